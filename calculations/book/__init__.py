@@ -1,0 +1,1 @@
+"""Input: table declarations, readers and checks."""

@@ -1,0 +1,58 @@
+"""The vocabulary in which input tables are declared. The declarations are in `tables/`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+
+class Kind(StrEnum):
+    """What a column holds, and so its type in a `Book`."""
+
+    TEXT = "text"  # str; blank is ""
+    CURRENCY = "currency"  # str, an upper-case ISO code; blank is ""
+    RATING = "rating"  # str, an S&P-style grade or a step "1" to "6"; blank is ""
+    PERIOD = "period"  # str, a tenor such as "3M"; blank is ""
+    CHOICE = "choice"  # category of "" and the declared choices, in that order
+    FLAG = "flag"  # bool; blank is the default, else False
+    NUMBER = "number"  # float64; blank is NaN
+    WHOLE = "whole number"  # float64; blank is NaN
+    RATE = "rate"  # float64, a decimal or a percentage in the file; blank is NaN
+    DATE = "date"  # datetime64[s]; blank is NaT
+    TIME = "date or tenor"  # float64 years from as_of, with the calendar date in a second column `<name>_date`
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of an input table, or a key of `settings`."""
+
+    name: str
+    kind: Kind
+    help: str
+    required: bool = False
+    default: Any = None
+    choices: tuple[str, ...] = ()
+    minimum: float | None = None
+    maximum: float | None = None
+    refers_to: str = ""  # the table whose key this column names
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    help: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()  # columns that are unique together; empty when rows may repeat
+    required: bool = False
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What one subject area reads: its own tables, columns it adds to others' tables, and settings."""
+
+    tables: tuple[Table, ...] = ()
+    columns: Mapping[str, tuple[Column, ...]] = field(default_factory=dict)
+    settings: tuple[Column, ...] = ()

@@ -1,0 +1,17 @@
+"""Every input table and setting, gathered from the subject areas that declare them."""
+
+from dataclasses import replace
+
+from calculations.book.schema import Column, Table
+from calculations.book.tables import capital, controls, core, ifrs13, profitability, provisions, valuation
+
+_AREAS = [area.INPUTS for area in (core, capital, valuation, ifrs13, provisions, profitability, controls)]
+
+TABLES: dict[str, Table] = {
+    table.name: replace(
+        table, columns=table.columns + tuple(column for area in _AREAS for column in area.columns.get(table.name, ()))
+    )
+    for owner in _AREAS
+    for table in owner.tables
+}
+SETTINGS: dict[str, Column] = {setting.name: setting for area in _AREAS for setting in area.settings}

@@ -1,0 +1,5 @@
+"""What profitability reads."""
+
+from calculations.book.schema import Inputs
+
+INPUTS = Inputs()

@@ -1,0 +1,5 @@
+"""What provisions reads."""
+
+from calculations.book.schema import Inputs
+
+INPUTS = Inputs()

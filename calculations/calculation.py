@@ -1,0 +1,128 @@
+"""The state that the stages of one run share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import positions
+from calculations.book.model import Book
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog.schema import ResultTable, Unit
+from calculations.findings import Finding, Severity, findings_frame, row_findings
+from calculations.portfolio import Portfolio
+from calculations.results import Results
+from calculations.rulebooks import Rulebook
+
+Batch = Mapping[str, pd.DataFrame]  # what simulating one batch of netting sets yields
+
+_BLANK_TYPES = {Unit.TEXT: "str", Unit.DATE: "datetime64[s]", Unit.FLAG: "boolean"}
+
+
+@dataclass
+class Calculation:
+    """A run in progress. Each stage reads what earlier ones left, and adds tables, columns, measures and findings.
+
+    The tables `trades`, `netting_sets` and `counterparties` have the same rows, in the same order, as the portfolio's
+    frames of those names, so a stage adds a column by assigning an array.
+    """
+
+    book: Book
+    rules: Rulebook
+    portfolio: Portfolio
+    batches: Sequence[Batch] | None = None  # simulated elsewhere, in order; None to simulate here
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    measures: dict[str, float] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    exclusions: list[pd.DataFrame] = field(default_factory=list)
+    working: dict[str, Any] = field(default_factory=dict)  # handed from one stage to another, and not a result
+
+    def add(self, table: str, /, **columns: Any) -> None:
+        """Add or replace columns of an existing table, by position."""
+        self.tables[table] = self.tables[table].assign(**columns)
+
+    def column(self, table: str, name: str) -> np.ndarray:
+        """A numeric column of an earlier stage; all NaN when that stage had no data."""
+        frame = self.tables[table]
+        return frame[name].to_numpy(float) if name in frame else np.full(len(frame), np.nan)
+
+    def stated(self, figure: str, calculated: np.ndarray, keys: pd.Series) -> np.ndarray:
+        """The calculated figures, except where the book's `stated_results` gives one in its place."""
+        stated = self.book["stated_results"]
+        rows = stated[stated["figure"] == figure]
+        if rows.empty:
+            return calculated
+        figures, index = np.array(calculated, float), positions(rows["key"], keys)
+        message = "{figure} is stated as {value:,.4f} in place of the calculated {calculated:,.4f}. {key}"
+        rows = rows.assign(calculated=figures[index])
+        self.report_rows(Severity.WARNING, f"stated.{figure}", "stated_results", rows, message, subject="key")
+        figures[index] = rows["value"]
+        return figures
+
+    def report(self, severity: Severity, code: str, message: str, **place: Any) -> None:
+        """Record one finding. An error refuses the run when the stage ends."""
+        self.findings.append(Finding(severity=severity, code=code, message=message, **place))
+
+    def report_rows(
+        self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: str
+    ) -> None:
+        """Record a finding for each of `rows`; see `row_findings`."""
+        if len(rows):
+            self.findings += row_findings(rows, message, severity=severity, code=code, table=table, **place)
+
+    def exclude(self, table: str, rows: pd.DataFrame, *, subject: str, reason: str | pd.Series) -> None:
+        """Record that rows of a book's table were left out. `subject` names the column that identifies them."""
+        if len(rows):
+            named = rows[subject].astype("str")
+            self.exclusions.append(
+                pd.DataFrame({"table": table, "subject": named, "row": rows["row"], "reason": reason})
+            )
+
+    def located_findings(self) -> list[Finding]:
+        """The findings, each with the file that its table came from."""
+        return [replace(found, file=found.file or self.book.files.get(found.table, "")) for found in self.findings]
+
+    def finish(self) -> Results:
+        undeclared = (set(self.tables) - set(RESULT_TABLES)) | (set(self.measures) - set(MEASURES))
+        if undeclared:
+            raise LookupError(f"Not in the catalog: {sorted(undeclared)}")
+        exclusions = pd.concat(self.exclusions, ignore_index=True) if self.exclusions else None
+        values = [float(self.measures.get(name, np.nan)) for name in MEASURES]
+        tables = self.tables | {
+            "summary": pd.DataFrame({"measure": list(MEASURES), "value": values}),
+            "exclusions": exclusions,
+            "row_counts": self._row_counts(exclusions),
+            "findings": findings_frame(self.located_findings()),
+        }
+        return Results({name: as_declared(tables.get(name), declared) for name, declared in RESULT_TABLES.items()})
+
+    def _row_counts(self, exclusions: pd.DataFrame | None) -> pd.DataFrame:
+        read = pd.Series({name: len(table) for name, table in self.book.tables.items() if len(table)})
+        left_out = (
+            pd.Series() if exclusions is None else exclusions.drop_duplicates(["table", "subject", "row"])["table"]
+        )
+        excluded = left_out.value_counts().reindex(read.index, fill_value=0)
+        return pd.DataFrame({"read": read, "used": read - excluded, "excluded": excluded}).reset_index(names="table")
+
+
+def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFrame:
+    """The frame with exactly the declared columns, in order, sorted by key. A missing column is blank."""
+    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
+    if undeclared := set(frame.columns) - {field.name for field in declared.fields}:
+        raise LookupError(f"Not in the catalog for {declared.name}: {sorted(undeclared)}")
+    columns = {field.name: _typed(frame, field.name, field.unit) for field in declared.fields}
+    frame = pd.DataFrame(columns, copy=False)
+    if not declared.key or (len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing):
+        return frame
+    return frame.sort_values(list(declared.key), kind="stable", ignore_index=True)
+
+
+def _typed(frame: pd.DataFrame, name: str, unit: Unit) -> pd.Series:
+    if name not in frame:
+        blank = "" if unit == Unit.TEXT else None
+        return pd.Series(blank, index=frame.index, dtype=_BLANK_TYPES.get(unit, "float64"))
+    if unit == Unit.TEXT:
+        return frame[name].astype("str").fillna("")
+    return frame[name].astype("datetime64[s]") if unit == Unit.DATE else frame[name]

@@ -1,0 +1,5 @@
+"""Results of capital."""
+
+from calculations.catalog.schema import Outputs
+
+OUTPUTS = Outputs()

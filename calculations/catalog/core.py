@@ -1,0 +1,86 @@
+"""The result tables that every run has. Subject areas add their columns to them."""
+
+from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+
+TRADE = Field("trade_id", Unit.TEXT, "Trade")
+NETTING_SET = Field("netting_set", Unit.TEXT, "Netting set")
+COUNTERPARTY = Field("counterparty", Unit.TEXT, "Counterparty")
+TRADE_COUNT = Field("trades", Unit.COUNT, "Trades", "Live trades.")
+NOTIONAL = Field("notional", Unit.AMOUNT, "Notional", "For FX, the foreign leg, or the larger of two foreign legs.")
+MTM = Field("mtm", Unit.AMOUNT, "Market value", "The institution's figure where given, else the model value.")
+
+OUTPUTS = Outputs(
+    tables=(
+        ResultTable(
+            "summary",
+            "Summary",
+            key=("measure",),
+            fields=(Field("measure", Unit.TEXT, "Measure"), Field("value", Unit.AMOUNT, "Value")),
+        ),
+        ResultTable(
+            "trades",
+            "Trades",
+            key=("trade_id",),
+            fields=(TRADE, NETTING_SET, COUNTERPARTY, Field("product", Unit.TEXT, "Product"), NOTIONAL, MTM),
+        ),
+        ResultTable(
+            "netting_sets",
+            "Netting sets",
+            key=("netting_set",),
+            fields=(NETTING_SET, COUNTERPARTY, TRADE_COUNT, NOTIONAL, MTM),
+        ),
+        ResultTable(
+            "counterparties",
+            "Counterparties",
+            key=("counterparty",),
+            fields=(
+                COUNTERPARTY,
+                Field("name", Unit.TEXT, "Name"),
+                Field("class", Unit.TEXT, "Class"),
+                Field("rating", Unit.TEXT, "Rating"),
+                TRADE_COUNT,
+                NOTIONAL,
+                MTM,
+            ),
+        ),
+        ResultTable(
+            "row_counts",
+            "Rows read, used and excluded",
+            key=("table",),
+            fields=(
+                Field("table", Unit.TEXT, "Table"),
+                Field("read", Unit.COUNT, "Read"),
+                Field("used", Unit.COUNT, "Used"),
+                Field("excluded", Unit.COUNT, "Excluded"),
+            ),
+        ),
+        ResultTable(
+            "exclusions",
+            "Excluded rows",
+            key=("table", "subject", "reason"),
+            fields=(
+                Field("table", Unit.TEXT, "Table"),
+                Field("subject", Unit.TEXT, "Subject"),
+                Field("row", Unit.COUNT, "Row"),
+                Field("reason", Unit.TEXT, "Reason"),
+            ),
+        ),
+        ResultTable(
+            "findings",
+            "Findings",
+            key=(),
+            fields=(
+                Field("severity", Unit.TEXT, "Severity", "error, warning or note."),
+                Field("table", Unit.TEXT, "Table"),
+                Field("row", Unit.COUNT, "Row", "The row in the source file, counting from its first line."),
+                Field("column", Unit.TEXT, "Column"),
+                Field("message", Unit.TEXT, "Message"),
+                Field("file", Unit.TEXT, "File"),
+                Field("value", Unit.TEXT, "Value"),
+                Field("code", Unit.TEXT, "Code", "The kind of finding."),
+                Field("subject", Unit.TEXT, "Subject", "The trade, netting set or counterparty concerned."),
+            ),
+        ),
+    ),
+    measures=(TRADE_COUNT, NOTIONAL, MTM),
+)

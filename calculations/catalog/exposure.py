@@ -1,0 +1,5 @@
+"""Results of exposure."""
+
+from calculations.catalog.schema import Outputs
+
+OUTPUTS = Outputs()

@@ -1,0 +1,5 @@
+"""Results of profitability."""
+
+from calculations.catalog.schema import Outputs
+
+OUTPUTS = Outputs()

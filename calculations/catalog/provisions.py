@@ -1,0 +1,5 @@
+"""Results of provisions."""
+
+from calculations.catalog.schema import Outputs
+
+OUTPUTS = Outputs()

@@ -1,0 +1,5 @@
+"""Results of quality."""
+
+from calculations.catalog.schema import Outputs
+
+OUTPUTS = Outputs()

@@ -1,0 +1,5 @@
+"""Results of valuation."""
+
+from calculations.catalog.schema import Outputs
+
+OUTPUTS = Outputs()

@@ -1,0 +1,134 @@
+"""The order of a run's stages: the one path from a book to its results."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.model import Book
+from calculations.calculation import Batch, Calculation
+from calculations.capital import stage as capital
+from calculations.exposure import stage as exposure
+from calculations.findings import Severity, refuse_on_error
+from calculations.ifrs13 import stage as ifrs13
+from calculations.portfolio import arrange, matured
+from calculations.profitability import stage as profitability
+from calculations.provisions import stage as provisions
+from calculations.quality import stage as quality
+from calculations.results import Results
+from calculations.rulebooks import Rulebook, rulebook_for
+from calculations.rulebooks.selection import method_findings
+from calculations.valuation import stage as valuation
+
+Stage = Callable[[Calculation], None]
+Progress = Callable[[str, float], None]  # the step that is starting, and the share of the run that is done
+
+# Faults that show without calculating. They all run before any refuses, so that the user sees every fault at once.
+CHECKS: tuple[Stage, ...] = (
+    valuation.check,
+    ifrs13.check,
+    exposure.check,
+    capital.check,
+    provisions.check,
+    profitability.check,
+)
+
+STAGES: tuple[tuple[str, Stage], ...] = (
+    ("Exposure profiles", valuation.profiles),
+    ("CVA and DVA", ifrs13.adjust),
+    ("Exposure at default", exposure.measure),
+    ("CVA scope", capital.scope),
+    ("IMM coverage", exposure.cover),
+    ("Risk weights", capital.weigh),
+    ("CVA capital", capital.charge),
+    ("Limits and other adjustments", ifrs13.complete),
+    ("Provisions", provisions.provide),
+    ("Profitability", profitability.assess),
+    ("Data quality", quality.review),
+)
+
+
+def calculate(
+    book: Book,
+    rules: Rulebook | None = None,
+    *,
+    batches: Sequence[Batch] | None = None,
+    progress: Progress | None = None,
+) -> Results:
+    """Compute every method that the book has data for. Raises BookRefused when a filed method cannot be computed."""
+    if progress:
+        progress("Checks and prices", 0.0)
+    calc = prepare(book, rules)
+    calc.batches = batches
+    for done, (name, stage) in enumerate(STAGES, 1):
+        if progress:
+            progress(name, done / (len(STAGES) + 1))
+        stage(calc)
+        _refuse_on_error(calc)
+    return calc.finish()
+
+
+def prepare(book: Book, rules: Rulebook | None = None) -> Calculation:
+    """Check the book against its rulebook and give every trade a market value. Raises BookRefused."""
+    rules = rules or rulebook_for(book)
+    calc = Calculation(book, rules, arrange(book), findings=[*book.findings, *method_findings(book, rules)])
+    _open_tables(calc)
+    _account_for_left_out(calc)
+    valuation.price(calc)
+    for check in (_check_stated_results, *CHECKS):
+        check(calc)
+    _refuse_on_error(calc)
+    _total(calc)
+    return calc
+
+
+def _refuse_on_error(calc: Calculation) -> None:
+    if any(finding.severity == Severity.ERROR for finding in calc.findings):
+        refuse_on_error(calc.located_findings())
+
+
+def _open_tables(calc: Calculation) -> None:
+    portfolio = calc.portfolio
+    calc.tables["trades"] = portfolio.trades[["trade_id", "netting_set", "counterparty", "product"]]
+    calc.tables["netting_sets"] = portfolio.netting_sets[["netting_set", "counterparty"]]
+    calc.tables["counterparties"] = portfolio.counterparties[["counterparty", "name", "class", "rating"]]
+
+
+def _account_for_left_out(calc: Calculation) -> None:
+    trades, notionals = calc.book["trades"], calc.book["notionals"]
+    if len(trades) == len(calc.portfolio.trades):
+        return
+    past = matured(trades)
+    gone, barred = trades[past], trades[~past & (trades["excluded"] != "")]
+    calc.exclude("trades", gone, subject="trade_id", reason="matured")
+    calc.exclude("trades", barred, subject="trade_id", reason=barred["excluded"])
+    schedules = notionals[notionals["trade_id"].isin([*gone["trade_id"], *barred["trade_id"]])]
+    calc.exclude("notionals", schedules, subject="trade_id", reason="its trade is left out")
+    message = "{trade_id} matured on or before the reporting date, and is left out."
+    calc.report_rows(Severity.NOTE, "trade.matured", "trades", gone, message, subject="trade_id")
+    message = "{trade_id} is left out: {excluded}"
+    calc.report_rows(Severity.WARNING, "trade.excluded", "trades", barred, message, subject="trade_id")
+
+
+def _check_stated_results(calc: Calculation) -> None:
+    stated, portfolio = calc.book["stated_results"], calc.portfolio
+    if stated.empty:
+        return
+    keys = {"risk_weight": portfolio.counterparties["counterparty"], "k_cva": [""]}
+    for figure, rows in stated.groupby("figure"):
+        unknown = rows[~rows["key"].isin(keys.get(figure, portfolio.netting_sets["netting_set"]))]
+        message = "'{key}' has no {figure} to replace. Name a netting set or counterparty, or none for k_cva."
+        calc.report_rows(Severity.ERROR, "stated.unknown", "stated_results", unknown, message, column="key")
+
+
+def _total(calc: Calculation) -> None:
+    """Count and sum the trades at each level."""
+    portfolio = calc.portfolio
+    figures = pd.DataFrame({"notional": portfolio.trades["reporting_notional"], "mtm": portfolio.trades["value"]})
+    calc.add("trades", **figures)
+    for name, per_trade in figures.assign(trades=1).items():
+        per_set = portfolio.by_set(per_trade)
+        kind = np.int64 if name == "trades" else np.float64
+        calc.add("netting_sets", **{name: per_set.astype(kind)})
+        calc.add("counterparties", **{name: portfolio.by_party(per_set).astype(kind)})
+        calc.measures[name] = per_set.sum()

@@ -1,0 +1,1 @@
+"""Exposure at default: SA-CCR, CEM, the simpler and older methods, the internal model and its coverage."""

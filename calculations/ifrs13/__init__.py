@@ -1,0 +1,1 @@
+"""CVA and DVA under IFRS 13, the other valuation adjustments, and limits."""

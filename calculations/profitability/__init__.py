@@ -1,0 +1,1 @@
+"""Return on capital, and what-if deals."""

@@ -1,0 +1,11 @@
+"""The engine's way into this package."""
+
+from calculations.calculation import Calculation
+
+
+def check(calc: Calculation) -> None:
+    """Not built yet."""
+
+
+def assess(calc: Calculation) -> None:
+    """Not built yet."""

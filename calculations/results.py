@@ -1,0 +1,35 @@
+"""A finished run's tables, and their CSV form."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from calculations.csv_output import csv_bytes
+
+
+@dataclass(frozen=True)
+class Results:
+    """Result tables by name, with the columns that the catalog declares. A table that did not apply is empty."""
+
+    tables: Mapping[str, pd.DataFrame]
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table]
+
+    @cached_property
+    def summary(self) -> dict[str, float]:
+        """The headline measures. One that the book has no data for is NaN."""
+        return dict(zip(self["summary"]["measure"], self["summary"]["value"], strict=True))
+
+    def has(self, measure: str) -> bool:
+        return not math.isnan(self.summary.get(measure, math.nan))
+
+    def write(self, folder: Path | str) -> None:
+        """Write each table as `<name>.csv`: the same bytes for the same book."""
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for name, table in self.tables.items():
+            (Path(folder) / f"{name}.csv").write_bytes(csv_bytes(table))

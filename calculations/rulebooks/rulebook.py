@@ -1,0 +1,109 @@
+"""One rulebook, resolved for one date."""
+
+import difflib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any, Self, TypeVar
+
+T = TypeVar("T")
+
+FORMAT_VERSION = 1
+_TRUTH = {"yes": True, "true": True, "no": False, "false": False}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    value: Any
+    article: str
+    about: str
+    status: str  # verified, secondary, memory, reading or changed
+    choices: list[str] | None = None
+
+
+@dataclass(frozen=True)
+class Rulebook:
+    name: str
+    parameters: Mapping[str, Parameter]
+
+    def __getitem__(self, key: str) -> Any:
+        return self.parameters[key].value
+
+    def article(self, key: str) -> str:
+        return self.parameters[key].article
+
+    def section(self, topic: str, shape: type[T]) -> T:
+        """A topic's values as the dataclass `shape`, whose fields name the parameters."""
+        names = [field.name for field in fields(shape)]  # type: ignore[arg-type]
+        return shape(**{name: self[f"{topic}.{name}"] for name in names})
+
+    def patched(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with other values, given typed or as text. `topic.parameter.entry` reaches into a table or list.
+
+        Raises ValueError, with a message for the user, on an unknown key or a value of the wrong kind.
+        """
+        parameters = dict(self.parameters)
+        for key, wanted in changes.items():
+            parts = key.split(".")
+            name = ".".join(parts[:2])
+            if name not in parameters:
+                near = difflib.get_close_matches(name, parameters, n=1)
+                raise ValueError(f"{key} is not a rulebook parameter." + (f" Did you mean {near[0]}?" if near else ""))
+            old = parameters[name]
+            value = _replace_at(old.value, parts[2:], wanted, key)
+            if old.choices and value not in old.choices:
+                raise ValueError(f"{key} cannot be {wanted}. Use one of {', '.join(old.choices)}.")
+            if value != old.value:
+                parameters[name] = replace(old, value=value, status="changed")
+        return replace(self, parameters=parameters)
+
+    def to_json(self) -> bytes:
+        """The frozen form: the same bytes for the same rules."""
+        parameters = {key: asdict(parameter) for key, parameter in sorted(self.parameters.items())}
+        content = {"format": FORMAT_VERSION, "name": self.name, "parameters": parameters}
+        return json.dumps(content, indent=1, ensure_ascii=False).encode()
+
+    def restored(self, frozen: bytes) -> Self:
+        """This rulebook under the values of a frozen one. Parameters added since it was frozen keep today's values."""
+        content = json.loads(frozen)
+        if content["format"] > FORMAT_VERSION:
+            raise ValueError(f"The rulebook has format {content['format']}. Upgrade xvareg to read it.")
+        stored = {key: Parameter(**parameter) for key, parameter in content["parameters"].items()}
+        return replace(self, name=content["name"], parameters={**self.parameters, **stored})
+
+
+def _replace_at(old: Any, path: list[str], wanted: Any, key: str) -> Any:
+    if not path:
+        return _like(old, wanted, key)
+    step, *rest = path
+    if isinstance(old, dict) and step in old:
+        return {**old, step: _replace_at(old[step], rest, wanted, key)}
+    if isinstance(old, list) and step.isdecimal() and 1 <= int(step) <= len(old):
+        return [_replace_at(item, rest, wanted, key) if n == int(step) else item for n, item in enumerate(old, 1)]
+    raise ValueError(f"{key} has no entry {step}. Name a table's entry by its key, and a list's by its place from 1.")
+
+
+def _like(old: Any, wanted: Any, key: str) -> Any:
+    """`wanted` as a value of the same kind as `old`."""
+    text = str(wanted).strip()
+    if isinstance(old, bool):
+        if text.lower() not in _TRUTH:
+            raise ValueError(f"{key} cannot be {text}. Use yes or no.")
+        return _TRUTH[text.lower()]
+    if isinstance(old, int | float):
+        return _number_like(old, text, key)
+    if isinstance(old, str):
+        return text
+    first = next(iter(old), "") if isinstance(old, dict) else 1
+    raise ValueError(f"{key} is a table. Change one entry at a time, such as {key}.{first}.")
+
+
+def _number_like(old: float, text: str, key: str) -> float:
+    try:
+        number = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number) or (number < 0 <= old):
+        raise ValueError(f"{key} cannot be {text}. Give a number such as {old}, not below zero.")
+    return int(number) if isinstance(old, int) and number.is_integer() else number

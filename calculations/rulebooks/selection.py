@@ -1,0 +1,106 @@
+"""Which rulebook, and which of its methods, apply to a book."""
+
+import tomllib
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from calculations.book.model import Book
+from calculations.findings import BookRefused, Finding, Severity, refuse_on_error
+from calculations.rulebooks.rulebook import Parameter, Rulebook
+
+# A rulebook takes a parameter's variations in this order, so crr3 keeps whatever crr2 changed.
+LINEAGE = {
+    "crr": ("crr",),
+    "crr2": ("crr", "crr2"),
+    "crr3": ("crr", "crr2", "crr3"),
+    "basel": ("basel",),
+    "indicative": ("basel", "indicative"),
+}
+EU_RULEBOOKS = ("crr", "crr2", "crr3")
+
+
+@cache
+def _declared() -> dict[str, dict[str, Any]]:
+    files = sorted((Path(__file__).parent / "data").glob("*.toml"))
+    topics = {file.stem: tomllib.loads(file.read_text(encoding="utf-8")) for file in files}
+    return {f"{topic}.{name}": entry for topic, entries in topics.items() for name, entry in entries.items()}
+
+
+def _resolve(entry: dict[str, Any], name: str, as_of: date) -> Parameter:
+    merged = dict(entry)
+    for ancestor in LINEAGE[name]:
+        merged |= entry.get(ancestor, {})
+    for change in entry.get("changes", ()):
+        if name in change["rulebooks"] and change["from"] <= as_of:
+            merged |= change
+    return Parameter(merged["value"], merged["article"], merged["about"], merged["status"], merged.get("choices"))
+
+
+def load_rulebook(name: str, as_of: date) -> Rulebook:
+    """The rulebook as it stood on a date."""
+    return Rulebook(name, {key: _resolve(entry, name, as_of) for key, entry in _declared().items()})
+
+
+def in_force(as_of: date) -> str | None:
+    """The EU rulebook in force on a date, if any was."""
+    starts = _declared()["rulebook.in_force_from"]
+    begun = [name for name in EU_RULEBOOKS if date.fromisoformat(starts[name]["value"]) <= as_of]
+    return begun[-1] if begun else None
+
+
+def rulebook_for(book: Book) -> Rulebook:
+    """The book's rulebook, with its dotted settings applied. Raises BookRefused if there is none or one is wrong."""
+    name = book.settings["rulebook"] or in_force(book.as_of)
+    if name is None:
+        message = f"no EU rulebook was in force on {book.as_of}. Set rulebook to basel or indicative."
+        raise BookRefused([_refusal(book, "rulebook", "", message)])
+    rules, faults = load_rulebook(name, book.as_of), []
+    for key, value in book.parameters.items():
+        try:
+            rules = rules.patched({key: value})
+        except ValueError as error:
+            faults.append(_refusal(book, key, value, str(error)))
+    refuse_on_error(faults)
+    return rules
+
+
+def filed_method(book: Book, rules: Rulebook, setting: str) -> str:
+    """The `exposure_method` or `cva_method` that the book files: its setting, else the rulebook's default."""
+    return book.settings[setting] or rules[f"rulebook.{setting}s"][0]
+
+
+def method_findings(book: Book, rules: Rulebook) -> list[Finding]:
+    """An error for each filed method that the rulebook lacks, and a warning if the rulebook was not in force."""
+    found = []
+    for setting in ("exposure_method", "cva_method"):
+        method, allowed = filed_method(book, rules, setting), rules[f"rulebook.{setting}s"]
+        if method not in allowed:
+            message = f"rulebook {rules.name} does not allow {method} to be filed. Use one of {', '.join(allowed)}."
+            found.append(_refusal(book, setting, method, message))
+    if rules.name in EU_RULEBOOKS and rules.name != in_force(book.as_of):
+        message = f"{rules.name} was not in force on {book.as_of}, so these figures are pro forma."
+        found.append(
+            Finding(
+                severity=Severity.WARNING,
+                code="rulebook.not_in_force",
+                table="settings",
+                column="rulebook",
+                value=rules.name,
+                message=message,
+            )
+        )
+    return found
+
+
+def _refusal(book: Book, key: str, value: str, message: str) -> Finding:
+    return Finding(
+        severity=Severity.ERROR,
+        code="rulebook.refused",
+        table="settings",
+        file=book.files.get("settings", ""),
+        column=key,
+        value=value,
+        message=message,
+    )

@@ -1,0 +1,1 @@
+"""Curves, schedules, prices and simulated exposure."""

@@ -1,0 +1,1 @@
+"""Result tables in, bytes out: documents, forms and signatures. Nothing here knows of Django."""

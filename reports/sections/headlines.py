@@ -1,0 +1,10 @@
+"""Not built yet."""
+
+from reports.context import Quarter
+from reports.document import Block
+
+TITLE = "headlines"
+
+
+def blocks(quarter: Quarter) -> list[Block]:
+    return []

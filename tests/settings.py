@@ -1,0 +1,3 @@
+"""Settings for tests and mypy."""
+
+SECRET_KEY = "tests"

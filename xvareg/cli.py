@@ -1,0 +1,32 @@
+"""The `xvareg` command. It imports only the command that was asked for, so that help is instant."""
+
+import argparse
+import ast
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from calculations.version import __version__
+
+
+def _commands() -> dict[str, str]:
+    """Each command's name and one-line help, read without importing it."""
+    files = sorted((Path(__file__).parent / "commands").glob("[a-z]*.py"))
+    docstrings = {file.stem: ast.get_docstring(ast.parse(file.read_bytes())) or "" for file in files}
+    return {name.replace("_", "-"): text.partition("\n")[0] for name, text in docstrings.items()}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="xvareg", description="Close a quarter for derivative counterparty risk.")
+    parser.add_argument("--version", action="version", version=f"xvareg {__version__}")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, line in _commands().items():
+        subparser = subparsers.add_parser(name, help=line, description=line)
+        if words[:1] == [name]:
+            command = import_module(f"xvareg.commands.{name.replace('-', '_')}")
+            command.configure(subparser)
+            subparser.set_defaults(run=command.run)
+    args = parser.parse_args(words)
+    return args.run(args)

@@ -1,0 +1,7 @@
+"""One module for each command. The first line of its docstring is its line in `xvareg --help`.
+
+A module has `configure(parser)` and `run(args)`, which returns the exit status. Modules that start with an underscore
+are not commands.
+"""
+
+DONE, FAILED, REFUSED = 0, 1, 2
