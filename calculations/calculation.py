@@ -10,15 +10,13 @@ import pandas as pd
 from calculations.arrays import positions
 from calculations.book.model import Book
 from calculations.catalog import MEASURES, RESULT_TABLES
-from calculations.catalog.schema import ResultTable, Unit
+from calculations.catalog.schema import as_declared
 from calculations.findings import Finding, Severity, findings_frame, row_findings
 from calculations.portfolio import Portfolio
 from calculations.results import Results
 from calculations.rulebooks import Rulebook
 
 Batch = Mapping[str, pd.DataFrame]  # what simulating one batch of netting sets yields
-
-_BLANK_TYPES = {Unit.TEXT: "str", Unit.DATE: "datetime64[s]", Unit.FLAG: "boolean"}
 
 
 @dataclass
@@ -105,24 +103,3 @@ class Calculation:
         )
         excluded = left_out.value_counts().reindex(read.index, fill_value=0)
         return pd.DataFrame({"read": read, "used": read - excluded, "excluded": excluded}).reset_index(names="table")
-
-
-def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFrame:
-    """The frame with exactly the declared columns, in order, sorted by key. A missing column is blank."""
-    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
-    if undeclared := set(frame.columns) - {field.name for field in declared.fields}:
-        raise LookupError(f"Not in the catalog for {declared.name}: {sorted(undeclared)}")
-    columns = {field.name: _typed(frame, field.name, field.unit) for field in declared.fields}
-    frame = pd.DataFrame(columns, copy=False)
-    if not declared.key or (len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing):
-        return frame
-    return frame.sort_values(list(declared.key), kind="stable", ignore_index=True)
-
-
-def _typed(frame: pd.DataFrame, name: str, unit: Unit) -> pd.Series:
-    if name not in frame:
-        blank = "" if unit == Unit.TEXT else None
-        return pd.Series(blank, index=frame.index, dtype=_BLANK_TYPES.get(unit, "float64"))
-    if unit == Unit.TEXT:
-        return frame[name].astype("str").fillna("")
-    return frame[name].astype("datetime64[s]") if unit == Unit.DATE else frame[name]

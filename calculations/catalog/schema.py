@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+import pandas as pd
+
 
 class Unit(StrEnum):
     """What a figure is, and so how a page, a PDF or a workbook shows it."""
@@ -46,3 +48,27 @@ class Outputs:
     tables: tuple[ResultTable, ...] = ()
     fields: Mapping[str, tuple[Field, ...]] = field(default_factory=dict)
     measures: tuple[Field, ...] = ()
+
+
+_BLANK_TYPES = {Unit.TEXT: "str", Unit.DATE: "datetime64[s]", Unit.FLAG: "boolean"}
+
+
+def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFrame:
+    """The frame with exactly the declared columns, in order, sorted by key. A missing column is blank."""
+    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
+    if undeclared := set(frame.columns) - {field.name for field in declared.fields}:
+        raise LookupError(f"Not in the catalog for {declared.name}: {sorted(undeclared)}")
+    columns = {field.name: _typed(frame, field.name, field.unit) for field in declared.fields}
+    frame = pd.DataFrame(columns, copy=False)
+    if not declared.key or (len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing):
+        return frame
+    return frame.sort_values(list(declared.key), kind="stable", ignore_index=True)
+
+
+def _typed(frame: pd.DataFrame, name: str, unit: Unit) -> pd.Series:
+    if name not in frame:
+        blank = "" if unit == Unit.TEXT else None
+        return pd.Series(blank, index=frame.index, dtype=_BLANK_TYPES.get(unit, "float64"))
+    if unit == Unit.TEXT:
+        return frame[name].astype("str").fillna("")
+    return frame[name].astype("datetime64[s]") if unit == Unit.DATE else frame[name]
