@@ -9,6 +9,17 @@ from pathlib import Path
 
 from calculations.version import __version__
 
+# Django's own commands that are passed through. Those that write round the audit trail, such as loaddata, are not.
+DJANGO_COMMANDS = (
+    "check",
+    "clearsessions",
+    "collectstatic",
+    "makemigrations",
+    "migrate",
+    "showmigrations",
+    "sqlmigrate",
+)
+
 
 def _commands() -> dict[str, str]:
     """Each command's name and one-line help, read without importing it."""
@@ -17,8 +28,20 @@ def _commands() -> dict[str, str]:
     return {name.replace("_", "-"): text.partition("\n")[0] for name, text in docstrings.items()}
 
 
+def _run_django(words: list[str]) -> int:
+    from django.core.management import execute_from_command_line
+
+    from xvareg import startup
+
+    startup.configure()
+    execute_from_command_line(["xvareg", *words])
+    return 0
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if words and words[0] in DJANGO_COMMANDS:
+        return _run_django(words)
     parser = argparse.ArgumentParser(prog="xvareg", description="Close a quarter for derivative counterparty risk.")
     parser.add_argument("--version", action="version", version=f"xvareg {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)

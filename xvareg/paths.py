@@ -14,3 +14,8 @@ def resource(name: str) -> Path:
     """`templates` or `fixtures`: inside the package when installed, beside it in a checkout."""
     package = Path(__file__).resolve().parent
     return package / name if (package / name).is_dir() else package.parent / name
+
+
+def keys() -> Path:
+    """The installation's secrets, readable by its owner only."""
+    return home() / "keys"

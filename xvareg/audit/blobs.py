@@ -1,0 +1,59 @@
+"""Files kept under the SHA-256 of their content, through Django's storage API."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+
+
+class BlobDamaged(Exception):
+    """A stored file is missing, or is not what was stored."""
+
+
+def name_of(digest: str) -> str:
+    return f"blobs/{digest[:2]}/{digest}"
+
+
+def put(content: bytes) -> str:
+    """Store the bytes, once, and return their digest."""
+    digest = hashlib.sha256(content).hexdigest()
+    if not default_storage.exists(name_of(digest)):
+        default_storage.save(name_of(digest), ContentFile(content))
+    return digest
+
+
+def put_all(files: Mapping[str, bytes]) -> dict[str, str]:
+    """Store each file, and return the digests by name: a manifest."""
+    return {name: put(content) for name, content in files.items()}
+
+
+def get(digest: str) -> bytes:
+    """The stored bytes. They are checked on every read, so nothing altered is ever shown or calculated with."""
+    try:
+        with default_storage.open(name_of(digest)) as file:
+            content = file.read()
+    except FileNotFoundError:
+        raise BlobDamaged(f"the stored file {name_of(digest)} is missing") from None
+    if hashlib.sha256(content).hexdigest() != digest:
+        raise BlobDamaged(f"the stored file {name_of(digest)} was altered")
+    return content
+
+
+class StoredFiles(Mapping[str, bytes]):
+    """The files of a manifest, each read when it is asked for."""
+
+    def __init__(self, manifest: Mapping[str, str]) -> None:
+        self.manifest = manifest
+
+    def __getitem__(self, name: str) -> bytes:
+        return get(self.manifest[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.manifest
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.manifest)
+
+    def __len__(self) -> int:
+        return len(self.manifest)

@@ -1,0 +1,56 @@
+"""How an event is written down and hashed. Stored trails depend on every byte of this."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from typing import Any
+
+FORMAT_VERSION = 1
+GENESIS = "0" * 64
+HASHED = (
+    "format",
+    "id",
+    "at",
+    "actor",
+    "action",
+    "institution_id",
+    "subject_type",
+    "subject_id",
+    "payload",
+    "previous",
+)
+
+_encode = json.JSONEncoder(separators=(",", ":")).encode
+
+
+def timestamp(moment: datetime) -> str:
+    return moment.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="microseconds") + "Z"
+
+
+def plain(value: Any) -> Any:
+    """The value as JSON holds it. What JSON has no type for becomes text."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, datetime):
+        return timestamp(value) if value.tzinfo else value.isoformat()
+    if isinstance(value, date):
+        return value.isoformat()
+    return plain(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def payload_text(content: Mapping[str, Any]) -> str:
+    text = json.dumps(plain(content), sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+    return text.encode(errors="backslashreplace").decode()  # a file name that is not UTF-8 holds lone surrogates
+
+
+def event_hash(values: list[Any]) -> str:
+    """SHA-256 of the HASHED fields as a compact, ASCII-only JSON array, with `at` as `timestamp` gives it."""
+    return hashlib.sha256(_encode(values).encode()).hexdigest()

@@ -1,0 +1,46 @@
+"""Reading the trail."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.db.models import Model, Q, QuerySet
+
+from xvareg.audit import chain
+from xvareg.audit.models import Event
+
+
+class Head(NamedTuple):
+    """The latest event at some moment. Its hash vouches for every event before it."""
+
+    number: int
+    hash: str
+
+
+def head() -> Head:
+    return Head(*(Event.objects.order_by("-id").values_list("id", "hash").first() or (0, chain.GENESIS)))
+
+
+def events_of(*subjects: Model) -> QuerySet[Event]:
+    """The events about any of the subjects, oldest first."""
+    about = Q(pk__in=[])
+    for subject in subjects:
+        about |= Q(subject_type=subject._meta.label_lower, subject_id=str(subject.pk))
+    return Event.objects.filter(about)
+
+
+def search(
+    *, institution: Model | None, text: str = "", action: str = "", until: datetime | None = None
+) -> QuerySet[Event]:
+    """An institution's events, newest first. None gives those of no institution. `action` matches from the start."""
+    events = Event.objects.filter(institution_id=institution.pk if institution else None, action__startswith=action)
+    for word in text.replace("\0", "").split():
+        events = events.filter(
+            Q(actor__icontains=word) | Q(action__icontains=word) | Q(subject_id=word) | Q(payload__icontains=word)
+        )
+    return (events.filter(at__lte=until) if until else events).order_by("-id")
+
+
+def exported(events: Iterable[Event]) -> list[dict[str, Any]]:
+    """Events as JSON objects, from which anyone can recompute each hash."""
+    return [event.hashed_fields() | {"hash": event.hash} for event in events]

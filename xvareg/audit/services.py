@@ -1,0 +1,83 @@
+"""Appending to the trail."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db import connection, models, transaction
+from django.utils import timezone
+
+from xvareg.audit import chain
+from xvareg.audit.models import Event
+
+Actor = AbstractBaseUser | str  # a user, or a name with a colon: the command line's operator, or SYSTEM
+SYSTEM = "system:xvareg"
+CHAIN_LOCK = 0x7876_6102
+
+
+def actor_name(actor: Actor) -> str:
+    return actor if isinstance(actor, str) else actor.get_username()
+
+
+def lock() -> None:
+    """Keep every other writer of events waiting until this transaction ends.
+
+    A service that calls this before it reads can neither race nor deadlock with another that does. SQLite has
+    already done the same at BEGIN IMMEDIATE.
+    """
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [CHAIN_LOCK])
+
+
+@transaction.atomic(savepoint=False)
+def record(
+    action: str,
+    *,
+    actor: Actor,
+    subject: models.Model | None = None,
+    institution: models.Model | None = None,
+    before: Any = None,
+    after: Any = None,
+    files: Iterable[str] = (),
+    **details: Any,
+) -> Event:
+    """Append an event. Call it inside the transaction that makes the change, after saving the subject.
+
+    `institution` defaults to the subject's. `files` are digests in the blob store, which verification then checks.
+    If the subject's model lists `audited_fields`, their stored values are recorded too, and verification holds every
+    row of that model to its latest event. Record a deletion after `Model.objects.filter(pk=...).delete()`.
+    """
+    lock()
+    content = {"details": details or None, "before": before, "after": after, "files": sorted(set(files)) or None}
+    if subject is not None:
+        content |= {"label": str(subject)} | _state(subject)
+    number, previous = Event.objects.order_by("-id").values_list("id", "hash").first() or (0, chain.GENESIS)
+    event = Event(
+        id=number + 1,
+        at=timezone.now(),
+        actor=actor_name(actor).replace("\0", ""),
+        action=action,
+        institution_id=institution.pk if institution else _institution_of(subject),
+        subject_type=subject._meta.label_lower if subject is not None else "",
+        subject_id=str(subject.pk) if subject is not None else "",
+        payload=chain.payload_text({key: value for key, value in content.items() if value is not None}),
+        previous=previous,
+    )
+    event.hash = chain.event_hash(list(event.hashed_fields().values()))
+    event.save(force_insert=True)
+    return event
+
+
+def _institution_of(subject: models.Model | None) -> int | None:
+    if subject is not None and subject._meta.label_lower == "accounts.institution":
+        return subject.pk
+    return getattr(subject, "institution_id", None)
+
+
+def _state(subject: models.Model) -> dict[str, Any]:
+    fields = getattr(subject, "audited_fields", ())
+    if not fields:
+        return {}
+    stored = type(subject)._base_manager.filter(pk=subject.pk).values(*fields).first()
+    return {"deleted": True} if stored is None else {"state": stored}

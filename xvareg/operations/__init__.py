@@ -1,0 +1,1 @@
+"""Keeping an installation running: workers, scheduled work, health, verification and backups."""

@@ -1,0 +1,1 @@
+"""Books, stored as immutable versions for each institution and date."""

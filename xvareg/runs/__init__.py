@@ -1,0 +1,1 @@
+"""Runs: frozen inputs, calculated through Celery, and their frozen results."""

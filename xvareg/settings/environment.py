@@ -1,0 +1,72 @@
+"""Reading settings from the environment, and the state that an installation makes on first use."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+from django.core.exceptions import ImproperlyConfigured
+
+SQLITE_OPTIONS = {
+    "transaction_mode": "IMMEDIATE",  # a writer waits for its turn at BEGIN, so it cannot fail half-way
+    "timeout": 300,  # longer than storing the largest book takes
+}
+
+
+def flag(name: str, default: bool = False) -> bool:
+    text = os.environ.get(name, "").strip().lower()
+    if text not in ("", "1", "yes", "true", "0", "no", "false"):
+        raise ImproperlyConfigured(f"{name} cannot be {text}. Use yes or no.")
+    return text in ("1", "yes", "true") if text else default
+
+
+def number(name: str, default: float) -> float:
+    text = os.environ.get(name, "").strip()
+    with suppress(ValueError):
+        if (value := float(text or default)) > 0:
+            return value
+    raise ImproperlyConfigured(f"{name} cannot be {text}. Give a number above zero.")
+
+
+def secret_key(keys: Path) -> str:
+    """XVAREG_SECRET_KEY, else a random key that the first process to get here makes."""
+    if given := os.environ.get("XVAREG_SECRET_KEY"):
+        return given
+    file = keys / "secret_key"
+    if not file.exists():
+        with tempfile.NamedTemporaryFile("w", dir=keys) as draft, suppress(FileExistsError):
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.link(draft.name, file)  # appears whole, and only once
+    return file.read_text().strip()
+
+
+def database(home: Path) -> dict[str, Any]:
+    url = os.environ.get("DATABASE_URL")
+    if not url:
+        return {"ENGINE": "django.db.backends.sqlite3", "NAME": home / "xvareg.sqlite3", "OPTIONS": SQLITE_OPTIONS}
+    if not url.startswith(("postgres://", "postgresql://", "sqlite://")):
+        raise ImproperlyConfigured("DATABASE_URL must start with postgresql:// or sqlite://.")
+    try:
+        config = dict(dj_database_url.parse(url, conn_health_checks=True))
+    except ValueError:
+        raise ImproperlyConfigured("DATABASE_URL is not a valid URL. Percent-encode its password.") from None
+    defaults = SQLITE_OPTIONS if url.startswith("sqlite") else {"connect_timeout": 10}
+    given: Any = config.get("OPTIONS", {})
+    return config | {"OPTIONS": defaults | given}
+
+
+def file_storage(home: Path) -> dict[str, Any]:
+    """A folder, or the bucket that XVAREG_STORAGE_URL names as s3://bucket/prefix."""
+    url = os.environ.get("XVAREG_STORAGE_URL", "")
+    if url.startswith("s3://"):
+        parts = urlsplit(url)
+        options = {"bucket_name": parts.netloc, "location": parts.path.strip("/")}
+        return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
+    if url and not Path(url).is_absolute():
+        raise ImproperlyConfigured("XVAREG_STORAGE_URL must be s3://bucket/prefix or an absolute path.")
+    return {"BACKEND": "xvareg.audit.storage.AtomicFileStorage", "OPTIONS": {"location": url or home / "files"}}

@@ -1,0 +1,3 @@
+"""Settings of the site: middleware, templates, login and security."""
+
+WEB_APPS: list[str] = []
