@@ -1,0 +1,1 @@
+"""Institutions, the roles that people hold in them, and API tokens."""

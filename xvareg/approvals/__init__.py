@@ -1,0 +1,1 @@
+"""What needs a second person: overrides, standing changes and supervisory permissions."""

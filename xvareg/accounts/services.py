@@ -1,0 +1,150 @@
+"""Institutions, people and their roles."""
+
+from django.contrib.auth.models import User
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.text import slugify
+
+from xvareg.accounts.access import TEAM, Actor, Operator, as_user, institutions_of, require_reader, require_role
+from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
+from xvareg.accounts.models import Institution, Membership, Role
+from xvareg.audit import services as audit
+
+# An institution's pages are under /<slug>/, beside these.
+_RESERVED_SLUGS = frozenset({"account", "accounts", "admin", "api", "health", "login", "logout", "static", "tokens"})
+
+
+@transaction.atomic
+def ensure_institution(*, actor: Actor, name: str, lei: str = "") -> Institution:
+    """The institution of that name, created if it is new. Only the command line creates one."""
+    name = required(name, field="name", message="Name the institution.", longest=200)
+    if found := Institution.objects.filter(name=name).first():
+        require_role(actor=actor, institution=found, roles=tuple(Role))
+        return found
+    if not isinstance(actor, Operator):
+        raise NotAllowed("An institution is created at the command line, with `xvareg user add`.")
+    defaults = {"slug": _free_slug(name), "lei": checked(lei, field="lei", longest=40)}
+    institution, created = Institution.objects.get_or_create(name=name, defaults=defaults)
+    if created:
+        audit.record("institution.created", actor=actor, institution=institution, subject=institution, lei=lei)
+    return institution
+
+
+def _free_slug(name: str) -> str:
+    taken = _RESERVED_SLUGS | set(Institution.objects.values_list("slug", flat=True))
+    stem = slugify(name)[:70].strip("-") or "institution"
+    return next(slug for n in range(1, len(taken) + 2) if (slug := stem if n == 1 else f"{stem}-{n}") not in taken)
+
+
+@transaction.atomic
+def create_user(
+    *,
+    actor: Actor,
+    institution: Institution,
+    username: str,
+    role: str,
+    password: str | None = None,
+    first_name: str = "",
+    last_name: str = "",
+    email: str = "",
+) -> User:
+    """A new person with their first role. Without a password they can enter only by single sign-on."""
+    require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
+    texts = {"username": username, "first_name": first_name, "last_name": last_name, "email": email}
+    user = User(**{field: checked(text, field=field) for field, text in texts.items()})
+    if User.objects.filter(username__iexact=user.username).exists():
+        raise Invalid(f"The username {username} is taken. Choose another, or grant it a role.", field="username")
+    _give_password(user, password)
+    try:
+        user.full_clean()
+    except ValidationError as error:
+        field, messages = next(iter(error.message_dict.items()))
+        raise Invalid(f"{field.replace('_', ' ').capitalize()}: {messages[0]}", field=field) from None
+    user.save()
+    audit.record("user.created", actor=actor, institution=institution, subject=user, name=user.get_full_name())
+    grant_role(actor=actor, institution=institution, user=user, role=role)
+    return user
+
+
+def _give_password(user: User, password: str | None) -> None:
+    if password is not None:
+        try:
+            validate_password(password, user)
+        except ValidationError as error:
+            raise Invalid(" ".join(error.messages), field="password") from None
+    user.set_password(password)
+
+
+@transaction.atomic
+def grant_role(*, actor: Actor, institution: Institution, user: User, role: str) -> Membership:
+    """The team's three roles may be combined. A supervisor or an administrator holds no other."""
+    require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
+    if role not in Role.values:
+        raise Invalid(f"{role} is not a role. Use one of {', '.join(Role.values)}.", field="role")
+    if actor == user:
+        raise NotAllowed("Nobody grants a role to themselves. Ask another administrator.")
+    User.objects.select_for_update().get(pk=user.pk)
+    held = set(user.memberships.filter(institution=institution, revoked_at=None).values_list("role", flat=True))
+    if role in held:
+        raise Conflict(f"{user} is already {role} at {institution}.", field="role")
+    if held and not held | {role} <= set(TEAM):
+        message = f"{user} is {' and '.join(sorted(held))}, which cannot be combined with {role}. Revoke that first."
+        raise Invalid(message, field="role")
+    membership = Membership.objects.create(user=user, institution=institution, role=role, granted_by=as_user(actor))
+    audit.record("role.granted", actor=actor, institution=institution, subject=user, role=str(role))
+    return membership
+
+
+@transaction.atomic
+def revoke_role(*, actor: Actor, institution: Institution, user: User, role: str) -> None:
+    require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
+    if actor == user:
+        raise NotAllowed("Nobody changes their own roles. Ask another administrator.")
+    held = user.memberships.filter(institution=institution, role=role, revoked_at=None)
+    if not held.update(revoked_at=timezone.now()):
+        raise Conflict(f"{user} is not {role} at {institution}.", field="role")
+    audit.record("role.revoked", actor=actor, institution=institution, subject=user, role=str(role))
+
+
+@transaction.atomic
+def set_password(*, actor: Actor, user: User, password: str) -> None:
+    """Only at the command line: an administrator who knew an approver's password could approve."""
+    if not isinstance(actor, Operator):
+        raise NotAllowed("A forgotten password is reset at the command line, with `xvareg user password`.")
+    _give_password(user, password)
+    user.save(update_fields=["password"])
+    record_for_user("user.password_set", actor=actor, user=user, subject=user)
+
+
+@transaction.atomic
+def set_active(*, actor: Actor, user: User, active: bool) -> None:
+    """Shut a person out of every institution, or let them back. It takes an administrator of them all."""
+    if actor == user:
+        raise NotAllowed("Nobody deactivates themselves. Ask another administrator.")
+    if isinstance(actor, User):
+        theirs = set(_institutions_with(user))
+        if not theirs or not theirs <= set(institutions_of(actor, [Role.ADMINISTRATOR])):
+            raise NotAllowed(f"You do not administer every institution of {user}. Revoke their role in yours instead.")
+    user.is_active = active
+    user.save(update_fields=["is_active"])
+    record_for_user("user.activated" if active else "user.deactivated", actor=actor, user=user, subject=user)
+
+
+def _institutions_with(user: User) -> list[Institution]:
+    return list(Institution.objects.filter(memberships__user=user, memberships__revoked_at=None).distinct())
+
+
+def record_for_user(action: str, *, actor: Actor, user: User, subject: object, **details: str) -> None:
+    """Record an event about a person in the trail of each of their institutions."""
+    for institution in _institutions_with(user) or [None]:
+        audit.record(action, actor=actor, institution=institution, subject=subject, **details)
+
+
+@transaction.atomic
+def record_access(*, actor: Actor, institution: Institution, path: str, download: bool = False) -> None:
+    """Check that the actor may read the institution's data, and log what a supervisor views or downloads."""
+    if Role.SUPERVISOR in require_reader(actor=actor, institution=institution):
+        action = "supervisor.downloaded" if download else "supervisor.viewed"
+        audit.record(action, actor=actor, institution=institution, subject=institution, path=path[:2000])
