@@ -1,5 +1,7 @@
 """Settings for tests and mypy: a temporary home, and SQLite unless DATABASE_URL is set."""
 
+# ruff: noqa: E402
+
 import atexit
 import os
 import shutil

@@ -11,6 +11,7 @@ HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
 KEYS.mkdir(mode=0o700, exist_ok=True)
 
 SECRET_KEY = environment.secret_key(KEYS)
+PRODUCTION = environment.flag("XVAREG_PRODUCTION")
 DEBUG = False
 USE_TZ = True
 TIME_ZONE = "UTC"
