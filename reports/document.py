@@ -5,7 +5,8 @@ All text is plain text: a renderer escapes it.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from enum import Enum
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -49,6 +50,20 @@ class Table:
     note: str = ""
     row_units: Sequence[Unit] = ()  # where each row is a different measure, the unit of its numeric cells
 
+    @property
+    def shown(self) -> pd.DataFrame:
+        """The rows that a PDF or a page shows."""
+        return self.rows if self.most_rows is None else self.rows.head(self.most_rows)
+
+    def unit(self, row: int, column: Field) -> Unit:
+        """The unit of the cell in the row at that position."""
+        numeric = column.unit not in (Unit.TEXT, Unit.DATE, Unit.FLAG)
+        return self.row_units[row] if self.row_units and numeric else column.unit
+
+    def total(self, column: str) -> Any:
+        """A column's sum over all rows; NaN when every cell is blank."""
+        return self.rows[column].sum(min_count=1)
+
 
 @dataclass(frozen=True)
 class Chart:
@@ -63,7 +78,55 @@ class Chart:
     x_label: str = ""
 
 
-Block = Paragraph | Figures | Table | Chart
+class Gap(Enum):
+    """Why a form's cell has no value."""
+
+    BLOCKED = "blocked"  # the official layout greys it out
+    NOT_COVERED = "not covered"  # the supervisor asks for it, but the book has no data on it
+    EMPTY = "empty"  # nothing to report, such as an average over no exposures
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row or a column of a form."""
+
+    code: str
+    label: str
+    unit: Unit | None = None  # a row's unit wins over a column's; with neither, a cell is an amount
+    level: int = 0  # a row's indent
+    total: bool = False  # a row in bold
+    group: str = ""  # a heading over neighbouring columns
+
+
+Address = tuple[str, str]  # a row's code and a column's
+
+
+@dataclass(frozen=True)
+class Form:
+    """A supervisor's form. The workbook has one sheet for each `code`, on which its variants stand one below another."""
+
+    code: str  # such as C 34.02
+    title: str
+    rows: Sequence[Line]
+    columns: Sequence[Line]
+    cells: Mapping[Address, float | str | Gap]  # a cell that is left out, or NaN, is not covered
+    sums: Mapping[Address, Sequence[Address]] = field(default_factory=dict)  # totals in `cells`, and what they add up
+    variant: str = ""  # the supervisor's sheet, such as "0002 Excluding CCPs"
+    note: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.code} {self.title}" + (f": {self.variant}" if self.variant else "")
+
+    def value(self, row: Line, column: Line) -> float | str | Gap:
+        value = self.cells.get((row.code, column.code), Gap.NOT_COVERED)
+        return Gap.NOT_COVERED if not isinstance(value, str | Gap) and pd.isna(value) else value
+
+    def unit(self, row: Line, column: Line) -> Unit:
+        return row.unit or column.unit or Unit.AMOUNT
+
+
+Block = Paragraph | Figures | Table | Chart | Form
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,71 @@
+"""How a value reads, the same on a page and in the PDF."""
+
+import math
+from datetime import date
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import Any
+
+import pandas as pd
+
+from calculations.catalog.schema import Unit
+
+BLANK = "–"
+MINUS = "−"
+DECIMALS = {Unit.COUNT: 0, Unit.AMOUNT: 0, Unit.PERCENT: 2, Unit.FACTOR: 4, Unit.YEARS: 2}
+SMALL_AMOUNT = 100  # a smaller amount keeps its cents, unless they are zero
+
+_ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)  # as a spreadsheet rounds; Python would round halves to even
+_SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
+_MONTHS = "January February March April May June July August September October November December"
+
+
+def is_number(unit: Unit) -> bool:
+    """Whether values of the unit are aligned on the right."""
+    return unit in DECIMALS
+
+
+def format_value(value: Any, unit: Unit | str = Unit.AMOUNT) -> str:
+    """Plain text, not yet escaped. A missing number shows as a dash, never as zero; text passes through."""
+    if isinstance(value, str):
+        return value
+    unit = Unit(unit)
+    if value is None or pd.isna(value):
+        return BLANK if is_number(unit) else ""
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    if unit == Unit.FLAG:
+        return "yes" if value else "no"
+    if not is_number(unit):
+        return str(value)
+    if unit == Unit.PERCENT:
+        return _fixed(float(value), DECIMALS[unit], shift=2) + "%"
+    if unit == Unit.AMOUNT and abs(value) < SMALL_AMOUNT:
+        return _fixed(float(value), 2).removesuffix(".00")
+    return _fixed(float(value), DECIMALS[unit])
+
+
+def format_short(value: float, unit: Unit | str = Unit.AMOUNT, digits: int = 3) -> str:
+    """A few significant digits, such as 12.3m, for a chart or a tile."""
+    if pd.isna(value) or math.isinf(value):
+        return format_value(value, unit)
+    if unit == Unit.PERCENT:
+        return _significant(value * 100, digits) + "%"
+    rounded = float(f"{value:.{digits}g}")
+    scale, suffix = next((each for each in _SCALES if abs(rounded) >= each[0]), (1, ""))
+    return _significant(rounded / scale, digits) + suffix
+
+
+def long_date(day: date) -> str:
+    """30 September 2026, whatever the machine's locale."""
+    return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"
+
+
+def _significant(value: float, digits: int) -> str:
+    return f"{Decimal(f'{value + 0.0:.{digits}g}'):,f}".replace("-", MINUS)
+
+
+def _fixed(value: float, decimals: int, shift: int = 0) -> str:
+    if math.isinf(value):
+        return "∞" if value > 0 else f"{MINUS}∞"
+    rounded = _ROUNDING.quantize(Decimal(repr(value)).scaleb(shift), Decimal(1).scaleb(-decimals))
+    return f"{MINUS if rounded < 0 else ''}{rounded.copy_abs():,f}"

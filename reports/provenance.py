@@ -1,0 +1,73 @@
+"""Where a report came from. Every signed file carries this, so a reader can tie it back to its run."""
+
+from dataclasses import asdict, dataclass, fields
+from datetime import UTC, date, datetime
+from enum import StrEnum
+from typing import Any, Self
+
+
+class Status(StrEnum):
+    DRAFT = "draft"
+    FINAL = "final"
+    NOT_FOR_FILING = "not_for_filing"
+
+    @property
+    def label(self) -> str:
+        return self.value.replace("_", " ").capitalize()
+
+
+@dataclass(frozen=True)
+class Person:
+    role: str  # preparer, approver or signer
+    name: str
+
+    @property
+    def act(self) -> str:
+        """The role as it reads before a name."""
+        acts = {"preparer": "Prepared by", "approver": "Approved by", "signer": "Signed by"}
+        return acts.get(self.role, self.role.capitalize())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provenance:
+    run_id: str
+    institution: str
+    as_of: date
+    status: Status = Status.DRAFT
+    version: int = 1  # of the filing; a restatement raises it
+    input_hash: str  # frozen.digest of the frozen inputs
+    rulebook_hash: str  # SHA-256 of the frozen rulebook
+    result_hash: str  # frozen.digest of the frozen results
+    code_version: str
+    seed: int | None = None
+    audit_sequence: int  # the number and the hash of the audit trail's last event when the report was made
+    audit_head: str
+    created_at: datetime
+    people: tuple[Person, ...] = ()  # shown on the cover; they need not all sign
+
+    def to_dict(self) -> dict[str, Any]:
+        times = {"as_of": self.as_of.isoformat(), "created_at": self.created_at.astimezone(UTC).isoformat()}
+        return asdict(self) | times
+
+    @classmethod
+    def from_dict(cls, content: dict[str, Any]) -> Self:
+        known = {field.name: content[field.name] for field in fields(cls) if field.name in content}
+        typed = {
+            "as_of": date.fromisoformat(content["as_of"]),
+            "status": Status(content["status"]),
+            "created_at": datetime.fromisoformat(content["created_at"]),
+            "people": tuple(Person(**person) for person in content["people"]),
+        }
+        return cls(**known | typed)
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Labelled values, for a reader."""
+        return [
+            ("Run", self.run_id),
+            ("Made", f"{self.created_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC by xvareg {self.code_version}"),
+            *([] if self.seed is None else [("Seed", str(self.seed))]),
+            ("Inputs, SHA-256", self.input_hash),
+            ("Rulebook, SHA-256", self.rulebook_hash),
+            ("Results, SHA-256", self.result_hash),
+            (f"Audit trail at event {self.audit_sequence}", self.audit_head),
+        ]

@@ -1,0 +1,15 @@
+"""Users' text, made safe for markup."""
+
+import html
+import re
+
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """The text with a replacement mark for each character that XML cannot hold or that would steer a terminal."""
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def escaped(text: str) -> str:
+    return html.escape(printable(text))
