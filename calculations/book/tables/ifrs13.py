@@ -1,4 +1,4 @@
-"""What CVA, DVA and the other valuation adjustments read."""
+"""What CVA, DVA, the other valuation adjustments and the stress tests read."""
 
 from calculations.book.schema import Column, Inputs, Kind, Table
 from calculations.book.tables.core import SECTORS
@@ -9,14 +9,92 @@ CREDIT_SPREADS = Table(
     key=("curve", "date", "tenor"),
     columns=(
         Column("curve", Kind.TEXT, "The curve's name.", required=True),
-        Column("tenor", Kind.TIME, "The quote's maturity.", required=True),
-        Column("spread_bp", Kind.NUMBER, "The spread in basis points.", required=True, minimum=0),
+        Column("tenor", Kind.TIME, "The quote's maturity. In the history give a tenor, not a date.", required=True),
+        Column("spread_bp", Kind.NUMBER, "The par spread in basis points.", required=True, minimum=0),
         Column("date", Kind.DATE, "Blank is `as_of`; earlier dates are the history."),
-        Column("lgd", Kind.RATE, "The market LGD behind the quote.", minimum=0, maximum=1),
+        Column("lgd", Kind.RATE, "The market LGD behind the quote. Blank is the convention.", minimum=0, maximum=1),
         Column("rating", Kind.RATING, "The rating for which it serves as a proxy."),
         Column("sector", Kind.CHOICE, "The sector for which it serves as a proxy.", choices=SECTORS),
         Column("region", Kind.TEXT, "The region for which it serves as a proxy."),
     ),
 )
 
-INPUTS = Inputs(tables=(CREDIT_SPREADS,))
+TRANSITIONS = Table(
+    "transitions",
+    "A one-year rating transition matrix, for historical default probabilities. Pairs left out are zero.",
+    key=("rating", "to_rating"),
+    columns=(
+        Column("rating", Kind.RATING, "The rating at the start of the year.", required=True),
+        Column("to_rating", Kind.RATING, "The rating at its end. D is default.", required=True),
+        Column("probability", Kind.RATE, "Those of one `rating` sum to 1.", required=True, minimum=0, maximum=1),
+    ),
+)
+
+SHOCKS = Table(
+    "shocks",
+    "Named market shocks. The rows of one scenario apply together, and those that reach one factor accumulate.",
+    key=("scenario", "risk", "factor"),
+    columns=(
+        Column("scenario", Kind.TEXT, "The scenario's name.", required=True),
+        Column(
+            "risk",
+            Kind.CHOICE,
+            "What moves: zero rates, exchange rates, equity and commodity prices, volatilities or credit spreads.",
+            required=True,
+            choices=("rates", "fx", "price", "volatility", "credit_spread"),
+        ),
+        Column("factor", Kind.TEXT, "The currency, underlying or curve. Blank moves all of the kind."),
+        Column(
+            "shift",
+            Kind.RATE,
+            "Added to zero rates and credit spreads (0.01 is 100 bp); a relative change of the others.",
+            required=True,
+            minimum=-1,
+        ),
+    ),
+)
+
+INPUTS = Inputs(
+    tables=(CREDIT_SPREADS, TRANSITIONS, SHOCKS),
+    columns={
+        "counterparties": (
+            Column(
+                "historical_pd_approval",
+                Kind.TEXT,
+                "Who approved booking its CVA from `transitions`, and when. It applies only without a curve of its own.",
+            ),
+            Column(
+                "wrong_way_correlation",
+                Kind.RATE,
+                "The correlation of exposure with its default. Negative is right-way risk.",
+                minimum=-1,
+                maximum=1,
+            ),
+        ),
+        "netting_sets": (
+            Column("collateral_spread_bp", Kind.NUMBER, "What cash collateral earns above the discount rate."),
+        ),
+        "trades": (
+            Column(
+                "day_one_profit",
+                Kind.NUMBER,
+                "Fair value less the price paid, at `trade_date`, in the reporting currency. A loss is negative.",
+            ),
+            Column("unobservable", Kind.FLAG, "An input that is significant to its value cannot be observed."),
+        ),
+    },
+    settings=(
+        Column("own_credit_curve", Kind.TEXT, "The institution's own curve in `credit_spreads`, for DVA."),
+        Column("own_lgd", Kind.RATE, "Its loss given default. Blank is its curve's market LGD.", minimum=0, maximum=1),
+        Column("own_rating", Kind.RATING, "Its rating, for the downgrade triggers that others hold against it."),
+        Column("funding_spread_bp", Kind.NUMBER, "Its funding spread over the discount rate, for FVA and MVA."),
+        Column(
+            "portfolio_exception",
+            Kind.CHOICE,
+            "Whether the conditions of IFRS 13.49 for measuring net are met. Blank measures net, with a warning.",
+            choices=("attested", "not_applied"),
+        ),
+        Column("portfolio_exception_by", Kind.TEXT, "Who attests the portfolio exception."),
+        Column("portfolio_exception_date", Kind.DATE, "When they attested it."),
+    ),
+)
