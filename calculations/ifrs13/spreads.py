@@ -59,6 +59,7 @@ class History:
     dates: NDArray[np.datetime64]  # ascending: each day on which one of the curves has a quote
     tenors: Floats  # those of SpreadCurves
     spreads: Floats  # date × curve × tenor; a gap repeats the last quote, and NaN precedes a curve's first
+    quoted: Bools  # date × curve: it has a quote of that day
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,7 @@ def history(calc: Calculation, curves: ArrayLike, start: date | None = None, end
     for first in range(0, len(taken), _ROWS_AT_ONCE):
         at = first + np.flatnonzero(taken[first : first + _ROWS_AT_ONCE])
         cube[day[rows.age[at]], slot[rows.curve[at]], tenors.get_indexer(tenor[at])] = spread_bp[at] * BASIS_POINT
+    quoted = ~np.isnan(cube).all(axis=2)
     _fill_gaps(cube, tenors.to_numpy())
 
     skipped = 0 if start is None else int((ages > (as_of - start).days).sum())
@@ -149,7 +151,8 @@ def history(calc: Calculation, curves: ArrayLike, start: date | None = None, end
         cube = cube[:, :, tenors.get_indexer(today.tenors)]
     if not np.array_equal(order, np.arange(len(wanted))):
         cube = cube[:, order]
-    return History(np.datetime64(as_of) - ages[skipped:].astype("timedelta64[D]"), today.tenors, cube)
+    dates = np.datetime64(as_of) - ages[skipped:].astype("timedelta64[D]")
+    return History(dates, today.tenors, cube, quoted[skipped:, order])
 
 
 def _fill_gaps(cube: Floats, tenors: Floats) -> None:

@@ -61,7 +61,7 @@ INPUTS = Inputs(
             Column(
                 "historical_pd_approval",
                 Kind.TEXT,
-                "Who approved booking its CVA from `transitions`, and when. It applies only without a curve of its own.",
+                "Who approved booking its CVA from `transitions`, and when. A curve of its own comes first.",
             ),
             Column(
                 "wrong_way_correlation",
