@@ -2,39 +2,67 @@
 
 import getpass
 import os
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from typing import Self
+import re
+import socket
+from collections.abc import Callable, Collection, Iterable
+from functools import wraps
+from typing import ParamSpec, Self, TypeVar
 
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.db.models import QuerySet
+from django.db.models.functions import Lower
 
-from xvareg.accounts.errors import NotAllowed, NotFound
+from xvareg import audit
+from xvareg.accounts.errors import NotAllowed, NotFound, Refused
 from xvareg.accounts.models import Institution, Membership, Role
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 TEAM = (Role.PREPARER, Role.APPROVER, Role.SIGNER)
 READERS = (*TEAM, Role.SUPERVISOR)  # an administrator manages people, and sees no figures
 _OPERATOR_ROLES = frozenset({Role.PREPARER, Role.ADMINISTRATOR})
+_OPERATOR_LOGIN = re.compile(r"(?:^command:|\(sudo by )([^@)]+)")
 
 
-@dataclass(frozen=True)
-class Operator:
+class Operator(str):
     """Whoever is at the server's command line. They may prepare and administer, and never approve or sign."""
-
-    login: str
 
     @classmethod
     def current(cls) -> Self:
+        """The operating system's user. No login can contain the colon in this name."""
         try:
-            return cls(getpass.getuser())
+            user = getpass.getuser()
         except (KeyError, OSError):  # a container's user may have no name
-            return cls(f"uid {os.getuid()}")
+            user = f"uid {os.getuid()}"
+        through = f" (sudo by {os.environ['SUDO_USER']})" if os.environ.get("SUDO_USER") else ""
+        return cls(f"command:{user}@{socket.gethostname()}{through}")
 
-    def __str__(self) -> str:
-        return f"{self.login} (command line)"
+
+Actor = User | str  # a person, or an operator's name
 
 
-Actor = User | Operator
+def is_operator(actor: Actor) -> bool:
+    return isinstance(actor, str) and actor.startswith("command:")
+
+
+def users_behind(names: Iterable[str]) -> list[User]:
+    """The people whom actors' names stand for. An operator is the user who has the same login, if one has."""
+    logins = {login for name in names for login in _OPERATOR_LOGIN.findall(name) or [name]}
+    return list(User.objects.alias(login=Lower("username")).filter(login__in={login.lower() for login in logins}))
+
+
+def decision(service: Callable[P, T]) -> Callable[P, T]:
+    """Run a service in one transaction, after every other writer: of two that race, the second sees the first's work."""
+
+    @wraps(service)
+    def alone(*args: P.args, **kwargs: P.kwargs) -> T:
+        with transaction.atomic():
+            audit.lock()
+            return service(*args, **kwargs)
+
+    return alone
 
 
 def as_user(actor: Actor) -> User | None:
@@ -51,8 +79,8 @@ def live_memberships() -> QuerySet[Membership]:
 
 def roles_of(actor: Actor, institution: Institution) -> frozenset[Role]:
     """Django's superuser and staff flags grant nothing."""
-    if isinstance(actor, Operator):
-        return _OPERATOR_ROLES
+    if isinstance(actor, str):
+        return _OPERATOR_ROLES if is_operator(actor) else frozenset()
     held = live_memberships().filter(user_id=actor.pk, institution=institution)
     return frozenset(Role(role) for role in held.values_list("role", flat=True))
 
@@ -91,3 +119,12 @@ def require_second_person(
     if live_memberships().filter(user=actor, institution=institution, role=role, granted_by__in=people).exists():
         raise NotAllowed(f"Your role was granted by someone who worked on {work}, so another {role} must decide on it.")
     return actor
+
+
+def permits(check: Callable[[], object]) -> bool:
+    """Whether a check passes, so that a page offers only what will work."""
+    try:
+        check()
+    except Refused:
+        return False
+    return True

@@ -17,6 +17,7 @@ class Institution(models.Model):
     name = models.CharField(max_length=200, unique=True)
     slug = models.SlugField(max_length=80, unique=True)
     lei = models.CharField(max_length=40, blank=True)
+    materiality = models.FloatField(default=0.01)  # an override that moves a total by more needs two approvers
 
     class Meta:
         ordering = ["name"]
@@ -34,6 +35,8 @@ class Membership(models.Model):
     granted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # none from the command line
     granted_at = models.DateTimeField(default=timezone.now)
     revoked_at = models.DateTimeField(null=True)
+
+    audited_fields = ("user_id", "institution_id", "role", "granted_by_id", "revoked_at")
 
     class Meta:
         ordering = ["id"]

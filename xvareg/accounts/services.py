@@ -3,27 +3,37 @@
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db.models import Model
 from django.utils import timezone
 from django.utils.text import slugify
 
-from xvareg.accounts.access import TEAM, Actor, Operator, as_user, institutions_of, require_reader, require_role
+from xvareg import audit
+from xvareg.accounts.access import (
+    TEAM,
+    Actor,
+    as_user,
+    decision,
+    institutions_of,
+    is_operator,
+    require_reader,
+    require_role,
+)
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
 from xvareg.accounts.models import Institution, Membership, Role
-from xvareg.audit import services as audit
 
 # An institution's pages are under /<slug>/, beside these.
 _RESERVED_SLUGS = frozenset({"account", "accounts", "admin", "api", "health", "login", "logout", "static", "tokens"})
+MOST_MATERIALITY = 0.1
 
 
-@transaction.atomic
+@decision
 def ensure_institution(*, actor: Actor, name: str, lei: str = "") -> Institution:
     """The institution of that name, created if it is new. Only the command line creates one."""
     name = required(name, field="name", message="Name the institution.", longest=200)
     if found := Institution.objects.filter(name=name).first():
         require_role(actor=actor, institution=found, roles=tuple(Role))
         return found
-    if not isinstance(actor, Operator):
+    if not is_operator(actor):
         raise NotAllowed("An institution is created at the command line, with `xvareg user add`.")
     defaults = {"slug": _free_slug(name), "lei": checked(lei, field="lei", longest=40)}
     institution, created = Institution.objects.get_or_create(name=name, defaults=defaults)
@@ -38,7 +48,7 @@ def _free_slug(name: str) -> str:
     return next(slug for n in range(1, len(taken) + 2) if (slug := stem if n == 1 else f"{stem}-{n}") not in taken)
 
 
-@transaction.atomic
+@decision
 def create_user(
     *,
     actor: Actor,
@@ -77,7 +87,7 @@ def _give_password(user: User, password: str | None) -> None:
     user.set_password(password)
 
 
-@transaction.atomic
+@decision
 def grant_role(*, actor: Actor, institution: Institution, user: User, role: str) -> Membership:
     """The team's three roles may be combined. A supervisor or an administrator holds no other."""
     require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
@@ -85,7 +95,6 @@ def grant_role(*, actor: Actor, institution: Institution, user: User, role: str)
         raise Invalid(f"{role} is not a role. Use one of {', '.join(Role.values)}.", field="role")
     if actor == user:
         raise NotAllowed("Nobody grants a role to themselves. Ask another administrator.")
-    User.objects.select_for_update().get(pk=user.pk)
     held = set(user.memberships.filter(institution=institution, revoked_at=None).values_list("role", flat=True))
     if role in held:
         raise Conflict(f"{user} is already {role} at {institution}.", field="role")
@@ -93,32 +102,45 @@ def grant_role(*, actor: Actor, institution: Institution, user: User, role: str)
         message = f"{user} is {' and '.join(sorted(held))}, which cannot be combined with {role}. Revoke that first."
         raise Invalid(message, field="role")
     membership = Membership.objects.create(user=user, institution=institution, role=role, granted_by=as_user(actor))
-    audit.record("role.granted", actor=actor, institution=institution, subject=user, role=str(role))
+    audit.record("role.granted", actor=actor, institution=institution, subject=membership)
     return membership
 
 
-@transaction.atomic
+@decision
 def revoke_role(*, actor: Actor, institution: Institution, user: User, role: str) -> None:
     require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
     if actor == user:
         raise NotAllowed("Nobody changes their own roles. Ask another administrator.")
-    held = user.memberships.filter(institution=institution, role=role, revoked_at=None)
-    if not held.update(revoked_at=timezone.now()):
+    membership = user.memberships.filter(institution=institution, role=role, revoked_at=None).first()
+    if membership is None:
         raise Conflict(f"{user} is not {role} at {institution}.", field="role")
-    audit.record("role.revoked", actor=actor, institution=institution, subject=user, role=str(role))
+    membership.revoked_at = timezone.now()
+    membership.save()
+    audit.record("role.revoked", actor=actor, subject=membership)
 
 
-@transaction.atomic
+@decision
+def set_materiality(*, actor: Actor, institution: Institution, share: float) -> None:
+    """Set the share of a total by which an override must move it to need two approvers."""
+    require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
+    if not 0 <= share <= MOST_MATERIALITY:
+        raise Invalid(f"Give a share from 0 to {MOST_MATERIALITY}, such as 0.01 for 1%.", field="share")
+    before, institution.materiality = institution.materiality, share
+    institution.save(update_fields=["materiality"])
+    audit.record("institution.materiality_set", actor=actor, subject=institution, before=before, after=share)
+
+
+@decision
 def set_password(*, actor: Actor, user: User, password: str) -> None:
     """Only at the command line: an administrator who knew an approver's password could approve."""
-    if not isinstance(actor, Operator):
+    if not is_operator(actor):
         raise NotAllowed("A forgotten password is reset at the command line, with `xvareg user password`.")
     _give_password(user, password)
     user.save(update_fields=["password"])
     record_for_user("user.password_set", actor=actor, user=user, subject=user)
 
 
-@transaction.atomic
+@decision
 def set_active(*, actor: Actor, user: User, active: bool) -> None:
     """Shut a person out of every institution, or let them back. It takes an administrator of them all."""
     if actor == user:
@@ -136,13 +158,14 @@ def _institutions_with(user: User) -> list[Institution]:
     return list(Institution.objects.filter(memberships__user=user, memberships__revoked_at=None).distinct())
 
 
-def record_for_user(action: str, *, actor: Actor, user: User, subject: object, **details: str) -> None:
+def record_for_user(action: str, *, actor: Actor, user: User, subject: Model, **details: str) -> None:
     """Record an event about a person in the trail of each of their institutions."""
-    for institution in _institutions_with(user) or [None]:
+    institutions: list[Institution | None] = [*_institutions_with(user)]
+    for institution in institutions or [None]:
         audit.record(action, actor=actor, institution=institution, subject=subject, **details)
 
 
-@transaction.atomic
+@decision
 def record_access(*, actor: Actor, institution: Institution, path: str, download: bool = False) -> None:
     """Check that the actor may read the institution's data, and log what a supervisor views or downloads."""
     if Role.SUPERVISOR in require_reader(actor=actor, institution=institution):

@@ -5,10 +5,9 @@ import secrets
 from datetime import timedelta
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.utils import timezone
 
-from xvareg.accounts.access import Actor, Operator
+from xvareg.accounts.access import Actor, decision, is_operator
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, NotFound, required
 from xvareg.accounts.models import Token
 from xvareg.accounts.services import record_for_user
@@ -21,10 +20,10 @@ def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-@transaction.atomic
+@decision
 def issue_token(*, actor: Actor, user: User, name: str, days: int = DEFAULT_DAYS) -> tuple[Token, str]:
     """The token and its secret. An administrator cannot issue one for another person, whose roles it would carry."""
-    if actor != user and not isinstance(actor, Operator):
+    if actor != user and not is_operator(actor):
         raise NotAllowed("A token is issued only to the person who asks for it.")
     name = required(name, field="name", message="Name the token after what will use it.", longest=100)
     if not 1 <= days <= MOST_DAYS:
@@ -36,9 +35,9 @@ def issue_token(*, actor: Actor, user: User, name: str, days: int = DEFAULT_DAYS
     return token, secret
 
 
-@transaction.atomic
+@decision
 def revoke_token(*, actor: Actor, token: Token) -> None:
-    if actor != token.user and not isinstance(actor, Operator):
+    if actor != token.user and not is_operator(actor):
         raise NotFound("You have no such token.")
     if not Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         raise Conflict("That token was already revoked.")

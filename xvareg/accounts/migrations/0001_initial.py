@@ -19,6 +19,7 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=200, unique=True)),
                 ("slug", models.SlugField(max_length=80, unique=True)),
                 ("lei", models.CharField(blank=True, max_length=40)),
+                ("materiality", models.FloatField(default=0.01)),
             ],
             options={
                 "ordering": ["name"],

@@ -1,0 +1,36 @@
+"""The period lock. Filings set it; whatever stores a book or starts a run checks it."""
+
+from datetime import date
+
+from xvareg import audit
+from xvareg.accounts.access import Actor
+from xvareg.accounts.errors import Conflict
+from xvareg.accounts.models import Institution
+from xvareg.approvals.models import Period
+
+__all__ = ["Period", "is_locked", "lock_period", "locked_dates", "require_open", "unlock_period"]
+
+
+def is_locked(*, institution: Institution, as_of: date) -> bool:
+    return institution.periods.filter(as_of=as_of, locked=True).exists()
+
+
+def locked_dates(*, institution: Institution) -> list[date]:
+    return list(institution.periods.filter(locked=True).values_list("as_of", flat=True))
+
+
+def require_open(*, institution: Institution, as_of: date) -> None:
+    if is_locked(institution=institution, as_of=as_of):
+        raise Conflict(f"{institution} has filed {as_of}, so the period is locked. Open a restatement to change it.")
+
+
+def lock_period(*, actor: Actor, institution: Institution, as_of: date, filed_run: str) -> None:
+    period, _ = institution.periods.update_or_create(as_of=as_of, defaults={"locked": True, "filed_run": filed_run})
+    audit.record("period.locked", actor=actor, subject=period)
+
+
+def unlock_period(*, actor: Actor, institution: Institution, as_of: date) -> None:
+    period = institution.periods.get(as_of=as_of)
+    period.locked = False
+    period.save()
+    audit.record("period.unlocked", actor=actor, subject=period)
