@@ -13,22 +13,100 @@ CURVES = Table(
     ),
 )
 
+FIXINGS = Table(
+    "fixings",
+    "Past values of floating-rate indices.",
+    key=("index", "date"),
+    columns=(
+        Column("index", Kind.TEXT, "The index, as the trades name it.", required=True),
+        Column("date", Kind.DATE, "The fixing date.", required=True),
+        Column("rate", Kind.RATE, "The published rate.", required=True),
+    ),
+)
+
 MODELS = Table(
     "models",
-    "Model parameters and spot prices.",
+    "Model parameters and spot prices. A value given here takes the place of a calibrated one.",
     key=("factor", "parameter"),
     columns=(
-        Column("factor", Kind.TEXT, "A currency, equity or commodity.", required=True),
+        Column("factor", Kind.TEXT, "A currency, or a trade's `underlying`.", required=True),
         Column(
             "parameter",
             Kind.CHOICE,
-            "Which parameter.",
+            "A currency has mean_reversion, volatility (of its short rate) and fx_volatility. An equity or commodity "
+            "has spot, volatility and yield. A reference entity has volatility (of its spread).",
             required=True,
             choices=("mean_reversion", "volatility", "fx_volatility", "spot", "yield"),
         ),
         Column("value", Kind.RATE, "Under the current calibration.", required=True),
-        Column("stressed_value", Kind.RATE, "Under the stressed calibration."),
+        Column("stressed_value", Kind.RATE, "Under the stressed calibration. Blank keeps `value`."),
     ),
 )
 
-INPUTS = Inputs(tables=(CURVES, MODELS))
+_FACTOR = "A currency for its short rate, `USD.fx` or a pair such as `USDEUR` for an exchange rate, or an underlying."
+
+CORRELATIONS = Table(
+    "correlations",
+    "Correlations of the simulated factors. A pair that is not listed comes from `price_history`, else is zero.",
+    key=("factor", "factor_2"),
+    columns=(
+        Column("factor", Kind.TEXT, _FACTOR, required=True),
+        Column("factor_2", Kind.TEXT, "The other factor.", required=True),
+        Column("value", Kind.RATE, "Under the current calibration.", required=True, minimum=-1, maximum=1),
+        Column("stressed_value", Kind.RATE, "Under the stressed one. Blank keeps `value`.", minimum=-1, maximum=1),
+    ),
+)
+
+SWAPTION_QUOTES = Table(
+    "swaption_quotes",
+    "At-the-money swaption volatilities, to which a currency's Hull-White parameters are calibrated.",
+    key=("currency", "expiry", "tenor"),
+    columns=(
+        Column("currency", Kind.CURRENCY, "The swap's currency.", required=True),
+        Column("expiry", Kind.TIME, "The option's expiry.", required=True),
+        Column("tenor", Kind.PERIOD, "The swap's length.", required=True),
+        Column("volatility", Kind.RATE, "Normal, a year: 80 basis points is 0.008.", required=True, minimum=0),
+        Column("stressed_volatility", Kind.RATE, "The same in the period of stress.", minimum=0),
+    ),
+)
+
+PRICE_HISTORY = Table(
+    "price_history",
+    "Past prices and rates, from which volatilities and correlations are estimated.",
+    key=("factor", "date"),
+    columns=(
+        Column("factor", Kind.TEXT, _FACTOR, required=True),
+        Column("date", Kind.DATE, "The day of the observation.", required=True),
+        Column("price", Kind.RATE, "The price, exchange rate or short rate.", required=True),
+    ),
+)
+
+TRADE_TERMS = (
+    Column("rate", Kind.RATE, "The first leg's fixed rate, or its spread over `index`. A CDS's running spread."),
+    Column("index", Kind.TEXT, "The first leg's floating index, such as EUR6M or SOFR. Blank is a fixed leg."),
+    Column("frequency", Kind.TEXT, "The first leg's period, such as 3M, or `zero` for one compounded payment."),
+    Column("day_count", Kind.TEXT, "ACT/360, ACT/365, 30/360, 30E/360, ACT/ACT or BUS/252."),
+    Column("rate_2", Kind.RATE, "The second leg's fixed rate, or its spread over `index_2`."),
+    Column("index_2", Kind.TEXT, "The second leg's floating index."),
+    Column("frequency_2", Kind.TEXT, "The second leg's period."),
+    Column("day_count_2", Kind.TEXT, "The second leg's day count."),
+    Column("calendar", Kind.TEXT, "`none`, or currencies joined by `+`. Blank is the trade's currencies."),
+    Column("convention", Kind.TEXT, "following, modified_following, preceding, modified_preceding or unadjusted."),
+    Column("first_payment", Kind.TIME, "The end of the first period. Blank rolls the dates back from `end`."),
+    Column("fixing_days", Kind.WHOLE, "Business days from a fixing to the start of its period.", minimum=0, maximum=30),
+    Column("quantity", Kind.NUMBER, "Units of an equity or commodity. Blank is notional over spot.", minimum=0),
+)
+
+INPUTS = Inputs(
+    tables=(CURVES, FIXINGS, MODELS, CORRELATIONS, SWAPTION_QUOTES, PRICE_HISTORY),
+    columns={"trades": TRADE_TERMS},
+    settings=(
+        Column(
+            "paths", Kind.WHOLE, "Simulated paths; a power of two is best.", default=4096, minimum=16, maximum=2**20
+        ),
+        Column("seed", Kind.WHOLE, "The seed of the simulation's random numbers.", default=1, minimum=0),
+        Column("grid", Kind.PERIOD, "A regular step between simulation dates. Blank widens from a week to a year."),
+        Column("cashflows", Kind.FLAG, "Whether to list every priced trade's future cash flows."),
+        Column("pfe_quantile", Kind.RATE, "The quantile of potential exposure.", default=0.99, minimum=0.5, maximum=1),
+    ),
+)
