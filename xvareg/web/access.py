@@ -1,0 +1,90 @@
+"""Every view declares who may open it, with one of these decorators. `middleware.Gate` refuses one that does not."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.views.decorators.http import require_http_methods
+
+from xvareg.accounts.access import require_role
+from xvareg.accounts.errors import NotFound
+from xvareg.accounts.models import Institution, Role
+from xvareg.accounts.selectors import institution_for
+from xvareg.accounts.services import record_access
+
+View = Callable[..., HttpResponseBase]
+GET, POST, FORM = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
+
+
+@dataclass(frozen=True)
+class Access:
+    login: bool = True
+    roles: frozenset[Role] = frozenset()  # any one of them, in the institution that the path names
+    methods: tuple[str, ...] = FORM
+    setup: bool = False  # open to someone who has still to change their password or enrol in TOTP
+
+
+class PageRequest(HttpRequest):
+    """A request that `page` has let through."""
+
+    user: User
+    institution: Institution
+    roles: frozenset[Role]
+
+
+def _declared(view: View, access: Access) -> View:
+    checked = require_http_methods(list(access.methods))(view)
+    checked.access = access  # type: ignore[attr-defined]
+    return checked
+
+
+def access_of(view: View) -> Access | None:
+    return getattr(view, "access", None)
+
+
+def public(view: View) -> View:
+    return _declared(view, Access(login=False))
+
+
+def signed_in(view: View, *, setup: bool = False) -> View:
+    """For pages about the user alone, which show no institution's data."""
+    return _declared(view, Access(setup=setup))
+
+
+def page(*roles: Role, methods: Collection[str] = GET, download: bool = False) -> Callable[[View], View]:
+    """For pages of one institution. A stranger gets 404, a member without the role 403, and a supervisor is logged."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: PageRequest, institution: str, **arguments: Any) -> HttpResponseBase:
+            request.institution = institution_for(user=request.user, slug=institution)
+            request.roles = require_role(actor=request.user, institution=request.institution, roles=roles)
+            response = view(request, **arguments)
+            if Role.SUPERVISOR in request.roles and response.status_code == 200:
+                path = request.get_full_path()
+                record_access(actor=request.user, institution=request.institution, path=path, download=download)
+            return response
+
+        return _declared(guarded, Access(roles=frozenset(roles), methods=tuple(methods)))
+
+    return decorate
+
+
+def to(request: PageRequest, route: str, /, *arguments: object, **query: object) -> str:
+    """The address of a page of the request's institution. Blank query values are left out."""
+    given = {key: value for key, value in query.items() if value not in ("", None)}
+    return reverse(route, args=[request.institution.slug, *arguments]) + (f"?{urlencode(given)}" if given else "")
+
+
+def one(records: "QuerySet[Any]", **lookup: object) -> Any:
+    """The record, from a query that is already confined to the institution."""
+    found: Model | None = records.filter(**lookup).first()
+    if found is None:
+        raise NotFound("There is no such record in an institution of yours.")
+    return found

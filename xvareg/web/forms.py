@@ -1,0 +1,66 @@
+"""The form page. A form only collects values; the service that it calls decides whether they will do."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django_htmx.http import HttpResponseClientRedirect
+
+from xvareg.accounts.errors import Refused
+
+
+def words(label: str, *, required: bool = True, help_text: str = "", rows: int = 3) -> forms.CharField:
+    return forms.CharField(label=label, required=required, help_text=help_text, widget=forms.Textarea({"rows": rows}))
+
+
+def day(label: str, *, required: bool = True, help_text: str = "") -> forms.DateField:
+    """A date in ISO form only, since 03/04/2026 has two readings."""
+    return forms.DateField(
+        label=label,
+        required=required,
+        help_text=help_text,
+        input_formats=["%Y-%m-%d"],
+        widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
+        error_messages={"invalid": "Give a date such as 2026-09-30."},
+    )
+
+
+def options(values: Iterable[str], blank: str | None = None) -> list[tuple[str, str]]:
+    listed = [(value, value.replace("_", " ")) for value in values]
+    return listed if blank is None else [("", blank), *listed]
+
+
+def posted(request: HttpRequest) -> tuple[Any, Any]:
+    """A form's first two arguments: what was sent, or nothing when the page is first opened."""
+    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
+
+
+def done(request: HttpRequest, message: str, url: str) -> HttpResponse:
+    messages.success(request, message)
+    return HttpResponseClientRedirect(url) if getattr(request, "htmx", False) else redirect(url)
+
+
+def form_page(
+    request: HttpRequest,
+    title: str,
+    form: forms.BaseForm,
+    act: Callable[[dict[str, Any]], HttpResponse | None],
+    *,
+    submit: str,
+    **frame: Any,
+) -> HttpResponse:
+    """Show the form or, once it is valid, `act` on its values. A refusal shows it again with all that was typed.
+
+    `frame` is as for `parts.show`, with `before` for parts above the form and `parts` for those below. If `act`
+    returns nothing, the form is shown again.
+    """
+    if form.is_bound and form.is_valid():
+        try:
+            if response := act(form.cleaned_data):
+                return response
+        except Refused as refusal:
+            form.add_error(refusal.field if refusal.field in form.fields else None, refusal.message)
+    return render(request, "web/form.html", {"title": title, "form": form, "submit": submit, **frame})

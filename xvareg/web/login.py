@@ -1,0 +1,53 @@
+"""How allauth and axes behave here."""
+
+import base64
+from collections.abc import Mapping
+from typing import Any
+
+from allauth.account.adapter import DefaultAccountAdapter
+from allauth.mfa.adapter import DefaultMFAAdapter
+from cryptography.fernet import Fernet, InvalidToken
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.crypto import salted_hmac
+
+from xvareg.accounts.errors import Conflict
+
+
+def attempted_username(request: HttpRequest, credentials: Mapping[str, Any] | None) -> str:
+    """Usernames match in any case, so attempts must be counted in one."""
+    return str((credentials or {}).get("username") or request.POST.get("login", "")).strip().lower()[:150]
+
+
+class AccountAdapter(DefaultAccountAdapter):
+    def is_open_for_signup(self, request: HttpRequest) -> bool:
+        return False
+
+    def get_password_change_redirect_url(self, request: HttpRequest) -> str:
+        return reverse("home")
+
+    def add_message(self, request: HttpRequest, level: int, template: str | None = None, *a: Any, **k: Any) -> None:
+        if template != "account/messages/logged_in.txt":
+            super().add_message(request, level, template, *a, **k)
+
+
+class TotpAdapter(DefaultMFAAdapter):
+    """Encrypts TOTP secrets and recovery codes under a key that is not in the database."""
+
+    def encrypt(self, text: str) -> str:
+        return _cipher().encrypt(text.encode()).decode()
+
+    def decrypt(self, encrypted_text: str) -> str:
+        try:
+            return _cipher().decrypt(encrypted_text).decode()
+        except InvalidToken:
+            message = "Your authenticator was set up under another secret key. Ask your administrator to remove it."
+            raise Conflict(message) from None
+
+    def can_delete_authenticator(self, authenticator: object) -> bool:
+        return not settings.REQUIRE_TOTP
+
+
+def _cipher() -> Fernet:
+    return Fernet(base64.urlsafe_b64encode(salted_hmac("xvareg.totp", "1", algorithm="sha256").digest()))

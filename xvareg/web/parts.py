@@ -1,0 +1,185 @@
+"""What a page is made of. A view lists parts, each of which names its template. All text is escaped."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, ClassVar, Protocol
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.html import escape, format_html
+from django.utils.http import content_disposition_header
+from django.utils.safestring import SafeString, mark_safe
+
+_TONES = {
+    "good": "done, completed, filed, approved, in force, explained, answered, active, live, valid, resolved, signed",
+    "warn": "warning, stale, pending, to do, open, superseded, proposed, restated, locked out",
+    "bad": "error, failed, refused, rejected, revoked, breach, overdue, invalid, blocked",
+    "busy": "queued, running, submitted, signing",
+}
+_TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split(", ")}
+_LONG_TEXT = 40
+
+
+def badge(state: str) -> SafeString:
+    word = str(state).replace("_", " ")
+    return format_html('<span class="state {}">{}</span>', _TONE_OF.get(word.lower(), ""), word)
+
+
+def text_of(value: object) -> str:
+    """Anything but a figure, as a page shows it."""
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M} UTC"
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value)
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    url: str
+    primary: bool = False  # as a button, the page's main one
+    post: bool = False  # as a button, it acts at once
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: object
+    url: str = ""
+    state: bool = False  # shown as a badge
+    css: str = ""
+
+    def __str__(self) -> SafeString:
+        shown = badge(str(self.value)) if self.state and self.value else escape(text_of(self.value))
+        return mark_safe(f'<a href="{escape(self.url)}">{shown}</a>') if self.url and shown else shown
+
+
+def cell(value: object) -> Cell:
+    if isinstance(value, Link):
+        return Cell(value.label, value.url)
+    return value if isinstance(value, Cell) else Cell(value)
+
+
+def state(word: object) -> Cell:
+    return Cell(word, state=True)
+
+
+class Part(Protocol):
+    template: ClassVar[str]
+
+
+@dataclass(frozen=True)
+class Text:
+    template: ClassVar[str] = "web/parts/text.html"
+    text: str
+    tone: str = "body"  # or heading, note, warning, error, success, code
+
+
+@dataclass(frozen=True)
+class Heading:
+    label: str
+    number: bool = False
+    help: str = ""
+    url: str = ""  # sorts by this column
+    sorted: str = ""  # ascending or descending
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. A row holds cells, links or plain values."""
+
+    template: ClassVar[str] = "web/parts/grid.html"
+    headings: Sequence[Heading | str]
+    rows: Sequence[Sequence[object]]
+    totals: Sequence[object] = ()
+    empty: str = "None."
+    note: str = ""
+    more: Link | None = None
+
+    @property
+    def columns(self) -> list[Heading]:
+        return [Heading(each) if isinstance(each, str) else each for each in self.headings]
+
+    @property
+    def body(self) -> SafeString:
+        """Built here, since a template takes many times as long over a few thousand cells."""
+        return self._html(self.rows)
+
+    @property
+    def foot(self) -> SafeString:
+        return self._html([self.totals])
+
+    def _html(self, rows: Sequence[Sequence[object]]) -> SafeString:
+        numbers = [column.number for column in self.columns]
+        lines = ("".join(_td(cell(value), number) for value, number in zip(row, numbers, strict=True)) for row in rows)
+        return mark_safe("".join(f"<tr>{line}</tr>\n" for line in lines))
+
+
+def _td(shown: Cell, number: bool) -> str:
+    css = "number" if number else "long" if len(text_of(shown.value)) > _LONG_TEXT else "short"
+    return f'<td class="{css} {escape(shown.css)}">{shown}</td>' if shown.css else f'<td class="{css}">{shown}</td>'
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values. Blank ones are left out."""
+
+    template: ClassVar[str] = "web/parts/facts.html"
+    pairs: Iterable[tuple[str, object]]
+
+    @property
+    def shown(self) -> list[tuple[str, Cell]]:
+        return [(label, cell(value)) for label, value in self.pairs if text_of(cell(value).value)]
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: Cell
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    template: ClassVar[str] = "web/parts/tiles.html"
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A chart, with its figures for those who want or need them as a table."""
+
+    template: ClassVar[str] = "web/parts/picture.html"
+    svg: SafeString
+    figures: Grid
+
+
+@dataclass(frozen=True)
+class Panel:
+    template: ClassVar[str] = "web/parts/panel.html"
+    title: str
+    parts: Sequence[Part]
+    actions: Sequence[Link] = ()
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Stacks of parts, side by side where the window is wide enough."""
+
+    template: ClassVar[str] = "web/parts/columns.html"
+    stacks: Sequence[Sequence[Part]]
+
+
+def show(request: HttpRequest, title: str, parts: Sequence[Part], **frame: Any) -> HttpResponse:
+    """A page. `frame` may give `lede`, `warnings`, `states`, links as `trail` and `actions`, and groups as `side`."""
+    return render(request, "web/base.html", {"title": title, "parts": parts, **frame})
+
+
+def attachment(content: bytes, name: str, content_type: str = "application/octet-stream") -> HttpResponse:
+    """A download, which no browser will show as a page."""
+    printable = "".join(character for character in name if character.isprintable())
+    disposition = content_disposition_header(True, printable) or "attachment"
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})

@@ -1,0 +1,85 @@
+"""Pages about the user, which belong to no institution."""
+
+from typing import Any
+
+from allauth.account import views as account
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from xvareg.accounts import tokens as token_services
+from xvareg.accounts.access import institutions_of, live_memberships
+from xvareg.accounts.errors import NotAllowed
+from xvareg.accounts.models import Token
+from xvareg.web.access import PageRequest, one, signed_in
+from xvareg.web.forms import done, form_page, posted
+from xvareg.web.listing import listing
+from xvareg.web.parts import Grid, Link, Panel, Text, show, state
+
+
+@signed_in
+def home(request: PageRequest) -> HttpResponse:
+    found = list(institutions_of(request.user)[:2])
+    return redirect("start", found[0].slug) if len(found) == 1 else redirect("institutions")
+
+
+@signed_in
+def institutions(request: PageRequest) -> HttpResponse:
+    held = list(live_memberships().filter(user=request.user).values_list("institution", "role"))
+    rows = [
+        [
+            Link(each.name, reverse("start", args=[each.slug])),
+            each.lei,
+            ", ".join(role for pk, role in held if pk == each.pk),
+        ]
+        for each in institutions_of(request.user)
+    ]
+    grid = Grid(["Institution", "LEI", "Your roles"], rows, empty="You have no role yet. Ask your administrator.")
+    return show(request, "Your institutions", [Panel("", [grid])])
+
+
+def _change_password(request: PageRequest) -> HttpResponse:
+    if not request.user.has_usable_password():
+        raise NotAllowed("You sign in through your identity provider, so you have no password here.")
+    return account.password_change(request)
+
+
+change_password = signed_in(_change_password, setup=True)
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(help_text="What will use it.")
+    days = forms.IntegerField(label="Days until it expires", initial=token_services.DEFAULT_DAYS)
+
+
+@signed_in
+def tokens(request: PageRequest) -> HttpResponse:
+    def issue(values: dict[str, Any]) -> HttpResponse:
+        token, secret = token_services.issue_token(actor=request.user, user=request.user, **values)
+        advice = Text("Copy it now: it is not shown again. Send it as the header Authorization: Bearer <token>.")
+        back = [Link("API tokens", reverse("tokens"))]
+        return show(request, f"New token: {token.name}", [Panel("", [Text(secret, "code"), advice])], trail=back)
+
+    def row(token: Token) -> list[object]:
+        status = state("live" if token.is_live else "revoked" if token.revoked_at else "expired")
+        revoke = Link("Revoke", reverse("token_revoke", args=[token.pk])) if token.is_live else ""
+        return [token.name, f"{token.prefix}…", status, token.created_at, token.expires_at, token.last_used_at, revoke]
+
+    headings = ["Name", "Starts with", "State", "Issued", "Expires", "Last used", ""]
+    held = listing(request, Token.objects.filter(user=request.user), headings, row)
+    lede = "A token lets a program act as you, with your roles. The API is described at /api/openapi.json."
+    form = TokenForm(*posted(request))
+    return form_page(request, "API tokens", form, issue, submit="Issue a token", before=[held], lede=lede)
+
+
+@signed_in
+def revoke_token(request: PageRequest, pk: int) -> HttpResponse:
+    token = one(Token.objects.filter(user=request.user), pk=pk)
+
+    def revoke(_: object) -> HttpResponse:
+        token_services.revoke_token(actor=request.user, token=token)
+        return done(request, "The token is revoked.", reverse("tokens"))
+
+    frame = {"trail": [Link("API tokens", reverse("tokens"))], "lede": "Whatever uses it stops working at once."}
+    return form_page(request, f"Revoke {token}", forms.Form(*posted(request)), revoke, submit="Revoke", **frame)

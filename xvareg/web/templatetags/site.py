@@ -1,0 +1,41 @@
+from typing import Any
+
+from django import template
+from django.forms import BoundField
+from django.urls import reverse
+from django.utils.safestring import SafeString
+
+from xvareg.web import access, navigation, parts
+
+register = template.Library()
+register.filter("state", parts.badge)
+
+
+@register.simple_tag(takes_context=True)
+def to(context: template.Context, route: str, *arguments: object, **query: object) -> str:
+    return access.to(context["request"], route, *arguments, **query)
+
+
+@register.inclusion_tag("web/_top_bar.html", takes_context=True)
+def top_bar(context: template.Context) -> dict[str, Any]:
+    request: Any = context.get("request")
+    shown = {"user": getattr(request, "user", None), "personal": [parts.Link("API tokens", reverse("tokens"))]}
+    if not hasattr(request, "roles"):
+        return shown
+    menu = navigation.menu(request)
+    within = [(len(link.url), group) for group in menu for link in group.links if request.path.startswith(link.url)]
+    current = max(within, key=lambda each: each[0])[1] if within else None
+    return shown | {
+        "menu": menu,
+        "current": current,
+        "institution": request.institution,
+        "roles": sorted(request.roles),
+    }
+
+
+@register.filter
+def control(field: BoundField) -> SafeString:
+    """A field's input, with Bootstrap's classes."""
+    css = {"checkbox": "form-check-input", "select": "form-select"}.get(field.widget_type, "form-control")
+    field.field.widget.attrs.pop("placeholder", None)  # allauth's repeat the label
+    return field.as_widget(attrs={"class": f"{css} is-invalid" if field.errors else css})
