@@ -1,19 +1,31 @@
 """The engine's way into this package."""
 
 from calculations.calculation import Calculation
+from calculations.capital.charges import charge_cva
+from calculations.capital.emir import check_positions
+from calculations.capital.hedges import check_constituents
+from calculations.capital.irb import check_irb
+from calculations.capital.rwa import weigh_exposures
+from calculations.capital.scope import decide_scope
 
 
 def check(calc: Calculation) -> None:
-    """Not built yet."""
+    """Report the faults that show without calculating."""
+    check_irb(calc)
+    check_constituents(calc)
+    check_positions(calc)
 
 
 def scope(calc: Calculation) -> None:
-    """Not built yet."""
+    """Decide which netting sets the CVA charge covers."""
+    decide_scope(calc)
 
 
 def weigh(calc: Calculation) -> None:
-    """Not built yet."""
+    """Add exposure values, risk weights, RWA and the counterparty credit risk requirement."""
+    weigh_exposures(calc)
 
 
 def charge(calc: Calculation) -> None:
-    """Not built yet."""
+    """Add every CVA charge that the book has data for, and each counterparty's part of the filed one."""
+    charge_cva(calc)

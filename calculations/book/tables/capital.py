@@ -1,7 +1,9 @@
 """What risk weights and CVA capital read."""
 
 from calculations.book.schema import Column, Inputs, Kind, Table
-from calculations.book.tables.core import SECTORS
+from calculations.book.tables.core import ASSET_CLASSES, SECTORS
+
+RISK_CLASSES = ("interest_rate", "fx", "counterparty_spread", "reference_spread", "equity", "commodity")
 
 HEDGES = Table(
     "hedges",
@@ -14,8 +16,8 @@ HEDGES = Table(
         Column("end", Kind.TIME, "When the protection ends.", required=True),
         Column("counterparty", Kind.TEXT, "Whom a single-name hedge covers.", refers_to="counterparties"),
         Column("currency", Kind.CURRENCY, "Blank is the reporting currency."),
-        Column("rating", Kind.RATING, "The reference name's or the index's rating."),
-        Column("sector", Kind.CHOICE, "The reference name's or the index's sector.", choices=SECTORS),
+        Column("rating", Kind.RATING, "The reference name's or the index's. Blank is the counterparty's."),
+        Column("sector", Kind.CHOICE, "The same, for its sector.", choices=SECTORS),
         Column(
             "relation",
             Kind.CHOICE,
@@ -23,12 +25,118 @@ HEDGES = Table(
             default="direct",
             choices=("direct", "related", "sector_region"),
         ),
-        Column("credit_curve", Kind.TEXT, "Its curve in `credit_spreads`."),
+        Column("credit_curve", Kind.TEXT, "Its curve in `credit_spreads`. Blank is the counterparty's."),
+        Column(
+            "instrument",
+            Kind.CHOICE,
+            "Tranches and nth-to-default swaps are never eligible.",
+            default="cds",
+            choices=("cds", "contingent_cds", "tranche", "nth_to_default"),
+        ),
     ),
 )
 
+INDEX_CONSTITUENTS = Table(
+    "index_constituents",
+    "The names in an index hedge. Without them, the hedge's own rating and sector weight it.",
+    key=("hedge", "name"),
+    columns=(
+        Column("hedge", Kind.TEXT, "The index hedge.", required=True, refers_to="hedges"),
+        Column("name", Kind.TEXT, "The reference name.", required=True),
+        Column("weight", Kind.RATE, "Its weight, on any scale. Blank for all names weights them equally.", minimum=0),
+        Column("rating", Kind.RATING, "Blank is the counterparty's, else the index's."),
+        Column("sector", Kind.CHOICE, "Blank is the counterparty's, else the index's.", choices=SECTORS),
+        Column("counterparty", Kind.TEXT, "The counterparty that it is, if any.", refers_to="counterparties"),
+    ),
+)
+
+SENSITIVITIES = Table(
+    "sensitivities",
+    "The institution's own SA-CVA sensitivities, in the reporting currency. Rows for one risk factor add up.",
+    columns=(
+        Column("risk_class", Kind.CHOICE, "The risk class.", required=True, choices=RISK_CLASSES),
+        Column("measure", Kind.CHOICE, "To the factor or to its volatility.", required=True, choices=("delta", "vega")),
+        Column(
+            "bucket",
+            Kind.TEXT,
+            "A currency for rates and FX; otherwise the rulebook's bucket number. A credit spread may give a sector.",
+            required=True,
+        ),
+        Column(
+            "amount",
+            Kind.NUMBER,
+            "The change in CVA divided by the shift: 0.0001 for rates and spreads, 0.01 for the rest.",
+            required=True,
+        ),
+        Column("name", Kind.TEXT, "For counterparty spreads, the counterparty, reference name or index series."),
+        Column("tenor", Kind.TEXT, "For rates and counterparty spreads, a tenor such as 5Y; or `inflation`."),
+        Column("quality", Kind.TEXT, "For credit spreads: IG, HY, NR or a rating. Blank follows the bucket or name."),
+        Column("hedge_amount", Kind.NUMBER, "The same for eligible hedges. It is subtracted from `amount`.", default=0),
+        Column("group", Kind.TEXT, "Legally related names, or series of one index, share it. Blank is the `parent`."),
+    ),
+)
+
+CVA_VAR_HISTORY = Table(
+    "cva_var_history",
+    "Earlier figures of the advanced CVA model, for its averages and for back-testing.",
+    key=("date",),
+    columns=(
+        Column("date", Kind.DATE, "The business day.", required=True),
+        Column("var", Kind.NUMBER, "The ten-day VaR at its close.", minimum=0),
+        Column("stressed_var", Kind.NUMBER, "The ten-day stressed VaR.", minimum=0),
+        Column("one_day_var", Kind.NUMBER, "Blank scales `var` by the square root of time.", minimum=0),
+        Column("loss", Kind.NUMBER, "The loss on hedged CVA over the next business day. A gain is negative."),
+    ),
+)
+
+EMIR_POSITIONS = Table(
+    "emir_positions",
+    "Month-end OTC positions that non-financial groups report, for the EMIR clearing thresholds.",
+    key=("group", "date", "asset_class"),
+    columns=(
+        Column("group", Kind.TEXT, "A counterparty, or the `parent` of several.", required=True),
+        Column("date", Kind.DATE, "The month-end.", required=True),
+        Column("asset_class", Kind.CHOICE, "Other contracts count as commodity.", required=True, choices=ASSET_CLASSES),
+        Column("notional", Kind.NUMBER, "The whole group's gross notional, in `currency`.", required=True, minimum=0),
+        Column("hedging", Kind.NUMBER, "The part that reduces commercial risk, and is left out.", default=0, minimum=0),
+        Column("currency", Kind.CURRENCY, "Blank is the reporting currency."),
+    ),
+)
+
+COUNTERPARTY_COLUMNS = (
+    Column("rating_2", Kind.RATING, "A second agency's rating. Of several ratings, capital uses the second best."),
+    Column("rating_3", Kind.RATING, "A third agency's rating."),
+    Column("sovereign_rating", Kind.RATING, "Its central government's rating, which weights some unrated names."),
+    Column("domestic_currency", Kind.FLAG, "The exposure is denominated and funded in its country's currency."),
+    Column("treated_as_sovereign", Kind.FLAG, "A regional government that is weighted as its central government."),
+    Column(
+        "bank_grade",
+        Kind.CHOICE,
+        "An unrated bank's grade under CRR3 and Basel. `a_strong` is grade A with high capital and leverage ratios.",
+        choices=("a_strong", "a", "b", "c"),
+    ),
+    Column("high_risk", Kind.FLAG, "An item of particularly high risk, under the CRR before 2025."),
+    Column("large_financial", Kind.FLAG, "A large or unregulated financial entity, whose IRB correlation is higher."),
+    Column("subordinated", Kind.FLAG, "The claim is subordinated, which raises the foundation LGD."),
+    Column("irb_exempt", Kind.FLAG, "It keeps its standardised weight when the institution files IRB."),
+    Column("emir_crossed", Kind.DATE, "When it crossed a clearing threshold. Blank finds it in `emir_positions`."),
+)
+
+NETTING_SET_COLUMNS = (
+    Column(
+        "ccp_client",
+        Kind.CHOICE,
+        "The institution clears it at a qualifying CCP as a client, protected or not against the joint default of "
+        "the member and another client.",
+        choices=("protected", "unprotected"),
+    ),
+    Column("cva_opt_in", Kind.FLAG, "Though exempt, it is brought into CVA capital because it is hedged."),
+    Column("sa_cva_carve_out", Kind.FLAG, "It is left out of SA-CVA, and charged under BA-CVA."),
+)
+
 INPUTS = Inputs(
-    tables=(HEDGES,),
+    tables=(HEDGES, INDEX_CONSTITUENTS, SENSITIVITIES, CVA_VAR_HISTORY, EMIR_POSITIONS),
+    columns={"counterparties": COUNTERPARTY_COLUMNS, "netting_sets": NETTING_SET_COLUMNS},
     settings=(
         Column(
             "cva_method",
@@ -45,5 +153,10 @@ INPUTS = Inputs(
         ),
         Column("stress_start", Kind.DATE, "The start of the stress window."),
         Column("stress_end", Kind.DATE, "The end of the stress window."),
+        Column(
+            "simulate_sensitivities",
+            Kind.FLAG,
+            "Find SA-CVA's counterparty-spread, rates and FX sensitivities by simulating again for each shift. Slow.",
+        ),
     ),
 )

@@ -1,0 +1,93 @@
+"""Every CVA method side by side, and the one that is filed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools
+from calculations.calculation import Calculation
+from calculations.capital.exemptions import record_savings
+from calculations.capital.formulas import FORMULAS, Charge, set_discounts, shares, supervisory_discount
+from calculations.capital.hedges import Hedges, arrange_hedges, record_hedges
+from calculations.findings import Severity
+from calculations.rulebooks import filed_method
+
+MEASURE_OF = {
+    "standardised": "k_cva_standardised",
+    "advanced": "k_cva_advanced",
+    "ba_reduced": "k_ba_cva_reduced",
+    "ba_full": "k_ba_cva_full",
+    "sa": "k_sa_cva",
+    "simplified": "k_cva_simplified",
+}
+_SUMMED = ("notional", "ead", "exposure_value", "rwa", "incurred_cva")
+
+
+def charge_cva(calc: Calculation) -> None:
+    live = calc.column("netting_sets", "trades") > 0
+    sets = calc.tables["netting_sets"]["in_cva_scope"].to_numpy() & live
+    hedges = arrange_hedges(calc)
+    record_hedges(calc, hedges, sets)
+    usable = hedges.eligible(calc, sets)
+    methods = {name: [formula(calc, hedges, sets, usable)] for name, formula in FORMULAS.items()}
+    filed = filed_method(calc.book, calc.rules, "cva_method")
+    if filed not in methods:
+        return  # an error says what it lacks
+    _record_methods(calc, hedges, methods, filed)
+    _record_filed(calc, hedges, methods[filed], usable)
+    record_savings(calc, hedges, methods[filed])
+
+
+def _record_methods(calc: Calculation, hedges: Hedges, methods: dict[str, list[Charge]], filed: str) -> None:
+    """A method has one part, or two when a formula charges the sets that a model leaves out."""
+    lines, workings = [], []
+    names = calc.portfolio.counterparties["counterparty"]
+    for method, parts in methods.items():
+        calc.measures[MEASURE_OF[method]] = parts[0].total
+        calc.add("cva_hedges", **parts[0].by_hedge)
+        for part in parts:
+            key = {"method": method, "part": part.method}
+            lines.append(key | {"filed": method == filed} | _describe(calc, hedges, part))
+            ead = calc.portfolio.by_party(calc.column("netting_sets", "ead") * part.sets)
+            working = {"counterparty": names, "ead": ead, **part.by_party, "contribution": part.contributions}
+            workings.append(pd.DataFrame(key | working)[calc.portfolio.by_party(part.sets) > 0])
+    calc.tables["cva_charges"] = pd.DataFrame(lines)
+    calc.tables["cva_contributions"] = pd.concat(workings)
+    calc.add("cva_hedges", discount=supervisory_discount(hedges.rows["end"].to_numpy(), calc.rules))
+    calc.add("netting_sets", cva_discount=set_discounts(calc))
+
+
+def _describe(calc: Calculation, hedges: Hedges, part: Charge) -> dict[str, float]:
+    covered, is_index = hedges.rows["amount"].to_numpy() * part.hedges, hedges.rows["is_index"].to_numpy()
+    return {
+        "netting_sets": int(part.sets.sum()),
+        "counterparties": int((calc.portfolio.by_party(part.sets) > 0).sum()),
+        **{name: calc.column("netting_sets", name)[part.sets].sum() for name in _SUMMED},
+        "single_name_notional": covered[~is_index].sum(),
+        "index_notional": covered[is_index].sum(),
+        **part.terms,
+        "charge": part.total,
+        "risk_exposure_amount": part.total / calc.rules["risk_weight.capital_ratio"],
+    }
+
+
+def _record_filed(calc: Calculation, hedges: Hedges, parts: Sequence[Charge], usable: Bools) -> None:
+    calculated = sum(part.total for part in parts)
+    contributions = np.sum([part.contributions for part in parts], axis=0)
+    (total,) = calc.stated("k_cva", np.array([calculated]), pd.Series([""]))
+    if total != calculated:
+        contributions = total * shares(contributions, np.ones(len(contributions), bool))
+    calc.measures |= {"k_cva": total, "cva_rwa": total / calc.rules["risk_weight.capital_ratio"]}
+    calc.add("counterparties", k_cva=contributions)
+    calc.add("netting_sets", cva_method=np.select([part.sets for part in parts], [part.method for part in parts], ""))
+
+    recognised = np.any([part.hedges for part in parts], axis=0)
+    calc.add("cva_hedges", recognised=recognised)
+    if parts[0].method in ("standardised", "advanced"):
+        message = "{hedge} is not on the counterparty itself, so it counts only in the full BA-CVA, which is not filed."
+        indirect = hedges.rows[usable & ~hedges.direct]
+        calc.report_rows(Severity.NOTE, "hedge.indirect", "hedges", indirect, message, subject="hedge")
+    elif parts[0].method in ("ba_reduced", "simplified") and usable.any():
+        message = f"The filed CVA method, {parts[0].method}, recognises no hedges. Other methods show their effect."
+        calc.report(Severity.NOTE, "hedge.unrecognised", message, table="hedges")

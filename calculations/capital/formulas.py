@@ -1,0 +1,191 @@
+"""The CVA charges that are formulas: Art. 384 as it stood until 2024, BA-CVA, and the simplified charge.
+
+Each takes the netting sets to charge, so that it also serves for part of a book and for what an exemption saves.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools, Floats, Ints, fill, group_sum, lookup, ratio
+from calculations.book.ratings import UNRATED
+from calculations.calculation import Calculation
+from calculations.capital.hedges import Hedges
+from calculations.capital.parties import by_step, credit_steps
+from calculations.rulebooks import Rulebook
+
+
+@dataclass(frozen=True)
+class Charge:
+    """One method's charge on some netting sets, with the working that a result table shows."""
+
+    method: str
+    total: float
+    contributions: Floats  # by counterparty; they sum to the total
+    sets: Bools
+    hedges: Bools  # those that it recognises
+    terms: dict[str, float] = field(default_factory=dict)
+    by_party: dict[str, Floats] = field(default_factory=dict)
+    by_hedge: dict[str, Floats] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Aggregate:
+    systematic: float
+    idiosyncratic: float
+    total: float
+    contributions: Floats
+
+
+def supervisory_discount(maturity: Floats, rules: Rulebook) -> Floats:
+    exponent = rules["cva.discount_rate"] * np.maximum(maturity, 0)
+    return ratio(-np.expm1(-exponent), exponent, if_zero=1)
+
+
+def set_discounts(calc: Calculation) -> Floats:
+    """The supervisory discount factor of each netting set: 1 under the internal model."""
+    discount = supervisory_discount(fill(calc.column("netting_sets", "maturity"), 0), calc.rules)
+    return np.where(calc.column("netting_sets", "discounted") == 0, 1, discount)
+
+
+def shares(sizes: Floats, members: Bools) -> Floats:
+    """Shares in proportion to size, or equal among the members when all sizes are nil."""
+    basis = sizes if sizes.any() else members.astype(float)
+    return ratio(basis, basis.sum(), if_zero=0)
+
+
+def one_factor(net: Floats, rho: float, *, index: float, mismatch: Floats | float, index_shares: Floats) -> Aggregate:
+    """√((ρ Σ net − index)² + (1 − ρ²) Σ net² + Σ mismatch), which Art. 384 and BA-CVA share.
+
+    Contributions are Euler's. The index hedge's own is passed on to the counterparties by `index_shares`.
+    """
+    systematic = rho * net.sum() - index
+    own = (1 - rho**2) * net**2 + mismatch
+    total = float(np.sqrt(systematic**2 + own.sum()))
+    contributions = ratio(systematic * (rho * net - index * index_shares) + own, total, if_zero=0)
+    return Aggregate(systematic, float(np.sqrt(own.sum())), total, contributions)
+
+
+def standardised_charge(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> Charge:
+    """CRR Art. 384 before 2025."""
+    rules, parties = calc.rules, calc.portfolio.counterparties
+    steps, table = credit_steps(parties), rules["cva_standardised.weights"]
+    high_risk = parties["high_risk"].to_numpy() & (steps == UNRATED)
+    weight = np.where(high_risk, rules["cva_standardised.high_risk_weight"], by_step(table, steps))
+    exposure = _maturity_exposure(calc, sets, discounted=rules["cva_standardised.discount_ead"])
+    charged = calc.portfolio.by_party(sets) > 0
+
+    used, names = usable & hedges.direct, hedges.names
+    hedge, party = names["hedge"].to_numpy(), names["party"].to_numpy()
+    cover = (_maturity_notional(hedges, rules) * used)[hedge] * names["share"].to_numpy()
+    looked_through = np.append(charged, False)[party] & rules["cva_standardised.index_look_through"]
+    single = ~hedges.rows["is_index"].to_numpy()[hedge] | looked_through
+    name_weight = np.where(single, np.append(weight, 0)[party], by_step(table, names["step"].to_numpy()))
+    hedged = _by_party(party, cover * single, len(parties))
+    index = float((name_weight * cover)[~single].sum())
+
+    net, rho = weight * (exposure - hedged), rules["cva_standardised.correlation"]
+    summed = one_factor(net, rho, index=index, mismatch=0.0, index_shares=shares(weight * exposure, charged))
+    scale = rules["cva_standardised.quantile"] * np.sqrt(rules["cva_standardised.horizon"])
+    return Charge(
+        "standardised",
+        scale * summed.total,
+        scale * summed.contributions,
+        sets,
+        used,
+        terms={"index_hedges": index, "systematic": summed.systematic, "idiosyncratic": summed.idiosyncratic},
+        by_party={"weight": weight, "maturity_exposure": exposure, "maturity_hedge": hedged, "weighted_net": net},
+        by_hedge={
+            "standardised_weight": group_sum(hedge, name_weight * names["share"].to_numpy(), len(used)),
+            "standardised_amount": group_sum(hedge, name_weight * cover, len(used)),
+        },
+    )
+
+
+def reduced_charge(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> Charge:
+    """BA-CVA without hedges (CRR Art. 384(3))."""
+    rules, parties = calc.rules, calc.portfolio.counterparties
+    weight = sector_weights(parties["sector"], credit_steps(parties), rules)
+    exposure = _maturity_exposure(calc, sets, discounted=True)
+    scva = weight * exposure / rules["ba_cva.alpha"]
+    summed = one_factor(scva, rules["ba_cva.correlation"], index=0, mismatch=0.0, index_shares=np.zeros(len(scva)))
+    scalar = rules["ba_cva.discount_scalar"]
+    return Charge(
+        "ba_reduced",
+        scalar * summed.total,
+        scalar * summed.contributions,
+        sets,
+        np.zeros_like(usable),
+        terms={"systematic": summed.systematic, "idiosyncratic": summed.idiosyncratic, "k_reduced": summed.total},
+        by_party={"weight": weight, "maturity_exposure": exposure, "scva": scva},
+    )
+
+
+def full_charge(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> Charge:
+    """BA-CVA with hedges (CRR Art. 384(2))."""
+    rules, rows, names = calc.rules, hedges.rows, hedges.names
+    reduced = reduced_charge(calc, hedges, sets, usable)
+    scva, is_index, party = reduced.by_party["scva"], rows["is_index"].to_numpy(), rows["party"].to_numpy()
+    weight = hedges.mean_by_name(sector_weights(names["sector"], names["step"].to_numpy(), rules))
+    weight = weight * np.where(is_index, rules["ba_cva.index_scalar"], 1)
+    amount = weight * _maturity_notional(hedges, rules) * usable
+    correlation = np.where(is_index, np.nan, lookup(rows["relation"], rules["ba_cva.hedge_correlation"]))
+    snh = _by_party(party, correlation * amount, len(scva))
+    hma = _by_party(party, (1 - correlation**2) * amount**2, len(scva))
+
+    index, index_shares = float(amount[is_index].sum()), shares(scva, calc.portfolio.by_party(sets) > 0)
+    hedged = one_factor(scva - snh, rules["ba_cva.correlation"], index=index, mismatch=hma, index_shares=index_shares)
+    beta = rules["ba_cva.beta"]
+    hedged_share = rules["ba_cva.discount_scalar"] * (1 - beta)
+    terms = {"systematic": hedged.systematic, "idiosyncratic": hedged.idiosyncratic, "k_hedged": hedged.total}
+    return Charge(
+        "ba_full",
+        beta * reduced.total + hedged_share * hedged.total,
+        beta * reduced.contributions + hedged_share * hedged.contributions,
+        sets,
+        usable,
+        terms=reduced.terms | terms | {"index_hedges": index},
+        by_party=reduced.by_party | {"snh": snh, "hma": hma, "weighted_net": scva - snh},
+        by_hedge={"ba_weight": weight, "ba_correlation": correlation, "ba_amount": amount},
+    )
+
+
+def simplified_charge(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> Charge:
+    """A multiple of the counterparty credit risk requirement (CRR Art. 385)."""
+    scale = calc.rules["cva.simplified_multiplier"] * calc.rules["risk_weight.capital_ratio"]
+    contributions = scale * calc.portfolio.by_party(calc.column("netting_sets", "rwa") * sets)
+    return Charge("simplified", contributions.sum(), contributions, sets, np.zeros_like(usable))
+
+
+FORMULAS = {
+    "standardised": standardised_charge,
+    "ba_reduced": reduced_charge,
+    "ba_full": full_charge,
+    "simplified": simplified_charge,
+}
+
+
+def is_investment_grade(steps: Ints, rules: Rulebook) -> Bools:
+    return (steps != UNRATED) & (steps <= rules["ba_cva.worst_investment_step"])
+
+
+def sector_weights(sectors: pd.Series, steps: Ints, rules: Rulebook) -> Floats:
+    good, poor = lookup(sectors, rules["ba_cva.investment_grade"]), lookup(sectors, rules["ba_cva.high_yield"])
+    return np.where(is_investment_grade(steps, rules), good, poor)
+
+
+def _maturity_exposure(calc: Calculation, sets: Bools, *, discounted: bool) -> Floats:
+    """Σ M × EAD × discount factor, over each counterparty's sets."""
+    product = fill(calc.column("netting_sets", "maturity"), 0) * calc.column("netting_sets", "ead") * sets
+    return calc.portfolio.by_party(product * set_discounts(calc) if discounted else product)
+
+
+def _maturity_notional(hedges: Hedges, rules: Rulebook) -> Floats:
+    """M × notional × discount factor of each hedge."""
+    maturity = np.maximum(hedges.rows["end"].to_numpy(), 0)
+    return maturity * hedges.rows["amount"].to_numpy() * supervisory_discount(maturity, rules)
+
+
+def _by_party(party: Ints, values: Floats, size: int) -> Floats:
+    return group_sum(party[party >= 0], values[party >= 0], size)
