@@ -26,7 +26,7 @@ def start() -> None:
     """Configure Django and bring the database up to date. Safe when several processes start at once."""
     configure()
     unfinished = settings.HOME / "migrating"
-    with _file_lock(settings.HOME / "migrate.lock"):
+    with file_lock(settings.HOME / "migrate.lock"):
         if is_migrated() and not unfinished.exists():
             return
         unfinished.touch()  # the triggers come after the last migration, and a crash in between must not lose them
@@ -64,7 +64,7 @@ def _migrate() -> None:
 
 
 @contextmanager
-def _file_lock(path: Path) -> Iterator[None]:
+def file_lock(path: Path) -> Iterator[None]:
     with path.open("ab") as file:
         locks.lock(file, locks.LOCK_EX)
         yield

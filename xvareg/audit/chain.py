@@ -1,6 +1,5 @@
-"""How an event is written down and hashed. Stored trails depend on every byte of this."""
+"""How an event is written down. Stored trails depend on every byte of this."""
 
-import hashlib
 import json
 import math
 from collections.abc import Mapping
@@ -9,20 +8,12 @@ from typing import Any
 
 FORMAT_VERSION = 1
 GENESIS = "0" * 64
-HASHED = (
-    "format",
-    "id",
-    "at",
-    "actor",
-    "action",
-    "institution_id",
-    "subject_type",
-    "subject_id",
-    "payload",
-    "previous",
-)
-
-_encode = json.JSONEncoder(separators=(",", ":")).encode
+# An event's hash covers these fields of the model, under these names; see `reports.chain.event_hash`.
+HASHED = {
+    "id": "sequence",
+    **{name: name for name in ("format", "at", "actor", "action", "institution_id", "subject_type", "subject_id")},
+    **{name: name for name in ("payload", "previous_hash")},
+}
 
 
 def timestamp(moment: datetime) -> str:
@@ -47,10 +38,9 @@ def plain(value: Any) -> Any:
 
 
 def payload_text(content: Mapping[str, Any]) -> str:
-    text = json.dumps(plain(content), sort_keys=True, separators=(",", ":"), ensure_ascii=False)
-    return text.encode(errors="backslashreplace").decode()  # a file name that is not UTF-8 holds lone surrogates
+    return storable(json.dumps(plain(content), sort_keys=True, separators=(",", ":"), ensure_ascii=False))
 
 
-def event_hash(values: list[Any]) -> str:
-    """SHA-256 of the HASHED fields as a compact, ASCII-only JSON array, with `at` as `timestamp` gives it."""
-    return hashlib.sha256(_encode(values).encode()).hexdigest()
+def storable(text: str) -> str:
+    """The text, with what no database column can hold spelled out."""
+    return text.encode(errors="backslashreplace").decode().replace("\0", "\\0")

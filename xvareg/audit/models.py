@@ -1,4 +1,5 @@
 import json
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -15,6 +16,11 @@ class AppendOnly(models.Model):
     class Meta:
         abstract = True
 
+    @classmethod
+    def is_final(cls, state: Mapping[str, Any]) -> bool:
+        """Whether a row with these `audited_fields` can no longer change: `final_when`, in Python."""
+        return True
+
 
 class Event(AppendOnly):
     """Who did what, when, and to what. Events are numbered from 1 without gaps, and each hashes the one before."""
@@ -28,7 +34,7 @@ class Event(AppendOnly):
     subject_type = models.CharField(max_length=100, blank=True)  # such as runs.run
     subject_id = models.CharField(max_length=100, blank=True)
     payload = models.TextField()  # JSON, kept as the text that was hashed
-    previous = models.CharField(max_length=64)
+    previous_hash = models.CharField(max_length=64)
     hash = models.CharField(max_length=64)
 
     class Meta:
@@ -65,4 +71,4 @@ class Event(AppendOnly):
         return self.content.get("state")
 
     def hashed_fields(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in chain.HASHED} | {"at": chain.timestamp(self.at)}
+        return {name: getattr(self, field) for field, name in chain.HASHED.items()} | {"at": chain.timestamp(self.at)}

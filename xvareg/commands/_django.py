@@ -1,23 +1,17 @@
 """What a command that uses the database does first."""
 
-import getpass
-import os
-import socket
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from xvareg.accounts.access import Operator
 
 
-def start_django() -> str:
+def start_django() -> "Operator":
     """Start Django, migrating if needed, and name who ran the command. Import models only after this."""
     from xvareg import startup
 
     startup.start()
-    return operator()
 
+    from xvareg.accounts.access import Operator
 
-def operator() -> str:
-    """The operating system's user, as an actor for the audit trail. No login can contain its colon."""
-    try:
-        user = getpass.getuser()
-    except (KeyError, OSError):
-        user = f"uid {os.getuid()}"
-    through = f" (sudo by {os.environ['SUDO_USER']})" if os.environ.get("SUDO_USER") else ""
-    return f"command:{user}@{socket.gethostname()}{through}"
+    return Operator.current()

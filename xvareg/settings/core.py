@@ -38,3 +38,28 @@ STORAGES = {
 
 EMBEDDED_BROKER = not os.environ.get("CELERY_BROKER_URL")
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"sqla+sqlite:///{HOME / 'broker.sqlite3'}"
+CELERY_BROKER_TRANSPORT_OPTIONS = environment.broker_options(CELERY_BROKER_URL)
+CELERY_TASK_DEFAULT_QUEUE = environment.queue_name(DATABASES["default"])
+CELERY_TASK_IGNORE_RESULT = True  # what a task did is in the database
+CELERY_TASK_ACKS_LATE = True  # with the prefetch below, a busy worker holds back no message from an idle one
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_BROKER_HEARTBEAT = 0  # a solo worker cannot answer the broker while it calculates
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_REDIRECT_STDOUTS = False
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+
+# How long a silent worker keeps its job, and how long runs may wait while no worker takes anything.
+LEASE_SECONDS = environment.number("XVAREG_LEASE_SECONDS", 60)
+PATIENCE_SECONDS = environment.number("XVAREG_PATIENCE_SECONDS", 300)
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"line": {"()": "xvareg.logs.Formatter", "as_json": environment.flag("XVAREG_LOG_JSON", PRODUCTION)}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"handlers": [], "level": "WARNING"}, "waitress.queue": {"level": "ERROR"}},
+}

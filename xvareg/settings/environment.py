@@ -1,5 +1,6 @@
 """Reading settings from the environment, and the state that an installation makes on first use."""
 
+import hashlib
 import os
 import secrets
 import tempfile
@@ -70,3 +71,18 @@ def file_storage(home: Path) -> dict[str, Any]:
     if url and not Path(url).is_absolute():
         raise ImproperlyConfigured("XVAREG_STORAGE_URL must be s3://bucket/prefix or an absolute path.")
     return {"BACKEND": "xvareg.audit.storage.AtomicFileStorage", "OPTIONS": {"location": url or home / "files"}}
+
+
+def broker_options(url: str) -> dict[str, Any]:
+    if url.startswith("sqla+"):
+        return {"connect_args": {"timeout": 30}}
+    if url.startswith(("amqp://", "amqps://")):
+        return {"confirm_publish": True}
+    if url.startswith(("redis://", "rediss://", "redis+socket://", "sentinel://")):
+        return {"socket_connect_timeout": 10}
+    raise ImproperlyConfigured("CELERY_BROKER_URL must start with redis://, rediss://, amqp:// or amqps://.")
+
+
+def queue_name(database: dict[str, Any]) -> str:
+    """Named after the database, so that installations that share a broker do not take each other's messages."""
+    return f"xvareg.{hashlib.sha256(str(database['NAME']).encode()).hexdigest()[:12]}"

@@ -1,0 +1,5 @@
+import sys
+
+from xvareg.cli import main
+
+sys.exit(main())

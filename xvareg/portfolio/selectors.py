@@ -1,0 +1,74 @@
+"""Reading stored books."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+
+from calculations.book.frozen import thaw
+from calculations.book.model import Book
+from xvareg.accounts.models import Institution
+from xvareg.audit.blobs import StoredFiles
+from xvareg.portfolio.models import BookVersion, model_for
+
+
+def versions(*, institution: Institution, as_of: date | None = None) -> QuerySet[BookVersion]:
+    """Latest first."""
+    found = BookVersion.objects.filter(institution=institution)
+    return found.filter(as_of=as_of) if as_of else found
+
+
+def book_of(version: BookVersion) -> Book:
+    """The book as it was read, without overrides. Its tables load on demand; `findings` are the reader's."""
+    return thaw(StoredFiles(version.frozen))
+
+
+def sources_of(version: BookVersion) -> Mapping[str, bytes]:
+    """The files as they were given, by name."""
+    return StoredFiles(version.sources)
+
+
+def rows(version: BookVersion, table: str) -> QuerySet[Any]:
+    """The rows of one input table, in their order, as `Trade`, `Counterparty` and so on."""
+    return model_for(table)._default_manager.filter(table_id=version.tables.get(table, 0)).order_by("id")
+
+
+@dataclass(frozen=True)
+class Revision:
+    """A record in a version where it appeared, changed or was gone. `changes` has (before, after) by column."""
+
+    version: BookVersion
+    row: int | None
+    cells: dict[str, Any]  # empty once it is gone
+    changes: dict[str, tuple[Any, Any]]
+
+
+def history(*, institution: Institution, table: str, key: str) -> list[Revision]:
+    """How one counterparty, agreement, netting set, trade or hedge changed over all versions, latest first."""
+    model, stored = model_for(table), list(versions(institution=institution).reverse())
+    holding: dict[int | None, list[Any]] = defaultdict(list)
+    ids = {version.tables[table] for version in stored if table in version.tables}
+    for row in model._default_manager.filter(table_id__in=ids, **{model.key_field: key}):
+        holding[row.table_id].append(row)
+
+    revisions: list[Revision] = []
+    before: dict[str, Any] = {}
+    for version in stored:
+        found = next(iter(holding[version.tables.get(table)]), None)
+        cells = _without_years(found.as_dict()) if found else {}
+        names = [name for name in before | cells if before.get(name) != cells.get(name)]
+        if names:
+            changes = {name: (before.get(name), cells.get(name)) for name in names}
+            revisions.append(Revision(version, found.row if found else None, cells, changes))
+        before = cells
+    return revisions[::-1]
+
+
+def _without_years(cells: dict[str, Any]) -> dict[str, Any]:
+    """A time is held both as a date and as years from the reporting date. The years change every quarter."""
+    times = {name for name, value in cells.items() if f"{name}_date" in cells and isinstance(value, int | float)}
+    shown = {name: cells[f"{name}_date"] if name in times else value for name, value in cells.items()}
+    return {name: value for name, value in shown.items() if name not in {f"{time}_date" for time in times}}

@@ -1,0 +1,112 @@
+"""Storing a book."""
+
+from collections.abc import Mapping
+
+from django.db import connection, transaction
+from django.db.models import Max
+
+from calculations.book.frozen import freeze
+from calculations.book.model import Book
+from calculations.frozen import digest_of_hashes
+from xvareg import audit
+from xvareg.accounts.access import Actor, as_user, require_role
+from xvareg.accounts.errors import Invalid
+from xvareg.accounts.models import Institution, Role
+from xvareg.approvals.periods import require_open
+from xvareg.audit import blobs
+from xvareg.audit.chain import storable
+from xvareg.portfolio import rows
+from xvareg.portfolio.models import BookVersion, StoredTable, model_for
+
+LOADING_LOCK = 0x7876_6103
+
+
+def require_own_book(*, actor: Actor, institution: Institution, book: Book) -> None:
+    """Refuse unless the actor may load this book into this institution now."""
+    require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
+    if book.institution.strip() != institution.name:
+        raise Invalid(f"This book is of {book.institution}, not {institution}. Correct institution in its settings.")
+    require_open(institution=institution, as_of=book.as_of)
+
+
+def store_book(
+    *,
+    actor: Actor,
+    institution: Institution,
+    book: Book,
+    sources: Mapping[str, bytes],
+    name: str = "",
+    options: Mapping[str, str] | None = None,
+) -> BookVersion:
+    """Store a book that was read from `sources`, whole or not at all. The same files give the version that they gave."""
+    require_own_book(actor=actor, institution=institution, book=book)
+    version = BookVersion(
+        institution=institution,
+        as_of=book.as_of,
+        name=storable(name),
+        options={storable(key): storable(value) for key, value in (options or {}).items()},
+        sources=blobs.put_all({storable(file): content for file, content in sources.items()}),
+        frozen=blobs.put_all(freeze(book)),
+        row_counts={table: len(frame) for table, frame in book.tables.items() if len(frame)},
+        created_by=as_user(actor),
+        actor=audit.actor_name(actor),
+    )
+    version.digest = digest_of_hashes(
+        {"sources": digest_of_hashes(version.sources), "frozen": digest_of_hashes(version.frozen)}
+    )
+    if stored := _same(version):
+        audit.record("book.reloaded", actor=actor, subject=stored)
+        return stored
+    return _store(actor, version, {table: blobs.put(rows.encode(table, book[table])) for table in version.row_counts})
+
+
+def _same(version: BookVersion) -> BookVersion | None:
+    return BookVersion.objects.filter(
+        institution=version.institution, as_of=version.as_of, digest=version.digest
+    ).first()
+
+
+@transaction.atomic
+def _store(actor: Actor, version: BookVersion, digests: Mapping[str, str]) -> BookVersion:
+    _wait_for_other_loads(version.institution)
+    if stored := _same(version):
+        audit.record("book.reloaded", actor=actor, subject=stored)
+        return stored
+    tables = {name: _store_table(version, name, digest) for name, digest in digests.items()}
+
+    audit.lock()  # only now, so that on PostgreSQL others can work while the rows go in
+    require_open(institution=version.institution, as_of=version.as_of)
+    earlier = BookVersion.objects.filter(institution=version.institution, as_of=version.as_of)
+    version.number = (earlier.aggregate(last=Max("number"))["last"] or 0) + 1
+    version.tables = {name: table.pk for name, (table, _) in tables.items()}
+    before = earlier.values("number", "row_counts").first()
+    version.save()
+    audit.record(
+        "book.loaded",
+        actor=actor,
+        subject=version,
+        before=before,
+        after={"number": version.number, "row_counts": version.row_counts},
+        files=[*version.sources.values(), *version.frozen.values(), *digests.values()],
+        covers=[table for table, new in tables.values() if new],
+    )
+    return version
+
+
+def _wait_for_other_loads(institution: Institution) -> None:
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s::int, %s::int)", [LOADING_LOCK, institution.pk])
+
+
+def _store_table(version: BookVersion, name: str, digest: str) -> tuple[StoredTable, bool]:
+    model = model_for(name)
+    table, new = StoredTable.objects.get_or_create(
+        institution=version.institution,
+        name=name,
+        digest=digest,
+        defaults={"model": model.__name__, "rows": version.row_counts[name]},
+    )
+    if new:
+        rows.insert(model, table.pk, blobs.get(digest))
+    return table, new

@@ -1,0 +1,51 @@
+"""Telling workers that a job is ready. A message is only a hint: it may be lost, or come twice."""
+
+import logging
+from collections.abc import Iterable
+from functools import cache, partial
+
+from django.conf import settings
+from django.db import transaction
+
+from xvareg.logs import cause
+from xvareg.startup import file_lock
+
+log = logging.getLogger(__name__)
+
+
+def send_on_commit(job_ids: Iterable[int]) -> None:
+    transaction.on_commit(partial(_send, list(job_ids)))
+
+
+def _send(job_ids: list[int]) -> None:
+    from xvareg.runs.tasks import perform
+
+    try:
+        for job_id in job_ids:
+            prepare_broker()
+            perform.delay(job_id)
+    except Exception as error:  # each transport has errors of its own
+        log.warning("The broker did not take a job, which will be sent again. %s", cause(error))
+
+
+@cache
+def prepare_broker() -> None:
+    """Make the embedded broker's tables and queue, which two processes cannot safely do at once."""
+    from xvareg.celery import app
+
+    if settings.EMBEDDED_BROKER and not app.conf.task_always_eager:
+        with file_lock(settings.HOME / "broker.lock"), app.connection_for_write() as connection:
+            connection.default_channel.queue_declare(settings.CELERY_TASK_DEFAULT_QUEUE)
+
+
+def broker_fault() -> str:
+    """Why the broker cannot be reached, or nothing if it can."""
+    from xvareg.celery import app
+
+    try:
+        prepare_broker()
+        with app.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+    except Exception as error:
+        return cause(error)
+    return ""

@@ -1,0 +1,69 @@
+"""What a run takes from earlier ones. It reaches the calculation as the book's `coverage` and `previous` tables."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from calculations.book.model import Book
+from calculations.book.tables import TABLES
+from calculations.catalog import RESULT_TABLES
+from reports.context import Quarter
+from xvareg.accounts.models import Institution
+from xvareg.runs import selectors
+from xvareg.runs.models import Run
+
+# The result columns that movements start from, besides the whole summary.
+CARRIED = {
+    "netting_sets": ("mtm", "cva", "dva", "fva", "cva_exposure", "dva_exposure", "cva_rate", "dva_rate"),
+    "counterparties": ("cva", "dva"),
+    "provision_portfolios": ("lip",),
+}
+
+
+def previous_run(*, institution: Institution, as_of: date) -> Run | None:
+    """The run that stands for the last quarter-end before the date, else for the last date of any kind."""
+    earlier = {day: run for day, run in selectors.standing_run_ids(institution=institution).items() if day < as_of}
+    quarter_ends = [day for day in earlier if day.month % 3 == 0 and (day + timedelta(days=7)).month != day.month]
+    return Run.objects.get(pk=earlier[max(quarter_ends or earlier)]) if earlier else None
+
+
+def with_coverage(book: Book, institution: Institution) -> Book:
+    """The book with the stored observations of the earlier months that it does not give itself."""
+    given = {(day.year, day.month) for day in book["coverage"]["date"]}
+    names = [column.name for column in TABLES["coverage"].columns]
+    stored = [
+        {name: getattr(observation, name) for name in names}
+        for observation in selectors.monthly_coverage(institution=institution)
+        if observation.date < book.as_of and (observation.date.year, observation.date.month) not in given
+    ]
+    return _extended(book, "coverage", pd.DataFrame(stored))
+
+
+def with_previous(book: Book, previous: Run) -> Book:
+    """The book with the previous close's figures, where it gives none of its own."""
+    quarter, given = selectors.quarter_of(previous), book["previous"]
+    as_of = pd.Timestamp(previous.as_of)
+    if quarter.book.reporting_currency != book.reporting_currency or (given["date"] != as_of).any():
+        return book
+    figures = pd.concat(_figures(quarter), ignore_index=True).dropna(subset="value").assign(date=as_of)
+    key = ["table", "key", "measure"]
+    stated = pd.MultiIndex.from_frame(figures[key]).isin(pd.MultiIndex.from_frame(given[key])) if len(given) else None
+    return _extended(book, "previous", figures if stated is None else figures[~stated])
+
+
+def _figures(quarter: Quarter) -> Iterator[pd.DataFrame]:
+    yield quarter.results["summary"].assign(table="summary", key="")
+    for name in (name for name in CARRIED if name in RESULT_TABLES):
+        table, key = quarter.results[name], RESULT_TABLES[name].key[-1]
+        columns = [column for column in CARRIED[name] if column in table]
+        yield table.melt(key, columns, var_name="measure").rename(columns={key: "key"}).assign(table=name)
+
+
+def _extended(book: Book, name: str, rows: pd.DataFrame) -> Book:
+    if rows.empty:
+        return book
+    given = book[name]
+    added = rows.assign(row=0)[given.columns].astype(given.dtypes)
+    return replace(book, tables={**book.tables, name: pd.concat([given, added], ignore_index=True)})

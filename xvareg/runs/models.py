@@ -1,0 +1,177 @@
+from collections.abc import Mapping
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils import timezone
+
+from xvareg.accounts.models import Institution
+from xvareg.audit.models import AppendOnly
+from xvareg.portfolio.models import BookVersion
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    COMPLETED = "completed"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+
+class Run(AppendOnly):
+    """One calculation of a book under frozen inputs. Once it has ended, the database refuses to change it."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="runs")
+    book = models.ForeignKey(BookVersion, models.PROTECT, related_name="runs")
+    as_of = models.DateField()
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # none from the command line
+    actor = models.TextField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    options = models.JSONField(default=dict)  # settings given for this run, in place of the book's
+    patches = models.JSONField(default=dict)  # the overrides and standing changes that were in force
+    previous = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")  # where movements start
+    inputs = models.JSONField()  # the digest of each frozen file, by name
+    input_hash = models.CharField(max_length=64)
+    rulebook = models.CharField(max_length=40)
+    rulebook_hash = models.CharField(max_length=64)
+    seed = models.TextField(blank=True)
+
+    status = models.CharField(max_length=20, choices=Status, default=Status.QUEUED, db_index=True)
+    step = models.CharField(max_length=100, default="Waiting for a worker")
+    progress = models.FloatField(default=0)  # from 0 to 1
+    finished_at = models.DateTimeField(null=True)
+    code_version = models.CharField(max_length=100)  # the release, and a hash of the calculation code
+    libraries = models.JSONField(default=dict)
+    results = models.JSONField(default=dict)  # the digest of each frozen file, by name
+    result_hash = models.CharField(max_length=64, blank=True)
+    batches = models.JSONField(default=list)  # for each simulated batch, the digest of each table
+    summary = models.JSONField(default=dict)  # the measures that have a value
+    finding_counts = models.JSONField(default=dict)  # by severity
+    error = models.TextField(blank=True)
+    refusal = models.CharField(max_length=64, blank=True)  # the digest of the findings, if they are why it failed
+
+    final_when = "OLD.status NOT IN ('queued', 'running')"
+    audited_fields = (
+        "institution_id", "book_id", "as_of", "created_by_id", "actor", "created_at", "options", "patches",
+        "previous_id", "inputs", "input_hash", "rulebook", "rulebook_hash", "seed", "status", "finished_at",
+        "code_version", "libraries", "results", "result_hash", "batches", "summary", "finding_counts", "error",
+        "refusal",
+    )  # fmt: skip
+
+    class Meta:
+        ordering = ("-id",)
+
+    def __str__(self) -> str:
+        return f"run {self.pk}"
+
+    @classmethod
+    def is_final(cls, state: Mapping[str, Any]) -> bool:
+        return state["status"] not in UNFINISHED
+
+    @property
+    def is_finished(self) -> bool:
+        return self.status not in UNFINISHED
+
+    @property
+    def is_completed(self) -> bool:
+        return self.status == Status.COMPLETED
+
+    @property
+    def percent(self) -> int:
+        return int(100 * self.progress)
+
+
+class Job(models.Model):
+    """A piece of a run's work. This row, not the broker's message, is the record that it has to be done."""
+
+    class Kind(models.TextChoices):
+        SIMULATE = "simulate"
+        CALCULATE = "calculate"
+
+    class State(models.TextChoices):
+        BLOCKED = "blocked"  # until the simulations are done
+        READY = "ready"
+        TAKEN = "taken"
+        DONE = "done"
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="jobs")
+    kind = models.CharField(max_length=20, choices=Kind)
+    number = models.PositiveIntegerField(default=0)
+    state = models.CharField(max_length=20, choices=State, default=State.READY)
+    attempt = models.PositiveIntegerField(default=0)  # only the latest attempt may report
+    losses = models.PositiveIntegerField(default=0)  # attempts whose worker died
+    worker = models.CharField(max_length=300, blank=True)
+    seen_at = models.DateTimeField(default=timezone.now)  # its last message while ready; its last heartbeat once taken
+    output = models.JSONField(default=dict)  # a simulation's digest of each table
+
+    class Meta:
+        ordering = ("id",)
+        constraints = (models.UniqueConstraint(fields=("run", "kind", "number"), name="job_made_once"),)
+
+    def __str__(self) -> str:
+        return f"simulating batch {self.number + 1}" if self.kind == self.Kind.SIMULATE else "calculating"
+
+
+class Pack(AppendOnly):
+    """A run's sealed draft reports."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    run = models.OneToOneField(Run, models.PROTECT, related_name="pack")
+    files = models.JSONField()  # the digest of each file, by name
+    created_at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("institution_id", "run_id", "files", "created_at")
+
+    def __str__(self) -> str:
+        return f"draft pack of run {self.run_id}"
+
+
+class CoverageRatios(AppendOnly):
+    """The three IMM-coverage ratios of RTS 526/2014, Art. 3, as one run found them."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    trade_ratio = models.FloatField(null=True)
+    largest_ratio = models.FloatField(null=True)
+    size_ratio = models.FloatField(null=True)
+
+    class Meta:
+        abstract = True
+
+
+class MonthlyCoverage(CoverageRatios):
+    """An observation that a run made, or that its book supplied."""
+
+    date = models.DateField()
+    trades = models.FloatField()
+    non_imm_trades = models.FloatField()
+    size = models.FloatField()
+    non_imm_size = models.FloatField()
+    largest_non_imm_size = models.FloatField()
+
+    audited_fields = (
+        "institution_id", "run_id", "trade_ratio", "largest_ratio", "size_ratio", "date", "trades", "non_imm_trades",
+        "size", "non_imm_size", "largest_non_imm_size",
+    )  # fmt: skip
+
+    def __str__(self) -> str:
+        return f"coverage at {self.date}"
+
+
+class QuarterlyCoverage(CoverageRatios):
+    """The mean of a quarter's observations."""
+
+    quarter = models.CharField(max_length=6)
+    breach = models.BooleanField()
+    must_notify = models.BooleanField()
+
+    audited_fields = (
+        "institution_id", "run_id", "trade_ratio", "largest_ratio", "size_ratio", "quarter", "breach", "must_notify",
+    )  # fmt: skip
+
+    def __str__(self) -> str:
+        return f"coverage in {self.quarter}"

@@ -1,0 +1,93 @@
+"""A run's signed reports. They are made where they are asked for, so workers need no keys."""
+
+from collections.abc import Mapping, Sequence
+
+from django.db import transaction
+from django.db.models import Model
+
+from reports.document import Section
+from reports.provenance import Person, Provenance, Status
+from xvareg import audit, paths
+from xvareg.accounts.access import Actor, full_name, require_reader
+from xvareg.audit import blobs
+from xvareg.audit.models import Event
+from xvareg.audit.selectors import events_of, exported
+from xvareg.portfolio.selectors import sources_of
+from xvareg.runs import selectors
+from xvareg.runs.models import Pack, Run
+
+
+def stored_draft(run: Run) -> Mapping[str, bytes] | None:
+    pack = Pack.objects.filter(run=run).first()
+    return blobs.StoredFiles(pack.files) if pack else None
+
+
+def seal_draft(*, actor: Actor, run: Run, extra_sections: Sequence[Section] = ()) -> Mapping[str, bytes]:
+    """The run's draft pack by file name, made and stored the first time that it is asked for."""
+    require_reader(actor=actor, institution=run.institution)
+    if stored := stored_draft(run):
+        return stored
+    preparer = Person("preparer", full_name(run.created_by) if run.created_by else run.actor)
+    files = blobs.put_all(build_pack(actor=actor, run=run, signers=[preparer], extra_sections=extra_sections))
+    with transaction.atomic():
+        audit.lock()
+        pack, new = Pack.objects.get_or_create(run=run, defaults={"institution": run.institution, "files": files})
+        if new:
+            audit.record("report.sealed", actor=actor, subject=pack, files=files.values())
+    return blobs.StoredFiles(pack.files)
+
+
+def build_pack(
+    *,
+    actor: Actor,
+    run: Run,
+    signers: Sequence[Person],
+    people: Sequence[Person] = (),
+    status: Status = Status.DRAFT,
+    version: int = 1,
+    extra_sections: Sequence[Section] = (),
+    attachments: Mapping[str, bytes] | None = None,
+    subjects: Sequence[Model] = (),
+) -> dict[str, bytes]:
+    """Sign a completed run's reports, for the caller to store. Raises Conflict for any other run, and SigningError.
+
+    The reports carry the trail's head, which this records first. The evidence holds the events of the book, the run
+    and `subjects`. Call it outside a transaction where you can, since that would keep other writers waiting.
+    """
+    from reports import pack
+    from reports.signing.keys import KeyStore
+
+    quarter = selectors.quarter_of(run)
+    head = audit.record("report.requested", actor=actor, subject=run, status=status, version=version)
+    return pack.build_pack(
+        quarter=quarter,
+        provenance=_provenance(run, head, status, version, people or signers),
+        keys=KeyStore(paths.keys()),
+        signers=signers,
+        sources=sources_of(run.book),
+        inputs=blobs.StoredFiles(run.inputs),
+        rulebook=blobs.get(run.rulebook_hash),
+        results=selectors.result_files(run),
+        events=exported(events_of(run.book, run, *subjects).filter(id__lte=head.id)),
+        extra_sections=extra_sections,
+        attachments=attachments or {},
+    )
+
+
+def _provenance(run: Run, head: Event, status: Status, version: int, people: Sequence[Person]) -> Provenance:
+    return Provenance(
+        run_id=str(run.pk),
+        institution=run.institution.name,
+        as_of=run.as_of,
+        status=status,
+        version=version,
+        input_hash=run.input_hash,
+        rulebook_hash=run.rulebook_hash,
+        result_hash=run.result_hash,
+        code_version=run.code_version,
+        seed=int(run.seed) if run.seed else None,
+        audit_sequence=head.id,
+        audit_head=head.hash,
+        created_at=head.at,
+        people=tuple(people),
+    )

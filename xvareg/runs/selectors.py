@@ -1,0 +1,104 @@
+"""Reading runs. Callers check who may see them."""
+
+import json
+import threading
+from collections import OrderedDict
+from collections.abc import Mapping
+from datetime import date
+
+import pandas as pd
+from django.db.models import QuerySet
+
+from calculations.book.frozen import thaw
+from calculations.book.model import Book
+from calculations.calculation import Batch
+from calculations.findings import Finding, Severity
+from calculations.frozen import read_parquet, thaw_results
+from calculations.rulebooks import Rulebook, load_rulebook
+from reports.context import Quarter
+from xvareg.accounts.errors import Conflict
+from xvareg.accounts.models import Institution
+from xvareg.approvals.periods import Period
+from xvareg.audit import blobs
+from xvareg.runs.models import MonthlyCoverage, QuarterlyCoverage, Run, Status
+
+QUARTERS_KEPT = 4
+
+_quarters: OrderedDict[tuple[str, str, str], Quarter] = OrderedDict()
+_quarters_lock = threading.Lock()
+
+
+def runs(*, institution: Institution, as_of: date | None = None) -> QuerySet[Run]:
+    """Latest first."""
+    found = Run.objects.filter(institution=institution)
+    return found.filter(as_of=as_of) if as_of else found
+
+
+def latest_completed(*, institution: Institution, as_of: date | None = None) -> Run | None:
+    """The latest completed run of a date, or of the latest date that has one."""
+    return runs(institution=institution, as_of=as_of).filter(status=Status.COMPLETED).order_by("-as_of", "-id").first()
+
+
+def standing_run_ids(*, institution: Institution) -> dict[date, int]:
+    """For each date, oldest first, the run that stands for it: the filed one, else the latest completed."""
+    completed = runs(institution=institution).filter(status=Status.COMPLETED).order_by("as_of", "id")
+    filed = Period.objects.filter(institution=institution).values_list("as_of", "filed_run")
+    return dict(completed.values_list("as_of", "id")) | {as_of: int(run) for as_of, run in filed if run}
+
+
+def inputs_of(run: Run) -> tuple[Book, Rulebook]:
+    """What the run was frozen with, overrides included."""
+    rules = load_rulebook(run.rulebook, run.as_of).restored(blobs.get(run.rulebook_hash))
+    return thaw(blobs.StoredFiles(run.inputs)), rules
+
+
+def quarter_of(run: Run) -> Quarter:
+    """A completed run's inputs and results. Each table loads on first use, and the last few runs stay in memory."""
+    if not run.is_completed:
+        raise Conflict(f"Run {run.pk} has no results, because it is {run.status}.")
+    key = (run.input_hash, run.rulebook_hash, run.result_hash)
+    with _quarters_lock:
+        if key not in _quarters:
+            _quarters[key] = Quarter(*inputs_of(run), thaw_results(result_files(run)))
+        _quarters.move_to_end(key)
+        if len(_quarters) > QUARTERS_KEPT:
+            _quarters.popitem(last=False)
+        return _quarters[key]
+
+
+def result_files(run: Run) -> Mapping[str, bytes]:
+    """`<table>.parquet` for each result table that has rows."""
+    return blobs.StoredFiles(run.results)
+
+
+def batches_of(run: Run) -> list[Batch] | None:
+    """The simulated batches, as `engine.calculate` takes them. None if the run kept none."""
+    return [stored_batch(manifest) for manifest in run.batches] or None
+
+
+def stored_batch(manifest: Mapping[str, str]) -> dict[str, pd.DataFrame]:
+    return {name: read_parquet(blobs.get(digest)) for name, digest in manifest.items()}
+
+
+def refusal_findings(run: Run) -> list[Finding]:
+    """Why the run failed, if it was for a fault of the book that showed only in calculating."""
+    stored = json.loads(blobs.get(run.refusal)) if run.refusal else []
+    return [Finding(**finding | {"severity": Severity(finding["severity"])}) for finding in stored]
+
+
+def monthly_coverage(*, institution: Institution) -> list[MonthlyCoverage]:
+    """One observation for each date, oldest first. A run of that very date comes before one that was told of it."""
+    standing = standing_run_ids(institution=institution)
+    observations = MonthlyCoverage.objects.filter(run__in=standing.values()).order_by("run__as_of")
+    told = {observation.date: observation for observation in observations}
+    own = {each.date: each for each in observations if standing.get(each.date) == each.run_id}
+    return sorted((told | own).values(), key=lambda observation: observation.date)
+
+
+def quarterly_coverage(*, institution: Institution) -> list[QuarterlyCoverage]:
+    """Each quarter's ratios from the latest run that gives them, oldest first."""
+    standing = standing_run_ids(institution=institution).values()
+    quarters = {
+        each.quarter: each for each in QuarterlyCoverage.objects.filter(run__in=standing).order_by("run__as_of")
+    }
+    return [quarters[name] for name in sorted(quarters)]

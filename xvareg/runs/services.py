@@ -1,0 +1,134 @@
+"""Loading a book, and starting and cancelling its runs."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+
+from calculations.book.editing import with_settings
+from calculations.book.frozen import freeze
+from calculations.book.reading import read_book, source_files
+from calculations.frozen import digest_of_hashes
+from xvareg import audit
+from xvareg.accounts.access import Actor, as_user, require_role
+from xvareg.accounts.errors import Conflict
+from xvareg.accounts.models import Institution, Role
+from xvareg.accounts.services import ensure_institution
+from xvareg.approvals.periods import require_open
+from xvareg.audit import blobs
+from xvareg.portfolio.models import BookVersion
+from xvareg.portfolio.selectors import book_of
+from xvareg.portfolio.services import require_own_book, store_book
+from xvareg.runs import code, dispatch, outcomes
+from xvareg.runs.freezing import Inputs, assemble
+from xvareg.runs.models import Job, Run, Status
+
+
+def load_book(
+    *,
+    actor: Actor,
+    path: Path,
+    institution: Institution | None = None,
+    settings: Mapping[str, str] | None = None,
+    mapping: Any = None,
+    name: str = "",
+) -> BookVersion:
+    """Read a book, check that it can be run, and store it. Raises BookRefused or Refused, with nothing stored.
+
+    Without `institution`, the book's own is used, and created if the actor is at the command line.
+    """
+    return _load(actor, path, institution, settings or {}, mapping, name)[0]
+
+
+def close_book(
+    *,
+    actor: Actor,
+    path: Path,
+    institution: Institution | None = None,
+    settings: Mapping[str, str] | None = None,
+    mapping: Any = None,
+    name: str = "",
+) -> Run:
+    """`load_book` and then `start_run`, checking the book only once."""
+    version, inputs = _load(actor, path, institution, settings or {}, mapping, name)
+    return _start(actor, version, inputs, {})
+
+
+def start_run(*, actor: Actor, book: BookVersion, settings: Mapping[str, str] | None = None) -> Run:
+    """Freeze a stored book under the overrides now in force, and hand it to the workers.
+
+    Raises BookRefused if it cannot be run so, and Refused if the actor may not run it or its period is locked.
+    """
+    require_role(actor=actor, institution=book.institution, roles=[Role.PREPARER])
+    require_open(institution=book.institution, as_of=book.as_of)
+    content = with_settings(book_of(book), settings) if settings else book_of(book)
+    if (content.institution.strip(), content.as_of) != (book.institution.name, book.as_of):
+        raise Conflict("A run cannot change its book's institution or date. Load another book.")
+    return _start(actor, book, assemble(institution=book.institution, book=content), settings or {})
+
+
+@transaction.atomic
+def cancel_run(*, actor: Actor, run: Run) -> Run:
+    """End an unfinished run. Its workers stop at their next step."""
+    require_role(actor=actor, institution=run.institution, roles=[Role.PREPARER])
+    if not outcomes.end(run.pk, Status.CANCELLED, actor=actor):
+        raise Conflict(f"Run {run.pk} has already ended.")
+    return Run.objects.get(pk=run.pk)
+
+
+def _load(
+    actor: Actor, path: Path, institution: Institution | None, settings: Mapping[str, str], mapping: Any, name: str
+) -> tuple[BookVersion, Inputs]:
+    if institution:
+        require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
+    stamp = _stamp(path)
+    book = read_book(path, settings=settings, mapping=mapping)
+    institution = institution or Institution.objects.filter(name=book.institution.strip()).first()
+    if institution:
+        require_own_book(actor=actor, institution=institution, book=book)
+    inputs = assemble(institution=institution, book=book)
+    sources = source_files(path)
+    if _stamp(path) != stamp:
+        raise Conflict(f"{path.name} changed while it was being read. Load it again once it is complete.")
+    institution = institution or ensure_institution(actor=actor, name=book.institution, lei=book.settings["lei"] or "")
+    name = name or path.resolve().name
+    return store_book(
+        actor=actor, institution=institution, book=book, sources=sources, name=name, options=settings
+    ), inputs
+
+
+def _stamp(path: Path) -> list[tuple[Path, int, int]]:
+    """The files are read twice, once as tables and once as evidence, and must be the same both times."""
+    files = sorted(path.iterdir()) if path.is_dir() else [path]
+    return [(file, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
+
+
+def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping[str, str]) -> Run:
+    files, seed = blobs.put_all(freeze(inputs.book)), inputs.book.settings.get("seed")
+    run = Run(
+        institution=version.institution,
+        book=version,
+        as_of=version.as_of,
+        created_by=as_user(actor),
+        actor=audit.actor_name(actor),
+        options={**version.options, **settings},
+        patches=inputs.patches,
+        previous=inputs.previous,
+        inputs=files,
+        input_hash=digest_of_hashes(files),
+        rulebook=inputs.rules.name,
+        rulebook_hash=blobs.put(inputs.rules.to_json()),
+        seed="" if seed is None else str(int(seed)),
+        code_version=code.CODE_VERSION,
+    )
+    with transaction.atomic():
+        audit.lock()
+        require_open(institution=run.institution, as_of=run.as_of)
+        run.save()
+        simulations = [Job(run=run, kind=Job.Kind.SIMULATE, number=number) for number in range(inputs.batches)]
+        last = Job(run=run, kind=Job.Kind.CALCULATE, state=Job.State.BLOCKED if simulations else Job.State.READY)
+        jobs = Job.objects.bulk_create([*simulations, last])
+        audit.record("run.requested", actor=actor, subject=run, files=[*files.values(), run.rulebook_hash])
+        dispatch.send_on_commit([job.pk for job in jobs if job.state == Job.State.READY])
+    return run
