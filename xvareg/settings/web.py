@@ -141,6 +141,7 @@ _MAIL = urlsplit(os.environ.get("XVAREG_SMTP_URL", ""))
 if _MAIL.geturl() and not (_MAIL.scheme in ("smtp", "smtps", "smtp+starttls") and _MAIL.hostname):
     raise ImproperlyConfigured("XVAREG_SMTP_URL must start with smtp://, smtps:// or smtp+starttls:// and name a host.")
 EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if _MAIL.hostname else 'dummy'}.EmailBackend"
+EMAIL_CONFIGURED = bool(_MAIL.hostname)
 EMAIL_HOST = _MAIL.hostname or ""
 EMAIL_USE_SSL, EMAIL_USE_TLS = _MAIL.scheme == "smtps", _MAIL.scheme == "smtp+starttls"
 EMAIL_PORT = _MAIL.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)

@@ -1,12 +1,14 @@
 """The form page. A form only collects values; the service that it calls decides whether they will do."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django_htmx.http import HttpResponseClientRedirect
 
 from xvareg.accounts.errors import Refused
@@ -31,6 +33,27 @@ def day(label: str, *, required: bool = True, help_text: str = "") -> forms.Date
 def options(values: Iterable[str], blank: str | None = None) -> list[tuple[str, str]]:
     listed = [(value, value.replace("_", " ")) for value in values]
     return listed if blank is None else [("", blank), *listed]
+
+
+class CommentForm(forms.Form):
+    comment = words("Comment")
+
+    def __init__(self, *data: Any, needed: bool, **more: Any) -> None:
+        super().__init__(*data, **more)
+        self.fields["comment"].required = needed
+
+
+class Suggesting(forms.TextInput):
+    """Free text, with suggestions and what each means."""
+
+    def __init__(self, suggestions: Mapping[str, str]) -> None:
+        super().__init__({"autocomplete": "off"})
+        self.suggestions = suggestions
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        box = super().render(name, value, {**(attrs or {}), "list": f"{name}-options"}, renderer)
+        listed = format_html_join("", '<option value="{}">{}</option>', self.suggestions.items())
+        return format_html('{}<datalist id="{}-options">{}</datalist>', box, name, listed)
 
 
 def posted(request: HttpRequest) -> tuple[Any, Any]:

@@ -21,6 +21,8 @@ ORDERS_KEPT = 32
 MOST_WORDS = 5
 FILTER = "where_"  # ?where_netting_set=NS1 keeps the rows with exactly that value
 
+Cells = Callable[[dict[str, Any]], Sequence[object]]
+
 _orders: OrderedDict[tuple[object, ...], np.ndarray] = OrderedDict()
 _orders_lock = threading.Lock()
 
@@ -36,7 +38,7 @@ class Frame:
         return {name: asked(request, FILTER + name) for name in self._texts() if asked(request, FILTER + name)}
 
     def listing(
-        self, request: HttpRequest, cells: Callable[[dict[str, Any]], Sequence[object]], **more: Any
+        self, request: HttpRequest, cells: Cells, **more: Any
     ) -> Listing:
         positions, sort = self._positions(request), self._sort(request)
         headings = [_sortable(request, name, heading, sort) for name, heading in self.headings.items()]

@@ -14,7 +14,7 @@ from xvareg.web import pages
 from xvareg.web.access import PageRequest, access_of, to
 from xvareg.web.parts import Link
 
-GROUPS = ("Quarters", "Queue", "Book", "Overrides", "Filings", "Review", "Tools", "People")
+GROUPS = ("Quarters", "Queue", "Book", "Overrides", "Filings", "Review", "Tools", "People", "Settings")
 
 
 @dataclass(frozen=True)

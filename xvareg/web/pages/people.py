@@ -166,7 +166,23 @@ def change_person(request: PageRequest, pk: int, change: str) -> HttpResponse:
     return done(request, f"The account of {user} was changed.", to(request, "person", pk))
 
 
+class MaterialityForm(forms.Form):
+    share = forms.FloatField(label="Threshold, as a decimal", help_text="0.01 is 1%.", widget=forms.TextInput)
+
+
+@page(Role.ADMINISTRATOR, methods=FORM)
+def materiality(request: PageRequest) -> HttpResponse:
+    def change(values: dict[str, Any]) -> HttpResponse:
+        services.set_materiality(actor=request.user, institution=request.institution, **values)
+        return done(request, "The threshold is set.", request.path)
+
+    form = MaterialityForm(*posted(request), initial={"share": request.institution.materiality})
+    lede = "An override that moves a total by more than this share needs two approvers."
+    return form_page(request, "Materiality", form, change, submit="Set", lede=lede)
+
+
 urlpatterns = [
+    path("materiality/", materiality, name="materiality"),
     path("people/", people, name="people"),
     path("people/new/", add_person, name="person_new"),
     path("people/grant/", grant_role, name="role_grant"),
@@ -174,4 +190,4 @@ urlpatterns = [
     path("people/<int:pk>/revoke/<slug:role>/", revoke_role, name="role_revoke"),
     path("people/<int:pk>/<slug:change>/", change_person, name="person_change"),
 ]
-MENU = [Entry("People", "People", "people")]
+MENU = [Entry("People", "People", "people"), Entry("Settings", "Materiality", "materiality")]
