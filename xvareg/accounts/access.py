@@ -54,7 +54,7 @@ def users_behind(names: Iterable[str]) -> list[User]:
 
 
 def decision(service: Callable[P, T]) -> Callable[P, T]:
-    """Run a service in one transaction, after every other writer: of two that race, the second sees the first's work."""
+    """Run a service in one transaction, after every other writer. Of two that race, the second sees the first."""
 
     @wraps(service)
     def alone(*args: P.args, **kwargs: P.kwargs) -> T:
@@ -121,10 +121,10 @@ def require_second_person(
     return actor
 
 
-def permits(check: Callable[[], object]) -> bool:
+def permits(check: Callable[..., object], **arguments: object) -> bool:
     """Whether a check passes, so that a page offers only what will work."""
     try:
-        check()
+        check(**arguments)
     except Refused:
         return False
     return True

@@ -1,0 +1,133 @@
+"""The values in a book that need approval however they arrived: by file, by `--set` or through the API."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+
+from calculations.book.model import Book
+from calculations.book.tables import SETTINGS
+from calculations.overrides.cells import column_text, row_keys, setting_text
+from calculations.overrides.targets import EXCLUDED, SEPARATOR, Kind, targets
+from calculations.rulebooks import load_rulebook
+from calculations.rulebooks.selection import in_force
+
+Address = tuple[str, str, str]  # an override's kind, its target, and one key of its scope
+Values = Mapping[Address, str]
+
+# These are held to what was filed last. The other kinds depart from the rules or the books, so need approval each time.
+CARRIED = (Kind.SETTING, Kind.MODEL)
+_MARKET_DATA = ("spot", "yield")
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """A value that no override covers. An override with this kind, target, scope and value would approve it."""
+
+    kind: str
+    target: str
+    scope: str
+    value: str
+    expected: str
+
+    def __str__(self) -> str:
+        if self.kind == Kind.EXCLUSION:
+            return f"The book excludes trade {self.scope}."
+        name = f"{self.target} of {self.scope}" if self.scope else self.target
+        if self.kind == Kind.RESULT:
+            return f"The book states {name} as {self.value}, in place of the calculated figure."
+        if self.kind == Kind.PARAMETER:
+            return f"The book sets {name} to {self.value}, which is not the rulebook's value."
+        return f"{name} is {self.value or 'blank'}, and the last filed book had {self.expected or 'none'}."
+
+
+def governed(book: Book) -> dict[Address, str]:
+    """Every such value that is not blank or the default."""
+    found = [*_parameters(book), *_settings(book), *_models(book), *_exclusions(book), *_stated(book)]
+    return {(str(kind), target, key): value for kind, target, key, value in found if value}
+
+
+def deviations(source: Values, covered: Collection[Address], baseline: Values | None) -> list[Deviation]:
+    """What in an uploaded book still needs approval. Without a baseline, nothing has been filed to differ from."""
+    expected = {address: value for address, value in (baseline or {}).items() if _still_matters(address, source)}
+    return [
+        Deviation(*address, source.get(address, ""), expected.get(address, ""))
+        for address in sorted({*source, *expected} - set(covered))
+        if source.get(address) != expected.get(address) and (baseline is not None or address[0] not in CARRIED)
+    ]
+
+
+def next_baseline(source: Values, effective: Values, baseline: Values | None) -> dict[Address, str]:
+    """What later books are held to, once this one is filed.
+
+    An uploaded value that an override replaced was never used or approved, so the earlier baseline stands there. The
+    override's own value does not enter either: it would outlive the override's expiry.
+    """
+    earlier = source if baseline is None else baseline
+    addresses = sorted(address for address in {*source, *effective} if address[0] in CARRIED)
+    chosen = ((each, (source if source.get(each) == effective.get(each) else earlier).get(each)) for each in addresses)
+    return {address: value for address, value in chosen if value}
+
+
+def to_rows(values: Values) -> list[list[str]]:
+    return [[*address, value] for address, value in sorted(values.items())]
+
+
+def from_rows(rows: list[list[str]]) -> dict[Address, str]:
+    return {(kind, target, key): value for kind, target, key, value in rows}
+
+
+def _still_matters(address: Address, source: Values) -> bool:
+    """A factor or portfolio that has left the book takes its parameters with it."""
+    kind, target, key = address
+    if kind != Kind.MODEL or address in source:
+        return True
+    if target == "provisions.lip":
+        return False
+    factors = {each.partition(SEPARATOR)[0] for _, name, each in source if name == "models.value"}
+    parts = key.split(SEPARATOR)
+    return factors.issuperset(parts if target == "correlations.value" else parts[:1])
+
+
+Found = Iterator[tuple[Kind, str, str, str]]
+
+
+def _parameters(book: Book) -> Found:
+    standard = load_rulebook(book.settings["rulebook"] or in_force(book.as_of) or "basel", book.as_of)
+    for name, value in book.parameters.items():
+        if standard.patched({name: value}) != standard:
+            yield Kind.PARAMETER, name, "", value
+
+
+def _settings(book: Book) -> Found:
+    """Naming the rulebook or method that would apply anyway is no change."""
+    rules = load_rulebook(book.settings["rulebook"] or in_force(book.as_of) or "basel", book.as_of)
+    implied = {name: rules[f"rulebook.{name}s"][0] for name in ("exposure_method", "cva_method")}
+    implied["rulebook"] = in_force(book.as_of)
+    for name in targets(Kind.SETTING):
+        if book.settings[name] not in (implied.get(name), SETTINGS[name].default):
+            yield Kind.SETTING, name, "", setting_text(book, name)
+
+
+def _models(book: Book) -> Found:
+    for target in targets(Kind.MODEL):
+        table, _, column = target.partition(".")
+        rows = book[table]
+        if table == "models":
+            rows = rows[~rows["parameter"].isin(_MARKET_DATA)]
+        if table == "provisions":
+            rows = rows[rows["date"] == rows["date"].max()]
+        for key, value in zip(row_keys(rows, table), column_text(rows, table, column), strict=True):
+            yield Kind.MODEL, target, key, value
+
+
+def _exclusions(book: Book) -> Found:
+    trades = book["trades"][["trade_id", "excluded"]]
+    for trade_id, reason in trades[trades["excluded"] != ""].itertuples(index=False):
+        yield Kind.EXCLUSION, EXCLUDED, trade_id, reason
+
+
+def _stated(book: Book) -> Found:
+    rows = book["stated_results"]
+    for figure, key, value in zip(
+        rows["figure"], rows["key"], column_text(rows, "stated_results", "value"), strict=True
+    ):
+        yield Kind.RESULT, figure, key, value

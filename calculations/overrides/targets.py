@@ -1,0 +1,89 @@
+"""What an override may change, and how it names the rows."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from functools import cache
+
+from calculations.book.tables import SETTINGS, TABLES
+from calculations.rulebooks import load_rulebook
+
+SEPARATOR = "|"  # between the parts of a key that has several
+
+
+class Kind(StrEnum):
+    PARAMETER = "parameter"
+    SETTING = "setting"
+    MODEL = "model"
+    INPUT = "input"
+    EXCLUSION = "exclusion"
+    RESULT = "result"
+
+
+# These say whose book it is, how to read it, or a fact of the quarter. Every other setting is a choice of model.
+FACTUAL_SETTINGS = frozenset(
+    {
+        *("institution", "as_of", "reporting_currency", "lei", "country", "date_order", "decimal_mark", "cashflows"),
+        *("total_assets", "provision_opening", "funding_spread_bp"),
+    }
+)
+MODEL_COLUMNS = ("models.value", "models.stressed_value", "correlations.value", "provisions.lip")
+EXCLUDED = "trades.excluded"
+
+# The columns that pick an override's rows.
+ADDRESS = {
+    "counterparties": ("counterparty",),
+    "agreements": ("agreement",),
+    "netting_sets": ("netting_set",),
+    "trades": ("trade_id",),
+    "collateral": ("netting_set", "kind"),
+    "hedges": ("hedge",),
+    "fx": ("currency",),
+    "credit_spreads": ("curve",),
+    "models": ("factor", "parameter"),
+    "correlations": ("factor", "factor_2"),
+    "provisions": ("portfolio",),
+    "stated_results": ("figure", "key"),
+}
+_INPUT_TABLES = ("counterparties", "netting_sets", "trades", "agreements", "collateral", "hedges", "fx")
+_RESULT_SCOPES = {"risk_weight": "counterparty", "k_cva": ""}
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    help: str
+    scope: str = ""  # what each line of the scope holds; blank when the target has no rows
+
+
+@cache
+def targets(kind: str) -> dict[str, Target]:
+    """What an override of this kind may change, by name. A rulebook table's entry is `topic.parameter.entry`."""
+    match Kind(kind):
+        case Kind.PARAMETER:
+            found = [Target(name, each.about) for name, each in load_rulebook("crr3", date.max).parameters.items()]
+        case Kind.SETTING:
+            found = [Target(name, each.help) for name, each in SETTINGS.items() if name not in FACTUAL_SETTINGS]
+        case Kind.MODEL:
+            found = [_column(name) for name in MODEL_COLUMNS if name.partition(".")[0] in TABLES]
+        case Kind.INPUT:
+            names = [f"{table}.{column}" for table in _INPUT_TABLES for column in editable_columns(table)]
+            found = [_column(name) for name in (*names, "credit_spreads.lgd")]
+        case Kind.EXCLUSION:
+            found = [_column(EXCLUDED)]
+        case Kind.RESULT:
+            figures = TABLES["stated_results"].column("figure").choices
+            found = [
+                Target(name, f"The calculated {name}.", _RESULT_SCOPES.get(name, "netting_set")) for name in figures
+            ]
+    return {target.name: target for target in found}
+
+
+def editable_columns(table: str) -> list[str]:
+    names = [column.name for column in TABLES[table].columns]
+    return [name for name in names if name not in ADDRESS[table] and f"{table}.{name}" != EXCLUDED]
+
+
+def _column(name: str) -> Target:
+    table, _, column = name.partition(".")
+    return Target(name, TABLES[table].column(column).help, SEPARATOR.join(ADDRESS[table]))

@@ -1,0 +1,23 @@
+"""Reading proposals. Callers check who may see them."""
+
+from django.db.models import QuerySet
+
+from xvareg.accounts.models import Institution
+from xvareg.approvals.models import Override, Permission, StandingChange
+
+
+def overrides(*, institution: Institution, status: str = "") -> QuerySet[Override]:
+    """The register, latest first. `change`, `approvers` and `assessment` need no further query."""
+    found = Override.objects.filter(institution=institution).select_related("institution", "owner", "author", "renews")
+    return (found.filter(status=status) if status else found).prefetch_related("decisions__actor", "assessments")
+
+
+def standing_changes(*, institution: Institution, table: str = "", key: str = "") -> QuerySet[StandingChange]:
+    """Latest first: all of them, or those of one table or row."""
+    narrowed = {name: value for name, value in (("table", table), ("key", key)) if value}
+    found = StandingChange.objects.filter(institution=institution, **narrowed)
+    return found.select_related("institution", "author", "approver").prefetch_related("resolutions__actor")
+
+
+def permissions(*, institution: Institution) -> QuerySet[Permission]:
+    return Permission.objects.filter(institution=institution).select_related("institution", "author", "approver")
