@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from calculations.version import __version__
+from xvareg.commands import FAILED
 
 # Django's own commands that are passed through. Those that write round the audit trail, such as loaddata, are not.
 DJANGO_COMMANDS = (
@@ -52,4 +53,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.configure(subparser)
             subparser.set_defaults(run=command.run)
     args = parser.parse_args(words)
-    return args.run(args)
+    try:
+        return args.run(args)
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr)
+        return FAILED
+    except Exception as error:
+        from xvareg.commands._errors import report
+
+        return report(error)

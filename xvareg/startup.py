@@ -25,13 +25,19 @@ def configure() -> None:
 def start() -> None:
     """Configure Django and bring the database up to date. Safe when several processes start at once."""
     configure()
-    unfinished = settings.HOME / "migrating"
     with file_lock(settings.HOME / "migrate.lock"):
-        if is_migrated() and not unfinished.exists():
-            return
-        unfinished.touch()  # the triggers come after the last migration, and a crash in between must not lose them
+        current = is_migrated() and not (settings.HOME / "migrating").exists()
+        if not current:
+            _migrate()
+
+
+@contextmanager
+def migrating() -> Iterator[None]:
+    """Have the schema to oneself, and then bring it up to date."""
+    with file_lock(settings.HOME / "migrate.lock"):
+        (settings.HOME / "migrating").touch()
+        yield
         _migrate()
-        unfinished.unlink()
 
 
 def is_migrated() -> bool:
@@ -52,6 +58,8 @@ def is_migrated() -> bool:
 def _migrate() -> None:
     from django.core.management import call_command
 
+    unfinished = settings.HOME / "migrating"
+    unfinished.touch()  # the triggers come after the last migration, and a crash in between must not lose them
     with connection.cursor() as cursor:
         if connection.vendor == "sqlite":
             cursor.execute("PRAGMA journal_mode=WAL")
@@ -61,6 +69,7 @@ def _migrate() -> None:
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
     finally:
         connection.close()  # which releases the advisory lock
+    unfinished.unlink()
 
 
 @contextmanager

@@ -1,5 +1,9 @@
-"""What a command that uses the database does first."""
+"""What the commands that use the database share."""
 
+import argparse
+import signal
+import threading
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -15,3 +19,18 @@ def start_django() -> "Operator":
     from xvareg.accounts.access import Operator
 
     return Operator.current()
+
+
+def interrupt_on_terminate() -> None:
+    """Treat SIGTERM like Ctrl-C, so that the command stops its workers."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+def whole_number(least: int, most: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise argparse.ArgumentTypeError(f"{text} is not a whole number from {least} to {most}")
+        return int(text)
+
+    return parse

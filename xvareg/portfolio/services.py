@@ -38,7 +38,7 @@ def store_book(
     name: str = "",
     options: Mapping[str, str] | None = None,
 ) -> BookVersion:
-    """Store a book that was read from `sources`, whole or not at all. The same files give the version that they gave."""
+    """Store a book that was read from `sources`, whole or not at all. The same files make no second version."""
     require_own_book(actor=actor, institution=institution, book=book)
     version = BookVersion(
         institution=institution,

@@ -37,9 +37,11 @@ def recover() -> None:
 
 @transaction.atomic
 def release(workers: Collection[str]) -> None:
-    """Offer again the jobs of workers that are about to be stopped on purpose."""
+    """Offer again the jobs of workers that were stopped on purpose."""
     audit.lock()
     _offer(Job.objects.filter(state=Job.State.TAKEN, worker__in=workers).values_list("pk", flat=True), Job.State.TAKEN)
+    for name in workers:
+        presence.forget(name)
 
 
 @transaction.atomic

@@ -1,0 +1,158 @@
+"""Checking the chain, and the rows and files that its events vouch for. Each check raises at its first fault."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from django.apps import apps
+from django.db.models import Model
+
+from reports.chain import event_hash
+from xvareg.audit import blobs, chain
+from xvareg.audit.models import AppendOnly, Event
+from xvareg.audit.selectors import Head
+
+LONGEST_SHOWN = 120
+UNREADABLE = (ValueError, TypeError, AttributeError, OverflowError)  # SQLite lets any column hold anything
+
+
+class Altered(Exception):
+    """Something stored is not as the trail recorded it."""
+
+    def __init__(self, message: str, institution_id: int | None = None) -> None:
+        super().__init__(message)
+        self.institution_id = institution_id
+
+
+class Recorded(NamedTuple):
+    event: int
+    institution_id: int | None
+    state: dict[str, Any]
+
+
+@dataclass
+class Vouched:
+    """What the events say should be there."""
+
+    head: Head = field(default_factory=lambda: Head(0, chain.GENESIS))
+    rows: dict[str, dict[str, Recorded]] = field(default_factory=lambda: defaultdict(dict))  # by model, then id
+    files: dict[str, int] = field(default_factory=dict)  # the first event that names each digest
+
+
+def check_chain() -> Vouched:
+    vouched, models = Vouched(), _audited_models()
+    number, last = vouched.head
+    names = [*chain.HASHED.values(), "hash"]
+    stored = Event.objects.order_by("id").values_list(*chain.HASHED, "hash")
+    try:
+        for values in stored.iterator(chunk_size=5000):
+            event = dict(zip(names, values, strict=True))
+            event["at"] = chain.timestamp(event["at"])
+            _check_link(event, number + 1, last)
+            payload = event["payload"]
+            if '"state":' in payload or '"files":' in payload or '"deleted":' in payload:
+                _collect(vouched, event, models)
+            number, last = event["sequence"], event["hash"]
+    except UNREADABLE as error:
+        raise Altered(f"Event {number + 1}, or one soon after it, was altered and cannot be read.") from error
+    vouched.head = Head(number, last)
+    return vouched
+
+
+def _check_link(event: dict[str, Any], number: int, last: str) -> None:
+    if event["sequence"] != number:
+        raise Altered(f"Event {number} is missing: the next one stored is event {event['sequence']}.")
+    if event_hash(event) != event["hash"]:
+        raise Altered(f"Event {number} was altered: it does not match its hash.")
+    if event["previous_hash"] != last:
+        raise Altered(f"Event {max(number - 1, 1)} was rewritten: the link to event {number} is broken.")
+
+
+def _collect(vouched: Vouched, event: dict[str, Any], models: dict[str, type[Model]]) -> None:
+    content = json.loads(event["payload"])
+    for digest in content.get("files", ()):
+        vouched.files.setdefault(digest, event["sequence"])
+    for row in (content | {"type": event["subject_type"], "id": event["subject_id"]}, *content.get("covers", ())):
+        model, rows = models.get(row["type"]), vouched.rows[row["type"]]
+        if model and issubclass(model, AppendOnly) and row["id"] in rows and model.is_final(rows[row["id"]].state):
+            continue
+        if "state" in row:
+            rows[row["id"]] = Recorded(event["sequence"], event["institution_id"], row["state"])
+        elif row.get("deleted"):
+            rows.pop(row["id"], None)
+
+
+def check_head(head: Head, source: str) -> None:
+    """The trail must still pass through a head that was taken from it earlier."""
+    stored = Event.objects.filter(id=head.number).values_list("hash", flat=True).first()
+    if stored is None:
+        raise Altered(f"The trail was truncated, or is another installation's: {source} records event {head.number}.")
+    if stored != head.hash:
+        raise Altered(f"The trail was rewritten, or is another installation's: event {head.number} is not {source}'s.")
+
+
+def _audited_models() -> dict[str, type[Model]]:
+    return {model._meta.label_lower: model for model in apps.get_models() if hasattr(model, "audited_fields")}
+
+
+def check_rows(vouched: Vouched) -> int:
+    """Hold every row of every audited model to its latest event, and count them."""
+    count = 0
+    for label, model in _audited_models().items():
+        recorded, kind = dict(vouched.rows[label]), str(model._meta.verbose_name).capitalize()
+        columns = [field.attname for field in model._meta.fields] + list(getattr(model, "audited_fields", ()))
+        try:
+            stored = list(model._base_manager.order_by("pk").values("pk", *dict.fromkeys(columns)))
+        except UNREADABLE as error:
+            raise Altered(f"A row of {model._meta.db_table} was altered and cannot be read.") from error
+        for row in stored:
+            _check_row(f"{kind} {row['pk']}", row, recorded.pop(str(row["pk"]), None))
+        for key, gone in recorded.items():
+            raise Altered(f"{kind} {key}, which event {gone.event} records, was deleted.", gone.institution_id)
+        count += len(stored)
+    return count
+
+
+def _check_row(name: str, row: dict[str, Any], recorded: Recorded | None) -> None:
+    if recorded is None:
+        raise Altered(f"{name} is in no event: it was added, or its events were removed.", row.get("institution_id"))
+    for column in (column for column in recorded.state if column in row):
+        for place, was, now in differences(column, recorded.state[column], chain.plain(row[column])):
+            message = f"{name} was altered: {place} is {shown(now)}, but event {recorded.event} records {shown(was)}."
+            raise Altered(message, recorded.institution_id)
+
+
+def differences(place: str, was: Any, now: Any) -> Iterator[tuple[str, Any, Any]]:
+    if isinstance(was, dict) and isinstance(now, dict):
+        for key in was | now:
+            yield from differences(f"{place} {key}".strip(), was.get(key), now.get(key))
+    # PostgreSQL's JSON gives a large float back as an integer.
+    elif was != (float(now) if isinstance(was, float) and type(now) is int else now):
+        yield place, was, now
+
+
+def shown(value: Any) -> str:
+    text = "blank" if value in (None, "") else repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= LONGEST_SHOWN else text[:LONGEST_SHOWN] + "…"
+
+
+def check_files(vouched: Vouched) -> int:
+    for digest, number in vouched.files.items():
+        try:
+            blobs.get(digest)
+        except blobs.BlobDamaged as damage:
+            event = Event.objects.get(id=number)
+            message = f"{_describe(event, digest)} of {event.label or event.action}, recorded by event {number}: {damage}."
+            raise Altered(message, event.institution_id) from None
+    return len(vouched.files)
+
+
+def _describe(event: Event, digest: str) -> str:
+    """What the event calls the file, such as `trades.parquet in the results`."""
+    for column, value in (event.state or {}).items():
+        for name in value if isinstance(value, dict) else ():
+            if value[name] == digest:
+                return f"{name} in the {column}"
+    return "A file"

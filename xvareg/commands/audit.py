@@ -1,0 +1,65 @@
+"""Check the stored audit trail and the data that it covers."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from xvareg import paths
+from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.commands._django import start_django
+
+if TYPE_CHECKING:
+    from xvareg.audit.selectors import Head
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    about = "Check every event, stored row and stored file, and name the first that was altered."
+    verify = parser.add_subparsers(metavar="ACTION", required=True).add_parser("verify", help=about, description=about)
+    verify.add_argument(
+        "files", type=Path, nargs="*", metavar="FILE", help="a signed report whose head the trail must still lead to"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    for file in args.files:
+        if not file.is_file():
+            print(f"There is no file {file}. Name a report, a workbook or an evidence pack.", file=sys.stderr)
+            return REFUSED
+    start_django()
+    from xvareg.operations.verification import check
+
+    heads = {str(file): _head_of(file) for file in args.files}
+    outcome = check({name: head for name, head in heads.items() if head})
+    if outcome.missing_triggers:
+        names = ", ".join(outcome.missing_triggers[:3])
+        advice = "Find out who removed them, and put them back with `xvareg migrate`."
+        print(f"Warning: {len(outcome.missing_triggers)} triggers are missing ({names}). {advice}", file=sys.stderr)
+    if not outcome.ok:
+        print(f"FAILED. {outcome.fault}")
+        return FAILED
+    if not all(heads.values()):
+        return FAILED
+    print(f"The trail verifies: {outcome.events:,} events, {outcome.rows:,} rows and {outcome.files:,} files.")
+    for name, head in heads.items():
+        print(f"It leads to the head in {name}, event {head and head.number}.")
+    print(f"Head: {outcome.head}")
+    return DONE
+
+
+def _head_of(file: Path) -> "Head | None":
+    """The head that a report records, if this installation signed it."""
+    from reports.signing.errors import SigningError
+    from reports.signing.keys import KeyStore
+    from reports.verification import verify
+    from xvareg.audit.selectors import Head
+
+    try:
+        verdict = verify(file, KeyStore(paths.keys()).trust())
+    except SigningError as error:
+        print(f"FAILED. {file} cannot be checked. {error}")
+        return None
+    if verdict.provenance is None:
+        print(f"FAILED. {file} does not verify, so its head proves nothing. {' '.join(verdict.faults)}")
+        return None
+    return Head(verdict.provenance.audit_sequence, verdict.provenance.audit_head)

@@ -1,0 +1,22 @@
+"""Write the database, the stored files and the encrypted keys to one file."""
+
+import argparse
+from pathlib import Path
+
+from xvareg.commands import DONE
+from xvareg.commands._django import start_django
+from xvareg.commands._passphrase import passphrase
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="the new backup, a ZIP file")
+    parser.add_argument("--no-keys", action="store_true", help="leave the keys out, and so need no passphrase")
+
+
+def run(args: argparse.Namespace) -> int:
+    operator = start_django()
+    from xvareg.operations.backups import back_up
+
+    manifest = back_up(actor=operator, target=args.file, passphrase=None if args.no_keys else passphrase(confirm=True))
+    print(f"Wrote {args.file}, {'without' if args.no_keys else 'with'} the keys, up to event {manifest['head'][0]:,}.")
+    return DONE

@@ -1,0 +1,30 @@
+"""Fill an empty installation from a backup, on either database, and verify it."""
+
+import argparse
+from pathlib import Path
+
+from xvareg.commands import DONE, FAILED
+from xvareg.commands._passphrase import passphrase
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a file that `xvareg backup` made")
+    parser.add_argument("--no-keys", action="store_true", help="leave the keys out, and so need no passphrase")
+
+
+def run(args: argparse.Namespace) -> int:
+    from xvareg import startup
+
+    startup.configure()
+    from xvareg.accounts.access import Operator
+    from xvareg.operations.backups import has_keys, restore
+
+    with_keys = has_keys(args.file) and not args.no_keys
+    outcome = restore(actor=Operator.current(), source=args.file, passphrase=passphrase(confirm=False) if with_keys else None)
+    if not outcome.ok:
+        print(f"FAILED. The backup was restored, but does not verify. {outcome.fault}")
+        return FAILED
+    print(f"Restored and verified {outcome.events:,} events, {outcome.rows:,} rows and {outcome.files:,} files.")
+    if not with_keys:
+        print("No keys were restored. Earlier reports verify only with --trust, and authenticator apps need setting up.")
+    return DONE

@@ -1,0 +1,64 @@
+"""Serve the web application and, on the embedded broker, its worker."""
+
+import argparse
+import logging
+import os
+import sys
+from contextlib import suppress
+
+from xvareg.commands import DONE, FAILED
+from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
+from xvareg.operations.embedded import Workers
+
+LARGEST_UPLOAD = 4 << 30
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=whole_number(0, 65535), default=8000, metavar="N", help="default: 8000")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: loopback")
+    parser.add_argument("--threads", type=whole_number(1, 256), default=8, metavar="N", help="requests at once")
+    parser.add_argument(
+        "--workers",
+        type=whole_number(0, 256),
+        metavar="N",
+        help="workers to start, with the scheduler; default: 1 on the embedded broker, else 0",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    return serve(host=args.host, port=args.port, threads=args.threads, workers=args.workers)
+
+
+def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, workers: int | None = None) -> int:
+    """Serve until interrupted."""
+    start_django()
+    import waitress
+    from django.conf import settings
+
+    from xvareg.operations import background
+    from xvareg.runs.recovery import Watchdog
+    from xvareg.wsgi import application
+
+    logging.getLogger("xvareg").setLevel(logging.INFO)
+    options = {"threads": threads, "ident": "", "max_request_body_size": LARGEST_UPLOAD, **_proxy()}
+    try:
+        server = waitress.create_server(application, host=host, port=port, **options)
+    except (OSError, ValueError) as error:
+        print(f"Cannot listen on {host} port {port}: {error}. Choose another --port or --host.", file=sys.stderr)
+        return FAILED
+    interrupt_on_terminate()
+    count = int(settings.EMBEDDED_BROKER) if workers is None else workers
+    with suppress(KeyboardInterrupt), Workers(count, quiet=False) as own:
+        background.watch(own.keep_alive, Watchdog().check)
+        if count:
+            background.start_scheduler()
+        shown = f"[{host}]" if ":" in host else host
+        print(f"Serving on http://{shown}:{getattr(server, 'effective_port', port)}/ until Ctrl-C.", flush=True)
+        server.run()
+    return DONE
+
+
+def _proxy() -> dict[str, str]:
+    """Forwarding headers are believed only from the proxy that XVAREG_PROXY names. Anyone else's are dropped."""
+    address = os.environ.get("XVAREG_PROXY")
+    return {"trusted_proxy": address, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"} if address else {}

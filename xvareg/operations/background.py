@@ -1,0 +1,88 @@
+"""The long-lived parts of an installation: the Celery worker, the scheduler and the watchdog."""
+
+import logging
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.db import connection
+
+from xvareg.celery import SCHEDULE, app
+from xvareg.logs import cause
+from xvareg.runs import dispatch, presence
+from xvareg.runs.models import Job
+from xvareg.runs.recovery import Watchdog
+from xvareg.startup import file_lock
+
+log = logging.getLogger(__name__)
+
+WATCH_SECONDS = 2
+EMBEDDED_POLL_SECONDS = 0.05
+
+
+def run_worker(name: str) -> int:
+    """Take jobs one at a time until told to stop. The solo pool is the only one that suits every broker."""
+    presence.announce(name)
+    dispatch.prepare_broker()
+    if settings.EMBEDDED_BROKER:
+        from kombu.transport.sqlalchemy import Transport
+
+        Transport.polling_interval = EMBEDDED_POLL_SECONDS  # it refuses this as a transport option
+    watch(Watchdog().check)
+    quiet = {"quiet": True, "without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    worker = app.Worker(hostname=f"xvareg@{name}", pool="solo", concurrency=1, **quiet)
+    log.info("Worker %s is starting as process %s.", name, os.getpid())
+    worker.start()
+    return worker.exitcode or 0
+
+
+def watch(*checks: Callable[[], None]) -> None:
+    """Repeat the checks for the rest of this process's life, whatever they raise."""
+
+    def repeat() -> None:
+        while True:
+            for check in checks:
+                try:
+                    check()
+                except Exception as error:
+                    log.warning("A routine check failed, and will be repeated. %s", cause(error))
+                    connection.close()
+            time.sleep(WATCH_SECONDS)
+
+    threading.Thread(target=repeat, name="watchdog", daemon=True).start()
+
+
+def end_with_parent() -> None:
+    """If the command that started this worker is killed, finish the runs under way and then exit."""
+
+    def exit_when_idle() -> None:
+        try:
+            idle = not Job.objects.exists()
+        except Exception:
+            idle = True  # without the database there is nothing to finish
+        if idle:
+            os._exit(0)
+
+    def wait() -> None:
+        while os.read(sys.stdin.fileno(), 1):
+            pass
+        watch(exit_when_idle)
+
+    threading.Thread(target=wait, name="parent", daemon=True).start()
+
+
+def start_scheduler() -> None:
+    """Run Celery beat in a thread. A second one in the same home stands by until the first has gone."""
+
+    def schedule() -> None:
+        from celery.beat import Service
+
+        with file_lock(settings.HOME / "beat.lock"):
+            dispatch.prepare_broker()
+            app.conf.beat_schedule = SCHEDULE
+            Service(app, schedule_filename=str(settings.HOME / "beat-schedule")).start()
+
+    threading.Thread(target=schedule, name="beat", daemon=True).start()

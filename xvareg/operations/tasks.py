@@ -1,0 +1,35 @@
+"""What Celery beat schedules. Each is safe to run twice."""
+
+import logging
+
+from django.utils import timezone
+
+from xvareg import audit
+from xvareg.celery import app
+
+log = logging.getLogger(__name__)
+
+
+@app.task
+def observe_coverage() -> None:
+    from xvareg.operations.coverage import observe_month_ends
+
+    observe_month_ends(today=timezone.localdate())
+
+
+@app.task
+def verify_trail() -> None:
+    from xvareg.operations import verification
+
+    outcome = verification.verify_trail(actor=audit.SYSTEM)
+    if not outcome.ok:
+        log.critical("The audit trail does not verify. %s", outcome.fault)
+    else:
+        log.info("The audit trail verifies up to event %s, whose hash is %s.", outcome.events, outcome.head)
+
+
+@app.task
+def keep_house() -> None:
+    from xvareg.filings.services.housekeeping import run_daily
+
+    run_daily()
