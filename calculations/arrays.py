@@ -43,3 +43,30 @@ def lookup(keys: pd.Series, table: dict[str, float], *, missing: float = np.nan)
     """The table's number for each key, looking up each distinct key once."""
     codes, distinct = pd.factorize(keys)
     return np.array([table.get(key, missing) for key in distinct], float)[codes]
+
+
+def distinct_rows(frame: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
+    """Each row's place among the frame's distinct rows, and those rows: so that a rule runs once for each kind."""
+    codes = np.zeros(len(frame), np.intp)
+    kinds = 1
+    for name in frame.columns:
+        column, values = pd.factorize(frame[name], use_na_sentinel=False)
+        if kinds * len(values) > 2**62:
+            codes, seen = pd.factorize(codes)
+            kinds = len(seen)
+        codes, kinds = codes * len(values) + column, kinds * len(values)
+    codes, seen = pd.factorize(codes)
+    return codes, frame.take(first_members(codes, len(seen))).reset_index(drop=True)
+
+
+def first_members(group: Ints, size: int) -> Ints:
+    """The position of each group's first member. Every group must have one."""
+    first = np.full(size, len(group), np.intp)
+    np.minimum.at(first, group, np.arange(len(group)))
+    return first
+
+
+def number_groups(key: Ints) -> tuple[Ints, Ints]:
+    """Number the distinct keys in ascending order: each row's group, and each group's first row."""
+    group, keys = pd.factorize(key, sort=True)
+    return group, first_members(group, len(keys))

@@ -36,6 +36,7 @@ class ResultTable:
     title: str
     key: tuple[str, ...]  # rows are sorted by it; empty keeps the order in which they were made
     fields: tuple[Field, ...]
+    presorted: bool = False  # its stage makes it in key order, which saves sorting a large table
 
     def field(self, name: str) -> Field:
         return next(field for field in self.fields if field.name == name)
@@ -60,7 +61,11 @@ def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFra
         raise LookupError(f"Not in the catalog for {declared.name}: {sorted(undeclared)}")
     columns = {field.name: _typed(frame, field.name, field.unit) for field in declared.fields}
     frame = pd.DataFrame(columns, copy=False)
-    if not declared.key or (len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing):
+    if (
+        declared.presorted
+        or not declared.key
+        or (len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing)
+    ):
         return frame
     return frame.sort_values(list(declared.key), kind="stable", ignore_index=True)
 

@@ -1,15 +1,177 @@
-"""The engine's way into this package."""
+"""The engine's way into this package: every exposure method side by side, and the filed one."""
 
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, group_max, group_sum, ratio
 from calculations.calculation import Calculation
+from calculations.catalog import RESULT_TABLES
+from calculations.exposure import cem, oem, sm
+from calculations.exposure.checks import check, review_collateral
+from calculations.exposure.collateral import valued_items
+from calculations.exposure.coverage import cover
+from calculations.exposure.imm import measure_imm
+from calculations.exposure.saccr import tables
+from calculations.exposure.saccr.method import Saccr, saccr
+from calculations.exposure.saccr.trade_level import linear_sign
+from calculations.exposure.simplified import Simplified, simplified_saccr
+from calculations.exposure.size_test import size_test
+from calculations.exposure.units import Units, form_units, unit_labels
+from calculations.findings import Severity
+from calculations.rulebooks import filed_method
 
+__all__ = ["check", "cover", "measure"]
 
-def check(calc: Calculation) -> None:
-    """Not built yet."""
+# Each method's replacement cost and potential future exposure among the units' columns.
+PARTS = {
+    "saccr": ("rc", "pfe"),
+    "cem": ("cem_rc", "cem_net_addon"),
+    "simplified_saccr": ("simplified_rc", "simplified_pfe"),
+    "oem": ("oem_rc", "oem_pfe"),
+    "sm": ("sm_net_value", "sm_addon"),
+}
+_SUMMED = ("vm", "nica", "collateral", "rc", "addon", "pfe", "ead_saccr_unmargined", *(f"ead_{name}" for name in PARTS))
 
 
 def measure(calc: Calculation) -> None:
-    """Not built yet."""
+    trades, filed = calc.portfolio.trades, filed_method(calc.book, calc.rules, "exposure_method")
+    collateral = valued_items(calc)
+    review_collateral(calc, collateral)
+    units = form_units(calc, collateral)
+    full = saccr(calc, units)
+    simple = simplified_saccr(full, units, calc.rules)
+    cem_rules = calc.rules.section("cem", cem.CemRules)
+    cem_trades = cem.trade_addons(trades, cem_rules)
+    oem_addon = oem.trade_addons(trades, calc.book.as_of, calc.rules.section("oem", oem.OemRules))
+    methods = [
+        full.by_unit,
+        simple.by_unit,
+        cem.unit_exposures(units, trades["value"].to_numpy(), cem_trades["cem_addon"].to_numpy(), cem_rules),
+        oem.unit_exposures(units, oem_addon, calc.rules),
+        sm.unit_exposures(calc, units, full, collateral),
+    ]
+    labels = unit_labels(calc, units)
+    by_unit = pd.concat([labels, _terms(units), *methods], axis=1)
+
+    calc.add("trades", **cem_trades, oem_addon=oem_addon)
+    calc.tables["netting_units"] = by_unit
+    calc.tables["collateral"] = collateral[[field.name for field in RESULT_TABLES["collateral"].fields]]
+    _publish_addons(calc, full, simple, labels)
+    _sum_units(calc, units, by_unit, cem_rules)
+    _file(calc, units, by_unit, filed)
+    size_test(calc, linear_sign(trades) > 0, filed)
 
 
-def cover(calc: Calculation) -> None:
-    """Not built yet."""
+def _terms(units: Units) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "trades": units.trades.astype(np.int64),
+            "mtm": units.value,
+            "margined": units.margined,
+            "shared_agreement": units.shared_agreement >= 0,
+            "mpor_days": np.where(units.margined, units.period, np.nan),
+            "threshold": units.threshold,
+            "mta": units.mta,
+            "vm": units.vm,
+            "nica": units.nica,
+        }
+    )
+
+
+def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, labels: pd.DataFrame) -> None:
+    count, by_position = len(calc.portfolio.trades), tables.position_table(full)
+    calc.add("trades", **by_position.iloc[:count])
+    further = full.positions.iloc[count:]
+    calc.tables["further_positions"] = by_position.iloc[count:].assign(
+        trade_id=further["trade_id"], netting_set=further["netting_set"]
+    )
+    calc.tables["hedging_components"] = tables.component_table(full, labels)
+    calc.tables["hedging_sets"] = tables.hedging_set_table(
+        full,
+        labels,
+        full.drivers,
+        full.tree,
+        coefficient=full.tree.coefficient,
+        addon=full.set_addon,
+        addon_unmargined=full.set_addon_unmargined,
+    )
+    if calc.book.settings["exposure_method"] == "simplified_saccr":
+        calc.tables["simplified_hedging_sets"] = tables.hedging_set_table(
+            full, labels, full.ordinary_drivers, simple.tree, addon=simple.set_addon
+        )
+    set_capped = full.by_unit["capped"].to_numpy()[full.tree.unit]
+    binding = pd.Series(np.where(set_capped, full.set_addon_unmargined, full.set_addon))
+    category = calc.tables["hedging_sets"]["asset_class"]
+    calc.tables["asset_classes"] = (
+        calc.tables["hedging_sets"][["trades", "notional", "mtm"]]
+        .assign(addon=binding)
+        .groupby(category, observed=True)
+        .sum(skipna=False)
+        .reset_index()
+    )
+
+
+def _sum_units(calc: Calculation, units: Units, by_unit: pd.DataFrame, rules: cem.CemRules) -> None:
+    """A set's row is the sum of its units. Its ratios are those of the sums."""
+    sums = {name: units.by_set(by_unit[name]) for name in _SUMMED}
+    gross = units.by_set(by_unit["gross_positive_mtm"])
+    period = group_max(units.set_index, units.period, units.set_count)
+    capped = units.by_set(by_unit["capped"]) > 0
+    calc.add(
+        "netting_sets",
+        **sums,
+        margined=period > 0,
+        mpor_days=np.where(period > 0, period, np.nan),
+        multiplier=ratio(sums["pfe"], sums["addon"], if_zero=1),
+        capped=capped,
+        ngr=ratio(units.by_set(np.maximum(units.value, 0)), gross, if_zero=rules.ngr_without_positive_trade),
+        coverage_size=units.by_set(by_unit["ead_cem_pre_crm"]),
+    )
+    calc.measures |= {f"ead_{name}": sums[f"ead_{name}"].sum() for name in PARTS}
+    if np.isnan(calc.measures["ead_oem"]):
+        message = "the original exposure method is blank for sets with contracts other than rates, FX and gold."
+        calc.report(Severity.NOTE, "oem.not_covered", message, table="trades")
+    rows = calc.portfolio.netting_sets.loc[capped, ["netting_set", "row"]]
+    message = "{netting_set}'s margined SA-CCR exposure is capped at its unmargined figure."
+    calc.report_rows(Severity.NOTE, "saccr.cap_binds", "netting_sets", rows, message, subject="netting_set")
+
+
+def _maturities(calc: Calculation, units: Units) -> tuple[Floats, Floats]:
+    """Each set's notional-weighted and longest maturity."""
+    trades, index = calc.portfolio.trades, units.set_index[units.of_trade]
+    notional, maturity = trades["reporting_notional"].to_numpy(), trades["maturity"].to_numpy()
+    weighted = ratio(
+        group_sum(index, notional * maturity, units.set_count), group_sum(index, notional, units.set_count), if_zero=0
+    )
+    own_longest = group_max(trades["set_index"].to_numpy(), maturity, units.set_count)
+    return weighted, np.maximum(group_max(index, maturity, units.set_count), own_longest)
+
+
+def _file(calc: Calculation, units: Units, by_unit: pd.DataFrame, filed: str) -> None:
+    """The exposure that is filed: the internal model's for its sets, and the chosen method's for the rest."""
+    sets = calc.portfolio.netting_sets
+    weighted, longest = _maturities(calc, units)
+    imm = measure_imm(calc, longest, np.ones(len(sets)))
+    in_model = sets["imm"].to_numpy() & imm["ead_imm"].notna().to_numpy()
+    ead = np.where(in_model, imm["ead_imm"], units.by_set(by_unit[f"ead_{filed}"]))
+    ead = calc.stated("ead", ead, sets["netting_set"])
+
+    rc, pfe = (by_unit[name] for name in PARTS[filed])
+    if filed == "saccr":
+        rc, pfe = (by_unit[name].mask(by_unit["capped"], by_unit[f"{name}_unmargined"]) for name in PARTS[filed])
+    maturity = np.where(in_model, np.minimum(imm["effective_maturity"], longest), weighted)
+    calc.add(
+        "netting_sets",
+        **imm,
+        method=np.where(in_model, "imm", filed),
+        filed_rc=np.where(in_model, np.nan, units.by_set(np.maximum(rc, 0))),
+        filed_pfe=np.where(in_model, np.nan, units.by_set(pfe)),
+        ead_pre_crm=np.where(in_model, np.nan, units.by_set(by_unit[f"ead_{filed}_pre_crm"])),
+        ead=ead,
+        weighted_maturity=weighted,
+        longest_maturity=longest,
+        maturity=np.maximum(maturity, calc.rules["imm.maturity_floor"]),
+        discounted=~in_model,
+    )
+    calc.add("counterparties", ead=calc.portfolio.by_party(ead))
+    calc.measures["ead"] = ead.sum()

@@ -79,6 +79,12 @@ NETTING_SETS = Table(
         Column("margined", Kind.FLAG, "Whether variation margin is exchanged."),
         Column("one_way", Kind.FLAG, "Only the institution posts variation margin."),
         Column("margin_agreement", Kind.TEXT, "Sets that give the same name here share one margin agreement."),
+        Column(
+            "part_of",
+            Kind.TEXT,
+            "Where one netting set has several margin agreements, give each a row and name the main row here.",
+            refers_to="netting_sets",
+        ),
         Column("eligible_collateral", Kind.TEXT, "What the CSA accepts, as free text."),
         Column("collateral_index", Kind.TEXT, "The rate that cash collateral earns."),
         Column("independent_amount", Kind.NUMBER, "The contractual independent amount. Balances go in `collateral`."),
@@ -93,7 +99,7 @@ NETTING_SETS = Table(
         Column(
             "disputes",
             Kind.WHOLE,
-            "Margin disputes in the last two quarters that outlasted the margin period.",
+            "Disputes in the last two quarters that outlasted the margin period. Yes means more than two.",
             default=0,
             minimum=0,
         ),
@@ -166,6 +172,8 @@ TRADES = Table(
         Column("premium_paid", Kind.FLAG, "A sold option's premium has been received in full.", default=True),
         Column("unpaid_premium", Kind.NUMBER, "Premium still due on sold protection, in `currency`.", minimum=0),
         Column("volatility_trade", Kind.FLAG, "Its risk driver is a volatility or a correlation."),
+        Column("internal_hedge", Kind.FLAG, "A credit derivative that hedges the banking book internally."),
+        Column("modified_duration", Kind.NUMBER, "For the old standardised method. Blank takes the supervisory one."),
         Column("trade_date", Kind.DATE, "When it was dealt."),
         Column("confirmation", Kind.TEXT, "The confirmation's reference."),
         Column("break_date", Kind.TIME, "A mandatory break."),
@@ -195,6 +203,52 @@ NOTIONALS = Table(
         Column("date", Kind.TIME, "From when the amount is outstanding.", required=True),
         Column("notional", Kind.NUMBER, "In the trade's `currency`.", required=True, minimum=0),
         Column("notional_2", Kind.NUMBER, "In the trade's `currency_2`. Blank follows the first leg.", minimum=0),
+    ),
+)
+
+RISK_DRIVERS = Table(
+    "risk_drivers",
+    "A trade's further material risk drivers, each as the linear product that it resembles. SA-CCR counts them all.",
+    columns=(
+        Column("trade_id", Kind.TEXT, "The trade.", required=True, refers_to="trades"),
+        Column(
+            "product",
+            Kind.CHOICE,
+            "The product with the same risk.",
+            required=True,
+            choices=("swap", "inflation_swap", "fx_forward", "cds", "cds_index", "equity_forward", "commodity_forward"),
+        ),
+        Column("direction", Kind.CHOICE, "As for that product.", required=True, choices=("long", "short")),
+        Column("notional", Kind.NUMBER, "In `currency`.", required=True, minimum=0),
+        Column("currency", Kind.CURRENCY, "Blank is the reporting currency."),
+        Column("currency_2", Kind.CURRENCY, "The other currency of an FX driver. Blank is the reporting currency."),
+        Column("underlying", Kind.TEXT, "As in `trades`."),
+        Column("subclass", Kind.TEXT, "As in `trades`, spelled exactly."),
+    ),
+)
+
+BASKETS = Table(
+    "baskets",
+    "The constituents of credit baskets that are not quoted indices.",
+    key=("underlying", "name"),
+    columns=(
+        Column("underlying", Kind.TEXT, "The basket, as `trades` names it.", required=True),
+        Column("name", Kind.TEXT, "The constituent.", required=True),
+        Column("notional", Kind.NUMBER, "Its notional or weight in the basket.", required=True, minimum=0),
+        Column("rating", Kind.RATING, "Its rating. Blank is unrated."),
+    ),
+)
+
+BUSINESS_SIZE = Table(
+    "business_size",
+    "The size of the derivative business at earlier month-ends, for the simpler methods' size test.",
+    key=("date",),
+    columns=(
+        Column("date", Kind.DATE, "The month-end.", required=True),
+        Column("long", Kind.NUMBER, "Absolute market values of long positions.", required=True, minimum=0),
+        Column("short", Kind.NUMBER, "Absolute market values of short positions.", required=True, minimum=0),
+        Column("internal_hedges", Kind.NUMBER, "Of which internal credit hedges.", default=0, minimum=0),
+        Column("total_assets", Kind.NUMBER, "Blank takes the setting of that name.", minimum=0),
     ),
 )
 
@@ -274,6 +328,9 @@ INPUTS = Inputs(
         COLLATERAL,
         TRADES,
         NOTIONALS,
+        RISK_DRIVERS,
+        BASKETS,
+        BUSINESS_SIZE,
         FX,
         EXPOSURES,
         COVERAGE,

@@ -1,0 +1,175 @@
+"""What the exposure methods need of a book, and what they had to assume about it."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import positions
+from calculations.book.ratings import STEPS
+from calculations.book.tables.core import COMMODITIES
+from calculations.calculation import Calculation
+from calculations.exposure.collateral import BONDS
+from calculations.exposure.margin import is_margined
+from calculations.exposure.oem import old_method_covers
+from calculations.exposure.saccr.positions import risk_positions
+from calculations.exposure.saccr.rules import SaccrRules
+from calculations.exposure.saccr.trade_level import option_shift, option_terms
+from calculations.findings import Severity
+from calculations.rulebooks import filed_method
+
+_SUBCLASSES = {
+    "cds": tuple(STEPS),
+    "cds_index": ("IG", "SG"),
+    "equity_forward": ("single", "index"),
+    "commodity_forward": COMMODITIES,
+}
+
+
+def check(calc: Calculation) -> None:
+    filed = filed_method(calc.book, calc.rules, "exposure_method")
+    _check_deltas(calc, needed=filed in ("saccr", "sm"))
+    _check_names(calc)
+    _check_parts(calc)
+    _check_drivers(calc)
+    if filed == "oem" and not calc.rules["oem.revised"]:
+        trades = calc.portfolio.trades
+        message = "{trade_id} is a {product}, but this method covers only rates, FX and gold. File cem or sm."
+        _on_trades(calc, Severity.ERROR, "oem.not_covered", trades[~old_method_covers(trades)], "product", message)
+
+
+def _on_trades(calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, column: str, message: str) -> None:
+    calc.report_rows(severity, code, "trades", rows, message, column=column, subject="trade_id")
+
+
+def _check_deltas(calc: Calculation, *, needed: bool) -> None:
+    severity = Severity.ERROR if needed else Severity.NOTE
+    effect = "" if needed else " Until then SA-CCR and the old standardised method are blank for its netting set."
+    all_positions = risk_positions(calc)
+    _, options = option_terms(all_positions)
+    tranches = all_positions.loc[
+        (all_positions["product"] == "cdo_tranche") & all_positions["delta"].isna(),
+        ["trade_id", "row", "attachment", "detachment"],
+    ]
+    for rows, column in (
+        (options, "strike"),
+        (options, "underlying_price"),
+        (tranches, "attachment"),
+        (tranches, "detachment"),
+    ):
+        message = f"{{trade_id}} has no {column}, which its supervisory delta needs. Give it, or give delta.{effect}"
+        _on_trades(calc, severity, "saccr.no_delta", rows[rows[column].isna()], column, message)
+    if options.empty:
+        return
+    shift = option_shift(options, calc.rules.section("saccr", SaccrRules))
+    for column in ("strike", "underlying_price"):
+        message = (
+            f"{{trade_id}}'s {column} is {{{column}:g}}, and the rulebook has no shift for it. Give delta.{effect}"
+        )
+        _on_trades(calc, severity, "saccr.negative_price", options[options[column] + shift < 0], column, message)
+    message = (
+        "{trade_id} has expired but not ended, so it counts as exercised if it is in the money. Book what it became."
+    )
+    _on_trades(calc, Severity.WARNING, "saccr.expired_option", options[options["expiry"] <= 0], "expiry", message)
+
+
+def _check_names(calc: Calculation) -> None:
+    columns = ["trade_id", "row", "product", "asset_class", "underlying", "subclass", "index", "currency", "currency_2"]
+    trades = calc.portfolio.trades[columns]
+    category, product = trades["asset_class"], trades["product"]
+    unnamed, unclassed = trades["underlying"] == "", trades["subclass"] == ""
+    basis = product == "basis_swap"
+    for rows, column, assumed in (
+        (unnamed & category.isin(("credit", "equity", "other")), "underlying", "an entity of its own"),
+        (unnamed & (category == "commodity"), "underlying", "the same commodity as others of its subclass"),
+        (unnamed & basis & (trades["index"] == ""), "underlying", "the same basis as others in its currency"),
+        (unclassed & (product == "cds"), "subclass", "unrated"),
+        (unclassed & product.isin(("cds_index", "cdo_tranche")), "subclass", "below investment grade"),
+        (unclassed & (category == "equity"), "subclass", "a single name"),
+        (unclassed & (category == "commodity"), "subclass", "an other commodity"),
+    ):
+        message = f"{{trade_id}} has no {column}, so it counts as {assumed}."
+        _on_trades(calc, Severity.WARNING, f"exposure.no_{column}", trades[rows], column, message)
+    message = "{trade_id}'s legs are in {currency} and {currency_2}. Enter it as a cross_currency_swap."
+    two_currencies = trades[(category == "interest_rate") & (trades["currency"] != trades["currency_2"])]
+    _on_trades(calc, Severity.ERROR, "exposure.two_currencies", two_currencies, "currency_2", message)
+
+
+def _check_parts(calc: Calculation) -> None:
+    sets = calc.portfolio.netting_sets
+    parts = sets[sets["part_of"] != ""]
+    if parts.empty:
+        return
+    main = sets.take(positions(parts["part_of"], sets["netting_set"])).set_index(parts.index)
+    fits = (main["counterparty"] == parts["counterparty"]) & (main["part_of"] == "") & (main["imm"] == parts["imm"])
+    message = (
+        "{netting_set} cannot be part of {part_of}. Both must be enforceable, with one counterparty and the same imm, "
+        "and {part_of} must not itself be a part."
+    )
+    faulty = parts[~(fits & main["enforceable"] & parts["enforceable"])]
+    calc.report_rows(Severity.ERROR, "exposure.part_of", "netting_sets", faulty, message, column="part_of")
+
+
+def _check_drivers(calc: Calculation) -> None:
+    drivers = calc.book["risk_drivers"]
+    if drivers.empty:
+        return
+    for product, allowed in _SUBCLASSES.items():
+        faulty = drivers[(drivers["product"] == product) & ~drivers["subclass"].isin(("", *allowed))]
+        message = f"{{subclass}} is no subclass of a {product}. Use one of {', '.join(allowed)}."
+        calc.report_rows(Severity.ERROR, "exposure.subclass", "risk_drivers", faulty, message, column="subclass")
+    dropped = drivers[~drivers["trade_id"].isin(calc.portfolio.trades["trade_id"])]
+    calc.exclude("risk_drivers", dropped, subject="trade_id", reason="its trade is left out")
+
+
+def review_collateral(calc: Calculation, items: pd.DataFrame) -> None:
+    """Say which collateral does not count as the user may expect."""
+    sets = calc.portfolio.netting_sets
+    all_items = calc.book["collateral"]
+    orphaned = all_items[~all_items["netting_set"].isin(items["netting_set"])]
+    calc.exclude("collateral", orphaned, subject="netting_set", reason="its trade is left out")
+    index = items["set_index"].to_numpy()
+    enforceable, received = sets["enforceable"].to_numpy()[index], items["market_value"] > 0
+    unmargined_vm = (items["kind"] == "variation") & received & ~is_margined(calc)[index]
+    undated = items["asset"].isin(BONDS) & items["end"].isna() & items["eligible"] & items["own_haircut"].isna()
+    for rows, code, column, message in (
+        (
+            ~enforceable,
+            "unenforceable",
+            "netting_set",
+            "{netting_set} is not enforceable, so its collateral does not count.",
+        ),
+        (
+            enforceable & received & ~items["eligible"],
+            "ineligible",
+            "asset",
+            "this {asset} is not eligible, so it does not count. Give its rating, or your own haircut.",
+        ),
+        (
+            enforceable & unmargined_vm,
+            "unmargined",
+            "kind",
+            "{netting_set} is not margined, so SA-CCR leaves out the variation margin received. Mark the set as "
+            "margined, or the collateral as independent.",
+        ),
+        (undated, "undated", "end", "this {asset} has no maturity, so it takes the longest band's haircut."),
+    ):
+        calc.report_rows(
+            Severity.WARNING,
+            f"collateral.{code}",
+            "collateral",
+            items[rows],
+            message,
+            column=column,
+            subject="netting_set",
+        )
+    holds_independent = np.isin(np.arange(len(sets)), index[(items["kind"] == "independent").to_numpy()])
+    unfunded = sets[(sets["independent_amount"].fillna(0) != 0) & ~holds_independent]
+    message = "{netting_set} has an independent amount but no independent collateral, so none counts. Add the balance to collateral."
+    calc.report_rows(
+        Severity.WARNING,
+        "collateral.not_held",
+        "netting_sets",
+        unfunded,
+        message,
+        column="independent_amount",
+        subject="netting_set",
+    )

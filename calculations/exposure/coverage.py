@@ -1,0 +1,70 @@
+"""The three IMM-coverage ratios, their quarterly means and the two-quarter rule (RTS 526/2014 Art. 3)."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import ratio
+from calculations.calculation import Calculation
+from calculations.exposure.history import with_today
+from calculations.findings import Severity
+
+RATIOS = {
+    "trade_ratio": ("non_imm_trades", "trades"),
+    "largest_ratio": ("largest_non_imm_size", "size"),
+    "size_ratio": ("non_imm_size", "size"),
+}
+MONTHS_IN_A_QUARTER = 3
+
+
+def observe(sets: pd.DataFrame, in_model: np.ndarray) -> dict[str, float]:
+    """Today's counts and sizes, over sets in CVA scope. Size is the CEM exposure with netting and no collateral."""
+    in_scope = sets["in_cva_scope"].to_numpy(bool)
+    outside = in_scope & ~in_model
+    trades, size = sets["trades"].to_numpy(), sets["coverage_size"].to_numpy()
+    return {
+        "trades": trades[in_scope].sum(),
+        "non_imm_trades": trades[outside].sum(),
+        "size": size[in_scope].sum(),
+        "non_imm_size": size[outside].sum(),
+        "largest_non_imm_size": size[outside].max(initial=0),
+    }
+
+
+def quarterly(observations: pd.DataFrame, limits: dict[str, float], decimals: int) -> pd.DataFrame:
+    """A quarter is in breach when the mean of any ratio is over its limit; a second one running must be notified."""
+    by_quarter = observations.groupby(observations["date"].dt.to_period("Q"))
+    means = by_quarter[list(RATIOS)].mean()
+    breach = (means.round(decimals) > pd.Series(limits)[list(RATIOS)]).any(axis=1)
+    before = breach.reindex(breach.index - 1, fill_value=False).to_numpy()
+    return means.assign(
+        quarter=means.index.astype(str), observations=by_quarter.size(), breach=breach, must_notify=breach & before
+    ).reset_index(drop=True)
+
+
+def cover(calc: Calculation) -> None:
+    in_model = calc.portfolio.netting_sets["imm"].to_numpy()
+    calc.working["coverage_failed"] = False
+    if not in_model.any() and calc.book["coverage"].empty:
+        return
+    observations = with_today(calc, "coverage", observe(calc.tables["netting_sets"], in_model))
+    for name, (part, whole) in RATIOS.items():
+        observations[name] = ratio(observations[part], observations[whole], if_zero=0)
+    quarters = quarterly(observations, calc.rules["coverage.limits"], calc.rules["coverage.decimals"])
+    calc.tables["coverage_observations"], calc.tables["coverage"] = observations, quarters
+
+    latest = quarters.iloc[-1]
+    calc.working["coverage_failed"] = bool(latest["must_notify"])
+    place = {"table": "coverage", "subject": latest["quarter"]}
+    if latest["must_notify"]:
+        message = (
+            f"IMM coverage is in breach in {latest['quarter']}, the second quarter running. Notify the supervisor."
+        )
+        calc.report(Severity.WARNING, "coverage.must_notify", message, **place)
+    elif latest["breach"]:
+        message = f"IMM coverage is in breach in {latest['quarter']}. A second quarter running must be notified."
+        calc.report(Severity.WARNING, "coverage.breach", message, **place)
+    months = observations["date"].dt.to_period("M").drop_duplicates()
+    seen = int((months.dt.asfreq("Q").astype(str) == latest["quarter"]).sum())
+    if seen <= (calc.book.as_of.month - 1) % MONTHS_IN_A_QUARTER:
+        message = f"{latest['quarter']}'s mean rests on {seen} of its month-ends. Add the earlier ones to coverage."
+        calc.report(Severity.WARNING, "coverage.month_missing", message, **place)

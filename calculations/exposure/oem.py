@@ -1,0 +1,67 @@
+"""The original exposure method: the revised one (CRR Art. 282), and the one before CRR2 (Art. 275 as of 2013)."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools, Floats, fill, lookup
+from calculations.exposure.saccr.trade_level import exchanged_notional
+from calculations.exposure.simplified import replacement_cost
+from calculations.exposure.units import Units
+from calculations.rulebooks import Rulebook
+
+
+@dataclass(frozen=True)
+class OemRules:
+    revised: bool
+    factors: dict[str, float]
+    other_factor: float
+    use_residual_maturity: bool
+    old_factors: dict[str, list[float]]
+
+
+def original_maturity(trades: pd.DataFrame, as_of: date) -> Floats:
+    """Years from the trade date, else from a past start, else from the reporting date."""
+    dealt = (trades["trade_date"].to_numpy() - np.datetime64(as_of)) / np.timedelta64(365, "D")
+    return trades["maturity"].to_numpy() - np.fmin(fill(dealt, trades["start"]), 0)
+
+
+def old_method_covers(trades: pd.DataFrame) -> Bools:
+    """It was for interest-rate, FX and gold contracts only (Art. 273(1) as of 2013)."""
+    gold = (trades["asset_class"] == "commodity") & (trades["subclass"] == "gold")
+    return (trades["asset_class"].isin(("interest_rate", "fx")) | gold).to_numpy()
+
+
+def trade_addons(trades: pd.DataFrame, as_of: date, rules: OemRules) -> Floats:
+    """Notional × factor; NaN for a contract that the old method does not cover."""
+    original = original_maturity(trades, as_of)
+    chosen = trades["maturity"].to_numpy() if rules.use_residual_maturity else original
+    category = trades["asset_class"]
+    if rules.revised:
+        factor = lookup(category, rules.factors, missing=rules.other_factor)
+        electricity = (category == "commodity") & (trades["subclass"] == "electricity")
+        factor = np.where(electricity, rules.factors["electricity"], factor)
+        return exchanged_notional(trades) * factor * np.where(category.isin(("interest_rate", "credit")), chosen, 1)
+    factor = np.where(
+        category == "interest_rate",
+        _stepped(chosen, *rules.old_factors["interest_rate"]),
+        _stepped(original, *rules.old_factors["fx_and_gold"]),
+    )
+    return np.where(old_method_covers(trades), trades["reporting_notional"].to_numpy() * factor, np.nan)
+
+
+def _stepped(years: Floats, first: float, second: float, further: float) -> Floats:
+    return np.where(years <= 1, first, second + further * np.maximum(np.ceil(years - 2), 0))
+
+
+def unit_exposures(units: Units, addon: Floats, rules: Rulebook) -> pd.DataFrame:
+    """Revised: α × (RC + PFE). Old: the sum of the add-ons and nothing else."""
+    gross = units.sum(addon)
+    if not rules["oem.revised"]:
+        return pd.DataFrame({"oem_rc": 0.0, "oem_pfe": gross, "ead_oem": gross, "ead_oem_pre_crm": gross})
+    alpha, rc = rules["saccr.alpha"], replacement_cost(units)
+    pfe = gross * np.where(units.margined | units.cleared, rules["simplified.maturity_factor"], 1)
+    bare = alpha * (np.maximum(units.value, 0) + gross)
+    return pd.DataFrame({"oem_rc": rc, "oem_pfe": pfe, "ead_oem": alpha * (rc + pfe), "ead_oem_pre_crm": bare})

@@ -1,0 +1,159 @@
+"""From a trade's terms to its risk category, hedging set and supervisory parameters (CRR Art. 277-277a)."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import distinct_rows
+from calculations.book.ratings import STEPS
+from calculations.book.tables.core import PRODUCT_CLASS
+from calculations.exposure.saccr.rules import SaccrRules
+
+_COMMODITY_SETS = {"electricity": "energy", "gold": "metals", "precious_metals": "metals", "": "other"}
+_PAIR_SEPARATOR = re.compile(r"\s*/\s*|\s+vs?\.?\s+", re.IGNORECASE)
+
+
+class Terms(NamedTuple):
+    product: str
+    currency: str
+    currency_2: str
+    underlying: str
+    underlying_2: str
+    subclass: str
+    volatility_trade: bool
+    first_index: str
+    second_index: str
+
+
+class Driver(NamedTuple):
+    asset_class: str
+    hedging_set: str
+    entity: str  # what offsets in full within the hedging set; blank for rates, whose buckets do
+    supervisory_factor: float
+    option_volatility: float
+    correlation: float = 1.0
+    coefficient: float = 1.0
+    orientation: float = 1.0  # -1 when a long trade is short the hedging set's driver
+
+
+def classify(positions: pd.DataFrame, baskets: pd.DataFrame, rules: SaccrRules) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Each position's `Driver` fields as columns: for the full method, and with only the ordinary hedging sets."""
+    terms = positions.rename(columns={"index": "first_index", "index_2": "second_index"})[list(Terms._fields)]
+    # Nothing shows that two unnamed underlyings are the same, so each trade is its own entity.
+    unnamed = positions["asset_class"].isin(("credit", "equity", "other")) & (terms["underlying"] == "")
+    if unnamed.any():
+        terms["underlying"] = terms["underlying"].mask(unnamed, "trade " + positions["trade_id"])
+    kind, distinct = distinct_rows(terms)
+    kinds = [Terms(*row) for row in zip(*(distinct[name].tolist() for name in Terms._fields), strict=True)]
+    factors = _basket_factors(baskets, rules)
+    ordinary = [_ordinary(each, factors, rules) for each in kinds]
+    full = [_special(each, driver, rules) for each, driver in zip(kinds, ordinary, strict=True)]
+    return _spread(full, kind), _spread(ordinary, kind)
+
+
+def _spread(drivers: list[Driver], kind: np.ndarray) -> pd.DataFrame:
+    columns = {}
+    for place, (name, annotation) in enumerate(Driver.__annotations__.items()):
+        values = [driver[place] for driver in drivers]
+        if annotation is str:
+            names = sorted(set(values))
+            rank = {text: number for number, text in enumerate(names)}
+            codes = np.array([rank[text] for text in values], np.int32)[kind]
+            columns[name] = pd.Categorical.from_codes(codes, pd.Index(names, dtype="str"), validate=False)
+        else:
+            columns[name] = np.array(values, float)[kind]
+    return pd.DataFrame(columns, copy=False)
+
+
+def _single_name_factor(rating: str, rules: SaccrRules) -> float:
+    return rules.credit_factor[int(STEPS[rating]) - 1] if rating in STEPS else rules.unrated_credit_factor
+
+
+def _basket_factors(baskets: pd.DataFrame, rules: SaccrRules) -> dict[str, float]:
+    """Each unlisted basket's notional-weighted factor (Art. 280c(5)(b))."""
+    if baskets.empty or not rules.look_through_baskets:
+        return {}
+    names = baskets[baskets["notional"] > 0].sort_values(["underlying", "name"])
+    names["weighted"] = names["notional"] * [_single_name_factor(rating, rules) for rating in names["rating"]]
+    sums = names.groupby("underlying")[["weighted", "notional"]].sum()
+    return (sums["weighted"] / sums["notional"]).to_dict()
+
+
+def _ordinary(terms: Terms, baskets: dict[str, float], rules: SaccrRules) -> Driver:
+    """The hedging sets of Art. 277a(1)."""
+    factor, volatility = rules.supervisory_factor, rules.option_volatility
+    match category := PRODUCT_CLASS[terms.product]:
+        case "interest_rate":
+            name = f"{terms.currency} inflation" if terms.product == "inflation_swap" else terms.currency
+            orientation = -1.0 if terms.product == "rate_future" else 1.0  # a bought future gains as rates fall
+            return Driver(category, name, "", factor[category], volatility[category], orientation=orientation)
+        case "fx":
+            pair, orientation = _in_order(terms.currency, terms.currency_2)
+            return Driver(category, pair, pair, factor[category], volatility[category], orientation=orientation)
+        case "credit":
+            return _credit(terms, baskets, rules)
+        case "equity":
+            kind = "index" if terms.subclass == "index" else "single"
+            row = f"equity_{kind}"
+            return Driver(category, category, terms.underlying, factor[row], volatility[row], rules.correlation[kind])
+        case "other" if rules.other_risks_category:
+            return Driver(category, terms.underlying, terms.underlying, factor[category], volatility[category])
+    return _commodity(terms._replace(subclass="other") if category == "other" else terms, rules)
+
+
+def _credit(terms: Terms, baskets: dict[str, float], rules: SaccrRules) -> Driver:
+    if terms.product == "cds":
+        kind, factor = "single", _single_name_factor(terms.subclass, rules)
+    else:
+        quoted = rules.supervisory_factor["credit_index_ig" if terms.subclass == "IG" else "credit_index_sg"]
+        kind, factor = "index", baskets.get(terms.underlying, quoted)
+    volatility = rules.option_volatility[f"credit_{kind}"]
+    return Driver("credit", "credit", terms.underlying, factor, volatility, rules.correlation[kind])
+
+
+def _commodity(terms: Terms, rules: SaccrRules) -> Driver:
+    row = "electricity" if terms.subclass == "electricity" else "commodity"
+    name = _COMMODITY_SETS.get(terms.subclass, terms.subclass)
+    if name == "climatic" and not rules.climatic_set:
+        name = "other"
+    entity = terms.underlying or terms.subclass or "other"
+    factor, volatility = rules.supervisory_factor[row], rules.option_volatility[row]
+    return Driver("commodity", name, entity, factor, volatility, rules.correlation["commodity"])
+
+
+def _special(terms: Terms, driver: Driver, rules: SaccrRules) -> Driver:
+    """The volatility and basis hedging sets of Art. 277a(2)."""
+    is_rates = driver.asset_class == "interest_rate"
+    if terms.volatility_trade:
+        identical = " ".join(filter(None, (driver.hedging_set, terms.underlying if is_rates else driver.entity)))
+        per_driver = rules.volatility_set_per_driver and driver.hedging_set != driver.entity
+        name = identical if per_driver else driver.hedging_set
+        coefficient = rules.hedging_set_coefficient["volatility"]
+        return driver._replace(hedging_set=f"{name} volatility", coefficient=coefficient, orientation=1.0)
+    if terms.product == "basis_swap" or (terms.underlying_2 and driver.asset_class != "fx"):
+        pair, orientation = _basis_pair(terms)
+        name = f"{driver.hedging_set} basis {pair}" if is_rates else f"basis {pair}"
+        return driver._replace(
+            hedging_set=name.strip(),
+            entity="" if is_rates else pair,
+            coefficient=rules.hedging_set_coefficient["basis"],
+            orientation=orientation,
+        )
+    return driver
+
+
+def _basis_pair(terms: Terms) -> tuple[str, float]:
+    """The two drivers, from the underlyings, the legs' indices, or one underlying written as a pair."""
+    if terms.underlying_2:
+        return _in_order(terms.underlying, terms.underlying_2)
+    if terms.first_index and terms.second_index:
+        return _in_order(terms.first_index, terms.second_index)
+    names = _PAIR_SEPARATOR.split(terms.underlying)
+    return _in_order(*names) if len(names) == 2 else (terms.underlying, 1.0)
+
+
+def _in_order(first: str, second: str) -> tuple[str, float]:
+    """A pair's name in alphabetical order, and -1 if that turned it round."""
+    return (f"{first}/{second}", 1.0) if first <= second else (f"{second}/{first}", -1.0)

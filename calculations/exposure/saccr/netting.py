@@ -1,0 +1,103 @@
+"""From add-ons to a netting unit's exposure value (CRR Art. 274, 275, 278)."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools, Floats, group_sum, ratio
+from calculations.exposure.saccr.rules import SaccrRules
+from calculations.exposure.units import Units
+
+
+def pfe_multiplier(net_value: Floats, addon: Floats, rules: SaccrRules) -> Floats:
+    """Shrink the add-on of a set that is out of the money or over-collateralised (Art. 278(3))."""
+    floor = rules.multiplier_floor
+    exponent = ratio(np.minimum(net_value, 0), 2 * (1 - floor) * addon, if_zero=0)
+    return floor + (1 - floor) * np.exp(exponent)
+
+
+def shared_replacement_cost(units: Units) -> Floats:
+    """One margin agreement over several sets (Art. 275(3)), shared out among them.
+
+    The uncovered positive value goes to the sets in proportion to their own, and excess posted collateral in
+    proportion to what each posted.
+    """
+    agreement = units.shared_agreement + 1
+
+    def pooled(figure: Floats) -> Floats:
+        return group_sum(agreement, figure, 1)[agreement]
+
+    held = units.vm + units.nica
+    owed, posted = np.maximum(units.value, 0), np.minimum(held, 0)
+    uncovered = np.maximum(pooled(owed) - np.maximum(pooled(held), 0), 0)
+    over_posted = np.maximum(pooled(np.minimum(units.value, 0)) - np.minimum(pooled(held), 0), 0)
+    return uncovered * ratio(owed, pooled(owed), if_zero=0) + over_posted * ratio(posted, pooled(posted), if_zero=0)
+
+
+def unmargined_collateral(units: Units, rules: SaccrRules) -> Floats:
+    """C without a margin agreement: independent collateral, less any variation margin posted one way (Art. 275(1))."""
+    for_cap = units.vm_unmargined * rules.cap_counts_variation_margin
+    return units.nica_unmargined + np.where(units.margined, for_cap, np.minimum(units.vm_unmargined, 0))
+
+
+def exposure_limit(trades: pd.DataFrame, units: Units, rules: SaccrRules) -> Floats:
+    """The most that sold options (Art. 274(5)) and sold protection (Art. 274(7)) can lose. Infinite for the rest."""
+    sold = trades["sign"].to_numpy() < 0
+    paid_up = (
+        sold & trades["is_option"].to_numpy() & trades["premium_paid"].to_numpy() & (trades["value"] <= 0).to_numpy()
+    )
+    bare: Bools = ~units.margined & (units.trades > 0) & (unmargined_collateral(units, rules) >= 0)
+    allowed = {"set": True, "alone": units.standalone, "none": False}[rules.sold_options]
+    only_sold_options = bare & allowed & (units.sum(paid_up) == units.trades)
+
+    premium = trades["unpaid_premium"].to_numpy() * trades["fx_rate"].to_numpy()
+    protection = sold & (trades["asset_class"] == "credit").to_numpy() & ~np.isnan(premium)
+    capped = rules.cap_sold_protection & bare & (units.trades == 1) & (units.sum(protection) == 1)
+    return np.select([only_sold_options, capped], [0, units.sum(np.where(protection, premium, 0))], np.inf)
+
+
+def unit_exposures(
+    units: Units, addon: Floats, addon_unmargined: Floats, limit: Floats, rules: SaccrRules
+) -> pd.DataFrame:
+    """EAD = α × (RC + PFE), with every step. `addon` has the margined maturity factors where they apply."""
+    shared = units.shared_agreement >= 0
+    own_margin = units.margined & ~shared
+
+    plain_collateral = unmargined_collateral(units, rules)
+    rc_unmargined = np.maximum(units.value - plain_collateral, 0)
+    multiplier_unmargined = pfe_multiplier(units.value - plain_collateral, addon_unmargined, rules)
+    ead_unmargined = rules.alpha * (rc_unmargined + multiplier_unmargined * addon_unmargined)
+
+    collateral = np.where(units.margined, units.vm + units.nica, plain_collateral)
+    uncalled = units.threshold + units.mta - units.nica
+    rc_margined = np.maximum(np.maximum(units.value - collateral, uncalled), 0)
+    rc = np.select([shared, own_margin], [shared_replacement_cost(units), rc_margined], rc_unmargined)
+    net_value = units.value - np.where(shared, units.nica, collateral)
+    multiplier = pfe_multiplier(net_value, addon, rules)
+    uncapped = rules.alpha * (rc + multiplier * addon)
+
+    capped = own_margin & (ead_unmargined < uncapped)  # Art. 274(3)
+    bare = rules.alpha * (
+        np.maximum(units.value, 0) + pfe_multiplier(units.value, addon_unmargined, rules) * addon_unmargined
+    )
+    return pd.DataFrame(
+        {
+            "collateral": collateral,
+            "rc": rc,
+            "addon": addon,
+            "net_value": net_value,
+            "multiplier": multiplier,
+            "pfe": multiplier * addon,
+            "ead_saccr_uncapped": uncapped,
+            "collateral_unmargined": plain_collateral,
+            "rc_unmargined": rc_unmargined,
+            "addon_unmargined": addon_unmargined,
+            "multiplier_unmargined": multiplier_unmargined,
+            "pfe_unmargined": multiplier_unmargined * addon_unmargined,
+            "ead_saccr_unmargined": ead_unmargined,
+            "capped": capped,
+            "exposure_limit": np.where(np.isinf(limit), np.nan, limit),
+            "ead_saccr": np.minimum(np.where(capped, ead_unmargined, uncapped), limit),
+            "ead_saccr_pre_crm": np.minimum(bare, limit),
+        },
+        copy=False,
+    )

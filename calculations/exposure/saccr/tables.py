@@ -1,0 +1,63 @@
+"""SA-CCR's intermediate figures as result tables."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, Ints, ratio
+from calculations.exposure.saccr.addons import BUCKETS, Hierarchy
+from calculations.exposure.saccr.method import Saccr
+
+
+def position_table(run: Saccr) -> pd.DataFrame:
+    """A row for each position, trades first."""
+    drivers = run.drivers
+    return run.figures.assign(
+        asset_class=drivers["asset_class"],
+        hedging_set=drivers["hedging_set"],
+        component=_component_names(run, np.arange(len(drivers))),
+        supervisory_factor=drivers["supervisory_factor"],
+        option_volatility=drivers["option_volatility"].where(run.figures["option_d"].notna()),
+    )
+
+
+def _component_names(run: Saccr, where: Ints) -> pd.Categorical:
+    entity = run.drivers["entity"].cat
+    names = entity.categories.union(pd.Index(BUCKETS, dtype="str"))
+    is_rates = (run.drivers["asset_class"] == "interest_rate").to_numpy()[where]
+    as_bucket = names.get_indexer(BUCKETS)[run.bucket[where]]
+    as_entity = names.get_indexer(entity.categories)[entity.codes.to_numpy()[where]]
+    return pd.Categorical.from_codes(np.where(is_rates, as_bucket, as_entity), names, validate=False)
+
+
+def _labelled(labels: pd.DataFrame, unit: Ints, drivers: pd.DataFrame, first: Ints) -> pd.DataFrame:
+    names = {name: drivers[name].array.take(first) for name in ("asset_class", "hedging_set")}
+    return labels.take(unit[first]).reset_index(drop=True).assign(**names)
+
+
+def hedging_set_table(
+    run: Saccr, labels: pd.DataFrame, drivers: pd.DataFrame, tree: Hierarchy, **addons: Floats
+) -> pd.DataFrame:
+    def total(per_position: Floats) -> Floats:
+        return tree.sets(tree.components(per_position))
+
+    return _labelled(labels, run.unit, drivers, tree.set_first).assign(
+        trades=total(np.ones(len(run.unit))).astype(np.int64),
+        notional=total(run.positions["reporting_notional"].to_numpy()),
+        mtm=total(run.positions["value"].to_numpy()),
+        **addons,
+    )
+
+
+def component_table(run: Saccr, labels: pd.DataFrame) -> pd.DataFrame:
+    tree, first = run.tree, run.tree.component_first
+    position = tree.components(run.figures["risk_position"].to_numpy())
+    listed = run.drivers["supervisory_factor"].to_numpy()
+    # One entity has one factor unless its trades disagree on its rating; then the blend is shown.
+    uniform = tree.components(listed != listed[first][tree.component_of_position]) == 0
+    return _labelled(labels, run.unit, run.drivers, first).assign(
+        component=_component_names(run, first),
+        effective_notional=position,
+        supervisory_factor=np.where(uniform, listed[first], ratio(run.component_addon, position, if_zero=np.nan)),
+        correlation=np.where(tree.bucket < 0, tree.correlation, np.nan),
+        addon=run.component_addon,
+    )

@@ -1,0 +1,100 @@
+"""The three factors of a risk position: adjusted notional, delta and maturity factor (CRR Art. 279-279c)."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, fill
+from calculations.exposure.saccr.rules import SaccrRules
+
+_TINY = 1e-100  # stands for zero under a logarithm or a division, where the formula's limit is wanted
+_erfc = np.frompyfunc(math.erfc, 1, 1)
+
+
+def normal_cdf(x: Floats) -> Floats:
+    """Φ, without the third of a second that importing SciPy costs a small book."""
+    return 0.5 * _erfc(-x / math.sqrt(2)).astype(float)
+
+
+def start_times(positions: pd.DataFrame) -> Floats:
+    """S: zero for a trade that is running."""
+    return np.fmax(positions["start"].to_numpy(), 0)
+
+
+def supervisory_duration(start: Floats, end: Floats, rules: SaccrRules, year: float) -> Floats:
+    """Art. 279b(1)(a)."""
+    rate = rules.duration_rate
+    duration = (np.exp(-rate * start) - np.exp(-rate * end)) / rate if rate else end - start
+    return np.maximum(duration, rules.duration_floor_days / year)
+
+
+def exchanged_notional(positions: pd.DataFrame) -> Floats:
+    """The average notional, once for each exchange of principal that remains (Art. 279b(2))."""
+    return positions["average_notional"].to_numpy() * np.maximum(positions["exchanges"].to_numpy(), 1)
+
+
+def remaining_maturity(positions: pd.DataFrame) -> Floats:
+    """M: to the last obligation, or to the next reset to zero value (Art. 279c(1)(a))."""
+    maturity, reset = positions["maturity"].to_numpy(), positions["next_reset"].to_numpy()
+    return np.where(reset > 0, np.minimum(reset, maturity), maturity)
+
+
+def unmargined_factor(maturity: Floats, rules: SaccrRules, year: float) -> Floats:
+    """Art. 279c(1)(a)."""
+    return np.sqrt(np.clip(maturity, rules.maturity_floor_days / year, 1))
+
+
+def margined_factor(period: Floats, rules: SaccrRules, year: float) -> Floats:
+    """Art. 279c(1)(b)."""
+    return rules.margined_factor * np.sqrt(period / year)
+
+
+def linear_sign(positions: pd.DataFrame) -> Floats:
+    """+1 where the value rises with the trade's own underlying. A bought put falls with it."""
+    is_put = (positions["is_option"] & (positions["option_type"] == "put")).to_numpy()
+    return positions["sign"].to_numpy() * np.where(is_put, -1, 1)
+
+
+def option_shift(options: pd.DataFrame, rules: SaccrRules) -> Floats:
+    """λ, which keeps a rate's or a commodity's price and strike above zero (Regulation 2021/931 Art. 5)."""
+    lower = np.minimum(options["underlying_price"].to_numpy(), options["strike"].to_numpy())
+    on_rates = (options["asset_class"] == "interest_rate").to_numpy()
+    shift = np.maximum(rules.rate_shift_threshold - lower, 0) * on_rates
+    if rules.rate_shift_per_currency:
+        shift = pd.Series(shift).groupby(options["currency"].to_numpy()).transform("max").to_numpy() * on_rates
+    on_commodity = (options["asset_class"] == "commodity").to_numpy()
+    return np.where(on_commodity, np.maximum(-rules.commodity_shift * lower, 0), shift)
+
+
+def option_terms(positions: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
+    """The options whose delta the formula must give, and where they stand among the positions."""
+    where = np.flatnonzero(positions["is_option"].to_numpy() & np.isnan(positions["delta"].to_numpy()))
+    columns = ["trade_id", "row", "asset_class", "currency", "option_type", "underlying_price", "strike", "expiry"]
+    return where, positions[columns].take(where)
+
+
+def option_d(price: Floats, strike: Floats, expiry: Floats, volatility: Floats) -> Floats:
+    """The argument of Φ in an option's delta, on shifted prices (Art. 279a(1)(a)). NaN where one is negative."""
+    time = np.maximum(expiry, _TINY)
+    moneyness = np.log(np.maximum(price, _TINY) / np.maximum(strike, _TINY))
+    d = (moneyness + 0.5 * volatility**2 * time) / np.maximum(volatility * np.sqrt(time), _TINY)
+    return np.where((price < 0) | (strike < 0), np.nan, d)
+
+
+def supervisory_deltas(positions: pd.DataFrame, volatility: Floats, rules: SaccrRules) -> pd.DataFrame:
+    """Each position's `delta` on its own underlying, with an option's `shift` and `option_d` (Art. 279a)."""
+    delta = linear_sign(positions)
+    shift, d = np.full(len(positions), np.nan), np.full(len(positions), np.nan)
+    where, options = option_terms(positions)
+    if len(where):
+        shift[where] = option_shift(options, rules)
+        price, strike = (options[name].to_numpy() + shift[where] for name in ("underlying_price", "strike"))
+        d[where] = option_d(price, strike, options["expiry"].to_numpy(), volatility[where])
+        delta[where] *= normal_cdf(np.where(options["option_type"] == "put", -d[where], d[where]))
+
+    tranche = (positions["product"] == "cdo_tranche").to_numpy()
+    scale, slope = rules.tranche_delta["scale"], rules.tranche_delta["slope"]
+    attachment, detachment = (positions[name].to_numpy()[tranche] for name in ("attachment", "detachment"))
+    delta[tranche] *= scale / ((1 + slope * attachment) * (1 + slope * detachment))
+    return pd.DataFrame({"delta": fill(positions["delta"], delta), "shift": shift, "option_d": d}, copy=False)

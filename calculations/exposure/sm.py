@@ -1,0 +1,134 @@
+"""The old standardised method (CRR as of 2013, Art. 276-282).
+
+A trade splits into a position in its underlying, a rates position for each fixed payment leg of over a year, and an FX
+position for each foreign payment leg. An option counts at its delta.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools, Floats, Ints, distinct_rows, fill, group_sum, number_groups
+from calculations.calculation import Calculation
+from calculations.exposure.cem import is_qualifying
+from calculations.exposure.saccr.method import Saccr
+from calculations.exposure.saccr.trade_level import supervisory_duration
+from calculations.exposure.units import Units
+
+_CURRENCY, _RATES, _UNDERLYING = range(3)
+_KINDS = 3
+
+
+@dataclass(frozen=True)
+class SmRules:
+    beta: float
+    multipliers: dict[str, float]
+    maturity_bands: list[float]
+
+
+class _Positions(NamedTuple):
+    unit: Ints
+    hedging_set: Ints  # unique within a unit
+    weighted: Floats  # the risk position times its multiplier
+
+
+def _underlying_multiplier(category: str, subclass: str, rules: SmRules, qualifying_step: int) -> float:
+    if category == "credit":
+        return rules.multipliers["low_risk_credit" if is_qualifying(subclass, qualifying_step) else "high_risk_credit"]
+    if category == "equity":
+        return rules.multipliers["equity"]
+    named = category == "commodity" and subclass in ("electricity", "gold", "precious_metals")
+    return rules.multipliers[subclass if named else "other"]
+
+
+class _Splitter:
+    """Turns trades and collateral into weighted risk positions."""
+
+    def __init__(self, calc: Calculation, units: Units, full: Saccr) -> None:
+        self.calc, self.units, self.rules = calc, units, calc.rules.section("sm", SmRules)
+        self.trades = trades = calc.portfolio.trades
+        count = len(trades)
+        self.entity = full.ordinary_drivers["entity"].iloc[:count]
+        self.currencies = pd.Index(sorted(calc.book.fx_rates))
+        self.home = self.currencies.get_loc(calc.book.reporting_currency)
+
+        figures = full.figures.iloc[:count]
+        on_own_underlying = figures["delta"].to_numpy() * full.drivers["orientation"].to_numpy()[:count]
+        self.delta = np.where(trades["is_option"], on_own_underlying, trades["sign"])
+        self.end = figures["end"].to_numpy()
+        self.band = np.searchsorted(self.rules.maturity_bands, self.end)
+        year = calc.rules["rulebook.business_year"]
+        annuity = supervisory_duration(figures["start"].to_numpy(), self.end, full.rules, year)
+        single_payment = trades["product"].isin(("fx_forward", "fx_option")) | ~self._in("interest_rate", "fx")
+        self.duration = fill(trades["modified_duration"], np.where(single_payment, self.end, annuity))
+
+    def _in(self, *categories: str) -> Bools:
+        return self.trades["asset_class"].isin(categories).to_numpy()
+
+    def _currency(self, names: pd.Series) -> Ints:
+        codes, distinct = pd.factorize(names)
+        return self.currencies.get_indexer(distinct)[codes]
+
+    def _some(self, where: Bools, kind: int, number: Ints, weighted: Floats) -> _Positions:
+        return _Positions(self.units.of_trade[where], number[where] * _KINDS + kind, weighted[where])
+
+    def _leg(self, currency: Ints, amount: Floats, *, rates: Bools, fx: Bools) -> Iterator[_Positions]:
+        """A payment leg; `amount` is positive when it is received."""
+        multipliers, bands = self.rules.multipliers, len(self.rules.maturity_bands) + 1
+        weighted = amount * self.duration * multipliers["interest_rate"]
+        yield self._some(rates & (self.band > 0), _RATES, currency * bands + self.band, weighted)
+        yield self._some(fx & (currency != self.home), _CURRENCY, currency, amount * multipliers["fx"])
+
+    def of_trades(self) -> Iterator[_Positions]:
+        trades, product = self.trades, self.trades["product"]
+        is_fx, against_cash = self._in("fx"), self._in("equity", "commodity", "other")
+        first = trades["notional"].to_numpy() * trades["fx_rate"].to_numpy()
+        second = fill(trades["notional_2"].to_numpy() * trades["fx_rate_2"].to_numpy(), first)
+        amount = self.delta * np.where(is_fx, first, trades["reporting_notional"])
+        # A long FX trade receives its first leg, as does a bought future; the rest pay it.
+        received = np.where(is_fx | (product == "rate_future"), amount, -amount)
+        floating = (is_fx & (trades["index"] != "")) | product.isin(("basis_swap", "equity_swap"))
+        fixed = ~floating.to_numpy() & ~self._in("credit")
+        yield from self._leg(self._currency(trades["currency"]), received, rates=fixed, fx=is_fx | against_cash)
+        fixed = is_fx & (trades["index_2"] == "").to_numpy()
+        yield from self._leg(self._currency(trades["currency_2"]), -self.delta * second, rates=fixed, fx=is_fx)
+
+        kind, distinct = distinct_rows(trades[["asset_class", "subclass"]])
+        step = self.calc.rules["cem.qualifying_step"]
+        table = np.array(
+            [_underlying_multiplier(*terms, self.rules, step) for terms in distinct.itertuples(index=False)]
+        )
+        size = amount * np.where(self._in("credit"), self.end, 1)
+        categories = trades["asset_class"].cat
+        underlying = self.entity.cat.codes.to_numpy(np.intp) * len(categories.categories) + categories.codes.to_numpy()
+        yield self._some(against_cash | self._in("credit"), _UNDERLYING, underlying, size * table[kind])
+
+    def of_collateral(self, items: pd.DataFrame, unit: Ints) -> _Positions:
+        """Foreign collateral is an FX position, and is subtracted from the trades'."""
+        currency = self._currency(items["currency"])
+        foreign = currency != self.home
+        weighted = -items["market_value"].to_numpy() * self.rules.multipliers["fx"]
+        return _Positions(unit[foreign], currency[foreign] * _KINDS + _CURRENCY, weighted[foreign])
+
+
+def unit_exposures(calc: Calculation, units: Units, full: Saccr, collateral: pd.DataFrame) -> pd.DataFrame:
+    """EAD = β × max(V − C, Σ |net risk position| × multiplier) (Art. 276(2)), with collateral at market value."""
+    splitter, items = _Splitter(calc, units, full), collateral[collateral["counted"]]
+    item_unit = units.of_set[items["set_index"].to_numpy()]
+    parts = [*splitter.of_trades(), splitter.of_collateral(items, item_unit)]
+    unit, hedging_set, weighted = (np.concatenate(column) for column in zip(*parts, strict=True))
+    group, first = number_groups(unit * (hedging_set.max(initial=0) + 1) + hedging_set)
+    addon = group_sum(unit[first], np.abs(group_sum(group, weighted, len(first))), len(units))
+    net_value = units.value - group_sum(item_unit, items["market_value"], len(units))
+    beta = splitter.rules.beta
+    return pd.DataFrame(
+        {
+            "sm_net_value": net_value,
+            "sm_addon": addon,
+            "ead_sm": beta * np.maximum(net_value, addon),
+            "ead_sm_pre_crm": beta * np.maximum(units.value, addon),
+        }
+    )
