@@ -221,7 +221,7 @@ TABLES = (
         ),
     ),
     ResultTable(
-        "coverage_observations",
+        "coverage_months",
         "IMM coverage by month",
         key=("date",),
         fields=(

@@ -163,7 +163,7 @@ def review_collateral(calc: Calculation, items: pd.DataFrame) -> None:
         )
     holds_independent = np.isin(np.arange(len(sets)), index[(items["kind"] == "independent").to_numpy()])
     unfunded = sets[(sets["independent_amount"].fillna(0) != 0) & ~holds_independent]
-    message = "{netting_set} has an independent amount but no independent collateral, so none counts. Add the balance to collateral."
+    message = "{netting_set}'s independent amount does not count, as it has no balance. Add one to collateral."
     calc.report_rows(
         Severity.WARNING,
         "collateral.not_held",

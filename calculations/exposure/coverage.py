@@ -44,13 +44,14 @@ def quarterly(observations: pd.DataFrame, limits: dict[str, float], decimals: in
 def cover(calc: Calculation) -> None:
     in_model = calc.portfolio.netting_sets["imm"].to_numpy()
     calc.working["coverage_failed"] = False
-    if not in_model.any() and calc.book["coverage"].empty:
-        return
     observations = with_today(calc, "coverage", observe(calc.tables["netting_sets"], in_model))
     for name, (part, whole) in RATIOS.items():
         observations[name] = ratio(observations[part], observations[whole], if_zero=0)
+    calc.tables["coverage_months"] = observations
+    if not in_model.any() and (observations["non_imm_trades"] == observations["trades"]).all():
+        return  # the limits bind only an institution that uses the internal model
     quarters = quarterly(observations, calc.rules["coverage.limits"], calc.rules["coverage.decimals"])
-    calc.tables["coverage_observations"], calc.tables["coverage"] = observations, quarters
+    calc.tables["coverage"] = quarters
 
     latest = quarters.iloc[-1]
     calc.working["coverage_failed"] = bool(latest["must_notify"])

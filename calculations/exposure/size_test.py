@@ -1,7 +1,6 @@
 """Who may use the simpler exposure methods: the size of the derivative business (CRR Art. 273a-273b)."""
 
 import numpy as np
-import pandas as pd
 
 from calculations.arrays import Bools, Floats, fill
 from calculations.calculation import Calculation
