@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from calculations.arrays import Floats, Ints
 from calculations.calculation import Calculation
 from calculations.ifrs13.spreads import SpreadCurves, once, spread_curves
+from calculations.valuation.curves import discount_curve
 
 Discount = Callable[[Floats], Floats]
 
@@ -37,13 +38,17 @@ class DefaultCurves:
     impossible: Floats  # each curve's first tenor that no hazard rate reprices; NaN when all are repriced
 
     def survival(self, curve: ArrayLike, times: ArrayLike) -> Floats:
-        """The probability of no default by each time. The two broadcast."""
+        """The probability of no default by each time; NaN for a curve of -1. The two broadcast."""
         index, when = np.asarray(curve, np.intp), np.asarray(times, float)
+        if not (index >= 0).any():
+            return np.full(np.broadcast_shapes(index.shape, when.shape), np.nan)
         starts = np.append(0.0, self.tenors[:-1])
         accrued = self.hazards * (self.tenors - starts)
         before = np.cumsum(accrued, axis=1) - accrued
         period = np.minimum(np.searchsorted(self.tenors, when), len(self.tenors) - 1)
-        return np.exp(-before[index, period] - self.hazards[index, period] * (when - starts[period]))
+        cell = index * len(self.tenors) + period
+        exponent = before.take(cell) + self.hazards.take(cell) * (when - starts[period])
+        return np.where(index >= 0, np.exp(-exponent), np.nan)
 
 
 @once
@@ -59,21 +64,18 @@ def shifted_curves(calc: Calculation, shift: ArrayLike) -> DefaultCurves:
     return bootstrap(curves, spreads, home_discount(calc), calc.rules.section("spreads", CdsTerms))
 
 
+@once
 def home_discount(calc: Calculation) -> Discount:
     """Discount factors in the reporting currency; 1 where the book has no curve for it."""
-    table = calc.book["curves"]
-    pillars = table[(table["curve"] == calc.book.reporting_currency) & (table["tenor"] > 0)].sort_values("tenor")
-    if pillars.empty:
-        return np.ones_like
-    knots = np.append(0.0, pillars["tenor"])
-    logs = np.append(0.0, -pillars["zero_rate"] * pillars["tenor"])
-    slope = (logs[-1] - logs[-2]) / (knots[-1] - knots[-2])
-    return lambda times: np.exp(np.interp(times, knots, logs) + slope * np.maximum(times - knots[-1], 0))
+    curve = discount_curve(calc.book)
+    return np.ones_like if curve is None else curve.discount
 
 
 def bootstrap(curves: SpreadCurves, spreads: Floats, discount: Discount, terms: CdsTerms) -> DefaultCurves:
     """An impossible quote takes the nearest possible hazard rate, so that the later tenors can still be solved."""
     hazards, impossible = np.zeros(spreads.shape), np.full(len(spreads), np.nan)
+    if not len(spreads):
+        return DefaultCurves(curves.tenors, hazards, impossible)
     patterns, kind = np.unique(curves.quoted, axis=0, return_inverse=True)
     for number, quoted in enumerate(patterns):
         members, tenors = np.flatnonzero(kind == number), curves.tenors[quoted]

@@ -45,6 +45,15 @@ def choose_curves(parties: pd.DataFrame, names: pd.Index, quotes: pd.DataFrame, 
     return chosen
 
 
+def assumed_notch(rules: Rulebook) -> float:
+    """Where an unrated counterparty stands on the rating scale."""
+    return NOTCHES[str(_assumed_step(rules))]
+
+
+def _assumed_step(rules: Rulebook) -> int:
+    return min(max(int(rules["spreads.unrated_step"]), min(GRADES_BY_STEP)), max(GRADES_BY_STEP))
+
+
 def _traits(table: pd.DataFrame) -> pd.DataFrame:
     traits = table[TRAITS].astype("str")
     return traits.assign(region=traits["region"].str.casefold().str.replace(r"[\s_-]+", " ", regex=True))
@@ -72,7 +81,7 @@ def _candidates(quotes: pd.DataFrame, peers: pd.DataFrame, rules: Rulebook) -> p
 def _nearest(wanted: pd.DataFrame, candidates: pd.DataFrame, rules: Rulebook) -> pd.DataFrame:
     """For each kind of counterparty the best candidate: by credit quality step, industry, region, grade and sector."""
     industries = rules["spreads.industries"]
-    steps, notches = _rating_distance(wanted["rating"], candidates["rating"], rules["spreads.unrated_step"])
+    steps, notches = _rating_distance(wanted["rating"], candidates["rating"], rules)
     industry = _compare(wanted["sector"].map(industries).fillna(""), candidates["sector"].map(industries).fillna(""))
     region, sector = (_compare(wanted[trait], candidates[trait]) for trait in ("region", "sector"))
     peer = np.broadcast_to((candidates["spread_source"] == "peer").to_numpy(), steps.shape)
@@ -105,16 +114,15 @@ def _compare(wanted: pd.Series, offered: pd.Series) -> Ints:
     return np.where((offered == "").to_numpy(), _OPEN, np.where(same, _SAME, _OTHER))
 
 
-def _rating_distance(wanted: pd.Series, offered: pd.Series, unrated_step: int) -> tuple[np.ndarray, np.ndarray]:
+def _rating_distance(wanted: pd.Series, offered: pd.Series, rules: Rulebook) -> tuple[np.ndarray, np.ndarray]:
     """Steps and notches between ratings. Of two that are as far, the weaker rating is the nearer.
 
     A curve without a rating suits an unrated counterparty best, and a rated one next after its own step.
     """
     step, offered_step = quality_steps(wanted)[:, None], quality_steps(offered)
     unrated = step == UNRATED
-    assumed = np.clip(int(unrated_step), min(GRADES_BY_STEP), max(GRADES_BY_STEP))
-    gap = offered_step - np.where(unrated, assumed, step)
+    gap = offered_step - np.where(unrated, _assumed_step(rules), step)
     steps = np.abs(gap) + 0.25 * (gap < 0) + 0.25 * unrated
     steps = np.where(offered_step == UNRATED, np.where(unrated, 0, 0.5), steps)
-    notch_gap = lookup(offered, NOTCHES) - lookup(wanted, NOTCHES, missing=NOTCHES[str(assumed)])[:, None]
+    notch_gap = lookup(offered, NOTCHES) - lookup(wanted, NOTCHES, missing=assumed_notch(rules))[:, None]
     return steps, np.nan_to_num(np.abs(notch_gap) + 0.5 * (notch_gap < 0))

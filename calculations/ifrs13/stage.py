@@ -1,15 +1,83 @@
 """The engine's way into this package."""
 
 from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.ifrs13 import (
+    allocation,
+    checks,
+    fair_value,
+    funding,
+    levels,
+    limits,
+    movement,
+    sensitivities,
+    sources,
+    transitions,
+    triggers,
+    unit_of_account,
+)
+from calculations.ifrs13.credit import credit_of
+from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.periods import periods_of
+from calculations.ifrs13.spreads import once
 
 
 def check(calc: Calculation) -> None:
-    """Not built yet."""
+    if len(calc.book["credit_spreads"]):
+        checks.quotes(calc)
+    transitions.check(calc)
 
 
 def adjust(calc: Calculation) -> None:
-    """Not built yet."""
+    """CVA and DVA at every level, with all that the IFRS 13 note discloses about them."""
+    measured = measurement(calc)
+    has_credit = not (calc.book["credit_spreads"].empty and calc.book["transitions"].empty)
+    if has_credit:
+        sources.record(calc)
+        checks.impossible_curves(calc, measured.periods if measured else None)
+    if fair_value.record(calc, measured if has_credit else None):
+        _disclose(calc, measured)
+    else:
+        _explain_absence(calc, measured)
+    movement.record(calc)
 
 
 def complete(calc: Calculation) -> None:
-    """Not built yet."""
+    """What needs capital or exposure at default first: the other adjustments, limits and shocks."""
+    if measured := measurement(calc):
+        funding.record_fva(calc, measured)
+        funding.record_colva(calc, measured)
+    funding.record_mva(calc)
+    funding.record_kva(calc)
+    limits.record(calc)
+    triggers.record(calc)
+
+
+@once
+def measurement(calc: Calculation) -> Measurement | None:
+    """None when no set has a profile beyond today."""
+    if not (calc.tables["exposure_profiles"]["time"] > 0).any():
+        return None
+    profiles = unit_of_account.accounting_view(calc).tables["exposure_profiles"]
+    periods = periods_of(profiles, calc.portfolio, calc.rules["ifrs13.period_exposure"])
+    first_to_default, quantile = calc.rules["ifrs13.first_to_default"], calc.book.settings["pfe_quantile"]
+    return Measurement(periods, credit_of(calc), first_to_default, quantile)
+
+
+def _disclose(calc: Calculation, measured: Measurement | None) -> None:
+    unit_of_account.record(calc)
+    allocation.record(calc, measured, unit_of_account.accounting_view(calc).working.get("trade_exposures"))
+    levels.record(calc)
+    if measured:
+        checks.coverage(calc, measured.periods)
+        fair_value.record_workings(calc, measured)
+        fair_value.record_comparisons(calc, measured)
+        sensitivities.record(calc, measured)
+
+
+def _explain_absence(calc: Calculation, measured: Measurement | None) -> None:
+    needs = ["exposure profiles (`exposures`, or `curves` and `models` to simulate them)"] if measured is None else []
+    if measured or calc.book["credit_spreads"].empty:
+        needs.append("spread curves for the counterparties (`credit_spreads`)")
+    message = f"CVA and DVA are not measured. They need {' and '.join(needs)}."
+    calc.report(Severity.NOTE, "cva.not_measured", message)

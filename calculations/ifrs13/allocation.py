@@ -1,0 +1,62 @@
+"""Sharing each set's CVA and DVA among its trades, so that the parts sum (IFRS 13.53)."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, group_sum, lookup, ratio
+from calculations.calculation import Calculation
+from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.periods import Periods, trade_counts
+from calculations.ifrs13.wrong_way import positive_part
+
+_WITH_DURATION = ("interest_rate", "credit")
+
+
+def record(calc: Calculation, measured: Measurement | None, contributions: pd.DataFrame | None) -> None:
+    """A trade takes its marginal (Euler) contribution where the paths gave one, so a hedge takes a negative share.
+
+    What that leaves, which is everything for a supplied profile, goes by approximate stand-alone exposure.
+    """
+    portfolio, owner = calc.portfolio, calc.portfolio.trades["set_index"].to_numpy()
+    for name, exposure, side in (("cva", "discounted_ee", 1), ("dva", "discounted_nee", -1)):
+        per_set = calc.column("netting_sets", name)
+        if np.isnan(per_set).all():
+            continue
+        marginal = np.zeros(len(owner))
+        if measured and contributions is not None and len(contributions):
+            loss_rate = measured.loss_rate if name == "cva" else measured.own_loss_rate
+            weight = _point_weights(measured.periods, loss_rate, contributions, calc.rules["ifrs13.period_exposure"])
+            marginal = group_sum(contributions["trade_index"].to_numpy(), weight * contributions[exposure], len(owner))
+        rest = per_set - portfolio.by_set(marginal)
+        calc.add("trades", **{name: marginal + rest[owner] * _stand_alone_shares(calc, side)})
+
+
+def _point_weights(periods: Periods, loss_rate: Floats, points: pd.DataFrame, period_exposure: str) -> Floats:
+    """The adjustment for each unit of exposure at each point of a profile."""
+    loss_rate = np.append(np.nan_to_num(loss_rate), 0)  # a point that bounds no period finds the zero
+    span = max(periods.point.max(), points["time"].max()) + 1
+    wanted = points["set_index"].to_numpy() * span + points["time"].to_numpy()
+
+    def of_period_with(bound: Floats) -> Floats:
+        return loss_rate[pd.Index(periods.set_index * span + bound).get_indexer(wanted)]
+
+    if period_exposure == "end":
+        return of_period_with(periods.point)
+    return (of_period_with(periods.point) + of_period_with(periods.at_start(periods.point, 0))) / 2
+
+
+def _stand_alone_shares(calc: Calculation, side: int) -> Floats:
+    """Each trade's share of its set by life × exposure at mid-life, as if its value then were normal."""
+    portfolio, trades = calc.portfolio, calc.portfolio.trades
+    owner, counts = trades["set_index"].to_numpy(), trade_counts(portfolio)
+    if counts.max(initial=0) <= 1:
+        return np.ones(len(owner))
+    life = np.fmin(trades["maturity"], trades["break_date"].where(trades["break_date"] > 0)).to_numpy()
+    duration = np.where(trades["asset_class"].isin(_WITH_DURATION), life / 2, 1)
+    volatility = lookup(trades["asset_class"], calc.rules["ifrs13.allocation_volatility"])
+    deviation = trades["reporting_notional"].to_numpy() * volatility * duration * np.sqrt(life / 2)
+    value = side * trades["value"].to_numpy()
+    linear = positive_part(value / 2, np.maximum(deviation, 1e-9))
+    weight = life * np.where(trades["is_option"], np.maximum(value, 0), linear)  # an option never changes sides
+    in_set = portfolio.by_set(weight)[owner]
+    return np.where(in_set > 0, ratio(weight, in_set, if_zero=0), 1 / counts[owner])

@@ -1,0 +1,125 @@
+"""What the reader should know about the spreads behind CVA and DVA."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.ifrs13.credit import credit_of
+from calculations.ifrs13.hazards import default_curves
+from calculations.ifrs13.periods import Periods
+from calculations.ifrs13.spreads import party_curves, quotes_after_as_of, spread_curves
+
+
+def quotes(calc: Calculation) -> None:
+    """Faults of `credit_spreads` itself, and of references to it."""
+    current, parties = spread_curves(calc).quotes, calc.portfolio.counterparties
+    future = quotes_after_as_of(calc)
+    calc.exclude("credit_spreads", future, subject="curve", reason="after the reporting date")
+    message = "{curve} has quotes after the reporting date, which are left out."
+    _about_curves(calc, Severity.NOTE, "future", future, message, "date")
+    message = "{curve} has no quote at the reporting date, so that of {date:%Y-%m-%d} serves. Add today's."
+    _about_curves(calc, Severity.WARNING, "stale", current[current["age"] > 0], message, "date")
+
+    table = calc.book["credit_spreads"]
+    expired = table.iloc[np.flatnonzero(table["tenor"].to_numpy() <= 0)]
+    calc.exclude("credit_spreads", expired, subject="curve", reason="its tenor has passed")
+    message = "{curve} has a quote whose tenor is not after the reporting date, which is left out."
+    _about_curves(calc, Severity.WARNING, "expired", expired, message, "tenor")
+    distinct = current.drop_duplicates(["curve", "tenor", "spread_bp"])
+    message = "{curve} has two spreads at {tenor:g} years on one day; a blank date is the reporting date. Remove one."
+    _about_curves(
+        calc, Severity.ERROR, "twice", distinct[distinct.duplicated(["curve", "tenor"])], message, "spread_bp"
+    )
+    other_lgd = current[(current["lgd"] - spread_curves(calc).lgd[current["curve_index"]]).abs() > 0]
+    message = "{curve} has more than one market LGD. That of its shortest tenor serves; give one for the curve."
+    _about_curves(calc, Severity.WARNING, "lgd", other_lgd, message, "lgd")
+
+    unknown = parties[(parties["credit_curve"] != "") & (party_curves(calc)["spread_source"] != "own")]
+    message = "{credit_curve} has no quotes, so {counterparty} has no curve of its own. Add them to credit_spreads."
+    _about_parties(calc, Severity.WARNING, "spreads.unknown", unknown, message, "credit_curve")
+    own = calc.book.settings["own_credit_curve"]
+    if own and own not in spread_curves(calc).names:
+        message = f"{own} has no quotes, so DVA is not measured. Add them to credit_spreads."
+        calc.report(Severity.WARNING, "spreads.unknown_own", message, table="settings", column="own_credit_curve")
+
+
+def impossible_curves(calc: Calculation, periods: Periods | None) -> None:
+    """Refuse one that a CVA or DVA rests on. The advanced charge has its own floor for them (CRR Art. 383(1))."""
+    current, impossible = spread_curves(calc).quotes, default_curves(calc).impossible
+    faulty = current[current["tenor"] == impossible[current["curve_index"]]]
+    if faulty.empty:
+        return
+    lenient = calc.rules["spreads.impossible_curve"] == "nearest" or calc.book.settings["cva_method"] == "advanced"
+    credit = credit_of(calc)
+    refused = faulty["curve_index"].isin(
+        [] if lenient or periods is None else [*credit.curve[np.unique(periods.party_index)], credit.own_curve]
+    )
+    faulty = faulty.assign(name=[_tenor_name(years) for years in faulty["tenor"]])
+    message = (
+        "No default probability gives {curve} a {name} spread of {spread_bp:g} bp, given its LGD and earlier tenors. "
+    )
+    remedy = "Correct the quote, or set spreads.impossible_curve to nearest."
+    _about_curves(calc, Severity.ERROR, "impossible", faulty[refused], message + remedy, "spread_bp")
+    remedy = "The nearest possible one serves."
+    _about_curves(calc, Severity.WARNING, "impossible", faulty[~refused], message + remedy, "spread_bp")
+
+
+def coverage(calc: Calculation, periods: Periods) -> None:
+    """Name what the total leaves out, and what rests on weaker evidence than a name's own quotes."""
+    portfolio, credit = calc.portfolio, credit_of(calc)
+    sets, parties = portfolio.netting_sets, portfolio.counterparties
+    profiled = np.bincount(periods.set_index, minlength=len(sets)) > 0
+    traded = calc.column("netting_sets", "trades") > 0
+    unmeasured = np.isnan(calc.column("netting_sets", "cva"))
+    message = "{netting_set} has no exposure profile, so CVA leaves it out. Supply one, or the data to simulate it."
+    _about_sets(calc, "cva.no_profile", unmeasured & ~profiled, message)
+    message = "{netting_set} has a profile but no live trade, so its CVA is in no trade's share."
+    _about_sets(calc, "cva.no_trades", (calc.column("netting_sets", "cva") > 0) & ~traded, message)
+    if credit.own_curve >= 0:
+        message = "{netting_set}'s profile has no negative exposure, so DVA leaves it out. Give `nee` in exposures."
+        _about_sets(calc, "dva.no_profile", profiled & np.isnan(calc.column("netting_sets", "dva")), message)
+
+    exposed, source = portfolio.by_party(profiled) > 0, credit.source
+    message = (
+        "{counterparty} has no spread curve or proxy, so CVA leaves it out. Give its credit_curve, or a proxy curve."
+    )
+    lacking = parties[portfolio.by_party(profiled & unmeasured) > 0]
+    _about_parties(calc, Severity.WARNING, "cva.no_curve", lacking, message, "credit_curve")
+    message = "{counterparty}'s CVA is booked from historical default rates. Approval: {historical_pd_approval}"
+    booked = parties[exposed & (source == "historical")]
+    _about_parties(calc, Severity.WARNING, "cva.historical", booked, message, "historical_pd_approval")
+    served = party_curves(calc)
+    distant = parties.assign(proxy=served["credit_curve"])[exposed & (source == "market") & (served["steps_apart"] > 0)]
+    message = "{counterparty}'s proxy, {proxy}, is of another credit quality step. Add a proxy curve for its own."
+    _about_parties(calc, Severity.WARNING, "spreads.distant_proxy", distant, message, "rating")
+    flagged = portfolio.by_party(portfolio.by_set(portfolio.trades["wrong_way"] == "general")) > 0
+    message = (
+        "{counterparty} has trades with general wrong-way risk. Give its wrong_way_correlation to book the effect."
+    )
+    unquantified = parties[exposed & flagged & parties["wrong_way_correlation"].isna()]
+    _about_parties(calc, Severity.NOTE, "cva.wrong_way", unquantified, message, "wrong_way_correlation")
+
+
+def _tenor_name(years: float) -> str:
+    months = years * 12
+    return f"{months:g}M" if years < 1 and months.is_integer() else f"{years:.4g}Y"
+
+
+def _about_curves(calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, text: str, column: str) -> None:
+    if len(rows):
+        first = rows.drop_duplicates("curve")
+        calc.report_rows(severity, f"spreads.{code}", "credit_spreads", first, text, column=column, subject="curve")
+
+
+def _about_parties(
+    calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, text: str, column: str
+) -> None:
+    calc.report_rows(severity, code, "counterparties", rows, text, column=column, subject="counterparty")
+
+
+def _about_sets(calc: Calculation, code: str, which: Bools, text: str) -> None:
+    if which.any():
+        rows = calc.portfolio.netting_sets[which]
+        calc.report_rows(Severity.WARNING, code, "netting_sets", rows, text, subject="netting_set")

@@ -1,0 +1,71 @@
+"""How likely each party is to default, and what is then lost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calculations.arrays import Bools, Floats, Ints, fill
+from calculations.calculation import Calculation
+from calculations.ifrs13.hazards import DefaultCurves, default_curves
+from calculations.ifrs13.spreads import once, party_curves, spread_curves
+from calculations.ifrs13.transitions import DEFAULT, historical_curves
+
+
+@dataclass(frozen=True)
+class Credit:
+    """Arrays have an element for each counterparty. A curve or state of -1 is none."""
+
+    market: DefaultCurves
+    curve: Ints
+    historical: DefaultCurves
+    state: Ints
+    on_history: Bools  # its CVA is booked from the transition matrix
+    defaulted: Bools
+    lgd: Floats
+    correlation: Floats  # of exposure with its default
+    own_market: DefaultCurves
+    own_curve: int
+    own_lgd: float
+
+    @property
+    def source(self) -> np.ndarray:
+        conditions = [self.defaulted, self.on_history, self.curve >= 0]
+        return np.select(conditions, ["defaulted", "historical", "market"], "none")
+
+    def survival(self, party: Ints, times: Floats) -> Floats:
+        """NaN for a counterparty whose default probability is unknown."""
+        survival = self.market.survival(self.curve[party], times)
+        if self.on_history.any():
+            survival = np.where(self.on_history[party], self.historical.survival(self.state[party], times), survival)
+        return np.where(self.defaulted[party] & (times > 0), 0, survival) if self.defaulted.any() else survival
+
+    def own_survival(self, times: Floats) -> Floats:
+        return self.own_market.survival(self.own_curve, times)
+
+    def joint_survival(self, party: Ints, times: Floats) -> Floats:
+        """That neither has defaulted. The defaults are independent, and a party without a curve survives."""
+        return fill(self.survival(party, times), 1) * fill(self.own_survival(times), 1)
+
+
+@once
+def credit_of(calc: Calculation) -> Credit:
+    """Default probabilities come from market LGD; the loss is the institution's own LGD where it gives one."""
+    parties, settings = calc.portfolio.counterparties, calc.book.settings
+    served, curves, market = party_curves(calc), spread_curves(calc), default_curves(calc)
+    historical, state = historical_curves(calc)
+    unquoted = (served["spread_source"] != "own").to_numpy()
+    own_curve = int(curves.names.get_indexer([settings["own_credit_curve"] or ""])[0])
+    own_market_lgd = curves.lgd[own_curve] if own_curve >= 0 else np.nan
+    return Credit(
+        market=market,
+        curve=served["curve_index"].to_numpy(),
+        historical=historical,
+        state=state,
+        on_history=unquoted & (state >= 0) & (parties["historical_pd_approval"] != "").to_numpy(),
+        defaulted=unquoted & (parties["rating"] == DEFAULT).to_numpy(),
+        lgd=fill(parties["lgd"], fill(served["market_lgd"], calc.rules["spreads.market_lgd"])),
+        correlation=fill(parties["wrong_way_correlation"], 0),
+        own_market=market,
+        own_curve=own_curve,
+        own_lgd=own_market_lgd if settings["own_lgd"] is None else settings["own_lgd"],
+    )

@@ -1,0 +1,77 @@
+"""The booked CVA and DVA, the bridge to adjusted fair value, and the figures shown beside them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, fill, ratio
+from calculations.calculation import Calculation
+from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.spreads import spread_curves
+from calculations.ifrs13.totals import add_at_all_levels, total
+
+
+def record(calc: Calculation, measured: Measurement | None) -> bool:
+    """Book the adjustments, stated ones in place of calculated ones. Returns whether there are any."""
+    keys = calc.portfolio.netting_sets["netting_set"]
+    blank = np.full(len(keys), np.nan)
+    cva = calc.stated("cva", measured.cva() if measured else blank, keys)
+    dva = calc.stated("dva", measured.dva() if measured else blank, keys)
+    add_at_all_levels(calc, cva=cva, dva=dva)
+    unmeasured = np.isnan(cva) & np.isnan(dva)
+    if unmeasured.all():
+        return False
+    unilateral = calc.column("netting_sets", "mtm") - fill(cva, 0)
+    add_at_all_levels(calc, adjusted_value=unilateral + fill(dva, 0))
+    calc.add("netting_sets", unilateral_value=unilateral)
+    # CRR Art. 33(1)(c) and 33(2): all of the DVA comes off CET1, and no CVA offsets it.
+    calc.measures.update(unilateral_value=unilateral.sum(), dva_deduction=total(dva))
+    return True
+
+
+def record_workings(calc: Calculation, measured: Measurement) -> None:
+    """Each period's terms, and each set's adjustment as exposure × rate, which next quarter's movement needs."""
+    periods = measured.periods
+    for name, exposure in (("cva", periods.ee), ("dva", periods.nee)):
+        carried = periods.by_set(exposure * periods.years)
+        rate = ratio(calc.column("netting_sets", name), carried, if_zero=0)
+        calc.add("netting_sets", **{f"{name}_exposure": carried, f"{name}_rate": rate})
+    terms = {
+        "netting_set": calc.portfolio.netting_sets["netting_set"].array.take(periods.set_index),
+        "date": periods.date,
+        "time": periods.end,
+        "discounted_ee": periods.ee,
+        "survival": measured.survival,
+        "default_probability": measured.default_probability,
+        "wrong_way_multiplier": measured.wrong_way_multiplier,
+        "cva": measured.period_cva,
+        "discounted_nee": periods.nee,
+        "own_default_probability": measured.own_default_probability,
+        "dva": measured.period_dva,
+    }
+    calc.tables["cva_periods"] = pd.DataFrame(terms)
+
+
+def record_comparisons(calc: Calculation, measured: Measurement) -> None:
+    credit = measured.credit
+    figures = {"cva_spread_approximation": _spread_approximation(calc, measured)}
+    if credit.own_curve >= 0:
+        joint = replace(measured, first_to_default=True)
+        figures |= {"cva_first_to_default": joint.cva(), "dva_first_to_default": joint.dva()}
+    if (credit.state >= 0).any():
+        figures["cva_historical"] = measured.with_credit(on_history=credit.state >= 0).cva()
+    if credit.correlation.any():
+        figures["wrong_way_cva"] = measured.cva() - measured.with_credit(correlation=0 * credit.correlation).cva()
+    calc.add("netting_sets", **figures)
+    calc.measures.update({name: total(per_set) for name, per_set in figures.items()})
+
+
+def _spread_approximation(calc: Calculation, measured: Measurement) -> Floats:
+    """Σ spread × EE × discount factor × Δt. It ignores survival, so it overstates weak names."""
+    periods = measured.periods
+    curve = measured.credit.curve[periods.party_index]
+    spread = np.full(len(curve), np.nan)
+    if (quoted := curve >= 0).any():
+        spread[quoted] = spread_curves(calc).spread_at(curve[quoted], periods.end[quoted])
+    return periods.by_set(spread * periods.ee * periods.years)

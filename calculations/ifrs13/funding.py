@@ -1,0 +1,86 @@
+"""The adjustments beside fair value: FVA, ColVA, MVA and KVA. A cost is positive, and ends at the first default."""
+
+import numpy as np
+
+from calculations.arrays import Floats, fill, group_sum, lookup, positions, ratio
+from calculations.calculation import Calculation
+from calculations.ifrs13.credit import credit_of
+from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.hazards import home_discount
+from calculations.ifrs13.periods import Periods
+from calculations.ifrs13.spreads import BASIS_POINT
+from calculations.ifrs13.totals import add_at_all_levels, total
+from calculations.valuation.curves import name_key, read_curves
+
+_NODES = 16
+
+
+def record_fva(calc: Calculation, measured: Measurement) -> None:
+    """Uncollateralised assets are funded at the funding spread, and uncollateralised liabilities save it."""
+    spread_bp, periods = calc.book.settings["funding_spread_bp"], measured.periods
+    if spread_bp is None:
+        return
+    carry = spread_bp * BASIS_POINT * periods.years * measured.both_alive
+    cost, benefit = periods.by_set(carry * periods.ee), periods.by_set(carry * periods.nee)
+    add_at_all_levels(calc, fva=cost - fill(benefit, 0))
+    calc.add("netting_sets", fca=cost, fba=benefit)
+    calc.measures.update(fca=total(cost), fba=total(benefit))
+
+
+def record_colva(calc: Calculation, measured: Measurement) -> None:
+    """Collateral held costs what it earns above the discount rate, and collateral posted gains it."""
+    periods = measured.periods
+    accrual = _collateral_accrual(calc, periods)
+    if not np.isnan(accrual).all():
+        add_at_all_levels(calc, colva=periods.by_set(fill(accrual, 0) * measured.both_alive * periods.collateral))
+
+
+def _collateral_accrual(calc: Calculation, periods: Periods) -> Floats:
+    """The stated spread, else the forward spread of the CSA's index over its currency's curve; else NaN."""
+    sets, curves = calc.portfolio.netting_sets, read_curves(calc.book)
+    accrual = sets["collateral_spread_bp"].to_numpy()[periods.set_index] * BASIS_POINT * periods.years
+    indexed = sets[sets["collateral_spread_bp"].isna() & (sets["collateral_index"] != "")]
+    for names, members in indexed.groupby(["collateral_index", "currency"]):
+        index, discount = (curves.get(name_key(str(name))) for name in names)
+        if index and discount:
+            at = np.flatnonzero(np.isin(periods.set_index, members.index))
+            bounds = np.stack([periods.start[at], periods.end[at]])
+            accrual[at] = np.diff(discount.log_discount(bounds) - index.log_discount(bounds), axis=0)[0]
+    return accrual
+
+
+def record_mva(calc: Calculation) -> None:
+    """The initial margin posted today is funded at the funding spread while it runs off."""
+    spread_bp, sets = calc.book.settings["funding_spread_bp"], calc.portfolio.netting_sets
+    if spread_bp is None:
+        return
+    balances = calc.book["collateral"]
+    posted = balances[(balances["kind"] == "independent") & (balances["amount"] < 0)]
+    amount = -posted["amount"].to_numpy() * lookup(posted["currency"], calc.book.fx_rates)
+    margin = group_sum(positions(posted["netting_set"], sets["netting_set"]), amount, len(sets))
+    add_at_all_levels(calc, mva=spread_bp * BASIS_POINT * margin * _run_off_annuity(calc))
+
+
+def record_kva(calc: Calculation) -> None:
+    """Today's capital earns the hurdle rate while it runs off. A counterparty's capital goes to its sets by EAD."""
+    hurdle, portfolio = calc.book.settings.get("hurdle_rate"), calc.portfolio
+    if hurdle is None and np.isnan(calc.measures.get("cva", np.nan)):
+        return
+    party, ead = portfolio.netting_sets["party_index"].to_numpy(), calc.column("netting_sets", "ead")
+    capital = calc.column("counterparties", "k_ccr") + fill(calc.column("counterparties", "k_cva"), 0)
+    share = ratio(ead, portfolio.by_party(ead)[party], if_zero=0)
+    rate = calc.rules["ifrs13.cost_of_capital"] if hurdle is None else hurdle
+    add_at_all_levels(calc, kva=rate * capital[party] * share * _run_off_annuity(calc))
+    calc.measures["cost_of_capital"] = rate
+
+
+def _run_off_annuity(calc: Calculation) -> Floats:
+    """∫ (1 − t/T) × discount × survival dt for each set, over its notional-weighted life T."""
+    portfolio = calc.portfolio
+    notional = portfolio.trades["reporting_notional"].to_numpy()
+    life = ratio(portfolio.by_set(notional * portfolio.trades["maturity"]), portfolio.by_set(notional), if_zero=0)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    elapsed = (nodes + 1) / 2
+    times, party = life[:, None] * elapsed, portfolio.netting_sets["party_index"].to_numpy()[:, None]
+    integrand = (1 - elapsed) * home_discount(calc)(times) * credit_of(calc).joint_survival(party, times)
+    return life * (integrand * weights).sum(axis=1) / 2

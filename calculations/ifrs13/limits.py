@@ -1,0 +1,90 @@
+"""Peak potential future exposure against limits, and its concentration."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, Ints, fill, group_max, positions, ratio
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.portfolio import Portfolio
+
+NOT_GIVEN = "(not given)"
+
+
+def record(calc: Calculation) -> None:
+    """A set without a simulated PFE counts at its EAD, or at its peak expected exposure if that is higher."""
+    portfolio, profiles = calc.portfolio, calc.tables["exposure_profiles"]
+    parties, sets = portfolio.counterparties, len(portfolio.netting_sets)
+    peak, stand_in = np.zeros(len(parties)), fill(calc.column("netting_sets", "ead"), 0)
+    simulated = np.zeros(sets, bool)
+    if len(profiles):
+        owner = positions(profiles["netting_set"], portfolio.netting_sets["netting_set"])
+        simulated[owner[~np.isnan(calc.column("exposure_profiles", "pfe"))]] = True
+        peak = peak_pfe(portfolio, profiles)
+        stand_in = np.maximum(stand_in, group_max(owner, profiles["ee"], sets))
+    stand_in = portfolio.by_party(np.where(simulated, 0, stand_in))
+    basis = np.where(portfolio.by_party(simulated) > 0, np.where(stand_in > 0, "pfe_and_ead", "pfe"), "ead")
+
+    exposure, limit = peak + stand_in, parties["limit"].to_numpy()
+    use = ratio(exposure, limit, if_zero=np.nan)
+    status = np.select(
+        [np.isnan(limit), exposure > limit, use >= calc.rules["limits.near_use"]], ["", "breached", "near"], "within"
+    )
+    figures = {"peak_exposure": exposure, "limit_use": use, "limit_status": status}
+    calc.add("counterparties", limit=limit, limit_basis=basis, limit_headroom=limit - exposure, **figures)
+    if not np.isnan(limit).all():
+        calc.measures["limit_breaches"] = (status == "breached").sum()
+        _report(calc, parties.assign(**figures))
+    calc.tables["concentration"] = _concentration(parties, exposure, calc.column("counterparties", "cva"))
+
+
+def peak_pfe(portfolio: Portfolio, profiles: pd.DataFrame) -> Floats:
+    """The largest sum, on one date, over each counterparty's sets."""
+    if "pfe" not in profiles:
+        return np.zeros(len(portfolio.counterparties))
+    known = profiles[profiles["pfe"].notna()]
+    owner = positions(known["netting_set"], portfolio.netting_sets["netting_set"])
+    party = portfolio.netting_sets["party_index"].to_numpy()[owner]
+    summed = known["pfe"].groupby([party, known["date"].to_numpy()]).sum()
+    return group_max(summed.index.get_level_values(0).to_numpy(np.intp), summed, len(portfolio.counterparties))
+
+
+def _report(calc: Calculation, parties: pd.DataFrame) -> None:
+    messages = {
+        "breached": (Severity.WARNING, "{counterparty} peaks at {peak_exposure:,.0f}, over its limit of {limit:,.0f}."),
+        "near": (Severity.NOTE, "{counterparty} uses {limit_use:.0%} of its limit of {limit:,.0f}."),
+    }
+    for status, (severity, message) in messages.items():
+        rows = parties[parties["limit_status"] == status]
+        place = {"column": "limit", "subject": "counterparty"}
+        calc.report_rows(severity, f"limit.{status}", "counterparties", rows, message, **place)
+
+
+def _concentration(parties: pd.DataFrame, exposure: Floats, cva: Floats) -> pd.DataFrame:
+    """Peaks fall on different dates, so their sum is an upper bound."""
+    dimensions = {"group": _groups(parties), "sector": parties["sector"], "region": parties["region"]}
+    exposed = np.flatnonzero(exposure > 0)
+    names = np.concatenate([np.asarray(values, object)[exposed] for values in dimensions.values()])
+    stacked = pd.DataFrame(
+        {
+            "dimension": np.repeat(list(dimensions), len(exposed)),
+            "name": np.where(names == "", NOT_GIVEN, names),
+            "counterparties": 1,
+            "peak_exposure": np.tile(exposure[exposed], len(dimensions)),
+            "cva": np.tile(cva[exposed], len(dimensions)),
+        }
+    )
+    table = stacked.groupby(["dimension", "name"], as_index=False).sum(min_count=1)
+    return table.assign(share=ratio(table["peak_exposure"], exposure.sum(), if_zero=0))
+
+
+def _groups(parties: pd.DataFrame) -> np.ndarray:
+    """Each counterparty's ultimate parent, or itself. Parents that form a ring are named after its first member."""
+    name, parent = parties["counterparty"].to_numpy(object), parties["parent"].to_numpy(object)
+    above = positions(parties["parent"], parties["counterparty"])
+    top: Ints = np.where(above >= 0, above, np.arange(len(parties)))
+    first = top.copy()  # the first-named among the ancestors passed so far
+    for _ in range(len(parties).bit_length()):
+        first, top = np.minimum(first, first[top]), top[top]
+    head = first[top]
+    return np.where((above[head] < 0) & (parent[head] != ""), parent[head], name[head])

@@ -1,0 +1,71 @@
+"""How CVA and DVA answer to spreads, loss rates and correlation. Every shifted curve is bootstrapped afresh."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calculations.calculation import Calculation
+from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.hazards import shifted_curves
+from calculations.ifrs13.spreads import BASIS_POINT, party_curves, spread_curves
+from calculations.ifrs13.totals import add_at_all_levels, by_party, total
+
+
+def record(calc: Calculation, base: Measurement) -> None:
+    cva, dva = base.cva(), base.dva()
+    wider = shifted_curves(calc, BASIS_POINT)
+    add_at_all_levels(
+        calc, cs01=base.with_credit(market=wider).cva() - cva, own_cs01=base.with_credit(own_market=wider).dva() - dva
+    )
+    calc.tables["cs01"] = _by_tenor(calc, base)
+    rows = [
+        (case, change, total(moved.cva() - cva), total(moved.dva() - dva)) for case, change, moved in _cases(calc, base)
+    ]
+    table = pd.DataFrame(rows, columns=["case", "change", "cva_change", "dva_change"])
+    calc.tables["xva_sensitivities"] = table.assign(
+        profit=table["dva_change"].fillna(0) - table["cva_change"].fillna(0)
+    )
+
+
+def _by_tenor(calc: Calculation, base: Measurement) -> pd.DataFrame:
+    """Each quote's basis point is shared between the two reporting tenors around it, so the parts sum to CS01."""
+    tenors, quoted = np.sort(calc.rules["ifrs13.cs01_tenors"]), spread_curves(calc).tenors
+    cva, parties = base.cva(), calc.portfolio.counterparties["counterparty"]
+    parts = []
+    for tenor in tenors:
+        wider = shifted_curves(calc, BASIS_POINT * np.interp(quoted, tenors, tenors == tenor))
+        change = by_party(calc.portfolio, base.with_credit(market=wider).cva() - cva)
+        parts.append(pd.DataFrame({"counterparty": parties, "tenor": float(tenor), "cs01": change}))
+    table = pd.concat(parts, ignore_index=True)
+    return table[table["cs01"].abs() > 0]
+
+
+def _cases(calc: Calculation, base: Measurement) -> Iterator[tuple[str, str, Measurement]]:
+    rules, credit = calc.rules, base.credit
+    shift = rules["ifrs13.spread_shift_bp"]
+    wider = shifted_curves(calc, shift * BASIS_POINT)
+    yield "spreads_up", f"Counterparties' spreads {shift:+g} bp", base.with_credit(market=wider)
+    if credit.own_curve >= 0:
+        yield "own_spread_up", f"Own spread {shift:+g} bp", base.with_credit(own_market=wider)
+    yield from _proxy_cases(calc, base)
+    shift = rules["ifrs13.lgd_shift"]
+    lgd = np.minimum(credit.lgd + shift, 1)
+    yield "lgd_up", f"Counterparties' LGD {shift * 100:+g} points", base.with_credit(lgd=lgd)
+    shift = rules["ifrs13.correlation_shift"]
+    correlation = np.minimum(credit.correlation + shift, 1)
+    yield "correlation_up", f"Wrong-way correlation {shift:+g}", base.with_credit(correlation=correlation)
+
+
+def _proxy_cases(calc: Calculation, base: Measurement) -> Iterator[tuple[str, str, Measurement]]:
+    """A curve may be one name's own and another's proxy, so the proxied names move to a shifted copy of it."""
+    market, curve = base.credit.market, base.credit.curve
+    proxied = (curve >= 0) & (party_curves(calc)["spread_source"] != "own").to_numpy()
+    if not proxied.any():
+        return
+    for case, shift in (("up", calc.rules["ifrs13.proxy_shift"]), ("down", -calc.rules["ifrs13.proxy_shift"])):
+        copies = shifted_curves(calc, shift * spread_curves(calc).spreads)
+        both = replace(market, hazards=np.vstack([market.hazards, copies.hazards]))
+        moved = base.with_credit(market=both, curve=curve + proxied * len(market.hazards))
+        yield f"proxies_{case}", f"Proxy spreads {shift:+.0%}", moved

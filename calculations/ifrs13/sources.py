@@ -1,0 +1,42 @@
+"""The credit inputs of each counterparty and curve, as results."""
+
+import numpy as np
+
+from calculations.calculation import Calculation
+from calculations.ifrs13.credit import credit_of
+from calculations.ifrs13.hazards import default_curves
+from calculations.ifrs13.spreads import party_curves, spread_curves
+
+_REASONS = {"historical": "The transition matrix, as an approved last resort.", "defaulted": "It is in default."}
+
+
+def record(calc: Calculation) -> None:
+    served, credit = party_curves(calc), credit_of(calc)
+    year, source = np.ones(len(served)), credit.source
+    off_market = np.isin(source, list(_REASONS))
+    calc.add(
+        "counterparties",
+        credit_curve=served["credit_curve"],
+        spread_source=served["spread_source"].mask(off_market, source),
+        spread_reason=served["spread_reason"].mask(off_market, [_REASONS.get(each, "") for each in source]),
+        market_lgd=served["market_lgd"],
+        cva_lgd=np.where(source == "none", np.nan, credit.lgd),
+        market_pd=1 - credit.market.survival(credit.curve, year),
+        historical_pd=1 - credit.historical.survival(credit.state, year),
+    )
+    proxied = served["spread_source"].isin(["sovereign", "proxy", "peer"]) & ~off_market
+    calc.measures["proxied_counterparties"] = (proxied & (calc.column("counterparties", "trades") > 0)).sum()
+    calc.measures["own_lgd"] = credit.own_lgd if credit.own_curve >= 0 else np.nan
+    if len(spread_curves(calc).names):
+        _record_curves(calc)
+
+
+def _record_curves(calc: Calculation) -> None:
+    curves, solved = spread_curves(calc), default_curves(calc)
+    quotes = curves.quotes.drop_duplicates(["curve_index", "tenor"])
+    index, tenor = quotes["curve_index"].to_numpy(), quotes["tenor"].to_numpy()
+    calc.tables["default_curves"] = quotes[["curve", "tenor", "spread_bp"]].assign(
+        market_lgd=curves.lgd[index],
+        hazard_rate=solved.hazards[index, np.searchsorted(solved.tenors, tenor)],
+        survival=solved.survival(index, tenor),
+    )

@@ -1,0 +1,28 @@
+"""Sums of figures that may be unknown for some sets."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calculations.arrays import Floats, fill
+from calculations.calculation import Calculation
+from calculations.portfolio import Portfolio
+
+
+def total(figures: ArrayLike) -> float:
+    """The sum of the known figures; NaN when none is known."""
+    known = np.asarray(figures, float)
+    return np.nan if np.isnan(known).all() else float(np.nansum(known))
+
+
+def by_party(portfolio: Portfolio, per_set: Floats) -> Floats:
+    """The sum of each counterparty's known figures; NaN when it has sets and none is known."""
+    unknown = np.isnan(per_set)
+    blank = (portfolio.by_party(~unknown) == 0) & ((portfolio.by_party(unknown) > 0) | unknown.all())
+    return np.where(blank, np.nan, portfolio.by_party(fill(per_set, 0)))
+
+
+def add_at_all_levels(calc: Calculation, **per_set: Floats) -> None:
+    """Record figures of netting sets there, by counterparty and in the summary."""
+    calc.add("netting_sets", **per_set)
+    calc.add("counterparties", **{name: by_party(calc.portfolio, figures) for name, figures in per_set.items()})
+    calc.measures.update({name: total(figures) for name, figures in per_set.items()})

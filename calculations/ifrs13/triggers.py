@@ -1,0 +1,62 @@
+"""Downgrade triggers that are breached or near."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import fill, group_sum, lookup, positions
+from calculations.book.ratings import GRADES, GRADES_BY_STEP
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+
+# A credit quality step, as a rating or a trigger, stands at its weakest grade: only leaving the step breaches it.
+_NOTCHES: dict[str, float] = {grade: place for place, grade in enumerate(GRADES)} | {
+    str(step): GRADES.index(grades[-1]) for step, grades in GRADES_BY_STEP.items()
+}
+_COLUMNS = {"counterparty": "downgrade_trigger", "own": "own_downgrade_trigger"}
+_MESSAGES = {
+    "breached": (Severity.WARNING, "{agreement}: {who} is rated {rating}, below the trigger of {trigger}."),
+    "near": (Severity.NOTE, "{agreement}: {who} is rated {rating}, close to the trigger of {trigger}."),
+    "unrated": (Severity.NOTE, "{agreement}: the trigger of {trigger} cannot be tested without {missing}."),
+}
+
+
+def record(calc: Calculation) -> None:
+    agreements = calc.book["agreements"]
+    if agreements.empty or not (agreements[list(_COLUMNS.values())] != "").any(axis=None):
+        return
+    table = pd.concat([_side(calc, side) for side in _COLUMNS], ignore_index=True)
+    calc.tables["downgrade_triggers"] = table
+    calc.measures["trigger_breaches"] = (table["status"] == "breached").sum()
+
+
+def _side(calc: Calculation, side: str) -> pd.DataFrame:
+    agreements, parties, own = calc.book["agreements"], calc.portfolio.counterparties, side == "own"
+    theirs = parties["rating"].to_numpy(object)[positions(agreements["counterparty"], parties["counterparty"])]
+    table = agreements[["agreement", "counterparty", "row"]].assign(
+        side=side,
+        rating=(calc.book.settings["own_rating"] or "") if own else theirs,
+        trigger=agreements[_COLUMNS[side]],
+        at_stake=_at_stake(calc, -1 if own else 1),
+    )
+    table = table[table["trigger"] != ""]
+    to_breach = lookup(table["trigger"], _NOTCHES) - lookup(table["rating"], _NOTCHES) + 1
+    conditions = [np.isnan(to_breach), to_breach <= 0, to_breach <= calc.rules["limits.near_notches"]]
+    table = table.assign(
+        notches=np.maximum(to_breach, 0), status=np.select(conditions, ["unrated", "breached", "near"], "clear")
+    )
+    worded = table.assign(
+        who="the institution" if own else table["counterparty"],
+        missing="the setting own_rating" if own else "the counterparty's rating",
+    )
+    for status, (severity, message) in _MESSAGES.items():
+        rows, code = worded[worded["status"] == status], f"{'own_' * own}trigger.{status}"
+        calc.report_rows(severity, code, "agreements", rows, message, column=_COLUMNS[side], subject="agreement")
+    return table.drop(columns="row")
+
+
+def _at_stake(calc: Calculation, sign: int) -> np.ndarray:
+    """What the downgraded party would have to pay on termination, net of collateral, under each agreement."""
+    agreements = calc.book["agreements"]["agreement"]
+    agreement = positions(calc.portfolio.netting_sets["agreement"], agreements)
+    net = calc.column("netting_sets", "mtm") - fill(calc.column("netting_sets", "collateral"), 0)
+    return group_sum(agreement[agreement >= 0], np.maximum(sign * net, 0)[agreement >= 0], len(agreements))

@@ -1,0 +1,67 @@
+"""Whether credit risk is measured net, by the portfolio exception, or trade by trade (IFRS 13.48-52, 56)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.ifrs13.periods import trade_counts
+from calculations.ifrs13.spreads import once
+from calculations.portfolio import arrange
+from calculations.valuation import stage as valuation
+
+
+def measures_net(calc: Calculation) -> bool:
+    return calc.book.settings["portfolio_exception"] != "not_applied"
+
+
+@once
+def accounting_view(calc: Calculation) -> Calculation:
+    """The calculation whose profiles fair value rests on: this one, or the same book simulated without netting."""
+    if measures_net(calc) or not (calc.tables["exposure_profiles"]["source"] == "simulated").any():
+        return calc
+    book = replace(
+        calc.book, tables={**calc.book.tables, "netting_sets": calc.book["netting_sets"].assign(enforceable=False)}
+    )
+    tables = {name: calc.tables[name] for name in ("trades", "netting_sets", "counterparties")}
+    gross = Calculation(book, calc.rules, arrange(book), tables=tables)
+    valuation.price(gross)
+    valuation.profiles(gross)
+    return gross
+
+
+def record(calc: Calculation) -> None:
+    """State each set's basis, and report where the book does not support it."""
+    portfolio, profiles = calc.portfolio, calc.tables["exposure_profiles"]
+    sets = portfolio.netting_sets
+    supplied = sets["netting_set"].isin(profiles.loc[profiles["source"] == "supplied", "netting_set"]).to_numpy()
+    measured = ~np.isnan(calc.column("netting_sets", "cva"))
+    group = measured & (trade_counts(portfolio) > 1)
+    net = group & sets["enforceable"].to_numpy() & measures_net(calc)
+    calc.add("netting_sets", cva_basis=np.select([net, measured], ["net", "trade"], ""))
+
+    message = (
+        "{netting_set} is measured trade by trade, wholly or in part, but its profile is supplied. "
+        "Check that the profile does not net those trades."
+    )
+    doubtful = sets[group & supplied & (~net | (portfolio.by_set(portfolio.trades["alone"]) > 0))]
+    calc.report_rows(Severity.WARNING, "cva.supplied_net", "netting_sets", doubtful, message, subject="netting_set")
+    if net.any():
+        _check_attestation(calc)
+
+
+def _check_attestation(calc: Calculation) -> None:
+    settings = calc.book.settings
+    if settings["portfolio_exception"] != "attested":
+        message = (
+            "CVA and DVA are measured by netting set, but the portfolio exception (IFRS 13.48) is not attested. "
+            "Set portfolio_exception to attested, or to not_applied to measure trade by trade."
+        )
+    elif not (settings["portfolio_exception_by"] and settings["portfolio_exception_date"]):
+        message = (
+            "Say who attested the portfolio exception, and when: portfolio_exception_by, portfolio_exception_date."
+        )
+    else:
+        return
+    calc.report(Severity.WARNING, "cva.not_attested", message, table="settings", column="portfolio_exception")

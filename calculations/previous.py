@@ -1,0 +1,37 @@
+"""The figures of the previous close, as the book's `previous` table gives them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.model import Book
+
+
+@dataclass(frozen=True)
+class Previous:
+    date: date
+    rows: pd.DataFrame
+
+    def measure(self, name: str) -> float:
+        """A measure of the summary; NaN when that close had none."""
+        found = self.column("summary", name)
+        return float(found.iloc[0]) if len(found) else np.nan
+
+    def column(self, table: str, name: str) -> pd.Series:
+        """A column of a result table, by key."""
+        rows = self.rows[(self.rows["table"] == table) & (self.rows["measure"] == name)]
+        return pd.Series(rows["value"].to_numpy(), index=rows["key"].to_numpy())
+
+
+def previous_close(book: Book) -> Previous | None:
+    """The latest close before the reporting date."""
+    table = book["previous"]
+    if table.empty:
+        return None
+    earlier = table[table["date"] < pd.Timestamp(book.as_of)]
+    if earlier.empty:
+        return None
+    latest = earlier["date"].max()
+    return Previous(latest.date(), earlier[earlier["date"] == latest])
