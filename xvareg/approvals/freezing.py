@@ -10,6 +10,7 @@ from calculations.overrides.governed import governed, to_rows
 from calculations.overrides.patches import Patch, apply_patch, current_values, source_row
 from calculations.overrides.targets import Kind
 from calculations.rulebooks import Rulebook, rulebook_for
+from xvareg.accounts.access import full_name
 from xvareg.accounts.models import Institution
 from xvareg.approvals import proposals
 from xvareg.approvals.models import Override
@@ -19,6 +20,10 @@ from xvareg.approvals.standing import Cell, cells_in_force, is_settled
 FORMAT_VERSION = 1
 CONFLICT = "standing.conflict"
 MOST_NOTES = 50  # rows of one override that each get a note; the run's record names them all
+_RECORDED = (
+    *("id", "number", "revision", "kind", "target", "value", "change", "reason", "renewals"),
+    *("attachment", "attachment_name"),
+)
 Entry = dict[str, Any]
 
 
@@ -103,7 +108,8 @@ def _apply_cell(book: Book, cell: Cell) -> tuple[Book, Entry]:
 def _apply_override(book: Book, override: Override) -> tuple[Book, Entry]:
     patch = patch_of(override)
     replaced = current_values(book, patch)
-    entry = {name: getattr(override, name) for name in ("id", "number", "revision", "kind", "target", "value")}
+    entry = {name: getattr(override, name) for name in _RECORDED}
+    entry |= {"starts": str(override.starts), "expires": str(override.expires), "owner": full_name(override.owner)}
     entry |= {"keys": list(patch.keys), "replaced": replaced}
     for key in patch.keys:
         one = replace(patch, keys=(key,))

@@ -115,12 +115,16 @@ def _put_forward(override: Override, preparer: User, action: str) -> Override:
     return override
 
 
-def _write(override: Override, terms: Terms) -> None:
+def checked_patch(terms: Terms) -> Patch:
     texts = {name: checked(getattr(terms, name), field=name, longest=200) for name in ("kind", "target", "value")}
     try:
-        patch = make_patch(scope=checked(terms.scope, field="scope", longest=LONGEST_SCOPE), **texts)
+        return make_patch(scope=checked(terms.scope, field="scope", longest=LONGEST_SCOPE), **texts)
     except BadPatch as error:
         raise Invalid(str(error), field=error.field) from None
+
+
+def _write(override: Override, terms: Terms) -> None:
+    patch = checked_patch(terms)
     if terms.expires < terms.starts:
         raise Invalid("The override expires before it starts.", field="expires")
     owner = terms.owner or override.owner
@@ -269,7 +273,7 @@ def expire_overrides(*, today: date) -> list[Override]:
 
 
 def _reload(override: Override, revision: int | None) -> None:
-    seen = revision or override.revision
+    seen = override.revision if revision is None else revision
     override.refresh_from_db()
     if override.revision != seen:
         raise Conflict(f"The {override} was edited since you saw it. Read it again before you act.")

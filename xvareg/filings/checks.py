@@ -1,0 +1,165 @@
+"""What must hold before a run is submitted, and before it is approved. Every later step checks it all again."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.contrib.auth.models import User
+
+from calculations.findings import Severity
+from calculations.overrides import governed
+from calculations.rulebooks import filed_method
+from reports.context import Quarter
+from xvareg.accounts.access import users_behind
+from xvareg.accounts.errors import Conflict
+from xvareg.accounts.models import Institution
+from xvareg.approvals.freezing import changes_since, overrides_in_force
+from xvareg.approvals.models import Permission, Resolution
+from xvareg.approvals.overrides import awaits_approval
+from xvareg.approvals.permissions import permitted
+from xvareg.filings.findings import BLOCK_APPROVAL, Reviewed, reviewed_findings
+from xvareg.filings.models import Filing, Status
+from xvareg.filings.standing import conflicts
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
+
+MOST_NAMED = 10
+
+
+@dataclass(frozen=True)
+class Check:
+    """A line of the checklist."""
+
+    name: str
+    label: str
+    problems: list[str]
+    blocks: str = "submission"  # or approval; blank for a step, which is simply done or not
+
+    @property
+    def done(self) -> bool:
+        return not self.problems
+
+
+class Blocked(Conflict):
+    """`problems` holds them all, though the message names only the first few."""
+
+    def __init__(self, what: str, problems: list[str]) -> None:
+        more = [f"There are {len(problems) - MOST_NAMED:,} more."] if len(problems) > MOST_NAMED else []
+        super().__init__(" ".join([what, *problems[:MOST_NAMED], *more]))
+        self.problems = problems
+
+
+def checks(*, run: Run) -> list[Check]:
+    quarter, reviewed = quarter_of(run), reviewed_findings(run=run)
+    findings = [each.finding for each in reviewed]
+    errors = [str(each) for each in findings if each.severity == Severity.ERROR and each.code not in BLOCK_APPROVAL]
+    indicative = ["The indicative rulebook is not for filing. Run the book under another."]
+    return [
+        Check("current", "The run has the overrides and earlier figures now in force", stale_reasons(run=run)),
+        Check("errors", "The run has no errors", errors),
+        Check("warnings", "Every warning is explained", _unexplained(reviewed)),
+        Check(
+            "conflicts", "The upload agrees with standing changes", [f"Choose {each}" for each in conflicts(run=run)]
+        ),
+        Check("parameters", "Every model change is approved", list(_unapproved(run))),
+        Check("permissions", "The supervisor permits the methods", _unpermitted(run, quarter)),
+        Check(
+            "rulebook", "The rulebook is one for filing", indicative if run.rulebook == "indicative" else [], "approval"
+        ),
+        Check(
+            "ledger",
+            "The book agrees with the ledger",
+            [str(each) for each in findings if each.code == "ledger.break"],
+            "approval",
+        ),
+        Check("validation", "The forms pass their validation rules", list(_invalid(reviewed)), "approval"),
+    ]
+
+
+def require_checks(*, run: Run, to_be: Status) -> None:
+    relevant = [each for each in checks(run=run) if to_be != Status.SUBMITTED or each.blocks == "submission"]
+    if problems := [problem for check in relevant for problem in check.problems]:
+        raise Blocked(f"Run {run.pk} cannot be {to_be}.", problems)
+
+
+def stale_reasons(*, run: Run) -> list[str]:
+    """Why the book must be run again, if it must."""
+    reasons = []
+    if changed := changes_since(institution=run.institution, as_of=run.as_of, record=run.patches):
+        reasons.append(f"The run is stale: {', '.join(changed)} changed after it was made. Run the book again.")
+    if (started := run.previous) and started.as_of < run.as_of:
+        filed = Filing.objects.filter(institution=run.institution, as_of=started.as_of, status=Status.FILED).first()
+        if filed and filed.run and filed.run.result_hash != started.result_hash:
+            reasons.append(f"The run starts from other figures than those of the {filed}. Run the book again.")
+    return reasons
+
+
+def baseline(*, institution: Institution, as_of: date) -> dict[governed.Address, str] | None:
+    """The model parameters of the last filing up to a date, or else of the first one after it."""
+    filed = Filing.objects.filter(institution=institution, status=Status.FILED)
+    nearest = filed.filter(as_of__lte=as_of).first() or filed.last()
+    return governed.from_rows(nearest.baseline) if nearest else None
+
+
+def deviations(*, run: Run) -> list[governed.Deviation]:
+    """The values in the run's upload or settings that no approved override covers."""
+    applied = run.patches.get("overrides", ())
+    covered = {(each["kind"], each["target"], key) for each in applied for key in each["keys"]}
+    source = governed.from_rows(run.patches["source"])
+    return governed.deviations(source, covered, baseline(institution=run.institution, as_of=run.as_of))
+
+
+def _unapproved(run: Run) -> Iterator[str]:
+    for deviation in deviations(run=run):
+        yield f"{deviation} Have an override approve it, or undo it."
+    for override in overrides_in_force(institution=run.institution, as_of=run.as_of):
+        if awaits_approval(override):
+            yield f"The {override} has become material, and needs a second approver."
+
+
+def _unexplained(reviewed: list[Reviewed]) -> list[str]:
+    counts = Counter(each.finding.code for each in reviewed if each.needs_explanation)
+    return [f"Explain {count:,} warning{'s' * (count > 1)} with the code {code}." for code, count in counts.items()]
+
+
+def _invalid(reviewed: list[Reviewed]) -> Iterator[str]:
+    for each in reviewed:
+        if each.finding.code == "validation.error":
+            yield str(each.finding)
+        elif each.needs_acceptance:
+            yield f"An approver must accept an explanation of: {each.finding}"
+
+
+def methods_used(quarter: Quarter) -> set[str]:
+    """Those of the filed methods that need the supervisor's permission."""
+    book, cva = quarter.book, filed_method(quarter.book, quarter.rules, "cva_method")
+    imm = bool(book["netting_sets"]["imm"].any())
+    used = {
+        Permission.Method.IMM: imm,
+        Permission.Method.ADVANCED_CVA: cva == "advanced",
+        Permission.Method.SA_CVA: cva == "sa",
+        Permission.Method.IRB: book.settings["risk_weight_method"] == "irb",
+        Permission.Method.OWN_ALPHA: imm and book.settings["own_alpha"] is not None,
+    }
+    return {method.value for method, is_used in used.items() if is_used}
+
+
+def _unpermitted(run: Run, quarter: Quarter) -> list[str]:
+    missing = sorted(methods_used(quarter) - permitted(institution=run.institution, as_of=run.as_of))
+    advice = "Record the supervisor's permission, or file another method."
+    return [f"{Permission.Method(each).label} has no approved permission for {run.as_of}. {advice}" for each in missing]
+
+
+def preparers(*, filing: Filing) -> list[User]:
+    """Everyone whose work a filing is: who loaded or ran the book, explained, chose, restated or ever submitted."""
+    steps = filing.steps.filter(action__in=["submitted", "restated"]).select_related("actor")
+    people = [step.actor for step in steps]
+    if run := filing.run:
+        people += users_behind([run.actor, run.book.actor])
+        people += [
+            each.explanation.author for each in reviewed_findings(run=run) if each.explanation and not each.carried
+        ]
+        chosen = Resolution.objects.filter(change__institution=filing.institution, as_of=filing.as_of)
+        people += [each.actor for each in chosen.select_related("actor")]
+    return list(dict.fromkeys(people))

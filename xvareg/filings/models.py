@@ -1,0 +1,205 @@
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils import timezone
+
+from xvareg.accounts.models import Institution
+from xvareg.audit.models import AppendOnly
+from xvareg.runs.models import Run
+
+
+class Status(models.TextChoices):
+    DRAFT = "draft"
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    SIGNED = "signed"
+    FILED = "filed"
+    SUPERSEDED = "superseded"  # it was filed, and a restatement has been filed since
+    ABANDONED = "abandoned"  # a restatement that was given up
+
+
+UNDER_REVIEW = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED)
+OPEN = (Status.DRAFT, *UNDER_REVIEW)
+
+
+class Filing(models.Model):
+    """One version of an institution's return for a date. A restatement is the next version."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="filings")
+    as_of = models.DateField()
+    version = models.PositiveIntegerField(default=1)
+    status = models.CharField(max_length=20, choices=Status, default=Status.DRAFT)
+    revision = models.PositiveIntegerField(default=1)  # every move raises it
+    run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="filings")
+    restates = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    reason = models.TextField(blank=True)  # for restating
+    preparer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    approver = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    signer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    pack = models.JSONField(default=dict)  # the digest of each final, signed file, by name
+    baseline = models.JSONField(default=list)  # once filed: the model parameters to which later books are held
+    reference = models.CharField(max_length=200, blank=True)  # the supervisor's receipt
+    filed_at = models.DateTimeField(null=True)
+
+    audited_fields = (
+        *("institution_id", "as_of", "version", "status", "revision", "run_id", "restates_id", "reason"),
+        *("preparer_id", "approver_id", "signer_id", "pack", "baseline", "reference", "filed_at"),
+    )
+
+    class Meta:
+        ordering = ["-as_of", "-version"]
+        constraints = [
+            models.UniqueConstraint(fields=["institution", "as_of", "version"], name="one_filing_version"),
+            models.UniqueConstraint(
+                fields=["institution", "as_of"], condition=models.Q(status__in=OPEN), name="one_open_filing"
+            ),
+            models.UniqueConstraint(
+                fields=["institution", "as_of"], condition=models.Q(status=Status.FILED), name="one_filed_filing"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"filing for {self.as_of}" + (f", version {self.version}" if self.version > 1 else "")
+
+
+class Step(AppendOnly):
+    """A move of a filing, or a comment on it."""
+
+    filing = models.ForeignKey(Filing, models.PROTECT, related_name="steps")
+    action = models.CharField(max_length=30)  # opened, submitted, sent_back, approved, signed, filed, commented...
+    run = models.ForeignKey(Run, models.PROTECT, null=True, related_name="+")
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+")
+    comment = models.TextField(blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.filing} {self.label}"
+
+    @property
+    def label(self) -> str:
+        return self.action.replace("_", " ")
+
+
+class Explanation(AppendOnly):
+    """Who owns a finding and what explains it. A later one replaces an earlier one, which is kept."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    as_of = models.DateField()
+    code = models.CharField(max_length=100)
+    whole_code = models.BooleanField()  # in its own quarter it covers every finding with the code
+    subjects = models.JSONField()  # those that it covered when written, for which it carries forward
+    text = models.TextField(blank=True)  # blank when it only names an owner
+    owner = models.ForeignKey(User, models.PROTECT, related_name="+")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("institution_id", "as_of", "code", "whole_code", "subjects", "text", "owner_id", "author_id")
+
+    class Meta:
+        ordering = ["as_of", "id"]
+
+    def __str__(self) -> str:
+        return f"explanation of {self.code}"
+
+
+class Acceptance(AppendOnly):
+    """An approver accepted an explanation for one quarter."""
+
+    explanation = models.ForeignKey(Explanation, models.PROTECT, related_name="acceptances")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    approver = models.ForeignKey(User, models.PROTECT, related_name="+")
+    comment = models.TextField(blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("explanation_id", "run_id", "approver_id", "comment")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["explanation", "run"], name="accepted_once")]
+
+    def __str__(self) -> str:
+        return f"acceptance of the {self.explanation}"
+
+
+class Flag(models.Model):
+    """A filed quarter started from figures that have since been restated."""
+
+    filing = models.ForeignKey(Filing, models.PROTECT, related_name="flags")
+    cause = models.ForeignKey(Filing, models.PROTECT, related_name="+")
+    figures = models.JSONField()  # the names of those that changed
+    cleared_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    comment = models.TextField(blank=True)  # why the quarter need not be restated
+
+    audited_fields = ("filing_id", "cause_id", "figures", "cleared_by_id", "comment")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"flag on the {self.filing}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.cleared_by_id is None and self.filing.status == Status.FILED
+
+    @property
+    def message(self) -> str:
+        return f"It starts from figures that the {self.cause} changed: {', '.join(self.figures)}."
+
+
+class Question(models.Model):
+    """A supervisor's question on one figure of a run."""
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        ANSWERED = "answered"
+        CLOSED = "closed"
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="questions")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="questions")
+    table = models.CharField(max_length=100)  # a result table
+    key = models.TextField(blank=True)  # its row; blank for the summary
+    figure = models.CharField(max_length=100, blank=True)  # its column, or a measure of the summary
+    value = models.FloatField(null=True)
+    text = models.TextField()
+    status = models.CharField(max_length=20, choices=State, default=State.OPEN)
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("institution_id", "run_id", "table", "key", "figure", "value", "text", "status", "asked_by_id")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"question on {' of '.join(part for part in (self.figure, self.key) if part) or self.table}"
+
+
+class Reply(AppendOnly):
+    question = models.ForeignKey(Question, models.PROTECT, related_name="replies")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    text = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("question_id", "author_id", "text", "at")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"reply to the {self.question}"
+
+
+class Reminder(models.Model):
+    """A day on which someone was reminded, so that they are reminded once however often the task runs."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    day = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["institution", "user", "day"], name="reminded_once")]
+
+    def __str__(self) -> str:
+        return f"reminder of {self.day}"

@@ -1,0 +1,108 @@
+"""What a restatement changed, in its own quarter and in later ones."""
+
+import numpy as np
+import pandas as pd
+from django.contrib.auth.models import User
+
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from calculations.results import Results
+from xvareg import audit
+from xvareg.accounts.access import Actor, decision, require_second_person
+from xvareg.accounts.errors import Conflict
+from xvareg.accounts.mail import notify
+from xvareg.accounts.models import Role
+from xvareg.accounts.selectors import people
+from xvareg.approvals.proposals import why
+from xvareg.filings.models import Filing, Flag, Status
+from xvareg.runs.selectors import quarter_of
+
+COLUMNS = ["table", "key", "figure", "label", "unit", "filed", "restated", "change"]
+_DETAIL = {"counterparties": ("ead", "rwa", "k_cva", "cva", "dva"), "netting_sets": ("mtm", "collateral", "ead", "cva")}
+
+
+def changed_figures(*, filing: Filing) -> pd.DataFrame:
+    """Every total, and the main figures of counterparties and sets, that differ from the version before."""
+    if not (filing.run and filing.restates and filing.restates.run):
+        return pd.DataFrame(columns=COLUMNS)
+    return differences(quarter_of(filing.restates.run).results, quarter_of(filing.run).results)
+
+
+def differences(filed: Results, restated: Results) -> pd.DataFrame:
+    """Totals come first, then each figure's changes by size. A row that only one side has is blank on the other."""
+    totals = _differing(pd.Series(filed.summary), pd.Series(restated.summary))
+    fields = [MEASURES[name] for name in totals["key"]]
+    named = {"label": [each.label for each in fields], "unit": [str(each.unit) for each in fields]}
+    parts = [totals.assign(table="summary", figure=totals["key"], key="", **named)]
+    for table, figures in _DETAIL.items():
+        declared = RESULT_TABLES[table]
+        before, after = (results[table].set_index(declared.key[0]) for results in (filed, restated))
+        for field in (each for each in declared.fields if each.name in figures):
+            rows = _differing(before[field.name], after[field.name]).sort_values(
+                "change", key=abs, ascending=False, kind="stable"
+            )
+            parts.append(rows.assign(table=table, figure=field.name, label=field.label, unit=str(field.unit)))
+    return pd.concat(parts, ignore_index=True)[COLUMNS]
+
+
+def _differing(filed: pd.Series, restated: pd.Series) -> pd.DataFrame:
+    both = pd.concat({"filed": filed, "restated": restated}, axis=1, sort=False).astype(float)
+    both = both[~np.isclose(both["filed"], both["restated"], RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE, equal_nan=True)]
+    return both.assign(change=both["restated"].fillna(0) - both["filed"].fillna(0)).reset_index(names="key")
+
+
+def flag_later_quarters(*, actor: User, filing: Filing) -> list[Flag]:
+    """Flag each later filing that took, from the date just filed, a figure that is now different."""
+    flags = []
+    for later in filing.institution.filings.filter(as_of__gt=filing.as_of, status=Status.FILED).reverse():
+        if figures := _outdated(later, filing):
+            flags.append(flag := Flag.objects.create(filing=later, cause=filing, figures=figures))
+            audit.record("filing.flagged", actor=actor, subject=flag, institution=filing.institution)
+            team = people(institution=filing.institution, roles=[Role.PREPARER, Role.APPROVER])
+            notify(people=team, institution=filing.institution, subject=f"Review the {later}", body=flag.message)
+    return flags
+
+
+def _outdated(later: Filing, restated: Filing) -> list[str]:
+    if not (later.run and restated.run and restated.restates and restated.restates.run):
+        return []
+    book, day = quarter_of(later.run).book, pd.Timestamp(restated.as_of)
+    old, new = quarter_of(restated.restates.run).results, quarter_of(restated.run).results
+    changed = differences(old, new)
+    totals = changed[changed["table"] == "summary"]
+    figures = []
+    if (book["previous"]["date"] == day).any():
+        figures += list(totals["label"]) or list(changed["label"].unique())
+    elif _fund_passes(later, day):
+        figures += list(totals.loc[totals["figure"] == "provision", "label"])
+    if (book["coverage"]["date"] == day).any() and not old["coverage"].equals(new["coverage"]):
+        figures.append("IMM coverage")
+    return figures
+
+
+def _fund_passes(later: Filing, day: pd.Timestamp) -> bool:
+    """The provision is a running balance, so a change to it reaches every later quarter whose fund passes that day."""
+    assert later.run is not None
+    results = quarter_of(later.run).results
+    return "provisions" in results.tables and bool((results["provisions"]["date"] == day).any())
+
+
+def check_clear(*, actor: Actor, flag: Flag) -> User:
+    institution = flag.filing.institution
+    involved = [flag.cause.preparer]
+    approver = require_second_person(
+        actor=actor, institution=institution, role=Role.APPROVER, involved=involved, work=f"the {flag.cause}"
+    )
+    if not flag.is_open:
+        raise Conflict("That flag is no longer open.")
+    return approver
+
+
+@decision
+def clear_flag(*, actor: Actor, flag: Flag, comment: str) -> Flag:
+    """Decide, with a reason, that the later quarter need not be restated too."""
+    flag = Flag.objects.get(pk=flag.pk)
+    flag.cleared_by, flag.comment = check_clear(actor=actor, flag=flag), why(comment)
+    flag.save()
+    audit.record("filing.flag_cleared", actor=actor, subject=flag, institution=flag.filing.institution)
+    return flag

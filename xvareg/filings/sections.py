@@ -1,0 +1,186 @@
+"""The report's sections that draw on more than one run: movement, restatement, override register and sign-off."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from calculations.catalog.schema import Field, Unit
+from reports.document import Block, Paragraph, Section, Table
+from reports.formatting import long_date
+from xvareg.accounts.access import full_name
+from xvareg.approvals.models import Override, StandingChange
+from xvareg.filings.findings import reviewed_findings
+from xvareg.filings.models import Filing, Step
+from xvareg.filings.restatements import changed_figures
+from xvareg.filings.selectors import previous_filed
+from xvareg.runs.models import Run
+
+MOST_CHANGES_SHOWN = 40
+_EFFECTS = {"ead": "EAD", "rwa": "RWA", "cva": "CVA", "capital": "Capital"}
+
+
+def _texts(**labels: str) -> list[Field]:
+    return [Field(name, Unit.TEXT, label) for name, label in labels.items()]
+
+
+def _table(title: str, rows: Sequence[dict[str, Any]], fields: Sequence[Field], note: str = "") -> Table:
+    return Table(title, pd.DataFrame(list(rows), columns=[field.name for field in fields]), fields, note=note)
+
+
+def draft_sections(run: Run) -> list[Section]:
+    """What a run's reports gain from the stored history, before any filing."""
+    return [section for section in (movement(run), register(run)) if section.blocks]
+
+
+def filing_sections(filing: Filing, *, signing: Step | None = None) -> list[Section]:
+    """`signing` is the signature that is being given, which is not yet among the filing's steps."""
+    if filing.run is None:
+        return []
+    built = (
+        restatement(filing),
+        movement(filing.run),
+        register(filing.run, even_if_empty=True),
+        explanations(filing.run),
+        sign_off(filing, signing),
+    )
+    return [section for section in built if section.blocks]
+
+
+def movement(run: Run) -> Section:
+    """The waterfall from the previous filed quarter."""
+    return Section("movement", "Movement since the last filing", [])
+
+
+def restatement(filing: Filing) -> Section:
+    if filing.restates is None:
+        return Section("restatement", "Restatement")
+    changes = changed_figures(filing=filing)
+    filed = long_date(filing.restates.filed_at.date()) if filing.restates.filed_at else ""
+    blocks: list[Block] = [
+        Paragraph(f"This version replaces version {filing.restates.version}, which was filed on {filed}.", "warning"),
+        Paragraph(f"Reason: {filing.reason}"),
+    ]
+    amounts = [
+        Field(name, Unit.AMOUNT, label)
+        for name, label in (("filed", "As filed"), ("restated", "Restated"), ("change", "Change"))
+    ]
+    parts = (
+        ("summary", "Totals that changed", _texts(label="Figure")),
+        ("counterparties", "Counterparties that changed", _texts(key="Counterparty", label="Figure")),
+        ("netting_sets", "Netting sets that changed", _texts(key="Netting set", label="Figure")),
+    )
+    for table, title, fields in parts:
+        if len(rows := changes[changes["table"] == table].reset_index(drop=True)):
+            most = None if table == "summary" else MOST_CHANGES_SHOWN
+            blocks.append(
+                Table(title, rows, [*fields, *amounts], most_rows=most, row_units=[Unit(each) for each in rows["unit"]])
+            )
+    return Section("restatement", "Restatement", blocks if len(changes) else [*blocks, Paragraph("No figure changed.")])
+
+
+def register(run: Run, *, even_if_empty: bool = False) -> Section:
+    """The overrides and standing changes that the run applied, as they were when it was made."""
+    blocks = [*_overrides(run), *_standing(run)]
+    if not blocks and even_if_empty:
+        blocks = [Paragraph("No override or standing change was in force.")]
+    return Section("overrides", "Override register", blocks)
+
+
+def _overrides(run: Run) -> Iterator[Block]:
+    applied = {each["id"]: each for each in run.patches.get("overrides", ())}
+    stored = (
+        Override.objects.filter(pk__in=applied).order_by("number").prefetch_related("decisions__actor", "assessments")
+    )
+    rows = [_register_row(run, override, applied[override.pk]) for override in stored]
+    if not rows:
+        return
+    dates = _texts(starts="From", expires="To")
+    counts = [Field("renewals", Unit.COUNT, "Renewed")]
+    yield _table(
+        "Overrides in force", rows, [*_texts(number="No.", change="Change", was="In place of"), *dates, *counts]
+    )
+    yield _table(
+        "Reasons and approvals", rows, _texts(number="No.", reason="Reason", owner="Owner", approvers="Approved by")
+    )
+    effects = [Field(name, Unit.AMOUNT, label) for name, label in _EFFECTS.items()]
+    note = (
+        "The totals with the override less those without it, all else as in the run measured. Effects need not add up."
+    )
+    yield _table("Effect of each override", rows, [*_texts(number="No.", measured="Measured on"), *effects], note)
+
+
+def _register_row(run: Run, override: Override, entry: dict[str, Any]) -> dict[str, Any]:
+    revision = entry["revision"]
+    assessments = [each for each in override.assessments.all() if each.revision == revision]
+    effect = next((each for each in assessments if each.run_id == str(run.pk)), next(iter(assessments), None))
+    approvals = [each for each in override.decisions.all() if (each.revision, each.verdict) == (revision, "approved")]
+    replaced = effect.replaced if effect else entry["replaced"]
+    blank = {"result": "the calculated figure", "exclusion": "a live trade"}.get(entry["kind"], "blank")
+    return entry | {
+        "number": str(entry["number"]),
+        "was": ", ".join(sorted({old or blank for old in replaced.values()})[:3]) or "not in the book",
+        "approvers": " and ".join(full_name(each.actor) for each in approvals),
+        "measured": f"run {effect.run_id}, {effect.as_of}" if effect else "",
+        **{name: effect.changes.get(name, float("nan")) if effect else float("nan") for name in _EFFECTS},
+    }
+
+
+def _standing(run: Run) -> Iterator[Block]:
+    applied = [each for each in run.patches.get("standing", ()) if each["uploaded"] not in (None, each["value"])]
+    changes = StandingChange.objects.select_related("author", "approver").in_bulk([each["change"] for each in applied])
+    rows = [
+        each
+        | {
+            "reason": change.reason,
+            "people": " / ".join(full_name(one) for one in (change.author, change.approver) if one),
+        }
+        for each in applied
+        if (change := changes[each["change"]])
+    ]
+    if rows:
+        fields = _texts(
+            key="Record",
+            column="Term",
+            uploaded="Uploaded",
+            value="Used",
+            reason="Reason",
+            people="Proposed / approved",
+        )
+        yield _table("Standing changes that replaced uploaded values", rows, fields)
+
+
+def explanations(run: Run) -> Section:
+    grouped: dict[int, dict[str, Any]] = {}
+    for each in reviewed_findings(run=run):
+        if each.explanation and each.text:
+            written = {"code": each.finding.code, "text": each.text, "owner": full_name(each.explanation.owner)}
+            row = grouped.setdefault(each.explanation.pk, written | {"count": 0, "accepted": ""})
+            row["count"] += 1
+            row["quarter"] = each.explanation.as_of.isoformat()
+            row["accepted"] = full_name(each.accepted_by) if each.accepted_by else row["accepted"]
+    fields = [
+        *_texts(code="Finding"),
+        Field("count", Unit.COUNT, "Cases"),
+        *_texts(text="Explanation", owner="Owner", quarter="Written for"),
+        *(_texts(accepted="Accepted by") if any(row["accepted"] for row in grouped.values()) else ()),
+    ]
+    blocks = [_table("Explanations", list(grouped.values()), fields)] if grouped else []
+    return Section("explanations", "Explanations of warnings", blocks)
+
+
+def sign_off(filing: Filing, signing: Step | None = None) -> Section:
+    steps = [*filing.steps.exclude(action="opened").select_related("actor"), *([signing] if signing else [])]
+    rows = [
+        {
+            "step": step.label.capitalize(),
+            "name": full_name(step.actor),
+            "at": f"{step.at:%Y-%m-%d %H:%M} UTC",
+            "run": str(step.run_id or ""),
+            "comment": step.comment,
+        }
+        for step in steps
+    ]
+    opening = f"Version {filing.version} of the return for {long_date(filing.as_of)}, from run {filing.run_id}."
+    table = _table("Steps", rows, _texts(step="Step", name="By", at="When", run="Run", comment="Comment"))
+    return Section("sign_off", "Sign-off sheet", [Paragraph(opening), table])

@@ -1,0 +1,115 @@
+"""Reading filings. Callers check who may see them."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+from typing import Any
+
+from django.db.models import QuerySet
+
+from xvareg.accounts.models import Institution
+from xvareg.audit.models import Event
+from xvareg.filings import checks
+from xvareg.filings.checks import Check
+from xvareg.filings.due import due_date
+from xvareg.filings.models import Filing, Flag, Question, Status
+from xvareg.portfolio.selectors import book_of, versions
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import latest_completed
+
+_STEPS = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
+
+
+def filings(*, institution: Institution, as_of: date | None = None) -> QuerySet[Filing]:
+    """Latest date and version first."""
+    found = institution.filings.select_related("run", "restates", "preparer", "approver", "signer")
+    return found.filter(as_of=as_of) if as_of else found
+
+
+def current_filing(*, institution: Institution, as_of: date) -> Filing | None:
+    """The version under way, else the one that is filed."""
+    return filings(institution=institution, as_of=as_of).exclude(status=Status.ABANDONED).first()
+
+
+def previous_filed(*, institution: Institution, as_of: date) -> Filing | None:
+    return filings(institution=institution).filter(as_of__lt=as_of, status=Status.FILED).first()
+
+
+def open_flags(*, institution: Institution) -> QuerySet[Flag]:
+    flags = Flag.objects.filter(filing__institution=institution, filing__status=Status.FILED, cleared_by=None)
+    return flags.select_related("filing", "cause")
+
+
+def questions(*, institution: Institution, status: str = "") -> QuerySet[Question]:
+    found = institution.questions.select_related("run", "asked_by").prefetch_related("replies__author")
+    return found.filter(status=status) if status else found
+
+
+def due(*, institution: Institution, as_of: date) -> date:
+    """Holidays are those of the country that the latest book names."""
+    latest = versions(institution=institution).first()
+    return due_date(as_of, (book_of(latest).settings["country"] if latest else None) or "")
+
+
+@dataclass(frozen=True)
+class Checklist:
+    """Where a quarter's close stands. `run` is the filing's once it is submitted, and till then the latest."""
+
+    as_of: date
+    due: date
+    status: str  # the filing's; draft if there is none yet
+    filing: Filing | None
+    run: Run | None
+    items: list[Check]
+
+
+def checklist(*, institution: Institution, as_of: date) -> Checklist:
+    filing = current_filing(institution=institution, as_of=as_of)
+    status = filing.status if filing else Status.DRAFT
+    run = filing.run if filing and status != Status.DRAFT else latest_completed(institution=institution, as_of=as_of)
+    if run and status == Status.DRAFT and filing and filing.restates and run.pk <= (filing.restates.run_id or 0):
+        run = None
+    loaded = versions(institution=institution, as_of=as_of).exists()
+    items = [
+        Check("book", "A book is loaded", [] if loaded else ["Upload the book."]),
+        Check("run", "The book is run", [] if run else ["Run the book."]),
+        *(checks.checks(run=run) if run and status != Status.FILED else ()),
+    ]
+    reached = _STEPS.index(Status(status)) if status in _STEPS else -1
+    items += [Check(step.value, step.label, [] if n <= reached else ["Not yet."], "") for n, step in enumerate(_STEPS)]
+    return Checklist(as_of, due(institution=institution, as_of=as_of), status, filing, run, items)
+
+
+_PAST = {
+    "filings": "filings.filing",
+    "periods": "approvals.period",
+    "overrides": "approvals.override",
+    "standing_changes": "approvals.standingchange",
+    "permissions": "approvals.permission",
+    "questions": "filings.question",
+    "roles": "accounts.membership",
+    "books": "portfolio.bookversion",
+    "runs": "runs.run",
+}
+_BULKY = {"baseline", "patches", "inputs", "results", "batches", "libraries", "sources", "frozen", "tables"}
+
+
+def state_on(*, institution: Institution, day: date) -> dict[str, list[dict[str, Any]]]:
+    """Filings, periods, overrides and the rest as they stood at the end of a day (UTC), read from the audit trail.
+
+    Each record has its audited fields as JSON holds them, with `id`, `label`, and the `action`, `actor` and `at` of the
+    last event about it.
+    """
+    events = Event.objects.filter(institution_id=institution.pk, at__lte=datetime.combine(day, time.max, UTC))
+    latest = {(each.subject_type, each.subject_id): each for each in events.filter(subject_type__in=_PAST.values())}
+    state: dict[str, list[dict[str, Any]]] = {kind: [] for kind in _PAST.values()}
+    for (kind, number), event in latest.items():
+        if event.state:
+            last = {
+                "id": int(number),
+                "label": event.label,
+                "action": event.action,
+                "actor": event.actor,
+                "at": event.at,
+            }
+            state[kind].append({name: value for name, value in event.state.items() if name not in _BULKY} | last)
+    return {name: state[kind] for name, kind in _PAST.items()}

@@ -1,0 +1,270 @@
+"""A filing's moves: draft → submitted → approved → signed → filed, back to draft, and on to a restatement.
+
+`revision` is the one that the actor saw. If the filing has moved since, they are told so and nothing changes.
+"""
+
+from datetime import date
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+
+from calculations.overrides import governed
+from xvareg import audit
+from xvareg.accounts.access import TEAM, Actor, decision, permits, require_role, require_second_person
+from xvareg.accounts.errors import Conflict, NotAllowed, checked, required
+from xvareg.accounts.mail import notify
+from xvareg.accounts.models import Institution, Role
+from xvareg.accounts.selectors import people
+from xvareg.approvals.periods import lock_period, require_open, unlock_period
+from xvareg.approvals.proposals import require_author, why
+from xvareg.filings import checks, effects, packs, restatements
+from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Status, Step
+from xvareg.runs.models import Run
+
+_NEXT = {
+    Status.SUBMITTED: (Role.APPROVER, "approval"),
+    Status.APPROVED: (Role.SIGNER, "signature"),
+    Status.SIGNED: (Role.PREPARER, "filing"),
+}
+
+
+@decision
+def open_filing(*, actor: Actor, institution: Institution, as_of: date) -> Filing:
+    """The date's open filing, which is begun as a draft if there is none."""
+    preparer = require_author(actor=actor, institution=institution)
+    require_open(institution=institution, as_of=as_of)
+    if found := institution.filings.filter(as_of=as_of, status__in=OPEN).first():
+        return found
+    filing = Filing.objects.create(institution=institution, as_of=as_of)
+    _record(filing, "opened", preparer, "")
+    return filing
+
+
+def check_submit(*, actor: Actor, run: Run) -> User:
+    preparer = require_author(actor=actor, institution=run.institution)
+    require_open(institution=run.institution, as_of=run.as_of)
+    if filing := run.institution.filings.filter(as_of=run.as_of, status__in=UNDER_REVIEW).first():
+        raise Conflict(f"The {filing} is already {filing.status}. Send it back to submit another run.")
+    if not run.is_completed:
+        raise Conflict(f"Run {run.pk} is {run.status}, so it cannot be submitted.")
+    if run.filings.filter(status__in=[Status.FILED, Status.SUPERSEDED]).exists():
+        raise Conflict(f"Run {run.pk} was already filed. A restatement needs a new run.")
+    return preparer
+
+
+def submit_filing(*, actor: Actor, run: Run, comment: str = "") -> Filing:
+    """Put a run forward as its date's return. Each override's effect on it is calculated first, for the register."""
+    check_submit(actor=actor, run=run)
+    checks.require_checks(run=run, to_be=Status.SUBMITTED)
+    effects.assess_applied(actor=actor, run=run)
+    return _submit(actor, run, checked(comment, field="comment"))
+
+
+@decision
+def _submit(actor: Actor, run: Run, comment: str) -> Filing:
+    preparer = check_submit(actor=actor, run=run)
+    checks.require_checks(run=run, to_be=Status.SUBMITTED)
+    filing = open_filing(actor=actor, institution=run.institution, as_of=run.as_of)
+    filing.run, filing.preparer = run, preparer
+    return _move(filing, Status.SUBMITTED, preparer, comment)
+
+
+def check_approve(*, actor: Actor, filing: Filing) -> User:
+    return _check_independent(actor, filing, Role.APPROVER, Status.SUBMITTED, to="approved")
+
+
+def check_sign(*, actor: Actor, filing: Filing) -> User:
+    return _check_independent(actor, filing, Role.SIGNER, Status.APPROVED, to="signed")
+
+
+def _check_independent(actor: Actor, filing: Filing, role: Role, status: Status, *, to: str) -> User:
+    require_role(actor=actor, institution=filing.institution, roles=[role])
+    _require_status(filing, status, to=to)
+    involved = checks.preparers(filing=filing)
+    return require_second_person(
+        actor=actor, institution=filing.institution, role=role, involved=involved, work=f"the {filing}"
+    )
+
+
+@decision
+def approve_filing(*, actor: Actor, filing: Filing, comment: str = "", revision: int | None = None) -> Filing:
+    _reload(actor, filing, revision)
+    approver, comment = check_approve(actor=actor, filing=filing), checked(comment, field="comment")
+    checks.require_checks(run=_run(filing), to_be=Status.APPROVED)
+    filing.approver = approver
+    return _move(filing, Status.APPROVED, approver, comment)
+
+
+def sign_filing(*, actor: Actor, filing: Filing, comment: str = "", revision: int | None = None) -> Filing:
+    """Make the final reports, with the preparer's signature and the signer's. Others may work meanwhile."""
+    _reload(actor, filing, revision)
+    signer, comment = check_sign(actor=actor, filing=filing), checked(comment, field="comment")
+    checks.require_checks(run=_run(filing), to_be=Status.SIGNED)
+    return _sign(signer, filing, packs.final_pack(filing=filing, signer=signer, comment=comment), comment)
+
+
+@decision
+def _sign(signer: User, filing: Filing, pack: dict[str, str], comment: str) -> Filing:
+    _reload(signer, filing, None)
+    check_sign(actor=signer, filing=filing)
+    checks.require_checks(run=_run(filing), to_be=Status.SIGNED)
+    filing.signer, filing.pack = signer, pack
+    return _move(filing, Status.SIGNED, signer, comment)
+
+
+def check_file(*, actor: Actor, filing: Filing) -> User:
+    return _check_member(actor, filing, (Role.PREPARER, Role.SIGNER), Status.SIGNED, to="filed")
+
+
+@decision
+def file_filing(
+    *, actor: Actor, filing: Filing, reference: str = "", comment: str = "", revision: int | None = None
+) -> Filing:
+    """Record that the return went to the supervisor, and lock its period."""
+    _reload(actor, filing, revision)
+    user, run = check_file(actor=actor, filing=filing), _run(filing)
+    reference, comment = checked(reference, field="reference", longest=200), checked(comment, field="comment")
+    checks.require_checks(run=run, to_be=Status.FILED)
+    source, effective = (governed.from_rows(run.patches[name]) for name in ("source", "effective"))
+    earlier = checks.baseline(institution=filing.institution, as_of=filing.as_of)
+    filing.baseline = governed.to_rows(governed.next_baseline(source, effective, earlier))
+    filing.reference, filing.filed_at = reference, timezone.now()
+    if filing.restates:
+        _move(filing.restates, Status.SUPERSEDED, user, f"Version {filing.version} was filed.")
+    _move(filing, Status.FILED, user, comment)
+    lock_period(actor=user, institution=filing.institution, as_of=filing.as_of, filed_run=str(run.pk))
+    restatements.flag_later_quarters(actor=user, filing=filing)
+    return filing
+
+
+def check_send_back(*, actor: Actor, filing: Filing) -> User:
+    return _check_member(actor, filing, TEAM, *UNDER_REVIEW, to="sent back")
+
+
+@decision
+def send_back(*, actor: Actor, filing: Filing, comment: str, revision: int | None = None) -> Filing:
+    """Return it to draft. Its approval and its signed reports no longer stand."""
+    _reload(actor, filing, revision)
+    user, comment = check_send_back(actor=actor, filing=filing), why(comment)
+    told = {person for person in (filing.preparer, filing.approver, filing.signer) if person} - {user}
+    notify(people=told, institution=filing.institution, subject=f"The {filing} was sent back by {user}", body=comment)
+    filing.preparer = filing.approver = filing.signer = None
+    filing.pack = {}
+    return _move(filing, Status.DRAFT, user, comment, action="sent_back")
+
+
+def check_comment(*, actor: Actor, filing: Filing) -> User:
+    return _check_member(actor, filing, TEAM, *Status, to="commented on")
+
+
+@decision
+def add_comment(*, actor: Actor, filing: Filing, comment: str) -> Filing:
+    user = check_comment(actor=actor, filing=filing)
+    filing.refresh_from_db()
+    _record(filing, "commented", user, required(comment, field="comment", message="Write the comment."))
+    return filing
+
+
+def check_restate(*, actor: Actor, filing: Filing) -> User:
+    preparer = _check_member(actor, filing, [Role.PREPARER], Status.FILED, to="restated")
+    if other := filing.institution.filings.filter(as_of=filing.as_of, status__in=OPEN).first():
+        raise Conflict(f"A restatement is already under way: the {other}.")
+    return preparer
+
+
+@decision
+def restate_filing(*, actor: Actor, filing: Filing, reason: str) -> Filing:
+    """Open the next version and unlock the period for it. This one stands until that one is filed."""
+    _reload(actor, filing, None)
+    preparer = check_restate(actor=actor, filing=filing)
+    reason = required(reason, field="reason", message="Say why the quarter is restated. The report will show it.")
+    version = filing.institution.filings.filter(as_of=filing.as_of).count() + 1
+    restatement = filing.institution.filings.create(as_of=filing.as_of, version=version, restates=filing, reason=reason)
+    _record(restatement, "restated", preparer, reason)
+    unlock_period(actor=preparer, institution=filing.institution, as_of=filing.as_of)
+    return restatement
+
+
+def check_abandon(*, actor: Actor, filing: Filing) -> User:
+    user = _check_member(actor, filing, TEAM, Status.DRAFT, to="abandoned")
+    if filing.restates is None:
+        raise Conflict("Only a restatement can be abandoned.")
+    return user
+
+
+@decision
+def abandon_restatement(*, actor: Actor, filing: Filing, comment: str, revision: int | None = None) -> Filing:
+    """Give the restatement up, and lock the period again on what was filed."""
+    _reload(actor, filing, revision)
+    user = check_abandon(actor=actor, filing=filing)
+    _move(filing, Status.ABANDONED, user, why(comment))
+    filed_run = filing.institution.periods.get(as_of=filing.as_of).filed_run
+    lock_period(actor=user, institution=filing.institution, as_of=filing.as_of, filed_run=filed_run)
+    return filing
+
+
+def available_actions(*, actor: Actor, filing: Filing) -> list[str]:
+    """Which moves the actor may make. The checklist may still block one. For `submit`, see `can_submit`."""
+    moves = {
+        "approve": check_approve,
+        "sign": check_sign,
+        "file": check_file,
+        "send_back": check_send_back,
+        "restate": check_restate,
+        "abandon": check_abandon,
+        "comment": check_comment,
+    }
+    return [name for name, check in moves.items() if permits(check, actor=actor, filing=filing)]
+
+
+def can_submit(*, actor: Actor, run: Run) -> bool:
+    return permits(check_submit, actor=actor, run=run)
+
+
+def _check_member(
+    actor: Actor, filing: Filing, roles: tuple[Role, ...] | list[Role], *statuses: Status, to: str
+) -> User:
+    require_role(actor=actor, institution=filing.institution, roles=roles)
+    if not isinstance(actor, User):
+        raise NotAllowed("This is done by a named person, in the site or with their API token.")
+    _require_status(filing, *statuses, to=to)
+    return actor
+
+
+def _require_status(filing: Filing, *statuses: Status, to: str) -> None:
+    if filing.status not in statuses:
+        raise Conflict(f"The {filing} is {filing.status}, so it cannot be {to}.")
+
+
+def _reload(actor: Actor, filing: Filing, revision: int | None) -> None:
+    require_role(actor=actor, institution=filing.institution, roles=TEAM)
+    seen = filing.revision if revision is None else revision
+    filing.refresh_from_db()
+    if filing.revision != seen:
+        raise Conflict(f"Someone acted on the {filing} since you saw it, and it is now {filing.status}. Look again.")
+
+
+def _run(filing: Filing) -> Run:
+    assert filing.run is not None  # it has had one since it was submitted
+    return filing.run
+
+
+def _move(filing: Filing, status: Status, user: User, comment: str, action: str = "") -> Filing:
+    before, filing.status, filing.revision = filing.status, status, filing.revision + 1
+    filing.save()
+    _record(filing, action or status, user, comment, before=before)
+    if status in _NEXT:
+        role, awaited = _NEXT[status]
+        barred = () if role == Role.PREPARER else checks.preparers(filing=filing)
+        told = set(people(institution=filing.institution, roles=[role])) - {user, *barred}
+        notify(people=told, institution=filing.institution, subject=f"The {filing} awaits {awaited}", body=comment)
+    return filing
+
+
+def _record(filing: Filing, action: str, user: User, comment: str, before: str | None = None) -> None:
+    Step.objects.create(filing=filing, action=action, run=filing.run, actor=user, comment=comment)
+    after = filing.status if before else None
+    files = filing.pack.values()
+    audit.record(
+        f"filing.{action}", actor=user, subject=filing, before=before, after=after, files=files, comment=comment
+    )

@@ -1,0 +1,27 @@
+"""Work for Celery. Each task imports what it needs, since a worker loads this module before any is due."""
+
+from celery import shared_task
+from django.utils import timezone
+
+from xvareg import audit
+
+
+@shared_task
+def daily() -> None:
+    """Expire overrides and send reminders. Running it twice in a day does no harm."""
+    from xvareg.approvals.overrides import expire_overrides
+    from xvareg.filings.queue import send_reminders
+
+    expire_overrides(today=timezone.localdate())
+    send_reminders(today=timezone.localdate())
+
+
+@shared_task
+def assess(override_id: int) -> None:
+    """Calculate an override's effect, unless someone has meanwhile."""
+    from xvareg.approvals.models import Override
+    from xvareg.filings import effects
+
+    override = Override.objects.get(pk=override_id)
+    if override.assessment is None:
+        effects.assess(audit.SYSTEM, override)
