@@ -7,9 +7,12 @@ import pandas as pd
 
 from calculations.arrays import Bools
 from calculations.calculation import Calculation
+from calculations.capital.advanced.charge import advanced_parts
 from calculations.capital.exemptions import record_savings
 from calculations.capital.formulas import FORMULAS, Charge, set_discounts, shares, supervisory_discount
 from calculations.capital.hedges import Hedges, arrange_hedges, record_hedges
+from calculations.capital.profiles import record_regulatory_cva
+from calculations.capital.sa.charge import sa_parts
 from calculations.findings import Severity
 from calculations.rulebooks import filed_method
 
@@ -31,12 +34,21 @@ def charge_cva(calc: Calculation) -> None:
     record_hedges(calc, hedges, sets)
     usable = hedges.eligible(calc, sets)
     methods = {name: [formula(calc, hedges, sets, usable)] for name, formula in FORMULAS.items()}
+    methods |= _models(calc, hedges, sets, usable)
     filed = filed_method(calc.book, calc.rules, "cva_method")
     if filed not in methods:
         return  # an error says what it lacks
     _record_methods(calc, hedges, methods, filed)
     _record_filed(calc, hedges, methods[filed], usable)
     record_savings(calc, hedges, methods[filed])
+
+
+def _models(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> dict[str, list[Charge]]:
+    """The methods that need market data or sensitivities, where the book has them."""
+    if len(calc.book["credit_spreads"]):
+        record_regulatory_cva(calc)
+    found = {"advanced": advanced_parts(calc, hedges, sets, usable), "sa": sa_parts(calc, hedges, sets, usable)}
+    return {method: parts for method, parts in found.items() if parts}
 
 
 def _record_methods(calc: Calculation, hedges: Hedges, methods: dict[str, list[Charge]], filed: str) -> None:

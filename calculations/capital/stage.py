@@ -1,11 +1,13 @@
 """The engine's way into this package."""
 
 from calculations.calculation import Calculation
+from calculations.capital.advanced.charge import check_advanced
 from calculations.capital.charges import charge_cva
 from calculations.capital.emir import check_positions
 from calculations.capital.hedges import check_constituents
 from calculations.capital.irb import check_irb
 from calculations.capital.rwa import weigh_exposures
+from calculations.capital.sa.charge import check_sensitivities
 from calculations.capital.scope import decide_scope
 
 
@@ -14,6 +16,8 @@ def check(calc: Calculation) -> None:
     check_irb(calc)
     check_constituents(calc)
     check_positions(calc)
+    check_advanced(calc)
+    check_sensitivities(calc)
 
 
 def scope(calc: Calculation) -> None:

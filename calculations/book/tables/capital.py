@@ -131,6 +131,7 @@ NETTING_SET_COLUMNS = (
         choices=("protected", "unprotected"),
     ),
     Column("cva_opt_in", Kind.FLAG, "Though exempt, it is brought into CVA capital because it is hedged."),
+    Column("epe_shortcut", Kind.FLAG, "A collateralised IMM set whose advanced CVA holds EE at its effective EPE."),
     Column("sa_cva_carve_out", Kind.FLAG, "It is left out of SA-CVA, and charged under BA-CVA."),
 )
 

@@ -1,0 +1,64 @@
+"""The regulatory CVA formula and its sensitivities (CRR Art. 383(1)-(2) before 2025)."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+
+from calculations.arrays import Bools, Floats, Ints, group_sum
+from calculations.ifrs13.spreads import BASIS_POINT, SpreadCurves
+
+
+@dataclass(frozen=True)
+class Points:
+    """The dates of many netting sets or hedges, end to end. Each owner's are in order, and start at time 0."""
+
+    owner: Ints
+    curve: Ints  # the owner's place in SpreadCurves
+    time: Floats
+    exposure: Floats  # discounted
+    premium: Floats  # what a hedge pays here if the name survives, discounted
+
+    def select(self, rows: Bools | Ints | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def joined(self, other: Self) -> Self:
+        return type(self)(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
+
+    def scaled(self, by_owner: Floats) -> Self:
+        return replace(self, exposure=self.exposure * by_owner[self.owner], premium=self.premium * by_owner[self.owner])
+
+    def by_owner(self, per_point: Floats, owners: int) -> Floats:
+        return group_sum(self.owner, per_point, owners)
+
+    @property
+    def mean_exposure(self) -> Floats:
+        """Over the period that ends at each point; nil at an owner's first."""
+        return np.where(self.time > 0, (np.roll(self.exposure, 1) + self.exposure) / 2, 0)
+
+
+def survival(points: Points, spreads: Floats, curves: SpreadCurves) -> Floats:
+    return np.exp(-spreads * points.time / curves.lgd[points.curve])
+
+
+def todays_spreads(points: Points, curves: SpreadCurves) -> Floats:
+    return curves.spread_at(points.curve, points.time)
+
+
+def period_values(points: Points, spreads: Floats, curves: SpreadCurves) -> Floats:
+    """LGD × the period's default probability × its mean exposure, less any premium."""
+    alive = survival(points, spreads, curves)
+    defaults = np.maximum(np.roll(alive, 1) - alive, 0)
+    return curves.lgd[points.curve] * defaults * points.mean_exposure - points.premium * alive
+
+
+def regulatory_cs01(points: Points, curves: SpreadCurves) -> Floats:
+    """The change for one basis point at each tenor. Their sum is the formula for a parallel shift."""
+    mean, alive = points.mean_exposure, survival(points, todays_spreads(points, curves), curves)
+    at_risk = mean - np.roll(mean, -1) + points.premium / curves.lgd[points.curve]
+    return BASIS_POINT * points.time * alive * at_risk
+
+
+def spread_gamma(points: Points, curves: SpreadCurves) -> Floats:
+    """The change in each CS01 for one more basis point. Each tenor's term depends on its own spread alone."""
+    return -BASIS_POINT * points.time / curves.lgd[points.curve] * regulatory_cs01(points, curves)

@@ -1,0 +1,99 @@
+"""Delta plus vega over the risk classes, and BA-CVA on the netting sets carved out."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools, Floats, group_sum, positions
+from calculations.calculation import Calculation
+from calculations.capital.availability import doubt, is_filed, report_missing
+from calculations.capital.formulas import FORMULAS, Charge, shares
+from calculations.capital.hedges import Hedges
+from calculations.capital.sa.aggregation import class_charge
+from calculations.capital.sa.factors import place
+from calculations.findings import Severity
+
+_FACTOR = ["risk_class", "measure", "bucket", "name", "tenor", "quality"]
+
+
+def check_sensitivities(calc: Calculation) -> None:
+    """Place the book's sensitivities, leaving them in `calc.working` if they all fit."""
+    rows = calc.book["sensitivities"]
+    if rows.empty:
+        if is_filed(calc, "sa") and not calc.book.settings["simulate_sensitivities"]:
+            message = "SA-CVA needs sensitivities. Add that table, or set simulate_sensitivities to yes."
+            report_missing(calc, "sa", message, table="sensitivities")
+        return
+    placed = place(calc, rows)
+    severity = Severity.ERROR if is_filed(calc, "sa") else Severity.WARNING
+    message = "{fault}" if is_filed(calc, "sa") else "{fault} Until then there is no SA-CVA figure."
+    faulty = rows.assign(fault=placed["fault"])[placed["fault"] != ""]
+    for column, some in faulty.groupby(placed["fault_column"]):
+        calc.report_rows(severity, "sa.misplaced", "sensitivities", some, message, column=str(column))
+    if faulty.empty:
+        calc.working["sensitivities"] = placed.assign(source="supplied")
+    unnamed = (placed["risk_class"] == "counterparty_spread") & (placed["name"] == "")
+    if unnamed.sum() > 1:
+        message = f"{unnamed.sum():,} counterparty spread rows have no name, so those in one bucket count as one name."
+        calc.report(doubt(calc, "sa"), "sa.unnamed", message, table="sensitivities", column="name")
+
+
+def sa_parts(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> list[Charge]:
+    """The model's charge, then BA-CVA if any set is carved out. Empty without the data."""
+    supplied = calc.working.get("sensitivities")
+    if supplied is None and len(calc.book["sensitivities"]):
+        return []
+    modelled = sets & ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()
+    found = [] if supplied is None else [supplied]
+    used = hedges.eligible(calc, modelled) & any(rows["hedge_amount"].any() for rows in found)
+    if calc.book.settings["simulate_sensitivities"]:
+        from calculations.capital.sa.simulated import simulated_sensitivities
+
+        if simulated := simulated_sensitivities(calc, hedges, modelled):
+            modelled, used = simulated.sets, simulated.hedges
+            found.append(place(calc, simulated.rows).assign(source="simulated"))
+    if not found:
+        return []
+    factors = _charge_factors(calc, _weighted(pd.concat(found)))
+    total = calc.tables["sa_cva_classes"]["charge"].sum()
+    parts = [Charge("sa", total, _contributions(calc, factors, modelled), modelled, used)]
+    if (rest := sets & ~modelled).any():
+        theirs = hedges.eligible(calc, rest) & ~hedges.eligible(calc, modelled)
+        parts.append(FORMULAS[calc.rules["sa_cva.carve_out"]](calc, hedges, rest, theirs))
+    return parts
+
+
+def _weighted(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row for each risk factor. Amounts are sorted first, so that the order of the rows changes no sum."""
+    rows = rows.sort_values(["amount", "hedge_amount"])
+    rows = rows.assign(
+        weighted=rows["weight"] * (rows["amount"] - rows["hedge_amount"]),
+        weighted_hedge=rows["weight"] * rows["hedge_amount"],
+    )
+    summed = dict.fromkeys(("amount", "hedge_amount", "weighted", "weighted_hedge"), "sum")
+    kept = {"weight": "max", "gamma_row": "max", "group": "max", "source": "min"}
+    return rows.groupby(_FACTOR, as_index=False).agg(summed | kept)
+
+
+def _charge_factors(calc: Calculation, factors: pd.DataFrame) -> pd.DataFrame:
+    """Record the three levels of the charge, and return the factors with their contributions."""
+    classes, buckets, contributions = [], [], np.zeros(len(factors))
+    for (risk_class, measure), some in factors.groupby(["risk_class", "measure"]):
+        found, key = class_charge(str(risk_class), some, calc.rules), {"risk_class": risk_class, "measure": measure}
+        classes.append(key | {"charge": found.total})
+        buckets.append(found.buckets.assign(**key))
+        contributions[some.index] = found.contributions
+    calc.tables["sa_cva_classes"] = pd.DataFrame(classes)
+    calc.tables["sa_cva_buckets"] = pd.concat(buckets)
+    calc.tables["sa_cva_factors"] = factors.drop(columns=["gamma_row", "group"]).assign(contribution=contributions)
+    return calc.tables["sa_cva_factors"]
+
+
+def _contributions(calc: Calculation, factors: pd.DataFrame, sets: Bools) -> Floats:
+    """A counterparty bears its own spread's contribution. The rest belongs to no one, and is shared by EAD."""
+    portfolio, contribution = calc.portfolio, factors["contribution"].to_numpy()
+    charged = portfolio.by_party(sets) > 0
+    party = positions(factors["name"], portfolio.counterparties["counterparty"])
+    own = (factors["risk_class"] == "counterparty_spread").to_numpy() & np.append(charged, False)[party]
+    ead = portfolio.by_party(calc.column("netting_sets", "ead") * sets)
+    bearers = charged if charged.any() else np.ones_like(charged)
+    return group_sum(party[own], contribution[own], len(ead)) + contribution[~own].sum() * shares(ead, bearers)
