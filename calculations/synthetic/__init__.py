@@ -1,0 +1,41 @@
+"""Invented but believable books, of any size and date, from a seed.
+
+`parties` and `trades` make what the formula methods need. Each module in AREAS then has `extend(draft)`, which adds
+its own tables, columns and settings to the `Draft`, drawing on `draft.random(name)` and `market`. The same seed at
+successive dates gives one bank that evolves: trades mature and are replaced, markets move and ratings migrate.
+
+`python -m calculations.synthetic --help` writes one.
+"""
+
+from datetime import date
+from importlib import import_module
+from importlib.util import find_spec
+
+from calculations.synthetic import margin, parties, trades
+from calculations.synthetic.draft import Draft
+
+AREAS = ("valuation", "ifrs13", "capital", "provisions", "profitability", "controls")
+EXAMPLE_QUARTERS = (date(2025, 12, 31), date(2026, 3, 31), date(2026, 6, 30), date(2026, 9, 30))
+
+
+def generate(
+    as_of: date = EXAMPLE_QUARTERS[-1],
+    *,
+    trade_count: int = 2000,
+    counterparty_count: int = 60,
+    seed: int = 1,
+    rulebook: str = "",
+    formulas_only: bool = False,
+) -> Draft:
+    """A book. With `formulas_only` it has no market data, internal model, provisions or income."""
+    draft = Draft(as_of=as_of, seed=seed, rulebook=rulebook, formulas_only=formulas_only)
+    parties.add_parties(draft, counterparty_count)
+    trades.add_trades(draft, trade_count)
+    for area in () if formulas_only else AREAS:
+        if find_spec(f"{__name__}.{area}"):
+            import_module(f"{__name__}.{area}").extend(draft)
+        if area == "valuation":  # collateral follows the market values, which pricing may have refined
+            margin.add_margin(draft)
+    if formulas_only:
+        margin.add_margin(draft)
+    return draft
