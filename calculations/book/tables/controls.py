@@ -1,10 +1,44 @@
 """What steers the reading of files, and what the data-quality checks read."""
 
-from calculations.book.schema import Column, Inputs, Kind
+from calculations.book.schema import Column, Inputs, Kind, Table
+
+LEDGER_MEASURES = ("trades", "notional", "mtm", "collateral")
+
+LEDGER = Table(
+    "ledger",
+    "Control totals from the general ledger, to which the book is reconciled.",
+    key=("measure", "counterparty"),
+    columns=(
+        Column("measure", Kind.CHOICE, "What is counted or summed.", required=True, choices=LEDGER_MEASURES),
+        Column("amount", Kind.NUMBER, "The ledger's figure, in the reporting currency.", required=True),
+        Column("counterparty", Kind.TEXT, "Blank for the whole book. One that the book lacks is a break."),
+        Column("tolerance", Kind.NUMBER, "The largest difference that is not a break.", minimum=0),
+        Column(
+            "relative_tolerance",
+            Kind.RATE,
+            "The same, as a share of `amount`. A `tolerance` written with % is read as this. The wider one applies.",
+            minimum=0,
+            maximum=1,
+        ),
+    ),
+)
+
+LEGACY_EAD = Table(
+    "legacy_ead",
+    "For a parallel run: another system's exposures, by netting set or by counterparty.",
+    key=("netting_set", "counterparty"),
+    columns=(
+        Column("netting_set", Kind.TEXT, "The set, or a standalone trade. Blank for a counterparty's total."),
+        Column("counterparty", Kind.TEXT, "Needed where `netting_set` is blank."),
+        Column("ead", Kind.NUMBER, "The other system's EAD, in the reporting currency.", required=True, minimum=0),
+    ),
+)
 
 INPUTS = Inputs(
+    tables=(LEDGER, LEGACY_EAD),
     settings=(
         Column("date_order", Kind.CHOICE, "How to read a date such as 03/04/2029.", choices=("dmy", "mdy")),
         Column("decimal_mark", Kind.CHOICE, "How to read a number such as 1.234.", choices=("point", "comma")),
+        Column("market_date", Kind.DATE, "When the exchange rates and curves were taken. Blank is `as_of`."),
     ),
 )

@@ -1,0 +1,1 @@
+"""From the text of cells to typed columns. Each distinct text is parsed once."""

@@ -1,0 +1,135 @@
+"""One column of a sheet on its way to being typed, and the faults found in it."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calculations.arrays import Bools, Ints
+from calculations.book import limits
+from calculations.book.headers import Unit
+from calculations.book.schema import Column, Kind
+from calculations.book.sheet import NATIVE, UNSAVED_FORMULA, Sheet, as_text, shown
+from calculations.findings import MOST_ROWS_NAMED, Severity
+
+DASHES = ("-", "--", "–", "—")
+NO_VALUE = frozenset(("null", "(null)", "\\n", "n/a", "n.a.", "n/d", "nan", "nat", "none", "<na>", "(blank)", *DASHES))
+
+_ERROR_CELL = re.compile(
+    r"#(?:N/[AD]\b.*|[¡¿]?(?:DIV/0|REF|VALUE|VALOR|NUM|NULL|NULO|SPILL|CALC|FORMULA)!|¿?(?:NAME|NOMBRE)\?|##+)|Err:5\d\d"
+)
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufffe\uffff]")
+
+
+def tidy(text: str) -> str:
+    """Without the padding and wrapping that are not part of the value."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE)).replace("\u00a0", " ")
+    text = text.strip()
+    if text.startswith('="') and text.endswith('"') and text.count('"') == 2:  # how an export keeps leading zeros
+        return text[2:-1].strip()
+    return text[1:] if text.startswith("'") and text[1:].isdigit() else text
+
+
+@dataclass
+class Cells:
+    sheet: Sheet
+    column: Column
+    array: pa.Array
+    unit: Unit
+    subjects: pa.Array | None = None  # what identifies each row
+
+    @cached_property
+    def _encoded(self) -> tuple[list[str], Ints]:
+        encoded = pc.dictionary_encode(self.array, null_encoding="encode")
+        return [tidy(as_text(value)) for value in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+
+    @property
+    def codes(self) -> Ints:
+        """Each row's place in `texts`."""
+        return self._encoded[1]
+
+    @cached_property
+    def broken(self) -> Bools:
+        """Which distinct cells no kind of column can take. They are reported here."""
+        faults = {text: fault for text in self._encoded[0] if (fault := _fault(text))}
+        broken = np.array([text in faults for text in self._encoded[0]], bool)
+        if faults:
+            self.report(Severity.ERROR, "cell.broken", broken[self.codes], faults.__getitem__)
+        return broken
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The distinct cells, tidied. A broken one is blank."""
+        return ["" if bad else text for text, bad in zip(self._encoded[0], self.broken, strict=True)]
+
+    def text_at(self, position: int) -> str:
+        return tidy(as_text(self.array[int(position)].as_py()))
+
+    def means_blank(self, text: str) -> bool:
+        """`NA` is a blank among numbers and dates, but among names it is Namibia or North America."""
+        return text.lower() in NO_VALUE or (text.upper() == "NA" and self.column.kind != Kind.TEXT)
+
+    def report(self, severity: Severity, code: str, rows: Bools, message: Callable[[str], str]) -> None:
+        """A finding for each of the rows. `message` is given the cell's text."""
+        positions = np.flatnonzero(rows)
+        for position in positions[:MOST_ROWS_NAMED]:
+            self._report_at(position, severity, code, message(self.text_at(position)))
+        if len(positions) > MOST_ROWS_NAMED:
+            rest = f"{len(positions) - MOST_ROWS_NAMED:,} more rows have the same finding ({code})."
+            self.sheet.report(severity, code, rest, column=self.column.name)
+
+    def report_once(self, severity: Severity, code: str, rows: Bools, message: Callable[[str], str]) -> None:
+        """One finding for the whole column, placed at the first of the rows."""
+        if count := int(rows.sum()):
+            first = int(rows.argmax())
+            text = message(self.text_at(first)) + (f" The column has {count:,} such cells." if count > 1 else "")
+            self._report_at(first, severity, code, text, subject=f"{self.sheet.table}.{self.column.name}")
+
+    def _report_at(self, position: int, severity: Severity, code: str, message: str, subject: str = "") -> None:
+        if not subject and self.subjects is not None:
+            subject = shown(tidy(as_text(self.subjects[int(position)].as_py())))
+        place = {"row": self.sheet.rows[position], "column": self.column.name, "subject": subject}
+        self.sheet.report(severity, code, message, value=shown(self.text_at(position)), **place)
+
+    def account_for(self, unread: Bools, remedy: Callable[[str], str]) -> None:
+        """Judge the distinct cells that gave no value: a blank, a word for a blank, or a mistake."""
+        empty = np.array([not text for text in self.texts], bool)
+        worded = np.array(
+            [miss and self.means_blank(text) for text, miss in zip(self.texts, unread, strict=True)], bool
+        )
+        if (wrong := unread & ~empty & ~worded).any():
+            self.report(Severity.ERROR, "cell.invalid", wrong[self.codes], lambda t: f"'{shown(t)}' {remedy(t)}")
+        if self.column.required:
+            self.require(((empty & ~self.broken) | worded)[self.codes])
+        elif worded.any():
+            default = self.column.default
+            said = {True: "yes", False: "no"}[default] if isinstance(default, bool) else default
+            meaning = "blank." if default is None else f"blank, which means {said}."
+            severity = Severity.NOTE if default is None else Severity.WARNING
+            self.report_once(severity, "cell.no_value", worded[self.codes], lambda t: f"'{t}' is read as {meaning}")
+
+    def require(self, blank: Bools) -> None:
+        def message(text: str) -> str:
+            found = f"'{shown(text)}' gives no value" if text else "it is blank"
+            return f"{found}, but {self.column.name} is required. Fill it in."
+
+        self.report(Severity.ERROR, "cell.required", blank, message)
+
+
+def _fault(text: str) -> str:
+    if len(text) > limits.CELL_CHARACTERS:
+        return f"the cell has {len(text):,} characters, and the limit is {limits.CELL_CHARACTERS:,}. Shorten it."
+    if text.startswith(("#", "Err:")) and _ERROR_CELL.fullmatch(text):
+        if text == UNSAVED_FORMULA:
+            return "the cell holds a formula with no saved value. Open the workbook, recalculate it and save it."
+        return f"the cell shows the error {shown(text)}. Mend its formula, or type the value."
+    if not text.removeprefix(NATIVE).isprintable() and _CONTROL.search(text):
+        return f"'{shown(text)}' holds a control character. Remove it."
+    return ""

@@ -1,0 +1,158 @@
+"""Which way to read `1.234` or `03/04/2029`: decided for a whole column, from itself, its file and the book."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from calculations.arrays import Bools, Floats
+from calculations.book.cells.column import Cells
+from calculations.book.sheet import shown
+from calculations.findings import Severity
+
+
+@dataclass(frozen=True)
+class Convention:
+    setting: str
+    choices: tuple[str, str]
+    phrases: tuple[str, str]
+    show: Callable[[float], str]
+
+
+DECIMAL_MARK = Convention(
+    "decimal_mark", ("point", "comma"), ("with a decimal point", "with a decimal comma"), lambda value: f"{value:.15g}"
+)
+DATE_ORDER = Convention(
+    "date_order", ("dmy", "mdy"), ("day first", "month first"), lambda days: str(np.datetime64(int(days), "D"))
+)
+
+
+@dataclass
+class Readings:
+    """A column under each of a convention's two ways. NaN where a cell is blank or that way cannot read it."""
+
+    cells: Cells
+    convention: Convention
+    ways: tuple[Floats, Floats]
+
+    @cached_property
+    def only(self) -> tuple[Bools, Bools]:
+        """For each way, the rows that no other can read."""
+        first, second = np.isnan(self.ways[0]), np.isnan(self.ways[1])
+        return ~first & second, first & ~second
+
+    @cached_property
+    def doubtful(self) -> Bools:
+        return np.abs(self.ways[0] - self.ways[1]) > 0
+
+    @cached_property
+    def shows(self) -> set[int]:
+        return {way for way in (0, 1) if self.only[way].any()}
+
+    def example(self, way: int) -> str:
+        position = int(self.only[way].argmax())
+        sheet = self.cells.sheet
+        place = (
+            f"{sheet.file or sheet.table} row {sheet.rows[position]}"
+            if sheet.rows[position]
+            else self.cells.column.name
+        )
+        return f"'{shown(self.cells.text_at(position))}' in {place}"
+
+
+@dataclass(frozen=True)
+class Decision:
+    way: int
+    reason: str
+    severity: Severity | None = Severity.NOTE  # None for a documented default, which needs no record
+
+
+def settle(column: Readings, book: Sequence[Readings], stated: str | None) -> Floats:
+    """The column's values. Cells that stay in doubt are reported, and blank. `stated` is the convention's setting."""
+    way = column.convention.choices.index(stated) if stated else None
+    if not column.shows and not column.doubtful.any():
+        return column.ways[0]
+    if way is not None and 1 - way in column.shows and not _exempt(column):
+        _refuse_others(column, way, f"{column.convention.setting} is {stated}")
+        return column.ways[way]
+    if len(column.shows) == 2:
+        way = int(column.only[1].sum() > column.only[0].sum())
+        _refuse_others(column, way, f"{column.example(way)} is written {column.convention.phrases[way]}")
+        return column.ways[way]
+    peers = [other for other in book if other.convention is column.convention and len(other.shows) == 1]
+    decision = _decide(column, peers, way)
+    if decision is None:
+        _refuse_doubt(column)
+        return np.where(column.doubtful, np.nan, column.ways[0])
+    _record(column, decision)
+    return column.ways[decision.way]
+
+
+def _exempt(column: Readings) -> bool:
+    """A book set to one decimal mark may still hold a column that plainly uses the other, from another system."""
+    if column.convention is not DECIMAL_MARK or len(column.shows) == 2:
+        return False
+    return not column.doubtful.any() or (column.cells.sheet.delimiter == "," and column.shows == {0})
+
+
+def _shown_by(columns: Sequence[Readings], severity: Severity = Severity.NOTE) -> Decision | None:
+    ways = {way for column in columns for way in column.shows}
+    if len(ways) != 1:
+        return None
+    (way,) = ways
+    return Decision(way, f"{columns[0].example(way)} can be read no other way", severity)
+
+
+def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> Decision | None:
+    sheet, convention = column.cells.sheet, column.convention
+    if own := _shown_by([column]):
+        return own
+    in_file = [other for other in peers if other.cells.sheet.table == sheet.table]
+    by_file = _shown_by(in_file)
+    pointed = convention is DECIMAL_MARK and sheet.delimiter == ","
+    if stated is not None and not (pointed and by_file and by_file.way == 0):
+        severity = Severity.WARNING if pointed and stated == 1 else Severity.NOTE
+        return Decision(stated, f"{convention.setting} is {convention.choices[stated]}", severity)
+    if in_file:
+        return by_file
+    if pointed:
+        return Decision(0, "the file is separated by commas", None)
+    alike = [other for other in peers if other.cells.sheet.delimiter == sheet.delimiter]
+    if convention is DECIMAL_MARK and alike:
+        return _shown_by(alike)
+    return _shown_by(peers, Severity.NOTE if alike else Severity.WARNING)
+
+
+def _record(column: Readings, decision: Decision) -> None:
+    convention, sheet = column.convention, column.cells.sheet
+    plain = convention is DECIMAL_MARK and decision.way == 0 and (sheet.delimiter == "," or not column.doubtful.any())
+    if decision.severity and not plain:
+        name = column.cells.column.name
+        message = f"read {convention.phrases[decision.way]}, because {decision.reason}."
+        place = {"column": name, "value": convention.choices[decision.way], "subject": f"{sheet.table}.{name}"}
+        sheet.report(decision.severity, f"convention.{convention.setting}", message, **place)
+
+
+def _refuse_others(column: Readings, way: int, because: str) -> None:
+    setting, phrase = column.convention.setting, column.convention.phrases[1 - way]
+    column.cells.report(
+        Severity.ERROR,
+        "convention.mixed",
+        column.only[1 - way],
+        lambda text: (
+            f"'{shown(text)}' is written {phrase}, but {because}. Write the column one way, as {setting} says."
+        ),
+    )
+
+
+def _refuse_doubt(column: Readings) -> None:
+    convention, position = column.convention, int(column.doubtful.argmax())
+    first, second = (convention.show(values[position]) for values in column.ways)
+    remedy = f"Set {convention.setting} to {' or '.join(convention.choices)}, in settings or with --set."
+    column.cells.report_once(
+        Severity.ERROR,
+        "convention.unsettled",
+        column.doubtful,
+        lambda text: f"'{shown(text)}' may be {first} or {second}, and the book does not settle it. {remedy}",
+    )

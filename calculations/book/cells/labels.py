@@ -1,0 +1,119 @@
+"""Columns of text and words, which need no convention."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calculations.book import limits
+from calculations.book.cells import words
+from calculations.book.cells.column import NO_VALUE, Cells
+from calculations.book.frames import choice_type
+from calculations.book.names import choice_index, fold, not_covered, suggestion
+from calculations.book.schema import Column, Kind
+from calculations.book.sheet import NATIVE, TEXT, shown
+from calculations.findings import Severity
+
+_DAMAGED_NUMBER = r"[0-9][.,][0-9]+[Ee]\+[0-9]{2}"
+# Text that is not simply itself: padded, wrapped, beyond ASCII, an error cell or a word for a blank.
+_NOT_PLAIN = rf"^[ ='#]| $|[^ -~]|^Err:|^(?:{_DAMAGED_NUMBER}|(?i:{'|'.join(map(re.escape, sorted(NO_VALUE)))}))$"
+_UPPER_CASE = ("country", "lei")
+_FEW = 200  # up to so many rows, Python is quicker than compiling the pattern
+
+_PARSERS: dict[Kind, tuple[Callable[[str], str | None], str]] = {
+    Kind.CURRENCY: (words.parse_currency, "is not a currency. Use its three-letter ISO code, such as EUR."),
+    Kind.RATING: (words.parse_rating, "is not a long-term rating. Use a grade such as BBB+ or Baa1, or a step 1 to 6."),
+    Kind.PERIOD: (words.parse_period, "is not a period. Write it as 3M or 1Y."),
+    Kind.FLAG: (words.parse_flag, "is neither yes nor no. Use one of them."),
+}
+
+
+def read_text(cells: Cells) -> pd.Series:
+    column, array = cells.column, cells.array
+    if not _is_plain(cells):
+        array = pa.array(_tidied(cells), TEXT).take(cells.codes)
+    elif column.required:
+        cells.require(pc.equal(array, "").to_numpy(zero_copy_only=False))
+    if column.name in _UPPER_CASE:
+        array = pc.utf8_upper(array)
+    if column.default is not None:
+        array = pc.if_else(pc.equal(array, ""), pa.scalar(column.default, TEXT), array)
+    return pd.Series(array, dtype="str")
+
+
+def _is_plain(cells: Cells) -> bool:
+    if cells.array.type != TEXT or len(cells.array) <= _FEW or cells.column.name == "excluded":
+        return False
+    repeats = len(pc.unique(cells.array[:_FEW])) < _FEW
+    distinct = pc.unique(cells.array) if repeats else cells.array
+    longest = pc.max(pc.binary_length(distinct)).as_py()
+    return longest <= limits.CELL_CHARACTERS and not pc.any(pc.match_substring_regex(distinct, _NOT_PLAIN)).as_py()
+
+
+def _tidied(cells: Cells) -> list[str]:
+    """An identifier may be any word at all. Elsewhere NULL or N/A is a blank, and so is `no` as a reason to exclude."""
+    column = cells.column
+    texts = [text.removeprefix(NATIVE) for text in cells.texts]
+    literal = column.required or column.refers_to or column.name == "calendar"
+    blank = [not literal and cells.means_blank(text) for text in texts]
+    if column.name == "calendar":
+        blank = [cells.means_blank(text) and text.lower() != "none" for text in texts]
+    cells.account_for(np.array(blank, bool), str)
+    if column.name == "excluded":
+        blank = [
+            not text or gone or text == "NA" or words.parse_flag(text) == "no"
+            for text, gone in zip(texts, blank, strict=True)
+        ]
+    if column.required or column.refers_to:
+        damaged = np.array(["+" in text and bool(re.fullmatch(_DAMAGED_NUMBER, text)) for text in texts], bool)
+        remedy = "looks like a long identifier that a spreadsheet has rounded. Export the column as text."
+        cells.report_once(Severity.WARNING, "cell.rounded", damaged[cells.codes], lambda t: f"'{shown(t)}' {remedy}")
+    return ["" if gone else text for text, gone in zip(texts, blank, strict=True)]
+
+
+def read_words(cells: Cells) -> pd.Series:
+    column = cells.column
+    if column.kind == Kind.CHOICE:
+        parse: Callable[[str], str | None] = partial(words.parse_choice, column=column)
+        remedy: Callable[[str], str] = partial(_choice_remedy, column=column)
+    else:
+        parse, remedy = _PARSERS[column.kind][0], lambda _: _PARSERS[column.kind][1]
+    parsed = [parse(text) if text else None for text in (text.removeprefix(NATIVE) for text in cells.texts)]
+    if column.name == "cva_exemption":
+        parsed = [
+            "" if fold(text) in ("no", "n", "false") else word for text, word in zip(cells.texts, parsed, strict=True)
+        ]
+    cells.account_for(np.array([word is None for word in parsed], bool), remedy)
+    if column.kind == Kind.FLAG:
+        return pd.Series(
+            np.array([word == "yes" if word else bool(column.default) for word in parsed], bool)[cells.codes]
+        )
+    found = [word or column.default or "" for word in parsed]
+    if column.kind != Kind.CHOICE:
+        return pd.Series(pa.array(found, TEXT).take(cells.codes), dtype="str")
+    _note_synonyms(cells, parsed)
+    categories = ["", *column.choices]
+    codes = np.array([categories.index(word) for word in found], np.int16)[cells.codes]
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(column.choices), validate=False))
+
+
+def _choice_remedy(text: str, column: Column) -> str:
+    if reason := not_covered(text):
+        return f"is refused: {reason}"
+    choices = [choice for choice in column.choices if column.name != "direction" or choice in ("long", "short")]
+    near = suggestion(text, choice_index(column.name, tuple(choices)))
+    return f"is not a known {column.name}.{near} Use one of {', '.join(choices)}, or map the code."
+
+
+def _note_synonyms(cells: Cells, parsed: list[str | None]) -> None:
+    pairs = {
+        shown(text): word for text, word in zip(cells.texts, parsed, strict=True) if word and fold(text) != fold(word)
+    }
+    if pairs:
+        name = cells.column.name
+        message = "read " + ", ".join(f"'{text}' as {word}" for text, word in sorted(pairs.items())[:30]) + "."
+        cells.sheet.report(Severity.NOTE, "cell.synonyms", message, column=name, subject=f"{cells.sheet.table}.{name}")

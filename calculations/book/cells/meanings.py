@@ -1,0 +1,85 @@
+"""Cells whose meaning depends on another cell of their row."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calculations.book.cells.column import Cells
+from calculations.book.cells.measures import Numbers
+from calculations.book.cells.numbers import SIGNS
+from calculations.book.frames import choice_type
+from calculations.book.schema import Kind
+from calculations.book.sheet import TEXT, shown
+from calculations.findings import Severity
+
+# Paying the fixed rate, the fixed price or the premium is long. Paying `currency` is short.
+_PAYER_IS_LONG = ("swap", "basis_swap", "inflation_swap", "fra", "commodity_swap", "cds", "cds_index", "cdo_tranche")
+_PAYER_IS_SHORT = ("fx_forward", "cross_currency_swap")
+_CURRENCY_COLUMNS = {"mtm": "mtm_currency", "notional_2": "currency_2"}
+
+
+def resolve_sides(cells: Cells, columns: Mapping[str, pd.Series]) -> pd.Series:
+    """`direction`, with pay and receive turned into long and short."""
+    written = columns["direction"]
+    codes = written.cat.codes.to_numpy()
+    pays, sided = codes == 3, codes >= 3
+    if sided.any():
+        product = columns.get("product", pd.Series("", index=written.index))
+        long, short = product.isin(_PAYER_IS_LONG).to_numpy(), product.isin(_PAYER_IS_SHORT).to_numpy()
+        codes = np.select([~sided, long, short], [codes, np.where(pays, 1, 2), np.where(pays, 2, 1)], 0)
+        unclear = sided & ~long & ~short & (product != "").to_numpy()
+        fault = "does not say whether this product was bought or sold. Use long or short."
+        cells.report(Severity.ERROR, "cell.invalid", unclear, lambda text: f"'{shown(text)}' {fault}")
+        for severity, code, rows, meaning in (
+            (Severity.NOTE, "cell.pay_fixed", long, "the fixed leg or the premium, so paying is long"),
+            (Severity.WARNING, "cell.pay_currency", short, "the leg in `currency` on an FX trade, so paying is short"),
+        ):
+            cells.report_once(severity, code, sided & rows, lambda t, m=meaning: f"'{shown(t)}' is taken to mean {m}.")  # type: ignore[misc]
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(("long", "short")), validate=False))
+
+
+def check_currencies(numbers: Numbers, frame: pd.DataFrame, home: str | None) -> None:
+    """A currency written beside an amount, or in its header, must be the one that the amount will be taken in."""
+    cells = numbers.cells
+    if not home or cells.column.kind != Kind.NUMBER or not (numbers.currencies or cells.unit.currency):
+        return
+    if cells.sheet.table == "fx":
+        return
+    source = _CURRENCY_COLUMNS.get(cells.column.name, "currency")
+    has_column = source in frame and cells.column.name != "adjusted_notional"
+    if cells.sheet.table == "notionals":  # in the trade's currency, which this table does not hold
+        return
+    given = frame[source].to_numpy(object) if has_column else np.full(len(frame), "", object)
+    marks = np.array([mark or cells.unit.currency for mark in numbers.currencies or [""] * len(cells.texts)], object)
+    written = np.array([SIGNS.get(mark, mark) for mark in marks], object)[cells.codes]
+    is_sign = np.isin(marks, list(SIGNS))[cells.codes]
+    taken = np.where(given == "", home, given)
+    differs = (written != "") & (written != taken) & frame[cells.column.name].notna().to_numpy()
+    differs &= ~(is_sign & _shares_sign(written, taken))
+    # A spreadsheet puts one sign on a whole column, so a currency stated in the row outranks a sign.
+    format_only = differs & is_sign & (given != "")
+    kept = f"is marked with another currency than {source} gives. {source} is used."
+    cells.report_once(Severity.WARNING, "cell.currency", format_only, lambda text: f"'{shown(text)}' {kept}")
+    remedy = f"State its currency in {source}, or correct the mark." if has_column else f"Convert it to {home}."
+    fault = f"or its header is marked with another currency than it would be taken in. {remedy}"
+    cells.report(Severity.ERROR, "cell.currency", differs & ~format_only, lambda text: f"'{shown(text)}' {fault}")
+
+
+def _shares_sign(written: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    dollars = np.isin(taken, ("AUD", "CAD", "NZD", "SGD", "HKD", "TWD", "MXN", "CLP", "COP", "ARS", "UYU", "BRL"))
+    return ((written == "USD") & dollars) | ((written == "JPY") & np.isin(taken, ("CNY", "CNH")))
+
+
+def split_tolerance(arrays: dict[str, pa.Array]) -> dict[str, pa.Array]:
+    """A ledger tolerance written as a percentage is a relative one."""
+    tolerance = arrays.get("tolerance")
+    if tolerance is None or tolerance.type != TEXT or "relative_tolerance" in arrays:
+        return arrays
+    relative, blank = pc.match_substring(tolerance, "%"), pa.scalar("", TEXT)
+    return arrays | {
+        "tolerance": pc.if_else(relative, blank, tolerance),
+        "relative_tolerance": pc.if_else(relative, tolerance, blank),
+    }

@@ -1,0 +1,178 @@
+"""Columns of numbers, dates and times: read both ways first, and finished once the book has settled the way."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calculations.arrays import Floats
+from calculations.book.cells.column import DASHES, Cells
+from calculations.book.cells.conventions import DATE_ORDER, DECIMAL_MARK, Readings
+from calculations.book.cells.dates import EPOCH, parse_date
+from calculations.book.cells.numbers import BASIS_POINT, SIGNS, Number, parse_number
+from calculations.book.cells.words import parse_flag
+from calculations.book.schema import Column, Kind
+from calculations.book.sheet import NATIVE, TEXT, shown
+from calculations.book.tenors import DAYS_A_YEAR, Tenor, parse_tenor
+from calculations.findings import Severity
+
+LARGEST = 1e18  # no amount in any currency comes near it, and its square is still finite
+_LOOKS_GROUPED = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_FRACTIONS = ("delta", "discount_factor")
+_DISPUTES: dict[str | None, Number] = {"yes": Number(3, 3), "no": Number(0, 0)}  # the rules ask: more than two?
+_NO_TEXT = pa.scalar(None, TEXT)
+
+
+@dataclass
+class Numbers(Readings):
+    currencies: list[str] = field(default_factory=list)  # written in each distinct cell; empty when none is
+
+
+@dataclass
+class Times(Readings):
+    tenors: list[Tenor | None] = field(default_factory=list)  # of each distinct cell
+
+
+def read_numbers(cells: Cells) -> Numbers:
+    plain = None if cells.unit.power is not None else _plain_numbers(cells)
+    if plain is not None:
+        if cells.column.required:
+            cells.require(np.isnan(plain[0]))
+        return Numbers(cells, DECIMAL_MARK, plain)
+    wanted = BASIS_POINT if cells.column.name.endswith("_bp") else 0
+    bare = wanted if cells.unit.power is None else cells.unit.power
+    parsed = [parse_number(text, bare=bare, wanted=wanted) if text else Number() for text in cells.texts]
+    if not _is_rate(cells.column):
+        parsed = [Number() if number.unit else number for number in parsed]
+    if cells.column.name == "disputes":
+        parsed = [
+            _DISPUTES.get(parse_flag(text), number) if text.isalpha() else number
+            for text, number in zip(cells.texts, parsed, strict=True)
+        ]
+    ways = np.array([number[:2] for number in parsed], float).reshape(-1, 2)
+    _read_dashes(cells, ways)
+    _check_stored_percentages(cells, ways)
+    cells.account_for(np.isnan(ways).all(axis=1), _number_remedy(cells.column))
+    currencies = [number.currency for number in parsed]
+    both = (ways[cells.codes, 0], ways[cells.codes, 1])
+    return Numbers(cells, DECIMAL_MARK, both, currencies if any(currencies) else [])
+
+
+def _plain_numbers(cells: Cells) -> tuple[Floats, Floats] | None:
+    """The fast path: a column that Arrow can read as it stands."""
+    array = cells.array
+    try:
+        numbers = (pc.if_else(pc.equal(array, ""), _NO_TEXT, array) if array.type == TEXT else array).cast(pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    point = numbers.to_numpy(zero_copy_only=False, writable=True)
+    if np.isfinite(point).sum() + numbers.null_count < len(point):
+        return None
+    if array.type != TEXT:
+        return point, point
+    pointed = pc.match_substring(array, ".").to_numpy(zero_copy_only=False)
+    comma = np.where(pointed, np.nan, point)
+    if len(small := np.flatnonzero(pointed & (np.abs(point) >= 1) & (np.abs(point) < 1000))):
+        grouped = small[pc.match_substring_regex(array.take(small), _LOOKS_GROUPED).to_numpy(zero_copy_only=False)]
+        comma[grouped] = np.round(point[grouped] * 1000)
+    return point, comma
+
+
+def _is_rate(column: Column) -> bool:
+    return column.kind == Kind.RATE or column.name.endswith("_bp") or column.name in _FRACTIONS or column.maximum == 1
+
+
+def _number_remedy(column: Column) -> Callable[[str], str]:
+    example = "such as 0.05 or 5%" if column.kind == Kind.RATE else "in units, such as 1250000.50"
+    return lambda _: f"is not a number. Write it {example}."
+
+
+def _read_dashes(cells: Cells, ways: Floats) -> None:
+    """An accounting format shows zero as a dash. Where a file also puts dashes among its words, they are blanks."""
+    column, sheet = cells.column, cells.sheet
+    bare = [text.strip("".join(SIGNS) + " ") if text.endswith((*DASHES, *SIGNS)) else "" for text in cells.texts]
+    dashes = np.array([text in DASHES for text in bare], bool)
+    needed = column.name == "mtm" or (column.required and sheet.table not in ("trades", "fx", "hedges"))
+    if not dashes.any() or column.kind != Kind.NUMBER or not needed:
+        return
+    others = [array for array in sheet.columns if array.type == TEXT and pc.any(pc.equal(array, "-")).as_py()]
+    if not any(pc.any(pc.match_substring_regex(array, r"^[A-Za-z_]{4}")).as_py() for array in others):
+        ways[dashes] = 0
+        message = "a dash is read as zero, as accounting formats write it. Leave the cell blank if it has no value."
+        cells.report_once(Severity.WARNING, "cell.dash", dashes[cells.codes], lambda _: message)
+
+
+def _check_stored_percentages(cells: Cells, ways: Floats) -> None:
+    """A spreadsheet stores a cell that shows 5% as 0.05, and a header that says % would divide it again."""
+    stored = np.array([text.startswith(NATIVE) for text in cells.texts], bool)
+    if cells.unit.power == -2 and stored.any() and 0 < np.abs(ways[stored, 0]).max() < 0.01:
+        cells.report_once(
+            Severity.ERROR,
+            "cell.percent",
+            stored[cells.codes],
+            lambda text: (
+                f"the header says %, so {shown(text)} may be a decimal or a percentage. "
+                "Take the % out of the header, and give decimals."
+            ),
+        )
+
+
+def finish_numbers(cells: Cells, values: Floats) -> Floats:
+    column = cells.column
+    lowest = -LARGEST if column.minimum is None else column.minimum
+    highest = LARGEST if column.maximum is None else column.maximum
+    low = " Give the sign in direction." if column.name.startswith("notional") else " Correct it."
+    high = " Write a percentage as 45% or 0.45." if highest == 1 else " Correct it."
+    rules = [(values < lowest, f"is below {lowest:g}.{low}"), (values > highest, f"is above {highest:g}.{high}")]
+    if column.kind == Kind.WHOLE:
+        rules.append((values % 1 > 0, "is not a whole number. Correct it."))
+    for wrong, fault in rules:
+        if wrong.any():
+            cells.report(Severity.ERROR, "cell.range", wrong, lambda text, fault=fault: f"'{shown(text)}' {fault}")  # type: ignore[misc]
+            values = np.where(wrong, np.nan, values)
+    if column.default is not None:
+        values = np.where(np.isnan(values), float(column.default), values)
+    return values + 0.0  # no negative zero
+
+
+def read_times(cells: Cells) -> Times:
+    timed = cells.column.kind == Kind.TIME
+    tenors = [_tenor(text, cells) if timed and text else None for text in cells.texts]
+    dates = [
+        parse_date(text) if text and not tenor else (math.nan,) * 2
+        for text, tenor in zip(cells.texts, tenors, strict=True)
+    ]
+    ways = np.array(dates, float).reshape(-1, 2)
+    unread = np.isnan(ways).all(axis=1) & np.array([tenor is None for tenor in tenors], bool)
+    remedy = (
+        "is not a date or a tenor. Write it as 2029-04-03 or 5Y." if timed else "is not a date. Write it as 2029-04-03."
+    )
+    cells.account_for(unread, lambda _: remedy)
+    return Times(cells, DATE_ORDER, (ways[cells.codes, 0], ways[cells.codes, 1]), tenors)
+
+
+def _tenor(text: str, cells: Cells) -> Tenor | None:
+    text = text.removeprefix(NATIVE)
+    return parse_tenor(text) or (parse_tenor(f"{text}Y") if cells.unit.years or text in ("0", "0.0") else None)
+
+
+def as_dates(days: Floats) -> np.ndarray:
+    blank = np.isnan(days)
+    seconds = np.where(blank, 0, days).astype(np.int64) * 86_400
+    return np.where(blank, np.datetime64("NaT", "s"), seconds.view("datetime64[s]"))
+
+
+def finish_times(times: Times, days: Floats, as_of: date) -> tuple[Floats, np.ndarray]:
+    """Years from `as_of`, and calendar dates. A date counts Actual/365 and a tenor is exact."""
+    years = (days - (as_of - EPOCH).days) / DAYS_A_YEAR
+    if any(times.tenors):
+        pairs = [
+            (tenor.years, (tenor.after(as_of) - EPOCH).days) if tenor else (math.nan,) * 2 for tenor in times.tenors
+        ]
+        exact, ends = np.array(pairs, float).T[:, times.cells.codes]
+        years, days = np.where(np.isnan(exact), years, exact), np.where(np.isnan(exact), days, ends)
+    return years, as_dates(days)

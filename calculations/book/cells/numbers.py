@@ -1,0 +1,79 @@
+"""Numbers as people and spreadsheets write them. Each is read under both decimal marks; the column decides."""
+
+import math
+import re
+from typing import NamedTuple
+
+from calculations.book.sheet import NATIVE
+
+SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "¥": "JPY", "₹": "INR", "US$": "USD", "R$": "BRL", "zł": "PLN"}
+PERCENT, BASIS_POINT = -2, -4
+
+_SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u2007"), " ")
+_TIDY = str.maketrans({**_SPACES, "−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'"})
+_NUMBER = re.compile(r"([^0-9.,]{0,12})([0-9.,](?:[0-9.,' ]{0,60}[0-9.,])?)(?:[eE]([-+]?[0-9]{1,3}))?([^0-9]{0,16})")
+_AROUND = re.compile(r"(?i:bps?|pbs?|p\.b\.|pct)(?![A-Za-z])|US\$|R\$|zł|[A-Z]{3}|\S")
+_UNITS = {"%": PERCENT, "pct": PERCENT, **dict.fromkeys(("bp", "bps", "pb", "pbs", "p.b."), BASIS_POINT)}
+_MINUS = {"": "", "+": "", "-": "-", "()": "-"}
+
+
+def _grammar(mark: str, group: str) -> re.Pattern[str]:
+    western = rf"[1-9][0-9]{{0,2}}(?P<group>[{group}' ])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*"
+    indian = (
+        rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
+        if group == ","
+        else western.replace("group", "again")
+    )
+    return re.compile(rf"(?P<whole>[0-9]*|{western}|{indian})(?:[{mark}](?P<part>[0-9]*))?")
+
+
+_GRAMMARS = (_grammar(".", ","), _grammar(",", "."))
+
+
+class Number(NamedTuple):
+    """NaN under a decimal mark that cannot read the text."""
+
+    point: float = math.nan
+    comma: float = math.nan
+    unit: int = 0  # PERCENT or BASIS_POINT, if the text says so
+    currency: str = ""  # a code or a sign
+
+
+def parse_number(text: str, *, bare: int = 0, wanted: int = 0) -> Number:
+    """`bare` is the power of ten of a number that states no unit, and `wanted` that of the result."""
+    native = text.startswith(NATIVE)
+    found = _NUMBER.fullmatch(text.removeprefix(NATIVE).translate(_TIDY))
+    if not found or not (around := _around(found[1], found[4])):
+        return Number()
+    minus, unit, currency = around
+    power = int(found[3] or 0) + (unit or bare) - wanted
+    point, comma = (_read(grammar, found[2], minus, power) for grammar in _GRAMMARS)
+    if native:
+        return Number(point, point)
+    if (unit == PERCENT or found[3]) and point != comma and not math.isnan(point + comma):
+        # Nobody means five thousand per cent by 5.125%, or groups the digits before an exponent.
+        point, comma = (point, math.nan) if "." in found[2] else (math.nan, comma)
+    return Number(point, comma, unit, currency)
+
+
+def _around(before: str, after: str) -> tuple[str, int, str] | None:
+    """The sign, unit and currency that stand around the digits; None if anything else does."""
+    if not before and not after:
+        return "", 0, ""
+    tokens = _AROUND.findall(f"{before} {after}")
+    units = [_UNITS[token.lower()] for token in tokens if token.lower() in _UNITS]
+    rest = [token for token in tokens if token.lower() not in _UNITS]
+    currencies = [token for token in rest if token in SIGNS or len(token) == 3]
+    sign = "".join(token for token in rest if token not in currencies)
+    if sign not in _MINUS or len(units) + len(currencies) > 1 or ")" in before or "(" in after:
+        return None
+    return _MINUS[sign], sum(units), "".join(currencies)
+
+
+def _read(grammar: re.Pattern[str], digits: str, minus: str, power: int) -> float:
+    found = grammar.fullmatch(digits)
+    if not found or not (found["whole"] or found["part"]):
+        return math.nan
+    whole = found["whole"] if found["whole"].isdigit() else re.sub("[^0-9]", "", found["whole"])
+    number = float(f"{minus}0{whole}.{found['part'] or 0}e{power}")  # one rounding, so that 7% is exactly 0.07
+    return number if math.isfinite(number) else math.nan

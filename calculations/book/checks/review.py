@@ -1,0 +1,93 @@
+"""The state that the checks of one book share."""
+
+from collections.abc import MutableMapping, Set
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from string import Formatter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calculations.arrays import Bools, Ints
+from calculations.book.model import Book
+from calculations.book.tables import TABLES
+from calculations.book.tables.core import OPTIONS
+from calculations.findings import Finding, Severity, row_findings
+
+
+def arrow(text: pd.Series) -> pa.Array:
+    array = pa.array(text.array, pa.large_string())
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def given(text: pd.Series) -> Bools:
+    return pc.not_equal(arrow(text), "").to_numpy(zero_copy_only=False)
+
+
+def distinct(text: pd.Series) -> list[str]:
+    return pc.unique(arrow(text)).to_pylist()
+
+
+def places(text: pd.Series, among: pd.Series) -> Ints:
+    """Where each text first stands in `among`, which may repeat itself; -1 where it is absent."""
+    return pc.index_in(arrow(text), value_set=arrow(among)).fill_null(-1).to_numpy()
+
+
+def chosen(choice: pd.Series, *words: str) -> Bools:
+    values: Any = choice.array
+    return np.array([category in words for category in values.categories.tolist()])[values.codes]
+
+
+@dataclass
+class Review:
+    book: Book
+    tables: MutableMapping[str, pd.DataFrame]
+    unread: Set[str]
+    findings: list[Finding] = field(default_factory=list)
+
+    @cached_property
+    def live(self) -> Bools:
+        """The trades that will be used. The terms of one that has matured or is excluded do not matter."""
+        trades = self.tables["trades"]
+        settled = (
+            chosen(trades["product"], *OPTIONS)
+            & chosen(trades["settlement"], "cash")
+            & (trades["expiry"].to_numpy() <= 0)
+        )
+        return ~((trades["end"].to_numpy() <= 0) | settled | given(trades["excluded"]))
+
+    def replace(self, table: str, column: str, values: pd.Series) -> None:
+        self.tables[table] = self.tables[table].assign(**{column: values})
+
+    def refuse(self, code: str, table: str, rows: Bools | pd.Series, column: str, message: str, **extra: Any) -> None:
+        self.report(Severity.ERROR, code, table, rows, column, message, **extra)
+
+    def report(
+        self,
+        severity: Severity,
+        code: str,
+        table: str,
+        rows: Bools | pd.Series,
+        column: str,
+        message: str,
+        **extra: Any,
+    ) -> None:
+        """A finding for each of the rows. `message` is a format string over their columns and the `extra` ones."""
+        if not rows.any():
+            return
+        frame, subject = self.tables[table].assign(**extra), TABLES[table].columns[0].name
+        if f"{column}_date" in frame:
+            frame[column] = frame[f"{column}_date"]
+        used = {"row", subject, column, *(name for _, name, _, _ in Formatter().parse(message) if name)}
+        frame = frame.loc[np.asarray(rows), sorted(used)]
+        frame = frame.assign(**{name: frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime")})
+        file = self.book.files.get(table, "")
+        found = row_findings(frame, message, severity=severity, code=code, table=table, column=column, subject=subject)
+        self.findings += [replace(finding, file=file) for finding in found]
+
+    def file(self, table: str) -> str:
+        """Where the user keeps a table, fit to stand in a format string."""
+        return self.book.files.get(table, f"{table}.csv").replace("{", "{{").replace("}", "}}")

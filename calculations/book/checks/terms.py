@@ -1,0 +1,84 @@
+"""Exchange rates, agreements and coverage figures agree with the rest of the book."""
+
+import numpy as np
+
+from calculations.book.checks.review import Review, distinct, given, places
+from calculations.book.schema import Kind
+from calculations.book.tables import TABLES
+from calculations.findings import Finding, Severity
+
+_NO_AMOUNTS = ("fx", "swaption_quotes")
+_COVERAGE_PARTS = (("non_imm_trades", "trades"), ("non_imm_size", "size"), ("largest_non_imm_size", "non_imm_size"))
+
+
+def check(review: Review, changed: str | None = None) -> None:
+    if review.book.reporting_currency and "fx" not in review.unread:
+        _check_rates(review, list(TABLES) if changed in (None, "fx") else [changed or ""])
+    if changed in (None, "netting_sets", "agreements") and len(review.tables["netting_sets"]):
+        _check_agreements(review)
+    if changed in (None, "coverage") and len(review.tables["coverage"]):
+        _check_coverage(review)
+    start, end = review.book.settings["stress_start"], review.book.settings["stress_end"]
+    if start and end and start >= end:
+        message = f"the stress window starts on {start}, not before its end on {end}. Correct either date."
+        place = {"table": "settings", "file": review.book.files.get("settings", ""), "column": "stress_start"}
+        review.findings.append(
+            Finding(severity=Severity.ERROR, code="stress.window", message=message, row=None, **place)
+        )
+
+
+def _check_coverage(review: Review) -> None:
+    coverage = review.tables["coverage"]
+    for part, whole in _COVERAGE_PARTS:
+        message = (
+            f"{part} ({{{part}:,.10g}}) exceeds {whole} ({{{whole}:,.10g}}), of which it is a part. Correct either."
+        )
+        larger = coverage[part] > coverage[whole] * (1 + 1e-9)
+        review.refuse("coverage.contradiction", "coverage", larger, part, message)
+
+
+def _check_rates(review: Review, tables: list[str]) -> None:
+    fx, home = review.tables["fx"], review.book.reporting_currency
+    quoted, rates = fx["currency"].to_numpy(object), fx["rate"].to_numpy()
+    message = (
+        f"{home} is the reporting currency, so its rate is 1, not {{rate:g}}. Quote every rate in {home} per unit."
+    )
+    review.refuse("fx.reporting_currency", "fx", (quoted == home) & (np.abs(rates - 1) > 0), "rate", message)
+    usable = {"", home, *quoted[rates != 0]}
+    for name in tables:
+        frame = review.tables[name]
+        for column in TABLES[name].columns if len(frame) and name not in _NO_AMOUNTS else ():
+            if column.kind != Kind.CURRENCY or not (lacking := set(distinct(frame[column.name])) - usable):
+                continue
+            rows = frame[column.name].isin(lacking).to_numpy() & (review.live if name == "trades" else True)
+            if column.name == "mtm_currency":
+                rows = rows & frame["mtm"].notna().to_numpy()
+            zero = frame[column.name].isin(quoted).to_numpy()
+            currency, file = f"{{{column.name}}}", review.file("fx")
+            review.refuse("fx.missing", name, rows & ~zero, column.name, f"no rate for {currency}. Add it to {file}.")
+            review.refuse(
+                "fx.zero", name, rows & zero, column.name, f"the rate for {currency} is 0. Correct it in {file}."
+            )
+
+
+def _check_agreements(review: Review) -> None:
+    sets, agreements = review.tables["netting_sets"], review.tables["agreements"]
+    if (shared := given(sets["margin_agreement"])).any():
+        first = sets["counterparty"].array.take(places(sets["margin_agreement"], sets["margin_agreement"]))
+        message = (
+            "{netting_set} is with {counterparty}, but margin agreement {margin_agreement} is with {first}. "
+            "Give each counterparty its own."
+        )
+        differs = shared & np.asarray(first != sets["counterparty"].array)
+        review.refuse("margin_agreement.parties", "netting_sets", differs, "margin_agreement", message, first=first)
+    if len(agreements):
+        index = places(sets["agreement"], agreements["agreement"])
+        owner = agreements["counterparty"].array.take(index)
+        message = (
+            "{netting_set} is with {counterparty}, but agreement {agreement} is with {owner}. "
+            "Check that it covers this set."
+        )
+        differs = (index >= 0) & np.asarray(owner != sets["counterparty"].array)
+        review.report(
+            Severity.WARNING, "agreement.other_party", "netting_sets", differs, "agreement", message, owner=owner
+        )

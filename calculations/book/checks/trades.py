@@ -1,0 +1,72 @@
+"""A trade belongs somewhere, and its terms agree with each other."""
+
+import numpy as np
+
+from calculations.book.checks.review import Review, chosen, given, places
+from calculations.book.tables.core import OPTIONS, PRODUCT_CLASS
+from calculations.findings import Severity
+
+_FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind == "fx")
+
+
+def check(review: Review) -> None:
+    if len(review.tables["trades"]):
+        _check_parties(review)
+        _check_dates(review)
+        _check_options(review)
+        _check_currencies(review)
+
+
+def _check_parties(review: Review) -> None:
+    trades, sets = review.tables["trades"], review.tables["netting_sets"]
+    in_set, named = given(trades["netting_set"]), given(trades["counterparty"])
+    message = "{trade_id} has neither a netting_set nor a counterparty. Give one of them."
+    review.refuse("trade.no_party", "trades", ~in_set & ~named, "counterparty", message)
+    if not len(sets):
+        return
+    if not in_set.all():
+        clash = ~in_set
+        clash[clash] = places(trades["trade_id"][clash], sets["netting_set"]) >= 0
+        message = "{trade_id} stands alone, so it forms a netting set of that name, but one exists. Rename either."
+        review.refuse("trade.set_name", "trades", clash, "trade_id", message)
+    if (in_set & named).any():
+        index = places(trades["netting_set"], sets["netting_set"])
+        owner = sets["counterparty"].array.take(index)
+        differs = named & (index >= 0) & np.asarray(owner != trades["counterparty"].array) & np.asarray(owner != "")
+        message = "{trade_id} names {counterparty}, but its netting set {netting_set} is with {owner}. Correct either."
+        review.refuse("trade.other_party", "trades", differs, "counterparty", message, owner=owner)
+
+
+def _check_dates(review: Review) -> None:
+    if review.book.as_of is None:
+        return
+    trades = review.tables["trades"]
+    end, used = trades["end_date"].to_numpy(), ~given(trades["excluded"])
+    for column, verb in (("start", "starts"), ("expiry", "expires")):
+        late = used & (trades[f"{column}_date"].to_numpy() > end) & (trades[column].to_numpy() > 0)
+        message = f"{{trade_id}} {verb} on {{{column}_date}}, after its end on {{end_date}}. Correct either date."
+        review.refuse(f"trade.{column}_after_end", "trades", late, column, message)
+
+
+def _check_options(review: Review) -> None:
+    trades, live = review.tables["trades"], review.live
+    product, kind = trades["product"], trades["option_type"]
+    needs_type = chosen(product, *set(OPTIONS) - {"cap", "floor"}) & np.isnan(trades["delta"].to_numpy())
+    message = "{trade_id} is an option ({product}) without an option_type. Give call or put."
+    review.refuse("trade.option_type", "trades", live & needs_type & chosen(kind, ""), "option_type", message)
+    contrary = (chosen(product, "cap") & chosen(kind, "put")) | (chosen(product, "floor") & chosen(kind, "call"))
+    message = "{trade_id} is marked {option_type}, but a cap is a call on the rate and a floor a put. It is read as a {product}."
+    review.report(Severity.WARNING, "trade.option_type", "trades", live & contrary, "option_type", message)
+    inverted = trades["attachment"].to_numpy() >= trades["detachment"].to_numpy()
+    message = "{trade_id} attaches at {attachment:g}, not below its detachment at {detachment:g}. Correct either."
+    review.refuse("trade.tranche", "trades", live & inverted & chosen(product, "cdo_tranche"), "attachment", message)
+
+
+def _check_currencies(review: Review) -> None:
+    trades, home = review.tables["trades"], review.book.reporting_currency
+    same = review.live & chosen(trades["product"], *_FX_PRODUCTS)
+    if home and same.any():
+        first, second = (trades[name][same].replace("", home) for name in ("currency", "currency_2"))
+        same[same] = (first == second).to_numpy()
+        message = f"{{trade_id}} has one currency on both sides (a blank is {home}). Give currency and currency_2."
+        review.refuse("trade.one_currency", "trades", same, "currency_2", message)

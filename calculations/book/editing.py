@@ -1,0 +1,148 @@
+"""Changes to a book. Values are text, parsed and checked like a file's. Each gives a new book or raises BookRefused."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools
+from calculations.book.cells.column import Cells
+from calculations.book.checks import checked, rechecked
+from calculations.book.formats import sources_in
+from calculations.book.gathering import open_source
+from calculations.book.headers import Unit
+from calculations.book.mapping import SourceMapping
+from calculations.book.model import Book
+from calculations.book.names import column_index, suggestion, table_named
+from calculations.book.parsing import Draft, draft_table
+from calculations.book.schema import Kind
+from calculations.book.settings import SettingsDraft, entries_given, entries_of
+from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
+from calculations.book.tables import TABLES
+from calculations.findings import BookRefused, Finding, Severity, refuse_on_error
+
+# A book's conventions describe its files. What is typed has a decimal point and needs no date order.
+_TYPED = {"decimal_mark": None, "date_order": None}
+
+
+def with_settings(book: Book, settings: Mapping[str, Any]) -> Book:
+    """A blank value restores a setting's default, or removes a dotted one."""
+    findings: list[Finding] = []
+    return _with_entries(book, entries_given(settings, "", findings), findings, book.settings, book.parameters)
+
+
+def with_cells(book: Book, table: str, rows: Bools | pd.Series, values: Mapping[str, str]) -> Book:
+    """Set columns in the rows that the mask selects. A blank value restores the column's default."""
+    typed, mask = _typed(book, table, values), np.asarray(rows, bool)
+    frame = book[table].copy(deep=False)
+    for name, cell in typed.items():
+        frame[name] = frame[name].mask(mask, cell.iloc[0])
+    links = [name for name in values if TABLES[table].column(name).kind == Kind.TEXT and name != "excluded"]
+    own_terms = table == "trades" and not links and "product" not in values
+    return rechecked(book, table, frame, rows=mask if own_terms else None)
+
+
+def with_rows(book: Book, table: str, rows: Sequence[Mapping[str, str]]) -> Book:
+    """Add rows. They come from no file, so their `row` is 0."""
+    _check_names(table, [name for row in rows for name in row])
+    if not rows:
+        return book
+    sheet = sheet_of_records(table, [{name: _text(value) for name, value in row.items()} for row in rows])
+    added = _frame(book, draft_table(sheet))
+    refuse_on_error(sheet.findings)
+    return rechecked(book, table, pd.concat([book[table], added], ignore_index=True))
+
+
+def without_rows(book: Book, table: str, rows: Bools | pd.Series) -> Book:
+    """Remove the rows that the mask selects."""
+    _check_names(table, [])
+    return rechecked(book, table, book[table][~np.asarray(rows, bool)].reset_index(drop=True))
+
+
+def with_table(book: Book, table: str, file: str, content: bytes, *, mapping: SourceMapping | None = None) -> Book:
+    """Replace one table by a file's, and check the whole book again. Of a workbook, the table's sheet is taken."""
+    if table != "settings":
+        _check_names(table, [])
+    mapping = mapping or SourceMapping()
+    try:
+        sources = sources_in(file, content)
+        named = [each for each in sources if (mapping.table_for(each.name) or table_named(each.name)) == table]
+        if len(named or sources) != 1:
+            raise Unreadable(f"it does not have exactly one sheet for {table}. Name that sheet {table}.")
+        sheet = open_source((named or sources)[0], table, mapping.tables.get(table))
+        if not sheet.columns:
+            raise Unreadable("it is empty. To clear the table, give a file with only its header row.")
+    except Unreadable as fault:
+        raise BookRefused([fault.finding(file, table)]) from fault
+    kept = tuple(finding for finding in book.findings if finding.table != table)
+    book = replace(book, files={**book.files, table: sheet.file}, findings=kept)
+    if table == "settings":
+        return _with_settings_sheet(book, sheet)
+    draft = draft_table(sheet, mapping.tables.get(table))
+    frame = draft.frame(draft.readings, {**book.settings, **mapping.settings})
+    unread = {table} if any(found.code == "column.missing" for found in sheet.findings) else set()
+    return checked(
+        replace(book, tables={**book.tables, table: frame}, findings=(*kept, *sheet.findings)), unread=unread
+    )
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else str(value).encode(errors="replace").decode()
+
+
+def _refusal(table: str, message: str, column: str = "") -> BookRefused:
+    return BookRefused(
+        [Finding(severity=Severity.ERROR, code="edit.refused", table=table, column=column, message=message)]
+    )
+
+
+def _check_names(table: str, columns: Sequence[str]) -> None:
+    if table not in TABLES:
+        raise _refusal("", f"'{shown(table)}' is not a table. Use one of {', '.join(TABLES)}.")
+    for name in sorted(set(columns) - {column.name for column in TABLES[table].columns}):
+        raise _refusal(table, f"'{shown(name)}' is not a column.{suggestion(name, column_index(table))}", shown(name))
+
+
+def _frame(book: Book, draft: Draft) -> pd.DataFrame:
+    return draft.frame(draft.readings, {**book.settings, **_TYPED})
+
+
+def _typed(book: Book, table: str, values: Mapping[str, str]) -> dict[str, pd.Series]:
+    """Each value as a column of one cell. A time gives its date too."""
+    _check_names(table, list(values))
+    sheet = sheet_of_records(table, [{name: _text(value) for name, value in values.items()}])
+    draft = Draft(sheet)
+    for name, array in zip(sheet.headers, sheet.columns, strict=True):
+        draft.add(Cells(sheet, TABLES[table].column(name), array, Unit()))
+    frame = _frame(book, draft)
+    refuse_on_error(sheet.findings)
+    dates = [f"{name}_date" for name in values if TABLES[table].column(name).kind == Kind.TIME]
+    return {name: frame[name] for name in (*values, *dates)}
+
+
+def _with_settings_sheet(book: Book, sheet: Sheet) -> Book:
+    blank = entries_given(dict.fromkeys(book.settings, ""), sheet.file, sheet.findings)
+    return _with_entries(book, blank | entries_of(sheet), sheet.findings, book.settings, {})
+
+
+def _with_entries(
+    book: Book,
+    entries: Mapping[str, Any],
+    findings: list[Finding],
+    known: Mapping[str, Any],
+    parameters: Mapping[str, str],
+) -> Book:
+    draft = SettingsDraft(entries)
+    settings = draft.values(draft.readings, {**known, **_TYPED})
+    settings |= {name: known[name] for name in _TYPED if name not in entries}
+    refuse_on_error(findings)
+    if settings["as_of"] != book.as_of:
+        raise _refusal("settings", "tenors were counted from it, so it cannot change. Load the files again.", "as_of")
+    parameters = {name: value for name, value in parameters.items() if name not in entries} | draft.parameters
+    changed = replace(book, settings=settings, parameters=parameters, findings=(*book.findings, *findings))
+    rechecks = any(
+        settings[name] != book.settings[name] for name in ("reporting_currency", "stress_start", "stress_end")
+    )
+    return checked(changed) if rechecks else changed

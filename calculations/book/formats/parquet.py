@@ -1,0 +1,70 @@
+"""Parquet files. Numbers stay numbers, and everything else becomes the text that a clean CSV file would hold."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from calculations.book import limits
+from calculations.book.sheet import NATIVE, TEXT, FindHeader, Sheet, Unreadable, check_size, shown
+
+
+def read(content: bytes, find_header: FindHeader) -> Sheet:
+    try:
+        metadata = pq.read_metadata(pa.BufferReader(content))
+        check_size(metadata.num_rows, metadata.num_columns)
+        _check_bytes(sum(metadata.row_group(n).total_byte_size for n in range(metadata.num_row_groups)))
+        # Read as dictionaries, a long text repeated in every row costs nothing until it has been measured.
+        file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=range(metadata.num_columns))
+        table = file.read(use_threads=False)
+        table.validate(full=True)
+        _check_bytes(sum(_spelled_out(chunk) for column in table.columns for chunk in column.chunks))
+        names = [name for name in table.column_names if not name.startswith("__index_level_")]
+        columns = [
+            _cells(column, name)
+            for name, column in zip(table.column_names, table.columns, strict=True)
+            if name in names
+        ]
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise Unreadable("it is damaged, or is not a Parquet file. Export it again.") from error
+    if find_header([names])[0] >= 0:
+        return Sheet(names, columns, np.arange(table.num_rows) + 1)
+    texts = [
+        pa.concat_arrays([pa.array([name], TEXT), _marked(cells)]) for name, cells in zip(names, columns, strict=True)
+    ]
+    return Sheet([""] * len(names), texts, np.arange(table.num_rows + 1))
+
+
+def _check_bytes(size: int) -> None:
+    if size > limits.FILE_BYTES:
+        message = f"it unpacks to {size:,} bytes, and the limit is {limits.FILE_BYTES:,}. Drop unused columns."
+        raise Unreadable(message, code="file.limit")
+
+
+def _spelled_out(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type):
+        return chunk.nbytes
+    return pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
+
+
+def _cells(column: pa.ChunkedArray, name: str) -> pa.Array:
+    kind = column.type
+    if pa.types.is_nested(kind):
+        raise Unreadable(f"column {shown(name)} holds lists or records. Export one plain value in each cell.")
+    if pa.types.is_floating(kind):
+        # By way of text, a float32's 0.05 stays 0.05.
+        numbers = column if kind == pa.float64() else column.cast(TEXT).cast(pa.float64())
+        return pc.if_else(pc.is_nan(numbers), None, numbers).combine_chunks()
+    if pa.types.is_timestamp(kind):
+        column = (pc.local_timestamp(column) if kind.tz else column).cast(pa.date32(), safe=False)
+    return (
+        _marked(column.combine_chunks())
+        if pa.types.is_decimal(kind)
+        else column.cast(TEXT).fill_null("").combine_chunks()
+    )
+
+
+def _marked(cells: pa.Array) -> pa.Array:
+    if cells.type == TEXT:
+        return cells
+    return pc.binary_join_element_wise(pa.scalar(NATIVE, TEXT), cells.cast(TEXT), pa.scalar("", TEXT)).fill_null("")

@@ -1,0 +1,70 @@
+"""Typed tables with every declared column. Blank columns share their memory, so a wide schema costs little."""
+
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from calculations.book.schema import Column, Kind
+from calculations.book.tables import TABLES
+
+NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
+_SMALL = 1000
+
+
+@cache
+def choice_type(choices: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(["", *choices])
+
+
+def _blanks_of(column: Column) -> dict[str, tuple[Any, Any]]:
+    """The type and the value of a blank cell, for each column of the frame that this one makes."""
+    name, default = column.name, column.default
+    if column.kind == Kind.TIME:
+        return {name: ("float64", None), f"{name}_date": ("datetime64[s]", None)}
+    if column.kind == Kind.DATE:
+        return {name: ("datetime64[s]", None)}
+    if column.kind == Kind.FLAG:
+        return {name: ("bool", bool(default))}
+    if column.kind in NUMBERS:
+        return {name: ("float64", default)}
+    return {name: (column.choices if column.kind == Kind.CHOICE else "str", default or "")}
+
+
+@cache
+def blanks(table: str) -> dict[str, tuple[Any, Any]]:
+    """Each column of the table's frame but `row`: its type (for a choice, the choices) and its value when blank."""
+    return {name: blank for column in TABLES[table].columns for name, blank in _blanks_of(column).items()}
+
+
+def _constant(kind: Any, value: Any, length: int) -> pd.Series:
+    if isinstance(kind, tuple):
+        codes = np.full(length, ("", *kind).index(value), np.int8)
+        return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(kind), validate=False))
+    if kind == "str":
+        return pd.Series(pa.repeat(pa.scalar(value, pa.large_string()), length), dtype="str")
+    return pd.Series(np.full(length, np.array(value, kind)), copy=False)
+
+
+_small_constant = lru_cache(maxsize=2048)(_constant)
+
+
+def complete(table: str, given: Mapping[str, pd.Series], rows: np.ndarray) -> pd.DataFrame:
+    """The table's frame, with a blank or the default in every column that is not given."""
+    constant = _small_constant if len(rows) <= _SMALL else cache(_constant)  # copy-on-write keeps the sharers apart
+    columns = {
+        name: given[name] if name in given else constant(*blank, len(rows)) for name, blank in blanks(table).items()
+    }
+    return pd.DataFrame(columns | {"row": pd.Series(rows, dtype="int64")}, copy=False)
+
+
+@cache
+def _empty(table: str) -> pd.DataFrame:
+    return complete(table, {}, np.zeros(0, np.int64))
+
+
+def empty_table(table: str) -> pd.DataFrame:
+    return _empty(table).copy(deep=False)

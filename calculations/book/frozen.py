@@ -1,0 +1,76 @@
+"""A book in its stored form: one Parquet file for each table that has rows, and two JSON files."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from calculations.book.frames import blanks, choice_type, complete, empty_table
+from calculations.book.model import Book
+from calculations.book.schema import Kind
+from calculations.book.settings import default_of
+from calculations.book.tables import SETTINGS, TABLES
+from calculations.findings import Finding, Severity
+from calculations.frozen import LazyTables, parquet_bytes, read_parquet
+
+FORMAT_VERSION = 1
+SETTINGS_FILE = "settings.json"
+READING_FILE = "reading.json"  # where each table came from, and what reading it found
+
+
+def _json(content: Any) -> bytes:
+    return json.dumps(content, indent=1, sort_keys=True, ensure_ascii=False, default=date.isoformat).encode()
+
+
+def freeze(book: Book) -> dict[str, bytes]:
+    """The same bytes for the same book. Blank columns and settings are left out, so declaring more changes nothing."""
+    settings = {name: value for name, value in book.settings.items() if value is not None}
+    files = {
+        SETTINGS_FILE: _json({"format": FORMAT_VERSION, "settings": settings, "parameters": dict(book.parameters)}),
+        READING_FILE: _json({"files": dict(book.files), "findings": [asdict(finding) for finding in book.findings]}),
+    }
+    return files | {f"{name}.parquet": freeze_table(name, book[name]) for name in TABLES if len(book[name])}
+
+
+def freeze_table(name: str, frame: pd.DataFrame) -> bytes:
+    kept = [column for column, (_, blank) in blanks(name).items() if not _is_blank(frame[column], blank)]
+    return parquet_bytes(frame[[*kept, "row"]])
+
+
+def _is_blank(column: pd.Series, blank: Any) -> bool:
+    """A column at its default is kept, in case a later release has another."""
+    if blank is None:
+        return bool(column.isna().all())
+    return (blank is False or blank == "") and bool((column == blank).all())
+
+
+def thaw(files: Mapping[str, bytes]) -> Book:
+    """A stored book, read table by table on demand. What was declared since it was stored is blank, or its default."""
+    head, reading = json.loads(files[SETTINGS_FILE]), json.loads(files[READING_FILE])
+    if head["format"] > FORMAT_VERSION:
+        raise ValueError(f"The book has format {head['format']}. Upgrade xvareg to read it.")
+    settings = {name: default_of(column) for name, column in SETTINGS.items()}
+    for name, value in head["settings"].items():
+        settings[name] = date.fromisoformat(value) if name in SETTINGS and SETTINGS[name].kind == Kind.DATE else value
+    stored = set(files)
+
+    def load(name: str) -> pd.DataFrame:
+        return thaw_table(name, files[f"{name}.parquet"]) if f"{name}.parquet" in stored else empty_table(name)
+
+    findings = tuple(Finding(**{**found, "severity": Severity(found["severity"])}) for found in reading["findings"])
+    return Book(settings, LazyTables(TABLES, load), head["parameters"], reading["files"], findings)
+
+
+def thaw_table(name: str, content: bytes) -> pd.DataFrame:
+    frame = read_parquet(content)
+    columns = {column: _typed(frame[column], kind) for column, (kind, _) in blanks(name).items() if column in frame}
+    return complete(name, columns, frame["row"].to_numpy())
+
+
+def _typed(column: pd.Series, kind: Any) -> pd.Series:
+    if isinstance(kind, tuple):
+        return column.astype("category").cat.set_categories(choice_type(kind).categories)
+    return column.astype(kind)

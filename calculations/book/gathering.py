@@ -1,0 +1,116 @@
+"""Which file or sheet holds which table."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from calculations.book.formats import sources_in
+from calculations.book.headers import find_header
+from calculations.book.mapping import SourceMapping, TableMapping
+from calculations.book.names import fold, nearest, not_covered, table_named
+from calculations.book.settings import find_no_header
+from calculations.book.sheet import Sheet, Source, Unreadable
+from calculations.book.sources import stem, suffix, unzipped
+from calculations.book.tables import TABLES
+from calculations.findings import Finding, Severity
+
+_NOT_TABLES = ("readme", "help", "lists", "notes", "instructions", "leeme")
+
+
+@dataclass
+class Gathered:
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    unread: set[str] = field(default_factory=set)  # tables that were given, but could not be opened
+    findings: list[Finding] = field(default_factory=list)
+
+    def report(self, severity: Severity, code: str, file: str, message: str, table: str = "") -> None:
+        self.findings.append(
+            Finding(severity=severity, code=code, file=file, table=table, subject=file, message=message)
+        )
+
+
+def unpacked(files: Mapping[str, bytes], findings: list[Finding]) -> Iterator[tuple[str, bytes]]:
+    """The files, with each archive's in its place."""
+    for name, content in sorted(files.items()):
+        try:
+            yield from unzipped(content).items() if suffix(name) == ".zip" else [(name, content)]
+        except Unreadable as fault:
+            findings.append(fault.finding(name))
+
+
+def open_source(source: Source, table: str | None, mapping: TableMapping | None = None) -> Sheet:
+    """Raises Unreadable."""
+    renamed = mapping.renamed if mapping else None
+    sheet = source.open(find_no_header if table == "settings" else partial(find_header, table=table, renamed=renamed))
+    findings = [replace(found, table=table or "", file=source.file, subject=table or "") for found in sheet.findings]
+    return replace(sheet, table=table or "", file=source.file, findings=findings)
+
+
+def gather(files: Mapping[str, bytes], mapping: SourceMapping) -> Gathered:
+    found = Gathered()
+    documents = {}
+    for name, content in unpacked(files, found.findings):
+        if suffix(name) == ".json":
+            documents[name] = content
+        else:
+            _take_file(found, name, content, mapping)
+    if (
+        found.findings
+        and not found.sheets
+        and not documents
+        and any(f.severity == Severity.ERROR for f in found.findings)
+    ):
+        found.unread |= {"settings", *TABLES}
+    return found
+
+
+def _take_file(found: Gathered, name: str, content: bytes, mapping: SourceMapping) -> None:
+    of_file = mapping.table_for(name, stem(name)) or table_named(stem(name))
+    try:
+        sources = sources_in(name, content)
+    except Unreadable as fault:
+        if fault.code == "file.kind" and of_file in found.sheets:
+            found.report(
+                Severity.WARNING, "file.unknown", name, f"it is ignored, and {found.sheets[of_file].file} is read."
+            )
+        else:
+            found.findings.append(fault.finding(name, of_file or ""))
+            found.unread |= {of_file} if of_file else {"settings", *TABLES}
+        return
+    tables = [mapping.table_for(source.name, source.file) or table_named(source.name) for source in sources]
+    if of_file and sources and (len(sources) == 1 or not any(tables)):
+        tables[0] = mapping.table_for(sources[0].name, sources[0].file) or of_file
+    for source, table in zip(sources, tables, strict=True):
+        if table:
+            _take_source(found, source, table, mapping.tables.get(table))
+        else:
+            _report_unknown(found, source)
+
+
+def _take_source(found: Gathered, source: Source, table: str, mapping: TableMapping | None) -> None:
+    if table in found.sheets:
+        message = f"{found.sheets[table].file} holds {table} too. Keep one of them, or join them into one."
+        found.report(Severity.ERROR, "file.twice", source.file, message, table)
+        return
+    try:
+        sheet = open_source(source, table, mapping)
+    except Unreadable as fault:
+        found.findings.append(fault.finding(source.file, table))
+        found.unread.add(table)
+        return
+    if any(header.strip() for header in sheet.headers) or (table == "settings" and len(sheet)):
+        found.sheets[table] = sheet
+    elif table == "settings" or TABLES[table].required:
+        found.report(Severity.ERROR, "file.empty", source.file, "it is empty. Give it at least a header row.", table)
+        found.unread.add(table)
+    else:
+        found.report(Severity.WARNING, "file.empty", source.file, f"it is empty, so the book has no {table}.", table)
+
+
+def _report_unknown(found: Gathered, source: Source) -> None:
+    if reason := not_covered(source.name):
+        found.report(Severity.ERROR, "file.not_covered", source.file, reason)
+    elif fold(source.name) not in _NOT_TABLES:
+        near = nearest(source.name, {fold(name): name for name in ("settings", *TABLES)}, cutoff=0.7)
+        hint = f" If it holds {near}, give it that name or map it." if near else ""
+        found.report(Severity.WARNING, "file.unknown", source.file, f"no table has this name, so it is ignored.{hint}")

@@ -1,0 +1,147 @@
+"""Finding a table's header row, and what each header means."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from calculations.book.cells.numbers import BASIS_POINT, PERCENT, SIGNS
+from calculations.book.names import column_index, fold, nearest, not_covered
+from calculations.book.sheet import Rows, Sheet, shown
+from calculations.book.tables import TABLES
+from calculations.findings import Severity
+
+_WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,30})[)\]]|(%))[\s*:]*", re.DOTALL)
+_POWERS = {
+    **dict.fromkeys(("%", "pct", "percent"), PERCENT),
+    **dict.fromkeys(("bp", "bps", "pb"), BASIS_POINT),
+    **dict.fromkeys(("000", "000s", "k", "thousand", "thousands", "miles"), 3),
+    **dict.fromkeys(("m", "mm", "mn", "mln", "million", "millions", "millones"), 6),
+}
+_HINTS = re.compile(r"(?i)required|optional|y/n|yes/no|s/n|units|days|decimal|iso|[dmya]{1,4}([-/.][dmya]{1,4}){2}")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What a header says of its cells, as in "Rate (%)" or "Notional (EUR 000)"."""
+
+    power: int | None = None
+    currency: str = ""
+    years: bool = False
+
+
+@dataclass(frozen=True)
+class Match:
+    column: str
+    rank: int  # of two headers for one column the higher wins: a synonym is 0, its own name 1, a mapping's choice 2
+    unit: Unit = field(default_factory=Unit)
+
+
+def _unit(text: str) -> Unit | None:
+    if _HINTS.fullmatch(text.strip()):
+        return Unit()
+    if fold(text) in ("years", "yrs", "y", "anos"):
+        return Unit(years=True)
+    tokens = [token for token in re.findall(r"[^\W_]+|[^\s'’]", text) if token.lower() not in ("in", "en", "de", "of")]
+    powers = [_POWERS[token.lower()] for token in tokens if token.lower() in _POWERS]
+    rest = [token for token in tokens if token.lower() not in _POWERS]
+    if (
+        len(powers) > 1
+        or len(rest) > 1
+        or not all(token in SIGNS or re.fullmatch("[A-Za-z]{3}", token) for token in rest)
+    ):
+        return None
+    return Unit(powers[0] if powers else None, "".join(rest).upper())
+
+
+def match(header: str, table: str, renamed: Mapping[str, str] | None = None) -> Match | None:
+    """The column that a header names. `renamed` is a mapping's columns by folded header; "" there means ignore it."""
+    header = header.strip()[:200]
+    split = _WITH_UNIT.fullmatch(header)
+    unit = _unit(split[2] or split[3]) if split else None
+    if renamed and fold(header) in renamed:
+        return Match(renamed[fold(header)], 2, unit or Unit())
+    index = column_index(table)
+    for name, stated in ((split[1], unit) if split and unit else ("", Unit()), (header, Unit())):
+        if column := index.get(fold(name)):
+            return Match(column, int(fold(name) == fold(column)), stated)
+    return None
+
+
+def find_header(rows: Rows, table: str | None, renamed: Mapping[str, str] | None = None) -> tuple[int, int]:
+    """The first row that names the most columns or, where none names two, the first of the fullest rows."""
+    best, most = -1, 1
+    for place, row in enumerate(rows if table else ()):
+        named = len({found.column for cell in row if cell and (found := match(cell, table or "", renamed))})
+        if named > most:
+            best, most = place, named
+        if named > 1 and named == len(row) and named >= max(map(len, rows)):
+            break
+    if best >= 0:
+        return best, most
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    return (next(place for place, count in enumerate(filled) if count >= 0.7 * max(filled)) if any(filled) else -1), 0
+
+
+def match_headers(sheet: Sheet, filled: list[bool], renamed: Mapping[str, str] | None) -> dict[str, tuple[int, Unit]]:
+    """Each recognised column's place in the sheet, and its unit. Every other column is reported."""
+    matches = [match(header, sheet.table, renamed) for header in sheet.headers]
+    chosen: dict[str, tuple[int, Match]] = {}
+    ranked = sorted(((place, found) for place, found in enumerate(matches) if found), key=lambda pair: -pair[1].rank)
+    for place, found in ranked:
+        first, winner = chosen.setdefault(found.column, (place, found))
+        if first != place and found.column:
+            _report_rival(sheet, first, place, found.column, tie=winner.rank == found.rank and filled[place])
+    chosen.pop("", None)
+    for place, header in enumerate(sheet.headers):
+        if matches[place] is None and (filled[place] or header.strip()):
+            _report_unknown(sheet, place, taken=set(chosen), filled=filled[place])
+    if read_as := [
+        f"'{shown(sheet.headers[at])}' as {name}" for name, (at, found) in chosen.items() if _is_news(found)
+    ]:
+        sheet.report(Severity.NOTE, "column.synonyms", f"read {', '.join(read_as)}.", subject=sheet.table)
+    return {name: (place, found.unit) for name, (place, found) in chosen.items()}
+
+
+def _is_news(found: Match) -> bool:
+    return found.rank != 1 or found.unit.power is not None
+
+
+def _report_rival(sheet: Sheet, first: int, place: int, column: str, *, tie: bool) -> None:
+    both = f"columns {first + 1} ('{shown(sheet.headers[first])}') and {place + 1} ('{shown(sheet.headers[place])}')"
+    if tie and not sheet.columns[first].equals(sheet.columns[place]):
+        sheet.report(Severity.ERROR, "column.twice", f"{both} both give {column}. Rename or remove one.", column=column)
+    else:
+        message = f"{both} both give {column}. The first of them is used, and the other is ignored."
+        sheet.report(Severity.WARNING, "column.twice", message, column=column, subject=f"{sheet.table}.{column}")
+
+
+def _report_unknown(sheet: Sheet, place: int, *, taken: set[str], filled: bool) -> None:
+    header = shown(sheet.headers[place].strip())
+    if filled and (reason := not_covered(header)) and _says_yes(sheet, place):
+        sheet.report(Severity.ERROR, "column.not_covered", reason, column=header)
+        return
+    free = {spelling: name for spelling, name in column_index(sheet.table).items() if name not in taken}
+    near = nearest(header, free) or nearest(header, column_index(sheet.table), cutoff=0)
+    message = f"'{header}' is not a column of {sheet.table}, and is ignored. The nearest known name is {near}."
+    if not header:
+        message = f"column {place + 1} has values but no header, and is ignored. Give it a header if it matters."
+    sheet.report(Severity.WARNING, "column.unknown", message, column=header, subject=f"{sheet.table}.{header}")
+
+
+def _says_yes(sheet: Sheet, place: int) -> bool:
+    return any(
+        fold(str(value or "")) not in ("", "no", "n", "false", "0")
+        for value in sheet.columns[place].unique().to_pylist()
+    )
+
+
+def report_missing(sheet: Sheet, present: set[str]) -> None:
+    unknown = {fold(header): shown(header) for header in sheet.headers if not match(header, sheet.table)}
+    for column in TABLES[sheet.table].columns:
+        if column.required and column.name not in present:
+            near = nearest(column.name, unknown)
+            remedy = (
+                f"If '{near}' holds it, rename or map that column." if near else "Add it, or map the one that holds it."
+            )
+            message = f"the required column {column.name} is missing. {remedy}"
+            sheet.report(Severity.ERROR, "column.missing", message, column=column.name)

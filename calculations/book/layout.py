@@ -1,0 +1,116 @@
+"""The rows of a sheet that are not data: blank rows, repeated headers, totals and footers."""
+
+import math
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calculations.arrays import Bools
+from calculations.book.cells.numbers import parse_number
+from calculations.book.frames import NUMBERS
+from calculations.book.schema import Column, Kind
+from calculations.book.sheet import TEXT, UNSAVED_FORMULA, Sheet, shown
+from calculations.book.tables import TABLES
+from calculations.findings import Severity
+
+_TOTAL = re.compile(r"(?i)\W*(?:grand |gran |sub-? ?)?(?:totals?|totales|sum|suma|summe|gesamt)\b.*|.* totals?:?")
+_FOOTER = re.compile(
+    r"(?i)#.*|[-=_* ]{3,}|\W*(?:end of|fin del?|eof|generated|generado|exported|exportado|printed|created|prepared|"
+    r"report|source|fuente|notes?|notas?|page|página|confidential|confidencial|records?|rows?)\b(?![-_]).*|"
+    r"\W*[0-9,.]+ (?:rows?|records?|filas|registros|trades)\b.*"
+)
+_LAST_ROWS = 10
+
+Totals = dict[str, tuple[int, str]]  # by column: the totals row's number, and what it states
+
+
+def filled(array: pa.Array) -> Bools:
+    if array.type != TEXT:
+        return array.is_valid().to_numpy(zero_copy_only=False)
+    return pc.invert(pc.or_(pc.equal(array, ""), pc.utf8_is_space(array))).to_numpy(zero_copy_only=False)
+
+
+def has_values(array: pa.Array) -> bool:
+    return bool(filled(array[:100]).any() or filled(array).any())
+
+
+def without_blank_rows(sheet: Sheet) -> Sheet:
+    used = np.zeros(len(sheet), bool)
+    for column in sheet.columns:
+        used |= filled(column)
+        if used.all():
+            return sheet
+    return sheet.where(used)
+
+
+def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
+    """The sheet without its furniture. A row with every required cell is always data, even if it is named Total."""
+    columns = {places[column.name]: column for column in TABLES[sheet.table].columns if column.name in places}
+    required = [place for place, column in columns.items() if column.required]
+    if not len(sheet) or not required:
+        return sheet, {}
+    suspect = ~np.logical_and.reduce([filled(sheet.columns[place]) for place in required])
+    if (first := sheet.columns[required[0]]).type == TEXT:
+        suspect |= pc.equal(first, sheet.headers[required[0]]).to_numpy(zero_copy_only=False)
+    suspect[-1] = True
+    keep, totals = np.ones(len(sheet), bool), {}
+    positions = np.flatnonzero(suspect)
+    for position in map(int, np.union1d(positions[:5000], positions[-_LAST_ROWS:])[::-1]):
+        line = [cell.strip() for cell in sheet.line(position)]
+        last = len(sheet) - position <= _LAST_ROWS and not keep[position + 1 :].any()
+        if kind := _furniture(sheet, line, columns, position, last=last):
+            keep[position] = False
+            text = shown(" ".join(shown(cell) for cell in line if cell))
+            sheet.report(Severity.NOTE, "file.not_data", f"left out as {kind}: '{text}'.", row=sheet.rows[position])
+            if kind == "a totals row" and last and "sub" not in text.lower():
+                totals = {
+                    column.name: (sheet.rows[position], line[place]) for place, column in columns.items()
+                } | totals
+    return (sheet if keep.all() else sheet.where(keep)), totals
+
+
+def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], position: int, *, last: bool) -> str:
+    if line == [header.strip() for header in sheet.headers]:
+        return "a repeated header"
+    words = {place: cell for place, cell in enumerate(line) if cell and not _is_figure(cell)}
+    figures = [place for place, cell in enumerate(line) if cell and place not in words]
+    complete = all(line[place] for place, column in columns.items() if column.required)
+    if len(words) == 1:
+        ((place, label),) = words.items()
+        could_be_data = complete and (place not in columns or columns[place].kind == Kind.TEXT)
+        if could_be_data:
+            return ""
+        if _TOTAL.fullmatch(label[:200]):
+            return "a totals row"
+        apart = last and position > 0 and sheet.rows[position] - sheet.rows[position - 1] > 1 and " " in label
+        if not figures and (apart or _FOOTER.fullmatch(label[:200])):
+            return "a remark"
+    amounts = all(place not in columns or columns[place].kind in NUMBERS for place in figures)
+    return "a totals row" if last and position > 0 and not words and amounts and not complete else ""
+
+
+def _is_figure(cell: str) -> bool:
+    number = parse_number(cell)
+    return (
+        cell in (UNSAVED_FORMULA, "-")
+        or cell.upper().startswith("=SUM")
+        or not (math.isnan(number.point) and math.isnan(number.comma))
+    )
+
+
+def check_totals(sheet: Sheet, totals: Totals, frame: pd.DataFrame) -> None:
+    """A total that the rows do not add up to suggests a truncated file or a misread column."""
+    for name, (row, text) in totals.items():
+        stated = [number for number in parse_number(text)[:2] if not math.isnan(number)]
+        if stated and TABLES[sheet.table].column(name).kind == Kind.NUMBER:
+            total = frame[name].sum()
+            if all(abs(total - number) > max(1, 0.005 * len(frame), 1e-9 * abs(total)) for number in stated):
+                message = (
+                    f"the totals row says {shown(text)}, but the rows add up to {total:,.2f}. Look for missing rows."
+                )
+                place = {"row": row, "column": name, "value": shown(text), "subject": f"{sheet.table}.{name}"}
+                sheet.report(Severity.WARNING, "file.total", message, **place)

@@ -1,0 +1,150 @@
+"""A mapping: how one source system's files, columns and codes correspond to ours."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from fnmatch import fnmatchcase
+from functools import cached_property
+from typing import Any, Self
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from calculations.book import limits
+from calculations.book.formats.json_text import parse_json
+from calculations.book.names import column_index, fold, suggestion, table_named
+from calculations.book.sheet import NATIVE, TEXT, Unreadable, as_text, shown
+from calculations.book.tables import TABLES
+from calculations.findings import BookRefused, Finding, Severity
+
+FORMAT_VERSION = 1
+CONVENTIONS = {"date_order": ("dmy", "mdy"), "decimal_mark": ("point", "comma")}
+
+
+def code_key(text: str) -> str:
+    """Codes match in any case and padding. Punctuation counts, since A+ is not A-."""
+    return text.removeprefix(NATIVE).strip().casefold()
+
+
+@dataclass(frozen=True)
+class TableMapping:
+    source: str = ""  # the file's or the sheet's name; * stands for anything
+    columns: Mapping[str, str] = field(default_factory=dict)  # their header to our column, or to "" to ignore it
+    codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by our column: their code to our value
+    constants: Mapping[str, str] = field(default_factory=dict)  # by our column: the value where the file has none
+
+    @cached_property
+    def renamed(self) -> dict[str, str]:
+        return {fold(header): column for header, column in self.columns.items()}
+
+    def apply(self, arrays: dict[str, pa.Array], length: int) -> dict[str, pa.Array]:
+        """The columns, under our names already, with their codes translated and their constants filled in."""
+        arrays = dict(arrays)
+        for name in {*self.codes, *self.constants}:
+            ours = {code_key(code): value for code, value in self.codes.get(name, {}).items()}
+            if name in self.constants:
+                ours[""] = self.constants[name]
+                arrays.setdefault(name, pa.repeat(pa.scalar("", TEXT), length))
+            if name in arrays:
+                encoded = pc.dictionary_encode(arrays[name], null_encoding="encode")
+                texts = [as_text(value) for value in encoded.dictionary.to_pylist()]
+                arrays[name] = pa.array([ours.get(code_key(text), text) for text in texts], TEXT).take(encoded.indices)
+        return arrays
+
+
+@dataclass(frozen=True)
+class SourceMapping:
+    tables: Mapping[str, TableMapping] = field(default_factory=dict)
+    settings: Mapping[str, str] = field(
+        default_factory=dict
+    )  # the system's conventions, unless the book states its own
+    label: str = field(default="", compare=False)  # how a book's findings name the mapping
+
+    def table_for(self, *names: str) -> str | None:
+        """The table that a source feeds, given the names that it goes by."""
+        for table, mapping in self.tables.items():
+            pattern = mapping.source.casefold().replace("[", "[[]")
+            if pattern and any(fnmatchcase(name.casefold(), pattern) for name in names):
+                return table
+        return None
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = {
+            name: {key: part for key, part in asdict(table).items() if part} for name, table in self.tables.items()
+        }
+        return {"format": FORMAT_VERSION, "settings": dict(self.settings), "tables": tables}
+
+    def to_json(self) -> bytes:
+        return json.dumps(self.to_dict(), indent=2, sort_keys=True, ensure_ascii=False).encode() + b"\n"
+
+    @classmethod
+    def from_json(cls, content: bytes, label: str = "mapping") -> Self:
+        """Raises BookRefused."""
+        try:
+            return cls.from_dict(parse_json(content, limits.MAPPING_BYTES), label)
+        except Unreadable as fault:
+            raise BookRefused([fault.finding(label)]) from fault
+
+    @classmethod
+    def from_dict(cls, content: Any, label: str = "mapping") -> Self:
+        """Raises BookRefused, with every fault of the definition."""
+        if faults := _faults(content):
+            raise BookRefused(
+                Finding(severity=Severity.ERROR, code="mapping.invalid", file=label, message=fault) for fault in faults
+            )
+        tables = {name: TableMapping(**table) for name, table in sorted(content.get("tables", {}).items())}
+        return cls(tables, content.get("settings", {}), label)
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) and value.replace("\n", "").replace("\u00a0", "").isprintable()
+
+
+def _is_texts(value: Any) -> bool:
+    return isinstance(value, dict) and all(_is_text(key) and _is_text(text) for key, text in value.items())
+
+
+def _faults(content: Any) -> list[str]:
+    if not isinstance(content, dict) or set(content) - {"format", "settings", "tables"}:
+        return ["a mapping is an object with the keys format, settings and tables. Remove any other."]
+    if content.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+        return [f"it has format {shown(str(content['format']))}, not {FORMAT_VERSION}. Upgrade xvareg to read it."]
+    settings, tables = content.get("settings", {}), content.get("tables", {})
+    if not _is_texts(settings) or not isinstance(tables, dict):
+        return ["settings and tables must be objects, and each setting text. Correct them."]
+    faults = [
+        f"settings cannot give {shown(key)} as '{shown(value)}'. "
+        "Use date_order (dmy, mdy) or decimal_mark (point, comma)."
+        for key, value in settings.items()
+        if value not in CONVENTIONS.get(key, ())
+    ]
+    for name, table in tables.items():
+        if name in TABLES:
+            faults += [f"{name}: {fault}" for fault in _table_faults(name, table)]
+        else:
+            near = table_named(name)
+            faults.append(
+                f"'{shown(name)}' is not a table that can be mapped." + (f" Use {near}." if near in TABLES else "")
+            )
+    return faults
+
+
+def _table_faults(name: str, table: Any) -> list[str]:
+    if not isinstance(table, dict) or set(table) - {"source", "columns", "codes", "constants"}:
+        return ["give an object with the keys source, columns, codes and constants, and no other."]
+    columns, codes, constants = (table.get(part, {}) for part in ("columns", "codes", "constants"))
+    texts = [columns, constants, *(codes.values() if isinstance(codes, dict) else [None])]
+    if not _is_text(table.get("source", "")) or not all(map(_is_texts, texts)):
+        return ["source must be text, and columns, constants and each column's codes objects of text. Quote numbers."]
+    known, targets = {column.name for column in TABLES[name].columns}, [ours for ours in columns.values() if ours]
+    faults = [
+        f"'{shown(ours)}' is not one of its columns.{suggestion(ours, column_index(name))}"
+        for ours in dict.fromkeys([*targets, *codes, *constants])
+        if ours not in known
+    ]
+    for ours, pairs in codes.items():
+        if len({(code_key(code), value) for code, value in pairs.items()}) > len(set(map(code_key, pairs))):
+            faults.append(f"two codes of {shown(ours)} differ only in case or padding, but not in meaning. Keep one.")
+    return faults + [
+        f"two headers are mapped to {ours}. Keep one." for ours in sorted(known) if targets.count(ours) > 1
+    ]

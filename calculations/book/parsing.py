@@ -1,0 +1,106 @@
+"""From sheets to typed tables, in two steps, because one table may settle how another's cells are read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calculations.book import layout
+from calculations.book.cells.column import Cells
+from calculations.book.cells.conventions import Readings, settle
+from calculations.book.cells.labels import read_text, read_words
+from calculations.book.cells.meanings import check_currencies, resolve_sides, split_tolerance
+from calculations.book.cells.measures import (
+    Numbers,
+    Times,
+    as_dates,
+    finish_numbers,
+    finish_times,
+    read_numbers,
+    read_times,
+)
+from calculations.book.frames import NUMBERS, complete, empty_table
+from calculations.book.headers import Unit, match_headers, report_missing
+from calculations.book.mapping import TableMapping
+from calculations.book.schema import Column, Kind
+from calculations.book.sheet import Sheet
+from calculations.book.tables import TABLES
+
+
+@dataclass
+class Draft:
+    """A sheet whose words are read, and whose numbers and dates wait for the book's conventions."""
+
+    sheet: Sheet
+    cells: dict[str, Cells] = field(default_factory=dict)
+    columns: dict[str, pd.Series] = field(default_factory=dict)
+    readings: list[Readings] = field(default_factory=list)
+    totals: layout.Totals = field(default_factory=dict)
+
+    def add(self, cells: Cells) -> None:
+        name, kind = cells.column.name, cells.column.kind
+        self.cells[name] = cells
+        if kind in NUMBERS:
+            self.readings.append(read_numbers(cells))
+        elif kind in (Kind.DATE, Kind.TIME):
+            self.readings.append(read_times(cells))
+        else:
+            self.columns[name] = read_text(cells) if kind == Kind.TEXT else read_words(cells)
+
+    def settle(self, book: Sequence[Readings], settings: Mapping[str, Any]) -> None:
+        """Finish the numbers and dates. `settings` gives the conventions and `as_of`, as far as they are known."""
+        for readings in self.readings:
+            column = readings.cells.column
+            values = settle(readings, book, settings.get(readings.convention.setting))
+            typed: dict[str, np.ndarray]
+            if not isinstance(readings, Times):
+                typed = {column.name: finish_numbers(readings.cells, values)}
+            elif column.kind == Kind.DATE:
+                typed = {column.name: as_dates(values)}
+            else:
+                times = finish_times(readings, values, settings.get("as_of") or date(2000, 1, 1))
+                typed = dict(zip((column.name, f"{column.name}_date"), times, strict=True))
+            self.columns |= {name: pd.Series(array, copy=False) for name, array in typed.items()}
+
+    def frame(self, book: Sequence[Readings], settings: Mapping[str, Any]) -> pd.DataFrame:
+        if not len(self.sheet):
+            return empty_table(self.sheet.table)
+        self.settle(book, settings)
+        if self.sheet.table == "trades" and "direction" in self.cells:
+            self.columns["direction"] = resolve_sides(self.cells["direction"], self.columns)
+        frame = complete(self.sheet.table, self.columns, self.sheet.rows)
+        for readings in self.readings:
+            if isinstance(readings, Numbers):
+                check_currencies(readings, frame, settings.get("reporting_currency"))
+        layout.check_totals(self.sheet, self.totals, frame)
+        return frame
+
+
+def draft_table(sheet: Sheet, mapping: TableMapping | None = None) -> Draft:
+    table, mapping = TABLES[sheet.table], mapping or TableMapping()
+    sheet = layout.without_blank_rows(sheet)
+    has_values = [layout.has_values(column) for column in sheet.columns]
+    found = match_headers(sheet, has_values, mapping.renamed)
+    sheet, totals = layout.data_rows(sheet, {name: place for name, (place, _) in found.items()})
+    arrays = mapping.apply({name: sheet.columns[place] for name, (place, _) in found.items()}, len(sheet))
+    if len(sheet) or (table.required and not found):
+        report_missing(sheet, set(arrays))
+    if table.name == "ledger":
+        arrays = split_tolerance(arrays)
+    draft = Draft(sheet, totals=totals)
+    subjects = arrays.get(table.columns[0].name)
+    for column in table.columns if len(sheet) else ():
+        if column.name in arrays and (column.required or layout.has_values(arrays[column.name])):
+            unit = found[column.name][1] if column.name in found else Unit()
+            draft.add(Cells(sheet, _as_written(table.name, column), arrays[column.name], unit, subjects))
+    return draft
+
+
+def _as_written(table: str, column: Column) -> Column:
+    """Files also give a direction as pay or receive, whose meaning depends on the product."""
+    if (table, column.name) == ("trades", "direction"):
+        return replace(column, choices=(*column.choices, "pay", "receive"))
+    return column

@@ -1,0 +1,126 @@
+"""A table as its file holds it: headers, cells as text, and the place of each row."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+
+from calculations.arrays import Bools, Ints
+from calculations.book import limits
+from calculations.findings import Finding, Severity
+
+# Starts the text of a cell that its file stores as a number, so that no decimal convention applies to it.
+NATIVE = "\ue000"
+UNSAVED_FORMULA = "#FORMULA!"
+TEXT = pa.large_string()
+LONGEST_SHOWN = 80
+
+Rows = Sequence[Sequence[str]]
+FindHeader = Callable[[Rows], tuple[int, int]]  # the header's index, or -1 for none, and how many names it matched
+
+
+class Unreadable(Exception):
+    """A file, or a sheet, that cannot be taken as a table. The message says why and what to do."""
+
+    def __init__(self, message: str, *, code: str = "file.unreadable", row: int | None = None) -> None:
+        super().__init__(message)
+        self.code, self.row = code, row
+
+    def finding(self, file: str, table: str = "") -> Finding:
+        return Finding(severity=Severity.ERROR, code=self.code, file=file, table=table, row=self.row, message=str(self))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Each column is text, with "" for a blank, or float64 with nulls where the file is typed."""
+
+    headers: Sequence[str]
+    columns: Sequence[pa.Array]
+    rows: Ints  # as a spreadsheet numbers them; 0 for a row that came from no file
+    table: str = ""
+    file: str = ""
+    delimiter: str = ""  # blank unless the file is delimited text
+    findings: list[Finding] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def where(self, keep: Bools) -> Self:
+        mask = pa.array(keep)
+        return replace(self, columns=[column.filter(mask) for column in self.columns], rows=self.rows[keep])
+
+    def line(self, position: int) -> list[str]:
+        return [as_text(column[position].as_py()) for column in self.columns]
+
+    def report(self, severity: Severity, code: str, message: str, **place: Any) -> None:
+        row = int(place.pop("row", 0)) or None
+        self.findings.append(
+            Finding(severity=severity, code=code, message=message, table=self.table, file=self.file, row=row, **place)
+        )
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or a sheet that has not been parsed yet."""
+
+    name: str  # the file's stem, or the sheet's name
+    file: str  # how messages name it
+    open: Callable[[FindHeader], Sheet]
+
+
+def as_text(value: str | float | None) -> str:
+    if isinstance(value, float):
+        return NATIVE + (str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(value))
+    return value or ""
+
+
+def shown(text: str) -> str:
+    """A user's text, fit for a message."""
+    text = text.removeprefix(NATIVE)
+    visible = "".join(each if each.isprintable() else repr(each)[1:-1] for each in text[:LONGEST_SHOWN])
+    return visible + "…" * (len(text) > LONGEST_SHOWN)
+
+
+def check_size(rows: int, columns: int, *, cells: int | None = None) -> None:
+    for count, limit, what in (
+        (columns, limits.COLUMNS, "columns"),
+        (rows, limits.ROWS, "rows"),
+        (rows * columns, cells or limits.CELLS, "cells"),
+    ):
+        if count > limit:
+            message = f"it spans {count:,} {what}, and the limit is {limit:,}. Delete what is not part of the table."
+            raise Unreadable(message, code="file.limit")
+
+
+def text_columns(rows: Iterable[Sequence[str]], width: int) -> list[pa.Array]:
+    """Rows turned into columns. A short row is padded with blanks."""
+    padded = [row if len(row) == width else [*row[:width], *[""] * (width - len(row))] for row in rows]
+    return [pa.array(cells, TEXT) for cells in (zip(*padded, strict=True) if padded else [()] * width)]
+
+
+def note_titles(sheet: Sheet, above: Rows) -> None:
+    if titles := [" ".join(cell for cell in row if cell.strip()) for row in above if "".join(row).strip()]:
+        message = (
+            f"the header is in row {len(above) + 1}. The rows above it ('{shown(titles[0])}') are taken as titles."
+        )
+        sheet.report(Severity.NOTE, "file.titles", message)
+
+
+def sheet_of_rows(rows: Rows, find_header: FindHeader) -> Sheet:
+    """A whole grid, cut at its header."""
+    at, _ = find_header(rows[: limits.TITLE_ROWS + 1])
+    width = max(map(len, rows), default=0)
+    headers = [header.removeprefix(NATIVE) for header in rows[at]] if at >= 0 else []
+    headers += [""] * (width - len(headers))
+    sheet = Sheet(headers, text_columns(rows[at + 1 :], width), np.arange(at + 1, len(rows)) + 1)
+    note_titles(sheet, rows[: max(at, 0)])
+    return sheet
+
+
+def sheet_of_records(table: str, records: Sequence[dict[str, str]], *, file: str = "") -> Sheet:
+    """Rows that were typed or converted, and so have no row numbers. They follow a comma-separated file's defaults."""
+    headers = list(dict.fromkeys(name for record in records for name in record))
+    columns = text_columns(([record.get(name, "") for name in headers] for record in records), len(headers))
+    return Sheet(headers, columns, np.zeros(len(records), np.intp), table, file, ",")

@@ -1,0 +1,143 @@
+"""The files of a book, taken from a folder or an archive within the limits. Nothing is ever unpacked to disk."""
+
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+
+from calculations.book import limits
+from calculations.book.names import table_named
+from calculations.book.sheet import Unreadable, shown
+from calculations.findings import BookRefused
+
+DELIMITED = (".csv", ".tsv", ".txt", ".psv", ".tab", ".dat")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+PARQUET = (".parquet", ".pq")
+SUFFIXES = (*DELIMITED, *WORKBOOKS, *PARQUET, ".json", ".zip")
+
+_LITTER = (".", "~$", "__MACOSX")  # what operating systems and office programs leave beside a user's files
+ARCHIVE_ERRORS = (
+    zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, RuntimeError, OverflowError,
+)  # fmt: skip
+
+
+def suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+def stem(name: str) -> str:
+    return PurePosixPath(name).stem
+
+
+def source_files(path: Path | str) -> dict[str, bytes]:
+    """The bytes of a book's files, by name: a folder's tables, or the one workbook or archive. Raises BookRefused."""
+    path = Path(path)
+    try:
+        if not path.is_dir() and not path.is_file():
+            raise Unreadable("there is no such file or folder. Check the path.", code="file.missing")
+        files = _folder(path) if path.is_dir() else [path]
+        _check_sizes({file.name: file.stat().st_size for file in files})
+        return {_printable(file.name): file.read_bytes() for file in files}
+    except OSError as error:
+        fault = Unreadable(f"it cannot be opened: {error.strerror}. Check the path and its permissions.")
+        raise BookRefused([fault.finding(_printable(str(error.filename or path)))]) from error
+    except Unreadable as fault:
+        raise BookRefused([fault.finding(_printable(str(path)))]) from fault
+
+
+def _printable(name: str) -> str:
+    return "".join(each if each.isprintable() else "?" for each in name)
+
+
+def _wanted(name: str) -> bool:
+    return suffix(name) in SUFFIXES or table_named(stem(name)) is not None
+
+
+def _folder(folder: Path) -> list[Path]:
+    """The folder's files or, when it holds only one other folder, that folder's."""
+    for _ in range(limits.PATH_DEPTH):
+        entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith(_LITTER))
+        files = [entry for entry in entries if _wanted(entry.name) and not entry.is_dir()]
+        inner = [entry for entry in entries if entry.is_dir()]
+        if files or len(inner) != 1:
+            break
+        folder = inner[0]
+    for file in files:
+        if not file.is_file():
+            raise Unreadable(f"{shown(file.name)} is a broken link or not an ordinary file. Replace it with the file.")
+    return files
+
+
+def _check_sizes(sizes: Mapping[str, int]) -> None:
+    if len(sizes) > limits.FILES:
+        message = f"it holds {len(sizes):,} files, and the limit is {limits.FILES:,}. Keep only the book's tables."
+        raise Unreadable(message, code="file.limit")
+    for name, size, limit in (
+        *((shown(name), size, limits.FILE_BYTES) for name, size in sizes.items()),
+        ("the book", sum(sizes.values()), limits.BOOK_BYTES),
+    ):
+        if size > limit:
+            message = f"{name} has {size:,} bytes, and the limit is {limit:,}. Drop unused columns, or use Parquet."
+            raise Unreadable(message, code="file.limit")
+
+
+def open_archive(content: bytes) -> zipfile.ZipFile:
+    """A ZIP or a workbook whose stated sizes are within the limits. zipfile never yields more than those."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    except ARCHIVE_ERRORS as error:
+        raise Unreadable("it is damaged or incomplete. Save or send it again.") from error
+    members = archive.infolist()
+    _check_sizes({f"{member.filename} (entry {n})": member.file_size for n, member in enumerate(members, 1)})
+    size = sum(member.file_size for member in members)
+    if size > max(limits.SMALL_BYTES, limits.COMPRESSION_RATIO * len(content)):
+        raise Unreadable(
+            f"it unpacks to {size:,} bytes, and the limit is {limits.COMPRESSION_RATIO} times its own size. "
+            "Send the tables as plain CSV files.",
+            code="file.limit",
+        )
+    return archive
+
+
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    if member.flag_bits & 1:
+        raise Unreadable("it has a password. Save it without one.")
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Unreadable("it is packed with an unusual method. Pack it with the standard one, Deflate.")
+    try:
+        with archive.open(member) as packed:
+            return packed.read(member.file_size + 1)
+    except ARCHIVE_ERRORS as error:
+        raise Unreadable(f"{shown(member.filename)} inside it is damaged. Save or send it again.") from error
+
+
+def unzipped(content: bytes) -> dict[str, bytes]:
+    """An archive's files, by their names without folders."""
+    archive, files = open_archive(content), {}
+    for member in archive.infolist():
+        parts = _safe_parts(member.filename)
+        if member.is_dir() or not parts or any(part.startswith(_LITTER) for part in parts) or not _wanted(parts[-1]):
+            continue
+        name = _printable(parts[-1])
+        if name in files:
+            raise Unreadable(f"it holds {name} twice. Pack one book, with one file for each table.")
+        if suffix(name) == ".zip":
+            raise Unreadable(f"it holds another archive, {name}. Pack the tables themselves.")
+        files[name] = read_member(archive, member)
+    return dict(sorted(files.items()))
+
+
+def _safe_parts(name: str) -> list[str]:
+    parts = [part for part in re.split(r"[/\\]", name) if part not in ("", ".")]
+    if ".." in parts or re.match(r"[/\\]|[A-Za-z]:", name):
+        raise Unreadable(f"the path {shown(name)} leads outside the archive. Pack the folder again.", code="file.path")
+    if len(name) > limits.PATH_CHARACTERS or len(parts) > limits.PATH_DEPTH:
+        raise Unreadable(
+            f"the path {shown(name)} is past the limit of {limits.PATH_CHARACTERS} characters and "
+            f"{limits.PATH_DEPTH} levels. Pack the book's own folder.",
+            code="file.limit",
+        )
+    return parts
