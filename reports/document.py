@@ -13,6 +13,7 @@ import pandas as pd
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
 from calculations.results import Results
+from reports.provenance import Provenance
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,7 @@ Address = tuple[str, str]  # a row's code and a column's
 
 @dataclass(frozen=True)
 class Form:
-    """A supervisor's form. The workbook has one sheet for each `code`, on which its variants stand one below another."""
+    """A supervisor's form. The workbook has a sheet for each `code`, with its variants one below another."""
 
     code: str  # such as C 34.02
     title: str
@@ -134,6 +135,15 @@ class Section:
     slug: str
     title: str
     blocks: Sequence[Block] = field(default_factory=tuple)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    provenance: Provenance
+    currency: str
+    facts: Sequence[tuple[str, str]]  # labelled values for the cover
+    sections: Sequence[Section]
 
 
 def result_table(

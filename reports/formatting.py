@@ -55,6 +55,10 @@ def format_short(value: float, unit: Unit | str = Unit.AMOUNT, digits: int = 3) 
     return _significant(rounded / scale, digits) + suffix
 
 
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
 def long_date(day: date) -> str:
     """30 September 2026, whatever the machine's locale."""
     return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"

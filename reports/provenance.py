@@ -15,6 +15,14 @@ class Status(StrEnum):
     def label(self) -> str:
         return self.value.replace("_", " ").capitalize()
 
+    @property
+    def warning(self) -> str:
+        """What the first page says of a report that is not final."""
+        return {
+            Status.DRAFT: "Draft. These figures have not been approved. The signature only seals the file's content.",
+            Status.NOT_FOR_FILING: "Indicative draft, not for filing. These figures cannot be approved or filed.",
+        }.get(self, "")
+
 
 @dataclass(frozen=True)
 class Person:

@@ -1,10 +1,122 @@
-"""Not built yet."""
+"""The basis of preparation: the methods used, and every point at which the figures rest on a choice."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from calculations.catalog.schema import Field, Unit
+from calculations.rulebooks import Parameter, load_rulebook
+from calculations.rulebooks.selection import LINEAGE
 from reports.context import Quarter
-from reports.document import Block
+from reports.document import Block, Paragraph, Table, result_table
+from reports.formatting import long_date
+from reports.methods import METHODS
 
-TITLE = "basis"
+TITLE = "Basis of preparation"
+UNCONFIRMED = {"secondary": "a secondary source", "memory": "no source at hand"}
+_LABELS = {
+    "parameter": "Parameter",
+    "about": "Meaning",
+    "standard": "Rulebook's value",
+    "value": "Value used",
+    "article": "Article",
+    "source": "Checked against",
+}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return []
+    used = [method for method in METHODS if method.used(quarter)]
+    found = [*_scope(quarter), *_changed(quarter)]
+    listed = {"rulebook"}
+    for method in used:
+        found += [Paragraph(method.title, "heading"), Paragraph(f"{method.assumptions}\nLimits: {method.limits}")]
+        if readings := _parameters(quarter, set(method.topics) - listed, "reading"):
+            found.append(_table("Chosen readings", readings, "parameter", "about", "value", "article"))
+        listed |= set(method.topics)
+    return [*found, *_unconfirmed(quarter, listed), *_rows(quarter)]
+
+
+def _scope(quarter: Quarter) -> Iterator[Block]:
+    book = quarter.book
+    yield Paragraph(
+        f"The figures are those of {book.institution} as of {long_date(book.as_of)}, in {book.reporting_currency}, "
+        f"signed from the institution's side. The rulebook is {quarter.rules['rulebook.title']}. Amounts are rounded "
+        "only for display, so a total may differ from the sum of the lines shown."
+    )
+    yield Paragraph(
+        "They cover derivatives. Securities financing, cross-product netting and contributions to default funds are "
+        "not covered. Where the rules leave room, the reading taken is listed under its method. The evidence pack's "
+        "rulebook.json holds every parameter, also those of the methods shown only for comparison."
+    )
+
+
+def _changed(quarter: Quarter) -> Iterator[Block]:
+    yield Paragraph("Changed parameters", "heading")
+    changed = {key: each for key, each in quarter.rules.parameters.items() if each.status == "changed"}
+    if not changed:
+        yield Paragraph("Every parameter has the rulebook's value.")
+        return
+    name = quarter.rules.name
+    standard = load_rulebook(name, quarter.book.as_of).parameters if name in LINEAGE else {}
+    rows = [
+        {"parameter": place, "about": each.about, "standard": _text(old), "value": _text(new), "article": each.article}
+        for key, each in sorted(changed.items())
+        for place, old, new in _differences(key, standard[key].value if key in standard else "", each.value)
+    ]
+    yield Paragraph("A setting or an override changed these parameters from the rulebook's values.", "warning")
+    yield _table("", rows, "parameter", "about", "standard", "value", "article")
+
+
+def _differences(place: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
+    """The entries of a table that changed, under their dotted names."""
+    if isinstance(old, dict) and isinstance(new, dict) and old != new and old.keys() == new.keys():
+        for key in (key for key in new if old[key] != new[key]):
+            yield from _differences(f"{place}.{key}", old[key], new[key])
+    else:
+        yield place, old, new
+
+
+def _unconfirmed(quarter: Quarter, topics: set[str]) -> Iterator[Block]:
+    if rows := _parameters(quarter, topics, *UNCONFIRMED):
+        yield Paragraph("Parameters not confirmed against the legal text", "heading")
+        yield Paragraph(
+            "These belong to the methods above, though not all apply to this book. They were not checked against the "
+            "official text: compare those that matter with the article before filing."
+        )
+        yield _table("", rows, "parameter", "value", "article", "source")
+
+
+def _rows(quarter: Quarter) -> Iterator[Block]:
+    yield Paragraph("Completeness", "heading")
+    yield Paragraph("Every row that was read was either used, or excluded for a stated reason.")
+    yield result_table(quarter.results, "row_counts", totals=("read", "used", "excluded"), most_rows=None)
+    if len(exclusions := quarter.results["exclusions"]):
+        reasons = exclusions.groupby(["table", "reason"]).size().reset_index(name="rows")
+        fields = [Field("table", Unit.TEXT, "Table"), Field("reason", Unit.TEXT, "Reason")]
+        yield Table("Reasons for exclusion", reasons, [*fields, Field("rows", Unit.COUNT, "Rows")], most_rows=25)
+
+
+def _parameters(quarter: Quarter, topics: set[str], *statuses: str) -> list[dict[str, str]]:
+    def row(key: str, each: Parameter) -> dict[str, str]:
+        told = {"about": each.about, "article": each.article, "source": UNCONFIRMED.get(each.status, "")}
+        return {"parameter": key, "value": _text(each.value), **told}
+
+    chosen = sorted((key, each) for key, each in quarter.rules.parameters.items() if key.partition(".")[0] in topics)
+    return [row(key, each) for key, each in chosen if each.status in statuses]
+
+
+def _table(title: str, rows: list[dict[str, str]], *columns: str) -> Table:
+    return Table(title, pd.DataFrame(rows), [Field(name, Unit.TEXT, _LABELS[name]) for name in columns])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key} {_text(each)}" for key, each in value.items())
+    if isinstance(value, list):
+        return (
+            ", ".join(f"({_text(each)})" if isinstance(each, list | dict) else _text(each) for each in value) or "none"
+        )
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:,.15g}" if isinstance(value, int | float) else str(value)

@@ -1,0 +1,113 @@
+"""The evidence pack: all that a stranger needs to check a run, under one signed manifest."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from string import Template
+
+from calculations.book.frozen import thaw
+from calculations.engine import calculate
+from calculations.findings import BookRefused
+from calculations.frozen import compare_results, digest_of_hashes, thaw_results
+from calculations.rulebooks import load_rulebook
+from reports.archive import Archive, Listing, listing, zip_bytes
+from reports.chain import chain_faults
+from reports.provenance import Provenance
+from reports.signing import cades, credentials
+from reports.signing.seal import Seal, Signature, Statement
+
+MANIFEST, SIGNATURE, SUMS = "manifest.json", "manifest.json.p7s", "SHA256SUMS"
+SOURCES, INPUTS, FROZEN_RESULTS, RESULTS = "sources/", "inputs/", "frozen-results/", "results/"
+REPORTS, ATTACHMENTS = "reports/", "attachments/"
+RULEBOOK, EVENTS = "rulebook.json", "events.jsonl"
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*\ud800-\udfff]')
+
+
+def filed_under(folder: str, files: Mapping[str, bytes]) -> Iterator[tuple[str, bytes]]:
+    """Users' files under names that unpack inside the folder, on any system, without overwriting each other."""
+    taken: set[str] = set()
+    for given in sorted(files):
+        steps = [_UNSAFE.sub("_", step).rstrip(" .") for step in re.split(r"[/\\]", given)]
+        name = "/".join(filter(None, steps)) or "file"
+        while name.casefold() in taken:
+            name = f"_{name}"
+        taken.add(name.casefold())
+        yield folder + name, files[given]
+
+
+def build_evidence(members: Iterable[tuple[str, bytes]], seal: Seal) -> bytes:
+    return zip_bytes(_with_manifest(members, seal))
+
+
+def _with_manifest(members: Iterable[tuple[str, bytes]], seal: Seal) -> Iterator[tuple[str, bytes]]:
+    listed: dict[str, Listing] = {}
+
+    def entered(name: str, content: bytes) -> tuple[str, bytes]:
+        listed[name] = listing(content)
+        return name, content
+
+    tops = list(dict.fromkeys(each.credential.chain[-1] for each in seal.signatories))
+    yield entered("README.txt", _readme(seal, tops))
+    yield entered("root.pem", credentials.pem(*tops))
+    yield from (entered(name, content) for name, content in members)
+    yield entered(SUMS, "".join(f"{entry['sha256']}  {name}\n" for name, entry in listed.items()).encode())
+    manifest = json.dumps(seal.statement.to_dict() | {"files": listed}, indent=1).encode()
+    yield MANIFEST, manifest
+    yield SIGNATURE, cades.sign(manifest, seal.signatories, seal.time_authority)
+
+
+def _readme(seal: Seal, roots: list) -> bytes:
+    provenance = seal.provenance
+    template = Template((Path(__file__).parent / "evidence_readme.txt").read_text(encoding="utf-8"))
+    return template.substitute(
+        institution=" ".join(provenance.institution.split()),
+        as_of=provenance.as_of,
+        status=provenance.status.warning or f"Final, version {provenance.version}.",
+        signers="\n".join(each.label for each in seal.signatories),
+        run=provenance.run_id,
+        fingerprints="\n".join(
+            f"     {bytes.fromhex(credentials.fingerprint(each)).hex(':').upper()}" for each in roots
+        ),
+        signed_at=int(credentials.now().timestamp()),
+    ).encode()
+
+
+def read_manifest(archive: Archive) -> tuple[Statement, list[Signature]]:
+    """Raises Broken unless the manifest is as it was signed."""
+    manifest = archive.read_small(MANIFEST)
+    signatures = cades.read(archive.read_small(SIGNATURE), manifest)
+    return Statement.from_json(manifest), signatures
+
+
+def content_faults(archive: Archive, provenance: Provenance) -> list[str]:
+    """How the members differ from the manifest, and then from the hashes that the run recorded."""
+    listed = json.loads(archive[MANIFEST])["files"]
+    if faults := archive.differences(listed, unlisted=(MANIFEST, SIGNATURE)):
+        return faults
+    hashes = {name: entry["sha256"] for name, entry in listed.items()}
+    recorded = {
+        "inputs are": (provenance.input_hash, digest_of_hashes(_inside(INPUTS, hashes))),
+        "rulebook is": (provenance.rulebook_hash, hashes[RULEBOOK]),
+        "results are": (provenance.result_hash, digest_of_hashes(_inside(FROZEN_RESULTS, hashes))),
+    }
+    faults = [
+        f"The pack's {what} not what the run recorded." for what, (one, other) in recorded.items() if one != other
+    ]
+    events = [json.loads(line) for line in archive[EVENTS].splitlines()]
+    return faults + list(chain_faults(events, sequence=provenance.audit_sequence, head=provenance.audit_head))
+
+
+def recomputation_faults(archive: Archive) -> list[str]:
+    """Where today's engine, on the pack's inputs and rulebook, differs from the pack's results."""
+    book, frozen_rules = thaw(_inside(INPUTS, archive)), archive[RULEBOOK]
+    rules = load_rulebook(json.loads(frozen_rules)["name"], book.as_of).restored(frozen_rules)
+    try:
+        now = calculate(book, rules)
+    except BookRefused as refusal:
+        return [f"Recomputing refuses the inputs: {line}" for line in str(refusal).splitlines()]
+    return [f"Recomputed {each}" for each in compare_results(thaw_results(_inside(FROZEN_RESULTS, archive)), now)]
+
+
+def _inside(folder: str, files: Mapping) -> dict:
+    return {name.removeprefix(folder): files[name] for name in files if name.startswith(folder)}

@@ -1,0 +1,1 @@
+"""The document model as a PDF."""

@@ -1,0 +1,92 @@
+"""Each kind of block as ReportLab flowables."""
+
+import math
+from collections.abc import Iterator
+
+from reportlab import platypus
+
+from reports import palette
+from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
+from reports.formatting import BLANK, format_value, is_number
+from reports.pdf.drawn import ChartPicture, Tiles
+from reports.pdf.grid import Cell, Column, Grid, tables
+from reports.pdf.type import paragraph
+
+MOST_ROWS = 1000  # of a table that sets no limit of its own
+MOST_TILES = 4
+NOT_COVERED = "n/c"
+FORM_KEY = f"Grey cells are blocked in the official layout. {NOT_COVERED}: not covered, as the book has no data on it."
+
+
+def flowables(block: Block, width: float) -> Iterator[platypus.Flowable]:
+    match block:
+        case Paragraph():
+            yield paragraph(block.text, block.tone)
+        case Figures(items) if items:
+            across = max(3, math.ceil(len(items) / math.ceil(len(items) / MOST_TILES)))
+            yield from (Tiles(items[start : start + across], across, width) for start in range(0, len(items), across))
+        case Chart():
+            yield paragraph(block.title, "caption")
+            yield ChartPicture(block, width)
+        case Table():
+            yield from _table(block, width)
+        case Form():
+            yield from _form(block, width)
+
+
+def _banded(grid: Grid, title: str, width: float, style: str = "caption") -> Iterator[platypus.Flowable]:
+    for number, band in enumerate(tables(grid, width)):
+        if title:
+            yield paragraph(f"{title}, continued", "caption") if number else paragraph(title, style)
+        band.spaceAfter = 6
+        yield band
+
+
+def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
+    shown = table.shown.head(MOST_ROWS)
+    if shown.empty or not table.fields:
+        yield from (paragraph(table.title, "caption"), paragraph(f"None. {table.note}", "note"))
+        return
+    columns = []
+    for position, each in enumerate(table.fields):
+        cells = [Cell(format_value(value, table.unit(n, each))) for n, value in enumerate(shown[each.name].tolist())]
+        if table.totals:
+            label = "Total" if len(shown) == len(table.rows) else f"Total of all {len(table.rows):,}"
+            total = format_value(table.total(each.name), each.unit) if each.name in table.totals else ""
+            cells.append(Cell(total or ("" if position else label)))
+        columns.append(Column(each.label, cells, is_number(each.unit)))
+    yield from _banded(Grid(columns, bold_rows=frozenset([len(shown)] if table.totals else [])), table.title, width)
+    notes = [table.note]
+    if len(shown) < len(table.rows):
+        place = f"results/{table.source}.csv in the evidence pack" if table.source else "the workbook"
+        notes.append(f"The first {len(shown):,} of {len(table.rows):,} rows; see {place} for the rest.")
+    if any(notes):
+        yield paragraph(" ".join(notes), "note")
+
+
+def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
+    columns = [
+        Column("Row", [Cell(row.code, muted=True) for row in form.rows]),
+        *([Column("", [Cell(row.label, indent=row.level) for row in form.rows])] * any(r.label for r in form.rows)),
+    ]
+    keys = len(columns)
+    for column in form.columns:
+        cells = [_form_cell(form, row, column) for row in form.rows]
+        numeric = any(is_number(form.unit(row, column)) for row in form.rows)
+        columns.append(Column(column.label, cells, numeric, column.code, column.group))
+    totals = frozenset(n for n, row in enumerate(form.rows) if row.total)
+    yield from _banded(Grid(columns, keys, totals, ruled=True), form.heading, width, "heading")
+    gaps = {form.value(row, column) for row in form.rows for column in form.columns} & {Gap.BLOCKED, Gap.NOT_COVERED}
+    if gaps or form.note:
+        yield paragraph(f"{form.note} {FORM_KEY if gaps else ''}", "note")
+
+
+def _form_cell(form: Form, row: Line, column: Line) -> Cell:
+    match value := form.value(row, column):
+        case Gap.BLOCKED:
+            return Cell("", fill=palette.BLOCKED)
+        case Gap.NOT_COVERED:
+            return Cell(NOT_COVERED, muted=True)
+        case Gap.EMPTY:
+            return Cell(BLANK, muted=True)
+    return Cell(format_value(value, form.unit(row, column)))

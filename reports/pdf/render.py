@@ -1,0 +1,148 @@
+"""A report as PDF bytes: cover, contents and sections. The same report gives the same bytes."""
+
+import io
+import threading
+from collections.abc import Iterator, Sequence
+
+from reportlab import platypus, rl_config
+
+from reports.document import Block, Form, Paragraph, Report, Section
+from reports.formatting import long_date
+from reports.pdf.blocks import flowables
+from reports.pdf.drawn import ContentsLine
+from reports.pdf.grid import Cell, Column, Grid, tables
+from reports.pdf.pages import Pages, text_width
+from reports.pdf.type import STYLES, paragraph
+
+SHORT_TABLE = 190  # points; a table up to this tall stays on one page, and a taller one starts with at least half of it
+_HEADINGS = (STYLES["section"], STYLES["heading"], STYLES["caption"])
+_ONE_AT_A_TIME = threading.Lock()  # ReportLab's fonts keep a read position
+
+rl_config.useA85 = 0  # streams stay binary, which is smaller and much quicker
+
+
+def render_report(report: Report) -> bytes:
+    with _ONE_AT_A_TIME:
+        body: list[platypus.Flowable] = []
+        layout = ""
+        for number, section in enumerate(report.sections, 1):
+            wanted = "landscape" if any(isinstance(block, Form) for block in section.blocks) else "portrait"
+            if wanted != layout or wanted == "landscape":
+                body += [platypus.NextPageTemplate(layout := wanted), platypus.PageBreak()]
+            body += _kept_together(list(_section(number, section, text_width(layout))), text_width(layout))
+        return _build(report, "cover", [*_cover(report), *_contents(body), *body])
+
+
+def render_letter(report: Report) -> bytes:
+    """A short document, without cover or contents."""
+    with _ONE_AT_A_TIME:
+        width = text_width("portrait")
+        story = [paragraph(report.title, "section"), *_status(report)]
+        story += [each for section in report.sections for block in section.blocks for each in flowables(block, width)]
+        story += [*_facts("Signatures", _people(report)), *_facts("Provenance", report.provenance.facts())]
+        return _build(report, "portrait", list(_kept_together(story, width)))
+
+
+def _build(report: Report, first: str, story: list[platypus.Flowable]) -> bytes:
+    sink = io.BytesIO()
+    Pages(sink, report.title, report.provenance, report.currency, first).lay_out(story)
+    return sink.getvalue()
+
+
+def _cover(report: Report) -> Iterator[platypus.Flowable]:
+    yield platypus.Spacer(0, 70)
+    yield paragraph(report.provenance.institution[:300], "lead")
+    yield paragraph(report.title, "display")
+    yield paragraph(f"As of {long_date(report.provenance.as_of)}", "lead")
+    yield platypus.Spacer(0, 22)
+    yield from _status(report)
+    yield from _facts("This report", report.facts)
+    yield from _facts("Signatures", _people(report))
+    yield from _facts("Provenance", report.provenance.facts())
+    yield paragraph(
+        "The signatures are electronic, and a printed copy does not carry them. To check them, open this file in a PDF "
+        "reader or run: xvareg verify report.pdf",
+        "note",
+    )
+
+
+def _status(report: Report) -> Iterator[platypus.Flowable]:
+    if warning := report.provenance.status.warning:
+        yield paragraph(warning, "warning")
+
+
+def _people(report: Report) -> list[tuple[str, str]]:
+    return [(person.act, person.name) for person in report.provenance.people]
+
+
+def _facts(title: str, facts: Sequence[tuple[str, str]]) -> Iterator[platypus.Flowable]:
+    if facts:
+        labels = Column("", [Cell(label, muted=True) for label, _ in facts])
+        grid = Grid([labels, Column("", [Cell(value) for _, value in facts])], first_width=135)
+        yield paragraph(title, "heading")
+        yield from tables(grid, text_width("portrait"))
+
+
+def _contents(body: Sequence[platypus.Flowable]) -> Iterator[platypus.Flowable]:
+    yield from (platypus.NextPageTemplate("portrait"), platypus.PageBreak())
+    yield _marked(paragraph("Contents", "section"), "Contents", "contents", 0)
+    for each in body:
+        if getattr(each, "listed", False):
+            yield ContentsLine(*each.bookmark, text_width("portrait"))
+
+
+def _marked(flowable: platypus.Flowable, title: str, key: str, level: int, listed: bool = False) -> platypus.Flowable:
+    flowable.bookmark, flowable.listed = (title, key, level), listed
+    return flowable
+
+
+def _section(number: int, section: Section, width: float) -> Iterator[platypus.Flowable]:
+    title = f"{number}. {section.title}"
+    yield _marked(paragraph(title, "section"), title, f"section{number}", 0, listed=True)
+    codes: set[str] = set()
+    for position, block in enumerate(section.blocks):
+        parts = list(flowables(block, width))
+        if name := _bookmark_of(block):
+            listed = isinstance(block, Form) and block.code not in codes
+            _marked(parts[0], name, f"section{number}.{position}", 1, listed)
+        if isinstance(block, Form):
+            codes.add(block.code)
+        yield from parts
+
+
+def _bookmark_of(block: Block) -> str:
+    if isinstance(block, Form):
+        return block.heading
+    return block.text if isinstance(block, Paragraph) and block.tone == "heading" else ""
+
+
+def _kept_together(story: Sequence[platypus.Flowable], width: float) -> Iterator[platypus.Flowable]:
+    """Start a new page where a heading would be left at the foot of one, or a short table be split.
+
+    ReportLab's own `keepWithNext` would move a long table whole, and leave most of a page empty.
+    """
+    waiting: list[platypus.Flowable] = []
+    needed = 0.0
+    for each in story:
+        height = each.wrap(width, 1e6)[1]
+        if isinstance(each, platypus.Table) and height > (SHORT_TABLE if width < 600 else 2 * SHORT_TABLE):
+            height = SHORT_TABLE / 2 + sum(each._rowHeights[: each.repeatRows])
+        waiting.append(each)
+        needed += each.getSpaceBefore() + height + each.getSpaceAfter()
+        opens_section = len(waiting) == 2 and getattr(waiting[0], "style", None) is STYLES["section"]
+        if getattr(each, "style", None) not in _HEADINGS and not (opens_section and needed < 150):
+            yield from (_Room(needed), *waiting)
+            waiting, needed = [], 0
+    yield from waiting
+
+
+class _Room(platypus.Flowable):
+    """Breaks the page unless this much room is left, or the page is still empty."""
+
+    def __init__(self, height: float) -> None:
+        super().__init__()
+        self.height = height
+
+    def frameAction(self, frame: platypus.Frame) -> None:
+        if not frame._atTop and frame._y - frame._y1p < self.height:
+            frame.add_generated_content(platypus.FrameBreak)

@@ -1,0 +1,90 @@
+"""Fonts and paragraph styles. The built-in PDF fonts lack Polish, Turkish, Greek and Cyrillic, so one is embedded."""
+
+import unicodedata
+from pathlib import Path
+
+import font_source_sans_pro
+from reportlab import platypus
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+
+from reports import palette
+from reports.text import escaped
+
+REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
+
+for _name in (REGULAR, BOLD):
+    pdfmetrics.registerFont(TTFont(_name, str(Path(font_source_sans_pro.__file__).parent / "files" / f"{_name}.ttf")))
+_GLYPHS = frozenset(map(chr, pdfmetrics.getFont(REGULAR).face.charToGlyph)) - {"\0"}
+
+
+def _style(size: float, font: str = REGULAR, colour: str = palette.INK, **more: object) -> ParagraphStyle:
+    return ParagraphStyle("", fontName=font, fontSize=size, leading=size * 1.32, textColor=colour, **more)
+
+
+STYLES = {
+    "display": _style(28, BOLD, palette.NAVY, spaceAfter=8),
+    "lead": _style(15, spaceAfter=4),
+    "section": _style(16, BOLD, palette.NAVY, spaceBefore=22, spaceAfter=8),
+    "heading": _style(11.5, BOLD, palette.NAVY, spaceBefore=12, spaceAfter=4),
+    "caption": _style(9.5, BOLD, spaceBefore=9, spaceAfter=3),
+    "body": _style(9.5, spaceAfter=6),
+    "note": _style(8, colour=palette.MUTED, spaceBefore=3, spaceAfter=6),
+    "warning": _style(
+        9.5, backColor=palette.WARNING_WASH, borderPadding=6, leftIndent=6, rightIndent=6, spaceBefore=12, spaceAfter=13
+    ),
+}
+
+
+def drawable(text: str) -> str:
+    """The text on one line. A character that the font lacks shows as its code, rather than vanishing."""
+    text = " ".join(text.split())
+    if _GLYPHS.issuperset(text):
+        return text
+    return "".join(each if each in _GLYPHS else f"[U+{ord(each):04X}]" for each in unicodedata.normalize("NFC", text))
+
+
+def paragraph(text: str, style: str = "body") -> platypus.Paragraph:
+    return platypus.Paragraph("<br/>".join(escaped(drawable(line)) for line in text.splitlines()), STYLES[style])
+
+
+def width_of(text: str, size: float, font: str = REGULAR) -> float:
+    return pdfmetrics.stringWidth(text, font, size)
+
+
+def wrap(text: str, width: float, size: float, font: str = REGULAR) -> list[str]:
+    """Lines that fit. A word that is longer than a line is broken."""
+    width += 0.01
+    if width_of(text, size, font) <= width:
+        return [text]
+    lines: list[str] = []
+    used, space = width, width_of(" ", size, font)
+    for word in (piece for whole in text.split(" ") for piece in _pieces(whole, width, size, font)):
+        length = width_of(word, size, font)
+        if lines and used + space + length <= width:
+            lines[-1], used = f"{lines[-1]} {word}", used + space + length
+        else:
+            lines.append(word)
+            used = length
+    return lines
+
+
+def clipped(text: str, width: float, size: float, font: str = REGULAR) -> str:
+    """For a running header, whose text stands in full elsewhere."""
+    first, *rest = wrap(drawable(text), width - size, size, font)
+    return first + ("…" if rest else "")
+
+
+def _pieces(word: str, width: float, size: float, font: str) -> list[str]:
+    if width_of(word, size, font) <= width:
+        return [word]
+    pieces, used = [""], 0.0
+    for letter in word:
+        length = width_of(letter, size, font)
+        if pieces[-1] and used + length > width:
+            pieces.append("")
+            used = 0
+        pieces[-1] += letter
+        used += length
+    return pieces

@@ -1,0 +1,1 @@
+"""Keys, and the signatures on PDFs, workbooks and other files."""

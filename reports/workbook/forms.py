@@ -1,0 +1,104 @@
+"""A supervisor's form as a sheet named after its code. Its totals are live sums, checked beside the form."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from openpyxl.utils import get_column_letter
+
+from calculations.catalog.schema import Unit
+from reports import palette
+from reports.document import Address, Form, Gap, Line
+from reports.workbook import looks
+from reports.workbook.book import Sheet, Workbook
+from reports.workbook.cells import Cell
+from reports.workbook.checks import Check, agreement
+from reports.workbook.formulas import Term, add
+
+KEYS = 2  # the columns of row codes and row labels
+_BLOCKED = looks.Look(fill=palette.BLOCKED, ruled=True)
+_GAP = looks.Look(colour=palette.MUTED, align="right", ruled=True)
+
+
+def add_forms(book: Workbook, forms: Sequence[Form]) -> list[Check]:
+    checks = []
+    for code in dict.fromkeys(form.code for form in forms):
+        variants = [form for form in forms if form.code == code]
+        sheet = book.add_sheet(code, variants[0].title)
+        sheet.frame.sheet_view.showGridLines = False
+        totals = [total for form in variants for total in _add_form(sheet, form, alone=len(variants) == 1)]
+        if totals:
+            checks.append(_add_checks(sheet, totals))
+    return checks
+
+
+def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term, float, Unit]]:
+    """Returns, for each total: its name, its cell, the engine's figure and its unit."""
+    sheet.title(form.heading, looks.HEADING)
+    _add_headings(sheet, form)
+    sheet.frame.freeze_panes = f"C{sheet.row + 1 if alone else 1}"
+    letters = {column.code: get_column_letter(n) for n, column in enumerate(form.columns, KEYS + 1)}
+    numbers = {row.code: n for n, row in enumerate(form.rows, sheet.row + 1)}
+    values = {(row.code, column.code): form.value(row, column) for row in form.rows for column in form.columns}
+
+    def is_figure(address: Address) -> bool:
+        return not isinstance(values[address], str | Gap)
+
+    def live(address: Address) -> Term | None:
+        parts = [cell(part) for part in form.sums.get(address, ()) if is_figure(part)]
+        return add(*parts) if parts and is_figure(address) else None
+
+    def cell(address: Address) -> Term:
+        total = live(address)
+        return Term(f"{letters[address[1]]}{numbers[address[0]]}", total.values if total else values[address])
+
+    totals = []
+    for row in form.rows:
+        look = looks.Look(bold=row.total, fill=palette.WASH if row.total else "", ruled=True)
+        cells = [Cell(row.code, look), Cell(row.label, replace(look, wrap=True, align="left", indent=row.level))]
+        for column in form.columns:
+            address, unit = (row.code, column.code), form.unit(row, column)
+            if total := live(address):
+                cells.append(Cell(float(total.values), look.of(unit), total.text))
+                name = f"{form.variant} row {row.code}, column {column.code}".strip()
+                totals.append((name, cell(address), values[address], unit))
+            else:
+                cells.append(_stated(values[address], look.of(unit)))
+        sheet.append(cells)
+    if form.note:
+        sheet.paragraph(form.note, looks.NOTE)
+    sheet.skip()
+    return totals  # type: ignore[return-value]
+
+
+def _stated(value: float | str | Gap, look: looks.Look) -> Cell:
+    if isinstance(value, Gap):
+        return Cell(value.value if value == Gap.NOT_COVERED else "", _BLOCKED if value == Gap.BLOCKED else _GAP)
+    return Cell(value, look)
+
+
+def _add_headings(sheet: Sheet, form: Form) -> None:
+    look, corner = replace(looks.HEADER, align="center", ruled=True), [Cell("", looks.HEADER)] * KEYS
+
+    def group(numbered: tuple[int, Line]) -> str:
+        return numbered[1].group
+
+    if any(column.group for column in form.columns):
+        row = sheet.append([*corner, *(Cell(column.group, look) for column in form.columns)], lines=2, fit=False)
+        for name, members in groupby(enumerate(form.columns, KEYS + 1), group):
+            if len(places := [n for n, _ in members]) > 1 and name:
+                sheet.frame.merge_cells(start_row=row, end_row=row, start_column=places[0], end_column=places[-1])
+    sheet.header([*corner, *(Cell(column.label, look) for column in form.columns)])
+    sheet.append([Cell("Row", looks.HEADER), corner[1], *(Cell(column.code, look) for column in form.columns)])
+
+
+def _add_checks(sheet: Sheet, totals: Sequence[tuple[str, Term, float, Unit]]) -> Check:
+    sheet.title("Totals, re-performed (not part of the form)", looks.HEADING)
+    labels = [Cell(label, looks.FORMULA_HEADER) for label in ("", "Cell", "By formula", "Engine", "Check")]
+    first, verdicts = sheet.header(labels) + 1, []
+    for row, (name, cell, stated, unit) in enumerate(totals, first):
+        verdict = agreement(Term(f"C{row}", cell.values), Term(f"D{row}", stated), unit)
+        figures = [Cell(float(cell.values), looks.Look(unit), cell.text), Cell(stated, looks.Look(unit))]
+        sheet.append([None, Cell(name), *figures, Cell(str(verdict.values), looks.Look(None), verdict.text)])
+        verdicts.append(str(verdict.values))
+    return Check(sheet, "Totals of the form", f"E{first}:E{sheet.row}", verdicts)

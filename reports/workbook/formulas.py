@@ -1,0 +1,123 @@
+"""Spreadsheet formulas that also work out their own value.
+
+A viewer that does not recalculate shows the value stored with a formula. Storing the engine's figure there would make
+every check agree by construction, so each term carries what its text comes to, for a whole column at once.
+"""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    text: str
+    values: Any  # one value, or an array with one for each row
+    binding: int = _ATOM
+
+    def _with(self, sign: str, other: "Operand", work: Callable[[Any, Any], Any], binding: int) -> "Term":
+        right = term(other)
+        with np.errstate(all="ignore"):  # the branch of an IF that is not taken may divide by zero
+            values = work(np.asarray(self.values), np.asarray(right.values))
+        return Term(f"{self._within(binding)}{sign}{right._within(binding + 1)}", values, binding)
+
+    def _within(self, binding: int) -> str:
+        return self.text if self.binding >= binding else f"({self.text})"
+
+    def __add__(self, other: "Operand") -> "Term":
+        return self._with("+", other, operator.add, _SUM)
+
+    def __sub__(self, other: "Operand") -> "Term":
+        return self._with("-", other, operator.sub, _SUM)
+
+    def __mul__(self, other: "Operand") -> "Term":
+        return self._with("*", other, operator.mul, _PRODUCT)
+
+    def __truediv__(self, other: "Operand") -> "Term":
+        return self._with("/", other, np.true_divide, _PRODUCT)
+
+    def __pow__(self, other: "Operand") -> "Term":
+        return self._with("^", other, np.float_power, _POWER)
+
+    def __radd__(self, other: float) -> "Term":
+        return term(other) + self
+
+    def __rsub__(self, other: float) -> "Term":
+        return term(other) - self
+
+    def __rmul__(self, other: float) -> "Term":
+        return term(other) * self
+
+    def __rtruediv__(self, other: float) -> "Term":
+        return term(other) / self
+
+    def __neg__(self) -> "Term":
+        return Term(f"-{self._within(_ATOM)}", -np.asarray(self.values), _SUM)
+
+    def __gt__(self, other: "Operand") -> "Term":
+        return self._with(">", other, operator.gt, _COMPARISON)
+
+    def __le__(self, other: "Operand") -> "Term":
+        return self._with("<=", other, operator.le, _COMPARISON)
+
+    def equals(self, other: "Operand") -> "Term":
+        return self._with("=", other, operator.eq, _COMPARISON)
+
+
+Operand = Term | float | str
+
+
+def term(value: Operand) -> Term:
+    """A constant of ours. Users' text belongs in a cell, never in a formula."""
+    if isinstance(value, Term):
+        return value
+    if isinstance(value, str):
+        return Term('"' + value.replace('"', '""') + '"', value)
+    return Term(repr(value).upper(), value, _ATOM if value >= 0 else _SUM)
+
+
+def _function(name: str, work: Callable[..., Any]) -> Callable[..., Term]:
+    def call(*arguments: Operand) -> Term:
+        terms = [term(each) for each in arguments]
+        with np.errstate(all="ignore"):
+            return Term(f"{name}({','.join(each.text for each in terms)})", work(*(each.values for each in terms)))
+
+    return call
+
+
+def _folded(pairwise: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+    return lambda *values: reduce(pairwise, values)
+
+
+greatest = _function("MAX", _folded(np.maximum))
+least = _function("MIN", _folded(np.minimum))
+add = _function("SUM", _folded(np.add))
+either = _function("OR", _folded(np.logical_or))
+both = _function("AND", _folded(np.logical_and))
+choose = _function("IF", np.where)
+exp = _function("EXP", np.exp)
+sqrt = _function("SQRT", np.sqrt)
+absolute = _function("ABS", np.abs)
+rounded = _function("ROUND", np.round)
+
+# These take whole columns.
+total = _function("SUM", np.nansum)
+total_of_squares = _function("SUMSQ", lambda values: np.nansum(np.square(values)))
+total_of_products = _function("SUMPRODUCT", lambda *columns: np.nansum(reduce(np.multiply, columns)))
+
+
+def _sum_if(keys: Any, wanted: Any, values: Any) -> Any:
+    sums = pd.Series(values).groupby(np.asarray(keys)).sum().reindex(np.atleast_1d(wanted), fill_value=0.0)
+    return sums.to_numpy(float).reshape(np.shape(wanted))
+
+
+# Give it numbers or our own words as keys: SUMIF reads *, > and = in a name as a pattern, and ignores case.
+total_if = _function("SUMIF", _sum_if)
+pick = _function("INDEX", lambda values, place: np.asarray(values)[np.asarray(place, int) - 1])

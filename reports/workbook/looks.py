@@ -1,0 +1,70 @@
+"""How cells look."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from openpyxl.cell import Cell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+
+from calculations.catalog.schema import Unit
+from reports import palette
+from reports.formatting import is_number
+
+NUMBER_FORMATS = {
+    Unit.TEXT: "@",
+    Unit.FLAG: "@",
+    Unit.DATE: "yyyy-mm-dd",
+    Unit.COUNT: "#,##0",
+    Unit.AMOUNT: "#,##0.00",
+    Unit.PERCENT: "0.00%",
+    Unit.FACTOR: "#,##0.0000",
+    Unit.YEARS: "0.00",
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    unit: Unit | None = Unit.TEXT  # None leaves the format open, as a formula that yields text needs
+    bold: bool = False
+    size: float = 10
+    colour: str = palette.INK
+    fill: str = ""
+    wrap: bool = False
+    align: str = ""
+    indent: int = 0
+    ruled: bool = False
+
+    def of(self, unit: Unit | None) -> Self:
+        return replace(self, unit=unit)
+
+    def over(self, unit: Unit | None) -> Self:
+        """As a heading or a mark, aligned like the values of that unit."""
+        return replace(self, align="right" if unit and is_number(unit) else "left")
+
+    def apply(self, cell: Cell) -> None:
+        cell.number_format = NUMBER_FORMATS[self.unit] if self.unit else "General"
+        cell.font = Font("Calibri", self.size, b=self.bold, color=_argb(self.colour))
+        align = self.align or ("left" if self.unit == Unit.DATE else None)
+        cell.alignment = Alignment(align, "top", wrap_text=self.wrap, indent=self.indent)
+        if self.fill:
+            cell.fill = PatternFill("solid", fgColor=_argb(self.fill))
+        if self.ruled:
+            side = Side("thin", _argb(palette.RULE))
+            cell.border = Border(side, side, side, side)
+
+
+def _argb(colour: str) -> str:
+    return "FF" + colour.removeprefix("#").upper()
+
+
+PLAIN = Look()
+PROSE = Look(wrap=True)
+NOTE = Look(colour=palette.MUTED, wrap=True)
+WARNING = Look(bold=True, fill=palette.WARNING_WASH, wrap=True)
+TITLE = Look(bold=True, size=15, colour=palette.NAVY)
+HEADING = Look(bold=True, size=12, colour=palette.NAVY)
+CAPTION = Look(bold=True)
+HEADER = Look(bold=True, colour=palette.WHITE, fill=palette.NAVY, wrap=True)
+FORMULA_HEADER = replace(HEADER, fill=palette.TEAL)
+TOTAL = Look(bold=True, fill=palette.WASH)
+LINK = Look(colour=palette.TEAL, bold=True)

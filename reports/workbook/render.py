@@ -1,0 +1,52 @@
+"""A report as the parts of a workbook: cover, sections, forms, re-performance and result tables."""
+
+from datetime import UTC
+
+from reports.context import Quarter
+from reports.document import Form, Report
+from reports.formatting import long_date
+from reports.text import printable
+from reports.workbook import looks
+from reports.workbook.book import Sheet, Workbook
+from reports.workbook.cells import Cell
+from reports.workbook.checks import add_tally
+from reports.workbook.forms import add_forms
+from reports.workbook.results import add_results
+from reports.workbook.sections import add_section
+
+
+def render_workbook(report: Report, quarter: Quarter) -> dict[str, bytes]:
+    provenance = report.provenance
+    book = Workbook(page_header=provenance.status.label)
+    cover = book.add_sheet("About")
+    for number, section in enumerate(report.sections, 1):
+        if not all(isinstance(block, Form) for block in section.blocks):
+            add_section(book, number, section)
+    checks = add_forms(book, [each for section in report.sections for each in section.blocks if isinstance(each, Form)])
+    if checks:
+        add_tally(book.add_sheet("Checks", "Formulas against the engine's figures"), checks)
+    add_results(book, quarter.results)
+    _fill_cover(cover, report)
+    about = book.frame.properties
+    about.title, about.creator = report.title, printable(provenance.institution)
+    about.subject, about.contentStatus = f"Run {provenance.run_id}", provenance.status.label
+    about.created = provenance.created_at.astimezone(UTC).replace(tzinfo=None)
+    return book.parts()
+
+
+def _fill_cover(sheet: Sheet, report: Report) -> None:
+    provenance = report.provenance
+    sheet.frame.sheet_view.showGridLines = False
+    sheet.title(report.title)
+    sheet.title(f"{provenance.institution}, as of {long_date(provenance.as_of)}", looks.HEADING)
+    if provenance.status.warning:
+        sheet.paragraph(provenance.status.warning, looks.WARNING)
+    sheet.skip()
+    for label, value in [*report.facts, *((each.act, each.name) for each in provenance.people), *provenance.facts()]:
+        sheet.append([Cell(label, looks.NOTE), Cell(value)])
+    sheet.paragraph("Saving this workbook removes its signatures. To try other inputs, work on a copy.", looks.NOTE)
+    sheet.skip()
+    sheet.title("Sheets", looks.HEADING)
+    for other in sheet.book.sheets[1:]:
+        sheet.append([Cell(other.name, looks.LINK), Cell(other.about)])
+        sheet.link(f"A{sheet.row}", other)

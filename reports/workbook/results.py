@@ -1,0 +1,63 @@
+"""The result tables, a sheet each, named like their CSV files."""
+
+import pandas as pd
+
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog.schema import Field, ResultTable, Unit
+from calculations.results import Results
+from reports.workbook import looks
+from reports.workbook.book import Workbook
+from reports.workbook.cells import Cell, Column
+
+MOST_ROWS = 50_000  # a sheet could hold twenty times more, but would take minutes to open
+
+
+def add_results(book: Workbook, results: Results) -> None:
+    shown: list[tuple[str, Field]] = []
+    for name, declared in RESULT_TABLES.items():
+        if name == "summary":
+            _add_summary(book, results)
+        elif len(results[name]) > MOST_ROWS:
+            _add_pointer(book, declared, len(results[name]))
+        elif len(results[name]):
+            shown += [(name, each) for each in _add_table(book, declared, results[name])]
+    _add_glossary(book, shown)
+
+
+def _add_summary(book: Workbook, results: Results) -> None:
+    sheet = book.add_sheet("summary", "Every summary measure")
+    labels = {"Measure": Unit.TEXT, "Value": Unit.AMOUNT, "Name": Unit.TEXT, "Meaning": Unit.TEXT}
+    sheet.header([Cell(label, looks.HEADER.over(unit)) for label, unit in labels.items()])
+    for each in (measure for measure in MEASURES.values() if results.has(measure.name)):
+        value = Cell(results.summary[each.name], looks.Look(each.unit))
+        sheet.append([Cell(each.name), value, Cell(each.label), Cell(each.help)])
+    sheet.as_list(1, len(labels), sheet.row)
+
+
+def _add_pointer(book: Workbook, declared: ResultTable, rows: int) -> None:
+    pointer = f"{rows:,} rows, too many for a sheet. See results/{declared.name}.csv in the evidence pack."
+    sheet = book.add_sheet(declared.name, f"{declared.title}: {pointer}")
+    sheet.title(declared.title)
+    sheet.paragraph(pointer)
+
+
+def _add_table(book: Workbook, declared: ResultTable, table: pd.DataFrame) -> list[Field]:
+    """Columns without a value are left out. Returns the others."""
+    fields = [each for each in declared.fields if not _is_blank(table[each.name], each.unit)]
+    sheet = book.add_sheet(declared.name, declared.title)
+    sheet.header([Cell(each.label, looks.HEADER.over(each.unit)) for each in fields])
+    sheet.append_columns([Column(table[each.name], looks.Look(each.unit)) for each in fields])
+    sheet.as_list(1, len(fields), sheet.row)
+    return fields
+
+
+def _is_blank(values: pd.Series, unit: Unit) -> bool:
+    return bool((values == "").all() if unit == Unit.TEXT else values.isna().all())
+
+
+def _add_glossary(book: Workbook, shown: list[tuple[str, Field]]) -> None:
+    sheet = book.add_sheet("Columns", "What each column of the result sheets means, and its name in the CSV files")
+    sheet.header([Cell(label, looks.HEADER) for label in ("Sheet", "Column", "Name in CSV", "Meaning")])
+    for name, each in shown:
+        sheet.append([Cell(name), Cell(each.label), Cell(each.name), Cell(each.help, looks.PROSE)])
+    sheet.as_list(1, 4, sheet.row)

@@ -1,0 +1,117 @@
+"""A section of the report as a sheet."""
+
+import math
+
+from openpyxl import chart as charts
+from openpyxl.utils import get_column_letter
+
+from calculations.catalog.schema import Unit
+from reports import palette
+from reports.document import Chart, Figures, Paragraph, Section, Table
+from reports.text import printable
+from reports.workbook import looks
+from reports.workbook.book import Sheet, Workbook
+from reports.workbook.cells import Cell
+
+MOST_ROWS = 20_000  # of a table that has no result table behind it
+CHART_ROWS = 17
+_TONES = {"body": looks.PROSE, "note": looks.NOTE, "warning": looks.WARNING}
+
+
+def add_section(book: Workbook, number: int, section: Section) -> None:
+    """Forms are left out: each has a sheet of its own."""
+    sheet = book.add_sheet(f"{number} {section.title}", section.title)
+    sheet.frame.sheet_view.showGridLines = False
+    sheet.title(section.title)
+    sheet.frame.freeze_panes = "A2"
+    for block in section.blocks:
+        match block:
+            case Paragraph(text, "heading"):
+                sheet.skip()
+                sheet.title(text, looks.HEADING)
+            case Paragraph(text, tone):
+                sheet.paragraph(text, _TONES[tone])
+            case Figures(items):
+                sheet.skip()
+                for each in items:
+                    value = Cell(each.value, looks.TOTAL.of(each.unit).over(Unit.AMOUNT))
+                    sheet.append([Cell(each.label, looks.PROSE), value, Cell(each.note, looks.NOTE)])
+                sheet.skip()
+            case Table():
+                _table(sheet, block)
+            case Chart():
+                _chart(sheet, block)
+
+
+def _table(sheet: Sheet, table: Table) -> None:
+    shown = (table.shown if table.source else table.rows).head(MOST_ROWS)
+    sheet.skip()
+    if table.title:
+        sheet.title(table.title, looks.CAPTION)
+    sheet.header([Cell(each.label, looks.HEADER.over(each.unit)) for each in table.fields])
+    styles = {unit: looks.Look(unit, wrap=unit == Unit.TEXT, ruled=True) for unit in Unit}
+    for n, values in enumerate(zip(*(shown[each.name].tolist() for each in table.fields), strict=True)):
+        sheet.append([Cell(value, styles[table.unit(n, f)]) for value, f in zip(values, table.fields, strict=True)])
+    if table.totals:
+        label = "Total" if len(shown) == len(table.rows) else f"Total of all {len(table.rows):,}"
+        totals = [
+            table.total(f.name) if f.name in table.totals else "" if n else label for n, f in enumerate(table.fields)
+        ]
+        sheet.append([Cell(total, looks.TOTAL.of(f.unit)) for total, f in zip(totals, table.fields, strict=True)])
+    if table.note:
+        sheet.paragraph(table.note, looks.NOTE)
+    if len(shown) < len(table.rows):
+        place = f" All are in results/{table.source}.csv in the evidence pack." if table.source else ""
+        sheet.paragraph(f"The first {len(shown):,} of {len(table.rows):,} rows.{place}", looks.NOTE)
+    sheet.skip()
+
+
+def _chart(sheet: Sheet, chart: Chart) -> None:
+    """The chart, and below it the figures that it draws."""
+    if not len(chart.categories) or not chart.series:
+        return
+    sheet.skip()
+    sheet.title(chart.title, looks.CAPTION)
+    anchor = f"A{sheet.row + 1}"
+    sheet.row += CHART_ROWS
+    series = {name: list(values) for name, values in chart.series.items()}
+    if chart.limit is not None and chart.kind == "line":
+        series["Limit"] = [chart.limit] * len(chart.categories)
+    labels = [Cell(name, looks.HEADER.over(chart.unit)) for name in series]
+    top = sheet.header([Cell(chart.x_label, looks.HEADER), *labels])
+    for category, *values in zip(chart.categories, *series.values(), strict=True):
+        name = Cell(category, looks.PLAIN if isinstance(category, str) else looks.Look(Unit.YEARS, align="left"))
+        sheet.append([name, *(Cell(value, looks.Look(chart.unit)) for value in values)])
+    if chart.limit is not None and chart.kind != "line" and math.isfinite(chart.limit):
+        sheet.append([Cell("Limit", looks.TOTAL), Cell(chart.limit, looks.TOTAL.of(chart.unit))])
+    sheet.frame.add_chart(_drawing(sheet, chart, list(series), top), anchor)
+    sheet.skip()
+
+
+def _drawing(sheet: Sheet, chart: Chart, names: list[str], top: int) -> charts.BarChart:
+    def cells(position: int) -> str:
+        letter = get_column_letter(position)
+        return f"{sheet.reference}${letter}${top + 1}:${letter}${top + len(chart.categories)}"
+
+    scatter = chart.kind == "line" and not isinstance(chart.categories[0], str)
+    drawing = charts.ScatterChart() if scatter else charts.LineChart() if chart.kind == "line" else charts.BarChart()
+    for position, name in enumerate(names):
+        series = charts.Series(cells(position + 2), cells(1) if scatter else None, title=printable(name))
+        colour = palette.SERIES[position % len(palette.SERIES)].removeprefix("#")
+        series.graphicalProperties.line.solidFill = colour
+        if chart.kind == "line":
+            series.smooth, series.marker.symbol, series.graphicalProperties.line.width = False, "none", 20_000
+        else:
+            series.graphicalProperties.solidFill, series.invertIfNegative = colour, False
+        drawing.series.append(series)
+    if not scatter:
+        drawing.set_categories(cells(1))
+    if chart.kind == "stacked_bar":
+        drawing.grouping, drawing.overlap = "stacked", 100
+    if chart.kind == "horizontal_bar":
+        drawing.type, drawing.x_axis.scaling.orientation = "bar", "maxMin"
+    if len(names) == 1:
+        drawing.legend = None
+    drawing.x_axis.delete = drawing.y_axis.delete = drawing.varyColors = False
+    drawing.x_axis.tickLblPos, drawing.width, drawing.height = "low", 22, 8
+    return drawing

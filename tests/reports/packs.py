@@ -1,0 +1,70 @@
+"""Packs made without the database."""
+
+import hashlib
+import io
+import zipfile
+from datetime import UTC, datetime
+
+from calculations.book.frozen import freeze
+from calculations.engine import calculate
+from calculations.frozen import digest, freeze_results
+from calculations.rulebooks import rulebook_for
+from reports.chain import event_hash
+from reports.context import Quarter
+from reports.pack import build_pack
+from reports.provenance import Person, Provenance, Status
+
+PREPARER, SIGNER = Person("preparer", "Żaneta Łęcka"), Person("signer", "Γιώργος Παπαδόπουλος")
+
+
+def quarter_of(book):
+    rules = rulebook_for(book)
+    return Quarter(book, rules, calculate(book, rules))
+
+
+def trail(length=3):
+    events = []
+    for sequence in range(1, length + 1):
+        event = {"sequence": sequence, "action": "run.done", "previous_hash": events[-1]["hash"] if events else ""}
+        events.append(event | {"hash": event_hash(event)})
+    return events
+
+
+def arguments(quarter, status=Status.FINAL):
+    """What `build_pack` takes, but for the keys."""
+    inputs, rulebook, results = freeze(quarter.book), quarter.rules.to_json(), freeze_results(quarter.results)
+    events = trail()
+    provenance = Provenance(
+        run_id="run-7",
+        institution=quarter.book.institution,
+        as_of=quarter.book.as_of,
+        status=status,
+        input_hash=digest(inputs),
+        rulebook_hash=hashlib.sha256(rulebook).hexdigest(),
+        result_hash=digest(results),
+        code_version="0.1.0",
+        seed=42,
+        audit_sequence=events[-1]["sequence"],
+        audit_head=events[-1]["hash"],
+        created_at=datetime(2026, 10, 5, 9, 30, tzinfo=UTC),
+        people=(PREPARER, SIGNER) if status == Status.FINAL else (PREPARER,),
+    )
+    frozen = {"inputs": inputs, "rulebook": rulebook, "results": results, "events": events}
+    sources = {"trades.csv": b"trade_id\nT1\n"}
+    return {"quarter": quarter, "provenance": provenance, "signers": provenance.people, "sources": sources, **frozen}
+
+
+def make_pack(quarter, keys, status=Status.FINAL, **changes):
+    return build_pack(keys=keys, **arguments(quarter, status) | changes)
+
+
+def members(content):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def written(files, folder):
+    folder.mkdir(exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    return folder

@@ -1,0 +1,75 @@
+"""Check a signed PDF, workbook or evidence pack, without the database."""
+
+import argparse
+import logging
+import sys
+from pathlib import Path
+
+from reports.provenance import Person
+from reports.signing.errors import SigningError
+from reports.signing.keys import KeyStore
+from reports.signing.trust import Trust, read_certificates
+from reports.text import printable
+from reports.verification import Verdict, verify
+from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.paths import home
+
+MOST_PRINTED = 50
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="report.pdf, report.xlsx or evidence.zip")
+    certificates = {"type": Path, "action": "append", "default": [], "metavar": "CERT"}
+    parser.add_argument(
+        "--trust", help="what the signers must lead to, in place of this installation's roots", **certificates
+    )
+    parser.add_argument("--trust-time", help="what a time-stamping authority must lead to", **certificates)
+    parser.add_argument("--recompute", action="store_true", help="redo an evidence pack's figures from its inputs")
+
+
+def run(args: argparse.Namespace) -> int:
+    logging.getLogger("pyhanko").setLevel(logging.CRITICAL)  # it logs tracebacks on a damaged PDF
+    try:
+        trust = _trust(args)
+        verdict = verify(args.file, trust, recompute=args.recompute)
+    except SigningError as error:
+        print(error, file=sys.stderr)
+        return REFUSED
+    except OSError as error:
+        print(f"{error.filename} cannot be read: {error.strerror}.", file=sys.stderr)
+        return REFUSED
+    if verdict.provenance:
+        _describe(verdict)
+    if not verdict.ok:
+        for fault in verdict.faults[:MOST_PRINTED]:
+            print(printable(fault), file=sys.stderr)
+        if not trust.signers:
+            print("This installation has no signing root. Name the signer's with --trust CERT.", file=sys.stderr)
+        print(f"{args.file} FAILED verification.", file=sys.stderr)
+        return FAILED
+    if args.recompute and not verdict.recomputed:
+        print(f"{args.file} is intact, but holds no inputs. Give --recompute the evidence pack.", file=sys.stderr)
+        return REFUSED
+    print(f"{args.file} is verified" + (", and its figures recompute." if verdict.recomputed else "."))
+    return DONE
+
+
+def _trust(args: argparse.Namespace) -> Trust:
+    own = KeyStore(home() / "keys").trust()
+    signers, time_authorities = read_certificates(args.trust), read_certificates(args.trust_time)
+    return Trust(signers or own.signers, time_authorities or own.time_authorities)
+
+
+def _describe(verdict: Verdict) -> None:
+    assert verdict.provenance
+    provenance = verdict.provenance
+    status = f"{provenance.status.label.lower()}, version {provenance.version}"
+    lines = [("Report", f"{provenance.institution}, as of {provenance.as_of} ({status})")]
+    for signer in verdict.signers:
+        time = f"{signer.signed_at:%Y-%m-%d %H:%M} UTC" + (", time-stamped" if signer.time_stamped else "")
+        under = "" if signer.certificate == signer.name else f", under the certificate of {signer.certificate}"
+        lines.append((Person(signer.role, signer.name).act, f"{signer.name}, {time}{under}"))
+    lines += [*provenance.facts(), *(("Note", note) for note in verdict.notes)]
+    width = max(len(label) for label, _ in lines)
+    for label, value in lines:
+        print(printable(f"{label:{width}}  {' '.join(value.split())}"))
