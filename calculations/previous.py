@@ -14,6 +14,11 @@ class Previous:
     date: date
     rows: pd.DataFrame
 
+    @property
+    def filed(self) -> bool:
+        """A close binds the next one unless its measure `filed` is 0, which marks a draft."""
+        return self.measure("filed") != 0
+
     def measure(self, name: str) -> float:
         """A measure of the summary; NaN when that close had none."""
         found = self.column("summary", name)

@@ -1,11 +1,28 @@
 """The engine's way into this package."""
 
+import pandas as pd
+
 from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.provisions import general, movement, own_funds, specific
 
 
 def check(calc: Calculation) -> None:
-    """Not built yet."""
+    book = calc.book
+    if len(book["provisions"]):
+        general.check(calc)
+    if len(book["defaulted_loans"]):
+        specific.check(calc)
+    for setting in ("provision_method", "provision_derivatives"):
+        if book.settings[setting] and not (book["provisions"]["date"] <= pd.Timestamp(book.as_of)).any():
+            message = f"{setting} is set, but `provisions` has no rows up to the reporting date. Add them, or clear it."
+            calc.report(Severity.ERROR, "provision.no_rows", message, table="settings", column=setting)
 
 
 def provide(calc: Calculation) -> None:
-    """Not built yet."""
+    if len(calc.book["provisions"]):
+        general.record(calc)
+    if len(calc.book["defaulted_loans"]) or len(calc.book["previous"]):
+        specific.record(calc)
+    movement.record(calc)
+    own_funds.record(calc)

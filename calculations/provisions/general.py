@@ -1,0 +1,144 @@
+"""The general provision: every method that has data, side by side, and the filed one's movement."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, fill, group_sum
+from calculations.book.tables.provisions import METHODS
+from calculations.calculation import Calculation
+from calculations.catalog.provisions import FUND, METHOD_NAMES
+from calculations.findings import Severity
+from calculations.previous import previous_close
+from calculations.provisions import fund
+from calculations.provisions.portfolios import (
+    check_periods,
+    completed_rows,
+    given_rows,
+    is_derivatives,
+    months_between,
+    reported,
+)
+
+_NEEDS = {"a": ("expected_loss",), "b": ("expected_loss", "lip"), "bde": ("balance", "risk_class")}
+_ASKED = {"expected_loss": "expected_loss, or pd, lgd and ead"}
+
+
+def check(calc: Calculation) -> None:
+    table, rows = calc.book["provisions"], given_rows(calc)
+    if len(later := table[table["date"] > pd.Timestamp(calc.book.as_of)]):
+        calc.exclude("provisions", later, subject="portfolio", reason="after the reporting date")
+        message = "{date:%Y-%m-%d} is after the reporting date, so its rows are left out."
+        calc.report_rows(Severity.WARNING, "provision.later", "provisions", later.drop_duplicates("date"), message)
+    if rows.empty:
+        return
+    check_periods(calc, rows)
+    filed = filed_method(calc, rows)
+    for column, lacking in _lacking(calc, rows, filed).items():
+        message = f"{METHOD_NAMES[filed]} is filed, and needs {_ASKED.get(column, column)} for {{portfolio}}."
+        place = {"column": column, "subject": "portfolio"}
+        calc.report_rows(Severity.ERROR, "provision.missing", "provisions", lacking, message, **place)
+    _report_assumptions(calc, rows, filed)
+
+
+def _report_assumptions(calc: Calculation, rows: pd.DataFrame, filed: str) -> None:
+    blank = rows[(rows["period"] > 0) & rows["specific_charge"].isna() & ~is_derivatives(calc, rows)]
+    if filed != "b":
+        message = "{portfolio} has no specific_charge for {date:%Y-%m-%d}, so it counts as zero."
+        place = {"column": "specific_charge", "subject": "portfolio"}
+        calc.report_rows(Severity.WARNING, "provision.no_charge", "provisions", blank, message, **place)
+    if calc.book.settings["provision_opening"] is None:
+        message = f"The fund starts at zero on {rows['date'].min():%Y-%m-%d}. Give provision_opening if there was one."
+        calc.report(Severity.WARNING, "provision.no_opening", message, table="settings", column="provision_opening")
+    if rows["date"].max().date() < calc.book.as_of:
+        message = f"The provision is that of {rows['date'].max():%Y-%m-%d}, the last date given. Add the latest period."
+        calc.report(Severity.WARNING, "provision.stale", message, table="provisions", column="date")
+
+
+def _lacking(calc: Calculation, rows: pd.DataFrame, method: str) -> dict[str, pd.DataFrame]:
+    """The rows that lack each column that a method needs. Procedure B needs nothing of the opening position."""
+    rows = rows[~is_derivatives(calc, rows) & ((rows["period"] > 0) | (method != "b"))]
+    blanks = {column: rows[rows[column].isna() | (rows[column] == "")] for column in _NEEDS[method]}
+    return {column: lacking for column, lacking in blanks.items() if len(lacking)}
+
+
+def _missing_columns(calc: Calculation, rows: pd.DataFrame, method: str) -> list[str]:
+    later = rows["specific_charge"][rows["period"] > 0]
+    no_charges = method != "b" and len(later) > 0 and later.isna().all()
+    return [*_lacking(calc, rows, method), *["specific_charge"] * bool(no_charges)]
+
+
+def filed_method(calc: Calculation, rows: pd.DataFrame) -> str:
+    complete = (method for method in METHODS if not _missing_columns(calc, rows, method))
+    return calc.book.settings["provision_method"] or next(complete, METHODS[0])
+
+
+def record(calc: Calculation) -> None:
+    given = given_rows(calc)
+    if given.empty:
+        return
+    rows, filed = completed_rows(calc), filed_method(calc, given)
+    periods = _periods(calc, rows)
+    tables = {}
+    for method in METHODS:
+        if method != filed and (missing := _missing_columns(calc, given, method)):
+            message = f"{METHOD_NAMES[method]} is not shown, since rows lack {' and '.join(missing)}."
+            calc.report(Severity.NOTE, f"provision.no_{method}", message, table="provisions")
+            continue
+        tables[method] = _fund(calc, method, rows, periods).table().assign(date=periods["date"], method=method)
+        calc.measures[f"provision_{method}"] = tables[method]["closing"].iloc[-1]
+
+    table = tables[filed].assign(**periods)
+    calc.tables["provisions"] = table.assign(total_charge=table["specific_charge"] + table["charge"])
+    calc.tables["provision_methods"] = pd.concat(tables.values())[["method", "date", *(field.name for field in FUND)]]
+    latest = rows[rows["period"] == len(periods) - 1].assign(
+        provision_b=lambda last: last["expected_loss"] * last["lip"]
+    )
+    shown = ["portfolio", "expected_loss", "specific_charge", "lip", "provision_b", "balance", "risk_class"]
+    calc.tables["provision_portfolios"] = latest[[*shown, "alpha", "beta"]]
+    calc.measures.update(provision=table["closing"].iloc[-1], provision_charge=table["charge"].iloc[-1])
+    if "a" in tables:
+        calc.measures["provision_rho"] = _rho(calc)
+
+
+def _rho(calc: Calculation) -> float:
+    stated = calc.book.settings["provision_rho"]
+    return calc.rules["provisions.rho"] if stated is None else stated
+
+
+def _by_period(rows: pd.DataFrame, figures: pd.Series | Floats) -> Floats:
+    return group_sum(rows["period"].to_numpy(), figures, rows["period"].max() + 1)
+
+
+def _periods(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
+    """The whole institution's figures, so that portfolios offset. A new ρ applies from the previous close onwards."""
+    dates = pd.Series(np.sort(rows["date"].unique()))
+    index, previous = pd.DatetimeIndex(dates), previous_close(calc.book)
+    rho = np.full(len(dates), np.nan)
+    if previous and previous.filed:
+        as_last_filed = np.where(dates <= pd.Timestamp(previous.date), previous.measure("provision_rho"), np.nan)
+        rho = fill(reported(calc, "rho", index), as_last_filed)
+    derivatives = rows[is_derivatives(calc, rows)].set_index("date")["expected_loss"].reindex(index)
+    specific = _by_period(rows, fill(rows["specific_charge"], 0) * (rows["period"] > 0))
+    columns = {
+        "date": dates,
+        "years": months_between(dates) / 12,
+        "rho": fill(rho, _rho(calc)),
+        "expected_loss": _by_period(rows, rows["expected_loss"]),
+        "derivative_expected_loss": derivatives.to_numpy(),
+        "specific_charge": specific,
+    }
+    return pd.DataFrame(columns)
+
+
+def _fund(calc: Calculation, method: str, rows: pd.DataFrame, periods: pd.DataFrame) -> fund.Fund:
+    opening, rules = calc.book.settings["provision_opening"] or 0.0, calc.rules
+    specific, years = periods["specific_charge"].to_numpy(), periods["years"].to_numpy()
+    if method == "a":
+        return fund.procedure_a(
+            opening, periods["expected_loss"].to_numpy(), specific, years, periods["rho"].to_numpy()
+        )
+    if method == "b":
+        return fund.procedure_b(opening, _by_period(rows, rows["expected_loss"] * rows["lip"]))
+    latent, yearly = (_by_period(rows, rows[name] * rows["balance"]) for name in ("alpha", "beta"))
+    bounds = {"floor": rules["provisions.bde_floor"], "cap": rules["provisions.bde_cap"]}
+    return fund.alpha_beta(opening, latent, yearly, specific, years, **bounds)

@@ -1,0 +1,45 @@
+"""Expected loss against provisions, and the effect on own funds (CRR Art. 36(1)(d), 62(c)-(d), 159)."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.calculation import Calculation
+
+
+def record(calc: Calculation) -> None:
+    """A defaulted loan's expected loss is taken to equal its specific provision, so it stands on both sides."""
+    if "provisions" not in calc.tables:
+        return
+    rules, settings, latest = calc.rules, calc.book.settings, calc.tables["provisions"].iloc[-1]
+    irb = settings["risk_weight_method"] == "irb"
+    general, specific = calc.measures["provision"], calc.measures.get("specific_provision", 0.0)
+    expected = latest["expected_loss"] + specific
+    if irb and np.isnan(latest["derivative_expected_loss"]):
+        expected += np.nansum(calc.column("counterparties", "expected_loss"))
+    surplus = general + specific - expected
+    shortfall, excess = np.maximum(-surplus, 0), np.maximum(surplus, 0)
+
+    rwa = np.nansum([calc.measures.get("rwa", np.nan), settings["credit_rwa"] or 0])
+    irb_cap, standardised_cap = (
+        rwa * rules["provisions.irb_tier_2_cap"],
+        rwa * rules["provisions.standardised_tier_2_cap"],
+    )
+    counted, share = np.minimum(excess, irb_cap), rules["provisions.basel_2_tier_1_share"]
+    table = pd.DataFrame(
+        {
+            "treatment": ["irb", "standardised", "basel_2"],
+            "applies": [irb, not irb, False],
+            "expected_loss": [expected, np.nan, expected],
+            "provisions": [general + specific, general, general + specific],
+            "tier_2_cap": [irb_cap, standardised_cap, irb_cap],
+            "tier_1_effect": [0 - shortfall, 0.0, 0 - share * shortfall],
+            "tier_2_effect": [counted, min(general, standardised_cap), counted - (1 - share) * shortfall],
+        }
+    )
+    calc.tables["provision_own_funds"] = table
+    applied = table[table["applies"]].iloc[0]
+    calc.measures.update(
+        provision_surplus=surplus,
+        provision_cet1_deduction=abs(applied["tier_1_effect"]),
+        provision_tier_2=applied["tier_2_effect"],
+    )

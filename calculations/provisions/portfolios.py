@@ -1,0 +1,106 @@
+"""The rows of `provisions`, checked and completed, with the derivative book among them where it joins."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, fill, lookup
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.previous import previous_close
+
+DERIVATIVES = "derivatives"
+_DAYS_A_MONTH = 365.25 / 12
+
+
+def months_between(dates: pd.Series) -> Floats:
+    """The whole months of the period that each date ends; 0 for the first."""
+    return np.round(fill(dates.diff().dt.days, 0) / _DAYS_A_MONTH)
+
+
+def given_rows(calc: Calculation) -> pd.DataFrame:
+    """The book's rows up to the reporting date, by date, with `period` counting from 0 at the opening position."""
+    table = calc.book["provisions"]
+    rows = table[table["date"] <= pd.Timestamp(calc.book.as_of)].sort_values(["date", "portfolio"], ignore_index=True)
+    carried = rows.assign(risk_class=rows["risk_class"].astype("str").replace("", None)).groupby("portfolio")
+    return rows.assign(
+        period=pd.factorize(rows["date"])[0],
+        expected_loss=rows["expected_loss"].fillna(rows["pd"] * rows["lgd"] * rows["ead"]),
+        lip=carried["lip"].ffill(),
+        risk_class=carried["risk_class"].ffill().fillna(""),
+    )
+
+
+def is_derivatives(calc: Calculation, rows: pd.DataFrame) -> pd.Series:
+    return (rows["portfolio"] == DERIVATIVES) & bool(calc.book.settings["provision_derivatives"])
+
+
+def check_periods(calc: Calculation, rows: pd.DataFrame) -> None:
+    """Years may give way to quarters, but a long period between two equal shorter ones has lost a date."""
+    ends = rows.drop_duplicates("date").reset_index(drop=True)
+    ends = ends.assign(months=months_between(ends["date"]), since=ends["date"].shift()).iloc[1:]
+    months = ends["months"]
+    before, after = months.shift(), months.shift(-1)
+    missing = ((before == after) & (months > before)) | ((months > 12) & (months > months.min()))
+    span = "{date:%Y-%m-%d} is {months:g} months after {since:%Y-%m-%d}"
+    message = span + ", so a period is missing. Add its rows."
+    calc.report_rows(Severity.ERROR, "provision.missing_period", "provisions", ends[missing], message, column="date")
+    message = span + ", a longer period than the one before. Check that none is missing."
+    longer = ends[~missing & (months > before)]
+    calc.report_rows(Severity.WARNING, "provision.longer_period", "provisions", longer, message, column="date")
+
+    earlier = rows.groupby("portfolio")["period"].shift()
+    resumed = rows[(rows["period"] > earlier + 1) & ~is_derivatives(calc, rows)]
+    resumed = resumed.assign(skipped=rows["date"].unique()[earlier[resumed.index].to_numpy(int) + 1])
+    message = "{portfolio} has no row for {skipped:%Y-%m-%d}, so a period is missing. Add one, with zeros if need be."
+    place = {"column": "date", "subject": "portfolio"}
+    calc.report_rows(Severity.ERROR, "provision.missing_period", "provisions", resumed, message, **place)
+
+
+def completed_rows(calc: Calculation) -> pd.DataFrame:
+    """The given rows and the derivative book's, with each one's α and β."""
+    rows = given_rows(calc)
+    if calc.book.settings["provision_derivatives"]:
+        own = is_derivatives(calc, rows)
+        rows = pd.concat([rows[~own], _derivative_rows(calc, rows, rows[own].set_index("date"))], ignore_index=True)
+    return rows.assign(
+        **{name: lookup(rows["risk_class"], calc.rules[f"provisions.{name}"]) for name in ("alpha", "beta")}
+    )
+
+
+def _derivative_rows(calc: Calculation, rows: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
+    """A figure in the book comes first; then this run's for today, and the previous close's for earlier dates."""
+    dates = pd.DatetimeIndex(rows["date"].unique())
+    given = given.reindex(dates)
+    loss = fill(given["expected_loss"], reported(calc, "derivative_expected_loss", dates))
+    if dates[-1].date() == calc.book.as_of and np.isnan(given["expected_loss"].iloc[-1]):
+        loss[-1] = derivative_expected_loss(calc)
+    table = {
+        "date": dates,
+        "period": np.arange(len(dates)),
+        "portfolio": DERIVATIVES,
+        "expected_loss": loss,
+        "specific_charge": given["specific_charge"].to_numpy(),
+        "lip": fill(given["lip"].ffill(), calc.rules["provisions.derivatives_lip"]),
+        "balance": 0.0,  # the α/β formula's base leaves out derivatives
+        "risk_class": "negligible",
+    }
+    return pd.DataFrame(table).dropna(subset="expected_loss")
+
+
+def reported(calc: Calculation, column: str, dates: pd.DatetimeIndex) -> Floats:
+    """What the previous close showed in a column of `provisions` for each date; NaN where it showed nothing."""
+    previous = previous_close(calc.book)
+    if previous is None:
+        return np.full(len(dates), np.nan)
+    figures = previous.column("provisions", column)
+    return lookup(pd.Series(dates.strftime("%Y-%m-%d")), {key[:10]: value for key, value in figures.items()})
+
+
+def derivative_expected_loss(calc: Calculation) -> float:
+    """PD × LGD × exposure value, as the IRB formula has it."""
+    loss, exposed = calc.column("counterparties", "expected_loss"), calc.column("counterparties", "exposure_value") > 0
+    message = "{counterparty} has no PD, so the derivatives' expected loss leaves it out. Give its pd."
+    lacking = calc.portfolio.counterparties[exposed & np.isnan(loss)]
+    place = {"column": "pd", "subject": "counterparty"}
+    calc.report_rows(Severity.WARNING, "provision.no_pd", "counterparties", lacking, message, **place)
+    return float(np.nansum(loss))

@@ -1,0 +1,57 @@
+"""Specific provisions: an individual LGD where one is assessed, else one that rises by the calendar."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import fill, lookup
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.previous import previous_close
+
+
+def check(calc: Calculation) -> None:
+    loans = calc.book["defaulted_loans"]
+    future = loans[loans["default_date"] > pd.Timestamp(calc.book.as_of)]
+    message = "{loan} defaults on {default_date:%Y-%m-%d}, after the reporting date. Correct the date, or remove it."
+    calc.report_rows(
+        Severity.ERROR, "loan.future", "defaulted_loans", future, message, column="default_date", subject="loan"
+    )
+    unassessed = loans[loans["lgd"].isna() & (loans["balance"] >= calc.rules["provisions.significant_balance"])]
+    message = "{loan}, of {balance:,.0f}, is significant but follows the calendar. Give its individual lgd."
+    calc.report_rows(
+        Severity.WARNING, "loan.unassessed", "defaulted_loans", unassessed, message, column="lgd", subject="loan"
+    )
+
+
+def record(calc: Calculation) -> None:
+    """A write-off uses the provision, and what it takes beyond that is charged. A loan that has left releases it."""
+    previous, loans = previous_close(calc.book), calc.book["defaulted_loans"]
+    held = previous.column("specific_provisions", "closing") if previous else pd.Series()
+    left = held[held > 0].drop(loans["loan"], errors="ignore")
+    if loans.empty and left.empty:
+        return
+    table = _listed(calc, held.to_dict())
+    if len(left):
+        gone = {"loan": left.index, "basis": "left", "opening": left.to_numpy(), "use": 0.0, "closing": 0.0}
+        table = pd.concat([table, pd.DataFrame(gone)], ignore_index=True)
+    net = table["closing"] - table["opening"] + table["use"]
+    calc.tables["specific_provisions"] = table.assign(charges=net.clip(lower=0), releases=(-net).clip(lower=0) + 0.0)
+    calc.measures["specific_provision"] = table["closing"].sum()
+
+
+def _listed(calc: Calculation, held: dict[str, float]) -> pd.DataFrame:
+    loans, today = calc.book["defaulted_loans"], pd.Timestamp(calc.book.as_of)
+    due = loans["default_date"].dt
+    months = (today.year - due.year) * 12 + today.month - due.month
+    due_day = np.minimum(due.day, today.days_in_month)
+    # A rate applies once its months are exceeded, so a month counts from the day after its anniversary.
+    step = np.searchsorted(np.sort(calc.rules["provisions.calendar_months"]), months - (today.day <= due_day), "right")
+    lgd = fill(loans["lgd"], np.array(calc.rules["provisions.calendar_lgd"])[step])
+    return loans[["loan", "portfolio", "balance"]].assign(
+        months=months - (today.day < due_day),
+        basis=np.where(loans["lgd"].isna(), "calendar", "individual"),
+        lgd=lgd,
+        opening=fill(loans["opening_provision"], lookup(loans["loan"], held, missing=0)),
+        use=loans["written_off"],
+        closing=loans["balance"] * lgd,
+    )
