@@ -1,24 +1,155 @@
-"""The engine's way into this package."""
+"""The engine's way into this package. QuantLib and SciPy are imported only for a book that has curves."""
 
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import fill, group_max, group_sum, positions, ratio
+from calculations.book.model import Book
 from calculations.calculation import Calculation
 from calculations.findings import Severity
-from calculations.valuation.supplied import supplied_profiles
+from calculations.portfolio import arrange
+from calculations.valuation import state
+from calculations.valuation.batches import batch_count, simulate_batch
+from calculations.valuation.market import read_market
+from calculations.valuation.state import Priced, priced, why_no_simulation
+from calculations.valuation.supplied import has_supplied_profile, supplied_profiles
+from calculations.valuation.underlyings import fill_underlying_prices
 
 
 def price(calc: Calculation) -> None:
     """Give every trade a market value, or say why it has none."""
     trades = calc.portfolio.trades
-    message = "{trade_id} has no mtm and cannot be priced: no curve for {currency}. Give its mtm, or add the curve."
-    blank = trades[trades["value"].isna()]
-    calc.report_rows(Severity.ERROR, "trade.no_value", "trades", blank, message, column="mtm", subject="trade_id")
+    found = _price(calc) if len(calc.book["curves"]) and len(trades) else None
+    if found:
+        from calculations.valuation.model_values import record_prices
+
+        record_prices(calc, found)
+    fill_underlying_prices(calc, found.prices.forward if found else None)
+    blank = trades["value"].isna().to_numpy()
+    rows = trades[blank]
+    reason = found.prices.unpriced[blank] if found else "there is no " + rows["currency"] + " curve. Add it to curves"
+    message = "{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm."
+    calc.report_rows(
+        Severity.ERROR,
+        "trade.no_value",
+        "trades",
+        rows.assign(reason=reason),
+        message,
+        column="mtm",
+        subject="trade_id",
+    )
+
+
+def _price(calc: Calculation, base: Priced | None = None) -> Priced:
+    from calculations.valuation.parameters import calibration
+    from calculations.valuation.pricing import price_trades
+
+    trades, market = calc.portfolio.trades, read_market(calc.book)
+    calibrated = calibration(calc, market, base.calibration if base else None)
+    prices = price_trades(calc, market, calibrated.current)
+    trades["value"] = fill(trades["value"], prices.value)
+    found = calc.working[state.KEY] = Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0))
+    return found
 
 
 def check(calc: Calculation) -> None:
-    """Not built yet."""
+    """A set under the internal model needs a profile, and the simulation needs valid correlations and settings."""
+    found, lacking, sets = priced(calc), why_no_simulation(calc), calc.portfolio.netting_sets
+    for fault in found.calibration.faults if found else ():
+        calc.report(Severity.ERROR, "correlation.invalid", fault, table="correlations", column="value")
+    if not lacking:
+        try:
+            batch_count(calc)
+        except ValueError as fault:
+            calc.report(Severity.ERROR, "simulation.size", str(fault), table="settings", column="grid")
+        return
+    live = np.bincount(calc.portfolio.trades["set_index"], minlength=len(sets)) > 0
+    without = live & ~has_supplied_profile(calc)
+    message = (
+        "{netting_set} uses the internal model but has no exposure profile, and none can be simulated: {lacking}. "
+        "Give its profile in exposures, or add the market data."
+    )
+    rows = sets[without & sets["imm"].to_numpy()].assign(lacking=lacking)
+    calc.report_rows(
+        Severity.ERROR, "profile.missing", "netting_sets", rows, message, column="imm", subject="netting_set"
+    )
+    if without.any():
+        message = (
+            f"exposure is not simulated, because {lacking}. Sets with no profile in exposures have no CVA, DVA or PFE."
+        )
+        calc.report(Severity.NOTE, "profile.not_simulated", message, table="models" if found else "curves")
 
 
 def profiles(calc: Calculation) -> None:
-    """Leave each set's exposure profile in the table `exposure_profiles`."""
-    rows = supplied_profiles(calc)
-    rows["effective_ee"] = rows.groupby("set_index")["ee"].cummax()
+    """Leave each set's profile in the table `exposure_profiles`, and each simulated trade's share in `working`."""
+    parts, found = [supplied_profiles(calc)], priced(calc)
+    if found and (count := batch_count(calc)):
+        from calculations.valuation.review import review
+        from calculations.valuation.simulator import simulator
+
+        if calc.batches and len(calc.batches) != count:
+            raise ValueError(f"The book has {count} batches, not {len(calc.batches)}.")
+        batches = calc.batches or [simulate_batch(calc, number) for number in range(count)]
+        parts.append(simulator(calc).profiles(batches))
+        calc.working["trade_exposures"] = simulator(calc).trade_exposures(batches, calc.portfolio.trades)
+        review(calc, found, simulator(calc))
+    if found:
+        _report_unpriced(calc, found)
+    rows = _with_effective_ee(pd.concat(parts))
+    if len(rows):
+        _summarise(calc, rows)
     calc.tables["exposure_profiles"] = rows.drop(columns="set_index")
+
+
+def _with_effective_ee(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.sort_values(["set_index", "time"], ignore_index=True)
+    return rows.assign(effective_ee=rows.groupby("set_index")["ee"].cummax())
+
+
+def _report_unpriced(calc: Calculation, found: Priced) -> None:
+    """Those that enter a profile by an add-on have had their warning."""
+    trades, reasons = calc.portfolio.trades, found.prices.unpriced
+    quiet = (reasons != "") & (has_supplied_profile(calc)[trades["set_index"]] | bool(why_no_simulation(calc)))
+    rows, message = trades[quiet].assign(reason=reasons[quiet]), "{trade_id} has no model value, because {reason}."
+    calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id")
+
+
+def _summarise(calc: Calculation, rows: pd.DataFrame) -> None:
+    """EPE is EE at period ends, averaged over the first year or the profile's length (CRR Art. 272(21))."""
+    index, size = rows["set_index"].to_numpy(), len(calc.portfolio.netting_sets)
+    until = rows["time"].clip(upper=1.0)
+    years = (until - until.groupby(index).shift(fill_value=0.0)).to_numpy()
+    horizon, source = group_sum(index, years, size), np.full(size, "", object)
+    source[index] = rows["source"]
+    errors = rows.get("ee_error", np.nan)
+    calc.add(
+        "netting_sets",
+        profile_source=source,
+        epe=ratio(group_sum(index, rows["ee"] * years, size), horizon, if_zero=np.nan),
+        epe_error=ratio(group_sum(index, errors * years, size), horizon, if_zero=np.nan),
+        peak_ee=np.where(source != "", group_max(index, rows["ee"], size), np.nan),
+    )
+
+
+def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
+    """The simulated sets' profiles under another version of the book, on the same random numbers.
+
+    Calibrated parameters, implied quantities and each trade's distance from its market value stay those of `calc`, so
+    a shock to the market moves today's value by what it does to the model. There is no stressed EE, and no finding.
+    """
+    base = priced(calc)
+    if base is None or not batch_count(calc):
+        return calc.tables["exposure_profiles"].iloc[:0]
+    from calculations.valuation.simulator import Simulator, simulator
+
+    other = Calculation(book, calc.rules, arrange(book))
+    trades = other.portfolio.trades
+    known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
+    trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
+    found = _price(other, base)
+    other.working[state.KEY] = replace(found, offsets=np.where(known >= 0, base.offsets[known], found.offsets))
+    again = Simulator(other, simulator(calc))
+    rows = again.profiles([again.simulate(number) for number in range(len(again.batches))])
+    return _with_effective_ee(rows).drop(columns="set_index")

@@ -1,0 +1,148 @@
+"""Today's model value of every trade that can be priced, and the reason for each that cannot."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from calculations.arrays import Floats, group_sum, positions
+from calculations.calculation import Calculation
+from calculations.ifrs13.spreads import spread_curves
+from calculations.valuation.breakdown import break_down
+from calculations.valuation.curves import days_after
+from calculations.valuation.hull_white import black, exercise_boundary, exercise_probability
+from calculations.valuation.legs import Deal
+from calculations.valuation.market import Market, Unpriceable
+from calculations.valuation.model import Model, parameter_of
+from calculations.valuation.products import PRODUCTS, Parts, Reference
+from calculations.valuation.terms import Rows, Terms
+
+_TIMES = ("start", "end", "expiry", "first_payment")
+_READ = (
+    "product", "sign", "notional", "notional_2", "currency", "currency_2", "underlying", "option_type", "strike",
+    "underlying_price", "settlement", "exchanges", "rate", "index", "frequency", "day_count", "rate_2", "index_2",
+    "frequency_2", "day_count_2", "calendar", "convention", "fixing_days", "quantity", "is_option",
+)  # fmt: skip
+LEAST_VALUE = 1e-100  # stands for a strike or notional of zero, whose logarithm is taken
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Arrays have one entry for each of the portfolio's trades."""
+
+    terms: Terms
+    flows: Rows
+    value: Floats  # NaN where it cannot be priced
+    forward: Floats
+    quantity: Floats
+    unpriced: NDArray[np.object_]  # why; blank when it is priced
+    unsimulated: NDArray[np.object_]  # why; blank when it can be simulated
+    defaults: NDArray[np.object_]
+
+
+def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
+    trades = calc.portfolio.trades
+    table = trades[list(_READ)].assign(**{name: days_after(calc.book, trades[f"{name}_date"]) for name in _TIMES})
+    reference, steps = Reference(model, cache(lambda: _credit_curves(calc))), _notional_steps(calc)
+    unpriced, unsimulated, defaults = np.full((3, len(trades)), "", object)
+    parts: dict[int, Parts] = {}
+    for number, row in enumerate(table.itertuples(index=False)):
+        deal = Deal(number, row, calc.book.as_of, market, steps.get(number))
+        try:
+            parts[number] = _parts(deal, reference)
+        except Unpriceable as reason:
+            unpriced[number] = unsimulated[number] = str(reason)
+            continue
+        unsimulated[number] = _lacking(parts[number], model)
+        unpriced[number] = unsimulated[number] if row.is_option else ""
+        defaults[number] = ", ".join(f"{name} {_shown(value)}" for name, value in deal.defaults.items())
+
+    kinds = Rows(
+        sign=trades["sign"].to_numpy(),
+        omega=np.where(trades["option_type"] == "put", -1.0, 1.0),
+        expiry=table["expiry"].to_numpy(),
+        physical=(trades["settlement"] != "cash").to_numpy(),
+    )
+    found = break_down(calc, parts, kinds, market)
+    forward, quantity = found.forward, np.full(len(trades), np.nan)
+    for number, each in parts.items():
+        quantity[number] = each.quantity
+    value = np.where(unpriced == "", present_values(found.terms, model, len(trades)), np.nan)
+    flows = found.flows[(unpriced == "")[found.flows.trade]]
+    return Prices(found.terms, flows, value, forward, quantity, unpriced, unsimulated, defaults)
+
+
+def _parts(deal: Deal, reference: Reference) -> Parts:
+    if deal.row.product not in PRODUCTS:
+        raise Unpriceable(f"there is no pricer for the product {deal.row.product}")
+    try:
+        return PRODUCTS[deal.row.product](deal, reference)
+    except RuntimeError as fault:  # QuantLib's, on a date outside its calendars
+        raise Unpriceable(f"its dates cannot be scheduled ({fault}). Correct them") from fault
+
+
+def _lacking(parts: Parts, model: Model) -> str:
+    for factor in parts.drivers:
+        if factor not in model.factors:
+            name, parameter = parameter_of(factor)
+            return f"there is no {parameter} for {name}. Add it to models"
+    return ""
+
+
+def _shown(value: str | float) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def _credit_curves(calc: Calculation) -> pd.Series:
+    """A reference entity is a curve's name, or a counterparty that has a curve of its own."""
+    names, parties = spread_curves(calc).names, calc.portfolio.counterparties
+    through = pd.Series(names.get_indexer(parties["credit_curve"]), index=parties["counterparty"])
+    numbers = pd.concat([pd.Series(np.arange(len(names)), index=names), through[through >= 0]])
+    return numbers[~numbers.index.duplicated()]
+
+
+def _notional_steps(calc: Calculation) -> dict[int, Floats]:
+    table = calc.book["notionals"]
+    trade, day = (
+        positions(table["trade_id"], calc.portfolio.trades["trade_id"]),
+        days_after(calc.book, table["date_date"]),
+    )
+    order = np.lexsort([day, trade])
+    numbers, first = np.unique(trade[order], return_index=True)
+    steps = np.column_stack([day, table["notional"], table["notional_2"]])[order]
+    return dict(zip(numbers.tolist(), np.split(steps, first)[1:], strict=True))
+
+
+def with_boundaries(flows: Rows, model: Model) -> Rows:
+    """Rate options' flows with their currency's `a` and `sigma`, and the `boundary` of exercise."""
+    a, sigma = model.mean_reversion[flows.currency], model.rate_volatility[flows.currency]
+    _, option = np.unique(flows.option, return_inverse=True)
+    return flows.assign(
+        a=a, sigma=sigma, boundary=exercise_boundary(a, sigma, flows.expiry, flows.pay, flows.value, option)
+    )
+
+
+def log_of(value: Floats) -> Floats:
+    return np.log(np.maximum(value, LEAST_VALUE))
+
+
+def present_values(terms: Terms, model: Model, count: int) -> Floats:
+    """Each trade's value today, in the reporting currency."""
+    unexercised = np.zeros(count, bool)
+    unexercised[terms.gates.trade[terms.gates.asset < 0]] = True
+    total = group_sum(terms.holdings.trade, terms.holdings.value, count)
+    for rows in (terms.bonds, terms.coupons):
+        total += group_sum(rows.trade, rows.value * ~unexercised[rows.trade], count)
+    if len(terms.rate_options):
+        rows, zero = with_boundaries(terms.rate_options, model), np.array(0.0)
+        chance = exercise_probability(rows.a, rows.sigma, zero, rows.expiry, rows.pay, rows.boundary, rows.omega, zero)
+        total += group_sum(rows.trade, rows.sign * rows.omega * rows.value * chance, count)
+    if len(rows := terms.options):
+        deviation = model.option_volatility(rows.currency, rows.foreign, rows.asset) * np.sqrt(
+            np.maximum(rows.expiry, 0)
+        )
+        premium = black(log_of(rows.value), log_of(rows.strike_value), deviation, rows.omega)
+        total += group_sum(rows.trade, rows.sign * premium, count)
+    return total

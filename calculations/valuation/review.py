@@ -1,0 +1,62 @@
+"""What a reader must know about a simulation: which trades and factors it leaves still, and whether it converged."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.valuation.martingales import martingale_checks
+from calculations.valuation.model import fx_factor, parameter_of
+from calculations.valuation.simulator import Simulator
+from calculations.valuation.state import Priced
+
+
+def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
+    _report_addons(calc, found, simulator)
+    _report_still_factors(calc, found, simulator)
+    units = simulator.plan.units
+    sets = calc.portfolio.netting_sets.iloc[units.set[units.contractual != 0]]
+    message = (
+        "{netting_set} has no independent collateral in collateral, so its profile takes the agreed "
+        "{independent_amount:,.0f} from the first margin call on."
+    )
+    calc.report_rows(Severity.NOTE, "profile.agreed_amount", "netting_sets", sets, message, subject="netting_set")
+
+    checks = martingale_checks(simulator.run.model, simulator.run.sampler, calc.rules["valuation.martingale_errors"])
+    checks["date"] = simulator.as_of + checks.pop("day").to_numpy().astype("timedelta64[D]")
+    calc.tables["martingale_checks"] = checks
+    message = "the paths of {factor} reprice today's market at {ratio:.4f}, not 1, on {date:%Y-%m-%d}. Raise paths."
+    calc.report_rows(
+        Severity.WARNING, "model.martingale", "models", checks[~checks["passed"]], message, subject="factor"
+    )
+
+
+def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> None:
+    trades, plan = calc.portfolio.trades, simulator.plan.trades
+    by_addon = (plan.unit >= 0) & (~plan.simulated | (plan.addon > 0))
+    calc.add("trades", profile_basis=np.select([by_addon, plan.unit >= 0], ["add-on", "simulated"], "supplied"))
+    counts = pd.Series(calc.portfolio.by_set(by_addon)).where(calc.portfolio.by_set(plan.unit >= 0) > 0)
+    calc.add("netting_sets", addon_trades=counts)
+    reasons = found.prices.unsimulated
+    rows = trades[by_addon & ~plan.simulated].assign(reason=reasons[by_addon & ~plan.simulated])
+    message = "{trade_id} enters its profile at its market value plus a conservative add-on, because {reason}."
+    calc.report_rows(Severity.WARNING, "profile.addon", "trades", rows, message, subject="trade_id")
+    message = (
+        "{trade_id} takes a conservative add-on for its spread risk, because there is no volatility for {underlying}. "
+        "Add it to models."
+    )
+    rows = trades[by_addon & plan.simulated]
+    calc.report_rows(Severity.WARNING, "profile.addon", "trades", rows, message, subject="trade_id")
+
+
+def _report_still_factors(calc: Calculation, found: Priced, simulator: Simulator) -> None:
+    model, terms = simulator.run.model, simulator.plan.terms
+    used = np.unique(np.concatenate([*(rows.currency for rows in vars(terms).values()), terms.options.foreign]))
+    for code in (found.market.currencies[number] for number in used):
+        for factor in {code, fx_factor(code)} - {fx_factor(model.home), *model.factors}:
+            what = "exchange rate" if factor != code else "interest rates"
+            message = (
+                f"there is no {parameter_of(factor)[1]} for {code}, so the paths hold its {what} at today's forwards. "
+                "Add it to models."
+            )
+            calc.report(Severity.WARNING, "model.still_factor", message, table="models", subject=factor)
