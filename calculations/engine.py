@@ -82,6 +82,20 @@ def prepare(book: Book, rules: Rulebook | None = None) -> Calculation:
     return calc
 
 
+def calculate_capital(book: Book, rules: Rulebook) -> Calculation:
+    """Exposure, risk weights and CVA capital alone, unchecked, for a book made by `calculations.snapshot`.
+
+    It prices and simulates nothing, so it is quick. Raises BookRefused if a filed method cannot be computed.
+    """
+    calc = Calculation(book, rules, arrange(book))
+    _open_tables(calc)
+    _total(calc)
+    for stage in (valuation.profiles, exposure.measure, capital.scope, exposure.cover, capital.weigh, capital.charge):
+        stage(calc)
+        _refuse_on_error(calc)
+    return calc
+
+
 def _refuse_on_error(calc: Calculation) -> None:
     if any(finding.severity == Severity.ERROR for finding in calc.findings):
         refuse_on_error(calc.located_findings())

@@ -1,10 +1,95 @@
-"""Not built yet."""
+"""Exposure at default: how it is made up, and the largest netting sets."""
 
+import pandas as pd
+
+from calculations.catalog.schema import Field, Unit
 from reports.context import Quarter
-from reports.document import Block
+from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 
-TITLE = "exposure"
+TITLE = "Exposure at default"
+
+METHOD_NAMES = {
+    "saccr": "SA-CCR",
+    "cem": "Current exposure method",
+    "simplified_saccr": "Simplified SA-CCR",
+    "oem": "Original exposure method",
+    "sm": "Old standardised method",
+    "imm": "Internal model",
+}
+_CATEGORY_NAMES = {"interest_rate": "Interest rate", "fx": "Foreign exchange"}
+_BY_METHOD = ("trades", "mtm", "collateral", "filed_rc", "filed_pfe", "ead")
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return []
+    results = quarter.results
+    sets = results["netting_sets"]
+    if sets.empty:
+        return [Paragraph("The book has no netting sets or live trades, and so no exposure.")]
+    columns = ("netting_set", "counterparty", "method", "margined", "trades", "mtm", "collateral", "ead")
+    largest = sets.sort_values("ead", ascending=False, kind="stable")
+    largest = largest.assign(method=largest["method"].map(METHOD_NAMES))
+    return [
+        measure_figures(results, "ead", "mtm", "notional", "trades"),
+        _by_method(quarter),
+        *_add_ons(quarter),
+        result_table(
+            results,
+            "netting_sets",
+            columns,
+            title="Largest netting sets",
+            rows=largest,
+            totals=columns[-4:],
+            most_rows=15,
+        ),
+        *_capped(quarter),
+        *_size_test(quarter),
+    ]
+
+
+def _by_method(quarter: Quarter) -> Table:
+    groups = quarter.results["netting_sets"].groupby(["method", "margined"])
+    rows = groups[list(_BY_METHOD)].sum(min_count=1).assign(sets=groups.size()).reset_index()
+    declared = result_table(quarter.results, "netting_sets", ("method", "margined", *_BY_METHOD)).fields
+    return Table(
+        "By filed method",
+        rows.assign(method=rows["method"].map(METHOD_NAMES)),
+        [*declared[:2], Field("sets", Unit.COUNT, "Netting sets"), *declared[2:]],
+        totals=("sets", "trades", "mtm", "collateral", "ead"),
+        source="netting_sets",
+        note="Replacement cost and PFE are before alpha. The internal model has neither.",
+    )
+
+
+def _add_ons(quarter: Quarter) -> list[Block]:
+    rows = quarter.results["asset_classes"].sort_values("addon", ascending=False)
+    if rows.empty or rows["addon"].isna().any():
+        return []
+    names = rows["asset_class"].map(_CATEGORY_NAMES).fillna(rows["asset_class"].str.capitalize())
+    note = "Over all netting sets, whichever method they are filed under, and before the multiplier."
+    return [
+        Chart("horizontal_bar", "SA-CCR add-on by risk category", names.tolist(), {"Add-on": rows["addon"].tolist()}),
+        result_table(
+            quarter.results, "asset_classes", rows=rows.assign(asset_class=names), totals=("addon",), note=note
+        ),
+    ]
+
+
+def _capped(quarter: Quarter) -> list[Block]:
+    units = quarter.results["netting_units"]
+    rows = units[units["capped"].astype(bool)].sort_values("ead_saccr_uncapped", ascending=False, kind="stable")
+    if rows.empty:
+        return []
+    columns = ("netting_set", "threshold", "mta", "ead_saccr_uncapped", "ead_saccr_unmargined")
+    counted = "counts" if quarter.rules["saccr.cap_counts_variation_margin"] else "leaves out"
+    note = f"SA-CCR caps a margined set at its unmargined figure, which here {counted} variation margin."
+    title = "Margined sets where the cap binds"
+    return [result_table(quarter.results, "netting_units", columns, title=title, rows=rows, most_rows=10, note=note)]
+
+
+def _size_test(quarter: Quarter) -> list[Block]:
+    months: pd.DataFrame = quarter.results["business_size"]
+    if months["total_assets"].isna().all():
+        return []
+    columns = ("date", "long", "short", "size", "share", "simplified_saccr_over", "oem_over")
+    note = "Only an institution under these limits may file the simpler methods (CRR Art. 273a)."
+    return [result_table(quarter.results, "business_size", columns, rows=months.tail(12), note=note)]

@@ -1,0 +1,10 @@
+"""The drill-down: from any figure to counterparty, netting set, hedging set, trade and source row.
+
+`levels` finds each level's rows. The modules in its AREAS each have `steps(quarter, level, row)`, which writes out
+that area's formulas for one stored row.
+"""
+
+from reports.explain.levels import explain
+from reports.explain.model import HEDGING_SET_KEY, LEVELS, Explanation, Link, Source, Step
+
+__all__ = ["HEDGING_SET_KEY", "LEVELS", "Explanation", "Link", "Source", "Step", "explain"]

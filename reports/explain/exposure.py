@@ -1,0 +1,179 @@
+"""The exposure methods' formulas, with their numbers."""
+
+from collections.abc import Iterator
+
+from calculations.catalog.schema import Unit
+from calculations.rulebooks import Rulebook
+from reports.context import Quarter
+from reports.explain.model import Row, Step, amount, changed, factor, known, matching, notes, percent
+from reports.explain.saccr import hedging_set_steps, trade_steps, unit_steps
+
+
+def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
+    rules = quarter.rules
+    if level == "counterparty":
+        sets = matching(quarter.results["netting_sets"][["counterparty", "ead"]], counterparty=row["counterparty"])
+        parts = " + ".join(map(amount, sets["ead"])) if 0 < len(sets) <= 6 else f"{len(sets):,} netting sets"
+        yield Step("Exposure at default", "Σ EAD of its netting sets", parts, row["ead"], article="CRR Art. 273(6)")
+    elif level == "netting_set":
+        yield from _netting_set(quarter, row)
+    elif level == "hedging_set":
+        yield from hedging_set_steps(rules, row)
+    elif level == "trade":
+        yield from trade_steps(quarter, row)
+        yield Step(
+            "CEM add-on",
+            "notional × principal exchanges × factor",
+            f"{amount(row['cem_addon'] / row['cem_factor'] if row['cem_factor'] else row['notional'])} × {percent(row['cem_factor'])}",
+            row["cem_addon"],
+            article=rules.article("cem.factors"),
+            applied=changed(rules, "cem.factors", "cem.use_commodity_ladder"),
+        )
+
+
+def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
+    rules, method = quarter.rules, row["method"]
+    units = matching(quarter.results["netting_units"], netting_set=row["netting_set"])
+    if method == "imm":
+        yield from _imm(quarter, row)
+    elif len(units) == 1:
+        yield from _METHODS[method](rules, units.iloc[0].to_dict())
+    calculated = row[f"ead_{method}"]
+    stated = matching(quarter.book["stated_results"], key=row["netting_set"], figure="ead")
+    yield Step(
+        "Filed exposure at default",
+        "the filed method's figure" if len(units) <= 1 or method == "imm" else "Σ over the trades measured apart",
+        amount(calculated),
+        row["ead"],
+        applied=notes(
+            not stated.empty and "An override replaces the calculated figure.",
+            len(units) > 1 and "Some of its trades net with nothing, so each is measured alone.",
+            units.empty and "It is part of another netting set, which carries its exposure.",
+        ),
+    )
+    modelled = method == "imm"
+    inner = (
+        f"min({factor(row['effective_maturity'])}, {factor(row['longest_maturity'])})"
+        if modelled
+        else factor(row["weighted_maturity"])
+    )
+    floor = rules["imm.maturity_floor"]
+    yield Step(
+        "Maturity for CVA capital",
+        "max(floor, min(effective maturity, longest contract))"
+        if modelled
+        else "max(floor, notional-weighted maturity)",
+        f"max({factor(floor)}, {inner})",
+        row["maturity"],
+        Unit.YEARS,
+        rules.article("imm.maturity_floor"),
+        notes(row["maturity"] == floor and "The floor applies.", changed(rules, "imm.maturity_floor")),
+    )
+
+
+def _imm(quarter: Quarter, row: Row) -> Iterator[Step]:
+    rules, formula = quarter.rules, "Σ effective EE × Δt / horizon"
+    article = rules.article("imm.horizon")
+    yield Step("Effective EPE", formula, "from the exposure profile", row["eepe"], article=article)
+    has_stress = known(row["stressed_eepe"])
+    if has_stress:
+        yield Step(
+            "Effective EPE, stressed", formula, "from the stressed profile", row["stressed_eepe"], article=article
+        )
+    stressed = row["imm_calibration"] == "stressed"
+    binding = row["stressed_eepe"] if stressed and has_stress else row["eepe"]
+    yield Step(
+        "EAD, internal model",
+        "α × effective EPE",
+        f"{factor(quarter.results.summary['imm_alpha'])} × {amount(binding)}",
+        row["ead_imm"],
+        article=rules.article("imm.alpha"),
+        applied=notes(
+            stressed and "The stressed calibration binds for the IMM portfolio.", changed(rules, "imm.alpha")
+        ),
+    )
+
+
+def _cem(rules: Rulebook, unit: Row) -> Iterator[Step]:
+    article, share = rules.article("cem.netted_share"), rules["cem.netted_share"]
+    value, gross = amount(unit["mtm"]), unit["gross_positive_mtm"]
+    yield Step(
+        "Replacement cost",
+        "max(V − C, 0)",
+        f"max({value} − {amount(unit['cem_collateral'])}, 0)",
+        unit["cem_rc"],
+        article=article,
+    )
+    yield Step(
+        "Net-to-gross ratio",
+        "max(V, 0) / Σ max(Vᵢ, 0)",
+        f"max({value}, 0) / {amount(gross)}",
+        unit["ngr"],
+        Unit.FACTOR,
+        article,
+        notes(gross == 0 and "No trade has a positive value, so the prudent reading applies."),
+    )
+    weights = f"{factor(1 - share)} + {factor(share)}"
+    yield Step(
+        "Net add-on",
+        f"({weights} × NGR) × gross add-on",
+        f"({weights} × {factor(unit['ngr'])}) × {amount(unit['cem_gross_addon'])}",
+        unit["cem_net_addon"],
+        article=article,
+        applied=changed(rules, "cem.netted_share"),
+    )
+    filled = f"{amount(unit['cem_rc'])} + {amount(unit['cem_net_addon'])}"
+    yield Step("EAD, CEM", "replacement cost + net add-on", filled, unit["ead_cem"], article=article)
+
+
+def _simplified(rules: Rulebook, unit: Row) -> Iterator[Step]:
+    alpha, parts = rules["saccr.alpha"], unit["simplified_rc"] + unit["simplified_pfe"]
+    yield Step(
+        "EAD, simplified SA-CCR",
+        "α × (RC + PFE)",
+        f"{factor(alpha)} × ({amount(unit['simplified_rc'])} + {amount(unit['simplified_pfe'])})",
+        unit["ead_simplified_saccr"],
+        article="CRR Art. 281",
+        applied=notes(
+            unit["ead_simplified_saccr"] < alpha * parts and "A cap applies: the unmargined figure, or a sold trade's.",
+            changed(rules, "saccr.alpha", "simplified.maturity_factor"),
+        ),
+    )
+
+
+def _oem(rules: Rulebook, unit: Row) -> Iterator[Step]:
+    pfe, article = amount(unit["oem_pfe"]), rules.article("oem.revised")
+    if rules["oem.revised"]:
+        filled = f"{factor(rules['saccr.alpha'])} × ({amount(unit['oem_rc'])} + {pfe})"
+        applied = changed(rules, "saccr.alpha", "oem.factors")
+        yield Step(
+            "EAD, original exposure",
+            "α × (RC + Σ notional × factor)",
+            filled,
+            unit["ead_oem"],
+            article=article,
+            applied=applied,
+        )
+    else:
+        yield Step(
+            "EAD, original exposure",
+            "Σ notional × factor",
+            pfe,
+            unit["ead_oem"],
+            article=article,
+            applied=changed(rules, "oem.old_factors"),
+        )
+
+
+def _sm(rules: Rulebook, unit: Row) -> Iterator[Step]:
+    yield Step(
+        "EAD, old standardised method",
+        "β × max(V − C, Σ |net risk position| × multiplier)",
+        f"{factor(rules['sm.beta'])} × max({amount(unit['sm_net_value'])}, {amount(unit['sm_addon'])})",
+        unit["ead_sm"],
+        article=rules.article("sm.beta"),
+        applied=changed(rules, "sm.beta", "sm.multipliers"),
+    )
+
+
+_METHODS = {"saccr": unit_steps, "cem": _cem, "simplified_saccr": _simplified, "oem": _oem, "sm": _sm}

@@ -1,0 +1,208 @@
+"""Each level of the drill-down: its row, the levels above and below it, and its source rows."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+import pandas as pd
+
+from calculations.catalog import MEASURES, RESULT_TABLES
+from reports.context import Quarter
+from reports.document import Table, result_table
+from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known, matching
+
+AREAS = ("exposure", "ifrs13", "capital", "profitability")
+
+_SET_COLUMNS = ("netting_set", "method", "trades", "mtm", "collateral", "ead", "maturity", "rwa", "cva")
+_TRADE_COLUMNS = (
+    "trade_id",
+    "product",
+    "notional",
+    "mtm",
+    "adjusted_notional",
+    "delta",
+    "maturity_factor",
+    "risk_position",
+)
+_TOP = Link("Exposure at default", "measure", "ead")
+
+
+def explain(quarter: Quarter, level: str, key: str) -> Explanation:
+    """Raises LookupError for a level or key that the run does not have.
+
+    A hedging set's key is its position in the `hedging_sets` table, as HEDGING_SET_KEY gives it.
+    """
+    finders = {
+        "measure": _measure,
+        "counterparty": _counterparty,
+        "netting_set": _netting_set,
+        "hedging_set": _hedging_set,
+        "trade": _trade,
+    }
+    return finders[level](quarter, key)
+
+
+def _steps(quarter: Quarter, level: str, row: Row) -> list[Step]:
+    modules = [import_module(name) for area in AREAS if find_spec(name := f"{__package__}.{area}")]
+    return [step for module in modules for step in module.steps(quarter, level, row)]
+
+
+def _one(quarter: Quarter, table: str, **key: str) -> Row:
+    rows = matching(quarter.results[table], **key)
+    if rows.empty:
+        raise LookupError(f"The run has no such row in {table}.")
+    return rows.iloc[0].to_dict()
+
+
+def _table(quarter: Quarter, name: str, rows: pd.DataFrame, columns: Sequence[str] | None, *totals: str) -> Table:
+    """The rows, without the columns that are blank throughout."""
+    wanted = dict.fromkeys(columns or [field.name for field in RESULT_TABLES[name].fields])
+    shown = [column for column in wanted if not (rows[column].isna() | rows[column].eq("")).all()]
+    summed = [column for column in totals if column in shown]
+    return result_table(quarter.results, name, shown, rows=rows, totals=summed, most_rows=None)
+
+
+def _with_rows(*tables: Table) -> list[Table]:
+    return [table for table in tables if len(table.rows)]
+
+
+def _findings(quarter: Quarter, subject: str) -> Table:
+    return _table(quarter, "findings", matching(quarter.results["findings"], subject=subject), ("severity", "message"))
+
+
+def _sources(quarter: Quarter, table: str, **key: str) -> list[Source]:
+    book = quarter.book
+    rows = matching(book[table][[*key, "row"]], **key)["row"]
+    return [Source(table, book.files.get(table, ""), int(row)) for row in rows if row > 0]
+
+
+def _largest_first(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    return rows.sort_values(column, key=abs, ascending=False, kind="stable")
+
+
+def _measure(quarter: Quarter, key: str) -> Explanation:
+    field, results = MEASURES[key], quarter.results
+    value = results.summary.get(key, float("nan"))
+    steps = _steps(quarter, "measure", {"measure": key, "value": value})
+    name = next((table for table in ("counterparties", "netting_sets") if key in results[table]), "counterparties")
+    rows = results[name]
+    summed = key in rows and known(value) and abs(rows[key].sum() - value) <= 1e-9 * abs(value)
+    if not steps:
+        formula = f"Σ over {RESULT_TABLES[name].title.lower()}" if summed else field.help
+        steps = [Step(field.label, formula, f"{len(rows):,} rows below" if summed else "", value, field.unit)]
+    lead = ("counterparty", "name", "rating") if name == "counterparties" else ("netting_set", "counterparty")
+    figures = (key, "ead") if key in rows else ("ead", "rwa", "k_cva")
+    table = _table(
+        quarter, name, _largest_first(rows, figures[0]), (*lead, "trades", *figures), *figures[: summed or 0]
+    )
+    return Explanation("measure", key, field.label, steps=steps, blocks=_with_rows(table))
+
+
+def _counterparty(quarter: Quarter, key: str) -> Explanation:
+    row = _one(quarter, "counterparties", counterparty=key)
+    sets = _largest_first(matching(quarter.results["netting_sets"], counterparty=key), "ead")
+    return Explanation(
+        "counterparty",
+        key,
+        f"{key} {row['name']}".strip(),
+        trail=[_TOP],
+        steps=_steps(quarter, "counterparty", row),
+        blocks=_with_rows(_table(quarter, "netting_sets", sets, _SET_COLUMNS, "ead", "rwa"), _findings(quarter, key)),
+        sources=_sources(quarter, "counterparties", counterparty=key),
+    )
+
+
+def _above(row: Row, *levels: str) -> list[Link]:
+    return [_TOP, *(Link(row[level], level, row[level]) for level in levels)]
+
+
+def _netting_set(quarter: Quarter, key: str) -> Explanation:
+    results, row = quarter.results, _one(quarter, "netting_sets", netting_set=key)
+    hedging_sets = matching(results["hedging_sets"], netting_set=key)
+    hedging_sets = hedging_sets.assign(**{HEDGING_SET_KEY: hedging_sets.index.astype("str")})
+    units = matching(results["netting_units"], netting_set=key)
+    columns = ("trade_id", "product", "hedging_set", "notional", "mtm", "risk_position", "cem_addon", "cva")
+    trades = _largest_first(matching(results["trades"][["netting_set", *columns]], netting_set=key), "mtm")
+    hedging_columns = ("hedging_set", "asset_class", "lone_trade", "trades", "mtm", "addon", "addon_unmargined")
+    unit_columns = ("lone_trade", "trades", "mtm", "rc", "addon", "multiplier", "ead_saccr", "ead_cem")
+    return Explanation(
+        "netting_set",
+        key,
+        f"Netting set {key}",
+        trail=_above(row, "counterparty"),
+        steps=_steps(quarter, "netting_set", row),
+        blocks=_with_rows(
+            _table(
+                quarter, "netting_units", units if len(units) > 1 else units[:0], unit_columns, "ead_saccr", "ead_cem"
+            ),
+            _table(quarter, "hedging_sets", hedging_sets, hedging_columns, "addon", "addon_unmargined"),
+            _table(quarter, "collateral", matching(results["collateral"], netting_set=key), None, "value"),
+            _table(quarter, "trades", trades, [name for name in columns if name != "hedging_set"], "mtm"),
+            _findings(quarter, key),
+        ),
+        sources=[
+            *_sources(quarter, "netting_sets", netting_set=key),
+            *_sources(quarter, "collateral", netting_set=key),
+            *_sources(quarter, "exposures", netting_set=key)[:1],
+        ],
+    )
+
+
+def _hedging_set(quarter: Quarter, key: str) -> Explanation:
+    results = quarter.results
+    if not (key.isascii() and key.isdecimal() and len(key) < 12 and int(key) < len(results["hedging_sets"])):
+        raise LookupError("The run has no such hedging set.")
+    row = results["hedging_sets"].iloc[int(key)].to_dict()
+    place = {name: row[name] for name in ("netting_set", "lone_trade", "asset_class", "hedging_set")}
+    components = matching(results["hedging_components"], **place)
+    columns = ("trade_id", "component", "adjusted_notional", "delta", "maturity_factor", "risk_position")
+    parent = _one(quarter, "netting_sets", netting_set=row["netting_set"])
+    return Explanation(
+        "hedging_set",
+        key,
+        f"Hedging set {row['hedging_set']}",
+        trail=_above(parent, "counterparty", "netting_set"),
+        steps=_steps(quarter, "hedging_set", row | {"components": components}),
+        blocks=_with_rows(
+            _table(quarter, "hedging_components", components, list(components.columns[len(place) :])),
+            _table(
+                quarter,
+                "trades",
+                _members(quarter, "trades", row, _TRADE_COLUMNS),
+                ("trade_id", "component", *_TRADE_COLUMNS),
+            ),
+            _table(quarter, "further_positions", _members(quarter, "further_positions", row, columns), columns),
+        ),
+    )
+
+
+def _members(quarter: Quarter, table: str, hedging_set: Row, columns: Sequence[str]) -> pd.DataFrame:
+    """The positions in a hedging set."""
+    wanted = {name: hedging_set[name] for name in ("netting_set", "asset_class", "hedging_set")}
+    rows = matching(quarter.results[table][list(dict.fromkeys([*wanted, "component", *columns]))], **wanted)
+    lone = matching(quarter.results["netting_units"], netting_set=hedging_set["netting_set"])["lone_trade"]
+    inside = (
+        rows["trade_id"] == hedging_set["lone_trade"] if hedging_set["lone_trade"] else ~rows["trade_id"].isin(lone)
+    )
+    return _largest_first(rows[inside], "risk_position")
+
+
+def _trade(quarter: Quarter, key: str) -> Explanation:
+    results, row = quarter.results, _one(quarter, "trades", trade_id=key)
+    homes = matching(
+        results["hedging_sets"], **{name: row[name] for name in ("netting_set", "asset_class", "hedging_set")}
+    )
+    homes = homes[homes["lone_trade"].isin((key, ""))].tail(1)
+    further = matching(results["further_positions"], trade_id=key)
+    return Explanation(
+        "trade",
+        key,
+        f"Trade {key}",
+        trail=[
+            *_above(row, "counterparty", "netting_set"),
+            *(Link(row["hedging_set"], "hedging_set", str(position)) for position in homes.index),
+        ],
+        steps=_steps(quarter, "trade", row),
+        blocks=_with_rows(_table(quarter, "further_positions", further, None), _findings(quarter, key)),
+        sources=[*_sources(quarter, "trades", trade_id=key), *_sources(quarter, "notionals", trade_id=key)],
+    )

@@ -1,0 +1,100 @@
+"""What the explanation of a figure consists of."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from calculations.catalog.schema import Unit
+from calculations.rulebooks import Rulebook
+from reports.document import Table
+from reports.formatting import format_value
+
+Row = Mapping[str, Any]
+
+LEVELS = ("measure", "counterparty", "netting_set", "hedging_set", "trade")
+HEDGING_SET_KEY = "hedging_set_key"  # a column, never shown, that holds the key of each row's hedging set
+
+
+@dataclass(frozen=True)
+class Step:
+    """One formula. Its result is a stored figure: nothing is computed again to explain it."""
+
+    label: str
+    formula: str
+    filled: str  # the formula with its numbers
+    value: float
+    unit: Unit = Unit.AMOUNT
+    article: str = ""
+    applied: str = ""  # a cap, floor or override that took effect
+
+    @property
+    def result(self) -> str:
+        return format_value(self.value, self.unit)
+
+
+@dataclass(frozen=True)
+class Link:
+    label: str
+    level: str
+    key: str
+
+
+@dataclass(frozen=True)
+class Source:
+    """A row of the book that the figure rests on."""
+
+    table: str
+    file: str
+    row: int
+
+
+@dataclass(frozen=True)
+class Explanation:
+    level: str
+    key: str
+    title: str
+    trail: Sequence[Link] = ()  # the levels above, from the top
+    steps: Sequence[Step] = ()
+    blocks: Sequence[Table] = ()  # the level below, with all its rows
+    sources: Sequence[Source] = field(default_factory=tuple)
+
+
+def amount(value: float) -> str:
+    """An amount within a formula: in brackets when negative, so that a sign never follows an operator."""
+    return _bracketed(format_value(value, Unit.AMOUNT), value)
+
+
+def factor(value: float) -> str:
+    text = format_value(value, Unit.FACTOR)
+    return _bracketed(text.rstrip("0").removesuffix(".") if "." in text else text, value)
+
+
+def percent(value: float) -> str:
+    return format_value(value, Unit.PERCENT)
+
+
+def _bracketed(text: str, value: float) -> str:
+    return f"({text})" if value < 0 else text
+
+
+def changed(rules: Rulebook, *keys: str) -> str:
+    """Says which of the parameters a setting or an override has changed."""
+    return " ".join(f"{key} was overridden." for key in keys if rules.parameters[key].status == "changed")
+
+
+def notes(*parts: str | bool) -> str:
+    """Those of the remarks that apply, given as `condition and "remark"`."""
+    return " ".join(part for part in parts if isinstance(part, str) and part)
+
+
+def known(value: Any) -> bool:
+    return not pd.isna(value)
+
+
+def matching(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
+    """The rows with these values. Each condition looks only at the rows that met the one before."""
+    for column, value in wanted.items():
+        table = table[table[column] == value]
+    return table
