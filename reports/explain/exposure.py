@@ -21,10 +21,11 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
         yield from hedging_set_steps(rules, row)
     elif level == "trade":
         yield from trade_steps(quarter, row)
+        exchanged = row["cem_addon"] / row["cem_factor"] if row["cem_factor"] else row["notional"]
         yield Step(
             "CEM add-on",
             "notional × principal exchanges × factor",
-            f"{amount(row['cem_addon'] / row['cem_factor'] if row['cem_factor'] else row['notional'])} × {percent(row['cem_factor'])}",
+            f"{amount(exchanged)} × {percent(row['cem_factor'])}",
             row["cem_addon"],
             article=rules.article("cem.factors"),
             applied=changed(rules, "cem.factors", "cem.use_commodity_ladder"),

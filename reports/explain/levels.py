@@ -93,7 +93,7 @@ def _measure(quarter: Quarter, key: str) -> Explanation:
     lead = ("counterparty", "name", "rating") if name == "counterparties" else ("netting_set", "counterparty")
     figures = (key, "ead") if key in rows else ("ead", "rwa", "k_cva")
     table = _table(
-        quarter, name, _largest_first(rows, figures[0]), (*lead, "trades", *figures), *figures[: summed or 0]
+        quarter, name, _largest_first(rows, figures[0]), (*lead, "trades", *figures), *([key] if summed else [])
     )
     return Explanation("measure", key, field.label, steps=steps, blocks=_with_rows(table))
 
