@@ -41,6 +41,23 @@ def charge_cva(calc: Calculation) -> None:
     _record_methods(calc, hedges, methods, filed)
     _record_filed(calc, hedges, methods[filed], usable)
     record_savings(calc, hedges, methods[filed])
+    if filed == "simplified" and (unmet := _unmet_condition(calc)):
+        message = f"the simplified CVA charge is only for {unmet}. Check the permission, or file another method."
+        calc.report(Severity.WARNING, "simplified.condition", message, table="settings", column="cva_method")
+
+
+def _unmet_condition(calc: Calculation) -> str:
+    """Who may file the simplified charge, if the institution is not among them (CRR Art. 385, MAR50.9)."""
+    condition = calc.rules["cva.simplified_condition"]
+    if condition == "oem" and filed_method(calc.book, calc.rules, "exposure_method") != "oem":
+        return "users of the original exposure method, which is not the one filed"
+    if condition == "size" and calc.tables["business_size"][["oem_over", "oem_barred"]].iloc[-1].any():
+        return "institutions within the size limits of the original exposure method, and the business is over them"
+    uncleared = ~calc.tables["netting_sets"]["cva_exemption"].isin(["qccp", "client_clearing"])
+    euros = calc.column("netting_sets", "notional")[uncleared].sum() / calc.book.fx_rates.get("EUR", np.nan)
+    if condition == "notional" and euros > (limit := calc.rules["cva.simplified_notional"]):
+        return f"banks with up to EUR {limit:,.0f} of uncleared notional, and the book has EUR {euros:,.0f}"
+    return ""
 
 
 def _models(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> dict[str, list[Charge]]:

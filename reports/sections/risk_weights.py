@@ -1,10 +1,88 @@
-"""Not built yet."""
+"""From exposure at default to risk-weighted assets."""
 
+import pandas as pd
+
+from calculations.catalog import RESULT_TABLES
+from calculations.catalog.capital import SET_COUNT
+from calculations.catalog.schema import Field, Unit
+from calculations.results import Results
+from reports.capital_terms import term, worded
 from reports.context import Quarter
-from reports.document import Block
+from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
+from reports.formatting import format_value
 
-TITLE = "risk_weights"
+TITLE = "Risk weights"
+
+_AMOUNTS = ["ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"]
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return []
+    results = quarter.results
+    parties = results["counterparties"].query("trades > 0").sort_values("rwa", ascending=False, kind="stable")
+    if parties.empty:
+        return []
+    is_irb = quarter.book.settings["risk_weight_method"] == "irb"
+    ratio = format_value(quarter.rules["risk_weight.capital_ratio"], Unit.PERCENT)
+    found: list[Block] = [
+        measure_figures(results, "ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"),
+        Paragraph(
+            "A counterparty's exposure value is its exposure at default less the CVA already written down, and not "
+            f"below zero. It takes the {'IRB' if is_irb else 'standardised'} risk weight, and the requirement is "
+            f"{ratio} of the risk-weighted amount."
+        ),
+        _by_class(parties),
+        _by_method(results) if is_irb else _by_weight(results),
+        result_table(
+            results,
+            "counterparties",
+            ["counterparty", "name", "class", "rating", "exposure_value", "risk_weight", "rwa"],
+            title="Counterparties by risk-weighted assets",
+            rows=worded(parties, "class"),
+            totals=["exposure_value", "rwa"],
+            most_rows=15,
+        ),
+    ]
+    return found + _irb(results, parties[parties["irb_pd"].notna()], is_irb)
+
+
+def _by_class(parties: pd.DataFrame) -> Table:
+    rows = parties.groupby("class", as_index=False)[_AMOUNTS].sum().sort_values("rwa", ascending=False, kind="stable")
+    rows["density"] = rows["rwa"] / rows["exposure_value"].where(rows["exposure_value"] > 0)
+    fields = [RESULT_TABLES["counterparties"].field(name) for name in ("class", *_AMOUNTS)]
+    fields.insert(4, Field("density", Unit.PERCENT, "Mean weight"))
+    return Table("By exposure class", worded(rows, "class"), fields, totals=_AMOUNTS, source="counterparties")
+
+
+def _by_weight(results: Results) -> Chart:
+    sums = results["netting_sets"].query("trades > 0").groupby("risk_weight")[["exposure_value", "rwa"]].sum()
+    labels = [f"{100 * weight:.4g}%" for weight in sums.index]
+    series = {"Exposure value": sums["exposure_value"].tolist(), "RWA": sums["rwa"].tolist()}
+    return Chart("bar", "By risk weight", labels, series, x_label="Risk weight")
+
+
+def _by_method(results: Results) -> Table:
+    sets = results["netting_sets"].query("trades > 0").assign(netting_sets=1)
+    amounts = ["netting_sets", "exposure_value", "rwa"]
+    rows = sets.groupby("weight_method", as_index=False)[amounts].sum()
+    rows["weight_method"] = rows["weight_method"].map(lambda code: "IRB" if code == "irb" else code.capitalize())
+    method, *fields = (RESULT_TABLES["netting_sets"].field(name) for name in ("weight_method", *amounts[1:]))
+    note = f"{term('qccp')}s, sets cleared as a client and exempted counterparties keep their standardised weights."
+    return Table("By approach", rows, [method, SET_COUNT, *fields], totals=amounts, source="netting_sets", note=note)
+
+
+def _irb(results: Results, rated: pd.DataFrame, is_filed: bool) -> list[Block]:
+    if rated.empty:
+        return []
+    columns = ["irb_pd", "irb_lgd", "irb_correlation", "exposure_value", "risk_weight_irb", "rwa_irb", "expected_loss"]
+    return [
+        result_table(
+            results,
+            "counterparties",
+            ["counterparty", *columns],
+            title="Internal ratings" + ("" if is_filed else ", for comparison"),
+            rows=rated.sort_values("rwa_irb", ascending=False, kind="stable"),
+            totals=["exposure_value", "rwa_irb", "expected_loss"],
+            most_rows=15,
+            note="Each netting set has its own maturity, so a counterparty's weight is the mean of its sets'.",
+        )
+    ]

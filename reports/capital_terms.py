@@ -1,0 +1,37 @@
+"""How the names in capital's result tables read in a report."""
+
+import pandas as pd
+
+CVA_METHODS = {
+    "standardised": "Standardised (Art. 384 until 2024)",
+    "advanced": "Advanced (Art. 383 until 2024)",
+    "ba_reduced": "BA-CVA, reduced",
+    "ba_full": "BA-CVA, full",
+    "sa": "SA-CVA",
+    "simplified": "Simplified",
+}
+EXEMPTIONS = {
+    "non_financial": "Non-financial counterparties",
+    "non_financial_eu": "of which in the EU",
+    "non_financial_third_country": "of which in third countries",
+    "intragroup": "Intragroup",
+    "pension": "Pension schemes",
+    "sovereign": "Governments and central banks",
+    "client_clearing": "Client clearing",
+    "all": "All together",
+}
+_TERMS = {
+    **CVA_METHODS,
+    "fx": "FX",
+    "qccp": "Qualifying CCP",
+    "sector_region": "Sector and region",
+}
+
+
+def worded(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """The rows with the named columns' codes, such as ba_full or interest_rate, in words."""
+    return rows.assign(**{column: rows[column].map(term) for column in columns})
+
+
+def term(code: str) -> str:
+    return _TERMS.get(code, code.replace("_", " ").capitalize())
