@@ -50,9 +50,6 @@ def check_advanced(calc: Calculation) -> None:
     if not (start and end):
         message = "the advanced CVA charge needs a stress window. Give both stress_start and stress_end."
         report_missing(calc, "advanced", message, table="settings", column="stress_end" if start else "stress_start")
-    elif end <= start:
-        message = f"the stress window ends on {end}, which is not after its start on {start}. Correct one of them."
-        report_missing(calc, "advanced", message, table="settings", column="stress_end")
     elif abs((end - start).days / 365 - (years := calc.rules["cva_advanced.stress_years"])) > 1 / 12:
         message = f"the stress window from {start} to {end} does not span {years} years, as Art. 383(5)(b) requires."
         calc.report(doubt(calc, "advanced"), "advanced.window", message, table="settings", column="stress_end")

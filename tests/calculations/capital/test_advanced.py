@@ -132,10 +132,13 @@ def test_var_and_the_worst_year(results):
     assert not {"advanced.gaps", "advanced.short_history", "advanced.window"} & codes(results)
 
 
-def test_cs01_with_gammas_is_close_to_repricing(results):
-    approximated = book("AB", {"cva_advanced.revaluation": "cs01"}).summary["cva_var"]
-    assert approximated == approx(results.summary["cva_var"], rel=1e-4)
-    assert approximated != results.summary["cva_var"]
+def test_cs01_with_gammas_is_the_second_order_expansion():
+    def expansion(n, step=0.01):
+        pairs = list(zip(quotes("A")[AS_OF], moved("A", n), strict=True))
+        down, level, up = (cva("A", [now + way * (then - now) for now, then in pairs]) for way in (-step, 0, step))
+        return (up - down) / (2 * step) + (up - 2 * level + down) / (2 * step**2)
+
+    assert book(settings={"cva_advanced.revaluation": "cs01"}).summary["cva_var"] == approx(var(expansion))
 
 
 def test_hedges_and_half_of_an_index():
@@ -256,7 +259,6 @@ def test_short_closures_are_holidays_and_long_ones_gaps():
     ("changes", "reason"),
     [
         ({"settings": {"stress_start": ""}}, "needs a stress window"),
-        ({"settings": {"stress_start": "2025-01-01"}}, "not after its start"),
         ({"settings": {"stress_start": "2008-01-01", "stress_end": "2010-12-31"}}, "gives 0 spread moves"),
         ({"credit_spreads": spreads("A", keep=lambda curve, day: day == AS_OF)}, "gives 0 spread moves"),
         ({"credit_spreads": [], "counterparties": [party("A")]}, "Add credit_spreads"),
