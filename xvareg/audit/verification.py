@@ -144,7 +144,9 @@ def check_files(vouched: Vouched) -> int:
             blobs.get(digest)
         except blobs.BlobDamaged as damage:
             event = Event.objects.get(id=number)
-            message = f"{_describe(event, digest)} of {event.label or event.action}, recorded by event {number}: {damage}."
+            message = (
+                f"{_describe(event, digest)} of {event.label or event.action}, recorded by event {number}: {damage}."
+            )
             raise Altered(message, event.institution_id) from None
     return len(vouched.files)
 

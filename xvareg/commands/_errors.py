@@ -14,7 +14,10 @@ _EXPECTED = {
     "django.db.utils.Error": (FAILED, "The database failed. {cause}. Check the server, its disk and DATABASE_URL."),
     "botocore.exceptions.BotoCoreError": (FAILED, "The file store failed. {cause}. Check XVAREG_STORAGE_URL."),
     "botocore.exceptions.ClientError": (FAILED, "The file store failed. {cause}. Check XVAREG_STORAGE_URL."),
-    "builtins.OSError": (FAILED, "A file could not be read or written. {cause}. Check the path, its rights and the disk."),
+    "builtins.OSError": (
+        FAILED,
+        "A file could not be read or written. {cause}. Check the path, its rights and the disk.",
+    ),
 }
 
 

@@ -24,7 +24,9 @@ def run(args: argparse.Namespace) -> int:
 
     stored = Run.objects.filter(pk=int(args.run_id)).first() if args.run_id.strip().isdecimal() else None
     if stored is None:
-        print(f"There is no run {args.run_id}. Check XVAREG_HOME, and give the id that `close` printed.", file=sys.stderr)
+        print(
+            f"There is no run {args.run_id}. Check XVAREG_HOME, and give the id that `close` printed.", file=sys.stderr
+        )
         return REFUSED
     replay = replay_run(actor=operator, run=stored, progress=_progress.show)
     _progress.clear()

@@ -20,11 +20,15 @@ def run(args: argparse.Namespace) -> int:
     from xvareg.operations.backups import has_keys, restore
 
     with_keys = has_keys(args.file) and not args.no_keys
-    outcome = restore(actor=Operator.current(), source=args.file, passphrase=passphrase(confirm=False) if with_keys else None)
+    outcome = restore(
+        actor=Operator.current(), source=args.file, passphrase=passphrase(confirm=False) if with_keys else None
+    )
     if not outcome.ok:
         print(f"FAILED. The backup was restored, but does not verify. {outcome.fault}")
         return FAILED
     print(f"Restored and verified {outcome.events:,} events, {outcome.rows:,} rows and {outcome.files:,} files.")
     if not with_keys:
-        print("No keys were restored. Earlier reports verify only with --trust, and authenticator apps need setting up.")
+        print(
+            "No keys were restored. Earlier reports verify only with --trust, and authenticator apps need setting up."
+        )
     return DONE

@@ -7,6 +7,8 @@ import threading
 import time
 from collections.abc import Callable
 
+from celery import Task
+from celery.signals import task_failure
 from django.conf import settings
 from django.db import connection
 
@@ -15,6 +17,7 @@ from xvareg.logs import cause
 from xvareg.runs import dispatch, presence
 from xvareg.runs.models import Job
 from xvareg.runs.recovery import Watchdog
+from xvareg.runs.tasks import perform
 from xvareg.startup import file_lock
 
 log = logging.getLogger(__name__)
@@ -34,9 +37,17 @@ def run_worker(name: str) -> int:
     watch(Watchdog().check)
     quiet = {"quiet": True, "without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     worker = app.Worker(hostname=f"xvareg@{name}", pool="solo", concurrency=1, **quiet)
+    task_failure.connect(_stop_on_unrecorded_failure, weak=False)
     log.info("Worker %s is starting as process %s.", name, os.getpid())
     worker.start()
     return worker.exitcode or 0
+
+
+def _stop_on_unrecorded_failure(sender: Task, exception: Exception, **_: object) -> None:
+    """A worker that cannot even record a failure would hold its job until the lease ends. Dying hands it on at once."""
+    if sender.name == perform.name:
+        log.critical("Stopping, because the database cannot be written. %s", cause(exception))
+        os._exit(1)
 
 
 def watch(*checks: Callable[[], None]) -> None:

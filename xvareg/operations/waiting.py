@@ -37,7 +37,9 @@ def wait_for(run: Run, workers: Workers, progress: Callable[[str, float], None] 
             workers.keep_alive()
             watchdog.check()
             if workers.deaths - deaths > 2 * MOST_LOSSES * workers.count:
-                outcomes.fail(run.pk, f"The workers keep stopping. Look in {log_file().name} in the installation's home.")
+                outcomes.fail(
+                    run.pk, f"The workers keep stopping. Look in {log_file().name} in the installation's home."
+                )
             answered = time.monotonic()
         except (OperationalError, InterfaceError) as error:
             if connection.vendor == "sqlite" or time.monotonic() - answered > settings.LEASE_SECONDS:

@@ -41,6 +41,7 @@ def perform(job_id: int) -> None:
     """Do the job if it is still waiting to be done."""
     job = _take(job_id)
     if job is None:
+        log.info("Job %s is not waiting to be done.", job_id)
         return
     with about_run(job.run_id), _heartbeat(job):
         log.info("Started %s.", job)

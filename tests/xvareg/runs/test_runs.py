@@ -1,0 +1,236 @@
+from datetime import date, timedelta
+
+import pandas as pd
+import pytest
+from django.contrib.auth.models import User
+from django.db import DatabaseError, transaction
+from django.utils import timezone
+
+from calculations import engine
+from calculations.book.reading import read_book
+from calculations.findings import Severity
+from calculations.frozen import digest, freeze_results
+from tests.support import EXAMPLES, run_book, trade, write_book
+from tests.xvareg.audit.tampering import tamper
+from xvareg.accounts.access import Operator
+from xvareg.accounts.errors import Conflict, NotFound
+from xvareg.approvals.periods import lock_period
+from xvareg.audit import blobs
+from xvareg.audit.selectors import events_of, search
+from xvareg.operations.coverage import observe_month_ends
+from xvareg.operations.verification import check, verify_trail
+from xvareg.runs import code, dispatch, jobs, recovery, selectors
+from xvareg.runs.models import Job, Run
+from xvareg.runs.packs import seal_draft
+from xvareg.runs.replay import replay_run
+from xvareg.runs.services import cancel_run, close_book, load_book, start_run
+
+pytestmark = [pytest.mark.servers, pytest.mark.django_db]
+
+OPERATOR = Operator.current()
+IMM = {
+    "netting_sets": [{"netting_set": "N", "counterparty": "CP", "imm": "yes"}],
+    "exposures": [
+        {"netting_set": "N", "time": t, "ee": 10, "stressed_ee": 10, "discount_factor": 1} for t in ("1Y", "3Y")
+    ],
+}
+
+
+@pytest.fixture
+def queued(tmp_path):
+    """A run whose message is never sent, since a test's transaction never commits."""
+    return close_book(actor=OPERATOR, path=write_book(tmp_path))
+
+
+def add_stage(monkeypatch, stage):
+    monkeypatch.setattr(engine, "STAGES", (("Added", stage), *engine.STAGES))
+
+
+def test_a_run_gives_what_calculate_gives_and_records_each_step(close):
+    run = close()
+    assert run.result_hash == digest(freeze_results(run_book()))
+    pd.testing.assert_frame_equal(selectors.quarter_of(run).results["trades"], run_book()["trades"])
+    assert [event.action for event in events_of(run)] == ["run.requested", "run.started", "run.completed"]
+    assert (run.percent, run.summary["notional"], run.jobs.count()) == (100, 1_000_000, 0)
+    assert selectors.quarter_of(run) is selectors.quarter_of(Run.objects.get())
+    assert check().ok
+
+
+def test_batches_done_in_any_order_give_what_calculate_gives():
+    book = EXAMPLES / "valuation-hull-white" / "book"
+    run = close_book(actor=OPERATOR, path=book, settings={"paths": "256"})
+    last = run.jobs.get(kind="calculate")
+    jobs.perform(last.pk)
+    assert run.jobs.get(kind="calculate").state == "blocked"
+    for job in [*run.jobs.filter(kind="simulate").reverse(), last]:
+        jobs.perform(job.pk)
+    run.refresh_from_db()
+    assert run.result_hash == digest(freeze_results(engine.calculate(read_book(book, settings={"paths": "256"}))))
+    assert len(selectors.batches_of(run)) >= 1
+    assert replay_run(actor=OPERATOR, run=run).identical
+
+
+def test_a_failed_calculation_fails_the_run_which_cannot_be_signed(close, monkeypatch):
+    def connect(calc):
+        raise ValueError("no luck at postgresql://bank:hunter22@db/x")
+
+    add_stage(monkeypatch, connect)
+    run = close()
+    assert (run.status, run.error) == (
+        "failed",
+        "Failed while calculating. ValueError: no luck at postgresql://bank:***@db/x",
+    )
+    with pytest.raises(Conflict, match="failed"):
+        seal_draft(actor=OPERATOR, run=run)
+    assert check().ok
+
+
+def test_a_late_refusal_keeps_its_findings(close, monkeypatch):
+    add_stage(monkeypatch, lambda calc: calc.report(Severity.ERROR, "late", "Too late.", table="trades", row=2))
+    run = close()
+    assert run.status == "failed"
+    assert "trades.csv row 2: Too late." in map(str, selectors.refusal_findings(run))
+
+
+def test_cancelling_stops_the_worker_at_its_next_step(queued, monkeypatch):
+    reached = []
+    add_stage(monkeypatch, reached.append)
+    add_stage(monkeypatch, lambda calc: cancel_run(actor=OPERATOR, run=queued))
+    jobs.perform(queued.jobs.get().pk)
+    assert (Run.objects.get().status, reached) == ("cancelled", [])
+    with pytest.raises(Conflict):
+        cancel_run(actor=OPERATOR, run=queued)
+
+
+def test_a_stranger_can_do_nothing(queued):
+    stranger = User.objects.create_user("stranger")
+    for act in (cancel_run, replay_run, seal_draft):
+        with pytest.raises(NotFound):
+            act(actor=stranger, run=queued)
+    with pytest.raises(NotFound):
+        start_run(actor=stranger, book=queued.book)
+
+
+def test_a_worker_of_another_release_does_not_calculate(queued, monkeypatch):
+    monkeypatch.setattr(code, "CODE_VERSION", "9.9.9+other")
+    jobs.perform(queued.jobs.get().pk)
+    assert "its worker has 9.9.9+other" in Run.objects.get().error
+
+
+def test_only_the_latest_attempt_reports(queued, monkeypatch):
+    def fall_silent(calc):
+        Job.objects.update(seen_at=timezone.now() - timedelta(hours=1))
+        recovery.recover()
+
+    job = queued.jobs.get()
+    with monkeypatch.context() as patch:
+        patch.setattr(engine, "STAGES", (*engine.STAGES, ("Last", fall_silent)))
+        jobs.perform(job.pk)
+    assert (Run.objects.get().status, queued.jobs.get().state) == ("running", "ready")
+    jobs.perform(job.pk)
+    jobs.perform(job.pk)
+    assert [event.action for event in events_of(queued)][2:] == ["run.requeued", "run.completed"]
+
+
+def test_a_message_is_sent_again_only_once_it_is_overdue(queued, monkeypatch):
+    sent = []
+    monkeypatch.setattr(dispatch, "send_on_commit", sent.extend)
+    recovery.recover()
+    assert not sent
+    Job.objects.update(seen_at=timezone.now() - timedelta(hours=1))
+    recovery.recover()
+    recovery.recover()
+    assert sent == [queued.jobs.get().pk]
+
+
+def test_a_run_that_no_worker_takes_fails(queued, settings, monkeypatch):
+    monkeypatch.setattr(dispatch, "broker_fault", lambda: "")
+    watchdog = recovery.Watchdog()
+    watchdog.check()
+    assert Run.objects.get().status == "queued"
+    settings.PATIENCE_SECONDS = 1e-9
+    watchdog.check()
+    assert "No worker took the run" in Run.objects.get().error
+
+
+def test_settings_of_a_run_leave_its_book_alone(close, django_capture_on_commit_callbacks):
+    first = close()
+    with django_capture_on_commit_callbacks(execute=True):
+        second = start_run(actor=OPERATOR, book=first.book, settings={"saccr.alpha": "2.8"})
+    second.refresh_from_db()
+    assert second.summary["ead"] == pytest.approx(2 * first.summary["ead"])
+    assert (second.book, second.options) == (first.book, {"saccr.alpha": "2.8"})
+
+
+def test_movements_start_from_the_filed_run_of_the_last_quarter(close):
+    filed = close({"as_of": "2026-06-30"}, trades=[trade(mtm=11)])
+    close({"as_of": "2026-06-30"}, trades=[trade(mtm=22)])
+    close({"as_of": "2026-07-31"}, trades=[trade(mtm=33)])
+
+    def opening_mtm(run):
+        previous = selectors.quarter_of(run).book["previous"]
+        return previous.query("measure == 'mtm' and table != 'counterparties'")["value"].unique().tolist()
+
+    assert opening_mtm(close()) == [22]
+    lock_period(actor=OPERATOR, institution=filed.institution, as_of=filed.as_of, filed_run=str(filed.pk))
+    assert opening_mtm(close()) == [11]
+    assert opening_mtm(close(previous=[{"date": "2026-03-31", "table": "summary", "measure": "mtm", "value": 5}])) == [
+        5
+    ]
+    assert opening_mtm(close({"institution": "Other Bank"})) == []
+
+
+def test_a_quarter_averages_the_stored_month_ends(close):
+    inside = [trade(f"I{n}", netting_set="N") for n in range(3)]
+    close({"as_of": "2026-07-31"}, trades=[*inside, trade()], **IMM)  # 1 of 4 trades is outside the model
+    close({"as_of": "2026-08-31"}, trades=[inside[0], trade()], **IMM)  # 1 of 2
+    run = close(trades=inside, **IMM)  # 0 of 3
+    months = selectors.monthly_coverage(institution=run.institution)
+    assert [(month.date.month, month.trade_ratio) for month in months] == [(7, 0.25), (8, 0.5), (9, 0)]
+    (quarter,) = selectors.quarterly_coverage(institution=run.institution)
+    assert (quarter.quarter, quarter.trade_ratio, quarter.breach) == ("2026Q3", 0.25, True)
+    tamper("UPDATE runs_quarterlycoverage SET breach = false")
+    assert "breach is False" in check().fault
+
+
+def test_replay_shows_what_a_corrected_formula_changes(close, monkeypatch):
+    run = close()
+    assert replay_run(actor=OPERATOR, run=run).identical
+    add_stage(monkeypatch, lambda calc: calc.measures.update(notional=7))
+    monkeypatch.setattr(code, "CODE_VERSION", "9.9.9+corrected")
+    replay = replay_run(actor=OPERATOR, run=run)
+    assert not replay.agrees
+    assert "summary notional value: stored 1000000.0, now 7.0" in map(str, replay.differences)
+    assert events_of(run).last().details["code_version"] == "9.9.9+corrected" != run.code_version
+
+
+def test_a_finished_run_is_final_and_later_events_do_not_vouch_for_a_change(close):
+    run = close()
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        Run.objects.update(summary={})
+    tamper("""UPDATE runs_run SET summary = '{"trades": 2}'""")
+    replay_run(actor=OPERATOR, run=run)
+    assert check().fault.startswith(f"Run {run.pk} was altered: summary")
+
+
+def test_an_altered_result_is_named_to_its_own_institution_only(close, settings):
+    other, run = close({"institution": "Other Bank"}), close(trades=[trade("ONLY-IN-THIS-TEST")])
+    file = settings.HOME / "files" / blobs.name_of(run.results["trades.parquet"])
+    file.write_bytes(file.read_bytes() + b" ")
+    assert verify_trail(actor=OPERATOR, institution=run.institution).fault.startswith(
+        f"trades.parquet in the results of run {run.pk}"
+    )
+    assert verify_trail(actor=OPERATOR, institution=other.institution).fault.startswith("Another institution's")
+
+
+def test_the_scheduler_runs_a_month_end_book_and_records_a_month_without_one(
+    tmp_path, django_capture_on_commit_callbacks
+):
+    folder = write_book(tmp_path, {"as_of": "2026-07-31"}, trades=[trade(netting_set="N")], **IMM)
+    institution = load_book(actor=OPERATOR, path=folder).institution
+    for _ in range(2):
+        with django_capture_on_commit_callbacks(execute=True):
+            observe_month_ends(today=date(2026, 9, 10))
+    assert Run.objects.get().actor == "system:xvareg"
+    assert [month.date for month in selectors.monthly_coverage(institution=institution)] == [date(2026, 7, 31)]
+    assert search(institution=institution, action="coverage.missed").get().details["month_end"] == "2026-08-31"

@@ -1,0 +1,111 @@
+"""Store a book, run it through Celery, and write its results and a sealed draft pack."""
+
+import argparse
+import sys
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from calculations.findings import BookRefused
+from xvareg.commands import DONE, FAILED, _progress
+from xvareg.commands._books import add_book_arguments, report_refusal
+from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
+from xvareg.operations.embedded import Workers
+
+if TYPE_CHECKING:
+    from calculations.results import Results
+    from xvareg.accounts.access import Operator
+    from xvareg.runs.models import Run
+
+HEADLINES = ("ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_book_arguments(parser)
+    parser.add_argument(
+        "--workers",
+        type=whole_number(0, 256),
+        default=1,
+        metavar="N",
+        help="workers to start and stop; 0 leaves the run to those already working; default: 1",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    interrupt_on_terminate()
+    try:
+        with Workers(args.workers) as workers:
+            operator = start_django()
+            stored = _calculate(args, operator, workers)
+        if stored is None:
+            return FAILED
+        return _deliver(stored, operator, args.out)
+    except BookRefused as refusal:
+        _progress.clear()
+        return report_refusal(refusal, args.out)
+
+
+def _calculate(args: argparse.Namespace, operator: "Operator", workers: Workers) -> "Run | None":
+    from xvareg.accounts.errors import Conflict
+    from xvareg.operations.waiting import wait_for
+    from xvareg.runs.dispatch import broker_fault
+    from xvareg.runs.services import cancel_run, close_book
+
+    args.out.mkdir(parents=True, exist_ok=True)
+    if fault := broker_fault():
+        print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
+        return None
+    _progress.show("Reading, checking and storing the book", 0)
+    started = close_book(actor=operator, path=args.book, settings=dict(args.set))
+    try:
+        import reports.pack  # noqa: F401  (loaded while the worker calculates)
+
+        return wait_for(started, workers, _progress.show)
+    except KeyboardInterrupt:
+        with suppress(Conflict):
+            cancel_run(actor=operator, run=started)
+        raise
+
+
+def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
+    from xvareg.runs import selectors
+    from xvareg.runs.packs import seal_draft
+
+    if stored.refusal:
+        raise BookRefused(selectors.refusal_findings(stored))
+    if not stored.is_completed:
+        _progress.clear()
+        print(f"Run {stored.pk} {'was ' * (not stored.error)}{stored.status}. {stored.error}", file=sys.stderr)
+        print(stored.pk)
+        return FAILED
+    _progress.show("Writing and signing the reports", 1)
+    pack, quarter = seal_draft(actor=operator, run=stored), selectors.quarter_of(stored)
+    _write(out, quarter.results, pack)
+    _progress.clear()
+    _summarise(stored, quarter.book.reporting_currency)
+    print(f"Wrote the result tables and {', '.join(sorted(pack))} to {out}. The run's id is:")
+    print(stored.pk)
+    return DONE
+
+
+def _write(out: Path, results: "Results", pack: Mapping[str, bytes]) -> None:
+    """Each file appears whole, and none until all are written."""
+    with tempfile.TemporaryDirectory(dir=out, prefix=".unfinished-") as folder:
+        results.write(folder)
+        for name, content in pack.items():
+            (Path(folder) / name).write_bytes(content)
+        for file in sorted(Path(folder).iterdir()):
+            file.replace(out / file.name)
+
+
+def _summarise(stored: "Run", currency: str) -> None:
+    from calculations.catalog import MEASURES
+
+    print(f"{stored.institution}: {stored.book}, under {stored.rulebook}, in {currency}.")
+    for name in (name for name in HEADLINES if name in stored.summary):
+        print(f"  {MEASURES[name].label:<40}{stored.summary[name]:>20,.0f}")
+    print(
+        f"Warnings: {stored.finding_counts['warning']:,}. Notes: {stored.finding_counts['note']:,}. See findings.csv."
+    )
