@@ -9,7 +9,7 @@ from xvareg.logs import cause, without_secrets
 _EXPECTED = {
     "xvareg.accounts.errors.Refused": (REFUSED, "{error}"),
     "django.core.exceptions.ImproperlyConfigured": (REFUSED, "{error}"),
-    "reports.signing.errors.SigningError": (FAILED, "Nothing was signed. {error}"),
+    "reports.signing.errors.SigningError": (FAILED, "{error}"),
     "xvareg.audit.blobs.BlobDamaged": (FAILED, "FAILED: {error}. Run `xvareg audit verify`, and restore a backup."),
     "django.db.utils.Error": (FAILED, "The database failed. {cause}. Check the server, its disk and DATABASE_URL."),
     "botocore.exceptions.BotoCoreError": (FAILED, "The file store failed. {cause}. Check XVAREG_STORAGE_URL."),

@@ -1,10 +1,12 @@
 """Check the stored audit trail and the data that it covers."""
 
 import argparse
+import logging
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from reports.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, FAILED, REFUSED
 from xvareg.commands._django import start_django
@@ -19,6 +21,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     verify.add_argument(
         "files", type=Path, nargs="*", metavar="FILE", help="a signed report whose head the trail must still lead to"
     )
+    verify.add_argument(
+        "--trust",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="CERT",
+        help="what the files' signers must lead to, in place of this installation's roots",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -29,14 +39,14 @@ def run(args: argparse.Namespace) -> int:
     start_django()
     from xvareg.operations.verification import check
 
-    heads = {str(file): _head_of(file) for file in args.files}
+    heads = {str(file): _head_of(file, args.trust) for file in args.files}
     outcome = check({name: head for name, head in heads.items() if head})
     if outcome.missing_triggers:
         names = ", ".join(outcome.missing_triggers[:3])
         advice = "Find out who removed them, and put them back with `xvareg migrate`."
         print(f"Warning: {len(outcome.missing_triggers)} triggers are missing ({names}). {advice}", file=sys.stderr)
     if not outcome.ok:
-        print(f"FAILED. {outcome.fault}")
+        print(f"FAILED. {printable(outcome.fault)}")
         return FAILED
     if not all(heads.values()):
         return FAILED
@@ -47,19 +57,17 @@ def run(args: argparse.Namespace) -> int:
     return DONE
 
 
-def _head_of(file: Path) -> "Head | None":
-    """The head that a report records, if this installation signed it."""
-    from reports.signing.errors import SigningError
+def _head_of(file: Path, certificates: list[Path]) -> "Head | None":
+    """The head that a report records, if its signature holds."""
     from reports.signing.keys import KeyStore
+    from reports.signing.trust import Trust, read_certificates
     from reports.verification import verify
     from xvareg.audit.selectors import Head
 
-    try:
-        verdict = verify(file, KeyStore(paths.keys()).trust())
-    except SigningError as error:
-        print(f"FAILED. {file} cannot be checked. {error}")
-        return None
+    logging.getLogger("pyhanko").setLevel(logging.CRITICAL)  # it logs tracebacks on a damaged PDF
+    own = KeyStore(paths.keys()).trust()
+    verdict = verify(file, Trust(read_certificates(certificates) or own.signers, own.time_authorities))
     if verdict.provenance is None:
-        print(f"FAILED. {file} does not verify, so its head proves nothing. {' '.join(verdict.faults)}")
+        print(f"FAILED. {file} does not verify, so its head proves nothing. {printable(' '.join(verdict.faults))}")
         return None
     return Head(verdict.provenance.audit_sequence, verdict.provenance.audit_head)

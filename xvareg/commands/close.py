@@ -70,8 +70,8 @@ def _calculate(args: argparse.Namespace, operator: "Operator", workers: Workers)
 
 
 def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
+    from xvareg.filings.packs import draft_pack
     from xvareg.runs import selectors
-    from xvareg.runs.packs import seal_draft
 
     if stored.refusal:
         raise BookRefused(selectors.refusal_findings(stored))
@@ -81,7 +81,7 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
         print(stored.pk)
         return FAILED
     _progress.show("Writing and signing the reports", 1)
-    pack, quarter = seal_draft(actor=operator, run=stored), selectors.quarter_of(stored)
+    pack, quarter = draft_pack(actor=operator, run=stored), selectors.quarter_of(stored)
     _write(out, quarter.results, pack)
     _progress.clear()
     _summarise(stored, quarter.book.reporting_currency)

@@ -26,10 +26,3 @@ def verify_trail() -> None:
         log.critical("The audit trail does not verify. %s", outcome.fault)
     else:
         log.info("The audit trail verifies up to event %s, whose hash is %s.", outcome.events, outcome.head)
-
-
-@app.task
-def keep_house() -> None:
-    from xvareg.filings.services.housekeeping import run_daily
-
-    run_daily()

@@ -11,14 +11,27 @@ from calculations.book.tables import TABLES
 from calculations.catalog import RESULT_TABLES
 from reports.context import Quarter
 from xvareg.accounts.models import Institution
+from xvareg.approvals.periods import Period
 from xvareg.runs import selectors
 from xvareg.runs.models import Run
 
 # The result columns that movements start from, besides the whole summary.
 CARRIED = {
-    "netting_sets": ("mtm", "cva", "dva", "fva", "cva_exposure", "dva_exposure", "cva_rate", "dva_rate"),
+    "netting_sets": (
+        "mtm",
+        "cva",
+        "dva",
+        "fva",
+        "cva_exposure",
+        "dva_exposure",
+        "cva_rate",
+        "dva_rate",
+        "level_3_value",
+    ),
     "counterparties": ("cva", "dva"),
     "provision_portfolios": ("lip",),
+    "provisions": ("closing", "rho", "derivative_expected_loss"),
+    "specific_provisions": ("closing",),
 }
 
 
@@ -47,7 +60,11 @@ def with_previous(book: Book, previous: Run) -> Book:
     as_of = pd.Timestamp(previous.as_of)
     if quarter.book.reporting_currency != book.reporting_currency or (given["date"] != as_of).any():
         return book
-    figures = pd.concat(_figures(quarter), ignore_index=True).dropna(subset="value").assign(date=as_of)
+    parts = list(_figures(quarter))
+    if given.empty:  # only a filed close binds the next one's opening balances
+        filed = Period.objects.filter(institution=previous.institution_id, filed_run=str(previous.pk)).exists()
+        parts.append(pd.DataFrame({"table": ["summary"], "key": "", "measure": "filed", "value": float(filed)}))
+    figures = pd.concat(parts, ignore_index=True).dropna(subset="value").assign(date=as_of)
     key = ["table", "key", "measure"]
     stated = pd.MultiIndex.from_frame(figures[key]).isin(pd.MultiIndex.from_frame(given[key])) if len(given) else None
     return _extended(book, "previous", figures if stated is None else figures[~stated])
@@ -57,8 +74,8 @@ def _figures(quarter: Quarter) -> Iterator[pd.DataFrame]:
     yield quarter.results["summary"].assign(table="summary", key="")
     for name in (name for name in CARRIED if name in RESULT_TABLES):
         table, key = quarter.results[name], RESULT_TABLES[name].key[-1]
-        columns = [column for column in CARRIED[name] if column in table]
-        yield table.melt(key, columns, var_name="measure").rename(columns={key: "key"}).assign(table=name)
+        figures = table.reindex(columns=CARRIED[name]).assign(key=table[key].astype("str"))
+        yield figures.melt("key", var_name="measure").assign(table=name)
 
 
 def _extended(book: Book, name: str, rows: pd.DataFrame) -> Book:

@@ -79,8 +79,6 @@ def complete(run: Run, results: Results, files: Mapping[str, str], batches: list
 
 
 def _ratios(run: Run, results: Results, table: str, model: type[MonthlyCoverage | QuarterlyCoverage]) -> list[Model]:
-    if table not in results.tables:
-        return []
     frame = results[table][[name for name in model.audited_fields if not name.endswith("_id")]]
     rows = frame.astype(object).where(frame.notna(), None).to_dict("records")
     return [model(institution_id=run.institution_id, run=run, **row) for row in rows]

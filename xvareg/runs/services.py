@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from django.db import transaction
 
 from calculations.book.editing import with_settings
 from calculations.book.frozen import freeze
-from calculations.book.reading import read_book, source_files
+from calculations.book.mapping import SourceMapping
+from calculations.book.reading import read_files, source_files
 from calculations.frozen import digest_of_hashes
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, require_role
@@ -31,7 +31,7 @@ def load_book(
     path: Path,
     institution: Institution | None = None,
     settings: Mapping[str, str] | None = None,
-    mapping: Any = None,
+    mapping: SourceMapping | None = None,
     name: str = "",
 ) -> BookVersion:
     """Read a book, check that it can be run, and store it. Raises BookRefused or Refused, with nothing stored.
@@ -47,7 +47,7 @@ def close_book(
     path: Path,
     institution: Institution | None = None,
     settings: Mapping[str, str] | None = None,
-    mapping: Any = None,
+    mapping: SourceMapping | None = None,
     name: str = "",
 ) -> Run:
     """`load_book` and then `start_run`, checking the book only once."""
@@ -78,30 +78,26 @@ def cancel_run(*, actor: Actor, run: Run) -> Run:
 
 
 def _load(
-    actor: Actor, path: Path, institution: Institution | None, settings: Mapping[str, str], mapping: Any, name: str
+    actor: Actor,
+    path: Path,
+    institution: Institution | None,
+    settings: Mapping[str, str],
+    mapping: SourceMapping | None,
+    name: str,
 ) -> tuple[BookVersion, Inputs]:
     if institution:
         require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
-    stamp = _stamp(path)
-    book = read_book(path, settings=settings, mapping=mapping)
+    sources = source_files(path)
+    book = read_files(sources, settings=settings, mapping=mapping)
     institution = institution or Institution.objects.filter(name=book.institution.strip()).first()
     if institution:
         require_own_book(actor=actor, institution=institution, book=book)
     inputs = assemble(institution=institution, book=book)
-    sources = source_files(path)
-    if _stamp(path) != stamp:
-        raise Conflict(f"{path.name} changed while it was being read. Load it again once it is complete.")
     institution = institution or ensure_institution(actor=actor, name=book.institution, lei=book.settings["lei"] or "")
     name = name or path.resolve().name
     return store_book(
         actor=actor, institution=institution, book=book, sources=sources, name=name, options=settings
     ), inputs
-
-
-def _stamp(path: Path) -> list[tuple[Path, int, int]]:
-    """The files are read twice, once as tables and once as evidence, and must be the same both times."""
-    files = sorted(path.iterdir()) if path.is_dir() else [path]
-    return [(file, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.is_file()]
 
 
 def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping[str, str]) -> Run:

@@ -69,7 +69,7 @@ def test_close_killed_during_the_import_leaves_no_book(site, book, completed):
 
 
 def test_close_killed_while_signing_leaves_no_report(site, book, completed):
-    pause = site.pause_after("reports.signing.pdf:sign_pdf")
+    pause = site.pause_after("reports.signing.pades:sign")
     close = site.start_close(book, **pause.environment)
     pause.reached()
     site.kill(close)

@@ -53,7 +53,7 @@ def test_every_table_can_be_queried(load):
 
 def test_text_and_numbers_are_stored_exactly(load, monkeypatch):
     monkeypatch.setattr(rows, "CHUNK", 2)
-    texts = ['a "b", c', "\\N", "Łódź\\", "'); DROP TABLE x; --", "50%s"]
+    texts = ['a "b", c', "\\.", "Łódź\\", "'); DROP TABLE x; --", "50%s"]
     load(trades=[trade(text, confirmation=text, mtm=-0.0, notional=0.1 + 0.2, delta=1e-7 / 3) for text in texts])
     stored = [each.as_dict() for each in Trade.objects.order_by("id")]
     assert [(each["trade_id"], each["confirmation"]) for each in stored] == list(zip(texts, texts, strict=True))
@@ -112,13 +112,14 @@ def test_the_database_refuses_changes(load, table):
             connection.cursor().execute(statement)
 
 
-COPY = "INSERT INTO portfolio_marketdatum (table_id, row, cells, row_key) SELECT {}, 9, cells, 'GBP' FROM portfolio_marketdatum"
+MARKET = "portfolio_marketdatum"
+COPY = f"INSERT INTO {MARKET} (table_id, row, cells, row_key) SELECT {{}}, 9, cells, 'GBP' FROM {MARKET}"
 
 
 @pytest.mark.parametrize(
     ("statement", "fault"),
     [
-        ("UPDATE portfolio_trade SET mtm = 5 WHERE row > 2", r"trade T2 \(row 3 of trades .* mtm is 5.0, but was loaded as 0.2"),
+        ("UPDATE portfolio_trade SET mtm = 5 WHERE row > 2", r"T2 \(row 3 .* mtm is 5.0, but was loaded as 0.2"),
         ("UPDATE portfolio_trade SET cells = replace(cells, 'C3', 'X')", r"trade T3 .* confirmation is 'X'"),
         ("UPDATE portfolio_trade SET cells = 'x'", r"trade T1 .* was altered"),
         ("DELETE FROM portfolio_trade WHERE trade_id = 'T2'", r"trade T2 .* was deleted"),
