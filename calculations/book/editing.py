@@ -18,7 +18,7 @@ from calculations.book.model import Book
 from calculations.book.names import column_index, suggestion, table_named
 from calculations.book.parsing import Draft, draft_table
 from calculations.book.schema import Kind
-from calculations.book.settings import SettingsDraft, entries_given, entries_of
+from calculations.book.settings import COMMAND_LINE, SettingsDraft, entries_given, entries_of
 from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
 from calculations.book.tables import TABLES
 from calculations.findings import BookRefused, Finding, Severity, refuse_on_error
@@ -61,8 +61,19 @@ def without_rows(book: Book, table: str, rows: Bools | pd.Series) -> Book:
     return rechecked(book, table, book[table][~np.asarray(rows, bool)].reset_index(drop=True))
 
 
-def with_table(book: Book, table: str, file: str, content: bytes, *, mapping: SourceMapping | None = None) -> Book:
-    """Replace one table by a file's, and check the whole book again. Of a workbook, the table's sheet is taken."""
+def with_table(
+    book: Book,
+    table: str,
+    file: str,
+    content: bytes,
+    *,
+    mapping: SourceMapping | None = None,
+    settings: Mapping[str, str] | None = None,
+) -> Book:
+    """Replace one table by a file's, and check the whole book again. Of a workbook, the table's sheet is taken.
+
+    `settings` are those that the book was loaded with, which go on overriding a new settings table.
+    """
     if table != "settings":
         _check_names(table, [])
     mapping = mapping or SourceMapping()
@@ -79,13 +90,12 @@ def with_table(book: Book, table: str, file: str, content: bytes, *, mapping: So
     kept = tuple(finding for finding in book.findings if finding.table != table)
     book = replace(book, files={**book.files, table: sheet.file}, findings=kept)
     if table == "settings":
-        return _with_settings_sheet(book, sheet)
+        return _with_settings_sheet(book, sheet, settings or {})
     draft = draft_table(sheet, mapping.tables.get(table))
     frame = draft.frame(draft.readings, {**book.settings, **mapping.settings})
-    unread = {table} if any(found.code == "column.missing" for found in sheet.findings) else set()
-    return checked(
-        replace(book, tables={**book.tables, table: frame}, findings=(*kept, *sheet.findings)), unread=unread
-    )
+    if mapping.label:
+        sheet.report(Severity.NOTE, "file.mapping", f"read with the mapping {mapping.label}.")
+    return checked(replace(book, tables={**book.tables, table: frame}, findings=(*kept, *sheet.findings)))
 
 
 def _text(value: Any) -> str:
@@ -122,9 +132,10 @@ def _typed(book: Book, table: str, values: Mapping[str, str]) -> dict[str, pd.Se
     return {name: frame[name] for name in (*values, *dates)}
 
 
-def _with_settings_sheet(book: Book, sheet: Sheet) -> Book:
+def _with_settings_sheet(book: Book, sheet: Sheet, given: Mapping[str, str]) -> Book:
     blank = entries_given(dict.fromkeys(book.settings, ""), sheet.file, sheet.findings)
-    return _with_entries(book, blank | entries_of(sheet), sheet.findings, book.settings, {})
+    entries = blank | entries_of(sheet) | entries_given(given, COMMAND_LINE, sheet.findings)
+    return _with_entries(book, entries, sheet.findings, book.settings, {})
 
 
 def _with_entries(

@@ -40,15 +40,15 @@ def source_files(path: Path | str) -> dict[str, bytes]:
             raise Unreadable("there is no such file or folder. Check the path.", code="file.missing")
         files = _folder(path) if path.is_dir() else [path]
         _check_sizes({file.name: file.stat().st_size for file in files})
-        return {_printable(file.name): file.read_bytes() for file in files}
+        return {printable(file.name): file.read_bytes() for file in files}
     except OSError as error:
         fault = Unreadable(f"it cannot be opened: {error.strerror}. Check the path and its permissions.")
-        raise BookRefused([fault.finding(_printable(str(error.filename or path)))]) from error
+        raise BookRefused([fault.finding(printable(str(error.filename or path)))]) from error
     except Unreadable as fault:
-        raise BookRefused([fault.finding(_printable(str(path)))]) from fault
+        raise BookRefused([fault.finding(printable(str(path)))]) from fault
 
 
-def _printable(name: str) -> str:
+def printable(name: str) -> str:
     return "".join(each if each.isprintable() else "?" for each in name)
 
 
@@ -56,15 +56,23 @@ def _wanted(name: str) -> bool:
     return suffix(name) in SUFFIXES or table_named(stem(name)) is not None
 
 
-def _folder(folder: Path) -> list[Path]:
-    """The folder's files or, when it holds only one other folder, that folder's."""
+def _entries(folder: Path) -> list[Path]:
+    return sorted(entry for entry in folder.iterdir() if not entry.name.startswith(_LITTER))
+
+
+def book_folder(folder: Path) -> Path:
+    """The folder itself or, when it holds no tables and only one other folder, that one."""
     for _ in range(limits.PATH_DEPTH):
-        entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith(_LITTER))
-        files = [entry for entry in entries if _wanted(entry.name) and not entry.is_dir()]
+        entries = _entries(folder)
         inner = [entry for entry in entries if entry.is_dir()]
-        if files or len(inner) != 1:
+        if len(inner) != 1 or any(_wanted(entry.name) for entry in entries if entry not in inner):
             break
         folder = inner[0]
+    return folder
+
+
+def _folder(folder: Path) -> list[Path]:
+    files = [entry for entry in _entries(book_folder(folder)) if _wanted(entry.name) and not entry.is_dir()]
     for file in files:
         if not file.is_file():
             raise Unreadable(f"{shown(file.name)} is a broken link or not an ordinary file. Replace it with the file.")
@@ -121,7 +129,7 @@ def unzipped(content: bytes) -> dict[str, bytes]:
         parts = _safe_parts(member.filename)
         if member.is_dir() or not parts or any(part.startswith(_LITTER) for part in parts) or not _wanted(parts[-1]):
             continue
-        name = _printable(parts[-1])
+        name = printable(parts[-1])
         if name in files:
             raise Unreadable(f"it holds {name} twice. Pack one book, with one file for each table.")
         if suffix(name) == ".zip":

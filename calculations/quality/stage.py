@@ -1,7 +1,16 @@
-"""The engine's way into this package."""
+"""The engine's way into this package. Nothing here changes a figure or refuses a run."""
 
 from calculations.calculation import Calculation
+from calculations.quality import ledger, movements, parallel, plausibility, reference
 
 
 def review(calc: Calculation) -> None:
-    """Not built yet."""
+    ledger.reconcile(calc)
+    reference.check_identifiers(calc)
+    reference.check_opinions(calc)
+    reference.check_market_dates(calc)
+    plausibility.check_values(calc)
+    plausibility.check_legs(calc)
+    plausibility.check_scales(calc)
+    movements.compare_with_previous(calc)
+    parallel.compare_with_legacy(calc)

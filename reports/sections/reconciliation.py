@@ -1,10 +1,60 @@
-"""Not built yet."""
+"""Whether the book is complete: the ledger, the rows left out, large moves and a parallel run."""
 
+from dataclasses import replace
+
+from calculations.catalog import MEASURES
+from calculations.catalog.schema import Unit
 from reports.context import Quarter
-from reports.document import Block
+from reports.document import Block, Paragraph, result_table
 
-TITLE = "reconciliation"
+TITLE = "Reconciliation and data quality"
+_LABELS = {"trades": "Trades", "notional": "Notional", "mtm": "Market value", "collateral": "Collateral"}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return []
+    return [*_ledger(quarter), *_rows(quarter), *_moves(quarter), *_parallel_run(quarter)]
+
+
+def _ledger(quarter: Quarter) -> list[Block]:
+    lines = quarter.results["reconciliation"]
+    if lines.empty:
+        return [Paragraph("The book has no ledger table, so it was not reconciled to control totals.", "note")]
+    breaks = int((~lines["reconciled"].astype(bool)).sum())
+    verdict = Paragraph(f"Every control total agrees with the ledger within its tolerance ({len(lines):,} checked).")
+    if breaks:
+        text = f"Open breaks to the ledger: {breaks:,} of {len(lines):,} control totals. They block approval."
+        verdict = Paragraph(text, "warning")
+    lines = lines.sort_values(["reconciled", "counterparty"], kind="stable")
+    shown = lines.assign(measure=lines["measure"].map(_LABELS))
+    note = "Breaks come first. A line without a counterparty is for the whole book."
+    table = result_table(quarter.results, "reconciliation", rows=shown, most_rows=16, note=note)
+    units = [Unit.COUNT if measure == "trades" else Unit.AMOUNT for measure in lines["measure"]]
+    return [verdict, replace(table, row_units=units)]
+
+
+def _rows(quarter: Quarter) -> list[Block]:
+    results = quarter.results
+    counts = result_table(results, "row_counts", totals=("read", "used", "excluded"), most_rows=None)
+    return [counts, result_table(results, "exclusions", most_rows=10)] if len(results["exclusions"]) else [counts]
+
+
+def _moves(quarter: Quarter) -> list[Block]:
+    moves = quarter.results["large_moves"]
+    if moves.empty:
+        return []
+    moves = moves.sort_values("change", key=abs, ascending=False)
+    shown = moves.assign(measure=[MEASURES[name].label for name in moves["measure"]])
+    note = f"Changes of more than {quarter.rules['quality.large_move']:.0%}. A line without a counterparty is a total."
+    return [result_table(quarter.results, "large_moves", rows=shown, most_rows=10, note=note)]
+
+
+def _parallel_run(quarter: Quarter) -> list[Block]:
+    pairs = quarter.results["parallel_run"]
+    if pairs.empty:
+        return []
+    text = (
+        f"{int(pairs['agrees'].sum()):,} of {len(pairs):,} exposures are within "
+        f"{quarter.rules['quality.parallel_tolerance']:.1%} of the other system's. The largest differences come first."
+    )
+    columns = ("netting_set", "counterparty", "legacy_ead", "ead", "difference", "relative")
+    return [result_table(quarter.results, "parallel_run", columns, totals=columns[2:5], most_rows=15, note=text)]

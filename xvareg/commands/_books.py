@@ -4,11 +4,21 @@ import argparse
 import sys
 from pathlib import Path
 
+from calculations.book import limits
+from calculations.book.mapping import SourceMapping
+from calculations.book.names import table_named
+from calculations.book.sheet import Unreadable
+from calculations.book.sources import book_folder
+from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.csv_output import csv_bytes
 from calculations.findings import BookRefused, Severity, findings_frame
+from calculations.results import Results
+from reports.formatting import format_value
 from xvareg.commands import REFUSED
 
 MOST_PRINTED = 50
+MOST_WARNINGS_PRINTED = 5
+HEADLINES = ("trades", "mtm", "ead", "rwa", "k_ccr", "k_cva", "cva", "dva", "fva", "provision", "roe")
 
 
 def _setting(text: str) -> tuple[str, str]:
@@ -20,7 +30,7 @@ def _setting(text: str) -> tuple[str, str]:
 
 def add_book_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("book", type=Path, metavar="BOOK", help="a folder of tables, a ZIP of it, or a workbook")
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write the results")
+    add_output_arguments(parser)
     parser.add_argument(
         "--set",
         type=_setting,
@@ -31,11 +41,94 @@ def add_book_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write the results")
+    parser.add_argument("--mapping", metavar="NAME", help="a saved mapping, as NAME or NAME@VERSION, or a .json file")
+
+
+def mapping_of(args: argparse.Namespace) -> SourceMapping | None:
+    """The mapping that `--mapping` names. Only a saved one needs the database."""
+    if not args.mapping:
+        return None
+    if args.mapping.lower().endswith(".json"):
+        return mapping_file(Path(args.mapping))
+    from xvareg.commands._django import start_django
+
+    start_django()
+    from xvareg.mappings.selectors import version_called
+
+    return version_called(args.mapping).as_mapping()
+
+
+def mapping_file(path: Path) -> SourceMapping:
+    """Raises BookRefused."""
+    try:
+        with path.open("rb") as file:
+            return SourceMapping.from_json(file.read(limits.MAPPING_BYTES + 1), path.name)
+    except OSError as error:
+        fault = Unreadable(f"the mapping cannot be opened: {error.strerror}. Check the path.")
+        raise BookRefused([fault.finding(str(path))]) from error
+
+
+def check_out(args: argparse.Namespace) -> bool:
+    """Whether results may be written to `--out`; if not, says why. Several result files have the names of inputs."""
+    out, book = args.out, getattr(args, "book", None)
+    if any(path.exists() and not path.is_dir() for path in (out, *out.parents)):
+        print(f"--out {out} is a file, or lies inside one. Name a folder.", file=sys.stderr)
+        return False
+    if out.is_dir():
+        own = book is not None and book.is_dir() and any(map(out.samefile, (book, book_folder(book))))
+        if own or _holds_inputs(out):
+            print(
+                f"--out {out} holds a book, whose files the results would overwrite. Name another folder.",
+                file=sys.stderr,
+            )
+            return False
+    return True
+
+
+def _holds_inputs(folder: Path) -> bool:
+    files = [file for file in folder.iterdir() if file.is_file()]
+    if any(table_named(file.stem) == "settings" and file.suffix.lower() == ".csv" for file in files):
+        return True
+    return not (folder / "findings.csv").exists() and any(file.name == "trades.csv" for file in files)
+
+
+def clear_results(out: Path) -> None:
+    """Remove an earlier run's tables, so that none is taken for this run's. Other files stay."""
+    if (out / "findings.csv").exists():
+        for table in RESULT_TABLES:
+            (out / f"{table}.csv").unlink(missing_ok=True)
+
+
 def report_refusal(refusal: BookRefused, out: Path) -> int:
-    out.mkdir(parents=True, exist_ok=True)
-    (out / "findings.csv").write_bytes(csv_bytes(findings_frame(refusal.findings)))
     errors = [finding for finding in refusal.findings if finding.severity == Severity.ERROR]
     for error in errors[:MOST_PRINTED]:
-        print(error, file=sys.stderr)
+        print(_printable(str(error)), file=sys.stderr)
+    out.mkdir(parents=True, exist_ok=True)
+    clear_results(out)
+    (out / "findings.csv").write_bytes(csv_bytes(findings_frame(refusal.findings)))
     print(f"The book was refused. Errors: {len(errors):,}, all listed in {out / 'findings.csv'}.", file=sys.stderr)
     return REFUSED
+
+
+def print_summary(results: Results) -> None:
+    """The headline figures, and the first warning of each kind."""
+    lines = [(MEASURES[name], results.summary[name]) for name in HEADLINES if results.has(name)]
+    width = max(len(measure.label) for measure, _ in lines)
+    for measure, value in lines:
+        print(_printable(f"{measure.label:<{width}}  {format_value(value, measure.unit):>18}"))
+    findings = results["findings"]
+    warnings = findings[findings["severity"] == Severity.WARNING]
+    if len(warnings):
+        print(f"Warnings: {len(warnings):,}, all listed in findings.csv.")
+    for warning in warnings.drop_duplicates("code").head(MOST_WARNINGS_PRINTED).to_dict("records"):
+        place = warning["file"] or warning["table"]
+        print(_printable(f"  {place}{': ' * bool(place)}{warning['message']}"))
+
+
+def _printable(text: str) -> str:
+    """Users' text cannot steer the terminal, or fail on one that lacks its characters."""
+    encoding = sys.stdout.encoding or "utf-8"
+    visible = "".join(each if each.isprintable() else " " for each in text.replace("−", "-"))
+    return visible.encode(encoding, "replace").decode(encoding)

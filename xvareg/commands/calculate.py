@@ -5,8 +5,15 @@ import argparse
 from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.findings import BookRefused
-from xvareg.commands import DONE
-from xvareg.commands._books import add_book_arguments, report_refusal
+from xvareg.commands import DONE, REFUSED
+from xvareg.commands._books import (
+    add_book_arguments,
+    check_out,
+    clear_results,
+    mapping_of,
+    print_summary,
+    report_refusal,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,9 +21,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if not check_out(args):
+        return REFUSED
     try:
-        results = calculate(read_book(args.book, settings=dict(args.set)))
+        results = calculate(read_book(args.book, settings=dict(args.set), mapping=mapping_of(args)))
     except BookRefused as refusal:
         return report_refusal(refusal, args.out)
+    clear_results(args.out)
     results.write(args.out)
+    print_summary(results)
     return DONE

@@ -18,6 +18,9 @@ def check(review: Review, changed: str | None = None) -> None:
         _check_agreements(review)
     if changed in (None, "coverage") and len(review.tables["coverage"]):
         _check_coverage(review)
+    if changed in (None, "legacy_ead") and len(legacy := review.tables["legacy_ead"]):
+        unnamed = ~given(legacy["netting_set"]) & ~given(legacy["counterparty"])
+        review.refuse("legacy.unnamed", "legacy_ead", unnamed, "netting_set", "Give a netting_set or a counterparty.")
     start, end = review.book.settings["stress_start"], review.book.settings["stress_end"]
     if start and end and start >= end:
         message = f"the stress window starts on {start}, not before its end on {end}. Correct either date."

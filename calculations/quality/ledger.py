@@ -1,0 +1,66 @@
+"""Reconciliation of the book to the ledger's control totals."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import fill, lookup, positions
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.portfolio import matured
+
+ROUNDING = 1e-12  # of a total: what adding up in another order can change
+
+
+def reconcile(calc: Calculation) -> None:
+    ledger = calc.book["ledger"]
+    if ledger.empty:
+        return
+    totals = _book_totals(calc)
+    measure, party, stated = ledger["measure"].astype("str"), ledger["counterparty"], ledger["amount"].to_numpy()
+    by_party = totals.stack().reindex(pd.MultiIndex.from_arrays([party, measure]), fill_value=0.0)
+    book = np.where(party == "", lookup(measure, totals.sum().to_dict()), by_party.to_numpy(float))
+    given = np.fmax(ledger["tolerance"].to_numpy(), ledger["relative_tolerance"].to_numpy() * np.abs(stated))
+    tolerance = fill(given, np.where(measure == "trades", 0, calc.rules["quality.ledger_tolerance"]))
+    table = pd.DataFrame({"measure": measure, "counterparty": party, "ledger": stated, "book": book})
+    table = table.assign(difference=book - stated, tolerance=tolerance)
+    table["reconciled"] = table["difference"].abs() <= tolerance + ROUNDING * np.abs(stated)
+    calc.tables["reconciliation"] = table
+
+    scope = party.where(party != "", "the whole book")
+    breaks = table.assign(row=ledger["row"], amount=stated, scope=scope, subject=(measure + " " + party).str.strip())
+    for counted, digits in ((True, ",.0f"), (False, ",.2f")):
+        message = (
+            f"The ledger gives {{measure}} of {{ledger:{digits}}} for {{scope}}, and the book {{book:{digits}}}: "
+            "a break of "
+            f"{{difference:{digits}}}, beyond the tolerance of {{tolerance:{digits}}}. Correct the book or the ledger."
+        )
+        rows = breaks[~table["reconciled"] & ((measure == "trades") == counted)]
+        calc.report_rows(Severity.WARNING, "ledger.break", "ledger", rows, message, column="amount", subject="subject")
+
+
+def _book_totals(calc: Calculation) -> pd.DataFrame:
+    """By counterparty. A trade that is excluded from the calculation is still on the ledger, so it counts."""
+    book, rates = calc.book, calc.book.fx_rates
+    trades, sets, collateral = book["trades"], book["netting_sets"], book["collateral"]
+    value = trades["mtm"].to_numpy() * lookup(trades["mtm_currency"], rates)
+    if (unvalued := np.isnan(value)).any():
+        priced = calc.portfolio.trades
+        value[unvalued] = np.append(priced["value"], 0)[positions(trades["trade_id"][unvalued], priced["trade_id"])]
+    party = _owners(trades["netting_set"], sets, "netting_set").where(
+        trades["netting_set"] != "", trades["counterparty"]
+    )
+    notional = trades["notional"].to_numpy() * lookup(trades["currency"], rates)
+    figures = pd.DataFrame({"trades": 1.0, "notional": notional, "mtm": value}, index=trades.index)
+    live = ~matured(trades)
+    totals = figures[live].groupby(party[live]).sum()
+
+    holder = _owners(collateral["netting_set"], sets, "netting_set")
+    if (alone := holder == "").any():
+        holder = holder.mask(alone, _owners(collateral["netting_set"], trades, "trade_id"))
+    held = (collateral["amount"] * lookup(collateral["currency"], rates)).groupby(holder).sum()
+    return totals.join(held.rename("collateral"), how="outer").fillna(0.0)
+
+
+def _owners(names: pd.Series, table: pd.DataFrame, key: str) -> pd.Series:
+    owners = table["counterparty"].array.take(positions(names, table[key]), allow_fill=True, fill_value="")
+    return pd.Series(owners, index=names.index)

@@ -1,0 +1,83 @@
+"""What changed since the previous close: trades that vanished, values that stood still, and large moves."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import positions, ratio
+from calculations.book.model import Book
+from calculations.book.tenors import DAYS_A_YEAR
+from calculations.calculation import Calculation
+from calculations.catalog import MEASURES
+from calculations.findings import Severity
+from calculations.portfolio import matured
+from calculations.previous import Previous, previous_close
+
+WATCHED = ("ead", "rwa", "k_cva", "cva", "dva")
+
+
+def departed_trades(before: Book, now: Book) -> pd.DataFrame:
+    """Rows for the `previous` table: the `maturity`, in years from then, of each trade that has left the book."""
+    trades = before["trades"]
+    gone = trades[~matured(trades) & (positions(trades["trade_id"], now["trades"]["trade_id"]) < 0)]
+    # An option may lapse or be exercised at its expiry, whatever its underlying's end.
+    expiry = gone["expiry"].fillna(gone["start"].where(gone["product"] == "swaption"))
+    dates = pd.concat([expiry.where(expiry > 0), gone["break_date"].where(gone["break_date"] > 0), gone["end"]], axis=1)
+    return pd.DataFrame({"table": "trades", "key": gone["trade_id"], "measure": "maturity", "value": dates.min(axis=1)})
+
+
+def compare_with_previous(calc: Calculation) -> None:
+    if previous := previous_close(calc.book):
+        _vanished(calc, previous)
+        _unchanged(calc, previous)
+        _large_moves(calc, previous)
+
+
+def _vanished(calc: Calculation, previous: Previous) -> None:
+    days = (previous.column("trades", "maturity") * DAYS_A_YEAR).round()
+    if days.empty:
+        return
+    due = days[days > (calc.book.as_of - previous.date).days]
+    due = due[positions(due.index.to_series(), calc.book["trades"]["trade_id"]) < 0]
+    ends = np.datetime64(previous.date) + due.clip(upper=100_000).to_numpy().astype("timedelta64[D]")
+    message = (
+        f"{{trade_id}} was in the book on {previous.date} and ran until {{end:%Y-%m-%d}}, but is gone. "
+        "Confirm that it was terminated, or restore it."
+    )
+    rows = pd.DataFrame({"trade_id": due.index, "end": ends}).sort_values("trade_id")
+    calc.report_rows(Severity.WARNING, "quality.vanished", "trades", rows, message, subject="trade_id")
+
+
+def _unchanged(calc: Calculation, previous: Previous) -> None:
+    sets, value = calc.portfolio.netting_sets, calc.column("netting_sets", "mtm")
+    before = previous.column("netting_sets", "mtm").reindex(sets["netting_set"]).to_numpy()
+    message = f"{{netting_set}} is worth exactly what it was on {previous.date}. Check that its trades were revalued."
+    same = sets[np.isclose(value, before, rtol=1e-12, atol=0) & (value != 0)]
+    calc.report_rows(Severity.WARNING, "quality.stale_value", "netting_sets", same, message, subject="netting_set")
+
+
+def _large_moves(calc: Calculation, previous: Previous) -> None:
+    totals = [(name, "", previous.measure(name), calc.measures.get(name, np.nan)) for name in WATCHED]
+    moves = pd.DataFrame(totals, columns=["measure", "counterparty", "previous", "current"]).dropna()
+    before = previous.column("counterparties", "ead")
+    if len(before):
+        now = pd.Series(calc.column("counterparties", "ead"), calc.portfolio.counterparties["counterparty"].to_numpy())
+        pairs = pd.DataFrame({"previous": before, "current": now}).fillna(0.0).reset_index(names="counterparty")
+        material = calc.rules["quality.material_move"] * max(before.sum(), now.sum())
+        moves = pd.concat([moves, pairs[(pairs["current"] - pairs["previous"]).abs() > material].assign(measure="ead")])
+    change = moves["current"] - moves["previous"]
+    moves = moves.assign(change=change, relative=ratio(change, moves["previous"].abs(), if_zero=np.nan))
+    moves = moves[change.abs() > calc.rules["quality.large_move"] * moves["previous"].abs()]
+    calc.tables["large_moves"] = moves
+    named = moves.assign(
+        what=[
+            f"{party}'s EAD" if party else MEASURES[name].label
+            for name, party in zip(moves["measure"], moves["counterparty"], strict=True)
+        ],
+        # Dated, since one quarter's explanation says nothing of the next quarter's move.
+        subject=[
+            f"{name} {party or 'total'} since {previous.date}"
+            for name, party in zip(moves["measure"], moves["counterparty"], strict=True)
+        ],
+    )
+    message = f"{{what}} went from {{previous:,.0f}} on {previous.date} to {{current:,.0f}}. Explain the move."
+    calc.report_rows(Severity.WARNING, "quality.large_move", "", named, message, subject="subject")

@@ -1,0 +1,72 @@
+"""Identifiers that cannot be right, and opinions and market data that are out of date."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+
+
+def is_valid_lei(lei: str) -> bool:
+    """ISO 17442: 18 letters or digits, then two check digits under ISO 7064 MOD 97-10."""
+    return (
+        bool(re.fullmatch("[0-9A-Z]{18}[0-9]{2}", lei)) and int("".join(str(int(each, 36)) for each in lei)) % 97 == 1
+    )
+
+
+def check_identifiers(calc: Calculation) -> None:
+    parties, own = calc.book["counterparties"], calc.book.settings["lei"]
+    fault = "is not a valid LEI: its length or its check digits are wrong. Copy it again from the register."
+    wrong = np.array([bool(lei) and not is_valid_lei(lei) for lei in parties["lei"].tolist()], bool)
+    if wrong.any():
+        place = {"column": "lei", "subject": "counterparty"}
+        calc.report_rows(
+            Severity.WARNING,
+            "quality.lei",
+            "counterparties",
+            parties[wrong],
+            f"{{counterparty}}'s {{lei}} {fault}",
+            **place,
+        )
+    if own and not is_valid_lei(own):
+        calc.report(Severity.WARNING, "quality.own_lei", f"{own} {fault}", table="settings", column="lei", value=own)
+
+
+def check_opinions(calc: Calculation) -> None:
+    """Netting is recognised only while its legal validity is kept under review (CRR Art. 297(1))."""
+    agreements, sets = calc.book["agreements"], calc.portfolio.netting_sets
+    if agreements.empty:
+        return
+    months = calc.rules["quality.opinion_months"]
+    relied_on = sets["agreement"][sets["enforceable"] & (calc.column("netting_sets", "trades") > 0)]
+    due = pd.Timestamp(calc.book.as_of) - pd.DateOffset(months=int(min(months, 1200)))
+    stale = agreements[agreements["agreement"].isin(relied_on) & (agreements["opinion_date"] < due)]
+    message = (
+        f"The netting opinion for {{agreement}} dates from {{opinion_date:%Y-%m-%d}}, more than {months:g} months ago. "
+        "Renew it, or mark its sets as not enforceable."
+    )
+    calc.report_rows(
+        Severity.WARNING, "quality.opinion", "agreements", stale, message, column="opinion_date", subject="agreement"
+    )
+
+
+def check_market_dates(calc: Calculation) -> None:
+    """Credit spreads are judged where they are used."""
+    book, allowed = calc.book, calc.rules["quality.stale_days"]
+    taken = book.settings["market_date"]
+    if taken and not 0 <= (age := (book.as_of - taken).days) <= allowed:
+        when = f"{abs(age)} days {'before' if age > 0 else 'after'} the reporting date"
+        message = f"Exchange rates and curves were taken on {taken}, {when}. Load those of {book.as_of}."
+        calc.report(
+            Severity.WARNING, "quality.stale_market", message, table="settings", column="market_date", value=str(taken)
+        )
+    history = book["price_history"]
+    if len(history):
+        latest = history.loc[history.groupby("factor")["date"].idxmax()]
+        stale = latest[(pd.Timestamp(book.as_of) - latest["date"]).dt.days > allowed]
+        message = "The history of {factor} ends on {date:%Y-%m-%d}. Bring it up to the reporting date."
+        calc.report_rows(
+            Severity.WARNING, "quality.stale_history", "price_history", stale, message, column="date", subject="factor"
+        )

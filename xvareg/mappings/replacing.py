@@ -1,0 +1,40 @@
+"""Replacing one table of a stored book."""
+
+from pathlib import PurePosixPath
+
+from calculations.book.editing import with_table
+from calculations.book.mapping import SourceMapping
+from calculations.book.sources import printable
+from xvareg.accounts.access import Actor, require_role
+from xvareg.accounts.models import Role
+from xvareg.portfolio.models import BookVersion
+from xvareg.portfolio.selectors import book_of, sources_of
+from xvareg.portfolio.services import store_book
+
+
+def replace_table(
+    *, actor: Actor, version: BookVersion, table: str, file: str, content: bytes, mapping: SourceMapping | None = None
+) -> BookVersion:
+    """Store the next version of a book, in which a file takes one table's place. Raises BookRefused.
+
+    The other tables are not read again. Their files stay among the sources, and so does a workbook or an archive
+    that held the old table, since it is the evidence for the rest.
+    """
+    require_role(actor=actor, institution=version.institution, roles=[Role.PREPARER])
+    book, stored = book_of(version), sources_of(version)
+    others = [label for name, label in book.files.items() if name != table]
+    old = book.files.get(table, "")
+    sources = {name: stored[name] for name in stored if name != old or name in others}
+    path = PurePosixPath(printable(file.replace("\\", "/")) or table)
+    name, copy = path.name, 1
+    while name in sources or name in others:
+        name = f"{path.stem} ({(copy := copy + 1)}){path.suffix}"
+    book = with_table(book, table, name, content, mapping=mapping, settings=version.options)
+    return store_book(
+        actor=actor,
+        institution=version.institution,
+        book=book,
+        sources={**sources, name: content},
+        name=f"version {version.number}, with {table} from {name}",
+        options=version.options,
+    )
