@@ -11,6 +11,7 @@ from calculations.ifrs13 import (
     limits,
     movement,
     sensitivities,
+    shocks,
     sources,
     transitions,
     triggers,
@@ -26,6 +27,7 @@ def check(calc: Calculation) -> None:
     if len(calc.book["credit_spreads"]):
         checks.quotes(calc)
     transitions.check(calc)
+    shocks.check(calc)
 
 
 def adjust(calc: Calculation) -> None:
@@ -51,6 +53,7 @@ def complete(calc: Calculation) -> None:
     funding.record_kva(calc)
     limits.record(calc)
     triggers.record(calc)
+    shocks.record(calc, measured)
 
 
 @once

@@ -1,10 +1,165 @@
-"""Not built yet."""
+"""The IFRS 13 note on derivatives: the bridge, the movement, the hierarchy, techniques, inputs and sensitivities."""
 
+import pandas as pd
+
+from calculations.catalog import MEASURES
+from calculations.catalog.ifrs13 import CS01, CVA, TENOR
+from calculations.catalog.schema import Field, Unit
+from calculations.previous import previous_close
+from calculations.results import Results
 from reports.context import Quarter
-from reports.document import Block
+from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
+from reports.formatting import counted, format_value, long_date
+from reports.journal import journal_table
+from reports.sections import ifrs13_basis as basis
 
-TITLE = "ifrs13"
+TITLE = "Fair value: CVA and DVA"
+
+_AMOUNT = Field("amount", Unit.AMOUNT, "Amount")
+_SOURCES = {
+    "own": "The counterparty's own quotes",
+    "sovereign": "Its sovereign's quotes",
+    "proxy": "A proxy by rating, industry and region",
+    "peer": "A counterparty of the same credit quality",
+    "historical": "Historical default rates",
+    "defaulted": "In default",
+    "none": "None: not measured",
+}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return []
+    results = quarter.results
+    if not results.has("adjusted_value"):
+        return [*_movement(quarter), *_other_adjustments(quarter)]
+    return [
+        measure_figures(results, "mtm", "cva", "dva", "adjusted_value"),
+        *_bridge(results),
+        *_movement(quarter),
+        *_hierarchy(quarter),
+        Paragraph("Valuation techniques", "heading"),
+        *basis.techniques(quarter),
+        *_inputs(results),
+        *_sensitivities(results),
+        *_other_adjustments(quarter),
+    ]
+
+
+def _bridge(results: Results) -> list[Block]:
+    summary = results.summary
+    lines = {
+        "Risk-free fair value": summary["mtm"],
+        "Less CVA": -summary["cva"],
+        "Fair value, unilateral": summary["unilateral_value"],
+        "Plus DVA": summary["dva"],
+        "Fair value, bilateral": summary["adjusted_value"],
+    }
+    if results.has("deferred_profit"):
+        lines["Less deferred day-one profit"] = -summary["deferred_profit"]
+        lines["Carrying amount"] = summary["adjusted_value"] - summary["deferred_profit"]
+    rows = pd.DataFrame({"line": list(lines), "amount": list(lines.values())})
+    note = "DVA is not measured: it needs the institution's own spread curve and negative exposures."
+    if results.has("dva_deduction"):
+        deduction = format_value(summary["dva_deduction"])
+        note = f"The whole DVA, {deduction}, is deducted from CET1 and is not offset against CVA (CRR Art. 33)."
+    sets = results["netting_sets"].sort_values("cva", ascending=False, kind="stable")
+    amounts = ["mtm", "cva", "dva", "adjusted_value"]
+    columns = ["netting_set", "counterparty", "cva_basis", *amounts]
+    return [
+        Table("From risk-free to adjusted fair value", rows, [Field("line", Unit.TEXT, ""), _AMOUNT], note=note),
+        result_table(results, "netting_sets", columns, title="By netting set", rows=sets, totals=amounts, most_rows=15),
+    ]
+
+
+def _movement(quarter: Quarter) -> list[Block]:
+    results, previous = quarter.results, previous_close(quarter.book)
+    table = results["xva_movements"]
+    if table.empty:
+        return []
+    amounts = [name for name in ("cva", "dva", "deferred_profit", "level_3_value") if table[name].notna().any()]
+    table = table[(table[amounts].abs() > 0).any(axis=1) | table["line"].isin(["opening", "closing"])]
+    title = f"Movement since {long_date(previous.date)}" if previous else "Movement"
+    note = "Exposure moves first, at the old loss rates. Other changes in level 3 are gains, losses and trades."
+    if previous is None:
+        note = "There is no previous close, so CVA and DVA are recognised in full. Day-one profit moves by the quarter."
+    shown: list[Block] = [
+        Paragraph("Movement and journal entries", "heading"),
+        result_table(results, "xva_movements", ["description", *amounts], title=title, rows=table, note=note),
+    ]
+    if previous and "cva" in amounts:
+        steps = table.dropna(subset="cva")
+        labels = [line.capitalize() for line in steps["line"]]
+        shown.append(Chart("waterfall", "What moved CVA", labels, {"CVA": steps["cva"].tolist()}))
+    return [*shown, *journal_table(results, "ifrs13")]
+
+
+def _hierarchy(quarter: Quarter) -> list[Block]:
+    results, totals = quarter.results, ["trades", "assets", "liabilities", "cva", "dva"]
+    rows = results["fair_value_levels"]
+    rows = rows.assign(asset_class=rows["asset_class"].str.replace("_", " ").str.capitalize().replace("Fx", "FX"))
+    return [
+        Paragraph("The fair-value hierarchy", "heading"),
+        basis.levels(quarter),
+        result_table(results, "fair_value_levels", title="By level and asset class", rows=rows, totals=totals),
+    ]
+
+
+def _inputs(results: Results) -> list[Block]:
+    parties = results["counterparties"]
+    parties = parties[(parties["trades"] > 0) & (parties["spread_source"] != "")]
+    if parties.empty:
+        return []
+    grouped = parties.groupby("spread_source")
+    sources = grouped.agg(
+        counterparties=("cva", "size"),
+        lowest_pd=("market_pd", "min"),
+        highest_pd=("market_pd", "max"),
+        lowest_lgd=("cva_lgd", "min"),
+        highest_lgd=("cva_lgd", "max"),
+    ).assign(cva=grouped["cva"].sum(min_count=1))
+    sources = sources.reindex([name for name in _SOURCES if name in sources.index]).rename(_SOURCES).reset_index()
+    fields = [
+        Field("spread_source", Unit.TEXT, "Default probabilities from"),
+        Field("counterparties", Unit.COUNT, "Counterparties"),
+        CVA,
+        Field("lowest_pd", Unit.PERCENT, "One-year PD, from"),
+        Field("highest_pd", Unit.PERCENT, "to"),
+        Field("lowest_lgd", Unit.PERCENT, "LGD, from"),
+        Field("highest_lgd", Unit.PERCENT, "to"),
+    ]
+    shown: list[Block] = [
+        Paragraph("Inputs", "heading"),
+        Table("Sources and ranges of the credit inputs", sources, fields, ["counterparties", "cva"]),
+    ]
+    unquoted = parties[parties["spread_source"] != "own"].sort_values("cva", ascending=False, kind="stable")
+    if len(unquoted):
+        columns = ["counterparty", "rating", "credit_curve", "spread_reason", "market_pd", "cva"]
+        title = f"{counted(len(unquoted), 'counterparty', 'counterparties')} without quotes of their own"
+        shown.append(result_table(results, "counterparties", columns, title=title, rows=unquoted, most_rows=15))
+    comparisons = ("cva_spread_approximation", "cva_historical", "cva_first_to_default", "dva_first_to_default")
+    return [*shown, *_measures(results, "The booked CVA beside other measures", "cva", "wrong_way_cva", *comparisons)]
+
+
+def _sensitivities(results: Results) -> list[Block]:
+    if results["xva_sensitivities"].empty:
+        return []
+    by_tenor = results["cs01"].groupby("tenor", as_index=False)["cs01"].sum()
+    note = "Each change is made alone. Proxy spreads, LGD and correlation are the inputs that cannot be observed."
+    shown: list[Block] = [
+        Paragraph("Sensitivities", "heading"),
+        result_table(results, "xva_sensitivities", ["change", "cva_change", "dva_change", "profit"], note=note),
+    ]
+    if len(by_tenor):
+        title = "Rise in CVA for one basis point, by tenor in years"
+        shown.append(Table(title, by_tenor, [TENOR, CS01], ["cs01"], source="cs01"))
+    return shown
+
+
+def _other_adjustments(quarter: Quarter) -> list[Block]:
+    table = _measures(quarter.results, "Adjustments that are not booked", "fca", "fba", "fva", "colva", "mva", "kva")
+    return [Paragraph("Other adjustments", "heading"), *table, *basis.assumptions(quarter)] if table else []
+
+
+def _measures(results: Results, title: str, *names: str) -> list[Block]:
+    rows = [(MEASURES[name].label, MEASURES[name].help, results.summary[name]) for name in names if results.has(name)]
+    fields = [Field("measure", Unit.TEXT, "Measure"), Field("meaning", Unit.TEXT, "Meaning"), _AMOUNT]
+    return [Table(title, pd.DataFrame(rows, columns=[field.name for field in fields]), fields)] if rows else []

@@ -1,10 +1,109 @@
-"""Not built yet."""
+"""The general fund, specific provisions, their movement, and their place in own funds."""
 
+from calculations.catalog.provisions import METHOD_NAMES
+from calculations.catalog.schema import Unit
+from calculations.results import Results
 from reports.context import Quarter
-from reports.document import Block
+from reports.document import Block, Chart, Paragraph, measure_figures, result_table
+from reports.journal import journal_table
 
-TITLE = "provisions"
+TITLE = "Provisions"
+
+_FORMULAS = {
+    "a": "The fund grows by ρ times the gap between the period's expected loss and its specific charges (the cycle "
+    "effect), and by the change in expected loss (the portfolio effect). Portfolios offset, and its floor is zero.",
+    "b": "The fund is each portfolio's expected loss times its loss identification period.",
+    "bde": "The fund grows by α on the growth of the performing balance and β on the balance, less specific charges, "
+    "between a floor and a cap. The regime is historical.",
+}
+_TREATMENTS = {"irb": "IRB", "standardised": "Standardised", "basel_2": "IRB under Basel II"}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return []
+    results = quarter.results
+    if results["provision_movements"].empty:
+        return []
+    return [
+        measure_figures(results, "provision", "provision_charge", "specific_provision", "provision_surplus"),
+        Paragraph("These are prudential and management figures. They are not IFRS 9 allowances.", "note"),
+        *_movement(quarter),
+        *_fund(results),
+        *_specific(results),
+        *_own_funds(results),
+    ]
+
+
+def _movement(quarter: Quarter) -> list[Block]:
+    results, reason = quarter.results, quarter.book.settings["provision_restatement"]
+    rows = results["provision_movements"]
+    restated = bool(rows["restatement"].any())
+    amounts = ["opening", *["restatement"] * restated, "charges", "releases", "use", "closing"]
+    rows = rows.assign(provision=rows["provision"].str.capitalize())
+    note = f"The opening balance is restated. {reason or 'No reason is on record.'}" if restated else ""
+    table = result_table(results, "provision_movements", ["provision", *amounts], rows=rows, totals=amounts, note=note)
+    return [table, *journal_table(results, "provisions")]
+
+
+def _fund(results: Results) -> list[Block]:
+    table = results["provisions"]
+    if table.empty:
+        return []
+    filed, periods = table["method"].iloc[-1], table.iloc[1:]
+    text = f"{METHOD_NAMES[filed]} is filed. {_FORMULAS[filed]}"
+    if filed == "a":
+        text += f" ρ is {results.summary['provision_rho']:g}."
+    shown: list[Block] = [Paragraph("The general fund", "heading"), Paragraph(text)]
+    if len(periods):
+        optional = [name for name in ("floor_effect", "cap_effect") if periods[name].any()]
+        columns = ["date", "opening", "cycle_effect", "portfolio_effect", *optional, "charge", "closing"]
+        columns += ["restated_by"] * bool(periods["restated_by"].any())
+        title = "Period by period, the latest first"
+        shown += [result_table(results, "provisions", columns, title=title, rows=periods[::-1], most_rows=16)]
+        shown += _charts(results)
+    portfolios = results["provision_portfolios"]
+    columns = [name for name in portfolios if (portfolios[name].notna() & (portfolios[name] != "")).any()]
+    totals = [name for name in ("expected_loss", "specific_charge", "provision_b", "balance") if name in columns]
+    return [*shown, result_table(results, "provision_portfolios", columns, totals=totals)]
+
+
+def _charts(results: Results) -> list[Block]:
+    table = results["provisions"]
+    labels = table["date"].dt.strftime("%Y-%m").tolist()
+    funds = {
+        METHOD_NAMES[str(name)]: rows["closing"].tolist()
+        for name, rows in results["provision_methods"].groupby("method")
+    }
+    charts: list[Block] = [Chart("line", "The fund under each method", labels, funds)]
+    if table["specific_charge"].any():
+        charges = {"Specific charges alone": "specific_charge", "With the fund": "total_charge"}
+        series = {label: table[name].tolist()[1:] for label, name in charges.items()}
+        charts.append(Chart("line", "The charge to profit and loss", labels[1:], series, Unit.AMOUNT))
+    return charts
+
+
+def _specific(results: Results) -> list[Block]:
+    loans = results["specific_provisions"].sort_values("closing", ascending=False, kind="stable")
+    if loans.empty:
+        return []
+    columns = ["loan", "portfolio", "months", "basis", "balance", "lgd", "closing"]
+    totals = ["balance", "closing"]
+    return [
+        Paragraph("Specific provisions", "heading"),
+        Paragraph("A default takes its individually assessed loss, or else a rate that rises with its age to 100%."),
+        result_table(
+            results, "specific_provisions", columns, title="The largest", rows=loans, totals=totals, most_rows=10
+        ),
+    ]
+
+
+def _own_funds(results: Results) -> list[Block]:
+    table = results["provision_own_funds"]
+    if table.empty:
+        return []
+    text = (
+        "Under IRB a shortfall of provisions against expected loss comes off CET1, and an excess adds to Tier 2 up to "
+        "its cap. Basel II split the shortfall between the tiers. Under the standardised approach the general fund "
+        "counts in Tier 2 up to its cap, and nothing is deducted."
+    )
+    rows = table.assign(treatment=table["treatment"].map(_TREATMENTS))
+    return [Paragraph("Own funds", "heading"), Paragraph(text), result_table(results, "provision_own_funds", rows=rows)]

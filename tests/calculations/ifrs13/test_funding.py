@@ -38,3 +38,15 @@ def test_mva_funds_the_margin_posted_while_it_runs_off():
         curves=CURVE,
     )
     assert results.summary["mva"] == pytest.approx(0.005 * 2_000_000 * ANNUITY)
+
+
+def test_kva_charges_the_cost_of_capital_while_it_runs_off():
+    results = run_book(
+        {"ifrs13.cost_of_capital": 0.12},
+        netting_sets=[SET],
+        trades=[trade(netting_set="NS", end=f"{LIFE}Y")],
+        stated_results=[{"figure": "cva", "key": "NS", "value": 0}],
+        curves=CURVE,
+    )
+    capital = results.summary["k_ccr"] + results.summary["k_cva"]
+    assert results.summary["kva"] == pytest.approx(0.12 * capital * ANNUITY)

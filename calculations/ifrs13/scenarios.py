@@ -1,0 +1,78 @@
+"""A book's market data under one named shock."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools, Floats
+from calculations.book.model import Book
+from calculations.calculation import Calculation
+from calculations.ifrs13.spreads import BASIS_POINT, once, spread_curves
+from calculations.valuation.curves import name_key
+
+_MOVED = {
+    "rates": ("curves", "zero_rate"),
+    "fx": ("fx", "rate"),
+    "price": ("models", "value"),
+    "volatility": ("models", "value"),
+    "credit_spread": ("credit_spreads", "spread_bp"),
+}
+_PARAMETERS = {"price": ("spot",), "volatility": ("volatility", "fx_volatility")}
+
+
+@once
+def _market(calc: Calculation) -> dict[str, pd.DataFrame]:
+    """The tables that shocks move: today's spreads without their history, and calibrated parameters as if given."""
+    book = calc.book
+    models = book["models"]
+    if (used := calc.tables.get("model_parameters")) is not None:
+        calibrated = used.loc[used["source"] != "given", ["factor", "parameter", "value"]].assign(row=0)
+        models = pd.concat([models, calibrated], ignore_index=True)
+    quotes = spread_curves(calc).quotes[book["credit_spreads"].columns]
+    return {"curves": book["curves"], "fx": book["fx"], "models": models, "credit_spreads": quotes}
+
+
+def reached(calc: Calculation, risk: str, factor: str) -> Bools:
+    """The rows of market data that one row of a shock moves."""
+    table = _market(calc)[_MOVED[risk][0]]
+    names, key = table.iloc[:, 0].map(name_key), name_key(factor)
+    named = (names == key) | (not key)
+    if risk == "rates" and key in calc.book.fx_rates:
+        named |= names.str.startswith(key) | names.isin(_indices(calc, key))
+    elif risk == "fx":
+        named &= names != calc.book.reporting_currency
+    elif risk in _PARAMETERS:
+        named &= table["parameter"].isin(_PARAMETERS[risk])
+    return named.to_numpy(bool)
+
+
+def _indices(calc: Calculation, currency: str) -> set[str]:
+    """The floating indices that trades pay in a currency."""
+    trades = calc.portfolio.trades
+    legs = (trades.loc[trades[f"currency{leg}"] == currency, f"index{leg}"].unique() for leg in ("", "_2"))
+    return {name_key(index) for leg in legs for index in leg}
+
+
+def shocked_book(calc: Calculation, rows: pd.DataFrame) -> Book:
+    tables = {name: table.copy() for name, table in _market(calc).items()}
+    for risk, factor, shift in rows[["risk", "factor", "shift"]].itertuples(index=False):
+        name, column = _MOVED[risk]
+        table, moved = tables[name], shift * reached(calc, risk, factor)
+        if risk == "rates":
+            table[column] += moved
+        elif risk == "credit_spread":
+            table[column] += moved / BASIS_POINT
+        else:
+            table[column] *= 1 + moved
+    tables["credit_spreads"]["spread_bp"] = tables["credit_spreads"]["spread_bp"].clip(lower=0)
+    return replace(calc.book, tables={**calc.book.tables, **tables})
+
+
+def spread_shifts(calc: Calculation, rows: pd.DataFrame) -> Floats:
+    """What the shock adds to each of `spread_curves`."""
+    curves = spread_curves(calc)
+    shifts = np.zeros(len(curves.names))
+    for factor, shift in rows.loc[rows["risk"] == "credit_spread", ["factor", "shift"]].itertuples(index=False):
+        shifts[curves.quotes["curve_index"][reached(calc, "credit_spread", factor)].unique()] += shift
+    return shifts

@@ -1,0 +1,99 @@
+"""Named market shocks, and their effect on exposure, CVA and limits (CRR Art. 290).
+
+A shock is instant. Simulated sets are simulated again on the same paths; a supplied profile answers to spreads only.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, fill, positions
+from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.hazards import shifted_curves
+from calculations.ifrs13.limits import peak_pfe
+from calculations.ifrs13.periods import periods_of
+from calculations.ifrs13.scenarios import reached, shocked_book, spread_shifts
+from calculations.ifrs13.totals import by_party
+from calculations.ifrs13.unit_of_account import accounting_view
+from calculations.valuation import stage as valuation
+
+_FIGURES = ["mtm_change", "peak_exposure", "peak_change", "cva", "cva_change", "dva_change"]
+
+
+def check(calc: Calculation) -> None:
+    shocks, book = calc.book["shocks"], calc.book
+    if shocks.empty:
+        return
+    idle = [
+        not reached(calc, risk, factor).any() for risk, factor in zip(shocks["risk"], shocks["factor"], strict=True)
+    ]
+    message = "{scenario}: the book has no {risk} data for '{factor}', so this row moves nothing. Check the name."
+    calc.report_rows(
+        Severity.WARNING, "shock.idle", "shocks", shocks[idle], message, column="factor", subject="scenario"
+    )
+    total_loss = shocks[shocks["risk"].isin(["fx", "price"]) & (shocks["shift"] <= -1)]
+    message = "{scenario}: a price or exchange rate cannot fall by all of it. Give a shift above -100%."
+    calc.report_rows(Severity.ERROR, "shock.total", "shocks", total_loss, message, column="shift", subject="scenario")
+    if len(book["exposures"]) and (shocks["risk"] != "credit_spread").any():
+        message = "Supplied profiles cannot be revalued, so only the credit spreads of a shock reach their sets."
+        calc.report(Severity.NOTE, "shock.supplied", message, table="shocks")
+
+
+def record(calc: Calculation, base: Measurement | None) -> None:
+    shocks = calc.book["shocks"]
+    if shocks.empty:
+        return
+    if base is None:
+        message = "The shocks are not run, since no netting set has an exposure profile."
+        calc.report(Severity.NOTE, "shock.no_profiles", message, table="shocks")
+        return
+    table = pd.concat([_effect(calc, base, rows).assign(scenario=name) for name, rows in shocks.groupby("scenario")])
+    calc.tables["stress_by_counterparty"] = table
+    scenarios = table.groupby("scenario")
+    totals = scenarios[_FIGURES].sum(min_count=1).assign(limit_breaches=scenarios["over_limit"].sum())
+    calc.tables["stress_tests"] = totals.reset_index()
+
+
+def _effect(calc: Calculation, base: Measurement, rows: pd.DataFrame) -> pd.DataFrame:
+    portfolio, before = calc.portfolio, calc.tables["exposure_profiles"]
+    after, view = _profiles(calc, rows), accounting_view(calc)
+    periods = periods_of(
+        after if view is calc else _profiles(view, rows), portfolio, calc.rules["ifrs13.period_exposure"]
+    )
+    curves = shifted_curves(calc, spread_shifts(calc, rows)[:, None])
+    shocked = replace(base, periods=periods).with_credit(market=curves, own_market=curves)
+
+    peak_change = peak_pfe(portfolio, after) - peak_pfe(portfolio, before)
+    peak = calc.column("counterparties", "peak_exposure") + peak_change
+    cva_change = by_party(portfolio, shocked.cva() - base.cva())
+    effect = {
+        "counterparty": portfolio.counterparties["counterparty"],
+        "mtm_change": _value_today(calc, after) - _value_today(calc, before),
+        "peak_exposure": peak,
+        "peak_change": peak_change,
+        "cva": calc.column("counterparties", "cva") + fill(cva_change, 0),
+        "cva_change": cva_change,
+        "dva_change": by_party(portfolio, shocked.dva() - base.dva()),
+        "over_limit": peak > portfolio.counterparties["limit"].to_numpy(),
+    }
+    return pd.DataFrame(effect)[calc.column("counterparties", "trades") > 0]
+
+
+def _profiles(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
+    profiles = calc.tables["exposure_profiles"]
+    simulated = profiles["source"] == "simulated"
+    has_credit_trades = (calc.portfolio.trades["asset_class"] == "credit").any()
+    if not simulated.any() or ((rows["risk"] == "credit_spread").all() and not has_credit_trades):
+        return profiles
+    return pd.concat([profiles[~simulated], valuation.resimulate(calc, shocked_book(calc, rows))], ignore_index=True)
+
+
+def _value_today(calc: Calculation, profiles: pd.DataFrame) -> Floats:
+    sets = calc.portfolio.netting_sets["netting_set"]
+    today, value = profiles[profiles["time"] == 0], np.zeros(len(sets))
+    if "discounted_value" in today:
+        value[positions(today["netting_set"], sets)] = fill(today["discounted_value"], 0)
+    return calc.portfolio.by_party(value)

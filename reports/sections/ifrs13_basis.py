@@ -1,0 +1,87 @@
+"""The wording of the IFRS 13 note, which follows what the run did."""
+
+from reports.context import Quarter
+from reports.document import Paragraph
+from reports.formatting import counted, long_date
+
+
+def levels(quarter: Quarter) -> Paragraph:
+    share = quarter.rules["ifrs13.significant_share"]
+    return Paragraph(
+        "Derivatives are in level 2, unless an input that cannot be observed is significant. A trade is in level 3 "
+        "when the book marks it so, or when its netting set's CVA does not rest on the counterparty's own quotes and "
+        f"exceeds {share:.0%} of the set's gross market value. Levels are reviewed at each close (IFRS 13.93, 95)."
+    )
+
+
+def techniques(quarter: Quarter) -> list[Paragraph]:
+    rules, sets = quarter.rules, quarter.results["netting_sets"]
+    met = "at its end" if rules["ifrs13.period_exposure"] == "end" else "averaged over its two ends"
+    order = "only while the other party survives" if rules["ifrs13.first_to_default"] else "whichever defaults first"
+    method = (
+        "CVA is the sum, period by period, of loss given default, the probability of default in the period and the "
+        f"discounted expected exposure {met}. DVA is the same for the institution's own default and its negative "
+        f"exposure. Each party's default counts {order}. Default probabilities are bootstrapped from par spreads at "
+        "the market's loss given default; the loss itself is the institution's estimate where it has one."
+    )
+    simulated, supplied = (int((sets["profile_source"] == source).sum()) for source in ("simulated", "supplied"))
+    exposure = (
+        f"Exposure is net of collateral. It is simulated for {counted(simulated, 'netting set')} and supplied by the "
+        f"institution for {supplied:,}. Mandatory breaks shorten it. Downgrade triggers are not recognised in CVA or "
+        "DVA. Trades with specific wrong-way risk are measured outside their netting set. "
+    )
+    if quarter.results.has("wrong_way_cva"):
+        exposure += (
+            "General wrong-way risk enters by a Gaussian copula, for counterparties that are given a correlation."
+        )
+    else:
+        exposure += "Exposure is otherwise taken as independent of default."
+    paragraphs = [Paragraph(method), Paragraph(exposure), _unit_of_account(quarter)]
+    if unmeasured := int((sets["cva"].isna() & (sets["trades"] > 0)).sum()):
+        text = f"CVA leaves out {counted(unmeasured, 'netting set')} without a profile or a spread curve."
+        paragraphs.append(Paragraph(text, "warning"))
+    if historical := int((quarter.results["counterparties"]["spread_source"] == "historical").sum()):
+        names = counted(historical, "counterparty", "counterparties")
+        paragraphs.append(
+            Paragraph(f"As a last resort, CVA is booked from historical default rates for {names}.", "warning")
+        )
+    if quarter.results.has("deferred_profit"):
+        text = (
+            "Day-one profit on retail trades, and on those with inputs that cannot be observed, is fixed at inception "
+            "and released in a straight line over the trade's life (IFRS 7.28)."
+        )
+        paragraphs.append(Paragraph(text))
+    return paragraphs
+
+
+def _unit_of_account(quarter: Quarter) -> Paragraph:
+    settings, net = quarter.book.settings, int((quarter.results["netting_sets"]["cva_basis"] == "net").sum())
+    if not net:
+        return Paragraph("Credit risk is measured trade by trade. The portfolio exception of IFRS 13.48 is not used.")
+    text = (
+        f"Credit risk is measured net for {counted(net, 'netting set')} with enforceable netting, under the portfolio "
+        "exception of IFRS 13.48, and trade by trade elsewhere. A trade's share is its marginal contribution where "
+        "exposure is simulated, and otherwise follows its stand-alone exposure. "
+    )
+    who, when = settings["portfolio_exception_by"], settings["portfolio_exception_date"]
+    if settings["portfolio_exception"] != "attested" or not (who and when):
+        return Paragraph(text + "No complete attestation of the exception's conditions is on record.", "warning")
+    return Paragraph(
+        f"{text}On {long_date(when)} it was attested that these groups are managed on their net exposure, reported so "
+        f"to key management, and held at fair value. Attested by: {who}."
+    )
+
+
+def assumptions(quarter: Quarter) -> list[Paragraph]:
+    results, spread = quarter.results, quarter.book.settings["funding_spread_bp"] or 0
+    run_off = "in a straight line over each set's notional-weighted life"
+    texts = {
+        "fva": f"FVA borrows and lends at {spread:g} bp over the discount rate, on exposure net of collateral. Its "
+        "benefit overlaps with DVA, so the two must not be added.",
+        "colva": "ColVA accrues each agreement's collateral spread on the expected variation margin.",
+        "mva": f"MVA funds the initial margin posted today at {spread:g} bp, as it runs off {run_off}.",
+        "kva": f"KVA charges {results.summary['cost_of_capital']:.1%} a year on today's capital for counterparty "
+        f"and CVA risk, as it runs off {run_off}.",
+    }
+    stated = " ".join(text for name, text in texts.items() if results.has(name))
+    return [Paragraph(f"{stated} A cost is positive. Each is discounted, and ends when either party defaults.", "note")]
