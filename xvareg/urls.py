@@ -1,6 +1,9 @@
 from django.urls import include, path
 
+from xvareg.api.main import api
+
 urlpatterns = [
+    path("api/", api.urls),
     path("", include("xvareg.web.urls")),
 ]
 

@@ -13,6 +13,7 @@ from xvareg.accounts.models import Token
 from xvareg.accounts.services import record_for_user
 
 DEFAULT_DAYS, MOST_DAYS = 90, 366
+PREFIX_LENGTH = 12
 _LAST_USED_PRECISION = timedelta(minutes=5)
 
 
@@ -30,7 +31,9 @@ def issue_token(*, actor: Actor, user: User, name: str, days: int = DEFAULT_DAYS
         raise Invalid(f"A token lasts from 1 to {MOST_DAYS} days.", field="days")
     secret = f"xvr_{secrets.token_urlsafe(32)}"
     expiry = timezone.now() + timedelta(days=days)
-    token = Token.objects.create(user=user, name=name, prefix=secret[:12], digest=_digest(secret), expires_at=expiry)
+    token = Token.objects.create(
+        user=user, name=name, prefix=secret[:PREFIX_LENGTH], digest=_digest(secret), expires_at=expiry
+    )
     record_for_user("token.issued", actor=actor, user=user, subject=token, owner=user.username)
     return token, secret
 

@@ -1,4 +1,4 @@
-"""The methods that the supervisor has permitted, and when. `proposals` approves, rejects, withdraws and revokes them."""
+"""The methods that the supervisor has permitted, and when. `proposals` has the decisions on them."""
 
 from datetime import date
 

@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 
 from calculations.rulebooks import load_rulebook
+from xvareg.accounts.errors import Invalid
 
 # The countries of the European Economic Area for which QuantLib has a calendar.
 _CALENDARS = {
@@ -10,6 +11,7 @@ _CALENDARS = {
     **{"HU": "Hungary", "IS": "Iceland", "IT": "Italy", "NO": "Norway", "PL": "Poland", "RO": "Romania"},
     **{"SK": "Slovakia", "SE": "Sweden"},
 }
+_YEARS = range(1902, 2199)  # those that QuantLib's calendars cover
 _DAY = timedelta(days=1)
 
 
@@ -19,6 +21,8 @@ def is_quarter_end(day: date) -> bool:
 
 def due_date(as_of: date, country: str = "") -> date:
     """The remittance date, moved past a weekend or a holiday of the country (Regulation (EU) 2024/3117 Art. 3)."""
+    if as_of.year not in _YEARS:
+        raise Invalid(f"{as_of} is not a reporting date. Give one from {_YEARS[0]} to {_YEARS[-1]}.", field="as_of")
     rules = load_rulebook("crr3", as_of)
     if is_quarter_end(as_of):
         year = (as_of + _DAY).year

@@ -1,0 +1,82 @@
+"""The API's routes, gathered from `routers/`, and how a refusal is reported."""
+
+import pkgutil
+import time
+from importlib import import_module
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from ninja import NinjaAPI
+from ninja.errors import AuthenticationError, ValidationError
+from ninja.operation import Operation
+
+from calculations.findings import BookRefused
+from xvareg.accounts.errors import Refused
+from xvareg.api import routers
+from xvareg.api.access import WINDOW_SECONDS, TooManyRequests
+from xvareg.api.shapes import plain
+from xvareg.audit.blobs import BlobDamaged
+
+DESCRIPTION = """Close a quarter for derivative counterparty risk.
+
+Send a token as `Authorization: Bearer SECRET`. A refusal has `detail`, and where they apply `field`, `problems` or
+`findings`. Lists take `limit` and `offset`, and answer with `items` and `count`."""
+
+_INSTITUTION = {"name": "institution", "in": "path", "required": True, "schema": {"type": "string"}}
+
+
+class Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        return operation.view_func.__name__  # type: ignore[attr-defined]
+
+    def get_openapi_schema(self, **options: Any) -> Any:
+        """Adds the institution, which `Allow` reads from the path, and so no route takes as an argument."""
+        schema = super().get_openapi_schema(**options)
+        for path, operations in schema["paths"].items():
+            for operation in operations.values() if "{institution}" in path else ():
+                operation["parameters"] = [_INSTITUTION, *operation["parameters"]]
+        return schema
+
+
+api = Api(title="xvareg", version="1", description=DESCRIPTION, docs_url=None, urls_namespace="api")
+
+for _found in pkgutil.iter_modules(routers.__path__):
+    _module = import_module(f"{routers.__name__}.{_found.name}")
+    api.add_router(getattr(_module, "PREFIX", "/institutions/{institution}"), _module.router, tags=[_found.name])
+
+
+@api.exception_handler(Refused)
+def _refused(request: HttpRequest, error: Refused) -> HttpResponse:
+    extras = {"field": error.field, "problems": getattr(error, "problems", None)}
+    body = {"detail": error.message} | {name: value for name, value in extras.items() if value}
+    response = api.create_response(request, body, status=error.status)
+    if isinstance(error, TooManyRequests):
+        response["Retry-After"] = WINDOW_SECONDS - int(time.time()) % WINDOW_SECONDS
+    return response
+
+
+@api.exception_handler(BookRefused)
+def _book_refused(request: HttpRequest, error: BookRefused) -> HttpResponse:
+    body = {"detail": "The book was refused, and nothing was stored.", "findings": plain(error.findings)}
+    return api.create_response(request, body, status=422)
+
+
+@api.exception_handler(ValidationError)
+def _malformed(request: HttpRequest, error: ValidationError) -> HttpResponse:
+    problems = [f"{each['loc'][-1]}: {each['msg']}." for each in error.errors]
+    body = {"detail": " ".join(problems), "field": str(error.errors[0]["loc"][-1]), "problems": problems}
+    return api.create_response(request, body, status=422)
+
+
+@api.exception_handler(AuthenticationError)
+def _unknown(request: HttpRequest, error: AuthenticationError) -> HttpResponse:
+    response = api.create_response(
+        request, {"detail": "Send a live token as `Authorization: Bearer SECRET`."}, status=401
+    )
+    response["WWW-Authenticate"] = "Bearer"
+    return response
+
+
+@api.exception_handler(BlobDamaged)
+def _damaged(request: HttpRequest, error: BlobDamaged) -> HttpResponse:
+    return api.create_response(request, {"detail": f"Nothing is shown because {error}. Verify the trail."}, status=500)

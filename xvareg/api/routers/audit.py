@@ -1,0 +1,40 @@
+from datetime import UTC, date, datetime, time
+from typing import Any
+
+from ninja import Query, Router, Schema
+
+from xvareg.api.access import DOWNLOAD, READ, Request
+from xvareg.api.shapes import Paging, Rows
+from xvareg.audit.selectors import exported, search
+from xvareg.filings.selectors import state_on
+from xvareg.operations import verification
+
+router = Router(auth=READ)
+
+
+class Verified(Schema):
+    ok: bool
+    fault: str
+    head: str
+
+
+@router.get("/audit", response=Rows, auth=DOWNLOAD)
+def list_events(
+    request: Request, paging: Query[Paging], text: str = "", action: str = "", until: date | None = None
+) -> dict[str, Any]:
+    """The institution's events, newest first, with all that is needed to recompute each hash."""
+    moment = datetime.combine(until, time.max, UTC) if until else None
+    events = search(institution=request.auth.institution, text=text, action=action, until=moment)
+    return {"items": exported(events[paging.offset : paging.offset + paging.limit]), "count": events.count()}
+
+
+@router.post("/audit/verify", response=Verified)
+def verify_trail(request: Request) -> verification.Outcome:
+    """Check the chain of events, and the rows and files that it covers."""
+    return verification.verify_trail(actor=request.auth.user, institution=request.auth.institution)
+
+
+@router.get("/state/{day}", response=dict[str, list[dict[str, Any]]])
+def get_state(request: Request, day: date) -> dict[str, list[dict[str, Any]]]:
+    """Filings, overrides, roles and the rest as they stood at the end of a day (UTC)."""
+    return state_on(institution=request.auth.institution, day=day)

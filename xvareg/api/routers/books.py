@@ -1,0 +1,129 @@
+import json
+import tempfile
+from contextlib import suppress
+from datetime import date, datetime
+from pathlib import Path, PurePosixPath
+from typing import Any, Literal
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from ninja import File, Form, Query, Router, Schema, Status, UploadedFile
+from ninja.pagination import paginate
+
+from calculations.book.tables import TABLES
+from xvareg.accounts.errors import Invalid, NotFound
+from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
+from xvareg.api.shapes import Pages, Paging, Rows, download, page_of, plain
+from xvareg.portfolio import selectors
+from xvareg.portfolio.models import BookVersion
+from xvareg.runs.services import load_book
+
+router = Router(auth=READ)
+
+
+class BookOut(Schema):
+    id: int
+    as_of: date
+    number: int
+    name: str
+    options: dict[str, str]
+    sources: dict[str, str]
+    row_counts: dict[str, int]
+    actor: str
+    created_at: datetime
+
+
+def book_at(request: Request, book: int) -> BookVersion:
+    return one(selectors.versions(institution=request.auth.institution), pk=book)
+
+
+@router.get("/books", response=list[BookOut])
+@paginate(Pages)
+def list_books(request: Request, as_of: date | None = None) -> QuerySet[BookVersion]:
+    return selectors.versions(institution=request.auth.institution, as_of=as_of)
+
+
+@router.post("/books", response={201: BookOut}, auth=PREPARE)
+def upload_book(request: Request, files: File[list[UploadedFile]], settings: Form[str] = "{}") -> Status[BookVersion]:
+    """`files` is a workbook, a ZIP, or a file for each table. `settings` is a JSON object, like `--set`."""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [_save(file, Path(folder)) for file in files]
+        path, name = (paths[0], paths[0].name) if len(paths) == 1 else (Path(folder), f"{len(paths)} files")
+        version = load_book(
+            actor=request.auth.user,
+            institution=request.auth.institution,
+            path=path,
+            settings=_settings(settings),
+            name=name,
+        )
+    return Status(201, version)
+
+
+def _settings(text: str) -> dict[str, str]:
+    with suppress(ValueError, RecursionError):
+        given = json.loads(text)
+        if isinstance(given, dict) and all(isinstance(value, str | int | float) for value in given.values()):
+            return {key: str(value) for key, value in given.items()}
+    raise Invalid('Give the settings as a JSON object, such as {"rulebook": "basel"}.', field="settings")
+
+
+def _save(file: UploadedFile, folder: Path) -> Path:
+    name = PurePosixPath(file.name or "").name
+    if not name.strip(".") or len(name.encode()) > 200 or (folder / name).exists():
+        raise Invalid(f"The file name '{name}' is blank, too long or given twice. Rename the file.", field="files")
+    with (folder / name).open("wb") as saved:
+        saved.writelines(file.chunks())
+    return folder / name
+
+
+@router.get("/books/{int:book}", response=BookOut)
+def get_book(request: Request, book: int) -> BookVersion:
+    return book_at(request, book)
+
+
+@router.get("/books/{int:book}/findings", response=list[dict[str, Any]])
+@paginate(Pages)
+def list_book_findings(request: Request, book: int) -> list[dict[str, Any]]:
+    """What the reader noted. A run adds the findings of its calculations."""
+    return plain(selectors.book_of(book_at(request, book)).findings)
+
+
+@router.get("/books/{int:book}/tables/{table}", response=Rows)
+def list_book_rows(
+    request: Request,
+    book: int,
+    table: str,
+    paging: Query[Paging],
+    counterparty: str = "",
+    netting_set: str = "",
+    trade_id: str = "",
+) -> dict[str, Any]:
+    """An input table as it was read, without overrides. `row` is the row in its source file."""
+    content = selectors.book_of(book_at(request, book))
+    if table not in TABLES:
+        raise NotFound(f"There is no input table {table}. Use one of {', '.join(TABLES)}.")
+    return page_of(content[table], paging, counterparty=counterparty, netting_set=netting_set, trade_id=trade_id)
+
+
+@router.get("/books/{int:book}/files/{path:name}", auth=DOWNLOAD)
+def download_source(request: Request, book: int, name: str) -> FileResponse:
+    return download(selectors.sources_of(book_at(request, book)), name)
+
+
+@router.get("/history/{table}", response=list[dict[str, Any]])
+@paginate(Pages)
+def list_history(
+    request: Request, table: Literal["counterparties", "agreements", "netting_sets", "trades", "hedges"], key: str
+) -> list[dict[str, Any]]:
+    """How one record changed from upload to upload, latest first."""
+    revisions = selectors.history(institution=request.auth.institution, table=table, key=key)
+    return [
+        {
+            "book": each.version.pk,
+            "as_of": each.version.as_of,
+            "row": each.row,
+            "cells": each.cells,
+            "changes": each.changes,
+        }
+        for each in revisions
+    ]

@@ -1,0 +1,174 @@
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from ninja import Field, Query, Router, Schema, Status
+from ninja.pagination import paginate
+
+from xvareg.accounts.models import Role
+from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Allow, Request, one
+from xvareg.api.routers.runs import run_at
+from xvareg.api.shapes import Body, Comment, Pages, Paging, Rows, Seen, Username, download, page_of
+from xvareg.filings import packs, queue, restatements, selectors, services
+from xvareg.filings.models import Filing, Flag
+
+router = Router(auth=READ)
+
+
+class StepOut(Schema):
+    action: str
+    run: int | None = Field(alias="run_id")
+    actor: Username
+    comment: str
+    at: datetime
+
+
+class FlagOut(Schema):
+    id: int
+    cause: int = Field(alias="cause_id")
+    figures: list[str]
+    is_open: bool
+    comment: str
+
+
+class FilingOut(Schema):
+    id: int
+    as_of: date
+    version: int
+    revision: int
+    status: str
+    run: int | None = Field(alias="run_id")
+    restates: int | None = Field(alias="restates_id")
+    reason: str
+    preparer: Username | None
+    approver: Username | None
+    signer: Username | None
+    reference: str
+    filed_at: datetime | None
+    files: dict[str, str] = Field(alias="pack", description="The SHA-256 of each signed file, by name.")
+    steps: list[StepOut]
+    flags: list[FlagOut]
+
+
+class CheckOut(Schema):
+    name: str
+    label: str
+    done: bool
+    blocks: str
+    problems: list[str]
+
+
+class ChecklistOut(Schema):
+    as_of: date
+    due: date
+    status: str
+    filing: int | None = Field(None, alias="filing.id")
+    run: int | None = Field(None, alias="run.id")
+    checks: list[CheckOut] = Field(alias="items")
+
+
+class TaskOut(Schema):
+    kind: str
+    key: str
+    title: str
+    due: date | None
+
+
+class Receipt(Seen):
+    reference: str = ""
+
+
+class Reason(Body):
+    reason: str
+
+
+def _filing(request: Request, filing: int) -> Filing:
+    return one(selectors.filings(institution=request.auth.institution), pk=filing)
+
+
+@router.get("/queue", response=list[TaskOut])
+@paginate(Pages)
+def list_tasks(request: Request) -> list[queue.Task]:
+    """What awaits you."""
+    return queue.work_queue(user=request.auth.user, institution=request.auth.institution)
+
+
+@router.get("/quarters/{as_of}", response=ChecklistOut)
+def get_checklist(request: Request, as_of: date) -> selectors.Checklist:
+    return selectors.checklist(institution=request.auth.institution, as_of=as_of)
+
+
+@router.post("/runs/{int:run}/submit", response=FilingOut, auth=PREPARE)
+def submit_filing(request: Request, run: int, body: Comment) -> Filing:
+    return services.submit_filing(actor=request.auth.user, run=run_at(request, run), comment=body.comment)
+
+
+@router.get("/filings", response=list[FilingOut])
+@paginate(Pages)
+def list_filings(request: Request, as_of: date | None = None) -> QuerySet[Filing]:
+    return selectors.filings(institution=request.auth.institution, as_of=as_of).prefetch_related(
+        "steps__actor", "flags"
+    )
+
+
+@router.get("/filings/{int:filing}", response=FilingOut)
+def get_filing(request: Request, filing: int) -> Filing:
+    return _filing(request, filing)
+
+
+@router.post("/filings/{int:filing}/approve", response=FilingOut, auth=APPROVE)
+def approve_filing(request: Request, filing: int, body: Seen) -> Filing:
+    return services.approve_filing(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
+
+
+@router.post("/filings/{int:filing}/sign", response=FilingOut, auth=Allow(Role.SIGNER))
+def sign_filing(request: Request, filing: int, body: Seen) -> Filing:
+    return services.sign_filing(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
+
+
+@router.post("/filings/{int:filing}/file", response=FilingOut, auth=Allow(Role.PREPARER, Role.SIGNER))
+def file_filing(request: Request, filing: int, body: Receipt) -> Filing:
+    """Record that the return was sent, and lock the period."""
+    return services.file_filing(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
+
+
+@router.post("/filings/{int:filing}/send-back", response=FilingOut, auth=WORK)
+def send_back_filing(request: Request, filing: int, body: Seen) -> Filing:
+    return services.send_back(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
+
+
+@router.post("/filings/{int:filing}/comments", response=FilingOut, auth=WORK)
+def comment_on_filing(request: Request, filing: int, body: Comment) -> Filing:
+    return services.add_comment(actor=request.auth.user, filing=_filing(request, filing), comment=body.comment)
+
+
+@router.post("/filings/{int:filing}/restate", response={201: FilingOut}, auth=PREPARE)
+def restate_filing(request: Request, filing: int, body: Reason) -> Status[Filing]:
+    """Open the next version, and unlock the period for it."""
+    return Status(
+        201, services.restate_filing(actor=request.auth.user, filing=_filing(request, filing), reason=body.reason)
+    )
+
+
+@router.post("/filings/{int:filing}/abandon", response=FilingOut, auth=WORK)
+def abandon_restatement(request: Request, filing: int, body: Seen) -> Filing:
+    return services.abandon_restatement(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
+
+
+@router.get("/filings/{int:filing}/changes", response=Rows)
+def list_changed_figures(request: Request, filing: int, paging: Query[Paging]) -> dict[str, Any]:
+    """What a restatement changed."""
+    return page_of(restatements.changed_figures(filing=_filing(request, filing)), paging)
+
+
+@router.get("/filings/{int:filing}/files/{name}", auth=DOWNLOAD)
+def download_signed_file(request: Request, filing: int, name: str) -> FileResponse:
+    return download(packs.final_files(filing=_filing(request, filing)), name)
+
+
+@router.post("/flags/{int:flag}/clear", response=FlagOut, auth=APPROVE)
+def clear_flag(request: Request, flag: int, body: Comment) -> Flag:
+    """Decide that a quarter which a restatement affects need not be restated too."""
+    found = one(Flag.objects.filter(filing__institution=request.auth.institution), pk=flag)
+    return restatements.clear_flag(actor=request.auth.user, flag=found, comment=body.comment)

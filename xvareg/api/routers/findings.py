@@ -1,0 +1,85 @@
+from datetime import date
+from typing import Any
+
+from ninja import Field, Router, Schema, Status
+from ninja.pagination import paginate
+
+from calculations.findings import Severity
+from calculations.overrides.governed import Deviation
+from xvareg.accounts.selectors import person
+from xvareg.api.access import APPROVE, PREPARE, READ, Request, one
+from xvareg.api.routers.runs import run_at
+from xvareg.api.shapes import Body, Comment, Pages, Username, plain
+from xvareg.filings import checks, findings
+from xvareg.filings.models import Explanation
+
+router = Router(auth=READ)
+
+
+class ExplanationOut(Schema):
+    id: int
+    as_of: date
+    code: str
+    text: str
+    owner: Username
+    author: Username
+
+
+class FindingOut(Schema):
+    finding: dict[str, Any]
+    explanation: ExplanationOut | None
+    carried: bool
+    accepted_by: Username | None
+    needs_explanation: bool
+    needs_acceptance: bool
+
+    @staticmethod
+    def resolve_finding(reviewed: findings.Reviewed) -> dict[str, Any]:
+        return plain(reviewed.finding)
+
+
+class ExplanationIn(Body):
+    code: str
+    subject: str | None = Field(None, description="Leave out to cover every finding with the code.")
+    text: str = ""
+    owner: str | None = None
+
+
+class DeviationOut(Schema):
+    kind: str
+    target: str
+    scope: str
+    value: str
+    expected: str
+
+
+@router.get("/runs/{int:run}/findings", response=list[FindingOut])
+@paginate(Pages)
+def list_findings(
+    request: Request, run: int, severity: Severity | None = None, code: str = ""
+) -> list[findings.Reviewed]:
+    reviewed = findings.reviewed_findings(run=run_at(request, run))
+    return [each for each in reviewed if severity in (None, each.finding.severity) and code in ("", each.finding.code)]
+
+
+@router.post("/runs/{int:run}/explanations", response={201: ExplanationOut}, auth=PREPARE)
+def explain_finding(request: Request, run: int, body: ExplanationIn) -> Status[Explanation]:
+    owner = person(institution=request.auth.institution, username=body.owner, field="owner") if body.owner else None
+    given = body.dict(exclude={"owner"})
+    return Status(201, findings.explain(actor=request.auth.user, run=run_at(request, run), owner=owner, **given))
+
+
+@router.post("/runs/{int:run}/explanations/{int:explanation}/accept", response=ExplanationOut, auth=APPROVE)
+def accept_explanation(request: Request, run: int, explanation: int, body: Comment) -> Explanation:
+    found = one(Explanation.objects.filter(institution=request.auth.institution), pk=explanation)
+    findings.accept_explanation(
+        actor=request.auth.user, run=run_at(request, run), explanation=found, comment=body.comment
+    )
+    return found
+
+
+@router.get("/runs/{int:run}/unapproved", response=list[DeviationOut])
+@paginate(Pages)
+def list_unapproved_values(request: Request, run: int) -> list[Deviation]:
+    """The values in the run's book or settings that block submission until an override approves them."""
+    return checks.deviations(run=run_at(request, run))

@@ -1,0 +1,186 @@
+import base64
+import binascii
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from ninja import Field, Router, Schema, Status
+from ninja.pagination import paginate
+
+from calculations.overrides.targets import Kind, Target, targets
+from xvareg.accounts.errors import Invalid
+from xvareg.accounts.selectors import person
+from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Request, one
+from xvareg.api.shapes import Body, Comment, Pages, Seen, Username, download
+from xvareg.approvals import models, overrides, selectors
+from xvareg.approvals.models import Override
+from xvareg.audit import blobs
+from xvareg.filings import effects
+
+router = Router(auth=READ)
+
+
+class EffectOut(Schema):
+    run: int = Field(alias="run_id")
+    as_of: date
+    material: bool
+    replaced: dict[str, str]
+    measures: list[dict[str, Any]] = Field(alias="rows")
+
+
+class DecisionOut(Schema):
+    revision: int
+    verdict: str
+    actor: Username
+    comment: str
+    at: datetime
+
+
+class OverrideOut(Schema):
+    number: int
+    revision: int
+    status: str
+    kind: str
+    target: str
+    scope: list[str]
+    value: str
+    reason: str
+    starts: date
+    expires: date
+    owner: Username
+    author: Username
+    attachment_name: str
+    renews: int | None = Field(None, alias="renews.number")
+    renewals: int
+    approvals_needed: int
+    approvers: list[Username]
+    effect: EffectOut | None = Field(alias="assessment")
+    decisions: list[DecisionOut]
+
+    @staticmethod
+    def resolve_scope(override: Override) -> list[str]:
+        return override.scope.splitlines()
+
+
+class TargetOut(Schema):
+    name: str
+    help: str
+    scope: str
+
+
+class AttachmentIn(Body):
+    name: str
+    base64: str
+
+
+class OverrideIn(Body):
+    kind: Kind
+    target: str = ""
+    scope: list[str] = Field([], description="The keys of the rows, as the target's `scope` describes them.")
+    value: str = ""
+    reason: str
+    starts: date
+    expires: date
+    owner: str | None = None
+    attachment: AttachmentIn | None = None
+
+
+class OverrideEdit(OverrideIn):
+    revision: int
+
+
+class Renewal(Body):
+    expires: date
+    reason: str
+
+
+def _override(request: Request, number: int) -> Override:
+    return one(selectors.overrides(institution=request.auth.institution), number=number)
+
+
+def _terms(request: Request, body: OverrideIn) -> overrides.Terms:
+    owner = person(institution=request.auth.institution, username=body.owner, field="owner") if body.owner else None
+    try:
+        attached = body.attachment
+        attachment = (
+            overrides.Attachment(attached.name, base64.b64decode(attached.base64, validate=True)) if attached else None
+        )
+    except (binascii.Error, ValueError):
+        raise Invalid("The attachment is not Base64. Encode it without line breaks.", field="attachment") from None
+    given = body.dict(include={"kind", "target", "value", "reason", "starts", "expires"})
+    return overrides.Terms(**given, scope="\n".join(body.scope), owner=owner, attachment=attachment)
+
+
+@router.get("/override-targets/{kind}", response=list[TargetOut])
+@paginate(Pages)
+def list_override_targets(request: Request, kind: Kind) -> list[Target]:
+    return list(targets(kind).values())
+
+
+@router.get("/overrides", response=list[OverrideOut])
+@paginate(Pages)
+def list_overrides(request: Request, status: models.Status | None = None) -> QuerySet[Override]:
+    """The register."""
+    return selectors.overrides(institution=request.auth.institution, status=status or "")
+
+
+@router.post("/overrides", response={201: OverrideOut}, auth=PREPARE)
+def propose_override(request: Request, body: OverrideIn) -> Status[Override]:
+    terms = _terms(request, body)
+    return Status(
+        201, effects.propose_override(actor=request.auth.user, institution=request.auth.institution, terms=terms)
+    )
+
+
+@router.get("/overrides/{int:number}", response=OverrideOut)
+def get_override(request: Request, number: int) -> Override:
+    return _override(request, number)
+
+
+@router.put("/overrides/{int:number}", response=OverrideOut, auth=PREPARE)
+def edit_override(request: Request, number: int, body: OverrideEdit) -> Override:
+    """An edit voids every approval."""
+    override, terms = _override(request, number), _terms(request, body)
+    return effects.edit_override(actor=request.auth.user, override=override, terms=terms, revision=body.revision)
+
+
+@router.get("/overrides/{int:number}/attachment", auth=DOWNLOAD)
+def download_attachment(request: Request, number: int) -> FileResponse:
+    override = _override(request, number)
+    files = {override.attachment_name: override.attachment} if override.attachment else {}
+    return download(blobs.StoredFiles(files), override.attachment_name or "attached")
+
+
+@router.post("/overrides/{int:number}/assess", response=EffectOut, auth=WORK)
+def assess_override(request: Request, number: int) -> models.Assessment:
+    """Calculate its effect again, on the latest run."""
+    return effects.assess_override(actor=request.auth.user, override=_override(request, number))
+
+
+@router.post("/overrides/{int:number}/approve", response=OverrideOut, auth=APPROVE)
+def approve_override(request: Request, number: int, body: Seen) -> Override:
+    """A material override stays pending until a second approver has done the same."""
+    return overrides.approve_override(actor=request.auth.user, override=_override(request, number), **body.dict())
+
+
+@router.post("/overrides/{int:number}/reject", response=OverrideOut, auth=APPROVE)
+def reject_override(request: Request, number: int, body: Comment) -> Override:
+    return overrides.reject_override(actor=request.auth.user, override=_override(request, number), **body.dict())
+
+
+@router.post("/overrides/{int:number}/withdraw", response=OverrideOut, auth=PREPARE)
+def withdraw_override(request: Request, number: int, body: Comment) -> Override:
+    return overrides.withdraw_override(actor=request.auth.user, override=_override(request, number), **body.dict())
+
+
+@router.post("/overrides/{int:number}/revoke", response=OverrideOut, auth=APPROVE)
+def revoke_override(request: Request, number: int, body: Comment) -> Override:
+    return overrides.revoke_override(actor=request.auth.user, override=_override(request, number), **body.dict())
+
+
+@router.post("/overrides/{int:number}/renew", response={201: OverrideOut}, auth=PREPARE)
+def renew_override(request: Request, number: int, body: Renewal) -> Status[Override]:
+    return Status(
+        201, effects.renew_override(actor=request.auth.user, override=_override(request, number), **body.dict())
+    )

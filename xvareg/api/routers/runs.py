@@ -1,0 +1,112 @@
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import FileResponse
+from ninja import Field, Router, Schema, Status
+from ninja.pagination import paginate
+
+from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
+from xvareg.api.routers.books import book_at
+from xvareg.api.shapes import Body, Pages, download, plain
+from xvareg.filings import checks, packs
+from xvareg.runs import replay, selectors, services
+from xvareg.runs.models import Run
+
+router = Router(auth=READ)
+
+
+class RunOut(Schema):
+    id: int
+    book: int = Field(alias="book_id")
+    as_of: date
+    status: str
+    step: str
+    percent: int
+    error: str
+    rulebook: str
+    options: dict[str, str]
+    summary: dict[str, float]
+    finding_counts: dict[str, int]
+    actor: str
+    created_at: datetime
+    finished_at: datetime | None
+    input_hash: str
+    rulebook_hash: str
+    result_hash: str
+    code_version: str
+
+
+class RunDetail(RunOut):
+    stale: list[str] = Field(description="Why the book must be run again before it is filed, if it must.")
+    refusal: list[dict[str, Any]] = Field(description="The findings that made the run fail, if any did.")
+
+    @staticmethod
+    def resolve_stale(run: Run) -> list[str]:
+        return checks.stale_reasons(run=run)
+
+    @staticmethod
+    def resolve_refusal(run: Run) -> list[dict[str, Any]]:
+        return plain(selectors.refusal_findings(run))
+
+
+class NewRun(Body):
+    book: int
+    settings: dict[str, str] = {}
+
+
+class ReplayOut(Schema):
+    agrees: bool
+    identical: bool
+    code_version: str
+    refusal: str
+    differences: list[str]
+
+    @staticmethod
+    def resolve_differences(outcome: replay.Replay) -> list[str]:
+        return [str(each) for each in outcome.differences]
+
+
+def run_at(request: Request, run: int) -> Run:
+    """The run, if it is of the caller's institution."""
+    return one(selectors.runs(institution=request.auth.institution), pk=run)
+
+
+@router.get("/runs", response=list[RunOut])
+@paginate(Pages)
+def list_runs(request: Request, as_of: date | None = None) -> QuerySet[Run]:
+    return selectors.runs(institution=request.auth.institution, as_of=as_of)
+
+
+@router.post("/runs", response={202: RunOut}, auth=PREPARE)
+def start_run(request: Request, body: NewRun) -> Status[Run]:
+    """Freeze a book under the overrides in force and queue it. Poll the run for its status."""
+    run = services.start_run(actor=request.auth.user, book=book_at(request, body.book), settings=body.settings)
+    return Status(202, run)
+
+
+@router.get("/runs/{int:run}", response=RunDetail)
+def get_run(request: Request, run: int) -> Run:
+    return run_at(request, run)
+
+
+@router.post("/runs/{int:run}/cancel", response=RunOut, auth=PREPARE)
+def cancel_run(request: Request, run: int) -> Run:
+    return services.cancel_run(actor=request.auth.user, run=run_at(request, run))
+
+
+@router.post("/runs/{int:run}/replay", response=ReplayOut)
+def replay_run(request: Request, run: int) -> replay.Replay:
+    """Recompute the run from its frozen inputs, and compare."""
+    return replay.replay_run(actor=request.auth.user, run=run_at(request, run))
+
+
+@router.get("/runs/{int:run}/files", response=list[str])
+def list_draft_files(request: Request, run: int) -> list[str]:
+    """The files of the sealed draft pack, which is made when first asked for."""
+    return list(packs.draft_pack(actor=request.auth.user, run=run_at(request, run)))
+
+
+@router.get("/runs/{int:run}/files/{name}", auth=DOWNLOAD)
+def download_draft_file(request: Request, run: int, name: str) -> FileResponse:
+    return download(packs.draft_pack(actor=request.auth.user, run=run_at(request, run)), name)

@@ -1,0 +1,138 @@
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from ninja import Field, Router, Schema, Status
+from ninja.pagination import paginate
+
+from xvareg.api.access import APPROVE, PREPARE, READ, Allow, Request, one
+from xvareg.api.routers.runs import run_at
+from xvareg.api.shapes import Body, Comment, Pages, Username
+from xvareg.approvals import permissions, proposals, selectors
+from xvareg.approvals.models import Permission, Record, Resolution, StandingChange
+from xvareg.filings import standing
+
+router = Router(auth=READ)
+
+
+class RecordOut(Schema):
+    id: int
+    status: str
+    reason: str
+    starts: date
+    author: Username
+    approver: Username | None
+    comment: str
+
+
+class ResolutionOut(Schema):
+    column: str
+    uploaded: str
+    choice: str
+    as_of: date
+    actor: Username
+    comment: str
+
+
+class StandingChangeOut(RecordOut):
+    table: str
+    key: str
+    values: dict[str, str]
+    replaced: dict[str, str]
+    resolutions: list[ResolutionOut]
+
+
+class PermissionOut(RecordOut):
+    method: str
+    ends: date | None
+
+
+class ConflictOut(Schema):
+    change: int = Field(alias="change.id")
+    table: str = Field(alias="change.table")
+    key: str = Field(alias="change.key")
+    column: str
+    value: str
+    uploaded: str
+
+
+class StandingChangeIn(Body):
+    table: StandingChange.Table
+    key: str
+    values: dict[str, str]
+    reason: str
+    starts: date | None = None
+
+
+class PermissionIn(Body):
+    method: Permission.Method
+    starts: date
+    ends: date | None = None
+    reason: str
+
+
+class ResolutionIn(Body):
+    change: int
+    column: str
+    choice: Resolution.Choice
+    comment: str
+
+
+@router.get("/standing-changes", response=list[StandingChangeOut])
+@paginate(Pages)
+def list_standing_changes(request: Request, table: str = "", key: str = "") -> QuerySet[StandingChange]:
+    return selectors.standing_changes(institution=request.auth.institution, table=table, key=key)
+
+
+@router.post("/standing-changes", response={201: StandingChangeOut}, auth=PREPARE)
+def propose_standing_change(request: Request, body: StandingChangeIn) -> Status[StandingChange]:
+    return Status(
+        201, standing.propose_change(actor=request.auth.user, institution=request.auth.institution, **body.dict())
+    )
+
+
+@router.get("/runs/{int:run}/conflicts", response=list[ConflictOut])
+@paginate(Pages)
+def list_conflicts(request: Request, run: int) -> list[standing.Disagreement]:
+    """Where the run's upload disagrees with a standing change, and nobody has chosen."""
+    return standing.conflicts(run=run_at(request, run))
+
+
+@router.post("/runs/{int:run}/conflicts", response={201: ResolutionOut}, auth=PREPARE)
+def resolve_conflict(request: Request, run: int, body: ResolutionIn) -> Status[Resolution]:
+    change = one(selectors.standing_changes(institution=request.auth.institution), pk=body.change)
+    chosen = body.dict(exclude={"change"})
+    return Status(
+        201, standing.resolve_conflict(actor=request.auth.user, run=run_at(request, run), change=change, **chosen)
+    )
+
+
+@router.get("/permissions", response=list[PermissionOut])
+@paginate(Pages)
+def list_permissions(request: Request) -> QuerySet[Permission]:
+    return selectors.permissions(institution=request.auth.institution)
+
+
+@router.post("/permissions", response={201: PermissionOut}, auth=PREPARE)
+def propose_permission(request: Request, body: PermissionIn) -> Status[Permission]:
+    return Status(
+        201,
+        permissions.propose_permission(actor=request.auth.user, institution=request.auth.institution, **body.dict()),
+    )
+
+
+def _add_decision(
+    path: str, records: Callable[..., QuerySet[Any]], shape: type[Schema], verb: str, auth: Allow
+) -> None:
+    def decide(request: Request, record: int, body: Comment) -> Record:
+        found = one(records(institution=request.auth.institution), pk=record)
+        return getattr(proposals, verb)(actor=request.auth.user, record=found, comment=body.comment)
+
+    decide.__name__ = f"{verb}_{path.replace('-', '_').removesuffix('s')}"
+    router.post(f"/{path}/{{int:record}}/{verb}", response=shape, auth=auth)(decide)
+
+
+for _verb, _auth in {"approve": APPROVE, "reject": APPROVE, "withdraw": PREPARE, "revoke": APPROVE}.items():
+    _add_decision("standing-changes", selectors.standing_changes, StandingChangeOut, _verb, _auth)
+    _add_decision("permissions", selectors.permissions, PermissionOut, _verb, _auth)

@@ -1,0 +1,158 @@
+"""Create people, and manage their roles, passwords and API tokens."""
+
+import argparse
+import getpass
+import secrets
+import sys
+from typing import TYPE_CHECKING
+
+from xvareg.commands import DONE
+from xvareg.commands._django import start_django
+
+if TYPE_CHECKING:
+    from django.contrib.auth.models import User
+
+    from xvareg.accounts.models import Institution
+
+ROLES = ("preparer", "approver", "signer", "supervisor", "administrator")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(metavar="ACTION", required=True, dest="action")
+
+    def action(name: str, line: str, *, role: bool = False, password: bool = False) -> argparse.ArgumentParser:
+        sub = actions.add_parser(name, help=line, description=line)
+        sub.add_argument("username", metavar="USERNAME")
+        if role:
+            sub.add_argument("--role", required=True, choices=ROLES)
+            sub.add_argument("--institution", metavar="NAME", help="as in its books; needed unless there is only one")
+        if password:
+            sub.add_argument("--ask-password", action="store_true", help="read it from the terminal or standard input")
+        return sub
+
+    actions.add_parser("list", help="List everyone, with their roles and live tokens.")
+    add = action("add", "Create a person, and print a random password.", role=True, password=True)
+    add.add_argument("--name", default="", help="the name that signed reports carry")
+    add.add_argument("--email", default="")
+    add.add_argument("--no-password", action="store_true", help="for someone who uses single sign-on")
+    add.add_argument("--new-institution", action="store_true", help="create the institution, beside those that exist")
+    action("grant", "Grant a role.", role=True)
+    action("revoke", "Revoke a role.", role=True)
+    action("password", "Replace a password, and print the new one.", password=True)
+    action("deactivate", "Shut a person out of the site and the API.")
+    action("activate", "Let them back.")
+    action("unlock", "End a lock-out after failed sign-ins.")
+    action("remove-authenticator", "Remove the second factor of someone who has lost it.")
+    token = action("token", "Issue an API token, and print its secret.")
+    token.add_argument("--name", default="command line", help="what will use it")
+    token.add_argument("--days", type=int, default=90, metavar="N", help="how long it lasts; default: 90")
+    action("revoke-token", "Revoke an API token.").add_argument("prefix", metavar="PREFIX", help="as `list` shows it")
+
+
+def run(args: argparse.Namespace) -> int:
+    operator = start_django()
+    if args.action == "list":
+        _list()
+    elif args.action == "add":
+        _add(operator, args)
+    elif args.action in ("token", "revoke-token"):
+        _token(operator, _user(args.username), args)
+    else:
+        _change(operator, _user(args.username), args)
+    return DONE
+
+
+def _list() -> None:
+    from django.contrib.auth.models import User
+
+    for user in User.objects.order_by("username"):
+        print(f"{user.username}  {user.get_full_name()}".rstrip() + ("" if user.is_active else "  (deactivated)"))
+        for held in user.memberships.filter(revoked_at=None).select_related("institution"):
+            print(f"  {held.role} at {held.institution}")
+        for token in (each for each in user.tokens.all() if each.is_live):
+            print(f"  token {token.prefix} for {token.name}, until {token.expires_at:%Y-%m-%d}")
+
+
+def _add(operator: str, args: argparse.Namespace) -> None:
+    from django.db import transaction
+
+    from xvareg.accounts import services
+    from xvareg.accounts.models import Institution
+
+    password = None if args.no_password else _password(args)
+    first_name, _, last_name = args.name.strip().partition(" ")
+    with transaction.atomic():
+        if args.institution and (args.new_institution or not Institution.objects.exists()):
+            services.ensure_institution(actor=operator, name=args.institution)
+        institution = _institution(args.institution)
+        person = {"username": args.username, "first_name": first_name, "last_name": last_name, "email": args.email}
+        services.create_user(actor=operator, institution=institution, role=args.role, password=password, **person)
+    print(f"{args.username} is {args.role} at {institution}.")
+    if password and not args.ask_password:
+        print(f"Password: {password}")
+
+
+def _change(operator: str, user: "User", args: argparse.Namespace) -> None:
+    from xvareg.accounts import services
+    from xvareg.web import recovery
+
+    match args.action:
+        case "grant" | "revoke":
+            institution = _institution(args.institution)
+            change = services.grant_role if args.action == "grant" else services.revoke_role
+            change(actor=operator, institution=institution, user=user, role=args.role)
+            print(f"{user} is {'now' if args.action == 'grant' else 'no longer'} {args.role} at {institution}.")
+        case "password":
+            services.set_password(actor=operator, user=user, password=(password := _password(args)))
+            print("The password is changed." if args.ask_password else f"Password: {password}")
+        case "activate" | "deactivate":
+            services.set_active(actor=operator, user=user, active=args.action == "activate")
+            print(f"{user} is {args.action}d.")
+        case "unlock":
+            recovery.unlock(actor=operator, user=user)
+            print(f"{user} may try to sign in again.")
+        case "remove-authenticator":
+            recovery.remove_authenticator(actor=operator, user=user)
+            print(f"{user} has no second factor now.")
+
+
+def _token(operator: str, user: "User", args: argparse.Namespace) -> None:
+    from xvareg.accounts import tokens
+    from xvareg.accounts.errors import NotFound
+
+    if args.action == "token":
+        print(tokens.issue_token(actor=operator, user=user, name=args.name, days=args.days)[1])
+    elif token := user.tokens.filter(prefix=args.prefix[: tokens.PREFIX_LENGTH]).first():
+        tokens.revoke_token(actor=operator, token=token)
+        print(f"The token {token} is revoked.")
+    else:
+        raise NotFound(f"{user} has no token that starts so. `xvareg user list` shows them.")
+
+
+def _password(args: argparse.Namespace) -> str:
+    """Never an argument, which other users of the machine could read."""
+    if not args.ask_password:
+        return secrets.token_urlsafe(15)
+    return getpass.getpass("Password: ") if sys.stdin.isatty() else sys.stdin.readline().rstrip("\r\n")
+
+
+def _user(username: str) -> "User":
+    from django.contrib.auth.models import User
+
+    from xvareg.accounts.errors import NotFound, checked
+
+    if user := User.objects.filter(username__iexact=checked(username, field="username")).first():
+        return user
+    raise NotFound(f"There is no user {username}. `xvareg user list` shows everyone.")
+
+
+def _institution(name: str | None) -> "Institution":
+    from xvareg.accounts.errors import NotFound
+    from xvareg.accounts.models import Institution
+
+    known = list(Institution.objects.all())
+    matching = [each for each in known if name is None or name.strip() in (each.name, each.slug)]
+    if len(matching) == 1:
+        return matching[0]
+    names = ", ".join(each.name for each in known) or "none yet"
+    raise NotFound(f"Name an institution with --institution. There are: {names}. `add --new-institution` makes one.")
