@@ -19,7 +19,7 @@ class Caller:
             return self.client.get(path, body)
         return getattr(self.client, method.lower())(path, body or {}, content_type="application/json")
 
-    def ok(self, method, path, **body):
+    def ok(self, method, path, /, **body):
         response = self.send(method, path, body)
         assert response.status_code < 300, response.content
         return response.json() if response.status_code != 204 else None
