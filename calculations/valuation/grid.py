@@ -29,6 +29,10 @@ class Grid:
     def times(self) -> Floats:
         return self.days[: self.steps + 1] / DAYS_A_YEAR
 
+    def times_to(self, horizon: float) -> Floats:
+        """Today, and the dates up to the first one at or after the horizon."""
+        return self.times[: max(int(self.rows_to(np.array(horizon))), 2)]
+
     def rows_to(self, horizon: Floats) -> np.ndarray:
         """How many dates a profile has that ends on the first one at or after its horizon."""
         return np.minimum(np.searchsorted(self.times, horizon), self.steps) + 1

@@ -7,38 +7,34 @@ from calculations.arrays import Floats, ratio
 from calculations.valuation.hull_white import log_bond
 from calculations.valuation.model import Model
 from calculations.valuation.sampling import Sampler
-from calculations.valuation.scenarios import Scenarios
+from calculations.valuation.scenarios import Horizons, Scenarios
 
 _BOND_YEARS = 5.0
-_AT_ONCE_CELLS = 1 << 21
 _ROUNDING = 1e-12
 
 
-def martingale_checks(model: Model, sampler: Sampler, most_errors: float) -> pd.DataFrame:
+def martingale_checks(
+    model: Model, sampler: Sampler, currencies: Horizons, assets: Horizons, most_errors: float
+) -> pd.DataFrame:
     """A short rate is tried on a five-year bond, an exchange rate on the currency's cash, an asset on itself.
 
-    `day` is the worst grid date of each.
+    Each is tried for as long as a trade depends on it, and `day` is its worst grid date.
     """
-    times, logs = sampler.grid.times, {}
-    for currency in np.flatnonzero((model.rate_factor >= 0) | (model.fx_factor >= 0)):
-        scenarios = Scenarios(model, sampler, [currency], [])
+    grid, worst = sampler.grid, {}
+    for currency, horizon in currencies.items():
+        times, scenarios = grid.times_to(horizon), Scenarios(model, sampler, {currency: horizon}, {})
         moment, place = scenarios.at(times), scenarios.currency_at(currency)
         a, sigma, now = model.mean_reversion[currency], model.rate_volatility[currency], times[:, None]
-        bond = log_bond(a, sigma, now, now + _BOND_YEARS, moment.state[place]) + moment.log_cash[place]
-        for factor, deflated in (
-            (model.rate_factor[currency], bond),
-            (model.fx_factor[currency], moment.log_cash[place]),
-        ):
-            if factor >= 0:
-                logs[factor] = _worst(deflated)
-    assets, step = list(model.assets.values()), max(_AT_ONCE_CELLS // (len(times) * sampler.paths), 1)
-    for first in range(0, len(assets), step):
-        scenarios = Scenarios(model, sampler, [], assets[first : first + step])
-        logs |= dict(zip(scenarios.assets, map(_worst, scenarios.at(times).log_asset), strict=True))
-    rows = [
-        (model.factors[factor], sampler.grid.days[date], mean, error) for factor, (date, mean, error) in logs.items()
-    ]
-    table = pd.DataFrame(rows, columns=["factor", "day", "ratio", "error"])
+        bond = log_bond(a, sigma, now, now + _BOND_YEARS, moment.state[place])
+        worst[model.rate_factor[currency]] = _worst(bond + moment.log_cash[place])
+        worst[model.fx_factor[currency]] = _worst(moment.log_cash[place])
+    for asset, horizon in assets.items():
+        scenarios = Scenarios(model, sampler, {}, {asset: horizon})
+        worst[asset] = _worst(scenarios.log_asset(np.array([asset]), grid.times_to(horizon)))
+    rows = [(model.factors[factor], grid.days[date], *rest) for factor, (date, *rest) in worst.items() if factor >= 0]
+    table = pd.DataFrame(rows, columns=["factor", "day", "ratio", "error"]).astype(
+        {"day": int, "ratio": float, "error": float}
+    )
     return table.assign(passed=(table["ratio"] - 1).abs() <= most_errors * table["error"] + _ROUNDING)
 
 

@@ -33,13 +33,16 @@ class Calibration:
     estimated: Pairs  # correlations from the history
     given: Pairs
     faults: tuple[str, ...]  # why a correlation matrix is not valid
-    usable: bool  # no parameter is out of range
+    spellings: dict[str, str]  # the book's own, by `name_key`
+
+    def spelled(self, factor: str) -> str:
+        return self.spellings.get(factor, factor)
 
 
 def calibration(calc: Calculation, market: Market, base: Calibration | None = None) -> Calibration:
     """With `base`, the parameters that it calibrated stand, and nothing is calibrated again."""
     currencies = _currencies(calc)
-    parameters, usable = _given(calc, currencies)
+    parameters = _given(calc, currencies)
     if base:
         parameters, estimated = base.parameters | parameters, base.estimated
     else:
@@ -60,6 +63,8 @@ def calibration(calc: Calculation, market: Market, base: Calibration | None = No
     given = _correlations(calc, factors, currencies)
     pairs = {pair: values for pair, values in (estimated | given).items() if set(pair) <= set(factors)}
 
+    texts = [*calc.book["price_history"]["factor"].unique(), *calc.book["models"]["factor"].unique()]
+    spellings = {name_key(text): text for text in texts if name_key(text) not in currencies}
     models, faults = [], []
     stressed = any(not np.isnan(values[1]) for values in [*parameters.values(), *pairs.values()])
     for which in range(1 + stressed):
@@ -67,9 +72,11 @@ def calibration(calc: Calculation, market: Market, base: Calibration | None = No
         matrix = _matrix(factors, pairs, which)
         if not given:
             matrix = history.made_valid(matrix)
-        faults += _faults(matrix, factors, ("current", "stressed")[which])
+        faults += _faults(matrix, tuple(spellings.get(name, name) for name in factors), ("current", "stressed")[which])
         models.append(Model(home, market.currencies, values, factors, matrix, assets))
-    return Calibration(models[0], models[1] if stressed else None, parameters, estimated, given, tuple(faults), usable)
+    return Calibration(
+        models[0], models[1] if stressed else None, parameters, estimated, given, tuple(faults), spellings
+    )
 
 
 def _currencies(calc: Calculation) -> set[str]:
@@ -81,7 +88,7 @@ def _currencies(calc: Calculation) -> set[str]:
     return (named | known) - set(names[table["parameter"] == "spot"])
 
 
-def _given(calc: Calculation, currencies: set[str]) -> tuple[Parameters, bool]:
+def _given(calc: Calculation, currencies: set[str]) -> Parameters:
     table = calc.book["models"]
     table = table.assign(key=table["factor"].map(name_key), parameter=table["parameter"].astype("str"))
     limits = np.array([_RANGES.get(name, (np.finfo(float).tiny, np.inf)) for name in table["parameter"]]).reshape(-1, 2)
@@ -102,7 +109,7 @@ def _given(calc: Calculation, currencies: set[str]) -> tuple[Parameters, bool]:
     calc.report_rows(Severity.NOTE, "model.stressed_price", "models", moved, message, column="stressed_value")
     kept = table.assign(stressed_value=table["stressed_value"].mask(level))[~wrong]
     rows = zip(kept["key"], kept["parameter"], kept["value"], kept["stressed_value"], strict=True)
-    return {(key, name): (value, stressed, "given") for key, name, value, stressed in rows}, not wrong.any()
+    return {(key, name): (value, stressed, "given") for key, name, value, stressed in rows}
 
 
 def factor_named(text: str, home: str, currencies: set[str]) -> tuple[str, str, int]:
@@ -170,11 +177,11 @@ def _faults(matrix: Floats, factors: tuple[str, ...], which: str) -> list[str]:
 
 def parameter_table(found: Calibration) -> pd.DataFrame:
     """Every parameter in force, and each correlation that is not zero."""
-    rows = [(name, parameter, *values) for (name, parameter), values in found.parameters.items()]
+    rows = [(found.spelled(name), parameter, *values) for (name, parameter), values in found.parameters.items()]
     factors, current = found.current.factors, found.current.correlation
     stressed = found.stressed.correlation if found.stressed else np.full(current.shape, np.nan)
     for one, other in zip(*np.nonzero(np.triu(np.abs(current) + np.abs(fill(stressed, 0)), 1)), strict=True):
         source = "given" if tuple(sorted((factors[one], factors[other]))) in found.given else "history"
         values = (current[one, other], stressed[one, other])
-        rows.append((factors[one], f"correlation with {factors[other]}", *values, source))
+        rows.append((found.spelled(factors[one]), f"correlation with {found.spelled(factors[other])}", *values, source))
     return pd.DataFrame(rows, columns=["factor", "parameter", "value", "stressed_value", "source"])

@@ -80,6 +80,7 @@ def _trades(calc: Calculation, prices: Prices, offsets: Floats, simulated: Bools
         offset=np.where(simulated, offsets * (anchoring != "none"), fill(value, 0)),
         runs_off=np.where(simulated, anchoring == "linear", value < 0),
         addon=by_addon.to_numpy() * notional * lookup(kind, rules["valuation.addon_volatility"]),
+        duration_from=fill(days_after(book, table["start_date"]), 0) / DAYS_A_YEAR,
         duration_to=np.where(kind.isin(_BY_DURATION), end, np.nan),
     )
 

@@ -11,7 +11,7 @@ from calculations.arrays import Floats, group_sum, positions
 from calculations.calculation import Calculation
 from calculations.ifrs13.spreads import spread_curves
 from calculations.valuation.breakdown import break_down
-from calculations.valuation.curves import days_after
+from calculations.valuation.curves import days_after, name_key
 from calculations.valuation.hull_white import black, exercise_boundary, exercise_probability
 from calculations.valuation.legs import Deal
 from calculations.valuation.market import Market, Unpriceable
@@ -55,7 +55,7 @@ def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
         except Unpriceable as reason:
             unpriced[number] = unsimulated[number] = str(reason)
             continue
-        unsimulated[number] = _lacking(parts[number], model)
+        unsimulated[number] = _lacking(parts[number], model, row.underlying)
         unpriced[number] = unsimulated[number] if row.is_option else ""
         defaults[number] = ", ".join(f"{name} {_shown(value)}" for name, value in deal.defaults.items())
 
@@ -83,11 +83,13 @@ def _parts(deal: Deal, reference: Reference) -> Parts:
         raise Unpriceable(f"its dates cannot be scheduled ({fault}). Correct them") from fault
 
 
-def _lacking(parts: Parts, model: Model) -> str:
+def _lacking(parts: Parts, model: Model, underlying: str) -> str:
     for factor in parts.drivers:
         if factor not in model.factors:
             name, parameter = parameter_of(factor)
-            return f"there is no {parameter} for {name}. Add it to models"
+            return (
+                f"there is no {parameter} for {underlying if name == name_key(underlying) else name}. Add it to models"
+            )
     return ""
 
 

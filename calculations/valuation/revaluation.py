@@ -81,13 +81,16 @@ class Revaluation:
         return self.moment.log_cash[self.scenarios.currency_at(self.scenarios.home)]
 
     def attribute(self, masks: Floats) -> Floats:
-        """By trade, date and side: the mean of its deflated value times its group's mask (date, group, side, path)."""
+        """By trade, date and side: the mean of its deflated value times its group's mask. Call it once.
+
+        `masks` is by date, group, side and path.
+        """
         if len(self._gates):
             gated = masks[:, self.unit[self._gates.trade]] * self._gate_values[:, :, None]
             masks = np.concatenate([masks, gated], axis=1)
         sums = np.zeros((len(self._slot), len(self.times), masks.shape[2]))
-        for block in self._blocks:
-            block.attribute(masks, sums)
+        while self._blocks:  # they refer to this object, and would otherwise wait for the garbage collector
+            self._blocks.pop().attribute(masks, sums)
         trades = len(self.unit)
         sums[self._gate_trade] += sums[trades:]
         return sums[:trades] / self.scenarios.paths
@@ -100,9 +103,7 @@ class Revaluation:
         state = scenarios.state(scenarios.currency_at(swaptions.currency), swaptions.expiry)
         exercised = swaptions.omega[:, None] * (state - swaptions.boundary[:, None]) > 0
         multipliers[:, gates.asset < 0] = exercised & (self.times[:, None] >= swaptions.expiry)[..., None]
-        multipliers[:, gates.asset >= 0] = np.exp(self.moment.log_asset[scenarios.asset_at(credit.asset)]).swapaxes(
-            0, 1
-        )
+        multipliers[:, gates.asset >= 0] = np.exp(scenarios.log_asset(credit.asset, self.times[:, None]))
         return multipliers
 
     def _current(self, rows: Rows, begun: Bools | bool = True) -> Rows:

@@ -6,14 +6,15 @@ import pandas as pd
 from calculations.calculation import Calculation
 from calculations.findings import Severity
 from calculations.valuation.martingales import martingale_checks
-from calculations.valuation.model import fx_factor, parameter_of
+from calculations.valuation.model import Model, fx_factor, parameter_of
 from calculations.valuation.simulator import Simulator
 from calculations.valuation.state import Priced
 
 
 def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     _report_addons(calc, found, simulator)
-    _report_still_factors(calc, found, simulator)
+    currencies, assets = simulator.plan.terms.horizons(len(simulator.plan.trades))
+    _report_still_factors(calc, simulator.run.model, [found.market.currencies[number] for number in currencies])
     units = simulator.plan.units
     sets = calc.portfolio.netting_sets.iloc[units.set[units.contractual != 0]]
     message = (
@@ -22,7 +23,9 @@ def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     )
     calc.report_rows(Severity.NOTE, "profile.agreed_amount", "netting_sets", sets, message, subject="netting_set")
 
-    checks = martingale_checks(simulator.run.model, simulator.run.sampler, calc.rules["valuation.martingale_errors"])
+    run, most_errors = simulator.run, calc.rules["valuation.martingale_errors"]
+    checks = martingale_checks(run.model, run.sampler, currencies, assets, most_errors)
+    checks["factor"] = checks["factor"].map(found.calibration.spelled)
     checks["date"] = simulator.as_of + checks.pop("day").to_numpy().astype("timedelta64[D]")
     calc.tables["martingale_checks"] = checks
     message = "the paths of {factor} reprice today's market at {ratio:.4f}, not 1, on {date:%Y-%m-%d}. Raise paths."
@@ -49,10 +52,8 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
     calc.report_rows(Severity.WARNING, "profile.addon", "trades", rows, message, subject="trade_id")
 
 
-def _report_still_factors(calc: Calculation, found: Priced, simulator: Simulator) -> None:
-    model, terms = simulator.run.model, simulator.plan.terms
-    used = np.unique(np.concatenate([*(rows.currency for rows in vars(terms).values()), terms.options.foreign]))
-    for code in (found.market.currencies[number] for number in used):
+def _report_still_factors(calc: Calculation, model: Model, currencies: list[str]) -> None:
+    for code in currencies:
         for factor in {code, fx_factor(code)} - {fx_factor(model.home), *model.factors}:
             what = "exchange rate" if factor != code else "interest rates"
             message = (

@@ -78,16 +78,17 @@ class Sampler:
         self.factors, self.grid, self.paths, self.seed = factors, grid, paths, seed
         self._kept: dict[tuple[int, Stream], Floats] = {}
 
-    def normals(self, factor: int, stream: Stream) -> Floats:
+    def normals(self, factor: int, stream: Stream, steps: int) -> Floats:
         """By step and path."""
-        if (factor, stream) in self._kept:
-            return self._kept[factor, stream]
+        numbers = self._kept.get((factor, stream))
+        if numbers is not None and len(numbers) >= steps:
+            return numbers[:steps]
         if stream == Stream.INCREMENT:
-            numbers = self._increments(factor)
+            numbers = self._increments(factor, steps)
         else:
             generator = self._generator(factor, stream)
-            numbers = np.array([self._stratified(generator) for _ in range(self.grid.steps)])
-        if (len(self._kept) + 1) * numbers.size <= _KEPT_NUMBERS:
+            numbers = np.array([self._stratified(generator) for _ in range(steps)])
+        if numbers.size + sum(each.size for each in self._kept.values()) <= _KEPT_NUMBERS:
             self._kept[factor, stream] = numbers
         return numbers
 
@@ -104,8 +105,8 @@ class Sampler:
     def _stratified(self, generator: np.random.Generator) -> Floats:
         return generator.permutation(self._strata)
 
-    def _increments(self, factor: int) -> Floats:
-        times, steps = self.grid.days / DAYS_A_YEAR, self.grid.steps
+    def _increments(self, factor: int, steps: int) -> Floats:
+        times = self.grid.days / DAYS_A_YEAR
         motion = {0: np.zeros(self.paths)}
         for point, left, right, rank in bridge_order():
             if left >= steps:

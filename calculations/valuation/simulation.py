@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from calculations.arrays import Floats, Ints, ratio
+from calculations.arrays import Floats, Ints, fill, ratio
 from calculations.valuation.blocks import sum_by
 from calculations.valuation.curves import Curve
 from calculations.valuation.margining import after_call, required
@@ -52,12 +52,12 @@ class Simulation:
         self.trades = plan.trades[self.members].assign(unit=number[plan.trades.unit[self.members]])
         terms = plan.terms.of(self.members, len(plan.trades))
         self.positions = Positions.of(terms, self.trades.unit, run.model)
-        currencies = [rows.currency for rows in vars(terms).values()] + [terms.options.foreign]
-        assets = np.concatenate([terms.holdings.asset, terms.options.asset, terms.gates.asset])
-        self.scenarios = Scenarios(run.model, run.sampler, np.unique(np.concatenate(currencies)), np.unique(assets))
+        currencies, assets = terms.horizons(len(self.members))
+        currencies[run.model.currencies.index(run.model.home)] = self.units.horizon[0]
+        self.scenarios = Scenarios(run.model, run.sampler, currencies, assets)
 
         self.lag, paths = float(self.units.lag[0]), run.sampler.paths
-        self.times = run.sampler.grid.times[: run.sampler.grid.rows_to(self.units.horizon[0])]
+        self.times = run.sampler.grid.times_to(self.units.horizon[0])
         self.figures = {name: np.zeros((len(part), len(self.times))) for name in STATISTICS}
         self.shares = np.zeros((len(self.members) * run.attributes, len(self.times), 2))
         self._balance = np.repeat(self.units.opening[:, None], paths, axis=1)
@@ -167,8 +167,8 @@ class Simulation:
         trades, units, times = self.trades, self.units, self.times[window]
         if not trades.addon.any():
             return
-        duration = np.where(
-            np.isnan(trades.duration_to[:, None]), 1.0, np.maximum(trades.duration_to[:, None] - times, 0)
+        duration = fill(
+            np.maximum(trades.duration_to[:, None] - np.maximum(trades.duration_from[:, None], times), 0), 1
         )
         yearly = self.run.addon_scale * trades.addon[:, None] * duration * (times < trades.ends[:, None])
         total = sum_by(trades.unit, len(units), yearly)

@@ -98,6 +98,19 @@ class Terms:
 
         return self.each(chosen)
 
+    def horizons(self, count: int) -> tuple[dict[int, float], dict[int, float]]:
+        """Until when each currency, and each asset, is needed."""
+        last = self.last_payment(count)
+
+        def longest(*named: tuple[Rows, str]) -> dict[int, float]:
+            numbers = np.concatenate([rows.columns[column] for rows, column in named]) + 1  # −1 is no asset
+            times = np.concatenate([last[rows.trade] for rows, _ in named])
+            found = group_max(numbers, times, int(numbers.max(initial=0)) + 1)[1:]
+            return {int(number): float(found[number]) for number in np.flatnonzero(found)}
+
+        currencies = longest(*((rows, "currency") for rows in vars(self).values()), (self.options, "foreign"))
+        return currencies, longest((self.holdings, "asset"), (self.options, "asset"), (self.gates, "asset"))
+
     def last_payment(self, count: int) -> Floats:
         tables = [getattr(self, field.name) for field in fields(self)]
         return np.max([group_max(rows.trade, rows.paid, count) for rows in tables], axis=0)

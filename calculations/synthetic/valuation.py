@@ -1,0 +1,163 @@
+"""Curves, fixings, models and pricing terms; and market values that lie close to the model's, as a desk's would."""
+
+import tempfile
+from dataclasses import replace
+from itertools import combinations, product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import fill, lookup, positions
+from calculations.book.reading import read_book
+from calculations.calculation import Calculation
+from calculations.portfolio import arrange
+from calculations.rulebooks import load_rulebook
+from calculations.synthetic import market
+from calculations.synthetic.draft import Draft
+from calculations.valuation import stage
+from calculations.valuation.conventions import STANDARDS, Standard
+
+_PILLARS = {"3M": 0.25, "6M": 0.5, "1Y": 1, "2Y": 2, "3Y": 3, "5Y": 5, "7Y": 7, "10Y": 10, "15Y": 15, "30Y": 30}
+_SHORT_BASIS, _LONG_BASIS = 0.0005, 0.001  # of the three- and six-month indices over the discount curve
+_STRESS = 1.6
+_MEAN_REVERSION = 0.03
+_FIXING_DAYS_KEPT = 200
+_REFERENCE_SPREADS = {"AA": 35, "A": 55, "BBB": 100, "BB": 230, "IG": 60, "SG": 300}
+_SPREAD_VOLATILITY = 0.45
+_DESK_NOISE = 5e-5  # of notional
+
+
+def extend(draft: Draft) -> None:
+    draft.settings |= {"paths": 1024, "grid": "3M", "seed": draft.seed}
+    draft.tables |= {
+        "curves": _curves(draft),
+        "fixings": _fixings(draft),
+        "models": _models(draft),
+        "correlations": _correlations(),
+        "swaption_quotes": _swaption_quotes(draft),
+        "credit_spreads": _reference_spreads(draft),
+        "trades": _with_terms(draft.tables["trades"]),
+    }
+    _mark_to_model(draft)
+
+
+def _indices() -> list[tuple[str, str, float]]:
+    return [
+        (name, code, basis)
+        for code, each in market.CURRENCIES.items()
+        for name, basis in ((each.short_index, _SHORT_BASIS), (each.index, _LONG_BASIS))
+    ]
+
+
+def _curves(draft: Draft) -> pd.DataFrame:
+    curves = [*((code, code, 0.0) for code in market.CURRENCIES), *_indices()]
+    rows = [
+        (name, tenor, round(float(market.zero_rate(code, draft.as_of, years)) + basis, 6))
+        for (name, code, basis), (tenor, years) in product(curves, _PILLARS.items())
+    ]
+    return pd.DataFrame(rows, columns=["curve", "tenor", "zero_rate"])
+
+
+def _fixings(draft: Draft) -> pd.DataFrame:
+    days = np.datetime64(draft.as_of) - np.arange(_FIXING_DAYS_KEPT, 0, -1)
+    days = days[np.is_busday(days)].astype("datetime64[s]")
+    return pd.concat(
+        pd.DataFrame({"index": name, "date": days, "rate": (market.zero_rate(code, days, 0.4) + basis).round(5)})
+        for name, code, basis in _indices()
+    )
+
+
+def _models(draft: Draft) -> pd.DataFrame:
+    """The euro's volatility is left to the swaption quotes."""
+    rows: list[tuple[str, str, float]] = []
+    for code in market.CURRENCIES:
+        rows.append((code, "mean_reversion", _MEAN_REVERSION))
+        if code != market.HOME:
+            rows += [(code, "volatility", market.RATE_VOLATILITY), (code, "fx_volatility", market.FX_VOLATILITY)]
+    for name, asset in (market.EQUITIES | market.COMMODITIES).items():
+        spot, income = round(float(market.spot(name, draft.as_of)), 2), 0.03 if name in market.EQUITIES else 0.015
+        rows += [(name, "spot", spot), (name, "volatility", asset.volatility), (name, "yield", income)]
+    rows += [(name, "volatility", _SPREAD_VOLATILITY) for name in market.REFERENCE_NAMES | market.CREDIT_INDICES]
+    table = pd.DataFrame(rows, columns=["factor", "parameter", "value"])
+    return table.assign(
+        stressed_value=(table["value"] * _STRESS).round(6).where(table["parameter"].str.endswith("volatility"))
+    )
+
+
+def _correlations() -> pd.DataFrame:
+    families = (
+        (list(market.CURRENCIES), 0.5),
+        ([f"{code}.fx" for code in market.CURRENCIES if code != market.HOME], 0.4),
+        (list(market.EQUITIES), 0.6),
+        (list(market.REFERENCE_NAMES | market.CREDIT_INDICES), 0.55),
+        (["Crude oil", "Power", "Copper"], 0.3),
+    )
+    rows = [(*pair, value, round(value + 0.2, 2)) for names, value in families for pair in combinations(names, 2)]
+    return pd.DataFrame(rows, columns=["factor", "factor_2", "value", "stressed_value"])
+
+
+def _swaption_quotes(draft: Draft) -> pd.DataFrame:
+    level = market.RATE_VOLATILITY * (1 + 0.08 * float(market.wave("swaptions", draft.as_of)))
+    quotes = {pair: level * (1.02 - 0.011 * sum(pair)) for pair in product((1, 2, 5, 10), (2, 5, 10))}
+    rows = [
+        (market.HOME, f"{a}Y", f"{b}Y", round(quote, 6), round(quote * _STRESS, 6)) for (a, b), quote in quotes.items()
+    ]
+    return pd.DataFrame(rows, columns=["currency", "expiry", "tenor", "volatility", "stressed_volatility"])
+
+
+def _reference_spreads(draft: Draft) -> pd.DataFrame:
+    rows = [
+        (
+            name,
+            f"{years}Y",
+            round(_REFERENCE_SPREADS[grade] * slope * (1 + 0.15 * float(market.wave(name, draft.as_of))), 1),
+            0.6,
+        )
+        for name, grade in (market.REFERENCE_NAMES | market.CREDIT_INDICES).items()
+        for years, slope in ((1, 0.6), (3, 0.82), (5, 1.0))
+    ]
+    return pd.DataFrame(rows, columns=["curve", "tenor", "spread_bp", "lgd"])
+
+
+def _with_terms(trades: pd.DataFrame) -> pd.DataFrame:
+    """Write out the terms that a confirmation would state."""
+    blank = pd.Series("", index=trades.index, dtype="str")
+    kind, currency = trades["product"], trades["currency"]
+    usual = pd.DataFrame({code: STANDARDS.get(code, Standard())._asdict() for code in market.CURRENCIES}).T
+    usual = usual.reindex(currency).set_axis(trades.index).astype("str")
+    swap, basis, cross = kind.isin(("swap", "swaption")), kind == "basis_swap", kind == "cross_currency_swap"
+    single, credit = kind.isin(("fra", "cap", "floor")), kind.isin(("cds", "cds_index"))
+    floating = swap | basis | single
+
+    def chosen(*cases: tuple[pd.Series, str | pd.Series]) -> pd.Series:
+        return blank.case_when(list(cases))
+
+    return trades.assign(
+        index=trades.get("index", blank).mask(single, currency + "3M"),
+        frequency=chosen((swap, usual["fixed_frequency"]), (cross, "12M"), (basis | single | credit, "3M")),
+        day_count=chosen(
+            (swap, usual["fixed_day_count"]), (floating, usual["floating_day_count"]), (cross | credit, "ACT/360")
+        ),
+        frequency_2=chosen((swap | basis, "6M"), (cross, "12M")),
+        day_count_2=chosen((swap | basis, usual["floating_day_count"]), (cross, "ACT/360")),
+        calendar=chosen((floating | credit, currency), (cross, currency + f"+{market.HOME}")),
+        convention=chosen((floating | cross, "modified_following"), (credit, "following")),
+        fixing_days=usual["fixing_days"].astype(float).where(floating),
+    )
+
+
+def _mark_to_model(draft: Draft) -> None:
+    trades = draft.tables["trades"]
+    with tempfile.TemporaryDirectory() as folder:
+        book = read_book(replace(draft, settings=draft.settings | {"rulebook": "basel"}).write(Path(folder)))
+    calc = Calculation(book, load_rulebook("basel", draft.as_of), arrange(book))
+    calc.tables["trades"] = calc.portfolio.trades[["trade_id"]]
+    stage.price(calc)
+    model = np.append(calc.column("trades", "model_value"), np.nan)[
+        positions(trades["trade_id"], calc.tables["trades"]["trade_id"])
+    ]
+    size = trades["notional"] * lookup(trades["currency"], book.fx_rates)
+    noise = _DESK_NOISE * size * draft.random("desk marks", dated=True).normal(size=len(trades))
+    marks = model + np.clip(noise, -0.05 * np.abs(model), 0.05 * np.abs(model))
+    draft.tables["trades"] = trades.assign(mtm=fill(marks.round(), trades["mtm"]))
