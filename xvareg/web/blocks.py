@@ -9,15 +9,19 @@ from urllib.parse import urlencode
 import pandas as pd
 from django.utils.safestring import mark_safe
 
-from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
 from reports.charts import chart_svg
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
+from reports.explain import HEDGING_SET_KEY
 from reports.formatting import format_value, is_number
+from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Picture, Text, Tile, Tiles
 
-LEVEL_OF = {"counterparty": "counterparty", "netting_set": "netting_set", "trade_id": "trade"}
+LEVEL_OF = {"counterparty": "counterparty", "netting_set": "netting_set", "trade_id": "trade", "lone_trade": "trade"}
+TABLE_OF_LEVEL = {"counterparty": "counterparties", "netting_set": "netting_sets", "trade": "trades"}
+LEVEL_OF_TABLE = {table: level for level, table in TABLE_OF_LEVEL.items()}
 MOST_ROWS = 400  # of a table that sets no limit of its own
 HALF_WIDTH, FULL_WIDTH = 560, 900
 
@@ -25,9 +29,9 @@ HALF_WIDTH, FULL_WIDTH = 560, 900
 class Leads:
     """Where the figures and names of one run lead."""
 
-    def __init__(self, request: PageRequest, run: int) -> None:
+    def __init__(self, request: PageRequest, run: Run) -> None:
         self._request, self._run = request, run
-        self._explain = to(request, "explain", run)
+        self._explain = to(request, "explain", run.pk)
 
     def explain(self, level: str, key: str) -> str:
         return f"{self._explain}?{urlencode({'level': level, 'key': key})}"
@@ -36,7 +40,11 @@ class Leads:
         return self.explain("measure", name) if name in MEASURES else ""
 
     def table(self, name: str, **query: object) -> str:
-        return to(self._request, "run_table", self._run, name, **query) if name in RESULT_TABLES else ""
+        return (
+            to(self._request, "run_table", self._run.pk, name, **query)
+            if f"{name}.parquet" in self._run.results
+            else ""
+        )
 
     def cell(self, column: str, row: Mapping[str, Any]) -> str:
         value = row[column]
@@ -44,6 +52,8 @@ class Leads:
             return ""
         if column == "measure":
             return self.measure(value)
+        if column == "hedging_set" and HEDGING_SET_KEY in row:
+            return self.explain("hedging_set", row[HEDGING_SET_KEY])
         return self.explain(LEVEL_OF[column], value) if column in LEVEL_OF else ""
 
 
@@ -78,7 +88,7 @@ def _part(block: Paragraph | Figures | Table | Form, leads: Leads | None) -> Par
     if isinstance(block, Figures):
         return _tiles(block, leads)
     if isinstance(block, Table):
-        return Panel(block.title, [_grid(block, leads)])
+        return Panel(block.title, [table_grid(block, leads)])
     return Panel(block.heading, [_form(block)])
 
 
@@ -103,7 +113,7 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
-def _grid(table: Table, leads: Leads | None) -> Grid:
+def table_grid(table: Table, leads: Leads | None) -> Grid:
     shown = records(table.shown.head(MOST_ROWS))
     rows = [[figure_cell(row, f, table.unit(n, f), leads) for f in table.fields] for n, row in enumerate(shown)]
     totals = [format_value(table.total(f.name), f.unit) if f.name in table.totals else "" for f in table.fields]

@@ -1,7 +1,8 @@
 """The form page. A form only collects values; the service that it calls decides whether they will do."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from django import forms
 from django.contrib import messages
@@ -43,6 +44,38 @@ class CommentForm(forms.Form):
         self.fields["comment"].required = needed
 
 
+class SettingsField(forms.CharField):
+    """What `--set` gives at the command line, one to a line."""
+
+    def __init__(self) -> None:
+        text = (
+            "KEY=VALUE, one to a line, in place of the book's own. A change of model still needs an approved override."
+        )
+        super().__init__(required=False, help_text=text, widget=forms.Textarea({"rows": 2}))
+
+    def clean(self, value: Any) -> dict[str, str]:
+        pairs = [line.partition("=") for line in super().clean(value).splitlines() if line.strip()]
+        if faulty := [key for key, equals, _ in pairs if not equals]:
+            raise forms.ValidationError(f"{faulty[0]} is not KEY=VALUE. Write a line such as date_order=dmy.")
+        return {key.strip(): text.strip() for key, _, text in pairs}
+
+
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class Files(forms.FileField):
+    """One or more files. An empty one gets through, since the reader has more to say about it."""
+
+    widget = _FilesInput
+
+    def __init__(self, **more: Any) -> None:
+        super().__init__(allow_empty_file=True, error_messages={"required": "Choose a file."}, **more)
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        return [forms.FileField.clean(self, each, initial) for each in data or [None]]
+
+
 class Suggesting(forms.TextInput):
     """Free text, with suggestions and what each means."""
 
@@ -54,6 +87,15 @@ class Suggesting(forms.TextInput):
         box = super().render(name, value, {**(attrs or {}), "list": f"{name}-options"}, renderer)
         listed = format_html_join("", '<option value="{}">{}</option>', self.suggestions.items())
         return format_html('{}<datalist id="{}-options">{}</datalist>', box, name, listed)
+
+
+@dataclass(frozen=True)
+class Query:
+    """A form that changes nothing, as a part of a page. Its values go into the address, which can then be shared."""
+
+    template: ClassVar[str] = "web/parts/query.html"
+    form: forms.BaseForm
+    submit: str
 
 
 def posted(request: HttpRequest) -> tuple[Any, Any]:
@@ -86,4 +128,7 @@ def form_page(
                 return response
         except Refused as refusal:
             form.add_error(refusal.field if refusal.field in form.fields else None, refusal.message)
+            if "revision" in form.fields:  # the page now shows the record as it stands, so a second try may go through
+                form.data = request.POST.copy()
+                form.data["revision"] = form.initial["revision"]
     return render(request, "web/form.html", {"title": title, "form": form, "submit": submit, **frame})

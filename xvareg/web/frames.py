@@ -37,9 +37,7 @@ class Frame:
     def filters(self, request: HttpRequest) -> dict[str, str]:
         return {name: asked(request, FILTER + name) for name in self._texts() if asked(request, FILTER + name)}
 
-    def listing(
-        self, request: HttpRequest, cells: Cells, **more: Any
-    ) -> Listing:
+    def listing(self, request: HttpRequest, cells: Cells, **more: Any) -> Listing:
         positions, sort = self._positions(request), self._sort(request)
         headings = [_sortable(request, name, heading, sort) for name, heading in self.headings.items()]
         rows = [cells(row) for row in records(self.rows.take(positions[window(request)]))]

@@ -1,6 +1,7 @@
 """How allauth and axes behave here."""
 
 import base64
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +13,10 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
-from xvareg.accounts.errors import Conflict
+from xvareg.accounts.errors import Conflict, NotAllowed
+from xvareg.web.login_events import SIGNED_IN_AT
+
+FRESH_SECONDS = 300
 
 
 def attempted_username(request: HttpRequest, credentials: Mapping[str, Any] | None) -> str:
@@ -26,6 +30,14 @@ class AccountAdapter(DefaultAccountAdapter):
 
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("home")
+
+    def is_reauthentication_required(self, **_: Any) -> bool:
+        """A fresh sign-in counts. It is the only proof open to someone who has no password here."""
+        if time.time() - self.request.session.get(SIGNED_IN_AT, 0) < FRESH_SECONDS:
+            return False
+        if not self.get_reauthentication_methods(self.request.user):
+            raise NotAllowed("Sign out and in again, and then do this within five minutes.")
+        return True
 
     def add_message(self, request: HttpRequest, level: int, template: str | None = None, *a: Any, **k: Any) -> None:
         if template != "account/messages/logged_in.txt":

@@ -1,5 +1,6 @@
 """Sign-ins, failures and changes of credentials, in the audit trail. The libraries tell of them only by signals."""
 
+import time
 from typing import Any
 
 from allauth.account import signals as account
@@ -15,6 +16,7 @@ from xvareg.accounts.services import record_for_user
 from xvareg.audit.selectors import events_of
 
 MUST_CHANGE_PASSWORD = "must_change_password"
+SIGNED_IN_AT = "signed_in_at"
 PASSWORD_ISSUED = "user.password_issued"
 
 
@@ -32,6 +34,7 @@ def _named(username: str | None) -> User | None:
 @receiver(account.user_logged_in)
 def _signed_in(request: HttpRequest, user: User, sociallogin: object = None, **_: Any) -> None:
     _record("user.signed_in", user, method="single sign-on" if sociallogin else "password")
+    request.session[SIGNED_IN_AT] = time.time()
     latest = events_of(user).filter(action__startswith="user.password_").last()
     request.session[MUST_CHANGE_PASSWORD] = bool(not sociallogin and latest and latest.action == PASSWORD_ISSUED)
 

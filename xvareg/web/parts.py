@@ -43,6 +43,7 @@ class Link:
     url: str
     primary: bool = False  # as a button, the page's main one
     post: bool = False  # as a button, it acts at once
+    file: str = ""  # the name under which a data: address is saved
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,12 @@ class Cell:
     url: str = ""
     state: bool = False  # shown as a badge
     css: str = ""
+    note: str = ""  # in smaller type, below
 
     def __str__(self) -> SafeString:
         shown = badge(str(self.value)) if self.state and self.value else escape(text_of(self.value))
-        return mark_safe(f'<a href="{escape(self.url)}">{shown}</a>') if self.url and shown else shown
+        linked = f'<a href="{escape(self.url)}">{shown}</a>' if self.url and shown else shown
+        return mark_safe(f'{linked}<small class="written">{escape(self.note)}</small>' if self.note else linked)
 
 
 def cell(value: object) -> Cell:
@@ -98,6 +101,7 @@ class Grid:
     empty: str = "None."
     note: str = ""
     more: Link | None = None
+    bare: bool = False  # its headings are for screen readers only
 
     @property
     def columns(self) -> list[Heading]:
@@ -119,7 +123,7 @@ class Grid:
 
 
 def _td(shown: Cell, number: bool) -> str:
-    css = "number" if number else "long" if len(text_of(shown.value)) > _LONG_TEXT else "short"
+    css = "number" if number else "long" if len(text_of(shown.value) + shown.note) > _LONG_TEXT else "short"
     return f'<td class="{css} {escape(shown.css)}">{shown}</td>' if shown.css else f'<td class="{css}">{shown}</td>'
 
 

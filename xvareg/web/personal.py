@@ -3,6 +3,7 @@
 from typing import Any
 
 from allauth.account import views as account
+from allauth.account.forms import ChangePasswordForm
 from django import forms
 from django.http import HttpResponse
 from django.shortcuts import redirect
@@ -37,6 +38,19 @@ def institutions(request: PageRequest) -> HttpResponse:
     ]
     grid = Grid(["Institution", "LEI", "Your roles"], rows, empty="You have no role yet. Ask your administrator.")
     return show(request, "Your institutions", [Panel("", [grid])])
+
+
+class PasswordForm(ChangePasswordForm):
+    def __init__(self, *data: Any, **more: Any) -> None:
+        super().__init__(*data, **more)
+        self.fields["oldpassword"].help_text = ""
+        self.fields["password1"].help_text = "At least 12 characters, and not a common password or your name."
+
+    def clean(self) -> dict[str, Any]:
+        values = super().clean()
+        if values.get("password1") and values["password1"] == values.get("oldpassword"):
+            self.add_error("password1", "Choose a password that differs from the present one.")
+        return values
 
 
 def _change_password(request: PageRequest) -> HttpResponse:

@@ -22,7 +22,9 @@ log = logging.getLogger(__name__)
 @public
 def start(request: HttpRequest, provider_id: str) -> HttpResponse:
     views = _views(provider_id)
-    return _asking_provider(views.login, request, provider_id) if request.POST else redirect("account_login")
+    return (
+        _asking_provider(views.login, request, provider_id) if request.method == "POST" else redirect("account_login")
+    )
 
 
 @public

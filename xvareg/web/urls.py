@@ -1,5 +1,7 @@
 """The site's routes. Of allauth's, only those named here exist: there is no sign-up and no reset by e-mail."""
 
+from datetime import date
+
 from allauth.account import views as account
 from allauth.mfa.base import views as mfa
 from allauth.mfa.recovery_codes import views as recovery
@@ -7,6 +9,7 @@ from allauth.mfa.totp import views as totp
 from django.urls import include, path, register_converter
 from django.urls.converters import SlugConverter
 
+from xvareg.operations import views as probes
 from xvareg.web import personal, single_sign_on
 from xvareg.web.access import public, signed_in
 from xvareg.web.navigation import page_modules
@@ -16,7 +19,18 @@ class InstitutionConverter(SlugConverter):
     regex = r"(?!(?:accounts|api|static)/)[-a-z0-9_]+"
 
 
+class DateConverter:
+    regex = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
+
+    def to_python(self, value: str) -> date:
+        return date.fromisoformat(value)
+
+    def to_url(self, value: date | str) -> str:
+        return str(value)
+
+
 register_converter(InstitutionConverter, "institution")
+register_converter(DateConverter, "date")
 
 _ACCOUNT = [
     path("login/", public(account.login), name="account_login"),
@@ -41,6 +55,8 @@ _ACCOUNT = [
 
 urlpatterns = [
     path("", personal.home, name="home"),
+    path("healthz", public(probes.health), name="health"),
+    path("readyz", public(probes.ready), name="ready"),
     path("accounts/", include(_ACCOUNT)),
     path("<institution:institution>/", include([route for module in page_modules() for route in module.urlpatterns])),
 ]

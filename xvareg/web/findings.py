@@ -1,0 +1,29 @@
+"""Findings that belong to no completed run: a reader's notes, and the reasons for a refusal."""
+
+import base64
+from collections.abc import Iterable
+
+from calculations.csv_output import csv_bytes
+from calculations.findings import Finding, findings_frame
+from xvareg.web.blocks import records
+from xvareg.web.parts import Grid, Heading, Link, Panel, state
+from xvareg.web.records import input_text
+
+MOST_SHOWN = 200
+
+
+def findings_panel(title: str, findings: Iterable[Finding]) -> Panel:
+    """A refused book is not stored, so the page itself carries the file of all its findings."""
+    frame = findings_frame(findings)
+    rows = [
+        [state(row["severity"]), row["file"] or row["table"], input_text(row["row"]), row["column"], row["message"]]
+        for row in records(frame.head(MOST_SHOWN))
+    ]
+    address = f"data:text/csv;base64,{base64.b64encode(csv_bytes(frame)).decode()}"
+    grid = Grid(
+        ["Severity", "File", Heading("Row", number=True), "Column", "Finding"],
+        rows,
+        note=f"The first {len(rows)} of {len(frame):,}." if len(rows) < len(frame) else "",
+        more=Link("Download as CSV", address, file="findings.csv") if rows else None,
+    )
+    return Panel(title, [grid])

@@ -1,0 +1,40 @@
+"""Audit events, as people read them."""
+
+import json
+from typing import Any
+
+from django.db.models import Model
+
+from xvareg.audit.models import Event
+from xvareg.audit.selectors import events_of
+from xvareg.web.access import PageRequest, to
+from xvareg.web.parts import Grid, Link, Panel
+
+MOST_EVENTS = 100
+_LONGEST_GIST = 200
+
+
+def action_words(event: Event) -> str:
+    return event.action.replace(".", " ").replace("_", " ").capitalize()
+
+
+def gist(event: Event) -> str:
+    """What someone wrote, or else the event's plain details."""
+    plain = {
+        name: value for name, value in event.details.items() if isinstance(value, str | int | float) and value != ""
+    }
+    text = str(plain.get("comment") or "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in plain.items()))
+    return text if len(text) <= _LONGEST_GIST else f"{text[:_LONGEST_GIST]}…"
+
+
+def readable(value: Any) -> str:
+    return "" if value in (None, {}) else json.dumps(value, indent=2, ensure_ascii=False)
+
+
+def history_panel(request: PageRequest, *subjects: Model) -> Panel:
+    events = list(events_of(*subjects).order_by("-id")[:MOST_EVENTS])
+    rows = [
+        [each.at, each.actor, Link(action_words(each), to(request, "event", each.pk)), gist(each)] for each in events
+    ]
+    note = f"The latest {MOST_EVENTS}. The audit trail has the rest." if len(rows) == MOST_EVENTS else ""
+    return Panel("History", [Grid(["When", "Who", "What", "Detail"], rows, note=note)])

@@ -1,0 +1,136 @@
+"""The audit trail: search, export and verification."""
+
+import json
+from collections.abc import Iterator
+from datetime import UTC, datetime, time
+
+import pandas as pd
+from django import forms
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse, StreamingHttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.http import content_disposition_header
+
+from calculations.csv_output import csv_bytes
+from xvareg.accounts.access import READERS
+from xvareg.accounts.errors import Invalid
+from xvareg.audit import selectors
+from xvareg.audit.models import Event
+from xvareg.operations.verification import verify_trail
+from xvareg.web.access import POST, PageRequest, one, page, to
+from xvareg.web.forms import day, options
+from xvareg.web.history import action_words, gist, readable
+from xvareg.web.listing import asked, listing, requery
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Cell, Columns, Facts, Heading, Link, Panel, Part, Text, show
+
+EXPORTED_AT_ONCE = 2000
+_TOPICS = "book run report override standing_change permission filing period question supervisor user role token"
+_PAGES = {
+    "runs.run": "run",
+    "portfolio.bookversion": "book",
+    "approvals.standingchange": "change",
+    "approvals.permission": "permission",
+    "filings.filing": "filing",
+    "filings.question": "question",
+}
+
+
+class EventFilter(forms.Form):
+    action = forms.ChoiceField(label="About", choices=options(_TOPICS.split(), "anything"), required=False)
+    since = day("From", required=False)
+    until = day("To", required=False)
+
+
+def _events(request: PageRequest, filters: EventFilter) -> QuerySet[Event]:
+    filters.is_valid()
+    wanted = filters.cleaned_data
+    until = datetime.combine(wanted["until"], time.max, UTC) if wanted.get("until") else None
+    action, text = wanted.get("action", ""), asked(request, "q")
+    found = selectors.search(institution=request.institution, text=text, action=action, until=until)
+    return found.filter(at__gte=datetime.combine(wanted["since"], time.min, UTC)) if wanted.get("since") else found
+
+
+def _subject(request: PageRequest, event: Event) -> Link | str:
+    if event.subject_type == "approvals.override" and event.state:
+        return Link(event.label, to(request, "override", event.state["number"]))
+    route = _PAGES.get(event.subject_type)
+    return Link(event.label, to(request, route, event.subject_id)) if route else event.label
+
+
+@page(*READERS)
+def trail(request: PageRequest) -> HttpResponse:
+    def row(event: Event) -> list[object]:
+        number = Link(str(event.pk), to(request, "event", event.pk))
+        return [number, event.at, event.actor, action_words(event), _subject(request, event), gist(event)]
+
+    filters = EventFilter(request.GET)
+    headings = [Heading("Event", number=True), "When", "Who", "What", "Subject", "Detail"]
+    downloads = [
+        Link(f"Export as {name}", to(request, "audit_export", kind) + requery(request))
+        for kind, name in (("csv", "CSV"), ("jsonl", "JSON lines"))
+    ]
+    events = listing(
+        request, _events(request, filters), headings, row, searchable=True, filters=filters, downloads=downloads
+    )
+    lede = "Each event holds the hash of the one before. Numbers that are skipped belong to other institutions."
+    actions = [Link("Verify the chain", to(request, "audit_verify"), primary=True, post=True)]
+    return show(request, "Audit trail", [events], lede=lede, actions=actions)
+
+
+@page(*READERS)
+def event_page(request: PageRequest, pk: int) -> HttpResponse:
+    event = one(selectors.search(institution=request.institution), pk=pk)
+    facts = [("When", f"{event.at:%Y-%m-%d %H:%M:%S} UTC"), ("Who", event.actor), ("Action", event.action)]
+    hashes = [("Hash", Cell(event.hash, css="digest")), ("Previous hash", Cell(event.previous_hash, css="digest"))]
+    content = {"Details": event.details, "Before": event.before, "After": event.after, "State afterwards": event.state}
+    panels = [Panel(title, [Text(readable(value), "json")]) for title, value in content.items() if readable(value)]
+    parts: list[Part] = [Panel("", [Facts([*facts, ("Subject", _subject(request, event)), *hashes])])]
+    parts.append(Columns([panels[::2], panels[1::2]]))
+    return show(request, f"Event {pk}: {action_words(event)}", parts, trail=[Link("Audit trail", to(request, "audit"))])
+
+
+def _exported(events: QuerySet[Event], kind: str) -> Iterator[bytes]:
+    """Oldest first, a few thousand at a time, so that no query stays open while a slow client reads."""
+    last = 0
+    while batch := selectors.exported(events.filter(pk__gt=last).order_by("id")[:EXPORTED_AT_ONCE]):
+        if kind == "jsonl":
+            yield "".join(json.dumps(each, ensure_ascii=False) + "\n" for each in batch).encode()
+        else:
+            text = csv_bytes(pd.DataFrame(batch, dtype="str"))
+            yield text.partition(b"\n")[2] if last else text
+        last = batch[-1]["sequence"]
+
+
+@page(*READERS, download=True)
+def export(request: PageRequest, kind: str) -> StreamingHttpResponse:
+    if kind not in ("csv", "jsonl"):
+        raise Http404
+    filters = EventFilter(request.GET)
+    if not filters.is_valid():
+        raise Invalid("The search has a date or a subject that is not valid. Correct it on the page of the trail.")
+    content = _exported(_events(request, filters).filter(pk__lte=selectors.head().number), kind)
+    headers = {"Content-Disposition": content_disposition_header(True, f"audit-trail.{kind}")}
+    return StreamingHttpResponse(content, content_type="application/octet-stream", headers=headers)
+
+
+@page(*READERS, methods=POST)
+def verify(request: PageRequest) -> HttpResponse:
+    outcome = verify_trail(actor=request.user, institution=request.institution)
+    if outcome.ok:
+        checked = f"{outcome.events:,} events, {outcome.rows:,} stored rows and {outcome.files:,} files"
+        messages.success(request, f"The audit trail is intact: {checked} were checked.")
+    else:
+        messages.error(request, f"The audit trail does not verify: {outcome.fault}")
+    return redirect(to(request, "audit"))
+
+
+urlpatterns = [
+    path("audit/", trail, name="audit"),
+    path("audit/<int:pk>/", event_page, name="event"),
+    path("audit/export.<slug:kind>", export, name="audit_export"),
+    path("audit/verify/", verify, name="audit_verify"),
+]
+MENU = [Entry("Review", "Audit trail", "audit", 40)]

@@ -1,0 +1,243 @@
+"""Uploading a book, and each version of one with the files that it came from."""
+
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.http import Http404, HttpResponse
+from django.urls import path
+
+from calculations.book import origin
+from calculations.book.tables import TABLES
+from calculations.book.template import template_bytes
+from calculations.findings import BookRefused, Severity
+from xvareg.accounts.access import READERS
+from xvareg.accounts.errors import Invalid
+from xvareg.accounts.models import Role
+from xvareg.mappings import replacing
+from xvareg.mappings.selectors import mapping_named, mappings
+from xvareg.portfolio.models import BookVersion
+from xvareg.portfolio.selectors import sources_of
+from xvareg.runs import services
+from xvareg.runs.selectors import runs
+from xvareg.web.access import FORM, PageRequest, page, to
+from xvareg.web.blocks import records
+from xvareg.web.findings import findings_panel
+from xvareg.web.forms import Files, SettingsField, done, form_page, options, posted
+from xvareg.web.listing import asked
+from xvareg.web.navigation import Entry
+from xvareg.web.pages.records import book_frame, kept_book, title_of, version_or_404
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
+from xvareg.web.records import input_facts, input_text, label
+from xvareg.web.run_frame import RUN_HEADINGS, run_row
+
+RECENT_RUNS = 10
+
+
+def refusing_books(
+    request: PageRequest, title: str, form: forms.Form, act: Callable[[dict[str, Any]], HttpResponse], **frame: Any
+) -> HttpResponse:
+    """A form page that lists a refused book's findings above the form."""
+    before: list[Part] = []
+
+    def attempt(values: dict[str, Any]) -> HttpResponse | None:
+        try:
+            return act(values)
+        except BookRefused as refusal:
+            errors = sum(finding.severity == Severity.ERROR for finding in refusal.findings)
+            before.append(Text(f"The book was refused, and nothing was stored. Errors: {errors:,}.", "error"))
+            before.append(findings_panel("What to correct", refusal.findings))
+            return None
+
+    return form_page(request, title, form, attempt, before=before, **frame)
+
+
+class LoadForm(forms.Form):
+    mapping = forms.ChoiceField(required=False, help_text="For files in a layout of your own.")
+    run = forms.BooleanField(label="Start a run at once", required=False, initial=True)
+
+    def __init__(self, request: PageRequest, **more: Any) -> None:
+        super().__init__(*posted(request), **more)
+        self.order_fields(["table", "files", "mapping", "settings"])
+        saved = [(each.name, each.name) for each in mappings(institution=request.institution)]
+        self.fields["mapping"].choices = [("", "None"), *saved]  # type: ignore[attr-defined]
+        if not saved:
+            del self.fields["mapping"]
+
+
+class UploadForm(LoadForm):
+    files = Files(help_text="A workbook, a ZIP of CSV files, or the CSV files themselves, all chosen together.")
+    settings = SettingsField()
+
+
+class ReplaceForm(LoadForm):
+    table = forms.ChoiceField(choices=options(TABLES))
+    files = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
+
+
+def _save(folder: Path, files: Iterable[UploadedFile]) -> None:
+    """Django has already cut each name down to its last part."""
+    for file in files:
+        target = folder / str(file.name)
+        if len(target.name.encode()) > 255 or target.exists():
+            raise Invalid(f"The name {file.name} is too long, or is given twice. Rename the file.", field="files")
+        with target.open("wb") as copy:
+            copy.writelines(file.chunks())
+
+
+def _mapping(request: PageRequest, values: dict[str, Any]) -> Any:
+    return mapping_named(institution=request.institution, name=values["mapping"]) if values.get("mapping") else None
+
+
+def _load(request: PageRequest, source: Path, name: str, values: dict[str, Any]) -> HttpResponse:
+    given = {"actor": request.user, "institution": request.institution, "path": source, "name": name}
+    given |= {"settings": values["settings"], "mapping": _mapping(request, values)}
+    if values["run"]:
+        run = services.close_book(**given)
+        return done(request, f"The {run.book} is stored.", to(request, "run", run.pk))
+    version = services.load_book(**given)
+    return done(request, f"The {version} is stored.", to(request, "book", version.pk))
+
+
+@page(Role.PREPARER, methods=FORM)
+def upload(request: PageRequest) -> HttpResponse:
+    def act(values: dict[str, Any]) -> HttpResponse:
+        files = values["files"]
+        with tempfile.TemporaryDirectory() as folder:
+            _save(Path(folder), files)
+            if len(files) == 1 and not files[0].name.lower().endswith(".csv"):
+                return _load(request, Path(folder) / files[0].name, files[0].name, values)
+            return _load(request, Path(folder), f"{len(files)} files", values)
+
+    frame = {"lede": "The reporting date is read from the book. A correction becomes a new version; none is replaced."}
+    actions = [Link("Download an empty workbook", to(request, "book_template"))]
+    return refusing_books(request, "Upload a book", UploadForm(request), act, submit="Upload", actions=actions, **frame)
+
+
+@page(Role.PREPARER, methods=FORM)
+def replace_table(request: PageRequest, pk: int) -> HttpResponse:
+    version = version_or_404(request, pk)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        file, mapping = values["files"], _mapping(request, values)
+        made = replacing.replace_table(
+            actor=request.user,
+            version=version,
+            table=values["table"],
+            file=file.name,
+            content=file.read(),
+            mapping=mapping,
+        )
+        if values["run"]:
+            run = services.start_run(actor=request.user, book=made)
+            return done(request, f"The {made} is stored.", to(request, "run", run.pk))
+        return done(request, f"The {made} is stored.", to(request, "book", made.pk))
+
+    form = ReplaceForm(request, initial={"table": asked(request, "table") or "trades"})
+    frame = book_frame(request, version) | {"lede": "The other tables are kept. The result is a new version."}
+    return refusing_books(request, "Replace one table", form, act, submit="Upload", **frame)
+
+
+class RunForm(forms.Form):
+    settings = SettingsField()
+
+
+@page(Role.PREPARER, methods=FORM)
+def start_run(request: PageRequest, pk: int) -> HttpResponse:
+    version = version_or_404(request, pk)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        run = services.start_run(actor=request.user, book=version, **values)
+        return done(request, f"Run {run.pk} is started.", to(request, "run", run.pk))
+
+    frame = book_frame(request, version) | {"lede": "The overrides and changes now in force are applied."}
+    return refusing_books(
+        request, f"Run the {version}", RunForm(*posted(request)), act, submit="Start the run", **frame
+    )
+
+
+def _contents(request: PageRequest, version: BookVersion) -> Grid:
+    files = kept_book(version).files
+    rows = [
+        [Link(title_of(name), to(request, "book_table", version.pk, name)), files.get(name), f"{count:,}"]
+        for name in TABLES
+        if (count := version.row_counts.get(name))
+    ]
+    return Grid(["Table", "Read from", Heading("Rows", number=True)], rows)
+
+
+@page(*READERS)
+def book(request: PageRequest, pk: int) -> HttpResponse:
+    version = version_or_404(request, pk)
+    content = kept_book(version)
+    about = [("Uploaded", version.created_at), ("By", version.actor), ("Name", version.name)]
+    settings = [(label(key), input_text(value)) for key, value in {**content.settings, **content.parameters}.items()]
+    sources = [
+        [Link(name, to(request, "source_file", pk, name=name)), Cell(digest[:16], css="digest")]
+        for name, digest in version.sources.items()
+    ]
+    recent = runs(institution=request.institution).filter(book=version).select_related("book")[:RECENT_RUNS]
+    parts: list[Part] = [
+        Panel("Runs", [Grid(RUN_HEADINGS, [run_row(request, run) for run in recent], empty="It has not been run.")]),
+        *([findings_panel("Findings on reading", content.findings)] if content.findings else []),
+        Columns(
+            [
+                [Panel("Tables", [_contents(request, version)])],
+                [
+                    Panel("Settings", [Facts(settings)]),
+                    Panel("Files as given", [Facts(about), Grid(["File", "SHA-256 starts with"], sources)]),
+                ],
+            ]
+        ),
+    ]
+    actions = [
+        Link("Replace one table", to(request, "replace_table", pk)),
+        Link("Run", to(request, "run_new", pk), True),
+    ]
+    frame = book_frame(request, version)
+    frame |= {"trail": frame["trail"][:1], "actions": actions if Role.PREPARER in request.roles else []}
+    return show(request, str(version).capitalize(), parts, **frame)
+
+
+@page(*READERS, download=True)
+def source_file(request: PageRequest, pk: int) -> HttpResponse:
+    sources, name = sources_of(version_or_404(request, pk)), asked(request, "name")
+    if name not in sources:
+        raise Http404
+    return attachment(sources[name], Path(name).name)
+
+
+@page(*READERS)
+def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpResponse:
+    version = version_or_404(request, pk)
+    content = kept_book(version)
+    found = records(content[table][content[table]["row"] == row]) if table in TABLES and row else []
+    if not found:
+        raise Http404
+    file = content.files.get(table, table)
+    stacks = [[Panel("As it was read", [Facts(input_facts(request, pk, table, found[0]))])]]
+    if written := origin.source_row(sources_of(version), content, table, row):
+        stacks.insert(0, [Panel("As the file has it", [Facts(list(zip(*written, strict=False)))])])
+    parts = [Columns(stacks)]
+    frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))
+    return show(request, f"{file}, row {row:,}", parts, **frame)
+
+
+@page(Role.PREPARER, download=True)
+def empty_workbook(request: PageRequest) -> HttpResponse:
+    return attachment(template_bytes(), "book.xlsx")
+
+
+urlpatterns = [
+    path("upload/", upload, name="upload"),
+    path("upload/book.xlsx", empty_workbook, name="book_template"),
+    path("books/<int:pk>/", book, name="book"),
+    path("books/<int:pk>/replace/", replace_table, name="replace_table"),
+    path("books/<int:pk>/run/", start_run, name="run_new"),
+    path("books/<int:pk>/source/", source_file, name="source_file"),
+    path("books/<int:pk>/tables/<slug:table>/rows/<int:row>/", source_row, name="source_row"),
+]
+MENU = [Entry("Book", "Upload a book", "upload", 1)]

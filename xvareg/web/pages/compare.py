@@ -1,0 +1,75 @@
+"""Any two runs side by side, with the movement between them attributed to its causes."""
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+
+from calculations.catalog import MEASURES
+from calculations.catalog.schema import Unit
+from reports.formatting import format_value
+from xvareg.accounts.access import READERS
+from xvareg.runs.models import Run, Status
+from xvareg.runs.selectors import runs
+from xvareg.web.access import PageRequest, page, to
+from xvareg.web.blocks import Leads, parts_of
+from xvareg.web.forms import Query
+from xvareg.web.listing import whole
+from xvareg.web.navigation import Entry
+from xvareg.web.pages.overrides import signed
+from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, show
+from xvareg.web.run_frame import run_or_404
+
+RUNS_OFFERED = 200
+
+
+class PairForm(forms.Form):
+    before = forms.TypedChoiceField(label="From", coerce=int)
+    after = forms.TypedChoiceField(label="To", coerce=int)
+
+    def __init__(self, request: PageRequest) -> None:
+        completed = runs(institution=request.institution).filter(status=Status.COMPLETED).order_by("-as_of", "-id")
+        named = completed.values_list("pk", "as_of", "book__number")
+        chosen = named.filter(pk__in=[whole(request, side) for side in ("before", "after")])
+        choices = {pk: f"{as_of}: run {pk}, book version {n}" for pk, as_of, n in [*named[:RUNS_OFFERED], *chosen]}
+        initial = dict(zip(("after", "before"), choices, strict=False)) | {"after": whole(request, "after") or None}
+        super().__init__(request.GET if "before" in request.GET else None, initial=initial)
+        for field in self.fields.values():
+            field.choices = list(choices.items())  # type: ignore[attr-defined]
+
+
+def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
+    sides = [(run.summary, Leads(request, run)) for run in (before, after)]
+    rows = []
+    for name, field in MEASURES.items():
+        old, new = before.summary.get(name), after.summary.get(name)
+        if old is not None or new is not None:
+            values = [Cell(format_value(each.get(name), field.unit), leads.measure(name)) for each, leads in sides]
+            change = None if old is None or new is None else new - old
+            share = change / abs(old) if change is not None and old else None
+            rows.append([field.label, *values, signed(change, field.unit), signed(share, Unit.PERCENT)])
+    labels = (*(f"Run {run.pk}, {run.as_of}" for run in (before, after)), "Change", "Relative")
+    return Panel("Every total", [Grid(["Measure", *(Heading(label, number=True) for label in labels)], rows)])
+
+
+@page(*READERS)
+def comparison(request: PageRequest) -> HttpResponse:
+    form = PairForm(request)
+    parts: list[Part] = [Query(form, "Compare")]
+    if form.is_valid():
+        from xvareg.filings.comparison import compare
+
+        before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
+        parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
+        parts.append(_totals(request, before, after))
+    return show(request, "Compare two runs", parts)
+
+
+@page(*READERS)
+def movement(request: PageRequest, pk: int) -> HttpResponse:
+    return redirect(to(request, "compare", before=run_or_404(request, pk).previous_id, after=pk))
+
+
+urlpatterns = [path("compare/", comparison, name="compare"), path("runs/<int:pk>/movement/", movement, name="movement")]
+MENU = [Entry("Review", "Compare two runs", "compare", 20)]
+RUN_MENU = [Entry("Review", "Movement", "movement", 20)]

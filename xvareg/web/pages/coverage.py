@@ -1,0 +1,74 @@
+"""The three IMM-coverage ratios against their limits, over every quarter that the institution has run."""
+
+from collections.abc import Mapping, Sequence
+
+from django.http import HttpResponse
+from django.urls import path
+
+from calculations.catalog import RESULT_TABLES
+from calculations.catalog.schema import Unit
+from reports.document import Chart
+from reports.formatting import format_value
+from xvareg.accounts.access import READERS
+from xvareg.runs import selectors
+from xvareg.runs.models import CoverageRatios, MonthlyCoverage
+from xvareg.web.access import PageRequest, page
+from xvareg.web.blocks import parts_of
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Text, Tile, Tiles, show, state
+from xvareg.web.run_frame import run_link
+
+MONTHS_CHARTED = 24
+
+
+def _label(ratio: str) -> str:
+    return RESULT_TABLES["coverage"].field(ratio).label
+
+
+def _ratios(observed: CoverageRatios, limits: Mapping[str, float]) -> list[str]:
+    return [format_value(getattr(observed, ratio), Unit.PERCENT) for ratio in limits]
+
+
+def _chart(months: Sequence[MonthlyCoverage], ratio: str, limit: float) -> Chart:
+    values = [float("nan") if (value := getattr(each, ratio)) is None else value for each in months]
+    dates = [f"{each.date:%Y-%m}" for each in months]
+    return Chart("line", f"{_label(ratio)}, by month", dates, {_label(ratio): values}, Unit.PERCENT, limit)
+
+
+@page(*READERS)
+def coverage(request: PageRequest) -> HttpResponse:
+    quarters = selectors.quarterly_coverage(institution=request.institution)
+    if not quarters:
+        return show(request, "IMM coverage", [Text("No run has used the internal model method.", "note")])
+    latest, months = quarters[-1], selectors.monthly_coverage(institution=request.institution)
+    rules = selectors.quarter_of(latest.run).rules
+    limits: Mapping[str, float] = rules["coverage.limits"]
+    tiles = [
+        Tile(f"{_label(ratio)}, {latest.quarter}", Cell(text), f"The limit is {format_value(limit, Unit.PERCENT)}.")
+        for (ratio, limit), text in zip(limits.items(), _ratios(latest, limits), strict=True)
+    ]
+    ratios = [Heading(_label(ratio), number=True) for ratio in limits]
+    by_quarter = [
+        [
+            q.quarter,
+            *_ratios(q, limits),
+            state("breach" if q.breach else "within limits"),
+            q.must_notify,
+            run_link(request, q.run_id),
+        ]
+        for q in reversed(quarters)
+    ]
+    by_month = [[each.date, *_ratios(each, limits), run_link(request, each.run_id)] for each in reversed(months)]
+    parts: list[Part] = [
+        Tiles(tiles),
+        Panel("Quarterly means", [Grid(["Quarter", *ratios, "State", "Must notify", "From"], by_quarter)]),
+        *parts_of(_chart(months[-MONTHS_CHARTED:], ratio, limit) for ratio, limit in limits.items()),
+        Panel("Observations", [Grid(["Date", *ratios, "From"], by_month)]),
+    ]
+    warnings = ["A limit has been exceeded for two quarters running. Notify the supervisor."] * latest.must_notify
+    lede = f"The netting sets outside the internal model, against the limits of {rules.article('coverage.limits')}."
+    return show(request, "IMM coverage", parts, lede=lede, warnings=warnings)
+
+
+urlpatterns = [path("coverage/", coverage, name="coverage")]
+MENU = [Entry("Review", "IMM coverage", "coverage", 30)]

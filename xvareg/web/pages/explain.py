@@ -1,0 +1,135 @@
+"""The drill-down: from any figure to counterparty, netting set, hedging set, trade and the source file's row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from django.http import HttpResponse
+from django.urls import path
+
+from reports.document import Table
+from reports.explain import Explanation, Step, explain
+from xvareg.accounts.access import READERS
+from xvareg.accounts.errors import NotFound
+from xvareg.accounts.models import Role
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
+from xvareg.web.access import PageRequest, page, to
+from xvareg.web.blocks import TABLE_OF_LEVEL, Leads, chart_panel, figure_cell, heading, table_grid
+from xvareg.web.frames import Frame
+from xvareg.web.listing import asked, requery
+from xvareg.web.navigation import Entry
+from xvareg.web.pages.results import amounts_in, profile_chart, profile_of
+from xvareg.web.parts import Grid, Link, Panel, Part, show
+from xvareg.web.records import label
+from xvareg.web.run_frame import run_frame, run_or_404
+
+ROWS_SHOWN = 25
+
+
+@dataclass(frozen=True)
+class Working:
+    template: ClassVar[str] = "web/parts/working.html"
+    steps: Sequence[Step]
+
+
+def _below(request: PageRequest, table: Table, leads: Leads) -> Panel:
+    grid = table_grid(replace(table, most_rows=ROWS_SHOWN), leads)
+    more = Link(f"Search all {len(table.rows):,}", requery(request, table=table.source))
+    return Panel(table.title, [replace(grid, more=more if len(table.rows) > ROWS_SHOWN else None)])
+
+
+def _whole(request: PageRequest, run: Run, found: Explanation, table: Table, leads: Leads) -> Part:
+    identity = f"{run.result_hash}/{table.source}/{found.level}/{found.key}"
+    frame = Frame(identity, table.rows, {field.name: heading(field) for field in table.fields})
+    return frame.listing(
+        request, lambda row: [figure_cell(row, f, f.unit, leads) for f in table.fields], title=table.title
+    )
+
+
+def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
+    """The overrides and changes that name this row. One that holds for the whole book is listed with the totals."""
+    key = "" if found.level == "measure" else found.key
+    rows = [
+        [
+            Link(f"Override {each['number']}", to(request, "override", each["number"])),
+            each["target"],
+            old or "blank",
+            each["value"],
+        ]
+        for each in run.patches.get("overrides", ())
+        for named, old in each["replaced"].items()
+        if key in (named, *named.split("|"))
+    ]
+    rows += [
+        [
+            Link("Approved change", to(request, "change", each["change"])),
+            each["column"],
+            each["uploaded"],
+            each["value"],
+        ]
+        for each in run.patches.get("standing", ())
+        if each["key"] == key and each["uploaded"] != each["value"]
+    ]
+    grid = Grid(["By", "What", "In place of", "Used"], rows)
+    return [Panel("Overrides and changes applied", [grid])] if rows and found.level != "hedging_set" else []
+
+
+def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
+    rows = [
+        [
+            label(each.table),
+            Link(f"{each.file}, row {each.row:,}", to(request, "source_row", run.book_id, each.table, each.row)),
+        ]
+        for each in found.sources[:ROWS_SHOWN]
+    ]
+    note = f"The first {len(rows)} of {len(found.sources):,}." if len(rows) < len(found.sources) else ""
+    return [Panel("Source rows", [Grid(["Table", "Row"], rows, note=note, bare=True)])] if rows else []
+
+
+def _profile(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
+    if found.level != "netting_set" or (profile := profile_of(run, found.key)).empty:
+        return []
+    more = [Link("By date", to(request, "run_profile", run.pk, key=found.key))]
+    return [replace(chart_panel(profile_chart(profile, "Exposure profile")), actions=more)]
+
+
+def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
+    table, actions = TABLE_OF_LEVEL.get(found.level), []
+    if table and any(source.table == table for source in found.sources):
+        actions.append(Link("Terms and history", to(request, "record", run.book_id, table, key=found.key)))
+    if Role.SUPERVISOR in request.roles:
+        about = {"figure": found.key} if found.level == "measure" else {"table": table, "key": found.key}
+        if found.level == "hedging_set":
+            about = {"table": "netting_sets", "key": found.trail[-1].key, "figure": "addon"}
+        actions.append(Link("Ask about this", to(request, "question_new", run.pk, **about), primary=True))
+    return actions
+
+
+@page(*READERS)
+def explanation(request: PageRequest, pk: int) -> HttpResponse:
+    run = run_or_404(request, pk)
+    level, key = asked(request, "level") or "measure", asked(request, "key") or "ead"
+    try:
+        found = explain(quarter_of(run), level, key)
+    except LookupError:
+        raise NotFound(f"Run {pk} has no figures for {key}. It may have matured or been excluded.") from None
+    leads = Leads(request, run)
+    trail = [Link(each.label, leads.explain(each.level, each.key)) for each in found.trail]
+    if chosen := next((table for table in found.blocks if table.source == asked(request, "table")), None):
+        parts = [_whole(request, run, found, chosen, leads)]
+        trail.append(Link(found.title, leads.explain(level, key)))
+    else:
+        parts = [
+            *([Panel("How it is calculated", [Working(found.steps)])] if found.steps else []),
+            *_patches(request, run, found),
+            *(_below(request, table, leads) for table in found.blocks),
+            *_profile(request, run, found),
+            *_sources(request, run, found),
+        ]
+    frame = run_frame(request, run, *trail)
+    return show(request, found.title, parts, lede=amounts_in(run), actions=_actions(request, run, found), **frame)
+
+
+urlpatterns = [path("runs/<int:pk>/explain/", explanation, name="explain")]
+RUN_MENU = [Entry("Review", "Drill-down", "explain", 5)]

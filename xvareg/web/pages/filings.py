@@ -1,0 +1,253 @@
+"""A filing's steps from draft to filed, its signed reports, and its restatement."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.urls import path
+
+from calculations.catalog.schema import Unit
+from calculations.overrides.governed import Deviation
+from reports.document import measure_figures
+from reports.formatting import format_value
+from xvareg.accounts.access import READERS, TEAM, full_name, permits
+from xvareg.accounts.models import Role
+from xvareg.audit import blobs
+from xvareg.filings import checks, restatements, selectors, services
+from xvareg.filings.models import UNDER_REVIEW, Filing, Status
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
+from xvareg.web.access import FORM, PageRequest, one, page, to
+from xvareg.web.blocks import LEVEL_OF_TABLE, Leads, parts_of, records
+from xvareg.web.forms import CommentForm, done, form_page, posted
+from xvareg.web.listing import listing, paged, window
+from xvareg.web.navigation import Entry
+from xvareg.web.pages.overrides import signed
+from xvareg.web.pages.quarters import checklist_grid
+from xvareg.web.pages.runs import files_grid
+from xvareg.web.parts import Columns, Facts, Grid, Heading, Link, Panel, Part, attachment, show, state, text_of
+from xvareg.web.run_frame import filing_link, quarter_link, run_link, run_or_404
+
+MOST_DEVIATIONS = 50
+_ORDER = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
+
+
+@dataclass(frozen=True)
+class Move:
+    label: str
+    service: Callable[..., Filing]
+    means: str
+    text: str = "comment"  # the service's argument for what is written
+    needs_text: bool = False
+
+
+_MOVES = {
+    "comment": Move("Comment", services.add_comment, "A comment stays on the record.", needs_text=True),
+    "send_back": Move("Send back", services.send_back, "Its approval and signatures lapse.", needs_text=True),
+    "abandon": Move("Abandon", services.abandon_restatement, "The period locks again as filed.", needs_text=True),
+    "restate": Move(
+        "Restate", services.restate_filing, "This unlocks the period for a new version. This one stays.", "reason", True
+    ),
+    "approve": Move("Approve", services.approve_filing, "You approve these figures for signature."),
+    "sign": Move("Sign", services.sign_filing, "The final reports are made, signed in the preparer's name and yours."),
+    "file": Move("Mark as filed", services.file_filing, "Do this once the return is sent. It locks the period."),
+}
+
+
+@dataclass(frozen=True)
+class Steps:
+    template: ClassVar[str] = "web/parts/steps.html"
+    steps: list[tuple[str, bool, str]]
+
+
+def _filing(request: PageRequest, pk: int) -> Filing:
+    return one(selectors.filings(institution=request.institution), pk=pk)
+
+
+def _names(filing: Filing) -> list[str]:
+    return [full_name(each) if each else "" for each in (filing.preparer, filing.approver, filing.signer)]
+
+
+@page(*READERS)
+def filing_list(request: PageRequest) -> HttpResponse:
+    def row(each: Filing) -> list[object]:
+        run = run_link(request, each.run_id) if each.run_id else ""
+        name = Link(f"{each.as_of}, version {each.version}", to(request, "filing", each.pk))
+        return [name, state(each.status), run, *_names(each), each.filed_at, each.reason]
+
+    headings = ["Filing", "State", "Run", "Prepared by", "Approved by", "Signed by", "Filed", "Reason for restating"]
+    found = selectors.filings(institution=request.institution)
+    return show(
+        request, "Filings", [listing(request, found, headings, row, empty="None yet. Submit a run to begin one.")]
+    )
+
+
+def _headlines(request: PageRequest, run: Run | None) -> list[Part]:
+    if run is None or not run.is_completed:
+        return []
+    figures = measure_figures(quarter_of(run).results, "ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
+    return parts_of([figures], Leads(request, run))
+
+
+def _changed_figures(request: PageRequest, filing: Filing, run: Run) -> Part:
+    changed, leads = restatements.changed_figures(filing=filing), Leads(request, run)
+
+    def row(each: dict[str, Any]) -> list[object]:
+        unit, level = Unit(each["unit"]), LEVEL_OF_TABLE.get(each["table"])
+        of = (
+            Link(each["key"], leads.explain(level, each["key"]))
+            if level
+            else Link("Total", leads.measure(each["figure"]))
+        )
+        values = [format_value(each[side], unit) for side in ("filed", "restated")]
+        return [each["label"], of, *values, signed(each["change"], unit)]
+
+    headings = ["Figure", "Of", *(Heading(label, number=True) for label in ("As filed", "Restated", "Change"))]
+    rows = [row(each) for each in records(changed.iloc[window(request)])]
+    return paged(request, headings, rows, total=len(changed), title="Changed figures", empty="No figure changed.")
+
+
+def _about(request: PageRequest, filing: Filing) -> Panel:
+    others = selectors.filings(institution=request.institution, as_of=filing.as_of).exclude(pk=filing.pk)
+    compare = ""
+    if filing.restates and filing.run_id:
+        compare = to(request, "compare", before=filing.restates.run_id, after=filing.run_id)
+    facts = [
+        ("Run", run_link(request, filing.run_id) if filing.run_id else "None has been submitted."),
+        ("Reason for restating", filing.reason),
+        ("Movement", Link("From the version before", compare) if compare else ""),
+        ("Supervisor's reference", filing.reference),
+        *((each.status.capitalize(), filing_link(request, each)) for each in others),
+    ]
+    return Panel("About", [Facts(facts)])
+
+
+def _steps(filing: Filing) -> Steps:
+    status = Status.FILED if filing.status == Status.SUPERSEDED else filing.status
+    reached = _ORDER.index(Status(status)) if status in _ORDER else -1
+    people = [*_names(filing), text_of(filing.filed_at)]
+    return Steps([("Draft", True, ""), *((step.label, n <= reached, people[n]) for n, step in enumerate(_ORDER))])
+
+
+@page(*READERS)
+def filing_page(request: PageRequest, pk: int) -> HttpResponse:
+    filing = _filing(request, pk)
+    possible, run = services.available_actions(actor=request.user, filing=filing), filing.run
+    actions = [
+        Link(move.label, to(request, "filing_move", pk, verb), primary=verb in ("approve", "sign", "file"))
+        for verb, move in _MOVES.items()
+        if verb in possible
+    ]
+    flags = list(selectors.open_flags(institution=request.institution).filter(filing=filing))
+    actions += [
+        Link("No restatement is needed", to(request, "flag_clear", flag.pk))
+        for flag in flags
+        if permits(restatements.check_clear, actor=request.user, flag=flag)
+    ]
+    if filing.status == Status.DRAFT:
+        actions.append(Link("Prepare it on the quarter's page", quarter_link(request, filing).url, primary=True))
+    right = [Panel("Signed reports", [files_grid(request, "filing_file", pk, filing.pack)])] if filing.pack else []
+    if run and filing.status in UNDER_REVIEW:
+        right.append(Panel("Checks", [checklist_grid(request, checks.checks(run=run), run)]))
+    steps = [
+        [each.at, full_name(each.actor), each.label, each.comment] for each in filing.steps.select_related("actor")
+    ]
+    left = [_about(request, filing), Panel("Record", [Grid(["When", "Who", "What", "Comment"], steps)])]
+    parts = [_steps(filing), *_headlines(request, run), Columns([left, right] if right else [left])]
+    if run and filing.restates:
+        parts.append(_changed_figures(request, filing, run))
+    trail = [Link("Filings", to(request, "filings")), quarter_link(request, filing)]
+    frame = {"states": [filing.status], "warnings": [flag.message for flag in flags], "trail": trail}
+    return show(request, str(filing).capitalize(), parts, actions=actions, **frame)
+
+
+def _deviation_row(request: PageRequest, deviation: Deviation) -> list[object]:
+    terms = {name: getattr(deviation, name) for name in ("kind", "target", "scope", "value")}
+    return [str(deviation), Link("Propose it", to(request, "override_new", **terms))]
+
+
+@page(Role.PREPARER, methods=FORM)
+def submit(request: PageRequest, pk: int) -> HttpResponse:
+    run = run_or_404(request, pk)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        filing = services.submit_filing(actor=request.user, run=run, **values)
+        return done(request, f"The {filing} waits for approval.", to(request, "filing", filing.pk))
+
+    before = [*_headlines(request, run), Panel("Checks", [checklist_grid(request, checks.checks(run=run), run)])]
+    if rows := [_deviation_row(request, each) for each in checks.deviations(run=run)[:MOST_DEVIATIONS]]:
+        before.append(Panel("Model changes that need an override", [Grid(["Change", ""], rows, bare=True)]))
+    form, trail = CommentForm(*posted(request), needed=False), [quarter_link(request, run)]
+    return form_page(
+        request, f"Submit run {pk} for {run.as_of}", form, act, submit="Submit", before=before, trail=trail
+    )
+
+
+class MoveForm(CommentForm):
+    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
+    reference = forms.CharField(label="The supervisor's reference", required=False, help_text="From its receipt.")
+
+    def __init__(self, request: PageRequest, verb: str, filing: Filing) -> None:
+        super().__init__(*posted(request), needed=_MOVES[verb].needs_text, initial={"revision": filing.revision})
+        self.fields["comment"].label = _MOVES[verb].text.capitalize()
+        if verb != "file":
+            del self.fields["reference"]
+        if verb in ("comment", "restate"):
+            del self.fields["revision"]
+
+
+@page(*TEAM, methods=FORM)
+def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
+    if verb not in _MOVES:
+        raise Http404
+    filing, chosen = _filing(request, pk), _MOVES[verb]
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        values[chosen.text] = values.pop("comment")
+        moved = chosen.service(actor=request.user, filing=filing, **values)
+        outcome = "The comment is recorded." if verb == "comment" else f"The {moved} is now {moved.status}."
+        return done(request, outcome.replace("now draft", "now a draft"), to(request, "filing", moved.pk))
+
+    return form_page(
+        request,
+        f"{chosen.label}: {filing}",
+        MoveForm(request, verb, filing),
+        act,
+        submit=chosen.label,
+        lede=chosen.means,
+        before=_headlines(request, filing.run),
+        trail=[quarter_link(request, filing), filing_link(request, filing)],
+    )
+
+
+@page(Role.APPROVER, methods=FORM)
+def clear_flag(request: PageRequest, pk: int) -> HttpResponse:
+    flag = one(selectors.open_flags(institution=request.institution), pk=pk)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        restatements.clear_flag(actor=request.user, flag=flag, **values)
+        return done(request, "Your decision is recorded.", to(request, "filing", flag.filing_id))
+
+    form, frame = CommentForm(*posted(request), needed=True), {"trail": [filing_link(request, flag.filing)]}
+    return form_page(request, f"Why the {flag.filing} stands", form, act, submit="Record", lede=flag.message, **frame)
+
+
+@page(*READERS, download=True)
+def final_file(request: PageRequest, pk: int, name: str) -> HttpResponse:
+    pack = _filing(request, pk).pack
+    if name not in pack:
+        raise Http404
+    return attachment(blobs.get(pack[name]), name)
+
+
+urlpatterns = [
+    path("filings/", filing_list, name="filings"),
+    path("filings/<int:pk>/", filing_page, name="filing"),
+    path("filings/<int:pk>/files/<str:name>", final_file, name="filing_file"),
+    path("filings/<int:pk>/move/<slug:verb>/", move, name="filing_move"),
+    path("filings/flags/<int:pk>/", clear_flag, name="flag_clear"),
+    path("runs/<int:pk>/submit/", submit, name="submit"),
+]
+MENU = [Entry("Filings", "Filings", "filings")]

@@ -1,0 +1,212 @@
+"""A run's findings row by row: explaining them, accepting explanations, and choosing in a conflict."""
+
+from collections import Counter
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.urls import path
+
+from calculations.book.tables import TABLES
+from xvareg.accounts.access import READERS, TEAM, full_name
+from xvareg.accounts.errors import Conflict
+from xvareg.accounts.models import Role
+from xvareg.accounts.selectors import people
+from xvareg.approvals.models import Resolution, StandingChange
+from xvareg.filings import findings, standing
+from xvareg.filings.findings import Reviewed
+from xvareg.filings.models import Explanation
+from xvareg.runs.models import Run
+from xvareg.web.access import FORM, PageRequest, one, page, to
+from xvareg.web.forms import CommentForm, done, form_page, options, posted, words
+from xvareg.web.listing import asked, listing
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, show, state
+from xvareg.web.records import label
+from xvareg.web.run_frame import run_frame, run_or_404
+
+MOST_QUOTED = 10
+
+
+class FindingFilter(forms.Form):
+    show = forms.ChoiceField(
+        label="Only", choices=options(["error", "warning", "note", "unexplained"], "all"), required=False
+    )
+
+
+def _matches(each: Reviewed, only: str, words: list[str]) -> bool:
+    wanted = each.needs_explanation if only == "unexplained" else only in ("", each.finding.severity)
+    return wanted and all(word in f"{each.finding} {each.finding.code} {each.text}".lower() for word in words)
+
+
+def _row(request: PageRequest, run: Run, each: Reviewed, may_explain: bool) -> list[object]:
+    finding, action = each.finding, Link("", "")
+    traceable = finding.row and finding.table in TABLES
+    source = to(request, "source_row", run.book_id, finding.table, finding.row) if traceable else ""
+    if each.needs_acceptance and each.explanation and each.text and Role.APPROVER in request.roles:
+        action = Link("Accept", to(request, "finding_accept", run.pk, each.explanation.pk))
+    elif may_explain and (each.needs_explanation or each.text):
+        url = to(request, "finding_explain", run.pk, code=finding.code, subject=finding.subject)
+        action = Link("Revise" if each.text else "Explain", url)
+    notes = [
+        f"Owner: {full_name(each.owner)}." if each.owner else "",
+        f"Carried forward from {each.explanation.as_of}." if each.explanation and each.carried else "",
+        f"Accepted by {full_name(each.accepted_by)}." if each.accepted_by else "",
+    ]
+    said = Cell(
+        each.text or ("to do" if each.needs_explanation else ""), state=not each.text, note=" ".join(notes).strip()
+    )
+    place = Cell(finding.file or finding.table, note=finding.column)
+    return [
+        state(finding.severity),
+        place,
+        Cell(finding.row, source),
+        Cell(finding.message, note=finding.code),
+        said,
+        action,
+    ]
+
+
+def _conflicts(request: PageRequest, run: Run) -> list[Part]:
+    rows = [
+        [
+            Link(each.change.key, to(request, "change", each.change.pk)),
+            label(each.column),
+            each.uploaded or "blank",
+            each.value or "blank",
+            Link("Choose", to(request, "conflict", run.pk, each.change.pk, each.column))
+            if Role.PREPARER in request.roles
+            else "",
+        ]
+        for each in standing.conflicts(run=run)
+    ]
+    grid = Grid(["Record", "Column", "The upload has", "The approved change has", ""], rows)
+    return [Panel("The upload disagrees with changes made in the site", [grid])] if rows else []
+
+
+def _unexplained(request: PageRequest, run: Run, reviewed: list[Reviewed], may_explain: bool) -> list[Part]:
+    waiting = [each.finding for each in reviewed if each.needs_explanation]
+    examples = {each.code: each.message for each in reversed(waiting)}
+    rows = [
+        [
+            Link(code, to(request, "run_findings", run.pk, q=code)),
+            f"{count:,}",
+            examples[code],
+            Link("Explain all", to(request, "finding_explain", run.pk, code=code)) if may_explain else "",
+        ]
+        for code, count in Counter(each.code for each in waiting).items()
+    ]
+    grid = Grid(["Kind", Heading("Warnings", number=True), "The first", ""], rows)
+    return [Panel("To explain before submission", [grid])] if rows else []
+
+
+@page(*READERS)
+def finding_list(request: PageRequest, pk: int) -> HttpResponse:
+    run = run_or_404(request, pk)
+    reviewed, may_explain = findings.reviewed_findings(run=run), findings.can_explain(actor=request.user, run=run)
+    only, searched = asked(request, "show"), asked(request, "q").lower().split()
+    found = [each for each in reviewed if _matches(each, only, searched)]
+    rows = listing(
+        request,
+        found,
+        ["Severity", "Where", Heading("Row", number=True), "Finding", "Explanation", ""],
+        lambda each: _row(request, run, each, may_explain),
+        total=len(found),
+        searchable=True,
+        filters=FindingFilter(request.GET),
+        empty="The run has no findings.",
+        downloads=[Link("Download as CSV", to(request, "run_csv", pk, "findings"))],
+    )
+    parts = [*_conflicts(request, run), *_unexplained(request, run, reviewed, may_explain), rows]
+    lede = "An error blocks submission, and a warning needs a written explanation."
+    return show(request, "Findings and explanations", parts, lede=lede, **run_frame(request, run))
+
+
+class ExplanationForm(forms.Form):
+    text = words("Explanation", required=False, help_text="Leave it blank to hand the finding to its owner.", rows=4)
+    owner = forms.TypedChoiceField(coerce=int, required=False, empty_value=None, help_text="Blank is you.")
+
+
+def _frame(request: PageRequest, run: Run) -> dict[str, Any]:
+    return run_frame(request, run, Link("Findings and explanations", to(request, "run_findings", run.pk)))
+
+
+def _quoted(covered: list[Reviewed]) -> Panel:
+    more = [Text(f"And {len(covered) - MOST_QUOTED:,} more.", "note")] * (len(covered) > MOST_QUOTED)
+    return Panel("Findings", [*(Text(str(each.finding)) for each in covered[:MOST_QUOTED]), *more])
+
+
+@page(Role.PREPARER, methods=FORM)
+def explain(request: PageRequest, pk: int) -> HttpResponse:
+    run, code, subject = run_or_404(request, pk), asked(request, "code"), asked(request, "subject") or None
+    reviewed = findings.reviewed_findings(run=run)
+    covered = [each for each in reviewed if each.finding.code == code and subject in (None, each.finding.subject)]
+    if not covered:
+        raise Http404
+    team = {each.pk: each for each in people(institution=request.institution, roles=TEAM)}
+    form = ExplanationForm(*posted(request), initial={"text": covered[0].text if subject else ""})
+    form.fields["owner"].choices = [("", ""), *((key, full_name(each)) for key, each in team.items())]  # type: ignore[attr-defined]
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        owner = team.get(values["owner"])
+        findings.explain(actor=request.user, run=run, code=code, subject=subject, text=values["text"], owner=owner)
+        return done(request, "It is on the record.", to(request, "run_findings", pk))
+
+    return form_page(
+        request, f"Explain {code}", form, act, submit="Save", before=[_quoted(covered)], **_frame(request, run)
+    )
+
+
+@page(Role.APPROVER, methods=FORM)
+def accept(request: PageRequest, pk: int, explanation: int) -> HttpResponse:
+    run = run_or_404(request, pk)
+    found = one(Explanation.objects.filter(institution=request.institution), pk=explanation)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        findings.accept_explanation(actor=request.user, run=run, explanation=found, **values)
+        return done(request, "The explanation is accepted for this run.", to(request, "run_findings", pk))
+
+    covered = [each for each in findings.reviewed_findings(run=run) if each.explanation == found]
+    before = [_quoted(covered), Panel(f"Explanation by {full_name(found.author)}", [Text(found.text)])]
+    form = CommentForm(*posted(request), needed=False)
+    return form_page(request, f"Accept the {found}", form, act, submit="Accept", before=before, **_frame(request, run))
+
+
+class ChoiceForm(forms.Form):
+    choice = forms.ChoiceField(widget=forms.RadioSelect)
+    comment = words("Why")
+
+
+@page(Role.PREPARER, methods=FORM)
+def conflict(request: PageRequest, pk: int, change: int, column: str) -> HttpResponse:
+    run = run_or_404(request, pk)
+    approved = one(StandingChange.objects.filter(institution=request.institution), pk=change)
+    found = next(
+        (each for each in standing.conflicts(run=run) if (each.change, each.column) == (approved, column)), None
+    )
+    if found is None:
+        raise Conflict("That conflict is no longer open.")
+    form = ChoiceForm(*posted(request))
+    form.fields["choice"].choices = [  # type: ignore[attr-defined]
+        (Resolution.Choice.SITE, f"Keep the approved change: {found.value or 'blank'}"),
+        (
+            Resolution.Choice.UPLOAD,
+            f"Take the uploaded value: {found.uploaded or 'blank'}. The book must be run again.",
+        ),
+    ]
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        standing.resolve_conflict(actor=request.user, run=run, change=approved, column=column, **values)
+        return done(request, "Your choice is recorded.", to(request, "run_findings", pk))
+
+    title, lede = f"{label(column)} of {approved.key}", f"The reason for the change was: {approved.reason}"
+    return form_page(request, title, form, act, submit="Choose", lede=lede, **_frame(request, run))
+
+
+urlpatterns = [
+    path("runs/<int:pk>/findings/", finding_list, name="run_findings"),
+    path("runs/<int:pk>/findings/explain/", explain, name="finding_explain"),
+    path("runs/<int:pk>/findings/accept/<int:explanation>/", accept, name="finding_accept"),
+    path("runs/<int:pk>/conflicts/<int:change>/<slug:column>/", conflict, name="conflict"),
+]
+RUN_MENU = [Entry("Review", "Findings and explanations", "run_findings", 10)]

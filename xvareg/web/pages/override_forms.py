@@ -1,0 +1,132 @@
+"""Proposing, editing and renewing an override."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.urls import path
+
+from calculations.overrides.targets import targets
+from xvareg.accounts.access import TEAM, full_name
+from xvareg.accounts.models import Role
+from xvareg.accounts.selectors import people
+from xvareg.approvals import overrides as services
+from xvareg.approvals.models import Override
+from xvareg.filings import effects
+from xvareg.portfolio.selectors import versions
+from xvareg.web.access import FORM, PageRequest, page, to
+from xvareg.web.forms import Suggesting, day, done, form_page, posted, words
+from xvareg.web.listing import asked
+from xvareg.web.pages.overrides import override_link, override_or_404
+from xvareg.web.parts import Grid, Link, Panel, show
+
+_KINDS = {
+    Override.Kind.INPUT: "A rating, market value, LGD, credit curve, margin period or other cell of the book.",
+    Override.Kind.EXCLUSION: "Leave trades out of the run.",
+    Override.Kind.MODEL: "A volatility, mean reversion, correlation or other value of a model.",
+    Override.Kind.SETTING: "A method, the number of paths, or another choice of model in the book's settings.",
+    Override.Kind.PARAMETER: "A supervisory number, or a chosen reading of a rule.",
+    Override.Kind.RESULT: "As a last resort, a stated figure in place of a calculated one.",
+}
+
+
+class TermsForm(forms.Form):
+    keeps_file = True  # the page is not reloaded on a refusal, so the chosen file stays chosen
+
+    target = forms.CharField(help_text="Start typing to see what can be changed.")
+    scope = words("Scope", required=False, rows=2)
+    value = forms.CharField(required=False, help_text="As you would write it in the book, such as BBB, 0.45 or 45%.")
+    reason = words("Reason")
+    starts = day("First reporting date")
+    expires = day("Last reporting date", help_text="It applies to no later date unless it is renewed.")
+    owner = forms.TypedChoiceField(coerce=int, help_text="Who answers for it. They cannot approve it.")
+    attachment = forms.FileField(required=False, widget=forms.FileInput({"hx-preserve": "true"}))
+
+    def __init__(self, request: PageRequest, kind: str, initial: dict[str, Any]) -> None:
+        super().__init__(*posted(request), initial=initial)
+        self.kind, offered = kind, targets(kind).values()
+        self.team = {each.pk: each for each in people(institution=request.institution, roles=TEAM)}
+        self.fields["owner"].choices = [(pk, full_name(each)) for pk, each in self.team.items()]  # type: ignore[attr-defined]
+        self.fields["target"].widget = Suggesting({each.name: each.help for each in offered})
+        if scopes := list(dict.fromkeys(each.scope for each in offered if each.scope)):
+            self.fields["scope"].help_text = f"One row to a line, named by its {' or '.join(scopes[:4])}."
+            self.fields["scope"].required = all(each.scope for each in offered)
+        else:
+            del self.fields["scope"]
+        if kind == Override.Kind.EXCLUSION:
+            del self.fields["target"], self.fields["value"]
+        else:
+            self.fields["value"].required = kind != Override.Kind.INPUT
+
+    def terms(self) -> services.Terms:
+        values, file = self.cleaned_data, self.cleaned_data["attachment"]
+        content = services.Attachment(file.name, file.read(services.MOST_ATTACHMENT_BYTES + 1)) if file else None
+        return services.Terms(kind=self.kind, **values | {"owner": self.team[values["owner"]], "attachment": content})
+
+
+def _put_forward(request: PageRequest, override: Override) -> HttpResponse:
+    return done(request, f"The {override} waits for approval.", to(request, "override", override.number))
+
+
+@page(Role.PREPARER, methods=FORM)
+def propose(request: PageRequest) -> HttpResponse:
+    kind, trail = asked(request, "kind"), [Link("Overrides", to(request, "overrides"))]
+    if kind not in _KINDS:
+        rows = [[Link(each.label, to(request, "override_new", kind=each.value)), text] for each, text in _KINDS.items()]
+        return show(
+            request, "Propose an override", [Panel("", [Grid(["What to change", "Covers"], rows)])], trail=trail
+        )
+    latest = versions(institution=request.institution).values_list("as_of", flat=True).first()
+    initial = {name: asked(request, name) for name in ("target", "scope", "value")}
+    form = TermsForm(request, kind, initial | {"starts": latest, "expires": latest, "owner": request.user.pk})
+
+    def act(_: object) -> HttpResponse:
+        made = effects.propose_override(actor=request.user, institution=request.institution, terms=form.terms())
+        return _put_forward(request, made)
+
+    title = f"Propose an override: {Override.Kind(kind).label.lower()}"
+    return form_page(request, title, form, act, submit="Propose", trail=trail, lede=_KINDS[Override.Kind(kind)])
+
+
+class EditForm(TermsForm):
+    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
+
+
+@page(Role.PREPARER, methods=FORM)
+def edit(request: PageRequest, number: int) -> HttpResponse:
+    found = override_or_404(request, number)
+    initial = asdict(replace(services.terms_of(found), owner=None)) | {"owner": found.owner_id}
+    form = EditForm(request, found.kind, initial | {"revision": found.revision})
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        revision = values.pop("revision")
+        effects.edit_override(actor=request.user, override=found, terms=form.terms(), revision=revision)
+        return _put_forward(request, found)
+
+    lede = "An edit voids every approval given so far."
+    trail = [override_link(request, number)]
+    return form_page(request, f"Edit override {number}", form, act, submit="Save", trail=trail, lede=lede)
+
+
+class RenewalForm(forms.Form):
+    expires = day("New last reporting date")
+    reason = words("Why it is still needed")
+
+
+@page(Role.PREPARER, methods=FORM)
+def renew(request: PageRequest, number: int) -> HttpResponse:
+    found = override_or_404(request, number)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        return _put_forward(request, effects.renew_override(actor=request.user, override=found, **values))
+
+    frame = {"trail": [override_link(request, number)], "lede": f"{found.change}, which ends on {found.expires}."}
+    return form_page(request, f"Renew override {number}", RenewalForm(*posted(request)), act, submit="Propose", **frame)
+
+
+urlpatterns = [
+    path("overrides/new/", propose, name="override_new"),
+    path("overrides/<int:number>/edit/", edit, name="override_edit"),
+    path("overrides/<int:number>/renew/", renew, name="override_renew"),
+]

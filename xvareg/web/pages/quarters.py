@@ -1,0 +1,169 @@
+"""The quarters, and the dashboard of each."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from django.http import Http404, HttpResponse
+from django.urls import path
+from django.utils import timezone
+
+from calculations.catalog import MEASURES
+from reports.document import Chart
+from reports.formatting import MINUS, format_value, long_date
+from xvareg.accounts.access import READERS
+from xvareg.accounts.models import Role
+from xvareg.filings import selectors, services
+from xvareg.filings.checks import Check
+from xvareg.filings.models import Status
+from xvareg.portfolio.selectors import versions
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of, runs, standing_run_ids
+from xvareg.web.access import PageRequest, page, to
+from xvareg.web.blocks import HALF_WIDTH, Leads, chart_panel, parts_of
+from xvareg.web.listing import listing
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Tile, Tiles, show, state
+from xvareg.web.run_frame import HEADLINES, RUN_HEADINGS, filing_link, run_link, run_row
+
+TREND_DATES, RECENT, MOST_PROBLEMS = 8, 6, 3
+_TILES = ("ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
+_TRENDS = {"Exposure and risk-weighted assets": ("ead", "rwa"), "CVA capital and CVA": ("k_cva", "cva")}
+_FIXED_AT = {"errors": "run_findings", "warnings": "run_findings", "conflicts": "run_findings"}
+_FIXED_AT |= {"validation": "run_findings", "ledger": "run_findings", "current": "run", "parameters": "submit"}
+
+Summaries = Mapping[date, Mapping[str, float]]
+
+
+def _summaries(request: PageRequest) -> dict[date, Mapping[str, float]]:
+    standing = standing_run_ids(institution=request.institution).values()
+    return dict(Run.objects.filter(pk__in=standing).order_by("as_of").values_list("as_of", "summary"))
+
+
+def _trends(summaries: Summaries) -> list[Chart]:
+    recent = dict(list(summaries.items())[-TREND_DATES:])
+    return [
+        Chart("bar", title, [str(day) for day in recent], series)
+        for title, names in _TRENDS.items()
+        if len(recent) > 1
+        and (
+            series := {
+                HEADLINES[name]: [summary.get(name, float("nan")) for summary in recent.values()]
+                for name in names
+                if any(name in summary for summary in recent.values())
+            }
+        )
+    ]
+
+
+@page(*READERS)
+def quarters(request: PageRequest) -> HttpResponse:
+    summaries = _summaries(request)
+    filings = selectors.filings(institution=request.institution).exclude(status=Status.ABANDONED).reverse()
+    current = {as_of: rest for as_of, *rest in filings.values_list("as_of", "status", "version", "filed_at")}
+    dates = sorted(set(versions(institution=request.institution).values_list("as_of", flat=True)), reverse=True)
+
+    def row(day: date) -> list[object]:
+        status, version, filed_at = current.get(day, (Status.DRAFT, 1, None))
+        figures = [format_value(summaries.get(day, {}).get(name)) for name in HEADLINES]
+        name = Link(long_date(day), to(request, "quarter", day))
+        return [name, state(status), state("restated" if version > 1 else ""), filed_at, *figures]
+
+    headings = ["Reporting date", "State", "", "Filed", *(Heading(label, number=True) for label in HEADLINES.values())]
+    found = listing(request, dates, headings, row, empty="No book has been uploaded yet.")
+    upload = [Link("Upload a book", to(request, "upload"), primary=True)] if Role.PREPARER in request.roles else []
+    return show(request, "Quarters", [found, *parts_of(_trends(summaries))], actions=upload)
+
+
+def checklist_grid(request: PageRequest, checks: Sequence[Check], run: Run | None) -> Grid:
+    def row(check: Check) -> list[object]:
+        more = [f"And {len(check.problems) - MOST_PROBLEMS:,} more."] * (len(check.problems) > MOST_PROBLEMS)
+        problems = "\n".join(check.problems[:MOST_PROBLEMS] + more)
+        url = to(request, _FIXED_AT[check.name], run.pk) if run and check.name in _FIXED_AT else ""
+        if check.name == "permissions":
+            url = to(request, "permissions")
+        if check.name == "parameters" and Role.PREPARER not in request.roles:
+            url = to(request, "overrides")
+        return [state("done" if check.done else "to do"), Cell(check.label, "" if check.done else url, note=problems)]
+
+    return Grid(["", "Check"], [row(check) for check in checks], bare=True)
+
+
+def _tiles(request: PageRequest, run: Run, earlier: Summaries) -> Tiles:
+    since, before = next(reversed(earlier.items()), (None, {}))
+    leads = Leads(request, run)
+
+    def note(name: str) -> str:
+        if not before.get(name):
+            return ""
+        return f"{run.summary[name] / before[name] - 1:+.1%} on {since}".replace(
+            "-", MINUS, run.summary[name] < before[name]
+        )
+
+    shown = [name for name in _TILES if name in run.summary]
+    cells = [Cell(format_value(run.summary[name]), leads.measure(name)) for name in shown]
+    return Tiles([Tile(MEASURES[name].label, cell, note(name)) for name, cell in zip(shown, cells, strict=True)])
+
+
+def _due(checklist: selectors.Checklist) -> tuple[str, list[str]]:
+    """A sentence, and a badge if it is late."""
+    filing, left = checklist.filing, (checklist.due - timezone.localdate()).days
+    due = f"Due on {long_date(checklist.due)}"
+    if filing and (filed := filing.filed_at or (filing.restates and filing.restates.filed_at)):
+        return f"{due}; {'filed' if filing.filed_at else 'last filed'} on {long_date(filed.date())}.", []
+    days = f"{abs(left):,} day{'s' * (abs(left) != 1)}"
+    return (
+        (f"{due}, {days} ago.", ["overdue"]) if left < 0 else (f"{due}, in {days}." if left else f"{due}: today.", [])
+    )
+
+
+def _actions(request: PageRequest, checklist: selectors.Checklist, book: int) -> list[Link]:
+    run, filing = checklist.run, checklist.filing
+    actions = [Link(f"Results of run {run.pk}", run_link(request, run.pk).url)] if run else []
+    if Role.PREPARER in request.roles and checklist.status == Status.DRAFT:
+        actions += [Link("Upload a book", to(request, "upload")), Link("Run", to(request, "run_new", book), not run)]
+    if filing:
+        actions.append(Link("Filing", filing_link(request, filing).url, primary=filing.status != Status.DRAFT))
+    if run and services.can_submit(actor=request.user, run=run):
+        actions.append(Link("Submit", to(request, "submit", run.pk), primary=True))
+    return actions
+
+
+@page(*READERS)
+def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
+    books = list(versions(institution=request.institution, as_of=as_of)[:RECENT])
+    if not books:
+        raise Http404
+    checklist = selectors.checklist(institution=request.institution, as_of=as_of)
+    run, (lede, late) = checklist.run, _due(checklist)
+    earlier = {day: summary for day, summary in _summaries(request).items() if day < as_of}
+    trends = _trends({**earlier, as_of: run.summary} if run else earlier)
+    recent = runs(institution=request.institution, as_of=as_of).select_related("book")[:RECENT]
+    uploads = [
+        [Link(f"Version {each.number}", to(request, "book", each.pk)), each.created_at, each.name, each.actor]
+        for each in books
+    ]
+    checks = Panel("Checklist", [checklist_grid(request, checklist.items, run)])
+    parts: list[Part] = [
+        *([_tiles(request, run, earlier)] if run else []),
+        Columns([[checks], [chart_panel(chart, HALF_WIDTH) for chart in trends]]) if trends else checks,
+        Panel("Latest runs", [Grid(RUN_HEADINGS, [run_row(request, each) for each in recent], empty="None yet.")]),
+        Panel("Latest uploads", [Grid(["Book", "When", "Name", "By"], uploads)]),
+    ]
+    flags = selectors.open_flags(institution=request.institution).filter(filing__as_of=as_of)
+    return show(
+        request,
+        long_date(as_of),
+        parts,
+        states=[checklist.status, *late],
+        lede=lede + (f" Amounts in {quarter_of(run).book.reporting_currency}, from run {run.pk}." if run else ""),
+        warnings=[flag.message for flag in flags],
+        actions=_actions(request, checklist, books[0].pk),
+        trail=[Link("Quarters", to(request, "quarters"))],
+    )
+
+
+urlpatterns = [
+    path("quarters/", quarters, name="quarters"),
+    path("quarters/<date:as_of>/", dashboard, name="quarter"),
+]
+MENU = [Entry("Quarters", "Quarters", "quarters")]

@@ -1,0 +1,122 @@
+"""A supervisor's questions on figures, and the team's answers."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.urls import path
+
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog.schema import Field
+from reports.formatting import format_value, is_number
+from xvareg.accounts.access import READERS, full_name
+from xvareg.accounts.models import Role
+from xvareg.filings import questions as services
+from xvareg.filings.models import Question
+from xvareg.filings.selectors import questions
+from xvareg.web.access import FORM, POST, PageRequest, one, page, to
+from xvareg.web.blocks import LEVEL_OF_TABLE, Leads
+from xvareg.web.forms import done, form_page, posted, words
+from xvareg.web.listing import asked, listing
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Facts, Link, Panel, show, state, text_of
+from xvareg.web.run_frame import run_frame, run_link, run_or_404
+
+
+@dataclass(frozen=True)
+class Thread:
+    template: ClassVar[str] = "web/parts/thread.html"
+    posts: list[tuple[str, str, str]]
+
+
+def _figures(table: str) -> dict[str, Field]:
+    return MEASURES if table == "summary" else {field.name: field for field in RESULT_TABLES[table].fields}
+
+
+def _subject(question: Question) -> str:
+    field = _figures(question.table).get(question.figure)
+    return " of ".join(filter(None, [field and field.label, question.key])) or RESULT_TABLES[question.table].title
+
+
+@page(*READERS)
+def question_list(request: PageRequest) -> HttpResponse:
+    def row(each: Question) -> list[object]:
+        name = Link(_subject(each), to(request, "question", each.pk))
+        return [name, each.run.as_of, state(each.status), each.text[:200], full_name(each.asked_by), each.asked_at]
+
+    headings = ["Figure", "Reporting date", "State", "Question", "Asked by", "Asked"]
+    found = listing(request, questions(institution=request.institution), headings, row)
+    return show(request, "Supervisors' questions", [found], lede="A supervisor asks from the drill-down of a figure.")
+
+
+class QuestionForm(forms.Form):
+    figure = forms.ChoiceField(required=False)
+    text = words("Question", rows=5)
+
+
+@page(Role.SUPERVISOR, methods=FORM)
+def ask(request: PageRequest, pk: int) -> HttpResponse:
+    run, table, key = run_or_404(request, pk), asked(request, "table") or "summary", asked(request, "key")
+    if table not in RESULT_TABLES:
+        raise Http404
+    form = QuestionForm(*posted(request), initial={"figure": asked(request, "figure")})
+    figures = [(name, field.label) for name, field in _figures(table).items() if is_number(field.unit)]
+    form.fields["figure"].choices = [("", "No one figure"), *sorted(figures, key=lambda each: each[1])]  # type: ignore[attr-defined]
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        made = services.ask_question(actor=request.user, run=run, table=table, key=key, **values)
+        return done(request, "The team has your question.", to(request, "question", made.pk))
+
+    frame = run_frame(request, run) | {"lede": "The question and its answers stay on the record."}
+    return form_page(request, f"Ask about {key or f'run {pk}'}", form, act, submit="Ask", **frame)
+
+
+class ReplyForm(forms.Form):
+    text = words("Reply", rows=4)
+
+
+def _about(request: PageRequest, question: Question) -> Panel:
+    leads, field = Leads(request, question.run), _figures(question.table).get(question.figure)
+    if question.table in LEVEL_OF_TABLE and question.key:
+        url = leads.explain(LEVEL_OF_TABLE[question.table], question.key)
+    else:
+        url = (question.table == "summary" and leads.measure(question.figure)) or leads.table(question.table)
+    value = format_value(question.value, field.unit) if field and question.value is not None else ""
+    facts = [("Figure", Link(_subject(question), url)), ("Value", value), ("Reporting date", question.run.as_of)]
+    return Panel("", [Facts([*facts, ("Run", run_link(request, question.run_id))])])
+
+
+@page(*READERS, methods=FORM)
+def question_page(request: PageRequest, pk: int) -> HttpResponse:
+    found = one(questions(institution=request.institution), pk=pk)
+    possible = services.available_actions(actor=request.user, question=found)
+    written = [(found.asked_by, found.asked_at, found.text), *((r.author, r.at, r.text) for r in found.replies.all())]
+    thread = Thread([(full_name(who), text_of(when), text) for who, when, text in written])
+    parts, title = [_about(request, found), Panel("", [thread])], f"Question on {_subject(found)}"
+    close = [Link("Close the question", to(request, "question_close", pk), post=True)] if "close" in possible else []
+    frame = {"states": [found.status], "actions": close, "trail": [Link("Questions", to(request, "questions"))]}
+    if "reply" not in possible and request.method != "POST":
+        return show(request, title, parts, **frame)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        services.reply(actor=request.user, question=found, **values)
+        return done(request, "Your reply is on the record.", request.path)
+
+    return form_page(request, title, ReplyForm(*posted(request)), act, submit="Reply", before=parts, **frame)
+
+
+@page(Role.SUPERVISOR, methods=POST)
+def close(request: PageRequest, pk: int) -> HttpResponse:
+    services.close_question(actor=request.user, question=one(questions(institution=request.institution), pk=pk))
+    return done(request, "The question is closed.", to(request, "question", pk))
+
+
+urlpatterns = [
+    path("questions/", question_list, name="questions"),
+    path("questions/<int:pk>/", question_page, name="question"),
+    path("questions/<int:pk>/close/", close, name="question_close"),
+    path("runs/<int:pk>/ask/", ask, name="question_new"),
+]
+MENU = [Entry("Review", "Supervisors' questions", "questions", 60)]
+RUN_MENU = [Entry("Review", "Ask a question", "question_new", 90)]

@@ -1,0 +1,31 @@
+"""What awaits the person who is signed in."""
+
+from django.http import HttpResponse
+from django.urls import path
+from django.utils import timezone
+
+from xvareg.accounts.access import READERS
+from xvareg.filings.queue import Task, work_queue
+from xvareg.web.access import PageRequest, page, to
+from xvareg.web.listing import listing
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Link, show, state
+
+_ROUTES = {"findings": "run_findings", "standing_change": "change"}  # every other kind has its route's name
+
+
+@page(*READERS)
+def queue(request: PageRequest) -> HttpResponse:
+    def row(task: Task) -> list[object]:
+        late = task.due is not None and task.due < timezone.localdate()
+        url = to(request, _ROUTES.get(task.kind, task.kind), task.key)
+        return [Link(task.title, url), task.due, state("overdue" if late else "")]
+
+    tasks = work_queue(user=request.user, institution=request.institution)
+    return show(
+        request, "Your work queue", [listing(request, tasks, ["Task", "Due", ""], row, empty="Nothing awaits you.")]
+    )
+
+
+urlpatterns = [path("queue/", queue, name="queue")]
+MENU = [Entry("Queue", "Work queue", "queue")]

@@ -1,0 +1,246 @@
+"""Browsing a stored book: its tables, each record with its history, and proposing a change to one."""
+
+from datetime import timedelta
+from functools import lru_cache
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+
+from calculations.book.model import Book
+from calculations.book.schema import Column, Kind
+from calculations.book.tables import TABLES
+from calculations.overrides.patches import Patch, current_values
+from calculations.overrides.targets import editable_columns
+from xvareg.accounts.access import READERS
+from xvareg.accounts.errors import NotFound
+from xvareg.accounts.models import Role
+from xvareg.approvals import standing
+from xvareg.approvals.models import StandingChange
+from xvareg.filings import standing as filing_changes
+from xvareg.portfolio import selectors
+from xvareg.portfolio.models import BookVersion
+from xvareg.runs.selectors import runs
+from xvareg.web.access import FORM, PageRequest, one, page, to
+from xvareg.web.blocks import LEVEL_OF, records
+from xvareg.web.forms import day, done, form_page, options, posted, words
+from xvareg.web.frames import FILTER, Frame
+from xvareg.web.listing import asked, requery
+from xvareg.web.navigation import Entry, Group
+from xvareg.web.parts import Columns, Facts, Grid, Heading, Link, Panel, Text, show, state
+from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text, label
+from xvareg.web.run_frame import quarter_link
+
+MAIN_COLUMNS = {
+    "counterparties": "counterparty name class sector country rating lei parent limit",
+    "agreements": "agreement counterparty form signed amended governing_law opinion_date downgrade_trigger",
+    "netting_sets": "netting_set counterparty agreement enforceable margined one_way currency threshold mta imm",
+    "trades": "trade_id netting_set counterparty product direction currency notional end mtm underlying",
+}
+TITLES = {"agreements": "Master agreements", "netting_sets": "Netting sets and CSA terms"}
+MOST_REVISIONS = 40
+
+
+def version_or_404(request: PageRequest, pk: int) -> BookVersion:
+    return one(selectors.versions(institution=request.institution), pk=pk)
+
+
+def version_link(request: PageRequest, version: BookVersion) -> Link:
+    return Link(f"Book version {version.number}", to(request, "book", version.pk))
+
+
+def kept_book(version: BookVersion) -> Book:
+    return _kept_book(version.digest, version)
+
+
+@lru_cache(maxsize=2)
+def _kept_book(digest: str, version: BookVersion) -> Book:
+    return selectors.book_of(version)
+
+
+def title_of(table: str) -> str:
+    return TITLES.get(table, label(table))
+
+
+def book_frame(request: PageRequest, version: BookVersion, *trail: Link) -> dict[str, Any]:
+    names = [name for name in TABLES if name in version.row_counts]
+    tables = [Link(label(name), to(request, "book_table", version.pk, name)) for name in names]
+    side = [
+        Group(f"Book of {version.as_of}", [Link("Overview", to(request, "book", version.pk))]),
+        Group("Tables", tables),
+    ]
+    return {"trail": [quarter_link(request, version), version_link(request, version), *trail], "side": side}
+
+
+@page(*READERS)
+def latest(request: PageRequest, table: str) -> HttpResponse:
+    version = selectors.versions(institution=request.institution).first()
+    if version is None:
+        return show(request, title_of(table), [Text("No book has been uploaded yet.", "note")])
+    return redirect(to(request, "book_table", version.pk, table))
+
+
+def _frame(request: PageRequest, version: BookVersion, table: str) -> tuple[list[Column], Frame]:
+    if table not in TABLES:
+        raise Http404
+    columns = list(TABLES[table].columns)
+    if table in MAIN_COLUMNS and not asked(request, "all"):
+        columns = [TABLES[table].column(name) for name in MAIN_COLUMNS[table].split()]
+    headings = {"row": Heading("Row", True, "In the source file.")} | {c.name: input_heading(c) for c in columns}
+    return columns, Frame(f"{version.digest}/{table}", kept_book(version)[table], headings)
+
+
+@page(*READERS)
+def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
+    version = version_or_404(request, pk)
+    columns, frame = _frame(request, version, table)
+
+    def cells(row: dict[str, Any]) -> list[object]:
+        source = Link(str(row["row"]), to(request, "source_row", pk, table, row["row"])) if row["row"] else ""
+        return [source, *(input_cell(request, pk, table, column, row) for column in columns)]
+
+    wide, filters = asked(request, "all"), frame.filters(request)
+    downloads = [Link("Main columns" if wide else "All columns", requery(request, all="" if wide else 1))]
+    downloads = downloads if table in MAIN_COLUMNS else []
+    downloads.append(Link("Download as CSV", to(request, "book_csv", pk, table) + requery(request)))
+    actions = [Link("Show all rows", request.path)] if filters else []
+    if Role.PREPARER in request.roles:
+        actions.append(Link("Replace this table", to(request, "replace_table", pk, table=table)))
+    only = "".join(f" Only {label(column).lower()} {value}." for column, value in filters.items())
+    return show(
+        request,
+        title_of(table),
+        [frame.listing(request, cells, downloads=downloads, empty="The book has no such rows.")],
+        lede=f"As uploaded, before any approved change or override.{only}",
+        actions=actions,
+        **book_frame(request, version),
+    )
+
+
+@page(*READERS, download=True)
+def book_csv(request: PageRequest, pk: int, table: str) -> HttpResponse:
+    return _frame(request, version_or_404(request, pk), table)[1].download(request, f"{table}.csv")
+
+
+def _row(version: BookVersion, table: str, key: str) -> dict[str, Any] | None:
+    if table not in KEYS:
+        raise Http404
+    rows = kept_book(version)[table]
+    return next(iter(records(rows[rows[KEYS[table]] == key])), None)
+
+
+def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
+    rows: list[list[object]] = []
+    for each in selectors.history(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]:
+        pairs = [(label(name), input_text(old), input_text(new)) for name, (old, new) in each.changes.items()]
+        changed = "; ".join(f"{name}: {old or 'blank'} → {new or 'blank'}" for name, old, new in pairs)
+        appeared = all(old is None for old, _ in each.changes.values()) and len(each.changes) == len(each.cells)
+        what = "No longer in the book" if not each.cells else "First in the book" if appeared else changed
+        url = to(request, "record", each.version.pk, table, key=key)
+        rows.append([Link(f"{each.version.as_of}, version {each.version.number}", url), what])
+    return rows
+
+
+def _related(request: PageRequest, version: BookVersion, table: str, key: str) -> list[Link]:
+    """The tables that refer to this record."""
+    return [
+        Link(label(name), to(request, "book_table", version.pk, name, **{FILTER + column.name: key}))
+        for name, declared in TABLES.items()
+        for column in declared.columns
+        if column.refers_to == table and name in version.row_counts and (table, name) != ("counterparties", "trades")
+    ]
+
+
+def _actions(request: PageRequest, version: BookVersion, table: str, key: str) -> list[Link]:
+    actions = []
+    run = runs(institution=request.institution).filter(book=version, status="completed").values_list("pk").first()
+    if run and KEYS[table] in LEVEL_OF:
+        actions.append(Link("Its figures", to(request, "explain", run[0], level=LEVEL_OF[KEYS[table]], key=key)))
+    if Role.PREPARER in request.roles:
+        actions.append(Link("Override", to(request, "override_new", kind="input", target=f"{table}.", scope=key)))
+        if table == "trades":
+            actions.append(Link("Exclude", to(request, "override_new", kind="exclusion", scope=key)))
+        if table in StandingChange.Table.values:
+            actions.append(Link("Propose a change", to(request, "record_change", table, key=key), True))
+    return actions
+
+
+@page(*READERS)
+def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
+    version, key = version_or_404(request, pk), asked(request, "key")
+    row = _row(version, table, key)
+    history = _history(request, table, key)
+    if row is None and not history:
+        raise NotFound(f"No book has {key} among its {label(table).lower()}.")
+    changes = StandingChange.objects.filter(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]
+    changed = [[Link(each.change, to(request, "change", each.pk)), state(each.status), each.starts] for each in changes]
+    right = [Panel("History of uploads", [Grid(["Book", "Change"], history)])]
+    if changed:
+        right.insert(0, Panel("Changes made in the site", [Grid(["Change", "State", "From"], changed)]))
+    if row is None:
+        left, actions = Panel("As uploaded", [Text("This version of the book does not have it.", "note")]), []
+    else:
+        source = Link(f"Row {row['row']}", to(request, "source_row", pk, table, row["row"]))
+        facts = Facts([*input_facts(request, pk, table, row), ("Source", source)])
+        left = Panel("As uploaded", [facts], _related(request, version, table, key))
+        actions = _actions(request, version, table, key)
+    frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))
+    return show(request, key, [Columns([[left], right])], lede=(row or {}).get("name", ""), actions=actions, **frame)
+
+
+class ChangeForm(forms.Form):
+    """The record's columns as they now stand, then the reason. Only what differs is proposed."""
+
+    all_optional = True
+
+    def __init__(self, request: PageRequest, table: str, initial: dict[str, Any]) -> None:
+        super().__init__(*posted(request), initial=initial)
+        for column in map(TABLES[table].column, editable_columns(table)):
+            choices = ("yes", "no") if column.kind == Kind.FLAG else column.choices
+            widget = forms.Select(choices=options(choices, "")) if choices else forms.TextInput()
+            field = forms.CharField(label=label(column.name), help_text=column.help, required=False, widget=widget)
+            self.fields[column.name] = field
+        self.fields["starts"] = day(
+            "First reporting date", required=False, help_text="Blank is the first not yet filed."
+        )
+        self.fields["reason"] = words("Reason", help_text="Cite the amendment or the source.")
+
+
+@page(Role.PREPARER, methods=FORM)
+def propose_change(request: PageRequest, table: str) -> HttpResponse:
+    version, key = one(selectors.versions(institution=request.institution)), asked(request, "key")
+    pk = version.pk
+    if table not in StandingChange.Table.values or _row(version, table, key) is None:
+        raise Http404
+    book, names = kept_book(version), editable_columns(table)
+    present = {name: current_values(book, Patch("input", f"{table}.{name}", (key,), ""))[key] for name in names}
+    cells = standing.cells_in_force(institution=request.institution, as_of=version.as_of + timedelta(days=1))
+    present |= {cell.column: cell.value for cell in cells if (cell.change.table, cell.change.key) == (table, key)}
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        made = filing_changes.propose_change(
+            actor=request.user,
+            institution=request.institution,
+            table=table,
+            key=key,
+            values={name: values[name] for name in names if values[name] != present[name]},
+            reason=values["reason"],
+            starts=values["starts"],
+        )
+        return done(request, "The change waits for approval.", to(request, "change", made.pk))
+
+    form = ChangeForm(request, table, present)
+    frame = book_frame(request, version, Link(key, to(request, "record", pk, table, key=key)))
+    return form_page(request, f"Change {key}", form, act, submit="Propose", lede="Another person approves it.", **frame)
+
+
+urlpatterns = [
+    *(path(f"{table.replace('_', '-')}/", latest, {"table": table}, table) for table in MAIN_COLUMNS),
+    path("books/<int:pk>/tables/<slug:table>/", book_table, name="book_table"),
+    path("books/<int:pk>/tables/<slug:table>.csv", book_csv, name="book_csv"),
+    path("books/<int:pk>/tables/<slug:table>/record/", record, name="record"),
+    path("changes/new/<slug:table>/", propose_change, name="record_change"),
+]
+MENU = [Entry("Book", title_of(table), table, order) for order, table in enumerate(MAIN_COLUMNS, 10)]

@@ -1,0 +1,187 @@
+"""A run's results: each section of its report, each result table, and each netting set's exposure profile."""
+
+from typing import Any
+
+import pandas as pd
+from django.http import Http404, HttpResponse
+from django.urls import path
+
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog.schema import Field, ResultTable
+from reports import sections
+from reports.document import Block, Chart, result_table
+from xvareg.accounts.access import READERS
+from xvareg.filings.sections import register
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
+from xvareg.web.access import PageRequest, page, to
+from xvareg.web.blocks import Leads, figure_cell, heading, parts_of
+from xvareg.web.frames import FILTER, Frame
+from xvareg.web.listing import asked, requery
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Grid, Link, Panel, Text, show
+from xvareg.web.run_frame import run_frame, run_or_404
+
+# What a wide table shows until all its columns are asked for.
+MAIN_COLUMNS = {
+    "counterparties": "counterparty name class rating trades mtm ead risk_weight rwa k_cva cva dva",
+    "netting_sets": "netting_set counterparty method trades mtm collateral rc pfe ead cva dva",
+    "trades": "trade_id netting_set product notional mtm hedging_set adjusted_notional delta maturity_factor cva",
+}
+PROFILE_LINES = ("pfe", "effective_ee", "ee", "stressed_ee", "nee")
+
+
+@page(*READERS)
+def section(request: PageRequest, pk: int, slug: str) -> HttpResponse:
+    if slug not in sections.SLUGS:
+        raise Http404
+    run = run_or_404(request, pk)
+    quarter = quarter_of(run)
+    built = sections.section(slug, quarter)
+    parts = parts_of(built.blocks, Leads(request, run)) or [Text("This run's book has no data on this.", "note")]
+    actions = {
+        "provisions": [Link("Simulate a cycle", to(request, "cycle", rho=run.summary.get("provision_rho")))],
+        "profiles": [Link("Profile of each set", to(request, "run_profile", pk))],
+        "findings": [Link("Findings and explanations", to(request, "run_findings", pk))],
+    }.get(slug, [])
+    return show(request, built.title, parts, lede=amounts_in(run), actions=actions, **run_frame(request, run))
+
+
+@page(*READERS)
+def applied_overrides(request: PageRequest, pk: int) -> HttpResponse:
+    run = run_or_404(request, pk)
+    lede, built = amounts_in(run), register(run, even_if_empty=True)
+    actions = [Link("The whole register", to(request, "overrides"))]
+    parts = parts_of(built.blocks, Leads(request, run))
+    return show(request, built.title, parts, lede=lede, actions=actions, **run_frame(request, run))
+
+
+def amounts_in(run: Run) -> str:
+    return f"Amounts in {quarter_of(run).book.reporting_currency}."
+
+
+@page(*READERS)
+def tables(request: PageRequest, pk: int) -> HttpResponse:
+    run = run_or_404(request, pk)
+    rows = [
+        [Link(table.title, to(request, "run_table", pk, name)), Link(f"{name}.csv", to(request, "run_csv", pk, name))]
+        for name, table in sorted(RESULT_TABLES.items(), key=lambda each: each[1].title)
+        if f"{name}.parquet" in run.results
+    ]
+    lede = "Every intermediate value of the calculation is a column of one of these."
+    return show(
+        request, "Result tables", [Panel("", [Grid(["Table", "File"], rows)])], lede=lede, **run_frame(request, run)
+    )
+
+
+def _frame(request: PageRequest, run: Run, name: str) -> tuple[ResultTable, list[Field], Frame]:
+    if name not in RESULT_TABLES:
+        raise Http404
+    declared, rows = RESULT_TABLES[name], quarter_of(run).results[name]
+    fields = list(declared.fields)
+    if name in MAIN_COLUMNS and not asked(request, "all"):
+        fields = [field for column in MAIN_COLUMNS[name].split() for field in fields if field.name == column]
+    return declared, fields, Frame(f"{run.result_hash}/{name}", rows, {field.name: heading(field) for field in fields})
+
+
+@page(*READERS)
+def table(request: PageRequest, pk: int, name: str) -> HttpResponse:
+    run = run_or_404(request, pk)
+    declared, fields, frame = _frame(request, run, name)
+    leads = Leads(request, run)
+
+    def cells(row: dict[str, Any]) -> list[object]:
+        measure = MEASURES.get(row["measure"]) if name == "summary" else None
+        return [figure_cell(row, field, measure.unit if measure else field.unit, leads) for field in fields]
+
+    downloads = [Link("Download as CSV", to(request, "run_csv", pk, name) + requery(request))]
+    if name in MAIN_COLUMNS:
+        wide = asked(request, "all")
+        downloads.insert(0, Link("Main columns" if wide else "All columns", requery(request, all="" if wide else 1)))
+    filters = frame.filters(request)
+    only = "".join(f" Only {declared.field(column).label.lower()} {value}." for column, value in filters.items())
+    return show(
+        request,
+        declared.title,
+        [frame.listing(request, cells, downloads=downloads, empty="This run has no such rows.")],
+        lede=amounts_in(run) + only,
+        actions=[Link("Show all rows", request.path)] if filters else [],
+        **run_frame(request, run),
+    )
+
+
+@page(*READERS, download=True)
+def table_csv(request: PageRequest, pk: int, name: str) -> HttpResponse:
+    return _frame(request, run_or_404(request, pk), name)[2].download(request, f"{name}.csv")
+
+
+def profile_chart(profile: pd.DataFrame, title: str) -> Chart:
+    declared = RESULT_TABLES["exposure_profiles"]
+    series = {
+        declared.field(name).label: profile[name].tolist() for name in PROFILE_LINES if profile[name].notna().any()
+    }
+    return Chart("line", title, profile["time"].tolist(), series, x_label="Years")
+
+
+def profile_of(run: Run, netting_set: str) -> pd.DataFrame:
+    profiles = quarter_of(run).results["exposure_profiles"]
+    return profiles.iloc[
+        slice(*(profiles["netting_set"].searchsorted(netting_set, side) for side in ("left", "right")))
+    ]
+
+
+@page(*READERS)
+def profile(request: PageRequest, pk: int) -> HttpResponse:
+    run, key = run_or_404(request, pk), asked(request, "key")
+    results, leads = quarter_of(run).results, Leads(request, run)
+    if not key:
+        return _profiled_sets(request, run)
+    rows = profile_of(run, key)
+    if rows.empty:
+        raise Http404
+    columns = [
+        "date",
+        "time",
+        *(name for name in (*PROFILE_LINES, "discounted_ee", "ee_error") if rows[name].notna().any()),
+    ]
+    blocks: list[Block] = [
+        profile_chart(rows, f"Exposure, {rows['source'].iloc[0]}"),
+        result_table(results, "exposure_profiles", columns, rows=rows, most_rows=None),
+    ]
+    actions = [
+        Link("How its EAD is made up", leads.explain("netting_set", key)),
+        Link("Download as CSV", to(request, "run_csv", pk, "exposure_profiles", **{f"{FILTER}netting_set": key})),
+    ]
+    frame = run_frame(request, run, Link("Profile of each set", request.path))
+    return show(request, f"Profile of {key}", parts_of(blocks, leads), lede=amounts_in(run), actions=actions, **frame)
+
+
+def _profiled_sets(request: PageRequest, run: Run) -> HttpResponse:
+    results, declared = quarter_of(run).results, RESULT_TABLES["netting_sets"]
+    wanted = ("netting_set", "counterparty", "trades", "mtm", "eepe", "ead", "cva", "dva")
+    fields = [declared.field(name) for name in wanted]
+    sets = results["netting_sets"][list(wanted)]
+    profiled = sets[sets["netting_set"].isin(results["exposure_profiles"]["netting_set"].unique())]
+    frame = Frame(f"{run.result_hash}/profiled", profiled, {field.name: heading(field) for field in fields}, "-ead")
+
+    def cells(row: dict[str, Any]) -> list[object]:
+        name = Link(row["netting_set"], to(request, "run_profile", run.pk, key=row["netting_set"]))
+        return [name, *(figure_cell(row, field, field.unit, None) for field in fields[1:])]
+
+    found = frame.listing(request, cells, empty="No set has a profile: the book has neither models nor exposures.")
+    return show(request, "Profile of each set", [found], lede=amounts_in(run), **run_frame(request, run))
+
+
+urlpatterns = [
+    path("runs/<int:pk>/report/<slug:slug>/", section, name="run_section"),
+    path("runs/<int:pk>/overrides/", applied_overrides, name="run_overrides"),
+    path("runs/<int:pk>/tables/", tables, name="run_tables"),
+    path("runs/<int:pk>/tables/<slug:name>/", table, name="run_table"),
+    path("runs/<int:pk>/tables/<slug:name>.csv", table_csv, name="run_csv"),
+    path("runs/<int:pk>/profiles/", profile, name="run_profile"),
+]
+RUN_MENU = [
+    Entry("Review", "Overrides applied", "run_overrides", 30),
+    Entry("Detail", "Profile of each set", "run_profile", 20),
+    Entry("Detail", "All tables", "run_tables", 90),
+]

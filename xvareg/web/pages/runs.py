@@ -1,0 +1,178 @@
+"""Runs: their list, and each one's progress, provenance, reports and replay."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+from django_htmx.http import HttpResponseClientRefresh
+
+from reports.document import measure_figures
+from reports.formatting import long_date
+from xvareg.accounts.access import READERS, TEAM
+from xvareg.accounts.errors import Conflict
+from xvareg.accounts.models import Role
+from xvareg.approvals.periods import is_locked
+from xvareg.filings.packs import draft_pack
+from xvareg.filings.services import can_submit
+from xvareg.runs import packs, selectors, services
+from xvareg.runs.models import Run
+from xvareg.runs.replay import replay_run
+from xvareg.web.access import POST, PageRequest, page, to
+from xvareg.web.blocks import Leads, parts_of
+from xvareg.web.findings import findings_panel
+from xvareg.web.forms import done
+from xvareg.web.history import history_panel
+from xvareg.web.listing import listing
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Link, Panel, Part, Text, attachment, show
+from xvareg.web.run_frame import RUN_HEADINGS, filing_link, run_frame, run_link, run_or_404, run_row, stale_warnings
+
+MOST_DIFFERENCES = 5
+_FILES = {
+    "report.pdf": "The signed report.",
+    "report.xlsx": "The signed workbook, with every result table.",
+    "report.xlsx.p7s": "A detached signature over every byte of the workbook.",
+    "evidence.zip": "Source files, frozen inputs, rulebook, results and audit events.",
+}
+
+
+@dataclass(frozen=True)
+class Progress:
+    template: ClassVar[str] = "web/parts/progress.html"
+    step: str
+    percent: int
+    url: str
+
+
+@page(*READERS)
+def run_list(request: PageRequest) -> HttpResponse:
+    found = selectors.runs(institution=request.institution).select_related("book")
+    return show(request, "Runs", [listing(request, found, RUN_HEADINGS, lambda run: run_row(request, run))])
+
+
+def files_grid(request: PageRequest, route: str, pk: int, names: Iterable[str]) -> Grid:
+    return Grid(["File", "Holds"], [[Link(name, to(request, route, pk, name)), _FILES.get(name)] for name in names])
+
+
+def _provenance(request: PageRequest, run: Run) -> Panel:
+    overrides = [
+        ("Override applied", Link(f"{each['number']}: {each['target']}", to(request, "override", each["number"])))
+        for each in run.patches.get("overrides", ())
+    ]
+    facts = [
+        ("Book", Link(str(run.book).capitalize(), to(request, "book", run.book_id))),
+        ("Rulebook", run.rulebook),
+        ("Settings given", "\n".join(f"{key}={value}" for key, value in run.options.items())),
+        *overrides,
+        ("Movements start from", run_link(request, run.previous_id) if run.previous_id else ""),
+        ("Started", f"{run.created_at:%Y-%m-%d %H:%M} UTC by {run.actor}"),
+        ("Ended", run.finished_at),
+        ("Code", run.code_version),
+        ("Seed", run.seed),
+        ("Inputs, SHA-256", Cell(run.input_hash, css="digest")),
+        ("Rulebook, SHA-256", Cell(run.rulebook_hash, css="digest")),
+        ("Results, SHA-256", Cell(run.result_hash, css="digest")),
+    ]
+    return Panel("Provenance", [Facts(facts)])
+
+
+def _outcome(request: PageRequest, run: Run) -> list[Part]:
+    if not run.is_finished:
+        return [Progress(run.step, run.percent, to(request, "run_progress", run.pk)), _provenance(request, run)]
+    if not run.is_completed:
+        faults = selectors.refusal_findings(run)
+        reason: Part = findings_panel("Why it failed", faults) if faults else Text(run.error, "error")
+        return [*([reason] if faults or run.error else []), _provenance(request, run)]
+    headlines = measure_figures(selectors.quarter_of(run).results, "ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
+    counts = [(f"{name.capitalize()}s", run.finding_counts.get(name, 0)) for name in ("error", "warning", "note")]
+    read = [Link("Read and explain them", to(request, "run_findings", run.pk))]
+    draft = packs.stored_draft(run)
+    seal = [] if draft else [Link("Make the draft reports", to(request, "run_seal", run.pk), post=True)]
+    files = files_grid(request, "run_file", run.pk, draft) if draft else Text("None have been made.", "note")
+    left = [
+        Panel("Findings", [Facts(counts)], read),
+        Panel("Draft reports", [files], seal if _in_team(request) else []),
+    ]
+    return [*parts_of([headlines], Leads(request, run)), Columns([left, [_provenance(request, run)]])]
+
+
+def _in_team(request: PageRequest) -> bool:
+    return Role.SUPERVISOR not in request.roles
+
+
+@page(*READERS)
+def run_page(request: PageRequest, pk: int) -> HttpResponse:
+    run, actions = run_or_404(request, pk), []
+    if run.is_completed:
+        actions.append(Link("Replay", to(request, "run_replay", pk), post=True))
+    if Role.PREPARER in request.roles and not is_locked(institution=request.institution, as_of=run.as_of):
+        cancel = Link("Cancel the run", to(request, "run_cancel", pk), post=True)
+        actions.append(Link("Run again", to(request, "run_new", run.book_id)) if run.is_finished else cancel)
+    if can_submit(actor=request.user, run=run):
+        actions.append(Link("Submit", to(request, "submit", pk), primary=True))
+    actions += [filing_link(request, filing) for filing in run.filings.all()]
+    frame = run_frame(request, run)
+    frame |= {"trail": frame["trail"][:1], "states": [run.status], "warnings": stale_warnings(run), "actions": actions}
+    parts = [*_outcome(request, run), history_panel(request, run)]
+    return show(request, f"Run {pk} of {long_date(run.as_of)}", parts, **frame)
+
+
+@page(*READERS)
+def progress(request: PageRequest, pk: int) -> HttpResponse:
+    run = run_or_404(request, pk)
+    if run.is_finished:
+        return HttpResponseClientRefresh()
+    return render(request, Progress.template, {"part": Progress(run.step, run.percent, request.path)})
+
+
+@page(Role.PREPARER, methods=POST)
+def cancel(request: PageRequest, pk: int) -> HttpResponse:
+    services.cancel_run(actor=request.user, run=run_or_404(request, pk))
+    return done(request, "The run is cancelled.", to(request, "run", pk))
+
+
+@page(*READERS, methods=POST)
+def replay(request: PageRequest, pk: int) -> HttpResponse:
+    outcome = replay_run(actor=request.user, run=run_or_404(request, pk))
+    if outcome.agrees:
+        how = "byte for byte" if outcome.identical else "to within the last digits"
+        messages.success(request, f"Run {pk} was calculated again from its frozen inputs, and agrees {how}.")
+    else:
+        first = outcome.refusal or "; ".join(map(str, outcome.differences[:MOST_DIFFERENCES]))
+        messages.error(request, f"The replay of run {pk} does not agree. {first}")
+    return redirect(to(request, "run", pk))
+
+
+@page(*TEAM, methods=POST)
+def seal(request: PageRequest, pk: int) -> HttpResponse:
+    from reports.signing.errors import SigningError
+
+    try:
+        draft_pack(actor=request.user, run=run_or_404(request, pk))
+    except SigningError as error:
+        raise Conflict(f"The reports were not signed. {error}") from None
+    return done(request, "The draft reports are ready.", to(request, "run", pk))
+
+
+@page(*READERS, download=True)
+def draft_file(request: PageRequest, pk: int, name: str) -> HttpResponse:
+    files = packs.stored_draft(run_or_404(request, pk)) or {}
+    if name not in files:
+        raise Http404
+    return attachment(files[name], name)
+
+
+urlpatterns = [
+    path("runs/", run_list, name="runs"),
+    path("runs/<int:pk>/", run_page, name="run"),
+    path("runs/<int:pk>/progress/", progress, name="run_progress"),
+    path("runs/<int:pk>/cancel/", cancel, name="run_cancel"),
+    path("runs/<int:pk>/replay/", replay, name="run_replay"),
+    path("runs/<int:pk>/seal/", seal, name="run_seal"),
+    path("runs/<int:pk>/files/<str:name>", draft_file, name="run_file"),
+]
+MENU = [Entry("Review", "Runs", "runs", 10)]

@@ -1,0 +1,63 @@
+"""What the pages of one run share."""
+
+from typing import Any
+
+from calculations.catalog import RESULT_TABLES
+from reports import sections
+from reports.formatting import format_value, long_date
+from xvareg.filings.checks import stale_reasons
+from xvareg.filings.models import Filing
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import runs
+from xvareg.web.access import PageRequest, one, to
+from xvareg.web.navigation import Group, links
+from xvareg.web.parts import Heading, Link, state
+
+_LEVELS = ("counterparties", "netting_sets", "trades")
+HEADLINES = {"ead": "EAD", "rwa": "RWA", "k_cva": "CVA capital", "cva": "CVA"}
+RUN_HEADINGS = [
+    *map(Heading, ("Run", "Date", "Book", "State", "Started", "By")),
+    *(Heading(label, number=True) for label in HEADLINES.values()),
+]
+
+
+def run_or_404(request: PageRequest, pk: int) -> Run:
+    return one(runs(institution=request.institution), pk=pk)
+
+
+def run_link(request: PageRequest, pk: int | str) -> Link:
+    return Link(f"Run {pk}", to(request, "run", pk))
+
+
+def filing_link(request: PageRequest, filing: Filing) -> Link:
+    return Link(f"Filing, version {filing.version}", to(request, "filing", filing.pk))
+
+
+def quarter_link(request: PageRequest, record: Any) -> Link:
+    return Link(long_date(record.as_of), to(request, "quarter", record.as_of))
+
+
+def run_row(request: PageRequest, run: Run) -> list[object]:
+    book = Link(f"version {run.book.number}", to(request, "book", run.book_id))
+    figures = [format_value(run.summary.get(name)) for name in HEADLINES]
+    return [run_link(request, run.pk), run.as_of, book, state(run.status), run.created_at, run.actor, *figures]
+
+
+def stale_warnings(run: Run) -> list[str]:
+    """A run that was filed stays what it was, whatever has been approved since."""
+    return stale_reasons(run=run) if run.is_completed and not run.filings.exclude(filed_at=None).exists() else []
+
+
+def run_frame(request: PageRequest, run: Run, *trail: Link) -> dict[str, Any]:
+    """The side menu and the breadcrumbs, as keyword arguments for `parts.show`."""
+    frame: dict[str, Any] = {"trail": [quarter_link(request, run), run_link(request, run.pk), *trail]}
+    if run.is_completed:
+        report = [Link(sections.title(slug), to(request, "run_section", run.pk, slug)) for slug in sections.SLUGS]
+        added = {group: links(request, group, "RUN_MENU", run.pk) for group in ("Report", "Detail", "Review")}
+        detail = [Link(RESULT_TABLES[name].title, to(request, "run_table", run.pk, name)) for name in _LEVELS]
+        frame["side"] = [
+            Group(f"Run {run.pk}", [Link("Overview", to(request, "run", run.pk)), *added["Review"]]),
+            Group("Report", report + added["Report"]),
+            Group("Detail", detail + added["Detail"]),
+        ]
+    return frame
