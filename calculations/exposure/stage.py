@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.arrays import Floats, group_max, group_sum, ratio
 from calculations.calculation import Calculation
+from calculations.capital.standardised_weights import party_weights, set_weights
 from calculations.catalog import RESULT_TABLES
 from calculations.exposure import cem, oem, sm
 from calculations.exposure.checks import check, review_collateral
@@ -151,7 +152,9 @@ def _file(calc: Calculation, units: Units, by_unit: pd.DataFrame, filed: str) ->
     """The exposure that is filed: the internal model's for its sets, and the chosen method's for the rest."""
     sets = calc.portfolio.netting_sets
     weighted, longest = _maturities(calc, units)
-    imm = measure_imm(calc, longest, np.ones(len(sets)))
+    calc.add("netting_sets", weighted_maturity=weighted, longest_maturity=longest)
+    weights = set_weights(calc, party_weights(calc)).weight if sets["imm"].any() else np.ones(len(sets))
+    imm = measure_imm(calc, longest, weights)
     in_model = sets["imm"].to_numpy() & imm["ead_imm"].notna().to_numpy()
     ead = np.where(in_model, imm["ead_imm"], units.by_set(by_unit[f"ead_{filed}"]))
     ead = calc.stated("ead", ead, sets["netting_set"])
@@ -168,8 +171,6 @@ def _file(calc: Calculation, units: Units, by_unit: pd.DataFrame, filed: str) ->
         filed_pfe=np.where(in_model, np.nan, units.by_set(pfe)),
         ead_pre_crm=np.where(in_model, np.nan, units.by_set(by_unit[f"ead_{filed}_pre_crm"])),
         ead=ead,
-        weighted_maturity=weighted,
-        longest_maturity=longest,
         maturity=np.maximum(maturity, calc.rules["imm.maturity_floor"]),
         discounted=~in_model,
     )

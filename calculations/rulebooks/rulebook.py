@@ -50,6 +50,8 @@ class Rulebook:
             if name not in parameters:
                 near = difflib.get_close_matches(name, parameters, n=1)
                 raise ValueError(f"{key} is not a rulebook parameter." + (f" Did you mean {near[0]}?" if near else ""))
+            if parts[0] == "rulebook":
+                raise ValueError(f"{key} defines the rulebook and cannot be changed. Choose another rulebook instead.")
             old = parameters[name]
             value = _replace_at(old.value, parts[2:], wanted, key)
             if old.choices and value not in old.choices:
