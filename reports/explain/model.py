@@ -9,7 +9,7 @@ import pandas as pd
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook
 from reports.document import Table
-from reports.formatting import format_value
+from reports.formatting import BLANK, MINUS, format_value
 
 Row = Mapping[str, Any]
 
@@ -63,20 +63,18 @@ class Explanation:
 
 def amount(value: float) -> str:
     """An amount within a formula: in brackets when negative, so that a sign never follows an operator."""
-    return _bracketed(format_value(value, Unit.AMOUNT), value)
+    text = format_value(value, Unit.AMOUNT)
+    return f"({text})" if value < 0 else text
 
 
 def factor(value: float) -> str:
-    text = format_value(value, Unit.FACTOR)
-    return _bracketed(text.rstrip("0").removesuffix(".") if "." in text else text, value)
+    """A factor, rate or price within a formula, with enough decimals to work the formula again."""
+    text = f"{abs(value):.6f}".rstrip("0").removesuffix(".") if known(value) else BLANK
+    return f"({MINUS}{text})" if value < 0 else text
 
 
 def percent(value: float) -> str:
     return format_value(value, Unit.PERCENT)
-
-
-def _bracketed(text: str, value: float) -> str:
-    return f"({text})" if value < 0 else text
 
 
 def changed(rules: Rulebook, *keys: str) -> str:

@@ -12,7 +12,7 @@ from calculations.catalog.schema import Unit
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
 from reports.context import Quarter
-from reports.explain import HEDGING_SET_KEY, exposure, explain
+from reports.explain import HEDGING_SET_KEY, explain, exposure
 from tests.support import EXAMPLES
 
 _SYMBOLS = {"−": "-", "×": "*", "²": "**2", "√min": "root_min", "√": "sqrt", "Φ": "phi", "%": "/100"}
