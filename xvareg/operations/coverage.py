@@ -13,7 +13,7 @@ from xvareg.runs import selectors
 from xvareg.runs.models import Run
 from xvareg.runs.services import start_run
 
-SCHEDULER = Operator(audit.SYSTEM)
+SCHEDULER = Operator("command:(scheduler)")  # it starts runs, as only a preparer or an operator may
 MONTHS_BACK = 6  # the two-quarter rule looks no further
 LAST_DAYS = timedelta(days=6)  # a month-end book may be dated on the last business day
 GRACE = timedelta(days=5)

@@ -231,6 +231,6 @@ def test_the_scheduler_runs_a_month_end_book_and_records_a_month_without_one(
     for _ in range(2):
         with django_capture_on_commit_callbacks(execute=True):
             observe_month_ends(today=date(2026, 9, 10))
-    assert Run.objects.get().actor == "system:xvareg"
+    assert Run.objects.get().actor == "command:(scheduler)"
     assert [month.date for month in selectors.monthly_coverage(institution=institution)] == [date(2026, 7, 31)]
     assert search(institution=institution, action="coverage.missed").get().details["month_end"] == "2026-08-31"
