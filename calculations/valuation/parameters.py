@@ -91,7 +91,8 @@ def _currencies(calc: Calculation) -> set[str]:
 def _given(calc: Calculation, currencies: set[str]) -> Parameters:
     table = calc.book["models"]
     table = table.assign(key=table["factor"].map(name_key), parameter=table["parameter"].astype("str"))
-    limits = np.array([_RANGES.get(name, (np.finfo(float).tiny, np.inf)) for name in table["parameter"]]).reshape(-1, 2)
+    limits = np.array([_RANGES.get(name, (np.finfo(float).tiny, np.inf)) for name in table["parameter"]], float)
+    limits = limits.reshape(-1, 2)
     limits[((table["parameter"] == "volatility") & table["key"].isin(currencies)).to_numpy(), 1] = _MOST_RATE_VOLATILITY
     table, wrong = table.assign(least=limits[:, 0], most=limits[:, 1]), np.zeros(len(table), bool)
     for column in ("value", "stressed_value"):

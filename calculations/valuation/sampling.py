@@ -74,8 +74,9 @@ def sobol_points(dimension: int, paths: int) -> NDArray[np.uint32]:
 
 
 class Sampler:
-    def __init__(self, factors: tuple[str, ...], grid: Grid, paths: int, seed: int) -> None:
-        self.factors, self.grid, self.paths, self.seed = factors, grid, paths, seed
+    def __init__(self, factors: tuple[str, ...], moving: list[int], grid: Grid, paths: int, seed: int) -> None:
+        """The Sobol dimensions go to the `moving` factors: those whose volatility is not zero."""
+        self.factors, self.moving, self.grid, self.paths, self.seed = factors, moving, grid, paths, seed
         self._kept: dict[tuple[int, Stream], Floats] = {}
 
     def normals(self, factor: int, stream: Stream, steps: int) -> Floats:
@@ -108,10 +109,11 @@ class Sampler:
     def _increments(self, factor: int, steps: int) -> Floats:
         times = self.grid.days / DAYS_A_YEAR
         motion = {0: np.zeros(self.paths)}
+        place = self.moving.index(factor) if factor in self.moving else _SOBOL_DIMENSIONS
         for point, left, right, rank in bridge_order():
             if left >= steps:
                 continue
-            generator, dimension = self._generator(factor, Stream.INCREMENT, point), rank * len(self.factors) + factor
+            generator, dimension = self._generator(factor, Stream.INCREMENT, point), rank * len(self.moving) + place
             if dimension < _SOBOL_DIMENSIONS:
                 shifted = sobol_points(dimension, self.paths) ^ generator.integers(2**_BITS, dtype=np.uint32)
                 normal = ndtri((shifted + 0.5) / 2**_BITS)

@@ -38,16 +38,19 @@ class Simulator:
             raise ValueError(
                 f"{paths:,} paths on {self.grid.steps:,} dates are too many. Lower paths or widen the grid."
             )
+        stressed, scale = found.calibration.stressed, rules["valuation.addon_stress"]
+        moving = np.flatnonzero(model.volatility + (stressed or model).volatility).tolist()
         same = base is not None and reuse and base.run.model.factors == model.factors
         self.run: Run = Run(
             model,
-            base.run.sampler if base and same else Sampler(model.factors, self.grid, paths, int(settings["seed"])),
+            base.run.sampler
+            if base and same
+            else Sampler(model.factors, moving, self.grid, paths, int(settings["seed"])),
             found.market.curves[found.market.numbers[model.home]],
             settings["pfe_quantile"],
             withholds=rules["valuation.flows_in_margin_period"] == "withheld",
             attributes=base is None,
         )
-        stressed, scale = found.calibration.stressed, rules["valuation.addon_stress"]
         self.stressed = (
             replace(self.run, model=stressed, addon_scale=scale, attributes=False) if stressed and not base else None
         )

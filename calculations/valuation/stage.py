@@ -15,7 +15,7 @@ from calculations.valuation.batches import batch_count, simulate_batch
 from calculations.valuation.market import read_market
 from calculations.valuation.state import Priced, priced, why_no_simulation
 from calculations.valuation.supplied import has_supplied_profile, supplied_profiles
-from calculations.valuation.underlyings import fill_underlying_prices
+from calculations.valuation.underlyings import fill_strikes, fill_underlying_prices
 
 
 def price(calc: Calculation) -> None:
@@ -26,6 +26,7 @@ def price(calc: Calculation) -> None:
         from calculations.valuation.model_values import record_prices
 
         record_prices(calc, found)
+    fill_strikes(calc)
     fill_underlying_prices(calc, found.prices.forward if found else None)
     blank = trades["value"].isna().to_numpy()
     rows = trades[blank]

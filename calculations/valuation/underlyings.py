@@ -8,6 +8,13 @@ from calculations.calculation import Calculation
 from calculations.valuation.curves import days_after, name_key, read_curves
 
 
+def fill_strikes(calc: Calculation) -> None:
+    """The strike of a cap, floor or swaption may be given as its `rate`."""
+    trades = calc.portfolio.trades
+    on_rates = trades["is_option"] & (trades["asset_class"] == "interest_rate")
+    trades["strike"] = fill(trades["strike"], trades["rate"].where(on_rates))
+
+
 def fill_underlying_prices(calc: Calculation, forward_rates: Floats | None) -> None:
     """The forward for delivery; or the spot, where a curve that the forward needs is missing."""
     trades = calc.portfolio.trades
