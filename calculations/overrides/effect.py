@@ -1,26 +1,40 @@
-"""The totals of a run with a patch, and without it."""
+"""The totals of a run with a patch, and without it. As little as gives the exact figures is calculated again."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from calculations import engine
 from calculations.book.model import Book
-from calculations.calculation import Batch
+from calculations.calculation import Batch, Calculation
+from calculations.capital import stage as capital
 from calculations.findings import BookRefused
+from calculations.overrides import partial
 from calculations.overrides.measures import totals
 from calculations.overrides.patches import Patch, apply_patch, current_values
+from calculations.overrides.targets import Kind
+from calculations.provisions import stage as provisions
 from calculations.results import Results
-from calculations.rulebooks import Rulebook
+from calculations.rulebooks import Rulebook, rulebook_for
+
+# The starts of targets that pricing and simulation never read. A target that is not listed is simulated again.
+_AFTER_SIMULATION = {
+    Kind.PARAMETER: ("saccr.", "cem.", "oem.", "sm.", "simplified.", "risk_weight.", "irb.", "ba_cva.", "provisions."),
+    Kind.SETTING: ("exposure_method", "cva_method", "risk_weight_method", "own_alpha", "own_lgd", "provision_"),
+    Kind.MODEL: ("provisions.",),
+    Kind.INPUT: ("counterparties.", "agreements.", "hedges."),
+    Kind.RESULT: ("",),
+}
+_PRICES_PROTECTION = "counterparties.credit_curve"  # a CDS on a counterparty is priced on that curve
 
 
 @dataclass(frozen=True)
 class Base:
-    """A finished run."""
+    """A finished run. Its simulated batches are loaded only if they can be used."""
 
     book: Book
     rules: Rulebook
     results: Results
-    batches: Sequence[Batch] | None = None
+    batches: Callable[[], Sequence[Batch] | None] = lambda: None
 
 
 @dataclass(frozen=True)
@@ -35,29 +49,50 @@ def effect_of(base: Base, patch: Patch, without: Mapping[str, str]) -> Effect:
     The run may have been made with the patch or without it, so its stored totals usually serve for one side.
     """
     after = totals_under(base, [patch])
-    undo = [
-        replace(patch, keys=tuple(key for key in without if without[key] == old), value=old)
-        for old in set(without.values())
-    ]
     try:
-        return Effect(totals_under(base, undo), after)
+        return Effect(totals_under(base, restoring(patch, without)), after)
     except BookRefused:
         return Effect({}, after)
 
 
+def restoring(patch: Patch, values: Mapping[str, str]) -> list[Patch]:
+    """The patches that give each of a patch's keys its own value."""
+    keys: dict[str, list[str]] = {}
+    for key, value in values.items():
+        keys.setdefault(value, []).append(key)
+    return [replace(patch, keys=tuple(keys[value]), value=value) for value in keys]
+
+
 def totals_under(base: Base, patches: Sequence[Patch]) -> dict[str, float]:
-    book, changing = base.book, []
+    """The run's totals under patches of one target."""
+    part = partial.touched_part(base.book, base.rules, base.results, patches)
+    patched = before = part.book if part else base.book
     for patch in patches:
-        patched = apply_patch(book, patch)
-        if current_values(patched, patch) != current_values(book, patch):
-            book, changing = patched, [*changing, patch]
-    if not changing:
+        patched = apply_patch(patched, patch)
+    if all(_same(before, patched, patch) for patch in patches):
         return totals(base.results.summary)
-    return totals(engine.calculate(book, _rules(base, book)).summary)
+    if part and (measures := part.measures_under(patched)):
+        return totals(measures)
+    return totals(_recalculated(base, patches).measures)
 
 
-def _rules(base: Base, book: Book) -> Rulebook:
-    from calculations.rulebooks import rulebook_for
+def _same(before: Book, after: Book, patch: Patch) -> bool:
+    if patch.kind == Kind.EXCLUSION:  # whatever the reason says
+        old, new = (current_values(book, patch).values() for book in (before, after))
+        return list(map(bool, old)) == list(map(bool, new))
+    return current_values(before, patch) == current_values(after, patch)
 
-    same = book.parameters == base.book.parameters and book.settings["rulebook"] == base.book.settings["rulebook"]
-    return base.rules if same else rulebook_for(book)
+
+def leaves_simulation(patch: Patch) -> bool:
+    return patch.target.startswith(_AFTER_SIMULATION.get(Kind(patch.kind), ())) and patch.target != _PRICES_PROTECTION
+
+
+def _recalculated(base: Base, patches: Sequence[Patch]) -> Calculation:
+    book = base.book
+    for patch in patches:
+        book = apply_patch(book, patch)
+    same_rules = book.parameters == base.book.parameters and book.settings["rulebook"] == base.book.settings["rulebook"]
+    calc = engine.prepare(book, base.rules if same_rules else rulebook_for(book))
+    calc.batches = base.batches() if all(map(leaves_simulation, patches)) else None
+    partial.run_stages(calc, [*partial.stages_through(capital.charge), provisions.provide])
+    return calc

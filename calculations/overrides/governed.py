@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from calculations.book.model import Book
 from calculations.book.tables import SETTINGS
 from calculations.overrides.cells import column_text, row_keys, setting_text
-from calculations.overrides.targets import EXCLUDED, SEPARATOR, Kind, targets
+from calculations.overrides.targets import ADDRESS, EXCLUDED, SEPARATOR, Kind, targets
 from calculations.rulebooks import load_rulebook
 from calculations.rulebooks.selection import in_force
 
 Address = tuple[str, str, str]  # an override's kind, its target, and one key of its scope
 Values = Mapping[Address, str]
 
-# These are held to what was filed last. The other kinds depart from the rules or the books, so need approval each time.
-CARRIED = (Kind.SETTING, Kind.MODEL)
+CARRIED = (Kind.SETTING, Kind.MODEL)  # these are held to what was filed last
+_HISTORICAL_PD = "counterparties.historical_pd_approval"
+_LAST_RESORTS = (_HISTORICAL_PD, "provision_restatement")
 _MARKET_DATA = ("spot", "yield")
 
 
@@ -36,12 +37,26 @@ class Deviation:
             return f"The book states {name} as {self.value}, in place of the calculated figure."
         if self.kind == Kind.PARAMETER:
             return f"The book sets {name} to {self.value}, which is not the rulebook's value."
+        if is_departure(self.kind, self.target):
+            return f"The book sets {name}, which is a last resort."
         return f"{name} is {self.value or 'blank'}, and the last filed book had {self.expected or 'none'}."
+
+
+def is_departure(kind: str, target: str) -> bool:
+    """Whether it departs from the rules or the books, and so needs approval in every quarter in which it is used."""
+    return kind in (Kind.PARAMETER, Kind.EXCLUSION, Kind.RESULT) or target in _LAST_RESORTS
 
 
 def governed(book: Book) -> dict[Address, str]:
     """Every such value that is not blank or the default."""
-    found = [*_parameters(book), *_settings(book), *_models(book), *_exclusions(book), *_stated(book)]
+    found = [
+        *_parameters(book),
+        *_settings(book),
+        *_models(book),
+        *_marked(book, Kind.EXCLUSION, EXCLUDED),
+        *_marked(book, Kind.INPUT, _HISTORICAL_PD),
+        *_stated(book),
+    ]
     return {(str(kind), target, key): value for kind, target, key, value in found if value}
 
 
@@ -51,7 +66,7 @@ def deviations(source: Values, covered: Collection[Address], baseline: Values | 
     return [
         Deviation(*address, source.get(address, ""), expected.get(address, ""))
         for address in sorted({*source, *expected} - set(covered))
-        if source.get(address) != expected.get(address) and (baseline is not None or address[0] not in CARRIED)
+        if source.get(address) != expected.get(address) and (baseline is not None or is_departure(*address[:2]))
     ]
 
 
@@ -62,7 +77,7 @@ def next_baseline(source: Values, effective: Values, baseline: Values | None) ->
     override's own value does not enter either: it would outlive the override's expiry.
     """
     earlier = source if baseline is None else baseline
-    addresses = sorted(address for address in {*source, *effective} if address[0] in CARRIED)
+    addresses = sorted(address for address in {*source, *effective} if not is_departure(*address[:2]))
     chosen = ((each, (source if source.get(each) == effective.get(each) else earlier).get(each)) for each in addresses)
     return {address: value for address, value in chosen if value}
 
@@ -84,7 +99,7 @@ def _still_matters(address: Address, source: Values) -> bool:
         return False
     factors = {each.partition(SEPARATOR)[0] for _, name, each in source if name == "models.value"}
     parts = key.split(SEPARATOR)
-    return factors.issuperset(parts if target == "correlations.value" else parts[:1])
+    return factors.issuperset(parts if target.startswith("correlations.") else parts[:1])
 
 
 Found = Iterator[tuple[Kind, str, str, str]]
@@ -101,7 +116,7 @@ def _settings(book: Book) -> Found:
     """Naming the rulebook or method that would apply anyway is no change."""
     rules = load_rulebook(book.settings["rulebook"] or in_force(book.as_of) or "basel", book.as_of)
     implied = {name: rules[f"rulebook.{name}s"][0] for name in ("exposure_method", "cva_method")}
-    implied["rulebook"] = in_force(book.as_of)
+    implied |= {"rulebook": in_force(book.as_of), "provision_rho": rules["provisions.rho"]}
     for name in targets(Kind.SETTING):
         if book.settings[name] not in (implied.get(name), SETTINGS[name].default):
             yield Kind.SETTING, name, "", setting_text(book, name)
@@ -119,10 +134,11 @@ def _models(book: Book) -> Found:
             yield Kind.MODEL, target, key, value
 
 
-def _exclusions(book: Book) -> Found:
-    trades = book["trades"][["trade_id", "excluded"]]
-    for trade_id, reason in trades[trades["excluded"] != ""].itertuples(index=False):
-        yield Kind.EXCLUSION, EXCLUDED, trade_id, reason
+def _marked(book: Book, kind: Kind, target: str) -> Found:
+    table, _, column = target.partition(".")
+    rows = book[table][[*ADDRESS[table], column]]
+    for key, reason in rows[rows[column] != ""].itertuples(index=False):
+        yield kind, target, key, reason
 
 
 def _stated(book: Book) -> Found:

@@ -24,10 +24,17 @@ class Kind(StrEnum):
 FACTUAL_SETTINGS = frozenset(
     {
         *("institution", "as_of", "reporting_currency", "lei", "country", "date_order", "decimal_mark", "cashflows"),
-        *("total_assets", "provision_opening", "funding_spread_bp"),
+        *("total_assets", "provision_opening", "funding_spread_bp", "own_rating", "credit_rwa", "market_date"),
+        *("portfolio_exception_by", "portfolio_exception_date", "hurdle_rate"),
     }
 )
-MODEL_COLUMNS = ("models.value", "models.stressed_value", "correlations.value", "provisions.lip")
+MODEL_COLUMNS = (
+    "models.value",
+    "models.stressed_value",
+    "correlations.value",
+    "correlations.stressed_value",
+    "provisions.lip",
+)
 EXCLUDED = "trades.excluded"
 
 # The columns that pick an override's rows.
@@ -65,7 +72,7 @@ def targets(kind: str) -> dict[str, Target]:
         case Kind.SETTING:
             found = [Target(name, each.help) for name, each in SETTINGS.items() if name not in FACTUAL_SETTINGS]
         case Kind.MODEL:
-            found = [_column(name) for name in MODEL_COLUMNS if name.partition(".")[0] in TABLES]
+            found = [_column(name) for name in MODEL_COLUMNS]
         case Kind.INPUT:
             names = [f"{table}.{column}" for table in _INPUT_TABLES for column in editable_columns(table)]
             found = [_column(name) for name in (*names, "credit_spreads.lgd")]

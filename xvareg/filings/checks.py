@@ -9,6 +9,8 @@ from django.contrib.auth.models import User
 
 from calculations.findings import Severity
 from calculations.overrides import governed
+from calculations.overrides.cells import as_text
+from calculations.overrides.targets import Kind
 from calculations.rulebooks import filed_method
 from reports.context import Quarter
 from xvareg.accounts.access import users_behind
@@ -18,7 +20,7 @@ from xvareg.approvals.freezing import changes_since, overrides_in_force
 from xvareg.approvals.models import Permission, Resolution
 from xvareg.approvals.overrides import awaits_approval
 from xvareg.approvals.permissions import permitted
-from xvareg.filings.findings import BLOCK_APPROVAL, Reviewed, reviewed_findings
+from xvareg.filings.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
 from xvareg.filings.models import Filing, Status
 from xvareg.filings.standing import conflicts
 from xvareg.runs.models import Run
@@ -107,7 +109,27 @@ def deviations(*, run: Run) -> list[governed.Deviation]:
     applied = run.patches.get("overrides", ())
     covered = {(each["kind"], each["target"], key) for each in applied for key in each["keys"]}
     source = governed.from_rows(run.patches["source"])
-    return governed.deviations(source, covered, baseline(institution=run.institution, as_of=run.as_of))
+    filed = baseline(institution=run.institution, as_of=run.as_of)
+    if filed is None and (stated := _stated_as_previous(run)):
+        filed = {
+            address: value for address, value in source.items() if not governed.is_departure(*address[:2])
+        } | stated
+    return governed.deviations(source, covered, filed)
+
+
+def _stated_as_previous(run: Run) -> dict[governed.Address, str]:
+    """Before anything is filed here, the book's own `previous` table may say which ρ and lip were filed last."""
+    changed = [each for each in findings_of(run) if each.code == "provision.parameter_changed"]
+    rows = quarter_of(run).book["previous"]
+    rows = rows[rows["row"] > 0]
+    given = {(measure, key): as_text(value) for measure, key, value in rows[["measure", "key", "value"]].to_numpy()}
+    stated: dict[governed.Address, str | None] = {}
+    for each in changed:
+        if each.column == "lip":
+            stated[Kind.MODEL, "provisions.lip", each.subject] = given.get(("lip", each.subject))
+        else:
+            stated[Kind.SETTING, "provision_rho", ""] = given.get(("provision_rho", ""))
+    return {address: value for address, value in stated.items() if value}
 
 
 def _unapproved(run: Run) -> Iterator[str]:

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from calculations.findings import BookRefused
 from calculations.overrides.effect import Base, effect_of
-from calculations.overrides.governed import CARRIED
+from calculations.overrides.governed import CARRIED, is_departure
 from calculations.overrides.patches import Patch, apply_patch, current_values
 from calculations.overrides.targets import Kind
 from xvareg.accounts.access import TEAM, Actor, require_role
@@ -63,7 +63,7 @@ def assess(actor: Actor, override: Override, run: Run | None = None) -> Assessme
     quarter, patch = quarter_of(run), patch_of(override)
     without = _without(run, patch)
     with _as_invalid():
-        effect = effect_of(Base(quarter.book, quarter.rules, quarter.results, batches_of(run)), patch, without)
+        effect = effect_of(Base(quarter.book, quarter.rules, quarter.results, lambda: batches_of(run)), patch, without)
     shown = _standard(run, patch) if patch.kind == Kind.PARAMETER else without
     return overrides.record_assessment(
         actor=actor,
@@ -91,7 +91,7 @@ def _without(run: Run, patch: Patch) -> dict[str, str]:
     made in the file first would be approved as having no effect.
     """
     present = current_values(quarter_of(run).book, patch)
-    if patch.kind in (Kind.PARAMETER, Kind.EXCLUSION, Kind.RESULT):
+    if is_departure(patch.kind, patch.target):
         return dict.fromkeys(present, "")
     for applied in run.patches.get("overrides", ()):
         if (applied["kind"], applied["target"]) == (patch.kind, patch.target):

@@ -9,7 +9,9 @@ from calculations.catalog.schema import Field, Unit
 from reports.document import Block, Paragraph, Section, Table
 from reports.formatting import long_date
 from xvareg.accounts.access import full_name
+from xvareg.accounts.errors import Invalid
 from xvareg.approvals.models import Override, StandingChange
+from xvareg.filings.comparison import compare
 from xvareg.filings.findings import reviewed_findings
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.restatements import changed_figures
@@ -49,7 +51,13 @@ def filing_sections(filing: Filing, *, signing: Step | None = None) -> list[Sect
 
 def movement(run: Run) -> Section:
     """The waterfall from the previous filed quarter."""
-    return Section("movement", "Movement since the last filing", [])
+    title, filed = "Movement since the last filing", previous_filed(institution=run.institution, as_of=run.as_of)
+    if filed is None or filed.run is None:
+        return Section("movement", title)
+    try:
+        return Section("movement", title, compare(before=filed.run, after=run).blocks)
+    except Invalid as refusal:
+        return Section("movement", title, [Paragraph(refusal.message, "note")])
 
 
 def restatement(filing: Filing) -> Section:

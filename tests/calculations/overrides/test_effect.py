@@ -1,0 +1,101 @@
+"""Every shortcut gives what a whole run of the patched book gives."""
+
+from functools import cache
+
+import pytest
+
+from calculations import engine
+from calculations.book.reading import read_book
+from calculations.overrides import effect
+from calculations.overrides.effect import Base, effect_of, totals_under
+from calculations.overrides.measures import is_material, totals
+from calculations.overrides.patches import Patch, apply_patch
+from calculations.rulebooks import rulebook_for
+from calculations.valuation.batches import batch_count, simulate_batch
+from tests.support import EXAMPLES, make_book, trade
+
+
+@cache
+def base_of(name):
+    book = read_book(EXAMPLES / name / "book", settings={"paths": "128"})
+    calc = engine.prepare(book)
+    batches = [simulate_batch(calc, number) for number in range(batch_count(calc))]
+    return Base(book, rulebook_for(book), engine.calculate(book, batches=batches), lambda: batches)
+
+
+def patches(base):
+    """Each kind of patch, on the formula-measured set with the largest RWA and on a trade that stands alone."""
+    sets = base.results["netting_sets"]
+    largest = sets.assign(formula=sets["method"] != "imm").sort_values(["formula", "rwa"]).iloc[-1]
+    name, party, trades = largest["netting_set"], largest["counterparty"], base.results["trades"]
+    inside = trades[trades["netting_set"] == name].sort_values("notional")["trade_id"].iloc[-1]
+    alone = tuple(trades.loc[trades["netting_set"] == trades["trade_id"], "trade_id"][:1])
+    return {
+        "rating": Patch("input", "counterparties.rating", (party,), "AAA"),
+        "mtm": Patch("input", "trades.mtm", (inside, *alone), "9000000"),
+        "exclusion": Patch("exclusion", "trades.excluded", (inside, *alone), "disputed"),
+        "netting": Patch("input", "netting_sets.enforceable", (name,), "no"),
+        "ead": Patch("result", "ead", (name,), "123456"),
+        "k_cva": Patch("result", "k_cva", ("",), "777"),
+        "alpha": Patch("parameter", "saccr.alpha", ("",), "1.5"),
+    }
+
+
+def in_full(base, patch):
+    return totals(engine.calculate(apply_patch(base.book, patch)).summary)
+
+
+@pytest.mark.parametrize(
+    ("name", "kinds"),
+    [
+        ("core-mixed-crr3", "rating mtm exclusion netting ead k_cva"),
+        ("core-mixed-crr", "mtm"),
+        ("core-coverage", "exclusion"),
+        ("capital-advanced-cva", "rating ead"),
+    ],
+)
+def test_only_the_counterparties_touched_are_calculated_again(name, kinds, monkeypatch):
+    base = base_of(name)
+    monkeypatch.delattr(effect, "_recalculated")
+    for patch in (patches(base)[kind] for kind in kinds.split()):
+        expected = in_full(base, patch)
+        assert expected != totals(base.results.summary), patch
+        assert totals_under(base, [patch]) == pytest.approx(expected, rel=1e-10), patch
+
+
+def test_a_simulated_run_keeps_its_paths_only_where_the_patch_cannot_change_them(monkeypatch):
+    base, used = base_of("valuation-hull-white"), []
+    watched = Base(base.book, base.rules, base.results, lambda: used.append(True) or base.batches())
+    volatility = Patch("model", "models.value", ("EUR|volatility",), "2%")
+    for patch, reused in ((patches(base)["rating"], True), (patches(base)["alpha"], True), (volatility, False)):
+        used.clear()
+        assert totals_under(watched, [patch]) == pytest.approx(in_full(base, patch), rel=1e-10)
+        assert bool(used) == reused
+
+
+def test_a_part_that_depends_on_the_rest_of_the_book_is_not_split_off():
+    parties = [{"counterparty": name, "class": "corporate"} for name in ("A", "B")]
+    swaption = {"product": "swaption", "option_type": "call", "start": "1Y", "underlying_price": "1%"}
+    trades = [
+        trade("T1", counterparty="A", strike="2%", **swaption),
+        trade("T2", counterparty="B", strike="-1%", **swaption),
+    ]
+    book = make_book({"saccr.rate_shift_per_currency": "yes"}, counterparties=parties, trades=trades)
+    base = Base(book, rulebook_for(book), engine.calculate(book))
+    for patch in (
+        Patch("input", "counterparties.rating", ("A",), "AA"),
+        Patch("exclusion", "trades.excluded", ("T2",), "x"),
+    ):
+        assert totals_under(base, [patch]) == pytest.approx(in_full(base, patch), rel=1e-10)
+
+
+def test_a_book_that_cannot_do_without_the_patch_has_an_unknown_and_so_material_effect():
+    book = make_book()
+    base = Base(book, rulebook_for(book), engine.calculate(book))
+    found = effect_of(base, Patch("input", "trades.mtm", ("T1",), "0"), {"T1": ""})
+    assert (found.before, is_material(found.before, found.after, 0.1)) == ({}, True)
+
+
+@pytest.mark.parametrize(("after", "material"), [(1010, False), (990, False), (1010.1, True), (989.9, True)])
+def test_a_change_at_the_threshold_is_not_material(after, material):
+    assert is_material({"ead": 1000, "cva": 0}, {"ead": after, "cva": 0}, 0.01) == material

@@ -1,0 +1,55 @@
+from typing import Any, Literal
+
+from ninja import Field, Query, Router, Schema
+
+from reports.explain import HEDGING_SET_KEY, explain
+from xvareg.accounts.errors import NotFound
+from xvareg.api.access import READ, Request
+from xvareg.api.routers.runs import run_at
+from xvareg.api.shapes import Paging, page_of, plain
+from xvareg.filings.comparison import attribution
+from xvareg.runs.selectors import quarter_of
+
+router = Router(auth=READ)
+
+Level = Literal["measure", "counterparty", "netting_set", "hedging_set", "trade"]
+
+
+class Explained(Schema):
+    level: str
+    key: str
+    title: str
+    trail: list[dict[str, Any]] = Field(description="The levels above, from the top.")
+    steps: list[dict[str, Any]] = Field(description="Each formula with its numbers, its article and what applied.")
+    tables: list[dict[str, Any]] = Field(description="A page of each table of the level below.")
+    sources: list[dict[str, Any]] = Field(description="The rows of the book that the figure rests on.")
+
+
+class Cause(Schema):
+    cause: str
+    ead: float | None
+    rwa: float | None
+    k_cva: float | None
+
+
+@router.get("/runs/{int:run}/explain/{level}", response=Explained)
+def explain_figure(request: Request, run: int, level: Level, key: str, paging: Query[Paging]) -> dict[str, Any]:
+    """One step of the drill-down. A hedging set's key is the `hedging_set_key` of its row one level up."""
+    quarter = quarter_of(run_at(request, run))
+    try:
+        found = explain(quarter, level, key)
+    except LookupError:
+        raise NotFound(f"Run {run} has no {level.replace('_', ' ')} {key}.") from None
+    tables = []
+    for table in found.blocks:
+        columns = [field.name for field in table.fields] + [HEDGING_SET_KEY] * (HEDGING_SET_KEY in table.rows)
+        tables.append({"title": table.title, "fields": plain(table.fields), **page_of(table.rows[columns], paging)})
+    return plain({name: getattr(found, name) for name in Explained.model_fields if name != "tables"}) | {
+        "tables": tables
+    }
+
+
+@router.get("/runs/{int:run}/compare/{int:other}", response=list[Cause])
+def compare_runs(request: Request, run: int, other: int) -> list[dict[str, Any]]:
+    """From this run (Opening) to the other (Closing). The causes between sum to the change."""
+    return plain(attribution(before=run_at(request, run), after=run_at(request, other)))
