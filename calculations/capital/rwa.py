@@ -63,7 +63,7 @@ def _weigh_irb(calc: Calculation, standardised: Floats) -> Floats:
     weight, kept = irb_weights(calc), stays_standardised(calc)
     exposure = calc.portfolio.by_party(calc.column("netting_sets", "exposure_value") * ~kept)
     loss = calc.column("counterparties", "irb_pd") * calc.column("counterparties", "irb_lgd") * exposure
-    calc.add("counterparties", expected_loss=loss)
+    calc.add("counterparties", irb_exposure=np.where(np.isnan(loss), np.nan, exposure), expected_loss=loss)
     calc.measures["expected_loss"] = loss[exposure > 0].sum()
     return np.where(kept, standardised, weight)
 

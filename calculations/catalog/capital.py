@@ -229,6 +229,16 @@ SA_CVA_FACTORS = ResultTable(
     ),
 )
 
+SIMULATED_SENSITIVITIES = ResultTable(
+    "simulated_sensitivities",
+    "SA-CVA: simulated sensitivities, in the form of the input table",
+    key=("risk_class", "measure", "bucket", "name", "tenor"),
+    fields=(
+        *(SA_CVA_FACTORS.field(name) for name in (*SA_CVA_FACTORS.key, "amount", "hedge_amount")),
+        Field("group", Unit.TEXT, "Group", "That of the counterparty to which a hedge's name is related."),
+    ),
+)
+
 SA_CVA_BUCKETS = ResultTable(
     "sa_cva_buckets",
     "SA-CVA: buckets",
@@ -263,6 +273,7 @@ OUTPUTS = Outputs(
         CVA_BACKTEST,
         SPREAD_GAPS,
         SA_CVA_FACTORS,
+        SIMULATED_SENSITIVITIES,
         SA_CVA_BUCKETS,
         SA_CVA_CLASSES,
     ),
@@ -299,6 +310,7 @@ OUTPUTS = Outputs(
             Field("irb_lgd", Unit.PERCENT, "IRB LGD", "The own estimate after its floor, else the foundation one."),
             Field("irb_correlation", Unit.PERCENT, "IRB correlation"),
             Field("irb_capital", Unit.PERCENT, "IRB unexpected loss", "Before the maturity adjustment and scaling."),
+            Field("irb_exposure", Unit.AMOUNT, "IRB exposure", "Its exposure value, without sets cleared as a client."),
             EXPECTED_LOSS,
         ),
     },

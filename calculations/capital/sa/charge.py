@@ -10,6 +10,7 @@ from calculations.capital.formulas import FORMULAS, Charge, shares
 from calculations.capital.hedges import Hedges
 from calculations.capital.sa.aggregation import class_charge
 from calculations.capital.sa.factors import place
+from calculations.capital.sa.simulated import simulated_sensitivities
 from calculations.findings import Severity
 
 _FACTOR = ["risk_class", "measure", "bucket", "name", "tenor", "quality"]
@@ -45,12 +46,10 @@ def sa_parts(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> l
     modelled = sets & ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()
     found = [] if supplied is None else [supplied]
     used = hedges.eligible(calc, modelled) & any(rows["hedge_amount"].any() for rows in found)
-    if calc.book.settings["simulate_sensitivities"]:
-        from calculations.capital.sa.simulated import simulated_sensitivities
-
-        if simulated := simulated_sensitivities(calc, hedges, modelled):
-            modelled, used = simulated.sets, simulated.hedges
-            found.append(place(calc, simulated.rows).assign(source="simulated"))
+    simulated = calc.book.settings["simulate_sensitivities"] and simulated_sensitivities(calc, hedges, modelled)
+    if simulated and len(simulated.rows):
+        modelled, used = simulated.sets, used | simulated.hedges
+        found.append(place(calc, simulated.rows).assign(source="simulated"))
     if not found:
         return []
     factors = _charge_factors(calc, _weighted(pd.concat(found)))

@@ -1,0 +1,80 @@
+"""Copies of a book in which one SA-CVA risk factor is shifted (CRR Art. 383i-383j)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats
+from calculations.book.model import Book
+from calculations.book.tenors import DAYS_A_YEAR
+from calculations.calculation import Calculation
+from calculations.capital.sa.factors import is_major, tenor_years
+from calculations.valuation.curves import name_key, read_curves
+
+
+@dataclass(frozen=True)
+class Shift:
+    risk_class: str
+    measure: str
+    bucket: str
+    tenor: str
+    size: float
+    book: Book
+
+
+def tenor_share(times: Floats, tenors: Sequence[str], tenor: str) -> Floats:
+    """How much of one tenor's shift reaches each time. All the tenors together make a parallel shift."""
+    return np.interp(times, [tenor_years(each) for each in tenors], [float(each == tenor) for each in tenors])
+
+
+def market_shifts(calc: Calculation, trades: pd.DataFrame) -> Iterator[Shift]:
+    """Rates, exchange rates and their volatilities, in the reporting currency and those of the trades."""
+    book, size = calc.book, calc.rules["sa_cva.relative_shift"]
+    for currency in sorted({book.reporting_currency, *trades["currency"], *trades["currency_2"]}):
+        yield from _rate_shifts(calc, trades, currency)
+        yield from _volatility_shift(calc, "interest_rate", currency, "volatility")
+        if currency != book.reporting_currency:
+            fx = book["fx"].assign(rate=book["fx"]["rate"] * (1 + size * (book["fx"]["currency"] == currency)))
+            yield Shift("fx", "delta", currency, "", size, _with(book, fx=fx))
+            yield from _volatility_shift(calc, "fx", currency, "fx_volatility")
+
+
+def _with(book: Book, **tables: pd.DataFrame) -> Book:
+    return replace(book, tables={**book.tables, **tables})
+
+
+def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iterator[Shift]:
+    """The currency's discount curve and its indices' curves move together, with a pillar added at each tenor."""
+    book, size, tenors = calc.book, calc.rules["sa_cva.absolute_shift"], list(calc.rules["sa_cva.rate_weights"])
+    nominal = trades[trades["product"] != "inflation_swap"]
+    indices = [nominal.loc[nominal[f"currency{leg}"] == currency, f"index{leg}"].unique() for leg in ("", "_2")]
+    curves = read_curves(book)
+    names = sorted(curves.keys() & {name_key(name) for name in (currency, *indices[0], *indices[1])})
+    if not names:
+        return
+    pillars = []
+    for name in names:
+        days = np.union1d(
+            np.round(curves[name].times[1:] * DAYS_A_YEAR), [round(tenor_years(each) * DAYS_A_YEAR) for each in tenors]
+        )
+        times, dates = days / DAYS_A_YEAR, np.datetime64(book.as_of, "s") + days.astype("timedelta64[D]")
+        rates = -curves[name].log_discount(times) / times
+        pillars.append(pd.DataFrame({"curve": name, "tenor": times, "tenor_date": dates, "zero_rate": rates, "row": 0}))
+    moved, others = pd.concat(pillars), book["curves"][~book["curves"]["curve"].map(name_key).isin(names)]
+    for tenor in tenors if is_major(currency, calc) else [""]:
+        share = tenor_share(moved["tenor"].to_numpy(), tenors, tenor) if tenor else 1
+        table = pd.concat([others, moved.assign(zero_rate=moved["zero_rate"] + size * share)], ignore_index=True)
+        yield Shift("interest_rate", "delta", currency, tenor, size, _with(book, curves=table))
+
+
+def _volatility_shift(calc: Calculation, risk_class: str, currency: str, parameter: str) -> Iterator[Shift]:
+    """From the value in force, which may have been calibrated."""
+    in_force, models, size = calc.tables["model_parameters"], calc.book["models"], calc.rules["sa_cva.relative_shift"]
+    found = in_force[(in_force["factor"] == currency) & (in_force["parameter"] == parameter)]
+    if len(found):
+        row = found[["factor", "parameter"]].assign(value=found["value"] * (1 + size), stressed_value=np.nan, row=0)
+        others = models[(models["factor"].map(name_key) != currency) | (models["parameter"] != parameter)]
+        table = pd.concat([others, row], ignore_index=True).astype({"parameter": models["parameter"].dtype})
+        yield Shift(risk_class, "vega", currency, "", size, _with(calc.book, models=table))

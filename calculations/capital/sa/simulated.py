@@ -1,0 +1,144 @@
+"""SA-CVA sensitivities of the regulatory CVA of simulated netting sets, by shifting and simulating again."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Bools, Floats
+from calculations.book.frames import complete
+from calculations.book.model import Book
+from calculations.calculation import Calculation
+from calculations.capital.availability import doubt, report_missing
+from calculations.capital.hedges import Hedges
+from calculations.capital.profiles import has_profile, hedge_curves, hedge_points, profile_points, set_curves
+from calculations.capital.regulatory_cva import Points, period_values, todays_spreads
+from calculations.capital.sa.shifts import market_shifts, tenor_share
+from calculations.ifrs13.spreads import spread_curves
+from calculations.results import Results
+from calculations.valuation.stage import resimulate
+
+_BLANK = {"name": "", "tenor": "", "quality": "", "group": "", "amount": 0.0, "hedge_amount": 0.0}
+_NOT_SIMULATED = {"credit": "reference_spread", "equity": "equity", "commodity": "commodity"}
+
+
+@dataclass(frozen=True)
+class Simulated:
+    rows: pd.DataFrame  # as in the book's `sensitivities`
+    sets: Bools
+    hedges: Bools
+
+
+def simulated_sensitivities(calc: Calculation, hedges: Hedges, wanted: Bools) -> Simulated | None:
+    """Each risk class and measure for which the book gives no amount. None if no set can be simulated."""
+    sets = wanted & has_profile(calc, "simulated") & (set_curves(calc) >= 0)
+    if not sets.any():
+        message = "simulate_sensitivities needs a netting set in CVA scope with simulated exposure and a spread curve."
+        if calc.book["sensitivities"].empty:
+            report_missing(calc, "sa", f"{message} Add the market data.", table="settings")
+        else:
+            calc.report(doubt(calc, "sa"), "sa.not_simulated", f"{message} Only the book's count.", table="settings")
+        return None
+    given = calc.book["sensitivities"].query("amount != 0")
+    supplied = set(zip(given["risk_class"], given["measure"], strict=True))
+    trades = calc.portfolio.trades[sets[calc.portfolio.trades["set_index"]]]
+    _report_limits(calc, wanted & ~sets, trades, {risk_class for risk_class, _ in supplied})
+
+    parts, used = [_market_rows(calc, sets, trades, supplied)], np.zeros(len(hedges.rows), bool)
+    if ("counterparty_spread", "delta") not in supplied:
+        used = hedges.eligible(calc, sets) & (hedge_curves(calc, hedges) >= 0)
+        parts += [_counterparty_rows(calc, sets), _hedge_rows(calc, hedges, used)]
+        message = "{hedge} has no curve in credit_spreads, so SA-CVA leaves it out. Give its credit_curve."
+        unquoted = hedges.rows[hedges.eligible(calc, sets) & ~used]
+        calc.report_rows(doubt(calc, "sa"), "sa.hedge_no_curve", "hedges", unquoted, message, subject="hedge")
+    rows = pd.concat(parts, ignore_index=True).reindex(columns=["risk_class", "measure", "bucket", *_BLANK])
+    calc.tables["simulated_sensitivities"] = rows = rows.fillna(_BLANK)
+    return Simulated(rows, sets, used)
+
+
+def with_stored_sensitivities(book: Book, results: Results) -> Book:
+    """The book with a run's simulated sensitivities written in as supplied ones, so that it needs no simulation."""
+    rows, sets = results["simulated_sensitivities"], book["netting_sets"]
+    if rows.empty:
+        return book
+    kinds = book["sensitivities"].dtypes
+    stored = complete(
+        "sensitivities", {name: rows[name].astype(kinds[name]) for name in rows}, np.zeros(len(rows), int)
+    )
+    left_out = results["netting_sets"].query("cva_method in ('ba_reduced', 'ba_full')")["netting_set"]
+    tables = {
+        "sensitivities": pd.concat([book["sensitivities"], stored], ignore_index=True),
+        "netting_sets": sets.assign(sa_cva_carve_out=sets["sa_cva_carve_out"] | sets["netting_set"].isin(left_out)),
+    }
+    return replace(book, tables={**book.tables, **tables}, settings={**book.settings, "simulate_sensitivities": False})
+
+
+def _report_limits(calc: Calculation, left_out: Bools, trades: pd.DataFrame, supplied: set[str]) -> None:
+    message = "{netting_set} has no simulated exposure or no spread curve, so it is carved out of SA-CVA."
+    rows = calc.portfolio.netting_sets[left_out]
+    calc.report_rows(doubt(calc, "sa"), "sa.carved_out", "netting_sets", rows, message, subject="netting_set")
+    for asset_class, risk_class in _NOT_SIMULATED.items():
+        if risk_class not in supplied and (trades["asset_class"] == asset_class).any():
+            message = (
+                f"SA-CVA covers {asset_class} trades but has no {risk_class} sensitivities, which are not simulated. "
+                "Add them to sensitivities, or carve those netting sets out."
+            )
+            calc.report(doubt(calc, "sa"), "sa.class_missing", message, table="sensitivities", subject=risk_class)
+
+
+def _market_rows(calc: Calculation, sets: Bools, trades: pd.DataFrame, supplied: set[tuple[str, str]]) -> pd.DataFrame:
+    def cva(profiles: pd.DataFrame) -> float:
+        points, curves = profile_points(calc, profiles, sets), spread_curves(calc)
+        return period_values(points, todays_spreads(points, curves), curves).sum()
+
+    base = cva(calc.tables["exposure_profiles"])
+    rows = [
+        (each.risk_class, each.measure, each.bucket, each.tenor, (cva(resimulate(calc, each.book)) - base) / each.size)
+        for each in market_shifts(calc, trades)
+        if (each.risk_class, each.measure) not in supplied
+    ]
+    return pd.DataFrame(rows, columns=["risk_class", "measure", "bucket", "tenor", "amount"])
+
+
+def _spread_deltas(calc: Calculation, points: Points, owners: int) -> dict[str, Floats]:
+    """For each tenor, each owner's change in value over the shift. Spreads do not move exposure."""
+    curves, tenors, size = spread_curves(calc), calc.rules["sa_cva.spread_tenors"], calc.rules["sa_cva.absolute_shift"]
+    spreads = todays_spreads(points, curves)
+    base = period_values(points, spreads, curves)
+    moved = {
+        each: period_values(points, spreads + size * tenor_share(points.time, tenors, each), curves) for each in tenors
+    }
+    return {tenor: points.by_owner(values - base, owners) / size for tenor, values in moved.items()}
+
+
+def _counterparty_rows(calc: Calculation, sets: Bools) -> pd.DataFrame:
+    portfolio = calc.portfolio
+    names = portfolio.counterparties[["counterparty", "sector"]].set_axis(["name", "bucket"], axis=1).astype("str")
+    deltas = _spread_deltas(calc, profile_points(calc, calc.tables["exposure_profiles"], sets), len(sets))
+    charged = portfolio.by_party(sets) > 0
+    rows = pd.concat(
+        names.assign(tenor=tenor, amount=portfolio.by_party(each))[charged] for tenor, each in deltas.items()
+    )
+    return rows.assign(risk_class="counterparty_spread", measure="delta")
+
+
+def _hedge_rows(calc: Calculation, hedges: Hedges, used: Bools) -> pd.DataFrame:
+    """A direct hedge shares its counterparty's risk factors. Any other is a name of its own, known by its curve."""
+    rows, parties = hedges.rows, calc.portfolio.counterparties
+    party, direct = parties.reindex(rows["party"]).set_axis(rows.index), hedges.direct & ~rows["is_index"]
+    reference = hedges.names.groupby("hedge").agg(sector=("sector", "first"), step=("step", "median"))
+    step = reference["step"].astype(int).astype("str").replace("0", "NR")
+    family = party["parent"].where(party["parent"] != "", party["counterparty"])
+    names = pd.DataFrame(
+        {
+            "name": rows["counterparty"].where(
+                direct, "hedge " + rows["credit_curve"].mask(rows["credit_curve"] == "", rows["hedge"])
+            ),
+            "bucket": np.select([rows["is_index"], direct], ["index", party["sector"]], reference["sector"]),
+            "quality": step.mask(direct, ""),
+            "group": family.where((rows["relation"] == "related") & ~rows["is_index"], ""),
+        }
+    )
+    deltas = _spread_deltas(calc, hedge_points(calc, hedges, used), len(rows))
+    found = pd.concat(names.assign(tenor=tenor, hedge_amount=each)[used] for tenor, each in deltas.items())
+    return found.assign(risk_class="counterparty_spread", measure="delta")

@@ -1,0 +1,117 @@
+"""From exposure at default to the counterparty credit risk requirement, with the numbers."""
+
+from collections.abc import Iterator
+
+from calculations.catalog.schema import Unit
+from calculations.rulebooks import Rulebook
+from reports.context import Quarter
+from reports.explain.model import Row, Step, amount, changed, factor, known, matching, notes, percent
+
+
+def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step]:
+    if measure == "k_ccr":
+        yield _requirement(quarter.rules, quarter.results.summary["rwa"], value)
+
+
+def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
+    rules = quarter.rules
+    given = matching(quarter.book["counterparties"], counterparty=row["counterparty"])["incurred_cva"].notna().any()
+    yield Step(
+        "Exposure value",
+        "max(EAD − incurred CVA, 0)",
+        f"max({amount(row['ead'])} − {amount(row['incurred_cva'])}, 0)",
+        row["exposure_value"],
+        article="CRR Art. 273(6)",
+        applied=notes(
+            row["incurred_cva"] > 0
+            and f"Incurred CVA is {'as the book gives it' if given else 'the CVA of this run'}.",
+            row["incurred_cva"] > row["ead"] and "The floor at zero binds.",
+        ),
+    )
+    quality = f"credit quality step {row['credit_step']:.0f}" if known(row["credit_step"]) else "unrated"
+    yield _standardised(rules, row, f"{row['class'].replace('_', ' ')}, {quality}")
+    if known(row["irb_pd"]):
+        yield from _irb(rules, row)
+    stated = matching(quarter.book["stated_results"], key=row["counterparty"], figure="risk_weight")
+    yield _rwa(row, notes(not stated.empty and "An override replaces the calculated weight."))
+    yield _requirement(rules, row["rwa"], row["k_ccr"])
+
+
+def netting_set_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
+    rules = quarter.rules
+    (party,) = matching(quarter.results["counterparties"], counterparty=row["counterparty"]).to_dict("records")
+    yield Step(
+        "Exposure value",
+        "the counterparty's exposure value × this set's share of its EAD",
+        f"{amount(party['exposure_value'])} × {amount(row['ead'])} / {amount(party['ead'])}" if party["ead"] else "0",
+        row["exposure_value"],
+        article="CRR Art. 273(6)",
+    )
+    if row["weight_rule"] != party["weight_rule"]:
+        yield _standardised(rules, row, "this set's own terms")
+    if known(row["irb_maturity"]):
+        ratio, turning = rules["risk_weight.capital_ratio"], rules["irb.reference_maturity"]
+        yield Step(
+            "IRB risk weight",
+            f"unexpected loss × (1 + (M − {turning:g}) b) / (1 − {turning - 1:g} b) × scaling / {percent(ratio)}",
+            f"{percent(party['irb_capital'])} × {factor(row['irb_maturity_adjustment'])} × "
+            f"{factor(rules['irb.scaling'])} / {percent(ratio)}",
+            row["risk_weight_irb"],
+            Unit.PERCENT,
+            rules.article("irb.maturity_slope"),
+            notes(
+                "Retail has no maturity adjustment."
+                if party["class"] == "retail"
+                else f"M is {factor(row['irb_maturity'])}, after its floor and caps.",
+                changed(rules, "irb.scaling", "irb.maturity_slope", "irb.maturity_cap", "irb.maturity_cap_with_cva"),
+            ),
+        )
+    yield _rwa(row)
+
+
+def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
+    rule = row["weight_rule"]
+    return Step(
+        "Standardised risk weight",
+        f"the rulebook's {rule}; over several netting sets, the mean by EAD"
+        if "class" in row
+        else f"the rulebook's {rule}",
+        described,
+        row["risk_weight_standardised"],
+        Unit.PERCENT,
+        rules.article(rule),
+        changed(rules, rule),
+    )
+
+
+def _irb(rules: Rulebook, row: Row) -> Iterator[Step]:
+    pd, lgd, correlation = percent(row["irb_pd"]), percent(row["irb_lgd"]), factor(row["irb_correlation"])
+    yield Step(
+        "IRB unexpected loss",
+        "LGD × (Φ((Φ⁻¹(PD) + √R × Φ⁻¹(confidence)) / √(1 − R)) − PD)",
+        f"{lgd} × (Φ((Φ⁻¹({pd}) + √{correlation} × Φ⁻¹({percent(rules['irb.confidence'])})) / √(1 − {correlation})) − {pd})",
+        row["irb_capital"],
+        Unit.PERCENT,
+        rules.article("irb.correlation"),
+        changed(rules, "irb.confidence", "irb.correlation", "irb.pd_floor", "irb.lgd_floor", "irb.foundation_lgd"),
+    )
+    yield Step(
+        "Expected loss",
+        "PD × LGD × exposure value under IRB",
+        f"{pd} × {lgd} × {amount(row['irb_exposure'])}",
+        row["expected_loss"],
+        article="CRR Art. 158(5)",
+    )
+
+
+def _rwa(row: Row, applied: str = "") -> Step:
+    filled = f"{amount(row['exposure_value'])} × {percent(row['risk_weight'])}"
+    return Step("Risk-weighted assets", "exposure value × the filed risk weight", filled, row["rwa"], applied=applied)
+
+
+def _requirement(rules: Rulebook, rwa: float, value: float) -> Step:
+    key = "risk_weight.capital_ratio"
+    filled = f"{amount(rwa)} × {percent(rules[key])}"
+    return Step(
+        "CCR capital", "RWA × capital ratio", filled, value, article=rules.article(key), applied=changed(rules, key)
+    )
