@@ -1,6 +1,7 @@
 """The advanced CVA charge on 5,000 counterparties, each with 10 tenors and 750 days of spread history.
 
-The history is built in memory as the book's table, one row a quote. Reading it from a file is not timed.
+It runs twice: on the history as a dense array, and on the same history as the book's table, one row a quote, which
+takes several times the memory. Both are built in memory: reading a file is not timed.
 """
 
 import argparse
@@ -9,7 +10,9 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -18,19 +21,21 @@ from calculations import engine
 from calculations.book.frames import complete
 from calculations.book.model import Book
 from calculations.book.reading import read_book
+from calculations.capital.advanced import charge
+from calculations.ifrs13.spreads import BASIS_POINT, History
 
 AS_OF = "2024-09-30"
 TENORS = np.array([0.5, 1, 2, 3, 4, 5, 7, 10, 20, 30])
 PROFILE_TIMES = np.arange(41) / 4
 
 
-def make_book(counterparties: int, days: int) -> Book:
+def make_book(history: History) -> Book:
     """Each counterparty has its own curve and an IMM set with a quarterly ten-year profile. A fifth are hedged."""
-    random, dates = np.random.default_rng(1), pd.bdate_range(end=AS_OF, periods=days)
+    random, counterparties = np.random.default_rng(2), history.spreads.shape[1]
     names = [f"C{number:05d}" for number in range(counterparties)]
     ee = np.outer(random.lognormal(13, 1, counterparties), np.sqrt(PROFILE_TIMES) * (1 - PROFILE_TIMES / 10)).ravel()
     settings = {"institution": "Benchmark", "as_of": AS_OF, "reporting_currency": "EUR", "cva_method": "advanced"}
-    settings |= {"stress_start": str(dates[0].date()), "stress_end": AS_OF}
+    settings |= {"stress_start": str(history.dates[0]), "stress_end": AS_OF}
     swap = {"product": "swap", "direction": "long", "notional": 1e7, "end": "10Y", "mtm": 0}
     tables = {
         "settings": {"key": list(settings), "value": list(settings.values())},
@@ -38,7 +43,11 @@ def make_book(counterparties: int, days: int) -> Book:
         "netting_sets": {"netting_set": names, "counterparty": names, "imm": "yes"},
         "trades": {"trade_id": [f"T{name}" for name in names], "netting_set": names, **swap},
         "hedges": {"hedge": names[::5], "counterparty": names[::5], "kind": "single", "notional": 2e5, "end": "5Y"},
-        "credit_spreads": {"curve": names, "tenor": "5Y", "spread_bp": 100},
+        "credit_spreads": {
+            "curve": np.repeat(names, len(TENORS)),
+            "tenor": np.tile([f"{tenor:g}Y" for tenor in TENORS], counterparties),
+            "spread_bp": history.spreads[-1].ravel() / BASIS_POINT,
+        },
         "exposures": {
             "netting_set": np.repeat(names, len(PROFILE_TIMES)),
             "time": np.tile([f"{time:g}Y" for time in PROFILE_TIMES], counterparties),
@@ -50,37 +59,51 @@ def make_book(counterparties: int, days: int) -> Book:
     with tempfile.TemporaryDirectory() as folder:
         for name, columns in tables.items():
             pd.DataFrame(columns).to_csv(Path(folder) / f"{name}.csv", index=False)
-        book = read_book(Path(folder))
-    return replace(book, tables={**book.tables, "credit_spreads": _history(names, dates, random)})
+        return read_book(Path(folder))
 
 
-def _history(names: list[str], dates: pd.DatetimeIndex, random: np.random.Generator) -> pd.DataFrame:
-    shape = (len(names), len(dates), len(TENORS))
-    steps = random.normal(0, 0.015, shape[:2]) + random.normal(0, 0.015, len(dates))
-    spreads = (random.uniform(30, 300, (len(names), 1)) * np.exp(steps.cumsum(axis=1)))[:, :, None] * TENORS**0.2
+def make_history(counterparties: int, days: int) -> History:
+    random, dates = np.random.default_rng(1), pd.bdate_range(end=AS_OF, periods=days).to_numpy("datetime64[D]")
+    steps = random.normal(0, 0.015, (days, counterparties)) + random.normal(0, 0.015, (days, 1))
+    levels = random.uniform(0.003, 0.03, counterparties) * np.exp(steps.cumsum(axis=0))
+    return History(dates, TENORS, levels[:, :, None] * TENORS**0.2, np.ones(levels.shape, bool))
+
+
+def with_quotes(book: Book, history: History) -> Book:
+    shape, curves = history.spreads.shape, pd.array(book["counterparties"]["credit_curve"].repeat(len(TENORS)))
     columns = {
-        "curve": pd.Series(pd.array(names, dtype="str").repeat(shape[1] * shape[2])),
-        "date": pd.Series(np.broadcast_to(dates.to_numpy("datetime64[s]")[:, None], shape).ravel(), copy=False),
+        "curve": pd.concat([pd.Series(curves)] * shape[0], ignore_index=True),
+        "date": pd.Series(history.dates.astype("datetime64[s]").repeat(len(curves)), copy=False),
         "tenor": pd.Series(np.broadcast_to(TENORS, shape).ravel(), copy=False),
-        "spread_bp": pd.Series(spreads.ravel(), copy=False),
+        "spread_bp": pd.Series(history.spreads.ravel() / BASIS_POINT, copy=False),
     }
-    return complete("credit_spreads", columns, np.broadcast_to(0, spreads.size))
+    quotes = complete("credit_spreads", columns, np.arange(history.spreads.size))
+    return replace(book, tables={**book.tables, "credit_spreads": quotes})
 
 
 def _peak_gigabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
-def main(counterparties: int = 5000, days: int = 750) -> None:
-    book = make_book(counterparties, days)
+def measure(label: str, book: Book) -> None:
     loaded, marks = _peak_gigabytes(), []
-    results = engine.calculate(book, progress=lambda name, _: marks.append((name, time.process_time())))
+    summary = engine.calculate(book, progress=lambda name, _: marks.append((name, time.process_time()))).summary
     marks.append(("", time.process_time()))
-    seconds = dict(zip([name for name, _ in marks], np.diff([at for _, at in marks]), strict=False))
-    print(f"{counterparties:,} counterparties, {len(book['credit_spreads']):,} quotes")
-    print(f"CVA capital: {seconds['CVA capital']:.1f} CPU seconds; the whole run: {sum(seconds.values()):.1f}")
-    print(f"Peak memory: {_peak_gigabytes():.2f} GB; before the run, with the book built: {loaded:.2f} GB")
-    print(f"VaR {results.summary['cva_var']:,.0f}, stressed VaR {results.summary['cva_stressed_var']:,.0f}")
+    seconds = {name: end - start for (name, start), (_, end) in pairwise(marks)}
+    print(f"{label}: VaR {summary['cva_var']:,.0f}, stressed VaR {summary['cva_stressed_var']:,.0f}")
+    print(f"  CVA capital took {seconds['CVA capital']:.1f} CPU seconds, and the whole run {sum(seconds.values()):.1f}")
+    print(f"  peak memory {_peak_gigabytes():.2f} GB, and {loaded:.2f} GB before the run")
+
+
+def main(counterparties: int = 5000, days: int = 750) -> None:
+    history = make_history(counterparties, days)
+    book = make_book(history)
+    print(f"{counterparties:,} counterparties, {history.spreads.size:,} quotes")
+    with patch.object(charge, "history", return_value=history):
+        measure("As an array", book)
+    book = with_quotes(book, history)
+    del history
+    measure("As a table", book)
 
 
 if __name__ == "__main__":

@@ -76,11 +76,12 @@ def netting_set_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
 def _part(quarter: Quarter, part: Row) -> Iterator[Step]:
     rules, label, value = quarter.rules, CVA_METHODS[part["part"]], part["charge"]
     if part["part"] == "standardised":
+        quantile, horizon = (factor(rules[f"cva_standardised.{name}"]) for name in ("quantile", "horizon"))
         keys = [key for key in rules.parameters if key.startswith("cva_standardised.")]
         yield Step(
             label,
             "quantile × √horizon × √(systematic² + idiosyncratic²)",
-            f"{factor(rules['cva_standardised.quantile'])} × √{factor(rules['cva_standardised.horizon'])} × {_root(part)}",
+            f"{quantile} × √{horizon} × {_root(part)}",
             value,
             article=rules.article("cva_standardised.quantile"),
             applied=notes(_index_note(part), changed(rules, *keys)),

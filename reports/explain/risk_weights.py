@@ -86,10 +86,11 @@ def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
 
 def _irb(rules: Rulebook, row: Row) -> Iterator[Step]:
     pd, lgd, correlation = percent(row["irb_pd"]), percent(row["irb_lgd"]), factor(row["irb_correlation"])
+    confidence = percent(rules["irb.confidence"])
     yield Step(
         "IRB unexpected loss",
         "LGD × (Φ((Φ⁻¹(PD) + √R × Φ⁻¹(confidence)) / √(1 − R)) − PD)",
-        f"{lgd} × (Φ((Φ⁻¹({pd}) + √{correlation} × Φ⁻¹({percent(rules['irb.confidence'])})) / √(1 − {correlation})) − {pd})",
+        f"{lgd} × (Φ((Φ⁻¹({pd}) + √{correlation} × Φ⁻¹({confidence})) / √(1 − {correlation})) − {pd})",
         row["irb_capital"],
         Unit.PERCENT,
         rules.article("irb.correlation"),

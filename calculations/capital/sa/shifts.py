@@ -48,6 +48,7 @@ def _with(book: Book, **tables: pd.DataFrame) -> Book:
 def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iterator[Shift]:
     """The currency's discount curve and its indices' curves move together, with a pillar added at each tenor."""
     book, size, tenors = calc.book, calc.rules["sa_cva.absolute_shift"], list(calc.rules["sa_cva.rate_weights"])
+    is_home = currency == book.reporting_currency  # it discounts every set's exposure
     nominal = trades[trades["product"] != "inflation_swap"]
     indices = [nominal.loc[nominal[f"currency{leg}"] == currency, f"index{leg}"].unique() for leg in ("", "_2")]
     curves = read_curves(book)
@@ -63,7 +64,9 @@ def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iter
         rates = -curves[name].log_discount(times) / times
         pillars.append(pd.DataFrame({"curve": name, "tenor": times, "tenor_date": dates, "zero_rate": rates, "row": 0}))
     moved, others = pd.concat(pillars), book["curves"][~book["curves"]["curve"].map(name_key).isin(names)]
-    for tenor in tenors if is_major(currency, calc) else [""]:
+    held = trades.loc[(trades["currency"] == currency) | (trades["currency_2"] == currency) | is_home, "end"]
+    reached = tenors[: np.searchsorted([tenor_years(each) for each in tenors], held.max(), side="right") + 1]
+    for tenor in reached if is_major(currency, calc) else [""]:
         share = tenor_share(moved["tenor"].to_numpy(), tenors, tenor) if tenor else 1
         table = pd.concat([others, moved.assign(zero_rate=moved["zero_rate"] + size * share)], ignore_index=True)
         yield Shift("interest_rate", "delta", currency, tenor, size, _with(book, curves=table))

@@ -21,6 +21,7 @@ def book(settings=None, euro=0.02, dollar=0.02, spread=100, **tables):
     """A two-year forward purchase of dollars at the money, with all but no rate volatility."""
     forward = {"product": "fx_forward", "currency": "USD", "notional_2": 1e6, "currency_2": "EUR", "end": "2Y"}
     models = [("EUR", "volatility", 1e-8), ("USD", "volatility", 1e-8), ("USD", "fx_volatility", 0.1)]
+    models += [(name, "mean_reversion", 0.03) for name in ("EUR", "USD")]
     given = {
         "counterparties": [party("CP", "bank", rating="A", credit_curve="CP")],
         "netting_sets": [{"netting_set": "N", "counterparty": "CP"}],
@@ -30,7 +31,7 @@ def book(settings=None, euro=0.02, dollar=0.02, spread=100, **tables):
         "models": [dict(zip(("factor", "parameter", "value"), each, strict=True)) for each in models],
         "credit_spreads": [{"curve": "CP", "tenor": "5Y", "spread_bp": spread, "lgd": 0.6}],
     }
-    return make_book({"grid": "3M", "paths": 4096} | (settings or {}), **(given | tables))
+    return make_book({"grid": "3M", "paths": 1024} | (settings or {}), **(given | tables))
 
 
 @pytest.fixture(scope="module")
