@@ -1,6 +1,8 @@
 """Every exposure, risk-weight and CVA method side by side."""
 
+import math
 from collections.abc import Container, Mapping
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -9,22 +11,51 @@ from calculations.rulebooks import filed_method
 from reports.capital_terms import CVA_METHODS
 from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, result_table
+from reports.methods import EXPOSURE_METHODS, WEIGHT_METHODS
 
 TITLE = "Methods side by side"
 
-_EXPOSURE = {
-    "saccr": "SA-CCR",
-    "simplified_saccr": "Simplified SA-CCR",
-    "cem": "Mark-to-market (CEM)",
-    "oem": "Original exposure",
-    "sm": "Old standardised",
-}
-_WEIGHTS = {
-    "standardised": "Standardised",
-    "irb": "Internal ratings (IRB)",
-    "basel_2": "Basel II",
-    "basel_1": "Basel I",
-}
+_WEIGHTS = WEIGHT_METHODS | {"basel_2": "Basel II", "basel_1": "Basel I"}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    title: str
+    label: str
+    names: Mapping[str, str]
+    values: Mapping[str, float]
+    allowed: Container[str]
+    chosen: str
+    filed: float
+    mixture: str = "As overridden"  # names the filed figure where it is not the chosen method's
+    note: str = ""
+
+    def rows(self) -> pd.DataFrame:
+        pure = math.isclose(self.values[self.chosen], self.filed)
+        lines = [] if pure else [(self.mixture, "Filed", self.filed)]
+        for method, name in self.names.items():
+            value = self.values.get(method, math.nan)
+            status = "May be filed" if method in self.allowed else "Comparison only"
+            status = "No data" if math.isnan(value) else "Filed" if pure and method == self.chosen else status
+            lines.append((name, status, value))
+        rows = pd.DataFrame(lines, columns=["method", "status", "value"])
+        return rows.assign(difference=rows["value"] - self.filed, ratio=rows["value"] / (self.filed or math.nan))
+
+    def blocks(self) -> list[Block]:
+        fields = [
+            Field("method", Unit.TEXT, "Method"),
+            Field("status", Unit.TEXT, "Status"),
+            Field("value", Unit.AMOUNT, self.label),
+            Field("difference", Unit.AMOUNT, "Less the filed"),
+            Field("ratio", Unit.PERCENT, "Of the filed"),
+        ]
+        rows = self.rows()
+        known = rows.dropna(subset="value")
+        series = {self.label: known["value"].tolist()}
+        return [
+            Table(self.title, rows, fields, note=self.note),
+            Chart("horizontal_bar", f"{self.title} by method", known["method"].tolist(), series),
+        ]
 
 
 def blocks(quarter: Quarter) -> list[Block]:
@@ -34,70 +65,62 @@ def blocks(quarter: Quarter) -> list[Block]:
         "The run computes every method that the book has data for. Each table changes one method and keeps the others "
         "as filed. A method that this rulebook does not allow is there for comparison only."
     )
-    return [Paragraph(text), *_exposure(quarter), *_risk_weights(quarter), *_cva(quarter)]
+    exposure, weights, cva = (compare(quarter).blocks() for compare in (_exposure, _risk_weights, _cva))
+    return [Paragraph(text), *exposure, _largest_sets(quarter), *weights, *cva]
 
 
-def _exposure(quarter: Quarter) -> list[Block]:
-    results, filed = quarter.results, filed_method(quarter.book, quarter.rules, "exposure_method")
-    sets = results["netting_sets"]
-    values = {name: results.summary[f"ead_{name}"] for name in _EXPOSURE}
-    rows = _compared(_EXPOSURE, values, filed, quarter.rules["rulebook.exposure_methods"])
-    note = ""
-    if modelled := (sets["method"] == "imm").sum():
-        # No formula on the whole book is then the filed figure.
-        mixed = {"method": f"Internal model, and {_EXPOSURE[filed]} for the rest", "value": results.summary["ead"]}
-        rows = pd.concat([pd.DataFrame([mixed | {"status": "Filed"}]), rows.replace("Filed", "May be filed")])
-        note = f"Netting sets under the internal model: {modelled:,}. The other rows apply one formula to every set."
-    columns = [f"ead_{name}" for name in (*_EXPOSURE, "imm") if sets[f"ead_{name}"].notna().any()]
-    largest = sets[sets["trades"] > 0].sort_values("ead", ascending=False, kind="stable")
-    return [
-        *_shown("Exposure at default", "EAD", rows, note),
-        result_table(
-            results, "netting_sets", ["netting_set", *columns], title="Largest netting sets", rows=largest, most_rows=10
-        ),
-    ]
-
-
-def _risk_weights(quarter: Quarter) -> list[Block]:
-    values = {name: quarter.results.summary[f"rwa_{name}"] for name in _WEIGHTS}
-    allowed = ("standardised", "irb") if quarter.rules["irb.allowed"] else ("standardised",)
-    return _shown(
-        "Risk-weighted assets", "RWA", _compared(_WEIGHTS, values, quarter.book.settings["risk_weight_method"], allowed)
+def _exposure(quarter: Quarter) -> Comparison:
+    summary, modelled = quarter.results.summary, (quarter.results["netting_sets"]["method"] == "imm").sum()
+    note = f"Netting sets under the internal model: {modelled:,}. The other rows apply one formula to every set."
+    return Comparison(
+        "Exposure at default",
+        "EAD",
+        EXPOSURE_METHODS,
+        {name: summary[f"ead_{name}"] for name in EXPOSURE_METHODS},
+        quarter.rules["rulebook.exposure_methods"],
+        filed_method(quarter.book, quarter.rules, "exposure_method"),
+        summary["ead"],
+        *(("With the internal model", note) if modelled else ()),
     )
 
 
-def _cva(quarter: Quarter) -> list[Block]:
-    parts, filed = quarter.results["cva_charges"], filed_method(quarter.book, quarter.rules, "cva_method")
-    values = parts.groupby("method")["charge"].sum().to_dict()
+def _largest_sets(quarter: Quarter) -> Table:
+    sets = quarter.results["netting_sets"]
+    columns = [f"ead_{name}" for name in (*EXPOSURE_METHODS, "imm") if sets[f"ead_{name}"].notna().any()]
+    rows = sets[sets["trades"] > 0].sort_values("ead", ascending=False, kind="stable")
+    return result_table(
+        quarter.results,
+        "netting_sets",
+        ["netting_set", *columns],
+        title="Largest netting sets",
+        rows=rows,
+        most_rows=10,
+    )
+
+
+def _risk_weights(quarter: Quarter) -> Comparison:
+    summary = quarter.results.summary
+    return Comparison(
+        "Risk-weighted assets",
+        "RWA",
+        _WEIGHTS,
+        {name: summary[f"rwa_{name}"] for name in _WEIGHTS},
+        WEIGHT_METHODS if quarter.rules["irb.allowed"] else ("standardised",),
+        quarter.book.settings["risk_weight_method"],
+        summary["rwa"],
+    )
+
+
+def _cva(quarter: Quarter) -> Comparison:
+    parts = quarter.results["cva_charges"]
     note = "A model's figure includes the formula's charge on the netting sets that it leaves out."
-    rows = _compared(CVA_METHODS, values, filed, quarter.rules["rulebook.cva_methods"])
-    return _shown("CVA capital", "Charge", rows, note if parts["method"].duplicated().any() else "")
-
-
-def _compared(
-    names: Mapping[str, str], values: Mapping[str, float], filed: str, allowed: Container[str]
-) -> pd.DataFrame:
-    def status(method: str) -> str:
-        if pd.isna(values.get(method)):
-            return "No data"
-        return "Filed" if method == filed else "May be filed" if method in allowed else "Comparison only"
-
-    rows = [{"method": name, "status": status(method), "value": values.get(method)} for method, name in names.items()]
-    return pd.DataFrame(rows).astype({"value": float})
-
-
-def _shown(title: str, label: str, rows: pd.DataFrame, note: str = "") -> list[Block]:
-    filed = rows.loc[rows["status"] == "Filed", "value"].sum()
-    rows = rows.assign(difference=rows["value"] - filed, ratio=rows["value"] / (filed or float("nan")))
-    fields = [
-        Field("method", Unit.TEXT, "Method"),
-        Field("status", Unit.TEXT, "Status"),
-        Field("value", Unit.AMOUNT, label),
-        Field("difference", Unit.AMOUNT, "Less the filed"),
-        Field("ratio", Unit.PERCENT, "Of the filed"),
-    ]
-    known = rows.dropna(subset="value")
-    return [
-        Table(title, rows.reset_index(drop=True), fields, note=note),
-        Chart("horizontal_bar", f"{title} by method", known["method"].tolist(), {label: known["value"].tolist()}),
-    ]
+    return Comparison(
+        "CVA capital",
+        "Charge",
+        CVA_METHODS,
+        parts.groupby("method")["charge"].sum().to_dict(),
+        quarter.rules["rulebook.cva_methods"],
+        filed_method(quarter.book, quarter.rules, "cva_method"),
+        quarter.results.summary["k_cva"],
+        note=note if parts["method"].duplicated().any() else "",
+    )
