@@ -12,6 +12,7 @@ from calculations.book.model import Book
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import as_declared
 from calculations.findings import Finding, Severity, findings_frame, row_findings
+from calculations.frozen import LazyTables
 from calculations.portfolio import Portfolio
 from calculations.results import Results
 from calculations.rulebooks import Rulebook
@@ -84,6 +85,9 @@ class Calculation:
 
     def finish(self) -> Results:
         undeclared = (set(self.tables) - set(RESULT_TABLES)) | (set(self.measures) - set(MEASURES))
+        for name in set(self.tables) - undeclared:
+            declared = {field.name for field in RESULT_TABLES[name].fields}
+            undeclared |= {f"{name}.{column}" for column in self.tables[name].columns if column not in declared}
         if undeclared:
             raise LookupError(f"Not in the catalog: {sorted(undeclared)}")
         exclusions = pd.concat(self.exclusions, ignore_index=True) if self.exclusions else None
@@ -94,7 +98,7 @@ class Calculation:
             "row_counts": self._row_counts(exclusions),
             "findings": findings_frame(self.located_findings()),
         }
-        return Results({name: as_declared(tables.get(name), declared) for name, declared in RESULT_TABLES.items()})
+        return Results(LazyTables(RESULT_TABLES, lambda name: as_declared(tables.get(name), RESULT_TABLES[name])))
 
     def _row_counts(self, exclusions: pd.DataFrame | None) -> pd.DataFrame:
         read = pd.Series({name: len(table) for name, table in self.book.tables.items() if len(table)})

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -47,17 +48,17 @@ def digest_of_hashes(hashes: Mapping[str, str]) -> str:
 
 
 class LazyTables(Mapping[str, pd.DataFrame]):
-    """Tables that are loaded when first asked for, and then kept."""
+    """Tables that are loaded when first asked for, once however many threads ask, and then kept."""
 
     def __init__(self, names: Iterable[str], load: Callable[[str], pd.DataFrame]) -> None:
         self._names, self._load = tuple(names), load
         self._loaded: dict[str, pd.DataFrame] = {}
+        self._locks = {name: threading.Lock() for name in self._names}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._names:
-            raise KeyError(name)
-        if name not in self._loaded:
-            self._loaded[name] = self._load(name)
+        with self._locks[name]:
+            if name not in self._loaded:
+                self._loaded[name] = self._load(name)
         return self._loaded[name]
 
     def __contains__(self, name: object) -> bool:

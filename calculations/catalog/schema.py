@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cache
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 
 class Unit(StrEnum):
@@ -56,24 +59,33 @@ _BLANK_TYPES = {Unit.TEXT: "str", Unit.DATE: "datetime64[s]", Unit.FLAG: "boolea
 
 def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFrame:
     """The frame with exactly the declared columns, in order, sorted by key. A missing column is blank."""
-    frame = pd.DataFrame() if frame is None else frame.reset_index(drop=True)
-    if undeclared := set(frame.columns) - {field.name for field in declared.fields}:
-        raise LookupError(f"Not in the catalog for {declared.name}: {sorted(undeclared)}")
-    columns = {field.name: _typed(frame, field.name, field.unit) for field in declared.fields}
-    frame = pd.DataFrame(columns, copy=False)
-    if (
-        declared.presorted
-        or not declared.key
-        or (len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing)
-    ):
+    if frame is None:
+        return _empty(declared).copy(deep=False)
+    frame = pd.DataFrame({field.name: _typed(frame, field) for field in declared.fields}, copy=False)
+    if declared.presorted or not declared.key or len(frame) < 2:
+        return frame
+    if len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing:
         return frame
     return frame.sort_values(list(declared.key), kind="stable", ignore_index=True)
 
 
-def _typed(frame: pd.DataFrame, name: str, unit: Unit) -> pd.Series:
-    if name not in frame:
-        blank = "" if unit == Unit.TEXT else None
-        return pd.Series(blank, index=frame.index, dtype=_BLANK_TYPES.get(unit, "float64"))
-    if unit == Unit.TEXT:
-        return frame[name].astype("str").fillna("")
-    return frame[name].astype("datetime64[s]") if unit == Unit.DATE else frame[name]
+@cache
+def _empty(declared: ResultTable) -> pd.DataFrame:
+    return as_declared(pd.DataFrame(), declared)
+
+
+def _typed(frame: pd.DataFrame, field: Field) -> ArrayLike:
+    if field.name not in frame:
+        if field.unit not in _BLANK_TYPES:
+            return np.full(len(frame), np.nan)
+        blank = pd.array(["" if field.unit == Unit.TEXT else None], dtype=_BLANK_TYPES[field.unit])
+        return blank.take(np.zeros(len(frame), np.intp))
+    column = frame[field.name]
+    if field.unit == Unit.DATE:
+        return column.astype("datetime64[s]").array
+    if field.unit != Unit.TEXT:
+        return column.array
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        names = pd.array([*column.cat.categories, ""], dtype="str")
+        return names.take(column.cat.codes.to_numpy(np.intp) % len(names))  # a blank's code is -1
+    return column.astype("str").fillna("").array
