@@ -250,6 +250,7 @@ SA_CVA_BUCKETS = ResultTable(
         Field("weighted", Unit.AMOUNT, "Σ WS"),
         Field("k_bucket", Unit.AMOUNT, "K of the bucket"),
         Field("s_bucket", Unit.AMOUNT, "S of the bucket", "Σ WS, held within ± K."),
+        Field("other_buckets", Unit.AMOUNT, "Other buckets", "Σ γ × S over the other buckets of its class."),
     ),
 )
 

@@ -157,6 +157,7 @@ def _sa(results: Results, filed: str) -> list[Block]:
         result_table(
             results,
             "sa_cva_buckets",
+            ["risk_class", "measure", "bucket", "weighted", "k_bucket", "s_bucket"],
             title="Largest buckets",
             rows=worded(buckets, "risk_class", "measure"),
             most_rows=10,

@@ -45,6 +45,7 @@ def class_charge(risk_class: str, factors: pd.DataFrame, rules: Rulebook) -> Cla
         variance + others[bucket] * np.where((s_bucket == summed)[bucket], weighted, held), total, if_zero=0
     )
     buckets = pd.DataFrame({"bucket": names, "weighted": summed, "k_bucket": k_bucket, "s_bucket": s_bucket})
+    buckets["other_buckets"] = others
     return ClassCharge(rules["sa_cva.multiplier"] * total, buckets, rules["sa_cva.multiplier"] * contributions)
 
 
