@@ -128,7 +128,7 @@ METHODS = (
     ),
     Method(
         "Simulated exposure",
-        ("simulation", "pricing", "valuation"),
+        ("valuation",),
         _simulates,
         "Market factors are simulated under the book's curves, model parameters and correlations, from a recorded "
         "seed, and the trades are revalued on each path and date.",
@@ -212,7 +212,7 @@ METHODS = (
     ),
     Method(
         "Profitability",
-        ("profitability",),
+        (),
         _has("roe"),
         "Return on equity is income net of costs, valuation adjustments and hedges, over CCR and CVA capital.",
         "It is a return over the life of the trades, on capital as it stands at the reporting date.",

@@ -14,7 +14,7 @@ from reports.pdf.type import BOLD, REGULAR, drawable, width_of, wrap
 SIZES = (8.5, 8.0, 7.5, 7.0)
 PADDING = 3.5
 INDENT = 7
-LONGEST_WORD = 13  # ems that a column grants one word before breaking it
+LONGEST_WORD = 18  # ems that a column grants one word before breaking it
 LEAST_PROSE = 11  # ems that a column of longer text is never squeezed below
 MOST_LINES = 30  # in one row; a longer cell carries on in the next, so that a row always fits a page
 

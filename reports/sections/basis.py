@@ -14,7 +14,8 @@ from reports.formatting import long_date
 from reports.methods import METHODS
 
 TITLE = "Basis of preparation"
-UNCONFIRMED = {"secondary": "a secondary source", "memory": "no source at hand"}
+UNCONFIRMED = {"secondary": "a secondary source", "memory": "nothing"}
+_READING = ("parameter", "about", "value", "article")
 _LABELS = {
     "parameter": "Parameter",
     "about": "Meaning",
@@ -28,13 +29,17 @@ _LABELS = {
 def blocks(quarter: Quarter) -> list[Block]:
     used = [method for method in METHODS if method.used(quarter)]
     found = [*_scope(quarter), *_changed(quarter)]
-    listed = {"rulebook"}
+    listed: set[str] = set()
     for method in used:
         found += [Paragraph(method.title, "heading"), Paragraph(f"{method.assumptions}\nLimits: {method.limits}")]
         if readings := _parameters(quarter, set(method.topics) - listed, "reading"):
-            found.append(_table("Chosen readings", readings, "parameter", "about", "value", "article"))
+            found.append(_table("Chosen readings", readings, *_READING))
         listed |= set(method.topics)
-    return [*found, *_unconfirmed(quarter, listed), *_rows(quarter)]
+    general = {key.partition(".")[0] for key in quarter.rules.parameters}
+    general -= {topic for method in METHODS for topic in method.topics}
+    if readings := _parameters(quarter, general, "reading"):
+        found += [Paragraph("Other readings", "heading"), _table("", readings, *_READING)]
+    return [*found, *_unconfirmed(quarter, listed | general), *_rows(quarter)]
 
 
 def _scope(quarter: Quarter) -> Iterator[Block]:
@@ -99,7 +104,11 @@ def _rows(quarter: Quarter) -> Iterator[Block]:
 
 def _parameters(quarter: Quarter, topics: set[str], *statuses: str) -> list[dict[str, str]]:
     def row(key: str, each: Parameter) -> dict[str, str]:
-        told = {"about": each.about, "article": each.article, "source": UNCONFIRMED.get(each.status, "")}
+        told = {
+            "about": each.about.replace("`", ""),
+            "article": each.article,
+            "source": UNCONFIRMED.get(each.status, ""),
+        }
         return {"parameter": key, "value": _text(each.value), **told}
 
     chosen = sorted((key, each) for key, each in quarter.rules.parameters.items() if key.partition(".")[0] in topics)

@@ -57,7 +57,8 @@ class Device:
             return Credential(_chain(certificate, others), self._sign)
         with self._session() as (pkcs11, session):
             found = session.get_objects({pkcs11.Attribute.CLASS: pkcs11.ObjectClass.CERTIFICATE})
-            held = [(each.label, x509.load_der_x509_certificate(each[pkcs11.Attribute.VALUE])) for each in list(found)]
+            stored = [(each[pkcs11.Attribute.LABEL], each[pkcs11.Attribute.VALUE]) for each in list(found)]
+        held = [(label, x509.load_der_x509_certificate(value)) for label, value in stored]
         if self.label not in dict(held):
             raise SigningError(f"Token {self.token} has no certificate labelled {self.label}. Give --certificate.")
         return Credential(_chain(dict(held)[self.label], [certificate for _, certificate in held]), self._sign)

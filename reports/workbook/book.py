@@ -32,7 +32,7 @@ class Sheet:
         self.frame.page_setup.orientation, self.frame.page_setup.fitToHeight = "landscape", 0
         self.frame.page_setup.paperSize = self.frame.PAPERSIZE_A4
         self.frame.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
-        self.frame.oddHeader.right.text, self.frame.oddFooter.right.text = book.page_header, "&A, page &P of &N"
+        self.frame.oddFooter.right.text = f"{book.status}  &A, page &P of &N"
         self.row = 0  # the last one written
         self.widths: dict[int, float] = {}
         self._rows: list[str] = []
@@ -118,8 +118,9 @@ class Sheet:
 
 
 class Workbook:
-    def __init__(self, page_header: str = "") -> None:
-        self.frame, self.page_header = openpyxl.Workbook(), page_header
+    def __init__(self, status: str = "") -> None:
+        """`status` goes at the foot of each printed page."""
+        self.frame, self.status = openpyxl.Workbook(), status
         self.frame.remove(self.frame.active)
         self.sheets: list[Sheet] = []
         self._styles: dict[Look, int] = {}

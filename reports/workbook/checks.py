@@ -42,6 +42,8 @@ def add_tally(sheet: Sheet, checks: Sequence[Check]) -> None:
         sheet.append([name, Cell(check.subject), Cell(len(check.verdicts), count), Cell(wrong, count, formula)])
         sheet.link(f"A{sheet.row}", check.sheet)
         differences += wrong
+    if not checks:
+        return
     figures, look = sum(len(check.verdicts) for check in checks), looks.TOTAL.of(Unit.COUNT)
     sums = [Cell(n, look, f"SUM({at}{first}:{at}{sheet.row})") for at, n in (("C", figures), ("D", differences))]
     sheet.append([Cell("All checks", looks.TOTAL), Cell("", looks.TOTAL), *sums])

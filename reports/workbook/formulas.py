@@ -110,14 +110,16 @@ rounded = _function("ROUND", np.round)
 # These take whole columns.
 total = _function("SUM", np.nansum)
 total_of_squares = _function("SUMSQ", lambda values: np.nansum(np.square(values)))
-total_of_products = _function("SUMPRODUCT", lambda *columns: np.nansum(reduce(np.multiply, columns)))
-
-
-def _sum_if(keys: Any, wanted: Any, values: Any) -> Any:
-    sums = pd.Series(values).groupby(np.asarray(keys)).sum().reindex(np.atleast_1d(wanted), fill_value=0.0)
-    return sums.to_numpy(float).reshape(np.shape(wanted))
-
-
-# Give it numbers or our own words as keys: SUMIF reads *, > and = in a name as a pattern, and ignores case.
-total_if = _function("SUMIF", _sum_if)
 pick = _function("INDEX", lambda values, place: np.asarray(values)[np.asarray(place, int) - 1])
+
+
+def _by_key(how: str) -> Callable[[Any, Any, Any], Any]:
+    def work(keys: Any, wanted: Any, values: Any) -> Any:
+        return pd.Series(values, dtype=float).groupby(keys).agg(how).reindex(wanted, fill_value=0.0).to_numpy()
+
+    return work
+
+
+# Their keys are numbers, because these functions read *, > and = in a name as a pattern, and ignore its case.
+total_if = _function("SUMIF", _by_key("sum"))
+mean_if = _function("AVERAGEIF", _by_key("mean"))

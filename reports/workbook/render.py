@@ -11,20 +11,21 @@ from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import Cell
 from reports.workbook.checks import add_tally
 from reports.workbook.forms import add_forms
+from reports.workbook.reperformance import add_reperformance
 from reports.workbook.results import add_results
 from reports.workbook.sections import add_section
 
 
 def render_workbook(report: Report, quarter: Quarter) -> dict[str, bytes]:
     provenance = report.provenance
-    book = Workbook(page_header=provenance.status.label)
+    book = Workbook(status=provenance.status.label)
     cover = book.add_sheet("About")
     for number, section in enumerate(report.sections, 1):
         if not all(isinstance(block, Form) for block in section.blocks):
             add_section(book, number, section)
     checks = add_forms(book, [each for section in report.sections for each in section.blocks if isinstance(each, Form)])
-    if checks:
-        add_tally(book.add_sheet("Checks", "Formulas against the engine's figures"), checks)
+    tally = book.add_sheet("Checks", "The figures re-performed by formula, against the engine's")
+    add_tally(tally, [*add_reperformance(book, quarter), *checks])
     add_results(book, quarter.results)
     _fill_cover(cover, report)
     about = book.frame.properties

@@ -5,16 +5,43 @@ import io
 import zipfile
 from datetime import UTC, datetime
 
+import pypdf
+
 from calculations.book.frozen import freeze
 from calculations.engine import calculate
 from calculations.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
 from reports.chain import event_hash
 from reports.context import Quarter
+from reports.document import Report, Section
 from reports.pack import build_pack
 from reports.provenance import Person, Provenance, Status
+from tests.support import make_book, trade
 
 PREPARER, SIGNER = Person("preparer", "Żaneta Łęcka"), Person("signer", "Γιώργος Παπαδόπουλος")
+
+NAMES = ["Spółdzielnia Żółć", "Ναυτιλιακή Αιγαίου", '=HYPERLINK("x") <b>& _x0041_']
+
+
+def small_book(settings=None):
+    parties = [{"counterparty": f"C{n}", "name": name, "class": "bank", "rating": "A"} for n, name in enumerate(NAMES)]
+    trades = [trade(f"T{n}", counterparty=f"C{n}", mtm=10_000 * n) for n in range(3)]
+    settings = {"institution": "Bank Śląski & <Syn>", **(settings or {})}
+    return make_book(
+        settings, counterparties=parties, trades=[*trades, trade("OLD", counterparty="C0", end="2020-01-01")]
+    )
+
+
+def provenance_of(quarter, status=Status.DRAFT):
+    return arguments(quarter, status)["provenance"]
+
+
+def report_of(quarter, *blocks, status=Status.DRAFT):
+    return Report("A report", provenance_of(quarter, status), "EUR", [], [Section("one", "The section", blocks)])
+
+
+def page_texts(pdf):
+    return [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(pdf)).pages]
 
 
 def quarter_of(book):

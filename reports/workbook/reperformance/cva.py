@@ -1,0 +1,142 @@
+"""The filed CVA charge: a formula on the netting sets' exposures, a model's aggregation, or the two together."""
+
+from typing import Any
+
+import pandas as pd
+
+from calculations.arrays import positions
+from calculations.catalog.schema import Unit
+from reports.methods import CVA_METHODS
+from reports.workbook.formulas import (
+    Term,
+    add,
+    choose,
+    exp,
+    greatest,
+    least,
+    pick,
+    sqrt,
+    total,
+    total_if,
+    total_of_squares,
+)
+from reports.workbook.reperformance.exposure import Sets
+from reports.workbook.reperformance.rwa import Parties
+from reports.workbook.reperformance.working import Working, Workings
+
+Part = dict[str, Any]  # a row of cva_charges
+
+
+def add_cva_charge(workings: Workings, sets: Sets, parties: Parties) -> None:
+    charges, parts = workings.quarter.results["cva_charges"], []
+    for part in charges[charges["filed"]].to_dict("records"):
+        label = CVA_METHODS[part["part"]]
+        if charge := _charge(workings, sets, parties, part):
+            parts.append(workings.checked(label, charge, part["charge"]))
+        else:
+            parts.append(workings.given(f"{label}: nothing is in scope", part["charge"]))
+    stated = workings.quarter.book["stated_results"].query("figure == 'k_cva'")["value"]
+    if len(stated):
+        parts = [workings.given("CVA capital as stated by an override", stated.iloc[0])]
+    if parts:
+        workings.measure("k_cva", add(*parts))
+
+
+def _charge(workings: Workings, sets: Sets, parties: Parties, part: Part) -> Term | None:
+    if part["part"] in ("advanced", "sa"):
+        return (_advanced if part["part"] == "advanced" else _sensitivity_based)(workings)
+    results = workings.quarter.results
+    rows = results["cva_contributions"]
+    rows = rows[(rows["method"] == part["method"]) & (rows["part"] == part["part"])]
+    if rows.empty:
+        return None
+    sheet = workings.working("CVA charge", f"{CVA_METHODS[part['part']]} by counterparty", "cva_contributions", rows)
+    sheet.show("counterparty")
+    places = positions(rows["counterparty"], results["counterparties"]["counterparty"])
+    number, of_sets = sheet.given("No.", places + 1, Unit.COUNT), sets.working
+    charged = of_sets.given("In this CVA charge", of_sets.rows["cva_method"] == part["part"], Unit.FLAG)
+
+    def by_party(label: str, term: Term) -> Term:
+        column = of_sets.formula(label, choose(charged, term, 0))
+        return sheet.formula(label, total_if(of_sets.whole(sets.party), number, of_sets.whole(column)))
+
+    if part["part"] == "simplified":
+        weighted, ead = by_party("EAD × risk weight", sets.ead * of_sets["risk_weight"]), pick(parties.ead, number)
+        return _simplified(workings, sheet, choose(ead > 0, weighted * pick(parties.exposure_value, number) / ead, 0))
+    exposure = by_party("M × EAD × discount", _maturity_factor(workings, of_sets, part) * sets.ead)
+    return (_standardised if part["part"] == "standardised" else _basic)(workings, sheet, exposure, part)
+
+
+def _maturity_factor(workings: Workings, sets: Working, part: Part) -> Term:
+    """M times the supervisory discount factor, which a set under the internal model does not take."""
+    maturity = sets["maturity"]
+    if part["part"] == "standardised" and not workings.quarter.rules["cva_standardised.discount_ead"]:
+        return maturity
+    exponent, discounted = workings.parameter("cva.discount_rate") * maturity, sets["discounted"]
+    discount = choose(discounted, choose(exponent > 0, (1 - exp(-exponent)) / exponent, 1), 1)
+    return maturity * sets.formula("Discount factor", discount, Unit.FACTOR)
+
+
+def _one_factor(net: Term, rho: Term, index: Term | None = None, mismatch: Term | None = None) -> Term:
+    variance = (rho * total(net) - index if index else rho * total(net)) ** 2 + (1 - rho**2) * total_of_squares(net)
+    return sqrt(variance + total(mismatch) if mismatch else variance)
+
+
+def _standardised(workings: Workings, sheet: Working, exposure: Term, part: Part) -> Term:
+    """CRR Art. 384 before 2025."""
+    net = sheet.checked("weighted_net", sheet["weight"] * (exposure - sheet["maturity_hedge"]))
+    names = ("quantile", "horizon", "correlation")
+    quantile, horizon, rho = (workings.parameter(f"cva_standardised.{name}") for name in names)
+    index = workings.given("Weighted index hedges", part["index_hedges"])
+    return quantile * sqrt(horizon) * _one_factor(sheet.whole(net), rho, index)
+
+
+def _basic(workings: Workings, sheet: Working, exposure: Term, part: Part) -> Term:
+    """CRR Art. 384(2) and (3)."""
+    rho, scalar = workings.parameter("ba_cva.correlation"), workings.parameter("ba_cva.discount_scalar")
+    scva = sheet.checked("scva", sheet["weight"] * exposure / workings.parameter("ba_cva.alpha"))
+    reduced = workings.formula("K reduced", _one_factor(sheet.whole(scva), rho))
+    if part["part"] == "ba_reduced":
+        return scalar * reduced
+    net, mismatch = sheet.whole(sheet.formula("SCVA less hedges", scva - sheet["snh"])), sheet.whole(sheet["hma"])
+    index, beta = workings.given("Weighted index hedges", part["index_hedges"]), workings.parameter("ba_cva.beta")
+    return scalar * (beta * reduced + (1 - beta) * workings.formula("K hedged", _one_factor(net, rho, index, mismatch)))
+
+
+def _simplified(workings: Workings, sheet: Working, rwa: Term) -> Term:
+    """CRR Art. 385."""
+    scale = workings.parameter("cva.simplified_multiplier") * workings.parameter("risk_weight.capital_ratio")
+    return total(sheet.whole(sheet.checked("contribution", scale * sheet.formula("RWA in scope", rwa))))
+
+
+def _advanced(workings: Workings) -> Term | None:
+    """CRR Art. 383(5) and 364 before 2025, from the value-at-risk figures on."""
+    if workings.quarter.results["cva_var"].empty:
+        return None
+    sheet = workings.working("CVA VaR", "The advanced charge, from value at risk on", "cva_var")
+    sheet.show("calibration")
+    return total(
+        sheet.whole(sheet.checked("charge", greatest(sheet["latest"], sheet["multiplier"] * sheet["average"])))
+    )
+
+
+def _sensitivity_based(workings: Workings) -> Term | None:
+    """CRR Art. 383b, from the buckets on."""
+    results, key = workings.quarter.results, ["risk_class", "measure"]
+    if results["sa_cva_buckets"].empty:
+        return None
+    if "other_buckets" not in results["sa_cva_buckets"]:
+        classes = workings.working("SA-CVA classes", "SA-CVA by risk class", "sa_cva_classes")
+        classes.show(*key)
+        return total(classes.whole(classes["charge"]))
+    buckets = workings.working("SA-CVA buckets", "SA-CVA, from the buckets on", "sa_cva_buckets")
+    buckets.show(*key, "bucket")
+    places = pd.MultiIndex.from_frame(results["sa_cva_classes"][key]).get_indexer(buckets.rows.set_index(key).index)
+    number, k = buckets.given("Class no.", places + 1, Unit.COUNT), buckets["k_bucket"]
+    held = buckets.checked("s_bucket", greatest(least(buckets["weighted"], k), -k))
+    variance = buckets.formula("K² + S × other buckets", k**2 + held * buckets["other_buckets"])
+    classes = workings.working("SA-CVA classes", "SA-CVA by risk class", "sa_cva_classes")
+    classes.show(*key)
+    summed = total_if(buckets.whole(number), classes.numbered(), buckets.whole(variance))
+    charge = classes.checked("charge", workings.parameter("sa_cva.multiplier") * sqrt(greatest(summed, 0)))
+    return total(classes.whole(charge))

@@ -1,0 +1,129 @@
+"""Exposure at default under the filed method: by group of netted trades, then by netting set."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from calculations.arrays import positions
+from calculations.catalog.schema import Unit
+from calculations.rulebooks import filed_method
+from reports.methods import EXPOSURE_METHODS
+from reports.workbook.formulas import Term, choose, exp, greatest, least, total, total_if
+from reports.workbook.reperformance.working import Working, Workings
+from reports.workbook.results import MOST_ROWS
+
+
+@dataclass(frozen=True)
+class Sets:
+    working: Working
+    party: Term  # the number of its counterparty's row
+    ead: Term
+
+
+def add_exposure(workings: Workings) -> Sets:
+    quarter = workings.quarter
+    method = filed_method(quarter.book, quarter.rules, "exposure_method")
+    by_unit = _add_units(workings, method)
+    sets = workings.working("EAD by set", "The filed exposure of each netting set", "netting_sets")
+    sets.show("netting_set", "counterparty")
+    number = sets.numbered()
+    places = positions(sets.rows["counterparty"], quarter.results["counterparties"]["counterparty"])
+    party = sets.given("Counterparty no.", places + 1, Unit.COUNT)
+    label = f"EAD, {EXPOSURE_METHODS[method]}"
+    ead = sets.formula(label, total_if(by_unit[0], number, by_unit[1])) if by_unit else sets[f"ead_{method}"]
+    if (sets.rows["method"] == "imm").any():
+        ead = _with_internal_model(workings, sets, ead)
+    stated = quarter.book["stated_results"].query("figure == 'ead'").set_index("key")["value"]
+    if len(stated):
+        values = sets.rows["netting_set"].map(stated)
+        ead = choose(sets.given("Overridden", values.notna(), Unit.FLAG), sets.given("Stated EAD", values), ead)
+    ead = sets.checked("ead", ead)
+    workings.measure("ead", total(sets.whole(ead)))
+    return Sets(sets, party, ead)
+
+
+def _with_internal_model(workings: Workings, sets: Working, otherwise: Term) -> Term:
+    """CRR Art. 284(4). A set without a stressed profile keeps its current one."""
+    alpha = workings.given("Alpha of the internal model", workings.quarter.results.summary["imm_alpha"], Unit.FACTOR)
+    in_model, current = sets["method"].equals("imm"), sets["eepe"]
+    stressed = sets.given("Effective EPE, stressed", sets.rows["stressed_eepe"].fillna(sets.rows["eepe"]))
+    return choose(in_model, alpha * choose(sets["imm_calibration"].equals("stressed"), stressed, current), otherwise)
+
+
+def _add_units(workings: Workings, method: str) -> tuple[Term, Term] | None:
+    """The columns of each unit's set number and exposure."""
+    results = workings.quarter.results
+    if not 0 < len(results["netting_units"]) <= MOST_ROWS:
+        workings.remark("EAD starts from each set's figure. Its steps are in results/netting_units.csv.")
+        return None
+    units = workings.working("EAD steps", f"{EXPOSURE_METHODS[method]}, from the add-ons on", "netting_units")
+    units.show("netting_set", "lone_trade")
+    number = positions(units.rows["netting_set"], results["netting_sets"]["netting_set"]) + 1
+    set_number = units.given("Set no.", number, Unit.COUNT)
+    ead = units.checked(f"ead_{method}", _FORMULAS[method](workings, units))
+    return units.whole(set_number), units.whole(ead)
+
+
+def _saccr(workings: Workings, units: Working) -> Term:
+    """CRR Art. 274(2)-(3), 275, 278."""
+    alpha, floor = workings.parameter("saccr.alpha"), workings.parameter("saccr.multiplier_floor")
+
+    def multiplier(label: str, net: Term, addon: Term) -> Term:
+        shrunk = floor + (1 - floor) * exp(least(net, 0) / (2 * (1 - floor) * addon))
+        return units.formula(label, choose(addon > 0, shrunk, 1), Unit.FACTOR)
+
+    value, margined, nica = units["mtm"], units["margined"], units["nica"]
+    net, uncalled = value - units["collateral"], units["threshold"] + units["mta"] - nica
+    cost, capping = greatest(net, choose(margined, uncalled, 0), 0), margined
+    if units.rows["shared_agreement"].any():  # Art. 275(3) pools the cost over the agreement's sets
+        shared = units["shared_agreement"]
+        pooled = units.given("Share of the agreement's cost", units.rows["rc"].where(units.rows["shared_agreement"]))
+        cost, net = choose(shared, pooled, cost), choose(shared, value - nica, net)
+        capping = units.given("Own agreement", units.rows["margined"] & ~units.rows["shared_agreement"], Unit.FLAG)
+    cost, addon = units.formula("Replacement cost", cost), units["addon"]
+    pfe = units.formula("PFE", multiplier("Multiplier", net, addon) * addon)
+    ead = units.formula("EAD before caps", alpha * (cost + pfe))
+
+    net, addon = value - units["collateral_unmargined"], units["addon_unmargined"]
+    unmargined = alpha * (greatest(net, 0) + multiplier("Multiplier, unmargined", net, addon) * addon)
+    return _limited(units, choose(capping, least(ead, units.formula("EAD, unmargined", unmargined)), ead))
+
+
+def _limited(units: Working, ead: Term) -> Term:
+    """Sold options and sold protection (CRR Art. 274(5), (7))."""
+    has_limit: pd.Series = units.rows["exposure_limit"].notna()
+    if not has_limit.any():
+        return ead
+    return choose(units.given("Has a limit", has_limit, Unit.FLAG), least(ead, units["exposure_limit"]), ead)
+
+
+def _simplified(workings: Workings, units: Working) -> Term:
+    """CRR Art. 281."""
+    ead = workings.parameter("saccr.alpha") * (units["simplified_rc"] + units["simplified_pfe"])
+    if workings.quarter.rules["simplified.cap_at_unmargined"]:
+        ead = least(ead, units["ead_simplified_saccr_pre_crm"])
+    return _limited(units, ead)
+
+
+def _cem(workings: Workings, units: Working) -> Term:
+    """CRR Art. 274 and 298(1)(c) as of 2013."""
+    value, gross, share = units["mtm"], units["gross_positive_mtm"], workings.parameter("cem.netted_share")
+    ngr = choose(gross > 0, greatest(value, 0) / gross, workings.parameter("cem.ngr_without_positive_trade"))
+    netting = 1 - share + share * units.formula("NGR", ngr, Unit.FACTOR)
+    addon = units.formula("Net add-on", units["cem_gross_addon"] * netting)
+    return units.formula("Replacement cost", greatest(value - units["cem_collateral"], 0)) + addon
+
+
+def _oem(workings: Workings, units: Working) -> Term:
+    """CRR Art. 282; before CRR2, Art. 275."""
+    if not workings.quarter.rules["oem.revised"]:
+        return units["oem_pfe"]
+    return workings.parameter("saccr.alpha") * (units["oem_rc"] + units["oem_pfe"])
+
+
+def _standardised(workings: Workings, units: Working) -> Term:
+    """CRR Art. 276(2) as of 2013."""
+    return workings.parameter("sm.beta") * greatest(units["sm_net_value"], units["sm_addon"])
+
+
+_FORMULAS = {"saccr": _saccr, "simplified_saccr": _simplified, "cem": _cem, "oem": _oem, "sm": _standardised}

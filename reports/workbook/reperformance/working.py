@@ -1,0 +1,152 @@
+"""Sheets of inputs, formulas and checks. A figure that is put on one comes back as a term that refers to its cell."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from openpyxl.utils import get_column_letter
+
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog.schema import Unit
+from reports.context import Quarter
+from reports.workbook import looks
+from reports.workbook.book import Sheet, Workbook
+from reports.workbook.cells import ROW, Cell, Column
+from reports.workbook.checks import Check, agreement
+from reports.workbook.formulas import Term, choose
+
+HEADER_ROW = 3
+_KEY = "Blue headings are inputs or the engine's figures; green ones are formulas."
+_GENERAL = looks.Look(None)
+
+
+class Working:
+    """A result table's rows, to which columns are added from left to right."""
+
+    def __init__(self, sheet: Sheet, table: str, rows: pd.DataFrame) -> None:
+        self.sheet, self.declared, self.rows = sheet, RESULT_TABLES[table], rows.reset_index(drop=True)
+        self.checks: list[Check] = []
+        self._headings: list[Cell] = []
+        self._columns: list[Column] = []
+
+    def __getitem__(self, name: str) -> Term:
+        """A column of the result table, as an input. A flag comes back as a condition."""
+        field = self.declared.field(name)
+        return self.given(field.label, self.rows[name], field.unit)
+
+    def show(self, *names: str) -> None:
+        """Columns that only say what a row is."""
+        for name in names:
+            self[name]
+
+    def given(self, label: str, values: ArrayLike, unit: Unit = Unit.AMOUNT) -> Term:
+        series = pd.Series(values).reset_index(drop=True)
+        address = self._add(Cell(label, looks.HEADER.over(unit)), Column(series, looks.Look(unit)))
+        if unit == Unit.FLAG:
+            return Term(address, np.where(series.fillna(False), "yes", "no")).equals("yes")
+        if unit in (Unit.TEXT, Unit.DATE):
+            return Term(address, series.to_numpy())
+        return Term(address, series.to_numpy(float, na_value=0.0))  # a spreadsheet counts a blank as zero
+
+    def formula(self, label: str, term: Term, unit: Unit = Unit.AMOUNT) -> Term:
+        values = np.broadcast_to(term.values, len(self.rows))
+        look = _GENERAL if unit in (Unit.TEXT, Unit.FLAG) else looks.Look(unit)
+        heading = Cell(label, looks.FORMULA_HEADER.over(unit))
+        return Term(self._add(heading, Column(pd.Series(values), look, term.text)), values)
+
+    def checked(self, name: str, term: Term) -> Term:
+        """A formula for a column of the result table, then the engine's figure, then whether they agree."""
+        field, engine = self.declared.field(name), self.rows[name]
+        if field.unit == Unit.FLAG:
+            term, engine = choose(term, "yes", "no"), engine.map({True: "yes", False: "no"})
+        unit = Unit.TEXT if field.unit == Unit.FLAG else field.unit
+        ours = self.formula(field.label, term, unit)
+        verdicts = self.formula("Check", agreement(ours, self.given("Engine", engine, unit), unit), Unit.TEXT)
+        self.checks.append(Check(self.sheet, field.label, self._range(verdicts), verdicts.values))
+        return ours
+
+    def numbered(self) -> Term:
+        """The rows' numbers, by which another sheet finds them."""
+        return self.given("No.", np.arange(1, len(self.rows) + 1), Unit.COUNT)
+
+    def whole(self, column: Term) -> Term:
+        """All the cells of one of this sheet's columns, for use on any sheet."""
+        return Term(self.sheet.reference + self._range(column), column.values)
+
+    def write(self) -> None:
+        self.sheet.title(self.sheet.about, looks.HEADING)
+        self.sheet.title(_KEY, replace(looks.NOTE, wrap=False))
+        self.sheet.header(self._headings)
+        self.sheet.append_columns(self._columns)
+        self.sheet.as_list(HEADER_ROW, len(self._columns), self.sheet.row)
+
+    def _add(self, heading: Cell, column: Column) -> str:
+        self._headings.append(heading)
+        self._columns.append(column)
+        return get_column_letter(len(self._columns)) + ROW
+
+    def _range(self, column: Term) -> str:
+        letter = column.text.removesuffix(ROW)
+        return f"${letter}${HEADER_ROW + 1}:${letter}${HEADER_ROW + len(self.rows)}"
+
+
+class Workings:
+    """The working sheets of one run, with a sheet of the parameters that they use and one of their totals."""
+
+    def __init__(self, book: Workbook, quarter: Quarter) -> None:
+        self.book, self.quarter = book, quarter
+        self._parameters = book.add_sheet("Parameters", "The rulebook's numbers that the formulas use")
+        self._parameters.header([Cell(each, looks.HEADER) for each in ("Parameter", "Value", "Article", "Meaning")])
+        self._totals = book.add_sheet("Totals", "The headline figures, by formula")
+        labels = [Cell(each, looks.FORMULA_HEADER.over(Unit.AMOUNT)) for each in ("By formula", "Engine", "Check")]
+        self._totals.header([Cell("Figure", looks.HEADER), *labels])
+        self._known: dict[str, Term] = {}
+        self._workings: list[Working] = []
+        self._checks: list[Check] = []
+
+    def working(self, name: str, about: str, table: str, rows: pd.DataFrame | None = None) -> Working:
+        shown = self.quarter.results[table] if rows is None else rows
+        self._workings.append(Working(self.book.add_sheet(name, about), table, shown))
+        return self._workings[-1]
+
+    def parameter(self, key: str, entry: str = "") -> Term:
+        found, name = self.quarter.rules.parameters[key], f"{key}.{entry}" if entry else key
+        if name not in self._known:
+            value = found.value[entry] if entry else found.value
+            cells = [Cell(name), Cell(value, _GENERAL), Cell(found.article), Cell(found.about, looks.PROSE)]
+            self._known[name] = Term(f"{self._parameters.reference}$B${self._parameters.append(cells)}", value)
+        return self._known[name]
+
+    def given(self, label: str, value: float, unit: Unit = Unit.AMOUNT) -> Term:
+        """A single input, among the totals."""
+        return self._total([Cell(label), Cell(float(value), looks.Look(unit))])
+
+    def formula(self, label: str, term: Term, unit: Unit = Unit.AMOUNT) -> Term:
+        return self._total([Cell(label), Cell(float(term.values), looks.Look(unit), term.text)])
+
+    def checked(self, label: str, term: Term, engine: float) -> Term:
+        row, look = self._totals.row + 1, looks.TOTAL.of(Unit.AMOUNT)
+        verdict = agreement(Term(f"B{row}", term.values), Term(f"C{row}", engine), Unit.AMOUNT)
+        self._checks.append(Check(self._totals, label, f"D{row}", [str(verdict.values)]))
+        cells = [Cell(label, looks.TOTAL), Cell(float(term.values), look, term.text), Cell(engine, look)]
+        return self._total([*cells, Cell(str(verdict.values), look.over(Unit.AMOUNT).of(None), verdict.text)])
+
+    def measure(self, name: str, term: Term) -> Term:
+        """A formula for a summary measure, checked against it."""
+        return self.checked(MEASURES[name].label, term, self.quarter.results.summary[name])
+
+    def remark(self, text: str) -> None:
+        self._totals.paragraph(text, looks.NOTE)
+
+    def add_checks(self, checks: list[Check]) -> None:
+        self._checks += checks
+
+    def finish(self) -> list[Check]:
+        self._parameters.frame.freeze_panes = self._totals.frame.freeze_panes = "A2"
+        for working in self._workings:
+            working.write()
+        return [*(check for working in self._workings for check in working.checks), *self._checks]
+
+    def _total(self, cells: list[Cell]) -> Term:
+        return Term(f"{self._totals.reference}$B${self._totals.append(cells)}", cells[1].value)

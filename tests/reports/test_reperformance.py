@@ -1,0 +1,147 @@
+"""The workbook's formulas agree with the engine, as stored and when LibreOffice works them out."""
+
+import io
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from python_calamine import CalamineWorkbook
+
+from calculations.book.editing import with_rows
+from calculations.book.reading import read_book
+from calculations.results import Results
+from reports.archive import zip_bytes
+from reports.workbook import reperformance
+from reports.workbook.render import render_workbook
+from tests.reports import programs
+from tests.reports.packs import quarter_of, report_of
+from tests.reports.test_workbook import FORM
+from tests.support import EXAMPLES, make_book, trade
+
+EAD, CVA, FUND = "EAD steps", "CVA charge", "Provision fund"
+
+
+def example(name, **settings):
+    return lambda: read_book(EXAMPLES / name / "book", settings=settings)
+
+
+def overridden():
+    stated = [("ead", "T1", "5"), ("risk_weight", "CP", "0.3"), ("k_cva", "", "9")]
+    rows = [dict(zip(("figure", "key", "value"), each, strict=True)) for each in stated]
+    return with_rows(make_book(trades=[trade("T1"), trade("T2")]), "stated_results", rows)
+
+
+def names_like_patterns():
+    names = ("a*", "ab", "AB", ">1", "2")
+    parties = [{"counterparty": name, "class": "bank", "rating": "A"} for name in names]
+    return make_book(
+        counterparties=parties, trades=[trade(f"T{n}", counterparty=name, mtm=n) for n, name in enumerate(names)]
+    )
+
+
+def shared_agreement():
+    sets = [{"netting_set": name, "counterparty": "CP", "margined": "yes", "margin_agreement": "M"} for name in "AB"]
+    trades = [trade("T1", netting_set="A", mtm=900), trade("T2", netting_set="B", mtm=-300)]
+    collateral = [{"netting_set": "A", "kind": kind, "amount": 700} for kind in ("variation", "independent")]
+    return make_book(netting_sets=sets, trades=trades, collateral=collateral)
+
+
+def sensitivities():
+    rows = [("fx", "USD", 900_000), ("fx", "GBP", -400_000), ("fx", "JPY", 250_000)]
+    supplied = [{"risk_class": kind, "measure": "delta", "bucket": bucket, "amount": x} for kind, bucket, x in rows]
+    return make_book({"cva_method": "sa"}, sensitivities=supplied)
+
+
+def alpha_beta():
+    rows = [("2025-09-30", 1e6, ""), ("2026-03-31", 1.3e6, 500), ("2026-09-30", 1.4e6, 900)]
+    table = [
+        {"date": d, "portfolio": "P", "balance": b, "specific_charge": s, "risk_class": "medium"} for d, b, s in rows
+    ]
+    return make_book({"provision_method": "bde", "provision_opening": 9000}, provisions=table)
+
+
+# Each book, and a sheet that it must bring.
+CASES = {
+    "basel": (example("core-basel-examples"), EAD),
+    "edges": (example("core-edge-cases"), EAD),
+    "cem": (example("core-mixed-crr"), CVA),
+    "sm": (example("core-mixed-crr", exposure_method="sm"), EAD),
+    "old_oem": (lambda: make_book({"as_of": "2020-12-31", "exposure_method": "oem", "cva_method": "simplified"}), CVA),
+    "saccr": (example("core-mixed-crr2"), CVA),
+    "simplified_saccr": (example("core-mixed-crr2", exposure_method="simplified_saccr"), EAD),
+    "oem": (example("core-mixed-crr3", exposure_method="oem", cva_method="simplified"), CVA),
+    "ba_reduced": (example("core-mixed-crr3", cva_method="ba_reduced"), CVA),
+    "ba_full": (example("core-mixed-crr3", cva_method="ba_full"), CVA),
+    "advanced": (example("capital-advanced-cva", cva_method="advanced"), "CVA VaR"),
+    "sa": (sensitivities, "SA-CVA classes"),
+    "indicative": (example("roe-portfolio-saccr"), CVA),
+    "coverage": (example("core-coverage"), "Coverage test"),
+    "procedure_a": (example("provisions-cycle"), FUND),
+    "procedure_b": (example("provisions-lip"), FUND),
+    "alpha_beta": (alpha_beta, "Totals"),
+    "overridden": (overridden, CVA),
+    "patterns": (names_like_patterns, "RWA"),
+    "shared_agreement": (shared_agreement, EAD),
+}
+
+
+@cache
+def parts_of(case):
+    quarter = quarter_of(CASES[case][0]())
+    return render_workbook(report_of(quarter, FORM), quarter)
+
+
+def sheets(content):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+
+
+def differing(book):
+    return [(row[0], row[1]) for row in book["Checks"][1:-1] if row[3] != 0]
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_stored_values_agree_with_the_engine(case):
+    book = sheets(zip_bytes(parts_of(case).items()))
+    assert {CASES[case][1], "EAD by set", "RWA", "Totals"} <= {row[0] for row in book["Checks"]}
+    assert differing(book) == []
+    assert ("General provision" in {row[0] for row in book["Totals"]}) == (FUND in book)
+
+
+def test_a_wrong_figure_of_the_engine_shows_without_recalculating(quarter):
+    parties = quarter.results["counterparties"]
+    tables = {**quarter.results.tables, "counterparties": parties.assign(rwa=parties["rwa"] + [0, 0.01, 0])}
+    wrong = replace(quarter, results=Results(tables))
+    assert differing(sheets(zip_bytes(render_workbook(report_of(wrong), wrong).items()))) == [("RWA", "RWA")]
+
+
+def test_too_many_sets_leave_a_pointer(quarter, monkeypatch):
+    monkeypatch.setattr(reperformance, "MOST_ROWS", 2)
+    book = sheets(zip_bytes(render_workbook(report_of(quarter), quarter).items()))
+    assert "results/netting_units.csv" in book["Totals"][1][0]
+
+
+def without_stored_values(parts):
+    return {name: re.sub(rb"</f><v>[^<]*</v>", b"</f>", content) for name, content in parts.items()}
+
+
+@pytest.mark.slow
+def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter(tmp_path):
+    files = {case: without_stored_values(parts_of(case)) for case in CASES}
+    alpha = re.compile(rb"(>saccr\.alpha</t></is></c><c [^>]*><v>)1\.4<")
+    files["changed"] = {name: alpha.sub(rb"\g<1>2.8<", content) for name, content in files["basel"].items()}
+    for case, parts in files.items():
+        (tmp_path / f"{case}.xlsx").write_bytes(zip_bytes(parts.items()))
+    saved = programs.office_recalculated(*(tmp_path / f"{case}.xlsx" for case in files))
+    books = {file.stem: sheets(file.read_bytes()) for file in saved}
+    for case in CASES:
+        stored = sheets(zip_bytes(parts_of(case).items()))
+        for name in {row[0] for row in stored["Checks"][1:-1]} | {"Checks"}:
+            for ours, theirs in zip(stored[name], books[case][name], strict=True):
+                for one, other in zip(ours, theirs, strict=False):
+                    assert other == (pytest.approx(one, abs=1e-7) if isinstance(one, float) else one), (case, name)
+    before, after = ({row[0]: row[1] for row in books[case]["Totals"]} for case in ("basel", "changed"))
+    for figure in ("Exposure at default", "RWA", "CVA capital"):
+        assert after[figure] == pytest.approx(2 * before[figure])
+    assert ("Totals", "CVA capital") in differing(books["changed"])
