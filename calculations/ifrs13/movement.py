@@ -122,6 +122,6 @@ def _entries(movements: dict[str, Movement]) -> list[Entry]:
         entries.append(Entry("Change in DVA", *accounts, dva["closing"] - dva["opening"]))
     if deferred := movements.get("deferred_profit"):
         accounts = ("Trading income: day-one profit", "Derivatives: deferred day-one profit")
-        words = {"new": "deferred", "released": "released", "other": "on terminated or amended trades"}
+        words = {"new": "deferred", "released": "released", "other": "on trades that left or changed"}
         entries += [Entry(f"Day-one profit {word}", *accounts, deferred.get(line, 0)) for line, word in words.items()]
     return entries

@@ -33,9 +33,8 @@ def accounting_view(calc: Calculation) -> Calculation:
 
 def record(calc: Calculation) -> None:
     """State each set's basis, and report where the book does not support it."""
-    portfolio, profiles = calc.portfolio, calc.tables["exposure_profiles"]
-    sets = portfolio.netting_sets
-    supplied = sets["netting_set"].isin(profiles.loc[profiles["source"] == "supplied", "netting_set"]).to_numpy()
+    portfolio, sets = calc.portfolio, calc.portfolio.netting_sets
+    supplied = np.asarray(calc.tables["netting_sets"].get("profile_source", "") == "supplied")
     measured = ~np.isnan(calc.column("netting_sets", "cva"))
     group = measured & (trade_counts(portfolio) > 1)
     net = group & sets["enforceable"].to_numpy() & measures_net(calc)

@@ -39,7 +39,7 @@ class Fund:
         return pd.DataFrame(columns) + 0.0  # no negative zero
 
 
-def procedure_a(opening: float, expected_loss: Floats, specific: Floats, years: Floats, rho: ArrayLike) -> Fund:
+def procedure_a(opening: float, expected_loss: Floats, specific: Floats, years: Floats, rho: Floats | float) -> Fund:
     """closing = opening + ρ × (PE at opening × years − PM) + (PE at close − PE at opening), and not below zero.
 
     `specific` may have a second axis, of scenarios, to which the other arrays broadcast.

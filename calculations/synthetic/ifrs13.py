@@ -23,7 +23,6 @@ _SHOCKS = (
     ("Flight to quality", "fx", "USD", 0.15),
     ("Flight to quality", "volatility", "", 0.5),
     ("Flight to quality", "credit_spread", "", 0.015),
-    ("Spreads up 250 bp", "credit_spread", "", 0.025),
 )
 
 
@@ -38,7 +37,8 @@ def extend(draft: Draft) -> None:
     own_curves = hedges["counterparty"].map(dict(zip(parties["counterparty"], parties["credit_curve"], strict=True)))
     hedges["credit_curve"] = own_curves.where(hedges["kind"] == "single", "Europe Main")
 
-    draft.tables["credit_spreads"] = _spreads(draft, _curves(parties[quoted]))
+    today = pd.concat([_quotes(draft, parties[quoted]), draft.tables["credit_spreads"]], ignore_index=True)
+    draft.tables["credit_spreads"] = _with_history(draft, today.fillna(""))
     draft.tables["transitions"] = _transitions()
     draft.tables["shocks"] = pd.DataFrame(_SHOCKS, columns=["scenario", "risk", "factor", "shift"])
     _add_terms(draft)
@@ -53,12 +53,9 @@ def extend(draft: Draft) -> None:
     }
 
 
-def _curves(quoted: pd.DataFrame) -> pd.DataFrame:
-    """Every curve, with its usual five-year spread."""
-    graded = (
-        dict(zip(quoted["counterparty"], quoted["rating"], strict=True)) | market.REFERENCE_NAMES | {OWN_CURVE: "A-"}
-    )
-    graded |= {name: "A-" if quality == "IG" else "BB-" for name, quality in market.CREDIT_INDICES.items()}
+def _quotes(draft: Draft, quoted: pd.DataFrame) -> pd.DataFrame:
+    """Today's quotes of the counterparties, the institution and the proxies."""
+    graded = dict(zip(quoted["counterparty"], quoted["rating"], strict=True)) | {OWN_CURVE: "A-"}
     names = [{"curve": name, "level": _FIVE_YEAR_BP[grade]} for name, grade in graded.items()]
     proxies = [
         {
@@ -71,22 +68,26 @@ def _curves(quoted: pd.DataFrame) -> pd.DataFrame:
         for grade in ("AA", "A", "BBB", "BB", "B")
         for sector, scale in _PROXY_SECTORS.items()
     ]
-    return pd.DataFrame(names + proxies).fillna("")
+    curves = pd.DataFrame(names + proxies)
+    curves["level"] *= [float(_move(name, np.array(draft.as_of))) for name in curves["curve"]]
+    rows = curves.merge(pd.DataFrame({"tenor": list(_SLOPE), "slope": list(_SLOPE.values())}), how="cross")
+    rows = rows.assign(spread_bp=(rows["level"] * rows["slope"]).round(1), lgd=0.6)
+    return rows[["curve", "tenor", "spread_bp", "lgd", "rating", "sector", "region"]]
 
 
-def _spreads(draft: Draft, curves: pd.DataFrame) -> pd.DataFrame:
-    """Today's quotes, and three years of history where the rulebook has the advanced CVA charge."""
-    days = pd.DatetimeIndex([draft.as_of])
-    if draft.rulebook in ("crr", "crr2") or (not draft.rulebook and draft.as_of <= _LAST_ADVANCED_DAY):
-        start = days[0] - pd.DateOffset(years=3) + pd.DateOffset(days=1)
-        days = pd.bdate_range(start - pd.DateOffset(months=1), days[0]).union(days)
-        draft.settings |= {"stress_start": start.date(), "stress_end": draft.as_of}
-    moves = np.stack([_move(name, days.to_numpy()) for name in curves["curve"]])
-    spreads = curves["level"].to_numpy()[:, None, None] * moves[:, :, None] * np.array(list(_SLOPE.values()))
-    curve, day, tenor = np.indices(spreads.shape).reshape(3, -1)
-    quotes = {"date": days[day], "tenor": np.array(list(_SLOPE))[tenor], "spread_bp": spreads.ravel().round(1)}
-    rows = curves.iloc[curve].reset_index(drop=True).assign(lgd=0.6, **quotes)
-    return rows[["curve", *quotes, "lgd", "rating", "sector", "region"]]
+def _with_history(draft: Draft, today: pd.DataFrame) -> pd.DataFrame:
+    """Three years of daily quotes, where the rulebook has the advanced CVA charge."""
+    if draft.rulebook not in ("crr", "crr2") and (draft.rulebook or draft.as_of > _LAST_ADVANCED_DAY):
+        return today
+    end = pd.Timestamp(draft.as_of)
+    start = end - pd.DateOffset(years=3) + pd.DateOffset(days=1)
+    draft.settings |= {"stress_start": start.date(), "stress_end": draft.as_of}
+    days = pd.bdate_range(start - pd.DateOffset(months=1), end).union([end]).to_numpy()
+    curve, names = pd.factorize(today["curve"])
+    moves = np.stack([_move(name, days) for name in names])
+    spreads = today["spread_bp"].to_numpy()[:, None] * (moves / moves[:, -1:])[curve]
+    rows = today.iloc[today.index.repeat(len(days))].reset_index(drop=True)
+    return rows.assign(spread_bp=spreads.ravel().round(1), date=np.tile(days, len(today)))
 
 
 def _move(name: str, days: np.ndarray) -> Floats:

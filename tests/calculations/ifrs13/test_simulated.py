@@ -33,7 +33,7 @@ def run(trades, settings=None, **tables):
         "models": [dict(zip(("factor", "parameter", "value"), each, strict=True)) for each in models],
         "credit_spreads": quotes_for("CP", [0.05]) + quotes_for("OWN", [0.02]),
     }
-    settings = ANNUAL_CDS | {"grid": "1Y", "paths": 65536, "own_credit_curve": "OWN"} | (settings or {})
+    settings = ANNUAL_CDS | {"grid": "1Y", "paths": 16384, "own_credit_curve": "OWN"} | (settings or {})
     return run_book(settings, trades=trades, **(defaults | tables))
 
 

@@ -1,0 +1,74 @@
+import pytest
+
+from calculations.engine import calculate
+from calculations.rulebooks import rulebook_for
+from reports.context import Quarter
+from reports.document import Chart, Paragraph, Table
+from reports.explain import explain
+from reports.sections import section
+from tests.calculations.ifrs13.books import PARTY, two_year_book
+from tests.support import make_book, trade
+
+TWO_TRADES = [trade(name, netting_set="NS", end="2Y", mtm=5) for name in "AB"]
+
+
+def quarter_of(book):
+    return Quarter(book, rulebook_for(book), calculate(book))
+
+
+def shown(slug, book):
+    """A section's tables and charts by title, and its text."""
+    blocks = section(slug, quarter_of(book)).blocks
+    titled = {block.title: block for block in blocks if isinstance(block, Table | Chart)}
+    return titled, " ".join(block.text for block in blocks if isinstance(block, Paragraph))
+
+
+def test_the_note_bridges_to_fair_value_and_moves_from_the_previous_close():
+    previous = [{"date": "2026-06-30", "table": "summary", "measure": "cva", "value": 4}]
+    titled, text = shown("ifrs13", two_year_book(trades=TWO_TRADES, previous=previous))
+    bridge = titled["From risk-free to adjusted fair value"]
+    assert list(bridge.rows["amount"]) == pytest.approx([10, -2.976, 7.024, 1.188, 8.212])
+    assert "1.19, is deducted from CET1" in bridge.note
+    assert titled["What moved CVA"].series["CVA"] == pytest.approx([4, -1.024, 2.976])
+    assert "Movement since 30 June 2026" in titled
+    assert "No complete attestation" in text
+    assert "Downgrade triggers are not recognised" in text
+
+
+def test_the_note_records_the_attestation():
+    attested = {"portfolio_exception": "attested", "portfolio_exception_by": "CFO"}
+    _, text = shown("ifrs13", two_year_book(attested | {"portfolio_exception_date": "2026-10-02"}, trades=TWO_TRADES))
+    assert "On 2 October 2026 it was attested" in text
+
+
+def test_a_note_stands_on_a_stated_cva_alone():
+    titled, _ = shown("ifrs13", make_book(stated_results=[{"figure": "cva", "key": "T1", "value": 7}]))
+    assert "DVA is not measured" in titled["From risk-free to adjusted fair value"].note
+
+
+def test_a_book_without_the_data_has_no_note_and_no_provisions():
+    quarter = quarter_of(make_book())
+    assert section("ifrs13", quarter).blocks == section("provisions", quarter).blocks == []
+
+
+def test_limits_show_the_breach_and_the_shock():
+    shocks = [{"scenario": "Wider", "risk": "credit_spread", "shift": "1%"}]
+    titled, _ = shown("limits", two_year_book(counterparties=[PARTY | {"limit": 80}], shocks=shocks))
+    assert titled["The most used limits"].series == {"Limit use": [1.25]}
+    assert titled["Named shocks"].note == "Wider: credit spreads +100 bp."
+
+
+def test_provisions_show_each_method_and_say_what_they_are_not():
+    rows = [
+        {"date": day, "portfolio": "loans", "expected_loss": 40, "specific_charge": 4, "lip": 2}
+        for day in ("2026-06-30", "2026-09-30")
+    ]
+    titled, text = shown("provisions", make_book({"provision_opening": 10}, provisions=rows))
+    assert titled["The fund under each method"].series == {"Procedure A": [10, 13], "Procedure B": [10, 80]}
+    assert titled["Journal entries"].total("debit") == titled["Journal entries"].total("credit") == 3
+    assert "not IFRS 9 allowances" in text
+
+
+def test_the_drill_down_writes_out_cva():
+    (step,) = [step for step in explain(quarter_of(two_year_book()), "netting_set", "NS").steps if step.label == "CVA"]
+    assert (step.filled, step.result) == ("60.00% × (1.00% × 100 + 3.96% × 100)", "2.98")
