@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from calculations.book.fire.records import Batch
 from calculations.book.formats import sources_in
 from calculations.book.headers import find_header
 from calculations.book.mapping import SourceMapping, TableMapping
@@ -22,6 +23,7 @@ class Gathered:
     sheets: dict[str, Sheet] = field(default_factory=dict)
     unread: set[str] = field(default_factory=set)  # tables that were given, but could not be opened
     findings: list[Finding] = field(default_factory=list)
+    fire: Batch = field(default_factory=Batch)
 
     def report(self, severity: Severity, code: str, file: str, message: str, table: str = "") -> None:
         self.findings.append(
@@ -47,21 +49,27 @@ def open_source(source: Source, table: str | None, mapping: TableMapping | None 
 
 
 def gather(files: Mapping[str, bytes], mapping: SourceMapping) -> Gathered:
-    found = Gathered()
-    documents = {}
-    for name, content in unpacked(files, found.findings):
+    found, faults = Gathered(), list[Finding]()
+    for name, content in unpacked(files, faults):
         if suffix(name) == ".json":
-            documents[name] = content
+            _take_json(found, name, content)
         else:
             _take_file(found, name, content, mapping)
-    if (
-        found.findings
-        and not found.sheets
-        and not documents
-        and any(f.severity == Severity.ERROR for f in found.findings)
-    ):
+    if faults:
+        found.findings += faults
         found.unread |= {"settings", *TABLES}
     return found
+
+
+def _take_json(found: Gathered, name: str, content: bytes) -> None:
+    try:
+        if not found.fire.add(name, content):
+            message = "it holds no FIRE records, which is the only JSON that is read, so it is ignored."
+            severity = Severity.ERROR if table_named(stem(name)) else Severity.WARNING
+            found.report(severity, "file.unknown", name, f"{message} Save a table as CSV.")
+    except Unreadable as fault:
+        found.findings.append(fault.finding(name))
+        found.unread |= {"settings", *TABLES}
 
 
 def _take_file(found: Gathered, name: str, content: bytes, mapping: SourceMapping) -> None:

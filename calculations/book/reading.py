@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from calculations.book.checks import checked
+from calculations.book.fire import with_fire
 from calculations.book.frames import empty_table
 from calculations.book.gathering import Gathered, gather
 from calculations.book.mapping import SourceMapping
@@ -42,6 +43,8 @@ def read_files(
         own = entries_of(found.sheets["settings"])
         entries |= {name: entry for name, entry in own.items() if entry.text.strip() or name not in entries}
     entries |= entries_given(settings or {}, COMMAND_LINE, found.findings)
+    if "as_of" not in entries and len(dates := found.fire.dates()) == 1:
+        entries |= entries_given({"as_of": dates[0]}, found.fire.label, found.findings)
     _report_missing(found, entries)
 
     stated = SettingsDraft(entries)
@@ -54,12 +57,17 @@ def read_files(
 
     findings = [*found.findings, *(finding for sheet in found.sheets.values() for finding in sheet.findings)]
     book = Book(values, tables, stated.parameters, {name: sheet.file for name, sheet in found.sheets.items()})
-    return checked(replace(book, findings=tuple(findings)), unread=found.unread)
+    book = replace(book, findings=tuple(findings))
+    if found.fire.files and book.as_of and book.reporting_currency:
+        book = with_fire(book, found.fire)
+    if found.fire.files and any(finding.severity == Severity.ERROR for finding in book.findings):
+        found.unread |= {"counterparties", "netting_sets", "agreements", "trades"}
+    return checked(book, unread=found.unread)
 
 
 def _report_missing(found: Gathered, entries: Mapping[str, Entry]) -> None:
     for name, table in TABLES.items():
-        if table.required and name not in found.sheets and name not in found.unread:
+        if table.required and name not in found.sheets and name not in found.unread and not found.fire.files:
             message = f"the book has no {name} table. Add {name}.csv, or a sheet of that name."
             found.report(Severity.ERROR, "file.missing", "", message, name)
             found.unread.add(name)

@@ -90,4 +90,9 @@ class Review:
 
     def file(self, table: str) -> str:
         """Where the user keeps a table, fit to stand in a format string."""
-        return self.book.files.get(table, f"{table}.csv").replace("{", "{{").replace("}", "}}")
+        name = self.book.files.get(table, f"{table}.csv")
+        return (
+            (f"{name} or {table}.csv" if name.endswith((".json", "FIRE files")) else name)
+            .replace("{", "{{")
+            .replace("}", "}}")
+        )

@@ -1,0 +1,48 @@
+"""The FIRE data standard's JSON, turned into rows of our tables. A book's own tables supply what it lacks."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from calculations.book.fire import collateral, deals, parties, rates
+from calculations.book.fire.records import Batch, Row
+from calculations.book.model import Book
+from calculations.book.parsing import draft_table
+from calculations.book.sheet import sheet_of_records
+from calculations.findings import Severity
+
+
+def with_fire(book: Book, batch: Batch) -> Book:
+    """The book with the batch's rows and findings added. It is not checked yet."""
+    batch.keep_date(book.as_of)
+    batch.default_customer = book.settings["fire_customer"] or ""
+    batch.known_customers = {*batch.of("customer"), *book["counterparties"]["counterparty"]}
+    tables = {"fx": rates.exchange_rates(batch, book)}
+    trades, tables["notionals"] = deals.trades(batch)
+    held = collateral.balances(batch)
+    tables["netting_sets"], tables["agreements"] = parties.netting_sets(batch, book, trades, held)
+    tables["counterparties"] = parties.counterparties(batch, book, tables["netting_sets"], trades)
+    tables |= {"trades": [each.row for each in trades], "collateral": [each.row for each in held]}
+    if held and len(book["collateral"]):
+        twice = {each.row["netting_set"] for each in held} & set(book["collateral"]["netting_set"])
+        for name in sorted(twice):
+            message = (
+                f"{name} has collateral here and in {book.files['collateral']}, and it would count twice. Keep one."
+            )
+            batch.report(Severity.ERROR, "twice", message, subject=name)
+    for table, rows in tables.items():
+        book = _extended(book, batch, table, rows) if rows else book
+    return replace(book, findings=(*book.findings, *batch.findings))
+
+
+def _extended(book: Book, batch: Batch, table: str, rows: list[Row]) -> Book:
+    sheet = sheet_of_records(table, rows, file=batch.label)
+    draft = draft_table(sheet)
+    frame = draft.frame(draft.readings, {**book.settings, "decimal_mark": None, "date_order": None})
+    batch.findings += [
+        replace(found, message=f"{found.subject}: {found.message}" if found.subject else found.message)
+        for found in sheet.findings
+        if found.severity != Severity.NOTE
+    ]
+    joined = pd.concat([book[table], frame], ignore_index=True) if len(book[table]) else frame
+    return replace(book, tables={**book.tables, table: joined}, files={table: batch.label, **book.files})
