@@ -9,6 +9,7 @@ from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from reports.formatting import format_value
 from xvareg.accounts.access import READERS
+from xvareg.filings.comparison import compare
 from xvareg.runs.models import Run, Status
 from xvareg.runs.selectors import runs
 from xvareg.web.access import PageRequest, page, to
@@ -57,8 +58,6 @@ def comparison(request: PageRequest) -> HttpResponse:
     form = PairForm(request)
     parts: list[Part] = [Query(form, "Compare")]
     if form.is_valid():
-        from xvareg.filings.comparison import compare
-
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
         parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
         parts.append(_totals(request, before, after))
