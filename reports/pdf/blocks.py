@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator
 
+from pandas.api.types import is_float_dtype
 from reportlab import platypus
 
+from calculations.catalog.schema import Unit
 from reports import palette
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
-from reports.formatting import BLANK, format_value, is_number
+from reports.formatting import BLANK, SMALL_AMOUNT, format_value, is_number
 from reports.pdf.drawn import ChartPicture, Tiles
 from reports.pdf.grid import Cell, Column, Grid, tables
 from reports.pdf.type import paragraph
 
 MOST_ROWS = 1000  # of a table that sets no limit of its own
-MOST_TILES = 4
+FEWEST_TILES, MOST_TILES = 4, 5  # across the page
 NOT_COVERED = "n/c"
 FORM_KEY = f"Grey cells are blocked in the official layout. {NOT_COVERED}: not covered, as the book has no data on it."
 
@@ -23,7 +25,7 @@ def flowables(block: Block, width: float) -> Iterator[platypus.Flowable]:
         case Paragraph():
             yield paragraph(block.text, block.tone)
         case Figures(items) if items:
-            across = max(3, math.ceil(len(items) / math.ceil(len(items) / MOST_TILES)))
+            across = max(FEWEST_TILES, math.ceil(len(items) / math.ceil(len(items) / MOST_TILES)))
             yield from (Tiles(items[start : start + across], across, width) for start in range(0, len(items), across))
         case Chart():
             yield paragraph(block.title, "caption")
@@ -49,7 +51,12 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
         return
     columns = []
     for position, each in enumerate(table.fields):
-        cells = [Cell(format_value(value, table.unit(n, each))) for n, value in enumerate(shown[each.name].tolist())]
+        values = shown[each.name]
+        if each.unit == Unit.AMOUNT and not table.row_units and is_float_dtype(values) and values.abs().max() >= 1e4:
+            values = values.mask(values.abs() < SMALL_AMOUNT, values.round())  # no cents among large amounts
+        cells = [Cell(format_value(value, table.unit(n, each))) for n, value in enumerate(values.tolist())]
+        if position and not any(cell.text for cell in cells):
+            continue
         if table.totals:
             label = "Total" if len(shown) == len(table.rows) else f"Total of all {len(table.rows):,}"
             total = format_value(table.total(each.name), each.unit) if each.name in table.totals else ""

@@ -1,8 +1,7 @@
 """Fitting a table to the page. Nothing is clipped: text wraps, then type shrinks, then columns continue below."""
 
-import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
@@ -34,6 +33,7 @@ class Column:
     numeric: bool = False
     code: str = ""
     group: str = ""
+    indent: int = 0
 
 
 @dataclass(frozen=True)
@@ -47,14 +47,16 @@ class Grid:
 
 @dataclass(frozen=True)
 class _Span:
-    """A column's least and natural widths, in ems."""
+    """A column's least and natural widths in ems, and the mean width of its text."""
 
     least: float
     natural: float
+    usual: float
 
 
 def tables(grid: Grid, width: float) -> Iterator[platypus.Table]:
     """One table, or several that share the key columns."""
+    grid = replace(grid, columns=list(_spaced(grid)))
     spans = [_measure(column, grid.bold_rows) for column in grid.columns]
     size = next((size for size in SIZES if _needed(spans, size) <= width), SIZES[-2])
     for band in _bands(spans, grid.keys, size, width):
@@ -64,20 +66,28 @@ def tables(grid: Grid, width: float) -> Iterator[platypus.Table]:
         yield _table(grid, [grid.columns[n] for n in band], widths, size)
 
 
+def _spaced(grid: Grid) -> Iterator[Column]:
+    """Text that follows figures is indented, or the two would read as one."""
+    for before, column in zip([None, *grid.columns], grid.columns, strict=False):
+        crowded = before and before.numeric and not column.numeric and not grid.ruled
+        yield replace(column, indent=1) if crowded else column
+
+
 def _measure(column: Column, bold_rows: frozenset[int]) -> _Span:
     font = BOLD if bold_rows else REGULAR
     texts = {drawable(cell.text) for cell in column.cells}
-    indent = max((cell.indent for cell in column.cells), default=0)
+    indent = column.indent + max((cell.indent for cell in column.cells), default=0)
     body = max((width_of(text, 1, font) for text in texts), default=0) + indent
     label = drawable(column.label)
     heading = max(width_of(word, 1, BOLD) for word in [*label.split(), *drawable(column.group).split(), column.code])
-    heading = min(max(heading, width_of(label, 1, BOLD) / 4.5), LONGEST_WORD)
+    heading = min(max(heading, width_of(label, 1, BOLD) / 4.5), LONGEST_WORD) + column.indent
     if column.numeric:
         least = max(min(body, 2 * LONGEST_WORD), heading)
-        return _Span(least, max(least, width_of(label, 1, BOLD) / 1.7))
+        return _Span(least, max(least, width_of(label, 1, BOLD) / 1.7), least)
     word = max((width_of(word, 1, font) for word in {word for text in texts for word in text.split()}), default=0)
     least = max(min(word, LONGEST_WORD) + indent, min(body, LEAST_PROSE), heading)
-    return _Span(least, max(least, min(body, 60), width_of(label, 1, BOLD) / 1.7))
+    usual = sum(len(cell.text) for cell in column.cells) / max(len(column.cells), 1) / 2
+    return _Span(least, max(least, min(body, 60), width_of(label, 1, BOLD) / 1.7), max(usual, 1))
 
 
 def _needed(spans: Sequence[_Span], size: float) -> float:
@@ -103,24 +113,26 @@ def _bands(spans: Sequence[_Span], keys: int, size: float, width: float) -> list
 
 
 def _widths(spans: Sequence[_Span], size: float, width: float) -> list[float]:
-    """Spare room goes first to the columns that need little to stop wrapping."""
+    """Spare room is shared by how much text each column holds. What one does not need passes to the others."""
     widths = [span.least * size + 2 * PADDING for span in spans]
     wants = [(span.natural - span.least) * size for span in spans]
-    spare, weight = max(width - sum(widths), 0), sum(map(math.sqrt, wants))
-    for n in sorted((n for n, want in enumerate(wants) if want), key=wants.__getitem__):
-        given = min(wants[n], spare * math.sqrt(wants[n]) / max(weight, math.sqrt(wants[n])))
-        widths[n], spare, weight = widths[n] + given, spare - given, weight - math.sqrt(wants[n])
+    spare, wanting = max(width - sum(widths), 0), [n for n, want in enumerate(wants) if want]
+    wanting.sort(key=lambda n: wants[n] / spans[n].usual)
+    for place, n in enumerate(wanting):
+        given = min(wants[n], spare * spans[n].usual / sum(spans[m].usual for m in wanting[place:]))
+        widths[n], spare = widths[n] + given, spare - given
     return [each * width / sum(widths) for each in widths]
 
 
 def _table(grid: Grid, columns: Sequence[Column], widths: Sequence[float], size: float) -> platypus.Table:
     rows, style = _heading(columns, widths, size)
-    top = len(rows)
+    top, rooms = len(rows), [width - column.indent * INDENT for column, width in zip(columns, widths, strict=True)]
     style = [
         ("FONT", (0, 0), (-1, -1), REGULAR, size, size * 1.2),
         ("TEXTCOLOR", (0, 0), (-1, -1), palette.INK),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         *((side, (0, 0), (-1, -1), PADDING) for side in ("LEFTPADDING", "RIGHTPADDING")),
+        *(("LEFTPADDING", (n, 0), (n, -1), PADDING + INDENT) for n, column in enumerate(columns) if column.indent),
         ("TOPPADDING", (0, 0), (-1, -1), 1.8),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 3),
         *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n, column in enumerate(columns) if column.numeric),
@@ -132,7 +144,7 @@ def _table(grid: Grid, columns: Sequence[Column], widths: Sequence[float], size:
         font, first = BOLD if number in grid.bold_rows else REGULAR, len(rows)
         lines = [
             wrap(drawable(cell.text), width - 2 * PADDING - cell.indent * INDENT, size, font)
-            for cell, width in zip(cells, widths, strict=True)
+            for cell, width in zip(cells, rooms, strict=True)
         ]
         for start in range(0, max(map(len, lines)), MOST_LINES):
             rows.append(["\n".join(each[start : start + MOST_LINES]) for each in lines])
@@ -166,7 +178,12 @@ def _heading(columns: Sequence[Column], widths: Sequence[float], size: float) ->
             rows[0][first] = fitted(group, sum(widths[first : last + 1]))
             style += [("SPAN", (first, 0), (last, 0)), ("ALIGN", (first, 0), (last, 0), "CENTER")]
     if any(column.label for column in columns):
-        rows.append([fitted(column.label, width) for column, width in zip(columns, widths, strict=True)])
+        rows.append(
+            [
+                fitted(column.label, width - column.indent * INDENT)
+                for column, width in zip(columns, widths, strict=True)
+            ]
+        )
     if any(column.code for column in columns):
         rows.append([drawable(column.code) for column in columns])
     if not rows:

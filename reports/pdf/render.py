@@ -129,8 +129,9 @@ def _kept_together(story: Sequence[platypus.Flowable], width: float) -> Iterator
             height = SHORT_TABLE / 2 + sum(each._rowHeights[: each.repeatRows])
         waiting.append(each)
         needed += each.getSpaceBefore() + height + each.getSpaceAfter()
-        opens_section = len(waiting) == 2 and getattr(waiting[0], "style", None) is STYLES["section"]
-        if getattr(each, "style", None) not in _HEADINGS and not (opens_section and needed < 150):
+        after_heading = len(waiting) > 1 and getattr(waiting[-2], "style", None) in _HEADINGS[:2]
+        introduces = after_heading and not isinstance(each, platypus.Table) and height < 60 and needed < SHORT_TABLE
+        if getattr(each, "style", None) not in _HEADINGS and not introduces:
             yield from (_Room(needed), *waiting)
             waiting, needed = [], 0
     yield from waiting

@@ -9,8 +9,8 @@ from calculations.catalog.schema import Field, Unit
 from calculations.rulebooks import Parameter, load_rulebook
 from calculations.rulebooks.selection import LINEAGE
 from reports.context import Quarter
-from reports.document import Block, Paragraph, Table, result_table
-from reports.formatting import long_date
+from reports.document import Block, Paragraph, Table
+from reports.formatting import counted, long_date
 from reports.methods import METHODS
 
 TITLE = "Basis of preparation"
@@ -94,8 +94,12 @@ def _unconfirmed(quarter: Quarter, topics: set[str]) -> Iterator[Block]:
 
 def _rows(quarter: Quarter) -> Iterator[Block]:
     yield Paragraph("Completeness", "heading")
-    yield Paragraph("Every row that was read was either used, or excluded for a stated reason.")
-    yield result_table(quarter.results, "row_counts", totals=("read", "used", "excluded"), most_rows=None)
+    counts = quarter.results["row_counts"]
+    read, used, excluded = (int(counts[name].sum()) for name in ("read", "used", "excluded"))
+    yield Paragraph(
+        f"Of {counted(read, 'row')} read from {counted(len(counts), 'table')}, the run used {used:,} and excluded "
+        f"{excluded:,}. The reconciliation gives the counts by table."
+    )
     if len(exclusions := quarter.results["exclusions"]):
         reasons = exclusions.groupby(["table", "reason"]).size().reset_index(name="rows")
         fields = [Field("table", Unit.TEXT, "Table"), Field("reason", Unit.TEXT, "Reason")]

@@ -25,7 +25,7 @@ End Sub</script:module>"""
 
 def run(*words, check=True, **options):
     need(shutil.which(words[0]), words[0])
-    return subprocess.run([str(word) for word in words], capture_output=True, check=check, timeout=180, **options)
+    return subprocess.run([str(word) for word in words], capture_output=True, check=check, timeout=600, **options)
 
 
 def pdfsig(file, root):

@@ -54,7 +54,7 @@ def test_the_basis_lists_readings_unconfirmed_parameters_and_row_counts(quarter)
     listed = {name for table in tables for name in table.rows.get("parameter", ())}
     assert {"saccr.cap_counts_variation_margin", "saccr.duration_floor_days", "rulebook.business_year"} <= listed
     assert "saccr.alpha" not in listed
-    assert ["trades", 4, 3, 1] in tables[-2].rows.to_numpy().tolist()
+    assert "Of 7 rows read from 2 tables, the run used 6 and excluded 1." in texts("basis", quarter, "body")[-1]
     assert tables[-1].rows.to_numpy().tolist() == [["trades", "matured", 1]]
 
 

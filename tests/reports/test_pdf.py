@@ -92,10 +92,22 @@ def test_contents_and_bookmarks_lead_to_the_right_pages(quarter):
 
 def test_a_form_never_shows_a_gap_as_zero(quarter):
     words = body(quarter, FORM)[0].split()
-    assert (
-        words[words.index("One") : words.index("Grey")]
-        == ["One", "5", "1.4000", "0020", "Two", "7.50", "–", "0030", "Three", "n/c", "n/c", "0110", "Total", "12.50"]
-    )
+    assert words[words.index("One") : words.index("Grey")] == [
+        "One",
+        "5",
+        "1.4000",
+        "0020",
+        "Two",
+        "7.50",
+        "–",
+        "0030",
+        "Three",
+        "n/c",
+        "n/c",
+        "0110",
+        "Total",
+        "12.50",
+    ]
 
 
 @pytest.mark.parametrize("rows", range(36, 48))
