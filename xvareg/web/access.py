@@ -78,7 +78,7 @@ def page(*roles: Role, methods: Collection[str] = GET, download: bool = False) -
 
 def to(request: PageRequest, route: str, /, *arguments: object, **query: object) -> str:
     """The address of a page of the request's institution. Blank query values are left out."""
-    given = {key: value for key, value in query.items() if value not in ("", None)}
+    given = {key: str(value) for key, value in query.items() if value not in ("", None)}
     return reverse(route, args=[request.institution.slug, *arguments]) + (f"?{urlencode(given)}" if given else "")
 
 

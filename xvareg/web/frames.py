@@ -1,7 +1,5 @@
 """Any frozen table, paged, searched and sorted in memory. Frozen data never changes, so an order is found once."""
 
-import threading
-from collections import OrderedDict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,17 +12,17 @@ from django.http import HttpRequest, HttpResponse
 
 from calculations.csv_output import csv_bytes
 from xvareg.web.blocks import records
+from xvareg.web.kept import Kept
 from xvareg.web.listing import Listing, asked, paged, requery, window
 from xvareg.web.parts import Heading, attachment
 
-ORDERS_KEPT = 32
 MOST_WORDS = 5
 FILTER = "where_"  # ?where_netting_set=NS1 keeps the rows with exactly that value
 
 Cells = Callable[[dict[str, Any]], Sequence[object]]
 
-_orders: OrderedDict[tuple[object, ...], np.ndarray] = OrderedDict()
-_orders_lock = threading.Lock()
+_orders: Kept[np.ndarray] = Kept(64)
+_distinct: Kept[tuple[pa.Array, np.ndarray]] = Kept(64)
 
 
 @dataclass(frozen=True)
@@ -56,26 +54,22 @@ class Frame:
 
     def _positions(self, request: HttpRequest) -> np.ndarray:
         words, filters = tuple(asked(request, "q").lower().split()[:MOST_WORDS]), self.filters(request)
-        key = (self.identity, tuple(self.headings), words, tuple(filters.items()), self._sort(request))
-        with _orders_lock:
-            if key in _orders:
-                _orders.move_to_end(key)
-                return _orders[key]
-        found = self._sorted(self._matching(words, filters), self._sort(request))
-        with _orders_lock:
-            _orders[key] = found
-            if len(_orders) > ORDERS_KEPT:
-                _orders.popitem(last=False)
-        return found
+        key = (self.identity, tuple(self.headings), words, tuple(filters.items()), sort := self._sort(request))
+        return _orders.get(key, lambda: self._sorted(self._matching(words, filters), sort))
 
     def _matching(self, words: Sequence[str], filters: Mapping[str, str]) -> np.ndarray:
         keep = np.ones(len(self.rows), bool)
         for name, value in filters.items():
             keep &= (self.rows[name] == value).to_numpy(bool)
-        searched = [self.rows[name] for name in self._texts() if name in self.headings]
         for word in words:
-            keep &= np.any([_contains(column, word) for column in searched], axis=0)
+            keep &= np.any([self._contains(name, word) for name in self._texts() if name in self.headings], axis=0)
         return np.flatnonzero(keep).astype(np.int32)
+
+    def _contains(self, name: str, word: str) -> np.ndarray:
+        """Each distinct text is searched once, however many rows have it."""
+        texts, codes = _distinct.get((self.identity, name), lambda: _lowered(self.rows[name]))
+        found = pc.match_substring(texts, word).to_numpy(zero_copy_only=False)
+        return found[codes] if found.any() else np.zeros(len(codes), bool)
 
     def _sorted(self, positions: np.ndarray, sort: str) -> np.ndarray:
         """Blanks come last in either direction."""
@@ -87,11 +81,13 @@ class Frame:
         return positions[pc.array_sort_indices(values, "descending" if sort[0] == "-" else "ascending").to_numpy()]
 
 
-def _contains(column: pd.Series, word: str) -> np.ndarray:
-    if column.dtype == "category":
-        return column.cat.categories.str.lower().str.contains(word, regex=False)[column.cat.codes]
-    lowered = (pc.ascii_lower if word.isascii() else pc.utf8_lower)(pa.array(column))
-    return pc.match_substring(lowered, word).fill_null(False).to_numpy(zero_copy_only=False)
+def _lowered(column: pd.Series) -> tuple[pa.Array, np.ndarray]:
+    codes, texts = pd.factorize(column, use_na_sentinel=False)
+    return pc.utf8_lower(pa.array(texts.astype("str").fillna(""), pa.large_string())), codes.astype(np.int32)
+
+
+def rows_where(frame: pd.DataFrame, column: str, value: object) -> list[dict[str, Any]]:
+    return records(frame.take(np.flatnonzero(frame[column] == value)))
 
 
 def _sortable(request: HttpRequest, name: str, heading: Heading, sort: str) -> Heading:

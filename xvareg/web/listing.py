@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from django.forms import Form
 from django.http import HttpRequest
 
-from xvareg.web.parts import Grid, Heading, Link
+from xvareg.web.parts import Grid, Headings, Link
 
 PAGE_SIZE = 50
 _LAST_PAGE = 10**7
@@ -56,7 +56,7 @@ def window(request: HttpRequest) -> slice:
 
 def paged(
     request: HttpRequest,
-    headings: Sequence[Heading | str],
+    headings: Headings,
     rows: Sequence[Sequence[object]],
     *,
     total: int | None = None,
@@ -84,7 +84,7 @@ def paged(
 def listing(
     request: HttpRequest,
     records: Any,
-    headings: Sequence[Heading | str],
+    headings: Headings,
     row: Callable[[Any], Sequence[object]],
     **options: Any,
 ) -> Listing:

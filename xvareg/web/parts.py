@@ -90,12 +90,15 @@ class Heading:
     sorted: str = ""  # ascending or descending
 
 
+Headings = Sequence[Heading | str]
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table. A row holds cells, links or plain values."""
 
     template: ClassVar[str] = "web/parts/grid.html"
-    headings: Sequence[Heading | str]
+    headings: Headings
     rows: Sequence[Sequence[object]]
     totals: Sequence[object] = ()
     empty: str = "None."

@@ -18,7 +18,7 @@ def locked_usernames() -> set[str]:
     """In lower case."""
     recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
     counted = recent.values("username").annotate(failures=Sum("failures_since_start"))
-    return set(counted.filter(failures__gte=settings.AXES_FAILURE_LIMIT).values_list("username", flat=True))
+    return {str(each["username"]) for each in counted.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
 
 
 @transaction.atomic

@@ -15,7 +15,10 @@ from tests.xvareg.web.support import PASSWORD
 
 pytestmark = pytest.mark.slow
 
-FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+FLAGS = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update "
+    "--disable-sync"
+)
 PATIENCE_MS = 90_000
 MAKE_PEOPLE = "from xvareg import startup; startup.start(); from tests.xvareg.web.support import make_bank; make_bank()"
 

@@ -27,7 +27,7 @@ def zipped(files):
 
 @pytest.mark.parametrize("packed", [list, zipped])
 def test_an_upload_is_run_and_its_figures_are_shown(bank, eager, packed):
-    response = submit(browser(bank.preparer), bank.url("upload"), files=packed(book_files()))
+    response = submit(browser(bank.preparer), bank.url("upload"), upload=packed(book_files()))
     # 1.4 × 0.5% × 1,000,000 × (1 − e^−0.15) / 0.05, worked separately
     assert "Exposure at default 19,501" in text(response)
     assert Run.objects.get().created_by == bank.preparer
@@ -35,7 +35,7 @@ def test_an_upload_is_run_and_its_figures_are_shown(bank, eager, packed):
 
 def test_a_refused_book_lists_every_fault_stores_nothing_and_keeps_what_was_typed(bank):
     files = book_files(trades=[trade("T1", notional="lots"), trade("T2", counterparty="NOBODY")])
-    response = submit(browser(bank.preparer), bank.url("upload"), files=files, settings="paths=512")
+    response = submit(browser(bank.preparer), bank.url("upload"), upload=files, settings="paths=512")
     assert [row[:4] for row in rows(response) if row[0] == "error"] == [
         ["error", "trades.csv", "2", "notional"],
         ["error", "trades.csv", "3", "counterparty"],
@@ -49,12 +49,12 @@ def test_a_refused_book_lists_every_fault_stores_nothing_and_keeps_what_was_type
     ("values", "message"),
     [
         ({}, "Choose a file."),
-        ({"files": lambda: SimpleUploadedFile("book.zip", b"not a zip")}, "The book was refused"),
-        ({"files": lambda: SimpleUploadedFile("book.xlsx", b"")}, "The book was refused"),
-        ({"files": lambda: SimpleUploadedFile("photo.png", b"\x89PNG\0")}, "The book was refused"),
-        ({"files": lambda: book_files() + book_files()}, "is given twice"),
-        ({"files": lambda: book_files({"institution": "Other Bank"})}, "This book is of Other Bank, not Test Bank"),
-        ({"files": book_files, "settings": lambda: "paths 512"}, "paths 512 is not KEY=VALUE"),
+        ({"upload": lambda: SimpleUploadedFile("book.zip", b"not a zip")}, "The book was refused"),
+        ({"upload": lambda: SimpleUploadedFile("book.xlsx", b"")}, "The book was refused"),
+        ({"upload": lambda: SimpleUploadedFile("photo.png", b"\x89PNG\0")}, "The book was refused"),
+        ({"upload": lambda: book_files() + book_files()}, "is given twice"),
+        ({"upload": lambda: book_files({"institution": "Other Bank"})}, "This book is of Other Bank, not Test Bank"),
+        ({"upload": book_files, "settings": lambda: "paths 512"}, "paths 512 is not KEY=VALUE"),
     ],
 )
 def test_a_bad_upload_says_why(bank, values, message):
@@ -64,7 +64,7 @@ def test_a_bad_upload_says_why(bank, values, message):
 
 
 def test_a_filed_period_takes_no_upload(bank, story):
-    response = submit(browser(bank.preparer), bank.url("upload"), files=book_files({"as_of": JUNE}))
+    response = submit(browser(bank.preparer), bank.url("upload"), upload=book_files({"as_of": JUNE}))
     assert "the period is locked" in text(response)
 
 
@@ -73,7 +73,7 @@ def test_replacing_one_table_makes_a_version_and_shows_in_the_records_history(ba
     file = SimpleUploadedFile(
         "corrected.csv", b"trade_id,counterparty,product,direction,notional,end,mtm\nT1,CP,swap,long,2000000,3Y,0\n"
     )
-    response = submit(client, bank.url("replace_table", first.book_id), table="trades", files=file)
+    response = submit(client, bank.url("replace_table", first.book_id), table="trades", upload=file)
     assert "Exposure at default 39,002" in text(response)
     history = client.get(bank.url("record", Run.objects.first().book_id, "trades"), {"key": "T1"})
     assert rows(history) == [
@@ -84,7 +84,7 @@ def test_replacing_one_table_makes_a_version_and_shows_in_the_records_history(ba
 
 def test_a_waiting_run_shows_its_progress_until_it_is_cancelled(bank):
     client = browser(bank.preparer)
-    response = submit(client, bank.url("upload"), files=book_files())  # no worker hears of it
+    response = submit(client, bank.url("upload"), upload=book_files())  # no worker hears of it
     address = document(response).get_element_by_id("progress").get("hx-get")
     assert b"0% done" in client.get(address).content
     assert "cancelled" in text(client.post(bank.url("run_cancel", Run.objects.get().pk), follow=True))

@@ -24,7 +24,7 @@ from xvareg.web.forms import day, options
 from xvareg.web.history import action_words, gist, readable
 from xvareg.web.listing import asked, listing, requery
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Columns, Facts, Heading, Link, Panel, Part, Text, show
+from xvareg.web.parts import Cell, Columns, Facts, Heading, Headings, Link, Panel, Part, Text, show
 
 EXPORTED_AT_ONCE = 2000
 _TOPICS = "book run report override standing_change permission filing period question supervisor user role token"
@@ -67,7 +67,7 @@ def trail(request: PageRequest) -> HttpResponse:
         return [number, event.at, event.actor, action_words(event), _subject(request, event), gist(event)]
 
     filters = EventFilter(request.GET)
-    headings = [Heading("Event", number=True), "When", "Who", "What", "Subject", "Detail"]
+    headings: Headings = [Heading("Event", number=True), "When", "Who", "What", "Subject", "Detail"]
     downloads = [
         Link(f"Export as {name}", to(request, "audit_export", kind) + requery(request))
         for kind, name in (("csv", "CSV"), ("jsonl", "JSON lines"))

@@ -24,9 +24,9 @@ from xvareg.portfolio.selectors import sources_of
 from xvareg.runs import services
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, page, to
-from xvareg.web.blocks import records
 from xvareg.web.findings import findings_panel
 from xvareg.web.forms import Files, SettingsField, done, form_page, options, posted
+from xvareg.web.frames import rows_where
 from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.records import book_frame, kept_book, title_of, version_or_404
@@ -61,7 +61,7 @@ class LoadForm(forms.Form):
 
     def __init__(self, request: PageRequest, **more: Any) -> None:
         super().__init__(*posted(request), **more)
-        self.order_fields(["table", "files", "mapping", "settings"])
+        self.order_fields(["table", "upload", "mapping", "settings"])
         saved = [(each.name, each.name) for each in mappings(institution=request.institution)]
         self.fields["mapping"].choices = [("", "None"), *saved]  # type: ignore[attr-defined]
         if not saved:
@@ -69,13 +69,15 @@ class LoadForm(forms.Form):
 
 
 class UploadForm(LoadForm):
-    files = Files(help_text="A workbook, a ZIP of CSV files, or the CSV files themselves, all chosen together.")
+    upload = Files(
+        label="Files", help_text="A workbook, a ZIP of CSV files, or the CSV files themselves, all chosen together."
+    )
     settings = SettingsField()
 
 
 class ReplaceForm(LoadForm):
     table = forms.ChoiceField(choices=options(TABLES))
-    files = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
+    upload = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
 
 
 def _save(folder: Path, files: Iterable[UploadedFile]) -> None:
@@ -83,7 +85,7 @@ def _save(folder: Path, files: Iterable[UploadedFile]) -> None:
     for file in files:
         target = folder / str(file.name)
         if len(target.name.encode()) > 255 or target.exists():
-            raise Invalid(f"The name {file.name} is too long, or is given twice. Rename the file.", field="files")
+            raise Invalid(f"The name {file.name} is too long, or is given twice. Rename the file.", field="upload")
         with target.open("wb") as copy:
             copy.writelines(file.chunks())
 
@@ -93,7 +95,7 @@ def _mapping(request: PageRequest, values: dict[str, Any]) -> Any:
 
 
 def _load(request: PageRequest, source: Path, name: str, values: dict[str, Any]) -> HttpResponse:
-    given = {"actor": request.user, "institution": request.institution, "path": source, "name": name}
+    given: dict[str, Any] = {"actor": request.user, "institution": request.institution, "path": source, "name": name}
     given |= {"settings": values["settings"], "mapping": _mapping(request, values)}
     if values["run"]:
         run = services.close_book(**given)
@@ -105,7 +107,7 @@ def _load(request: PageRequest, source: Path, name: str, values: dict[str, Any])
 @page(Role.PREPARER, methods=FORM)
 def upload(request: PageRequest) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
-        files = values["files"]
+        files = values["upload"]
         with tempfile.TemporaryDirectory() as folder:
             _save(Path(folder), files)
             if len(files) == 1 and not files[0].name.lower().endswith(".csv"):
@@ -122,7 +124,7 @@ def replace_table(request: PageRequest, pk: int) -> HttpResponse:
     version = version_or_404(request, pk)
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        file, mapping = values["files"], _mapping(request, values)
+        file, mapping = values["upload"], _mapping(request, values)
         made = replacing.replace_table(
             actor=request.user,
             version=version,
@@ -214,7 +216,7 @@ def source_file(request: PageRequest, pk: int) -> HttpResponse:
 def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpResponse:
     version = version_or_404(request, pk)
     content = kept_book(version)
-    found = records(content[table][content[table]["row"] == row]) if table in TABLES and row else []
+    found = rows_where(content[table], "row", row) if table in TABLES and row else []
     if not found:
         raise Http404
     file = content.files.get(table, table)

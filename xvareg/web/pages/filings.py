@@ -27,7 +27,20 @@ from xvareg.web.navigation import Entry
 from xvareg.web.pages.overrides import signed
 from xvareg.web.pages.quarters import checklist_grid
 from xvareg.web.pages.runs import files_grid
-from xvareg.web.parts import Columns, Facts, Grid, Heading, Link, Panel, Part, attachment, show, state, text_of
+from xvareg.web.parts import (
+    Columns,
+    Facts,
+    Grid,
+    Heading,
+    Headings,
+    Link,
+    Panel,
+    Part,
+    attachment,
+    show,
+    state,
+    text_of,
+)
 from xvareg.web.run_frame import filing_link, quarter_link, run_link, run_or_404
 
 MOST_DEVIATIONS = 50
@@ -104,7 +117,11 @@ def _changed_figures(request: PageRequest, filing: Filing, run: Run) -> Part:
         values = [format_value(each[side], unit) for side in ("filed", "restated")]
         return [each["label"], of, *values, signed(each["change"], unit)]
 
-    headings = ["Figure", "Of", *(Heading(label, number=True) for label in ("As filed", "Restated", "Change"))]
+    headings: Headings = [
+        "Figure",
+        "Of",
+        *(Heading(label, number=True) for label in ("As filed", "Restated", "Change")),
+    ]
     rows = [row(each) for each in records(changed.iloc[window(request)])]
     return paged(request, headings, rows, total=len(changed), title="Changed figures", empty="No figure changed.")
 

@@ -62,7 +62,8 @@ class TermsForm(forms.Form):
     def terms(self) -> services.Terms:
         values, file = self.cleaned_data, self.cleaned_data["attachment"]
         content = services.Attachment(file.name, file.read(services.MOST_ATTACHMENT_BYTES + 1)) if file else None
-        return services.Terms(kind=self.kind, **values | {"owner": self.team[values["owner"]], "attachment": content})
+        given: dict[str, Any] = values | {"owner": self.team[values["owner"]], "attachment": content}
+        return services.Terms(kind=self.kind, **given)
 
 
 def _put_forward(request: PageRequest, override: Override) -> HttpResponse:

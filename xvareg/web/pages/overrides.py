@@ -20,7 +20,21 @@ from xvareg.web.forms import CommentForm, done, form_page, options, posted
 from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show, state
+from xvareg.web.parts import (
+    Cell,
+    Columns,
+    Facts,
+    Grid,
+    Heading,
+    Headings,
+    Link,
+    Panel,
+    Part,
+    Text,
+    attachment,
+    show,
+    state,
+)
 from xvareg.web.run_frame import run_link
 
 REGISTER_MEASURES = {"ead": "EAD", "rwa": "RWA", "cva": "CVA", "k_cva": "CVA capital"}
@@ -68,12 +82,21 @@ def register(request: PageRequest) -> HttpResponse:
         return [override_link(request, each.number), *terms, *(signed(changes.get(name)) for name in REGISTER_MEASURES)]
 
     effects = [Heading(f"Effect on {label}", number=True) for label in REGISTER_MEASURES.values()]
-    headings = ["Override", "Change", "State", "From", "To", "Owner", Heading("Renewals", number=True), *effects]
+    headings: Headings = [
+        "Override",
+        "Change",
+        "State",
+        "From",
+        "To",
+        "Owner",
+        Heading("Renewals", number=True),
+        *effects,
+    ]
     actions = [Link("Propose an override", to(request, "override_new"), primary=True)]
     return show(
         request,
         "Register of overrides",
-        [listing(request, found, headings, row, searchable=True, filters=filters)],  # type: ignore[arg-type]
+        [listing(request, found, headings, row, searchable=True, filters=filters)],
         lede="An override patches a run's inputs when they are frozen. The uploaded data never changes.",
         actions=actions if "preparer" in request.roles else [],
     )

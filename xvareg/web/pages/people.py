@@ -23,7 +23,7 @@ from xvareg.web.forms import done, form_page, options, posted
 from xvareg.web.listing import asked, listing
 from xvareg.web.login_events import PASSWORD_ISSUED
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Columns, Facts, Grid, Link, Panel, Text, show, state
+from xvareg.web.parts import Columns, Facts, Grid, Link, Panel, Part, Text, show, state
 
 _ROLE_HELP = "Preparer, approver and signer can be combined. A supervisor or an administrator holds no other role."
 
@@ -128,7 +128,7 @@ def person(request: PageRequest, pk: int) -> HttpResponse:
     facts += [("Authenticator", user.has_totp), ("Last signed in", user.last_login or "never")]
     roles = [[each.role, each.granted_at, each.granted_by or "the command line"] for each in user.held]
     events = events_of(user).filter(institution_id=request.institution.pk).order_by("-id")
-    parts = [
+    parts: list[Part] = [
         Columns(
             [
                 [Panel("Account", [Facts(facts)])],

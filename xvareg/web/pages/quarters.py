@@ -22,7 +22,7 @@ from xvareg.web.access import PageRequest, page, to
 from xvareg.web.blocks import HALF_WIDTH, Leads, chart_panel, parts_of
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Tile, Tiles, show, state
+from xvareg.web.parts import Cell, Columns, Grid, Heading, Headings, Link, Panel, Part, Tile, Tiles, show, state
 from xvareg.web.run_frame import HEADLINES, RUN_HEADINGS, filing_link, run_link, run_row
 
 TREND_DATES, RECENT, MOST_PROBLEMS = 8, 6, 3
@@ -59,7 +59,7 @@ def _trends(summaries: Summaries) -> list[Chart]:
 def quarters(request: PageRequest) -> HttpResponse:
     summaries = _summaries(request)
     filings = selectors.filings(institution=request.institution).exclude(status=Status.ABANDONED).reverse()
-    current = {as_of: rest for as_of, *rest in filings.values_list("as_of", "status", "version", "filed_at")}
+    current = {each[0]: each[1:] for each in filings.values_list("as_of", "status", "version", "filed_at")}
     dates = sorted(set(versions(institution=request.institution).values_list("as_of", flat=True)), reverse=True)
 
     def row(day: date) -> list[object]:
@@ -68,7 +68,13 @@ def quarters(request: PageRequest) -> HttpResponse:
         name = Link(long_date(day), to(request, "quarter", day))
         return [name, state(status), state("restated" if version > 1 else ""), filed_at, *figures]
 
-    headings = ["Reporting date", "State", "", "Filed", *(Heading(label, number=True) for label in HEADLINES.values())]
+    headings: Headings = [
+        "Reporting date",
+        "State",
+        "",
+        "Filed",
+        *(Heading(label, number=True) for label in HEADLINES.values()),
+    ]
     found = listing(request, dates, headings, row, empty="No book has been uploaded yet.")
     upload = [Link("Upload a book", to(request, "upload"), primary=True)] if Role.PREPARER in request.roles else []
     return show(request, "Quarters", [found, *parts_of(_trends(summaries))], actions=upload)
@@ -89,7 +95,8 @@ def checklist_grid(request: PageRequest, checks: Sequence[Check], run: Run | Non
 
 
 def _tiles(request: PageRequest, run: Run, earlier: Summaries) -> Tiles:
-    since, before = next(reversed(earlier.items()), (None, {}))
+    since = max(earlier, default=None)
+    before = earlier[since] if since else {}
     leads = Leads(request, run)
 
     def note(name: str) -> str:

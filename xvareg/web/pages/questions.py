@@ -36,7 +36,9 @@ def _figures(table: str) -> dict[str, Field]:
 
 def _subject(question: Question) -> str:
     field = _figures(question.table).get(question.figure)
-    return " of ".join(filter(None, [field and field.label, question.key])) or RESULT_TABLES[question.table].title
+    return (
+        " of ".join(filter(None, [field.label if field else "", question.key])) or RESULT_TABLES[question.table].title
+    )
 
 
 @page(*READERS)

@@ -1,7 +1,6 @@
 """Browsing a stored book: its tables, each record with its history, and proposing a change to one."""
 
 from datetime import timedelta
-from functools import lru_cache
 from typing import Any
 
 from django import forms
@@ -24,9 +23,10 @@ from xvareg.portfolio import selectors
 from xvareg.portfolio.models import BookVersion
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, one, page, to
-from xvareg.web.blocks import LEVEL_OF, records
+from xvareg.web.blocks import LEVEL_OF
 from xvareg.web.forms import day, done, form_page, options, posted, words
-from xvareg.web.frames import FILTER, Frame
+from xvareg.web.frames import FILTER, Frame, rows_where
+from xvareg.web.kept import Kept
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry, Group
 from xvareg.web.parts import Columns, Facts, Grid, Heading, Link, Panel, Text, show, state
@@ -42,6 +42,8 @@ MAIN_COLUMNS = {
 TITLES = {"agreements": "Master agreements", "netting_sets": "Netting sets and CSA terms"}
 MOST_REVISIONS = 40
 
+_books: Kept[Book] = Kept(2)
+
 
 def version_or_404(request: PageRequest, pk: int) -> BookVersion:
     return one(selectors.versions(institution=request.institution), pk=pk)
@@ -52,12 +54,7 @@ def version_link(request: PageRequest, version: BookVersion) -> Link:
 
 
 def kept_book(version: BookVersion) -> Book:
-    return _kept_book(version.digest, version)
-
-
-@lru_cache(maxsize=2)
-def _kept_book(digest: str, version: BookVersion) -> Book:
-    return selectors.book_of(version)
+    return _books.get(version.digest, lambda: selectors.book_of(version))
 
 
 def title_of(table: str) -> str:
@@ -127,8 +124,7 @@ def book_csv(request: PageRequest, pk: int, table: str) -> HttpResponse:
 def _row(version: BookVersion, table: str, key: str) -> dict[str, Any] | None:
     if table not in KEYS:
         raise Http404
-    rows = kept_book(version)[table]
-    return next(iter(records(rows[rows[KEYS[table]] == key])), None)
+    return next(iter(rows_where(kept_book(version)[table], KEYS[table], key)), None)
 
 
 def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
