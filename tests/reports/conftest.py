@@ -23,3 +23,9 @@ def quarter():
 def pack(quarter, keys):
     """A final pack, with two signatures on each file."""
     return make_pack(quarter, keys)
+
+
+@pytest.fixture
+def store(tmp_path, monkeypatch):
+    monkeypatch.setenv("SECRET", "sesame")
+    return KeyStore(tmp_path / "keys")

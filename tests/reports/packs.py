@@ -16,6 +16,7 @@ from reports.context import Quarter
 from reports.document import Report, Section
 from reports.pack import build_pack
 from reports.provenance import Person, Provenance, Status
+from reports.verification import verify
 from tests.support import make_book, trade
 
 PREPARER, SIGNER = Person("preparer", "Żaneta Łęcka"), Person("signer", "Γιώργος Παπαδόπουλος")
@@ -95,3 +96,14 @@ def written(files, folder):
     for name, content in files.items():
         (folder / name).write_bytes(content)
     return folder
+
+
+def verdicts(pack, trust):
+    return [
+        verify(pack[name], trust, detached=pack["report.xlsx.p7s"])
+        for name in ("report.pdf", "report.xlsx", "evidence.zip")
+    ]
+
+
+def faults(pack, trust):
+    return [fault for verdict in verdicts(pack, trust) for fault in verdict.faults]

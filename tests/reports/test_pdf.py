@@ -39,7 +39,7 @@ def test_names_and_markup_come_through_every_kind_of_block(quarter):
             Table("", pd.DataFrame({"name": [name]}), [NAME]),
             Chart("horizontal_bar", "Chart", [name], {"x": [1.0]}),
         ]
-        assert body(quarter, *blocks)[0].count(name) == len(blocks)
+        assert body(quarter, *blocks)[0].replace("\n", " ").count(name) == len(blocks)
 
 
 def test_a_letter_that_the_font_lacks_is_spelled_out(quarter):

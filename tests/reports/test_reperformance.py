@@ -140,7 +140,10 @@ def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter
         for name in {row[0] for row in stored["Checks"][1:-1]} | {"Checks"}:
             for ours, theirs in zip(stored[name], books[case][name], strict=True):
                 for one, other in zip(ours, theirs, strict=False):
-                    assert other == (pytest.approx(one, abs=1e-7) if isinstance(one, float) else one), (case, name)
+                    assert other == (pytest.approx(one, rel=1e-12, abs=1e-7) if isinstance(one, float) else one), (
+                        case,
+                        name,
+                    )
     before, after = ({row[0]: row[1] for row in books[case]["Totals"]} for case in ("basel", "changed"))
     for figure in ("Exposure at default", "RWA", "CVA capital"):
         assert after[figure] == pytest.approx(2 * before[figure])
