@@ -1,12 +1,18 @@
 """Array types and the few whole-column operations that every formula needs."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+
+_DENSE = 16
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, *, if_zero: float) -> Floats:
@@ -39,24 +45,54 @@ def positions(keys: pd.Series, among: pd.Series) -> Ints:
     return pd.Index(among).get_indexer(distinct)[codes]
 
 
-def lookup(keys: pd.Series, table: dict[str, float], *, missing: float = np.nan) -> Floats:
+def coded(keys: pd.Series) -> tuple[Ints, list[Any]]:
+    """A number for each key, and the keys that the numbers stand for. Quick for choices and for unused columns."""
+    values = keys.array
+    if isinstance(values, pd.Categorical):
+        return values.codes.astype(np.intp) + 1, [None, *values.categories.tolist()]
+    if is_blank(keys):
+        return np.zeros(len(values), np.intp), [""]
+    codes, distinct = values.factorize(use_na_sentinel=False)
+    return codes, distinct.tolist()
+
+
+def is_blank(column: pd.Series) -> bool:
+    """Whether a text column holds nothing but blanks, judged from its size alone where Arrow holds it."""
+    if not isinstance(column.array, pd.arrays.ArrowStringArray):
+        return pd.api.types.is_string_dtype(column) and bool((column == "").all())
+    text = column.array.__arrow_array__().cast(pa.large_string())
+    for chunk in filter(len, text.chunks):
+        offsets = np.frombuffer(chunk.buffers()[1], np.int64)
+        if chunk.null_count or offsets[chunk.offset] != offsets[chunk.offset + len(chunk)]:
+            return False
+    return True
+
+
+def lookup(keys: pd.Series, table: Mapping[str, float], *, missing: float = np.nan) -> Floats:
     """The table's number for each key, looking up each distinct key once."""
-    codes, distinct = pd.factorize(keys)
+    codes, distinct = coded(keys)
     return np.array([table.get(key, missing) for key in distinct], float)[codes]
 
 
-def distinct_rows(frame: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
-    """Each row's place among the frame's distinct rows, and those rows: so that a rule runs once for each kind."""
-    codes = np.zeros(len(frame), np.intp)
-    kinds = 1
-    for name in frame.columns:
-        column, values = pd.factorize(frame[name], use_na_sentinel=False)
-        if kinds * len(values) > 2**62:
-            codes, seen = pd.factorize(codes)
-            kinds = len(seen)
-        codes, kinds = codes * len(values) + column, kinds * len(values)
-    codes, seen = pd.factorize(codes)
-    return codes, frame.take(first_members(codes, len(seen))).reset_index(drop=True)
+def one_of(choices: pd.Series, *wanted: str) -> Bools:
+    """Whether each cell of a choice column is one of `wanted`."""
+    values = choices.array
+    return np.array([name in wanted for name in values.categories.tolist()] + [False]).take(values.codes)
+
+
+def distinct_rows(frame: pd.DataFrame, *names: str) -> tuple[Ints, list[tuple[Any, ...]]]:
+    """Each row's place among the distinct rows of the named columns, and those rows: so a rule runs once for each."""
+    key, span, columns = np.zeros(len(frame), np.intp), 1, [coded(frame[name]) for name in names]
+    for codes, values in columns:
+        if span * len(values) > 2**62:
+            key, first = number_groups(key)
+            span = len(first)
+        if len(values) > 1:
+            key *= len(values)
+            key += codes
+            span *= len(values)
+    kind, first = number_groups(key)
+    return kind, list(zip(*([values[code] for code in codes[first]] for codes, values in columns), strict=True))
 
 
 def first_members(group: Ints, size: int) -> Ints:
@@ -67,6 +103,14 @@ def first_members(group: Ints, size: int) -> Ints:
 
 
 def number_groups(key: Ints) -> tuple[Ints, Ints]:
-    """Number the distinct keys in ascending order: each row's group, and each group's first row."""
-    group, keys = pd.factorize(key, sort=True)
+    """Number the distinct keys, none negative, in ascending order: each row's group, and each group's first row."""
+    span = int(key.max(initial=0)) + 1
+    if span > _DENSE * len(key):
+        group, keys = pd.factorize(key, sort=True)
+    else:  # few possible keys: marking those that occur beats hashing
+        occurs = np.zeros(span, bool)
+        occurs[key] = True
+        keys, number = np.flatnonzero(occurs), np.empty(span, np.intp)
+        number[keys] = np.arange(len(keys))
+        group = number[key]
     return group, first_members(group, len(keys))

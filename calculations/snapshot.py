@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.arrays import fill, positions
 from calculations.book.model import Book
 from calculations.book.tables.core import OPTIONS
+from calculations.capital.sa.simulated import with_stored_sensitivities
 from calculations.results import Results
 
 _SIMULATION_INPUTS = ("models", "correlations", "swaption_quotes", "price_history")
@@ -15,6 +16,7 @@ _SIMULATION_INPUTS = ("models", "correlations", "swaption_quotes", "price_histor
 
 def snapshot(book: Book, results: Results) -> Book:
     """Model values become market values, profiles become supplied ones, and the run's CVA becomes incurred CVA."""
+    book = with_stored_sensitivities(book, results)
     tables = {
         **book.tables,
         **{name: book[name].iloc[:0] for name in _SIMULATION_INPUTS},

@@ -52,8 +52,8 @@ def _factors(product: str, subclass: str, rules: CemRules) -> list[float]:
 
 def trade_addons(trades: pd.DataFrame, rules: CemRules) -> pd.DataFrame:
     """Add-on = notional × principal exchanges × factor (Art. 274(2))."""
-    kind, distinct = distinct_rows(trades[["product", "subclass"]])
-    table = np.array([_factors(*terms, rules) for terms in distinct.itertuples(index=False)])
+    kind, distinct = distinct_rows(trades, "product", "subclass")
+    table = np.array([_factors(product, subclass, rules) for product, subclass in distinct])
     table = table.reshape(len(distinct), len(rules.maturity_bands) + 1)
     factor = table[kind, np.searchsorted(rules.maturity_bands, remaining_maturity(trades))]
 

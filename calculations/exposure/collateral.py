@@ -10,6 +10,7 @@ from calculations.book.ratings import quality_steps
 from calculations.calculation import Calculation
 from calculations.exposure.margin import is_margined, margin_periods
 
+BALANCES = ["vm", "nica", "vm_unmargined", "nica_unmargined", "cem"]
 BONDS = ("sovereign_bond", "agency_bond", "corporate_bond", "securitisation")
 
 
@@ -82,12 +83,15 @@ def valued_items(calc: Calculation) -> pd.DataFrame:
 
 
 def balances(calc: Calculation, items: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Each netting set's collateral after haircuts, received positive: vm, nica, their `_unmargined` forms, and cem."""
+    """Each netting set's collateral after haircuts, received positive, for each holding period."""
+    size = len(calc.portfolio.netting_sets)
+    if calc.book["collateral"].empty:
+        return pd.DataFrame(np.zeros((size, len(BALANCES))), columns=BALANCES)
     items = valued_items(calc) if items is None else items
-    index, size = items["set_index"].to_numpy(), len(calc.portfolio.netting_sets)
+    index = items["set_index"].to_numpy()
     variation = (items["kind"] == "variation").to_numpy()
     sums = {"cem": group_sum(index, items["value_cem"], size)}
     for suffix in ("", "_unmargined"):
         sums[f"vm{suffix}"] = group_sum(index, items[f"value{suffix}"] * variation, size)
         sums[f"nica{suffix}"] = group_sum(index, items[f"value{suffix}"] * ~variation, size)
-    return pd.DataFrame(sums)
+    return pd.DataFrame(sums, columns=BALANCES)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calculations.arrays import Bools, Floats
+from calculations.arrays import Bools, Floats, one_of
 from calculations.calculation import Calculation
 
 
@@ -22,15 +22,15 @@ class MarginRules:
 def facing(calc: Calculation, *classes: str) -> Bools:
     """Whether each set's counterparty is of one of the classes."""
     portfolio = calc.portfolio
-    return portfolio.counterparties["class"].isin(classes).to_numpy()[portfolio.netting_sets["party_index"]]
+    return one_of(portfolio.counterparties["class"], *classes)[portfolio.netting_sets["party_index"].to_numpy()]
 
 
 def is_margined(calc: Calculation) -> Bools:
     """Whether the rulebook counts each set as margined. Without enforceable netting, none is."""
-    sets = calc.portfolio.netting_sets
-    return (
-        sets["margined"] & sets["enforceable"] & (~sets["one_way"] | calc.rules["margin.one_way_is_margined"])
-    ).to_numpy()
+    margined, enforceable, one_way = (
+        calc.portfolio.netting_sets[name].to_numpy() for name in ("margined", "enforceable", "one_way")
+    )
+    return margined & enforceable & (~one_way | calc.rules["margin.one_way_is_margined"])
 
 
 def margin_periods(calc: Calculation) -> Floats:
@@ -46,7 +46,7 @@ def margin_periods(calc: Calculation) -> Floats:
         [days["large_or_illiquid"], days["client_cleared"]],
         days["standard"],
     )
-    multiple = np.where(sets["disputes"] > rules.disputes_allowed, rules.dispute_multiple, 1)
+    multiple = np.where(sets["disputes"].to_numpy() > rules.disputes_allowed, rules.dispute_multiple, 1)
     interval = sets["margin_frequency_days"].to_numpy() - 1
     least = multiple * floor + interval * (multiple if rules.disputes_multiply_interval else 1)
     return np.fmax(least, sets["mpor_days"].to_numpy())

@@ -96,10 +96,10 @@ class _Splitter:
         fixed = is_fx & (trades["index_2"] == "").to_numpy()
         yield from self._leg(self._currency(trades["currency_2"]), -self.delta * second, rates=fixed, fx=is_fx)
 
-        kind, distinct = distinct_rows(trades[["asset_class", "subclass"]])
+        kind, distinct = distinct_rows(trades, "asset_class", "subclass")
         step = self.calc.rules["cem.qualifying_step"]
         table = np.array(
-            [_underlying_multiplier(*terms, self.rules, step) for terms in distinct.itertuples(index=False)]
+            [_underlying_multiplier(category, subclass, self.rules, step) for category, subclass in distinct]
         )
         size = amount * np.where(self._in("credit"), self.end, 1)
         categories = trades["asset_class"].cat

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calculations.arrays import Bools, Floats, Ints, group_max, group_sum, number_groups, positions
+from calculations.arrays import Bools, Floats, Ints, coded, group_max, group_sum, is_blank, number_groups, positions
 from calculations.calculation import Calculation
 from calculations.exposure.collateral import balances
 from calculations.exposure.margin import facing, is_margined, margin_periods
@@ -56,7 +56,7 @@ def owning_sets(calc: Calculation) -> Ints:
     """For each set, the set whose row carries its exposure: the one that it is part of, else itself."""
     sets = calc.portfolio.netting_sets
     own = np.arange(len(sets))
-    if not calc.rules["margin.parts_net_together"] or (sets["part_of"] == "").all():
+    if not calc.rules["margin.parts_net_together"] or is_blank(sets["part_of"]):
         return own
     main = positions(sets["part_of"], sets["netting_set"])
     return np.where(main >= 0, main, own)
@@ -104,15 +104,15 @@ def form_units(calc: Calculation, collateral: pd.DataFrame | None = None) -> Uni
         vm_unmargined=from_sets(held["vm_unmargined"]),
         nica_unmargined=from_sets(held["nica_unmargined"]),
         collateral_cem=from_sets(held["cem"]),
-        shared_agreement=_shared(sets["margin_agreement"].take(set_index), unit_margined),
+        shared_agreement=_shared(sets["margin_agreement"], set_index, unit_margined),
     )
 
 
-def _shared(agreements: pd.Series, margined: Bools) -> Ints:
-    named = (agreements != "").to_numpy() & margined
-    number = pd.factorize(agreements)[0]
-    covers = np.bincount(number, weights=named)[number] if len(number) else number
-    return np.where(named & (covers > 1), number, -1)
+def _shared(agreements: pd.Series, set_index: Ints, margined: Bools) -> Ints:
+    codes, names = coded(agreements)
+    number = codes[set_index]
+    named = np.array([name != "" for name in names], bool)[number] & margined
+    return np.where(named & (group_sum(number, named, len(names))[number] > 1), number, -1)
 
 
 def unit_labels(calc: Calculation, units: Units) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, group_sum, number_groups
+from calculations.arrays import Bools, Floats, Ints, group_sum, number_groups, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 BUCKETS = ("bucket 1", "bucket 2", "bucket 3")
@@ -45,12 +45,10 @@ class Hierarchy:
 
 
 def group_positions(unit: Ints, drivers: pd.DataFrame, bucket: Ints) -> Hierarchy:
-    category, name, entity = (drivers[column].cat for column in ("asset_class", "hedging_set", "entity"))
-    is_rates = (drivers["asset_class"] == "interest_rate").to_numpy()
-    set_key = (unit * len(category.categories) + category.codes.to_numpy()) * len(
-        name.categories
-    ) + name.codes.to_numpy()
-    within = np.where(is_rates, bucket, entity.codes.to_numpy())
+    category, name, entity = (drivers[column].array for column in ("asset_class", "hedging_set", "entity"))
+    is_rates = one_of(drivers["asset_class"], "interest_rate")
+    set_key = (unit * len(category.categories) + category.codes) * len(name.categories) + name.codes
+    within = np.where(is_rates, bucket, entity.codes)
     component, component_first = number_groups(set_key * max(len(entity.categories), len(BUCKETS)) + within)
     opens_set = np.diff(set_key[component_first], prepend=-1) != 0
     set_first = component_first[opens_set]

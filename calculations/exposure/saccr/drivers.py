@@ -1,12 +1,13 @@
 """From a trade's terms to its risk category, hedging set and supervisory parameters (CRR Art. 277-277a)."""
 
 import re
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import distinct_rows
+from calculations.arrays import Ints, distinct_rows, one_of
 from calculations.book.ratings import STEPS
 from calculations.book.tables.core import PRODUCT_CLASS
 from calculations.exposure.saccr.rules import SaccrRules
@@ -27,6 +28,9 @@ class Terms(NamedTuple):
     second_index: str
 
 
+_TERM_COLUMNS = [*Terms._fields[:-2], "index", "index_2"]
+
+
 class Driver(NamedTuple):
     asset_class: str
     hedging_set: str
@@ -38,33 +42,40 @@ class Driver(NamedTuple):
     orientation: float = 1.0  # -1 when a long trade is short the hedging set's driver
 
 
-def classify(positions: pd.DataFrame, baskets: pd.DataFrame, rules: SaccrRules) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each position's `Driver` fields as columns: for the full method, and with only the ordinary hedging sets."""
-    terms = positions.rename(columns={"index": "first_index", "index_2": "second_index"})[list(Terms._fields)]
+@dataclass(frozen=True)
+class Classified:
+    """The drivers of each distinct kind of position."""
+
+    kind: Ints  # by position
+    full: list[Driver]
+    ordinary: list[Driver]  # without basis and volatility sets, for the simpler methods
+
+    def by_position(self, drivers: list[Driver]) -> pd.DataFrame:
+        """`full` or `ordinary`, with a row for each position. Names are categories in alphabetical order."""
+        columns = {}
+        for place, (name, annotation) in enumerate(Driver.__annotations__.items()):
+            values = [driver[place] for driver in drivers]
+            if annotation is str:
+                rank = {text: number for number, text in enumerate(sorted(set(values)))}
+                codes = np.array([rank[text] for text in values], np.min_scalar_type(-len(rank) - 1)).take(self.kind)
+                columns[name] = pd.Categorical.from_codes(codes, pd.Index(list(rank), dtype="str"), validate=False)
+            else:
+                columns[name] = np.array(values, float).take(self.kind)
+        return pd.DataFrame(columns, copy=False)
+
+
+def classify(positions: pd.DataFrame, baskets: pd.DataFrame, rules: SaccrRules) -> Classified:
     # Nothing shows that two unnamed underlyings are the same, so each trade is its own entity.
-    unnamed = positions["asset_class"].isin(("credit", "equity", "other")) & (terms["underlying"] == "")
-    if unnamed.any():
-        terms["underlying"] = terms["underlying"].mask(unnamed, "trade " + positions["trade_id"])
-    kind, distinct = distinct_rows(terms)
-    kinds = [Terms(*row) for row in zip(*(distinct[name].tolist() for name in Terms._fields), strict=True)]
+    named_by_entity = one_of(positions["asset_class"], "credit", "equity", "other")
+    if named_by_entity.any() and (unnamed := named_by_entity & (positions["underlying"] == "")).any():
+        positions = positions.assign(underlying=positions["underlying"].mask(unnamed, "trade " + positions["trade_id"]))
+    kind, distinct = distinct_rows(positions, *_TERM_COLUMNS)
+    kinds = [Terms(*row) for row in distinct]
     factors = _basket_factors(baskets, rules)
     ordinary = [_ordinary(each, factors, rules) for each in kinds]
-    full = [_special(each, driver, rules) for each, driver in zip(kinds, ordinary, strict=True)]
-    return _spread(full, kind), _spread(ordinary, kind)
-
-
-def _spread(drivers: list[Driver], kind: np.ndarray) -> pd.DataFrame:
-    columns = {}
-    for place, (name, annotation) in enumerate(Driver.__annotations__.items()):
-        values = [driver[place] for driver in drivers]
-        if annotation is str:
-            names = sorted(set(values))
-            rank = {text: number for number, text in enumerate(names)}
-            codes = np.array([rank[text] for text in values], np.int32)[kind]
-            columns[name] = pd.Categorical.from_codes(codes, pd.Index(names, dtype="str"), validate=False)
-        else:
-            columns[name] = np.array(values, float)[kind]
-    return pd.DataFrame(columns, copy=False)
+    return Classified(
+        kind, [_special(each, driver, rules) for each, driver in zip(kinds, ordinary, strict=True)], ordinary
+    )
 
 
 def _single_name_factor(rating: str, rules: SaccrRules) -> float:

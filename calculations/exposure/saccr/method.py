@@ -1,15 +1,16 @@
 """SA-CCR from end to end, keeping every level: position, component, hedging set and netting unit."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, Ints, fill, group_max
+from calculations.arrays import Floats, Ints, fill, group_max, one_of
 from calculations.calculation import Calculation
 from calculations.exposure.saccr import trade_level
 from calculations.exposure.saccr.addons import Hierarchy, buckets, group_positions, hedging_set_addons
-from calculations.exposure.saccr.drivers import classify
+from calculations.exposure.saccr.drivers import Classified, classify
 from calculations.exposure.saccr.netting import exposure_limit, unit_exposures
 from calculations.exposure.saccr.positions import risk_positions
 from calculations.exposure.saccr.rules import SaccrRules
@@ -25,7 +26,7 @@ class Saccr:
     rules: SaccrRules
     positions: pd.DataFrame
     drivers: pd.DataFrame
-    ordinary_drivers: pd.DataFrame  # without basis and volatility sets, for the simplified method
+    classified: Classified
     unit: Ints  # by position
     bucket: Ints
     figures: pd.DataFrame  # by position
@@ -36,11 +37,16 @@ class Saccr:
     limit: Floats  # by unit
     by_unit: pd.DataFrame
 
+    @cached_property
+    def ordinary_drivers(self) -> pd.DataFrame:
+        return self.classified.by_position(self.classified.ordinary)
+
 
 def saccr(calc: Calculation, units: Units) -> Saccr:
     rules, year = calc.rules.section("saccr", SaccrRules), calc.rules["rulebook.business_year"]
     positions = risk_positions(calc)
-    drivers, ordinary = classify(positions, calc.book["baskets"], rules)
+    classified = classify(positions, calc.book["baskets"], rules)
+    drivers = classified.by_position(classified.full)
     trade = positions["trade"].to_numpy()
     unit, bucket = units.of_trade[trade], buckets(positions["end"].to_numpy(), rules)
     # Sets under a shared margin agreement take their unmargined add-ons (Art. 278(2)).
@@ -50,7 +56,9 @@ def saccr(calc: Calculation, units: Units) -> Saccr:
     whole = group_positions(unit, drivers, bucket)
     split = _split_by_period(drivers, unit, period, len(units))
     tree = whole if split is drivers else group_positions(unit, split, bucket)
-    weight = (figures["delta"] * figures["adjusted_notional"] * drivers["supervisory_factor"]).to_numpy()
+    weight = (
+        figures["delta"].to_numpy() * figures["adjusted_notional"].to_numpy() * drivers["supervisory_factor"].to_numpy()
+    )
     unmargined = weight * figures["maturity_factor_unmargined"].to_numpy()
 
     def set_addons(within: Hierarchy) -> Floats:
@@ -59,12 +67,12 @@ def saccr(calc: Calculation, units: Units) -> Saccr:
     component_addon = tree.components(weight * figures["maturity_factor"].to_numpy())
     set_addon, set_addon_unmargined = hedging_set_addons(tree, component_addon, rules), set_addons(tree)
     unit_unmargined = whole.units(set_addon_unmargined if tree is whole else set_addons(whole), len(units))
-    limit = exposure_limit(positions.iloc[: len(units.of_trade)], units, rules)
+    limit = exposure_limit(positions, units, rules)
     return Saccr(
         rules=rules,
         positions=positions,
         drivers=split,
-        ordinary_drivers=ordinary,
+        classified=classified,
         unit=unit,
         bucket=bucket,
         figures=figures,
@@ -82,13 +90,13 @@ def _position_figures(
 ) -> pd.DataFrame:
     """Risk position = delta × adjusted notional × maturity factor (Art. 279)."""
     start, end = trade_level.start_times(positions), positions["end"].to_numpy()
-    has_duration = positions["asset_class"].isin(WITH_DURATION).to_numpy() & rules.use_duration
+    has_duration = one_of(positions["asset_class"], *WITH_DURATION) & rules.use_duration
     duration = np.where(has_duration, trade_level.supervisory_duration(start, end, rules, year), np.nan)
     notional = trade_level.exchanged_notional(positions)
     adjusted = fill(positions["adjusted_notional"], notional * fill(duration, 1))
 
-    deltas = trade_level.supervisory_deltas(positions, drivers["option_volatility"].to_numpy(), rules)
-    delta = deltas["delta"].to_numpy() * drivers["orientation"].to_numpy()
+    own_delta, shift, d = trade_level.supervisory_deltas(positions, drivers["option_volatility"].to_numpy(), rules)
+    delta = own_delta * drivers["orientation"].to_numpy()
     maturity = trade_level.remaining_maturity(positions)
     unmargined = trade_level.unmargined_factor(maturity, rules, year)
     factor = np.where(period > 0, trade_level.margined_factor(period, rules, year), unmargined)
@@ -100,8 +108,8 @@ def _position_figures(
             "average_notional": notional,
             "supervisory_duration": duration,
             "adjusted_notional": adjusted,
-            "shift": deltas["shift"],
-            "option_d": deltas["option_d"],
+            "shift": shift,
+            "option_d": d,
             "delta": delta,
             "maturity_factor": factor,
             "maturity_factor_unmargined": unmargined,
@@ -113,6 +121,8 @@ def _position_figures(
 
 def _split_by_period(drivers: pd.DataFrame, unit: Ints, period: Floats, count: int) -> pd.DataFrame:
     """Within one netting set, trades with different margin periods do not offset (CRR Art. 274(4); CRE52.74)."""
+    if not period.any():
+        return drivers
     longest, shortest = group_max(unit, period, count), -group_max(unit, -period, count, initial=-np.inf)
     mixed = (longest > shortest)[unit]
     if not mixed.any():

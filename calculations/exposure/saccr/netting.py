@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, group_sum, ratio
+from calculations.arrays import Bools, Floats, group_sum, one_of, ratio
 from calculations.exposure.saccr.rules import SaccrRules
 from calculations.exposure.units import Units
 
@@ -39,20 +39,23 @@ def unmargined_collateral(units: Units, rules: SaccrRules) -> Floats:
     return units.nica_unmargined + np.where(units.margined, for_cap, np.minimum(units.vm_unmargined, 0))
 
 
-def exposure_limit(trades: pd.DataFrame, units: Units, rules: SaccrRules) -> Floats:
+def exposure_limit(positions: pd.DataFrame, units: Units, rules: SaccrRules) -> Floats:
     """The most that sold options (Art. 274(5)) and sold protection (Art. 274(7)) can lose. Infinite for the rest."""
-    sold = trades["sign"].to_numpy() < 0
-    paid_up = (
-        sold & trades["is_option"].to_numpy() & trades["premium_paid"].to_numpy() & (trades["value"] <= 0).to_numpy()
-    )
+    is_credit = one_of(positions["asset_class"], "credit")
+    could = (positions["is_option"].to_numpy() | is_credit) & (positions["sign"].to_numpy() < 0)
+    sold = np.flatnonzero(could[: len(units.of_trade)])
+    names = ("is_option", "premium_paid", "value", "unpaid_premium", "fx_rate")
+    is_option, premium_paid, value, unpaid, fx_rate = (positions[name].to_numpy()[sold] for name in names)
+
+    def total(figure: Floats) -> Floats:
+        return group_sum(units.of_trade[sold], figure, len(units))
+
     bare: Bools = ~units.margined & (units.trades > 0) & (unmargined_collateral(units, rules) >= 0)
     allowed = {"set": True, "alone": units.standalone, "none": False}[rules.sold_options]
-    only_sold_options = bare & allowed & (units.sum(paid_up) == units.trades)
-
-    premium = trades["unpaid_premium"].to_numpy() * trades["fx_rate"].to_numpy()
-    protection = sold & (trades["asset_class"] == "credit").to_numpy() & ~np.isnan(premium)
-    capped = rules.cap_sold_protection & bare & (units.trades == 1) & (units.sum(protection) == 1)
-    return np.select([only_sold_options, capped], [0, units.sum(np.where(protection, premium, 0))], np.inf)
+    only_sold_options = bare & allowed & (total(is_option & premium_paid & (value <= 0)) == units.trades)
+    protection = is_credit[sold] & ~np.isnan(unpaid)
+    capped = rules.cap_sold_protection & bare & (units.trades == 1) & (total(protection) == 1)
+    return np.select([only_sold_options, capped], [0, total(np.where(protection, unpaid * fx_rate, 0))], np.inf)
 
 
 def unit_exposures(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import lookup, positions
+from calculations.arrays import Floats, fill, lookup, one_of, positions, ratio
 from calculations.book.tables.core import ASSET_CLASSES, PRODUCT_CLASS
 from calculations.calculation import Calculation
 
@@ -13,22 +13,26 @@ _OPTIONAL_OPTIONS = ("cds", "cds_index", "other")  # these are options when they
 def risk_positions(calc: Calculation) -> pd.DataFrame:
     """The portfolio's trades, then their further drivers, in the trades' columns. `trade` is the trade's position."""
     trades = calc.portfolio.trades
-    is_fx = (trades["asset_class"] == "fx").to_numpy()
-    strike, price = trades["strike"].to_numpy(), trades["underlying_price"].to_numpy()
-    with np.errstate(divide="ignore", invalid="ignore"):
-        contract_rate = trades["notional_2"].to_numpy() / trades["notional"].to_numpy()
-    spot = trades["fx_rate"].to_numpy() / trades["fx_rate_2"].to_numpy()
-    is_option = trades["is_option"] | (trades["product"].isin(_OPTIONAL_OPTIONS) & (trades["option_type"] != ""))
-    primary = trades.assign(
-        trade=np.arange(len(trades)),
-        is_option=is_option,
-        expiry=trades["expiry"].fillna(trades["end"]),
-        strike=np.where(is_fx & np.isnan(strike), contract_rate, strike),
-        underlying_price=np.where(is_fx & np.isnan(price), spot, price),
+    is_option = trades["is_option"].to_numpy() | (
+        one_of(trades["product"], *_OPTIONAL_OPTIONS) & one_of(trades["option_type"], "call", "put")
     )
+    completed = _option_terms(trades) if is_option.any() else {}
+    primary = trades.assign(trade=np.arange(len(trades)), is_option=is_option, **completed)
     if calc.book["risk_drivers"].empty:
         return primary
     return pd.concat([primary, _further(calc, primary)], ignore_index=True)
+
+
+def _option_terms(trades: pd.DataFrame) -> dict[str, Floats]:
+    """An FX option's blank strike is the rate between its legs, and its blank price is spot."""
+    is_fx = one_of(trades["asset_class"], "fx")
+    contract_rate = ratio(trades["notional_2"], trades["notional"], if_zero=np.nan)
+    spot = trades["fx_rate"].to_numpy() / trades["fx_rate_2"].to_numpy()
+    return {
+        "expiry": fill(trades["expiry"], trades["end"]),
+        "strike": fill(trades["strike"], np.where(is_fx, contract_rate, np.nan)),
+        "underlying_price": fill(trades["underlying_price"], np.where(is_fx, spot, np.nan)),
+    }
 
 
 def _further(calc: Calculation, primary: pd.DataFrame) -> pd.DataFrame:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill
+from calculations.arrays import Floats, fill, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 _TINY = 1e-100  # stands for zero under a logarithm or a division, where the formula's limit is wanted
@@ -52,8 +52,8 @@ def margined_factor(period: Floats, rules: SaccrRules, year: float) -> Floats:
 
 def linear_sign(positions: pd.DataFrame) -> Floats:
     """+1 where the value rises with the trade's own underlying. A bought put falls with it."""
-    is_put = (positions["is_option"] & (positions["option_type"] == "put")).to_numpy()
-    return positions["sign"].to_numpy() * np.where(is_put, -1, 1)
+    is_put = positions["is_option"].to_numpy() & one_of(positions["option_type"], "put")
+    return positions["sign"].to_numpy() * (1 - 2.0 * is_put)
 
 
 def option_shift(options: pd.DataFrame, rules: SaccrRules) -> Floats:
@@ -82,19 +82,19 @@ def option_d(price: Floats, strike: Floats, expiry: Floats, volatility: Floats) 
     return np.where((price < 0) | (strike < 0), np.nan, d)
 
 
-def supervisory_deltas(positions: pd.DataFrame, volatility: Floats, rules: SaccrRules) -> pd.DataFrame:
-    """Each position's `delta` on its own underlying, with an option's `shift` and `option_d` (Art. 279a)."""
+def supervisory_deltas(positions: pd.DataFrame, volatility: Floats, rules: SaccrRules) -> tuple[Floats, Floats, Floats]:
+    """Each position's delta on its own underlying, with an option's shift and d (Art. 279a)."""
     delta = linear_sign(positions)
     shift, d = np.full(len(positions), np.nan), np.full(len(positions), np.nan)
-    where, options = option_terms(positions)
-    if len(where):
+    if positions["is_option"].to_numpy().any():
+        where, options = option_terms(positions)
         shift[where] = option_shift(options, rules)
         price, strike = (options[name].to_numpy() + shift[where] for name in ("underlying_price", "strike"))
         d[where] = option_d(price, strike, options["expiry"].to_numpy(), volatility[where])
         delta[where] *= normal_cdf(np.where(options["option_type"] == "put", -d[where], d[where]))
 
-    tranche = (positions["product"] == "cdo_tranche").to_numpy()
+    tranche = np.flatnonzero(one_of(positions["product"], "cdo_tranche"))
     scale, slope = rules.tranche_delta["scale"], rules.tranche_delta["slope"]
     attachment, detachment = (positions[name].to_numpy()[tranche] for name in ("attachment", "detachment"))
     delta[tranche] *= scale / ((1 + slope * attachment) * (1 + slope * detachment))
-    return pd.DataFrame({"delta": fill(positions["delta"], delta), "shift": shift, "option_d": d}, copy=False)
+    return fill(positions["delta"], delta), shift, d

@@ -1,0 +1,1 @@
+"""Speed and memory, one topic a module. `./run bench [NAME...]` runs them."""
