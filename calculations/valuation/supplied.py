@@ -12,8 +12,9 @@ from calculations.valuation.curves import days_after, discount_curve
 
 def has_supplied_profile(calc: Calculation) -> Bools:
     """For each netting set, whether the book gives its profile."""
-    table = calc.book["exposures"]
-    return calc.portfolio.netting_sets["netting_set"].isin(table.loc[table["time"] >= 0, "netting_set"]).to_numpy()
+    table, sets = calc.book["exposures"], calc.portfolio.netting_sets
+    index = positions(table["netting_set"], sets["netting_set"])
+    return np.bincount(index[(index >= 0) & (table["time"] >= 0)], minlength=len(sets)) > 0
 
 
 def supplied_profiles(calc: Calculation) -> pd.DataFrame:

@@ -1,10 +1,115 @@
-"""Not built yet."""
+"""Exposure profiles, and the prices and the model behind the simulated ones."""
 
+import numpy as np
+import pandas as pd
+
+from calculations.results import Results
 from reports.context import Quarter
-from reports.document import Block
+from reports.document import Block, Chart, Paragraph, result_table
 
-TITLE = "profiles"
+TITLE = "Exposure profiles and prices"
+
+_CHARTED_SETS = 3
+_LINES = {"ee": "EE", "nee": "NEE", "pfe": "PFE", "stressed_ee": "Stressed EE"}
+_ANCHORING = {
+    "linear": "Each trade's difference is added to its paths and runs off in a straight line to its last payment.",
+    "constant": "Each trade's difference is added to its paths until its last payment.",
+    "none": "The paths start from the model values, and leave the differences out.",
+}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return []
+    simulated = bool((quarter.results["netting_sets"]["profile_source"] == "simulated").any())
+    return [*_profiles(quarter), *_prices(quarter, simulated), *(_model(quarter) if simulated else [])]
+
+
+def _profiles(quarter: Quarter) -> list[Block]:
+    results = quarter.results
+    sets = results["netting_sets"]
+    sets = sets[sets["profile_source"] != ""].sort_values("peak_ee", ascending=False, kind="stable")
+    if sets.empty:
+        return []
+    simulated = int((sets["profile_source"] == "simulated").sum())
+    text = (
+        "Expected exposure (EE) is what a counterparty is expected to owe at a future date, after netting and "
+        "collateral, and NEE what the institution is expected to owe. "
+        f"Profiles simulated here: {simulated:,}. Supplied by the institution: {len(sets) - simulated:,}."
+    )
+    if simulated:
+        text += f" PFE is the {quarter.book.settings['pfe_quantile'] * 100:g}% quantile of exposure."
+    columns = ["netting_set", "counterparty", "profile_source", "mtm", "epe", "peak_ee"]
+    shown: list[Block] = [
+        Paragraph(text),
+        result_table(
+            results,
+            "netting_sets",
+            [*columns, *(["epe_error", "addon_trades"] if simulated else [])],
+            title="The netting sets with the highest expected exposure",
+            rows=sets,
+            most_rows=15,
+        ),
+    ]
+    if addons := int(sets["addon_trades"].sum()):
+        warning = (
+            f"Trades that could not be simulated in full: {addons:,}. Each raises its set's profile by a conservative "
+            "add-on that nets with nothing. The findings name them."
+        )
+        shown.append(Paragraph(warning, "warning"))
+    return [*shown, *(_chart(results, name) for name in sets["netting_set"].head(_CHARTED_SETS))]
+
+
+def _chart(results: Results, netting_set: str) -> Chart:
+    table = results["exposure_profiles"]
+    rows = table[table["netting_set"] == netting_set]
+    series = {label: rows[column].tolist() for column, label in _LINES.items() if rows[column].notna().all()}
+    return Chart("line", f"Exposure of {netting_set}", rows["time"].tolist(), series, x_label="Years")
+
+
+def _prices(quarter: Quarter, simulated: bool) -> list[Block]:
+    table = quarter.results["model_values"]
+    if not table["priced"].sum():
+        return []
+    text = "The institution's market value is the figure of record. The model value stands in only where there is none."
+    if simulated:
+        text += " " + _ANCHORING[quarter.rules["valuation.anchoring"]]
+    rows = table.assign(product=table["product"].str.replace("_", " "))
+    return [
+        Paragraph("Model values", "heading"),
+        Paragraph(text),
+        result_table(quarter.results, "model_values", rows=rows, totals=list(table.columns[1:])),
+    ]
+
+
+def _model(quarter: Quarter) -> list[Block]:
+    results, settings = quarter.results, quarter.book.settings
+    flows = "withheld by both sides" if quarter.rules["valuation.flows_in_margin_period"] == "withheld" else "paid"
+    text = (
+        "Short rates follow Hull-White, and exchange rates, equities and commodities are lognormal, under the "
+        f"reporting currency's risk-neutral measure. There are {settings['paths']:,.0f} paths from seed "
+        f"{settings['seed']:.0f}, on {'a grid of ' + settings['grid'] if settings['grid'] else 'the default grid'}. "
+        f"Collateral lags by each set's margin period of risk, in which trade payments are {flows}."
+    )
+    parameters = results["model_parameters"]
+    parameters = parameters[~parameters["parameter"].str.startswith("correlation")]
+    parameters = parameters.assign(parameter=parameters["parameter"].str.replace("_", " "))
+    note = "The result table has the correlations too."
+    shown: list[Block] = [
+        Paragraph("The model", "heading"),
+        Paragraph(text),
+        result_table(results, "model_parameters", rows=parameters, most_rows=60, note=note),
+    ]
+    if len(results["calibration"]):
+        shown.append(result_table(results, "calibration"))
+    return [*shown, *_martingales(results, results["martingale_checks"])]
+
+
+def _martingales(results: Results, checks: pd.DataFrame) -> list[Block]:
+    if checks.empty:
+        return []
+    distance = np.abs(checks["ratio"] - 1) / checks["error"].where(checks["error"] > 0)
+    worst = checks.loc[distance.sort_values(ascending=False, kind="stable").index]
+    note = (
+        "Discounted along the paths, a price must keep its mean: the ratio should be 1. "
+        f"Factors that pass: {int(checks['passed'].sum())} of {len(checks)}."
+    )
+    return [result_table(results, "martingale_checks", rows=worst, most_rows=8, note=note)]

@@ -1,0 +1,32 @@
+from calculations.engine import calculate
+from calculations.rulebooks import rulebook_for
+from reports.context import Quarter
+from reports.document import Chart, Paragraph, Table
+from reports.sections import section
+from tests.calculations.valuation.books import book, netted, swap
+from tests.support import make_book, trade
+
+
+def blocks(of):
+    return section("profiles", Quarter(of, rulebook_for(of), calculate(of))).blocks
+
+
+def test_a_simulated_book_shows_its_profiles_anchoring_addons_and_model():
+    shown = blocks(book([swap(), trade("T2", product="other")]))
+    text = " ".join(block.text for block in shown if isinstance(block, Paragraph))
+    assert "simulated here: 2" in text
+    assert "could not be simulated in full: 1" in text
+    assert "runs off in a straight line" in text
+    assert [list(block.series) for block in shown if isinstance(block, Chart)] == [["EE", "NEE", "PFE"]] * 2
+    sources = [block.source for block in shown if isinstance(block, Table)]
+    assert sources == ["netting_sets", "model_values", "model_parameters", "martingale_checks"]
+
+
+def test_a_supplied_profile_is_charted_without_a_model():
+    points = [{"netting_set": "NS", "time": time, "ee": ee} for time, ee in (("0Y", 5), ("3Y", 0))]
+    *_, chart = blocks(make_book(trades=[trade(netting_set="NS")], netting_sets=netted(), exposures=points))
+    assert (chart.categories, chart.series) == ([0, 3], {"EE": [5, 0]})
+
+
+def test_a_book_without_profiles_or_prices_has_no_section():
+    assert blocks(make_book()) == []
