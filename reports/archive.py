@@ -83,7 +83,7 @@ class Archive(Mapping[str, bytes]):
             return False
         try:
             with self._zip.open(name) as member:
-                return hashlib.file_digest(member, "sha256").hexdigest() == listed["sha256"]  # type: ignore[arg-type]
+                return hashlib.file_digest(member, "sha256").hexdigest() == listed["sha256"]  # type: ignore[call-overload]
         except (zipfile.BadZipFile, zlib.error, EOFError):
             return False
 

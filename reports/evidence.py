@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from string import Template
 
+from cryptography import x509
+
 from calculations.book.frozen import thaw
 from calculations.engine import calculate
 from calculations.findings import BookRefused
@@ -57,7 +59,7 @@ def _with_manifest(members: Iterable[tuple[str, bytes]], seal: Seal) -> Iterator
     yield SIGNATURE, cades.sign(manifest, seal.signatories, seal.time_authority)
 
 
-def _readme(seal: Seal, roots: list) -> bytes:
+def _readme(seal: Seal, roots: Iterable[x509.Certificate]) -> bytes:
     provenance = seal.provenance
     template = Template((Path(__file__).parent / "evidence_readme.txt").read_text(encoding="utf-8"))
     return template.substitute(

@@ -60,7 +60,7 @@ class Provenance:
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
         known = {field.name: content[field.name] for field in fields(cls) if field.name in content}
-        typed = {
+        typed: dict[str, Any] = {
             "as_of": date.fromisoformat(content["as_of"]),
             "status": Status(content["status"]),
             "created_at": datetime.fromisoformat(content["created_at"]),

@@ -88,7 +88,8 @@ def _contents(body: Sequence[platypus.Flowable]) -> Iterator[platypus.Flowable]:
     yield _marked(paragraph("Contents", "section"), "Contents", "contents", 0)
     for each in body:
         if getattr(each, "listed", False):
-            yield ContentsLine(*each.bookmark, text_width("portrait"))
+            title, key, level = each.bookmark
+            yield ContentsLine(title, key, level, text_width("portrait"))
 
 
 def _marked(flowable: platypus.Flowable, title: str, key: str, level: int, listed: bool = False) -> platypus.Flowable:

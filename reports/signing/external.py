@@ -79,7 +79,7 @@ class Device:
         except ImportError:
             raise SigningError("Signing on a device needs the extra: pip install 'xvareg[pkcs11]'.") from None
         pin = _secret(self.pin_variable)
-        advice = {
+        advice: dict[type, str] = {
             pkcs11.PinIncorrect: f"the PIN in {self.pin_variable} is wrong",
             pkcs11.NoSuchToken: "the device has no such token",
             pkcs11.NoSuchKey: "the token has no such key",

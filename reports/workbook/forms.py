@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import cast
 
 from openpyxl.utils import get_column_letter
 
@@ -61,14 +62,14 @@ def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term,
             if total := live(address):
                 cells.append(Cell(float(total.values), look.of(unit), total.text))
                 name = f"{form.variant} row {row.code}, column {column.code}".strip()
-                totals.append((name, cell(address), values[address], unit))
+                totals.append((name, cell(address), cast(float, values[address]), unit))
             else:
                 cells.append(_stated(values[address], look.of(unit)))
         sheet.append(cells)
     if form.note:
         sheet.paragraph(form.note, looks.NOTE)
     sheet.skip()
-    return totals  # type: ignore[return-value]
+    return totals
 
 
 def _stated(value: float | str | Gap, look: looks.Look) -> Cell:

@@ -6,6 +6,7 @@ import random
 import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from asn1crypto import cms
@@ -16,7 +17,7 @@ from reports.provenance import Status
 from reports.signing import cades, credentials, ooxml, pades
 from reports.signing.keys import KeyStore
 from reports.signing.seal import Seal
-from reports.signing.trust import Trust
+from reports.signing.trust import Trust, read_certificates
 from reports.verification import verify
 from tests.reports.packs import PREPARER, SIGNER, make_pack, members, provenance_of, quarter_of, small_book, written
 
@@ -193,3 +194,12 @@ def test_recomputing_finds_results_that_do_not_follow_from_the_inputs(quarter, k
     assert verify(wrong["evidence.zip"], keys.trust()).ok
     found = verify(wrong["evidence.zip"], keys.trust(), recompute=True).faults
     assert any(fault.startswith("Recomputed netting_sets T0 ead:") for fault in found)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_files_signed_in_the_first_format_still_verify(name):
+    """These files stand for the reports that banks have filed. Never make them again."""
+    folder = Path(__file__).parent / "format_1"
+    verdict = verify(folder / name, Trust(read_certificates([folder / "root.pem"])))
+    assert (verdict.faults, verdict.notes) == ([], [])
+    assert [each.name for each in verdict.signers] == [PREPARER.name, SIGNER.name]

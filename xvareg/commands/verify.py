@@ -4,6 +4,7 @@ import argparse
 import logging
 import sys
 from pathlib import Path
+from typing import Any
 
 from reports.provenance import Person
 from reports.signing.errors import SigningError
@@ -19,7 +20,7 @@ MOST_PRINTED = 50
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="report.pdf, report.xlsx or evidence.zip")
-    certificates = {"type": Path, "action": "append", "default": [], "metavar": "CERT"}
+    certificates: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "CERT"}
     parser.add_argument(
         "--trust", help="what the signers must lead to, in place of this installation's roots", **certificates
     )
