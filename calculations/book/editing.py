@@ -10,12 +10,11 @@ import pandas as pd
 from calculations.arrays import Bools
 from calculations.book.cells.column import Cells
 from calculations.book.checks import checked, rechecked
-from calculations.book.formats import sources_in
-from calculations.book.gathering import open_source
+from calculations.book.gathering import table_sheet
 from calculations.book.headers import Unit
 from calculations.book.mapping import SourceMapping
 from calculations.book.model import Book
-from calculations.book.names import column_index, suggestion, table_named
+from calculations.book.names import column_index, suggestion
 from calculations.book.parsing import Draft, draft_table
 from calculations.book.schema import Kind
 from calculations.book.settings import COMMAND_LINE, SettingsDraft, entries_given, entries_of
@@ -78,13 +77,7 @@ def with_table(
         _check_names(table, [])
     mapping = mapping or SourceMapping()
     try:
-        sources = sources_in(file, content)
-        named = [each for each in sources if (mapping.table_for(each.name) or table_named(each.name)) == table]
-        if len(named or sources) != 1:
-            raise Unreadable(f"it does not have exactly one sheet for {table}. Name that sheet {table}.")
-        sheet = open_source((named or sources)[0], table, mapping.tables.get(table))
-        if not sheet.columns:
-            raise Unreadable("it is empty. To clear the table, give a file with only its header row.")
+        sheet = table_sheet(table, file, content, mapping)
     except Unreadable as fault:
         raise BookRefused([fault.finding(file, table)]) from fault
     kept = tuple(finding for finding in book.findings if finding.table != table)

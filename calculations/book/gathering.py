@@ -10,7 +10,7 @@ from calculations.book.headers import find_header
 from calculations.book.mapping import SourceMapping, TableMapping
 from calculations.book.names import fold, nearest, not_covered, table_named
 from calculations.book.settings import find_no_header
-from calculations.book.sheet import Sheet, Source, Unreadable
+from calculations.book.sheet import Sheet, Source, Unreadable, shown
 from calculations.book.sources import stem, suffix, unzipped
 from calculations.book.tables import TABLES
 from calculations.findings import Finding, Severity
@@ -46,6 +46,24 @@ def open_source(source: Source, table: str | None, mapping: TableMapping | None 
     sheet = source.open(find_no_header if table == "settings" else partial(find_header, table=table, renamed=renamed))
     findings = [replace(found, table=table or "", file=source.file, subject=table or "") for found in sheet.findings]
     return replace(sheet, table=table or "", file=source.file, findings=findings)
+
+
+def table_sheet(table: str, file: str, content: bytes, mapping: SourceMapping, *, sheet_name: str = "") -> Sheet:
+    """The one table that a file is said to hold. Of a workbook, that table's sheet. Raises Unreadable."""
+    sources = sources_in(file, content)
+    if sheet_name:
+        named = [each for each in sources if fold(each.name) == fold(sheet_name)]
+    else:
+        named = [
+            each for each in sources if (mapping.table_for(each.name) or table_named(each.name)) == table
+        ] or sources
+    if len(named) != 1:
+        sheets = ", ".join(shown(each.name) for each in sources[:20])
+        raise Unreadable(f"it is not clear which of its sheets ({sheets}) holds {table}. Name the sheet.")
+    sheet = open_source(named[0], table, mapping.tables.get(table))
+    if not sheet.columns:
+        raise Unreadable("it is empty. Give it at least a header row.")
+    return sheet
 
 
 def gather(files: Mapping[str, bytes], mapping: SourceMapping) -> Gathered:

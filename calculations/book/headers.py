@@ -53,13 +53,18 @@ def _unit(text: str) -> Unit | None:
     return Unit(powers[0] if powers else None, "".join(rest).upper())
 
 
+def header_key(header: str) -> str:
+    """A mapping's headers match in any case and spacing. Punctuation counts, so Rate and Rate % stay apart."""
+    return "".join(header[:200].casefold().split())
+
+
 def match(header: str, table: str, renamed: Mapping[str, str] | None = None) -> Match | None:
-    """The column that a header names. `renamed` is a mapping's columns by folded header; "" there means ignore it."""
+    """The column that a header names. `renamed` is a mapping's columns by header_key; "" there means ignore it."""
     header = header.strip()[:200]
     split = _WITH_UNIT.fullmatch(header)
     unit = _unit(split[2] or split[3]) if split else None
-    if renamed and fold(header) in renamed:
-        return Match(renamed[fold(header)], 2, unit or Unit())
+    if renamed and header_key(header) in renamed:
+        return Match(renamed[header_key(header)], 2, unit or Unit())
     index = column_index(table)
     for name, stated in ((split[1], unit) if split and unit else ("", Unit()), (header, Unit())):
         if column := index.get(fold(name)):

@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 
 from calculations.book import limits
 from calculations.book.formats.json_text import parse_json
-from calculations.book.names import column_index, fold, suggestion, table_named
+from calculations.book.headers import header_key
+from calculations.book.names import column_index, suggestion, table_named
 from calculations.book.sheet import NATIVE, TEXT, Unreadable, as_text, shown
 from calculations.book.tables import TABLES
 from calculations.findings import BookRefused, Finding, Severity
@@ -35,7 +36,7 @@ class TableMapping:
 
     @cached_property
     def renamed(self) -> dict[str, str]:
-        return {fold(header): column for header, column in self.columns.items()}
+        return {header_key(header): column for header, column in self.columns.items()}
 
     def apply(self, arrays: dict[str, pa.Array], length: int) -> dict[str, pa.Array]:
         """The columns, under our names already, with their codes translated and their constants filled in."""

@@ -7,12 +7,27 @@ import numpy as np
 from calculations.book.formats import sources_in
 from calculations.book.gathering import open_source, unpacked
 from calculations.book.model import Book
-from calculations.book.sheet import NATIVE, Unreadable
+from calculations.book.sheet import NATIVE, Sheet, Unreadable
 from calculations.book.sources import suffix
 
+Line = tuple[list[str], list[str]]
 
-def source_row(sources: Mapping[str, bytes], book: Book, table: str, row: int) -> tuple[list[str], list[str]] | None:
-    """The headers and cells as the file has them. None for a row that is not a row of a file, such as FIRE's."""
+
+def source_row(sources: Mapping[str, bytes], book: Book, table: str, row: int) -> Line | None:
+    sheet = source_sheet(sources, book, table)
+    return None if sheet is None else row_of(sheet, row)
+
+
+def row_of(sheet: Sheet, row: int) -> Line | None:
+    """The headers and a row's cells, as the file has them."""
+    found = np.flatnonzero(sheet.rows == row)
+    if not len(found):
+        return None
+    return list(sheet.headers), [cell.removeprefix(NATIVE) for cell in sheet.line(int(found[0]))]
+
+
+def source_sheet(sources: Mapping[str, bytes], book: Book, table: str) -> Sheet | None:
+    """A table's file, parsed again. None for a table that is not the rows of a file, such as FIRE's."""
     label = book.files.get(table, "")
 
     def holds(name: str) -> bool:
@@ -23,9 +38,7 @@ def source_row(sources: Mapping[str, bytes], book: Book, table: str, row: int) -
         for name, content in unpacked({name: sources[name] for name in names}, []):
             for source in sources_in(name, content) if holds(name) else ():
                 if source.file == label:
-                    sheet = open_source(source, table)
-                    for position in np.flatnonzero(sheet.rows == row):
-                        return list(sheet.headers), [cell.removeprefix(NATIVE) for cell in sheet.line(int(position))]
+                    return open_source(source, table)
     except Unreadable:
         return None
     return None

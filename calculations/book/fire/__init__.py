@@ -22,7 +22,9 @@ def with_fire(book: Book, batch: Batch) -> Book:
     held = collateral.balances(batch)
     tables["netting_sets"], tables["agreements"] = parties.netting_sets(batch, book, trades, held)
     tables["counterparties"] = parties.counterparties(batch, book, tables["netting_sets"], trades)
-    tables |= {"trades": [each.row for each in trades], "collateral": [each.row for each in held]}
+    # A position that could be placed nowhere has been reported.
+    tables["trades"] = [each.row for each in trades if each.row["netting_set"] or "counterparty" in each.row]
+    tables["collateral"] = [each.row for each in held if each.row["netting_set"]]
     if held and len(book["collateral"]):
         twice = {each.row["netting_set"] for each in held} & set(book["collateral"]["netting_set"])
         for name in sorted(twice):

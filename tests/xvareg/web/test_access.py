@@ -24,7 +24,9 @@ WHO = {
     for names, roles in {
         "start": {*Role.values},
         "people person person_new person_change role_grant role_revoke materiality": {"administrator"},
-        "upload book_template replace_table run_new run_cancel submit finding_explain conflict": {"preparer"},
+        "mapping_new upload book_template replace_table run_new run_cancel submit finding_explain conflict": {
+            "preparer"
+        },
         "record_change permission_new override_new override_edit override_renew": {"preparer"},
         "finding_accept flag_clear": {"approver"},
         "override_decide override_assess change_decide permission_decide filing_move run_seal": TEAM,

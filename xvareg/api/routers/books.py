@@ -14,6 +14,7 @@ from calculations.book.tables import TABLES
 from xvareg.accounts.errors import Invalid, NotFound
 from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
 from xvareg.api.shapes import Pages, Paging, Rows, download, page_of, plain
+from xvareg.mappings.selectors import mapping_named
 from xvareg.portfolio import selectors
 from xvareg.portfolio.models import BookVersion
 from xvareg.runs.services import load_book
@@ -44,8 +45,13 @@ def list_books(request: Request, as_of: date | None = None) -> QuerySet[BookVers
 
 
 @router.post("/books", response={201: BookOut}, auth=PREPARE)
-def upload_book(request: Request, files: File[list[UploadedFile]], settings: Form[str] = "{}") -> Status[BookVersion]:
-    """`files` is a workbook, a ZIP, or a file for each table. `settings` is a JSON object, like `--set`."""
+def upload_book(
+    request: Request, files: File[list[UploadedFile]], settings: Form[str] = "{}", mapping: Form[str] = ""
+) -> Status[BookVersion]:
+    """`files` is a workbook, a ZIP, or a file for each table. `settings` is a JSON object, like `--set`.
+
+    `mapping` names a saved mapping.
+    """
     with tempfile.TemporaryDirectory() as folder:
         paths = [_save(file, Path(folder)) for file in files]
         path, name = (paths[0], paths[0].name) if len(paths) == 1 else (Path(folder), f"{len(paths)} files")
@@ -54,6 +60,7 @@ def upload_book(request: Request, files: File[list[UploadedFile]], settings: For
             institution=request.auth.institution,
             path=path,
             settings=_settings(settings),
+            mapping=mapping_named(institution=request.auth.institution, name=mapping),
             name=name,
         )
     return Status(201, version)

@@ -1,0 +1,133 @@
+"""The forms in which a source system's columns and codes are matched to ours."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from django import forms
+from django.forms.boundfield import BoundField
+
+from calculations.book.mapping import CONVENTIONS, SourceMapping, TableMapping
+from calculations.book.preview import Sample
+from calculations.book.schema import Kind
+from calculations.book.tables import TABLES
+from xvareg.web.forms import options, words
+
+urlpatterns: list[Any] = []
+
+_CODE_LINE = re.compile(r"\s*(\w+)\s*:(.*)=(.*)")
+_CONSTANT_LINE = re.compile(r"\s*(\w+)\s*=(.*)")
+
+
+class SampleForm(forms.Form):
+    name = forms.CharField(help_text="Usually the source system's. A name that exists gets a new version.")
+    table = forms.ChoiceField(choices=options(TABLES), initial="trades", help_text="The table that the file holds.")
+    file = forms.FileField(label="Sample file", help_text="An extract as the system gives it. It is not stored.")
+    sheet = forms.CharField(required=False, help_text="For a workbook with several sheets.")
+
+
+def _lines(text: str, pattern: re.Pattern[str], example: str) -> list[tuple[str, ...]]:
+    found = [(line, pattern.fullmatch(line)) for line in text.splitlines() if line.strip()]
+    if wrong := [line for line, match in found if not match]:
+        raise forms.ValidationError(f"'{wrong[0][:80]}' is not of the form {example}.")
+    return [tuple(part.strip() for part in match.groups()) for _, match in found if match]
+
+
+def _code_field(column: str, code: str) -> str:
+    return "code_" + hashlib.sha256(f"{column}:{code}".encode()).hexdigest()[:16]
+
+
+class MatchForm(forms.Form):
+    """A choice for each of the sample's columns, and one for each code that is not recognised."""
+
+    all_optional = True
+
+    source = forms.CharField(
+        label="File or sheet name", required=False, help_text="* stands for anything, such as a date."
+    )
+    date_order = forms.ChoiceField(required=False, choices=options(CONVENTIONS["date_order"], "From the book"))
+    decimal_mark = forms.ChoiceField(required=False, choices=options(CONVENTIONS["decimal_mark"], "From the book"))
+    codes = words("Codes", required=False, help_text="One on each line, as in product: IRD = swap.", rows=5)
+    constants = words(
+        "Constants", required=False, help_text="For a blank or missing column, as in currency = EUR.", rows=2
+    )
+    comment = forms.CharField(required=False, help_text="What changed, and why.")
+
+    def __init__(self, data: Any, *, sample: Sample, base: SourceMapping, columns: list[str]) -> None:
+        saved = base.tables.get(sample.table, TableMapping())
+        codes = (f"{name}: {theirs} = {ours}" for name, pairs in saved.codes.items() for theirs, ours in pairs.items())
+        initial = {
+            **base.settings,
+            "source": saved.source
+            or re.sub(r"[0-9][-0-9_]{3,}[0-9]", "*", sample.file.rpartition("[")[2].removesuffix("]")),
+            "codes": "\n".join(codes),
+            "constants": "\n".join(f"{name} = {value}" for name, value in saved.constants.items()),
+        }
+        super().__init__(data, initial=initial)
+        self.sample, self.base, self._asked = sample, base, list[tuple[str, str]]()
+        choices = [
+            ("", "Ignore"),
+            *((each.name, each.name + " (required)" * each.required) for each in TABLES[sample.table].columns),
+        ]
+        for place, header in enumerate(sample.headers):
+            if header.strip():
+                self.fields[f"column_{place}"] = forms.ChoiceField(
+                    label=header, required=False, choices=choices, initial=columns[place]
+                )
+
+    def ask_for(self, unknown: Mapping[str, list[str]]) -> None:
+        """Add a field for each of these codes."""
+        for name, codes in unknown.items():
+            column = TABLES[self.sample.table].column(name)
+            choices = ("yes", "no") if column.kind == Kind.FLAG else column.choices
+            for code in codes:
+                widget = forms.Select(choices=options(choices, "Not matched")) if choices else None
+                self.fields[_code_field(name, code)] = forms.CharField(label=code, required=False, widget=widget)
+                self._asked.append((name, code))
+
+    def answers(self, unknown: Mapping[str, list[str]]) -> list[tuple[str, ...]]:
+        """What was sent for those of these codes that the page asked about."""
+        sent = (
+            (name, code, self.data.get(_code_field(name, code), "").strip())
+            for name in unknown
+            for code in unknown[name]
+        )
+        return [answer for answer in sent if answer[2]]
+
+    def clean_codes(self) -> list[tuple[str, ...]]:
+        return _lines(self.cleaned_data["codes"], _CODE_LINE, "column: their code = our value")
+
+    def clean_constants(self) -> list[tuple[str, ...]]:
+        return _lines(self.cleaned_data["constants"], _CONSTANT_LINE, "column = value")
+
+    def definition(self, answers: list[tuple[str, ...]]) -> dict[str, Any]:
+        """The whole mapping, with this table as the valid form has it. Columns that the sample lacks are kept."""
+        values, table = self.cleaned_data, self.sample.table
+        kept = self.base.tables.get(table, TableMapping()).columns
+        chosen = {
+            " ".join(header.split()): values[f"column_{at}"]
+            for at, header in enumerate(self.sample.headers)
+            if header.strip()
+        }
+        columns = {header: ours for header, ours in kept.items() if not ours or ours not in chosen.values()} | chosen
+        codes: dict[str, dict[str, str]] = {}
+        for name, theirs, ours in (*values["codes"], *answers):
+            codes.setdefault(name, {})[theirs] = ours
+        edited = TableMapping(values["source"], columns, codes, dict(values["constants"]))
+        settings = {name: values[name] for name in CONVENTIONS if values[name]}
+        return replace(self.base, tables={**self.base.tables, table: edited}, settings=settings).to_dict()
+
+    @property
+    def column_rows(self) -> list[tuple[BoundField, str]]:
+        places = (place for place in range(len(self.sample.headers)) if f"column_{place}" in self.fields)
+        return [(self[f"column_{place}"], " · ".join(self.sample.examples(place))) for place in places]
+
+    @property
+    def code_rows(self) -> list[tuple[BoundField, str]]:
+        return [(self[_code_field(name, code)], name) for name, code in self._asked]
+
+    def visible_fields(self) -> list[BoundField]:
+        """Those that the page does not lay out as tables."""
+        return [field for field in super().visible_fields() if not field.name.startswith(("column_", "code_"))]

@@ -1,0 +1,173 @@
+"""Mappings: matching a source system's columns and codes to ours, with a preview."""
+
+import secrets
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+from django.utils import timezone
+
+from calculations.book.mapping import SourceMapping
+from calculations.book.preview import Preview, Sample, preview, sample_of
+from calculations.findings import BookRefused, Severity
+from xvareg.accounts.access import READERS
+from xvareg.accounts.errors import Invalid, Refused
+from xvareg.accounts.models import Role
+from xvareg.mappings import selectors, services
+from xvareg.mappings.models import MappingVersion
+from xvareg.web.access import FORM, PageRequest, page, to
+from xvareg.web.forms import done, form_page, posted
+from xvareg.web.listing import asked, listing
+from xvareg.web.navigation import Entry
+from xvareg.web.pages.mapping_forms import MatchForm, SampleForm
+from xvareg.web.parts import Facts, Grid, Link, Panel, Part, attachment, show, state
+
+_DRAFT = "mapping_draft"  # the session's key for the sample that is being matched
+_MOST_FINDINGS = 30
+
+
+def _trail(request: PageRequest) -> list[Link]:
+    return [Link("Mappings", to(request, "mappings"))]
+
+
+@page(*READERS)
+def mappings(request: PageRequest) -> HttpResponse:
+    if asked(request, "name"):
+        return _mapping(request, selectors.version_named(institution=request.institution, name=asked(request, "name")))
+
+    def row(version: MappingVersion) -> list[object]:
+        link = Link(version.name, to(request, "mappings", name=version.name))
+        return [link, version.number, ", ".join(version.definition["tables"]), version.actor, version.created_at]
+
+    found = listing(
+        request, selectors.mappings(request.institution), ["Name", "Version", "Tables", "Saved by", "When"], row
+    )
+    actions = [Link("New mapping", to(request, "mapping_new"), primary=True)] if Role.PREPARER in request.roles else []
+    lede = "A mapping reads a source system's own files, headers and codes. Choose one when you upload a book."
+    return show(request, "Mappings", [found], lede=lede, actions=actions)
+
+
+def _mapping(request: PageRequest, version: MappingVersion) -> HttpResponse:
+    mapping = version.as_mapping()
+    if asked(request, "download"):
+        return attachment(mapping.to_json(), f"{version}.json", "application/json")
+    conventions = [(key.replace("_", " ").capitalize(), value) for key, value in mapping.settings.items()]
+    parts: list[Part] = [Panel("", [Facts([("Saved by", version.actor), ("When", version.created_at), *conventions])])]
+    for name, table in mapping.tables.items():
+        rows = [["Header", header, ours or "ignored", ""] for header, ours in table.columns.items()]
+        rows += [
+            ["Code", theirs, column, ours] for column, pairs in table.codes.items() for theirs, ours in pairs.items()
+        ]
+        rows += [["Constant", "", column, value] for column, value in table.constants.items()]
+        title = f"{name}, from {table.source}" if table.source else name
+        parts.append(Panel(title, [Grid(["What", "Theirs", "Our column", "Our value"], rows)]))
+    history = [
+        [Link(str(each), to(request, "mappings", name=each)), each.actor, each.created_at, each.comment]
+        for each in selectors.versions(institution=request.institution, name=version.name)
+    ]
+    parts.append(Panel("Versions", [Grid(["Version", "Saved by", "When", "Comment"], history)]))
+    actions = [Link("Download as JSON", to(request, "mappings", name=version, download="json"))]
+    if Role.PREPARER in request.roles:
+        actions.append(Link("Add or change a table", to(request, "mapping_new", name=version.name), primary=True))
+    return show(request, f"{version.name}, version {version.number}", parts, trail=_trail(request), actions=actions)
+
+
+@page(Role.PREPARER, methods=FORM)
+def new_mapping(request: PageRequest) -> HttpResponse:
+    def take_sample(values: dict[str, Any]) -> HttpResponse:
+        name, file = services.valid_name(values["name"]), values["file"]
+        latest = selectors.versions(institution=request.institution, name=name).first()
+        base = latest.as_mapping() if latest else SourceMapping()
+        try:
+            sample = sample_of(values["table"], file.name, file.read(), base, sheet_name=values["sheet"])
+        except BookRefused as refusal:
+            raise Invalid(str(refusal), field="file") from refusal
+        token = secrets.token_hex(8)
+        about = {
+            "token": token,
+            "institution": request.institution.pk,
+            "name": name,
+            "based_on": latest.number if latest else 0,
+        }
+        request.session[_DRAFT] = {**about, "base": base.to_dict(), "sample": asdict(sample)}
+        return redirect(to(request, "mapping_new", draft=token))
+
+    draft, token = request.session.get(_DRAFT, {}), asked(request, "draft")
+    if token and (draft.get("token"), draft.get("institution")) == (token, request.institution.pk):
+        return _match(request, draft)
+    form = SampleForm(
+        *((None, None) if token and not request.FILES else posted(request)), initial={"name": asked(request, "name")}
+    )
+    warnings = ["That sample is no longer held. Choose the file again."] if token else []
+    return form_page(
+        request, "Map a file", form, take_sample, submit="Match its columns", trail=_trail(request), warnings=warnings
+    )
+
+
+def _match(request: PageRequest, draft: dict[str, Any]) -> HttpResponse:
+    sample, mapping, today = (
+        Sample(**draft["sample"]),
+        SourceMapping.from_dict(draft["base"], ""),
+        timezone.now().date(),
+    )
+    shown = preview(sample, mapping, today)
+    form = MatchForm(posted(request)[0], sample=sample, base=mapping, columns=shown.columns)
+    if form.is_valid():
+        try:
+            unanswered = preview(sample, services.valid_mapping(form.definition([])), today)
+            mapping = services.valid_mapping(form.definition(form.answers(unanswered.unknown_codes)))
+            shown = preview(sample, mapping, today)
+            if "save" in request.POST:
+                return _save(request, draft, mapping, form.cleaned_data["comment"])
+            form = MatchForm(None, sample=sample, base=mapping, columns=shown.columns)
+            form.initial["comment"] = request.POST.get("comment", "")
+        except Refused as refusal:
+            form.add_error(None, refusal.message)
+    form.ask_for(shown.unknown_codes)
+    frame = {
+        "title": f"Map {sample.file} to {sample.table}",
+        "lede": f"Mapping: {draft['name']}",
+        "trail": _trail(request),
+    }
+    return render(request, "web/mapping.html", {"form": form, "parts": _preview(sample, shown), **frame})
+
+
+def _save(request: PageRequest, draft: dict[str, Any], mapping: SourceMapping, comment: str) -> HttpResponse:
+    version = services.save_mapping(
+        actor=request.user,
+        institution=request.institution,
+        name=draft["name"],
+        definition=mapping.to_dict(),
+        comment=comment,
+        based_on=draft["based_on"],
+    )
+    del request.session[_DRAFT]
+    return done(request, f"Saved as version {version.number}.", to(request, "mappings", name=version.name))
+
+
+def _cell(value: Any) -> object:
+    if pd.isna(value):
+        return ""
+    return value.date() if isinstance(value, pd.Timestamp) else f"{value:,.15g}" if isinstance(value, float) else value
+
+
+def _preview(sample: Sample, shown: Preview) -> list[Part]:
+    rows = [[_cell(value) for value in row.values()] for row in shown.rows.to_dict("records")]
+    note = f"The first {len(rows):,} of {sample.total:,} rows, as they would be read. Tenors count from today here."
+    ranked = sorted(shown.findings, key=lambda found: list(Severity).index(found.severity))
+    distinct = list({(found.column, found.message): found for found in reversed(ranked)}.values())
+    findings = [
+        [state(found.severity), found.row, found.column, found.message]
+        for found in sorted(distinct, key=ranked.index)[:_MOST_FINDINGS]
+    ]
+    return [
+        Panel("Preview", [Grid(list(shown.rows.columns), rows, note=note)]),
+        Panel("Findings in the sample", [Grid(["Severity", "Row", "Column", "Message"], findings)]),
+    ]
+
+
+urlpatterns = [path("mappings/", mappings, name="mappings"), path("mappings/new/", new_mapping, name="mapping_new")]
+MENU = [Entry("Book", "Mappings", "mappings", 90)]
