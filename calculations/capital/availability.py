@@ -9,6 +9,10 @@ def is_filed(calc: Calculation, method: str) -> bool:
     return filed_method(calc.book, calc.rules, "cva_method") == method
 
 
+def is_in_rulebook(calc: Calculation, method: str) -> bool:
+    return method in calc.rules["rulebook.cva_methods"]
+
+
 def report_missing(calc: Calculation, method: str, message: str, **place: str) -> None:
     calc.report(Severity.ERROR if is_filed(calc, method) else Severity.NOTE, f"{method}.no_data", message, **place)
 

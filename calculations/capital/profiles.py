@@ -24,14 +24,14 @@ def has_profile(calc: Calculation, source: str = "") -> Bools:
     return calc.portfolio.netting_sets["netting_set"].isin(rows["netting_set"].unique()).to_numpy()
 
 
-def profile_points(calc: Calculation, profiles: pd.DataFrame, sets: Bools, *, stressed: bool = False) -> Points:
-    """The sets' own profiles. One that starts after today begins from the set's current exposure."""
+def profile_points(calc: Calculation, profiles: pd.DataFrame, discounted: pd.Series, sets: Bools) -> Points:
+    """The sets' own profiles, at the `discounted` exposures.
+
+    One that starts after today begins from the set's current exposure.
+    """
     owner = positions(profiles["netting_set"], calc.portfolio.netting_sets["netting_set"])
-    exposure = profiles["discounted_ee"].to_numpy(float)
-    if stressed:
-        exposure = fill(profiles["stressed_ee"] * profiles["discount_factor"], exposure)
     taken = sets[owner]
-    owner, time, exposure = owner[taken], profiles["time"].to_numpy(float)[taken], exposure[taken]
+    owner, time, exposure = owner[taken], profiles["time"].to_numpy(float)[taken], discounted.to_numpy(float)[taken]
     late = np.setdiff1d(owner, owner[time == 0])
     current = np.maximum(calc.column("netting_sets", "mtm") - fill(calc.column("netting_sets", "collateral"), 0), 0)
     owner, time = np.append(owner, late), np.append(time, np.zeros(len(late)))
@@ -41,7 +41,9 @@ def profile_points(calc: Calculation, profiles: pd.DataFrame, sets: Bools, *, st
 
 def set_points(calc: Calculation, sets: Bools, on_profile: Bools, *, stressed: bool = False) -> Points:
     """Own profiles where `on_profile`, and constant ones for the other `sets` (Art. 383(3)-(4))."""
-    own = profile_points(calc, calc.tables["exposure_profiles"], sets & on_profile, stressed=stressed)
+    profiles = calc.tables["exposure_profiles"]
+    ee = profiles["stressed_ee"].fillna(profiles["ee"]) if stressed else profiles["ee"]
+    own = profile_points(calc, profiles, ee * profiles["discount_factor"], sets & on_profile)
     eepe = calc.column("netting_sets", "eepe")
     if stressed:
         eepe = fill(calc.column("netting_sets", "stressed_eepe"), eepe)

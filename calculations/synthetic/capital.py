@@ -71,7 +71,7 @@ def _sizes(draft: Draft) -> pd.Series:
     parties, sets, trades = (draft.tables[name] for name in ("counterparties", "netting_sets", "trades"))
     terms = sets.set_index("netting_set").reindex(trades["netting_set"]).set_axis(trades.index)
     euros = trades["notional"] * lookup(trades["currency"], dict(draft.tables["fx"].to_numpy()), missing=1)
-    sizes = (euros * np.where(terms["margined"].eq(True), 0.008, 0.06)).groupby(terms["counterparty"]).sum()
+    sizes = (euros * np.where(terms["margined"].eq(True), 0.0025, 0.018)).groupby(terms["counterparty"]).sum()
     return sizes[
         sizes.index.isin(parties.loc[(parties["cva_exemption"] == "") & (parties["class"] != "qccp"), "counterparty"])
     ]
@@ -123,8 +123,8 @@ def _add_earlier_vars(draft: Draft, size: float) -> None:
     if spreads is None or "date" not in spreads or spreads["date"].nunique() < 250:
         return
     days = pd.bdate_range(end=pd.Timestamp(draft.as_of) - pd.Timedelta(days=1), periods=250)
-    var = 0.0008 * size * (1 + 0.1 * np.array([float(market.wave("cva var", day.date())) for day in days]))
+    var = 0.0002 * size * (1 + 0.1 * np.array([float(market.wave("cva var", day.date())) for day in days]))
     loss = draft.random("cva losses", dated=True).normal(size=len(days)) * var / np.sqrt(10) / 2.33
     draft.tables["cva_var_history"] = pd.DataFrame(
-        {"date": days, "var": var.round(), "stressed_var": (2.5 * var).round(), "loss": loss.round()}
+        {"date": days, "var": var.round(), "stressed_var": (25 * var).round(), "loss": loss.round()}
     )

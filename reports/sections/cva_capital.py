@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from calculations.catalog.schema import Unit
+from calculations.catalog.capital import RISK_CLASS
+from calculations.catalog.schema import Field, Unit
 from calculations.results import Results
 from calculations.rulebooks import filed_method
 from reports.capital_terms import CVA_METHODS, EXEMPTIONS, worded
 from reports.context import Quarter
-from reports.document import Block, Chart, Paragraph, measure_figures, result_table
+from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.formatting import format_value
 
 TITLE = "CVA capital"
@@ -126,9 +127,9 @@ def _advanced(quarter: Quarter, filed: str) -> list[Block]:
     for line in figures.to_dict("records"):
         scenarios = results["cva_scenarios"]
         losses = scenarios.loc[(scenarios["calibration"] == line["calibration"]) & scenarios["counted"], "loss"]
-        title = f"Losses in the {line['calibration']} year, against its VaR"
-        days = list(range(1, len(losses) + 1))
-        found.append(Chart("line", title, days, {"Loss": losses.tolist()}, limit=line["latest"], x_label="Scenario"))
+        series = {"Loss": losses.tolist(), "VaR": [line["latest"]] * len(losses)}
+        title, days = f"Scenario losses in the {line['calibration']} year", list(range(1, len(losses) + 1))
+        found.append(Chart("line", title, days, series, x_label="Scenario"))
     return found + _backtest(results) + _gaps(results)
 
 
@@ -149,20 +150,20 @@ def _gaps(results: Results) -> list[Block]:
 def _sa(results: Results, filed: str) -> list[Block]:
     if results["sa_cva_classes"].empty:
         return []
-    buckets = results["sa_cva_buckets"].sort_values("k_bucket", ascending=False, kind="stable")
-    classes = worded(results["sa_cva_classes"], "risk_class", "measure")
-    return [
+    classes = results["sa_cva_classes"].pivot(index="risk_class", columns="measure", values="charge")
+    classes = classes.reindex(columns=["delta", "vega"]).assign(charge=classes.sum(axis=1)).reset_index()
+    amounts = ["delta", "vega", "charge"]
+    fields = [RISK_CLASS, *(Field(name, Unit.AMOUNT, name.capitalize()) for name in amounts)]
+    found: list[Block] = [
         _heading("sa", filed),
-        result_table(results, "sa_cva_classes", title="By risk class", rows=classes, totals=["charge"]),
-        result_table(
-            results,
-            "sa_cva_buckets",
-            ["risk_class", "measure", "bucket", "weighted", "k_bucket", "s_bucket"],
-            title="Largest buckets",
-            rows=worded(buckets, "risk_class", "measure"),
-            most_rows=10,
-        ),
+        Table("By risk class", worded(classes, "risk_class"), fields, totals=amounts, source="sa_cva_classes"),
     ]
+    if filed == "sa":
+        buckets = results["sa_cva_buckets"].sort_values("k_bucket", ascending=False, kind="stable")
+        columns = ["risk_class", "measure", "bucket", "weighted", "k_bucket", "s_bucket"]
+        rows = worded(buckets, "risk_class", "measure")
+        found.append(result_table(results, "sa_cva_buckets", columns, title="Largest buckets", rows=rows, most_rows=10))
+    return found
 
 
 def _hedges(results: Results) -> list[Block]:
@@ -170,7 +171,8 @@ def _hedges(results: Results) -> list[Block]:
         return []
     rows = results["cva_hedges"].sort_values("notional", ascending=False, kind="stable")
     rows = worded(rows.assign(relation=rows["relation"].mask(rows["kind"] == "index", "index")), "relation")
-    columns = ["hedge", "counterparty", "relation", "notional", "maturity", "recognised", "reason"]
+    columns = ["hedge", "counterparty", "relation", "notional", "maturity", "recognised"]
+    columns += [] if rows["eligible"].all() else ["reason"]
     return [Paragraph("Hedges", "heading"), result_table(results, "cva_hedges", columns, rows=rows, most_rows=15)]
 
 

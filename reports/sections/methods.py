@@ -35,7 +35,7 @@ class Comparison:
         lines = [] if pure else [(self.mixture, "Filed", self.filed)]
         for method, name in self.names.items():
             value = self.values.get(method, math.nan)
-            status = "May be filed" if method in self.allowed else "Comparison only"
+            status = "In the rulebook" if method in self.allowed else "Comparison only"
             status = "No data" if math.isnan(value) else "Filed" if pure and method == self.chosen else status
             lines.append((name, status, value))
         rows = pd.DataFrame(lines, columns=["method", "status", "value"])

@@ -57,6 +57,7 @@ def test_tables_total_to_the_headline_figures(quarter):
     assert capital["The filed charge"].total("charge") == approx(summary["k_cva"])
     shared = sum(table.total("contribution") for title, table in capital.items() if title.startswith("Contributions"))
     assert shared == approx(summary["k_cva"])
+    assert capital["By risk class"].total("charge") == approx(summary["k_sa_cva"])
     assert capital["What the CVA exemptions save"].rows["exemption"].tolist() == ["Pension schemes", "All together"]
 
 

@@ -11,7 +11,7 @@ from calculations.calculation import Calculation
 from calculations.capital.advanced import earlier
 from calculations.capital.advanced.scenarios import Scenarios, overlapping_moves, years_after
 from calculations.capital.advanced.var import point_losses, quantile_scenario, scenario_losses, worst_year
-from calculations.capital.availability import doubt, is_filed, report_missing
+from calculations.capital.availability import doubt, is_in_rulebook, report_missing
 from calculations.capital.formulas import Charge, shares, standardised_charge
 from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import has_profile, hedge_curves, hedge_points, set_curves, set_points
@@ -42,7 +42,7 @@ class Measurement:
 
 def check_advanced(calc: Calculation) -> None:
     start, end = calc.book.settings["stress_start"], calc.book.settings["stress_end"]
-    if not (start or end or is_filed(calc, "advanced")):
+    if not (start or end or is_in_rulebook(calc, "advanced")):
         return
     if calc.book["credit_spreads"].empty:
         message = "the advanced CVA charge needs spreads and a year of their history. Add credit_spreads."

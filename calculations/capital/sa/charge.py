@@ -5,7 +5,7 @@ import pandas as pd
 
 from calculations.arrays import Bools, Floats, group_sum, positions
 from calculations.calculation import Calculation
-from calculations.capital.availability import doubt, is_filed, report_missing
+from calculations.capital.availability import doubt, is_filed, is_in_rulebook, report_missing
 from calculations.capital.formulas import FORMULAS, Charge, shares
 from calculations.capital.hedges import Hedges
 from calculations.capital.sa.aggregation import class_charge
@@ -20,7 +20,7 @@ def check_sensitivities(calc: Calculation) -> None:
     """Place the book's sensitivities, leaving them in `calc.working` if they all fit."""
     rows = calc.book["sensitivities"]
     if rows.empty:
-        if is_filed(calc, "sa") and not calc.book.settings["simulate_sensitivities"]:
+        if is_in_rulebook(calc, "sa") and not calc.book.settings["simulate_sensitivities"]:
             message = "SA-CVA needs sensitivities. Add that table, or set simulate_sensitivities to yes."
             report_missing(calc, "sa", message, table="sensitivities")
         return

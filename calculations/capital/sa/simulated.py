@@ -86,9 +86,14 @@ def _report_limits(calc: Calculation, left_out: Bools, trades: pd.DataFrame, sup
             calc.report(doubt(calc, "sa"), "sa.class_missing", message, table="sensitivities", subject=risk_class)
 
 
+def _pathwise(calc: Calculation, profiles: pd.DataFrame, sets: Bools) -> Points:
+    """SA-CVA discounts exposure along each path, where the old Art. 383 multiplied EE by today's discount factor."""
+    return profile_points(calc, profiles, profiles["discounted_ee"], sets)
+
+
 def _market_rows(calc: Calculation, sets: Bools, trades: pd.DataFrame, supplied: set[tuple[str, str]]) -> pd.DataFrame:
     def cva(profiles: pd.DataFrame) -> float:
-        points, curves = profile_points(calc, profiles, sets), spread_curves(calc)
+        points, curves = _pathwise(calc, profiles, sets), spread_curves(calc)
         return period_values(points, todays_spreads(points, curves), curves).sum()
 
     base = cva(calc.tables["exposure_profiles"])
@@ -114,7 +119,7 @@ def _spread_deltas(calc: Calculation, points: Points, owners: int) -> dict[str, 
 def _counterparty_rows(calc: Calculation, sets: Bools) -> pd.DataFrame:
     portfolio = calc.portfolio
     names = portfolio.counterparties[["counterparty", "sector"]].set_axis(["name", "bucket"], axis=1).astype("str")
-    deltas = _spread_deltas(calc, profile_points(calc, calc.tables["exposure_profiles"], sets), len(sets))
+    deltas = _spread_deltas(calc, _pathwise(calc, calc.tables["exposure_profiles"], sets), len(sets))
     charged = portfolio.by_party(sets) > 0
     rows = pd.concat(
         names.assign(tenor=tenor, amount=portfolio.by_party(each))[charged] for tenor, each in deltas.items()

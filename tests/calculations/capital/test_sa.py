@@ -188,3 +188,4 @@ def test_every_misplaced_row_is_named_at_once():
 def test_filing_without_sensitivities_is_refused():
     with pytest.raises(BookRefused, match="needs sensitivities"):
         run([party()], settings=SA)
+    assert "sa.no_data" in codes(run([party()]))

@@ -13,6 +13,8 @@ from calculations.findings import BookRefused
 from tests.calculations.capital.books import codes, column, party
 from tests.support import make_book, row, run_book, trade
 
+pytestmark = pytest.mark.slow  # some fifty simulations
+
 SIMULATED = {"cva_method": "sa", "simulate_sensitivities": "yes"}
 SINGLE = {"kind": "single", "counterparty": "CP", "notional": 2e4, "end": "2Y"}
 
@@ -114,6 +116,17 @@ def test_a_class_that_the_book_supplies_is_not_simulated_and_a_supplied_profile_
     assert results["sa_cva_factors"].query("source == 'supplied'")["amount"].tolist() == [7, 7, 7]
     assert column(results, "netting_sets", "cva_method") == {"N": "sa", "O": "ba_reduced"}
     assert "sa.carved_out" in codes(results)
+
+
+def test_art_383_takes_ee_times_todays_discount_factor_even_when_rates_are_volatile():
+    models = [{"factor": "EUR", "parameter": name, "value": 0.03} for name in ("volatility", "mean_reversion")]
+    swap = trade(netting_set="N", end="10Y", rate=0.02, mtm="")
+    results = calculate(book({"grid": "1Y"}, models=models, trades=[swap]))
+    profile = results["exposure_profiles"]
+    points = list(zip(profile["time"], profile["ee"] * profile["discount_factor"], strict=True))
+    expected = sum(0.3 * (math.exp(-a / 60) - math.exp(-b / 60)) * (x + y) for (a, x), (b, y) in pairwise(points))
+    assert row(results, "netting_sets", "N")["regulatory_cva"] == approx(expected)
+    assert profile["discounted_ee"].sum() < 0.97 * sum(x for _, x in points)
 
 
 def test_without_market_data_a_filed_simulation_is_refused():
