@@ -4,6 +4,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from calculations import engine
@@ -30,7 +31,7 @@ def effect(base: Base, patch: Patch) -> dict[str, float]:
 
 def main(trades: int = 1_000_000) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        generate(trade_count=trades, counterparty_count=trades // TRADES_PER_SET, formulas_only=True).write(folder)
+        generate(trade_count=trades, counterparty_count=trades // TRADES_PER_SET, formulas_only=True).write(Path(folder))
         book = read_book(folder)
     rules = rulebook_for(book)
     results, whole = timed(engine.calculate, book, rules)

@@ -1,0 +1,71 @@
+"""Load the example bank, close its quarters, print the logins and serve the site."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from xvareg import paths
+from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
+from xvareg.commands.serve import serve
+from xvareg.operations.embedded import Workers
+
+if TYPE_CHECKING:
+    from xvareg.accounts.models import Institution
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-serve", action="store_true", help="stop once the bank is loaded")
+    parser.add_argument("--port", type=whole_number(0, 65535), default=8000, metavar="N", help="default: 8000")
+
+
+def run(args: argparse.Namespace) -> int:
+    interrupt_on_terminate()
+    operator = start_django()
+    from django.conf import settings
+
+    from xvareg.operations import demo
+    from xvareg.operations.waiting import wait_for
+    from xvareg.runs.dispatch import broker_fault
+
+    if settings.PRODUCTION:
+        print(
+            "The example bank would stay in this installation's audit trail. Use another XVAREG_HOME.", file=sys.stderr
+        )
+        return REFUSED
+    if fault := broker_fault():
+        print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
+        return FAILED
+    books = paths.resource("fixtures") / "example_bank"
+    bank, passwords = demo.hire(operator=operator, books=books)
+    if demo.is_loaded(bank):
+        print(f"{bank} is already loaded, and is left as it is. The passwords are new.")
+    else:
+        with Workers() as workers:
+            demo.Story(bank, books, wait=lambda run: wait_for(run, workers), say=_say).tell(operator=operator)
+    print(f"\n{bank} is an invented bank. Its signed reports:")
+    for label, file in _write_reports(bank):
+        print(f"  {label:<28}{file}")
+    print("\nSign in as:")
+    for person in demo.PEOPLE:
+        print(f"  {person.role:<15}{person.username:<22}{passwords[person.username]}")
+    sys.stdout.flush()
+    return DONE if args.no_serve else serve(port=args.port)
+
+
+def _say(line: str) -> None:
+    print(line, flush=True)
+
+
+def _write_reports(bank: "Institution") -> list[tuple[str, Path]]:
+    from xvareg.filings.packs import final_files
+
+    written = []
+    for filing in bank.filings.exclude(filed_at=None).reverse():
+        folder = paths.home() / "demo" / f"{filing.as_of}-v{filing.version}"
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, content in final_files(filing=filing).items():
+            (folder / name).write_bytes(content)
+        written.append((f"{filing.as_of}, {'restated' if filing.restates else filing.status}", folder / "report.pdf"))
+    return written
