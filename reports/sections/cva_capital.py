@@ -1,7 +1,10 @@
 """The filed CVA charge: its parts, who contributes, the models behind it, hedges and exemptions."""
 
+from dataclasses import replace
+
 import pandas as pd
 
+from calculations.catalog import RESULT_TABLES
 from calculations.catalog.capital import RISK_CLASS
 from calculations.catalog.schema import Field, Unit
 from calculations.results import Results
@@ -73,16 +76,18 @@ def _filed(results: Results, filed: str) -> list[Block]:
 
 
 def _contributions(results: Results, part: str, rows: pd.DataFrame) -> Block:
-    return result_table(
+    table = result_table(
         results,
         "cva_contributions",
         ["counterparty", "ead", *_WORKING.get(part, []), "contribution"],
         title=f"Contributions: {CVA_METHODS[part]}",
-        rows=rows,
+        rows=rows.merge(results["counterparties"][["counterparty", "name"]], how="left"),
         totals=["ead", "contribution"],
         most_rows=15,
         note="Contributions allow for diversification and hedges, and sum to the charge.",
     )
+    key, *figures = table.fields
+    return replace(table, fields=[key, RESULT_TABLES["counterparties"].field("name"), *figures])
 
 
 def _heading(method: str, filed: str) -> Paragraph:
@@ -172,7 +177,8 @@ def _hedges(results: Results) -> list[Block]:
     rows = results["cva_hedges"].sort_values("notional", ascending=False, kind="stable")
     rows = worded(rows.assign(relation=rows["relation"].mask(rows["kind"] == "index", "index")), "relation")
     columns = ["hedge", "counterparty", "relation", "notional", "maturity", "recognised"]
-    columns += [] if rows["eligible"].all() else ["reason"]
+    rows.loc[rows["eligible"] & ~rows["recognised"], "reason"] = "the filed method does not count it"
+    columns += [] if rows["recognised"].all() else ["reason"]
     return [Paragraph("Hedges", "heading"), result_table(results, "cva_hedges", columns, rows=rows, most_rows=15)]
 
 
