@@ -9,7 +9,7 @@ from calculations.findings import Severity
 from calculations.ifrs13.credit import credit_of
 from calculations.ifrs13.hazards import default_curves
 from calculations.ifrs13.periods import Periods
-from calculations.ifrs13.spreads import party_curves, quotes_after_as_of, spread_curves
+from calculations.ifrs13.spreads import party_curves, quotes_after_as_of, spread_curves, tenor_name
 
 
 def quotes(calc: Calculation) -> None:
@@ -56,7 +56,7 @@ def impossible_curves(calc: Calculation, periods: Periods | None) -> None:
     refused = faulty["curve_index"].isin(
         [] if lenient or periods is None else [*credit.curve[np.unique(periods.party_index)], credit.own_curve]
     )
-    faulty = faulty.assign(name=[_tenor_name(years) for years in faulty["tenor"]])
+    faulty = faulty.assign(name=[tenor_name(years) for years in faulty["tenor"]])
     message = (
         "No default probability gives {curve} a {name} spread of {spread_bp:g} bp, given its LGD and earlier tenors. "
     )
@@ -100,11 +100,6 @@ def coverage(calc: Calculation, periods: Periods) -> None:
     )
     unquantified = parties[exposed & flagged & parties["wrong_way_correlation"].isna()]
     _about_parties(calc, Severity.NOTE, "cva.wrong_way", unquantified, message, "wrong_way_correlation")
-
-
-def _tenor_name(years: float) -> str:
-    months = years * 12
-    return f"{months:g}M" if years < 1 and months.is_integer() else f"{years:.4g}Y"
 
 
 def _about_curves(calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, text: str, column: str) -> None:

@@ -71,6 +71,11 @@ class _Rows:
     age: NDArray[np.int32]  # days before the reporting date
 
 
+def tenor_name(years: float) -> str:
+    months = float(years) * 12
+    return f"{months:g}M" if years < 1 and months.is_integer() else f"{years:.4g}Y"
+
+
 def bracket(knots: Floats, times: Floats) -> tuple[Ints, Ints, Floats]:
     """The knots on either side of each time, and the weight of the later one."""
     place = np.interp(times, knots, np.arange(len(knots)))

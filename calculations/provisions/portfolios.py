@@ -97,10 +97,12 @@ def reported(calc: Calculation, column: str, dates: pd.DatetimeIndex) -> Floats:
 
 
 def derivative_expected_loss(calc: Calculation) -> float:
-    """PD × LGD × exposure value, as the IRB formula has it."""
-    loss, exposed = calc.column("counterparties", "expected_loss"), calc.column("counterparties", "exposure_value") > 0
+    """PD × LGD × exposure value: the IRB formula's, else from the book's own PD and LGD."""
+    parties, exposure = calc.portfolio.counterparties, calc.column("counterparties", "exposure_value")
+    lgd = fill(parties["lgd"], calc.rules["spreads.market_lgd"])
+    loss = fill(calc.column("counterparties", "expected_loss"), parties["pd"].to_numpy() * lgd * exposure)
     message = "{counterparty} has no PD, so the derivatives' expected loss leaves it out. Give its pd."
-    lacking = calc.portfolio.counterparties[exposed & np.isnan(loss)]
+    lacking = parties[(exposure > 0) & np.isnan(loss)]
     place = {"column": "pd", "subject": "counterparty"}
     calc.report_rows(Severity.WARNING, "provision.no_pd", "counterparties", lacking, message, **place)
     return float(np.nansum(loss))

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from calculations.catalog import MEASURES
-from calculations.catalog.ifrs13 import CS01, CVA, TENOR
+from calculations.catalog.ifrs13 import CS01, CVA
 from calculations.catalog.schema import Field, Unit
+from calculations.ifrs13.spreads import tenor_name
 from calculations.previous import previous_close
 from calculations.results import Results
 from reports.context import Quarter
@@ -65,7 +66,7 @@ def _bridge(results: Results) -> list[Block]:
     amounts = ["mtm", "cva", "dva", "adjusted_value"]
     columns = ["netting_set", "counterparty", "cva_basis", *amounts]
     return [
-        Table("From risk-free to adjusted fair value", rows, [Field("line", Unit.TEXT, ""), _AMOUNT], note=note),
+        Table("From risk-free to adjusted fair value", rows, [Field("line", Unit.TEXT, "Step"), _AMOUNT], note=note),
         result_table(results, "netting_sets", columns, title="By netting set", rows=sets, totals=amounts, most_rows=15),
     ]
 
@@ -149,8 +150,9 @@ def _sensitivities(results: Results) -> list[Block]:
         result_table(results, "xva_sensitivities", ["change", "cva_change", "dva_change", "profit"], note=note),
     ]
     if len(by_tenor):
-        title = "Rise in CVA for one basis point, by tenor in years"
-        shown.append(Table(title, by_tenor, [TENOR, CS01], ["cs01"], source="cs01"))
+        rows = by_tenor.assign(tenor=[tenor_name(years) for years in by_tenor["tenor"]])
+        fields = [Field("tenor", Unit.TEXT, "Tenor"), CS01]
+        shown.append(Table("Rise in CVA for one basis point, by tenor", rows, fields, ["cs01"], source="cs01"))
     return shown
 
 

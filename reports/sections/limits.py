@@ -8,6 +8,7 @@ from reports.document import Block, Chart, Paragraph, measure_figures, result_ta
 TITLE = "Limits and stress"
 
 _MOST_BARS = 12
+_BASES = {"pfe": "PFE", "ead": "EAD", "pfe_and_ead": "PFE and EAD"}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
@@ -37,6 +38,9 @@ def _limits(quarter: Quarter) -> list[Block]:
     use = {"Limit use": top["limit_use"].tolist()}
     columns = ["counterparty", "name", "limit_basis", "peak_exposure", "limit", "limit_use", "limit_status"]
     most = max(15, int(limited["limit_status"].isin(["breached", "near"]).sum()))
+    limited = limited.assign(
+        limit_basis=limited["limit_basis"].map(_BASES), limit_status=limited["limit_status"].str.capitalize()
+    )
     unlimited = len(exposed) - len(limited)
     note = f"Counterparties with exposure and no limit: {unlimited:,}." if unlimited else ""
     return [
@@ -59,7 +63,10 @@ def _concentration(results: Results) -> list[Block]:
     ]
     for dimension in ("group", "sector", "region"):
         rows, title = table[table["dimension"] == dimension], f"By {dimension}"
-        if dimension == "sector":
+        if dimension == "group":  # a counterparty at the head of its group goes by its name
+            named = results["counterparties"].query("name != ''").set_index("counterparty")["name"]
+            rows = rows.assign(name=rows["name"].map(named).fillna(rows["name"]))
+        elif dimension == "sector":
             rows = rows.assign(name=rows["name"].str.replace("_", " ").str.capitalize())
         shown.append(
             result_table(
@@ -78,6 +85,7 @@ def _triggers(results: Results) -> list[Block]:
         f"Of {len(table):,} downgrade triggers, {len(table) - len(watched):,} are clear. "
         "CVA, DVA and exposure do not recognise the triggers."
     )
+    watched = watched.assign(side=watched["side"].str.capitalize(), status=watched["status"].str.capitalize())
     listed = [result_table(results, "downgrade_triggers", title="Breached, near or untested", rows=watched)]
     return [Paragraph("Downgrade triggers", "heading"), Paragraph(text), *(listed if len(watched) else [])]
 

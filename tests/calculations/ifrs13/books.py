@@ -2,6 +2,10 @@
 
 import numpy as np
 
+from calculations.engine import prepare
+from calculations.findings import refuse_on_error
+from calculations.ifrs13.stage import adjust
+from calculations.valuation.stage import profiles
 from tests.support import make_book, trade
 
 PARTY = {"counterparty": "CP", "class": "corporate", "rating": "BB", "credit_curve": "CP"}
@@ -44,6 +48,15 @@ def two_year_book(settings=None, **tables):
         "exposures": profile([100, 100], nee=[50, 50]),
     }
     return make_book(ANNUAL_CDS | {"own_credit_curve": "OWN"} | (settings or {}), **(defaults | tables))
+
+
+def adjusted(book):
+    """The results of a run that stops after CVA and DVA."""
+    calc = prepare(book)
+    profiles(calc)
+    adjust(calc)
+    refuse_on_error(calc.located_findings())
+    return calc.finish()
 
 
 def codes(results):

@@ -3,9 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from calculations.engine import calculate
 from calculations.findings import BookRefused
-from tests.calculations.ifrs13.books import PARTY, codes, profile, quotes, quotes_for, two_year_book
+from tests.calculations.ifrs13.books import PARTY, adjusted, codes, profile, quotes, quotes_for, two_year_book
 from tests.support import row, run_book, trade
 
 CVA = 0.6 * 100 * (0.01 + 0.99 * 0.04)
@@ -20,7 +19,7 @@ HISTORICAL_CVA = 0.6 * 100 * (0.05 + 0.1 * 0.01 + 0.85 * 0.05)
 
 
 def run(settings=None, **tables):
-    return calculate(two_year_book(settings, **tables))
+    return adjusted(two_year_book(settings, **tables))
 
 
 def test_survival_enters_the_second_year():

@@ -2,8 +2,7 @@ import random
 
 import pytest
 
-from calculations.engine import calculate
-from tests.calculations.ifrs13.books import PARTY, codes, profile, quotes, quotes_for, two_year_book
+from tests.calculations.ifrs13.books import PARTY, adjusted, codes, profile, quotes, quotes_for, two_year_book
 from tests.support import row, run_book, trade
 
 JUNE = {"as_of": "2026-06-30"}
@@ -35,7 +34,7 @@ def book_of(exposure_by_set, settings=None, **tables):
         "trades": [trade(name, netting_set=name, end="2Y", mtm=10) for name in names],
         "exposures": [point for name, ee in exposure_by_set.items() for point in profile([ee], name, nee=[ee / 2])],
     }
-    return calculate(two_year_book(settings, **(defaults | tables)))
+    return adjusted(two_year_book(settings, **(defaults | tables)))
 
 
 def test_the_movement_splits_into_new_ended_exposure_and_credit():
@@ -47,14 +46,14 @@ def test_the_movement_splits_into_new_ended_exposure_and_credit():
 
 
 def test_a_first_close_recognises_the_whole_adjustment():
-    results = calculate(two_year_book())
+    results = adjusted(two_year_book())
     assert lines(results, "cva") == pytest.approx({"opening": 0, "new": 2.976, "other": 0, "closing": 2.976})
     assert balance(results, "Trading income: DVA") == pytest.approx(-results.summary["dva"])
 
 
 def test_a_previous_total_alone_leaves_the_change_unsplit():
     previous = [{"date": "2026-06-30", "table": "summary", "measure": "cva", "value": 4}]
-    results = calculate(two_year_book(previous=previous))
+    results = adjusted(two_year_book(previous=previous))
     assert lines(results, "cva") == pytest.approx({"opening": 4, "other": -1.024, "closing": 2.976})
     assert balance(results, "Derivatives: credit valuation adjustment") == pytest.approx(1.024)
 

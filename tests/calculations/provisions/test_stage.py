@@ -180,3 +180,9 @@ def test_a_draft_close_does_not_bind_the_next():
     assert column(results, "closing") == column(run(settings={"provision_rho": 1}), "closing")
     assert "provision.opening" in codes(results)
     assert "provision.parameter_changed" not in codes(results)
+
+
+def test_the_derivatives_expected_loss_covers_names_outside_irb():
+    house = [{"counterparty": "CP", "class": "qccp", "pd": 0.001, "lgd": 0.3}]
+    results = run(settings={"provision_derivatives": "yes"}, counterparties=house)
+    assert results.summary["provision"] == pytest.approx(16 + 0.001 * 0.3 * results.summary["ead"])
