@@ -64,8 +64,8 @@ def _concentration(results: Results) -> list[Block]:
     for dimension in ("group", "sector", "region"):
         rows, title = table[table["dimension"] == dimension], f"By {dimension}"
         if dimension == "group":  # a counterparty at the head of its group goes by its name
-            named = results["counterparties"].query("name != ''").set_index("counterparty")["name"]
-            rows = rows.assign(name=rows["name"].map(named).fillna(rows["name"]))
+            named = results["counterparties"].query("name != ''").set_index("counterparty")["name"].to_dict()
+            rows = rows.assign(name=[named.get(name, name) for name in rows["name"]])
         elif dimension == "sector":
             rows = rows.assign(name=rows["name"].str.replace("_", " ").str.capitalize())
         shown.append(
