@@ -34,9 +34,8 @@ def main(trades: int = 20_000, paths: int = 16_384) -> None:
             seconds[count] = float(taken)
             hashes.add(result_hash)
             print(f"{trades:,} trades, {paths:,} paths, {batches} batches, workers {count}: {seconds[count]:.1f} s")
-    print(
-        f"Two workers: {seconds[1] / seconds[2]:.2f} times one, with {'identical' if len(hashes) == 1 else 'DIFFERENT'} results"
-    )
+    results = "identical" if len(hashes) == 1 else "DIFFERENT"
+    print(f"Two workers: {seconds[1] / seconds[2]:.2f} times one, with {results} results")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,12 @@ _SECRET_NAME = re.compile(r"^(XVAREG|AWS|PG).*(SECRET|PASSWORD|PASSPHRASE|PIN|TO
 SHORTEST_SECRET = 4
 
 
+def for_a_server() -> None:
+    """Log what the process does, and let nothing reach standard error but log lines."""
+    logging.getLogger("xvareg").setLevel(logging.INFO)
+    logging.captureWarnings(True)
+
+
 @contextmanager
 def about_run(run_id: int) -> Iterator[None]:
     token = _run.set(run_id)

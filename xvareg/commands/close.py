@@ -9,8 +9,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calculations.findings import BookRefused
-from xvareg.commands import DONE, FAILED, _progress
-from xvareg.commands._books import add_book_arguments, report_refusal
+from reports.text import printable
+from xvareg.commands import DONE, FAILED, REFUSED, _progress
+from xvareg.commands._books import (
+    add_book_arguments,
+    check_out,
+    clear_results,
+    mapping_of,
+    print_summary,
+    report_refusal,
+)
 from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
 from xvareg.operations.embedded import Workers
 
@@ -18,8 +26,6 @@ if TYPE_CHECKING:
     from calculations.results import Results
     from xvareg.accounts.access import Operator
     from xvareg.runs.models import Run
-
-HEADLINES = ("ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +40,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if not check_out(args):
+        return REFUSED
     interrupt_on_terminate()
     try:
         with Workers(args.workers) as workers:
@@ -44,6 +52,7 @@ def run(args: argparse.Namespace) -> int:
         return _deliver(stored, operator, args.out)
     except BookRefused as refusal:
         _progress.clear()
+        _clear(args.out)
         return report_refusal(refusal, args.out)
 
 
@@ -58,7 +67,7 @@ def _calculate(args: argparse.Namespace, operator: "Operator", workers: Workers)
         print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
         return None
     _progress.show("Reading, checking and storing the book", 0)
-    started = close_book(actor=operator, path=args.book, settings=dict(args.set))
+    started = close_book(actor=operator, path=args.book, settings=dict(args.set), mapping=mapping_of(args))
     try:
         import reports.pack  # noqa: F401  (loaded while the worker calculates)
 
@@ -77,15 +86,23 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
         raise BookRefused(selectors.refusal_findings(stored))
     if not stored.is_completed:
         _progress.clear()
-        print(f"Run {stored.pk} {'was ' * (not stored.error)}{stored.status}. {stored.error}", file=sys.stderr)
+        _clear(out)
+        ending = f"failed. {printable(stored.error)}" if stored.error else "was cancelled."
+        print(f"Run {stored.pk} {ending}", file=sys.stderr)
         print(stored.pk)
         return FAILED
     _progress.show("Writing and signing the reports", 1)
     pack, quarter = draft_pack(actor=operator, run=stored), selectors.quarter_of(stored)
     _write(out, quarter.results, pack)
     _progress.clear()
-    _summarise(stored, quarter.book.reporting_currency)
-    print(f"Wrote the result tables and {', '.join(sorted(pack))} to {out}. The run's id is:")
+    print(
+        printable(
+            f"{stored.institution}: {stored.book}, under {stored.rulebook}, in {quarter.book.reporting_currency}."
+        )
+    )
+    print_summary(quarter.results)
+    print(printable(f"Wrote to {out} the result tables and {', '.join(sorted(pack))}."))
+    print("The run's id:")
     print(stored.pk)
     return DONE
 
@@ -96,16 +113,15 @@ def _write(out: Path, results: "Results", pack: Mapping[str, bytes]) -> None:
         results.write(folder)
         for name, content in pack.items():
             (Path(folder) / name).write_bytes(content)
+        _clear(out)
         for file in sorted(Path(folder).iterdir()):
             file.replace(out / file.name)
 
 
-def _summarise(stored: "Run", currency: str) -> None:
-    from calculations.catalog import MEASURES
+def _clear(out: Path) -> None:
+    """Remove what an earlier close wrote, so that none of it is taken for this one's. Its pack stays in the store."""
+    from xvareg.runs.packs import stored_copies
 
-    print(f"{stored.institution}: {stored.book}, under {stored.rulebook}, in {currency}.")
-    for name in (name for name in HEADLINES if name in stored.summary):
-        print(f"  {MEASURES[name].label:<40}{stored.summary[name]:>20,.0f}")
-    print(
-        f"Warnings: {stored.finding_counts['warning']:,}. Notes: {stored.finding_counts['note']:,}. See findings.csv."
-    )
+    clear_results(out)
+    for file in stored_copies(out):
+        file.unlink()

@@ -1,11 +1,11 @@
 """Serve the web application and, on the embedded broker, its worker."""
 
 import argparse
-import logging
 import os
 import sys
 from contextlib import suppress
 
+from xvareg import logs
 from xvareg.commands import DONE, FAILED
 from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
 from xvareg.operations.embedded import Workers
@@ -39,7 +39,7 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, worker
     from xvareg.runs.recovery import Watchdog
     from xvareg.wsgi import application
 
-    logging.getLogger("xvareg").setLevel(logging.INFO)
+    logs.for_a_server()
     options = {"threads": threads, "ident": "", "max_request_body_size": LARGEST_UPLOAD, **_proxy()}
     try:
         server = waitress.create_server(application, host=host, port=port, **options)

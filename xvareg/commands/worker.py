@@ -1,8 +1,9 @@
 """Take runs from the broker and calculate them. Start one for each core."""
 
 import argparse
-import logging
+import warnings
 
+from xvareg import logs
 from xvareg.commands._django import start_django
 from xvareg.operations.embedded import new_worker_name
 
@@ -19,8 +20,10 @@ def run(args: argparse.Namespace) -> int:
     start_django()
     from xvareg.operations import background
 
-    logging.getLogger("xvareg").setLevel(logging.INFO)
+    logs.for_a_server()
     if args.embedded:
+        # Celery's advice to give --uid is no use to someone who did not start this worker.
+        warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
         background.end_with_parent()
     if args.beat:
         background.start_scheduler()

@@ -9,6 +9,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tables import TABLES
 from calculations.catalog import RESULT_TABLES
+from calculations.quality.movements import departed_trades
 from reports.context import Quarter
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
@@ -28,7 +29,7 @@ CARRIED = {
         "dva_rate",
         "level_3_value",
     ),
-    "counterparties": ("cva", "dva"),
+    "counterparties": ("ead", "cva", "dva"),
     "provision_portfolios": ("lip",),
     "provisions": ("closing", "rho", "derivative_expected_loss"),
     "specific_provisions": ("closing",),
@@ -60,7 +61,7 @@ def with_previous(book: Book, previous: Run) -> Book:
     as_of = pd.Timestamp(previous.as_of)
     if quarter.book.reporting_currency != book.reporting_currency or (given["date"] != as_of).any():
         return book
-    parts = list(_figures(quarter))
+    parts = [*_figures(quarter), departed_trades(quarter.book, book)]
     if given.empty:  # only a filed close binds the next one's opening balances
         filed = Period.objects.filter(institution=previous.institution_id, filed_run=str(previous.pk)).exists()
         parts.append(pd.DataFrame({"table": ["summary"], "key": "", "measure": "filed", "value": float(filed)}))

@@ -39,7 +39,7 @@ class Superseded(Exception):
 
 def perform(job_id: int) -> None:
     """Do the job if it is still waiting to be done."""
-    job = _take(job_id)
+    job = _patiently(partial(_take, job_id))
     if job is None:
         log.info("Job %s is not waiting to be done.", job_id)
         return

@@ -1,6 +1,8 @@
 """A run's signed reports. They are made where they are asked for, so workers need no keys."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from django.db import transaction
 from django.db.models import Model
@@ -20,6 +22,13 @@ from xvareg.runs.models import Pack, Run
 def stored_draft(run: Run) -> Mapping[str, bytes] | None:
     pack = Pack.objects.filter(run=run).first()
     return blobs.StoredFiles(pack.files) if pack else None
+
+
+def stored_copies(folder: Path) -> list[Path]:
+    """The files in a folder that are, byte for byte, part of a stored draft pack."""
+    stored = {entry for files in Pack.objects.values_list("files", flat=True) for entry in files.items()}
+    named = [folder / name for name in {name for name, _ in stored} if (folder / name).is_file()]
+    return [file for file in named if (file.name, hashlib.sha256(file.read_bytes()).hexdigest()) in stored]
 
 
 def seal_draft(*, actor: Actor, run: Run, extra_sections: Sequence[Section] = ()) -> Mapping[str, bytes]:

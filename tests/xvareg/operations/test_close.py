@@ -53,6 +53,13 @@ def test_a_refused_book_exits_2_with_its_findings_and_stores_nothing(embedded, b
     assert not (embedded.home / "files").exists()
 
 
+def test_a_refusal_leaves_no_earlier_report_to_be_taken_for_its_own(closed, unguarded):
+    shutil.copytree(closed.out, unguarded.out)
+    (unguarded.out / "report.xlsx").write_text("edited by its reader, so the only copy")
+    unguarded.finish(unguarded.start_close(EXAMPLES / "core-refused-duplicate" / "book"), status=2)
+    assert unguarded.written() == {"findings.csv", "report.xlsx"}
+
+
 def test_a_trail_cut_back_to_before_a_report_is_caught_by_that_report(closed, unguarded):
     unguarded.sql("DELETE FROM runs_pack")
     unguarded.sql("DELETE FROM audit_event WHERE id > (SELECT id FROM audit_event WHERE action = 'run.completed')")

@@ -10,8 +10,10 @@ import urllib.request
 import pytest
 
 from calculations.book.reading import read_book
-from calculations.engine import calculate
+from calculations.engine import calculate, prepare
 from calculations.frozen import digest, freeze_results
+from calculations.synthetic import generate
+from calculations.valuation.batches import batch_count
 from tests.support import ROOT
 from tests.xvareg.operations.installation import Installation
 from tests.xvareg.operations.servers import S3, RabbitMq, Server, free_port, program, until
@@ -19,7 +21,6 @@ from tests.xvareg.operations.servers import S3, RabbitMq, Server, free_port, pro
 pytestmark = pytest.mark.slow
 
 DEPLOY = ROOT / "deploy"
-EXAMPLE_BANK = ROOT / "fixtures" / "example_bank" / "2026-09-30"
 
 
 def get(url, context=None):
@@ -38,6 +39,9 @@ def serve(site, **environment):
 
 
 def test_workers_in_their_own_folders_share_an_s3_store(on_servers, tmp_path):
+    book = tmp_path / "book"
+    generate(trade_count=5200).write(book)
+    assert batch_count(prepare(read_book(book))) >= 2
     with S3() as s3:
         bucket, store = s3.bucket()
         shared = {name: on_servers.environment[name] for name in ("DATABASE_URL", "CELERY_BROKER_URL")} | store
@@ -46,11 +50,11 @@ def test_workers_in_their_own_folders_share_an_s3_store(on_servers, tmp_path):
             pause = on_servers.pause_after("calculations.valuation.batches:simulate_batch", times=2)
             for machine in (first, second):
                 machine.start("worker", **pause.environment)
-            close = on_servers.start_close(EXAMPLE_BANK, "--set", "paths=256", "--workers", 0, **store)
+            close = on_servers.start_close(book, "--set", "paths=256", "--workers", 0, **store)
             assert pause.reached(0) != pause.reached(1)
             pause.go()
             on_servers.finish(close)
-        alone = calculate(read_book(EXAMPLE_BANK, settings={"paths": "256"}))
+        alone = calculate(read_book(book, settings={"paths": "256"}))
         assert on_servers.runs() == [("completed", digest(freeze_results(alone)))]
         assert not list(tmp_path.glob("*/home/files"))
         assert [file.name for file in (first.home / "keys").iterdir()] == ["secret_key"]
