@@ -18,6 +18,7 @@ from calculations.book.tables import TABLES
 from calculations.findings import Severity
 
 _TOTAL = re.compile(r"(?i)\W*(?:grand |gran |sub-? ?)?(?:totals?|totales|sum|suma|summe|gesamt)\b.*|.* totals?:?")
+_BESIDE_TOTAL = re.compile(r"[A-Z]{3}|\(?[0-9,.]+ [a-z]+\)?")  # a currency, or a count such as 60 trades
 _FOOTER = re.compile(
     r"(?i)#.*|[-=_* ]{3,}|\W*(?:end of|fin del?|eof|generated|generado|exported|exportado|printed|created|prepared|"
     r"report|source|fuente|notes?|notas?|page|página|confidential|confidencial|records?|rows?)\b(?![-_]).*|"
@@ -48,7 +49,7 @@ def without_blank_rows(sheet: Sheet) -> Sheet:
 
 
 def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
-    """The sheet without its furniture. A row with every required cell is always data, even if it is named Total."""
+    """The sheet without its furniture. A row with every required cell is data, even if it is named Total."""
     columns = {places[column.name]: column for column in TABLES[sheet.table].columns if column.name in places}
     required = [place for place, column in columns.items() if column.required]
     if not len(sheet) or not required:
@@ -79,10 +80,13 @@ def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], pos
     words = {place: cell for place, cell in enumerate(line) if cell and not _is_figure(cell)}
     figures = [place for place, cell in enumerate(line) if cell and place not in words]
     complete = all(line[place] for place, column in columns.items() if column.required)
+    if len(words) == 2 and not complete and _BESIDE_TOTAL.fullmatch(line[max(words)][:200]):
+        del words[max(words)]
     if len(words) == 1:
         ((place, label),) = words.items()
-        could_be_data = complete and (place not in columns or columns[place].kind == Kind.TEXT)
-        if could_be_data:
+        column = columns.get(place)
+        sums_trades = last and position > 0 and label.lower() == "total" and column and column.refers_to == "trades"
+        if complete and (column is None or column.kind == Kind.TEXT) and not sums_trades:
             return ""
         if _TOTAL.fullmatch(label[:200]):
             return "a totals row"

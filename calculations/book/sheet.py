@@ -105,7 +105,10 @@ def note_titles(sheet: Sheet, above: Rows) -> None:
         message = (
             f"the header is in row {len(above) + 1}. The rows above it ('{shown(titles[0])}') are taken as titles."
         )
-        sheet.report(Severity.NOTE, "file.titles", message)
+        filled = [sum(bool(cell.strip()) for cell in row) for row in (sheet.headers, *above)]
+        like_data = max(filled[1:]) > max(2, 0.7 * filled[0])
+        advice = " Some look like data: if they are, move the header to the top." * like_data
+        sheet.report(Severity.WARNING if like_data else Severity.NOTE, "file.titles", message + advice)
 
 
 def sheet_of_rows(rows: Rows, find_header: FindHeader) -> Sheet:

@@ -18,7 +18,8 @@ from calculations.book.sheet import NATIVE, UNSAVED_FORMULA, Sheet, as_text, sho
 from calculations.findings import MOST_ROWS_NAMED, Severity
 
 DASHES = ("-", "--", "–", "—")
-NO_VALUE = frozenset(("null", "(null)", "\\n", "n/a", "n.a.", "n/d", "nan", "nat", "none", "<na>", "(blank)", *DASHES))
+NO_VALUE = frozenset(("null", "(null)", "\\n", "n/a", "n.a.", "n/d", "none", "<na>", "(blank)", *DASHES))
+_NOT_A_VALUE = ("NaN", "nan", "NaT")  # in these spellings only, since NAN and NAT are tickers
 
 _ERROR_CELL = re.compile(
     r"#(?:N/[AD]\b.*|[¡¿]?(?:DIV/0|REF|VALUE|VALOR|NUM|NULL|NULO|SPILL|CALC|FORMULA)!|¿?(?:NAME|NOMBRE)\?|##+)|Err:5\d\d"
@@ -74,7 +75,9 @@ class Cells:
 
     def means_blank(self, text: str) -> bool:
         """`NA` is a blank among numbers and dates, but among names it is Namibia or North America."""
-        return text.lower() in NO_VALUE or (text.upper() == "NA" and self.column.kind != Kind.TEXT)
+        if text.lower() in NO_VALUE or text in _NOT_A_VALUE:
+            return True
+        return self.column.kind != Kind.TEXT and text.upper() in ("NA", "NAN")
 
     def report(self, severity: Severity, code: str, rows: Bools, message: Callable[[str], str]) -> None:
         """A finding for each of the rows. `message` is given the cell's text."""
@@ -112,7 +115,7 @@ class Cells:
             default = self.column.default
             said = {True: "yes", False: "no"}[default] if isinstance(default, bool) else default
             meaning = "blank." if default is None else f"blank, which means {said}."
-            severity = Severity.NOTE if default is None else Severity.WARNING
+            severity = Severity.NOTE if default is None and self.column.name != "mtm" else Severity.WARNING
             self.report_once(severity, "cell.no_value", worded[self.codes], lambda t: f"'{t}' is read as {meaning}")
 
     def require(self, blank: Bools) -> None:

@@ -44,11 +44,11 @@ class Readings:
 
     @cached_property
     def doubtful(self) -> Bools:
-        return np.abs(self.ways[0] - self.ways[1]) > 0
+        return (self.ways[0] < self.ways[1]) | (self.ways[0] > self.ways[1])
 
     @cached_property
     def shows(self) -> set[int]:
-        return {way for way in (0, 1) if self.only[way].any()}
+        return {way for way in (0, 1) if self.ways[0] is not self.ways[1] and self.only[way].any()}
 
     def example(self, way: int) -> str:
         position = int(self.only[way].argmax())

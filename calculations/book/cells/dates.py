@@ -12,6 +12,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2200
 LAST_SHORT_YEAR = 2089  # a two-digit year lies in the century that ends here
 SERIALS = range(20_000, 110_000)  # Excel's day numbers from 1954 on; a smaller number is more likely a mistake
 
+ISO_DATE = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})")
 _SERIAL_OF_EPOCH = 25_569
 _MONTH_NAMES = (
     "january enero januar janvier",
@@ -49,6 +50,8 @@ _UNREADABLE = (math.nan, math.nan)
 
 def parse_date(text: str) -> tuple[float, float]:
     """Days from 1970, read day first and month first. NaN for an order that cannot read the text."""
+    if iso := ISO_DATE.fullmatch(text):
+        return (_days(*iso.groups()),) * 2
     if len(text) > 60:
         return _UNREADABLE
     text = _CLOCK.sub("", " ".join(text.removeprefix(NATIVE).split()))

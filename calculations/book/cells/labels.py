@@ -20,7 +20,9 @@ from calculations.findings import Severity
 
 _DAMAGED_NUMBER = r"[0-9][.,][0-9]+[Ee]\+[0-9]{2}"
 # Text that is not simply itself: padded, wrapped, beyond ASCII, an error cell or a word for a blank.
-_NOT_PLAIN = rf"^[ ='#]| $|[^ -~]|^Err:|^(?:{_DAMAGED_NUMBER}|(?i:{'|'.join(map(re.escape, sorted(NO_VALUE)))}))$"
+_NOT_PLAIN = (
+    rf"^[ ='#]| $|[^ -~]|^Err:|^(?i:nan|nat)$|^(?:{_DAMAGED_NUMBER}|(?i:{'|'.join(map(re.escape, sorted(NO_VALUE)))}))$"
+)
 _UPPER_CASE = ("country", "lei")
 _FEW = 200  # up to so many rows, Python is quicker than compiling the pattern
 

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from calculations.arrays import Floats
 from calculations.book.cells.column import DASHES, Cells
 from calculations.book.cells.conventions import DATE_ORDER, DECIMAL_MARK, Readings
-from calculations.book.cells.dates import EPOCH, parse_date
+from calculations.book.cells.dates import EPOCH, ISO_DATE, parse_date
 from calculations.book.cells.numbers import BASIS_POINT, SIGNS, Number, parse_number
 from calculations.book.cells.words import parse_flag
 from calculations.book.schema import Column, Kind
@@ -58,8 +58,7 @@ def read_numbers(cells: Cells) -> Numbers:
     _check_stored_percentages(cells, ways)
     cells.account_for(np.isnan(ways).all(axis=1), _number_remedy(cells.column))
     currencies = [number.currency for number in parsed]
-    both = (ways[cells.codes, 0], ways[cells.codes, 1])
-    return Numbers(cells, DECIMAL_MARK, both, currencies if any(currencies) else [])
+    return Numbers(cells, DECIMAL_MARK, _by_row(ways, cells), currencies if any(currencies) else [])
 
 
 def _plain_numbers(cells: Cells) -> tuple[Floats, Floats] | None:
@@ -75,6 +74,8 @@ def _plain_numbers(cells: Cells) -> tuple[Floats, Floats] | None:
     if array.type != TEXT:
         return point, point
     pointed = pc.match_substring(array, ".").to_numpy(zero_copy_only=False)
+    if not pointed.any():
+        return point, point
     comma = np.where(pointed, np.nan, point)
     if len(small := np.flatnonzero(pointed & (np.abs(point) >= 1) & (np.abs(point) < 1000))):
         grouped = small[pc.match_substring_regex(array.take(small), _LOOKS_GROUPED).to_numpy(zero_copy_only=False)]
@@ -87,7 +88,7 @@ def _is_rate(column: Column) -> bool:
 
 
 def _number_remedy(column: Column) -> Callable[[str], str]:
-    example = "such as 0.05 or 5%" if column.kind == Kind.RATE else "in units, such as 1250000.50"
+    example = "such as 0.05 or 5%" if column.kind == Kind.RATE else "in digits alone, such as 1250.5"
     return lambda _: f"is not a number. Write it {example}."
 
 
@@ -129,19 +130,19 @@ def finish_numbers(cells: Cells, values: Floats) -> Floats:
     high = " Write a percentage as 45% or 0.45." if highest == 1 else " Correct it."
     rules = [(values < lowest, f"is below {lowest:g}.{low}"), (values > highest, f"is above {highest:g}.{high}")]
     if column.kind == Kind.WHOLE:
-        rules.append((values % 1 > 0, "is not a whole number. Correct it."))
+        rules.append((values > np.floor(values), "is not a whole number. Correct it."))
     for wrong, fault in rules:
         if wrong.any():
             cells.report(Severity.ERROR, "cell.range", wrong, lambda text, fault=fault: f"'{shown(text)}' {fault}")  # type: ignore[misc]
             values = np.where(wrong, np.nan, values)
     if column.default is not None:
         values = np.where(np.isnan(values), float(column.default), values)
-    return values + 0.0  # no negative zero
+    return np.add(values, 0.0, out=values)  # no negative zero
 
 
 def read_times(cells: Cells) -> Times:
     timed = cells.column.kind == Kind.TIME
-    tenors = [_tenor(text, cells) if timed and text else None for text in cells.texts]
+    tenors = [_tenor(text, cells) if timed and text and not ISO_DATE.fullmatch(text) else None for text in cells.texts]
     dates = [
         parse_date(text) if text and not tenor else (math.nan,) * 2
         for text, tenor in zip(cells.texts, tenors, strict=True)
@@ -152,7 +153,12 @@ def read_times(cells: Cells) -> Times:
         "is not a date or a tenor. Write it as 2029-04-03 or 5Y." if timed else "is not a date. Write it as 2029-04-03."
     )
     cells.account_for(unread, lambda _: remedy)
-    return Times(cells, DATE_ORDER, (ways[cells.codes, 0], ways[cells.codes, 1]), tenors)
+    return Times(cells, DATE_ORDER, _by_row(ways, cells), tenors)
+
+
+def _by_row(ways: Floats, cells: Cells) -> tuple[Floats, Floats]:
+    first = ways[:, 0].take(cells.codes)
+    return first, first if np.array_equal(ways[:, 0], ways[:, 1], equal_nan=True) else ways[:, 1].take(cells.codes)
 
 
 def _tenor(text: str, cells: Cells) -> Tenor | None:
@@ -161,9 +167,7 @@ def _tenor(text: str, cells: Cells) -> Tenor | None:
 
 
 def as_dates(days: Floats) -> np.ndarray:
-    blank = np.isnan(days)
-    seconds = np.where(blank, 0, days).astype(np.int64) * 86_400
-    return np.where(blank, np.datetime64("NaT", "s"), seconds.view("datetime64[s]"))
+    return (days * 86_400).astype("datetime64[s]")  # NaN becomes NaT
 
 
 def finish_times(times: Times, days: Floats, as_of: date) -> tuple[Floats, np.ndarray]:

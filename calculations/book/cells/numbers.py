@@ -10,7 +10,8 @@ SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "¥": "JPY", "₹": "INR", "US$"
 PERCENT, BASIS_POINT = -2, -4
 
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u2007"), " ")
-_TIDY = str.maketrans({**_SPACES, "−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'"})
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+_TIDY = str.maketrans({**_SPACES, **_FULL_WIDTH, "−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'"})
 _NUMBER = re.compile(r"([^0-9.,]{0,12})([0-9.,](?:[0-9.,' ]{0,60}[0-9.,])?)(?:[eE]([-+]?[0-9]{1,3}))?([^0-9]{0,16})")
 _AROUND = re.compile(r"(?i:bps?|pbs?|p\.b\.|pct)(?![A-Za-z])|US\$|R\$|zł|[A-Z]{3}|\S")
 _UNITS = {"%": PERCENT, "pct": PERCENT, **dict.fromkeys(("bp", "bps", "pb", "pbs", "p.b."), BASIS_POINT)}

@@ -118,7 +118,7 @@ def _regular(content: bytes, delimiter: str, at: int, headers: list[str]) -> She
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(content),
-            pyarrow.csv.ReadOptions(column_names=names, skip_rows=at + 1, use_threads=False, block_size=2**24),
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows=at + 1, use_threads=False, block_size=2**20),
             pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in content, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )

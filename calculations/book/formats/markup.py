@@ -23,7 +23,9 @@ Scans = dict[str, Callable[[], Hidden]]
 _SAFELY: dict[str, Any] = {"resolve_entities": False, "no_network": True}
 _CELL = rb"<(?:\w+:)?c\s"
 _FILLED = re.compile(_CELL + rb"""[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
-_WHOLE_CELL = re.compile(_CELL + rb"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
+_UNPLACED = re.compile(rb"<(?:\w+:)?c(?=[\s>])(?![^>]*\br=)")
+_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s[^>]*?\br=["'](\d+)""")
+_WHOLE_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>])([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _ERROR = re.compile(rb"""t=["']e["']""")
@@ -71,6 +73,10 @@ def _extent(xml: bytes) -> tuple[int, int]:
         if places := _FILLED.findall(xml, start, start + _WINDOW + 1000):
             letters, numbers = map(set, zip(*places, strict=True))
             rows, columns = max(rows, *map(int, numbers)), max(columns, *map(_column_number, letters))
+    if _UNPLACED.search(xml):  # such a cell follows the one before it
+        numbered = max(map(int, _ROW_NUMBER.findall(xml)), default=0)
+        lines = [len(re.findall(rb"<(?:\w+:)?c[\s/>]", line)) for line in re.split(rb"<(?:\w+:)?row\b", xml)]
+        return max(rows, numbered, len(lines)), columns + max(lines)
     return rows, columns
 
 

@@ -163,6 +163,7 @@ def test_identifiers_are_kept_as_they_are(copies):
 
 def test_a_word_for_a_blank_is_recorded_and_excludes_no_trade():
     assert values("excluded", "N/A", "no", "FALSE", "NULL", "novated") == ["", "", "", "", "novated"]
+    assert values("underlying", "NaN", "NAT", "NA") == ["", "NAT", "NA"]
     book = read(trades=column("netting_set", "NULL", exchanges="n/a"))
     assert book["trades"][["netting_set", "exchanges"]].to_numpy().tolist() == [["", 1]]
     assert codes(book).count("cell.no_value") == 2

@@ -59,6 +59,7 @@ def test_a_clean_book_has_no_findings_and_takes_the_fast_path(monkeypatch):
     [
         f"Trades at 30/09/2026\n\n{HEADER}\n{T1}\n\n,,,,,,\n{T2}\n\nTotal,,,,1500000,,3\n",
         f'"A title,\non two lines"\n{TWO},,,,1500000,,3\n',
+        f"{TWO}TOTAL,2 trades,,,1500000,,3\n",
         f"{TWO}\nExported by Front Office\n",
         f"{HEADER}\n{T1}\n{HEADER}\n{T2}\n2 rows\n",
         f"{HEADER}\n{T1},\n{T2},\n",
@@ -93,6 +94,11 @@ def test_mixed_encodings_are_refused():
 def test_rows_are_numbered_as_in_the_file():
     text = f"Title\n\n{HEADER}\n{T1}\n\n{T2.replace('4Y', 'soon')}\n"
     assert [error.row for error in errors(trades=text)] == [6]
+
+
+def test_data_above_the_header_is_a_warning():
+    (found,) = read(trades=f"{T1}\n{HEADER}\n{T2}\n").findings
+    assert (found.severity, found.code) == ("warning", "file.titles")
 
 
 def test_a_counterparty_named_total_is_data():
