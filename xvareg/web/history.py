@@ -8,7 +8,7 @@ from django.db.models import Model
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.web.access import PageRequest, to
-from xvareg.web.parts import Grid, Link, Panel
+from xvareg.web.parts import Grid, Link, Panel, text_of
 
 MOST_EVENTS = 100
 _LONGEST_GIST = 200
@@ -23,7 +23,10 @@ def gist(event: Event) -> str:
     plain = {
         name: value for name, value in event.details.items() if isinstance(value, str | int | float) and value != ""
     }
-    text = str(plain.get("comment") or "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in plain.items()))
+    text = str(
+        plain.get("comment")
+        or "; ".join(f"{name.replace('_', ' ')}: {text_of(value)}" for name, value in plain.items())
+    )
     return text if len(text) <= _LONGEST_GIST else f"{text[:_LONGEST_GIST]}…"
 
 

@@ -12,10 +12,10 @@ from django.utils.http import content_disposition_header
 from django.utils.safestring import SafeString, mark_safe
 
 _TONES = {
-    "good": "done, completed, filed, approved, in force, explained, answered, active, live, valid, resolved, signed",
-    "warn": "warning, stale, pending, to do, open, superseded, proposed, restated, locked out",
-    "bad": "error, failed, refused, rejected, revoked, breach, overdue, invalid, blocked",
-    "busy": "queued, running, submitted, signing",
+    "good": "done, within limits, completed, filed, approved, answered, active, live, signed",
+    "warn": "warning, pending, to do, open, superseded, restated, locked out",
+    "bad": "error, failed, rejected, revoked, breach, overdue",
+    "busy": "queued, running, submitted",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split(", ")}
 _LONG_TEXT = 40
@@ -162,6 +162,12 @@ class Picture:
     template: ClassVar[str] = "web/parts/picture.html"
     svg: SafeString
     figures: Grid
+
+
+@dataclass(frozen=True)
+class Thread:
+    template: ClassVar[str] = "web/parts/thread.html"
+    posts: list[tuple[str, str, str]]  # who, when and what they wrote
 
 
 @dataclass(frozen=True)

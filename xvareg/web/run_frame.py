@@ -8,7 +8,7 @@ from reports.formatting import format_value, long_date
 from xvareg.filings.checks import stale_reasons
 from xvareg.filings.models import Filing
 from xvareg.runs.models import Run
-from xvareg.runs.selectors import runs
+from xvareg.runs.selectors import quarter_of, runs
 from xvareg.web.access import PageRequest, one, to
 from xvareg.web.navigation import Group, links
 from xvareg.web.parts import Heading, Link, state
@@ -23,6 +23,10 @@ RUN_HEADINGS = [
 
 def run_or_404(request: PageRequest, pk: int) -> Run:
     return one(runs(institution=request.institution), pk=pk)
+
+
+def amounts_in(run: Run) -> str:
+    return f"Amounts in {quarter_of(run).book.reporting_currency}."
 
 
 def run_link(request: PageRequest, pk: int | str) -> Link:

@@ -11,6 +11,7 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.book import origin
+from calculations.book.sheet import Sheet
 from calculations.book.tables import TABLES
 from calculations.book.template import template_bytes
 from calculations.findings import BookRefused, Severity
@@ -27,6 +28,7 @@ from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.findings import findings_panel
 from xvareg.web.forms import Files, SettingsField, done, form_page, options, posted
 from xvareg.web.frames import rows_where
+from xvareg.web.kept import Kept
 from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.records import book_frame, kept_book, title_of, version_or_404
@@ -35,6 +37,8 @@ from xvareg.web.records import input_facts, input_text, label
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
 
 RECENT_RUNS = 10
+
+_sheets: Kept[Sheet | None] = Kept(3)
 
 
 def refusing_books(
@@ -76,7 +80,7 @@ class UploadForm(LoadForm):
 
 
 class ReplaceForm(LoadForm):
-    table = forms.ChoiceField(choices=options(TABLES))
+    table = forms.ChoiceField(choices=options([*TABLES, "settings"]))
     upload = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
 
 
@@ -221,7 +225,8 @@ def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpRespo
         raise Http404
     file = content.files.get(table, table)
     stacks = [[Panel("As it was read", [Facts(input_facts(request, pk, table, found[0]))])]]
-    if written := origin.source_row(sources_of(version), content, table, row):
+    sheet = _sheets.get((version.digest, table), lambda: origin.source_sheet(sources_of(version), content, table))
+    if sheet and (written := origin.row_of(sheet, row)):
         stacks.insert(0, [Panel("As the file has it", [Facts(list(zip(*written, strict=False)))])])
     parts = [Columns(stacks)]
     frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))

@@ -19,7 +19,7 @@ from xvareg.web.listing import whole
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.overrides import signed
 from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, show
-from xvareg.web.run_frame import run_or_404
+from xvareg.web.run_frame import amounts_in, run_or_404
 
 RUNS_OFFERED = 200
 
@@ -55,13 +55,14 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
 
 @page(*READERS)
 def comparison(request: PageRequest) -> HttpResponse:
-    form = PairForm(request)
+    form, lede = PairForm(request), ""
     parts: list[Part] = [Query(form, "Compare")]
     if form.is_valid():
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
+        lede = amounts_in(after)
         parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
         parts.append(_totals(request, before, after))
-    return show(request, "Compare two runs", parts)
+    return show(request, "Compare two runs", parts, lede=lede)
 
 
 @page(*READERS)

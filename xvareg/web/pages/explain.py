@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from django.http import HttpResponse
 from django.urls import path
+from django.utils.text import slugify
 
 from reports.document import Table
 from reports.explain import Explanation, Step, explain
@@ -19,12 +20,13 @@ from xvareg.web.blocks import TABLE_OF_LEVEL, Leads, chart_panel, figure_cell, h
 from xvareg.web.frames import Frame
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry
-from xvareg.web.pages.results import amounts_in, profile_chart, profile_of
+from xvareg.web.pages.results import profile_chart, profile_of
 from xvareg.web.parts import Grid, Link, Panel, Part, show
 from xvareg.web.records import label
-from xvareg.web.run_frame import run_frame, run_or_404
+from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 ROWS_SHOWN = 25
+FEW_STEPS = 6  # more push what follows them off the screen
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def _whole(request: PageRequest, run: Run, found: Explanation, table: Table, lea
     )
 
 
-def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
+def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     """The overrides and changes that name this row. One that holds for the whole book is listed with the totals."""
     key = "" if found.level == "measure" else found.key
     rows = [
@@ -75,7 +77,7 @@ def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
     return [Panel("Overrides and changes applied", [grid])] if rows and found.level != "hedging_set" else []
 
 
-def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
+def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     rows = [
         [
             label(each.table),
@@ -87,7 +89,7 @@ def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
     return [Panel("Source rows", [Grid(["Table", "Row"], rows, note=note, bare=True)])] if rows else []
 
 
-def _profile(request: PageRequest, run: Run, found: Explanation) -> list[Part]:
+def _profile(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     if found.level != "netting_set" or (profile := profile_of(run, found.key)).empty:
         return []
     more = [Link("By date", to(request, "run_profile", run.pk, key=found.key))]
@@ -120,13 +122,15 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
         parts = [_whole(request, run, found, chosen, leads)]
         trail.append(Link(found.title, leads.explain(level, key)))
     else:
-        parts = [
-            *([Panel("How it is calculated", [Working(found.steps)])] if found.steps else []),
+        below = [
             *_patches(request, run, found),
             *(_below(request, table, leads) for table in found.blocks),
             *_profile(request, run, found),
             *_sources(request, run, found),
         ]
+        jumps = [Link(f"↓ {panel.title}", f"#on-{slugify(panel.title)}") for panel in below]
+        working = Panel("How it is calculated", [Working(found.steps)], jumps if len(found.steps) > FEW_STEPS else ())
+        parts = [working, *below] if found.steps else [*below]
     frame = run_frame(request, run, *trail)
     return show(request, found.title, parts, lede=amounts_in(run), actions=_actions(request, run, found), **frame)
 

@@ -36,12 +36,13 @@ from xvareg.web.parts import (
     Link,
     Panel,
     Part,
+    Thread,
     attachment,
     show,
     state,
     text_of,
 )
-from xvareg.web.run_frame import filing_link, quarter_link, run_link, run_or_404
+from xvareg.web.run_frame import HEADLINES, amounts_in, filing_link, quarter_link, run_link, run_or_404
 
 MOST_DEVIATIONS = 50
 _ORDER = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
@@ -107,6 +108,10 @@ def _headlines(request: PageRequest, run: Run | None) -> list[Part]:
 def _changed_figures(request: PageRequest, filing: Filing, run: Run) -> Part:
     changed, leads = restatements.changed_figures(filing=filing), Leads(request, run)
 
+    changed = changed.sort_values(
+        "figure", key=lambda name: ~(name.isin(HEADLINES) & changed["key"].eq("")), kind="stable"
+    )
+
     def row(each: dict[str, Any]) -> list[object]:
         unit, level = Unit(each["unit"]), LEVEL_OF_TABLE.get(each["table"])
         of = (
@@ -168,16 +173,17 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
     right = [Panel("Signed reports", [files_grid(request, "filing_file", pk, filing.pack)])] if filing.pack else []
     if run and filing.status in UNDER_REVIEW:
         right.append(Panel("Checks", [checklist_grid(request, checks.checks(run=run), run)]))
+    taken = filing.steps.select_related("actor")
     steps = [
-        [each.at, full_name(each.actor), each.label, each.comment] for each in filing.steps.select_related("actor")
+        (f"{each.label.capitalize()} by {full_name(each.actor)}", text_of(each.at), each.comment) for each in taken
     ]
-    left = [_about(request, filing), Panel("Record", [Grid(["When", "Who", "What", "Comment"], steps)])]
+    left = [_about(request, filing), Panel("Record", [Thread(steps)])]
     parts = [_steps(filing), *_headlines(request, run), Columns([left, right] if right else [left])]
     if run and filing.restates:
         parts.append(_changed_figures(request, filing, run))
     trail = [Link("Filings", to(request, "filings")), quarter_link(request, filing)]
     frame = {"states": [filing.status], "warnings": [flag.message for flag in flags], "trail": trail}
-    return show(request, str(filing).capitalize(), parts, actions=actions, **frame)
+    return show(request, str(filing).capitalize(), parts, lede=amounts_in(run) if run else "", actions=actions, **frame)
 
 
 def _deviation_row(request: PageRequest, deviation: Deviation) -> list[object]:

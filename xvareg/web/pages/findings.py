@@ -106,6 +106,7 @@ def finding_list(request: PageRequest, pk: int) -> HttpResponse:
     reviewed, may_explain = findings.reviewed_findings(run=run), findings.can_explain(actor=request.user, run=run)
     only, searched = asked(request, "show"), asked(request, "q").lower().split()
     found = [each for each in reviewed if _matches(each, only, searched)]
+    found.sort(key=lambda each: (each.finding.severity != "error", not each.needs_explanation))
     rows = listing(
         request,
         found,

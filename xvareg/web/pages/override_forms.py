@@ -36,7 +36,9 @@ class TermsForm(forms.Form):
 
     target = forms.CharField(help_text="Start typing to see what can be changed.")
     scope = words("Scope", required=False, rows=2)
-    value = forms.CharField(required=False, help_text="As you would write it in the book, such as BBB, 0.45 or 45%.")
+    value = forms.CharField(
+        required=False, help_text="As you would write it in the book, such as BBB or 45%. Blank clears an input."
+    )
     reason = words("Reason")
     starts = day("First reporting date")
     expires = day("Last reporting date", help_text="It applies to no later date unless it is renewed.")
@@ -50,7 +52,7 @@ class TermsForm(forms.Form):
         self.fields["owner"].choices = [(pk, full_name(each)) for pk, each in self.team.items()]  # type: ignore[attr-defined]
         self.fields["target"].widget = Suggesting({each.name: each.help for each in offered})
         if scopes := list(dict.fromkeys(each.scope for each in offered if each.scope)):
-            self.fields["scope"].help_text = f"One row to a line, named by its {' or '.join(scopes[:4])}."
+            self.fields["scope"].help_text = f"One row to a line, named by its key: {', '.join(scopes)}."
             self.fields["scope"].required = all(each.scope for each in offered)
         else:
             del self.fields["scope"]

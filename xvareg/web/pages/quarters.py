@@ -83,13 +83,13 @@ def quarters(request: PageRequest) -> HttpResponse:
 def checklist_grid(request: PageRequest, checks: Sequence[Check], run: Run | None) -> Grid:
     def row(check: Check) -> list[object]:
         more = [f"And {len(check.problems) - MOST_PROBLEMS:,} more."] * (len(check.problems) > MOST_PROBLEMS)
-        problems = "\n".join(check.problems[:MOST_PROBLEMS] + more)
+        note = "\n".join(check.problems[:MOST_PROBLEMS] + more) if check.blocks else ""
         url = to(request, _FIXED_AT[check.name], run.pk) if run and check.name in _FIXED_AT else ""
         if check.name == "permissions":
             url = to(request, "permissions")
         if check.name == "parameters" and Role.PREPARER not in request.roles:
             url = to(request, "overrides")
-        return [state("done" if check.done else "to do"), Cell(check.label, "" if check.done else url, note=problems)]
+        return [state("done" if check.done else "to do"), Cell(check.label, "" if check.done else url, note=note)]
 
     return Grid(["", "Check"], [row(check) for check in checks], bare=True)
 

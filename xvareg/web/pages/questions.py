@@ -1,7 +1,6 @@
 """A supervisor's questions on figures, and the team's answers."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from django import forms
 from django.http import Http404, HttpResponse
@@ -20,14 +19,8 @@ from xvareg.web.blocks import LEVEL_OF_TABLE, Leads
 from xvareg.web.forms import done, form_page, posted, words
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Facts, Link, Panel, show, state, text_of
+from xvareg.web.parts import Facts, Link, Panel, Thread, show, state, text_of
 from xvareg.web.run_frame import run_frame, run_link, run_or_404
-
-
-@dataclass(frozen=True)
-class Thread:
-    template: ClassVar[str] = "web/parts/thread.html"
-    posts: list[tuple[str, str, str]]
 
 
 def _figures(table: str) -> dict[str, Field]:

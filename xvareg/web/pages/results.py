@@ -20,7 +20,7 @@ from xvareg.web.frames import FILTER, Frame
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Grid, Link, Panel, Text, show
-from xvareg.web.run_frame import run_frame, run_or_404
+from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 # What a wide table shows until all its columns are asked for.
 MAIN_COLUMNS = {
@@ -54,10 +54,6 @@ def applied_overrides(request: PageRequest, pk: int) -> HttpResponse:
     actions = [Link("The whole register", to(request, "overrides"))]
     parts = parts_of(built.blocks, Leads(request, run))
     return show(request, built.title, parts, lede=lede, actions=actions, **run_frame(request, run))
-
-
-def amounts_in(run: Run) -> str:
-    return f"Amounts in {quarter_of(run).book.reporting_currency}."
 
 
 @page(*READERS)

@@ -29,7 +29,16 @@ from xvareg.web.history import history_panel
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Link, Panel, Part, Text, attachment, show
-from xvareg.web.run_frame import RUN_HEADINGS, filing_link, run_frame, run_link, run_or_404, run_row, stale_warnings
+from xvareg.web.run_frame import (
+    RUN_HEADINGS,
+    amounts_in,
+    filing_link,
+    run_frame,
+    run_link,
+    run_or_404,
+    run_row,
+    stale_warnings,
+)
 
 MOST_DIFFERENCES = 5
 _FILES = {
@@ -118,7 +127,9 @@ def run_page(request: PageRequest, pk: int) -> HttpResponse:
     frame = run_frame(request, run)
     frame |= {"trail": frame["trail"][:1], "states": [run.status], "warnings": stale_warnings(run), "actions": actions}
     parts = [*_outcome(request, run), history_panel(request, run)]
-    return show(request, f"Run {pk} of {long_date(run.as_of)}", parts, **frame)
+    return show(
+        request, f"Run {pk} of {long_date(run.as_of)}", parts, lede=amounts_in(run) if run.is_completed else "", **frame
+    )
 
 
 @page(*READERS)
