@@ -15,6 +15,7 @@ from reports.formatting import format_short, format_value
 PLOT_HEIGHT = 135
 LINE = 10  # between baselines
 WIDEST_BAR = 44
+MOST_UPRIGHT_STEPS = 8  # a longer waterfall lies on its side, where its labels fit
 FILL = 0.72  # the share of a category's room that its bars take
 
 
@@ -36,7 +37,7 @@ def draw(chart: Chart, width: float = 500) -> Picture:
     if not len(chart.categories) or not chart.series:
         picture.shapes.append(Label(0, top, "Nothing to show."))
         picture.height = top + 4
-    elif chart.kind == "horizontal_bar":
+    elif chart.kind == "horizontal_bar" or (chart.kind == "waterfall" and len(chart.categories) > MOST_UPRIGHT_STEPS):
         _across(picture, chart, top - LINE + 2)
     else:
         _upright(picture, chart, top + 2)

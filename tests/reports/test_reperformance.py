@@ -74,7 +74,7 @@ CASES = {
     "ba_reduced": (example("core-mixed-crr3", cva_method="ba_reduced"), CVA),
     "ba_full": (example("core-mixed-crr3", cva_method="ba_full"), CVA),
     "advanced": (example("capital-advanced-cva", cva_method="advanced"), "CVA VaR"),
-    "sa": (sensitivities, "Totals"),
+    "sa": (sensitivities, "SA-CVA classes"),
     "indicative": (example("roe-portfolio-saccr"), CVA),
     "coverage": (example("core-coverage"), "Coverage test"),
     "procedure_a": (example("provisions-cycle"), FUND),

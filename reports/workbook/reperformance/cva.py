@@ -125,10 +125,6 @@ def _sensitivity_based(workings: Workings) -> Term | None:
     results, key = workings.quarter.results, ["risk_class", "measure"]
     if results["sa_cva_buckets"].empty:
         return None
-    if "other_buckets" not in results["sa_cva_buckets"]:
-        classes = workings.working("SA-CVA classes", "SA-CVA by risk class", "sa_cva_classes")
-        classes.show(*key)
-        return total(classes.whole(classes["charge"]))
     buckets = workings.working("SA-CVA buckets", "SA-CVA, from the buckets on", "sa_cva_buckets")
     buckets.show(*key, "bucket")
     places = pd.MultiIndex.from_frame(results["sa_cva_classes"][key]).get_indexer(buckets.rows.set_index(key).index)
