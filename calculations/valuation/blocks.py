@@ -5,12 +5,13 @@ whose gate is still to be applied. Values are deflated, and by date, slot and pa
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from calculations.arrays import Floats, Ints
+from calculations.valuation.linear import ByPath
 
 _CHUNK_CELLS = 1 << 15
 _LEAST_RANGE = 1e-9
@@ -18,7 +19,7 @@ _LEAST_RANGE = 1e-9
 
 def sum_by(group: Ints, size: int, values: Floats) -> Floats:
     """Sum the rows of `values` by group, in their order."""
-    return csr_array((np.ones(len(group)), (group, np.arange(len(group)))), shape=(size, len(group))) @ values
+    return csc_array((np.ones(len(group)), group, np.arange(len(group) + 1)), shape=(size, len(group))) @ values
 
 
 def chunks(count: int, width: int) -> Iterator[slice]:
@@ -34,46 +35,46 @@ def node_count(exponent: float) -> int:
 
 
 class Nodes:
-    """Chebyshev nodes across the paths' states on each date, and the weights that interpolate from them."""
+    """Chebyshev nodes across the paths' states on each date. Each path's value is multiplied by its `scale`."""
 
-    def __init__(self, state: Floats, count: int) -> None:
-        self._state, self._angles = state, (np.arange(count) + 0.5) * np.pi / count
+    def __init__(self, state: Floats, scale: Floats, count: int) -> None:
+        angles = (np.arange(count) + 0.5) * np.pi / count
         low, high = state.min(axis=1), state.max(axis=1)
         self.reach = np.maximum((high - low) / 2, _LEAST_RANGE)
-        self.states = (high + low)[:, None] / 2 + self.reach[:, None] * np.cos(self._angles)
+        self.states = (high + low)[:, None] / 2 + self.reach[:, None] * np.cos(angles)
+        self._state, self._scale, self._signed = state, scale, (np.sin(angles) * (-1.0) ** np.arange(count))[:, None]
 
-    def weights(self, scale: Floats) -> Floats:
-        """By date, node and path, each path's times its `scale`: the barycentric formula."""
-        signed = (np.sin(self._angles) * (-1.0) ** np.arange(len(self._angles)))[:, None]
-        weights = np.empty((*self.states.shape, self._state.shape[1]))
-        for date, gaps in enumerate(weights):
-            np.subtract(self._state[date], self.states[date, :, None], out=gaps)
-            gaps += 1e-100  # a path exactly on a node then takes that node's value
-            np.divide(signed, gaps, out=gaps)
-            gaps *= scale[date] / gaps.sum(axis=0)
-        return weights
+    def weights(self, date: int) -> Floats:
+        """What interpolates from the nodes, by node and path: the barycentric formula."""
+        gaps = self._state[date] - self.states[date, :, None]
+        gaps += 1e-100  # a path exactly on a node then takes that node's value
+        np.divide(self._signed, gaps, out=gaps)
+        gaps *= self._scale[date] / gaps.sum(axis=0)
+        return gaps
 
 
 class NodeBlock:
     """Terms that depend on one currency's state alone: valued on the nodes, netted there, and then interpolated."""
 
-    def __init__(self, holders: Ints, slots: Ints, values: Floats, weights: Floats) -> None:
+    def __init__(self, holders: Ints, slots: Ints, values: Floats, nodes: Nodes) -> None:
         """`values` is by holder, date and node."""
-        self.holders, self.values, self.weights = holders, values, weights
+        self.holders, self.values, self.nodes = holders, values, nodes
         self.slots, self.place = np.unique(slots, return_inverse=True)
 
     def add_to(self, totals: Floats) -> None:
         netted = sum_by(self.place, len(self.slots), self.values.reshape(len(self.holders), -1))
         netted = netted.reshape(len(self.slots), *self.values.shape[1:])
-        for date, weights in enumerate(self.weights):
-            # A product for each slot, so that its rounding does not depend on the other slots.
-            for place in np.flatnonzero(netted[:, date, 0]).tolist():
-                totals[date, self.slots[place]] += netted[place, date] @ weights
+        for date, live in enumerate(netted.any(axis=2).T):
+            if live.any():
+                weights = self.nodes.weights(date)
+                # A product for each slot, so that its rounding does not depend on the other slots.
+                for slot, values in zip(self.slots[live].tolist(), netted[live, date], strict=True):
+                    totals[date, slot] += values @ weights
 
     def attribute(self, masks: Floats, sums: Floats) -> None:
         """Add to `sums`, by holder, date and side, the sum over paths of value × mask."""
-        for date, weights in enumerate(self.weights):
-            chosen = masks[date, self.slots]
+        for date in np.flatnonzero(self.values.any(axis=(0, 2))):
+            chosen, weights = masks[date, self.slots], self.nodes.weights(date)
             moments = (chosen.reshape(-1, chosen.shape[-1]) @ weights.T).reshape(len(self.slots), -1, len(weights))
             sums[self.holders, date] += np.einsum("hn,hsn->hs", self.values[:, date], moments[self.place])
 
@@ -93,36 +94,28 @@ class PathBlock:
     """Terms that are valued on every path. Like terms of one slot form a bundle, which is valued once."""
 
     def __init__(
-        self,
-        members: tuple[Ints, Ints, Floats],
-        slots: Ints,
-        alive: tuple[Ints, Ints],
-        unit_value: Callable[[Ints, Ints], Floats],
-        allowance: Allowance,
+        self, members: tuple[Ints, Ints, Floats], slots: Ints, alive: tuple[Ints, Ints], values: ByPath, room: Allowance
     ) -> None:
-        """`members` is each term's holder, bundle and amount; `alive` the dates and bundles to value."""
+        """`members` is each term's holder, bundle and amount. `values` has a row for each date and bundle `alive`."""
         self.holders, self.bundles, self.amounts = members
-        self.slots, (self.date, self.bundle), self.unit_value = slots, alive, unit_value
-        self.allowance = allowance
+        self.slots, (self.date, self.bundle), self.values, self.room = slots, alive, values, room
         self._kept: dict[int, Floats] = {}
 
     def add_to(self, totals: Floats) -> None:
-        amounts = np.bincount(self.bundles, self.amounts, len(self.slots))
-        rows = totals.reshape(-1, totals.shape[-1])
+        amounts = np.bincount(self.bundles, self.amounts, len(self.slots))[self.bundle, None]
+        rows, targets = totals.reshape(-1, totals.shape[-1]), self.date * totals.shape[1] + self.slots[self.bundle]
         for part in chunks(len(self.date), rows.shape[1]):
-            date, bundle = self.date[part], self.bundle[part]
-            values = self.unit_value(bundle, date)
-            if self.allowance.grants(values.size):
+            values = self.values(part)
+            if self.room.grants(values.size):
                 self._kept[part.start] = values
-            targets = (date * totals.shape[1] + self.slots[bundle]).tolist()
-            for target, value in zip(targets, values * amounts[bundle, None], strict=True):
+            for target, value in zip(targets[part].tolist(), values * amounts[part], strict=True):
                 rows[target] += value
 
     def attribute(self, masks: Floats, sums: Floats) -> None:
         per_unit = np.zeros((len(self.slots), *sums.shape[1:]))
         for part in chunks(len(self.date), masks.shape[-1]):
             date, bundle = self.date[part], self.bundle[part]
-            values = self._kept.pop(part.start) if part.start in self._kept else self.unit_value(bundle, date)
+            values = self._kept.pop(part.start) if part.start in self._kept else self.values(part)
             per_unit[bundle, date] = np.vecdot(masks[date, self.slots[bundle]], values[:, None, :])
         shares = csr_array((self.amounts, (self.holders, self.bundles)), shape=(len(sums), len(self.slots)))
         sums += (shares @ per_unit.reshape(len(self.slots), -1)).reshape(sums.shape)

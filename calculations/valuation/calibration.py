@@ -13,7 +13,7 @@ from calculations.book.tenors import DAYS_A_YEAR, parse_tenor
 from calculations.calculation import Calculation
 from calculations.findings import Severity
 from calculations.valuation.curves import Curve, days_after
-from calculations.valuation.hull_white import exercise_boundary, exercise_probability
+from calculations.valuation.hull_white import exercise_boundary, exercise_chance
 from calculations.valuation.market import Market
 
 Parameters = dict[tuple[str, str], tuple[float, float, str]]
@@ -38,9 +38,9 @@ class Swaptions:
         self.vega = annuity * np.sqrt(expiry / (2 * math.pi))
 
     def normal_volatility(self, sigma: float, reversion: float) -> Floats:
-        a, vol, zero = np.array(reversion), np.array(sigma), np.array(0.0)
+        a, vol = np.array(reversion), np.array(sigma)
         boundary = exercise_boundary(a, vol, self.expiry, self.pay, self.value, self.option)
-        chance = exercise_probability(a, vol, zero, self.expiry, self.pay, boundary, zero + 1, zero)
+        chance = exercise_chance(a, vol, self.expiry, self.pay, boundary, np.array(1.0))
         return group_sum(self.option, self.value * chance, len(self.vega)) / self.vega
 
 

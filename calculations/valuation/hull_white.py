@@ -62,21 +62,26 @@ def exercise_boundary(a: Floats, sigma: Floats, expiry: Floats, pay: Floats, val
     return boundary[option]
 
 
-def exercise_probability(
-    a: Floats, sigma: Floats, time: Floats, expiry: Floats, pay: Floats, boundary: Floats, omega: Floats, state: Floats
-) -> Floats:
-    """The chance, under the payment date's forward measure, that the state at expiry is beyond the boundary.
+def exercise_score(
+    a: Floats, sigma: Floats, time: Floats, expiry: Floats, pay: Floats, boundary: Floats, omega: Floats
+) -> tuple[Floats, Floats]:
+    """The slope and level for which Φ(slope × state + level) is the chance of exercise, seen from `time`.
 
-    `omega` is 1 for above and −1 for below. A European option on a set of flows is worth the sum of each flow's value
-    times this chance (Jamshidian's decomposition).
+    The chance is under the payment date's forward measure. `omega` is 1 for exercise above the boundary and −1 below.
+    A European option on a set of flows is worth the sum of each flow's value times it (Jamshidian's decomposition).
     """
-    from scipy.special import ndtr
-
     left = expiry - time
     variance, decay = state_variance(a, sigma, left), np.exp(-a * left)
     drift = decay * loading(a, left) * state_variance(a, sigma, time) - loading(a, pay - expiry) * variance
     scale = omega / np.maximum(np.sqrt(variance), _LEAST_DEVIATION)
-    return ndtr(scale * decay * state + scale * (drift - boundary))
+    return scale * decay, scale * (drift - boundary)
+
+
+def exercise_chance(a: Floats, sigma: Floats, expiry: Floats, pay: Floats, boundary: Floats, omega: Floats) -> Floats:
+    """The chance of exercise, seen from today."""
+    from scipy.special import ndtr
+
+    return ndtr(exercise_score(a, sigma, np.array(0.0), expiry, pay, boundary, omega)[1])
 
 
 def black(log_underlying: Floats, log_strike: Floats, deviation: Floats, omega: Floats) -> Floats:

@@ -29,8 +29,8 @@ def martingale_checks(
         worst[model.rate_factor[currency]] = _worst(bond + moment.log_cash[place])
         worst[model.fx_factor[currency]] = _worst(moment.log_cash[place])
     for asset, horizon in assets.items():
-        scenarios = Scenarios(model, sampler, {}, {asset: horizon})
-        worst[asset] = _worst(scenarios.log_asset(np.array([asset]), grid.times_to(horizon)))
+        times, scenarios = grid.times_to(horizon), Scenarios(model, sampler, {}, {asset: horizon})
+        worst[asset] = _worst(scenarios.log_asset(np.full(len(times), asset), times).values())
     rows = [(model.factors[factor], grid.days[date], *rest) for factor, (date, *rest) in worst.items() if factor >= 0]
     table = pd.DataFrame(rows, columns=["factor", "day", "ratio", "error"]).astype(
         {"day": int, "ratio": float, "error": float}

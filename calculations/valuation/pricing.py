@@ -12,7 +12,7 @@ from calculations.calculation import Calculation
 from calculations.ifrs13.spreads import spread_curves
 from calculations.valuation.breakdown import break_down
 from calculations.valuation.curves import days_after, name_key
-from calculations.valuation.hull_white import black, exercise_boundary, exercise_probability
+from calculations.valuation.hull_white import black, exercise_boundary, exercise_chance
 from calculations.valuation.legs import Deal
 from calculations.valuation.market import Market, Unpriceable
 from calculations.valuation.model import Model, parameter_of
@@ -138,8 +138,8 @@ def present_values(terms: Terms, model: Model, count: int) -> Floats:
     for rows in (terms.bonds, terms.coupons):
         total += group_sum(rows.trade, rows.value * ~unexercised[rows.trade], count)
     if len(terms.rate_options):
-        rows, zero = with_boundaries(terms.rate_options, model), np.array(0.0)
-        chance = exercise_probability(rows.a, rows.sigma, zero, rows.expiry, rows.pay, rows.boundary, rows.omega, zero)
+        rows = with_boundaries(terms.rate_options, model)
+        chance = exercise_chance(rows.a, rows.sigma, rows.expiry, rows.pay, rows.boundary, rows.omega)
         total += group_sum(rows.trade, rows.sign * rows.omega * rows.value * chance, count)
     if len(rows := terms.options):
         deviation = model.option_volatility(rows.currency, rows.foreign, rows.asset) * np.sqrt(

@@ -10,6 +10,8 @@ from calculations.valuation.model import Model, fx_factor, parameter_of
 from calculations.valuation.simulator import Simulator
 from calculations.valuation.state import Priced
 
+_MOST_NAMED = 3
+
 
 def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     _report_addons(calc, found, simulator)
@@ -40,16 +42,20 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
     calc.add("trades", profile_basis=np.select([by_addon, plan.unit >= 0], ["add-on", "simulated"], "supplied"))
     counts = pd.Series(calc.portfolio.by_set(by_addon)).where(calc.portfolio.by_set(plan.unit >= 0) > 0)
     calc.add("netting_sets", addon_trades=counts)
-    reasons = found.prices.unsimulated
-    rows = trades[by_addon & ~plan.simulated].assign(reason=reasons[by_addon & ~plan.simulated])
-    message = "{trade_id} enters its profile at its market value plus a conservative add-on, because {reason}."
-    calc.report_rows(Severity.WARNING, "profile.addon", "trades", rows, message, subject="trade_id")
-    message = (
-        "{trade_id} takes a conservative add-on for its spread risk, because there is no volatility for {underlying}. "
-        "Add it to models."
-    )
-    rows = trades[by_addon & plan.simulated]
-    calc.report_rows(Severity.WARNING, "profile.addon", "trades", rows, message, subject="trade_id")
+    spread_risk = "there is no volatility for the spread of " + trades["underlying"][by_addon] + ". Add it to models"
+    reasons = np.where(plan.simulated[by_addon], spread_risk, found.prices.unsimulated[by_addon])
+    rows = trades[by_addon].assign(reason=reasons)
+    message = "{trade_id} takes a conservative add-on in its set's profile, because {reason}."
+    calc.report_rows(Severity.NOTE, "profile.addon_trade", "trades", rows, message, subject="trade_id")
+    for product, same in rows.groupby("product", observed=True):
+        names, causes = _some(list(same["trade_id"]), ", "), _some(list(same["reason"].unique()), "; ")
+        message = f"a conservative add-on stands for simulation of the {product} trades {names}, because {causes}."
+        calc.report(Severity.WARNING, "profile.addon", message, table="trades", subject=str(product))
+
+
+def _some(texts: list[str], separator: str) -> str:
+    rest = len(texts) - _MOST_NAMED
+    return separator.join(texts[:_MOST_NAMED]) + (f" (and {rest:,} more)" if rest > 0 else "")
 
 
 def _report_still_factors(calc: Calculation, model: Model, currencies: list[str]) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from calculations.arrays import Floats, Ints
 from calculations.valuation.hull_white import loading, loading_integrals, state_variance
+from calculations.valuation.linear import Linear
 from calculations.valuation.model import Model
 from calculations.valuation.sampling import Sampler, Stream
 
@@ -41,23 +42,24 @@ class Process:
         return self.shocks(Stream.BETWEEN)
 
     def bracket(self, times: Floats) -> tuple[Ints, Floats, Floats]:
-        """The step that holds each time, the time gone by in it, and its length. Past the horizon, time stands still."""
+        """The step that holds each time, the time gone by in it, and its length. Time stops at the horizon."""
         times = np.minimum(times, self.times[-1])
         step = np.searchsorted(self.times, times, side="right") - 1
         return step, times - self.times[step], np.append(np.diff(self.times), 1.0)[step]
 
-    def at(self, row: Ints, times: Floats) -> Floats:
-        """Between grid dates a path is drawn from its distribution given both ends. The arguments broadcast."""
+    def at(self, row: Ints, times: Floats) -> Linear:
+        """Between grid dates a path is drawn from its distribution given both ends."""
         step, gone, length = self.bracket(times)
-        drawn = self.levels[row, step]
-        if gone.any():
-            a, inside = self.a[row], np.minimum(step, len(self.times) - 2)
-            so_far, whole = state_variance(a, 1.0, gone), state_variance(a, 1.0, length)
-            later = so_far * np.exp(-a * (length - gone)) / whole
-            drawn *= (np.exp(-a * gone) - later * np.exp(-a * length))[..., None]
-            drawn += later[..., None] * self.levels[row, inside + 1]
-            drawn += np.sqrt(np.maximum(so_far - later * later * whole, 0))[..., None] * self._noise[row, inside]
-        return drawn
+        if not gone.any():
+            return Linear.of(self.levels, row, step)
+        a, inside = self.a[row], np.minimum(step, len(self.times) - 2)
+        so_far, whole = state_variance(a, 1.0, gone), state_variance(a, 1.0, length)
+        later = so_far * np.exp(-a * (length - gone)) / whole
+        return (
+            Linear.of(self.levels, row, step, np.exp(-a * gone) - later * np.exp(-a * length))
+            + Linear.of(self.levels, row, inside + 1, later)
+            + Linear.of(self._noise, row, inside, np.sqrt(np.maximum(so_far - later * later * whole, 0)))
+        )
 
 
 class LogPrices(Process):
@@ -69,10 +71,8 @@ class LogPrices(Process):
         for step, root in enumerate(np.sqrt(np.diff(self.times))):
             self.levels[:, step + 1] = self.levels[:, step] + root * increments[:, step]
 
-    def log_martingale(self, row: Ints, times: Floats) -> Floats:
-        logs = self.at(row, times)
-        logs -= (np.square(self.volatility[row]) * times / 2)[..., None]
-        return logs
+    def log_martingale(self, row: Ints, times: Floats) -> Linear:
+        return self.at(row, times) + -np.square(self.volatility[row]) * times / 2
 
 
 class ShortRates(Process):
@@ -91,21 +91,22 @@ class ShortRates(Process):
             self.levels[:, k + 1] = decay[k] * rate + b[k] * move - a * shape
             self.integrals[:, k + 1] = self.integrals[:, k] + b[k] * rate + first[k] * move + shape
 
-    def integral(self, row: Ints, times: Floats) -> Floats:
+    def integral(self, row: Ints, times: Floats) -> Linear:
         """Between grid dates, that of a rate that moves in a straight line."""
         step, gone, length = self.bracket(times)
-        integral = self.integrals[row, step]
-        if gone.any():
-            share, after = (gone / length)[..., None], np.minimum(step + 1, len(self.times) - 1)
-            bend = (self.levels[row, after] - self.levels[row, step]) * (share * (1 - share) * length[..., None] / 2)
-            integral += share * (self.integrals[row, after] - integral) - bend
-        return integral
+        if not gone.any():
+            return Linear.of(self.integrals, row, step)
+        share, after = gone / length, np.minimum(step + 1, len(self.times) - 1)
+        straight = Linear.of(self.integrals, row, step, 1 - share) + Linear.of(self.integrals, row, after, share)
+        rise = Linear.of(self.levels, row, after) + Linear.of(self.levels, row, step, -1.0)
+        return straight + rise * (-share * (1 - share) * length / 2)
 
 
 @dataclass(frozen=True)
 class Moment:
     """The currencies at some times. Arrays are by `Scenarios.currency_at`, time and path."""
 
+    scenarios: "Scenarios"
     times: Floats
     state: Floats  # the Hull-White state
     log_fx: Floats  # the exchange rate's own martingale
@@ -128,30 +129,27 @@ class Scenarios:
     def currency_at(self, currency: Ints | int) -> Ints:
         return np.searchsorted(self._currencies, currency)
 
-    def state(self, place: Ints, times: Floats) -> Floats:
-        """The Hull-White state of the currency at each `place`, at each time. The two broadcast."""
-        b, state = loading(self._rates.a[place], times), self._rates.at(place, times)
-        state += (np.square(self._rates.volatility[place] * b) / 2 - self._quanto[place] * b)[..., None]
-        return state
+    def state(self, place: Ints, times: Floats) -> Linear:
+        """The Hull-White state of the currency at each `place`, at each time."""
+        b = loading(self._rates.a[place], times)
+        drift = np.square(self._rates.volatility[place] * b) / 2 - self._quanto[place] * b
+        return self._rates.at(place, times) + drift
 
-    def log_account(self, place: Ints, times: Floats) -> Floats:
+    def log_account(self, place: Ints, times: Floats) -> Linear:
         """The discount factor along the path in the currency itself, over today's."""
         first, second = loading_integrals(self._rates.a[place], times)
         drift = self._quanto[place] * first - np.square(self._rates.volatility[place]) * second / 2
-        return drift[..., None] - self._rates.integral(place, times)
+        return self._rates.integral(place, times) * np.array(-1.0) + drift
 
-    def log_asset(self, asset: Ints, times: Floats) -> Floats:
+    def log_asset(self, asset: Ints, times: Floats) -> Linear:
         """An asset's own martingale."""
         return self._prices.log_martingale(np.searchsorted(self._assets, asset), times)
 
     def at(self, times: Floats) -> Moment:
-        places = np.arange(len(self._currencies))[:, None]
-        log_fx = self._fx.log_martingale(places, times)
-        return Moment(times, self.state(places, times), log_fx, log_fx + self.log_account(places, times))
-
-    def log_holding(self, moment: Moment, currency: Ints, asset: Ints, date: Ints) -> Floats:
-        """An asset that is priced in a currency, deflated, over its present value."""
-        logs = self.log_asset(asset, moment.times[date])
-        logs += moment.log_fx[self.currency_at(currency), date]
-        logs -= (self.model.covariance[asset, self.model.fx_factor[currency]] * moment.times[date])[:, None]
-        return logs
+        count = len(self._currencies)
+        pairs = np.repeat(np.arange(count), len(times)), np.tile(times, count)
+        state, log_fx, log_account = (
+            variable(*pairs).values().reshape(count, len(times), self.paths)
+            for variable in (self.state, self._fx.log_martingale, self.log_account)
+        )
+        return Moment(self, times, state, log_fx, log_fx + log_account)

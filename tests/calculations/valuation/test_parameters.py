@@ -91,7 +91,7 @@ def test_a_price_history_gives_volatilities_and_correlations_now_and_in_stress()
 
 def test_an_invalid_correlation_matrix_is_refused_by_its_factors():
     impossible = {("EUR", "USD"): 0.9, ("EUR", "ACME"): 0.9, ("USD", "ACME"): -0.9}
-    with pytest.raises(BookRefused, match="not positive semi-definite.*ACME, EUR, USD"):
+    with pytest.raises(BookRefused, match=r"not positive semi-definite.*ACME, EUR, USD"):
         run([swap()], **market(None, impossible))
     with pytest.raises(BookRefused, match="contradicts"):
         run([swap()], **market(None, {("EUR", "USD"): 0.5, ("USD", "EUR"): 0.4}))

@@ -52,10 +52,10 @@ class World:
         return np.array([self.model.currencies.index(code)])
 
     def rate(self, code, t):
-        return RATES[code] + self.paths.state(self.place(code), np.array([t]))[0]
+        return RATES[code] + self.paths.state(self.place(code), np.array([t])).values()[0]
 
     def account(self, code, t):
-        return np.exp(RATES[code] * t - self.paths.log_account(self.place(code), np.array([t]))[0])
+        return np.exp(RATES[code] * t - self.paths.log_account(self.place(code), np.array([t])).values()[0])
 
     def fx(self, code, t):
         own = np.exp(self.paths.at(np.array([t])).log_fx[self.place(code)[0], 0])
@@ -63,7 +63,7 @@ class World:
 
     def share(self, t):
         """In dollars, with the quanto drift."""
-        own = np.exp(self.paths.log_asset(self.asset, np.array([t]))[0])
+        own = np.exp(self.paths.log_asset(self.asset, np.array([t])).values()[0])
         return 50 * own * self.account("USD", t) * np.exp(-(0.02 + 0.3 * 0.3 * 0.1) * t)
 
     def bond(self, code, t, pay, rate=None):

@@ -1,0 +1,97 @@
+"""The value of each kind of term on every path: deflated, and for a present value of 1 where it is linear.
+
+Each function takes one row of terms and one of the moment's dates for each value wanted.
+"""
+
+import numpy as np
+from scipy.special import ndtr
+
+from calculations.arrays import Floats, Ints
+from calculations.valuation.hull_white import black, exercise_score, loading, state_variance
+from calculations.valuation.linear import ByPath, Linear
+from calculations.valuation.pricing import log_of
+from calculations.valuation.scenarios import Moment
+from calculations.valuation.terms import Rows
+
+
+def _exponential(logs: Linear) -> ByPath:
+    by_path = logs.by_path()
+
+    def values(rows: slice) -> Floats:
+        found = by_path(rows)
+        return np.exp(found, out=found)
+
+    return values
+
+
+def _log_bond(moment: Moment, currency: Ints, pay: Floats, date: Ints) -> Linear:
+    model, place, time = moment.scenarios.model, moment.scenarios.currency_at(currency), moment.times[date]
+    a, sigma = model.mean_reversion[currency], model.rate_volatility[currency]
+    b = loading(a, pay - time)
+    convexity = -b * b * state_variance(a, sigma, time) / 2
+    return Linear.of(moment.state, place, date, -b) + Linear.of(moment.log_cash, place, date) + convexity
+
+
+def _log_fixed_coupon(moment: Moment, rows: Rows, date: Ints) -> Linear:
+    """The growth that was fixed on the path, to be paid at the period's end."""
+    scenarios = moment.scenarios
+    a, sigma = scenarios.model.mean_reversion[rows.currency], scenarios.model.rate_volatility[rows.currency]
+    near, far = loading(a, rows.start - rows.fix), loading(a, rows.end - rows.fix)
+    growth = scenarios.state(scenarios.currency_at(rows.currency), rows.fix) * (far - near)
+    convexity = (far * far - near * near) * state_variance(a, sigma, rows.fix) / 2
+    return growth + convexity + _log_bond(moment, rows.currency, rows.end, date)
+
+
+def _log_holding(moment: Moment, rows: Rows, date: Ints) -> Linear:
+    """An asset that is priced in a currency."""
+    scenarios, time = moment.scenarios, moment.times[date]
+    quanto = scenarios.model.covariance[rows.asset, scenarios.model.fx_factor[rows.currency]]
+    exchange = Linear.of(moment.log_fx, scenarios.currency_at(rows.currency), date)
+    return scenarios.log_asset(rows.asset, time) + exchange + -quanto * time
+
+
+def term_coupons(moment: Moment, rows: Rows, date: Ints) -> ByPath:
+    return _exponential(_log_fixed_coupon(moment, rows, date))
+
+
+def compounded_coupons(moment: Moment, rows: Rows, date: Ints) -> ByPath:
+    """A compounding period holds the currency's bank account from its start."""
+    place = moment.scenarios.currency_at(rows.currency)
+    return _exponential(moment.scenarios.log_account(place, rows.start) + Linear.of(moment.log_fx, place, date))
+
+
+def holdings(moment: Moment, rows: Rows, date: Ints) -> ByPath:
+    return _exponential(_log_holding(moment, rows, date))
+
+
+def fixed_caplets(moment: Moment, rows: Rows, date: Ints) -> ByPath:
+    floating = _exponential(_log_fixed_coupon(moment, rows, date))
+    strike = _exponential(_log_bond(moment, rows.currency, rows.end, date))
+    received, paid = (rows.omega * rows.value)[:, None], (rows.omega * rows.strike_value)[:, None]
+    return lambda part: np.maximum(received[part] * floating(part) - paid[part] * strike(part), 0)
+
+
+def rate_options(moment: Moment, rows: Rows, date: Ints) -> ByPath:
+    """A flow's value times its chance of being exchanged."""
+    bond = _exponential(_log_bond(moment, rows.currency, rows.pay, date))
+    slope, level = exercise_score(
+        rows.a, rows.sigma, moment.times[date], rows.expiry, rows.pay, rows.boundary, rows.omega
+    )
+    score = (Linear.of(moment.state, moment.scenarios.currency_at(rows.currency), date, slope) + level).by_path()
+    return lambda part: bond(part) * ndtr(score(part))
+
+
+def _black(moment: Moment, rows: Rows, date: Ints, log_underlying: Linear) -> ByPath:
+    underlying = (log_underlying + log_of(rows.value)).by_path()
+    strike = (_log_bond(moment, rows.currency, rows.pay, date) + log_of(rows.strike_value)).by_path()
+    volatility = moment.scenarios.model.option_volatility(rows.currency, rows.foreign, rows.asset)
+    deviation = volatility * np.sqrt(np.maximum(rows.expiry - moment.times[date], 0))
+    return lambda part: black(underlying(part), strike(part), deviation[part, None], rows.omega[part, None])
+
+
+def fx_options(moment: Moment, rows: Rows, date: Ints) -> ByPath:
+    return _black(moment, rows, date, _log_bond(moment, rows.foreign, rows.pay, date))
+
+
+def asset_options(moment: Moment, rows: Rows, date: Ints) -> ByPath:
+    return _black(moment, rows, date, _log_holding(moment, rows, date))
