@@ -58,7 +58,7 @@ def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
     if (first := sheet.columns[required[0]]).type == TEXT:
         suspect |= pc.equal(first, sheet.headers[required[0]]).to_numpy(zero_copy_only=False)
     suspect[-1] = True
-    keep, totals = np.ones(len(sheet), bool), {}
+    keep, totals = np.ones(len(sheet), bool), Totals()
     positions = np.flatnonzero(suspect)
     for position in map(int, np.union1d(positions[:5000], positions[-_LAST_ROWS:])[::-1]):
         line = [cell.strip() for cell in sheet.line(position)]

@@ -9,8 +9,8 @@ from calculations.book.sheet import NATIVE
 SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "¥": "JPY", "₹": "INR", "US$": "USD", "R$": "BRL", "zł": "PLN"}
 PERCENT, BASIS_POINT = -2, -4
 
-_SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u2007"), " ")
-_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+_SPACES = dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
+_FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 _TIDY = str.maketrans({**_SPACES, **_FULL_WIDTH, "−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'"})
 _NUMBER = re.compile(r"([^0-9.,]{0,12})([0-9.,](?:[0-9.,' ]{0,60}[0-9.,])?)(?:[eE]([-+]?[0-9]{1,3}))?([^0-9]{0,16})")
 _AROUND = re.compile(r"(?i:bps?|pbs?|p\.b\.|pct)(?![A-Za-z])|US\$|R\$|zł|[A-Z]{3}|\S")

@@ -1,5 +1,6 @@
 """What must hold between a book's cells and tables, under any rulebook."""
 
+import math
 from collections import ChainMap
 from collections.abc import Set
 from dataclasses import replace
@@ -31,7 +32,7 @@ def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
     # A cell that could not be read is blank by now, and one fault is enough for it.
     known = {(fault.table, fault.row, fault.column) for fault in faults}
     findings = earlier + [found for found in review.findings if (found.table, found.row, found.column) not in known]
-    findings.sort(key=lambda found: (found.table not in ("", "settings"), found.table, found.row or 0))
+    findings.sort(key=lambda found: (found.table not in ("", "settings"), found.table, found.row or math.inf))
     refuse_on_error(findings)
     return replace(book, tables=review.tables, findings=tuple(dict.fromkeys(findings)))
 

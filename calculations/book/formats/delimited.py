@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
@@ -18,6 +17,7 @@ from calculations.findings import MOST_ROWS_NAMED, Severity
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes"}
 _HEAD_BYTES = 2**17
+_BLOCK_BYTES = 2**27
 _BATCH_ROWS = 20_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -118,7 +118,7 @@ def _regular(content: bytes, delimiter: str, at: int, headers: list[str]) -> She
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(content),
-            pyarrow.csv.ReadOptions(column_names=names, skip_rows=at + 1, use_threads=False, block_size=2**20),
+            pyarrow.csv.ReadOptions(column_names=names, skip_rows=at + 1, use_threads=False, block_size=_BLOCK_BYTES),
             pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=b'"' in content, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
@@ -128,8 +128,12 @@ def _regular(content: bytes, delimiter: str, at: int, headers: list[str]) -> She
     if at + 1 + count != _lines(content) or _title_spans_lines(content, at):
         return None
     del table
-    whole = [columns.pop(0).combine_chunks() for _ in names]
+    whole = [_joined(columns.pop(0)) for _ in names]
     return Sheet(headers, whole, np.arange(count) + at + 2, delimiter=delimiter)
+
+
+def _joined(column: pa.ChunkedArray) -> pa.Array:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _title_spans_lines(content: bytes, at: int) -> bool:
@@ -138,7 +142,7 @@ def _title_spans_lines(content: bytes, at: int) -> bool:
 
 def _irregular(content: bytes, delimiter: str, at: int, headers: list[str]) -> Sheet:
     records = islice(_records(content, delimiter), at + 1, None)
-    batches, lengths, long = [], [], {}
+    batches, lengths, long = [], list[int](), dict[int, list[str]]()
     width = len(headers) if at >= 0 else max(map(len, _records(content, delimiter)), default=0)
     check_size(_lines(content), width)
     while batch := list(islice(records, _BATCH_ROWS)):
@@ -157,7 +161,7 @@ def _irregular(content: bytes, delimiter: str, at: int, headers: list[str]) -> S
 
 def _judge_lengths(sheet: Sheet, lengths: list[int], long: dict[int, list[str]]) -> None:
     """A long row has slipped, unless it only ends in spare delimiters. A short one may have lost its last cells."""
-    width, usual = len(sheet.headers), min(Counter(length for length in lengths if length), default=0)
+    width, usual = len(sheet.headers), min(filter(None, lengths), default=0)
     for position, record in long.items():
         split = sheet.delimiter == "," and len(record) > usual and any(map(_split_number, pairwise(record)))
         if split or "".join(record[width:]).strip():

@@ -98,9 +98,8 @@ def new_mapping(request: PageRequest) -> HttpResponse:
     draft, token = request.session.get(_DRAFT, {}), asked(request, "draft")
     if token and (draft.get("token"), draft.get("institution")) == (token, request.institution.pk):
         return _match(request, draft)
-    form = SampleForm(
-        *((None, None) if token and not request.FILES else posted(request)), initial={"name": asked(request, "name")}
-    )
+    data, files = (None, None) if token and not request.FILES else posted(request)
+    form = SampleForm(data, files, initial={"name": asked(request, "name")})
     warnings = ["That sample is no longer held. Choose the file again."] if token else []
     return form_page(
         request, "Map a file", form, take_sample, submit="Match its columns", trail=_trail(request), warnings=warnings
