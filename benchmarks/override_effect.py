@@ -31,7 +31,9 @@ def effect(base: Base, patch: Patch) -> dict[str, float]:
 
 def main(trades: int = 1_000_000) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        generate(trade_count=trades, counterparty_count=trades // TRADES_PER_SET, formulas_only=True).write(Path(folder))
+        generate(trade_count=trades, counterparty_count=trades // TRADES_PER_SET, formulas_only=True).write(
+            Path(folder)
+        )
         book = read_book(folder)
     rules = rulebook_for(book)
     results, whole = timed(engine.calculate, book, rules)

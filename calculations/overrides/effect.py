@@ -65,6 +65,8 @@ def restoring(patch: Patch, values: Mapping[str, str]) -> list[Patch]:
 
 def totals_under(base: Base, patches: Sequence[Patch]) -> dict[str, float]:
     """The run's totals under patches of one target."""
+    if all(set(current_values(base.book, patch).values()) <= {patch.value} for patch in patches):
+        return totals(base.results.summary)
     part = partial.touched_part(base.book, base.rules, base.results, patches)
     patched = before = part.book if part else base.book
     for patch in patches:

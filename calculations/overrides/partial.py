@@ -57,11 +57,16 @@ class Part:
     def measures_under(self, patched: Book) -> dict[str, float] | None:
         """The whole run's measures with `patched` in place of `book`. None if the part cannot stand alone."""
         try:
-            if not self._reproduces(self._calculate(self.book)):
+            if self._may_lean_on_others and not self._reproduces(self._calculate(self.book)):
                 return None
             return self._whole(patched, self._calculate(patched))
         except BookRefused:
             return None  # the whole book decides whether the fault is real
+
+    @property
+    def _may_lean_on_others(self) -> bool:
+        """An option's shift may be its currency's, and how CVA is measured depends on which sets have profiles."""
+        return self.rules["saccr.rate_shift_per_currency"] or self.results.has("cva")
 
     def _calculate(self, book: Book) -> Calculation:
         sets = _keeping(book["netting_sets"], "counterparty", self.parties)

@@ -1,6 +1,7 @@
 """Load the example bank, close its quarters, print the logins and serve the site."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,8 @@ from xvareg.operations.embedded import Workers
 
 if TYPE_CHECKING:
     from xvareg.accounts.models import Institution
+
+MOST_WORKERS = 4
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     if demo.is_loaded(bank):
         print(f"{bank} is already loaded, and is left as it is. The passwords are new.")
     else:
-        with Workers() as workers:
+        with Workers(min(os.cpu_count() or 1, MOST_WORKERS)) as workers:
             demo.Story(bank, books, wait=lambda run: wait_for(run, workers), say=_say).tell(operator=operator)
     print(f"\n{bank} is an invented bank. Its signed reports:")
     for label, file in _write_reports(bank):

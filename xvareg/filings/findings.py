@@ -20,6 +20,7 @@ from xvareg.runs.selectors import quarter_of
 
 BLOCK_APPROVAL = ("ledger.break", "validation.error")  # whatever explains them
 NEED_ACCEPTANCE = ("validation.warning",)
+NEVER_CARRIED = ("quality.large_move", "provision.parameter_changed")  # each quarter's is another event
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ def findings_of(run: Run) -> list[Finding]:
 def reviewed_findings(*, run: Run) -> list[Reviewed]:
     """Each finding with its latest explanation. Those of a run that was filed stay as they then were."""
     written = Explanation.objects.filter(institution_id=run.institution_id, as_of__lte=run.as_of)
+    written = written.exclude(code__in=NEVER_CARRIED, as_of__lt=run.as_of)
     if filed := run.filings.filter(status__in=[Status.FILED, Status.SUPERSEDED]).first():
         written = written.filter(at__lte=filed.filed_at)
     by_subject: dict[tuple[str, str], Explanation] = {}

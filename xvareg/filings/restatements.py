@@ -6,6 +6,7 @@ from django.contrib.auth.models import User
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from calculations.overrides.measures import LABELS
 from calculations.results import Results
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision, require_second_person
@@ -30,7 +31,8 @@ def changed_figures(*, filing: Filing) -> pd.DataFrame:
 
 def differences(filed: Results, restated: Results) -> pd.DataFrame:
     """Totals come first, then each figure's changes by size. A row that only one side has is blank on the other."""
-    totals = _differing(pd.Series(filed.summary), pd.Series(restated.summary))
+    order = list(dict.fromkeys(name for name in (*LABELS, *MEASURES) if name in MEASURES))
+    totals = _differing(pd.Series(filed.summary).reindex(order), pd.Series(restated.summary).reindex(order))
     fields = [MEASURES[name] for name in totals["key"]]
     named = {"label": [each.label for each in fields], "unit": [str(each.unit) for each in fields]}
     parts = [totals.assign(table="summary", figure=totals["key"], key="", **named)]

@@ -1,6 +1,7 @@
 """Every route against every role, the wrong institution and no login."""
 
 import re
+from functools import cache
 
 import pytest
 from django.db import transaction
@@ -47,8 +48,13 @@ WORDS = {
 }
 
 
+@cache
+def described():
+    return api.get_openapi_schema()
+
+
 def routes():
-    for path, operations in api.get_openapi_schema()["paths"].items():
+    for path, operations in described()["paths"].items():
         for method, operation in operations.items():
             yield method.upper(), path, operation["operationId"]
 
@@ -89,9 +95,25 @@ def records(team, monkeypatch):
     return address
 
 
-def status(caller, method, address):
+def well_formed(method, path):
+    """A body that passes the route's schema, so that the request gets as far as looking the record up."""
+    description = described()
+    content = description["paths"][path][method.lower()].get("requestBody", {}).get("content", {})
+    schemas = description["components"]["schemas"]
+
+    def example(schema):
+        schema = schemas[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
+        if "properties" in schema:
+            return {name: example(schema["properties"][name]) for name in schema.get("required", ())}
+        samples = {"integer": 1, "number": 1, "boolean": True, "object": {}, "array": [], "date": str(Q3)}
+        return schema.get("enum", [samples.get(schema.get("format") or schema.get("type"), "text")])[0]
+
+    return example(content["application/json"]["schema"]) if "application/json" in content else None
+
+
+def status(caller, method, address, body=None):
     with transaction.atomic():
-        code = caller.send(method, address, {"key": "CP"} if method == "GET" else {}).status_code
+        code = caller.send(method, address, {"key": "CP"} if method == "GET" else body or {}).status_code
         transaction.set_rollback(True)
     return code
 
@@ -121,10 +143,11 @@ def test_another_institution_sees_nothing_by_our_name_or_by_our_ids(team, record
     roles = (TEAM, ["supervisor"], ["administrator"])
     strangers = [Caller(team.hire(f"stranger{n}", *held, at=other)) for n, held in enumerate(roles)]
     for method, path, name in (each for each in routes() if "{institution}" in each[1]):
+        body = well_formed(method, path) if method != "GET" else None
         for stranger in strangers:
             assert status(stranger, method, records(path)) == 404, name
             if re.search(r"\{(run|book|filing|flag|question|number|record)\}", path):
-                assert status(stranger, method, records(path, "other-bank")) in (403, 404, 422), name
+                assert status(stranger, method, records(path, "other-bank"), body) in (403, 404), name
     for path in ("runs", "books", "filings", "overrides", "questions", "standing-changes", "permissions"):
         assert strangers[0].get(f"/api/institutions/other-bank/{path}")["count"] == 0
     events = strangers[0].get("/api/institutions/other-bank/audit")["items"]

@@ -101,6 +101,32 @@ def test_every_result_table_and_section_is_served(team):
     assert reader.get(f"runs/{run}/tables/trades", counterparty="GOOD")["count"] == 1
 
 
+def test_the_drill_down_leads_from_a_total_to_the_row_of_the_file(team):
+    run, supervisor, key = team.close().pk, Caller(team.supervisor), "ead"
+    below = {
+        "measure": "counterparty",
+        "counterparty": "netting_set",
+        "netting_set": "hedging_set_key",
+        "hedging_set": "trade_id",
+    }
+    for level, column in below.items():
+        tables = supervisor.get(f"runs/{run}/explain/{level}", key=key)["tables"]
+        key = next(table["items"][0][column] for table in tables if table["items"] and column in table["items"][0])
+    found = supervisor.get(f"runs/{run}/explain/trade", key=key)
+    assert {"table": "trades", "file": "trades.csv", "row": 2} in found["sources"]
+    assert any(step["article"] and "1,000,000" in step["filled"] for step in found["steps"])
+    assert supervisor.send("GET", f"runs/{run}/explain/trade", {"key": "none"}).status_code == 404
+
+
+def test_a_comparison_keeps_overrides_apart_from_the_books_own_changes(team):
+    before = team.close()
+    team.override("input", "counterparties.rating", "GOOD", "BB")
+    after = team.close(trades=TRADES[:2])
+    causes = {each["cause"]: each["rwa"] for each in Caller(team.approver).get(f"runs/{before.pk}/compare/{after.pk}")}
+    moved = {"Opening": 674_240, "Matured trades": -2_240, "Overrides": 224_000, "Closing": 896_000}
+    assert {cause: rwa for cause, rwa in causes.items() if abs(rwa) > 0.01} == pytest.approx(moved)
+
+
 def test_standing_changes_permissions_and_people(team):
     team.close(Q2)
     preparer, approver, administrator = Caller(team.preparer), Caller(team.approver), Caller(team.administrator)

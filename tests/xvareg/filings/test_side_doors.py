@@ -1,5 +1,7 @@
 """A model change blocks submission until it is approved, however it arrives."""
 
+from datetime import date
+
 import pytest
 
 from tests.xvareg.team import Q2, Q3, Q4, TRADES
@@ -67,3 +69,27 @@ def test_a_value_that_hid_under_an_override_is_not_approved_by_it(team):
         True,
         False,
     ]
+
+
+def provisions(lip, *days):
+    return [
+        {"date": day, "portfolio": "Loans", "expected_loss": 1000, "specific_charge": 0, "lip": lip(day)}
+        for day in days
+    ]
+
+
+def test_rho_and_lip_are_held_to_the_last_filed_ones(team):
+    method = {"provision_method": "b"}
+    team.file(team.close(Q2, method, provisions=provisions(lambda day: 1, date(2026, 3, 31), Q2)))
+    rows = provisions(lambda day: 2 if day == Q3 else 1, date(2026, 3, 31), Q2, Q3)
+    run = team.close(Q3, method | {"provision_rho": "0.7"}, provisions=rows)
+    assert unapproved(run) == [("provisions.lip", "Loans", "2", "1"), ("provision_rho", "", "0.7", "")]
+    assert team.override("model", "provisions.lip", "Loans", "2").assessment.changes["provision"] == pytest.approx(1000)
+    team.override("setting", "provision_rho", "", "70%")
+    assert team.submit(team.rerun(run)).status == "submitted"
+
+
+def test_a_first_filing_is_held_to_the_rho_that_its_book_says_was_filed(team):
+    previous = [{"date": Q2, "table": "summary", "measure": "provision_rho", "value": 0.4}]
+    run = team.close(Q3, {"provision_rho": "0.7"}, provisions=provisions(lambda day: 1, Q2, Q3), previous=previous)
+    assert unapproved(run) == [("provision_rho", "", "0.7", "0.4")]
