@@ -17,6 +17,8 @@ class Caller:
         path = path if path.startswith("/api/") else f"/api/institutions/test-bank/{path}"
         if method == "GET":
             return self.client.get(path, body)
+        if any(hasattr(value, "read") for value in (body or {}).values()):
+            return self.client.post(path, body)
         return getattr(self.client, method.lower())(path, body or {}, content_type="application/json")
 
     def ok(self, method, path, /, **body):

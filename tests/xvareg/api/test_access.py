@@ -4,6 +4,7 @@ import re
 from functools import cache
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
 from tests.xvareg.api.conftest import Caller
@@ -105,10 +106,12 @@ def well_formed(method, path):
         schema = schemas[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
         if "properties" in schema:
             return {name: example(schema["properties"][name]) for name in schema.get("required", ())}
+        if schema.get("format") == "binary":
+            return SimpleUploadedFile("trades.csv", b"trade_id")
         samples = {"integer": 1, "number": 1, "boolean": True, "object": {}, "array": [], "date": str(Q3)}
         return schema.get("enum", [samples.get(schema.get("format") or schema.get("type"), "text")])[0]
 
-    return example(content["application/json"]["schema"]) if "application/json" in content else None
+    return next((example(each["schema"]) for each in content.values()), None)
 
 
 def status(caller, method, address, body=None):
@@ -123,11 +126,7 @@ def test_every_route_against_every_role(team, records):
     for method, path, name in (each for each in routes() if "{institution}" in each[1]):
         for role, caller in callers.items():
             code = status(caller, method, records(path))
-            if role not in allowed(method, name):
-                fine = code == 403
-            else:
-                fine = code not in (401, 403) and code < 500
-            if not fine:
+            if (code == 403) == (role in allowed(method, name)) or code == 401 or code >= 500:
                 wrong.append((name, role, code))
     assert not wrong
 
