@@ -84,6 +84,7 @@ CASES = {
     "patterns": (names_like_patterns, "RWA"),
     "shared_agreement": (shared_agreement, EAD),
 }
+QUICK = ("basel", "cem", "ba_full", "coverage", "procedure_a")
 
 
 @cache
@@ -101,7 +102,9 @@ def differing(book):
     return [(row[0], row[1]) for row in book["Checks"][1:-1] if row[3] != 0]
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    "case", [each if each in QUICK else pytest.param(each, marks=pytest.mark.slow) for each in CASES]
+)
 def test_the_stored_values_agree_with_the_engine(case):
     book = sheets(zip_bytes(parts_of(case).items()))
     assert {CASES[case][1], "EAD by set", "RWA", "Totals"} <= {row[0] for row in book["Checks"]}

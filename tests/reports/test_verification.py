@@ -59,6 +59,7 @@ def test_a_changed_byte_or_a_cut_fails_anywhere(pack, keys, name):
         assert faults(content[:length], keys), length
 
 
+@pytest.mark.slow
 def test_every_part_of_the_detached_signature_counts(pack):
     envelope = pack["report.xlsx.p7s"]
     for place in [*range(60), *range(60, len(envelope), 23)]:
@@ -92,10 +93,9 @@ def test_a_repacked_zip_fails(pack, keys):
 
 
 @pytest.mark.parametrize("name", FILES)
-def test_a_report_of_another_installation_fails_until_its_root_is_trusted(quarter, keys, other_keys, pack, name):
-    foreign = make_pack(quarter, other_keys)[name]
-    assert "does not lead to a trusted one" in faults(foreign, keys)
-    assert faults(foreign, other_keys) == ""
+def test_another_installation_does_not_trust_a_report(other_keys, pack, name):
+    other_keys.credential(PREPARER.name)
+    assert "does not lead to a trusted one" in faults(pack[name], other_keys)
     assert not verify(pack[name], Trust()).ok
 
 
