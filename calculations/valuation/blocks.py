@@ -64,8 +64,8 @@ class NodeBlock:
     def add_to(self, totals: Floats) -> None:
         netted = sum_by(self.place, len(self.slots), self.values.reshape(len(self.holders), -1))
         netted = netted.reshape(len(self.slots), *self.values.shape[1:])
-        for date, live in enumerate(netted.any(axis=2).T):
-            if live.any():
+        for date in range(len(totals)):
+            if len(live := np.flatnonzero(netted[:, date].any(axis=1))):
                 weights = self.nodes.weights(date)
                 # A product for each slot, so that its rounding does not depend on the other slots.
                 for slot, values in zip(self.slots[live].tolist(), netted[live, date], strict=True):
@@ -73,7 +73,7 @@ class NodeBlock:
 
     def attribute(self, masks: Floats, sums: Floats) -> None:
         """Add to `sums`, by holder, date and side, the sum over paths of value × mask."""
-        for date in np.flatnonzero(self.values.any(axis=(0, 2))):
+        for date in np.flatnonzero(self.values.any(axis=(0, 2))).tolist():
             chosen, weights = masks[date, self.slots], self.nodes.weights(date)
             moments = (chosen.reshape(-1, chosen.shape[-1]) @ weights.T).reshape(len(self.slots), -1, len(weights))
             sums[self.holders, date] += np.einsum("hn,hsn->hs", self.values[:, date], moments[self.place])

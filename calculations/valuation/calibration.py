@@ -54,7 +54,7 @@ def _fit(swaptions: Swaptions, quotes: Floats, reversion: float, *, fit_reversio
         return 1e4 * (swaptions.normal_volatility(*[*guess, reversion][:2]) - quotes)[quoted]
 
     bounds = _BOUNDS[:free].T
-    start = np.clip([np.nanmean(quotes), reversion][:free], bounds[0] + 1e-6, bounds[1] - 1e-6)
+    start = np.clip(np.array([np.nanmean(quotes), reversion])[:free], bounds[0] + 1e-6, bounds[1] - 1e-6)
     sigma, reversion = [*least_squares(errors, start, bounds=bounds, x_scale=[0.01, 0.1][:free]).x, reversion][:2]
     return float(sigma), float(reversion)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 from itertools import count, islice
 
 import numpy as np
@@ -38,7 +39,7 @@ class Grid:
         return np.minimum(np.searchsorted(self.times, horizon), self.steps) + 1
 
 
-def _offsets(step: Tenor | None, horizon: float) -> Iterator[tuple[float, float]]:
+def _offsets(step: Tenor | None, horizon: float) -> Iterator[tuple[Fraction | int, Fraction | int]]:
     """Each date's months and days from the reporting date."""
     if step or horizon <= _WEEKLY_UP_TO:
         months, days = (step.months, step.days) if step else (0, 7)
@@ -58,7 +59,7 @@ def make_grid(as_of: date, setting: str | None, horizon: float) -> Grid:
     offsets, days, stretch = _offsets(step, horizon), [0], FIRST_STRETCH
     while len(days) == 1 or days[-1] / DAYS_A_YEAR < horizon:
         for months, extra in islice(offsets, stretch + 1 - len(days)):
-            later = Tenor(min(months, _LAST_MONTH), extra, "").after(as_of)  # type: ignore[arg-type]
+            later = Tenor(Fraction(min(months, _LAST_MONTH)), Fraction(extra), "").after(as_of)
             days.append(max((later - as_of).days, days[-1] + 1))
         stretch *= 2
     ahead = np.array(days, float)

@@ -115,7 +115,7 @@ def periods(deal: Deal, leg: Leg, roll: Roll) -> Floats:
     currency, dates = deal.market.currency(leg.currency), leg_schedule(deal, leg, roll)
     zero = leg.frequency != conventions.SINGLE and conventions.frequency(leg.frequency) == ZERO
     overnight = conventions.is_overnight(leg.index)
-    columns = {
+    columns: dict[str, Any] = {
         "trade": deal.number,
         "leg": leg.number,
         "role": leg.role,

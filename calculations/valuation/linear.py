@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from calculations.arrays import Floats, Ints
@@ -22,7 +21,7 @@ class Linear:
     constant: Floats
 
     @classmethod
-    def of(cls, variables: Floats, factor: Ints, date: Ints, weight: ArrayLike = 1.0) -> "Linear":
+    def of(cls, variables: Floats, factor: Ints, date: Ints, weight: Floats | float = 1.0) -> "Linear":
         return cls(((variables, factor, date, np.zeros(len(date)) + weight),), np.zeros(len(date)))
 
     def __add__(self, other: "Linear | Floats") -> "Linear":
@@ -48,7 +47,7 @@ class Linear:
 
         def values(rows: slice) -> Floats:
             chosen = weights[rows]
-            starts = np.arange(0, chosen.size + 1, chosen.shape[1], np.int32)
+            starts = np.arange(0, chosen.size + 1, chosen.shape[1], dtype=np.int32)
             return csr_array((chosen.ravel(), indices[rows].ravel(), starts), shape=(len(chosen), len(table))) @ table
 
         return values

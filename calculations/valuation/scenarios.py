@@ -26,11 +26,11 @@ class Process:
         self.sampler, self.a, self.volatility = sampler, a, model.volatility[factors]
         self.times = sampler.grid.times_to(horizon)
         self._weights = np.pad(model.loadings, ((0, 1), (0, 0)))[factors] * self.volatility[:, None]
-        self.levels = np.zeros((len(factors), len(self.times), sampler.paths))
+        self.levels: Floats = np.zeros((len(factors), len(self.times), sampler.paths))
 
     def shocks(self, stream: Stream) -> Floats:
         """Correlated normal numbers times each factor's volatility, by factor, step and path."""
-        shocks = np.zeros(self.levels[:, 1:].shape)
+        shocks: Floats = np.zeros(self.levels[:, 1:].shape)
         for source in np.flatnonzero(self._weights.any(axis=0)):
             normals = self.sampler.normals(int(source), stream, shocks.shape[1])
             for row in np.flatnonzero(self._weights[:, source]):

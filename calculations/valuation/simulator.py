@@ -10,7 +10,7 @@ from calculations.arrays import Ints
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.calculation import Batch, Calculation
 from calculations.valuation import state
-from calculations.valuation.grid import make_grid
+from calculations.valuation.grid import Grid, make_grid
 from calculations.valuation.plan import make_plan
 from calculations.valuation.sampling import Sampler
 from calculations.valuation.simulation import STATISTICS, Run, Simulation
@@ -32,7 +32,7 @@ class Simulator:
         self.plan = make_plan(calc, found.prices, found.offsets, ~has_supplied_profile(calc))
         model, horizon = found.calibration.current, float(self.plan.units.horizon.max(initial=0))
         reuse = base is not None and base.grid.times[-1] >= horizon
-        self.grid = base.grid if base and reuse else make_grid(calc.book.as_of, settings["grid"], horizon)
+        self.grid: Grid = base.grid if base and reuse else make_grid(calc.book.as_of, settings["grid"], horizon)
         paths = int(settings["paths"])
         if len(self.plan.units) and paths * self.grid.steps > _MOST_CELLS:
             raise ValueError(

@@ -10,7 +10,7 @@ from reports.document import Block, Chart, Paragraph, result_table
 TITLE = "Exposure profiles and prices"
 
 _CHARTED_SETS = 3
-_LINES = {"ee": "EE", "nee": "NEE", "pfe": "PFE", "stressed_ee": "Stressed EE"}
+_LINES = {"ee": "EE", "nee": "NEE", "stressed_ee": "Stressed EE", "pfe": "PFE"}
 _ANCHORING = {
     "linear": "Each trade's difference is added to its paths and runs off in a straight line to its last payment.",
     "constant": "Each trade's difference is added to its paths until its last payment.",
@@ -90,9 +90,9 @@ def _model(quarter: Quarter) -> list[Block]:
         f"Collateral lags by each set's margin period of risk, in which trade payments are {flows}."
     )
     parameters = results["model_parameters"]
-    parameters = parameters[~parameters["parameter"].str.startswith("correlation")]
+    parameters = parameters[parameters["parameter"].isin(["mean_reversion", "volatility", "fx_volatility"])]
     parameters = parameters.assign(parameter=parameters["parameter"].str.replace("_", " "))
-    note = "The result table has the correlations too."
+    note = "The result table has the spots, yields and correlations too."
     shown: list[Block] = [
         Paragraph("The model", "heading"),
         Paragraph(text),
