@@ -10,11 +10,11 @@ from reports.sections import sections
 
 TITLE = "Derivative counterparty risk"
 _FIRST = ("headlines", "restatement", "movement")
-_LAST = ("findings", "basis")
+_LAST = ("findings", "explanations", "basis", "sign_off")
 
 
 def compose(quarter: Quarter, provenance: Provenance, extra_sections: Sequence[Section] = ()) -> Report:
-    """Extra sections follow the calculated ones, except those that `_FIRST` names."""
+    """Extra sections follow the calculated ones, except those that `_FIRST` and `_LAST` place."""
     order = [*_FIRST, "", *_LAST]
     everything = [*sections(quarter), *(section for section in extra_sections if section.blocks)]
     everything.sort(key=lambda section: order.index(section.slug if section.slug in order else ""))

@@ -116,7 +116,7 @@ METHODS = (
         lambda quarter: bool(len(quarter.book["netting_sets"])),
         "Trades net only where the book marks the netting as enforceable; otherwise each is measured alone. "
         "Collateral counts at market value after haircuts.",
-        "Enforceability and eligibility are the institution's own statements. Legal opinions are not examined.",
+        "Enforceability and eligibility are the institution's own statements. No legal opinion is read.",
     ),
     Method(
         "Internal model (IMM)",
@@ -132,7 +132,7 @@ METHODS = (
         _simulates,
         "Market factors are simulated under the book's curves, model parameters and correlations, from a recorded "
         "seed, and the trades are revalued on each path and date.",
-        "The figures carry sampling error, and depend on model parameters that are inputs and are not calibrated here.",
+        "The figures carry sampling error, and depend on the model and on how well its parameters fit the market.",
     ),
     Method(
         "Risk weights",
