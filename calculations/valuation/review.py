@@ -49,7 +49,7 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
     calc.report_rows(Severity.NOTE, "profile.addon_trade", "trades", rows, message, subject="trade_id")
     for product, same in rows.groupby("product", observed=True):
         names, causes = _some(list(same["trade_id"]), ", "), _some(list(same["reason"].unique()), "; ")
-        message = f"the {product} trades {names} enter their profiles by a conservative add-on, because {causes}."
+        message = f"The {product} trades {names} enter their profiles by a conservative add-on, because {causes}."
         calc.report(Severity.WARNING, "profile.addon", message, table="trades", subject=str(product))
 
 

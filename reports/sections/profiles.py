@@ -10,6 +10,7 @@ from reports.document import Block, Chart, Paragraph, result_table
 TITLE = "Exposure profiles and prices"
 
 _CHARTED_SETS = 3
+_INITIALS = ("fra", "fx", "cds", "cdo")
 _LINES = {"ee": "EE", "nee": "NEE", "stressed_ee": "Stressed EE", "pfe": "PFE"}
 _ANCHORING = {
     "linear": "Each trade's difference is added to its paths and runs off in a straight line to its last payment.",
@@ -72,12 +73,17 @@ def _prices(quarter: Quarter, simulated: bool) -> list[Block]:
     text = "The institution's market value is the figure of record. The model value stands in only where there is none."
     if simulated:
         text += " " + _ANCHORING[quarter.rules["valuation.anchoring"]]
-    rows = table.assign(product=table["product"].str.replace("_", " "))
+    rows = table.assign(product=table["product"].map(_product_name))
     return [
         Paragraph("Model values", "heading"),
         Paragraph(text),
         result_table(quarter.results, "model_values", rows=rows, totals=list(table.columns[1:])),
     ]
+
+
+def _product_name(code: str) -> str:
+    name = " ".join(word.upper() if word in _INITIALS else word for word in code.split("_"))
+    return name[0].upper() + name[1:]
 
 
 def _model(quarter: Quarter) -> list[Block]:
