@@ -2,6 +2,7 @@
 
 import os
 from datetime import timedelta
+from importlib import resources
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -82,6 +83,7 @@ USE_I18N = False
 
 # Static files are served from the packages that hold them, so there is nothing to collect.
 STATIC_URL = "/static/"
+STATICFILES_DIRS = [("fonts", str(resources.files("font_source_sans_pro") / "files"))]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 WHITENOISE_ALLOW_ALL_ORIGINS = False

@@ -21,11 +21,11 @@ KEYS = {
     "hedges": "hedge",
 }
 _NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
-_ACRONYMS = {"lei", "lgd", "pd", "cva", "mta", "mpor", "imm", "mtm", "id", "fx", "ee", "nee", "ead", "xva", "lip"}
+_ACRONYMS = "cva dva ead ee epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe sa xva"
 
 
 def label(name: str) -> str:
-    text = " ".join(word.upper() if word in _ACRONYMS else word for word in name.split("_"))
+    text = " ".join(word.upper() if word in _ACRONYMS.split() else word for word in name.split("_"))
     return text[:1].upper() + text[1:]
 
 

@@ -1,4 +1,8 @@
+import copy
+
 import pytest
+from django.apps import apps
+from django.contrib.auth.models import User
 from django.core.cache import cache
 
 from tests.xvareg.web.story import tell
@@ -12,8 +16,8 @@ def _no_attempts_remembered():
 
 
 @pytest.fixture
-def bank(db):
-    return make_bank()
+def bank(db, request):
+    return request.getfixturevalue("story").bank if "story" in request.fixturenames else make_bank()
 
 
 @pytest.fixture
@@ -29,5 +33,22 @@ def unsigned(monkeypatch):
 
 
 @pytest.fixture
-def story(bank, eager, unsigned):
-    return tell(bank)
+def story(db, eager, unsigned, _told):
+    """It is told once. Later tests get a copy of its rows, and share its files, which never change."""
+    if _told:
+        for model, rows in _told["rows"].items():
+            model.objects.bulk_create(rows)
+    else:
+        _told["story"] = tell(make_bank())
+        models = [model for model in apps.get_models(include_auto_created=True) if _is_ours(model)]
+        _told["rows"] = {model: list(model.objects.all()) for model in models}
+    return copy.deepcopy(_told["story"])
+
+
+@pytest.fixture(scope="session")
+def _told():
+    return {}
+
+
+def _is_ours(model):
+    return model is User or model._meta.app_config.name.startswith("xvareg.")

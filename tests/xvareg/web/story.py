@@ -74,6 +74,7 @@ def tell(bank, size=1):
     explanation = findings.explain(actor=bank.preparer, run=run, code=finding.code, subject=None, text=MARKUP)
     Pack.objects.create(institution=bank.institution, run=run, files=filed.pack)
     return SimpleNamespace(
+        bank=bank,
         filed=filed,
         change=change,
         run=run,

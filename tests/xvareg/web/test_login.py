@@ -192,6 +192,7 @@ def test_pages_forbid_inline_code_and_take_every_file_from_the_site(db):
     assert response["X-Frame-Options"] == "DENY"
     files = document(response).xpath("//script/@src | //link/@href")
     assert len(files) == 6
+    files.append("/static/fonts/SourceSansPro-Regular.ttf")
     assert {browser().get(file).status_code for file in files} == {200}
 
 

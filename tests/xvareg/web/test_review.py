@@ -19,6 +19,7 @@ from tests.xvareg.web.support import browser, document, link, rows, submit, text
 from xvareg.audit import blobs
 from xvareg.filings.packs import draft_pack
 from xvareg.filings.services import restate_filing
+from xvareg.runs.replay import replay_run
 from xvareg.web.blocks import parts_of
 from xvareg.web.parts import show
 
@@ -97,11 +98,14 @@ def test_replay_and_verification_report_what_they_find(transactional_db, bank):
 
 def test_the_past_shows_a_filing_as_it_then_stood(bank, story, monkeypatch):
     today = timezone.now()
+    replay_run(actor=bank.supervisor, run=story.filed.run)  # an event about the run that holds no state
     monkeypatch.setattr("django.utils.timezone.now", lambda: today + timedelta(days=2))
     restate_filing(actor=bank.preparer, filing=story.filed, reason="Late trade.")
     client = browser(bank.supervisor)
     then = client.get(bank.url("past"), {"day": today.date()})
-    assert [row[:3] for row in rows(then)] == [["Filing for 2026-06-30", "filed", "yes"]]
+    assert [row[:5] for row in rows(then)] == [
+        ["Filing for 2026-06-30", "filed", "yes", f"Run {story.filed.run_id}", "58,503"]
+    ]
     assert [row[1:3] for row in rows(client.get(bank.url("past")))] == [["draft", "no"], ["filed", "no"]]
 
 

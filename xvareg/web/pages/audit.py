@@ -85,7 +85,7 @@ def event_page(request: PageRequest, pk: int) -> HttpResponse:
     event = one(selectors.search(institution=request.institution), pk=pk)
     facts = [("When", f"{event.at:%Y-%m-%d %H:%M:%S} UTC"), ("Who", event.actor), ("Action", event.action)]
     hashes = [("Hash", Cell(event.hash, css="digest")), ("Previous hash", Cell(event.previous_hash, css="digest"))]
-    content = {"Details": event.details, "Before": event.before, "After": event.after, "State afterwards": event.state}
+    content = {"Before": event.before, "After": event.after, "Details": event.details, "State afterwards": event.state}
     panels = [Panel(title, [Text(readable(value), "json")]) for title, value in content.items() if readable(value)]
     parts: list[Part] = [Panel("", [Facts([*facts, ("Subject", _subject(request, event)), *hashes])])]
     parts.append(Columns([panels[::2], panels[1::2]]))

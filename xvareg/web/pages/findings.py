@@ -153,9 +153,13 @@ def explain(request: PageRequest, pk: int) -> HttpResponse:
         findings.explain(actor=request.user, run=run, code=code, subject=subject, text=values["text"], owner=owner)
         return done(request, "It is on the record.", to(request, "run_findings", pk))
 
-    return form_page(
-        request, f"Explain {code}", form, act, submit="Save", before=[_quoted(covered)], **_frame(request, run)
+    covered.sort(key=lambda each: bool(each.text))
+    explained = sum(bool(each.text) for each in covered)
+    warnings = [f"{explained:,} of these already have an explanation, which yours replaces."] * (
+        len(covered) > 1 and explained > 0
     )
+    frame = _frame(request, run) | {"before": [_quoted(covered)], "warnings": warnings}
+    return form_page(request, f"Explain {code}", form, act, submit="Save", **frame)
 
 
 @page(Role.APPROVER, methods=FORM)

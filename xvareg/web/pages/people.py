@@ -20,6 +20,7 @@ from xvareg.audit.selectors import events_of
 from xvareg.web import recovery
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.forms import done, form_page, options, posted
+from xvareg.web.history import action_words, gist
 from xvareg.web.listing import asked, listing
 from xvareg.web.login_events import PASSWORD_ISSUED
 from xvareg.web.navigation import Entry
@@ -135,14 +136,14 @@ def person(request: PageRequest, pk: int) -> HttpResponse:
                 [Panel("Roles", [Grid(["Role", "Since", "Granted by"], roles)], role_actions if others else ())],
             ]
         ),
-        listing(request, events, ["When", "Who", "What", ""], _event_row, title="History"),
+        listing(request, events, ["When", "Who", "What", "Detail"], _event_row, title="History"),
     ]
     trail = [Link("People", to(request, "people"))]
     return show(request, full_name(user), parts, states=[standing], actions=actions, trail=trail)
 
 
 def _event_row(event: Any) -> list[object]:
-    return [event.at, event.actor, event.action, ", ".join(str(value) for value in event.details.values())]
+    return [event.at, event.actor, action_words(event), gist(event)]
 
 
 @page(Role.ADMINISTRATOR, methods=POST)

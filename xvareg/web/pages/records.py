@@ -29,12 +29,12 @@ from xvareg.web.frames import FILTER, Frame, rows_where
 from xvareg.web.kept import Kept
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry, Group
-from xvareg.web.parts import Columns, Facts, Grid, Heading, Link, Panel, Text, show, state
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show, state
 from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text, label
 from xvareg.web.run_frame import quarter_link
 
 MAIN_COLUMNS = {
-    "counterparties": "counterparty name class sector country rating lei parent limit",
+    "counterparties": "counterparty name class sector country rating lei limit",
     "agreements": "agreement counterparty form signed amended governing_law opinion_date downgrade_trigger",
     "netting_sets": "netting_set counterparty agreement enforceable margined one_way currency threshold mta imm",
     "trades": "trade_id netting_set counterparty product direction currency notional end mtm underlying",
@@ -68,7 +68,11 @@ def book_frame(request: PageRequest, version: BookVersion, *trail: Link) -> dict
         Group(f"Book of {version.as_of}", [Link("Overview", to(request, "book", version.pk))]),
         Group("Tables", tables),
     ]
-    return {"trail": [quarter_link(request, version), version_link(request, version), *trail], "side": side}
+    return {
+        "trail": [quarter_link(request, version), version_link(request, version), *trail],
+        "side": side,
+        "menu": "Book",
+    }
 
 
 @page(*READERS)
@@ -131,21 +135,25 @@ def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
     rows: list[list[object]] = []
     for each in selectors.history(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]:
         pairs = [(label(name), input_text(old), input_text(new)) for name, (old, new) in each.changes.items()]
-        changed = "; ".join(f"{name}: {old or 'blank'} → {new or 'blank'}" for name, old, new in pairs)
+        changed = "\n".join(f"{name}: {old or 'blank'} → {new or 'blank'}" for name, old, new in pairs)
         appeared = all(old is None for old, _ in each.changes.values()) and len(each.changes) == len(each.cells)
         what = "No longer in the book" if not each.cells else "First in the book" if appeared else changed
         url = to(request, "record", each.version.pk, table, key=key)
-        rows.append([Link(f"{each.version.as_of}, version {each.version.number}", url), what])
+        rows.append([Link(f"{each.version.as_of}, version {each.version.number}", url), Cell(what, css="written")])
     return rows
 
 
 def _related(request: PageRequest, version: BookVersion, table: str, key: str) -> list[Link]:
     """The tables that refer to this record."""
+    book = kept_book(version)
     return [
         Link(label(name), to(request, "book_table", version.pk, name, **{FILTER + column.name: key}))
         for name, declared in TABLES.items()
         for column in declared.columns
-        if column.refers_to == table and name in version.row_counts and (table, name) != ("counterparties", "trades")
+        if column.refers_to == table
+        and name != table
+        and name in version.row_counts
+        and (book[name][column.name] == key).any()
     ]
 
 
@@ -189,7 +197,7 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
 class ChangeForm(forms.Form):
     """The record's columns as they now stand, then the reason. Only what differs is proposed."""
 
-    all_optional = True
+    all_optional = in_columns = True
 
     def __init__(self, request: PageRequest, table: str, initial: dict[str, Any]) -> None:
         super().__init__(*posted(request), initial=initial)

@@ -25,6 +25,7 @@ def top_bar(context: template.Context) -> dict[str, Any]:
     menu = navigation.menu(request)
     within = [(len(link.url), group) for group in menu for link in group.links if request.path.startswith(link.url)]
     current = max(within, key=lambda each: each[0])[1] if within else None
+    current = next((group for group in menu if group.label == context.get("menu")), current)
     return shown | {
         "menu": menu,
         "current": current,

@@ -18,3 +18,14 @@ document.addEventListener("htmx:afterSwap", () => (document.getElementById("offl
 
 // A refused form starts at its first fault.
 document.addEventListener("DOMContentLoaded", () => document.querySelector("[aria-invalid=true]")?.focus());
+
+// Signing, replaying and uploading take a while. Say so, and keep a second click from acting twice.
+document.addEventListener("submit", (event) => {
+  const button = event.submitter;
+  if (event.defaultPrevented || event.target.method !== "post" || !button || button.name) return;
+  const label = button.textContent;
+  Object.assign(button, { disabled: true, textContent: `${label}…` });
+  const restore = () => Object.assign(button, { disabled: false, textContent: label });
+  window.addEventListener("pageshow", restore, { once: true });
+  setTimeout(restore, 60000); // the answer may have been a file, which leaves the page as it is
+});
