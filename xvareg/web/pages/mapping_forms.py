@@ -35,6 +35,13 @@ def _lines(text: str, pattern: re.Pattern[str], example: str) -> list[tuple[str,
     return [tuple(part.strip() for part in match.groups()) for _, match in found if match]
 
 
+def _usual_name(label: str) -> str:
+    """The sheet's name or, where that says nothing, the file's. A date in it will differ next time."""
+    file, _, sheet = label.removesuffix("]").partition("[")
+    name = file if re.fullmatch(r"(?i)(sheet|hoja|tabelle|feuil)? ?[0-9]*", sheet) else sheet
+    return re.sub(r"[0-9][-0-9_]{3,}[0-9]", "*", name)
+
+
 def _code_field(column: str, code: str) -> str:
     return "code_" + hashlib.sha256(f"{column}:{code}".encode()).hexdigest()[:16]
 
@@ -60,8 +67,7 @@ class MatchForm(forms.Form):
         codes = (f"{name}: {theirs} = {ours}" for name, pairs in saved.codes.items() for theirs, ours in pairs.items())
         initial = {
             **base.settings,
-            "source": saved.source
-            or re.sub(r"[0-9][-0-9_]{3,}[0-9]", "*", sample.file.rpartition("[")[2].removesuffix("]")),
+            "source": saved.source or _usual_name(sample.file),
             "codes": "\n".join(codes),
             "constants": "\n".join(f"{name} = {value}" for name, value in saved.constants.items()),
         }
