@@ -12,6 +12,8 @@ from django.conf import settings
 from django.core.files import locks
 from django.db import connection
 
+from xvareg import paths
+
 MIGRATION_LOCK = 0x7876_6101  # a PostgreSQL advisory lock, for processes that share no folder
 
 
@@ -38,6 +40,10 @@ def migrating() -> Iterator[None]:
         (settings.HOME / "migrating").touch()
         yield
         _migrate()
+
+
+def is_first_use() -> bool:
+    return not (paths.home() / "migrate.lock").exists()
 
 
 def is_migrated() -> bool:

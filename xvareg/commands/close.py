@@ -5,11 +5,13 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calculations.findings import BookRefused
 from reports.text import printable
+from xvareg import startup
 from xvareg.commands import DONE, FAILED, REFUSED, _progress
 from xvareg.commands._books import (
     add_book_arguments,
@@ -21,6 +23,7 @@ from xvareg.commands._books import (
 )
 from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
 from xvareg.operations.embedded import Workers
+from xvareg.operations.warming import warm_up
 
 if TYPE_CHECKING:
     from calculations.results import Results
@@ -43,8 +46,12 @@ def run(args: argparse.Namespace) -> int:
     if not check_out(args):
         return REFUSED
     interrupt_on_terminate()
+    first_use = startup.is_first_use()
     try:
         with Workers(args.workers) as workers:
+            if first_use and args.workers:  # the worker gets to the migrations first, and this process need not idle
+                startup.configure()
+                warm_up()
             operator = start_django()
             stored = _calculate(args, operator, workers)
         if stored is None:
@@ -69,8 +76,8 @@ def _calculate(args: argparse.Namespace, operator: "Operator", workers: Workers)
     _progress.show("Reading, checking and storing the book", 0)
     started = close_book(actor=operator, path=args.book, settings=dict(args.set), mapping=mapping_of(args))
     try:
-        import reports.pack  # noqa: F401  (loaded while the worker calculates)
-
+        for module in ("reports.pack", "xvareg.filings.packs"):  # while the worker calculates
+            import_module(module)
         return wait_for(started, workers, _progress.show)
     except KeyboardInterrupt:
         with suppress(Conflict):

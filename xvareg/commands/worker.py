@@ -14,9 +14,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    # Loaded first, so that it overlaps a migration or an import by the command that started this worker.
-    import calculations.engine  # noqa: F401
-
     start_django()
     from xvareg.operations import background
 

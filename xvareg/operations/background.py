@@ -6,14 +6,16 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from celery import Task
 from celery.signals import task_failure
 from django.conf import settings
-from django.db import connection
+from django.db import Error, connection
 
 from xvareg.celery import SCHEDULE, app
 from xvareg.logs import cause
+from xvareg.operations.warming import warm_up
 from xvareg.runs import dispatch, presence
 from xvareg.runs.models import Job
 from xvareg.runs.recovery import Watchdog
@@ -39,6 +41,8 @@ def run_worker(name: str) -> int:
     worker = app.Worker(hostname=f"xvareg@{name}", pool="solo", concurrency=1, **quiet)
     task_failure.connect(_stop_on_unrecorded_failure, weak=False)
     log.info("Worker %s is starting as process %s.", name, os.getpid())
+    with suppress(Error):
+        warm_up(until=Job.objects.exists)
     worker.start()
     return worker.exitcode or 0
 
