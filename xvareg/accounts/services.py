@@ -1,5 +1,7 @@
 """Institutions, people and their roles."""
 
+from typing import Any
+
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
@@ -158,7 +160,7 @@ def _institutions_with(user: User) -> list[Institution]:
     return list(Institution.objects.filter(memberships__user=user, memberships__revoked_at=None).distinct())
 
 
-def record_for_user(action: str, *, actor: Actor, user: User, subject: Model, **details: str) -> None:
+def record_for_user(action: str, *, actor: Actor, user: User, subject: Model, **details: Any) -> None:
     """Record an event about a person in the trail of each of their institutions."""
     institutions: list[Institution | None] = [*_institutions_with(user)]
     for institution in institutions or [None]:

@@ -27,7 +27,7 @@ _INSTITUTION = {"name": "institution", "in": "path", "required": True, "schema":
 
 class Api(NinjaAPI):
     def get_openapi_operation_id(self, operation: Operation) -> str:
-        return operation.view_func.__name__  # type: ignore[attr-defined]
+        return operation.view_func.__name__
 
     def get_openapi_schema(self, **options: Any) -> Any:
         """Adds the institution, which `Allow` reads from the path, and so no route takes as an argument."""

@@ -130,6 +130,8 @@ class Assessment(AppendOnly):
     material = models.BooleanField()
     created_at = models.DateTimeField(default=timezone.now)
 
+    audited_fields = ("override_id", "revision", "run_id", "as_of", "replaced", "before", "after", "material")
+
     class Meta:
         ordering = ["-id"]
 
@@ -170,6 +172,8 @@ class Decision(AppendOnly):
     comment = models.TextField(blank=True)
     assessment = models.ForeignKey(Assessment, models.PROTECT, null=True, related_name="+")  # what an approver saw
     at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("override_id", "revision", "verdict", "actor_id", "comment", "assessment_id", "at")
 
     class Meta:
         ordering = ["id"]
@@ -233,6 +237,8 @@ class Resolution(AppendOnly):
     actor = models.ForeignKey(User, models.PROTECT, related_name="+")
     comment = models.TextField()
     at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("change_id", "column", "uploaded", "choice", "as_of", "actor_id", "comment", "at")
 
     class Meta:
         ordering = ["id"]

@@ -87,8 +87,18 @@ def _propose(override: Override, terms: Terms, action: str, *earlier: User) -> O
     last = Override.objects.filter(institution=override.institution).aggregate(last=Max("number"))["last"]
     override.number = (last or 0) + 1
     _write(override, terms)
+    if override.renews is None and (predecessor := _predecessor(override)):
+        override.renews, override.renewals = predecessor, predecessor.renewals + 1
+        override.save()
     override.contributors.add(*earlier)
     return _put_forward(override, override.author, action)
+
+
+def _predecessor(override: Override) -> Override | None:
+    """The same change, proposed afresh after it was in force, counts as a renewal too."""
+    same = {name: getattr(override, name) for name in ("institution", "kind", "target", "scope", "value")}
+    earlier = Override.objects.filter(**same, status__in=proposals.GRANTED, expires__lt=override.starts)
+    return earlier.order_by("-expires").first()
 
 
 def check_edit(*, actor: Actor, override: Override) -> User:
@@ -195,7 +205,14 @@ def record_assessment(
         if override.status in proposals.GRANTED:
             proposals.ask_approvers(override, summary=f"Now material: {override.change}", but=override.approvers)
     audit.record(
-        "override.assessed", actor=actor, subject=override, before=before, after=after, run=run_id, material=material
+        "override.assessed",
+        actor=actor,
+        subject=override,
+        covers=[assessment],
+        before=before,
+        after=after,
+        run=run_id,
+        material=material,
     )
     return assessment
 
@@ -281,7 +298,7 @@ def _reload(override: Override, revision: int | None) -> None:
 
 def _decide(override: Override, actor: User, verdict: Status, comment: str, action: str = "") -> Override:
     override.save()
-    Decision.objects.create(
+    decided = Decision.objects.create(
         override=override,
         revision=override.revision,
         verdict=verdict,
@@ -289,7 +306,7 @@ def _decide(override: Override, actor: User, verdict: Status, comment: str, acti
         comment=comment,
         assessment=override.assessment,
     )
-    audit.record(action or f"override.{verdict}", actor=actor, subject=override, comment=comment)
+    audit.record(action or f"override.{verdict}", actor=actor, subject=override, covers=[decided], comment=comment)
     if not action:
         proposals.tell_authors(override, actor=actor, comment=comment)
     return override

@@ -139,5 +139,7 @@ def resolve(*, actor: Actor, cell: Cell, as_of: date, uploaded: str, choice: str
         "comment": proposals.why(comment),
     }
     resolution = cell.change.resolutions.create(actor=preparer, **facts)
-    audit.record("standing_change.conflict_resolved", actor=preparer, subject=cell.change, after=facts)
+    audit.record(
+        "standing_change.conflict_resolved", actor=preparer, subject=cell.change, covers=[resolution], after=facts
+    )
     return resolution

@@ -54,7 +54,7 @@ def findings_of(run: Run) -> list[Finding]:
     typed = (
         {"severity": Severity(row["severity"]), "row": None if pd.isna(row["row"]) else int(row["row"])} for row in rows
     )
-    return [Finding(**row | exact) for row, exact in zip(rows, typed, strict=True)]  # type: ignore[arg-type]
+    return [Finding(**row | exact) for row, exact in zip(rows, typed, strict=True)]
 
 
 def reviewed_findings(*, run: Run) -> list[Reviewed]:

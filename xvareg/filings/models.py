@@ -71,6 +71,8 @@ class Step(AppendOnly):
     comment = models.TextField(blank=True)
     at = models.DateTimeField(default=timezone.now)
 
+    audited_fields = ("filing_id", "action", "run_id", "actor_id", "comment", "at")
+
     class Meta:
         ordering = ["id"]
 

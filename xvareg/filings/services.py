@@ -262,9 +262,16 @@ def _move(filing: Filing, status: Status, user: User, comment: str, action: str 
 
 
 def _record(filing: Filing, action: str, user: User, comment: str, before: str | None = None) -> None:
-    Step.objects.create(filing=filing, action=action, run=filing.run, actor=user, comment=comment)
+    step = Step.objects.create(filing=filing, action=action, run=filing.run, actor=user, comment=comment)
     after = filing.status if before else None
     files = filing.pack.values()
     audit.record(
-        f"filing.{action}", actor=user, subject=filing, before=before, after=after, files=files, comment=comment
+        f"filing.{action}",
+        actor=user,
+        subject=filing,
+        covers=[step],
+        before=before,
+        after=after,
+        files=files,
+        comment=comment,
     )

@@ -147,6 +147,15 @@ def test_standing_changes_permissions_and_people(team):
     assert administrator.send("PUT", "people/administrator/roles/approver").status_code == 403
 
 
+def test_the_cycle_simulator_takes_its_inputs_within_their_bounds(team):
+    reader = Caller(team.preparer)
+    short, long = (reader.get("cycle", paths=50, years=years)["blocks"] for years in (5, 9))
+    assert [
+        len(next(each for each in blocks if each["type"] == "chart")["categories"]) for blocks in (short, long)
+    ] == [5, 9]
+    assert reader.send("GET", "cycle", {"pd": 2}).json()["field"] == "pd"
+
+
 def test_bad_input_is_refused_with_its_cause(team, tmp_path):
     preparer = Caller(team.preparer)
     refused = upload(preparer, tmp_path, trades=[TRADES[0] | {"notional": "much"}])

@@ -177,6 +177,21 @@ def test_it_applies_to_its_dates_and_is_renewed_afresh(team):
     assert team.rerun(runs[2]).summary["rwa"] == pytest.approx(RWA + 2_240)
 
 
+def test_proposing_it_anew_does_not_hide_a_renewal(team):
+    team.close()
+    first = team.override()
+    again, other = team.propose(starts=Q4, expires=Q4), team.propose(scope="CP", starts=Q4, expires=Q4)
+    assert [(each.renews, each.renewals) for each in (again, other)] == [(first, 1), (None, 0)]
+
+
+def test_an_approval_slipped_into_the_database_fails_verification(team):
+    team.close()
+    override = approve_override(actor=team.approver, override=team.propose(scope="GOOD"))
+    assert check().ok
+    override.decisions.create(revision=1, verdict="approved", actor=team.second)
+    assert "decision" in check().fault
+
+
 def test_revoking_spares_filed_quarters_until_it_is_repeated_in_a_restatement(team):
     run = team.close()
     override = team.override(expires=Q4)
