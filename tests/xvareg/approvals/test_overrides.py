@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -189,7 +190,7 @@ def test_an_approval_slipped_into_the_database_fails_verification(team):
     override = approve_override(actor=team.approver, override=team.propose(scope="GOOD"))
     assert check().ok
     override.decisions.create(revision=1, verdict="approved", actor=team.second)
-    assert "decision" in check().fault
+    assert re.match(r"Decision \d+ is in no event", check().fault)
 
 
 def test_revoking_spares_filed_quarters_until_it_is_repeated_in_a_restatement(team):
