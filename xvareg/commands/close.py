@@ -3,7 +3,7 @@
 import argparse
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -30,9 +30,15 @@ if TYPE_CHECKING:
     from xvareg.accounts.access import Operator
     from xvareg.runs.models import Run
 
+Start = Callable[["Operator"], "Run"]
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_book_arguments(parser)
+    add_workers_argument(parser)
+
+
+def add_workers_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers",
         type=whole_number(0, 256),
@@ -43,6 +49,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    def start(operator: "Operator") -> "Run":
+        from xvareg.runs.services import close_book
+
+        return close_book(actor=operator, path=args.book, settings=dict(args.set), mapping=mapping_of(args))
+
+    return run_and_deliver(args, start)
+
+
+def run_and_deliver(args: argparse.Namespace, start: Start) -> int:
+    """See the run that `start` makes through `args.workers` workers, and write its results and pack to `args.out`."""
     if not check_out(args):
         return REFUSED
     interrupt_on_terminate()
@@ -53,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
                 startup.configure()
                 warm_up()
             operator = start_django()
-            stored = _calculate(args, operator, workers)
+            stored = _calculate(args, start, operator, workers)
         if stored is None:
             return FAILED
         return _deliver(stored, operator, args.out)
@@ -63,18 +79,18 @@ def run(args: argparse.Namespace) -> int:
         return report_refusal(refusal, args.out)
 
 
-def _calculate(args: argparse.Namespace, operator: "Operator", workers: Workers) -> "Run | None":
+def _calculate(args: argparse.Namespace, start: Start, operator: "Operator", workers: Workers) -> "Run | None":
     from xvareg.accounts.errors import Conflict
     from xvareg.operations.waiting import wait_for
     from xvareg.runs.dispatch import broker_fault
-    from xvareg.runs.services import cancel_run, close_book
+    from xvareg.runs.services import cancel_run
 
     args.out.mkdir(parents=True, exist_ok=True)
     if fault := broker_fault():
         print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
         return None
     _progress.show("Reading, checking and storing the book", 0)
-    started = close_book(actor=operator, path=args.book, settings=dict(args.set), mapping=mapping_of(args))
+    started = start(operator)
     try:
         for module in ("reports.pack", "xvareg.filings.packs"):  # while the worker calculates
             import_module(module)

@@ -217,7 +217,7 @@ _MODELS: dict[str, type[Row]] = {
     "hedges": Hedge,
     **dict.fromkeys(("fx", "curves", "fixings", "credit_spreads", "models", "correlations"), MarketDatum),
 }
-ROW_MODELS: dict[str, type[Row]] = {model.__name__: model for model in (*_MODELS.values(), OtherRow)}
+ROW_MODELS: dict[str, type[Row]] = {model.__name__: model for model in _MODELS.values()} | {"OtherRow": OtherRow}
 
 
 def model_for(table: str) -> type[Row]:

@@ -4,6 +4,7 @@ import io
 import json
 from collections.abc import Iterator
 from itertools import repeat
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -45,7 +46,7 @@ def insert(model: type[Row], table_id: int, encoded: bytes) -> None:
                 with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
                     copy.write(_csv(chunk.add_column(0, "table_id", pa.repeat(table_id, len(chunk)))))
             else:
-                values = zip(repeat(table_id), *map(_python_values, chunk.columns))
+                values: Any = zip(repeat(table_id), *map(_python_values, chunk.columns))
                 cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", values)
 
 

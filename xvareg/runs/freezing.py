@@ -1,11 +1,11 @@
 """Putting together what a run calculates from, and checking it before anything is stored."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from calculations import engine
 from calculations.book.model import Book
-from calculations.rulebooks import Rulebook, rulebook_for
+from calculations.rulebooks import Rulebook
 from calculations.valuation.batches import batch_count
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import apply_in_force
@@ -18,20 +18,23 @@ class Inputs:
     book: Book
     rules: Rulebook
     batches: int
-    patches: dict[str, Any] = field(default_factory=dict)
-    previous: Run | None = None
+    patches: dict[str, Any]
+    previous: Run | None
 
 
-def assemble(*, institution: Institution | None, book: Book) -> Inputs:
+def check(book: Book, rules: Rulebook | None = None) -> int:
+    """Raise BookRefused if the book could not be run. Otherwise count its simulation's batches."""
+    return batch_count(engine.prepare(book, rules))
+
+
+def assemble(*, institution: Institution, book: Book, batches: int | None = None) -> Inputs:
     """The book with earlier figures, standing changes and overrides. Raises BookRefused if it could not be run.
 
-    An institution that does not exist yet has none of those.
+    `batches` is what `check` gave for the book alone, which saves checking again when nothing is added to it.
     """
-    if institution is None:
-        rules = rulebook_for(book)
-        return Inputs(book, rules, batch_count(engine.prepare(book, rules)))
     previous = earlier.previous_run(institution=institution, as_of=book.as_of)
-    book = earlier.with_coverage(earlier.with_previous(book, previous) if previous else book, institution)
-    applied = apply_in_force(institution=institution, book=book)
-    batches = batch_count(engine.prepare(applied.book, applied.rules))
+    extended = earlier.with_coverage(earlier.with_previous(book, previous) if previous else book, institution)
+    applied = apply_in_force(institution=institution, book=extended)
+    if batches is None or extended is not book or applied.record["overrides"] or applied.record["standing"]:
+        batches = check(applied.book, applied.rules)
     return Inputs(applied.book, applied.rules, batches, applied.record, previous)

@@ -21,7 +21,7 @@ from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import book_of
 from xvareg.portfolio.services import require_own_book, store_book
 from xvareg.runs import code, dispatch, outcomes
-from xvareg.runs.freezing import Inputs, assemble
+from xvareg.runs.freezing import Inputs, assemble, check
 from xvareg.runs.models import Job, Run, Status
 
 
@@ -90,10 +90,12 @@ def _load(
     sources = source_files(path)
     book = read_files(sources, settings=settings, mapping=mapping)
     institution = institution or Institution.objects.filter(name=book.institution.strip()).first()
-    if institution:
-        require_own_book(actor=actor, institution=institution, book=book)
-    inputs = assemble(institution=institution, book=book)
-    institution = institution or ensure_institution(actor=actor, name=book.institution, lei=book.settings["lei"] or "")
+    batches = None
+    if institution is None:
+        batches = check(book)  # first, so that a refused book leaves no institution behind
+        institution = ensure_institution(actor=actor, name=book.institution, lei=book.settings["lei"] or "")
+    require_own_book(actor=actor, institution=institution, book=book)
+    inputs = assemble(institution=institution, book=book, batches=batches)
     name = name or path.resolve().name
     return store_book(
         actor=actor, institution=institution, book=book, sources=sources, name=name, options=settings

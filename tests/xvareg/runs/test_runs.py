@@ -56,6 +56,12 @@ def test_a_run_gives_what_calculate_gives_and_records_each_step(close):
     assert check().ok
 
 
+def test_an_institutions_first_run_records_its_parameters_as_later_ones_do(close):
+    first, second = close({"saccr.alpha": "1.2"}), close({"saccr.alpha": "1.2"})
+    assert first.patches == second.patches
+    assert "saccr.alpha" in str(first.patches["source"])
+
+
 def test_batches_done_in_any_order_give_what_calculate_gives():
     book = EXAMPLES / "valuation-hull-white" / "book"
     run = close_book(actor=OPERATOR, path=book, settings={"paths": "256"})
