@@ -57,7 +57,9 @@ def signed_in(view: View, *, setup: bool = False) -> View:
     return _declared(view, Access(setup=setup))
 
 
-def page(*roles: Role, methods: Collection[str] = GET, download: bool = False) -> Callable[[View], View]:
+def page(
+    *roles: Role, methods: Collection[str] = GET, download: bool = False, logged: bool = True
+) -> Callable[[View], View]:
     """For pages of one institution. A stranger gets 404, a member without the role 403, and a supervisor is logged."""
 
     def decorate(view: View) -> View:
@@ -66,7 +68,7 @@ def page(*roles: Role, methods: Collection[str] = GET, download: bool = False) -
             request.institution = institution_for(user=request.user, slug=institution)
             request.roles = require_role(actor=request.user, institution=request.institution, roles=roles)
             response = view(request, **arguments)
-            if Role.SUPERVISOR in request.roles and response.status_code == 200:
+            if logged and Role.SUPERVISOR in request.roles and response.status_code == 200:
                 path = request.get_full_path()
                 record_access(actor=request.user, institution=request.institution, path=path, download=download)
             return response

@@ -65,9 +65,12 @@ class Frame:
             keep &= np.any([self._contains(name, word) for name in self._texts() if name in self.headings], axis=0)
         return np.flatnonzero(keep).astype(np.int32)
 
+    def _distinct(self, name: str) -> tuple[pa.Array, np.ndarray]:
+        return _distinct.get((self.identity, name), lambda: _lowered(self.rows[name]))
+
     def _contains(self, name: str, word: str) -> np.ndarray:
         """Each distinct text is searched once, however many rows have it."""
-        texts, codes = _distinct.get((self.identity, name), lambda: _lowered(self.rows[name]))
+        texts, codes = self._distinct(name)
         found = pc.match_substring(texts, word).to_numpy(zero_copy_only=False)
         return found[codes] if found.any() else np.zeros(len(codes), bool)
 
@@ -75,9 +78,13 @@ class Frame:
         """Blanks come last in either direction."""
         if not sort or not len(positions):
             return positions
-        column = self.rows[sort.removeprefix("-")]
-        column = column if len(positions) == len(column) else column.take(positions)
-        values = pa.array(column.astype("str") if column.dtype == "category" else column, from_pandas=True)
+        name = sort.removeprefix("-")
+        if name in self._texts():
+            texts, codes = self._distinct(name)
+            ranks = pc.if_else(pc.equal(texts, ""), None, pc.rank(texts, tiebreaker="dense"))
+            values = ranks.take(codes[positions])
+        else:
+            values = pa.array(self.rows[name], from_pandas=True).take(positions)
         return positions[pc.array_sort_indices(values, "descending" if sort[0] == "-" else "ascending").to_numpy()]
 
 

@@ -15,13 +15,13 @@ from django.utils.crypto import salted_hmac
 
 from xvareg.accounts.errors import Conflict, NotAllowed
 from xvareg.web.login_events import SIGNED_IN_AT
+from xvareg.web.recovery import lock_name
 
 FRESH_SECONDS = 300
 
 
 def attempted_username(request: HttpRequest, credentials: Mapping[str, Any] | None) -> str:
-    """Usernames match in any case, so attempts must be counted in one."""
-    return str((credentials or {}).get("username") or request.POST.get("login", "")).strip().lower()[:150]
+    return lock_name((credentials or {}).get("username") or request.POST.get("login", ""))
 
 
 class AccountAdapter(DefaultAccountAdapter):

@@ -45,8 +45,9 @@ def _signed_out(user: User | None, **_: Any) -> None:
 
 
 @receiver(user_login_failed)
-def _failed(credentials: dict[str, str], **_: Any) -> None:
-    _record("user.sign_in_failed", _named(credentials.get("username")), factor="password")
+def _failed(credentials: dict[str, str], request: HttpRequest | None = None, **_: Any) -> None:
+    if not getattr(request, "axes_locked_out", False):
+        _record("user.sign_in_failed", _named(credentials.get("username")), factor="password")
 
 
 @receiver(mfa.authentication_failed)
@@ -56,7 +57,10 @@ def _wrong_code(user: User, **_: Any) -> None:
 
 @receiver(user_locked_out)
 def _locked(username: str, **_: Any) -> None:
-    _record("user.locked_out", _named(username))
+    """Once for a run of attempts, so that a stranger cannot fill the trail."""
+    user = _named(username)
+    if user and getattr(events_of(user).last(), "action", "") != "user.locked_out":
+        _record("user.locked_out", user)
 
 
 @receiver(account.password_changed)

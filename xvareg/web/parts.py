@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from typing import Any, ClassVar, Protocol
 
 from django.http import HttpRequest, HttpResponse
@@ -110,7 +111,7 @@ class Grid:
     def columns(self) -> list[Heading]:
         return [Heading(each) if isinstance(each, str) else each for each in self.headings]
 
-    @property
+    @cached_property
     def body(self) -> SafeString:
         """Built here, since a template takes many times as long over a few thousand cells."""
         return self._html(self.rows)

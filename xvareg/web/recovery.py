@@ -14,8 +14,13 @@ from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.services import record_for_user
 
 
+def lock_name(username: str) -> str:
+    """Usernames match in any case, as the database sees case, so attempts are counted under one spelling."""
+    return username.strip().upper().lower()[:150]
+
+
 def locked_usernames() -> set[str]:
-    """In lower case."""
+    """Each as `lock_name` spells it."""
     recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME)
     counted = recent.values("username").annotate(failures=Sum("failures_since_start"))
     return {str(each["username"]) for each in counted.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
@@ -24,7 +29,7 @@ def locked_usernames() -> set[str]:
 @transaction.atomic
 def unlock(*, actor: Actor, user: User) -> None:
     _require_their_administrator(actor, user)
-    AccessAttempt.objects.filter(username=user.username.lower()).delete()
+    AccessAttempt.objects.filter(username=lock_name(user.username)).delete()
     record_for_user("user.unlocked", actor=actor, user=user, subject=user)
 
 

@@ -8,9 +8,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from tests.support import trade
 from tests.xvareg.web.story import JUNE, MARKUP, PARTY, SEPTEMBER, addresses, run_of
-from tests.xvareg.web.support import book_files, browser, document, link, rows, submit, text, typed
+from tests.xvareg.web.support import book_files, browser, document, link, make_bank, rows, submit, text, typed
 from xvareg.approvals.models import StandingChange
 from xvareg.filings.standing import conflicts
+from xvareg.mappings.services import save_mapping
 from xvareg.portfolio.models import BookVersion
 from xvareg.runs.models import Run
 
@@ -61,6 +62,21 @@ def test_a_bad_upload_says_why(bank, values, message):
     response = submit(browser(bank.preparer), bank.url("upload"), **{name: make() for name, make in values.items()})
     assert message in text(response)
     assert not BookVersion.objects.exists()
+
+
+def test_a_quarter_that_was_first_closed_at_the_command_line_has_its_dashboard(close):
+    close()
+    bank = make_bank()
+    assert "19,501" in text(browser(bank.preparer).get(bank.url("quarter", SEPTEMBER)))
+
+
+def test_an_upload_is_read_with_the_chosen_mapping(bank, eager):
+    layout = {"format": 1, "tables": {"trades": {"columns": {"importe_total": "notional"}}}}
+    save_mapping(actor=bank.preparer, institution=bank.institution, name="desk", definition=layout)
+    theirs = {"importe_total" if name == "notional" else name: value for name, value in trade().items()}
+    client = browser(bank.preparer)
+    assert "The book was refused" in text(submit(client, bank.url("upload"), upload=book_files(trades=[theirs])))
+    assert "19,501" in text(submit(client, bank.url("upload"), upload=book_files(trades=[theirs]), mapping="desk"))
 
 
 def test_a_filed_period_takes_no_upload(bank, story):

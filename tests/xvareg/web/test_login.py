@@ -59,12 +59,14 @@ def test_signing_in_and_out_is_recorded(bank):
 
 
 def test_five_wrong_passwords_lock_the_account_in_any_spelling_and_from_any_address(bank):
-    for number, name in enumerate(["signer", "SIGNER", "Signer", " signer", "signeR"]):
+    for number, name in enumerate(["signer", "SIGNER", "Signer", " signer", "ſigner"]):
         sign_in(name, "wrong", address=f"127.0.0.{number + 1}")
     client, response = sign_in("signer", address="127.0.0.9")
     assert (response.status_code, is_signed_in(client)) == (429, False)
     assert "Wait 15 minutes" in text(response)
-    assert "user.locked_out" in actions(bank.signer)
+    recorded = actions(bank.signer)
+    sign_in("signer", "wrong")
+    assert (recorded[-1], actions(bank.signer)) == ("user.locked_out", recorded)
     assert is_signed_in(sign_in("approver")[0])
 
 

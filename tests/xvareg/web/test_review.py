@@ -14,11 +14,11 @@ from django.utils import timezone
 from reports.chain import event_hash
 from reports.document import Form, Gap, Line
 from tests.support import trade
-from tests.xvareg.web.story import JUNE, PARTY, SEPTEMBER, file_run, run_of
+from tests.xvareg.web.story import JUNE, PARTY, SEPTEMBER, explain_all, file_run, run_of
 from tests.xvareg.web.support import browser, document, link, rows, submit, text
 from xvareg.audit import blobs
 from xvareg.filings.packs import draft_pack
-from xvareg.filings.services import restate_filing
+from xvareg.filings.services import approve_filing, restate_filing, send_back, sign_filing, submit_filing
 from xvareg.runs.replay import replay_run
 from xvareg.web.blocks import parts_of
 from xvareg.web.parts import show
@@ -40,6 +40,7 @@ def test_a_table_is_paged_sorted_and_searched_and_downloads_as_shown(bank, many)
     second = client.get(url + link(by_size, "Next"))
     assert rows(second)[0][0] == "Éq070"
     assert "Rows 51 to 100 of 121" in text(second)
+    assert [row[0] for row in rows(client.get(url, {"sort": "-trade_id"}))[11:13]] == ["Éq010", "T119"]
     found = client.get(url, {"q": "éQ SWAP", "sort": "notional"})
     assert [row[0] for row in rows(found)] == [f"Éq{n:03}" for n in range(10, 121, 10)]
     file = csv.DictReader(io.StringIO(client.get(link(found, "Download as CSV")).content.decode()))
@@ -115,7 +116,14 @@ def test_an_uploaded_report_is_told_from_an_altered_a_draft_and_a_superseded_one
         return text(submit(browser(bank.supervisor), bank.url("verify"), report=SimpleUploadedFile("r.pdf", content)))
 
     run = run_of(bank, JUNE)
+    explain_all(bank, run)
+    early = submit_filing(actor=bank.preparer, run=run)
+    sign_filing(actor=bank.signer, filing=approve_filing(actor=bank.approver, filing=early))
+    withdrawn = blobs.get(early.pack["report.pdf"])
+    assert "It is signed, and not yet filed." in verdict(withdrawn)
+    send_back(actor=bank.signer, filing=early, comment="Wait.")
     first = file_run(bank, run)
+    assert "It no longer stands" in verdict(withdrawn)
     report = blobs.get(first.pack["report.pdf"])
     assert "It is the version that is filed." in verdict(report)
     assert "Pat Preparer preparer" in verdict(report)

@@ -40,7 +40,13 @@ def _people(request: PageRequest) -> Any:
 
 
 def _standing(user: User, locked: set[str]) -> str:
-    return "deactivated" if not user.is_active else "locked out" if user.username.lower() in locked else "active"
+    return (
+        "deactivated"
+        if not user.is_active
+        else "locked out"
+        if recovery.lock_name(user.username) in locked
+        else "active"
+    )
 
 
 @page(Role.ADMINISTRATOR)

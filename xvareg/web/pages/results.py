@@ -17,9 +17,10 @@ from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.blocks import Leads, figure_cell, heading, parts_of
 from xvareg.web.frames import FILTER, Frame
+from xvareg.web.kept import Kept
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Grid, Link, Panel, Text, show
+from xvareg.web.parts import Grid, Link, Panel, Part, Text, show
 from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 # What a wide table shows until all its columns are asked for.
@@ -30,21 +31,26 @@ MAIN_COLUMNS = {
 }
 PROFILE_LINES = ("pfe", "effective_ee", "ee", "stressed_ee", "nee")
 
+_sections: Kept[list[Part]] = Kept(128)
+
 
 @page(*READERS)
 def section(request: PageRequest, pk: int, slug: str) -> HttpResponse:
     if slug not in sections.SLUGS:
         raise Http404
     run = run_or_404(request, pk)
-    quarter = quarter_of(run)
-    built = sections.section(slug, quarter)
-    parts = parts_of(built.blocks, Leads(request, run)) or [Text("This run's book has no data on this.", "note")]
+
+    def build() -> list[Part]:
+        blocks = sections.section(slug, quarter_of(run)).blocks
+        return parts_of(blocks, Leads(request, run)) or [Text("This run's book has no data on this.", "note")]
+
+    parts = _sections.get((request.path, run.input_hash, run.result_hash), build)
     actions = {
         "provisions": [Link("Simulate a cycle", to(request, "cycle", rho=run.summary.get("provision_rho")))],
         "profiles": [Link("Profile of each set", to(request, "run_profile", pk))],
         "findings": [Link("Findings and explanations", to(request, "run_findings", pk))],
     }.get(slug, [])
-    return show(request, built.title, parts, lede=amounts_in(run), actions=actions, **run_frame(request, run))
+    return show(request, sections.title(slug), parts, lede=amounts_in(run), actions=actions, **run_frame(request, run))
 
 
 @page(*READERS)

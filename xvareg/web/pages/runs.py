@@ -132,7 +132,7 @@ def run_page(request: PageRequest, pk: int) -> HttpResponse:
     )
 
 
-@page(*READERS)
+@page(*READERS, logged=False)  # it is asked for every second, and shows no figure
 def progress(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
     if run.is_finished:

@@ -10,6 +10,7 @@ from reports.provenance import Provenance
 from reports.provenance import Status as ReportStatus
 from xvareg import paths
 from xvareg.accounts.access import READERS
+from xvareg.audit.selectors import events_of
 from xvareg.filings.models import OPEN, Status
 from xvareg.filings.selectors import filings
 from xvareg.web.access import FORM, PageRequest, page
@@ -42,7 +43,7 @@ def _standing(request: PageRequest, made: Provenance) -> list[Part]:
     own = versions.filter(version=made.version, run__result_hash=made.result_hash).exclude(pack={}).first()
     if made.status != ReportStatus.FINAL:
         verdict = Text("It is a draft, and is not what was or will be filed.", "warning")
-    elif own is None or str(own.run_id) != made.run_id:
+    elif own is None or events_of(own).filter(action="filing.sent_back", id__gt=made.audit_sequence).exists():
         verdict = Text("It no longer stands: its filing was sent back after it was signed.", "warning")
     elif own.status == Status.SUPERSEDED:
         verdict = Text(f"It is superseded: the quarter was restated as the {filed}.", "warning")
