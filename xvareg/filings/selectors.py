@@ -97,19 +97,13 @@ def state_on(*, institution: Institution, day: date) -> dict[str, list[dict[str,
     """Filings, periods, overrides and the rest as they stood at the end of a day (UTC), read from the audit trail.
 
     Each record has its audited fields as JSON holds them, with `id`, `label`, and the `action`, `actor` and `at` of the
-    last event about it.
+    last event that recorded them.
     """
     events = Event.objects.filter(institution_id=institution.pk, at__lte=datetime.combine(day, time.max, UTC))
-    latest = {(each.subject_type, each.subject_id): each for each in events.filter(subject_type__in=_PAST.values())}
+    about = events.filter(subject_type__in=_PAST.values())
+    latest = {(each.subject_type, int(each.subject_id)): (each, each.state) for each in about if each.state}
     state: dict[str, list[dict[str, Any]]] = {kind: [] for kind in _PAST.values()}
-    for (kind, number), event in latest.items():
-        if event.state:
-            last = {
-                "id": int(number),
-                "label": event.label,
-                "action": event.action,
-                "actor": event.actor,
-                "at": event.at,
-            }
-            state[kind].append({name: value for name, value in event.state.items() if name not in _BULKY} | last)
+    for (kind, number), (event, stored) in latest.items():
+        last = {"id": number, "label": event.label, "action": event.action, "actor": event.actor, "at": event.at}
+        state[kind].append({name: value for name, value in stored.items() if name not in _BULKY} | last)
     return {name: state[kind] for name, kind in _PAST.items()}

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from calculations.findings import Finding, Severity
 from tests.xvareg.team import OPERATOR, PARTIES, Q2, Q3, Q4, TRADES
+from xvareg import audit
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
 from xvareg.approvals import overrides
 from xvareg.filings import checks, findings, restatements, selectors, services
@@ -250,6 +251,13 @@ def test_the_state_on_a_past_date_is_as_it_then_was(team, monkeypatch):
         return [each["status"] for each in state["filings"]]
 
     assert [statuses(-1), statuses(1), statuses(2)] == [[], ["filed"], ["superseded", "filed"]]
+
+
+def test_a_run_stays_in_the_past_state_after_an_event_that_changed_nothing(team):
+    run = team.close()
+    audit.record("run.replayed", actor=team.supervisor, subject=run)
+    (found,) = selectors.state_on(institution=team.bank, day=timezone.now().date())["runs"]
+    assert (found["id"], found["status"]) == (run.pk, "completed")
 
 
 @pytest.mark.parametrize(
