@@ -16,6 +16,7 @@ from reports.chain import Event, chain_faults
 from reports.compose import compose
 from reports.context import Quarter
 from reports.document import Section
+from reports.forms.xbrl import package
 from reports.notice import coverage_notice
 from reports.pdf.render import render_letter, render_report
 from reports.provenance import Person, Provenance, Status
@@ -44,7 +45,7 @@ def build_pack(
     provenance = _settled(provenance, quarter, signers)
     _require_intact(provenance, inputs, rulebook, results, events)
     seal = Seal.of(provenance, keys, signers)
-    files = _reports(quarter, seal, extra_sections)
+    files = _reports(quarter, seal, extra_sections) | package(quarter, provenance.created_at)
     members = chain(
         evidence.filed_under(evidence.REPORTS, files),
         evidence.filed_under(evidence.SOURCES, sources),

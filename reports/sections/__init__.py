@@ -23,6 +23,9 @@ SLUGS = (
     "provisions",
     "profitability",
     "reconciliation",
+    "corep",
+    "pillar3",
+    "validation",
     "findings",
     "basis",
 )

@@ -1,0 +1,218 @@
+"""The words in which forms are declared. A cell is a measure over chosen rows of a source, and remembers which."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Ints
+from calculations.catalog.schema import Field, Unit
+from reports.document import Address, Gap
+
+Where = Mapping[str, Any]  # columns, each with the value that it must have, or a tuple of those that it may
+Value = float | str | Gap  # NaN when the book lacks something that the figure needs
+
+
+class Source:
+    """A flat table that cells are made from."""
+
+    def __init__(self, title: str, frame: pd.DataFrame, keys: Sequence[str]) -> None:
+        self.title, self.frame, self.keys = title, frame, tuple(keys)
+        self._numbers: dict[str, np.ndarray] = {}
+        self._masks: dict[tuple[str, Any], np.ndarray] = {}
+        self._latest: tuple[Where | None, Ints] = (None, np.zeros(0, np.intp))
+
+    def values(self, column: str) -> np.ndarray:
+        if column not in self._numbers:
+            self._numbers[column] = self.frame[column].to_numpy(float, na_value=np.nan)
+        return self._numbers[column]
+
+    def select(self, where: Where) -> Ints:
+        """The positions of the matching rows. Neighbouring cells mostly ask for the same."""
+        asked, found = self._latest
+        if where != asked:
+            mask = np.ones(len(self.frame), bool)
+            for column, wanted in where.items():
+                mask &= self._mask(column, wanted)
+            self._latest = dict(where), (found := np.flatnonzero(mask))
+        return found
+
+    def _mask(self, column: str, wanted: Any) -> np.ndarray:
+        if (column, wanted) not in self._masks:
+            values = self.frame[column]
+            matches = values.isin(wanted) if isinstance(wanted, tuple) else values == wanted
+            self._masks[column, wanted] = matches.to_numpy(bool, na_value=False)
+        return self._masks[column, wanted]
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: Value
+    unit: Unit = Unit.AMOUNT
+    how: str = ""  # how the value follows from the rows, or why there is none
+    source: Source | None = None
+    where: Where = field(default_factory=dict)
+    columns: tuple[str, ...] = ()
+    adds_up: bool = False
+
+    @property
+    def is_unknown(self) -> bool:
+        return isinstance(self.value, float) and math.isnan(self.value)
+
+    @property
+    def is_reported(self) -> bool:
+        return not (self.is_unknown or isinstance(self.value, Gap))
+
+    def rows(self) -> pd.DataFrame:
+        """What is behind the cell: the rows' names, then the columns that the value is made from."""
+        if self.source is None:
+            return pd.DataFrame()
+        names = list(dict.fromkeys([*self.source.keys, *self.columns]))
+        return self.source.frame[names].take(self.source.select(self.where)).reset_index(drop=True)
+
+
+NOTHING = Cell(Gap.EMPTY, how="There is nothing to report.")
+OUT_OF_SCOPE = Cell(Gap.NOT_COVERED, how="A book holds no data on this.")
+BLOCKED = Cell(Gap.BLOCKED, how="The official layout blocks this cell.")
+
+
+def unknown(why: str) -> Cell:
+    return Cell(math.nan, how=why)
+
+
+class Sources(Protocol):
+    def __getitem__(self, name: str) -> Source: ...
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a column shows for any choice of rows."""
+
+    source: str
+    columns: tuple[str, ...]
+    reduce: Callable[[Source, Ints], Value]
+    how: str
+    unit: Unit = Unit.AMOUNT
+    only: Where = field(default_factory=dict)
+    adds_up: bool = False
+
+    def of(self, **only: Any) -> "Measure":
+        """The same over part of the rows. It is zero where a row has none of that part."""
+        return replace(self, only={**self.only, **only})
+
+    def cell(self, sources: Sources, where: Where) -> Cell:
+        source = sources[self.source]
+        if not len(source.select(where)):
+            return replace(NOTHING, unit=self.unit)
+        where = {**where, **self.only}
+        value = self.reduce(source, source.select(where))
+        return Cell(value, self.unit, self.how, source, where, self.columns, self.adds_up)
+
+
+def total(source: str, column: str, unit: Unit = Unit.AMOUNT, **only: Any) -> Measure:
+    def reduce(rows: Source, chosen: Ints) -> float:
+        return float(rows.values(column)[chosen].sum()) + 0.0
+
+    return Measure(source, (column,), reduce, "The sum of the last column.", unit, only, adds_up=True)
+
+
+def count(source: str, column: str = "trades") -> Measure:
+    return total(source, column, Unit.COUNT)
+
+
+def distinct(source: str, column: str) -> Measure:
+    def reduce(rows: Source, chosen: Ints) -> float:
+        return float(rows.frame[column].take(chosen).nunique())
+
+    return Measure(source, (column,), reduce, f"The number of different values of {column}.", Unit.COUNT)
+
+
+def mean(source: str, column: str, unit: Unit, by: str = "exposure_value") -> Measure:
+    def reduce(rows: Source, chosen: Ints) -> Value:
+        weights = rows.values(by)[chosen]
+        return float(rows.values(column)[chosen] @ weights / weights.sum()) if weights.any() else Gap.EMPTY
+
+    return Measure(source, (by, column), reduce, "The mean of the last column, weighted by the one before.", unit)
+
+
+def first(source: str, column: str, unit: Unit = Unit.TEXT) -> Measure:
+    """For a column on which the chosen rows agree. Blank text is not covered."""
+
+    def reduce(rows: Source, chosen: Ints) -> Value:
+        value = rows.frame[column].iloc[chosen[0]]
+        return (value or Gap.NOT_COVERED) if unit == Unit.TEXT else float(value)
+
+    return Measure(source, (column,), reduce, "The value in the last column.", unit)
+
+
+Grid = tuple[Mapping[str, Where], Mapping[str, Measure]]  # rows and columns; every crossing is a cell
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """What a template has to report on one of its sheets. A cell that nothing here names is not covered."""
+
+    grids: Sequence[Grid]
+    cells: Mapping[Address, Cell] = field(default_factory=dict)  # these win over the grids'
+    code: str = ""
+    where: Where = field(default_factory=dict)  # holds for every row
+    name: str = ""  # where the layout gives none
+
+
+def codes(first: int, last: int) -> tuple[str, ...]:
+    """COREP's codes in steps of ten."""
+    return tuple(f"{number:04}" for number in range(first, last + 1, 10))
+
+
+def numbers(first: int, last: int) -> tuple[str, ...]:
+    return tuple(map(str, range(first, last + 1)))
+
+
+def paired(names: Iterable[str], values: Iterable[Any]) -> dict[str, Any]:
+    return dict(zip(names, values, strict=True))
+
+
+def each(names: Iterable[str], column: str, values: Iterable[Any], **also: Any) -> dict[str, Where]:
+    """Rows that differ in the value of one column."""
+    return paired(names, ({**also, column: value} for value in values))
+
+
+def _fields(unit: Unit, **labels: str) -> dict[str, Field]:
+    return {name: Field(name, unit, label) for name, label in labels.items()}
+
+
+# The columns of the sources, as a page heads them.
+FIELDS = {
+    **_fields(
+        Unit.TEXT,
+        trade_id="Trade", lone_trade="Lone trade", netting_set="Netting set", counterparty="Counterparty",
+        method="Method", asset_class="Risk category", hedging_set="Hedging set", product="Product", venue="Venue",
+        kind="Kind", asset="Asset", currency="Currency", currency_2="Second currency", name="Name", code="Code",
+        code_type="Type of code", national_code="National code", sector="Sector", ccp="CCP", country="Country",
+        part="Part", exemption="Exemption", calibration="Calibration", risk_class="Risk class", measure="Measure",
+        hedge="Hedge", side="Side", month="Month-end",
+    ),
+    **_fields(Unit.COUNT, trades="Trades", counterparties="Counterparties", proxied="On proxy spreads"),
+    **_fields(
+        Unit.AMOUNT,
+        notional="Notional", mtm="Market value", positive="Positive CMV", negative="Negative CMV",
+        once_positive="Positive CMV", once_negative="Negative CMV",
+        vm_received="VM received", vm_posted="VM posted", nica_received="NICA received", nica_posted="NICA posted",
+        filed_rc="Replacement cost", filed_pfe="PFE", current_exposure="Current exposure", eepe="Effective EPE",
+        stressed_eepe="Effective EPE, stressed", binding_eepe="Effective EPE that binds", pre_crm="Exposure pre-CRM",
+        ead="Exposure post-CRM", exposure_value="Exposure value", rwa="RWEA", k_ccr="CCR capital",
+        incurred_cva="Incurred CVA", floor_exposure="Exposure for S-TREA", floor_rwa="S-TREA",
+        floor_relief="Effect of Art. 465(4)", addon="Share of the add-on", fair_value="Fair value", charge="Charge",
+        risk_exposure_amount="Risk exposure amount", unhedged="Unhedged", hedged="Hedged", scva="SCVA",
+        single_name_notional="Single-name hedges", index_notional="Index hedges", hedge_notional="Hedges",
+        latest="Latest", multiplied_average="Multiplied average", gross="Derivatives", size="Size",
+        internal_hedges="Internal hedges", total_assets="Total assets", opening="Opening RWEA",
+        asset_size="Asset size", credit_quality="Credit quality",
+    ),
+    **_fields(Unit.PERCENT, risk_weight="Risk weight", irb_pd="PD", irb_lgd="LGD", share="Share of assets"),
+    **_fields(Unit.YEARS, irb_maturity="Maturity"),
+    **_fields(Unit.FACTOR, alpha="Alpha", multiplier="Multiplier"),
+}  # fmt: skip

@@ -1,0 +1,152 @@
+"""Fills the forms that apply to a run."""
+
+import threading
+import weakref
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from calculations.catalog.schema import Unit
+from reports.context import Quarter
+from reports.document import Address, Form, Line
+from reports.forms import layouts
+from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, Cell, Sheet
+from reports.forms.layouts import Layout, Module
+from reports.forms.sources import Run
+from reports.forms.templates import approaches, categories, cva, margin
+from reports.forms.templates.template import Template
+
+TEMPLATES = (
+    cva.C_25_00, cva.C_25_01, approaches.C_34_01, approaches.C_34_02, categories.C_34_03, categories.C_34_04,
+    categories.C_34_05, approaches.C_34_06, approaches.C_34_07, margin.C_34_08, categories.C_34_09, margin.C_34_10,
+    approaches.C_34_11, approaches.EU_CCR1, cva.EU_CCR2, approaches.EU_CCR3, margin.EU_CCR5, margin.EU_CCR8,
+    cva.EU_CVA1, cva.EU_CVA2,
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Filled:
+    """One sheet of a form, with every cell."""
+
+    template: Template
+    layout: Layout
+    sheet: str
+    sheet_name: str
+    rows: tuple[Line, ...]
+    cells: Mapping[Address, Cell]
+
+    @cached_property
+    def form(self) -> Form:
+        """The block that the PDF, the workbook and the pages render."""
+        template, totals = self.template, self.template.row_sums
+        rows = [
+            replace(
+                row,
+                label=_with_heading(row),
+                unit=self._odd_unit(row),
+                total=row.code in totals or row.label.startswith("Total"),
+            )
+            for row in self.rows
+        ]
+        columns = [replace(column, unit=self._usual_unit(column)) for column in self.layout.columns]
+        values = {address: cell.value for address, cell in self.cells.items()}
+        variant = f"{self.sheet} {self.sheet_name}".strip()
+        return Form(template.code, template.title, rows, columns, values, dict(self._sums()), variant, template.note)
+
+    def _usual_unit(self, column: Line) -> Unit | None:
+        cells = (self.cells[row.code, column.code] for row in self.rows)
+        return next((cell.unit for cell in cells if cell.source), None)
+
+    def _odd_unit(self, row: Line) -> Unit | None:
+        """The unit of a row that does not follow its columns."""
+        cells = ((self.cells[row.code, column.code], column) for column in self.layout.columns)
+        return next(
+            (cell.unit for cell, column in cells if cell.source and cell.unit != self._usual_unit(column)), None
+        )
+
+    def _sums(self) -> Iterator[tuple[Address, list[Address]]]:
+        for (row, column), cell in self.cells.items():
+            down = [(part, column) for part in self.template.row_sums.get(row, ())]
+            across = [(row, part) for part in self.template.column_sums.get(column, ())]
+            for parts in (down, across) if cell.adds_up and cell.is_reported else ():
+                if any(self.cells[each].is_reported for each in parts):
+                    if not any(self.cells[each].is_unknown for each in parts):
+                        yield (row, column), parts
+                    break
+
+
+def _with_heading(row: Line) -> str:
+    """A form has no rows that are only headings, so a row under one names it."""
+    heading = row.group.split(" · ")[-1]
+    return row.label if heading.casefold() in ("", "memorandum items") else f"{heading}: {row.label}"
+
+
+@dataclass(frozen=True)
+class Returns:
+    """A run's forms. Under a rulebook that is not the EU's there are none."""
+
+    run: Run
+    module: Module | None
+    templates: tuple[Template, ...]  # all that exist under the rulebook, whether or not they are for this institution
+    sheets: tuple[Filled, ...]
+
+    def of(self, name: str) -> list[Filled]:
+        """The sheets of a template, such as C_34.02."""
+        return [each for each in self.sheets if each.template.name == name]
+
+    def sheet(self, name: str, code: str = "") -> Filled | None:
+        return next((each for each in self.of(name) if each.sheet == code), None)
+
+
+_kept: dict[int, Returns] = {}
+_filling = threading.RLock()
+
+
+def returns(quarter: Quarter) -> Returns:
+    """Filled once, and kept for as long as the quarter is."""
+    if (kept := _kept.get(id(quarter))) is not None:
+        return kept
+    with _filling:
+        if id(quarter) not in _kept:
+            _kept[id(quarter)] = _fill(Run(quarter.book, quarter.rules, quarter.results))
+            weakref.finalize(quarter, _kept.pop, id(quarter))
+        return _kept[id(quarter)]
+
+
+def _fill(run: Run) -> Returns:
+    if run.rules.name not in layouts.RELEASES:
+        return Returns(run, None, (), ())
+    module = layouts.corep(run.rules.name, run.book.as_of)
+    templates = tuple(each for each in TEMPLATES if run.rules.name in each.rulebooks)
+    sheets = [
+        _fill_sheet(run, template, _layout(template, module), sheet)
+        for template in templates
+        for sheet in ([template.sheets] if isinstance(template.sheets, Sheet) else template.sheets(run, module))
+    ]
+    return Returns(run, module, templates, tuple(sheets))
+
+
+def _layout(template: Template, module: Module) -> Layout:
+    if isinstance(template.layout, Layout):
+        return template.layout
+    return layouts.layout(module if template.is_corep else layouts.pillar_3(), template.layout or template.name)
+
+
+def _fill_sheet(run: Run, template: Template, layout: Layout, sheet: Sheet) -> Filled:
+    rows = layout.rows or tuple(Line(code, "") for code in sheet.grids[0][0])
+    cells = {
+        (row.code, column.code): BLOCKED if layout.is_blocked(sheet.code, row.code, column.code) else OUT_OF_SCOPE
+        for row in rows
+        for column in layout.columns
+    }
+
+    def is_open(address: Address) -> bool:
+        return cells.get(address, BLOCKED) is not BLOCKED
+
+    for choices, measures in sheet.grids:
+        for row, where in choices.items():
+            for column, measure in measures.items():
+                if is_open((row, column)):
+                    cells[row, column] = measure.cell(run, {**sheet.where, **where})
+    cells |= {address: cell for address, cell in sheet.cells.items() if is_open(address)}
+    return Filled(template, layout, sheet.code, sheet.name or layout.sheets.get(sheet.code, ""), rows, cells)

@@ -1,0 +1,125 @@
+"""The official layouts, read from our extract of the EBA's data point model, which `refresh` writes."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from reports.document import Line
+
+FOLDER = Path(__file__).parent / "eba"
+RELEASES = {"crr": ("3.2",), "crr2": ("3.2",), "crr3": ("4.0", "4.2")}  # whose forms fit each rulebook, oldest first
+_PRINTED_CODE = re.compile(r"0?(EU ?\w+|\w+)\.? (.*)")  # Pillar 3 prints its own codes, which the labels start with
+_SHOUTED = re.compile(r"\b(?!CVA|CCR|OTC|SFT|TREA|RWEA|CDS|EU\b)[A-Z]{2,}\b")
+
+Place = tuple[str, str, str]  # a sheet's, a row's and a column's code; blank where the axis is absent or open
+
+
+class Point(NamedTuple):
+    """A cell's identity in xBRL."""
+
+    table: str
+    number: int
+    kind: str  # the DPM's data type: m monetary, i integer, p percentage, e from a list, s text, b yes or no
+
+
+@dataclass(frozen=True)
+class Layout:
+    rows: tuple[Line, ...]  # none when the rows are open
+    columns: tuple[Line, ...]
+    points: Mapping[Place, Point | None]  # a cell that is not here is blocked
+    sheets: Mapping[str, str] = field(default_factory=dict)
+    keys: Mapping[str, str] = field(default_factory=dict)  # for an open axis: its column, or "sheet", and its dimension
+
+    def place(self, sheet: str, row: str, column: str) -> Place:
+        return sheet if self.sheets else "", row if self.rows else "", column
+
+    def is_blocked(self, sheet: str, row: str, column: str) -> bool:
+        return self.place(sheet, row, column) not in self.points and column not in self.keys
+
+
+@dataclass(frozen=True, eq=False)
+class Module:
+    """One release of a reporting module."""
+
+    release: str
+    content: Mapping[str, Any]
+
+    @property
+    def rules(self) -> Mapping[str, list[str]]:
+        """By id, the severity and formula of each active rule on our forms."""
+        return self.content["rules"]
+
+    def applies_on(self, day: date) -> bool:
+        return self.content["from"] <= day.isoformat() <= (self.content["to"] or "9999")
+
+    def choices(self, template: str, axis: str) -> Mapping[str, str]:
+        """The members of a closed list, with their names. Those of a country or a currency are their codes."""
+        members = self.content["choices"].get(f"{template} {axis}", {})
+        return members if isinstance(members, dict) else {member: member.split(":")[1] for member in members}
+
+
+@cache
+def module(name: str) -> Module:
+    return Module(name.split("-")[1], json.loads((FOLDER / f"{name}.json").read_text(encoding="utf-8")))
+
+
+def corep(rulebook: str, as_of: date) -> Module:
+    """The release in force on the date. Outside the dates that we hold, the nearest that fits the rulebook."""
+    held = [module(f"corep-{release}") for release in RELEASES[rulebook]]
+    return ([each for each in held if each.content["from"] <= as_of.isoformat()] or held[:1])[-1]
+
+
+def pillar_3() -> Module:
+    return module("pillar3-4.2")
+
+
+@cache
+def layout(source: Module, template: str) -> Layout:
+    """A template, such as C_34.02, as the one form that its tables .a and .b make."""
+    tables = {name: table for name, table in source.content["tables"].items() if name.startswith(template)}
+    rows, columns = (
+        {code: _line(code, *header) for table in tables.values() for code, header in table[axis].items()}
+        for axis in ("rows", "columns")
+    )
+    if template.startswith("K_"):
+        rows, columns = ({code: _as_printed(line) for code, line in lines.items()} for lines in (rows, columns))
+    points: dict[Place, Point | None] = {}
+    for name, table in tables.items():
+        kinds = {number: kind for kind, numbers in table["not_monetary"].items() for number in numbers}
+        codes = [columns[code].code for code in table["columns"] if code not in table["keys"]]
+        for key, numbers in table["points"].items():
+            sheet, row = key.split("/")
+            for column, number in zip(codes, numbers, strict=True):
+                if number:
+                    points[sheet, row and rows[row].code, column] = Point(name, number, kinds.get(number, "m"))
+    first = next(iter(tables.values()))
+    return Layout(
+        tuple(rows[code] for code in sorted(rows)),
+        tuple(columns[code] for code in sorted(columns)),
+        points,
+        {code: header[0] for code, header in first["sheets"].items()},
+        first["keys"],
+    )
+
+
+def _line(code: str, label: str, depth: int, *headings: str) -> Line:
+    return Line(code, _calm(label), level=depth, group=" · ".join(map(_calm, headings)))
+
+
+def _calm(label: str) -> str:
+    """Some official labels are in capitals."""
+    if len(_SHOUTED.findall(label)) < 2:
+        return label
+    text = _SHOUTED.sub(lambda word: word[0].lower(), label)
+    return text[0].upper() + text[1:]
+
+
+def _as_printed(line: Line) -> Line:
+    found = _PRINTED_CODE.fullmatch(line.label)
+    assert found, line.label
+    return replace(line, code=found[1].replace(" ", ""), label=found[2])

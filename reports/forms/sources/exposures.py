@@ -1,0 +1,234 @@
+"""Netting sets, and what hangs on them, with the labels by which the forms divide them."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.arrays import Floats, Ints, fill, group_sum, positions, ratio
+from calculations.previous import previous_close
+from calculations.quality.reference import is_valid_lei
+from reports.context import Quarter
+
+MOST_COUNTERPARTIES = 20
+PD_BOUNDS = (0.001, 0.0015, 0.0025, 0.005, 0.0075, 0.0175, 0.025, 0.05, 0.1, 0.2, 0.3, 1)  # each starts a band
+CARRIED_TABLE = "imm_sets"  # in a book's `previous`
+_SECTOR_OF_CLASS = {
+    "sovereign": "general_government",
+    "regional_government": "general_government",
+    "bank": "credit_institution",
+    "retail": "household",
+    "qccp": "other_financial",
+}
+_BY_SET = ("ead", "exposure_value", "rwa", "eepe", "stressed_eepe", "floor_exposure", "floor_rwa", "floor_relief")
+_SET_COLUMNS = (
+    "netting_set", "counterparty", "method", "trades", "notional", "collateral", "filed_rc", "filed_pfe", "ead",
+    "eepe", "stressed_eepe", "incurred_cva", "exposure_value", "weight_method", "risk_weight", "rwa", "irb_maturity",
+    "cva_method",
+)  # fmt: skip
+
+
+def shares(group: Ints, sizes: Floats, count: int) -> Floats:
+    """Each member's share of its group, by size; equal where the whole group has none."""
+    equal = 1 / np.bincount(group, minlength=count)[group]
+    return fill(ratio(sizes, group_sum(group, sizes, count)[group], if_zero=np.nan), equal)
+
+
+def given(table: pd.DataFrame, index: Ints, column: str, missing: float | str | bool) -> pd.Series:
+    """A column of a book's table at the given positions; `missing` at -1."""
+    values = table[column].astype("str") if isinstance(missing, str) else table[column]
+    return pd.concat([values, pd.Series([missing], dtype=values.dtype)]).take(index).reset_index(drop=True)
+
+
+def netting_sets(quarter: Quarter) -> pd.DataFrame:
+    stored, terms, parties = (
+        quarter.results["netting_sets"],
+        quarter.book["netting_sets"],
+        quarter.book["counterparties"],
+    )
+    term = positions(stored["netting_set"], terms["netting_set"])
+    party = positions(stored["counterparty"], parties["counterparty"])
+    is_imm, kind = (stored["method"] == "imm").to_numpy(), given(parties, party, "class", "")
+    bare = ~stored["margined"].to_numpy(bool) & (stored["collateral"] == 0).to_numpy()
+    imm_pre_crm = fill(given(terms, term, "imm_pre_crm", np.nan), np.where(bare, stored["ead"], np.nan))
+    alpha = np.where(is_imm, quarter.results.summary.get("imm_alpha", np.nan), quarter.rules["saccr.alpha"])
+    assimilated = given(parties, party, "treated_as_sovereign", False) & (kind == "regional_government")
+    return stored[list(_SET_COLUMNS)].assign(
+        party=party,
+        part_of=given(terms, term, "part_of", ""),
+        live=(stored["trades"] > 0) | (stored["ead"] > 0) | (stored["collateral"] != 0),
+        cleared=(kind == "qccp") | (given(terms, term, "ccp_client", "") != ""),
+        exposure_class=kind.mask(assimilated, "sovereign"),
+        sector=_sectors(parties).array.take(party),
+        pre_crm=np.where(is_imm, imm_pre_crm, stored["ead_pre_crm"]),
+        alpha=alpha,
+        binding_eepe=stored["ead_imm"] / alpha,
+        stressed_eepe=fill(stored["stressed_eepe"], stored["eepe"]),
+        weight=stored["risk_weight"].round(6),
+        k_ccr=stored["rwa"] * quarter.rules["risk_weight.capital_ratio"],
+        charged=stored["cva_method"] != "",
+        opted_in=(stored["cva_method"] != "") & (stored["cva_exemption"] != ""),
+        **_output_floor(quarter, stored, party, is_imm),
+    )
+
+
+def _sectors(parties: pd.DataFrame) -> pd.Series:
+    corporate = pd.Series(np.where(parties["sector"] == "financial", "other_financial", "non_financial"), dtype="str")
+    implied = parties["class"].astype("str").map(_SECTOR_OF_CLASS).fillna(corporate).astype("str")
+    return implied.where(parties["reporting_sector"] == "", parties["reporting_sector"].astype("str"))
+
+
+def _output_floor(quarter: Quarter, sets: pd.DataFrame, party: Ints, is_imm: np.ndarray) -> dict[str, Floats]:
+    """The same sets without internal models: SA-CCR for IMM, and standardised weights (CRR Art. 92(5), 465(4))."""
+    rules, size = quarter.rules, len(quarter.book["counterparties"])
+    incurred = group_sum(party, sets["incurred_cva"], size)
+    full = rules["saccr.alpha"]
+    in_transition = quarter.book.as_of.isoformat() <= rules["output_floor.imm_alpha_until"]
+
+    def exposure(alpha: float) -> Floats:
+        ead = np.where(is_imm, sets["ead_saccr"] * alpha / full, sets["ead"])
+        return np.maximum(group_sum(party, ead, size) - incurred, 0)[party] * shares(party, ead, size)
+
+    value = exposure(rules["output_floor.imm_alpha"] if in_transition else full)
+    weight = np.where(sets["weight_method"] == "irb", sets["risk_weight_standardised"], sets["risk_weight"])
+    return {"floor_exposure": value, "floor_rwa": value * weight, "floor_relief": (exposure(full) - value) * weight}
+
+
+def netting_units(quarter: Quarter, sets: pd.DataFrame, trades: pd.DataFrame) -> pd.DataFrame:
+    """What really nets. Units share their set's exposure and RWEA by their own exposure, under IMM by SA-CCR's."""
+    stored, unit = quarter.results["netting_units"], trades["unit"].to_numpy()
+    index, size = positions(stored["netting_set"], sets["netting_set"]), len(stored)
+    labels = ["counterparty", "method", "weight_method", "cleared", "party", "sector"]
+    of_set = sets[[*labels, *_BY_SET]].take(index).reset_index(drop=True)
+    own = stored["ead_saccr"].to_numpy()
+    for method in set(of_set["method"].unique()) - {"imm"}:
+        own = np.where(of_set["method"] == method, stored[f"ead_{method}"], own)
+    share, notional = shares(index, own, len(sets)), trades["notional"].to_numpy()
+    value, vm, nica = (stored[name].to_numpy() for name in ("mtm", "vm", "nica"))
+    return of_set.assign(
+        **{name: of_set[name] * share for name in _BY_SET},
+        **stored[["netting_set", "lone_trade", "trades", "margined", "capped", "oem_pfe"]],
+        live=(stored["trades"] > 0) | (of_set["ead"] * share > 0) | (vm != 0) | (nica != 0),
+        notional=group_sum(unit, notional, size),
+        listed_share=group_sum(unit, shares(unit, notional, size) * (trades["venue"] == "listed"), size),
+        wrong_way=group_sum(unit, trades["wrong_way"], size) > 0,
+        positive=np.maximum(value, 0),
+        negative=np.maximum(-value, 0),
+        vm_received=np.maximum(vm, 0),
+        vm_posted=np.maximum(-vm, 0),
+        nica_received=np.maximum(nica, 0),
+        nica_posted=np.maximum(-nica, 0),
+        current_exposure=np.maximum(value - vm - nica, 0),
+    )
+
+
+def venues(units: pd.DataFrame) -> pd.DataFrame:
+    """Cleared and IMM units. One with both listed and OTC trades is split between them by notional."""
+    units = units[units["cleared"] | (units["method"] == "imm")]
+    listed, parts = units["listed_share"].round(12), []
+    for venue, share in {"otc": 1 - listed, "listed": listed}.items():
+        scaled = {name: units[name] * share for name in (*_BY_SET, "current_exposure")}
+        parts.append(units.assign(venue=venue, **scaled)[share > 0])
+    return pd.concat(parts, ignore_index=True)
+
+
+def largest(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:
+    """The units of the largest counterparties by exposure value, with their `rank`. One LEI is one counterparty."""
+    parties = quarter.book["counterparties"]
+    national = parties["national_code"].where(parties["national_code"] != "", parties["counterparty"])
+    entity, names = pd.factorize(parties["lei"].where(parties["lei"] != "", " " + national), sort=True)
+    of_unit = entity[units["party"].to_numpy()]
+    held = np.unique(of_unit)
+    order = np.argsort(-group_sum(of_unit, units["exposure_value"], len(names))[held], kind="stable")
+    rank = np.zeros(len(names), int)
+    rank[held[order[:MOST_COUNTERPARTIES]]] = np.arange(len(order[:MOST_COUNTERPARTIES])) + 1
+    chosen = units.assign(rank=rank[of_unit])[rank[of_unit] > 0].reset_index(drop=True)
+    party = chosen["party"].to_numpy()
+    of_party = parties.assign(national=national).take(party).reset_index(drop=True)
+    has_lei = of_party["lei"].isin([lei for lei in of_party["lei"].unique() if is_valid_lei(lei)])
+    return chosen.assign(
+        name=of_party["name"].where(of_party["name"] != "", of_party["counterparty"]),
+        code=of_party["lei"].where(has_lei, of_party["national"]),
+        code_type=np.where(has_lei, "LEI", "National code"),
+        national_code=of_party["national_code"],
+        sector=chosen["sector"].str.replace("non_", "non-").str.replace("_", " ").str.capitalize(),
+        ccp=np.where(of_party["class"] == "qccp", "QCCP", "No CCP"),
+        country=of_party["country"].str.upper(),
+    )
+
+
+def under_irb(quarter: Quarter, sets: pd.DataFrame) -> pd.DataFrame:
+    sets = sets[(sets["weight_method"] == "irb") & ~sets["cleared"]].reset_index(drop=True)
+    stored = quarter.results["counterparties"]
+    estimates = stored[["irb_pd", "irb_lgd"]].take(positions(sets["counterparty"], stored["counterparty"]))
+    own_lgd = quarter.book["counterparties"]["lgd"].notna().to_numpy()[sets["party"]]
+    if quarter.rules.name == "crr3":  # it has no sheet for institutions with own estimates (Art. 151(8))
+        own_lgd = own_lgd & (sets["exposure_class"] != "bank")
+    else:
+        sets["exposure_class"] = sets["exposure_class"].replace("regional_government", "bank")  # Art. 147(4)(a)
+    return sets.assign(
+        **estimates.reset_index(drop=True),
+        own_lgd=own_lgd | (sets["exposure_class"] == "retail"),
+        band=np.searchsorted(PD_BOUNDS, estimates["irb_pd"].round(12), side="right"),
+    )
+
+
+def carried(quarter: Quarter) -> pd.DataFrame:
+    """What the next quarter's flow statement starts from, as rows for that book's `previous` table."""
+    sets = quarter.results["netting_sets"]
+    figures = sets.loc[sets["method"] == "imm", ["netting_set", "exposure_value", "rwa"]]
+    return figures.rename(columns={"netting_set": "key"}).melt("key", var_name="measure").assign(table=CARRIED_TABLE)
+
+
+def flows(quarter: Quarter, sets: pd.DataFrame) -> pd.DataFrame:
+    """Each IMM set's move in RWEA: in its exposure at the old weight, then in its weight. NaN without an opening."""
+    now = sets.loc[sets["method"] == "imm"].set_index("netting_set")[["exposure_value", "rwa", "risk_weight"]]
+    previous, as_of = previous_close(quarter.book), pd.Timestamp(quarter.book.as_of)
+    last_quarter = previous and (as_of.to_period("M") - pd.Period(previous.date, "M")).n == 3
+    if not (previous and last_quarter and len(previous.column(CARRIED_TABLE, "rwa"))):
+        return now.assign(opening=np.nan, asset_size=np.nan, credit_quality=np.nan).reset_index()
+    before = {"opening": previous.column(CARRIED_TABLE, "rwa"), "was": previous.column(CARRIED_TABLE, "exposure_value")}
+    both = now.join(pd.DataFrame(before), how="outer").fillna(0).rename_axis("netting_set")
+    old_weight = fill(ratio(both["opening"], both["was"], if_zero=np.nan), both["risk_weight"])
+    at_old_weight = both["exposure_value"] * old_weight
+    moves = {"asset_size": at_old_weight - both["opening"], "credit_quality": both["rwa"] - at_old_weight}
+    return both.assign(**moves).reset_index()
+
+
+def collateral(quarter: Quarter, sets: pd.DataFrame) -> pd.DataFrame:
+    """Every balance at market value. `line` is its row of C 34.08, counting from 0."""
+    book = quarter.book
+    items = book["collateral"].reset_index(drop=True)
+    currency = items["currency"].where(items["currency"] != "", book.reporting_currency)
+    value = items["amount"] * currency.map(book.fx_rates).astype(float)
+    at_home, issuer, asset = currency == book.reporting_currency, items["issuer_country"].str.upper(), items["asset"]
+    own_state = np.where(issuer == "", at_home, issuer == book.settings["country"])
+    lines = [
+        (asset == "cash") & at_home,
+        asset == "cash",
+        (asset == "sovereign_bond") & own_state,
+        asset == "sovereign_bond",
+        asset == "agency_bond",
+        asset == "corporate_bond",
+        asset.isin(["equity", "index_equity"]),
+    ]
+    return items.assign(
+        kind=items["kind"].astype("str"),
+        asset=asset.astype("str"),
+        currency=currency,
+        fair_value=value.abs(),
+        received=value > 0,
+        cleared=items["netting_set"].isin(sets.loc[sets["cleared"], "netting_set"]),
+        line=np.select(lines, range(len(lines)), len(lines)),
+    )
+
+
+def months(quarter: Quarter) -> pd.DataFrame:
+    """The quarter's month-ends, by side. An internal hedge is bought protection, so it comes off the long side."""
+    sizes, as_of = quarter.results["business_size"], quarter.book.as_of
+    back = (as_of.year - sizes["date"].dt.year) * 12 + as_of.month - sizes["date"].dt.month
+    sizes = sizes.assign(back=back, month=sizes["date"].dt.strftime("%Y-%m-%d")).drop_duplicates("back", keep="last")
+    on_long = np.minimum(sizes["internal_hedges"], sizes["long"])
+    sides = {"long": on_long, "short": sizes["internal_hedges"] - on_long}
+    return pd.concat(
+        sizes.assign(side=side, gross=sizes[side], internal_hedges=-hedges, size=sizes[side] - hedges)
+        for side, hedges in sides.items()
+    )

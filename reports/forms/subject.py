@@ -1,0 +1,45 @@
+"""Whether a run can have an xBRL-CSV package. It fills no form, so `calculate` can afford to ask."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from calculations.book.model import Book
+from calculations.findings import Finding, Severity, findings_frame
+from calculations.quality.reference import is_valid_lei
+from calculations.results import Results
+from reports.forms import layouts
+
+
+def package_findings(book: Book, rulebook: str) -> list[Finding]:
+    """A note for each reason why there is no package."""
+    if rulebook not in layouts.RELEASES:
+        return [_note("rulebook", rulebook, f"the EBA's forms are not for the rulebook {rulebook}.")]
+    module, found = layouts.corep(rulebook, book.as_of), []
+    if not module.applies_on(book.as_of):
+        reason = f"xvareg holds no release of the EBA's taxonomy for {rulebook} on {book.as_of}."
+        found.append(_note("as_of", str(book.as_of), reason))
+    lei, country = book.settings["lei"] or "", book.settings["country"] or ""
+    if not is_valid_lei(lei):
+        fault = f"{lei} is not a valid LEI" if lei else "the institution has no LEI"
+        found.append(_note("lei", lei, f"{fault}. Give its 20 characters in the setting lei."))
+    if country not in module.choices("C_34.06", "0060").values():
+        fault = f"{country} is not a country code" if country else "the institution has no country"
+        found.append(_note("country", country, f"{fault}. Give its two letters in the setting country."))
+    return found
+
+
+def _note(setting: str, value: str, reason: str) -> Finding:
+    message = f"a close writes no xBRL-CSV package, because {reason}"
+    place = {"table": "settings", "column": setting, "value": value, "subject": setting}
+    return Finding(severity=Severity.NOTE, code="xbrl.no_package", message=message, row=None, **place)
+
+
+def with_findings(results: Results, findings: Iterable[Finding]) -> Results:
+    """Each goes after those of its severity that are there already."""
+    added = findings_frame(findings)
+    if added.empty:
+        return results
+    table = pd.concat([results["findings"], added], ignore_index=True)
+    order = table["severity"].map({severity.value: rank for rank, severity in enumerate(Severity)})
+    return Results({**results.tables, "findings": table.take(order.argsort(kind="stable")).reset_index(drop=True)})

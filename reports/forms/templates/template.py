@@ -1,0 +1,40 @@
+"""What the declaration of a form consists of."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from reports.forms.cells import Sheet
+from reports.forms.layouts import Layout, Module
+from reports.forms.sources import Run
+
+SINCE_CRR2 = ("crr2", "crr3")
+NO_SFTS = "Securities financing and cross-product netting are not covered, so totals are of derivatives alone."
+
+Sheets = Callable[[Run, Module], Iterable[Sheet]]
+
+
+@dataclass(frozen=True)
+class Template:
+    code: str
+    title: str
+    sheets: Sheet | Sheets  # a function gives none when the form is not for this institution
+    note: str = ""
+    rulebooks: tuple[str, ...] = SINCE_CRR2
+    row_sums: Mapping[str, Sequence[str]] = field(default_factory=dict)  # totals, and the rows that they add up
+    column_sums: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    layout: str | Layout = ""  # its name in the data point model where that is not its code, or a layout of our own
+    only_for: str = ""  # who has anything to report on it
+
+    @property
+    def is_corep(self) -> bool:
+        return self.code.startswith("C ")
+
+    @property
+    def name(self) -> str:
+        """As an address or the EBA spells it, such as C_34.02."""
+        return self.code.replace(" ", "_")
+
+
+def if_any(source: str, sheet: Sheet, **where: object) -> Sheets:
+    """The sheet, for a run whose source has such rows."""
+    return lambda run, _: [sheet] if len(run[source].select(where)) else []
