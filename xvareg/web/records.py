@@ -21,7 +21,7 @@ KEYS = {
     "hedges": "hedge",
 }
 _NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
-_ACRONYMS = "cva dva ead ee epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe sa xva"
+_ACRONYMS = "ccp cva dva ead ee epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe sa xva"
 
 
 def label(name: str) -> str:

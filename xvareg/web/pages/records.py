@@ -204,7 +204,9 @@ class ChangeForm(forms.Form):
         for column in map(TABLES[table].column, editable_columns(table)):
             choices = ("yes", "no") if column.kind == Kind.FLAG else column.choices
             widget = forms.Select(choices=options(choices, "")) if choices else forms.TextInput()
-            field = forms.CharField(label=label(column.name), help_text=column.help, required=False, widget=widget)
+            field = forms.CharField(
+                label=label(column.name), help_text=column.help.replace("`", ""), required=False, widget=widget
+            )
             self.fields[column.name] = field
         self.fields["starts"] = day(
             "First reporting date", required=False, help_text="Blank is the first not yet filed."

@@ -25,7 +25,7 @@ from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 # What a wide table shows until all its columns are asked for.
 MAIN_COLUMNS = {
-    "counterparties": "counterparty name class rating trades mtm ead risk_weight rwa k_cva cva dva",
+    "counterparties": "counterparty name class rating trades mtm ead risk_weight rwa k_cva cva",
     "netting_sets": "netting_set counterparty method trades mtm collateral rc pfe ead cva dva",
     "trades": "trade_id netting_set product notional mtm hedging_set adjusted_notional delta maturity_factor cva",
 }
