@@ -1,4 +1,4 @@
-"""Whether the book is complete: the ledger, the rows left out, large moves and a parallel run."""
+"""Whether the book is complete: the ledger, large moves and a parallel run."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ _LABELS = {"trades": "Trades", "notional": "Notional", "mtm": "Market value", "c
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    return [*_ledger(quarter), *_rows(quarter), *_moves(quarter), *_parallel_run(quarter)]
+    return [*_ledger(quarter), *_moves(quarter), *_parallel_run(quarter)]
 
 
 def _ledger(quarter: Quarter) -> list[Block]:
@@ -30,12 +30,6 @@ def _ledger(quarter: Quarter) -> list[Block]:
     table = result_table(quarter.results, "reconciliation", rows=shown, most_rows=16, note=note)
     units = [Unit.COUNT if measure == "trades" else Unit.AMOUNT for measure in lines["measure"]]
     return [verdict, replace(table, row_units=units)]
-
-
-def _rows(quarter: Quarter) -> list[Block]:
-    results = quarter.results
-    counts = result_table(results, "row_counts", totals=("read", "used", "excluded"), most_rows=None)
-    return [counts, result_table(results, "exclusions", most_rows=10)] if len(results["exclusions"]) else [counts]
 
 
 def _moves(quarter: Quarter) -> list[Block]:

@@ -57,7 +57,7 @@ def mutated(draw, value):
 
 def test_damaged_bytes():
     outcomes = set()
-    for seed in range(ROUNDS):
+    for seed in range(3 * ROUNDS):
         draw = random.Random(seed)
         tables = random_book(draw)
         given = Form(draw).files(tables | {"trades": tables["trades"][:5]})

@@ -1,12 +1,15 @@
-"""The commands that read a book without storing it."""
+"""The commands that read a book."""
 
 import json
+import os
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
 
 from tests.calculations.book.test_mapping import DEFINITION, EXTRACT
-from tests.support import trade, write_book
+from tests.support import ROOT, trade, write_book
 from xvareg.cli import main
 
 
@@ -54,3 +57,24 @@ def test_the_template_does_not_overwrite_a_file_unasked(tmp_path):
     assert (main(["template", str(file)]), file.read_text()) == (2, "my data")
     assert main(["template", str(file), "--force"]) == 0
     assert file.read_bytes().startswith(b"PK")
+
+
+@pytest.mark.slow
+def test_a_saved_mapping_closes_a_book_and_replaces_one_of_its_tables(tmp_path):
+    environment = {name: value for name, value in os.environ.items() if name in ("PATH", "HOME", "SYSTEMROOT")}
+
+    def xvareg(*words):
+        command = [sys.executable, ROOT / "manage.py", *words]
+        settings = environment | {"XVAREG_HOME": str(tmp_path / "home")}
+        done = subprocess.run(command, cwd=tmp_path, env=settings, capture_output=True, text=True, timeout=300)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    (write_book(tmp_path / "book", trades=[]) / "mx_1.csv").write_bytes(EXTRACT)
+    (tmp_path / "front.json").write_text(json.dumps(DEFINITION))
+    (tmp_path / "corrected.csv").write_bytes(EXTRACT.replace(b"2.000", b"3.000"))
+    assert xvareg("mapping", "save", "front", "front.json", "--institution", "Test Bank") == "front@1\n"
+    assert json.loads(xvareg("mapping", "show", "front@1")) == DEFINITION
+    first = xvareg("close", "book", "--out", "out", "--mapping", "front").split()[-1]
+    assert "version 2" in xvareg("replace", first, "trades", "corrected.csv", "--out", "out", "--mapping", "front")
+    assert pd.read_csv(tmp_path / "out" / "trades.csv")["notional"].tolist() == [1000, 3000]

@@ -1,0 +1,48 @@
+"""Replace one table of a run's book with a file, and close the new version."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from calculations.book.sources import source_files
+from calculations.book.tables import TABLES
+from xvareg.commands import REFUSED
+from xvareg.commands._books import add_output_arguments, mapping_of
+from xvareg.commands._django import whole_number
+from xvareg.commands.close import add_workers_argument, run_and_deliver
+
+if TYPE_CHECKING:
+    from xvareg.accounts.access import Operator
+    from xvareg.runs.models import Run
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run_id", type=whole_number(1, 2**62), metavar="RUN", help="the id that `close` printed")
+    parser.add_argument("table", choices=("settings", *TABLES), metavar="TABLE", help="such as trades or ledger")
+    parser.add_argument("file", type=Path, metavar="FILE", help="it takes the place of the whole table")
+    add_output_arguments(parser)
+    add_workers_argument(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if not args.file.is_file() or args.file.resolve().parent == args.out.resolve():
+        print(f"{args.file} is not a file, or lies where the results go. Name a file outside --out.", file=sys.stderr)
+        return REFUSED
+
+    def start(operator: "Operator") -> "Run":
+        from xvareg.accounts.errors import NotFound
+        from xvareg.mappings.replacing import replace_table
+        from xvareg.runs.models import Run
+        from xvareg.runs.services import start_run
+
+        earlier = Run.objects.filter(pk=args.run_id).first()
+        if earlier is None:
+            raise NotFound(f"There is no run {args.run_id}. Check XVAREG_HOME, and give the id that `close` printed.")
+        ((name, content),) = source_files(args.file).items()
+        version = replace_table(
+            actor=operator, version=earlier.book, table=args.table, file=name, content=content, mapping=mapping_of(args)
+        )
+        return start_run(actor=operator, book=version, settings=earlier.options)
+
+    return run_and_deliver(args, start)
