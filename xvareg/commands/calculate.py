@@ -5,6 +5,8 @@ import argparse
 from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.findings import BookRefused
+from calculations.rulebooks import rulebook_for
+from reports.forms.subject import package_findings, with_findings
 from xvareg.commands import DONE, REFUSED
 from xvareg.commands._books import (
     add_book_arguments,
@@ -24,7 +26,8 @@ def run(args: argparse.Namespace) -> int:
     if not check_out(args):
         return REFUSED
     try:
-        results = calculate(read_book(args.book, settings=dict(args.set), mapping=mapping_of(args)))
+        book = read_book(args.book, settings=dict(args.set), mapping=mapping_of(args))
+        results = with_findings(calculate(book), package_findings(book, rulebook_for(book).name))
     except BookRefused as refusal:
         return report_refusal(refusal, args.out)
     clear_results(args.out)
