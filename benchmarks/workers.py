@@ -1,41 +1,44 @@
 """A simulated book on one worker and on two. Arguments give other numbers of trades and paths."""
 
+import json
+import os
 import sys
+from datetime import datetime
+from pathlib import Path
 
 from benchmarks._processes import new_home, python, xvareg
 
 TRADES_PER_COUNTERPARTY = 50
 
 
-def describe(run_id: int) -> None:
-    """Print the seconds from a worker taking the run to its end, its batches, and its result hash."""
-    from xvareg import startup
-
-    startup.start()
-    from xvareg.audit.selectors import events_of
-    from xvareg.runs.models import Run
-
-    run = Run.objects.get(pk=run_id)
-    times = dict(events_of(run).values_list("action", "at"))
-    print((times["run.completed"] - times["run.started"]).total_seconds(), len(run.batches), run.result_hash)
+def _span(lines: list[dict[str, str]], about: str) -> float:
+    """Seconds from the first of the workers' log lines about something to the last."""
+    times = [datetime.fromisoformat(line["time"]) for line in lines if about in line["message"]]
+    return (max(times) - min(times)).total_seconds()
 
 
-def main(trades: int = 20_000, paths: int = 16_384) -> None:
-    seconds, hashes = {}, set()
+def _close(folder: Path, paths: int, workers: int) -> tuple[float, dict[str, bytes]]:
+    """The simulation's seconds, each worker's pricing of the book included, and the result tables."""
+    close = xvareg("close", folder / "book", "--out", folder / "out", "--set", f"paths={paths}", "--workers", workers)
+    logged = map(json.loads, (folder / "home" / "workers.log").read_text().splitlines())
+    lines = [line for line in logged if str(line["run"]) == close.output.split()[-1]]
+    simulation, rest = _span(lines, "simulating"), _span(lines, "calculating")
+    batches = sum("Finished simulating" in line["message"] for line in lines)
+    print(
+        f"Workers {workers}: {batches} batches {simulation:.1f} s, the rest {rest:.1f} s, close {close.seconds:.1f} s"
+    )
+    return simulation, {file.name: file.read_bytes() for file in (folder / "out").glob("*.csv")}
+
+
+def main(trades: int = 20_000, paths: int = 8192) -> None:
     with new_home() as folder:
+        os.environ["XVAREG_LOG_JSON"] = "yes"
         size = ("--trades", trades, "--counterparties", max(trades // TRADES_PER_COUNTERPARTY, 20))
         python("-m", "calculations.synthetic", folder / "book", *size)
-        for count in (1, 2):
-            close = xvareg(
-                "close", folder / "book", "--out", folder / "out", "--set", f"paths={paths}", "--workers", count
-            )
-            script = f"from benchmarks.workers import describe; describe({close.output.split()[-1]})"
-            taken, batches, result_hash = python("-c", script).output.split()
-            seconds[count] = float(taken)
-            hashes.add(result_hash)
-            print(f"{trades:,} trades, {paths:,} paths, {batches} batches, workers {count}: {seconds[count]:.1f} s")
-    results = "identical" if len(hashes) == 1 else "DIFFERENT"
-    print(f"Two workers: {seconds[1] / seconds[2]:.2f} times one, with {results} results")
+        print(f"{trades:,} trades, {paths:,} paths")
+        (one, alone), (two, shared) = _close(folder, paths, 1), _close(folder, paths, 2)
+    results = "identical" if alone == shared else "DIFFERENT"
+    print(f"Two workers simulate {one / two:.2f} times as fast as one, with {results} results")
 
 
 if __name__ == "__main__":

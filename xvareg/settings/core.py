@@ -37,7 +37,7 @@ STORAGES = {
 }
 
 EMBEDDED_BROKER = not os.environ.get("CELERY_BROKER_URL")
-CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or f"sqla+sqlite:///{HOME / 'broker.sqlite3'}"
+CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL") or environment.embedded_broker(HOME)
 CELERY_BROKER_TRANSPORT_OPTIONS = environment.broker_options(CELERY_BROKER_URL)
 CELERY_TASK_DEFAULT_QUEUE = environment.queue_name(DATABASES["default"])
 CELERY_TASK_IGNORE_RESULT = True  # what a task did is in the database

@@ -73,6 +73,10 @@ def file_storage(home: Path) -> dict[str, Any]:
     return {"BACKEND": "xvareg.audit.storage.AtomicFileStorage", "OPTIONS": {"location": url or home / "files"}}
 
 
+def embedded_broker(home: Path) -> str:
+    return "sqla+sqlite:///" + str(home / "broker.sqlite3").replace("%", "%25").replace("?", "%3F")
+
+
 def broker_options(url: str) -> dict[str, Any]:
     if url.startswith("sqla+"):
         return {"connect_args": {"timeout": 30}}

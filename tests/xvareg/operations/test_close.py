@@ -41,6 +41,7 @@ def test_close_writes_what_calculate_writes_and_a_pack_that_verifies(closed, boo
 
 def test_the_home_is_private_and_guarded(closed):
     assert closed.home.stat().st_mode & 0o077 == 0
+    assert (closed.home / "broker.sqlite3").exists()
     with pytest.raises(sqlite3.IntegrityError, match="append-only"):
         closed.sql("UPDATE portfolio_trade SET notional = 1")
 
