@@ -19,7 +19,8 @@ from xvareg.approvals.freezing import overrides_in_force
 from xvareg.approvals.models import Assessment, Override
 from xvareg.approvals.overrides import Terms, patch_of
 from xvareg.approvals.proposals import require_author
-from xvareg.filings import checks, tasks
+from xvareg.filings import checks
+from xvareg.runs.dispatch import prepare_broker
 from xvareg.runs.models import Run, Status
 from xvareg.runs.selectors import batches_of, quarter_of, runs
 
@@ -135,8 +136,16 @@ def _assessed(actor: Actor, override: Override) -> Override:
     """An effect that cannot be calculated leaves the override unfit to approve, and asking again says why."""
     run = base_run(institution=override.institution, starts=override.starts, expires=override.expires)
     if run and run.summary.get("trades", 0) > MOST_TRADES_AT_ONCE:
-        transaction.on_commit(lambda: tasks.assess.delay(override.pk), robust=True)
+        transaction.on_commit(lambda: _leave_to_worker(override), robust=True)
     elif run:
         with suppress(Invalid):
             assess(actor, override, run)
     return override
+
+
+def _leave_to_worker(override: Override) -> None:
+    """If the message is lost, an approver can still ask for the effect."""
+    from xvareg.filings import tasks  # Celery is slow to import
+
+    prepare_broker()
+    tasks.assess.delay(override.pk)

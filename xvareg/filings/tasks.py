@@ -1,12 +1,12 @@
 """Work for Celery. Each task imports what it needs, since a worker loads this module before any is due."""
 
-from celery import shared_task
 from django.utils import timezone
 
 from xvareg import audit
+from xvareg.celery import app
 
 
-@shared_task
+@app.task
 def daily() -> None:
     """Expire overrides and send reminders. Running it twice in a day does no harm."""
     from xvareg.approvals.overrides import expire_overrides
@@ -16,7 +16,7 @@ def daily() -> None:
     send_reminders(today=timezone.localdate())
 
 
-@shared_task
+@app.task
 def assess(override_id: int) -> None:
     """Calculate an override's effect, unless someone has meanwhile."""
     from xvareg.approvals.models import Override

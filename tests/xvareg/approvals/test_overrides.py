@@ -1,9 +1,11 @@
 import re
+import subprocess
+import sys
 from datetime import date
 
 import pytest
 
-from tests.support import row
+from tests.support import ROOT, row
 from tests.xvareg.team import OPERATOR, PARTIES, Q2, Q3, Q4, TRADES, terms
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
 from xvareg.accounts.services import create_user, revoke_role, set_materiality
@@ -137,6 +139,11 @@ def test_a_worker_calculates_the_effect_on_a_large_book(team, monkeypatch):
         override = team.propose()
         assert override.assessment is None
     assert override.assessment.changes["rwa"] == pytest.approx(2_240)
+
+
+def test_that_task_goes_to_the_installations_broker_whatever_was_imported_first():
+    check = "from xvareg.filings.tasks import assess; assert assess.app.main == 'xvareg', assess.app"
+    subprocess.run([sys.executable, "-c", check], cwd=ROOT, check=True)
 
 
 def test_an_edit_voids_approval_and_is_not_approved_unseen(team):
