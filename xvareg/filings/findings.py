@@ -1,6 +1,7 @@
 """A run's findings, with who owns each and what explains it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import pandas as pd
 from django.contrib.auth.models import User
@@ -48,13 +49,19 @@ class Reviewed:
         return self.explanation.owner if self.explanation else None
 
 
-def findings_of(run: Run) -> list[Finding]:
+def findings_of(run: Run) -> tuple[Finding, ...]:
     """Errors first."""
+    return _stored_findings(run, run.result_hash)
+
+
+@lru_cache(maxsize=8)
+def _stored_findings(run: Run, result_hash: str) -> tuple[Finding, ...]:
+    """The hash is part of the key because a run compares by id alone, and gains its results later."""
     rows = quarter_of(run).results["findings"].to_dict("records")
     typed = (
         {"severity": Severity(row["severity"]), "row": None if pd.isna(row["row"]) else int(row["row"])} for row in rows
     )
-    return [Finding(**row | exact) for row, exact in zip(rows, typed, strict=True)]
+    return tuple(Finding(**row | exact) for row, exact in zip(rows, typed, strict=True))
 
 
 def reviewed_findings(*, run: Run) -> list[Reviewed]:
