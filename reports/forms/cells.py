@@ -66,12 +66,22 @@ class Cell:
     def is_reported(self) -> bool:
         return not (self.is_unknown or isinstance(self.value, Gap))
 
+    @property
+    def shown(self) -> Value:
+        return Gap.NOT_COVERED if self.is_unknown else self.value
+
+    @property
+    def reason(self) -> str:
+        lacks = self.is_unknown and self.source
+        return f"{self.how} It is not covered, because some of the rows lack that figure." if lacks else self.how
+
     def rows(self) -> pd.DataFrame:
         """What is behind the cell: the rows' names, then the columns that the value is made from."""
         if self.source is None:
             return pd.DataFrame()
-        names = list(dict.fromkeys([*self.source.keys, *self.columns]))
-        return self.source.frame[names].take(self.source.select(self.where)).reset_index(drop=True)
+        names = [*(key for key in self.source.keys if key not in self.columns), *self.columns]
+        rows = self.source.frame[names].take(self.source.select(self.where)).reset_index(drop=True)
+        return rows.astype(dict.fromkeys(rows.select_dtypes("category").columns, "str"))
 
 
 NOTHING = Cell(Gap.EMPTY, how="There is nothing to report.")

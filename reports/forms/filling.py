@@ -11,7 +11,7 @@ from reports.context import Quarter
 from reports.document import Address, Form, Line
 from reports.forms import layouts
 from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, Cell, Sheet
-from reports.forms.layouts import Layout, Module
+from reports.forms.layouts import Layout, Module, Point
 from reports.forms.sources import Run
 from reports.forms.templates import approaches, categories, cva, margin
 from reports.forms.templates.template import Template
@@ -52,6 +52,9 @@ class Filled:
         values = {address: cell.value for address, cell in self.cells.items()}
         variant = f"{self.sheet} {self.sheet_name}".strip()
         return Form(template.code, template.title, rows, columns, values, dict(self._sums()), variant, template.note)
+
+    def point(self, row: str, column: str) -> Point | None:
+        return self.layout.points.get(self.layout.place(self.sheet, row, column))
 
     def _usual_unit(self, column: Line) -> Unit | None:
         cells = (self.cells[row.code, column.code] for row in self.rows)
@@ -95,7 +98,8 @@ class Returns:
         return [each for each in self.sheets if each.template.name == name]
 
     def sheet(self, name: str, code: str = "") -> Filled | None:
-        return next((each for each in self.of(name) if each.sheet == code), None)
+        """A code may have a space in place of the underscore. Without a sheet's code, the first."""
+        return next((each for each in self.of(name.replace(" ", "_")) if code in ("", each.sheet)), None)
 
 
 _kept: dict[int, Returns] = {}

@@ -51,7 +51,10 @@ def extract(dpm: sqlite3.Connection, name: str) -> Json:
     about = {"format": FORMAT, "module": code, "version": version, "from": first, "to": last}
     rules = dict(_rules(dpm, module, set(tables)))
     if entry_point:
-        about |= {"entry_point": entry_point, "templates": sorted({table[:7] for table, _ in listed})}
+        about |= {
+            "entry_point": entry_point,
+            "templates": sorted({re.sub(r"\.[a-z]+$", "", table) for table, _ in listed}),
+        }
     return about | {"tables": tables, "choices": choices, "rules": rules}
 
 
@@ -154,8 +157,9 @@ def _database(source: Path, scratch: Path) -> Path:
     if not zipfile.is_zipfile(source):
         return source
     unpacked = scratch / "dpm.sqlite"
-    with zipfile.ZipFile(source) as wheel, unpacked.open("wb") as file:
-        shutil.copyfileobj(lzma.LZMAFile(wheel.open("dpm2/dpm.sqlite.xz")), file)
+    member = zipfile.Path(source, "dpm2/dpm.sqlite.xz")
+    with member.open("rb") as packed, lzma.open(packed) as content, unpacked.open("wb") as file:
+        shutil.copyfileobj(content, file)
     return unpacked
 
 

@@ -117,7 +117,7 @@ def _instance(rule: Rule, sheet: Filled, row: str, column: str) -> Instance | No
     unknown = False
     for operand in rule.operands:
         address = operand.only("r") or row, operand.only("c") or column
-        point = sheet.layout.points.get(sheet.layout.place(sheet.sheet, *address))
+        point = sheet.point(*address)
         cell = sheet.cells[address] if point and point.table == operand.table else None
         unknown |= bool(cell and cell.is_unknown)
         if cell and cell.is_reported and isinstance(cell.value, float):
@@ -131,11 +131,11 @@ def _instance(rule: Rule, sheet: Filled, row: str, column: str) -> Instance | No
     if any(value is None and not each.blank_is_zero for value, each in zip(values, rule.operands, strict=True)):
         return None
     spans = [value or Span(0.0) for value in values]
-    left, right = (_evaluate(side, spans) for side in (rule.comparison.left, *rule.comparison.comparators))
-    return Instance(where, _holds(rule.comparison.ops[0], left, right), left.value, right.value)
+    left, right = (evaluate(side, spans) for side in (rule.comparison.left, *rule.comparison.comparators))
+    return Instance(where, holds(rule.comparison.ops[0], left, right), left.value, right.value)
 
 
-def _holds(comparison: ast.cmpop, left: Span, right: Span) -> bool:
+def holds(comparison: ast.cmpop, left: Span, right: Span) -> bool:
     excess, slack = left.value - right.value, left.radius + right.radius
     match comparison:
         case ast.Eq():
@@ -147,21 +147,21 @@ def _holds(comparison: ast.cmpop, left: Span, right: Span) -> bool:
     raise ValueError(f"No rule was expected to use {ast.dump(comparison)}.")
 
 
-def _evaluate(node: ast.expr, operands: list[Span]) -> Span:
+def evaluate(node: ast.expr, operands: list[Span]) -> Span:
     match node:
         case ast.Name(name):
             return operands[int(name[1:])]
         case ast.Constant(int() | float() as number):
             return Span(number)
         case ast.UnaryOp(ast.UAdd(), operand):
-            return _evaluate(operand, operands)
+            return evaluate(operand, operands)
         case ast.BinOp(left, ast.Add() | ast.Mult() as operator, right):
-            (a, da), (b, db) = _evaluate(left, operands), _evaluate(right, operands)
+            (a, da), (b, db) = evaluate(left, operands), evaluate(right, operands)
             is_sum = isinstance(operator, ast.Add)
             return Span(a + b, da + db) if is_sum else Span(a * b, abs(a) * db + abs(b) * da + da * db)
         case ast.Call(ast.Name("abs"), [argument]):
-            value, radius = _evaluate(argument, operands)
+            value, radius = evaluate(argument, operands)
             return Span(abs(value), radius)
         case ast.Call(ast.Name("max"), arguments):
-            return max(_evaluate(each, operands) for each in arguments)
+            return max(evaluate(each, operands) for each in arguments)
     raise ValueError(f"No rule was expected to use {ast.unparse(node)}.")

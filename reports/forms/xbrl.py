@@ -84,9 +84,9 @@ def _nature(settings: Mapping[str, str], module: Module) -> Iterator[Fact]:
 
 def _facts(sheet: Filled, module: Module) -> Iterator[Fact]:
     """A cell that is blocked, empty or not covered has no fact. Nor has a code that the EBA's list lacks."""
-    layout, name = sheet.layout, sheet.template.name
+    name = sheet.template.name
     for (row, column), cell in sheet.cells.items():
-        point = layout.points.get(layout.place(sheet.sheet, row, column))
+        point = sheet.point(row, column)
         if point and cell.is_reported:
             value = _member(module, name, column, str(cell.value)) if point.kind == "e" else _written(cell, point)
             if value:

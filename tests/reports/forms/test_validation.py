@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import pytest
+
+from calculations.catalog.schema import Unit
+from calculations.results import Results
+from reports.forms import layouts, rules
+from reports.forms.cells import Cell
+from reports.forms.filling import returns
+from reports.forms.ties import TIES
+from reports.forms.validation import Outcome, validated, verdicts
+from reports.sections import section
+from tests.reports.forms import books
+
+
+def altered(filled, form, row, column, change):
+    """The forms with one cell changed, on every sheet."""
+
+    def alter(sheet):
+        cell = sheet.cells[row, column]
+        value = change(cell.value if cell.is_reported else 0.0)
+        return replace(sheet, cells={**sheet.cells, (row, column): Cell(value, cell.unit or Unit.AMOUNT)})
+
+    return replace(filled, sheets=tuple(alter(each) if each.template.name == form else each for each in filled.sheets))
+
+
+def failed(filled):
+    return {each.rule for each in verdicts(filled) if each.outcome == Outcome.FAILED}
+
+
+@pytest.mark.parametrize(
+    ("form", "row", "column", "change", "expected"),
+    [
+        ("C_34.02", "0030", "0180", lambda x: x - 5, {"v09806_m", "v09808_m"}),
+        ("C_34.02", "0030", "0180", lambda x: x - 1, set()),  # within the rounding of three figures
+        ("C_34.02", "0130", "0200", lambda x: x + 5, {"v09809_m"}),
+        ("C_34.02", "0040", "0140", lambda _: 1.19, {"v10633_m"}),
+        ("C_34.02", "0040", "0140", lambda _: 1.2, set()),
+        ("C_34.03", "0290", "0070", lambda x: x + 9, {"v09825_m"}),
+        ("C_34.01", "0030", "0090", lambda _: 0.1, {"v10492_s"}),
+        ("C_34.01", "0050", "0090", lambda x: x + 0.0001, {"v10638_m"}),
+        ("C_34.06", "2", "0100", lambda _: -1.0, {"v10488_s"}),
+        ("C_34.03", "0010", "0030", lambda x: x + 1, {"tie.trades_once"}),
+    ],
+)
+def test_a_wrong_cell_fails_exactly_its_rules(form, row, column, change, expected):
+    assert failed(altered(returns(books.usual()), form, row, column, change)) == expected
+
+
+def test_every_tie_can_fail():
+    parties = [each | {"pd": 0.01} for each in books.PARTIES]
+    modelled = {
+        "netting_sets": [books.SETS[0] | {"imm": "yes"}, *books.SETS[1:]],
+        "exposures": [{"netting_set": "N1", "time": "5Y", "ee": 100_000}],
+    }
+    other = books.CRR2 | {"exposure_method": "oem", "risk_weight_method": "irb"}
+    quarters = [books.usual(), books.worked(other, counterparties=parties, **modelled)]
+    for tie in TIES:
+        form, _, row, column = next(term for term in tie.terms.split() if "25.00" not in term).split("/")
+        filled = next(returns(each) for each in quarters if returns(each).of(form))
+        assert f"tie.{tie.name}" in failed(altered(filled, form, row, column, lambda x: x + 1)) - failed(filled)
+
+
+@pytest.mark.parametrize("release", ["3.2", "4.0", "4.2"])
+def test_every_active_rule_is_understood(release):
+    module = layouts.module(f"corep-{release}")
+    for name, (severity, formula) in module.rules.items():
+        rule = rules.parse(formula)
+        spans = [rules.Span(1.0)] * len(rule.operands)
+        sides = [rules.evaluate(side, spans) for side in (rule.comparison.left, *rule.comparison.comparators)]
+        assert rules.holds(rule.comparison.ops[0], *sides) in (True, False)
+        assert severity in ("error", "warning"), name
+        assert len({each.template for each in rule.operands} - {"C_02.00"}) == 1, name
+        for axis in "src":  # the operands that repeat along an axis do so together
+            assert len({each.axes.get(axis) for each in rule.operands if each.only(axis) is None}) <= 1, name
+
+
+def test_release_4_2_has_its_active_rules_and_no_others():
+    active = layouts.module("corep-4.2").rules
+    assert (len(active), "v09806_m" in active, "v10328_s" in active) == (115, True, False)
+    outcomes = {each.rule: each.outcome for each in verdicts(returns(books.usual()))}
+    assert (outcomes["v0640_m"], outcomes["v09831_m"]) == (Outcome.OTHER_FORMS, Outcome.IDLE)
+
+
+def test_failures_become_findings_by_severity():
+    quarter = books.usual()
+    assert validated(quarter) is quarter.results
+    sizes = quarter.results["business_size"].assign(size=1.0, share=0.5)
+    broken = replace(quarter, results=Results({**quarter.results.tables, "business_size": sizes}))
+    found = validated(broken)["findings"].query("code.str.startswith('validation')")
+    assert found[["severity", "code", "subject"]].to_numpy().tolist() == [
+        ["warning", "validation.error", "tie.size"],
+        ["warning", "validation.warning", "v10638_m"],
+    ]
+    assert "C 34.01, column 0090: 25,000,000 against 475,000." in found["message"].iloc[1]
+    assert section("validation", broken).blocks[2].rows["rule"].tolist() == ["v10638_m", "tie.size"]

@@ -1,0 +1,95 @@
+"""The supervisor's forms one at a time, the rows behind any cell, and every validation rule."""
+
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.urls import path
+
+from reports.document import Gap
+from reports.formatting import format_value
+from reports.forms.cells import FIELDS
+from reports.forms.filling import Filled, Returns, returns
+from reports.forms.validation import Outcome, verdicts
+from xvareg.accounts.access import READERS
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
+from xvareg.web.access import PageRequest, page, to
+from xvareg.web.blocks import Leads, figure_cell, heading, parts_of
+from xvareg.web.frames import Frame
+from xvareg.web.listing import asked
+from xvareg.web.navigation import Entry
+from xvareg.web.parts import Cell, Facts, Grid, Heading, Link, Panel, Part, show, state
+from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
+
+TITLE = "Forms and rules"
+
+
+@page(*READERS)
+def forms(request: PageRequest, pk: int) -> HttpResponse:
+    """The list of forms. The query may narrow it to a `form` and `sheet`, and then to a `row` and `column`."""
+    run = run_or_404(request, pk)
+    filled = returns(quarter_of(run))
+    if not asked(request, "form"):
+        return _overview(request, run, filled)
+    sheet = filled.sheet(asked(request, "form"), asked(request, "sheet"))
+    if sheet is None:
+        raise Http404
+    if asked(request, "row") or asked(request, "column"):
+        return _cell(request, run, sheet, asked(request, "row"), asked(request, "column"))
+    lede = f"{amounts_in(run)} Each figure leads to the rows behind it."
+    frame = run_frame(request, run, Link(TITLE, request.path))
+    return show(request, sheet.template.code, parts_of([sheet.form], Leads(request, run)), lede=lede, **frame)
+
+
+def _link(request: PageRequest, run: Run, sheet: Filled) -> Link:
+    code = sheet.template.code
+    return Link(code, to(request, "run_form_cell", run.pk, form=code, sheet=sheet.sheet))
+
+
+def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
+    sheets = [[_link(request, run, each), each.template.title, each.form.variant] for each in filled.sheets]
+    order = list(Outcome)
+    rules = [
+        [each.rule, each.form, each.severity, state(each.outcome), each.checks, Cell(each.formula, note=each.detail)]
+        for each in sorted(verdicts(filled), key=lambda each: order.index(each.outcome))
+    ]
+    headings = ["Rule", "Form", "Severity", "Outcome", Heading("Places checked", number=True), "What it requires"]
+    none = f"The EBA's forms are not for the rulebook {run.rulebook}."
+    parts = [
+        Panel("Forms", [Grid(["Form", "Title", "Sheet"], sheets, empty=none)]),
+        Panel("Validation rules", [Grid(headings, rules)]),
+    ]
+    return show(request, TITLE, parts, **run_frame(request, run))
+
+
+def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) -> HttpResponse:
+    if (row, column) not in sheet.cells:
+        raise Http404
+    cell, point, form = sheet.cells[row, column], sheet.point(row, column), sheet.form
+    down = next(line for line in form.rows if line.code == row)
+    across = next(line for line in form.columns if line.code == column)
+    facts = {
+        "Value": cell.shown.value if isinstance(cell.shown, Gap) else format_value(cell.shown, cell.unit),
+        "Sheet": form.variant,
+        "Row": f"{row} {down.label}",
+        "Column": f"{column} {across.group}: {across.label}" if across.group else f"{column} {across.label}",
+        "How": cell.reason,
+        "Data point": f"dp{point.number}" if point else "",
+    }
+    parts: list[Part] = [Panel("", [Facts(facts.items())])]
+    if cell.source:
+        rows, leads = cell.rows(), Leads(request, run)
+        fields = [FIELDS[name] for name in rows.columns if name != "lone_trade" or (rows[name] != "").any()]
+        identity = "/".join([run.input_hash, run.rulebook_hash, run.result_hash, form.code, sheet.sheet, row, column])
+        frame = Frame(identity, rows, {field.name: heading(field) for field in fields}, f"-{fields[-1].name}")
+
+        def cells(record: dict[str, Any]) -> list[object]:
+            return [figure_cell(record, field, field.unit, leads) for field in fields]
+
+        parts.append(frame.listing(request, cells, title=cell.source.title, empty="No row has any of this."))
+    trail = run_frame(request, run, Link(TITLE, request.path), _link(request, run, sheet))
+    return show(request, f"{form.code}, row {row}, column {column}", parts, lede=amounts_in(run), **trail)
+
+
+urlpatterns = [path("runs/<int:pk>/forms/", forms, name="run_form_cell")]
+RUN_MENU = [Entry("Detail", TITLE, "run_form_cell", 30)]
