@@ -72,9 +72,10 @@ class Filled:
             down = [(part, column) for part in self.template.row_sums.get(row, ())]
             across = [(row, part) for part in self.template.column_sums.get(column, ())]
             for parts in (down, across) if cell.adds_up and cell.is_reported else ():
-                if any(self.cells[each].is_reported for each in parts):
-                    if not any(self.cells[each].is_unknown for each in parts):
-                        yield (row, column), parts
+                shown = [self.cells[each] for each in parts]
+                whole = not any(each.is_unknown or each is BLOCKED for each in shown)
+                if whole and any(each.is_reported for each in shown):
+                    yield (row, column), parts
                     break
 
 

@@ -115,9 +115,9 @@ def _written(cell: Cell, point: Point) -> str:
 
 
 def _text(text: str) -> str:
-    """In xBRL-CSV a leading # marks a special value, unless it is doubled."""
+    """In xBRL-CSV a leading # marks a special value. Doubling escapes it, but validators refuse that too."""
     text = " ".join(text.split())
-    return f"#{text}" if text.startswith("#") else text
+    return f"No. {text[1:]}" if text.startswith("#") else text
 
 
 def _json(about: Mapping[str, object]) -> str:

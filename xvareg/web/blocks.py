@@ -31,13 +31,17 @@ class Leads:
 
     def __init__(self, request: PageRequest, run: Run) -> None:
         self._request, self._run = request, run
-        self._explain = to(request, "explain", run.pk)
+        self._explain, self._forms = to(request, "explain", run.pk), to(request, "run_forms", run.pk)
 
     def explain(self, level: str, key: str) -> str:
         return f"{self._explain}?{urlencode({'level': level, 'key': key})}"
 
     def measure(self, name: str) -> str:
         return self.explain("measure", name) if name in MEASURES else ""
+
+    def form_cell(self, form: Form, row: Line, column: Line) -> str:
+        place = {"form": form.code, "sheet": form.variant.partition(" ")[0], "row": row.code, "column": column.code}
+        return f"{self._forms}?{urlencode(place)}"
 
     def table(self, name: str, **query: object) -> str:
         return (
@@ -89,7 +93,7 @@ def _part(block: Paragraph | Figures | Table | Form, leads: Leads | None) -> Par
         return _tiles(block, leads)
     if isinstance(block, Table):
         return Panel(block.title, [table_grid(block, leads)])
-    return Panel(block.heading, [_form(block)])
+    return Panel(block.heading, [_form(block, leads)])
 
 
 def _tiles(block: Figures, leads: Leads | None) -> Tiles:
@@ -137,18 +141,19 @@ def chart_panel(chart: Chart, width: int = FULL_WIDTH) -> Panel:
     return Panel(chart.title, [Picture(mark_safe(chart_svg(chart, width)), figures)])  # chart_svg escapes its text
 
 
-def _form(form: Form) -> OfficialForm:
+def _form(form: Form, leads: Leads | None) -> OfficialForm:
     groups = [(label, len(list(span))) for label, span in groupby(column.group for column in form.columns)]
-    rows = [(row, [_form_cell(form, row, column) for column in form.columns]) for row in form.rows]
+    rows = [(row, [_form_cell(form, row, column, leads) for column in form.columns]) for row in form.rows]
     uncovered = any(form.value(row, column) is Gap.NOT_COVERED for row in form.rows for column in form.columns)
     note = f"{form.note} {'n/c: not covered, since the book has no data on it.' if uncovered else ''}".strip()
     return OfficialForm(form.heading, groups if any(label for label, _ in groups) else (), form.columns, rows, note)
 
 
-def _form_cell(form: Form, row: Line, column: Line) -> Cell:
+def _form_cell(form: Form, row: Line, column: Line, leads: Leads | None) -> Cell:
     value = form.value(row, column)
     if isinstance(value, Gap):
         return Cell(
             "n/c" if value is Gap.NOT_COVERED else "", css="blocked" if value is Gap.BLOCKED else "number muted"
         )
-    return Cell(format_value(value, form.unit(row, column)), css="short" if isinstance(value, str) else "number")
+    url = leads.form_cell(form, row, column) if leads else ""
+    return Cell(format_value(value, form.unit(row, column)), url, css="short" if isinstance(value, str) else "number")

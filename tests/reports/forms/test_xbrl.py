@@ -49,7 +49,7 @@ def test_the_package_has_the_official_name_ids_and_indicators():
         "false",
     ]
     assert found["c_34.06.csv"][0] == ["datapoint", "factValue", "qCCR", "qCPT"]
-    assert ['##1 "Żółć", S.A.', "eba_qCO:qx2001", "B-1"] in [row[1:] for row in found["c_34.06.csv"]]
+    assert ['No. 1 "Żółć", S.A.', "eba_qCO:qx2001", "B-1"] in [row[1:] for row in found["c_34.06.csv"]]
     assert "c_25.01.b.csv" not in found  # what is not covered has no fact, least of all a zero
 
 

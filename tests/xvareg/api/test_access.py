@@ -40,6 +40,8 @@ WORDS = {
     "table": "counterparties",
     "section": "headlines",
     "level": "counterparty",
+    "form": "C_34.06",
+    "column": "0120",
     "kind": "input",
     "name": "report.pdf",
     "username": "signer",

@@ -43,7 +43,7 @@ def forms(request: PageRequest, pk: int) -> HttpResponse:
 
 def _link(request: PageRequest, run: Run, sheet: Filled) -> Link:
     code = sheet.template.code
-    return Link(code, to(request, "run_form_cell", run.pk, form=code, sheet=sheet.sheet))
+    return Link(code, to(request, "run_forms", run.pk, form=code, sheet=sheet.sheet))
 
 
 def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
@@ -91,5 +91,5 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
     return show(request, f"{form.code}, row {row}, column {column}", parts, lede=amounts_in(run), **trail)
 
 
-urlpatterns = [path("runs/<int:pk>/forms/", forms, name="run_form_cell")]
-RUN_MENU = [Entry("Detail", TITLE, "run_form_cell", 30)]
+urlpatterns = [path("runs/<int:pk>/forms/", forms, name="run_forms")]
+RUN_MENU = [Entry("Detail", TITLE, "run_forms", 30)]
