@@ -11,6 +11,7 @@ from calculations.book.tables import TABLES
 from calculations.catalog import RESULT_TABLES
 from calculations.quality.movements import departed_trades
 from reports.context import Quarter
+from reports.forms.sources.exposures import carried
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
 from xvareg.runs import selectors
@@ -73,6 +74,7 @@ def with_previous(book: Book, previous: Run) -> Book:
 
 def _figures(quarter: Quarter) -> Iterator[pd.DataFrame]:
     yield quarter.results["summary"].assign(table="summary", key="")
+    yield carried(quarter)
     for name in (name for name in CARRIED if name in RESULT_TABLES):
         table, key = quarter.results[name], RESULT_TABLES[name].key[-1]
         figures = table.reindex(columns=CARRIED[name]).assign(key=table[key].astype("str"))

@@ -18,6 +18,8 @@ from calculations.calculation import Calculation
 from calculations.findings import BookRefused
 from calculations.frozen import freeze_results, parquet_bytes
 from calculations.valuation.batches import simulate_batch
+from reports.context import Quarter
+from reports.forms.validation import validated
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.logs import about_run, cause
@@ -121,7 +123,8 @@ def _calculate(job: Job) -> None:
                 raise Superseded
 
     batches = [selectors.stored_batch(manifest) for manifest in manifests] or None
-    results = engine.calculate(*selectors.inputs_of(job.run), batches=batches, progress=progress)
+    book, rules = selectors.inputs_of(job.run)
+    results = validated(Quarter(book, rules, engine.calculate(book, rules, batches=batches, progress=progress)))
     files = blobs.put_all(freeze_results(results))
     _report(job, partial(outcomes.complete, job.run, results, files, manifests))
 

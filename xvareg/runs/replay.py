@@ -1,10 +1,11 @@
 """Recomputing a stored run from its frozen inputs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from calculations import engine
 from calculations.findings import BookRefused
 from calculations.frozen import Difference, compare_results, digest, freeze_results
+from reports.forms.validation import validated
 from xvareg import audit
 from xvareg.accounts.access import Actor, require_reader
 from xvareg.runs import code, selectors
@@ -36,7 +37,7 @@ def replay_run(*, actor: Actor, run: Run, progress: engine.Progress | None = Non
     require_reader(actor=actor, institution=run.institution)
     stored = selectors.quarter_of(run)
     try:
-        now = engine.calculate(stored.book, stored.rules, progress=progress)
+        now = validated(replace(stored, results=engine.calculate(stored.book, stored.rules, progress=progress)))
     except BookRefused as refusal:
         replay = Replay(run, code.CODE_VERSION, code.libraries(), refusal=str(refusal))
     else:

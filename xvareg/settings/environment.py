@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
 
+CONNECTION_SECONDS = 600  # connecting for each request would take a quarter of a page's time
 SQLITE_OPTIONS = {
     "transaction_mode": "IMMEDIATE",  # a writer waits for its turn at BEGIN, so it cannot fail half-way
     "timeout": 300,  # longer than storing the largest book takes
@@ -49,11 +50,12 @@ def secret_key(keys: Path) -> str:
 def database(home: Path) -> dict[str, Any]:
     url = os.environ.get("DATABASE_URL")
     if not url:
-        return {"ENGINE": "django.db.backends.sqlite3", "NAME": home / "xvareg.sqlite3", "OPTIONS": SQLITE_OPTIONS}
+        embedded = {"ENGINE": "django.db.backends.sqlite3", "NAME": home / "xvareg.sqlite3"}
+        return embedded | {"OPTIONS": dict(SQLITE_OPTIONS), "CONN_MAX_AGE": CONNECTION_SECONDS}
     if not url.startswith(("postgres://", "postgresql://", "sqlite://")):
         raise ImproperlyConfigured("DATABASE_URL must start with postgresql:// or sqlite://.")
     try:
-        config = dict(dj_database_url.parse(url, conn_health_checks=True))
+        config = dict(dj_database_url.parse(url, conn_max_age=CONNECTION_SECONDS, conn_health_checks=True))
     except ValueError:
         raise ImproperlyConfigured("DATABASE_URL is not a valid URL. Percent-encode its password.") from None
     defaults = SQLITE_OPTIONS if url.startswith("sqlite") else {"connect_timeout": 10}

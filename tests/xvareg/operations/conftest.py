@@ -3,11 +3,10 @@ import shutil
 import pytest
 
 from calculations.book.reading import read_book
-from calculations.engine import calculate
-from calculations.frozen import digest, freeze_results
 from tests.support import EXAMPLES
 from tests.xvareg.operations.installation import Installation
 from tests.xvareg.operations.servers import Postgres, Redis
+from tests.xvareg.runs.expected import result_hash
 
 
 @pytest.fixture(scope="session")
@@ -18,7 +17,7 @@ def book():
 @pytest.fixture(scope="session")
 def completed(book):
     """The status and result hash of an undisturbed run of the book, calculated without Django or Celery."""
-    return "completed", digest(freeze_results(calculate(read_book(book))))
+    return "completed", result_hash(read_book(book))
 
 
 @pytest.fixture(scope="session")

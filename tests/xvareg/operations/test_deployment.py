@@ -10,13 +10,13 @@ import urllib.request
 import pytest
 
 from calculations.book.reading import read_book
-from calculations.engine import calculate, prepare
-from calculations.frozen import digest, freeze_results
+from calculations.engine import prepare
 from calculations.synthetic import generate
 from calculations.valuation.batches import batch_count
 from tests.support import ROOT
 from tests.xvareg.operations.installation import Installation
 from tests.xvareg.operations.servers import S3, RabbitMq, Server, free_port, program, until
+from tests.xvareg.runs.expected import result_hash
 
 pytestmark = pytest.mark.slow
 
@@ -54,8 +54,7 @@ def test_workers_in_their_own_folders_share_an_s3_store(on_servers, tmp_path):
             assert pause.reached(0) != pause.reached(1)
             pause.go()
             on_servers.finish(close)
-        alone = calculate(read_book(book, settings={"paths": "256"}))
-        assert on_servers.runs() == [("completed", digest(freeze_results(alone)))]
+        assert on_servers.runs() == [("completed", result_hash(read_book(book, settings={"paths": "256"})))]
         assert not list(tmp_path.glob("*/home/files"))
         assert [file.name for file in (first.home / "keys").iterdir()] == ["secret_key"]
         on_servers.run("audit", "verify", on_servers.out / "report.pdf", **store)

@@ -9,9 +9,9 @@ from django.utils import timezone
 from calculations import engine
 from calculations.book.reading import read_book
 from calculations.findings import Severity
-from calculations.frozen import digest, freeze_results
-from tests.support import EXAMPLES, run_book, trade, write_book
+from tests.support import EXAMPLES, make_book, run_book, trade, write_book
 from tests.xvareg.audit.tampering import tamper
+from tests.xvareg.runs.expected import result_hash
 from xvareg.accounts.access import Operator
 from xvareg.accounts.errors import Conflict, NotFound
 from xvareg.approvals.periods import lock_period
@@ -48,7 +48,7 @@ def add_stage(monkeypatch, stage):
 
 def test_a_run_gives_what_calculate_gives_and_records_each_step(close):
     run = close()
-    assert run.result_hash == digest(freeze_results(run_book()))
+    assert run.result_hash == result_hash(make_book())
     pd.testing.assert_frame_equal(selectors.quarter_of(run).results["trades"], run_book()["trades"])
     assert [event.action for event in events_of(run)] == ["run.requested", "run.started", "run.completed"]
     assert (run.percent, run.summary["notional"], run.jobs.count()) == (100, 1_000_000, 0)
@@ -71,7 +71,7 @@ def test_batches_done_in_any_order_give_what_calculate_gives():
     for job in [*run.jobs.filter(kind="simulate").reverse(), last]:
         jobs.perform(job.pk)
     run.refresh_from_db()
-    assert run.result_hash == digest(freeze_results(engine.calculate(read_book(book, settings={"paths": "256"}))))
+    assert run.result_hash == result_hash(read_book(book, settings={"paths": "256"}))
     assert len(selectors.batches_of(run)) >= 1
     assert replay_run(actor=OPERATOR, run=run).identical
 
