@@ -1,11 +1,59 @@
 """The engine's way into this package."""
 
+import numpy as np
+import pandas as pd
+
 from calculations.calculation import Calculation
+from calculations.findings import Severity
+from calculations.profitability.capital import capital_under, filed_capital
+from calculations.profitability.returns import earnings, returns
 
 
 def check(calc: Calculation) -> None:
-    """Not built yet."""
+    income = calc.book["income"]
+    if income.empty:
+        return
+    live = income["trade_id"].isin(calc.portfolio.trades["trade_id"])
+    calc.exclude("income", income[~live], subject="trade_id", reason="its trade is left out")
+    both = income[live & income["income"].notna() & income["spread_bp"].notna()]
+    message = "{trade_id} has both income and spread_bp, so the spread is not used. Give one of them."
+    calc.report_rows(Severity.WARNING, "income.twice", "income", both, message, column="spread_bp", subject="trade_id")
+    unearning = len(calc.portfolio.trades) - (live & income[["income", "spread_bp"]].notna().any(axis=1)).sum()
+    if unearning:
+        message = f"{unearning:,} live trades have no income. They count in ROE with their capital and XVA alone."
+        calc.report(Severity.NOTE, "income.missing", message, table="income")
 
 
 def assess(calc: Calculation) -> None:
-    """Not built yet."""
+    """Return on capital by trade, netting set, counterparty and book, where the book gives income."""
+    if calc.book["income"].empty:
+        return
+    portfolio, hurdle = calc.portfolio, calc.book.settings["hurdle_rate"]
+    by_trade = earnings(calc)
+    by_set = pd.DataFrame({name: portfolio.by_set(figure) for name, figure in by_trade.items()})
+    by_party = pd.DataFrame({name: portfolio.by_party(figure) for name, figure in by_set.items()})
+    capitals = {"capital": filed_capital(calc)} | {
+        f"capital_{name}": capital_under(calc, name) for name in ("cem", "saccr")
+    }
+    for name, allocated in capitals.items():
+        by_trade[name], by_set[name], by_party[name] = allocated
+
+    for table, sums, keys in (
+        ("trade_returns", by_trade, portfolio.trades[["trade_id", "netting_set"]]),
+        ("netting_set_returns", by_set, portfolio.netting_sets[["netting_set", "counterparty"]]),
+        ("counterparty_returns", by_party, portfolio.counterparties[["counterparty"]]),
+    ):
+        calc.tables[table] = returns(sums, hurdle).assign(**keys)
+    total = returns(by_party.sum(skipna=False).to_frame().T, hurdle).drop(columns="meets_hurdle", errors="ignore")
+    calc.measures |= total.iloc[0].to_dict()
+    _note_gaps(calc)
+
+
+def _note_gaps(calc: Calculation) -> None:
+    free = int(calc.tables["trade_returns"]["roe"].isna().sum())
+    if free or np.isnan(calc.measures["roe"]):
+        message = f"ROE is blank where no capital is used, as for {free:,} of the trades."
+        calc.report(Severity.NOTE, "roe.no_capital", message, table="income")
+    if np.isnan(calc.column("trades", "cva")).all() and calc.book["income"]["xva"].isna().any():
+        message = "the run has no CVA, so a blank xva counts as nil. Give xva, or the data to measure CVA."
+        calc.report(Severity.NOTE, "roe.no_xva", message, table="income", column="xva")

@@ -1,0 +1,171 @@
+"""What a deal would change. Only its counterparty is calculated again, once without the deal and once with it.
+
+The difference is laid on the run's stored figures. The CVA charge spans the book, so its formula is redone on the
+stored netting sets with this counterparty's replaced.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from calculations import engine
+from calculations.arrays import Floats, fill, positions, ratio
+from calculations.book.model import Book
+from calculations.calculation import Calculation
+from calculations.capital import stage as capital
+from calculations.exposure import stage as exposure
+from calculations.exposure.saccr.method import saccr
+from calculations.exposure.units import form_units
+from calculations.findings import Severity, refuse_on_error
+from calculations.ifrs13 import funding, limits
+from calculations.ifrs13 import stage as ifrs13
+from calculations.portfolio import Portfolio
+from calculations.profitability.capital import cva_formula, formula_charge
+from calculations.profitability.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
+from calculations.profitability.returns import earnings, least_spread_bp, return_on
+from calculations.results import Results
+from calculations.rulebooks import Rulebook, filed_method
+from calculations.valuation import stage as valuation
+
+_FOR_THE_CHARGE = ["netting_set", "counterparty", "trades", "in_cva_scope", "ead", "maturity", "discounted", "rwa"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`before` and `after` are the counterparty's ead, k_ccr, k_cva, xva, limit_use, net_income and roe.
+
+    Its k_cva moves by the whole book's change. `deal` is the increment on its own, and NaN where it has no meaning.
+    """
+
+    before: dict[str, float]
+    after: dict[str, float]
+    deal: dict[str, float]
+    notes: list[str]
+
+
+def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcome:
+    """Raises BookRefused, naming the term at fault. The book and its results are left as they are."""
+    part = part_for(book, deal.counterparty)
+    changed = with_deal(part, deal)
+    old, new = engine.prepare(part, rules), engine.prepare(changed, rules)
+    notes = []
+    if deal.changes_margin:
+        home = home_set(part, deal)
+        value = new.tables["netting_sets"].set_index("netting_set").loc[home, "mtm"]
+        new = engine.prepare(with_margin_called(changed, home, value), rules)
+        notes.append("Variation margin is taken to be called at once, in cash, for the value beyond the thresholds.")
+    if len(new.book["exposures"]):
+        _scale_profiles(old, new)
+        notes.append("The institution's own exposure profiles are scaled by the change in SA-CCR exposure.")
+    for calc in (old, new):
+        _measure(calc)
+
+    formula = cva_formula(old)
+    was, now = (_figures(calc, results, deal.counterparty, formula) for calc in (old, new))
+    change = {name: now[name] - was[name] for name in was}
+    increment = _increment(new, change, book.settings["hurdle_rate"])
+    if deal.cds_notional and formula in ("ba_reduced", "simplified"):
+        charges = [_book_charge(calc, results, deal.counterparty, "ba_full") for calc in (old, new)]
+        increment["k_ba_cva_full"] = charges[1] - charges[0]
+        notes.append(f"The filed CVA method, {formula}, recognises no hedges. The full BA-CVA does.")
+    if formula != filed_method(book, rules, "cva_method"):
+        notes.append(f"The change in CVA capital is estimated with the {formula} formula, not the filed model.")
+    before = _stored(results, deal.counterparty)
+    after = {name: before[name] + change[name] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
+    after["xva"] = float(fill(before["xva"], 0)) + increment["xva"]
+    after["net_income"] = float(fill(before["net_income"], 0)) + increment["net_income"]
+    for side in (before, after):
+        side["roe"] = float(return_on(np.array(side["net_income"]), np.array(side["k_ccr"] + side["k_cva"])))
+    return Outcome(before, after, increment, notes + _remarks(old, new, increment))
+
+
+def _scale_profiles(old: Calculation, new: Calculation) -> None:
+    def eads(calc: Calculation) -> Floats:
+        units = form_units(calc)
+        by_set = units.by_set(saccr(calc, units).by_unit["ead_saccr"])
+        return np.append(by_set, 0)[positions(profiles["netting_set"], calc.portfolio.netting_sets["netting_set"])]
+
+    profiles = new.book["exposures"]
+    scale = fill(ratio(eads(new), eads(old), if_zero=1), 1)
+    scaled = profiles.assign(**{name: profiles[name] * scale for name in ("ee", "nee", "stressed_ee")})
+    new.book = replace(new.book, tables={**new.book.tables, "exposures": scaled})
+
+
+def _measure(calc: Calculation) -> None:
+    for stage in (valuation.profiles, ifrs13.adjust, exposure.measure, capital.scope, capital.weigh):
+        stage(calc)
+        refuse_on_error(calc.findings)
+    if measured := ifrs13.measurement(calc):
+        funding.record_fva(calc, measured)
+    limits.record(calc)
+
+
+def _figures(calc: Calculation, results: Results, counterparty: str, formula: str) -> dict[str, float]:
+    own = (calc.portfolio.counterparties["counterparty"] == counterparty).to_numpy()
+    return {
+        "ead": calc.measures["ead"],
+        "k_ccr": calc.measures["k_ccr"],
+        "k_cva": _book_charge(calc, results, counterparty, formula),
+        "xva": sum(np.nansum(calc.column("netting_sets", name)) for name in ("cva", "fva")),
+        "limit_use": calc.column("counterparties", "limit_use")[own][0],
+    }
+
+
+def _book_charge(part: Calculation, results: Results, counterparty: str, formula: str) -> float:
+    stored, parties = results["netting_sets"][_FOR_THE_CHARGE], part.portfolio.counterparties
+    own = part.tables["netting_sets"][_FOR_THE_CHARGE]
+    sets = pd.concat([stored[stored["counterparty"] != counterparty], own], ignore_index=True)
+    sets["party_index"] = positions(sets["counterparty"], parties["counterparty"])
+    whole = Portfolio(part.portfolio.trades.iloc[:0], sets, parties)
+    return formula_charge(Calculation(part.book, part.rules, whole, tables={"netting_sets": sets}), formula).total
+
+
+def _increment(new: Calculation, change: dict[str, float], hurdle: float | None) -> dict[str, float]:
+    """The deal on its own: what it adds in net income over what it adds in capital."""
+    is_new = (new.portfolio.trades["trade_id"] == NEW_TRADE).to_numpy()
+    own, income = earnings(new)[is_new].sum(), new.book["income"]
+    stated = income.loc[income["trade_id"] == NEW_TRADE, "xva"].sum(min_count=1)
+    xva = float(fill(stated, change["xva"]))
+    outgoings, added = own["costs"] + own["hedge_cost"] + xva, np.array(change["k_ccr"] + change["k_cva"])
+    life = ratio(own["notional_years"], own["notional"], if_zero=np.nan)
+    roe = return_on(own["income"] - outgoings, added) if is_new.any() else np.nan
+    least = np.nan if hurdle is None else least_spread_bp(outgoings, added, life, own["notional_years"], hurdle)
+    figures = {
+        "income": own["income"],
+        "xva": xva,
+        "net_income": own["income"] - outgoings,
+        "capital": added,
+        "roe": roe,
+        "annual_roe": roe / life,
+        "hurdle_rate": np.nan if hurdle is None else hurdle,
+        "least_spread_bp": least,
+    }
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _stored(results: Results, counterparty: str) -> dict[str, float]:
+    party, sets, earned = (
+        rows[rows["counterparty"] == counterparty]
+        for rows in (results["counterparties"], results["netting_sets"], results["counterparty_returns"])
+    )
+    figures = {name: party[name].iloc[0] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
+    figures["xva"] = earned["xva"].sum() if len(earned) else sets[["cva", "fva"]].stack().sum(min_count=1)
+    figures["net_income"] = earned["net_income"].sum(min_count=1)
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _remarks(old: Calculation, new: Calculation, increment: dict[str, float]) -> list[str]:
+    """Warnings that the deal brings, and why a figure is blank."""
+    known = {(finding.code, finding.subject) for finding in old.findings}
+    fresh = [
+        each for each in new.findings if each.severity == Severity.WARNING and (each.code, each.subject) not in known
+    ]
+    remarks = [finding.message[:1].upper() + finding.message[1:] for finding in fresh[:5]]
+    if np.isnan(new.column("netting_sets", "cva")).all():
+        remarks.append("The run has no CVA for this counterparty, so XVA changes only by a figure that you give.")
+    if increment["capital"] <= 0:
+        remarks.append("The deal adds no capital, so it has no return on capital of its own.")
+    if np.isnan(increment["hurdle_rate"]):
+        remarks.append("The book has no hurdle_rate, so there is no least spread.")
+    return remarks

@@ -1,0 +1,31 @@
+"""Return on capital's formulas, with their numbers."""
+
+from collections.abc import Iterator
+
+from calculations.catalog.schema import Unit
+from reports.context import Quarter
+from reports.explain.model import Row, Step, amount, factor, known, matching, notes
+
+_TABLES = {"counterparty": "counterparty", "netting_set": "netting_set", "trade": "trade_id"}
+
+
+def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
+    if not quarter.results.has("net_income"):
+        return
+    if level == "measure" and row["measure"] in ("net_income", "roe", "annual_roe"):
+        yield from _returns(quarter.results.summary)
+    elif level in _TABLES:
+        key = _TABLES[level]
+        for found in matching(quarter.results[f"{level}_returns"], **{key: row[key]}).to_dict("records"):
+            yield from _returns(found)
+
+
+def _returns(row: Row) -> Iterator[Step]:
+    parts = " − ".join(amount(row[name]) for name in ("income", "costs", "xva", "hedge_cost"))
+    yield Step("Net income", "income − costs − XVA − hedge cost", parts, row["net_income"])
+    filled = f"{amount(row['net_income'])} / {amount(row['capital'])}"
+    blank = notes(not known(row["roe"]) and "It uses no capital, so it has no ROE.")
+    yield Step("ROE", "net income / (K_CCR + K_CVA)", filled, row["roe"], Unit.PERCENT, applied=blank)
+    if known(row["annual_roe"]):
+        filled = f"{factor(row['roe'])} / {factor(row['life'])}"
+        yield Step("ROE a year", "ROE / notional-weighted years", filled, row["annual_roe"], Unit.PERCENT)

@@ -1,0 +1,39 @@
+from dataclasses import fields
+from typing import Any
+
+from ninja import Field, Query, Router, Schema
+from pydantic import create_model
+
+from calculations.findings import BookRefused
+from calculations.profitability.deal import Deal
+from calculations.profitability.what_if import what_if
+from xvareg.accounts.errors import Invalid
+from xvareg.api.access import READ, Request
+from xvareg.api.routers.runs import run_at
+from xvareg.api.shapes import plain
+from xvareg.runs.selectors import quarter_of
+
+router = Router(auth=READ)
+
+_TERMS: dict[str, Any] = {
+    term.name: (term.type, Field(term.default, title=term.metadata["label"], description=term.metadata["help"]))
+    for term in fields(Deal)
+}
+DealTerms: Any = create_model("DealTerms", __base__=Schema, **_TERMS)
+
+
+class WhatIf(Schema):
+    before: dict[str, float | None] = Field(description="The counterparty's figures in the run.")
+    after: dict[str, float | None] = Field(description="The same with the deal.")
+    deal: dict[str, float | None] = Field(description="The deal's own capital, net income, ROE and least spread.")
+    notes: list[str]
+
+
+@router.get("/runs/{int:run}/what-if", response=WhatIf)
+def try_deal(request: Request, run: int, terms: Query[DealTerms]) -> dict[str, Any]:
+    """What a deal would do to the run's figures. Nothing is stored."""
+    quarter = quarter_of(run_at(request, run))
+    try:
+        return plain(what_if(quarter.book, quarter.rules, quarter.results, Deal(**terms.dict())))
+    except BookRefused as refusal:
+        raise Invalid(str(refusal)) from None
