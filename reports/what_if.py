@@ -6,7 +6,7 @@ from calculations.catalog.schema import Field, Unit
 from calculations.profitability.what_if import Outcome
 from reports.document import Figure, Figures, Paragraph, Section, Table
 
-_COUNTERPARTY = {
+COUNTERPARTY_FIGURES = {
     "ead": ("Exposure at default", Unit.AMOUNT),
     "k_ccr": ("Counterparty credit capital", Unit.AMOUNT),
     "k_cva": ("CVA capital", Unit.AMOUNT),
@@ -25,16 +25,16 @@ _DEAL = {
 }
 
 
+def deal_figures(outcome: Outcome) -> list[Figure]:
+    shown = {name: value for name, value in outcome.deal.items() if pd.notna(value)}
+    return [Figure(label, shown[name], unit) for name, (label, unit) in _DEAL.items() if name in shown]
+
+
 def what_if_section(outcome: Outcome) -> Section:
-    figures = [
-        Figure(label, outcome.deal[name], unit)
-        for name, (label, unit) in _DEAL.items()
-        if pd.notna(outcome.deal.get(name))
-    ]
     rows = pd.DataFrame(
         [
             {"figure": label, "before": outcome.before[name], "after": outcome.after[name]}
-            for name, (label, _) in _COUNTERPARTY.items()
+            for name, (label, _) in COUNTERPARTY_FIGURES.items()
         ]
     )
     table = Table(
@@ -45,8 +45,10 @@ def what_if_section(outcome: Outcome) -> Section:
             *(Field(name, Unit.AMOUNT, name.title()) for name in ("before", "after", "change")),
         ],
         note="CVA capital starts from the counterparty's contribution, and moves by the change in the whole book's.",
-        row_units=[unit for _, unit in _COUNTERPARTY.values()],
+        row_units=[unit for _, unit in COUNTERPARTY_FIGURES.values()],
     )
     return Section(
-        "what_if", "What if", [Figures(figures), table, *(Paragraph(note, "note") for note in outcome.notes)]
+        "what_if",
+        "What if",
+        [Figures(deal_figures(outcome)), table, *(Paragraph(note, "note") for note in outcome.notes)],
     )

@@ -56,7 +56,7 @@ def capital_under(calc: Calculation, method: str) -> Allocated:
 
 
 def _allocate(calc: Calculation, k_cva: Floats, method: str) -> Allocated:
-    """A counterparty's CVA capital goes to its sets by M × EAD, and a set's capital to its trades by stand-alone EAD."""
+    """A counterparty's CVA capital goes to its sets by M × EAD, and a set's to its trades by stand-alone EAD."""
     portfolio = calc.portfolio
     ead, maturity, in_scope, rwa = (
         calc.column("netting_sets", name) for name in ("ead", "maturity", "in_cva_scope", "rwa")

@@ -59,7 +59,8 @@ def _verdict(quarter: Quarter, parties: pd.DataFrame, hurdle: float | None) -> s
     if hurdle is None:
         return "The book gives no hurdle rate."
     meeting = int(parties["meets_hurdle"].sum())
-    return f"{meeting:,} of {len(parties):,} counterparties meet the hurdle of {format_value(hurdle, Unit.PERCENT)} a year."
+    rate = format_value(hurdle, Unit.PERCENT)
+    return f"{meeting:,} of {len(parties):,} counterparties meet the hurdle of {rate} a year."
 
 
 def _methods(quarter: Quarter) -> Table:

@@ -1,6 +1,7 @@
 """Try a deal on top of a stored run. Nothing is stored."""
 
-from dataclasses import fields
+from dataclasses import dataclass, fields
+from typing import ClassVar
 
 from django import forms
 from django.http import HttpResponse
@@ -15,7 +16,7 @@ from xvareg.accounts.access import READERS
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page
 from xvareg.web.blocks import parts_of
-from xvareg.web.forms import Query, options
+from xvareg.web.forms import options
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Part, show
 from xvareg.web.run_frame import run_frame, run_or_404
@@ -35,6 +36,19 @@ class DealForm(forms.Form):
                 self.fields[term.name] = forms.CharField(required=term.name == "counterparty", max_length=500, **about)
 
 
+@dataclass(frozen=True)
+class DealPart:
+    template: ClassVar[str] = "web/parts/deal.html"
+    form: DealForm
+
+    @property
+    def groups(self) -> dict[str, list[forms.BoundField]]:
+        grouped: dict[str, list[forms.BoundField]] = {}
+        for term in fields(Deal):
+            grouped.setdefault(term.metadata["group"], []).append(self.form[term.name])
+        return grouped
+
+
 @page(*READERS)
 def try_deal(request: PageRequest, run: int) -> HttpResponse:
     stored, form = run_or_404(request, run), DealForm(request)
@@ -49,7 +63,7 @@ def try_deal(request: PageRequest, run: int) -> HttpResponse:
                 beside_field = fault.column in form.fields and fault.table != "hedges"
                 form.add_error(fault.column if beside_field else None, fault.message if beside_field else str(fault))
     lede = "What a deal would do to this run's figures. Fill in only the parts that apply; nothing is stored."
-    return show(request, "What if", [*parts, Query(form, "Calculate")], lede=lede, **run_frame(request, stored))
+    return show(request, "What if", [*parts, DealPart(form)], lede=lede, **run_frame(request, stored))
 
 
 urlpatterns = [path("runs/<int:run>/what-if/", try_deal, name="what_if")]

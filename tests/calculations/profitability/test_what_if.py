@@ -1,0 +1,117 @@
+"""A what-if gives what a whole new run of the changed book gives."""
+
+from functools import cache
+
+import pytest
+from pytest import approx
+
+from calculations.engine import calculate
+from calculations.findings import BookRefused
+from calculations.frozen import digest, freeze_results
+from calculations.profitability.deal import Deal
+from calculations.profitability.what_if import what_if
+from calculations.rulebooks import rulebook_for
+from tests.support import make_book, trade
+
+SETTINGS = {"hurdle_rate": "10%", "cva_method": "ba_full"}
+SETS = [{"netting_set": "NA", "counterparty": "A"}, {"netting_set": "NB", "counterparty": "B", "margined": "yes"}]
+TRADES = [
+    trade("A1", netting_set="NA", mtm=90_000, end="7Y"),
+    trade("A2", counterparty="A", direction="short", mtm=-30_000, end="8Y"),
+    trade("B1", netting_set="NB", mtm=5000, notional=9e6),
+]
+TABLES = {
+    "counterparties": [
+        {"counterparty": "A", "class": "corporate", "rating": "BB", "limit": 1e6},
+        {"counterparty": "B", "class": "bank", "rating": "A"},
+    ],
+    "netting_sets": SETS,
+    "trades": TRADES,
+    "collateral": [{"netting_set": "NB", "kind": "variation", "amount": 5000}],
+    "income": [{"trade_id": "A1", "income": 9000}],
+}
+NEW_SWAP = {"product": "swap", "direction": "long", "notional": "4000000", "end": "5Y"}
+
+
+@cache
+def base():
+    book = make_book(SETTINGS, **TABLES)
+    return book, rulebook_for(book), calculate(book)
+
+
+def margin(netting_set, kind, amount):
+    return {"netting_set": netting_set, "kind": kind, "amount": amount}
+
+
+@pytest.mark.parametrize(
+    ("deal", "changed"),
+    [
+        (Deal("A", **NEW_SWAP), {"trades": [*TRADES, trade("N", netting_set="NA", notional=4e6, end="5Y")]}),
+        (Deal("A", sign_netting=True), {"trades": [TRADES[0], TRADES[1] | {"netting_set": "NA"}, TRADES[2]]}),
+        (
+            Deal("A", sign_csa=True, threshold="20000"),
+            {
+                "netting_sets": [SETS[0] | {"margined": "yes", "threshold": 20_000}, SETS[1]],
+                "collateral": [*TABLES["collateral"], margin("NA", "variation", 70_000)],
+            },
+        ),
+        (Deal("B", initial_margin="8000"), {"collateral": [*TABLES["collateral"], margin("NB", "independent", 8000)]}),
+        (
+            Deal("A", cds_notional="100000", cds_end="5Y"),
+            {"hedges": [{"hedge": "H", "kind": "single", "counterparty": "A", "notional": 1e5, "end": "5Y"}]},
+        ),
+        (Deal("A", shorten_trade="A1", shorten_to="2Y"), {"trades": [TRADES[0] | {"end": "2Y"}, *TRADES[1:]]}),
+    ],
+)
+def test_the_change_is_that_of_a_whole_run(deal, changed):
+    was, now = base()[2].summary, calculate(make_book(SETTINGS, **TABLES | changed)).summary
+    outcome = what_if(*base(), deal)
+    assert now["k_cva"] != approx(was["k_cva"])
+    for name in ("ead", "k_ccr", "k_cva"):
+        assert outcome.after[name] - outcome.before[name] == approx(now[name] - was[name], abs=1e-6), name
+
+
+def test_the_least_spread_meets_the_hurdle_and_the_run_is_untouched():
+    before = digest(freeze_results(base()[2]))
+    first = what_if(*base(), Deal("A", **NEW_SWAP, costs="500", xva="1500"))
+    priced = what_if(
+        *base(), Deal("A", **NEW_SWAP, costs="500", xva="1500", spread_bp=f"{first.deal['least_spread_bp']:.9f}")
+    )
+    assert priced.deal["annual_roe"] == approx(0.1)
+    assert priced.after["net_income"] == approx(9000 + 0.1 * 5 * priced.deal["capital"])
+    assert priced.after["limit_use"] == approx(priced.after["ead"] / 1e6)
+    assert digest(freeze_results(base()[2])) == before
+
+
+def test_a_supplied_profile_and_its_cva_scale_with_the_deal():
+    book = make_book(
+        counterparties=[{"counterparty": "CP", "class": "corporate", "credit_curve": "CP"}],
+        credit_spreads=[{"curve": "CP", "tenor": "5Y", "spread_bp": 200, "lgd": 0.6}],
+        netting_sets=[{"netting_set": "NS", "counterparty": "CP", "imm": "yes"}],
+        trades=[trade(netting_set="NS")],
+        exposures=[{"netting_set": "NS", "time": time, "ee": 1e4, "discount_factor": 1} for time in ("0Y", "3Y")],
+    )
+    twin = Deal("CP", product="swap", direction="long", notional="1000000", end="3Y")
+    outcome = what_if(book, rulebook_for(book), calculate(book), twin)
+    assert (outcome.after["ead"], outcome.after["xva"]) == approx((28_000, 2 * outcome.before["xva"]))
+    assert outcome.before["xva"] > 0
+
+
+@pytest.mark.parametrize(
+    ("deal", "cause"),
+    [
+        (Deal("Z", **NEW_SWAP), "not in the book"),
+        (Deal("A"), "changes nothing"),
+        (Deal("A", netting_set="NB", **NEW_SWAP), "not a netting set of A"),
+        (Deal("A", **NEW_SWAP | {"notional": "lots"}), "lots"),
+        (Deal("A", **NEW_SWAP | {"end": "2020-01-31"}), "not after the reporting date"),
+        (Deal("A", **NEW_SWAP, terms="netting_set=NB"), "not a term"),
+        (Deal("A", threshold="5"), "has no CSA"),
+        (Deal("A", income="5"), "belong to a new trade"),
+        (Deal("A", shorten_trade="B1", shorten_to="1Y"), "not a trade with A"),
+        (Deal("A", shorten_trade="A1", shorten_to="9Y"), "after the trade's present end"),
+    ],
+)
+def test_a_faulty_deal_names_its_cause(deal, cause):
+    with pytest.raises(BookRefused, match=cause):
+        what_if(*base(), deal)

@@ -1,0 +1,55 @@
+"""Show what a deal would do to a stored run's figures. Nothing is stored."""
+
+import argparse
+import sys
+from dataclasses import fields
+
+from calculations.findings import BookRefused
+from calculations.profitability.deal import Deal
+from calculations.profitability.what_if import what_if
+from reports.formatting import format_value
+from reports.what_if import COUNTERPARTY_FIGURES, deal_figures
+from xvareg.commands import DONE, REFUSED
+from xvareg.commands._django import start_django
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run_id", type=int, metavar="RUN", help="the run's id: the last line that `close` printed")
+    groups = {
+        name: parser.add_argument_group(name) for name in dict.fromkeys(t.metadata["group"] for t in fields(Deal))
+    }
+    for term in fields(Deal):
+        groups[term.metadata["group"]].add_argument(
+            f"--{term.name.replace('_', '-')}",
+            action="store_true" if term.type is bool else "store",
+            default=term.default,
+            required=term.name == "counterparty",
+            help=f"{term.metadata['label']}. {term.metadata['help']}".replace("%", "%%"),
+        )
+
+
+def run(args: argparse.Namespace) -> int:
+    start_django()
+    from xvareg.runs.models import Run
+    from xvareg.runs.selectors import quarter_of
+
+    stored = Run.objects.filter(pk=args.run_id).first()
+    if stored is None:
+        print(f"There is no run {args.run_id}. Give the id that `close` printed.", file=sys.stderr)
+        return REFUSED
+    quarter = quarter_of(stored)
+    deal = Deal(**{term.name: getattr(args, term.name) for term in fields(Deal)})
+    try:
+        outcome = what_if(quarter.book, quarter.rules, quarter.results, deal)
+    except BookRefused as refusal:
+        print(refusal, file=sys.stderr)
+        return REFUSED
+    print(f"{deal.counterparty:30}{'Before':>18}{'After':>18}{'Change':>18}")
+    for name, (label, unit) in COUNTERPARTY_FIGURES.items():
+        before, after = outcome.before[name], outcome.after[name]
+        print(f"{label:30}" + "".join(f"{format_value(value, unit):>18}" for value in (before, after, after - before)))
+    print()
+    for figure in deal_figures(outcome):
+        print(f"{figure.label:30}{format_value(figure.value, figure.unit):>18}")
+    print(*outcome.notes, sep="\n")
+    return DONE
