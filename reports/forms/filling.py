@@ -1,5 +1,6 @@
 """Fills the forms that apply to a run."""
 
+import re
 import threading
 import weakref
 from collections.abc import Iterator, Mapping
@@ -22,6 +23,7 @@ TEMPLATES = (
     approaches.C_34_11, approaches.EU_CCR1, cva.EU_CCR2, approaches.EU_CCR3, margin.EU_CCR5, margin.EU_CCR8,
     cva.EU_CVA1, cva.EU_CVA2,
 )  # fmt: skip
+_TOTAL = re.compile(r"^Total( exposure value)?$|total\)?$|^Transactions in scope")
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,13 @@ class Filled:
     @cached_property
     def form(self) -> Form:
         """The block that the PDF, the workbook and the pages render."""
-        template, totals = self.template, self.template.row_sums
+        template = self.template
         rows = [
             replace(
                 row,
                 label=_with_heading(row),
                 unit=self._odd_unit(row),
-                total=row.code in totals or row.label.startswith("Total"),
+                total=bool(_TOTAL.search(row.label)),
             )
             for row in self.rows
         ]
@@ -81,8 +83,7 @@ class Filled:
 
 def _with_heading(row: Line) -> str:
     """A form has no rows that are only headings, so a row under one names it."""
-    heading = row.group.split(" · ")[-1]
-    return row.label if heading.casefold() in ("", "memorandum items") else f"{heading}: {row.label}"
+    return f"{row.group}: {row.label}" if row.group else row.label
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,19 @@ from reports.document import Line
 FOLDER = Path(__file__).parent / "eba"
 RELEASES = {"crr": ("3.2",), "crr2": ("3.2",), "crr3": ("4.0", "4.2")}  # whose forms fit each rulebook, oldest first
 _PRINTED_CODE = re.compile(r"0?(EU ?\w+|\w+)\.? (.*)")  # Pillar 3 prints its own codes, which the labels start with
-_SHOUTED = re.compile(r"\b(?!CVA|CCR|OTC|SFT|TREA|RWEA|CDS|EU\b)[A-Z]{2,}\b")
+_SHOUTED = re.compile(r"\b(?!CVA|CCR|OTC|SFT|TREA|CDS)[A-Z]{2,}\b")
+_SHORTER = {
+    "Memorandum items: RWEA related": "Memorandum: RWEA effect of Art. 465(4)",
+    "Memorandum items": "",
+    "CVA exemptions: marginal impact": "If reintegrated",
+    "Counterparty types of transactions": "Under SA-CVA",
+    "Own funds requirememts for netting sets": "",
+    "Derogation in accordance": "",
+    "Collateral used in derivative": "Derivatives",
+    "Collateral used in SFTs": "SFTs",
+    "Fair value of collateral received": "Received",
+    "Fair value of posted collateral": "Posted",
+}
 
 Place = tuple[str, str, str]  # a sheet's, a row's and a column's code; blank where the axis is absent or open
 
@@ -108,12 +120,15 @@ def layout(source: Module, template: str) -> Layout:
 
 
 def _line(code: str, label: str, depth: int, *headings: str) -> Line:
-    return Line(code, _calm(label), level=depth, group=" · ".join(map(_calm, headings)))
+    return Line(code, _readable(label), level=depth, group=" · ".join(filter(None, map(_readable, headings))))
 
 
-def _calm(label: str) -> str:
-    """Some official labels are in capitals."""
-    if len(_SHOUTED.findall(label)) < 2:
+def _readable(label: str) -> str:
+    """Some official labels are in capitals, and some headings are too long to repeat."""
+    for start, shorter in _SHORTER.items():
+        if label.casefold().startswith(start.casefold()):
+            return shorter
+    if not re.match("[A-Z]{4,} [A-Z]", label):
         return label
     text = _SHOUTED.sub(lambda word: word[0].lower(), label)
     return text[0].upper() + text[1:]

@@ -16,6 +16,7 @@ from reports.pdf.type import paragraph
 
 MOST_ROWS = 1000  # of a table that sets no limit of its own
 FEWEST_TILES, MOST_TILES = 4, 5  # across the page
+FORM_LABELS = 27  # ems for the labels of a form's rows, so that most forms are one page deep
 NOT_COVERED = "n/c"
 FORM_KEY = f"Grey cells are blocked in the official layout. {NOT_COVERED}: not covered, as the book has no data on it."
 
@@ -72,10 +73,9 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
 
 
 def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
-    columns = [
-        Column("Row", [Cell(row.code, muted=True) for row in form.rows]),
-        *([Column("", [Cell(row.label, indent=row.level) for row in form.rows])] * any(r.label for r in form.rows)),
-    ]
+    columns = [Column("Row", [Cell(row.code, muted=True) for row in form.rows])]
+    if any(row.label for row in form.rows):
+        columns.append(Column("", [Cell(row.label, indent=row.level) for row in form.rows], least_prose=FORM_LABELS))
     keys = len(columns)
     for column in form.columns:
         cells = [_form_cell(form, row, column) for row in form.rows]

@@ -34,6 +34,7 @@ class Column:
     code: str = ""
     group: str = ""
     indent: int = 0
+    least_prose: float = LEAST_PROSE
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def _measure(column: Column, bold_rows: frozenset[int]) -> _Span:
         least = max(min(body, 2 * LONGEST_WORD), heading)
         return _Span(least, max(least, width_of(label, 1, BOLD) / 1.7), least)
     word = max((width_of(word, 1, font) for word in {word for text in texts for word in text.split()}), default=0)
-    least = max(min(word, LONGEST_WORD) + indent, min(body, LEAST_PROSE), heading)
+    least = max(min(word, LONGEST_WORD) + indent, min(body, column.least_prose), heading)
     usual = sum(len(cell.text) for cell in column.cells) / max(len(column.cells), 1) / 2
     return _Span(least, max(least, min(body, 60), width_of(label, 1, BOLD) / 1.7), max(usual, 1))
 

@@ -14,7 +14,7 @@ from calculations.catalog.schema import Field, Unit
 from reports.charts import chart_svg
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
 from reports.explain import HEDGING_SET_KEY
-from reports.formatting import format_value, is_number
+from reports.formatting import BLANK, format_value, is_number
 from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Picture, Text, Tile, Tiles
@@ -152,8 +152,7 @@ def _form(form: Form, leads: Leads | None) -> OfficialForm:
 def _form_cell(form: Form, row: Line, column: Line, leads: Leads | None) -> Cell:
     value = form.value(row, column)
     if isinstance(value, Gap):
-        return Cell(
-            "n/c" if value is Gap.NOT_COVERED else "", css="blocked" if value is Gap.BLOCKED else "number muted"
-        )
+        shown = {Gap.NOT_COVERED: "n/c", Gap.EMPTY: BLANK}.get(value, "")
+        return Cell(shown, css="blocked" if value is Gap.BLOCKED else "number muted")
     url = leads.form_cell(form, row, column) if leads else ""
     return Cell(format_value(value, form.unit(row, column)), url, css="short" if isinstance(value, str) else "number")

@@ -10,7 +10,6 @@ from pytest import approx
 
 from calculations.book.editing import with_settings
 from calculations.book.reading import read_book
-from calculations.findings import BookRefused
 from calculations.snapshot import snapshot
 from calculations.synthetic import generate
 from reports.forms import layouts
@@ -79,13 +78,11 @@ def test_the_example_bank_fills_every_form_and_passes_validation(rulebook):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("book", sorted(path.parent for path in EXAMPLES.rglob("trades.csv")), ids=lambda p: p.parent.name)
-def test_every_example_book_that_runs_has_sound_forms(book):
-    try:
-        quarter = quarter_of(read_book(book))
-    except BookRefused:
-        pytest.skip("the example is one of a refusal")
-    require_sound(quarter)
+@pytest.mark.parametrize(
+    "name", sorted(path.parent.name for path in EXAMPLES.glob("*/book") if "refused" not in path.parent.name)
+)
+def test_every_example_book_has_sound_forms(name):
+    require_sound(quarter_of(read_book(EXAMPLES / name / "book")))
 
 
 PART = {"netting_set": "N4", "counterparty": "BANK", "part_of": "N1", "margined": "yes"}
