@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -41,6 +42,7 @@ def _run_django(words: list[str]) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    gc.set_threshold(50_000)  # at the default, looking for cycles among imported modules takes a tenth of a close
     words = list(sys.argv[1:] if argv is None else argv)
     if words and words[0] in DJANGO_COMMANDS:
         return _run_django(words)
