@@ -58,8 +58,9 @@ def valued_items(calc: Calculation) -> pd.DataFrame:
     eligible = ~np.isnan(fill(own, listed))
     mismatch = currency.to_numpy() != sets["currency"].to_numpy()[index]
     base = fill(listed, rules.ineligible_posted) + rules.currency * mismatch
-    # Posted collateral that is bankruptcy-remote is not at risk (Art. 276(1)(g)).
-    counted = np.where(posted, ~items["segregated"].to_numpy(), eligible) & sets["enforceable"].to_numpy()[index]
+    # Posted collateral that is bankruptcy-remote stays out of NICA (Art. 276(1)(g)). Variation margin always counts.
+    remote = (items["segregated"] & (items["kind"] == "independent")).to_numpy()
+    counted = np.where(posted, ~remote, eligible) & sets["enforceable"].to_numpy()[index]
 
     def over(days: Floats | float) -> tuple[Floats, Floats]:
         haircut = fill(own, base * np.sqrt(days / rules.base_days))
