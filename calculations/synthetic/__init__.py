@@ -1,20 +1,28 @@
 """Invented but believable books, of any size and date, from a seed.
 
-`parties` and `trades` make what the formula methods need. Each module in AREAS then has `extend(draft)`, which adds
-its own tables, columns and settings to the `Draft`, drawing on `draft.random(name)` and `market`. The same seed at
-successive dates gives one bank that evolves: trades mature and are replaced, markets move and ratings migrate.
+`parties` and `trades` make what the formula methods need. `valuation` and each module in AREAS have `extend(draft)`,
+which adds its own tables, columns and settings to the `Draft`, drawing on `draft.random(name)` and `market`. The same
+seed at successive dates gives one bank that evolves: trades mature and are replaced, markets move and ratings migrate.
 
 `python -m calculations.synthetic --help` writes one.
 """
 
 from datetime import date
-from importlib import import_module
-from importlib.util import find_spec
 
-from calculations.synthetic import margin, parties, trades
+from calculations.synthetic import (
+    capital,
+    controls,
+    ifrs13,
+    margin,
+    parties,
+    profitability,
+    provisions,
+    trades,
+    valuation,
+)
 from calculations.synthetic.draft import Draft
 
-AREAS = ("valuation", "ifrs13", "capital", "provisions", "profitability", "controls")
+AREAS = (ifrs13, capital, provisions, profitability, controls)
 EXAMPLE_QUARTERS = (date(2025, 12, 31), date(2026, 3, 31), date(2026, 6, 30), date(2026, 9, 30))
 
 
@@ -31,11 +39,9 @@ def generate(
     draft = Draft(as_of=as_of, seed=seed, rulebook=rulebook, formulas_only=formulas_only)
     parties.add_parties(draft, counterparty_count)
     trades.add_trades(draft, trade_count)
+    if not formulas_only:
+        valuation.extend(draft)
+    margin.add_margin(draft)  # collateral follows the market values, which pricing refines
     for area in () if formulas_only else AREAS:
-        if find_spec(f"{__name__}.{area}"):
-            import_module(f"{__name__}.{area}").extend(draft)
-        if area == "valuation":  # collateral follows the market values, which pricing may have refined
-            margin.add_margin(draft)
-    if formulas_only:
-        margin.add_margin(draft)
+        area.extend(draft)
     return draft

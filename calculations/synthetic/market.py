@@ -1,6 +1,7 @@
 """An invented market, in euros. Every price is a smooth function of the date, so any two dates fit together."""
 
 import zlib
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
@@ -13,7 +14,8 @@ HOME = "EUR"
 EPOCH = np.datetime64("2026-01-01")
 
 
-class Currency(NamedTuple):
+@dataclass(frozen=True)
+class Currency:
     euros: float
     rate: float
     index: str

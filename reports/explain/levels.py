@@ -1,17 +1,16 @@
 """Each level of the drill-down: its row, the levels above and below it, and its source rows."""
 
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 
 import pandas as pd
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from reports.context import Quarter
 from reports.document import Table, result_table
+from reports.explain import capital, exposure, ifrs13, profitability
 from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known, matching
 
-AREAS = ("exposure", "ifrs13", "capital", "profitability")
+AREAS = (exposure, ifrs13, capital, profitability)
 
 _SET_COLUMNS = ("netting_set", "method", "trades", "mtm", "collateral", "ead", "maturity", "rwa", "cva")
 _TRADE_COLUMNS = (
@@ -43,8 +42,7 @@ def explain(quarter: Quarter, level: str, key: str) -> Explanation:
 
 
 def _steps(quarter: Quarter, level: str, row: Row) -> list[Step]:
-    modules = [import_module(name) for area in AREAS if find_spec(name := f"{__package__}.{area}")]
-    return [step for module in modules for step in module.steps(quarter, level, row)]
+    return [step for area in AREAS for step in area.steps(quarter, level, row)]
 
 
 def _one(quarter: Quarter, table: str, **key: str) -> Row:

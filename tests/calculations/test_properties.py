@@ -14,7 +14,7 @@ from calculations.book.reading import read_book
 from calculations.csv_output import csv_bytes
 from calculations.engine import calculate
 from calculations.synthetic import generate
-from tests.support import row, run_book, trade
+from tests.support import EXAMPLES, row, run_book, trade
 
 EADS = ["ead", "ead_saccr", "ead_cem", "ead_simplified_saccr", "ead_sm"]
 TOTALS = [*EADS, "rwa", "k_ccr", "k_cva", "k_cva_standardised", "k_ba_cva_full"]
@@ -109,3 +109,14 @@ def test_a_stated_exposure_flows_into_capital():
 def test_text_cannot_become_a_formula_but_negative_numbers_stay_numbers():
     table = pd.DataFrame({"name": ["=1+1", "-x", "A+"], "amount": [-1.5, -0.0, np.nan], "flag": [True, False, True]})
     assert csv_bytes(table) == b"name,amount,flag\n'=1+1,-1.5,yes\n'-x,0,no\nA+,,yes\n"
+
+
+def test_the_public_names(tmp_path):
+    from calculations import BookRefused, Results, calculate, read_book
+
+    results = calculate(read_book(EXAMPLES / "core-basel-examples" / "book", settings={"rulebook": "basel"}))
+    assert isinstance(results, Results)
+    assert results["netting_sets"]["ead"].round().tolist() == [569, 381, 5406, 936, 1879]
+    with pytest.raises(BookRefused) as refusal:
+        read_book(tmp_path)
+    assert refusal.value.findings

@@ -147,6 +147,20 @@ def propose_override(page):
     shows(page, "memo.txt")  # the file stayed chosen through the refusal
 
 
+def try_a_deal(page):
+    """The same swap again at market adds 1.4 × 13,929.20, as it stands alone too."""
+    follow(page, "What if")
+    for label, value in {"Counterparty": "CP", "Notional": "a million", "End": "3Y"}.items():
+        page.get_by_label(label, exact=True).fill(value)
+    page.get_by_label("Product").select_option("swap")
+    page.get_by_label("Direction").select_option("long")
+    press(page, "Calculate")
+    shows(page, "is not a number")
+    page.get_by_label("Notional", exact=True).fill("1000000")
+    press(page, "Calculate")
+    shows(page, "7,039,002")
+
+
 def test_a_quarter_from_upload_to_restatement_and_the_supervisors_drill_down(site, tmp_path):
     # A swap of a million for three years adds 0.5% × 1,000,000 × (1 − e^−0.15) / 0.05 = 13,929.20 to its value of
     # five million, and EAD is 1.4 times the sum. Rated A, it weighs 50%. The restatement finds the value was six.
@@ -159,6 +173,7 @@ def test_a_quarter_from_upload_to_restatement_and_the_supervisors_drill_down(sit
         assert "lots" in findings.value.path().read_text()
         upload(preparer, tmp_path / "first", trades=[trade(mtm=5_000_000)])
         shows(preparer, "7,019,501")  # with no reload: the page follows the run
+        try_a_deal(preparer)
 
         propose_override(preparer)
         for person in (approver, second):
