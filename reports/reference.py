@@ -47,10 +47,10 @@ def _column(column: Column) -> list[str]:
 def input_page() -> Iterator[str]:
     yield "# Input tables"
     yield (
-        "A book is one institution at one date. Only `settings`, `counterparties` and `trades` are required, and in each "
-        "table the columns in bold. Amounts are in units, signed from the institution's side. A rate is a decimal or "
-        "carries a percent sign. In regulatory formulas a date counts Actual/365 and a tenor is exact, so `9M` is 0.75. "
-        "[Files](../files.md) lists the forms that are read."
+        "A book is one institution at one date. Only `settings`, `counterparties` and `trades` are required, and in "
+        "each table the columns in bold. Amounts are in units, signed from the institution's side. A rate is a "
+        "decimal or carries a percent sign. In regulatory formulas a date counts Actual/365 and a tenor is exact, so "
+        "`9M` is 0.75. [Files](../files.md) lists the forms that are read."
     )
     yield "## settings"
     yield "Two columns, `key` and `value`. A key with a dot changes a [rulebook parameter](rulebooks.md)."
@@ -69,11 +69,11 @@ def _fields(heading: str, fields: Iterable[Field]) -> str:
 def results_page() -> Iterator[str]:
     yield "# Result tables"
     yield (
-        "`calculate` and `close` write each table as `<name>.csv`: UTF-8, at full precision, in the reporting currency, "
-        "sorted by its key, with the same bytes for the same book. A percent is a decimal, a flag is yes or no, and a "
-        "figure for which the book has no data is blank. A standalone trade is a netting set named after it. Text that "
-        "a spreadsheet would run as a formula has a leading apostrophe. Later releases may add tables and columns, so "
-        "read columns by name."
+        "`calculate` and `close` write each table as `<name>.csv`: UTF-8, at full precision, in the reporting "
+        "currency, sorted by its key, with the same bytes for the same book. A percent is a decimal, a flag is yes or "
+        "no, and a figure for which the book has no data is blank. A standalone trade is a netting set named after "
+        "it. Text that a spreadsheet would run as a formula has a leading apostrophe. Later releases may add tables "
+        "and columns, so read columns by name."
     )
     for table in RESULT_TABLES.values():
         yield f"## {table.name}"
@@ -86,9 +86,9 @@ def results_page() -> Iterator[str]:
 def rulebooks_page() -> Iterator[str]:
     yield "# Rulebook parameters"
     yield (
-        "Every supervisory number and chosen reading, as it stands today. Change one for a run with "
-        "`--set topic.parameter=VALUE`, and an entry of a table with `topic.parameter.entry` (in a list, its place from "
-        "1). The report lists each change, and filing it needs an approved override."
+        "Every supervisory number and chosen reading, as it stands today. Change one for a run with `--set "
+        "topic.parameter=VALUE`, and an entry of a table with `topic.parameter.entry` (in a list, its place from 1). "
+        "The report lists each change, and filing it needs an approved override."
     )
     yield (
         "The status says how far a value has been confirmed: `verified` against the text, `secondary` only by another "
