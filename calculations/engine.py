@@ -54,11 +54,15 @@ def calculate(
     *,
     batches: Sequence[Batch] | None = None,
     progress: Progress | None = None,
+    prepared: Calculation | None = None,
 ) -> Results:
-    """Compute every method that the book has data for. Raises BookRefused when a filed method cannot be computed."""
+    """Compute every method that the book has data for. Raises BookRefused when a filed method cannot be computed.
+
+    Only `book` is public. The rest serve workers: `prepared` is what `prepare` gave for this book, and is used up.
+    """
     if progress:
         progress("Checks and prices", 0.0)
-    calc = prepare(book, rules)
+    calc = prepared or prepare(book, rules)
     calc.batches = batches
     for done, (name, stage) in enumerate(STAGES, 1):
         if progress:

@@ -17,7 +17,7 @@ _PROXY_SECTORS = {"financial": 1.0, "other": 1.1}
 _LAST_ADVANCED_DAY = date(2024, 12, 31)
 _YEARLY_DEFAULT = {"AAA": 0.0001, "AA": 0.0003, "A": 0.0006, "BBB": 0.002, "BB": 0.008, "B": 0.04, "CCC": 0.25}
 _SHOCKS = (
-    ("Rates up 200 bp", "rates", "", 0.02),
+    ("Spreads up 100 bp", "credit_spread", "", 0.01),
     ("Flight to quality", "rates", "", -0.01),
     ("Flight to quality", "price", "", -0.3),
     ("Flight to quality", "fx", "USD", 0.15),

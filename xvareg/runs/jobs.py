@@ -111,6 +111,7 @@ def _simulated(job: Job, output: dict[str, str]) -> None:
 
 
 def _calculate(job: Job) -> None:
+    prepared = _prepared.get((job.run.input_hash, job.run.rulebook_hash))
     _prepared.clear()
     simulated = job.run.jobs.filter(kind=Job.Kind.SIMULATE).order_by("number").values_list("output", flat=True)
     manifests = _patiently(lambda: list(simulated.all()))
@@ -123,8 +124,9 @@ def _calculate(job: Job) -> None:
                 raise Superseded
 
     batches = [selectors.stored_batch(manifest) for manifest in manifests] or None
-    book, rules = selectors.inputs_of(job.run)
-    results = validated(Quarter(book, rules, engine.calculate(book, rules, batches=batches, progress=progress)))
+    book, rules = (prepared.book, prepared.rules) if prepared else selectors.inputs_of(job.run)
+    calculated = engine.calculate(book, rules, batches=batches, progress=progress, prepared=prepared)
+    results = validated(Quarter(book, rules, calculated))
     files = blobs.put_all(freeze_results(results))
     _report(job, partial(outcomes.complete, job.run, results, files, manifests))
 
