@@ -66,17 +66,17 @@ def _against(left: float, right: float) -> str:
 
 def _by_tie(filled: Returns, tie: Tie) -> Verdict | None:
     ours, figures = {template.name: template.code for template in filled.templates}, []
-    terms = [(-1 if term[0] == "-" else 1, *term.lstrip("-").split("/")) for term in tie.terms.split()]
-    code = next((ours[form] for _, form, *_ in terms if form in ours), None)
+    terms = [(-1 if term[0] == "-" else 1, term.lstrip("-").split("/")) for term in tie.terms.split()]
+    code = next((ours[form] for _, (form, *_) in terms if form in ours), None)
     if code is None:
         return None
-    for sign, form, sheet, row, column in terms:
+    for sign, (form, sheet, row, column) in terms:
         cells = (each.cells[row, column] for each in filled.of(form) if sheet in ("*", each.sheet))
         figures += [sign * cell.value for cell in cells if isinstance(cell.value, float)]
     found, expected = sum(figures), float(tie.expected(filled.run.results))
     name, slack = f"tie.{tie.name}", 0.005 + 1e-9 * sum(map(abs, figures))
     if math.isclose(found, expected, rel_tol=0, abs_tol=slack):
-        return Verdict(name, "error", code, tie.about, Outcome.PASSED if figures else Outcome.IDLE, bool(figures) + 0)
+        return Verdict(name, "error", code, tie.about, Outcome.PASSED if figures else Outcome.IDLE, int(bool(figures)))
     return Verdict(name, "error", code, tie.about, Outcome.FAILED, 1, f"{_against(found, expected)}.")
 
 

@@ -11,12 +11,12 @@ from reports import palette
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
 from reports.formatting import BLANK, SMALL_AMOUNT, format_value, is_number
 from reports.pdf.drawn import ChartPicture, Tiles
-from reports.pdf.grid import Cell, Column, Grid, tables
+from reports.pdf.grid import LEAST_PROSE, Cell, Column, Grid, tables
 from reports.pdf.type import paragraph
 
 MOST_ROWS = 1000  # of a table that sets no limit of its own
 FEWEST_TILES, MOST_TILES = 4, 5  # across the page
-FORM_LABELS = 27  # ems for the labels of a form's rows, so that most forms are one page deep
+LONG_FORM, LONG_FORM_LABELS = 15, 27  # past this many rows, labels get these ems, to keep the form one page deep
 NOT_COVERED = "n/c"
 FORM_KEY = f"Grey cells are blocked in the official layout. {NOT_COVERED}: not covered, as the book has no data on it."
 
@@ -75,7 +75,8 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
 def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
     columns = [Column("Row", [Cell(row.code, muted=True) for row in form.rows])]
     if any(row.label for row in form.rows):
-        columns.append(Column("", [Cell(row.label, indent=row.level) for row in form.rows], least_prose=FORM_LABELS))
+        room = LONG_FORM_LABELS if len(form.rows) > LONG_FORM else LEAST_PROSE
+        columns.append(Column("", [Cell(row.label, indent=row.level) for row in form.rows], least_prose=room))
     keys = len(columns)
     for column in form.columns:
         cells = [_form_cell(form, row, column) for row in form.rows]

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
+from reports.document import Address
 from reports.forms.cells import (
     NOTHING,
+    Cell,
     Grid,
     Sheet,
     Where,
@@ -30,7 +32,7 @@ _IMM = {"method": "imm"}
 
 def _c_34_01(run: Run, _: Module) -> Iterator[Sheet]:
     grids: list[Grid] = []
-    cells = {}
+    cells: dict[Address, Cell] = {}
     for back, (long, short, both) in {2: codes(10, 30), 1: codes(40, 60), 0: codes(70, 90)}.items():
         month = {"back": back}
         for row, name in paired(codes(10, 30), ("size", "gross", "internal_hedges")).items():
@@ -153,7 +155,7 @@ C_34_06 = Template(
 )
 
 # Each row's bands, of those that `sources.exposures.PD_BOUNDS` divides.
-_PD_ROWS = each(
+_PD_ROWS: dict[str, Where] = each(
     codes(10, 170),
     "band",
     ((0, 1), 0, 1, 2, 3, 4, (5, 6), 5, 6, (7, 8), 7, 8, (9, 10, 11), 9, 10, 11, 12),

@@ -16,6 +16,7 @@ from reports.forms.cells import (
     Grid,
     Measure,
     Sheet,
+    Where,
     codes,
     count,
     distinct,
@@ -29,7 +30,7 @@ from reports.forms.layouts import Layout, Module
 from reports.forms.sources import Run
 from reports.forms.templates.template import Template, if_any
 
-_OLD_METHODS = {"0010": {}} | each(codes(20, 40), "part", ("advanced", "standardised", "simplified"))
+_OLD_METHODS: dict[str, Where] = {"0010": {}} | each(codes(20, 40), "part", ("advanced", "standardised", "simplified"))
 _CHARGED = {"0010": {"charged": True}} | each(codes(20, 40), "cva_method", ("advanced", "standardised", "simplified"))
 
 C_25_00 = Template(
@@ -87,18 +88,19 @@ _IDIOSYNCRATIC = Measure(
 )
 
 
-def _charge_grids(source: str, rows: dict) -> Iterator[Grid]:
+def _charge_grids(source: str, rows: dict[str, Where]) -> Iterator[Grid]:
     yield rows, {"0280": total(source, "charge"), "0290": total(source, "risk_exposure_amount")}
     for part, column in _METHOD_COLUMNS.items():
         yield {code: {**where, "part": part} for code, where in rows.items()}, {column: total(source, "charge")}
 
 
 def _c_25_01(run: Run, _: Module) -> Iterator[Sheet]:
-    parts, everything = set(run["charges"].frame["part"]), {code: {} for code in _IN_SCOPE}
+    parts = set(run["charges"].frame["part"])
+    everything: dict[str, Where] = {code: {} for code in _IN_SCOPE}
     hedge_column = "0120" if "sa" in parts else "0080"
     exposure = {"0010": total("sets", "ead"), "0020": total("sets", "k_ccr")}
     scope = each(_IN_SCOPE, "charged", (True, True))
-    sectors = each(codes(170, 210), "sector", REPORTING_SECTORS[:5], cva_method="sa")
+    sectors = each(codes(170, 220), "sector", (*REPORTING_SECTORS[:5], REPORTING_SECTORS[5:]), cva_method="sa")
     grids: list[Grid] = [
         (scope | {"0030": {"opted_in": True}}, exposure),
         (scope, {"0030": total("sets", "notional"), "0040": total("sets", "incurred_cva")}),
@@ -122,7 +124,7 @@ def _c_25_01(run: Run, _: Module) -> Iterator[Sheet]:
         *_charge_grids("savings", _EXEMPTIONS),
         (each(("0140", "0150"), "kind", ("single", "index")), {hedge_column: total("hedges", "notional")}),
         (
-            {"0010": {"cva_method": "sa"}, "0220": {"cva_method": "sa", "sector": REPORTING_SECTORS[5:]}} | sectors,
+            {"0010": {"cva_method": "sa"}} | sectors,
             {"0130": distinct("sets", "counterparty")},
         ),
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import product
 
-from reports.forms.cells import Sheet, codes, each, numbers, paired, total
+from reports.forms.cells import Sheet, Where, codes, each, numbers, paired, total
 from reports.forms.templates.template import Template
 
 _SIDES = list(product((True, False), repeat=2))  # received or posted, then segregated or not
@@ -46,7 +46,7 @@ _CCP_NOTE = (
 
 
 def _ccps(rows: Sequence[str], exposure: str, rwa: str) -> Sheet:
-    trades = {rows[0]: {}, rows[1]: {}} | each(rows[2:4], "venue", ("otc", "listed"))
+    trades: dict[str, Where] = {rows[0]: {}, rows[1]: {}} | each(rows[2:4], "venue", ("otc", "listed"))
     segregated = {rows[6]: {"kind": "independent", "received": False, "segregated": True}}
     return Sheet(
         [

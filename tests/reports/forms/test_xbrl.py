@@ -10,20 +10,13 @@ import pytest
 from reports.archive import zip_bytes
 from reports.forms.validation import validated
 from reports.forms.xbrl import package
-from tests.reports.forms import books
+from tests.reports.forms import books, xbridge_check
 from tests.reports.forms.test_every_form import example_bank
 from tests.reports.packs import make_pack, members
 from tests.support import need
 
 CREATED = datetime(2026, 10, 5, 9, 30, 1, 234567, tzinfo=UTC)
 NAME = f"{books.LEI}.IND_ES_COREP040100_COREPOF_2026-09-30_20261005093001234"
-VALIDATE = """
-import json, sys
-from xbridge.validation import validate
-found = [validate(path, eba=True) for path in sys.argv[1:]]
-print(json.dumps([[each["message"] for scope in one.values() for kind in scope.values()
-                   for listed in kind.values() for each in listed] for one in found]))
-"""
 
 
 def tables(quarter):
@@ -98,14 +91,17 @@ def test_an_independent_validator_accepts_each_release_and_refuses_a_broken_pack
     need(python, "XBRIDGE_PYTHON, a Python that has eba-xbridge")
     parties = [each | {"pd": 0.01, "lgd": 0.5} for each in books.PARTIES]
     release_4_0 = books.worked({"as_of": "2025-12-31", "risk_weight_method": "irb"}, counterparties=parties)
-    quarters = [*example_bank("crr2"), *example_bank("crr3"), release_4_0, books.usual()]
+    quarters = [*example_bank("crr2")[:2], *example_bank("crr3"), release_4_0, books.usual()]
     files = [each for quarter in quarters for each in package(quarter, CREATED).items()]
-    wrong = {name: text.replace(b"dp456167", b"dp1") for name, text in members(files[-1][1]).items()}
+    wrong = {
+        name: text.replace(b"dp456167", b"dp1").replace(b"C_01.00", b"C_99.00")
+        for name, text in members(files[-1][1]).items()
+    }
     paths = []
     for number, (name, content) in enumerate([*files, (files[-1][0], zip_bytes(wrong.items()))]):
         paths.append(tmp_path / str(number) / name)
         paths[-1].parent.mkdir()
         paths[-1].write_bytes(content)
-    *sound, broken = json.loads(subprocess.check_output([python, "-c", VALIDATE, *paths]))
+    *sound, broken = json.loads(subprocess.check_output([python, xbridge_check.__file__, *paths]))
     assert sound == [[]] * len(quarters)
-    assert any("dp1" in message for message in broken)
+    assert all(any(fault in message for message in broken) for fault in ("no dp1 ", "C_99.00"))

@@ -18,7 +18,7 @@ from xvareg.web.blocks import Leads, figure_cell, heading, parts_of
 from xvareg.web.frames import Frame
 from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Facts, Grid, Heading, Link, Panel, Part, show, state
+from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Link, Panel, Part, show, state
 from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 TITLE = "Forms and rules"
@@ -53,7 +53,14 @@ def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
         [each.rule, each.form, each.severity, state(each.outcome), each.checks, Cell(each.formula, note=each.detail)]
         for each in sorted(verdicts(filled), key=lambda each: order.index(each.outcome))
     ]
-    headings = ["Rule", "Form", "Severity", "Outcome", Heading("Places checked", number=True), "What it requires"]
+    headings: Headings = [
+        "Rule",
+        "Form",
+        "Severity",
+        "Outcome",
+        Heading("Places checked", number=True),
+        "What it requires",
+    ]
     none = f"The EBA's forms are not for the rulebook {run.rulebook}."
     parts = [
         Panel("Forms", [Grid(["Form", "Title", "Sheet"], sheets, empty=none)]),
