@@ -97,7 +97,10 @@ def netting_units(quarter: Quarter, sets: pd.DataFrame, trades: pd.DataFrame) ->
     stored, unit = quarter.results["netting_units"], trades["unit"].to_numpy()
     index, size = positions(stored["netting_set"], sets["netting_set"]), len(stored)
     labels = ["counterparty", "method", "weight_method", "cleared", "party", "sector"]
-    of_set = sets[[*labels, *_BY_SET]].take(index).reset_index(drop=True)
+    own_row = np.arange(len(sets))  # a part of a set has no unit, but under IMM it may have an exposure
+    owner = np.where(np.isin(own_row, index), own_row, positions(sets["part_of"], sets["netting_set"]))
+    sums = {name: group_sum(owner, fill(sets[name], 0), len(sets)) for name in _BY_SET}
+    of_set = sets[labels].assign(**sums).take(index).reset_index(drop=True)
     own = stored["ead_saccr"].to_numpy()
     for method in set(of_set["method"].unique()) - {"imm"}:
         own = np.where(of_set["method"] == method, stored[f"ead_{method}"], own)
