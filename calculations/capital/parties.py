@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints
+from calculations.arrays import Bools, Floats, Ints, lookup
 from calculations.book.ratings import UNRATED, quality_steps
 from calculations.calculation import Calculation
 
@@ -16,6 +16,17 @@ def credit_steps(parties: pd.DataFrame) -> Ints:
     absent = np.iinfo(steps.dtype).max
     best, second = np.sort(np.where(steps == UNRATED, absent, steps), axis=1).T[:2]
     return np.select([second != absent, best != absent], [second, best], UNRATED)
+
+
+def sovereign_steps(calc: Calculation) -> Ints:
+    """The step of each one's central government: as given, else the worst of the book's sovereigns of its country."""
+    parties, country = calc.portfolio.counterparties, countries(calc)
+    given, steps = quality_steps(parties["sovereign_rating"]), credit_steps(parties)
+    states = ((parties["class"] == "sovereign") & (country != "")).to_numpy() & (steps != UNRATED)
+    if not states.any():
+        return given
+    worst = pd.Series(steps[states]).groupby(country[states].to_numpy()).max().to_dict()
+    return np.where(given != UNRATED, given, lookup(country, worst, missing=UNRATED).astype(np.intp))
 
 
 def by_step(table: Sequence[float], steps: Ints) -> Floats:

@@ -7,9 +7,17 @@ import numpy as np
 import pandas as pd
 
 from calculations.arrays import Bools, Floats, Ints, lookup
-from calculations.book.ratings import UNRATED, quality_steps
+from calculations.book.ratings import UNRATED
 from calculations.calculation import Calculation
-from calculations.capital.parties import by_step, countries, credit_steps, has_trades, in_home_currency, is_sovereign
+from calculations.capital.parties import (
+    by_step,
+    countries,
+    credit_steps,
+    has_trades,
+    in_home_currency,
+    is_sovereign,
+    sovereign_steps,
+)
 from calculations.findings import Severity
 
 Case = tuple[str, Bools, Floats | float]  # the rulebook parameter, whom it applies to, and the weight that it gives
@@ -79,7 +87,7 @@ def _unrated(calc: Calculation, steps: Ints) -> list[Case]:
     bank, regional, corporate = (
         _of_class(parties, name) & (steps == UNRATED) for name in ("bank", "regional_government", "corporate")
     )
-    home = quality_steps(parties["sovereign_rating"])
+    home = sovereign_steps(calc)
     sovereign = by_step(rules["risk_weight.sovereign"], home)
     floored = corporate & (sovereign > rules["risk_weight.corporate"][-1])
     cases: list[Case] = [
@@ -101,7 +109,7 @@ def _graded(calc: Calculation, table: Mapping[str, float]) -> Floats:
     """By grade, and in a foreign currency no lower than the sovereign's weight where that is known (Art. 121(2))."""
     parties, rules = calc.portfolio.counterparties, calc.rules
     weight = lookup(parties["bank_grade"], dict(table), missing=table[rules["risk_weight.missing_grade"]])
-    home = quality_steps(parties["sovereign_rating"])
+    home = sovereign_steps(calc)
     floored = (home != UNRATED) & ~parties["domestic_currency"].to_numpy()
     return np.maximum(weight, by_step(rules["risk_weight.sovereign"], home) * floored)
 
@@ -109,7 +117,7 @@ def _graded(calc: Calculation, table: Mapping[str, float]) -> Floats:
 def _governments(calc: Calculation, steps: Ints) -> list[Case]:
     parties, rules = calc.portfolio.counterparties, calc.rules
     regional, sovereign = _of_class(parties, "regional_government"), is_sovereign(parties)
-    home, at_home = quality_steps(parties["sovereign_rating"]), in_home_currency(calc)
+    home, at_home = sovereign_steps(calc), in_home_currency(calc)
     as_sovereign = by_step(rules["risk_weight.sovereign"], np.where(home != UNRATED, home, steps))
     return [
         ("sovereign", regional & sovereign, as_sovereign),

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import positions
+from calculations.arrays import Bools, positions
 from calculations.book.ratings import STEPS
 from calculations.book.tables.core import COMMODITIES
 from calculations.calculation import Calculation
@@ -33,7 +33,13 @@ def check(calc: Calculation) -> None:
     if filed == "oem" and not calc.rules["oem.revised"]:
         trades = calc.portfolio.trades
         message = "{trade_id} is a {product}, but this method covers only rates, FX and gold. File cem or sm."
-        _on_trades(calc, Severity.ERROR, "oem.not_covered", trades[~old_method_covers(trades)], "product", message)
+        uncovered = trades[~old_method_covers(trades) & ~_in_model(calc)]
+        _on_trades(calc, Severity.ERROR, "oem.not_covered", uncovered, "product", message)
+
+
+def _in_model(calc: Calculation) -> Bools:
+    """Trades whose set files the internal model, and so needs nothing of the filed formula."""
+    return calc.portfolio.netting_sets["imm"].to_numpy()[calc.portfolio.trades["set_index"].to_numpy()]
 
 
 def _on_trades(calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, column: str, message: str) -> None:
@@ -41,8 +47,14 @@ def _on_trades(calc: Calculation, severity: Severity, code: str, rows: pd.DataFr
 
 
 def _check_deltas(calc: Calculation, *, needed: bool) -> None:
-    severity = Severity.ERROR if needed else Severity.NOTE
-    effect = "" if needed else " Until then SA-CCR and the old standardised method are blank for its netting set."
+    def report(code: str, rows: pd.DataFrame, column: str, message: str) -> None:
+        if rows.empty:
+            return
+        filed = needed & ~rows["trade_id"].isin(calc.portfolio.trades["trade_id"][_in_model(calc)])
+        _on_trades(calc, Severity.ERROR, code, rows[filed], column, message)
+        effect = " Until then SA-CCR and the old standardised method are blank for its netting set."
+        _on_trades(calc, Severity.NOTE, code, rows[~filed], column, message + effect)
+
     all_positions = risk_positions(calc)
     _, options = option_terms(all_positions)
     tranches = all_positions.loc[
@@ -55,16 +67,14 @@ def _check_deltas(calc: Calculation, *, needed: bool) -> None:
         (tranches, "attachment"),
         (tranches, "detachment"),
     ):
-        message = f"{{trade_id}} has no {column}, which its supervisory delta needs. Give it, or give delta.{effect}"
-        _on_trades(calc, severity, "saccr.no_delta", rows[rows[column].isna()], column, message)
+        message = f"{{trade_id}} has no {column}, which its supervisory delta needs. Give it, or give delta."
+        report("saccr.no_delta", rows[rows[column].isna()], column, message)
     if options.empty:
         return
     shift = option_shift(options, calc.rules.section("saccr", SaccrRules))
     for column in ("strike", "underlying_price"):
-        message = (
-            f"{{trade_id}}'s {column} is {{{column}:g}}, and the rulebook has no shift for it. Give delta.{effect}"
-        )
-        _on_trades(calc, severity, "saccr.negative_price", options[options[column] + shift < 0], column, message)
+        message = f"{{trade_id}}'s {column} is {{{column}:g}}, and the rulebook has no shift for it. Give delta."
+        report("saccr.negative_price", options[options[column] + shift < 0], column, message)
     message = (
         "{trade_id} has expired but not ended, so it counts as exercised if it is in the money. Book what it became."
     )

@@ -46,16 +46,21 @@ def quotes(calc: Calculation) -> None:
 
 
 def impossible_curves(calc: Calculation, periods: Periods | None) -> None:
-    """Refuse one that a CVA or DVA rests on. The advanced charge has its own floor for them (CRR Art. 383(1))."""
+    """Refuse one that reaches capital, through incurred CVA or the DVA deduction.
+
+    The advanced charge has its own floor for them (CRR Art. 383(1)).
+    """
     current, impossible = spread_curves(calc).quotes, default_curves(calc).impossible
     faulty = current[current["tenor"] == impossible[current["curve_index"]]]
     if faulty.empty:
         return
     lenient = calc.rules["spreads.impossible_curve"] == "nearest" or calc.book.settings["cva_method"] == "advanced"
     credit = credit_of(calc)
-    refused = faulty["curve_index"].isin(
-        [] if lenient or periods is None else [*credit.curve[np.unique(periods.party_index)], credit.own_curve]
-    )
+    relied_on = []
+    if periods is not None and not lenient:
+        exposed, unstated = np.unique(periods.party_index), calc.portfolio.counterparties["incurred_cva"].isna()
+        relied_on = [*credit.curve[exposed[unstated.to_numpy()[exposed]]], credit.own_curve]
+    refused = faulty["curve_index"].isin(relied_on)
     faulty = faulty.assign(name=[tenor_name(years) for years in faulty["tenor"]])
     message = (
         "No default probability gives {curve} a {name} spread of {spread_bp:g} bp, given its LGD and earlier tenors. "

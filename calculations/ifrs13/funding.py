@@ -55,7 +55,8 @@ def record_mva(calc: Calculation) -> None:
     if spread_bp is None:
         return
     balances = calc.book["collateral"]
-    posted = balances[(balances["kind"] == "independent") & (balances["amount"] < 0)]
+    live = balances["netting_set"].isin(sets["netting_set"])  # a standalone trade may have matured
+    posted = balances[live & (balances["kind"] == "independent") & (balances["amount"] < 0)]
     amount = -posted["amount"].to_numpy() * lookup(posted["currency"], calc.book.fx_rates)
     margin = group_sum(positions(posted["netting_set"], sets["netting_set"]), amount, len(sets))
     add_at_all_levels(calc, mva=spread_bp * BASIS_POINT * margin * _run_off_annuity(calc))

@@ -47,7 +47,8 @@ def _report_assumptions(calc: Calculation, rows: pd.DataFrame, filed: str) -> No
         place = {"column": "specific_charge", "subject": "portfolio"}
         calc.report_rows(Severity.WARNING, "provision.no_charge", "provisions", blank, message, **place)
     if calc.book.settings["provision_opening"] is None:
-        message = f"The fund starts at zero on {rows['date'].min():%Y-%m-%d}. Give provision_opening if there was one."
+        start = "expected loss × lip" if _opening(calc, filed, rows) else "zero"
+        message = f"The fund starts at {start} on {rows['date'].min():%Y-%m-%d}. Give provision_opening if it differed."
         calc.report(Severity.WARNING, "provision.no_opening", message, table="settings", column="provision_opening")
     if rows["date"].max().date() < calc.book.as_of:
         message = f"The provision is that of {rows['date'].max():%Y-%m-%d}, the last date given. Add the latest period."
@@ -130,8 +131,17 @@ def _periods(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _opening(calc: Calculation, method: str, rows: pd.DataFrame) -> float:
+    """The fund at the first date. Where none is given, procedure B's formula gives it if it can, and else it is nil."""
+    given, first = calc.book.settings["provision_opening"], rows[rows["period"] == 0]
+    if given is not None:
+        return given
+    by_formula = (first["expected_loss"] * first["lip"]).sum(skipna=False)
+    return float(np.nan_to_num(by_formula)) if method == "b" else 0.0
+
+
 def _fund(calc: Calculation, method: str, rows: pd.DataFrame, periods: pd.DataFrame) -> fund.Fund:
-    opening, rules = calc.book.settings["provision_opening"] or 0.0, calc.rules
+    opening, rules = _opening(calc, method, rows), calc.rules
     specific, years = periods["specific_charge"].to_numpy(), periods["years"].to_numpy()
     if method == "a":
         return fund.procedure_a(

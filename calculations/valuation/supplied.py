@@ -19,6 +19,9 @@ def has_supplied_profile(calc: Calculation) -> Bools:
 
 def supplied_profiles(calc: Calculation) -> pd.DataFrame:
     table = calc.book["exposures"]
+    live = table["netting_set"].isin(calc.portfolio.netting_sets["netting_set"])
+    calc.exclude("exposures", table[~live], subject="netting_set", reason="its trade is left out")
+    table = table[live]
     past = table[table["time"] < 0]
     calc.exclude("exposures", past, subject="netting_set", reason="before the reporting date")
     message = "a point of {netting_set}'s profile is before the reporting date, and is left out."

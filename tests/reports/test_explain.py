@@ -40,7 +40,7 @@ def evaluate(filled):
     [
         ("core-mixed-crr3", {}),
         ("core-mixed-crr3", {"exposure_method": "oem"}),
-        ("core-mixed-crr3", {"exposure_method": "simplified_saccr", "simplified.cap_at_unmargined": "no"}),
+        ("core-mixed-crr3", {"exposure_method": "simplified_saccr", "simplified.cap_at_unmargined": "yes"}),
         ("core-mixed-crr", {}),
         ("core-mixed-crr", {"exposure_method": "sm"}),
         ("core-coverage", {}),

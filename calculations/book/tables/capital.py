@@ -106,7 +106,11 @@ EMIR_POSITIONS = Table(
 COUNTERPARTY_COLUMNS = (
     Column("rating_2", Kind.RATING, "A second agency's rating. Of several ratings, capital uses the second best."),
     Column("rating_3", Kind.RATING, "A third agency's rating."),
-    Column("sovereign_rating", Kind.RATING, "Its central government's rating, which weights some unrated names."),
+    Column(
+        "sovereign_rating",
+        Kind.RATING,
+        "Its central government's rating. Blank takes that of a sovereign counterparty of its country.",
+    ),
     Column("domestic_currency", Kind.FLAG, "The exposure is denominated and funded in its country's currency."),
     Column("treated_as_sovereign", Kind.FLAG, "A regional government that is weighted as its central government."),
     Column(

@@ -47,7 +47,7 @@ def exposure_limit(positions: pd.DataFrame, units: Units, rules: SaccrRules) -> 
     names = ("is_option", "premium_paid", "value", "unpaid_premium", "fx_rate")
     is_option, premium_paid, value, unpaid, fx_rate = (positions[name].to_numpy()[sold] for name in names)
 
-    def total(figure: Floats) -> Floats:
+    def total(figure: Floats | Bools) -> Floats:
         return group_sum(units.of_trade[sold], figure, len(units))
 
     bare: Bools = ~units.margined & (units.trades > 0) & (unmargined_collateral(units, rules) >= 0)

@@ -14,7 +14,7 @@ _erfc = np.frompyfunc(math.erfc, 1, 1)
 
 def normal_cdf(x: Floats) -> Floats:
     """Φ, without the third of a second that importing SciPy costs a small book."""
-    return 0.5 * _erfc(-x / math.sqrt(2)).astype(float)
+    return 0.5 * np.asarray(_erfc(-x / math.sqrt(2)), float)
 
 
 def start_times(positions: pd.DataFrame) -> Floats:

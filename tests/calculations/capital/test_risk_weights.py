@@ -188,3 +188,15 @@ def test_a_missing_pd_refuses_irb_only_when_it_is_filed():
         run(parties, settings=IRB)
     with pytest.raises(BookRefused, match="does not allow irb"):
         run(parties[:1], settings={"risk_weight_method": "irb", "rulebook": "indicative"})
+
+
+def test_a_sovereign_in_the_book_rates_its_country():
+    parties = [
+        party("bank", "bank", country="es"),
+        party("stated", "bank", country="ES", sovereign_rating="AA"),
+        party("abroad", "bank", country="FR"),
+        party("nowhere", "bank"),
+        party("Spain", "sovereign", country="ES", rating="A"),
+        party("unplaced", "sovereign", rating="AA"),
+    ]
+    assert weights(parties, OLD) == approx([50, 20, 100, 100, 20, 0])

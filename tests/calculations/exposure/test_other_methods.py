@@ -1,6 +1,6 @@
 """CEM, the simpler and older methods, and the size test."""
 
-from math import exp
+from math import exp, isnan
 
 import pytest
 from pytest import approx
@@ -74,7 +74,10 @@ def test_simplified_saccr():
     assert netted(*trades)["ead_simplified_saccr"] == approx(1.4 * (700 + addon))
     terms = {"margined": "yes", "threshold": 2000, "mta": 500}
     assert netted(*trades, terms=terms)["ead_simplified_saccr"] == approx(1.4 * (2500 + 0.42 * addon))
-    assert netted(*trades, terms=terms | {"threshold": 1e9})["ead_simplified_saccr"] == approx(1.4 * (700 + addon))
+    terms |= {"threshold": 1e9}
+    assert netted(*trades, terms=terms)["ead_simplified_saccr"] == approx(1.4 * (1e9 + 500 + 0.42 * addon))
+    capped = netted(*trades, terms=terms, settings={"simplified.cap_at_unmargined": "yes"})
+    assert capped["ead_simplified_saccr"] == approx(1.4 * (700 + addon))
 
 
 def test_revised_original_exposure_method():
@@ -149,3 +152,17 @@ def test_a_method_lost_three_months_ago_is_refused():
 def test_the_share_of_assets_is_a_limit_too():
     month = run_book({"total_assets": 1e6}, trades=[trade(mtm=60_000)])["business_size"].iloc[-1]
     assert (month["oem_over"], month["simplified_saccr_over"]) == (True, False)
+
+
+def test_old_rates_contracts_take_original_maturity_unless_residual_is_chosen():
+    seasoned = {"start": "2017-12-31", "end": "18M"}
+    assert netted(seasoned, settings=CRR)["ead_oem"] == approx(30_000)
+    assert netted(seasoned, settings=CRR | {"oem.use_residual_maturity": "yes"})["ead_oem"] == approx(10_000)
+
+
+@pytest.mark.parametrize("settings", [{}, CRR | {"exposure_method": "oem"}])
+def test_an_internal_model_set_needs_nothing_of_the_filed_formula(settings):
+    profile = [{"netting_set": "NS", "time": time, "ee": 1000} for time in ("0Y", "1Y")]
+    found = netted(CALL | {"strike": ""}, settings=settings, terms={"imm": "yes"}, exposures=profile)
+    assert found["ead"] == approx(1400)
+    assert isnan(found["ead_saccr"])

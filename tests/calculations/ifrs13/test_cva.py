@@ -184,6 +184,8 @@ def test_an_impossible_curve_names_its_tenor(by_tenor):
     lenient = run({"spreads.impossible_curve": "nearest"}, credit_spreads=quotes("CP", by_tenor))
     assert "spreads.impossible" in codes(lenient)
     assert 0 < lenient.summary["cva"] <= 60
+    stated = run(credit_spreads=quotes("CP", by_tenor), counterparties=[PARTY | {"incurred_cva": 0}])
+    assert "spreads.impossible" in codes(stated)
 
 
 def test_stale_future_and_conflicting_quotes_are_reported():

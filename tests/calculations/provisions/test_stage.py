@@ -186,3 +186,12 @@ def test_the_derivatives_expected_loss_covers_names_outside_irb():
     house = [{"counterparty": "CP", "class": "qccp", "pd": 0.001, "lgd": 0.3}]
     results = run(settings={"provision_derivatives": "yes"}, counterparties=house)
     assert results.summary["provision"] == pytest.approx(16 + 0.001 * 0.3 * results.summary["ead"])
+
+
+def test_procedure_b_opens_at_its_formula_when_no_opening_is_given():
+    rows = [
+        {"date": date, "portfolio": "loans", "expected_loss": loss, "lip": 2}
+        for date, loss in (("2026-06-30", 25), ("2026-09-30", 30))
+    ]
+    table = run_book({"provision_method": "b"}, provisions=rows)["provisions"]
+    assert (list(table["closing"]), list(table["charge"])) == ([50, 60], [0, 10])
