@@ -128,16 +128,18 @@ def _cem(rules: Rulebook, unit: Row) -> Iterator[Step]:
 
 
 def _simplified(rules: Rulebook, unit: Row) -> Iterator[Step]:
-    alpha, parts = rules["saccr.alpha"], unit["simplified_rc"] + unit["simplified_pfe"]
+    alpha, ead = rules["saccr.alpha"], unit["ead_simplified_saccr"]
+    capped = ead < alpha * (unit["simplified_rc"] + unit["simplified_pfe"])
+    filled = f"{factor(alpha)} × ({amount(unit['simplified_rc'])} + {amount(unit['simplified_pfe'])})"
     yield Step(
         "EAD, simplified SA-CCR",
-        "α × (RC + PFE)",
-        f"{factor(alpha)} × ({amount(unit['simplified_rc'])} + {amount(unit['simplified_pfe'])})",
-        unit["ead_simplified_saccr"],
+        "min(α × (RC + PFE), cap)" if capped else "α × (RC + PFE)",
+        f"min({filled}, {amount(ead)})" if capped else filled,
+        ead,
         article="CRR Art. 281",
         applied=notes(
-            unit["ead_simplified_saccr"] < alpha * parts and "A cap applies: the unmargined figure, or a sold trade's.",
-            changed(rules, "saccr.alpha", "simplified.maturity_factor"),
+            capped and "A cap applies: the unmargined figure, or a sold trade's.",
+            changed(rules, "saccr.alpha", "simplified.maturity_factor", "simplified.cap_at_unmargined"),
         ),
     )
 
