@@ -150,9 +150,9 @@ def _form(form: Form, leads: Leads | None) -> OfficialForm:
 
 
 def _form_cell(form: Form, row: Line, column: Line, leads: Leads | None) -> Cell:
-    value = form.value(row, column)
+    value, url = form.value(row, column), leads.form_cell(form, row, column) if leads else ""
     if isinstance(value, Gap):
         shown = {Gap.NOT_COVERED: "n/c", Gap.EMPTY: BLANK}.get(value, "")
-        return Cell(shown, css="blocked" if value is Gap.BLOCKED else "number muted")
-    url = leads.form_cell(form, row, column) if leads else ""
+        url = url if value is Gap.NOT_COVERED else ""  # its page says why
+        return Cell(shown, url, css="blocked" if value is Gap.BLOCKED else "number muted")
     return Cell(format_value(value, form.unit(row, column)), url, css="short" if isinstance(value, str) else "number")
