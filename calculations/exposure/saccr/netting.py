@@ -51,7 +51,7 @@ def exposure_limit(positions: pd.DataFrame, units: Units, rules: SaccrRules) -> 
         return group_sum(units.of_trade[sold], figure, len(units))
 
     bare: Bools = ~units.margined & (units.trades > 0) & (unmargined_collateral(units, rules) >= 0)
-    allowed = {"set": True, "alone": units.standalone, "none": False}[rules.sold_options]
+    allowed = units.standalone if rules.sold_options == "alone" else rules.sold_options == "set"
     only_sold_options = bare & allowed & (total(is_option & premium_paid & (value <= 0)) == units.trades)
     protection = is_credit[sold] & ~np.isnan(unpaid)
     capped = rules.cap_sold_protection & bare & (units.trades == 1) & (total(protection) == 1)
