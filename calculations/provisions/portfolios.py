@@ -44,8 +44,9 @@ def check_periods(calc: Calculation, rows: pd.DataFrame) -> None:
     span = "{date:%Y-%m-%d} is {months:g} months after {since:%Y-%m-%d}"
     message = span + ", so a period is missing. Add its rows."
     calc.report_rows(Severity.ERROR, "provision.missing_period", "provisions", ends[missing], message, column="date")
-    message = span + ", a longer period than the one before. Check that none is missing."
-    longer = ends[~missing & (months > before)]
+    message = span + ", a longer period than its neighbour. Check that none is missing."
+    odd_first = before.isna() & (months > after) & (months != 12)
+    longer = ends[~missing & ((months > before) | odd_first)]
     calc.report_rows(Severity.WARNING, "provision.longer_period", "provisions", longer, message, column="date")
 
     earlier = rows.groupby("portfolio")["period"].shift()

@@ -76,6 +76,11 @@ def test_the_alpha_beta_formula_keeps_between_its_floor_and_cap():
     assert set(results["provisions"]["method"]) == {"bde"}
 
 
+@pytest.mark.parametrize("dates", [["2025-09-30", *QUARTERS[1:]], ["2025-09-30", *QUARTERS[:2], QUARTERS[3]]])
+def test_a_long_first_or_last_period_is_a_warning(dates):
+    assert "provision.longer_period" in codes(run(portfolio(dates=dates, expected_loss=40, specific_charge=0)))
+
+
 def test_years_may_give_way_to_quarters():
     rows = portfolio(dates=["2024-03-31", "2025-03-31", *QUARTERS[1:]], expected_loss=40, specific_charge=0)
     assert column(run(rows), "years") == [1, 1, 0.25, 0.25]
