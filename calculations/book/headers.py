@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 
 from calculations.book.cells.numbers import BASIS_POINT, PERCENT, SIGNS
 from calculations.book.names import column_index, fold, nearest, not_covered
+from calculations.book.schema import Kind
 from calculations.book.sheet import Rows, Sheet, shown
 from calculations.book.tables import TABLES
 from calculations.findings import Severity
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,30})[)\]]|(%))[\s*:]*", re.DOTALL)
+_WITH_CURRENCY = re.compile(rf"(?i)(.+?)[ _](?:in |en )?({'|'.join(sorted({*SIGNS.values(), 'CHF', '€', '£'}))})")
 _POWERS = {
     **dict.fromkeys(("%", "pct", "percent"), PERCENT),
     **dict.fromkeys(("bp", "bps", "pb"), BASIS_POINT),
@@ -69,6 +71,15 @@ def match(header: str, table: str, renamed: Mapping[str, str] | None = None) -> 
     for name, stated in ((split[1], unit) if split and unit else ("", Unit()), (header, Unit())):
         if column := index.get(fold(name)):
             return Match(column, int(fold(name) == fold(column)), stated)
+    return _loose_match(header, table)
+
+
+def _loose_match(header: str, table: str) -> Match | None:
+    """An amount with its currency after it, as in "MtM EUR". It yields to any other header for that column."""
+    split = _WITH_CURRENCY.fullmatch(header)
+    column = column_index(table).get(fold(split[1])) if split and table in TABLES and table != "fx" else None
+    if split and column and TABLES[table].column(column).kind == Kind.NUMBER:
+        return Match(column, -1, Unit(currency=split[2].upper()))
     return None
 
 

@@ -10,14 +10,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from calculations.arrays import Bools
+from calculations.book.cells.column import DASHES
 from calculations.book.cells.numbers import parse_number
 from calculations.book.frames import NUMBERS
+from calculations.book.headers import Unit
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import TEXT, UNSAVED_FORMULA, Sheet, shown
 from calculations.book.tables import TABLES
 from calculations.findings import Severity
 
-_TOTAL = re.compile(r"(?i)\W*(?:grand |gran |sub-? ?)?(?:totals?|totales|sum|suma|summe|gesamt)\b.*|.* totals?:?")
+_TOTAL = re.compile(
+    r"(?i)\W*(?:grand |gran |sub-? ?)?(?:totals?|totales|sum|suma|summe|gesamt|trailer|trl|Σ)\b.*|.* totals?:?"
+)
+_RULE = re.compile(r"[-=_+ ]*")
+_SCALE = re.compile(
+    r"(?i)(?:\b(?:in|en|eur|usd|gbp|chf|jpy)\b|[€$£(])\W{0,3}(?:thousands|millions|billions|miles|millones|['’]000s?)\b|"
+    r"\b(?:thousands|millions|miles|millones) (?:of|de) (?:euros?|dollars|dólares|pounds|eur|usd|gbp)\b|"
+    r"(?:\b(?:eur|usd|gbp|chf|jpy)|[€$£]) ?(?:000s?|k|mm?|mn|bn|million|thousand)\b(?!&)|\(000s?\)|\b[km](?:eur\b|€)"
+)
 _BESIDE_TOTAL = re.compile(r"[A-Z]{3}|\(?[0-9,.]+ [a-z]+\)?")  # a currency, or a count such as 60 trades
 _FOOTER = re.compile(
     r"(?i)#.*|[-=_* ]{3,}|\W*(?:end of|fin del?|eof|generated|generado|exported|exportado|printed|created|prepared|"
@@ -57,7 +67,7 @@ def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
     suspect = ~np.logical_and.reduce([filled(sheet.columns[place]) for place in required])
     if (first := sheet.columns[required[0]]).type == TEXT:
         suspect |= pc.equal(first, sheet.headers[required[0]]).to_numpy(zero_copy_only=False)
-    suspect[-1] = True
+    suspect[0] = suspect[-_LAST_ROWS:] = True
     keep, totals = np.ones(len(sheet), bool), Totals()
     positions = np.flatnonzero(suspect)
     for position in map(int, np.union1d(positions[:5000], positions[-_LAST_ROWS:])[::-1]):
@@ -67,6 +77,7 @@ def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
             keep[position] = False
             text = shown(" ".join(shown(cell) for cell in line if cell))
             sheet.report(Severity.NOTE, "file.not_data", f"left out as {kind}: '{text}'.", row=sheet.rows[position])
+            sheet.remarks.append((sheet.rows[position], text))
             if kind == "a totals row" and last and "sub" not in text.lower():
                 totals = {
                     column.name: (sheet.rows[position], line[place]) for place, column in columns.items()
@@ -77,6 +88,9 @@ def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
 def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], position: int, *, last: bool) -> str:
     if line == [header.strip() for header in sheet.headers]:
         return "a repeated header"
+    if _RULE.fullmatch("".join(line)) and max(map(len, line)) > 2:
+        return "a rule"
+    line = ["" if cell in DASHES else cell for cell in line]
     words = {place: cell for place, cell in enumerate(line) if cell and not _is_figure(cell)}
     figures = [place for place, cell in enumerate(line) if cell and place not in words]
     complete = all(line[place] for place, column in columns.items() if column.required)
@@ -86,7 +100,9 @@ def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], pos
         ((place, label),) = words.items()
         column = columns.get(place)
         sums_trades = last and position > 0 and label.lower() == "total" and column and column.refers_to == "trades"
-        if complete and (column is None or column.kind == Kind.TEXT) and not sums_trades:
+        counts_rows = last and position > 1 and [shown(line[at]) for at in figures] == [str(position)]
+        counts_rows = counts_rows and figures[0] in columns and columns[figures[0]].kind not in NUMBERS
+        if complete and (column is None or column.kind == Kind.TEXT) and not (sums_trades or counts_rows):
             return ""
         if _TOTAL.fullmatch(label[:200]):
             return "a totals row"
@@ -100,10 +116,25 @@ def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], pos
 def _is_figure(cell: str) -> bool:
     number = parse_number(cell)
     return (
-        cell in (UNSAVED_FORMULA, "-")
+        cell == UNSAVED_FORMULA
         or cell.upper().startswith("=SUM")
         or not (math.isnan(number.point) and math.isnan(number.comma))
     )
+
+
+def check_scale(sheet: Sheet, units: Mapping[str, Unit]) -> None:
+    """A title such as "in thousands" does not say which columns it covers, so their headers must."""
+    table = TABLES[sheet.table]
+    amounts = [name for name in units if table.column(name).kind == Kind.NUMBER]
+    if not amounts or table.name == "fx" or any((unit.power or 0) > 0 for unit in units.values()):
+        return
+    for row, text in sheet.remarks:
+        if _SCALE.search(text[:1000]):
+            message = (
+                f"'{shown(text)}' gives a scale, but amounts are read in units. Put it in the header of each column "
+                f"that it covers, as in '{amounts[0]} (thousands)', or remove the remark if it covers none."
+            )
+            sheet.report(Severity.ERROR, "file.scale", message, row=row, value=shown(text))
 
 
 def check_totals(sheet: Sheet, totals: Totals, frame: pd.DataFrame) -> None:

@@ -30,7 +30,8 @@ def index_of(names: Iterable[str], *others: Mapping[str, str]) -> dict[str, str]
     """From each folded spelling to its name. Each of `others` lists synonyms by name; later ones and own names win."""
     own = {fold(name): name for name in names}
     listed = [(name, words) for group in others for name, words in group.items() if name in own.values()]
-    return {fold(word): name for name, words in listed for word in words.split(",")} | own
+    spellings = [(word, name) for name, words in listed for word in words.split(",")]
+    return {fold(each): name for word, name in spellings for each in (word.replace(" de ", " "), word)} | own
 
 
 @cache

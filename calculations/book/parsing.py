@@ -88,6 +88,8 @@ def draft_table(sheet: Sheet, mapping: TableMapping | None = None) -> Draft:
     arrays = mapping.apply({name: sheet.columns[place] for name, (place, _) in found.items()}, len(sheet))
     if len(sheet) or (table.required and not found):
         report_missing(sheet, set(arrays))
+    if len(sheet):
+        layout.check_scale(sheet, {name: unit for name, (_, unit) in found.items()})
     if table.name == "ledger":
         arrays = split_tolerance(arrays)
     draft = Draft(sheet, totals=totals)

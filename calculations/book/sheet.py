@@ -43,6 +43,7 @@ class Sheet:
     file: str = ""
     delimiter: str = ""  # blank unless the file is delimited text
     findings: list[Finding] = field(default_factory=list)
+    remarks: list[tuple[int, str]] = field(default_factory=list)  # the row and text of each title and footer
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -101,6 +102,7 @@ def text_columns(rows: Iterable[Sequence[str]], width: int) -> list[pa.Array]:
 
 
 def note_titles(sheet: Sheet, above: Rows) -> None:
+    sheet.remarks.extend((number, " ".join(row).strip()) for number, row in enumerate(above, 1))
     if titles := [" ".join(cell for cell in row if cell.strip()) for row in above if "".join(row).strip()]:
         message = (
             f"the header is in row {len(above) + 1}. The rows above it ('{shown(titles[0])}') are taken as titles."

@@ -116,9 +116,11 @@ def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> 
         return Decision(stated, f"{convention.setting} is {convention.choices[stated]}", severity)
     if in_file:
         return by_file
-    if pointed:
-        return Decision(0, "the file is separated by commas", None)
     alike = [other for other in peers if other.cells.sheet.delimiter == sheet.delimiter]
+    if pointed:
+        commas = _shown_by(alike, Severity.WARNING)
+        doubt = Severity.WARNING if any(other.shows == {1} for other in peers) else None
+        return commas if commas and commas.way == 1 else Decision(0, "the file is separated by commas", doubt)
     if convention is DECIMAL_MARK and alike:
         return _shown_by(alike)
     return _shown_by(peers, Severity.NOTE if alike else Severity.WARNING)
@@ -127,7 +129,7 @@ def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> 
 def _record(column: Readings, decision: Decision) -> None:
     convention, sheet = column.convention, column.cells.sheet
     plain = convention is DECIMAL_MARK and decision.way == 0 and (sheet.delimiter == "," or not column.doubtful.any())
-    if decision.severity and not plain:
+    if decision.severity and not (plain and (decision.severity == Severity.NOTE or not column.doubtful.any())):
         name = column.cells.column.name
         message = f"read {convention.phrases[decision.way]}, because {decision.reason}."
         place = {"column": name, "value": convention.choices[decision.way], "subject": f"{sheet.table}.{name}"}

@@ -24,6 +24,7 @@ LARGEST = 1e18  # no amount in any currency comes near it, and its square is sti
 _LOOKS_GROUPED = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _FRACTIONS = ("delta", "discount_factor")
 _DISPUTES: dict[str | None, Number] = {"yes": Number(3, 3), "no": Number(0, 0)}  # the rules ask: more than two?
+_BEYOND_CHANCE = 5  # distinct dates of each sort
 _NO_TEXT = pa.scalar(None, TEXT)
 
 
@@ -98,7 +99,9 @@ def _read_dashes(cells: Cells, ways: Floats) -> None:
     bare = [text.strip("".join(SIGNS) + " ") if text.endswith((*DASHES, *SIGNS)) else "" for text in cells.texts]
     dashes = np.array([text in DASHES for text in bare], bool)
     needed = column.name == "mtm" or (column.required and sheet.table not in ("trades", "fx", "hedges"))
-    if not dashes.any() or column.kind != Kind.NUMBER or not needed:
+    if not needed:  # elsewhere a bare dash is a blank, but only an accounting format puts a currency beside one
+        dashes &= np.array([text not in DASHES for text in cells.texts], bool)
+    if not dashes.any() or column.kind != Kind.NUMBER:
         return
     others = [array for array in sheet.columns if array.type == TEXT and pc.any(pc.equal(array, "-")).as_py()]
     if not any(pc.any(pc.match_substring_regex(array, r"^[A-Za-z_]{4}")).as_py() for array in others):
@@ -153,7 +156,27 @@ def read_times(cells: Cells) -> Times:
         "is not a date or a tenor. Write it as 2029-04-03 or 5Y." if timed else "is not a date. Write it as 2029-04-03."
     )
     cells.account_for(unread, lambda _: remedy)
+    _check_half_converted(cells, ways)
     return Times(cells, DATE_ORDER, _by_row(ways, cells), tenors)
+
+
+def _check_half_converted(cells: Cells, ways: Floats) -> None:
+    """A spreadsheet that opens dates in the wrong order swaps those up to the 12th, and leaves the rest as text."""
+    if cells.sheet.delimiter:
+        return
+    left = np.isnan(ways).sum(axis=1) == 1
+    if not left.any() or (np.abs(ways[:, 0] - ways[:, 1]) > 0).any():
+        return
+    stored = [ISO_DATE.fullmatch(text) for text in cells.texts]
+    swapped = np.array([bool(found and found[2] != found[3]) for found in stored], bool)
+    if all(int(found[3]) <= 12 for found in stored if found):
+        example = shown(cells.texts[int(left.argmax())])
+        fault = (
+            f"may have its day and month swapped: dates up to the 12th are stored as dates, and later ones, such as "
+            f"'{example}', as text. Send the source file itself, or import it in its own date order."
+        )
+        severity = Severity.ERROR if min(left.sum(), swapped.sum()) >= _BEYOND_CHANCE else Severity.WARNING
+        cells.report_once(severity, "cell.swapped", swapped[cells.codes], lambda text: f"'{shown(text)}' {fault}")
 
 
 def _by_row(ways: Floats, cells: Cells) -> tuple[Floats, Floats]:

@@ -6,14 +6,18 @@ from typing import NamedTuple
 
 from calculations.book.sheet import NATIVE
 
-SIGNS = {"€": "EUR", "£": "GBP", "$": "USD", "¥": "JPY", "₹": "INR", "US$": "USD", "R$": "BRL", "zł": "PLN"}
+SIGNS = {
+    "€": "EUR", "£": "GBP", "$": "USD", "¥": "JPY", "￥": "JPY", "₹": "INR", "₩": "KRW", "₺": "TRY", "₪": "ILS",
+    "US$": "USD", "R$": "BRL", "MX$": "MXN", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD", "HK$": "HKD",
+    "NZ$": "NZD", "S$": "SGD", "JP¥": "JPY", "CN¥": "CNY", "zł": "PLN", "Kč": "CZK",
+}  # fmt: skip
 PERCENT, BASIS_POINT = -2, -4
 
 _SPACES = dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
 _FULL_WIDTH = {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}
 _TIDY = str.maketrans({**_SPACES, **_FULL_WIDTH, "−": "-", "–": "-", "‐": "-", "‑": "-", "’": "'"})
 _NUMBER = re.compile(r"([^0-9.,]{0,12})([0-9.,](?:[0-9.,' ]{0,60}[0-9.,])?)(?:[eE]([-+]?[0-9]{1,3}))?([^0-9]{0,16})")
-_AROUND = re.compile(r"(?i:bps?|pbs?|p\.b\.|pct)(?![A-Za-z])|US\$|R\$|zł|[A-Z]{3}|\S")
+_AROUND = re.compile(r"(?i:bps?|pbs?|p\.b\.|pct)(?![A-Za-z])|[A-Z]{1,2}[$¥]|zł|Kč|[A-Z]{3}|\S")
 _UNITS = {"%": PERCENT, "pct": PERCENT, **dict.fromkeys(("bp", "bps", "pb", "pbs", "p.b."), BASIS_POINT)}
 _MINUS = {"": "", "+": "", "-": "-", "()": "-"}
 
@@ -64,7 +68,7 @@ def _around(before: str, after: str) -> tuple[str, int, str] | None:
     tokens = _AROUND.findall(f"{before} {after}")
     units = [_UNITS[token.lower()] for token in tokens if token.lower() in _UNITS]
     rest = [token for token in tokens if token.lower() not in _UNITS]
-    currencies = [token for token in rest if token in SIGNS or len(token) == 3]
+    currencies = [token for token in rest if token in SIGNS or (len(token) == 3 and token.isalpha())]
     sign = "".join(token for token in rest if token not in currencies)
     if sign not in _MINUS or len(units) + len(currencies) > 1 or ")" in before or "(" in after:
         return None

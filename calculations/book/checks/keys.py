@@ -74,7 +74,7 @@ def _check_reference(review: Review, table: str, column: Column) -> None:
 def _blank_words(review: Review, table: str, column: Column, unknown: Bools) -> Bools:
     """NULL or N/A is a blank, unless something really has that name."""
     names = review.tables[table][column.name]
-    blank = unknown & names.str.lower().isin([*NO_VALUE, "nan"]).to_numpy()
+    blank = unknown & names.str.lower().isin([*NO_VALUE, "nan", "na"]).to_numpy()
     if blank.any():
         first = np.arange(len(names)) == blank.argmax()
         message = f"'{{{column.name}}}' is read as blank, here and wherever else the column has such a word."

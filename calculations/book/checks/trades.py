@@ -55,7 +55,7 @@ def _check_options(review: Review) -> None:
     message = "{trade_id} is an option ({product}) without an option_type. Give call or put."
     review.refuse("trade.option_type", "trades", live & needs_type & chosen(kind, ""), "option_type", message)
     contrary = (chosen(product, "cap") & chosen(kind, "put")) | (chosen(product, "floor") & chosen(kind, "call"))
-    message = "{trade_id} is marked {option_type}, but a cap is a call on the rate and a floor a put. It is read as a {product}."
+    message = "{trade_id} is marked {option_type}, but a cap is a call and a floor a put. It is read as a {product}."
     review.report(Severity.WARNING, "trade.option_type", "trades", live & contrary, "option_type", message)
     inverted = trades["attachment"].to_numpy() >= trades["detachment"].to_numpy()
     message = "{trade_id} attaches at {attachment:g}, not below its detachment at {detachment:g}. Correct either."

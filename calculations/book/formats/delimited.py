@@ -34,6 +34,9 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
     if content[:200].lstrip().startswith((b"<?xml", b"<html", b"<!DOCTYPE", b"<table", b"%PDF")):
         raise Unreadable("it is a web page, XML or PDF, not a table. Save it as CSV or .xlsx.")
     delimiter, head, at = _dialect(content, find_header)
+    if content.startswith(b'"') and all(len(row) < 2 for row in head) and _whole_rows_quoted(head):
+        content = "".join(f"{''.join(record)}\n" for record in _records(content, delimiter)).encode()
+        delimiter, head, at = _dialect(content, find_header)
     headers = head[at] if at >= 0 else []
     check_size(_lines(content), max(map(len, head), default=0))
     regular = _regular(content, delimiter, at, headers) if at >= 0 else None
@@ -43,6 +46,11 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
         message = f"read as {encoding} text, separated by {DELIMITERS.get(delimiter, delimiter)}."
         sheet.report(Severity.NOTE, "file.dialect", message)
     return sheet
+
+
+def _whole_rows_quoted(head: list[list[str]]) -> bool:
+    """A spreadsheet that expects another delimiter puts each row in one cell, and saves it in quotation marks."""
+    return any(all(delimiter in row[0] for row in head if row) for delimiter in DELIMITERS)
 
 
 def _as_utf8(content: bytes) -> tuple[bytes, str]:

@@ -1,5 +1,8 @@
 """Parquet files. Numbers stay numbers, and everything else becomes the text that a clean CSV file would hold."""
 
+from datetime import UTC
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -25,7 +28,7 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
             for name, column in zip(table.column_names, table.columns, strict=True)
             if name in names
         ]
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except (pa.ArrowException, OSError, ValueError, OverflowError, ZoneInfoNotFoundError) as error:
         raise Unreadable("it is damaged, or is not a Parquet file. Export it again.") from error
     if find_header([names])[0] >= 0:
         return Sheet(names, columns, np.arange(table.num_rows) + 1)
@@ -56,12 +59,22 @@ def _cells(column: pa.ChunkedArray, name: str) -> pa.Array:
         numbers = column if kind == pa.float64() else column.cast(TEXT).cast(pa.float64())
         return pc.if_else(pc.is_nan(numbers), None, numbers).combine_chunks()
     if pa.types.is_timestamp(kind):
-        column = (pc.local_timestamp(column) if kind.tz else column).cast(pa.date32(), safe=False)
+        column = _local_dates(column) if kind.tz else column.cast(pa.date32(), safe=False)
     return (
         _marked(column.combine_chunks())
         if pa.types.is_decimal(kind)
         else column.cast(TEXT).fill_null("").combine_chunks()
     )
+
+
+def _local_dates(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Arrow knows no summer time after 2037, which would move a later midnight to the day before."""
+    if column.type.tz.startswith(("+", "-")):
+        return pc.local_timestamp(column).cast(pa.date32(), safe=False)
+    zone, instants = ZoneInfo(column.type.tz), column.cast(pa.timestamp("s"), safe=False)
+    distinct = instants.unique().drop_null()
+    days = [instant.replace(tzinfo=UTC).astimezone(zone).date() for instant in distinct.to_pylist()]
+    return pc.take(pa.array(days, pa.date32()), pc.index_in(instants, value_set=distinct))
 
 
 def _marked(cells: pa.Array) -> pa.Array:
