@@ -77,6 +77,7 @@ class Chart:
     unit: Unit = Unit.AMOUNT
     limit: float | None = None  # drawn as a dashed line
     x_label: str = ""
+    limit_name: str = "Limit"
 
 
 class Gap(Enum):

@@ -112,7 +112,7 @@ def _lanes(chart: Chart) -> int:
 
 
 def _limit_text(chart: Chart, limit: float) -> str:
-    return f"Limit {format_short(limit, chart.unit)}"
+    return f"{chart.limit_name} {format_short(limit, chart.unit)}"
 
 
 def _across(picture: Picture, chart: Chart, top: float) -> None:

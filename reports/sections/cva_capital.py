@@ -49,7 +49,7 @@ def _filed(results: Results, filed: str) -> list[Block]:
     sets = results["netting_sets"].query("trades > 0")
     text = (
         f"The filed method is {CVA_METHODS[filed]}. It covers {sets['in_cva_scope'].sum():,} of {len(sets):,} netting "
-        "sets; any others are cleared or exempt."
+        "sets with trades; any others are cleared or exempt."
     )
     amounts = ["ead", "single_name_notional", "index_notional", "charge", "risk_exposure_amount"]
     found: list[Block] = [

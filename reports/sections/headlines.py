@@ -13,11 +13,18 @@ from reports.formatting import counted, format_short, long_date
 TITLE = "Headline figures"
 CAPITAL = ("ead", "rwa", "k_ccr", "k_cva")
 OTHERS = ("mtm", "cva", "dva", "fva", "provision", "roe")
+_CAUTIONS = {
+    "fva": "FVA is not booked.",
+    "provision": "The general provision covers every portfolio under Provisions, and is not an IFRS 9 allowance.",
+    "roe": "ROE is over the deals' whole life, not a year.",
+}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
     others = measure_figures(quarter.results, *OTHERS)
     found: list[Block] = [Paragraph(_in_words(quarter)), measure_figures(quarter.results, *CAPITAL), others]
+    if cautions := [text for name, text in _CAUTIONS.items() if quarter.results.has(name)]:
+        found.append(Paragraph(" ".join(cautions), "note"))
     if attention := list(_attention(quarter)):
         found.append(Paragraph("\n".join(attention), "warning"))
     return [*found, *_against_previous(quarter), *_by_class(quarter)]

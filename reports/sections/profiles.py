@@ -74,10 +74,11 @@ def _prices(quarter: Quarter, simulated: bool) -> list[Block]:
     if simulated:
         text += " " + _ANCHORING[quarter.rules["valuation.anchoring"]]
     rows = table.assign(product=table["product"].map(_product_name))
+    note = "The amounts cover the priced trades only." * bool((table["priced"] < table["trades"]).any())
     return [
         Paragraph("Model values", "heading"),
         Paragraph(text),
-        result_table(quarter.results, "model_values", rows=rows, totals=list(table.columns[1:])),
+        result_table(quarter.results, "model_values", rows=rows, totals=list(table.columns[1:]), note=note),
     ]
 
 

@@ -31,6 +31,7 @@ def blocks(quarter: Quarter) -> list[Block]:
         {"ROE a year": top["annual_roe"].tolist()},
         Unit.PERCENT,
         hurdle,
+        limit_name="Hurdle",
     )
     shown: list[Block] = [
         measure_figures(results, "net_income", "capital", "roe", "annual_roe"),

@@ -63,7 +63,8 @@ def _fund(results: Results) -> list[Block]:
     portfolios = results["provision_portfolios"]
     columns = [name for name in portfolios if (portfolios[name].notna() & (portfolios[name] != "")).any()]
     totals = [name for name in ("expected_loss", "specific_charge", "provision_b", "balance") if name in columns]
-    return [*shown, result_table(results, "provision_portfolios", columns, totals=totals)]
+    rows = portfolios.assign(risk_class=portfolios["risk_class"].astype("str").str.replace("_", " "))
+    return [*shown, result_table(results, "provision_portfolios", columns, rows=rows, totals=totals)]
 
 
 def _charts(results: Results) -> list[Block]:

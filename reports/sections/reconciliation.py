@@ -26,7 +26,11 @@ def _ledger(quarter: Quarter) -> list[Block]:
         verdict = Paragraph(text, "warning")
     lines = lines.sort_values(["reconciled", "counterparty"], kind="stable")
     shown = lines.assign(measure=lines["measure"].map(_LABELS))
-    note = "Breaks come first. A line without a counterparty is for the whole book."
+    note = (
+        "Breaks come first. A line without a counterparty is for the whole book. The book is added up as the ledger "
+        "holds it, with excluded trades, each trade's first-leg notional, and all collateral before haircuts, so these "
+        "totals can differ from the regulatory ones elsewhere in this report."
+    )
     table = result_table(quarter.results, "reconciliation", rows=shown, most_rows=16, note=note)
     units = [Unit.COUNT if measure == "trades" else Unit.AMOUNT for measure in lines["measure"]]
     return [verdict, replace(table, row_units=units)]

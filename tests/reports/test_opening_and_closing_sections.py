@@ -69,3 +69,9 @@ def test_findings_show_a_few_of_each_kind_and_count_the_rest():
     excluded = warnings.rows[warnings.rows["code"] == "trade.excluded"]
     assert excluded["place"].tolist() == [f"trades.csv row {n}" for n in range(3, 8)]
     assert "3 more of trade.excluded" in warnings.note
+
+
+def test_the_headlines_say_that_roe_is_not_yearly(quarter):
+    earning = quarter_of(with_rows(small_book(), "income", [{"trade_id": "T1", "income": "500"}]))
+    assert texts("headlines", earning, "note") == ["ROE is over the deals' whole life, not a year."]
+    assert texts("headlines", quarter, "note") == []
