@@ -127,22 +127,26 @@ def _with_terms(trades: pd.DataFrame) -> pd.DataFrame:
     usual = pd.DataFrame({code: STANDARDS.get(code, Standard())._asdict() for code in market.CURRENCIES}).T
     usual = usual.reindex(currency).set_axis(trades.index).astype("str")
     swap, basis, cross = kind.isin(("swap", "swaption")), kind == "basis_swap", kind == "cross_currency_swap"
-    single, credit = kind.isin(("fra", "cap", "floor")), kind.isin(("cds", "cds_index"))
-    floating = swap | basis | single
+    single, credit = kind.isin(("fra", "rate_future", "cap", "floor")), kind.isin(("cds", "cds_index"))
+    financed, monthly = kind == "equity_swap", kind == "commodity_swap"
+    floating = swap | basis | single | financed
 
     def chosen(*cases: tuple[pd.Series, str | pd.Series]) -> pd.Series:
         return blank.case_when(list(cases))
 
     return trades.assign(
         index=trades.get("index", blank).mask(single, currency + "3M"),
-        frequency=chosen((swap, usual["fixed_frequency"]), (cross, "12M"), (basis | single | credit, "3M")),
-        day_count=chosen(
-            (swap, usual["fixed_day_count"]), (floating, usual["floating_day_count"]), (cross | credit, "ACT/360")
+        index_2=trades.get("index_2", blank).mask(financed, currency + "6M"),
+        frequency=chosen(
+            (swap, usual["fixed_frequency"]), (cross, "12M"), (basis | single | credit, "3M"), (monthly, "1M")
         ),
-        frequency_2=chosen((swap | basis, "6M"), (cross, "12M")),
-        day_count_2=chosen((swap | basis, usual["floating_day_count"]), (cross, "ACT/360")),
-        calendar=chosen((floating | credit, currency), (cross, currency + f"+{market.HOME}")),
-        convention=chosen((floating | cross, "modified_following"), (credit, "following")),
+        day_count=chosen(
+            (swap, usual["fixed_day_count"]), (basis | single, usual["floating_day_count"]), (cross | credit, "ACT/360")
+        ),
+        frequency_2=chosen((swap | basis | financed, "6M"), (cross, "12M")),
+        day_count_2=chosen((swap | basis | financed, usual["floating_day_count"]), (cross, "ACT/360")),
+        calendar=chosen((floating | credit | monthly, currency), (cross, currency + f"+{market.HOME}")),
+        convention=chosen((floating | cross | monthly, "modified_following"), (credit, "following")),
         fixing_days=usual["fixing_days"].astype(float).where(floating),
     )
 

@@ -179,15 +179,8 @@ def break_down(calc: Calculation, parts: dict[int, Parts], trades: Rows, market:
     )
     principals = principals[principals.day > 0]
     repaid = market.present_value(principals.currency, principals.day, principals.amount)
-    held = _rows(
-        [(n, 1, *each.holding) for n, each in listed if each.holding],
-        "trade",
-        "leg",
-        "currency",
-        "asset",
-        "day",
-        "amount",
-    )
+    lots = [(n, 1, *lot) for n, each in listed for lot in each.holdings]
+    held = _rows(lots, "trade", "leg", "currency", "asset", "day", "amount")
     held = held.assign(value=market.present_value(held.currency, held.day, held.amount), paid=_years(held.day))[
         held.day > 0
     ]

@@ -8,7 +8,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, group_sum
+from calculations.arrays import Floats, group_sum, ratio
 from calculations.book.tenors import DAYS_A_YEAR, parse_tenor
 from calculations.calculation import Calculation
 from calculations.findings import Severity
@@ -19,6 +19,7 @@ from calculations.valuation.market import Market
 Parameters = dict[tuple[str, str], tuple[float, float, str]]
 
 _BOUNDS = np.array([(0.0, 0.2), (0.0, 1.0)])  # of the volatility and the mean reversion
+_RESCALINGS = 6
 
 
 class Swaptions:
@@ -44,18 +45,24 @@ class Swaptions:
         return group_sum(self.option, self.value * chance, len(self.vega)) / self.vega
 
 
-def _fit(swaptions: Swaptions, quotes: Floats, reversion: float, *, fit_reversion: bool) -> tuple[float, float]:
-    """Least squares in normal volatility, over the quotes that are not blank."""
+def _fit_volatility(swaptions: Swaptions, quotes: Floats, reversion: float) -> float:
+    """Least squares over the quotes that are not blank. The model's figures are all but proportional to sigma."""
+    quoted, sigma = ~np.isnan(quotes), float(np.nanmean(quotes))
+    for _ in range(_RESCALINGS):
+        model = swaptions.normal_volatility(sigma, reversion)[quoted]
+        sigma = min(sigma * float(ratio(model @ quotes[quoted], model @ model, if_zero=0)), _BOUNDS[0, 1])
+    return sigma
+
+
+def _fit_both(swaptions: Swaptions, quotes: Floats, reversion: float) -> tuple[float, float]:
+    """The volatility and the mean reversion, by least squares in normal volatility."""
     from scipy.optimize import least_squares
 
-    quoted, free = ~np.isnan(quotes), 1 + fit_reversion
-
     def errors(guess: Floats) -> Floats:
-        return 1e4 * (swaptions.normal_volatility(*[*guess, reversion][:2]) - quotes)[quoted]
+        return 1e4 * (swaptions.normal_volatility(*guess) - quotes)
 
-    bounds = _BOUNDS[:free].T
-    start = np.clip(np.array([np.nanmean(quotes), reversion])[:free], bounds[0] + 1e-6, bounds[1] - 1e-6)
-    sigma, reversion = [*least_squares(errors, start, bounds=bounds, x_scale=[0.01, 0.1][:free]).x, reversion][:2]
+    start = np.clip([quotes.mean(), reversion], _BOUNDS[:, 0] + 1e-6, _BOUNDS[:, 1] - 1e-6)
+    sigma, reversion = least_squares(errors, start, bounds=_BOUNDS.T, x_scale=[0.01, 0.1]).x
     return float(sigma), float(reversion)
 
 
@@ -72,15 +79,17 @@ def calibrate(calc: Calculation, market: Market, given: Parameters) -> Parameter
         if (code, "volatility") in given:
             sigma = given[code, "volatility"][0]
         else:
-            free = not stated and len(rows) > 2
-            sigma, reversion = _fit(swaptions, rows["volatility"].to_numpy(), reversion, fit_reversion=free)
+            quotes = rows["volatility"].to_numpy()
+            if not stated and len(rows) > 2:
+                sigma, reversion = _fit_both(swaptions, quotes, reversion)
+                found[code, "mean_reversion"] = (reversion, math.nan, "swaptions")
+            else:
+                sigma = _fit_volatility(swaptions, quotes, reversion)
             stressed, quotes = math.nan, rows["stressed_volatility"].to_numpy()
             if not np.isnan(quotes).all():
                 under_stress = stated[1] if stated and not math.isnan(stated[1]) else reversion
-                stressed, _ = _fit(swaptions, quotes, under_stress, fit_reversion=False)
+                stressed = _fit_volatility(swaptions, quotes, under_stress)
             found[code, "volatility"] = (sigma, stressed, "swaptions")
-            if free:
-                found[code, "mean_reversion"] = (reversion, math.nan, "swaptions")
         fit = {
             "currency": code,
             "expiry": rows["expiry"],

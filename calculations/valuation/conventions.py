@@ -70,7 +70,11 @@ _FREQUENCY_WORDS = {
     "MONTHLY": "1M", "WEEKLY": "7D", "ZERO": ZERO, "ZEROCOUPON": ZERO, "ONCE": ZERO, "ATMATURITY": ZERO, "1T": ZERO,
     "0": ZERO,
 }  # fmt: skip
-_OVERNIGHT = re.compile(r"(ESTE?R|€STR|SOFR|SONIA|TONAR?|EONIA|CORRA|AONIA|FEDFUNDS?|EFFR|CDI|OIS|ON|O/N|(?<!\d)1D)$")
+_OVERNIGHT = re.compile(
+    r"(ESTE?R|€STR|EUROSTR|POLSTR|SOFR|ONIA|TONAR?|CORRA|SORA|NOWA|FEDFUNDS?|EFFR|CDI|OIS|ON|O/N|OVERNIGHT|(?<!\d)1D)"
+    r"(COMPOUND(ED)?)?$"
+)
+_SOFR = "SOFR"
 
 
 def has_calendar(currency: str) -> bool:
@@ -85,6 +89,8 @@ def calendar(name: str) -> ql.Calendar:
         return ql.JointCalendar(calendar(first), calendar(rest))
     if first in ("NONE", "WEEKENDS"):
         return ql.NullCalendar() if first == "NONE" else ql.WeekendsOnly()
+    if first == _SOFR:
+        return ql.UnitedStates(ql.UnitedStates.SOFR)
     if first not in _COUNTRIES:
         raise Unpriceable(f"there is no calendar for {first}. Give currencies joined by +, weekends or none")
     country = getattr(ql, _COUNTRIES[first])
@@ -128,6 +134,12 @@ def is_overnight(index: str) -> bool:
 
 
 @cache
+def index_calendar(index: str, currency: str) -> str:
+    """The calendar of the days on which an index is published, whatever the calendar of a trade on it."""
+    return _SOFR if _SOFR in name_key(index) else currency if has_calendar(currency) else "weekends"
+
+
+@cache
 def index_tenor(index: str) -> str:
     """The tenor in an index's name, as in EURIBOR6M or 3M LIBOR; blank when it has none."""
     found = re.search(r"(?<!\d)([1-9]\d?)[ _-]?([DWMY])(?![A-Z])", index.upper())
@@ -152,12 +164,9 @@ class Roll:
     def adjusted(self, day: float) -> int:
         return calendar(self.calendar).adjust(self.day(day), _convention(self.convention)).serialNumber() - self.origin
 
-    def business_days(self, start: float, end: float) -> list[int]:
-        """From `start`, whatever day it is, to the first business day after the reporting date, or `end`."""
-        days, holidays = [int(start)], calendar(self.calendar)
-        while days[-1] < end and days[-1] <= 0:
-            days.append(min(holidays.advance(self.day(days[-1]), 1, ql.Days).serialNumber() - self.origin, int(end)))
-        return days
+    def is_open(self, day: int, holidays: str = "") -> bool:
+        """Whether it is a business day, by default on the trade's calendar."""
+        return calendar(holidays or self.calendar).isBusinessDay(self.day(day))
 
     def year_fraction(self, day_count: str, start: float, end: float) -> float:
         return _day_count(day_count, self.calendar).yearFraction(self.day(start), self.day(end))

@@ -1,9 +1,10 @@
 """A trade's terms, with the market's standards for those left blank, turned into interest periods."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from calculations.valuation.market import Market, Unpriceable
 from calculations.valuation.terms import PERIOD_COLUMNS, Role
 
 _FIX, _OPEN, _GROWN = (PERIOD_COLUMNS.index(name) for name in ("fix", "open", "grown"))
-_FRIDAY = 4
+
+Fixed = tuple[int, float, float]  # a rate that is known: from which day, to which day, and the rate
 
 
 @dataclass
@@ -149,42 +151,75 @@ def _apply_fixings(deal: Deal, leg: Leg, roll: Roll, dates: Schedule, rows: Floa
         conventions.fixing_day(origin, roll.calendar, day, lag) for day in dates.start.astype(int).tolist()
     ]
     for period in range(0 if leg.role == Role.SWAPTION else np.searchsorted(rows[:, _FIX], 0, side="right")):
-        rate = _fixing(deal, leg, int(rows[period, _FIX]), int(dates.start[period]), dates.notional_day[period])
+        rate = _term_fixing(deal, leg, roll, int(dates.start[period]), dates.notional_day[period])
         if rate is not None:
             rows[period, _GROWN], rows[period, _OPEN] = 1 + rate * dates.accrual[period], dates.end[period]
 
 
 def _compound_fixings(deal: Deal, leg: Leg, roll: Roll, dates: Schedule, rows: Floats) -> None:
     """Grow the running period by the rates that are known, and leave the rest of it open."""
-    start, end = dates.start[0], dates.end[0]
-    if start > 0 or leg.role == Role.SWAPTION:
+    if leg.role == Role.SWAPTION:
         return
-    if conventions.is_overnight(leg.index):
-        days, lag = roll.business_days(start, end), 0
-    else:
-        tenor = conventions.index_tenor(leg.index) or standard(leg.currency).floating_frequency
-        parts = conventions.schedule(roll, int(leg.start), int(deal.row.end), None, tenor, leg.day_count)
-        days, lag = [int(start), *parts.end.astype(int).tolist()], _lag(deal, leg)
-    for begin, finish in pairwise(days):
-        fix = conventions.fixing_day(roll.origin, roll.calendar, begin, lag)
-        rate = None if fix > 0 else _fixing(deal, leg, fix, begin, max(begin, dates.notional_day[0]))
-        if rate is None:
-            break
+    known = _overnight_rates if conventions.is_overnight(leg.index) else _term_rates
+    for begin, finish, rate in known(deal, leg, roll, dates):
         rows[0, _GROWN] *= 1 + rate * roll.year_fraction(leg.day_count, begin, finish)
         rows[0, _OPEN] = rows[0, _FIX] = finish
 
 
-def _fixing(deal: Deal, leg: Leg, day: int, start: int, stated_start: float) -> float | None:
-    """The rate fixed on a day, or None where it is to be projected."""
+def _term_rates(deal: Deal, leg: Leg, roll: Roll, dates: Schedule) -> Iterator[Fixed]:
+    """The parts of a zero-coupon leg that have fixed."""
+    tenor = conventions.index_tenor(leg.index) or standard(leg.currency).floating_frequency
+    parts = conventions.schedule(roll, int(leg.start), int(deal.row.end), None, tenor, leg.day_count)
+    for begin, finish, stated in zip(parts.start.astype(int).tolist(), parts.end, parts.notional_day, strict=True):
+        if (rate := _term_fixing(deal, leg, roll, begin, stated)) is None:
+            return
+        yield begin, finish, rate
+
+
+def _overnight_rates(deal: Deal, leg: Leg, roll: Roll, dates: Schedule) -> Iterator[Fixed]:
+    """Each published rate runs to the next. One is needed only on a day when both the index and the trade are open."""
+    start, end = int(dates.start[0]), int(dates.end[0])
+    if start > 0:
+        return
     fixings, index = deal.market.fixings, name_key(leg.index)
-    fixed_on = deal.as_of + timedelta(day)
-    assumed = math.isnan(deal.row.fixing_days)  # then the day is our guess, and the period's start will do
-    candidates = [day, start] if assumed and start <= 0 else [day]
-    if day < 0 and fixed_on.weekday() > _FRIDAY:
-        candidates.append(day - (fixed_on.weekday() - _FRIDAY))
-    for candidate in candidates:
-        if (index, candidate) in fixings:
-            return fixings[index, candidate]
-    if day == 0 or (assumed and stated_start >= 0):
+    own = conventions.index_calendar(leg.index, leg.currency)
+
+    def fixes(day: int) -> bool:
+        opens = roll.is_open(day), roll.is_open(day, own)
+        return opens[1] if day > 0 else all(opens) or (any(opens) and (index, day) in fixings)
+
+    begin, fix = start, next(day for day in count(start, -1) if fixes(day))
+    while begin < end and fix <= 0:
+        if (index, fix) not in fixings:
+            if fix == 0 or start == 0:
+                return
+            raise _no_fixing(deal, leg, fix)
+        finish = next(day for day in count(begin + 1) if day == end or fixes(day))
+        yield begin, finish, fixings[index, fix]
+        begin = fix = finish
+
+
+def _term_fixing(deal: Deal, leg: Leg, roll: Roll, start: int, stated_start: float) -> float | None:
+    """The rate fixed for a period, or None where it is to be projected.
+
+    The fixing days count on the index's own calendar or, failing a rate there, on the trade's. `none` comes first.
+    """
+    lag, own = _lag(deal, leg), conventions.index_calendar(leg.index, leg.currency)
+    calendars = (roll.calendar, own) if name_key(roll.calendar) == "NONE" else (own, roll.calendar)
+    days = [conventions.fixing_day(roll.origin, holidays, start, lag) for holidays in calendars]
+    due = max(days[0], conventions.fixing_day(roll.origin, roll.calendar, start, lag))
+    if days[0] > 0:
         return None
-    raise Unpriceable(f"there is no fixing of {leg.index} on {fixed_on}. Add it to fixings")
+    assumed = math.isnan(deal.row.fixing_days)  # then the day is our guess, and the period's start will do
+    last_weekday = conventions.fixing_day(roll.origin, "weekends", days[0], 0)
+    candidates = days[:1] if days[0] == 0 else [*days, last_weekday]
+    for day in [*candidates, start] if assumed else candidates:
+        if day <= 0 and (rate := deal.market.fixings.get((name_key(leg.index), day))) is not None:
+            return rate
+    if due >= 0 or (assumed and stated_start >= 0):
+        return None
+    raise _no_fixing(deal, leg, days[0])
+
+
+def _no_fixing(deal: Deal, leg: Leg, day: int) -> Unpriceable:
+    return Unpriceable(f"there is no fixing of {leg.index} on {deal.as_of + timedelta(day)}. Add it to fixings")

@@ -8,6 +8,14 @@ from calculations.exposure.collateral import valued_items
 from calculations.exposure.margin import margin_periods
 from calculations.valuation.terms import Rows
 
+_AT_ONCE = 1e-12  # years: a margin period of zero, which a lag of 0 would read as no margining
+
+
+def simulated_periods(calc: Calculation) -> Floats:
+    """Margin periods in business days. The supervisory floor binds the internal model, but not a fair value."""
+    sets = calc.portfolio.netting_sets
+    return fill(sets["mpor_days"].mask(sets["imm"]), margin_periods(calc))
+
 
 def margin_terms(calc: Calculation) -> Rows:
     """By netting set, in the reporting currency.
@@ -26,7 +34,7 @@ def margin_terms(calc: Calculation) -> Rows:
     agreed = fill(sets["independent_amount"], 0) * rate * (margined & (group_sum(index, ~variation, size) == 0))
     threshold, mta = sets["threshold"].to_numpy() * rate, sets["mta"].to_numpy() * rate
     return Rows(
-        lag=margined * margin_periods(calc) / calc.rules["rulebook.business_year"],
+        lag=margined * np.maximum(simulated_periods(calc) / calc.rules["rulebook.business_year"], _AT_ONCE),
         threshold=np.where(sets["one_way"], np.inf, threshold),
         mta=mta,
         own_threshold=fill(sets["own_threshold"] * rate, threshold),

@@ -1,5 +1,6 @@
 """Today's model value of every trade that can be priced, and the reason for each that cannot."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -10,13 +11,14 @@ from numpy.typing import NDArray
 from calculations.arrays import Floats, group_sum, positions
 from calculations.calculation import Calculation
 from calculations.ifrs13.spreads import spread_curves
+from calculations.valuation import assets, products
 from calculations.valuation.breakdown import break_down
 from calculations.valuation.curves import days_after, name_key
 from calculations.valuation.hull_white import black, exercise_boundary, exercise_chance
 from calculations.valuation.legs import Deal
 from calculations.valuation.market import Market, Unpriceable
 from calculations.valuation.model import Model, parameter_of
-from calculations.valuation.products import PRODUCTS, Parts, Reference
+from calculations.valuation.products import Parts, Reference
 from calculations.valuation.terms import Rows, Terms
 
 _TIMES = ("start", "end", "expiry", "first_payment")
@@ -25,6 +27,26 @@ _READ = (
     "underlying_price", "settlement", "exchanges", "rate", "index", "frequency", "day_count", "rate_2", "index_2",
     "frequency_2", "day_count_2", "calendar", "convention", "fixing_days", "quantity", "is_option",
 )  # fmt: skip
+_PRICERS: dict[str, Callable[[Deal, Reference], Parts]] = {
+    "swap": products.swap,
+    "basis_swap": products.basis_swap,
+    "fra": products.fra,
+    "rate_future": products.rate_future,
+    "cap": products.cap,
+    "floor": products.cap,
+    "swaption": products.swaption,
+    "fx_forward": products.fx_forward,
+    "fx_option": products.fx_option,
+    "cross_currency_swap": products.cross_currency_swap,
+    "equity_forward": assets.asset_forward,
+    "commodity_forward": assets.asset_forward,
+    "equity_swap": assets.equity_swap,
+    "commodity_swap": assets.commodity_swap,
+    "equity_option": assets.asset_option,
+    "commodity_option": assets.asset_option,
+    "cds": products.cds,
+    "cds_index": products.cds,
+}
 LEAST_VALUE = 1e-100  # stands for a strike or notional of zero, whose logarithm is taken
 
 
@@ -75,10 +97,10 @@ def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
 
 
 def _parts(deal: Deal, reference: Reference) -> Parts:
-    if deal.row.product not in PRODUCTS:
+    if deal.row.product not in _PRICERS:
         raise Unpriceable(f"there is no pricer for the product {deal.row.product}")
     try:
-        return PRODUCTS[deal.row.product](deal, reference)
+        return _PRICERS[deal.row.product](deal, reference)
     except RuntimeError as fault:  # QuantLib's, on a date outside its calendars
         raise Unpriceable(f"its dates cannot be scheduled ({fault}). Correct them") from fault
 

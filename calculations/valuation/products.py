@@ -16,6 +16,9 @@ from calculations.valuation.market import Unpriceable
 from calculations.valuation.model import Model, fx_factor
 from calculations.valuation.terms import Role
 
+_DAYS_A_MONTH = DAYS_A_YEAR / 12
+_LONGEST_FUTURE_DAYS = 370
+
 
 @dataclass
 class Parts:
@@ -23,11 +26,10 @@ class Parts:
 
     periods: list[Floats] = field(default_factory=list)
     principals: list[tuple[int, int, float, float]] = field(default_factory=list)  # leg, currency, day, amount
-    holding: tuple[int, int, float, float] | None = None  # currency, asset, day, forward amount
+    holdings: list[tuple[int, int, float, float]] = field(default_factory=list)  # currency, asset, day, forward amount
     option: tuple[int, int, int, float, float, float] | None = None  # currency, foreign, asset, day, amount, strike
     reference: tuple[int, int] | None = None  # a CDS's credit curve and asset
     quantity: float = math.nan
-    forward: float = math.nan  # an asset's price
     drivers: tuple[str, ...] = ()  # the factors without whose volatility it cannot be simulated
 
 
@@ -39,7 +41,9 @@ class Reference:
     credit_curves: Callable[[], pd.Series]  # each curve's number, by every name that leads to it
 
 
-def _leg(deal: Deal, number: int, *, sign: float, rate: float, index: str, against_overnight: bool = False) -> Leg:
+def stated_leg(
+    deal: Deal, number: int, *, sign: float, rate: float, index: str, against_overnight: bool = False
+) -> Leg:
     row, suffix = deal.row, "" if number == 1 else "_2"
     currency = row.currency if number == 1 else row.currency_2
     frequency, day_count = usual_terms(currency, index, against_overnight=against_overnight)
@@ -67,11 +71,11 @@ def _second_notional(deal: Deal) -> float:
     return row.notional * row.strike
 
 
-def _spread(rate: float) -> float:
+def spread_of(rate: float) -> float:
     return 0.0 if math.isnan(rate) else rate
 
 
-def _usual_index(deal: Deal, column: str, currency: str, frequency: str) -> str:
+def usual_index(deal: Deal, column: str, currency: str, frequency: str) -> str:
     period = conventions.frequency(frequency) if frequency else conventions.ZERO
     return deal.term(
         column, currency + (standard(currency).floating_frequency if period == conventions.ZERO else period)
@@ -81,10 +85,10 @@ def _usual_index(deal: Deal, column: str, currency: str, frequency: str) -> str:
 def _swap_legs(deal: Deal, fixed_rate: float, sign: float) -> list[Leg]:
     """The fixed leg, paid when `sign` is 1, and the floating one."""
     row = deal.row
-    index = row.index_2 or row.index or _usual_index(deal, "index_2", row.currency_2, row.frequency_2)
+    index = row.index_2 or row.index or usual_index(deal, "index_2", row.currency_2, row.frequency_2)
     return [
-        _leg(deal, 1, sign=-sign, rate=fixed_rate, index="", against_overnight=conventions.is_overnight(index)),
-        _leg(deal, 2, sign=sign, rate=_spread(row.rate_2), index=index),
+        stated_leg(deal, 1, sign=-sign, rate=fixed_rate, index="", against_overnight=conventions.is_overnight(index)),
+        stated_leg(deal, 2, sign=sign, rate=spread_of(row.rate_2), index=index),
     ]
 
 
@@ -105,17 +109,17 @@ def basis_swap(deal: Deal, _: Reference) -> Parts:
     row = deal.row
     if not (row.index and row.index_2):
         raise Unpriceable("a basis swap needs both index and index_2. Give them")
-    paid = _leg(deal, 1, sign=-row.sign, rate=_spread(row.rate), index=row.index)
-    return _of_legs(deal, [paid, _leg(deal, 2, sign=row.sign, rate=_spread(row.rate_2), index=row.index_2)])
+    paid = stated_leg(deal, 1, sign=-row.sign, rate=spread_of(row.rate), index=row.index)
+    return _of_legs(deal, [paid, stated_leg(deal, 2, sign=row.sign, rate=spread_of(row.rate_2), index=row.index_2)])
 
 
 def cross_currency_swap(deal: Deal, reference: Reference) -> Parts:
     row = deal.row
-    first = _spread(row.rate) if row.index else deal.number_in("rate")
-    second = _spread(row.rate_2) if row.index_2 else deal.number_in("rate_2")
+    first = spread_of(row.rate) if row.index else deal.number_in("rate")
+    second = spread_of(row.rate_2) if row.index_2 else deal.number_in("rate_2")
     legs = [
-        _leg(deal, 1, sign=row.sign, rate=first, index=row.index),
-        _leg(deal, 2, sign=-row.sign, rate=second, index=row.index_2),
+        stated_leg(deal, 1, sign=row.sign, rate=first, index=row.index),
+        stated_leg(deal, 2, sign=-row.sign, rate=second, index=row.index_2),
     ]
     exchanged = [flow for leg in legs for flow in _principals(deal, leg)] if row.exchanges else []
     return replace(_of_legs(deal, legs), principals=exchanged, drivers=_fx_drivers(deal, reference))
@@ -135,7 +139,9 @@ def _principals(deal: Deal, leg: Leg) -> list[tuple[int, int, float, float]]:
 def _single_leg(deal: Deal, role: Role, rate: float) -> Leg:
     """The floating leg of an FRA or cap, whose terms may stand in either leg's columns."""
     row = deal.row
-    index = row.index or row.index_2 or _usual_index(deal, "index", row.currency, row.frequency or row.frequency_2)
+    own_length = f"{max(round((row.end - row.start) / _DAYS_A_MONTH), 1)}M" if role == Role.FRA else ""
+    index = row.index or row.index_2
+    index = index or usual_index(deal, "index", row.currency, row.frequency or row.frequency_2 or own_length)
     frequency, day_count = usual_terms(row.currency, index)
     return Leg(
         number=1,
@@ -156,22 +162,39 @@ def _single_leg(deal: Deal, role: Role, rate: float) -> Leg:
 
 
 def fra(deal: Deal, _: Reference) -> Parts:
-    leg = _single_leg(deal, Role.FRA, -deal.number_in("rate", "strike"))
+    deal.number_in("start")
+    return _settled_at_start(deal, _single_leg(deal, Role.FRA, -deal.number_in("rate", "strike")))
+
+
+def _settled_at_start(deal: Deal, leg: Leg) -> Parts:
     deal.market.currency(leg.currency)
-    settled = deal.roll().adjusted(deal.number_in("start")) <= 0
-    return Parts() if settled else _of_legs(deal, [leg])
+    return Parts() if deal.roll().adjusted(leg.start) <= 0 else _of_legs(deal, [leg])
+
+
+def rate_future(deal: Deal, _: Reference) -> Parts:
+    """A bought future is a sold FRA. One on an overnight index runs to the end of its period."""
+    if deal.row.end - deal.number_in("start") > _LONGEST_FUTURE_DAYS:
+        raise Unpriceable("there is no pricer for a future on a bond or a swap")
+    quote = deal.number_in("rate", "strike")
+    leg = replace(_single_leg(deal, Role.FRA, quote / 100 - 1 if quote > 1 else -quote), sign=-deal.row.sign)
+    if conventions.is_overnight(leg.index):
+        return _of_legs(deal, [replace(leg, role=Role.SWAP)])
+    return _settled_at_start(deal, leg)
 
 
 def cap(deal: Deal, _: Reference) -> Parts:
-    row = deal.row
-    strike = deal.number_in("strike", "rate") - (0.0 if math.isnan(row.strike) else _spread(row.rate_2))
-    return _of_legs(deal, [_single_leg(deal, Role.CAP, -strike)])
+    """Beside a `strike`, the rate of the leg that names the index is a spread, unless it repeats the strike."""
+    row, strike = deal.row, deal.number_in("strike", "rate")
+    spread = row.rate if row.index and row.rate != strike and math.isnan(row.rate_2) else row.rate_2
+    return _of_legs(
+        deal, [_single_leg(deal, Role.CAP, (0.0 if math.isnan(row.strike) else spread_of(spread)) - strike)]
+    )
 
 
 def swaption(deal: Deal, _: Reference) -> Parts:
     """Its periods are those of the payer swap."""
     row = deal.row
-    _check_option(deal)
+    check_option(deal)
     if row.expiry >= row.end or row.currency_2 != row.currency:
         raise Unpriceable("a swaption needs one currency, and an expiry or start before its end. Correct it")
     start = row.start if row.start > row.expiry else row.expiry
@@ -179,7 +202,7 @@ def swaption(deal: Deal, _: Reference) -> Parts:
     return _of_legs(deal, [replace(leg, role=Role.SWAPTION, start=start) for leg in legs])
 
 
-def _check_option(deal: Deal) -> None:
+def check_option(deal: Deal) -> None:
     if not deal.row.option_type:
         raise Unpriceable("it has no option_type. Give call or put")
     if deal.row.expiry <= 0 and deal.row.product == "swaption":
@@ -197,52 +220,18 @@ def fx_forward(deal: Deal, reference: Reference) -> Parts:
     return Parts(principals=flows, drivers=_fx_drivers(deal, reference))
 
 
-def _delivery_day(deal: Deal) -> float:
+def delivery_day(deal: Deal) -> float:
     row = deal.row
     return row.expiry if row.settlement == "cash" else max(deal.payment_day(row.end), row.expiry)
 
 
 def fx_option(deal: Deal, reference: Reference) -> Parts:
     row = deal.row
-    _check_option(deal)
+    check_option(deal)
     foreign, currency = deal.market.currency(row.currency), deal.market.currency(row.currency_2)
     price = _second_notional(deal) if math.isnan(row.strike) else row.strike * row.notional
-    option = (currency, foreign, -1, _delivery_day(deal), row.notional, price)
+    option = (currency, foreign, -1, delivery_day(deal), row.notional, price)
     return Parts(option=option, drivers=_fx_drivers(deal, reference))
-
-
-def _asset(deal: Deal, model: Model, day: float) -> tuple[int, int, Parts]:
-    """The currency, the asset, and the quantity and forward price for delivery on a day."""
-    row, currency = deal.row, deal.market.currency(deal.row.currency)
-    if not row.underlying:
-        raise Unpriceable("it has no underlying. Name it")
-    name, years = name_key(row.underlying), day / DAYS_A_YEAR
-    spot = model.value(name, "spot")
-    if spot is not None:
-        forward = spot * math.exp(-(model.value(name, "yield") or 0.0) * years)
-        forward /= float(deal.market.curves[currency].discount(years))
-    elif row.underlying_price > 0:
-        spot = forward = row.underlying_price
-    else:
-        raise Unpriceable(f"there is no spot for {row.underlying}. Add it to models")
-    quantity = deal.term("quantity", row.notional / spot)
-    return currency, model.assets.get(name, -1), Parts(quantity=quantity, forward=forward, drivers=(name,))
-
-
-def asset_forward(deal: Deal, reference: Reference) -> Parts:
-    day = deal.payment_day(deal.row.end)
-    currency, asset, parts = _asset(deal, reference.model, day)
-    units = deal.row.sign * parts.quantity
-    paid = (2, currency, day, -units * deal.number_in("strike"))
-    return replace(parts, holding=(currency, asset, day, units * parts.forward), principals=[paid])
-
-
-def asset_option(deal: Deal, reference: Reference) -> Parts:
-    _check_option(deal)
-    day = _delivery_day(deal)
-    currency, asset, parts = _asset(deal, reference.model, day)
-    amounts = (parts.quantity * parts.forward, parts.quantity * deal.number_in("strike"))
-    return replace(parts, option=(currency, currency, asset, day, *amounts))
 
 
 def cds(deal: Deal, reference: Reference) -> Parts:
@@ -263,22 +252,3 @@ def cds(deal: Deal, reference: Reference) -> Parts:
     roll = deal.roll("following")
     asset = reference.model.assets.get(name_key(row.underlying), -1)
     return Parts(periods=[periods(deal, premium, roll)], reference=(curves[row.underlying], asset))
-
-
-PRODUCTS: dict[str, Callable[[Deal, Reference], Parts]] = {
-    "swap": swap,
-    "basis_swap": basis_swap,
-    "fra": fra,
-    "cap": cap,
-    "floor": cap,
-    "swaption": swaption,
-    "fx_forward": fx_forward,
-    "fx_option": fx_option,
-    "cross_currency_swap": cross_currency_swap,
-    "equity_forward": asset_forward,
-    "commodity_forward": asset_forward,
-    "equity_option": asset_option,
-    "commodity_option": asset_option,
-    "cds": cds,
-    "cds_index": cds,
-}

@@ -3,20 +3,26 @@
 import numpy as np
 import pandas as pd
 
+from calculations.arrays import group_max
 from calculations.calculation import Calculation
+from calculations.exposure.margin import margin_periods
 from calculations.findings import Severity
+from calculations.valuation.margining import simulated_periods
 from calculations.valuation.martingales import martingale_checks
 from calculations.valuation.model import Model, fx_factor, parameter_of
 from calculations.valuation.simulator import Simulator
 from calculations.valuation.state import Priced
 
 _MOST_NAMED = 3
+_FEWEST_STEPS = 5
 
 
 def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     _report_addons(calc, found, simulator)
     currencies, assets = simulator.plan.terms.horizons(len(simulator.plan.trades))
     _report_still_factors(calc, simulator.run.model, [found.market.currencies[number] for number in currencies])
+    _report_short_sets(calc, simulator)
+    _report_short_periods(calc, simulator)
     units = simulator.plan.units
     sets = calc.portfolio.netting_sets.iloc[units.set[units.contractual != 0]]
     message = (
@@ -51,6 +57,32 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
         names, causes = _some(list(same["trade_id"]), ", "), _some(list(same["reason"].unique()), "; ")
         message = f"The {product} trades {names} enter their profiles by a conservative add-on, because {causes}."
         calc.report(Severity.WARNING, "profile.addon", message, table="trades", subject=str(product))
+
+
+def _report_short_sets(calc: Calculation, simulator: Simulator) -> None:
+    """A profile is zero on its last date, so the fewer its steps, the more of its exposure is unseen."""
+    units, sets = simulator.plan.units, calc.portfolio.netting_sets
+    horizon = group_max(units.set, units.horizon, len(sets))
+    short = (horizon > 0) & (simulator.grid.rows_to(horizon) <= _FEWEST_STEPS)
+    if short.any():
+        message = (
+            f"The sets {_some(list(sets['netting_set'][short]), ', ')} last fewer than {_FEWEST_STEPS} steps of the "
+            "grid, so their EPE, CVA and DVA are understated. Set a finer grid."
+        )
+        calc.report(Severity.NOTE, "profile.coarse_grid", message, table="settings", subject="grid")
+
+
+def _report_short_periods(calc: Calculation, simulator: Simulator) -> None:
+    units, floor = simulator.plan.units, margin_periods(calc)
+    margined = np.isin(np.arange(len(floor)), units.set[units.lag > 0])
+    rows = calc.portfolio.netting_sets.assign(floor=floor)[margined & (simulated_periods(calc) < floor)]
+    message = (
+        "{netting_set} is simulated with its own margin period of {mpor_days:g} days. Under the internal model it "
+        "would take the supervisory {floor:g}."
+    )
+    calc.report_rows(
+        Severity.NOTE, "profile.own_period", "netting_sets", rows, message, column="mpor_days", subject="netting_set"
+    )
 
 
 def _some(texts: list[str], separator: str) -> str:

@@ -26,6 +26,9 @@ def price(calc: Calculation) -> None:
         from calculations.valuation.model_values import record_prices
 
         record_prices(calc, found)
+    elif calc.book.settings["cashflows"] and len(trades):
+        message = "no cash flows are listed, because the book has no curves. Add each currency's to curves."
+        calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
     fill_strikes(calc)
     fill_underlying_prices(calc, found.prices.forward if found else None)
     blank = trades["value"].isna().to_numpy()

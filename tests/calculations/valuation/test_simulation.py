@@ -289,3 +289,29 @@ def test_a_supplied_profile_takes_the_place_of_simulation():
     assert row(results, "netting_sets", "NS")["epe"] == 80
     undiscounted = run_book(trades=[trade(netting_set="NS")], netting_sets=netted(), exposures=points)
     assert "no EUR curve" in messages(undiscounted, "profile.undiscounted")[0]
+
+
+def test_a_set_margined_at_once_is_exposed_up_to_its_threshold():
+    sets = netted(margined="yes", threshold=5000, mpor_days=0)
+    results = run([forward(netting_set="NS")], {"paths": 4096}, **market(STILL_RATES), netting_sets=sets)
+    share, price = 50_000 * math.exp(-0.02 * 731 / 365), 50_000 * math.exp(-0.025 * 731 / 365)
+    for date in profile(results)[1:-1].itertuples():
+        variance, capped = 0.3**2 * date.time, price + 5000 * math.exp(-0.025 * date.time)
+        spread = black_call(share, price, variance) - black_call(share, capped, variance)
+        assert date.discounted_ee == pytest.approx(spread, rel=0.02)
+        assert date.pfe == pytest.approx(5000, abs=1)
+    assert "supervisory 10" in messages(results, "profile.own_period")[0]
+
+
+def test_the_internal_model_keeps_the_supervisory_margin_period():
+    def ee(**terms):
+        return list(profile(run([forward(netting_set="NS")], netting_sets=netted(margined="yes", **terms)))["ee"])
+
+    assert ee(imm="yes", mpor_days=2) == ee()
+    assert ee(mpor_days=2)[4] == pytest.approx(ee()[4] * math.sqrt(2 / 10), rel=0.1)
+
+
+def test_a_set_that_is_short_against_the_grid_is_named():
+    (note,) = messages(run([forward("SHORT", end="1Y"), forward("LONG", end="13M")]), "profile.coarse_grid")
+    assert "SHORT" in note
+    assert "LONG" not in note
