@@ -12,6 +12,7 @@ from calculations.book.sources import book_folder
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.csv_output import csv_bytes
 from calculations.findings import BookRefused, Severity, findings_frame
+from calculations.refusals import all_findings
 from calculations.results import Results
 from reports.formatting import format_value
 from xvareg.commands import REFUSED
@@ -102,12 +103,13 @@ def clear_results(out: Path) -> None:
 
 
 def report_refusal(refusal: BookRefused, out: Path) -> int:
-    errors = [finding for finding in refusal.findings if finding.severity == Severity.ERROR]
+    findings = all_findings(refusal)
+    errors = [finding for finding in findings if finding.severity == Severity.ERROR]
     for error in errors[:MOST_PRINTED]:
         print(_printable(str(error)), file=sys.stderr)
     out.mkdir(parents=True, exist_ok=True)
     clear_results(out)
-    (out / "findings.csv").write_bytes(csv_bytes(findings_frame(refusal.findings)))
+    (out / "findings.csv").write_bytes(csv_bytes(findings_frame(findings)))
     print(f"The book was refused. Errors: {len(errors):,}, all listed in {out / 'findings.csv'}.", file=sys.stderr)
     return REFUSED
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import Any
 
@@ -12,10 +12,18 @@ from calculations.arrays import Bools
 from calculations.book.checks import keys, spelling, terms, trades
 from calculations.book.checks.review import Review
 from calculations.book.model import Book
-from calculations.findings import Severity, refuse_on_error
+from calculations.findings import BookRefused, Finding, Severity, refuse_on_error
 
 # Codes of what reading found. Every other finding of a book comes from these checks, and is found afresh after an edit.
 _LASTING = ("file.", "column.", "cell.", "convention.", "setting.", "fire.", "spelling.")
+
+
+class FilesRefused(BookRefused):
+    """A refusal before any rulebook was consulted. `book` is what could be read, faults and all."""
+
+    def __init__(self, findings: Iterable[Finding], book: Book | None = None) -> None:
+        super().__init__(findings)
+        self.book = book
 
 
 def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
@@ -33,7 +41,8 @@ def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
     known = {(fault.table, fault.row, fault.column) for fault in faults}
     findings = earlier + [found for found in review.findings if (found.table, found.row, found.column) not in known]
     findings.sort(key=lambda found: (found.table not in ("", "settings"), found.table, found.row or math.inf))
-    refuse_on_error(findings)
+    if any(finding.severity == Severity.ERROR for finding in findings):
+        raise FilesRefused(findings, book)
     return replace(book, tables=review.tables, findings=tuple(dict.fromkeys(findings)))
 
 
