@@ -9,6 +9,7 @@ from pathlib import Path
 import django
 from django.apps import apps
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.files import locks
 from django.db import connection
 
@@ -28,9 +29,35 @@ def start() -> None:
     """Configure Django and bring the database up to date. Safe when several processes start at once."""
     configure()
     with file_lock(settings.HOME / "migrate.lock"):
-        current = is_migrated() and not (settings.HOME / "migrating").exists()
-        if not current:
+        applied = _applied_migrations()
+        _refuse_later_release(applied)
+        if _known_migrations() <= applied and not _was_interrupted():
+            _let_readers_and_writers_overlap()
+        else:
             _migrate()
+
+
+def _refuse_later_release(applied: set[tuple[str, str]]) -> None:
+    own = {name.rpartition(".")[2] for name in settings.OWN_APPS}
+    if unknown := sorted(key for key in applied - _known_migrations() if key[0] in own):
+        advice = "Upgrade this one, or restore a backup that it made."
+        raise ImproperlyConfigured(f"A later xvareg has migrated this database ({'.'.join(unknown[0])}). {advice}")
+
+
+def _was_interrupted() -> bool:
+    """Whether a migration left its triggers unmade. The tables' owner may have made them since, from another home."""
+    from xvareg.audit import guards
+
+    unfinished = settings.HOME / "migrating"
+    if unfinished.exists() and not guards.missing():
+        unfinished.unlink()
+    return unfinished.exists()
+
+
+def _let_readers_and_writers_overlap() -> None:
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA journal_mode=WAL")
 
 
 @contextmanager
@@ -48,17 +75,24 @@ def is_first_use() -> bool:
 
 def is_migrated() -> bool:
     """Compares names only, which is much quicker than loading the migrations."""
+    return _known_migrations() <= _applied_migrations()
+
+
+def _applied_migrations() -> set[tuple[str, str]]:
     if "django_migrations" not in connection.introspection.table_names():
-        return False
+        return set()
     with connection.cursor() as cursor:
         cursor.execute("SELECT app, name FROM django_migrations")
-        applied = set(cursor.fetchall())
-    return all(
-        (app.label, module.name) in applied
+        return set(cursor.fetchall())
+
+
+def _known_migrations() -> set[tuple[str, str]]:
+    return {
+        (app.label, module.name)
         for app in apps.get_app_configs()
         for module in pkgutil.iter_modules([str(Path(app.path) / "migrations")])
         if module.name[0].isdigit()
-    )
+    }
 
 
 def _migrate() -> None:
@@ -66,10 +100,9 @@ def _migrate() -> None:
 
     unfinished = settings.HOME / "migrating"
     unfinished.touch()  # the triggers come after the last migration, and a crash in between must not lose them
-    with connection.cursor() as cursor:
-        if connection.vendor == "sqlite":
-            cursor.execute("PRAGMA journal_mode=WAL")
-        else:
+    _let_readers_and_writers_overlap()
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
     try:
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)

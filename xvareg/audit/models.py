@@ -12,6 +12,7 @@ class AppendOnly(models.Model):
     """A model whose rows the database refuses to update or delete. Its triggers are made after every `migrate`."""
 
     final_when: ClassVar[str] = ""  # SQL over OLD. If given, a row may be updated until it holds.
+    bulk_loaded: ClassVar[bool] = False
 
     class Meta:
         abstract = True

@@ -53,8 +53,8 @@ def record(
 
     `institution` defaults to the subject's. `files` are digests in the blob store, which verification then checks.
     If the subject's model lists `audited_fields`, their stored values are recorded too, and verification holds every
-    row of that model to its latest event. `covers` names more such rows that the change made. Record a deletion after
-    `Model.objects.filter(pk=...).delete()`.
+    row of that model to its latest event, and its `fixed_fields` to its first. `covers` names more such rows that the
+    change made. Record a deletion after `Model.objects.filter(pk=...).delete()`.
     """
     lock()
     content = {"details": details or None, "before": before, "after": after, "files": sorted(set(files)) or None}

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from django.core.files import File
@@ -14,6 +15,7 @@ class AtomicFileStorage(FileSystemStorage):
 
     def _save(self, name: str, content: File) -> str:
         target = Path(self.path(name))
+        is_new = not target.parent.exists()
         target.parent.mkdir(parents=True, exist_ok=True)
         handle, draft = tempfile.mkstemp(dir=target.parent, prefix=".draft-")
         try:
@@ -24,4 +26,17 @@ class AtomicFileStorage(FileSystemStorage):
             Path(draft).replace(target)
         finally:
             Path(draft).unlink(missing_ok=True)
+        sync_folder(target.parent)
+        if is_new:
+            sync_folder(target.parent.parent)
         return name
+
+
+def sync_folder(folder: Path) -> None:
+    """Make a new name outlast a power cut, as the transaction that goes on to record it will."""
+    with suppress(OSError):  # Windows and some network file systems cannot
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)

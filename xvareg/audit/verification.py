@@ -79,9 +79,22 @@ def _collect(vouched: Vouched, event: dict[str, Any], models: dict[str, type[Mod
         if model and issubclass(model, AppendOnly) and row["id"] in rows and model.is_final(rows[row["id"]].state):
             continue
         if "state" in row:
-            rows[row["id"]] = Recorded(event["sequence"], event["institution_id"], row["state"])
+            now = Recorded(event["sequence"], event["institution_id"], row["state"])
+            if model and row["id"] in rows:
+                _check_fixed(model, row["id"], rows[row["id"]], now)
+            rows[row["id"]] = now
         elif row.get("deleted"):
             rows.pop(row["id"], None)
+
+
+def _check_fixed(model: type[Model], key: str, was: Recorded, now: Recorded) -> None:
+    """An event must not vouch for an edit that was made before it to one of the model's `fixed_fields`."""
+    for column in getattr(model, "fixed_fields", ()):
+        if column in was.state and column in now.state:
+            for place, old, new in differences(column, was.state[column], now.state[column]):
+                name = f"{str(model._meta.verbose_name).capitalize()} {key}"
+                change = f"{place} is {shown(new)} in event {now.event}, but event {was.event} records {shown(old)}"
+                raise Altered(f"{name} was altered: {change}.", was.institution_id)
 
 
 def check_head(head: Head, source: str) -> None:
@@ -128,9 +141,16 @@ def differences(place: str, was: Any, now: Any) -> Iterator[tuple[str, Any, Any]
     if isinstance(was, dict) and isinstance(now, dict):
         for key in was | now:
             yield from differences(f"{place} {key}".strip(), was.get(key), now.get(key))
-    # PostgreSQL's JSON gives a large float back as an integer.
-    elif was != (float(now) if isinstance(was, float) and type(now) is int else now):
+    elif isinstance(was, list) and isinstance(now, list) and len(was) == len(now):
+        for number, pair in enumerate(zip(was, now, strict=True), 1):
+            yield from differences(f"{place} {number}", *pair)
+    elif not _same(was, now):
         yield place, was, now
+
+
+def _same(was: Any, now: Any) -> bool:
+    """PostgreSQL's JSON gives a large float back as an integer, and a record may have moved to or from it."""
+    return float(was) == float(now) if {type(was), type(now)} == {int, float} else bool(was == now)
 
 
 def shown(value: Any) -> str:

@@ -50,6 +50,8 @@ def run(args: argparse.Namespace) -> int:
         return FAILED
     if not all(heads.values()):
         return FAILED
+    if not outcome.events:
+        print("Warning: this installation has no events. Check XVAREG_HOME and DATABASE_URL.", file=sys.stderr)
     print(f"The trail verifies: {outcome.events:,} events, {outcome.rows:,} rows and {outcome.files:,} files.")
     for name, head in heads.items():
         print(f"It leads to the head in {name}, event {head and head.number}.")

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from xvareg.commands import DONE
+from xvareg.commands import DONE, FAILED
 from xvareg.commands._django import start_django
 from xvareg.commands._passphrase import passphrase
 
@@ -19,4 +19,8 @@ def run(args: argparse.Namespace) -> int:
 
     manifest = back_up(actor=operator, target=args.file, passphrase=None if args.no_keys else passphrase(confirm=True))
     print(f"Wrote {args.file}, {'without' if args.no_keys else 'with'} the keys, up to event {manifest['head'][0]:,}.")
+    if damaged := manifest["damaged"]:
+        advice = "Copy them into the file store from an earlier backup, and back up again."
+        print(f"FAILED. The backup lacks {len(damaged):,} files. The first: {damaged[0]}. {advice}")
+        return FAILED
     return DONE

@@ -6,7 +6,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +22,17 @@ from calculations.version import __version__
 from xvareg import audit, paths, startup
 from xvareg.accounts.errors import Conflict, Invalid
 from xvareg.audit import blobs
+from xvareg.audit.models import Event
 from xvareg.audit.selectors import Head, head
 from xvareg.audit.snapshot import snapshot
+from xvareg.audit.storage import sync_folder
+from xvareg.audit.verification import UNREADABLE
 from xvareg.operations import dump, sealed_keys, verification
 
 FORMAT_VERSION = 1
 MANIFEST, KEYS = "backup.json", "keys.sealed"
-LEFT_OUT = ("django_session",)  # a session's key would log its holder in
+# A session's key would log its holder in, and a failed sign-in's name may be a password typed in the wrong box.
+LEFT_OUT = ("django_session", "axes_")
 IN_USE = ("audit_event", "auth_user")
 
 
@@ -43,14 +47,14 @@ def back_up(*, actor: audit.Actor, target: Path, passphrase: str | None) -> dict
         draft.touch(mode=0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             manifest = _write_database(archive)
-            for digest in _stored_digests():  # after the database, so that every file that it names is there
-                archive.writestr(f"files/{digest}", blobs.get(digest))
+            manifest["damaged"] = _write_files(archive)  # after the database, so that every file that it names is there
             if keys:
                 archive.writestr(KEYS, keys)
             archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
         with draft.open("rb") as written:
             os.fsync(written.fileno())
         draft.rename(target)
+    sync_folder(target.parent)
     return manifest
 
 
@@ -58,7 +62,7 @@ def _write_database(archive: zipfile.ZipFile) -> dict[str, Any]:
     counts = {}
     with snapshot():
         for name, model in dump.tables(apps).items():
-            if name not in LEFT_OUT:
+            if not name.startswith(LEFT_OUT):
                 with archive.open(f"database/{name}.jsonl", "w", force_zip64=True) as file:
                     counts[name] = dump.write(model, file)
         return {
@@ -71,13 +75,31 @@ def _write_database(archive: zipfile.ZipFile) -> dict[str, Any]:
         }
 
 
+def _write_files(archive: zipfile.ZipFile) -> list[str]:
+    """Say which files are missing or altered. One lost file must not stop the rest from being saved."""
+    damaged = []
+    for digest in sorted({*_recorded_digests(), *_stored_digests()}):
+        try:
+            archive.writestr(f"files/{digest}", blobs.get(digest))
+        except blobs.BlobDamaged as damage:
+            damaged.append(str(damage))
+    return damaged
+
+
+def _recorded_digests() -> Iterator[str]:
+    for payload in Event.objects.filter(payload__contains='"files":').values_list("payload", flat=True).iterator():
+        with suppress(*UNREADABLE):  # an altered event is for verification to name
+            yield from json.loads(payload).get("files", ())
+
+
 def _stored_digests() -> Iterator[str]:
+    """These include the batches of unfinished runs, which no event names yet."""
     try:
         folders = default_storage.listdir("blobs")[0]
     except FileNotFoundError:
         return
-    for folder in sorted(folders):
-        yield from sorted(name for name in default_storage.listdir(f"blobs/{folder}")[1] if not name.startswith("."))
+    for folder in folders:
+        yield from (name for name in default_storage.listdir(f"blobs/{folder}")[1] if not name.startswith("."))
 
 
 def has_keys(source: Path) -> bool:

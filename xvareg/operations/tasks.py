@@ -22,6 +22,8 @@ def verify_trail() -> None:
     from xvareg.operations import verification
 
     outcome = verification.verify_trail(actor=audit.SYSTEM)
+    if outcome.missing_triggers:
+        log.critical("Triggers that guard the record were removed: %s.", ", ".join(outcome.missing_triggers))
     if not outcome.ok:
         log.critical("The audit trail does not verify. %s", outcome.fault)
     else:

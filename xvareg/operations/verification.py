@@ -53,5 +53,6 @@ def verify_trail(*, actor: Any, institution: Institution | None = None) -> Outco
     if institution and outcome.institution_id not in (None, institution.pk):
         outcome = replace(outcome, fault="Another institution's data was altered. `xvareg audit verify` names it.")
     action = "trail.verified" if outcome.ok else "trail.broken"
-    audit.record(action, actor=actor, institution=institution, head=outcome.head, fault=outcome.fault)
+    details: dict[str, Any] = {"missing_triggers": outcome.missing_triggers} if outcome.missing_triggers else {}
+    audit.record(action, actor=actor, institution=institution, head=outcome.head, fault=outcome.fault, **details)
     return outcome

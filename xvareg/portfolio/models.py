@@ -75,6 +75,7 @@ class Row(AppendOnly):
     cells = models.TextField()  # a JSON object
 
     key_field: ClassVar[str]  # what identifies the row from one version to the next
+    bulk_loaded = True
 
     class Meta:
         abstract = True

@@ -8,10 +8,14 @@ from pathlib import Path
 import calculations
 from calculations.version import __version__
 
+SOURCES = ("calculations/**/*.py", "reports/forms/**/*.py", "reports/forms/eba/*.json")
+
 
 def _source_hash() -> str:
-    root, digest = Path(calculations.__file__).parent, hashlib.sha256()
-    for name in sorted(file.relative_to(root).as_posix() for file in root.rglob("*.py")):
+    """The forms count too, since their validation is part of a run's results."""
+    root, digest = Path(calculations.__file__).parents[1], hashlib.sha256()
+    files = (file for pattern in SOURCES for file in root.glob(pattern))
+    for name in sorted(file.relative_to(root).as_posix() for file in files):
         digest.update(name.encode() + b"\0" + (root / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]
 

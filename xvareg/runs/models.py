@@ -55,11 +55,13 @@ class Run(AppendOnly):
     refusal = models.CharField(max_length=64, blank=True)  # the digest of the findings, if they are why it failed
 
     final_when = "OLD.status NOT IN ('queued', 'running')"
-    audited_fields = (
+    fixed_fields = (
         "institution_id", "book_id", "as_of", "created_by_id", "actor", "created_at", "options", "patches",
-        "previous_id", "inputs", "input_hash", "rulebook", "rulebook_hash", "seed", "status", "finished_at",
-        "code_version", "libraries", "results", "result_hash", "batches", "summary", "finding_counts", "error",
-        "refusal",
+        "previous_id", "inputs", "input_hash", "rulebook", "rulebook_hash", "seed", "code_version",
+    )  # fmt: skip
+    audited_fields = (
+        *fixed_fields, "status", "finished_at", "libraries", "results", "result_hash", "batches", "summary",
+        "finding_counts", "error", "refusal",
     )  # fmt: skip
 
     class Meta:

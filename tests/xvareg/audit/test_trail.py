@@ -1,15 +1,20 @@
 import hashlib
 import json
+import zipfile
 from datetime import date
 from decimal import Decimal
 
 import numpy as np
 import pytest
+from axes.models import AccessAttempt
 from django.db import DatabaseError, connection, transaction
 
 from xvareg import audit
 from xvareg.audit import blobs, guards, selectors
 from xvareg.audit.models import Event
+from xvareg.audit.verification import differences
+from xvareg.operations import tasks
+from xvareg.operations.backups import back_up
 from xvareg.operations.verification import check
 
 pytestmark = [pytest.mark.servers, pytest.mark.django_db]
@@ -116,3 +121,37 @@ def test_a_stored_file_is_checked_on_every_read(settings):
         blobs.get(digest)
     file.unlink()
     assert check().fault.endswith(f"{digest} is missing.")
+
+
+def test_an_event_cannot_be_replaced():
+    record(1)
+    columns = "id, format, at, {}, action, subject_type, subject_id, payload, previous_hash, hash"
+    copy = f"INTO audit_event ({columns.format('actor')}) SELECT {columns.format(repr('bob'))} FROM audit_event"
+    upsert = f"INSERT {copy} ON CONFLICT (id) DO UPDATE SET actor = 'bob'"
+    with pytest.raises(DatabaseError, match="append-only"), transaction.atomic():
+        connection.cursor().execute(f"REPLACE {copy}" if connection.vendor == "sqlite" else upsert)
+
+
+def test_the_nightly_check_reports_removed_triggers(caplog):
+    guards.remove()
+    tasks.verify_trail()
+    assert "audit_event_no_update" in Event.objects.get().details["missing_triggers"]
+    assert any(each.levelname == "CRITICAL" and "audit_event_no_update" in each.message for each in caplog.records)
+
+
+def test_a_large_amount_is_the_same_as_postgresql_gives_it_back():
+    recorded, from_jsonb = {"rows": [{"amount": 1.2345e25}]}, {"rows": [{"amount": 12345 * 10**21}]}
+    assert not list(differences("", recorded, from_jsonb))
+    assert list(differences("", recorded, {"rows": [{"amount": 1}]})) == [("rows 1 amount", 1.2345e25, 1)]
+
+
+def test_a_backup_names_the_files_that_it_lacks_and_holds_no_failed_sign_in(settings, tmp_path):
+    lost, kept = blobs.put(b"a file that is lost"), blobs.put(b"a file that is kept")
+    audit.record("file.kept", actor="alice", files=[lost, kept])
+    (settings.HOME / "files" / blobs.name_of(lost)).unlink()
+    AccessAttempt.objects.create(username="my-secret-password", failures_since_start=1)
+    manifest = back_up(actor="alice", target=tmp_path / "backup.zip", passphrase=None)
+    assert f"the stored file {blobs.name_of(lost)} is missing" in manifest["damaged"]
+    with zipfile.ZipFile(tmp_path / "backup.zip") as archive:
+        assert archive.read(f"files/{kept}") == b"a file that is kept"
+        assert b"my-secret-password" not in b"".join(map(archive.read, archive.namelist()))

@@ -67,5 +67,6 @@ def test_a_kept_installation_restores_verifies_and_replays(kept, tmp_path):
         site.run("verify", kept / "evidence.zip", "--trust", kept / "root.pem", "--recompute")
         runs = site.sql("SELECT id FROM runs_run")
         assert runs
+        assert site.count("filings_filing", "status = 'filed'") == 1
         for (run,) in runs:
             site.run("replay", run)

@@ -86,6 +86,8 @@ def test_the_restricted_role_closes_a_quarter_and_cannot_alter_it(on_servers, bo
     on_servers.sql("CREATE ROLE xvareg LOGIN")
     on_servers.sql((DEPLOY / "grants.sql").read_text())
     on_servers.environment["DATABASE_URL"] = on_servers.environment["DATABASE_URL"].replace("owner@", "xvareg@")
+    on_servers.home.mkdir(exist_ok=True)
+    (on_servers.home / "migrating").touch()  # as after starting a new release before the owner had migrated
     on_servers.close(book)
     for statement in (
         "UPDATE portfolio_trade SET mtm = 0",

@@ -219,6 +219,12 @@ def test_a_finished_run_is_final_and_later_events_do_not_vouch_for_a_change(clos
     assert check().fault.startswith(f"Run {run.pk} was altered: summary")
 
 
+def test_an_edit_to_a_waiting_run_is_not_vouched_for_by_its_later_events(queued):
+    Run.objects.update(actor="someone else")
+    cancel_run(actor=OPERATOR, run=queued)
+    assert check().fault.startswith(f"Run {queued.pk} was altered: actor is 'someone else'")
+
+
 def test_an_altered_result_is_named_to_its_own_institution_only(close, settings):
     other, run = close({"institution": "Other Bank"}), close(trades=[trade("ONLY-IN-THIS-TEST")])
     file = settings.HOME / "files" / blobs.name_of(run.results["trades.parquet"])
