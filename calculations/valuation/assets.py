@@ -36,7 +36,8 @@ def _asset(deal: Deal, model: Model) -> tuple[int, int, Parts, Callable[[float],
 
     def forward(day: float) -> float:
         years = day / DAYS_A_YEAR
-        return spot if flat else spot * math.exp(-(income or 0) * years) / deal.market.curves[currency].discount(years)
+        discount = float(deal.market.curves[currency].discount(years))
+        return spot if flat else spot * math.exp(-(income or 0) * years) / discount
 
     parts = Parts(quantity=deal.term("quantity", row.notional / spot), drivers=(name,))
     return currency, model.assets.get(name, -1), parts, forward

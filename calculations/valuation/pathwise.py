@@ -9,9 +9,12 @@ from scipy.special import ndtr
 from calculations.arrays import Floats, Ints
 from calculations.valuation.hull_white import black, exercise_score, loading, state_variance
 from calculations.valuation.linear import ByPath, Linear
+from calculations.valuation.model import Model
 from calculations.valuation.pricing import log_of
 from calculations.valuation.scenarios import Moment
 from calculations.valuation.terms import Rows
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 def _exponential(logs: Linear) -> ByPath:
@@ -81,11 +84,28 @@ def rate_options(moment: Moment, rows: Rows, date: Ints) -> ByPath:
     return lambda part: bond(part) * ndtr(score(part))
 
 
+def _variance_from_rates(model: Model, rows: Rows, time: Floats) -> Floats:
+    """What the short rates have added, by `time`, to the variance of the logarithm of an option's forward price."""
+    is_fx, covariance = rows.asset < 0, model.covariance
+    price = np.where(is_fx, model.fx_factor[rows.foreign], rows.asset)
+    unit = np.where(is_fx, model.fx_factor[rows.currency], -1)
+    own, other = model.rate_factor[rows.currency], np.where(is_fx, model.rate_factor[rows.foreign], -1)
+    left = rows.pay - time * (_NODES[:, None] + 1) / 2
+    b, b_other = (loading(model.mean_reversion[currency], left) for currency in (rows.currency, rows.foreign))
+    rates = (
+        b**2 * covariance[own, own] + b_other**2 * covariance[other, other] - 2 * b * b_other * covariance[own, other]
+    )
+    with_own, with_other = (covariance[price, rate] - covariance[unit, rate] for rate in (own, other))
+    return (_WEIGHTS[:, None] * (rates + 2 * (b * with_own - b_other * with_other))).sum(axis=0) * time / 2
+
+
 def _black(moment: Moment, rows: Rows, date: Ints, log_underlying: Linear) -> ByPath:
+    """The variance that remains is today's whole, less what the paths have used: the option then keeps its mean."""
     underlying = (log_underlying + log_of(rows.value)).by_path()
     strike = (_log_bond(moment, rows.currency, rows.pay, date) + log_of(rows.strike_value)).by_path()
-    volatility = moment.scenarios.model.option_volatility(rows.currency, rows.foreign, rows.asset)
-    deviation = volatility * np.sqrt(np.maximum(rows.expiry - moment.times[date], 0))
+    model, time = moment.scenarios.model, moment.times[date]
+    variance = model.option_volatility(rows.currency, rows.foreign, rows.asset) ** 2 * (rows.expiry - time)
+    deviation = np.sqrt(np.maximum(variance - _variance_from_rates(model, rows, time), 0)) * (time < rows.expiry)
     return lambda part: black(underlying(part), strike(part), deviation[part, None], rows.omega[part, None])
 
 

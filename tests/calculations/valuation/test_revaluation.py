@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.special import ndtr
 
 from calculations.engine import prepare
@@ -151,7 +152,13 @@ def fx_put(world, t, cutoff):
     if end <= cutoff:
         return 0
     dollars = world.fx("USD", t) * world.bond("USD", t, end)
-    return -1e6 * black(0.85 * world.bond("EUR", t, end), dollars, 0.1 * np.sqrt(end - t))
+
+    def forward_variance(s):
+        euro, dollar = 0.01 * (1 - np.exp(-0.03 * (end - s))) / 0.03, 0.012 * (1 - np.exp(-0.08 * (end - s))) / 0.08
+        return 0.1**2 + euro**2 + dollar**2 - 2 * 0.5 * euro * dollar + 2 * 0.4 * 0.1 * dollar
+
+    left = max(0.1**2 * end - quad(forward_variance, 0, t)[0], 1e-28)
+    return -1e6 * black(0.85 * world.bond("EUR", t, end), dollars, np.sqrt(left))
 
 
 def share_forward(world, t, cutoff):

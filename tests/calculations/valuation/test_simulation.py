@@ -315,3 +315,20 @@ def test_a_set_that_is_short_against_the_grid_is_named():
     (note,) = messages(run([forward("SHORT", end="1Y"), forward("LONG", end="13M")]), "profile.coarse_grid")
     assert "SHORT" in note
     assert "LONG" not in note
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {"product": "fx_option", "currency": "USD", "strike": 0.85},
+        {"product": "fx_option", "currency": "EUR", "currency_2": "USD", "strike": 1.2},
+        {"product": "fx_option", "currency": "GBP", "currency_2": "USD", "strike": 1.3},
+        {"product": "equity_option", "currency": "USD", "underlying": "ACME", "subclass": "single", "strike": 50},
+    ],
+)
+def test_a_bought_options_discounted_ee_is_its_price_under_moving_rates(terms):
+    pairs = {("EUR", "USD"): 0.4, ("USD", "USD.fx"): -0.2, ("EUR", "GBP.fx"): 0.3, ("USD", "ACME"): 0.5}
+    option = deal(option_type="call", end="4Y", **terms)
+    results = run([option], {"grid": "1Y", "paths": 16384}, **market(correlations=pairs))
+    price = results["trades"]["model_value"].item()
+    assert list(profile(results, "T1")["discounted_ee"][:3]) == pytest.approx([price] * 3, rel=0.004)
