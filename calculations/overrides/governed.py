@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
+import pandas as pd
+
 from calculations.book.model import Book
 from calculations.book.tables import SETTINGS
 from calculations.overrides.cells import column_text, row_keys, setting_text
@@ -129,9 +131,16 @@ def _models(book: Book) -> Found:
         if table == "models":
             rows = rows[~rows["parameter"].isin(_MARKET_DATA)]
         if table == "provisions":
-            rows = rows[rows["date"] == rows["date"].max()]
+            rows = _latest_lips(book)
         for key, value in zip(row_keys(rows, table), column_text(rows, table, column), strict=True):
             yield Kind.MODEL, target, key, value
+
+
+def _latest_lips(book: Book) -> pd.DataFrame:
+    """As the calculation reads them: a blank keeps the one before, and rows after the reporting date are left out."""
+    rows = book["provisions"]
+    rows = rows[(rows["date"] <= pd.Timestamp(book.as_of)) & rows["lip"].notna()]
+    return rows.sort_values("date").drop_duplicates("portfolio", keep="last")
 
 
 def _marked(book: Book, kind: Kind, target: str) -> Found:

@@ -123,7 +123,7 @@ def _selected(book: Book, patch: Patch) -> Bools:
     rows = book[table]
     chosen = row_keys(rows, table).isin([_row_key(patch, key) for key in patch.keys]).to_numpy(bool)
     if table == "provisions" and chosen.any():
-        dates = rows["date"]
+        dates = rows["date"].where(rows["date"] <= pd.Timestamp(book.as_of))
         return chosen & ((dates >= pd.Timestamp(patch.since or date.max)) | (dates == dates.max())).to_numpy(bool)
     return chosen
 

@@ -257,10 +257,23 @@ def reject_override(*, actor: Actor, override: Override, comment: str, revision:
     return _decide(override, approver, Status.REJECTED, comment)
 
 
+def is_suspended(override: Override) -> bool:
+    """Whether an edit took back an approval. Only an approver ends that, or a preparer could revoke it alone."""
+    earlier = (each for each in override.decisions.all() if each.revision < override.revision)
+    return override.status == Status.PENDING and any(each.verdict == Status.APPROVED for each in earlier)
+
+
+def check_withdraw(*, actor: Actor, override: Override) -> User:
+    preparer = proposals.check_withdraw(actor=actor, proposal=override)
+    if is_suspended(override):
+        raise Conflict(f"The {override} was approved before it was edited. Ask an approver to reject it.")
+    return preparer
+
+
 @decision
 def withdraw_override(*, actor: Actor, override: Override, comment: str = "") -> Override:
     override.refresh_from_db()
-    preparer, override.status = proposals.check_withdraw(actor=actor, proposal=override), Status.WITHDRAWN
+    preparer, override.status = check_withdraw(actor=actor, override=override), Status.WITHDRAWN
     return _decide(override, preparer, Status.WITHDRAWN, checked(comment, field="comment"))
 
 
@@ -319,7 +332,7 @@ def available_actions(*, actor: Actor, override: Override) -> list[str]:
         "approve": permits(check_approve, actor=actor, override=override),
         "reject": permits(proposals.check_decide, actor=actor, proposal=override),
         "edit": permits(check_edit, actor=actor, override=override),
-        "withdraw": permits(proposals.check_withdraw, actor=actor, proposal=override),
+        "withdraw": permits(check_withdraw, actor=actor, override=override),
         "revoke": permits(proposals.check_revoke, actor=actor, proposal=override),
         "renew": permits(check_renew, actor=actor, override=override),
     }

@@ -1,6 +1,7 @@
 """The period lock. Filings set it; whatever stores a book or starts a run checks it."""
 
 from datetime import date
+from typing import Any
 
 from xvareg import audit
 from xvareg.accounts.access import Actor
@@ -8,15 +9,17 @@ from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.models import Period
 
-__all__ = ["Period", "is_locked", "lock_period", "locked_dates", "require_open", "unlock_period"]
+__all__ = ["Period", "filed_patches", "is_locked", "lock_period", "require_open", "unlock_period"]
 
 
 def is_locked(*, institution: Institution, as_of: date) -> bool:
     return institution.periods.filter(as_of=as_of, locked=True).exists()
 
 
-def locked_dates(*, institution: Institution) -> list[date]:
-    return list(institution.periods.filter(locked=True).values_list("as_of", flat=True))
+def filed_patches(*, institution: Institution) -> list[tuple[date, dict[str, Any]]]:
+    """Each locked date, with the record of the overrides and standing changes that its filed run applied."""
+    filed = [int(run) for run in institution.periods.filter(locked=True).values_list("filed_run", flat=True) if run]
+    return list(institution.runs.filter(pk__in=filed).order_by("as_of").values_list("as_of", "patches"))
 
 
 def require_open(*, institution: Institution, as_of: date) -> None:

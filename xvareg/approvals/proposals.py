@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
 
@@ -12,8 +12,8 @@ from xvareg.accounts.errors import Conflict, NotAllowed, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
-from xvareg.approvals.models import Override, Proposal, Record, Status
-from xvareg.approvals.periods import locked_dates
+from xvareg.approvals.models import Override, Proposal, Record, StandingChange, Status
+from xvareg.approvals.periods import filed_patches
 
 R = TypeVar("R", bound=Record)
 GRANTED = (Status.APPROVED, Status.EXPIRED)
@@ -74,8 +74,19 @@ def check_revoke(*, actor: Actor, proposal: Proposal) -> User:
 
 
 def _kept(proposal: Proposal) -> list[str]:
-    filed = [day.isoformat() for day in locked_dates(institution=proposal.institution)]
+    filed = [
+        day.isoformat() for day, patches in filed_patches(institution=proposal.institution) if _in(patches, proposal)
+    ]
     return [day for day in filed if proposal.status != Status.REVOKED or day in proposal.kept_for]
+
+
+def _in(patches: dict[str, Any], proposal: Proposal) -> bool:
+    """Whether a run was made with it. A permission is no part of a run, and stays for every filed date."""
+    if isinstance(proposal, Override):
+        return any(each["id"] == proposal.pk for each in patches.get("overrides", ()))
+    if isinstance(proposal, StandingChange):
+        return any(each["change"] == proposal.pk for each in patches.get("standing", ()))
+    return True
 
 
 def mark_revoked(proposal: Proposal) -> None:

@@ -17,9 +17,11 @@ from xvareg.accounts.access import users_behind
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import changes_since, overrides_in_force
-from xvareg.approvals.models import Permission, Resolution
-from xvareg.approvals.overrides import awaits_approval
+from xvareg.approvals.models import Override, Permission, Resolution
+from xvareg.approvals.models import Status as Proposed
+from xvareg.approvals.overrides import awaits_approval, is_suspended
 from xvareg.approvals.permissions import permitted
+from xvareg.filings import continuity
 from xvareg.filings.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
 from xvareg.filings.models import Filing, Status
 from xvareg.filings.standing import conflicts
@@ -59,6 +61,7 @@ def checks(*, run: Run) -> list[Check]:
     indicative = ["The indicative rulebook is not for filing. Run the book under another."]
     return [
         Check("current", "The run has the overrides and earlier figures now in force", stale_reasons(run=run)),
+        Check("history", "The book agrees with earlier filings", continuity.contradictions(run)),
         Check("errors", "The run has no errors", errors),
         Check("warnings", "Every warning is explained", _unexplained(reviewed)),
         Check(
@@ -90,10 +93,8 @@ def stale_reasons(*, run: Run) -> list[str]:
     reasons = []
     if changed := changes_since(institution=run.institution, as_of=run.as_of, record=run.patches):
         reasons.append(f"The run is stale: {', '.join(changed)} changed after it was made. Run the book again.")
-    if (started := run.previous) and started.as_of < run.as_of:
-        filed = Filing.objects.filter(institution=run.institution, as_of=started.as_of, status=Status.FILED).first()
-        if filed and filed.run and filed.run.result_hash != started.result_hash:
-            reasons.append(f"The run starts from other figures than those of the {filed}. Run the book again.")
+    if filed := continuity.outdated_start(run):
+        reasons.append(f"The run does not start from the {filed} as it was filed. Run the book again.")
     return reasons
 
 
@@ -138,6 +139,9 @@ def _unapproved(run: Run) -> Iterator[str]:
     for override in overrides_in_force(institution=run.institution, as_of=run.as_of):
         if awaits_approval(override):
             yield f"The {override} has become material, and needs a second approver."
+    for override in Override.objects.filter(institution=run.institution, status=Proposed.PENDING, revision__gt=1):
+        if is_suspended(override):
+            yield f"The {override} was edited after its approval. An approver must approve or reject it."
 
 
 def _unexplained(reviewed: list[Reviewed]) -> list[str]:
@@ -178,7 +182,9 @@ def preparers(*, filing: Filing) -> list[User]:
     steps = filing.steps.filter(action__in=["submitted", "restated"]).select_related("actor")
     people = [step.actor for step in steps]
     if run := filing.run:
-        people += users_behind([run.actor, run.book.actor])
+        # A version may be an earlier one with a single table replaced, so the earlier ones' loaders count too.
+        books = filing.institution.books.filter(as_of=run.as_of, number__lte=run.book.number)
+        people += users_behind([run.actor, *books.values_list("actor", flat=True)])
         people += [
             each.explanation.author for each in reviewed_findings(run=run) if each.explanation and not each.carried
         ]

@@ -15,6 +15,7 @@ from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Role
 from xvareg.accounts.selectors import people
 from xvareg.approvals.proposals import why
+from xvareg.filings.checks import preparers
 from xvareg.filings.models import Filing, Flag, Status
 from xvareg.runs.selectors import quarter_of
 
@@ -66,10 +67,14 @@ def flag_later_quarters(*, actor: User, filing: Filing) -> list[Flag]:
 
 
 def _outdated(later: Filing, restated: Filing) -> list[str]:
-    if not (later.run and restated.run and restated.restates and restated.restates.run):
+    """A first version counts too, where the later quarter was filed ahead of it and started from a draft."""
+    if not (later.run and restated.run):
+        return []
+    earlier = restated.restates.run if restated.restates else later.run.previous
+    if earlier is None or earlier.as_of != restated.as_of:
         return []
     book, day = quarter_of(later.run).book, pd.Timestamp(restated.as_of)
-    old, new = quarter_of(restated.restates.run).results, quarter_of(restated.run).results
+    old, new = quarter_of(earlier).results, quarter_of(restated.run).results
     changed = differences(old, new)
     totals = changed[changed["table"] == "summary"]
     figures = []
@@ -91,7 +96,7 @@ def _fund_passes(later: Filing, day: pd.Timestamp) -> bool:
 
 def check_clear(*, actor: Actor, flag: Flag) -> User:
     institution = flag.filing.institution
-    involved = [flag.cause.preparer]
+    involved = preparers(filing=flag.cause)
     approver = require_second_person(
         actor=actor, institution=institution, role=Role.APPROVER, involved=involved, work=f"the {flag.cause}"
     )

@@ -255,3 +255,10 @@ def test_bad_terms_are_refused_by_field_and_not_stored(team):
 def test_an_attachment_keeps_its_content_and_only_its_own_name(team):
     override = team.propose(attachment=Attachment("..\\..\\notes/memo\n.txt", b"memo"))
     assert (override.attachment_name, blobs.get(override.attachment)) == ("memo.txt", b"memo")
+
+
+def test_a_revoked_override_does_not_return_in_a_quarter_that_was_filed_without_it(team):
+    filing = team.file(run := team.close())
+    overrides.revoke_override(actor=team.approver, override=team.override(), comment="Proposed in error.")
+    services.restate_filing(actor=team.preparer, filing=filing, reason="Another matter.")
+    assert team.rerun(run).summary["rwa"] == pytest.approx(RWA)

@@ -215,6 +215,19 @@ def test_a_restatement_keeps_the_old_version_lists_what_changed_and_flags_the_ne
     assert check().ok
 
 
+def test_a_quarter_filed_ahead_of_the_one_before_is_flagged_if_that_then_changes(team):
+    team.close(Q2)
+    ahead, late = team.file(team.close(Q3)), team.file(team.close(Q2, trades=LARGER))
+    assert [(flag.filing, flag.cause) for flag in selectors.open_flags(institution=team.bank)] == [(ahead, late)]
+
+
+def test_whoever_loaded_an_earlier_version_of_the_book_does_not_approve_a_later_one(team):
+    both = team.hire("both", "preparer", "approver")
+    team.close(actor=both)
+    with pytest.raises(NotAllowed, match="You worked on"):
+        services.approve_filing(actor=both, filing=team.submit(team.close(trades=LARGER)))
+
+
 def test_a_restatement_that_changes_no_figure_flags_nothing(team):
     first, _ = team.file(team.close(Q2)), team.file(team.close(Q3))
     services.restate_filing(actor=team.preparer, filing=first, reason="A name was missing.")
@@ -227,7 +240,7 @@ def test_an_open_quarter_must_be_run_again_after_the_one_before_is_restated(team
     first, run = team.file(team.close(Q2)), team.close(Q3)
     services.restate_filing(actor=team.preparer, filing=first, reason="T1.")
     team.file(team.close(Q2, trades=LARGER))
-    with pytest.raises(checks.Blocked, match="starts from other figures"):
+    with pytest.raises(checks.Blocked, match="does not start from"):
         team.submit(run)
 
 

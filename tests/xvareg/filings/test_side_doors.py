@@ -4,8 +4,10 @@ from datetime import date
 
 import pytest
 
-from tests.xvareg.team import Q2, Q3, Q4, TRADES
-from xvareg.filings import checks
+from tests.xvareg.team import Q2, Q3, Q4, TRADES, terms
+from xvareg.accounts.errors import Conflict
+from xvareg.approvals import overrides
+from xvareg.filings import checks, continuity, effects
 
 pytestmark = pytest.mark.servers
 
@@ -84,6 +86,8 @@ def test_rho_and_lip_are_held_to_the_last_filed_ones(team):
     rows = provisions(lambda day: 2 if day == Q3 else 1, date(2026, 3, 31), Q2, Q3)
     run = team.close(Q3, method | {"provision_rho": "0.7"}, provisions=rows)
     assert unapproved(run) == [("provisions.lip", "Loans", "2", "1"), ("provision_rho", "", "0.7", "")]
+    with pytest.raises(checks.Blocked, match=r"provisions.lip of Loans is 2.*provision_rho is 0.7"):
+        team.submit(run)
     assert team.override("model", "provisions.lip", "Loans", "2").assessment.changes["provision"] == pytest.approx(1000)
     team.override("setting", "provision_rho", "", "70%")
     assert team.submit(team.rerun(run)).status == "submitted"
@@ -93,3 +97,56 @@ def test_a_first_filing_is_held_to_the_rho_that_its_book_says_was_filed(team):
     previous = [{"date": Q2, "table": "summary", "measure": "provision_rho", "value": 0.4}]
     run = team.close(Q3, {"provision_rho": "0.7"}, provisions=provisions(lambda day: 1, Q2, Q3), previous=previous)
     assert unapproved(run) == [("provision_rho", "", "0.7", "0.4")]
+
+
+def test_a_changed_lip_hides_neither_behind_a_blank_nor_behind_a_later_row(team):
+    method, march, august = {"provision_method": "b"}, date(2026, 3, 31), date(2026, 8, 31)
+    team.file(team.close(Q2, method, provisions=provisions(lambda day: 1, march, Q2)))
+    for lips in ({march: 1, Q2: 1, august: 2, Q3: ""}, {march: 1, Q2: 1, Q3: 2, Q4: 1}):
+        run = team.close(Q3, method, provisions=provisions(lips.get, *lips))
+        assert run.summary["provision"] == 2000
+        assert unapproved(run) == [("provisions.lip", "Loans", "2", "1")]
+
+
+def test_a_book_cannot_tell_another_past_than_the_filed_one(team):
+    team.file(team.close(Q2))
+
+    def told(day=Q2, measure="ead", value=900_480):  # 1.4 × 32% × 2,010,000
+        return team.close(previous=[{"date": day, "table": "summary", "measure": measure, "value": value}])
+
+    assert not continuity.contradictions(told())
+    for run in (told(value=1), told(measure="filed", value=0), told(day=date(2026, 3, 31))):
+        with pytest.raises(checks.Blocked, match=r"previous .* than the filing"):
+            team.submit(run)
+    sizes = {"trades": 900, "non_imm_trades": 0, "size": 1e6, "non_imm_size": 0, "largest_non_imm_size": 0}
+    run = team.close(coverage=[{"date": day, **sizes} for day in ("2026-06-29", "2026-07-31")])
+    (problem,) = continuity.contradictions(run)
+    assert problem.startswith("Row 2 of coverage gives 2026-06 otherwise")
+
+
+def test_a_run_made_before_the_previous_quarter_was_loaded_is_stale_once_that_is_filed(team):
+    run = team.close(Q3)
+    team.file(team.close(Q2))
+    with pytest.raises(checks.Blocked, match="does not start from"):
+        team.submit(run)
+
+
+def test_an_opening_balance_that_a_draft_let_pass_is_an_error_once_the_draft_is_filed(team):
+    method = {"provision_method": "b"}
+    draft = team.close(Q2, method, provisions=provisions(lambda day: 1, date(2026, 3, 31), Q2))
+    run = team.close(Q3, method | {"provision_opening": 5}, provisions=provisions(lambda day: 1, Q2, Q3))
+    assert not checks.stale_reasons(run=run)
+    team.file(draft)
+    assert checks.stale_reasons(run=run)
+    assert "opens at 5.00, but last closed at 1,000.00" in team.rerun(run).error
+
+
+def test_a_preparer_cannot_end_an_approved_override_alone_by_editing_it(team):
+    run, override = team.close(), team.override()
+    effects.edit_override(actor=team.preparer, override=override, terms=terms(starts=Q4, expires=Q4))
+    with pytest.raises(Conflict, match="Ask an approver"):
+        overrides.withdraw_override(actor=team.preparer, override=override)
+    with pytest.raises(checks.Blocked, match="edited after its approval"):
+        team.submit(run)
+    overrides.reject_override(actor=team.approver, override=override, comment="It is no longer needed.")
+    assert team.submit(run).status == "submitted"

@@ -1,0 +1,84 @@
+"""Whether a run starts from what was filed before it, whatever its book says of the past."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from calculations.book.model import Book
+from calculations.book.tables import TABLES
+from calculations.previous import previous_close
+from xvareg.filings.findings import findings_of
+from xvareg.filings.models import Filing, Status
+from xvareg.runs import earlier
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import monthly_coverage, quarter_of
+
+_HALF_A_CENT = 0.005  # a book may give a figure as the report printed it
+_HALF_A_UNIT = 0.5
+
+
+def filing_before(run: Run) -> Filing | None:
+    """The filing from which the run would start if it were made now. None if that close is still a draft."""
+    standing = earlier.previous_run(institution=run.institution, as_of=run.as_of)
+    return standing.filings.filter(status=Status.FILED).first() if standing else None
+
+
+def outdated_start(run: Run) -> Filing | None:
+    """The earlier filing that the run did not start from, if there is one."""
+    filed, started = filing_before(run), run.previous
+    if filed is None and started:
+        filed = run.institution.filings.filter(as_of=started.as_of, status=Status.FILED).first()
+    if filed is None or filed.run is None:
+        return None
+    same = started and (started.as_of, started.result_hash) == (filed.as_of, filed.run.result_hash)
+    return None if same and not _let_off_by_a_draft(run) else filed
+
+
+def _let_off_by_a_draft(run: Run) -> bool:
+    """An opening balance that differs from a draft's is a warning. Once that draft is filed, it is an error."""
+    if all(each.code != "provision.opening" for each in findings_of(run)):
+        return False
+    previous = previous_close(quarter_of(run).book)
+    return previous is not None and not previous.filed and bool((previous.rows["row"] == 0).all())
+
+
+def contradictions(run: Run) -> list[str]:
+    """The rows of the book's own `previous` and `coverage` that differ from what was filed here."""
+    book = quarter_of(run).book
+    return [*_of_previous(run, book), *_of_coverage(run, book)]
+
+
+def _of_previous(run: Run, book: Book) -> Iterator[str]:
+    given = book["previous"][book["previous"]["row"] > 0]
+    filed = filing_before(run) if len(given) else None
+    if filed is None or filed.run is None:
+        return
+    stored = earlier.with_previous(replace(book, tables={**book.tables, "previous": given[:0]}), filed.run)["previous"]
+    if stored.empty:  # it was filed in another currency
+        return
+    if (given["date"] != stored["date"].iloc[0]).any():
+        yield f"The book's table previous has another date than the {filed}. Remove the table."
+        return
+    both = given.merge(stored, on=["table", "key", "measure"], suffixes=("", "_filed"))
+    for row in both[~np.isclose(both["value"], both["value_filed"], 0, _HALF_A_CENT)].to_dict("records"):
+        name = f"{row['measure']} of {row['key']}" if row["key"] else row["measure"]
+        yield f"Row {row['row']} of previous gives {name} otherwise than the {filed}. Remove the row, or restate."
+
+
+def _of_coverage(run: Run, book: Book) -> Iterator[str]:
+    given = book["coverage"][book["coverage"]["row"] > 0]
+    if given.empty:
+        return
+    filings = run.institution.filings.filter(status=Status.FILED, as_of__lt=run.as_of)
+    filed = {each.run_id: each for each in filings}
+    observed = {f"{each.date:%Y-%m}": each for each in monthly_coverage(institution=run.institution)}
+    names = [column.name for column in TABLES["coverage"].columns if column.name != "date"]
+    for row in given.to_dict("records"):
+        month = f"{row['date']:%Y-%m}"
+        stored = observed.get(month)
+        if stored is None or stored.run_id not in filed:
+            continue
+        if not np.allclose([row[name] for name in names], [getattr(stored, name) for name in names], 0, _HALF_A_UNIT):
+            advice = "Remove the row, or restate."
+            yield f"Row {row['row']} of coverage gives {month} otherwise than the {filed[stored.run_id]}. {advice}"
