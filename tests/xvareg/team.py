@@ -1,22 +1,18 @@
 """A bank with someone in every role, and the steps that tests of its controls repeat."""
 
 from datetime import date
-from types import SimpleNamespace
 
 import pytest
 from django.contrib.auth.models import User
 
-from calculations import engine
-from calculations.book.frozen import freeze
-from calculations.frozen import digest
 from tests.support import trade
+from tests.xvareg.remembered import remember
 from xvareg.accounts.access import Operator
 from xvareg.accounts.services import ensure_institution, grant_role
 from xvareg.approvals import overrides, proposals
 from xvareg.approvals.overrides import Terms
 from xvareg.audit import blobs
 from xvareg.filings import effects, findings, packs, services
-from xvareg.runs import jobs
 from xvareg.runs.services import start_run
 
 Q2, Q3, Q4 = date(2026, 6, 30), date(2026, 9, 30), date(2026, 12, 31)
@@ -110,21 +106,10 @@ class Team:
         return services.file_filing(actor=self.preparer, filing=self.sign(run))
 
 
-_RESULTS = {}
-
-
-def _calculate_once(book, rules, **options):
-    """Most of these tests run the same few books, and the same inputs always give the same results."""
-    key = (digest(freeze(book)), rules.to_json())
-    if key not in _RESULTS:
-        _RESULTS[key] = engine.calculate(book, rules, **options)
-    return _RESULTS[key]
-
-
 @pytest.fixture
 def team(close, django_capture_on_commit_callbacks, monkeypatch, request):
     """Signing stores a placeholder in place of the reports, unless the test uses the fixture `real_reports`."""
     if "real_reports" not in request.fixturenames:
         monkeypatch.setattr(packs, "final_pack", lambda **_: {"report.pdf": blobs.put(b"signed")})
-    monkeypatch.setattr(jobs, "engine", SimpleNamespace(**vars(engine) | {"calculate": _calculate_once}))
+    remember(monkeypatch)
     return Team(close, django_capture_on_commit_callbacks)
