@@ -93,8 +93,7 @@ def _add(operator: str, args: argparse.Namespace) -> None:
 
 
 def _change(operator: str, user: "User", args: argparse.Namespace) -> None:
-    from xvareg.accounts import services
-    from xvareg.web import recovery
+    from xvareg.accounts import recovery, services
 
     match args.action:
         case "grant" | "revoke":

@@ -14,8 +14,8 @@ from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
 from xvareg.accounts.errors import Conflict, NotAllowed
+from xvareg.accounts.recovery import lock_name
 from xvareg.web.login_events import SIGNED_IN_AT
-from xvareg.web.recovery import lock_name
 
 FRESH_SECONDS = 300
 

@@ -15,7 +15,7 @@ from django.utils.safestring import SafeString, mark_safe
 _TONES = {
     "good": "done, within limits, completed, filed, approved, answered, active, live, signed",
     "warn": "warning, pending, to do, open, superseded, restated, locked out",
-    "bad": "error, failed, rejected, revoked, breach, overdue",
+    "bad": "error, failed, rejected, revoked, breach, overdue, stale",
     "busy": "queued, running, submitted",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split(", ")}

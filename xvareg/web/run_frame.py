@@ -5,6 +5,7 @@ from typing import Any
 from calculations.catalog import RESULT_TABLES
 from reports import sections
 from reports.formatting import format_value, long_date
+from xvareg.approvals.freezing import is_stale
 from xvareg.filings.checks import stale_reasons
 from xvareg.filings.models import Filing
 from xvareg.runs.models import Run
@@ -44,17 +45,24 @@ def quarter_link(request: PageRequest, record: Any) -> Link:
 def run_row(request: PageRequest, run: Run) -> list[object]:
     book = Link(f"version {run.book.number}", to(request, "book", run.book_id))
     figures = [format_value(run.summary.get(name)) for name in HEADLINES]
-    return [run_link(request, run.pk), run.as_of, book, state(run.status), run.created_at, run.actor, *figures]
+    status = "stale" if _overtaken(run) else run.status
+    return [run_link(request, run.pk), run.as_of, book, state(status), run.created_at, run.actor, *figures]
 
 
-def stale_warnings(run: Run) -> list[str]:
+def _may_be_stale(run: Run) -> bool:
     """A run that was filed stays what it was, whatever has been approved since."""
-    return stale_reasons(run=run) if run.is_completed and not run.filings.exclude(filed_at=None).exists() else []
+    return run.is_completed and not run.filings.exclude(filed_at=None).exists()
+
+
+def _overtaken(run: Run) -> bool:
+    """By a change of overrides. That shows without opening the run's files, so a list can say it of every run."""
+    return _may_be_stale(run) and is_stale(institution=run.institution, as_of=run.as_of, record=run.patches)
 
 
 def run_frame(request: PageRequest, run: Run, *trail: Link) -> dict[str, Any]:
-    """The side menu and the breadcrumbs, as keyword arguments for `parts.show`."""
+    """The side menu, the breadcrumbs and any warning that the run is stale, as keyword arguments for `parts.show`."""
     frame: dict[str, Any] = {"trail": [quarter_link(request, run), run_link(request, run.pk), *trail]}
+    frame["warnings"] = stale_reasons(run=run) if _may_be_stale(run) else []
     if run.is_completed:
         report = [Link(sections.title(slug), to(request, "run_section", run.pk, slug)) for slug in sections.SLUGS]
         added = {group: links(request, group, "RUN_MENU", run.pk) for group in ("Report", "Detail", "Review")}

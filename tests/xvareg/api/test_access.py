@@ -27,6 +27,7 @@ READERS = TEAM | {"supervisor"}
 # Stated apart from the routes. Any other GET is for every reader, and any other action for a preparer alone.
 ROLES = {
     "list_people create_user grant_role revoke_role set_active set_materiality": {"administrator"},
+    "unlock_user remove_authenticator": {"administrator"},
     "approve_override reject_override revoke_override approve_filing accept_explanation clear_flag": {"approver"},
     "approve_standing_change reject_standing_change revoke_standing_change": {"approver"},
     "approve_permission reject_permission revoke_permission": {"approver"},
@@ -34,7 +35,7 @@ ROLES = {
     "file_filing": {"preparer", "signer"},
     "assess_override send_back_filing comment_on_filing abandon_restatement": TEAM,
     "ask_question close_question": {"supervisor"},
-    "reply_to_question replay_run verify_trail": READERS,
+    "reply_to_question replay_run verify_trail verify_report": READERS,
 }
 WORDS = {
     "table": "counterparties",

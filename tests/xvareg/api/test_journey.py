@@ -1,11 +1,14 @@
 import base64
 
 import pytest
+from allauth.mfa.models import Authenticator
+from axes.models import AccessAttempt
 
 from calculations.catalog import RESULT_TABLES
 from tests.support import write_book
 from tests.xvareg.api.conftest import Caller
 from tests.xvareg.team import PARTIES, Q2, TRADES
+from xvareg.accounts.recovery import locked_usernames
 
 pytestmark = pytest.mark.servers
 
@@ -174,3 +177,13 @@ def test_bad_input_is_refused_with_its_cause(team, tmp_path):
     assert preparer.send("GET", "standing-changes", {"key": "a\0"}).status_code == 422
     assert preparer.send("GET", f"runs/{10**30}").status_code == 404
     assert preparer.send("GET", "quarters/9999-12-31").status_code == 422
+
+
+def test_an_administrator_lets_someone_back_in(team):
+    AccessAttempt.objects.create(username="signer", failures_since_start=5)
+    Authenticator.objects.create(user=team.signer, type="totp", data={})
+    assert locked_usernames() == {"signer"}
+    administrator = Caller(team.administrator)
+    administrator.post("people/signer/unlock")
+    administrator.ok("DELETE", "people/signer/authenticator")
+    assert (locked_usernames(), Authenticator.objects.count()) == (set(), 0)

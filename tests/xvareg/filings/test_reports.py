@@ -6,6 +6,7 @@ from pypdf import PdfReader
 
 from reports.signing.keys import KeyStore
 from reports.verification import verify
+from tests.xvareg.api.conftest import Caller
 from tests.xvareg.team import Q2, TRADES, terms
 from xvareg import paths
 from xvareg.approvals.overrides import Attachment
@@ -33,6 +34,9 @@ def test_the_final_pack_carries_both_names_and_the_quarters_history(team, real_r
         assert verdict.ok, verdict.faults
         assert (verdict.provenance.status, verdict.provenance.version) == ("final", 2)
         assert [(each.role, each.name) for each in verdict.signers] == [("preparer", "Preparer"), ("signer", "Signer")]
+    reader = Caller(team.supervisor)
+    good, bad = (reader.post("verify", report=io.BytesIO(files["report.pdf"] + tail)) for tail in (b"", b" "))
+    assert (good["ok"], good["standing"], good["signers"][1]["name"], bad["ok"]) == (True, "signed", "Signer", False)
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(files["report.pdf"])).pages).split())
     expected = ("T1 was <b>cancelled</b>.", "900,480 452,480 −448,000", "Movement by cause", "2,240", "Signed Signer")
     assert [part for part in expected if part not in text] == []

@@ -114,3 +114,21 @@ def test_a_question_is_asked_from_a_figure_answered_and_closed(bank, story):
     closed = supervisor.post(url + "close/", follow=True)
     assert "It has no CSA." in text(closed)
     assert document(closed).xpath("//textarea") == []
+
+
+def test_an_override_shows_on_the_dashboard_then_marks_the_run_stale_then_shows_to_the_approver(bank, eager):
+    run, client = run_of(bank, SEPTEMBER), browser(bank.approver)
+    propose(bank)
+    assert "Override 1 awaits a decision" in text(client.get(bank.url("quarter", SEPTEMBER)))
+    for approver in (bank.approver, bank.second):
+        submit(browser(approver), bank.url("override_decide", 1, "approve"))
+    assert "The run is stale" in text(client.get(bank.url("run_table", run.pk, "trades")))
+    explain_all(bank, run := run_of(bank, SEPTEMBER))
+    assert [row[3] for row in rows(client.get(bank.url("runs")))] == ["completed", "stale"]
+    filing = submit_filing(actor=bank.preparer, run=run)
+    (applied,) = rows(client.get(bank.url("filing_move", filing.pk, "approve")), -1)
+    assert (applied[0], applied[2]) == ("Override 1", "+19,501")
+
+
+def test_an_override_of_a_filed_date_says_that_it_needs_a_restatement(bank, story):
+    assert "only in a restatement" in text(propose(bank, scope="N1-T0", starts=JUNE, expires=JUNE))

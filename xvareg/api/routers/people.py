@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
-from xvareg.accounts import selectors, services
+from xvareg.accounts import recovery, selectors, services
 from xvareg.accounts.models import Institution, Membership, Role
 from xvareg.api.access import ADMINISTER, Request, one
 from xvareg.api.shapes import Body, Pages, Username
@@ -72,6 +72,21 @@ def revoke_role(request: Request, username: str, role: Role) -> Status[None]:
 def set_active(request: Request, username: str, body: Active) -> Status[None]:
     user = selectors.person(institution=request.auth.institution, username=username)
     services.set_active(actor=request.auth.user, user=user, active=body.active)
+    return Status(204, None)
+
+
+@router.post("/people/{username}/unlock", response={204: None})
+def unlock_user(request: Request, username: str) -> Status[None]:
+    """End a lock-out after wrong passwords."""
+    user = selectors.person(institution=request.auth.institution, username=username)
+    recovery.unlock(actor=request.auth.user, user=user)
+    return Status(204, None)
+
+
+@router.delete("/people/{username}/authenticator", response={204: None})
+def remove_authenticator(request: Request, username: str) -> Status[None]:
+    user = selectors.person(institution=request.auth.institution, username=username)
+    recovery.remove_authenticator(actor=request.auth.user, user=user)
     return Status(204, None)
 
 

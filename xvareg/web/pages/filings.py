@@ -24,7 +24,7 @@ from xvareg.web.blocks import LEVEL_OF_TABLE, Leads, parts_of, records
 from xvareg.web.forms import CommentForm, done, form_page, posted
 from xvareg.web.listing import listing, paged, window
 from xvareg.web.navigation import Entry
-from xvareg.web.pages.overrides import signed
+from xvareg.web.pages.overrides import applied_panel, signed
 from xvareg.web.pages.quarters import checklist_grid
 from xvareg.web.pages.runs import files_grid
 from xvareg.web.parts import (
@@ -136,10 +136,13 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
     compare = ""
     if filing.restates and filing.run_id:
         compare = to(request, "compare", before=filing.restates.run_id, after=filing.run_id)
+    started = filing.run.previous_id if filing.run else None
+    since = to(request, "compare", before=started, after=filing.run_id) if started else ""
     facts = [
         ("Run", run_link(request, filing.run_id) if filing.run_id else "None has been submitted."),
         ("Reason for restating", filing.reason),
         ("Movement", Link("From the version before", compare) if compare else ""),
+        ("Movement in the quarter", Link("By cause", since) if since else ""),
         ("Supervisor's reference", filing.reference),
         *((each.status.capitalize(), filing_link(request, each)) for each in others),
     ]
@@ -179,6 +182,8 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
     ]
     left = [_about(request, filing), Panel("Record", [Thread(steps)])]
     parts = [_steps(filing), *_headlines(request, run), Columns([left, right] if right else [left])]
+    if run:
+        parts.append(applied_panel(request, run))
     if run and filing.restates:
         parts.append(_changed_figures(request, filing, run))
     trail = [Link("Filings", to(request, "filings")), quarter_link(request, filing)]
@@ -221,6 +226,15 @@ class MoveForm(CommentForm):
             del self.fields["revision"]
 
 
+def _to_weigh(request: PageRequest, filing: Filing, verb: str) -> list[Part]:
+    """What an approver or a signer answers for, beside the figures."""
+    if verb not in ("approve", "sign") or (run := filing.run) is None:
+        return []
+    failed = [each for each in checks.checks(run=run) if not each.done]
+    blocking = [Panel("What blocks it", [checklist_grid(request, failed, run)])] if failed else []
+    return [*blocking, applied_panel(request, run)]
+
+
 @page(*TEAM, methods=FORM)
 def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
     if verb not in _MOVES:
@@ -240,7 +254,7 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
         act,
         submit=chosen.label,
         lede=chosen.means,
-        before=_headlines(request, filing.run),
+        before=[*_headlines(request, filing.run), *_to_weigh(request, filing, verb)],
         trail=[quarter_link(request, filing), filing_link(request, filing)],
     )
 

@@ -12,9 +12,11 @@ from calculations.catalog.schema import Unit
 from reports.formatting import format_value
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.approvals import overrides as services
-from xvareg.approvals.models import Override, Status
+from xvareg.approvals.models import Assessment, Override, Status
+from xvareg.approvals.periods import is_locked
 from xvareg.audit import blobs
 from xvareg.filings.effects import assess_override
+from xvareg.runs.models import Run
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.forms import CommentForm, done, form_page, options, posted
 from xvareg.web.history import history_panel
@@ -39,6 +41,7 @@ from xvareg.web.run_frame import run_link
 
 REGISTER_MEASURES = {"ead": "EAD", "rwa": "RWA", "cva": "CVA", "k_cva": "CVA capital"}
 MOST_ROWS_NAMED = 20
+_EFFECTS = [Heading(f"Effect on {label}", number=True) for label in REGISTER_MEASURES.values()]
 _DECISIONS: dict[str, Callable[..., object]] = {
     "approve": services.approve_override,
     "reject": services.reject_override,
@@ -81,7 +84,6 @@ def register(request: PageRequest) -> HttpResponse:
         terms = [each.change, state(each.status), each.starts, each.expires, full_name(each.owner), each.renewals]
         return [override_link(request, each.number), *terms, *(signed(changes.get(name)) for name in REGISTER_MEASURES)]
 
-    effects = [Heading(f"Effect on {label}", number=True) for label in REGISTER_MEASURES.values()]
     headings: Headings = [
         "Override",
         "Change",
@@ -90,7 +92,7 @@ def register(request: PageRequest) -> HttpResponse:
         "To",
         "Owner",
         Heading("Renewals", number=True),
-        *effects,
+        *_EFFECTS,
     ]
     actions = [Link("Propose an override", to(request, "override_new"), primary=True)]
     return show(
@@ -144,6 +146,32 @@ def _effect(request: PageRequest, override: Override, actions: list[Link]) -> Pa
     return Panel("Effect", [*material, grid], actions)
 
 
+def _cautions(override: Override) -> list[str]:
+    cautions = []
+    if override.status != Status.PENDING and services.awaits_approval(override):
+        cautions.append("It has become material since it was approved. Submission waits for a second approver.")
+    if services.is_suspended(override):
+        cautions.append("It was edited after an approval. Submission waits until an approver approves or rejects it.")
+    if override.status == Status.PENDING and is_locked(institution=override.institution, as_of=override.expires):
+        cautions.append(f"Its last date, {override.expires}, is filed. It changes that date only in a restatement.")
+    return cautions
+
+
+def applied_panel(request: PageRequest, run: Run) -> Panel:
+    """The overrides in a run, each with its effect on that run once that is known."""
+    found = Assessment.objects.filter(run_id=str(run.pk)).reverse()
+    effects = {(each.override_id, each.revision): each.changes for each in found}
+    rows = [
+        [
+            override_link(request, each["number"]),
+            Cell(each["change"], note=each["reason"]),
+            *(signed(effects.get((each["id"], each["revision"]), {}).get(name)) for name in REGISTER_MEASURES),
+        ]
+        for each in run.patches.get("overrides", ())
+    ]
+    return Panel("Overrides in these figures", [Grid(["Override", "Change", *_EFFECTS], rows, empty="None.")])
+
+
 @page(*READERS)
 def override(request: PageRequest, number: int) -> HttpResponse:
     found = override_or_404(request, number)
@@ -158,7 +186,7 @@ def override(request: PageRequest, number: int) -> HttpResponse:
         history_panel(request, found),
     ]
     frame = {"trail": [Link("Overrides", to(request, "overrides"))], "states": [found.status], "lede": found.change}
-    return show(request, f"Override {number}", parts, actions=actions, **frame)
+    return show(request, f"Override {number}", parts, actions=actions, warnings=_cautions(found), **frame)
 
 
 class DecisionForm(CommentForm):

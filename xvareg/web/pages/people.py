@@ -12,12 +12,11 @@ from django.http import HttpResponse
 from django.urls import path
 
 from xvareg import audit
-from xvareg.accounts import selectors, services
+from xvareg.accounts import recovery, selectors, services
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid, NotFound
 from xvareg.accounts.models import Role
 from xvareg.audit.selectors import events_of
-from xvareg.web import recovery
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.forms import done, form_page, options, posted
 from xvareg.web.history import action_words, gist

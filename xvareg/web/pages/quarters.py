@@ -12,6 +12,7 @@ from reports.document import Chart
 from reports.formatting import MINUS, format_value, long_date
 from xvareg.accounts.access import READERS
 from xvareg.accounts.models import Role
+from xvareg.approvals import selectors as approvals
 from xvareg.filings import selectors, services
 from xvareg.filings.checks import Check
 from xvareg.filings.models import Status
@@ -135,6 +136,13 @@ def _actions(request: PageRequest, checklist: selectors.Checklist, book: int) ->
     return actions
 
 
+def _undecided(request: PageRequest, checklist: selectors.Checklist) -> list[str]:
+    """Approving one of these later makes the run stale, and so undoes the submission."""
+    day, pending = checklist.as_of, approvals.overrides(institution=request.institution, status="pending")
+    waiting = [] if checklist.status == Status.FILED else pending.filter(starts__lte=day, expires__gte=day)
+    return [f"Override {each.number} awaits a decision and is left out here: {each.change}." for each in waiting]
+
+
 @page(*READERS)
 def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
     books = list(versions(institution=request.institution, as_of=as_of)[:RECENT])
@@ -144,7 +152,7 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
     run, (lede, late) = checklist.run, _due(checklist)
     earlier = {day: summary for day, summary in _summaries(request).items() if day < as_of}
     trends = _trends({**earlier, as_of: run.summary} if run else earlier)
-    recent = runs(institution=request.institution, as_of=as_of).select_related("book")[:RECENT]
+    recent = runs(institution=request.institution, as_of=as_of).select_related("book", "institution")[:RECENT]
     uploads = [
         [Link(f"Version {each.number}", to(request, "book", each.pk)), each.created_at, each.name, each.actor]
         for each in books
@@ -163,7 +171,7 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
         parts,
         states=[checklist.status, *late],
         lede=lede + (f" Amounts in {quarter_of(run).book.reporting_currency}, from run {run.pk}." if run else ""),
-        warnings=[flag.message for flag in flags],
+        warnings=[*(flag.message for flag in flags), *_undecided(request, checklist)],
         actions=_actions(request, checklist, books[0].pk),
         trail=[Link("Quarters", to(request, "quarters"))],
     )

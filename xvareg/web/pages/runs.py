@@ -37,7 +37,6 @@ from xvareg.web.run_frame import (
     run_link,
     run_or_404,
     run_row,
-    stale_warnings,
 )
 
 MOST_DIFFERENCES = 5
@@ -59,7 +58,7 @@ class Progress:
 
 @page(*READERS)
 def run_list(request: PageRequest) -> HttpResponse:
-    found = selectors.runs(institution=request.institution).select_related("book")
+    found = selectors.runs(institution=request.institution).select_related("book", "institution")
     return show(request, "Runs", [listing(request, found, RUN_HEADINGS, lambda run: run_row(request, run))])
 
 
@@ -125,7 +124,7 @@ def run_page(request: PageRequest, pk: int) -> HttpResponse:
         actions.append(Link("Submit", to(request, "submit", pk), primary=True))
     actions += [filing_link(request, filing) for filing in run.filings.all()]
     frame = run_frame(request, run)
-    frame |= {"trail": frame["trail"][:1], "states": [run.status], "warnings": stale_warnings(run), "actions": actions}
+    frame |= {"trail": frame["trail"][:1], "states": [run.status], "actions": actions}
     parts = [*_outcome(request, run), history_panel(request, run)]
     return show(
         request, f"Run {pk} of {long_date(run.as_of)}", parts, lede=amounts_in(run) if run.is_completed else "", **frame

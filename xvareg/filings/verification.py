@@ -1,0 +1,51 @@
+"""Checking a report that someone was handed: whether it is unaltered, and whether it still stands."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from reports.provenance import Provenance
+from reports.provenance import Status as ReportStatus
+from xvareg import paths
+from xvareg.accounts.models import Institution
+from xvareg.audit.selectors import events_of
+from xvareg.filings.models import OPEN, Filing, Status
+from xvareg.filings.selectors import filings
+
+if TYPE_CHECKING:
+    from reports.verification import Verdict
+
+LARGEST = 2**30
+TOO_LARGE = "The file is over 1 GB. Check it with `xvareg verify`."
+
+
+@dataclass(frozen=True)
+class Standing:
+    status: str  # filed, signed, superseded, sent_back, draft, or unknown for another institution's
+    message: str
+    filed: Filing | None = None  # what is filed now for the report's date
+
+
+def verify_report(content: bytes, *, detached: bytes | None = None) -> "Verdict":
+    from reports.signing.keys import KeyStore
+    from reports.verification import verify
+
+    return verify(content, KeyStore(paths.keys()).trust(), detached=detached)
+
+
+def standing_of(*, institution: Institution, made: Provenance) -> Standing:
+    """What this institution's filings say of the report. Another institution's are not consulted."""
+    if made.institution != institution.name:
+        return Standing("unknown", f"It is a report of {made.institution}, so its standing is not known here.")
+    versions = filings(institution=institution, as_of=made.as_of)
+    filed = versions.filter(status=Status.FILED).first()
+    own = versions.filter(version=made.version, run__result_hash=made.result_hash).exclude(pack={}).first()
+    if made.status != ReportStatus.FINAL:
+        return Standing("draft", "It is a draft, and is not what was or will be filed.", filed)
+    if own is None or events_of(own).filter(action="filing.sent_back", id__gt=made.audit_sequence).exists():
+        return Standing("sent_back", "It no longer stands: its filing was sent back after it was signed.", filed)
+    if own.status == Status.SUPERSEDED:
+        return Standing("superseded", f"It is superseded: the quarter was restated as the {filed}.", filed)
+    if own.status == Status.FILED:
+        restating = " A restatement is under way." if versions.filter(restates=own, status__in=OPEN).exists() else ""
+        return Standing("filed", f"It is the version that is filed.{restating}", filed)
+    return Standing("signed", "It is signed, and not yet filed.", filed)
