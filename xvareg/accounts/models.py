@@ -19,6 +19,9 @@ class Institution(models.Model):
     lei = models.CharField(max_length=40, blank=True)
     materiality = models.FloatField(default=0.01)  # an override that moves a total by more needs two approvers
 
+    fixed_fields = ("name", "slug", "lei")
+    audited_fields = (*fixed_fields, "materiality")
+
     class Meta:
         ordering = ["name"]
 
@@ -36,7 +39,8 @@ class Membership(models.Model):
     granted_at = models.DateTimeField(default=timezone.now)
     revoked_at = models.DateTimeField(null=True)
 
-    audited_fields = ("user_id", "institution_id", "role", "granted_by_id", "revoked_at")
+    fixed_fields = ("user_id", "institution_id", "role", "granted_by_id", "granted_at")
+    audited_fields = (*fixed_fields, "revoked_at")
 
     class Meta:
         ordering = ["id"]
@@ -61,6 +65,9 @@ class Token(models.Model):
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)
     last_used_at = models.DateTimeField(null=True)
+
+    fixed_fields = ("user_id", "name", "prefix", "created_at", "expires_at")
+    audited_fields = (*fixed_fields, "revoked_at")
 
     class Meta:
         ordering = ["-id"]

@@ -172,4 +172,4 @@ def record_access(*, actor: Actor, institution: Institution, path: str, download
     """Check that the actor may read the institution's data, and log what a supervisor views or downloads."""
     if Role.SUPERVISOR in require_reader(actor=actor, institution=institution):
         action = "supervisor.downloaded" if download else "supervisor.viewed"
-        audit.record(action, actor=actor, institution=institution, subject=institution, path=path[:2000])
+        audit.record(action, actor=actor, institution=institution, path=path[:2000])

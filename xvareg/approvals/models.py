@@ -46,7 +46,15 @@ class Proposal(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     kept_for = models.JSONField(default=list)  # the dates that were filed when it was revoked, where it still applies
 
-    audited_fields: tuple[str, ...] = ("institution_id", "status", "reason", "starts", "author_id", "kept_for")
+    audited_fields: tuple[str, ...] = (
+        "institution_id",
+        "status",
+        "reason",
+        "starts",
+        "author_id",
+        "created_at",
+        "kept_for",
+    )
 
     class Meta:
         abstract = True
@@ -86,7 +94,7 @@ class Override(Proposal):
     audited_fields = (
         *Proposal.audited_fields,
         *("number", "revision", "kind", "target", "scope", "value", "expires", "owner_id", "attachment"),
-        *("renews_id", "renewals", "approvals_needed"),
+        *("attachment_name", "renews_id", "renewals", "approvals_needed"),
     )
 
     class Meta:
@@ -130,7 +138,17 @@ class Assessment(AppendOnly):
     material = models.BooleanField()
     created_at = models.DateTimeField(default=timezone.now)
 
-    audited_fields = ("override_id", "revision", "run_id", "as_of", "replaced", "before", "after", "material")
+    audited_fields = (
+        "override_id",
+        "revision",
+        "run_id",
+        "as_of",
+        "replaced",
+        "before",
+        "after",
+        "material",
+        "created_at",
+    )
 
     class Meta:
         ordering = ["-id"]
@@ -188,7 +206,7 @@ class Record(Proposal):
     approver = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     comment = models.TextField(blank=True)  # given with the latest decision
 
-    audited_fields = (*Proposal.audited_fields, "approver_id")
+    audited_fields = (*Proposal.audited_fields, "approver_id", "comment")
 
     class Meta:
         abstract = True

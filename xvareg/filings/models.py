@@ -97,7 +97,17 @@ class Explanation(AppendOnly):
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)
 
-    audited_fields = ("institution_id", "as_of", "code", "whole_code", "subjects", "text", "owner_id", "author_id")
+    audited_fields = (
+        "institution_id",
+        "as_of",
+        "code",
+        "whole_code",
+        "subjects",
+        "text",
+        "owner_id",
+        "author_id",
+        "at",
+    )
 
     class Meta:
         ordering = ["as_of", "id"]
@@ -115,7 +125,7 @@ class Acceptance(AppendOnly):
     comment = models.TextField(blank=True)
     at = models.DateTimeField(default=timezone.now)
 
-    audited_fields = ("explanation_id", "run_id", "approver_id", "comment")
+    audited_fields = ("explanation_id", "run_id", "approver_id", "comment", "at")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["explanation", "run"], name="accepted_once")]
@@ -169,7 +179,18 @@ class Question(models.Model):
     asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     asked_at = models.DateTimeField(default=timezone.now)
 
-    audited_fields = ("institution_id", "run_id", "table", "key", "figure", "value", "text", "status", "asked_by_id")
+    audited_fields = (
+        "institution_id",
+        "run_id",
+        "table",
+        "key",
+        "figure",
+        "value",
+        "text",
+        "status",
+        "asked_by_id",
+        "asked_at",
+    )
 
     class Meta:
         ordering = ["-id"]

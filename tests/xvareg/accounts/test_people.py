@@ -10,6 +10,7 @@ from xvareg.accounts.access import require_reader, roles_of, users_behind
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, NotFound
 from xvareg.accounts.models import Token
 from xvareg.audit.models import Event
+from xvareg.operations.verification import check
 
 pytestmark = pytest.mark.servers
 
@@ -116,3 +117,10 @@ def test_a_token_works_until_it_ends_and_its_secret_is_never_stored(team, ending
     else:
         services.set_active(actor=OPERATOR, user=team.preparer, active=False)
     assert tokens.authenticate(secret) is None
+
+
+def test_an_edited_threshold_breaks_the_trail_and_a_supervisors_view_does_not_mend_it(team):
+    assert check().ok
+    type(team.bank).objects.update(materiality=0.09)
+    services.record_access(actor=team.supervisor, institution=team.bank, path="/")
+    assert not check().ok
