@@ -8,8 +8,9 @@ from types import SimpleNamespace
 from calculations import engine
 from calculations.book.frozen import freeze
 from calculations.frozen import digest
+from xvareg.filings import effects
 from xvareg.portfolio import services as portfolio
-from xvareg.runs import freezing, jobs, services
+from xvareg.runs import earlier, freezing, jobs, services
 
 _ANSWERS = {}
 
@@ -46,6 +47,17 @@ def remember(monkeypatch):
     monkeypatch.setattr(jobs, "engine", SimpleNamespace(**vars(engine) | {"calculate": _once(engine.calculate, _ids)}))
     monkeypatch.setattr(jobs, "validated", _once(jobs.validated, lambda quarter: id(quarter.results)))
     monkeypatch.setattr(jobs, "freeze_results", _once(jobs.freeze_results, id))
+    monkeypatch.setattr(jobs.selectors, "thaw_results", _once(jobs.selectors.thaw_results, _stored))
+    monkeypatch.setattr(effects, "effect_of", _once(effects.effect_of, _change))
+    monkeypatch.setattr(earlier, "carried", _once(earlier.carried, lambda quarter: id(quarter.results)))
+
+
+def _stored(files):
+    return tuple(files.items())
+
+
+def _change(base, patch, without):
+    return id(base.book), patch, tuple(without.items())
 
 
 def _hashes(run):

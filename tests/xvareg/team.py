@@ -111,5 +111,6 @@ def team(close, django_capture_on_commit_callbacks, monkeypatch, request):
     """Signing stores a placeholder in place of the reports, unless the test uses the fixture `real_reports`."""
     if "real_reports" not in request.fixturenames:
         monkeypatch.setattr(packs, "final_pack", lambda **_: {"report.pdf": blobs.put(b"signed")})
-    remember(monkeypatch)
+    if "fresh_runs" not in request.fixturenames:
+        remember(monkeypatch)
     return Team(close, django_capture_on_commit_callbacks)

@@ -20,6 +20,7 @@ def real_reports():
     """Asks `team` to sign for real."""
 
 
+@pytest.mark.slow
 def test_the_final_pack_carries_both_names_and_the_quarters_history(team, real_reports, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(packs, "final_pack", lambda **_: {})

@@ -103,6 +103,7 @@ def addresses(bank, story):
     run, book, number, filed = story.run.pk, story.run.book_id, story.override.number, story.filed.pk
     by_start = {"runs/<int:pk>": [run], "books/<int:pk>": [book], "overrides/<int:number>": [number]}
     arguments = {
+        "what_if": [run],
         "quarter": [SEPTEMBER],
         "run_section": [run, "counterparties"],
         **dict.fromkeys(["run_table", "run_csv"], (run, "trades")),

@@ -214,3 +214,11 @@ def test_production_mode_passes_the_deployment_check(tmp_path):
     command = [sys.executable, "-m", "django", "check", "--deploy", "--fail-level=DEBUG", "--settings=xvareg.settings"]
     done = subprocess.run(command, env=os.environ | given, cwd=ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, "System check identified no issues (0 silenced).\n"), done.stderr
+
+
+def test_someone_who_cancels_at_the_code_starts_again(bank):
+    enrol(sign_in("signer")[0])
+    client, prompt = sign_in("signer")
+    assert "recovery codes" in text(prompt)
+    client.post(document(prompt).xpath("//main//form[button = 'Cancel']/@action")[0])
+    assert "Username" in text(client.get("/accounts/login/", follow=True))

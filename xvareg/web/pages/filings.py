@@ -267,8 +267,20 @@ def clear_flag(request: PageRequest, pk: int) -> HttpResponse:
         restatements.clear_flag(actor=request.user, flag=flag, **values)
         return done(request, "Your decision is recorded.", to(request, "filing", flag.filing_id))
 
-    form, frame = CommentForm(*posted(request), needed=True), {"trail": [filing_link(request, flag.filing)]}
-    return form_page(request, f"Why the {flag.filing} stands", form, act, submit="Record", lede=flag.message, **frame)
+    form, cause = CommentForm(*posted(request), needed=True), flag.cause
+    form.fields["comment"].label = "Why it need not be restated"
+    facts = [("Changed by", Link(str(cause).capitalize(), to(request, "filing", cause.pk))), ("Reason", cause.reason)]
+    return form_page(
+        request,
+        f"Let the {flag.filing} stand",
+        form,
+        act,
+        submit="Record",
+        lede=flag.message,
+        before=[Panel("", [Facts(facts)])],
+        parts=[_changed_figures(request, cause, cause.run)] if cause.run and cause.restates else [],
+        trail=[quarter_link(request, flag.filing), filing_link(request, flag.filing)],
+    )
 
 
 @page(*READERS, download=True)

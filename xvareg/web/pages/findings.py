@@ -204,7 +204,8 @@ def conflict(request: PageRequest, pk: int, change: int, column: str) -> HttpRes
         standing.resolve_conflict(actor=request.user, run=run, change=approved, column=column, **values)
         return done(request, "Your choice is recorded.", to(request, "run_findings", pk))
 
-    title, lede = f"{label(column)} of {approved.key}", f"The reason for the change was: {approved.reason}"
+    title = f"Choose the {label(column)} of {approved.key}"
+    lede = f"The upload disagrees with a change that was approved from {approved.starts}. Its reason: {approved.reason}"
     return form_page(request, title, form, act, submit="Choose", lede=lede, **_frame(request, run))
 
 

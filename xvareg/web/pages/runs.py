@@ -62,8 +62,13 @@ def run_list(request: PageRequest) -> HttpResponse:
     return show(request, "Runs", [listing(request, found, RUN_HEADINGS, lambda run: run_row(request, run))])
 
 
+def _holds(name: str) -> str:
+    """The supervisor prescribes the name of the xBRL-CSV package, so it differs from run to run."""
+    return _FILES.get(name, "The COREP forms, as an xBRL-CSV package." if name.endswith(".zip") else "")
+
+
 def files_grid(request: PageRequest, route: str, pk: int, names: Iterable[str]) -> Grid:
-    return Grid(["File", "Holds"], [[Link(name, to(request, route, pk, name)), _FILES.get(name)] for name in names])
+    return Grid(["File", "Holds"], [[Link(name, to(request, route, pk, name)), _holds(name)] for name in names])
 
 
 def _provenance(request: PageRequest, run: Run) -> Panel:
