@@ -94,7 +94,9 @@ NETTING_SETS = Table(
         Column("own_threshold", Kind.NUMBER, "The institution's threshold.", minimum=0),
         Column("own_mta", Kind.NUMBER, "The institution's minimum transfer amount.", minimum=0),
         Column("margin_frequency_days", Kind.WHOLE, "Business days between margin calls.", default=1, minimum=1),
-        Column("mpor_days", Kind.NUMBER, "Your margin period of risk. The supervisory floor still applies.", minimum=0),
+        Column(
+            "mpor_days", Kind.NUMBER, "Your margin period of risk. For capital, the floor still applies.", minimum=0
+        ),
         Column("illiquid", Kind.FLAG, "It holds illiquid collateral or a trade that is hard to replace."),
         Column(
             "disputes",
