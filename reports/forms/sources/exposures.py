@@ -134,10 +134,9 @@ def venues(units: pd.DataFrame) -> pd.DataFrame:
 
 
 def largest(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:
-    """The units of the largest counterparties by exposure value, with their `rank`. One LEI is one counterparty."""
-    parties = quarter.book["counterparties"]
-    national = parties["national_code"].where(parties["national_code"] != "", parties["counterparty"])
-    entity, names = pd.factorize(parties["lei"].where(parties["lei"] != "", " " + national), sort=True)
+    """The units of the largest counterparties by exposure value, with their `rank`. One code is one counterparty."""
+    parties = _with_codes(quarter.book["counterparties"])
+    entity, names = pd.factorize(parties["code_type"] + " " + parties["code"], sort=True)
     of_unit = entity[units["party"].to_numpy()]
     held = np.unique(of_unit)
     order = np.argsort(-group_sum(of_unit, units["exposure_value"], len(names))[held], kind="stable")
@@ -145,17 +144,24 @@ def largest(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:
     rank[held[order[:MOST_COUNTERPARTIES]]] = np.arange(len(order[:MOST_COUNTERPARTIES])) + 1
     chosen = units.assign(rank=rank[of_unit])[rank[of_unit] > 0].reset_index(drop=True)
     party = chosen["party"].to_numpy()
-    of_party = parties.assign(national=national).take(party).reset_index(drop=True)
-    has_lei = of_party["lei"].isin([lei for lei in of_party["lei"].unique() if is_valid_lei(lei)])
+    of_party = parties.take(party).reset_index(drop=True)
     return chosen.assign(
         name=of_party["name"].where(of_party["name"] != "", of_party["counterparty"]),
-        code=of_party["lei"].where(has_lei, of_party["national"]),
-        code_type=np.where(has_lei, "LEI", "National code"),
-        national_code=of_party["national_code"],
+        **of_party[["code", "code_type", "national_code"]],
         sector=chosen["sector"].str.replace("non_", "non-").str.replace("_", " ").str.capitalize(),
         ccp=np.where(of_party["class"] == "qccp", "QCCP", "No CCP"),
         country=of_party["country"].str.upper(),
     )
+
+
+def _with_codes(parties: pd.DataFrame) -> pd.DataFrame:
+    """A placeholder in the column lei identifies nobody, and two countries may have issued the same national code."""
+    has_lei = parties["lei"].isin([lei for lei in parties["lei"].unique() if is_valid_lei(lei)])
+    national = parties["national_code"].where(parties["national_code"] != "", parties["counterparty"])
+    country = parties["country"].str.upper()
+    clashes = (country.mask(has_lei).groupby(national).transform("nunique") > 1) & (country != "")
+    code = parties["lei"].where(has_lei, national.mask(clashes, country + "-" + national))
+    return parties.assign(code=code, code_type=np.where(has_lei, "LEI", "National code"))
 
 
 def under_irb(quarter: Quarter, sets: pd.DataFrame) -> pd.DataFrame:

@@ -204,6 +204,25 @@ def test_the_release_follows_the_reporting_date(rulebook, day, release, in_force
     assert (module.release, module.applies_on(day)) == (release, in_force)
 
 
+def test_the_top_twenty_merges_only_counterparties_that_are_the_same():
+    lei = "5493001KJTIIGC8Y1R12"
+    identities = [
+        {"lei": lei},
+        {"lei": lei},
+        {"lei": "PENDING"},
+        {"lei": "PENDING"},
+        {"national_code": "77", "country": "DE"},
+        {"national_code": "77", "country": "FR"},
+        {"national_code": "88", "country": "PL", "lei": "PENDING"},
+        {"national_code": "88", "country": "PL"},
+    ]
+    parties = [{"counterparty": f"C{n}", "class": "bank", "rating": "A", **each} for n, each in enumerate(identities)]
+    trades = [trade(f"T{n}", counterparty=f"C{n}") for n in range(len(parties))]
+    sheet = returns(quarter_of(make_book(counterparties=parties, trades=trades))).sheet("C_34.06")
+    counts = sorted((sheet.cells[row.code, "0020"].value, sheet.cells[row.code, "0070"].value) for row in sheet.rows)
+    assert counts == [(lei, 2), ("88", 2), ("C2", 1), ("C3", 1), ("DE-77", 1), ("FR-77", 1)]
+
+
 def test_there_are_no_forms_outside_the_eu_rulebooks():
     quarter = quarter_of(make_book({"rulebook": "basel"}))
     assert [section(slug, quarter).blocks for slug in ("corep", "pillar3", "validation")] == [[], [], []]
