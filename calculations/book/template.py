@@ -98,7 +98,7 @@ def _write_table(sheet: Any, table: Table, lists: _Lists) -> None:
         letter, cell = get_column_letter(place), sheet.cell(1, place, column.name)
         _as_header(cell, dark=column.required)
         cell.comment = Comment(f"{column.kind.capitalize()}. {_help(column)}", "xvareg", height=110, width=320)
-        sheet.column_dimensions[letter].width = max(14, len(column.name) + 3)
+        sheet.column_dimensions[letter].width = max(14, *(len(word) + 3 for word in (column.name, *column.choices)))
         sheet.column_dimensions[letter].number_format = _FORMATS.get(column.kind, "General")
         _guide_cells(sheet, f"{letter}2:{letter}{_LAST_ROW}", column, lists)
     sheet.freeze_panes = "B2"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
 
 from calculations.catalog.schema import Unit
@@ -144,7 +144,9 @@ def _upright(picture: Picture, chart: Chart, top: float) -> None:
     bars = [] if chart.kind == "line" else list(_bars(chart))
     y = Scale(_ticks(chart, bars), top + PLOT_HEIGHT, top)
     left = max(text_width(format_short(tick, chart.unit)) for tick in y.ticks) + 6
-    right = picture.width - 12
+    # Above a bar the limit's label could not be read, so it gets a margin of its own.
+    aside = text_width(_limit_text(chart, chart.limit)) if bars and chart.limit is not None else 0
+    right = picture.width - 12 - aside
     for tick in y.ticks:
         rule = Stroke([(left, y(tick)), (right, y(tick))], palette.RULE if tick else palette.MUTED)
         picture.shapes += [rule, Label(left - 4, y(tick) + 2.8, format_short(tick, chart.unit), "end")]
@@ -163,7 +165,9 @@ def _upright(picture: Picture, chart: Chart, top: float) -> None:
     if chart.limit is not None:
         at = y(chart.limit)
         picture.shapes.append(Stroke([(left, at), (right, at)], palette.RED, 0.9, dashed=True))
-        picture.shapes.append(Label(right, at - 3, _limit_text(chart, chart.limit), "end", palette.RED))
+        text = _limit_text(chart, chart.limit)
+        label = Label(right + 4, at + 2.8, text, "start") if aside else Label(right, at - 3, text, "end")
+        picture.shapes.append(replace(label, colour=palette.RED))
     _close(picture, chart, bottom, (left + right) / 2)
 
 

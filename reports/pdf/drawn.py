@@ -1,6 +1,8 @@
 """The parts of a page that are drawn rather than typeset: charts, headline figures and the contents."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
 
 from reportlab import platypus
 
@@ -33,7 +35,10 @@ class Drawn(platypus.Flowable):
 class ChartPicture(Drawn):
     def __init__(self, chart: Chart, width: float) -> None:
         super().__init__()
-        self.picture = draw(chart, width)
+        # A character that the font lacks is drawn as its code, so the layout must measure that.
+        names = [drawable(name) if isinstance(name, str) else name for name in chart.categories]
+        series = {drawable(name): values for name, values in chart.series.items()}
+        self.picture = draw(replace(chart, categories=cast("list[str]", names), series=series), width)
         self.scale = min(1, 600 / self.picture.height)  # a very long bar chart must still fit a page
         self.width, self.height, self.spaceAfter = width, self.picture.height, 6
 

@@ -8,7 +8,7 @@ from lxml import etree
 from reports.charts import chart_svg
 from reports.charts.layout import draw
 from reports.charts.scale import round_ticks
-from reports.charts.shapes import Box, Stroke
+from reports.charts.shapes import Box, Label, Stroke
 from reports.document import Chart
 
 KINDS = ("bar", "horizontal_bar", "stacked_bar", "line", "waterfall")
@@ -66,3 +66,10 @@ def test_ticks_are_round():
     assert round_ticks([0, 93]) == [0, 20, 40, 60, 80, 100]
     assert round_ticks([-12, 31]) == [-20, -10, 0, 10, 20, 30, 40]
     assert round_ticks([0, 2], whole=True) == [0, 1, 2]
+
+
+def test_the_limits_label_is_clear_of_the_bars():
+    chart = Chart("bar", "", list("abcdefghij"), {"x": [9] * 10}, limit=2, limit_name="Hurdle")
+    (label,) = (shape for shape in draw(chart).shapes if isinstance(shape, Label) and shape.text == "Hurdle 2")
+    assert label.anchor == "start"
+    assert label.x > max(bar.x + bar.width for bar in bars(chart))

@@ -7,9 +7,12 @@ import pypdf
 import pytest
 
 from calculations.catalog.schema import Field, Unit
+from reports.charts.shapes import FONT_SIZE, Label
 from reports.document import Chart, Figure, Figures, Paragraph, Section, Table
+from reports.pdf.drawn import ChartPicture
 from reports.pdf.pages import MARGIN
 from reports.pdf.render import render_report
+from reports.pdf.type import drawable, width_of
 from tests.reports import programs
 from tests.reports.packs import NAMES, page_texts, report_of
 from tests.reports.test_workbook import FORM
@@ -115,3 +118,9 @@ def test_no_heading_is_left_at_the_foot_of_a_page(quarter, rows):
     pages = body(quarter, table(rows), Paragraph("Next subject", "heading"), replace(table(20), title="Later"))
     (page,) = (page for page in pages if "Next subject" in page)
     assert "party2" in page.partition("Next subject")[2]
+
+
+def test_a_chart_has_room_for_a_name_that_is_drawn_as_codes():
+    picture = ChartPicture(Chart("horizontal_bar", "", ["中国银行"], {"x": [1.0]}), 500).picture
+    (label,) = (shape for shape in picture.shapes if isinstance(shape, Label) and shape.anchor == "end")
+    assert width_of(drawable(label.text), FONT_SIZE) <= label.x

@@ -40,11 +40,20 @@ def read_text(cells: Cells) -> pd.Series:
         array = pa.array(_tidied(cells), TEXT).take(cells.codes)
     elif column.required:
         cells.require(pc.equal(array, "").to_numpy(zero_copy_only=False))
+    if column.name in ("frequency", "frequency_2"):
+        array = _with_periods(array)
     if column.name in _UPPER_CASE:
         array = pc.utf8_upper(array)
     if column.default is not None:
         array = pc.if_else(pc.equal(array, ""), pa.scalar(column.default, TEXT), array)
     return pd.Series(array, dtype="str")
+
+
+def _with_periods(array: pa.Array) -> pa.Array:
+    """Quarterly or Trimestral as 3M. Any other text is left for pricing to judge."""
+    encoded = pc.dictionary_encode(array)
+    texts = [words.period_named(text) or text for text in encoded.dictionary.to_pylist()]
+    return pa.array(texts, TEXT).take(encoded.indices)
 
 
 def _is_plain(cells: Cells) -> bool:

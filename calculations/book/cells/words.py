@@ -35,8 +35,12 @@ def parse_currency(text: str) -> str | None:
 def parse_period(text: str) -> str | None:
     tenor = parse_tenor(text)
     if tenor is None:
-        return choice_index("frequency", _FREQUENCIES).get(fold(text))
+        return period_named(text)
     return tenor.text if tenor.years >= 0 else None
+
+
+def period_named(text: str) -> str | None:
+    return choice_index("frequency", _FREQUENCIES).get(fold(text)) if text[:1].isalpha() else None
 
 
 def parse_flag(text: str) -> str | None:

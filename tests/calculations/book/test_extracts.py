@@ -127,3 +127,8 @@ def test_na_is_a_blank_reference_unless_something_has_that_name():
     trades = column("netting_set", "NA")
     assert read(trades=trades)["trades"]["netting_set"].tolist() == [""]
     assert read(trades=trades, netting_sets=SETS.replace("N,", "NA,"))["trades"]["netting_set"].tolist() == ["NA"]
+
+
+def test_a_frequency_in_words_is_a_period():
+    book = read(trades=column("frequency", "Trimestral", "semi-annual", "zero", "1.2M", ""))
+    assert book["trades"]["frequency"].tolist() == ["3M", "6M", "zero", "1.2M", ""]
