@@ -57,6 +57,7 @@ def read_numbers(cells: Cells) -> Numbers:
     ways = np.array([number[:2] for number in parsed], float).reshape(-1, 2)
     _read_dashes(cells, ways)
     _check_stored_percentages(cells, ways)
+    _check_lost_thousands(cells, ways)
     cells.account_for(np.isnan(ways).all(axis=1), _number_remedy(cells.column))
     currencies = [number.currency for number in parsed]
     return Numbers(cells, DECIMAL_MARK, _by_row(ways, cells), currencies if any(currencies) else [])
@@ -123,6 +124,20 @@ def _check_stored_percentages(cells: Cells, ways: Floats) -> None:
                 "Take the % out of the header, and give decimals."
             ),
         )
+
+
+def _check_lost_thousands(cells: Cells, ways: Floats) -> None:
+    """A spreadsheet with the other decimal mark turns 250.000 into 250, and leaves 1.250.000 as text."""
+    if cells.sheet.delimiter:
+        return
+    stored = np.array([text.startswith(NATIVE) for text in cells.texts], bool) & (np.abs(ways[:, 0]) > 0)
+    grouped = (np.isnan(ways).sum(axis=1) == 1) & (np.abs(np.fmax(ways[:, 0], ways[:, 1])) >= 1000)
+    if stored.any() and grouped.any() and np.abs(ways[stored, 0]).max() < 1000:
+        fault = (
+            f"may have lost its thousands: it is stored as a number, and only larger amounts, such as "
+            f"'{shown(cells.texts[int(grouped.argmax())])}', as text. Compare it with the source file."
+        )
+        cells.report_once(Severity.WARNING, "cell.thousands", stored[cells.codes], lambda t: f"'{shown(t)}' {fault}")
 
 
 def finish_numbers(cells: Cells, values: Floats) -> Floats:

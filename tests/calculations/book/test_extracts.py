@@ -20,11 +20,11 @@ def ends(book):
     return [day.date() for day in book["trades"]["end_date"]]
 
 
-def in_workbook(days):
+def in_workbook(days, notionals=None):
     workbook = openpyxl.Workbook()
     workbook.active.append(HEADER.split(","))
     for number, day in enumerate(days):
-        workbook.active.append([f"T{number}", "CP", "swap", "long", 1, day, 0])
+        workbook.active.append([f"T{number}", "CP", "swap", "long", notionals[number] if notionals else 1, day, 0])
     return {**files(trades=None), "trades.xlsx": saved(workbook)}
 
 
@@ -62,6 +62,11 @@ def test_half_converted_dates_are_refused():
     assert [fault.code for fault in errors_of(lambda: read_files(in_workbook(days)))] == ["cell.swapped"]
     assert "cell.swapped" in codes(read_files(in_workbook(days[4:6])))
     assert "cell.swapped" not in codes(read_files(in_workbook([*days, datetime(2030, 1, 20)])))
+
+
+def test_half_converted_amounts_get_a_warning():
+    assert "cell.thousands" in codes(read_files(in_workbook(["1Y", "1Y"], [250, "1.250.000"])))
+    assert "cell.thousands" not in codes(read_files(in_workbook(["1Y", "1Y"], [250_000, "1.250.000"])))
 
 
 def test_comma_separated_files_with_decimal_commas_settle_each_other():
