@@ -46,6 +46,7 @@ def test_the_limits_let_five_million_trades_through():
     assert limits.FILE_BYTES > 5e6 * 500
 
 
+@pytest.mark.slow
 def test_oversized_input_is_refused_within_half_a_gigabyte(tmp_path):
     need(sys.platform == "linux", "Linux's resource limits")
     corner = workbook_of()

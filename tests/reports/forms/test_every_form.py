@@ -67,6 +67,7 @@ def require_sound(quarter):
 
 
 @pytest.mark.parametrize("rulebook", DATES)
+@pytest.mark.slow
 def test_the_example_bank_fills_every_form_and_passes_validation(rulebook):
     quarters = example_bank(rulebook)
     filled = {
