@@ -13,7 +13,7 @@ from calculations.findings import BookRefused, Finding, Severity
 
 NEW_TRADE, NEW_HEDGE, NEW_SET = "What-if trade", "What-if hedge", "What-if set"
 
-_TRADE_TERMS = ("product", "direction", "notional", "currency", "end", "mtm")
+_TRADE_TERMS = ("product", "direction", "notional", "currency", "end", "rate", "mtm")
 _EARNINGS = ("income", "spread_bp", "costs", "xva", "hedge_cost")
 
 
@@ -32,8 +32,9 @@ class Deal:
     notional: str = _term("A new trade", "Notional")
     currency: str = _term("A new trade", "Currency", "Blank is the reporting currency.")
     end: str = _term("A new trade", "End", "A date, or a tenor such as 5Y.")
+    rate: str = _term("A new trade", "Rate", "For a swap or FRA, blank is the par rate.")
     mtm: str = _term("A new trade", "Market value", "Blank is nil: a deal at market.")
-    terms: str = _term("A new trade", "Other terms", "Columns of trades, such as rate=2.5%; index_2=EUR6M.")
+    terms: str = _term("A new trade", "Other terms", "Columns of trades, such as start=1Y; index_2=EUR6M.")
     income: str = _term("What it earns", "Income", "Over its whole life.")
     spread_bp: str = _term("What it earns", "Or a spread (bp)")
     costs: str = _term("What it earns", "Costs")
@@ -148,7 +149,9 @@ def _with_trade(book: Book, deal: Deal, home: str) -> Book:
     for pair in filter(str.strip, deal.terms.split(";")):
         name, equals, value = (word.strip() for word in pair.partition("="))
         if not equals or name in ("trade_id", "netting_set", "counterparty"):
-            refuse("terms", f"'{pair.strip()}' is not a term of the trade. Write terms such as rate=2.5%; start=1Y.")
+            refuse(
+                "terms", f"'{pair.strip()}' is not a term of the trade. Write terms such as start=1Y; index_2=EUR6M."
+            )
         given[name] = value
     if not given:
         if earned:

@@ -20,7 +20,7 @@ from calculations.exposure.units import form_units
 from calculations.findings import Severity, refuse_on_error
 from calculations.ifrs13 import funding, limits
 from calculations.ifrs13 import stage as ifrs13
-from calculations.portfolio import Portfolio
+from calculations.portfolio import Portfolio, arrange
 from calculations.profitability.capital import cva_formula, formula_charge
 from calculations.profitability.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
 from calculations.profitability.returns import earnings, least_spread_bp, return_on
@@ -28,6 +28,7 @@ from calculations.results import Results
 from calculations.rulebooks import Rulebook, filed_method
 from calculations.valuation import stage as valuation
 
+_PROBE_RATE = 0.01
 _FOR_THE_CHARGE = ["netting_set", "counterparty", "trades", "in_cva_scope", "ead", "maturity", "discounted", "rwa"]
 
 
@@ -47,9 +48,8 @@ class Outcome:
 def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcome:
     """Raises BookRefused, naming the term at fault. The book and its results are left as they are."""
     part = part_for(book, deal.counterparty)
-    changed = with_deal(part, deal)
+    changed, notes = _at_par(with_deal(part, deal), rules)
     old, new = engine.prepare(part, rules), engine.prepare(changed, rules)
-    notes = []
     if deal.changes_margin:
         home = home_set(part, deal)
         value = new.tables["netting_sets"].set_index("netting_set").loc[home, "mtm"]
@@ -78,6 +78,24 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
     for side in (before, after):
         side["roe"] = float(return_on(np.array(side["net_income"]), np.array(side["k_ccr"] + side["k_cva"])))
     return Outcome(before, after, increment, notes + _remarks(old, new, increment))
+
+
+def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
+    """Give a new swap or FRA that has no rate the one at which it is worth nothing. Its value is linear in the rate."""
+    trades = book["trades"]
+    new = (trades["trade_id"] == NEW_TRADE) & trades["product"].isin(("swap", "fra")) & trades["rate"].isna()
+    if book["curves"].empty or not new.any():
+        return book, []
+    probes = pd.concat([trades[new]] * 2, ignore_index=True).assign(trade_id=["0", "1"], rate=[0.0, _PROBE_RATE])
+    probing = replace(book, tables={**book.tables, "trades": probes})
+    calc = Calculation(probing, rules, arrange(probing), tables={"trades": probes[["trade_id"]]})
+    valuation.price(calc)
+    at_zero, at_probe = calc.column("trades", "model_value")
+    par = float(ratio(_PROBE_RATE * at_zero, at_zero - at_probe, if_zero=np.nan))
+    if np.isnan(par):
+        return book, []
+    priced = replace(book, tables={**book.tables, "trades": trades.assign(rate=trades["rate"].mask(new, par))})
+    return priced, [f"The new trade is at the par rate, {par:.3%}."]
 
 
 def _scale_profiles(old: Calculation, new: Calculation) -> None:

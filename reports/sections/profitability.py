@@ -30,7 +30,6 @@ def blocks(quarter: Quarter) -> list[Block]:
         top["counterparty"].tolist(),
         {"ROE a year": top["annual_roe"].tolist()},
         Unit.PERCENT,
-        hurdle,
         limit_name="Hurdle",
     )
     shown: list[Block] = [

@@ -97,6 +97,13 @@ def test_a_supplied_profile_and_its_cva_scale_with_the_deal():
     assert outcome.before["xva"] > 0
 
 
+def test_a_swap_without_a_rate_is_at_par():
+    """On a flat 3% curve, the par rate of yearly 30/360 coupons is e^0.03 − 1, to within the leap days."""
+    book = make_book(curves=[{"curve": "EUR", "tenor": tenor, "zero_rate": 0.03} for tenor in ("1Y", "30Y")])
+    outcome = what_if(book, rulebook_for(book), calculate(book), Deal("CP", **NEW_SWAP))
+    assert outcome.notes[0].startswith("The new trade is at the par rate, 3.04")
+
+
 @pytest.mark.parametrize(
     ("deal", "cause"),
     [
