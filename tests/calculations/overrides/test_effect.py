@@ -54,6 +54,7 @@ def in_full(base, patch):
         ("capital-advanced-cva", "rating ead"),
     ],
 )
+@pytest.mark.slow
 def test_only_the_counterparties_touched_are_calculated_again(name, kinds, monkeypatch):
     base = base_of(name)
     monkeypatch.delattr(effect, "_recalculated")
@@ -63,6 +64,7 @@ def test_only_the_counterparties_touched_are_calculated_again(name, kinds, monke
         assert totals_under(base, [patch]) == pytest.approx(expected, rel=1e-10), patch
 
 
+@pytest.mark.slow
 def test_a_simulated_run_keeps_its_paths_only_where_the_patch_cannot_change_them(monkeypatch):
     base, used = base_of("valuation-hull-white"), []
     watched = Base(base.book, base.rules, base.results, lambda: used.append(True) or base.batches())

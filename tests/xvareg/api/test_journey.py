@@ -88,6 +88,7 @@ def test_from_upload_through_override_and_restatement_to_the_supervisors_questio
     assert supervisor.post("audit/verify")["ok"]
 
 
+@pytest.mark.slow
 def test_every_result_table_and_section_is_served(team):
     team.file(team.close(Q2))
     run, reader = team.close().pk, Caller(team.approver)
@@ -121,6 +122,7 @@ def test_the_drill_down_leads_from_a_total_to_the_row_of_the_file(team):
     assert supervisor.send("GET", f"runs/{run}/explain/trade", {"key": "none"}).status_code == 404
 
 
+@pytest.mark.slow
 def test_a_comparison_keeps_overrides_apart_from_the_books_own_changes(team):
     before = team.close()
     team.override("input", "counterparties.rating", "GOOD", "BB")
@@ -130,6 +132,7 @@ def test_a_comparison_keeps_overrides_apart_from_the_books_own_changes(team):
     assert {cause: rwa for cause, rwa in causes.items() if abs(rwa) > 0.01} == pytest.approx(moved)
 
 
+@pytest.mark.slow
 def test_standing_changes_permissions_and_people(team):
     team.close(Q2)
     preparer, approver, administrator = Caller(team.preparer), Caller(team.approver), Caller(team.administrator)

@@ -40,6 +40,7 @@ def test_a_failed_tie_is_stored_with_the_run_and_blocks_approval(team, fresh_run
         approve_filing(actor=team.approver, filing=filing)
 
 
+@pytest.mark.slow
 def test_the_flow_statement_opens_at_the_previous_close(team):
     def close(day, ee):
         tables = {

@@ -111,6 +111,7 @@ def test_the_threshold_is_the_institutions(team):
     assert team.propose().approvals_needed == 2
 
 
+@pytest.mark.slow
 def test_an_override_that_grows_material_needs_its_second_approver_before_submission(team):
     team.close()
     override = team.override()
@@ -170,6 +171,7 @@ def test_a_rejected_or_withdrawn_override_is_over(team, ending):
         approve_override(actor=team.second, override=override)
 
 
+@pytest.mark.slow
 def test_it_applies_to_its_dates_and_is_renewed_afresh(team):
     team.close()
     override = team.override()
@@ -200,6 +202,7 @@ def test_an_approval_slipped_into_the_database_fails_verification(team):
     assert re.match(r"Decision \d+ is in no event", check().fault)
 
 
+@pytest.mark.slow
 def test_revoking_spares_filed_quarters_until_it_is_repeated_in_a_restatement(team):
     run = team.close()
     override = team.override(expires=Q4)
@@ -213,6 +216,7 @@ def test_revoking_spares_filed_quarters_until_it_is_repeated_in_a_restatement(te
     assert team.rerun(run).summary["rwa"] == pytest.approx(RWA)
 
 
+@pytest.mark.slow
 def test_a_row_that_has_left_the_book_is_noted_and_refuses_nothing(team):
     team.close()
     team.override("result", "ead", "T3", "5000", expires=Q4)

@@ -60,6 +60,7 @@ def test_a_later_upload_that_disagrees_shows_both_and_blocks_until_the_change_is
     assert standing.conflicts(run=team.close(Q4, counterparties=rated("BB")))
 
 
+@pytest.mark.slow
 def test_taking_the_upload_ends_the_change_from_that_quarter(team):
     earlier = team.close(Q2)
     change, run = team.agree(propose(team, rating="BBB")), team.close(Q3, counterparties=rated("BB"))

@@ -215,6 +215,7 @@ def test_a_restatement_keeps_the_old_version_lists_what_changed_and_flags_the_ne
     assert check().ok
 
 
+@pytest.mark.slow
 def test_a_quarter_filed_ahead_of_the_one_before_is_flagged_if_that_then_changes(team):
     team.close(Q2)
     ahead, late = team.file(team.close(Q3)), team.file(team.close(Q2, trades=LARGER))
@@ -228,6 +229,7 @@ def test_whoever_loaded_an_earlier_version_of_the_book_does_not_approve_a_later_
         services.approve_filing(actor=both, filing=team.submit(team.close(trades=LARGER)))
 
 
+@pytest.mark.slow
 def test_a_restatement_that_changes_no_figure_flags_nothing(team):
     first, _ = team.file(team.close(Q2)), team.file(team.close(Q3))
     services.restate_filing(actor=team.preparer, filing=first, reason="A name was missing.")
@@ -236,6 +238,7 @@ def test_a_restatement_that_changes_no_figure_flags_nothing(team):
     assert not selectors.open_flags(institution=team.bank)
 
 
+@pytest.mark.slow
 def test_an_open_quarter_must_be_run_again_after_the_one_before_is_restated(team):
     first, run = team.file(team.close(Q2)), team.close(Q3)
     services.restate_filing(actor=team.preparer, filing=first, reason="T1.")
@@ -253,6 +256,7 @@ def test_abandoning_a_restatement_locks_the_period_again(team):
         team.close()
 
 
+@pytest.mark.slow
 def test_the_state_on_a_past_date_is_as_it_then_was(team, monkeypatch):
     filing, now = team.file(team.close()), timezone.now()
     monkeypatch.setattr(timezone, "now", lambda: now + timedelta(days=2))

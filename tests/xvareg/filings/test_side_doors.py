@@ -29,6 +29,7 @@ def unapproved(run):
         ({"stated_results": [{"figure": "ead", "key": "T1", "value": 1}]}, -447_999),
     ],
 )
+@pytest.mark.slow
 def test_a_departure_in_the_file_blocks_even_a_first_filing_and_shows_its_true_effect(team, given, ead):
     run = team.close(**given)
     with pytest.raises(checks.Blocked, match="Have an override approve it"):
@@ -47,6 +48,7 @@ def test_so_does_a_setting_given_for_one_run(team):
     assert not unapproved(team.rerun(run, {"saccr.alpha": "1.40", "cva_method": "ba_reduced", "rulebook": "crr3"}))
 
 
+@pytest.mark.slow
 def test_a_model_parameter_is_held_to_the_last_filed_one(team):
     team.file(team.close(Q2, models=models("1%")))
     assert not unapproved(team.close(models=models("0.010")))
@@ -61,6 +63,7 @@ def test_a_model_parameter_is_held_to_the_last_filed_one(team):
     assert unapproved(team.close(Q4, models=models("1%")))
 
 
+@pytest.mark.slow
 def test_a_value_that_hid_under_an_override_is_not_approved_by_it(team):
     team.file(team.close(Q2, models=models("1%")))
     run = team.close(Q3, models=models("0.1%"))
@@ -99,6 +102,7 @@ def test_a_first_filing_is_held_to_the_rho_that_its_book_says_was_filed(team):
     assert unapproved(run) == [("provision_rho", "", "0.7", "0.4")]
 
 
+@pytest.mark.slow
 def test_a_changed_lip_hides_neither_behind_a_blank_nor_behind_a_later_row(team):
     method, march, august = {"provision_method": "b"}, date(2026, 3, 31), date(2026, 8, 31)
     team.file(team.close(Q2, method, provisions=provisions(lambda day: 1, march, Q2)))
@@ -108,6 +112,7 @@ def test_a_changed_lip_hides_neither_behind_a_blank_nor_behind_a_later_row(team)
         assert unapproved(run) == [("provisions.lip", "Loans", "2", "1")]
 
 
+@pytest.mark.slow
 def test_a_book_cannot_tell_another_past_than_the_filed_one(team):
     team.file(team.close(Q2))
 
@@ -131,6 +136,7 @@ def test_a_run_made_before_the_previous_quarter_was_loaded_is_stale_once_that_is
         team.submit(run)
 
 
+@pytest.mark.slow
 def test_an_opening_balance_that_a_draft_let_pass_is_an_error_once_the_draft_is_filed(team):
     method = {"provision_method": "b"}
     draft = team.close(Q2, method, provisions=provisions(lambda day: 1, date(2026, 3, 31), Q2))

@@ -95,6 +95,7 @@ def test_without_a_login_every_route_leads_to_the_login(bank, story):
             assert browser().generic(method, url).url.startswith("/accounts/login/?next="), url
 
 
+@pytest.mark.slow
 def test_another_institution_reaches_nothing_by_our_address_or_by_our_ids_in_its_own(bank, story):
     other = make_bank("Other Bank", "other-")
     run_of(other, SEPTEMBER)

@@ -24,6 +24,7 @@ def visits(bank, story):
         yield from ((f"{route} {name}", clients["signer"], bank.url(route, story.run.pk, name)) for name in names)
 
 
+@pytest.mark.slow
 def test_users_text_stays_text_and_every_page_is_labelled_and_free_of_inline_code(bank, story):
     showing = 0
     for name, client, url in visits(bank, story):
@@ -38,6 +39,7 @@ def test_users_text_stays_text_and_every_page_is_labelled_and_free_of_inline_cod
     assert showing > 20
 
 
+@pytest.mark.slow
 def test_no_pages_query_count_grows_with_the_book(eager, unsigned, db):
     def counts(bank, size):
         found = {}
@@ -52,6 +54,7 @@ def test_no_pages_query_count_grows_with_the_book(eager, unsigned, db):
 
 
 @pytest.mark.parametrize("value", ["\0", "9" * 30, "-1"], ids=["null", "huge", "negative"])
+@pytest.mark.slow
 def test_a_mistyped_query_never_breaks_a_page(bank, story, value):
     names = "q page sort all key level name code subject table figure kind show status action since day before after"
     for name, client, url in visits(bank, story):
