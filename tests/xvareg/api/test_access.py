@@ -124,6 +124,7 @@ def status(caller, method, address, body=None):
     return code
 
 
+@pytest.mark.slow
 def test_every_route_against_every_role(team, records):
     callers, wrong = {role: Caller(getattr(team, role)) for role in Role.values}, []
     for method, path, name in (each for each in routes() if "{institution}" in each[1]):

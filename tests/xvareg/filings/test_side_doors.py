@@ -41,6 +41,7 @@ def test_a_departure_in_the_file_blocks_even_a_first_filing_and_shows_its_true_e
     assert len(checks.deviations(run=team.close(Q4, **given))) == 1  # the override has expired
 
 
+@pytest.mark.slow
 def test_so_does_a_setting_given_for_one_run(team):
     run = team.file(team.close(Q2)) and team.close()
     assert unapproved(team.rerun(run, {"saccr.alpha": "1.3"})) == [("saccr.alpha", "", "1.3", "")]

@@ -70,6 +70,7 @@ def test_a_view_that_declares_nothing_is_refused(bank, settings):
     assert browser(bank.preparer).get("/forgotten").status_code == 403
 
 
+@pytest.mark.slow
 def test_each_role_reaches_its_own_routes_and_no_others(bank, story):
     faults = []
     for role in Role.values:
