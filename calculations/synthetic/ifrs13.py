@@ -40,7 +40,8 @@ def extend(draft: Draft) -> None:
     today = pd.concat([_quotes(draft, parties[quoted]), draft.tables["credit_spreads"]], ignore_index=True)
     draft.tables["credit_spreads"] = _with_history(draft, today.fillna(""))
     draft.tables["transitions"] = _transitions()
-    draft.tables["shocks"] = pd.DataFrame(_SHOCKS, columns=["scenario", "risk", "factor", "shift"])
+    shocks = _SHOCKS if draft.as_of.month == 12 else _SHOCKS[:1]  # the full stress test is yearly
+    draft.tables["shocks"] = pd.DataFrame(shocks, columns=["scenario", "risk", "factor", "shift"])
     _add_terms(draft)
     draft.settings |= {
         "own_credit_curve": OWN_CURVE,

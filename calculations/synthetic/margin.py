@@ -42,9 +42,7 @@ def _add_collateral(draft: Draft, sets: pd.DataFrame) -> None:
 
 
 def _add_profiles(draft: Draft, sets: pd.DataFrame) -> None:
-    """The bank's own engine supplies every other IMM set. The rest are left to the simulation, where there is one."""
-    if "models" in draft.tables:
-        sets = sets.iloc[::2]
+    """The bank's approved engine supplies its IMM sets. The other sets are left to our simulation."""
     points = sets.merge(pd.DataFrame({"months": _PROFILE_MONTHS}), how="cross")
     points = points[points.groupby("netting_set")["months"].shift(fill_value=0) / 12 < points["longest"]]
     time = points["months"] / 12

@@ -5,7 +5,6 @@ import sys
 import tempfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,7 +22,7 @@ from xvareg.commands._books import (
 )
 from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
 from xvareg.operations.embedded import Workers
-from xvareg.operations.warming import warm_up
+from xvareg.operations.warming import warm_up, warm_up_reports
 
 if TYPE_CHECKING:
     from calculations.results import Results
@@ -49,15 +48,26 @@ def add_workers_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    reading = None
+
+    def read() -> None:
+        from xvareg.runs.services import read_ahead
+
+        nonlocal reading
+        if not args.mapping:
+            with suppress(BookRefused):  # `start` meets it again, and an override may cure it
+                reading = read_ahead(path=args.book, settings=dict(args.set))
+
     def start(operator: "Operator") -> "Run":
         from xvareg.runs.services import close_book
 
-        return close_book(actor=operator, path=args.book, settings=dict(args.set), mapping=mapping_of(args))
+        settings, mapping = dict(args.set), mapping_of(args)
+        return close_book(actor=operator, path=args.book, settings=settings, mapping=mapping, reading=reading)
 
-    return run_and_deliver(args, start)
+    return run_and_deliver(args, start, while_migrating=read)
 
 
-def run_and_deliver(args: argparse.Namespace, start: Start) -> int:
+def run_and_deliver(args: argparse.Namespace, start: Start, while_migrating: Callable[[], None] = warm_up) -> int:
     """See the run that `start` makes through `args.workers` workers, and write its results and pack to `args.out`."""
     if not check_out(args):
         return REFUSED
@@ -67,7 +77,7 @@ def run_and_deliver(args: argparse.Namespace, start: Start) -> int:
         with Workers(args.workers) as workers:
             if first_use and args.workers:  # the worker gets to the migrations first, and this process need not idle
                 startup.configure()
-                warm_up()
+                while_migrating()
             operator = start_django()
             stored = _calculate(args, start, operator, workers)
         if stored is None:
@@ -92,8 +102,7 @@ def _calculate(args: argparse.Namespace, start: Start, operator: "Operator", wor
     _progress.show("Reading, checking and storing the book", 0)
     started = start(operator)
     try:
-        for module in ("reports.pack", "xvareg.filings.packs"):  # while the worker calculates
-            import_module(module)
+        warm_up_reports()  # while the worker calculates
         return wait_for(started, workers, _progress.show)
     except KeyboardInterrupt:
         with suppress(Conflict):

@@ -12,3 +12,10 @@ def warm_up(*, until: Callable[[], bool] = lambda: False) -> None:
         if until():
             return
         import_module(module)
+
+
+def warm_up_reports() -> None:
+    from reports import sections
+
+    for module in ("reports.pack", "xvareg.filings.packs", *(f"{sections.__name__}.{s}" for s in sections.SLUGS)):
+        import_module(module)

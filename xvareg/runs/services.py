@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 from django.db import transaction
 
 from calculations.book.editing import with_settings
 from calculations.book.frozen import freeze
 from calculations.book.mapping import SourceMapping
+from calculations.book.model import Book
 from calculations.book.reading import read_files, source_files
 from calculations.frozen import digest_of_hashes
 from xvareg import audit
@@ -23,6 +25,18 @@ from xvareg.portfolio.services import require_own_book, store_book
 from xvareg.runs import code, dispatch, outcomes
 from xvareg.runs.freezing import Inputs, assemble, check
 from xvareg.runs.models import Job, Run, Status
+
+
+class Reading(NamedTuple):
+    sources: dict[str, bytes]
+    book: Book
+    batches: int | None = None  # known once the book has passed `check`
+
+
+def read_ahead(*, path: Path, settings: Mapping[str, str]) -> Reading:
+    """Read and check a book without the database, for `close_book` to take up. Raises BookRefused."""
+    reading = _read(path, settings, None)
+    return reading._replace(batches=check(reading.book))
 
 
 def load_book(
@@ -49,9 +63,10 @@ def close_book(
     settings: Mapping[str, str] | None = None,
     mapping: SourceMapping | None = None,
     name: str = "",
+    reading: Reading | None = None,
 ) -> Run:
     """`load_book` and then `start_run`, checking the book only once."""
-    version, inputs = _load(actor, path, institution, settings or {}, mapping, name)
+    version, inputs = _load(actor, path, institution, settings or {}, mapping, name, reading)
     return _start(actor, version, inputs, {})
 
 
@@ -77,6 +92,11 @@ def cancel_run(*, actor: Actor, run: Run) -> Run:
     return Run.objects.get(pk=run.pk)
 
 
+def _read(path: Path, settings: Mapping[str, str], mapping: SourceMapping | None) -> Reading:
+    sources = source_files(path)
+    return Reading(sources, read_files(sources, settings=settings, mapping=mapping))
+
+
 def _load(
     actor: Actor,
     path: Path,
@@ -84,15 +104,15 @@ def _load(
     settings: Mapping[str, str],
     mapping: SourceMapping | None,
     name: str,
+    reading: Reading | None = None,
 ) -> tuple[BookVersion, Inputs]:
     if institution:
         require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
-    sources = source_files(path)
-    book = read_files(sources, settings=settings, mapping=mapping)
+    sources, book, batches = reading or _read(path, settings, mapping)
     institution = institution or Institution.objects.filter(name=book.institution.strip()).first()
-    batches = None
     if institution is None:
-        batches = check(book)  # first, so that a refused book leaves no institution behind
+        if batches is None:
+            batches = check(book)  # first, so that a refused book leaves no institution behind
         institution = ensure_institution(actor=actor, name=book.institution, lei=book.settings["lei"] or "")
     require_own_book(actor=actor, institution=institution, book=book)
     inputs = assemble(institution=institution, book=book, batches=batches)
