@@ -1,7 +1,6 @@
 """The advanced CVA charge on 5,000 counterparties, each with 10 tenors and 750 days of spread history.
 
-It runs twice: on the history as a dense array, and on the same history as the book's table, one row a quote, which
-takes several times the memory. Both are built in memory: reading a file is not timed.
+The history is the table `spread_history`, built in memory: reading a file is not timed.
 """
 
 import argparse
@@ -12,7 +11,6 @@ import time
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -21,7 +19,7 @@ from calculations import engine
 from calculations.book.frames import complete
 from calculations.book.model import Book
 from calculations.book.reading import read_book
-from calculations.capital.advanced import charge
+from calculations.book.tables.ifrs13 import HISTORY_TENORS
 from calculations.ifrs13.spreads import BASIS_POINT, History
 
 AS_OF = "2024-09-30"
@@ -69,28 +67,28 @@ def make_history(counterparties: int, days: int) -> History:
     return History(dates, TENORS, levels[:, :, None] * TENORS**0.2, np.ones(levels.shape, bool))
 
 
-def with_quotes(book: Book, history: History) -> Book:
-    shape, curves = history.spreads.shape, pd.array(book["counterparties"]["credit_curve"].repeat(len(TENORS)))
+def with_history(book: Book, history: History) -> Book:
+    dates, spreads = history.dates[:-1].astype("datetime64[s]"), history.spreads[:-1]
+    curves, names = book["counterparties"]["credit_curve"], {years: name for name, years in HISTORY_TENORS.items()}
     columns = {
-        "curve": pd.concat([pd.Series(curves)] * shape[0], ignore_index=True),
-        "date": pd.Series(history.dates.astype("datetime64[s]").repeat(len(curves)), copy=False),
-        "tenor": pd.Series(np.broadcast_to(TENORS, shape).ravel(), copy=False),
-        "spread_bp": pd.Series(history.spreads.ravel() / BASIS_POINT, copy=False),
+        "curve": pd.concat([curves] * len(dates), ignore_index=True),
+        "date": pd.Series(dates.repeat(len(curves))),
+        **{names[years]: pd.Series(spreads[:, :, n].ravel() / BASIS_POINT) for n, years in enumerate(TENORS)},
     }
-    quotes = complete("credit_spreads", columns, np.arange(history.spreads.size))
-    return replace(book, tables={**book.tables, "credit_spreads": quotes})
+    table = complete("spread_history", columns, np.arange(len(dates) * len(curves)))
+    return replace(book, tables={**book.tables, "spread_history": table})
 
 
 def _peak_gigabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
-def measure(label: str, book: Book) -> None:
+def measure(book: Book) -> None:
     loaded, marks = _peak_gigabytes(), []
     summary = engine.calculate(book, progress=lambda name, _: marks.append((name, time.process_time()))).summary
     marks.append(("", time.process_time()))
     seconds = {name: end - start for (name, start), (_, end) in pairwise(marks)}
-    print(f"{label}: VaR {summary['cva_var']:,.0f}, stressed VaR {summary['cva_stressed_var']:,.0f}")
+    print(f"VaR {summary['cva_var']:,.0f}, stressed VaR {summary['cva_stressed_var']:,.0f}")
     print(f"  CVA capital took {seconds['CVA capital']:.1f} CPU seconds, and the whole run {sum(seconds.values()):.1f}")
     print(f"  peak memory {_peak_gigabytes():.2f} GB, and {loaded:.2f} GB before the run")
 
@@ -99,11 +97,9 @@ def main(counterparties: int = 5000, days: int = 750) -> None:
     history = make_history(counterparties, days)
     book = make_book(history)
     print(f"{counterparties:,} counterparties, {history.spreads.size:,} quotes")
-    with patch.object(charge, "history", return_value=history):
-        measure("As an array", book)
-    book = with_quotes(book, history)
+    book = with_history(book, history)
     del history
-    measure("As a table", book)
+    measure(book)
 
 
 if __name__ == "__main__":

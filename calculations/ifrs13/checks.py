@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools
+from calculations.arrays import Bools, positions
 from calculations.calculation import Calculation
 from calculations.findings import Severity
 from calculations.ifrs13.credit import credit_of
 from calculations.ifrs13.hazards import default_curves
 from calculations.ifrs13.periods import Periods
-from calculations.ifrs13.spreads import party_curves, quotes_after_as_of, spread_curves, tenor_name
+from calculations.ifrs13.spreads import history_ages, party_curves, quotes_after_as_of, spread_curves, tenor_name
 
 
 def quotes(calc: Calculation) -> None:
@@ -21,6 +21,8 @@ def quotes(calc: Calculation) -> None:
     _about_curves(calc, Severity.NOTE, "future", future, message, "date")
     message = "{curve} has no quote at the reporting date, so that of {date:%Y-%m-%d} serves. Add today's."
     _about_curves(calc, Severity.WARNING, "stale", current[current["age"] > 0], message, "date")
+
+    _unused_history(calc)
 
     table = calc.book["credit_spreads"]
     expired = table.iloc[np.flatnonzero(table["tenor"].to_numpy() <= 0)]
@@ -123,3 +125,18 @@ def _about_sets(calc: Calculation, code: str, which: Bools, text: str) -> None:
     if which.any():
         rows = calc.portfolio.netting_sets[which]
         calc.report_rows(Severity.WARNING, code, "netting_sets", rows, text, subject="netting_set")
+
+
+def _unused_history(calc: Calculation) -> None:
+    table = calc.book["spread_history"]
+    if table.empty:
+        return
+    late, unquoted = history_ages(calc) <= 0, positions(table["curve"], spread_curves(calc).names) < 0
+    for code, rows, reason in (
+        ("late", table[late], "not before the reporting date"),
+        ("unquoted", table[unquoted & ~late], "the curve is not in credit_spreads"),
+    ):
+        calc.exclude("spread_history", rows, subject="curve", reason=reason)
+        message = f"rows of {{curve}} are left out: {reason}. Give today's quotes in credit_spreads."
+        first = rows.drop_duplicates("curve")
+        calc.report_rows(Severity.WARNING, f"spreads.history_{code}", "spread_history", first, message, subject="curve")

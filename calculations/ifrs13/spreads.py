@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from calculations.arrays import Bools, Floats, Ints, fill
+from calculations.arrays import Bools, Floats, Ints, fill, positions
+from calculations.book.tables.ifrs13 import HISTORY_TENORS
 from calculations.calculation import Calculation
 from calculations.ifrs13.proxies import choose_curves
 
@@ -138,12 +139,15 @@ def history(calc: Calculation, curves: ArrayLike, start: date | None = None, end
     youngest = 0 if end is None else max((as_of - end).days, 0)
     tenor, spread_bp = table["tenor"].to_numpy(), table["spread_bp"].to_numpy()
     taken = (slot[rows.curve] >= 0) & (rows.age >= youngest) & (tenor > 0)
+    wide, wide_row, wide_slot, wide_age = _wide_history(calc, today.names[wanted], max(youngest, 1))
 
-    ages = np.flatnonzero(np.bincount(rows.age[taken]))[::-1]
+    ages = np.flatnonzero(np.bincount(np.concatenate([rows.age[taken], wide_age])))[::-1]
     day = np.zeros(ages.max(initial=0) + 1, np.intp)
     day[ages] = np.arange(len(ages))
-    tenors = pd.Index(np.union1d(today.tenors, pd.unique(tenor[taken])))
+    tenors = pd.Index(np.union1d(today.tenors, [*pd.unique(tenor[taken]), *wide]))
     cube = np.full((len(ages), len(wanted), len(tenors)), np.nan)
+    for years, quotes in wide.items():
+        cube[day[wide_age], wide_slot, tenors.get_loc(years)] = quotes[wide_row] * BASIS_POINT
     for first in range(0, len(taken), _ROWS_AT_ONCE):
         at = first + np.flatnonzero(taken[first : first + _ROWS_AT_ONCE])
         cube[day[rows.age[at]], slot[rows.curve[at]], tenors.get_indexer(tenor[at])] = spread_bp[at] * BASIS_POINT
@@ -158,6 +162,21 @@ def history(calc: Calculation, curves: ArrayLike, start: date | None = None, end
         cube = cube[:, order]
     dates = np.datetime64(as_of) - ages[skipped:].astype("timedelta64[D]")
     return History(dates, today.tenors, cube, quoted[skipped:, order])
+
+
+def history_ages(calc: Calculation) -> Ints:
+    """The days before the reporting date of each row of `spread_history`."""
+    days = calc.book["spread_history"]["date"].to_numpy("datetime64[D]")
+    return (np.datetime64(calc.book.as_of) - days).view(np.int64)
+
+
+def _wide_history(calc: Calculation, names: pd.Index, youngest: int) -> tuple[dict[float, Floats], Ints, Ints, Ints]:
+    """The quoted columns of `spread_history` by tenor, and the position, curve and age of each wanted row."""
+    table, age = calc.book["spread_history"], history_ages(calc)
+    columns = {years: table[name].to_numpy() for name, years in HISTORY_TENORS.items() if table[name].notna().any()}
+    slot, has_quote = positions(table["curve"], names), np.any([~np.isnan(each) for each in columns.values()], axis=0)
+    at = np.flatnonzero((slot >= 0) & (age >= youngest) & has_quote)
+    return columns, at, slot[at], age[at]
 
 
 def _fill_gaps(cube: Floats, tenors: Floats) -> None:

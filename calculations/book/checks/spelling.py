@@ -24,7 +24,7 @@ _FAMILIES = (
         "price_history.factor",
     ),
     ("curves.curve", "fixings.index", "trades.index", "trades.index_2", "netting_sets.collateral_index"),
-    ("credit_spreads.curve", "counterparties.credit_curve", "hedges.credit_curve"),
+    ("credit_spreads.curve", "spread_history.curve", "counterparties.credit_curve", "hedges.credit_curve"),
 )
 _CURRENCY_NAMED = ("models.factor", "curves.curve")
 

@@ -19,6 +19,20 @@ CREDIT_SPREADS = Table(
     ),
 )
 
+HISTORY_TENORS = {"bp_6m": 0.5, **{f"bp_{years}y": float(years) for years in (1, 2, 3, 4, 5, 7, 10, 15, 20, 30)}}
+
+SPREAD_HISTORY = Table(
+    "spread_history",
+    "Past spreads with a column for each usual tenor, which takes a fraction of the memory of `credit_spreads`. A "
+    "quote that both tables give is taken from `credit_spreads`, as today's always are.",
+    key=("curve", "date"),
+    columns=(
+        Column("curve", Kind.TEXT, "The curve's name in `credit_spreads`.", required=True),
+        Column("date", Kind.DATE, "A day before `as_of`.", required=True),
+        *(Column(name, Kind.NUMBER, "The par spread in basis points.", minimum=0) for name in HISTORY_TENORS),
+    ),
+)
+
 TRANSITIONS = Table(
     "transitions",
     "A one-year rating transition matrix, for historical default probabilities. Pairs left out are zero.",
@@ -55,7 +69,7 @@ SHOCKS = Table(
 )
 
 INPUTS = Inputs(
-    tables=(CREDIT_SPREADS, TRANSITIONS, SHOCKS),
+    tables=(CREDIT_SPREADS, SPREAD_HISTORY, TRANSITIONS, SHOCKS),
     columns={
         "counterparties": (
             Column(

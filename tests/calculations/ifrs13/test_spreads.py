@@ -85,3 +85,22 @@ def test_history_repeats_a_missing_quote_and_is_blank_before_the_first():
     assert list(past.quoted[:, 1]) == [True, True, False, True]
     window = history(calc, [0], date(2026, 9, 26), date(2026, 9, 29))
     np.testing.assert_allclose(window.spreads[:, 0] * 1e4, [[20, 35, 50]])
+
+
+def test_history_may_come_with_a_column_for_each_tenor():
+    today = [{"curve": name, "tenor": tenor, "spread_bp": 100} for name in "AB" for tenor in ("1Y", "5Y")]
+    wide = [
+        {"curve": "A", "date": "2026-09-28", "bp_1y": 80, "bp_5y": 90},
+        {"curve": "A", "date": "2026-09-29", "bp_1y": 81, "bp_5y": 91},
+        {"curve": "B", "date": "2026-09-28", "bp_1y": 40, "bp_3y": 50},
+        {"curve": "B", "date": "2026-09-25"},
+        {"curve": "A", "date": "2026-09-30", "bp_1y": 7},
+        {"curve": "Z", "date": "2026-09-28", "bp_1y": 7},
+    ]
+    both = {"curve": "A", "date": "2026-09-29", "tenor": "5Y", "spread_bp": 95}
+    calc = prepare(make_book(credit_spreads=[*today, both], spread_history=wide))
+    past = history(calc, [0, 1])
+    expected = [[[80, 90], [40, 50]], [[81, 95], [40, 50]], [[100, 100], [100, 100]]]
+    assert past.spreads * 1e4 == pytest.approx(np.array(expected))
+    assert past.quoted.tolist() == [[True, True], [True, False], [True, True]]
+    assert {"spreads.history_late", "spreads.history_unquoted"} <= {each.code for each in calc.findings}
