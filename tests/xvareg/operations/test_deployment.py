@@ -41,6 +41,7 @@ def serve(site, **environment):
 def test_workers_in_their_own_folders_share_an_s3_store(on_servers, tmp_path):
     book = tmp_path / "book"
     generate(trade_count=5200).write(book)
+    (book / "exposures.csv").unlink()  # so that every set is simulated
     assert batch_count(prepare(read_book(book))) >= 2
     with S3() as s3:
         bucket, store = s3.bucket()
