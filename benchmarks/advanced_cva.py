@@ -8,7 +8,6 @@ import resource
 import sys
 import tempfile
 import time
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -76,7 +75,7 @@ def with_history(book: Book, history: History) -> Book:
         **{names[years]: pd.Series(spreads[:, :, n].ravel() / BASIS_POINT) for n, years in enumerate(TENORS)},
     }
     table = complete("spread_history", columns, np.arange(len(dates) * len(curves)))
-    return replace(book, tables={**book.tables, "spread_history": table})
+    return book.with_tables(spread_history=table)
 
 
 def _peak_gigabytes() -> float:

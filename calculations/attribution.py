@@ -38,10 +38,6 @@ class Side:
     source: Book | None = None
 
 
-def _with(book: Book, **tables: pd.DataFrame) -> Book:
-    return replace(book, tables={**book.tables, **tables})
-
-
 def _taking(old: pd.DataFrame, new: pd.DataFrame, key: str, columns: Sequence[str]) -> pd.DataFrame:
     """`old`, with these columns from `new` in the rows that both have."""
     index = positions(old[key], new[key])
@@ -58,7 +54,7 @@ def _joined(old: pd.DataFrame, new: pd.DataFrame, key: str) -> pd.DataFrame:
 
 def _drop_matured(book: Book, later: Book) -> Book:
     trades, live = book["trades"], later["trades"][~matured(later["trades"])]
-    return _with(book, trades=trades[positions(trades["trade_id"], live["trade_id"]) >= 0].reset_index(drop=True))
+    return book.with_tables(trades=trades[positions(trades["trade_id"], live["trade_id"]) >= 0].reset_index(drop=True))
 
 
 def _pass_time(book: Book, later: Book) -> Book:
@@ -66,7 +62,7 @@ def _pass_time(book: Book, later: Book) -> Book:
         return book
     times = [column.name for column in TABLES["trades"].columns if column.kind == Kind.TIME]
     trades = _taking(book["trades"], later["trades"], "trade_id", [*times, *(f"{name}_date" for name in times)])
-    moved = _with(book, trades=trades, notionals=later["notionals"], coverage=later["coverage"])
+    moved = book.with_tables(trades=trades, notionals=later["notionals"], coverage=later["coverage"])
     return replace(moved, settings={**book.settings, "as_of": later.as_of})
 
 
@@ -74,32 +70,36 @@ def _remark(book: Book, later: Book) -> Book:
     trades = _taking(book["trades"], later["trades"], "trade_id", ("mtm", "mtm_currency", "underlying_price", "delta"))
     sized_at_market = later["trades"][later["trades"]["product"].astype("str").str.startswith(("equity", "commodity"))]
     trades = _taking(trades, sized_at_market, "trade_id", ("notional",))
-    return _with(book, trades=trades, fx=_joined(book["fx"], later["fx"], "currency"))
+    return book.with_tables(trades=trades, fx=_joined(book["fx"], later["fx"], "currency"))
 
 
 def _add_trades(book: Book, later: Book) -> Book:
     keys = {"netting_sets": "netting_set", "counterparties": "counterparty", "exposures": "netting_set"}
     joined = {name: _joined(book[name], later[name], key) for name, key in keys.items()}
-    return _with(book, **joined, **{name: later[name] for name in ("trades", "notionals", "risk_drivers", "baskets")})
+    return book.with_tables(
+        **joined, **{name: later[name] for name in ("trades", "notionals", "risk_drivers", "baskets")}
+    )
 
 
 def _move_fx(book: Book, later: Book) -> Book:
-    return _with(book, fx=_joined(later["fx"], book["fx"], "currency"))
+    return book.with_tables(fx=_joined(later["fx"], book["fx"], "currency"))
 
 
 def _move_collateral(book: Book, later: Book) -> Book:
     sets = _taking(later["netting_sets"], book["netting_sets"], "netting_set", ("imm",))
     profiles = book["exposures"][book["exposures"]["netting_set"].isin(sets["netting_set"])]
-    return _with(book, netting_sets=sets, collateral=later["collateral"], exposures=profiles.reset_index(drop=True))
+    return book.with_tables(
+        netting_sets=sets, collateral=later["collateral"], exposures=profiles.reset_index(drop=True)
+    )
 
 
 def _remodel(book: Book, later: Book) -> Book:
-    return _with(book, exposures=_joined(later["exposures"], book["exposures"], "netting_set"))
+    return book.with_tables(exposures=_joined(later["exposures"], book["exposures"], "netting_set"))
 
 
 def _rerate(book: Book, later: Book) -> Book:
     parties = _taking(later["counterparties"], book["counterparties"], "counterparty", ("incurred_cva",))
-    return _with(book, counterparties=_joined(parties, book["counterparties"], "counterparty"))
+    return book.with_tables(counterparties=_joined(parties, book["counterparties"], "counterparty"))
 
 
 def _rehedge(book: Book, later: Book) -> Book:
@@ -156,7 +156,7 @@ def attribute(before: Side, after: Side) -> pd.DataFrame:
 def _without_overrides(side: Side) -> tuple[Book, Rulebook]:
     book = snapshot(side.source or side.book, side.results)
     rules = side.rules if side.source is None else rulebook_for(side.source)
-    return _with(book, stated_results=book["stated_results"].iloc[:0]), rules
+    return book.with_tables(stated_results=book["stated_results"].iloc[:0]), rules
 
 
 def _same(one: Book, other: Book) -> bool:

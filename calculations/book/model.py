@@ -1,9 +1,9 @@
 """A book: one institution at one date, read and checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -27,6 +27,10 @@ class Book:
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
+
+    def with_tables(self, **tables: pd.DataFrame) -> Self:
+        """A copy with these tables in place of its own, unchecked. `editing` makes changes that are checked."""
+        return replace(self, tables={**self.tables, **tables})
 
     @property
     def institution(self) -> str:

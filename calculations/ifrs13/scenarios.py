@@ -1,7 +1,5 @@
 """A book's market data under one named shock."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -66,7 +64,7 @@ def shocked_book(calc: Calculation, rows: pd.DataFrame) -> Book:
         else:
             table[column] *= 1 + moved
     tables["credit_spreads"]["spread_bp"] = tables["credit_spreads"]["spread_bp"].clip(lower=0)
-    return replace(calc.book, tables={**calc.book.tables, **tables})
+    return calc.book.with_tables(**tables)
 
 
 def spread_shifts(calc: Calculation, rows: pd.DataFrame) -> Floats:

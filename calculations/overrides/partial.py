@@ -6,7 +6,7 @@ is redone from netting-set figures. A simulated run is never split: its random n
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -75,7 +75,7 @@ class Part:
         own = stated["figure"].isin(["risk_weight", "k_cva"]) | stated["key"].isin(keys)
         tables = {name: _keeping(book[name], "netting_set", keys) for name in ("collateral", "exposures")}
         calc = engine.prepare(
-            _with(book, netting_sets=sets, stated_results=stated[own].reset_index(drop=True), **tables), self.rules
+            book.with_tables(netting_sets=sets, stated_results=stated[own].reset_index(drop=True), **tables), self.rules
         )
         run_stages(calc, stages_through(capital.weigh))
         return calc
@@ -96,9 +96,9 @@ class Part:
         trades, own = self.whole["trades"], patched["trades"]
         alone = trades[(trades["netting_set"] == "") & ~trades["counterparty"].isin(self.parties)]
         # Only the trades that make a netting set of their own: no later stage reads a trade.
-        book = _with(patched, trades=pd.concat([alone, own[own["netting_set"] == ""]], ignore_index=True))
+        book = patched.with_tables(trades=pd.concat([alone, own[own["netting_set"] == ""]], ignore_index=True))
         if filed_method(book, self.rules, "cva_method") in FORMULAS:
-            book = _with(book, **{name: book[name].iloc[:0] for name in ("credit_spreads", "sensitivities")})
+            book = book.with_tables(**{name: book[name].iloc[:0] for name in ("credit_spreads", "sensitivities")})
         calc = Calculation(book, self.rules, arrange(book), measures=dict(self.results.summary))
         calc.working |= {
             name: part.working[name] for name in ("sensitivities",) if len(book[name]) and name in part.working
@@ -129,7 +129,7 @@ def touched_part(book: Book, rules: Rulebook, results: Results, patches: Sequenc
     alone = (trades["netting_set"] == "") & trades["counterparty"].isin(parties)
     trades = trades[trades["netting_set"].isin(theirs) | alone].reset_index(drop=True)
     tables = {name: _keeping(book[name], "trade_id", trades["trade_id"]) for name in ("notionals", "risk_drivers")}
-    return Part(book, rules, results, parties, _with(book, trades=trades, **tables))
+    return Part(book, rules, results, parties, book.with_tables(trades=trades, **tables))
 
 
 def _parties(book: Book, rules: Rulebook, patch: Patch, keys: list[str]) -> set[str]:
@@ -157,7 +157,3 @@ def _parties(book: Book, rules: Rulebook, patch: Patch, keys: list[str]) -> set[
 
 def _keeping(rows: pd.DataFrame, column: str, values: Collection[str]) -> pd.DataFrame:
     return rows[rows[column].isin(values)].reset_index(drop=True)
-
-
-def _with(book: Book, **tables: pd.DataFrame) -> Book:
-    return replace(book, tables={**book.tables, **tables})

@@ -140,7 +140,7 @@ def _netted(book: Book, home: str) -> Book:
         "exposures": profiles[~profiles["netting_set"].isin(lone)].reset_index(drop=True),
         "stated_results": stated[~stated["key"].isin(lone)].reset_index(drop=True),
     }
-    return replace(book, tables={**book.tables, **tables})
+    return book.with_tables(**tables)
 
 
 def _with_trade(book: Book, deal: Deal, home: str) -> Book:

@@ -4,7 +4,7 @@ The difference is laid on the run's stored figures. The CVA charge spans the boo
 stored netting sets with this counterparty's replaced.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -87,14 +87,14 @@ def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
     if book["curves"].empty or not new.any():
         return book, []
     probes = pd.concat([trades[new]] * 2, ignore_index=True).assign(trade_id=["0", "1"], rate=[0.0, _PROBE_RATE])
-    probing = replace(book, tables={**book.tables, "trades": probes})
+    probing = book.with_tables(trades=probes)
     calc = Calculation(probing, rules, arrange(probing), tables={"trades": probes[["trade_id"]]})
     valuation.price(calc)
     at_zero, at_probe = calc.column("trades", "model_value")
     par = float(ratio(_PROBE_RATE * at_zero, at_zero - at_probe, if_zero=np.nan))
     if np.isnan(par):
         return book, []
-    priced = replace(book, tables={**book.tables, "trades": trades.assign(rate=trades["rate"].mask(new, par))})
+    priced = book.with_tables(trades=trades.assign(rate=trades["rate"].mask(new, par)))
     return priced, [f"The new trade is at the par rate, {par:.3%}."]
 
 
@@ -107,7 +107,7 @@ def _scale_profiles(old: Calculation, new: Calculation) -> None:
     profiles = new.book["exposures"]
     scale = fill(ratio(eads(new), eads(old), if_zero=1), 1)
     scaled = profiles.assign(**{name: profiles[name] * scale for name in ("ee", "nee", "stressed_ee")})
-    new.book = replace(new.book, tables={**new.book.tables, "exposures": scaled})
+    new.book = new.book.with_tables(exposures=scaled)
 
 
 def _measure(calc: Calculation) -> None:

@@ -1,7 +1,6 @@
 """Whether a run starts from what was filed before it, whatever its book says of the past."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -54,7 +53,7 @@ def _of_previous(run: Run, book: Book) -> Iterator[str]:
     filed = filing_before(run) if len(given) else None
     if filed is None or filed.run is None:
         return
-    stored = earlier.with_previous(replace(book, tables={**book.tables, "previous": given[:0]}), filed.run)["previous"]
+    stored = earlier.with_previous(book.with_tables(previous=given[:0]), filed.run)["previous"]
     if stored.empty:  # it was filed in another currency
         return
     if (given["date"] != stored["date"].iloc[0]).any():

@@ -1,7 +1,7 @@
 """Copies of a book in which one SA-CVA risk factor is shifted (CRR Art. 383i-383j)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -37,12 +37,8 @@ def market_shifts(calc: Calculation, trades: pd.DataFrame) -> Iterator[Shift]:
         yield from _volatility_shift(calc, "interest_rate", currency, "volatility")
         if currency != book.reporting_currency:
             fx = book["fx"].assign(rate=book["fx"]["rate"] * (1 + size * (book["fx"]["currency"] == currency)))
-            yield Shift("fx", "delta", currency, "", size, _with(book, fx=fx))
+            yield Shift("fx", "delta", currency, "", size, book.with_tables(fx=fx))
             yield from _volatility_shift(calc, "fx", currency, "fx_volatility")
-
-
-def _with(book: Book, **tables: pd.DataFrame) -> Book:
-    return replace(book, tables={**book.tables, **tables})
 
 
 def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iterator[Shift]:
@@ -69,7 +65,7 @@ def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iter
     for tenor in reached if is_major(currency, calc) else [""]:
         share = tenor_share(moved["tenor"].to_numpy(), tenors, tenor) if tenor else 1
         table = pd.concat([others, moved.assign(zero_rate=moved["zero_rate"] + size * share)], ignore_index=True)
-        yield Shift("interest_rate", "delta", currency, tenor, size, _with(book, curves=table))
+        yield Shift("interest_rate", "delta", currency, tenor, size, book.with_tables(curves=table))
 
 
 def _volatility_shift(calc: Calculation, risk_class: str, currency: str, parameter: str) -> Iterator[Shift]:
@@ -80,4 +76,4 @@ def _volatility_shift(calc: Calculation, risk_class: str, currency: str, paramet
         row = found[["factor", "parameter"]].assign(value=found["value"] * (1 + size), stressed_value=np.nan, row=0)
         others = models[(models["factor"].map(name_key) != currency) | (models["parameter"] != parameter)]
         table = pd.concat([others, row], ignore_index=True).astype({"parameter": models["parameter"].dtype})
-        yield Shift(risk_class, "vega", currency, "", size, _with(calc.book, models=table))
+        yield Shift(risk_class, "vega", currency, "", size, calc.book.with_tables(models=table))
