@@ -18,7 +18,7 @@ def _span(lines: list[dict[str, str]], about: str) -> float:
 
 
 def _close(folder: Path, paths: int, workers: int) -> tuple[float, dict[str, bytes]]:
-    """The simulation's seconds, each worker's pricing of the book included, and the result tables."""
+    """The seconds of all the simulation, with its shock and each worker's loading of the book, and the results."""
     close = xvareg("close", folder / "book", "--out", folder / "out", "--set", f"paths={paths}", "--workers", workers)
     logged = map(json.loads, (folder / "home" / "workers.log").read_text().splitlines())
     lines = [line for line in logged if str(line["run"]) == close.output.split()[-1]]

@@ -1,8 +1,9 @@
 """The state that the stages of one run share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,8 @@ from calculations.portfolio import Portfolio
 from calculations.results import Results
 from calculations.rulebooks import Rulebook
 
-Batch = Mapping[str, pd.DataFrame]  # what simulating one batch of netting sets yields
+T = TypeVar("T")
+Batch = Mapping[str, pd.DataFrame]  # what one batch of the simulation yields; see `calculations.batches`
 
 
 @dataclass
@@ -31,7 +33,8 @@ class Calculation:
     book: Book
     rules: Rulebook
     portfolio: Portfolio
-    batches: Sequence[Batch] | None = None  # simulated elsewhere, in order; None to simulate here
+    batches: Sequence[Batch] | None = None  # simulated elsewhere. What they lack is simulated here.
+    view: str = ""  # starts the names of its batches' tables, when it is another view of a run's book
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     measures: dict[str, float] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
@@ -41,6 +44,10 @@ class Calculation:
     def add(self, table: str, /, **columns: Any) -> None:
         """Add or replace columns of an existing table, by position."""
         self.tables[table] = self.tables[table].assign(**columns)
+
+    def simulated(self, table: str) -> list[pd.DataFrame]:
+        """That table of each of the given batches that has it."""
+        return [batch[self.view + table] for batch in self.batches or () if self.view + table in batch]
 
     def column(self, table: str, name: str) -> np.ndarray:
         """A numeric column of an earlier stage; all NaN when that stage had no data."""
@@ -107,3 +114,16 @@ class Calculation:
         )
         excluded = left_out.value_counts().reindex(read.index, fill_value=0)
         return pd.DataFrame({"read": read, "used": read - excluded, "excluded": excluded}).reset_index(names="table")
+
+
+def once(derive: Callable[[Calculation], T]) -> Callable[[Calculation], T]:
+    """Derive something once for each calculation."""
+    key = f"{derive.__module__}.{derive.__name__}"
+
+    @wraps(derive)
+    def remembered(calc: Calculation) -> T:
+        if key not in calc.working:
+            calc.working[key] = derive(calc)
+        return calc.working[key]
+
+    return remembered

@@ -1,6 +1,7 @@
 """The order of a run's stages: the one path from a book to its results."""
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,9 @@ from calculations.rulebooks import Rulebook, rulebook_for
 from calculations.rulebooks.selection import method_findings
 from calculations.valuation import stage as valuation
 
+if TYPE_CHECKING:
+    from calculations.valuation.pricing import Prices
+
 Stage = Callable[[Calculation], None]
 Progress = Callable[[str, float], None]  # the step that is starting, and the share of the run that is done
 
@@ -33,6 +37,7 @@ CHECKS: tuple[Stage, ...] = (
     profitability.check,
 )
 
+FIRST_STEP = "Checks and prices"
 STAGES: tuple[tuple[str, Stage], ...] = (
     ("Exposure profiles", valuation.profiles),
     ("CVA and DVA", ifrs13.adjust),
@@ -61,7 +66,7 @@ def calculate(
     Only `book` is public. The rest serve workers: `prepared` is what `prepare` gave for this book, and is used up.
     """
     if progress:
-        progress("Checks and prices", 0.0)
+        progress(FIRST_STEP, 0.0)
     calc = prepared or prepare(book, rules)
     calc.batches = batches
     for done, (name, stage) in enumerate(STAGES, 1):
@@ -72,13 +77,16 @@ def calculate(
     return calc.finish()
 
 
-def prepare(book: Book, rules: Rulebook | None = None) -> Calculation:
-    """Check the book against its rulebook and give every trade a market value. Raises BookRefused."""
+def prepare(book: Book, rules: Rulebook | None = None, prices: "Prices | None" = None) -> Calculation:
+    """Check the book against its rulebook and give every trade a market value. Raises BookRefused.
+
+    `prices` are what another process found for this very book.
+    """
     rules = rules or rulebook_for(book)
     calc = Calculation(book, rules, arrange(book), findings=[*book.findings, *method_findings(book, rules)])
     _open_tables(calc)
     _account_for_left_out(calc)
-    valuation.price(calc)
+    valuation.price(calc, prices)
     for check in (_check_stated_results, *CHECKS):
         check(calc)
     _refuse_on_error(calc)

@@ -48,15 +48,17 @@ def digest_of_hashes(hashes: Mapping[str, str]) -> str:
 
 
 class LazyTables(Mapping[str, pd.DataFrame]):
-    """Tables that are loaded when first asked for, once however many threads ask, and then kept."""
+    """Tables that are loaded when asked for. With `keep`, that is once, however many threads ask."""
 
-    def __init__(self, names: Iterable[str], load: Callable[[str], pd.DataFrame]) -> None:
-        self._names, self._load = tuple(names), load
+    def __init__(self, names: Iterable[str], load: Callable[[str], pd.DataFrame], *, keep: bool = True) -> None:
+        self._names, self._load, self._keep = tuple(names), load, keep
         self._loaded: dict[str, pd.DataFrame] = {}
         self._locks = {name: threading.Lock() for name in self._names}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         with self._locks[name]:
+            if not self._keep:
+                return self._load(name)
             if name not in self._loaded:
                 self._loaded[name] = self._load(name)
         return self._loaded[name]

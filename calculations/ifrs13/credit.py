@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calculations.arrays import Bools, Floats, Ints, fill
-from calculations.calculation import Calculation
+from calculations.calculation import Calculation, once
 from calculations.ifrs13.hazards import DefaultCurves, default_curves
-from calculations.ifrs13.spreads import once, party_curves, spread_curves
+from calculations.ifrs13.spreads import party_curves, spread_curves
 from calculations.ifrs13.transitions import DEFAULT, historical_curves
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calculations.arrays import Floats, Ints
-from calculations.calculation import Calculation
-from calculations.ifrs13.spreads import SpreadCurves, once, spread_curves
+from calculations.calculation import Calculation, once
+from calculations.ifrs13.spreads import SpreadCurves, spread_curves
 from calculations.valuation.curves import discount_curve
 
 Discount = Callable[[Floats], Floats]

@@ -5,8 +5,8 @@ import pandas as pd
 
 from calculations.arrays import Bools, Floats
 from calculations.book.model import Book
-from calculations.calculation import Calculation
-from calculations.ifrs13.spreads import BASIS_POINT, once, spread_curves
+from calculations.calculation import Calculation, once
+from calculations.ifrs13.spreads import BASIS_POINT, spread_curves
 from calculations.valuation.curves import name_key
 
 _MOVED = {

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.arrays import Floats, fill, positions
+from calculations.book.model import Book
 from calculations.calculation import Calculation
 from calculations.findings import Severity
 from calculations.ifrs13.cva import Measurement
@@ -85,10 +86,19 @@ def _effect(calc: Calculation, base: Measurement, rows: pd.DataFrame) -> pd.Data
 def _profiles(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
     profiles = calc.tables["exposure_profiles"]
     simulated = profiles["source"] == "simulated"
-    has_credit_trades = (calc.portfolio.trades["asset_class"] == "credit").any()
-    if not simulated.any() or ((rows["risk"] == "credit_spread").all() and not has_credit_trades):
+    if not (simulated.any() and _moves_values(calc, rows)):
         return profiles
     return pd.concat([profiles[~simulated], valuation.resimulate(calc, shocked_book(calc, rows))], ignore_index=True)
+
+
+def _moves_values(calc: Calculation, rows: pd.DataFrame) -> bool:
+    return bool((rows["risk"] != "credit_spread").any() or (calc.portfolio.trades["asset_class"] == "credit").any())
+
+
+def shocked_books(calc: Calculation) -> list[Book]:
+    """The versions of the book that `record` will simulate."""
+    scenarios = calc.book["shocks"].groupby("scenario")
+    return [shocked_book(calc, rows) for _, rows in scenarios if _moves_values(calc, rows)]
 
 
 def _value_today(calc: Calculation, profiles: pd.DataFrame) -> Floats:

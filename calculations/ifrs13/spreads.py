@@ -3,11 +3,8 @@
 Spreads are decimals. Between tenors they are linear, and outside them flat.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import wraps
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,26 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from calculations.arrays import Bools, Floats, Ints, fill, positions
 from calculations.book.tables.ifrs13 import HISTORY_TENORS
-from calculations.calculation import Calculation
+from calculations.calculation import Calculation, once
 from calculations.ifrs13.proxies import choose_curves
-
-T = TypeVar("T")
 
 BASIS_POINT = 1e-4
 _ROWS_AT_ONCE = 2_000_000
-
-
-def once(derive: Callable[[Calculation], T]) -> Callable[[Calculation], T]:
-    """Derive something once for each calculation."""
-    key = f"{derive.__module__}.{derive.__name__}"
-
-    @wraps(derive)
-    def remembered(calc: Calculation) -> T:
-        if key not in calc.working:
-            calc.working[key] = derive(calc)
-        return calc.working[key]
-
-    return remembered
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The engine's way into this package."""
 
-from calculations.calculation import Calculation
+from calculations.calculation import Calculation, once
 from calculations.findings import Severity
 from calculations.ifrs13 import (
     allocation,
@@ -20,7 +20,6 @@ from calculations.ifrs13 import (
 from calculations.ifrs13.credit import credit_of
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import periods_of
-from calculations.ifrs13.spreads import once
 
 
 def check(calc: Calculation) -> None:

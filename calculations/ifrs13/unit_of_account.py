@@ -1,15 +1,13 @@
 """Whether credit risk is measured net, by the portfolio exception, or trade by trade (IFRS 13.48-52, 56)."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from calculations.calculation import Calculation
+from calculations.calculation import Calculation, once
 from calculations.findings import Severity
 from calculations.ifrs13.periods import trade_counts
-from calculations.ifrs13.spreads import once
 from calculations.portfolio import arrange
 from calculations.valuation import stage as valuation
+from calculations.valuation.state import prices_of
 
 
 def measures_net(calc: Calculation) -> bool:
@@ -21,13 +19,19 @@ def accounting_view(calc: Calculation) -> Calculation:
     """The calculation whose profiles fair value rests on: this one, or the same book simulated without netting."""
     if measures_net(calc) or not (calc.tables["exposure_profiles"]["source"] == "simulated").any():
         return calc
-    book = replace(
-        calc.book, tables={**calc.book.tables, "netting_sets": calc.book["netting_sets"].assign(enforceable=False)}
-    )
-    tables = {name: calc.tables[name] for name in ("trades", "netting_sets", "counterparties")}
-    gross = Calculation(book, calc.rules, arrange(book), tables=tables)
-    valuation.price(gross)
+    gross = unnetted(calc)
+    gross.batches = calc.batches
     valuation.profiles(gross)
+    return gross
+
+
+@once
+def unnetted(calc: Calculation) -> Calculation:
+    """The same trades at the same prices, each on its own."""
+    book = calc.book.with_tables(netting_sets=calc.book["netting_sets"].assign(enforceable=False))
+    tables = {name: calc.tables[name] for name in ("trades", "netting_sets", "counterparties")}
+    gross = Calculation(book, calc.rules, arrange(book), view="unnetted.", tables=tables)
+    valuation.price(gross, prices_of(calc))
     return gross
 
 

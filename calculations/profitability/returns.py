@@ -5,9 +5,9 @@ import pandas as pd
 
 from calculations.arrays import Floats, fill, positions, ratio
 from calculations.calculation import Calculation
+from calculations.ifrs13.spreads import BASIS_POINT
 from calculations.profitability.capital import share_out
 
-BASIS_POINT = 1e-4
 CAPITALS = ("", "_cem", "_saccr")  # as filed, and under each method
 
 

@@ -178,6 +178,17 @@ def fixing_day(origin: int, holidays: str, start: int, fixing_days: int) -> int:
     return fixed.serialNumber() - origin
 
 
+# Schedules share most of their dates and periods, and a call into QuantLib costs many times a look-up.
+@lru_cache(maxsize=1 << 17)
+def _adjusted(holidays: str, convention: int, serial: int) -> int:
+    return calendar(holidays).adjust(ql.Date(serial), convention).serialNumber()
+
+
+@lru_cache(maxsize=1 << 18)
+def _accrual(day_count: str, holidays: str, start: int, end: int) -> float:
+    return _day_count(day_count, holidays).yearFraction(ql.Date(start), ql.Date(end))
+
+
 class Schedule(NamedTuple):
     """A leg's periods. Each is paid at its end."""
 
@@ -190,7 +201,8 @@ class Schedule(NamedTuple):
 @lru_cache(maxsize=1 << 15)
 def schedule(roll: Roll, start: int | None, end: int, first: int | None, period: str, day_count: str) -> Schedule:
     """Dates roll forward from `first`, the first period's end, or else back from `end`. No `start` means running."""
-    origin, holidays, convention = roll.origin, calendar(roll.calendar), _convention(roll.convention)
+    calendar(roll.calendar)  # an unknown one is named before any other fault
+    origin, convention = roll.origin, _convention(roll.convention)
     if period in (ZERO, SINGLE):
         if start is None:
             raise Unpriceable("it has no start. Give it")
@@ -206,10 +218,9 @@ def schedule(roll: Roll, start: int | None, end: int, first: int | None, period:
             begin, roll.day(end), tenor, calendar("none"), ql.Unadjusted, ql.Unadjusted, rule, False, stub
         )
         unadjusted = list(plain.dates())
-    dates = unadjusted if convention == ql.Unadjusted else [holidays.adjust(day, convention) for day in unadjusted]
-    days = np.array([day.serialNumber() for day in dates], float) - origin
-    stated = np.array([day.serialNumber() for day in unadjusted], float) - origin
-    counter = _day_count(day_count, roll.calendar)
-    accrual = np.array([counter.yearFraction(*pair) for pair in pairwise(dates)])
+    serials = [day.serialNumber() for day in unadjusted]
+    dates = [_adjusted(roll.calendar, convention, day) for day in serials]
+    days, stated = np.array(dates, float) - origin, np.array(serials, float) - origin
+    accrual = np.array([_accrual(day_count, roll.calendar, *pair) for pair in pairwise(dates)])
     kept = days[1:] > days[:-1]
     return Schedule(days[:-1][kept], days[1:][kept], accrual[kept], np.maximum(days, stated)[:-1][kept])

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calculations.arrays import Ints
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.calculation import Batch, Calculation
+from calculations.calculation import Calculation
 from calculations.valuation import state
 from calculations.valuation.grid import Grid, make_grid
 from calculations.valuation.plan import make_plan
@@ -16,9 +16,9 @@ from calculations.valuation.sampling import Sampler
 from calculations.valuation.simulation import STATISTICS, Run, Simulation
 from calculations.valuation.supplied import has_supplied_profile
 
-_KEY = "valuation.simulator"
-_BATCH_TRADES = 2500
-_MOST_BATCHES = 16  # a worker prices the whole book before its batch
+_BATCH_WORK = 1 << 22  # trades × paths: a second or two, against which a job's own cost is small
+_PART_WORK = 200  # what making a part's paths costs, in trades
+_MOST_BATCHES = 256
 _MOST_CELLS = 1 << 25  # dates × paths
 
 
@@ -58,10 +58,11 @@ class Simulator:
 
     def _batches(self) -> list[list[Ints]]:
         """The largest parts first, each to the batch that has the least so far."""
-        unit = self.plan.trades.unit
-        sizes = np.bincount(unit[unit >= 0], minlength=len(self.plan.units))
-        work = [int(sizes[part].sum()) for part in self.plan.parts]
-        count = min(-(-sum(work) // _BATCH_TRADES), _MOST_BATCHES, len(work))
+        unit, units = self.plan.trades.unit, self.plan.units
+        sizes = np.bincount(unit[unit >= 0], minlength=len(units))
+        # A margined part is valued twice on each date.
+        work = [int((sizes[part].sum() + _PART_WORK) * (2 if units.lag[part[0]] else 1)) for part in self.plan.parts]
+        count = min(-(-sum(work) * self.run.sampler.paths // _BATCH_WORK), _MOST_BATCHES, len(work))
         batches: list[list[Ints]] = [[] for _ in range(count)]
         loads = np.zeros(count)
         for number in np.argsort(-np.array(work), kind="stable"):
@@ -69,10 +70,23 @@ class Simulator:
             loads[loads.argmin()] += work[number]
         return batches
 
-    def simulate(self, number: int) -> Batch:
-        """`units` has the statistics by unit and step, and `trades` each trade's shares by step."""
+    def simulate(self, number: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A batch's statistics by unit and step, and its trades' shares by step."""
         units, trades = zip(*map(self._simulate_part, self.batches[number]), strict=True)
-        return {"units": pd.concat(units, ignore_index=True), "trades": pd.concat(trades, ignore_index=True)}
+        return pd.concat(units, ignore_index=True), pd.concat(trades, ignore_index=True)
+
+    def completed(
+        self, units: Sequence[pd.DataFrame] = (), trades: Sequence[pd.DataFrame] = ()
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Both tables for the whole book: from those given, however they were batched, and the parts that they lack."""
+        done = np.zeros(len(self.plan.units), bool)
+        for rows in units:
+            done[rows["unit"]] = True
+        rest = [self._simulate_part(part) for part in self.plan.parts if not done[part].all()]
+        whole = pd.concat([*units, *(each for each, _ in rest)], ignore_index=True)
+        if whole.duplicated(["unit", "step"]).any():
+            raise ValueError("The simulated batches overlap, so they are not this book's.")
+        return whole, pd.concat([*trades, *(each for _, each in rest)], ignore_index=True)
 
     def _simulate_part(self, part: Ints) -> tuple[pd.DataFrame, pd.DataFrame]:
         done = Simulation(self.run, self.plan, part)
@@ -86,9 +100,9 @@ class Simulator:
             figures["stressed_ee"] = Simulation(self.stressed, self.plan, part).figures["ee"][unit, step]
         return pd.DataFrame({"unit": part[unit], "step": step, **figures}), pd.DataFrame(shares)
 
-    def profiles(self, batches: Sequence[Batch]) -> pd.DataFrame:
+    def profiles(self, units: pd.DataFrame) -> pd.DataFrame:
         """Each set's profile: the sum of its units'."""
-        rows = pd.concat([batch["units"] for batch in batches]).sort_values(["unit", "step"])
+        rows = units.sort_values(["unit", "step"])
         rows["set_index"] = self.plan.units.set[rows["unit"]]
         sums = rows.groupby(["set_index", "step"], as_index=False)[
             [*STATISTICS, *["stressed_ee"] * bool(self.stressed)]
@@ -102,17 +116,11 @@ class Simulator:
             source="simulated",
         )
 
-    def trade_exposures(self, batches: Sequence[Batch], trades: pd.DataFrame) -> pd.DataFrame:
-        rows = pd.concat([batch["trades"] for batch in batches]).sort_values(["trade_index", "step"], ignore_index=True)
+    def trade_exposures(self, shares: pd.DataFrame, trades: pd.DataFrame) -> pd.DataFrame:
+        rows = shares.sort_values(["trade_index", "step"], ignore_index=True)
         index = rows["trade_index"].to_numpy()
         return rows.drop(columns="step").assign(
             trade_id=trades["trade_id"].array.take(index),
             set_index=trades["set_index"].to_numpy()[index],
             time=self.grid.times[rows["step"]],
         )
-
-
-def simulator(calc: Calculation) -> Simulator:
-    if _KEY not in calc.working:
-        calc.working[_KEY] = Simulator(calc)
-    return calc.working[_KEY]

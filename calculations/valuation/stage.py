@@ -1,27 +1,34 @@
 """The engine's way into this package. QuantLib and SciPy are imported only for a book that has curves."""
 
+import hashlib
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import fill, group_max, group_sum, positions, ratio
+from calculations.arrays import Bools, fill, group_max, group_sum, positions, ratio
 from calculations.book.model import Book
-from calculations.calculation import Calculation
+from calculations.calculation import Batch, Calculation, once
 from calculations.findings import Severity
 from calculations.portfolio import arrange
 from calculations.valuation import state
-from calculations.valuation.batches import batch_count, simulate_batch
 from calculations.valuation.market import read_market
 from calculations.valuation.state import Priced, priced, why_no_simulation
 from calculations.valuation.supplied import has_supplied_profile, supplied_profiles
 from calculations.valuation.underlyings import fill_strikes, fill_underlying_prices
 
+if TYPE_CHECKING:
+    from calculations.valuation.pricing import Prices
+    from calculations.valuation.simulator import Simulator
 
-def price(calc: Calculation) -> None:
-    """Give every trade a market value, or say why it has none."""
+
+def price(calc: Calculation, prices: "Prices | None" = None) -> None:
+    """Give every trade a market value, or say why it has none. `prices` are those of these very trades, if known."""
     trades = calc.portfolio.trades
-    found = _price(calc) if len(calc.book["curves"]) and len(trades) else None
+    found = _price(calc, prices=prices) if len(calc.book["curves"]) and len(trades) else None
     if found:
         from calculations.valuation.model_values import record_prices
 
@@ -46,16 +53,42 @@ def price(calc: Calculation) -> None:
     )
 
 
-def _price(calc: Calculation, base: Priced | None = None) -> Priced:
+def _price(calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None) -> Priced:
     from calculations.valuation.parameters import calibration
     from calculations.valuation.pricing import price_trades
 
     trades, market = calc.portfolio.trades, read_market(calc.book)
     calibrated = calibration(calc, market, base.calibration if base else None)
-    prices = price_trades(calc, market, calibrated.current)
+    prices = prices or price_trades(calc, market, calibrated.current)
     trades["value"] = fill(trades["value"], prices.value)
     found = calc.working[state.KEY] = Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0))
     return found
+
+
+@once
+def _simulator(calc: Calculation) -> "Simulator":
+    from calculations.valuation.simulator import Simulator
+
+    return Simulator(calc)
+
+
+def simulates(calc: Calculation) -> bool:
+    return not why_no_simulation(calc) and bool(_simulator(calc).batches)
+
+
+def simulated_sets(calc: Calculation) -> Bools:
+    """For a book that `simulates`."""
+    return np.isin(np.arange(len(calc.portfolio.netting_sets)), _simulator(calc).plan.units.set)
+
+
+def set_batches(calc: Calculation) -> list[Callable[[], Batch]]:
+    """The simulation under today's market, some netting sets at a time."""
+    return [partial(_set_batch, calc, number) for number in range(len(_simulator(calc).batches))]
+
+
+def _set_batch(calc: Calculation, number: int) -> Batch:
+    units, trades = _simulator(calc).simulate(number)
+    return {f"{calc.view}units": units, f"{calc.view}trades": trades}
 
 
 def check(calc: Calculation) -> None:
@@ -65,7 +98,7 @@ def check(calc: Calculation) -> None:
         calc.report(Severity.ERROR, "correlation.invalid", fault, table="correlations", column="value")
     if not lacking:
         try:
-            batch_count(calc)
+            _simulator(calc)
         except ValueError as fault:
             calc.report(Severity.ERROR, "simulation.size", str(fault), table="settings", column="grid")
         return
@@ -89,16 +122,14 @@ def check(calc: Calculation) -> None:
 def profiles(calc: Calculation) -> None:
     """Leave each set's profile in the table `exposure_profiles`, and each simulated trade's share in `working`."""
     parts, found = [supplied_profiles(calc)], priced(calc)
-    if found and (count := batch_count(calc)):
+    if found and simulates(calc):
         from calculations.valuation.review import review
-        from calculations.valuation.simulator import simulator
 
-        if calc.batches and len(calc.batches) != count:
-            raise ValueError(f"The book has {count} batches, not {len(calc.batches)}.")
-        batches = calc.batches or [simulate_batch(calc, number) for number in range(count)]
-        parts.append(simulator(calc).profiles(batches))
-        calc.working["trade_exposures"] = simulator(calc).trade_exposures(batches, calc.portfolio.trades)
-        review(calc, found, simulator(calc))
+        simulator = _simulator(calc)
+        units, trades = simulator.completed(calc.simulated("units"), calc.simulated("trades"))
+        parts.append(simulator.profiles(units))
+        calc.working["trade_exposures"] = simulator.trade_exposures(trades, calc.portfolio.trades)
+        review(calc, found, simulator)
     if found:
         _report_unpriced(calc, found)
     rows = _with_effective_ee(pd.concat(parts))
@@ -144,9 +175,11 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     a shock to the market moves today's value by what it does to the model. There is no stressed EE, and no finding.
     """
     base = priced(calc)
-    if base is None or not batch_count(calc):
+    if base is None or not simulates(calc):
         return calc.tables["exposure_profiles"].iloc[:0]
-    from calculations.valuation.simulator import Simulator, simulator
+    if calc.batches and (done := calc.simulated(_market_name(calc, book))):
+        return done[0]
+    from calculations.valuation.simulator import Simulator
 
     other = Calculation(book, calc.rules, arrange(book))
     trades = other.portfolio.trades
@@ -154,6 +187,16 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
     found = _price(other, base)
     other.working[state.KEY] = replace(found, offsets=np.where(known >= 0, base.offsets[known], found.offsets))
-    again = Simulator(other, simulator(calc))
-    rows = again.profiles([again.simulate(number) for number in range(len(again.batches))])
-    return _with_effective_ee(rows).drop(columns="set_index")
+    again = Simulator(other, _simulator(calc))
+    return _with_effective_ee(again.profiles(again.completed()[0])).drop(columns="set_index")
+
+
+def market_batch(calc: Calculation, book: Book) -> Batch:
+    """What `resimulate` gives, under the name by which it will look for it."""
+    return {calc.view + _market_name(calc, book): resimulate(calc, book)}
+
+
+def _market_name(calc: Calculation, book: Book) -> str:
+    """Named after what differs, so that no profile can be taken for that of another market."""
+    moved = (f"{name}\n{table.to_csv()}" for name, table in sorted(book.tables.items()) if table is not calc.book[name])
+    return f"profiles.{hashlib.sha256(''.join(moved).encode()).hexdigest()}"

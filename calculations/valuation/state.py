@@ -27,6 +27,10 @@ def priced(calc: Calculation) -> Priced | None:
     return calc.working.get(KEY)
 
 
+def prices_of(calc: Calculation) -> "Prices | None":
+    return found.prices if (found := priced(calc)) else None
+
+
 def why_no_simulation(calc: Calculation) -> str:
     """What the book lacks for any simulation; blank when it lacks nothing."""
     found, home = priced(calc), calc.book.reporting_currency

@@ -1,8 +1,11 @@
 """What a worker does with a job. Doing one twice is harmless, since only the latest attempt may report."""
 
 import logging
+import os
+import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -14,16 +17,16 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from calculations import engine
+from calculations.batches import simulate_batch
 from calculations.calculation import Calculation
 from calculations.findings import BookRefused
 from calculations.frozen import freeze_results, parquet_bytes
-from calculations.valuation.batches import simulate_batch
 from reports.context import Quarter
 from reports.forms.validation import validated
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.logs import about_run, cause
-from xvareg.runs import code, dispatch, outcomes, presence, selectors
+from xvareg.runs import code, dispatch, outcomes, presence, prices, selectors
 from xvareg.runs.models import Job, Run, Status
 
 log = logging.getLogger(__name__)
@@ -88,12 +91,16 @@ def _work(job: Job) -> None:
         _calculate(job)
 
 
-def _simulate(job: Job) -> None:
+def _calculation(job: Job) -> Calculation:
     key = (job.run.input_hash, job.run.rulebook_hash)
     if key not in _prepared:
         _prepared.clear()
-        _prepared[key] = engine.prepare(*selectors.inputs_of(job.run))
-    batch = simulate_batch(_prepared[key], job.number)
+        _prepared[key] = engine.prepare(*selectors.inputs_of(job.run), prices.fetch(job.prices))
+    return _prepared[key]
+
+
+def _simulate(job: Job) -> None:
+    batch = simulate_batch(_calculation(job), job.number)
     output = blobs.put_all({name: parquet_bytes(table) for name, table in batch.items()})
     _report(job, partial(_simulated, job, output))
 
@@ -111,8 +118,6 @@ def _simulated(job: Job, output: dict[str, str]) -> None:
 
 
 def _calculate(job: Job) -> None:
-    prepared = _prepared.get((job.run.input_hash, job.run.rulebook_hash))
-    _prepared.clear()
     simulated = job.run.jobs.filter(kind=Job.Kind.SIMULATE).order_by("number").values_list("output", flat=True)
     manifests = _patiently(lambda: list(simulated.all()))
     start = SIMULATION_SHARE if manifests else 0
@@ -123,9 +128,12 @@ def _calculate(job: Job) -> None:
             if not (_held(job).exists() and running.update(step=step, progress=start + (1 - start) * share)):
                 raise Superseded
 
-    batches = [selectors.stored_batch(manifest) for manifest in manifests] or None
-    book, rules = (prepared.book, prepared.rules) if prepared else selectors.inputs_of(job.run)
-    calculated = engine.calculate(book, rules, batches=batches, progress=progress, prepared=prepared)
+    progress(engine.FIRST_STEP, 0)
+    calc, batches = _calculation(job), [selectors.stored_batch(manifest) for manifest in manifests]
+    _prepared.clear()
+    book, rules = calc.book, calc.rules
+    calculated = engine.calculate(book, batches=batches, progress=progress, prepared=calc)
+    del calc  # its workings, before the results are written
     results = validated(Quarter(book, rules, calculated))
     files = blobs.put_all(freeze_results(results))
     _report(job, partial(outcomes.complete, job.run, results, files, manifests))
@@ -161,12 +169,31 @@ def _unless_database_away() -> Iterator[None]:
             connection.close()
 
 
+def _give_up(job: Job) -> None:
+    """A thread that is stuck cannot be stopped, so the process goes, and whatever started it starts another."""
+    error = (
+        f"The worker was still {job} after {settings.JOB_SECONDS:g} seconds. "
+        "Look in the workers' log for where it stood, or raise XVAREG_JOB_SECONDS."
+    )
+    threading.Timer(settings.LEASE_SECONDS, os._exit, [1]).start()  # it may hold the lock that reporting needs
+    try:
+        stood = "".join(traceback.format_stack(sys._current_frames()[threading.main_thread().ident or 0]))
+        with about_run(job.run_id):
+            log.critical("Stopping. %s It stood at:\n%s", error, stood)
+        _report(job, partial(outcomes.fail, job.run_id, error))
+    finally:
+        os._exit(1)
+
+
 @contextmanager
 def _heartbeat(job: Job) -> Iterator[None]:
     stop = threading.Event()
 
     def beat() -> None:
-        while not stop.wait(settings.LEASE_SECONDS / 6):
+        deadline = time.monotonic() + settings.JOB_SECONDS
+        while not stop.wait(min(settings.LEASE_SECONDS, settings.JOB_SECONDS) / 6):
+            if time.monotonic() > deadline:
+                _give_up(job)
             with _unless_database_away():
                 _held(job).update(seen_at=timezone.now())
         connection.close()

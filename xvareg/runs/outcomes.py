@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -16,7 +17,7 @@ from calculations.results import Results
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.chain import storable
-from xvareg.runs import code
+from xvareg.runs import code, prices
 from xvareg.runs.models import UNFINISHED, Job, MonthlyCoverage, QuarterlyCoverage, Run, Status
 
 
@@ -37,7 +38,9 @@ def end(
     if before is None:
         return False
     unfinished.update(status=status, step=status.label, finished_at=timezone.now(), **fields)
-    Job.objects.filter(run=run_id).delete()
+    jobs = Job.objects.filter(run=run_id)
+    transaction.on_commit(partial(prices.discard, set(jobs.values_list("prices", flat=True))))
+    jobs.delete()
     for row in rows:
         row.save()
     run, after = Run.objects.get(pk=run_id), {"status": status}

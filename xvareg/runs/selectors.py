@@ -6,14 +6,13 @@ from collections import OrderedDict
 from collections.abc import Mapping
 from datetime import date
 
-import pandas as pd
 from django.db.models import QuerySet
 
 from calculations.book.frozen import thaw
 from calculations.book.model import Book
 from calculations.calculation import Batch
 from calculations.findings import Finding, Severity
-from calculations.frozen import read_parquet, thaw_results
+from calculations.frozen import LazyTables, read_parquet, thaw_results
 from calculations.rulebooks import Rulebook, load_rulebook
 from reports.context import Quarter
 from xvareg.accounts.errors import Conflict
@@ -76,8 +75,9 @@ def batches_of(run: Run) -> list[Batch] | None:
     return [stored_batch(manifest) for manifest in run.batches] or None
 
 
-def stored_batch(manifest: Mapping[str, str]) -> dict[str, pd.DataFrame]:
-    return {name: read_parquet(blobs.get(digest)) for name, digest in manifest.items()}
+def stored_batch(manifest: Mapping[str, str]) -> Batch:
+    """Read when it is used and not kept, since a run may have a whole book's profiles for each of many markets."""
+    return LazyTables(manifest, lambda name: read_parquet(blobs.get(manifest[name])), keep=False)
 
 
 def refusal_findings(run: Run) -> list[Finding]:

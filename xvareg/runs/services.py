@@ -1,6 +1,7 @@
 """Loading a book, and starting and cancelling its runs."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,21 +23,21 @@ from xvareg.audit import blobs
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import book_of
 from xvareg.portfolio.services import require_own_book, store_book
-from xvareg.runs import code, dispatch, outcomes
-from xvareg.runs.freezing import Inputs, assemble, check
+from xvareg.runs import code, dispatch, outcomes, prices
+from xvareg.runs.freezing import Checked, Inputs, assemble, check
 from xvareg.runs.models import Job, Run, Status
 
 
 class Reading(NamedTuple):
     sources: dict[str, bytes]
     book: Book
-    batches: int | None = None  # known once the book has passed `check`
+    checked: Checked | None = None
 
 
 def read_ahead(*, path: Path, settings: Mapping[str, str]) -> Reading:
     """Read and check a book without the database, for `close_book` to take up. Raises BookRefused."""
     reading = _read(path, settings, None)
-    return reading._replace(batches=check(reading.book))
+    return reading._replace(checked=check(reading.book))
 
 
 def load_book(
@@ -108,14 +109,14 @@ def _load(
 ) -> tuple[BookVersion, Inputs]:
     if institution:
         require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
-    sources, book, batches = reading or _read(path, settings, mapping)
+    sources, book, checked = reading or _read(path, settings, mapping)
     institution = institution or Institution.objects.filter(name=book.institution.strip()).first()
     if institution is None:
-        if batches is None:
-            batches = check(book)  # first, so that a refused book leaves no institution behind
+        if checked is None:
+            checked = check(book)  # first, so that a refused book leaves no institution behind
         institution = ensure_institution(actor=actor, name=book.institution, lei=book.settings["lei"] or "")
     require_own_book(actor=actor, institution=institution, book=book)
-    inputs = assemble(institution=institution, book=book, batches=batches)
+    inputs = assemble(institution=institution, book=book, checked=checked)
     name = name or path.resolve().name
     return store_book(
         actor=actor, institution=institution, book=book, sources=sources, name=name, options=settings
@@ -124,6 +125,7 @@ def _load(
 
 def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping[str, str]) -> Run:
     files, seed = blobs.put_all(freeze(inputs.book)), inputs.book.settings.get("seed")
+    priced = prices.leave(inputs.checked.prices)
     run = Run(
         institution=version.institution,
         book=version,
@@ -144,8 +146,9 @@ def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping
         audit.lock()
         require_open(institution=run.institution, as_of=run.as_of)
         run.save()
-        simulations = [Job(run=run, kind=Job.Kind.SIMULATE, number=number) for number in range(inputs.batches)]
-        last = Job(run=run, kind=Job.Kind.CALCULATE, state=Job.State.BLOCKED if simulations else Job.State.READY)
+        new_job = partial(Job, run=run, prices=priced)
+        simulations = [new_job(kind=Job.Kind.SIMULATE, number=number) for number in range(inputs.checked.batches)]
+        last = new_job(kind=Job.Kind.CALCULATE, state=Job.State.BLOCKED if simulations else Job.State.READY)
         jobs = Job.objects.bulk_create([*simulations, last])
         audit.record("run.requested", actor=actor, subject=run, files=[*files.values(), run.rulebook_hash])
         dispatch.send_on_commit([job.pk for job in jobs if job.state == Job.State.READY])

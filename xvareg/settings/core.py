@@ -54,6 +54,7 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 # How long a silent worker keeps its job, and how long runs may wait while no worker takes anything.
 LEASE_SECONDS = environment.number("XVAREG_LEASE_SECONDS", 60)
 PATIENCE_SECONDS = environment.number("XVAREG_PATIENCE_SECONDS", 900)
+JOB_SECONDS = environment.number("XVAREG_JOB_SECONDS", 12 * 3600)  # after which a worker counts as stuck
 
 LOGGING = {
     "version": 1,

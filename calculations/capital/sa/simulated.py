@@ -13,10 +13,11 @@ from calculations.capital.availability import doubt, report_missing
 from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import has_profile, hedge_curves, hedge_points, profile_points, set_curves
 from calculations.capital.regulatory_cva import Points, period_values, todays_spreads
-from calculations.capital.sa.shifts import market_shifts, tenor_share
+from calculations.capital.sa.shifts import Shift, market_shifts, tenor_share
+from calculations.capital.scope import decide_scope
 from calculations.ifrs13.spreads import spread_curves
 from calculations.results import Results
-from calculations.valuation.stage import resimulate
+from calculations.valuation.stage import resimulate, simulated_sets
 
 _BLANK = {"name": "", "tenor": "", "quality": "", "group": "", "amount": 0.0, "hedge_amount": 0.0}
 _NOT_SIMULATED = {"credit": "reference_spread", "equity": "equity", "commodity": "commodity"}
@@ -39,12 +40,10 @@ def simulated_sensitivities(calc: Calculation, hedges: Hedges, wanted: Bools) ->
         else:
             calc.report(doubt(calc, "sa"), "sa.not_simulated", f"{message} Only the book's count.", table="settings")
         return None
-    given = calc.book["sensitivities"].query("amount != 0")
-    supplied = set(zip(given["risk_class"], given["measure"], strict=True))
-    trades = calc.portfolio.trades[sets[calc.portfolio.trades["set_index"]]]
-    _report_limits(calc, wanted & ~sets, trades, {risk_class for risk_class, _ in supplied})
+    supplied = _supplied(calc)
+    _report_limits(calc, wanted & ~sets, _trades_of(calc, sets), {risk_class for risk_class, _ in supplied})
 
-    parts, used = [_market_rows(calc, sets, trades, supplied)], np.zeros(len(hedges.rows), bool)
+    parts, used = [_market_rows(calc, sets)], np.zeros(len(hedges.rows), bool)
     if ("counterparty_spread", "delta") not in supplied:
         used = hedges.eligible(calc, sets) & (hedge_curves(calc, hedges) >= 0)
         parts += [_counterparty_rows(calc, sets), _hedge_rows(calc, hedges, used)]
@@ -54,6 +53,32 @@ def simulated_sensitivities(calc: Calculation, hedges: Hedges, wanted: Bools) ->
     rows = pd.concat(parts, ignore_index=True).reindex(columns=["risk_class", "measure", "bucket", *_BLANK])
     calc.tables["simulated_sensitivities"] = rows = rows.fillna(_BLANK)
     return Simulated(rows, sets, used)
+
+
+def _supplied(calc: Calculation) -> set[tuple[str, str]]:
+    given = calc.book["sensitivities"].query("amount != 0")
+    return set(zip(given["risk_class"], given["measure"], strict=True))
+
+
+def _trades_of(calc: Calculation, sets: Bools) -> pd.DataFrame:
+    return calc.portfolio.trades[sets[calc.portfolio.trades["set_index"]]]
+
+
+def _shifts(calc: Calculation, sets: Bools) -> list[Shift]:
+    supplied = _supplied(calc)
+    shifts = market_shifts(calc, _trades_of(calc, sets))
+    return [each for each in shifts if (each.risk_class, each.measure) not in supplied]
+
+
+def shifted_books(calc: Calculation) -> list[Book]:
+    """The versions of the book that `simulated_sensitivities` will simulate, foreseen once the book is prepared."""
+    if not calc.book.settings["simulate_sensitivities"]:
+        return []
+    ahead = replace(calc, tables=dict(calc.tables), findings=[], exclusions=[])
+    decide_scope(ahead)
+    wanted = ahead.tables["netting_sets"]["in_cva_scope"] & ~calc.portfolio.netting_sets["sa_cva_carve_out"]
+    sets = wanted.to_numpy() & simulated_sets(calc) & (set_curves(calc) >= 0)
+    return [each.book for each in _shifts(calc, sets)] if sets.any() else []
 
 
 def with_stored_sensitivities(book: Book, results: Results) -> Book:
@@ -91,7 +116,7 @@ def _pathwise(calc: Calculation, profiles: pd.DataFrame, sets: Bools) -> Points:
     return profile_points(calc, profiles, profiles["discounted_ee"], sets)
 
 
-def _market_rows(calc: Calculation, sets: Bools, trades: pd.DataFrame, supplied: set[tuple[str, str]]) -> pd.DataFrame:
+def _market_rows(calc: Calculation, sets: Bools) -> pd.DataFrame:
     def cva(profiles: pd.DataFrame) -> float:
         points, curves = _pathwise(calc, profiles, sets), spread_curves(calc)
         return period_values(points, todays_spreads(points, curves), curves).sum()
@@ -99,8 +124,7 @@ def _market_rows(calc: Calculation, sets: Bools, trades: pd.DataFrame, supplied:
     base = cva(calc.tables["exposure_profiles"])
     rows = [
         (each.risk_class, each.measure, each.bucket, each.tenor, (cva(resimulate(calc, each.book)) - base) / each.size)
-        for each in market_shifts(calc, trades)
-        if (each.risk_class, each.measure) not in supplied
+        for each in _shifts(calc, sets)
     ]
     return pd.DataFrame(rows, columns=["risk_class", "measure", "bucket", "tenor", "amount"])
 

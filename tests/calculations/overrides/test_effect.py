@@ -5,13 +5,13 @@ from functools import cache
 import pytest
 
 from calculations import engine
+from calculations.batches import batch_count, simulate_batch
 from calculations.book.reading import read_book
 from calculations.overrides import effect
 from calculations.overrides.effect import Base, effect_of, totals_under
 from calculations.overrides.measures import is_material, totals
 from calculations.overrides.patches import Patch, apply_patch
 from calculations.rulebooks import rulebook_for
-from calculations.valuation.batches import batch_count, simulate_batch
 from tests.support import EXAMPLES, make_book, trade
 
 

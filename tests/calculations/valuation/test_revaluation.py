@@ -14,7 +14,7 @@ from scipy.special import ndtr
 from calculations.engine import prepare
 from calculations.valuation import revaluation, simulation, stage
 from calculations.valuation.scenarios import Scenarios
-from calculations.valuation.simulator import simulator
+from calculations.valuation.simulator import Simulator
 from tests.calculations.valuation.books import (
     AS_OF,
     FX,
@@ -45,7 +45,7 @@ def roll(first, months, count):
 
 class World:
     def __init__(self, calc):
-        run = simulator(calc).run
+        run = Simulator(calc).run
         self.model, self.asset = run.model, np.array([run.model.assets["ACME"]])
         self.paths = Scenarios(run.model, run.sampler, dict.fromkeys(range(3), 99.0), {self.asset[0]: 99.0})
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from calculations.batches import batch_count, simulate_batch
 from calculations.engine import calculate, prepare
 from calculations.findings import BookRefused
 from calculations.frozen import parquet_bytes, read_parquet
 from calculations.valuation import plan, simulator, stage
-from calculations.valuation.batches import batch_count, simulate_batch
 from tests.calculations.valuation.books import (
     PLAIN,
     STILL_RATES,
@@ -157,7 +157,7 @@ def test_a_sets_profile_does_not_depend_on_its_neighbours_or_on_batches(monkeypa
         pd.testing.assert_frame_equal(alone, profile(together, name), check_exact=True)
 
     monkeypatch.setattr(plan, "_PART_TRADES", 6)
-    monkeypatch.setattr(simulator, "_BATCH_TRADES", 6)
+    monkeypatch.setattr(simulator, "_BATCH_WORK", 1)
     assert batch_count(prepare(crowd)) == 4
     done = {number: simulate_batch(prepare(crowd), number) for number in (3, 1, 0, 2)}
     stored = [{name: read_parquet(parquet_bytes(table)) for name, table in done[n].items()} for n in range(4)]

@@ -57,6 +57,17 @@ def test_a_silent_worker_loses_its_job_and_cannot_report_later(on_servers, book,
     assert site.events("run.completed") == 1
 
 
+def test_a_stuck_worker_fails_its_run_and_makes_way(site, book, completed):
+    pause = site.pause_after(CALCULATED)
+    worker = site.start("worker", **pause.environment, XVAREG_JOB_SECONDS="8")
+    close = site.start_close(book, "--workers", 0)
+    assert "The worker was still calculating after 8 seconds" in site.finish(close, status=1)
+    assert "in pause" in site.finish(worker, status=1)  # the log says where it stood
+    site.close(book)
+    assert site.runs() == [("failed", ""), completed]
+    site.run("audit", "verify")
+
+
 def test_close_killed_during_the_import_leaves_no_book(site, book, completed):
     pause = site.pause_after("xvareg.portfolio.rows:insert")
     close = site.start_close(book, **pause.environment)

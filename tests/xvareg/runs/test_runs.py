@@ -1,3 +1,4 @@
+import os
 from datetime import date, timedelta
 
 import pandas as pd
@@ -74,6 +75,40 @@ def test_batches_done_in_any_order_give_what_calculate_gives():
     assert run.result_hash == result_hash(read_book(book, settings={"paths": "256"}))
     assert len(selectors.batches_of(run)) >= 1
     assert replay_run(actor=OPERATOR, run=run).identical
+
+
+@pytest.mark.parametrize("harm", [None, "missing", "altered"])
+def test_workers_take_the_prices_of_the_check_if_they_are_whole(
+    harm, settings, monkeypatch, django_capture_on_commit_callbacks
+):
+    book, given = EXAMPLES / "valuation-hull-white" / "book", {"paths": "64"}
+    expected = result_hash(read_book(book, settings=given))
+    run = close_book(actor=OPERATOR, path=book, settings=given)
+    file = settings.HOME / "files" / "prices" / run.jobs.first().prices
+    if harm == "missing":
+        file.unlink()
+    elif harm == "altered":
+        file.write_bytes(file.read_bytes()[:-9])
+    else:
+        monkeypatch.setattr("calculations.valuation.pricing.price_trades", None)
+    with django_capture_on_commit_callbacks(execute=True):
+        for job in list(run.jobs.all()):
+            jobs.perform(job.pk)
+    assert (Run.objects.get().result_hash, file.exists()) == (expected, False)
+
+
+def test_prices_stay_while_a_run_may_need_them(settings, django_capture_on_commit_callbacks):
+    first, second = (close_book(actor=OPERATOR, path=EXAMPLES / "valuation-hull-white" / "book") for _ in range(2))
+    folder = settings.HOME / "files" / "prices"
+    files = [folder / name for name in (second.jobs.first().prices, "of a run being recorded", "abandoned")]
+    for file in files[1:]:
+        file.touch()
+    for file in files[::2]:
+        os.utime(file, (0, 0))
+    for run, left in ((first, [True, True, False]), (second, [False, True, False])):
+        with django_capture_on_commit_callbacks(execute=True):
+            cancel_run(actor=OPERATOR, run=run)
+        assert [file.exists() for file in files] == left
 
 
 def test_a_failed_calculation_fails_the_run_which_cannot_be_signed(close, monkeypatch):

@@ -1,0 +1,64 @@
+"""Handing a run's prices from the process that checked its book to the workers, through the file store.
+
+The file only saves time, and goes when its run ends. A worker that finds it missing or altered prices the book itself.
+"""
+
+import hashlib
+import logging
+from collections.abc import Collection
+from contextlib import suppress
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.utils import timezone
+
+from xvareg.logs import cause
+from xvareg.runs.models import Job
+
+if TYPE_CHECKING:
+    from calculations.valuation.pricing import Prices
+
+log = logging.getLogger(__name__)
+
+FOLDER = "prices"
+ABANDONED_AFTER = timedelta(days=1)  # a newer file may belong to a run that is about to be recorded
+
+
+def leave(prices: "Prices | None") -> str:
+    """The digest by which to `fetch` them; blank without any."""
+    if prices is None:
+        return ""
+    from calculations.valuation.handover import packed
+
+    content = packed(prices)
+    digest = hashlib.sha256(content).hexdigest()
+    if not default_storage.exists(f"{FOLDER}/{digest}"):
+        default_storage.save(f"{FOLDER}/{digest}", ContentFile(content))
+    return digest
+
+
+def fetch(digest: str) -> "Prices | None":
+    if not digest:
+        return None
+    from calculations.valuation.handover import unpacked
+
+    with suppress(FileNotFoundError), default_storage.open(f"{FOLDER}/{digest}") as file:
+        if hashlib.sha256(content := file.read()).hexdigest() == digest:
+            return unpacked(content)
+    log.warning("The run's prices are missing from the file store or altered, so the book is priced again.")
+    return None
+
+
+def discard(digests: Collection[str]) -> None:
+    """Delete these files, and any that a killed command left long ago, unless an unfinished run needs them."""
+    try:
+        needed, long_ago = set(Job.objects.values_list("prices", flat=True)), timezone.now() - ABANDONED_AFTER
+        for name in set(default_storage.listdir(FOLDER)[1]) - needed:
+            if name in digests or default_storage.get_modified_time(f"{FOLDER}/{name}") < long_ago:
+                default_storage.delete(f"{FOLDER}/{name}")
+    except FileNotFoundError:
+        pass
+    except Exception as error:  # each store has errors of its own, and one may forbid deleting
+        log.warning("The prices of a finished run were not deleted. %s", cause(error))
