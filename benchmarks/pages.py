@@ -23,6 +23,7 @@ from benchmarks._processes import ROOT, new_home, python, xvareg
 from reports.sections import SLUGS
 
 PEOPLE, ROUNDS_ALONE, TRADES_PER_COUNTERPARTY = 20, 10, 50
+FEWEST_TRADES = 50_000  # for the site to load a run unasked
 # A supervisor's pages cost the most, since each view is also written to the audit trail.
 SIGN_IN = """
 from xvareg import startup
@@ -76,13 +77,17 @@ def pages_of(results: Path, as_of: str) -> Pages:
 
 
 @contextmanager
-def served() -> Iterator[tuple[int, int]]:
-    """The server's port and process id."""
+def served(*, preloaded: bool) -> Iterator[tuple[int, int]]:
+    """The server's port and process id: at once, or when it says that it has loaded the run."""
     command = [sys.executable, "manage.py", "serve", "--port", "0", "--workers", "0"]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as server:
         try:
             assert server.stdout
-            yield int(re.findall(r":(\d+)/", server.stdout.readline())[0]), server.pid
+            port = next(re.findall(r":(\d+)/", line)[0] for line in server.stdout if line.startswith("Serving"))
+            if preloaded:
+                said = next(line for line in server.stdout if "Loaded run" in line or " WARNING " in line)
+                print(said.split(maxsplit=3)[3], end="")
+            yield int(port), server.pid
         finally:
             server.terminate()
 
@@ -116,18 +121,21 @@ def main(trades: int = 1_000_000) -> None:
         xvareg("close", folder / "book", "--out", folder / "out")
         slug, as_of, session = python("-c", SIGN_IN).output.split()
         pages = pages_of(folder / "out", as_of)
-        with served() as (port, pid), ThreadPoolExecutor(PEOPLE) as people:
+        with served(preloaded=False) as (port, _):
             cold = by_page(visit(port, slug, session, pages, 0, 1))
+        with served(preloaded=trades >= FEWEST_TRADES) as (port, pid), ThreadPoolExecutor(PEOPLE) as people:
+            first = by_page(visit(port, slug, session, pages, 0, 1))
             alone = by_page(visit(port, slug, session, pages, 1, ROUNDS_ALONE))
             visits = people.map(lambda seed: visit(port, slug, session, pages, seed, 2), range(2, PEOPLE + 2))
             together = by_page([timing for timings in visits for timing in timings])
             status = Path(f"/proc/{pid}/status")
             peak = re.findall(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else []
-    print(f"{trades:,} trades, in milliseconds. The first opening loads the run's tables into memory.")
-    print(f"{'':26}{'first':>8}{'median':>8}{'95th':>8}{f'95th of {PEOPLE}':>12}")
+    print(f"{trades:,} trades, in milliseconds. Cold is the moment after the site starts, while it loads the run.")
+    print(f"{'':26}{'cold':>8}{'first':>8}{'median':>8}{'95th':>8}{f'95th of {PEOPLE}':>12}")
     for name in [*pages, "all pages"]:
         median, tail = np.percentile(alone[name], [50, 95])
-        print(f"{name:26}{max(cold[name]):8.0f}{median:8.0f}{tail:8.0f}{np.percentile(together[name], 95):12.0f}")
+        crowded = np.percentile(together[name], 95)
+        print(f"{name:26}{max(cold[name]):8.0f}{max(first[name]):8.0f}{median:8.0f}{tail:8.0f}{crowded:12.0f}")
     if peak:
         print(f"The server's peak memory: {int(peak[0]) * 1024 / 1e9:.2f} GB")
 

@@ -23,6 +23,7 @@ T = TypeVar("T")
 TEAM = (Role.PREPARER, Role.APPROVER, Role.SIGNER)
 READERS = (*TEAM, Role.SUPERVISOR)  # an administrator manages people, and sees no figures
 _OPERATOR_ROLES = frozenset({Role.PREPARER, Role.ADMINISTRATOR})
+_STRANGER = "There is no such record in an institution of yours."
 _OPERATOR_LOGIN = re.compile(r"(?:^command:|\(sudo by )([^@)]+)")
 
 
@@ -92,9 +93,20 @@ def institutions_of(user: User, roles: Collection[Role] = tuple(Role)) -> QueryS
 
 def require_role(*, actor: Actor, institution: Institution, roles: Collection[Role]) -> frozenset[Role]:
     """Every role that the actor holds, if one of them is among `roles`. A stranger learns nothing."""
-    held = roles_of(actor, institution)
+    return _require(roles_of(actor, institution), institution, roles)
+
+
+def enter(*, user: User, slug: str, roles: Collection[Role]) -> tuple[Institution, frozenset[Role]]:
+    """The institution with that slug, and what `require_role` gives for it, from one query."""
+    held = list(live_memberships().filter(user_id=user.pk, institution__slug=slug).select_related("institution"))
     if not held:
-        raise NotFound("There is no such record in an institution of yours.")
+        raise NotFound(_STRANGER)
+    return held[0].institution, _require(frozenset(Role(each.role) for each in held), held[0].institution, roles)
+
+
+def _require(held: frozenset[Role], institution: Institution, roles: Collection[Role]) -> frozenset[Role]:
+    if not held:
+        raise NotFound(_STRANGER)
     if held.isdisjoint(roles):
         raise NotAllowed(f"This needs the role of {' or '.join(roles)} at {institution}.")
     return held

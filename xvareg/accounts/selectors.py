@@ -3,17 +3,9 @@ from collections.abc import Collection
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
-from xvareg.accounts.access import institutions_of, live_memberships
+from xvareg.accounts.access import live_memberships
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Institution, Membership, Role
-
-
-def institution_for(*, user: User, slug: str) -> Institution:
-    """The institution, if the user has any role in it."""
-    found = institutions_of(user).filter(slug=slug).first()
-    if found is None:
-        raise NotFound("There is no such record in an institution of yours.")
-    return found
 
 
 def memberships(*, institution: Institution) -> QuerySet[Membership]:

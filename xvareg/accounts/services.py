@@ -22,6 +22,7 @@ from xvareg.accounts.access import (
 )
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
 from xvareg.accounts.models import Institution, Membership, Role
+from xvareg.audit.selectors import DOWNLOADED, VIEWED
 
 # An institution's pages are under /<slug>/, beside these.
 _RESERVED_SLUGS = frozenset({"account", "accounts", "admin", "api", "health", "login", "logout", "static", "tokens"})
@@ -167,9 +168,10 @@ def record_for_user(action: str, *, actor: Actor, user: User, subject: Model, **
         audit.record(action, actor=actor, institution=institution, subject=subject, **details)
 
 
-@decision
 def record_access(*, actor: Actor, institution: Institution, path: str, download: bool = False) -> None:
-    """Check that the actor may read the institution's data, and log what a supervisor views or downloads."""
+    """Check that the actor may read the institution's data, and log what a supervisor views or downloads.
+
+    It is no `decision`, so that readers queue for the trail only while their event is written.
+    """
     if Role.SUPERVISOR in require_reader(actor=actor, institution=institution):
-        action = "supervisor.downloaded" if download else "supervisor.viewed"
-        audit.record(action, actor=actor, institution=institution, path=path[:2000])
+        audit.record(DOWNLOADED if download else VIEWED, actor=actor, institution=institution, path=path[:2000])

@@ -11,10 +11,9 @@ from django.http import HttpRequest
 from ninja.security import HttpBearer
 
 from xvareg.accounts import tokens
-from xvareg.accounts.access import READERS, TEAM, require_role
+from xvareg.accounts.access import READERS, TEAM, enter
 from xvareg.accounts.errors import Invalid, NotFound, Refused
 from xvareg.accounts.models import Institution, Role
-from xvareg.accounts.selectors import institution_for
 from xvareg.accounts.services import record_access
 from xvareg.settings import environment
 
@@ -63,8 +62,7 @@ class Allow(Token):
 
     def admit(self, request: HttpRequest, user: User) -> Caller:
         assert request.resolver_match is not None
-        institution = institution_for(user=user, slug=request.resolver_match.kwargs["institution"])
-        held = require_role(actor=user, institution=institution, roles=self.roles)
+        institution, held = enter(user=user, slug=request.resolver_match.kwargs["institution"], roles=self.roles)
         if Role.SUPERVISOR in held and request.method == "GET":
             record_access(actor=user, institution=institution, path=request.get_full_path(), download=self.download)
         return Caller(user, institution)

@@ -9,6 +9,8 @@ from django.db.models import Model, Q, QuerySet
 from xvareg.audit import chain
 from xvareg.audit.models import Event
 
+VIEWED, DOWNLOADED = "supervisor.viewed", "supervisor.downloaded"
+
 
 class Head(NamedTuple):
     """The latest event at some moment. Its hash vouches for every event before it."""
@@ -19,6 +21,12 @@ class Head(NamedTuple):
 
 def head() -> Head:
     return Head(*(Event.objects.order_by("-id").values_list("id", "hash").first() or (0, chain.GENESIS)))
+
+
+def latest_change() -> str:
+    """The hash of the latest event that is more than someone's reading."""
+    changes = Event.objects.exclude(action__in=(VIEWED, DOWNLOADED))
+    return changes.order_by("-id").values_list("hash", flat=True).first() or chain.GENESIS
 
 
 def events_of(*subjects: Model) -> QuerySet[Event]:

@@ -37,12 +37,14 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, worker
 
     from xvareg.operations import background
     from xvareg.runs.recovery import Watchdog
+    from xvareg.web.preloading import Preloader
+    from xvareg.web.turns import in_turns
     from xvareg.wsgi import application
 
     logs.for_a_server()
     options = {"threads": threads, "ident": "", "max_request_body_size": LARGEST_UPLOAD, **_proxy()}
     try:
-        server = waitress.create_server(application, host=host, port=port, **options)
+        server = waitress.create_server(in_turns(application), host=host, port=port, **options)
     except (OSError, ValueError) as error:
         print(f"Cannot listen on {host} port {port}: {error}. Choose another --port or --host.", file=sys.stderr)
         return FAILED
@@ -50,6 +52,7 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, worker
     count = int(settings.EMBEDDED_BROKER) if workers is None else workers
     with suppress(KeyboardInterrupt), Workers(count, quiet=False) as own:
         background.watch(own.keep_alive, Watchdog().check)
+        background.watch(Preloader().check)
         if count:
             background.start_scheduler()
         shown = f"[{host}]" if ":" in host else host

@@ -12,7 +12,7 @@ from xvareg.filings import checks
 from xvareg.filings.checks import Check
 from xvareg.filings.due import due_date
 from xvareg.filings.models import Filing, Flag, Question, Status
-from xvareg.portfolio.selectors import book_of, versions
+from xvareg.portfolio.selectors import kept_book, versions
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import latest_completed
 
@@ -47,7 +47,7 @@ def questions(*, institution: Institution, status: str = "") -> QuerySet[Questio
 def due(*, institution: Institution, as_of: date) -> date:
     """Holidays are those of the country that the latest book names."""
     latest = versions(institution=institution).first()
-    return due_date(as_of, (book_of(latest).settings["country"] if latest else None) or "")
+    return due_date(as_of, (kept_book(latest).settings["country"] if latest else None) or "")
 
 
 @dataclass(frozen=True)

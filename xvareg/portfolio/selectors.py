@@ -2,17 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
+from weakref import WeakValueDictionary
 
+import pandas as pd
 from django.db.models import QuerySet
 
 from calculations.book.frozen import thaw
 from calculations.book.model import Book
+from calculations.frozen import LazyTables
 from xvareg.accounts.models import Institution
 from xvareg.audit.blobs import StoredFiles
+from xvareg.kept import Kept
 from xvareg.portfolio.models import BookVersion, model_for
+
+_books: Kept[Book] = Kept(2)
+_tables: WeakValueDictionary[tuple[str, str], pd.DataFrame] = WeakValueDictionary()
 
 
 def versions(*, institution: Institution, as_of: date | None = None) -> QuerySet[BookVersion]:
@@ -24,6 +31,24 @@ def versions(*, institution: Institution, as_of: date | None = None) -> QuerySet
 def book_of(version: BookVersion) -> Book:
     """The book as it was read, without overrides. Its tables load on demand; `findings` are the reader's."""
     return thaw(StoredFiles(version.frozen))
+
+
+def kept_book(version: BookVersion) -> Book:
+    """`book_of` for showing. The last few stay in memory."""
+    return _books.get(version.digest, lambda: shared_book(version.frozen))
+
+
+def shared_book(manifest: Mapping[str, str]) -> Book:
+    """A frozen book whose tables are those of any other in memory with the same files, as a run's mostly are."""
+    book = thaw(StoredFiles(manifest))
+
+    def load(name: str) -> pd.DataFrame:
+        if (digest := manifest.get(f"{name}.parquet")) is None:
+            return book[name]
+        table = _tables.get((name, digest))
+        return _tables.setdefault((name, digest), book[name]) if table is None else table
+
+    return replace(book, tables=LazyTables(book.tables, load))
 
 
 def sources_of(version: BookVersion) -> Mapping[str, bytes]:

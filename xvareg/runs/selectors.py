@@ -1,8 +1,6 @@
 """Reading runs. Callers check who may see them."""
 
 import json
-import threading
-from collections import OrderedDict
 from collections.abc import Mapping
 from datetime import date
 
@@ -19,17 +17,16 @@ from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
 from xvareg.audit import blobs
+from xvareg.kept import Kept
+from xvareg.portfolio.selectors import shared_book
 from xvareg.runs.models import MonthlyCoverage, QuarterlyCoverage, Run, Status
 
-QUARTERS_KEPT = 4
-
-_quarters: OrderedDict[tuple[str, str, str], Quarter] = OrderedDict()
-_quarters_lock = threading.Lock()
+_quarters: Kept[Quarter] = Kept(4)
 
 
 def runs(*, institution: Institution, as_of: date | None = None) -> QuerySet[Run]:
     """Latest first."""
-    found = Run.objects.filter(institution=institution)
+    found = institution.runs.all()
     return found.filter(as_of=as_of) if as_of else found
 
 
@@ -47,8 +44,11 @@ def standing_run_ids(*, institution: Institution) -> dict[date, int]:
 
 def inputs_of(run: Run) -> tuple[Book, Rulebook]:
     """What the run was frozen with, overrides included."""
-    rules = load_rulebook(run.rulebook, run.as_of).restored(blobs.get(run.rulebook_hash))
-    return thaw(blobs.StoredFiles(run.inputs)), rules
+    return thaw(blobs.StoredFiles(run.inputs)), _rules_of(run)
+
+
+def _rules_of(run: Run) -> Rulebook:
+    return load_rulebook(run.rulebook, run.as_of).restored(blobs.get(run.rulebook_hash))
 
 
 def quarter_of(run: Run) -> Quarter:
@@ -56,13 +56,7 @@ def quarter_of(run: Run) -> Quarter:
     if not run.is_completed:
         raise Conflict(f"Run {run.pk} has no results, because it is {run.status}.")
     key = (run.input_hash, run.rulebook_hash, run.result_hash)
-    with _quarters_lock:
-        if key not in _quarters:
-            _quarters[key] = Quarter(*inputs_of(run), thaw_results(result_files(run)))
-        _quarters.move_to_end(key)
-        if len(_quarters) > QUARTERS_KEPT:
-            _quarters.popitem(last=False)
-        return _quarters[key]
+    return _quarters.get(key, lambda: Quarter(shared_book(run.inputs), _rules_of(run), thaw_results(result_files(run))))
 
 
 def result_files(run: Run) -> Mapping[str, bytes]:

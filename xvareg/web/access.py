@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import wraps
+from functools import lru_cache, wraps
 from typing import Any
 
 from django.contrib.auth.models import User
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponseBase
-from django.urls import reverse
+from django.urls import get_script_prefix, reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods
 
-from xvareg.accounts.access import require_role
+from xvareg.accounts.access import enter
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Institution, Role
-from xvareg.accounts.selectors import institution_for
 from xvareg.accounts.services import record_access
+from xvareg.audit.selectors import latest_change
 
 View = Callable[..., HttpResponseBase]
 GET, POST, FORM = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
@@ -36,6 +36,7 @@ class PageRequest(HttpRequest):
     user: User
     institution: Institution
     roles: frozenset[Role]
+    latest_change: str  # in the audit trail, before the view read anything
 
 
 def _declared(view: View, access: Access) -> View:
@@ -65,8 +66,8 @@ def page(
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: PageRequest, institution: str, **arguments: Any) -> HttpResponseBase:
-            request.institution = institution_for(user=request.user, slug=institution)
-            request.roles = require_role(actor=request.user, institution=request.institution, roles=roles)
+            request.institution, request.roles = enter(user=request.user, slug=institution, roles=roles)
+            request.latest_change = latest_change()
             response = view(request, **arguments)
             if logged and Role.SUPERVISOR in request.roles and response.status_code == 200:
                 path = request.get_full_path()
@@ -81,7 +82,14 @@ def page(
 def to(request: PageRequest, route: str, /, *arguments: object, **query: object) -> str:
     """The address of a page of the request's institution. Blank query values are left out."""
     given = {key: str(value) for key, value in query.items() if value not in ("", None)}
-    return reverse(route, args=[request.institution.slug, *arguments]) + (f"?{urlencode(given)}" if given else "")
+    path = _path(get_script_prefix(), route, request.institution.slug, *arguments)
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+@lru_cache(maxsize=4096)
+def _path(script_prefix: str, route: str, *arguments: object) -> str:
+    """Every page asks for the same fifty addresses of its menus."""
+    return reverse(route, args=arguments)
 
 
 def one(records: "QuerySet[Any]", **lookup: object) -> Any:

@@ -11,8 +11,8 @@ import pyarrow.compute as pc
 from django.http import HttpRequest, HttpResponse
 
 from calculations.csv_output import csv_bytes
+from xvareg.kept import Kept
 from xvareg.web.blocks import records
-from xvareg.web.kept import Kept
 from xvareg.web.listing import Listing, asked, paged, requery, window
 from xvareg.web.parts import Heading, attachment
 
@@ -44,6 +44,10 @@ class Frame:
     def download(self, request: HttpRequest, name: str) -> HttpResponse:
         """The rows that the request's search finds, in its order, with every column at full precision."""
         return attachment(csv_bytes(self.rows.take(self._positions(request))), name, "text/csv; charset=utf-8")
+
+    def preload(self) -> None:
+        """Do now what the first search would."""
+        self._matching([" "], {})
 
     def _texts(self) -> list[str]:
         return [str(name) for name, kind in self.rows.dtypes.items() if str(kind) in ("str", "category")]

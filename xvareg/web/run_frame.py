@@ -11,6 +11,7 @@ from xvareg.filings.models import Filing
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of, runs
 from xvareg.web.access import PageRequest, one, to
+from xvareg.web.changes import until_changed
 from xvareg.web.navigation import Group, links
 from xvareg.web.parts import Heading, Link, state
 
@@ -45,7 +46,7 @@ def quarter_link(request: PageRequest, record: Any) -> Link:
 def run_row(request: PageRequest, run: Run) -> list[object]:
     book = Link(f"version {run.book.number}", to(request, "book", run.book_id))
     figures = [format_value(run.summary.get(name)) for name in HEADLINES]
-    status = "stale" if _overtaken(run) else run.status
+    status = "stale" if until_changed(request, _overtaken, run=run) else run.status
     return [run_link(request, run.pk), run.as_of, book, state(status), run.created_at, run.actor, *figures]
 
 
@@ -59,10 +60,14 @@ def _overtaken(run: Run) -> bool:
     return _may_be_stale(run) and is_stale(institution=run.institution, as_of=run.as_of, record=run.patches)
 
 
+def _stale_reasons(run: Run) -> tuple[str, ...]:
+    return tuple(stale_reasons(run=run)) if _may_be_stale(run) else ()
+
+
 def run_frame(request: PageRequest, run: Run, *trail: Link) -> dict[str, Any]:
     """The side menu, the breadcrumbs and any warning that the run is stale, as keyword arguments for `parts.show`."""
     frame: dict[str, Any] = {"trail": [quarter_link(request, run), run_link(request, run.pk), *trail]}
-    frame["warnings"] = stale_reasons(run=run) if _may_be_stale(run) else []
+    frame["warnings"] = until_changed(request, _stale_reasons, run=run)
     if run.is_completed:
         report = [Link(sections.title(slug), to(request, "run_section", run.pk, slug)) for slug in sections.SLUGS]
         added = {group: links(request, group, "RUN_MENU", run.pk) for group in ("Report", "Detail", "Review")}

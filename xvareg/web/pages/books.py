@@ -18,27 +18,28 @@ from calculations.findings import BookRefused, Severity
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
+from xvareg.kept import Kept
 from xvareg.mappings import replacing
 from xvareg.mappings.selectors import mapping_named, mappings
 from xvareg.portfolio.models import BookVersion
-from xvareg.portfolio.selectors import sources_of
+from xvareg.portfolio.selectors import kept_book, sources_of
 from xvareg.runs import services
+from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.findings import findings_panel
 from xvareg.web.forms import Files, SettingsField, done, form_page, options, posted
 from xvareg.web.frames import rows_where
-from xvareg.web.kept import Kept
 from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry
-from xvareg.web.pages.records import book_frame, kept_book, title_of, version_or_404
+from xvareg.web.pages.records import book_frame, title_of, version_or_404
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
 from xvareg.web.records import input_facts, input_text, label
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
 
 RECENT_RUNS = 10
 
-_sheets: Kept[Sheet | None] = Kept(3)
+_sheets: Kept[Sheet | None] = Kept(8)
 
 
 def refusing_books(
@@ -216,6 +217,15 @@ def source_file(request: PageRequest, pk: int) -> HttpResponse:
     return attachment(sources[name], Path(name).name)
 
 
+def _sheet(version: BookVersion, table: str) -> Sheet | None:
+    key = (version.digest, table)
+    return _sheets.get(key, lambda: origin.source_sheet(sources_of(version), kept_book(version), table))
+
+
+def preload(run: Run) -> None:
+    _sheet(run.book, "trades")
+
+
 @page(*READERS)
 def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpResponse:
     version = version_or_404(request, pk)
@@ -225,7 +235,7 @@ def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpRespo
         raise Http404
     file = content.files.get(table, table)
     stacks = [[Panel("As it was read", [Facts(input_facts(request, pk, table, found[0]))])]]
-    sheet = _sheets.get((version.digest, table), lambda: origin.source_sheet(sources_of(version), content, table))
+    sheet = _sheet(version, table)
     if sheet and (written := origin.row_of(sheet, row)):
         stacks.insert(0, [Panel("As the file has it", [Facts(list(zip(*written, strict=False)))])])
     parts = [Columns(stacks)]

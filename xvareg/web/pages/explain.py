@@ -108,6 +108,13 @@ def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
     return actions
 
 
+def preload(run: Run) -> None:
+    """One trade's way up to the total reads every table that any other's does."""
+    quarter = quarter_of(run)
+    for link in explain(quarter, "trade", quarter.results["trades"]["trade_id"].iloc[0]).trail:
+        explain(quarter, link.level, link.key)
+
+
 @page(*READERS)
 def explanation(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)

@@ -18,6 +18,7 @@ from xvareg.filings.findings import Reviewed
 from xvareg.filings.models import Explanation
 from xvareg.runs.models import Run
 from xvareg.web.access import FORM, PageRequest, one, page, to
+from xvareg.web.changes import until_changed
 from xvareg.web.forms import CommentForm, done, form_page, options, posted, words
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
@@ -103,7 +104,8 @@ def _unexplained(request: PageRequest, run: Run, reviewed: list[Reviewed], may_e
 @page(*READERS)
 def finding_list(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
-    reviewed, may_explain = findings.reviewed_findings(run=run), findings.can_explain(actor=request.user, run=run)
+    reviewed = until_changed(request, findings.reviewed_findings, run=run)
+    may_explain = findings.can_explain(actor=request.user, run=run)
     only, searched = asked(request, "show"), asked(request, "q").lower().split()
     found = [each for each in reviewed if _matches(each, only, searched)]
     found.sort(key=lambda each: (each.finding.severity != "error", not each.needs_explanation))

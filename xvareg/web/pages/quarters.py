@@ -21,6 +21,7 @@ from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of, runs, standing_run_ids
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.blocks import HALF_WIDTH, Leads, chart_panel, parts_of
+from xvareg.web.changes import until_changed
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Headings, Link, Panel, Part, Tile, Tiles, show, state
@@ -148,7 +149,7 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
     books = list(versions(institution=request.institution, as_of=as_of)[:RECENT])
     if not books:
         raise Http404
-    checklist = selectors.checklist(institution=request.institution, as_of=as_of)
+    checklist = until_changed(request, selectors.checklist, institution=request.institution, as_of=as_of)
     run, (lede, late) = checklist.run, _due(checklist)
     earlier = {day: summary for day, summary in _summaries(request).items() if day < as_of}
     trends = _trends({**earlier, as_of: run.summary} if run else earlier)

@@ -8,7 +8,6 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 
-from calculations.book.model import Book
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.overrides.patches import Patch, current_values
@@ -21,12 +20,13 @@ from xvareg.approvals.models import StandingChange
 from xvareg.filings import standing as filing_changes
 from xvareg.portfolio import selectors
 from xvareg.portfolio.models import BookVersion
+from xvareg.portfolio.selectors import kept_book
+from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF
 from xvareg.web.forms import day, done, form_page, options, posted, words
 from xvareg.web.frames import FILTER, Frame, rows_where
-from xvareg.web.kept import Kept
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry, Group
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show, state
@@ -42,8 +42,6 @@ MAIN_COLUMNS = {
 TITLES = {"agreements": "Master agreements", "netting_sets": "Netting sets and CSA terms"}
 MOST_REVISIONS = 40
 
-_books: Kept[Book] = Kept(2)
-
 
 def version_or_404(request: PageRequest, pk: int) -> BookVersion:
     return one(selectors.versions(institution=request.institution), pk=pk)
@@ -51,10 +49,6 @@ def version_or_404(request: PageRequest, pk: int) -> BookVersion:
 
 def version_link(request: PageRequest, version: BookVersion) -> Link:
     return Link(f"Book version {version.number}", to(request, "book", version.pk))
-
-
-def kept_book(version: BookVersion) -> Book:
-    return _books.get(version.digest, lambda: selectors.book_of(version))
 
 
 def title_of(table: str) -> str:
@@ -83,11 +77,16 @@ def latest(request: PageRequest, table: str) -> HttpResponse:
     return redirect(to(request, "book_table", version.pk, table))
 
 
-def _frame(request: PageRequest, version: BookVersion, table: str) -> tuple[list[Column], Frame]:
+def preload(run: Run) -> None:
+    for table in MAIN_COLUMNS:
+        _frame(run.book, table, wide=False)[1].preload()
+
+
+def _frame(version: BookVersion, table: str, *, wide: bool) -> tuple[list[Column], Frame]:
     if table not in TABLES:
         raise Http404
     columns = list(TABLES[table].columns)
-    if table in MAIN_COLUMNS and not asked(request, "all"):
+    if table in MAIN_COLUMNS and not wide:
         columns = [TABLES[table].column(name) for name in MAIN_COLUMNS[table].split()]
     headings = {"row": Heading("Row", True, "In the source file.")} | {c.name: input_heading(c) for c in columns}
     return columns, Frame(f"{version.digest}/{table}", kept_book(version)[table], headings)
@@ -96,7 +95,7 @@ def _frame(request: PageRequest, version: BookVersion, table: str) -> tuple[list
 @page(*READERS)
 def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
     version = version_or_404(request, pk)
-    columns, frame = _frame(request, version, table)
+    columns, frame = _frame(version, table, wide=bool(asked(request, "all")))
 
     def cells(row: dict[str, Any]) -> list[object]:
         source = Link(str(row["row"]), to(request, "source_row", pk, table, row["row"])) if row["row"] else ""
@@ -122,7 +121,8 @@ def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
 
 @page(*READERS, download=True)
 def book_csv(request: PageRequest, pk: int, table: str) -> HttpResponse:
-    return _frame(request, version_or_404(request, pk), table)[1].download(request, f"{table}.csv")
+    _, frame = _frame(version_or_404(request, pk), table, wide=bool(asked(request, "all")))
+    return frame.download(request, f"{table}.csv")
 
 
 def _row(version: BookVersion, table: str, key: str) -> dict[str, Any] | None:

@@ -12,12 +12,12 @@ from reports import sections
 from reports.document import Block, Chart, result_table
 from xvareg.accounts.access import READERS
 from xvareg.filings.sections import register
+from xvareg.kept import Kept
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.blocks import Leads, figure_cell, heading, parts_of
 from xvareg.web.frames import FILTER, Frame
-from xvareg.web.kept import Kept
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Grid, Link, Panel, Part, Text, show
@@ -32,6 +32,13 @@ MAIN_COLUMNS = {
 PROFILE_LINES = ("pfe", "effective_ee", "ee", "stressed_ee", "nee")
 
 _sections: Kept[list[Part]] = Kept(128)
+
+
+def preload(run: Run) -> None:
+    for name in MAIN_COLUMNS:
+        _frame(run, name, wide=False)[2].preload()
+    for slug in sections.SLUGS:
+        sections.section(slug, quarter_of(run))  # for the tables that it loads, and the forms that it fills
 
 
 @page(*READERS)
@@ -76,12 +83,12 @@ def tables(request: PageRequest, pk: int) -> HttpResponse:
     )
 
 
-def _frame(request: PageRequest, run: Run, name: str) -> tuple[ResultTable, list[Field], Frame]:
+def _frame(run: Run, name: str, *, wide: bool) -> tuple[ResultTable, list[Field], Frame]:
     if name not in RESULT_TABLES:
         raise Http404
     declared, rows = RESULT_TABLES[name], quarter_of(run).results[name]
     fields = list(declared.fields)
-    if name in MAIN_COLUMNS and not asked(request, "all"):
+    if name in MAIN_COLUMNS and not wide:
         fields = [field for column in MAIN_COLUMNS[name].split() for field in fields if field.name == column]
     return declared, fields, Frame(f"{run.result_hash}/{name}", rows, {field.name: heading(field) for field in fields})
 
@@ -89,7 +96,7 @@ def _frame(request: PageRequest, run: Run, name: str) -> tuple[ResultTable, list
 @page(*READERS)
 def table(request: PageRequest, pk: int, name: str) -> HttpResponse:
     run = run_or_404(request, pk)
-    declared, fields, frame = _frame(request, run, name)
+    declared, fields, frame = _frame(run, name, wide=bool(asked(request, "all")))
     leads = Leads(request, run)
 
     def cells(row: dict[str, Any]) -> list[object]:
@@ -114,7 +121,8 @@ def table(request: PageRequest, pk: int, name: str) -> HttpResponse:
 
 @page(*READERS, download=True)
 def table_csv(request: PageRequest, pk: int, name: str) -> HttpResponse:
-    return _frame(request, run_or_404(request, pk), name)[2].download(request, f"{name}.csv")
+    *_, frame = _frame(run_or_404(request, pk), name, wide=bool(asked(request, "all")))
+    return frame.download(request, f"{name}.csv")
 
 
 def profile_chart(profile: pd.DataFrame, title: str) -> Chart:
