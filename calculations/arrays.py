@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
@@ -43,6 +44,12 @@ def positions(keys: pd.Series, among: pd.Series) -> Ints:
     """Where each key stands in the unique column `among`; -1 where it is absent."""
     codes, distinct = pd.factorize(keys)
     return pd.Index(among).get_indexer(distinct)[codes]
+
+
+def is_among(keys: pd.Series, texts: pd.Series) -> pd.Series:
+    """`keys.isin(texts)` for long columns of text. pandas takes seconds to convert a million, one by one."""
+    wanted, known = (pa.array(each.astype("str"), pa.large_string()) for each in (keys, texts))
+    return pd.Series(pc.is_in(wanted, value_set=known).to_numpy(zero_copy_only=False), index=keys.index, dtype=bool)
 
 
 def coded(keys: pd.Series) -> tuple[Ints, list[Any]]:

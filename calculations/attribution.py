@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import positions
+from calculations.arrays import is_among, positions
 from calculations.book.model import Book
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
-from calculations.engine import calculate_capital
+from calculations.engine import Progress, calculate_capital
 from calculations.findings import BookRefused
 from calculations.portfolio import matured
 from calculations.results import Results
@@ -49,7 +49,7 @@ def _taking(old: pd.DataFrame, new: pd.DataFrame, key: str, columns: Sequence[st
 
 def _joined(old: pd.DataFrame, new: pd.DataFrame, key: str) -> pd.DataFrame:
     """`old`, and the rows of `new` whose key it lacks."""
-    return pd.concat([old, new[~new[key].isin(old[key])]], ignore_index=True)
+    return pd.concat([old, new[~is_among(new[key], old[key])]], ignore_index=True)
 
 
 def _drop_matured(book: Book, later: Book) -> Book:
@@ -87,7 +87,7 @@ def _move_fx(book: Book, later: Book) -> Book:
 
 def _move_collateral(book: Book, later: Book) -> Book:
     sets = _taking(later["netting_sets"], book["netting_sets"], "netting_set", ("imm",))
-    profiles = book["exposures"][book["exposures"]["netting_set"].isin(sets["netting_set"])]
+    profiles = book["exposures"][is_among(book["exposures"]["netting_set"], sets["netting_set"])]
     return book.with_tables(
         netting_sets=sets, collateral=later["collateral"], exposures=profiles.reset_index(drop=True)
     )
@@ -123,7 +123,7 @@ CAUSES: dict[str, Change] = {
 METHOD = "Method"  # the last: rulebook, settings and which sets use the internal model
 
 
-def attribute(before: Side, after: Side) -> pd.DataFrame:
+def attribute(before: Side, after: Side, progress: Progress = lambda step, share: None) -> pd.DataFrame:
     """Rows `cause` from Opening to Closing, with a column for each of MEASURES. The rows between sum to the change."""
     if before.book.reporting_currency != after.book.reporting_currency:
         raise ValueError("The two runs are in different reporting currencies, so their figures cannot be compared.")
@@ -131,10 +131,12 @@ def attribute(before: Side, after: Side) -> pd.DataFrame:
     (book, rules), (later, later_rules) = _without_overrides(before), _without_overrides(after)
     start = level = _figures(book, rules, opening)
     parts = {}
-    for cause, change in CAUSES.items():
+    for done, (cause, change) in enumerate(CAUSES.items(), 1):
+        progress(cause, done / (len(CAUSES) + 2))
         changed = change(book, later)
         figures = level if _same(changed, book) else _figures(changed, rules, level)
         parts[cause], book, level = figures - level, changed, figures
+    progress(METHOD, (len(CAUSES) + 1) / (len(CAUSES) + 2))
     end = _figures(later, later_rules, closing)
     parts[METHOD] = end - level
 

@@ -34,6 +34,7 @@ class Calculation:
     rules: Rulebook
     portfolio: Portfolio
     batches: Sequence[Batch] | None = None  # simulated elsewhere. What they lack is simulated here.
+    filed_only: bool = False  # only the filed totals are wanted, so other methods and the workings may be left out
     view: str = ""  # starts the names of its batches' tables, when it is another view of a run's book
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     measures: dict[str, float] = field(default_factory=dict)

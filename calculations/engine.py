@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from calculations.arrays import is_among
 from calculations.book.model import Book
 from calculations.calculation import Batch, Calculation
 from calculations.capital import stage as capital
@@ -95,11 +96,11 @@ def prepare(book: Book, rules: Rulebook | None = None, prices: "Prices | None" =
 
 
 def calculate_capital(book: Book, rules: Rulebook) -> Calculation:
-    """Exposure, risk weights and CVA capital alone, unchecked, for a book made by `calculations.snapshot`.
+    """The filed exposure, risk weights and CVA capital alone, unchecked, for a book made by `calculations.snapshot`.
 
     It prices and simulates nothing, so it is quick. Raises BookRefused if a filed method cannot be computed.
     """
-    calc = Calculation(book, rules, arrange(book))
+    calc = Calculation(book, rules, arrange(book), filed_only=True)
     _open_tables(calc)
     _total(calc)
     for stage in (valuation.profiles, exposure.measure, capital.scope, exposure.cover, capital.weigh, capital.charge):
@@ -140,9 +141,9 @@ def _check_stated_results(calc: Calculation) -> None:
     stated, portfolio = calc.book["stated_results"], calc.portfolio
     if stated.empty:
         return
-    keys = {"risk_weight": portfolio.counterparties["counterparty"], "k_cva": [""]}
+    keys = {"risk_weight": portfolio.counterparties["counterparty"], "k_cva": pd.Series([""])}
     for figure, rows in stated.groupby("figure"):
-        unknown = rows[~rows["key"].isin(keys.get(figure, portfolio.netting_sets["netting_set"]))]
+        unknown = rows[~is_among(rows["key"], keys.get(figure, portfolio.netting_sets["netting_set"]))]
         message = "'{key}' has no {figure} to replace. Name a netting set or counterparty, or none for k_cva."
         calc.report_rows(Severity.ERROR, "stated.unknown", "stated_results", unknown, message, column="key")
 

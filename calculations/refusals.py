@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from calculations.arrays import is_among
 from calculations.book.checks import FilesRefused, checked
 from calculations.book.model import Book
 from calculations.book.tables import TABLES
@@ -36,8 +37,8 @@ def _without(book: Book, rows: list[int]) -> Book:
     trades = book["trades"]
     faulty = trades["row"].isin(rows)
     kept, gone = trades[~faulty], trades.loc[faulty, "trade_id"]
-    gone = gone[(gone != "") & ~gone.isin(kept["trade_id"])]
-    names = {"trades": gone, "netting_sets": gone[~gone.isin(book["netting_sets"]["netting_set"])]}
+    gone = gone[(gone != "") & ~is_among(gone, kept["trade_id"])]
+    names = {"trades": gone, "netting_sets": gone[~is_among(gone, book["netting_sets"]["netting_set"])]}
     tables = {**book.tables, "trades": kept}
     for table in TABLES.values():
         for column in table.columns if table.name != "trades" else ():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import fill, positions
+from calculations.arrays import fill, is_among, positions
 from calculations.book.model import Book
 from calculations.book.tables.core import OPTIONS
 from calculations.capital.sa.simulated import with_stored_sensitivities
@@ -52,7 +52,7 @@ def _valued(trades: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
 def _supplied(book: Book, profiles: pd.DataFrame) -> pd.DataFrame:
     """The profiles of IMM sets, which are the only ones that capital reads."""
     sets = book["netting_sets"]
-    rows = profiles[profiles["netting_set"].isin(sets.loc[sets["imm"], "netting_set"])]
+    rows = profiles[is_among(profiles["netting_set"], sets.loc[sets["imm"], "netting_set"])]
     return rows.assign(time_date=rows["date"], row=0).reindex(columns=book["exposures"].columns).reset_index(drop=True)
 
 

@@ -25,3 +25,7 @@ class Kept(Generic[T]):
             if not made:
                 made.append(make())
             return made[0]
+
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._slots.pop(key, None)

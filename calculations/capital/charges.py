@@ -33,14 +33,16 @@ def charge_cva(calc: Calculation) -> None:
     hedges = arrange_hedges(calc)
     record_hedges(calc, hedges, sets)
     usable = hedges.eligible(calc, sets)
-    methods = {name: [formula(calc, hedges, sets, usable)] for name, formula in FORMULAS.items()}
-    methods |= _models(calc, hedges, sets, usable)
     filed = filed_method(calc.book, calc.rules, "cva_method")
+    wanted = [filed] if calc.filed_only else list(MEASURE_OF)
+    methods = {name: [formula(calc, hedges, sets, usable)] for name, formula in FORMULAS.items() if name in wanted}
+    methods |= _models(calc, hedges, sets, usable, wanted)
     if filed not in methods:
         return  # an error says what it lacks
     _record_methods(calc, hedges, methods, filed)
     _record_filed(calc, hedges, methods[filed], usable)
-    record_savings(calc, hedges, methods[filed])
+    if not calc.filed_only:
+        record_savings(calc, hedges, methods[filed])
     if filed == "simplified" and (unmet := _unmet_condition(calc)):
         message = f"the simplified CVA charge is only for {unmet}. Check the permission, or file another method."
         calc.report(Severity.WARNING, "simplified.condition", message, table="settings", column="cva_method")
@@ -60,11 +62,14 @@ def _unmet_condition(calc: Calculation) -> str:
     return ""
 
 
-def _models(calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools) -> dict[str, list[Charge]]:
+def _models(
+    calc: Calculation, hedges: Hedges, sets: Bools, usable: Bools, wanted: list[str]
+) -> dict[str, list[Charge]]:
     """The methods that need market data or sensitivities, where the book has them."""
-    if len(calc.book["credit_spreads"]):
+    models = {name: model for name, model in (("advanced", advanced_parts), ("sa", sa_parts)) if name in wanted}
+    if models and len(calc.book["credit_spreads"]):
         record_regulatory_cva(calc)
-    found = {"advanced": advanced_parts(calc, hedges, sets, usable), "sa": sa_parts(calc, hedges, sets, usable)}
+    found = {name: model(calc, hedges, sets, usable) for name, model in models.items()}
     return {method: parts for method, parts in found.items() if parts}
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, fill, positions, ratio
+from calculations.arrays import Bools, Floats, Ints, fill, is_among, positions, ratio
 from calculations.calculation import Calculation
 from calculations.capital.hedges import Hedges
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, survival, todays_spreads
@@ -21,7 +21,7 @@ def set_curves(calc: Calculation) -> Ints:
 def has_profile(calc: Calculation, source: str = "") -> Bools:
     profiles = calc.tables["exposure_profiles"]
     rows = profiles[(profiles["time"] > 0) & ((profiles["source"] == source) | (not source))]
-    return calc.portfolio.netting_sets["netting_set"].isin(rows["netting_set"].unique()).to_numpy()
+    return is_among(calc.portfolio.netting_sets["netting_set"], rows["netting_set"]).to_numpy()
 
 
 def profile_points(calc: Calculation, profiles: pd.DataFrame, discounted: pd.Series, sets: Bools) -> Points:

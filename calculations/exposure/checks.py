@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, positions
+from calculations.arrays import Bools, is_among, positions
 from calculations.book.ratings import STEPS
 from calculations.book.tables.core import COMMODITIES
 from calculations.calculation import Calculation
@@ -50,7 +50,7 @@ def _check_deltas(calc: Calculation, *, needed: bool) -> None:
     def report(code: str, rows: pd.DataFrame, column: str, message: str) -> None:
         if rows.empty:
             return
-        filed = needed & ~rows["trade_id"].isin(calc.portfolio.trades["trade_id"][_in_model(calc)])
+        filed = needed & ~is_among(rows["trade_id"], calc.portfolio.trades["trade_id"][_in_model(calc)])
         _on_trades(calc, Severity.ERROR, code, rows[filed], column, message)
         effect = " Until then SA-CCR and the old standardised method are blank for its netting set."
         _on_trades(calc, Severity.NOTE, code, rows[~filed], column, message + effect)
@@ -126,7 +126,7 @@ def _check_drivers(calc: Calculation) -> None:
         faulty = drivers[(drivers["product"] == product) & ~drivers["subclass"].isin(("", *allowed))]
         message = f"{{subclass}} is no subclass of a {product}. Use one of {', '.join(allowed)}."
         calc.report_rows(Severity.ERROR, "exposure.subclass", "risk_drivers", faulty, message, column="subclass")
-    dropped = drivers[~drivers["trade_id"].isin(calc.portfolio.trades["trade_id"])]
+    dropped = drivers[~is_among(drivers["trade_id"], calc.portfolio.trades["trade_id"])]
     calc.exclude("risk_drivers", dropped, subject="trade_id", reason="its trade is left out")
 
 
@@ -134,7 +134,7 @@ def review_collateral(calc: Calculation, items: pd.DataFrame) -> None:
     """Say which collateral does not count as the user may expect."""
     sets = calc.portfolio.netting_sets
     all_items = calc.book["collateral"]
-    orphaned = all_items[~all_items["netting_set"].isin(items["netting_set"])]
+    orphaned = all_items[~is_among(all_items["netting_set"], items["netting_set"])]
     calc.exclude("collateral", orphaned, subject="netting_set", reason="its trade is left out")
     index = items["set_index"].to_numpy()
     enforceable, received = sets["enforceable"].to_numpy()[index], items["market_value"] > 0

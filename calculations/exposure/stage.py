@@ -37,27 +37,34 @@ _SUMMED = ("vm", "nica", "collateral", "rc", "addon", "pfe", "ead_saccr_unmargin
 def measure(calc: Calculation) -> None:
     trades, filed = calc.portfolio.trades, filed_method(calc.book, calc.rules, "exposure_method")
     collateral = valued_items(calc)
-    review_collateral(calc, collateral)
+    if not calc.filed_only:
+        review_collateral(calc, collateral)
     units = form_units(calc, collateral)
     full = saccr(calc, units)
-    simple = simplified_saccr(full, units, calc.rules)
     cem_rules = calc.rules.section("cem", cem.CemRules)
     cem_trades = cem.trade_addons(trades, cem_rules)
-    oem_addon = oem.trade_addons(trades, calc.book.as_of, calc.rules.section("oem", oem.OemRules))
+    labels = unit_labels(calc, units)
+    # The later stages read SA-CCR's collateral and the size under CEM, whichever method is filed.
     methods = [
         full.by_unit,
-        simple.by_unit,
         cem.unit_exposures(units, trades["value"].to_numpy(), cem_trades["cem_addon"].to_numpy(), cem_rules),
-        oem.unit_exposures(units, oem_addon, calc.rules),
-        sm.unit_exposures(calc, units, full, collateral),
     ]
-    labels = unit_labels(calc, units)
+    wanted = [filed] if calc.filed_only else list(PARTS)
+    if "simplified_saccr" in wanted:
+        simple = simplified_saccr(full, units, calc.rules)
+        methods.append(simple.by_unit)
+    if "oem" in wanted:
+        oem_addon = oem.trade_addons(trades, calc.book.as_of, calc.rules.section("oem", oem.OemRules))
+        methods.append(oem.unit_exposures(units, oem_addon, calc.rules))
+    if "sm" in wanted:
+        methods.append(sm.unit_exposures(calc, units, full, collateral))
     by_unit = pd.concat([labels, _terms(units), *methods], axis=1)
 
-    calc.add("trades", **cem_trades, oem_addon=oem_addon)
     calc.tables["netting_units"] = by_unit
     calc.tables["collateral"] = collateral[[field.name for field in RESULT_TABLES["collateral"].fields]]
-    _publish_addons(calc, full, simple, labels)
+    if not calc.filed_only:
+        calc.add("trades", **cem_trades, oem_addon=oem_addon)
+        _publish_addons(calc, full, simple, labels)
     _sum_units(calc, units, by_unit, cem_rules)
     _file(calc, units, by_unit, filed)
     size_test(calc, linear_sign(trades) > 0, filed)
@@ -114,7 +121,7 @@ def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, labels: 
 
 def _sum_units(calc: Calculation, units: Units, by_unit: pd.DataFrame, rules: cem.CemRules) -> None:
     """A set's row is the sum of its units. Its ratios are those of the sums."""
-    sums = {name: units.by_set(by_unit[name]) for name in _SUMMED}
+    sums = {name: units.by_set(by_unit[name]) for name in _SUMMED if name in by_unit}
     gross = units.by_set(by_unit["gross_positive_mtm"])
     period = group_max(units.set_index, units.period, units.set_count)
     capped = units.by_set(by_unit["capped"]) > 0
@@ -128,8 +135,8 @@ def _sum_units(calc: Calculation, units: Units, by_unit: pd.DataFrame, rules: ce
         ngr=ratio(units.by_set(np.maximum(units.value, 0)), gross, if_zero=rules.ngr_without_positive_trade),
         coverage_size=units.by_set(by_unit["ead_cem_pre_crm"]),
     )
-    calc.measures |= {f"ead_{name}": sums[f"ead_{name}"].sum() for name in PARTS}
-    if np.isnan(calc.measures["ead_oem"]):
+    calc.measures |= {f"ead_{name}": sums[f"ead_{name}"].sum() for name in PARTS if f"ead_{name}" in sums}
+    if np.isnan(calc.measures.get("ead_oem", 0)):
         message = "the original exposure method is blank for sets with contracts other than rates, FX and gold."
         calc.report(Severity.NOTE, "oem.not_covered", message, table="trades")
     rows = calc.portfolio.netting_sets.loc[capped, ["netting_set", "row"]]

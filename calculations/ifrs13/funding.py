@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calculations.arrays import Floats, fill, group_sum, lookup, positions, ratio
+from calculations.arrays import Floats, fill, group_sum, is_among, lookup, positions, ratio
 from calculations.calculation import Calculation
 from calculations.ifrs13.credit import credit_of
 from calculations.ifrs13.cva import Measurement
@@ -55,7 +55,7 @@ def record_mva(calc: Calculation) -> None:
     if spread_bp is None:
         return
     balances = calc.book["collateral"]
-    live = balances["netting_set"].isin(sets["netting_set"])  # a standalone trade may have matured
+    live = is_among(balances["netting_set"], sets["netting_set"])  # a standalone trade may have matured
     posted = balances[live & (balances["kind"] == "independent") & (balances["amount"] < 0)]
     amount = -posted["amount"].to_numpy() * lookup(posted["currency"], calc.book.fx_rates)
     margin = group_sum(positions(posted["netting_set"], sets["netting_set"]), amount, len(sets))

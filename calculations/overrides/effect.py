@@ -95,6 +95,7 @@ def _recalculated(base: Base, patches: Sequence[Patch]) -> Calculation:
         book = apply_patch(book, patch)
     same_rules = book.parameters == base.book.parameters and book.settings["rulebook"] == base.book.settings["rulebook"]
     calc = engine.prepare(book, base.rules if same_rules else rulebook_for(book))
+    calc.filed_only = True
     calc.batches = base.batches() if all(map(leaves_simulation, patches)) else None
     partial.run_stages(calc, [*partial.stages_through(capital.charge), provisions.provide])
     return calc

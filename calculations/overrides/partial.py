@@ -99,7 +99,7 @@ class Part:
         book = patched.with_tables(trades=pd.concat([alone, own[own["netting_set"] == ""]], ignore_index=True))
         if filed_method(book, self.rules, "cva_method") in FORMULAS:
             book = book.with_tables(**{name: book[name].iloc[:0] for name in ("credit_spreads", "sensitivities")})
-        calc = Calculation(book, self.rules, arrange(book), measures=dict(self.results.summary))
+        calc = Calculation(book, self.rules, arrange(book), measures=dict(self.results.summary), filed_only=True)
         calc.working |= {
             name: part.working[name] for name in ("sensitivities",) if len(book[name]) and name in part.working
         }

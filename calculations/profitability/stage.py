@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from calculations.arrays import is_among
 from calculations.calculation import Calculation
 from calculations.findings import Severity
 from calculations.profitability.capital import capital_under, filed_capital
@@ -13,7 +14,7 @@ def check(calc: Calculation) -> None:
     income = calc.book["income"]
     if income.empty:
         return
-    live = income["trade_id"].isin(calc.portfolio.trades["trade_id"])
+    live = is_among(income["trade_id"], calc.portfolio.trades["trade_id"])
     calc.exclude("income", income[~live], subject="trade_id", reason="its trade is left out")
     both = income[live & income["income"].notna() & income["spread_bp"].notna()]
     message = "{trade_id} has both income and spread_bp, so the spread is not used. Give one of them."

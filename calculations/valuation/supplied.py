@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, fill, positions
+from calculations.arrays import Bools, fill, is_among, positions
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.calculation import Calculation
 from calculations.findings import Severity
@@ -19,7 +19,7 @@ def has_supplied_profile(calc: Calculation) -> Bools:
 
 def supplied_profiles(calc: Calculation) -> pd.DataFrame:
     table = calc.book["exposures"]
-    live = table["netting_set"].isin(calc.portfolio.netting_sets["netting_set"])
+    live = is_among(table["netting_set"], calc.portfolio.netting_sets["netting_set"])
     calc.exclude("exposures", table[~live], subject="netting_set", reason="its trade is left out")
     table = table[live]
     past = table[table["time"] < 0]

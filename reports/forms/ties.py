@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from calculations.arrays import is_among
 from calculations.results import Results
 
 
@@ -28,7 +29,7 @@ def _under(results: Results, method: str, column: str) -> float:
 def _addons(results: Results) -> float:
     """The filed PFE is the multiplier times these."""
     units, sets = results["netting_units"], results["netting_sets"]
-    units = units[units["netting_set"].isin(sets.loc[sets["method"] == "saccr", "netting_set"])]
+    units = units[is_among(units["netting_set"], sets.loc[sets["method"] == "saccr", "netting_set"])]
     binding = units["addon"].mask(units["capped"].to_numpy(bool), units["addon_unmargined"])
     return binding.sum() + _under(results, "simplified_saccr", "filed_pfe")
 

@@ -44,7 +44,8 @@ def remember(monkeypatch):
     monkeypatch.setattr(portfolio, "freeze", _freeze)
     monkeypatch.setattr(freezing, "check", _once(freezing.check, _content))
     monkeypatch.setattr(jobs.selectors, "inputs_of", _once(jobs.selectors.inputs_of, _hashes))
-    monkeypatch.setattr(jobs, "engine", SimpleNamespace(**vars(engine) | {"calculate": _once(engine.calculate, _ids)}))
+    steps = {name: _once(getattr(engine, name), _ids) for name in ("prepare", "calculate")}
+    monkeypatch.setattr(jobs, "engine", SimpleNamespace(**vars(engine) | steps))
     monkeypatch.setattr(jobs, "validated", _once(jobs.validated, lambda quarter: id(quarter.results)))
     monkeypatch.setattr(jobs, "freeze_results", _once(jobs.freeze_results, id))
     monkeypatch.setattr(jobs.selectors, "thaw_results", _once(jobs.selectors.thaw_results, _stored))
@@ -64,5 +65,5 @@ def _hashes(run):
     return run.input_hash, run.rulebook_hash
 
 
-def _ids(book, rules, **_):
+def _ids(book, rules, *_, **__):
     return id(book), id(rules)

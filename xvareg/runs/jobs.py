@@ -132,7 +132,7 @@ def _calculate(job: Job) -> None:
     calc, batches = _calculation(job), [selectors.stored_batch(manifest) for manifest in manifests]
     _prepared.clear()
     book, rules = calc.book, calc.rules
-    calculated = engine.calculate(book, batches=batches, progress=progress, prepared=calc)
+    calculated = engine.calculate(book, rules, batches=batches, progress=progress, prepared=calc)
     del calc  # its workings, before the results are written
     results = validated(Quarter(book, rules, calculated))
     files = blobs.put_all(freeze_results(results))

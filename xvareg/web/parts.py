@@ -172,6 +172,16 @@ class Thread:
 
 
 @dataclass(frozen=True)
+class Progress:
+    """Work under way. Each second it is replaced by what `url` answers."""
+
+    template: ClassVar[str] = "web/parts/progress.html"
+    step: str
+    percent: int
+    url: str
+
+
+@dataclass(frozen=True)
 class Panel:
     template: ClassVar[str] = "web/parts/panel.html"
     title: str

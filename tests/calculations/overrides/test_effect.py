@@ -14,6 +14,8 @@ from calculations.overrides.patches import Patch, apply_patch
 from calculations.rulebooks import rulebook_for
 from tests.support import EXAMPLES, make_book, trade
 
+RATIO = Patch("parameter", "risk_weight.capital_ratio", ("",), "10%")
+
 
 @cache
 def base_of(name):
@@ -73,6 +75,30 @@ def test_a_simulated_run_keeps_its_paths_only_where_the_patch_cannot_change_them
         used.clear()
         assert totals_under(watched, [patch]) == pytest.approx(in_full(base, patch), rel=1e-10)
         assert bool(used) == reused
+
+
+@pytest.mark.parametrize(
+    ("name", "setting", "methods"),
+    [
+        ("core-mixed-crr", "exposure_method", "sm"),
+        ("core-mixed-crr3", "cva_method", "ba_full simplified"),
+        ("capital-advanced-cva", "cva_method", "standardised"),
+    ],
+)
+def test_a_change_to_the_whole_book_needs_only_the_filed_methods(name, setting, methods):
+    base = base_of(name)
+    for patch in [*(Patch("setting", setting, ("",), method) for method in methods.split()), RATIO]:
+        assert totals_under(base, [patch]) == in_full(base, patch) != totals(base.results.summary), patch
+
+
+@pytest.mark.parametrize("method", ["simplified_saccr", "oem"])
+def test_a_small_banks_methods_are_calculated_when_they_are_filed(method):
+    book = make_book()
+    base, patch = (
+        Base(book, rulebook_for(book), engine.calculate(book)),
+        Patch("setting", "exposure_method", ("",), method),
+    )
+    assert totals_under(base, [patch])["ead"] == base.results.summary[f"ead_{method}"] != base.results.summary["ead"]
 
 
 def test_a_part_that_depends_on_the_rest_of_the_book_is_not_split_off():

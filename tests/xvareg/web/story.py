@@ -137,6 +137,7 @@ def addresses(bank, story):
         "finding_explain": {"code": story.explanation.code},
         "override_new": {"kind": "input"},
         "compare": {"before": story.filed.run_id, "after": run},
+        "compare_progress": {"before": story.filed.run_id, "after": run},
     }
     found = {}
     for name, pattern, _ in routes():

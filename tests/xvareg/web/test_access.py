@@ -118,7 +118,7 @@ def test_a_supervisors_views_and_downloads_are_logged_and_the_teams_are_not(bank
     browser(bank.preparer).get(found["run_csv"])
     assert not logged.exists()
     client, expected = browser(bank.supervisor), []
-    del found["run_progress"]
+    del found["run_progress"], found["compare_progress"]
     for name, url in found.items():
         if "supervisor" in WHO.get(name, READERS) and (response := client.get(url)).status_code == 200:
             download = response.get("Content-Disposition", "").startswith("attachment")

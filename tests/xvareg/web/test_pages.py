@@ -30,7 +30,7 @@ def test_users_text_stays_text_and_every_page_is_labelled_and_free_of_inline_cod
     for name, client, url in visits(bank, story):
         response = client.get(url, follow=True)
         assert response.status_code == 200, name
-        if response["Content-Type"].startswith("text/html") and name != "run_progress":
+        if response["Content-Type"].startswith("text/html") and not name.endswith("_progress"):
             page = document(response)
             assert page.xpath("//*[@id='users-text'] | //*[@style] | //style | //script[not(@src)]") == [], name
             controls = page.xpath("//main//*[self::input[@type != 'hidden'] or self::select or self::textarea]")

@@ -1,14 +1,20 @@
 """Any two runs side by side, with the movement between them attributed to its causes."""
 
+from contextlib import suppress
+
 from django import forms
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.urls import path
+from django_htmx.http import HttpResponseClientRefresh
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from reports.formatting import format_value
 from xvareg.accounts.access import READERS
+from xvareg.accounts.errors import Invalid
+from xvareg.filings import effects
+from xvareg.filings.attributions import Attribution, start_attribution
 from xvareg.filings.comparison import compare
 from xvareg.runs.models import Run, Status
 from xvareg.runs.selectors import runs
@@ -18,7 +24,7 @@ from xvareg.web.forms import Query
 from xvareg.web.listing import whole
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.overrides import signed
-from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, show
+from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Progress, show
 from xvareg.web.run_frame import amounts_in, run_or_404
 
 RUNS_OFFERED = 200
@@ -53,6 +59,26 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
     return Panel("Every total", [Grid(["Measure", *(Heading(label, number=True) for label in labels)], rows)])
 
 
+def preload(run: Run) -> None:
+    if run.previous:
+        with suppress(Invalid):
+            start_attribution(before=run.previous, after=run)
+
+
+def _progress(request: PageRequest, started: Attribution, before: Run, after: Run) -> Progress:
+    url = to(request, "compare_progress", before=before.pk, after=after.pk)
+    return Progress(f"Movement by cause: {started.step}", int(100 * started.share), url)
+
+
+@page(*READERS, logged=False)
+def progress(request: PageRequest) -> HttpResponse:
+    before, after = (run_or_404(request, whole(request, side)) for side in ("before", "after"))
+    started = start_attribution(before=before, after=after)
+    if started.table.done():
+        return HttpResponseClientRefresh()
+    return render(request, Progress.template, {"part": _progress(request, started, before, after)})
+
+
 @page(*READERS)
 def comparison(request: PageRequest) -> HttpResponse:
     form, lede = PairForm(request), ""
@@ -60,7 +86,12 @@ def comparison(request: PageRequest) -> HttpResponse:
     if form.is_valid():
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
         lede = amounts_in(after)
-        parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
+        started = start_attribution(before=before, after=after)
+        is_large = max(run.summary["trades"] for run in (before, after)) > effects.MOST_TRADES_AT_ONCE
+        if is_large and not started.table.done():
+            parts.append(_progress(request, started, before, after))
+        else:
+            parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
         parts.append(_totals(request, before, after))
     return show(request, "Compare two runs", parts, lede=lede)
 
@@ -70,6 +101,10 @@ def movement(request: PageRequest, pk: int) -> HttpResponse:
     return redirect(to(request, "compare", before=run_or_404(request, pk).previous_id, after=pk))
 
 
-urlpatterns = [path("compare/", comparison, name="compare"), path("runs/<int:pk>/movement/", movement, name="movement")]
+urlpatterns = [
+    path("compare/", comparison, name="compare"),
+    path("compare/progress/", progress, name="compare_progress"),
+    path("runs/<int:pk>/movement/", movement, name="movement"),
+]
 MENU = [Entry("Review", "Compare two runs", "compare", 20)]
 RUN_MENU = [Entry("Review", "Movement", "movement", 20)]

@@ -6,6 +6,7 @@ import pandas as pd
 from django.http import Http404, HttpResponse
 from django.urls import path
 
+from calculations.arrays import is_among
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable
 from reports import sections
@@ -171,7 +172,7 @@ def _profiled_sets(request: PageRequest, run: Run) -> HttpResponse:
     wanted = ("netting_set", "counterparty", "trades", "mtm", "eepe", "ead", "cva", "dva")
     fields = [declared.field(name) for name in wanted]
     sets = results["netting_sets"][list(wanted)]
-    profiled = sets[sets["netting_set"].isin(results["exposure_profiles"]["netting_set"].unique())]
+    profiled = sets[is_among(sets["netting_set"], results["exposure_profiles"]["netting_set"])]
     frame = Frame(f"{run.result_hash}/profiled", profiled, {field.name: heading(field) for field in fields}, "-ead")
 
     def cells(row: dict[str, Any]) -> list[object]:

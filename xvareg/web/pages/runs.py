@@ -1,8 +1,6 @@
 """Runs: their list, and each one's progress, provenance, reports and replay."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import ClassVar
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -28,7 +26,7 @@ from xvareg.web.forms import done
 from xvareg.web.history import history_panel
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Link, Panel, Part, Text, attachment, show
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Link, Panel, Part, Progress, Text, attachment, show
 from xvareg.web.run_frame import (
     RUN_HEADINGS,
     amounts_in,
@@ -46,14 +44,6 @@ _FILES = {
     "report.xlsx.p7s": "A detached signature over every byte of the workbook.",
     "evidence.zip": "Source files, frozen inputs, rulebook, results and audit events.",
 }
-
-
-@dataclass(frozen=True)
-class Progress:
-    template: ClassVar[str] = "web/parts/progress.html"
-    step: str
-    percent: int
-    url: str
 
 
 @page(*READERS)

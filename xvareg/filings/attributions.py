@@ -1,0 +1,79 @@
+"""The causes of the movement between two runs. Finding them takes a dozen calculations, so the answer is kept."""
+
+import threading
+from concurrent.futures import Future
+
+import pandas as pd
+
+from calculations.attribution import Side, attribute
+from calculations.findings import BookRefused
+from calculations.overrides.effect import restoring
+from calculations.overrides.governed import is_departure
+from calculations.overrides.patches import Patch, apply_patch
+from xvareg.accounts.errors import Invalid, NotFound
+from xvareg.kept import Kept
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
+
+_one_at_a_time = threading.Lock()  # each needs several times a book's memory
+
+
+class Attribution:
+    """Worked out in a thread of its own, so that a page need not wait. That thread leaves the database alone."""
+
+    def __init__(self, before: Run, after: Run) -> None:
+        self.step, self.share = "Waiting for another comparison", 0.0
+        self.table: Future[pd.DataFrame] = Future()
+        threading.Thread(target=self._work, args=(before, after), name="attribution", daemon=True).start()
+
+    def _work(self, before: Run, after: Run) -> None:
+        try:
+            with _one_at_a_time:
+                self._progress("Loading both runs", 0)
+                table = attribute(_side(before), _side(after), self._progress)
+        except Exception as error:
+            self.table.set_exception(error)
+        else:
+            self.table.set_result(table)
+
+    def _progress(self, step: str, share: float) -> None:
+        self.step, self.share = step, share
+
+
+_started: Kept[Attribution] = Kept(256)
+
+
+def start_attribution(*, before: Run, after: Run) -> Attribution:
+    """The one that is done or under way, else a new one."""
+    if before.institution_id != after.institution_id:
+        raise NotFound("There is no such run.")
+    if quarter_of(before).book.reporting_currency != quarter_of(after).book.reporting_currency:
+        raise Invalid("The two runs are in different reporting currencies, so their figures cannot be compared.")
+    return _started.get(_key(before, after), lambda: Attribution(before, after))
+
+
+def attribution(*, before: Run, after: Run) -> pd.DataFrame:
+    """Rows `cause`, from Opening to Closing, with ead, rwa and k_cva."""
+    started = start_attribution(before=before, after=after)
+    if started.table.exception():
+        _started.forget(_key(before, after))  # its cause may be mended by the next time
+    return started.table.result()
+
+
+def _key(*runs: Run) -> tuple[object, ...]:
+    return tuple((run.pk, run.input_hash, run.result_hash) for run in runs)
+
+
+def _side(run: Run) -> Side:
+    """The run, and its book with each override undone."""
+    quarter, applied = quarter_of(run), run.patches.get("overrides", [])
+    source = quarter.book
+    try:
+        for entry in reversed(applied):
+            departs = is_departure(entry["kind"], entry["target"])
+            old = dict.fromkeys(entry["replaced"], "") if departs else entry["replaced"]
+            for patch in restoring(Patch(entry["kind"], entry["target"], (), ""), old):
+                source = apply_patch(source, patch)
+    except BookRefused:  # the book does not stand without its overrides, so their part falls to the other causes
+        applied = []
+    return Side(quarter.book, quarter.rules, quarter.results, source if applied else None)
