@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from xvareg.accounts.access import Operator
+    from xvareg.runs.models import Run
 
 
 def start_django() -> "Operator":
@@ -19,6 +20,17 @@ def start_django() -> "Operator":
     from xvareg.accounts.access import Operator
 
     return Operator.current()
+
+
+def stored_run(run_id: int | str) -> "Run":
+    """Raises NotFound, which a command reports as a refusal."""
+    from xvareg.accounts.errors import NotFound
+    from xvareg.runs.models import Run
+
+    found = Run.objects.filter(pk=int(run_id)).first() if str(run_id).strip().isdecimal() else None
+    if found is None:
+        raise NotFound(f"There is no run {run_id}. Check XVAREG_HOME, and give the id that `close` printed.")
+    return found
 
 
 def interrupt_on_terminate() -> None:

@@ -9,7 +9,7 @@ from calculations.book.sources import source_files
 from calculations.book.tables import TABLES
 from xvareg.commands import REFUSED
 from xvareg.commands._books import add_output_arguments, mapping_of
-from xvareg.commands._django import whole_number
+from xvareg.commands._django import stored_run, whole_number
 from xvareg.commands.close import add_workers_argument, run_and_deliver
 
 if TYPE_CHECKING:
@@ -31,14 +31,10 @@ def run(args: argparse.Namespace) -> int:
         return REFUSED
 
     def start(operator: "Operator") -> "Run":
-        from xvareg.accounts.errors import NotFound
         from xvareg.mappings.replacing import replace_table
-        from xvareg.runs.models import Run
         from xvareg.runs.services import start_run
 
-        earlier = Run.objects.filter(pk=args.run_id).first()
-        if earlier is None:
-            raise NotFound(f"There is no run {args.run_id}. Check XVAREG_HOME, and give the id that `close` printed.")
+        earlier = stored_run(args.run_id)
         ((name, content),) = source_files(args.file).items()
         version = replace_table(
             actor=operator, version=earlier.book, table=args.table, file=name, content=content, mapping=mapping_of(args)

@@ -1,11 +1,10 @@
 """Recompute a stored run from its frozen inputs, and compare."""
 
 import argparse
-import sys
 from typing import TYPE_CHECKING
 
-from xvareg.commands import DONE, FAILED, REFUSED, _progress
-from xvareg.commands._django import start_django
+from xvareg.commands import DONE, FAILED, _progress
+from xvareg.commands._django import start_django, stored_run
 
 if TYPE_CHECKING:
     from xvareg.runs.replay import Replay
@@ -19,16 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     operator = start_django()
-    from xvareg.runs.models import Run
     from xvareg.runs.replay import replay_run
 
-    stored = Run.objects.filter(pk=int(args.run_id)).first() if args.run_id.strip().isdecimal() else None
-    if stored is None:
-        print(
-            f"There is no run {args.run_id}. Check XVAREG_HOME, and give the id that `close` printed.", file=sys.stderr
-        )
-        return REFUSED
-    replay = replay_run(actor=operator, run=stored, progress=_progress.show)
+    replay = replay_run(actor=operator, run=stored_run(args.run_id), progress=_progress.show)
     _progress.clear()
     _describe(replay)
     return DONE if replay.agrees else FAILED

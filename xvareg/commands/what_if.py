@@ -10,7 +10,7 @@ from calculations.profitability.what_if import what_if
 from reports.formatting import format_value
 from reports.what_if import COUNTERPARTY_FIGURES, deal_figures
 from xvareg.commands import DONE, REFUSED
-from xvareg.commands._django import start_django
+from xvareg.commands._django import start_django, stored_run
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,14 +30,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     start_django()
-    from xvareg.runs.models import Run
     from xvareg.runs.selectors import quarter_of
 
-    stored = Run.objects.filter(pk=args.run_id).first()
-    if stored is None:
-        print(f"There is no run {args.run_id}. Give the id that `close` printed.", file=sys.stderr)
-        return REFUSED
-    quarter = quarter_of(stored)
+    quarter = quarter_of(stored_run(args.run_id))
     deal = Deal(**{term.name: getattr(args, term.name) for term in fields(Deal)})
     try:
         outcome = what_if(quarter.book, quarter.rules, quarter.results, deal)

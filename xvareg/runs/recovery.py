@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Collection, Iterable
 from datetime import timedelta
+from functools import partial
 
 from django.conf import settings
 from django.db import transaction
@@ -40,8 +41,8 @@ def release(workers: Collection[str]) -> None:
     """Offer again the jobs of workers that were stopped on purpose."""
     audit.lock()
     _offer(Job.objects.filter(state=Job.State.TAKEN, worker__in=workers).values_list("pk", flat=True), Job.State.TAKEN)
-    for name in workers:
-        presence.forget(name)
+    for name in workers:  # if the disk is too full to commit, the next worker must still find them dead
+        transaction.on_commit(partial(presence.forget, name))
 
 
 @transaction.atomic

@@ -6,9 +6,11 @@ from contextlib import suppress
 
 import pytest
 
-from tests.support import need
+from calculations.book.reading import read_book
+from tests.support import EXAMPLES, need
 from tests.xvareg.operations.installation import PACK, Installation
 from tests.xvareg.operations.servers import until
+from tests.xvareg.runs.expected import result_hash
 
 pytestmark = pytest.mark.slow
 
@@ -31,6 +33,18 @@ def test_a_killed_worker_is_replaced(site, book, completed):
     assert site.runs() == [completed]
     assert site.events("run.requeued") == 1
     site.run("audit", "verify", site.out / "report.pdf")
+
+
+def test_a_worker_killed_in_a_batch_loses_only_that_batch(site):
+    book, pause = EXAMPLES / "valuation-hull-white" / "book", site.pause_after("calculations.batches:simulate_batch")
+    close = site.start_close(book, "--set", "paths=256", **pause.environment)
+    os.kill(pause.reached(), signal.SIGKILL)
+    site.finish(close)
+    assert site.runs() == [("completed", result_hash(read_book(book, settings={"paths": "256"})))]
+    assert site.events("run.requeued") == 1
+    assert "priced again" not in (site.home / "workers.log").read_text()
+    assert not list((site.home / "files" / "prices").iterdir())
+    site.run("audit", "verify")
 
 
 def test_a_job_that_kills_every_worker_fails_its_run(embedded, book):
