@@ -35,8 +35,14 @@ def _run_django(words: list[str]) -> int:
     from django.core.management import execute_from_command_line
 
     from xvareg import startup
+    from xvareg.commands._errors import report
 
-    startup.configure()
+    try:
+        startup.configure()
+        if words[0] == "migrate" and not {"-h", "--help"} & set(words):
+            startup.require_unicode()
+    except Exception as error:
+        return report(error)
     execute_from_command_line(["xvareg", *words])
     return 0
 

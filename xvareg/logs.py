@@ -19,6 +19,8 @@ def for_a_server() -> None:
     """Log what the process does, and let nothing reach standard error but log lines."""
     logging.getLogger("xvareg").setLevel(logging.INFO)
     logging.captureWarnings(True)
+    # Celery warns of a default that it will change whenever the broker restarts, and undoes any filter of `warnings`.
+    logging.getLogger("py.warnings").addFilter(lambda record: "CPendingDeprecationWarning" not in record.getMessage())
 
 
 @contextmanager

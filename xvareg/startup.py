@@ -11,11 +11,12 @@ from django.apps import apps
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.files import locks
-from django.db import connection
+from django.db import ProgrammingError, connection
 
 from xvareg import paths
 
 MIGRATION_LOCK = 0x7876_6101  # a PostgreSQL advisory lock, for processes that share no folder
+INSUFFICIENT_PRIVILEGE = "42501"  # PostgreSQL's SQLSTATE
 
 
 def configure() -> None:
@@ -95,9 +96,21 @@ def _known_migrations() -> set[tuple[str, str]]:
     }
 
 
+def require_unicode() -> None:
+    """Refuse a new PostgreSQL database that could not hold every name. A server without a locale makes such ones."""
+    if connection.vendor == "postgresql" and not _applied_migrations():
+        with connection.cursor() as cursor:
+            cursor.execute("SHOW server_encoding")
+            (encoding,) = cursor.fetchone()
+        if encoding != "UTF8":
+            advice = "Create it again with ENCODING UTF8 TEMPLATE template0."
+            raise ImproperlyConfigured(f"The database's encoding is {encoding}. {advice}")
+
+
 def _migrate() -> None:
     from django.core.management import call_command
 
+    require_unicode()
     unfinished = settings.HOME / "migrating"
     unfinished.touch()  # the triggers come after the last migration, and a crash in between must not lose them
     _let_readers_and_writers_overlap()
@@ -106,6 +119,11 @@ def _migrate() -> None:
             cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
     try:
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    except ProgrammingError as error:
+        if getattr(error.__cause__, "sqlstate", "") != INSUFFICIENT_PRIVILEGE:
+            raise
+        advice = "Run `xvareg migrate` as the owner of its tables, and then grants.sql."
+        raise ImproperlyConfigured(f"The database needs migrations that this role may not apply. {advice}") from None
     finally:
         connection.close()  # which releases the advisory lock
     unfinished.unlink()

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, workers: int | None = None) -> int:
-    """Serve until interrupted."""
+    """Serve until interrupted, and then end the process. It returns only if it cannot listen."""
     start_django()
     import waitress
     from django.conf import settings
@@ -58,7 +58,9 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, worker
         shown = f"[{host}]" if ":" in host else host
         print(f"Serving on http://{shown}:{getattr(server, 'effective_port', port)}/ until Ctrl-C.", flush=True)
         server.run()
-    return DONE
+    # A usual exit would wait for ever on Arrow's threads, if a page or the preloader is using them.
+    sys.stdout.flush()
+    os._exit(DONE)
 
 
 def _proxy() -> dict[str, str]:

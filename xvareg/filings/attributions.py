@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import Future
+from typing import Self
 
 import pandas as pd
 
@@ -19,18 +20,26 @@ _one_at_a_time = threading.Lock()  # each needs several times a book's memory
 
 
 class Attribution:
-    """Worked out in a thread of its own, so that a page need not wait. That thread leaves the database alone."""
+    """Whichever thread calls `work` first works it out. That leaves the database alone."""
 
     def __init__(self, before: Run, after: Run) -> None:
         self.step, self.share = "Waiting for another comparison", 0.0
         self.table: Future[pd.DataFrame] = Future()
-        threading.Thread(target=self._work, args=(before, after), name="attribution", daemon=True).start()
+        self._before, self._after, self._taken = before, after, threading.Lock()
 
-    def _work(self, before: Run, after: Run) -> None:
+    def start(self) -> Self:
+        """In the background, so that a page need not wait."""
+        if not self._taken.locked():
+            threading.Thread(target=self.work, name="attribution", daemon=True).start()
+        return self
+
+    def work(self) -> None:
+        if not self._taken.acquire(blocking=False):
+            return
         try:
             with _one_at_a_time:
                 self._progress("Loading both runs", 0)
-                table = attribute(_side(before), _side(after), self._progress)
+                table = attribute(_side(self._before), _side(self._after), self._progress)
         except Exception as error:
             self.table.set_exception(error)
         else:
@@ -40,24 +49,25 @@ class Attribution:
         self.step, self.share = step, share
 
 
-_started: Kept[Attribution] = Kept(256)
+_kept: Kept[Attribution] = Kept(256)
 
 
-def start_attribution(*, before: Run, after: Run) -> Attribution:
+def kept_attribution(*, before: Run, after: Run) -> Attribution:
     """The one that is done or under way, else a new one."""
     if before.institution_id != after.institution_id:
         raise NotFound("There is no such run.")
     if quarter_of(before).book.reporting_currency != quarter_of(after).book.reporting_currency:
         raise Invalid("The two runs are in different reporting currencies, so their figures cannot be compared.")
-    return _started.get(_key(before, after), lambda: Attribution(before, after))
+    return _kept.get(_key(before, after), lambda: Attribution(before, after))
 
 
 def attribution(*, before: Run, after: Run) -> pd.DataFrame:
     """Rows `cause`, from Opening to Closing, with ead, rwa and k_cva."""
-    started = start_attribution(before=before, after=after)
-    if started.table.exception():
-        _started.forget(_key(before, after))  # its cause may be mended by the next time
-    return started.table.result()
+    found = kept_attribution(before=before, after=after)
+    found.work()
+    if found.table.exception():
+        _kept.forget(_key(before, after))  # its cause may be mended by the next time
+    return found.table.result()
 
 
 def _key(*runs: Run) -> tuple[object, ...]:

@@ -84,11 +84,13 @@ def test_rabbitmq_carries_a_run_and_survives_a_restart(on_servers, book, complet
 def test_the_restricted_role_closes_a_quarter_and_cannot_alter_it(on_servers, book, completed):
     import psycopg
 
+    on_servers.run("migrate", "runs", "0001")  # an earlier release's database
     on_servers.sql("CREATE ROLE xvareg LOGIN")
     on_servers.sql((DEPLOY / "grants.sql").read_text())
-    on_servers.environment["DATABASE_URL"] = on_servers.environment["DATABASE_URL"].replace("owner@", "xvareg@")
-    on_servers.home.mkdir(exist_ok=True)
-    (on_servers.home / "migrating").touch()  # as after starting a new release before the owner had migrated
+    owner = on_servers.environment["DATABASE_URL"]
+    on_servers.environment["DATABASE_URL"] = owner.replace("owner@", "xvareg@")
+    assert "Run `xvareg migrate` as the owner" in on_servers.run("audit", "verify", status=2)
+    on_servers.run("migrate", DATABASE_URL=owner)
     on_servers.close(book)
     for statement in (
         "UPDATE portfolio_trade SET mtm = 0",

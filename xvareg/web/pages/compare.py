@@ -14,7 +14,7 @@ from reports.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.filings import effects
-from xvareg.filings.attributions import Attribution, start_attribution
+from xvareg.filings.attributions import Attribution, kept_attribution
 from xvareg.filings.comparison import compare
 from xvareg.runs.models import Run, Status
 from xvareg.runs.selectors import runs
@@ -62,7 +62,7 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
 def preload(run: Run) -> None:
     if run.previous:
         with suppress(Invalid):
-            start_attribution(before=run.previous, after=run)
+            kept_attribution(before=run.previous, after=run).start()
 
 
 def _progress(request: PageRequest, started: Attribution, before: Run, after: Run) -> Progress:
@@ -73,7 +73,7 @@ def _progress(request: PageRequest, started: Attribution, before: Run, after: Ru
 @page(*READERS, logged=False)
 def progress(request: PageRequest) -> HttpResponse:
     before, after = (run_or_404(request, whole(request, side)) for side in ("before", "after"))
-    started = start_attribution(before=before, after=after)
+    started = kept_attribution(before=before, after=after).start()
     if started.table.done():
         return HttpResponseClientRefresh()
     return render(request, Progress.template, {"part": _progress(request, started, before, after)})
@@ -86,10 +86,10 @@ def comparison(request: PageRequest) -> HttpResponse:
     if form.is_valid():
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
         lede = amounts_in(after)
-        started = start_attribution(before=before, after=after)
+        found = kept_attribution(before=before, after=after)
         is_large = max(run.summary["trades"] for run in (before, after)) > effects.MOST_TRADES_AT_ONCE
-        if is_large and not started.table.done():
-            parts.append(_progress(request, started, before, after))
+        if is_large and not found.table.done():
+            parts.append(_progress(request, found.start(), before, after))
         else:
             parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
         parts.append(_totals(request, before, after))
