@@ -53,6 +53,7 @@ def main(trades: int = 1_000_000) -> None:
             "input", "counterparties.rating", (largest["counterparty"],), "CCC"
         ),
         "alpha, on every trade": Patch("parameter", "saccr.alpha", ("",), "1.5"),
+        "the exposure method": Patch("setting", "exposure_method", ("",), "simplified_saccr"),
     }
     for name, patch in patches.items():
         base = Base(thaw(inputs), rules, thaw_results(outputs))

@@ -52,6 +52,14 @@ def is_among(keys: pd.Series, texts: pd.Series) -> pd.Series:
     return pd.Series(pc.is_in(wanted, value_set=known).to_numpy(zero_copy_only=False), index=keys.index, dtype=bool)
 
 
+def is_sorted(column: pd.Series) -> bool:
+    """`is_monotonic_increasing`, without turning a million texts into Python's."""
+    if not isinstance(column.array, pd.arrays.ArrowStringArray) or len(column) < 2:
+        return column.is_monotonic_increasing
+    texts = column.array.__arrow_array__()
+    return pc.all(pc.less_equal(texts[:-1], texts[1:]), skip_nulls=False).as_py() is True
+
+
 def coded(keys: pd.Series) -> tuple[Ints, list[Any]]:
     """A number for each key, and the keys that the numbers stand for. Quick for choices and for unused columns."""
     values = keys.array

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, fill, group_sum, lookup, positions
+from calculations.arrays import Bools, Floats, fill, group_sum, is_sorted, lookup, positions
 from calculations.book.model import Book
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
@@ -75,7 +75,7 @@ def arrange(book: Book) -> Portfolio:
 
 
 def _sorted(table: pd.DataFrame, key: str) -> pd.DataFrame:
-    if table[key].is_monotonic_increasing:
+    if is_sorted(table[key]):
         return table.reset_index(drop=True)
     return table.sort_values(key, ignore_index=True)
 

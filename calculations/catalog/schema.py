@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from calculations.arrays import is_sorted
+
 
 class Unit(StrEnum):
     """What a figure is, and so how a page, a PDF or a workbook shows it."""
@@ -64,7 +66,7 @@ def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFra
     frame = pd.DataFrame({field.name: _typed(frame, field) for field in declared.fields}, copy=False)
     if declared.presorted or not declared.key or len(frame) < 2:
         return frame
-    if len(declared.key) == 1 and frame[declared.key[0]].is_monotonic_increasing:
+    if len(declared.key) == 1 and is_sorted(frame[declared.key[0]]):
         return frame
     return frame.sort_values(list(declared.key), kind="stable", ignore_index=True)
 
