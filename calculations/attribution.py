@@ -172,4 +172,4 @@ def _figures(book: Book, rules: Rulebook, fallback: np.ndarray) -> np.ndarray:
         measures = calculate_capital(book, rules).measures
     except BookRefused:
         return fallback
-    return np.array([measures[name] for name in MEASURES])
+    return np.array([measures[name] for name in MEASURES]) if set(MEASURES) <= set(measures) else fallback

@@ -10,6 +10,7 @@ from calculations.arrays import is_among
 from calculations.book.model import Book
 from calculations.calculation import Batch, Calculation
 from calculations.capital import stage as capital
+from calculations.capital.sa.charge import check_sensitivities
 from calculations.exposure import stage as exposure
 from calculations.findings import Severity, refuse_on_error
 from calculations.ifrs13 import stage as ifrs13
@@ -103,6 +104,7 @@ def calculate_capital(book: Book, rules: Rulebook) -> Calculation:
     calc = Calculation(book, rules, arrange(book), filed_only=True)
     _open_tables(calc)
     _total(calc)
+    check_sensitivities(calc)  # which also places them
     for stage in (valuation.profiles, exposure.measure, capital.scope, exposure.cover, capital.weigh, capital.charge):
         stage(calc)
         _refuse_on_error(calc)

@@ -4,9 +4,10 @@ import pytest
 from pytest import approx
 
 from calculations.attribution import Side, attribute
+from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
-from tests.support import make_book, trade
+from tests.support import EXAMPLES, make_book, trade
 
 OIL = {"product": "commodity_forward", "underlying": "Brent", "subclass": "energy", "end": "2030-01-15"}
 OIL_EAD = 1.4 * 180_000
@@ -72,3 +73,31 @@ def test_ratings_method_and_overrides():
 def test_runs_in_different_currencies_are_not_compared():
     with pytest.raises(ValueError, match="currencies"):
         attribute(side(), side({"reporting_currency": "USD"}))
+
+
+def test_a_change_of_sensitivities_moves_the_filed_sa_cva():
+    def filed(amount):
+        delta = {"risk_class": "fx", "measure": "delta", "bucket": "USD", "amount": amount}
+        return side({"cva_method": "sa"}, sensitivities=[delta], fx=[{"currency": "USD", "rate": 1}])
+
+    # One risk factor, weighted at 11% (CRR Art. 383n).
+    assert causes(filed(1000), filed(3000), "k_cva") == approx({"Hedges and spreads": 0.11 * 2000})
+
+
+@pytest.mark.parametrize(
+    ("example", "method"),
+    [
+        ("core-mixed-crr", "standardised"),
+        ("capital-advanced-cva", "advanced"),
+        *(("core-mixed-crr3", method) for method in ("ba_reduced", "ba_full", "simplified")),
+    ],
+)
+def test_every_filed_cva_charge_is_attributed_in_full(example, method):
+    book = read_book(EXAMPLES / example / "book", settings={"cva_method": method})
+    if method == "advanced":  # it rests on profiles, not on trades
+        cause, less = "IMM profiles", book.with_tables(exposures=book["exposures"].eval("ee = ee / 2"))
+    else:
+        cause, less = "Matured trades", book.with_tables(trades=book["trades"].iloc[::2].reset_index(drop=True))
+    before, after = (Side(each, rulebook_for(each), calculate(each)) for each in (book, less))
+    change = after.results.summary["k_cva"] - before.results.summary["k_cva"]
+    assert causes(before, after, "k_cva") == approx({cause: change})

@@ -1,7 +1,10 @@
 """The causes of the movement between two runs. Finding them takes a dozen calculations, so the answer is kept."""
 
+import logging
 import threading
+import traceback
 from concurrent.futures import Future
+from contextlib import nullcontext
 from typing import Self
 
 import pandas as pd
@@ -12,11 +15,15 @@ from calculations.overrides.effect import restoring
 from calculations.overrides.governed import is_departure
 from calculations.overrides.patches import Patch, apply_patch
 from xvareg.accounts.errors import Invalid, NotFound
+from xvareg.filings import effects
 from xvareg.kept import Kept
+from xvareg.logs import cause
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
-_one_at_a_time = threading.Lock()  # each needs several times a book's memory
+log = logging.getLogger(__name__)
+
+_one_at_a_time = threading.Lock()  # of the large ones, since each needs several times a book's memory
 
 
 class Attribution:
@@ -25,6 +32,7 @@ class Attribution:
     def __init__(self, before: Run, after: Run) -> None:
         self.step, self.share = "Waiting for another comparison", 0.0
         self.table: Future[pd.DataFrame] = Future()
+        self.is_large = max(run.summary["trades"] for run in (before, after)) > effects.MOST_TRADES_AT_ONCE
         self._before, self._after, self._taken = before, after, threading.Lock()
 
     def start(self) -> Self:
@@ -37,10 +45,12 @@ class Attribution:
         if not self._taken.acquire(blocking=False):
             return
         try:
-            with _one_at_a_time:
+            with _one_at_a_time if self.is_large else nullcontext():
                 self._progress("Loading both runs", 0)
                 table = attribute(_side(self._before), _side(self._after), self._progress)
         except Exception as error:
+            log.warning("The movement from %s to %s was not worked out. %s", self._before, self._after, cause(error))
+            traceback.clear_frames(error.__traceback__)  # they hold the half-way books
             self.table.set_exception(error)
         else:
             self.table.set_result(table)
@@ -64,9 +74,10 @@ def kept_attribution(*, before: Run, after: Run) -> Attribution:
 def attribution(*, before: Run, after: Run) -> pd.DataFrame:
     """Rows `cause`, from Opening to Closing, with ead, rwa and k_cva."""
     found = kept_attribution(before=before, after=after)
+    if found.table.done() and found.table.exception():  # its cause may have been mended since
+        _kept.forget(_key(before, after))
+        found = kept_attribution(before=before, after=after)
     found.work()
-    if found.table.exception():
-        _kept.forget(_key(before, after))  # its cause may be mended by the next time
     return found.table.result()
 
 

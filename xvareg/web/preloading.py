@@ -5,6 +5,7 @@ import time
 
 from django.urls import get_resolver
 
+from xvareg.logs import cause
 from xvareg.runs.models import Run, Status
 from xvareg.web.navigation import page_modules
 
@@ -26,8 +27,10 @@ class Preloader:
         latest = next((pk for pk, trades in recent if (trades or 0) >= FEWEST_TRADES), None)
         if latest is None or latest == self._done:
             return
-        self._done, run, started = latest, Run.objects.get(pk=latest), time.monotonic()  # one that fails is not retried
+        self._done, run, started = latest, Run.objects.get(pk=latest), time.monotonic()
         for module in page_modules():
-            if preload := getattr(module, "preload", None):
-                preload(run)
+            try:
+                getattr(module, "preload", lambda run: None)(run)
+            except Exception as error:
+                log.warning("Part of %s was not loaded, and is left to its first reader. %s", run, cause(error))
         log.info("Loaded %s for its pages in %.1f seconds.", run, time.monotonic() - started)

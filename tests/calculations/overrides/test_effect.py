@@ -85,10 +85,18 @@ def test_a_simulated_run_keeps_its_paths_only_where_the_patch_cannot_change_them
         ("capital-advanced-cva", "cva_method", "standardised"),
     ],
 )
-def test_a_change_to_the_whole_book_needs_only_the_filed_methods(name, setting, methods):
+def test_a_change_to_the_whole_book_has_the_effect_of_a_whole_run(name, setting, methods):
     base = base_of(name)
     for patch in [*(Patch("setting", setting, ("",), method) for method in methods.split()), RATIO]:
         assert totals_under(base, [patch]) == in_full(base, patch) != totals(base.results.summary), patch
+
+
+def test_an_effect_leaves_out_what_is_not_filed(monkeypatch):
+    base = base_of("core-mixed-crr3")
+    expected = in_full(base, RATIO)
+    for unfiled in ("exposure.sm.unit_exposures", "capital.charges.record_savings", "capital.charges.sa_parts"):
+        monkeypatch.setattr(f"calculations.{unfiled}", None)
+    assert totals_under(base, [RATIO]) == expected
 
 
 @pytest.mark.parametrize("method", ["simplified_saccr", "oem"])

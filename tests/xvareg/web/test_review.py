@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import weakref
 from datetime import timedelta
 
 import pytest
@@ -92,12 +93,26 @@ def test_a_large_comparison_shows_its_totals_and_progress_until_its_causes_are_k
     assert "New trades 19,501" in text(client.get(bank.url("compare"), pair))
 
 
-def test_an_attribution_that_failed_is_tried_again(bank, eager, monkeypatch):
+class HalfWayBook:
+    pass
+
+
+def test_an_attribution_that_failed_frees_its_memory_and_is_tried_again(bank, eager, monkeypatch):
     before, after = run_of(bank, SEPTEMBER), run_of(bank, SEPTEMBER, trades=[trade(), trade("NOR-IN-ANY-OTHER")])
-    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(attributions, "attribute", lambda *_: 1 / 0)
-        attributions.attribution(before=before, after=after)
-    assert "New trades" in list(attributions.attribution(before=before, after=after)["cause"])
+    held = weakref.WeakSet()
+
+    def attribute(*_):
+        held.add(half_way := HalfWayBook())
+        raise MemoryError(type(half_way).__name__)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(attributions, "attribute", attribute)
+        assert isinstance(
+            attributions.kept_attribution(before=before, after=after).start().table.exception(), MemoryError
+        )
+        assert not held
+    with attributions._one_at_a_time:  # which a small comparison does not wait for
+        assert "New trades" in list(attributions.attribution(before=before, after=after)["cause"])
 
 
 def test_the_trail_exports_events_whose_hashes_anyone_can_recompute(bank, story):

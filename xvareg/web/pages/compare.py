@@ -13,7 +13,6 @@ from calculations.catalog.schema import Unit
 from reports.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
-from xvareg.filings import effects
 from xvareg.filings.attributions import Attribution, kept_attribution
 from xvareg.filings.comparison import compare
 from xvareg.runs.models import Run, Status
@@ -87,8 +86,7 @@ def comparison(request: PageRequest) -> HttpResponse:
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
         lede = amounts_in(after)
         found = kept_attribution(before=before, after=after)
-        is_large = max(run.summary["trades"] for run in (before, after)) > effects.MOST_TRADES_AT_ONCE
-        if is_large and not found.table.done():
+        if found.is_large and not found.table.done():
             parts.append(_progress(request, found.start(), before, after))
         else:
             parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
