@@ -1,5 +1,6 @@
 """`close`, from files to a signed pack: the example bank, and a million trades. An argument gives another size."""
 
+import os
 import sys
 
 from benchmarks._processes import ROOT, new_home, python, xvareg
@@ -9,6 +10,8 @@ TRADES_PER_COUNTERPARTY = 50
 
 def example_bank() -> None:
     with new_home() as folder:
+        for server in ("DATABASE_URL", "CELERY_BROKER_URL"):  # the large book needs the database empty
+            os.environ.pop(server, None)
         for number, book in enumerate(sorted((ROOT / "fixtures" / "example_bank").glob("20*"))):
             cost = xvareg("close", book, "--out", folder / "out")
             first = ", creating the installation and its keys" if number == 0 else ""

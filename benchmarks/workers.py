@@ -22,11 +22,9 @@ def _close(folder: Path, paths: int, workers: int) -> tuple[float, dict[str, byt
     close = xvareg("close", folder / "book", "--out", folder / "out", "--set", f"paths={paths}", "--workers", workers)
     logged = map(json.loads, (folder / "home" / "workers.log").read_text().splitlines())
     lines = [line for line in logged if str(line["run"]) == close.output.split()[-1]]
-    simulation, rest = _span(lines, "simulating"), _span(lines, "calculating")
+    simulation = _span(lines, "simulating")
     batches = sum("Finished simulating" in line["message"] for line in lines)
-    print(
-        f"Workers {workers}: {batches} batches {simulation:.1f} s, the rest {rest:.1f} s, close {close.seconds:.1f} s"
-    )
+    print(f"Workers {workers}: {batches} batches {simulation:.1f} s, close {close.seconds:.1f} s")
     return simulation, {file.name: file.read_bytes() for file in (folder / "out").glob("*.csv")}
 
 

@@ -7,7 +7,8 @@ from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook, filed_method
 from reports.capital_terms import CVA_METHODS, term
 from reports.context import Quarter
-from reports.explain.model import Row, Step, amount, changed, factor, known, matching, notes, percent
+from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
+from reports.lookup import matching
 
 _CALIBRATION_OF = {"cva_var": "current", "cva_stressed_var": "stressed"}
 

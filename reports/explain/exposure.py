@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook
 from reports.context import Quarter
-from reports.explain.model import Row, Step, amount, changed, factor, known, matching, notes, percent
+from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
 from reports.explain.saccr import hedging_set_steps, trade_steps, unit_steps
+from reports.lookup import matching
 
 
 def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
     rules = quarter.rules
     if level == "counterparty":
-        sets = matching(quarter.results["netting_sets"][["counterparty", "ead"]], counterparty=row["counterparty"])
+        sets = matching(quarter.results["netting_sets"], ["ead"], counterparty=row["counterparty"])
         parts = " + ".join(map(amount, sets["ead"])) if 0 < len(sets) <= 6 else f"{len(sets):,} netting sets"
         yield Step("Exposure at default", "Σ EAD of its netting sets", parts, row["ead"], article="CRR Art. 273(6)")
     elif level == "netting_set":

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
 from reports.context import Quarter
-from reports.explain.model import Row, Step, amount, changed, known, matching, notes, percent
+from reports.explain.model import Row, Step, amount, changed, known, notes, percent
+from reports.lookup import matching
 
 _TERMS_SHOWN = 4
 
@@ -79,7 +80,7 @@ def _counterparty(quarter: Quarter, row: Row) -> Iterator[Step]:
             "One-year PD", "bootstrapped from par spreads", filled, row["market_pd"], Unit.PERCENT, applied=reason
         )
     if known(row["cva"]):
-        sets = matching(quarter.results["netting_sets"][["counterparty", "cva"]], counterparty=row["counterparty"])
+        sets = matching(quarter.results["netting_sets"], ["cva"], counterparty=row["counterparty"])
         parts = " + ".join(map(amount, sets["cva"].dropna())) if len(sets) <= _TERMS_SHOWN else f"{len(sets):,} sets"
         yield Step("CVA", "Σ CVA of its netting sets", parts, row["cva"])
     if known(row["limit_use"]):

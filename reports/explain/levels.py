@@ -8,7 +8,8 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from reports.context import Quarter
 from reports.document import Table, result_table
 from reports.explain import capital, exposure, ifrs13, profitability
-from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known, matching
+from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known
+from reports.lookup import matching
 
 AREAS = (exposure, ifrs13, capital, profitability)
 
@@ -70,7 +71,7 @@ def _findings(quarter: Quarter, subject: str) -> Table:
 
 def _sources(quarter: Quarter, table: str, **key: str) -> list[Source]:
     book = quarter.book
-    rows = matching(book[table][[*key, "row"]], **key)["row"]
+    rows = matching(book[table], ["row"], **key)["row"]
     return [Source(table, book.files.get(table, ""), int(row)) for row in rows if row > 0]
 
 
@@ -120,7 +121,7 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
     hedging_sets = hedging_sets.assign(**{HEDGING_SET_KEY: hedging_sets.index.astype("str")})
     units = matching(results["netting_units"], netting_set=key)
     columns = ("trade_id", "product", "hedging_set", "notional", "mtm", "risk_position", "cem_addon", "cva")
-    trades = _largest_first(matching(results["trades"][["netting_set", *columns]], netting_set=key), "mtm")
+    trades = _largest_first(matching(results["trades"], columns, netting_set=key), "mtm")
     hedging_columns = ("hedging_set", "asset_class", "lone_trade", "trades", "mtm", "addon", "addon_unmargined")
     unit_columns = ("lone_trade", "trades", "mtm", "rc", "addon", "multiplier", "ead_saccr", "ead_cem")
     return Explanation(
@@ -177,7 +178,7 @@ def _hedging_set(quarter: Quarter, key: str) -> Explanation:
 def _members(quarter: Quarter, table: str, hedging_set: Row, columns: Sequence[str]) -> pd.DataFrame:
     """The positions in a hedging set."""
     wanted = {name: hedging_set[name] for name in ("netting_set", "asset_class", "hedging_set")}
-    rows = matching(quarter.results[table][list(dict.fromkeys([*wanted, "component", *columns]))], **wanted)
+    rows = matching(quarter.results[table], ["component", *columns], **wanted)
     lone = matching(quarter.results["netting_units"], netting_set=hedging_set["netting_set"])["lone_trade"]
     inside = (
         rows["trade_id"] == hedging_set["lone_trade"] if hedging_set["lone_trade"] else ~rows["trade_id"].isin(lone)

@@ -89,10 +89,3 @@ def notes(*parts: str | bool) -> str:
 
 def known(value: Any) -> bool:
     return not pd.isna(value)
-
-
-def matching(table: pd.DataFrame, **wanted: Any) -> pd.DataFrame:
-    """The rows with these values. Each condition looks only at the rows that met the one before."""
-    for column, value in wanted.items():
-        table = table[table[column] == value]
-    return table

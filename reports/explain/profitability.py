@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
 from reports.context import Quarter
-from reports.explain.model import Row, Step, amount, factor, known, matching, notes
+from reports.explain.model import Row, Step, amount, factor, known, notes
+from reports.lookup import matching
 
 _TABLES = {"counterparty": "counterparty", "netting_set": "netting_set", "trade": "trade_id"}
 

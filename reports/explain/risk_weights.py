@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook
 from reports.context import Quarter
-from reports.explain.model import Row, Step, amount, changed, factor, known, matching, notes, percent
+from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
+from reports.lookup import matching
 
 
 def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step]:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from django.http import HttpRequest, HttpResponse
 
 from calculations.csv_output import csv_bytes
+from reports.lookup import matching
 from xvareg.kept import Kept
 from xvareg.web.blocks import records
 from xvareg.web.listing import Listing, asked, paged, requery, window
@@ -98,7 +99,7 @@ def _lowered(column: pd.Series) -> tuple[pa.Array, np.ndarray]:
 
 
 def rows_where(frame: pd.DataFrame, column: str, value: object) -> list[dict[str, Any]]:
-    return records(frame.take(np.flatnonzero(frame[column] == value)))
+    return records(matching(frame, **{column: value}))
 
 
 def _sortable(request: HttpRequest, name: str, heading: Heading, sort: str) -> Heading:

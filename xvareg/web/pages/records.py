@@ -12,6 +12,7 @@ from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.overrides.patches import Patch, current_values
 from calculations.overrides.targets import editable_columns
+from reports.lookup import positions_of
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
@@ -153,7 +154,7 @@ def _related(request: PageRequest, version: BookVersion, table: str, key: str) -
         if column.refers_to == table
         and name != table
         and name in version.row_counts
-        and (book[name][column.name] == key).any()
+        and len(positions_of(book[name], column.name, key))
     ]
 
 

@@ -1,0 +1,35 @@
+import gc
+
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from reports import lookup
+
+TEXT = st.text("aBé", max_size=2)
+
+
+@pytest.fixture(autouse=True)
+def every_table_is_long(monkeypatch):
+    monkeypatch.setattr(lookup, "FEWEST_INDEXED", 1)
+
+
+@given(st.lists(TEXT, min_size=2, max_size=12), TEXT)
+def test_an_index_finds_what_a_scan_finds(keys, absent):
+    for order in (keys, sorted(keys)):
+        halves = [pd.DataFrame({"key": pd.Series(half, dtype="str")}) for half in (order[:1], order[1:])]
+        table = pd.concat(halves, ignore_index=True).assign(even=lambda rows: rows.index % 2 == 0, other=0)
+        for key in {*keys, absent}:
+            found = lookup.matching(table, [], key=key, even=True)
+            assert list(found.index) == [n for n, each in enumerate(order) if each == key and n % 2 == 0]
+            assert list(found) == ["key", "even"]
+
+
+def test_an_index_goes_with_its_table():
+    table = pd.DataFrame({"key": ["b", "a"]})
+    lookup.matching(table, key="a")
+    assert (name := id(table)) in lookup._indexes
+    del table
+    gc.collect()
+    assert name not in lookup._indexes
