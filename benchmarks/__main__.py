@@ -7,6 +7,14 @@ import sys
 from pathlib import Path
 
 
+def ticks() -> tuple[int, int]:
+    """The time that the cores have worked, and that a virtual machine's host has kept them waiting. Linux tells."""
+    if not (stat := Path("/proc/stat")).exists():
+        return 0, 0
+    user, nice, system, *_, stolen = map(int, stat.read_text().split()[1:9])
+    return user + nice + system, stolen
+
+
 def main(chosen: list[str]) -> int:
     known = sorted(file.stem for file in Path(__file__).parent.glob("[a-z]*.py"))
     if unknown := set(chosen) - set(known):
@@ -16,7 +24,11 @@ def main(chosen: list[str]) -> int:
     failed = False
     for name in chosen or known:
         print(f"\n== {name}", flush=True)
+        before = ticks()
         failed |= subprocess.call([sys.executable, "-m", f"benchmarks.{name}"]) != 0
+        worked, stolen = (now - then for now, then in zip(ticks(), before, strict=True))
+        if stolen:
+            print(f"The host kept the cores waiting for {stolen / max(worked, 1):.0%} of the time that they worked.")
     return int(failed)
 
 
