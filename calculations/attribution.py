@@ -54,7 +54,7 @@ def _joined(old: pd.DataFrame, new: pd.DataFrame, key: str) -> pd.DataFrame:
 
 def _drop_matured(book: Book, later: Book) -> Book:
     trades, live = book["trades"], later["trades"][~matured(later["trades"])]
-    return book.with_tables(trades=trades[positions(trades["trade_id"], live["trade_id"]) >= 0].reset_index(drop=True))
+    return book.with_tables(trades=trades[is_among(trades["trade_id"], live["trade_id"])].reset_index(drop=True))
 
 
 def _pass_time(book: Book, later: Book) -> Book:

@@ -1,7 +1,7 @@
 """Files kept under the SHA-256 of their content, through Django's storage API."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -15,8 +15,8 @@ def name_of(digest: str) -> str:
     return f"blobs/{digest[:2]}/{digest}"
 
 
-def put(content: bytes) -> str:
-    """Store the bytes, once, and return their digest."""
+def put(content: bytes, name_of: Callable[[str], str] = name_of) -> str:
+    """Store the bytes, once, and return their digest. A file that is no part of the record has another `name_of`."""
     digest = hashlib.sha256(content).hexdigest()
     if not default_storage.exists(name_of(digest)):
         default_storage.save(name_of(digest), ContentFile(content))
@@ -28,7 +28,7 @@ def put_all(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: put(content) for name, content in files.items()}
 
 
-def get(digest: str) -> bytes:
+def get(digest: str, name_of: Callable[[str], str] = name_of) -> bytes:
     """The stored bytes. They are checked on every read, so nothing altered is ever shown or calculated with."""
     try:
         with default_storage.open(name_of(digest)) as file:

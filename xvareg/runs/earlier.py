@@ -1,7 +1,6 @@
 """What a run takes from earlier ones. It reaches the calculation as the book's `coverage` and `previous` tables."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -86,4 +85,4 @@ def _extended(book: Book, name: str, rows: pd.DataFrame) -> Book:
         return book
     given = book[name]
     added = rows.assign(row=0)[given.columns].astype(given.dtypes)
-    return replace(book, tables={**book.tables, name: pd.concat([given, added], ignore_index=True)})
+    return book.with_tables(**{name: pd.concat([given, added], ignore_index=True)})

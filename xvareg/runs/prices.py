@@ -3,17 +3,15 @@
 The file only saves time, and goes when its run ends. A worker that finds it missing or altered prices the book itself.
 """
 
-import hashlib
 import logging
 from collections.abc import Collection
-from contextlib import suppress
 from datetime import timedelta
 from typing import TYPE_CHECKING
 
-from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.utils import timezone
 
+from xvareg.audit import blobs
 from xvareg.logs import cause
 from xvareg.runs.models import Job
 
@@ -26,17 +24,17 @@ FOLDER = "prices"
 ABANDONED_AFTER = timedelta(days=1)  # a newer file may belong to a run that is about to be recorded
 
 
+def _name_of(digest: str) -> str:
+    return f"{FOLDER}/{digest}"
+
+
 def leave(prices: "Prices | None") -> str:
     """The digest by which to `fetch` them; blank without any."""
     if prices is None:
         return ""
     from calculations.valuation.handover import packed
 
-    content = packed(prices)
-    digest = hashlib.sha256(content).hexdigest()
-    if not default_storage.exists(f"{FOLDER}/{digest}"):
-        default_storage.save(f"{FOLDER}/{digest}", ContentFile(content))
-    return digest
+    return blobs.put(packed(prices), _name_of)
 
 
 def fetch(digest: str) -> "Prices | None":
@@ -44,11 +42,11 @@ def fetch(digest: str) -> "Prices | None":
         return None
     from calculations.valuation.handover import unpacked
 
-    with suppress(FileNotFoundError), default_storage.open(f"{FOLDER}/{digest}") as file:
-        if hashlib.sha256(content := file.read()).hexdigest() == digest:
-            return unpacked(content)
-    log.warning("The run's prices are missing from the file store or altered, so the book is priced again.")
-    return None
+    try:
+        return unpacked(blobs.get(digest, _name_of))
+    except blobs.BlobDamaged:
+        log.warning("The run's prices are missing from the file store or altered, so the book is priced again.")
+        return None
 
 
 def discard(digests: Collection[str]) -> None:
@@ -56,8 +54,8 @@ def discard(digests: Collection[str]) -> None:
     try:
         needed, long_ago = set(Job.objects.values_list("prices", flat=True)), timezone.now() - ABANDONED_AFTER
         for name in set(default_storage.listdir(FOLDER)[1]) - needed:
-            if name in digests or default_storage.get_modified_time(f"{FOLDER}/{name}") < long_ago:
-                default_storage.delete(f"{FOLDER}/{name}")
+            if name in digests or default_storage.get_modified_time(_name_of(name)) < long_ago:
+                default_storage.delete(_name_of(name))
     except FileNotFoundError:
         pass
     except Exception as error:  # each store has errors of its own, and one may forbid deleting
