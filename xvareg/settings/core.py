@@ -44,6 +44,8 @@ CELERY_TASK_IGNORE_RESULT = True  # what a task did is in the database
 CELERY_TASK_ACKS_LATE = True  # with the prefetch below, a busy worker holds back no message from an idle one
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_BROKER_HEARTBEAT = 0  # a solo worker cannot answer the broker while it calculates
+# RabbitMQ closes the channel of a worker whose job outlasts its consumer_timeout, which is 30 minutes by default.
+CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False

@@ -15,6 +15,8 @@ from pathlib import Path
 
 from tests.support import need
 
+OWN_MOUNTS = ["unshare", "--user", "--map-root-user", "--mount"]
+
 
 def until(condition, what, seconds=180):
     deadline = time.monotonic() + seconds
@@ -35,6 +37,11 @@ def program(name, *patterns):
     found = shutil.which(name, path=os.pathsep.join([*beside, os.environ["PATH"]]))
     need(found, name)
     return found
+
+
+def need_own_mounts():
+    can_mount = shutil.which("unshare") and not subprocess.run([*OWN_MOUNTS, "true"], check=False).returncode
+    need(can_mount, "Linux's user namespaces")
 
 
 class Server:
@@ -83,6 +90,7 @@ class Redis(Server):
 
 class Postgres(Server):
     stop_signal = signal.SIGQUIT  # no checkpoint: the next start is a crash recovery
+    data = Path("data")
 
     def launch(self):
         need(find_spec("psycopg"), "psycopg")
@@ -90,9 +98,9 @@ class Postgres(Server):
         if os.getuid() == 0:
             self.user = "nobody"  # it will not run as root
             shutil.chown(self.folder, self.user)
-        if not (self.folder / "data").exists():
-            self.spawn([initdb, "-D", "data", "-U", "owner", "-A", "trust", "-E", "UTF8", "--locale=C", "-N"]).wait()
-        return self.spawn([postgres, "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-F"])
+        if not (self.folder / self.data).exists():
+            self.spawn([initdb, "-D", self.data, "-U", "owner", "-A", "trust", "-E", "UTF8", "--locale=C", "-N"]).wait()
+        return self.spawn([postgres, "-D", self.data, "-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-F"])
 
     def url(self, database="postgres", user="owner"):
         return f"postgresql://{user}@127.0.0.1:{self.port}/{database}"
@@ -113,7 +121,41 @@ class Postgres(Server):
         return name
 
 
+class PostgresOnSmallDisk(Postgres):
+    """Its data is on a file system of its own, which lives in a mount namespace that an idle process holds open."""
+
+    def __enter__(self):
+        need_own_mounts()
+        if os.getuid() == 0:
+            self.user = "nobody"
+            shutil.chown(self.folder, self.user)
+        (mounted := self.folder / "disk").mkdir()
+        script = "mount -t tmpfs -o size=128m none disk && touch disk/ballast && exec sleep infinity"
+        self.holder = self.spawn([*OWN_MOUNTS, "sh", "-c", script])
+        disk = Path(f"/proc/{self.holder.pid}/root{mounted}")
+        self.data, self.ballast = disk / "data", disk / "ballast"
+        until(self.ballast.exists, "the small disk", seconds=20)
+        return super().__enter__()
+
+    def __exit__(self, *_):
+        super().__exit__()
+        self.holder.kill()
+        self.holder.wait()
+
+    def fill(self):
+        with self.ballast.open("r+b", buffering=0) as file, suppress(OSError):
+            while True:
+                file.write(bytes(2**20))
+
+    def make_room(self):
+        os.truncate(self.ballast, 0)
+
+
 class RabbitMq(Server):
+    def __init__(self, **settings):
+        super().__init__()
+        self.settings = "".join(f" -rabbit {name} {value}" for name, value in settings.items())
+
     def launch(self):
         server, names = program("rabbitmq-server", "usr/lib/rabbitmq/bin"), str(free_port())
         self.url = f"amqp://guest:guest@127.0.0.1:{self.port}//"
@@ -133,7 +175,7 @@ class RabbitMq(Server):
             RABBITMQ_ENABLED_PLUGINS_FILE=str(self.folder / "plugins"),
             RABBITMQ_MNESIA_BASE=str(self.folder / "data"),
             RABBITMQ_LOG_BASE=str(self.folder),
-            RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS="-start_epmd false",
+            RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS=f"-start_epmd false{self.settings}",
         )
 
     def stop(self):

@@ -81,6 +81,22 @@ def test_rabbitmq_carries_a_run_and_survives_a_restart(on_servers, book, complet
     assert on_servers.runs() == [completed, completed]
 
 
+def test_a_job_may_outlast_rabbitmqs_wait_for_an_acknowledgement(on_servers, book, completed):
+    with RabbitMq(consumer_timeout=2000, channel_tick_interval=500) as rabbit:
+        on_servers.environment["CELERY_BROKER_URL"] = rabbit.url
+        pause = on_servers.pause_after("calculations.engine:calculate")
+        worker = on_servers.start("worker", **pause.environment)
+        close = on_servers.start_close(book, "--workers", 0)
+        pause.reached()
+        until(lambda: any("timed out" in log.read_text() for log in rabbit.folder.glob("*.log")), "the time-out")
+        pause.go()
+        on_servers.finish(close)
+        on_servers.close(book, "--workers", 0, XVAREG_PATIENCE_SECONDS="30")
+        assert worker.poll() is None, worker.communicate()
+    assert on_servers.runs() == [completed, completed]
+    assert on_servers.events("run.requeued") == 0
+
+
 def test_the_restricted_role_closes_a_quarter_and_cannot_alter_it(on_servers, book, completed):
     import psycopg
 
