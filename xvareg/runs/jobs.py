@@ -12,7 +12,7 @@ from functools import partial
 from typing import TypeVar
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db import Error, InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
@@ -25,6 +25,7 @@ from reports.context import Quarter
 from reports.forms.validation import validated
 from xvareg import audit
 from xvareg.audit import blobs
+from xvareg.audit.chain import storable
 from xvareg.logs import about_run, cause
 from xvareg.runs import code, dispatch, outcomes, presence, prices, selectors
 from xvareg.runs.models import Job, Run, Status
@@ -58,9 +59,18 @@ def perform(job_id: int) -> None:
             _report(job, partial(outcomes.refuse, job.run_id, refusal))
         except Exception as error:
             log.exception("Failed while %s.", job)
-            _report(job, partial(outcomes.fail, job.run_id, f"Failed while {job}. {cause(error)}"))
+            _fail(job, error)
         else:
             log.info("Finished %s.", job)
+
+
+def _fail(job: Job, error: Exception) -> None:
+    try:
+        _report(job, partial(outcomes.fail, job.run_id, f"Failed while {job}. {cause(error)}"))
+    except Error:
+        with suppress(Error):  # a full database that takes no new event mostly still has room in the job's own page
+            _held(job).update(fault=storable(cause(error)))
+        raise
 
 
 @transaction.atomic

@@ -107,6 +107,7 @@ class Job(models.Model):
     attempt = models.PositiveIntegerField(default=0)  # only the latest attempt may report
     losses = models.PositiveIntegerField(default=0)  # attempts whose worker died
     worker = models.CharField(max_length=300, blank=True)
+    fault = models.TextField(blank=True, default="")  # why a worker gave it up, if that could not be put in the trail
     seen_at = models.DateTimeField(default=timezone.now)  # its last message while ready; its last heartbeat once taken
     prices = models.CharField(max_length=64, blank=True, default="")  # their digest, if the book has curves
     output = models.JSONField(default=dict)  # a simulation's digest of each table

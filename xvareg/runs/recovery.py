@@ -58,6 +58,8 @@ def _lost(job: Job) -> None:
         _offer([job.pk], Job.State.TAKEN)
     else:
         advice = "Look in the workers' log, and check their memory and disk."
+        if job.fault:
+            advice = f"One could not write to the database after this: {job.fault}. Check the database and its disk."
         outcomes.fail(job.run_id, f"{MOST_LOSSES} workers in turn were lost while {job}. {advice}")
 
 

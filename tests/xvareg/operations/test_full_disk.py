@@ -6,12 +6,12 @@ import sys
 
 import pytest
 
-from tests.support import ROOT, need
-from tests.xvareg.operations.servers import until
+from tests.support import ROOT
+from tests.xvareg.operations.installation import Installation
+from tests.xvareg.operations.servers import OWN_MOUNTS, PostgresOnSmallDisk, need_own_mounts, until
 
 pytestmark = pytest.mark.slow
 
-OWN_MOUNTS = ["unshare", "--user", "--map-root-user", "--mount"]
 # The folder is moved to a disk with so many KiB to spare, and afterwards back to one with room.
 ON_A_SMALL_DISK = """
 folder=$1 spare=$2; shift 2
@@ -25,8 +25,7 @@ exit $status
 
 
 def close_on_a_small_disk(site, book, spare):
-    can_mount = shutil.which("unshare") and not subprocess.run([*OWN_MOUNTS, "true"], check=False).returncode
-    need(can_mount, "Linux's user namespaces")
+    need_own_mounts()
     close = [sys.executable, ROOT / "manage.py", "close", book, "--out", site.out]
     command = [*OWN_MOUNTS, "sh", "-c", ON_A_SMALL_DISK, "sh", site.folder, str(spare), *close]
     done = subprocess.run(command, env=site.environment, capture_output=True, text=True, timeout=400, check=False)
@@ -55,3 +54,32 @@ def test_close_names_the_cause_and_leaves_nothing_half_written(request, book, co
     assert set(site.runs()) <= {completed, ("failed", "")}
     assert (site.count("portfolio_bookversion"), site.count("portfolio_trade")) == (1, 60)
     site.run("audit", "verify", site.out / "report.pdf")
+
+
+@pytest.mark.parametrize(
+    "after", ["calculations.engine:prepare", "calculations.engine:calculate", "reports.signing.pades:sign"]
+)
+def test_the_database_servers_disk_fills(tmp_path, redis, book, completed, after):
+    with PostgresOnSmallDisk() as server:
+        settings = {"DATABASE_URL": server.url(), "CELERY_BROKER_URL": redis.url, "XVAREG_LEASE_SECONDS": "6"}
+        with Installation(tmp_path, **settings) as site:
+            pause = site.pause_after(after)
+            close = site.start_close(book, **pause.environment)
+            pause.reached()
+            server.fill()
+            pause.go()
+            said = site.finish(close, status=1)
+            last_word = [line for line in said.splitlines() if not line.isdecimal()][-1]
+            # The second is all that PostgreSQL says when it has no room even to take a connection.
+            assert "No space left on device" in last_word or "could not write init file" in last_word, said
+            assert not site.written()
+
+            server.make_room()
+            site.run("audit", "verify")
+            site.start("worker")
+            until(lambda: not site.count("runs_job"), "a run that was cut short")
+            site.close(book)
+            assert site.runs()[-1] == completed
+            assert set(site.runs()) <= {completed, ("failed", "")}
+            assert (site.count("portfolio_bookversion"), site.count("portfolio_trade")) == (1, 60)
+            site.run("audit", "verify", site.out / "report.pdf")

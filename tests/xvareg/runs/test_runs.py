@@ -1,4 +1,5 @@
 import os
+from contextlib import nullcontext
 from datetime import date, timedelta
 
 import pandas as pd
@@ -281,3 +282,17 @@ def test_the_scheduler_runs_a_month_end_book_and_records_a_month_without_one(
     assert Run.objects.get().actor == "command:(scheduler)"
     assert [month.date for month in selectors.monthly_coverage(institution=institution)] == [date(2026, 7, 31)]
     assert search(institution=institution, action="coverage.missed").get().details["month_end"] == "2026-08-31"
+
+
+def test_a_failure_that_the_database_could_not_take_is_named_when_the_run_is_given_up(queued, monkeypatch, settings):
+    def full(*_, **__):
+        raise DatabaseError("No space left on device")
+
+    settings.LEASE_SECONDS = 1e-9
+    for _ in range(recovery.MOST_LOSSES):
+        with monkeypatch.context() as disk, pytest.raises(DatabaseError):
+            disk.setattr(jobs.outcomes, "end", full)
+            disk.setattr(jobs, "_heartbeat", lambda job: nullcontext())
+            jobs.perform(queued.jobs.get().pk)
+        recovery.recover()
+    assert "after this: DatabaseError: No space left on device" in Run.objects.get().error
