@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from calculations import engine
+from calculations import engine, progress
 from calculations.book.frames import complete
 from calculations.book.model import Book
 from calculations.book.reading import read_book
@@ -84,7 +84,8 @@ def _peak_gigabytes() -> float:
 
 def measure(book: Book) -> None:
     loaded, marks = _peak_gigabytes(), []
-    summary = engine.calculate(book, progress=lambda name, _: marks.append((name, time.process_time()))).summary
+    with progress.heard_by(lambda name, _: marks.append((name, time.process_time()))):
+        summary = engine.calculate(book).summary
     marks.append(("", time.process_time()))
     seconds = {name: end - start for (name, start), (_, end) in pairwise(marks)}
     print(f"VaR {summary['cva_var']:,.0f}, stressed VaR {summary['cva_stressed_var']:,.0f}")

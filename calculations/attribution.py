@@ -11,11 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from calculations import progress
 from calculations.arrays import is_among, positions
 from calculations.book.model import Book
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
-from calculations.engine import Progress, calculate_capital
+from calculations.engine import calculate_capital
 from calculations.findings import BookRefused
 from calculations.portfolio import matured
 from calculations.results import Results
@@ -123,7 +124,7 @@ CAUSES: dict[str, Change] = {
 METHOD = "Method"  # the last: rulebook, settings and which sets use the internal model
 
 
-def attribute(before: Side, after: Side, progress: Progress = lambda step, share: None) -> pd.DataFrame:
+def attribute(before: Side, after: Side) -> pd.DataFrame:
     """Rows `cause` from Opening to Closing, with a column for each of MEASURES. The rows between sum to the change."""
     if before.book.reporting_currency != after.book.reporting_currency:
         raise ValueError("The two runs are in different reporting currencies, so their figures cannot be compared.")
@@ -132,11 +133,11 @@ def attribute(before: Side, after: Side, progress: Progress = lambda step, share
     start = level = _figures(book, rules, opening)
     parts = {}
     for done, (cause, change) in enumerate(CAUSES.items(), 1):
-        progress(cause, done / (len(CAUSES) + 2))
+        progress.report(done / (len(CAUSES) + 2), cause)
         changed = change(book, later)
         figures = level if _same(changed, book) else _figures(changed, rules, level)
         parts[cause], book, level = figures - level, changed, figures
-    progress(METHOD, (len(CAUSES) + 1) / (len(CAUSES) + 2))
+    progress.report((len(CAUSES) + 1) / (len(CAUSES) + 2), METHOD)
     end = _figures(later, later_rules, closing)
     parts[METHOD] = end - level
 

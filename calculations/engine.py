@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from calculations import progress
 from calculations.arrays import is_among
 from calculations.book.model import Book
 from calculations.calculation import Batch, Calculation
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from calculations.valuation.pricing import Prices
 
 Stage = Callable[[Calculation], None]
-Progress = Callable[[str, float], None]  # the step that is starting, and the share of the run that is done
 
 # Faults that show without calculating. They all run before any refuses, so that the user sees every fault at once.
 CHECKS: tuple[Stage, ...] = (
@@ -39,7 +39,8 @@ CHECKS: tuple[Stage, ...] = (
     profitability.check,
 )
 
-FIRST_STEP = "Checks and prices"
+FIRST_STEP, CHECKED = "Checks and prices", 0.1  # and the share of the progress that it takes
+SIMULATING = 20  # how many other stages a simulation counts for in the progress
 STAGES: tuple[tuple[str, Stage], ...] = (
     ("Exposure profiles", valuation.profiles),
     ("CVA and DVA", ifrs13.adjust),
@@ -60,21 +61,20 @@ def calculate(
     rules: Rulebook | None = None,
     *,
     batches: Sequence[Batch] | None = None,
-    progress: Progress | None = None,
     prepared: Calculation | None = None,
 ) -> Results:
     """Compute every method that the book has data for. Raises BookRefused when a filed method cannot be computed.
 
     Only `book` is public. The rest serve workers: `prepared` is what `prepare` gave for this book, and is used up.
     """
-    if progress:
-        progress(FIRST_STEP, 0.0)
-    calc = prepared or prepare(book, rules)
+    with progress.step(FIRST_STEP, 0, CHECKED):
+        calc = prepared or prepare(book, rules)
     calc.batches = batches
-    for done, (name, stage) in enumerate(STAGES, 1):
-        if progress:
-            progress(name, done / (len(STAGES) + 1))
-        stage(calc)
+    simulating = SIMULATING if batches is None and valuation.simulates(calc) else 1
+    sizes = {(name, stage): simulating if stage is valuation.profiles else 1 for name, stage in STAGES}
+    for (name, stage), start, end in progress.parts(sizes, start=CHECKED):
+        with progress.step(name, start, end):
+            stage(calc)
         _refuse_on_error(calc)
     return calc.finish()
 

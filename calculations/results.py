@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from calculations.csv_output import csv_bytes
+from calculations.progress import through
 
 
 @dataclass(frozen=True)
@@ -31,5 +32,5 @@ class Results:
     def write(self, folder: Path | str) -> None:
         """Write each table as `<name>.csv`: the same bytes for the same book."""
         Path(folder).mkdir(parents=True, exist_ok=True)
-        for name, table in self.tables.items():
+        for name, table in through(self.tables.items()):
             (Path(folder) / f"{name}.csv").write_bytes(csv_bytes(table))

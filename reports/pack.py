@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import chain
 from types import MappingProxyType
 
+from calculations import progress
 from calculations.csv_output import csv_bytes
 from calculations.frozen import digest
 from calculations.results import Results
@@ -43,9 +44,11 @@ def build_pack(
 ) -> dict[str, bytes]:
     """The files by name. `inputs`, `rulebook` and `results` are the run's frozen ones. Raises SigningError."""
     provenance = _settled(provenance, quarter, signers)
+    progress.report(0, "Checking the run's files")
     _require_intact(provenance, inputs, rulebook, results, events)
     seal = Seal.of(provenance, keys, signers)
-    files = _reports(quarter, seal, extra_sections) | package(quarter, provenance.created_at)
+    with progress.step("Writing and signing the reports", 0.05, 0.6):
+        files = _reports(quarter, seal, extra_sections) | package(quarter, provenance.created_at)
     members = chain(
         evidence.filed_under(evidence.REPORTS, files),
         evidence.filed_under(evidence.SOURCES, sources),
@@ -55,12 +58,15 @@ def build_pack(
         _result_files(quarter.results),
         [(evidence.RULEBOOK, rulebook), (evidence.EVENTS, "".join(f"{json.dumps(e)}\n" for e in events).encode())],
     )
-    return files | {"evidence.zip": evidence.build_evidence(members, seal)}
+    with progress.step("Packing the evidence", 0.6, 1):
+        return files | {"evidence.zip": evidence.build_evidence(members, seal)}
 
 
 def _reports(quarter: Quarter, seal: Seal, extra_sections: Sequence[Section]) -> dict[str, bytes]:
     report = compose(quarter, seal.provenance, extra_sections)
+    progress.report(0.3)
     workbook = zip_bytes(ooxml.sign(render_workbook(report, quarter), seal).items())
+    progress.report(0.7)
     files = {
         "report.pdf": pades.sign(render_report(report), seal),
         "report.xlsx": workbook,
@@ -72,7 +78,8 @@ def _reports(quarter: Quarter, seal: Seal, extra_sections: Sequence[Section]) ->
 
 
 def _result_files(results: Results) -> Iterator[tuple[str, bytes]]:
-    return ((f"{evidence.RESULTS}{name}.csv", csv_bytes(table)) for name, table in results.tables.items())
+    for name, table in progress.through(results.tables.items()):
+        yield f"{evidence.RESULTS}{name}.csv", csv_bytes(table)
 
 
 def _settled(provenance: Provenance, quarter: Quarter, signers: Sequence[Person]) -> Provenance:

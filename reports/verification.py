@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
+from calculations import progress
 from reports.archive import Archive
 from reports.provenance import Provenance
 from reports.signing import cades, opc
@@ -54,7 +55,8 @@ def verify(
         file, detached = _load(Path(file), detached)
     verdict = Verdict()
     try:
-        _examine(verdict, file, trust, detached, recompute)
+        with progress.step("Checking the signatures and the content"):
+            _examine(verdict, file, trust, detached, recompute)
     except Broken as broken:
         verdict.faults.append(str(broken))
     except Exception as error:  # the parsers of PDF, ZIP, XML and ASN.1 each fail in ways of their own
@@ -117,7 +119,8 @@ def _examine_evidence(verdict: Verdict, archive: Archive, trust: Trust, recomput
     if verdict.ok:
         archive.check_layout()
         if recompute:
-            verdict.faults += evidence.recomputation_faults(archive)
+            with progress.step("Recomputing", 0.3, 0.9):
+                verdict.faults += evidence.recomputation_faults(archive)
             verdict.recomputed = True
 
 

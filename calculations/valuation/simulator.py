@@ -9,6 +9,7 @@ import pandas as pd
 from calculations.arrays import Ints
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.calculation import Calculation
+from calculations.progress import through
 from calculations.valuation import state
 from calculations.valuation.grid import Grid, make_grid
 from calculations.valuation.plan import make_plan
@@ -82,7 +83,8 @@ class Simulator:
         done = np.zeros(len(self.plan.units), bool)
         for rows in units:
             done[rows["unit"]] = True
-        rest = [self._simulate_part(part) for part in self.plan.parts if not done[part].all()]
+        lacking = [part for part in self.plan.parts if not done[part].all()]
+        rest = [self._simulate_part(part) for part in through(lacking)]
         whole = pd.concat([*units, *(each for each, _ in rest)], ignore_index=True)
         if whole.duplicated(["unit", "step"]).any():
             raise ValueError("The simulated batches overlap, so they are not this book's.")

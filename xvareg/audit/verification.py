@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 from django.apps import apps
 from django.db.models import Model
 
+from calculations import progress
 from reports.chain import event_hash
-from xvareg.audit import blobs, chain
+from xvareg.audit import blobs, chain, selectors
 from xvareg.audit.models import AppendOnly, Event
 from xvareg.audit.selectors import Head
 
+CHUNK = 5000
 LONGEST_SHOWN = 120
 UNREADABLE = (ValueError, TypeError, AttributeError, OverflowError)  # SQLite lets any column hold anything
 
@@ -46,8 +48,11 @@ def check_chain() -> Vouched:
     number, last = vouched.head
     names = [*chain.HASHED.values(), "hash"]
     stored = Event.objects.order_by("id").values_list(*chain.HASHED, "hash")
+    expected = selectors.head().number
     try:
-        for values in stored.iterator(chunk_size=5000):
+        for values in stored.iterator(chunk_size=CHUNK):
+            if not number % CHUNK:
+                progress.report(number / max(expected, 1))
             event = dict(zip(names, values, strict=True))
             event["at"] = chain.timestamp(event["at"])
             _check_link(event, number + 1, last)
@@ -159,7 +164,7 @@ def shown(value: Any) -> str:
 
 
 def check_files(vouched: Vouched) -> int:
-    for digest, number in vouched.files.items():
+    for digest, number in progress.through(vouched.files.items()):
         try:
             blobs.get(digest)
         except blobs.BlobDamaged as damage:

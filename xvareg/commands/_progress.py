@@ -1,15 +1,31 @@
 """A progress line for the terminal. A script that captures the output gets none."""
 
+import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from calculations import progress
 
 WIDTH = 60
 
 
-def show(step: str, share: float) -> None:
-    if sys.stderr.isatty():
-        print(f"\r{share:4.0%} {step}".ljust(WIDTH), end="", file=sys.stderr, flush=True)
+@contextmanager
+def shown() -> Iterator[None]:
+    """The line is gone afterwards, however the work ends."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    width, last = min(WIDTH, shutil.get_terminal_size().columns - 1), ""
 
+    def write(line: str) -> None:
+        nonlocal last
+        if line != last:
+            print(f"\r{line:{width}.{width}}\r", end="", file=sys.stderr, flush=True)
+            last = line
 
-def clear() -> None:
-    if sys.stderr.isatty():
-        print("\r".ljust(WIDTH), end="\r", file=sys.stderr, flush=True)
+    try:
+        with progress.heard_by(lambda step, share: write(f"{share:4.0%} {step}")):
+            yield
+    finally:
+        write("")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from reports.text import printable
 from xvareg import paths
-from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.commands import DONE, FAILED, REFUSED, _progress
 from xvareg.commands._django import start_django
 
 if TYPE_CHECKING:
@@ -40,7 +40,8 @@ def run(args: argparse.Namespace) -> int:
     from xvareg.operations.verification import check
 
     heads = {str(file): _head_of(file, args.trust) for file in args.files}
-    outcome = check({name: head for name, head in heads.items() if head})
+    with _progress.shown():
+        outcome = check({name: head for name, head in heads.items() if head})
     if outcome.missing_triggers:
         names = ", ".join(outcome.missing_triggers[:3])
         advice = "Find out who removed them, and put them back with `xvareg migrate`."

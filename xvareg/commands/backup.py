@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from xvareg.commands import DONE, FAILED
+from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._django import start_django
 from xvareg.commands._passphrase import passphrase
 
@@ -17,7 +17,9 @@ def run(args: argparse.Namespace) -> int:
     operator = start_django()
     from xvareg.operations.backups import back_up
 
-    manifest = back_up(actor=operator, target=args.file, passphrase=None if args.no_keys else passphrase(confirm=True))
+    phrase = None if args.no_keys else passphrase(confirm=True)
+    with _progress.shown():
+        manifest = back_up(actor=operator, target=args.file, passphrase=phrase)
     print(f"Wrote {args.file}, {'without' if args.no_keys else 'with'} the keys, up to event {manifest['head'][0]:,}.")
     if damaged := manifest["damaged"]:
         advice = "Copy them into the file store from an earlier backup, and back up again."

@@ -2,12 +2,14 @@
 
 import argparse
 
+from calculations import progress
 from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.findings import BookRefused
+from calculations.results import Results
 from calculations.rulebooks import rulebook_for
 from reports.forms.subject import package_findings, with_findings
-from xvareg.commands import DONE, REFUSED
+from xvareg.commands import DONE, REFUSED, _progress
 from xvareg.commands._books import (
     add_book_arguments,
     check_out,
@@ -26,11 +28,20 @@ def run(args: argparse.Namespace) -> int:
     if not check_out(args):
         return REFUSED
     try:
-        book = read_book(args.book, settings=dict(args.set), mapping=mapping_of(args))
-        results = with_findings(calculate(book), package_findings(book, rulebook_for(book).name))
+        with _progress.shown():
+            results = _calculate_and_write(args)
     except BookRefused as refusal:
         return report_refusal(refusal, args.out)
-    clear_results(args.out)
-    results.write(args.out)
     print_summary(results)
     return DONE
+
+
+def _calculate_and_write(args: argparse.Namespace) -> Results:
+    progress.report(0, "Reading the book")
+    book = read_book(args.book, settings=dict(args.set), mapping=mapping_of(args))
+    with progress.step("Calculating", 0.3, 0.8):
+        results = with_findings(calculate(book), package_findings(book, rulebook_for(book).name))
+    with progress.step("Writing the results", 0.8, 1):
+        clear_results(args.out)
+        results.write(args.out)
+    return results

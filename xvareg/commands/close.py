@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from calculations import progress
 from calculations.findings import BookRefused
 from reports.text import printable
 from xvareg import startup
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from xvareg.runs.models import Run
 
 Start = Callable[["Operator"], "Run"]
+STORED, CALCULATED, SIGNED = 0.3, 0.7, 0.95  # shares of the progress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -77,14 +79,14 @@ def run_and_deliver(args: argparse.Namespace, start: Start, while_migrating: Cal
         with Workers(args.workers) as workers:
             if first_use and args.workers:  # the worker gets to the migrations first, and this process need not idle
                 startup.configure()
-                while_migrating()
+                with _progress.shown():
+                    while_migrating()
             operator = start_django()
             stored = _calculate(args, start, operator, workers)
         if stored is None:
             return FAILED
         return _deliver(stored, operator, args.out)
     except BookRefused as refusal:
-        _progress.clear()
         _clear(args.out)
         return report_refusal(refusal, args.out)
 
@@ -99,11 +101,12 @@ def _calculate(args: argparse.Namespace, start: Start, operator: "Operator", wor
     if fault := broker_fault():
         print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
         return None
-    _progress.show("Reading, checking and storing the book", 0)
-    started = start(operator)
+    with _progress.shown(), progress.step("Reading the book", 0, STORED):
+        started = start(operator)
     try:
-        warm_up_reports()  # while the worker calculates
-        return wait_for(started, workers, _progress.show)
+        with _progress.shown(), progress.step("Waiting for a worker", STORED, CALCULATED):
+            warm_up_reports()  # while the worker calculates
+            return wait_for(started, workers)
     except KeyboardInterrupt:
         with suppress(Conflict):
             cancel_run(actor=operator, run=started)
@@ -117,16 +120,16 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
     if stored.refusal:
         raise BookRefused(selectors.refusal_findings(stored))
     if not stored.is_completed:
-        _progress.clear()
         _clear(out)
         ending = f"failed. {printable(stored.error)}" if stored.error else "was cancelled."
         print(f"Run {stored.pk} {ending}", file=sys.stderr)
         print(stored.pk)
         return FAILED
-    _progress.show("Writing and signing the reports", 1)
-    pack, quarter = draft_pack(actor=operator, run=stored), selectors.quarter_of(stored)
-    _write(out, quarter.results, pack)
-    _progress.clear()
+    with _progress.shown():
+        with progress.step("Writing and signing the reports", CALCULATED, SIGNED):
+            pack, quarter = draft_pack(actor=operator, run=stored), selectors.quarter_of(stored)
+        with progress.step("Writing the results", SIGNED, 1):
+            _write(out, quarter.results, pack)
     print(
         printable(
             f"{stored.institution}: {stored.book}, under {stored.rulebook}, in {quarter.book.reporting_currency}."

@@ -20,8 +20,8 @@ def run(args: argparse.Namespace) -> int:
     operator = start_django()
     from xvareg.runs.replay import replay_run
 
-    replay = replay_run(actor=operator, run=stored_run(args.run_id), progress=_progress.show)
-    _progress.clear()
+    with _progress.shown():
+        replay = replay_run(actor=operator, run=stored_run(args.run_id))
     _describe(replay)
     return DONE if replay.agrees else FAILED
 

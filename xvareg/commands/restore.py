@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from xvareg.commands import DONE, FAILED
+from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._passphrase import passphrase
 
 
@@ -20,9 +20,9 @@ def run(args: argparse.Namespace) -> int:
     from xvareg.operations.backups import has_keys, restore
 
     with_keys = has_keys(args.file) and not args.no_keys
-    outcome = restore(
-        actor=Operator.current(), source=args.file, passphrase=passphrase(confirm=False) if with_keys else None
-    )
+    phrase = passphrase(confirm=False) if with_keys else None
+    with _progress.shown():
+        outcome = restore(actor=Operator.current(), source=args.file, passphrase=phrase)
     if not outcome.ok:
         print(f"FAILED. The backup was restored, but does not verify. {outcome.fault}")
         return FAILED

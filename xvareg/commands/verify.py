@@ -12,7 +12,7 @@ from reports.signing.keys import KeyStore
 from reports.signing.trust import Trust, read_certificates
 from reports.text import printable
 from reports.verification import Verdict, verify
-from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.commands import DONE, FAILED, REFUSED, _progress
 from xvareg.paths import home
 
 MOST_PRINTED = 50
@@ -32,7 +32,8 @@ def run(args: argparse.Namespace) -> int:
     logging.getLogger("pyhanko").setLevel(logging.CRITICAL)  # it logs tracebacks on a damaged PDF
     try:
         trust = _trust(args)
-        verdict = verify(args.file, trust, recompute=args.recompute)
+        with _progress.shown():
+            verdict = verify(args.file, trust, recompute=args.recompute)
     except SigningError as error:
         print(error, file=sys.stderr)
         return REFUSED

@@ -9,6 +9,7 @@ from typing import Self
 
 import pandas as pd
 
+from calculations import progress
 from calculations.attribution import Side, attribute
 from calculations.findings import BookRefused
 from calculations.overrides.effect import restoring
@@ -45,9 +46,9 @@ class Attribution:
         if not self._taken.acquire(blocking=False):
             return
         try:
-            with _one_at_a_time if self.is_large else nullcontext():
-                self._progress("Loading both runs", 0)
-                table = attribute(_side(self._before), _side(self._after), self._progress)
+            with _one_at_a_time if self.is_large else nullcontext(), progress.heard_by(self._progress):
+                progress.report(0, "Loading both runs")
+                table = attribute(_side(self._before), _side(self._after))
         except Exception as error:
             log.warning("The movement from %s to %s was not worked out. %s", self._before, self._after, cause(error))
             traceback.clear_frames(error.__traceback__)  # they hold the half-way books

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from django.contrib.auth.models import User
 
+from calculations import progress
 from reports.provenance import Person, Status
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.accounts.errors import Conflict
@@ -14,11 +15,18 @@ from xvareg.filings.sections import draft_sections, filing_sections
 from xvareg.runs import packs
 from xvareg.runs.models import Run
 
+COMPARED = 0.3  # the share of the progress that the movement takes
+
 
 def draft_pack(*, actor: Actor, run: Run) -> Mapping[str, bytes]:
     """The sealed draft by file name, with the movement and the register. It is made when first asked for."""
     require_reader(actor=actor, institution=run.institution)
-    return packs.stored_draft(run) or packs.seal_draft(actor=actor, run=run, extra_sections=draft_sections(run))
+    if stored := packs.stored_draft(run):
+        return stored
+    with progress.step("Comparing with the last quarter", 0, COMPARED):
+        sections = draft_sections(run)
+    with progress.step("Writing and signing the reports", COMPARED, 1):
+        return packs.seal_draft(actor=actor, run=run, extra_sections=sections)
 
 
 def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
@@ -35,20 +43,21 @@ def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
         for each in applied
         if each["attachment"]
     }
+    with progress.step("Comparing with the last quarter", 0, COMPARED):
+        sections = filing_sections(filing, signing=Step(action="signed", run=run, actor=signer, comment=comment))
     try:
-        files = packs.build_pack(
-            actor=signer,
-            run=run,
-            signers=[person for person in people if person.role != "approver"],
-            people=people,
-            status=Status.FINAL,
-            version=filing.version,
-            extra_sections=filing_sections(
-                filing, signing=Step(action="signed", run=run, actor=signer, comment=comment)
-            ),
-            attachments=blobs.StoredFiles(attached),
-            subjects=[filing, *Override.objects.filter(pk__in=[each["id"] for each in applied])],
-        )
+        with progress.step("Writing and signing the reports", COMPARED, 1):
+            files = packs.build_pack(
+                actor=signer,
+                run=run,
+                signers=[person for person in people if person.role != "approver"],
+                people=people,
+                status=Status.FINAL,
+                version=filing.version,
+                extra_sections=sections,
+                attachments=blobs.StoredFiles(attached),
+                subjects=[filing, *Override.objects.filter(pk__in=[each["id"] for each in applied])],
+            )
     except SigningError as error:
         raise Conflict(f"The reports were not signed. {error}") from None
     return blobs.put_all(files)

@@ -2,6 +2,7 @@
 
 from pathlib import PurePosixPath
 
+from calculations import progress
 from calculations.book.editing import with_table
 from calculations.book.mapping import SourceMapping
 from calculations.book.sources import printable
@@ -21,6 +22,7 @@ def replace_table(
     that held the old table, since it is the evidence for the rest.
     """
     require_role(actor=actor, institution=version.institution, roles=[Role.PREPARER])
+    progress.report(0, "Reading the file")
     book, stored = book_of(version), sources_of(version)
     others = [label for name, label in book.files.items() if name != table]
     old = book.files.get(table, "")
@@ -30,11 +32,12 @@ def replace_table(
     while name in sources or name in others:
         name = f"{path.stem} ({(copy := copy + 1)}){path.suffix}"
     book = with_table(book, table, name, content, mapping=mapping, settings=version.options)
-    return store_book(
-        actor=actor,
-        institution=version.institution,
-        book=book,
-        sources={**sources, name: content},
-        name=f"version {version.number}, with {table} from {name}",
-        options=version.options,
-    )
+    with progress.step("Storing the book", 0.3, 0.8):
+        return store_book(
+            actor=actor,
+            institution=version.institution,
+            book=book,
+            sources={**sources, name: content},
+            name=f"version {version.number}, with {table} from {name}",
+            options=version.options,
+        )

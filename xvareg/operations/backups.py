@@ -18,6 +18,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
+from calculations import progress
 from calculations.version import __version__
 from xvareg import audit, paths, startup
 from xvareg.accounts.errors import Conflict, Invalid
@@ -46,8 +47,10 @@ def back_up(*, actor: audit.Actor, target: Path, passphrase: str | None) -> dict
         draft = Path(folder) / "backup.zip"
         draft.touch(mode=0o600)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            manifest = _write_database(archive)
-            manifest["damaged"] = _write_files(archive)  # after the database, so that every file that it names is there
+            with progress.step("Saving the database", 0, 0.6):
+                manifest = _write_database(archive)
+            with progress.step("Saving the files", 0.6, 1):  # afterwards, so that every file that it names is there
+                manifest["damaged"] = _write_files(archive)
             if keys:
                 archive.writestr(KEYS, keys)
             archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
@@ -59,12 +62,15 @@ def back_up(*, actor: audit.Actor, target: Path, passphrase: str | None) -> dict
 
 
 def _write_database(archive: zipfile.ZipFile) -> dict[str, Any]:
-    counts = {}
     with snapshot():
-        for name, model in dump.tables(apps).items():
-            if not name.startswith(LEFT_OUT):
-                with archive.open(f"database/{name}.jsonl", "w", force_zip64=True) as file:
-                    counts[name] = dump.write(model, file)
+        models = {name: model for name, model in dump.tables(apps).items() if not name.startswith(LEFT_OUT)}
+        counts = {name: model._base_manager.count() for name, model in models.items()}
+        for name, start, end in progress.parts(counts):
+            with (
+                progress.step("Saving the database", start, end),
+                archive.open(f"database/{name}.jsonl", "w", force_zip64=True) as file,
+            ):
+                dump.write(models[name], file, counts[name])
         return {
             "format": FORMAT_VERSION,
             "xvareg": __version__,
@@ -78,7 +84,7 @@ def _write_database(archive: zipfile.ZipFile) -> dict[str, Any]:
 def _write_files(archive: zipfile.ZipFile) -> list[str]:
     """Say which files are missing or altered. One lost file must not stop the rest from being saved."""
     damaged = []
-    for digest in sorted({*_recorded_digests(), *_stored_digests()}):
+    for digest in progress.through(sorted({*_recorded_digests(), *_stored_digests()})):
         try:
             archive.writestr(f"files/{digest}", blobs.get(digest))
         except blobs.BlobDamaged as damage:
@@ -117,17 +123,18 @@ def restore(*, actor: audit.Actor, source: Path, passphrase: str | None) -> veri
         executor = MigrationExecutor(connection)
         _require_restorable(manifest, executor)
         keys = {} if passphrase is None else sealed_keys.unseal(archive.read(KEYS), passphrase)
-        for name in archive.namelist():
-            if name.startswith("files/"):
+        with progress.step("Restoring the files", 0, 0.1):
+            for name in progress.through([name for name in archive.namelist() if name.startswith("files/")]):
                 blobs.put(archive.read(name))
-        with startup.migrating():
+        with progress.step("Restoring the database", 0.1, 0.7), startup.migrating():
             # The schema goes to where it was, takes the data, and then comes forward as any installation would.
             targets = list(dict(manifest["migrations"]).items())
             executor.migrate(targets)
             with transaction.atomic():
                 _load_database(archive, manifest, dump.tables(executor.loader.project_state(targets).apps))
                 sealed_keys.install(keys, paths.keys())
-    outcome = verification.check({source.name: Head(*manifest["head"])})
+    with progress.step("Verifying", 0.7, 1):
+        outcome = verification.check({source.name: Head(*manifest["head"])})
     audit.record("backup.restored", actor=actor, made=manifest["made"], database=connection.vendor, fault=outcome.fault)
     return outcome
 
@@ -159,9 +166,10 @@ def _load_database(archive: zipfile.ZipFile, manifest: dict[str, Any], models: d
     with connection.cursor() as cursor:
         for name in manifest["tables"]:
             cursor.execute(f"DELETE FROM {connection.ops.quote_name(models[name]._meta.db_table)}")  # Django's own rows
-        for name, expected in manifest["tables"].items():
-            with archive.open(f"database/{name}.jsonl") as file:
-                if (count := dump.load(models[name], iter(file))) != expected:
+        for name, start, end in progress.parts(manifest["tables"]):
+            expected = manifest["tables"][name]
+            with progress.step("Restoring the database", start, end), archive.open(f"database/{name}.jsonl") as file:
+                if (count := dump.load(models[name], iter(file), expected)) != expected:
                     raise Invalid(f"The backup is damaged: {name} has {count:,} rows, not {expected:,}.")
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)

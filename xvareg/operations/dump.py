@@ -10,6 +10,8 @@ from typing import IO, Any
 from django.apps.registry import Apps
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 
+from calculations import progress
+
 CHUNK = 5000
 _AS_THEY_ARE = (models.TextField, models.CharField, models.IntegerField, models.FloatField, models.BooleanField)
 
@@ -25,18 +27,17 @@ def _text(value: Any) -> str:
     return base64.b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 
-def write(model: type[models.Model], file: IO[bytes]) -> int:
-    """The column names and then each row, a line each. Returns the number of rows."""
-    names, count = [field.attname for field in model._meta.local_fields], 0
+def write(model: type[models.Model], file: IO[bytes], expected: int) -> None:
+    """The column names and then each row, a line each."""
+    names = [field.attname for field in model._meta.local_fields]
     encode = json.JSONEncoder(separators=(",", ":"), default=_text).encode
     file.write(encode(names).encode() + b"\n")
-    for chunk in _chunks(model._base_manager.order_by("pk").values_list(*names).iterator(CHUNK)):
+    for chunk in _chunks(model._base_manager.order_by("pk").values_list(*names).iterator(CHUNK), expected):
         file.write("".join(encode(row) + "\n" for row in chunk).encode())
-        count += len(chunk)
-    return count
 
 
-def load(model: type[models.Model], lines: Iterator[bytes]) -> int:
+def load(model: type[models.Model], lines: Iterator[bytes], expected: int) -> int:
+    """Returns the number of rows."""
     by_name = {field.attname: field for field in model._meta.local_fields}
     fields = [by_name[name] for name in json.loads(next(lines))]
     converters = {place: _converter(field) for place, field in enumerate(fields) if not isinstance(field, _AS_THEY_ARE)}
@@ -44,7 +45,7 @@ def load(model: type[models.Model], lines: Iterator[bytes]) -> int:
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(str(field.column)) for field in fields)})"
     count = 0
     with connection.cursor() as cursor:
-        for chunk in _chunks(map(json.loads, lines)):
+        for chunk in _chunks(map(json.loads, lines), expected):
             for row in chunk:
                 for place, convert in converters.items():
                     row[place] = convert(row[place])
@@ -58,7 +59,9 @@ def _converter(field: models.Field) -> Callable[[Any], Any]:
     return lambda value: field.get_db_prep_save(None if value is None else field.to_python(value), database)
 
 
-def _chunks(rows: Iterable[Any]) -> Iterator[list[Any]]:
-    remaining = iter(rows)
+def _chunks(rows: Iterable[Any], expected: int) -> Iterator[list[Any]]:
+    remaining, done = iter(rows), 0
     while chunk := list(islice(remaining, CHUNK)):
         yield chunk
+        done += len(chunk)
+        progress.report(done / max(expected, 1))

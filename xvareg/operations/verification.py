@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from calculations import progress
 from xvareg import audit
 from xvareg.accounts.access import require_reader
 from xvareg.accounts.models import Institution
@@ -34,12 +35,15 @@ def check(heads: Mapping[str, Head] | None = None) -> Outcome:
     missing = tuple(guards.missing())
     try:
         with snapshot():
-            vouched = trail.check_chain()
+            with progress.step("Checking the chain of events", 0, 0.15):
+                vouched = trail.check_chain()
             for source, head in (heads or {}).items():
                 trail.check_head(head, source)
             rows = trail.check_rows(vouched)
-            files = trail.check_files(vouched)
-            rows += check_tables()
+            with progress.step("Checking the stored files", 0.15, 0.25):
+                files = trail.check_files(vouched)
+            with progress.step("Checking the books' rows", 0.25, 1):
+                rows += check_tables()
     except trail.Altered as altered:
         return Outcome(str(altered), altered.institution_id, missing_triggers=missing)
     return Outcome(events=vouched.head.number, rows=rows, files=files, head=vouched.head.hash, missing_triggers=missing)

@@ -2,11 +2,11 @@
 
 import logging
 import time
-from collections.abc import Callable
 
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
+from calculations import progress
 from xvareg.logs import cause
 from xvareg.operations.embedded import Workers, log_file
 from xvareg.runs import outcomes
@@ -19,7 +19,7 @@ POLL_SECONDS = 0.05
 POLLS_PER_CHECK = 10
 
 
-def wait_for(run: Run, workers: Workers, progress: Callable[[str, float], None] | None = None) -> Run:
+def wait_for(run: Run, workers: Workers) -> Run:
     """The run once it has ended. Meanwhile dead workers are replaced, and their jobs offered again.
 
     Raises the database's error if it stays away for longer than a lease.
@@ -31,8 +31,7 @@ def wait_for(run: Run, workers: Workers, progress: Callable[[str, float], None] 
                 now = Run.objects.only("status", "step", "progress").get(pk=run.pk)
                 if now.is_finished:
                     return Run.objects.get(pk=run.pk)
-                if progress:
-                    progress(now.step, now.progress)
+                progress.report(now.progress, now.step)
                 time.sleep(POLL_SECONDS)
             workers.keep_alive()
             watchdog.check()

@@ -13,6 +13,7 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 from django.db import connection
 
+from calculations import progress
 from calculations.book.tables import TABLES
 from xvareg.portfolio.models import INPUT_NAMES, NOT_INPUT, Row, model_for
 
@@ -32,7 +33,11 @@ def encode(name: str, frame: pd.DataFrame) -> bytes:
 
 
 def decode(encoded: bytes) -> Iterator[pa.RecordBatch]:
-    return pq.ParquetFile(pa.BufferReader(encoded)).iter_batches(CHUNK)
+    """Some rows at a time, whose use is the progress of the present step."""
+    file = pq.ParquetFile(pa.BufferReader(encoded))
+    for done, chunk in enumerate(file.iter_batches(CHUNK)):
+        progress.report(done * CHUNK / file.metadata.num_rows)
+        yield chunk
 
 
 def insert(model: type[Row], table_id: int, encoded: bytes) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from django.db import connection, transaction
 from django.db.models import Max
 
+from calculations import progress
 from calculations.book.frozen import freeze
 from calculations.book.model import Book
 from calculations.frozen import digest_of_hashes
@@ -72,7 +73,10 @@ def _store(actor: Actor, version: BookVersion, digests: Mapping[str, str]) -> Bo
     if stored := _same(version):
         audit.record("book.reloaded", actor=actor, subject=stored)
         return stored
-    tables = {name: _store_table(version, name, digest) for name, digest in digests.items()}
+    tables, counts = {}, {name: version.row_counts[name] for name in digests}
+    for name, start, end in progress.parts(counts, start=0.3):
+        with progress.step(f"Storing {name}", start, end):
+            tables[name] = _store_table(version, name, digests[name])
 
     audit.lock()  # only now, so that on PostgreSQL others can work while the rows go in
     require_open(institution=version.institution, as_of=version.as_of)

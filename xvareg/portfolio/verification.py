@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
 
+from calculations import progress
 from xvareg.audit import blobs
 from xvareg.audit.verification import UNREADABLE, Altered, differences, shown
 from xvareg.portfolio import rows
@@ -14,9 +15,10 @@ from xvareg.portfolio.models import ROW_MODELS, BookVersion, StoredTable
 def check_tables() -> int:
     """Raise Altered at the first row that was changed, added or removed. Otherwise count the rows."""
     tables = list(StoredTable.objects.order_by("id"))
-    for table in tables:
+    for table, start, end in progress.parts({table: table.rows for table in tables}):
         try:
-            _check_table(table)
+            with progress.step(f"Checking the rows of {table.name}", start, end):
+                _check_table(table)
         except UNREADABLE as error:
             raise Altered(f"A row of {_place(table)} was altered and cannot be read.", table.institution_id) from error
     for name, model in ROW_MODELS.items():

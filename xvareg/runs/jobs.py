@@ -16,7 +16,7 @@ from django.db import Error, InterfaceError, OperationalError, connection, trans
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from calculations import engine
+from calculations import engine, progress
 from calculations.batches import simulate_batch
 from calculations.calculation import Calculation
 from calculations.findings import BookRefused
@@ -132,17 +132,18 @@ def _calculate(job: Job) -> None:
     manifests = _patiently(lambda: list(simulated.all()))
     start = SIMULATION_SHARE if manifests else 0
 
-    def progress(step: str, share: float) -> None:
+    def show(step: str, share: float) -> None:
         with _unless_database_away():
             running = Run.objects.filter(pk=job.run_id, status=Status.RUNNING)
             if not (_held(job).exists() and running.update(step=step, progress=start + (1 - start) * share)):
                 raise Superseded
 
-    progress(engine.FIRST_STEP, 0)
+    show(engine.FIRST_STEP, 0)
     calc, batches = _calculation(job), [selectors.stored_batch(manifest) for manifest in manifests]
     _prepared.clear()
     book, rules = calc.book, calc.rules
-    calculated = engine.calculate(book, rules, batches=batches, progress=progress, prepared=calc)
+    with progress.heard_by(show):
+        calculated = engine.calculate(book, rules, batches=batches, prepared=calc)
     del calc  # its workings, before the results are written
     results = validated(Quarter(book, rules, calculated))
     files = blobs.put_all(freeze_results(results))

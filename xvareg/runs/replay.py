@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from calculations import engine
+from calculations import engine, progress
 from calculations.findings import BookRefused
 from calculations.frozen import Difference, compare_results, digest, freeze_results
 from reports.forms.validation import validated
@@ -32,15 +32,17 @@ class Replay:
         return self.result_hash == self.run.result_hash
 
 
-def replay_run(*, actor: Actor, run: Run, progress: engine.Progress | None = None) -> Replay:
+def replay_run(*, actor: Actor, run: Run) -> Replay:
     """Calculate the run again in this process, simulation included, and record how that compares."""
     require_reader(actor=actor, institution=run.institution)
     stored = selectors.quarter_of(run)
     try:
-        now = validated(replace(stored, results=engine.calculate(stored.book, stored.rules, progress=progress)))
+        with progress.step("Calculating", 0, 0.6):
+            now = validated(replace(stored, results=engine.calculate(stored.book, stored.rules)))
     except BookRefused as refusal:
         replay = Replay(run, code.CODE_VERSION, code.libraries(), refusal=str(refusal))
     else:
+        progress.report(0.7, "Comparing with the stored results")
         differences = tuple(compare_results(stored.results, now))
         replay = Replay(run, code.CODE_VERSION, code.libraries(), digest(freeze_results(now)), differences)
     audit.record(

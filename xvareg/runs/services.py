@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 
+from calculations import progress
 from calculations.book.editing import with_settings
 from calculations.book.frozen import freeze
 from calculations.book.mapping import SourceMapping
@@ -78,6 +79,7 @@ def start_run(*, actor: Actor, book: BookVersion, settings: Mapping[str, str] | 
     """
     require_role(actor=actor, institution=book.institution, roles=[Role.PREPARER])
     require_open(institution=book.institution, as_of=book.as_of)
+    progress.report(0, "Checking the book")
     content = with_settings(book_of(book), settings) if settings else book_of(book)
     if (content.institution.strip(), content.as_of) != (book.institution.name, book.as_of):
         raise Conflict("A run cannot change its book's institution or date. Load another book.")
@@ -94,6 +96,7 @@ def cancel_run(*, actor: Actor, run: Run) -> Run:
 
 
 def _read(path: Path, settings: Mapping[str, str], mapping: SourceMapping | None) -> Reading:
+    progress.report(0, "Reading the book")
     sources = source_files(path)
     return Reading(sources, read_files(sources, settings=settings, mapping=mapping))
 
@@ -110,6 +113,7 @@ def _load(
     if institution:
         require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
     sources, book, checked = reading or _read(path, settings, mapping)
+    progress.report(0.25, "Checking the book")
     institution = institution or Institution.objects.filter(name=book.institution.strip()).first()
     if institution is None:
         if checked is None:
@@ -118,12 +122,15 @@ def _load(
     require_own_book(actor=actor, institution=institution, book=book)
     inputs = assemble(institution=institution, book=book, checked=checked)
     name = name or path.resolve().name
-    return store_book(
-        actor=actor, institution=institution, book=book, sources=sources, name=name, options=settings
-    ), inputs
+    with progress.step("Storing the book", 0.35, 0.95):
+        version = store_book(
+            actor=actor, institution=institution, book=book, sources=sources, name=name, options=settings
+        )
+    return version, inputs
 
 
 def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping[str, str]) -> Run:
+    progress.report(0.95, "Freezing the run's inputs")
     files, seed = blobs.put_all(freeze(inputs.book)), inputs.book.settings.get("seed")
     priced = prices.leave(inputs.checked.prices)
     run = Run(

@@ -13,6 +13,7 @@ from xvareg.operations import views as probes
 from xvareg.web import personal, single_sign_on
 from xvareg.web.access import public, signed_in
 from xvareg.web.navigation import page_modules
+from xvareg.web.underway import underway
 
 
 class InstitutionConverter(SlugConverter):
@@ -49,6 +50,7 @@ _ACCOUNT = [
     path("2fa/recovery-codes/new/", signed_in(recovery.generate_recovery_codes), name="mfa_generate_recovery_codes"),
     path("2fa/recovery-codes/file/", signed_in(recovery.download_recovery_codes), name="mfa_download_recovery_codes"),
     path("institutions/", personal.institutions, name="institutions"),
+    path("underway/", signed_in(underway), name="underway"),
     path("tokens/", personal.tokens, name="tokens"),
     path("tokens/<int:pk>/revoke/", personal.revoke_token, name="token_revoke"),
 ]
