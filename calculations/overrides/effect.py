@@ -24,7 +24,8 @@ _AFTER_SIMULATION = {
     Kind.INPUT: ("counterparties.", "agreements.", "hedges."),
     Kind.RESULT: ("",),
 }
-_PRICES_PROTECTION = "counterparties.credit_curve"  # a CDS on a counterparty is priced on that curve
+# Those among them that it does: a CDS on a counterparty is priced on its curve, and its class sets the margin period.
+_SIMULATED = ("counterparties.credit_curve", "counterparties.class")
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def _same(before: Book, after: Book, patch: Patch) -> bool:
 
 
 def leaves_simulation(patch: Patch) -> bool:
-    return patch.target.startswith(_AFTER_SIMULATION.get(Kind(patch.kind), ())) and patch.target != _PRICES_PROTECTION
+    return patch.target.startswith(_AFTER_SIMULATION.get(Kind(patch.kind), ())) and patch.target not in _SIMULATED
 
 
 def _recalculated(base: Base, patches: Sequence[Patch]) -> Calculation:

@@ -1,5 +1,6 @@
 """Every shortcut gives what a whole run of the patched book gives."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -7,19 +8,26 @@ import pytest
 from calculations import engine
 from calculations.batches import batch_count, simulate_batch
 from calculations.book.reading import read_book
+from calculations.calculation import Calculation
 from calculations.overrides import effect
 from calculations.overrides.effect import Base, effect_of, totals_under
 from calculations.overrides.measures import is_material, totals
 from calculations.overrides.patches import Patch, apply_patch
+from calculations.portfolio import arrange
 from calculations.rulebooks import rulebook_for
-from tests.support import EXAMPLES, make_book, trade
+from calculations.valuation import stage as valuation
+from tests.support import EXAMPLES, ROOT, make_book, trade
 
+EXAMPLE_BANK = ROOT / "fixtures" / "example_bank" / "2026-09-30"
 RATIO = Patch("parameter", "risk_weight.capital_ratio", ("",), "10%")
 
 
 @cache
 def base_of(name):
-    book = read_book(EXAMPLES / name / "book", settings={"paths": "128"})
+    return simulated(read_book(EXAMPLES / name / "book", settings={"paths": "128"}))
+
+
+def simulated(book):
     calc = engine.prepare(book)
     batches = [simulate_batch(calc, number) for number in range(batch_count(calc))]
     return Base(book, rulebook_for(book), engine.calculate(book, batches=batches), lambda: batches)
@@ -75,6 +83,36 @@ def test_a_simulated_run_keeps_its_paths_only_where_the_patch_cannot_change_them
         used.clear()
         assert totals_under(watched, [patch]) == pytest.approx(in_full(base, patch), rel=1e-10)
         assert bool(used) == reused
+
+
+def test_a_class_that_lengthens_the_margin_period_is_simulated_again():
+    """A set of over 5,000 trades has 20 days, unless it faces a qualifying CCP (CRR Art. 285(3))."""
+    book = read_book(EXAMPLE_BANK, settings={"paths": "64"})
+    name = book["netting_sets"].query("counterparty == 'CP003'")["netting_set"].iloc[0]
+    for column, value in (("peak_trades", "6000"), ("mpor_days", "")):
+        book = apply_patch(book, Patch("input", f"netting_sets.{column}", (name,), value))
+    base, patch = simulated(book), Patch("input", "counterparties.class", ("CP003",), "bank")
+    expected = in_full(base, patch)
+    assert expected["cva"] > base.results.summary["cva"]
+    assert totals_under(base, [patch]) == pytest.approx(expected, rel=1e-10)
+
+
+def test_the_simulation_does_without_every_input_whose_override_reuses_it():
+    book = read_book(EXAMPLE_BANK, settings={"paths": "64"})
+    portfolio = arrange(book)
+
+    def stripped(name, table):
+        unread = [each for each in table if effect.leaves_simulation(Patch("input", f"{name}.{each}", (), ""))]
+        return table.drop(columns=set(unread) - {"counterparty", "row"})
+
+    bare = replace(book, tables={name: stripped(name, table) for name, table in book.tables.items()})
+    parties = stripped("counterparties", portfolio.counterparties)
+    assert "rating" not in parties
+    calc = Calculation(bare, rulebook_for(book), replace(portfolio, counterparties=parties))
+    calc.tables["trades"] = portfolio.trades[["trade_id"]]
+    valuation.price(calc)
+    for without, whole in zip(valuation.set_batches(calc), valuation.set_batches(engine.prepare(book)), strict=True):
+        assert without()["units"].equals(whole()["units"])
 
 
 @pytest.mark.parametrize(
