@@ -64,7 +64,7 @@ class Workers:
 
     def _start(self, name: str) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-P", "-m", "xvareg", "worker", "--embedded", name]
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "XVAREG_HOME": str(paths.home())}
+        environment = {**os.environ, "XVAREG_HOME": str(paths.home())}
         if (checkout := Path(__file__).resolve().parents[2]).joinpath("manage.py").exists():
             environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(checkout), os.environ.get("PYTHONPATH")]))
         with ExitStack() as stack:

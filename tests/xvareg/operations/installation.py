@@ -21,7 +21,7 @@ class Installation:
         self.folder, self.home, self.out = Path(folder), Path(folder) / "home", Path(folder) / "out"
         self.folder.mkdir(parents=True, exist_ok=True)
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
-        self.environment |= {"XVAREG_HOME": str(self.home), "OPENBLAS_NUM_THREADS": "1", **environment}
+        self.environment |= {"XVAREG_HOME": str(self.home), **environment}
         self.processes = []
 
     def __enter__(self):

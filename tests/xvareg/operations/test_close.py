@@ -5,7 +5,7 @@ import sqlite3
 
 import pytest
 
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, ROOT
 from tests.xvareg.operations.installation import PACK, Installation
 
 pytestmark = pytest.mark.slow
@@ -37,6 +37,14 @@ def test_close_writes_what_calculate_writes_and_a_pack_that_verifies(closed, boo
     assert closed.run("audit", "verify", *reports).count("It leads to the head") == 3
     assert "identical" in closed.run("replay", 1)
     assert "There is no run 7" in closed.run("replay", 7, status=2)
+
+
+def test_the_results_do_not_depend_on_how_many_threads_the_machine_offers(embedded, tmp_path):
+    book, written = ROOT / "fixtures" / "example_bank" / "2026-09-30", []
+    for threads in "12":
+        embedded.run("calculate", book, "--out", tmp_path / threads, OPENBLAS_NUM_THREADS=threads)
+        written.append({file.name: file.read_bytes() for file in (tmp_path / threads).iterdir()})
+    assert [name for name in written[0] if written[0][name] != written[1][name]] == []
 
 
 def test_the_home_is_private_and_guarded(closed):
