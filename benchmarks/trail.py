@@ -16,14 +16,14 @@ def fill(count: int) -> None:
 
     from reports.chain import event_hash
     from xvareg.audit import chain, selectors
-    from xvareg.audit.models import Event
+    from xvareg.audit.models import VIEWED, Event
 
     last, previous = selectors.head()
     for start in range(0, count, CHUNK):
         events = []
         for number in range(last + start + 1, last + min(start + CHUNK, count) + 1):
             details = {"path": f"/example-bank/runs/12/trades/T{number:07}/", "address": "192.0.2.1", "status": 200}
-            event = Event(id=number, at=timezone.now(), actor="supervisor", action="page.viewed", institution_id=1)
+            event = Event(id=number, at=timezone.now(), actor="supervisor", action=VIEWED, institution_id=1)
             event.payload = chain.payload_text({"details": details, "label": "run 12"})
             event.previous_hash = previous
             event.hash = previous = event_hash(event.hashed_fields())

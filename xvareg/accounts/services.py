@@ -22,7 +22,7 @@ from xvareg.accounts.access import (
 )
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
 from xvareg.accounts.models import Institution, Membership, Role
-from xvareg.audit.selectors import DOWNLOADED, VIEWED
+from xvareg.audit.models import DOWNLOADED, VIEWED
 
 # An institution's pages are under /<slug>/, beside these.
 _RESERVED_SLUGS = frozenset({"account", "accounts", "admin", "api", "health", "login", "logout", "static", "tokens"})

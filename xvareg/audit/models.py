@@ -7,6 +7,9 @@ from django.db import models
 
 from xvareg.audit import chain
 
+VIEWED, DOWNLOADED = "supervisor.viewed", "supervisor.downloaded"
+IS_CHANGE = ~models.Q(action__in=(VIEWED, DOWNLOADED))
+
 
 class AppendOnly(models.Model):
     """A model whose rows the database refuses to update or delete. Its triggers are made after every `migrate`."""
@@ -40,7 +43,11 @@ class Event(AppendOnly):
 
     class Meta:
         ordering = ("id",)
-        indexes = (models.Index(fields=("subject_type", "subject_id"), name="audit_event_subject"),)
+        indexes = (
+            models.Index(fields=("subject_type", "subject_id"), name="audit_event_subject"),
+            # Every page asks for the latest of these, which may be few among a million readings.
+            models.Index(fields=("id",), condition=IS_CHANGE, name="audit_event_change"),
+        )
 
     def __str__(self) -> str:
         return f"event {self.id} ({self.action})"

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import Model, Q, QuerySet
 
 from xvareg.audit import chain
-from xvareg.audit.models import Event
-
-VIEWED, DOWNLOADED = "supervisor.viewed", "supervisor.downloaded"
+from xvareg.audit.models import IS_CHANGE, Event
 
 
 class Head(NamedTuple):
@@ -25,7 +23,7 @@ def head() -> Head:
 
 def latest_change() -> str:
     """The hash of the latest event that is more than someone's reading."""
-    changes = Event.objects.exclude(action__in=(VIEWED, DOWNLOADED))
+    changes = Event.objects.filter(IS_CHANGE)
     return changes.order_by("-id").values_list("hash", flat=True).first() or chain.GENESIS
 
 
