@@ -29,6 +29,13 @@ def large_book(trades: int) -> None:
         print(f"  kept in the home: {stored / 1e9:.2f} GB")
         print(f"  audit verify: {xvareg('audit', 'verify').seconds:.1f} s")
         print(f"  replay: {xvareg('replay', cost.output.split()[-1]).seconds:.1f} s")
+        backup = folder / "backup.zip"
+        print(f"  backup: {xvareg('backup', backup, '--no-keys').seconds:.1f} s, {backup.stat().st_size / 1e9:.2f} GB")
+        os.environ["XVAREG_HOME"] = str(folder / "restored")
+        os.environ.pop("DATABASE_URL", None)
+        if second := os.environ.get("RESTORE_URL"):
+            os.environ["DATABASE_URL"] = second
+        print(f"  restore, with its verification: {xvareg('restore', backup).seconds:.1f} s")
 
 
 def main(trades: int = 1_000_000) -> None:

@@ -49,7 +49,12 @@ def load(model: type[models.Model], lines: Iterator[bytes], expected: int) -> in
             for row in chunk:
                 for place, convert in converters.items():
                     row[place] = convert(row[place])
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", chunk)
+            if connection.vendor == "postgresql":
+                with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                    for row in chunk:
+                        copy.write_row(row)
+            else:
+                cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", chunk)
             count += len(chunk)
     return count
 
