@@ -80,8 +80,8 @@ class Cell:
         if self.source is None:
             return pd.DataFrame()
         names = [*(key for key in self.source.keys if key not in self.columns), *self.columns]
-        rows = self.source.frame[names].take(self.source.select(self.where)).reset_index(drop=True)
-        return rows.astype(dict.fromkeys(rows.select_dtypes("category").columns, "str"))
+        rows, chosen = self.source.frame[names], self.source.select(self.where)
+        return (rows if len(chosen) == len(rows) else rows.take(chosen)).reset_index(drop=True)
 
 
 NOTHING = Cell(Gap.EMPTY, how="There is nothing to report.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,13 @@ from xvareg.web.blocks import records
 from xvareg.web.listing import Listing, asked, paged, requery, window
 from xvareg.web.parts import Heading, attachment
 
-MOST_WORDS = 5
+MOST_WORDS, MOST_COLUMNS = 5, 256
 FILTER = "where_"  # ?where_netting_set=NS1 keeps the rows with exactly that value
 
 Cells = Callable[[dict[str, Any]], Sequence[object]]
 
 _orders: Kept[np.ndarray] = Kept(64)
-_distinct: Kept[tuple[pa.Array, np.ndarray]] = Kept(64)
+_columns: Kept[Kept["_Texts"]] = Kept(32)  # by frame, so that a search of all its columns pushes none of them out
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,10 @@ class Frame:
         return attachment(csv_bytes(self.rows.take(self._positions(request))), name, "text/csv; charset=utf-8")
 
     def preload(self) -> None:
-        """Do now what the first search would."""
-        self._matching([" "], {})
+        """Do now what the first search would, and the first sorting by a text."""
+        for name in self._texts():
+            if name in self.headings:
+                self._column(name).ranks  # noqa: B018
 
     def _texts(self) -> list[str]:
         return [str(name) for name, kind in self.rows.dtypes.items() if str(kind) in ("str", "category")]
@@ -67,17 +70,15 @@ class Frame:
         for name, value in filters.items():
             keep &= (self.rows[name] == value).to_numpy(bool)
         for word in words:
-            keep &= np.any([self._contains(name, word) for name in self._texts() if name in self.headings], axis=0)
+            found = np.zeros(len(self.rows), bool)
+            for name in self._texts():
+                if name in self.headings:
+                    found |= self._column(name).contains(word)
+            keep &= found
         return np.flatnonzero(keep).astype(np.int32)
 
-    def _distinct(self, name: str) -> tuple[pa.Array, np.ndarray]:
-        return _distinct.get((self.identity, name), lambda: _lowered(self.rows[name]))
-
-    def _contains(self, name: str, word: str) -> np.ndarray:
-        """Each distinct text is searched once, however many rows have it."""
-        texts, codes = self._distinct(name)
-        found = pc.match_substring(texts, word).to_numpy(zero_copy_only=False)
-        return found[codes] if found.any() else np.zeros(len(codes), bool)
+    def _column(self, name: str) -> "_Texts":
+        return _columns.get(self.identity, lambda: Kept(MOST_COLUMNS)).get(name, lambda: _Texts(self.rows[name]))
 
     def _sorted(self, positions: np.ndarray, sort: str) -> np.ndarray:
         """Blanks come last in either direction."""
@@ -85,17 +86,29 @@ class Frame:
             return positions
         name = sort.removeprefix("-")
         if name in self._texts():
-            texts, codes = self._distinct(name)
-            ranks = pc.if_else(pc.equal(texts, ""), None, pc.rank(texts, tiebreaker="dense"))
-            values = ranks.take(codes[positions])
+            column = self._column(name)
+            values = column.ranks.take(column.codes[positions])
         else:
             values = pa.array(self.rows[name], from_pandas=True).take(positions)
         return positions[pc.array_sort_indices(values, "descending" if sort[0] == "-" else "ascending").to_numpy()]
 
 
-def _lowered(column: pd.Series) -> tuple[pa.Array, np.ndarray]:
-    codes, texts = pd.factorize(column, use_na_sentinel=False)
-    return pc.utf8_lower(pa.array(texts.astype("str").fillna(""), pa.large_string())), codes.astype(np.int32)
+class _Texts:
+    """A column in lower case. Each distinct text is searched and ranked once, however many rows have it."""
+
+    def __init__(self, column: pd.Series) -> None:
+        codes, texts = pd.factorize(column, use_na_sentinel=False)
+        self.texts = pc.utf8_lower(pa.array(texts.astype("str").fillna(""), pa.large_string()))
+        self.codes = codes.astype(np.min_scalar_type(len(texts)))
+
+    @cached_property
+    def ranks(self) -> pa.Array:
+        """Of each text, and null for a blank."""
+        return pc.if_else(pc.equal(self.texts, ""), None, pc.rank(self.texts, tiebreaker="dense"))
+
+    def contains(self, word: str) -> np.ndarray | bool:
+        found = pc.match_substring(self.texts, word).to_numpy(zero_copy_only=False)
+        return found.take(self.codes) if found.any() else False
 
 
 def rows_where(frame: pd.DataFrame, column: str, value: object) -> list[dict[str, Any]]:

@@ -14,6 +14,7 @@ from xvareg.audit import blobs
 from xvareg.portfolio.selectors import kept_book
 from xvareg.runs.selectors import quarter_of
 from xvareg.web import preloading, turns
+from xvareg.web.pages import explain
 
 pytestmark = pytest.mark.servers
 
@@ -53,6 +54,30 @@ def test_the_pages_of_a_preloaded_run_read_no_large_file(bank, close, monkeypatc
     assert "As the file has it trade_id PRELOADED" in text(client.get(link(explained, "trades.csv, row 2")))
     assert client.get(bank.url("run_section", run.pk, "corep")).status_code == 200
     assert read == []
+
+
+def test_only_a_large_sets_drill_down_is_kept_and_each_run_has_its_own(bank, close, monkeypatch):
+    def run_with(mtm):
+        trades = [trade(name, netting_set=name[0], mtm=mtm) for name in ("L1", "L2", "L3", "S1")]
+        return close(netting_sets=[{"netting_set": name, "counterparty": "CP"} for name in "LS"], trades=trades)
+
+    def shown(run, key):
+        return text(client.get(bank.url("explain", run.pk), {"level": "netting_set", "key": key}))
+
+    first, second, client, worked, work = (
+        run_with(111_111),
+        run_with(222_222),
+        browser(bank.signer),
+        [],
+        explain.explain,
+    )
+    monkeypatch.setattr(explain, "FEWEST_ROWS_KEPT", 3)
+    monkeypatch.setattr(explain, "explain", lambda quarter, level, key: worked.append(key) or work(quarter, level, key))
+    for _ in range(2):
+        assert "333,333" in shown(first, "L")
+        assert "666,666" in shown(second, "L")
+        assert "111,111" in shown(first, "S")
+    assert worked == ["L", "L", "S", "S"]
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from reports.explain import Explanation, Step, explain
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
+from xvareg.kept import Kept
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -27,6 +28,9 @@ from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 ROWS_SHOWN = 25
 FEW_STEPS = 6  # more push what follows them off the screen
+FEWEST_ROWS_KEPT = 50_000
+
+_large: Kept[Explanation] = Kept(16)
 
 
 @dataclass(frozen=True)
@@ -109,10 +113,23 @@ def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
 
 
 def preload(run: Run) -> None:
-    """One trade's way up to the total reads every table that any other's does."""
-    quarter = quarter_of(run)
-    for link in explain(quarter, "trade", quarter.results["trades"]["trade_id"].iloc[0]).trail:
-        explain(quarter, link.level, link.key)
+    """One trade's way up to the total reads every table that any other's does. The largest set is the slowest."""
+    results = quarter_of(run).results
+    for link in _explained(run, "trade", results["trades"]["trade_id"].iloc[0]).trail:
+        _explained(run, link.level, link.key)
+    _explained(run, "netting_set", results["netting_sets"].nlargest(1, "trades")["netting_set"].item())
+
+
+def _explained(run: Run, level: str, key: str) -> Explanation:
+    """Kept only if it lists so many rows that ordering them takes a while."""
+    identity, keep = (run.input_hash, run.rulebook_hash, run.result_hash, level, key), False
+    try:
+        found = _large.get(identity, lambda: explain(quarter_of(run), level, key))
+        keep = any(len(table.rows) >= FEWEST_ROWS_KEPT for table in found.blocks)
+        return found
+    finally:
+        if not keep:
+            _large.forget(identity)
 
 
 @page(*READERS)
@@ -120,7 +137,7 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
     level, key = asked(request, "level") or "measure", asked(request, "key") or "ead"
     try:
-        found = explain(quarter_of(run), level, key)
+        found = _explained(run, level, key)
     except LookupError:
         raise NotFound(f"Run {pk} has no figures for {key}. It may have matured or been excluded.") from None
     leads = Leads(request, run)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import pandas as pd
 from django.http import Http404, HttpResponse
 from django.urls import path
 
@@ -11,6 +12,7 @@ from reports.forms.cells import FIELDS
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.validation import Outcome, verdicts
 from xvareg.accounts.access import READERS
+from xvareg.kept import Kept
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -22,6 +24,8 @@ from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Link, Panel, 
 from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 TITLE = "Forms and rules"
+
+_rows: Kept[pd.DataFrame] = Kept(8)
 
 
 @page(*READERS)
@@ -85,9 +89,9 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
     }
     parts: list[Part] = [Panel("", [Facts(facts.items())])]
     if cell.source:
-        rows, leads = cell.rows(), Leads(request, run)
-        fields = [FIELDS[name] for name in rows.columns if name != "lone_trade" or (rows[name] != "").any()]
         identity = "/".join([run.input_hash, run.rulebook_hash, run.result_hash, form.code, sheet.sheet, row, column])
+        rows, leads = _rows.get(identity, cell.rows), Leads(request, run)
+        fields = [FIELDS[name] for name in rows.columns if name != "lone_trade" or (rows[name] != "").any()]
         frame = Frame(identity, rows, {field.name: heading(field) for field in fields}, f"-{fields[-1].name}")
 
         def cells(record: dict[str, Any]) -> list[object]:

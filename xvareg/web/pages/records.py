@@ -80,7 +80,7 @@ def latest(request: PageRequest, table: str) -> HttpResponse:
 
 def preload(run: Run) -> None:
     for table in MAIN_COLUMNS:
-        _frame(run.book, table, wide=False)[1].preload()
+        _frame(run.book, table, wide=True)[1].preload()
 
 
 def _frame(version: BookVersion, table: str, *, wide: bool) -> tuple[list[Column], Frame]:

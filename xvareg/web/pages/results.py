@@ -37,7 +37,7 @@ _sections: Kept[list[Part]] = Kept(128)
 
 def preload(run: Run) -> None:
     for name in MAIN_COLUMNS:
-        _frame(run, name, wide=False)[2].preload()
+        _frame(run, name, wide=True)[2].preload()
     for slug in sections.SLUGS:
         sections.section(slug, quarter_of(run))  # for the tables that it loads, and the forms that it fills
 
