@@ -26,6 +26,7 @@ PEOPLE, ROUNDS_ALONE, TRADES_PER_COUNTERPARTY = 20, 10, 50
 FEWEST_TRADES = 50_000  # for the site to load a run unasked
 # A supervisor's pages cost the most, since each view is also written to the audit trail.
 SIGN_IN = """
+import sys
 from xvareg import startup
 startup.start()
 from django.test import Client
@@ -33,9 +34,9 @@ from xvareg.accounts.access import Operator
 from xvareg.accounts.models import Institution
 from xvareg.accounts.services import create_user
 bank, client = Institution.objects.get(), Client()
-user = create_user(actor=Operator.current(), institution=bank, username="reader", role="supervisor")
+user = create_user(actor=Operator.current(), institution=bank, username=sys.argv[1], role=sys.argv[1])
 client.force_login(user, "allauth.account.auth_backends.AuthenticationBackend")
-print(bank.slug, bank.runs.get().as_of, client.session.session_key)
+print(bank.slug, bank.runs.first().as_of, client.session.session_key)
 """
 
 Pages = dict[str, Callable[[random.Random], str]]
@@ -119,7 +120,7 @@ def main(trades: int = 1_000_000) -> None:
         size = ("--trades", trades, "--counterparties", max(trades // TRADES_PER_COUNTERPARTY, 20))
         python("-m", "calculations.synthetic", folder / "book", *size, "--formulas-only")
         xvareg("close", folder / "book", "--out", folder / "out")
-        slug, as_of, session = python("-c", SIGN_IN).output.split()
+        slug, as_of, session = python("-c", SIGN_IN, "supervisor").output.split()
         pages = pages_of(folder / "out", as_of)
         with served(preloaded=False) as (port, _):
             cold = by_page(visit(port, slug, session, pages, 0, 1))
