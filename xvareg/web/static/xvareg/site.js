@@ -22,10 +22,12 @@ document.addEventListener("DOMContentLoaded", () => document.querySelector("[ari
 // Show how far the server has got with a post to `url`, while `waiting()` or for as long as it is at work.
 async function followPost(url, waiting) {
   const panel = document.getElementById("underway");
-  const asked = `${panel.dataset.url}?${new URLSearchParams({ path: new URL(url, location).pathname })}`;
+  const path = new URL(url, location).pathname;
+  const asked = `${panel.dataset.url}?${new URLSearchParams({ path })}`;
   let work = {};
   do {
     await new Promise((resolve) => setTimeout(resolve, 1000));
+    if (path.startsWith("/accounts/")) continue; // signing in or out replaces the session that would ask
     work = await fetch(asked)
       .then((answer) => answer.json())
       .catch(() => ({}));
