@@ -13,6 +13,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -23,6 +24,7 @@ from benchmarks._processes import ROOT, new_home, python, xvareg
 from reports.sections import SLUGS
 
 PEOPLE, ROUNDS_ALONE, TRADES_PER_COUNTERPARTY = 20, 10, 50
+BUSIER_SITE = 12  # of the people, when a hash of their sessions shares them between two: the mean is 11.8
 FEWEST_TRADES = 50_000  # for the site to load a run unasked
 # A supervisor's pages cost the most, since each view is also written to the audit trail.
 SIGN_IN = """
@@ -127,16 +129,23 @@ def main(trades: int = 1_000_000) -> None:
         with served(preloaded=trades >= FEWEST_TRADES) as (port, pid), ThreadPoolExecutor(PEOPLE) as people:
             first = by_page(visit(port, slug, session, pages, 0, 1))
             alone = by_page(visit(port, slug, session, pages, 1, ROUNDS_ALONE))
-            visits = people.map(lambda seed: visit(port, slug, session, pages, seed, 2), range(2, PEOPLE + 2))
-            together = by_page([timing for timings in visits for timing in timings])
+
+            def crowd(ports: list[int], first_seed: int) -> dict[str, list[float]]:
+                visits = people.map(lambda at, seed: visit(at, slug, session, pages, seed, 2), ports, count(first_seed))
+                return by_page([timing for timings in visits for timing in timings])
+
+            together = crowd([port] * PEOPLE, 100)
+            with served(preloaded=trades >= FEWEST_TRADES) as (second, _):
+                visit(second, slug, session, pages, 2, ROUNDS_ALONE)
+                shared = crowd([port] * BUSIER_SITE + [second] * (PEOPLE - BUSIER_SITE), 200)
             status = Path(f"/proc/{pid}/status")
             peak = re.findall(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else []
     print(f"{trades:,} trades, in milliseconds. Cold is the moment after the site starts, while it loads the run.")
-    print(f"{'':26}{'cold':>8}{'first':>8}{'median':>8}{'95th':>8}{f'95th of {PEOPLE}':>12}")
+    print(f"{'':26}{'cold':>8}{'first':>8}{'median':>8}{'95th':>8}{f'95th of {PEOPLE}':>12}{'on two sites':>14}")
     for name in [*pages, "all pages"]:
         median, tail = np.percentile(alone[name], [50, 95])
-        crowded = np.percentile(together[name], 95)
-        print(f"{name:26}{max(cold[name]):8.0f}{max(first[name]):8.0f}{median:8.0f}{tail:8.0f}{crowded:12.0f}")
+        crowded = f"{np.percentile(together[name], 95):12.0f}{np.percentile(shared[name], 95):14.0f}"
+        print(f"{name:26}{max(cold[name]):8.0f}{max(first[name]):8.0f}{median:8.0f}{tail:8.0f}{crowded}")
     if peak:
         print(f"The server's peak memory: {int(peak[0]) * 1024 / 1e9:.2f} GB")
 

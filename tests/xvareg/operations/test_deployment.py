@@ -150,9 +150,9 @@ def test_beat_sends_each_scheduled_task_to_the_worker(embedded):
 class Nginx(Server):
     """deploy/nginx.conf, with other ports and a self-signed certificate."""
 
-    def __init__(self, site_port):
+    def __init__(self, site_port, second_port=None):
         super().__init__()
-        self.site_port = site_port
+        self.site_port, self.second_port = site_port, second_port
 
     def launch(self):
         name = ["-subj", "/CN=localhost", "-addext", "subjectAltName=IP:127.0.0.1"]
@@ -162,6 +162,9 @@ class Nginx(Server):
         site = (DEPLOY / "nginx.conf").read_text().replace("/etc/ssl/xvareg", str(self.folder))
         site = site.replace("listen 80", f"listen 127.0.0.1:{free_port()}").replace(":8000", f":{self.site_port}")
         site = site.replace("listen 443", f"listen 127.0.0.1:{self.port}")
+        if self.second_port:
+            site = site.replace("# server 127.0.0.1:8001", f"server 127.0.0.1:{self.second_port}")
+        site = f"add_header Served-By $upstream_addr; {site}"
         drafts = "".join(f"{kind}_temp_path .;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
         main = f"daemon off; master_process off; pid pid; events {{}} http {{ access_log off; {drafts}\n{site} }}"
         (self.folder / "nginx.conf").write_text(main)
@@ -189,3 +192,21 @@ def test_production_behind_tls(on_servers, redis):
         finally:
             redis.start()
         assert (unready.status, json.load(unready)["broker"], alive.status) == (503, "failing", 200)
+
+
+def test_two_sites_each_keep_their_people_and_one_stands_in_for_the_other(on_servers):
+    (first, port), (_, second_port) = serve(on_servers), serve(on_servers)
+    with Nginx(port, second_port) as nginx:
+        trust = ssl.create_default_context(cafile=nginx.folder / "fullchain.pem")
+
+        def served_by():
+            asked = [{"Cookie": f"sessionid=person{number}"} for number in range(30)]
+            requests = [urllib.request.Request(f"https://127.0.0.1:{nginx.port}/readyz", headers=h) for h in asked]
+            answers = [get(request, trust) for request in requests]
+            assert {answer.status for answer in answers} == {200}
+            return [int(answer.headers["Served-By"].rpartition(":")[2]) for answer in answers]
+
+        shared = served_by()
+        assert (set(shared), served_by()) == ({port, second_port}, shared)
+        on_servers.kill(first)
+        assert set(served_by()) == {second_port}
