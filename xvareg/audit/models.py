@@ -8,7 +8,6 @@ from django.db import models
 from xvareg.audit import chain
 
 VIEWED, DOWNLOADED = "supervisor.viewed", "supervisor.downloaded"
-IS_CHANGE = ~models.Q(action__in=(VIEWED, DOWNLOADED))
 
 
 class AppendOnly(models.Model):
@@ -46,7 +45,9 @@ class Event(AppendOnly):
         indexes = (
             models.Index(fields=("subject_type", "subject_id"), name="audit_event_subject"),
             # Every page asks for the latest of these, which may be few among a million readings.
-            models.Index(fields=("id",), condition=IS_CHANGE, name="audit_event_change"),
+            models.Index(
+                fields=("id",), condition=~models.Q(action__in=(VIEWED, DOWNLOADED)), name="audit_event_change"
+            ),
         )
 
     def __str__(self) -> str:

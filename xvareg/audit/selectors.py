@@ -4,10 +4,14 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import BooleanField, Model, Q, QuerySet
+from django.db.models.expressions import RawSQL
 
 from xvareg.audit import chain
-from xvareg.audit.models import IS_CHANGE, Event
+from xvareg.audit.models import DOWNLOADED, VIEWED, Event
+
+# The condition of the index of changes, written out: SQLite does not match a query's parameters to it.
+_IS_CHANGE = RawSQL(f"NOT (action IN ('{VIEWED}', '{DOWNLOADED}'))", (), BooleanField())
 
 
 class Head(NamedTuple):
@@ -23,7 +27,7 @@ def head() -> Head:
 
 def latest_change() -> str:
     """The hash of the latest event that is more than someone's reading."""
-    changes = Event.objects.filter(IS_CHANGE)
+    changes = Event.objects.filter(_IS_CHANGE)
     return changes.order_by("-id").values_list("hash", flat=True).first() or chain.GENESIS
 
 

@@ -10,7 +10,9 @@ from django.test.utils import CaptureQueriesContext
 from tests.support import trade
 from tests.xvareg.web.story import JUNE, SEPTEMBER, explain_all, file_run, run_of
 from tests.xvareg.web.support import browser, link, text
+from xvareg import audit
 from xvareg.audit import blobs
+from xvareg.audit.selectors import latest_change
 from xvareg.portfolio.selectors import kept_book
 from xvareg.runs.selectors import quarter_of
 from xvareg.web import preloading, turns
@@ -103,3 +105,20 @@ def test_a_third_page_waits_its_turn_but_not_for_long(method, path, longest_wait
         finally:
             leave.set()
     assert third.result() == [True]
+
+
+def test_the_latest_change_is_found_without_reading_the_readings(db):
+    plans = []
+
+    def explained(execute, sql, parameters, many, context):
+        execute(f"{connection.ops.explain_query_prefix()} {sql}", parameters, many, context)
+        plans.append(str(context["cursor"].fetchall()))
+        return execute(sql, parameters, many, context)
+
+    change = audit.record("book.loaded", actor="someone")
+    for _ in range(200):
+        audit.record("supervisor.viewed", actor="someone")
+    connection.cursor().execute("ANALYZE audit_event")
+    with connection.execute_wrapper(explained):
+        assert latest_change() == change.hash
+    assert "audit_event_change" in plans[0]
