@@ -36,12 +36,17 @@ def _within(span: _Span | None) -> Iterator[None]:
 
 @contextmanager
 def heard_by(listener: Listener) -> Iterator[None]:
-    """The share that the listener is told never falls. What it raises stops the work."""
-    reached = 0.0
+    """The share that the listener is told never falls. What it raises stops the work.
+
+    To someone who was already listening, it is the progress of their present step.
+    """
+    outer, reached = _span.get(), 0.0
 
     def tell(name: str, share: float) -> None:
         nonlocal reached
         listener(name, reached := max(reached, share))
+        if outer:
+            outer.listener(outer.name or name, outer.at(reached))
 
     with _within(_Span(tell)):
         yield

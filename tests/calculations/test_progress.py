@@ -40,6 +40,14 @@ def test_the_share_neither_falls_nor_passes_its_step():
     assert heard(work) == [("First", 0.4), ("Second", 0.4), ("Second", 0.6)]
 
 
+def test_work_that_has_a_listener_of_its_own_still_moves_the_outer_step():
+    def work():
+        with progress.step("Outer", 0, 0.4):
+            assert heard(lambda: progress.report(0.5, "Inner")) == [("Inner", 0.5)]
+
+    assert heard(work) == [("Outer", 0), ("Outer", 0.2)]
+
+
 def test_another_thread_and_later_work_are_not_heard():
     said, other = [], threading.Thread(target=progress.report, args=(0.5, "Another's"))
     with pytest.raises(KeyError), progress.heard_by(lambda *step: said.append(step)):
