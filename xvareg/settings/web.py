@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from xvareg import paths
 from xvareg.settings import environment
-from xvareg.settings.core import PRODUCTION
+from xvareg.settings.core import HOME, PRODUCTION
 
 
 def _single_sign_on() -> list[dict[str, Any]]:
@@ -132,6 +132,9 @@ ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_REAUTHENTICATION_METHODS = ["password", "mfa"]
 ACCOUNT_SESSION_REMEMBER = False
 ACCOUNT_RATE_LIMITS = {"login": None, "login_failed": "10/5m/key"}  # this one also limits guesses at a TOTP code
+
+# Used codes and the counts of wrong ones, which every site process of a home must know.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.filebased.FileBasedCache", "LOCATION": HOME / "cache"}}
 
 REQUIRE_TOTP = environment.flag("XVAREG_REQUIRE_TOTP")
 MFA_ADAPTER = "xvareg.web.login.TotpAdapter"

@@ -11,6 +11,7 @@ from datetime import timedelta
 import pytest
 from allauth.mfa.models import Authenticator
 from axes.models import AccessAttempt
+from django.core.cache.backends import locmem
 from django.test import Client
 from django.utils import timezone
 
@@ -113,6 +114,16 @@ def test_totp_is_asked_for_once_enrolled_and_its_secret_is_encrypted(bank):
     assert "Incorrect code" in text(client.post("/accounts/2fa/authenticate/", {"code": totp(secret, 9)}))
     client.post("/accounts/2fa/authenticate/", {"code": totp(secret, 1)})
     assert is_signed_in(client)
+
+
+def test_a_used_code_is_refused_by_another_process_too(bank):
+    code = totp(enrol(sign_in("signer")[0]), 1)
+    first, second = sign_in("signer")[0], sign_in("signer")[0]
+    first.post("/accounts/2fa/authenticate/", {"code": code})
+    for in_memory in (*locmem._caches.values(), *locmem._expire_info.values()):  # another process has none of it
+        in_memory.clear()
+    second.post("/accounts/2fa/authenticate/", {"code": code})
+    assert (is_signed_in(first), is_signed_in(second)) == (True, False)
 
 
 def test_an_older_session_must_give_the_password_again_to_enrol(bank):
