@@ -11,7 +11,7 @@ from django.db.models import Model
 
 from calculations import progress
 from reports.chain import event_hash
-from xvareg.audit import blobs, chain, selectors
+from xvareg.audit import blobs, chain
 from xvareg.audit.models import AppendOnly, Event
 from xvareg.audit.selectors import Head
 
@@ -48,11 +48,11 @@ def check_chain() -> Vouched:
     number, last = vouched.head
     names = [*chain.HASHED.values(), "hash"]
     stored = Event.objects.order_by("id").values_list(*chain.HASHED, "hash")
-    expected = selectors.head().number
+    expected = stored.count() or 1
     try:
         for values in stored.iterator(chunk_size=CHUNK):
             if not number % CHUNK:
-                progress.report(number / max(expected, 1))
+                progress.report(number / expected)
             event = dict(zip(names, values, strict=True))
             event["at"] = chain.timestamp(event["at"])
             _check_link(event, number + 1, last)

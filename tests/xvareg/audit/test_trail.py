@@ -123,6 +123,15 @@ def test_a_stored_file_is_checked_on_every_read(settings):
     assert check().fault.endswith(f"{digest} is missing.")
 
 
+def test_an_event_whose_number_was_made_text_is_named():
+    if connection.vendor != "sqlite":
+        pytest.skip("only SQLite lets a number's column hold text")
+    record(3)
+    guards.remove()
+    connection.cursor().execute("UPDATE audit_event SET id = 'two' WHERE id = 2")
+    assert check().fault.startswith("Event 2 is missing")
+
+
 def test_an_event_cannot_be_replaced():
     record(1)
     columns = "id, format, at, {}, action, subject_type, subject_id, payload, previous_hash, hash"
