@@ -5,12 +5,16 @@ import re
 import struct
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
 from allauth.mfa.models import Authenticator
 from axes.models import AccessAttempt
+from django.core.cache import caches
 from django.core.cache.backends import locmem
 from django.test import Client
 from django.utils import timezone
@@ -124,6 +128,20 @@ def test_a_used_code_is_refused_by_another_process_too(bank):
         in_memory.clear()
     second.post("/accounts/2fa/authenticate/", {"code": code})
     assert (is_signed_in(first), is_signed_in(second)) == (True, False)
+
+
+def test_of_two_who_use_a_code_at_once_only_one_is_first(monkeypatch):
+    backend, both = type(caches["default"]), threading.Barrier(2)
+    store = backend.set
+
+    def slowly(*given):
+        with suppress(threading.BrokenBarrierError):
+            both.wait(0.5)
+        store(*given)
+
+    monkeypatch.setattr(backend, "set", slowly)
+    with ThreadPoolExecutor(2) as pool:
+        assert sorted(pool.map(lambda _: caches["default"].add("used-code", "y"), "ab")) == [False, True]
 
 
 def test_an_older_session_must_give_the_password_again_to_enrol(bank):
