@@ -12,6 +12,7 @@ from calculations.engine import calculate
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "fixtures" / "examples"
+EXAMPLE_BANK = ROOT / "fixtures" / "example_bank" / "2026-09-30"
 SETTINGS = {"institution": "Test Bank", "as_of": "2026-09-30", "reporting_currency": "EUR"}
 COUNTERPARTIES = [{"counterparty": "CP", "class": "corporate", "sector": "other", "rating": "BB"}]
 

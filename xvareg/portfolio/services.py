@@ -73,8 +73,8 @@ def _store(actor: Actor, version: BookVersion, digests: Mapping[str, str]) -> Bo
     if stored := _same(version):
         audit.record("book.reloaded", actor=actor, subject=stored)
         return stored
-    tables, counts = {}, {name: version.row_counts[name] for name in digests}
-    for name, start, end in progress.parts(counts, start=0.3):
+    tables = {}
+    for name, start, end in progress.parts(version.row_counts, start=0.3):
         with progress.step(f"Storing {name}", start, end):
             tables[name] = _store_table(version, name, digests[name])
 

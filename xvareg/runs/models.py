@@ -79,6 +79,11 @@ class Run(AppendOnly):
         return self.status not in UNFINISHED
 
     @property
+    def hashes(self) -> tuple[str, str, str]:
+        """What tells a completed run's content from any other's, and so a key for what is kept of it."""
+        return self.input_hash, self.rulebook_hash, self.result_hash
+
+    @property
     def is_completed(self) -> bool:
         return self.status == Status.COMPLETED
 

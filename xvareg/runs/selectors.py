@@ -55,8 +55,9 @@ def quarter_of(run: Run) -> Quarter:
     """A completed run's inputs and results. Each table loads on first use, and the last few runs stay in memory."""
     if not run.is_completed:
         raise Conflict(f"Run {run.pk} has no results, because it is {run.status}.")
-    key = (run.input_hash, run.rulebook_hash, run.result_hash)
-    return _quarters.get(key, lambda: Quarter(shared_book(run.inputs), _rules_of(run), thaw_results(result_files(run))))
+    return _quarters.get(
+        run.hashes, lambda: Quarter(shared_book(run.inputs), _rules_of(run), thaw_results(result_files(run)))
+    )
 
 
 def result_files(run: Run) -> Mapping[str, bytes]:

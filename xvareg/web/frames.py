@@ -49,9 +49,8 @@ class Frame:
 
     def preload(self) -> None:
         """Do now what the first search would, and the first sorting by a text."""
-        for name in self._texts():
-            if name in self.headings:
-                self._column(name).ranks  # noqa: B018
+        for column in self._searched():
+            column.ranks  # noqa: B018
 
     def _texts(self) -> list[str]:
         return [str(name) for name, kind in self.rows.dtypes.items() if str(kind) in ("str", "category")]
@@ -71,11 +70,13 @@ class Frame:
             keep &= (self.rows[name] == value).to_numpy(bool)
         for word in words:
             found = np.zeros(len(self.rows), bool)
-            for name in self._texts():
-                if name in self.headings:
-                    found |= self._column(name).contains(word)
+            for column in self._searched():
+                found |= column.contains(word)
             keep &= found
         return np.flatnonzero(keep).astype(np.int32)
+
+    def _searched(self) -> list["_Texts"]:
+        return [self._column(name) for name in self._texts() if name in self.headings]
 
     def _column(self, name: str) -> "_Texts":
         return _columns.get(self.identity, lambda: Kept(MOST_COLUMNS)).get(name, lambda: _Texts(self.rows[name]))

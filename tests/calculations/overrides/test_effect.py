@@ -16,9 +16,8 @@ from calculations.overrides.patches import Patch, apply_patch
 from calculations.portfolio import arrange
 from calculations.rulebooks import rulebook_for
 from calculations.valuation import stage as valuation
-from tests.support import EXAMPLES, ROOT, make_book, trade
+from tests.support import EXAMPLE_BANK, EXAMPLES, make_book, trade
 
-EXAMPLE_BANK = ROOT / "fixtures" / "example_bank" / "2026-09-30"
 RATIO = Patch("parameter", "risk_weight.capital_ratio", ("",), "10%")
 
 

@@ -92,12 +92,15 @@ class Postgres(Server):
     stop_signal = signal.SIGQUIT  # no checkpoint: the next start is a crash recovery
     data = Path("data")
 
-    def launch(self):
-        need(find_spec("psycopg"), "psycopg")
-        initdb, postgres = (program(name, "usr/lib/postgresql/*/bin") for name in ("initdb", "postgres"))
+    def __init__(self):
+        super().__init__()
         if os.getuid() == 0:
             self.user = "nobody"  # it will not run as root
             shutil.chown(self.folder, self.user)
+
+    def launch(self):
+        need(find_spec("psycopg"), "psycopg")
+        initdb, postgres = (program(name, "usr/lib/postgresql/*/bin") for name in ("initdb", "postgres"))
         if not (self.folder / self.data).exists():
             self.spawn([initdb, "-D", self.data, "-U", "owner", "-A", "trust", "-E", "UTF8", "--locale=C", "-N"]).wait()
         return self.spawn([postgres, "-D", self.data, "-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-F"])
@@ -126,9 +129,6 @@ class PostgresOnSmallDisk(Postgres):
 
     def __enter__(self):
         need_own_mounts()
-        if os.getuid() == 0:
-            self.user = "nobody"
-            shutil.chown(self.folder, self.user)
         (mounted := self.folder / "disk").mkdir()
         script = "mount -t tmpfs -o size=128m none disk && touch disk/ballast && exec sleep infinity"
         self.holder = self.spawn([*OWN_MOUNTS, "sh", "-c", script])

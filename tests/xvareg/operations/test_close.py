@@ -5,7 +5,7 @@ import sqlite3
 
 import pytest
 
-from tests.support import EXAMPLES, ROOT
+from tests.support import EXAMPLE_BANK, EXAMPLES
 from tests.xvareg.operations.installation import PACK, Installation
 
 pytestmark = pytest.mark.slow
@@ -40,9 +40,9 @@ def test_close_writes_what_calculate_writes_and_a_pack_that_verifies(closed, boo
 
 
 def test_the_results_do_not_depend_on_how_many_threads_the_machine_offers(embedded, tmp_path):
-    book, written = ROOT / "fixtures" / "example_bank" / "2026-09-30", []
+    written = []
     for threads in "12":
-        embedded.run("calculate", book, "--out", tmp_path / threads, OPENBLAS_NUM_THREADS=threads)
+        embedded.run("calculate", EXAMPLE_BANK, "--out", tmp_path / threads, OPENBLAS_NUM_THREADS=threads)
         written.append({file.name: file.read_bytes() for file in (tmp_path / threads).iterdir()})
     assert [name for name in written[0] if written[0][name] != written[1][name]] == []
 

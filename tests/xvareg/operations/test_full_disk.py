@@ -34,6 +34,17 @@ def close_on_a_small_disk(site, book, spare):
     return done
 
 
+def assert_recovers(site, book, completed):
+    site.run("audit", "verify")
+    site.start("worker")
+    until(lambda: not site.count("runs_job"), "a run that was cut short", seconds=50)  # less than a lease
+    site.close(book)
+    assert site.runs()[-1] == completed
+    assert set(site.runs()) <= {completed, ("failed", "")}
+    assert (site.count("portfolio_bookversion"), site.count("portfolio_trade")) == (1, 60)
+    site.run("audit", "verify", site.out / "report.pdf")
+
+
 @pytest.mark.parametrize(
     ("where", "spare"),
     [("embedded", 200), ("embedded", 600), ("embedded", 1100), ("on_servers", 300), ("on_servers", 900)],
@@ -45,15 +56,7 @@ def test_close_names_the_cause_and_leaves_nothing_half_written(request, book, co
     assert "disk is full" in done.stderr or "No space left on device" in done.stderr, done.stderr
     assert not site.written()
     assert not list(site.home.rglob(".draft-*"))
-    site.run("audit", "verify")
-
-    site.start("worker")
-    until(lambda: not site.count("runs_job"), "a run that was cut short", seconds=50)  # less than a lease
-    site.close(book)
-    assert site.runs()[-1] == completed
-    assert set(site.runs()) <= {completed, ("failed", "")}
-    assert (site.count("portfolio_bookversion"), site.count("portfolio_trade")) == (1, 60)
-    site.run("audit", "verify", site.out / "report.pdf")
+    assert_recovers(site, book, completed)
 
 
 @pytest.mark.parametrize(
@@ -75,11 +78,4 @@ def test_the_database_servers_disk_fills(tmp_path, redis, book, completed, after
             assert not site.written()
 
             server.make_room()
-            site.run("audit", "verify")
-            site.start("worker")
-            until(lambda: not site.count("runs_job"), "a run that was cut short")
-            site.close(book)
-            assert site.runs()[-1] == completed
-            assert set(site.runs()) <= {completed, ("failed", "")}
-            assert (site.count("portfolio_bookversion"), site.count("portfolio_trade")) == (1, 60)
-            site.run("audit", "verify", site.out / "report.pdf")
+            assert_recovers(site, book, completed)

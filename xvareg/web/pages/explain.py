@@ -122,7 +122,7 @@ def preload(run: Run) -> None:
 
 def _explained(run: Run, level: str, key: str) -> Explanation:
     """Kept only if it lists so many rows that ordering them takes a while."""
-    identity, keep = (run.input_hash, run.rulebook_hash, run.result_hash, level, key), False
+    identity, keep = (*run.hashes, level, key), False
     try:
         found = _large.get(identity, lambda: explain(quarter_of(run), level, key))
         keep = any(len(table.rows) >= FEWEST_ROWS_KEPT for table in found.blocks)

@@ -89,7 +89,7 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
     }
     parts: list[Part] = [Panel("", [Facts(facts.items())])]
     if cell.source:
-        identity = "/".join([run.input_hash, run.rulebook_hash, run.result_hash, form.code, sheet.sheet, row, column])
+        identity = "/".join([*run.hashes, form.code, sheet.sheet, row, column])
         rows, leads = _rows.get(identity, cell.rows), Leads(request, run)
         fields = [FIELDS[name] for name in rows.columns if name != "lone_trade" or (rows[name] != "").any()]
         frame = Frame(identity, rows, {field.name: heading(field) for field in fields}, f"-{fields[-1].name}")
