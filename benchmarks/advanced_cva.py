@@ -14,12 +14,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from calculations import engine, progress
+from calculations import engine
 from calculations.book.frames import complete
 from calculations.book.model import Book
 from calculations.book.reading import read_book
 from calculations.book.tables.ifrs13 import HISTORY_TENORS
-from calculations.ifrs13.spreads import BASIS_POINT, History
+from calculations.core import progress
+from calculations.market.credit.spreads import BASIS_POINT, History
 
 AS_OF = "2024-09-30"
 TENORS = np.array([0.5, 1, 2, 3, 4, 5, 7, 10, 20, 30])

@@ -12,9 +12,9 @@ from calculations.book.model import Book
 from calculations.book.reading import read_book
 from calculations.engine import prepare
 from calculations.ifrs13 import stage
-from calculations.ifrs13.hazards import default_curves
+from calculations.market.credit.hazards import default_curves
+from calculations.simulation.stage import profiles
 from calculations.synthetic.draft import Draft
-from calculations.valuation.stage import profiles
 
 SETS, DATES, CURVES = 20_000, 40, 5_000
 YEARS = (1, 2, 3, 4, 5, 7, 10, 15, 20, 30)

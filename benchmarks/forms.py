@@ -9,10 +9,10 @@ from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
 from calculations.synthetic import generate
-from reports.context import Quarter
 from reports.forms.filling import returns
 from reports.forms.validation import Outcome, verdicts
 from reports.forms.xbrl import package
+from reports.quarter import Quarter
 
 
 def main() -> None:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from calculations import engine
+from calculations.analysis.effect import Base, effect_of
 from calculations.book.frozen import freeze, thaw
 from calculations.book.reading import read_book
-from calculations.frozen import freeze_results, thaw_results
-from calculations.overrides.effect import Base, effect_of
 from calculations.overrides.patches import Patch, apply_patch, current_values
+from calculations.results.frozen import freeze_results, thaw_results
 from calculations.rulebooks import rulebook_for
 from calculations.synthetic import generate
 

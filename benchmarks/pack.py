@@ -10,16 +10,16 @@ from pathlib import Path
 from calculations.book.frozen import freeze
 from calculations.book.reading import read_book, source_files
 from calculations.engine import calculate
-from calculations.frozen import digest, freeze_results
+from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
 from calculations.synthetic import generate
 from calculations.version import __version__
-from reports.chain import event_hash
-from reports.context import Quarter
-from reports.pack import build_pack
-from reports.provenance import Person, Provenance
+from reports.document.provenance import Person, Provenance
+from reports.pack.chain import event_hash
+from reports.pack.files import build_pack
+from reports.pack.verification import verify
+from reports.quarter import Quarter
 from reports.signing.keys import KeyStore
-from reports.verification import verify
 from xvareg.paths import resource as project_resource
 
 PREPARER = Person("preparer", "Benchmark")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calculations.book.frozen import freeze
 from calculations.book.reading import read_files
-from calculations.csv_output import csv_bytes
+from calculations.core.csv_output import csv_bytes
 from calculations.synthetic import generate
 
 TRADES = 1_000_000

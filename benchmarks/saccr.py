@@ -13,11 +13,11 @@ import numpy as np
 
 from calculations.book.model import Book
 from calculations.book.reading import read_book
-from calculations.calculation import Calculation
 from calculations.exposure.saccr.method import saccr
 from calculations.exposure.units import form_units
 from calculations.portfolio import arrange
 from calculations.rulebooks import rulebook_for
+from calculations.stages.calculation import Calculation
 from calculations.synthetic import generate
 
 TRADES, SETS, REPEATS = 100_000, 2_000, 7

@@ -14,7 +14,7 @@ def fill(count: int) -> None:
     startup.start()
     from django.utils import timezone
 
-    from reports.chain import event_hash
+    from reports.pack.chain import event_hash
     from xvareg.audit import chain, selectors
     from xvareg.audit.models import VIEWED, Event
 

@@ -4,10 +4,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from calculations.analysis.deal import Deal
+from calculations.analysis.what_if import what_if
 from calculations.book.reading import read_book
 from calculations.engine import calculate
-from calculations.profitability.deal import Deal
-from calculations.profitability.what_if import what_if
 from calculations.rulebooks import rulebook_for
 from calculations.synthetic import generate
 

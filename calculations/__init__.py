@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from calculations.book.reading import read_book
+    from calculations.core.findings import BookRefused
     from calculations.engine import calculate
-    from calculations.findings import BookRefused
     from calculations.results import Results
 
 __all__ = ["BookRefused", "Results", "calculate", "read_book"]
 
-_HOMES = {"BookRefused": "findings", "Results": "results", "calculate": "engine", "read_book": "book.reading"}
+_HOMES = {"BookRefused": "core.findings", "Results": "results", "calculate": "engine", "read_book": "book.reading"}
 
 
 def __getattr__(name: str) -> Any:

@@ -20,10 +20,10 @@ def reproduce(pack: Path) -> bool:
     from calculations.book.frozen import thaw
     from calculations.corrections.comparison import differing_cells
     from calculations.engine import calculate
-    from calculations.frozen import digest, freeze_results, thaw_results
+    from calculations.results.frozen import digest, freeze_results, thaw_results
     from calculations.rulebooks.selection import frozen_rulebook
-    from reports.context import Quarter
     from reports.forms.validation import validated
+    from reports.quarter import Quarter
 
     book = thaw(_files(pack / "inputs"))
     rules = frozen_rulebook(book, (pack / "rulebook.json").read_bytes())

@@ -12,10 +12,10 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools
 from calculations.book.model import Book
 from calculations.book.tables.ifrs13 import HISTORY_TENORS
 from calculations.book.tables.trades import PRODUCT_CLASS
+from calculations.core.arrays import Bools
 from calculations.market.names import name_key
 
 Range = tuple[float, float]

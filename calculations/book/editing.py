@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools
 from calculations.book.cells.column import Cells
 from calculations.book.checks import checked, rechecked
 from calculations.book.checks.magnitudes import setting_faults
@@ -21,8 +20,9 @@ from calculations.book.schema import Kind
 from calculations.book.settings import FROM_MAPPING, SettingsDraft, entries_given, entries_in_force
 from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
 from calculations.book.tables import TABLES
-from calculations.findings import BookRefused, Finding, Severity, refuse_on_error
-from calculations.misspelling import suggestion
+from calculations.core.arrays import Bools
+from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
+from calculations.core.misspelling import suggestion
 
 # A book's conventions describe its files. What is typed has a decimal point and needs no date order.
 _TYPED = {"decimal_mark": None, "date_order": None}

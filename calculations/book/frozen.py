@@ -13,8 +13,8 @@ from calculations.book.model import Book
 from calculations.book.schema import Kind
 from calculations.book.settings import default_of
 from calculations.book.tables import SETTINGS, TABLES
-from calculations.findings import Finding, Severity
-from calculations.frozen import LazyTables, parquet_bytes, read_parquet
+from calculations.core.findings import Finding, Severity
+from calculations.results.frozen import LazyTables, parquet_bytes, read_parquet
 
 FORMAT_VERSION = 2
 SETTINGS_FILE = "settings.json"

@@ -13,8 +13,8 @@ from calculations.book.settings import find_no_header
 from calculations.book.sheet import Sheet, Source, Unreadable, shown
 from calculations.book.sources import stem, suffix, unzipped
 from calculations.book.tables import TABLES
-from calculations.findings import Finding, Severity
-from calculations.misspelling import meant
+from calculations.core.findings import Finding, Severity
+from calculations.core.misspelling import meant
 
 _NOT_TABLES = ("readme", "help", "lists", "notes", "instructions", "leeme")
 

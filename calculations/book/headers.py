@@ -11,8 +11,8 @@ from calculations.book.names import advice, column_index, fold, not_covered
 from calculations.book.schema import Kind
 from calculations.book.sheet import Rows, Sheet, shown
 from calculations.book.tables import TABLES
-from calculations.findings import MOST_ROWS_NAMED, Severity
-from calculations.misspelling import meant, suggestion
+from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.misspelling import meant, suggestion
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,30})[)\]]|(%))[\s*:]*", re.DOTALL)
 _WITH_CURRENCY = re.compile(rf"(?i)(.+?)[ _](?:in |en )?({'|'.join(sorted({*SIGNS.values(), 'CHF', '€', '£'}))})")

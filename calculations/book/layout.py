@@ -9,7 +9,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.arrays import Bools
 from calculations.book.cells.column import DASHES
 from calculations.book.cells.numbers import parse_number
 from calculations.book.frames import NUMBERS
@@ -17,7 +16,8 @@ from calculations.book.headers import Unit
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import TEXT, UNSAVED_FORMULA, Sheet, shown
 from calculations.book.tables import TABLES
-from calculations.findings import Severity
+from calculations.core.arrays import Bools
+from calculations.core.findings import Severity
 
 _TOTAL = re.compile(
     r"(?i)\W*(?:grand |gran |sub-? ?)?(?:totals?|totales|sum|suma|summe|gesamt|trailer|trl|Σ)\b.*|.* totals?:?"

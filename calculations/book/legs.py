@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, coded, distinct_rows, one_of
+from calculations.core.arrays import Bools, coded, distinct_rows, one_of
 from calculations.market.frequencies import frequency
 from calculations.market.indices import index_tenor
 from calculations.market.names import Unpriceable, name_key

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calculations.arrays import Bools, Floats, Ints, distinct_rows, one_of
 from calculations.book.model import Book
 from calculations.book.tables.trades import OPTIONS, OPTIONS_IF_TYPED, PRODUCT_CLASS
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.core.arrays import Bools, Floats, Ints, distinct_rows, one_of
 from calculations.market.indices import is_overnight
 from calculations.market.names import Unpriceable
 

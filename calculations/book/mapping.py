@@ -16,8 +16,8 @@ from calculations.book.headers import header_key
 from calculations.book.names import column_index, table_named
 from calculations.book.sheet import NATIVE, TEXT, Unreadable, as_text, shown
 from calculations.book.tables import TABLES
-from calculations.findings import BookRefused, Finding, Severity
-from calculations.misspelling import suggestion
+from calculations.core.findings import BookRefused, Finding, Severity
+from calculations.core.misspelling import suggestion
 
 FORMAT_VERSION = 1
 CONVENTIONS = {"date_order": ("dmy", "mdy"), "decimal_mark": ("point", "comma")}

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from calculations.findings import Finding
+from calculations.core.findings import Finding
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from calculations.book.parsing import draft_table
 from calculations.book.schema import Kind
 from calculations.book.sheet import NATIVE, Sheet, Unreadable, text_columns
 from calculations.book.tables import TABLES
-from calculations.findings import BookRefused, Finding
+from calculations.core.findings import BookRefused, Finding
 
 FIRST_ROWS = 20
 MOST_CODES = 60  # a column with more distinct values holds data, not codes

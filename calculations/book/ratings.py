@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Ints, lookup
+from calculations.core.arrays import Ints, lookup
 
 UNRATED = 0
 

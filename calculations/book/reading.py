@@ -15,7 +15,7 @@ from calculations.book.parsing import draft_table
 from calculations.book.settings import Entry, SettingsDraft, default_of, entries_given, entries_in_force
 from calculations.book.sources import source_files
 from calculations.book.tables import SETTINGS, TABLES
-from calculations.findings import Finding, Severity
+from calculations.core.findings import Finding, Severity
 
 __all__ = ["read_book", "read_files", "source_files"]
 

@@ -21,8 +21,8 @@ from calculations.book.parsing import Draft
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, TEXT, Rows, Sheet, shown
 from calculations.book.tables import SETTINGS
-from calculations.findings import Finding, Severity
-from calculations.misspelling import suggestion
+from calculations.core.findings import Finding, Severity
+from calculations.core.misspelling import suggestion
 
 COMMAND_LINE = "--set"
 FROM_MAPPING = "setting.from_mapping"  # the note on a setting that a mapping gave, and not the book

@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 
-from calculations.arrays import Bools, Ints
 from calculations.book import limits
-from calculations.findings import Finding, Severity
+from calculations.core.arrays import Bools, Ints
+from calculations.core.findings import Finding, Severity
 
 # Starts the text of a cell that its file stores as a number, so that no decimal convention applies to it.
 NATIVE = "\ue000"

@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 from calculations.book import limits
 from calculations.book.names import not_covered, table_named, unstamped
 from calculations.book.sheet import Unreadable, shown
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 
 DELIMITED = (".csv", ".tsv", ".txt", ".psv", ".tab", ".dat")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")

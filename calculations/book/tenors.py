@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calculations.arrays import Floats
+from calculations.core.arrays import Floats
 
 DAYS_A_YEAR = 365
 LONGEST_YEARS = 200

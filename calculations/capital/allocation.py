@@ -1,9 +1,9 @@
 """Each netting unit's part of the capital, so that the parts sum."""
 
-from calculations.arrays import Floats, fill, shares
-from calculations.calculation import Calculation
 from calculations.capital.formulas import unit_discounts
 from calculations.capital.units import party_index
+from calculations.core.arrays import Floats, fill, shares
+from calculations.stages.calculation import Calculation
 
 
 def unit_capital(calc: Calculation, k_cva: Floats | None = None) -> Floats:

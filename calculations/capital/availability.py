@@ -1,8 +1,8 @@
 """Missing data refuses a run that files the method, and otherwise leaves its figures empty with a note."""
 
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
 
 
 def is_filed(calc: Calculation, method: str) -> bool:

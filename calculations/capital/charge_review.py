@@ -4,13 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calculations.arrays import group_sum, is_among
 from calculations.book.ratings import UNRATED
-from calculations.calculation import Calculation
 from calculations.capital.formulas import Charge
 from calculations.capital.hedges import Hedges
 from calculations.capital.irb import is_irb_filed, stays_standardised
-from calculations.capital.parties import credit_steps
 from calculations.capital.profiles import follows_profile, has_profile
 from calculations.capital.scope import charged_units
 from calculations.capital.units import (
@@ -21,7 +18,10 @@ from calculations.capital.units import (
     set_index,
     sets_with,
 )
-from calculations.findings import Severity
+from calculations.core.arrays import group_sum, is_among
+from calculations.core.findings import Severity
+from calculations.market.credit.parties import credit_steps
+from calculations.stages.calculation import Calculation
 
 
 def review_charge(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -> None:

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools
-from calculations.calculation import Calculation
 from calculations.capital.advanced.charge import advanced_parts
 from calculations.capital.charge_review import review_charge
 from calculations.capital.exemptions import record_savings
@@ -16,8 +14,10 @@ from calculations.capital.profiles import record_regulatory_cva
 from calculations.capital.sa.charge import sa_parts
 from calculations.capital.scope import CLEARED, charged_units
 from calculations.capital.units import parties_with, set_means, sets_with, totals
-from calculations.findings import Severity
+from calculations.core.arrays import Bools
+from calculations.core.findings import Severity
 from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
 
 MEASURE_OF = {
     "standardised": "k_cva_standardised",

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from calculations.arrays import Bools, distinct_rows
-from calculations.calculation import Calculation, once
-from calculations.capital.parties import countries, in_member_state
 from calculations.capital.units import party_index, set_index
+from calculations.core.arrays import Bools, distinct_rows
+from calculations.market.credit.parties import countries, in_member_state
 from calculations.rulebooks import Rulebook
+from calculations.stages.calculation import Calculation, once
 
 _ASKED_OF = ("sovereign", "regional_government", "bank")
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import lookup
-from calculations.calculation import Calculation
 from calculations.capital.units import parties_with, party_index, report_parties
-from calculations.findings import Severity
+from calculations.core.arrays import lookup
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def check_positions(calc: Calculation) -> None:

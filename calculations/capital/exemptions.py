@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools
 from calculations.book.tables.core import EXEMPTIONS
-from calculations.calculation import Calculation
 from calculations.capital.formulas import FORMULAS, Charge
 from calculations.capital.hedges import Hedges
-from calculations.capital.parties import countries, in_member_state
 from calculations.capital.units import is_live, party_index, totals
+from calculations.core.arrays import Bools
+from calculations.market.credit.parties import countries, in_member_state
+from calculations.stages.calculation import Calculation
 
 # A model has no figures for exempt sets, so they join the formula that charges what it leaves out.
 FALLBACK = {"advanced": "standardised", "sa": "ba_reduced"}

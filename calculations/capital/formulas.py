@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, fill, group_sum, lookup, ratio
 from calculations.book.ratings import UNRATED
-from calculations.calculation import Calculation
 from calculations.capital.hedges import Hedges
-from calculations.capital.parties import by_step, credit_steps
 from calculations.capital.units import parties_with
+from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum, lookup, ratio
+from calculations.market.credit.parties import by_step, credit_steps
 from calculations.rulebooks import Rulebook
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, fill, group_sum, lookup, positions, ratio
 from calculations.book.ratings import UNRATED, quality_steps
-from calculations.calculation import Calculation
-from calculations.capital.parties import credit_steps
 from calculations.capital.units import sets_with
-from calculations.findings import Severity
+from calculations.core.arrays import Bools, Floats, fill, group_sum, lookup, positions, ratio
+from calculations.core.findings import Severity
+from calculations.market.credit.parties import credit_steps
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, fill, lookup
-from calculations.calculation import Calculation
-from calculations.capital.parties import is_financial
 from calculations.capital.standardised_weights import client_weights
 from calculations.capital.units import parties_with, party_index
-from calculations.findings import Severity
+from calculations.core.arrays import Bools, Floats, fill, lookup
+from calculations.core.findings import Severity
+from calculations.market.credit.parties import is_financial
 from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, fill, is_among, positions, ratio
-from calculations.calculation import Calculation
 from calculations.capital.hedges import Hedges
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, survival, todays_spreads
 from calculations.capital.units import is_live, leading_units, set_flag, set_index, sets_with
-from calculations.ifrs13.spreads import party_curves, spread_curves
-from calculations.valuation.curves import discount_curve
+from calculations.core.arrays import Bools, Floats, Ints, fill, is_among, positions, ratio
+from calculations.market.credit.spreads import party_curves, spread_curves
+from calculations.market.curves import discount_curve
+from calculations.stages.calculation import Calculation
 
 
 def set_curves(calc: Calculation) -> Ints:

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from calculations.arrays import Bools, Floats, Ints, fill, group_sum
-from calculations.ifrs13.spreads import BASIS_POINT, SpreadCurves
+from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum
+from calculations.market.credit.spreads import BASIS_POINT, SpreadCurves
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, shares
 from calculations.book.ratings import UNRATED
-from calculations.calculation import Calculation
 from calculations.capital.irb import irb_parameters, irb_weights, is_irb_filed, require_pd, stays_standardised
-from calculations.capital.parties import capital_ratings, credit_steps
 from calculations.capital.standardised_weights import basel_1_weights, basel_2_weights, party_weights, unit_weights
 from calculations.capital.units import is_live, leading_units, mean_by_ead, parties_with, party_index, set_means
 from calculations.capital.weights import stated_weights
+from calculations.core.arrays import Floats, fill, shares
+from calculations.market.credit.parties import capital_ratings, credit_steps
+from calculations.stages.calculation import Calculation
 
 _WEIGHT_METHODS = pd.array(["standardised", "irb"], dtype="str")
 

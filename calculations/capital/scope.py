@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools
-from calculations.calculation import Calculation
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
 from calculations.capital.emir import apply_thresholds
-from calculations.capital.parties import is_sovereign
 from calculations.capital.units import is_live, leading_units, party_index, report_sets, set_flag, set_index
-from calculations.findings import Severity
+from calculations.core.arrays import Bools
+from calculations.core.findings import Severity
+from calculations.market.credit.parties import is_sovereign
+from calculations.stages.calculation import Calculation
 
 CLEARED = ("qccp", "client_clearing")
 

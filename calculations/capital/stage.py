@@ -1,6 +1,5 @@
 """The engine's way into this package."""
 
-from calculations.calculation import Calculation
 from calculations.capital.advanced.charge import check_advanced
 from calculations.capital.charges import charge_cva
 from calculations.capital.emir import check_positions
@@ -10,6 +9,7 @@ from calculations.capital.rwa import weigh_exposures
 from calculations.capital.sa.charge import check_sensitivities
 from calculations.capital.scope import decide_scope
 from calculations.capital.weight_review import review_weights
+from calculations.stages.calculation import Calculation
 
 
 def check(calc: Calculation) -> None:

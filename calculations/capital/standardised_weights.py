@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, lookup, one_of
 from calculations.book.ratings import UNRATED
-from calculations.calculation import Calculation, once
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
-from calculations.capital.parties import by_step, countries, credit_steps, is_sovereign, sovereign_steps
 from calculations.capital.units import parties_with, party_index, set_index
+from calculations.core.arrays import Bools, Floats, Ints, lookup, one_of
+from calculations.market.credit.parties import by_step, countries, credit_steps, is_sovereign, sovereign_steps
+from calculations.stages.calculation import Calculation, once
 
 Case = tuple[str, Bools, Floats | float]  # the rulebook parameter, whom it applies to, and the weight that it gives
 

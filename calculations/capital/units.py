@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, group_max, group_sum, positions, ratio
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import Bools, Floats, Ints, group_max, group_sum, positions, ratio
+from calculations.core.findings import Severity
 from calculations.portfolio import Portfolio
 from calculations.results import Results
+from calculations.stages.calculation import Calculation
 
 
 def set_index(calc: Calculation) -> Ints:

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from calculations.arrays import Bools
 from calculations.book.ratings import UNRATED
-from calculations.calculation import Calculation
 from calculations.capital.domestic import denominated_in, has_domestic_relief, in_own_currency, is_currency_of
 from calculations.capital.irb import irb_parameters, is_irb_filed, needs_foundation_lgd, own_lgd, stays_standardised
-from calculations.capital.parties import (
+from calculations.capital.standardised_weights import weights_by_currency
+from calculations.capital.units import is_live, parties_with, party_index, report_parties, report_sets
+from calculations.capital.weights import is_calculated
+from calculations.core.arrays import Bools
+from calculations.core.findings import Severity
+from calculations.market.credit.parties import (
     countries,
     credit_steps,
     in_member_state,
@@ -16,10 +19,7 @@ from calculations.capital.parties import (
     is_sovereign,
     sovereign_steps,
 )
-from calculations.capital.standardised_weights import weights_by_currency
-from calculations.capital.units import is_live, parties_with, party_index, report_parties, report_sets
-from calculations.capital.weights import is_calculated
-from calculations.findings import Severity
+from calculations.stages.calculation import Calculation
 
 _GOVERNMENTS = ("sovereign", "regional_government")
 

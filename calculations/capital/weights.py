@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from calculations.arrays import Bools, Floats, fill, lookup
-from calculations.calculation import Calculation
 from calculations.capital.irb import irb_weights, is_irb_filed
 from calculations.capital.scope import foreseen_scope
 from calculations.capital.standardised_weights import unit_weights
 from calculations.capital.units import party_index
+from calculations.core.arrays import Bools, Floats, fill, lookup
+from calculations.stages.calculation import Calculation
 
 
 def filed_weights(calc: Calculation, maturity: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calculations.arrays import is_sorted
+from calculations.core.arrays import is_sorted
 
 
 class Unit(StrEnum):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import ResultTable
-from calculations.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from calculations.core.arrays import Bools
 from calculations.results import Results
+from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 
 ROWS = "rows"  # in place of a column, for rows that only one side has
 SUBJECTS = ("trade_id", "netting_set", "counterparty")

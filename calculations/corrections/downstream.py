@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cache
 
-from calculations.arrays import Bools
+from calculations.core.arrays import Bools
 from calculations.corrections.reach import Level, Reach, StoredRun, counterparties, netting_sets, trades, whole_book
 
 Condition = Callable[[StoredRun], Reach]

@@ -8,8 +8,8 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Ints, filled_text
 from calculations.book.model import Book
+from calculations.core.arrays import Bools, Ints, filled_text
 from calculations.results import Results
 from calculations.rulebooks import Rulebook, filed_method
 

@@ -8,19 +8,20 @@ from importlib import import_module
 
 import numpy as np
 
-from calculations import engine, progress
-from calculations.arrays import Bools
+from calculations import engine
 from calculations.book.checks import checked
 from calculations.book.model import Book
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import as_declared
+from calculations.core import progress
+from calculations.core.arrays import Bools
+from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.corrections.comparison import ROWS, SUBJECTS, Cells, differing_cells
 from calculations.corrections.downstream import spread, steps_of
 from calculations.corrections.reach import Reach, StoredRun, whole_book
 from calculations.corrections.register import Correction, corrections_since, named
-from calculations.findings import BookRefused, Finding, Severity
-from calculations.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, LazyTables
 from calculations.results import Results
+from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, LazyTables
 from calculations.rulebooks import Rulebook
 from calculations.rulebooks.selection import changed_parameters, todays_rulebook
 

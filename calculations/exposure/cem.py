@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, distinct_rows, ratio
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import PRODUCT_CLASS
+from calculations.core.arrays import Floats, distinct_rows, ratio
 from calculations.exposure.units import Units
 
 _LADDER_ROWS = {"precious_metals": "precious_metals", "metals": "base_metals", "agricultural": "agricultural"}

@@ -2,17 +2,17 @@
 
 import pandas as pd
 
-from calculations.arrays import Bools, is_among
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import COMMODITIES
-from calculations.calculation import Calculation
+from calculations.core.arrays import Bools, is_among
+from calculations.core.findings import Severity
 from calculations.exposure.oem import old_method_covers
 from calculations.exposure.saccr.positions import risk_positions
 from calculations.exposure.saccr.rules import SaccrRules
 from calculations.exposure.saccr.trade_level import option_shift, option_terms
 from calculations.exposure.trade_review import review_trades
-from calculations.findings import Severity
 from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
 
 _SUBCLASSES = {
     "cds": tuple(STEPS),

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import is_blank, ratio
-from calculations.calculation import Calculation
+from calculations.core.arrays import is_blank, ratio
+from calculations.core.findings import Severity
 from calculations.exposure.history import with_today
-from calculations.findings import Severity
+from calculations.stages.calculation import Calculation
 
 RATIOS = {
     "trade_ratio": ("non_imm_trades", "trades"),

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, shares
-from calculations.calculation import Calculation
+from calculations.core.arrays import Floats, shares
+from calculations.core.findings import Severity
 from calculations.exposure.imm import measure_imm
-from calculations.findings import Severity
+from calculations.stages.calculation import Calculation
 
 # Each method's replacement cost and potential future exposure among the units' columns.
 PARTS = {

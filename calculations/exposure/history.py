@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def with_today(calc: Calculation, table: str, today: dict[str, float]) -> pd.DataFrame:

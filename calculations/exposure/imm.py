@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, fill, group_max, shares
-from calculations.calculation import Calculation
 from calculations.capital.weights import filed_weights
 from calculations.catalog import RESULT_TABLES
-from calculations.exposure.current import unit_current_exposure
-from calculations.exposure.effective_epe import profile_measures
-from calculations.findings import Severity
+from calculations.collateral.current_exposure import unit_current_exposure
+from calculations.core.arrays import Bools, Floats, fill, group_max, shares
+from calculations.core.findings import Severity
+from calculations.simulation.effective_epe import profile_measures
+from calculations.stages.calculation import Calculation
 
 A_WEEK = 1 / 52  # by which a profile may fall short of its trades
 _AMOUNTS = ["eepe", "stressed_eepe"]

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, lookup
 from calculations.book.tables.trades import WITH_DURATION
 from calculations.book.tenors import DAYS_A_YEAR, calendar_years
+from calculations.core.arrays import Bools, Floats, lookup
 from calculations.exposure.saccr.trade_level import notional_without_duration
 from calculations.exposure.simplified import replacement_cost
 from calculations.exposure.units import Units

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, group_sum, is_among, is_blank, positions
-from calculations.calculation import Calculation
-from calculations.exposure.collateral import BONDS
+from calculations.collateral.margin import is_margined, netted_trades
+from calculations.collateral.values import BONDS
+from calculations.core.arrays import Bools, group_sum, is_among, is_blank, positions
+from calculations.core.findings import Severity
 from calculations.exposure.imm import A_WEEK
-from calculations.exposure.margin import is_margined, netted_trades
-from calculations.findings import Severity
 from calculations.portfolio.netting import agreement_rows
+from calculations.stages.calculation import Calculation
 
 # These belong to the whole netting set. A part may leave them blank.
 _OF_THE_WHOLE = ("ccp_client", "cva_opt_in", "sa_cva_carve_out", "epe_shortcut")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, group_sum
+from calculations.core.arrays import Floats, group_sum
 from calculations.exposure.saccr.addons import Hierarchy, absolute_addons, group_positions
 from calculations.exposure.saccr.method import Saccr, sets_within, split_by_period
 from calculations.exposure.saccr.netting import pooled

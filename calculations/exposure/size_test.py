@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from calculations.arrays import Bools, Floats, fill
-from calculations.calculation import Calculation
+from calculations.core.arrays import Bools, Floats, fill
+from calculations.core.findings import Severity
 from calculations.exposure.history import with_today
-from calculations.findings import Severity
+from calculations.stages.calculation import Calculation
 
 METHODS = ("simplified_saccr", "oem")
 MONTHS_IN_A_YEAR = 12

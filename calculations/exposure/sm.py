@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, coded, distinct_rows, fill, group_sum, number_groups, one_of
 from calculations.book.tables.trades import ASSET_CLASSES
 from calculations.book.tenors import band_years
-from calculations.calculation import Calculation
+from calculations.collateral.values import BONDS
+from calculations.core.arrays import Bools, Floats, Ints, coded, distinct_rows, fill, group_sum, number_groups, one_of
 from calculations.exposure.cem import is_qualifying
-from calculations.exposure.collateral import BONDS
 from calculations.exposure.saccr.method import Saccr
 from calculations.exposure.saccr.trade_level import supervisory_duration
 from calculations.exposure.units import Units
 from calculations.market.names import name_key
+from calculations.stages.calculation import Calculation
 
 _KINDS = 5  # of hedging set
 _CURRENCY, _RATES, _GOVERNMENT_RATES, _UNDERLYING, _UNNAMED = range(_KINDS)

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import group_max, ratio
-from calculations.calculation import Calculation
 from calculations.catalog import RESULT_TABLES
+from calculations.collateral.values import valued_items
+from calculations.core.arrays import group_max, ratio
+from calculations.core.findings import Severity
 from calculations.exposure import cem, checks, oem, sm
-from calculations.exposure.collateral import valued_items
 from calculations.exposure.coverage import cover
 from calculations.exposure.filed import PARTS, file_exposures
 from calculations.exposure.saccr import tables
@@ -18,8 +18,8 @@ from calculations.exposure.simplified import Simplified, simplified_saccr
 from calculations.exposure.size_test import size_test
 from calculations.exposure.units import Units, form_units, unit_labels
 from calculations.exposure.wrong_way import jumps_to_default, report_unmarked
-from calculations.findings import Severity
 from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
 
 __all__ = ["check", "cover", "measure"]
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Ints, coded, group_max, one_of, ratio
 from calculations.book.tables.trades import WITH_DURATION
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import Bools, Ints, coded, group_max, one_of, ratio
+from calculations.core.findings import Severity
 from calculations.market.names import name_key
 from calculations.portfolio.trades import spot_prices
+from calculations.stages.calculation import Calculation
 
 _OTHER_UNIT = 20  # a price does not move so far from the notional's; cents for euros or lots for barrels do
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calculations.arrays import Bools, Floats, Ints, coded, group_max, group_sum
-from calculations.calculation import Calculation
-from calculations.exposure.collateral import balances
-from calculations.exposure.margin import facing, has_own_terms, is_margined, margin_periods, netted_trades
+from calculations.collateral.margin import facing, has_own_terms, is_margined, margin_periods, netted_trades
+from calculations.collateral.values import balances
+from calculations.core.arrays import Bools, Floats, Ints, coded, group_max, group_sum
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, distinct_rows, fill, one_of, ratio
-from calculations.calculation import Calculation
+from calculations.core.arrays import Bools, Floats, distinct_rows, fill, one_of, ratio
+from calculations.core.findings import Severity
 from calculations.exposure.units import Units
-from calculations.findings import Severity
+from calculations.stages.calculation import Calculation
 
 _NAMING = ["trade_id", "row", "underlying", "party_index"]
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, fill, group_sum, ratio
-from calculations.calculation import Calculation
+from calculations.core.arrays import Bools, Floats, fill, group_sum, ratio
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import Periods, trade_counts
 from calculations.ifrs13.sizes import typical_values
 from calculations.ifrs13.wrong_way import positive_part
+from calculations.stages.calculation import Calculation
 
 
 def record(calc: Calculation, measured: Measurement | None, contributions: pd.DataFrame | None) -> None:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, positions
-from calculations.calculation import Calculation
-from calculations.findings import Severity
-from calculations.ifrs13.credit import credit_of, riskless_sets
-from calculations.ifrs13.hazards import default_curves
+from calculations.core.arrays import Bools, positions
+from calculations.core.findings import Severity
 from calculations.ifrs13.periods import Periods
-from calculations.ifrs13.spreads import history_ages, party_curves, quotes_after_as_of, spread_curves, tenor_name
+from calculations.market.credit.default_risk import credit_of, riskless_sets
+from calculations.market.credit.hazards import default_curves
+from calculations.market.credit.spreads import history_ages, party_curves, quotes_after_as_of, spread_curves, tenor_name
+from calculations.stages.calculation import Calculation
 
 
 def quotes(calc: Calculation) -> None:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from calculations.arrays import Floats, fill
-from calculations.ifrs13.credit import Credit
+from calculations.core.arrays import Floats, fill
 from calculations.ifrs13.periods import Periods
 from calculations.ifrs13.wrong_way import exposure_multiplier
+from calculations.market.credit.default_risk import Credit
 
 
 @dataclass(frozen=True)

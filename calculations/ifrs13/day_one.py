@@ -5,9 +5,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, positions, ratio
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import Floats, fill, positions, ratio
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def record(calc: Calculation, since: date) -> dict[str, float] | None:

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, ratio
-from calculations.calculation import Calculation
-from calculations.ifrs13.credit import is_all_riskless, riskless_sets
+from calculations.core.arrays import Floats, fill, ratio
 from calculations.ifrs13.cva import Measurement
-from calculations.ifrs13.spreads import spread_curves
 from calculations.ifrs13.totals import add_at_all_levels, total
+from calculations.market.credit.default_risk import is_all_riskless, riskless_sets
+from calculations.market.credit.spreads import spread_curves
+from calculations.stages.calculation import Calculation
 
 
 def record(calc: Calculation, measured: Measurement | None) -> bool:

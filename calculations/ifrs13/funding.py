@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from calculations.arrays import Floats, Ints, fill, group_sum, is_among, lookup, positions
-from calculations.calculation import Calculation
 from calculations.capital.allocation import unit_capital
-from calculations.ifrs13.credit import credit_of
+from calculations.core.arrays import Floats, Ints, fill, group_sum, is_among, lookup, positions
 from calculations.ifrs13.cva import Measurement
-from calculations.ifrs13.hazards import home_discount
 from calculations.ifrs13.periods import Periods
-from calculations.ifrs13.spreads import BASIS_POINT
 from calculations.ifrs13.totals import add_at_all_levels, total
+from calculations.market.credit.default_risk import credit_of
+from calculations.market.credit.hazards import home_discount
+from calculations.market.credit.spreads import BASIS_POINT
+from calculations.market.curves import name_key, read_curves
 from calculations.market.indices import spellings_of
-from calculations.valuation.curves import name_key, read_curves
+from calculations.stages.calculation import Calculation
 
 _NODES = 16
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from calculations.arrays import fill
-from calculations.calculation import Calculation
-from calculations.findings import Severity
-from calculations.ifrs13.credit import credit_of
+from calculations.core.arrays import fill
+from calculations.core.findings import Severity
+from calculations.market.credit.default_risk import credit_of
+from calculations.stages.calculation import Calculation
 
 _MESSAGE = (
     "{trade_id} has specific wrong-way risk, but its CVA of {booked:,.0f} takes its exposure as independent of "

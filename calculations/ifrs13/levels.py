@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, fill, group_max
-from calculations.calculation import Calculation
-from calculations.exposure.margin import facing
-from calculations.findings import Severity
+from calculations.collateral.margin import facing
+from calculations.core.arrays import Bools, fill, group_max
+from calculations.core.findings import Severity
 from calculations.ifrs13.sizes import typical_values
-from calculations.ifrs13.spreads import party_curves
+from calculations.market.credit.spreads import party_curves
+from calculations.stages.calculation import Calculation
 
 QUOTED, OBSERVED, UNOBSERVED = 1, 2, 3
 # In the order in which they are tried.

@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, Ints, fill, group_max, positions, ratio
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import Floats, Ints, fill, group_max, positions, ratio
+from calculations.core.findings import Severity
 from calculations.portfolio import Portfolio
+from calculations.stages.calculation import Calculation
 
 NOT_GIVEN = "(not given)"
 

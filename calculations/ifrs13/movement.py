@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calculations.calculation import Calculation
+from calculations.book.previous import Previous, previous_close
 from calculations.ifrs13 import day_one
-from calculations.journal import Entry, post
-from calculations.previous import Previous, previous_close
+from calculations.stages.calculation import Calculation
+from calculations.stages.journal import Entry, post
 
 Movement = dict[str, float]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, fill, group_max, group_sum, positions, ratio
+from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group_sum, positions, ratio
 from calculations.portfolio import Portfolio
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats
 from calculations.book.model import Book
-from calculations.calculation import Calculation, once
-from calculations.ifrs13.spreads import BASIS_POINT, spread_curves
+from calculations.core.arrays import Bools, Floats
+from calculations.market.credit.spreads import BASIS_POINT, spread_curves
+from calculations.market.curves import name_key
 from calculations.market.indices import is_rate_of
-from calculations.valuation.curves import name_key
+from calculations.stages.calculation import Calculation, once
 
 _MOVED = {
     "rates": ("curves", "zero_rate"),

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.calculation import Calculation
 from calculations.ifrs13.cva import Measurement
-from calculations.ifrs13.hazards import shifted_curves
-from calculations.ifrs13.spreads import BASIS_POINT, party_curves, spread_curves
 from calculations.ifrs13.totals import add_at_all_levels, by_party, total
+from calculations.market.credit.hazards import shifted_curves
+from calculations.market.credit.spreads import BASIS_POINT, party_curves, spread_curves
+from calculations.stages.calculation import Calculation
 
 
 def record(calc: Calculation, base: Measurement) -> None:

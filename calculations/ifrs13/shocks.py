@@ -8,18 +8,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, positions
 from calculations.book.model import Book
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import Floats, fill, positions
+from calculations.core.findings import Severity
 from calculations.ifrs13.cva import Measurement
-from calculations.ifrs13.hazards import shifted_curves
 from calculations.ifrs13.limits import peak_pfe
 from calculations.ifrs13.periods import periods_of
 from calculations.ifrs13.scenarios import reached, shocked_book, spread_shifts
 from calculations.ifrs13.totals import by_party
 from calculations.ifrs13.unit_of_account import accounting_view
-from calculations.valuation import stage as valuation
+from calculations.market.credit.hazards import shifted_curves
+from calculations.simulation import stage as valuation
+from calculations.stages.calculation import Calculation
 
 _FIGURES = ["mtm_change", "peak_exposure", "peak_change", "cva", "cva_change", "dva_change"]
 

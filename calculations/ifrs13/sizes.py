@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from calculations.arrays import Floats, lookup
 from calculations.book.tables.trades import WITH_DURATION
-from calculations.calculation import Calculation
+from calculations.core.arrays import Floats, lookup
+from calculations.stages.calculation import Calculation
 
 
 def typical_values(calc: Calculation) -> Floats:

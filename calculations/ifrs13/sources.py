@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from calculations.calculation import Calculation
-from calculations.ifrs13.credit import credit_of
-from calculations.ifrs13.hazards import default_curves
-from calculations.ifrs13.spreads import party_curves, rated_parties, spread_curves
+from calculations.market.credit.default_risk import credit_of
+from calculations.market.credit.hazards import default_curves
+from calculations.market.credit.spreads import party_curves, rated_parties, spread_curves
+from calculations.stages.calculation import Calculation
 
 _REASONS = {
     "historical": "The transition matrix, as an approved last resort.",

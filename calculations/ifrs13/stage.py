@@ -1,7 +1,6 @@
 """The engine's way into this package."""
 
-from calculations.calculation import Calculation, once
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 from calculations.ifrs13 import (
     allocation,
     checks,
@@ -14,13 +13,14 @@ from calculations.ifrs13 import (
     sensitivities,
     shocks,
     sources,
-    transitions,
     triggers,
     unit_of_account,
 )
-from calculations.ifrs13.credit import credit_of, is_all_riskless
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import periods_of
+from calculations.market.credit import transitions
+from calculations.market.credit.default_risk import credit_of, is_all_riskless
+from calculations.stages.calculation import Calculation, once
 
 
 def check(calc: Calculation) -> None:

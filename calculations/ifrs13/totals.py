@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calculations.arrays import Floats, fill
-from calculations.calculation import Calculation
+from calculations.core.arrays import Floats, fill
 from calculations.portfolio import Portfolio
+from calculations.stages.calculation import Calculation
 
 
 def total(figures: ArrayLike) -> float:

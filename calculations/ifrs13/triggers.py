@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import fill, group_sum, lookup, positions
 from calculations.book.ratings import GRADES, GRADES_BY_STEP
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import fill, group_sum, lookup, positions
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 # A credit quality step, as a rating or a trigger, stands at its weakest grade: only leaving the step breaches it.
 _NOTCHES: dict[str, float] = {grade: place for place, grade in enumerate(GRADES)} | {

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from calculations.calculation import Calculation, once
-from calculations.findings import Severity
-from calculations.ifrs13.credit import riskless_sets
+from calculations.core.findings import Severity
 from calculations.ifrs13.periods import trade_counts
+from calculations.market.credit.default_risk import riskless_sets
 from calculations.portfolio import arrange
-from calculations.valuation import stage as valuation
-from calculations.valuation.state import prices_of
+from calculations.pricing.state import prices_of
+from calculations.simulation import stage as valuation
+from calculations.stages.calculation import Calculation, once
 
 
 def measures_net(calc: Calculation) -> bool:

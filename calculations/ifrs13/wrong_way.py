@@ -6,7 +6,7 @@ default to plain exposure is taken from that model, so a correlation of zero cha
 
 import numpy as np
 
-from calculations.arrays import Floats, ratio
+from calculations.core.arrays import Floats, ratio
 
 _MONEYNESS = np.linspace(-3, 6, 901)  # the value's mean over its standard deviation
 _RAREST = 1e-12

@@ -9,7 +9,7 @@ import numpy as np
 import QuantLib as ql
 from dateutil.easter import easter
 
-from calculations.arrays import Ints
+from calculations.core.arrays import Ints
 from calculations.market.names import Unpriceable, name_key
 from calculations.market.register import BUS252
 

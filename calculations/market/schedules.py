@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calculations.arrays import Floats, Ints
+from calculations.core.arrays import Floats, Ints
 from calculations.market import calendars
 from calculations.market.calendars import Roll
 from calculations.market.names import Unpriceable

@@ -6,10 +6,10 @@ from datetime import date
 
 import pandas as pd
 
-from calculations.arrays import Bools
 from calculations.book import editing
 from calculations.book.life import matured
 from calculations.book.model import Book
+from calculations.core.arrays import Bools
 from calculations.overrides.cells import as_text, column_text, row_keys, setting_text
 from calculations.overrides.targets import ADDRESS, EXCLUDED, SEPARATOR, Kind, targets
 from calculations.rulebooks import rulebook_for

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, fill, group_max, group_sum, is_blank, positions, ratio, sorted_by
 from calculations.book.model import Book
+from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, is_blank, positions, ratio, sorted_by
 from calculations.portfolio.netting import link, netting_sets_of, units_of
 from calculations.portfolio.trades import live_trades
 from calculations.rulebooks import Rulebook, rulebook_for

@@ -7,7 +7,10 @@ that close out together, and one for each trade that nets with nothing.
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import (
+from calculations.book.model import Book
+from calculations.book.schema import Kind
+from calculations.book.tables import TABLES
+from calculations.core.arrays import (
     Bools,
     Ints,
     filled_text,
@@ -18,9 +21,6 @@ from calculations.arrays import (
     positions,
     sorted_by,
 )
-from calculations.book.model import Book
-from calculations.book.schema import Kind
-from calculations.book.tables import TABLES
 
 
 def netting_sets_of(book: Book, trades: pd.DataFrame) -> pd.DataFrame:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import is_among, positions
 from calculations.book.model import Book
+from calculations.core.arrays import is_among, positions
 from calculations.portfolio import Portfolio
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, one_of, positions, ratio
 from calculations.book.life import Times
 from calculations.book.model import Book
+from calculations.core.arrays import Floats, fill, one_of, positions, ratio
 
 
 def notional_steps(book: Book, trades: pd.DataFrame) -> pd.DataFrame:

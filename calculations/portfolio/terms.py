@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, fill, filled_text, lookup, one_of, ratio
 from calculations.book.legs import has_second_driver, legs_of
 from calculations.book.life import Times, expiry_of, has_value, is_option, start_of
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
+from calculations.core.arrays import Bools, fill, filled_text, lookup, one_of, ratio
 
 _EXERCISED_INTO = {
     "swaption": "swap",

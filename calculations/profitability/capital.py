@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calculations.arrays import Floats, Ints, fill, shares
-from calculations.calculation import Calculation
 from calculations.capital.allocation import unit_capital
 from calculations.capital.formulas import FORMULAS, Charge
 from calculations.capital.hedges import arrange_hedges
 from calculations.capital.rwa import weigh_exposures
 from calculations.capital.scope import charged_units
+from calculations.core.arrays import Floats, Ints, fill, shares
 from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
 
 
 class Allocated(NamedTuple):

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, positions, ratio
-from calculations.calculation import Calculation
-from calculations.ifrs13.spreads import BASIS_POINT
+from calculations.core.arrays import Floats, fill, positions, ratio
+from calculations.market.credit.spreads import BASIS_POINT
 from calculations.profitability.capital import share_out
+from calculations.stages.calculation import Calculation
 
 CAPITALS = ("", "_cem", "_saccr")  # as filed, and under each method
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import is_among
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import is_among
+from calculations.core.findings import Severity
 from calculations.profitability.capital import capital_under, filed_capital
 from calculations.profitability.returns import earnings, returns
+from calculations.stages.calculation import Calculation
 
 
 def check(calc: Calculation) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from calculations.arrays import Floats
+from calculations.core.arrays import Floats
 from calculations.provisions.fund import procedure_a
 
 

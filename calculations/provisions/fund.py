@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calculations.arrays import Floats
+from calculations.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, group_sum
+from calculations.book.previous import previous_close
 from calculations.book.tables.provisions import METHODS
-from calculations.calculation import Calculation
 from calculations.catalog.provisions import FUND, METHOD_NAMES
-from calculations.findings import Severity
-from calculations.previous import previous_close
+from calculations.core.arrays import Floats, fill, group_sum
+from calculations.core.findings import Severity
 from calculations.provisions import fund
 from calculations.provisions.portfolios import (
     check_periods,
@@ -18,6 +17,7 @@ from calculations.provisions.portfolios import (
     months_between,
     reported,
 )
+from calculations.stages.calculation import Calculation
 
 _NEEDS = {"a": ("expected_loss",), "b": ("expected_loss", "lip"), "bde": ("balance", "risk_class")}
 _ASKED = {"expected_loss": "expected_loss, or pd, lgd and ead"}

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calculations.calculation import Calculation
-from calculations.findings import Severity
-from calculations.journal import Entry, post
-from calculations.previous import Previous, previous_close
+from calculations.book.previous import Previous, previous_close
+from calculations.core.findings import Severity
 from calculations.provisions.portfolios import reported
+from calculations.stages.calculation import Calculation
+from calculations.stages.journal import Entry, post
 
 _FLOWS = ["charges", "releases", "use"]
 _HALF_A_CENT = 0.005

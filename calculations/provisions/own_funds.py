@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def record(calc: Calculation) -> None:

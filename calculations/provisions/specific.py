@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import fill, lookup
-from calculations.calculation import Calculation
-from calculations.findings import Severity
-from calculations.previous import previous_close
+from calculations.book.previous import previous_close
+from calculations.core.arrays import fill, lookup
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def check(calc: Calculation) -> None:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 from calculations.provisions import general, movement, own_funds, specific
+from calculations.stages.calculation import Calculation
 
 
 def check(calc: Calculation) -> None:

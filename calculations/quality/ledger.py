@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import fill, lookup, positions
 from calculations.book.life import matured
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import fill, lookup, positions
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 ROUNDING = 1e-12  # of a total: what adding up in another order can change
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import positions, ratio
 from calculations.book.life import expiry_of, life_of
 from calculations.book.model import Book
+from calculations.book.previous import Previous, previous_close
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.calculation import Calculation
 from calculations.catalog import MEASURES
-from calculations.findings import Severity
-from calculations.previous import Previous, previous_close
+from calculations.core.arrays import positions, ratio
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 WATCHED = ("ead", "rwa", "k_cva", "cva", "dva")
 

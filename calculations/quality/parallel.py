@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import ratio
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.arrays import ratio
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def compare_with_legacy(calc: Calculation) -> None:

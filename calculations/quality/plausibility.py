@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, is_among, lookup, ratio
 from calculations.book.bounds import (
     BOUNDS,
     CALM,
@@ -17,8 +16,9 @@ from calculations.book.bounds import (
     outside,
 )
 from calculations.book.tables import TABLES
-from calculations.calculation import Calculation
-from calculations.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.arrays import Bools, is_among, lookup, ratio
+from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.stages.calculation import Calculation
 
 
 def _warn(calc: Calculation, code: str, rows: Bools, message: str, column: str, **extra: np.ndarray) -> None:

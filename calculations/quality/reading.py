@@ -1,8 +1,8 @@
 """A stored book keeps what an earlier release made of its files, and no calculation can mend that."""
 
 from calculations.book.model import Book
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 _LEFT_BY_0_2 = "fire.units"  # a note on every FIRE book with trades, which later releases give another code
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from calculations.calculation import Calculation
-from calculations.findings import Severity
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def is_valid_lei(lei: str) -> bool:

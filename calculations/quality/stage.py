@@ -1,7 +1,7 @@
 """The engine's way into this package. Nothing here changes a figure or refuses a run."""
 
-from calculations.calculation import Calculation
 from calculations.quality import ledger, movements, parallel, plausibility, reading, reference
+from calculations.stages.calculation import Calculation
 
 
 def review(calc: Calculation) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Self, TypeVar
 
-from calculations.misspelling import suggestion
+from calculations.core.misspelling import suggestion
 from calculations.rulebooks.ranges import Range, range_of
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from calculations.book.model import Book
-from calculations.findings import BookRefused, Finding, Severity, refuse_on_error
+from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 from calculations.rulebooks.ranges import is_out_of_order
 from calculations.rulebooks.rulebook import Parameter, Rulebook
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import lookup
 from calculations.book.ratings import GRADES
+from calculations.core.arrays import lookup
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 from calculations.synthetic.parties import kinds_of

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calculations.csv_output import csv_bytes
+from calculations.core.csv_output import csv_bytes
 
 
 @dataclass

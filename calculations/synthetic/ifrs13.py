@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, lookup
 from calculations.book.ratings import GRADES
+from calculations.core.arrays import Floats, lookup
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 

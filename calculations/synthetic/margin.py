@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import group_max, group_sum, lookup, positions
+from calculations.core.arrays import group_max, group_sum, lookup, positions
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calculations.arrays import Floats
+from calculations.core.arrays import Floats
 
 HOME = "EUR"
 EPOCH = np.datetime64("2026-01-01")

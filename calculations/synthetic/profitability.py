@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import lookup
+from calculations.core.arrays import lookup
 from calculations.synthetic.draft import Draft
 
 _SPREAD_BP = {

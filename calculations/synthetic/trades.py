@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, lookup
 from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
+from calculations.core.arrays import Floats, lookup
 from calculations.exposure.saccr.trade_level import normal_cdf
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft

@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import fill, lookup, positions
 from calculations.book.reading import read_book
-from calculations.calculation import Calculation
+from calculations.core.arrays import fill, lookup, positions
 from calculations.market.indices import usual_benchmark
 from calculations.portfolio import arrange
 from calculations.rulebooks import load_rulebook
+from calculations.simulation import stage
+from calculations.stages.calculation import Calculation
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
-from calculations.valuation import stage
 
 _PILLARS = {"3M": 0.25, "6M": 0.5, "1Y": 1, "2Y": 2, "3Y": 3, "5Y": 5, "7Y": 7, "10Y": 10, "15Y": 15, "30Y": 30}
 _SHORT_BASIS, _LONG_BASIS = 0.0005, 0.001  # of the three- and six-month indices over the discount curve

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
 
 from calculations.catalog.schema import Unit
-from reports import palette
 from reports.charts.scale import Scale, round_ticks
 from reports.charts.shapes import Box, Label, Picture, Stroke, shortened, text_width, wrapped
-from reports.document import Chart
-from reports.formatting import format_short, format_value
+from reports.document import Chart, palette
+from reports.document.formatting import format_short, format_value
 
 PLOT_HEIGHT = 135
 LINE = 10  # between baselines

@@ -4,7 +4,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Literal
 
-from reports import palette
+from reports.document import palette
 
 FONT_SIZE = 8.0
 

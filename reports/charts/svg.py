@@ -3,7 +3,7 @@
 from reports.charts.layout import draw
 from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
 from reports.document import Chart
-from reports.text import escaped
+from reports.document.text import escaped
 
 PIXELS_PER_POINT = 1.5
 

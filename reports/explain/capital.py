@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from reports.context import Quarter
 from reports.explain import cva_capital, risk_weights
 from reports.explain.model import Row, Step
+from reports.quarter import Quarter
 
 
 def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from calculations.capital.units import stored_units
-from reports.context import Quarter
 from reports.explain.model import Row, Step, amount
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 MOST_SHOWN = 8
 

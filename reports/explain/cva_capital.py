@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from calculations.capital.charges import MEASURE_OF
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook, filed_method
-from reports.capital_terms import CVA_METHODS, term
-from reports.context import Quarter
 from reports.explain.capital_units import for_each, units_of
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.capital_terms import CVA_METHODS, term
+from reports.quarter.lookup import matching
 
 _CALIBRATION_OF = {"cva_var": "current", "cva_stressed_var": "stressed"}
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook
-from reports.context import Quarter
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
 from reports.explain.saccr import hedging_set_steps, trade_steps, unit_steps
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 
 def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:

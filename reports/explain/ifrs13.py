@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
-from reports.context import Quarter
 from reports.explain.model import Row, Step, amount, changed, known, notes, percent
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 _TERMS_SHOWN = 4
 _LEVEL_REASONS = {

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from calculations.arrays import is_among
 from calculations.catalog import MEASURES, RESULT_TABLES
-from reports.context import Quarter
+from calculations.core.arrays import is_among
 from reports.document import Table, result_table
 from reports.explain import capital, exposure, ifrs13, profitability
 from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 AREAS = (exposure, ifrs13, capital, profitability)
 

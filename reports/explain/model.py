@@ -9,7 +9,7 @@ import pandas as pd
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook
 from reports.document import Table
-from reports.formatting import BLANK, MINUS, format_value
+from reports.document.formatting import BLANK, MINUS, format_value
 
 Row = Mapping[str, Any]
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
-from reports.context import Quarter
 from reports.explain.model import Row, Step, amount, factor, known, notes
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 _TABLES = {"counterparty": "counterparty", "netting_set": "netting_set", "trade": "trade_id"}
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook
-from reports.context import Quarter
 from reports.explain.capital_units import for_each, summed, units_of
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 
 def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from calculations.catalog.schema import Unit
 from calculations.exposure.saccr.addons import BUCKETS
 from calculations.rulebooks import Rulebook
-from reports.context import Quarter
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
-from reports.lookup import matching
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 MOST_TERMS = 6  # a longer sum is left to the table below it
 

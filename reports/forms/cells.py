@@ -8,8 +8,8 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Ints
 from calculations.catalog.schema import Field, Unit
+from calculations.core.arrays import Ints
 from reports.document import Address, Gap
 
 Where = Mapping[str, Any]  # columns, each with the value that it must have, or a tuple of those that it may

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from calculations.catalog.schema import Unit
-from reports.context import Quarter
 from reports.document import Address, Form, Line
 from reports.forms import layouts
 from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, Cell, Sheet
@@ -16,6 +15,7 @@ from reports.forms.layouts import Layout, Module, Point
 from reports.forms.sources import Run
 from reports.forms.templates import approaches, categories, cva, margin
 from reports.forms.templates.template import Template
+from reports.quarter import Quarter
 
 TEMPLATES = (
     cva.C_25_00, cva.C_25_01, approaches.C_34_01, approaches.C_34_02, categories.C_34_03, categories.C_34_04,

@@ -1,7 +1,7 @@
 """Whether a run can have an xBRL-CSV package. It fills no form, so `calculate` can afford to ask."""
 
 from calculations.book.model import Book
-from calculations.findings import Finding, Severity
+from calculations.core.findings import Finding, Severity
 from calculations.quality.reference import is_valid_lei
 from reports.forms import layouts
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from calculations.arrays import is_among
 from calculations.capital.units import stored_units
+from calculations.core.arrays import is_among
 from calculations.results import Results
 
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from calculations.findings import Finding, Severity
+from calculations.core.findings import Finding, Severity
 from calculations.results import Results, with_findings
-from reports.context import Quarter
-from reports.formatting import counted, format_value
+from reports.document.formatting import counted, format_value
 from reports.forms import rules
 from reports.forms.filling import Returns, returns
 from reports.forms.subject import package_findings
 from reports.forms.ties import TIES, Tie
+from reports.quarter import Quarter
 
 
 class Outcome(StrEnum):

@@ -7,9 +7,8 @@ from pandas.api.types import is_float_dtype
 from reportlab import platypus
 
 from calculations.catalog.schema import Unit
-from reports import palette
-from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
-from reports.formatting import BLANK, SMALL_AMOUNT, format_value, is_number
+from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table, palette
+from reports.document.formatting import BLANK, SMALL_AMOUNT, format_value, is_number
 from reports.pdf.drawn import ChartPicture, Tiles
 from reports.pdf.grid import LEAST_PROSE, Cell, Column, Grid, tables
 from reports.pdf.type import paragraph

@@ -6,11 +6,10 @@ from typing import cast
 
 from reportlab import platypus
 
-from reports import palette
 from reports.charts.layout import draw
 from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
-from reports.document import Chart, Figure
-from reports.formatting import format_value
+from reports.document import Chart, Figure, palette
+from reports.document.formatting import format_value
 from reports.pdf.type import BOLD, REGULAR, clipped, drawable, width_of, wrap
 
 

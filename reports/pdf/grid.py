@@ -7,7 +7,7 @@ from typing import Any
 
 from reportlab import platypus
 
-from reports import palette
+from reports.document import palette
 from reports.pdf.type import BOLD, REGULAR, drawable, width_of, wrap
 
 SIZES = (8.5, 8.0, 7.5, 7.0)

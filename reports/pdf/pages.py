@@ -6,10 +6,10 @@ from reportlab import platypus
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.pdfgen.canvas import Canvas
 
-from reports import palette
-from reports.formatting import long_date
+from reports.document import palette
+from reports.document.formatting import long_date
+from reports.document.provenance import Provenance, Status
 from reports.pdf.type import BOLD, REGULAR, clipped, drawable
-from reports.provenance import Provenance, Status
 
 MARGIN, TOP, BOTTOM = 48, 62, 52
 SIZES = {"cover": A4, "portrait": A4, "landscape": landscape(A4)}

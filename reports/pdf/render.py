@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from reportlab import platypus, rl_config
 
 from reports.document import Block, Form, Paragraph, Report, Section
-from reports.formatting import long_date
+from reports.document.formatting import long_date
 from reports.pdf.blocks import flowables
 from reports.pdf.drawn import ContentsLine
 from reports.pdf.grid import Cell, Column, Grid, tables

@@ -9,8 +9,8 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
-from reports import palette
-from reports.text import escaped
+from reports.document import palette
+from reports.document.text import escaped
 
 REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
 

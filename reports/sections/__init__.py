@@ -6,8 +6,8 @@ Each module has `TITLE` and `blocks(quarter)`, which returns nothing when the ru
 from collections.abc import Iterator
 from importlib import import_module
 
-from reports.context import Quarter
 from reports.document import Section
+from reports.quarter import Quarter
 
 SLUGS = (
     "headlines",

@@ -8,10 +8,10 @@ import pandas as pd
 from calculations.catalog.schema import Field, Unit
 from calculations.rulebooks import Parameter, load_rulebook
 from calculations.rulebooks.selection import LINEAGE
-from reports.context import Quarter
 from reports.document import Block, Paragraph, Table
-from reports.formatting import counted, long_date
-from reports.methods import METHODS
+from reports.document.formatting import counted, long_date
+from reports.quarter import Quarter
+from reports.sections.method_texts import METHODS
 
 TITLE = "Basis of preparation"
 UNCONFIRMED = {"secondary": "a secondary source", "memory": "nothing"}

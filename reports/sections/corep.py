@@ -3,10 +3,10 @@
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
-from reports.context import Quarter
 from reports.document import Block, Paragraph, Table
 from reports.forms.filling import Returns, returns
 from reports.forms.subject import package_findings
+from reports.quarter import Quarter
 
 TITLE = "COREP forms"
 _FIELDS = [Field(name, Unit.TEXT, name.capitalize()) for name in ("form", "title", "status")]

@@ -1,10 +1,10 @@
 """The largest counterparties."""
 
 from calculations.catalog.schema import Unit
-from reports.capital_terms import with_ratings
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, result_table
-from reports.formatting import format_value
+from reports.document.formatting import format_value
+from reports.quarter import Quarter
+from reports.quarter.capital_terms import with_ratings
 
 TITLE = "Counterparties"
 

@@ -2,9 +2,9 @@
 
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import Unit
-from reports.context import Quarter
 from reports.document import Block, Chart, Figure, Figures, Paragraph, result_table
-from reports.formatting import format_value
+from reports.document.formatting import format_value
+from reports.quarter import Quarter
 
 TITLE = "IMM coverage"
 

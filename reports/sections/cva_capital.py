@@ -9,10 +9,10 @@ from calculations.catalog.capital import RISK_CLASS
 from calculations.catalog.schema import Field, Unit
 from calculations.results import Results
 from calculations.rulebooks import filed_method
-from reports.capital_terms import CVA_METHODS, EXEMPTIONS, worded
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
-from reports.formatting import format_value
+from reports.document.formatting import format_value
+from reports.quarter import Quarter
+from reports.quarter.capital_terms import CVA_METHODS, EXEMPTIONS, worded
 
 TITLE = "CVA capital"
 

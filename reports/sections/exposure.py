@@ -3,8 +3,8 @@
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
+from reports.quarter import Quarter
 
 TITLE = "Exposure at default"
 

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
-from calculations.findings import Finding, Severity
-from reports.context import Quarter
+from calculations.core.findings import Finding, Severity
 from reports.document import Block, Paragraph, Table
-from reports.formatting import counted
+from reports.document.formatting import counted
+from reports.quarter import Quarter
 
 TITLE = "Findings"
 MOST_OF_A_KIND = 5

@@ -6,9 +6,9 @@ import pandas as pd
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, measure_figures
-from reports.formatting import counted, format_short, long_date
+from reports.document.formatting import counted, format_short, long_date
+from reports.quarter import Quarter
 
 TITLE = "Headline figures"
 CAPITAL = ("ead", "rwa", "k_ccr", "k_cva")

@@ -2,17 +2,17 @@
 
 import pandas as pd
 
+from calculations.book.previous import previous_close
 from calculations.catalog import MEASURES
 from calculations.catalog.ifrs13 import CS01, CVA
 from calculations.catalog.schema import Field, Unit
-from calculations.ifrs13.spreads import tenor_name
-from calculations.previous import previous_close
+from calculations.market.credit.spreads import tenor_name
 from calculations.results import Results
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
-from reports.formatting import counted, format_value, long_date
-from reports.journal import journal_table
+from reports.document.formatting import counted, format_value, long_date
+from reports.quarter import Quarter
 from reports.sections import ifrs13_basis as basis
+from reports.sections.journal import journal_table
 
 TITLE = "Fair value: CVA and DVA"
 

@@ -1,8 +1,8 @@
 """The wording of the IFRS 13 note, which follows what the run did."""
 
-from reports.context import Quarter
 from reports.document import Paragraph
-from reports.formatting import counted, long_date
+from reports.document.formatting import counted, long_date
+from reports.quarter import Quarter
 
 
 def levels(quarter: Quarter) -> Paragraph:

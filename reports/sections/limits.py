@@ -2,8 +2,8 @@
 
 from calculations.catalog.schema import Unit
 from calculations.results import Results
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, measure_figures, result_table
+from reports.quarter import Quarter
 
 TITLE = "Limits and stress"
 

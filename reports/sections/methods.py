@@ -8,10 +8,10 @@ import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
 from calculations.rulebooks import filed_method
-from reports.capital_terms import CVA_METHODS
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, result_table
-from reports.methods import EXPOSURE_METHODS, WEIGHT_METHODS
+from reports.quarter import Quarter
+from reports.quarter.capital_terms import CVA_METHODS
+from reports.sections.method_texts import EXPOSURE_METHODS, WEIGHT_METHODS
 
 TITLE = "Methods side by side"
 

@@ -1,8 +1,8 @@
 """The Pillar 3 disclosures."""
 
-from reports.context import Quarter
 from reports.document import Block
 from reports.forms.filling import returns
+from reports.quarter import Quarter
 from reports.sections.corep import listed_forms
 
 TITLE = "Pillar 3 forms"

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from calculations.results import Results
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, result_table
+from reports.quarter import Quarter
 
 TITLE = "Exposure profiles and prices"
 

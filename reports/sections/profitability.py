@@ -3,9 +3,9 @@
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
-from reports.formatting import format_value
+from reports.document.formatting import format_value
+from reports.quarter import Quarter
 
 TITLE = "Return on capital"
 

@@ -3,9 +3,9 @@
 from calculations.catalog.provisions import METHOD_NAMES
 from calculations.catalog.schema import Unit
 from calculations.results import Results
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, measure_figures, result_table
-from reports.journal import journal_table
+from reports.quarter import Quarter
+from reports.sections.journal import journal_table
 
 TITLE = "Provisions"
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
-from reports.context import Quarter
 from reports.document import Block, Paragraph, result_table
+from reports.quarter import Quarter
 
 TITLE = "Reconciliation and data quality"
 _LABELS = {"trades": "Trades", "notional": "Notional", "mtm": "Market value", "collateral": "Collateral"}

@@ -7,10 +7,10 @@ from calculations.catalog import RESULT_TABLES
 from calculations.catalog.capital import SET_COUNT
 from calculations.catalog.schema import Field, Unit
 from calculations.results import Results
-from reports.capital_terms import term, with_ratings, worded
-from reports.context import Quarter
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
-from reports.formatting import format_value
+from reports.document.formatting import format_value
+from reports.quarter import Quarter
+from reports.quarter.capital_terms import term, with_ratings, worded
 
 TITLE = "Risk weights"
 

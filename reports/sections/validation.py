@@ -5,10 +5,10 @@ from dataclasses import asdict
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
-from reports.context import Quarter
 from reports.document import Block, Figure, Figures, Paragraph, Table
 from reports.forms.filling import returns
 from reports.forms.validation import Outcome, verdicts
+from reports.quarter import Quarter
 
 TITLE = "Validation of the forms"
 FIELDS = [

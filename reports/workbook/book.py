@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 
 from calculations.catalog.schema import Unit
-from reports.text import printable
+from reports.document.text import printable
 from reports.workbook import looks
 from reports.workbook.cells import Cell, Column, cell_xml, rows_xml
 from reports.workbook.looks import Look

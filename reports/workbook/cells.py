@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from reports.text import escaped
+from reports.document.text import escaped
 from reports.workbook.looks import PLAIN, Look
 
 LONGEST_TEXT = 32_767

@@ -8,8 +8,7 @@ from typing import cast
 from openpyxl.utils import get_column_letter
 
 from calculations.catalog.schema import Unit
-from reports import palette
-from reports.document import Address, Form, Gap, Line
+from reports.document import Address, Form, Gap, Line, palette
 from reports.workbook import looks
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import Cell

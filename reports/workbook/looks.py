@@ -7,8 +7,8 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
 from calculations.catalog.schema import Unit
-from reports import palette
-from reports.formatting import is_number
+from reports.document import palette
+from reports.document.formatting import is_number
 
 NUMBER_FORMATS = {
     Unit.TEXT: "@",

@@ -2,10 +2,10 @@
 
 from datetime import UTC
 
-from reports.context import Quarter
 from reports.document import Form, Report
-from reports.formatting import long_date
-from reports.text import printable
+from reports.document.formatting import long_date
+from reports.document.text import printable
+from reports.quarter import Quarter
 from reports.workbook import looks
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import Cell

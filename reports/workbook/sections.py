@@ -6,9 +6,8 @@ from openpyxl import chart as charts
 from openpyxl.utils import get_column_letter
 
 from calculations.catalog.schema import Unit
-from reports import palette
-from reports.document import Chart, Figures, Paragraph, Section, Table
-from reports.text import printable
+from reports.document import Chart, Figures, Paragraph, Section, Table, palette
+from reports.document.text import printable
 from reports.workbook import looks
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import Cell

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from calculations.book.reading import read_book
-from calculations.csv_output import csv_bytes
+from calculations.core.csv_output import csv_bytes
 from calculations.engine import calculate
 from calculations.synthetic import generate
 from tests.support import EXAMPLES, row, run_book, trade

@@ -3,9 +3,9 @@ from datetime import date
 
 import pytest
 
+from calculations.core.findings import BookRefused
 from calculations.corrections.recalculation import recalculate
 from calculations.engine import calculate
-from calculations.findings import BookRefused
 from calculations.overrides.governed import governed
 from calculations.rulebooks import load_rulebook, rulebook_for
 from calculations.rulebooks.ranges import range_of

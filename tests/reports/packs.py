@@ -9,14 +9,14 @@ import pypdf
 
 from calculations.book.frozen import freeze
 from calculations.engine import calculate
-from calculations.frozen import digest, freeze_results
+from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
-from reports.chain import event_hash
-from reports.context import Quarter
 from reports.document import Report, Section
-from reports.pack import build_pack
-from reports.provenance import Person, Provenance, Status
-from reports.verification import verify
+from reports.document.provenance import Person, Provenance, Status
+from reports.pack.chain import event_hash
+from reports.pack.files import build_pack
+from reports.pack.verification import verify
+from reports.quarter import Quarter
 from tests.support import make_book, trade
 
 PREPARER, SIGNER = Person("preparer", "Żaneta Łęcka"), Person("signer", "Γιώργος Παπαδόπουλος")

@@ -8,9 +8,9 @@ from pytest import approx
 
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
-from reports.context import Quarter
 from reports.document import Paragraph, Table
 from reports.explain import explain
+from reports.quarter import Quarter
 from reports.sections import section
 from tests.calculations.capital.books import exposed, party, tables_of
 from tests.calculations.capital.test_advanced import SETTINGS, spreads

@@ -6,14 +6,14 @@ from functools import cache
 import pytest
 from pytest import approx
 
+from calculations.analysis.deal import Deal
+from calculations.analysis.partial import touched_part
+from calculations.analysis.what_if import what_if
 from calculations.engine import calculate
 from calculations.overrides.measures import totals
-from calculations.overrides.partial import touched_part
 from calculations.overrides.patches import Patch, apply_patch
-from calculations.profitability.deal import Deal
-from calculations.profitability.what_if import what_if
-from reports.archive import zip_bytes
 from reports.explain import capital
+from reports.signing.archive import zip_bytes
 from reports.workbook.render import render_workbook
 from tests.reports.packs import quarter_of, report_of
 from tests.reports.test_explain import evaluate

@@ -11,8 +11,8 @@ from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
-from reports.context import Quarter
 from reports.explain import HEDGING_SET_KEY, explain, exposure
+from reports.quarter import Quarter
 from tests.support import EXAMPLES
 
 _SYMBOLS = {"−": "-", "×": "*", "²": "**2", "√min": "root_min", "√": "sqrt", "Φ": "phi", "%": "/100"}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from calculations.catalog.schema import Unit
-from reports.formatting import format_short, format_value
+from reports.document.formatting import format_short, format_value
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@ import pytest
 
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
-from reports.context import Quarter
 from reports.document import Chart, Paragraph, Table
 from reports.explain import explain
+from reports.quarter import Quarter
 from reports.sections import section
 from tests.calculations.ifrs13.books import PARTY, two_year_book
 from tests.support import make_book, trade

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports import lookup
+from reports.quarter import lookup
 
 TEXT = st.text("aBé", max_size=2)
 

@@ -2,8 +2,8 @@
 
 from calculations.book.editing import with_rows
 from reports.document import Figures, Paragraph, Table
-from reports.methods import METHODS
 from reports.sections import section
+from reports.sections.method_texts import METHODS
 from tests.reports.packs import quarter_of, small_book
 from tests.support import make_book, trade
 

@@ -10,14 +10,14 @@ from pathlib import Path
 
 import pytest
 
-from reports.provenance import Status
+from reports.document.provenance import Status
+from reports.pack.verification import verify
 from reports.signing import cades, credentials
 from reports.signing.errors import SigningError
 from reports.signing.external import Device, KeyFile
 from reports.signing.keys import KeyStore
 from reports.signing.seal import Seal
 from reports.signing.trust import Trust, read_certificates
-from reports.verification import verify
 from tests.reports import programs
 from tests.reports.packs import PREPARER, SIGNER, faults, make_pack, provenance_of, verdicts, written
 from tests.support import need

@@ -6,13 +6,13 @@ import re
 import pytest
 
 from calculations.book.reading import read_book
-from reports.archive import zip_bytes
-from reports.compose import compose
 from reports.document import Paragraph, Section
-from reports.provenance import Status
+from reports.document.provenance import Status
+from reports.pack.compose import compose
+from reports.pack.verification import verify
+from reports.signing.archive import zip_bytes
 from reports.signing.credentials import pem
 from reports.signing.errors import SigningError
-from reports.verification import verify
 from tests.reports import programs
 from tests.reports.packs import (
     PREPARER,

@@ -1,9 +1,9 @@
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
-from reports.context import Quarter
 from reports.document import Chart, Paragraph, Table
+from reports.quarter import Quarter
 from reports.sections import section
-from tests.calculations.valuation.books import book, netted, swap
+from tests.calculations.priced_books import book, netted, swap
 from tests.support import make_book, trade
 
 

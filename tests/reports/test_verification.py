@@ -11,14 +11,14 @@ from pathlib import Path
 import pytest
 from asn1crypto import cms
 
-from reports import evidence
-from reports.archive import zip_bytes
-from reports.provenance import Status
+from reports.document.provenance import Status
+from reports.pack import evidence
+from reports.pack.verification import verify
 from reports.signing import cades, credentials, ooxml, pades
+from reports.signing.archive import zip_bytes
 from reports.signing.keys import KeyStore
 from reports.signing.seal import Seal
 from reports.signing.trust import Trust, read_certificates
-from reports.verification import verify
 from tests.reports.packs import PREPARER, SIGNER, make_pack, members, provenance_of, quarter_of, small_book, written
 
 FILES = {"report.pdf": "pdf", "report.xlsx": "workbook", "evidence.zip": "evidence"}

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from calculations.catalog.schema import Field, Unit
-from reports.archive import zip_bytes
 from reports.document import Chart, Form, Gap, Line, Paragraph, Table
+from reports.signing.archive import zip_bytes
 from reports.workbook import results
 from reports.workbook.book import Workbook
 from reports.workbook.cells import Cell, Column

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 from calculations import engine
 from calculations.book.frozen import freeze
-from calculations.frozen import digest
+from calculations.results.frozen import digest
 from xvareg.filings import effects
 from xvareg.portfolio import services as portfolio
 from xvareg.runs import earlier, freezing, jobs, services

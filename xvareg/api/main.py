@@ -12,7 +12,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 from ninja.parser import Parser
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from xvareg.accounts.errors import Refused, require_text
 from xvareg.api import routers
 from xvareg.api.access import WINDOW_SECONDS, TooManyRequests

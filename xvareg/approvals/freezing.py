@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from calculations.book.model import Book
-from calculations.findings import BookRefused, Finding, Severity
+from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.overrides.governed import governed, to_rows
 from calculations.overrides.patches import Patch, apply_patch, current_values, source_row
 from calculations.overrides.targets import Kind

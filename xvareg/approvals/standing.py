@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from calculations.book.model import Book
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from calculations.overrides.patches import Patch, apply_patch, current_values
 from calculations.overrides.targets import Kind, editable_columns
 from xvareg import audit

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 from django.db import connection, models, transaction
 from django.utils import timezone
 
-from reports.chain import event_hash
+from reports.pack.chain import event_hash
 from xvareg.audit import chain
 from xvareg.audit.models import AppendOnly, Event
 from xvareg.audit.selectors import events_of

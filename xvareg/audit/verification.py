@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from django.apps import apps
 from django.db.models import Model
 
-from calculations import progress
-from reports.chain import event_hash
+from calculations.core import progress
+from reports.pack.chain import event_hash
 from xvareg.audit import blobs, chain
 from xvareg.audit.models import AppendOnly, Event
 from xvareg.audit.selectors import Head, has_history

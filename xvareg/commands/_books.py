@@ -10,11 +10,11 @@ from calculations.book.names import table_named
 from calculations.book.sheet import Unreadable
 from calculations.book.sources import book_folder
 from calculations.catalog import MEASURES, RESULT_TABLES
-from calculations.csv_output import csv_bytes
-from calculations.findings import BookRefused, Severity, findings_frame
-from calculations.refusals import all_findings
+from calculations.core.csv_output import csv_bytes
+from calculations.core.findings import BookRefused, Severity, findings_frame
+from calculations.engine.refusals import all_findings
 from calculations.results import Results
-from reports.formatting import format_value
+from reports.document.formatting import format_value
 from xvareg.commands import DONE, FAILED, REFUSED
 
 MOST_PRINTED = 50

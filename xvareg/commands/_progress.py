@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from calculations import progress
+from calculations.core import progress
 
 WIDTH = 60
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reports.text import printable
+from reports.document.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, FAILED, REFUSED, _progress
 from xvareg.commands._django import start_django
@@ -62,9 +62,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _head_of(file: Path, certificates: list[Path]) -> "Head | None":
     """The head that a report records, if its signature holds."""
+    from reports.pack.verification import verify
     from reports.signing.keys import KeyStore
     from reports.signing.trust import Trust, read_certificates
-    from reports.verification import verify
     from xvareg.audit.selectors import Head
 
     logging.getLogger("pyhanko").setLevel(logging.CRITICAL)  # it logs tracebacks on a damaged PDF

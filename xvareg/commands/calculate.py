@@ -2,10 +2,10 @@
 
 import argparse
 
-from calculations import progress
 from calculations.book.reading import read_book
+from calculations.core import progress
+from calculations.core.findings import BookRefused
 from calculations.engine import calculate
-from calculations.findings import BookRefused
 from calculations.results import Results, with_findings
 from calculations.rulebooks import rulebook_for
 from reports.forms.subject import package_findings

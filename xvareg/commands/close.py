@@ -8,9 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from calculations import progress
-from calculations.findings import BookRefused
-from reports.text import printable
+from calculations.core import progress
+from calculations.core.findings import BookRefused
+from reports.document.text import printable
 from xvareg import startup
 from xvareg.commands import FAILED, REFUSED, _progress
 from xvareg.commands._books import (

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from calculations.catalog.schema import Unit
 from calculations.corrections.register import CORRECTIONS, METHODOLOGY
-from reports.formatting import counted, format_value
-from reports.text import printable
+from reports.document.formatting import counted, format_value
+from reports.document.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._django import start_django

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from xvareg.commands import DONE, REFUSED
 from xvareg.commands._books import mapping_file
 from xvareg.commands._django import start_django

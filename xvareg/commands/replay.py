@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from calculations.corrections.register import METHODOLOGY
-from reports.text import printable
+from reports.document.text import printable
 from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._corrected import print_corrected
 from xvareg.commands._django import start_django, stored_run

@@ -4,10 +4,10 @@ import argparse
 import sys
 from dataclasses import fields
 
-from calculations.findings import BookRefused
-from calculations.profitability.deal import Deal
-from reports.formatting import format_value
-from reports.what_if import COUNTERPARTY_FIGURES, deal_figures
+from calculations.analysis.deal import Deal
+from calculations.core.findings import BookRefused
+from reports.document.formatting import format_value
+from reports.sections.what_if import COUNTERPARTY_FIGURES, deal_figures
 from xvareg.commands import DONE, REFUSED
 from xvareg.commands._django import start_django, stored_run
 

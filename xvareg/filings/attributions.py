@@ -9,10 +9,10 @@ from typing import Self
 
 import pandas as pd
 
-from calculations import progress
-from calculations.attribution import CLOSING, MEASURES, OPENING, Side, attribute
-from calculations.findings import BookRefused
-from calculations.overrides.effect import restoring
+from calculations.analysis.attribution import CLOSING, MEASURES, OPENING, Side, attribute
+from calculations.analysis.effect import restoring
+from calculations.core import progress
+from calculations.core.findings import BookRefused
 from calculations.overrides.governed import is_departure
 from calculations.overrides.patches import Patch, apply_patch
 from xvareg.accounts.errors import Conflict, Invalid, NotFound

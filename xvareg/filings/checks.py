@@ -7,12 +7,12 @@ from datetime import date
 
 from django.contrib.auth.models import User
 
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 from calculations.overrides import governed
 from calculations.overrides.cells import as_text
 from calculations.overrides.targets import Kind
 from calculations.rulebooks import filed_method
-from reports.context import Quarter
+from reports.quarter import Quarter
 from xvareg.accounts.access import users_behind
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution

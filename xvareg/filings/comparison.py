@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from calculations.attribution import MEASURES
+from calculations.analysis.attribution import MEASURES
 from calculations.catalog import MEASURES as FIELDS
 from calculations.catalog.schema import Field, Unit
 from reports.document import Block, Chart, Paragraph, Section, Table
-from reports.formatting import long_date
+from reports.document.formatting import long_date
 from xvareg.filings.attributions import CORRECTIONS, UNATTRIBUTED, attribution
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from calculations.book.model import Book
+from calculations.book.previous import previous_close
 from calculations.book.tables import TABLES
-from calculations.previous import previous_close
 from xvareg.filings.findings import findings_of
 from xvareg.filings.models import Filing, Status
 from xvareg.runs import earlier

@@ -5,7 +5,7 @@ from datetime import date
 
 from django.db import transaction
 
-from calculations import progress
+from calculations.core import progress
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, require_role
 from xvareg.accounts.models import Institution

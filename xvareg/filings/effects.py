@@ -6,8 +6,8 @@ from datetime import date
 
 from django.db import transaction
 
-from calculations.findings import BookRefused
-from calculations.overrides.effect import Base, effect_of
+from calculations.analysis.effect import Base, effect_of
+from calculations.core.findings import BookRefused
 from calculations.overrides.governed import CARRIED, is_departure
 from calculations.overrides.patches import Patch, apply_patch, current_values
 from calculations.overrides.targets import Kind

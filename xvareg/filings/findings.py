@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 from django.contrib.auth.models import User
 
-from calculations.findings import Finding, Severity
+from calculations.core.findings import Finding, Severity
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, permits, require_second_person, roles_of
 from xvareg.accounts.errors import Conflict, Invalid, checked

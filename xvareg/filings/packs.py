@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from django.contrib.auth.models import User
 
-from calculations import progress
-from reports.provenance import Person, Status
+from calculations.core import progress
+from reports.document.provenance import Person, Status
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.accounts.errors import Conflict
 from xvareg.approvals.models import Override

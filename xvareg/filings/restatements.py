@@ -5,9 +5,9 @@ import pandas as pd
 from django.contrib.auth.models import User
 
 from calculations.catalog import MEASURES, RESULT_TABLES
-from calculations.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from calculations.overrides.measures import LABELS
 from calculations.results import Results
+from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision, require_second_person
 from xvareg.accounts.errors import Conflict

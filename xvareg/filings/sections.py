@@ -7,7 +7,7 @@ import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
 from reports.document import Block, Paragraph, Section, Table
-from reports.formatting import long_date
+from reports.document.formatting import long_date
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid
 from xvareg.approvals.models import Override, StandingChange

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from reports.provenance import Provenance
-from reports.provenance import Status as ReportStatus
+from reports.document.provenance import Provenance
+from reports.document.provenance import Status as ReportStatus
 from xvareg import paths
 from xvareg.accounts.models import Institution
 from xvareg.audit.selectors import events_of
@@ -12,7 +12,7 @@ from xvareg.filings.models import OPEN, Filing, Status
 from xvareg.filings.selectors import filings
 
 if TYPE_CHECKING:
-    from reports.verification import Verdict
+    from reports.pack.verification import Verdict
 
 LARGEST = 2**30
 TOO_LARGE = "The file is over 1 GB. Check it with `xvareg verify`."
@@ -26,8 +26,8 @@ class Standing:
 
 
 def verify_report(content: bytes, *, detached: bytes | None = None, recompute: bool = False) -> "Verdict":
+    from reports.pack.verification import verify
     from reports.signing.keys import KeyStore
-    from reports.verification import verify
 
     return verify(content, KeyStore(paths.keys()).trust(), detached=detached, recompute=recompute)
 

@@ -2,10 +2,10 @@
 
 from pathlib import PurePosixPath
 
-from calculations import progress
 from calculations.book.editing import with_table
 from calculations.book.mapping import SourceMapping
 from calculations.book.sources import printable
+from calculations.core import progress
 from xvareg.accounts.access import Actor, require_role
 from xvareg.accounts.models import Role
 from xvareg.portfolio.models import BookVersion

@@ -5,7 +5,7 @@ from typing import Any
 
 from calculations.book import limits
 from calculations.book.mapping import SourceMapping
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, decision, require_role
 from xvareg.accounts.errors import Conflict, Invalid, checked

@@ -17,7 +17,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from calculations import progress
+from calculations.core import progress
 from calculations.version import __version__
 from xvareg import audit, paths, startup
 from xvareg.accounts.errors import Conflict, Invalid

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from calculations.book.model import Book
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from calculations.rulebooks.selection import in_force, load_rulebook
 from xvareg import audit
 from xvareg.accounts.access import Operator

@@ -10,7 +10,7 @@ from typing import IO, Any
 from django.apps.registry import Apps
 from django.db import DEFAULT_DB_ALIAS, connection, connections, models
 
-from calculations import progress
+from calculations.core import progress
 
 CHUNK = 5000
 _AS_THEY_ARE = (models.TextField, models.CharField, models.IntegerField, models.FloatField, models.BooleanField)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calculations import progress
+from calculations.core import progress
 from xvareg import audit
 from xvareg.accounts.access import require_reader
 from xvareg.accounts.models import Institution

@@ -9,7 +9,7 @@ from typing import TypeVar
 from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
-from calculations import progress
+from calculations.core import progress
 from xvareg.logs import cause
 from xvareg.operations.embedded import Workers, log_file
 from xvareg.runs import outcomes

@@ -17,5 +17,5 @@ def warm_up(*, until: Callable[[], bool] = lambda: False) -> None:
 def warm_up_reports() -> None:
     from reports import sections
 
-    for module in ("reports.pack", "xvareg.filings.packs", *(f"{sections.__name__}.{s}" for s in sections.SLUGS)):
+    for module in ("reports.pack.files", "xvareg.filings.packs", *(f"{sections.__name__}.{s}" for s in sections.SLUGS)):
         import_module(module)

@@ -13,8 +13,8 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 from django.db import connection
 
-from calculations import progress
 from calculations.book.tables import TABLES
+from calculations.core import progress
 from xvareg.portfolio.models import INPUT_NAMES, NOT_INPUT, Row, model_for
 
 CHUNK = 50_000  # rows held in memory at once

@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 
 from calculations.book.frozen import thaw
 from calculations.book.model import Book
-from calculations.frozen import LazyTables
+from calculations.results.frozen import LazyTables
 from xvareg.accounts.models import Institution
 from xvareg.audit.blobs import StoredFiles
 from xvareg.kept import Kept

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from django.db import connection, transaction
 from django.db.models import Max
 
-from calculations import progress
 from calculations.book.frozen import freeze
 from calculations.book.model import Book
-from calculations.frozen import digest_of_hashes
+from calculations.core import progress
+from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, require_role
 from xvareg.accounts.errors import Invalid

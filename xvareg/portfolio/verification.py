@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any
 
-from calculations import progress
+from calculations.core import progress
 from xvareg.audit import blobs
 from xvareg.audit.verification import UNREADABLE, Altered, differences, shown
 from xvareg.portfolio import rows

@@ -6,13 +6,13 @@ from datetime import date, timedelta
 import pandas as pd
 
 from calculations.book.model import Book
+from calculations.book.previous import CORRECTED
 from calculations.book.tables import TABLES
 from calculations.catalog import RESULT_TABLES
-from calculations.frozen import read_parquet
-from calculations.previous import CORRECTED
 from calculations.quality.movements import departed_trades
-from reports.context import Quarter
+from calculations.results.frozen import read_parquet
 from reports.forms.sources.exposures import carried
+from reports.quarter import Quarter
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
 from xvareg.audit import blobs

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from calculations import engine
-from calculations.batches import batch_count
 from calculations.book.model import Book
+from calculations.engine.batches import batch_count
+from calculations.pricing.state import prices_of
 from calculations.rulebooks import Rulebook
-from calculations.valuation.state import prices_of
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import apply_in_force
 from xvareg.runs import earlier
@@ -16,7 +16,7 @@ from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
 
 if TYPE_CHECKING:
-    from calculations.valuation.pricing import Prices
+    from calculations.pricing.prices import Prices
 
 
 @dataclass(frozen=True)

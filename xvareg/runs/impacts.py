@@ -11,11 +11,11 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
 from calculations.corrections.comparison import ROWS
 from calculations.corrections.recalculation import Difference, Recalculation, recalculate
-from calculations.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, parquet_bytes
 from calculations.overrides.measures import LABELS
 from calculations.results import Results
+from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, parquet_bytes
 from calculations.rulebooks.selection import changed_parameters
-from reports.context import Quarter
+from reports.quarter import Quarter
 from xvareg import audit
 from xvareg.accounts.errors import Conflict
 from xvareg.audit import blobs

@@ -16,13 +16,14 @@ from django.db import Error, InterfaceError, OperationalError, connection, trans
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from calculations import engine, progress
-from calculations.batches import simulate_batch
-from calculations.calculation import Calculation
-from calculations.findings import BookRefused
-from calculations.frozen import freeze_results, parquet_bytes
-from reports.context import Quarter
+from calculations import engine
+from calculations.core import progress
+from calculations.core.findings import BookRefused
+from calculations.engine.batches import simulate_batch
+from calculations.results.frozen import freeze_results, parquet_bytes
+from calculations.stages.calculation import Calculation
 from reports.forms.validation import validated
+from reports.quarter import Quarter
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.chain import storable

@@ -2,10 +2,10 @@
 
 from calculations import engine
 from calculations.book.checks import checked
+from calculations.core.findings import BookRefused
 from calculations.corrections.register import METHODOLOGY
-from calculations.findings import BookRefused
 from calculations.rulebooks.selection import changed_parameters, todays_rulebook
-from reports.context import Quarter
+from reports.quarter import Quarter
 from xvareg.accounts.errors import Conflict
 from xvareg.kept import Kept
 from xvareg.runs import code, selectors

@@ -11,9 +11,9 @@ from django.db import transaction
 from django.db.models import Model
 from django.utils import timezone
 
-from calculations.findings import BookRefused, Severity
-from calculations.frozen import digest_of_hashes
+from calculations.core.findings import BookRefused, Severity
 from calculations.results import Results
+from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.chain import storable

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Model
 
 from reports.document import Section
-from reports.provenance import Person, Provenance, Status
+from reports.document.provenance import Person, Provenance, Status
 from xvareg import audit, paths
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.audit import blobs
@@ -63,7 +63,7 @@ def build_pack(
     The reports carry the trail's head, which this records first. The evidence holds the events of the book, the run
     and `subjects`. Call it outside a transaction where you can, since that would keep other writers waiting.
     """
-    from reports import pack
+    from reports.pack import files as pack
     from reports.signing.keys import KeyStore
 
     quarter = selectors.quarter_of(run)

@@ -16,7 +16,7 @@ from xvareg.logs import cause
 from xvareg.runs.models import Job
 
 if TYPE_CHECKING:
-    from calculations.valuation.pricing import Prices
+    from calculations.pricing.prices import Prices
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ def leave(prices: "Prices | None") -> str:
     """The digest by which to `fetch` them; blank without any."""
     if prices is None:
         return ""
-    from calculations.valuation.handover import packed
+    from calculations.pricing.handover import packed
 
     return blobs.put(packed(prices), _name_of)
 
@@ -40,7 +40,7 @@ def leave(prices: "Prices | None") -> str:
 def fetch(digest: str) -> "Prices | None":
     if not digest:
         return None
-    from calculations.valuation.handover import unpacked
+    from calculations.pricing.handover import unpacked
 
     try:
         return unpacked(blobs.get(digest, _name_of))

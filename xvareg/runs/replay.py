@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from calculations.corrections.recalculation import Difference, Outcome, Recalculation, recalculate
-from calculations.frozen import digest, freeze_results
-from reports.context import Quarter
+from calculations.results.frozen import digest, freeze_results
 from reports.forms.validation import validated
+from reports.quarter import Quarter
 from xvareg import audit
 from xvareg.accounts.access import Actor, require_reader
 from xvareg.runs import code, selectors

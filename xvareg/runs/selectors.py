@@ -6,14 +6,14 @@ from datetime import date
 
 from django.db.models import QuerySet
 
-from calculations import frozen
 from calculations.book.frozen import thaw
 from calculations.book.model import Book
-from calculations.calculation import Batch
-from calculations.findings import Finding, Severity
-from calculations.frozen import LazyTables, read_parquet, thaw_results
+from calculations.core.findings import Finding, Severity
+from calculations.results import frozen
+from calculations.results.frozen import LazyTables, read_parquet, thaw_results
 from calculations.rulebooks import Rulebook, load_rulebook
-from reports.context import Quarter
+from calculations.stages.calculation import Batch
+from reports.quarter import Quarter
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
@@ -73,7 +73,7 @@ def methodology_of(run: Run) -> str:
 
 def code_of(run: Run) -> Mapping[str, bytes]:
     """The calculation code and the lock that made the run, by file name. Empty if its release kept none."""
-    from reports.archive import Archive
+    from reports.signing.archive import Archive
 
     kept = KeptCode.objects.filter(run=run).first()
     return Archive(blobs.get(kept.archive)) if kept else {}

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from calculations import progress
 from calculations.book.editing import with_settings
 from calculations.book.frozen import freeze
 from calculations.book.mapping import SourceMapping
 from calculations.book.model import Book
 from calculations.book.reading import read_files, source_files
-from calculations.frozen import digest_of_hashes
+from calculations.core import progress
+from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, require_role
 from xvareg.accounts.errors import Conflict

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from calculations.profitability.deal import Deal
-from calculations.profitability.what_if import Outcome, what_if
+from calculations.analysis.deal import Deal
+from calculations.analysis.what_if import Outcome, what_if
 from xvareg.accounts.errors import Conflict
 from xvareg.runs.methodology import is_todays, outdated, todays_quarter
 from xvareg.runs.models import Run

@@ -13,8 +13,8 @@ from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
 from reports.charts import chart_svg
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
+from reports.document.formatting import BLANK, format_value, is_number
 from reports.explain import HEDGING_SET_KEY
-from reports.formatting import BLANK, format_value, is_number
 from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Picture, Text, Tile, Tiles

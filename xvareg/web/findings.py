@@ -3,8 +3,8 @@
 import base64
 from collections.abc import Iterable
 
-from calculations.csv_output import csv_bytes
-from calculations.findings import Finding, findings_frame
+from calculations.core.csv_output import csv_bytes
+from calculations.core.findings import Finding, findings_frame
 from xvareg.web.blocks import records
 from xvareg.web.parts import Grid, Heading, Link, Panel, state
 from xvareg.web.records import input_text

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from django.http import HttpRequest, HttpResponse
 
-from calculations.csv_output import csv_bytes
-from reports.lookup import matching
+from calculations.core.csv_output import csv_bytes
+from reports.quarter.lookup import matching
 from xvareg.kept import Kept
 from xvareg.web.blocks import records
 from xvareg.web.listing import Listing, asked, paged, requery, window

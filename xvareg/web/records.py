@@ -8,7 +8,7 @@ import pandas as pd
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.catalog.schema import Unit
-from reports.formatting import MINUS, format_value
+from reports.document.formatting import MINUS, format_value
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Heading
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from calculations.catalog import RESULT_TABLES
 from reports import sections
-from reports.formatting import format_value, long_date
+from reports.document.formatting import format_value, long_date
 from xvareg.approvals.freezing import is_stale
 from xvareg.filings.checks import stale_reasons
 from xvareg.filings.models import Filing

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.http import HttpRequest, JsonResponse
 
-from calculations import progress
+from calculations.core import progress
 
 _underway: dict[tuple[Any, str], dict[str, object]] = {}  # by who posted, and to which path
 

@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.arrays import Bools, Ints
 from calculations.book import limits
 from calculations.book.headers import Unit
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, UNSAVED_FORMULA, Sheet, as_text, shown
-from calculations.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.arrays import Bools, Ints
+from calculations.core.findings import MOST_ROWS_NAMED, Severity
 
 DASHES = ("-", "--", "–", "—")
 NO_VALUE = frozenset(("null", "(null)", "\\n", "n/a", "n.a.", "n/d", "none", "<na>", "(blank)", *DASHES))

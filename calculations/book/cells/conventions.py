@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from calculations.arrays import Bools, Floats
 from calculations.book.cells.column import Cells
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.arrays import Bools, Floats
+from calculations.core.findings import Severity
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from calculations.book.frames import choice_type
 from calculations.book.names import advice, choice_index, doubts, fold, not_covered
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, TEXT, shown
-from calculations.findings import Severity
-from calculations.misspelling import suggestion
+from calculations.core.findings import Severity
+from calculations.core.misspelling import suggestion
 
 _DAMAGED_NUMBER = r"[0-9][.,][0-9]+[Ee]\+[0-9]{2}"
 # Text that is not simply itself: padded, wrapped, beyond ASCII, an error cell or a word for a blank.

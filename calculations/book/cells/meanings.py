@@ -13,8 +13,8 @@ from calculations.book.cells.numbers import SIGNS
 from calculations.book.frames import choice_type
 from calculations.book.schema import Kind
 from calculations.book.sheet import TEXT, shown
-from calculations.findings import Severity
-from calculations.misspelling import fold
+from calculations.core.findings import Severity
+from calculations.core.misspelling import fold
 
 SIDES = ("pay", "receive", "pay_fixed", "receive_fixed")  # directions whose meaning depends on the product
 # Paying the fixed rate, the fixed price or the premium is long. Paying `currency` is short.

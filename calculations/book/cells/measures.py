@@ -10,7 +10,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.arrays import Floats
 from calculations.book.cells.column import DASHES, Cells
 from calculations.book.cells.conventions import DATE_ORDER, DECIMAL_MARK, Readings
 from calculations.book.cells.dates import EPOCH, ISO_DATE, parse_date
@@ -19,7 +18,8 @@ from calculations.book.cells.words import parse_flag
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, TEXT, shown
 from calculations.book.tenors import DAYS_A_YEAR, Tenor, parse_tenor
-from calculations.findings import Severity
+from calculations.core.arrays import Floats
+from calculations.core.findings import Severity
 
 LARGEST = 1e18  # no amount in any currency comes near it, and its square is still finite
 _LOOKS_GROUPED = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from calculations.arrays import Bools
 from calculations.book.checks import keys, magnitudes, spelling, terms, trades
 from calculations.book.checks.review import Review
 from calculations.book.model import Book
-from calculations.findings import BookRefused, Finding, Severity, refuse_on_error
+from calculations.core.arrays import Bools
+from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 
 # Codes of what reading found. Every other finding of a book comes from these checks, and is found afresh after an edit.
 _LASTING = ("file.", "column.", "cell.", "convention.", "setting.", "fire.", "spelling.")

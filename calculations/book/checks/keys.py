@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from calculations.arrays import Bools
 from calculations.book.cells.column import NO_VALUE
 from calculations.book.checks.review import Review, arrow, given, places
 from calculations.book.names import fold
 from calculations.book.schema import Column, Kind, Table
 from calculations.book.tables import TABLES
-from calculations.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.arrays import Bools
+from calculations.core.findings import MOST_ROWS_NAMED, Severity
 
 
 def check(review: Review, changed: str | None = None) -> None:

@@ -9,7 +9,7 @@ from calculations.book import bounds
 from calculations.book.bounds import Bound, Quantity, likely_slip, outside
 from calculations.book.checks.review import Review, given
 from calculations.book.model import Book
-from calculations.findings import MOST_ROWS_NAMED, Finding, Severity
+from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
 
 CODE = "value.impossible"
 

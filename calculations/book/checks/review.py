@@ -11,11 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.arrays import Bools, Ints
 from calculations.book.life import matured
 from calculations.book.model import Book
 from calculations.book.tables import TABLES
-from calculations.findings import Finding, Severity, row_findings
+from calculations.core.arrays import Bools, Ints
+from calculations.core.findings import Finding, Severity, row_findings
 
 
 def arrow(text: pd.Series) -> pa.Array:

@@ -7,7 +7,7 @@ from calculations.book.checks.review import Review, chosen, distinct, given
 from calculations.book.names import choice_index, fold
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import COMMODITIES, PRODUCT_CLASS
-from calculations.findings import Finding, Severity
+from calculations.core.findings import Finding, Severity
 
 WORST_INVESTMENT_STEP = 3
 

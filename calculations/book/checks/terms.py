@@ -5,7 +5,7 @@ import numpy as np
 from calculations.book.checks.review import Review, distinct, given, places
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
-from calculations.findings import Finding, Severity
+from calculations.core.findings import Finding, Severity
 
 _NO_AMOUNTS = ("fx", "swaption_quotes")
 _COVERAGE_PARTS = (("non_imm_trades", "trades"), ("non_imm_size", "size"), ("largest_non_imm_size", "non_imm_size"))

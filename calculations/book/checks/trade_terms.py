@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, distinct_rows, one_of, ratio
 from calculations.book.checks.review import Review
 from calculations.book.legs import Legs, has_second_driver, legs_of, written_pair
 from calculations.book.life import is_option, start_of
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.findings import Severity
+from calculations.core.arrays import Bools, distinct_rows, one_of, ratio
+from calculations.core.findings import Severity
 from calculations.market.indices import index_key
 
 _METALS = ("XAU", "XAG", "XPT", "XPD")

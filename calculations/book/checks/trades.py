@@ -5,7 +5,7 @@ import numpy as np
 from calculations.book.checks import trade_terms
 from calculations.book.checks.review import Review, chosen, given, places
 from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 _FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind == "fx")
 

@@ -9,7 +9,7 @@ from calculations.book.fire.records import Batch, Row
 from calculations.book.model import Book
 from calculations.book.parsing import draft_table
 from calculations.book.sheet import sheet_of_records
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 
 def with_fire(book: Book, batch: Batch) -> Book:

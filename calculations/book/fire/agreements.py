@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from calculations.book.fire.records import Batch, Position, Record, Row, Unusable, figure
 from calculations.book.names import not_covered, unstamped
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 _BUSINESS_DAYS = {"": "", "daily": "1", "daily_settled": "1", "weekly": "5", "bi_weekly": "10", "monthly": "20"}
 _MARGIN_FIELDS = (

@@ -4,7 +4,7 @@ from calculations.book.fire.ratings import rating_of
 from calculations.book.fire.records import MARGIN_KINDS, Batch, Position, Record, Row, Unusable, figure
 from calculations.book.names import not_covered
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 _SECURITISATIONS = "abs cdo clo cmbs mbs nha_mbs rmbs securitisation spv_mortgages spv_other"
 _ASSETS = {

@@ -8,7 +8,7 @@ from calculations.book.fire import flows
 from calculations.book.fire.products import SWAPS, is_option, terms
 from calculations.book.fire.records import Batch, Position, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 _SHARED_BY_LEGS = ("type", "asset_class", "trade_date", "start_date", "end_date", "mna_id", "csa_id")
 _NO_VENUE = ("", "XXXX", "XOFF", "BILT")  # ISO 10383's codes for a trade off any exchange

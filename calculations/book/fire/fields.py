@@ -14,7 +14,7 @@ from calculations.book.fire.ratings import AGENCIES, grades_of
 from calculations.book.fire.records import Batch, Record
 from calculations.book.model import Book
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 When = Callable[[Record, str, Book], bool]  # given the field's value, which is not blank, false or nil
 

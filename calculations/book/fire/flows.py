@@ -7,7 +7,7 @@ from statistics import median_low
 
 from calculations.book.fire.records import Batch, Record, Row, figure
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 _DAYS_A_MONTH = 365.25 / 12
 _ADJUSTMENT_DAYS = 6  # by which holidays may lengthen or shorten a period

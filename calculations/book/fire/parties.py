@@ -9,7 +9,7 @@ import pandas as pd
 from calculations.book.fire.ratings import ratings_of
 from calculations.book.fire.records import Batch, Position, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 _TYPES = {
     ("sovereign", ""): "central_bank central_govt sovereign",

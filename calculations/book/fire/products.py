@@ -11,7 +11,7 @@ from calculations.book.fire.parties import issuer_id
 from calculations.book.fire.ratings import rating_of
 from calculations.book.fire.records import Batch, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 _COMMODITIES = {
     **dict.fromkeys(("agri", "coffee", "corn", "sugar"), "agricultural"),

@@ -4,7 +4,7 @@ import math
 
 from calculations.book.fire.records import Batch, Row, Unusable, figure
 from calculations.book.model import Book
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 
 
 def exchange_rates(batch: Batch, book: Book) -> list[Row]:

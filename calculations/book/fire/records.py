@@ -15,7 +15,7 @@ from calculations.book.formats.json_text import parse_json
 from calculations.book.model import Book
 from calculations.book.names import not_covered
 from calculations.book.sheet import Unreadable, as_text, shown
-from calculations.findings import MOST_ROWS_NAMED, Finding, Severity
+from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
 
 Row = dict[str, str]
 

@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from calculations.book import limits
 from calculations.book.sheet import TEXT, FindHeader, Sheet, Unreadable, check_size, note_titles, text_columns
-from calculations.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.findings import MOST_ROWS_NAMED, Severity
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes"}
 _HEAD_BYTES = 2**17

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, group_sum, ratio
-from calculations.calculation import Calculation
 from calculations.capital.advanced import earlier
 from calculations.capital.advanced.scenarios import Scenarios, overlapping_moves, years_after
 from calculations.capital.advanced.var import point_losses, quantile_scenario, scenario_losses, worst_year
@@ -17,8 +15,10 @@ from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import follows_profile, hedge_curves, hedge_points, unit_curves, unit_points
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, todays_spreads
 from calculations.capital.units import parties_with, report_parties, sets_with
-from calculations.findings import Severity
-from calculations.ifrs13.spreads import history, party_curves, spread_curves
+from calculations.core.arrays import Bools, Floats, group_sum, ratio
+from calculations.core.findings import Severity
+from calculations.market.credit.spreads import history, party_curves, spread_curves
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill
-from calculations.calculation import Calculation
 from calculations.capital.availability import doubt
-from calculations.findings import Severity
+from calculations.core.arrays import Floats, fill
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 
 def exclude_later(calc: Calculation) -> None:

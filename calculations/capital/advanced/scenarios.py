@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calculations.arrays import Bools, Floats, Ints
-from calculations.ifrs13.spreads import History
+from calculations.core.arrays import Bools, Floats, Ints
+from calculations.market.credit.spreads import History
 
 Days = NDArray[np.datetime64]
 

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from calculations.arrays import Floats, Ints
 from calculations.capital.advanced.scenarios import Scenarios, years_after
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, spread_gamma, todays_spreads
-from calculations.ifrs13.spreads import BASIS_POINT, SpreadCurves, bracket
+from calculations.core.arrays import Floats, Ints
+from calculations.market.credit.spreads import BASIS_POINT, SpreadCurves, bracket
 
 _CELLS_AT_ONCE = 100_000  # points × scenarios: small enough to stay in the processor's cache
 

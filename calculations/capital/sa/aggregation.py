@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, group_sum, ratio
 from calculations.capital.sa.factors import INFLATION
+from calculations.core.arrays import Floats, group_sum, ratio
 from calculations.rulebooks import Rulebook
 
 _GAMMA = {

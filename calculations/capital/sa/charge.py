@@ -3,8 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, group_sum, positions
-from calculations.calculation import Calculation
 from calculations.capital.availability import doubt, is_filed, is_in_rulebook, report_missing
 from calculations.capital.formulas import FORMULAS, Charge, shares
 from calculations.capital.hedges import Hedges
@@ -12,7 +10,9 @@ from calculations.capital.sa.aggregation import class_charge
 from calculations.capital.sa.factors import place
 from calculations.capital.sa.simulated import simulated_sensitivities
 from calculations.capital.units import parties_with, set_index, sets_with
-from calculations.findings import Severity
+from calculations.core.arrays import Bools, Floats, group_sum, positions
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
 
 _FACTOR = ["risk_class", "measure", "bucket", "name", "tenor", "quality"]
 

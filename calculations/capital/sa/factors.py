@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import positions
 from calculations.book.ratings import STEPS, UNRATED
-from calculations.calculation import Calculation
-from calculations.capital.parties import credit_steps, in_member_state
+from calculations.core.arrays import positions
+from calculations.market.credit.parties import credit_steps, in_member_state
 from calculations.rulebooks import Rulebook
+from calculations.stages.calculation import Calculation
 
 INFLATION = "inflation"
 GRADES = ("investment_grade", "high_yield")

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.calculation import Calculation
 from calculations.capital.sa.factors import is_major, tenor_years
+from calculations.core.arrays import Floats
+from calculations.market.curves import name_key, read_curves
 from calculations.market.indices import is_rate_of
-from calculations.valuation.curves import name_key, read_curves
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats
 from calculations.book.frames import complete
 from calculations.book.model import Book
-from calculations.calculation import Calculation
 from calculations.capital.availability import doubt, report_missing
 from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import has_profile, hedge_curves, hedge_points, profile_points, set_curves
@@ -16,9 +14,11 @@ from calculations.capital.regulatory_cva import Points, period_values, todays_sp
 from calculations.capital.sa.shifts import Shift, market_shifts, tenor_share
 from calculations.capital.scope import foreseen_scope
 from calculations.capital.units import sets_with
-from calculations.ifrs13.spreads import spread_curves
+from calculations.core.arrays import Bools, Floats
+from calculations.market.credit.spreads import spread_curves
 from calculations.results import Results
-from calculations.valuation.stage import resimulate, simulated_sets
+from calculations.simulation.stage import resimulate, simulated_sets
+from calculations.stages.calculation import Calculation
 
 _BLANK = {"name": "", "tenor": "", "quality": "", "group": "", "amount": 0.0, "hedge_amount": 0.0}
 _NOT_SIMULATED = {"credit": "reference_spread", "equity": "equity", "commodity": "commodity"}

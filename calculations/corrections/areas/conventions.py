@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from calculations.arrays import filled_text
+from calculations.core.arrays import filled_text
 from calculations.corrections.reach import Reach, StoredRun, trades, whole_book
 from calculations.market.frequencies import pays_once
 from calculations.market.indices import index_named, is_deposit_rate, is_overnight

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from calculations.arrays import filled_text
 from calculations.book.tenors import parse_tenor
+from calculations.core.arrays import filled_text
 from calculations.corrections.reach import Reach, StoredRun, netting_sets
 
 _ROLL = pd.Timedelta(days=7)  # a payment can be moved back to a business day

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, Ints, group_sum, number_groups, one_of
+from calculations.core.arrays import Bools, Floats, Ints, group_sum, number_groups, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 BUCKETS = ("bucket 1", "bucket 2", "bucket 3")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Ints, distinct_rows, one_of
 from calculations.book.legs import written_pair
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import PRODUCT_CLASS
+from calculations.core.arrays import Ints, distinct_rows, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 from calculations.market.indices import index_key
 from calculations.market.names import name_key

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, Ints, fill, group_max, one_of, shares
 from calculations.book.tables.trades import WITH_DURATION
-from calculations.calculation import Calculation
+from calculations.core.arrays import Floats, Ints, fill, group_max, one_of, shares
 from calculations.exposure.saccr import trade_level
 from calculations.exposure.saccr.addons import Hierarchy, buckets, group_positions, hedging_set_addons
 from calculations.exposure.saccr.drivers import Classified, classify
@@ -16,6 +15,7 @@ from calculations.exposure.saccr.netting import exposure_limit, unit_exposures
 from calculations.exposure.saccr.positions import risk_positions
 from calculations.exposure.saccr.rules import SaccrRules
 from calculations.exposure.units import Units
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)

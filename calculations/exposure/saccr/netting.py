@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, Floats, group_sum, one_of, ratio
+from calculations.core.arrays import Bools, Floats, group_sum, one_of, ratio
 from calculations.exposure.saccr.rules import SaccrRules
 from calculations.exposure.units import Units
 

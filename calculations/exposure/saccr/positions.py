@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Bools, distinct_rows, fill, lookup, one_of, positions
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
-from calculations.calculation import Calculation
+from calculations.core.arrays import Bools, distinct_rows, fill, lookup, one_of, positions
+from calculations.stages.calculation import Calculation
 
 _BASE_CURRENCIES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")  # the market quotes a pair on the earlier one
 

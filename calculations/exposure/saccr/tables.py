@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, Ints, ratio
+from calculations.core.arrays import Floats, Ints, ratio
 from calculations.exposure.saccr.addons import BUCKETS, Hierarchy
 from calculations.exposure.saccr.method import Saccr
 

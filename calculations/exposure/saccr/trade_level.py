@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, fill, one_of
 from calculations.book.tables.trades import WITH_DURATION
+from calculations.core.arrays import Floats, fill, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 _TINY = 1e-100  # stands for zero under a logarithm or a division, where the formula's limit is wanted

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from reports.context import Quarter
 from reports.forms.cells import Source
 from reports.forms.sources import capital, exposures, trades
+from reports.quarter import Quarter
 
 _UNIT = ("netting_set", "lone_trade", "counterparty", "method")
 _TRADE = ("trade_id", "netting_set", "product", "mtm")

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from reports.context import Quarter
 from reports.forms.sources.exposures import shares
+from reports.quarter import Quarter
 
 
 def _filed(quarter: Quarter) -> pd.DataFrame:

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, Ints, fill, filled_text, group_sum, positions, ratio, shares
-from calculations.previous import previous_close
+from calculations.book.previous import previous_close
+from calculations.core.arrays import Floats, Ints, fill, filled_text, group_sum, positions, ratio, shares
 from calculations.quality.reference import is_valid_lei
-from reports.context import Quarter
-from reports.units import LABELS, SUMMED, filed_units
+from reports.quarter import Quarter
+from reports.quarter.units import LABELS, SUMMED, filed_units
 
 MOST_COUNTERPARTIES = 20
 PD_BOUNDS = (0.001, 0.0015, 0.0025, 0.005, 0.0075, 0.0175, 0.025, 0.05, 0.1, 0.2, 0.3, 1)  # each starts a band

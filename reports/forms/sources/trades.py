@@ -7,10 +7,10 @@ side, in proportion to their values, so that any division of the trades adds up 
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import Floats, Ints, group_sum, positions, ratio
+from calculations.core.arrays import Floats, Ints, group_sum, positions, ratio
 from calculations.exposure.saccr.drivers import COMMODITY_SETS
-from reports.context import Quarter
 from reports.forms.sources.exposures import shares, unit_of_trades
+from reports.quarter import Quarter
 
 COMMODITY_TYPES = ("energy", "metals", "agricultural", "climatic", "other")
 RANKED = 5  # currencies, and pairs

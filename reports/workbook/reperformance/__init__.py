@@ -3,7 +3,7 @@
 These formulas restate the rules and share no code with the engine, so they also check it.
 """
 
-from reports.context import Quarter
+from reports.quarter import Quarter
 from reports.workbook.book import Workbook
 from reports.workbook.checks import Check
 from reports.workbook.reperformance.coverage import add_coverage

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from calculations.arrays import positions, ratio
 from calculations.capital.units import stored_units
 from calculations.catalog.schema import Unit
-from reports.methods import CVA_METHODS
+from calculations.core.arrays import positions, ratio
+from reports.sections.method_texts import CVA_METHODS
 from reports.workbook.formulas import (
     Term,
     add,

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from calculations.arrays import positions
 from calculations.catalog.schema import Unit
+from calculations.core.arrays import positions
 from calculations.rulebooks import filed_method
-from reports.methods import EXPOSURE_METHODS
-from reports.units import filed_units
+from reports.quarter.units import filed_units
+from reports.sections.method_texts import EXPOSURE_METHODS
 from reports.workbook.formulas import Term, choose, exp, greatest, least, total, total_if
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS

@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
-from reports.context import Quarter
+from reports.quarter import Quarter
 from reports.workbook import looks
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import ROW, Cell, Column

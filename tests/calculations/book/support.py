@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from calculations.book.reading import read_files
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 
 SETTINGS = "key,value\ninstitution,Test Bank\nas_of,2026-09-30\nreporting_currency,EUR\n"
 COUNTERPARTIES = "counterparty,class\nCP,corporate\n"

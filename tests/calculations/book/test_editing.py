@@ -9,7 +9,7 @@ from calculations.book.editing import with_cells, with_rows, with_settings, with
 from calculations.book.frozen import freeze, thaw
 from calculations.book.mapping import SourceMapping
 from calculations.book.reading import read_book, read_files
-from calculations.frozen import parquet_bytes, read_parquet
+from calculations.results.frozen import parquet_bytes, read_parquet
 from tests.calculations.book.support import SETTINGS, assert_same, codes, column, errors_of, files, read
 from tests.support import EXAMPLES
 

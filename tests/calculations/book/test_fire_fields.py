@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from calculations.book.fire.fields import FIELDS
+from calculations.core.findings import Finding, Severity
 from calculations.engine import calculate
-from calculations.findings import Finding, Severity
 from calculations.quality.reading import has_old_fire_reading
 from tests.calculations.book.support import errors_of, warnings
 from tests.calculations.book.test_fire import CASH, CSA, CUSTOMER, DAY, MASTER, cells, leg, read, swap

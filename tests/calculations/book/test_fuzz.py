@@ -12,7 +12,7 @@ from calculations.book.frozen import freeze
 from calculations.book.mapping import SourceMapping
 from calculations.book.reading import read_files
 from calculations.book.tables import SETTINGS, TABLES
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.calculations.book.support import files, zipped
 from tests.calculations.book.test_fire import DOCUMENT, GIVEN
 from tests.calculations.book.test_forms import Form, random_book

@@ -17,7 +17,7 @@ CAPPED = """
 import resource, sys
 from pathlib import Path
 from calculations.book.reading import read_book
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 import lxml.etree, python_calamine
 mapped = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (mapped + 2**29,) * 2)

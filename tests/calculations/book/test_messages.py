@@ -3,7 +3,7 @@ import pytest
 from calculations.book.cells.words import parse_rating
 from calculations.book.names import choice_index, column_index
 from calculations.book.tables import TABLES
-from calculations.misspelling import meant
+from calculations.core.misspelling import meant
 from tests.calculations.book.support import HEADER, column, errors, read, warnings
 
 

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 from calculations.capital.advanced.scenarios import business_days
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.calculations.capital.books import annuity, codes, column, party
 from tests.support import row, run_book, trade
 

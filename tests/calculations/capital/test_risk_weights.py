@@ -4,7 +4,7 @@ from statistics import NormalDist
 import pytest
 from pytest import approx
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.calculations.capital.books import codes, column, exposed, party, run
 from tests.support import row
 

@@ -6,7 +6,7 @@ import random
 import pytest
 from pytest import approx
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.calculations.capital.books import annuity, codes, column, exposed, party, run
 
 SA = {"cva_method": "sa"}

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.calculations.capital.books import annuity, codes, column, exposed, party, run
 
 EXEMPT = ("non_financial", "intragroup", "pension", "sovereign", "client_clearing")

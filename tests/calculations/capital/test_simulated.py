@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from calculations.capital.sa.simulated import with_stored_sensitivities
+from calculations.core.findings import BookRefused
 from calculations.engine import calculate
-from calculations.findings import BookRefused
 from tests.calculations.capital.books import codes, column, party
 from tests.support import make_book, row, run_book, trade
 

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.support import row, run_book, trade
 
 

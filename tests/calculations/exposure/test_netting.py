@@ -5,7 +5,7 @@ from math import exp, sqrt
 import pytest
 from pytest import approx
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.calculations.exposure.awkward import PROTECTION, held
 from tests.support import row, run_book, trade
 

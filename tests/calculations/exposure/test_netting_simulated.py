@@ -2,11 +2,11 @@
 
 from pytest import approx
 
+from calculations.analysis.snapshot import snapshot
 from calculations.engine import calculate, calculate_capital
 from calculations.rulebooks import rulebook_for
-from calculations.snapshot import snapshot
 from tests.calculations.exposure.awkward import terms
-from tests.calculations.valuation.books import book, forward, swap
+from tests.calculations.priced_books import book, forward, swap
 
 FIGURES = ("ead", "rwa", "k_cva", "cva", "dva")
 CREDIT = {

@@ -5,7 +5,7 @@ from math import exp, isnan
 import pytest
 from pytest import approx
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.support import row, run_book, trade
 
 CRR = {"as_of": "2019-12-31"}

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import pytest
 from pytest import approx
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.support import row, run_book, trade
 
 PHI = NormalDist().cdf

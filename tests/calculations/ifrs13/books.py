@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from calculations.core.findings import refuse_on_error
 from calculations.engine import prepare
-from calculations.findings import refuse_on_error
 from calculations.ifrs13.stage import adjust
-from calculations.valuation.stage import profiles
+from calculations.simulation.stage import profiles
 from tests.support import make_book, trade
 
 PARTY = {"counterparty": "CP", "class": "corporate", "rating": "BB", "credit_curve": "CP"}

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
+from calculations.core.findings import BookRefused
 from calculations.engine import calculate
-from calculations.findings import BookRefused
 from tests.calculations.ifrs13.books import PARTY, adjusted, codes, profile, quotes, quotes_for, two_year_book
 from tests.support import row, run_book, trade
 

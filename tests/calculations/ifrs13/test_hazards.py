@@ -3,7 +3,7 @@ import pytest
 import QuantLib as ql
 
 from calculations.engine import prepare
-from calculations.ifrs13.hazards import default_curves
+from calculations.market.credit.hazards import default_curves
 from tests.calculations.ifrs13.books import ANNUAL_CDS, quotes, quotes_for
 from tests.support import make_book
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from calculations.engine import prepare
-from calculations.ifrs13.spreads import history, party_curves, spread_curves
+from calculations.market.credit.spreads import history, party_curves, spread_curves
 from tests.calculations.ifrs13.books import quotes
 from tests.support import make_book, row, run_book
 

@@ -6,16 +6,16 @@ from functools import cache
 import pytest
 
 from calculations import engine
-from calculations.batches import batch_count, simulate_batch
+from calculations.analysis import effect
+from calculations.analysis.effect import Base, effect_of, totals_under
 from calculations.book.reading import read_book
-from calculations.calculation import Calculation
-from calculations.overrides import effect
-from calculations.overrides.effect import Base, effect_of, totals_under
+from calculations.engine.batches import batch_count, simulate_batch
 from calculations.overrides.measures import is_material, totals
 from calculations.overrides.patches import Patch, apply_patch
 from calculations.portfolio import arrange
 from calculations.rulebooks import rulebook_for
-from calculations.valuation import stage as valuation
+from calculations.simulation import stage as valuation
+from calculations.stages.calculation import Calculation
 from tests.calculations.ifrs13.books import profile, quotes
 from tests.support import EXAMPLE_BANK, EXAMPLES, make_book, trade
 

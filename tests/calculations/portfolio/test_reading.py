@@ -6,9 +6,9 @@ from math import log, sqrt
 import pytest
 from pytest import approx
 
-from calculations.attribution import Side, attribute
+from calculations.analysis.attribution import Side, attribute
+from calculations.core.findings import BookRefused
 from calculations.engine import calculate
-from calculations.findings import BookRefused
 from calculations.rulebooks import rulebook_for
 from tests.calculations.portfolio.books import (
     CURVES,

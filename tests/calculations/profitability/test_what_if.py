@@ -6,11 +6,11 @@ from functools import cache
 import pytest
 from pytest import approx
 
+from calculations.analysis.deal import Deal
+from calculations.analysis.what_if import what_if
+from calculations.core.findings import BookRefused
 from calculations.engine import calculate
-from calculations.findings import BookRefused
-from calculations.frozen import digest, freeze_results
-from calculations.profitability.deal import Deal
-from calculations.profitability.what_if import what_if
+from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
 from tests.support import make_book, trade
 

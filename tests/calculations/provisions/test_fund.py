@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from calculations.provisions import fund
 from calculations.provisions.cycle import Cycle, simulate_losses, smooth
-from reports.cycle import cycle_section
+from reports.sections.cycle import cycle_section
 
 AMOUNT = st.floats(0, 1e9)
 PERIODS = st.lists(st.tuples(AMOUNT, st.floats(-1e8, 1e9), st.sampled_from([0.25, 1.0])), min_size=1, max_size=8)

@@ -1,6 +1,6 @@
 import pytest
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.support import row, run_book
 
 QUARTERS = ["2025-12-31", "2026-03-31", "2026-06-30", "2026-09-30"]

@@ -6,8 +6,8 @@ from calculations.engine import calculate
 from calculations.quality.movements import departed_trades
 from calculations.quality.reference import is_valid_lei
 from calculations.rulebooks import rulebook_for
-from reports.context import Quarter
 from reports.document import Paragraph, Table
+from reports.quarter import Quarter
 from reports.sections import section
 from tests.support import make_book, run_book, trade
 

@@ -5,7 +5,7 @@ from math import exp, hypot
 import pytest
 from pytest import approx
 
-from calculations.previous import CORRECTED
+from calculations.book.previous import CORRECTED
 from reports.document import Gap
 from reports.forms.filling import returns
 from reports.forms.validation import Outcome, verdicts

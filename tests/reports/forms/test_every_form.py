@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+from calculations.analysis.snapshot import snapshot
 from calculations.book.editing import with_settings
 from calculations.book.reading import read_book
-from calculations.snapshot import snapshot
 from calculations.synthetic import generate
 from reports.forms import layouts
 from reports.forms.cells import FIELDS

@@ -13,13 +13,13 @@ from io import BytesIO
 import numpy as np
 import pytest
 
-from calculations import engine, frozen
-from calculations.calculation import Calculation
+from calculations import engine
+from calculations.analysis.deal import Deal
+from calculations.core.findings import Finding, Severity
 from calculations.corrections import reach, recalculation, register
-from calculations.findings import Finding, Severity
-from calculations.profitability.deal import Deal
-from calculations.results import with_findings
+from calculations.results import frozen, with_findings
 from calculations.rulebooks import selection
+from calculations.stages.calculation import Calculation
 from tests.support import ROOT, write_book
 from tests.xvareg.audit.tampering import tamper
 from tests.xvareg.team import FORWARD, OPERATOR, PARTIES, Q2, Q3, TRADES
@@ -73,7 +73,7 @@ def old_release(monkeypatch):
         with monkeypatch.context() as old:
             old.setattr(Calculation, "stated", faulty)
             old.setattr(code, "CODE_VERSION", "0.2.0+old")
-            for module in ("calculations.frozen", "xvareg.runs.methodology"):
+            for module in ("calculations.results.frozen", "xvareg.runs.methodology"):
                 old.setattr(f"{module}.METHODOLOGY", register.FIRST_METHODOLOGY)
             yield
 
@@ -296,7 +296,9 @@ def test_a_pack_holds_the_code_that_reproduces_it(team, real_reports, tmp_path):
     run = team.close()
     with zipfile.ZipFile(BytesIO(packs.draft_pack(actor=OPERATOR, run=run)["evidence.zip"])) as archive:
         archive.extractall(tmp_path)
-    assert (tmp_path / "code/calculations/engine.py").read_text() == (ROOT / "calculations/engine.py").read_text()
+    assert (tmp_path / "code/calculations/engine/__init__.py").read_text() == (
+        ROOT / "calculations/engine/__init__.py"
+    ).read_text()
     assert f"\nnumpy=={np.__version__}" in (tmp_path / "code" / "requirements.txt").read_text()
     assert json.loads((tmp_path / "manifest.json").read_text())["provenance"]["methodology"] == frozen.METHODOLOGY
     steps = [line.partition("> ")[2] for line in (tmp_path / "README.txt").read_text().splitlines() if " > " in line]
@@ -306,7 +308,7 @@ def test_a_pack_holds_the_code_that_reproduces_it(team, real_reports, tmp_path):
         return subprocess.run(step, shell=True, cwd=tmp_path, capture_output=True, text=True)
 
     assert reproduce().stdout == f"Results, SHA-256: {run.result_hash}\nThe results are identical to the run's.\n"
-    with (tmp_path / "code/calculations/engine.py").open("a") as source:
+    with (tmp_path / "code/calculations/engine/__init__.py").open("a") as source:
         source.write("STAGES += (('Last', lambda calc: calc.measures.update(notional=7)),)\n")
     assert "FAILED. These differ: summary.notional" in reproduce().stdout
     tamper("DELETE FROM runs_keptcode")

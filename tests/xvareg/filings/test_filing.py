@@ -5,7 +5,7 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
-from calculations.findings import Finding, Severity
+from calculations.core.findings import Finding, Severity
 from tests.xvareg.team import OPERATOR, PARTIES, Q2, Q3, Q4, TRADES
 from xvareg import audit
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed

@@ -4,8 +4,8 @@ import zipfile
 import pytest
 from pypdf import PdfReader
 
+from reports.pack.verification import verify
 from reports.signing.keys import KeyStore
-from reports.verification import verify
 from tests.xvareg.api.conftest import Caller
 from tests.xvareg.team import Q2, TRADES, terms
 from xvareg import paths

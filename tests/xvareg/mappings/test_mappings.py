@@ -3,7 +3,7 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.calculations.book.support import files, zipped
 from tests.calculations.book.test_mapping import DEFINITION, EXTRACT
 from tests.xvareg.api.conftest import Caller

@@ -9,9 +9,9 @@ import urllib.request
 
 import pytest
 
-from calculations.batches import batch_count
 from calculations.book.reading import read_book
 from calculations.engine import prepare
+from calculations.engine.batches import batch_count
 from calculations.synthetic import generate
 from tests.support import ROOT
 from tests.xvareg.operations.installation import Installation

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 from django.db import DatabaseError, connection, transaction
 
-from calculations.findings import BookRefused
+from calculations.core.findings import BookRefused
 from tests.support import COUNTERPARTIES, trade, write_book
 from tests.xvareg.audit.tampering import tamper
 from xvareg.accounts.access import Operator

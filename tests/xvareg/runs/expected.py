@@ -1,8 +1,8 @@
 from calculations.engine import calculate
-from calculations.frozen import digest, freeze_results
+from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
-from reports.context import Quarter
 from reports.forms.validation import validated
+from reports.quarter import Quarter
 
 
 def result_hash(book):

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from calculations import engine
 from calculations.book.reading import read_book
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 from tests.support import EXAMPLES, make_book, run_book, trade, write_book
 from tests.xvareg.audit.tampering import tamper
 from tests.xvareg.runs.expected import result_hash
@@ -91,7 +91,7 @@ def test_workers_take_the_prices_of_the_check_if_they_are_whole(
     elif harm == "altered":
         file.write_bytes(file.read_bytes()[:-9])
     else:
-        monkeypatch.setattr("calculations.valuation.pricing.price_trades", None)
+        monkeypatch.setattr("calculations.pricing.prices.price_trades", None)
     with django_capture_on_commit_callbacks(execute=True):
         for job in list(run.jobs.all()):
             jobs.perform(job.pk)

@@ -12,8 +12,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import RequestFactory
 from django.utils import timezone
 
-from reports.chain import event_hash
 from reports.document import Form, Gap, Line
+from reports.pack.chain import event_hash
 from tests.support import trade
 from tests.xvareg.web.story import JUNE, PARTY, SEPTEMBER, explain_all, file_run, run_of
 from tests.xvareg.web.support import browser, document, link, rows, submit, text

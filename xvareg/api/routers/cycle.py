@@ -21,6 +21,6 @@ CycleIn: Any = create_model("CycleIn", __base__=Schema, **_INPUTS)
 @router.get("/cycle", response=SectionOut)
 def simulate_cycle(request: Request, inputs: Query[CycleIn]) -> dict[str, Any]:
     """The dynamic provision through a simulated credit cycle. It reads and stores nothing."""
-    from reports.cycle import cycle_section
+    from reports.sections.cycle import cycle_section
 
     return section_out(cycle_section(Cycle(**inputs.dict())))

@@ -4,7 +4,7 @@ from typing import Any
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
-from calculations.findings import Severity
+from calculations.core.findings import Severity
 from calculations.overrides.governed import Deviation
 from xvareg.accounts.selectors import person
 from xvareg.api.access import APPROVE, PREPARE, READ, Request, one

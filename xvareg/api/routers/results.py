@@ -5,7 +5,7 @@ from django.http import FileResponse
 from ninja import Query, Router
 
 from calculations.catalog import MEASURES, RESULT_TABLES
-from calculations.csv_output import csv_bytes
+from calculations.core.csv_output import csv_bytes
 from reports import sections
 from xvareg.accounts.errors import NotFound
 from xvareg.api.access import DOWNLOAD, READ, Request

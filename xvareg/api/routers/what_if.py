@@ -4,8 +4,8 @@ from typing import Any
 from ninja import Field, Query, Router, Schema
 from pydantic import create_model
 
-from calculations.findings import BookRefused
-from calculations.profitability.deal import Deal
+from calculations.analysis.deal import Deal
+from calculations.core.findings import BookRefused
 from xvareg.accounts.errors import Invalid
 from xvareg.api.access import READ, Request
 from xvareg.api.routers.runs import run_at

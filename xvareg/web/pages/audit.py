@@ -13,7 +13,7 @@ from django.shortcuts import redirect
 from django.urls import path
 from django.utils.http import content_disposition_header
 
-from calculations.csv_output import csv_bytes
+from calculations.core.csv_output import csv_bytes
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.audit import selectors

@@ -14,7 +14,7 @@ from calculations.book import origin
 from calculations.book.sheet import Sheet
 from calculations.book.tables import TABLES
 from calculations.book.template import template_bytes
-from calculations.findings import BookRefused, Severity
+from calculations.core.findings import BookRefused, Severity
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role

@@ -10,7 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
-from reports.formatting import format_value
+from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.filings.attributions import Attribution, kept_attribution

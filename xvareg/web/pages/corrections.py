@@ -5,7 +5,7 @@ from django.urls import path
 
 from calculations.catalog.schema import Unit
 from calculations.corrections.register import CORRECTIONS, METHODOLOGY
-from reports.formatting import format_value, long_date
+from reports.document.formatting import format_value, long_date
 from xvareg.accounts.access import READERS, TEAM
 from xvareg.filings import corrections
 from xvareg.filings.corrections import Reviewed

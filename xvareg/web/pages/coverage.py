@@ -8,7 +8,7 @@ from django.urls import path
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import Unit
 from reports.document import Chart
-from reports.formatting import format_value
+from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.runs import selectors
 from xvareg.runs.models import CoverageRatios, MonthlyCoverage

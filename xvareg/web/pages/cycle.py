@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.urls import path
 
 from calculations.provisions.cycle import Cycle
-from reports.cycle import cycle_section
+from reports.sections.cycle import cycle_section
 from xvareg.accounts.access import READERS
 from xvareg.web.access import PageRequest, page
 from xvareg.web.blocks import parts_of

@@ -11,7 +11,7 @@ from django.urls import path
 from calculations.catalog.schema import Unit
 from calculations.overrides.governed import Deviation
 from reports.document import measure_figures
-from reports.formatting import format_value
+from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS, TEAM, full_name, permits
 from xvareg.accounts.models import Role
 from xvareg.audit import blobs

@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from reports.document import Gap
-from reports.formatting import format_value
+from reports.document.formatting import format_value
 from reports.forms.cells import FIELDS
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.validation import Outcome, verdicts

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from calculations.book.mapping import SourceMapping
 from calculations.book.preview import Preview, Sample, preview, sample_of
-from calculations.findings import BookRefused, Severity
+from calculations.core.findings import BookRefused, Severity
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid, Refused
 from xvareg.accounts.models import Role

@@ -9,7 +9,7 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.catalog.schema import Unit
-from reports.formatting import format_value
+from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.approvals import overrides as services
 from xvareg.approvals.models import Assessment, Override, Status

@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.urls import path
 from django.utils import timezone
 
-from reports.formatting import format_value, long_date
+from reports.document.formatting import format_value, long_date
 from xvareg.accounts.access import READERS
 from xvareg.filings.selectors import state_on
 from xvareg.web.access import PageRequest, page, to

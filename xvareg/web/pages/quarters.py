@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from calculations.catalog import MEASURES
 from reports.document import Chart
-from reports.formatting import MINUS, format_value, long_date
+from reports.document.formatting import MINUS, format_value, long_date
 from xvareg.accounts.access import READERS
 from xvareg.accounts.models import Role
 from xvareg.approvals import selectors as approvals

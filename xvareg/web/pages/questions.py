@@ -8,7 +8,7 @@ from django.urls import path
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field
-from reports.formatting import format_value, is_number
+from reports.document.formatting import format_value, is_number
 from xvareg.accounts.access import READERS, full_name
 from xvareg.accounts.models import Role
 from xvareg.filings import questions as services

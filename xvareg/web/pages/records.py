@@ -12,7 +12,7 @@ from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.overrides.patches import Patch, current_values
 from calculations.overrides.targets import editable_columns
-from reports.lookup import positions_of
+from reports.quarter.lookup import positions_of
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role

@@ -6,9 +6,9 @@ import pandas as pd
 from django.http import Http404, HttpResponse
 from django.urls import path
 
-from calculations.arrays import is_among
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable
+from calculations.core.arrays import is_among
 from reports import sections
 from reports.document import Block, Chart, result_table
 from xvareg.accounts.access import READERS

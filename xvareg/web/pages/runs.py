@@ -10,7 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from calculations.corrections.recalculation import Outcome
 from reports.document import measure_figures
-from reports.formatting import long_date
+from reports.document.formatting import long_date
 from xvareg.accounts.access import READERS, TEAM
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Role

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.urls import path
 
 from calculations.corrections.recalculation import Recalculation
-from reports.provenance import Provenance
+from reports.document.provenance import Provenance
 from xvareg.accounts.access import READERS
 from xvareg.filings import verification
 from xvareg.web.access import FORM, PageRequest, page

@@ -7,10 +7,10 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
+from calculations.analysis.deal import Deal
 from calculations.book.tables import TABLES
-from calculations.findings import BookRefused, Severity
-from calculations.profitability.deal import Deal
-from reports.what_if import what_if_section
+from calculations.core.findings import BookRefused, Severity
+from reports.sections.what_if import what_if_section
 from xvareg.accounts.access import READERS
 from xvareg.runs.selectors import quarter_of
 from xvareg.runs.what_if import deal_on

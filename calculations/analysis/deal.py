@@ -1,0 +1,192 @@
+"""A deal to try on top of a run, and the book of its counterparty without it and with it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.editing import with_cells, with_rows, without_rows
+from calculations.book.life import matured
+from calculations.book.model import Book
+from calculations.book.tables import TABLES
+from calculations.core.findings import BookRefused, Finding, Severity
+
+NEW_TRADE, NEW_HEDGE, NEW_SET = "What-if trade", "What-if hedge", "What-if set"
+
+_TRADE_TERMS = ("product", "direction", "notional", "currency", "end", "rate", "mtm")
+_EARNINGS = ("income", "spread_bp", "costs", "xva", "hedge_cost")
+
+
+def _term(group: str, label: str, about: str = "", default: Any = "") -> Any:
+    return field(default=default, metadata={"group": group, "label": label, "help": about})
+
+
+@dataclass(frozen=True)
+class Deal:
+    """Values are text, read as a file's would be. The page, the API and the command all derive from these fields."""
+
+    counterparty: str = _term("With", "Counterparty", "Its identifier in the book.")
+    netting_set: str = _term("With", "Netting set", "Blank is its only set. Without one, a new trade stands alone.")
+    product: str = _term("A new trade", "Product", "Blank for no new trade.")
+    direction: str = _term("A new trade", "Direction", "long or short.")
+    notional: str = _term("A new trade", "Notional")
+    currency: str = _term("A new trade", "Currency", "Blank is the reporting currency.")
+    end: str = _term("A new trade", "End", "A date, or a tenor such as 5Y.")
+    rate: str = _term("A new trade", "Rate", "For a swap or FRA, blank is the par rate.")
+    mtm: str = _term("A new trade", "Market value", "Blank is nil: a deal at market.")
+    terms: str = _term("A new trade", "Other terms", "Columns of trades, such as start=1Y; index_2=EUR6M.")
+    income: str = _term("What it earns", "Income", "Over its whole life.")
+    spread_bp: str = _term("What it earns", "Or a spread (bp)")
+    costs: str = _term("What it earns", "Costs")
+    xva: str = _term("What it earns", "XVA", "Blank takes the calculated change.")
+    hedge_cost: str = _term("What it earns", "Hedge cost")
+    sign_netting: bool = _term("Netting and margin", "Sign a netting agreement", "Lone trades join the set.", False)
+    sign_csa: bool = _term("Netting and margin", "Sign a CSA", "Margin is called at once.", False)
+    threshold: str = _term("Netting and margin", "Threshold", "The counterparty's, in the CSA's currency.")
+    initial_margin: str = _term("Netting and margin", "Initial margin", "More cash received; negative releases it.")
+    cds_notional: str = _term("Buy a CDS on it", "CDS notional")
+    cds_end: str = _term("Buy a CDS on it", "CDS end")
+    shorten_trade: str = _term("Shorten a trade", "Trade")
+    shorten_to: str = _term("Shorten a trade", "Its new end")
+
+    @property
+    def changes_margin(self) -> bool:
+        return self.sign_csa or bool(self.threshold)
+
+    @property
+    def needs_set(self) -> bool:
+        return self.sign_netting or self.changes_margin or bool(self.initial_margin)
+
+
+def refuse(term: str, message: str) -> NoReturn:
+    raise BookRefused([Finding(severity=Severity.ERROR, code="deal.refused", column=term, message=message)])
+
+
+def part_for(book: Book, counterparty: str) -> Book:
+    """The book with only this counterparty's sets and trades, and the rows of other tables that name them."""
+    if not (book["counterparties"]["counterparty"] == counterparty).any():
+        refuse("counterparty", f"'{counterparty}' is not in the book. Give its identifier, as in counterparties.")
+    sets, trades = book["netting_sets"], book["trades"]
+    sets = sets[sets["counterparty"] == counterparty]
+    trades = trades[trades["netting_set"].isin(sets["netting_set"]) | (trades["counterparty"] == counterparty)]
+    names = {"trades": trades["trade_id"], "netting_sets": pd.concat([sets["netting_set"], trades["trade_id"]])}
+    stated = book["stated_results"]
+    stated = stated[(stated["figure"] == "risk_weight") | stated["key"].isin(names["netting_sets"])]
+    kept = {"netting_sets": sets, "trades": trades, "stated_results": stated}
+    for name, table in TABLES.items():
+        for column in table.columns:
+            if name not in ("trades", "netting_sets") and column.refers_to in names and len(book[name]):
+                rows = kept.get(name, book[name])
+                kept[name] = rows[rows[column.name].isin(names[column.refers_to])]
+    tables = {**book.tables, **{name: rows.reset_index(drop=True) for name, rows in kept.items()}}
+    return replace(book, tables=tables, findings=())
+
+
+def home_set(part: Book, deal: Deal) -> str:
+    """The set that the deal concerns: the named one, the counterparty's only one, a new one, or none."""
+    names = part["netting_sets"]["netting_set"].tolist()
+    if deal.netting_set and deal.netting_set not in names:
+        theirs = f"Its sets are {', '.join(names[:10])}." if names else "It has none: leave this blank."
+        refuse("netting_set", f"'{deal.netting_set}' is not a netting set of {deal.counterparty}. {theirs}")
+    if not deal.netting_set and len(names) > 1 and (deal.needs_set or deal.product):
+        refuse("netting_set", f"{deal.counterparty} has several netting sets. Name one of {', '.join(names[:10])}.")
+    return deal.netting_set or (names[0] if names else NEW_SET if deal.needs_set else "")
+
+
+def with_deal(part: Book, deal: Deal) -> Book:
+    home = home_set(part, deal)
+    changed = _with_terms(part, deal, home) if deal.needs_set else part
+    changed = _with_trade(changed, deal, home)
+    if deal.cds_notional or deal.cds_end:
+        hedge = {"hedge": NEW_HEDGE, "kind": "single", "notional": deal.cds_notional, "end": deal.cds_end}
+        changed = with_rows(changed, "hedges", [hedge | {"counterparty": deal.counterparty}])
+    if deal.shorten_trade or deal.shorten_to:
+        changed = _shortened(changed, deal)
+    if changed is part:
+        refuse("", "the deal changes nothing. Add a trade, new terms, a CDS or a shorter maturity.")
+    return changed
+
+
+def _with_terms(book: Book, deal: Deal, home: str) -> Book:
+    if home == NEW_SET:
+        book = with_rows(book, "netting_sets", [{"netting_set": home, "counterparty": deal.counterparty}])
+    chosen = book["netting_sets"]["netting_set"] == home
+    terms = book["netting_sets"][chosen].iloc[0]
+    if not deal.sign_netting and (home == NEW_SET or not terms["enforceable"]):
+        refuse("sign_netting", "margin counts only under an enforceable netting agreement. Sign one too.")
+    if deal.threshold and not (deal.sign_csa or terms["margined"]):
+        refuse("sign_csa", f"{home} has no CSA, so it has no threshold. Sign one too.")
+    cells = {"enforceable": "yes"} | ({"margined": "yes", "one_way": "no"} if deal.sign_csa else {})
+    book = with_cells(book, "netting_sets", chosen, cells | ({"threshold": deal.threshold} if deal.threshold else {}))
+    if deal.sign_netting:
+        book = _netted(book, home)
+    if deal.initial_margin:
+        held = {"netting_set": home, "kind": "independent", "amount": deal.initial_margin, "haircut": "0"}
+        book = with_rows(book, "collateral", [held])
+    return book
+
+
+def _netted(book: Book, home: str) -> Book:
+    """Lone trades join the set with their collateral. Their own profiles no longer mean anything."""
+    trades, collateral, profiles, by_unit, stated = (
+        book[name] for name in ("trades", "collateral", "exposures", "unit_exposures", "stated_results")
+    )
+    lone = trades.loc[trades["netting_set"] == "", "trade_id"]
+    tables = {
+        "trades": trades.assign(netting_set=trades["netting_set"].replace("", home)),
+        "collateral": collateral.assign(
+            netting_set=collateral["netting_set"].mask(collateral["netting_set"].isin(lone), home)
+        ),
+        "exposures": profiles[~profiles["netting_set"].isin(lone)].reset_index(drop=True),
+        "unit_exposures": by_unit[~by_unit["netting_set"].isin(lone)].reset_index(drop=True),
+        "stated_results": stated[~stated["key"].isin(lone)].reset_index(drop=True),
+    }
+    return book.with_tables(**tables)
+
+
+def _with_trade(book: Book, deal: Deal, home: str) -> Book:
+    given = {name: getattr(deal, name) for name in _TRADE_TERMS if getattr(deal, name)}
+    earned = {name: getattr(deal, name) for name in _EARNINGS if getattr(deal, name)}
+    for pair in filter(str.strip, deal.terms.split(";")):
+        name, equals, value = (word.strip() for word in pair.partition("="))
+        if not equals or name in ("trade_id", "netting_set", "counterparty"):
+            refuse(
+                "terms", f"'{pair.strip()}' is not a term of the trade. Write terms such as start=1Y; index_2=EUR6M."
+            )
+        given[name] = value
+    if not given:
+        if earned:
+            refuse("product", "income and costs belong to a new trade. Give its terms, or leave them blank.")
+        return book
+    place = {"trade_id": NEW_TRADE, "netting_set": home, "counterparty": deal.counterparty}
+    book = with_rows(book, "trades", [{"mtm": "0"} | given | place])
+    if matured(book, book["trades"].iloc[-1:]).any():
+        refuse("end", "the trade's last payment is not after the reporting date. Give later dates.")
+    return with_rows(book, "income", [earned | {"trade_id": NEW_TRADE}])
+
+
+def _shortened(book: Book, deal: Deal) -> Book:
+    trades = book["trades"]
+    chosen = trades["trade_id"] == deal.shorten_trade
+    if not chosen.any():
+        refuse("shorten_trade", f"'{deal.shorten_trade}' is not a trade with {deal.counterparty}.")
+    if not deal.shorten_to:
+        refuse("shorten_to", "give the trade's new end, as a date or a tenor.")
+    with_end = (trades["expiry"] == trades["end"])[chosen].any()
+    changed = with_cells(book, "trades", chosen, dict.fromkeys(("end", "expiry")[: 1 + with_end], deal.shorten_to))
+    if (changed["trades"]["end"] > trades["end"])[chosen].any():
+        refuse("shorten_to", f"{deal.shorten_to} is after the trade's present end.")
+    return changed
+
+
+def with_margin_called(book: Book, home: str, value: float) -> Book:
+    """The set's variation margin becomes whatever its market value exceeds the thresholds by, in cash."""
+    terms, collateral = book["netting_sets"].set_index("netting_set").loc[home], book["collateral"]
+    rate = book.fx_rates[terms["currency"]]
+    own = terms["threshold"] if np.isnan(terms["own_threshold"]) else terms["own_threshold"]
+    called = max(value - terms["threshold"] * rate, 0) + min(value + own * rate, 0)
+    book = without_rows(book, "collateral", (collateral["netting_set"] == home) & (collateral["kind"] == "variation"))
+    return with_rows(
+        book, "collateral", [{"netting_set": home, "kind": "variation", "amount": f"{called:.2f}", "haircut": "0"}]
+    )

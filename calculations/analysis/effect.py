@@ -1,0 +1,102 @@
+"""The totals of a run with a patch, and without it. As little as gives the exact figures is calculated again."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from calculations import engine
+from calculations.analysis import partial
+from calculations.book.model import Book
+from calculations.capital import stage as capital
+from calculations.core.findings import BookRefused
+from calculations.overrides.measures import totals
+from calculations.overrides.patches import Patch, apply_patch, current_values
+from calculations.overrides.targets import Kind
+from calculations.provisions import stage as provisions
+from calculations.results import Results
+from calculations.rulebooks import Rulebook, rulebook_for
+from calculations.stages.calculation import Batch, Calculation
+
+# The starts of targets that pricing and simulation never read. A target that is not listed is simulated again.
+_AFTER_SIMULATION = {
+    Kind.PARAMETER: ("saccr.", "cem.", "oem.", "sm.", "simplified.", "risk_weight.", "irb.", "ba_cva.", "provisions."),
+    Kind.SETTING: ("exposure_method", "cva_method", "risk_weight_method", "own_alpha", "own_lgd", "provision_"),
+    Kind.MODEL: ("provisions.",),
+    Kind.INPUT: ("counterparties.", "agreements.", "hedges."),
+    Kind.RESULT: ("",),
+}
+# Those among them that it does: a CDS on a counterparty is priced on its curve, and its class sets the margin period.
+_SIMULATED = ("counterparties.credit_curve", "counterparties.class")
+
+
+@dataclass(frozen=True)
+class Base:
+    """A finished run. Its simulated batches are loaded only if they can be used."""
+
+    book: Book
+    rules: Rulebook
+    results: Results
+    batches: Callable[[], Sequence[Batch] | None] = lambda: None
+
+
+@dataclass(frozen=True)
+class Effect:
+    before: dict[str, float]  # empty when the book cannot be calculated without the patch
+    after: dict[str, float]
+
+
+def effect_of(base: Base, patch: Patch, without: Mapping[str, str]) -> Effect:
+    """`without` gives each key's value in the patch's absence. Raises BookRefused if the patch cannot be calculated.
+
+    The run may have been made with the patch or without it, so its stored totals usually serve for one side.
+    """
+    after = totals_under(base, [patch])
+    try:
+        return Effect(totals_under(base, restoring(patch, without)), after)
+    except BookRefused:
+        return Effect({}, after)
+
+
+def restoring(patch: Patch, values: Mapping[str, str]) -> list[Patch]:
+    """The patches that give each of a patch's keys its own value."""
+    keys: dict[str, list[str]] = {}
+    for key, value in values.items():
+        keys.setdefault(value, []).append(key)
+    return [replace(patch, keys=tuple(keys[value]), value=value) for value in keys]
+
+
+def totals_under(base: Base, patches: Sequence[Patch]) -> dict[str, float]:
+    """The run's totals under patches of one target."""
+    if all(set(current_values(base.book, patch).values()) <= {patch.value} for patch in patches):
+        return totals(base.results.summary)
+    part = partial.touched_part(base.book, base.rules, base.results, patches)
+    patched = before = part.book if part else base.book
+    for patch in patches:
+        patched = apply_patch(patched, patch)
+    if all(_same(before, patched, patch) for patch in patches):
+        return totals(base.results.summary)
+    if part and (measures := part.measures_under(patched)):
+        return totals(measures)
+    return totals(_recalculated(base, patches).measures)
+
+
+def _same(before: Book, after: Book, patch: Patch) -> bool:
+    if patch.kind == Kind.EXCLUSION:  # whatever the reason says
+        old, new = (current_values(book, patch).values() for book in (before, after))
+        return list(map(bool, old)) == list(map(bool, new))
+    return current_values(before, patch) == current_values(after, patch)
+
+
+def leaves_simulation(patch: Patch) -> bool:
+    return patch.target.startswith(_AFTER_SIMULATION.get(Kind(patch.kind), ())) and patch.target not in _SIMULATED
+
+
+def _recalculated(base: Base, patches: Sequence[Patch]) -> Calculation:
+    book = base.book
+    for patch in patches:
+        book = apply_patch(book, patch)
+    same_rules = book.parameters == base.book.parameters and book.settings["rulebook"] == base.book.settings["rulebook"]
+    calc = engine.prepare(book, base.rules if same_rules else rulebook_for(book))
+    calc.filed_only = True
+    calc.batches = base.batches() if all(map(leaves_simulation, patches)) else None
+    partial.run_stages(calc, [*partial.stages_through(capital.charge), provisions.provide])
+    return calc

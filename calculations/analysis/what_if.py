@@ -1,0 +1,212 @@
+"""What a deal would change. Only its counterparty is calculated again, once without the deal and once with it.
+
+The difference is laid on the run's stored figures. The CVA charge spans the book, so its formula is redone on the
+stored netting sets with this counterparty's replaced.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from calculations import engine
+from calculations.analysis.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
+from calculations.book.model import Book
+from calculations.capital import stage as capital
+from calculations.capital.units import stored_units, with_units
+from calculations.core.arrays import Floats, fill, is_among, positions, ratio
+from calculations.core.findings import Severity, refuse_on_error
+from calculations.exposure import stage as exposure
+from calculations.exposure.saccr.method import saccr
+from calculations.exposure.units import form_units
+from calculations.ifrs13 import funding, limits
+from calculations.ifrs13 import stage as ifrs13
+from calculations.portfolio import arrange
+from calculations.profitability.capital import cva_formula, formula_charge
+from calculations.profitability.returns import earnings, least_spread_bp, return_on
+from calculations.results import Results
+from calculations.rulebooks import Rulebook, filed_method
+from calculations.simulation import stage as valuation
+from calculations.stages.calculation import Calculation
+
+_PROBE_RATE = 0.01
+_SET_KEYS = ["netting_set", "counterparty"]
+_FOR_THE_CHARGE = ["netting_set", "trades", "in_cva_scope", "ead", "maturity", "discounted", "rwa"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`before` and `after` are the counterparty's ead, k_ccr, k_cva, xva, limit_use, net_income and roe.
+
+    Its k_cva moves by the whole book's change. `deal` is the increment on its own, and NaN where it has no meaning.
+    """
+
+    before: dict[str, float]
+    after: dict[str, float]
+    deal: dict[str, float]
+    notes: list[str]
+
+
+def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcome:
+    """Raises BookRefused, naming the term at fault. The book and its results are left as they are."""
+    part, notes = _as_calculated(part_for(book, deal.counterparty))
+    changed, pricing = _at_par(with_deal(part, deal), rules)
+    notes += pricing
+    old, new = engine.prepare(part, rules), engine.prepare(changed, rules)
+    if deal.changes_margin:
+        home, trades, sets = home_set(part, deal), new.portfolio.trades, new.portfolio.netting_sets
+        covered = (sets["netting_set"].to_numpy()[trades["margin_index"]] == home) & ~trades["alone"]
+        value = trades.loc[covered, "value"].sum()
+        new = engine.prepare(with_margin_called(changed, home, value), rules)
+        notes.append("Variation margin is taken to be called at once, in cash, for the value beyond the thresholds.")
+    if len(new.book["exposures"]):
+        _scale_profiles(old, new)
+        notes.append("The institution's own exposure profiles are scaled by the change in SA-CCR exposure.")
+    for calc in (old, new):
+        _measure(calc)
+
+    formula = cva_formula(old)
+    was, now = (_figures(calc, results, deal.counterparty, formula) for calc in (old, new))
+    change = {name: now[name] - was[name] for name in was}
+    increment = _increment(new, change, book.settings["hurdle_rate"])
+    if deal.cds_notional and formula in ("ba_reduced", "simplified"):
+        charges = [_book_charge(calc, results, deal.counterparty, "ba_full") for calc in (old, new)]
+        increment["k_ba_cva_full"] = charges[1] - charges[0]
+        notes.append(f"The filed CVA method, {formula}, recognises no hedges. The full BA-CVA does.")
+    if formula != filed_method(book, rules, "cva_method"):
+        notes.append(f"The change in CVA capital is estimated with the {formula} formula, not the filed model.")
+    before = _stored(results, deal.counterparty)
+    after = {name: before[name] + change[name] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
+    after["xva"] = float(fill(before["xva"], 0)) + increment["xva"]
+    after["net_income"] = float(fill(before["net_income"], 0)) + increment["net_income"]
+    for side in (before, after):
+        side["roe"] = float(return_on(np.array(side["net_income"]), np.array(side["k_ccr"] + side["k_cva"])))
+    return Outcome(before, after, increment, notes + _remarks(old, new, increment))
+
+
+def _as_calculated(part: Book) -> tuple[Book, list[str]]:
+    """A stated amount would be the same on both sides, and hide the deal. A stated risk weight applies to it too."""
+    stated = part["stated_results"]
+    is_weight = stated["figure"] == "risk_weight"
+    notes = [
+        f"An override states the {figure} of {key}. The deal's change in the calculated figure is added to it."
+        for figure, key in stated.loc[~is_weight, ["figure", "key"]].itertuples(index=False)
+    ]
+    return part.with_tables(stated_results=stated[is_weight].reset_index(drop=True)), notes
+
+
+def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
+    """Give a new swap or FRA that has no rate the one at which it is worth nothing. Its value is linear in the rate."""
+    trades = book["trades"]
+    new = (trades["trade_id"] == NEW_TRADE) & trades["product"].isin(("swap", "fra")) & trades["rate"].isna()
+    if book["curves"].empty or not new.any():
+        return book, []
+    probes = pd.concat([trades[new]] * 2, ignore_index=True).assign(trade_id=["0", "1"], rate=[0.0, _PROBE_RATE])
+    probing = book.with_tables(trades=probes)
+    calc = Calculation(probing, rules, arrange(probing), tables={"trades": probes[["trade_id"]]})
+    valuation.price(calc)
+    at_zero, at_probe = calc.column("trades", "model_value")
+    par = float(ratio(_PROBE_RATE * at_zero, at_zero - at_probe, if_zero=np.nan))
+    if np.isnan(par):
+        return book, []
+    priced = book.with_tables(trades=trades.assign(rate=trades["rate"].mask(new, par)))
+    return priced, [f"The new trade is at the par rate, {par:.3%}."]
+
+
+def _scale_profiles(old: Calculation, new: Calculation) -> None:
+    def eads(calc: Calculation) -> Floats:
+        units = form_units(calc)
+        return np.append(units.by_set(saccr(calc, units).by_unit["ead_saccr"]), 0)
+
+    sizes = [(eads(calc), calc.portfolio.netting_sets["netting_set"]) for calc in (new, old)]
+
+    def scaled(profiles: pd.DataFrame) -> pd.DataFrame:
+        now, was = (ead[positions(profiles["netting_set"], names)] for ead, names in sizes)
+        scale = fill(ratio(now, was, if_zero=1), 1)
+        return profiles.assign(
+            **{name: profiles[name] * scale for name in ("ee", "nee", "stressed_ee") if name in profiles}
+        )
+
+    new.book = new.book.with_tables(**{name: scaled(new.book[name]) for name in ("exposures", "unit_exposures")})
+
+
+def _measure(calc: Calculation) -> None:
+    for stage in (valuation.profiles, ifrs13.adjust, exposure.measure, capital.scope, capital.weigh):
+        stage(calc)
+        refuse_on_error(calc.findings)
+    if measured := ifrs13.measurement(calc):
+        funding.record_fva(calc, measured)
+    limits.record(calc)
+
+
+def _figures(calc: Calculation, results: Results, counterparty: str, formula: str) -> dict[str, float]:
+    own = (calc.portfolio.counterparties["counterparty"] == counterparty).to_numpy()
+    return {
+        "ead": calc.measures["ead"],
+        "k_ccr": calc.measures["k_ccr"],
+        "k_cva": _book_charge(calc, results, counterparty, formula),
+        "xva": sum(np.nansum(calc.column("netting_sets", name)) for name in ("cva", "fva")),
+        "limit_use": calc.column("counterparties", "limit_use")[own][0],
+    }
+
+
+def _book_charge(part: Calculation, results: Results, counterparty: str, formula: str) -> float:
+    stored, parties = results["netting_sets"][_SET_KEYS], part.portfolio.counterparties
+    others = stored[stored["counterparty"] != counterparty]
+    sets = pd.concat([others, part.tables["netting_sets"][_SET_KEYS]], ignore_index=True)
+    sets["party_index"] = positions(sets["counterparty"], parties["counterparty"])
+    theirs = stored_units(results)[1][_FOR_THE_CHARGE]
+    theirs = theirs[is_among(theirs["netting_set"], others["netting_set"])]
+    units = pd.concat([theirs, part.tables["netting_units"][_FOR_THE_CHARGE]], ignore_index=True)
+    whole = with_units(replace(part.portfolio, trades=part.portfolio.trades.iloc[:0], netting_sets=sets), units)
+    return formula_charge(Calculation(part.book, part.rules, whole, tables={"netting_units": units}), formula).total
+
+
+def _increment(new: Calculation, change: dict[str, float], hurdle: float | None) -> dict[str, float]:
+    """The deal on its own: what it adds in net income over what it adds in capital."""
+    is_new = (new.portfolio.trades["trade_id"] == NEW_TRADE).to_numpy()
+    own, income = earnings(new)[is_new].sum(), new.book["income"]
+    stated = income.loc[income["trade_id"] == NEW_TRADE, "xva"].sum(min_count=1)
+    xva = float(fill(stated, change["xva"]))
+    outgoings, added = own["costs"] + own["hedge_cost"] + xva, np.array(change["k_ccr"] + change["k_cva"])
+    life = ratio(own["notional_years"], own["notional"], if_zero=np.nan)
+    roe = return_on(own["income"] - outgoings, added) if is_new.any() else np.nan
+    least = np.nan if hurdle is None else least_spread_bp(outgoings, added, life, own["notional_years"], hurdle)
+    figures = {
+        "income": own["income"],
+        "xva": xva,
+        "net_income": own["income"] - outgoings,
+        "capital": added,
+        "roe": roe,
+        "annual_roe": roe / life,
+        "hurdle_rate": np.nan if hurdle is None else hurdle,
+        "least_spread_bp": least,
+    }
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _stored(results: Results, counterparty: str) -> dict[str, float]:
+    party, sets, earned = (
+        rows[rows["counterparty"] == counterparty]
+        for rows in (results["counterparties"], results["netting_sets"], results["counterparty_returns"])
+    )
+    figures = {name: party[name].iloc[0] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
+    figures["xva"] = earned["xva"].sum() if len(earned) else sets[["cva", "fva"]].stack().sum(min_count=1)
+    figures["net_income"] = earned["net_income"].sum(min_count=1)
+    return {name: float(value) for name, value in figures.items()}
+
+
+def _remarks(old: Calculation, new: Calculation, increment: dict[str, float]) -> list[str]:
+    """Warnings that the deal brings, and why a figure is blank."""
+    known = {(finding.code, finding.subject) for finding in old.findings}
+    fresh = [
+        each for each in new.findings if each.severity == Severity.WARNING and (each.code, each.subject) not in known
+    ]
+    remarks = [finding.message[:1].upper() + finding.message[1:] for finding in fresh[:5]]
+    if np.isnan(new.column("netting_sets", "cva")).all():
+        remarks.append("The run has no CVA for this counterparty, so XVA changes only by a figure that you give.")
+    if increment["capital"] <= 0:
+        remarks.append("The deal adds no capital, so it has no return on capital of its own.")
+    if np.isnan(increment["hurdle_rate"]):
+        remarks.append("The book has no hurdle_rate, so there is no least spread.")
+    return remarks

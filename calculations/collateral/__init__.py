@@ -1,0 +1,1 @@
+"""What collateral is worth, and the margin period that it must cover."""

@@ -1,0 +1,18 @@
+"""Today's exposure net of collateral, from which an exposure profile starts (CRR Art. 272(17))."""
+
+import numpy as np
+
+from calculations.collateral.values import valued_items
+from calculations.core.arrays import Floats, group_sum
+from calculations.stages.calculation import Calculation
+
+
+def unit_current_exposure(calc: Calculation, *, side: int = 1) -> Floats:
+    """max(V − C, 0) by netting unit, with all collateral that counts, after haircuts. `side` -1 is what we owe."""
+    portfolio, items = calc.portfolio, valued_items(calc)
+    units, items = portfolio.units, items[items["counted"]]
+    held = group_sum(items["unit_index"].to_numpy(), items["value"], len(units))
+    net, set_index = portfolio.by_unit(portfolio.trades["value"]) - held, units["set_index"].to_numpy()
+    # Parts that the rulebook measures apart still close out together. The first unit of their set stands for them.
+    first = np.where(units["part"] >= 0, np.searchsorted(set_index, set_index), np.arange(len(units)))
+    return np.maximum(side * group_sum(first, net, len(units)), 0)

@@ -1,0 +1,1 @@
+"""What every layer uses: arrays, findings, progress and CSV."""

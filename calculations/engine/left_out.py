@@ -1,0 +1,79 @@
+"""Account for the trades that a run leaves out."""
+
+import pandas as pd
+
+from calculations.book.life import has_value, life_of, matured
+from calculations.core.arrays import is_among, one_of
+from calculations.core.findings import Severity
+from calculations.stages.calculation import Calculation
+
+# Their one date has no market convention by which to move.
+_PAID_ONCE = ("fx_forward", "equity_forward", "commodity_forward", "fx_option", "equity_option", "commodity_option")
+
+
+def account_for_left_out(calc: Calculation) -> None:
+    trades, notionals = calc.book["trades"], calc.book["notionals"]
+    if len(trades) == len(calc.portfolio.trades):
+        return
+    past = matured(calc.book)
+    gone, barred = trades[past], trades[~past & (trades["excluded"] != "")]
+    calc.exclude("trades", gone, subject="trade_id", reason="matured")
+    calc.exclude("trades", barred, subject="trade_id", reason=barred["excluded"])
+    schedules = notionals[~is_among(notionals["trade_id"], calc.portfolio.trades["trade_id"])]
+    calc.exclude("notionals", schedules, subject="trade_id", reason="its trade is left out")
+    _report_matured(calc, gone)
+    message = "{trade_id} is left out: {excluded}"
+    calc.report_rows(Severity.WARNING, "trade.excluded", "trades", barred, message, subject="trade_id")
+
+
+def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
+    """A note will do only where nothing suggests that the trade is still alive."""
+    explained = (gone["excluded"] != "").to_numpy()
+    valued = has_value(gone) & ~explained
+    # A future's value is settled daily, so a value of zero does not show that it has expired.
+    vague = (gone["end"] > 0) & gone["expiry"].isna() & (gone["index"] == "") & (gone["index_2"] == "")
+    future = one_of(gone["product"], "rate_future") & vague.to_numpy() & ~explained
+    life, unvalued = life_of(gone, calc.book.as_of, calc.book.reporting_currency), gone["mtm"].isna().to_numpy()
+    closed = one_of(gone["product"], *_PAID_ONCE) & life.doubtful & unvalued & ~explained
+    unpaid = life.unpaid & unvalued & ~explained
+    for severity, code, rows, column, message in (
+        (
+            Severity.WARNING,
+            "trade.matured_with_value",
+            valued,
+            "mtm",
+            "{trade_id} has an mtm of {mtm:,.2f}, but its dates say that it has made its last payment, so it is left "
+            "out. If a payment is still due, give that day as its end, or give its calendar and convention.",
+        ),
+        (
+            Severity.WARNING,
+            "trade.future_expired",
+            future,
+            "start",
+            "{trade_id} is left out, since a future expires at its start. If it has not, give its expiry or its index.",
+        ),
+        (
+            Severity.WARNING,
+            "trade.ends_on_closed_day",
+            closed,
+            "end",
+            "{trade_id} is left out, but it ends on {end_date:%Y-%m-%d}, and no business day has passed since. Give "
+            "the day on which it pays as its end, or give its convention.",
+        ),
+        (
+            Severity.WARNING,
+            "trade.option_unpaid",
+            unpaid,
+            "mtm",
+            "{trade_id} has expired and is left out, but may not be paid until after the reporting date. Give what is "
+            "still to be paid as its mtm, or 0.",
+        ),
+        (
+            Severity.NOTE,
+            "trade.matured",
+            ~valued & ~future & ~closed & ~unpaid,
+            "",
+            "{trade_id} matured on or before the reporting date, and is left out.",
+        ),
+    ):
+        calc.report_rows(severity, code, "trades", gone[rows], message, column=column, subject="trade_id")

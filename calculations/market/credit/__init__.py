@@ -1,0 +1,1 @@
+"""Credit spreads, default curves, and the curve that serves each counterparty."""

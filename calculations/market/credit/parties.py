@@ -1,0 +1,75 @@
+"""What the capital rules ask about a counterparty: its credit quality, and whether it is in the Union."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.ratings import GRADES_BY_STEP, STEPS, UNRATED, quality_steps
+from calculations.core.arrays import Bools, Floats, Ints, lookup
+from calculations.stages.calculation import Calculation, once
+
+_RATING_COLUMNS = ("rating", "rating_2", "rating_3")
+# Best first. A bare step stands before the grades within it, so that a grade is the second best of the two.
+_SCALE = tuple(rating for step, grades in GRADES_BY_STEP.items() for rating in (str(step), *grades))
+_RANKS: dict[str, float] = {rating: rank for rank, rating in enumerate(_SCALE)}
+
+
+def _capital_ranks(parties: pd.DataFrame) -> Ints:
+    """The place on the scale of each one's sole rating, or of the second best of several (CRR Art. 138(d)-(f))."""
+    ranks = np.column_stack([lookup(parties[name], _RANKS, missing=len(_SCALE)) for name in _RATING_COLUMNS])
+    best, second = np.sort(ranks.astype(np.intp), axis=1).T[:2]
+    return np.where(second < len(_SCALE), second, best)
+
+
+def capital_ratings(parties: pd.DataFrame) -> pd.Series:
+    """The rating that capital uses; blank for a counterparty that is unrated."""
+    return pd.Series(pd.array([*_SCALE, ""], dtype="str").take(_capital_ranks(parties)), index=parties.index)
+
+
+def credit_steps(parties: pd.DataFrame) -> Ints:
+    return np.array([*(STEPS[rating] for rating in _SCALE), UNRATED], np.intp)[_capital_ranks(parties)]
+
+
+@once
+def sovereign_steps(calc: Calculation) -> Ints:
+    """The step of each one's central government: as given, else the worst of the book's sovereigns of its country."""
+    parties, country = calc.portfolio.counterparties, countries(calc)
+    given, steps = quality_steps(parties["sovereign_rating"]), credit_steps(parties)
+    states = ((parties["class"] == "sovereign") & (country != "")).to_numpy() & (steps != UNRATED)
+    if not states.any():
+        return given
+    worst = pd.Series(steps[states]).groupby(country[states].to_numpy()).max().to_dict()
+    return np.where(given != UNRATED, given, lookup(country, worst, missing=UNRATED).astype(np.intp))
+
+
+def by_step(table: Sequence[float], steps: Ints) -> Floats:
+    """Read a rulebook's list of steps 1 to 6 and then unrated."""
+    return np.asarray(table, float)[np.where(steps == UNRATED, len(table), steps) - 1]
+
+
+def countries(calc: Calculation) -> pd.Series:
+    return calc.portfolio.counterparties["country"].str.upper()
+
+
+def in_member_state(calc: Calculation) -> Bools:
+    members = list(calc.rules["risk_weight.member_states"])
+    if calc.book.as_of.isoformat() <= calc.rules["risk_weight.british_membership_ended"]:
+        members.append("GB")
+    return countries(calc).isin(members).to_numpy()
+
+
+def is_sovereign(parties: pd.DataFrame) -> Bools:
+    """Central governments, and the regional ones that are treated as theirs (CRR Art. 115(2))."""
+    assimilated = (parties["class"] == "regional_government") & parties["treated_as_sovereign"]
+    return ((parties["class"] == "sovereign") | assimilated).to_numpy()
+
+
+def is_financial(parties: pd.DataFrame) -> Bools:
+    """Banks, and the corporates that are financial sector entities."""
+    marked = (parties["sector"] == "financial") | parties["large_financial"]
+    return ((parties["class"] == "bank") | ((parties["class"] == "corporate") & marked)).to_numpy()
+
+
+def is_defaulted(parties: pd.DataFrame) -> Bools:
+    return ((parties[list(_RATING_COLUMNS)] == "D").any(axis=1) | (parties["pd"] == 1)).to_numpy()

@@ -1,0 +1,74 @@
+"""The market data of a book, arranged for look-up."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from calculations.book.model import Book
+from calculations.book.tenors import DAYS_A_YEAR
+from calculations.core.arrays import Floats, Ints
+from calculations.market.curves import Curve, days_after, read_curves
+from calculations.market.indices import index_named, spellings_of
+from calculations.market.names import Unpriceable, name_key
+
+
+@dataclass(frozen=True)
+class Market:
+    """Curves are numbered. The currencies come first, so a currency's number is that of its discount curve."""
+
+    currencies: tuple[str, ...]
+    numbers: dict[str, int]
+    curves: tuple[Curve, ...]
+    fx_rates: Floats  # by currency
+    fixings: dict[str, dict[int, float]]  # by `name_key` and day
+    _indices: dict[tuple[str, ...], tuple[int, dict[int, float]]] = field(default_factory=dict)
+
+    def currency(self, code: str) -> int:
+        if code not in self.currencies:
+            raise Unpriceable(f"there is no {code} curve. Add it to curves")
+        return self.numbers[code]
+
+    def of_index(self, name: str, currency: str, tenor: str) -> tuple[int, dict[int, float]]:
+        """The curve that projects an index on a leg, and its fixings. `tenor` completes a name that has none."""
+        if (name, currency, tenor) not in self._indices:
+            own = index_named(name, currency).benchmark.currency
+            curves = [*names_for(name, currency, tenor, self.numbers), own if own in self.currencies else currency]
+            published = [self.fixings[each] for each in names_for(name, currency, tenor, self.fixings)]
+            fixings = {day: rate for each in reversed(published) for day, rate in each.items()}
+            self._indices[name, currency, tenor] = self.numbers[curves[0]], fixings
+        return self._indices[name, currency, tenor]
+
+    def discount(self, curve: Ints, days: Floats) -> Floats:
+        factors = np.empty(len(curve))
+        for number in np.unique(curve):
+            rows = curve == number
+            factors[rows] = self.curves[number].discount(days[rows] / DAYS_A_YEAR)
+        return factors
+
+    def present_value(self, currency: Ints, days: Floats, amount: Floats) -> Floats:
+        """In the reporting currency."""
+        return amount * self.discount(currency, days) * self.fx_rates[currency]
+
+
+def names_for(index: str, currency: str, tenor: str, among: Collection[str]) -> list[str]:
+    """The curves or fixings that serve an index, the nearest spelling first. `tenor` completes a name that has none."""
+    completed = [] if index_named(index, currency).tenor else spellings_of(f"{index} {tenor}", currency, among)
+    return spellings_of(index, currency, among) + completed
+
+
+def read_market(book: Book) -> Market:
+    curves, rates, table = read_curves(book), book.fx_rates, book["fixings"]
+    currencies = tuple(name for name in curves if name and name in rates)
+    names = [*currencies, *(name for name in curves if name not in currencies)]
+    fixings: dict[str, dict[int, float]] = {}
+    days = days_after(book, table["date"]).astype(int).tolist()
+    for name, day, rate in zip(table["index"].map(name_key), days, table["rate"].tolist(), strict=True):
+        fixings.setdefault(name, {})[day] = rate
+    return Market(
+        currencies,
+        {name: number for number, name in enumerate(names)},
+        tuple(curves[name] for name in names),
+        np.array([rates[code] for code in currencies]),
+        fixings,
+    )

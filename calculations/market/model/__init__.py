@@ -1,0 +1,1 @@
+"""The risk factors and their parameters, stated or calibrated."""

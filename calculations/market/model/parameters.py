@@ -1,0 +1,164 @@
+"""The current and the stressed model: what the book gives, completed by calibration."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.bounds import currency_factors
+from calculations.core.arrays import Floats, fill
+from calculations.core.findings import Severity
+from calculations.market.curves import name_key
+from calculations.market.market_data import Market
+from calculations.market.model import history
+from calculations.market.model.calibration import calibrate
+from calculations.market.model.factors import Model, fx_factor
+from calculations.stages.calculation import Calculation
+
+Parameters = dict[tuple[str, str], tuple[float, float, str]]  # the current value, the stressed one or NaN, the source
+Pairs = dict[tuple[str, str], tuple[float, float]]
+
+_LEAST_EIGENVALUE = -1e-10
+_MOST_NAMED = 6
+
+
+@dataclass(frozen=True)
+class Calibration:
+    current: Model
+    stressed: Model | None
+    parameters: Parameters
+    estimated: Pairs  # correlations from the history
+    given: Pairs
+    faults: tuple[str, ...]  # why a correlation matrix is not valid
+    spellings: dict[str, str]  # the book's own, by `name_key`
+
+    def spelled(self, factor: str) -> str:
+        return self.spellings.get(factor, factor)
+
+
+def calibration(calc: Calculation, market: Market, base: Calibration | None = None) -> Calibration:
+    """With `base`, the parameters that it calibrated stand, and nothing is calibrated again."""
+    currencies = currency_factors(calc.book)
+    parameters = _given(calc)
+    if base:
+        parameters, estimated = base.parameters | parameters, base.estimated
+    else:
+        parameters |= calibrate(calc, market, parameters)
+        changes = history.changes(calc, lambda name: factor_named(name, calc.book.reporting_currency, currencies))
+        parameters = history.volatilities(calc, changes) | parameters
+        estimated = history.correlations(calc, changes)
+    for code in currencies:
+        if (code, "volatility") in parameters:
+            parameters.setdefault((code, "mean_reversion"), (calc.rules["valuation.mean_reversion"], np.nan, "default"))
+
+    home = calc.book.reporting_currency
+    names = sorted({name for name, parameter in parameters if parameter == "volatility"})
+    rates = sorted((name for name in names if name in currencies), key=lambda code: code != home)
+    foreign = sorted(name for name, parameter in parameters if parameter == "fx_volatility" and name != home)
+    factors = (*rates, *map(fx_factor, foreign), *(name for name in names if name not in currencies))
+    assets = {name: number for number, name in enumerate(factors) if number >= len(rates) + len(foreign)}
+    given = _correlations(calc, factors, currencies)
+    pairs = {pair: values for pair, values in (estimated | given).items() if set(pair) <= set(factors)}
+
+    texts = [*calc.book["price_history"]["factor"].unique(), *calc.book["models"]["factor"].unique()]
+    spellings = {name_key(text): text for text in texts if name_key(text) not in currencies}
+    models, faults = [], []
+    stressed = any(not np.isnan(values[1]) for values in [*parameters.values(), *pairs.values()])
+    for which in range(1 + stressed):
+        values = {key: float(fill(each[which], each[0])) for key, each in parameters.items()}
+        matrix = _matrix(factors, pairs, which)
+        if not given:
+            matrix = history.made_valid(matrix)
+        faults += _faults(matrix, tuple(spellings.get(name, name) for name in factors), ("current", "stressed")[which])
+        models.append(Model(home, market.currencies, values, factors, matrix, assets))
+    return Calibration(
+        models[0], models[1] if stressed else None, parameters, estimated, given, tuple(faults), spellings
+    )
+
+
+def _given(calc: Calculation) -> Parameters:
+    table = calc.book["models"]
+    table = table.assign(key=table["factor"].map(name_key), parameter=table["parameter"].astype("str"))
+    level = table["parameter"].isin(("spot", "yield"))
+    moved = table[level & table["stressed_value"].notna() & (table["stressed_value"] != table["value"])]
+    message = "the stressed {parameter} of {factor} is not used: a stressed calibration keeps today's prices."
+    calc.report_rows(Severity.NOTE, "model.stressed_price", "models", moved, message, column="stressed_value")
+    kept = table.assign(stressed_value=table["stressed_value"].mask(level))
+    rows = zip(kept["key"], kept["parameter"], kept["value"], kept["stressed_value"], strict=True)
+    return {(key, name): (value, stressed, "given") for key, name, value, stressed in rows}
+
+
+def factor_named(text: str, home: str, currencies: set[str]) -> tuple[str, str, int]:
+    """The factor that a name stands for, its kind (rate, fx or asset), and −1 for an exchange rate quoted inversely."""
+    key = name_key(text)
+    bare = re.sub(r"[./:]", "", key)
+    for code in sorted(currencies):
+        if bare in (code, f"{code}IR", f"IR{code}", f"{code}RATE"):
+            return code, "rate", 1
+        if bare in (f"{code}FX", f"FX{code}", code + home, f"FX{code}{home}"):
+            return fx_factor(code), "fx", 1
+        if bare in (home + code, f"FX{home}{code}"):
+            return fx_factor(code), "fx", -1
+    return key, "asset", 1
+
+
+def _correlations(calc: Calculation, factors: tuple[str, ...], currencies: set[str]) -> Pairs:
+    def factor(text: str) -> tuple[str, int]:
+        name, _, sign = factor_named(text, calc.book.reporting_currency, currencies)
+        return (name if name in factors else fx_factor(name)), sign  # a currency with no rate model means its FX
+
+    pairs: Pairs = {}
+    for row in calc.book["correlations"].itertuples():
+        (one, sign), (other, other_sign) = factor(row.factor), factor(row.factor_2)
+        place = {"table": "correlations", "row": row.row or None}
+        pair, values = (
+            (min(one, other), max(one, other)),
+            (sign * other_sign * row.value, sign * other_sign * row.stressed_value),
+        )
+        if one not in factors or other not in factors:
+            unknown = row.factor_2 if one in factors else row.factor
+            message = f"{unknown} has no volatility in models, so this correlation is not used."
+            calc.report(Severity.WARNING, "correlation.unknown", message, subject=unknown, **place)
+        elif values[0] != (1.0 if one == other else pairs.setdefault(pair, values)[0]):
+            message = (
+                f"the correlation of {row.factor} and {row.factor_2} contradicts another row, or is not 1. Correct it."
+            )
+            calc.report(Severity.ERROR, "correlation.contradicted", message, column="value", **place)
+    return pairs
+
+
+def _matrix(factors: tuple[str, ...], pairs: Pairs, which: int) -> Floats:
+    matrix, number = np.eye(len(factors)), {name: place for place, name in enumerate(factors)}
+    for (one, other), values in pairs.items():
+        value = values[0] if np.isnan(values[which]) else values[which]
+        matrix[number[one], number[other]] = matrix[number[other], number[one]] = value
+    return matrix
+
+
+def _faults(matrix: Floats, factors: tuple[str, ...], which: str) -> list[str]:
+    if not len(matrix):
+        return []
+    values, vectors = np.linalg.eigh(matrix)
+    if values[0] >= _LEAST_EIGENVALUE:
+        return []
+    weights = np.abs(vectors[:, 0])
+    named = sorted(
+        factors[place] for place in np.argsort(-weights)[:_MOST_NAMED] if weights[place] > 0.1 * weights.max()
+    )
+    return [
+        f"the {which} correlation matrix is not valid: it is not positive semi-definite (eigenvalue {values[0]:.4f}). "
+        f"Review the correlations among {', '.join(named)}; a pair that is not listed counts as zero."
+    ]
+
+
+def parameter_table(found: Calibration) -> pd.DataFrame:
+    """Every parameter in force, and each correlation that is not zero."""
+    rows = [(found.spelled(name), parameter, *values) for (name, parameter), values in found.parameters.items()]
+    factors, current = found.current.factors, found.current.correlation
+    stressed = found.stressed.correlation if found.stressed else np.full(current.shape, np.nan)
+    for one, other in zip(*np.nonzero(np.triu(np.abs(current) + np.abs(fill(stressed, 0)), 1)), strict=True):
+        source = "given" if tuple(sorted((factors[one], factors[other]))) in found.given else "history"
+        values = (current[one, other], stressed[one, other])
+        rows.append((found.spelled(factors[one]), f"correlation with {found.spelled(factors[other])}", *values, source))
+    return pd.DataFrame(rows, columns=["factor", "parameter", "value", "stressed_value", "source"])

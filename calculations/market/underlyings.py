@@ -1,0 +1,48 @@
+"""The price of an option's underlying, where the book leaves it to the market data."""
+
+import numpy as np
+
+from calculations.book.tenors import DAYS_A_YEAR
+from calculations.core.arrays import Floats, fill, lookup
+from calculations.market.curves import days_after, read_curves
+from calculations.market.names import name_key
+from calculations.stages.calculation import Calculation
+
+
+def fill_strikes(calc: Calculation) -> None:
+    """The strike of a cap, floor or swaption may be given as its `rate`."""
+    trades = calc.portfolio.trades
+    on_rates = trades["is_option"] & (trades["asset_class"] == "interest_rate")
+    trades["strike"] = fill(trades["strike"], trades["rate"].where(on_rates))
+
+
+def fill_underlying_prices(calc: Calculation, forward_rates: Floats | None) -> None:
+    """The forward for delivery; or the spot, where a curve that the forward needs is missing."""
+    trades = calc.portfolio.trades
+    blank = np.flatnonzero(trades["is_option"] & trades["underlying_price"].isna())
+    if not len(blank):
+        return
+    rows = trades.iloc[blank]
+    delivery = rows["end_date"].mask(rows["settlement"] == "cash", rows["expiry_date"])
+    years = np.maximum(days_after(calc.book, delivery), 0) / DAYS_A_YEAR
+    first, second = np.full((2, len(rows)), np.nan)
+    for name, curve in read_curves(calc.book).items():
+        for factors, column in ((first, "currency"), (second, "currency_2")):
+            chosen = (rows[column] == name).to_numpy()
+            factors[chosen] = curve.discount(years[chosen])
+
+    models, names = calc.book["models"], rows["underlying"].map(name_key)
+    spot, income = (
+        lookup(names, dict(zip(given["factor"].map(name_key), given["value"], strict=True)))
+        for given in (models[models["parameter"] == name] for name in ("spot", "yield"))
+    )
+    kind, prices = rows["asset_class"], trades["underlying_price"].to_numpy(copy=True)
+    prices[blank] = np.select(
+        [kind == "fx", kind.isin(("equity", "commodity"))],
+        [
+            rows["fx_rate"] / rows["fx_rate_2"] * fill(first / second, 1),
+            spot * fill(np.exp(-fill(income, 0) * years) / first, 1),
+        ],
+        np.nan if forward_rates is None else forward_rates[blank],
+    )
+    trades["underlying_price"] = prices

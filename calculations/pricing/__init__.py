@@ -1,0 +1,1 @@
+"""Products as cash flows and options, and their value today."""

@@ -1,0 +1,238 @@
+"""Warnings on the rows whose terms are guessed, and on those whose figures rest on something simpler than the trade."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from calculations.core.arrays import Bools, distinct_rows, is_blank, one_of
+from calculations.core.findings import Severity
+from calculations.market.curves import days_after
+from calculations.market.frequencies import pays_once
+from calculations.market.indices import index_named, is_deposit_rate, usual_benchmark
+from calculations.market.market_data import names_for
+from calculations.market.names import name_key
+from calculations.pricing.state import Priced, priced, why_no_simulation
+from calculations.simulation.supplied import has_supplied_profile
+from calculations.stages.calculation import Calculation
+
+Caveat = tuple[str, Bools, str, str]  # its code, the trades that it touches, their column, and the message
+
+_LEGS = (("index", "currency"), ("index_2", "currency_2"))
+_TAKEN = ("index", "index_2", "frequency", "frequency_2", "day_count", "day_count_2", "calendar")
+_ON_INDICES = (
+    "swap", "basis_swap", "fra", "rate_future", "cap", "floor", "swaption", "cross_currency_swap", "equity_swap",
+)  # fmt: skip
+_AT_FORWARDS = ("equity_forward", "equity_option", "commodity_forward", "commodity_swap", "commodity_option")
+_OF_ONE_SIZE = (*_AT_FORWARDS, "equity_swap", "fx_forward", "fx_option")
+
+
+def review_terms(calc: Calculation) -> None:
+    """To be called once the trades are priced, or could not be."""
+    found, trades = priced(calc), calc.portfolio.trades
+    caveats = [*_odd_indices(trades, has_curves=found is not None)]
+    if found:
+        trades = trades.assign(taken=found.prices.defaults, **_taken(found))
+        caveats += [*_guesses(calc, trades, found), *_simplifications(calc, trades, found)]
+        _review_curves(calc, trades, found)
+    for code, touched, column, message in caveats:
+        if touched.any():
+            rows = trades[touched]
+            calc.report_rows(Severity.WARNING, code, "trades", rows, message, column=column, subject="trade_id")
+
+
+def _odd_indices(trades: pd.DataFrame, *, has_curves: bool) -> Iterator[Caveat]:
+    """Without curves, an index only names a basis trade's hedging set, or shows that a currency is mistaken."""
+    floats = one_of(trades["product"], *_ON_INDICES)
+    matters = floats if has_curves else one_of(trades["product"], "basis_swap")
+    for column, currency in _LEGS:
+        if is_blank(trades[column]):
+            continue
+        place, legs = distinct_rows(trades, column, currency)
+        indices = [(name, code, index_named(name, code)) for name, code in legs]
+        unknown = np.array([bool(name) and not each.is_known and is_deposit_rate(name) for name, _, each in indices])
+        message = (
+            f"{{trade_id}} is on {{{column}}}, which is not a known index, so its tenor, day count and fixing days are "
+            "guessed from its name and currency. Correct the name, or check the trade's terms."
+        )
+        yield "index.unknown", matters & unknown[place], column, message
+        foreign = np.array([each.is_known and each.benchmark.currency != code for _, code, each in indices])
+        message = (
+            f"{{trade_id}} pays {{{column}}} in {{{currency}}}, which is not that index's currency. Correct {column} "
+            f"or {currency}. If both are right, no quanto adjustment is made."
+        )
+        yield "index.other_currency", floats & foreign[place], column, message
+
+
+def _taken(found: Priced) -> dict[str, NDArray[np.object_]]:
+    """What pricing took for each blank term, as columns such as `taken_index`; blank where it took nothing."""
+    place, listed = pd.factorize(found.prices.defaults)
+    terms = [dict(term.split(" ", 1) for term in text.split(", ") if " " in term) for text in listed]
+    return {f"taken_{name}": np.array([each.get(name, "") for each in terms], object)[place] for name in _TAKEN}
+
+
+def _guesses(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator[Caveat]:
+    from calculations.market.calendars import has_calendar
+
+    is_priced, floats = ~np.isnan(found.prices.value), one_of(trades["product"], *_ON_INDICES)
+    codes = {*trades["currency"].unique(), *trades["currency_2"].unique()}
+    unlisted = [code for code in codes if not usual_benchmark(code).name]
+    ceased = [code for code in codes if 0 < usual_benchmark(code).ceased_in <= calc.book.as_of.year]
+    guessed, on_ceased = np.zeros((2, len(trades)), bool)
+    for leg in ("", "_2"):
+        currency, blank = trades[f"currency{leg}"], (trades[f"taken_index{leg}"] != "").to_numpy()
+        terms = trades[f"taken_frequency{leg}"] + trades[f"taken_day_count{leg}"]
+        guessed |= floats & currency.isin(unlisted).to_numpy() & (blank | (terms != "").to_numpy())
+        closed = currency.isin([code for code in codes if not has_calendar(code)])
+        guessed |= (closed & (trades["taken_calendar"] != "")).to_numpy()
+        on_ceased |= blank & currency.isin(ceased).to_numpy()
+    message = (
+        "{trade_id} is in a currency whose terms or holidays are not known, so these are guesses: {taken}. Give them."
+    )
+    yield "terms.guessed", is_priced & guessed, "currency", message
+    message = (
+        "{trade_id} names no index, so it is priced on its currency's old interbank rate, which has ceased: {taken}. "
+        "Name its index."
+    )
+    yield "index.guessed", is_priced & on_ceased, "index_2", message
+
+
+def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator[Caveat]:
+    """Each concerns a trade only where the model gives its value of record, or its exposure."""
+    prices, product, set_index = found.prices, trades["product"], trades["set_index"].to_numpy()
+    valued = ~np.isnan(prices.value) & trades["mtm"].isna().to_numpy()
+    simulated = (prices.unsimulated == "") & ~has_supplied_profile(calc)[set_index] & (not why_no_simulation(calc))
+    used = valued | simulated
+
+    resets = (trades["next_reset"] > 0) & (trades["next_reset"] < trades["end"])
+    resets = resets.to_numpy() | (one_of(product, "equity_swap") & _resets_its_shares(trades))
+    message = (
+        "{trade_id} resets, but is simulated as if it did not, which overstates its exposure. Give its set's "
+        "profile in exposures."
+    )
+    yield "model.reset", simulated & resets, "next_reset", message
+
+    margined = calc.portfolio.netting_sets["margined"].to_numpy()[set_index]
+    future = one_of(product, "rate_future")
+    message = (
+        "{trade_id} is a future, valued as an FRA: with no convexity adjustment, and no daily settlement. Give its mtm."
+    )
+    yield "model.future_value", valued & future, "mtm", message
+    message = (
+        "{trade_id} is a future, simulated without daily settlement, which overstates its exposure. Put it in a "
+        "margined set."
+    )
+    yield "model.future_exposure", simulated & future & ~margined, "netting_set", message
+
+    message = (
+        "{trade_id} is taken to settle on each period's last price, and not on an average. Give averaging: daily "
+        "or none."
+    )
+    yield (
+        "model.averaging",
+        used & one_of(product, "commodity_swap") & one_of(trades["averaging"], ""),
+        "averaging",
+        message,
+    )
+    message = (
+        "{trade_id} settles on an average, but is simulated on the price at each payment, which overstates its "
+        "exposure. Give its set's profile in exposures."
+    )
+    yield "model.average_exposure", simulated & one_of(trades["averaging"], "daily"), "averaging", message
+
+    stepped = trades["trade_id"].isin(calc.book["notionals"]["trade_id"].unique()).to_numpy()
+    message = (
+        "{trade_id} has a notional schedule, which the pricer of the product {product} does not follow. Enter it "
+        "in parts."
+    )
+    yield "model.schedule", used & stepped & one_of(product, *_OF_ONE_SIZE), "notional", message
+
+    expired = trades["is_option"].to_numpy() & ~one_of(product, "cap", "floor") & (trades["expiry"] < 0).to_numpy()
+    message = "{trade_id} has expired, and is taken as exercised if it is in the money now. Enter what it has become."
+    yield "model.expired", used & expired, "expiry", message
+
+    message = (
+        "{trade_id} has a floating leg that is projected on the curve that discounts it, so its value has no "
+        "cross-currency basis. Give the index a curve of its own and put the basis in the currency's, or give the mtm."
+    )
+    yield "model.basis", valued & one_of(product, "cross_currency_swap") & _lacks_basis(trades, found), "mtm", message
+    yield from _price_caveats(trades, found, valued, used)
+
+
+def _resets_its_shares(trades: pd.DataFrame) -> Bools:
+    """The first leg of an equity swap is the shares', so a frequency there is that of their resets."""
+    place, stated = distinct_rows(trades, "frequency")
+    return np.array([bool(text) and not pays_once(text) for (text,) in stated])[place]
+
+
+def _lacks_basis(trades: pd.DataFrame, found: Priced) -> Bools:
+    """Whether a leg floats, and none that does has a projection curve apart from its discount curve."""
+    floats, apart = np.zeros((2, len(trades)), bool)
+    for column, currency in _LEGS:
+        place, legs = distinct_rows(trades, column, currency)
+        floats |= (trades[column] != "").to_numpy()
+        apart |= np.array([bool(name and _curves_for(name, code, found)) for name, code in legs])[place]
+    return floats & ~apart
+
+
+def _price_caveats(trades: pd.DataFrame, found: Priced, valued: Bools, used: Bools) -> Iterator[Caveat]:
+    model, product = found.calibration.current, trades["product"]
+    place, names = distinct_rows(trades, "underlying")
+    has_spot, has_yield = (
+        np.array([model.value(name_key(name), parameter) is not None for (name,) in names])[place]
+        for parameter in ("spot", "yield")
+    )
+    at_forward = one_of(product, *_AT_FORWARDS)
+    message = (
+        "{trade_id} is valued as if {underlying} had no dividends or convenience yield. Give its yield in models, "
+        "0 if it has none."
+    )
+    grown = has_spot | one_of(trades["asset_class"], "equity")
+    yield "model.no_yield", valued & at_forward & grown & ~has_yield, "underlying", message
+
+    on_spot = (at_forward | one_of(product, "equity_swap")) & has_spot
+    currencies = trades["currency"].where(on_spot).groupby(place).transform("nunique").to_numpy()
+    message = (
+        "{trade_id} takes the spot of {underlying} as a price in {currency}, and other trades take it in another "
+        "currency. Give the underlying a name and a spot for each currency."
+    )
+    yield "model.spot_currency", used & on_spot & (currencies > 1), "currency", message
+
+
+def _curves_for(name: str, currency: str, found: Priced) -> set[str]:
+    """The index's own curve. A name without a tenor, such as EURIBOR, may use that of any."""
+    index, curves = index_named(name, currency), found.market.numbers
+    tenors = [index.tenor] if index.tenor else [f"{months}M" for months in range(1, 13)]
+    return {curve for tenor in tenors for curve in names_for(name, currency, tenor, curves)[:1]} - {currency}
+
+
+def _review_curves(calc: Calculation, trades: pd.DataFrame, found: Priced) -> None:
+    sets, table = calc.portfolio.netting_sets, calc.book["curves"]
+    used = {calc.book.reporting_currency, *trades["currency"].unique(), *trades["currency_2"].unique()}
+    used |= set(sets["currency"].unique())
+    legs = set(zip(sets["collateral_index"], sets["currency"], strict=True))
+    for column, currency in _LEGS:
+        legs |= {*distinct_rows(trades, column, currency)[1], *distinct_rows(trades, f"taken_{column}", currency)[1]}
+    used |= {curve for name, code in legs if name for curve in _curves_for(name, code, found)}
+
+    table = table.assign(key=table["curve"].map(name_key), day=days_after(calc.book, table["tenor_date"]))
+    idle = table[~table["key"].isin(used)].drop_duplicates("key")
+    is_currency = idle["key"].isin(found.market.currencies)
+    message = (
+        "no trade uses the curve {curve}. If it is meant for an index, name it as the trades do: an index without a "
+        "curve is projected on its currency's."
+    )
+    place = {"column": "curve", "subject": "curve"}
+    calc.report_rows(Severity.WARNING, "curve.unused", "curves", idle[~is_currency], message, **place)
+    message = "no trade is in {curve}, so its curve is not used."
+    calc.report_rows(Severity.NOTE, "curve.unused_currency", "curves", idle[is_currency], message, **place)
+
+    place["column"] = "tenor"
+    message = (
+        "the pillar of {curve} on {tenor_date:%Y-%m-%d} is past, and is not used. Check that the curve is today's."
+    )
+    calc.report_rows(Severity.WARNING, "curve.past_pillar", "curves", table[table["day"] < 0], message, **place)
+    clash = table[table["zero_rate"] != table.groupby(["key", "day"])["zero_rate"].transform("first")]
+    message = "{curve} has another rate on {tenor_date:%Y-%m-%d} in an earlier row, which is used. Remove one."
+    calc.report_rows(Severity.WARNING, "curve.same_pillar", "curves", clash[clash["day"] > 0], message, **place)

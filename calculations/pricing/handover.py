@@ -1,0 +1,42 @@
+"""A book's prices as bytes, so that one process prices it and the others need not. Nothing keeps them past a run."""
+
+import io
+import json
+from dataclasses import fields
+
+import numpy as np
+import pyarrow as pa
+
+from calculations.pricing.prices import Prices
+from calculations.pricing.terms import Rows, Terms
+
+_FIGURES = ("value", "forward", "quantity")
+_TEXTS = ("unpriced", "unsimulated", "defaults")
+
+
+def packed(prices: Prices) -> bytes:
+    tables = vars(prices.terms) | {"flows": prices.flows}
+    arrays = {f"{table}.{name}": column for table, rows in tables.items() for name, column in rows.columns.items()}
+    arrays |= {name: getattr(prices, name) for name in _FIGURES}
+    arrays["texts"] = np.frombuffer(json.dumps([getattr(prices, name).tolist() for name in _TEXTS]).encode(), np.uint8)
+    plain, sink = io.BytesIO(), pa.BufferOutputStream()
+    np.savez(plain, allow_pickle=False, **arrays)
+    with pa.CompressedOutputStream(sink, "zstd") as compressed:
+        compressed.write(plain.getbuffer())
+    return sink.getvalue().to_pybytes()
+
+
+def unpacked(content: bytes) -> Prices:
+    plain = pa.CompressedInputStream(pa.BufferReader(content), "zstd").read()
+    with np.load(io.BytesIO(plain), allow_pickle=False) as arrays:
+
+        def rows(table: str) -> Rows:
+            return Rows(**{key.partition(".")[2]: arrays[key] for key in arrays if key.startswith(f"{table}.")})
+
+        texts = json.loads(arrays["texts"].tobytes())
+        return Prices(
+            Terms(*(rows(field.name) for field in fields(Terms))),
+            rows("flows"),
+            **{name: arrays[name] for name in _FIGURES},
+            **{name: np.array(each, object) for name, each in zip(_TEXTS, texts, strict=True)},
+        )

@@ -1,0 +1,41 @@
+"""What pricing leaves in a calculation for the simulation."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from calculations.core.arrays import Floats
+from calculations.stages.calculation import Calculation
+
+if TYPE_CHECKING:
+    from calculations.market.market_data import Market
+    from calculations.market.model.parameters import Calibration
+    from calculations.pricing.prices import Prices
+
+KEY = "valuation.priced"
+
+
+@dataclass(frozen=True)
+class Priced:
+    market: "Market"
+    calibration: "Calibration"
+    prices: "Prices"
+    offsets: Floats  # each trade's market value less its model value; 0 where it has no model value
+
+
+def priced(calc: Calculation) -> Priced | None:
+    """None for a book without curves."""
+    return calc.working.get(KEY)
+
+
+def prices_of(calc: Calculation) -> "Prices | None":
+    return found.prices if (found := priced(calc)) else None
+
+
+def why_no_simulation(calc: Calculation) -> str:
+    """What the book lacks for any simulation; blank when it lacks nothing."""
+    found, home = priced(calc), calc.book.reporting_currency
+    if found is None or home not in found.market.currencies:
+        return f"there is no {home} curve in curves"
+    if not found.calibration.current.factors:
+        return "there are no volatilities in models"
+    return ""

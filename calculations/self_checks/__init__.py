@@ -1,0 +1,57 @@
+"""The run's check of its own results, against bounds that cannot fail if the code is right."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.model import Book
+from calculations.core.findings import Severity, row_findings
+from calculations.results import Results, with_findings, with_tables
+from calculations.rulebooks import Rulebook
+from calculations.self_checks import capital, profiles, totals
+from calculations.self_checks.bound import Finished, Test
+
+BOUNDS: dict[Test, str] = {
+    totals.trades_counted_once: "Every live trade is counted once, and none with a value leaves without a warning.",
+    totals.parts_sum: "Trades sum to their sets, sets to their counterparties, and those to the totals.",
+    totals.filed_figures_exist: "Every filed figure is a finite number, and no exposure or requirement is negative.",
+    profiles.profiles_start_today: "Every exposure profile starts today, and a simulated one from today's value.",
+    profiles.effective_epe_within_profile: "Effective EPE lies between today's exposure and the profile's peak.",
+    profiles.adjustments_within_peak_loss: "CVA and DVA lie between nil and loss given default × the peak exposure.",
+    capital.exposure_covers_value: "An unsecured exposure is no less than its market value.",
+    capital.exposure_is_weighted: "Every exposure, less incurred CVA, bears its risk weight.",
+    capital.scope_is_charged: "Every exposure in CVA scope is charged.",
+}
+_MESSAGE = (
+    "{figure} of {subject} is {value:,.2f}, but must be {allowed}. {about} The fault is xvareg's and not the book's, "
+    "and this run cannot be filed. Please report it to xvareg's maintainers."
+)
+
+
+def self_checked(book: Book, rules: Rulebook, results: Results) -> Results:
+    """The results with the table `self_checks`, and an error for each figure outside its bound."""
+    run, rows, findings = Finished(book, rules, results), [], []
+    for test, about in BOUNDS.items():
+        tested = breaches = 0
+        for each in test(run):
+            count, outside = each.outcomes()
+            tested += count
+            if outside is not None:
+                breaches += len(outside)
+                outside = outside.assign(about=about, allowed=list(_allowed(outside)))
+                place = {"code": f"self_check.{test.__name__}", "table": each.table, "subject": "subject"}
+                findings += row_findings(outside, _MESSAGE, severity=Severity.ERROR, **place)
+        rows.append((test.__name__, about, tested, breaches))
+    table = pd.DataFrame(rows, columns=["check", "description", "figures", "breaches"])
+    return with_findings(with_tables(results, self_checks=table), findings)
+
+
+def _allowed(outside: pd.DataFrame) -> Iterator[str]:
+    for value, least, most in outside[["value", "least", "most"]].itertuples(index=False):
+        if not np.isfinite(value):
+            yield "a finite number"
+        elif least == most:
+            yield f"{least:,.2f}"
+        else:
+            yield f"at least {least:,.2f}" if value < least else f"at most {most:,.2f}"

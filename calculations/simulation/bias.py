@@ -1,0 +1,104 @@
+"""How far each set's CVA, DVA and effective EPE are from converged: by a grid's bias, or by sampling error."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.core.arrays import Bools, Floats, fill, group_sum, ratio
+from calculations.core.findings import Severity
+from calculations.market.credit.default_risk import credit_of
+from calculations.pricing.terms import Rows
+from calculations.simulation.effective_epe import profile_measures
+from calculations.simulation.profiles import Profiles, running_integral, summed
+from calculations.simulation.sampling_error import MEASURES
+from calculations.stages.calculation import Calculation
+
+_SIDES = {"CVA": "discounted_ee", "DVA": "discounted_nee"}
+_NAMES = np.array([*_SIDES, "effective EPE"])
+_NEGLIGIBLE = 5e-4  # an error's share of the book's total
+_AIM = 0.01  # the error for which the paths are advised
+
+
+def figures_used(calc: Calculation) -> Bools:
+    """By netting set and figure: whether its CVA and its DVA are booked, and whether its effective EPE is filed."""
+    sets, book = calc.portfolio.netting_sets, calc.book
+    booked = np.full(len(sets), not (book["credit_spreads"].empty and book["transitions"].empty))
+    if booked.any():
+        booked = ~credit_of(calc).riskless[sets["party_index"]]
+    return np.column_stack([booked, booked & bool(book.settings["own_credit_curve"]), sets["imm"]])
+
+
+def report_sampling_error(calc: Calculation, made: Profiles, statistics: pd.DataFrame) -> None:
+    """A figure is passed over if it is next to nothing beside its set's other side, or its error beside the book."""
+    sets, paths = calc.portfolio.netting_sets, made.simulator.run.sampler.paths
+    owner, counts = made.plan.units.set[statistics["unit"]], figures_used(calc)
+    level, error = (
+        np.column_stack([group_sum(owner, statistics[name + kind], len(sets)) for name in MEASURES])
+        for kind in ("", "_error")
+    )
+    cva, dva, eepe = (level * counts).sum(axis=0)
+    counts &= error > _NEGLIGIBLE * np.array([cva + dva, cva + dva, eepe])
+    counts[:, :2] &= level[:, :2] > calc.rules["valuation.material_bias"] * level[:, :2].sum(axis=1, keepdims=True)
+    share = ratio(error, level, if_zero=0)
+    shown = counts & (share > calc.rules["valuation.material_error"])
+    noisy, aim = np.flatnonzero(shown.any(axis=1)), min(_AIM, calc.rules["valuation.material_error"] or _AIM)
+    sizes = [", ".join(map("{1:.1%} of its {0}".format, _NAMES[shown[n]], share[n, shown[n]])) for n in noisy]
+    needed = 2 ** np.ceil(np.log2(paths * ((share * shown)[noisy].max(axis=1) / aim) ** 2))
+    message = (
+        f"on {paths:,} paths, {{netting_set}} has a standard error of up to about {{sizes}}. "
+        f"Raise paths: about {{needed:,.0f}} would bring it under {100 * aim:g}%."
+    )
+    rows = sets.iloc[noisy].assign(sizes=sizes, needed=needed)
+    calc.report_rows(Severity.WARNING, "profile.sampling_error", "netting_sets", rows, message, subject="netting_set")
+
+
+def report_bias(calc: Calculation, made: Profiles, profiles: pd.DataFrame) -> None:
+    """CVA and DVA are judged by their exposure over time, and effective EPE where the internal model files it."""
+    sets, settings, material = calc.portfolio.netting_sets, calc.book.settings, calc.rules["valuation.material_bias"]
+    counts = figures_used(calc)
+    if made.grid.is_ladder or not counts.any():
+        return
+    read, converged = _as_read(calc, profiles), np.zeros(counts.shape)
+    for number in np.intersect1d(made.plan.units.set, np.nonzero(counts)[0]).tolist():
+        converged[number] = _converged(made, number, calc.rules["imm.horizon"])
+    bias = ratio(read, converged, if_zero=1) - 1
+    # A side that is next to nothing beside the other has no figure worth a warning.
+    counts[:, :2] &= np.maximum(read, converged)[:, :2] > material * converged[:, :2].sum(axis=1, keepdims=True)
+    shown = counts & (np.abs(bias) > material)
+    biased = np.flatnonzero(shown.any(axis=1))
+    sizes = [", ".join(map(_size, _NAMES[shown[number]], bias[number, shown[number]])) for number in biased]
+    message = "a grid of {grid} leaves {netting_set}'s {sizes}. Leave grid blank for converged figures."
+    rows = sets.iloc[biased].assign(grid=settings["grid"], sizes=sizes)
+    calc.report_rows(Severity.WARNING, "profile.coarse_grid", "netting_sets", rows, message, subject="netting_set")
+
+
+def _size(figure: str, bias: float) -> str:
+    return f"{figure} about {abs(bias):.0%} too {'high' if bias > 0 else 'low'}"
+
+
+def _as_read(calc: Calculation, profiles: pd.DataFrame) -> Floats:
+    sets, index = calc.portfolio.netting_sets["netting_set"], profiles["set_index"].to_numpy()
+    years, figures = np.maximum(profiles["time"].diff().fillna(0), 0), []
+    for side in _SIDES.values():
+        at_ends = profiles[side].rolling(2 if calc.rules["ifrs13.period_exposure"] == "average" else 1, 1).mean()
+        figures.append(group_sum(index, years * fill(profiles.get(f"period_{side}", np.nan), at_ends), len(sets)))
+    longest = calc.portfolio.trades.groupby("set_index")["maturity"].max().reindex(range(len(sets)), fill_value=0)
+    measures = profile_measures(profiles, sets, longest.to_numpy(), calc.rules["imm.horizon"])
+    return np.column_stack([*figures, fill(measures["eepe"], 0)])
+
+
+def _converged(made: Profiles, set_index: int, horizon: float) -> list[float]:
+    curves = [_whole_curve(made, unit) for unit in np.flatnonzero(made.plan.units.set == set_index).tolist()]
+    sides = [sum(np.trapezoid(each.columns[side], each.time) for each in curves) for side in _SIDES.values()]
+    total = summed(curves, "ee")
+    span = np.minimum(total.time[-1:], horizon)
+    return [*sides, (running_integral(total, np.maximum.accumulate(total.value), span) / span).item()]
+
+
+def _whole_curve(made: Profiles, unit: int) -> Rows:
+    if not made.simulator.followed[made.plan.units.set[unit]]:
+        return made.curve(unit, ladder=False)
+    first = made.curve(unit, ladder=True)
+    if made.plan.units.horizon[unit] <= made.grid.times[1]:
+        return first
+    rest = made.curve(unit, ladder=False)
+    return first + rest[rest.time > first.time[-1]]

@@ -1,0 +1,47 @@
+"""The check that the paths reprice today's market: a deflated price must keep its mean."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.core.arrays import Floats, ratio
+from calculations.market.model.factors import Model
+from calculations.market.model.hull_white import log_bond
+from calculations.simulation.sampling import Sampler
+from calculations.simulation.scenarios import Horizons, Scenarios
+
+_BOND_YEARS = 5.0
+_ROUNDING = 1e-12
+
+
+def martingale_checks(
+    model: Model, sampler: Sampler, currencies: Horizons, assets: Horizons, most_errors: float
+) -> pd.DataFrame:
+    """A short rate is tried on a five-year bond, an exchange rate on the currency's cash, an asset on itself.
+
+    Each is tried for as long as a trade depends on it, and `day` is its worst grid date.
+    """
+    grid, worst = sampler.grid, {}
+    for currency, horizon in currencies.items():
+        times, scenarios = grid.times_to(horizon), Scenarios(model, sampler, {currency: horizon}, {})
+        moment, place = scenarios.at(times), scenarios.currency_at(currency)
+        a, sigma, now = model.mean_reversion[currency], model.rate_volatility[currency], times[:, None]
+        bond = log_bond(a, sigma, now, now + _BOND_YEARS, moment.state[place])
+        worst[model.rate_factor[currency]] = _worst(bond + moment.log_cash[place])
+        worst[model.fx_factor[currency]] = _worst(moment.log_cash[place])
+    for asset, horizon in assets.items():
+        times, scenarios = grid.times_to(horizon), Scenarios(model, sampler, {}, {asset: horizon})
+        worst[asset] = _worst(scenarios.log_asset(np.full(len(times), asset), times).values())
+    days = np.ceil(grid.days)
+    rows = [(model.factors[factor], days[date], *rest) for factor, (date, *rest) in worst.items() if factor >= 0]
+    table = pd.DataFrame(rows, columns=["factor", "day", "ratio", "error"]).astype(
+        {"day": int, "ratio": float, "error": float}
+    )
+    return table.assign(passed=(table["ratio"] - 1).abs() <= most_errors * table["error"] + _ROUNDING)
+
+
+def _worst(logs: Floats) -> tuple[int, float, float]:
+    """The standard error is that of a lognormal with a mean of 1, which a sample of a heavy tail would understate."""
+    mean = np.exp(logs).mean(axis=1)
+    error = np.sqrt(np.expm1(np.minimum(logs.var(axis=1), 100)) / logs.shape[1])
+    date = 1 + int(np.argmax(ratio(np.abs(mean - 1), error, if_zero=0)[1:]))
+    return date, float(mean[date]), float(error[date])

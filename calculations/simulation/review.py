@@ -1,0 +1,85 @@
+"""What a reader must know about a simulation: which trades and factors it leaves still, and whether it converged."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.collateral.margin import margin_periods
+from calculations.core.findings import Severity
+from calculations.market.model.factors import Model, fx_factor, parameter_of
+from calculations.pricing.state import Priced
+from calculations.simulation.margining import simulated_periods
+from calculations.simulation.martingales import martingale_checks
+from calculations.simulation.simulator import Simulator
+from calculations.stages.calculation import Calculation
+
+_MOST_NAMED = 3
+
+
+def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
+    _report_addons(calc, found, simulator)
+    currencies, assets = simulator.plan.terms.horizons(len(simulator.plan.trades))
+    _report_still_factors(calc, simulator.run.model, [found.market.currencies[number] for number in currencies])
+    _report_short_periods(calc, simulator)
+    accounts = simulator.plan.accounts
+    sets = calc.portfolio.netting_sets.iloc[accounts.row[accounts.contractual != 0]]
+    message = (
+        "{netting_set} has no independent collateral in collateral, so its profile takes the agreed "
+        "{independent_amount:,.0f} from the first margin call on."
+    )
+    calc.report_rows(Severity.NOTE, "profile.agreed_amount", "netting_sets", sets, message, subject="netting_set")
+
+    run, most_errors = simulator.run, calc.rules["valuation.martingale_errors"]
+    checks = martingale_checks(run.model, run.sampler, currencies, assets, most_errors)
+    checks["factor"] = checks["factor"].map(found.calibration.spelled)
+    checks["date"] = simulator.as_of + checks.pop("day").to_numpy().astype("timedelta64[D]")
+    calc.tables["martingale_checks"] = checks
+    message = "the paths of {factor} reprice today's market at {ratio:.4f}, not 1, on {date:%Y-%m-%d}. Raise paths."
+    calc.report_rows(
+        Severity.WARNING, "model.martingale", "models", checks[~checks["passed"]], message, subject="factor"
+    )
+
+
+def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> None:
+    trades, plan = calc.portfolio.trades, simulator.plan.trades
+    by_addon = (plan.unit >= 0) & (~plan.simulated | (plan.addon > 0))
+    calc.add("trades", profile_basis=np.select([by_addon, plan.unit >= 0], ["add-on", "simulated"], "supplied"))
+    counts = pd.Series(calc.portfolio.by_set(by_addon)).where(calc.portfolio.by_set(plan.unit >= 0) > 0)
+    calc.add("netting_sets", addon_trades=counts)
+    spread_risk = "there is no volatility for the spread of " + trades["underlying"][by_addon] + ". Add it to models"
+    reasons = np.where(plan.simulated[by_addon], spread_risk, found.prices.unsimulated[by_addon])
+    rows = trades[by_addon].assign(reason=reasons)
+    message = "{trade_id} takes a conservative add-on in its set's profile, because {reason}."
+    calc.report_rows(Severity.NOTE, "profile.addon_trade", "trades", rows, message, subject="trade_id")
+    for product, same in rows.groupby("product", observed=True):
+        names, causes = _some(list(same["trade_id"]), ", "), _some(list(same["reason"].unique()), "; ")
+        message = f"The {product} trades {names} enter their profiles by a conservative add-on, because {causes}."
+        calc.report(Severity.WARNING, "profile.addon", message, table="trades", subject=str(product))
+
+
+def _report_short_periods(calc: Calculation, simulator: Simulator) -> None:
+    accounts, floor = simulator.plan.accounts, margin_periods(calc)
+    margined = np.isin(np.arange(len(floor)), accounts.row[accounts.lag > 0])
+    rows = calc.portfolio.netting_sets.assign(floor=floor)[margined & (simulated_periods(calc) < floor)]
+    message = (
+        "{netting_set} is simulated with its own margin period of {mpor_days:g} days. Under the internal model it "
+        "would take the supervisory {floor:g}."
+    )
+    calc.report_rows(
+        Severity.NOTE, "profile.own_period", "netting_sets", rows, message, column="mpor_days", subject="netting_set"
+    )
+
+
+def _some(texts: list[str], separator: str) -> str:
+    rest = len(texts) - _MOST_NAMED
+    return separator.join(texts[:_MOST_NAMED]) + (f" (and {rest:,} more)" if rest > 0 else "")
+
+
+def _report_still_factors(calc: Calculation, model: Model, currencies: list[str]) -> None:
+    for code in currencies:
+        for factor in {code, fx_factor(code)} - {fx_factor(model.home), *model.factors}:
+            what = "exchange rate" if factor != code else "interest rates"
+            message = (
+                f"there is no {parameter_of(factor)[1]} for {code}, so the paths hold its {what} at today's forwards. "
+                "Add it to models."
+            )
+            calc.report(Severity.WARNING, "model.still_factor", message, table="models", subject=factor)

@@ -1,0 +1,222 @@
+"""The engine's way into this package. QuantLib and SciPy are imported only for a book that has curves."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.model import Book
+from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
+from calculations.core.findings import Severity
+from calculations.market.market_data import read_market
+from calculations.market.underlyings import fill_strikes, fill_underlying_prices
+from calculations.portfolio import arrange
+from calculations.pricing import state
+from calculations.pricing.caveats import review_terms
+from calculations.pricing.state import Priced, priced, why_no_simulation
+from calculations.simulation.supplied import has_supplied_profile, supplied_profiles
+from calculations.stages.calculation import Batch, Calculation, once
+
+if TYPE_CHECKING:
+    from calculations.pricing.prices import Prices
+    from calculations.simulation.simulator import Simulator
+
+
+def price(calc: Calculation, prices: "Prices | None" = None) -> None:
+    """Give every trade a market value, or say why it has none. `prices` are those of these very trades, if known."""
+    trades = calc.portfolio.trades
+    found = _price(calc, prices=prices) if len(calc.book["curves"]) and len(trades) else None
+    if found:
+        from calculations.pricing.model_values import record_prices
+
+        record_prices(calc, found)
+    elif calc.book.settings["cashflows"] and len(trades):
+        message = "no cash flows are listed, because the book has no curves. Add each currency's to curves."
+        calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
+    review_terms(calc)
+    fill_strikes(calc)
+    fill_underlying_prices(calc, found.prices.forward if found else None)
+    blank = trades["value"].isna().to_numpy()
+    rows = trades[blank]
+    reason = found.prices.unpriced[blank] if found else "there is no " + rows["currency"] + " curve. Add it to curves"
+    message = "{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm."
+    calc.report_rows(
+        Severity.ERROR,
+        "trade.no_value",
+        "trades",
+        rows.assign(reason=reason),
+        message,
+        column="mtm",
+        subject="trade_id",
+    )
+
+
+def _price(calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None) -> Priced:
+    from calculations.market.model.parameters import calibration
+    from calculations.pricing.prices import price_trades
+
+    trades, market = calc.portfolio.trades, read_market(calc.book)
+    calibrated = calibration(calc, market, base.calibration if base else None)
+    prices = prices or price_trades(calc, market, calibrated.current)
+    trades["value"] = fill(trades["value"], prices.value)
+    found = calc.working[state.KEY] = Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0))
+    return found
+
+
+@once
+def _simulator(calc: Calculation) -> "Simulator":
+    from calculations.simulation.simulator import Simulator
+
+    return Simulator(calc)
+
+
+def simulates(calc: Calculation) -> bool:
+    return not why_no_simulation(calc) and bool(_simulator(calc).batches)
+
+
+def simulated_sets(calc: Calculation) -> Bools:
+    """For a book that `simulates`."""
+    return np.isin(np.arange(len(calc.portfolio.netting_sets)), _simulator(calc).plan.units.set)
+
+
+def set_batches(calc: Calculation) -> list[Callable[[], Batch]]:
+    """The simulation under today's market, some netting sets at a time."""
+    return [partial(_set_batch, calc, number) for number in range(len(_simulator(calc).batches))]
+
+
+def _set_batch(calc: Calculation, number: int) -> Batch:
+    units, trades = _simulator(calc).simulate(number)
+    return {f"{calc.view}units": units, f"{calc.view}trades": trades}
+
+
+def check(calc: Calculation) -> None:
+    """A set under the internal model needs a profile, and the simulation needs valid correlations and settings."""
+    found, lacking, sets = priced(calc), why_no_simulation(calc), calc.portfolio.netting_sets
+    for fault in found.calibration.faults if found else ():
+        calc.report(Severity.ERROR, "correlation.invalid", fault, table="correlations", column="value")
+    if not lacking:
+        try:
+            _simulator(calc)
+        except ValueError as fault:
+            calc.report(Severity.ERROR, "simulation.size", str(fault), table="settings", column="grid")
+        return
+    live = np.bincount(calc.portfolio.trades["set_index"], minlength=len(sets)) > 0
+    without = live & ~has_supplied_profile(calc)
+    message = (
+        "{netting_set} uses the internal model but has no exposure profile, and none can be simulated: {lacking}. "
+        "Give its profile in exposures, or add the market data."
+    )
+    rows = sets[without & sets["imm"].to_numpy()].assign(lacking=lacking)
+    calc.report_rows(
+        Severity.ERROR, "profile.missing", "netting_sets", rows, message, column="imm", subject="netting_set"
+    )
+    if without.any():
+        message = (
+            f"exposure is not simulated, because {lacking}. Sets with no profile in exposures have no CVA, DVA or PFE."
+        )
+        calc.report(Severity.NOTE, "profile.not_simulated", message, table="models" if found else "curves")
+
+
+def profiles(calc: Calculation) -> None:
+    """Leave each set's profile in the table `exposure_profiles`, and each simulated trade's share in `working`."""
+    parts, found = [supplied_profiles(calc)], priced(calc)
+    if found and simulates(calc):
+        parts.append(_simulated_profiles(calc, found))
+    if found:
+        _report_unpriced(calc, found)
+    rows = _with_effective_ee(pd.concat(parts))
+    if len(rows):
+        _summarise(calc, rows)
+    calc.tables["exposure_profiles"] = rows.drop(columns="set_index")
+
+
+def _simulated_profiles(calc: Calculation, found: Priced) -> pd.DataFrame:
+    from calculations.simulation.bias import report_bias, report_sampling_error
+    from calculations.simulation.blind_spots import report_blind_spots
+    from calculations.simulation.profiles import Profiles
+    from calculations.simulation.review import review
+    from calculations.simulation.shares import trade_exposures
+
+    simulator = _simulator(calc)
+    units, trades = simulator.completed(calc.simulated("units"), calc.simulated("trades"))
+    made = Profiles(simulator, units)
+    rows = made.of_sets()
+    calc.working["trade_exposures"] = trade_exposures(made, rows, trades, calc.portfolio.trades)
+    if len(apart := made.of_units(calc.portfolio.netting_sets["imm"].to_numpy(), calc.portfolio.trades["trade_id"])):
+        calc.working["unit_profiles"] = apart
+    review(calc, found, simulator)
+    report_bias(calc, made, rows)
+    report_sampling_error(calc, made, units)
+    report_blind_spots(calc, simulator, rows)
+    return rows
+
+
+def _with_effective_ee(rows: pd.DataFrame) -> pd.DataFrame:
+    """A simulated profile brings the peaks that lie between its dates."""
+    rows = rows.sort_values(["set_index", "time"], ignore_index=True)
+    highest = np.fmax(rows["ee"], rows.get("effective_ee", np.nan))
+    return rows.assign(effective_ee=highest.groupby(rows["set_index"]).cummax())
+
+
+def _report_unpriced(calc: Calculation, found: Priced) -> None:
+    """Those that enter a profile by an add-on have had their warning."""
+    trades, reasons = calc.portfolio.trades, found.prices.unpriced
+    quiet = (reasons != "") & (has_supplied_profile(calc)[trades["set_index"]] | bool(why_no_simulation(calc)))
+    rows, message = trades[quiet].assign(reason=reasons[quiet]), "{trade_id} has no model value, because {reason}."
+    calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id")
+
+
+def _summarise(calc: Calculation, rows: pd.DataFrame) -> None:
+    """EPE is EE averaged over the first year or the profile's length (CRR Art. 272(21))."""
+    index, size = rows["set_index"].to_numpy(), len(calc.portfolio.netting_sets)
+    until = rows["time"].clip(upper=1.0)
+    years = (until - until.groupby(index).shift(fill_value=0.0)).to_numpy()
+    horizon, source = group_sum(index, years, size), np.full(size, "", object)
+    source[index] = rows["source"]
+    errors, ee = rows.get("ee_error", np.nan), fill(rows.get("period_ee", np.nan), rows["ee"])
+    calc.add(
+        "netting_sets",
+        profile_source=source,
+        epe=ratio(group_sum(index, ee * years, size), horizon, if_zero=np.nan),
+        epe_error=ratio(group_sum(index, errors * years, size), horizon, if_zero=np.nan),
+        peak_ee=np.where(source != "", group_max(index, rows["effective_ee"], size), np.nan),
+    )
+
+
+def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
+    """The simulated sets' profiles under another version of the book, on the same random numbers.
+
+    Calibrated parameters, implied quantities and each trade's distance from its market value stay those of `calc`, so
+    a shock to the market moves today's value by what it does to the model. There is no stressed EE, and no finding.
+    """
+    base = priced(calc)
+    if base is None or not simulates(calc):
+        return calc.tables["exposure_profiles"].iloc[:0]
+    if calc.batches and (done := calc.simulated(_market_name(calc, book))):
+        return done[0]
+    from calculations.simulation.profiles import Profiles
+    from calculations.simulation.simulator import Simulator
+
+    other = Calculation(book, calc.rules, arrange(book))
+    trades = other.portfolio.trades
+    known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
+    trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
+    found = _price(other, base)
+    other.working[state.KEY] = replace(found, offsets=np.where(known >= 0, base.offsets[known], found.offsets))
+    again = Simulator(other, _simulator(calc))
+    return _with_effective_ee(Profiles(again, again.completed()[0]).of_sets()).drop(columns="set_index")
+
+
+def market_batch(calc: Calculation, book: Book) -> Batch:
+    """What `resimulate` gives, under the name by which it will look for it."""
+    return {calc.view + _market_name(calc, book): resimulate(calc, book)}
+
+
+def _market_name(calc: Calculation, book: Book) -> str:
+    """Named after what differs, so that no profile can be taken for that of another market."""
+    moved = (f"{name}\n{table.to_csv()}" for name, table in sorted(book.tables.items()) if table is not calc.book[name])
+    return f"profiles.{hashlib.sha256(''.join(moved).encode()).hexdigest()}"

@@ -1,0 +1,119 @@
+"""The institution's own exposure profiles."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.tenors import DAYS_A_YEAR
+from calculations.collateral.current_exposure import unit_current_exposure
+from calculations.collateral.margin import is_margined
+from calculations.core.arrays import Bools, Floats, fill, group_sum, is_among, positions
+from calculations.core.findings import Severity
+from calculations.market.curves import days_after, discount_curve
+from calculations.portfolio.profiles import profiles_by_set
+from calculations.stages.calculation import Calculation
+
+
+def has_supplied_profile(calc: Calculation) -> Bools:
+    """For each netting set, whether the book gives its profile."""
+    table, sets = profiles_by_set(calc.book, calc.portfolio), calc.portfolio.netting_sets
+    index = positions(table["netting_set"], sets["netting_set"])
+    return np.bincount(index[(index >= 0) & (table["time"] >= 0)], minlength=len(sets)) > 0
+
+
+def exposure_today(calc: Calculation, side: int = 1) -> Floats:
+    """Where each set's supplied profile should start. That of an IMM set leaves out its wrong-way trades."""
+    portfolio = calc.portfolio
+    apart = (
+        portfolio.units["wrong_way"].to_numpy() & portfolio.netting_sets["imm"].to_numpy()[portfolio.units["set_index"]]
+    )
+    return portfolio.units_by_set(unit_current_exposure(calc, side=side) * ~apart)
+
+
+def is_unsecured(calc: Calculation) -> Bools:
+    """For each netting set, whether neither it nor a part of it has margin or collateral."""
+    sets = calc.portfolio.netting_sets
+    secured = is_margined(calc) | is_among(sets["netting_set"], calc.book["collateral"]["netting_set"]).to_numpy()
+    return group_sum(sets["main_index"].to_numpy(), secured, len(sets)) == 0
+
+
+def misstated_starts(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
+    """Today's points that are far from the `current` exposure.
+
+    Without collateral nothing can explain a lower one, so it is `replaced` (CRR Art. 284(5)).
+    """
+    owner = positions(points["netting_set"], calc.portfolio.netting_sets["netting_set"])
+    current = exposure_today(calc)[owner]
+    scale = np.maximum(points.groupby("netting_set")["ee"].transform("max"), current)
+    apart = (points["time"] == 0) & ((points["ee"] - current).abs() > calc.rules["supplied.tolerance"] * scale)
+    return points.assign(current=current, replaced=(points["ee"] < current) & is_unsecured(calc)[owner])[apart]
+
+
+def supplied_profiles(calc: Calculation) -> pd.DataFrame:
+    table = profiles_by_set(calc.book, calc.portfolio)
+    live = is_among(table["netting_set"], calc.portfolio.netting_sets["netting_set"])
+    calc.exclude("exposures", table[~live], subject="netting_set", reason="its trade is left out")
+    table = table[live]
+    past = table[table["time"] < 0]
+    calc.exclude("exposures", past, subject="netting_set", reason="before the reporting date")
+    message = "a point of {netting_set}'s profile is before the reporting date, and is left out."
+    calc.report_rows(Severity.WARNING, "profile.past", "exposures", past, message, column="time", subject="netting_set")
+
+    rows = _from_today(calc, _with_true_start(calc, table[table["time"] >= 0]))
+    rows = rows.sort_values(["netting_set", "time"], ignore_index=True)
+    discount, nee = _discount_factors(calc, rows), rows["nee"].abs()
+    return rows[["netting_set", "time", "ee", "stressed_ee"]].assign(
+        date=rows["time_date"],
+        nee=nee,
+        discount_factor=discount,
+        discounted_ee=rows["ee"] * discount,
+        discounted_nee=nee * discount,
+        source="supplied",
+        set_index=positions(rows["netting_set"], calc.portfolio.netting_sets["netting_set"]),
+    )
+
+
+def _with_true_start(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
+    if not (points["time"] == 0).any():
+        return points
+    starts = misstated_starts(calc, points)
+    least = starts.loc[starts["replaced"], "current"]
+    return points.assign(
+        **{name: points[name].clip(lower=least.reindex(points.index)) for name in ("ee", "stressed_ee")}
+    )
+
+
+def _from_today(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
+    """A profile that starts late gains a point today, at the set's current exposure (CRR Art. 284(5))."""
+    late = points[points.groupby("netting_set")["time"].transform("min") > 0]
+    if late.empty:
+        return points
+    given = late.groupby("netting_set", as_index=False)[["nee", "stressed_ee"]].count()
+    index = positions(given["netting_set"], calc.portfolio.netting_sets["netting_set"])
+    owed, owing = exposure_today(calc)[index], exposure_today(calc, side=-1)[index]
+    today = given[["netting_set"]].assign(
+        time=0.0,
+        time_date=np.datetime64(calc.book.as_of, "s"),
+        ee=owed,
+        nee=np.where(given["nee"] > 0, owing, np.nan),
+        stressed_ee=np.where(given["stressed_ee"] > 0, owed, np.nan),
+        discount_factor=1.0,
+        row=0,
+    )
+    return pd.concat([today, points], ignore_index=True)
+
+
+def _discount_factors(calc: Calculation, rows: pd.DataFrame) -> np.ndarray:
+    curve = discount_curve(calc.book)
+    if curve is not None:
+        return fill(rows["discount_factor"], curve.discount(days_after(calc.book, rows["time_date"]) / DAYS_A_YEAR))
+    factors = rows["discount_factor"].mask(rows["discount_factor"].isna() & (rows["time"] == 0), 1.0)
+    blank = rows[factors.isna()].drop_duplicates("netting_set").assign(home=calc.book.reporting_currency)
+    message = (
+        "{netting_set}'s profile has blank discount factors and there is no {home} curve, so each takes the one "
+        "before it, or 1. Give the factors, or add the curve to curves."
+    )
+    calc.report_rows(
+        Severity.WARNING, "profile.undiscounted", "exposures", blank, message, column="discount_factor",
+        subject="netting_set",
+    )  # fmt: skip
+    return factors.groupby(rows["netting_set"]).ffill().fillna(1.0).to_numpy()

@@ -1,0 +1,1 @@
+"""What a stage of a run is given, and what it gives back."""

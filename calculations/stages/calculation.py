@@ -1,0 +1,130 @@
+"""The state that the stages of one run share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import wraps
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.model import Book
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog.schema import as_declared
+from calculations.core.arrays import positions
+from calculations.core.findings import Finding, Severity, findings_frame, row_findings
+from calculations.portfolio import Portfolio
+from calculations.results import Results
+from calculations.results.frozen import LazyTables
+from calculations.rulebooks import Rulebook
+
+T = TypeVar("T")
+Batch = Mapping[str, pd.DataFrame]  # what one batch of the simulation yields; see `calculations.engine.batches`
+
+
+@dataclass
+class Calculation:
+    """A run in progress. Each stage reads what earlier ones left, and adds tables, columns, measures and findings.
+
+    The tables `trades`, `netting_sets` and `counterparties` have the same rows, in the same order, as the portfolio's
+    frames of those names, so a stage adds a column by assigning an array.
+    """
+
+    book: Book
+    rules: Rulebook
+    portfolio: Portfolio
+    batches: Sequence[Batch] | None = None  # simulated elsewhere. What they lack is simulated here.
+    filed_only: bool = False  # only the filed totals are wanted, so other methods and the workings may be left out
+    view: str = ""  # starts the names of its batches' tables, when it is another view of a run's book
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    measures: dict[str, float] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    exclusions: list[pd.DataFrame] = field(default_factory=list)
+    working: dict[str, Any] = field(default_factory=dict)  # handed from one stage to another, and not a result
+
+    def add(self, table: str, /, **columns: Any) -> None:
+        """Add or replace columns of an existing table, by position."""
+        self.tables[table] = self.tables[table].assign(**columns)
+
+    def simulated(self, table: str) -> list[pd.DataFrame]:
+        """That table of each of the given batches that has it."""
+        return [batch[self.view + table] for batch in self.batches or () if self.view + table in batch]
+
+    def column(self, table: str, name: str) -> np.ndarray:
+        """A numeric column of an earlier stage; all NaN when that stage had no data."""
+        frame = self.tables[table]
+        return frame[name].to_numpy(float) if name in frame else np.full(len(frame), np.nan)
+
+    def stated(self, figure: str, calculated: np.ndarray, keys: pd.Series) -> np.ndarray:
+        """The calculated figures, except where the book's `stated_results` gives one in its place."""
+        stated = self.book["stated_results"]
+        rows = stated[stated["figure"] == figure]
+        if rows.empty:
+            return calculated
+        figures, index = np.array(calculated, float), positions(rows["key"], keys)
+        message = "{figure} is stated as {value:,.4f} in place of the calculated {calculated:,.4f}. {key}"
+        rows = rows.assign(calculated=figures[index])
+        self.report_rows(Severity.WARNING, f"stated.{figure}", "stated_results", rows, message, subject="key")
+        figures[index] = rows["value"]
+        return figures
+
+    def report(self, severity: Severity, code: str, message: str, **place: Any) -> None:
+        """Record one finding. An error refuses the run when the stage ends."""
+        self.findings.append(Finding(severity=severity, code=code, message=message, **place))
+
+    def report_rows(
+        self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: str
+    ) -> None:
+        """Record a finding for each of `rows`; see `row_findings`."""
+        if len(rows):
+            self.findings += row_findings(rows, message, severity=severity, code=code, table=table, **place)
+
+    def exclude(self, table: str, rows: pd.DataFrame, *, subject: str, reason: str | pd.Series) -> None:
+        """Record that rows of a book's table were left out. `subject` names the column that identifies them."""
+        if len(rows):
+            named = rows[subject].astype("str")
+            self.exclusions.append(
+                pd.DataFrame({"table": table, "subject": named, "row": rows["row"], "reason": reason})
+            )
+
+    def located_findings(self) -> list[Finding]:
+        """The findings, each with the file that its table came from."""
+        return [replace(found, file=found.file or self.book.files.get(found.table, "")) for found in self.findings]
+
+    def finish(self) -> Results:
+        undeclared = (set(self.tables) - set(RESULT_TABLES)) | (set(self.measures) - set(MEASURES))
+        for name in set(self.tables) - undeclared:
+            declared = {field.name for field in RESULT_TABLES[name].fields}
+            undeclared |= {f"{name}.{column}" for column in self.tables[name].columns if column not in declared}
+        if undeclared:
+            raise LookupError(f"Not in the catalog: {sorted(undeclared)}")
+        exclusions = pd.concat(self.exclusions, ignore_index=True) if self.exclusions else None
+        values = [float(self.measures.get(name, np.nan)) for name in MEASURES]
+        tables = self.tables | {
+            "summary": pd.DataFrame({"measure": list(MEASURES), "value": values}),
+            "exclusions": exclusions,
+            "row_counts": self._row_counts(exclusions),
+            "findings": findings_frame(self.located_findings()),
+        }
+        return Results(LazyTables(RESULT_TABLES, lambda name: as_declared(tables.get(name), RESULT_TABLES[name])))
+
+    def _row_counts(self, exclusions: pd.DataFrame | None) -> pd.DataFrame:
+        read = pd.Series({name: len(table) for name, table in self.book.tables.items() if len(table)})
+        left_out = (
+            pd.Series() if exclusions is None else exclusions.drop_duplicates(["table", "subject", "row"])["table"]
+        )
+        excluded = left_out.value_counts().reindex(read.index, fill_value=0)
+        return pd.DataFrame({"read": read, "used": read - excluded, "excluded": excluded}).reset_index(names="table")
+
+
+def once(derive: Callable[[Calculation], T]) -> Callable[[Calculation], T]:
+    """Derive something once for each calculation."""
+    key = f"{derive.__module__}.{derive.__name__}"
+
+    @wraps(derive)
+    def remembered(calc: Calculation) -> T:
+        if key not in calc.working:
+            calc.working[key] = derive(calc)
+        return calc.working[key]
+
+    return remembered

@@ -1,1 +1,0 @@
-"""Curves, schedules, prices and simulated exposure."""

@@ -1,0 +1,170 @@
+"""The document model. A report is sections of blocks; the PDF, the workbook and the pages each render it.
+
+All text is plain text: a renderer escapes it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, Literal
+
+import pandas as pd
+
+from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.catalog.schema import Field, Unit
+from calculations.results import Results
+from reports.document.provenance import Provenance
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["body", "heading", "note", "warning"] = "body"
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: float | str
+    unit: Unit = Unit.AMOUNT
+    note: str = ""
+    measure: str = ""  # the summary measure that it shows, so that a page can lead to its make-up
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A row of headline figures."""
+
+    items: Sequence[Figure]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A page links the cells of columns named counterparty, netting_set and trade_id to their drill-down."""
+
+    title: str
+    rows: pd.DataFrame
+    fields: Sequence[Field]  # the columns to show, in order
+    totals: Sequence[str] = ()  # columns summed over all rows in a last line
+    most_rows: int | None = None  # how many a PDF or page shows; it says how many more there are
+    source: str = ""  # the result table that holds the whole detail
+    note: str = ""
+    row_units: Sequence[Unit] = ()  # where each row is a different measure, the unit of its numeric cells
+
+    @property
+    def shown(self) -> pd.DataFrame:
+        """The rows that a PDF or a page shows."""
+        return self.rows if self.most_rows is None else self.rows.head(self.most_rows)
+
+    def unit(self, row: int, column: Field) -> Unit:
+        """The unit of the cell in the row at that position."""
+        numeric = column.unit not in (Unit.TEXT, Unit.DATE, Unit.FLAG)
+        return self.row_units[row] if self.row_units and numeric else column.unit
+
+    def total(self, column: str) -> Any:
+        """A column's sum over all rows; NaN when every cell is blank."""
+        return self.rows[column].sum(min_count=1)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A waterfall has one series: its first and last values are levels, and those between are movements."""
+
+    kind: Literal["bar", "horizontal_bar", "stacked_bar", "line", "waterfall"]
+    title: str
+    categories: Sequence[str] | Sequence[float]  # numbers give a line chart a true x axis
+    series: Mapping[str, Sequence[float]]
+    unit: Unit = Unit.AMOUNT
+    limit: float | None = None  # drawn as a dashed line
+    x_label: str = ""
+    limit_name: str = "Limit"
+
+
+class Gap(Enum):
+    """Why a form's cell has no value."""
+
+    BLOCKED = "blocked"  # the official layout greys it out
+    NOT_COVERED = "not covered"  # the supervisor asks for it, but the book has no data on it
+    EMPTY = "empty"  # nothing to report, such as an average over no exposures
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row or a column of a form."""
+
+    code: str
+    label: str
+    unit: Unit | None = None  # a row's unit wins over a column's; with neither, a cell is an amount
+    level: int = 0  # a row's indent
+    total: bool = False  # a row in bold
+    group: str = ""  # a heading over neighbouring columns
+
+
+Address = tuple[str, str]  # a row's code and a column's
+
+
+@dataclass(frozen=True)
+class Form:
+    """A supervisor's form. The workbook has a sheet for each `code`, with its variants one below another."""
+
+    code: str  # such as C 34.02
+    title: str
+    rows: Sequence[Line]
+    columns: Sequence[Line]
+    cells: Mapping[Address, float | str | Gap]  # a cell that is left out, or NaN, is not covered
+    sums: Mapping[Address, Sequence[Address]] = field(default_factory=dict)  # totals in `cells`, and what they add up
+    variant: str = ""  # the supervisor's sheet, such as "0002 Excluding CCPs"
+    note: str = ""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.code} {self.title}" + (f": {self.variant}" if self.variant else "")
+
+    def value(self, row: Line, column: Line) -> float | str | Gap:
+        value = self.cells.get((row.code, column.code), Gap.NOT_COVERED)
+        return Gap.NOT_COVERED if not isinstance(value, str | Gap) and pd.isna(value) else value
+
+    def unit(self, row: Line, column: Line) -> Unit:
+        return row.unit or column.unit or Unit.AMOUNT
+
+
+Block = Paragraph | Figures | Table | Chart | Form
+
+
+@dataclass(frozen=True)
+class Section:
+    slug: str
+    title: str
+    blocks: Sequence[Block] = field(default_factory=tuple)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    provenance: Provenance
+    currency: str
+    facts: Sequence[tuple[str, str]]  # labelled values for the cover
+    sections: Sequence[Section]
+
+
+def result_table(
+    results: Results,
+    name: str,
+    columns: Sequence[str] | None = None,
+    *,
+    title: str = "",
+    rows: pd.DataFrame | None = None,
+    totals: Sequence[str] = (),
+    most_rows: int | None = 25,
+    note: str = "",
+) -> Table:
+    """A result table, or the given `rows` of it, with the catalog's labels and units."""
+    declared = RESULT_TABLES[name]
+    shown = declared.fields if columns is None else [declared.field(column) for column in columns]
+    return Table(title or declared.title, results[name] if rows is None else rows, shown, totals, most_rows, name, note)
+
+
+def measure_figures(results: Results, *names: str) -> Figures:
+    """Those of the named summary measures that the run has."""
+    present = [MEASURES[name] for name in names if results.has(name)]
+    return Figures([Figure(each.label, results.summary[each.name], each.unit, measure=each.name) for each in present])

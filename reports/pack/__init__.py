@@ -1,0 +1,1 @@
+"""A run's signed files: making them, and verifying them."""

@@ -1,0 +1,116 @@
+"""The signed files of a run: the PDF, the workbook, the evidence pack and, when it is due, the coverage notice."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+from types import MappingProxyType
+
+from calculations.core import progress
+from calculations.core.csv_output import csv_bytes
+from calculations.results import Results
+from calculations.results.frozen import digest
+from reports.document import Section
+from reports.document.provenance import Person, Provenance, Status
+from reports.forms.xbrl import package
+from reports.pack import evidence
+from reports.pack.chain import Event, chain_faults
+from reports.pack.compose import compose
+from reports.pack.notice import coverage_notice
+from reports.pdf.render import render_letter, render_report
+from reports.quarter import Quarter
+from reports.signing import cades, ooxml, pades
+from reports.signing.archive import zip_bytes
+from reports.signing.errors import SigningError
+from reports.signing.keys import KeyStore
+from reports.signing.seal import Seal
+from reports.workbook.render import render_workbook
+
+
+def build_pack(
+    *,
+    quarter: Quarter,
+    provenance: Provenance,
+    keys: KeyStore,
+    signers: Sequence[Person],
+    sources: Mapping[str, bytes],
+    inputs: Mapping[str, bytes],
+    rulebook: bytes,
+    results: Mapping[str, bytes],
+    events: Sequence[Event],
+    extra_sections: Sequence[Section] = (),
+    attachments: Mapping[str, bytes] = MappingProxyType({}),
+    code: Mapping[str, bytes] = MappingProxyType({}),
+) -> dict[str, bytes]:
+    """The files by name. `inputs`, `rulebook`, `results` and `code` are the run's own. Raises SigningError."""
+    provenance = replace(_settled(provenance, quarter, signers), code_hash=digest(code) if code else "")
+    progress.report(0, "Checking the run's files")
+    _require_intact(provenance, inputs, rulebook, results, events)
+    seal = Seal.of(provenance, keys, signers)
+    with progress.step("Writing and signing the reports", 0.05, 0.6):
+        files = _reports(quarter, seal, extra_sections) | package(quarter, provenance.created_at)
+    members = chain(
+        evidence.filed_under(evidence.REPORTS, files),
+        evidence.filed_under(evidence.SOURCES, sources),
+        evidence.filed_under(evidence.ATTACHMENTS, attachments),
+        evidence.filed_under(evidence.INPUTS, inputs),
+        evidence.filed_under(evidence.FROZEN_RESULTS, results),
+        evidence.filed_under(evidence.CODE, code),
+        _result_files(quarter.results),
+        [(evidence.RULEBOOK, rulebook), (evidence.EVENTS, "".join(f"{json.dumps(e)}\n" for e in events).encode())],
+    )
+    with progress.step("Packing the evidence", 0.6, 1):
+        return files | {"evidence.zip": evidence.build_evidence(members, seal)}
+
+
+def _reports(quarter: Quarter, seal: Seal, extra_sections: Sequence[Section]) -> dict[str, bytes]:
+    report = compose(quarter, seal.provenance, extra_sections)
+    progress.report(0.3)
+    workbook = zip_bytes(ooxml.sign(render_workbook(report, quarter), seal).items())
+    progress.report(0.7)
+    files = {
+        "report.pdf": pades.sign(render_report(report), seal),
+        "report.xlsx": workbook,
+        "report.xlsx.p7s": cades.sign(workbook, seal.signatories, seal.time_authority),
+    }
+    if notice := coverage_notice(quarter, seal.provenance):
+        files["notice.pdf"] = pades.sign(render_letter(notice), seal)
+    return files
+
+
+def _result_files(results: Results) -> Iterator[tuple[str, bytes]]:
+    for name, table in progress.through(results.tables.items()):
+        yield f"{evidence.RESULTS}{name}.csv", csv_bytes(table)
+
+
+def _settled(provenance: Provenance, quarter: Quarter, signers: Sequence[Person]) -> Provenance:
+    """The provenance with the status that the rulebook allows, and with every signer among its people."""
+    if not signers or not all(each.name.strip() for each in signers):
+        raise SigningError("A report needs the name of someone to sign it.")
+    final, for_filing = provenance.status == Status.FINAL, quarter.rules["rulebook.for_filing"]
+    if final and not for_filing:
+        raise SigningError(f"Figures under the rulebook {quarter.rules.name} are not for filing, and cannot be final.")
+    if final and not {"preparer", "signer"} <= {each.role for each in signers}:
+        raise SigningError("A final report needs the signatures of both its preparer and its signer.")
+    people = tuple(dict.fromkeys([*provenance.people, *signers]))
+    return replace(provenance, status=provenance.status if for_filing else Status.NOT_FOR_FILING, people=people)
+
+
+def _require_intact(
+    provenance: Provenance,
+    inputs: Mapping[str, bytes],
+    rulebook: bytes,
+    results: Mapping[str, bytes],
+    events: Sequence[Event],
+) -> None:
+    """A signature must never vouch for stored data that has changed since its run."""
+    intact = {
+        "inputs differ": digest(inputs) == provenance.input_hash,
+        "rulebook differs": hashlib.sha256(rulebook).hexdigest() == provenance.rulebook_hash,
+        "results differ": digest(results) == provenance.result_hash,
+    }
+    faults = [f"The stored {what} from what the run recorded." for what, same in intact.items() if not same]
+    faults += chain_faults(events, sequence=provenance.audit_sequence, head=provenance.audit_head)
+    if faults:
+        raise SigningError(f"{faults[0]} Nothing was signed. Run `xvareg audit verify`.")

@@ -1,0 +1,185 @@
+"""Checking a signed PDF, workbook or evidence pack, without the database and without today's date."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from calculations.core import progress
+from calculations.corrections.register import is_later
+from reports.document.provenance import Provenance
+from reports.signing import cades, opc
+from reports.signing.archive import Archive
+from reports.signing.credentials import fingerprint, may_sign, subject
+from reports.signing.errors import Broken
+from reports.signing.seal import Signature, Statement
+from reports.signing.trust import Trust, leads_to
+
+if TYPE_CHECKING:
+    from calculations.corrections.recalculation import Recalculation
+
+DETACHED = ".p7s"
+
+
+@dataclass(frozen=True)
+class Signer:
+    name: str
+    role: str
+    signed_at: datetime
+    certificate: str  # its subject
+    fingerprint: str
+    time_stamped: bool  # whether a trusted authority vouches for `signed_at`
+
+
+@dataclass
+class Verdict:
+    """Signers and provenance are given only when the file is intact and its signers are trusted."""
+
+    kind: str = ""  # pdf, workbook or evidence; blank when it is none of them
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    signers: list[Signer] = field(default_factory=list)
+    provenance: Provenance | None = None
+    recalculation: "Recalculation | None" = None
+
+    @property
+    def recomputed(self) -> bool:
+        return self.recalculation is not None
+
+    @property
+    def ok(self) -> bool:
+        return not self.faults
+
+
+def verify(
+    file: Path | str | bytes, trust: Trust, *, detached: bytes | None = None, recompute: bool = False
+) -> Verdict:
+    """A damaged file gives faults, never an exception. A path that cannot be read raises OSError.
+
+    Given a path, a workbook's detached signature is taken from beside it.
+    """
+    if not isinstance(file, bytes):
+        file, detached = _load(Path(file), detached)
+    verdict = Verdict()
+    try:
+        with progress.step("Checking the signatures and the content"):
+            _examine(verdict, file, trust, detached, recompute)
+    except Broken as broken:
+        verdict.faults.append(str(broken))
+    except Exception as error:  # the parsers of PDF, ZIP, XML and ASN.1 each fail in ways of their own
+        verdict.faults.append(f"The file or its signature is damaged, and cannot be read ({type(error).__name__}).")
+    if verdict.faults and not verdict.recomputed:
+        verdict.signers, verdict.provenance = [], None
+    return verdict
+
+
+def _load(path: Path, detached: bytes | None) -> tuple[bytes, bytes | None]:
+    if path.suffix == DETACHED:
+        detached = path.read_bytes()
+        return path.with_suffix("").read_bytes(), detached
+    beside = path.with_name(path.name + DETACHED)
+    return path.read_bytes(), beside.read_bytes() if detached is None and beside.exists() else detached
+
+
+def _examine(verdict: Verdict, content: bytes, trust: Trust, detached: bytes | None, recompute: bool) -> None:
+    if content.startswith(b"%PDF-"):
+        from reports.signing import pades
+
+        verdict.kind = "pdf"
+        _judge(verdict, *pades.read(content), trust)
+    elif not content.startswith(b"PK"):
+        raise Broken("The file is not a PDF, a workbook or an evidence pack.")
+    elif opc.CONTENT_TYPES in (archive := Archive(content)):
+        _examine_workbook(verdict, archive, content, trust, detached)
+    else:
+        _examine_evidence(verdict, archive, trust, recompute)
+
+
+def _examine_workbook(verdict: Verdict, archive: Archive, content: bytes, trust: Trust, detached: bytes | None) -> None:
+    from reports.signing import ooxml
+
+    verdict.kind = "workbook"
+    statement, signatures = ooxml.read(archive)
+    _judge(verdict, statement, signatures, trust, stamps=False)
+    if verdict.ok:
+        verdict.faults += ooxml.content_faults(archive)
+    if verdict.faults:
+        return
+    archive.check_layout()
+    if detached is None:
+        verdict.notes.append(f"The detached signature ({DETACHED}) was not there, so only the one inside was checked.")
+        return
+    try:
+        _judge(verdict, statement, cades.read(detached, content), trust)
+    except Broken as broken:
+        raise Broken(f"The detached signature ({DETACHED}) does not fit. {broken}") from None
+
+
+def _examine_evidence(verdict: Verdict, archive: Archive, trust: Trust, recompute: bool) -> None:
+    from reports.pack import evidence
+
+    verdict.kind = "evidence"
+    statement, signatures = evidence.read_manifest(archive)
+    _judge(verdict, statement, signatures, trust)
+    if verdict.ok:
+        verdict.faults += evidence.content_faults(archive, statement.provenance)
+    if verdict.ok:
+        archive.check_layout()
+        if recompute:
+            with progress.step("Recomputing", 0.3, 0.9):
+                _recompute(verdict, archive, statement.provenance)
+
+
+def _recompute(verdict: Verdict, archive: Archive, provenance: Provenance) -> None:
+    from calculations.corrections.recalculation import Refusal
+    from reports.pack import evidence
+
+    found = verdict.recalculation = evidence.recomputed(archive)
+    verdict.notes += found.notes
+    verdict.faults += [
+        f"Recomputing refuses the inputs: {each}" if isinstance(each, Refusal) else f"Recomputed {each}"
+        for each in found.unexplained
+    ]
+    if verdict.faults and is_later(provenance.methodology):
+        verdict.faults.append(f"The pack has methodology {provenance.methodology}. Upgrade xvareg to recompute it.")
+
+
+def _judge(
+    verdict: Verdict, statement: Statement, signatures: Sequence[Signature], trust: Trust, stamps: bool = True
+) -> None:
+    """The file must carry just the signatures that it says it does, each trusted when it was made."""
+    promised = Counter((each.label, each.certificate) for each in statement.signatures)
+    found = Counter((each.label, fingerprint(each.certificate)) for each in signatures)
+    for label, _ in found - promised:
+        verdict.faults.append(f'The signature "{label}" was not made with a key that the report names.')
+    verdict.faults += [f'The signature "{label}" is missing.' for label, _ in promised - found]
+    if verdict.faults or not found:
+        raise Broken("The file does not carry the signatures that it was issued with.")
+    by_key = {(each.label, fingerprint(each.certificate)): each for each in signatures}
+    verdict.signers, verdict.provenance = [], statement.provenance
+    for each in statement.signatures:
+        signature = by_key[each.label, each.certificate]
+        if stamps and each.time_stamped != bool(signature.stamp):
+            verdict.faults.append(f'The time stamp on "{each.label}" was removed or added.')
+        moment, vouched = _time_of(verdict, signature, trust)
+        certificate, holder = signature.certificate, subject(signature.certificate)
+        if not (may_sign(certificate) and leads_to(trust.signers, certificate, signature.issuers, moment)):
+            verdict.faults.append(
+                f"The certificate of {holder}, issued by {certificate.issuer.rfc4514_string()}, does not lead to a "
+                f"trusted one as of {moment:%Y-%m-%d}."
+            )
+        verdict.signers.append(Signer(each.name, each.role, moment, holder, each.certificate, vouched))
+
+
+def _time_of(verdict: Verdict, signature: Signature, trust: Trust) -> tuple[datetime, bool]:
+    """A trusted authority's time where there is one, else the time that the signer states."""
+    if stamp := signature.stamp:
+        if leads_to(trust.time_authorities, stamp.certificate, stamp.issuers, stamp.signed_at):
+            return stamp.signed_at.astimezone(UTC), True
+        note = (
+            f"The time-stamping authority {subject(stamp.certificate)} is not trusted, so the signer's time was used."
+        )
+        verdict.notes += [] if note in verdict.notes else [note]
+    return signature.signed_at.astimezone(UTC), False

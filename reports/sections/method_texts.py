@@ -1,0 +1,226 @@
+"""What the basis of preparation says of each method. Its numbers and readings come from the rulebook."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from calculations.rulebooks import filed_method
+from reports.quarter import Quarter
+
+EXPOSURE_METHODS = {
+    "saccr": "SA-CCR",
+    "simplified_saccr": "Simplified SA-CCR",
+    "cem": "Mark-to-market method (CEM)",
+    "oem": "Original exposure method",
+    "sm": "Standardised method (former Art. 276)",
+}
+WEIGHT_METHODS = {"standardised": "Standardised approach", "irb": "Internal ratings (IRB)"}
+CVA_METHODS = {
+    "standardised": "Standardised charge",
+    "advanced": "Advanced charge",
+    "ba_reduced": "Reduced basic approach (BA-CVA)",
+    "ba_full": "Full basic approach (BA-CVA)",
+    "sa": "Standardised approach (SA-CVA)",
+    "simplified": "Simplified charge",
+}
+
+
+def filed_methods(quarter: Quarter) -> list[tuple[str, str]]:
+    """Each choice of method, with what it is a choice of."""
+    exposure = EXPOSURE_METHODS[_exposure(quarter)]
+    return [
+        ("Exposure method", f"Internal model; {exposure} for other sets" if _uses_imm(quarter) else exposure),
+        ("Risk weights", WEIGHT_METHODS[quarter.book.settings["risk_weight_method"]]),
+        ("CVA capital method", CVA_METHODS[filed_method(quarter.book, quarter.rules, "cva_method")]),
+    ]
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    topics: tuple[str, ...]  # of the rulebook
+    used: Callable[[Quarter], bool]  # for a figure that is filed or booked, not just shown beside it
+    assumptions: str
+    limits: str
+
+
+def _exposure(quarter: Quarter) -> str:
+    return filed_method(quarter.book, quarter.rules, "exposure_method")
+
+
+def _uses_imm(quarter: Quarter) -> bool:
+    return bool((quarter.results["netting_sets"]["method"] == "imm").any())
+
+
+def _files(method: str) -> Callable[[Quarter], bool]:
+    return lambda quarter: _exposure(quarter) == method
+
+
+def _charges(*parts: str) -> Callable[[Quarter], bool]:
+    def used(quarter: Quarter) -> bool:
+        charges = quarter.results["cva_charges"]
+        return bool((charges["filed"] & charges["part"].isin(parts)).any())
+
+    return used
+
+
+def _has(measure: str) -> Callable[[Quarter], bool]:
+    return lambda quarter: quarter.results.has(measure)
+
+
+def _simulates(quarter: Quarter) -> bool:
+    return bool((quarter.results["exposure_profiles"]["source"] == "simulated").any())
+
+
+METHODS = (
+    Method(
+        EXPOSURE_METHODS["saccr"],
+        ("saccr",),
+        _files("saccr"),
+        "Exposure is alpha times the sum of replacement cost and potential future exposure. Trades offset only within "
+        "a hedging set of one netting set. A margined set's exposure is capped at its unmargined figure. FX is taken "
+        "as the only material risk driver of a cross-currency swap.",
+        "Supervisory factors, deltas and correlations stand in for market ones, so the figure is not a forecast.",
+    ),
+    Method(
+        EXPOSURE_METHODS["simplified_saccr"],
+        ("simplified", "saccr"),
+        _files("simplified_saccr"),
+        "SA-CCR with deltas of plus or minus one, fixed maturity factors and a multiplier of one.",
+        "It is open only to a derivative business within the size limits, and gives no credit for excess collateral.",
+    ),
+    Method(
+        EXPOSURE_METHODS["cem"],
+        ("cem",),
+        _files("cem"),
+        "Exposure is market value net of collateral, not below zero, plus an add-on of notional times a factor for "
+        "the asset class and maturity. Netting lowers the add-on through the net-to-gross ratio.",
+        "The add-on ignores a trade's direction and any margin agreement.",
+    ),
+    Method(
+        EXPOSURE_METHODS["oem"],
+        ("oem",),
+        _files("oem"),
+        "Potential exposure is a share of notional that depends on the asset class and maturity.",
+        "It is meant for a small derivative business, and recognises no hedging between trades.",
+    ),
+    Method(
+        EXPOSURE_METHODS["sm"],
+        ("sm",),
+        _files("sm"),
+        "Exposure scales the greater of net market value and the weighted net risk positions of the hedging sets.",
+        "Trades are mapped to linear risk positions, so an option's curvature is not measured.",
+    ),
+    Method(
+        "Netting, margin and collateral",
+        ("margin", "haircuts"),
+        lambda quarter: bool(len(quarter.book["netting_sets"])),
+        "Trades net only where the book marks the netting as enforceable; otherwise each is measured alone, with its "
+        "own maturity, and collateral posted is an exposure of its own. The parts of a set under several margin "
+        "agreements net as one. An agreement under which only the institution posts counts as unmargined. A trade "
+        "with specific wrong-way risk leaves its set, and is exposed for its value once the issuer has defaulted. "
+        "Collateral counts at market value after haircuts.",
+        "Enforceability and eligibility are the institution's own statements. No legal opinion is read.",
+    ),
+    Method(
+        "Internal model (IMM)",
+        ("imm", "coverage"),
+        _uses_imm,
+        "Exposure is alpha times effective expected positive exposure, under whichever of the current and stressed "
+        "calibrations binds. The share of the sets outside the model is measured each month.",
+        "Its use needs the supervisor's permission. Profiles that the institution supplies are not validated here.",
+    ),
+    Method(
+        "Simulated exposure",
+        ("valuation",),
+        _simulates,
+        "Market factors are simulated under the book's curves, model parameters and correlations, from a recorded "
+        "seed, and the trades are revalued on each path and date.",
+        "The figures carry sampling error, and depend on the model and on how well its parameters fit the market.",
+    ),
+    Method(
+        "Risk weights",
+        ("risk_weight",),
+        lambda quarter: True,
+        "Exposure value is EAD less incurred CVA, by counterparty and not below zero. A standardised weight follows "
+        "from the counterparty's class and its only or second-best rating. A government's own currency is tested for "
+        "each netting set, by its trades.",
+        "The capital figures are the minimum requirement, without buffers or supervisory add-ons.",
+    ),
+    Method(
+        WEIGHT_METHODS["irb"],
+        ("irb",),
+        lambda quarter: quarter.book.settings["risk_weight_method"] == "irb",
+        "The supervisory formula turns the institution's PD, LGD and maturity into a weight, after the floors. "
+        "Since CRR3, banks, other financial entities and large corporates take the foundation LGD. Specific "
+        "wrong-way risk takes an LGD of 100%.",
+        "PD and LGD are inputs, and their use needs the supervisor's permission.",
+    ),
+    Method(
+        "Scope of CVA capital",
+        ("cva",),
+        lambda quarter: True,
+        "Every netting set is in scope unless the book gives a ground of exemption that the rulebook allows. "
+        "Exposure enters before incurred CVA.",
+        "An exemption rests on the institution's classification of the counterparty.",
+    ),
+    Method(
+        "Standardised CVA charge",
+        ("cva_standardised", "imm"),
+        _charges("standardised"),
+        "Each counterparty's exposure, times maturity and a weight for its rating, is aggregated over one systematic "
+        "factor. Single-name hedges on the counterparty itself and index hedges count.",
+        "It measures the risk of credit spreads only, and not that of the exposure itself.",
+    ),
+    Method(
+        "Advanced CVA charge",
+        ("cva_advanced",),
+        _charges("advanced"),
+        "The charge is a multiple of the value at risk of regulatory CVA, current and stressed, by historical "
+        "simulation of credit spreads.",
+        "Exposure profiles stay fixed as spreads move. Moves that the history does not hold are not seen.",
+    ),
+    Method(
+        "Basic approach to CVA (BA-CVA)",
+        ("ba_cva", "imm"),
+        _charges("ba_reduced", "ba_full"),
+        "Each counterparty's discounted exposure, times maturity and a weight for its sector and credit quality, is "
+        "aggregated over one systematic factor. Only the full version recognises hedges.",
+        "It uses no market spreads, and gives no credit for hedges of the exposure.",
+    ),
+    Method(
+        CVA_METHODS["sa"],
+        ("sa_cva",),
+        _charges("sa"),
+        "Delta and vega sensitivities of CVA, net of hedges, are weighted and aggregated by bucket and risk class.",
+        "Its use needs the supervisor's permission. Sensitivities that the institution supplies are not validated.",
+    ),
+    Method(
+        "Simplified CVA charge",
+        (),
+        _charges("simplified"),
+        "The charge is a multiple of the counterparty credit risk requirement of the sets in scope.",
+        "It is open only to institutions that meet the rulebook's condition, and recognises no hedges.",
+    ),
+    Method(
+        "Fair-value adjustments (IFRS 13)",
+        ("ifrs13", "spreads"),
+        _has("cva"),
+        "CVA and DVA weigh discounted expected exposure by default probabilities implied from credit spreads. A "
+        "counterparty without quotes takes a proxy curve.",
+        "Proxy spreads and correlations between exposure and default are not observable, and are judgements.",
+    ),
+    Method(
+        "Provisions",
+        ("provisions",),
+        _has("provision"),
+        "The provision follows through-the-cycle expected loss, under the method that the book's settings choose.",
+        "These are prudential and management figures. They are not IFRS 9 allowances.",
+    ),
+    Method(
+        "Profitability",
+        (),
+        _has("roe"),
+        "Return on equity is income net of costs, valuation adjustments and hedges, over CCR and CVA capital.",
+        "It is a return over the life of the trades, on capital as it stands at the reporting date.",
+    ),
+)
