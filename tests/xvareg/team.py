@@ -12,7 +12,8 @@ from xvareg.accounts.services import ensure_institution, grant_role
 from xvareg.approvals import overrides, proposals
 from xvareg.approvals.overrides import Terms
 from xvareg.audit import blobs
-from xvareg.filings import effects, findings, packs, services
+from xvareg.filings import effects, packs, services
+from xvareg.review import findings
 from xvareg.runs.services import start_run
 
 Q2, Q3, Q4 = date(2026, 6, 30), date(2026, 9, 30), date(2026, 12, 31)

@@ -1,1 +1,1 @@
-"""A quarter's way from draft to filed, its restatements, and the questions asked of it."""
+"""A quarter's way from draft to filed, and its restatements."""

@@ -22,9 +22,9 @@ from xvareg.approvals.models import Status as Proposed
 from xvareg.approvals.overrides import awaits_approval, is_suspended
 from xvareg.approvals.permissions import permitted
 from xvareg.filings import continuity
-from xvareg.filings.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
 from xvareg.filings.models import Filing, Status
 from xvareg.filings.standing import conflicts
+from xvareg.review.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of

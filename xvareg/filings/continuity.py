@@ -7,8 +7,8 @@ import numpy as np
 from calculations.book.model import Book
 from calculations.book.previous import previous_close
 from calculations.book.tables import TABLES
-from xvareg.filings.findings import findings_of
 from xvareg.filings.models import Filing, Status
+from xvareg.review.findings import findings_of
 from xvareg.runs import earlier
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import monthly_coverage, quarter_of

@@ -61,6 +61,10 @@ class Filing(models.Model):
     def __str__(self) -> str:
         return f"filing for {self.as_of}" + (f", version {self.version}" if self.version > 1 else "")
 
+    @property
+    def is_under_review(self) -> bool:
+        return self.status in UNDER_REVIEW
+
 
 class Step(AppendOnly):
     """A move of a filing, or a comment on it."""
@@ -83,56 +87,6 @@ class Step(AppendOnly):
     @property
     def label(self) -> str:
         return self.action.replace("_", " ")
-
-
-class Explanation(AppendOnly):
-    """Who owns a finding and what explains it. A later one replaces an earlier one, which is kept."""
-
-    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
-    as_of = models.DateField()
-    code = models.CharField(max_length=100)
-    whole_code = models.BooleanField()  # in its own quarter it covers every finding with the code
-    subjects = models.JSONField()  # those that it covered when written, for which it carries forward
-    text = models.TextField(blank=True)  # blank when it only names an owner
-    owner = models.ForeignKey(User, models.PROTECT, related_name="+")
-    author = models.ForeignKey(User, models.PROTECT, related_name="+")
-    at = models.DateTimeField(default=timezone.now)
-
-    audited_fields = (
-        "institution_id",
-        "as_of",
-        "code",
-        "whole_code",
-        "subjects",
-        "text",
-        "owner_id",
-        "author_id",
-        "at",
-    )
-
-    class Meta:
-        ordering = ["as_of", "id"]
-
-    def __str__(self) -> str:
-        return f"explanation of {self.code}"
-
-
-class Acceptance(AppendOnly):
-    """An approver accepted an explanation for one quarter."""
-
-    explanation = models.ForeignKey(Explanation, models.PROTECT, related_name="acceptances")
-    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
-    approver = models.ForeignKey(User, models.PROTECT, related_name="+")
-    comment = models.TextField(blank=True)
-    at = models.DateTimeField(default=timezone.now)
-
-    audited_fields = ("explanation_id", "run_id", "approver_id", "comment", "at")
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["explanation", "run"], name="accepted_once")]
-
-    def __str__(self) -> str:
-        return f"acceptance of the {self.explanation}"
 
 
 class Flag(models.Model):
@@ -164,60 +118,6 @@ class Flag(models.Model):
             moved = f"Corrections to the calculation move its figures: {', '.join(self.figures[:MOST_NAMED])}{more}."
             return " ".join([moved if self.figures else "The calculation has been corrected.", *self.impact.remarks])
         return f"It starts from figures that the {self.cause} changed: {', '.join(self.figures)}."
-
-
-class Question(models.Model):
-    """A supervisor's question on one figure of a run."""
-
-    class State(models.TextChoices):
-        OPEN = "open"
-        ANSWERED = "answered"
-        CLOSED = "closed"
-
-    institution = models.ForeignKey(Institution, models.PROTECT, related_name="questions")
-    run = models.ForeignKey(Run, models.PROTECT, related_name="questions")
-    table = models.CharField(max_length=100)  # a result table
-    key = models.TextField(blank=True)  # its row; blank for the summary
-    figure = models.CharField(max_length=100, blank=True)  # its column, or a measure of the summary
-    value = models.FloatField(null=True)
-    text = models.TextField()
-    status = models.CharField(max_length=20, choices=State, default=State.OPEN)
-    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    asked_at = models.DateTimeField(default=timezone.now)
-
-    audited_fields = (
-        "institution_id",
-        "run_id",
-        "table",
-        "key",
-        "figure",
-        "value",
-        "text",
-        "status",
-        "asked_by_id",
-        "asked_at",
-    )
-
-    class Meta:
-        ordering = ["-id"]
-
-    def __str__(self) -> str:
-        return f"question on {' of '.join(part for part in (self.figure, self.key) if part) or self.table}"
-
-
-class Reply(AppendOnly):
-    question = models.ForeignKey(Question, models.PROTECT, related_name="replies")
-    author = models.ForeignKey(User, models.PROTECT, related_name="+")
-    text = models.TextField()
-    at = models.DateTimeField(default=timezone.now)
-
-    audited_fields = ("question_id", "author_id", "text", "at")
-
-    class Meta:
-        ordering = ["id"]
-
-    def __str__(self) -> str:
-        return f"reply to the {self.question}"
 
 
 class Reminder(models.Model):

@@ -11,11 +11,11 @@ from reports.document.formatting import long_date
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid
 from xvareg.approvals.models import Override, StandingChange
-from xvareg.filings.comparison import compare
-from xvareg.filings.findings import reviewed_findings
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.restatements import changed_figures
 from xvareg.filings.selectors import previous_filed
+from xvareg.review.comparison import compare
+from xvareg.review.findings import reviewed_findings
 from xvareg.runs.models import Run
 
 MOST_CHANGES_SHOWN = 40

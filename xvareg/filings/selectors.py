@@ -12,7 +12,7 @@ from xvareg.audit.models import Event
 from xvareg.filings import checks
 from xvareg.filings.checks import Check
 from xvareg.filings.due import due_date
-from xvareg.filings.models import Filing, Flag, Question, Status
+from xvareg.filings.models import Filing, Flag, Status
 from xvareg.portfolio.selectors import kept_book, versions
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import latest_completed
@@ -38,11 +38,6 @@ def previous_filed(*, institution: Institution, as_of: date) -> Filing | None:
 def open_flags(*, institution: Institution) -> QuerySet[Flag]:
     flags = Flag.objects.filter(filing__institution=institution, filing__status=Status.FILED, cleared_by=None)
     return flags.select_related("filing", "cause", "impact")
-
-
-def questions(*, institution: Institution, status: str = "") -> QuerySet[Question]:
-    found = institution.questions.select_related("run", "asked_by").prefetch_related("replies__author")
-    return found.filter(status=status) if status else found
 
 
 def due(*, institution: Institution, as_of: date) -> date | None:

@@ -1,19 +1,7 @@
 """Work for Celery. Each task imports what it needs, since a worker loads this module before any is due."""
 
-from django.utils import timezone
-
 from xvareg import audit
 from xvareg.celery import app
-
-
-@app.task
-def daily() -> None:
-    """Expire overrides and send reminders. Running it twice in a day does no harm."""
-    from xvareg.approvals.overrides import expire_overrides
-    from xvareg.filings.queue import send_reminders
-
-    expire_overrides(today=timezone.localdate())
-    send_reminders(today=timezone.localdate())
 
 
 @app.task

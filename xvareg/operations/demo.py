@@ -24,8 +24,9 @@ from xvareg.approvals import overrides, permissions, proposals
 from xvareg.approvals.models import Override, Permission, StandingChange
 from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
-from xvareg.filings import checks, effects, findings, questions, restatements, selectors, services, standing
+from xvareg.filings import checks, effects, restatements, selectors, services, standing
 from xvareg.filings.models import Filing, Status
+from xvareg.review import findings, questions
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.runs.services import close_book, start_run

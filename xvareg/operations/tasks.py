@@ -10,6 +10,16 @@ from xvareg.celery import app
 log = logging.getLogger(__name__)
 
 
+@app.task(name="xvareg.filings.tasks.daily")  # as schedules and queued messages know it
+def daily() -> None:
+    """Expire overrides and send reminders. Running it twice in a day does no harm."""
+    from xvareg.approvals.overrides import expire_overrides
+    from xvareg.queue import send_reminders
+
+    expire_overrides(today=timezone.localdate())
+    send_reminders(today=timezone.localdate())
+
+
 @app.task
 def observe_coverage() -> None:
     from xvareg.operations.coverage import observe_month_ends

@@ -23,6 +23,7 @@ OWN_APPS = [
     "xvareg.portfolio",
     "xvareg.mappings",
     "xvareg.runs",
+    "xvareg.review",
     "xvareg.filings",
     "xvareg.operations",
     "xvareg.web",

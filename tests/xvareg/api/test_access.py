@@ -16,8 +16,9 @@ from xvareg.api.main import api
 from xvareg.approvals.overrides import Attachment
 from xvareg.approvals.permissions import propose_permission
 from xvareg.audit.models import Event
-from xvareg.filings import findings, questions, standing
+from xvareg.filings import standing
 from xvareg.filings.models import Flag
+from xvareg.review import findings, questions
 from xvareg.runs import packs
 
 pytestmark = pytest.mark.servers

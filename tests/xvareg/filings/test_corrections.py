@@ -23,15 +23,16 @@ from calculations.stages.calculation import Calculation
 from tests.support import ROOT, write_book
 from tests.xvareg.audit.tampering import tamper
 from tests.xvareg.team import FORWARD, OPERATOR, PARTIES, Q2, Q3, TRADES
-from xvareg import cli, paths
+from xvareg import cli, paths, queue
 from xvareg.accounts.errors import Conflict, NotAllowed
 from xvareg.accounts.tokens import issue_token
 from xvareg.audit.selectors import events_of
 from xvareg.commands import calculate
 from xvareg.commands import close as close_command
-from xvareg.filings import checks, corrections, findings, packs, queue, restatements, selectors, services
-from xvareg.filings.attributions import attribution
+from xvareg.filings import checks, corrections, packs, restatements, selectors, services
 from xvareg.operations.verification import check
+from xvareg.review import findings
+from xvareg.review.attributions import attribution
 from xvareg.runs import code, jobs
 from xvareg.runs.replay import replay_run
 from xvareg.runs.selectors import quarter_of

@@ -10,10 +10,11 @@ from tests.xvareg.team import OPERATOR, PARTIES, Q2, Q3, Q4, TRADES
 from xvareg import audit
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
 from xvareg.approvals import overrides
-from xvareg.filings import checks, findings, restatements, selectors, services
+from xvareg.filings import checks, restatements, selectors, services
 from xvareg.filings.due import due_date
 from xvareg.filings.models import Filing
 from xvareg.operations.verification import check
+from xvareg.review import findings
 
 pytestmark = pytest.mark.servers
 

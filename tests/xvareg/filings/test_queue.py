@@ -6,10 +6,12 @@ from django.urls import reverse
 
 from tests.xvareg.team import Q3
 from tests.xvareg.web.support import browser, text
+from xvareg import queue
 from xvareg.accounts import mail as mailing
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
 from xvareg.approvals.overrides import approve_override
-from xvareg.filings import questions, queue, services
+from xvareg.filings import services
+from xvareg.review import questions
 
 pytestmark = pytest.mark.servers
 

@@ -13,8 +13,9 @@ from xvareg.accounts.tokens import issue_token
 from xvareg.approvals import permissions, proposals
 from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
-from xvareg.filings import effects, findings, questions, services, standing
+from xvareg.filings import effects, services, standing
 from xvareg.filings.models import Flag
+from xvareg.review import findings, questions
 from xvareg.runs.models import Pack
 from xvareg.runs.services import close_book
 

@@ -18,9 +18,9 @@ from tests.support import trade
 from tests.xvareg.web.story import JUNE, PARTY, SEPTEMBER, explain_all, file_run, run_of
 from tests.xvareg.web.support import browser, document, link, rows, submit, text
 from xvareg.audit import blobs
-from xvareg.filings import attributions, effects
 from xvareg.filings.packs import draft_pack
 from xvareg.filings.services import approve_filing, restate_filing, send_back, sign_filing, submit_filing
+from xvareg.review import attributions
 from xvareg.runs.replay import replay_run
 from xvareg.web.blocks import parts_of
 from xvareg.web.parts import show
@@ -81,7 +81,7 @@ def test_a_comparison_puts_a_new_trade_under_its_cause(bank, eager):
 def test_a_large_comparison_shows_its_totals_and_progress_until_its_causes_are_known(bank, eager, monkeypatch):
     before, after = run_of(bank, SEPTEMBER), run_of(bank, SEPTEMBER, trades=[trade(), trade("ONLY-IN-THIS-TEST")])
     client, pair = browser(bank.signer), {"before": before.pk, "after": after.pk}
-    monkeypatch.setattr(effects, "MOST_TRADES_AT_ONCE", 1)
+    monkeypatch.setattr(attributions, "MOST_TRADES_AT_ONCE", 1)
     with attributions._one_at_a_time:
         response = client.get(bank.url("compare"), pair)
         assert "Waiting for another comparison 0% done" in text(response)

@@ -6,11 +6,12 @@ from django.http import FileResponse
 from ninja import Field, Query, Router, Schema, Status
 from ninja.pagination import paginate
 
+from xvareg import queue
 from xvareg.accounts.models import Role
 from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Allow, Request, one
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Paging, Rows, Seen, Username, download, page_of
-from xvareg.filings import packs, queue, restatements, selectors, services
+from xvareg.filings import packs, restatements, selectors, services
 from xvareg.filings.models import Filing, Flag
 
 router = Router(auth=READ)

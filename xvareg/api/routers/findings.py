@@ -10,8 +10,9 @@ from xvareg.accounts.selectors import person
 from xvareg.api.access import APPROVE, PREPARE, READ, Request, one
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Username, plain
-from xvareg.filings import checks, findings
-from xvareg.filings.models import Explanation
+from xvareg.filings import checks
+from xvareg.review import findings
+from xvareg.review.models import Explanation
 
 router = Router(auth=READ)
 

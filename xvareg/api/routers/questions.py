@@ -8,8 +8,8 @@ from xvareg.accounts.models import Role
 from xvareg.api.access import READ, Allow, Request, one
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Pages, Username
-from xvareg.filings import questions, selectors
-from xvareg.filings.models import Question
+from xvareg.review import questions
+from xvareg.review.models import Question
 
 router = Router(auth=READ)
 SUPERVISE = Allow(Role.SUPERVISOR)
@@ -46,13 +46,13 @@ class QuestionIn(ReplyIn):
 
 
 def _question(request: Request, question: int) -> Question:
-    return one(selectors.questions(institution=request.auth.institution), pk=question)
+    return one(questions.questions(institution=request.auth.institution), pk=question)
 
 
 @router.get("/questions", response=list[QuestionOut])
 @paginate(Pages)
 def list_questions(request: Request, status: Question.State | None = None) -> QuerySet[Question]:
-    return selectors.questions(institution=request.auth.institution, status=status or "")
+    return questions.questions(institution=request.auth.institution, status=status or "")
 
 
 @router.post("/runs/{int:run}/questions", response={201: QuestionOut}, auth=SUPERVISE)

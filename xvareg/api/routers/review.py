@@ -7,7 +7,7 @@ from xvareg.accounts.errors import NotFound
 from xvareg.api.access import READ, Request
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Paging, page_of, plain
-from xvareg.filings.attributions import attribution
+from xvareg.review.attributions import attribution
 from xvareg.runs.selectors import quarter_of
 
 router = Router(auth=READ)

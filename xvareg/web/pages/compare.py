@@ -13,8 +13,8 @@ from calculations.catalog.schema import Unit
 from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
-from xvareg.filings.attributions import Attribution, kept_attribution
-from xvareg.filings.comparison import compare
+from xvareg.review.attributions import Attribution, kept_attribution
+from xvareg.review.comparison import compare
 from xvareg.runs.models import Run, Status
 from xvareg.runs.selectors import runs
 from xvareg.web.access import PageRequest, page, to

@@ -13,9 +13,10 @@ from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Role
 from xvareg.accounts.selectors import people
 from xvareg.approvals.models import Resolution, StandingChange
-from xvareg.filings import findings, standing
-from xvareg.filings.findings import Reviewed
-from xvareg.filings.models import Explanation
+from xvareg.filings import standing
+from xvareg.review import findings
+from xvareg.review.findings import Reviewed
+from xvareg.review.models import Explanation
 from xvareg.runs.models import Run
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.changes import until_changed

@@ -11,9 +11,9 @@ from calculations.catalog.schema import Field
 from reports.document.formatting import format_value, is_number
 from xvareg.accounts.access import READERS, full_name
 from xvareg.accounts.models import Role
-from xvareg.filings import questions as services
-from xvareg.filings.models import Question
-from xvareg.filings.selectors import questions
+from xvareg.review import questions as services
+from xvareg.review.models import Question
+from xvareg.review.questions import questions
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF_TABLE, Leads
 from xvareg.web.forms import done, form_page, posted, words

@@ -5,7 +5,7 @@ from django.urls import path, reverse
 from django.utils import timezone
 
 from xvareg.accounts.access import READERS
-from xvareg.filings.queue import Task, work_queue
+from xvareg.queue import Task, work_queue
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry

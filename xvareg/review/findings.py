@@ -15,7 +15,7 @@ from xvareg.accounts.models import Role
 from xvareg.approvals.freezing import CONFLICT
 from xvareg.approvals.periods import require_open
 from xvareg.approvals.proposals import require_author
-from xvareg.filings.models import UNDER_REVIEW, Acceptance, Explanation, Filing, Status
+from xvareg.review.models import Acceptance, Explanation
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
@@ -68,7 +68,7 @@ def reviewed_findings(*, run: Run) -> list[Reviewed]:
     """Each finding with its latest explanation. Those of a run that was filed stay as they then were."""
     written = Explanation.objects.filter(institution_id=run.institution_id, as_of__lte=run.as_of)
     written = written.exclude(code__in=NEVER_CARRIED, as_of__lt=run.as_of)
-    if filed := run.filings.filter(status__in=[Status.FILED, Status.SUPERSEDED]).first():
+    if filed := run.filings.exclude(filed_at=None).first():
         written = written.filter(at__lte=filed.filed_at)
     by_subject: dict[tuple[str, str], Explanation] = {}
     by_code: dict[str, Explanation] = {}
@@ -93,8 +93,9 @@ def reviewed_findings(*, run: Run) -> list[Reviewed]:
 def check_explain(*, actor: Actor, run: Run) -> User:
     author = require_author(actor=actor, institution=run.institution)
     require_open(institution=run.institution, as_of=run.as_of)
-    if filing := Filing.objects.filter(institution=run.institution, as_of=run.as_of, status__in=UNDER_REVIEW).first():
-        raise Conflict(f"The {filing} is {filing.status}. Send it back before you change an explanation.")
+    for filing in run.institution.filings.filter(as_of=run.as_of):
+        if filing.is_under_review:
+            raise Conflict(f"The {filing} is {filing.status}. Send it back before you change an explanation.")
     return author
 
 

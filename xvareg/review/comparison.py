@@ -7,7 +7,7 @@ from calculations.catalog import MEASURES as FIELDS
 from calculations.catalog.schema import Field, Unit
 from reports.document import Block, Chart, Paragraph, Section, Table
 from reports.document.formatting import long_date
-from xvareg.filings.attributions import CORRECTIONS, UNATTRIBUTED, attribution
+from xvareg.review.attributions import CORRECTIONS, UNATTRIBUTED, attribution
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 

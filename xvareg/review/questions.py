@@ -4,6 +4,7 @@ import math
 from numbers import Real
 
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.overrides.targets import SEPARATOR
@@ -13,9 +14,14 @@ from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, requi
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
-from xvareg.filings.models import Question
+from xvareg.review.models import Question
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
+
+
+def questions(*, institution: Institution, status: str = "") -> QuerySet[Question]:
+    found = institution.questions.select_related("run", "asked_by").prefetch_related("replies__author")
+    return found.filter(status=status) if status else found
 
 
 def _person(actor: Actor, institution: Institution, *roles: Role) -> User:

@@ -16,8 +16,9 @@ from xvareg.approvals import selectors as approvals
 from xvareg.approvals.models import Status as Proposed
 from xvareg.filings import restatements, selectors, services
 from xvareg.filings.due import is_quarter_end
-from xvareg.filings.findings import reviewed_findings
-from xvareg.filings.models import UNDER_REVIEW, Question, Reminder, Status
+from xvareg.filings.models import UNDER_REVIEW, Reminder, Status
+from xvareg.review.findings import reviewed_findings
+from xvareg.review.models import Question
 from xvareg.runs.selectors import latest_completed
 
 NOTICE = timedelta(days=30)  # of an override's expiry

@@ -16,7 +16,6 @@ from calculations.core.findings import BookRefused
 from calculations.overrides.governed import is_departure
 from calculations.overrides.patches import Patch, apply_patch
 from xvareg.accounts.errors import Conflict, Invalid, NotFound
-from xvareg.filings import effects
 from xvareg.kept import Kept
 from xvareg.logs import cause
 from xvareg.runs.methodology import is_todays, outdated, todays_quarter
@@ -25,6 +24,7 @@ from xvareg.runs.selectors import quarter_of
 
 log = logging.getLogger(__name__)
 
+MOST_TRADES_AT_ONCE = 50_000  # a page does not wait for larger runs
 CORRECTIONS = "Corrections"
 UNATTRIBUTED = "Not attributed"  # one of the books can no longer be calculated
 
@@ -37,7 +37,7 @@ class Attribution:
     def __init__(self, before: Run, after: Run) -> None:
         self.step, self.share = "Waiting for another comparison", 0.0
         self.table: Future[pd.DataFrame] = Future()
-        self.is_large = max(run.summary["trades"] for run in (before, after)) > effects.MOST_TRADES_AT_ONCE
+        self.is_large = max(run.summary["trades"] for run in (before, after)) > MOST_TRADES_AT_ONCE
         self._before, self._after, self._taken = before, after, threading.Lock()
 
     def start(self) -> Self:

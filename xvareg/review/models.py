@@ -1,0 +1,117 @@
+from django.contrib.auth.models import User
+from django.db import models
+from django.utils import timezone
+
+from xvareg.accounts.models import Institution
+from xvareg.audit.models import AppendOnly
+from xvareg.runs.models import Run
+
+LABEL = "filings"  # stored events and tables name these models by that app, so their migrations are there too
+
+
+class Explanation(AppendOnly):
+    """Who owns a finding and what explains it. A later one replaces an earlier one, which is kept."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    as_of = models.DateField()
+    code = models.CharField(max_length=100)
+    whole_code = models.BooleanField()  # in its own quarter it covers every finding with the code
+    subjects = models.JSONField()  # those that it covered when written, for which it carries forward
+    text = models.TextField(blank=True)  # blank when it only names an owner
+    owner = models.ForeignKey(User, models.PROTECT, related_name="+")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = (
+        "institution_id",
+        "as_of",
+        "code",
+        "whole_code",
+        "subjects",
+        "text",
+        "owner_id",
+        "author_id",
+        "at",
+    )
+
+    class Meta:
+        app_label = LABEL
+        ordering = ["as_of", "id"]
+
+    def __str__(self) -> str:
+        return f"explanation of {self.code}"
+
+
+class Acceptance(AppendOnly):
+    """An approver accepted an explanation for one quarter."""
+
+    explanation = models.ForeignKey(Explanation, models.PROTECT, related_name="acceptances")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    approver = models.ForeignKey(User, models.PROTECT, related_name="+")
+    comment = models.TextField(blank=True)
+    at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("explanation_id", "run_id", "approver_id", "comment", "at")
+
+    class Meta:
+        app_label = LABEL
+        constraints = [models.UniqueConstraint(fields=["explanation", "run"], name="accepted_once")]
+
+    def __str__(self) -> str:
+        return f"acceptance of the {self.explanation}"
+
+
+class Question(models.Model):
+    """A supervisor's question on one figure of a run."""
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        ANSWERED = "answered"
+        CLOSED = "closed"
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="questions")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="questions")
+    table = models.CharField(max_length=100)  # a result table
+    key = models.TextField(blank=True)  # its row; blank for the summary
+    figure = models.CharField(max_length=100, blank=True)  # its column, or a measure of the summary
+    value = models.FloatField(null=True)
+    text = models.TextField()
+    status = models.CharField(max_length=20, choices=State, default=State.OPEN)
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = (
+        "institution_id",
+        "run_id",
+        "table",
+        "key",
+        "figure",
+        "value",
+        "text",
+        "status",
+        "asked_by_id",
+        "asked_at",
+    )
+
+    class Meta:
+        app_label = LABEL
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"question on {' of '.join(part for part in (self.figure, self.key) if part) or self.table}"
+
+
+class Reply(AppendOnly):
+    question = models.ForeignKey(Question, models.PROTECT, related_name="replies")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    text = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("question_id", "author_id", "text", "at")
+
+    class Meta:
+        app_label = LABEL
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"reply to the {self.question}"
