@@ -6,7 +6,6 @@ import pytest
 from django.contrib.auth.models import User
 
 from tests.support import trade
-from tests.xvareg.remembered import remember
 from xvareg.accounts.access import Operator
 from xvareg.accounts.services import ensure_institution, grant_role
 from xvareg.approvals import overrides, proposals
@@ -112,6 +111,4 @@ def team(close, django_capture_on_commit_callbacks, monkeypatch, request):
     """Signing stores a placeholder in place of the reports, unless the test uses the fixture `real_reports`."""
     if "real_reports" not in request.fixturenames:
         monkeypatch.setattr(packs, "final_pack", lambda **_: {"report.pdf": blobs.put(b"signed")})
-    if "fresh_runs" not in request.fixturenames:
-        remember(monkeypatch)
     return Team(close, django_capture_on_commit_callbacks)

@@ -27,12 +27,7 @@ def test_the_forms_their_cells_and_their_rules(team):
         assert caller.send("GET", f"runs/{run.pk}/forms/{wrong}").status_code == 404
 
 
-@pytest.fixture
-def fresh_runs():
-    """Asks `team` to remember nothing of earlier runs."""
-
-
-def test_a_failed_tie_is_stored_with_the_run_and_blocks_approval(team, fresh_runs, monkeypatch):
+def test_a_failed_tie_is_stored_with_the_run_and_blocks_approval(team, monkeypatch):
     wrong = replace(validation.TIES[0], expected=lambda _: -1.0)
     monkeypatch.setattr(validation, "TIES", [wrong])
     filing = team.submit(team.close())

@@ -17,7 +17,7 @@ from xvareg.operations import tasks
 from xvareg.operations.backups import back_up
 from xvareg.operations.verification import check
 
-pytestmark = [pytest.mark.servers, pytest.mark.django_db]
+pytestmark = [pytest.mark.servers, pytest.mark.django_db, pytest.mark.dialects]
 
 
 def record(count):

@@ -38,7 +38,7 @@ from xvareg.runs.replay import replay_run
 from xvareg.runs.selectors import quarter_of
 from xvareg.runs.what_if import deal_on
 
-pytestmark = [pytest.mark.servers, pytest.mark.usefixtures("fresh_runs")]
+pytestmark = pytest.mark.servers
 
 # EAD = 1.4 × 32% × notional: 448,000 for each of T1 and T2, and 4,480 for T3. The old release doubles T1's.
 RIGHT, WRONG = 900_480, 1_348_480

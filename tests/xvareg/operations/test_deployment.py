@@ -48,7 +48,7 @@ def test_workers_in_their_own_folders_share_an_s3_store(on_servers, tmp_path):
         shared = {name: on_servers.environment[name] for name in ("DATABASE_URL", "CELERY_BROKER_URL")} | store
         with Installation(tmp_path / "a", **shared) as first, Installation(tmp_path / "b", **shared) as second:
             # Each worker stops after its first batch until the other has had one too.
-            pause = on_servers.pause_after("calculations.batches:simulate_batch", times=2)
+            pause = on_servers.pause_after("calculations.engine.batches:simulate_batch", times=2)
             for machine in (first, second):
                 machine.start("worker", **pause.environment)
             close = on_servers.start_close(book, "--set", "paths=256", "--workers", 0, **store)

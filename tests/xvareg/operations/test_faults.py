@@ -37,7 +37,10 @@ def test_a_killed_worker_is_replaced(site, book, completed):
 
 
 def test_a_worker_killed_in_a_batch_loses_only_that_batch(site):
-    book, pause = EXAMPLES / "valuation-hull-white" / "book", site.pause_after("calculations.batches:simulate_batch")
+    book, pause = (
+        EXAMPLES / "valuation-hull-white" / "book",
+        site.pause_after("calculations.engine.batches:simulate_batch"),
+    )
     close = site.start_close(book, "--set", "paths=256", **pause.environment)
     os.kill(pause.reached(), signal.SIGKILL)
     site.finish(close)
@@ -181,7 +184,7 @@ def test_the_database_crashes_during_the_calculation(on_servers, postgres, book,
     on_servers.run("audit", "verify", on_servers.out / "report.xlsx")
 
 
-@pytest.mark.parametrize("moment", ["xvareg.portfolio.services:store_book", "reports.pack:build_pack"])
+@pytest.mark.parametrize("moment", ["xvareg.portfolio.services:store_book", "reports.pack.files:build_pack"])
 def test_close_waits_for_the_database_after_loading_and_while_signing(on_servers, postgres, book, completed, moment):
     pause = on_servers.pause_after(moment)
     close = on_servers.start_close(book, **pause.environment)

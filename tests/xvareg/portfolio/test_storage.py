@@ -17,7 +17,7 @@ from xvareg.portfolio import rows, selectors
 from xvareg.portfolio.models import BookVersion, Counterparty, MarketDatum, Trade
 from xvareg.runs.services import load_book
 
-pytestmark = [pytest.mark.servers, pytest.mark.django_db]
+pytestmark = [pytest.mark.servers, pytest.mark.django_db, pytest.mark.dialects]
 
 TABLES = {
     "agreements": [{"agreement": "A", "counterparty": "CP", "form": "isda_2002", "signed": "2019-03-01"}],

@@ -5,7 +5,6 @@ from django.apps import apps
 from django.contrib.auth.models import User
 from django.core.cache import cache
 
-from tests.xvareg.remembered import remember
 from tests.xvareg.web.story import tell
 from tests.xvareg.web.support import make_bank
 from xvareg.audit import blobs
@@ -25,7 +24,6 @@ def bank(db, request):
 def eager(monkeypatch):
     """A run is calculated as soon as it is started, though the test's transaction never commits."""
     monkeypatch.setattr("django.db.transaction.on_commit", lambda action, **_: action())
-    remember(monkeypatch)
 
 
 @pytest.fixture
