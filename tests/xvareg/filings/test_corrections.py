@@ -48,11 +48,6 @@ DOUBLED = register.Correction(
 
 
 @pytest.fixture
-def fresh_runs():
-    pass
-
-
-@pytest.fixture
 def real_reports():
     pass
 
