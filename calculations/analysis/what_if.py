@@ -22,6 +22,7 @@ from calculations.exposure.units import form_units
 from calculations.ifrs13 import funding, limits
 from calculations.ifrs13 import stage as ifrs13
 from calculations.portfolio import arrange
+from calculations.pricing import stage as pricing
 from calculations.profitability.capital import cva_formula, formula_charge
 from calculations.profitability.returns import earnings, least_spread_bp, return_on
 from calculations.results import Results
@@ -104,7 +105,7 @@ def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
     probes = pd.concat([trades[new]] * 2, ignore_index=True).assign(trade_id=["0", "1"], rate=[0.0, _PROBE_RATE])
     probing = book.with_tables(trades=probes)
     calc = Calculation(probing, rules, arrange(probing), tables={"trades": probes[["trade_id"]]})
-    valuation.price(calc)
+    pricing.price(calc)
     at_zero, at_probe = calc.column("trades", "model_value")
     par = float(ratio(_PROBE_RATE * at_zero, at_zero - at_probe, if_zero=np.nan))
     if np.isnan(par):

@@ -15,8 +15,8 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tables.ifrs13 import HISTORY_TENORS
 from calculations.book.tables.trades import PRODUCT_CLASS
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools
-from calculations.market.names import name_key
 
 Range = tuple[float, float]
 Rows = Callable[[pd.DataFrame, Book], Bools | pd.Series]

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from calculations.book.frequencies import frequency
+from calculations.conventions.indices import index_tenor
+from calculations.conventions.names import Unpriceable, name_key
 from calculations.core.arrays import Bools, coded, distinct_rows, one_of
-from calculations.market.frequencies import frequency
-from calculations.market.indices import index_tenor
-from calculations.market.names import Unpriceable, name_key
 
 _FIXED = ("FIXED", "FIX", "FIXEDRATE", "FIJO")  # what extracts write where a fixed leg's index would be
 _PAIR_SEPARATOR = re.compile(r"\s*/\s*|\s+vs?\.?\s+", re.IGNORECASE)

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from calculations.book.model import Book
 from calculations.book.tables.trades import OPTIONS, OPTIONS_IF_TYPED, PRODUCT_CLASS
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.indices import is_overnight
+from calculations.conventions.names import Unpriceable
 from calculations.core.arrays import Bools, Floats, Ints, distinct_rows, one_of
-from calculations.market.indices import is_overnight
-from calculations.market.names import Unpriceable
 
 _LONGEST_DELAY = 25 / DAYS_A_YEAR  # no run of holidays, with a payment lag, moves a payment further
 _LONGEST_ADVANCE = 11 / DAYS_A_YEAR
@@ -127,7 +127,7 @@ def _as_paid(trades: pd.DataFrame, stated: Times, rolls: Bools, as_of: date | No
 
 def _payment_days(trades: pd.DataFrame, as_of: date, home: str) -> Ints:
     """By the pricers' own rule, so that a trade cannot be priced as live and left out as matured."""
-    from calculations.market.payments import last_payment_day  # which loads QuantLib
+    from calculations.conventions.payments import last_payment_day  # which loads QuantLib
 
     def paid(day: int, *terms: object) -> int:
         row = SimpleNamespace(**dict(zip(_PAYMENT_TERMS, terms, strict=True)))

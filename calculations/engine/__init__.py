@@ -16,6 +16,7 @@ from calculations.engine.left_out import account_for_left_out
 from calculations.exposure import stage as exposure
 from calculations.ifrs13 import stage as ifrs13
 from calculations.portfolio import arrange
+from calculations.pricing import stage as pricing
 from calculations.profitability import stage as profitability
 from calculations.provisions import stage as provisions
 from calculations.quality import stage as quality
@@ -92,7 +93,7 @@ def prepare(book: Book, rules: Rulebook | None = None, prices: "Prices | None" =
     calc = Calculation(book, rules, arrange(book, rules), findings=[*book.findings, *method_findings(book, rules)])
     _open_tables(calc)
     account_for_left_out(calc)
-    valuation.price(calc, prices)
+    pricing.price(calc, prices)
     for check in (_check_stated_results, *CHECKS):
         check(calc)
     _refuse_on_error(calc)

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from calculations.book.life import has_value, life_of, matured
+from calculations.conventions.products import products_that
 from calculations.core.arrays import is_among, one_of
 from calculations.core.findings import Severity
 from calculations.stages.calculation import Calculation
 
-# Their one date has no market convention by which to move.
-_PAID_ONCE = ("fx_forward", "equity_forward", "commodity_forward", "fx_option", "equity_option", "commodity_option")
+_PAID_ONCE = products_that(lambda product: product.paid_once)
 
 
 def account_for_left_out(calc: Calculation) -> None:

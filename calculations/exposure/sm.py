@@ -15,12 +15,12 @@ import pandas as pd
 from calculations.book.tables.trades import ASSET_CLASSES
 from calculations.book.tenors import band_years
 from calculations.collateral.values import BONDS
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Floats, Ints, coded, distinct_rows, fill, group_sum, number_groups, one_of
 from calculations.exposure.cem import is_qualifying
 from calculations.exposure.saccr.method import Saccr
 from calculations.exposure.saccr.trade_level import supervisory_duration
 from calculations.exposure.units import Units
-from calculations.market.names import name_key
 from calculations.stages.calculation import Calculation
 
 _KINDS = 5  # of hedging set

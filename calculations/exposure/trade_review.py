@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Ints, coded, group_max, one_of, ratio
 from calculations.core.findings import Severity
-from calculations.market.names import name_key
 from calculations.portfolio.trades import spot_prices
 from calculations.stages.calculation import Calculation
 

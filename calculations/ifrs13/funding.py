@@ -3,6 +3,8 @@
 import numpy as np
 
 from calculations.capital.allocation import unit_capital
+from calculations.conventions.indices import spellings_of
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, Ints, fill, group_sum, is_among, lookup, positions
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import Periods
@@ -10,8 +12,7 @@ from calculations.ifrs13.totals import add_at_all_levels, total
 from calculations.market.credit.default_risk import credit_of
 from calculations.market.credit.hazards import home_discount
 from calculations.market.credit.spreads import BASIS_POINT
-from calculations.market.curves import name_key, read_curves
-from calculations.market.indices import spellings_of
+from calculations.market.curves import read_curves
 from calculations.stages.calculation import Calculation
 
 _NODES = 16

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
+from calculations.conventions.indices import is_rate_of
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Floats
 from calculations.market.credit.spreads import BASIS_POINT, spread_curves
-from calculations.market.curves import name_key
-from calculations.market.indices import is_rate_of
 from calculations.stages.calculation import Calculation, once
 
 _MOVED = {

@@ -6,6 +6,7 @@ from calculations.core.findings import Severity
 from calculations.ifrs13.periods import trade_counts
 from calculations.market.credit.default_risk import riskless_sets
 from calculations.portfolio import arrange
+from calculations.pricing import stage as pricing
 from calculations.pricing.state import prices_of
 from calculations.simulation import stage as valuation
 from calculations.stages.calculation import Calculation, once
@@ -32,7 +33,7 @@ def unnetted(calc: Calculation) -> Calculation:
     book = calc.book.with_tables(netting_sets=calc.book["netting_sets"].assign(enforceable=False))
     tables = {name: calc.tables[name] for name in ("trades", "netting_sets", "counterparties")}
     gross = Calculation(book, calc.rules, arrange(book, calc.rules), view="unnetted.", tables=tables)
-    valuation.price(gross, prices_of(calc))
+    pricing.price(gross, prices_of(calc))
     return gross
 
 

@@ -1,1 +1,1 @@
-"""Market conventions. They need no market data, and only `calendars` and the modules that use it load QuantLib."""
+"""A book's market data: curves, fixings, credit curves, and the model's parameters."""

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats
-from calculations.market.names import name_key
 
 
 @dataclass(frozen=True)

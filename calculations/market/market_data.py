@@ -7,10 +7,10 @@ import numpy as np
 
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.indices import index_named, spellings_of
+from calculations.conventions.names import Unpriceable, name_key
 from calculations.core.arrays import Floats, Ints
 from calculations.market.curves import Curve, days_after, read_curves
-from calculations.market.indices import index_named, spellings_of
-from calculations.market.names import Unpriceable, name_key
 
 
 @dataclass(frozen=True)

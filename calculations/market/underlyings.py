@@ -3,9 +3,9 @@
 import numpy as np
 
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, fill, lookup
 from calculations.market.curves import days_after, read_curves
-from calculations.market.names import name_key
 from calculations.stages.calculation import Calculation
 
 

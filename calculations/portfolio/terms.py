@@ -6,14 +6,10 @@ import pandas as pd
 from calculations.book.legs import has_second_driver, legs_of
 from calculations.book.life import Times, expiry_of, has_value, is_option, start_of
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
+from calculations.conventions.products import PRODUCTS
 from calculations.core.arrays import Bools, fill, filled_text, lookup, one_of, ratio
 
-_EXERCISED_INTO = {
-    "swaption": "swap",
-    "fx_option": "fx_forward",
-    "equity_option": "equity_forward",
-    "commodity_option": "commodity_forward",
-}
+_EXERCISED_INTO = {name: product.delivers for name, product in PRODUCTS.items() if product.delivers}
 
 
 def normalise(trades: pd.DataFrame, home: str) -> None:

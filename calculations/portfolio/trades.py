@@ -6,8 +6,8 @@ import pandas as pd
 from calculations.book.life import Times, life_of
 from calculations.book.model import Book
 from calculations.book.tenors import band_years
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, coded, fill, lookup, one_of, ratio, sorted_by
-from calculations.market.names import name_key
 from calculations.portfolio.schedules import notional_steps, runs_out, today_and_average
 from calculations.portfolio.terms import normalise
 

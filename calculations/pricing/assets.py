@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from calculations.book import frequencies
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.names import Unpriceable, name_key
 from calculations.core.arrays import Floats
-from calculations.market import frequencies
 from calculations.market.curves import Curve
 from calculations.market.model.factors import Model
-from calculations.market.names import Unpriceable, name_key
 from calculations.pricing.deals import Deal, Leg
 from calculations.pricing.legs import leg_schedule, periods
 from calculations.pricing.products import (

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from calculations.book.frequencies import pays_once
+from calculations.conventions.indices import index_named, is_deposit_rate, usual_benchmark
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, distinct_rows, is_blank, one_of
 from calculations.core.findings import Severity
 from calculations.market.curves import days_after
-from calculations.market.frequencies import pays_once
-from calculations.market.indices import index_named, is_deposit_rate, usual_benchmark
 from calculations.market.market_data import names_for
-from calculations.market.names import name_key
+from calculations.portfolio.profiles import has_supplied_profile
 from calculations.pricing.state import Priced, priced, why_no_simulation
-from calculations.simulation.supplied import has_supplied_profile
 from calculations.stages.calculation import Calculation
 
 Caveat = tuple[str, Bools, str, str]  # its code, the trades that it touches, their column, and the message
@@ -73,7 +73,7 @@ def _taken(found: Priced) -> dict[str, NDArray[np.object_]]:
 
 
 def _guesses(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator[Caveat]:
-    from calculations.market.calendars import has_calendar
+    from calculations.conventions.calendars import has_calendar
 
     is_priced, floats = ~np.isnan(found.prices.value), one_of(trades["product"], *_ON_INDICES)
     codes = {*trades["currency"].unique(), *trades["currency_2"].unique()}
@@ -102,7 +102,11 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     """Each concerns a trade only where the model gives its value of record, or its exposure."""
     prices, product, set_index = found.prices, trades["product"], trades["set_index"].to_numpy()
     valued = ~np.isnan(prices.value) & trades["mtm"].isna().to_numpy()
-    simulated = (prices.unsimulated == "") & ~has_supplied_profile(calc)[set_index] & (not why_no_simulation(calc))
+    simulated = (
+        (prices.unsimulated == "")
+        & ~has_supplied_profile(calc.book, calc.portfolio)[set_index]
+        & (not why_no_simulation(calc))
+    )
     used = valued | simulated
 
     resets = (trades["next_reset"] > 0) & (trades["next_reset"] < trades["end"])

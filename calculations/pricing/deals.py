@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from calculations.conventions.calendars import Roll
+from calculations.conventions.indices import Index, index_named, usual_benchmark
+from calculations.conventions.names import Unpriceable
+from calculations.conventions.payments import last_payment_day, moves_to_business_days, trade_roll
+from calculations.conventions.register import Benchmark
+from calculations.conventions.schedules import MonthEnds
 from calculations.core.arrays import Floats
-from calculations.market.calendars import Roll
-from calculations.market.indices import Index, index_named, usual_benchmark
 from calculations.market.market_data import Market
-from calculations.market.names import Unpriceable
-from calculations.market.payments import last_payment_day, moves_to_business_days, trade_roll
-from calculations.market.register import Benchmark
-from calculations.market.schedules import MonthEnds
 from calculations.pricing.terms import Role
 
 _BY_LEG = ("index", "frequency", "day_count", "rate")

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions import calendars, schedules
+from calculations.conventions.calendars import Roll
+from calculations.conventions.indices import is_deposit_rate
+from calculations.conventions.names import Unpriceable
+from calculations.conventions.register import BUS252, SINGLE, ZERO
+from calculations.conventions.schedules import Dates, Schedule
 from calculations.core.arrays import Floats
-from calculations.market import calendars, schedules
-from calculations.market.calendars import Roll
-from calculations.market.indices import is_deposit_rate
-from calculations.market.names import Unpriceable
-from calculations.market.register import BUS252, SINGLE, ZERO
-from calculations.market.schedules import Dates, Schedule
 from calculations.pricing.deals import Deal, Leg
 from calculations.pricing.terms import Role
 

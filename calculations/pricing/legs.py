@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from calculations.conventions import schedules
+from calculations.conventions.calendars import day_count_named
+from calculations.conventions.names import Unpriceable
+from calculations.conventions.payments import payment_lag
+from calculations.conventions.register import BUS252, SINGLE, STANDARD_COUPONS, ZERO
+from calculations.conventions.schedules import Dates, Schedule
 from calculations.core.arrays import Floats
-from calculations.market import schedules
-from calculations.market.calendars import day_count_named
-from calculations.market.names import Unpriceable
-from calculations.market.payments import payment_lag
-from calculations.market.register import BUS252, SINGLE, STANDARD_COUPONS, ZERO
-from calculations.market.schedules import Dates, Schedule
 from calculations.pricing import floating
 from calculations.pricing.deals import Deal, Leg
 from calculations.pricing.terms import Role

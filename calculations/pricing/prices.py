@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from calculations.conventions.names import Unpriceable, name_key
 from calculations.core.arrays import Floats, group_sum
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.curves import days_after
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model, parameter_of
 from calculations.market.model.hull_white import black, exercise_boundary, exercise_chance
-from calculations.market.names import Unpriceable, name_key
 from calculations.portfolio.schedules import notional_steps
 from calculations.pricing import assets, products
 from calculations.pricing.breakdown import break_down

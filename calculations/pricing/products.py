@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from calculations.book import frequencies
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.indices import index_named, is_overnight, usual_benchmark
+from calculations.conventions.names import Unpriceable, name_key
+from calculations.conventions.register import OVERNIGHT, SINGLE, YIELD_DISCOUNTED_FRAS, ZERO
 from calculations.core.arrays import Floats
-from calculations.market import frequencies
-from calculations.market.indices import index_named, is_overnight, usual_benchmark
 from calculations.market.model.factors import Model, fx_factor
-from calculations.market.names import Unpriceable, name_key
-from calculations.market.register import OVERNIGHT, SINGLE, YIELD_DISCOUNTED_FRAS, ZERO
 from calculations.pricing.deals import Deal, Leg, benchmark_of
 from calculations.pricing.legs import periods
 from calculations.pricing.terms import Role

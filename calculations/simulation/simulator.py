@@ -8,6 +8,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.progress import through
+from calculations.portfolio.profiles import has_supplied_profile
 from calculations.pricing import state
 from calculations.simulation.between import READ, Between
 from calculations.simulation.grid import Grid, first_step, make_grid
@@ -15,7 +16,6 @@ from calculations.simulation.plan import make_plan
 from calculations.simulation.sampling import Sampler
 from calculations.simulation.sampling_error import measures_with_errors
 from calculations.simulation.statistics import Run, Simulation
-from calculations.simulation.supplied import has_supplied_profile
 from calculations.stages.calculation import Calculation
 
 _BATCH_WORK = 1 << 22  # trades × paths: a second or two, against which a job's own cost is small
@@ -31,7 +31,7 @@ class Simulator:
         """With `base`, on its grid and random numbers, under the current calibration only and without shares."""
         found, settings, rules = calc.working[state.KEY], calc.book.settings, calc.rules
         self.as_of, self.set_names = np.datetime64(calc.book.as_of), calc.portfolio.netting_sets["netting_set"]
-        self.plan = make_plan(calc, found.prices, found.offsets, ~has_supplied_profile(calc))
+        self.plan = make_plan(calc, found.prices, found.offsets, ~has_supplied_profile(calc.book, calc.portfolio))
         model, horizon = found.calibration.current, float(self.plan.units.horizon.max(initial=0))
         reuse = base is not None and base.grid.times[-1] >= horizon
         self.grid: Grid = base.grid if base and reuse else make_grid(calc.book.as_of, settings["grid"], horizon)

@@ -12,59 +12,16 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
 from calculations.core.findings import Severity
-from calculations.market.market_data import read_market
-from calculations.market.underlyings import fill_strikes, fill_underlying_prices
 from calculations.portfolio import arrange
+from calculations.portfolio.profiles import has_supplied_profile
 from calculations.pricing import state
-from calculations.pricing.caveats import review_terms
+from calculations.pricing.stage import price_book
 from calculations.pricing.state import Priced, priced, why_no_simulation
-from calculations.simulation.supplied import has_supplied_profile, supplied_profiles
+from calculations.simulation.supplied import supplied_profiles
 from calculations.stages.calculation import Batch, Calculation, once
 
 if TYPE_CHECKING:
-    from calculations.pricing.prices import Prices
     from calculations.simulation.simulator import Simulator
-
-
-def price(calc: Calculation, prices: "Prices | None" = None) -> None:
-    """Give every trade a market value, or say why it has none. `prices` are those of these very trades, if known."""
-    trades = calc.portfolio.trades
-    found = _price(calc, prices=prices) if len(calc.book["curves"]) and len(trades) else None
-    if found:
-        from calculations.pricing.model_values import record_prices
-
-        record_prices(calc, found)
-    elif calc.book.settings["cashflows"] and len(trades):
-        message = "no cash flows are listed, because the book has no curves. Add each currency's to curves."
-        calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
-    review_terms(calc)
-    fill_strikes(calc)
-    fill_underlying_prices(calc, found.prices.forward if found else None)
-    blank = trades["value"].isna().to_numpy()
-    rows = trades[blank]
-    reason = found.prices.unpriced[blank] if found else "there is no " + rows["currency"] + " curve. Add it to curves"
-    message = "{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm."
-    calc.report_rows(
-        Severity.ERROR,
-        "trade.no_value",
-        "trades",
-        rows.assign(reason=reason),
-        message,
-        column="mtm",
-        subject="trade_id",
-    )
-
-
-def _price(calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None) -> Priced:
-    from calculations.market.model.parameters import calibration
-    from calculations.pricing.prices import price_trades
-
-    trades, market = calc.portfolio.trades, read_market(calc.book)
-    calibrated = calibration(calc, market, base.calibration if base else None)
-    prices = prices or price_trades(calc, market, calibrated.current)
-    trades["value"] = fill(trades["value"], prices.value)
-    found = calc.working[state.KEY] = Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0))
-    return found
 
 
 @once
@@ -105,7 +62,7 @@ def check(calc: Calculation) -> None:
             calc.report(Severity.ERROR, "simulation.size", str(fault), table="settings", column="grid")
         return
     live = np.bincount(calc.portfolio.trades["set_index"], minlength=len(sets)) > 0
-    without = live & ~has_supplied_profile(calc)
+    without = live & ~has_supplied_profile(calc.book, calc.portfolio)
     message = (
         "{netting_set} uses the internal model but has no exposure profile, and none can be simulated: {lacking}. "
         "Give its profile in exposures, or add the market data."
@@ -165,7 +122,9 @@ def _with_effective_ee(rows: pd.DataFrame) -> pd.DataFrame:
 def _report_unpriced(calc: Calculation, found: Priced) -> None:
     """Those that enter a profile by an add-on have had their warning."""
     trades, reasons = calc.portfolio.trades, found.prices.unpriced
-    quiet = (reasons != "") & (has_supplied_profile(calc)[trades["set_index"]] | bool(why_no_simulation(calc)))
+    quiet = (reasons != "") & (
+        has_supplied_profile(calc.book, calc.portfolio)[trades["set_index"]] | bool(why_no_simulation(calc))
+    )
     rows, message = trades[quiet].assign(reason=reasons[quiet]), "{trade_id} has no model value, because {reason}."
     calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id")
 
@@ -205,7 +164,7 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     trades = other.portfolio.trades
     known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
     trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
-    found = _price(other, base)
+    found = price_book(other, base)
     other.working[state.KEY] = replace(found, offsets=np.where(known >= 0, base.offsets[known], found.offsets))
     again = Simulator(other, _simulator(calc))
     return _with_effective_ee(Profiles(again, again.completed()[0]).of_sets()).drop(columns="set_index")

@@ -13,13 +13,6 @@ from calculations.portfolio.profiles import profiles_by_set
 from calculations.stages.calculation import Calculation
 
 
-def has_supplied_profile(calc: Calculation) -> Bools:
-    """For each netting set, whether the book gives its profile."""
-    table, sets = profiles_by_set(calc.book, calc.portfolio), calc.portfolio.netting_sets
-    index = positions(table["netting_set"], sets["netting_set"])
-    return np.bincount(index[(index >= 0) & (table["time"] >= 0)], minlength=len(sets)) > 0
-
-
 def exposure_today(calc: Calculation, side: int = 1) -> Floats:
     """Where each set's supplied profile should start. That of an IMM set leaves out its wrong-way trades."""
     portfolio = calc.portfolio

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.reading import read_book
+from calculations.conventions.indices import usual_benchmark
 from calculations.core.arrays import fill, lookup, positions
-from calculations.market.indices import usual_benchmark
 from calculations.portfolio import arrange
+from calculations.pricing import stage
 from calculations.rulebooks import load_rulebook
-from calculations.simulation import stage
 from calculations.stages.calculation import Calculation
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft

@@ -13,13 +13,13 @@ from calculations.book.cells.numbers import SIGNS
 from calculations.book.frames import choice_type
 from calculations.book.schema import Kind
 from calculations.book.sheet import TEXT, shown
+from calculations.conventions.products import products_that
 from calculations.core.findings import Severity
 from calculations.core.misspelling import fold
 
 SIDES = ("pay", "receive", "pay_fixed", "receive_fixed")  # directions whose meaning depends on the product
-# Paying the fixed rate, the fixed price or the premium is long. Paying `currency` is short.
-_PAYER_IS_LONG = ("swap", "basis_swap", "inflation_swap", "fra", "commodity_swap", "cds", "cds_index", "cdo_tranche")
-_PAYER_IS_SHORT = ("fx_forward", "cross_currency_swap")
+_PAYER_IS_LONG = products_that(lambda product: product.payer == "long")  # of the fixed rate, price or premium
+_PAYER_IS_SHORT = products_that(lambda product: product.payer == "short")  # of `currency`
 _FUTURES = ("fxfuture", "equityfuture", "commodityfuture")
 _CURRENCY_COLUMNS = {"mtm": "mtm_currency", "notional_2": "currency_2"}
 

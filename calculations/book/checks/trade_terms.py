@@ -7,9 +7,9 @@ from calculations.book.checks.review import Review
 from calculations.book.legs import Legs, has_second_driver, legs_of, written_pair
 from calculations.book.life import is_option, start_of
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.indices import index_key
 from calculations.core.arrays import Bools, distinct_rows, one_of, ratio
 from calculations.core.findings import Severity
-from calculations.market.indices import index_key
 
 _METALS = ("XAU", "XAG", "XPT", "XPD")
 _SPOT_LAG = 7 / DAYS_A_YEAR

@@ -1,22 +1,14 @@
 """The trades of a book, and the tables that describe them further."""
 
 from calculations.book.schema import Column, Kind, Table
+from calculations.conventions.products import PRODUCTS, products_that
 
 COMMODITIES = ("electricity", "energy", "gold", "precious_metals", "metals", "agricultural", "climatic", "other")
 ASSET_CLASSES = ("interest_rate", "fx", "credit", "equity", "commodity", "other")
 WITH_DURATION = ("interest_rate", "credit")  # a move of their driver counts for each year that remains
-PRODUCT_CLASS = {
-    **dict.fromkeys(
-        ("swap", "basis_swap", "inflation_swap", "fra", "cap", "floor", "swaption", "rate_future"), "interest_rate"
-    ),
-    **dict.fromkeys(("fx_forward", "fx_option", "cross_currency_swap"), "fx"),
-    **dict.fromkeys(("equity_forward", "equity_swap", "equity_option"), "equity"),
-    **dict.fromkeys(("cds", "cds_index", "cdo_tranche"), "credit"),
-    **dict.fromkeys(("commodity_forward", "commodity_swap", "commodity_option"), "commodity"),
-    "other": "other",
-}
-OPTIONS = ("cap", "floor", "swaption", "fx_option", "equity_option", "commodity_option")
-OPTIONS_IF_TYPED = ("cds", "cds_index", "other")  # these are options when they give an option_type
+PRODUCT_CLASS = {name: product.asset_class for name, product in PRODUCTS.items()}
+OPTIONS = products_that(lambda product: product.option)
+OPTIONS_IF_TYPED = products_that(lambda product: product.option_if_typed)
 
 TRADES = Table(
     "trades",

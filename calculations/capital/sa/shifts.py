@@ -9,9 +9,10 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.capital.sa.factors import is_major, tenor_years
+from calculations.conventions.indices import is_rate_of
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats
-from calculations.market.curves import name_key, read_curves
-from calculations.market.indices import is_rate_of
+from calculations.market.curves import read_curves
 from calculations.stages.calculation import Calculation
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from calculations.book.frequencies import pays_once
+from calculations.conventions.indices import index_named, is_deposit_rate, is_overnight
+from calculations.conventions.names import name_key
 from calculations.core.arrays import filled_text
 from calculations.corrections.reach import Reach, StoredRun, trades, whole_book
-from calculations.market.frequencies import pays_once
-from calculations.market.indices import index_named, is_deposit_rate, is_overnight
-from calculations.market.names import name_key
 
 _ON_RATES = (
     "swap", "basis_swap", "fra", "rate_future", "cap", "floor", "swaption", "cross_currency_swap", "equity_swap",

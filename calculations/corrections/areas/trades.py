@@ -10,11 +10,11 @@ import pandas as pd
 from calculations.book.legs import has_second_driver, legs_of, written_pair
 from calculations.book.life import is_option, matured, start_of
 from calculations.book.tables.trades import OPTIONS, OPTIONS_IF_TYPED
+from calculations.conventions.indices import index_key
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Floats, is_among, one_of
 from calculations.corrections.reach import Reach, StoredRun, netting_sets, trades
 from calculations.exposure.oem import original_maturity, original_years
-from calculations.market.indices import index_key
-from calculations.market.names import name_key
 from calculations.portfolio.trades import live_trades
 
 Rows: TypeAlias = Bools | pd.Series

@@ -9,10 +9,10 @@ import pandas as pd
 from calculations.book.legs import written_pair
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import PRODUCT_CLASS
+from calculations.conventions.indices import index_key
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Ints, distinct_rows, one_of
 from calculations.exposure.saccr.rules import SaccrRules
-from calculations.market.indices import index_key
-from calculations.market.names import name_key
 
 COMMODITY_SETS = {"electricity": "energy", "gold": "metals", "precious_metals": "metals", "": "other"}
 _OWN_ENTITY = "trade "

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.bounds import currency_factors
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, fill
 from calculations.core.findings import Severity
-from calculations.market.curves import name_key
 from calculations.market.market_data import Market
 from calculations.market.model import history
 from calculations.market.model.calibration import calibrate

@@ -3,10 +3,10 @@
 import pytest
 import QuantLib as ql
 
-from calculations.market import calendars
-from calculations.market.indices import index_key, index_named, is_deposit_rate
-from calculations.market.names import name_key
-from calculations.market.register import BENCHMARKS
+from calculations.conventions import calendars
+from calculations.conventions.indices import index_key, index_named, is_deposit_rate
+from calculations.conventions.names import name_key
+from calculations.conventions.register import BENCHMARKS
 
 QUARTER = ql.Period("3M")
 TERM = {

@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 import QuantLib as ql
 
-from calculations.market.calendars import Roll, serial
-from calculations.market.schedules import Dates, MonthEnds, cds_roll_day, schedule, stated_days
+from calculations.conventions.calendars import Roll, serial
+from calculations.conventions.schedules import Dates, MonthEnds, cds_roll_day, schedule, stated_days
 
 AS_OF = date(2026, 9, 30)
 ROLL = Roll(serial(AS_OF), "EUR", "modified_following")

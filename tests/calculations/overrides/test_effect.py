@@ -13,6 +13,7 @@ from calculations.engine.batches import batch_count, simulate_batch
 from calculations.overrides.measures import is_material, totals
 from calculations.overrides.patches import Patch, apply_patch
 from calculations.portfolio import arrange
+from calculations.pricing import stage as pricing
 from calculations.rulebooks import rulebook_for
 from calculations.simulation import stage as valuation
 from calculations.stages.calculation import Calculation
@@ -110,7 +111,7 @@ def test_the_simulation_does_without_every_input_whose_override_reuses_it():
     assert "rating" not in parties
     calc = Calculation(bare, rulebook_for(book), replace(portfolio, counterparties=parties))
     calc.tables["trades"] = portfolio.trades[["trade_id"]]
-    valuation.price(calc)
+    pricing.price(calc)
     for without, whole in zip(valuation.set_batches(calc), valuation.set_batches(engine.prepare(book)), strict=True):
         assert without()["units"].equals(whole()["units"])
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from calculations.conventions.calendars import calendar
 from calculations.core.findings import BookRefused
 from calculations.engine import prepare
-from calculations.market.calendars import calendar
 from tests.calculations.priced_books import deal, forward, messages, profile
 from tests.calculations.pricing.test_pricing import A360, A365, BOND, MF, TARGET, TODAY, day, evaluation_date  # noqa: F401
 from tests.support import make_book, run_book

@@ -9,9 +9,9 @@ import numpy as np
 import QuantLib as ql
 from dateutil.easter import easter
 
+from calculations.conventions.names import Unpriceable, name_key
+from calculations.conventions.register import BUS252
 from calculations.core.arrays import Ints
-from calculations.market.names import Unpriceable, name_key
-from calculations.market.register import BUS252
 
 _COUNTRIES = {
     "EUR": "TARGET", "TARGET": "TARGET", "GBP": "UnitedKingdom", "JPY": "Japan", "CHF": "Switzerland",

@@ -7,12 +7,13 @@ from datetime import date
 from functools import cache
 from typing import Any
 
-from calculations.market.calendars import Roll, has_calendar, serial
-from calculations.market.indices import index_named, usual_benchmark
+from calculations.conventions.calendars import Roll, has_calendar, serial
+from calculations.conventions.indices import index_named, usual_benchmark
+from calculations.conventions.products import products_that
 
-_CREDIT = ("cds", "cds_index", "cdo_tranche")
-_ON_RATES = ("swap", "basis_swap", "fra", "rate_future", "cap", "floor", "swaption")
-_SCHEDULED = (*_ON_RATES, *_CREDIT, "inflation_swap", "cross_currency_swap", "equity_swap", "commodity_swap")
+_CREDIT = products_that(lambda product: product.asset_class == "credit")
+_ON_RATES = products_that(lambda product: product.asset_class == "interest_rate" and product.floats)
+_SCHEDULED = products_that(lambda product: product.asset_class != "other" and not product.paid_once)
 
 
 @cache

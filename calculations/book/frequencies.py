@@ -3,8 +3,8 @@
 from functools import cache
 
 from calculations.book.tenors import parse_tenor
-from calculations.market.names import Unpriceable, name_key
-from calculations.market.register import SINGLE, ZERO
+from calculations.conventions.names import Unpriceable, name_key
+from calculations.conventions.register import SINGLE, ZERO
 
 _FREQUENCY_WORDS = {
     "ANNUAL": "12M", "ANNUALLY": "12M", "YEARLY": "12M", "ANUAL": "12M", "SEMIANNUAL": "6M", "SEMIANNUALLY": "6M",

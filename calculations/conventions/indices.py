@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from calculations.market.names import name_key
-from calculations.market.register import A360, BENCHMARKS, BOND, OVERNIGHT, TENOR_SPELLINGS, Benchmark
+from calculations.conventions.names import name_key
+from calculations.conventions.register import A360, BENCHMARKS, BOND, OVERNIGHT, TENOR_SPELLINGS, Benchmark
 
 _CURRENCIES = dict.fromkeys(each.currency for each in BENCHMARKS)
 _TENOR = r"(?<!\d)0*([1-9]\d{0,2}) ?(?:(D)(?:AYS?|IAS?)?|(W)(?:EEKS?)?|(M)(?:ONTHS?|ESES|ES$)?|Y(?:EARS?|R)?|ANOS?)"

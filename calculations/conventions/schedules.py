@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from calculations.conventions import calendars
+from calculations.conventions.calendars import Roll
+from calculations.conventions.names import Unpriceable
+from calculations.conventions.register import SINGLE, ZERO
 from calculations.core.arrays import Floats, Ints
-from calculations.market import calendars
-from calculations.market.calendars import Roll
-from calculations.market.names import Unpriceable
-from calculations.market.register import SINGLE, ZERO
 
 _NEAR_DAYS = 7  # no adjustment moves a date further
 _LONGEST_LAG_DAYS = 30

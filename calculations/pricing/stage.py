@@ -1,0 +1,56 @@
+"""The engine's way into this package. QuantLib and SciPy are imported only for a book that has curves."""
+
+from typing import TYPE_CHECKING
+
+from calculations.core.arrays import fill
+from calculations.core.findings import Severity
+from calculations.market.market_data import read_market
+from calculations.market.underlyings import fill_strikes, fill_underlying_prices
+from calculations.pricing import state
+from calculations.pricing.caveats import review_terms
+from calculations.pricing.state import Priced
+from calculations.stages.calculation import Calculation
+
+if TYPE_CHECKING:
+    from calculations.pricing.prices import Prices
+
+
+def price(calc: Calculation, prices: "Prices | None" = None) -> None:
+    """Give every trade a market value, or say why it has none. `prices` are those of these very trades, if known."""
+    trades = calc.portfolio.trades
+    found = price_book(calc, prices=prices) if len(calc.book["curves"]) and len(trades) else None
+    if found:
+        from calculations.pricing.model_values import record_prices
+
+        record_prices(calc, found)
+    elif calc.book.settings["cashflows"] and len(trades):
+        message = "no cash flows are listed, because the book has no curves. Add each currency's to curves."
+        calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
+    review_terms(calc)
+    fill_strikes(calc)
+    fill_underlying_prices(calc, found.prices.forward if found else None)
+    blank = trades["value"].isna().to_numpy()
+    rows = trades[blank]
+    reason = found.prices.unpriced[blank] if found else "there is no " + rows["currency"] + " curve. Add it to curves"
+    message = "{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm."
+    calc.report_rows(
+        Severity.ERROR,
+        "trade.no_value",
+        "trades",
+        rows.assign(reason=reason),
+        message,
+        column="mtm",
+        subject="trade_id",
+    )
+
+
+def price_book(calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None) -> Priced:
+    from calculations.market.model.parameters import calibration
+    from calculations.pricing.prices import price_trades
+
+    trades, market = calc.portfolio.trades, read_market(calc.book)
+    calibrated = calibration(calc, market, base.calibration if base else None)
+    prices = prices or price_trades(calc, market, calibrated.current)
+    trades["value"] = fill(trades["value"], prices.value)
+    found = calc.working[state.KEY] = Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0))
+    return found
