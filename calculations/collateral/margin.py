@@ -6,7 +6,7 @@ import numpy as np
 
 from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group_sum, one_of
 from calculations.portfolio.netting import agreement_rows
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
 
 CLEARING_HOUSES = ("qccp", "ccp")
 
@@ -35,6 +35,7 @@ def is_margined(calc: Calculation) -> Bools:
     return margined & enforceable & (~one_way | calc.rules["margin.one_way_is_margined"])
 
 
+@once
 def netted_trades(calc: Calculation) -> Ints:
     """How many trades each row's terms cover: those booked on it, less any that net with nothing."""
     trades = calc.portfolio.trades
@@ -48,6 +49,7 @@ def has_own_terms(calc: Calculation) -> Bools:
     return group_sum(first, netted_trades(calc), len(first)) > 0
 
 
+@once
 def margin_periods(calc: Calculation) -> Floats:
     """Each row's margin period of risk in business days, were it margined: at least F + N − 1 (CRR Art. 285(2)-(5))."""
     rules, sets = calc.rules.section("margin", MarginRules), calc.portfolio.netting_sets

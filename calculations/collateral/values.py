@@ -10,7 +10,7 @@ from calculations.book.ratings import quality_steps
 from calculations.book.tenors import band_years
 from calculations.collateral.margin import is_margined, margin_periods
 from calculations.core.arrays import Floats, fill, group_max, group_sum, lookup, positions
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
 
 BALANCES = ["vm", "nica", "vm_unmargined", "nica_unmargined", "cem"]
 BONDS = ("sovereign_bond", "agency_bond", "corporate_bond", "securitisation")
@@ -41,6 +41,7 @@ def asset_haircuts(items: pd.DataFrame, as_of: date, rules: HaircutRules) -> Flo
     return haircut
 
 
+@once
 def valued_items(calc: Calculation) -> pd.DataFrame:
     """The book's collateral on known sets, with its value over each holding period that a method uses.
 

@@ -9,10 +9,12 @@ from calculations.collateral.current_exposure import unit_current_exposure
 from calculations.core.arrays import Bools, Floats, fill, group_max, shares
 from calculations.core.findings import Severity
 from calculations.simulation.effective_epe import profile_measures
+from calculations.simulation.supplied import from_today
 from calculations.stages.calculation import Calculation
 
 A_WEEK = 1 / 52  # by which a profile may fall short of its trades
 _AMOUNTS = ["eepe", "stressed_eepe"]
+_PROFILE_KEY = ["netting_set", "lone_trade"]
 
 
 def alpha(calc: Calculation) -> float:
@@ -107,8 +109,10 @@ def _by_unit(calc: Calculation, of_set: pd.DataFrame, profiled: Bools) -> tuple[
 def _unit_profiles(calc: Calculation) -> pd.DataFrame:
     """The simulated ones and the book's. They are kept as a result."""
     points, simulated = calc.book["unit_exposures"], calc.working.get("unit_profiles")
-    points = points.drop(columns=["row", "time_date"]).assign(date=points["time_date"])
-    points = _from_today(calc, points) if len(points) else points
+    if len(points):
+        current = calc.tables["netting_units"][_PROFILE_KEY].assign(ee=unit_current_exposure(calc))
+        points = from_today(calc, points, current.drop_duplicates(_PROFILE_KEY).set_index(_PROFILE_KEY))
+    points = points.rename(columns={"time_date": "date"})
     if simulated is not None and len(simulated):
         points = pd.concat(
             [simulated, points[~points["netting_set"].isin(simulated["netting_set"])]], ignore_index=True
@@ -117,16 +121,6 @@ def _unit_profiles(calc: Calculation) -> pd.DataFrame:
         columns=[field.name for field in RESULT_TABLES["unit_profiles"].fields]
     )
     return points
-
-
-def _from_today(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
-    """A profile that starts late gains a point today, at its unit's current exposure (Art. 284(5))."""
-    keys = ["netting_set", "lone_trade"]
-    first = points[points["time"] >= 0].groupby(keys, as_index=False)["time"].min()
-    current = calc.tables["netting_units"][keys].assign(ee=unit_current_exposure(calc)).drop_duplicates(keys)
-    today = first[first["time"] > 0].merge(current, on=keys)
-    today = today.assign(time=0.0, date=np.datetime64(calc.book.as_of, "s"), discount_factor=1.0)
-    return pd.concat([today, points], ignore_index=True)
 
 
 def _weights(calc: Calculation, maturity: Floats, in_model: Bools) -> Floats:

@@ -1,6 +1,6 @@
 """A book arranged for calculation: live trades, sorted, linked to their sets and in the reporting currency."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, is_blank, positions, ratio, sorted_by
 from calculations.portfolio.netting import link, netting_sets_of, units_of
+from calculations.portfolio.profiles import profiles_by_set
 from calculations.portfolio.trades import live_trades
 from calculations.rulebooks import Rulebook, rulebook_for
 
@@ -42,13 +43,19 @@ class Portfolio:
         trades                  how many it has. With none, it may still hold collateral
         wrong_way               it is one trade with specific wrong-way risk
 
-    `counterparties` has a blank sector filled from the class.
+    `counterparties` has a blank sector filled from the class. `profiles` is the book's `exposures`, by main row.
     """
 
     trades: pd.DataFrame
     netting_sets: pd.DataFrame
     counterparties: pd.DataFrame
-    units: pd.DataFrame = field(default_factory=pd.DataFrame)
+    units: pd.DataFrame
+    profiles: pd.DataFrame
+
+    def has_supplied_profile(self) -> Bools:
+        """For each netting set, whether the book gives its profile."""
+        index = positions(self.profiles["netting_set"], self.netting_sets["netting_set"])
+        return np.bincount(index[(index >= 0) & (self.profiles["time"] >= 0)], minlength=len(self.netting_sets)) > 0
 
     def by_unit(self, per_trade: Floats | Bools | pd.Series) -> Floats:
         """Sum a figure of each trade by netting unit."""
@@ -98,4 +105,4 @@ def arrange(book: Book, rules: Rulebook | None = None) -> Portfolio:
     link(trades, netting_sets)
     apart = not is_blank(netting_sets["part_of"]) and not (rules or rulebook_for(book))["margin.parts_net_together"]
     units = units_of(book, trades, netting_sets, agreements_apart=apart)
-    return Portfolio(trades, netting_sets, counterparties, units)
+    return Portfolio(trades, netting_sets, counterparties, units, profiles_by_set(book["exposures"], netting_sets))

@@ -3,14 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calculations.book.model import Book
-from calculations.core.arrays import Bools, is_among, positions
-from calculations.portfolio import Portfolio
+from calculations.core.arrays import is_among, positions
 
 
-def profiles_by_set(book: Book, portfolio: Portfolio) -> pd.DataFrame:
+def profiles_by_set(table: pd.DataFrame, sets: pd.DataFrame) -> pd.DataFrame:
     """The table `exposures`. Profiles given on a set's parts are added up under its main row."""
-    table, sets = book["exposures"], portfolio.netting_sets
     main, names = sets["main_index"].to_numpy(), sets["netting_set"]
     is_part = main != np.arange(len(sets))
     if table.empty or not is_part.any():
@@ -20,13 +17,6 @@ def profiles_by_set(book: Book, portfolio: Portfolio) -> pd.DataFrame:
     owner = names.array.take(main[positions(table.loc[moved, "netting_set"], names)])
     sums = [_added(points).assign(netting_set=name) for name, points in table[moved].groupby(np.asarray(owner))]
     return pd.concat([table[~moved], *sums], ignore_index=True).astype(table.dtypes)
-
-
-def has_supplied_profile(book: Book, portfolio: Portfolio) -> Bools:
-    """For each netting set, whether the book gives its profile."""
-    table, sets = profiles_by_set(book, portfolio), portfolio.netting_sets
-    index = positions(table["netting_set"], sets["netting_set"])
-    return np.bincount(index[(index >= 0) & (table["time"] >= 0)], minlength=len(sets)) > 0
 
 
 def _added(points: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,6 @@ from calculations.core.arrays import Bools, distinct_rows, is_blank, one_of
 from calculations.core.findings import Severity
 from calculations.market.curves import days_after
 from calculations.market.market_data import names_for
-from calculations.portfolio.profiles import has_supplied_profile
 from calculations.pricing.state import Priced, priced, why_no_simulation
 from calculations.stages.calculation import Calculation
 
@@ -103,9 +102,7 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     prices, product, set_index = found.prices, trades["product"], trades["set_index"].to_numpy()
     valued = ~np.isnan(prices.value) & trades["mtm"].isna().to_numpy()
     simulated = (
-        (prices.unsimulated == "")
-        & ~has_supplied_profile(calc.book, calc.portfolio)[set_index]
-        & (not why_no_simulation(calc))
+        (prices.unsimulated == "") & ~calc.portfolio.has_supplied_profile()[set_index] & (not why_no_simulation(calc))
     )
     used = valued | simulated
 

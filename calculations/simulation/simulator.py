@@ -8,7 +8,6 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.progress import through
-from calculations.portfolio.profiles import has_supplied_profile
 from calculations.pricing import state
 from calculations.simulation.between import READ, Between
 from calculations.simulation.grid import Grid, first_step, make_grid
@@ -31,7 +30,7 @@ class Simulator:
         """With `base`, on its grid and random numbers, under the current calibration only and without shares."""
         found, settings, rules = calc.working[state.KEY], calc.book.settings, calc.rules
         self.as_of, self.set_names = np.datetime64(calc.book.as_of), calc.portfolio.netting_sets["netting_set"]
-        self.plan = make_plan(calc, found.prices, found.offsets, ~has_supplied_profile(calc.book, calc.portfolio))
+        self.plan = make_plan(calc, found.prices, found.offsets, ~calc.portfolio.has_supplied_profile())
         model, horizon = found.calibration.current, float(self.plan.units.horizon.max(initial=0))
         reuse = base is not None and base.grid.times[-1] >= horizon
         self.grid: Grid = base.grid if base and reuse else make_grid(calc.book.as_of, settings["grid"], horizon)

@@ -13,7 +13,6 @@ from calculations.book.model import Book
 from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
 from calculations.core.findings import Severity
 from calculations.portfolio import arrange
-from calculations.portfolio.profiles import has_supplied_profile
 from calculations.pricing import state
 from calculations.pricing.stage import price_book
 from calculations.pricing.state import Priced, priced, why_no_simulation
@@ -62,7 +61,7 @@ def check(calc: Calculation) -> None:
             calc.report(Severity.ERROR, "simulation.size", str(fault), table="settings", column="grid")
         return
     live = np.bincount(calc.portfolio.trades["set_index"], minlength=len(sets)) > 0
-    without = live & ~has_supplied_profile(calc.book, calc.portfolio)
+    without = live & ~calc.portfolio.has_supplied_profile()
     message = (
         "{netting_set} uses the internal model but has no exposure profile, and none can be simulated: {lacking}. "
         "Give its profile in exposures, or add the market data."
@@ -123,7 +122,7 @@ def _report_unpriced(calc: Calculation, found: Priced) -> None:
     """Those that enter a profile by an add-on have had their warning."""
     trades, reasons = calc.portfolio.trades, found.prices.unpriced
     quiet = (reasons != "") & (
-        has_supplied_profile(calc.book, calc.portfolio)[trades["set_index"]] | bool(why_no_simulation(calc))
+        calc.portfolio.has_supplied_profile()[trades["set_index"]] | bool(why_no_simulation(calc))
     )
     rows, message = trades[quiet].assign(reason=reasons[quiet]), "{trade_id} has no model value, because {reason}."
     calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id")

@@ -9,7 +9,6 @@ from calculations.collateral.margin import is_margined
 from calculations.core.arrays import Bools, Floats, fill, group_sum, is_among, positions
 from calculations.core.findings import Severity
 from calculations.market.curves import days_after, discount_curve
-from calculations.portfolio.profiles import profiles_by_set
 from calculations.stages.calculation import Calculation
 
 
@@ -42,7 +41,7 @@ def misstated_starts(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
 
 
 def supplied_profiles(calc: Calculation) -> pd.DataFrame:
-    table = profiles_by_set(calc.book, calc.portfolio)
+    table = calc.portfolio.profiles
     live = is_among(table["netting_set"], calc.portfolio.netting_sets["netting_set"])
     calc.exclude("exposures", table[~live], subject="netting_set", reason="its trade is left out")
     table = table[live]
@@ -51,7 +50,11 @@ def supplied_profiles(calc: Calculation) -> pd.DataFrame:
     message = "a point of {netting_set}'s profile is before the reporting date, and is left out."
     calc.report_rows(Severity.WARNING, "profile.past", "exposures", past, message, column="time", subject="netting_set")
 
-    rows = _from_today(calc, _with_true_start(calc, table[table["time"] >= 0]))
+    rows = _with_true_start(calc, table[table["time"] >= 0])
+    if len(rows):
+        owed, sets = exposure_today(calc), calc.portfolio.netting_sets[["netting_set"]]
+        current = sets.assign(ee=owed, stressed_ee=owed, nee=exposure_today(calc, side=-1))
+        rows = from_today(calc, rows, current.set_index("netting_set"))
     rows = rows.sort_values(["netting_set", "time"], ignore_index=True)
     discount, nee = _discount_factors(calc, rows), rows["nee"].abs()
     return rows[["netting_set", "time", "ee", "stressed_ee"]].assign(
@@ -75,24 +78,16 @@ def _with_true_start(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _from_today(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
-    """A profile that starts late gains a point today, at the set's current exposure (CRR Art. 284(5))."""
-    late = points[points.groupby("netting_set")["time"].transform("min") > 0]
-    if late.empty:
-        return points
-    given = late.groupby("netting_set", as_index=False)[["nee", "stressed_ee"]].count()
-    index = positions(given["netting_set"], calc.portfolio.netting_sets["netting_set"])
-    owed, owing = exposure_today(calc)[index], exposure_today(calc, side=-1)[index]
-    today = given[["netting_set"]].assign(
-        time=0.0,
-        time_date=np.datetime64(calc.book.as_of, "s"),
-        ee=owed,
-        nee=np.where(given["nee"] > 0, owing, np.nan),
-        stressed_ee=np.where(given["stressed_ee"] > 0, owed, np.nan),
-        discount_factor=1.0,
-        row=0,
-    )
-    return pd.concat([today, points], ignore_index=True)
+def from_today(calc: Calculation, points: pd.DataFrame, current: pd.DataFrame) -> pd.DataFrame:
+    """A profile that starts late gains a point today, at its current exposure (CRR Art. 284(5)).
+
+    `current` is indexed by the columns that name a profile. Of its figures, a profile takes those that it gives later.
+    """
+    profiles = points[points["time"] >= 0].groupby(list(current.index.names))
+    given = (profiles[list(current.columns)].count() > 0)[profiles["time"].min() > 0]
+    today = current.reindex(given.index).where(given).dropna(subset="ee").reset_index()
+    today = today.assign(time=0.0, time_date=np.datetime64(calc.book.as_of, "s"), discount_factor=1.0, row=0)
+    return pd.concat([today, points], ignore_index=True) if len(today) else points
 
 
 def _discount_factors(calc: Calculation, rows: pd.DataFrame) -> np.ndarray:

@@ -8,7 +8,6 @@ import pandas as pd
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, lookup, positions
 from calculations.core.findings import Severity
-from calculations.portfolio.profiles import profiles_by_set
 from calculations.simulation.supplied import exposure_today, is_unsecured, misstated_starts
 from calculations.stages.calculation import Calculation
 
@@ -26,7 +25,7 @@ class SuppliedRules:
 
 
 def check(calc: Calculation) -> None:
-    table, sets = profiles_by_set(calc.book, calc.portfolio), calc.portfolio.netting_sets
+    table, sets = calc.portfolio.profiles, calc.portfolio.netting_sets
     if table.empty:
         return
     points = table.assign(set_index=positions(table["netting_set"], sets["netting_set"]))
