@@ -2,7 +2,7 @@
 
 import weakref
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,19 +11,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from calculations.core.arrays import Ints, is_sorted
+from calculations.core.cache import Cache
 
 FEWEST_INDEXED = 10_000
 
-Index = Callable[[str], Ints]
-
-_indexes: dict[int, dict[str, Index]] = {}
+_indexes: Cache[tuple[weakref.ref[pd.DataFrame], pa.DictionaryArray | None]] = Cache()
 
 
 def matching(table: pd.DataFrame, columns: Sequence[str] | None = None, /, **wanted: Any) -> pd.DataFrame:
     """The rows with these values. Name the most telling condition first, and give `columns` if a few will do."""
     (first, value), *others = wanted.items()
-    kept = table if columns is None else table[list(dict.fromkeys([*columns, *wanted]))]
-    rows = kept.take(positions_of(table, first, value))
+    narrowed = table if columns is None else table[list(dict.fromkeys([*columns, *wanted]))]
+    rows = narrowed.take(positions_of(table, first, value))
     for column, value in others:
         rows = rows[rows[column] == value]
     return rows
@@ -33,23 +32,24 @@ def positions_of(table: pd.DataFrame, column: str, value: Any) -> Ints:
     cells = table[column]
     if len(table) < FEWEST_INDEXED or not (isinstance(value, str) and cells.dtype == "str"):
         return np.flatnonzero((cells == value).fillna(False))
-    if id(table) not in _indexes:
-        _indexes[id(table)] = {}
-        weakref.finalize(table, _indexes.pop, id(table), None)
-    indexes = _indexes[id(table)]
-    if column not in indexes:
-        indexes[column] = _index(cells)
-    return indexes[column](value)
-
-
-def _index(cells: pd.Series) -> Index:
+    index = _index(table, column)
+    if index is not None:
+        return np.flatnonzero(index.indices.to_numpy() == pc.index(index.dictionary, value).as_py())
     texts = pa.chunked_array(cells)
+    return np.arange(*(bound(texts, value, key=lambda text: text.as_py()) for bound in (bisect_left, bisect_right)))
+
+
+def _index(table: pd.DataFrame, column: str) -> pa.DictionaryArray | None:
+    """None for a sorted column, which needs none."""
+    key = id(table), column
+    indexed, index = _indexes.get(key, lambda: (weakref.ref(table), _encoded(table[column])))
+    if indexed() is table:
+        return index
+    _indexes.forget(key)  # of a table that is gone, and whose id this one has taken
+    return _index(table, column)
+
+
+def _encoded(cells: pd.Series) -> pa.DictionaryArray | None:
     if is_sorted(cells):
-        return lambda value: np.arange(*(bound(texts, value, key=_text) for bound in (bisect_left, bisect_right)))
-    coded = pc.dictionary_encode(texts.combine_chunks(), null_encoding="encode")
-    distinct, codes = coded.dictionary, coded.indices.to_numpy()
-    return lambda value: np.flatnonzero(codes == pc.index(distinct, value).as_py())
-
-
-def _text(cell: pa.Scalar) -> str:
-    return cell.as_py()
+        return None
+    return pc.dictionary_encode(pa.chunked_array(cells).combine_chunks(), null_encoding="encode")

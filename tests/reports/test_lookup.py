@@ -1,4 +1,4 @@
-import gc
+import weakref
 
 import pandas as pd
 import pytest
@@ -26,10 +26,10 @@ def test_an_index_finds_what_a_scan_finds(keys, absent):
             assert list(found) == ["key", "even"]
 
 
-def test_an_index_goes_with_its_table():
+def test_an_index_neither_holds_its_table_nor_serves_the_next_one_at_its_address(monkeypatch):
+    monkeypatch.setattr(lookup, "id", lambda table: 1, raising=False)
     table = pd.DataFrame({"key": ["b", "a"]})
-    lookup.matching(table, key="a")
-    assert (name := id(table)) in lookup._indexes
-    del table
-    gc.collect()
-    assert name not in lookup._indexes
+    assert list(lookup.positions_of(table, "key", "a")) == [1]
+    first, table = weakref.ref(table), pd.DataFrame({"key": ["c", "b", "a"]})
+    assert first() is None
+    assert list(lookup.positions_of(table, "key", "a")) == [2]

@@ -13,7 +13,7 @@ from xvareg.filings import checks
 from xvareg.filings.checks import Check
 from xvareg.filings.due import due_date
 from xvareg.filings.models import Filing, Flag, Status
-from xvareg.portfolio.selectors import kept_book, versions
+from xvareg.portfolio.selectors import cached_book, versions
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import latest_completed
 
@@ -46,7 +46,7 @@ def due(*, institution: Institution, as_of: date) -> date | None:
     if rulebooks and rulebooks.isdisjoint(EU_RULEBOOKS):
         return None
     latest = versions(institution=institution).first()
-    return due_date(as_of, (kept_book(latest).settings["country"] if latest else None) or "")
+    return due_date(as_of, (cached_book(latest).settings["country"] if latest else None) or "")
 
 
 @dataclass(frozen=True)

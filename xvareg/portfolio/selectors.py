@@ -5,21 +5,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
-from weakref import WeakValueDictionary
 
 import pandas as pd
 from django.db.models import QuerySet
 
-from calculations.book.frozen import thaw
+from calculations.book.frames import empty_table
+from calculations.book.frozen import thaw, thaw_table
 from calculations.book.model import Book
+from calculations.book.tables import TABLES
+from calculations.core.cache import Cache
 from calculations.results.frozen import LazyTables
 from xvareg.accounts.models import Institution
+from xvareg.audit import blobs
 from xvareg.audit.blobs import StoredFiles
-from xvareg.kept import Kept
 from xvareg.portfolio.models import BookVersion, model_for
 
-_books: Kept[Book] = Kept(2)
-_tables: WeakValueDictionary[tuple[str, str], pd.DataFrame] = WeakValueDictionary()
+_books: Cache[Book] = Cache()  # without their tables
+_tables: Cache[pd.DataFrame] = Cache()
 
 
 def versions(*, institution: Institution, as_of: date | None = None) -> QuerySet[BookVersion]:
@@ -33,22 +35,20 @@ def book_of(version: BookVersion) -> Book:
     return thaw(StoredFiles(version.frozen))
 
 
-def kept_book(version: BookVersion) -> Book:
-    """`book_of` for showing. The last few stay in memory."""
-    return _books.get(version.digest, lambda: shared_book(version.frozen))
+def cached_book(version: BookVersion) -> Book:
+    """`book_of` for showing, from the process's cache."""
+    return shared_book(version.frozen)
 
 
 def shared_book(manifest: Mapping[str, str]) -> Book:
-    """A frozen book whose tables are those of any other in memory with the same files, as a run's mostly are."""
-    book = thaw(StoredFiles(manifest))
+    """A frozen book whose tables are cached by their files, so that a run shares most of them with its upload."""
 
     def load(name: str) -> pd.DataFrame:
-        if (digest := manifest.get(f"{name}.parquet")) is None:
-            return book[name]
-        table = _tables.get((name, digest))
-        return _tables.setdefault((name, digest), book[name]) if table is None else table
+        digest = manifest.get(f"{name}.parquet")
+        return _tables.get((name, digest), lambda: thaw_table(name, blobs.get(digest)) if digest else empty_table(name))
 
-    return replace(book, tables=LazyTables(book.tables, load))
+    book = _books.get(tuple(manifest.items()), lambda: replace(thaw(StoredFiles(manifest)), tables={}))
+    return replace(book, tables=LazyTables(TABLES, load))
 
 
 def sources_of(version: BookVersion) -> Mapping[str, bytes]:

@@ -12,11 +12,11 @@ import pandas as pd
 from calculations.analysis.attribution import CLOSING, MEASURES, OPENING, Side, attribute
 from calculations.analysis.effect import restoring
 from calculations.core import progress
+from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
 from calculations.overrides.governed import is_departure
 from calculations.overrides.patches import Patch, apply_patch
 from xvareg.accounts.errors import Conflict, Invalid, NotFound
-from xvareg.kept import Kept
 from xvareg.logs import cause
 from xvareg.runs.methodology import is_todays, outdated, todays_quarter
 from xvareg.runs.models import Run
@@ -64,24 +64,24 @@ class Attribution:
         self.step, self.share = step, share
 
 
-_kept: Kept[Attribution] = Kept(256)
+_attributions: Cache[Attribution] = Cache()
 
 
-def kept_attribution(*, before: Run, after: Run) -> Attribution:
+def cached_attribution(*, before: Run, after: Run) -> Attribution:
     """The one that is done or under way, else a new one."""
     if before.institution_id != after.institution_id:
         raise NotFound("There is no such run.")
     if quarter_of(before).book.reporting_currency != quarter_of(after).book.reporting_currency:
         raise Invalid("The two runs are in different reporting currencies, so their figures cannot be compared.")
-    return _kept.get(_key(before, after), lambda: Attribution(before, after))
+    return _attributions.get(_key(before, after), lambda: Attribution(before, after))
 
 
 def attribution(*, before: Run, after: Run) -> pd.DataFrame:
     """Rows `cause`, from Opening to Closing, with ead, rwa and k_cva."""
-    found = kept_attribution(before=before, after=after)
+    found = cached_attribution(before=before, after=after)
     if found.table.done() and found.table.exception():  # its cause may have been mended since
-        _kept.forget(_key(before, after))
-        found = kept_attribution(before=before, after=after)
+        _attributions.forget(_key(before, after))
+        found = cached_attribution(before=before, after=after)
     found.work()
     return found.table.result()
 

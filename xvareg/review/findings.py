@@ -1,11 +1,11 @@
 """A run's findings, with who owns each and what explains it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import pandas as pd
 from django.contrib.auth.models import User
 
+from calculations.core.cache import Cache
 from calculations.core.findings import Finding, Severity
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, permits, require_second_person, roles_of
@@ -22,6 +22,8 @@ from xvareg.runs.selectors import quarter_of
 BLOCK_APPROVAL = ("ledger.break", "validation.error")  # whatever explains them
 NEED_ACCEPTANCE = ("validation.warning",)
 NEVER_CARRIED = ("quality.large_move", "provision.parameter_changed")  # each quarter's is another event
+
+_findings: Cache[tuple[Finding, ...]] = Cache()
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,10 @@ class Reviewed:
 
 def findings_of(run: Run) -> tuple[Finding, ...]:
     """Errors first."""
-    return _stored_findings(run, run.result_hash)
+    return _findings.get(run.result_hash, lambda: _stored_findings(run))
 
 
-@lru_cache(maxsize=8)
-def _stored_findings(run: Run, result_hash: str) -> tuple[Finding, ...]:
-    """The hash is part of the key because a run compares by id alone, and gains its results later."""
+def _stored_findings(run: Run) -> tuple[Finding, ...]:
     rows = quarter_of(run).results["findings"].to_dict("records")
     typed = (
         {"severity": Severity(row["severity"]), "row": None if pd.isna(row["row"]) else int(row["row"])} for row in rows

@@ -2,18 +2,19 @@
 
 from calculations import engine
 from calculations.book.checks import checked
+from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
 from calculations.corrections.register import METHODOLOGY
+from calculations.results import Results
 from calculations.rulebooks.selection import changed_parameters, todays_rulebook
 from reports.quarter import Quarter
 from xvareg.accounts.errors import Conflict
-from xvareg.kept import Kept
 from xvareg.runs import code, selectors
 from xvareg.runs.models import Run
 
 MOST_NAMED = 5
 
-_recalculated: Kept[Quarter] = Kept(2)
+_recalculated: Cache[Quarter] = Cache()
 
 
 def outdated(run: Run) -> str:
@@ -40,7 +41,8 @@ def todays_quarter(run: Run) -> Quarter:
 
     def calculate() -> Quarter:
         book, rules = checked(stored.book), todays_rulebook(stored.book, stored.rules)
-        return Quarter(book, rules, engine.calculate(book, rules))
+        results = engine.calculate(book, rules)
+        return Quarter(book.with_tables(), rules, Results({**results.tables}))  # loaded, for the cache to measure
 
     try:
         return _recalculated.get((code.CODE_VERSION, *run.hashes), calculate)

@@ -4,12 +4,15 @@ import json
 from collections.abc import Mapping
 from datetime import date
 
+import pandas as pd
 from django.db.models import QuerySet
 
 from calculations.book.frozen import thaw
 from calculations.book.model import Book
+from calculations.catalog import RESULT_TABLES
+from calculations.core.cache import Cache
 from calculations.core.findings import Finding, Severity
-from calculations.results import frozen
+from calculations.results import Results, frozen
 from calculations.results.frozen import LazyTables, read_parquet, thaw_results
 from calculations.rulebooks import Rulebook, load_rulebook
 from calculations.stages.calculation import Batch
@@ -18,11 +21,11 @@ from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
 from xvareg.audit import blobs
-from xvareg.kept import Kept
 from xvareg.portfolio.selectors import shared_book
 from xvareg.runs.models import KeptCode, MonthlyCoverage, QuarterlyCoverage, Run, Status
 
-_quarters: Kept[Quarter] = Kept(4)
+_rulebooks: Cache[Rulebook] = Cache()
+_tables: Cache[pd.DataFrame] = Cache()
 
 
 def runs(*, institution: Institution, as_of: date | None = None) -> QuerySet[Run]:
@@ -53,12 +56,16 @@ def _rules_of(run: Run) -> Rulebook:
 
 
 def quarter_of(run: Run) -> Quarter:
-    """A completed run's inputs and results. Each table loads on first use, and the last few runs stay in memory."""
+    """A completed run's inputs and results. Each table loads on first use, and stays in the process's cache."""
     if not run.is_completed:
         raise Conflict(f"Run {run.pk} has no results, because it is {run.status}.")
-    return _quarters.get(
-        run.hashes, lambda: Quarter(shared_book(run.inputs), _rules_of(run), thaw_results(result_files(run)))
-    )
+
+    def load(name: str) -> pd.DataFrame:
+        key = name, run.results.get(f"{name}.parquet"), run.results.get(frozen.FORMAT_FILE)
+        return _tables.get(key, lambda: thaw_results(result_files(run))[name])
+
+    rules = _rulebooks.get((run.rulebook, run.as_of, run.rulebook_hash), lambda: _rules_of(run))
+    return Quarter(shared_book(run.inputs), rules, Results(LazyTables(RESULT_TABLES, load)))
 
 
 def result_files(run: Run) -> Mapping[str, bytes]:

@@ -2,6 +2,7 @@
 
 import os
 
+from calculations.core import cache
 from xvareg import paths
 from xvareg.settings import environment
 
@@ -59,6 +60,8 @@ CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 LEASE_SECONDS = environment.number("XVAREG_LEASE_SECONDS", 60)
 PATIENCE_SECONDS = environment.number("XVAREG_PATIENCE_SECONDS", 900)
 JOB_SECONDS = environment.number("XVAREG_JOB_SECONDS", 12 * 3600)  # after which a worker counts as stuck
+
+cache.limit_to(environment.number("XVAREG_CACHE_MB", cache.DEFAULT_MEGABYTES))
 
 LOGGING = {
     "version": 1,

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from xvareg.kept import Kept
+from calculations.core.cache import Cache
 from xvareg.web.access import GET, PageRequest
 
 T = TypeVar("T")
 
-_selected: Kept[Any] = Kept(256)
+_selected: Cache[Any] = Cache()
 
 
 def until_changed(request: PageRequest, select: Callable[..., T], **arguments: Hashable) -> T:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,20 +10,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from django.http import HttpRequest, HttpResponse
 
+from calculations.core.cache import Cache
 from calculations.core.csv_output import csv_bytes
 from reports.quarter.lookup import matching
-from xvareg.kept import Kept
 from xvareg.web.blocks import records
 from xvareg.web.listing import Listing, asked, paged, requery, window
 from xvareg.web.parts import Heading, attachment
 
-MOST_WORDS, MOST_COLUMNS = 5, 256
+MOST_WORDS = 5
 FILTER = "where_"  # ?where_netting_set=NS1 keeps the rows with exactly that value
 
 Cells = Callable[[dict[str, Any]], Sequence[object]]
 
-_orders: Kept[np.ndarray] = Kept(64)
-_columns: Kept[Kept["_Texts"]] = Kept(32)  # by frame, so that a search of all its columns pushes none of them out
+_orders: Cache[np.ndarray] = Cache()
+_columns: Cache["_Texts"] = Cache()
+_ranks: Cache[pa.Array] = Cache()
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class Frame:
 
     def preload(self) -> None:
         """Do now what the first search would, and the first sorting by a text."""
-        for column in self._searched():
-            column.ranks  # noqa: B018
+        for name in self._searched():
+            self._ranks(name)
 
     def _texts(self) -> list[str]:
         return [str(name) for name, kind in self.rows.dtypes.items() if str(kind) in ("str", "category")]
@@ -70,16 +70,19 @@ class Frame:
             keep &= (self.rows[name] == value).to_numpy(bool)
         for word in words:
             found = np.zeros(len(self.rows), bool)
-            for column in self._searched():
-                found |= column.contains(word)
+            for name in self._searched():
+                found |= self._column(name).contains(word)
             keep &= found
         return np.flatnonzero(keep).astype(np.int32)
 
-    def _searched(self) -> list["_Texts"]:
-        return [self._column(name) for name in self._texts() if name in self.headings]
+    def _searched(self) -> list[str]:
+        return [name for name in self._texts() if name in self.headings]
 
     def _column(self, name: str) -> "_Texts":
-        return _columns.get(self.identity, lambda: Kept(MOST_COLUMNS)).get(name, lambda: _Texts(self.rows[name]))
+        return _columns.get((self.identity, name), lambda: _Texts(self.rows[name]))
+
+    def _ranks(self, name: str) -> pa.Array:
+        return _ranks.get((self.identity, name), self._column(name).ranks)
 
     def _sorted(self, positions: np.ndarray, sort: str) -> np.ndarray:
         """Blanks come last in either direction."""
@@ -87,8 +90,7 @@ class Frame:
             return positions
         name = sort.removeprefix("-")
         if name in self._texts():
-            column = self._column(name)
-            values = column.ranks.take(column.codes[positions])
+            values = self._ranks(name).take(self._column(name).codes[positions])
         else:
             values = pa.array(self.rows[name], from_pandas=True).take(positions)
         return positions[pc.array_sort_indices(values, "descending" if sort[0] == "-" else "ascending").to_numpy()]
@@ -102,7 +104,6 @@ class _Texts:
         self.texts = pc.utf8_lower(pa.array(texts.astype("str").fillna(""), pa.large_string()))
         self.codes = codes.astype(np.min_scalar_type(len(texts)))
 
-    @cached_property
     def ranks(self) -> pa.Array:
         """Of each text, and null for a blank."""
         return pc.if_else(pc.equal(self.texts, ""), None, pc.rank(self.texts, tiebreaker="dense"))

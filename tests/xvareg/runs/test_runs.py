@@ -54,7 +54,7 @@ def test_a_run_gives_what_calculate_gives_and_records_each_step(close):
     pd.testing.assert_frame_equal(selectors.quarter_of(run).results["trades"], run_book()["trades"])
     assert [event.action for event in events_of(run)] == ["run.requested", "run.started", "run.completed"]
     assert (run.percent, run.summary["notional"], run.jobs.count()) == (100, 1_000_000, 0)
-    assert selectors.quarter_of(run) is selectors.quarter_of(Run.objects.get())
+    assert selectors.quarter_of(run).results["trades"] is selectors.quarter_of(Run.objects.get()).results["trades"]
     assert check().ok
 
 

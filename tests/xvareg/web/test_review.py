@@ -108,7 +108,7 @@ def test_an_attribution_that_failed_frees_its_memory_and_is_tried_again(bank, ea
     with monkeypatch.context() as patch:
         patch.setattr(attributions, "attribute", attribute)
         assert isinstance(
-            attributions.kept_attribution(before=before, after=after).start().table.exception(), MemoryError
+            attributions.cached_attribution(before=before, after=after).start().table.exception(), MemoryError
         )
         assert not held
     with attributions._one_at_a_time:  # which a small comparison does not wait for

@@ -13,7 +13,7 @@ from tests.xvareg.web.support import browser, link, text
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.selectors import latest_change
-from xvareg.portfolio.selectors import kept_book
+from xvareg.portfolio.selectors import cached_book
 from xvareg.runs.selectors import quarter_of
 from xvareg.web import preloading, turns
 from xvareg.web.pages import explain
@@ -41,7 +41,7 @@ def test_a_page_asks_again_after_a_change_and_not_after_a_reading(bank, eager, u
 
 def test_a_run_shares_the_tables_of_its_book(bank, eager):
     run = run_of(bank, SEPTEMBER, trades=[trade("SHARED")])
-    assert quarter_of(run).book["trades"] is kept_book(run.book)["trades"]
+    assert quarter_of(run).book["trades"] is cached_book(run.book)["trades"]
 
 
 def test_the_pages_of_a_preloaded_run_read_no_large_file(bank, close, monkeypatch):

@@ -107,7 +107,7 @@ def list_book_rows(
     trade_id: str = "",
 ) -> dict[str, Any]:
     """An input table as it was read, without overrides. `row` is the row in its source file."""
-    content = selectors.kept_book(book_at(request, book))
+    content = selectors.cached_book(book_at(request, book))
     if table not in TABLES:
         raise NotFound(f"There is no input table {table}. Use one of {', '.join(TABLES)}.")
     return page_of(content[table], paging, counterparty=counterparty, netting_set=netting_set, trade_id=trade_id)

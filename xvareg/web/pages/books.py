@@ -14,15 +14,15 @@ from calculations.book import origin
 from calculations.book.sheet import Sheet
 from calculations.book.tables import TABLES
 from calculations.book.template import template_bytes
+from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused, Severity
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
-from xvareg.kept import Kept
 from xvareg.mappings import replacing
 from xvareg.mappings.selectors import mapping_named, mappings
 from xvareg.portfolio.models import BookVersion
-from xvareg.portfolio.selectors import kept_book, sources_of
+from xvareg.portfolio.selectors import cached_book, sources_of
 from xvareg.runs import services
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
@@ -39,7 +39,7 @@ from xvareg.web.run_frame import RUN_HEADINGS, run_row
 
 RECENT_RUNS = 10
 
-_sheets: Kept[Sheet | None] = Kept(8)
+_sheets: Cache[Sheet | None] = Cache()
 
 
 def refusing_books(
@@ -167,7 +167,7 @@ def start_run(request: PageRequest, pk: int) -> HttpResponse:
 
 
 def _contents(request: PageRequest, version: BookVersion) -> Grid:
-    files = kept_book(version).files
+    files = cached_book(version).files
     rows = [
         [Link(title_of(name), to(request, "book_table", version.pk, name)), files.get(name), f"{count:,}"]
         for name in TABLES
@@ -179,7 +179,7 @@ def _contents(request: PageRequest, version: BookVersion) -> Grid:
 @page(*READERS)
 def book(request: PageRequest, pk: int) -> HttpResponse:
     version = version_or_404(request, pk)
-    content = kept_book(version)
+    content = cached_book(version)
     about = [("Uploaded", version.created_at), ("By", version.actor), ("Name", version.name)]
     settings = [(label(key), input_text(value)) for key, value in {**content.settings, **content.parameters}.items()]
     sources = [
@@ -219,7 +219,7 @@ def source_file(request: PageRequest, pk: int) -> HttpResponse:
 
 def _sheet(version: BookVersion, table: str) -> Sheet | None:
     key = (version.digest, table)
-    return _sheets.get(key, lambda: origin.source_sheet(sources_of(version), kept_book(version), table))
+    return _sheets.get(key, lambda: origin.source_sheet(sources_of(version), cached_book(version), table))
 
 
 def preload(run: Run) -> None:
@@ -229,7 +229,7 @@ def preload(run: Run) -> None:
 @page(*READERS)
 def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpResponse:
     version = version_or_404(request, pk)
-    content = kept_book(version)
+    content = cached_book(version)
     found = rows_where(content[table], "row", row) if table in TABLES and row else []
     if not found:
         raise Http404

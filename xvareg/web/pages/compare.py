@@ -13,7 +13,7 @@ from calculations.catalog.schema import Unit
 from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
-from xvareg.review.attributions import Attribution, kept_attribution
+from xvareg.review.attributions import Attribution, cached_attribution
 from xvareg.review.comparison import compare
 from xvareg.runs.models import Run, Status
 from xvareg.runs.selectors import runs
@@ -61,7 +61,7 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
 def preload(run: Run) -> None:
     if run.previous:
         with suppress(Invalid):
-            kept_attribution(before=run.previous, after=run).start()
+            cached_attribution(before=run.previous, after=run).start()
 
 
 def _progress(request: PageRequest, started: Attribution, before: Run, after: Run) -> Progress:
@@ -72,7 +72,7 @@ def _progress(request: PageRequest, started: Attribution, before: Run, after: Ru
 @page(*READERS, logged=False)
 def progress(request: PageRequest) -> HttpResponse:
     before, after = (run_or_404(request, whole(request, side)) for side in ("before", "after"))
-    started = kept_attribution(before=before, after=after).start()
+    started = cached_attribution(before=before, after=after).start()
     if started.table.done():
         return HttpResponseClientRefresh()
     return render(request, Progress.template, {"part": _progress(request, started, before, after)})
@@ -85,7 +85,7 @@ def comparison(request: PageRequest) -> HttpResponse:
     if form.is_valid():
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
         lede = amounts_in(after)
-        found = kept_attribution(before=before, after=after)
+        found = cached_attribution(before=before, after=after)
         if found.is_large and not found.table.done():
             parts.append(_progress(request, found.start(), before, after))
         else:

@@ -8,12 +8,12 @@ from django.http import HttpResponse
 from django.urls import path
 from django.utils.text import slugify
 
+from calculations.core.cache import Cache
 from reports.document import Table
 from reports.explain import Explanation, Step, explain
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
-from xvareg.kept import Kept
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -30,7 +30,7 @@ ROWS_SHOWN = 25
 FEW_STEPS = 6  # more push what follows them off the screen
 FEWEST_ROWS_KEPT = 50_000
 
-_large: Kept[Explanation] = Kept(16)
+_large: Cache[Explanation] = Cache()
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ import pandas as pd
 from django.http import Http404, HttpResponse
 from django.urls import path
 
+from calculations.core.cache import Cache
 from reports.document import Gap
 from reports.document.formatting import format_value
 from reports.forms.cells import FIELDS
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.validation import Outcome, verdicts
 from xvareg.accounts.access import READERS
-from xvareg.kept import Kept
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -25,7 +25,7 @@ from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 TITLE = "Forms and rules"
 
-_rows: Kept[pd.DataFrame] = Kept(8)
+_rows: Cache[pd.DataFrame] = Cache()
 
 
 @page(*READERS)

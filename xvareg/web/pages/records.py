@@ -21,7 +21,7 @@ from xvareg.approvals.models import StandingChange
 from xvareg.filings import standing as filing_changes
 from xvareg.portfolio import selectors
 from xvareg.portfolio.models import BookVersion
-from xvareg.portfolio.selectors import kept_book
+from xvareg.portfolio.selectors import cached_book
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, one, page, to
@@ -90,7 +90,7 @@ def _frame(version: BookVersion, table: str, *, wide: bool) -> tuple[list[Column
     if table in MAIN_COLUMNS and not wide:
         columns = [TABLES[table].column(name) for name in MAIN_COLUMNS[table].split()]
     headings = {"row": Heading("Row", True, "In the source file.")} | {c.name: input_heading(c) for c in columns}
-    return columns, Frame(f"{version.digest}/{table}", kept_book(version)[table], headings)
+    return columns, Frame(f"{version.digest}/{table}", cached_book(version)[table], headings)
 
 
 @page(*READERS)
@@ -129,7 +129,7 @@ def book_csv(request: PageRequest, pk: int, table: str) -> HttpResponse:
 def _row(version: BookVersion, table: str, key: str) -> dict[str, Any] | None:
     if table not in KEYS:
         raise Http404
-    return next(iter(rows_where(kept_book(version)[table], KEYS[table], key)), None)
+    return next(iter(rows_where(cached_book(version)[table], KEYS[table], key)), None)
 
 
 def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
@@ -146,7 +146,7 @@ def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
 
 def _related(request: PageRequest, version: BookVersion, table: str, key: str) -> list[Link]:
     """The tables that refer to this record."""
-    book = kept_book(version)
+    book = cached_book(version)
     return [
         Link(label(name), to(request, "book_table", version.pk, name, **{FILTER + column.name: key}))
         for name, declared in TABLES.items()
@@ -221,7 +221,7 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
     pk = version.pk
     if table not in StandingChange.Table.values or _row(version, table, key) is None:
         raise Http404
-    book, names = kept_book(version), editable_columns(table)
+    book, names = cached_book(version), editable_columns(table)
     present = {name: current_values(book, Patch("input", f"{table}.{name}", (key,), ""))[key] for name in names}
     cells = standing.cells_in_force(institution=request.institution, as_of=version.as_of + timedelta(days=1))
     present |= {cell.column: cell.value for cell in cells if (cell.change.table, cell.change.key) == (table, key)}

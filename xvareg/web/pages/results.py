@@ -9,11 +9,11 @@ from django.urls import path
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable
 from calculations.core.arrays import is_among
+from calculations.core.cache import Cache
 from reports import sections
 from reports.document import Block, Chart, result_table
 from xvareg.accounts.access import READERS
 from xvareg.filings.sections import register
-from xvareg.kept import Kept
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -32,7 +32,7 @@ MAIN_COLUMNS = {
 }
 PROFILE_LINES = ("pfe", "effective_ee", "ee", "stressed_ee", "nee")
 
-_sections: Kept[list[Part]] = Kept(128)
+_sections: Cache[list[Part]] = Cache()
 
 
 def preload(run: Run) -> None:
