@@ -67,7 +67,7 @@ def main() -> None:
     start = time.process_time()
     default_curves(calc)
     bootstrap = time.process_time() - start
-    stage.adjust(calc)
+    stage.cva_and_dva(calc)
     whole = time.process_time() - start
     faster = quantlib_seconds_a_curve() * CURVES / bootstrap
     print(

@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
-from calculations import engine
-from calculations.analysis import partial
 from calculations.book.model import Book
-from calculations.capital import stage as capital
 from calculations.core.findings import BookRefused
+from calculations.engine import stages
 from calculations.overrides.measures import totals
 from calculations.overrides.patches import Patch, apply_patch, current_values
 from calculations.overrides.targets import Kind
-from calculations.provisions import stage as provisions
 from calculations.results import Results
 from calculations.rulebooks import Rulebook, rulebook_for
 from calculations.stages.calculation import Batch, Calculation
+from calculations.stages.running import run
 
 # The starts of targets that pricing and simulation never read. A target that is not listed is simulated again.
 _AFTER_SIMULATION = {
@@ -68,15 +67,13 @@ def totals_under(base: Base, patches: Sequence[Patch]) -> dict[str, float]:
     """The run's totals under patches of one target."""
     if all(set(current_values(base.book, patch).values()) <= {patch.value} for patch in patches):
         return totals(base.results.summary)
-    part = partial.touched_part(base.book, base.rules, base.results, patches)
-    patched = before = part.book if part else base.book
-    for patch in patches:
-        patched = apply_patch(patched, patch)
-    if all(_same(before, patched, patch) for patch in patches):
+    book = reduce(apply_patch, patches, base.book)
+    if all(_same(base.book, book, patch) for patch in patches):
         return totals(base.results.summary)
-    if part and (measures := part.measures_under(patched)):
-        return totals(measures)
-    return totals(_recalculated(base, patches).measures)
+    same_rules = book.parameters == base.book.parameters and book.settings["rulebook"] == base.book.settings["rulebook"]
+    calc = Calculation.of(book, base.rules if same_rules else rulebook_for(book), filed_only=True)
+    calc.batches = base.batches() if all(map(leaves_simulation, patches)) else None
+    return totals(run(calc, stages.CVA_CAPITAL, stages.PROVISIONS).measures)
 
 
 def _same(before: Book, after: Book, patch: Patch) -> bool:
@@ -88,15 +85,3 @@ def _same(before: Book, after: Book, patch: Patch) -> bool:
 
 def leaves_simulation(patch: Patch) -> bool:
     return patch.target.startswith(_AFTER_SIMULATION.get(Kind(patch.kind), ())) and patch.target not in _SIMULATED
-
-
-def _recalculated(base: Base, patches: Sequence[Patch]) -> Calculation:
-    book = base.book
-    for patch in patches:
-        book = apply_patch(book, patch)
-    same_rules = book.parameters == base.book.parameters and book.settings["rulebook"] == base.book.settings["rulebook"]
-    calc = engine.prepare(book, base.rules if same_rules else rulebook_for(book))
-    calc.filed_only = True
-    calc.batches = base.batches() if all(map(leaves_simulation, patches)) else None
-    partial.run_stages(calc, [*partial.stages_through(capital.charge), provisions.provide])
-    return calc

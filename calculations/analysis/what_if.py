@@ -12,23 +12,18 @@ import pandas as pd
 from calculations import engine
 from calculations.analysis.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
 from calculations.book.model import Book
-from calculations.capital import stage as capital
 from calculations.capital.units import stored_units, with_units
 from calculations.core.arrays import Floats, fill, is_among, positions, ratio
-from calculations.core.findings import Severity, refuse_on_error
-from calculations.exposure import stage as exposure
+from calculations.core.findings import Severity
+from calculations.engine import stages
 from calculations.exposure.saccr.method import saccr
 from calculations.exposure.units import form_units
-from calculations.ifrs13 import funding, limits
-from calculations.ifrs13 import stage as ifrs13
-from calculations.portfolio import arrange
-from calculations.pricing import stage as pricing
 from calculations.profitability.capital import cva_formula, formula_charge
 from calculations.profitability.returns import earnings, least_spread_bp, return_on
 from calculations.results import Results
 from calculations.rulebooks import Rulebook, filed_method
-from calculations.simulation import stage as valuation
 from calculations.stages.calculation import Calculation
+from calculations.stages.running import run
 
 _PROBE_RATE = 0.01
 _SET_KEYS = ["netting_set", "counterparty"]
@@ -64,7 +59,7 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
         _scale_profiles(old, new)
         notes.append("The institution's own exposure profiles are scaled by the change in SA-CCR exposure.")
     for calc in (old, new):
-        _measure(calc)
+        run(calc, stages.RISK_WEIGHTS, stages.FVA, stages.LIMITS)
 
     formula = cva_formula(old)
     was, now = (_figures(calc, results, deal.counterparty, formula) for calc in (old, new))
@@ -103,9 +98,7 @@ def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
     if book["curves"].empty or not new.any():
         return book, []
     probes = pd.concat([trades[new]] * 2, ignore_index=True).assign(trade_id=["0", "1"], rate=[0.0, _PROBE_RATE])
-    probing = book.with_tables(trades=probes)
-    calc = Calculation(probing, rules, arrange(probing), tables={"trades": probes[["trade_id"]]})
-    pricing.price(calc)
+    calc = run(Calculation.of(book.with_tables(trades=probes), rules), stages.PRICES)
     at_zero, at_probe = calc.column("trades", "model_value")
     par = float(ratio(_PROBE_RATE * at_zero, at_zero - at_probe, if_zero=np.nan))
     if np.isnan(par):
@@ -129,15 +122,6 @@ def _scale_profiles(old: Calculation, new: Calculation) -> None:
         )
 
     new.book = new.book.with_tables(**{name: scaled(new.book[name]) for name in ("exposures", "unit_exposures")})
-
-
-def _measure(calc: Calculation) -> None:
-    for stage in (valuation.profiles, ifrs13.adjust, exposure.measure, capital.scope, capital.weigh):
-        stage(calc)
-        refuse_on_error(calc.findings)
-    if measured := ifrs13.measurement(calc):
-        funding.record_fva(calc, measured)
-    limits.record(calc)
 
 
 def _figures(calc: Calculation, results: Results, counterparty: str, formula: str) -> dict[str, float]:

@@ -1,7 +1,5 @@
 """Which netting units the CVA charge covers (CRR Art. 382)."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -29,7 +27,7 @@ def decide_scope(calc: Calculation) -> None:
 
 def foreseen_scope(calc: Calculation) -> Bools:
     """The units that `decide_scope` will find in scope. It records nothing."""
-    return _scope(replace(calc, tables=dict(calc.tables), findings=[], exclusions=[]))[1]
+    return _scope(calc.draft())[1]
 
 
 def charged_units(calc: Calculation) -> Bools:

@@ -6,7 +6,6 @@ from calculations.capital.emir import check_positions
 from calculations.capital.hedges import check_constituents
 from calculations.capital.irb import check_irb
 from calculations.capital.rwa import weigh_exposures
-from calculations.capital.sa.charge import check_sensitivities
 from calculations.capital.scope import decide_scope
 from calculations.capital.weight_review import review_weights
 from calculations.stages.calculation import Calculation
@@ -18,7 +17,6 @@ def check(calc: Calculation) -> None:
     check_constituents(calc)
     check_positions(calc)
     check_advanced(calc)
-    check_sensitivities(calc)
 
 
 def scope(calc: Calculation) -> None:

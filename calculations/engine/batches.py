@@ -8,23 +8,24 @@ from collections.abc import Callable
 from functools import partial
 
 from calculations.capital.sa.simulated import shifted_books
+from calculations.engine.stages import unnetted
 from calculations.ifrs13.shocks import shocked_books
-from calculations.ifrs13.unit_of_account import measures_net, unnetted
-from calculations.simulation import stage as valuation
+from calculations.ifrs13.unit_of_account import measures_net
+from calculations.simulation import stage as simulation
 from calculations.stages.calculation import Batch, Calculation, once
 
 
 @once
 def _batches(calc: Calculation) -> list[Callable[[], Batch]]:
     """The longest first, so that no worker starts one while the others are about to finish."""
-    if not valuation.simulates(calc):
+    if not simulation.simulates(calc):
         return []
     views = [calc] if measures_net(calc) else [calc, unnetted(calc)]
     markets = [(view, book) for view in views for book in shocked_books(view)]
     markets += [(calc, book) for book in shifted_books(calc)]
     return [
-        *(partial(valuation.market_batch, view, book) for view, book in markets),
-        *(batch for view in views for batch in valuation.set_batches(view)),
+        *(partial(simulation.market_batch, view, book) for view, book in markets),
+        *(batch for view in views for batch in simulation.set_batches(view)),
     ]
 
 

@@ -1,5 +1,7 @@
 """The three IMM-coverage ratios, their quarterly means and the two-quarter rule (RTS 526/2014 Art. 3)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -47,9 +49,13 @@ def quarterly(observations: pd.DataFrame, limits: dict[str, float], decimals: in
     ).reset_index(drop=True)
 
 
+@dataclass(frozen=True)
+class CoverageTest:
+    failed: bool  # whether or not the rulebook makes it binding, for a charge that is only compared
+
+
 def cover(calc: Calculation) -> None:
     in_model = calc.portfolio.netting_sets["imm"].to_numpy()[calc.portfolio.units["set_index"].to_numpy()]
-    calc.working["coverage_failed"] = False
     observations = with_today(calc, "coverage", observe(calc.tables["netting_units"], in_model))
     for name, (part, whole) in RATIOS.items():
         observations[name] = ratio(observations[part], observations[whole], if_zero=0)
@@ -57,7 +63,7 @@ def cover(calc: Calculation) -> None:
     if not in_model.any() and (observations["non_imm_trades"] == observations["trades"]).all():
         return  # the limits bind only an institution that uses the internal model
     quarters = quarterly(observations, calc.rules["coverage.limits"], calc.rules["coverage.decimals"])
-    calc.working["coverage_failed"] = bool(quarters["must_notify"].iloc[-1])  # also for a charge that is only compared
+    calc.put(CoverageTest(failed=bool(quarters["must_notify"].iloc[-1])))
     calc.tables["coverage"] = quarters.assign(must_notify=quarters["must_notify"] & calc.rules["coverage.binding"])
     if calc.rules["coverage.binding"]:
         _report(calc, quarters.iloc[-1], observations)

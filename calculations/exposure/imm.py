@@ -9,6 +9,7 @@ from calculations.collateral.current_exposure import unit_current_exposure
 from calculations.core.arrays import Bools, Floats, fill, group_max, shares
 from calculations.core.findings import Severity
 from calculations.simulation.effective_epe import profile_measures
+from calculations.simulation.stage import UnitProfiles
 from calculations.simulation.supplied import from_today
 from calculations.stages.calculation import Calculation
 
@@ -108,14 +109,14 @@ def _by_unit(calc: Calculation, of_set: pd.DataFrame, profiled: Bools) -> tuple[
 
 def _unit_profiles(calc: Calculation) -> pd.DataFrame:
     """The simulated ones and the book's. They are kept as a result."""
-    points, simulated = calc.book["unit_exposures"], calc.working.get("unit_profiles")
+    points, simulated = calc.book["unit_exposures"], calc.get(UnitProfiles)
     if len(points):
         current = calc.tables["netting_units"][_PROFILE_KEY].assign(ee=unit_current_exposure(calc))
         points = from_today(calc, points, current.drop_duplicates(_PROFILE_KEY).set_index(_PROFILE_KEY))
     points = points.rename(columns={"time_date": "date"})
-    if simulated is not None and len(simulated):
+    if simulated:
         points = pd.concat(
-            [simulated, points[~points["netting_set"].isin(simulated["netting_set"])]], ignore_index=True
+            [simulated.rows, points[~points["netting_set"].isin(simulated.rows["netting_set"])]], ignore_index=True
         )
     calc.tables["unit_profiles"] = points.reindex(
         columns=[field.name for field in RESULT_TABLES["unit_profiles"].fields]

@@ -1,8 +1,7 @@
-"""The adjustments beside fair value: FVA, ColVA, MVA and KVA. A cost is positive, and ends at the first default."""
+"""The adjustments beside fair value: FVA, ColVA and MVA. A cost is positive, and ends at the first default."""
 
 import numpy as np
 
-from calculations.capital.allocation import unit_capital
 from calculations.conventions.indices import spellings_of
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, Ints, fill, group_sum, is_among, lookup, positions
@@ -66,23 +65,11 @@ def record_mva(calc: Calculation) -> None:
         sets["main_index"].to_numpy()[positions(posted["netting_set"], sets["netting_set"])], amount, len(sets)
     )
     life, _ = calc.portfolio.mean_and_longest("last_payment", "set_index", len(sets))
-    annuity = _run_off_annuity(calc, life, sets["party_index"].to_numpy())
+    annuity = run_off_annuity(calc, life, sets["party_index"].to_numpy())
     add_at_all_levels(calc, mva=spread_bp * BASIS_POINT * margin * annuity)
 
 
-def record_kva(calc: Calculation) -> None:
-    """Today's capital earns the hurdle rate while it runs off, each netting unit's over the life of its own trades."""
-    hurdle, portfolio = calc.book.settings.get("hurdle_rate"), calc.portfolio
-    if hurdle is None and np.isnan(calc.measures.get("cva", np.nan)):
-        return
-    life, _ = portfolio.mean_and_longest("last_payment", "unit_index", len(portfolio.units))
-    annuity = _run_off_annuity(calc, life, portfolio.units["party_index"].to_numpy())
-    rate = calc.rules["ifrs13.cost_of_capital"] if hurdle is None else hurdle
-    add_at_all_levels(calc, kva=portfolio.units_by_set(rate * unit_capital(calc) * annuity))
-    calc.measures["cost_of_capital"] = rate
-
-
-def _run_off_annuity(calc: Calculation, life: Floats, party: Ints) -> Floats:
+def run_off_annuity(calc: Calculation, life: Floats, party: Ints) -> Floats:
     """∫ (1 − t/T) × discount × survival dt, over each life T."""
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     elapsed = (nodes + 1) / 2

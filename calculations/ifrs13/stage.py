@@ -8,18 +8,17 @@ from calculations.ifrs13 import (
     funding,
     jumps,
     levels,
-    limits,
     movement,
     sensitivities,
     shocks,
     sources,
-    triggers,
     unit_of_account,
 )
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import periods_of
 from calculations.market.credit import transitions
 from calculations.market.credit.default_risk import credit_of, is_all_riskless
+from calculations.simulation.stage import TradeExposures
 from calculations.stages.calculation import Calculation, once
 
 
@@ -30,7 +29,7 @@ def check(calc: Calculation) -> None:
     shocks.check(calc)
 
 
-def adjust(calc: Calculation) -> None:
+def cva_and_dva(calc: Calculation) -> None:
     """CVA and DVA at every level, with all that the IFRS 13 note discloses about them."""
     measured = measurement(calc)
     has_credit = bool(len(calc.book["credit_spreads"]) or len(calc.book["transitions"])) or is_all_riskless(calc)
@@ -44,17 +43,19 @@ def adjust(calc: Calculation) -> None:
     movement.record(calc)
 
 
-def complete(calc: Calculation) -> None:
-    """What needs capital or exposure at default first: the other adjustments, limits and shocks."""
+def fva(calc: Calculation) -> None:
     if measured := measurement(calc):
         funding.record_fva(calc, measured)
+
+
+def colva_and_jumps(calc: Calculation) -> None:
+    if measured := measurement(calc):
         funding.record_colva(calc, measured)
         jumps.warn_of_jumps(calc)
-    funding.record_mva(calc)
-    funding.record_kva(calc)
-    limits.record(calc)
-    triggers.record(calc)
-    shocks.record(calc, measured)
+
+
+def stress_tests(calc: Calculation) -> None:
+    shocks.record(calc, measurement(calc))
 
 
 @once
@@ -70,7 +71,8 @@ def measurement(calc: Calculation) -> Measurement | None:
 
 def _disclose(calc: Calculation, measured: Measurement | None) -> None:
     unit_of_account.record(calc)
-    allocation.record(calc, measured, unit_of_account.accounting_view(calc).working.get("trade_exposures"))
+    shares = unit_of_account.accounting_view(calc).get(TradeExposures)
+    allocation.record(calc, measured, shares.rows if shares else None)
     levels.record(calc)
     if measured:
         checks.coverage(calc, measured.periods)

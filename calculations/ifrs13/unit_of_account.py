@@ -1,40 +1,29 @@
 """Whether credit risk is measured net, by the portfolio exception, or trade by trade (IFRS 13.48-52, 56)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from calculations.core.findings import Severity
 from calculations.ifrs13.periods import trade_counts
 from calculations.market.credit.default_risk import riskless_sets
-from calculations.portfolio import arrange
-from calculations.pricing import stage as pricing
-from calculations.pricing.state import prices_of
-from calculations.simulation import stage as valuation
-from calculations.stages.calculation import Calculation, once
+from calculations.stages.calculation import Calculation
 
 
 def measures_net(calc: Calculation) -> bool:
     return calc.book.settings["portfolio_exception"] != "not_applied"
 
 
-@once
+@dataclass(frozen=True)
+class GrossView:
+    """The same book simulated without netting, for an institution that does not apply the exception."""
+
+    calculation: Calculation
+
+
 def accounting_view(calc: Calculation) -> Calculation:
-    """The calculation whose profiles fair value rests on: this one, or the same book simulated without netting."""
-    if measures_net(calc) or not (calc.tables["exposure_profiles"]["source"] == "simulated").any():
-        return calc
-    gross = unnetted(calc)
-    gross.batches = calc.batches
-    valuation.profiles(gross)
-    return gross
-
-
-@once
-def unnetted(calc: Calculation) -> Calculation:
-    """The same trades at the same prices, each on its own."""
-    book = calc.book.with_tables(netting_sets=calc.book["netting_sets"].assign(enforceable=False))
-    tables = {name: calc.tables[name] for name in ("trades", "netting_sets", "counterparties")}
-    gross = Calculation(book, calc.rules, arrange(book, calc.rules), view="unnetted.", tables=tables)
-    pricing.price(gross, prices_of(calc))
-    return gross
+    """The calculation whose profiles fair value rests on."""
+    return gross.calculation if (gross := calc.get(GrossView)) else calc
 
 
 def record(calc: Calculation) -> None:

@@ -6,18 +6,17 @@ from calculations.core.arrays import fill
 from calculations.core.findings import Severity
 from calculations.market.market_data import read_market
 from calculations.market.underlyings import fill_strikes, fill_underlying_prices
-from calculations.pricing import state
 from calculations.pricing.caveats import review_terms
-from calculations.pricing.state import Priced
+from calculations.pricing.state import KnownPrices, Priced
 from calculations.stages.calculation import Calculation
 
 if TYPE_CHECKING:
     from calculations.pricing.prices import Prices
 
 
-def price(calc: Calculation, prices: "Prices | None" = None) -> None:
-    """Give every trade a market value, or say why it has none. `prices` are those of these very trades, if known."""
-    trades = calc.portfolio.trades
+def price(calc: Calculation) -> None:
+    """Give every trade a market value, or say why it has none."""
+    trades, prices = calc.portfolio.trades, known.prices if (known := calc.get(KnownPrices)) else None
     found = price_book(calc, prices=prices) if len(calc.book["curves"]) and len(trades) else None
     if found:
         from calculations.pricing.model_values import record_prices
@@ -52,5 +51,5 @@ def price_book(calc: Calculation, base: Priced | None = None, prices: "Prices | 
     calibrated = calibration(calc, market, base.calibration if base else None)
     prices = prices or price_trades(calc, market, calibrated.current)
     trades["value"] = fill(trades["value"], prices.value)
-    found = calc.working[state.KEY] = Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0))
-    return found
+    calc.put(Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0)))
+    return calc[Priced]

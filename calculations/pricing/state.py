@@ -11,7 +11,12 @@ if TYPE_CHECKING:
     from calculations.market.model.parameters import Calibration
     from calculations.pricing.prices import Prices
 
-KEY = "valuation.priced"
+
+@dataclass(frozen=True)
+class KnownPrices:
+    """Those of these very trades, if another process or another view of the book has found them already."""
+
+    prices: "Prices | None"
 
 
 @dataclass(frozen=True)
@@ -24,7 +29,7 @@ class Priced:
 
 def priced(calc: Calculation) -> Priced | None:
     """None for a book without curves."""
-    return calc.working.get(KEY)
+    return calc.get(Priced)
 
 
 def prices_of(calc: Calculation) -> "Prices | None":

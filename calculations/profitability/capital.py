@@ -1,6 +1,5 @@
 """Capital under each exposure method, allocated down to trades so that the parts sum."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +47,7 @@ def capital_under(calc: Calculation, method: str) -> Allocated:
     if np.isnan(ead).any():
         frames = (portfolio.trades, portfolio.netting_sets, portfolio.counterparties)
         return Allocated(*(np.full(len(frame), np.nan) for frame in frames))
-    other = replace(calc, tables=dict(calc.tables), measures={}, findings=[], exclusions=[])
+    other = calc.draft()
     maturity = np.maximum(calc.column("netting_units", "weighted_maturity"), calc.rules["imm.maturity_floor"])
     other.add("netting_units", ead=ead, maturity=maturity, discounted=True)
     weigh_exposures(other)

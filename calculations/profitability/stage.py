@@ -25,7 +25,7 @@ def check(calc: Calculation) -> None:
         calc.report(Severity.NOTE, "income.missing", message, table="income")
 
 
-def assess(calc: Calculation) -> None:
+def returns_on_capital(calc: Calculation) -> None:
     """Return on capital by trade, netting set, counterparty and book, where the book gives income."""
     if calc.book["income"].empty:
         return

@@ -19,7 +19,7 @@ def check(calc: Calculation) -> None:
             calc.report(Severity.ERROR, "provision.no_rows", message, table="settings", column=setting)
 
 
-def provide(calc: Calculation) -> None:
+def loan_loss_provisions(calc: Calculation) -> None:
     if len(calc.book["provisions"]):
         general.record(calc)
     if len(calc.book["defaulted_loans"]) or len(calc.book["previous"]):

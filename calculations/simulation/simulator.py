@@ -28,7 +28,7 @@ class Simulator:
 
     def __init__(self, calc: Calculation, base: "Simulator | None" = None) -> None:
         """With `base`, on its grid and random numbers, under the current calibration only and without shares."""
-        found, settings, rules = calc.working[state.KEY], calc.book.settings, calc.rules
+        found, settings, rules = calc[state.Priced], calc.book.settings, calc.rules
         self.as_of, self.set_names = np.datetime64(calc.book.as_of), calc.portfolio.netting_sets["netting_set"]
         self.plan = make_plan(calc, found.prices, found.offsets, ~calc.portfolio.has_supplied_profile())
         model, horizon = found.calibration.current, float(self.plan.units.horizon.max(initial=0))

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,6 @@ from calculations.book.model import Book
 from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
 from calculations.core.findings import Severity
 from calculations.portfolio import arrange
-from calculations.pricing import state
 from calculations.pricing.stage import price_book
 from calculations.pricing.state import Priced, priced, why_no_simulation
 from calculations.simulation.supplied import supplied_profiles
@@ -21,6 +20,20 @@ from calculations.stages.calculation import Batch, Calculation, once
 
 if TYPE_CHECKING:
     from calculations.simulation.simulator import Simulator
+
+
+@dataclass(frozen=True)
+class TradeExposures:
+    """Each simulated trade's share of its set's profile, by date."""
+
+    rows: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class UnitProfiles:
+    """The profiles of the netting units of IMM sets that have several."""
+
+    rows: pd.DataFrame
 
 
 @once
@@ -78,7 +91,7 @@ def check(calc: Calculation) -> None:
 
 
 def profiles(calc: Calculation) -> None:
-    """Leave each set's profile in the table `exposure_profiles`, and each simulated trade's share in `working`."""
+    """Leave each set's profile in the table `exposure_profiles`."""
     parts, found = [supplied_profiles(calc)], priced(calc)
     if found and simulates(calc):
         parts.append(_simulated_profiles(calc, found))
@@ -101,9 +114,9 @@ def _simulated_profiles(calc: Calculation, found: Priced) -> pd.DataFrame:
     units, trades = simulator.completed(calc.simulated("units"), calc.simulated("trades"))
     made = Profiles(simulator, units)
     rows = made.of_sets()
-    calc.working["trade_exposures"] = trade_exposures(made, rows, trades, calc.portfolio.trades)
+    calc.put(TradeExposures(trade_exposures(made, rows, trades, calc.portfolio.trades)))
     if len(apart := made.of_units(calc.portfolio.netting_sets["imm"].to_numpy(), calc.portfolio.trades["trade_id"])):
-        calc.working["unit_profiles"] = apart
+        calc.put(UnitProfiles(apart))
     review(calc, found, simulator)
     report_bias(calc, made, rows)
     report_sampling_error(calc, made, units)
@@ -164,7 +177,7 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
     trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
     found = price_book(other, base)
-    other.working[state.KEY] = replace(found, offsets=np.where(known >= 0, base.offsets[known], found.offsets))
+    other.put(replace(found, offsets=np.where(known >= 0, base.offsets[known], found.offsets)))
     again = Simulator(other, _simulator(calc))
     return _with_effective_ee(Profiles(again, again.completed()[0]).of_sets()).drop(columns="set_index")
 

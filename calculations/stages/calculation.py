@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,11 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import as_declared
 from calculations.core.arrays import positions
 from calculations.core.findings import Finding, Severity, findings_frame, row_findings
-from calculations.portfolio import Portfolio
+from calculations.portfolio import Portfolio, arrange
 from calculations.results import Results
 from calculations.results.frozen import LazyTables
 from calculations.rulebooks import Rulebook
+from calculations.stages.stage import Checked, Provenance
 
 T = TypeVar("T")
 Batch = Mapping[str, pd.DataFrame]  # what one batch of the simulation yields; see `calculations.engine.batches`
@@ -33,27 +34,60 @@ class Calculation:
     book: Book
     rules: Rulebook
     portfolio: Portfolio
-    batches: Sequence[Batch] | None = None  # simulated elsewhere. What they lack is simulated here.
+    batches: Sequence[Batch] | None = None  # simulated elsewhere or earlier. What they lack is simulated here.
     filed_only: bool = False  # only the filed totals are wanted, so other methods and the workings may be left out
     view: str = ""  # starts the names of its batches' tables, when it is another view of a run's book
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     measures: dict[str, float] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     exclusions: list[pd.DataFrame] = field(default_factory=list)
-    working: dict[str, Any] = field(default_factory=dict)  # handed from one stage to another, and not a result
+    hand_overs: dict[type, Any] = field(default_factory=dict)  # by type: for later stages, and not a result
+    derived: dict[Callable[..., Any], Any] = field(default_factory=dict)  # by `once`
+    provenance: Provenance = field(default_factory=Provenance)
+
+    def __post_init__(self) -> None:
+        self.tables = Checked(self.tables, self.provenance.check_output)
+        self.hand_overs = Checked(self.hand_overs, self.provenance.check_output)
+        self.measures = Checked(self.measures, self.provenance.check_figure)
+
+    @classmethod
+    def of(cls, book: Book, rules: Rulebook, *, filed_only: bool = False, view: str = "") -> Self:
+        """A run of which no stage has been done."""
+        return cls(book, rules, arrange(book, rules), filed_only=filed_only, view=view)
+
+    def draft(self) -> Self:
+        """A copy to try something on. What is written to it leaves this one as it is."""
+        provenance = replace(self.provenance, authors=dict(self.provenance.authors))
+        return replace(self, findings=[], exclusions=[], provenance=provenance)
+
+    def put(self, hand_over: object) -> None:
+        self.hand_overs[type(hand_over)] = hand_over
+
+    def __getitem__(self, kind: type[T]) -> T:
+        return self.hand_overs[kind]
+
+    def get(self, kind: type[T]) -> T | None:
+        """None if the stage that hands it over had no data."""
+        return self.hand_overs.get(kind)
 
     def add(self, table: str, /, **columns: Any) -> None:
         """Add or replace columns of an existing table, by position."""
         self.tables[table] = self.tables[table].assign(**columns)
+        if stage := self.provenance.running:
+            self.provenance.authors |= {f"{table}.{name}": stage for name in columns}
 
     def simulated(self, table: str) -> list[pd.DataFrame]:
         """That table of each of the given batches that has it."""
         return [batch[self.view + table] for batch in self.batches or () if self.view + table in batch]
 
     def column(self, table: str, name: str) -> np.ndarray:
-        """A numeric column of an earlier stage; all NaN when that stage had no data."""
+        """A numeric column of an earlier stage; all NaN if that stage declares that it may leave it blank, and did."""
         frame = self.tables[table]
-        return frame[name].to_numpy(float) if name in frame else np.full(len(frame), np.nan)
+        if name not in frame:
+            self.provenance.check_blank(f"{table}.{name}")
+            return np.full(len(frame), np.nan)
+        self.provenance.check_figure(f"{table}.{name}")
+        return frame[name].to_numpy(float)
 
     def stated(self, figure: str, calculated: np.ndarray, keys: pd.Series) -> np.ndarray:
         """The calculated figures, except where the book's `stated_results` gives one in its place."""
@@ -119,12 +153,11 @@ class Calculation:
 
 def once(derive: Callable[[Calculation], T]) -> Callable[[Calculation], T]:
     """Derive something once for each calculation."""
-    key = f"{derive.__module__}.{derive.__name__}"
 
     @wraps(derive)
     def remembered(calc: Calculation) -> T:
-        if key not in calc.working:
-            calc.working[key] = derive(calc)
-        return calc.working[key]
+        if derive not in calc.derived:
+            calc.derived[derive] = derive(calc)
+        return calc.derived[derive]
 
     return remembered

@@ -11,10 +11,10 @@ import pandas as pd
 from calculations.book.reading import read_book
 from calculations.conventions.indices import usual_benchmark
 from calculations.core.arrays import fill, lookup, positions
-from calculations.portfolio import arrange
-from calculations.pricing import stage
+from calculations.engine.stages import PRICES
 from calculations.rulebooks import load_rulebook
 from calculations.stages.calculation import Calculation
+from calculations.stages.running import run
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 
@@ -156,9 +156,7 @@ def _mark_to_model(draft: Draft) -> None:
     trades = draft.tables["trades"]
     with tempfile.TemporaryDirectory() as folder:
         book = read_book(replace(draft, settings=draft.settings | {"rulebook": "basel"}).write(Path(folder)))
-    calc = Calculation(book, load_rulebook("basel", draft.as_of), arrange(book))
-    calc.tables["trades"] = calc.portfolio.trades[["trade_id"]]
-    stage.price(calc)
+    calc = run(Calculation.of(book, load_rulebook("basel", draft.as_of)), PRICES)
     model = np.append(calc.column("trades", "model_value"), np.nan)[
         positions(trades["trade_id"], calc.tables["trades"]["trade_id"])
     ]

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from calculations.analysis.deal import Deal
-from calculations.analysis.partial import touched_part
+from calculations.analysis.effect import Base, totals_under
 from calculations.analysis.what_if import what_if
 from calculations.engine import calculate
 from calculations.overrides.measures import totals
@@ -91,6 +91,5 @@ def test_a_what_if():
 )
 def test_an_overrides_effect(patch):
     quarter = quarter_under("ba_reduced")
-    part = touched_part(quarter.book, quarter.rules, quarter.results, [patch])
     expected = totals(calculate(apply_patch(quarter.book, patch)).summary)
-    assert totals(part.measures_under(apply_patch(part.book, patch))) == approx(expected)
+    assert totals_under(Base(quarter.book, quarter.rules, quarter.results), [patch]) == approx(expected)

@@ -17,6 +17,7 @@ from calculations.capital.regulatory_cva import Points, period_values, regulator
 from calculations.capital.units import parties_with, report_parties, sets_with
 from calculations.core.arrays import Bools, Floats, group_sum, ratio
 from calculations.core.findings import Severity
+from calculations.exposure.coverage import CoverageTest
 from calculations.market.credit.spreads import history, party_curves, spread_curves
 from calculations.stages.calculation import Calculation
 
@@ -84,7 +85,7 @@ def _is_imm(calc: Calculation) -> Bools:
 
 def _modelled_units(calc: Calculation, units: Bools) -> Bools | None:
     """Non-IMM sets leave after two quarters in breach (RTS 526/2014 Art. 3), and any without a spread (Art. 383(6))."""
-    if calc.working.get("coverage_failed") and (outside := units & ~_is_imm(calc)).any():
+    if calc.get(CoverageTest) == CoverageTest(failed=True) and (outside := units & ~_is_imm(calc)).any():
         message = (
             "IMM coverage has been in breach for two quarters running, so the netting sets outside the internal model "
             f"move from the advanced CVA charge to the standardised one: {sets_with(calc, outside).sum():,} sets."

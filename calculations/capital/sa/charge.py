@@ -1,5 +1,7 @@
 """Delta plus vega over the risk classes, and BA-CVA on the netting sets carved out."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -17,8 +19,13 @@ from calculations.stages.calculation import Calculation
 _FACTOR = ["risk_class", "measure", "bucket", "name", "tenor", "quality"]
 
 
-def check_sensitivities(calc: Calculation) -> None:
-    """Place the book's sensitivities, leaving them in `calc.working` if they all fit."""
+@dataclass(frozen=True)
+class SuppliedSensitivities:
+    rows: pd.DataFrame
+
+
+def place_sensitivities(calc: Calculation) -> None:
+    """Put the book's sensitivities in their buckets, and hand them over if they all fit."""
     rows = calc.book["sensitivities"]
     if rows.empty:
         if is_in_rulebook(calc, "sa") and not calc.book.settings["simulate_sensitivities"]:
@@ -32,7 +39,7 @@ def check_sensitivities(calc: Calculation) -> None:
     for column, some in faulty.groupby(placed["fault_column"]):
         calc.report_rows(severity, "sa.misplaced", "sensitivities", some, message, column=str(column))
     if faulty.empty:
-        calc.working["sensitivities"] = placed.assign(source="supplied")
+        calc.put(SuppliedSensitivities(placed.assign(source="supplied")))
     unnamed = (placed["risk_class"] == "counterparty_spread") & (placed["name"] == "")
     if unnamed.sum() > 1:
         message = f"{unnamed.sum():,} counterparty spread rows have no name, so those in one bucket count as one name."
@@ -41,11 +48,11 @@ def check_sensitivities(calc: Calculation) -> None:
 
 def sa_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) -> list[Charge]:
     """The model's charge, then BA-CVA if any set is carved out. Empty without the data."""
-    supplied = calc.working.get("sensitivities")
+    supplied = calc.get(SuppliedSensitivities)
     if supplied is None and len(calc.book["sensitivities"]):
         return []
     modelled = sets_with(calc, units) & ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()
-    found = [] if supplied is None else [supplied]
+    found = [] if supplied is None else [supplied.rows]
     used = hedges.eligible(calc, modelled) & any(rows["hedge_amount"].any() for rows in found)
     simulated = calc.book.settings["simulate_sensitivities"] and simulated_sensitivities(calc, hedges, modelled)
     if simulated and len(simulated.rows):

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from calculations.core.findings import refuse_on_error
 from calculations.engine import prepare
-from calculations.ifrs13.stage import adjust
-from calculations.simulation.stage import profiles
+from calculations.engine.stages import CVA
+from calculations.stages.running import run
 from tests.support import make_book, trade
 
 PARTY = {"counterparty": "CP", "class": "corporate", "rating": "BB", "credit_curve": "CP"}
@@ -52,11 +51,7 @@ def two_year_book(settings=None, **tables):
 
 def adjusted(book):
     """The results of a run that stops after CVA and DVA."""
-    calc = prepare(book)
-    profiles(calc)
-    adjust(calc)
-    refuse_on_error(calc.located_findings())
-    return calc.finish()
+    return run(prepare(book), CVA).finish()
 
 
 def codes(results):

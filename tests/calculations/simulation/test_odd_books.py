@@ -91,6 +91,6 @@ def test_a_profile_starts_from_the_market_value_and_its_shares_sum(seed):
     assert (last[["ee", "nee", "pfe"]] == 0).all(axis=None)
     sides = ["period_discounted_ee", "period_discounted_nee"]
     sides += ["discounted_ee", "discounted_nee"] * bool(calc.book.settings["grid"])
-    shares = calc.working["trade_exposures"].groupby(["set_index", "time"])[sides].sum()
+    shares = calc[stage.TradeExposures].rows.groupby(["set_index", "time"])[sides].sum()
     totals = rows.set_index([pd.factorize(rows["netting_set"])[0], "time"])[sides].fillna(0)
     assert shares.reindex(totals.index, fill_value=0).to_numpy() == pytest.approx(totals.to_numpy(), abs=1e-4)

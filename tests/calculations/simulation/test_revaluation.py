@@ -199,7 +199,7 @@ def test_a_netted_set_and_each_trades_share_of_it(cramped, monkeypatch):
         monkeypatch.setattr(simulation, "_WINDOW_CELLS", 1)
         monkeypatch.setattr(revaluation, "_KEPT_CELLS", 0)
     calc, found = simulated(TRADES.values())
-    world, shares = World(calc), calc.working["trade_exposures"].set_index(["trade_id", "time"])
+    world, shares = World(calc), calc[stage.TradeExposures].rows.set_index(["trade_id", "time"])
     for t, expected in zip(found["time"], found["discounted_ee"], strict=True):
         values = {terms["trade_id"]: plain(world, t, t) / world.account("EUR", t) for plain, terms in TRADES.items()}
         total = sum(values.values())
@@ -224,5 +224,5 @@ def test_a_margined_set():
             [np.maximum(net, 0).mean(), np.maximum(-net, 0).mean(), (balance / world.account("EUR", t)).mean()]
         )
     assert found[["ee", "nee", "discounted_collateral"]].to_numpy() == pytest.approx(np.array(expected), abs=1.0)
-    shares = calc.working["trade_exposures"].groupby("time")[["discounted_ee", "discounted_nee"]].sum()
+    shares = calc[stage.TradeExposures].rows.groupby("time")[["discounted_ee", "discounted_nee"]].sum()
     assert shares.to_numpy() == pytest.approx(found[["discounted_ee", "discounted_nee"]].to_numpy(), abs=1e-6)

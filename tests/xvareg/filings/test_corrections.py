@@ -20,6 +20,7 @@ from calculations.corrections import reach, recalculation, register
 from calculations.results import frozen, with_findings
 from calculations.rulebooks import selection
 from calculations.stages.calculation import Calculation
+from calculations.stages.stage import Stage
 from tests.support import ROOT, write_book
 from tests.xvareg.audit.tampering import tamper
 from tests.xvareg.team import FORWARD, OPERATOR, PARTIES, Q2, Q3, TRADES
@@ -250,7 +251,7 @@ def test_the_movement_of_cva_opens_as_booked_and_shows_the_correction_apart(team
         calc.add("netting_sets", **{name: 2 * calc.column("netting_sets", name) for name in ("cva", "cva_exposure")})
 
     with old_release(doubling=()), pytest.MonkeyPatch.context() as old:
-        old.setattr(engine, "STAGES", (*engine.STAGES, ("Fault", doubled)))
+        old.setattr(engine, "STAGES", (*engine.STAGES, Stage("Fault", doubled, reads=engine.STAGES)))
         booked = team.close(Q2, **tables).summary["cva"]
     lines = quarter_of(team.close(**tables)).results["xva_movements"].set_index("line")["cva"]
     assert [lines["opening"], lines["corrections"]] == pytest.approx([booked, -booked / 2])

@@ -84,7 +84,8 @@ def test_an_altered_report_proves_nothing(closed, tmp_path):
 def test_replay_names_both_code_versions_when_a_formula_was_corrected(closed, unguarded):
     correct = (
         "import sys; from xvareg import cli; from xvareg.runs import code; from calculations import engine;"
-        "code.CODE_VERSION = '9.0.0+corrected'; engine.STAGES += (('Last', lambda calc: calc.measures.update(ead=1)),);"
+        "from calculations.stages.stage import Stage; code.CODE_VERSION = '9.0.0+corrected';"
+        "engine.STAGES += (Stage('Last', lambda calc: calc.measures.update(ead=1)),);"
         "sys.exit(cli.main(['replay', '1']))"
     )
     said = unguarded.finish(unguarded.python("-c", correct), status=1)

@@ -1,0 +1,46 @@
+"""The tables that every run starts with, and what it has to say about the book as a whole."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.core.arrays import is_among
+from calculations.core.findings import Severity
+from calculations.engine.left_out import account_for_left_out
+from calculations.rulebooks.selection import method_findings
+from calculations.stages.calculation import Calculation
+
+
+def open_tables(calc: Calculation) -> None:
+    portfolio = calc.portfolio
+    calc.tables["trades"] = portfolio.trades[["trade_id", "netting_set", "counterparty", "product"]]
+    calc.tables["netting_sets"] = portfolio.netting_sets[["netting_set", "counterparty"]]
+    calc.tables["counterparties"] = portfolio.counterparties[["counterparty", "name", "class", "rating"]]
+
+
+def review_book(calc: Calculation) -> None:
+    calc.findings += [*calc.book.findings, *method_findings(calc.book, calc.rules)]
+    account_for_left_out(calc)
+
+
+def check_stated_results(calc: Calculation) -> None:
+    stated, portfolio = calc.book["stated_results"], calc.portfolio
+    if stated.empty:
+        return
+    keys = {"risk_weight": portfolio.counterparties["counterparty"], "k_cva": pd.Series([""])}
+    for figure, rows in stated.groupby("figure"):
+        unknown = rows[~is_among(rows["key"], keys.get(figure, portfolio.netting_sets["netting_set"]))]
+        message = "'{key}' has no {figure} to replace. Name a netting set or counterparty, or none for k_cva."
+        calc.report_rows(Severity.ERROR, "stated.unknown", "stated_results", unknown, message, column="key")
+
+
+def sum_trades(calc: Calculation) -> None:
+    """Count and sum the trades at each level."""
+    portfolio = calc.portfolio
+    figures = pd.DataFrame({"notional": portfolio.trades["reporting_notional"], "mtm": portfolio.trades["value"]})
+    calc.add("trades", **figures)
+    for name, per_trade in figures.assign(trades=1).items():
+        per_set = portfolio.by_set(per_trade)
+        kind = np.int64 if name == "trades" else np.float64
+        calc.add("netting_sets", **{name: per_set.astype(kind)})
+        calc.add("counterparties", **{name: portfolio.by_party(per_set).astype(kind)})
+        calc.measures[name] = per_set.sum()

@@ -1,0 +1,142 @@
+"""Every stage of a run, in order, with what it reads and writes. A stage is added here and nowhere else."""
+
+from calculations.capital import stage as capital
+from calculations.capital.sa.charge import SuppliedSensitivities, place_sensitivities
+from calculations.engine import opening
+from calculations.exposure import stage as exposure
+from calculations.exposure.coverage import CoverageTest
+from calculations.ifrs13 import funding, limits, triggers
+from calculations.ifrs13 import stage as ifrs13
+from calculations.ifrs13.unit_of_account import GrossView, measures_net
+from calculations.pricing import stage as pricing
+from calculations.pricing.state import KnownPrices, Priced, prices_of
+from calculations.profitability import stage as profitability
+from calculations.profitability.kva import record_kva
+from calculations.provisions import stage as provisions
+from calculations.quality import stage as quality
+from calculations.simulation import stage as simulation
+from calculations.simulation import supplied_checks
+from calculations.simulation.stage import TradeExposures, UnitProfiles
+from calculations.stages.calculation import Calculation, once
+from calculations.stages.running import run
+from calculations.stages.stage import Stage
+
+
+def _check(calc: Calculation) -> None:
+    for stage in STAGES:
+        for check in stage.checks:
+            check(calc)
+
+
+@once
+def unnetted(calc: Calculation) -> Calculation:
+    """The same trades at the same prices, each on its own, ready to be simulated."""
+    book = calc.book.with_tables(netting_sets=calc.book["netting_sets"].assign(enforceable=False))
+    gross = Calculation.of(book, calc.rules, view="unnetted.")
+    gross.put(KnownPrices(prices_of(calc)))
+    return run(gross, PREPARED, without=(BOOK, CHECKS, SENSITIVITIES))
+
+
+def _simulate_gross(calc: Calculation) -> None:
+    if not measures_net(calc) and simulation.simulates(calc):
+        gross = unnetted(calc)
+        gross.batches = calc.batches
+        calc.put(GrossView(run(gross, PROFILES)))
+
+
+PORTFOLIO = Stage("Portfolio", opening.open_tables, writes=("trades", "netting_sets", "counterparties"))
+BOOK = Stage("Book", opening.review_book, checks=(opening.check_stated_results,), refuses=False)
+PRICES = Stage(
+    "Prices",
+    pricing.price,
+    reads=(PORTFOLIO,),
+    writes=(KnownPrices, Priced, "model_values", "model_parameters", "calibration", "cashflows"),
+    blanks=("trades.model_value",),
+    refuses=False,
+)
+CHECKS = Stage("Checks", _check, reads=(BOOK, PRICES), refuses=False)
+SENSITIVITIES = Stage("Supplied sensitivities", place_sensitivities, reads=(CHECKS,), writes=(SuppliedSensitivities,))
+PREPARED = Stage("Totals", opening.sum_trades, reads=(SENSITIVITIES,))
+PROFILES = Stage(
+    "Exposure profiles",
+    simulation.profiles,
+    reads=(PREPARED,),
+    writes=(TradeExposures, UnitProfiles, "exposure_profiles", "martingale_checks"),
+    blanks=("exposure_profiles.pfe",),
+    checks=(simulation.check, supplied_checks.check),
+)
+GROSS_PROFILES = Stage("Exposure profiles without netting", _simulate_gross, reads=(PREPARED,), writes=(GrossView,))
+CVA = Stage(
+    "CVA and DVA",
+    ifrs13.cva_and_dva,
+    reads=(PROFILES, GROSS_PROFILES),
+    writes=(
+        *("default_curves", "cva_periods", "cs01", "xva_sensitivities"),
+        *("fair_value_levels", "xva_movements", "journal"),
+    ),
+    blanks=(
+        *("trades.cva", "trades.dva", "counterparties.cva"),
+        *("netting_sets.cva_exposure", "netting_sets.dva_exposure", "netting_sets.level_3_value"),
+    ),
+    checks=(ifrs13.check,),
+)
+EXPOSURE = Stage(
+    "Exposure at default",
+    exposure.measure,
+    reads=(PROFILES,),
+    writes=(
+        *("netting_units", "collateral", "further_positions", "hedging_components", "hedging_sets"),
+        *("simplified_hedging_sets", "asset_classes", "unit_profiles", "business_size"),
+    ),
+    checks=(exposure.check,),
+)
+CVA_SCOPE = Stage("CVA scope", capital.scope, reads=(EXPOSURE,), writes=("emir_tests",))
+COVERAGE = Stage(
+    "IMM coverage", exposure.cover, reads=(CVA_SCOPE,), writes=(CoverageTest, "coverage", "coverage_months")
+)
+RISK_WEIGHTS = Stage("Risk weights", capital.weigh, reads=(CVA, CVA_SCOPE), blanks=("counterparties.expected_loss",))
+CVA_CAPITAL = Stage(
+    "CVA capital",
+    capital.charge,
+    reads=(COVERAGE, RISK_WEIGHTS),
+    writes=(
+        *("cva_hedges", "cva_charges", "cva_contributions", "cva_exemptions"),
+        *("cva_cs01", "cva_var", "cva_scenarios", "cva_backtest", "spread_gaps"),
+        *("simulated_sensitivities", "sa_cva_factors", "sa_cva_buckets", "sa_cva_classes"),
+    ),
+    checks=(capital.check,),
+)
+FVA = Stage("FVA", ifrs13.fva, reads=(CVA,), blanks=("netting_sets.fva",))
+COLVA = Stage("ColVA and jumps to default", ifrs13.colva_and_jumps, reads=(CVA, EXPOSURE))
+MVA = Stage("MVA", funding.record_mva, reads=(PREPARED,))
+KVA = Stage("KVA", record_kva, reads=(CVA_CAPITAL,))
+LIMITS = Stage("Limits", limits.record, reads=(CVA, EXPOSURE), writes=("concentration",))
+TRIGGERS = Stage("Downgrade triggers", triggers.record, reads=(EXPOSURE,), writes=("downgrade_triggers",))
+STRESS_TESTS = Stage(
+    "Stress tests", ifrs13.stress_tests, reads=(LIMITS,), writes=("stress_tests", "stress_by_counterparty")
+)
+PROVISIONS = Stage(
+    "Provisions",
+    provisions.loan_loss_provisions,
+    reads=(RISK_WEIGHTS,),
+    writes=(
+        *("provisions", "provision_methods", "provision_portfolios", "specific_provisions"),
+        *("provision_movements", "provision_own_funds", "journal"),
+    ),
+    checks=(provisions.check,),
+)
+PROFITABILITY = Stage(
+    "Profitability",
+    profitability.returns_on_capital,
+    reads=(CVA_CAPITAL, FVA),
+    writes=("trade_returns", "netting_set_returns", "counterparty_returns"),
+    checks=(profitability.check,),
+)
+QUALITY = Stage(
+    "Data quality",
+    quality.review,
+    reads=(CVA_CAPITAL, PROVISIONS),
+    writes=("reconciliation", "large_moves", "parallel_run"),
+)
+
+STAGES: tuple[Stage[Calculation], ...] = tuple(each for each in globals().values() if isinstance(each, Stage))
