@@ -56,7 +56,7 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
         new = engine.prepare(with_margin_called(changed, home, value), rules)
         notes.append("Variation margin is taken to be called at once, in cash, for the value beyond the thresholds.")
     if len(new.book["exposures"]):
-        _scale_profiles(old, new)
+        new = engine.prepare(_with_scaled_profiles(old, new), rules)
         notes.append("The institution's own exposure profiles are scaled by the change in SA-CCR exposure.")
     for calc in (old, new):
         run(calc, stages.RISK_WEIGHTS, stages.FVA, stages.LIMITS)
@@ -107,7 +107,7 @@ def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
     return priced, [f"The new trade is at the par rate, {par:.3%}."]
 
 
-def _scale_profiles(old: Calculation, new: Calculation) -> None:
+def _with_scaled_profiles(old: Calculation, new: Calculation) -> Book:
     def eads(calc: Calculation) -> Floats:
         units = form_units(calc)
         return np.append(units.by_set(saccr(calc, units).by_unit["ead_saccr"]), 0)
@@ -121,7 +121,7 @@ def _scale_profiles(old: Calculation, new: Calculation) -> None:
             **{name: profiles[name] * scale for name in ("ee", "nee", "stressed_ee") if name in profiles}
         )
 
-    new.book = new.book.with_tables(**{name: scaled(new.book[name]) for name in ("exposures", "unit_exposures")})
+    return new.book.with_tables(**{name: scaled(new.book[name]) for name in ("exposures", "unit_exposures")})
 
 
 def _figures(calc: Calculation, results: Results, counterparty: str, formula: str) -> dict[str, float]:
