@@ -12,7 +12,7 @@ from calculations.book.schema import Column
 from calculations.book.tables import SETTINGS, TABLES
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field
-from calculations.corrections.register import CORRECTIONS, METHODOLOGY
+from calculations.methodology import CORRECTIONS, METHODOLOGY
 from calculations.rulebooks import load_rulebook
 from calculations.rulebooks.selection import LINEAGE
 

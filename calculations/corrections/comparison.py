@@ -18,7 +18,7 @@ _NOT_COMPARED = ("findings", "self_checks")  # they speak of the figures, and th
 
 
 @dataclass(frozen=True)
-class Cells:
+class DifferingCells:
     """The cells of one column that differ: their keys, whom they concern, and `stored` and `now`."""
 
     table: str
@@ -37,7 +37,7 @@ class Cells:
         return parts[0].str.cat(parts[1:], sep="|") if parts[1:] else parts[0]
 
 
-def differing_cells(stored: Results, now: Results) -> Iterator[Cells]:
+def differing_cells(stored: Results, now: Results) -> Iterator[DifferingCells]:
     """Each measure of the summary comes by itself.
 
     A table, column or measure that is wholly blank in the stored results is passed over, since a later release may
@@ -50,27 +50,27 @@ def differing_cells(stored: Results, now: Results) -> Iterator[Cells]:
             yield from _table(declared, stored[name], now[name])
 
 
-def _measures(stored: Results, now: Results) -> Iterator[Cells]:
+def _measures(stored: Results, now: Results) -> Iterator[DifferingCells]:
     before = stored["summary"].dropna()
     after = before["measure"].map(now.summary).astype(float)
     both = before.assign(stored=before["value"], now=after)[~agree(before["value"], after)]
     for _, rows in both.groupby("measure"):
-        yield Cells("summary", "value", rows)
+        yield DifferingCells("summary", "value", rows)
 
 
-def _table(declared: ResultTable, before: pd.DataFrame, after: pd.DataFrame) -> Iterator[Cells]:
+def _table(declared: ResultTable, before: pd.DataFrame, after: pd.DataFrame) -> Iterator[DifferingCells]:
     shown = [name for name in before.columns if name in declared.key or name in SUBJECTS]
     given = [name for name in before.columns if not _is_blank(before[name])]
     old, new = _paired(before, after, [part for part in declared.key if part in given])
     gone, added = before.drop(before.index[old]), after.drop(after.index[new])
     if len(gone) or len(added):
         lost, gained = gone[shown].assign(stored="a row", now="none"), added[shown].assign(stored="none", now="a row")
-        yield Cells(declared.name, ROWS, pd.concat([lost, gained], ignore_index=True))
+        yield DifferingCells(declared.name, ROWS, pd.concat([lost, gained], ignore_index=True))
     before, after = before.iloc[old].reset_index(drop=True), after.iloc[new].reset_index(drop=True)
     for column in given:
         if (differs := ~agree(before[column], after[column])).any():
             values = {"stored": before.loc[differs, column], "now": after.loc[differs, column]}
-            yield Cells(declared.name, column, after.loc[differs, shown].assign(**values))
+            yield DifferingCells(declared.name, column, after.loc[differs, shown].assign(**values))
 
 
 def _paired(before: pd.DataFrame, after: pd.DataFrame, key: list[str]) -> tuple[np.ndarray, np.ndarray]:

@@ -16,10 +16,10 @@ from calculations.catalog.schema import as_declared
 from calculations.core import progress
 from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity
-from calculations.corrections.comparison import ROWS, SUBJECTS, Cells, differing_cells
+from calculations.corrections.comparison import ROWS, SUBJECTS, DifferingCells, differing_cells
 from calculations.corrections.downstream import spread, steps_of
 from calculations.corrections.reach import Reach, StoredRun, whole_book
-from calculations.corrections.register import Correction, corrections_since, named
+from calculations.methodology import Correction, corrections_since, named
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, LazyTables
 from calculations.rulebooks import Rulebook
@@ -162,7 +162,7 @@ def explain(run: StoredRun, lacking: Sequence[Correction]) -> Iterator[Differenc
                 yield Difference(cells.table, cells.column, first.keys().iloc[0], stored, now, int(rows.sum()), names)
 
 
-def _adds_up(run: StoredRun, cells: Cells) -> bool:
+def _adds_up(run: StoredRun, cells: DifferingCells) -> bool:
     """A total is reached through its rows, so a correction excuses no more of it than theirs."""
     measure = cells.figure.removeprefix("summary.")
     if measure not in _SUMS:
@@ -171,7 +171,9 @@ def _adds_up(run: StoredRun, cells: Cells) -> bool:
     return bool(abs(total - parts.sum()) <= RELATIVE_TOLERANCE * parts.abs().sum() + ABSOLUTE_TOLERANCE)
 
 
-def _reached(run: StoredRun, cells: Cells, moved: Mapping[str, Mapping[str, Bools]]) -> Iterator[tuple[str, Bools]]:
+def _reached(
+    run: StoredRun, cells: DifferingCells, moved: Mapping[str, Mapping[str, Bools]]
+) -> Iterator[tuple[str, Bools]]:
     """By correction. A cell is reached through the narrowest subject that its row names; with none, it is a total."""
     givers = (cells.figure, *steps_of(cells.figure))
     places = {name: run.places(name, cells.rows[name]) for name in reversed(SUBJECTS) if name in cells.rows}

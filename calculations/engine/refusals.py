@@ -7,6 +7,7 @@ from calculations.book.model import Book
 from calculations.book.tables import TABLES
 from calculations.core.arrays import is_among
 from calculations.core.findings import BookRefused, Finding, Severity
+from calculations.engine import prepare
 
 # Faults that are reported for every row that has them, so that the other rows are known to be sound.
 _BY_ROW = ("cell.invalid", "cell.range", "cell.required", "cell.broken", "cell.currency", "key.", "trade.", "fx.")
@@ -18,8 +19,6 @@ def all_findings(refusal: BookRefused) -> list[Finding]:
     book = refusal.book if isinstance(refusal, FilesRefused) else None
     if book is None or not all(_names_a_trade(error) and error.code.startswith(_BY_ROW) for error in errors):
         return refusal.findings
-    from calculations.engine import prepare
-
     try:
         prepare(checked(_without(book, [error.row for error in errors if error.row])))
     except BookRefused as later:

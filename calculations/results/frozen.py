@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import as_declared
-from calculations.corrections.register import FIRST_METHODOLOGY, METHODOLOGY
+from calculations.methodology import FIRST_METHODOLOGY, METHODOLOGY
 from calculations.results import Results
 
 FORMAT_VERSION = 2

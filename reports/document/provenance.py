@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from enum import StrEnum
 from typing import Any, Self
 
-from calculations.corrections.register import FIRST_METHODOLOGY, METHODOLOGY
+from calculations.methodology import FIRST_METHODOLOGY, METHODOLOGY
 
 
 class Status(StrEnum):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calculations.core import progress
-from calculations.corrections.register import is_later
+from calculations.methodology import is_later
 from reports.document.provenance import Provenance
 from reports.signing import cades, opc
 from reports.signing.archive import Archive

@@ -5,7 +5,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from calculations.catalog.schema import Unit
-from calculations.corrections.register import CORRECTIONS, METHODOLOGY
+from calculations.methodology import CORRECTIONS, METHODOLOGY
 from reports.document.formatting import counted, format_value
 from reports.document.text import printable
 from xvareg import paths

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from calculations.corrections.register import METHODOLOGY
+from calculations.methodology import METHODOLOGY
 from reports.document.text import printable
 from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._corrected import print_corrected

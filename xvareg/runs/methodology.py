@@ -4,7 +4,7 @@ from calculations import engine
 from calculations.book.checks import checked
 from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
-from calculations.corrections.register import METHODOLOGY
+from calculations.methodology import METHODOLOGY
 from calculations.results import Results
 from calculations.rulebooks.selection import changed_parameters, todays_rulebook
 from reports.quarter import Quarter

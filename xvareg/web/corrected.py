@@ -4,7 +4,7 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
 from calculations.corrections.comparison import ROWS
 from calculations.corrections.recalculation import Difference, Recalculation
-from calculations.corrections.register import Correction, named
+from calculations.methodology import Correction, named
 from reports.document.formatting import format_value
 from xvareg.runs.models import Impact
 from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Panel, Part, Text

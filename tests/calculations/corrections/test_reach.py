@@ -13,8 +13,8 @@ from calculations.corrections import downstream, recalculation
 from calculations.corrections.comparison import differing_cells
 from calculations.corrections.reach import StoredRun, netting_sets
 from calculations.corrections.recalculation import explain, reach_of, recalculate
-from calculations.corrections.register import CORRECTIONS, FIRST_METHODOLOGY, METHODOLOGY, Correction, named
 from calculations.engine import calculate
+from calculations.methodology import CORRECTIONS, FIRST_METHODOLOGY, METHODOLOGY, Correction, named
 from calculations.results import Results
 from calculations.rulebooks import rulebook_for
 from calculations.rulebooks.selection import changed_parameters, frozen_rulebook

@@ -13,10 +13,10 @@ from io import BytesIO
 import numpy as np
 import pytest
 
-from calculations import engine
+from calculations import engine, methodology
 from calculations.analysis.deal import Deal
 from calculations.core.findings import Finding, Severity
-from calculations.corrections import reach, recalculation, register
+from calculations.corrections import reach, recalculation
 from calculations.results import frozen, with_findings
 from calculations.rulebooks import selection
 from calculations.stages.calculation import Calculation
@@ -43,8 +43,8 @@ pytestmark = pytest.mark.servers
 
 # EAD = 1.4 × 32% × notional: 448,000 for each of T1 and T2, and 4,480 for T3. The old release doubles T1's.
 RIGHT, WRONG = 900_480, 1_348_480
-DOUBLED = register.Correction(
-    id="doubled", area="test", release=register.METHODOLOGY, wrong="It doubled.", books="T1.", figures=("ead",)
+DOUBLED = methodology.Correction(
+    id="doubled", area="test", release=methodology.METHODOLOGY, wrong="It doubled.", books="T1.", figures=("ead",)
 )
 
 
@@ -58,7 +58,7 @@ def old_release(monkeypatch):
     """Within it, runs are of the first methodology, and double the EAD of the sets named. T1's is a listed fault."""
     for module in ("xvareg.commands.corrections", "xvareg.urls"):
         import_module(module)  # now, or they would keep this list for the tests that follow
-    monkeypatch.setattr(register, "CORRECTIONS", (DOUBLED,))
+    monkeypatch.setattr(methodology, "CORRECTIONS", (DOUBLED,))
     monkeypatch.setattr(recalculation, "reach_of", lambda correction, run: reach.netting_sets(["T1"]))
     stated = Calculation.stated
 
@@ -71,7 +71,7 @@ def old_release(monkeypatch):
             old.setattr(Calculation, "stated", faulty)
             old.setattr(code, "CODE_VERSION", "0.2.0+old")
             for module in ("calculations.results.frozen", "xvareg.runs.methodology"):
-                old.setattr(f"{module}.METHODOLOGY", register.FIRST_METHODOLOGY)
+                old.setattr(f"{module}.METHODOLOGY", methodology.FIRST_METHODOLOGY)
             yield
 
     return release
@@ -125,7 +125,7 @@ def test_a_listed_rulebook_number_is_replayed_at_todays_value_unless_the_book_se
         plain, own = team.close(Q2), team.close(settings={"saccr.alpha": "1.2"})
     correct_alpha(monkeypatch)
     monkeypatch.setattr(
-        register,
+        methodology,
         "CORRECTIONS",
         (replace(DOUBLED, figures=("saccr", "oem", "simplified_saccr"), parameters=("saccr.alpha",)),),
     )

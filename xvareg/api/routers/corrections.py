@@ -5,7 +5,7 @@ from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
 from calculations.corrections.recalculation import Recalculation
-from calculations.corrections.register import CORRECTIONS, Correction
+from calculations.methodology import CORRECTIONS, Correction
 from xvareg.api.access import READ, WORK, Request
 from xvareg.api.shapes import Pages, plain
 from xvareg.filings import corrections

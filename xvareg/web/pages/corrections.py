@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.urls import path
 
 from calculations.catalog.schema import Unit
-from calculations.corrections.register import CORRECTIONS, METHODOLOGY
+from calculations.methodology import CORRECTIONS, METHODOLOGY
 from reports.document.formatting import format_value, long_date
 from xvareg.accounts.access import READERS, TEAM
 from xvareg.filings import corrections

@@ -1,4 +1,4 @@
-"""The list of corrections, and the methodologies that it divides."""
+"""The list of corrections, and the methodologies that it divides. Stored results name theirs, so it imports nothing."""
 
 import tomllib
 from collections.abc import Iterable
@@ -37,7 +37,7 @@ def _order(release: str) -> tuple[int, ...]:
 
 def _listed() -> tuple[Correction, ...]:
     found = []
-    for file in sorted((Path(__file__).parent / "areas").glob("*.toml")):
+    for file in sorted((Path(__file__).parent / "corrections" / "areas").glob("*.toml")):
         for name, entry in tomllib.loads(file.read_text(encoding="utf-8")).items():
             lists = {key: tuple(value) for key, value in entry.items() if isinstance(value, list)}
             found.append(Correction(id=name, area=file.stem, **entry | lists))
