@@ -8,9 +8,11 @@ from collections.abc import Sequence
 
 import openpyxl
 import pandas as pd
+from lxml import etree
 from openpyxl.cell import Cell as StyledCell
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.writer.excel import ExcelWriter
 
 from calculations.catalog.schema import Unit
 from reports.document.text import printable
@@ -21,8 +23,6 @@ from reports.workbook.looks import Look
 LONGEST_NAME = 31
 NARROWEST, WIDEST = 11, 60  # columns, in characters
 LINE_HEIGHT = 13.5
-_CELLS = re.compile(rb"<sheetData\s*/>|<sheetData>.*</sheetData>", re.DOTALL)
-_DIMENSION = re.compile(rb'<dimension ref="[^"]*"')
 
 
 class Sheet:
@@ -106,8 +106,10 @@ class Sheet:
 
     def filled(self, empty: bytes) -> bytes:
         """openpyxl's part for this sheet, with the cells in it."""
-        extent = f'<dimension ref="A1:{get_column_letter(max(self.widths, default=1))}{max(self.row, 1)}"'
-        before, after = _CELLS.split(_DIMENSION.sub(extent.encode(), empty))
+        root, last_column = etree.fromstring(empty), get_column_letter(max(self.widths, default=1))
+        root.find("{*}dimension").set("ref", f"A1:{last_column}{max(self.row, 1)}")
+        root.find("{*}sheetData").clear()
+        before, after = etree.tostring(root, encoding="UTF-8").split(b"<sheetData/>")
         return b"".join((before, b"<sheetData>", "".join(self._rows).encode(), b"</sheetData>", after))
 
     def _row_xml(self, row: int, cells: Sequence[Cell | None], lines: int) -> str:
@@ -147,7 +149,7 @@ class Workbook:
         for sheet in self.sheets:
             sheet.finish()
         self.frame.calculation.fullCalcOnLoad = False  # a signed workbook should open unchanged
-        self.frame.save(sink := io.BytesIO())
+        ExcelWriter(self.frame, zipfile.ZipFile(sink := io.BytesIO(), "w")).save()  # `Workbook.save` would add the time
         with zipfile.ZipFile(sink) as saved:
             parts = {name: saved.read(name) for name in sorted(saved.namelist())}
         for sheet in self.sheets:

@@ -31,7 +31,7 @@ def render_workbook(report: Report, quarter: Quarter) -> dict[str, bytes]:
     about = book.frame.properties
     about.title, about.creator = report.title, printable(provenance.institution)
     about.subject, about.contentStatus = f"Run {provenance.run_id}", provenance.status.label
-    about.created = provenance.created_at.astimezone(UTC).replace(tzinfo=None)
+    about.created = about.modified = provenance.created_at.astimezone(UTC).replace(tzinfo=None)
     return book.parts()
 
 

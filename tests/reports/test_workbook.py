@@ -83,6 +83,13 @@ def test_each_kind_of_value_survives(at_once):
     ]
 
 
+def test_a_workbook_states_the_reports_time_and_is_the_same_whenever_it_is_made(quarter):
+    parts = render_workbook(report_of(quarter, FORM), quarter)
+    about = opened(parts).properties
+    assert about.created == about.modified == datetime(2026, 10, 5, 9, 30)
+    assert render_workbook(report_of(quarter, FORM), quarter) == parts
+
+
 def test_sheet_names_are_short_and_distinct():
     book = Workbook()
     names = [
