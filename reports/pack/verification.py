@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from calculations.core import progress
 from calculations.methodology import is_later
 from reports.document.provenance import Provenance
-from reports.signing import cades, opc
+from reports.signing import opc
 from reports.signing.archive import Archive
 from reports.signing.credentials import fingerprint, may_sign, subject
 from reports.signing.errors import Broken
@@ -98,7 +98,7 @@ def _examine(verdict: Verdict, content: bytes, trust: Trust, detached: bytes | N
 
 
 def _examine_workbook(verdict: Verdict, archive: Archive, content: bytes, trust: Trust, detached: bytes | None) -> None:
-    from reports.signing import ooxml
+    from reports.signing import cades, ooxml
 
     verdict.kind = "workbook"
     statement, signatures = ooxml.read(archive)

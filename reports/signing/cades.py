@@ -1,24 +1,37 @@
-"""Detached CMS signatures in the CAdES baseline form (ETSI EN 319 122), alone or inside a PDF."""
+"""Detached CMS signatures in the CAdES baseline form (ETSI EN 319 122), alone or inside a PDF, and their time stamps.
+
+pyHanko describes each signer and checks each signature. What is here is what it cannot do:
+- Its envelopes have one signer, and a final report has two.
+- It signs for the signer's certificate alone. We sign for the whole chain, and for the person's name.
+- It accepts changes to the unsigned wrapping, and we account for every byte.
+Its complete validation also judges the certificate, by default as of today. We leave that to `trust`.
+"""
 
 import hashlib
+import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import datetime
-from typing import Any
 
-from asn1crypto import cms, core, tsp
-from asn1crypto import x509 as asn1_x509
+from asn1crypto import algos, cms, core, tsp
+from asn1crypto.x509 import Certificate
 from cryptography import x509
-from cryptography.hazmat.primitives.asymmetric import rsa
 
-from reports.signing import credentials
-from reports.signing.credentials import der
-from reports.signing.errors import Broken
+from reports.signing import credentials, time_authority
+from reports.signing.credentials import der, subject
+from reports.signing.errors import Broken, SigningError
 from reports.signing.seal import Signatory, Signature
-from reports.signing.signed_data import attributes, certificates, check_signer
-from reports.signing.timestamps import read_stamp, request_stamp
 
+with warnings.catch_warnings(action="ignore"):  # pyHanko imports DSA, which we do not use and cryptography deprecates
+    from pyhanko.sign import ExternalSigner, general
+    from pyhanko.sign.timestamps import TimeStamper
+    from pyhanko.sign.validation import generic_cms
+    from pyhanko.sign.validation.utils import DEFAULT_ALGORITHM_USAGE_POLICY
+
+ACCEPTED_DIGESTS = ("sha256", "sha384", "sha512")
 CONTENT_HINTS = "1.2.840.113549.1.9.16.2.4"
 LAST_UTC_TIME_YEAR = 2049  # RFC 5652 11.3
+_ALTERED = "A signature's own bytes were changed."
 
 
 class ContentHints(core.Sequence):
@@ -27,82 +40,125 @@ class ContentHints(core.Sequence):
     _fields = [("description", core.UTF8String), ("content_type", cms.ContentType)]
 
 
-def sign(content: bytes, signatories: Sequence[Signatory], time_authority: str = "") -> bytes:
+def sign(content: bytes, signatories: Sequence[Signatory], stamp_url: str = "") -> bytes:
     """A .p7s file, in DER, with a signature by each."""
-    return sign_digest(hashlib.sha256(content).digest(), signatories, time_authority, credentials.now())
+    return sign_digest(hashlib.sha256(content).digest(), signatories, stamp_url, credentials.now())
 
 
-def sign_digest(digest: bytes, signatories: Sequence[Signatory], time_authority: str, moment: datetime | None) -> bytes:
+def sign_digest(digest: bytes, signatories: Sequence[Signatory], stamp_url: str, moment: datetime | None) -> bytes:
     """Without a moment the signature states no time, as PAdES asks: the PDF does."""
     signers = []
     for each in signatories:
         covered = _signed_attributes(digest, each, moment)
         value = each.credential.sign(covered.dump())
-        stamp = request_stamp(time_authority, value) if time_authority else None
-        signers.append(_signer_info(each.credential.certificate, covered, value, stamp))
+        stamp = request_stamp(stamp_url, value) if stamp_url else None
+        signers.append(_signer_info(Certificate.load(der(each.credential.certificate)), covered, value, stamp))
     return _envelope(signers, [certificate for each in signatories for certificate in each.credential.chain])
 
 
 def read(envelope: bytes, content: bytes, stated_time: datetime | None = None) -> list[Signature]:
     """The signatures over the content. Raises Broken.
 
-    CMS leaves its wrapping unsigned, so the wrapping is built again from the signed parts and must come out the same.
+    The wrapping is built again from the signed parts and must come out the same, so changing it changes the format.
     """
     signed = cms.ContentInfo.load(envelope)["content"]
-    carried, named = certificates(signed), set()
+    carried, named = _certificates(signed), set()
     found, rebuilt = [], []
     for signer in signed["signer_infos"]:
-        certificate = check_signer(signed, signer, content)
-        covered, value = attributes(signer["signed_attrs"]), signer["signature"].native
-        token = attributes(signer["unsigned_attrs"]).get("signature_time_stamp_token")
-        named |= {each["cert_hash"].native for each in covered["signing_certificate_v2"]["certs"]}
-        label = ContentHints.load(covered[CONTENT_HINTS].dump())["description"].native
+        certificate = _check_signer(signed, signer, "data", content)
+        covered, value = signer["signed_attrs"], signer["signature"].native
+        token = next(general.find_cms_attribute_iter(signer["unsigned_attrs"], "signature_time_stamp_token"), None)
+        chain = general.find_unique_cms_attribute(covered, "signing_certificate_v2")["certs"]
+        named |= {each["cert_hash"].native for each in chain}
+        hints = ContentHints.load(general.find_unique_cms_attribute(covered, CONTENT_HINTS).dump())
+        moment = stated_time or general.find_unique_cms_attribute(covered, "signing_time").native
         stamp = None if token is None else read_stamp(token, value)
-        found.append(Signature(label, certificate, carried, stated_time or covered["signing_time"].native, stamp))
-        rebuilt.append(_signer_info(certificate, signer["signed_attrs"], value, token))
+        found.append(Signature(hints["description"].native, _parsed(certificate), carried, moment, stamp))
+        rebuilt.append(_signer_info(certificate, covered, value, token))
     if _envelope(rebuilt, [each for each in carried if _hash(each) in named]) != envelope or len(carried) != len(named):
-        raise Broken("A signature's own bytes were changed.")
+        raise Broken(_ALTERED)
     return found
+
+
+def request_stamp(url: str, content: bytes) -> cms.ContentInfo:
+    """An authority's word that the content exists now (RFC 3161). Only a hash leaves the machine."""
+    nonce, query = TimeStamper().request_cms(hashlib.sha256(content).digest(), "sha256")
+    answer = time_authority.ask(url, query.dump())
+    with suppress(Broken, ValueError, TypeError, LookupError):
+        token = tsp.TimeStampResp.load(answer)["time_stamp_token"]
+        read_stamp(token, content)
+        if token["content"]["encap_content_info"]["content"].parsed["nonce"].native == nonce:
+            return token
+    raise SigningError(f"The time-stamping authority at {url} gave no valid stamp. Nothing was signed.")
+
+
+def read_stamp(token: cms.ContentInfo, content: bytes) -> Signature:
+    """The authority's signature, with the time that it states. Raises Broken."""
+    signed = token["content"]
+    stated = bytes(signed["encap_content_info"]["content"])
+    certificate = _parsed(_check_signer(signed, general.extract_signer_info(signed), "tst_info", stated))
+    info = tsp.TSTInfo.load(stated)
+    if info["message_imprint"]["hashed_message"].native != hashlib.sha256(content).digest():
+        raise Broken("A time stamp belongs to another signature.")
+    usages = [each.value for each in certificate.extensions if isinstance(each.value, x509.ExtendedKeyUsage)]
+    if not any(x509.ExtendedKeyUsageOID.TIME_STAMPING in usage for usage in usages):
+        raise Broken("A time stamp was made with a certificate that is not meant for stamping.")
+    return Signature("", certificate, _certificates(signed), info["gen_time"].native)
+
+
+def _check_signer(signed: cms.SignedData, signer: cms.SignerInfo, content_type: str, content: bytes) -> Certificate:
+    """The certificate whose key signed the content. Raises Broken."""
+    scheme, digest = signer["signature_algorithm"], signer["digest_algorithm"]
+    if (name := digest["algorithm"].native) not in ACCEPTED_DIGESTS:
+        raise Broken(f"A signature uses {name}, which is not accepted.")
+    try:
+        alone = cms.SignedData({"certificates": signed["certificates"], "signer_infos": [signer]})
+        certificate = general.extract_certificate_info(alone).signer_cert
+        actual = hashlib.new(name, content).digest()
+        intact, valid = generic_cms.validate_sig_integrity(signer, certificate, content_type, actual)
+    except general.ValueErrorWithMessage:
+        raise Broken(_ALTERED) from None
+    if not intact:
+        raise Broken("The content was changed after it was signed.")
+    if not (valid and DEFAULT_ALGORITHM_USAGE_POLICY.digest_combination_allowed(scheme, digest, None)):
+        raise Broken(f"The signature does not match the certificate of {subject(_parsed(certificate))}.")
+    return certificate
+
+
+def _parsed(certificate: Certificate) -> x509.Certificate:
+    return x509.load_der_x509_certificate(certificate.dump())
+
+
+def _certificates(signed: cms.SignedData) -> list[x509.Certificate]:
+    return [_parsed(each.chosen) for each in signed["certificates"]]
 
 
 def _hash(certificate: x509.Certificate) -> bytes:
     return hashlib.sha256(der(certificate)).digest()
 
 
-def _attribute(kind: str, value: Any) -> cms.CMSAttribute:
-    return cms.CMSAttribute({"type": kind, "values": [value]})
-
-
 def _signed_attributes(digest: bytes, signatory: Signatory, moment: datetime | None) -> cms.CMSAttributes:
-    chain = tsp.SigningCertificateV2({"certs": [{"cert_hash": _hash(each)} for each in signatory.credential.chain]})
-    covered = [
-        _attribute("content_type", "data"),
-        _attribute("message_digest", digest),
-        _attribute("signing_certificate_v2", chain),
-        _attribute(CONTENT_HINTS, ContentHints({"description": signatory.label, "content_type": "data"})),
-    ]
+    covered = {
+        "content_type": "data",
+        "message_digest": digest,
+        "signing_certificate_v2": {"certs": [{"cert_hash": _hash(each)} for each in signatory.credential.chain]},
+        CONTENT_HINTS: ContentHints({"description": signatory.label, "content_type": "data"}),
+    }
     if moment:
         form = "utc_time" if moment.year <= LAST_UTC_TIME_YEAR else "generalized_time"
-        covered.append(_attribute("signing_time", cms.Time({form: moment})))
-    return cms.CMSAttributes(covered)
+        covered["signing_time"] = cms.Time({form: moment})
+    return cms.CMSAttributes([general.simple_cms_attribute(*each) for each in covered.items()])
 
 
 def _signer_info(
-    certificate: x509.Certificate, covered: cms.CMSAttributes, value: bytes, stamp: cms.ContentInfo | None
+    certificate: Certificate, covered: cms.CMSAttributes, value: bytes, stamp: cms.ContentInfo | None
 ) -> cms.SignerInfo:
-    parsed = asn1_x509.Certificate.load(der(certificate))
-    scheme = "rsassa_pkcs1v15" if isinstance(certificate.public_key(), rsa.RSAPublicKey) else "sha256_ecdsa"
-    return cms.SignerInfo(
-        {
-            "version": "v1",
-            "sid": {"issuer_and_serial_number": {"issuer": parsed.issuer, "serial_number": parsed.serial_number}},
-            "digest_algorithm": {"algorithm": "sha256"},
-            "signed_attrs": covered,
-            "signature_algorithm": {"algorithm": scheme},
-            "signature": value,
-            "unsigned_attrs": None if stamp is None else [_attribute("signature_time_stamp_token", stamp)],
-        }
-    )
+    scheme = {"algorithm": "sha256_ecdsa" if certificate.public_key.algorithm == "ec" else "rsassa_pkcs1v15"}
+    signer = ExternalSigner(certificate, None, signature_mechanism=algos.SignedDigestAlgorithm(scheme))
+    info = signer.signer_info("sha256", covered, value)
+    if stamp is not None:
+        info["unsigned_attrs"] = [general.simple_cms_attribute("signature_time_stamp_token", stamp)]
+    return info
 
 
 def _envelope(signers: Sequence[cms.SignerInfo], chain: Iterable[x509.Certificate]) -> bytes:
@@ -110,7 +166,7 @@ def _envelope(signers: Sequence[cms.SignerInfo], chain: Iterable[x509.Certificat
         "version": "v1",
         "digest_algorithms": [{"algorithm": "sha256"}],
         "encap_content_info": {"content_type": "data"},
-        "certificates": [asn1_x509.Certificate.load(each) for each in sorted(set(map(der, chain)))],
+        "certificates": [Certificate.load(each) for each in sorted(set(map(der, chain)))],
         "signer_infos": signers,
     }
     return cms.ContentInfo({"content_type": "signed_data", "content": signed}).dump()

@@ -22,10 +22,6 @@ class Credential:
     def certificate(self) -> x509.Certificate:
         return self.chain[0]
 
-    @property
-    def is_rsa(self) -> bool:
-        return isinstance(self.certificate.public_key(), rsa.RSAPublicKey)
-
     def require_usable(self, moment: datetime) -> None:
         """Refuse now what `verify` would refuse later."""
         if not isinstance(self.certificate.public_key(), rsa.RSAPublicKey | ec.EllipticCurvePublicKey):
@@ -50,19 +46,14 @@ def software_key(key: Any) -> Callable[[bytes], bytes]:
     return lambda content: key.sign(content, ec.ECDSA(hashes.SHA256()))
 
 
-def check_signature(
-    certificate: x509.Certificate,
-    signature: bytes,
-    content: bytes,
-    algorithm: hashes.HashAlgorithm,
-    pss: padding.PSS | None = None,
-) -> None:
+def check_signature(certificate: x509.Certificate, signature: bytes, content: bytes) -> None:
+    """Of one that `Credential.sign` made. Raises Broken."""
     key = certificate.public_key()
     try:
         if isinstance(key, rsa.RSAPublicKey):
-            key.verify(signature, content, pss or padding.PKCS1v15(), algorithm)
+            key.verify(signature, content, padding.PKCS1v15(), hashes.SHA256())
         elif isinstance(key, ec.EllipticCurvePublicKey):
-            key.verify(signature, content, ec.ECDSA(algorithm))
+            key.verify(signature, content, ec.ECDSA(hashes.SHA256()))
         else:
             raise InvalidSignature
     except InvalidSignature:

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any
 
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives import serialization
 
 from reports.signing import authority, credentials
 from reports.signing.credentials import Credential, check_signature, fingerprint, pem, software_key, subject
@@ -84,7 +84,7 @@ class KeyStore:
         certificate = credential.certificate
         credential.require_usable(moment)
         try:
-            check_signature(certificate, credential.sign(b"trial"), b"trial", hashes.SHA256())
+            check_signature(certificate, credential.sign(b"trial"), b"trial")
         except Broken:
             raise SigningError(f"The {source} does not belong to the certificate of {subject(certificate)}.") from None
         if not leads_to([certificate], certificate, [], moment):

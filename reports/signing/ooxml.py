@@ -10,7 +10,6 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.utils import decode_dss_signature, encode_dss_signature
 from lxml import etree
@@ -101,7 +100,7 @@ def _read_signature(content: bytes, statement: bytes) -> Signature:
     if isinstance(chain[0].public_key(), ec.EllipticCurvePublicKey):
         half = len(value) // 2
         value = encode_dss_signature(int.from_bytes(value[:half]), int.from_bytes(value[half:]))
-    check_signature(chain[0], value, opc.canonical(root[0]), hashes.SHA256())
+    check_signature(chain[0], value, opc.canonical(root[0]))
     digests = {each.get("URI").partition("?")[0]: each.findtext("{*}DigestValue") for each in manifest}
     if digests.get(f"/{STATEMENT_PART}") != xmldsig.digest(statement):
         raise Broken("The workbook's statement of provenance was changed after it was signed.")

@@ -10,14 +10,16 @@ from reports.signing import cades, credentials
 from reports.signing.credentials import der
 from reports.signing.errors import Broken
 from reports.signing.seal import Seal, Signatory, Signature, Statement
-from reports.signing.timestamps import LARGEST_TOKEN
+from reports.signing.time_authority import LARGEST_TOKEN
 
 with warnings.catch_warnings(action="ignore"):  # pyHanko imports DSA, which we do not use and cryptography deprecates
     from pyhanko.pdf_utils import generic
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.pdf_utils.reader import PdfFileReader
     from pyhanko.sign import fields
+    from pyhanko.sign.diff_analysis import DiffResult
     from pyhanko.sign.signers import cms_embedder, constants, pdf_byterange
+    from pyhanko.sign.validation.pdf_embedded import collect_embedded_signatures
 
 STATEMENT_KEY = "/XVAR_Statement"  # in the document catalog
 ROOM_FOR_ATTRIBUTES = 2048
@@ -54,10 +56,6 @@ def _add_signature(writer: IncrementalPdfFileWriter, field: str, signatory: Sign
 
 def read(pdf: bytes) -> tuple[Statement, list[Signature]]:
     """Raises Broken unless the last signature covers the whole file, and earlier ones all but later signatures."""
-    with warnings.catch_warnings(action="ignore"):
-        from pyhanko.sign.diff_analysis import DiffResult
-        from pyhanko.sign.validation.pdf_embedded import collect_embedded_signatures
-
     reader = PdfFileReader(io.BytesIO(pdf))
     embedded = collect_embedded_signatures(reader)
     if not embedded:

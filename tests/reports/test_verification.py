@@ -16,6 +16,7 @@ from reports.pack import evidence
 from reports.pack.verification import verify
 from reports.signing import cades, credentials, ooxml, pades
 from reports.signing.archive import zip_bytes
+from reports.signing.errors import Broken
 from reports.signing.keys import KeyStore
 from reports.signing.seal import Seal
 from reports.signing.trust import Trust, read_certificates
@@ -194,6 +195,30 @@ def test_recomputing_finds_results_that_do_not_follow_from_the_inputs(quarter, k
     assert verify(wrong["evidence.zip"], keys.trust()).ok
     found = verify(wrong["evidence.zip"], keys.trust(), recompute=True).faults
     assert any(fault.startswith("Recomputed netting_sets T0 ead:") for fault in found)
+
+
+STAMPED = (Path(__file__).parent / "stamped_by_0.3.0.p7s").read_bytes()  # of b"content"; never make it again
+
+
+def test_stamped_signatures_of_an_earlier_release_still_verify():
+    found = cades.read(STAMPED, b"content")
+    assert [(each.label, credentials.subject(each.certificate)) for each in found] == [
+        ("Prepared by Ann", "ec"),
+        ("Signed by Bo", "rsa"),
+    ]
+    assert {credentials.subject(each.stamp.certificate) for each in found} == {"clock"}
+    with pytest.raises(Broken, match="content was changed"):
+        cades.read(STAMPED, b"another")
+
+
+def test_a_time_stamp_cannot_be_moved_or_given_another_time():
+    first, second = cms.ContentInfo.load(STAMPED)["content"]["signer_infos"]
+    token, value = first["unsigned_attrs"][0]["values"][0], first["signature"].native
+    stated = f"{cades.read_stamp(token, value).signed_at:%Y%m%d%H%M%SZ}".encode()
+    with pytest.raises(Broken, match="belongs to another signature"):
+        cades.read_stamp(token, second["signature"].native)
+    with pytest.raises(Broken, match="was changed"):
+        cades.read_stamp(cms.ContentInfo.load(token.dump().replace(stated, b"20200101000000Z")), value)
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -14,7 +14,6 @@ from reports.signing.credentials import fingerprint, pem, subject
 from reports.signing.errors import SigningError
 from reports.signing.external import Device, KeyFile
 from reports.signing.keys import EVERYONE, KeyStore
-from reports.signing.timestamps import read_stamp, request_stamp
 from reports.signing.trust import leads_to, read_certificates
 from xvareg.commands import DONE, REFUSED
 from xvareg.commands._django import start_django
@@ -131,6 +130,8 @@ def _use_builtin(keys: KeyStore, args: argparse.Namespace) -> None:
 def _timestamp(keys: KeyStore, args: argparse.Namespace) -> None:
     url, anchors = "" if args.url == "off" else args.url, read_certificates([args.trust] if args.trust else [])
     if url:
+        from reports.signing.cades import read_stamp, request_stamp
+
         stamp = read_stamp(request_stamp(url, b"trial"), b"trial")
         if not leads_to([*anchors, *keys.trust().time_authorities], stamp.certificate, stamp.issuers, stamp.signed_at):
             issuer = stamp.certificate.issuer.rfc4514_string()
