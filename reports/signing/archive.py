@@ -17,6 +17,7 @@ from reports.signing.errors import Broken
 _TIME = (1980, 1, 1, 0, 0, 0)
 _UNIX, _PLAIN_FILE = 3, 0o100644 << 16
 _ALREADY_COMPRESSED = (".parquet", ".zip", ".xlsx")
+_CHUNK = 1 << 16
 _LOCAL_HEADER = struct.Struct("<4s5H3L2H")
 _DIRECTORY_ENTRY_SIZE, _ZIP64_END_SIZE = 46, 76
 _END = struct.Struct("<4s4H2LH")
@@ -75,17 +76,30 @@ class Archive(Mapping[str, bytes]):
         """The members that were added, removed or changed since they were listed."""
         added = [f"{name} was added." for name in self if name not in listed and name not in unlisted]
         missing = [f"{name} is missing." for name in listed if name not in self]
-        changed = [f"{name} was changed." for name in listed if name in self and not self._matches(name, listed[name])]
+        expected = {name: listing(self.read_small(name)) for name in unlisted if name in self} | dict(listed)
+        changed = [
+            f"{name} was changed." for name in expected if name in self and not self._holds(name, expected[name])
+        ]
         return added + missing + changed
 
-    def _matches(self, name: str, listed: Listing) -> bool:
-        if self._zip.getinfo(name).file_size != listed["size"]:
-            return False
+    def _holds(self, name: str, listed: Listing) -> bool:
+        """zipfile stops reading at the stated size, and so misses a stream that goes on, or has bytes after its end."""
+        entry, digest, size, crc = self._zip.getinfo(name), hashlib.sha256(), 0, 0
+        stream = zlib.decompressobj(-zlib.MAX_WBITS) if entry.compress_type != zipfile.ZIP_STORED else None
         try:
-            with self._zip.open(name) as member:
-                return hashlib.file_digest(member, "sha256").hexdigest() == listed["sha256"]  # type: ignore[call-overload]
-        except (zipfile.BadZipFile, zlib.error, EOFError):
+            self._zip.open(name).close()  # checks the member's own header
+            start = self._start_of(entry)
+            packed = memoryview(self._content)[start : start + entry.compress_size]
+            for at in range(0, len(packed), _CHUNK):
+                chunk = stream.decompress(packed[at : at + _CHUNK]) if stream else packed[at : at + _CHUNK]
+                if (size := size + len(chunk)) > listed["size"]:
+                    return False
+                digest.update(chunk)
+                crc = zlib.crc32(chunk, crc)
+        except (zipfile.BadZipFile, zlib.error):
             return False
+        ended = stream is None or (stream.eof and not stream.unused_data)
+        return ended and (digest.hexdigest(), size, crc) == (listed["sha256"], entry.file_size, entry.CRC)
 
     def check_layout(self) -> None:
         """Raises Broken unless the file is laid out as `zip_bytes` lays it out."""
@@ -95,7 +109,7 @@ class Archive(Mapping[str, bytes]):
         for entry in entries:
             if entry.header_offset != position or not self._is_plain(entry):
                 raise Broken(f"The ZIP file was repacked or altered at {entry.filename}.")
-            position += _LOCAL_HEADER.size + sum(self._local_header(entry)[-2:]) + entry.compress_size
+            position = self._start_of(entry) + entry.compress_size
         size = sum(_DIRECTORY_ENTRY_SIZE + len(entry.orig_filename.encode()) + len(entry.extra) for entry in entries)
         count, tail = min(len(entries), 0xFFFF), self._content[position + size :]
         large = position > zipfile.ZIP64_LIMIT or len(entries) > zipfile.ZIP_FILECOUNT_LIMIT
@@ -105,6 +119,9 @@ class Archive(Mapping[str, bytes]):
 
     def _local_header(self, entry: zipfile.ZipInfo) -> tuple:
         return _LOCAL_HEADER.unpack_from(self._content, entry.header_offset)
+
+    def _start_of(self, entry: zipfile.ZipInfo) -> int:
+        return entry.header_offset + _LOCAL_HEADER.size + sum(self._local_header(entry)[-2:])
 
     def _is_plain(self, entry: zipfile.ZipInfo) -> bool:
         """Whether the directory's entry has our fixed values, and the member's own header agrees with it."""

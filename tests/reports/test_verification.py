@@ -4,6 +4,7 @@ import io
 import json
 import random
 import zipfile
+import zlib
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -78,6 +79,30 @@ def test_a_changed_added_removed_or_repeated_member_is_named(pack, keys, name):
     with pytest.warns(UserWarning, match="Duplicate name"):
         repeated = zip_bytes([(target, b"another"), *parts.items()])
     assert f"{target} appears more than once" in faults(repeated, keys)
+
+
+@pytest.mark.parametrize("member", ["xl/styles.xml", "_xmlsignatures/sig1.xml"])
+@pytest.mark.parametrize("ending", ["unfinished", "bytes after the end", "more content"])
+def test_a_compressed_member_must_end_where_its_content_does(pack, keys, monkeypatch, member, ending):
+    parts, deflater = members(pack["report.xlsx"]), zlib.compressobj
+
+    class Deflater:
+        def __init__(self, *settings):
+            self.stream = deflater(*settings)
+
+        def compress(self, content):
+            self.is_target = content == parts[member]
+            return self.stream.compress(content + b"hidden" * (self.is_target and ending == "more content"))
+
+        def flush(self):
+            if self.is_target and ending == "unfinished":
+                return self.stream.flush(zlib.Z_SYNC_FLUSH)
+            return self.stream.flush() + b"hidden" * (self.is_target and ending == "bytes after the end")
+
+    monkeypatch.setattr(zlib, "compressobj", Deflater)
+    altered = zip_bytes(parts.items())
+    assert members(altered) == parts
+    assert faults(altered, keys) == f"{member} was changed."
 
 
 def test_no_part_of_the_workbook_is_outside_its_own_signature(pack, keys):
