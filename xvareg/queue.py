@@ -15,11 +15,12 @@ from xvareg.approvals import overrides, proposals
 from xvareg.approvals import selectors as approvals
 from xvareg.approvals.models import Status as Proposed
 from xvareg.filings import restatements, selectors, services
+from xvareg.filings.checks import stale_reasons
 from xvareg.filings.due import is_quarter_end
 from xvareg.filings.models import UNDER_REVIEW, Reminder, Status
 from xvareg.review.findings import reviewed_findings
 from xvareg.review.models import Question
-from xvareg.runs.selectors import latest_completed
+from xvareg.runs.current import standings
 
 NOTICE = timedelta(days=30)  # of an override's expiry
 REMIND_WITHIN = timedelta(days=10)  # of a due date
@@ -40,7 +41,8 @@ def work_queue(*, user: User, institution: Institution, today: date | None = Non
     if roles & set(TEAM):
         tasks += [
             *_quarters(user, institution, roles),
-            *_filings(user, institution),
+            *_filings(user, institution, roles),
+            *_flags(user, institution, roles),
             *_renewals(user, institution, today),
         ]
     if Role.APPROVER in roles:
@@ -49,13 +51,14 @@ def work_queue(*, user: User, institution: Institution, today: date | None = Non
 
 
 def _quarters(user: User, institution: Institution, roles: frozenset[Role]) -> Iterator[Task]:
-    loaded = {day for day in institution.books.values_list("as_of", flat=True) if is_quarter_end(day)}
+    stands = standings(institution=institution)
     statuses = dict(institution.filings.exclude(status=Status.ABANDONED).reverse().values_list("as_of", "status"))
-    for as_of in sorted(day for day in loaded | set(statuses) if statuses.get(day, Status.DRAFT) == Status.DRAFT):
+    closes = [day for day in stands.books.current if is_quarter_end(day) or day in statuses]
+    for as_of in (day for day in closes if statuses.get(day, Status.DRAFT) == Status.DRAFT):
         due = selectors.due(institution=institution, as_of=as_of)
         if Role.PREPARER in roles:
             yield Task("quarter", as_of.isoformat(), f"Prepare and submit the filing for {as_of}", due)
-        if run := latest_completed(institution=institution, as_of=as_of):
+        if run := institution.runs.filter(pk=stands.current.get(as_of, 0)).first():
             mine = [each for each in reviewed_findings(run=run) if each.owner == user and not each.text]
             if mine:
                 yield Task(
@@ -63,18 +66,28 @@ def _quarters(user: User, institution: Institution, roles: frozenset[Role]) -> I
                 )
 
 
-def _filings(user: User, institution: Institution) -> Iterator[Task]:
+def _filings(user: User, institution: Institution, roles: frozenset[Role]) -> Iterator[Task]:
     for filing in selectors.filings(institution=institution).filter(status__in=UNDER_REVIEW):
-        for action in {"approve", "sign", "file"}.intersection(services.available_actions(actor=user, filing=filing)):
-            due = selectors.due(institution=institution, as_of=filing.as_of)
-            title = (
-                f"Send the {filing}, and mark it filed" if action == "file" else f"{action.capitalize()} the {filing}"
-            )
-            yield Task("filing", str(filing.pk), title, due)
+        titles = {
+            "approve": f"Approve the {filing}",
+            "sign": f"Sign the {filing}",
+            "file": f"Send the {filing}, and mark it filed",
+        }
+        mine = [titles[each] for each in services.available_actions(actor=user, filing=filing) if each in titles]
+        if (mine or Role.PREPARER in roles) and filing.run and stale_reasons(run=filing.run):
+            mine = [f"Send back the {filing}, whose run is stale"]
+        for title in mine:
+            yield Task("filing", str(filing.pk), title, selectors.due(institution=institution, as_of=filing.as_of))
+
+
+def _flags(user: User, institution: Institution, roles: frozenset[Role]) -> Iterator[Task]:
     for flag in selectors.open_flags(institution=institution):
+        why = "for corrections to the calculation" if flag.impact else "too"
         if permits(restatements.check_clear, actor=user, flag=flag):
-            why = "for corrections to the calculation" if flag.impact else "too"
             yield Task("filing", str(flag.filing_id), f"Decide whether the {flag.filing} must be restated {why}")
+        elif Role.PREPARER in roles and permits(services.check_restate, actor=user, filing=flag.filing):
+            title = f"The {flag.filing} is flagged: restate it, or ask an approver to let it stand"
+            yield Task("filing", str(flag.filing_id), title)
 
 
 def _renewals(user: User, institution: Institution, today: date) -> Iterator[Task]:

@@ -32,13 +32,16 @@ def run(args: argparse.Namespace) -> int:
 
     def start(operator: "Operator") -> "Run":
         from xvareg.mappings.replacing import replace_table
+        from xvareg.portfolio.current import current_book
         from xvareg.runs.services import start_run
 
         earlier = stored_run(args.run_id)
+        if (base := current_book(institution=earlier.institution, as_of=earlier.as_of)) and base != earlier.book:
+            print(f"The book of run {earlier.pk} is no longer current: version {base.number} is.", file=sys.stderr)
         ((name, content),) = source_files(args.file).items()
         version = replace_table(
             actor=operator, version=earlier.book, table=args.table, file=name, content=content, mapping=mapping_of(args)
         )
-        return start_run(actor=operator, book=version, settings=earlier.options)
+        return start_run(actor=operator, book=version, settings=earlier.own_settings)
 
     return run_and_deliver(args, start)

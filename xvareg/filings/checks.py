@@ -24,6 +24,7 @@ from xvareg.approvals.permissions import permitted
 from xvareg.filings import continuity
 from xvareg.filings.models import Filing, Status
 from xvareg.filings.standing import conflicts
+from xvareg.portfolio.current import choosers
 from xvareg.review.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
@@ -65,7 +66,9 @@ def checks(*, run: Run) -> list[Check]:
     indicative = ["The indicative rulebook is not for filing. Run the book under another."]
     return [
         Check(
-            "current", "The run has the methodology, overrides and earlier figures now in force", stale_reasons(run=run)
+            "current",
+            "The run has the book, methodology, overrides and earlier figures now in force",
+            stale_reasons(run=run),
         ),
         Check("history", "The book agrees with earlier filings", continuity.contradictions(run)),
         Check("errors", "The run has no errors", errors),
@@ -102,9 +105,7 @@ def stale_reasons(*, run: Run) -> list[str]:
         reasons.append(f"The run is stale: {why}. Run the book again.")
     if changed := changes_since(institution=run.institution, as_of=run.as_of, record=run.patches):
         reasons.append(f"The run is stale: {', '.join(changed)} changed after it was made. Run the book again.")
-    if filed := continuity.outdated_start(run):
-        reasons.append(f"The run does not start from the {filed} as it was filed. Run the book again.")
-    return reasons
+    return continuity.overtaken(run) + reasons
 
 
 def baseline(*, institution: Institution, as_of: date) -> dict[governed.Address, str] | None:
@@ -193,7 +194,8 @@ def preparers(*, filing: Filing) -> list[User]:
     if run := filing.run:
         # A version may be an earlier one with a single table replaced, so the earlier ones' loaders count too.
         books = filing.institution.books.filter(as_of=run.as_of, number__lte=run.book.number)
-        people += users_behind([run.actor, *books.values_list("actor", flat=True)])
+        chose = choosers(institution=filing.institution, as_of=run.as_of)
+        people += users_behind([run.actor, *books.values_list("actor", flat=True), *chose])
         people += [
             each.explanation.author for each in reviewed_findings(run=run) if each.explanation and not each.carried
         ]

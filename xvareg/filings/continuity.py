@@ -1,8 +1,10 @@
 """Whether a run starts from what was filed before it, whatever its book says of the past."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from calculations.book.model import Book
 from calculations.book.previous import previous_close
@@ -10,16 +12,58 @@ from calculations.book.tables import TABLES
 from xvareg.filings.models import Filing, Status
 from xvareg.review.findings import findings_of
 from xvareg.runs import earlier
+from xvareg.runs.coverage import monthly_coverage
+from xvareg.runs.current import Standings, closes_a_quarter, previous_run, standings
 from xvareg.runs.models import Run
-from xvareg.runs.selectors import monthly_coverage, quarter_of
+from xvareg.runs.models import Status as RunStatus
+from xvareg.runs.selectors import quarter_of
 
 _HALF_A_CENT = 0.005  # a book may give a figure as the report printed it
 _HALF_A_UNIT = 0.5
 
 
+def overtaken(run: Run) -> list[str]:
+    """How the run's book, or what it took from earlier dates, is no longer what stands."""
+    stands = standings(institution=run.institution)
+    if fault := stands.book_fault(run.pk):
+        return [f"The run is stale: {fault}"]
+    if filed := outdated_start(run):
+        return [f"The run does not start from the {filed} as it was filed. Run the book again."]
+    if stands.was_filed(run.pk):
+        return []
+    if day := _passed_over(run, stands):
+        return [f"The current book of {day} has not been run. Run it, and then run this book again."]
+    if stands.starts_elsewhere(run.pk):
+        return ["The run is stale: the figures that it starts from no longer stand. Run the book again."]
+    if run.is_completed and (month := _changed_month(run)):
+        return [f"The run is stale: IMM coverage of {month} changed after it was made. Run the book again."]
+    return []
+
+
+def _passed_over(run: Run, stands: Standings) -> date | None:
+    """A close since the last run of record whose figures were superseded, and have not yet been replaced."""
+    closes = [day for day in stands.books.current if day < run.as_of and closes_a_quarter(day)]
+    if not closes or closes[-1] in stands.of_record:
+        return None
+    was_run = run.institution.runs.filter(as_of=closes[-1], status=RunStatus.COMPLETED)
+    return closes[-1] if was_run.exclude(book__in=stands.books.withdrawn).exists() else None
+
+
+def _changed_month(run: Run) -> str:
+    """The first month of the two-quarter rule for which a new run would take another observation."""
+    quarter = quarter_of(run)
+    if quarter.results["coverage"].empty:  # the limits do not bind
+        return ""
+    then = quarter.book["coverage"]
+    now = earlier.with_coverage(quarter.book.with_tables(coverage=then[then["row"] > 0]), run.institution)["coverage"]
+    since = (pd.Period(run.as_of, "Q") - 1).start_time
+    differing = pd.concat([then, now]).drop_duplicates(keep=False)["date"]
+    return min((f"{day:%Y-%m}" for day in differing if day >= since), default="")
+
+
 def filing_before(run: Run) -> Filing | None:
     """The filing from which the run would start if it were made now. None if that close is still a draft."""
-    standing = earlier.previous_run(institution=run.institution, as_of=run.as_of)
+    standing = previous_run(institution=run.institution, as_of=run.as_of)
     return standing.filings.filter(status=Status.FILED).first() if standing else None
 
 
@@ -44,8 +88,7 @@ def _let_off_by_a_draft(run: Run) -> bool:
 
 def contradictions(run: Run) -> list[str]:
     """The rows of the book's own `previous` and `coverage` that differ from what was filed here."""
-    book = quarter_of(run).book
-    return [*_of_previous(run, book), *_of_coverage(run, book)]
+    return [*_of_previous(run, quarter_of(run).book), *coverage_contradictions(run)]
 
 
 def _of_previous(run: Run, book: Book) -> Iterator[str]:
@@ -65,13 +108,15 @@ def _of_previous(run: Run, book: Book) -> Iterator[str]:
         yield f"Row {row['row']} of previous gives {name} otherwise than the {filed}. Remove the row, or restate."
 
 
-def _of_coverage(run: Run, book: Book) -> Iterator[str]:
+def coverage_contradictions(run: Run) -> Iterator[str]:
+    book = quarter_of(run).book
     given = book["coverage"][book["coverage"]["row"] > 0]
     if given.empty:
         return
     filings = run.institution.filings.filter(status=Status.FILED, as_of__lt=run.as_of)
     filed = {each.run_id: each for each in filings}
-    observed = {f"{each.date:%Y-%m}": each for each in monthly_coverage(institution=run.institution)}
+    months = monthly_coverage(institution=run.institution, leaving_out=run.as_of)
+    observed = {f"{each.date:%Y-%m}": each for each in months}
     names = [column.name for column in TABLES["coverage"].columns if column.name != "date"]
     for row in given.to_dict("records"):
         month = f"{row['date']:%Y-%m}"

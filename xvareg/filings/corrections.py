@@ -12,16 +12,16 @@ from xvareg.accounts.models import Institution
 from xvareg.filings.models import Filing, Flag, Status
 from xvareg.filings.restatements import raise_flag
 from xvareg.runs import selectors
+from xvareg.runs.current import standings
 from xvareg.runs.dispatch import prepare_broker
 from xvareg.runs.impacts import impact_of, stored_impact
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Impact, Run
-from xvareg.runs.models import Status as RunStatus
 
 
 @dataclass(frozen=True)
 class Reviewed:
-    """A run of an older methodology or rulebook that is filed, or is its date's latest."""
+    """A run of an older methodology or rulebook that is its date's run of record or current run."""
 
     run: Run
     filing: Filing | None
@@ -49,10 +49,10 @@ class Reviewed:
 def reviewed_runs(*, institution: Institution) -> list[Reviewed]:
     """Oldest first. It reads what is stored, and calculates nothing."""
     filed = {each.run_id: each for each in institution.filings.filter(status=Status.FILED)}
-    completed = institution.runs.filter(status=RunStatus.COMPLETED).order_by("as_of", "id")
-    latest = dict(completed.values_list("as_of", "id"))
-    superseded = institution.filings.filter(status=Status.SUPERSEDED).values("run")
-    runs = completed.filter(pk__in=[*filed, *latest.values()]).exclude(pk__in=superseded)
+    stands = standings(institution=institution)
+    runs = institution.runs.filter(pk__in=[*stands.of_record.values(), *stands.current.values()]).order_by(
+        "as_of", "id"
+    )
     return [_reviewed(run, filed.get(run.pk)) for run in runs.select_related("institution") if outdated(run)]
 
 

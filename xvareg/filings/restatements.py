@@ -9,7 +9,7 @@ from calculations.overrides.measures import LABELS
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from xvareg import audit
-from xvareg.accounts.access import Actor, decision, require_second_person
+from xvareg.accounts.access import Actor, decision, full_name, require_second_person
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Role
@@ -116,5 +116,20 @@ def clear_flag(*, actor: Actor, flag: Flag, comment: str) -> Flag:
     flag = Flag.objects.get(pk=flag.pk)
     flag.cleared_by, flag.comment = check_clear(actor=actor, flag=flag), why(comment)
     flag.save()
-    audit.record("filing.flag_cleared", actor=actor, subject=flag, institution=flag.filing.institution)
+    institution = flag.filing.institution
+    audit.record("filing.flag_cleared", actor=actor, subject=flag, institution=institution, comment=flag.comment)
+    team = set(people(institution=institution, roles=[Role.PREPARER, Role.APPROVER])) - {flag.cleared_by}
+    notify(people=team, institution=institution, subject=f"The {flag.filing} stands", body=outcome(flag))
     return flag
+
+
+def flag_state(flag: Flag) -> str:
+    """flagged while it is open, then stands or restated."""
+    return "flagged" if flag.is_open else "stands" if flag.cleared_by_id else "restated"
+
+
+def outcome(flag: Flag) -> str:
+    """What became of it, as a sentence. Blank while it is open."""
+    if flag.cleared_by:
+        return f"{full_name(flag.cleared_by)} let it stand: {flag.comment}"
+    return "" if flag.is_open else "The quarter was restated."

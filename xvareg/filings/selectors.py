@@ -13,9 +13,11 @@ from xvareg.filings import checks
 from xvareg.filings.checks import Check
 from xvareg.filings.due import due_date
 from xvareg.filings.models import Filing, Flag, Status
-from xvareg.portfolio.selectors import cached_book, versions
+from xvareg.portfolio.current import book_standings, current_book
+from xvareg.portfolio.models import BookVersion
+from xvareg.portfolio.selectors import cached_book
+from xvareg.runs.current import current_run
 from xvareg.runs.models import Run
-from xvareg.runs.selectors import latest_completed
 
 _STEPS = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
 
@@ -42,21 +44,24 @@ def open_flags(*, institution: Institution) -> QuerySet[Flag]:
 
 def due(*, institution: Institution, as_of: date) -> date | None:
     """The EU's date, so none for an institution that runs only other rules. Holidays follow the latest book."""
-    rulebooks = set(institution.runs.exclude(rulebook="").order_by().values_list("rulebook", flat=True).distinct())
+    books = book_standings(institution=institution)
+    runs = institution.runs.exclude(rulebook="").exclude(book__in=books.withdrawn)
+    rulebooks = set(runs.order_by().values_list("rulebook", flat=True).distinct())
     if rulebooks and rulebooks.isdisjoint(EU_RULEBOOKS):
         return None
-    latest = versions(institution=institution).first()
+    latest = institution.books.filter(pk__in=books.current.values()).first()
     return due_date(as_of, (cached_book(latest).settings["country"] if latest else None) or "")
 
 
 @dataclass(frozen=True)
 class Checklist:
-    """Where a quarter's close stands. `run` is the filing's once it is submitted, and till then the latest."""
+    """Where a quarter's close stands. `run` is the filing's once it is submitted, and till then the current run."""
 
     as_of: date
     due: date | None
     status: str  # the filing's; draft if there is none yet
     filing: Filing | None
+    book: BookVersion | None  # the current one
     run: Run | None
     items: list[Check]
 
@@ -64,18 +69,20 @@ class Checklist:
 def checklist(*, institution: Institution, as_of: date) -> Checklist:
     filing = current_filing(institution=institution, as_of=as_of)
     status = filing.status if filing else Status.DRAFT
-    run = filing.run if filing and status != Status.DRAFT else latest_completed(institution=institution, as_of=as_of)
-    if run and status == Status.DRAFT and filing and filing.restates and run.pk <= (filing.restates.run_id or 0):
-        run = None
-    loaded = versions(institution=institution, as_of=as_of).exists()
+    book, current = (
+        current_book(institution=institution, as_of=as_of),
+        current_run(institution=institution, as_of=as_of),
+    )
+    run = filing.run if filing and status != Status.DRAFT else current
+    unrun = f"Run version {book.number}, the current book." if book and book.number > 1 else "Run the book."
     items = [
-        Check("book", "A book is loaded", [] if loaded else ["Upload the book."]),
-        Check("run", "The book is run", [] if run else ["Run the book."]),
+        Check("book", "A book is loaded", [] if book else ["Upload the book."]),
+        Check("run", "The book is run", [] if current else [unrun]),
         *(checks.checks(run=run) if run and status != Status.FILED else ()),
     ]
     reached = _STEPS.index(Status(status)) if status in _STEPS else -1
     items += [Check(step.value, step.label, [] if n <= reached else ["Not yet."], "") for n, step in enumerate(_STEPS)]
-    return Checklist(as_of, due(institution=institution, as_of=as_of), status, filing, run, items)
+    return Checklist(as_of, due(institution=institution, as_of=as_of), status, filing, book, run, items)
 
 
 _PAST = {
@@ -96,13 +103,17 @@ def state_on(*, institution: Institution, day: date) -> dict[str, list[dict[str,
     """Filings, periods, overrides and the rest as they stood at the end of a day (UTC), read from the audit trail.
 
     Each record has its audited fields as JSON holds them, with `id`, `label`, and the `action`, `actor` and `at` of the
-    last event that recorded them.
+    last event that recorded them. A book also has the `standing` that it had then.
     """
-    events = Event.objects.filter(institution_id=institution.pk, at__lte=datetime.combine(day, time.max, UTC))
+    until = datetime.combine(day, time.max, UTC)
+    events = Event.objects.filter(institution_id=institution.pk, at__lte=until)
     about = events.filter(subject_type__in=_PAST.values())
     latest = {(each.subject_type, int(each.subject_id)): (each, each.state) for each in about if each.state}
     state: dict[str, list[dict[str, Any]]] = {kind: [] for kind in _PAST.values()}
     for (kind, number), (event, stored) in latest.items():
         last = {"id": number, "label": event.label, "action": event.action, "actor": event.actor, "at": event.at}
         state[kind].append({name: value for name, value in stored.items() if name not in _BULKY} | last)
+    books = book_standings(institution=institution, until=until)
+    for book in state[_PAST["books"]]:
+        book["standing"] = books.of(book["id"])
     return {name: state[kind] for name, kind in _PAST.items()}

@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from xvareg.accounts.access import Actor
+from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals import standing
 from xvareg.approvals.models import Resolution, StandingChange
 from xvareg.approvals.periods import is_locked
 from xvareg.approvals.proposals import require_author
-from xvareg.portfolio.selectors import book_of, versions
+from xvareg.portfolio.current import book_standings, current_book
+from xvareg.portfolio.selectors import book_of
+from xvareg.runs.current import require_current_book
 from xvareg.runs.models import Run
 
 
@@ -38,23 +40,34 @@ def propose_change(
     values: Mapping[str, str],
     reason: str,
     starts: date | None = None,
+    as_of: date | None = None,
 ) -> StandingChange:
-    """Propose new values for a row of the latest book. By default they start with the first date that is not filed."""
+    """Propose new values for a row of the current book of `as_of`, by default the latest. `starts`: see `first_open`."""
     require_author(actor=actor, institution=institution)
-    latest = versions(institution=institution).first()
-    if latest is None:
-        raise Conflict("There is no book to change yet. Upload one first.")
-    starts = starts or latest.as_of + timedelta(days=is_locked(institution=institution, as_of=latest.as_of))
+    book = current_book(institution=institution, as_of=as_of)
+    if book is None:
+        raise Conflict(f"There is no book {f'of {as_of} ' if as_of else ''}to change yet. Upload one first.")
+    starts = starts or first_open(institution=institution, as_of=book.as_of)
     return standing.propose_change(
         actor=actor,
         institution=institution,
-        book=book_of(latest),
+        book=book_of(book),
         table=table,
         key=key,
         values=values,
         reason=reason,
         starts=starts,
     )
+
+
+def first_open(*, institution: Institution, as_of: date) -> date:
+    """Where a change to a date's book starts by default: that date or, if it is filed, just after what is filed."""
+    start = as_of
+    for day in (day for day in book_standings(institution=institution).current if day >= as_of):
+        if not is_locked(institution=institution, as_of=day):
+            break
+        start = day + timedelta(days=1)
+    return start
 
 
 def conflicts(*, run: Run) -> list[Disagreement]:
@@ -68,11 +81,13 @@ def conflicts(*, run: Run) -> list[Disagreement]:
     ]
 
 
+@decision
 def resolve_conflict(
     *, actor: Actor, run: Run, change: StandingChange, column: str, choice: str, comment: str
 ) -> Resolution:
     """`site` keeps the change. `upload` ends it, and the book must then be run again."""
     require_author(actor=actor, institution=run.institution)
+    require_current_book(run)
     found = next((each for each in conflicts(run=run) if (each.change, each.column) == (change, column)), None)
     if found is None:
         raise Conflict(f"Run {run.pk} has no open conflict over {column} of {change.key}.")

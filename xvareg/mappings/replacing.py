@@ -6,10 +6,14 @@ from calculations.book.editing import with_table
 from calculations.book.mapping import SourceMapping
 from calculations.book.sources import printable
 from calculations.core import progress
+from xvareg import audit
 from xvareg.accounts.access import Actor, require_role
+from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Role
+from xvareg.approvals.periods import require_open
+from xvareg.portfolio.current import current_book, require_not_withdrawn
 from xvareg.portfolio.models import BookVersion
-from xvareg.portfolio.selectors import book_of, sources_of
+from xvareg.portfolio.selectors import book_of, sources_of, versions
 from xvareg.portfolio.services import store_book
 
 
@@ -18,10 +22,14 @@ def replace_table(
 ) -> BookVersion:
     """Store the next version of a book, in which a file takes one table's place. Raises BookRefused.
 
+    `version` is the one that the actor saw. If another has become current since, the file goes into that one, so that
+    no correction is lost; but it is refused if someone else has changed this very table.
+
     The other tables are not read again. Their files stay among the sources, and so does a workbook or an archive
     that held the old table, since it is the evidence for the rest.
     """
     require_role(actor=actor, institution=version.institution, roles=[Role.PREPARER])
+    version = _base(actor, version, table)
     progress.report(0, "Reading the file")
     book, stored = book_of(version), sources_of(version)
     others = [label for name, label in book.files.items() if name != table]
@@ -40,4 +48,27 @@ def replace_table(
             sources={**sources, name: content},
             name=f"version {version.number}, with {table} from {name}",
             options=version.options,
+            based_on=version,
         )
+
+
+def _base(actor: Actor, seen: BookVersion, table: str) -> BookVersion:
+    require_open(institution=seen.institution, as_of=seen.as_of)
+    require_not_withdrawn(seen)
+    base = current_book(institution=seen.institution, as_of=seen.as_of) or seen
+    content = _content(base, table)
+    if content != _content(seen, table):
+        stored = versions(institution=seen.institution, as_of=seen.as_of).reverse()
+        first = next(each for each in stored if _content(each, table) == content)
+        if first.actor != audit.actor_name(actor):
+            advice = f"Look at version {base.number}, and replace the table there if you still mean to."
+            raise Conflict(f"Version {seen.number} is superseded, and {first.actor} has changed {table}. {advice}")
+    return base
+
+
+def _content(version: BookVersion, table: str) -> object:
+    """What is equal for two versions only if their table is."""
+    if table != "settings":
+        return version.tables.get(table)
+    book = book_of(version)
+    return book.settings, book.parameters

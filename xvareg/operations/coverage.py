@@ -10,8 +10,10 @@ from xvareg.accounts.access import Operator
 from xvareg.accounts.errors import Refused
 from xvareg.accounts.models import Institution
 from xvareg.audit.selectors import search
-from xvareg.portfolio.selectors import book_of, versions
+from xvareg.portfolio.current import current_books
+from xvareg.portfolio.selectors import book_of
 from xvareg.runs import selectors
+from xvareg.runs.coverage import monthly_coverage
 from xvareg.runs.models import Run
 from xvareg.runs.services import start_run
 
@@ -28,7 +30,7 @@ def observe_month_ends(*, today: date) -> list[Run]:
     """
     started = []
     for institution in Institution.objects.all():
-        observed = {each.date.replace(day=1) for each in selectors.monthly_coverage(institution=institution)}
+        observed = {each.date.replace(day=1) for each in monthly_coverage(institution=institution)}
         for end in _month_ends(today):
             if end.replace(day=1) not in observed and (run := _observe(institution, end, today)):
                 started.append(run)
@@ -43,7 +45,7 @@ def _month_ends(today: date) -> list[date]:
 
 
 def _observe(institution: Institution, end: date, today: date) -> Run | None:
-    latest = versions(institution=institution).filter(as_of__lte=end).first()
+    latest = current_books(institution=institution).filter(as_of__lte=end).first()
     if latest is None or not book_of(latest)["netting_sets"]["imm"].any():
         return None
     reason = "No book is loaded for this month-end."

@@ -18,6 +18,7 @@ from calculations.results.frozen import LazyTables
 from xvareg.accounts.models import Institution
 from xvareg.audit import blobs
 from xvareg.audit.blobs import StoredFiles
+from xvareg.portfolio.current import book_standings
 from xvareg.portfolio.models import BookVersion, model_for
 
 _books: Cache[Book] = Cache()  # without their tables
@@ -25,7 +26,7 @@ _tables: Cache[pd.DataFrame] = Cache()
 
 
 def versions(*, institution: Institution, as_of: date | None = None) -> QuerySet[BookVersion]:
-    """Latest first."""
+    """Every one, whatever its standing, latest first. `current` says which count."""
     found = BookVersion.objects.filter(institution=institution)
     return found.filter(as_of=as_of) if as_of else found
 
@@ -72,8 +73,12 @@ class Revision:
 
 
 def history(*, institution: Institution, table: str, key: str) -> list[Revision]:
-    """How one counterparty, agreement, netting set, trade or hedge changed over all versions, latest first."""
-    model, stored = model_for(table), list(versions(institution=institution).reverse())
+    """How one counterparty, agreement, netting set, trade or hedge changed, latest first.
+
+    Withdrawn versions are left out.
+    """
+    withdrawn = book_standings(institution=institution).withdrawn
+    model, stored = model_for(table), list(versions(institution=institution).exclude(pk__in=withdrawn).reverse())
     holding: dict[int | None, list[Any]] = defaultdict(list)
     ids = {version.tables[table] for version in stored if table in version.tables}
     for row in model._default_manager.filter(table_id__in=ids, **{model.key_field: key}):

@@ -10,13 +10,13 @@ from calculations.book.model import Book
 from calculations.core import progress
 from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
-from xvareg.accounts.access import Actor, as_user, require_role
-from xvareg.accounts.errors import Invalid
+from xvareg.accounts.access import Actor, as_user, decision, require_role
+from xvareg.accounts.errors import Conflict, Invalid
 from xvareg.accounts.models import Institution, Role
 from xvareg.approvals.periods import require_open
 from xvareg.audit import blobs
 from xvareg.audit.chain import storable
-from xvareg.portfolio import rows
+from xvareg.portfolio import current, rows
 from xvareg.portfolio.models import BookVersion, StoredTable, model_for
 
 LOADING_LOCK = 0x7876_6103
@@ -38,8 +38,13 @@ def store_book(
     sources: Mapping[str, bytes],
     name: str = "",
     options: Mapping[str, str] | None = None,
+    based_on: BookVersion | None = None,
 ) -> BookVersion:
-    """Store a book that was read from `sources`, whole or not at all. The same files make no second version."""
+    """Store a book that was read from `sources`, whole or not at all, as its date's current version.
+
+    The same files make no second version, but make theirs current again. A book that was made from another version
+    names it as `based_on`, and is refused if that is no longer current.
+    """
     require_own_book(actor=actor, institution=institution, book=book)
     version = BookVersion(
         institution=institution,
@@ -56,9 +61,9 @@ def store_book(
         {"sources": digest_of_hashes(version.sources), "frozen": digest_of_hashes(version.frozen)}
     )
     if stored := _same(version):
-        audit.record("book.reloaded", actor=actor, subject=stored)
-        return stored
-    return _store(actor, version, {table: blobs.put(rows.encode(table, book[table])) for table in version.row_counts})
+        return _reload(actor, stored, based_on)
+    digests = {table: blobs.put(rows.encode(table, book[table])) for table in version.row_counts}
+    return _store(actor, version, digests, based_on)
 
 
 def _same(version: BookVersion) -> BookVersion | None:
@@ -67,26 +72,40 @@ def _same(version: BookVersion) -> BookVersion | None:
     ).first()
 
 
+def _require_unchanged(version: BookVersion, based_on: BookVersion | None) -> None:
+    """What may have happened while the book was being read."""
+    require_open(institution=version.institution, as_of=version.as_of)
+    if based_on and current.book_standing(based_on) != current.BookStanding.CURRENT:
+        raise Conflict(f"Someone changed the book of {version.as_of} while your file was read. Send the file again.")
+
+
+@decision
+def _reload(actor: Actor, stored: BookVersion, based_on: BookVersion | None) -> BookVersion:
+    _require_unchanged(stored, based_on)
+    current.require_not_withdrawn(stored)
+    audit.record(current.RELOADED, actor=actor, subject=stored)
+    return stored
+
+
 @transaction.atomic
-def _store(actor: Actor, version: BookVersion, digests: Mapping[str, str]) -> BookVersion:
+def _store(actor: Actor, version: BookVersion, digests: Mapping[str, str], based_on: BookVersion | None) -> BookVersion:
     _wait_for_other_loads(version.institution)
     if stored := _same(version):
-        audit.record("book.reloaded", actor=actor, subject=stored)
-        return stored
+        return _reload(actor, stored, based_on)
     tables = {}
     for name, start, end in progress.parts(version.row_counts, start=0.3):
         with progress.step(f"Storing {name}", start, end):
             tables[name] = _store_table(version, name, digests[name])
 
     audit.lock()  # only now, so that on PostgreSQL others can work while the rows go in
-    require_open(institution=version.institution, as_of=version.as_of)
+    _require_unchanged(version, based_on)
     earlier = BookVersion.objects.filter(institution=version.institution, as_of=version.as_of)
     version.number = (earlier.aggregate(last=Max("number"))["last"] or 0) + 1
     version.tables = {name: table.pk for name, (table, _) in tables.items()}
     before = earlier.values("number", "row_counts").first()
     version.save()
     audit.record(
-        "book.loaded",
+        current.LOADED,
         actor=actor,
         subject=version,
         before=before,

@@ -1,7 +1,6 @@
 """What a run takes from earlier ones. It reaches the calculation as the book's `coverage` and `previous` tables."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
 
 import pandas as pd
 
@@ -17,6 +16,7 @@ from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
 from xvareg.audit import blobs
 from xvareg.runs import selectors
+from xvareg.runs.coverage import monthly_coverage
 from xvareg.runs.models import Impact, Run
 
 # The result columns that movements start from, besides the whole summary.
@@ -39,20 +39,13 @@ CARRIED = {
 }
 
 
-def previous_run(*, institution: Institution, as_of: date) -> Run | None:
-    """The run that stands for the last quarter-end before the date, else for the last date of any kind."""
-    earlier = {day: run for day, run in selectors.standing_run_ids(institution=institution).items() if day < as_of}
-    quarter_ends = [day for day in earlier if day.month % 3 == 0 and (day + timedelta(days=7)).month != day.month]
-    return Run.objects.get(pk=earlier[max(quarter_ends or earlier)]) if earlier else None
-
-
 def with_coverage(book: Book, institution: Institution) -> Book:
     """The book with the stored observations of the earlier months that it does not give itself."""
     given = {(day.year, day.month) for day in book["coverage"]["date"]}
     names = [column.name for column in TABLES["coverage"].columns]
     stored = [
         {name: getattr(observation, name) for name in names}
-        for observation in selectors.monthly_coverage(institution=institution)
+        for observation in monthly_coverage(institution=institution, leaving_out=book.as_of)
         if observation.date < book.as_of and (observation.date.year, observation.date.month) not in given
     ]
     return _extended(book, "coverage", pd.DataFrame(stored))

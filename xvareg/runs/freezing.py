@@ -11,6 +11,7 @@ from calculations.rulebooks import Rulebook
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import apply_in_force
 from xvareg.runs import earlier
+from xvareg.runs.current import previous_run
 from xvareg.runs.impacts import impact_of
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
@@ -47,7 +48,7 @@ def assemble(*, institution: Institution, book: Book, checked: Checked | None = 
 
     `checked` is what `check` gave for the book alone, which saves checking again when nothing is added to it.
     """
-    previous = earlier.previous_run(institution=institution, as_of=book.as_of)
+    previous = previous_run(institution=institution, as_of=book.as_of)
     extended = earlier.with_coverage(earlier.with_previous(book, previous) if previous else book, institution)
     if previous and outdated(previous):
         extended = earlier.with_corrected_previous(extended, impact_of(previous))

@@ -84,6 +84,11 @@ class Run(AppendOnly):
         return self.input_hash, self.rulebook_hash, self.result_hash
 
     @property
+    def own_settings(self) -> dict[str, str]:
+        """Those of `options` that did not come with its book."""
+        return {key: value for key, value in self.options.items() if self.book.options.get(key) != value}
+
+    @property
     def is_completed(self) -> bool:
         return self.status == Status.COMPLETED
 

@@ -19,10 +19,9 @@ from calculations.stages.calculation import Batch
 from reports.quarter import Quarter
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
-from xvareg.approvals.periods import Period
 from xvareg.audit import blobs
 from xvareg.portfolio.selectors import shared_book
-from xvareg.runs.models import KeptCode, MonthlyCoverage, QuarterlyCoverage, Run, Status
+from xvareg.runs.models import KeptCode, Run
 
 _rulebooks: Cache[Rulebook] = Cache()
 _tables: Cache[pd.DataFrame] = Cache()
@@ -32,18 +31,6 @@ def runs(*, institution: Institution, as_of: date | None = None) -> QuerySet[Run
     """Latest first."""
     found = institution.runs.all()
     return found.filter(as_of=as_of) if as_of else found
-
-
-def latest_completed(*, institution: Institution, as_of: date | None = None) -> Run | None:
-    """The latest completed run of a date, or of the latest date that has one."""
-    return runs(institution=institution, as_of=as_of).filter(status=Status.COMPLETED).order_by("-as_of", "-id").first()
-
-
-def standing_run_ids(*, institution: Institution) -> dict[date, int]:
-    """For each date, oldest first, the run that stands for it: the filed one, else the latest completed."""
-    completed = runs(institution=institution).filter(status=Status.COMPLETED).order_by("as_of", "id")
-    filed = Period.objects.filter(institution=institution).values_list("as_of", "filed_run")
-    return dict(completed.values_list("as_of", "id")) | {as_of: int(run) for as_of, run in filed if run}
 
 
 def inputs_of(run: Run) -> tuple[Book, Rulebook]:
@@ -100,21 +87,3 @@ def refusal_findings(run: Run) -> list[Finding]:
     """Why the run failed, if it was for a fault of the book that showed only in calculating."""
     stored = json.loads(blobs.get(run.refusal)) if run.refusal else []
     return [Finding(**finding | {"severity": Severity(finding["severity"])}) for finding in stored]
-
-
-def monthly_coverage(*, institution: Institution) -> list[MonthlyCoverage]:
-    """One observation for each date, oldest first. A run of that very date comes before one that was told of it."""
-    standing = standing_run_ids(institution=institution)
-    observations = MonthlyCoverage.objects.filter(run__in=standing.values()).order_by("run__as_of")
-    told = {observation.date: observation for observation in observations}
-    own = {each.date: each for each in observations if standing.get(each.date) == each.run_id}
-    return sorted((told | own).values(), key=lambda observation: observation.date)
-
-
-def quarterly_coverage(*, institution: Institution) -> list[QuarterlyCoverage]:
-    """Each quarter's ratios from the latest run that gives them, oldest first."""
-    standing = standing_run_ids(institution=institution).values()
-    quarters = {
-        each.quarter: each for each in QuarterlyCoverage.objects.filter(run__in=standing).order_by("run__as_of")
-    }
-    return [quarters[name] for name in sorted(quarters)]

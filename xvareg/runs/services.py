@@ -21,6 +21,7 @@ from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.services import ensure_institution
 from xvareg.approvals.periods import require_open
 from xvareg.audit import blobs
+from xvareg.portfolio.current import current_book, require_not_withdrawn
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import book_of
 from xvareg.portfolio.services import require_own_book, store_book
@@ -79,11 +80,19 @@ def start_run(*, actor: Actor, book: BookVersion, settings: Mapping[str, str] | 
     """
     require_role(actor=actor, institution=book.institution, roles=[Role.PREPARER])
     require_open(institution=book.institution, as_of=book.as_of)
+    require_not_withdrawn(book)
     progress.report(0, "Checking the book")
     content = with_settings(book_of(book), settings) if settings else book_of(book)
     if (content.institution.strip(), content.as_of) != (book.institution.name, book.as_of):
         raise Conflict("A run cannot change its book's institution or date. Load another book.")
     return _start(actor, book, assemble(institution=book.institution, book=content), settings or {})
+
+
+def run_again(*, actor: Actor, run: Run) -> Run:
+    """`start_run` for the current book of the run's date, with the settings that were given for that run."""
+    require_role(actor=actor, institution=run.institution, roles=[Role.PREPARER])
+    book = current_book(institution=run.institution, as_of=run.as_of) or run.book
+    return start_run(actor=actor, book=book, settings=run.own_settings)
 
 
 @transaction.atomic
@@ -152,6 +161,7 @@ def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping
     with transaction.atomic():
         audit.lock()
         require_open(institution=run.institution, as_of=run.as_of)
+        require_not_withdrawn(version)
         run.save()
         new_job = partial(Job, run=run, prices=priced)
         simulations = [new_job(kind=Job.Kind.SIMULATE, number=number) for number in range(inputs.checked.batches)]

@@ -13,10 +13,11 @@ from django.utils.http import content_disposition_header
 from django.utils.safestring import SafeString, mark_safe
 
 _TONES = {
-    "good": "done, within limits, completed, filed, approved, answered, active, live, signed, passed, unmoved, stands",
+    "good": "done, within limits, completed, filed, approved, answered, active, live, signed, passed, unmoved, stands, "
+    "current",
     "warn": "warning, pending, to do, open, superseded, restated, flagged, locked out",
     "bad": "error, failed, rejected, revoked, breach, overdue, stale",
-    "busy": "queued, running, submitted",
+    "busy": "queued, running, submitted, current draft",
 }
 _TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split(", ")}
 _LONG_TEXT = 40

@@ -5,21 +5,22 @@ from typing import Any
 from calculations.catalog import RESULT_TABLES
 from reports import sections
 from reports.document.formatting import format_value, long_date
-from xvareg.approvals.freezing import is_stale
 from xvareg.filings.checks import stale_reasons
+from xvareg.filings.continuity import contradictions
 from xvareg.filings.models import Filing
-from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of, runs
 from xvareg.web.access import PageRequest, one, to
 from xvareg.web.changes import until_changed
 from xvareg.web.navigation import Group, links
 from xvareg.web.parts import Heading, Link, state
+from xvareg.web.standings import run_standing
 
+MOST_CONTRADICTIONS = 3
 _LEVELS = ("counterparties", "netting_sets", "trades")
 HEADLINES = {"ead": "EAD", "rwa": "RWA", "k_cva": "CVA capital", "cva": "CVA"}
 RUN_HEADINGS = [
-    *map(Heading, ("Run", "Date", "Book", "State", "Started", "By")),
+    *map(Heading, ("Run", "Date", "Book", "Standing", "Started", "By")),
     *(Heading(label, number=True) for label in HEADLINES.values()),
 ]
 
@@ -33,7 +34,8 @@ def amounts_in(run: Run) -> str:
 
 
 def run_link(request: PageRequest, pk: int | str) -> Link:
-    return Link(f"Run {pk}", to(request, "run", pk))
+    """With its standing, so that no figure is taken for what it is not."""
+    return Link(f"Run {pk} ({run_standing(request, int(pk)).label})", to(request, "run", pk))
 
 
 def filing_link(request: PageRequest, filing: Filing) -> Link:
@@ -47,36 +49,27 @@ def quarter_link(request: PageRequest, record: Any) -> Link:
 def run_row(request: PageRequest, run: Run) -> list[object]:
     book = Link(f"version {run.book.number}", to(request, "book", run.book_id))
     figures = [format_value(run.summary.get(name)) for name in HEADLINES]
-    status = "stale" if until_changed(request, _overtaken, run=run) else run.status
-    return [run_link(request, run.pk), run.as_of, book, state(status), run.created_at, run.actor, *figures]
+    name, standing = Link(f"Run {run.pk}", to(request, "run", run.pk)), state(run_standing(request, run.pk))
+    return [name, run.as_of, book, standing, run.created_at, run.actor, *figures]
 
 
-def _may_be_stale(run: Run) -> bool:
+def _warnings(run: Run) -> tuple[str, ...]:
     """A run that was filed stays what it was, whatever has been approved since."""
-    return run.is_completed and not run.filings.exclude(filed_at=None).exists()
-
-
-def _overtaken(run: Run) -> bool:
-    """By a release or a change of overrides. Neither needs the run's tables, so a list can say it of every run."""
-    if not _may_be_stale(run):
-        return False
-    return bool(outdated(run)) or is_stale(institution=run.institution, as_of=run.as_of, record=run.patches)
-
-
-def _stale_reasons(run: Run) -> tuple[str, ...]:
-    return tuple(stale_reasons(run=run)) if _may_be_stale(run) else ()
+    if not run.is_completed or run.filings.exclude(filed_at=None).exists():
+        return ()
+    return (*stale_reasons(run=run), *contradictions(run)[:MOST_CONTRADICTIONS])
 
 
 def run_frame(request: PageRequest, run: Run, *trail: Link) -> dict[str, Any]:
     """The side menu, the breadcrumbs and any warning that the run is stale, as keyword arguments for `parts.show`."""
     frame: dict[str, Any] = {"trail": [quarter_link(request, run), run_link(request, run.pk), *trail]}
-    frame["warnings"] = until_changed(request, _stale_reasons, run=run)
+    frame["warnings"] = until_changed(request, _warnings, run=run)
     if run.is_completed:
         report = [Link(sections.title(slug), to(request, "run_section", run.pk, slug)) for slug in sections.SLUGS]
         added = {group: links(request, group, "RUN_MENU", run.pk) for group in ("Report", "Detail", "Review")}
         detail = [Link(RESULT_TABLES[name].title, to(request, "run_table", run.pk, name)) for name in _LEVELS]
         frame["side"] = [
-            Group(f"Run {run.pk}", [Link("Overview", to(request, "run", run.pk)), *added["Review"]]),
+            Group(run_link(request, run.pk).label, [Link("Overview", to(request, "run", run.pk)), *added["Review"]]),
             Group("Report", report + added["Report"]),
             Group("Detail", detail + added["Detail"]),
         ]

@@ -22,6 +22,7 @@ from xvareg.audit.selectors import events_of, search
 from xvareg.operations.coverage import observe_month_ends
 from xvareg.operations.verification import check, verify_trail
 from xvareg.runs import code, dispatch, jobs, recovery, selectors
+from xvareg.runs.coverage import monthly_coverage, quarterly_coverage
 from xvareg.runs.models import Job, Run
 from xvareg.runs.packs import seal_draft
 from xvareg.runs.replay import replay_run
@@ -227,9 +228,9 @@ def test_a_quarter_averages_the_stored_month_ends(close):
     close({"as_of": "2026-07-31"}, trades=[*inside, trade()], **IMM)  # 1 of 4 trades is outside the model
     close({"as_of": "2026-08-31"}, trades=[inside[0], trade()], **IMM)  # 1 of 2
     run = close(trades=inside, **IMM)  # 0 of 3
-    months = selectors.monthly_coverage(institution=run.institution)
+    months = monthly_coverage(institution=run.institution)
     assert [(month.date.month, month.trade_ratio) for month in months] == [(7, 0.25), (8, 0.5), (9, 0)]
-    (quarter,) = selectors.quarterly_coverage(institution=run.institution)
+    (quarter,) = quarterly_coverage(institution=run.institution)
     assert (quarter.quarter, quarter.trade_ratio, quarter.breach) == ("2026Q3", 0.25, True)
     tamper("UPDATE runs_quarterlycoverage SET breach = false")
     assert "breach is False" in check().fault
@@ -280,7 +281,7 @@ def test_the_scheduler_runs_a_month_end_book_and_records_a_month_without_one(
         with django_capture_on_commit_callbacks(execute=True):
             observe_month_ends(today=date(2026, 9, 10))
     assert Run.objects.get().actor == "command:(scheduler)"
-    assert [month.date for month in selectors.monthly_coverage(institution=institution)] == [date(2026, 7, 31)]
+    assert [month.date for month in monthly_coverage(institution=institution)] == [date(2026, 7, 31)]
     assert search(institution=institution, action="coverage.missed").get().details["month_end"] == "2026-08-31"
 
 

@@ -144,7 +144,7 @@ def test_the_past_shows_a_filing_as_it_then_stood(bank, story, monkeypatch):
     client = browser(bank.supervisor)
     then = client.get(bank.url("past"), {"day": today.date()})
     assert [row[:5] for row in rows(then)] == [
-        ["Filing for 2026-06-30", "filed", "yes", f"Run {story.filed.run_id}", "58,503"]
+        ["Filing for 2026-06-30", "filed", "yes", f"Run {story.filed.run_id} (now filed)", "58,503"]
     ]
     assert [row[1:3] for row in rows(client.get(bank.url("past")))] == [["draft", "no"], ["filed", "no"]]
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpResponse
 from django.urls import path
@@ -19,23 +20,28 @@ from calculations.core.findings import BookRefused, Severity
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
+from xvareg.filings import notices
 from xvareg.mappings import replacing
 from xvareg.mappings.selectors import mapping_named, mappings
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import cached_book, sources_of
 from xvareg.runs import services
+from xvareg.runs.current import current_run
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.findings import findings_panel
 from xvareg.web.forms import Files, SettingsField, done, form_page, options, posted
 from xvareg.web.frames import rows_where
-from xvareg.web.listing import asked
+from xvareg.web.history import history_panel
+from xvareg.web.listing import asked, whole
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.records import book_frame, title_of, version_or_404
+from xvareg.web.pages.versions import move_links, standing_warnings
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
 from xvareg.web.records import input_facts, input_text, label
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
+from xvareg.web.standings import book_standing, may_change
 
 RECENT_RUNS = 10
 
@@ -83,6 +89,12 @@ class UploadForm(LoadForm):
 class ReplaceForm(LoadForm):
     table = forms.ChoiceField(choices=options([*TABLES, "settings"]))
     upload = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
+    settings = SettingsField(label="Settings of the run")
+
+
+def _own(run: Run | None) -> str:
+    """The settings that were given for a run, as they are typed."""
+    return "\n".join(f"{key}={value}" for key, value in run.own_settings.items()) if run else ""
 
 
 def _save(folder: Path, files: Iterable[UploadedFile]) -> None:
@@ -104,9 +116,15 @@ def _load(request: PageRequest, source: Path, name: str, values: dict[str, Any])
     given |= {"settings": values["settings"], "mapping": _mapping(request, values)}
     if values["run"]:
         run = services.close_book(**given)
-        return done(request, f"The {run.book} is stored.", to(request, "run", run.pk))
+        return _stored(request, run.book, to(request, "run", run.pk))
     version = services.load_book(**given)
-    return done(request, f"The {version} is stored.", to(request, "book", version.pk))
+    return _stored(request, version, to(request, "book", version.pk))
+
+
+def _stored(request: PageRequest, version: BookVersion, url: str) -> HttpResponse:
+    for notice in notices.of_another_book(institution=version.institution, as_of=version.as_of):
+        messages.warning(request, notice)
+    return done(request, f"The {version} is stored, and is current.", url)
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -139,12 +157,19 @@ def replace_table(request: PageRequest, pk: int) -> HttpResponse:
             mapping=mapping,
         )
         if values["run"]:
-            run = services.start_run(actor=request.user, book=made)
-            return done(request, f"The {made} is stored.", to(request, "run", run.pk))
-        return done(request, f"The {made} is stored.", to(request, "book", made.pk))
+            run = services.start_run(actor=request.user, book=made, settings=values["settings"])
+            return _stored(request, made, to(request, "run", run.pk))
+        return _stored(request, made, to(request, "book", made.pk))
 
-    form = ReplaceForm(request, initial={"table": asked(request, "table") or "trades"})
-    frame = book_frame(request, version) | {"lede": "The other tables are kept. The result is a new version."}
+    latest = current_run(institution=request.institution, as_of=version.as_of)
+    form = ReplaceForm(request, initial={"table": asked(request, "table") or "trades", "settings": _own(latest)})
+    frame = book_frame(request, version) | {
+        "lede": "The other tables of the current version are kept. The result is a new version.",
+        "warnings": [
+            *standing_warnings(request, version),
+            *notices.of_another_book(institution=request.institution, as_of=version.as_of),
+        ],
+    }
     return refusing_books(request, "Replace one table", form, act, submit="Upload", **frame)
 
 
@@ -160,10 +185,19 @@ def start_run(request: PageRequest, pk: int) -> HttpResponse:
         run = services.start_run(actor=request.user, book=version, **values)
         return done(request, f"Run {run.pk} is started.", to(request, "run", run.pk))
 
+    like = runs(institution=request.institution).filter(pk=whole(request, "like")).first()
+    form = RunForm(*posted(request), initial={"settings": _own(like)})
     frame = book_frame(request, version) | {"lede": "The overrides and changes now in force are applied."}
-    return refusing_books(
-        request, f"Run the {version}", RunForm(*posted(request)), act, submit="Start the run", **frame
-    )
+    frame["warnings"] = standing_warnings(request, version)
+    return refusing_books(request, f"Run the {version}", form, act, submit="Start the run", **frame)
+
+
+def _actions(request: PageRequest, version: BookVersion, latest: Run | None) -> list[Link]:
+    actions = move_links(request, version)
+    if may_change(request, version):
+        actions.append(Link("Replace one table", to(request, "replace_table", version.pk)))
+        actions.append(Link("Run", to(request, "run_new", version.pk, like=latest and latest.pk), True))
+    return actions
 
 
 def _contents(request: PageRequest, version: BookVersion) -> Grid:
@@ -186,7 +220,7 @@ def book(request: PageRequest, pk: int) -> HttpResponse:
         [Link(name, to(request, "source_file", pk, name=name)), Cell(digest[:16], css="digest")]
         for name, digest in version.sources.items()
     ]
-    recent = runs(institution=request.institution).filter(book=version).select_related("book")[:RECENT_RUNS]
+    recent = list(runs(institution=request.institution).filter(book=version).select_related("book")[:RECENT_RUNS])
     parts: list[Part] = [
         Panel("Runs", [Grid(RUN_HEADINGS, [run_row(request, run) for run in recent], empty="It has not been run.")]),
         *([findings_panel("Findings on reading", content.findings)] if content.findings else []),
@@ -199,13 +233,11 @@ def book(request: PageRequest, pk: int) -> HttpResponse:
                 ],
             ]
         ),
-    ]
-    actions = [
-        Link("Replace one table", to(request, "replace_table", pk)),
-        Link("Run", to(request, "run_new", pk), True),
+        history_panel(request, version),
     ]
     frame = book_frame(request, version)
-    frame |= {"trail": frame["trail"][:1], "actions": actions if Role.PREPARER in request.roles else []}
+    frame |= {"trail": frame["trail"][:1], "actions": _actions(request, version, recent[0] if recent else None)}
+    frame |= {"states": [book_standing(request, version)], "warnings": standing_warnings(request, version)}
     return show(request, str(version).capitalize(), parts, **frame)
 
 

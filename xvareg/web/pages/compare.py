@@ -24,7 +24,8 @@ from xvareg.web.listing import whole
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.overrides import signed
 from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Progress, show
-from xvareg.web.run_frame import amounts_in, run_or_404
+from xvareg.web.run_frame import amounts_in, run_link, run_or_404
+from xvareg.web.standings import standings_of
 
 RUNS_OFFERED = 200
 
@@ -34,14 +35,32 @@ class PairForm(forms.Form):
     after = forms.TypedChoiceField(label="To", coerce=int)
 
     def __init__(self, request: PageRequest) -> None:
+        stands = standings_of(request)
+        after = whole(request, "after") or next(reversed(stands.of_record.values()), 0)
         completed = runs(institution=request.institution).filter(status=Status.COMPLETED).order_by("-as_of", "-id")
         named = completed.values_list("pk", "as_of", "book__number")
-        chosen = named.filter(pk__in=[whole(request, side) for side in ("before", "after")])
-        choices = {pk: f"{as_of}: run {pk}, book version {n}" for pk, as_of, n in [*named[:RUNS_OFFERED], *chosen]}
-        initial = dict(zip(("after", "before"), choices, strict=False)) | {"after": whole(request, "after") or None}
-        super().__init__(request.GET if "before" in request.GET else None, initial=initial)
-        for field in self.fields.values():
-            field.choices = list(choices.items())  # type: ignore[attr-defined]
+        before = whole(request, "before") or _start(request, completed.filter(pk=after).first())
+        offered = [
+            *named.exclude(book__in=stands.books.withdrawn)[:RUNS_OFFERED],
+            *named.filter(pk__in=[before, after]),
+        ]
+        choices = {pk: f"{day}: {run_link(request, pk).label.lower()}, book version {n}" for pk, day, n in offered}
+        super().__init__(request.GET if "before" in request.GET else None, initial={"before": before, "after": after})
+        for name, field in self.fields.items():
+            blank = [] if self.initial[name] else [("", "Choose a run")]
+            field.choices = [*blank, *choices.items()]  # type: ignore[attr-defined]
+
+
+def _start(request: PageRequest, run: Run | None) -> int | None:
+    """Where the run's movement starts, as on the dashboard. None for the first date."""
+    return standings_of(request).previous(run.as_of) if run else None
+
+
+def _notes(request: PageRequest, before: Run, after: Run) -> list[str]:
+    """Why a run's own report may show another movement."""
+    if after.previous and after.previous.result_hash != before.result_hash and _start(request, after) == before.pk:
+        return [f"The reports of run {after.pk} start from {run_link(request, after.previous.pk).label.lower()}."]
+    return []
 
 
 def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
@@ -54,7 +73,7 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
             change = None if old is None or new is None else new - old
             share = change / abs(old) if change is not None and old else None
             rows.append([field.label, *values, signed(change, field.unit), signed(share, Unit.PERCENT)])
-    labels = (*(f"Run {run.pk}, {run.as_of}" for run in (before, after)), "Change", "Relative")
+    labels = (*(f"{run_link(request, run.pk).label}, {run.as_of}" for run in (before, after)), "Change", "Relative")
     return Panel("Every total", [Grid(["Measure", *(Heading(label, number=True) for label in labels)], rows)])
 
 
@@ -84,19 +103,21 @@ def comparison(request: PageRequest) -> HttpResponse:
     parts: list[Part] = [Query(form, "Compare")]
     if form.is_valid():
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
-        lede = amounts_in(after)
+        lede = " ".join([amounts_in(after), *_notes(request, before, after)])
         found = cached_attribution(before=before, after=after)
         if found.is_large and not found.table.done():
             parts.append(_progress(request, found.start(), before, after))
         else:
             parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
         parts.append(_totals(request, before, after))
+    elif form.initial["after"] and not form.initial["before"]:
+        lede = "No earlier date has been run, so there is no movement to show. Choose any two runs."
     return show(request, "Compare two runs", parts, lede=lede)
 
 
 @page(*READERS)
 def movement(request: PageRequest, pk: int) -> HttpResponse:
-    return redirect(to(request, "compare", before=run_or_404(request, pk).previous_id, after=pk))
+    return redirect(to(request, "compare", before=_start(request, run_or_404(request, pk)), after=pk))
 
 
 urlpatterns = [

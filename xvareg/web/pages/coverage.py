@@ -10,13 +10,16 @@ from calculations.catalog.schema import Unit
 from reports.document import Chart
 from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
+from xvareg.filings.continuity import coverage_contradictions
 from xvareg.runs import selectors
-from xvareg.runs.models import CoverageRatios, MonthlyCoverage
+from xvareg.runs.coverage import monthly_coverage, quarterly_coverage
+from xvareg.runs.models import CoverageRatios, MonthlyCoverage, Run
 from xvareg.web.access import PageRequest, page
 from xvareg.web.blocks import parts_of
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Text, Tile, Tiles, show, state
 from xvareg.web.run_frame import run_link
+from xvareg.web.standings import standings_of
 
 MONTHS_CHARTED = 24
 
@@ -35,12 +38,23 @@ def _chart(months: Sequence[MonthlyCoverage], ratio: str, limit: float) -> Chart
     return Chart("line", f"{_label(ratio)}, by month", dates, {_label(ratio): values}, Unit.PERCENT, limit)
 
 
+def _retold(request: PageRequest) -> list[str]:
+    """Where a book that is not yet filed tells of a filed month otherwise. The page keeps to what was filed."""
+    stands = standings_of(request)
+    open_runs = Run.objects.filter(pk__in=[run for run in stands.current.values() if not stands.was_filed(run)])
+    return [
+        f"{run_link(request, run.pk).label}: {problem}"
+        for run in open_runs.filter(book__row_counts__has_key="coverage")
+        for problem in coverage_contradictions(run)
+    ]
+
+
 @page(*READERS)
 def coverage(request: PageRequest) -> HttpResponse:
-    quarters = selectors.quarterly_coverage(institution=request.institution)
+    quarters = quarterly_coverage(institution=request.institution)
     if not quarters:
         return show(request, "IMM coverage", [Text("No run has used the internal model method.", "note")])
-    latest, months = quarters[-1], selectors.monthly_coverage(institution=request.institution)
+    latest, months = quarters[-1], monthly_coverage(institution=request.institution)
     rules = selectors.quarter_of(latest.run).rules
     limits: Mapping[str, float] = rules["coverage.limits"]
     tiles = [
@@ -70,7 +84,7 @@ def coverage(request: PageRequest) -> HttpResponse:
     if not rules["coverage.binding"]:
         lede = "The netting sets outside the internal model. The limits belong to the advanced CVA method, which this "
         lede, warnings = lede + "rulebook does not have, so nothing must be notified.", []
-    return show(request, "IMM coverage", parts, lede=lede, warnings=warnings)
+    return show(request, "IMM coverage", parts, lede=lede, warnings=[*warnings, *_retold(request)])
 
 
 urlpatterns = [path("coverage/", coverage, name="coverage")]

@@ -26,8 +26,7 @@ from xvareg.web.forms import CommentForm, done, form_page, posted
 from xvareg.web.listing import listing, paged, window
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.overrides import applied_panel, signed
-from xvareg.web.pages.quarters import checklist_grid
-from xvareg.web.pages.runs import files_grid
+from xvareg.web.pages.quarters import checklist_grid, flag_cell
 from xvareg.web.parts import (
     Cell,
     Columns,
@@ -44,6 +43,7 @@ from xvareg.web.parts import (
     state,
     text_of,
 )
+from xvareg.web.run_files import files_grid
 from xvareg.web.run_frame import HEADLINES, amounts_in, filing_link, quarter_link, run_link, run_or_404
 
 MOST_DEVIATIONS = 50
@@ -91,10 +91,12 @@ def filing_list(request: PageRequest) -> HttpResponse:
     def row(each: Filing) -> list[object]:
         run = run_link(request, each.run_id) if each.run_id else ""
         name = Link(f"{each.as_of}, version {each.version}", to(request, "filing", each.pk))
-        return [name, state(each.status), run, *_names(each), each.filed_at, each.reason]
+        flag = flag_cell(request, each.flags.all())
+        return [name, state(each.status), flag, run, *_names(each), each.filed_at, each.reason]
 
-    headings = ["Filing", "State", "Run", "Prepared by", "Approved by", "Signed by", "Filed", "Reason for restating"]
-    found = selectors.filings(institution=request.institution)
+    people = ["Prepared by", "Approved by", "Signed by"]
+    headings = ["Filing", "State", "Flag", "Run", *people, "Filed", "Reason for restating"]
+    found = selectors.filings(institution=request.institution).prefetch_related("flags__cleared_by")
     return show(
         request, "Filings", [listing(request, found, headings, row, empty="None yet. Submit a run to begin one.")]
     )
@@ -138,8 +140,7 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
     compare = ""
     if filing.restates and filing.run_id:
         compare = to(request, "compare", before=filing.restates.run_id, after=filing.run_id)
-    started = filing.run.previous_id if filing.run else None
-    since = to(request, "compare", before=started, after=filing.run_id) if started else ""
+    since = to(request, "movement", filing.run_id) if filing.run and filing.run.previous_id else ""
     facts = [
         ("Run", run_link(request, filing.run_id) if filing.run_id else "None has been submitted."),
         ("Reason for restating", filing.reason),
@@ -152,6 +153,10 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
                 Cell("Old and new figures", to(request, "correction_impact", filing.run_id), note=each.comment),
             )
             for each in filing.flags.exclude(impact=None)
+        ),
+        *(
+            ("Flag", Cell(each.message, to(request, "filing", each.cause_id), note=restatements.outcome(each)))
+            for each in filing.flags.exclude(cause=None)
         ),
         *((each.status.capitalize(), filing_link(request, each)) for each in others),
     ]
@@ -196,7 +201,8 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
     if run and filing.restates:
         parts.append(_changed_figures(request, filing, run))
     trail = [Link("Filings", to(request, "filings")), quarter_link(request, filing)]
-    frame = {"states": [filing.status], "warnings": [flag.message for flag in flags], "trail": trail}
+    stale = checks.stale_reasons(run=run) if run and filing.status in UNDER_REVIEW else []
+    frame = {"states": [filing.status], "warnings": [*(flag.message for flag in flags), *stale], "trail": trail}
     return show(request, str(filing).capitalize(), parts, lede=amounts_in(run) if run else "", actions=actions, **frame)
 
 

@@ -21,6 +21,7 @@ from xvareg.web.frames import Frame
 from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Link, Panel, Part, show, state
+from xvareg.web.run_files import package_panel
 from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 TITLE = "Forms and rules"
@@ -42,7 +43,9 @@ def forms(request: PageRequest, pk: int) -> HttpResponse:
         return _cell(request, run, sheet, asked(request, "row"), asked(request, "column"))
     lede = f"{amounts_in(run)} Each figure leads to the rows behind it."
     frame = run_frame(request, run, Link(TITLE, request.path))
-    return show(request, sheet.template.code, parts_of([sheet.form], Leads(request, run)), lede=lede, **frame)
+    parts = parts_of([sheet.form], Leads(request, run))
+    package = [package_panel(request, run)] if sheet.template.is_corep else []
+    return show(request, sheet.template.code, [*parts, *package], lede=lede, **frame)
 
 
 def _link(request: PageRequest, run: Run, sheet: Filled) -> Link:
@@ -68,6 +71,7 @@ def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
     none = f"The EBA's forms are not for the rulebook {run.rulebook}."
     parts = [
         Panel("Forms", [Grid(["Form", "Title", "Sheet"], sheets, empty=none)]),
+        package_panel(request, run),
         Panel("Validation rules", [Grid(headings, rules)]),
     ]
     return show(request, TITLE, parts, **run_frame(request, run))

@@ -14,11 +14,11 @@ from xvareg.accounts.selectors import people
 from xvareg.approvals import overrides as services
 from xvareg.approvals.models import Override
 from xvareg.filings import effects
-from xvareg.portfolio.selectors import versions
 from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.forms import Suggesting, day, done, form_page, posted, words
 from xvareg.web.listing import asked
 from xvareg.web.pages.overrides import override_link, override_or_404
+from xvareg.web.pages.records import book_in_hand
 from xvareg.web.parts import Grid, Link, Panel, show
 
 _KINDS = {
@@ -80,7 +80,7 @@ def propose(request: PageRequest) -> HttpResponse:
         return show(
             request, "Propose an override", [Panel("", [Grid(["What to change", "Covers"], rows)])], trail=trail
         )
-    latest = versions(institution=request.institution).values_list("as_of", flat=True).first()
+    latest = book.as_of if (book := book_in_hand(request)) else None
     initial = {name: asked(request, name) for name in ("target", "scope", "value")}
     form = TermsForm(request, kind, initial | {"starts": latest, "expires": latest, "owner": request.user.pk})
 

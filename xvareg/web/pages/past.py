@@ -15,7 +15,8 @@ from xvareg.web.access import PageRequest, page, to
 from xvareg.web.forms import Query, day
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Columns, Grid, Heading, Link, Panel, Part, show, state
-from xvareg.web.run_frame import HEADLINES, run_link
+from xvareg.web.run_frame import HEADLINES
+from xvareg.web.standings import run_standing
 
 Record = dict[str, Any]
 MOST_ROWS = 100
@@ -40,7 +41,7 @@ def _stood(request: PageRequest, stood: dict[str, list[Record]]) -> list[Part]:
 
     def figures(run: int | None) -> list[object]:
         return [
-            run_link(request, run) if run else "",
+            Link(f"Run {run} (now {run_standing(request, run).label})", to(request, "run", run)) if run else "",
             *(format_value(summaries.get(run, {}).get(n)) for n in HEADLINES),
         ]
 
@@ -55,7 +56,12 @@ def _stood(request: PageRequest, stood: dict[str, list[Record]]) -> list[Part]:
         return lambda each: [link(each, route), state(each["status"]), each["starts"]]
 
     roles = [each for each in stood["roles"] if not each.get("revoked_at")]
-    books = _panel("Books", stood["books"], ["Book", "By"], lambda each: [link(each, "book"), each["actor"]])
+    books = _panel(
+        "Books",
+        stood["books"],
+        ["Book", "Standing", "By"],
+        lambda b: [link(b, "book"), state(b["standing"]), b["actor"]],
+    )
     asked = _panel(
         "Questions", stood["questions"], ["Question", "State"], lambda q: [link(q, "question"), state(q["status"])]
     )

@@ -11,8 +11,9 @@ from django.urls import path
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.accounts.models import Role
 from xvareg.approvals import permissions, proposals
-from xvareg.approvals.models import Permission, Record, StandingChange
-from xvareg.portfolio.selectors import versions
+from xvareg.approvals.models import Permission, Record, StandingChange, Status
+from xvareg.filings import notices
+from xvareg.portfolio.current import current_book
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.forms import CommentForm, day, done, form_page, posted, words
 from xvareg.web.history import history_panel
@@ -100,13 +101,19 @@ def _terms(request: PageRequest, record: Any) -> list[Panel]:
     if isinstance(record, Permission):
         period = [("From", record.starts), ("To", record.ends or "no end")]
         return [Panel("Terms", [Facts([("Method", record.get_method_display()), *period, *people])])]
-    book = versions(institution=request.institution, as_of=record.replaced_as_of).first()
+    book = current_book(institution=request.institution, as_of=record.replaced_as_of)
     subject = Link(record.key, to(request, "record", book.pk, record.table, key=record.key)) if book else record.key
     rows = [[label(name), record.replaced.get(name) or "blank", new or "blank"] for name, new in record.values.items()]
     return [
         Panel("Terms", [Facts([("Record", subject), ("From", record.starts), *people])]),
         Panel("Values", [Grid(["Column", f"Uploaded for {record.replaced_as_of}", "New"], rows)]),
     ]
+
+
+def _reach(record: Record) -> list[str]:
+    if isinstance(record, Permission):  # it is no part of a run
+        return []
+    return notices.of_a_change(institution=record.institution, starts=record.starts)
 
 
 def _title(record: Record) -> str:
@@ -121,8 +128,9 @@ def proposal(request: PageRequest, kind: str, pk: int) -> HttpResponse:
         for verb in proposals.available_actions(actor=request.user, record=found)
     ]
     trail = [Link(_LISTS[kind], to(request, f"{kind}s"))]
+    warnings = _reach(found) if found.status == Status.PENDING else []
     parts = [*_terms(request, found), history_panel(request, found)]
-    return show(request, _title(found), parts, states=[found.status], actions=actions, trail=trail)
+    return show(request, _title(found), parts, states=[found.status], warnings=warnings, actions=actions, trail=trail)
 
 
 @page(*TEAM, methods=FORM)
@@ -136,7 +144,8 @@ def decide(request: PageRequest, kind: str, pk: int, verb: str) -> HttpResponse:
         return done(request, f"The {found} is {found.status}.", to(request, kind, pk))
 
     form = CommentForm(*posted(request), needed=verb in ("reject", "revoke"))
-    frame = {"before": _terms(request, found), "trail": [Link(_title(found), to(request, kind, pk))]}
+    frame: dict[str, Any] = {"before": _terms(request, found), "trail": [Link(_title(found), to(request, kind, pk))]}
+    frame["warnings"] = _reach(found) if verb in ("approve", "revoke") else []
     return form_page(request, f"{verb.capitalize()} the {found}", form, act, submit=verb.capitalize(), **frame)
 
 

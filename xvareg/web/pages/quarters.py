@@ -1,6 +1,7 @@
 """The quarters, and the dashboard of each."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
 from django.http import Http404, HttpResponse
@@ -13,19 +14,21 @@ from reports.document.formatting import MINUS, format_value, long_date
 from xvareg.accounts.access import READERS
 from xvareg.accounts.models import Role
 from xvareg.approvals import selectors as approvals
-from xvareg.filings import selectors, services
+from xvareg.filings import restatements, selectors, services
 from xvareg.filings.checks import Check
-from xvareg.filings.models import Status
+from xvareg.filings.models import Filing, Flag, Status
 from xvareg.portfolio.selectors import versions
 from xvareg.runs.models import Run
-from xvareg.runs.selectors import quarter_of, runs, standing_run_ids
+from xvareg.runs.selectors import quarter_of, runs
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.blocks import HALF_WIDTH, Leads, chart_panel, parts_of
 from xvareg.web.changes import until_changed
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
+from xvareg.web.pages.versions import VERSION_HEADINGS, version_row
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Headings, Link, Panel, Part, Tile, Tiles, show, state
 from xvareg.web.run_frame import HEADLINES, RUN_HEADINGS, filing_link, run_link, run_row
+from xvareg.web.standings import standings_of
 
 TREND_DATES, RECENT, MOST_PROBLEMS = 8, 6, 3
 _TILES = ("ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
@@ -38,8 +41,9 @@ Summaries = Mapping[date, Mapping[str, float]]
 
 
 def _summaries(request: PageRequest) -> dict[date, Mapping[str, float]]:
-    standing = standing_run_ids(institution=request.institution).values()
-    return dict(Run.objects.filter(pk__in=standing).order_by("as_of").values_list("as_of", "summary"))
+    """Of each date's run of record."""
+    found = Run.objects.filter(pk__in=standings_of(request).of_record.values())
+    return dict(found.order_by("as_of").values_list("as_of", "summary"))
 
 
 def _trends(summaries: Summaries) -> list[Chart]:
@@ -58,27 +62,41 @@ def _trends(summaries: Summaries) -> list[Chart]:
     ]
 
 
+def flag_cell(request: PageRequest, flags: Iterable[Flag]) -> Cell | str:
+    """An open flag if there is one, else the latest with its outcome."""
+    flag = max(flags, key=lambda each: (each.is_open, each.pk), default=None)
+    if flag is None:
+        return ""
+    url = to(request, "filing", flag.filing_id)
+    return Cell(restatements.flag_state(flag), url, state=True, note=restatements.outcome(flag))
+
+
+def _states(filings: Sequence[Filing]) -> list[object]:
+    """The state and date of the filing whose figures stand, and that of any restatement. The latest comes first."""
+    stands = next((each for each in filings if each.status == Status.FILED), filings[0] if filings else None)
+    if stands is None:
+        return [state(Status.DRAFT), "", None]
+    under_way = f"restatement {filings[0].status}" if filings[0] != stands else ""
+    return [state(stands.status), state(under_way or "restated" * (stands.version > 1)), stands.filed_at]
+
+
 @page(*READERS)
 def quarters(request: PageRequest) -> HttpResponse:
-    summaries = _summaries(request)
-    filings = selectors.filings(institution=request.institution).exclude(status=Status.ABANDONED).reverse()
-    current = {each[0]: each[1:] for each in filings.values_list("as_of", "status", "version", "filed_at")}
-    dates = sorted(set(versions(institution=request.institution).values_list("as_of", flat=True)), reverse=True)
+    stands, summaries = standings_of(request), _summaries(request)
+    filings: dict[date, list[Filing]] = defaultdict(list)
+    live = request.institution.filings.exclude(status=Status.ABANDONED).defer("baseline")
+    for filing in live.prefetch_related("flags__cleared_by"):
+        filings[filing.as_of].append(filing)
 
     def row(day: date) -> list[object]:
-        status, version, filed_at = current.get(day, (Status.DRAFT, 1, None))
         figures = [format_value(summaries.get(day, {}).get(name)) for name in HEADLINES]
-        name = Link(long_date(day), to(request, "quarter", day))
-        return [name, state(status), state("restated" if version > 1 else ""), filed_at, *figures]
+        name, run = Link(long_date(day), to(request, "quarter", day)), stands.of_record.get(day)
+        flag = flag_cell(request, [flag for each in filings[day] for flag in each.flags.all()])
+        return [name, *_states(filings[day]), flag, run_link(request, run) if run else "Not run", *figures]
 
-    headings: Headings = [
-        "Reporting date",
-        "State",
-        "",
-        "Filed",
-        *(Heading(label, number=True) for label in HEADLINES.values()),
-    ]
-    found = listing(request, dates, headings, row, empty="No book has been uploaded yet.")
+    amounts = [Heading(label, number=True) for label in HEADLINES.values()]
+    headings: Headings = ["Reporting date", "State", "", "Filed", "Flag", "Figures from", *amounts]
+    found = listing(request, list(stands.books.current)[::-1], headings, row, empty="No book has been uploaded yet.")
     upload = [Link("Upload a book", to(request, "upload"), primary=True)] if Role.PREPARER in request.roles else []
     return show(request, "Quarters", [found, *parts_of(_trends(summaries))], actions=upload)
 
@@ -98,7 +116,8 @@ def checklist_grid(request: PageRequest, checks: Sequence[Check], run: Run | Non
 
 
 def _tiles(request: PageRequest, run: Run, earlier: Summaries) -> Tiles:
-    since = max(earlier, default=None)
+    stands = standings_of(request)
+    since = next((day for day in earlier if stands.of_record[day] == stands.previous(run.as_of)), None)
     before = earlier[since] if since else {}
     leads = Leads(request, run)
 
@@ -128,11 +147,14 @@ def _due(checklist: selectors.Checklist) -> tuple[str, list[str]]:
     )
 
 
-def _actions(request: PageRequest, checklist: selectors.Checklist, book: int) -> list[Link]:
-    run, filing = checklist.run, checklist.filing
+def _actions(request: PageRequest, checklist: selectors.Checklist, latest: Run | None) -> list[Link]:
+    """A new run is offered the settings of the `latest`."""
+    run, filing, book = checklist.run, checklist.filing, checklist.book
     actions = [Link(f"Results of run {run.pk}", run_link(request, run.pk).url)] if run else []
     if Role.PREPARER in request.roles and checklist.status == Status.DRAFT:
-        actions += [Link("Upload a book", to(request, "upload")), Link("Run", to(request, "run_new", book), not run)]
+        actions.append(Link("Upload a book", to(request, "upload"), not book))
+        if book:
+            actions.append(Link("Run", to(request, "run_new", book.pk, like=latest and latest.pk), not run))
     if filing:
         actions.append(Link("Filing", filing_link(request, filing).url, primary=filing.status != Status.DRAFT))
     if run and services.can_submit(actor=request.user, run=run):
@@ -153,30 +175,32 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
     if not books:
         raise Http404
     checklist = until_changed(request, selectors.checklist, institution=request.institution, as_of=as_of)
-    run, (lede, late) = checklist.run, _due(checklist)
+    run, (lede, late) = checklist.run, _due(checklist) if checklist.book else ("Its books are all withdrawn.", [])
+    if checklist.book and checklist.book not in books:
+        books.append(checklist.book)
     earlier = {day: summary for day, summary in _summaries(request).items() if day < as_of}
     trends = _trends({**earlier, as_of: run.summary} if run else earlier)
-    recent = runs(institution=request.institution, as_of=as_of).select_related("book", "institution")[:RECENT]
-    uploads = [
-        [Link(f"Version {each.number}", to(request, "book", each.pk)), each.created_at, each.name, each.actor]
-        for each in books
-    ]
+    recent = list(runs(institution=request.institution, as_of=as_of).select_related("book", "institution")[:RECENT])
     checks = Panel("Checklist", [checklist_grid(request, checklist.items, run)])
     parts: list[Part] = [
         *([_tiles(request, run, earlier)] if run else []),
         Columns([[checks], [chart_panel(chart, HALF_WIDTH) for chart in trends]]) if trends else checks,
         Panel("Latest runs", [Grid(RUN_HEADINGS, [run_row(request, each) for each in recent], empty="None yet.")]),
-        Panel("Latest uploads", [Grid(["Book", "When", "Name", "By"], uploads)]),
+        Panel("Latest uploads", [Grid(VERSION_HEADINGS, [version_row(request, each) for each in books])]),
     ]
+    if run:
+        lede += (
+            f" Amounts in {quarter_of(run).book.reporting_currency}, from {run_link(request, run.pk).label.lower()}."
+        )
     flags = selectors.open_flags(institution=request.institution).filter(filing__as_of=as_of)
     return show(
         request,
         long_date(as_of),
         parts,
-        states=[checklist.status, *late],
-        lede=lede + (f" Amounts in {quarter_of(run).book.reporting_currency}, from run {run.pk}." if run else ""),
+        states=[checklist.status if checklist.book else "withdrawn", *late],
+        lede=lede,
         warnings=[*(flag.message for flag in flags), *_undecided(request, checklist)],
-        actions=_actions(request, checklist, books[0].pk),
+        actions=_actions(request, checklist, recent[0] if recent else None),
         trail=[Link("Quarters", to(request, "quarters"))],
     )
 

@@ -1,6 +1,5 @@
 """Browsing a stored book: its tables, each record with its history, and proposing a change to one."""
 
-from datetime import timedelta
 from typing import Any
 
 from django import forms
@@ -20,19 +19,20 @@ from xvareg.approvals import standing
 from xvareg.approvals.models import StandingChange
 from xvareg.filings import standing as filing_changes
 from xvareg.portfolio import selectors
+from xvareg.portfolio.current import current_book
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import cached_book
 from xvareg.runs.models import Run
-from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF
 from xvareg.web.forms import day, done, form_page, options, posted, words
 from xvareg.web.frames import FILTER, Frame, rows_where
-from xvareg.web.listing import asked, requery
+from xvareg.web.listing import asked, requery, whole
 from xvareg.web.navigation import Entry, Group
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show, state
 from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text, label
 from xvareg.web.run_frame import quarter_link
+from xvareg.web.standings import book_standing, may_change, standings_of
 
 MAIN_COLUMNS = {
     "counterparties": "counterparty name class sector country rating lei limit",
@@ -48,8 +48,14 @@ def version_or_404(request: PageRequest, pk: int) -> BookVersion:
     return one(selectors.versions(institution=request.institution), pk=pk)
 
 
+def book_in_hand(request: PageRequest) -> BookVersion | None:
+    """The current book of the date whose page led here, as `book` in the query says; else that of the latest date."""
+    came_from = version_or_404(request, pk).as_of if (pk := whole(request, "book")) else None
+    return current_book(institution=request.institution, as_of=came_from)
+
+
 def version_link(request: PageRequest, version: BookVersion) -> Link:
-    return Link(f"Book version {version.number}", to(request, "book", version.pk))
+    return Link(f"Book version {version.number} ({book_standing(request, version)})", to(request, "book", version.pk))
 
 
 def title_of(table: str) -> str:
@@ -72,7 +78,7 @@ def book_frame(request: PageRequest, version: BookVersion, *trail: Link) -> dict
 
 @page(*READERS)
 def latest(request: PageRequest, table: str) -> HttpResponse:
-    version = selectors.versions(institution=request.institution).first()
+    version = current_book(institution=request.institution)
     if version is None:
         return show(request, title_of(table), [Text("No book has been uploaded yet.", "note")])
     return redirect(to(request, "book_table", version.pk, table))
@@ -107,7 +113,7 @@ def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
     downloads = downloads if table in MAIN_COLUMNS else []
     downloads.append(Link("Download as CSV", to(request, "book_csv", pk, table) + requery(request)))
     actions = [Link("Show all rows", request.path)] if filters else []
-    if Role.PREPARER in request.roles:
+    if may_change(request, version):
         actions.append(Link("Replace this table", to(request, "replace_table", pk, table=table)))
     only = "".join(f" Only {label(column).lower()} {value}." for column, value in filters.items())
     return show(
@@ -160,15 +166,21 @@ def _related(request: PageRequest, version: BookVersion, table: str, key: str) -
 
 def _actions(request: PageRequest, version: BookVersion, table: str, key: str) -> list[Link]:
     actions = []
-    run = runs(institution=request.institution).filter(book=version, status="completed").values_list("pk").first()
+    stands = standings_of(request)
+    made = list(version.runs.filter(status="completed").values_list("pk", flat=True))
+    preferred = [stands.of_record.get(version.as_of), stands.current.get(version.as_of), *made]
+    run = next((each for each in preferred if each in made), None)
     if run and KEYS[table] in LEVEL_OF:
-        actions.append(Link("Its figures", to(request, "explain", run[0], level=LEVEL_OF[KEYS[table]], key=key)))
+        actions.append(Link("Its figures", to(request, "explain", run, level=LEVEL_OF[KEYS[table]], key=key)))
     if Role.PREPARER in request.roles:
-        actions.append(Link("Override", to(request, "override_new", kind="input", target=f"{table}.", scope=key)))
+        mine = {"scope": key, "book": version.pk}
+        actions.append(Link("Override", to(request, "override_new", kind="input", target=f"{table}.", **mine)))
         if table == "trades":
-            actions.append(Link("Exclude", to(request, "override_new", kind="exclusion", scope=key)))
+            actions.append(Link("Exclude", to(request, "override_new", kind="exclusion", **mine)))
         if table in StandingChange.Table.values:
-            actions.append(Link("Propose a change", to(request, "record_change", table, key=key), True))
+            actions.append(
+                Link("Propose a change", to(request, "record_change", table, key=key, book=version.pk), True)
+            )
     return actions
 
 
@@ -209,21 +221,21 @@ class ChangeForm(forms.Form):
                 label=label(column.name), help_text=column.help.replace("`", ""), required=False, widget=widget
             )
             self.fields[column.name] = field
-        self.fields["starts"] = day(
-            "First reporting date", required=False, help_text="Blank is the first not yet filed."
-        )
+        self.fields["starts"] = day("First reporting date", required=False)
         self.fields["reason"] = words("Reason", help_text="Cite the amendment or the source.")
 
 
 @page(Role.PREPARER, methods=FORM)
 def propose_change(request: PageRequest, table: str) -> HttpResponse:
-    version, key = one(selectors.versions(institution=request.institution)), asked(request, "key")
-    pk = version.pk
-    if table not in StandingChange.Table.values or _row(version, table, key) is None:
+    version, key = book_in_hand(request), asked(request, "key")
+    if version is None or table not in StandingChange.Table.values:
         raise Http404
+    if _row(version, table, key) is None:
+        raise NotFound(f"The current book of {version.as_of} has no {key} among its {label(table).lower()}.")
+    pk, starts = version.pk, filing_changes.first_open(institution=request.institution, as_of=version.as_of)
     book, names = cached_book(version), editable_columns(table)
     present = {name: current_values(book, Patch("input", f"{table}.{name}", (key,), ""))[key] for name in names}
-    cells = standing.cells_in_force(institution=request.institution, as_of=version.as_of + timedelta(days=1))
+    cells = standing.cells_in_force(institution=request.institution, as_of=starts)
     present |= {cell.column: cell.value for cell in cells if (cell.change.table, cell.change.key) == (table, key)}
 
     def act(values: dict[str, Any]) -> HttpResponse:
@@ -235,10 +247,12 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
             values={name: values[name] for name in names if values[name] != present[name]},
             reason=values["reason"],
             starts=values["starts"],
+            as_of=version.as_of,
         )
         return done(request, "The change waits for approval.", to(request, "change", made.pk))
 
     form = ChangeForm(request, table, present)
+    form.fields["starts"].help_text = f"Blank is {starts}."
     frame = book_frame(request, version, Link(key, to(request, "record", pk, table, key=key)))
     return form_page(request, f"Change {key}", form, act, submit="Propose", lede="Another person approves it.", **frame)
 

@@ -1,7 +1,5 @@
 """Runs: their list, and each one's progress, provenance, reports and replay."""
 
-from collections.abc import Iterable
-
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
@@ -28,7 +26,8 @@ from xvareg.web.forms import done
 from xvareg.web.history import history_panel
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Link, Panel, Part, Progress, Text, attachment, show
+from xvareg.web.parts import Cell, Columns, Facts, Link, Panel, Part, Progress, Text, attachment, show
+from xvareg.web.run_files import report_panels
 from xvareg.web.run_frame import (
     RUN_HEADINGS,
     amounts_in,
@@ -38,14 +37,9 @@ from xvareg.web.run_frame import (
     run_or_404,
     run_row,
 )
+from xvareg.web.standings import book_standing, run_standing, standings_of
 
 MOST_DIFFERENCES = 5
-_FILES = {
-    "report.pdf": "The signed report.",
-    "report.xlsx": "The signed workbook, with every result table.",
-    "report.xlsx.p7s": "A detached signature over every byte of the workbook.",
-    "evidence.zip": "Source files, frozen inputs, rulebook, results, code and audit events.",
-}
 
 
 @page(*READERS)
@@ -54,22 +48,14 @@ def run_list(request: PageRequest) -> HttpResponse:
     return show(request, "Runs", [listing(request, found, RUN_HEADINGS, lambda run: run_row(request, run))])
 
 
-def _holds(name: str) -> str:
-    """The supervisor prescribes the name of the xBRL-CSV package, so it differs from run to run."""
-    return _FILES.get(name, "The COREP forms, as an xBRL-CSV package." if name.endswith(".zip") else "")
-
-
-def files_grid(request: PageRequest, route: str, pk: int, names: Iterable[str]) -> Grid:
-    return Grid(["File", "Holds"], [[Link(name, to(request, route, pk, name)), _holds(name)] for name in names])
-
-
 def _provenance(request: PageRequest, run: Run) -> Panel:
     overrides = [
         ("Override applied", Link(f"{each['number']}: {each['target']}", to(request, "override", each["number"])))
         for each in run.patches.get("overrides", ())
     ]
+    book = f"{str(run.book).capitalize()} ({book_standing(request, run.book)})"
     facts = [
-        ("Book", Link(str(run.book).capitalize(), to(request, "book", run.book_id))),
+        ("Book", Link(book, to(request, "book", run.book_id))),
         ("Rulebook", run.rulebook),
         ("Settings given", "\n".join(f"{key}={value}" for key, value in run.options.items())),
         *overrides,
@@ -96,18 +82,20 @@ def _outcome(request: PageRequest, run: Run) -> list[Part]:
     headlines = measure_figures(selectors.quarter_of(run).results, "ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
     counts = [(f"{name.capitalize()}s", run.finding_counts.get(name, 0)) for name in ("error", "warning", "note")]
     read = [Link("Read and explain them", to(request, "run_findings", run.pk))]
-    draft = packs.stored_draft(run)
-    seal = [] if draft else [Link("Make the draft reports", to(request, "run_seal", run.pk), post=True)]
-    files = files_grid(request, "run_file", run.pk, draft) if draft else Text("None have been made.", "note")
-    left = [
-        Panel("Findings", [Facts(counts)], read),
-        Panel("Draft reports", [files], seal if _in_team(request) else []),
-    ]
+    left = [Panel("Findings", [Facts(counts)], read), *report_panels(request, run)]
     return [*parts_of([headlines], Leads(request, run)), Columns([left, [_provenance(request, run)]])]
 
 
-def _in_team(request: PageRequest) -> bool:
-    return Role.SUPERVISOR not in request.roles
+def _preparers_actions(request: PageRequest, run: Run) -> list[Link]:
+    if Role.PREPARER not in request.roles or is_locked(institution=request.institution, as_of=run.as_of):
+        return []
+    if not run.is_finished:
+        return [Link("Cancel the run", to(request, "run_cancel", run.pk), post=True)]
+    book = standings_of(request).books.current.get(run.as_of)
+    if book == run.book_id:
+        return [Link("Run again", to(request, "run_new", book, like=run.pk))]
+    restore = Link("Make its book current again", to(request, "book_make_current", run.book_id))
+    return [restore, *([Link("Run the current book", to(request, "run_new", book, like=run.pk))] if book else [])]
 
 
 @page(*READERS)
@@ -115,14 +103,16 @@ def run_page(request: PageRequest, pk: int) -> HttpResponse:
     run, actions = run_or_404(request, pk), []
     if run.is_completed:
         actions.append(Link("Replay", to(request, "run_replay", pk), post=True))
-    if Role.PREPARER in request.roles and not is_locked(institution=request.institution, as_of=run.as_of):
-        cancel = Link("Cancel the run", to(request, "run_cancel", pk), post=True)
-        actions.append(Link("Run again", to(request, "run_new", run.book_id)) if run.is_finished else cancel)
+    actions += _preparers_actions(request, run)
     if can_submit(actor=request.user, run=run):
         actions.append(Link("Submit", to(request, "submit", pk), primary=True))
     actions += [filing_link(request, filing) for filing in run.filings.all()]
     frame = run_frame(request, run)
-    frame |= {"trail": frame["trail"][:1], "states": [run.status], "actions": actions}
+    frame |= {
+        "trail": frame["trail"][:1],
+        "states": dict.fromkeys([run.status, run_standing(request, pk)]),
+        "actions": actions,
+    }
     parts = [*_outcome(request, run), history_panel(request, run)]
     return show(
         request, f"Run {pk} of {long_date(run.as_of)}", parts, lede=amounts_in(run) if run.is_completed else "", **frame

@@ -1,0 +1,31 @@
+"""What someone should know, before and after they act, of the filings that their act reaches."""
+
+from datetime import date
+
+from xvareg.accounts.models import Institution
+from xvareg.filings.models import UNDER_REVIEW, Status
+
+_AGAIN = "It must then be sent back, and the book run and submitted again."
+
+
+def of_a_change(*, institution: Institution, starts: date, ends: date | None = None) -> list[str]:
+    """For an override or a standing change that would come into force, or leave it, for those reporting dates."""
+    reached = institution.filings.filter(as_of__range=(starts, ends or date.max)).reverse()
+    notices = [
+        f"The {filing} is {filing.status}, and this would make its run stale. {_AGAIN}"
+        for filing in reached.filter(status__in=UNDER_REVIEW)
+    ]
+    locked = institution.periods.filter(locked=True).values("as_of")
+    if filed := [str(each.as_of) for each in reached.filter(status=Status.FILED, as_of__in=locked)]:
+        notices.append(f"It reaches what is filed: {', '.join(filed)}. That changes only in a restatement.")
+    return notices
+
+
+def of_another_book(*, institution: Institution, as_of: date) -> list[str]:
+    """For uploading another version of a date's book, or making one current."""
+    return [
+        f"The {filing} is {filing.status} with version {filing.run.book.number} of the book. "
+        f"While another version is current, its run is stale. {_AGAIN}"
+        for filing in institution.filings.filter(as_of=as_of, status__in=UNDER_REVIEW)
+        if filing.run
+    ]
