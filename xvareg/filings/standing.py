@@ -42,7 +42,7 @@ def propose_change(
     starts: date | None = None,
     as_of: date | None = None,
 ) -> StandingChange:
-    """Propose new values for a row of the current book of `as_of`, by default the latest. `starts`: see `first_open`."""
+    """Propose new values for a row of the current book of `as_of`, by default the latest date."""
     require_author(actor=actor, institution=institution)
     book = current_book(institution=institution, as_of=as_of)
     if book is None:

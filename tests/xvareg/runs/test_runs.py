@@ -11,6 +11,7 @@ from django.utils import timezone
 from calculations import engine
 from calculations.book.reading import read_book
 from calculations.core.findings import Severity
+from calculations.stages.stage import Stage
 from tests.support import EXAMPLES, make_book, run_book, trade, write_book
 from tests.xvareg.audit.tampering import tamper
 from tests.xvareg.runs.expected import result_hash
@@ -46,7 +47,7 @@ def queued(tmp_path):
 
 
 def add_stage(monkeypatch, stage):
-    monkeypatch.setattr(engine, "STAGES", (("Added", stage), *engine.STAGES))
+    monkeypatch.setattr(engine, "STAGES", (Stage("Added", stage), *engine.STAGES))
 
 
 def test_a_run_gives_what_calculate_gives_and_records_each_step(close):
@@ -167,7 +168,7 @@ def test_only_the_latest_attempt_reports(queued, monkeypatch):
 
     job = queued.jobs.get()
     with monkeypatch.context() as patch:
-        patch.setattr(engine, "STAGES", (*engine.STAGES, ("Last", fall_silent)))
+        patch.setattr(engine, "STAGES", (*engine.STAGES, Stage("Last", fall_silent)))
         jobs.perform(job.pk)
     assert (Run.objects.get().status, queued.jobs.get().state) == ("running", "ready")
     jobs.perform(job.pk)

@@ -124,7 +124,7 @@ def test_an_override_shows_on_the_dashboard_then_marks_the_run_stale_then_shows_
         submit(browser(approver), bank.url("override_decide", 1, "approve"))
     assert "The run is stale" in text(client.get(bank.url("run_table", run.pk, "trades")))
     explain_all(bank, run := run_of(bank, SEPTEMBER))
-    assert [row[3] for row in rows(client.get(bank.url("runs")))] == ["completed", "stale"]
+    assert [row[3] for row in rows(client.get(bank.url("runs")))] == ["current draft", "stale"]
     filing = submit_filing(actor=bank.preparer, run=run)
     (applied,) = rows(client.get(bank.url("filing_move", filing.pk, "approve")), -1)
     assert (applied[0], applied[2]) == ("Override 1", "+19,501")
