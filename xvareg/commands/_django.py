@@ -2,6 +2,7 @@
 
 import argparse
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ from xvareg import paths
 
 if TYPE_CHECKING:
     from xvareg.accounts.access import Operator
+    from xvareg.portfolio.models import BookVersion
     from xvareg.runs.models import Run
 
 
@@ -39,6 +41,14 @@ def stored_run(run_id: int | str) -> "Run":
     if found is None:
         raise NotFound(f"There is no run {run_id}. Check XVAREG_HOME, and give the id that `close` printed.")
     return found
+
+
+def print_notices(book: "BookVersion") -> None:
+    """Warn if a filing is under review with another version than the one that is now current."""
+    from xvareg.filings.notices import of_the_current_book
+
+    for notice in of_the_current_book(institution=book.institution, as_of=book.as_of):
+        print(f"Warning: {notice}", file=sys.stderr)
 
 
 def interrupt_on_terminate() -> None:

@@ -22,7 +22,7 @@ from xvareg.commands._books import (
     report_breaches,
     report_refusal,
 )
-from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
+from xvareg.commands._django import interrupt_on_terminate, print_notices, start_django, whole_number
 from xvareg.operations.embedded import Workers
 from xvareg.operations.warming import warm_up, warm_up_reports
 
@@ -141,6 +141,7 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
     print_summary(quarter.results)
     print(printable(f"Wrote to {out} the result tables and {', '.join(sorted(pack))}."))
     sys.stdout.flush()
+    print_notices(stored.book)
     status = report_breaches(quarter.results)
     print("The run's id:")
     print(stored.pk)

@@ -30,10 +30,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _describe(replay: "Replay") -> None:
+    from xvareg.runs.current import standing_of
     from xvareg.runs.selectors import methodology_of
 
     stored = replay.run
     print(f"Run {stored.pk}: {stored.institution} at {stored.as_of}, under {stored.rulebook}.")
+    print(f"Its standing is: {standing_of(stored).label}.")
     print(f"Calculated by xvareg {stored.code_version}; replayed by xvareg {replay.code_version}.")
     print(f"Its methodology is {methodology_of(stored)}, and this release's is {METHODOLOGY}.")
     for name, now in replay.libraries.items():

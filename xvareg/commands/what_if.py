@@ -29,11 +29,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     start_django(existing=True)
+    from xvareg.runs.current import standing_of
     from xvareg.runs.what_if import deal_on
 
     deal = Deal(**{term.name: getattr(args, term.name) for term in fields(Deal)})
+    stored = stored_run(args.run_id)
     try:
-        outcome = deal_on(stored_run(args.run_id), deal, patient=True)
+        outcome = deal_on(stored, deal, patient=True)
     except BookRefused as refusal:
         print(refusal, file=sys.stderr)
         return REFUSED
@@ -44,5 +46,6 @@ def run(args: argparse.Namespace) -> int:
     print()
     for figure in deal_figures(outcome):
         print(f"{figure.label:30}{format_value(figure.value, figure.unit):>18}")
+    print(f"\nThis is on run {stored.pk} ({standing_of(stored).label}) of {stored.as_of}.")
     print(*outcome.notes, sep="\n")
     return DONE

@@ -2,8 +2,11 @@
 
 from datetime import date
 
+from django.db.models import QuerySet
+
 from xvareg.accounts.models import Institution
-from xvareg.filings.models import UNDER_REVIEW, Status
+from xvareg.filings.models import UNDER_REVIEW, Filing, Status
+from xvareg.portfolio.current import current_book
 
 _AGAIN = "It must then be sent back, and the book run and submitted again."
 
@@ -22,10 +25,23 @@ def of_a_change(*, institution: Institution, starts: date, ends: date | None = N
 
 
 def of_another_book(*, institution: Institution, as_of: date) -> list[str]:
-    """For uploading another version of a date's book, or making one current."""
-    return [
+    """Before uploading another version of a date's book, or making one current."""
+    return [_with_its_book(filing) for filing in _under_review(institution, as_of)]
+
+
+def of_the_current_book(*, institution: Institution, as_of: date) -> list[str]:
+    """After doing so."""
+    book = current_book(institution=institution, as_of=as_of)
+    return [_with_its_book(filing) for filing in _under_review(institution, as_of).exclude(run__book=book)]
+
+
+def _under_review(institution: Institution, as_of: date) -> QuerySet[Filing]:
+    return institution.filings.filter(as_of=as_of, status__in=UNDER_REVIEW)
+
+
+def _with_its_book(filing: Filing) -> str:
+    assert filing.run is not None
+    return (
         f"The {filing} is {filing.status} with version {filing.run.book.number} of the book. "
         f"While another version is current, its run is stale. {_AGAIN}"
-        for filing in institution.filings.filter(as_of=as_of, status__in=UNDER_REVIEW)
-        if filing.run
-    ]
+    )

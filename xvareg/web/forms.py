@@ -47,11 +47,11 @@ class CommentForm(forms.Form):
 class SettingsField(forms.CharField):
     """What `--set` gives at the command line, one to a line."""
 
-    def __init__(self, label: str = "Settings") -> None:
+    def __init__(self) -> None:
         text = (
             "KEY=VALUE, one to a line, in place of the book's own. A change of model still needs an approved override."
         )
-        super().__init__(label=label, required=False, help_text=text, widget=forms.Textarea({"rows": 2}))
+        super().__init__(required=False, help_text=text, widget=forms.Textarea({"rows": 2}))
 
     def clean(self, value: Any) -> dict[str, str]:
         pairs = [line.partition("=") for line in super().clean(value).splitlines() if line.strip()]

@@ -7,15 +7,18 @@ from typing import Any, Literal
 
 from django.db.models import QuerySet
 from django.http import FileResponse
-from ninja import File, Form, Query, Router, Schema, Status, UploadedFile
+from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
 from calculations.book.tables import TABLES
 from xvareg.accounts.errors import Invalid, NotFound, require_text
 from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
-from xvareg.api.shapes import Pages, Paging, Rows, download, page_of, plain
+from xvareg.api.shapes import Body, Pages, Paging, Rows, download, page_of, plain
+from xvareg.api.standings import Context, standings_in
+from xvareg.filings import books
 from xvareg.mappings.selectors import mapping_named
 from xvareg.portfolio import selectors
+from xvareg.portfolio.current import BookStanding
 from xvareg.portfolio.models import BookVersion
 from xvareg.runs.services import load_book
 
@@ -32,6 +35,18 @@ class BookOut(Schema):
     row_counts: dict[str, int]
     actor: str
     created_at: datetime
+    standing: BookStanding
+
+    @staticmethod
+    def resolve_standing(book: BookVersion, context: Context) -> BookStanding:
+        return standings_in(context).books.of(book.pk)
+
+
+class Choice(Body):
+    comment: str = Field(description="Why, for the record.")
+    current: int | None = Field(
+        None, description="The book that you saw as current, or 0 for none. If another is now, nothing is done."
+    )
 
 
 def book_at(request: Request, book: int) -> BookVersion:
@@ -87,6 +102,19 @@ def _save(file: UploadedFile, folder: Path) -> Path:
 @router.get("/books/{int:book}", response=BookOut)
 def get_book(request: Request, book: int) -> BookVersion:
     return book_at(request, book)
+
+
+@router.post("/books/{int:book}/withdraw", response=BookOut, auth=PREPARE)
+def withdraw_book(request: Request, book: int, body: Choice) -> BookVersion:
+    """Stop a wrong book and its runs from counting. Nothing is deleted."""
+    return books.withdraw(actor=request.auth.user, book=book_at(request, book), comment=body.comment, seen=body.current)
+
+
+@router.post("/books/{int:book}/make-current", response=BookOut, auth=PREPARE)
+def make_book_current(request: Request, book: int, body: Choice) -> BookVersion:
+    """Make a superseded or withdrawn version the one that counts for its date."""
+    found = book_at(request, book)
+    return books.make_current(actor=request.auth.user, book=found, comment=body.comment, seen=body.current)
 
 
 @router.get("/books/{int:book}/findings", response=list[dict[str, Any]])

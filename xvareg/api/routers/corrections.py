@@ -8,6 +8,7 @@ from calculations.corrections.recalculation import Recalculation
 from calculations.methodology import CORRECTIONS, Correction
 from xvareg.api.access import READ, WORK, Request
 from xvareg.api.shapes import Pages, plain
+from xvareg.api.standings import NamesRun
 from xvareg.filings import corrections
 
 router = Router(auth=READ)
@@ -42,7 +43,7 @@ class ImpactOut(Schema):
     on_reading: list[str] = Field(description="Corrections that may show if the book's files are loaded again.")
 
 
-class ReviewedOut(Schema):
+class ReviewedOut(NamesRun):
     institution: str = Field(alias="run.institution.name")
     as_of: date
     run: int = Field(alias="run.id")

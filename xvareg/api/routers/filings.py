@@ -11,13 +11,15 @@ from xvareg.accounts.models import Role
 from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Allow, Request, one
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Paging, Rows, Seen, Username, download, page_of
+from xvareg.api.standings import NamesRun
 from xvareg.filings import packs, restatements, selectors, services
 from xvareg.filings.models import Filing, Flag
+from xvareg.runs.current import Standing, standings
 
 router = Router(auth=READ)
 
 
-class StepOut(Schema):
+class StepOut(NamesRun):
     action: str
     run: int | None = Field(alias="run_id")
     actor: Username
@@ -32,9 +34,15 @@ class FlagOut(Schema):
     figures: list[str]
     is_open: bool
     comment: str
+    cleared_by: Username | None
+    state: str = Field(description="flagged while it is open, then stands or restated.")
+
+    @staticmethod
+    def resolve_state(flag: Flag) -> str:
+        return restatements.flag_state(flag)
 
 
-class FilingOut(Schema):
+class FilingOut(NamesRun):
     id: int
     as_of: date
     version: int
@@ -61,13 +69,22 @@ class CheckOut(Schema):
     problems: list[str]
 
 
-class ChecklistOut(Schema):
+class ChecklistOut(NamesRun):
     as_of: date
     due: date | None
     status: str
     filing: int | None = Field(None, alias="filing.id")
+    book: int | None = Field(None, alias="book.id", description="The current book.")
     run: int | None = Field(None, alias="run.id")
     checks: list[CheckOut] = Field(alias="items")
+
+
+class QuarterOut(Schema):
+    as_of: date
+    book: int = Field(description="The current book.")
+    current_run: int | None = Field(description="The latest completed run of that book; once filed, the filed one.")
+    run_of_record: int | None = Field(description="The filed run, else the one under review, else the current run.")
+    standing: Standing | None = Field(description="That of the run of record.")
 
 
 class TaskOut(Schema):
@@ -94,6 +111,23 @@ def _filing(request: Request, filing: int) -> Filing:
 def list_tasks(request: Request) -> list[queue.Task]:
     """What awaits you."""
     return queue.work_queue(user=request.auth.user, institution=request.auth.institution)
+
+
+@router.get("/quarters", response=list[QuarterOut])
+@paginate(Pages)
+def list_quarters(request: Request) -> list[dict[str, Any]]:
+    """What stands for each reporting date, latest first."""
+    stands = standings(institution=request.auth.institution)
+    return [
+        {
+            "as_of": day,
+            "book": book,
+            "current_run": stands.current.get(day),
+            "run_of_record": stands.of_record.get(day),
+            "standing": stands.of(stands.of_record[day]) if day in stands.of_record else None,
+        }
+        for day, book in reversed(stands.books.current.items())
+    ]
 
 
 @router.get("/quarters/{as_of}", response=ChecklistOut)

@@ -8,6 +8,7 @@ from xvareg.accounts.models import Role
 from xvareg.api.access import READ, Allow, Request, one
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Pages, Username
+from xvareg.api.standings import NamesRun
 from xvareg.review import questions
 from xvareg.review.models import Question
 
@@ -21,7 +22,7 @@ class ReplyOut(Schema):
     at: datetime
 
 
-class QuestionOut(Schema):
+class QuestionOut(NamesRun):
     id: int
     run: int = Field(alias="run_id")
     table: str

@@ -10,8 +10,10 @@ from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
 from xvareg.api.routers.books import book_at
 from xvareg.api.routers.corrections import RecalculationOut, recalculation_out
 from xvareg.api.shapes import Body, Pages, download, plain
+from xvareg.api.standings import Context, standings_in
 from xvareg.filings import checks, packs
 from xvareg.runs import replay, selectors, services
+from xvareg.runs.current import Standing
 from xvareg.runs.models import Run
 
 router = Router(auth=READ)
@@ -37,6 +39,11 @@ class RunOut(Schema):
     result_hash: str
     code_version: str
     methodology: str
+    standing: Standing
+
+    @staticmethod
+    def resolve_standing(run: Run, context: Context) -> Standing:
+        return standings_in(context).of(run.pk)
 
     @staticmethod
     def resolve_methodology(run: Run) -> str:
@@ -90,6 +97,12 @@ def start_run(request: Request, body: NewRun) -> Status[Run]:
 @router.get("/runs/{int:run}", response=RunDetail)
 def get_run(request: Request, run: int) -> Run:
     return run_at(request, run)
+
+
+@router.post("/runs/{int:run}/again", response={202: RunOut}, auth=PREPARE)
+def run_again(request: Request, run: int) -> Status[Run]:
+    """Queue a run of the date's current book, with the settings that were given for this run."""
+    return Status(202, services.run_again(actor=request.auth.user, run=run_at(request, run)))
 
 
 @router.post("/runs/{int:run}/cancel", response=RunOut, auth=PREPARE)

@@ -11,7 +11,7 @@ from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Username
 from xvareg.approvals import permissions, proposals, selectors
 from xvareg.approvals.models import Permission, Record, Resolution, StandingChange
-from xvareg.filings import standing
+from xvareg.filings import notices, standing
 
 router = Router(auth=READ)
 
@@ -41,6 +41,13 @@ class StandingChangeOut(RecordOut):
     values: dict[str, str]
     replaced: dict[str, str]
     resolutions: list[ResolutionOut]
+    warnings: list[str] = Field(description="While it is pending: the filings that it would reach.")
+
+    @staticmethod
+    def resolve_warnings(change: StandingChange) -> list[str]:
+        if change.status != "pending":
+            return []
+        return notices.of_a_change(institution=change.institution, starts=change.starts)
 
 
 class PermissionOut(RecordOut):
@@ -62,7 +69,8 @@ class StandingChangeIn(Body):
     key: str
     values: dict[str, str]
     reason: str
-    starts: date | None = None
+    starts: date | None = Field(None, description="By default `as_of` or, if that is filed, just after what is filed.")
+    as_of: date | None = Field(None, description="The date of the book that you are changing. By default the latest.")
 
 
 class PermissionIn(Body):

@@ -89,7 +89,8 @@ class UploadForm(LoadForm):
 class ReplaceForm(LoadForm):
     table = forms.ChoiceField(choices=options([*TABLES, "settings"]))
     upload = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
-    settings = SettingsField(label="Settings of the run")
+    settings = SettingsField()
+    settings.label = "Settings of the run"
 
 
 def _own(run: Run | None) -> str:
@@ -122,7 +123,7 @@ def _load(request: PageRequest, source: Path, name: str, values: dict[str, Any])
 
 
 def _stored(request: PageRequest, version: BookVersion, url: str) -> HttpResponse:
-    for notice in notices.of_another_book(institution=version.institution, as_of=version.as_of):
+    for notice in notices.of_the_current_book(institution=version.institution, as_of=version.as_of):
         messages.warning(request, notice)
     return done(request, f"The {version} is stored, and is current.", url)
 

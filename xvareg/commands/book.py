@@ -1,0 +1,81 @@
+"""List the stored books with their standing, withdraw a wrong one, or make an earlier version current again."""
+
+import argparse
+from datetime import date
+from typing import TYPE_CHECKING
+
+from reports.document.text import printable
+from xvareg.commands import DONE
+from xvareg.commands._django import print_notices, start_django, whole_number
+
+if TYPE_CHECKING:
+    from xvareg.accounts.models import Institution
+
+_MOVES = {
+    "withdraw": "stop a version and its runs from counting; nothing is deleted",
+    "make-current": "make a superseded or withdrawn version the current one",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    parsers = [actions.add_parser("list", help="every version, and its runs")]
+    for name, text in _MOVES.items():
+        move = actions.add_parser(name, help=text)
+        move.add_argument("as_of", type=_date, metavar="DATE", help="the reporting date, such as 2026-09-30")
+        move.add_argument("number", type=whole_number(1, 2**31 - 1), metavar="VERSION", help="as `book list` shows it")
+        move.add_argument("--reason", required=True, help="for the record")
+        parsers.append(move)
+    for each in parsers:
+        each.add_argument("--institution", metavar="NAME", help="its name or its slug; needed if there are several")
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text} is not a date such as 2026-09-30") from None
+
+
+def run(args: argparse.Namespace) -> int:
+    operator = start_django(existing=True)
+    from xvareg.accounts.errors import NotFound
+    from xvareg.filings import books
+
+    institution = _institution(args.institution)
+    if args.action == "list":
+        _list(institution)
+        return DONE
+    book = institution.books.filter(as_of=args.as_of, number=args.number).first()
+    if book is None:
+        raise NotFound(f"{institution} has no version {args.number} of {args.as_of}. See `xvareg book list`.")
+    move = books.withdraw if args.action == "withdraw" else books.make_current
+    move(actor=operator, book=book, comment=args.reason)
+    print(books.what_stands(book))
+    print_notices(book)
+    return DONE
+
+
+def _institution(name: str | None) -> "Institution":
+    from xvareg.accounts.errors import NotFound
+    from xvareg.accounts.models import Institution
+
+    known = list(Institution.objects.order_by("name"))
+    matching = [each for each in known if name is None or name.strip() in (each.name, each.slug)]
+    if len(matching) != 1:
+        names = ", ".join(each.name for each in known) or "none yet"
+        raise NotFound(f"Name an institution with --institution. There are: {names}.")
+    return matching[0]
+
+
+def _list(institution: "Institution") -> None:
+    from xvareg.runs.current import standings
+
+    runs = list(institution.runs.values_list("pk", "book_id"))
+    versions = list(institution.books.values_list("pk", "as_of", "number", "name"))
+    stands = standings(institution=institution)
+    print(f"{'Date':12}{'Version':>7}  {'Standing':12}Name")
+    for version, as_of, number, name in versions:
+        print(f"{as_of!s:12}{number:7}  {stands.books.of(version):12}{printable(name)}")
+        for each in (each for each, book in runs if book == version):
+            print(f"{'':21}run {each}: {stands.of(each).label}")
