@@ -1,7 +1,8 @@
 """The market data of a book, arranged for look-up."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,12 +23,18 @@ class Market:
     curves: tuple[Curve, ...]
     fx_rates: Floats  # by currency
     fixings: dict[str, dict[int, float]]  # by `name_key` and day
-    _indices: dict[tuple[str, ...], tuple[int, dict[int, float]]] = field(default_factory=dict)
+
+    @cached_property
+    def _indices(self) -> dict[tuple[str, ...], tuple[int, dict[int, float]]]:
+        return {}
 
     def currency(self, code: str) -> int:
         if code not in self.currencies:
             raise Unpriceable(f"there is no {code} curve. Add it to curves")
         return self.numbers[code]
+
+    def curve_of(self, code: str) -> Curve:
+        return self.curves[self.currency(code)]
 
     def of_index(self, name: str, currency: str, tenor: str) -> tuple[int, dict[int, float]]:
         """The curve that projects an index on a leg, and its fixings. `tenor` completes a name that has none."""

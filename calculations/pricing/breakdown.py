@@ -1,257 +1,245 @@
-"""From the parts of all trades to their terms and cash flows, a whole column at a time."""
+"""From the components of all trades to their terms and cash flows, a whole column at a time."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.core.arrays import Bools, Floats, group_max, group_sum, ratio
+from calculations.core.arrays import Bools, Floats, Ints, group_max, group_sum, ratio
+from calculations.core.columns import Columns, distinct
 from calculations.market.credit.hazards import default_curves
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
 from calculations.market.model.hull_white import loading, loading_integrals, state_variance
-from calculations.pricing.legs import PERIOD_COLUMNS
-from calculations.pricing.products import Parts
-from calculations.pricing.terms import Role, Rows, Terms
+from calculations.pricing import components, terms
+from calculations.pricing.components import CashFlows, Components, OfLegs, Periods, Role
+from calculations.pricing.terms import Bonds, Caplets, ContingentLegs, Coupons, RateOptions
 from calculations.stages.calculation import Calculation
 
-_WHOLE = ("trade", "leg", "role", "currency", "projection", "foreign", "asset", "curve")
 _CANCELLED = 1e-13  # of the gross amount
 _MOST_DECAY = 1 - 1e-6  # no bond, however long, has a loading of 1 / a
 
 
-@dataclass(frozen=True)
-class Breakdown:
-    terms: Terms
-    flows: Rows  # trade, leg, day, principal, currency, amount, projected, value
-    forward: Floats  # by trade: an option's forward rate or price, else NaN
+class OptionTerms(Columns):
+    """By trade."""
+
+    sign: Floats
+    omega: Floats
+    expiry: Floats  # a day
+    physical: Bools
 
 
-def _rows(records: Any, *names: str) -> Rows:
-    table = np.asarray(records, float).reshape(-1, len(names))
-    columns = zip(names, np.ascontiguousarray(table.T), strict=True)
-    return Rows(**{name: column.astype(np.intp) if name in _WHOLE else column for name, column in columns})
+class Valued(Periods):
+    """The present value of a period's `amount` is known_value + floating_value."""
+
+    discount: Floats  # the present value of 1 on `pay`
+    floating: Bools
+    interest: Floats  # the index's, for a notional of 1
+    floating_amount: Floats  # for a notional of 1: the part that moves as the curve's growth to `end`
+    amount: Floats
+    floating_value: Floats
+    known_value: Floats  # it moves as a bond that matures at `end`
+
+    def times(self, sign: Floats) -> "Valued":
+        return replace(self, floating_value=sign * self.floating_value, known_value=sign * self.known_value)
 
 
-def _years(days: Floats) -> Floats:
-    return days / DAYS_A_YEAR
+def _years(days: ArrayLike) -> Floats:
+    return np.divide(days, DAYS_A_YEAR)
 
 
-def _bonds(rows: Rows, day: Floats, value: Floats, paid: Floats | None = None, contingent: Any = False) -> Rows:
-    past = _years(day if paid is None else paid)
-    return Rows(
-        trade=rows.trade, currency=rows.currency, pay=_years(day), value=value, paid=past, contingent=contingent
-    )
+def _term(rows: OfLegs, settlement: ArrayLike) -> dict[str, np.ndarray]:
+    """The columns that every term has."""
+    return {"trade": rows.trade, "currency": rows.currency, "settlement": rows.column(_years(settlement))}
 
 
-def _flows(rows: Rows, day: Floats, amount: Floats, value: Floats, *, principal: bool, projected: Any) -> Rows:
-    shared = {name: rows.columns[name] for name in ("trade", "leg", "currency")}
-    return Rows(**shared, day=day, amount=amount, value=value, principal=principal, projected=projected)
+def _bonds(rows: OfLegs, day: Floats, value: Floats, paid: Floats, contingent: Bools | bool = False) -> Bonds:
+    return Bonds(**_term(rows, paid), maturity=_years(day), value=value, contingent=rows.column(contingent))
 
 
-def _valued(periods: Rows, market: Market) -> Rows:
-    """Adds `unit` (the present value of 1 paid on `pay`), `floating`, the index's `interest` and the `amount` paid.
+def _flows(rows: OfLegs, day: Floats, amount: Floats, value: Floats, projected: Bools | bool) -> CashFlows:
+    leg = OfLegs(trade=rows.trade, leg=rows.leg, currency=rows.currency)
+    principal, projected = rows.column(not isinstance(rows, Periods)), rows.column(projected)
+    return CashFlows(**vars(leg), day=day, amount=amount, value=value, principal=principal, projected=projected)
 
-    The amount's present value is `known`, which moves as a bond that matures at the end, plus `value`, which moves as
-    the curve's growth from `open` to `end`. For a notional of 1, `moving` is that part of the amount.
-    """
-    floating = periods.open < periods.end
-    ahead = market.discount(periods.projection, periods.open) / market.discount(periods.projection, periods.until)
-    growth = periods.grown * np.where(floating, ahead, 1)
+
+def _valued(periods: Periods, market: Market) -> Valued:
+    curve, since, until = periods.projection, periods.projected_from, periods.projected_to
+    floating = since < periods.end
+    growth = periods.known_growth * np.where(floating, market.discount(curve, since) / market.discount(curve, until), 1)
     interest = periods.gearing * (growth - 1)
-    moving = periods.gearing * growth * ratio(periods.until - periods.open, periods.end - periods.open, if_zero=0)
-    unit = market.present_value(periods.currency, periods.pay, np.ones(len(periods)))
+    floating_amount = periods.gearing * growth * ratio(until - since, periods.end - since, if_zero=0)
+    discount = market.present_value(periods.currency, periods.pay, np.ones(len(periods)))
     amount = periods.notional * (interest + periods.rate * periods.accrual)
-    value = periods.notional * unit * moving
-    return periods.assign(
-        unit=unit,
-        floating=floating,
-        interest=interest,
-        moving=moving,
-        amount=amount,
-        value=value,
-        known=amount * unit - value,
-    )
+    floating_value = periods.notional * discount * floating_amount
+    return Valued(
+        **vars(periods), discount=discount, floating=floating, interest=interest, floating_amount=floating_amount,
+        amount=amount, floating_value=floating_value, known_value=amount * discount - floating_value,
+    )  # fmt: skip
 
 
-def _known(periods: Rows, contingent: bool = False) -> Rows:
-    return _bonds(periods, np.maximum(periods.end, 0), periods.known, periods.pay, contingent)
+def _known(periods: Valued, *, contingent: bool = False) -> Bonds:
+    return _bonds(periods, np.maximum(periods.end, 0), periods.known_value, periods.pay, contingent)
 
 
-def _coupons(periods: Rows, contingent: bool, earliest: Any = 0.0) -> Rows:
-    rows = periods.assign(earliest=earliest)[periods.floating]
-    return Rows(
-        trade=rows.trade,
-        currency=rows.currency,
-        fix=_years(np.maximum(rows.fix, rows.earliest)),
-        start=_years(np.maximum(rows.open, rows.earliest)),
-        end=_years(rows.end),
-        compounded=rows.compounded > 0,
-        value=rows.value,
-        paid=_years(rows.pay),
-        contingent=contingent,
-    )
+def _coupons(periods: Valued, earliest: Floats | float = 0.0, *, contingent: bool = False) -> Coupons:
+    fixing, start = (_years(np.maximum(day, earliest)) for day in (periods.fixing, periods.projected_from))
+    return Coupons(
+        **_term(periods, periods.pay), fixing=fixing, start=start, end=_years(periods.end),
+        compounded=periods.compounded, value=periods.floating_value, contingent=periods.column(contingent),
+    )[periods.floating]  # fmt: skip
 
 
-def _fras(periods: Rows, market: Market) -> tuple[Rows, Rows]:
+def _contingent_legs(periods: Valued, asset: Ints | int, expiry: Floats | float, paid: ArrayLike) -> ContingentLegs:
+    legs = ContingentLegs(**_term(periods, paid), asset=periods.column(asset), expiry=periods.column(_years(expiry)))
+    return legs[distinct(legs.trade)[0]]
+
+
+def _fras(periods: Valued, market: Market) -> tuple[Bonds, CashFlows]:
     """An FRA settles at its start, discounted at the rate that fixed: notional × (1 − (1 + K τ) / (1 + F τ))."""
-    settled = market.present_value(periods.currency, periods.start, periods.notional)
+    start, notional = periods.start, market.present_value(periods.currency, periods.start, periods.notional)
     share = (1 - periods.rate * periods.accrual) / (1 + periods.interest)
-    at_end = -settled * share * periods.moving / (1 + periods.interest)
-    amount, value = periods.notional * (1 - share), settled * (1 - share)
-    flows = _flows(periods, periods.start, amount, value, principal=False, projected=periods.floating)
-    return _bonds(periods, periods.start, value - at_end) + _bonds(periods, periods.end, at_end, periods.start), flows
+    at_end = -notional * share * periods.floating_amount / (1 + periods.interest)
+    flows = _flows(periods, start, periods.notional * (1 - share), notional * (1 - share), periods.floating)
+    return _bonds(periods, start, flows.value - at_end, start) + _bonds(periods, periods.end, at_end, start), flows
 
 
-def _exchanged(periods: Rows) -> Rows:
-    """The flows behind options on periods that have `option`, `expiry`, `omega`, `sign` and `paid`; netted by date."""
-    both = periods.assign(pay=periods.end, value=periods.known) + periods.assign(pay=periods.open)[periods.floating]
-    both = both.assign(pay=np.maximum(both.pay, both.expiry))
-    rows, place = both.distinct("option", "pay")
-    value = group_sum(place, both.value, len(rows))
-    rows = rows.assign(value=value)[np.abs(value) > _CANCELLED * group_sum(place, np.abs(both.value), len(rows))]
-    same = {name: rows.columns[name] for name in ("trade", "currency", "option", "value", "omega", "sign")}
-    return Rows(**same, expiry=_years(rows.expiry), pay=_years(rows.pay), paid=_years(rows.paid))
+def _rate_options(periods: Valued, trades: OptionTerms, option: Ints, expiry: Floats, paid: Floats) -> RateOptions:
+    """A period is a bond to its end and, if it floats, one to its start. An option's bonds are netted by date."""
+    end, start = (_years(np.maximum(day, expiry)) for day in (periods.end, periods.projected_from))
+    flows = RateOptions(
+        **_term(periods, paid), option=option, expiry=_years(expiry), maturity=end, value=periods.known_value,
+        omega=trades.omega[periods.trade], sign=trades.sign[periods.trade],
+    )  # fmt: skip
+    flows += replace(flows, maturity=start, value=periods.floating_value)[periods.floating]
+    first, place = distinct(flows.option, flows.maturity)
+    net, gross = (group_sum(place, value, len(first)) for value in (flows.value, np.abs(flows.value)))
+    return replace(flows[first], value=net)[np.abs(net) > _CANCELLED * gross]
 
 
-def _in_arrears(caplets: Rows, mean_reversion: Floats) -> Rows:
+def _on_term_rates(caplets: Valued, model: Model) -> Valued:
     """A caplet on a compounded rate becomes the one on a term rate whose growth has the same variance.
 
     Under Hull-White that is B(τ)² v(start) + σ² ∫ B²: the variance up to the start, and that which builds up over the
     period. The term rate fixes a third of the way through, and its length makes up the rest.
     """
-    rows = caplets[caplets.compounded > 0]
-    a, start = mean_reversion[rows.currency], _years(np.maximum(rows.open, 0))
+    rows = caplets[caplets.compounded]
+    a, start = model.short_rates.a[rows.currency], _years(np.maximum(rows.projected_from, 0))
     length = _years(rows.end) - start
     variance = loading(a, length) ** 2 * state_variance(a, 1, start) + loading_integrals(a, length)[1]
-    fix = start + length / 3
-    b, reversion = np.sqrt(variance / state_variance(a, 1, fix)), np.where(a == 0, 1e-30, a)
-    end = fix - np.log1p(-np.minimum(reversion * b, _MOST_DECAY)) / reversion
-    fixing = rows.assign(fix=fix * DAYS_A_YEAR, open=fix * DAYS_A_YEAR, end=end * DAYS_A_YEAR)
-    return caplets[caplets.compounded == 0] + fixing
+    fixing = start + length / 3
+    b, reversion = np.sqrt(variance / state_variance(a, 1, fixing)), np.where(a == 0, 1e-30, a)
+    end = fixing - np.log1p(-np.minimum(reversion * b, _MOST_DECAY)) / reversion
+    day = fixing * DAYS_A_YEAR
+    rows = replace(rows, fixing=day, projected_from=day, end=end * DAYS_A_YEAR, compounded=rows.column(False))
+    return caplets[~caplets.compounded] + rows
 
 
-def _caps(periods: Rows, trades: Rows, mean_reversion: Floats) -> tuple[Rows, Rows, Rows, Rows]:
+def _caps(periods: Valued, trades: OptionTerms, model: Model) -> tuple[Bonds, CashFlows, RateOptions, Caplets]:
     """The bonds and flows of the caplets that have fixed, and the rate options and caplets of the rest."""
-    periods = periods.assign(omega=trades.omega[periods.trade], sign=trades.sign[periods.trade])
-    begun = (((periods.fix <= 0) | (periods.start <= 0)) & (periods.compounded == 0)) | ~periods.floating
-    fixed, rest = periods[begun], _in_arrears(periods[~begun], mean_reversion)
-    amount = fixed.sign * np.maximum(fixed.omega * fixed.sign * fixed.amount, 0)
-    flows = _flows(fixed, fixed.pay, amount, amount * fixed.unit, principal=False, projected=fixed.floating)
+    has_fixed = (((periods.fixing <= 0) | (periods.start <= 0)) & ~periods.compounded) | ~periods.floating
+    fixed, rest = periods[has_fixed], _on_term_rates(periods[~has_fixed], model)
+    sign, omega = trades.sign[fixed.trade], trades.omega[fixed.trade]
+    amount = sign * np.maximum(omega * sign * fixed.amount, 0)
+    flows = _flows(fixed, fixed.pay, amount, amount * fixed.discount, fixed.floating)
 
-    rest = rest.assign(value=rest.sign * rest.value, known=rest.sign * rest.known)
-    rest = rest.assign(option=len(trades) + np.arange(len(rest)), expiry=rest.fix, paid=rest.pay)
-    caplets = _coupons(rest, False).assign(compounded=False, strike_value=-rest.known, omega=rest.omega, sign=rest.sign)
-    return _bonds(fixed, fixed.pay, flows.value), flows, _exchanged(rest), caplets
-
-
-def _swaptions(periods: Rows, trades: Rows) -> tuple[Rows, Rows, Rows, Rows]:
-    """The rate options; and for physical settlement the swap's bonds and coupons, and its gate."""
-    terms = trades[periods.trade]
-    last = group_max(periods.trade, periods.pay, len(trades))[periods.trade]
-    paid = np.where(terms.physical, last, terms.expiry)
-    periods = periods.assign(option=periods.trade, expiry=terms.expiry, omega=terms.omega, sign=terms.sign, paid=paid)
-    swap = periods[terms.physical]
-    swap = swap.assign(value=swap.omega * swap.sign * swap.value, known=swap.omega * swap.sign * swap.known)
-    first, _ = swap.distinct("trade")
-    gates = Rows(
-        trade=first.trade, currency=first.currency, asset=-1, expiry=_years(first.expiry), paid=_years(first.paid)
-    )
-    return _exchanged(periods), _known(swap, True), _coupons(swap, True, swap.expiry), gates
+    sign, omega = trades.sign[rest.trade], trades.omega[rest.trade]
+    rest = rest.times(sign)
+    options = _rate_options(rest, trades, len(trades) + np.arange(len(rest)), rest.fixing, rest.pay)
+    caplets = Caplets(**vars(_coupons(rest)), strike_value=-rest.known_value, omega=omega, sign=sign)
+    return _bonds(fixed, fixed.pay, flows.value, fixed.pay), flows, options, caplets
 
 
-def _credit(calc: Calculation, periods: Rows, references: Rows, market: Market) -> tuple[Rows, Rows, Rows]:
+def _swaptions(periods: Valued, trades: OptionTerms) -> tuple[RateOptions, Bonds, Coupons, ContingentLegs]:
+    """The rate options and, for physical settlement, the swap as a contingent leg."""
+    paid = np.where(trades.physical, group_max(periods.trade, periods.pay, len(trades)), trades.expiry)
+    options = _rate_options(periods, trades, periods.trade, trades.expiry[periods.trade], paid[periods.trade])
+    swap = periods.times((trades.omega * trades.sign)[periods.trade])[trades.physical[periods.trade]]
+    expiry = trades.expiry[swap.trade]
+    leg = _contingent_legs(swap, -1, expiry, paid[swap.trade])
+    return options, _known(swap, contingent=True), _coupons(swap, expiry, contingent=True), leg
+
+
+def _credit(
+    calc: Calculation, periods: Valued, by_trade: Mapping[int, Components], market: Market
+) -> tuple[Bonds, CashFlows, ContingentLegs]:
     """A CDS's expected flows. Default falls in the middle of what is left of a period, with the premium accrued."""
-    named = references[np.searchsorted(references.trade, periods.trade)]
+    curve, asset = np.array([by_trade[trade].reference for trade in periods.trade.tolist()], np.intp).reshape(-1, 2).T
     begin = np.maximum(periods.start, 0)
     end = np.maximum(periods.end, begin)
     middle = begin + np.maximum((end - begin) // 2, 1)
-    alive, default, lgd = np.zeros((3, len(periods)))
+    survival, default, lgd = np.zeros((3, len(periods)))
     if len(periods):
-        alive = default_curves(calc).survival(named.curve, _years(end))
-        default = default_curves(calc).survival(named.curve, _years(begin)) - alive
-        lgd = spread_curves(calc).lgd[named.curve]
+        survival = default_curves(calc).survival(curve, _years(end))
+        default = default_curves(calc).survival(curve, _years(begin)) - survival
+        lgd = spread_curves(calc).lgd[curve]
     on_default = market.present_value(periods.currency, middle, default)
     accrued = periods.amount * ratio(middle - periods.start, periods.end - periods.start, if_zero=0) * on_default
-    premium = periods.amount * periods.unit * alive
-    protection = _bonds(periods, middle, -periods.notional * lgd * on_default, None, named.asset >= 0)
-    first, _ = periods.assign(asset=named.asset)[named.asset >= 0].distinct("trade")
-    gates = Rows(trade=first.trade, currency=first.currency, asset=first.asset, expiry=0.0, paid=0.0)
-    flows = _flows(periods, periods.pay, periods.amount, premium + accrued, principal=False, projected=False)
-    return _bonds(periods, periods.pay, premium) + _bonds(periods, middle, accrued) + protection, flows, gates
+    premium = periods.amount * periods.discount * survival
+    bonds = _bonds(periods, periods.pay, premium, periods.pay) + _bonds(periods, middle, accrued, middle)
+    protection = _bonds(periods, middle, -periods.notional * lgd * on_default, middle, asset >= 0)
+    legs = _contingent_legs(periods, asset, 0.0, 0.0)
+    flows = _flows(periods, periods.pay, periods.amount, premium + accrued, projected=False)
+    return bonds + protection, flows, legs[legs.asset >= 0]
 
 
-def _options(rows: Rows, trades: Rows, market: Market) -> Rows:
-    return Rows(
-        **{name: rows.columns[name] for name in ("trade", "currency", "foreign", "asset")},
+def _black_options(rows: components.OptionAmounts, trades: OptionTerms, market: Market) -> terms.BlackOptions:
+    return terms.BlackOptions(
+        **_term(rows, rows.day), foreign=rows.foreign, asset=rows.asset, maturity=_years(rows.day),
+        expiry=_years(trades.expiry[rows.trade]), omega=trades.omega[rows.trade], sign=trades.sign[rows.trade],
         value=market.present_value(rows.foreign, rows.day, rows.amount),
-        strike_value=market.present_value(rows.currency, rows.day, rows.price),
-        expiry=_years(trades.expiry[rows.trade]),
-        pay=_years(rows.day),
-        paid=_years(rows.day),
-        omega=trades.omega[rows.trade],
-        sign=trades.sign[rows.trade],
-    )
+        strike_value=market.present_value(rows.currency, rows.day, rows.strike_amount),
+    )[rows.day > 0]  # fmt: skip
 
 
-def _forward_rates(periods: Rows, count: int) -> Floats:
+def _forward_rates(periods: Valued, count: int) -> Floats:
     """A swaption's forward swap rate, and the par rate of a cap's periods that have not fixed, or else of the last."""
-    annuity = np.abs(periods.notional) * periods.unit * periods.accrual
-    is_cap = periods.role == Role.CAP
-    unfixed = group_sum(periods.trade, periods.floating, count)[periods.trade] > 0
+    trade, is_cap = periods.trade, periods.role == Role.CAP
+    annuity = np.abs(periods.notional) * periods.discount * periods.accrual
+    unfixed = group_sum(trade, periods.floating, count)[trade] > 0
     counted: Bools = np.where(is_cap, periods.floating | ~unfixed, periods.role == Role.SWAPTION)
     rate = ratio(periods.interest, periods.accrual, if_zero=0) + np.where(is_cap, 0, periods.rate)
-    floating = group_sum(periods.trade, annuity * rate * (counted & (is_cap | (periods.leg == 2))), count)
+    floating = group_sum(trade, annuity * rate * (counted & (is_cap | (periods.leg == 2))), count)
     struck = annuity * (counted & (periods.leg == 1))
-    simple = ratio(floating, group_sum(periods.trade, struck, count), if_zero=np.nan)
+    simple = ratio(floating, group_sum(trade, struck, count), if_zero=np.nan)
     # Against a strike that compounds, the forward is the rate that pays as much over the mean period.
     weights = struck * periods.exponential
-    years = ratio(
-        group_sum(periods.trade, weights * periods.accrual, count), group_sum(periods.trade, weights, count), if_zero=1
-    )
+    years = ratio(group_sum(trade, weights * periods.accrual, count), group_sum(trade, weights, count), if_zero=1)
     return np.where(years == 1, simple, np.maximum(1 + simple * years, 0) ** (1 / years) - 1)
 
 
-def break_down(calc: Calculation, parts: dict[int, Parts], trades: Rows, market: Market, model: Model) -> Breakdown:
-    """`trades` has each trade's sign, omega, expiry (a day) and whether it is physical."""
-    listed = parts.items()
-    stacked = np.concatenate([np.empty((0, len(PERIOD_COLUMNS))), *(leg for _, each in listed for leg in each.periods)])
-    periods = _valued(_rows(stacked, *PERIOD_COLUMNS), market)
+def break_down(
+    calc: Calculation, by_trade: Mapping[int, Components], trades: OptionTerms, market: Market, model: Model
+) -> tuple[terms.Terms, CashFlows, Floats]:
+    """Third, by trade, is a rate option's forward rate, else NaN."""
+    listed = by_trade.items()
+    stacked = np.concatenate([[], *(leg.ravel() for _, each in listed for leg in each.periods)])
+    periods = _valued(Periods.from_rows(stacked), market)
     swaps, fras, caps, swaptions, credit = (periods[periods.role == role] for role in Role)
-
-    principals = _rows(
-        [(n, *flow) for n, each in listed for flow in each.principals], "trade", "leg", "currency", "day", "amount"
-    )
-    principals = principals[principals.day > 0]
-    repaid = market.present_value(principals.currency, principals.day, principals.amount)
-    lots = [(n, 1, *lot) for n, each in listed for lot in each.holdings]
-    held = _rows(lots, "trade", "leg", "currency", "asset", "day", "amount")
-    held = held.assign(value=market.present_value(held.currency, held.day, held.amount), paid=_years(held.day))[
-        held.day > 0
-    ]
-    rights = [(n, *each.option) for n, each in listed if each.option]
-    options = _options(_rows(rights, "trade", "currency", "foreign", "asset", "day", "amount", "price"), trades, market)
-    references = _rows([(n, *each.reference) for n, each in listed if each.reference], "trade", "curve", "asset")
+    cash = components.Amounts.from_rows([(n, *row) for n, each in listed for row in each.principals])
+    assets = components.AssetAmounts.from_rows([(n, *row) for n, each in listed for row in each.deliveries])
+    options = components.OptionAmounts.from_rows([(n, *row) for n, each in listed for row in each.options])
+    cash, assets = cash[cash.day > 0], assets[assets.day > 0]
+    repaid, delivered = (market.present_value(rows.currency, rows.day, rows.amount) for rows in (cash, assets))
 
     fra_bonds, fra_flows = _fras(fras, market)
-    cap_bonds, cap_flows, cap_options, caplets = _caps(caps, trades, model.mean_reversion)
-    swaption_options, swap_bonds, swap_coupons, exercises = _swaptions(swaptions, trades)
-    credit_bonds, credit_flows, spreads = _credit(calc, credit, references, market)
-    plain = _known(swaps) + _bonds(principals, principals.day, repaid)
-    terms = Terms(
-        bonds=plain + fra_bonds + cap_bonds + swap_bonds + credit_bonds,
-        coupons=_coupons(swaps, False) + swap_coupons,
+    cap_bonds, cap_flows, cap_options, caplets = _caps(caps, trades, model)
+    swaption_options, swap_bonds, swap_coupons, swap_legs = _swaptions(swaptions, trades)
+    credit_bonds, credit_flows, protection_legs = _credit(calc, credit, by_trade, market)
+    principals = _bonds(cash, cash.day, repaid, cash.day)
+    found = terms.Terms(
+        bonds=_known(swaps).followed_by(principals, fra_bonds, cap_bonds, swap_bonds, credit_bonds),
+        coupons=_coupons(swaps) + swap_coupons,
         rate_options=swaption_options + cap_options,
         caplets=caplets,
-        holdings=held,
-        options=options[options.paid > 0],
-        gates=exercises + spreads,
+        deliveries=terms.Deliveries(**_term(assets, assets.day), asset=assets.asset, value=delivered),
+        options=_black_options(options, trades, market),
+        contingent_legs=swap_legs + protection_legs,
     )
-    flows = (
-        _flows(swaps, swaps.pay, swaps.amount, swaps.amount * swaps.unit, principal=False, projected=swaps.floating)
-        + _flows(principals, principals.day, principals.amount, repaid, principal=True, projected=False)
-        + _flows(held, held.day, held.amount, held.value, principal=True, projected=True)
-    )
-    return Breakdown(terms, flows + fra_flows + cap_flows + credit_flows, _forward_rates(periods, len(trades)))
+    flows = _flows(swaps, swaps.pay, swaps.amount, swaps.amount * swaps.discount, swaps.floating)
+    flows += _flows(cash, cash.day, cash.amount, repaid, projected=False)
+    flows += _flows(assets, assets.day, assets.amount, delivered, projected=True)
+    return found, flows.followed_by(fra_flows, cap_flows, credit_flows), _forward_rates(periods, len(trades))

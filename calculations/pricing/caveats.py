@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from calculations.book.frequencies import pays_once
 from calculations.conventions.indices import index_named, is_deposit_rate, usual_benchmark
 from calculations.conventions.names import name_key
+from calculations.conventions.products import products_that
 from calculations.core.arrays import Bools, distinct_rows, is_blank, one_of
 from calculations.core.findings import Severity
 from calculations.market.curves import days_after
@@ -20,11 +21,8 @@ Caveat = tuple[str, Bools, str, str]  # its code, the trades that it touches, th
 
 _LEGS = (("index", "currency"), ("index_2", "currency_2"))
 _TAKEN = ("index", "index_2", "frequency", "frequency_2", "day_count", "day_count_2", "calendar")
-_ON_INDICES = (
-    "swap", "basis_swap", "fra", "rate_future", "cap", "floor", "swaption", "cross_currency_swap", "equity_swap",
-)  # fmt: skip
-_AT_FORWARDS = ("equity_forward", "equity_option", "commodity_forward", "commodity_swap", "commodity_option")
-_OF_ONE_SIZE = (*_AT_FORWARDS, "equity_swap", "fx_forward", "fx_option")
+_ON_INDICES = products_that(lambda product: product.floats)
+_AT_FORWARDS = products_that(lambda product: product.asset_class in ("equity", "commodity") and not product.floats)
 
 
 def review_terms(calc: Calculation) -> None:
@@ -99,11 +97,12 @@ def _guesses(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator
 
 def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator[Caveat]:
     """Each concerns a trade only where the model gives its value of record, or its exposure."""
+    from calculations.pricing.products import PRICERS
+
     prices, product, set_index = found.prices, trades["product"], trades["set_index"].to_numpy()
     valued = ~np.isnan(prices.value) & trades["mtm"].isna().to_numpy()
-    simulated = (
-        (prices.unsimulated == "") & ~calc.portfolio.has_supplied_profile()[set_index] & (not why_no_simulation(calc))
-    )
+    supplied = calc.portfolio.has_supplied_profile()[set_index]
+    simulated = (prices.unsimulated == "") & ~supplied & (not why_no_simulation(calc))
     used = valued | simulated
 
     resets = (trades["next_reset"] > 0) & (trades["next_reset"] < trades["end"])
@@ -130,12 +129,8 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
         "{trade_id} is taken to settle on each period's last price, and not on an average. Give averaging: daily "
         "or none."
     )
-    yield (
-        "model.averaging",
-        used & one_of(product, "commodity_swap") & one_of(trades["averaging"], ""),
-        "averaging",
-        message,
-    )
+    unstated = one_of(product, "commodity_swap") & one_of(trades["averaging"], "")
+    yield "model.averaging", used & unstated, "averaging", message
     message = (
         "{trade_id} settles on an average, but is simulated on the price at each payment, which overstates its "
         "exposure. Give its set's profile in exposures."
@@ -147,7 +142,8 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
         "{trade_id} has a notional schedule, which the pricer of the product {product} does not follow. Enter it "
         "in parts."
     )
-    yield "model.schedule", used & stepped & one_of(product, *_OF_ONE_SIZE), "notional", message
+    of_one_size = one_of(product, *(name for name, pricer in PRICERS.items() if not pricer.amortises))
+    yield "model.schedule", used & stepped & of_one_size, "notional", message
 
     expired = trades["is_option"].to_numpy() & ~one_of(product, "cap", "floor") & (trades["expiry"] < 0).to_numpy()
     message = "{trade_id} has expired, and is taken as exercised if it is in the money now. Enter what it has become."

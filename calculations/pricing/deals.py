@@ -1,12 +1,14 @@
 """One trade as its pricer sees it, and one of its legs."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from calculations.conventions.calendars import Roll
 from calculations.conventions.indices import Index, index_named, usual_benchmark
@@ -16,7 +18,8 @@ from calculations.conventions.register import Benchmark
 from calculations.conventions.schedules import MonthEnds
 from calculations.core.arrays import Floats
 from calculations.market.market_data import Market
-from calculations.pricing.terms import Role
+from calculations.market.model.factors import Model
+from calculations.pricing.components import Role
 
 _BY_LEG = ("index", "frequency", "day_count", "rate")
 _OTHER_LEG = {name: f"{name}_2" for name in _BY_LEG} | {f"{name}_2": name for name in _BY_LEG}
@@ -30,6 +33,8 @@ class Deal:
     row: Any
     as_of: date
     market: Market
+    model: Model
+    credit_curves: Callable[[], pd.Series]  # each curve's number, by every name that leads to it
     steps: Floats | None  # its notional schedule: day, first leg, second leg
     defaults: dict[str, Any] = field(default_factory=dict)  # by the book's own columns
 
@@ -64,13 +69,10 @@ class Deal:
         row = self.row
         if row.end_of_month:
             return MonthEnds.ALWAYS if row.end_of_month == "yes" else MonthEnds.NEVER
+        legs = [(row.index, row.currency), (row.index_2, row.currency_2)]
         if row.currency_2 == row.currency:
-            usual = benchmark_of(row.index or row.index_2, row.currency).end_of_month
-        else:
-            usual = (
-                benchmark_of(row.index, row.currency).end_of_month
-                or benchmark_of(row.index_2, row.currency_2).end_of_month
-            )
+            legs = [(row.index or row.index_2, row.currency)]
+        usual = any(benchmark_of(*leg).end_of_month for leg in legs)
         return MonthEnds.USUALLY if usual and self.roll.has_holidays else MonthEnds.IF_PROVEN
 
     def payment_day(self, day: float) -> int:
@@ -78,6 +80,15 @@ class Deal:
         if moves_to_business_days(self.row):
             self.term("calendar", self.roll.calendar)
         return last_payment_day(self.row, self.as_of, day)
+
+    def delivery_day(self) -> float:
+        """Of an option."""
+        row = self.row
+        return row.expiry if row.settlement == "cash" else max(self.payment_day(row.end), row.expiry)
+
+    def check_option(self) -> None:
+        if not self.row.option_type:
+            raise Unpriceable("it has no option_type. Give call or put")
 
     def notionals(self, leg: int, stated: float, days: Floats) -> Floats:
         """A leg's notional on each day."""

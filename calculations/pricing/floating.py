@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions import calendars, schedules
 from calculations.conventions.calendars import Roll
-from calculations.conventions.indices import is_deposit_rate
+from calculations.conventions.indices import Index, is_deposit_rate
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.register import BUS252, SINGLE, ZERO
 from calculations.conventions.schedules import Dates, Schedule
 from calculations.core.arrays import Floats
+from calculations.pricing.components import Role
 from calculations.pricing.deals import Deal, Leg
-from calculations.pricing.terms import Role
 
 _BROKEN_DAYS = 15  # one period within so many days of its index's tenor takes the rate for its own length
 _MOST_FIXING = 10.0  # above it, a figure in `fixings` is the level of an index
@@ -24,14 +24,14 @@ _MOST_FIXING = 10.0  # above it, a figure in `fixings` is the level of an index
 
 @dataclass
 class Observation:
-    """Columns of a leg's periods; see `legs.PERIOD_COLUMNS`."""
+    """The columns of a leg's `Periods` that its index sets."""
 
     projection: int
     compounded: bool
-    fix: Floats
-    open: Floats
-    until: Floats
-    grown: Floats
+    fixing: Floats
+    projected_from: Floats
+    projected_to: Floats
+    known_growth: Floats
     gearing: Floats
     rate: Floats
 
@@ -46,38 +46,44 @@ def observe(deal: Deal, leg: Leg, dates: Schedule) -> Observation:
     """A period pays the index's own rate, quoted on the index's day count, over the leg's accrual."""
     if not is_deposit_rate(leg.index):
         raise Unpriceable(f"there is no pricer for a leg on {leg.index}, which is a price index or a swap rate")
-    return _Observer(deal, leg, dates).observe()
+    roll, index = deal.roll, leg.floats_on
+    own, tenor = calendars.own_calendar(index.calendar), index.tenor or _implied_tenor(leg, dates)
+    curve, fixings = deal.market.of_index(leg.index, leg.currency, tenor)
+    has_begun = leg.role != Role.SWAPTION or deal.row.expiry <= 0
+    usage = own, own if roll.has_holidays else roll.calendar, quoted_on(leg), tenor
+    return _FloatingLeg(deal, leg, dates, roll, index, *usage, curve, fixings, has_begun).observe()
 
 
-class _Observer:
-    def __init__(self, deal: Deal, leg: Leg, dates: Schedule) -> None:
-        self.deal, self.leg, self.dates, self.roll, self.index = deal, leg, dates, deal.roll, leg.floats_on
-        self.own = calendars.own_calendar(self.index.calendar)
-        self.first_tried = self.own if self.roll.has_holidays else self.roll.calendar
-        self.quoted_on = quoted_on(leg)
-        self.tenor = self.index.tenor or self._implied_tenor()
-        self.curve, self.fixings = deal.market.of_index(leg.index, leg.currency, self.tenor)
-        self.has_begun = leg.role != Role.SWAPTION or deal.row.expiry <= 0
+def _implied_tenor(leg: Leg, dates: Schedule) -> str:
+    """A name such as EURIBOR means the rate for the length of the leg's periods."""
+    if leg.frequency == SINGLE:
+        return f"{max(round((dates.end[0] - dates.start[0]) * 12 / DAYS_A_YEAR), 1)}M"
+    return leg.floats_on.benchmark.tenor if leg.frequency == ZERO else leg.frequency
 
-    def _implied_tenor(self) -> str:
-        """A name such as EURIBOR means the rate for the length of the leg's periods."""
-        if self.leg.frequency == SINGLE:
-            return f"{max(round((self.dates.end[0] - self.dates.start[0]) * 12 / DAYS_A_YEAR), 1)}M"
-        return self.index.benchmark.tenor if self.leg.frequency == ZERO else self.leg.frequency
+
+@dataclass
+class _FloatingLeg:
+    deal: Deal
+    leg: Leg
+    dates: Schedule
+    roll: Roll
+    index: Index
+    index_calendar: str
+    fixing_calendar: str  # the one that is tried first
+    day_count: str  # the index's
+    tenor: str
+    curve: int
+    fixings: dict[int, float]
+    has_begun: bool  # false for the swap of an option that has not expired
 
     def observe(self) -> Observation:
         dates, resets = self.dates, self.leg.frequency == ZERO or bool(self.index.benchmark.pays)
         ones = np.ones(len(dates.end))
         found = Observation(
-            projection=self.curve,
-            compounded=resets,
-            fix=dates.start.copy(),
-            open=dates.start.copy(),
-            until=dates.end,
-            grown=ones,
-            gearing=ones.copy(),
+            projection=self.curve, compounded=resets, fixing=dates.start.copy(), projected_from=dates.start.copy(),
+            projected_to=dates.end, known_growth=ones, gearing=ones.copy(),
             rate=ones * (self.leg.rate - self.leg.strike),
-        )
+        )  # fmt: skip
         if self.index.is_overnight:
             self._compound_daily(found)
         elif resets:
@@ -88,37 +94,35 @@ class _Observer:
         return found
 
     def _growth(self, since: ArrayLike, until: ArrayLike) -> Floats:
-        curve = self.deal.market.curves[self.curve]
-        return np.exp(
-            curve.log_discount(np.divide(since, DAYS_A_YEAR)) - curve.log_discount(np.divide(until, DAYS_A_YEAR))
-        )
+        log_discount = self.deal.market.curves[self.curve].log_discount
+        return np.exp(log_discount(np.divide(since, DAYS_A_YEAR)) - log_discount(np.divide(until, DAYS_A_YEAR)))
 
     def _gearing(self, dates: Schedule, until: Floats) -> Floats:
         """The leg's accrual over the index's, which runs to `until`."""
-        if until is dates.end and self.quoted_on == calendars.day_count_named(self.leg.day_count):
+        if until is dates.end and self.day_count == calendars.day_count_named(self.leg.day_count):
             return np.ones(len(until))
         currency, spans = self.index.benchmark.currency, zip(dates.start.tolist(), until.tolist(), strict=True)
-        quoted = np.array([self.roll.year_fraction(self.quoted_on, currency, *span) for span in spans])
+        quoted = np.array([self.roll.year_fraction(self.day_count, currency, *span) for span in spans])
         return np.divide(dates.accrual, quoted, out=np.ones(len(quoted)), where=quoted > 0)
 
-    def _lag(self) -> int:
+    def _fixing_days(self) -> int:
         return int(self.deal.term("fixing_days", self.index.benchmark.fixing_days))
 
     def _fix_once(self, found: Observation) -> None:
-        dates, roll, lag = self.dates, self.roll, self._lag()
+        dates, roll, before = self.dates, self.roll, self._fixing_days()
         starts, origin = dates.start.astype(int).tolist(), roll.origin
-        found.fix[:] = [calendars.advanced(self.first_tried, origin + day, -lag) - origin for day in starts]
+        found.fixing[:] = [calendars.advanced(self.fixing_calendar, origin + day, -before) - origin for day in starts]
         if self.leg.frequency != self.tenor:
-            own = Roll(origin, self.first_tried, self.index.benchmark.convention)
+            own = Roll(origin, self.fixing_calendar, self.index.benchmark.convention)
             ends = np.array([own.adjusted(schedules.tenor_after(own, day, self.tenor)) for day in starts], float)
             if self.leg.frequency != SINGLE or (self.index.tenor and abs(ends[0] - dates.end[0]) > _BROKEN_DAYS):
-                found.until = ends
-        found.gearing = self._gearing(dates, found.until)
+                found.projected_to = ends
+        found.gearing = self._gearing(dates, found.projected_to)
         for period, start in enumerate(starts if self.has_begun else ()):
-            if found.fix[period] > 0 or (rate := self._term_fixing(start, dates.notional_day[period])) is None:
+            if found.fixing[period] > 0 or (rate := self._term_fixing(start, dates.notional_day[period])) is None:
                 break
-            found.grown[period], found.gearing[period] = 1 + rate * dates.accrual[period], 1.0
-            found.open[period] = dates.end[period]
+            found.known_growth[period], found.gearing[period] = 1 + rate * dates.accrual[period], 1.0
+            found.projected_from[period] = dates.end[period]
 
     def _compound_terms(self, found: Observation, period: int) -> None:
         """A period that compounds a term rate, which fixes once for each of its tenors."""
@@ -131,19 +135,17 @@ class _Observer:
         parts = schedules.schedule(self.roll, stated, leg.day_count, leg.currency)
         gearing = self._gearing(parts, parts.end)
         growth, fixed = 1 + gearing * (self._growth(parts.start, parts.end) - 1), 0
-        self._lag()
+        self._fixing_days()
         while self.has_begun and fixed < len(growth):
             if (rate := self._term_fixing(int(parts.start[fixed]), parts.notional_day[fixed])) is None:
                 break
             growth[fixed] = 1 + rate * parts.accrual[fixed]
-            found.open[period] = found.fix[period] = parts.end[fixed]
+            found.projected_from[period] = found.fixing[period] = parts.end[fixed]
             fixed += 1
         # The whole grows as the curve does, to the power of the gearing. Its tangent at today's forwards stands for it.
         whole, geared = growth.prod(), gearing.mean()
-        found.grown[period], found.gearing[period] = (
-            whole / self._growth(found.open[period], found.until[period]),
-            geared,
-        )
+        found.known_growth[period] = whole / self._growth(found.projected_from[period], found.projected_to[period])
+        found.gearing[period] = geared
         if accrual := self.dates.accrual[period]:
             found.rate[period] += (1 - geared) * (whole - 1) / accrual
 
@@ -152,14 +154,15 @@ class _Observer:
 
         The fixing days count on the index's own calendar or, failing a rate there, on the trade's. `none` comes first.
         """
-        roll, lag = self.roll, self._lag()
-        if (first := roll.advanced(start, -lag, self.first_tried)) > 0:
+        roll, fixing_days = self.roll, self._fixing_days()
+        if (first := roll.advanced(start, -fixing_days, self.fixing_calendar)) > 0:
             return None
         if first in self.fixings:
             return self._fixing(first)
-        by_trade = roll.advanced(start, -lag)
+        by_trade = roll.advanced(start, -fixing_days)
         assumed = math.isnan(self.deal.row.fixing_days)  # then the day is our guess, and the period's start will do
-        others = [by_trade, roll.advanced(start, -lag, self.own), roll.advanced(first, 0, "weekends")] if first else []
+        by_index = roll.advanced(start, -fixing_days, self.index_calendar)
+        others = [by_trade, by_index, roll.advanced(first, 0, "weekends")] if first else []
         for day in [*others, start] if assumed else others:
             if day <= 0 and day in self.fixings:
                 return self._fixing(day)
@@ -182,39 +185,39 @@ class _Observer:
         for period, (start, end) in enumerate(zip(dates.start.tolist(), dates.end.tolist(), strict=True)):
             if not self.has_begun or self._observed(start, lookback) > 0:
                 break
-            found.grown[period], found.open[period] = self._grown_to_date(int(start), int(end), lookback)
-        found.fix = found.open
-        for period in np.flatnonzero(found.open < dates.end).tolist() if lookback else ():
-            begin, end = found.open[period], dates.end[period]
-            found.grown[period] *= self._looked_back(int(begin), int(end), lookback) / self._growth(begin, end)
+            found.known_growth[period], found.projected_from[period] = self._compounded(int(start), int(end), lookback)
+        found.fixing = found.projected_from
+        for period in np.flatnonzero(found.projected_from < dates.end).tolist() if lookback else ():
+            begin, end = found.projected_from[period], dates.end[period]
+            found.known_growth[period] *= self._looked_back(int(begin), int(end), lookback) / self._growth(begin, end)
 
     def _looked_back(self, begin: int, end: int, lookback: int) -> float:
         """The projected growth when each day earns the rate of so many business days before."""
         origin = self.roll.origin
-        first = int(self._observed(self.roll.advanced(begin, 0, self.own), lookback))
-        days = calendars.business_days(self.own, origin + first, origin + end - 1) - origin
+        first = int(self._observed(self.roll.advanced(begin, 0, self.index_calendar), lookback))
+        days = calendars.business_days(self.index_calendar, origin + first, origin + end - 1) - origin
         observed = days[: len(days) - lookback + 1]
         earned = np.diff([begin, *days[lookback + 1 :], end]) / np.diff(observed)
         rates = self._growth(observed[:-1], observed[1:]) - 1
-        return float(np.prod(1 + rates * (1 if self.quoted_on == BUS252 else earned)))
+        return float(np.prod(1 + rates * (1 if self.day_count == BUS252 else earned)))
 
     def _observed(self, day: float, lookback: int) -> float:
-        return self.roll.advanced(day, -lookback, self.own) if lookback else day
+        return self.roll.advanced(day, -lookback, self.index_calendar) if lookback else day
 
     def _fixes(self, day: int) -> bool:
         """A past rate is needed only for a day on which both the index and the trade are open."""
-        opens = self.roll.is_open(day), self.roll.is_open(day, self.own)
+        opens = self.roll.is_open(day), self.roll.is_open(day, self.index_calendar)
         return opens[1] if day > 0 else all(opens) or (any(opens) and day in self.fixings)
 
-    def _grown_to_date(self, start: int, end: int, lookback: int) -> tuple[float, int]:
+    def _compounded(self, start: int, end: int, lookback: int) -> tuple[float, int]:
         """The growth by the published rates, each of which runs to the next, and the day that it reaches."""
-        grown, begin, fix = 1.0, start, next(day for day in count(start, -1) if self._fixes(day))
+        growth, begin, fix = 1.0, start, next(day for day in count(start, -1) if self._fixes(day))
         while begin < end and (observed := int(self._observed(fix, lookback))) <= 0:
             if observed not in self.fixings and (observed == 0 or start >= 0):
                 break
             finish = next(day for day in count(begin + 1) if day == end or self._fixes(day))
-            years = self.roll.year_fraction(self.quoted_on, self.index.benchmark.currency, begin, finish)
+            years = self.roll.year_fraction(self.day_count, self.index.benchmark.currency, begin, finish)
             rate = self._fixing(observed)
-            grown *= max(1 + rate, 0) ** years if self.quoted_on == BUS252 else 1 + rate * years
+            growth *= max(1 + rate, 0) ** years if self.day_count == BUS252 else 1 + rate * years
             begin = fix = finish
-        return grown, begin
+        return growth, begin

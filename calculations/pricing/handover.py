@@ -3,12 +3,14 @@
 import io
 import json
 from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from calculations.pricing.components import CashFlows
 from calculations.pricing.prices import Prices
-from calculations.pricing.terms import Rows, Terms
+from calculations.pricing.terms import Terms
 
 _FIGURES = ("value", "forward", "quantity")
 _TEXTS = ("unpriced", "unsimulated", "defaults")
@@ -16,7 +18,7 @@ _TEXTS = ("unpriced", "unsimulated", "defaults")
 
 def packed(prices: Prices) -> bytes:
     tables = vars(prices.terms) | {"flows": prices.flows}
-    arrays = {f"{table}.{name}": column for table, rows in tables.items() for name, column in rows.columns.items()}
+    arrays = {f"{table}.{name}": column for table, rows in tables.items() for name, column in vars(rows).items()}
     arrays |= {name: getattr(prices, name) for name in _FIGURES}
     arrays["texts"] = np.frombuffer(json.dumps([getattr(prices, name).tolist() for name in _TEXTS]).encode(), np.uint8)
     plain, sink = io.BytesIO(), pa.BufferOutputStream()
@@ -30,13 +32,13 @@ def unpacked(content: bytes) -> Prices:
     plain = pa.CompressedInputStream(pa.BufferReader(content), "zstd").read()
     with np.load(io.BytesIO(plain), allow_pickle=False) as arrays:
 
-        def rows(table: str) -> Rows:
-            return Rows(**{key.partition(".")[2]: arrays[key] for key in arrays if key.startswith(f"{table}.")})
+        def rows(table: str, kind: Any) -> Any:
+            return kind(**{key.partition(".")[2]: arrays[key] for key in arrays if key.startswith(f"{table}.")})
 
         texts = json.loads(arrays["texts"].tobytes())
         return Prices(
-            Terms(*(rows(field.name) for field in fields(Terms))),
-            rows("flows"),
+            Terms(*(rows(field.name, field.type) for field in fields(Terms))),
+            rows("flows", CashFlows),
             **{name: arrays[name] for name in _FIGURES},
             **{name: np.array(each, object) for name, each in zip(_TEXTS, texts, strict=True)},
         )

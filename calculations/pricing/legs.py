@@ -1,6 +1,7 @@
 """A leg's unpaid periods."""
 
 import math
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -13,15 +14,10 @@ from calculations.conventions.register import BUS252, SINGLE, STANDARD_COUPONS, 
 from calculations.conventions.schedules import Dates, Schedule
 from calculations.core.arrays import Floats
 from calculations.pricing import floating
+from calculations.pricing.components import Periods, Role
 from calculations.pricing.deals import Deal, Leg
-from calculations.pricing.terms import Role
 
-# On `pay`, a period pays notional × (gearing × (growth − 1) + rate × accrual), where the growth is `grown` times that
-# of the projection curve from `open` to `until`. It is known in full once `open` has reached `end`.
-PERIOD_COLUMNS = (
-    "trade", "leg", "role", "currency", "projection", "start", "end", "pay", "accrual", "notional", "rate",
-    "compounded", "exponential", "fix", "open", "until", "grown", "gearing",
-)  # fmt: skip
+_COLUMNS = [field.name for field in fields(Periods)]
 
 
 def _dates(deal: Deal, leg: Leg) -> Dates:
@@ -65,36 +61,23 @@ def _as_simple(rate: float, accrual: Floats) -> Floats:
 
 
 def periods(deal: Deal, leg: Leg) -> Floats:
-    """The leg's unpaid periods, as rows of PERIOD_COLUMNS."""
+    """The leg's unpaid periods, as rows of `Periods`."""
     currency, dates = deal.market.currency(leg.currency), leg_schedule(deal, leg)
-    columns: dict[str, Any] = {
-        "trade": deal.number,
-        "leg": leg.number,
-        "role": leg.role,
-        "currency": currency,
-        "projection": currency,
-        "start": dates.start,
-        "end": dates.end,
-        "pay": dates.pay,
-        "accrual": dates.accrual,
-        "notional": leg.sign * deal.notionals(leg.number, leg.notional, dates.notional_day),
-        "rate": leg.rate - leg.strike,
-        "compounded": False,
-        "exponential": False,
-        "fix": dates.start,
-        "open": dates.end,
-        "until": dates.end,
-        "grown": 1.0,
-        "gearing": 1.0,
-    }
+    columns: dict[str, Any] = dates._asdict() | {
+        "trade": deal.number, "leg": leg.number, "currency": currency, "role": leg.role, "rate": leg.rate - leg.strike,
+        "notional": leg.sign * deal.notionals(leg.number, leg.notional, dates.notional_day), "exponential": False,
+        # As for a fixed leg, which has nothing to project:
+        "projection": currency, "compounded": False, "fixing": dates.start, "projected_from": dates.end,
+        "projected_to": dates.end, "known_growth": 1.0, "gearing": 1.0,
+    }  # fmt: skip
     if leg.index and len(dates.end):
         columns |= vars(floating.observe(deal, leg, dates))
         if floating.quoted_on(leg) == BUS252:  # a spread over such a rate multiplies its growth
-            columns["grown"] = columns["grown"] * max(1 + leg.rate, 0) ** dates.accrual
+            columns["known_growth"] = columns["known_growth"] * max(1 + leg.rate, 0) ** dates.accrual
             columns |= {"rate": -_as_simple(leg.strike, dates.accrual), "exponential": True}
     elif not leg.index and (leg.frequency == ZERO or day_count_named(leg.day_count) == BUS252):
         columns |= {"rate": _as_simple(leg.rate, dates.accrual), "exponential": True}
-    rows = np.empty((len(dates.end), len(PERIOD_COLUMNS)))
-    for place, name in enumerate(PERIOD_COLUMNS):
+    rows = np.empty((len(dates.end), len(_COLUMNS)))
+    for place, name in enumerate(_COLUMNS):
         rows[:, place] = columns[name]
     return rows

@@ -24,7 +24,7 @@ class Priced:
     market: "Market"
     calibration: "Calibration"
     prices: "Prices"
-    offsets: Floats  # each trade's market value less its model value; 0 where it has no model value
+    differences: Floats  # each trade's market value less its model value; 0 where it has no model value
 
 
 def priced(calc: Calculation) -> Priced | None:

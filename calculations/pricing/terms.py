@@ -1,109 +1,123 @@
-"""The few kinds of term into which every product breaks down.
+"""The few kinds of term into which every product breaks down, and which the simulation values on each path.
 
-Each row has the `trade` that it belongs to, a `currency` number, and `paid`: the time from which it is in the past.
-Times are Actual/365. `value` is a present value in the reporting currency, so a path only has to say how it has grown.
-A `contingent` row counts only as far as its trade's gate lets it.
+Times are Actual/365. A `value` is a present value in the reporting currency, so a path only says how it has grown.
+ω is 1 for a call or payer and −1 for a put or receiver, and `sign` is 1 where the option is bought.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
-from enum import IntEnum
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from calculations.core.arrays import Bools, Floats, Ints, group_max
+from calculations.core.columns import Columns, renumbered
 
 
-class Role(IntEnum):
-    """What a leg's periods are part of."""
-
-    SWAP = 0
-    FRA = 1
-    CAP = 2
-    SWAPTION = 3
-    CDS = 4
+class Term(Columns):
+    trade: Ints
+    currency: Ints
+    settlement: Floats  # the time from which it is in the past
 
 
-class Rows:
-    """Columns of equal length: lighter than a DataFrame for the many small selections of a simulation."""
+class Bonds(Term):
+    """Amounts that are known today: zero-coupon bonds."""
 
-    def __init__(self, **columns: Any) -> None:
-        self.columns: dict[str, NDArray[Any]] = dict(zip(columns, np.broadcast_arrays(*columns.values()), strict=True))
+    maturity: Floats
+    value: Floats
+    contingent: Bools  # it is part of its trade's contingent leg
 
-    def __getattr__(self, name: str) -> NDArray[Any]:
-        try:
-            return self.__dict__["columns"][name]
-        except KeyError:
-            raise AttributeError(name) from None
 
-    def __len__(self) -> int:
-        return len(next(iter(self.columns.values())))
+class Coupons(Term):
+    """An index's growth from `start` to `end`: fixed once, or else compounded daily."""
 
-    def __getitem__(self, rows: Ints | Bools | slice) -> "Rows":
-        chosen = Rows()
-        index = np.flatnonzero(rows) if isinstance(rows, np.ndarray) and rows.dtype == bool else rows
-        chosen.columns = {name: column[index] for name, column in self.columns.items()}
-        return chosen
+    fixing: Floats
+    start: Floats
+    end: Floats
+    compounded: Bools
+    value: Floats
+    contingent: Bools
 
-    def __add__(self, other: "Rows") -> "Rows":
-        return Rows(**{name: np.concatenate([column, other.columns[name]]) for name, column in self.columns.items()})
 
-    def assign(self, **columns: Any) -> "Rows":
-        return Rows(**(self.columns | columns))
+class Caplets(Coupons):
+    """What a caplet pays once it has fixed. Until then it is among the rate options."""
 
-    def distinct(self, *names: str) -> tuple["Rows", Ints]:
-        """One row for each combination of the named columns, in their order, and each row's place among those."""
-        keys = [self.columns[name] for name in names]
-        order = np.lexsort(keys[::-1])
-        new = np.zeros(len(order), bool)
-        new[:1] = True
-        for key in keys:
-            ranked = key[order]
-            new[1:] |= ranked[1:] != ranked[:-1]
-        place = np.empty(len(order), np.intp)
-        place[order] = np.cumsum(new) - 1
-        return self[order[new]], place
+    strike_value: Floats
+    omega: Floats
+    sign: Floats
+
+
+class Options(Term):
+    expiry: Floats
+    maturity: Floats
+    value: Floats
+    omega: Floats
+    sign: Floats
+
+
+class RateOptions(Options):
+    """The flows that are exchanged if a swaption or caplet is exercised."""
+
+    option: Ints  # the same for all flows of one
+
+
+class BlackOptions(Options):
+    """Rights to exchange `strike_value` for `value`: of an asset or, where `asset` is −1, of the foreign currency."""
+
+    foreign: Ints
+    asset: Ints
+    strike_value: Floats
+
+
+class Deliveries(Term):
+    """Equities and commodities to be delivered."""
+
+    asset: Ints
+    value: Floats
+
+
+class ContingentLegs(Term):
+    """A physical swaption's swap, which counts where it is exercised; or protection, which scales with a spread."""
+
+    asset: Ints  # the reference entity; −1 for a swaption
+    expiry: Floats
 
 
 @dataclass(frozen=True)
 class Terms:
-    bonds: Rows  # an amount known today, which behaves like a bond that matures at `pay`: pay, value, contingent
-    coupons: Rows  # an index's growth from `start` to `end`: fix, start, end, compounded, value, contingent
-    rate_options: Rows  # a flow that is exchanged if an option is exercised: option, expiry, pay, value, omega, sign
-    caplets: Rows  # what a caplet pays once fixed: fix, start, end, value, strike_value, omega, sign
-    holdings: Rows  # an equity or commodity to be delivered: asset, value
-    options: Rows  # on `asset`, or else on `foreign`: expiry, pay, value, strike_value, omega, sign
-    gates: Rows  # a swaption's exercise (asset −1), or the move of a reference entity's spread: asset, expiry
+    bonds: Bonds
+    coupons: Coupons
+    rate_options: RateOptions
+    caplets: Caplets
+    deliveries: Deliveries
+    options: BlackOptions
+    contingent_legs: ContingentLegs
 
-    def each(self, change: Callable[[Rows], Rows]) -> Self:
-        return type(self)(*(change(getattr(self, field.name)) for field in fields(self)))
+    def each(self, change: Callable[[Term], Any]) -> Self:
+        return type(self)(*map(change, vars(self).values()))
 
     def of(self, trades: Ints, count: int) -> Self:
         """The terms of some of `count` trades, which are numbered anew in the order given."""
-        number = np.full(count, -1)
-        number[trades] = np.arange(len(trades))
+        number = renumbered(trades, count)
+        chosen = self.each(lambda rows: rows[number[rows.trade] >= 0])
+        return chosen.each(lambda rows: replace(rows, trade=number[rows.trade]))
 
-        def chosen(rows: Rows) -> Rows:
-            kept = rows[number[rows.trade] >= 0]
-            return kept.assign(trade=number[kept.trade])
-
-        return self.each(chosen)
+    def assets(self) -> tuple[Ints, Ints]:
+        """Pairs of a trade and an asset on which it depends, or −1."""
+        tables = self.deliveries, self.options, self.contingent_legs
+        return np.concatenate([rows.trade for rows in tables]), np.concatenate([rows.asset for rows in tables])
 
     def horizons(self, count: int) -> tuple[dict[int, float], dict[int, float]]:
         """Until when each currency, and each asset, is needed."""
-        last = self.last_payment(count)
+        last, tables = self.last_payment(count), vars(self).values()
 
-        def longest(*named: tuple[Rows, str]) -> dict[int, float]:
-            numbers = np.concatenate([rows.columns[column] for rows, column in named]) + 1  # −1 is no asset
-            times = np.concatenate([last[rows.trade] for rows, _ in named])
-            found = group_max(numbers, times, int(numbers.max(initial=0)) + 1)[1:]
+        def longest(trade: Ints, factor: Ints) -> dict[int, float]:
+            found = group_max(factor + 1, last[trade], int(factor.max(initial=-1)) + 2)[1:]
             return {int(number): float(found[number]) for number in np.flatnonzero(found)}
 
-        currencies = longest(*((rows, "currency") for rows in vars(self).values()), (self.options, "foreign"))
-        return currencies, longest((self.holdings, "asset"), (self.options, "asset"), (self.gates, "asset"))
+        trade = np.concatenate([*(rows.trade for rows in tables), self.options.trade])
+        currency = np.concatenate([*(rows.currency for rows in tables), self.options.foreign])
+        return longest(trade, currency), longest(*self.assets())
 
     def last_payment(self, count: int) -> Floats:
-        tables = [getattr(self, field.name) for field in fields(self)]
-        return np.max([group_max(rows.trade, rows.paid, count) for rows in tables], axis=0)
+        return np.max([group_max(rows.trade, rows.settlement, count) for rows in vars(self).values()], axis=0)

@@ -1,1 +1,1 @@
-"""Paths of the market, margin along them, and the exposure profiles that they give."""
+"""Exposure profiles: simulated along paths, or supplied by the institution."""

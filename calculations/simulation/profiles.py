@@ -1,126 +1,143 @@
 """From the units' simulated statistics to the netting sets' profiles: each date's figures, and each period's means."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Bools, Floats, Ints, group_max
-from calculations.pricing.terms import Rows
-from calculations.simulation.between import INSTANT, READ, Between
-from calculations.simulation.simulator import Simulator
+from calculations.core.columns import Columns, members
+from calculations.simulation.interpolation import INSTANT, ExposureCurve, Interpolation, SimulatedPoints
+from calculations.simulation.simulator import FIGURES, Simulator
 from calculations.simulation.statistics import STATISTICS
 
 _SUMMED = ("ee", "discounted_ee", "discounted_nee", "discounted_collateral")
 _NEVER_LOWERED = ("ee", "discounted_ee", "discounted_nee", "stressed_ee")
 
 
-def running_integral(curve: Rows, values: Floats, bounds: Floats) -> Floats:
+class UnitPeriods(Columns):
+    """A unit's means over periods."""
+
+    unit: Ints
+    start: Floats
+    end: Floats
+    discounted_ee: Floats
+    discounted_nee: Floats
+
+
+def running_integral(times: Floats, values: Floats, bounds: Floats) -> Floats:
     """From today to each bound, by the trapezium rule. A curve is nothing after its last time."""
-    areas = np.diff(curve.time) * (values[1:] + values[:-1]) / 2
-    return np.interp(bounds, curve.time, np.append(0, areas.cumsum()))
+    return np.interp(bounds, times, np.append(0, (np.diff(times) * (values[1:] + values[:-1]) / 2).cumsum()))
 
 
-def summed(curves: Sequence[Rows], name: str) -> Rows:
-    """The `time` and `value` of the sum of one figure."""
+def effective_ee(curves: Sequence[ExposureCurve]) -> tuple[Floats, Floats]:
+    """Times, and by each the highest that the sum of the curves' EE has been (CRR Art. 284(5))."""
     if len(curves) == 1:
-        return Rows(time=curves[0].time, value=curves[0].columns[name])
+        return curves[0].time, np.maximum.accumulate(curves[0].ee)
     times = np.unique(np.concatenate([np.append(each.time, each.time[-1] + INSTANT) for each in curves]))[:-1]
-    return Rows(time=times, value=sum(np.interp(times, each.time, each.columns[name], right=0) for each in curves))
+    return times, np.maximum.accumulate(sum(np.interp(times, each.time, each.ee, right=0) for each in curves))
 
 
+@dataclass(frozen=True)
 class Profiles:
-    """On the ladder every period has its means. On a regular grid only the first has, and only in a `followed` set."""
+    """On the default dates every period has its means. On a regular grid only a refined set's first period has."""
 
-    def __init__(self, simulator: Simulator, statistics: pd.DataFrame) -> None:
-        self.simulator, self.plan, self.grid = simulator, simulator.plan, simulator.grid
-        rows = statistics.sort_values(["ladder", "unit", "step"], ignore_index=True)
-        self._dated = rows[(rows["ladder"] == self.grid.is_ladder) & rows["time"].isin(self.grid.times)]
-        self._statistics = Rows(**{str(name): column.to_numpy() for name, column in rows.items()})
-        self._key = self._statistics.ladder * len(self.plan.units) + self._statistics.unit
-        self._between = {"": simulator.between}
-        if simulator.stressed:
-            self._between["stressed_"] = Between(simulator.stressed, self.plan)
-        self.unit_means: list[Rows] = []  # the periods of the units in `of_sets`, for sharing among their trades
+    simulator: Simulator
+    on_grid: pd.DataFrame  # the statistics on the book's own dates
+    rows: list[Ints]  # of the points: each unit's on a regular grid, and then each unit's on the default dates
+    calibrations: dict[str, tuple[Interpolation, SimulatedPoints]]  # by the prefix of their columns
 
-    def curve(self, unit: int, *, ladder: bool, calibration: str = "") -> Rows:
-        """Through the unit's figures on the ladder, or else on the regular grid."""
-        key = ladder * len(self.plan.units) + unit
-        rows = self._statistics[slice(*np.searchsorted(self._key, [key, key + 1]))]
-        simulated = Rows(time=rows.time, **{name: rows.columns[calibration + name] for name in READ})
-        return self._between[calibration].curve(unit, simulated)
+    def curve(self, unit: int, *, default_dates: bool, calibration: str = "") -> ExposureCurve:
+        interpolation, points = self.calibrations[calibration]
+        return interpolation.curve(unit, points[self.rows[default_dates * len(self.simulator.plan.units) + unit]])
 
-    def of_sets(self) -> pd.DataFrame:
-        self.unit_means.clear()
-        return self._table(self.plan.units.set, self.unit_means).rename(columns={"group": "set_index"})
+    def of_sets(self) -> tuple[pd.DataFrame, list[UnitPeriods]]:
+        """With the means of their units, for sharing among the trades."""
+        rows, periods = self._table(self.simulator.plan.units.netting_set)
+        return rows.rename(columns={"group": "set_index"}), periods
 
     def of_units(self, sets: Bools, trade_ids: pd.Series) -> pd.DataFrame:
         """A profile for each unit of those of `sets` that have a trade which nets with nothing."""
-        units = self.plan.units
-        wanted = sets[units.set] & np.isin(units.set, units.set[units.lone >= 0])
+        units = self.simulator.plan.units
+        wanted = sets[units.netting_set] & np.isin(units.netting_set, units.netting_set[units.lone_trade >= 0])
         if not wanted.any():
             return pd.DataFrame()
-        rows = self._table(np.where(wanted, np.arange(len(units)), -1), [])
-        lone = units.lone[rows.pop("group")]
+        rows, _ = self._table(np.where(wanted, np.arange(len(units)), -1))
+        lone = units.lone_trade[rows.pop("group")]
         return rows.assign(lone_trade=np.where(lone >= 0, trade_ids.to_numpy()[lone], ""))
 
-    def _table(self, group: Ints, unit_means: list[Rows]) -> pd.DataFrame:
+    def _table(self, group: Ints) -> tuple[pd.DataFrame, list[UnitPeriods]]:
         """The profile of each group of units; those in group −1 are left out."""
-        units, simulator, taken = self.plan.units, self.simulator, np.flatnonzero(group >= 0)
-        dated = self._dated.assign(group=group[self._dated["unit"]]).query("group >= 0")
+        simulator, taken = self.simulator, np.flatnonzero(group >= 0)
+        grid, units = simulator.grid, simulator.plan.units
+        dated = self.on_grid.assign(group=group[self.on_grid["unit"]]).query("group >= 0")
         figures = [*STATISTICS, *["stressed_ee"] * bool(simulator.stressed)]
         rows = dated.groupby(["group", "time"], as_index=False)[figures].sum()
-        owner, days = rows["group"].to_numpy(), self.grid.days[np.searchsorted(self.grid.times, rows.pop("time"))]
+        owner, days = rows["group"].to_numpy(), grid.days[np.searchsorted(grid.times, rows.pop("time"))]
         set_index = np.zeros(group.max() + 1, np.intp)
-        set_index[group[taken]] = units.set[taken]
-        averaged = simulator.followed[set_index] | self.grid.is_ladder
+        set_index[group[taken]] = units.netting_set[taken]
+        averaged = simulator.refined[set_index] | grid.is_default
         # A profile with means ends on its own last day.
         last_day = np.ceil((group_max(group[taken], units.horizon[taken], len(set_index)) - INSTANT) * DAYS_A_YEAR)
-        within = averaged & (self.grid.is_ladder | (last_day < self.grid.days[1]))
+        within = averaged & (grid.is_default | (last_day < grid.days[1]))
         days = np.where(within[owner], np.minimum(days, last_day[owner]), days)
         rows, owner, days = (each[days % 1 == 0] for each in (rows, owner, days))
 
-        times, order = days / DAYS_A_YEAR, np.argsort(group, kind="stable")
-        ranked, means = group[order], dict[str, Floats]()
+        times, units_of = days / DAYS_A_YEAR, members(group, len(set_index))
+        means, periods = dict[str, Floats](), list[UnitPeriods]()
         for number in np.unique(owner[averaged[owner]]).tolist():
             first, end = np.searchsorted(owner, [number, number + 1])
-            end = end if self.grid.is_ladder else first + 2
-            members = order[slice(*np.searchsorted(ranked, [number, number + 1]))]
-            for name, values in self._means(members, times[first:end], unit_means).items():
+            end = end if grid.is_default else first + 2
+            for name, values in self._means(units_of[number].tolist(), times[first:end], periods).items():
                 means.setdefault(name, np.full(len(rows), np.nan))[first + 1 : end] = values
         rows = rows.assign(
             netting_set=simulator.set_names.array.take(set_index[owner]),
-            date=(simulator.as_of + days.astype("timedelta64[D]")).astype("datetime64[s]"),
+            date=(np.datetime64(simulator.as_of) + days.astype("timedelta64[D]")).astype("datetime64[s]"),
             time=times,
-            discount_factor=simulator.run.discount.discount(times),
+            discount_factor=simulator.current.discount.discount(times),
             source="simulated",
             **means,
         )
-        if means and not self.grid.is_ladder:
+        if means and not grid.is_default:
             rows = _with_first_step(rows)
-        return rows.drop(columns="stressed_effective_ee", errors="ignore")
+        return rows.drop(columns="stressed_effective_ee", errors="ignore"), periods
 
-    def _means(self, members: Ints, bounds: Floats, unit_means: list[Rows]) -> dict[str, Floats]:
-        """For each period of the units together."""
-        years, means = np.diff(bounds), dict[str, Floats]()
-        for calibration in self._between:
-            curves = [self.curve(unit, ladder=True, calibration=calibration) for unit in members.tolist()]
-            for unit, curve in zip(members.tolist(), curves, strict=True):
+    def _means(self, units: list[int], bounds: Floats, periods: list[UnitPeriods]) -> dict[str, Floats]:
+        """For each period, of the units together. Each unit's own are added to `periods`."""
+        start, end, means = bounds[:-1], bounds[1:], dict[str, Floats]()
+        for calibration in self.calibrations:
+            curves = [self.curve(unit, default_dates=True, calibration=calibration) for unit in units]
+            for unit, curve in zip(units, curves, strict=True):
                 own = {
-                    name: np.diff(running_integral(curve, curve.columns[name], bounds)) / years
+                    name: np.diff(running_integral(curve.time, getattr(curve, name), bounds)) / (end - start)
                     for name in (("ee",) if calibration else _SUMMED)
                 }
                 for name, values in own.items():
                     means[f"period_{calibration}{name}"] = means.get(f"period_{calibration}{name}", 0) + values
                 if not calibration:
-                    unit_means.append(Rows(unit=unit, start=bounds[:-1], end=bounds[1:], **own))
-            total = summed(curves, "ee")
-            effective = np.maximum.accumulate(total.value)
-            means[f"{calibration}effective_ee"] = np.interp(bounds[1:], total.time, effective)
-            covered = np.diff(np.minimum(bounds, total.time[-1]))
-            means[f"period_{calibration}effective_ee"] = np.diff(running_integral(total, effective, bounds)) / covered
+                    sides = {name: own[name] for name in ("discounted_ee", "discounted_nee")}
+                    periods.append(UnitPeriods(unit=np.full(len(end), unit), start=start, end=end, **sides))
+            times, effective = effective_ee(curves)
+            means[f"{calibration}effective_ee"] = np.interp(end, times, effective)
+            years = np.diff(np.minimum(bounds, times[-1]))
+            means[f"period_{calibration}effective_ee"] = np.diff(running_integral(times, effective, bounds)) / years
         return means
+
+
+def make_profiles(simulator: Simulator, statistics: pd.DataFrame) -> Profiles:
+    rows, grid = statistics.sort_values(["default_dates", "unit", "step"], ignore_index=True), simulator.grid
+    interpolations, count = {"": simulator.interpolation}, len(simulator.plan.units)
+    if simulator.stressed:
+        interpolations["stressed_"] = Interpolation(simulator.plan, simulator.stressed)
+    calibrations = {}
+    for prefix, interpolation in interpolations.items():
+        figures = {name: rows[prefix + name].to_numpy() for name in FIGURES}
+        calibrations[prefix] = interpolation, SimulatedPoints(time=rows["time"].to_numpy(), **figures)
+    on_grid = rows[(rows["default_dates"] == grid.is_default) & rows["time"].isin(grid.times)]
+    by_unit = members((rows["default_dates"] * count + rows["unit"]).to_numpy(), 2 * count)
+    return Profiles(simulator, on_grid, by_unit, calibrations)
 
 
 def _with_first_step(rows: pd.DataFrame) -> pd.DataFrame:
@@ -128,7 +145,7 @@ def _with_first_step(rows: pd.DataFrame) -> pd.DataFrame:
 
     Effective EE then carries that period's peak through the later ones.
     """
-    followed, group = rows["period_ee"].notna(), rows["group"]
+    refined, group = rows["period_ee"].notna(), rows["group"]
     changed = {
         f"period_{name}": np.maximum(rows[f"period_{name}"], rows[name]) for name in _NEVER_LOWERED if name in rows
     }
@@ -136,5 +153,5 @@ def _with_first_step(rows: pd.DataFrame) -> pd.DataFrame:
         ee, mean = rows[f"{calibration}ee"], f"period_{calibration}effective_ee"
         so_far = np.fmax(ee, rows[f"{calibration}effective_ee"]).groupby(group).cummax()
         first = np.maximum(rows[mean], ee.groupby(group).cummax())
-        changed[mean] = first.where(followed, so_far).where(followed.groupby(group).cummax())
+        changed[mean] = first.where(refined, so_far).where(refined.groupby(group).cummax())
     return rows.assign(**changed, period_discounted_collateral=np.nan)

@@ -1,140 +1,163 @@
-"""A book's simulation: its plan, grid and random numbers, and the batches in which its statistics are made."""
+"""A book's simulation: all on which it depends, and the batches in which its statistics are made."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.progress import through
-from calculations.pricing import state
-from calculations.simulation.between import READ, Between
-from calculations.simulation.grid import Grid, first_step, make_grid
-from calculations.simulation.plan import make_plan
-from calculations.simulation.sampling import Sampler
-from calculations.simulation.sampling_error import measures_with_errors
-from calculations.simulation.statistics import Run, Simulation
+from calculations.pricing.state import Priced
+from calculations.simulation.interpolation import Interpolation, SimulatedPoints
+from calculations.simulation.paths.grid import Grid, first_step, make_grid
+from calculations.simulation.paths.sampling import Sampler
+from calculations.simulation.statistics import Assumptions, simulate
+from calculations.simulation.statistics.plan import Plan, make_plan, partition
+from calculations.simulation.statistics.sampling_error import measures_with_errors
 from calculations.stages.calculation import Calculation
 
+Tables = tuple[pd.DataFrame, pd.DataFrame]  # the statistics by unit and step, and the contributions by trade and step
+FIGURES = [field.name for field in fields(SimulatedPoints)[1:]]
+
 _BATCH_WORK = 1 << 22  # trades × paths: a second or two, against which a job's own cost is small
-_PART_WORK = 200  # what making a part's paths costs, in trades
+_PARTITION_WORK = 200  # what making a partition's paths costs, in trades
 _MOST_BATCHES = 256
 _MOST_CELLS = 1 << 25  # dates × paths
 
 
+@dataclass(frozen=True)
 class Simulator:
-    """Raises ValueError, with a message for the user, when the settings ask for too much."""
+    """Its fields are plain data, so their digest names its results."""
 
-    def __init__(self, calc: Calculation, base: "Simulator | None" = None) -> None:
-        """With `base`, on its grid and random numbers, under the current calibration only and without shares."""
-        found, settings, rules = calc[state.Priced], calc.book.settings, calc.rules
-        self.as_of, self.set_names = np.datetime64(calc.book.as_of), calc.portfolio.netting_sets["netting_set"]
-        self.plan = make_plan(calc, found.prices, found.offsets, ~calc.portfolio.has_supplied_profile())
-        model, horizon = found.calibration.current, float(self.plan.units.horizon.max(initial=0))
-        reuse = base is not None and base.grid.times[-1] >= horizon
-        self.grid: Grid = base.grid if base and reuse else make_grid(calc.book.as_of, settings["grid"], horizon)
-        paths, seed = int(settings["paths"]), int(settings["seed"])
-        if len(self.plan.units) and paths * self.grid.steps > _MOST_CELLS:
-            raise ValueError(
-                f"{paths:,} paths on {self.grid.steps:,} dates are too many. Lower paths, or give a wider grid."
-            )
-        stressed, scale = found.calibration.stressed, rules["valuation.addon_stress"]
-        moving = np.flatnonzero(model.volatility + (stressed or model).volatility).tolist()
-        same = base is not None and reuse and base.run.model.factors == model.factors
-        self.run: Run = Run(
-            model,
-            base.run.sampler if base and same else Sampler(model, moving, self.grid, paths, seed),
-            found.market.curves[found.market.numbers[model.home]],
-            settings["pfe_quantile"],
-            withholds=rules["valuation.flows_in_margin_period"] == "withheld",
-            attributes=base is None,
-        )
-        self.stressed = (
-            replace(self.run, model=stressed, addon_scale=scale, attributes=False) if stressed and not base else None
-        )
-        self._known_times: dict[int, Floats] = {}
-        self.between = Between(self.run, self.plan)
-        # Another market keeps the dates of today's, so that a small shift moves the figures by little.
-        self._further: Callable[[int], Floats] = (
-            base._further if base and np.array_equal(base.plan.trades.unit, self.plan.trades.unit) else self._own_times
-        )
-        self.followed = self._followed()
-        self._first_step = self.run.sampler.on(first_step(calc.book.as_of, self.grid))
-        self.batches = self._batches()
+    as_of: date
+    set_names: pd.Series
+    plan: Plan
+    current: Assumptions
+    stressed: Assumptions | None
+    grid: Grid
+    moving: list[int]  # the factors that have a volatility in either calibration
+    paths: int
+    seed: int
+    base: "Simulator | None"  # that of today's market, if this is another's
 
-    def _own_times(self, unit: int) -> Floats:
-        if unit not in self._known_times:
-            self._known_times[unit] = self.between.further_times(unit, self.grid.times)
-        return self._known_times[unit]
+    @cached_property
+    def sampler(self) -> Sampler:
+        base, model = self.base, self.current.model
+        if base and base.grid is self.grid and base.current.model.factors == model.factors:
+            return base.sampler
+        return Sampler(model, self.moving, self.grid, self.paths, self.seed)
 
-    def _followed(self) -> Bools:
-        """By netting set: those that have a trade which is gone by a regular grid's first date."""
+    @cached_property
+    def interpolation(self) -> Interpolation:
+        return Interpolation(self.plan, self.current)
+
+    @cached_property
+    def refined(self) -> Bools:
+        """By netting set: a trade is gone by a regular grid's first date, so that step takes the default dates too."""
         trades = self.plan.trades
-        missed = (trades.unit >= 0) & (trades.ends <= self.grid.times[1]) & (not self.grid.is_ladder)
-        return np.isin(np.arange(len(self.set_names)), self.plan.units.set[trades.unit[missed]])
+        missed = (trades.unit >= 0) & (trades.end <= self.grid.times[1]) & (not self.grid.is_default)
+        return np.isin(np.arange(len(self.set_names)), self.plan.units.netting_set[trades.unit[missed]])
 
-    def _batches(self) -> list[list[Ints]]:
-        """The largest parts first, each to the batch that has the least so far."""
+    @cached_property
+    def partitions(self) -> list[Ints]:
+        return partition(self.plan, self.paths)
+
+    @cached_property
+    def batches(self) -> list[list[Ints]]:
+        """The largest partitions first, each to the batch that has the least so far."""
         unit, accounts = self.plan.trades.unit, self.plan.accounts
         sizes = np.bincount(unit[unit >= 0], minlength=len(self.plan.units))
-        margined = np.bincount(accounts.unit, accounts.lag, len(sizes)) > 0
-        # A margined part is valued twice on each date.
-        work = [int((sizes[part].sum() + _PART_WORK) * (2 if margined[part[0]] else 1)) for part in self.plan.parts]
-        count = min(-(-sum(work) * self.run.sampler.paths // _BATCH_WORK), _MOST_BATCHES, len(work))
-        batches: list[list[Ints]] = [[] for _ in range(count)]
-        loads = np.zeros(count)
+        valuations = 1 + (np.bincount(accounts.unit, accounts.margin_period, len(sizes)) > 0)  # on each date
+        work = [int((sizes[units].sum() + _PARTITION_WORK) * valuations[units[0]]) for units in self.partitions]
+        count = min(-(-sum(work) * self.paths // _BATCH_WORK), _MOST_BATCHES, len(work))
+        batches, loads = [list[Ints]() for _ in range(count)], np.zeros(count)
         for number in np.argsort(-np.array(work), kind="stable"):
-            batches[loads.argmin()].append(self.plan.parts[number])
+            batches[loads.argmin()].append(self.partitions[number])
             loads[loads.argmin()] += work[number]
         return batches
 
-    def simulate(self, number: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """A batch's statistics by unit and step, and its trades' shares by step."""
-        units, trades = zip(*map(self._simulate_part, self.batches[number]), strict=True)
-        return pd.concat(units, ignore_index=True), pd.concat(trades, ignore_index=True)
+    def simulate_batch(self, number: int) -> Tables:
+        return _joined(map(self._simulate_partition, self.batches[number]))
 
-    def completed(
-        self, units: Sequence[pd.DataFrame] = (), trades: Sequence[pd.DataFrame] = ()
-    ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Both tables for the whole book: from those given, however they were batched, and the parts that they lack."""
+    def completed(self, given: Sequence[Tables] = ()) -> Tables:
+        """For the whole book: from the tables given, however they were batched, and the partitions that they lack."""
         done = np.zeros(len(self.plan.units), bool)
-        for rows in units:
+        for rows, _ in given:
             done[rows["unit"]] = True
-        lacking = [part for part in self.plan.parts if not done[part].all()]
-        rest = [self._simulate_part(part) for part in through(lacking)]
-        whole = pd.concat([*units, *(each for each, _ in rest)], ignore_index=True)
-        if whole.duplicated(["unit", "ladder", "step"]).any():
+        lacking = [units for units in self.partitions if not done[units].all()]
+        whole = _joined([*given, *map(self._simulate_partition, through(lacking))])
+        if whole[0].duplicated(["unit", "default_dates", "step"]).any():
             raise ValueError("The simulated batches overlap, so they are not this book's.")
-        return whole, pd.concat([*trades, *(each for _, each in rest)], ignore_index=True)
+        return whole
 
-    def _simulate_part(self, part: Ints) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """On the book's grid, to which a unit may add dates of its own; and a `followed` set on the ladder too."""
-        sampler = self.run.sampler
-        further = [self._further(unit) if self.grid.is_ladder else np.empty(0) for unit in part.tolist()]
-        apart = np.array([len(times) > 0 for times in further])
-        found = [] if apart.all() else [self._statistics(part[~apart], sampler)]
+    @cached_property
+    def _first_step(self) -> Sampler:
+        return self.sampler.on(first_step(self.as_of, self.grid))
+
+    @cached_property
+    def _known_times(self) -> dict[int, Floats]:
+        return {}
+
+    def _extra_times(self, unit: int) -> Floats:
+        if unit not in self._known_times:
+            self._known_times[unit] = self.interpolation.extra_times(unit, self.grid.times)
+        return self._known_times[unit]
+
+    def _simulate_partition(self, units: Ints) -> Tables:
+        """A unit may add dates of its own. Another market keeps today's, so that a small shift moves little."""
+        dated = self.base if self.base and np.array_equal(self.base.plan.trades.unit, self.plan.trades.unit) else self
+        extra = [dated._extra_times(unit) if self.grid.is_default else np.empty(0) for unit in units.tolist()]
+        apart = np.array([len(times) > 0 for times in extra])
+        found = [] if apart.all() else [self._tables(units[~apart], self.sampler)]
         for place in np.flatnonzero(apart):
-            found.append(self._statistics(part[[place]], sampler.on(self.grid.with_times(further[place]))))
-        if len(followed := part[self.followed[self.plan.units.set[part]]]):
-            found.append(self._statistics(followed, self._first_step))
-        units, trades = zip(*found, strict=True)
-        return pd.concat(units, ignore_index=True), pd.concat(trades, ignore_index=True)
+            found.append(self._tables(units[[place]], self.sampler.on(self.grid.with_times(extra[place]))))
+        if len(refined := units[self.refined[self.plan.units.netting_set[units]]]):
+            found.append(self._tables(refined, self._first_step))
+        return _joined(found)
 
-    def _statistics(self, part: Ints, sampler: Sampler) -> tuple[pd.DataFrame, pd.DataFrame]:
-        done, grid = Simulation(replace(self.run, sampler=sampler), self.plan, part), sampler.grid
-        unit, step = np.nonzero(np.arange(len(done.times)) < grid.rows_to(done.units.horizon)[:, None])
-        figures = {name: values[unit, step] for name, values in done.figures.items()}
-        if self.run.attributes:
-            errors = measures_with_errors(done.times, done.units.horizon, done.blocks, done.figures["ee_addon"])
+    def _tables(self, units: Ints, sampler: Sampler) -> Tables:
+        plan, grid = self.plan.of(units), sampler.grid
+        found = simulate(plan, self.current, sampler)
+        unit, step = np.nonzero(np.arange(len(found.times)) < grid.rows_to(plan.units.horizon)[:, None])
+        figures = {name: values[unit, step] for name, values in found.figures.items()}
+        if self.current.allocates:
+            errors = measures_with_errors(found.times, plan.units.horizon, found.blocks, found.figures["ee_addon"])
             figures |= {name: values[unit] * (step == 0) for name, values in errors.items()}
-        trade, date = np.nonzero(done.times < done.trades.ends[: len(done.shares), None])
-        ee, nee = done.shares[trade, date].T
-        shares = {"trade_index": done.members[trade], "step": date, "discounted_ee": ee, "discounted_nee": nee}
-        del done  # its paths, before the stressed ones are made
         if self.stressed:
-            stressed = Simulation(replace(self.stressed, sampler=sampler), self.plan, part).figures
-            figures |= {f"stressed_{name}": stressed[name][unit, step] for name in READ}
-        units = pd.DataFrame({"unit": part[unit], "step": step, "time": grid.times[step], **figures})
-        trades = pd.DataFrame(shares).assign(time=grid.times[date])
-        return units.assign(ladder=grid.is_ladder), trades.assign(ladder=grid.is_ladder)
+            stressed = simulate(plan, self.stressed, sampler).figures
+            figures |= {f"stressed_{name}": stressed[name][unit, step] for name in FIGURES}
+        by_unit = pd.DataFrame({"unit": units[unit], "step": step, "time": grid.times[step], **figures})
+        trade, step = np.nonzero(found.times < plan.trades.end[: len(found.contributions), None])
+        sides = dict(zip(("discounted_ee", "discounted_nee"), found.contributions[trade, step].T, strict=True))
+        by_trade = pd.DataFrame(sides).assign(trade_index=plan.trades.index[trade], step=step, time=grid.times[step])
+        return by_unit.assign(default_dates=grid.is_default), by_trade.assign(default_dates=grid.is_default)
+
+
+def _joined(tables: Iterable[Tables]) -> Tables:
+    by_unit, by_trade = zip(*tables, strict=True)
+    return pd.concat(by_unit, ignore_index=True), pd.concat(by_trade, ignore_index=True)
+
+
+def make_simulator(calc: Calculation, priced: Priced, base: Simulator | None = None) -> Simulator:
+    """With `base`: on its grid and random numbers, under the current calibration only, and without contributions.
+
+    Raises ValueError, with a message for the user, when the settings ask for too much.
+    """
+    as_of, settings, rules = calc.book.as_of, calc.book.settings, calc.rules
+    plan, paths = make_plan(calc, priced.prices, priced.differences), int(settings["paths"])
+    horizon = float(plan.units.horizon.max(initial=0))
+    grid = base.grid if base and base.grid.times[-1] >= horizon else make_grid(as_of, settings["grid"], horizon)
+    if len(plan.units) and paths * grid.steps > _MOST_CELLS:
+        raise ValueError(f"{paths:,} paths on {grid.steps:,} dates are too many. Lower paths, or give a wider grid.")
+    model, under_stress = priced.calibration.current, priced.calibration.stressed
+    withholds = rules["valuation.flows_in_margin_period"] == "withheld"
+    today = Assumptions(model, priced.market.curve_of(model.home), settings["pfe_quantile"], withholds)
+    current, stressed = replace(today, allocates=base is None), None
+    if under_stress and not base:
+        stressed = replace(today, model=under_stress, addon_scale=rules["valuation.addon_stress"])
+    moving = np.flatnonzero(model.volatility + (under_stress or model).volatility).tolist()
+    names = calc.portfolio.netting_sets["netting_set"]
+    return Simulator(as_of, names, plan, current, stressed, grid, moving, paths, int(settings["seed"]), base)

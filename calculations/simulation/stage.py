@@ -1,6 +1,5 @@
 """The engine's way into this package. QuantLib and SciPy are imported only for a book that has curves."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,6 +10,7 @@ import pandas as pd
 
 from calculations.book.model import Book
 from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
+from calculations.core.digest import digest
 from calculations.core.findings import Severity
 from calculations.portfolio import arrange
 from calculations.pricing.stage import price_book
@@ -38,9 +38,15 @@ class UnitProfiles:
 
 @once
 def _simulator(calc: Calculation) -> "Simulator":
-    from calculations.simulation.simulator import Simulator
+    from calculations.simulation.simulator import make_simulator
 
-    return Simulator(calc)
+    return make_simulator(calc, calc[Priced])
+
+
+@once
+def _name(calc: Calculation) -> str:
+    """Batches are named after all on which they depend, so none can be taken for another simulation's."""
+    return digest(_simulator(calc))
 
 
 def simulates(calc: Calculation) -> bool:
@@ -49,7 +55,7 @@ def simulates(calc: Calculation) -> bool:
 
 def simulated_sets(calc: Calculation) -> Bools:
     """For a book that `simulates`."""
-    return np.isin(np.arange(len(calc.portfolio.netting_sets)), _simulator(calc).plan.units.set)
+    return np.isin(np.arange(len(calc.portfolio.netting_sets)), _simulator(calc).plan.units.netting_set)
 
 
 def set_batches(calc: Calculation) -> list[Callable[[], Batch]]:
@@ -58,8 +64,8 @@ def set_batches(calc: Calculation) -> list[Callable[[], Batch]]:
 
 
 def _set_batch(calc: Calculation, number: int) -> Batch:
-    units, trades = _simulator(calc).simulate(number)
-    return {f"{calc.view}units": units, f"{calc.view}trades": trades}
+    units, trades = _simulator(calc).simulate_batch(number)
+    return {f"{calc.view}{_name(calc)}.units": units, f"{calc.view}{_name(calc)}.trades": trades}
 
 
 def check(calc: Calculation) -> None:
@@ -104,23 +110,24 @@ def profiles(calc: Calculation) -> None:
 
 
 def _simulated_profiles(calc: Calculation, found: Priced) -> pd.DataFrame:
-    from calculations.simulation.bias import report_bias, report_sampling_error
-    from calculations.simulation.blind_spots import report_blind_spots
-    from calculations.simulation.profiles import Profiles
-    from calculations.simulation.review import review
-    from calculations.simulation.shares import trade_exposures
+    from calculations.simulation.contributions import contributions
+    from calculations.simulation.profiles import make_profiles
+    from calculations.simulation.review import convergence, limitations, review
 
-    simulator = _simulator(calc)
-    units, trades = simulator.completed(calc.simulated("units"), calc.simulated("trades"))
-    made = Profiles(simulator, units)
-    rows = made.of_sets()
-    calc.put(TradeExposures(trade_exposures(made, rows, trades, calc.portfolio.trades)))
-    if len(apart := made.of_units(calc.portfolio.netting_sets["imm"].to_numpy(), calc.portfolio.trades["trade_id"])):
+    simulator, trades = _simulator(calc), calc.portfolio.trades
+    given = [calc.simulated(f"{_name(calc)}.{table}") for table in ("units", "trades") if calc.batches]
+    by_unit, by_trade = simulator.completed(list(zip(*given, strict=True)))
+    result = make_profiles(simulator, by_unit)
+    rows, periods = result.of_sets()
+    shares = contributions(simulator.plan, rows, periods, by_trade, regular_grid=not simulator.grid.is_default)
+    named = trades[["trade_id", "set_index"]].iloc[shares["trade_index"]].reset_index(drop=True)
+    calc.put(TradeExposures(shares.join(named)))
+    if len(apart := result.of_units(calc.portfolio.netting_sets["imm"].to_numpy(), trades["trade_id"])):
         calc.put(UnitProfiles(apart))
     review(calc, found, simulator)
-    report_bias(calc, made, rows)
-    report_sampling_error(calc, made, units)
-    report_blind_spots(calc, simulator, rows)
+    convergence.report_bias(calc, result, rows)
+    convergence.report_sampling_error(calc, result, by_unit)
+    limitations.report_limitations(calc, simulator, rows)
     return rows
 
 
@@ -134,9 +141,8 @@ def _with_effective_ee(rows: pd.DataFrame) -> pd.DataFrame:
 def _report_unpriced(calc: Calculation, found: Priced) -> None:
     """Those that enter a profile by an add-on have had their warning."""
     trades, reasons = calc.portfolio.trades, found.prices.unpriced
-    quiet = (reasons != "") & (
-        calc.portfolio.has_supplied_profile()[trades["set_index"]] | bool(why_no_simulation(calc))
-    )
+    supplied = calc.portfolio.has_supplied_profile()[trades["set_index"]]
+    quiet = (reasons != "") & (supplied | bool(why_no_simulation(calc)))
     rows, message = trades[quiet].assign(reason=reasons[quiet]), "{trade_id} has no model value, because {reason}."
     calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id")
 
@@ -169,17 +175,18 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
         return calc.tables["exposure_profiles"].iloc[:0]
     if calc.batches and (done := calc.simulated(_market_name(calc, book))):
         return done[0]
-    from calculations.simulation.profiles import Profiles
-    from calculations.simulation.simulator import Simulator
+    from calculations.simulation.profiles import make_profiles
+    from calculations.simulation.simulator import make_simulator
 
     other = Calculation(book, calc.rules, arrange(book))
     trades = other.portfolio.trades
     known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
     trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
     found = price_book(other, base)
-    other.put(replace(found, offsets=np.where(known >= 0, base.offsets[known], found.offsets)))
-    again = Simulator(other, _simulator(calc))
-    return _with_effective_ee(Profiles(again, again.completed()[0]).of_sets()).drop(columns="set_index")
+    found = replace(found, differences=np.where(known >= 0, base.differences[known], found.differences))
+    again = make_simulator(other, found, _simulator(calc))
+    rows, _ = make_profiles(again, again.completed()[0]).of_sets()
+    return _with_effective_ee(rows).drop(columns="set_index")
 
 
 def market_batch(calc: Calculation, book: Book) -> Batch:
@@ -187,7 +194,11 @@ def market_batch(calc: Calculation, book: Book) -> Batch:
     return {calc.view + _market_name(calc, book): resimulate(calc, book)}
 
 
+@once
+def _priced_name(calc: Calculation) -> str:
+    return digest((_name(calc), calc[Priced]))
+
+
 def _market_name(calc: Calculation, book: Book) -> str:
-    """Named after what differs, so that no profile can be taken for that of another market."""
-    moved = (f"{name}\n{table.to_csv()}" for name, table in sorted(book.tables.items()) if table is not calc.book[name])
-    return f"profiles.{hashlib.sha256(''.join(moved).encode()).hexdigest()}"
+    moved = {name: table for name, table in book.tables.items() if table is not calc.book[name]}
+    return f"{digest((_priced_name(calc), moved))}.profiles"

@@ -95,9 +95,9 @@ def _sizes(calc: Calculation) -> Floats:
     portfolio, balances = calc.portfolio, calc.book["collateral"]
     trades, sets = portfolio.trades, portfolio.netting_sets
     of_trade = np.fmax(trades["exposure_notional"], trades["adjusted_notional"]) + trades["value"].abs()
-    holder = positions(balances["netting_set"], sets["netting_set"])
-    amount = (balances["amount"].abs() * lookup(balances["currency"], calc.book.fx_rates)).to_numpy()[holder >= 0]
-    return portfolio.by_set(of_trade) + group_sum(sets["main_index"].to_numpy()[holder[holder >= 0]], amount, len(sets))
+    owner = positions(balances["netting_set"], sets["netting_set"])
+    amount = (balances["amount"].abs() * lookup(balances["currency"], calc.book.fx_rates)).to_numpy()[owner >= 0]
+    return portfolio.by_set(of_trade) + group_sum(sets["main_index"].to_numpy()[owner[owner >= 0]], amount, len(sets))
 
 
 def _check_size(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -> None:

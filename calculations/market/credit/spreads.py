@@ -47,7 +47,7 @@ class History:
 
 
 @dataclass(frozen=True)
-class _Rows:
+class _QuoteKeys:
     """The curve and the day of each row of `credit_spreads`, as numbers."""
 
     names: pd.Index
@@ -68,23 +68,23 @@ def bracket(knots: Floats, times: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 @once
-def _rows(calc: Calculation) -> _Rows:
+def _quote_keys(calc: Calculation) -> _QuoteKeys:
     table = calc.book["credit_spreads"]
     curve, names = pd.factorize(table["curve"], sort=True)
     days = table["date"].to_numpy("datetime64[s]").astype("datetime64[D]")
     age = (np.datetime64(calc.book.as_of) - days).view(np.int64)
     age[np.isnat(days)] = 0
-    return _Rows(pd.Index(names), curve.astype(np.int32), age.astype(np.int32))
+    return _QuoteKeys(pd.Index(names), curve.astype(np.int32), age.astype(np.int32))
 
 
 def quotes_after_as_of(calc: Calculation) -> pd.DataFrame:
-    return calc.book["credit_spreads"].iloc[np.flatnonzero(_rows(calc).age < 0)]
+    return calc.book["credit_spreads"].iloc[np.flatnonzero(_quote_keys(calc).age < 0)]
 
 
 @once
 def spread_curves(calc: Calculation) -> SpreadCurves:
     """Each curve's latest quotes on or before the reporting date. `quotes` has their `age` in days."""
-    rows, table = _rows(calc), calc.book["credit_spreads"]
+    rows, table = _quote_keys(calc), calc.book["credit_spreads"]
     usable = (rows.age >= 0) & (table["tenor"].to_numpy() > 0)
     never = np.iinfo(np.int32).max
     freshest = np.full(len(rows.names), never, np.int32)
@@ -121,15 +121,15 @@ def party_curves(calc: Calculation) -> pd.DataFrame:
 
 def history(calc: Calculation, curves: ArrayLike, start: date | None = None, end: date | None = None) -> History:
     """The spreads of the given curves, by position in `spread_curves`, from `start` to `end` inclusive."""
-    rows, today = _rows(calc), spread_curves(calc)
+    rows, today = _quote_keys(calc), spread_curves(calc)
     wanted, order = np.unique(np.asarray(curves, np.intp), return_inverse=True)
-    slot = np.full(len(rows.names), -1, np.int32)
-    slot[rows.names.get_indexer(today.names[wanted])] = np.arange(len(wanted))
+    place = np.full(len(rows.names), -1, np.int32)
+    place[rows.names.get_indexer(today.names[wanted])] = np.arange(len(wanted))
     as_of, table = calc.book.as_of, calc.book["credit_spreads"]
     youngest = 0 if end is None else max((as_of - end).days, 0)
     tenor, spread_bp = table["tenor"].to_numpy(), table["spread_bp"].to_numpy()
-    taken = (slot[rows.curve] >= 0) & (rows.age >= youngest) & (tenor > 0)
-    wide, wide_row, wide_slot, wide_age = _wide_history(calc, today.names[wanted], max(youngest, 1))
+    taken = (place[rows.curve] >= 0) & (rows.age >= youngest) & (tenor > 0)
+    wide, wide_row, wide_place, wide_age = _wide_history(calc, today.names[wanted], max(youngest, 1))
 
     ages = np.flatnonzero(np.bincount(np.concatenate([rows.age[taken], wide_age])))[::-1]
     day = np.zeros(ages.max(initial=0) + 1, np.intp)
@@ -137,10 +137,10 @@ def history(calc: Calculation, curves: ArrayLike, start: date | None = None, end
     tenors = pd.Index(np.union1d(today.tenors, [*pd.unique(tenor[taken]), *wide]))
     cube = np.full((len(ages), len(wanted), len(tenors)), np.nan)
     for years, quotes in wide.items():
-        cube[day[wide_age], wide_slot, tenors.get_loc(years)] = quotes[wide_row] * BASIS_POINT
+        cube[day[wide_age], wide_place, tenors.get_loc(years)] = quotes[wide_row] * BASIS_POINT
     for first in range(0, len(taken), _ROWS_AT_ONCE):
         at = first + np.flatnonzero(taken[first : first + _ROWS_AT_ONCE])
-        cube[day[rows.age[at]], slot[rows.curve[at]], tenors.get_indexer(tenor[at])] = spread_bp[at] * BASIS_POINT
+        cube[day[rows.age[at]], place[rows.curve[at]], tenors.get_indexer(tenor[at])] = spread_bp[at] * BASIS_POINT
     quoted = ~np.isnan(cube).all(axis=2)
     _fill_gaps(cube, tenors.to_numpy())
 
@@ -164,9 +164,9 @@ def _wide_history(calc: Calculation, names: pd.Index, youngest: int) -> tuple[di
     """The quoted columns of `spread_history` by tenor, and the position, curve and age of each wanted row."""
     table, age = calc.book["spread_history"], history_ages(calc)
     columns = {years: table[name].to_numpy() for name, years in HISTORY_TENORS.items() if table[name].notna().any()}
-    slot, has_quote = positions(table["curve"], names), np.any([~np.isnan(each) for each in columns.values()], axis=0)
-    at = np.flatnonzero((slot >= 0) & (age >= youngest) & has_quote)
-    return columns, at, slot[at], age[at]
+    place, has_quote = positions(table["curve"], names), np.any([~np.isnan(each) for each in columns.values()], axis=0)
+    at = np.flatnonzero((place >= 0) & (age >= youngest) & has_quote)
+    return columns, at, place[at], age[at]
 
 
 def _fill_gaps(cube: Floats, tenors: Floats) -> None:

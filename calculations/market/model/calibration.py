@@ -4,45 +4,51 @@ A quote stands for a swap with yearly fixed payments, projected and discounted o
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR, parse_tenor
-from calculations.core.arrays import Floats, group_sum, ratio
+from calculations.core.arrays import Floats, Ints, group_sum, ratio
 from calculations.core.findings import Severity
 from calculations.market.curves import Curve, days_after
 from calculations.market.market_data import Market
-from calculations.market.model.hull_white import exercise_boundary, exercise_chance
+from calculations.market.model.factors import Parameter, Parameters
+from calculations.market.model.hull_white import HullWhite
 from calculations.stages.calculation import Calculation
-
-Parameters = dict[tuple[str, str], tuple[float, float, str]]
 
 _BOUNDS = np.array([(0.0, 0.2), (0.0, 1.0)])  # of the volatility and the mean reversion
 _RESCALINGS = 6
 
 
+@dataclass(frozen=True)
 class Swaptions:
-    """At-the-money payer swaptions on one curve."""
+    """At-the-money payer swaptions, as the flows of their swaps."""
 
-    def __init__(self, curve: Curve, expiry: Floats, tenor: Floats) -> None:
-        offsets = [np.append(0.0, np.arange(years, 1e-9, -1.0)[::-1]) for years in tenor]
-        self.option = np.repeat(np.arange(len(tenor)), [len(each) for each in offsets])
-        self.expiry = expiry[self.option]
-        self.pay = self.expiry + np.concatenate(offsets)
-        accrual = np.concatenate([np.diff(each, prepend=0.0) for each in offsets])
-        principal = np.concatenate([[1.0, *[0.0] * (len(each) - 2), -1.0] for each in offsets])
-        discount = curve.discount(self.pay)
-        annuity = group_sum(self.option, accrual * discount, len(tenor))
-        strike = group_sum(self.option, principal * discount, len(tenor)) / annuity
-        self.value = (principal - strike[self.option] * accrual) * discount
-        self.vega = annuity * np.sqrt(expiry / (2 * math.pi))
+    option: Ints  # each flow's swaption
+    expiry: Floats
+    maturity: Floats
+    value: Floats
+    vega: Floats  # by swaption: annuity × √(expiry / 2π), its Bachelier price for a normal volatility of 1
 
     def normal_volatility(self, sigma: float, reversion: float) -> Floats:
-        a, vol = np.array(reversion), np.array(sigma)
-        boundary = exercise_boundary(a, vol, self.expiry, self.pay, self.value, self.option)
-        chance = exercise_chance(a, vol, self.expiry, self.pay, boundary, np.array(1.0))
-        return group_sum(self.option, self.value * chance, len(self.vega)) / self.vega
+        rates = HullWhite(a=np.array(reversion), sigma=np.array(sigma))
+        boundary = rates.exercise_boundary(self.expiry, self.maturity, self.value, self.option)
+        exercised = rates.exercise_probability(self.expiry, self.maturity, boundary, np.array(1.0))
+        return group_sum(self.option, self.value * exercised, len(self.vega)) / self.vega
+
+
+def at_the_money(curve: Curve, expiry: Floats, tenor: Floats) -> Swaptions:
+    offsets = [np.append(0.0, np.arange(years, 1e-9, -1.0)[::-1]) for years in tenor]
+    option = np.repeat(np.arange(len(tenor)), [len(each) for each in offsets])
+    accrual = np.concatenate([np.diff(each, prepend=0.0) for each in offsets])
+    principal = np.concatenate([[1.0, *[0.0] * (len(each) - 2), -1.0] for each in offsets])
+    discount = curve.discount(maturity := expiry[option] + np.concatenate(offsets))
+    annuity = group_sum(option, accrual * discount, len(tenor))
+    strike = group_sum(option, principal * discount, len(tenor)) / annuity
+    value = (principal - strike[option] * accrual) * discount
+    return Swaptions(option, expiry[option], maturity, value, annuity * np.sqrt(expiry / (2 * math.pi)))
 
 
 def _fit_volatility(swaptions: Swaptions, quotes: Floats, reversion: float) -> float:
@@ -73,30 +79,26 @@ def calibrate(calc: Calculation, market: Market, given: Parameters) -> Parameter
     found: Parameters = {}
     fits = []
     for code, rows in _usable_quotes(calc, market).groupby("currency"):
-        swaptions = Swaptions(market.curves[market.numbers[code]], rows["time"].to_numpy(), rows["years"].to_numpy())
+        swaptions = at_the_money(market.curve_of(code), rows["time"].to_numpy(), rows["years"].to_numpy())
         stated = given.get((code, "mean_reversion"))
-        reversion = stated[0] if stated else calc.rules["valuation.mean_reversion"]
+        reversion = stated.current if stated else calc.rules["valuation.mean_reversion"]
         if (code, "volatility") in given:
-            sigma = given[code, "volatility"][0]
+            sigma = given[code, "volatility"].current
         else:
             quotes = rows["volatility"].to_numpy()
             if not stated and len(rows) > 2:
                 sigma, reversion = _fit_both(swaptions, quotes, reversion)
-                found[code, "mean_reversion"] = (reversion, math.nan, "swaptions")
+                found[code, "mean_reversion"] = Parameter(reversion, math.nan, "swaptions")
             else:
                 sigma = _fit_volatility(swaptions, quotes, reversion)
             stressed, quotes = math.nan, rows["stressed_volatility"].to_numpy()
             if not np.isnan(quotes).all():
-                under_stress = stated[1] if stated and not math.isnan(stated[1]) else reversion
+                under_stress = stated.stressed if stated and not math.isnan(stated.stressed) else reversion
                 stressed = _fit_volatility(swaptions, quotes, under_stress)
-            found[code, "volatility"] = (sigma, stressed, "swaptions")
-        fit = {
-            "currency": code,
-            "expiry": rows["expiry"],
-            "tenor": rows["years"],
-            "quoted_volatility": rows["volatility"],
-        }
-        fits.append(pd.DataFrame(fit | {"model_volatility": swaptions.normal_volatility(sigma, reversion)}))
+            found[code, "volatility"] = Parameter(sigma, stressed, "swaptions")
+        fit = pd.DataFrame({"currency": code, "expiry": rows["expiry"], "tenor": rows["years"]})
+        modelled = swaptions.normal_volatility(sigma, reversion)
+        fits.append(fit.assign(quoted_volatility=rows["volatility"], model_volatility=modelled))
     if fits:
         calc.tables["calibration"] = pd.concat(fits)
     return found

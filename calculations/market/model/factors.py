@@ -2,13 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from calculations.core.arrays import Floats, Ints
+from calculations.market.model.hull_white import HullWhite
 
 _FX = ".fx"
 _PIVOT_TOLERANCE = 1e-12
+
+
+class Parameter(NamedTuple):
+    current: float
+    stressed: float  # NaN where it has none
+    source: str
+
+
+Parameters = dict[tuple[str, str], Parameter]  # by `name_key` and parameter
 
 
 def fx_factor(currency: str) -> str:
@@ -35,15 +46,13 @@ class Model:
     def value(self, name: str, parameter: str) -> float | None:
         return self.parameters.get((name, parameter))
 
-    def _by_currency(self, parameter: str) -> Floats:
-        return np.array([self.parameters.get((code, parameter), 0.0) for code in self.currencies])
-
     def _numbers(self, names: list[str]) -> Ints:
         return np.array([self.factors.index(name) if name in self.factors else -1 for name in names], np.intp)
 
     @cached_property
-    def mean_reversion(self) -> Floats:
-        return self._by_currency("mean_reversion")
+    def domestic(self) -> int:
+        """The number of the reporting currency."""
+        return self.currencies.index(self.home)
 
     @cached_property
     def rate_factor(self) -> Ints:
@@ -60,8 +69,10 @@ class Model:
         return np.array([*(self.parameters[parameter_of(name)] for name in self.factors), 0.0])
 
     @cached_property
-    def rate_volatility(self) -> Floats:
-        return self.volatility[self.rate_factor]
+    def short_rates(self) -> HullWhite:
+        """By currency."""
+        a = np.array([self.parameters.get((code, "mean_reversion"), 0.0) for code in self.currencies])
+        return HullWhite(a=a, sigma=self.volatility[self.rate_factor])
 
     @cached_property
     def covariance(self) -> Floats:
@@ -69,7 +80,7 @@ class Model:
         return np.pad(self.correlation, (0, 1)) * np.outer(self.volatility, self.volatility)
 
     @cached_property
-    def loadings(self) -> Floats:
+    def cholesky(self) -> Floats:
         """The correlation's lower Cholesky factor. It exists for a correlation of 1 too."""
         lower = np.zeros_like(self.correlation)
         for column in range(len(lower)):

@@ -10,7 +10,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
 from calculations.market.curves import days_after
-from calculations.market.model.factors import parameter_of
+from calculations.market.model.factors import Parameter, Parameters, parameter_of
 from calculations.stages.calculation import Calculation
 
 Naming = Callable[[str], tuple[str, str, int]]
@@ -45,7 +45,7 @@ def _windows(calc: Calculation, moves: pd.DataFrame) -> tuple[pd.DataFrame, pd.D
     return recent, moves[moves["day"].between((start - calc.book.as_of).days, (end - calc.book.as_of).days)]
 
 
-def volatilities(calc: Calculation, moves: pd.DataFrame) -> dict[tuple[str, str], tuple[float, float, str]]:
+def volatilities(calc: Calculation, moves: pd.DataFrame) -> Parameters:
     """Realised volatility: the root of the squared changes over the time that they took."""
     if moves.empty:
         return {}
@@ -57,7 +57,7 @@ def volatilities(calc: Calculation, moves: pd.DataFrame) -> dict[tuple[str, str]
     for name in sorted(set(moves["name"]) - set(current.index)):
         message = f"{name} has fewer than {least} recent price changes, so its volatility is not estimated."
         calc.report(Severity.NOTE, "history.short", message, table="price_history", subject=name)
-    return {parameter_of(name): (value, stressed.get(name, np.nan), "history") for name, value in current.items()}
+    return {parameter_of(key): Parameter(now, stressed.get(key, np.nan), "history") for key, now in current.items()}
 
 
 def correlations(calc: Calculation, moves: pd.DataFrame) -> dict[tuple[str, str], tuple[float, float]]:

@@ -1,29 +1,30 @@
-"""The one-factor Hull-White model, written for the state u that has mean zero under each date's forward measure:
+"""The one-factor Hull-White model, dr = (θ(t) − a r) dt + σ dW, in the state u = r(t) − f(0, t):
 
     P(t, T) = P(0, T) / P(0, t) × exp(−B(T − t) u − ½ B(T − t)² v(t))
 
-Every function broadcasts, and holds as the mean reversion `a` goes to zero.
+Under the forward measure of t, u has mean zero and variance v(t). Every formula broadcasts, and holds as a → 0.
 """
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from calculations.core.arrays import Floats, Ints, group_sum
+from calculations.core.columns import Columns
 
 _SERIES_BELOW = 0.01
 _WIDEST_STATE = 2.0
 _BISECTIONS = 56
-_LEAST_DEVIATION = 1e-14
+LEAST_DEVIATION = 1e-14
 
 
 def loading(a: ArrayLike, years: ArrayLike) -> Floats:
-    """B: how much a bond's logarithm falls for a unit rise of the short rate."""
+    """B(τ) = (1 − e^(−aτ)) / a: how much a bond's logarithm falls for a unit rise of the short rate."""
     reversion = np.where(np.abs(a) < 1e-30, 1e-30, a)
     return -np.expm1(-reversion * years) / reversion
 
 
 def state_variance(a: ArrayLike, sigma: ArrayLike, years: ArrayLike) -> Floats:
-    """v: the variance of the short rate after so many years."""
+    """v(t) = σ² (1 − e^(−2at)) / 2a: the variance of the short rate after so many years."""
     return np.square(sigma) * loading(np.multiply(2, a), years)
 
 
@@ -38,56 +39,55 @@ def loading_integrals(a: ArrayLike, years: Floats) -> tuple[Floats, Floats]:
     return first, np.where(small, series, (years - 2 * b + loading(2 * safe, years)) / safe**2)
 
 
-def log_bond(a: Floats, sigma: Floats, time: Floats, pay: Floats, state: Floats) -> Floats:
-    """The logarithm of a bond's price over its forward price."""
-    b = loading(a, pay - time)
-    logs = -b * state
-    logs -= b * b * state_variance(a, sigma, time) / 2
-    return logs
+class HullWhite(Columns):
+    """The parameters of one currency, or of one for each row."""
 
+    a: Floats  # the mean reversion
+    sigma: Floats
 
-def exercise_boundary(a: Floats, sigma: Floats, expiry: Floats, pay: Floats, value: Floats, option: Ints) -> Floats:
-    """For each flow, the state at expiry in which the flows of its option are together worth nothing.
+    def loading(self, years: ArrayLike) -> Floats:
+        return loading(self.a, years)
 
-    `value` is each flow's present value, signed so that their sum rises with the state.
-    """
-    count = int(option.max(initial=-1)) + 1
-    b = loading(a, pay - expiry)
-    forward = value * np.exp(-b * b * state_variance(a, sigma, expiry) / 2)
-    boundary, step = np.zeros(count), _WIDEST_STATE
-    for _ in range(_BISECTIONS):
-        step /= 2
-        worth = group_sum(option, forward * np.exp(-b * boundary[option]), count)
-        boundary += np.where(worth > 0, -step, step)
-    return boundary[option]
+    def variance(self, time: Floats | float, since: Floats | float = 0.0) -> Floats:
+        """Of the state at `time`, given that at `since`."""
+        return state_variance(self.a, self.sigma, time - since)
 
+    def log_bond(self, time: Floats, maturity: Floats, state: Floats) -> Floats:
+        """The logarithm of a bond's price over its forward price: −B u − ½ B² v."""
+        b = self.loading(maturity - time)
+        logs = -b * state
+        logs -= b * b * self.variance(time) / 2
+        return logs
 
-def exercise_score(
-    a: Floats, sigma: Floats, time: Floats, expiry: Floats, pay: Floats, boundary: Floats, omega: Floats
-) -> tuple[Floats, Floats]:
-    """The slope and level for which Φ(slope × state + level) is the chance of exercise, seen from `time`.
+    def exercise_boundary(self, expiry: Floats, maturity: Floats, value: Floats, option: Ints) -> Floats:
+        """For each flow, Jamshidian's critical state u*: at expiry, its option's flows are together worth nothing.
 
-    The chance is under the payment date's forward measure. `omega` is 1 for exercise above the boundary and −1 below.
-    A European option on a set of flows is worth the sum of each flow's value times it (Jamshidian's decomposition).
-    """
-    left = expiry - time
-    variance, decay = state_variance(a, sigma, left), np.exp(-a * left)
-    drift = decay * loading(a, left) * state_variance(a, sigma, time) - loading(a, pay - expiry) * variance
-    scale = omega / np.maximum(np.sqrt(variance), _LEAST_DEVIATION)
-    return scale * decay, scale * (drift - boundary)
+        `value` is each flow's present value, signed so that their sum rises with the state.
+        """
+        count, b = int(option.max(initial=-1)) + 1, self.loading(maturity - expiry)
+        forward = value * np.exp(-b * b * self.variance(expiry) / 2)
+        boundary, step = np.zeros(count), _WIDEST_STATE
+        for _ in range(_BISECTIONS):
+            step /= 2
+            worth = group_sum(option, forward * np.exp(-b * boundary[option]), count)
+            boundary += np.where(worth > 0, -step, step)
+        return boundary[option]
 
+    def exercise_score(
+        self, time: Floats | float, expiry: Floats, maturity: Floats, boundary: Floats, omega: Floats
+    ) -> tuple[Floats, Floats]:
+        """The slope and level for which Φ(slope × u + level) is the probability of exercise, seen from `time`.
 
-def exercise_chance(a: Floats, sigma: Floats, expiry: Floats, pay: Floats, boundary: Floats, omega: Floats) -> Floats:
-    """The chance of exercise, seen from today."""
-    from scipy.special import ndtr
+        It is under the forward measure of the flow's maturity. ω is 1 for exercise above u*, and −1 below. A European
+        option is worth the sum over its flows of ω × value × that probability (Jamshidian's decomposition).
+        """
+        variance, decay = self.variance(expiry, since=time), np.exp(-self.a * (expiry - time))
+        drift = decay * self.loading(expiry - time) * self.variance(time) - self.loading(maturity - expiry) * variance
+        scale = omega / np.maximum(np.sqrt(variance), LEAST_DEVIATION)
+        return scale * decay, scale * (drift - boundary)
 
-    return ndtr(exercise_score(a, sigma, np.array(0.0), expiry, pay, boundary, omega)[1])
+    def exercise_probability(self, expiry: Floats, maturity: Floats, boundary: Floats, omega: Floats) -> Floats:
+        """Seen from today."""
+        from scipy.special import ndtr
 
-
-def black(log_underlying: Floats, log_strike: Floats, deviation: Floats, omega: Floats) -> Floats:
-    """Black's formula for the right to exchange two amounts, given as logarithms of their present values."""
-    from scipy.special import ndtr
-
-    spread = omega * np.maximum(deviation, _LEAST_DEVIATION)
-    centre = (log_underlying - log_strike) / spread
-    return omega * (np.exp(log_underlying) * ndtr(centre + spread / 2) - np.exp(log_strike) * ndtr(centre - spread / 2))
+        return ndtr(self.exercise_score(0.0, expiry, maturity, boundary, omega)[1])

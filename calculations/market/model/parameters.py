@@ -13,10 +13,9 @@ from calculations.core.findings import Severity
 from calculations.market.market_data import Market
 from calculations.market.model import history
 from calculations.market.model.calibration import calibrate
-from calculations.market.model.factors import Model, fx_factor
+from calculations.market.model.factors import Model, Parameter, Parameters, fx_factor
 from calculations.stages.calculation import Calculation
 
-Parameters = dict[tuple[str, str], tuple[float, float, str]]  # the current value, the stressed one or NaN, the source
 Pairs = dict[tuple[str, str], tuple[float, float]]
 
 _LEAST_EIGENVALUE = -1e-10
@@ -48,9 +47,10 @@ def calibration(calc: Calculation, market: Market, base: Calibration | None = No
         changes = history.changes(calc, lambda name: factor_named(name, calc.book.reporting_currency, currencies))
         parameters = history.volatilities(calc, changes) | parameters
         estimated = history.correlations(calc, changes)
+    usual = Parameter(calc.rules["valuation.mean_reversion"], np.nan, "default")
     for code in currencies:
         if (code, "volatility") in parameters:
-            parameters.setdefault((code, "mean_reversion"), (calc.rules["valuation.mean_reversion"], np.nan, "default"))
+            parameters.setdefault((code, "mean_reversion"), usual)
 
     home = calc.book.reporting_currency
     names = sorted({name for name, parameter in parameters if parameter == "volatility"})
@@ -72,9 +72,8 @@ def calibration(calc: Calculation, market: Market, base: Calibration | None = No
             matrix = history.made_valid(matrix)
         faults += _faults(matrix, tuple(spellings.get(name, name) for name in factors), ("current", "stressed")[which])
         models.append(Model(home, market.currencies, values, factors, matrix, assets))
-    return Calibration(
-        models[0], models[1] if stressed else None, parameters, estimated, given, tuple(faults), spellings
-    )
+    under_stress = models[1] if stressed else None
+    return Calibration(models[0], under_stress, parameters, estimated, given, tuple(faults), spellings)
 
 
 def _given(calc: Calculation) -> Parameters:
@@ -86,7 +85,7 @@ def _given(calc: Calculation) -> Parameters:
     calc.report_rows(Severity.NOTE, "model.stressed_price", "models", moved, message, column="stressed_value")
     kept = table.assign(stressed_value=table["stressed_value"].mask(level))
     rows = zip(kept["key"], kept["parameter"], kept["value"], kept["stressed_value"], strict=True)
-    return {(key, name): (value, stressed, "given") for key, name, value, stressed in rows}
+    return {(key, name): Parameter(value, stressed, "given") for key, name, value, stressed in rows}
 
 
 def factor_named(text: str, home: str, currencies: set[str]) -> tuple[str, str, int]:
@@ -112,10 +111,8 @@ def _correlations(calc: Calculation, factors: tuple[str, ...], currencies: set[s
     for row in calc.book["correlations"].itertuples():
         (one, sign), (other, other_sign) = factor(row.factor), factor(row.factor_2)
         place = {"table": "correlations", "row": row.row or None}
-        pair, values = (
-            (min(one, other), max(one, other)),
-            (sign * other_sign * row.value, sign * other_sign * row.stressed_value),
-        )
+        pair, sign = (min(one, other), max(one, other)), sign * other_sign
+        values = sign * row.value, sign * row.stressed_value
         if one not in factors or other not in factors:
             unknown = row.factor_2 if one in factors else row.factor
             message = f"{unknown} has no volatility in models, so this correlation is not used."
@@ -143,9 +140,8 @@ def _faults(matrix: Floats, factors: tuple[str, ...], which: str) -> list[str]:
     if values[0] >= _LEAST_EIGENVALUE:
         return []
     weights = np.abs(vectors[:, 0])
-    named = sorted(
-        factors[place] for place in np.argsort(-weights)[:_MOST_NAMED] if weights[place] > 0.1 * weights.max()
-    )
+    heaviest = np.argsort(-weights)[:_MOST_NAMED]
+    named = sorted(factors[place] for place in heaviest if weights[place] > 0.1 * weights.max())
     return [
         f"the {which} correlation matrix is not valid: it is not positive semi-definite (eigenvalue {values[0]:.4f}). "
         f"Review the correlations among {', '.join(named)}; a pair that is not listed counts as zero."

@@ -69,7 +69,7 @@ def test_the_last_job_neither_prices_nor_simulates(case, monkeypatch):
     batches = [stored(simulate_batch(worker, number)) for number in reversed(range(batch_count(checked)))]
 
     monkeypatch.setattr(pricing, "price_trades", None)
-    monkeypatch.setattr(simulator, "Simulation", None)
+    monkeypatch.setattr(simulator, "simulate", None)
     for last in (worker, prepare(whole, prices=unpacked(prices))):
         assert freeze_results(calculate(whole, batches=batches, prepared=last)) == expected
 

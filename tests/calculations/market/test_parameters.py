@@ -12,7 +12,7 @@ from scipy.stats import qmc
 from calculations.core.findings import BookRefused
 from calculations.engine import prepare
 from calculations.market.model.hull_white import loading_integrals
-from calculations.simulation.sampling import sobol_points
+from calculations.simulation.paths.sampling import sobol_points
 from tests.calculations.priced_books import AS_OF, book, forward, market, messages, run, swap
 
 UNSET = {("EUR", "volatility"): None, ("EUR", "mean_reversion"): None}

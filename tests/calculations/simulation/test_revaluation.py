@@ -12,10 +12,11 @@ from scipy.integrate import quad
 from scipy.special import ndtr
 
 from calculations.engine import prepare
+from calculations.pricing.state import Priced
 from calculations.simulation import revaluation, stage
 from calculations.simulation import statistics as simulation
-from calculations.simulation.scenarios import Scenarios
-from calculations.simulation.simulator import Simulator
+from calculations.simulation.paths.scenarios import generate_paths
+from calculations.simulation.simulator import make_simulator
 from tests.calculations.priced_books import AS_OF, FX, MODELS, PLAIN, RATES, book, deal, forward, market, netted, swap
 
 FIXING = 0.021
@@ -34,9 +35,10 @@ def roll(first, months, count):
 
 class World:
     def __init__(self, calc):
-        run = Simulator(calc).run
-        self.model, self.asset = run.model, np.array([run.model.assets["ACME"]])
-        self.paths = Scenarios(run.model, run.sampler, dict.fromkeys(range(3), 99.0), {self.asset[0]: 99.0})
+        simulator = make_simulator(calc, calc[Priced])
+        self.model = simulator.current.model
+        self.asset = np.array([self.model.assets["ACME"]])
+        self.paths = generate_paths(self.model, simulator.sampler, dict.fromkeys(range(3), 99.0), {self.asset[0]: 99.0})
 
     def place(self, code):
         return np.array([self.model.currencies.index(code)])
@@ -45,7 +47,7 @@ class World:
         return RATES[code] + self.paths.state(self.place(code), np.array([t])).values()[0]
 
     def account(self, code, t):
-        return np.exp(RATES[code] * t - self.paths.log_account(self.place(code), np.array([t])).values()[0])
+        return np.exp(RATES[code] * t - self.paths.log_discount(self.place(code), np.array([t])).values()[0])
 
     def fx(self, code, t):
         own = np.exp(self.paths.at(np.array([t])).log_fx[self.place(code)[0], 0])

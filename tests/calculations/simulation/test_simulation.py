@@ -11,7 +11,8 @@ from calculations.core.findings import BookRefused
 from calculations.engine import calculate, prepare
 from calculations.engine.batches import batch_count, simulate_batch
 from calculations.results.frozen import parquet_bytes, read_parquet
-from calculations.simulation import plan, simulator, stage
+from calculations.simulation import simulator, stage
+from calculations.simulation.statistics import plan
 from tests.calculations.priced_books import (
     PLAIN,
     STILL_RATES,
@@ -156,7 +157,7 @@ def test_a_sets_profile_does_not_depend_on_its_neighbours_or_on_batches(monkeypa
         alone = profile(run(mixed(name), netting_sets=sets), name)
         pd.testing.assert_frame_equal(alone, profile(together, name), check_exact=True)
 
-    monkeypatch.setattr(plan, "_PART_TRADES", 6)
+    monkeypatch.setattr(plan, "_PARTITION_TRADES", 6)
     monkeypatch.setattr(simulator, "_BATCH_WORK", 1)
     assert batch_count(prepare(crowd)) == 4
     done = {number: simulate_batch(prepare(crowd), number) for number in (3, 1, 0, 2)}

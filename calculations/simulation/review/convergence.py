@@ -6,10 +6,10 @@ import pandas as pd
 from calculations.core.arrays import Bools, Floats, fill, group_sum, ratio
 from calculations.core.findings import Severity
 from calculations.market.credit.default_risk import credit_of
-from calculations.pricing.terms import Rows
 from calculations.simulation.effective_epe import profile_measures
-from calculations.simulation.profiles import Profiles, running_integral, summed
-from calculations.simulation.sampling_error import MEASURES
+from calculations.simulation.interpolation import ExposureCurve
+from calculations.simulation.profiles import Profiles, effective_ee, running_integral
+from calculations.simulation.statistics.sampling_error import MEASURES
 from calculations.stages.calculation import Calculation
 
 _SIDES = {"CVA": "discounted_ee", "DVA": "discounted_nee"}
@@ -27,10 +27,10 @@ def figures_used(calc: Calculation) -> Bools:
     return np.column_stack([booked, booked & bool(book.settings["own_credit_curve"]), sets["imm"]])
 
 
-def report_sampling_error(calc: Calculation, made: Profiles, statistics: pd.DataFrame) -> None:
+def report_sampling_error(calc: Calculation, result: Profiles, statistics: pd.DataFrame) -> None:
     """A figure is passed over if it is next to nothing beside its set's other side, or its error beside the book."""
-    sets, paths = calc.portfolio.netting_sets, made.simulator.run.sampler.paths
-    owner, counts = made.plan.units.set[statistics["unit"]], figures_used(calc)
+    sets, paths = calc.portfolio.netting_sets, result.simulator.paths
+    owner, counts = result.simulator.plan.units.netting_set[statistics["unit"]], figures_used(calc)
     level, error = (
         np.column_stack([group_sum(owner, statistics[name + kind], len(sets)) for name in MEASURES])
         for kind in ("", "_error")
@@ -51,15 +51,15 @@ def report_sampling_error(calc: Calculation, made: Profiles, statistics: pd.Data
     calc.report_rows(Severity.WARNING, "profile.sampling_error", "netting_sets", rows, message, subject="netting_set")
 
 
-def report_bias(calc: Calculation, made: Profiles, profiles: pd.DataFrame) -> None:
+def report_bias(calc: Calculation, result: Profiles, profiles: pd.DataFrame) -> None:
     """CVA and DVA are judged by their exposure over time, and effective EPE where the internal model files it."""
     sets, settings, material = calc.portfolio.netting_sets, calc.book.settings, calc.rules["valuation.material_bias"]
     counts = figures_used(calc)
-    if made.grid.is_ladder or not counts.any():
+    if result.simulator.grid.is_default or not counts.any():
         return
     read, converged = _as_read(calc, profiles), np.zeros(counts.shape)
-    for number in np.intersect1d(made.plan.units.set, np.nonzero(counts)[0]).tolist():
-        converged[number] = _converged(made, number, calc.rules["imm.horizon"])
+    for number in np.intersect1d(result.simulator.plan.units.netting_set, np.nonzero(counts)[0]).tolist():
+        converged[number] = _converged(result, number, calc.rules["imm.horizon"])
     bias = ratio(read, converged, if_zero=1) - 1
     # A side that is next to nothing beside the other has no figure worth a warning.
     counts[:, :2] &= np.maximum(read, converged)[:, :2] > material * converged[:, :2].sum(axis=1, keepdims=True)
@@ -86,19 +86,18 @@ def _as_read(calc: Calculation, profiles: pd.DataFrame) -> Floats:
     return np.column_stack([*figures, fill(measures["eepe"], 0)])
 
 
-def _converged(made: Profiles, set_index: int, horizon: float) -> list[float]:
-    curves = [_whole_curve(made, unit) for unit in np.flatnonzero(made.plan.units.set == set_index).tolist()]
-    sides = [sum(np.trapezoid(each.columns[side], each.time) for each in curves) for side in _SIDES.values()]
-    total = summed(curves, "ee")
-    span = np.minimum(total.time[-1:], horizon)
-    return [*sides, (running_integral(total, np.maximum.accumulate(total.value), span) / span).item()]
+def _converged(result: Profiles, set_index: int, horizon: float) -> list[float]:
+    units = np.flatnonzero(result.simulator.plan.units.netting_set == set_index)
+    curves = [_whole_curve(result, unit, result.simulator.refined[set_index]) for unit in units.tolist()]
+    sides = [sum(np.trapezoid(getattr(each, side), each.time) for each in curves) for side in _SIDES.values()]
+    times, effective = effective_ee(curves)
+    span = np.minimum(times[-1:], horizon)
+    return [*sides, (running_integral(times, effective, span) / span).item()]
 
 
-def _whole_curve(made: Profiles, unit: int) -> Rows:
-    if not made.simulator.followed[made.plan.units.set[unit]]:
-        return made.curve(unit, ladder=False)
-    first = made.curve(unit, ladder=True)
-    if made.plan.units.horizon[unit] <= made.grid.times[1]:
+def _whole_curve(result: Profiles, unit: int, refined: bool) -> ExposureCurve:
+    first = result.curve(unit, default_dates=bool(refined))
+    if not refined or result.simulator.plan.units.horizon[unit] <= result.simulator.grid.times[1]:
         return first
-    rest = made.curve(unit, ladder=False)
+    rest = result.curve(unit, default_dates=False)
     return first + rest[rest.time > first.time[-1]]

@@ -7,9 +7,9 @@ from calculations.collateral.margin import margin_periods
 from calculations.core.findings import Severity
 from calculations.market.model.factors import Model, fx_factor, parameter_of
 from calculations.pricing.state import Priced
-from calculations.simulation.margining import simulated_periods
-from calculations.simulation.martingales import martingale_checks
+from calculations.simulation.paths.martingales import martingale_checks
 from calculations.simulation.simulator import Simulator
+from calculations.simulation.statistics.margining import simulated_periods
 from calculations.stages.calculation import Calculation
 
 _MOST_NAMED = 3
@@ -18,25 +18,24 @@ _MOST_NAMED = 3
 def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     _report_addons(calc, found, simulator)
     currencies, assets = simulator.plan.terms.horizons(len(simulator.plan.trades))
-    _report_still_factors(calc, simulator.run.model, [found.market.currencies[number] for number in currencies])
+    _report_still_factors(calc, simulator.current.model, [found.market.currencies[number] for number in currencies])
     _report_short_periods(calc, simulator)
     accounts = simulator.plan.accounts
-    sets = calc.portfolio.netting_sets.iloc[accounts.row[accounts.contractual != 0]]
+    sets = calc.portfolio.netting_sets.iloc[accounts.row[accounts.independent_amount != 0]]
     message = (
         "{netting_set} has no independent collateral in collateral, so its profile takes the agreed "
         "{independent_amount:,.0f} from the first margin call on."
     )
     calc.report_rows(Severity.NOTE, "profile.agreed_amount", "netting_sets", sets, message, subject="netting_set")
 
-    run, most_errors = simulator.run, calc.rules["valuation.martingale_errors"]
-    checks = martingale_checks(run.model, run.sampler, currencies, assets, most_errors)
+    model, most_errors = simulator.current.model, calc.rules["valuation.martingale_errors"]
+    checks = martingale_checks(model, simulator.sampler, currencies, assets, most_errors)
     checks["factor"] = checks["factor"].map(found.calibration.spelled)
-    checks["date"] = simulator.as_of + checks.pop("day").to_numpy().astype("timedelta64[D]")
+    checks["date"] = np.datetime64(simulator.as_of) + checks.pop("day").to_numpy().astype("timedelta64[D]")
     calc.tables["martingale_checks"] = checks
     message = "the paths of {factor} reprice today's market at {ratio:.4f}, not 1, on {date:%Y-%m-%d}. Raise paths."
-    calc.report_rows(
-        Severity.WARNING, "model.martingale", "models", checks[~checks["passed"]], message, subject="factor"
-    )
+    failed = checks[~checks["passed"]]
+    calc.report_rows(Severity.WARNING, "model.martingale", "models", failed, message, subject="factor")
 
 
 def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> None:
@@ -58,7 +57,7 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
 
 def _report_short_periods(calc: Calculation, simulator: Simulator) -> None:
     accounts, floor = simulator.plan.accounts, margin_periods(calc)
-    margined = np.isin(np.arange(len(floor)), accounts.row[accounts.lag > 0])
+    margined = np.isin(np.arange(len(floor)), accounts.row[accounts.margin_period > 0])
     rows = calc.portfolio.netting_sets.assign(floor=floor)[margined & (simulated_periods(calc) < floor)]
     message = (
         "{netting_set} is simulated with its own margin period of {mpor_days:g} days. Under the internal model it "

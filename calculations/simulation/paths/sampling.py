@@ -2,10 +2,11 @@
 
 A factor's Brownian motion is built by a Brownian bridge, whose coarsest moves take the leading dimensions of a
 digitally shifted Sobol sequence. Every other number is a Latin hypercube sample. A number depends on the seed, the
-factor and the step alone, and not on how many steps there are. On the ladder the leading numbers' moments are matched.
+factor and the step alone, and not on how many steps there are. Default dates match the leading moments.
 """
 
 import hashlib
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cache, cached_property
 
@@ -17,11 +18,11 @@ from scipy.special import ndtri
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats, Ints
 from calculations.market.model.factors import Model
-from calculations.simulation.grid import FIRST_STRETCH, MOST_STEPS, Grid
+from calculations.simulation.paths.grid import FIRST_STRETCH, MOST_STEPS, Grid
 
-_SOBOL_DIMENSIONS, _LADDER_DIMENSIONS = 192, 1898  # the second is all that the direction numbers have
+_REGULAR_DIMENSIONS, _MOST_DIMENSIONS = 192, 1898  # on a regular grid; and all that the direction numbers have
 _RANKS, _NOT_SOBOL = 128, -1
-_ASSETS_WAIT = 8  # a currency has so many turns at a dimension for each that an asset has
+_CURRENCY_PRIORITY = 8  # a currency takes so many dimensions for each that an asset takes
 _PATHS_A_DIMENSION, _MATCHED_NUMBERS = 16, 1 << 22  # what limits the dimensions whose moments are matched
 _FIRST_YEAR_STEPS = 24
 _BITS = 32
@@ -30,8 +31,8 @@ _KEPT_NUMBERS = 1 << 24
 
 class Stream(IntEnum):
     INCREMENT = 0  # the Brownian motion's move over a step
-    SHAPE = 1  # the rest of what the step does to a short rate and its integral
-    BETWEEN = 2  # where the path is between two grid dates
+    INTEGRAL = 1  # the rest of what the step does to a short rate and its integral
+    BRIDGE = 2  # where the path is between two grid dates
 
 
 @cache
@@ -54,9 +55,8 @@ def bridge_order() -> tuple[tuple[int, int, int | None, int], ...]:
         halve(left, right)
         left, right = right, 2 * right
     # By the variance that a point adds, favouring the near future, where most of the exposure is.
-    ranks = np.argsort(
-        np.argsort([-variance / (point + FIRST_STRETCH) ** 2 for point, *_, variance in points], stable=True)
-    )
+    importance = [variance / (point + FIRST_STRETCH) ** 2 for point, *_, variance in points]
+    ranks = np.argsort(np.argsort(np.negative(importance), stable=True))
     return tuple((point, left, right, int(rank)) for (point, left, right, _), rank in zip(points, ranks, strict=True))
 
 
@@ -65,7 +65,7 @@ def _direction_numbers(bits: int) -> NDArray[np.uint32]:
     """Sobol's, by bit and dimension. In Gray code order, point 2ᵏ⁺¹ − 1 is direction number k."""
     rows = []
     for bit in range(bits):
-        sequence = ql.SobolRsg(_LADDER_DIMENSIONS, 0, ql.SobolRsg.JoeKuoD7)
+        sequence = ql.SobolRsg(_MOST_DIMENSIONS, 0, ql.SobolRsg.JoeKuoD7)
         sequence.skipTo(2 ** (bit + 1) - 2)
         rows.append(sequence.nextInt32Sequence())
     return np.array(rows, np.uint32)
@@ -78,19 +78,19 @@ def sobol_points(dimension: int, paths: int) -> NDArray[np.uint32]:
     return points[:paths]
 
 
+@dataclass(frozen=True)
 class Sampler:
-    def __init__(self, model: Model, moving: list[int], grid: Grid, paths: int, seed: int) -> None:
-        """The Sobol dimensions go to the `moving` factors: those whose volatility is not zero."""
-        self.model, self.factors, self.moving = model, model.factors, moving
-        self.grid, self.paths, self.seed = grid, paths, seed
-        self._kept: dict[tuple[int, Stream], Floats] = {}
-        self._drawn: dict[tuple[int, int, int], Floats] = {}  # by factor, point and Sobol dimension
-        self._origin = self  # which holds the numbers that do not depend on the dates
+    model: Model
+    moving: list[int]  # the factors whose volatility is not zero, which take the Sobol dimensions
+    grid: Grid
+    paths: int
+    seed: int
+    parent: "Sampler | None" = None  # which holds the numbers that do not depend on the dates
+    _kept: dict[tuple[int, Stream], Floats] = field(default_factory=dict, init=False)
+    _drawn: dict[tuple[int, int, int], Floats] = field(default_factory=dict, init=False)  # by factor, point, dimension
 
     def on(self, grid: Grid) -> "Sampler":
-        other = Sampler(self.model, self.moving, grid, self.paths, self.seed)
-        other._origin = self._origin
-        return other
+        return replace(self, grid=grid, parent=self.parent or self)
 
     def normals(self, factor: int, stream: Stream, steps: int) -> Floats:
         """By step and path."""
@@ -102,7 +102,7 @@ class Sampler:
         else:
             generator = self._generator(factor, stream)
             numbers = np.array([self._stratified(generator) for _ in range(steps)])
-            if stream == Stream.BETWEEN and self.grid.is_ladder and self.paths >= _PATHS_A_DIMENSION * 16:
+            if stream == Stream.BRIDGE and self.grid.is_default and self.paths >= _PATHS_A_DIMENSION * 16:
                 self._uncorrelate(factor, numbers[:_FIRST_YEAR_STEPS])
         if numbers.size + sum(each.size for each in self._kept.values()) <= _KEPT_NUMBERS:
             self._kept[factor, stream] = numbers
@@ -113,7 +113,7 @@ class Sampler:
         return (np.random.Generator(np.random.PCG64([self.seed, step])).permutation(self.paths) + 0.5) / self.paths
 
     def _generator(self, factor: int, stream: Stream, point: int = 0) -> np.random.Generator:
-        name = int.from_bytes(hashlib.sha256(self.factors[factor].encode()).digest()[:8])
+        name = int.from_bytes(hashlib.sha256(self.model.factors[factor].encode()).digest()[:8])
         return np.random.Generator(np.random.PCG64([self.seed, name, int(stream), point]))
 
     @cached_property
@@ -132,28 +132,28 @@ class Sampler:
         """
         currencies = [each for each in self.moving if each not in self.model.assets.values()]
         others = [(each, Stream.INCREMENT) for each in sorted({factor, *currencies})]
-        for other in others + [(each, Stream.BETWEEN) for each in currencies if each < factor]:
+        for other in others + [(each, Stream.BRIDGE) for each in currencies if each < factor]:
             basis = self.normals(*other, len(numbers))
             numbers -= basis * (np.vecdot(numbers, basis) / np.vecdot(basis, basis))[:, None]
         numbers /= numbers.std(axis=1, keepdims=True)
 
     @cached_property
-    def _turns(self) -> Ints:
-        """On the ladder, each Sobol dimension's rank × moving factors + place among them.
+    def _assignment(self) -> Ints:
+        """On the default dates, each Sobol dimension's rank × moving factors + place among them.
 
         Rates and exchange rates take the early and better dimensions, since nearly every set depends on them.
         """
-        patience = np.where(np.isin(self.moving, list(self.model.assets.values())), _ASSETS_WAIT, 1)
-        return np.argsort(np.outer(np.arange(1, _RANKS + 1), patience), axis=None, stable=True)[:_LADDER_DIMENSIONS]
+        spacing = np.where(np.isin(self.moving, list(self.model.assets.values())), _CURRENCY_PRIORITY, 1)
+        return np.argsort(np.outer(np.arange(1, _RANKS + 1), spacing), axis=None, stable=True)[:_MOST_DIMENSIONS]
 
     @cached_property
     def _matched(self) -> Floats:
-        """The ladder's leading dimensions, with exactly the means, variances and correlations that they should have."""
-        count = min(self.paths // _PATHS_A_DIMENSION, _MATCHED_NUMBERS // self.paths, len(self._turns))
+        """Moment matching: the leading dimensions, with exactly their means, variances and correlations."""
+        count = min(self.paths // _PATHS_A_DIMENSION, _MATCHED_NUMBERS // self.paths, len(self._assignment))
         points = {rank: point for point, _, _, rank in bridge_order()}
         numbers = np.empty((count, self.paths))
-        for dimension, turn in enumerate(self._turns[:count].tolist()):
-            rank, place = divmod(turn, len(self.moving))
+        for dimension, assigned in enumerate(self._assignment[:count].tolist()):
+            rank, place = divmod(assigned, len(self.moving))
             numbers[dimension] = self._sobol(self.moving[place], points[rank], dimension)
         numbers -= numbers.mean(axis=1, keepdims=True)
         return np.linalg.inv(np.linalg.cholesky(numbers @ numbers.T / self.paths)) @ numbers
@@ -163,30 +163,30 @@ class Sampler:
         if factor not in self.moving:
             return []
         place, count = self.moving.index(factor), len(self.moving)
-        if self.grid.is_ladder:
-            return np.flatnonzero(self._origin._turns % count == place).tolist()
-        return list(range(place, _SOBOL_DIMENSIONS, count))
+        if self.grid.is_default:
+            return np.flatnonzero((self.parent or self)._assignment % count == place).tolist()
+        return list(range(place, _REGULAR_DIMENSIONS, count))
 
     def _sobol(self, factor: int, point: int, dimension: int) -> Floats:
         shift = self._generator(factor, Stream.INCREMENT, point).integers(2**_BITS, dtype=np.uint32)
         return ndtri(((sobol_points(dimension, self.paths) ^ shift) + 0.5) / 2**_BITS)
 
     def _normal(self, factor: int, point: int, dimension: int) -> Floats:
-        """A point's number. On the ladder it is kept, since each group with dates of its own needs it again."""
-        drawn = self._origin._drawn
-        if (normal := drawn.get((factor, point, dimension))) is not None:
+        """A point's number. On the default dates it is kept, since each unit with dates of its own needs it again."""
+        root = self.parent or self
+        if (normal := root._drawn.get((factor, point, dimension))) is not None:
             return normal
         if dimension == _NOT_SOBOL:
             normal = self._stratified(self._generator(factor, Stream.INCREMENT, point))
         else:
             normal = self._sobol(factor, point, dimension)
-        if self._origin.grid.is_ladder and len(drawn) * self.paths < _KEPT_NUMBERS // 2:
-            drawn[factor, point, dimension] = normal
+        if root.grid.is_default and len(root._drawn) * self.paths < _KEPT_NUMBERS // 2:
+            root._drawn[factor, point, dimension] = normal
         return normal
 
     def _increments(self, factor: int, steps: int) -> Floats:
         times, motion = self.grid.days / DAYS_A_YEAR, {0: np.zeros(self.paths)}
-        dimensions, matched = self._dimensions(factor), self._origin._matched if self.grid.is_ladder else ()
+        dimensions, matched = self._dimensions(factor), (self.parent or self)._matched if self.grid.is_default else ()
         for point, left, right, rank in bridge_order():
             if left >= steps:
                 continue

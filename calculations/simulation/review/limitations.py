@@ -8,10 +8,11 @@ import pandas as pd
 from calculations.collateral.values import valued_items
 from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, one_of, ratio
 from calculations.core.findings import Severity
-from calculations.simulation.addon import NORMAL_EE
-from calculations.simulation.bias import figures_used
-from calculations.simulation.pathwise import variance_from_rates
+from calculations.simulation.interpolation.normal import normal_value
+from calculations.simulation.revaluation.pathwise import variance_from_rates
+from calculations.simulation.review.convergence import figures_used
 from calculations.simulation.simulator import Simulator
+from calculations.simulation.statistics.addon import NORMAL_EE
 from calculations.stages.calculation import Calculation
 
 _TWIST_REVERSION, _TWIST_SHARE = 0.5, 0.5  # a second rate factor: how much faster it fades, and its volatility's share
@@ -23,11 +24,11 @@ _USUAL_PREMIUM = 0.01
 _SAMPLED_LIFE = (np.arange(12) + 0.5) / 12
 
 
-def report_blind_spots(calc: Calculation, simulator: Simulator, profiles: pd.DataFrame) -> None:
+def report_limitations(calc: Calculation, simulator: Simulator, profiles: pd.DataFrame) -> None:
     index, years = profiles["set_index"].to_numpy(), np.maximum(profiles["time"].diff().fillna(0), 0)
     size, ee = len(calc.portfolio.netting_sets), fill(profiles.get("period_ee", np.nan), profiles["ee"])
     nee = fill(profiles.get("period_discounted_nee", np.nan) / profiles["discount_factor"], profiles["nee"])
-    life = group_max(simulator.plan.units.set, simulator.plan.units.horizon, size)
+    life = group_max(simulator.plan.units.netting_set, simulator.plan.units.horizon, size)
     mean_ee, mean_nee = (ratio(group_sum(index, side * years, size), life, if_zero=0) for side in (ee, nee))
     _basis(calc, simulator, group_sum(index, (ee + nee) / 2 * years, size))
     _twist(calc, simulator)
@@ -50,29 +51,29 @@ def _about_trades(calc: Calculation, code: str, touched: Bools, message: str) ->
 def _fully_margined(simulator: Simulator) -> Bools:
     """By trade: a call follows any rise in its value."""
     accounts, account = simulator.plan.accounts, simulator.plan.trades.account
-    return (account >= 0) & ((accounts.lag > 0) & np.isfinite(accounts.threshold))[account]
+    return (account >= 0) & ((accounts.margin_period > 0) & np.isfinite(accounts.threshold))[account]
 
 
 def _basis(calc: Calculation, simulator: Simulator, exposure: Floats) -> None:
     """`exposure` is each set's EE and NEE, halved, over time. A spread's move is worth notional × years left."""
     trades, plan = calc.portfolio.trades, simulator.plan
     basis = np.flatnonzero(one_of(trades["product"], "basis_swap") & plan.trades.simulated)
-    life, lag = plan.trades.ends[basis, None], plan.accounts.lag[plan.trades.account[basis], None]
+    life, margin_period = plan.trades.end[basis, None], plan.accounts.margin_period[plan.trades.account[basis], None]
     times = life * _SAMPLED_LIFE
-    moved = np.where(_fully_margined(simulator)[basis, None], np.minimum(times, lag), times)
+    moved = np.where(_fully_margined(simulator)[basis, None], np.minimum(times, margin_period), times)
     over_time = (life * (life - times) * np.sqrt(moved)).mean(axis=1) * trades["exposure_notional"].to_numpy()[basis]
     squares = group_sum(trades["set_index"].to_numpy()[basis], over_time**2, len(exposure))
-    unseen = NORMAL_EE * calc.rules["valuation.basis_volatility"] * np.sqrt(squares)
+    omitted = NORMAL_EE * calc.rules["valuation.basis_volatility"] * np.sqrt(squares)
     message = (
         "{netting_set}'s exposure rests on basis swaps, but the simulation holds the spread between curves fixed, so "
         "its CVA, DVA and effective EPE are understated. Supply its profile in exposures, or explain why that is small."
     )
-    _about_sets(calc, "profile.basis", unseen > _BASIS_MATTERS * exposure, message)
+    _about_sets(calc, "profile.basis", omitted > _BASIS_MATTERS * exposure, message)
 
 
 def _twist(calc: Calculation, simulator: Simulator) -> None:
     """Trades that hedge each other against a shift of the curve, but not against a move of its short end."""
-    model, plan = simulator.run.model, simulator.plan
+    model, plan = simulator.current.model, simulator.plan
     parameters = dict.fromkeys(model.parameters, 0.0)
     for code in set(model.currencies) & set(model.factors) - set(model.assets):
         parameters[code, "volatility"] = _TWIST_SHARE * model.parameters[code, "volatility"]
@@ -81,10 +82,10 @@ def _twist(calc: Calculation, simulator: Simulator) -> None:
     first_year = np.where(calc.portfolio.netting_sets["imm"], calc.rules["imm.horizon"], np.inf)
     on_rates = one_of(calc.portfolio.trades["asset_class"], "interest_rate") & plan.trades.simulated
     for unit in np.flatnonzero(np.bincount(plan.trades.unit[on_rates]) > 1).tolist():
-        life, owner = plan.units.horizon[unit], plan.units.set[unit]
+        life, owner, flows = plan.units.horizon[unit], plan.units.netting_set[unit], simulator.interpolation.flows(unit)
         for span in {life, min(life, first_year[owner])}:
-            unseen, seen = (simulator.between.deviation(unit, each, span * _SAMPLED_LIFE) for each in (twisted, model))
-            touched[owner] |= unseen.sum() > _TWIST_MATTERS * seen.sum()
+            omitted, modelled = (normal_value(flows, each, span * _SAMPLED_LIFE).deviation for each in (twisted, model))
+            touched[owner] |= omitted.sum() > _TWIST_MATTERS * modelled.sum()
     message = (
         "{netting_set}'s trades offset each other when the curve shifts but not when it twists, and the simulation "
         "only shifts it, so its CVA, DVA and effective EPE are understated. Supply its profile in exposures, or "
@@ -96,14 +97,14 @@ def _twist(calc: Calculation, simulator: Simulator) -> None:
 def _minimum_transfer(calc: Calculation, simulator: Simulator, means: tuple[Floats, Floats], widest: Floats) -> None:
     """`means` are each set's EE and NEE over its life, and `widest` is the most that their sum comes to."""
     accounts, grid, (ee, nee) = simulator.plan.accounts, simulator.grid, means
-    owner = simulator.plan.units.set[accounts.unit]
+    owner = simulator.plan.units.netting_set[accounts.unit]
     first_call = np.minimum(accounts.threshold + accounts.mta, accounts.own_threshold + accounts.own_mta)
-    unseen = (accounts.lag > 0) & (grid.is_ladder | (grid.times[1] > accounts.interval))
-    unseen &= first_call < _WITHIN_REACH * widest[owner] + np.abs(accounts.opening)
-    minimum = group_max(owner, np.maximum(accounts.mta, accounts.own_mta) * unseen, len(ee))
+    omitted = (accounts.margin_period > 0) & (grid.is_default | (grid.times[1] > accounts.call_interval))
+    omitted &= first_call < _WITHIN_REACH * widest[owner] + np.abs(accounts.variation_margin)
+    minimum = group_max(owner, np.maximum(accounts.mta, accounts.own_mta) * omitted, len(ee))
     by_nee = figures_used(calc)[:, 1] & (nee < ee) & (nee > calc.rules["valuation.material_bias"] * (ee + nee))
     mean = np.where(by_nee & (minimum <= ee), nee, ee)
-    effect = "estimated, so its figures may be up to a sixth off" if grid.is_ladder else "left out of its figures"
+    effect = "estimated, so its figures may be up to a sixth off" if grid.is_default else "left out of its figures"
     message = (
         "{netting_set}'s minimum transfer of {minimum:,.0f} exceeds its mean {side} of {mean:,.0f}. The calls between "
         f"simulated dates are {effect}. A grid of 1D simulates every call."
@@ -134,13 +135,13 @@ def _shared_agreements(calc: Calculation, simulator: Simulator) -> None:
         "{netting_set} shares the margin agreement {margin_agreement}, but is simulated as if it had its own. Where "
         "the sets' values offset, less is called, so exposure is understated. Supply its profile in exposures."
     )
-    simulated = np.isin(np.arange(len(sets)), accounts.row[accounts.lag > 0])
+    simulated = np.isin(np.arange(len(sets)), accounts.row[accounts.margin_period > 0])
     _about_sets(calc, "profile.shared_agreement", shared.to_numpy() & simulated, message, "margin_agreement")
 
 
 def _long_options(calc: Calculation, simulator: Simulator) -> None:
-    options, model = simulator.plan.terms.options, simulator.run.model
-    until = np.clip(options.expiry, 0, options.paid)
+    options, model = simulator.plan.terms.options, simulator.current.model
+    until = np.clip(options.expiry, 0, options.settlement)
     variance = model.option_volatility(options.currency, options.foreign, options.asset) ** 2 * options.expiry
     excess = variance_from_rates(model, options, until) - variance * (1 - ratio(until, options.expiry, if_zero=1))
     touched = options.trade[(until > 0) & (excess > _RATES_MATTER * variance)]
@@ -157,13 +158,13 @@ def _credit(calc: Calculation, simulator: Simulator, mean_ee: Floats) -> None:
     trades, plan = calc.portfolio.trades, simulator.plan.trades
     on_paths = one_of(trades["asset_class"], "credit") & plan.simulated & (plan.addon == 0) & _fully_margined(simulator)
     premium = trades["exposure_notional"].to_numpy() * np.abs(fill(trades["rate"], _USUAL_PREMIUM))
-    unseen = calc.portfolio.by_set(on_paths * premium * simulator.plan.accounts.lag[plan.account])
+    omitted = calc.portfolio.by_set(on_paths * premium * simulator.plan.accounts.margin_period[plan.account])
     message = (
         "{netting_set} has margined credit trades, and a default within the margin period is not simulated. It would "
-        "add up to about {unseen:,.0f} to a mean EE of {mean_ee:,.0f}. Supply its profile in exposures."
+        "add up to about {omitted:,.0f} to a mean EE of {mean_ee:,.0f}. Supply its profile in exposures."
     )
-    touched = unseen > calc.rules["valuation.material_bias"] * mean_ee
-    _about_sets(calc, "profile.reference_default", touched, message, unseen=unseen, mean_ee=mean_ee)
+    touched = omitted > calc.rules["valuation.material_bias"] * mean_ee
+    _about_sets(calc, "profile.reference_default", touched, message, omitted=omitted, mean_ee=mean_ee)
     message = (
         "{trade_id} is a tranche, and takes the add-on of an untranched trade, which may understate its exposure. "
         "Supply its set's profile in exposures."

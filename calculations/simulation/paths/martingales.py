@@ -5,9 +5,8 @@ import pandas as pd
 
 from calculations.core.arrays import Floats, ratio
 from calculations.market.model.factors import Model
-from calculations.market.model.hull_white import log_bond
-from calculations.simulation.sampling import Sampler
-from calculations.simulation.scenarios import Horizons, Scenarios
+from calculations.simulation.paths.sampling import Sampler
+from calculations.simulation.paths.scenarios import Horizons, generate_paths
 
 _BOND_YEARS = 5.0
 _ROUNDING = 1e-12
@@ -22,20 +21,18 @@ def martingale_checks(
     """
     grid, worst = sampler.grid, {}
     for currency, horizon in currencies.items():
-        times, scenarios = grid.times_to(horizon), Scenarios(model, sampler, {currency: horizon}, {})
-        moment, place = scenarios.at(times), scenarios.currency_at(currency)
-        a, sigma, now = model.mean_reversion[currency], model.rate_volatility[currency], times[:, None]
-        bond = log_bond(a, sigma, now, now + _BOND_YEARS, moment.state[place])
-        worst[model.rate_factor[currency]] = _worst(bond + moment.log_cash[place])
-        worst[model.fx_factor[currency]] = _worst(moment.log_cash[place])
+        times, scenarios = grid.times_to(horizon), generate_paths(model, sampler, {currency: horizon}, {})
+        market, place = scenarios.at(times), scenarios.currency_at(currency)
+        bond = model.short_rates[currency].log_bond(times[:, None], times[:, None] + _BOND_YEARS, market.state[place])
+        worst[model.rate_factor[currency]] = _worst(bond + market.log_cash[place])
+        worst[model.fx_factor[currency]] = _worst(market.log_cash[place])
     for asset, horizon in assets.items():
-        times, scenarios = grid.times_to(horizon), Scenarios(model, sampler, {}, {asset: horizon})
+        times, scenarios = grid.times_to(horizon), generate_paths(model, sampler, {}, {asset: horizon})
         worst[asset] = _worst(scenarios.log_asset(np.full(len(times), asset), times).values())
     days = np.ceil(grid.days)
     rows = [(model.factors[factor], days[date], *rest) for factor, (date, *rest) in worst.items() if factor >= 0]
-    table = pd.DataFrame(rows, columns=["factor", "day", "ratio", "error"]).astype(
-        {"day": int, "ratio": float, "error": float}
-    )
+    kinds = {"day": int, "ratio": float, "error": float}
+    table = pd.DataFrame(rows, columns=["factor", *kinds]).astype(kinds)
     return table.assign(passed=(table["ratio"] - 1).abs() <= most_errors * table["error"] + _ROUNDING)
 
 

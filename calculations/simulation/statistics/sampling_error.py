@@ -1,4 +1,4 @@
-"""The sampling error of a netted group's figures, from the spread of their values in consecutive blocks of paths.
+"""The sampling error of a netting unit's figures, from the spread of their values in consecutive blocks of paths.
 
 Each block is a Sobol set of its own, and the blocks balance each other. So a small error is overstated, often twice,
 and a large one, which comes from the few paths that reach an exposure, is about right.

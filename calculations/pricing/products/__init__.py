@@ -1,0 +1,54 @@
+"""The registry of pricers. Each reads one trade into components, or raises Unpriceable, naming what is lacking."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from calculations.pricing.components import Components
+from calculations.pricing.deals import Deal
+from calculations.pricing.products import assets, credit, fx, rates
+
+
+class Pricer(NamedTuple):
+    components: Callable[[Deal], Components]
+    amortises: bool = False  # it follows a schedule in `notionals`
+    averages: bool = False  # it can settle on a daily average
+    exercises: tuple[str, ...] = ("european",)
+
+    def unsupported(self, row: Any) -> str:
+        """Why it would value something else than the trade; blank when it would not."""
+        if row.volatility_trade:
+            return "there is no pricer for a trade on a volatility or a correlation"
+        if row.exercise not in ("", *self.exercises) and not row.exercised:
+            return f"there is no pricer for {row.exercise} exercise"
+        on_two = row.underlying_2 or (row.is_option and row.index and row.index_2 and row.index != row.index_2)
+        if on_two and (row.is_option or row.asset_class in ("equity", "commodity")):
+            return f"there is no pricer for the product {row.product} on two underlyings"
+        if row.asset_class == "credit" and (row.attachment > 0 or 0 < row.detachment < 1):
+            return "there is no pricer for a tranche"
+        if row.averaging == "daily" and (row.is_option or not self.averages):
+            return f"there is no pricer for the product {row.product} on an average"
+        return ""
+
+
+_ANY_EXERCISE = ("european", "bermudan", "american")  # each caplet is European, however a book labels the strip
+
+PRICERS = {
+    "swap": Pricer(rates.swap, amortises=True),
+    "basis_swap": Pricer(rates.basis_swap, amortises=True),
+    "fra": Pricer(rates.fra, amortises=True),
+    "rate_future": Pricer(rates.rate_future, amortises=True),
+    "cap": Pricer(rates.cap, amortises=True, exercises=_ANY_EXERCISE),
+    "floor": Pricer(rates.cap, amortises=True, exercises=_ANY_EXERCISE),
+    "swaption": Pricer(rates.swaption, amortises=True),
+    "fx_forward": Pricer(fx.fx_forward),
+    "fx_option": Pricer(fx.fx_option),
+    "cross_currency_swap": Pricer(fx.cross_currency_swap, amortises=True),
+    "equity_forward": Pricer(assets.asset_forward, averages=True),
+    "equity_swap": Pricer(assets.equity_swap),
+    "equity_option": Pricer(assets.asset_option),
+    "commodity_forward": Pricer(assets.asset_forward, averages=True),
+    "commodity_swap": Pricer(assets.commodity_swap, averages=True),
+    "commodity_option": Pricer(assets.asset_option),
+    "cds": Pricer(credit.cds, amortises=True),
+    "cds_index": Pricer(credit.cds, amortises=True),
+}

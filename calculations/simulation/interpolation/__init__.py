@@ -1,0 +1,267 @@
+"""A netting unit's exposure between its simulated dates, where it grows like √t and jumps at each payment.
+
+On a simulated date, exposure is read as that of a normal variable, with the simulated mean and an implied deviation.
+Between dates both follow the unit's normal approximation, which knows the payments. So the curve passes through every
+simulated figure, much as option prices are interpolated through their implied volatilities.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from calculations.book.tenors import DAYS_A_YEAR
+from calculations.core.arrays import Bools, Floats, Ints, ratio
+from calculations.core.columns import Columns, members
+from calculations.simulation.interpolation import normal
+from calculations.simulation.interpolation.normal import LinearFlows, NormalValue, normal_value
+from calculations.simulation.statistics import Assumptions
+from calculations.simulation.statistics.addon import NORMAL_EE, addon_exposure, yearly_deviations
+from calculations.simulation.statistics.plan import MarginAccounts, Plan, Trades
+
+INSTANT = 1e-9  # years: just before or after a jump
+Account = tuple[MarginAccounts, Trades, LinearFlows]  # one margin account, with what it holds
+
+# Close enough for the trapezium rule: each 8% later than the last, from a quarter of an hour, and at most a quarter.
+_FINE_TIMES = np.append(np.geomspace(0.01 / DAYS_A_YEAR, 3, 150), np.arange(3.25, 200, 0.25))
+_SMALL_JUMP = 0.1  # of the deviation: a payment that sets two times as far apart as a whole step does
+_MATERIAL_STEP, _MOST_EXTRA_DATES = 0.001, 8  # the first is a share of all the deviation over time
+_LINEAR_WEIGHT = 0.1  # of the interpolation error of trades that are no options, against options
+_MISSED_PEAK = 0.02  # of effective EPE
+_MOST_GROWTH = 1.5  # of a simulated date's departure from the approximation, within one step
+_UNSAMPLED, _NEVER = 3.0, 6.0  # deviations beyond which the paths may show no exposure, and beyond which there is none
+
+
+class ExposureCurve(Columns):
+    time: Floats
+    ee: Floats
+    discounted_ee: Floats
+    discounted_nee: Floats
+    discounted_collateral: Floats
+
+
+class SimulatedPoints(ExposureCurve):
+    ee_addon: Floats
+    mean_ee: Floats  # discounted, of the amount whose positive part is the exposure
+    mean_nee: Floats
+
+
+class _Approximation(Columns):
+    """A unit's normal approximation. All but the last two are discounted."""
+
+    time: Floats
+    discount: Floats
+    collateral: Floats
+    mean: Floats  # after variation margin
+    deviation: Floats
+    unmargined_deviation: Floats
+    ee_of_move: Floats  # over a margin period; see `_exposed_to_move`
+    nee_of_move: Floats
+    independent_amount: Floats
+    addon: Floats
+
+
+def _time_value(distance: Floats) -> Floats:
+    """What a unit of deviation adds to a normal variable's positive part, at so many deviations from zero."""
+    return normal.density(distance) - distance * ndtr(-distance)
+
+
+def _positive_part(mean: Floats, deviation: Floats) -> Floats:
+    """Bachelier's formula: E[max(X, 0)] for a normal X."""
+    distance = np.minimum(ratio(np.abs(mean), deviation, if_zero=_NEVER), _NEVER)
+    return np.maximum(mean, 0) + deviation * _time_value(distance) * (distance < _NEVER)
+
+
+_DISTANCES = np.linspace(_NEVER, 0, 1201)
+_LOG_SHARES = np.log(_time_value(_DISTANCES) / (_time_value(_DISTANCES) + _DISTANCES))
+
+
+def implied_deviation(mean: Floats, positive_part: Floats) -> Floats:
+    """That of the normal variable with this mean and expected positive part; 0 where the mean explains all of it."""
+    extra = np.maximum(positive_part - np.maximum(mean, 0), 0)
+    log_share = np.log(np.maximum(ratio(extra, extra + np.abs(mean), if_zero=0), np.finfo(float).tiny))
+    distance = np.interp(log_share, _LOG_SHARES, _DISTANCES)
+    return (extra + np.abs(mean)) / (_time_value(distance) + distance) * (distance < _NEVER)
+
+
+@dataclass(frozen=True)
+class _Weights:
+    """What carries figures from the simulated dates to all times. Of its two dates, a time leans to the more alike."""
+
+    deviation: Floats  # of the approximation, by time
+    at: Ints  # each date's place among the times
+    dates: Ints  # by earlier or later, and time; as are the next two
+    weights: Floats
+    growth: Floats  # of the deviation since that date
+    jump: Floats  # by time: the payments between it and the more alike date, over the deviation
+
+    def level(self, on_dates: Floats) -> Floats:
+        return (self.weights * on_dates[self.dates]).sum(axis=0)
+
+    def following(self, shape: Floats, on_dates: Floats) -> Floats:
+        """The shape, moved so that it passes through the figures."""
+        return shape + (self.weights * self.growth * (on_dates - shape[self.at])[self.dates]).sum(axis=0)
+
+    def positive_part(self, shape: Floats, means: Floats, positive_parts: Floats) -> Floats:
+        approximate, implied = self.deviation[self.at], implied_deviation(means, positive_parts)
+        unsampled = implied == 0
+        implied = np.where(unsampled & (np.abs(means) > _UNSAMPLED * approximate), approximate, implied)
+        deviation = self.level(np.minimum(implied / approximate, 1)) * self.deviation
+        deviation += self.following(np.zeros(len(shape)), np.maximum(implied - approximate, 0))
+        deviation *= ~(unsampled[self.dates].all(axis=0) & (self.jump < _SMALL_JUMP))
+        curve = _positive_part(self.following(shape, means), deviation)
+        curve[self.at] = positive_parts
+        return curve
+
+
+def _weights(shape: _Approximation, dates: Floats) -> _Weights:
+    """Linear in a clock that advances by 1 in each step, and at each payment by the square of its size."""
+    times, deviation, at = shape.time, shape.deviation, np.searchsorted(shape.time, dates)
+    before = np.searchsorted(dates, times, side="right") - 1
+    after = np.minimum(before + 1, len(dates) - 1)
+    change = (np.abs(np.diff(shape.mean)) + np.abs(np.diff(deviation))) / (deviation[1:] + deviation[:-1])
+    jumped = np.append(0, (np.square(np.minimum(change, 3) / _SMALL_JUMP) * (np.diff(times) < 2 * INSTANT)).cumsum())
+    clock = jumped + np.interp(times, dates, np.arange(len(dates)))
+    later = ratio(clock - clock[at[before]], clock[at[after]] - clock[at[before]], if_zero=0)
+    ends = np.where(times > 0, [np.maximum(before, 1), after], 0)  # today has no deviation to learn from
+    growth = np.minimum(deviation / deviation[at][ends], _MOST_GROWTH)
+    jump = _SMALL_JUMP * np.sqrt(np.abs(jumped - jumped[at][ends]).min(axis=0))
+    return _Weights(deviation, at, ends, np.array([1 - later, later]), growth, jump)
+
+
+@dataclass(frozen=True)
+class Interpolation:
+    """The curves of a plan's units under one calibration."""
+
+    plan: Plan
+    assumptions: Assumptions
+
+    @cached_property
+    def _contents(self) -> tuple[LinearFlows, list[Ints], list[Ints], list[Ints]]:
+        """All flows; each unit's accounts; and each account's trades and flows."""
+        plan, account, count = self.plan, self.plan.trades.account, len(self.plan.accounts)
+        flows = normal.linear_flows(plan.terms, self.assumptions.model, len(account))
+        accounts = members(plan.accounts.unit, len(plan.units))
+        return flows, accounts, members(account, count), members(account[flows.trade], count)
+
+    def _accounts(self, unit: int) -> list[Account]:
+        plan, (flows, accounts, trades, rows) = self.plan, self._contents
+        return [(plan.accounts[n : n + 1], plan.trades[trades[n]], flows[rows[n]]) for n in accounts[unit]]
+
+    def flows(self, unit: int) -> LinearFlows:
+        flows, accounts, _, rows = self._contents
+        return flows[np.concatenate([rows[account] for account in accounts[unit]])]
+
+    def extra_times(self, unit: int, dates: Floats) -> Floats:
+        """Where a unit needs simulating beside `dates`: in stretches between large payments that are unlike any date.
+
+        One gets a date if it holds a peak of the first year, or weighs in the whole. Options count for most, since the
+        approximation carries them worst.
+        """
+        flows, found = self.flows(unit), list[float]()
+        if len(np.unique(flows.settlement)) < 2:
+            return np.array(found)
+        shape, dates = self._approximation(unit, dates, np.inf), dates[dates < self.plan.units.horizon[unit]]
+        years, of_options = np.diff(shape.time, append=shape.time[-1]), np.zeros(len(shape))
+        if flows.is_option.any():
+            of_options = normal_value(flows[flows.is_option], self.assumptions.model, shape.time).deviation
+        weight = ratio(shape.deviation * years, shape.deviation @ years, if_zero=0)
+        weight *= np.clip(of_options / shape.unmargined_deviation, _LINEAR_WEIGHT, 1)
+        early = _positive_part(shape.mean - self.plan.units.nica[unit], shape.deviation) * (shape.time <= 1)
+        while len(found) < _MOST_EXTRA_DATES:
+            weights = _weights(shape, np.union1d(dates, found))
+            error, unlike, step = weight * np.minimum(weights.jump, 1), weights.jump > _SMALL_JUMP, weights.dates[0]
+            by_step = np.bincount(step, error)
+            highest, seen = (np.maximum.accumulate(each) * (shape.time <= 1) for each in (early, early * ~unlike))
+            if (highest - seen) @ years > _MISSED_PEAK * highest @ years:
+                place = int(np.argmax(highest - seen)) - 1
+            elif by_step.max() > _MATERIAL_STEP:
+                place = np.searchsorted(np.cumsum(error * (step == by_step.argmax())), by_step.max() / 2)
+            else:
+                break
+            place += not unlike[place]
+            found.append(shape.time[place : place + 2].mean())
+        return np.unique(found)
+
+    def curve(self, unit: int, points: SimulatedPoints) -> ExposureCurve:
+        """Exposure until the unit ends, or to the last of the points."""
+        units, shape = self.plan.units, self._approximation(unit, points.time, points.time[-1])
+        times, discount, agreed = shape.time, shape.discount, shape.independent_amount
+        points = points[points.time <= times[-1]]
+        weights = _weights(shape, points.time)
+        on_paths = np.maximum(points.discounted_ee - points.ee_addon * discount[weights.at], 0)
+        ee = weights.positive_part(shape.mean - (units.nica[unit] + agreed) * discount, points.mean_ee, on_paths)
+        owed = (units.own_nica[unit] + agreed) * discount - shape.mean
+        nee = weights.positive_part(owed, points.mean_nee, points.discounted_nee)
+        ours, theirs = self._exposed_to_move(unit, times, points.time)
+        if ours.any():
+            ee = np.where(ours, np.maximum(weights.following(shape.ee_of_move, on_paths), 0), ee)
+        if theirs.any():
+            nee = np.where(theirs, np.maximum(weights.following(shape.nee_of_move, points.discounted_nee), 0), nee)
+        undiscounting = ratio((points.ee - points.ee_addon) * discount[weights.at], on_paths, if_zero=1)
+        return ExposureCurve(
+            time=times,
+            ee=ee * weights.level(undiscounting) / discount + shape.addon,
+            discounted_ee=ee + shape.addon * discount,
+            discounted_nee=nee,
+            discounted_collateral=weights.following(shape.collateral, points.discounted_collateral),
+        )
+
+    def _approximation(self, unit: int, dates: Floats, until: float) -> _Approximation:
+        """From today to just before the unit ends, or to `until`."""
+        accounts, assumed = self._accounts(unit), self.assumptions
+        times = self._times(accounts, dates, min(self.plan.units.horizon[unit] - INSTANT, until))
+        discount = assumed.discount.discount(times)
+        gross, net, variance, unmargined, agreed, addon = np.zeros((6, len(times)))
+        for account, trades, flows in accounts:
+            value = normal_value(flows, assumed.model, times, account.margin_period.item())
+            value = _with_residuals(value, trades, times, discount)
+            mean, deviation, moves = normal.after_margin(value, account, times, discount, assumed.withholds_payments)
+            gross, net, variance = gross + value.mean, net + mean, variance + deviation**2
+            unmargined += value.deviation
+            agreed += account.independent_amount * (times > account.margin_period)
+            if trades.addon.any():
+                yearly = yearly_deviations(trades[trades.addon > 0], times).sum(axis=0)
+                addon += addon_exposure(NORMAL_EE * assumed.addon_scale * yearly, account, times)[0]
+        return _Approximation(
+            time=times, discount=discount, collateral=gross - net, mean=net, deviation=np.sqrt(variance), addon=addon,
+            unmargined_deviation=unmargined, ee_of_move=moves[0], nee_of_move=moves[1], independent_amount=agreed,
+        )  # fmt: skip
+
+    def _exposed_to_move(self, unit: int, times: Floats, dates: Floats) -> tuple[Bools, Bools]:
+        """By side and time: where a sole account's side has no threshold or independent collateral, unlike the other.
+
+        Such a side is exposed to the margin period's move alone, which is far from the tail of one normal variable.
+        """
+        terms = self.plan.accounts[self._contents[1][unit]]
+        sole, terms = len(terms) == 1 and self.assumptions.withholds_payments, terms[0]
+        plain = sole and terms.margin_period > 0 and terms.independent_amount == terms.mta + terms.own_mta == 0
+        after = (times >= dates[dates > terms.margin_period].min(initial=np.inf)) & plain
+        return (
+            after & (terms.threshold == terms.nica == 0 < terms.own_threshold),
+            after & (terms.own_threshold == terms.own_nica == 0 < terms.threshold),
+        )
+
+    def _times(self, accounts: list[Account], dates: Floats, end: float) -> Floats:
+        """Fine times, the simulated dates, both sides of every jump, and the margin period after each fixing."""
+        jumps, kinks = [], []
+        for account, trades, flows in accounts:
+            paid = np.union1d(flows.settlement, trades.end)
+            jumps += [paid, account.margin_period + INSTANT / 2]
+            if account.margin_period.item():
+                fixings = np.unique(flows.fixing[flows.fixing < flows.settlement])
+                kinks += [fixings, fixings + account.margin_period]
+            if not self.assumptions.withholds_payments:
+                jumps.append(paid + account.margin_period + INSTANT / 2)
+        sides = [*jumps, *(each - INSTANT for each in jumps)]
+        times = np.unique(np.concatenate([_FINE_TIMES, dates, [end], *kinks, *sides]))
+        return times[(times >= 0) & (times <= end)]
+
+
+def _with_residuals(value: NormalValue, trades: Trades, times: Floats, discount: Floats) -> NormalValue:
+    if not trades.residual.any():
+        return value
+    amounts = np.array([trades.residual, trades.residual * trades.runs_off / trades.last_payment])
+    (today,), (yearly,) = normal.outstanding(times, trades.end, trades.column(0), 1, amounts)
+    return replace(value, mean=value.mean + (today - yearly * times) * discount)

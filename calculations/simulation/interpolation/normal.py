@@ -1,0 +1,168 @@
+"""The normal approximation of a netting unit's discounted value: its mean and deviation at any time, to first order.
+
+It knows every payment, and costs next to nothing. It gives the shape between two simulated dates, and never a level.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr
+
+from calculations.core.arrays import Bools, Floats, Ints
+from calculations.market.model.factors import Model
+from calculations.market.model.hull_white import loading, state_variance
+from calculations.pricing.prices import log_of, with_boundaries
+from calculations.pricing.terms import Bonds, Coupons, Term, Terms
+from calculations.simulation.statistics.addon import NORMAL_EE
+from calculations.simulation.statistics.plan import MarginAccounts
+
+_LEAST_REVERSION, _MOST_REVERSION = 1e-4, 3.0  # within which the sums below keep their digits
+_LEAST_VOLATILITY = 1e-7  # of the gross value: what is hedged to first order is still not certain
+_LEAST_DEVIATION = 1e-30
+_SHORTEST_PERIOD = 1e-4  # years: a margin period that is shorter holds no fixing
+
+
+@dataclass(frozen=True)
+class NormalValue:
+    """By time. `volatility` is the deviation of a year's change, at the pace of the margin period that ends then."""
+
+    mean: Floats
+    deviation: Floats
+    volatility: Floats
+
+
+def density(z: Floats) -> Floats:
+    return NORMAL_EE * np.exp(-z * z / 2)
+
+
+class LinearFlows(Term):
+    """Each moves like a bond to `maturity` until its `fixing`, and then like one to `end`; and with its `asset`."""
+
+    value: Floats
+    maturity: Floats
+    fixing: Floats
+    end: Floats
+    compounded: Bools
+    asset: Ints
+    is_bond: Bools  # false for an equity or commodity
+    is_option: Bools
+
+
+def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
+    """All terms as flows of known present value. An option is the flows of its delta hedge today."""
+    rate_options, legs = with_boundaries(terms.rate_options, model), terms.contingent_legs
+    option, asset = np.full((2, count), -1)
+    option[rate_options.trade], asset[legs.trade] = np.arange(len(rate_options)), legs.asset
+    is_option = (option >= 0) | np.isin(np.arange(count), terms.options.trade)
+
+    def flows(rows: Term, value: Floats, maturity: Floats) -> LinearFlows:
+        return LinearFlows(
+            trade=rows.trade, currency=rows.currency, settlement=rows.settlement, value=value, maturity=maturity,
+            fixing=rows.settlement, end=rows.settlement, compounded=rows.column(False), asset=rows.column(-1),
+            is_bond=rows.column(True), is_option=is_option[rows.trade],
+        )  # fmt: skip
+
+    def expected(rows: Bonds | Coupons, maturity: Floats) -> LinearFlows:
+        value, optional = rows.value.copy(), rows.contingent & (option[rows.trade] >= 0)
+        value[optional] *= rate_options[option[rows.trade[optional]]].exercise_probability(maturity[optional])
+        return replace(flows(rows, value, maturity), asset=np.where(rows.contingent, asset[rows.trade], -1))
+
+    coupons, options, deliveries = terms.coupons, terms.options, terms.deliveries
+    fixing = np.where(coupons.compounded, coupons.start, coupons.fixing)
+    cash = rate_options[~np.isin(rate_options.trade, legs.trade)]  # a physical swaption is its contingent leg
+    value = cash.sign * cash.omega * cash.value * cash.exercise_probability(cash.maturity)
+    exchanged = replace(flows(cash, value, cash.maturity), fixing=cash.expiry)
+    volatility = model.option_volatility(options.currency, options.foreign, options.asset)
+    signed = options.omega * np.maximum(volatility * np.sqrt(np.maximum(options.expiry, 0)), _LEAST_VOLATILITY)
+    d, side = (log_of(options.value) - log_of(options.strike_value)) / signed, options.sign * options.omega
+    underlying = flows(options, side * (options.value * ndtr(d + signed / 2)), options.maturity)
+    is_fx, delivered = options.asset < 0, flows(deliveries, deliveries.value, deliveries.settlement)
+    priced_in = np.where(is_fx, options.foreign, options.currency)
+    return expected(terms.bonds, terms.bonds.maturity).followed_by(
+        replace(expected(coupons, coupons.start), fixing=fixing, end=coupons.end, compounded=coupons.compounded),
+        replace(exchanged, end=np.maximum(cash.maturity, cash.settlement)),
+        replace(delivered, asset=deliveries.asset, is_bond=deliveries.column(False)),
+        replace(underlying, currency=priced_in, asset=options.asset, is_bond=is_fx),
+        flows(options, -side * (options.strike_value * ndtr(d - signed / 2)), options.maturity),
+    )
+
+
+def outstanding(times: Floats, until: Floats, group: Ints, groups: int, amounts: Floats) -> Floats:
+    """By kind of amount, group and time: the sum of those that last beyond it. `amounts` is by kind and flow."""
+    cells = group * (len(times) + 1) + np.searchsorted(times, until)
+    ending = np.array([np.bincount(cells, each, groups * (len(times) + 1)) for each in amounts], float)
+    return ending.reshape(len(amounts), groups, len(times) + 1)[..., :0:-1].cumsum(axis=2)[..., ::-1]
+
+
+def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period: float = 0.0) -> NormalValue:
+    """Each factor's weight w in the value is a sum over the outstanding flows, and the variance is w′ Σ w."""
+    currencies, place = np.unique(np.append(flows.currency, model.domestic), return_inverse=True)
+    assets, asset = np.unique(flows.asset, return_inverse=True)
+    reversion = np.minimum(model.short_rates.a[currencies], _MOST_REVERSION)
+    reversion = np.where(np.abs(reversion) < _LEAST_REVERSION, _LEAST_REVERSION, reversion)
+    place, domestic = place[:-1], place[-1]
+
+    def by_currency(until: Floats, amounts: Floats) -> Floats:
+        return outstanding(times, until, place, len(currencies), amounts)
+
+    # Σ value × B(T − t) = (Σ value − e^(at) Σ value × e^(−aT)) / a, so two running sums give the duration at all times.
+    a, value, bonds = reversion[place], flows.value, flows.value * flows.is_bond
+    fixing, compounding = np.minimum(flows.fixing, flows.settlement), bonds * flows.compounded
+    term, span = bonds - compounding, loading(a, flows.end - fixing) - loading(a, flows.maturity - fixing)
+    to_fixing = term * span * np.sqrt(state_variance(a, 1.0, fixing))
+    fixed = np.array([term, term * np.exp(-a * flows.end), to_fixing, compounding, compounding * flows.maturity])
+    unfixed = np.zeros(fixed.shape)
+    unfixed[:2] = bonds, bonds * np.exp(-a * flows.maturity)
+    sums = by_currency(flows.settlement, np.vstack([fixed, value, bonds, np.abs(value)]))
+    sums[: len(fixed)] += by_currency(fixing, unfixed - fixed)
+    face, decayed, from_fixings, accruing, accruing_from, in_currencies, in_bonds, gross = sums
+    (in_assets,) = outstanding(times, flows.settlement, asset, len(assets), value[None])
+
+    a, mean = reversion[:, None], in_currencies.sum(axis=0)
+    duration = (face - decayed * np.exp(a * times)) / a
+    # A rate's path so far has also set its bank account, by about half the time × the rate.
+    bank_account = accruing * times - accruing_from - in_bonds * times / 2
+    bank_account[domestic] += mean * times / 2
+    in_rates = (bank_account - duration) * np.sqrt(state_variance(a, 1.0, times)) + from_fixings
+    if margin_period > _SHORTEST_PERIOD:
+        # A coupon that fixed within the margin period still moved for the part of it before its fixing.
+        change, closed_out = (unfixed - fixed)[:2], fixing + margin_period
+        fading = np.vstack([change * closed_out, change]) / margin_period
+        recent = by_currency(np.minimum(closed_out, flows.settlement), fading) - by_currency(fixing, fading)
+        face, decayed = recent[:2] - recent[2:] * times
+        duration += (face - decayed * np.exp(a * times)) / a
+    factors = np.concatenate([model.rate_factor[currencies], model.fx_factor[currencies], assets])
+    covariance, in_prices = model.covariance[np.ix_(factors, factors)], np.vstack([in_currencies, in_assets])
+    least = np.square(_LEAST_VOLATILITY * gross.sum(axis=0))
+
+    def variance(*weights: Floats) -> Floats:
+        return np.maximum(((w := np.vstack(weights)) * (covariance @ w)).sum(axis=0), 0)
+
+    deviation = np.sqrt(variance(in_rates, in_prices * np.sqrt(times)) + least * times) + _LEAST_DEVIATION
+    return NormalValue(mean, deviation, np.sqrt(variance(-duration, in_prices) + least))
+
+
+def after_margin(
+    value: NormalValue, account: MarginAccounts, times: Floats, discount: Floats, withholds_payments: bool
+) -> tuple[Floats, Floats, Floats]:
+    """The mean and deviation of one account's value less its variation margin.
+
+    Third, by side, is the exposure to a margin period's move on the paths where that side has called for margin.
+    """
+    if not (margin_period := account.margin_period.item()):
+        return value.mean, value.deviation, np.zeros((2, len(times)))
+    mean = value.mean if withholds_payments else np.interp(times - margin_period, times, value.mean)
+    deviation = value.deviation * np.sqrt(1 - margin_period / np.maximum(times, margin_period)) + _LEAST_DEVIATION
+    beyond_reach = np.abs(mean) + 10 * deviation
+    upper = np.minimum((account.threshold + account.mta / 2) * discount, beyond_reach)
+    lower = -np.minimum((account.own_threshold + account.own_mta / 2) * discount, beyond_reach)
+    low, high = (lower - mean) / deviation, (upper - mean) / deviation
+    below, above = ndtr(low), ndtr(-high)
+    within = 1 - below - above
+    uncalled = lower * below + upper * above + mean * within + deviation * (density(low) - density(high))
+    called, root = times > margin_period, np.sqrt(margin_period)
+    return (
+        np.where(called, value.mean - mean + uncalled, value.mean - account.variation_margin * discount),
+        np.where(called, np.hypot(value.volatility * root, deviation * within) + _LEAST_DEVIATION, value.deviation),
+        NORMAL_EE * value.volatility * root * np.array([above, below]),
+    )

@@ -1,0 +1,1 @@
+"""The dates, the random numbers, and the risk factors along each path."""

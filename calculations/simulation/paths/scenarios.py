@@ -1,0 +1,173 @@
+"""The risk factors along each path, under the reporting currency's risk-neutral measure.
+
+Every price is deflated: turned into the reporting currency and discounted along the path. Over its value today it is
+then a lognormal martingale, exp(G − ½ Var G), so the drifts, quanto terms included, follow from the covariances.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from calculations.core.arrays import Floats, Ints
+from calculations.market.model.factors import Model
+from calculations.market.model.hull_white import loading, loading_integrals, state_variance
+from calculations.simulation.paths.linear import LinearForm
+from calculations.simulation.paths.sampling import Sampler, Stream
+
+Horizons = Mapping[int, float]  # until when each currency or asset is needed
+
+
+@dataclass(frozen=True)
+class Process:
+    """Ornstein-Uhlenbeck factors from zero: dx = −a x dt + σ dW. With a = 0, x is the random part of a log price."""
+
+    sampler: Sampler
+    times: Floats
+    a: Floats
+    volatility: Floats
+    weights: Floats  # by factor and independent Brownian motion
+    levels: Floats  # by factor, grid date and path
+
+    def shocks(self, stream: Stream) -> Floats:
+        """Correlated normal numbers times each factor's volatility, by factor, step and path."""
+        shocks: Floats = np.zeros(self.levels[:, 1:].shape)
+        for source in np.flatnonzero(self.weights.any(axis=0)):
+            normals = self.sampler.normals(int(source), stream, shocks.shape[1])
+            for row in np.flatnonzero(self.weights[:, source]):
+                shocks[row] += self.weights[row, source] * normals
+        return shocks
+
+    @cached_property
+    def _bridge_shocks(self) -> Floats:
+        return self.shocks(Stream.BRIDGE)
+
+    def bracket(self, times: Floats) -> tuple[Ints, Floats, Floats]:
+        """The step that holds each time, the time elapsed by in it, and its length. Time stops at the horizon."""
+        times = np.minimum(times, self.times[-1])
+        step = np.searchsorted(self.times, times, side="right") - 1
+        return step, times - self.times[step], np.append(np.diff(self.times), 1.0)[step]
+
+    def at(self, row: Ints, times: Floats) -> LinearForm:
+        """Between grid dates a path is drawn from its distribution given both ends."""
+        step, elapsed, length = self.bracket(times)
+        if not elapsed.any():
+            return LinearForm.of(self.levels, row, step)
+        a, inside = self.a[row], np.minimum(step, len(self.times) - 2)
+        so_far, whole = state_variance(a, 1.0, elapsed), state_variance(a, 1.0, length)
+        later = so_far * np.exp(-a * (length - elapsed)) / whole
+        return (
+            LinearForm.of(self.levels, row, step, np.exp(-a * elapsed) - later * np.exp(-a * length))
+            + LinearForm.of(self.levels, row, inside + 1, later)
+            + LinearForm.of(self._bridge_shocks, row, inside, np.sqrt(np.maximum(so_far - later * later * whole, 0)))
+        )
+
+    def log_martingale(self, row: Ints, times: Floats) -> LinearForm:
+        """σ W − ½ σ² t."""
+        return self.at(row, times) + -np.square(self.volatility[row]) * times / 2
+
+
+@dataclass(frozen=True)
+class ShortRates(Process):
+    integrals: Floats  # of `levels` over time
+
+    def integral(self, row: Ints, times: Floats) -> LinearForm:
+        """Between grid dates, that of a rate that moves in a straight line."""
+        step, elapsed, length = self.bracket(times)
+        if not elapsed.any():
+            return LinearForm.of(self.integrals, row, step)
+        share, after = elapsed / length, np.minimum(step + 1, len(self.times) - 1)
+        chord = LinearForm.of(self.integrals, row, step, 1 - share) + LinearForm.of(self.integrals, row, after, share)
+        rise = LinearForm.of(self.levels, row, after) + LinearForm.of(self.levels, row, step, -1.0)
+        return chord + rise * (-share * (1 - share) * length / 2)
+
+
+def _at_zero(model: Model, sampler: Sampler, factors: Ints, a: Floats, horizon: float) -> Process:
+    times, volatility = sampler.grid.times_to(horizon), model.volatility[factors]
+    weights = np.pad(model.cholesky, ((0, 1), (0, 0)))[factors] * volatility[:, None]
+    return Process(sampler, times, a, volatility, weights, np.zeros((len(factors), len(times), sampler.paths)))
+
+
+def _log_prices(model: Model, sampler: Sampler, factors: Ints, horizon: float) -> Process:
+    prices = _at_zero(model, sampler, factors, np.zeros(len(factors)), horizon)
+    increments = prices.shocks(Stream.INCREMENT)
+    for step, root in enumerate(np.sqrt(np.diff(prices.times))):
+        prices.levels[:, step + 1] = prices.levels[:, step] + root * increments[:, step]
+    return prices
+
+
+def _short_rates(model: Model, sampler: Sampler, currencies: Ints, horizon: float) -> ShortRates:
+    """Each step draws the rate and its integral from their exact joint distribution."""
+    rates = _at_zero(model, sampler, model.rate_factor[currencies], model.short_rates.a[currencies], horizon)
+    increments, residuals = rates.shocks(Stream.INCREMENT), rates.shocks(Stream.INTEGRAL)
+    x, integral = rates.levels, np.zeros(rates.levels.shape)
+    a, dt = rates.a[:, None], np.diff(rates.times)[:, None, None]
+    b, (of_b, of_b_squared) = loading(a, dt), loading_integrals(a, dt)
+    deviation = np.sqrt(np.maximum(of_b_squared - of_b**2 / dt, 0))  # of the integral, given the increment
+    decay, root = np.exp(-a * dt), np.sqrt(dt)
+    for k in range(len(dt)):
+        slope, residual = increments[:, k] / root[k], deviation[k] * residuals[:, k]  # the slope is σ ΔW / Δt
+        x[:, k + 1] = decay[k] * x[:, k] + b[k] * slope - a * residual
+        integral[:, k + 1] = integral[:, k] + b[k] * x[:, k] + of_b[k] * slope + residual
+    return ShortRates(**vars(rates), integrals=integral)
+
+
+@dataclass(frozen=True)
+class MarketState:
+    """The currencies at some times. Arrays are by `Scenarios.currency_at`, time and path."""
+
+    scenarios: "Scenarios"
+    times: Floats
+    state: Floats  # the Hull-White state
+    log_fx: Floats  # the exchange rate's own martingale
+    log_cash: Floats  # a unit of the currency, deflated, over its present value
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    model: Model
+    paths: int
+    currencies: Ints
+    assets: Ints
+    rates: ShortRates
+    fx: Process
+    prices: Process
+    quanto: Floats  # ρ σ σ_X: each short rate's covariance with its exchange rate
+
+    def currency_at(self, currency: Ints | int) -> Ints:
+        return np.searchsorted(self.currencies, currency)
+
+    def state(self, place: Ints, times: Floats) -> LinearForm:
+        """The Hull-White state of the currency at each `place` and time: u = x + ½ σ² B² − ρ σ σ_X B."""
+        b = loading(self.rates.a[place], times)
+        return self.rates.at(place, times) + (np.square(self.rates.volatility[place] * b) / 2 - self.quanto[place] * b)
+
+    def log_discount(self, place: Ints, times: Floats) -> LinearForm:
+        """−∫ u: the discount factor along the path in the currency itself, over today's."""
+        of_b, of_b_squared = loading_integrals(self.rates.a[place], times)
+        drift = self.quanto[place] * of_b - np.square(self.rates.volatility[place]) * of_b_squared / 2
+        return self.rates.integral(place, times) * np.array(-1.0) + drift
+
+    def log_asset(self, asset: Ints, times: Floats) -> LinearForm:
+        """An asset's own martingale."""
+        return self.prices.log_martingale(np.searchsorted(self.assets, asset), times)
+
+    def at(self, times: Floats) -> MarketState:
+        count = len(self.currencies)
+        pairs = np.repeat(np.arange(count), len(times)), np.tile(times, count)
+        state, log_fx, log_discount = (
+            variable(*pairs).values().reshape(count, len(times), self.paths)
+            for variable in (self.state, self.fx.log_martingale, self.log_discount)
+        )
+        return MarketState(self, times, state, log_fx, log_fx + log_discount)
+
+
+def generate_paths(model: Model, sampler: Sampler, currencies: Horizons, assets: Horizons) -> Scenarios:
+    """Of the given currencies and assets only. They are the same whichever others are asked for."""
+    codes, names = np.array(sorted({model.domestic, *currencies}), np.intp), np.array(sorted(assets), np.intp)
+    rates = _short_rates(model, sampler, codes, horizon := max(currencies.values(), default=0.0))
+    fx = _log_prices(model, sampler, model.fx_factor[codes], horizon)
+    prices = _log_prices(model, sampler, names, max(assets.values(), default=0.0))
+    quanto = model.covariance[model.rate_factor, model.fx_factor][codes]
+    return Scenarios(model, sampler.paths, codes, names, rates, fx, prices, quanto)

@@ -1,0 +1,204 @@
+"""The value of each margin account's trades on every path, for a few dates at a time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import ndtr
+
+from calculations.core.arrays import Bools, Floats, Ints
+from calculations.core.columns import distinct
+from calculations.market.model.factors import Model
+from calculations.market.model.hull_white import state_variance
+from calculations.pricing.prices import SolvedOptions, with_boundaries
+from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliveries, Term, Terms
+from calculations.simulation.paths.linear import ByPath
+from calculations.simulation.paths.scenarios import MarketState, Scenarios
+from calculations.simulation.revaluation import blocks, pathwise
+from calculations.simulation.revaluation.blocks import MemoryBudget, NodeBlock, PathBlock, sum_by
+
+T = TypeVar("T", bound=Term)
+Bundled = TypeVar("Bundled", Coupons, Deliveries)
+OnPaths = Callable[[MarketState, T, Ints], ByPath]
+
+_OPTION_NODES = 48
+_SMOOTH = 3.0  # an option is interpolated while its remaining deviation spans this many times range / nodes
+_KEPT_CELLS = 1 << 23
+_LONGEST, _WIDEST = 50.0, 4.5  # years and standard deviations for which bonds are interpolated in full precision
+
+
+class _Bonds(Bonds):
+    until: Floats  # until it fixes, a coupon is a bond that matures at the start of its period
+
+
+class _Legs(ContingentLegs):
+    boundary: Floats
+    omega: Floats
+
+
+@dataclass(frozen=True)
+class Positions:
+    """Terms made ready for one model. As a term's `trade`, the contingent legs are numbered after the trades."""
+
+    terms: Terms
+    bonds: _Bonds
+    rate_options: SolvedOptions
+    legs: _Legs
+    account: Ints  # each trade's
+
+
+def positions_of(terms: Terms, account: Ints, model: Model) -> Positions:
+    count, legs, options = len(account), terms.contingent_legs, with_boundaries(terms.rate_options, model)
+    leg, (boundary, omega) = np.zeros(count, np.intp), np.zeros((2, count))
+    leg[legs.trade] = count + np.arange(len(legs))
+    boundary[options.trade], omega[options.trade] = options.boundary, options.omega
+    legs = replace(legs, settlement=terms.last_payment(count)[legs.trade])
+    legs = _Legs(**vars(legs), boundary=boundary[legs.trade], omega=omega[legs.trade])
+
+    known, coupons = terms.bonds, terms.coupons
+    known = replace(known, trade=np.where(known.contingent, leg[known.trade], known.trade))
+    coupons = replace(coupons, trade=np.where(coupons.contingent, leg[coupons.trade], coupons.trade))
+    bonds = _Bonds(**vars(known), until=known.column(np.inf)) + _Bonds(
+        trade=coupons.trade, currency=coupons.currency, settlement=coupons.settlement, maturity=coupons.start,
+        value=coupons.value, contingent=coupons.contingent, until=coupons.fixing,
+    )  # fmt: skip
+    bonds = bonds[np.argsort(bonds.trade, kind="stable")]
+    return Positions(replace(terms, coupons=coupons), bonds, options, legs, account)
+
+
+@dataclass(frozen=True)
+class Revaluation:
+    positions: Positions
+    values: Floats  # deflated; by date, account and path
+    log_deflator: Floats  # by date and path: the path's discount factor over today's
+    kept: list[NodeBlock | PathBlock]
+    leg_accounts: Ints  # of the contingent legs that count on these dates
+    multipliers: Floats  # by date, such leg and path
+
+    def allocate(self, indicators: Floats) -> Floats:
+        """By trade, date and side: E[deflated value × indicator], given by date, account, side and path. Call once."""
+        if len(self.leg_accounts):
+            of_legs = indicators[:, self.leg_accounts] * self.multipliers[:, :, None]
+            indicators = np.concatenate([indicators, of_legs], axis=1)
+        trades, legs, (dates, _, sides, paths) = len(self.positions.account), self.positions.legs, indicators.shape
+        sums = np.zeros((trades + len(legs), dates, sides))
+        while self.kept:
+            self.kept.pop().allocate(indicators, sums)
+        sums[legs.trade] += sums[trades:]
+        return sums[:trades] / paths
+
+
+def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts: int, *, keep: bool) -> Revaluation:
+    """The first so many `accounts`, without what is paid by each date's cutoff. `keep` allows them to be allocated."""
+    scenarios, times, account, legs = market.scenarios, market.times, positions.account, positions.legs
+    begun = (legs.expiry <= times[-1]) & (legs.settlement > cutoffs[0])
+    live = np.flatnonzero(begun & (account[legs.trade] < accounts))
+    subtotal = np.append(np.where(account < accounts, account, -1), legs.column(-1))
+    subtotal[len(account) + live] = accounts + np.arange(len(live))
+
+    totals, kept = np.zeros((len(times), accounts + len(live), scenarios.paths)), []
+    for block in _Valuer(market, cutoffs, subtotal, MemoryBudget(_KEPT_CELLS * keep)).value(positions):
+        block.add_to(totals)
+        kept += [block] if keep else []
+    multipliers, leg_accounts = _multipliers(legs[live], scenarios, times), account[legs.trade[live]]
+    for leg, owner in enumerate(leg_accounts):
+        totals[:, owner] += multipliers[:, leg] * totals[:, accounts + leg]
+    log_deflator = market.log_cash[scenarios.currency_at(scenarios.model.domestic)]
+    return Revaluation(positions, totals[:, :accounts], log_deflator, kept, leg_accounts, multipliers)
+
+
+def _multipliers(legs: _Legs, scenarios: Scenarios, times: Floats) -> Floats:
+    """1 where a swaption has been exercised, else 0; or a reference entity's spread over today's."""
+    multipliers = np.empty((len(times), len(legs), scenarios.paths))
+    if len(swaptions := legs[legs.asset < 0]):
+        state = scenarios.state(scenarios.currency_at(swaptions.currency), swaptions.expiry).values()
+        exercised = swaptions.omega[:, None] * (state - swaptions.boundary[:, None]) > 0
+        multipliers[:, legs.asset < 0] = exercised & (times[:, None] >= swaptions.expiry)[..., None]
+    if len(credit := legs[legs.asset >= 0]):
+        logs = scenarios.log_asset(np.tile(credit.asset, len(times)), np.repeat(times, len(credit))).values()
+        multipliers[:, legs.asset >= 0] = np.exp(logs).reshape(len(times), len(credit), -1)
+    return multipliers
+
+
+@dataclass(frozen=True)
+class _Valuer:
+    market: MarketState
+    cutoffs: Floats
+    subtotal: Ints  # each position's; −1 if it is not valued
+    budget: MemoryBudget
+
+    def value(self, positions: Positions) -> Iterator[NodeBlock | PathBlock]:
+        terms, first, last = positions.terms, self.market.times[0], self.market.times[-1]
+        bonds = self._unpaid(positions.bonds, positions.bonds.until > first)
+        for currency in np.unique(bonds.currency):
+            yield self._bonds(bonds[bonds.currency == currency], currency)
+        flows = self._unpaid(positions.rate_options, positions.rate_options.expiry > first)
+        for currency in np.unique(flows.currency):
+            yield from self._rate_options(flows[flows.currency == currency], currency)
+        coupons, deliveries = self._unpaid(terms.coupons, terms.coupons.fixing <= last), self._unpaid(terms.deliveries)
+        term, daily = coupons[~coupons.compounded], coupons[coupons.compounded]
+        yield from self._bundled(term, pathwise.term_coupons, term.fixing, term.start, term.end)
+        yield from self._bundled(daily, pathwise.compounded_coupons, daily.fixing, daily.start)
+        yield from self._bundled(deliveries, pathwise.deliveries, deliveries.asset)
+        caplets, options = self._unpaid(terms.caplets, terms.caplets.fixing <= last), self._unpaid(terms.options)
+        on_fx, on_assets = options[options.asset < 0], options[options.asset >= 0]
+        yield from self._on_paths(caplets, caplets.sign, self._alive(caplets), pathwise.fixed_caplets)
+        yield from self._on_paths(on_fx, on_fx.sign, self._alive(on_fx), pathwise.fx_options)
+        yield from self._on_paths(on_assets, on_assets.sign, self._alive(on_assets), pathwise.asset_options)
+
+    def _unpaid(self, rows: T, wanted: Bools | bool = True) -> T:
+        return rows[(rows.settlement > self.cutoffs[0]) & (self.subtotal[rows.trade] >= 0) & wanted]
+
+    def _alive(self, rows: Term) -> Bools:
+        """By date and row: not yet paid, and fixed if it has a fixing."""
+        fixed = self.market.times[:, None] >= (rows.fixing if isinstance(rows, Coupons) else 0)
+        return (self.cutoffs[:, None] < rows.settlement) & fixed
+
+    def _on_paths(self, rows: T, amounts: Floats, alive: Bools, value: OnPaths[T]) -> Iterator[PathBlock]:
+        date, row = np.nonzero(alive)
+        if len(date):
+            values, subtotals = value(self.market, rows[row], date), self.subtotal[rows.trade]
+            yield PathBlock(rows.trade, np.arange(len(rows)), amounts, subtotals, date, row, values, self.budget)
+
+    def _bundled(self, rows: Bundled, value: OnPaths[Bundled], *alike: Floats | Ints) -> Iterator[PathBlock]:
+        first, bundle = distinct(self.subtotal[rows.trade], rows.currency, *alike, rows.settlement)
+        for block in self._on_paths(bundles := rows[first], bundles.value, self._alive(bundles), value):
+            yield replace(block, positions=rows.trade, bundles=bundle, amounts=rows.value)
+
+    def _nodes(self, currency: int, count: int) -> blocks.ChebyshevNodes:
+        place = self.market.scenarios.currency_at(currency)
+        return blocks.nodes_spanning(self.market.state[place], np.exp(self.market.log_cash[place]), count)
+
+    def _bonds(self, rows: _Bonds, currency: int) -> NodeBlock:
+        rates, times = self.market.scenarios.model.short_rates[currency], self.market.times
+        exponent = rates.loading(_LONGEST) * _WIDEST * np.sqrt(rates.variance(_LONGEST / 2))
+        nodes = self._nodes(currency, blocks.node_count(min(float(exponent), 100)))
+        dates = np.minimum(np.searchsorted(times, rows.until), np.searchsorted(self.cutoffs, rows.settlement))
+        first, bond = distinct(rows.maturity, dates)
+        prices = rates.log_bond(times[:, None], rows.maturity[first, None, None], nodes.states)
+        alive = (np.arange(len(times)) < dates[first, None])[..., None]
+        prices = np.exp(prices, out=np.zeros(prices.shape), where=alive).reshape(len(first), -1)
+        positions, starts = np.unique(rows.trade, return_index=True)
+        amounts = csr_array((rows.value, bond, np.append(starts, len(rows))), shape=(len(positions), len(first)))
+        values = (amounts @ prices).reshape(-1, *nodes.states.shape)
+        return NodeBlock(positions, self.subtotal[positions], values, nodes)
+
+    def _rate_options(self, rows: SolvedOptions, currency: int) -> Iterator[NodeBlock | PathBlock]:
+        """Close to its expiry an option has too sharp a bend to interpolate, and is valued on each path."""
+        nodes, times = self._nodes(currency, _OPTION_NODES), self.market.times
+        amounts, to_expiry = rows.sign * rows.omega * rows.value, np.maximum(rows.expiry - times[:, None], 0)
+        width = np.sqrt(state_variance(-rows.rates.a, rows.rates.sigma, to_expiry))
+        alive = self._alive(rows) & (to_expiry > 0)
+        sharp = alive & (width < _SMOOTH * nodes.half_range[:, None] / _OPTION_NODES) & (rows.rates.sigma > 0)
+
+        positions, place = np.unique(rows.trade, return_inverse=True)
+        values = np.zeros((len(positions), len(times), _OPTION_NODES))
+        for date, (time, state, smooth) in enumerate(zip(times, nodes.states, alive & ~sharp, strict=True)):
+            flows = rows[smooth][:, None]
+            slope, level = flows.exercise_score(time)
+            bonds, exercised = np.exp(flows.rates.log_bond(time, flows.maturity, state)), ndtr(slope * state + level)
+            values[:, date] = sum_by(place[smooth], len(positions), amounts[smooth, None] * bonds * exercised)
+        yield NodeBlock(positions, self.subtotal[positions], values, nodes)
+        yield from self._on_paths(rows, amounts, sharp, pathwise.rate_options)
