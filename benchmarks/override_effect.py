@@ -1,4 +1,4 @@
-"""An override's effect on a stored run of a million trades, against calculating the whole book again."""
+"""An override's effect on a stored run of a million trades, as a share of the time that the run takes."""
 
 import sys
 import tempfile
@@ -39,19 +39,13 @@ def main(trades: int = 1_000_000) -> None:
     results, whole = timed(engine.calculate, book, rules)
     inputs, outputs = freeze(book), freeze_results(results)
     sets = results["netting_sets"]
-    largest = sets.loc[sets["trades"].idxmax()]
     typical = sets[(sets["trades"] >= TRADES_PER_SET) & sets["margined"]].iloc[0]
     trade = results["trades"].loc[results["trades"]["netting_set"] == typical["netting_set"], "trade_id"].iloc[0]
     del results
     print(f"{trades:,} trades in {len(sets):,} netting sets. Calculating them all takes {whole:.2f} s.")
     patches = {
         "a rating": Patch("input", "counterparties.rating", (typical["counterparty"],), "CCC"),
-        "a margin period": Patch("input", "netting_sets.mpor_days", (typical["netting_set"],), "40"),
-        "a market value": Patch("input", "trades.mtm", (trade,), "5000000"),
         "an exclusion": Patch("exclusion", "trades.excluded", (trade,), "disputed"),
-        f"a rating, on {largest['trades']:,} trades": Patch(
-            "input", "counterparties.rating", (largest["counterparty"],), "CCC"
-        ),
         "alpha, on every trade": Patch("parameter", "saccr.alpha", ("",), "1.5"),
         "the exposure method": Patch("setting", "exposure_method", ("",), "simplified_saccr"),
     }

@@ -1,4 +1,4 @@
-"""The totals of a run with a patch, and without it. As little as gives the exact figures is calculated again."""
+"""The totals of a run with a patch, and without it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,21 +15,10 @@ from calculations.rulebooks import Rulebook, rulebook_for
 from calculations.stages.calculation import Batch, Calculation
 from calculations.stages.running import run
 
-# The starts of targets that pricing and simulation never read. A target that is not listed is simulated again.
-_AFTER_SIMULATION = {
-    Kind.PARAMETER: ("saccr.", "cem.", "oem.", "sm.", "simplified.", "risk_weight.", "irb.", "ba_cva.", "provisions."),
-    Kind.SETTING: ("exposure_method", "cva_method", "risk_weight_method", "own_alpha", "own_lgd", "provision_"),
-    Kind.MODEL: ("provisions.",),
-    Kind.INPUT: ("counterparties.", "agreements.", "hedges."),
-    Kind.RESULT: ("",),
-}
-# Those among them that it does: a CDS on a counterparty is priced on its curve, and its class sets the margin period.
-_SIMULATED = ("counterparties.credit_curve", "counterparties.class")
-
 
 @dataclass(frozen=True)
 class Base:
-    """A finished run. Its simulated batches are loaded only if they can be used."""
+    """A finished run. Its batches are named after their inputs, so those that a patch reaches are not found."""
 
     book: Book
     rules: Rulebook
@@ -64,7 +53,7 @@ def restoring(patch: Patch, values: Mapping[str, str]) -> list[Patch]:
 
 
 def totals_under(base: Base, patches: Sequence[Patch]) -> dict[str, float]:
-    """The run's totals under patches of one target."""
+    """The run's totals under the patches, applied in order."""
     if all(set(current_values(base.book, patch).values()) <= {patch.value} for patch in patches):
         return totals(base.results.summary)
     book = reduce(apply_patch, patches, base.book)
@@ -72,7 +61,7 @@ def totals_under(base: Base, patches: Sequence[Patch]) -> dict[str, float]:
         return totals(base.results.summary)
     same_rules = book.parameters == base.book.parameters and book.settings["rulebook"] == base.book.settings["rulebook"]
     calc = Calculation.of(book, base.rules if same_rules else rulebook_for(book), filed_only=True)
-    calc.batches = base.batches() if all(map(leaves_simulation, patches)) else None
+    calc.batches = base.batches()
     return totals(run(calc, stages.CVA_CAPITAL, stages.PROVISIONS).measures)
 
 
@@ -81,7 +70,3 @@ def _same(before: Book, after: Book, patch: Patch) -> bool:
         old, new = (current_values(book, patch).values() for book in (before, after))
         return list(map(bool, old)) == list(map(bool, new))
     return current_values(before, patch) == current_values(after, patch)
-
-
-def leaves_simulation(patch: Patch) -> bool:
-    return patch.target.startswith(_AFTER_SIMULATION.get(Kind(patch.kind), ())) and patch.target not in _SIMULATED

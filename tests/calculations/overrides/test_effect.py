@@ -1,22 +1,20 @@
-"""Every shortcut gives what a whole run of the patched book gives."""
+"""An override's effect is what a whole run of the patched book gives."""
 
 from dataclasses import replace
 from functools import cache
+from random import Random
 
 import pytest
 
 from calculations import engine
-from calculations.analysis import effect
 from calculations.analysis.effect import Base, effect_of, totals_under
 from calculations.book.reading import read_book
-from calculations.engine.batches import batch_count, simulate_batch
 from calculations.overrides.measures import is_material, totals
-from calculations.overrides.patches import Patch, apply_patch
-from calculations.portfolio import arrange
-from calculations.pricing import stage as pricing
+from calculations.overrides.patches import Patch, apply_patch, current_values
+from calculations.overrides.targets import Kind
 from calculations.rulebooks import rulebook_for
-from calculations.simulation import stage as valuation
-from calculations.stages.calculation import Calculation
+from calculations.simulation.simulator import Simulator
+from tests.calculations.engine.books import interwoven_run, stored
 from tests.calculations.ifrs13.books import profile, quotes
 from tests.support import EXAMPLE_BANK, EXAMPLES, make_book, trade
 
@@ -25,13 +23,7 @@ RATIO = Patch("parameter", "risk_weight.capital_ratio", ("",), "10%")
 
 @cache
 def base_of(name):
-    return simulated(read_book(EXAMPLES / name / "book", settings={"paths": "128"}))
-
-
-def simulated(book):
-    calc = engine.prepare(book)
-    batches = [simulate_batch(calc, number) for number in range(batch_count(calc))]
-    return Base(book, rulebook_for(book), engine.calculate(book, batches=batches), lambda: batches)
+    return stored(read_book(EXAMPLES / name / "book", settings={"paths": "128"}))
 
 
 def patches(base):
@@ -48,7 +40,6 @@ def patches(base):
         "netting": Patch("input", "netting_sets.enforceable", (name,), "no"),
         "ead": Patch("result", "ead", (name,), "123456"),
         "k_cva": Patch("result", "k_cva", ("",), "777"),
-        "alpha": Patch("parameter", "saccr.alpha", ("",), "1.5"),
     }
 
 
@@ -66,24 +57,50 @@ def in_full(base, patch):
     ],
 )
 @pytest.mark.slow
-def test_only_the_counterparties_touched_are_calculated_again(name, kinds, monkeypatch):
+def test_an_override_of_a_few_rows_has_the_effect_of_a_whole_run(name, kinds):
     base = base_of(name)
-    monkeypatch.delattr(effect, "_recalculated")
     for patch in (patches(base)[kind] for kind in kinds.split()):
         expected = in_full(base, patch)
         assert expected != totals(base.results.summary), patch
         assert totals_under(base, [patch]) == pytest.approx(expected, rel=1e-10), patch
 
 
-@pytest.mark.slow
-def test_a_simulated_run_keeps_its_paths_only_where_the_patch_cannot_change_them(monkeypatch):
-    base, used = base_of("valuation-hull-white"), []
-    watched = Base(base.book, base.rules, base.results, lambda: used.append(True) or base.batches())
-    volatility = Patch("model", "models.value", ("EUR|volatility",), "2%")
-    for patch, reused in ((patches(base)["rating"], True), (patches(base)["alpha"], True), (volatility, False)):
-        used.clear()
-        assert totals_under(watched, [patch]) == pytest.approx(in_full(base, patch), rel=1e-10)
-        assert bool(used) == reused
+# For each kind: the target, the keys and values to draw from, and whether it reaches the simulation.
+DRAWS = {
+    Kind.PARAMETER: [
+        ("imm.alpha", [""], ["1.3", "1.6"], False),
+        ("ifrs13.period_exposure", [""], ["average"], False),
+        ("valuation.flows_in_margin_period", [""], ["withheld", "paid"], True),
+    ],
+    Kind.SETTING: [("cva_method", [""], ["ba_full", "simplified"], False), ("seed", [""], ["7", "8"], True)],
+    Kind.MODEL: [
+        ("models.value", ["EUR|volatility", "ACME|volatility"], ["2%", "5%"], True),
+        ("provisions.lip", ["loans"], ["2", "3"], False),
+    ],
+    Kind.INPUT: [
+        ("counterparties.rating", ["A"], ["BB", "CCC"], False),  # and so B's proxy
+        ("credit_spreads.lgd", ["A"], ["30%", "90%"], False),
+        ("netting_sets.mpor_days", ["M"], ["20", "40"], True),
+        ("trades.mtm", ["T1", "T2", "T3"], ["-20000", "50000"], True),
+    ],
+    Kind.EXCLUSION: [("trades.excluded", ["T2", "T3"], ["disputed"], True)],
+    Kind.RESULT: [("ead", ["M", "S"], ["1000", "200000"], False), ("cva", ["U", "S"], ["1", "5000"], False)],
+}
+
+
+@pytest.mark.parametrize("kind", Kind)
+def test_every_kind_of_override_equals_a_whole_run_and_simulates_only_what_it_reaches(kind, monkeypatch):
+    base, random, simulated = interwoven_run(), Random(kind.value), []
+    simulate = Simulator._simulate_part
+    monkeypatch.setattr(Simulator, "_simulate_part", lambda *part: simulated.append(part) or simulate(*part))
+    for target, keys, values, reaches in DRAWS[kind]:
+        patch = Patch(kind, target, (random.choice(keys),), "")
+        others = [value for value in values if value not in current_values(base.book, patch).values()]
+        patch = replace(patch, value=random.choice(others))
+        expected = in_full(base, patch)
+        simulated.clear()
+        assert totals_under(base, [patch]) == expected != totals(base.results.summary), patch
+        assert bool(simulated) == reaches, patch
 
 
 def test_a_class_that_lengthens_the_margin_period_is_simulated_again():
@@ -92,28 +109,10 @@ def test_a_class_that_lengthens_the_margin_period_is_simulated_again():
     name = book["netting_sets"].query("counterparty == 'CP003'")["netting_set"].iloc[0]
     for column, value in (("peak_trades", "6000"), ("mpor_days", "")):
         book = apply_patch(book, Patch("input", f"netting_sets.{column}", (name,), value))
-    base, patch = simulated(book), Patch("input", "counterparties.class", ("CP003",), "bank")
+    base, patch = stored(book), Patch("input", "counterparties.class", ("CP003",), "bank")
     expected = in_full(base, patch)
     assert expected["cva"] > base.results.summary["cva"]
     assert totals_under(base, [patch]) == pytest.approx(expected, rel=1e-10)
-
-
-def test_the_simulation_does_without_every_input_whose_override_reuses_it():
-    book = read_book(EXAMPLE_BANK, settings={"paths": "64"})
-    portfolio = arrange(book)
-
-    def stripped(name, table):
-        unread = [each for each in table if effect.leaves_simulation(Patch("input", f"{name}.{each}", (), ""))]
-        return table.drop(columns=set(unread) - {"counterparty", "row"})
-
-    bare = replace(book, tables={name: stripped(name, table) for name, table in book.tables.items()})
-    parties = stripped("counterparties", portfolio.counterparties)
-    assert "rating" not in parties
-    calc = Calculation(bare, rulebook_for(book), replace(portfolio, counterparties=parties))
-    calc.tables["trades"] = portfolio.trades[["trade_id"]]
-    pricing.price(calc)
-    for without, whole in zip(valuation.set_batches(calc), valuation.set_batches(engine.prepare(book)), strict=True):
-        assert without()["units"].equals(whole()["units"])
 
 
 @pytest.mark.parametrize(
@@ -148,7 +147,7 @@ def test_a_small_banks_methods_are_calculated_when_they_are_filed(method):
     assert totals_under(base, [patch])["ead"] == base.results.summary[f"ead_{method}"] != base.results.summary["ead"]
 
 
-def test_a_part_that_depends_on_the_rest_of_the_book_is_not_split_off():
+def test_one_options_strike_moves_the_others_in_its_currency():
     parties = [{"counterparty": name, "class": "corporate"} for name in ("A", "B")]
     swaption = {"product": "swaption", "option_type": "call", "start": "1Y", "underlying_price": "1%"}
     trades = [
