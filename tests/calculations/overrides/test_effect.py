@@ -91,8 +91,8 @@ DRAWS = {
 @pytest.mark.parametrize("kind", Kind)
 def test_every_kind_of_override_equals_a_whole_run_and_simulates_only_what_it_reaches(kind, monkeypatch):
     base, random, simulated = interwoven_run(), Random(kind.value), []
-    simulate = Simulator._simulate_part
-    monkeypatch.setattr(Simulator, "_simulate_part", lambda *part: simulated.append(part) or simulate(*part))
+    simulate = Simulator._simulate_partition
+    monkeypatch.setattr(Simulator, "_simulate_partition", lambda *part: simulated.append(part) or simulate(*part))
     for target, keys, values, reaches in DRAWS[kind]:
         patch = Patch(kind, target, (random.choice(keys),), "")
         others = [value for value in values if value not in current_values(base.book, patch).values()]
