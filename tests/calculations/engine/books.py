@@ -40,7 +40,7 @@ def interwoven():
         income=[{"trade_id": "T1", "income": 1000}],
         shocks=[{"scenario": "Spreads", "risk": "credit_spread", "factor": "", "shift": 0.01}],
         provisions=[
-            {"date": day, "portfolio": "loans", "expected_loss": 45, "specific_charge": 10, "lip": 1}
+            {"date": day, "portfolio": "loans", "expected_loss": 450, "specific_charge": 10}
             for day in ("2026-06-30", "2026-09-30")
         ],
     )

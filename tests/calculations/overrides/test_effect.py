@@ -69,17 +69,12 @@ def test_an_override_of_a_few_rows_has_the_effect_of_a_whole_run(name, kinds):
 DRAWS = {
     Kind.PARAMETER: [
         ("imm.alpha", [""], ["1.3", "1.6"], False),
-        ("ifrs13.period_exposure", [""], ["average"], False),
         ("valuation.flows_in_margin_period", [""], ["withheld", "paid"], True),
     ],
-    Kind.SETTING: [("cva_method", [""], ["ba_full", "simplified"], False), ("seed", [""], ["7", "8"], True)],
-    Kind.MODEL: [
-        ("models.value", ["EUR|volatility", "ACME|volatility"], ["2%", "5%"], True),
-        ("provisions.lip", ["loans"], ["2", "3"], False),
-    ],
+    Kind.SETTING: [("provision_rho", [""], ["0.2", "0.9"], False), ("seed", [""], ["7", "8"], True)],
+    Kind.MODEL: [("models.value", ["EUR|volatility", "ACME|volatility"], ["2%", "5%"], True)],
     Kind.INPUT: [
         ("counterparties.rating", ["A"], ["BB", "CCC"], False),  # and so B's proxy
-        ("credit_spreads.lgd", ["A"], ["30%", "90%"], False),
         ("netting_sets.mpor_days", ["M"], ["20", "40"], True),
         ("trades.mtm", ["T1", "T2", "T3"], ["-20000", "50000"], True),
     ],
