@@ -68,6 +68,10 @@ def test_a_kept_installation_restores_verifies_and_replays(kept, tmp_path):
         runs = site.sql("SELECT id FROM runs_run")
         assert runs
         assert site.count("filings_filing", "status = 'filed'") == 1
+        (bank,) = site.sql("SELECT slug FROM accounts_institution i JOIN filings_filing f ON f.institution_id = i.id")
+        listed = site.run("book", "list", "--institution", *bank)
+        assert listed.count(": filed") == 1
+        assert " current " in listed
         for (run,) in runs:
             site.run("replay", run)
         assert "where no correction reaches" not in site.run("corrections")
