@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calculations.book.cells.column import Cells
+from calculations.book.cells.column import ColumnCells
 from calculations.book.checks import checked, rechecked
 from calculations.book.checks.magnitudes import setting_faults
 from calculations.book.gathering import table_sheet
-from calculations.book.headers import Unit
+from calculations.book.headers import HeaderUnit
 from calculations.book.mapping import SourceMapping
 from calculations.book.model import Book
 from calculations.book.names import column_index
-from calculations.book.parsing import Draft, draft_table
+from calculations.book.parsing import TableDraft, draft_table
 from calculations.book.schema import Kind
 from calculations.book.settings import FROM_MAPPING, SettingsDraft, entries_given, entries_in_force
 from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
@@ -117,7 +117,7 @@ def _check_names(table: str, columns: Sequence[str]) -> None:
         raise _refusal(table, f"'{shown(name)}' is not a column.{suggestion(name, column_index(table))}", shown(name))
 
 
-def _frame(book: Book, draft: Draft) -> pd.DataFrame:
+def _frame(book: Book, draft: TableDraft) -> pd.DataFrame:
     return draft.frame(draft.readings, {**book.settings, **_TYPED})
 
 
@@ -125,9 +125,9 @@ def _typed(book: Book, table: str, values: Mapping[str, str]) -> dict[str, pd.Se
     """Each value as a column of one cell. A time gives its date too."""
     _check_names(table, list(values))
     sheet = sheet_of_records(table, [{name: _text(value) for name, value in values.items()}])
-    draft = Draft(sheet)
+    draft = TableDraft(sheet)
     for name, array in zip(sheet.headers, sheet.columns, strict=True):
-        draft.add(Cells(sheet, TABLES[table].column(name), array, Unit()))
+        draft.add(ColumnCells(sheet, TABLES[table].column(name), array, HeaderUnit()))
     frame = _frame(book, draft)
     refuse_on_error(sheet.findings)
     dates = [f"{name}_date" for name in values if TABLES[table].column(name).kind == Kind.TIME]

@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from calculations.book.fire.records import Batch
+from calculations.book.fire.records import FireBatch
 from calculations.book.formats import sources_in
 from calculations.book.headers import find_header
 from calculations.book.mapping import SourceMapping, TableMapping
-from calculations.book.names import advice, fold, not_covered, table_named, unstamped
+from calculations.book.names import advice, not_covered, table_named, unstamped
 from calculations.book.settings import find_no_header
 from calculations.book.sheet import Sheet, Source, Unreadable, shown
 from calculations.book.sources import stem, suffix, unzipped
 from calculations.book.tables import TABLES
 from calculations.core.findings import Finding, Severity
-from calculations.core.misspelling import meant
+from calculations.core.misspelling import fold, meant
 
 _NOT_TABLES = ("readme", "help", "lists", "notes", "instructions", "leeme")
 
@@ -24,7 +24,7 @@ class Gathered:
     sheets: dict[str, Sheet] = field(default_factory=dict)
     unread: set[str] = field(default_factory=set)  # tables that were given, but could not be opened
     findings: list[Finding] = field(default_factory=list)
-    fire: Batch = field(default_factory=Batch)
+    fire: FireBatch = field(default_factory=FireBatch)
 
     def report(self, severity: Severity, code: str, file: str, message: str, table: str = "") -> None:
         self.findings.append(

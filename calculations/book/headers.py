@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calculations.book.cells.numbers import BASIS_POINT, PERCENT, SIGNS
-from calculations.book.names import advice, column_index, fold, not_covered
+from calculations.book.names import advice, column_index, not_covered
 from calculations.book.schema import Kind
 from calculations.book.sheet import Rows, Sheet, shown
 from calculations.book.tables import TABLES
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
-from calculations.core.misspelling import meant, suggestion
+from calculations.core.misspelling import fold, meant, suggestion
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,30})[)\]]|(%))[\s*:]*", re.DOTALL)
 _WITH_CURRENCY = re.compile(rf"(?i)(.+?)[ _](?:in |en )?({'|'.join(sorted({*SIGNS.values(), 'CHF', '€', '£'}))})")
@@ -27,7 +27,7 @@ _HINTS = re.compile(r"(?i)required|optional|y/n|yes/no|s/n|units|days|decimal|is
 
 
 @dataclass(frozen=True)
-class Unit:
+class HeaderUnit:
     """What a header says of its cells, as in "Rate (%)" or "Notional (EUR 000)"."""
 
     power: int | None = None
@@ -39,14 +39,14 @@ class Unit:
 class Match:
     column: str
     rank: int  # of two headers for one column the higher wins: a synonym is 0, its own name 1, a mapping's choice 2
-    unit: Unit = field(default_factory=Unit)
+    unit: HeaderUnit = field(default_factory=HeaderUnit)
 
 
-def _unit(text: str) -> Unit | None:
+def _unit(text: str) -> HeaderUnit | None:
     if _HINTS.fullmatch(text.strip()):
-        return Unit()
+        return HeaderUnit()
     if fold(text) in ("years", "yrs", "y", "anos"):
-        return Unit(years=True)
+        return HeaderUnit(years=True)
     tokens = [token for token in re.findall(r"[^\W_]+|[^\s'’]", text) if token.lower() not in ("in", "en", "de", "of")]
     powers = [_POWERS[token.lower()] for token in tokens if token.lower() in _POWERS]
     rest = [token for token in tokens if token.lower() not in _POWERS]
@@ -56,7 +56,7 @@ def _unit(text: str) -> Unit | None:
         or not all(token in SIGNS or re.fullmatch("[A-Za-z]{3}", token) for token in rest)
     ):
         return None
-    return Unit(powers[0] if powers else None, "".join(rest).upper())
+    return HeaderUnit(powers[0] if powers else None, "".join(rest).upper())
 
 
 def header_key(header: str) -> str:
@@ -70,9 +70,9 @@ def match(header: str, table: str, renamed: Mapping[str, str] | None = None) -> 
     split = _WITH_UNIT.fullmatch(header)
     unit = _unit(split[2] or split[3]) if split else None
     if renamed and header_key(header) in renamed:
-        return Match(renamed[header_key(header)], 2, unit or Unit())
+        return Match(renamed[header_key(header)], 2, unit or HeaderUnit())
     index = column_index(table)
-    for name, stated in ((split[1], unit) if split and unit else ("", Unit()), (header, Unit())):
+    for name, stated in ((split[1], unit) if split and unit else ("", HeaderUnit()), (header, HeaderUnit())):
         if column := index.get(fold(name)):
             return Match(column, int(fold(name) == fold(column)), stated)
     return _loose_match(header, table)
@@ -83,7 +83,7 @@ def _loose_match(header: str, table: str) -> Match | None:
     split = _WITH_CURRENCY.fullmatch(header)
     column = column_index(table).get(fold(split[1])) if split and table in TABLES and table != "fx" else None
     if split and column and TABLES[table].column(column).kind == Kind.NUMBER:
-        return Match(column, -1, Unit(currency=split[2].upper()))
+        return Match(column, -1, HeaderUnit(currency=split[2].upper()))
     return None
 
 
@@ -102,7 +102,9 @@ def find_header(rows: Rows, table: str | None, renamed: Mapping[str, str] | None
     return (next(place for place, count in enumerate(filled) if count >= 0.7 * max(filled)) if any(filled) else -1), 0
 
 
-def match_headers(sheet: Sheet, filled: list[bool], renamed: Mapping[str, str] | None) -> dict[str, tuple[int, Unit]]:
+def match_headers(
+    sheet: Sheet, filled: list[bool], renamed: Mapping[str, str] | None
+) -> dict[str, tuple[int, HeaderUnit]]:
     """Each recognised column's place in the sheet, and its unit. Every other column is reported."""
     matches = [match(header, sheet.table, renamed) for header in sheet.headers]
     chosen: dict[str, tuple[int, Match]] = {}

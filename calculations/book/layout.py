@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from calculations.book.cells.column import DASHES
 from calculations.book.cells.numbers import parse_number
 from calculations.book.frames import NUMBERS
-from calculations.book.headers import Unit
+from calculations.book.headers import HeaderUnit
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import TEXT, UNSAVED_FORMULA, Sheet, shown
 from calculations.book.tables import TABLES
@@ -122,7 +122,7 @@ def _is_figure(cell: str) -> bool:
     )
 
 
-def check_scale(sheet: Sheet, units: Mapping[str, Unit]) -> None:
+def check_scale(sheet: Sheet, units: Mapping[str, HeaderUnit]) -> None:
     """A title such as "in thousands" does not say which columns it covers, so their headers must."""
     table = TABLES[sheet.table]
     amounts = [name for name in units if table.column(name).kind == Kind.NUMBER]

@@ -16,7 +16,7 @@ _PAIR_SEPARATOR = re.compile(r"\s*/\s*|\s+vs?\.?\s+", re.IGNORECASE)
 _NONE = ("", "NONE", "N/A")
 
 
-class Named(NamedTuple):
+class LegKinds(NamedTuple):
     """What a column of indices or underlyings says of each trade."""
 
     driver: Bools
@@ -24,18 +24,18 @@ class Named(NamedTuple):
 
 
 class Legs(NamedTuple):
-    first: Named
-    second: Named
+    first: LegKinds
+    second: LegKinds
     basis: Bools  # booked as a swap, but both legs float
     floating_first: Bools  # the first leg's frequency, day count and notional are the floating leg's
     spread_first: Bools  # and so is `rate`
 
 
-def named(column: pd.Series) -> Named:
+def named(column: pd.Series) -> LegKinds:
     codes, names = coded(column)
     keys = [name_key(name or "") for name in names]
     fixed, blank = (np.array([key in words for key in keys], bool)[codes] for words in (_FIXED, _NONE))
-    return Named(~fixed & ~blank, fixed)
+    return LegKinds(~fixed & ~blank, fixed)
 
 
 def same_name(trades: pd.DataFrame, one: str, other: str, among: Bools) -> Bools:

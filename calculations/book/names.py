@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from calculations.book.tables import SETTINGS, TABLES
-from calculations.core.misspelling import fold as fold
+from calculations.core.misspelling import fold
 
 # A copy's number, a date or a quarter beside a file's name: "trades (1)", "2026-09-30_trades", "trades 2026Q3".
 _STAMP = re.compile(r"(?<![a-z])[qt][1-4](?![a-z0-9])|[0-9]+")

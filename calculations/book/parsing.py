@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from calculations.book import layout
-from calculations.book.cells.column import Cells
+from calculations.book.cells.column import ColumnCells
 from calculations.book.cells.conventions import Readings, settle
 from calculations.book.cells.labels import read_text, read_words
 from calculations.book.cells.meanings import SIDES, check_currencies, listed_by_name, resolve_sides, split_tolerance
 from calculations.book.cells.measures import (
-    Numbers,
-    Times,
+    NumberReadings,
+    TimeReadings,
     as_dates,
     finish_numbers,
     finish_times,
@@ -23,7 +23,7 @@ from calculations.book.cells.measures import (
     read_times,
 )
 from calculations.book.frames import NUMBERS, complete, empty_table
-from calculations.book.headers import Unit, match_headers, report_missing
+from calculations.book.headers import HeaderUnit, match_headers, report_missing
 from calculations.book.mapping import TableMapping
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import Sheet
@@ -31,16 +31,16 @@ from calculations.book.tables import TABLES
 
 
 @dataclass
-class Draft:
+class TableDraft:
     """A sheet whose words are read, and whose numbers and dates wait for the book's conventions."""
 
     sheet: Sheet
-    cells: dict[str, Cells] = field(default_factory=dict)
+    cells: dict[str, ColumnCells] = field(default_factory=dict)
     columns: dict[str, pd.Series] = field(default_factory=dict)
     readings: list[Readings] = field(default_factory=list)
     totals: layout.Totals = field(default_factory=dict)
 
-    def add(self, cells: Cells) -> None:
+    def add(self, cells: ColumnCells) -> None:
         name, kind = cells.column.name, cells.column.kind
         self.cells[name] = cells
         if kind in NUMBERS:
@@ -56,7 +56,7 @@ class Draft:
             column = readings.cells.column
             values = settle(readings, book, settings.get(readings.convention.setting))
             typed: dict[str, np.ndarray]
-            if not isinstance(readings, Times):
+            if not isinstance(readings, TimeReadings):
                 typed = {column.name: finish_numbers(readings.cells, values)}
             elif column.kind == Kind.DATE:
                 typed = {column.name: as_dates(values)}
@@ -76,13 +76,13 @@ class Draft:
             self.columns["exchange_traded"] = listed
         frame = complete(self.sheet.table, self.columns, self.sheet.rows)
         for readings in self.readings:
-            if isinstance(readings, Numbers):
+            if isinstance(readings, NumberReadings):
                 check_currencies(readings, frame, settings.get("reporting_currency"))
         layout.check_totals(self.sheet, self.totals, frame)
         return frame
 
 
-def draft_table(sheet: Sheet, mapping: TableMapping | None = None) -> Draft:
+def draft_table(sheet: Sheet, mapping: TableMapping | None = None) -> TableDraft:
     table, mapping = TABLES[sheet.table], mapping or TableMapping()
     sheet = layout.without_blank_rows(sheet)
     has_values = [layout.has_values(column) for column in sheet.columns]
@@ -95,12 +95,12 @@ def draft_table(sheet: Sheet, mapping: TableMapping | None = None) -> Draft:
         layout.check_scale(sheet, {name: unit for name, (_, unit) in found.items()})
     if table.name == "ledger":
         arrays = split_tolerance(arrays)
-    draft = Draft(sheet, totals=totals)
+    draft = TableDraft(sheet, totals=totals)
     subjects = arrays.get(table.columns[0].name)
     for column in table.columns if len(sheet) else ():
         if column.name in arrays and (column.required or layout.has_values(arrays[column.name])):
-            unit = found[column.name][1] if column.name in found else Unit()
-            draft.add(Cells(sheet, _as_written(table.name, column), arrays[column.name], unit, subjects))
+            unit = found[column.name][1] if column.name in found else HeaderUnit()
+            draft.add(ColumnCells(sheet, _as_written(table.name, column), arrays[column.name], unit, subjects))
     return draft
 
 

@@ -10,19 +10,19 @@ import pandas as pd
 import pyarrow as pa
 
 from calculations.book import limits
-from calculations.book.cells.column import Cells, tidy
+from calculations.book.cells.column import ColumnCells, tidy
 from calculations.book.cells.conventions import Readings
 from calculations.book.cells.numbers import parse_number
 from calculations.book.frames import NUMBERS
-from calculations.book.headers import Unit
+from calculations.book.headers import HeaderUnit
 from calculations.book.mapping import SourceMapping
-from calculations.book.names import column_index, fold, index_of, synonyms
-from calculations.book.parsing import Draft
+from calculations.book.names import column_index, index_of, synonyms
+from calculations.book.parsing import TableDraft
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, TEXT, Rows, Sheet, shown
 from calculations.book.tables import SETTINGS
 from calculations.core.findings import Finding, Severity
-from calculations.core.misspelling import suggestion
+from calculations.core.misspelling import fold, suggestion
 
 COMMAND_LINE = "--set"
 FROM_MAPPING = "setting.from_mapping"  # the note on a setting that a mapping gave, and not the book
@@ -136,9 +136,9 @@ class SettingsDraft:
 
     def __init__(self, entries: Mapping[str, Entry]) -> None:
         self._entries = entries
-        self._drafts = {name: Draft(entry.sheet) for name, entry in entries.items() if name in SETTINGS}
+        self._drafts = {name: TableDraft(entry.sheet) for name, entry in entries.items() if name in SETTINGS}
         for name, draft in self._drafts.items():
-            draft.add(Cells(draft.sheet, SETTINGS[name], pa.array([entries[name].text], TEXT), Unit()))
+            draft.add(ColumnCells(draft.sheet, SETTINGS[name], pa.array([entries[name].text], TEXT), HeaderUnit()))
 
     @property
     def readings(self) -> list[Readings]:

@@ -10,7 +10,7 @@ from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 
 
-class Kind(NamedTuple):
+class Segment(NamedTuple):
     """A kind of counterparty."""
 
     in_sixty: int
@@ -27,18 +27,18 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "dealer": Kind(
+    "dealer": Segment(
         16, "bank", ("Bank", "Banque", "Banco", "Landesbank"), "AA-", "BBB", 60, 14e6, margined=True, imm=True
     ),
-    "corporate": Kind(20, "corporate", (), "A-", "B+", 14, 5e6, "non_financial"),
-    "clearing_house": Kind(2, "qccp", ("Clearing",), "AA", "AA-", 170, 25e6, margined=True),
-    "multinational": Kind(5, "corporate", (), "A", "BB+", 35, 9e6, imm=True),
-    "small_bank": Kind(3, "bank", ("Savings Bank", "Caja Rural"), "BBB+", "BB", 12, 1.2e6, margined=True),
-    "mid_cap": Kind(4, "corporate", (), "BBB", "B", 8, 1.2e6),
-    "sovereign": Kind(2, "sovereign", ("Treasury",), "AA", "A-", 12, 30e6, "sovereign", margined=True, one_way=True),
-    "region": Kind(3, "regional_government", ("Regional Council",), "A", "BBB", 8, 9e6, "sovereign"),
-    "pension": Kind(3, "corporate", ("Pension Fund",), "AA-", "A", 18, 8e6, "pension", margined=True),
-    "retail": Kind(2, "retail", ("Family Office",), "BB", "BB", 3, 0.4e6, "non_financial"),
+    "corporate": Segment(20, "corporate", (), "A-", "B+", 14, 5e6, "non_financial"),
+    "clearing_house": Segment(2, "qccp", ("Clearing",), "AA", "AA-", 170, 25e6, margined=True),
+    "multinational": Segment(5, "corporate", (), "A", "BB+", 35, 9e6, imm=True),
+    "small_bank": Segment(3, "bank", ("Savings Bank", "Caja Rural"), "BBB+", "BB", 12, 1.2e6, margined=True),
+    "mid_cap": Segment(4, "corporate", (), "BBB", "B", 8, 1.2e6),
+    "sovereign": Segment(2, "sovereign", ("Treasury",), "AA", "A-", 12, 30e6, "sovereign", margined=True, one_way=True),
+    "region": Segment(3, "regional_government", ("Regional Council",), "A", "BBB", 8, 9e6, "sovereign"),
+    "pension": Segment(3, "corporate", ("Pension Fund",), "AA-", "A", 18, 8e6, "pension", margined=True),
+    "retail": Segment(2, "retail", ("Family Office",), "BB", "BB", 3, 0.4e6, "non_financial"),
 }
 _INDUSTRIES = {
     "materials": ("Steel", "Energía", "Minerals"),
@@ -118,7 +118,7 @@ def _counterparty(draft: Draft, number: int, name: str, random: np.random.Genera
     }
 
 
-def _add_terms(draft: Draft, parties: pd.DataFrame, kinds: list[Kind]) -> None:
+def _add_terms(draft: Draft, parties: pd.DataFrame, kinds: list[Segment]) -> None:
     random, count = draft.random("terms"), len(parties)
     number = parties["counterparty"].str.removeprefix("CP")
     local = (parties["country"] == "ES") & ~parties["class"].isin(("bank", "qccp"))

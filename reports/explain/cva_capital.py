@@ -8,7 +8,7 @@ from calculations.rulebooks import Rulebook, filed_method
 from reports.explain.capital_units import for_each, units_of
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
 from reports.quarter import Quarter
-from reports.quarter.capital_terms import CVA_METHODS, term
+from reports.quarter.labels import CVA_METHODS, term
 from reports.quarter.lookup import matching
 
 _CALIBRATION_OF = {"cva_var": "current", "cva_stressed_var": "stressed"}

@@ -10,13 +10,13 @@ from datetime import UTC, datetime
 from decimal import ROUND_HALF_UP, Decimal
 
 from calculations.catalog.schema import Unit
+from reports.archive import zip_bytes
 from reports.forms import layouts
 from reports.forms.cells import Cell
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.layouts import Module, Point
 from reports.forms.subject import package_findings
 from reports.quarter import Quarter
-from reports.signing.archive import zip_bytes
 
 NATURE = "C_00.01"
 _SCOPES = {"individual": "IND", "consolidated": "CON"}

@@ -12,10 +12,10 @@ from calculations.book.frozen import thaw
 from calculations.corrections.recalculation import Recalculation, recalculate
 from calculations.results.frozen import FORMAT_FILE, digest_of_hashes, methodology_of, thaw_results
 from calculations.rulebooks.selection import frozen_rulebook
+from reports.archive import Archive, Listing, listing, zip_bytes
 from reports.document.provenance import Provenance
 from reports.pack.chain import chain_faults
 from reports.signing import cades, credentials
-from reports.signing.archive import Archive, Listing, listing, zip_bytes
 from reports.signing.seal import Seal, Signature, Statement
 
 MANIFEST, SIGNATURE, SUMS = "manifest.json", "manifest.json.p7s", "SHA256SUMS"

@@ -11,6 +11,7 @@ from calculations.core import progress
 from calculations.core.csv_output import csv_bytes
 from calculations.results import Results
 from calculations.results.frozen import digest
+from reports.archive import zip_bytes
 from reports.document import Section
 from reports.document.provenance import Person, Provenance, Status
 from reports.forms.xbrl import package
@@ -21,7 +22,6 @@ from reports.pack.notice import coverage_notice
 from reports.pdf.render import render_letter, render_report
 from reports.quarter import Quarter
 from reports.signing import cades, ooxml, pades
-from reports.signing.archive import zip_bytes
 from reports.signing.errors import SigningError
 from reports.signing.keys import KeyStore
 from reports.signing.seal import Seal

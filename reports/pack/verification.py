@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 from calculations.core import progress
 from calculations.methodology import is_later
+from reports.archive import AlteredArchive, Archive
 from reports.document.provenance import Provenance
 from reports.signing import opc
-from reports.signing.archive import Archive
 from reports.signing.credentials import fingerprint, may_sign, subject
 from reports.signing.errors import Broken
 from reports.signing.seal import Signature, Statement
@@ -66,7 +66,7 @@ def verify(
     try:
         with progress.step("Checking the signatures and the content"):
             _examine(verdict, file, trust, detached, recompute)
-    except Broken as broken:
+    except (Broken, AlteredArchive) as broken:
         verdict.faults.append(str(broken))
     except Exception as error:  # the parsers of PDF, ZIP, XML and ASN.1 each fail in ways of their own
         verdict.faults.append(f"The file or its signature is damaged, and cannot be read ({type(error).__name__}).")
@@ -88,7 +88,7 @@ def _examine(verdict: Verdict, content: bytes, trust: Trust, detached: bytes | N
         from reports.signing import pades
 
         verdict.kind = "pdf"
-        _judge(verdict, *pades.read(content), trust)
+        _check_signers(verdict, *pades.read(content), trust)
     elif not content.startswith(b"PK"):
         raise Broken("The file is not a PDF, a workbook or an evidence pack.")
     elif opc.CONTENT_TYPES in (archive := Archive(content)):
@@ -102,7 +102,7 @@ def _examine_workbook(verdict: Verdict, archive: Archive, content: bytes, trust:
 
     verdict.kind = "workbook"
     statement, signatures = ooxml.read(archive)
-    _judge(verdict, statement, signatures, trust, stamps=False)
+    _check_signers(verdict, statement, signatures, trust, stamps=False)
     if verdict.ok:
         verdict.faults += ooxml.content_faults(archive)
     if verdict.faults:
@@ -112,7 +112,7 @@ def _examine_workbook(verdict: Verdict, archive: Archive, content: bytes, trust:
         verdict.notes.append(f"The detached signature ({DETACHED}) was not there, so only the one inside was checked.")
         return
     try:
-        _judge(verdict, statement, cades.read(detached, content), trust)
+        _check_signers(verdict, statement, cades.read(detached, content), trust)
     except Broken as broken:
         raise Broken(f"The detached signature ({DETACHED}) does not fit. {broken}") from None
 
@@ -122,7 +122,7 @@ def _examine_evidence(verdict: Verdict, archive: Archive, trust: Trust, recomput
 
     verdict.kind = "evidence"
     statement, signatures = evidence.read_manifest(archive)
-    _judge(verdict, statement, signatures, trust)
+    _check_signers(verdict, statement, signatures, trust)
     if verdict.ok:
         verdict.faults += evidence.content_faults(archive, statement.provenance)
     if verdict.ok:
@@ -146,15 +146,15 @@ def _recompute(verdict: Verdict, archive: Archive, provenance: Provenance) -> No
         verdict.faults.append(f"The pack has methodology {provenance.methodology}. Upgrade xvareg to recompute it.")
 
 
-def _judge(
+def _check_signers(
     verdict: Verdict, statement: Statement, signatures: Sequence[Signature], trust: Trust, stamps: bool = True
 ) -> None:
     """The file must carry just the signatures that it says it does, each trusted when it was made."""
-    promised = Counter((each.label, each.certificate) for each in statement.signatures)
+    required = Counter((each.label, each.certificate) for each in statement.signatures)
     found = Counter((each.label, fingerprint(each.certificate)) for each in signatures)
-    for label, _ in found - promised:
+    for label, _ in found - required:
         verdict.faults.append(f'The signature "{label}" was not made with a key that the report names.')
-    verdict.faults += [f'The signature "{label}" is missing.' for label, _ in promised - found]
+    verdict.faults += [f'The signature "{label}" is missing.' for label, _ in required - found]
     if verdict.faults or not found:
         raise Broken("The file does not carry the signatures that it was issued with.")
     by_key = {(each.label, fingerprint(each.certificate)): each for each in signatures}

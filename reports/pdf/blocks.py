@@ -9,9 +9,9 @@ from reportlab import platypus
 from calculations.catalog.schema import Unit
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table, palette
 from reports.document.formatting import BLANK, SMALL_AMOUNT, format_value, is_number
-from reports.pdf.drawn import ChartPicture, Tiles
-from reports.pdf.grid import LEAST_PROSE, Cell, Column, Grid, tables
-from reports.pdf.type import paragraph
+from reports.pdf.drawings import ChartPicture, Tiles
+from reports.pdf.fonts import paragraph
+from reports.pdf.grid import LEAST_PROSE, Grid, GridCell, GridColumn, tables
 
 MOST_ROWS = 1000  # of a table that sets no limit of its own
 FEWEST_TILES, MOST_TILES = 4, 5  # across the page
@@ -54,14 +54,14 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
         values = shown[each.name]
         if each.unit == Unit.AMOUNT and not table.row_units and is_float_dtype(values) and values.abs().max() >= 1e4:
             values = values.mask(values.abs() < SMALL_AMOUNT, values.round())  # no cents among large amounts
-        cells = [Cell(format_value(value, table.unit(n, each))) for n, value in enumerate(values.tolist())]
+        cells = [GridCell(format_value(value, table.unit(n, each))) for n, value in enumerate(values.tolist())]
         if position and not any(cell.text for cell in cells):
             continue
         if table.totals:
             label = "Total" if len(shown) == len(table.rows) else f"Total of all {len(table.rows):,}"
             total = format_value(table.total(each.name), each.unit) if each.name in table.totals else ""
-            cells.append(Cell(total or ("" if position else label)))
-        columns.append(Column(each.label, cells, is_number(each.unit)))
+            cells.append(GridCell(total or ("" if position else label)))
+        columns.append(GridColumn(each.label, cells, is_number(each.unit)))
     yield from _banded(Grid(columns, bold_rows=frozenset([len(shown)] if table.totals else [])), table.title, width)
     notes = [table.note]
     if len(shown) < len(table.rows):
@@ -72,15 +72,15 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
 
 
 def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
-    columns = [Column("Row", [Cell(row.code, muted=True) for row in form.rows])]
+    columns = [GridColumn("Row", [GridCell(row.code, muted=True) for row in form.rows])]
     if any(row.label for row in form.rows):
         room = LONG_FORM_LABELS if len(form.rows) > LONG_FORM else LEAST_PROSE
-        columns.append(Column("", [Cell(row.label, indent=row.level) for row in form.rows], least_prose=room))
+        columns.append(GridColumn("", [GridCell(row.label, indent=row.level) for row in form.rows], least_prose=room))
     keys = len(columns)
     for column in form.columns:
         cells = [_form_cell(form, row, column) for row in form.rows]
         numeric = any(is_number(form.unit(row, column)) for row in form.rows)
-        columns.append(Column(column.label, cells, numeric, column.code, column.group))
+        columns.append(GridColumn(column.label, cells, numeric, column.code, column.group))
     totals = frozenset(n for n, row in enumerate(form.rows) if row.total)
     yield from _banded(Grid(columns, keys, totals, ruled=True), form.heading, width, "heading")
     gaps = {form.value(row, column) for row in form.rows for column in form.columns} & {Gap.BLOCKED, Gap.NOT_COVERED}
@@ -88,12 +88,12 @@ def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
         yield paragraph(f"{form.note} {FORM_KEY if gaps else ''}", "note")
 
 
-def _form_cell(form: Form, row: Line, column: Line) -> Cell:
+def _form_cell(form: Form, row: Line, column: Line) -> GridCell:
     match value := form.value(row, column):
         case Gap.BLOCKED:
-            return Cell("", fill=palette.BLOCKED)
+            return GridCell("", fill=palette.BLOCKED)
         case Gap.NOT_COVERED:
-            return Cell(NOT_COVERED, muted=True)
+            return GridCell(NOT_COVERED, muted=True)
         case Gap.EMPTY:
-            return Cell(BLANK, muted=True)
-    return Cell(format_value(value, form.unit(row, column)))
+            return GridCell(BLANK, muted=True)
+    return GridCell(format_value(value, form.unit(row, column)))

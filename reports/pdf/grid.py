@@ -8,7 +8,7 @@ from typing import Any
 from reportlab import platypus
 
 from reports.document import palette
-from reports.pdf.type import BOLD, REGULAR, drawable, width_of, wrap
+from reports.pdf.fonts import BOLD, REGULAR, drawable, width_of, wrap
 
 SIZES = (8.5, 8.0, 7.5, 7.0)
 PADDING = 3.5
@@ -19,7 +19,7 @@ MOST_LINES = 30  # in one row; a longer cell carries on in the next, so that a r
 
 
 @dataclass(frozen=True)
-class Cell:
+class GridCell:
     text: str
     fill: str = ""
     muted: bool = False
@@ -27,9 +27,9 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Column:
+class GridColumn:
     label: str
-    cells: Sequence[Cell]
+    cells: Sequence[GridCell]
     numeric: bool = False
     code: str = ""
     group: str = ""
@@ -39,7 +39,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Grid:
-    columns: Sequence[Column]
+    columns: Sequence[GridColumn]
     keys: int = 1  # leading columns that repeat when the others continue below
     bold_rows: frozenset[int] = field(default_factory=frozenset)
     ruled: bool = False  # lines between columns, as in a form
@@ -67,14 +67,14 @@ def tables(grid: Grid, width: float) -> Iterator[platypus.Table]:
         yield _table(grid, [grid.columns[n] for n in band], widths, size)
 
 
-def _spaced(grid: Grid) -> Iterator[Column]:
+def _spaced(grid: Grid) -> Iterator[GridColumn]:
     """Text that follows figures is indented, or the two would read as one."""
     for before, column in zip([None, *grid.columns], grid.columns, strict=False):
         crowded = before and before.numeric and not column.numeric and not grid.ruled
         yield replace(column, indent=1) if crowded else column
 
 
-def _measure(column: Column, bold_rows: frozenset[int]) -> _Span:
+def _measure(column: GridColumn, bold_rows: frozenset[int]) -> _Span:
     font = BOLD if bold_rows else REGULAR
     texts = {drawable(cell.text) for cell in column.cells}
     indent = column.indent + max((cell.indent for cell in column.cells), default=0)
@@ -125,7 +125,7 @@ def _widths(spans: Sequence[_Span], size: float, width: float) -> list[float]:
     return [each * width / sum(widths) for each in widths]
 
 
-def _table(grid: Grid, columns: Sequence[Column], widths: Sequence[float], size: float) -> platypus.Table:
+def _table(grid: Grid, columns: Sequence[GridColumn], widths: Sequence[float], size: float) -> platypus.Table:
     rows, style = _heading(columns, widths, size)
     top, rooms = len(rows), [width - column.indent * INDENT for column, width in zip(columns, widths, strict=True)]
     style = [
@@ -157,7 +157,7 @@ def _table(grid: Grid, columns: Sequence[Column], widths: Sequence[float], size:
     return platypus.Table(rows, widths, style=style, repeatRows=top, hAlign="LEFT", rowSplitRange=splits)
 
 
-def _looks(cell: Cell, first: tuple[int, int], last: tuple[int, int]) -> Iterator[tuple]:
+def _looks(cell: GridCell, first: tuple[int, int], last: tuple[int, int]) -> Iterator[tuple]:
     if cell.fill:
         yield "BACKGROUND", first, last, cell.fill
     if cell.muted:
@@ -166,7 +166,7 @@ def _looks(cell: Cell, first: tuple[int, int], last: tuple[int, int]) -> Iterato
         yield "LEFTPADDING", first, last, PADDING + cell.indent * INDENT
 
 
-def _heading(columns: Sequence[Column], widths: Sequence[float], size: float) -> tuple[list[list[str]], list[Any]]:
+def _heading(columns: Sequence[GridColumn], widths: Sequence[float], size: float) -> tuple[list[list[str]], list[Any]]:
     def fitted(text: str, width: float) -> str:
         return "\n".join(wrap(drawable(text), width - 2 * PADDING, size, BOLD)[:MOST_LINES])
 

@@ -9,14 +9,14 @@ from reportlab.pdfgen.canvas import Canvas
 from reports.document import palette
 from reports.document.formatting import long_date
 from reports.document.provenance import Provenance, Status
-from reports.pdf.type import BOLD, REGULAR, clipped, drawable
+from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable
 
 MARGIN, TOP, BOTTOM = 48, 62, 52
 SIZES = {"cover": A4, "portrait": A4, "landscape": landscape(A4)}
 _PAGE_COUNT = "pages"
 
 
-def text_width(template: str) -> float:
+def body_width(template: str) -> float:
     return SIZES[template][0] - 2 * MARGIN
 
 
@@ -40,7 +40,7 @@ class Pages(platypus.BaseDocTemplate):
         self.addPageTemplates([self._template(name) for name in sorted(SIZES, key=lambda name: name != first)])
 
     def _template(self, name: str) -> platypus.PageTemplate:
-        frame = platypus.Frame(MARGIN, BOTTOM, text_width(name), SIZES[name][1] - TOP - BOTTOM, 0, 0, 0, 0)
+        frame = platypus.Frame(MARGIN, BOTTOM, body_width(name), SIZES[name][1] - TOP - BOTTOM, 0, 0, 0, 0)
         decorate = self._band if name == "cover" else self._running_lines
         return platypus.PageTemplate(name, [frame], onPage=decorate, pagesize=SIZES[name])
 

@@ -9,10 +9,10 @@ from reportlab import platypus, rl_config
 from reports.document import Block, Form, Paragraph, Report, Section
 from reports.document.formatting import long_date
 from reports.pdf.blocks import flowables
-from reports.pdf.drawn import ContentsLine
-from reports.pdf.grid import Cell, Column, Grid, tables
-from reports.pdf.pages import Pages, text_width
-from reports.pdf.type import STYLES, paragraph
+from reports.pdf.drawings import ContentsLine
+from reports.pdf.fonts import STYLES, paragraph
+from reports.pdf.grid import Grid, GridCell, GridColumn, tables
+from reports.pdf.pages import Pages, body_width
 
 SHORT_TABLE = 190  # points; a table up to this tall stays on one page, and a taller one starts with at least half of it
 _HEADINGS = (STYLES["section"], STYLES["heading"], STYLES["caption"])
@@ -29,14 +29,14 @@ def render_report(report: Report) -> bytes:
             wanted = "landscape" if any(isinstance(block, Form) for block in section.blocks) else "portrait"
             if wanted != layout or wanted == "landscape":
                 body += [platypus.NextPageTemplate(layout := wanted), platypus.PageBreak()]
-            body += _kept_together(list(_section(number, section, text_width(layout))), text_width(layout))
+            body += _kept_together(list(_section(number, section, body_width(layout))), body_width(layout))
         return _build(report, "cover", [*_cover(report), *_contents(body), *body])
 
 
 def render_letter(report: Report) -> bytes:
     """A short document, without cover or contents."""
     with _ONE_AT_A_TIME:
-        width = text_width("portrait")
+        width = body_width("portrait")
         story = [paragraph(report.title, "section"), *_status(report)]
         story += [each for section in report.sections for block in section.blocks for each in flowables(block, width)]
         story += [*_facts("Signatures", _people(report)), *_facts("Provenance", report.provenance.facts())]
@@ -77,10 +77,10 @@ def _people(report: Report) -> list[tuple[str, str]]:
 
 def _facts(title: str, facts: Sequence[tuple[str, str]]) -> Iterator[platypus.Flowable]:
     if facts:
-        labels = Column("", [Cell(label, muted=True) for label, _ in facts])
-        grid = Grid([labels, Column("", [Cell(value) for _, value in facts])], first_width=135)
+        labels = GridColumn("", [GridCell(label, muted=True) for label, _ in facts])
+        grid = Grid([labels, GridColumn("", [GridCell(value) for _, value in facts])], first_width=135)
         yield paragraph(title, "heading")
-        yield from tables(grid, text_width("portrait"))
+        yield from tables(grid, body_width("portrait"))
 
 
 def _contents(body: Sequence[platypus.Flowable]) -> Iterator[platypus.Flowable]:
@@ -89,7 +89,7 @@ def _contents(body: Sequence[platypus.Flowable]) -> Iterator[platypus.Flowable]:
     for each in body:
         if getattr(each, "listed", False):
             title, key, level = each.bookmark
-            yield ContentsLine(title, key, level, text_width("portrait"))
+            yield ContentsLine(title, key, level, body_width("portrait"))
 
 
 def _marked(flowable: platypus.Flowable, title: str, key: str, level: int, listed: bool = False) -> platypus.Flowable:

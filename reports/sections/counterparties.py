@@ -4,7 +4,7 @@ from calculations.catalog.schema import Unit
 from reports.document import Block, Chart, Paragraph, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
-from reports.quarter.capital_terms import with_ratings
+from reports.quarter.labels import with_ratings
 
 TITLE = "Counterparties"
 

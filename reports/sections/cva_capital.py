@@ -12,7 +12,7 @@ from calculations.rulebooks import filed_method
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
-from reports.quarter.capital_terms import CVA_METHODS, EXEMPTIONS, worded
+from reports.quarter.labels import CVA_METHODS, EXEMPTIONS, worded
 
 TITLE = "CVA capital"
 

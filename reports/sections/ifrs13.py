@@ -11,7 +11,7 @@ from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.document.formatting import counted, format_value, long_date
 from reports.quarter import Quarter
-from reports.sections import ifrs13_basis as basis
+from reports.sections import ifrs13_basis
 from reports.sections.journal import journal_table
 
 TITLE = "Fair value: CVA and DVA"
@@ -39,7 +39,7 @@ def blocks(quarter: Quarter) -> list[Block]:
         *_movement(quarter),
         *_hierarchy(quarter),
         Paragraph("Valuation techniques", "heading"),
-        *basis.techniques(quarter),
+        *ifrs13_basis.techniques(quarter),
         *_inputs(results),
         *_sensitivities(results),
         *_other_adjustments(quarter),
@@ -100,7 +100,7 @@ def _hierarchy(quarter: Quarter) -> list[Block]:
     rows = rows.assign(asset_class=rows["asset_class"].str.replace("_", " ").str.capitalize().replace("Fx", "FX"))
     return [
         Paragraph("The fair-value hierarchy", "heading"),
-        basis.levels(quarter),
+        ifrs13_basis.levels(quarter),
         result_table(results, "fair_value_levels", title="By level and asset class", rows=rows, totals=totals),
     ]
 
@@ -161,7 +161,7 @@ def _sensitivities(results: Results) -> list[Block]:
 
 def _other_adjustments(quarter: Quarter) -> list[Block]:
     table = _measures(quarter.results, "Adjustments that are not booked", "fca", "fba", "fva", "colva", "mva", "kva")
-    return [Paragraph("Other adjustments", "heading"), *table, *basis.assumptions(quarter)] if table else []
+    return [Paragraph("Other adjustments", "heading"), *table, *ifrs13_basis.assumptions(quarter)] if table else []
 
 
 def _measures(results: Results, title: str, *names: str) -> list[Block]:

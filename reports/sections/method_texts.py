@@ -5,23 +5,7 @@ from dataclasses import dataclass
 
 from calculations.rulebooks import filed_method
 from reports.quarter import Quarter
-
-EXPOSURE_METHODS = {
-    "saccr": "SA-CCR",
-    "simplified_saccr": "Simplified SA-CCR",
-    "cem": "Mark-to-market method (CEM)",
-    "oem": "Original exposure method",
-    "sm": "Standardised method (former Art. 276)",
-}
-WEIGHT_METHODS = {"standardised": "Standardised approach", "irb": "Internal ratings (IRB)"}
-CVA_METHODS = {
-    "standardised": "Standardised charge",
-    "advanced": "Advanced charge",
-    "ba_reduced": "Reduced basic approach (BA-CVA)",
-    "ba_full": "Full basic approach (BA-CVA)",
-    "sa": "Standardised approach (SA-CVA)",
-    "simplified": "Simplified charge",
-}
+from reports.quarter.labels import CVA_CHARGES, EXPOSURE_METHODS, WEIGHT_METHODS
 
 
 def filed_methods(quarter: Quarter) -> list[tuple[str, str]]:
@@ -30,7 +14,7 @@ def filed_methods(quarter: Quarter) -> list[tuple[str, str]]:
     return [
         ("Exposure method", f"Internal model; {exposure} for other sets" if _uses_imm(quarter) else exposure),
         ("Risk weights", WEIGHT_METHODS[quarter.book.settings["risk_weight_method"]]),
-        ("CVA capital method", CVA_METHODS[filed_method(quarter.book, quarter.rules, "cva_method")]),
+        ("CVA capital method", CVA_CHARGES[filed_method(quarter.book, quarter.rules, "cva_method")]),
     ]
 
 
@@ -188,7 +172,7 @@ METHODS = (
         "It uses no market spreads, and gives no credit for hedges of the exposure.",
     ),
     Method(
-        CVA_METHODS["sa"],
+        CVA_CHARGES["sa"],
         ("sa_cva",),
         _charges("sa"),
         "Delta and vega sensitivities of CVA, net of hedges, are weighted and aggregated by bucket and risk class.",

@@ -10,8 +10,7 @@ from calculations.catalog.schema import Field, Unit
 from calculations.rulebooks import filed_method
 from reports.document import Block, Chart, Paragraph, Table, result_table
 from reports.quarter import Quarter
-from reports.quarter.capital_terms import CVA_METHODS
-from reports.sections.method_texts import EXPOSURE_METHODS, WEIGHT_METHODS
+from reports.quarter.labels import CVA_METHODS, EXPOSURE_METHODS, WEIGHT_METHODS
 
 TITLE = "Methods side by side"
 

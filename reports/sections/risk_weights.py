@@ -10,7 +10,7 @@ from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
-from reports.quarter.capital_terms import term, with_ratings, worded
+from reports.quarter.labels import term, with_ratings, worded
 
 TITLE = "Risk weights"
 

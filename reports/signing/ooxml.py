@@ -14,8 +14,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.utils import decode_dss_signature, encode_dss_signature
 from lxml import etree
 
+from reports.archive import Archive, listing
 from reports.signing import credentials, opc, xmldsig
-from reports.signing.archive import Archive, listing
 from reports.signing.credentials import check_signature, subject
 from reports.signing.errors import Broken
 from reports.signing.seal import Seal, Signatory, Signature, Statement

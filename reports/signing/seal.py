@@ -33,7 +33,7 @@ class Signatory:
 
 
 @dataclass(frozen=True)
-class Promised:
+class DueSignature:
     """A signature that the file must carry."""
 
     role: str
@@ -46,18 +46,20 @@ class Promised:
 @dataclass(frozen=True)
 class Statement:
     provenance: Provenance
-    signatures: Sequence[Promised]
+    signatures: Sequence[DueSignature]
 
     def to_dict(self) -> dict[str, Any]:
-        promised = [asdict(each) for each in self.signatures]
-        return {"format": FORMAT_VERSION, "provenance": self.provenance.to_dict(), "signatures": promised}
+        required = [asdict(each) for each in self.signatures]
+        return {"format": FORMAT_VERSION, "provenance": self.provenance.to_dict(), "signatures": required}
 
     @classmethod
     def from_json(cls, text: bytes | str) -> Self:
         content = json.loads(text)
         if content["format"] > FORMAT_VERSION:
             raise Broken(f"The file has format {content['format']}. Upgrade xvareg to check it.")
-        return cls(Provenance.from_dict(content["provenance"]), [Promised(**each) for each in content["signatures"]])
+        return cls(
+            Provenance.from_dict(content["provenance"]), [DueSignature(**each) for each in content["signatures"]]
+        )
 
 
 @dataclass(frozen=True)
@@ -73,11 +75,13 @@ class Seal:
     @property
     def statement(self) -> Statement:
         stamped = bool(self.time_authority)
-        promised = [
-            Promised(each.person.role, each.person.name, each.label, fingerprint(each.credential.certificate), stamped)
+        required = [
+            DueSignature(
+                each.person.role, each.person.name, each.label, fingerprint(each.credential.certificate), stamped
+            )
             for each in self.signatories
         ]
-        return Statement(self.provenance, promised)
+        return Statement(self.provenance, required)
 
 
 @dataclass(frozen=True)

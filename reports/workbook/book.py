@@ -9,16 +9,16 @@ from collections.abc import Sequence
 import openpyxl
 import pandas as pd
 from lxml import etree
-from openpyxl.cell import Cell as StyledCell
+from openpyxl.cell import Cell
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.writer.excel import ExcelWriter
 
 from calculations.catalog.schema import Unit
 from reports.document.text import printable
-from reports.workbook import looks
-from reports.workbook.cells import Cell, Column, cell_xml, rows_xml
-from reports.workbook.looks import Look
+from reports.workbook import styles
+from reports.workbook.cells import SheetCell, SheetColumn, cell_xml, rows_xml
+from reports.workbook.styles import Style
 
 LONGEST_NAME = 31
 NARROWEST, WIDEST = 11, 60  # columns, in characters
@@ -28,15 +28,15 @@ LINE_HEIGHT = 13.5
 class Sheet:
     def __init__(self, book: "Workbook", name: str, about: str) -> None:
         self.book, self.name, self.about = book, name, about
-        self.frame = book.frame.create_sheet(name)
-        self.frame.page_setup.orientation, self.frame.page_setup.fitToHeight = "landscape", 0
-        self.frame.page_setup.paperSize = self.frame.PAPERSIZE_A4
-        self.frame.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
-        self.frame.oddFooter.right.text = f"{book.status}  &A, page &P of &N"
+        self.worksheet = book.package.create_sheet(name)
+        self.worksheet.page_setup.orientation, self.worksheet.page_setup.fitToHeight = "landscape", 0
+        self.worksheet.page_setup.paperSize = self.worksheet.PAPERSIZE_A4
+        self.worksheet.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
+        self.worksheet.oddFooter.right.text = f"{book.status}  &A, page &P of &N"
         self.row = 0  # the last one written
         self.widths: dict[int, float] = {}
         self._rows: list[str] = []
-        self._paragraphs: list[tuple[int, int, Cell]] = []
+        self._paragraphs: list[tuple[int, int, SheetCell]] = []
 
     @property
     def reference(self) -> str:
@@ -46,25 +46,25 @@ class Sheet:
     def skip(self) -> None:
         self.row += 1
 
-    def append(self, cells: Sequence[Cell | None], *, lines: int = 0, fit: bool = True) -> int:
+    def append(self, cells: Sequence[SheetCell | None], *, lines: int = 0, fit: bool = True) -> int:
         """Add a row, and return its number. `fit` widens the columns to its values."""
         self.row += 1
         self._rows.append(self._row_xml(self.row, cells, lines))
         for position, cell in enumerate(cells, 1):
             if cell and fit:
-                self.widen(position, _width(cell.value, cell.look))
+                self.widen(position, _width(cell.value, cell.style))
         return self.row
 
-    def title(self, text: str, look: Look = looks.TITLE) -> None:
-        self.append([Cell(text, look)], fit=False)
+    def title(self, text: str, style: Style = styles.TITLE) -> None:
+        self.append([SheetCell(text, style)], fit=False)
 
-    def paragraph(self, text: str, look: Look = looks.PROSE) -> None:
+    def paragraph(self, text: str, style: Style = styles.PROSE) -> None:
         """Text across several columns. It is set last, when their widths are known."""
         self.row += 1
-        self._paragraphs.append((len(self._rows), self.row, Cell(text, look)))
+        self._paragraphs.append((len(self._rows), self.row, SheetCell(text, style)))
         self._rows.append("")
 
-    def header(self, labels: Sequence[Cell | None]) -> int:
+    def header(self, labels: Sequence[SheetCell | None]) -> int:
         """A row of column headings, tall enough for their words."""
         for position, label in enumerate(labels, 1):
             if label:
@@ -73,9 +73,9 @@ class Sheet:
         lines = [math.ceil(1.25 * len(each.value) / self.widths[n]) for n, each in enumerate(labels, 1) if each]
         return self.append(labels, lines=max([1, *lines]), fit=False)
 
-    def append_columns(self, columns: Sequence[Column]) -> None:
+    def append_columns(self, columns: Sequence[SheetColumn]) -> None:
         if count := len(columns[0].values):
-            styled = [(get_column_letter(n), each, self.book.style(each.look)) for n, each in enumerate(columns, 1)]
+            styled = [(get_column_letter(n), each, self.book.style_id(each.style)) for n, each in enumerate(columns, 1)]
             self._rows.append(rows_xml(self.row + 1, styled))
             self.row += count
             for position, column in enumerate(columns, 1):
@@ -83,26 +83,26 @@ class Sheet:
 
     def as_list(self, header_row: int, columns: int, last_row: int) -> None:
         """Freeze the heading and the first column, filter by the heading, and repeat it in print."""
-        self.frame.freeze_panes = f"B{header_row + 1}"
-        self.frame.auto_filter.ref = f"A{header_row}:{get_column_letter(columns)}{last_row}"
-        self.frame.print_title_rows = f"{header_row}:{header_row}"
+        self.worksheet.freeze_panes = f"B{header_row + 1}"
+        self.worksheet.auto_filter.ref = f"A{header_row}:{get_column_letter(columns)}{last_row}"
+        self.worksheet.print_title_rows = f"{header_row}:{header_row}"
 
     def link(self, address: str, target: "Sheet") -> None:
-        self.frame[address].hyperlink = Hyperlink(address, location=f"{target.reference}A1")
+        self.worksheet[address].hyperlink = Hyperlink(address, location=f"{target.reference}A1")
 
     def widen(self, position: int, characters: float) -> None:
         self.widths[position] = min(max(self.widths.get(position, NARROWEST), characters), WIDEST)
 
     def finish(self) -> None:
         for position, width in self.widths.items():
-            self.frame.column_dimensions[get_column_letter(position)].width = width
+            self.worksheet.column_dimensions[get_column_letter(position)].width = width
         span, width = 0, 0.0
         while width < 110:
             span, width = span + 1, width + self.widths.get(span + 1, 8.4)
         for index, row, cell in self._paragraphs:
             lines = sum(math.ceil(1.05 * len(line) / width) or 1 for line in cell.value.splitlines())
             self._rows[index] = self._row_xml(row, [cell], min(lines, 30))
-            self.frame.merge_cells(start_row=row, end_row=row, start_column=1, end_column=span)
+            self.worksheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=span)
 
     def filled(self, empty: bytes) -> bytes:
         """openpyxl's part for this sheet, with the cells in it."""
@@ -112,20 +112,20 @@ class Sheet:
         before, after = etree.tostring(root, encoding="UTF-8").split(b"<sheetData/>")
         return b"".join((before, b"<sheetData>", "".join(self._rows).encode(), b"</sheetData>", after))
 
-    def _row_xml(self, row: int, cells: Sequence[Cell | None], lines: int) -> str:
+    def _row_xml(self, row: int, cells: Sequence[SheetCell | None], lines: int) -> str:
         height = f' ht="{lines * LINE_HEIGHT + 2}" customHeight="1"' if lines else ""
         placed = ((f"{get_column_letter(n)}{row}", cell) for n, cell in enumerate(cells, 1) if cell)
-        content = "".join(cell_xml(address, cell, self.book.style(cell.look)) for address, cell in placed)
+        content = "".join(cell_xml(address, cell, self.book.style_id(cell.style)) for address, cell in placed)
         return f'<row r="{row}"{height}>{content}</row>'
 
 
 class Workbook:
     def __init__(self, status: str = "") -> None:
         """`status` goes at the foot of each printed page."""
-        self.frame, self.status = openpyxl.Workbook(), status
-        self.frame.remove(self.frame.active)
+        self.package, self.status = openpyxl.Workbook(), status
+        self.package.remove(self.package.active)
         self.sheets: list[Sheet] = []
-        self._styles: dict[Look, int] = {}
+        self._style_ids: dict[Style, int] = {}
 
     def add_sheet(self, wanted: str, about: str = "") -> Sheet:
         """`about` is its line in the contents."""
@@ -138,38 +138,38 @@ class Workbook:
         self.sheets.append(Sheet(self, name, about))
         return self.sheets[-1]
 
-    def style(self, look: Look) -> int:
-        if look not in self._styles:
-            look.apply(cell := StyledCell(self.sheets[0].frame))
-            self._styles[look] = cell.style_id
-        return self._styles[look]
+    def style_id(self, style: Style) -> int:
+        if style not in self._style_ids:
+            style.apply(cell := Cell(self.sheets[0].worksheet))
+            self._style_ids[style] = cell.style_id
+        return self._style_ids[style]
 
     def parts(self) -> dict[str, bytes]:
         """The members of the workbook's ZIP file."""
         for sheet in self.sheets:
             sheet.finish()
-        self.frame.calculation.fullCalcOnLoad = False  # a signed workbook should open unchanged
-        ExcelWriter(self.frame, zipfile.ZipFile(sink := io.BytesIO(), "w")).save()  # `Workbook.save` would add the time
+        self.package.calculation.fullCalcOnLoad = False  # a signed workbook should open unchanged
+        ExcelWriter(self.package, zipfile.ZipFile(sink := io.BytesIO(), "w")).save()  # `package.save` adds the time
         with zipfile.ZipFile(sink) as saved:
             parts = {name: saved.read(name) for name in sorted(saved.namelist())}
         for sheet in self.sheets:
-            name = sheet.frame.path.removeprefix("/")
+            name = sheet.worksheet.path.removeprefix("/")
             parts[name] = sheet.filled(parts[name])
         return parts
 
 
-def _width(value: object, look: Look) -> float:
+def _width(value: object, style: Style) -> float:
     if isinstance(value, str):
-        return len(value) + 2 * look.indent + 2
+        return len(value) + 2 * style.indent + 2
     if isinstance(value, int | float) and math.isfinite(value):
-        return len(f"{value * (100 if look.unit == Unit.PERCENT else 1):,.0f}") + 7
+        return len(f"{value * (100 if style.unit == Unit.PERCENT else 1):,.0f}") + 7
     return 12
 
 
-def _column_width(column: Column) -> float:
+def _column_width(column: SheetColumn) -> float:
     values = column.values.dropna()
     if values.empty or pd.api.types.is_bool_dtype(values):
         return 0
     if pd.api.types.is_numeric_dtype(values):
-        return _width(-float(values.abs().max()), column.look)
+        return _width(-float(values.abs().max()), column.style)
     return float(values.astype("str").str.len().max()) + 2

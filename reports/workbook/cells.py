@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from reports.document.text import escaped
-from reports.workbook.looks import PLAIN, Look
+from reports.workbook.styles import PLAIN, Style
 
 LONGEST_TEXT = 32_767
 ROW = "{row}"  # in a column's formula, stands for each cell's own row number
@@ -22,23 +22,23 @@ _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # a spreadsheet would rea
 
 
 @dataclass(frozen=True)
-class Cell:
+class SheetCell:
     value: Any
-    look: Look = PLAIN
+    style: Style = PLAIN
     formula: str = ""  # `value` is then what a viewer shows until it recalculates
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     values: pd.Series
-    look: Look = PLAIN
+    style: Style = PLAIN
     formula: str = ""
 
 
-def cell_xml(address: str, cell: Cell, style: int) -> str:
+def cell_xml(address: str, cell: SheetCell, style_id: int) -> str:
     kind, body = _typed(cell.value, bool(cell.formula))
     formula = f"<f>{escaped(cell.formula)}</f>" if cell.formula else ""
-    return f'<c r="{address}" s="{style}"{kind}>{formula}{body}</c>'
+    return f'<c r="{address}" s="{style_id}"{kind}>{formula}{body}</c>'
 
 
 def _typed(value: Any, computed: bool) -> tuple[str, str]:
@@ -58,14 +58,14 @@ def _typed(value: Any, computed: bool) -> tuple[str, str]:
     return ("", f"<v>{float(value) + 0.0!r}</v>") if math.isfinite(value) else _typed(str(value), computed)
 
 
-def rows_xml(first_row: int, columns: list[tuple[str, Column, int]]) -> str:
+def rows_xml(first_row: int, columns: list[tuple[str, SheetColumn, int]]) -> str:
     """Rows made of columns, each given with its letter and style."""
     count = len(columns[0][1].values)
     numbers = pa.array(np.arange(first_row, first_row + count)).cast(pa.large_string())
     pieces: list[Any] = ['<row r="', numbers, '">']
-    for letter, column, style in columns:
+    for letter, column, style_id in columns:
         kinds, bodies = _typed_column(column.values, bool(column.formula))
-        pieces += [f'<c r="{letter}', numbers, f'" s="{style}"', kinds, ">"]
+        pieces += [f'<c r="{letter}', numbers, f'" s="{style_id}"', kinds, ">"]
         if column.formula:
             start, *rest = escaped(column.formula).split(ROW)
             pieces += ["<f>", start, *(piece for text in rest for piece in (numbers, text)), "</f>"]

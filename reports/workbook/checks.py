@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from calculations.catalog.schema import Unit
-from reports.workbook import looks
+from reports.workbook import styles
 from reports.workbook.book import Sheet
-from reports.workbook.cells import Cell
+from reports.workbook.cells import SheetCell
 from reports.workbook.formulas import Term, absolute, choose
+from reports.workbook.styles import Style
 
 AGREES, DIFFERS = "ok", "DIFFERS"
 HALF_A_CENT, ROUNDING = 0.005, 1e-9
@@ -33,17 +34,19 @@ def agreement(formula: Term, engine: Term, unit: Unit) -> Term:
 def add_tally(sheet: Sheet, checks: Sequence[Check]) -> None:
     """A line for each check, with a live count of the cells that do not agree."""
     labels = {"Sheet": Unit.TEXT, "Re-performed": Unit.TEXT, "Figures": Unit.COUNT, "Differences": Unit.COUNT}
-    first = sheet.header([Cell(label, looks.HEADER.over(unit)) for label, unit in labels.items()]) + 1
-    count, differences = looks.Look(Unit.COUNT), 0
+    first = sheet.header([SheetCell(label, styles.HEADER.over(unit)) for label, unit in labels.items()]) + 1
+    count, differences = Style(Unit.COUNT), 0
     for check in checks:
         wrong = sum(verdict != AGREES for verdict in check.verdicts)
         formula = f'C{sheet.row + 1}-COUNTIF({check.sheet.reference}{check.cells},"{AGREES}")'
-        name = Cell(check.sheet.name, looks.LINK)
-        sheet.append([name, Cell(check.subject), Cell(len(check.verdicts), count), Cell(wrong, count, formula)])
+        name = SheetCell(check.sheet.name, styles.LINK)
+        sheet.append(
+            [name, SheetCell(check.subject), SheetCell(len(check.verdicts), count), SheetCell(wrong, count, formula)]
+        )
         sheet.link(f"A{sheet.row}", check.sheet)
         differences += wrong
     if not checks:
         return
-    figures, look = sum(len(check.verdicts) for check in checks), looks.TOTAL.of(Unit.COUNT)
-    sums = [Cell(n, look, f"SUM({at}{first}:{at}{sheet.row})") for at, n in (("C", figures), ("D", differences))]
-    sheet.append([Cell("All checks", looks.TOTAL), Cell("", looks.TOTAL), *sums])
+    figures, style = sum(len(check.verdicts) for check in checks), styles.TOTAL.of(Unit.COUNT)
+    sums = [SheetCell(n, style, f"SUM({at}{first}:{at}{sheet.row})") for at, n in (("C", figures), ("D", differences))]
+    sheet.append([SheetCell("All checks", styles.TOTAL), SheetCell("", styles.TOTAL), *sums])

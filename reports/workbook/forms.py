@@ -9,15 +9,16 @@ from openpyxl.utils import get_column_letter
 
 from calculations.catalog.schema import Unit
 from reports.document import Address, Form, Gap, Line, palette
-from reports.workbook import looks
+from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
-from reports.workbook.cells import Cell
+from reports.workbook.cells import SheetCell
 from reports.workbook.checks import Check, agreement
 from reports.workbook.formulas import Term, add
+from reports.workbook.styles import Style
 
 KEYS = 2  # the columns of row codes and row labels
-_BLOCKED = looks.Look(fill=palette.BLOCKED, ruled=True)
-_GAP = looks.Look(colour=palette.MUTED, align="right", ruled=True)
+_BLOCKED = Style(fill=palette.BLOCKED, ruled=True)
+_GAP = Style(colour=palette.MUTED, align="right", ruled=True)
 
 
 def add_forms(book: Workbook, forms: Sequence[Form]) -> list[Check]:
@@ -25,7 +26,7 @@ def add_forms(book: Workbook, forms: Sequence[Form]) -> list[Check]:
     for code in dict.fromkeys(form.code for form in forms):
         variants = [form for form in forms if form.code == code]
         sheet = book.add_sheet(code, variants[0].title)
-        sheet.frame.sheet_view.showGridLines = False
+        sheet.worksheet.sheet_view.showGridLines = False
         totals = [total for form in variants for total in _add_form(sheet, form, alone=len(variants) == 1)]
         if totals:
             checks.append(_add_checks(sheet, totals))
@@ -34,9 +35,9 @@ def add_forms(book: Workbook, forms: Sequence[Form]) -> list[Check]:
 
 def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term, float, Unit]]:
     """Returns, for each total: its name, its cell, the engine's figure and its unit."""
-    sheet.title(form.heading, looks.HEADING)
+    sheet.title(form.heading, styles.HEADING)
     _add_headings(sheet, form)
-    sheet.frame.freeze_panes = f"C{sheet.row + 1 if alone else 1}"
+    sheet.worksheet.freeze_panes = f"C{sheet.row + 1 if alone else 1}"
     letters = {column.code: get_column_letter(n) for n, column in enumerate(form.columns, KEYS + 1)}
     numbers = {row.code: n for n, row in enumerate(form.rows, sheet.row + 1)}
     values = {(row.code, column.code): form.value(row, column) for row in form.rows for column in form.columns}
@@ -54,51 +55,56 @@ def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term,
 
     totals = []
     for row in form.rows:
-        look = looks.Look(bold=row.total, fill=palette.WASH if row.total else "", ruled=True)
-        cells = [Cell(row.code, look), Cell(row.label, replace(look, wrap=True, align="left", indent=row.level))]
+        style = Style(bold=row.total, fill=palette.WASH if row.total else "", ruled=True)
+        cells = [
+            SheetCell(row.code, style),
+            SheetCell(row.label, replace(style, wrap=True, align="left", indent=row.level)),
+        ]
         for column in form.columns:
             address, unit = (row.code, column.code), form.unit(row, column)
             if total := live(address):
-                cells.append(Cell(float(total.values), look.of(unit), total.text))
+                cells.append(SheetCell(float(total.values), style.of(unit), total.text))
                 name = f"{form.variant} row {row.code}, column {column.code}".strip()
                 totals.append((name, cell(address), cast(float, values[address]), unit))
             else:
-                cells.append(_stated(values[address], look.of(unit)))
+                cells.append(_stated(values[address], style.of(unit)))
         sheet.append(cells)
     if form.note:
-        sheet.paragraph(form.note, looks.NOTE)
+        sheet.paragraph(form.note, styles.NOTE)
     sheet.skip()
     return totals
 
 
-def _stated(value: float | str | Gap, look: looks.Look) -> Cell:
+def _stated(value: float | str | Gap, style: Style) -> SheetCell:
     if isinstance(value, Gap):
-        return Cell(value.value if value == Gap.NOT_COVERED else "", _BLOCKED if value == Gap.BLOCKED else _GAP)
-    return Cell(value, look)
+        return SheetCell(value.value if value == Gap.NOT_COVERED else "", _BLOCKED if value == Gap.BLOCKED else _GAP)
+    return SheetCell(value, style)
 
 
 def _add_headings(sheet: Sheet, form: Form) -> None:
-    look, corner = replace(looks.HEADER, align="center", ruled=True), [Cell("", looks.HEADER)] * KEYS
+    style, corner = replace(styles.HEADER, align="center", ruled=True), [SheetCell("", styles.HEADER)] * KEYS
 
     def group(numbered: tuple[int, Line]) -> str:
         return numbered[1].group
 
     if any(column.group for column in form.columns):
-        row = sheet.append([*corner, *(Cell(column.group, look) for column in form.columns)], lines=2, fit=False)
+        row = sheet.append([*corner, *(SheetCell(column.group, style) for column in form.columns)], lines=2, fit=False)
         for name, members in groupby(enumerate(form.columns, KEYS + 1), group):
             if len(places := [n for n, _ in members]) > 1 and name:
-                sheet.frame.merge_cells(start_row=row, end_row=row, start_column=places[0], end_column=places[-1])
-    sheet.header([*corner, *(Cell(column.label, look) for column in form.columns)])
-    sheet.append([Cell("Row", looks.HEADER), corner[1], *(Cell(column.code, look) for column in form.columns)])
+                sheet.worksheet.merge_cells(start_row=row, end_row=row, start_column=places[0], end_column=places[-1])
+    sheet.header([*corner, *(SheetCell(column.label, style) for column in form.columns)])
+    sheet.append(
+        [SheetCell("Row", styles.HEADER), corner[1], *(SheetCell(column.code, style) for column in form.columns)]
+    )
 
 
 def _add_checks(sheet: Sheet, totals: Sequence[tuple[str, Term, float, Unit]]) -> Check:
-    sheet.title("Totals, re-performed (not part of the form)", looks.HEADING)
-    labels = [Cell(label, looks.FORMULA_HEADER) for label in ("", "Cell", "By formula", "Engine", "Check")]
+    sheet.title("Totals, re-performed (not part of the form)", styles.HEADING)
+    labels = [SheetCell(label, styles.FORMULA_HEADER) for label in ("", "Cell", "By formula", "Engine", "Check")]
     first, verdicts = sheet.header(labels) + 1, []
     for row, (name, cell, stated, unit) in enumerate(totals, first):
         verdict = agreement(Term(f"C{row}", cell.values), Term(f"D{row}", stated), unit)
-        figures = [Cell(float(cell.values), looks.Look(unit), cell.text), Cell(stated, looks.Look(unit))]
-        sheet.append([None, Cell(name), *figures, Cell(str(verdict.values), looks.Look(None), verdict.text)])
+        figures = [SheetCell(float(cell.values), Style(unit), cell.text), SheetCell(stated, Style(unit))]
+        sheet.append([None, SheetCell(name), *figures, SheetCell(str(verdict.values), Style(None), verdict.text)])
         verdicts.append(str(verdict.values))
     return Check(sheet, "Totals of the form", f"E{first}:E{sheet.row}", verdicts)

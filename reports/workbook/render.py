@@ -6,9 +6,9 @@ from reports.document import Form, Report
 from reports.document.formatting import long_date
 from reports.document.text import printable
 from reports.quarter import Quarter
-from reports.workbook import looks
+from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
-from reports.workbook.cells import Cell
+from reports.workbook.cells import SheetCell
 from reports.workbook.checks import add_tally
 from reports.workbook.forms import add_forms
 from reports.workbook.reperformance import add_reperformance
@@ -28,7 +28,7 @@ def render_workbook(report: Report, quarter: Quarter) -> dict[str, bytes]:
     add_tally(tally, [*add_reperformance(book, quarter), *checks])
     add_results(book, quarter.results)
     _fill_cover(cover, report)
-    about = book.frame.properties
+    about = book.package.properties
     about.title, about.creator = report.title, printable(provenance.institution)
     about.subject, about.contentStatus = f"Run {provenance.run_id}", provenance.status.label
     about.created = about.modified = provenance.created_at.astimezone(UTC).replace(tzinfo=None)
@@ -37,17 +37,17 @@ def render_workbook(report: Report, quarter: Quarter) -> dict[str, bytes]:
 
 def _fill_cover(sheet: Sheet, report: Report) -> None:
     provenance = report.provenance
-    sheet.frame.sheet_view.showGridLines = False
+    sheet.worksheet.sheet_view.showGridLines = False
     sheet.title(report.title)
-    sheet.title(f"{provenance.institution}, as of {long_date(provenance.as_of)}", looks.HEADING)
+    sheet.title(f"{provenance.institution}, as of {long_date(provenance.as_of)}", styles.HEADING)
     if provenance.status.warning:
-        sheet.paragraph(provenance.status.warning, looks.WARNING)
+        sheet.paragraph(provenance.status.warning, styles.WARNING)
     sheet.skip()
     for label, value in [*report.facts, *((each.act, each.name) for each in provenance.people), *provenance.facts()]:
-        sheet.append([Cell(label, looks.NOTE), Cell(value)])
-    sheet.paragraph("Saving this workbook removes its signatures. To try other inputs, work on a copy.", looks.NOTE)
+        sheet.append([SheetCell(label, styles.NOTE), SheetCell(value)])
+    sheet.paragraph("Saving this workbook removes its signatures. To try other inputs, work on a copy.", styles.NOTE)
     sheet.skip()
-    sheet.title("Sheets", looks.HEADING)
+    sheet.title("Sheets", styles.HEADING)
     for other in sheet.book.sheets[1:]:
-        sheet.append([Cell(other.name, looks.LINK), Cell(other.about)])
+        sheet.append([SheetCell(other.name, styles.LINK), SheetCell(other.about)])
         sheet.link(f"A{sheet.row}", other)

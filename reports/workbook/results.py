@@ -5,9 +5,10 @@ import pandas as pd
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable, Unit
 from calculations.results import Results
-from reports.workbook import looks
+from reports.workbook import styles
 from reports.workbook.book import Workbook
-from reports.workbook.cells import Cell, Column
+from reports.workbook.cells import SheetCell, SheetColumn
+from reports.workbook.styles import Style
 
 MOST_ROWS = 50_000  # a sheet could hold twenty times more, but would take minutes to open
 
@@ -27,10 +28,10 @@ def add_results(book: Workbook, results: Results) -> None:
 def _add_summary(book: Workbook, results: Results) -> None:
     sheet = book.add_sheet("summary", "Every summary measure")
     labels = {"Measure": Unit.TEXT, "Value": Unit.AMOUNT, "Name": Unit.TEXT, "Meaning": Unit.TEXT}
-    sheet.header([Cell(label, looks.HEADER.over(unit)) for label, unit in labels.items()])
+    sheet.header([SheetCell(label, styles.HEADER.over(unit)) for label, unit in labels.items()])
     for each in (measure for measure in MEASURES.values() if results.has(measure.name)):
-        value = Cell(results.summary[each.name], looks.Look(each.unit))
-        sheet.append([Cell(each.name), value, Cell(each.label), Cell(each.help)])
+        value = SheetCell(results.summary[each.name], Style(each.unit))
+        sheet.append([SheetCell(each.name), value, SheetCell(each.label), SheetCell(each.help)])
     sheet.as_list(1, len(labels), sheet.row)
 
 
@@ -45,8 +46,8 @@ def _add_table(book: Workbook, declared: ResultTable, table: pd.DataFrame) -> li
     """Columns without a value are left out. Returns the others."""
     fields = [each for each in declared.fields if not _is_blank(table[each.name], each.unit)]
     sheet = book.add_sheet(declared.name, declared.title)
-    sheet.header([Cell(each.label, looks.HEADER.over(each.unit)) for each in fields])
-    sheet.append_columns([Column(table[each.name], looks.Look(each.unit)) for each in fields])
+    sheet.header([SheetCell(each.label, styles.HEADER.over(each.unit)) for each in fields])
+    sheet.append_columns([SheetColumn(table[each.name], Style(each.unit)) for each in fields])
     sheet.as_list(1, len(fields), sheet.row)
     return fields
 
@@ -57,7 +58,7 @@ def _is_blank(values: pd.Series, unit: Unit) -> bool:
 
 def _add_glossary(book: Workbook, shown: list[tuple[str, Field]]) -> None:
     sheet = book.add_sheet("Columns", "What each column of the result sheets means, and its name in the CSV files")
-    sheet.header([Cell(label, looks.HEADER) for label in ("Sheet", "Column", "Name in CSV", "Meaning")])
+    sheet.header([SheetCell(label, styles.HEADER) for label in ("Sheet", "Column", "Name in CSV", "Meaning")])
     for name, each in shown:
-        sheet.append([Cell(name), Cell(each.label), Cell(each.name), Cell(each.help, looks.PROSE)])
+        sheet.append([SheetCell(name), SheetCell(each.label), SheetCell(each.name), SheetCell(each.help, styles.PROSE)])
     sheet.as_list(1, 4, sheet.row)

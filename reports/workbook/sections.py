@@ -8,33 +8,34 @@ from openpyxl.utils import get_column_letter
 from calculations.catalog.schema import Unit
 from reports.document import Chart, Figures, Paragraph, Section, Table, palette
 from reports.document.text import printable
-from reports.workbook import looks
+from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
-from reports.workbook.cells import Cell
+from reports.workbook.cells import SheetCell
+from reports.workbook.styles import Style
 
 MOST_ROWS = 20_000  # of a table that has no result table behind it
 CHART_ROWS = 17
-_TONES = {"body": looks.PROSE, "note": looks.NOTE, "warning": looks.WARNING}
+_TONES = {"body": styles.PROSE, "note": styles.NOTE, "warning": styles.WARNING}
 
 
 def add_section(book: Workbook, number: int, section: Section) -> None:
     """Forms are left out: each has a sheet of its own."""
     sheet = book.add_sheet(f"{number} {section.title}", section.title)
-    sheet.frame.sheet_view.showGridLines = False
+    sheet.worksheet.sheet_view.showGridLines = False
     sheet.title(section.title)
-    sheet.frame.freeze_panes = "A2"
+    sheet.worksheet.freeze_panes = "A2"
     for block in section.blocks:
         match block:
             case Paragraph(text, "heading"):
                 sheet.skip()
-                sheet.title(text, looks.HEADING)
+                sheet.title(text, styles.HEADING)
             case Paragraph(text, tone):
                 sheet.paragraph(text, _TONES[tone])
             case Figures(items):
                 sheet.skip()
                 for each in items:
-                    value = Cell(each.value, looks.TOTAL.of(each.unit).over(Unit.AMOUNT))
-                    sheet.append([Cell(each.label, looks.PROSE), value, Cell(each.note, looks.NOTE)])
+                    value = SheetCell(each.value, styles.TOTAL.of(each.unit).over(Unit.AMOUNT))
+                    sheet.append([SheetCell(each.label, styles.PROSE), value, SheetCell(each.note, styles.NOTE)])
                 sheet.skip()
             case Table():
                 _table(sheet, block)
@@ -46,22 +47,24 @@ def _table(sheet: Sheet, table: Table) -> None:
     shown = (table.shown if table.source else table.rows).head(MOST_ROWS)
     sheet.skip()
     if table.title:
-        sheet.title(table.title, looks.CAPTION)
-    sheet.header([Cell(each.label, looks.HEADER.over(each.unit)) for each in table.fields])
-    styles = {unit: looks.Look(unit, wrap=unit == Unit.TEXT, ruled=True) for unit in Unit}
+        sheet.title(table.title, styles.CAPTION)
+    sheet.header([SheetCell(each.label, styles.HEADER.over(each.unit)) for each in table.fields])
+    by_unit = {unit: Style(unit, wrap=unit == Unit.TEXT, ruled=True) for unit in Unit}
     for n, values in enumerate(zip(*(shown[each.name].tolist() for each in table.fields), strict=True)):
-        sheet.append([Cell(value, styles[table.unit(n, f)]) for value, f in zip(values, table.fields, strict=True)])
+        sheet.append(
+            [SheetCell(value, by_unit[table.unit(n, f)]) for value, f in zip(values, table.fields, strict=True)]
+        )
     if table.totals:
         label = "Total" if len(shown) == len(table.rows) else f"Total of all {len(table.rows):,}"
         totals = [
             table.total(f.name) if f.name in table.totals else "" if n else label for n, f in enumerate(table.fields)
         ]
-        sheet.append([Cell(total, looks.TOTAL.of(f.unit)) for total, f in zip(totals, table.fields, strict=True)])
+        sheet.append([SheetCell(total, styles.TOTAL.of(f.unit)) for total, f in zip(totals, table.fields, strict=True)])
     if table.note:
-        sheet.paragraph(table.note, looks.NOTE)
+        sheet.paragraph(table.note, styles.NOTE)
     if len(shown) < len(table.rows):
         place = f" All are in results/{table.source}.csv in the evidence pack." if table.source else ""
-        sheet.paragraph(f"The first {len(shown):,} of {len(table.rows):,} rows.{place}", looks.NOTE)
+        sheet.paragraph(f"The first {len(shown):,} of {len(table.rows):,} rows.{place}", styles.NOTE)
     sheet.skip()
 
 
@@ -70,20 +73,20 @@ def _chart(sheet: Sheet, chart: Chart) -> None:
     if not len(chart.categories) or not chart.series:
         return
     sheet.skip()
-    sheet.title(chart.title, looks.CAPTION)
+    sheet.title(chart.title, styles.CAPTION)
     anchor = f"A{sheet.row + 1}"
     sheet.row += CHART_ROWS
     series = {name: list(values) for name, values in chart.series.items()}
     if chart.limit is not None and chart.kind == "line":
         series["Limit"] = [chart.limit] * len(chart.categories)
-    labels = [Cell(name, looks.HEADER.over(chart.unit)) for name in series]
-    top = sheet.header([Cell(chart.x_label, looks.HEADER), *labels])
+    labels = [SheetCell(name, styles.HEADER.over(chart.unit)) for name in series]
+    top = sheet.header([SheetCell(chart.x_label, styles.HEADER), *labels])
     for category, *values in zip(chart.categories, *series.values(), strict=True):
-        name = Cell(category, looks.PLAIN if isinstance(category, str) else looks.Look(Unit.YEARS, align="left"))
-        sheet.append([name, *(Cell(value, looks.Look(chart.unit)) for value in values)])
+        name = SheetCell(category, styles.PLAIN if isinstance(category, str) else Style(Unit.YEARS, align="left"))
+        sheet.append([name, *(SheetCell(value, Style(chart.unit)) for value in values)])
     if chart.limit is not None and chart.kind != "line" and math.isfinite(chart.limit):
-        sheet.append([Cell("Limit", looks.TOTAL), Cell(chart.limit, looks.TOTAL.of(chart.unit))])
-    sheet.frame.add_chart(_drawing(sheet, chart, list(series), top), anchor)
+        sheet.append([SheetCell("Limit", styles.TOTAL), SheetCell(chart.limit, styles.TOTAL.of(chart.unit))])
+    sheet.worksheet.add_chart(_drawing(sheet, chart, list(series), top), anchor)
     sheet.skip()
 
 

@@ -12,8 +12,8 @@ from calculations.analysis.what_if import what_if
 from calculations.engine import calculate
 from calculations.overrides.measures import totals
 from calculations.overrides.patches import Patch, apply_patch
+from reports.archive import zip_bytes
 from reports.explain import capital
-from reports.signing.archive import zip_bytes
 from reports.workbook.render import render_workbook
 from tests.reports.packs import quarter_of, report_of
 from tests.reports.test_explain import evaluate

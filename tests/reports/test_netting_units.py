@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 from calculations.book.editing import with_rows
+from reports.archive import zip_bytes
 from reports.explain import explain
 from reports.forms.filling import returns
 from reports.forms.validation import Outcome, verdicts
-from reports.signing.archive import zip_bytes
 from reports.workbook.render import render_workbook
 from tests.calculations.exposure.awkward import TABLES
 from tests.reports.forms.books import SETTINGS, values

@@ -6,11 +6,11 @@ import re
 import pytest
 
 from calculations.book.reading import read_book
+from reports.archive import zip_bytes
 from reports.document import Paragraph, Section
 from reports.document.provenance import Status
 from reports.pack.compose import compose
 from reports.pack.verification import verify
-from reports.signing.archive import zip_bytes
 from reports.signing.credentials import pem
 from reports.signing.errors import SigningError
 from tests.reports import programs

@@ -9,10 +9,10 @@ import pytest
 from calculations.catalog.schema import Field, Unit
 from reports.charts.shapes import FONT_SIZE, Label
 from reports.document import Chart, Figure, Figures, Paragraph, Section, Table
-from reports.pdf.drawn import ChartPicture
+from reports.pdf.drawings import ChartPicture
+from reports.pdf.fonts import drawable, width_of
 from reports.pdf.pages import MARGIN
 from reports.pdf.render import render_report
-from reports.pdf.type import drawable, width_of
 from tests.reports import programs
 from tests.reports.packs import NAMES, page_texts, report_of
 from tests.reports.test_workbook import FORM

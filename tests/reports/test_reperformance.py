@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 from calculations.book.editing import with_rows
 from calculations.book.reading import read_book
 from calculations.results import Results
-from reports.signing.archive import zip_bytes
+from reports.archive import zip_bytes
 from reports.workbook import reperformance
 from reports.workbook.render import render_workbook
 from tests.reports import programs

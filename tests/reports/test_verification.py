@@ -12,11 +12,11 @@ from pathlib import Path
 import pytest
 from asn1crypto import cms
 
+from reports.archive import zip_bytes
 from reports.document.provenance import Status
 from reports.pack import evidence
 from reports.pack.verification import verify
 from reports.signing import cades, credentials, ooxml, pades
-from reports.signing.archive import zip_bytes
 from reports.signing.errors import Broken
 from reports.signing.keys import KeyStore
 from reports.signing.seal import Seal

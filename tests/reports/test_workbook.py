@@ -7,14 +7,14 @@ import pandas as pd
 import pytest
 
 from calculations.catalog.schema import Field, Unit
+from reports.archive import zip_bytes
 from reports.document import Chart, Form, Gap, Line, Paragraph, Table
-from reports.signing.archive import zip_bytes
 from reports.workbook import results
 from reports.workbook.book import Workbook
-from reports.workbook.cells import Cell, Column
+from reports.workbook.cells import SheetCell, SheetColumn
 from reports.workbook.formulas import Term, choose, greatest
-from reports.workbook.looks import Look
 from reports.workbook.render import render_workbook
+from reports.workbook.styles import Style
 from tests.reports.packs import NAMES, report_of
 
 FORM = Form(
@@ -71,13 +71,13 @@ def test_each_kind_of_value_survives(at_once):
     book = Workbook()
     sheet, columns = (
         book.add_sheet("a/b: [c]"),
-        [Column(pd.Series(given), Look(unit)) for unit, (given, _) in kinds.items()],
+        [SheetColumn(pd.Series(given), Style(unit)) for unit, (given, _) in kinds.items()],
     )
     if at_once:
         sheet.append_columns(columns)
     else:
         for n in range(3):
-            sheet.append([Cell(each.values.iloc[n], each.look) for each in columns])
+            sheet.append([SheetCell(each.values.iloc[n], each.style) for each in columns])
     assert [list(each) for each in opened(book.parts())["a b c"].iter_cols(values_only=True)] == [
         expected for _, expected in kinds.values()
     ]

@@ -54,7 +54,7 @@ def as_installed(lock: str) -> str:
 @cache
 def archive() -> bytes:
     """The code and its lock as one ZIP file, the same for every run that they make."""
-    from reports.signing.archive import zip_bytes
+    from reports.archive import zip_bytes
 
     environment = {LOCK: as_installed(SOURCES[LOCK].decode()), "python-version.txt": f"{platform.python_version()}\n"}
     return zip_bytes((SOURCES | {name: text.encode() for name, text in environment.items()}).items())

@@ -67,7 +67,7 @@ def methodology_of(run: Run) -> str:
 
 def code_of(run: Run) -> Mapping[str, bytes]:
     """The calculation code and the lock that made the run, by file name. Empty if its release kept none."""
-    from reports.signing.archive import Archive
+    from reports.archive import Archive
 
     kept = KeptCode.objects.filter(run=run).first()
     return Archive(blobs.get(kept.archive)) if kept else {}

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from calculations.book import limits
-from calculations.book.headers import Unit
+from calculations.book.headers import HeaderUnit
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, UNSAVED_FORMULA, Sheet, as_text, shown
 from calculations.core.arrays import Bools, Ints
@@ -39,11 +39,11 @@ def tidy(text: str) -> str:
 
 
 @dataclass
-class Cells:
+class ColumnCells:
     sheet: Sheet
     column: Column
     array: pa.Array
-    unit: Unit
+    unit: HeaderUnit
     subjects: pa.Array | None = None  # what identifies each row
 
     @cached_property

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from calculations.book.cells.column import Cells
+from calculations.book.cells.column import ColumnCells
 from calculations.book.sheet import shown
 from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import Severity
@@ -32,7 +32,7 @@ DATE_ORDER = Convention(
 class Readings:
     """A column under each of a convention's two ways. NaN where a cell is blank or that way cannot read it."""
 
-    cells: Cells
+    cells: ColumnCells
     convention: Convention
     ways: tuple[Floats, Floats]
 
@@ -62,7 +62,7 @@ class Readings:
 
 
 @dataclass(frozen=True)
-class Decision:
+class ChosenConvention:
     way: int
     reason: str
     severity: Severity | None = Severity.NOTE  # None for a documented default, which needs no record
@@ -96,15 +96,15 @@ def _exempt(column: Readings) -> bool:
     return not column.doubtful.any() or (column.cells.sheet.delimiter == "," and column.shows == {0})
 
 
-def _shown_by(columns: Sequence[Readings], severity: Severity = Severity.NOTE) -> Decision | None:
+def _shown_by(columns: Sequence[Readings], severity: Severity = Severity.NOTE) -> ChosenConvention | None:
     ways = {way for column in columns for way in column.shows}
     if len(ways) != 1:
         return None
     (way,) = ways
-    return Decision(way, f"{columns[0].example(way)} can be read no other way", severity)
+    return ChosenConvention(way, f"{columns[0].example(way)} can be read no other way", severity)
 
 
-def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> Decision | None:
+def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> ChosenConvention | None:
     sheet, convention = column.cells.sheet, column.convention
     if own := _shown_by([column]):
         return own
@@ -113,20 +113,20 @@ def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> 
     pointed = convention is DECIMAL_MARK and sheet.delimiter == ","
     if stated is not None and not (pointed and by_file and by_file.way == 0):
         severity = Severity.WARNING if pointed and stated == 1 else Severity.NOTE
-        return Decision(stated, f"{convention.setting} is {convention.choices[stated]}", severity)
+        return ChosenConvention(stated, f"{convention.setting} is {convention.choices[stated]}", severity)
     if in_file:
         return by_file
     alike = [other for other in peers if other.cells.sheet.delimiter == sheet.delimiter]
     if pointed:
         commas = _shown_by(alike, Severity.WARNING)
         doubt = Severity.WARNING if any(other.shows == {1} for other in peers) else None
-        return commas if commas and commas.way == 1 else Decision(0, "the file is separated by commas", doubt)
+        return commas if commas and commas.way == 1 else ChosenConvention(0, "the file is separated by commas", doubt)
     if convention is DECIMAL_MARK and alike:
         return _shown_by(alike)
     return _shown_by(peers, Severity.NOTE if alike else Severity.WARNING)
 
 
-def _record(column: Readings, decision: Decision) -> None:
+def _record(column: Readings, decision: ChosenConvention) -> None:
     convention, sheet = column.convention, column.cells.sheet
     plain = convention is DECIMAL_MARK and decision.way == 0 and (sheet.delimiter == "," or not column.doubtful.any())
     if decision.severity and not (plain and (decision.severity == Severity.NOTE or not column.doubtful.any())):

@@ -4,8 +4,8 @@ import math
 import re
 from datetime import date
 
-from calculations.book.names import fold
 from calculations.book.sheet import NATIVE
+from calculations.core.misspelling import fold
 
 EPOCH = date(1970, 1, 1)
 FIRST_YEAR, LAST_YEAR = 1900, 2200

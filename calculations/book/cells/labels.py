@@ -11,13 +11,13 @@ import pyarrow.compute as pc
 
 from calculations.book import limits
 from calculations.book.cells import words
-from calculations.book.cells.column import NO_VALUE, Cells
+from calculations.book.cells.column import NO_VALUE, ColumnCells
 from calculations.book.frames import choice_type
-from calculations.book.names import advice, choice_index, doubts, fold, not_covered
+from calculations.book.names import advice, choice_index, doubts, not_covered
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, TEXT, shown
 from calculations.core.findings import Severity
-from calculations.core.misspelling import suggestion
+from calculations.core.misspelling import fold, suggestion
 
 _DAMAGED_NUMBER = r"[0-9][.,][0-9]+[Ee]\+[0-9]{2}"
 # Text that is not simply itself: padded, wrapped, beyond ASCII, an error cell or a word for a blank.
@@ -38,7 +38,7 @@ _PARSERS: dict[Kind, tuple[Callable[[str], str | None], str]] = {
 }
 
 
-def read_text(cells: Cells) -> pd.Series:
+def read_text(cells: ColumnCells) -> pd.Series:
     column, array = cells.column, cells.array
     if not _is_plain(cells):
         array = pa.array(_tidied(cells), TEXT).take(cells.codes)
@@ -60,7 +60,7 @@ def _with_periods(array: pa.Array) -> pa.Array:
     return pa.array(texts, TEXT).take(encoded.indices)
 
 
-def _is_plain(cells: Cells) -> bool:
+def _is_plain(cells: ColumnCells) -> bool:
     if cells.array.type != TEXT or len(cells.array) <= _FEW or cells.column.name == "excluded":
         return False
     repeats = len(pc.unique(cells.array[:_FEW])) < _FEW
@@ -69,7 +69,7 @@ def _is_plain(cells: Cells) -> bool:
     return longest <= limits.CELL_CHARACTERS and not pc.any(pc.match_substring_regex(distinct, _NOT_PLAIN)).as_py()
 
 
-def _tidied(cells: Cells) -> list[str]:
+def _tidied(cells: ColumnCells) -> list[str]:
     """An identifier may be any word at all. Elsewhere NULL or N/A is a blank, and so is `no` as a reason to exclude."""
     column = cells.column
     texts = [text.removeprefix(NATIVE) for text in cells.texts]
@@ -90,7 +90,7 @@ def _tidied(cells: Cells) -> list[str]:
     return ["" if gone else text for text, gone in zip(texts, blank, strict=True)]
 
 
-def read_words(cells: Cells) -> pd.Series:
+def read_words(cells: ColumnCells) -> pd.Series:
     column = cells.column
     if column.kind == Kind.CHOICE:
         parse: Callable[[str], str | None] = partial(words.parse_choice, column=column)
@@ -125,7 +125,7 @@ def _choice_remedy(text: str, column: Column) -> str:
     return f"is not a known {column.name}.{near} Use one of {', '.join(choices)}, or map the code."
 
 
-def _query_doubtful(cells: Cells, parsed: list[str | None]) -> None:
+def _query_doubtful(cells: ColumnCells, parsed: list[str | None]) -> None:
     other_meaning = doubts(cells.column.name)
     read_as = {text: word for text, word in zip(cells.texts, parsed, strict=True) if fold(text) in other_meaning}
     for text, word in read_as.items():
@@ -135,7 +135,7 @@ def _query_doubtful(cells: Cells, parsed: list[str | None]) -> None:
             cells.report_once(Severity.WARNING, "cell.doubtful", rows, lambda _, said=message: said)  # type: ignore[misc]
 
 
-def _note_synonyms(cells: Cells, parsed: list[str | None]) -> None:
+def _note_synonyms(cells: ColumnCells, parsed: list[str | None]) -> None:
     pairs = {
         shown(text): word for text, word in zip(cells.texts, parsed, strict=True) if word and fold(text) != fold(word)
     }

@@ -7,8 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.book.cells.column import Cells
-from calculations.book.cells.measures import Numbers
+from calculations.book.cells.column import ColumnCells
+from calculations.book.cells.measures import NumberReadings
 from calculations.book.cells.numbers import SIGNS
 from calculations.book.frames import choice_type
 from calculations.book.schema import Kind
@@ -24,7 +24,7 @@ _FUTURES = ("fxfuture", "equityfuture", "commodityfuture")
 _CURRENCY_COLUMNS = {"mtm": "mtm_currency", "notional_2": "currency_2"}
 
 
-def resolve_sides(cells: Cells, columns: Mapping[str, pd.Series]) -> pd.Series:
+def resolve_sides(cells: ColumnCells, columns: Mapping[str, pd.Series]) -> pd.Series:
     """`direction`, with each of SIDES turned into long or short."""
     written = columns["direction"]
     codes = written.cat.codes.to_numpy()
@@ -50,13 +50,13 @@ def resolve_sides(cells: Cells, columns: Mapping[str, pd.Series]) -> pd.Series:
     return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(("long", "short")), validate=False))
 
 
-def listed_by_name(products: Cells) -> pd.Series | None:
+def listed_by_name(products: ColumnCells) -> pd.Series | None:
     """Which trades are called futures, though they are read as forwards. None if no trade is."""
     futures = np.array([fold(text) in _FUTURES for text in products.texts], bool)
     return pd.Series(futures[products.codes]) if futures.any() else None
 
 
-def check_currencies(numbers: Numbers, frame: pd.DataFrame, home: str | None) -> None:
+def check_currencies(numbers: NumberReadings, frame: pd.DataFrame, home: str | None) -> None:
     """A currency written beside an amount, or in its header, must be the one that the amount will be taken in."""
     cells = numbers.cells
     if not home or cells.column.kind != Kind.NUMBER or not (numbers.currencies or cells.unit.currency):

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.book.cells.column import DASHES, Cells
+from calculations.book.cells.column import DASHES, ColumnCells
 from calculations.book.cells.conventions import DATE_ORDER, DECIMAL_MARK, Readings
 from calculations.book.cells.dates import EPOCH, ISO_DATE, parse_date
 from calculations.book.cells.numbers import BASIS_POINT, SIGNS, Number, parse_number
@@ -32,21 +32,21 @@ _NO_TEXT = pa.scalar(None, TEXT)
 
 
 @dataclass
-class Numbers(Readings):
+class NumberReadings(Readings):
     currencies: list[str] = field(default_factory=list)  # written in each distinct cell; empty when none is
 
 
 @dataclass
-class Times(Readings):
+class TimeReadings(Readings):
     tenors: list[Tenor | None] = field(default_factory=list)  # of each distinct cell
 
 
-def read_numbers(cells: Cells) -> Numbers:
+def read_numbers(cells: ColumnCells) -> NumberReadings:
     plain = None if cells.unit.power is not None else _plain_numbers(cells)
     if plain is not None:
         if cells.column.required:
             cells.require(np.isnan(plain[0]))
-        return Numbers(cells, DECIMAL_MARK, plain)
+        return NumberReadings(cells, DECIMAL_MARK, plain)
     wanted = BASIS_POINT if cells.column.name.endswith("_bp") else 0
     bare = wanted if cells.unit.power is None else cells.unit.power
     parsed = [parse_number(text, bare=bare, wanted=wanted) if text else Number() for text in cells.texts]
@@ -63,10 +63,10 @@ def read_numbers(cells: Cells) -> Numbers:
     _check_lost_thousands(cells, ways)
     cells.account_for(np.isnan(ways).all(axis=1), _number_remedy(cells.column))
     currencies = [number.currency for number in parsed]
-    return Numbers(cells, DECIMAL_MARK, _by_row(ways, cells), currencies if any(currencies) else [])
+    return NumberReadings(cells, DECIMAL_MARK, _by_row(ways, cells), currencies if any(currencies) else [])
 
 
-def _plain_numbers(cells: Cells) -> tuple[Floats, Floats] | None:
+def _plain_numbers(cells: ColumnCells) -> tuple[Floats, Floats] | None:
     """The fast path: a column that Arrow can read as it stands."""
     array = cells.array
     try:
@@ -97,7 +97,7 @@ def _number_remedy(column: Column) -> Callable[[str], str]:
     return lambda _: f"is not a number. Write it {example}."
 
 
-def _read_dashes(cells: Cells, ways: Floats) -> None:
+def _read_dashes(cells: ColumnCells, ways: Floats) -> None:
     """An accounting format shows zero as a dash. Where a file also puts dashes among its words, they are blanks."""
     column, sheet = cells.column, cells.sheet
     bare = [text.strip("".join(SIGNS) + " ") if text.endswith((*DASHES, *SIGNS)) else "" for text in cells.texts]
@@ -114,7 +114,7 @@ def _read_dashes(cells: Cells, ways: Floats) -> None:
         cells.report_once(Severity.WARNING, "cell.dash", dashes[cells.codes], lambda _: message)
 
 
-def _check_stored_percentages(cells: Cells, ways: Floats) -> None:
+def _check_stored_percentages(cells: ColumnCells, ways: Floats) -> None:
     """A spreadsheet stores a cell that shows 5% as 0.05, and a header that says % would divide it again."""
     stored = np.array([text.startswith(NATIVE) for text in cells.texts], bool)
     if cells.unit.power == -2 and stored.any() and 0 < np.abs(ways[stored, 0]).max() < 0.01:
@@ -129,7 +129,7 @@ def _check_stored_percentages(cells: Cells, ways: Floats) -> None:
         )
 
 
-def _check_lost_thousands(cells: Cells, ways: Floats) -> None:
+def _check_lost_thousands(cells: ColumnCells, ways: Floats) -> None:
     """A spreadsheet with the other decimal mark turns 250.000 into 250, and leaves 1.250.000 as text."""
     if cells.sheet.delimiter:
         return
@@ -143,7 +143,7 @@ def _check_lost_thousands(cells: Cells, ways: Floats) -> None:
         cells.report_once(Severity.WARNING, "cell.thousands", stored[cells.codes], lambda t: f"'{shown(t)}' {fault}")
 
 
-def finish_numbers(cells: Cells, values: Floats) -> Floats:
+def finish_numbers(cells: ColumnCells, values: Floats) -> Floats:
     column = cells.column
     lowest = -LARGEST if column.minimum is None else column.minimum
     highest = LARGEST if column.maximum is None else column.maximum
@@ -161,7 +161,7 @@ def finish_numbers(cells: Cells, values: Floats) -> Floats:
     return np.add(values, 0.0, out=values)  # no negative zero
 
 
-def read_times(cells: Cells) -> Times:
+def read_times(cells: ColumnCells) -> TimeReadings:
     timed = cells.column.kind == Kind.TIME
     tenors = [_tenor(text, cells) if timed and text and not ISO_DATE.fullmatch(text) else None for text in cells.texts]
     dates = [
@@ -175,10 +175,10 @@ def read_times(cells: Cells) -> Times:
     )
     cells.account_for(unread, lambda text: _OUT_OF_TIME if _FAR_OFF.search(text) else remedy)
     _check_half_converted(cells, ways)
-    return Times(cells, DATE_ORDER, _by_row(ways, cells), tenors)
+    return TimeReadings(cells, DATE_ORDER, _by_row(ways, cells), tenors)
 
 
-def _check_half_converted(cells: Cells, ways: Floats) -> None:
+def _check_half_converted(cells: ColumnCells, ways: Floats) -> None:
     """A spreadsheet that opens dates in the wrong order swaps those up to the 12th, and leaves the rest as text."""
     if cells.sheet.delimiter:
         return
@@ -197,12 +197,12 @@ def _check_half_converted(cells: Cells, ways: Floats) -> None:
         cells.report_once(severity, "cell.swapped", swapped[cells.codes], lambda text: f"'{shown(text)}' {fault}")
 
 
-def _by_row(ways: Floats, cells: Cells) -> tuple[Floats, Floats]:
+def _by_row(ways: Floats, cells: ColumnCells) -> tuple[Floats, Floats]:
     first = ways[:, 0].take(cells.codes)
     return first, first if np.array_equal(ways[:, 0], ways[:, 1], equal_nan=True) else ways[:, 1].take(cells.codes)
 
 
-def _tenor(text: str, cells: Cells) -> Tenor | None:
+def _tenor(text: str, cells: ColumnCells) -> Tenor | None:
     text = text.removeprefix(NATIVE)
     return parse_tenor(text) or (parse_tenor(f"{text}Y") if cells.unit.years or text in ("0", "0.0") else None)
 
@@ -211,7 +211,7 @@ def as_dates(days: Floats) -> np.ndarray:
     return (days * 86_400).astype("datetime64[s]")  # NaN becomes NaT
 
 
-def finish_times(times: Times, days: Floats, as_of: date) -> tuple[Floats, np.ndarray]:
+def finish_times(times: TimeReadings, days: Floats, as_of: date) -> tuple[Floats, np.ndarray]:
     """Years from `as_of`, and calendar dates. A date counts Actual/365 and a tenor is exact."""
     years = (days - (as_of - EPOCH).days) / DAYS_A_YEAR
     if any(times.tenors):

@@ -3,10 +3,11 @@
 import re
 
 from calculations.book.cells.numbers import SIGNS
-from calculations.book.names import choice_index, fold
+from calculations.book.names import choice_index
 from calculations.book.ratings import GRADES, STEPS
 from calculations.book.schema import Column
 from calculations.book.tenors import parse_tenor
+from calculations.core.misspelling import fold
 
 _MOODYS = "Aaa Aa1 Aa2 Aa3 A1 A2 A3 Baa1 Baa2 Baa3 Ba1 Ba2 Ba3 B1 B2 B3 Caa1 Caa2 Caa3 Ca".upper().split()
 _RATINGS = {

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from calculations.book.checks import keys, magnitudes, spelling, terms, trades
-from calculations.book.checks.review import Review
+from calculations.book.checks.review import BookReview
 from calculations.book.model import Book
 from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
@@ -34,7 +34,7 @@ def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
     earlier = [finding for finding in book.findings if finding.code.startswith(_LASTING)]
     faults = [finding for finding in earlier if finding.severity == Severity.ERROR]
     unread = {*unread, *(fault.table for fault in faults if fault.code == "column.missing")}
-    review = Review(book, dict(book.tables), unread)
+    review = BookReview(book, dict(book.tables), unread)
     for check in (spelling.check, keys.check, trades.check, terms.check, magnitudes.check):
         check(review)
     # A cell that could not be read is blank by now, and one fault is enough for it.
@@ -52,7 +52,7 @@ def rechecked(book: Book, table: str, frame: pd.DataFrame, *, rows: Bools | None
     `rows` says that only the terms of those trades changed, and none of the names that link them to other tables.
     """
     others: Any = book.tables  # a ChainMap writes only to its first mapping, and leaves stored tables unloaded
-    review = Review(book, ChainMap({table: frame if rows is None else frame[rows]}, others), frozenset())
+    review = BookReview(book, ChainMap({table: frame if rows is None else frame[rows]}, others), frozenset())
     if rows is None:
         spelling.check(review, table)
         keys.check(review, table)

@@ -5,15 +5,15 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from calculations.book.cells.column import NO_VALUE
-from calculations.book.checks.review import Review, arrow, given, places
-from calculations.book.names import fold
+from calculations.book.checks.review import BookReview, arrow, given, places
 from calculations.book.schema import Column, Kind, Table
 from calculations.book.tables import TABLES
 from calculations.core.arrays import Bools
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.misspelling import fold
 
 
-def check(review: Review, changed: str | None = None) -> None:
+def check(review: BookReview, changed: str | None = None) -> None:
     """Check every table or, after a change, that table and the references to it."""
     reached = {changed, "netting_sets"} if changed == "trades" else {changed}
     for name in ("trades", *(name for name in TABLES if name != "trades")):
@@ -26,7 +26,7 @@ def check(review: Review, changed: str | None = None) -> None:
                 _check_reference(review, name, column)
 
 
-def _check_unique(review: Review, table: Table) -> None:
+def _check_unique(review: BookReview, table: Table) -> None:
     frame = review.tables[table.name]
     columns = [table.column(name) for name in table.key]
     if len(columns) == 1 and columns[0].kind == Kind.TEXT:
@@ -49,7 +49,7 @@ def _check_unique(review: Review, table: Table) -> None:
     review.refuse("key.duplicate", table.name, repeated, table.key[0], message, earlier=where)
 
 
-def _targets(review: Review, table: str, column: Column) -> pd.Series:
+def _targets(review: BookReview, table: str, column: Column) -> pd.Series:
     keys = review.tables[column.refers_to][TABLES[column.refers_to].key[0]]
     if column.refers_to == "netting_sets" and table != "trades":
         trades = review.tables["trades"]
@@ -57,7 +57,7 @@ def _targets(review: Review, table: str, column: Column) -> pd.Series:
     return keys
 
 
-def _check_reference(review: Review, table: str, column: Column) -> None:
+def _check_reference(review: BookReview, table: str, column: Column) -> None:
     names = review.tables[table][column.name]
     filled = given(names)
     if not filled.any() or (column.refers_to == "netting_sets" and "trades" in review.unread and table != "trades"):
@@ -71,7 +71,7 @@ def _check_reference(review: Review, table: str, column: Column) -> None:
         review.refuse("key.unknown", table, unknown, column.name, message, remedy=_remedies(names, unknown, targets))
 
 
-def _blank_words(review: Review, table: str, column: Column, unknown: Bools) -> Bools:
+def _blank_words(review: BookReview, table: str, column: Column, unknown: Bools) -> Bools:
     """NULL or N/A is a blank, unless something really has that name."""
     names = review.tables[table][column.name]
     blank = unknown & names.str.lower().isin([*NO_VALUE, "nan", "na"]).to_numpy()

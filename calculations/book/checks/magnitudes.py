@@ -7,14 +7,14 @@ import pandas as pd
 
 from calculations.book import bounds
 from calculations.book.bounds import Bound, Quantity, likely_slip, outside
-from calculations.book.checks.review import Review, given
+from calculations.book.checks.review import BookReview, given
 from calculations.book.model import Book
 from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
 
 CODE = "value.impossible"
 
 
-def check(review: Review, changed: str | None = None) -> None:
+def check(review: BookReview, changed: str | None = None) -> None:
     faults = len(review.findings)
     for bound in bounds.BOUNDS:
         if changed in (None, bound.table) and len(review.tables[bound.table]):
@@ -31,7 +31,7 @@ def check(review: Review, changed: str | None = None) -> None:
         review.findings += setting_faults(review.book)
 
 
-def _check_bound(review: Review, bound: Bound) -> None:
+def _check_bound(review: BookReview, bound: Bound) -> None:
     frame, quantity = review.tables[bound.table], bound.quantity
     for column in bound.columns:
         if not (wrong := outside(frame[column].to_numpy(), quantity.possible)).any():
@@ -53,7 +53,7 @@ def _fault(value: float, quantity: Quantity, *, timed: bool = False) -> str:
     return f"it cannot be {value:g}, but lies between {low:g} and {high:g}. {likely_slip(value, quantity, usual)}"
 
 
-def _check_forward_rates(review: Review) -> None:
+def _check_forward_rates(review: BookReview) -> None:
     curves = review.tables["curves"]
     if len(curves) < 2:
         return

@@ -36,13 +36,8 @@ def places(text: pd.Series, among: pd.Series) -> Ints:
     return pc.index_in(arrow(text), value_set=arrow(among)).fill_null(-1).to_numpy()
 
 
-def chosen(choice: pd.Series, *words: str) -> Bools:
-    values: Any = choice.array
-    return np.array([category in words for category in values.categories.tolist()])[values.codes]
-
-
 @dataclass
-class Review:
+class BookReview:
     book: Book
     tables: MutableMapping[str, pd.DataFrame]
     unread: Set[str]

@@ -3,11 +3,13 @@
 import pandas as pd
 
 from calculations.book.cells.words import parse_rating
-from calculations.book.checks.review import Review, chosen, distinct, given
-from calculations.book.names import choice_index, fold
+from calculations.book.checks.review import BookReview, distinct, given
+from calculations.book.names import choice_index
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import COMMODITIES, PRODUCT_CLASS
+from calculations.core.arrays import one_of
 from calculations.core.findings import Finding, Severity
+from calculations.core.misspelling import fold
 
 WORST_INVESTMENT_STEP = 3
 
@@ -55,7 +57,7 @@ _SUBCLASSES = (
 )
 
 
-def check(review: Review, changed: str | None = None) -> None:
+def check(review: BookReview, changed: str | None = None) -> None:
     for table in ("trades", "risk_drivers"):
         if changed in (None, table) and len(review.tables[table]):
             _check_subclasses(review, table)
@@ -64,11 +66,11 @@ def check(review: Review, changed: str | None = None) -> None:
             _unify(review, family)
 
 
-def _check_subclasses(review: Review, table: str) -> None:
+def _check_subclasses(review: BookReview, table: str) -> None:
     trades, used = review.tables[table], review.live if table == "trades" else True
     filled = given(trades["subclass"])
     for products, parse, allowed in _SUBCLASSES if filled.any() else ():
-        rows = filled & chosen(trades["product"], *products)
+        rows = filled & one_of(trades["product"], *products)
         written = review.tables[table]["subclass"]
         meant = {text: parse(text) for text in distinct(written[rows])} if rows.any() else {}
         if wrong := [text for text, word in meant.items() if word is None]:
@@ -82,7 +84,7 @@ def _key(name: str) -> str:
     return "".join(name.casefold().split())
 
 
-def _unify(review: Review, family: tuple[str, ...]) -> None:
+def _unify(review: BookReview, family: tuple[str, ...]) -> None:
     """Brent and BRENT would otherwise be two risk factors, which offset less than one."""
     columns = [(table, column) for table, column in (each.split(".") for each in family) if len(review.tables[table])]
     names = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calculations.book.checks.review import Review, distinct, given, places
+from calculations.book.checks.review import BookReview, distinct, given, places
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
 from calculations.core.findings import Finding, Severity
@@ -11,7 +11,7 @@ _NO_AMOUNTS = ("fx", "swaption_quotes")
 _COVERAGE_PARTS = (("non_imm_trades", "trades"), ("non_imm_size", "size"), ("largest_non_imm_size", "non_imm_size"))
 
 
-def check(review: Review, changed: str | None = None) -> None:
+def check(review: BookReview, changed: str | None = None) -> None:
     if review.book.reporting_currency and "fx" not in review.unread:
         _check_rates(review, list(TABLES) if changed in (None, "fx") else [changed or ""])
     if changed in (None, "netting_sets", "agreements") and len(review.tables["netting_sets"]):
@@ -30,7 +30,7 @@ def check(review: Review, changed: str | None = None) -> None:
         )
 
 
-def _check_coverage(review: Review) -> None:
+def _check_coverage(review: BookReview) -> None:
     coverage = review.tables["coverage"]
     for part, whole in _COVERAGE_PARTS:
         message = (
@@ -40,7 +40,7 @@ def _check_coverage(review: Review) -> None:
         review.refuse("coverage.contradiction", "coverage", larger, part, message)
 
 
-def _check_rates(review: Review, tables: list[str]) -> None:
+def _check_rates(review: BookReview, tables: list[str]) -> None:
     fx, home = review.tables["fx"], review.book.reporting_currency
     quoted, rates = fx["currency"].to_numpy(object), fx["rate"].to_numpy()
     message = (
@@ -64,7 +64,7 @@ def _check_rates(review: Review, tables: list[str]) -> None:
             )
 
 
-def _check_agreements(review: Review) -> None:
+def _check_agreements(review: BookReview) -> None:
     sets, agreements = review.tables["netting_sets"], review.tables["agreements"]
     if (shared := given(sets["margin_agreement"])).any():
         first = sets["counterparty"].array.take(places(sets["margin_agreement"], sets["margin_agreement"]))

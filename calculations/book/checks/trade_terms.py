@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.book.checks.review import Review
+from calculations.book.checks.review import BookReview
 from calculations.book.legs import Legs, has_second_driver, legs_of, written_pair
 from calculations.book.life import is_option, start_of
 from calculations.book.tenors import DAYS_A_YEAR
@@ -16,7 +16,7 @@ _SPOT_LAG = 7 / DAYS_A_YEAR
 _ROUNDING = 0.02  # how far a strike may be from the rate between the legs, as a share of it
 
 
-def check(review: Review) -> None:
+def check(review: BookReview) -> None:
     legs = legs_of(review.tables["trades"])
     _check_fixed_legs(review, legs)
     _check_indices(review, legs)
@@ -26,11 +26,11 @@ def check(review: Review) -> None:
     _check_times(review)
 
 
-def _refuse(review: Review, code: str, rows: Bools, column: str, message: str) -> None:
+def _refuse(review: BookReview, code: str, rows: Bools, column: str, message: str) -> None:
     review.refuse(f"trade.{code}", "trades", rows & review.live, column, message)
 
 
-def _warn(review: Review, code: str, rows: Bools, column: str, message: str, **extra: np.ndarray) -> None:
+def _warn(review: BookReview, code: str, rows: Bools, column: str, message: str, **extra: np.ndarray) -> None:
     review.report(Severity.WARNING, f"trade.{code}", "trades", rows & review.live, column, message, **extra)
 
 
@@ -38,7 +38,7 @@ def _sizes(trades: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return np.abs(trades["rate"].to_numpy()), np.abs(trades["rate_2"].to_numpy())
 
 
-def _check_fixed_legs(review: Review, legs: Legs) -> None:
+def _check_fixed_legs(review: BookReview, legs: Legs) -> None:
     trades, first, second = review.tables["trades"], legs.first, legs.second
     rate, rate_2 = _sizes(trades)
     swap = one_of(trades["product"], "swap", "swaption") & ~legs.basis
@@ -68,7 +68,7 @@ def _check_fixed_legs(review: Review, legs: Legs) -> None:
     _refuse(review, "basis_with_fixed_leg", fixed_leg | (basis & (first.fixed | second.fixed)), "product", message)
 
 
-def _check_indices(review: Review, legs: Legs) -> None:
+def _check_indices(review: BookReview, legs: Legs) -> None:
     trades, columns = review.tables["trades"], ["index", "index_2", "currency"]
     both = legs.first.driver & legs.second.driver
     same = np.zeros(len(trades), bool)
@@ -84,7 +84,7 @@ def _check_indices(review: Review, legs: Legs) -> None:
         _warn(review, "two_indices", both & ~same & one_of(trades["product"], *products), column, message)
 
 
-def _check_linear(review: Review) -> None:
+def _check_linear(review: BookReview) -> None:
     trades = review.tables["trades"]
     typed = one_of(trades["option_type"], "call", "put") & ~is_option(trades) & np.isnan(trades["delta"].to_numpy())
     expiry = trades["expiry"].to_numpy()
@@ -97,7 +97,7 @@ def _check_linear(review: Review) -> None:
     _warn(review, "option_type", typed & np.isnan(expiry), "option_type", message)
 
 
-def _check_stated_figures(review: Review) -> None:
+def _check_stated_figures(review: BookReview) -> None:
     trades = review.tables["trades"]
     product, delta, option = trades["product"], trades["delta"].to_numpy(), is_option(trades)
     is_put = option & (one_of(trades["option_type"], "put") | one_of(product, "floor")) & ~one_of(product, "cap")
@@ -116,7 +116,7 @@ def _check_stated_figures(review: Review) -> None:
     _warn(review, "no_adjusted_notional", nil, "adjusted_notional", message)
 
 
-def _check_exchange(review: Review) -> None:
+def _check_exchange(review: BookReview) -> None:
     trades = review.tables["trades"]
     product, strike = trades["product"], trades["strike"].to_numpy()
     between = ratio(trades["notional_2"], trades["notional"], if_zero=np.nan)
@@ -138,7 +138,7 @@ def _check_exchange(review: Review) -> None:
         _warn(review, "metal_as_currency", metal & exchanged, "product", message)
 
 
-def _check_times(review: Review) -> None:
+def _check_times(review: BookReview) -> None:
     trades = review.tables["trades"]
     product, start, expiry = trades["product"], start_of(trades).years, trades["expiry"].to_numpy()
     undated = np.isnan(expiry)

@@ -3,14 +3,15 @@
 import numpy as np
 
 from calculations.book.checks import trade_terms
-from calculations.book.checks.review import Review, chosen, given, places
+from calculations.book.checks.review import BookReview, given, places
 from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
+from calculations.core.arrays import one_of
 from calculations.core.findings import Severity
 
 _FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind == "fx")
 
 
-def check(review: Review) -> None:
+def check(review: BookReview) -> None:
     if len(review.tables["trades"]):
         _check_parties(review)
         _check_dates(review)
@@ -19,7 +20,7 @@ def check(review: Review) -> None:
         trade_terms.check(review)
 
 
-def _check_parties(review: Review) -> None:
+def _check_parties(review: BookReview) -> None:
     trades, sets = review.tables["trades"], review.tables["netting_sets"]
     in_set, named = given(trades["netting_set"]), given(trades["counterparty"])
     message = "{trade_id} has neither a netting_set nor a counterparty. Give one of them."
@@ -39,7 +40,7 @@ def _check_parties(review: Review) -> None:
         review.refuse("trade.other_party", "trades", differs, "counterparty", message, owner=owner)
 
 
-def _check_dates(review: Review) -> None:
+def _check_dates(review: BookReview) -> None:
     if review.book.as_of is None:
         return
     trades = review.tables["trades"]
@@ -50,23 +51,23 @@ def _check_dates(review: Review) -> None:
         review.refuse(f"trade.{column}_after_end", "trades", late, column, message)
 
 
-def _check_options(review: Review) -> None:
+def _check_options(review: BookReview) -> None:
     trades, live = review.tables["trades"], review.live
     product, kind = trades["product"], trades["option_type"]
-    needs_type = chosen(product, *set(OPTIONS) - {"cap", "floor"}) & np.isnan(trades["delta"].to_numpy())
+    needs_type = one_of(product, *set(OPTIONS) - {"cap", "floor"}) & np.isnan(trades["delta"].to_numpy())
     message = "{trade_id} is an option ({product}) without an option_type. Give call or put."
-    review.refuse("trade.option_type", "trades", live & needs_type & chosen(kind, ""), "option_type", message)
-    contrary = (chosen(product, "cap") & chosen(kind, "put")) | (chosen(product, "floor") & chosen(kind, "call"))
+    review.refuse("trade.option_type", "trades", live & needs_type & one_of(kind, ""), "option_type", message)
+    contrary = (one_of(product, "cap") & one_of(kind, "put")) | (one_of(product, "floor") & one_of(kind, "call"))
     message = "{trade_id} is marked {option_type}, but a cap is a call and a floor a put. It is read as a {product}."
     review.report(Severity.WARNING, "trade.option_type", "trades", live & contrary, "option_type", message)
     inverted = trades["attachment"].to_numpy() >= trades["detachment"].to_numpy()
     message = "{trade_id} attaches at {attachment:g}, not below its detachment at {detachment:g}. Correct either."
-    review.refuse("trade.tranche", "trades", live & inverted & chosen(product, "cdo_tranche"), "attachment", message)
+    review.refuse("trade.tranche", "trades", live & inverted & one_of(product, "cdo_tranche"), "attachment", message)
 
 
-def _check_currencies(review: Review) -> None:
+def _check_currencies(review: BookReview) -> None:
     trades, home = review.tables["trades"], review.book.reporting_currency
-    same = review.live & chosen(trades["product"], *_FX_PRODUCTS)
+    same = review.live & one_of(trades["product"], *_FX_PRODUCTS)
     if home and same.any():
         first, second = (trades[name][same].replace("", home) for name in ("currency", "currency_2"))
         same[same] = (first == second).to_numpy()

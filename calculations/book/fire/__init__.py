@@ -5,14 +5,14 @@ from dataclasses import replace
 import pandas as pd
 
 from calculations.book.fire import agreements, collateral, deals, fields, parties, rates
-from calculations.book.fire.records import Batch, Row
+from calculations.book.fire.records import FireBatch, Row
 from calculations.book.model import Book
 from calculations.book.parsing import draft_table
 from calculations.book.sheet import sheet_of_records
 from calculations.core.findings import Severity
 
 
-def with_fire(book: Book, batch: Batch) -> Book:
+def with_fire(book: Book, batch: FireBatch) -> Book:
     """The book with the batch's rows and findings added. It is not checked yet."""
     batch.book = book
     batch.keep_date(book.as_of)
@@ -39,7 +39,7 @@ def with_fire(book: Book, batch: Batch) -> Book:
     return replace(book, findings=(*book.findings, *batch.findings))
 
 
-def _extended(book: Book, batch: Batch, table: str, rows: list[Row]) -> Book:
+def _extended(book: Book, batch: FireBatch, table: str, rows: list[Row]) -> Book:
     sheet = sheet_of_records(table, rows, file=batch.label)
     draft = draft_table(sheet)
     frame = draft.frame(draft.readings, {**book.settings, "decimal_mark": None, "date_order": None})

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from calculations.book.fire.records import Batch, Position, Record, Row, Unusable, figure
+from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
 from calculations.book.names import not_covered, unstamped
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
@@ -18,7 +18,7 @@ _MARGIN_FIELDS = (
 )
 
 
-def netting_sets(batch: Batch, trades: Sequence[Position], held: Sequence[Position]) -> tuple[list[Row], list[Row]]:
+def netting_sets(batch: FireBatch, trades: Sequence[Position], held: Sequence[Position]) -> tuple[list[Row], list[Row]]:
     """A set for each master agreement, in a part for each CSA under it. Writes each position's set into its row."""
     annexes: dict[str, set[str]] = defaultdict(set)
     for position in (*trades, *held):
@@ -45,7 +45,7 @@ def netting_sets(batch: Batch, trades: Sequence[Position], held: Sequence[Positi
     return sets, [_agreement(batch.of("agreement")[name], party) for name, party in masters.items() if name not in own]
 
 
-def _link(batch: Batch, sets: Sequence[Row], members: dict[str, list[Position]]) -> None:
+def _link(batch: FireBatch, sets: Sequence[Row], members: dict[str, list[Position]]) -> None:
     """Tie together the parts of one master agreement (CRR Art. 274(4)), and the sets under one CSA."""
     uses, by_master = Counter(row["margin_agreement"] for row in sets), defaultdict(list)
     for row in sets:
@@ -65,7 +65,7 @@ def _link(batch: Batch, sets: Sequence[Row], members: dict[str, list[Position]])
                 batch.query(first, "mna_id", "No trade under that agreement has the same csa_id. Check both.")
 
 
-def _stand_alone(batch: Batch, position: Position) -> None:
+def _stand_alone(batch: FireBatch, position: Position) -> None:
     if position.record.schema != "derivative":
         raise Unusable("it has no mna_id, so it secures nothing. Name its master agreement.")
     position.row["counterparty"] = _one_customer(batch, {position.customer})
@@ -73,7 +73,7 @@ def _stand_alone(batch: Batch, position: Position) -> None:
         batch.query(position.record, "ccr_approach", "It is measured by the filed method, since it has no mna_id.")
 
 
-def _one_customer(batch: Batch, named: set[str]) -> str:
+def _one_customer(batch: FireBatch, named: set[str]) -> str:
     names = sorted(named - {""}) or [batch.book.settings["fire_customer"] or ""]
     if not names[0]:
         raise Unusable("it has no customer_id. Add one, or name a counterparty in the setting fire_customer.")
@@ -84,7 +84,7 @@ def _one_customer(batch: Batch, named: set[str]) -> str:
     return names[0]
 
 
-def _netting_set(batch: Batch, name: str, positions: Sequence[Position]) -> Row:
+def _netting_set(batch: FireBatch, name: str, positions: Sequence[Position]) -> Row:
     first, agreements = positions[0].record, batch.of("agreement")
     master = agreements.get(first.text("mna_id"))
     if first.text("mna_id") and master is None:
@@ -115,7 +115,7 @@ def _netting_set(batch: Batch, name: str, positions: Sequence[Position]) -> Row:
     return row | _margin_terms(annex, terms) if annex else row
 
 
-def _report_misplaced(batch: Batch, annex: Record, master: Record) -> None:
+def _report_misplaced(batch: FireBatch, annex: Record, master: Record) -> None:
     """Each of these terms is read from one of the two agreements only."""
     for name in ("threshold", "minimum_transfer_amount", "margin_frequency"):
         if master.states(name) and not annex.text(name):
@@ -124,7 +124,7 @@ def _report_misplaced(batch: Batch, annex: Record, master: Record) -> None:
         batch.query(annex, "incurred_cva", f"Only that of the master agreement, {shown(master.id)}, is read. Move it.")
 
 
-def _currency(batch: Batch, terms: Sequence[Record], positions: Sequence[Position]) -> str:
+def _currency(batch: FireBatch, terms: Sequence[Record], positions: Sequence[Position]) -> str:
     """The CSA's, or else the master's. It needs a rate where there are amounts in it, or collateral to compare."""
     currency = next(filter(None, (record.text("base_currency_code").upper() for record in terms)), "")
     amounts = any(record.states(name) for record in terms[:1] for name in ("threshold", "minimum_transfer_amount"))
@@ -132,7 +132,7 @@ def _currency(batch: Batch, terms: Sequence[Record], positions: Sequence[Positio
     return currency if needed or currency in batch.rates else ""
 
 
-def _is_modelled(batch: Batch, positions: Sequence[Position]) -> bool:
+def _is_modelled(batch: FireBatch, positions: Sequence[Position]) -> bool:
     legs = [position.record for position in positions if not position.record.is_margin]
     marked = [leg for leg in legs if leg.text("ccr_approach") == "imm"]
     if len(marked) == len(legs) and (len(batch.book["exposures"]) or len(batch.book["models"])):

@@ -1,7 +1,7 @@
 """FIRE's securities that are margin on derivatives."""
 
 from calculations.book.fire.ratings import rating_of
-from calculations.book.fire.records import MARGIN_KINDS, Batch, Position, Record, Row, Unusable, figure
+from calculations.book.fire.records import MARGIN_KINDS, FireBatch, Position, Record, Row, Unusable, figure
 from calculations.book.names import not_covered
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
@@ -33,7 +33,7 @@ _PUBLIC_ISSUERS = {
 }
 
 
-def balances(batch: Batch) -> list[Position]:
+def balances(batch: FireBatch) -> list[Position]:
     found, others = [], []
     underlyings = {leg.text("underlying_security_id") for leg in batch.records["derivative"]}
     for record in batch.of("security").values():
@@ -57,7 +57,7 @@ def balances(batch: Batch) -> list[Position]:
     return found
 
 
-def _balance(batch: Batch, record: Record) -> Row:
+def _balance(batch: FireBatch, record: Record) -> Row:
     """Collateral received is a liability, since it must be returned. Its market value counts, not its nominal."""
     value = record.market_value()
     if value is None and (value := record.money("balance")) is None:
@@ -84,7 +84,7 @@ def _balance(batch: Batch, record: Record) -> Row:
     }
 
 
-def _asset(batch: Batch, record: Record, issuer: Record | None) -> str:
+def _asset(batch: FireBatch, record: Record, issuer: Record | None) -> str:
     kind, public = record.text("type"), _PUBLIC_ISSUERS.get(issuer.text("type") if issuer else "")
     if kind in _DEBT or (kind == "treasury" and public):  # FIRE's treasury is an issuer's own shares
         if not (issuer and issuer.text("type")):

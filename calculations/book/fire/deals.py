@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from calculations.book.bounds import CALM
 from calculations.book.fire import flows
 from calculations.book.fire.products import SWAPS, is_option, terms
-from calculations.book.fire.records import Batch, Position, Record, Row, Unusable, figure
+from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
 
@@ -17,7 +17,7 @@ _HIGHEST_DECIMAL = 0.3
 Legs = list[Record]
 
 
-def trades(batch: Batch) -> tuple[list[Position], list[Row]]:
+def trades(batch: FireBatch) -> tuple[list[Position], list[Row]]:
     """The trades, and the notional schedules of those that amortise."""
     found, schedules = [], []
     for name, legs in _deals(batch).items():
@@ -38,7 +38,7 @@ def trades(batch: Batch) -> tuple[list[Position], list[Row]]:
     return found, schedules
 
 
-def _report_units(batch: Batch, found: Sequence[Position]) -> None:
+def _report_units(batch: FireBatch, found: Sequence[Position]) -> None:
     unit = batch.book.settings["fire_rates"]
     rates = "percentages" if unit == "percent" else "decimals"
     message = f"amounts are read in minor units such as cents, and rates as {rates}. FIRE's delta is not used."
@@ -55,7 +55,7 @@ def _looks_percent(leg: Record) -> bool:
     return leg.text("leg_type") != "floating" and abs(leg.number("rate") or 0) > _HIGHEST_DECIMAL
 
 
-def _market(batch: Batch, legs: Sequence[Record]) -> Row:
+def _market(batch: FireBatch, legs: Sequence[Record]) -> Row:
     """Whether it is listed, and its level of the fair-value hierarchy. A swap's mic_code is only a trading venue."""
     first = legs[0]
     stating = max(legs, key=lambda leg: leg.number("fvh_level") or 0)
@@ -66,7 +66,7 @@ def _market(batch: Batch, legs: Sequence[Record]) -> Row:
     return {"exchange_traded": "yes" if listed else "", "unobservable": "yes" if level == 3 else ""}
 
 
-def _deals(batch: Batch) -> dict[str, Legs]:
+def _deals(batch: FireBatch) -> dict[str, Legs]:
     deals: dict[str, Legs] = defaultdict(list)
     seen = set()
     for leg in batch.records["derivative"]:
@@ -82,7 +82,7 @@ def _deals(batch: Batch) -> dict[str, Legs]:
     return deals
 
 
-def _join_stray_legs(batch: Batch, deals: dict[str, Legs]) -> None:
+def _join_stray_legs(batch: FireBatch, deals: dict[str, Legs]) -> None:
     """Two lone legs that match in everything but their deal_id, and match no other, are one swap."""
     strays: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, (leg, *others) in deals.items():
@@ -113,7 +113,7 @@ def _contracts(legs: Legs) -> list[Legs]:
     return [*by_end.values(), *options]
 
 
-def _value(batch: Batch, legs: Sequence[Record], valued: bool) -> Row:
+def _value(batch: FireBatch, legs: Sequence[Record], valued: bool) -> Row:
     """The sum over the legs that state one. A deal often carries its whole value on one leg."""
     values: dict[str, float] = defaultdict(float)
     stated = {leg: value for leg in legs if (value := leg.market_value()) is not None}
@@ -131,12 +131,12 @@ def _value(batch: Batch, legs: Sequence[Record], valued: bool) -> Row:
     return {"mtm": figure(sum(value * batch.rate(currency) for currency, value in values.items()))} if valued else {}
 
 
-def _check_side(batch: Batch, legs: Sequence[Record], value: float) -> None:
+def _check_side(batch: FireBatch, legs: Sequence[Record], value: float) -> None:
     if value and {leg.text("asset_liability") for leg in legs} == {"liability" if value > 0 else "asset"}:
         batch.query(legs[0], "asset_liability", "The sign of its market value says otherwise, and is used. Check both.")
 
 
-def _customer(batch: Batch, legs: Sequence[Record]) -> str:
+def _customer(batch: FireBatch, legs: Sequence[Record]) -> str:
     if len({(leg.text("mna_id"), leg.text("csa_id")) for leg in legs}) > 1:
         raise Unusable("its legs name different agreements. Give them one mna_id and one csa_id.")
     named = sorted({leg.text("customer_id") for leg in legs} - {""})

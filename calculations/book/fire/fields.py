@@ -11,7 +11,7 @@ from functools import cached_property
 
 from calculations.book.fire.parties import is_financial
 from calculations.book.fire.ratings import AGENCIES, grades_of
-from calculations.book.fire.records import Batch, Record
+from calculations.book.fire.records import FireBatch, Record
 from calculations.book.model import Book
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
@@ -322,7 +322,7 @@ FIELDS = {
 }
 
 
-def review(batch: Batch) -> None:
+def review(batch: FireBatch) -> None:
     """Name what was not read of the records that the book is made from."""
     unknown: dict[tuple[str, str], list[Record]] = defaultdict(list)
     for record in batch.used:

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import pairwise
 from statistics import median_low
 
-from calculations.book.fire.records import Batch, Record, Row, figure
+from calculations.book.fire.records import FireBatch, Record, Row, figure
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
 
@@ -17,11 +17,11 @@ _OVER_A_YEAR = 400
 Steps = dict[str, float]
 
 
-def _interest(batch: Batch, leg: Record) -> list[Record]:
+def _interest(batch: FireBatch, leg: Record) -> list[Record]:
     return [flow for flow in batch.flows(leg) if flow.text("purpose") != "principal"]
 
 
-def frequency(batch: Batch, leg: Record) -> str:
+def frequency(batch: FireBatch, leg: Record) -> str:
     """The leg's period where its payment dates show one; blank takes the market's."""
     days = sorted({day for flow in _interest(batch, leg) if (day := flow.date("payment_date"))})
     last, following = leg.date("prev_payment_date"), leg.date("next_payment_date")
@@ -40,7 +40,7 @@ def frequency(batch: Batch, leg: Record) -> str:
     return f"{months}M" if months in (1, 3, 6, 12) and abs(gap - months * _DAYS_A_MONTH) <= _ADJUSTMENT_DAYS else ""
 
 
-def _steps(batch: Batch, leg: Record) -> Steps:
+def _steps(batch: FireBatch, leg: Record) -> Steps:
     """The notional from the start of each period, which is its reset or else the payment before it."""
     steps, start = {}, leg.day("start_date") or batch.book.as_of.isoformat()
     for flow in sorted(_interest(batch, leg), key=lambda flow: flow.day("payment_date")):
@@ -51,7 +51,7 @@ def _steps(batch: Batch, leg: Record) -> Steps:
     return steps if set(steps.values()) - {abs(leg.money("notional_amount") or 0)} else {}
 
 
-def schedule(batch: Batch, trade_id: str, legs: Sequence[Record]) -> list[Row]:
+def schedule(batch: FireBatch, trade_id: str, legs: Sequence[Record]) -> list[Row]:
     """Rows of `notionals`. A leg without cash flows of its own follows the other."""
     steps, stated = [_steps(batch, leg) for leg in legs], [abs(leg.money("notional_amount") or 0) for leg in legs]
     if len(legs) == 2 and steps[1]:
@@ -74,13 +74,13 @@ def _of_two_legs(trade_id: str, steps: Sequence[Steps], stated: Sequence[float])
     return rows
 
 
-def exchanges(batch: Batch, legs: Sequence[Record]) -> list[str]:
+def exchanges(batch: FireBatch, legs: Sequence[Record]) -> list[str]:
     """The days on which principal is still to be exchanged."""
     flows = [flow for leg in legs for flow in batch.flows(leg) if flow.text("purpose") == "principal"]
     return sorted({day for flow in flows if (day := flow.day("payment_date")) > batch.book.as_of.isoformat()})
 
 
-def report_conflicts(batch: Batch, legs: Sequence[Record], row: Row, *, amortises: bool) -> None:
+def report_conflicts(batch: FireBatch, legs: Sequence[Record], row: Row, *, amortises: bool) -> None:
     """A cash flow that says what its trade does not."""
     repayments = [day for day in exchanges(batch, legs) if day > row["start"]]
     if len(repayments) > 1 and not amortises:
@@ -107,7 +107,7 @@ def _outlives(paid: date, end: date, as_of: date) -> bool:
     return paid > as_of and (end <= as_of or (paid - end).days > _ADJUSTMENT_DAYS)
 
 
-def report_orphans(batch: Batch) -> None:
+def report_orphans(batch: FireBatch) -> None:
     known, today = {leg.id for leg in batch.records["derivative"]}, batch.book.as_of.isoformat()
     orphans = {
         flow.text("derivative_id"): flow

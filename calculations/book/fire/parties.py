@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from calculations.book.fire.ratings import ratings_of
-from calculations.book.fire.records import Batch, Position, Record, Row, Unusable, figure
+from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
 
@@ -36,7 +36,7 @@ _SECTOR_OF = {division: sector for sector, divisions in _DIVISIONS.items() for d
 _WEIGHTY = ("rating", "rating_2", "rating_3", "bank_grade", "pd", "irb_lgd", "cva_exemption", "incurred_cva")
 
 
-def counterparties(batch: Batch, sets: Sequence[Row], trades: Sequence[Position]) -> list[Row]:
+def counterparties(batch: FireBatch, sets: Sequence[Row], trades: Sequence[Position]) -> list[Row]:
     """The customers that have derivative business. The book's own `counterparties` table wins."""
     book = batch.book
     used = {row.get("counterparty", "") for row in (*sets, *(trade.row for trade in trades))}
@@ -59,7 +59,7 @@ def counterparties(batch: Batch, sets: Sequence[Row], trades: Sequence[Position]
     return rows
 
 
-def _counterparty(batch: Batch, record: Record) -> Row:
+def _counterparty(batch: FireBatch, record: Record) -> Row:
     kind = record.text("type")
     exposure_class, sector = _CLASS_OF.get(kind, ("", ""))
     non_financial = exposure_class == "corporate" and not sector
@@ -90,7 +90,7 @@ def is_financial(record: Record) -> bool:
     return exposure_class == "bank" or sector == "financial"
 
 
-def _sales_in_euros(batch: Batch, record: Record) -> str:
+def _sales_in_euros(batch: FireBatch, record: Record) -> str:
     if not record.states("turnover"):
         return ""
     if (currency := record.text("currency_code").upper()) and (
@@ -103,7 +103,7 @@ def _sales_in_euros(batch: Batch, record: Record) -> str:
     return ""
 
 
-def _incurred_cva(batch: Batch, customer: Record, masters: Sequence[str]) -> Row:
+def _incurred_cva(batch: FireBatch, customer: Record, masters: Sequence[str]) -> Row:
     """The customer's own figure, or else the sum over its master agreements."""
     stating = [(batch.of("agreement")[name], "base_currency_code") for name in masters]
     stating = [(customer, "currency_code")] if customer.text("incurred_cva") else stating
@@ -113,20 +113,20 @@ def _incurred_cva(batch: Batch, customer: Record, masters: Sequence[str]) -> Row
     return {"incurred_cva": figure(sum(amount * batch.rate(code) for amount, code in amounts if amount))}
 
 
-def _report_replaced(batch: Batch, record: Record, row: Row, own: Mapping[str, object]) -> None:
+def _report_replaced(batch: FireBatch, record: Record, row: Row, own: Mapping[str, object]) -> None:
     if lost := [name for name in _WEIGHTY if row.get(name) and (own[name] == "" or pd.isna(own[name]))]:
         message = f"its row in counterparties is used in its place, and leaves out {', '.join(lost)}. Add what applies."
         batch.report(Severity.WARNING, "replaced", message, record)
 
 
-def issuer_id(batch: Batch, record: Record) -> str:
+def issuer_id(batch: FireBatch, record: Record) -> str:
     """Who issued a security, or a derivative's underlying."""
     security = batch.of("security").get(record.text("underlying_security_id"), record)
     named = (record.text("underlying_issuer_id"), security.text("underlying_issuer_id"), security.text("issuer_id"))
     return next(filter(None, named), "")
 
 
-def report_connections(batch: Batch, sets: Sequence[Row], positions: Sequence[Position]) -> None:
+def report_connections(batch: FireBatch, sets: Sequence[Row], positions: Sequence[Position]) -> None:
     """FIRE has no field for wrong-way risk, but shows where an issuer and a counterparty are of one group."""
     own = batch.book["netting_sets"]
     owners = {row["netting_set"]: row["counterparty"] for row in (*sets, *own.to_dict("records"))}
@@ -144,7 +144,7 @@ def report_connections(batch: Batch, sets: Sequence[Row], positions: Sequence[Po
             batch.report(Severity.WARNING, "connected", f"{tie} {remedy}", record)
 
 
-def _group(batch: Batch, schema: str, name: str) -> set[str]:
+def _group(batch: FireBatch, schema: str, name: str) -> set[str]:
     record = batch.of(schema).get(name)
     links = [record.text(field) for field in ("lei_code", "parent_id", "ultimate_parent_id")] if record else []
     return {name, *links} - {""}

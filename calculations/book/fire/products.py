@@ -9,7 +9,7 @@ from datetime import date
 from calculations.book.fire import flows
 from calculations.book.fire.parties import issuer_id
 from calculations.book.fire.ratings import rating_of
-from calculations.book.fire.records import Batch, Record, Row, Unusable, figure
+from calculations.book.fire.records import FireBatch, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
 
@@ -35,7 +35,7 @@ def is_option(leg: Record) -> bool:
     return leg.text("type") in ("option", "swaption", "cap_floor")
 
 
-def terms(batch: Batch, legs: Sequence[Record]) -> Terms:
+def terms(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     if odd := [leg.text("leg_type") for leg in legs if leg.text("leg_type") not in _LEG_TYPES]:
         raise Unusable(f"its leg_type, {shown(odd[0])}, is not known. Give one of {', '.join(_LEG_TYPES[1:])}.")
     row, first = _product(batch, legs)
@@ -47,7 +47,7 @@ def terms(batch: Batch, legs: Sequence[Record]) -> Terms:
     return row, first
 
 
-def _life(batch: Batch, legs: Sequence[Record], row: Row) -> Row:
+def _life(batch: FireBatch, legs: Sequence[Record], row: Row) -> Row:
     """A trade lives to its last payment. A few days' lag leaves a running schedule's dates as they are."""
     for name in ("start_date", "end_date"):
         if len({leg.day(name) for leg in legs} - {""}) > 1:
@@ -73,7 +73,7 @@ def _last_paid(legs: Sequence[Record]) -> date | None:
     return max(filter(None, (leg.date("last_payment_date") for leg in legs)), default=None)
 
 
-def _product(batch: Batch, legs: Sequence[Record]) -> Terms:
+def _product(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     kinds = {(leg.need("asset_class"), leg.need("type")) for leg in legs}
     if len(legs) > 2 or len(kinds) > 1:
         raise Unusable(
@@ -140,7 +140,7 @@ def _common(leg: Record, direction: str) -> Row:
     }
 
 
-def _rate(batch: Batch, leg: Record) -> str:
+def _rate(batch: FireBatch, leg: Record) -> str:
     rate = leg.number("rate")
     return figure(rate and rate / 100 if batch.book.settings["fire_rates"] == "percent" else rate)
 
@@ -149,7 +149,7 @@ def _strike(leg: Record) -> float | None:
     return leg.number("strike" if leg.text("strike") else "underlying_strike")
 
 
-def _index(batch: Batch, leg: Record) -> str:
+def _index(batch: FireBatch, leg: Record) -> str:
     """The index with its tenor, as in EURIBOR3M. An overnight one needs none, unless its curve is named so."""
     base = leg.text("base_rate").upper().replace("_", "")
     name = leg.text("underlying_index") or ("" if base in ("ZERO", "OTHER") else base)
@@ -159,7 +159,7 @@ def _index(batch: Batch, leg: Record) -> str:
     return (name or leg.text("currency_code")) + tenor
 
 
-def _coupon(batch: Batch, leg: Record, suffix: str = "") -> Row:
+def _coupon(batch: FireBatch, leg: Record, suffix: str = "") -> Row:
     """A floating leg's `rate` is its last fixing; its margin is `spread`, in basis points."""
     period = {f"frequency{suffix}": flows.frequency(batch, leg)}
     if leg.text("leg_type") == "fixed":
@@ -168,7 +168,7 @@ def _coupon(batch: Batch, leg: Record, suffix: str = "") -> Row:
     return period | {f"index{suffix}": _index(batch, leg), f"rate{suffix}": figure(spread and spread / 10_000)}
 
 
-def _rate_swap(batch: Batch, legs: Sequence[Record]) -> Terms:
+def _rate_swap(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     if len(legs) == 1:
         raise Unusable("it is one leg of a swap, and the other is missing. Give both legs one deal_id.")
     first, second = sorted(legs, key=lambda leg: (leg.text("leg_type") != "fixed", _position(leg) == "long"))
@@ -185,7 +185,7 @@ def _rate_swap(batch: Batch, legs: Sequence[Record]) -> Terms:
     return row | {"product": "inflation_swap" if first.text("asset_class") == "inflation" else product}, first
 
 
-def _rate_forward(batch: Batch, legs: Sequence[Record]) -> Terms:
+def _rate_forward(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     leg = legs[0]
     if leg.text("type") == "fra":
         fixed = next((each for each in legs if each.text("leg_type") == "fixed"), leg)
@@ -197,7 +197,7 @@ def _rate_forward(batch: Batch, legs: Sequence[Record]) -> Terms:
     return row | {"start": row["end"], "end": leg.day("last_payment_date"), "index": index}, leg
 
 
-def _exchange(batch: Batch, legs: Sequence[Record]) -> Terms:
+def _exchange(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     first, *others = sorted(legs, key=lambda leg: (leg.text("leg_type") != "fixed", _position(leg) != "long"))
     row = _common(first, _position(first)) | {"product": "fx_forward"}
     if not others:
@@ -238,14 +238,14 @@ def _family(leg: Record) -> str:
     return "equity" if asset_class.startswith("eq") else "commodity" if asset_class in _COMMODITIES else ""
 
 
-def _underlying(batch: Batch, leg: Record) -> tuple[str, Record | None]:
+def _underlying(batch: FireBatch, leg: Record) -> tuple[str, Record | None]:
     """The underlying's name, and its security record if it has one."""
     security = batch.of("security").get(leg.text("underlying_security_id"))
     name = leg.text("underlying_security_id") or leg.text("underlying_index") or leg.text("underlying_issuer_id")
     return name, security and batch.use(security)
 
 
-def _asset(batch: Batch, leg: Record) -> Row:
+def _asset(batch: FireBatch, leg: Record) -> Row:
     asset_class, (name, security) = leg.text("asset_class"), _underlying(batch, leg)
     if _family(leg) == "commodity":
         subclass = _COMMODITIES[asset_class]
@@ -262,7 +262,7 @@ def _asset(batch: Batch, leg: Record) -> Row:
     return {"underlying": name, "subclass": subclass, **sizes}
 
 
-def _price_terms(batch: Batch, product: str, leg: Record, other: Record | None) -> Row:
+def _price_terms(batch: FireBatch, product: str, leg: Record, other: Record | None) -> Row:
     """What an equity or commodity is exchanged for: a fixed price, interest, or another underlying."""
     if other and other.text("currency_code") != leg.text("currency_code"):
         batch.query(
@@ -278,7 +278,7 @@ def _price_terms(batch: Batch, product: str, leg: Record, other: Record | None) 
     return {"strike": figure(next((price for price in prices if price is not None), None)), "frequency": period}
 
 
-def _credit(batch: Batch, leg: Record) -> Row:
+def _credit(batch: FireBatch, leg: Record) -> Row:
     (name, security), owner = _underlying(batch, leg), issuer_id(batch, leg)
     row = {"underlying": name, "subclass": rating_of(batch, batch.of("issuer").get(owner), security)}
     if security and security.text("detachment_point"):
@@ -290,12 +290,12 @@ def _credit(batch: Batch, leg: Record) -> Row:
     return row | {"product": "cds", "underlying": owner or name}
 
 
-def _premium(batch: Batch, leg: Record) -> Row:
+def _premium(batch: FireBatch, leg: Record) -> Row:
     spread = leg.number("spread")
     return {"rate": _rate(batch, leg) or figure(spread and spread / 10_000), "frequency": flows.frequency(batch, leg)}
 
 
-def _option(batch: Batch, leg: Record) -> Row:
+def _option(batch: FireBatch, leg: Record) -> Row:
     if (option_type := leg.text("leg_type")) not in ("call", "put"):
         raise Unusable("it is an option, but its leg_type is neither call nor put. Give one of them.")
     if leg.text("type") != "option" and leg.text("asset_class") != "ir":
@@ -326,7 +326,7 @@ def _option(batch: Batch, leg: Record) -> Row:
     return row | _asset(batch, leg) | {"product": f"{family}_option", "averaging": averaging}
 
 
-def _swaption_dates(batch: Batch, leg: Record) -> Row:
+def _swaption_dates(batch: FireBatch, leg: Record) -> Row:
     """`end_date` is the option's own end, and `last_payment_date` the swap's."""
     expiry = leg.day("last_exercise_date") or leg.day("next_exercise_date") or leg.day("end_date")
     if leg.day("next_exercise_date") and not leg.day("last_exercise_date"):

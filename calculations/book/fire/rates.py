@@ -2,12 +2,12 @@
 
 import math
 
-from calculations.book.fire.records import Batch, Row, Unusable, figure
+from calculations.book.fire.records import FireBatch, Row, Unusable, figure
 from calculations.book.model import Book
 from calculations.core.findings import Severity
 
 
-def exchange_rates(batch: Batch, book: Book) -> list[Row]:
+def exchange_rates(batch: FireBatch, book: Book) -> list[Row]:
     """A pair may be quoted either way round, or through a third currency. The book's own `fx` table wins."""
     quotes: dict[tuple[str, str], float] = {}
     for record in batch.records["exchange_rate"]:

@@ -1,7 +1,7 @@
 """The ratings of a FIRE record."""
 
 from calculations.book.cells.words import parse_rating
-from calculations.book.fire.records import Batch, Record
+from calculations.book.fire.records import FireBatch, Record
 from calculations.book.ratings import GRADES, STEPS
 
 AGENCIES = ("snp_lt", "fitch_lt", "moodys_lt", "dbrs_lt", "kbra_lt")
@@ -24,7 +24,7 @@ def _second_best(grades: list[str]) -> str:
     return sorted(grades, key=GRADES.index)[:2][-1]
 
 
-def ratings_of(batch: Batch, record: Record | None) -> list[str]:
+def ratings_of(batch: FireBatch, record: Record | None) -> list[str]:
     """The agencies' grades, of which the best three decide, or else the institution's own credit quality step."""
     if record is None:
         return []
@@ -40,7 +40,7 @@ def ratings_of(batch: Batch, record: Record | None) -> list[str]:
     return grades if len(grades) <= _COLUMNS else sorted(grades, key=GRADES.index)[:_COLUMNS]
 
 
-def rating_of(batch: Batch, *records: Record | None) -> str:
+def rating_of(batch: FireBatch, *records: Record | None) -> str:
     """The rating that counts, of the first of the records that has any."""
     for ratings in [ratings_of(batch, record) for record in records]:
         if ratings:

@@ -132,7 +132,7 @@ class Position:
 
 
 @dataclass
-class Batch:
+class FireBatch:
     """Every record of a book's JSON files."""
 
     records: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))

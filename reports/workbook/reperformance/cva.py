@@ -7,7 +7,7 @@ import pandas as pd
 from calculations.capital.units import stored_units
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions, ratio
-from reports.sections.method_texts import CVA_METHODS
+from reports.quarter.labels import CVA_CHARGES
 from reports.workbook.formulas import (
     Term,
     add,
@@ -21,18 +21,18 @@ from reports.workbook.formulas import (
     total_if,
     total_of_squares,
 )
-from reports.workbook.reperformance.exposure import Sets
-from reports.workbook.reperformance.rwa import Parties
+from reports.workbook.reperformance.exposure import NettingSetTerms
+from reports.workbook.reperformance.rwa import CounterpartyTerms
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS
 
 Part = dict[str, Any]  # a row of cva_charges
 
 
-def add_cva_charge(workings: Workings, sets: Sets, parties: Parties) -> None:
+def add_cva_charge(workings: Workings, sets: NettingSetTerms, parties: CounterpartyTerms) -> None:
     charges, parts = workings.quarter.results["cva_charges"], []
     for part in charges[charges["filed"]].to_dict("records"):
-        label = CVA_METHODS[part["part"]]
+        label = CVA_CHARGES[part["part"]]
         if charge := _charge(workings, sets, parties, part):
             parts.append(workings.checked(label, charge, part["charge"]))
         else:
@@ -44,7 +44,7 @@ def add_cva_charge(workings: Workings, sets: Sets, parties: Parties) -> None:
         workings.measure("k_cva", add(*parts))
 
 
-def _charge(workings: Workings, sets: Sets, parties: Parties, part: Part) -> Term | None:
+def _charge(workings: Workings, sets: NettingSetTerms, parties: CounterpartyTerms, part: Part) -> Term | None:
     if part["part"] in ("advanced", "sa"):
         return (_advanced if part["part"] == "advanced" else _sensitivity_based)(workings)
     results = workings.quarter.results
@@ -52,7 +52,7 @@ def _charge(workings: Workings, sets: Sets, parties: Parties, part: Part) -> Ter
     rows = rows[(rows["method"] == part["method"]) & (rows["part"] == part["part"])]
     if rows.empty:
         return None
-    sheet = workings.working("CVA charge", f"{CVA_METHODS[part['part']]} by counterparty", "cva_contributions", rows)
+    sheet = workings.working("CVA charge", f"{CVA_CHARGES[part['part']]} by counterparty", "cva_contributions", rows)
     sheet.show("counterparty")
     places = positions(rows["counterparty"], results["counterparties"]["counterparty"])
     number, (table, units) = sheet.given("No.", places + 1, Unit.COUNT), stored_units(results)
@@ -77,7 +77,7 @@ def _charge(workings: Workings, sets: Sets, parties: Parties, part: Part) -> Ter
     return (_standardised if part["part"] == "standardised" else _basic)(workings, sheet, exposure, part)
 
 
-def _add_units(workings: Workings, sets: Sets, table: str, rows: pd.DataFrame) -> tuple[Working, Term, Term]:
+def _add_units(workings: Workings, sets: NettingSetTerms, table: str, rows: pd.DataFrame) -> tuple[Working, Term, Term]:
     """The sheet of the units in the charge, with its columns of counterparty numbers and exposures."""
     units = workings.working("CVA exposure", "What the CVA formula charges, by group of netted trades", table, rows)
     units.show(*units.declared.key)

@@ -7,21 +7,21 @@ import pandas as pd
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions
 from calculations.rulebooks import filed_method
+from reports.quarter.labels import EXPOSURE_METHODS
 from reports.quarter.units import filed_units
-from reports.sections.method_texts import EXPOSURE_METHODS
 from reports.workbook.formulas import Term, choose, exp, greatest, least, total, total_if
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS
 
 
 @dataclass(frozen=True)
-class Sets:
+class NettingSetTerms:
     working: Working
     party: Term  # the number of its counterparty's row
     ead: Term
 
 
-def add_exposure(workings: Workings) -> Sets:
+def add_exposure(workings: Workings) -> NettingSetTerms:
     quarter = workings.quarter
     method = filed_method(quarter.book, quarter.rules, "exposure_method")
     rows = filed_units(quarter)
@@ -47,7 +47,7 @@ def add_exposure(workings: Workings) -> Sets:
         ead = choose(sets.given("Overridden", values.notna(), Unit.FLAG), sets.given("Stated EAD", values), ead)
     ead = sets.checked("ead", ead)
     workings.measure("ead", total(sets.whole(ead)))
-    return Sets(sets, party, ead)
+    return NettingSetTerms(sets, party, ead)
 
 
 def _add_units(workings: Workings, units: Working, method: str) -> tuple[Term, Term]:

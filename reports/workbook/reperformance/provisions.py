@@ -1,11 +1,12 @@
 """The general provision under the filed method."""
 
 from calculations.catalog.schema import Unit
-from reports.workbook import looks
-from reports.workbook.cells import Cell
+from reports.workbook import styles
+from reports.workbook.cells import SheetCell
 from reports.workbook.checks import Check, agreement
 from reports.workbook.formulas import Term, greatest, least, total
 from reports.workbook.reperformance.working import Working, Workings
+from reports.workbook.styles import Style
 
 _GIVEN = {"years": Unit.YEARS, "rho": Unit.FACTOR, "expected_loss": Unit.AMOUNT, "specific_charge": Unit.AMOUNT}
 
@@ -22,15 +23,20 @@ def _procedure_a(workings: Workings) -> Term:
     sheet = workings.book.add_sheet("Provision fund", "The general fund under procedure A, period by period")
     given = ("Date", "Years", "ρ", "Expected loss", "Specific charge", "Engine's closing")
     live = ("Cycle effect", "Portfolio effect", "Closing", "Check")
-    sheet.header([*(Cell(each, looks.HEADER) for each in given), *(Cell(each, looks.FORMULA_HEADER) for each in live)])
-    amount, verdicts = looks.Look(Unit.AMOUNT), []
+    sheet.header(
+        [
+            *(SheetCell(each, styles.HEADER) for each in given),
+            *(SheetCell(each, styles.FORMULA_HEADER) for each in live),
+        ]
+    )
+    amount, verdicts = Style(Unit.AMOUNT), []
     first, *later = workings.quarter.results["provisions"].to_dict("records")
 
-    def inputs(period: dict) -> list[Cell]:
-        figures = (Cell(period[name], looks.Look(unit)) for name, unit in _GIVEN.items())
-        return [Cell(period["date"], looks.Look(Unit.DATE)), *figures, Cell(period["closing"], amount)]
+    def inputs(period: dict) -> list[SheetCell]:
+        figures = (SheetCell(period[name], Style(unit)) for name, unit in _GIVEN.items())
+        return [SheetCell(period["date"], Style(Unit.DATE)), *figures, SheetCell(period["closing"], amount)]
 
-    row = sheet.append([*inputs(first), None, None, Cell(first["closing"], amount)])
+    row = sheet.append([*inputs(first), None, None, SheetCell(first["closing"], amount)])
     loss_before, closing = Term(f"D{row}", first["expected_loss"]), Term(f"I{row}", first["closing"])
     for row, period in enumerate(later, sheet.row + 1):
         names = zip("BCDEF", [*_GIVEN, "closing"], strict=True)
@@ -39,8 +45,8 @@ def _procedure_a(workings: Workings) -> Term:
         rolled = greatest(closing + Term(f"G{row}", cycle.values) + Term(f"H{row}", portfolio.values), 0)
         loss_before, closing = loss, Term(f"I{row}", rolled.values)
         verdict = agreement(closing, engine, Unit.AMOUNT)
-        formulas = (Cell(float(each.values), amount, each.text) for each in (cycle, portfolio, rolled))
-        sheet.append([*inputs(period), *formulas, Cell(str(verdict.values), looks.Look(None), verdict.text)])
+        formulas = (SheetCell(float(each.values), amount, each.text) for each in (cycle, portfolio, rolled))
+        sheet.append([*inputs(period), *formulas, SheetCell(str(verdict.values), Style(None), verdict.text)])
         verdicts.append(str(verdict.values))
     sheet.as_list(1, len(given) + len(live), sheet.row)
     workings.add_checks([Check(sheet, "Closing fund", f"J3:J{sheet.row}", verdicts)])

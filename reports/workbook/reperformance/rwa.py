@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 
 from reports.workbook.formulas import Term, greatest, total, total_if
-from reports.workbook.reperformance.exposure import Sets
+from reports.workbook.reperformance.exposure import NettingSetTerms
 from reports.workbook.reperformance.working import Workings
 
 
 @dataclass(frozen=True)
-class Parties:
+class CounterpartyTerms:
     """Whole columns, by counterparty."""
 
     ead: Term
     exposure_value: Term
 
 
-def add_rwa(workings: Workings, sets: Sets) -> Parties:
+def add_rwa(workings: Workings, sets: NettingSetTerms) -> CounterpartyTerms:
     parties = workings.working("RWA", "Risk-weighted assets by counterparty", "counterparties")
     parties.show("counterparty", "name")
     of_sets = total_if(sets.working.whole(sets.party), parties.numbered(), sets.working.whole(sets.ead))
@@ -23,4 +23,4 @@ def add_rwa(workings: Workings, sets: Sets) -> Parties:
     value = parties.formula("Exposure value", greatest(ead - parties["incurred_cva"], 0))  # CRR Art. 273(6)
     rwa = workings.measure("rwa", total(parties.whole(parties.checked("rwa", value * parties["risk_weight"]))))
     workings.measure("k_ccr", rwa * workings.parameter("risk_weight.capital_ratio"))
-    return Parties(parties.whole(ead), parties.whole(value))
+    return CounterpartyTerms(parties.whole(ead), parties.whole(value))

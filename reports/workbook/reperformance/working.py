@@ -10,15 +10,16 @@ from openpyxl.utils import get_column_letter
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
 from reports.quarter import Quarter
-from reports.workbook import looks
+from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
-from reports.workbook.cells import ROW, Cell, Column
+from reports.workbook.cells import ROW, SheetCell, SheetColumn
 from reports.workbook.checks import Check, agreement
 from reports.workbook.formulas import Term, choose
+from reports.workbook.styles import Style
 
 HEADER_ROW = 3
 _KEY = "Blue headings are inputs or the engine's figures; green ones are formulas."
-_GENERAL = looks.Look(None)
+_GENERAL = Style(None)
 
 
 class Working:
@@ -27,8 +28,8 @@ class Working:
     def __init__(self, sheet: Sheet, table: str, rows: pd.DataFrame) -> None:
         self.sheet, self.declared, self.rows = sheet, RESULT_TABLES[table], rows.reset_index(drop=True)
         self.checks: list[Check] = []
-        self._headings: list[Cell] = []
-        self._columns: list[Column] = []
+        self._headings: list[SheetCell] = []
+        self._columns: list[SheetColumn] = []
 
     def __getitem__(self, name: str) -> Term:
         """A column of the result table, as an input. A flag comes back as a condition."""
@@ -42,7 +43,7 @@ class Working:
 
     def given(self, label: str, values: ArrayLike, unit: Unit = Unit.AMOUNT) -> Term:
         series = pd.Series(values).reset_index(drop=True)
-        address = self._add(Cell(label, looks.HEADER.over(unit)), Column(series, looks.Look(unit)))
+        address = self._add(SheetCell(label, styles.HEADER.over(unit)), SheetColumn(series, Style(unit)))
         if unit == Unit.FLAG:
             return Term(address, np.where(series.fillna(False), "yes", "no")).equals("yes")
         if unit in (Unit.TEXT, Unit.DATE):
@@ -51,9 +52,9 @@ class Working:
 
     def formula(self, label: str, term: Term, unit: Unit = Unit.AMOUNT) -> Term:
         values = np.broadcast_to(term.values, len(self.rows))
-        look = _GENERAL if unit in (Unit.TEXT, Unit.FLAG) else looks.Look(unit)
-        heading = Cell(label, looks.FORMULA_HEADER.over(unit))
-        return Term(self._add(heading, Column(pd.Series(values), look, term.text)), values)
+        style = _GENERAL if unit in (Unit.TEXT, Unit.FLAG) else Style(unit)
+        heading = SheetCell(label, styles.FORMULA_HEADER.over(unit))
+        return Term(self._add(heading, SheetColumn(pd.Series(values), style, term.text)), values)
 
     def checked(self, name: str, term: Term) -> Term:
         """A formula for a column of the result table, then the engine's figure, then whether they agree."""
@@ -75,13 +76,13 @@ class Working:
         return Term(self.sheet.reference + self._range(column), column.values)
 
     def write(self) -> None:
-        self.sheet.title(self.sheet.about, looks.HEADING)
-        self.sheet.title(_KEY, replace(looks.NOTE, wrap=False))
+        self.sheet.title(self.sheet.about, styles.HEADING)
+        self.sheet.title(_KEY, replace(styles.NOTE, wrap=False))
         self.sheet.header(self._headings)
         self.sheet.append_columns(self._columns)
         self.sheet.as_list(HEADER_ROW, len(self._columns), self.sheet.row)
 
-    def _add(self, heading: Cell, column: Column) -> str:
+    def _add(self, heading: SheetCell, column: SheetColumn) -> str:
         self._headings.append(heading)
         self._columns.append(column)
         return get_column_letter(len(self._columns)) + ROW
@@ -97,10 +98,14 @@ class Workings:
     def __init__(self, book: Workbook, quarter: Quarter) -> None:
         self.book, self.quarter = book, quarter
         self._parameters = book.add_sheet("Parameters", "The rulebook's numbers that the formulas use")
-        self._parameters.header([Cell(each, looks.HEADER) for each in ("Parameter", "Value", "Article", "Meaning")])
+        self._parameters.header(
+            [SheetCell(each, styles.HEADER) for each in ("Parameter", "Value", "Article", "Meaning")]
+        )
         self._totals = book.add_sheet("Totals", "The headline figures, by formula")
-        labels = [Cell(each, looks.FORMULA_HEADER.over(Unit.AMOUNT)) for each in ("By formula", "Engine", "Check")]
-        self._totals.header([Cell("Figure", looks.HEADER), *labels])
+        labels = [
+            SheetCell(each, styles.FORMULA_HEADER.over(Unit.AMOUNT)) for each in ("By formula", "Engine", "Check")
+        ]
+        self._totals.header([SheetCell("Figure", styles.HEADER), *labels])
         self._known: dict[str, Term] = {}
         self._workings: list[Working] = []
         self._checks: list[Check] = []
@@ -114,39 +119,48 @@ class Workings:
         found, name = self.quarter.rules.parameters[key], f"{key}.{entry}" if entry else key
         if name not in self._known:
             value = found.value[entry] if entry else found.value
-            cells = [Cell(name), Cell(value, _GENERAL), Cell(found.article), Cell(found.about, looks.PROSE)]
+            cells = [
+                SheetCell(name),
+                SheetCell(value, _GENERAL),
+                SheetCell(found.article),
+                SheetCell(found.about, styles.PROSE),
+            ]
             self._known[name] = Term(f"{self._parameters.reference}$B${self._parameters.append(cells)}", value)
         return self._known[name]
 
     def given(self, label: str, value: float, unit: Unit = Unit.AMOUNT) -> Term:
         """A single input, among the totals."""
-        return self._total([Cell(label), Cell(float(value), looks.Look(unit))])
+        return self._total([SheetCell(label), SheetCell(float(value), Style(unit))])
 
     def formula(self, label: str, term: Term, unit: Unit = Unit.AMOUNT) -> Term:
-        return self._total([Cell(label), Cell(float(term.values), looks.Look(unit), term.text)])
+        return self._total([SheetCell(label), SheetCell(float(term.values), Style(unit), term.text)])
 
     def checked(self, label: str, term: Term, engine: float) -> Term:
-        row, look = self._totals.row + 1, looks.TOTAL.of(Unit.AMOUNT)
+        row, style = self._totals.row + 1, styles.TOTAL.of(Unit.AMOUNT)
         verdict = agreement(Term(f"B{row}", term.values), Term(f"C{row}", engine), Unit.AMOUNT)
         self._checks.append(Check(self._totals, label, f"D{row}", [str(verdict.values)]))
-        cells = [Cell(label, looks.TOTAL), Cell(float(term.values), look, term.text), Cell(engine, look)]
-        return self._total([*cells, Cell(str(verdict.values), look.over(Unit.AMOUNT).of(None), verdict.text)])
+        cells = [
+            SheetCell(label, styles.TOTAL),
+            SheetCell(float(term.values), style, term.text),
+            SheetCell(engine, style),
+        ]
+        return self._total([*cells, SheetCell(str(verdict.values), style.over(Unit.AMOUNT).of(None), verdict.text)])
 
     def measure(self, name: str, term: Term) -> Term:
         """A formula for a summary measure, checked against it."""
         return self.checked(MEASURES[name].label, term, self.quarter.results.summary[name])
 
     def remark(self, text: str) -> None:
-        self._totals.paragraph(text, looks.NOTE)
+        self._totals.paragraph(text, styles.NOTE)
 
     def add_checks(self, checks: list[Check]) -> None:
         self._checks += checks
 
     def finish(self) -> list[Check]:
-        self._parameters.frame.freeze_panes = self._totals.frame.freeze_panes = "A2"
+        self._parameters.worksheet.freeze_panes = self._totals.worksheet.freeze_panes = "A2"
         for working in self._workings:
             working.write()
         return [*(check for working in self._workings for check in working.checks), *self._checks]
 
-    def _total(self, cells: list[Cell]) -> Term:
+    def _total(self, cells: list[SheetCell]) -> Term:
         return Term(f"{self._totals.reference}$B${self._totals.append(cells)}", cells[1].value)

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 import pytest
 
+from reports.archive import zip_bytes
 from reports.forms.validation import validated
 from reports.forms.xbrl import package
-from reports.signing.archive import zip_bytes
 from tests.reports.forms import books, xbridge_check
 from tests.reports.forms.test_every_form import example_bank
 from tests.reports.packs import make_pack, members

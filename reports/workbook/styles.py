@@ -1,4 +1,4 @@
-"""How cells look."""
+"""The styles of cells: number format, font, fill and alignment."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -23,7 +23,7 @@ NUMBER_FORMATS = {
 
 
 @dataclass(frozen=True)
-class Look:
+class Style:
     unit: Unit | None = Unit.TEXT  # None leaves the format open, as a formula that yields text needs
     bold: bool = False
     size: float = 10
@@ -57,14 +57,14 @@ def _argb(colour: str) -> str:
     return "FF" + colour.removeprefix("#").upper()
 
 
-PLAIN = Look()
-PROSE = Look(wrap=True)
-NOTE = Look(colour=palette.MUTED, wrap=True)
-WARNING = Look(bold=True, fill=palette.WARNING_WASH, wrap=True)
-TITLE = Look(bold=True, size=15, colour=palette.NAVY)
-HEADING = Look(bold=True, size=12, colour=palette.NAVY)
-CAPTION = Look(bold=True)
-HEADER = Look(bold=True, colour=palette.WHITE, fill=palette.NAVY, wrap=True)
+PLAIN = Style()
+PROSE = Style(wrap=True)
+NOTE = Style(colour=palette.MUTED, wrap=True)
+WARNING = Style(bold=True, fill=palette.WARNING_WASH, wrap=True)
+TITLE = Style(bold=True, size=15, colour=palette.NAVY)
+HEADING = Style(bold=True, size=12, colour=palette.NAVY)
+CAPTION = Style(bold=True)
+HEADER = Style(bold=True, colour=palette.WHITE, fill=palette.NAVY, wrap=True)
 FORMULA_HEADER = replace(HEADER, fill=palette.TEAL)
-TOTAL = Look(bold=True, fill=palette.WASH)
-LINK = Look(colour=palette.TEAL, bold=True)
+TOTAL = Style(bold=True, fill=palette.WASH)
+LINK = Style(colour=palette.TEAL, bold=True)

@@ -12,8 +12,6 @@ import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import TypedDict
 
-from reports.signing.errors import Broken
-
 _TIME = (1980, 1, 1, 0, 0, 0)
 _UNIX, _PLAIN_FILE = 3, 0o100644 << 16
 _ALREADY_COMPRESSED = (".parquet", ".zip", ".xlsx")
@@ -21,6 +19,10 @@ _CHUNK = 1 << 16
 _LOCAL_HEADER = struct.Struct("<4s5H3L2H")
 _DIRECTORY_ENTRY_SIZE, _ZIP64_END_SIZE = 46, 76
 _END = struct.Struct("<4s4H2LH")
+
+
+class AlteredArchive(Exception):
+    """A ZIP file is not as `zip_bytes` wrote it. The message is meant for the user."""
 
 
 class Listing(TypedDict):
@@ -65,11 +67,11 @@ class Archive(Mapping[str, bytes]):
     def read_small(self, name: str, limit: int = 16_000_000) -> bytes:
         """For a member that must be read before any signature vouches for its size."""
         if name not in self:
-            raise Broken(f"{name} is missing.")
+            raise AlteredArchive(f"{name} is missing.")
         with self._zip.open(name) as member:
             content = member.read(limit + 1)
         if len(content) > limit:
-            raise Broken(f"{name} is far larger than xvareg makes it.")
+            raise AlteredArchive(f"{name} is far larger than xvareg makes it.")
         return content
 
     def differences(self, listed: Mapping[str, Listing], unlisted: Collection[str]) -> list[str]:
@@ -102,20 +104,20 @@ class Archive(Mapping[str, bytes]):
         return ended and (digest.hexdigest(), size, crc) == (listed["sha256"], entry.file_size, entry.CRC)
 
     def check_layout(self) -> None:
-        """Raises Broken unless the file is laid out as `zip_bytes` lays it out."""
+        """Raises AlteredArchive unless the file is laid out as `zip_bytes` lays it out."""
         entries, position = self._zip.infolist(), 0
         if repeated := [entry.filename for entry in entries if self._zip.NameToInfo[entry.filename] is not entry]:
-            raise Broken(f"{repeated[0]} appears more than once.")
+            raise AlteredArchive(f"{repeated[0]} appears more than once.")
         for entry in entries:
             if entry.header_offset != position or not self._is_plain(entry):
-                raise Broken(f"The ZIP file was repacked or altered at {entry.filename}.")
+                raise AlteredArchive(f"The ZIP file was repacked or altered at {entry.filename}.")
             position = self._start_of(entry) + entry.compress_size
         size = sum(_DIRECTORY_ENTRY_SIZE + len(entry.orig_filename.encode()) + len(entry.extra) for entry in entries)
         count, tail = min(len(entries), 0xFFFF), self._content[position + size :]
         large = position > zipfile.ZIP64_LIMIT or len(entries) > zipfile.ZIP_FILECOUNT_LIMIT
         end = _END.pack(b"PK\x05\x06", 0, 0, count, count, size, min(position, 0xFFFFFFFF), 0)
         if tail[_ZIP64_END_SIZE if large else 0 :] != end:
-            raise Broken("Bytes were added to the ZIP file, or its directory was altered.")
+            raise AlteredArchive("Bytes were added to the ZIP file, or its directory was altered.")
 
     def _local_header(self, entry: zipfile.ZipInfo) -> tuple:
         return _LOCAL_HEADER.unpack_from(self._content, entry.header_offset)

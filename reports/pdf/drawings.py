@@ -10,7 +10,7 @@ from reports.charts.layout import draw
 from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
 from reports.document import Chart, Figure, palette
 from reports.document.formatting import format_value
-from reports.pdf.type import BOLD, REGULAR, clipped, drawable, width_of, wrap
+from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable, width_of, wrap
 
 
 class Drawn(platypus.Flowable):

@@ -1,8 +1,24 @@
-"""How the names in capital's result tables read in a report."""
+"""How the codes in result tables, such as those of methods, read in a report."""
 
 import pandas as pd
 
-CVA_METHODS = {
+EXPOSURE_METHODS = {
+    "saccr": "SA-CCR",
+    "simplified_saccr": "Simplified SA-CCR",
+    "cem": "Mark-to-market method (CEM)",
+    "oem": "Original exposure method",
+    "sm": "Standardised method (former Art. 276)",
+}
+WEIGHT_METHODS = {"standardised": "Standardised approach", "irb": "Internal ratings (IRB)"}
+CVA_CHARGES = {  # as a heading names the filed one
+    "standardised": "Standardised charge",
+    "advanced": "Advanced charge",
+    "ba_reduced": "Reduced basic approach (BA-CVA)",
+    "ba_full": "Full basic approach (BA-CVA)",
+    "sa": "Standardised approach (SA-CVA)",
+    "simplified": "Simplified charge",
+}
+CVA_METHODS = {  # as a table names them side by side
     "standardised": "Standardised (Art. 384 until 2024)",
     "advanced": "Advanced (Art. 383 until 2024)",
     "ba_reduced": "BA-CVA, reduced",
