@@ -14,8 +14,8 @@ from calculations.market.credit.spreads import spread_curves
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
 from calculations.market.model.hull_white import loading, loading_integrals, state_variance
-from calculations.pricing import components, terms
-from calculations.pricing.components import CashFlows, Components, OfLegs, Periods, Role
+from calculations.pricing import terms
+from calculations.pricing.components import Amounts, CashFlows, Components, OfLegs, Periods, Role
 from calculations.pricing.terms import Bonds, Caplets, ContingentLegs, Coupons, RateOptions
 from calculations.stages.calculation import Calculation
 
@@ -62,7 +62,7 @@ def _bonds(rows: OfLegs, day: Floats, value: Floats, paid: Floats, contingent: B
 
 def _flows(rows: OfLegs, day: Floats, amount: Floats, value: Floats, projected: Bools | bool) -> CashFlows:
     leg = OfLegs(trade=rows.trade, leg=rows.leg, currency=rows.currency)
-    principal, projected = rows.column(not isinstance(rows, Periods)), rows.column(projected)
+    principal, projected = rows.column(isinstance(rows, Amounts)), rows.column(projected)
     return CashFlows(**vars(leg), day=day, amount=amount, value=value, principal=principal, projected=projected)
 
 
@@ -186,12 +186,12 @@ def _credit(
     return bonds + protection, flows, legs[legs.asset >= 0]
 
 
-def _black_options(rows: components.OptionAmounts, trades: OptionTerms, market: Market) -> terms.BlackOptions:
+def _black_options(rows: Amounts, trades: OptionTerms, market: Market) -> terms.BlackOptions:
     return terms.BlackOptions(
         **_term(rows, rows.day), foreign=rows.foreign, asset=rows.asset, maturity=_years(rows.day),
         expiry=_years(trades.expiry[rows.trade]), omega=trades.omega[rows.trade], sign=trades.sign[rows.trade],
         value=market.present_value(rows.foreign, rows.day, rows.amount),
-        strike_value=market.present_value(rows.currency, rows.day, rows.strike_amount),
+        strike_value=market.present_value(rows.currency, rows.day, rows.strike),
     )[rows.day > 0]  # fmt: skip
 
 
@@ -219,9 +219,9 @@ def break_down(
     stacked = np.concatenate([[], *(leg.ravel() for _, each in listed for leg in each.periods)])
     periods = _valued(Periods.from_rows(stacked), market)
     swaps, fras, caps, swaptions, credit = (periods[periods.role == role] for role in Role)
-    cash = components.Amounts.from_rows([(n, *row) for n, each in listed for row in each.principals])
-    assets = components.AssetAmounts.from_rows([(n, *row) for n, each in listed for row in each.deliveries])
-    options = components.OptionAmounts.from_rows([(n, *row) for n, each in listed for row in each.options])
+    cash = Amounts.from_rows([(n, *row) for n, each in listed for row in each.principals])
+    assets = Amounts.from_rows([(n, *row) for n, each in listed for row in each.deliveries])
+    options = Amounts.from_rows([(n, *row) for n, each in listed for row in each.options])
     cash, assets = cash[cash.day > 0], assets[assets.day > 0]
     repaid, delivered = (market.present_value(rows.currency, rows.day, rows.amount) for rows in (cash, assets))
 

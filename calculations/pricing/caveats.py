@@ -14,7 +14,7 @@ from calculations.core.arrays import Bools, distinct_rows, is_blank, one_of
 from calculations.core.findings import Severity
 from calculations.market.curves import days_after
 from calculations.market.market_data import names_for
-from calculations.pricing.state import Priced, priced, why_no_simulation
+from calculations.pricing.state import Priced, why_no_simulation
 from calculations.stages.calculation import Calculation
 
 Caveat = tuple[str, Bools, str, str]  # its code, the trades that it touches, their column, and the message
@@ -27,7 +27,7 @@ _AT_FORWARDS = products_that(lambda product: product.asset_class in ("equity", "
 
 def review_terms(calc: Calculation) -> None:
     """To be called once the trades are priced, or could not be."""
-    found, trades = priced(calc), calc.portfolio.trades
+    found, trades = calc.get(Priced), calc.portfolio.trades
     caveats = [*_odd_indices(trades, has_curves=found is not None)]
     if found:
         trades = trades.assign(taken=found.prices.defaults, **_taken(found))

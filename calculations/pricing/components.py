@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import Columns
@@ -44,21 +45,29 @@ class Periods(OfLegs):
     gearing: Floats
 
 
+class Amount(NamedTuple):
+    """Of cash, of an asset at its forward price, or of what an option is on."""
+
+    leg: int
+    currency: int
+    day: float
+    amount: float
+    asset: int = -1
+    foreign: int = -1  # an option's: the currency of `amount`
+    strike: float = math.nan  # an option's: the amount of `currency` that is given for it
+
+
 class Amounts(OfLegs):
     day: Floats
     amount: Floats
+    asset: Ints
+    foreign: Ints
+    strike: Floats
 
 
-class AssetAmounts(Amounts):
-    asset: Ints  # `amount` is its forward value
-
-
-class OptionAmounts(AssetAmounts):
-    foreign: Ints  # the currency of `amount`
-    strike_amount: Floats
-
-
-class CashFlows(Amounts):
+class CashFlows(OfLegs):
+    day: Floats
+    amount: Floats
     value: Floats
     principal: Bools
     projected: Bools
@@ -66,12 +75,10 @@ class CashFlows(Amounts):
 
 @dataclass
 class Components:
-    """The tuples are rows of `Amounts`, `AssetAmounts` and `OptionAmounts`, from `leg` on."""
-
     periods: list[Floats] = field(default_factory=list)  # for each leg, its rows of `Periods`
-    principals: list[tuple[int, int, float, float]] = field(default_factory=list)
-    deliveries: list[tuple[int, int, float, float, int]] = field(default_factory=list)
-    options: list[tuple[int, int, float, float, int, int, float]] = field(default_factory=list)
+    principals: list[Amount] = field(default_factory=list)
+    deliveries: list[Amount] = field(default_factory=list)
+    options: list[Amount] = field(default_factory=list)
     reference: tuple[int, int] = (-1, -1)  # a CDS's credit curve and asset
     quantity: float = math.nan
     risk_factors: tuple[str, ...] = ()  # without whose volatility it cannot be simulated

@@ -35,10 +35,7 @@ def unpacked(content: bytes) -> Prices:
         def rows(table: str, kind: Any) -> Any:
             return kind(**{key.partition(".")[2]: arrays[key] for key in arrays if key.startswith(f"{table}.")})
 
-        texts = json.loads(arrays["texts"].tobytes())
-        return Prices(
-            Terms(*(rows(field.name, field.type) for field in fields(Terms))),
-            rows("flows", CashFlows),
-            **{name: arrays[name] for name in _FIGURES},
-            **{name: np.array(each, object) for name, each in zip(_TEXTS, texts, strict=True)},
-        )
+        texts = zip(_TEXTS, json.loads(arrays["texts"].tobytes()), strict=True)
+        by_trade = {name: arrays[name] for name in _FIGURES} | {name: np.array(each, object) for name, each in texts}
+        terms = Terms(*(rows(field.name, field.type) for field in fields(Terms)))
+        return Prices(terms, rows("flows", CashFlows), **by_trade)

@@ -15,17 +15,9 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     difference = trades["value"].to_numpy() - prices.value
     defaults = np.where(is_priced, prices.defaults, "")
     calc.add("trades", model_value=prices.value, model_difference=difference, default_terms=defaults)
-    by_trade = pd.DataFrame(
-        {
-            "product": trades["product"].astype("str"),
-            "trades": 1,
-            "priced": is_priced.astype(int),
-            "mtm": trades["value"].where(is_priced),
-            "model_value": prices.value,
-            "model_difference": difference,
-            "gross_difference": np.abs(difference),
-        }
-    )
+    by_trade = trades[["product"]].astype("str").assign(trades=1, priced=is_priced.astype(int))
+    by_trade = by_trade.assign(mtm=trades["value"].where(is_priced), model_value=prices.value)
+    by_trade = by_trade.assign(model_difference=difference, gross_difference=np.abs(difference))
     calc.tables["model_values"] = by_trade.groupby("product", as_index=False).sum(min_count=1)
     calc.tables["model_parameters"] = parameter_table(found.calibration)
     if calc.book.settings["cashflows"]:

@@ -32,15 +32,8 @@ def price(calc: Calculation) -> None:
     rows = trades[blank]
     reason = found.prices.unpriced[blank] if found else "there is no " + rows["currency"] + " curve. Add it to curves"
     message = "{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm."
-    calc.report_rows(
-        Severity.ERROR,
-        "trade.no_value",
-        "trades",
-        rows.assign(reason=reason),
-        message,
-        column="mtm",
-        subject="trade_id",
-    )
+    rows = rows.assign(reason=reason)
+    calc.report_rows(Severity.ERROR, "trade.no_value", "trades", rows, message, column="mtm", subject="trade_id")
 
 
 def price_book(calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None) -> Priced:

@@ -21,24 +21,21 @@ class KnownPrices:
 
 @dataclass(frozen=True)
 class Priced:
+    """A book without curves has none."""
+
     market: "Market"
     calibration: "Calibration"
     prices: "Prices"
     differences: Floats  # each trade's market value less its model value; 0 where it has no model value
 
 
-def priced(calc: Calculation) -> Priced | None:
-    """None for a book without curves."""
-    return calc.get(Priced)
-
-
 def prices_of(calc: Calculation) -> "Prices | None":
-    return found.prices if (found := priced(calc)) else None
+    return found.prices if (found := calc.get(Priced)) else None
 
 
 def why_no_simulation(calc: Calculation) -> str:
     """What the book lacks for any simulation; blank when it lacks nothing."""
-    found, home = priced(calc), calc.book.reporting_currency
+    found, home = calc.get(Priced), calc.book.reporting_currency
     if found is None or home not in found.market.currencies:
         return f"there is no {home} curve in curves"
     if not found.calibration.current.factors:

@@ -1,9 +1,9 @@
 """A book's simulation: all on which it depends, and the batches in which its statistics are made."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -98,13 +98,8 @@ class Simulator:
         return self.sampler.on(first_step(self.as_of, self.grid))
 
     @cached_property
-    def _known_times(self) -> dict[int, Floats]:
-        return {}
-
-    def _extra_times(self, unit: int) -> Floats:
-        if unit not in self._known_times:
-            self._known_times[unit] = self.interpolation.extra_times(unit, self.grid.times)
-        return self._known_times[unit]
+    def _extra_times(self) -> Callable[[int], Floats]:
+        return cache(partial(self.interpolation.extra_times, dates=self.grid.times))
 
     def _simulate_partition(self, units: Ints) -> Tables:
         """A unit may add dates of its own. Another market keeps today's, so that a small shift moves little."""

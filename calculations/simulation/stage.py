@@ -14,7 +14,7 @@ from calculations.core.digest import digest
 from calculations.core.findings import Severity
 from calculations.portfolio import arrange
 from calculations.pricing.stage import price_book
-from calculations.pricing.state import Priced, priced, why_no_simulation
+from calculations.pricing.state import Priced, why_no_simulation
 from calculations.simulation.supplied import supplied_profiles
 from calculations.stages.calculation import Batch, Calculation, once
 
@@ -70,7 +70,7 @@ def _set_batch(calc: Calculation, number: int) -> Batch:
 
 def check(calc: Calculation) -> None:
     """A set under the internal model needs a profile, and the simulation needs valid correlations and settings."""
-    found, lacking, sets = priced(calc), why_no_simulation(calc), calc.portfolio.netting_sets
+    found, lacking, sets = calc.get(Priced), why_no_simulation(calc), calc.portfolio.netting_sets
     for fault in found.calibration.faults if found else ():
         calc.report(Severity.ERROR, "correlation.invalid", fault, table="correlations", column="value")
     if not lacking:
@@ -98,7 +98,7 @@ def check(calc: Calculation) -> None:
 
 def profiles(calc: Calculation) -> None:
     """Leave each set's profile in the table `exposure_profiles`."""
-    parts, found = [supplied_profiles(calc)], priced(calc)
+    parts, found = [supplied_profiles(calc)], calc.get(Priced)
     if found and simulates(calc):
         parts.append(_simulated_profiles(calc, found))
     if found:
@@ -170,7 +170,7 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     Calibrated parameters, implied quantities and each trade's distance from its market value stay those of `calc`, so
     a shock to the market moves today's value by what it does to the model. There is no stressed EE, and no finding.
     """
-    base = priced(calc)
+    base = calc.get(Priced)
     if base is None or not simulates(calc):
         return calc.tables["exposure_profiles"].iloc[:0]
     if calc.batches and (done := calc.simulated(_market_name(calc, book))):

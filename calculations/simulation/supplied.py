@@ -15,9 +15,8 @@ from calculations.stages.calculation import Calculation
 def exposure_today(calc: Calculation, side: int = 1) -> Floats:
     """Where each set's supplied profile should start. That of an IMM set leaves out its wrong-way trades."""
     portfolio = calc.portfolio
-    apart = (
-        portfolio.units["wrong_way"].to_numpy() & portfolio.netting_sets["imm"].to_numpy()[portfolio.units["set_index"]]
-    )
+    is_imm = portfolio.netting_sets["imm"].to_numpy()[portfolio.units["set_index"]]
+    apart = portfolio.units["wrong_way"].to_numpy() & is_imm
     return portfolio.units_by_set(unit_current_exposure(calc, side=side) * ~apart)
 
 

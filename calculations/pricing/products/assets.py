@@ -11,15 +11,10 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.core.arrays import Floats
 from calculations.market.curves import Curve
-from calculations.pricing.components import Components
+from calculations.pricing.components import Amount, Components
 from calculations.pricing.deals import Deal
 from calculations.pricing.legs import leg_schedule, periods
-from calculations.pricing.products.stated import (
-    first_leg,
-    spread_of,
-    stated_leg,
-    usual_index,
-)
+from calculations.pricing.products.stated import first_leg, spread_of, stated_leg, usual_index
 
 
 @dataclass(frozen=True)
@@ -79,10 +74,10 @@ def _deliveries(deal: Deal, asset: _Asset, spans: list[tuple[float, float, float
     components = asset.components()
     for start, end, pay in spans:
         known, rest = _average(deal, asset, start, end) if deal.row.averaging == "daily" else (0.0, asset.forward(end))
-        components.deliveries.append((1, asset.currency, pay, lot * float(rest), asset.number))
-        components.principals.append((2, asset.currency, pay, -lot * price))
+        components.deliveries.append(Amount(1, asset.currency, pay, lot * float(rest), asset.number))
+        components.principals.append(Amount(2, asset.currency, pay, -lot * price))
         if known:
-            components.principals.append((1, asset.currency, pay, lot * known))
+            components.principals.append(Amount(1, asset.currency, pay, lot * known))
     return components
 
 
@@ -115,8 +110,8 @@ def equity_swap(deal: Deal) -> Components:
     return replace(
         asset.components(),
         periods=[periods(replace(deal, steps=None), interest)],
-        deliveries=[(1, asset.currency, day, row.sign * asset.quantity * reinvested, asset.number)],
-        principals=[(2, asset.currency, day, -row.sign * financed)],
+        deliveries=[Amount(1, asset.currency, day, row.sign * asset.quantity * reinvested, asset.number)],
+        principals=[Amount(2, asset.currency, day, -row.sign * financed)],
     )
 
 
@@ -126,4 +121,5 @@ def asset_option(deal: Deal) -> Components:
     if asset.spot <= 0 or strike < 0:
         raise Unpriceable(f"Black's formula cannot take a price of {asset.spot:g} with a strike of {strike:g}")
     forward, price = asset.quantity * float(asset.forward(day)), asset.quantity * strike
-    return replace(asset.components(), options=[(1, asset.currency, day, forward, asset.number, asset.currency, price)])
+    option = Amount(1, asset.currency, day, forward, asset.number, foreign=asset.currency, strike=price)
+    return replace(asset.components(), options=[option])

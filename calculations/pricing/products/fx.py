@@ -6,15 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from calculations.market.model.factors import fx_factor
-from calculations.pricing.components import Components
+from calculations.pricing.components import Amount, Components
 from calculations.pricing.deals import Deal, Leg, benchmark_of
-from calculations.pricing.products.stated import (
-    floating_frequency,
-    of_legs,
-    second_notional,
-    spread_of,
-    stated_leg,
-)
+from calculations.pricing.products.stated import floating_frequency, of_legs, second_notional, spread_of, stated_leg
 
 
 def _exchange_rates(deal: Deal) -> tuple[str, ...]:
@@ -24,8 +18,7 @@ def _exchange_rates(deal: Deal) -> tuple[str, ...]:
 def fx_forward(deal: Deal) -> Components:
     row, day = deal.row, deal.payment_day(deal.row.end)
     bought, sold = deal.market.currency(row.currency), deal.market.currency(row.currency_2)
-    flows: list[tuple[int, int, float, float]]
-    flows = [(1, bought, day, row.sign * row.notional), (2, sold, day, -row.sign * second_notional(deal))]
+    flows = [Amount(1, bought, day, row.sign * row.notional), Amount(2, sold, day, -row.sign * second_notional(deal))]
     return Components(principals=flows, risk_factors=_exchange_rates(deal))
 
 
@@ -34,7 +27,7 @@ def fx_option(deal: Deal) -> Components:
     deal.check_option()
     foreign, currency = deal.market.currency(row.currency), deal.market.currency(row.currency_2)
     price = second_notional(deal) if math.isnan(row.strike) else row.strike * row.notional
-    option = (1, currency, deal.delivery_day(), row.notional, -1, foreign, price)
+    option = Amount(1, currency, deal.delivery_day(), row.notional, foreign=foreign, strike=price)
     return Components(options=[option], risk_factors=_exchange_rates(deal))
 
 
@@ -61,7 +54,7 @@ def _basis_frequency(deal: Deal, number: int) -> str:
     return stated or ("3M" if yearly else floating_frequency(deal, other, other_currency))
 
 
-def _principals(deal: Deal, leg: Leg) -> list[tuple[int, int, float, float]]:
+def _principals(deal: Deal, leg: Leg) -> list[Amount]:
     """The notional is lent at the start, and comes back as it amortises and at the end."""
     roll, currency, end = deal.roll, deal.market.currency(leg.currency), deal.row.end
     start = -np.inf if math.isnan(leg.start) else leg.start
@@ -69,4 +62,4 @@ def _principals(deal: Deal, leg: Leg) -> list[tuple[int, int, float, float]]:
     days = np.array([start, *changes])
     repaid = -np.diff(deal.notionals(leg.number, leg.notional, days), prepend=0, append=0)
     paid = [roll.adjusted(start) if start > -np.inf else 0, *map(deal.payment_day, [*changes, end])]
-    return [(leg.number, currency, day, amount) for day, amount in zip(paid, leg.sign * repaid, strict=True) if amount]
+    return [Amount(leg.number, currency, *flow) for flow in zip(paid, leg.sign * repaid, strict=True) if flow[1]]

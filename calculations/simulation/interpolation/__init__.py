@@ -26,7 +26,8 @@ Account = tuple[MarginAccounts, Trades, LinearFlows]  # one margin account, with
 # Close enough for the trapezium rule: each 8% later than the last, from a quarter of an hour, and at most a quarter.
 _FINE_TIMES = np.append(np.geomspace(0.01 / DAYS_A_YEAR, 3, 150), np.arange(3.25, 200, 0.25))
 _SMALL_JUMP = 0.1  # of the deviation: a payment that sets two times as far apart as a whole step does
-_MATERIAL_STEP, _MOST_EXTRA_DATES = 0.001, 8  # the first is a share of all the deviation over time
+_MOST_EXTRA_DATES = 8
+_MATERIAL_STEP = 0.001  # of all the deviation over time
 _LINEAR_WEIGHT = 0.1  # of the interpolation error of trades that are no options, against options
 _MISSED_PEAK = 0.02  # of effective EPE
 _MOST_GROWTH = 1.5  # of a simulated date's departure from the approximation, within one step

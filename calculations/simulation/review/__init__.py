@@ -1,4 +1,4 @@
-"""What a reader must know about a simulation: which trades and factors it leaves still, and whether it converged."""
+"""What a reader must know about a simulation: which trades and factors it does not move, and whether it converged."""
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ _MOST_NAMED = 3
 def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     _report_addons(calc, found, simulator)
     currencies, assets = simulator.plan.terms.horizons(len(simulator.plan.trades))
-    _report_still_factors(calc, simulator.current.model, [found.market.currencies[number] for number in currencies])
+    _report_constant_factors(calc, simulator.current.model, [found.market.currencies[number] for number in currencies])
     _report_short_periods(calc, simulator)
     accounts = simulator.plan.accounts
     sets = calc.portfolio.netting_sets.iloc[accounts.row[accounts.independent_amount != 0]]
@@ -63,9 +63,8 @@ def _report_short_periods(calc: Calculation, simulator: Simulator) -> None:
         "{netting_set} is simulated with its own margin period of {mpor_days:g} days. Under the internal model it "
         "would take the supervisory {floor:g}."
     )
-    calc.report_rows(
-        Severity.NOTE, "profile.own_period", "netting_sets", rows, message, column="mpor_days", subject="netting_set"
-    )
+    place = {"column": "mpor_days", "subject": "netting_set"}
+    calc.report_rows(Severity.NOTE, "profile.own_period", "netting_sets", rows, message, **place)
 
 
 def _some(texts: list[str], separator: str) -> str:
@@ -73,7 +72,7 @@ def _some(texts: list[str], separator: str) -> str:
     return separator.join(texts[:_MOST_NAMED]) + (f" (and {rest:,} more)" if rest > 0 else "")
 
 
-def _report_still_factors(calc: Calculation, model: Model, currencies: list[str]) -> None:
+def _report_constant_factors(calc: Calculation, model: Model, currencies: list[str]) -> None:
     for code in currencies:
         for factor in {code, fx_factor(code)} - {fx_factor(model.home), *model.factors}:
             what = "exchange rate" if factor != code else "interest rates"

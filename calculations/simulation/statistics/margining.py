@@ -15,7 +15,7 @@ from calculations.stages.calculation import Calculation
 _AT_ONCE = 1e-12  # years: a margin period of zero, since exactly 0 means no margining
 _LEAST_VOLATILITY = 1e-9
 _WIDEST_MOVE = 3.0  # deviations
-_OVERSHOOT = 0.5826  # deviations of one step by which a random walk passes a barrier, on average
+_OVERSHOOT = 0.5826  # deviations of one step by which a random walk passes a barrier, on average: −ζ(½) / √2π
 
 
 def simulated_periods(calc: Calculation) -> Floats:
@@ -76,7 +76,7 @@ def after_call(balance: Floats, target: Floats, terms: MarginTerms) -> Floats:
 
 
 def after_payments(earlier: Floats, later: Floats) -> Floats:
-    """By account and path: a value less the payments up to a later date: the part of its change that it foretells."""
+    """By account and path: a value less the payments up to a later date, which a regression on it estimates."""
     centred = earlier - earlier.mean(axis=1, keepdims=True)
     slope = ratio(np.vecdot(later - earlier, centred), np.vecdot(centred, centred) + _LEAST_VOLATILITY, if_zero=0)
     return later.mean(axis=1, keepdims=True) + (1 + slope[:, None]) * centred
@@ -99,20 +99,14 @@ def path_volatility(earlier: Floats, later: Floats, margin_period: float, years:
 
 
 def after_many_calls(
-    balance: Floats,
-    targets: tuple[Floats, Floats],
-    terms: MarginTerms,
-    volatility: Floats,
-    years: float,
-    uniform: Floats,
+    balance: Floats, earlier: Floats, target: Floats, terms: MarginTerms, volatility: Floats, years: float, draw: Floats
 ) -> Floats:
-    """The balance after `years` of calls, between the two `targets`. `volatility` is that of the value.
+    """The balance after `years` of calls, as the target went from `earlier` to `target`.
 
     On the way the balance has moved in transfers of the minimum and an overshoot, and so stands a whole number of
     them from where it was: just short of the target, or just past it. It is past it if a Brownian bridge between the
     two dates went there and has not come back: by the reflection principle, with the later images summed as one.
     """
-    earlier, target = targets
     gap = target - balance
     minimum, distance = np.where(gap > 0, terms.mta[:, None], terms.own_mta[:, None]), np.abs(gap)
     transfer = minimum + _OVERSHOOT * volatility * np.sqrt(terms.call_interval)[:, None]
@@ -125,7 +119,7 @@ def after_many_calls(
 
     past_target = reflected(transfer - shortfall) - reflected(transfer)
     past_target += shortfall / transfer * reflected((3 * transfer - shortfall) / 2)
-    gap_left = shortfall - transfer * ((uniform < past_target) & (target != 0))
+    gap_left = shortfall - transfer * ((draw < past_target) & (target != 0))
     moved = target - np.sign(gap) * gap_left * (np.abs(gap_left) < minimum)
     # Within the thresholds the target stands still. A gap too wide for the market to have opened is a payment's.
     drifted = (moved * target >= 0) | (terms.threshold + terms.own_threshold == 0)[:, None]
@@ -159,8 +153,8 @@ class MarginCalls:
         years = min(time, grid.times[step] - grid.times[step - 1])
         path_dependent = (terms.mta + terms.own_mta > 0) & (years > terms.call_interval) & grid.is_default
         if len(rows := np.flatnonzero(path_dependent)):
-            terms, values, uniform = terms[rows], values[rows], self.sampler.uniforms(step)
+            terms, values, draw = terms[rows], values[rows], self.sampler.uniforms(step)
             volatility = path_volatility(values, at_close_out[chosen[rows]], margin_period, time)
             start = required_margin(after_payments(earlier[rows], values), terms)
-            balance, targets = after_call(balance[rows], start, terms), (start, target[rows])
-            self.balance[chosen[rows]] = after_many_calls(balance, targets, terms, volatility, years, uniform)
+            balance, target = after_call(balance[rows], start, terms), target[rows]
+            self.balance[chosen[rows]] = after_many_calls(balance, start, target, terms, volatility, years, draw)

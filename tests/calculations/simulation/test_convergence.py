@@ -256,7 +256,7 @@ SHARED = [
 ]
 PROTECTION = {"underlying": "K", "subclass": "A", "rate": 0.05, "end": "5Y"}
 REFERENCE = {"credit_spreads": CREDIT["credit_spreads"], **market({("K", "volatility"): 0.4})}
-BLIND_SPOTS = {
+LIMITATIONS = {
     "reference_default": ([deal(product="cds", **PROTECTION)], {"netting_sets": netted(margined="yes"), **REFERENCE}),
     "tranche": ([deal(product="cdo_tranche", attachment=0.03, detachment=0.07, mtm=0, **PROTECTION)], REFERENCE),
     "basis": ([swap(product="basis_swap", index="EUR3M", frequency="3M", rate=0)], {}),
@@ -283,9 +283,9 @@ BLIND_SPOTS = {
 }
 
 
-@pytest.mark.parametrize("spot", BLIND_SPOTS)
+@pytest.mark.parametrize("spot", LIMITATIONS)
 def test_what_the_model_leaves_out_is_warned_of_where_it_matters(spot):
-    trades, tables = BLIND_SPOTS[spot]
+    trades, tables = LIMITATIONS[spot]
     trades = [each | {"netting_set": each.get("netting_set") or "NS"} for each in trades]
     codes = run(trades, {"grid": "", "paths": 64}, **({"netting_sets": netted()} | tables))["findings"]["code"]
-    assert {name for name in BLIND_SPOTS if f"profile.{name}" in set(codes)} == {spot} - {""}
+    assert {name for name in LIMITATIONS if f"profile.{name}" in set(codes)} == {spot} - {""}
