@@ -41,3 +41,6 @@ PRODUCTS = {
 
 def products_that(have: Callable[[Product], object]) -> tuple[str, ...]:
     return tuple(name for name, product in PRODUCTS.items() if have(product))
+
+
+PAID_ONCE = products_that(lambda product: product.paid_once)

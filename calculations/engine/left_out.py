@@ -3,12 +3,10 @@
 import pandas as pd
 
 from calculations.book.life import has_value, life_of, matured
-from calculations.conventions.products import products_that
+from calculations.conventions.products import PAID_ONCE
 from calculations.core.arrays import is_among, one_of
 from calculations.core.findings import Severity
 from calculations.stages.calculation import Calculation
-
-_PAID_ONCE = products_that(lambda product: product.paid_once)
 
 
 def account_for_left_out(calc: Calculation) -> None:
@@ -34,7 +32,7 @@ def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
     vague = (gone["end"] > 0) & gone["expiry"].isna() & (gone["index"] == "") & (gone["index_2"] == "")
     future = one_of(gone["product"], "rate_future") & vague.to_numpy() & ~explained
     life, unvalued = life_of(gone, calc.book.as_of, calc.book.reporting_currency), gone["mtm"].isna().to_numpy()
-    closed = one_of(gone["product"], *_PAID_ONCE) & life.doubtful & unvalued & ~explained
+    closed = one_of(gone["product"], *PAID_ONCE) & life.doubtful & unvalued & ~explained
     unpaid = life.unpaid & unvalued & ~explained
     for severity, code, rows, column, message in (
         (

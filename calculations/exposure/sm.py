@@ -16,6 +16,7 @@ from calculations.book.tables.trades import ASSET_CLASSES
 from calculations.book.tenors import band_years
 from calculations.collateral.values import BONDS
 from calculations.conventions.names import name_key
+from calculations.conventions.products import PAID_ONCE
 from calculations.core.arrays import Bools, Floats, Ints, coded, distinct_rows, fill, group_sum, number_groups, one_of
 from calculations.exposure.cem import is_qualifying
 from calculations.exposure.saccr.method import Saccr
@@ -68,7 +69,7 @@ class _Splitter:
         self.end = figures["end"].to_numpy()
         self._annuity = partial(supervisory_duration, rules=full.rules, year=calc.rules["rulebook.business_year"])
         annuity = self._annuity(figures["start"].to_numpy(), self.end)
-        single_payment = trades["product"].isin(("fx_forward", "fx_option")) | ~self._in("interest_rate", "fx")
+        single_payment = trades["product"].isin(PAID_ONCE) | ~self._in("interest_rate", "fx")
         self.duration = fill(trades["modified_duration"], np.where(single_payment, trades["maturity"], annuity))
         life = np.where(single_payment, trades["band_maturity"], trades["band_end"])
         self.band = np.searchsorted(self.rules.maturity_bands, life)
