@@ -8,6 +8,8 @@ from operator import attrgetter
 import pandas as pd
 
 MOST_ROWS_NAMED = 1000
+MORE_ROWS = "more rows have the same finding"
+MORE_MAY_FOLLOW = "Some checks need these mended first, so more may follow."
 
 
 class Severity(StrEnum):
@@ -89,7 +91,7 @@ def row_findings(
         for row in rows.head(MOST_ROWS_NAMED).to_dict("records")
     ]
     if len(rows) > MOST_ROWS_NAMED:
-        rest = f"{len(rows) - MOST_ROWS_NAMED:,} more rows have the same finding ({code})."
+        rest = f"{len(rows) - MOST_ROWS_NAMED:,} {MORE_ROWS} ({code})."
         found.append(Finding(severity=severity, code=code, table=table, file=file, column=column, message=rest))
     return found
 

@@ -2,6 +2,7 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from reports.document.finding_kinds import finding_kind
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
 from xvareg.runs.models import Run
@@ -15,8 +16,8 @@ class Explanation(AppendOnly):
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
     as_of = models.DateField()
     code = models.CharField(max_length=100)
-    whole_code = models.BooleanField()  # in its own quarter it covers every finding with the code
-    subjects = models.JSONField()  # those that it covered when written, for which it carries forward
+    whole_code = models.BooleanField()  # before 0.4.0: in its own quarter it covered later subjects too
+    subjects = models.JSONField()  # those that its author saw
     text = models.TextField(blank=True)  # blank when it only names an owner
     owner = models.ForeignKey(User, models.PROTECT, related_name="+")
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -39,11 +40,11 @@ class Explanation(AppendOnly):
         ordering = ["as_of", "id"]
 
     def __str__(self) -> str:
-        return f"explanation of {self.code}"
+        return f"explanation of “{finding_kind(self.code)}”"
 
 
 class Acceptance(AppendOnly):
-    """An approver accepted an explanation for one quarter."""
+    """An approver accepted an explanation for one run."""
 
     explanation = models.ForeignKey(Explanation, models.PROTECT, related_name="acceptances")
     run = models.ForeignKey(Run, models.PROTECT, related_name="+")

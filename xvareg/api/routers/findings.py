@@ -13,6 +13,7 @@ from xvareg.api.shapes import Body, Comment, Pages, Username, plain
 from xvareg.filings import checks
 from xvareg.review import findings
 from xvareg.review.models import Explanation
+from xvareg.review.reading import new_explanations
 
 router = Router(auth=READ)
 
@@ -28,7 +29,11 @@ class ExplanationOut(Schema):
 
 class FindingOut(Schema):
     finding: dict[str, Any]
+    kind: str = Field(description="The code, in words.")
     explanation: ExplanationOut | None
+    lapsed: ExplanationOut | None = Field(description="The latest explanation, if the finding has changed since.")
+    owner: Username | None
+    revision: int
     carried: bool
     accepted_by: Username | None
     needs_explanation: bool
@@ -41,9 +46,11 @@ class FindingOut(Schema):
 
 class ExplanationIn(Body):
     code: str
-    subject: str | None = Field(None, description="Leave out to cover every finding with the code.")
-    text: str = ""
-    owner: str | None = None
+    subject: str | None = Field(None, description="Leave out to cover every finding of this run with the code.")
+    text: str = Field("", description="Leave out to keep the text, and change only the owner.")
+    owner: str | None = Field(None, description="Leave out to keep the owner.")
+    only_open: bool = Field(False, description="Leave alone the subjects that are explained.")
+    revision: int | None = Field(None, description="The highest that you read among those findings.")
 
 
 class DeviationOut(Schema):
@@ -61,6 +68,13 @@ def list_findings(
 ) -> list[findings.Reviewed]:
     reviewed = findings.reviewed_findings(run=run_at(request, run))
     return [each for each in reviewed if severity in (None, each.finding.severity) and code in ("", each.finding.code)]
+
+
+@router.get("/runs/{int:run}/explanations", response=list[ExplanationOut])
+@paginate(Pages)
+def list_new_explanations(request: Request, run: int) -> list[Explanation]:
+    """Those that the run's approver has to read, since no other filed return has carried them."""
+    return list(new_explanations(run=run_at(request, run)))
 
 
 @router.post("/runs/{int:run}/explanations", response={201: ExplanationOut}, auth=PREPARE)

@@ -1,13 +1,19 @@
 """A run's findings row by row: explaining them, accepting explanations, and choosing in a conflict."""
 
 from collections import Counter
+from dataclasses import astuple, fields
 from typing import Any
 
+import pandas as pd
 from django import forms
 from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.book.tables import TABLES
+from calculations.core.csv_output import csv_bytes
+from calculations.core.findings import Finding
+from reports.document.finding_kinds import finding_kind
+from reports.document.formatting import counted
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Role
@@ -21,13 +27,13 @@ from xvareg.runs.models import Run
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.changes import until_changed
 from xvareg.web.forms import CommentForm, done, form_page, options, posted, words
-from xvareg.web.listing import asked, listing
+from xvareg.web.listing import asked, listing, requery
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, show, state
+from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, attachment, show, state, text_of
 from xvareg.web.records import label
 from xvareg.web.run_frame import run_frame, run_or_404
 
-MOST_QUOTED = 10
+MOST_ABOVE = 10  # more findings are listed below the form
 
 
 class FindingFilter(forms.Form):
@@ -38,7 +44,17 @@ class FindingFilter(forms.Form):
 
 def _matches(each: Reviewed, only: str, words: list[str]) -> bool:
     wanted = each.needs_explanation if only == "unexplained" else only in ("", each.finding.severity)
-    return wanted and all(word in f"{each.finding} {each.finding.code} {each.text}".lower() for word in words)
+    return wanted and all(
+        word in f"{each.finding} {each.finding.code} {each.kind} {each.text}".lower() for word in words
+    )
+
+
+def _lapse(each: Reviewed) -> str:
+    if each.lapsed is None:
+        return ""
+    return f"It has changed since it was explained as “{each.lapsed.text}”" + (
+        f" Then: {each.was.message}" if each.was else ""
+    )
 
 
 def _row(request: PageRequest, run: Run, each: Reviewed, may_explain: bool) -> list[object]:
@@ -54,16 +70,19 @@ def _row(request: PageRequest, run: Run, each: Reviewed, may_explain: bool) -> l
         f"Owner: {full_name(each.owner)}." if each.owner else "",
         f"Carried forward from {each.explanation.as_of}." if each.explanation and each.carried else "",
         f"Accepted by {full_name(each.accepted_by)}." if each.accepted_by else "",
+        _lapse(each),
     ]
     said = Cell(
-        each.text or ("to do" if each.needs_explanation else ""), state=not each.text, note=" ".join(notes).strip()
+        each.text or ("to do" if each.needs_explanation else ""),
+        state=not each.text,
+        note=" ".join(filter(None, notes)),
     )
     place = Cell(finding.file or finding.table, note=finding.column)
     return [
         state(finding.severity),
         place,
         Cell(finding.row, source),
-        Cell(finding.message, note=finding.code),
+        Cell(finding.message, note=each.kind),
         said,
         action,
     ]
@@ -91,10 +110,10 @@ def _unexplained(request: PageRequest, run: Run, reviewed: list[Reviewed], may_e
     examples = {each.code: each.message for each in reversed(waiting)}
     rows = [
         [
-            Link(code, to(request, "run_findings", run.pk, q=code)),
+            Link(finding_kind(code), to(request, "run_findings", run.pk, q=code)),
             f"{count:,}",
             examples[code],
-            Link("Explain all", to(request, "finding_explain", run.pk, code=code)) if may_explain else "",
+            Link("Explain all", to(request, "finding_explain", run.pk, code=code, open=1)) if may_explain else "",
         ]
         for code, count in Counter(each.code for each in waiting).items()
     ]
@@ -102,14 +121,17 @@ def _unexplained(request: PageRequest, run: Run, reviewed: list[Reviewed], may_e
     return [Panel("To explain before submission", [grid])] if rows else []
 
 
+def _found(request: PageRequest, reviewed: list[Reviewed]) -> list[Reviewed]:
+    only, searched = asked(request, "show"), asked(request, "q").lower().split()
+    found = [each for each in reviewed if _matches(each, only, searched)]
+    return sorted(found, key=lambda each: (each.finding.severity != "error", not each.needs_explanation))
+
+
 @page(*READERS)
 def finding_list(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
     reviewed = until_changed(request, findings.reviewed_findings, run=run)
-    may_explain = findings.can_explain(actor=request.user, run=run)
-    only, searched = asked(request, "show"), asked(request, "q").lower().split()
-    found = [each for each in reviewed if _matches(each, only, searched)]
-    found.sort(key=lambda each: (each.finding.severity != "error", not each.needs_explanation))
+    may_explain, found = findings.can_explain(actor=request.user, run=run), _found(request, reviewed)
     rows = listing(
         request,
         found,
@@ -119,16 +141,37 @@ def finding_list(request: PageRequest, pk: int) -> HttpResponse:
         searchable=True,
         filters=FindingFilter(request.GET),
         empty="The run has no findings.",
-        downloads=[Link("Download as CSV", to(request, "run_csv", pk, "findings"))],
+        downloads=[Link("Download as CSV", to(request, "findings_csv", pk) + requery(request))],
     )
     parts = [*_conflicts(request, run), *_unexplained(request, run, reviewed, may_explain), rows]
     lede = "An error blocks submission, and a warning needs a written explanation."
     return show(request, "Findings and explanations", parts, lede=lede, **run_frame(request, run))
 
 
+@page(*READERS, download=True)
+def findings_csv(request: PageRequest, pk: int) -> HttpResponse:
+    def row(each: Reviewed) -> list[object]:
+        written = each.explanation if each.text else None
+        people = (written.author if written else None, each.owner, each.accepted_by)
+        said = [each.kind, each.text, written.as_of if written else ""]
+        return [*astuple(each.finding), *said, *(full_name(person) if person else "" for person in people)]
+
+    found = _found(request, findings.reviewed_findings(run=run_or_404(request, pk)))
+    added = ("kind", "explanation", "written_for", "author", "owner", "accepted_by")
+    rows = [[text_of(value) for value in row(each)] for each in found]
+    table = pd.DataFrame(rows, columns=[*(field.name for field in fields(Finding)), *added], dtype="str")
+    return attachment(csv_bytes(table), "findings.csv", "text/csv; charset=utf-8")
+
+
 class ExplanationForm(forms.Form):
-    text = words("Explanation", required=False, help_text="Leave it blank to hand the finding to its owner.", rows=4)
-    owner = forms.TypedChoiceField(coerce=int, required=False, empty_value=None, help_text="Blank is you.")
+    text = words("Explanation", required=False, help_text="Leave it blank to change only the owner.", rows=4)
+    owner = forms.TypedChoiceField(
+        coerce=int,
+        required=False,
+        empty_value=None,
+        help_text="Blank keeps the owner, or makes it you if there is none.",
+    )
+    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=0)
 
 
 def _frame(request: PageRequest, run: Run) -> dict[str, Any]:
@@ -136,33 +179,40 @@ def _frame(request: PageRequest, run: Run) -> dict[str, Any]:
 
 
 def _quoted(covered: list[Reviewed]) -> Panel:
-    more = [Text(f"And {len(covered) - MOST_QUOTED:,} more.", "note")] * (len(covered) > MOST_QUOTED)
-    return Panel("Findings", [*(Text(str(each.finding)) for each in covered[:MOST_QUOTED]), *more])
+    grid = Grid(["Finding"], [[Cell(each.finding, note=_lapse(each))] for each in covered], bare=True)
+    return Panel("Findings", [grid])
 
 
 @page(Role.PREPARER, methods=FORM)
 def explain(request: PageRequest, pk: int) -> HttpResponse:
-    run, code, subject = run_or_404(request, pk), asked(request, "code"), asked(request, "subject") or None
-    reviewed = findings.reviewed_findings(run=run)
-    covered = [each for each in reviewed if each.finding.code == code and subject in (None, each.finding.subject)]
-    if not covered:
+    run, code, only_open = run_or_404(request, pk), asked(request, "code"), bool(asked(request, "open"))
+    subject = asked(request, "subject") or None
+    if not (every := findings.named(run=run, code=code, subject=subject)):
         raise Http404
+    covered = (only_open and findings.named(run=run, code=code, subject=subject, only_open=True)) or every
     team = {each.pk: each for each in people(institution=request.institution, roles=TEAM)}
-    form = ExplanationForm(*posted(request), initial={"text": covered[0].text if subject else ""})
+    texts = {each.text for each in covered}
+    shown = texts.pop() if len(texts) == 1 else ""
+    form = ExplanationForm(*posted(request), initial={"text": shown, "revision": findings.revision_of(every)})
     form.fields["owner"].choices = [("", ""), *((key, full_name(each)) for key, each in team.items())]  # type: ignore[attr-defined]
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        owner = team.get(values["owner"])
-        findings.explain(actor=request.user, run=run, code=code, subject=subject, text=values["text"], owner=owner)
+        owner = team.get(values.pop("owner"))
+        if owner and values["text"] == shown:  # handing it over does not make one its author
+            values["text"] = ""
+        findings.explain(
+            actor=request.user, run=run, code=code, subject=subject, only_open=only_open, owner=owner, **values
+        )
         return done(request, "It is on the record.", to(request, "run_findings", pk))
 
-    covered.sort(key=lambda each: bool(each.text))
     explained = sum(bool(each.text) for each in covered)
     warnings = [f"{explained:,} of these already have an explanation, which yours replaces."] * (
         len(covered) > 1 and explained > 0
     )
-    frame = _frame(request, run) | {"before": [_quoted(covered)], "warnings": warnings}
-    return form_page(request, f"Explain {code}", form, act, submit="Save", **frame)
+    quoted = {"before" if len(covered) <= MOST_ABOVE else "parts": [_quoted(covered)]}
+    lede = f"It covers the {counted(len(covered), 'finding')} on this page, for as long as their figures stay much the same."
+    frame = _frame(request, run) | quoted | {"warnings": warnings, "lede": lede}
+    return form_page(request, f"Explain “{finding_kind(code)}”", form, act, submit="Save", **frame)
 
 
 @page(Role.APPROVER, methods=FORM)
@@ -214,6 +264,7 @@ def conflict(request: PageRequest, pk: int, change: int, column: str) -> HttpRes
 
 urlpatterns = [
     path("runs/<int:pk>/findings/", finding_list, name="run_findings"),
+    path("runs/<int:pk>/findings.csv", findings_csv, name="findings_csv"),
     path("runs/<int:pk>/findings/explain/", explain, name="finding_explain"),
     path("runs/<int:pk>/findings/accept/<int:explanation>/", accept, name="finding_accept"),
     path("runs/<int:pk>/conflicts/<int:change>/<slug:column>/", conflict, name="conflict"),

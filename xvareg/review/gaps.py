@@ -1,0 +1,48 @@
+"""What a return lacks. The figures may all be right, so these are warnings of the review and not of the run."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from calculations.core.cache import Cache
+from calculations.core.findings import Finding, Severity
+from reports.document.formatting import counted
+from reports.forms.cells import FIELDS, Cell
+from reports.forms.filling import returns
+from reports.quarter import Quarter
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
+
+CODES = BLANK_CELLS, NO_LEDGER, NO_TRADES = "return.blank_cells", "return.no_ledger", "return.no_trades"
+
+_gaps: Cache[tuple[Finding, ...]] = Cache()
+
+
+def gaps_of(run: Run) -> tuple[Finding, ...]:
+    return _gaps.get(run.hashes, lambda: tuple(_find(quarter_of(run))))
+
+
+def _find(quarter: Quarter) -> Iterator[Finding]:
+    if not quarter.results.summary["trades"]:
+        message = "The book has no live trade. Load the trades, or say why there are none."
+        yield Finding(severity=Severity.WARNING, code=NO_TRADES, table="trades", message=message)
+    if quarter.book["ledger"].empty:
+        message = "The book is not reconciled. Give the ledger's control totals, or say how it was agreed."
+        yield Finding(severity=Severity.WARNING, code=NO_LEDGER, table="ledger", message=message)
+    yield from _blank_cells(quarter)
+
+
+def _blank_cells(quarter: Quarter) -> Iterator[Finding]:
+    """One for each form. Business that xvareg does not cover is left out, since no book could fill those cells."""
+    reasons: dict[str, Counter[str]] = {}
+    for sheet in returns(quarter).sheets:
+        if lacking := [_why(cell) for cell in sheet.cells.values() if cell.is_unknown]:
+            reasons.setdefault(sheet.template.code, Counter()).update(lacking)
+    for form, counts in reasons.items():
+        parts = " ".join(f"{why.removesuffix('.')} ({count:,})." for why, count in counts.items())
+        message = f"{form} leaves {counted(counts.total(), 'cell')} blank for want of data. {parts}"
+        message += " Give the data, or say why it is filed so."
+        yield Finding(severity=Severity.WARNING, code=BLANK_CELLS, table=form, subject=form, message=message)
+
+
+def _why(cell: Cell) -> str:
+    return f"{FIELDS[cell.columns[-1]].label}: not known" if cell.source and cell.columns else cell.how
