@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from calculations.rulebooks import Rulebook
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
@@ -12,7 +13,12 @@ from reports.quarter.lookup import matching
 
 def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
     rules = quarter.rules
-    if level == "counterparty":
+    if level == "measure" and row["measure"] in ("ead_imm_current", "ead_imm_stressed") and known(row["value"]):
+        alpha, field = quarter.results.summary["imm_alpha"], MEASURES[row["measure"]]
+        formula = "α × Σ effective EPE" + ", stressed where a set has that" * field.name.endswith("stressed")
+        filled = f"{factor(alpha)} × {amount(row['value'] / alpha)}"
+        yield Step(field.label, formula, filled, row["value"], article=rules.article("imm.alpha"))
+    elif level == "counterparty":
         sets = matching(quarter.results["netting_sets"], ["ead"], counterparty=row["counterparty"])
         parts = " + ".join(map(amount, sets["ead"])) if 0 < len(sets) <= 6 else f"{len(sets):,} netting sets"
         yield Step("Exposure at default", "Σ EAD of its netting sets", parts, row["ead"], article="CRR Art. 273(6)")
@@ -97,7 +103,7 @@ def _jump(value: float) -> Step:
 def _imm(quarter: Quarter, row: Row) -> Iterator[Step]:
     rules, formula = quarter.rules, "Σ effective EE × Δt / horizon"
     article = rules.article("imm.horizon")
-    yield Step("Effective EPE", formula, "from the exposure profile", row["eepe"], article=article)
+    yield Step("Effective EPE", formula, "from the steps of its profile", row["eepe"], article=article)
     has_stress = known(row["stressed_eepe"])
     if has_stress:
         yield Step(

@@ -7,7 +7,9 @@ import pandas as pd
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.core.arrays import is_among
 from reports.document import Table, result_table
-from reports.explain import capital, exposure, ifrs13, profitability
+from reports.document.formatting import counted
+from reports.explain import capital, exposure, ifrs13, imm, profitability
+from reports.explain.measures import behind
 from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
@@ -84,18 +86,18 @@ def _measure(quarter: Quarter, key: str) -> Explanation:
     field, results = MEASURES[key], quarter.results
     value = results.summary.get(key, float("nan"))
     steps = _steps(quarter, "measure", {"measure": key, "value": value})
-    name = next((table for table in ("counterparties", "netting_sets") if key in results[table]), "counterparties")
-    rows = results[name]
-    summed = key in rows and known(value) and abs(rows[key].sum() - value) <= 1e-9 * abs(value)
-    if not steps:
-        formula = f"Σ over {RESULT_TABLES[name].title.lower()}" if summed else field.help
-        steps = [Step(field.label, formula, f"{len(rows):,} rows below" if summed else "", value, field.unit)]
-    lead = ("counterparty", "name", "rating") if name == "counterparties" else ("netting_set", "counterparty")
-    figures = (key, "ead") if key in rows else ("ead", "rwa", "k_cva")
-    table = _table(
-        quarter, name, _largest_first(rows, figures[0]), (*lead, "trades", *figures), *([key] if summed else [])
-    )
-    return Explanation("measure", key, field.label, steps=steps, blocks=_with_rows(table))
+    formula, filled, blocks = field.help or "as the run gives it", "", []
+    if known(value) and (made_of := behind(results, key)):
+        rows, column = made_of.rows(results), made_of.summed
+        summed = [column] if column and abs(rows[column].sum() - value) <= 1e-9 * abs(value) else []
+        if summed:
+            formula, filled = (
+                f"Σ over {RESULT_TABLES[made_of.table].title.lower()}",
+                f"{counted(len(rows), 'row')} below",
+            )
+        blocks = _with_rows(_table(quarter, made_of.table, rows, made_of.columns, *summed))
+    steps = steps or [Step(field.label, formula, filled, value, field.unit)]
+    return Explanation("measure", key, field.label, steps=steps, blocks=blocks)
 
 
 def _counterparty(quarter: Quarter, key: str) -> Explanation:
@@ -133,6 +135,7 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
         trail=_above(row, "counterparty"),
         steps=_steps(quarter, "netting_set", row),
         blocks=_with_rows(
+            *imm.period_tables(quarter, row),
             _table(
                 quarter,
                 "netting_units",

@@ -1,8 +1,11 @@
 """Reading saved mappings."""
 
+import re
+
 from django.db.models import Exists, OuterRef, QuerySet
 
 from calculations.book.mapping import SourceMapping
+from calculations.book.model import Book
 from xvareg.accounts.errors import Invalid, NotFound, checked
 from xvareg.accounts.models import Institution
 from xvareg.mappings.models import MappingVersion
@@ -54,3 +57,10 @@ def version_called(reference: str) -> MappingVersion:
         choices = " or ".join(f"{owner.slug}/{name}" for owner in owners)
         raise Invalid(f"Several institutions have a mapping {name}. Name it as {choices}.")
     return version_named(institution=owners[0], name=name)
+
+
+def name_used(book: Book, table: str) -> str:
+    """The saved mapping with which a book's table was read, or blank. The book's findings name it."""
+    notes = {each.table: each.message for each in book.findings if each.code == "file.mapping"}
+    found = re.search(r"the mapping (.+)@\d+\.$", notes.get(table) or notes.get("", ""))
+    return found[1] if found else ""

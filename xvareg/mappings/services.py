@@ -1,10 +1,11 @@
 """Saving a mapping."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from calculations.book import limits
-from calculations.book.mapping import SourceMapping
+from calculations.book.mapping import SourceMapping, TableMapping
 from calculations.core.findings import BookRefused
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, decision, require_role
@@ -68,3 +69,44 @@ def save_mapping(
         "mapping.saved", actor=actor, subject=version, before=before, after=definition, comment=version.comment
     )
     return version
+
+
+@decision
+def save_table(
+    *,
+    actor: Actor,
+    institution: Institution,
+    name: str,
+    table: str,
+    base: SourceMapping,
+    edited: SourceMapping,
+    comment: str = "",
+) -> MappingVersion:
+    """Save what was changed in one table and the conventions, on top of whatever else was saved since `base`."""
+    require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
+    latest = versions(institution=institution, name=valid_name(name)).first()
+    now = latest.as_mapping() if latest else base
+    old, mine, theirs = (_parts(each, table) for each in (base, edited, now))
+    changed = {key: mine.get(key) for key in {*old, *mine} if mine.get(key) != old.get(key)}
+    if latest and (clashes := [key for key in changed if theirs.get(key) not in (old.get(key), changed[key])]):
+        what = "; ".join(f"{key.replace('_', ' ')}: {_described(theirs.get(key))}" for key in sorted(clashes))
+        raise Conflict(
+            f"{latest.actor} has since saved version {latest.number}, with {what}. Save again to replace that."
+        )
+    merged = {key: value for key, value in (theirs | changed).items() if value is not None}
+    tables = {**now.tables, table: merged.pop(table, TableMapping())}
+    definition = replace(now, tables=tables, settings=merged).to_dict()
+    return save_mapping(actor=actor, institution=institution, name=name, definition=definition, comment=comment)
+
+
+def _parts(mapping: SourceMapping, table: str) -> dict[str, Any]:
+    return {**mapping.settings, table: mapping.tables.get(table)}
+
+
+def _described(part: TableMapping | str | None) -> str:
+    if not isinstance(part, TableMapping):
+        return part or "none"
+    columns = [f"{header} as {ours}" for header, ours in part.columns.items() if ours]
+    codes = [f"{theirs} as {ours}" for pairs in part.codes.values() for theirs, ours in pairs.items()]
+    constants = [f"{column} = {value}" for column, value in part.constants.items()]
+    return ", ".join([f"from {part.source or 'its usual file'}", *columns, *codes, *constants])

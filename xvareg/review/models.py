@@ -5,6 +5,7 @@ from django.utils import timezone
 from reports.document.finding_kinds import finding_kind
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
+from xvareg.review.figures import Figure
 from xvareg.runs.models import Run
 
 LABEL = "filings"  # stored events and tables name these models by that app, so their migrations are there too
@@ -72,7 +73,7 @@ class Question(models.Model):
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="questions")
     run = models.ForeignKey(Run, models.PROTECT, related_name="questions")
-    table = models.CharField(max_length=100)  # a result table
+    table = models.CharField(max_length=100)  # a result table, or a form
     key = models.TextField(blank=True)  # its row; blank for the summary
     figure = models.CharField(max_length=100, blank=True)  # its column, or a measure of the summary
     value = models.FloatField(null=True)
@@ -99,7 +100,11 @@ class Question(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"question on {' of '.join(part for part in (self.figure, self.key) if part) or self.table}"
+        return f"question on {self.about}"
+
+    @property
+    def about(self) -> Figure:
+        return Figure(self.table, self.key, self.figure)
 
 
 class Reply(AppendOnly):

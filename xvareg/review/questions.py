@@ -6,14 +6,13 @@ from numbers import Real
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
-from calculations.catalog import MEASURES, RESULT_TABLES
-from calculations.overrides.targets import SEPARATOR
 from xvareg import audit
 from xvareg.accounts.access import READERS, TEAM, Actor, decision, permits, require_role, roles_of
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
+from xvareg.review.figures import Figure
 from xvareg.review.models import Question
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
@@ -35,33 +34,19 @@ def _person(actor: Actor, institution: Institution, *roles: Role) -> User:
 def ask_question(
     *, actor: Actor, run: Run, text: str, table: str = "summary", key: str = "", figure: str = ""
 ) -> Question:
-    """The figure is a measure of the summary, or a column in the row of another result table that has `key`."""
+    """`table`, `key` and `figure` name what it is about, as a `Figure` does. Its value is recorded with it."""
     supervisor = _person(actor, run.institution, Role.SUPERVISOR)
     text, key = required(text, field="text", message="Write the question."), checked(key, field="key")
-    value = _value(run, table, key, figure)
+    if (about := Figure(table, key, figure)).on_form and figure:
+        raise Invalid(f"{table} is no result table. Name a form's cell by its key alone.", field="table")
+    found, _ = about.read(quarter_of(run))
+    value = float(found) if isinstance(found, Real) and math.isfinite(found) else None
     question = run.questions.create(
         institution=run.institution, table=table, key=key, figure=figure, value=value, text=text, asked_by=supervisor
     )
     audit.record("question.asked", actor=supervisor, subject=question)
     _tell_team(question, text)
     return question
-
-
-def _value(run: Run, table: str, key: str, figure: str) -> float | None:
-    if table not in RESULT_TABLES:
-        raise Invalid(f"There is no result table {table}.", field="table")
-    results, declared = quarter_of(run).results, RESULT_TABLES[table]
-    if figure and figure not in (MEASURES if table == "summary" else [field.name for field in declared.fields]):
-        raise Invalid(f"{table} has no figure {figure}.", field="figure")
-    value: object = results.summary.get(figure) if table == "summary" else None
-    if key:
-        rows = results[table]
-        for column, part in zip(declared.key, key.split(SEPARATOR, len(declared.key) - 1), strict=False):
-            rows = rows[rows[column].astype("str") == part]
-        if rows.empty:
-            raise Invalid(f"{table} has no row {key} in run {run.pk}.", field="key")
-        value = rows[figure].iloc[0] if figure in rows and len(rows) == 1 else None
-    return float(value) if isinstance(value, Real) and math.isfinite(value) else None
 
 
 def check_reply(*, actor: Actor, question: Question, roles: tuple[Role, ...] = READERS) -> User:

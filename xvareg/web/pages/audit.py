@@ -27,7 +27,7 @@ from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Columns, Facts, Heading, Headings, Link, Panel, Part, Text, show
 
 EXPORTED_AT_ONCE = 2000
-_TOPICS = "book run report override standing_change permission filing period question supervisor user role token"
+_TOPICS = "book run report finding mapping override standing_change permission filing period question supervisor user role token"
 _PAGES = {
     "runs.run": "run",
     "portfolio.bookversion": "book",
@@ -42,6 +42,7 @@ class EventFilter(forms.Form):
     action = forms.ChoiceField(label="About", choices=options(_TOPICS.split(), "anything"), required=False)
     since = day("From", required=False)
     until = day("To", required=False)
+    views = forms.ChoiceField(label="Supervisors' views", choices=[("", "shown"), ("no", "left out")], required=False)
 
 
 def _events(request: PageRequest, filters: EventFilter) -> QuerySet[Event]:
@@ -49,7 +50,8 @@ def _events(request: PageRequest, filters: EventFilter) -> QuerySet[Event]:
     wanted = filters.cleaned_data
     until = datetime.combine(wanted["until"], time.max, UTC) if wanted.get("until") else None
     action, text = wanted.get("action", ""), asked(request, "q")
-    found = selectors.search(institution=request.institution, text=text, action=action, until=until)
+    views = not wanted.get("views")
+    found = selectors.search(institution=request.institution, text=text, action=action, until=until, views=views)
     return found.filter(at__gte=datetime.combine(wanted["since"], time.min, UTC)) if wanted.get("since") else found
 
 

@@ -13,6 +13,7 @@ from calculations.book.mapping import CONVENTIONS, SourceMapping, TableMapping
 from calculations.book.preview import Sample
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
+from xvareg.mappings.patterns import usual_name
 from xvareg.web.forms import options, words
 
 urlpatterns: list[Any] = []
@@ -24,7 +25,9 @@ _CONSTANT_LINE = re.compile(r"\s*(\w+)\s*=(.*)")
 class SampleForm(forms.Form):
     name = forms.CharField(help_text="Usually the source system's. A name that exists gets a new version.")
     table = forms.ChoiceField(choices=options(TABLES), initial="trades", help_text="The table that the file holds.")
-    file = forms.FileField(label="Sample file", help_text="An extract as the system gives it. It is not stored.")
+    file = forms.FileField(
+        label="Sample file", help_text="An extract as the system gives it. A sample stays in your session."
+    )
     sheet = forms.CharField(required=False, help_text="For a workbook with several sheets.")
 
 
@@ -33,13 +36,6 @@ def _lines(text: str, pattern: re.Pattern[str], example: str) -> list[tuple[str,
     if wrong := [line for line, match in found if not match]:
         raise forms.ValidationError(f"'{wrong[0][:80]}' is not of the form {example}.")
     return [tuple(part.strip() for part in match.groups()) for _, match in found if match]
-
-
-def _usual_name(label: str) -> str:
-    """The sheet's name or, where that says nothing, the file's. A date in it will differ next time."""
-    file, _, sheet = label.removesuffix("]").partition("[")
-    name = file if re.fullmatch(r"(?i)(sheet|hoja|tabelle|feuil)? ?[0-9]*", sheet) else sheet
-    return re.sub(r"[0-9][-0-9_]{3,}[0-9]", "*", name)
 
 
 def _code_field(column: str, code: str) -> str:
@@ -67,7 +63,7 @@ class MatchForm(forms.Form):
         codes = (f"{name}: {theirs} = {ours}" for name, pairs in saved.codes.items() for theirs, ours in pairs.items())
         initial = {
             **base.settings,
-            "source": saved.source or _usual_name(sample.file),
+            "source": saved.source or usual_name(sample.file),
             "codes": "\n".join(codes),
             "constants": "\n".join(f"{name} = {value}" for name, value in saved.constants.items()),
         }

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
@@ -25,7 +26,8 @@ from xvareg.web.navigation import Entry
 from xvareg.web.pages.mapping_forms import MatchForm, SampleForm
 from xvareg.web.parts import Facts, Grid, Link, Panel, Part, attachment, show, state
 
-_DRAFT = "mapping_draft"  # the session's key for the sample that is being matched
+_DRAFTS = "mapping_drafts"  # the session's key for the samples that are being matched, by token
+_MOST_DRAFTS = 5
 _MOST_FINDINGS = 30
 
 
@@ -86,17 +88,13 @@ def new_mapping(request: PageRequest) -> HttpResponse:
         except BookRefused as refusal:
             raise Invalid(str(refusal), field="file") from refusal
         token = secrets.token_hex(8)
-        about = {
-            "token": token,
-            "institution": request.institution.pk,
-            "name": name,
-            "based_on": latest.number if latest else 0,
-        }
-        request.session[_DRAFT] = {**about, "base": base.to_dict(), "sample": asdict(sample)}
+        about = {"token": token, "institution": request.institution.pk, "name": name}
+        _hold(request, {**about, "base": base.to_dict(), "sample": asdict(sample)})
         return redirect(to(request, "mapping_new", draft=token))
 
-    draft, token = request.session.get(_DRAFT, {}), asked(request, "draft")
-    if token and (draft.get("token"), draft.get("institution")) == (token, request.institution.pk):
+    token = asked(request, "draft")
+    draft = request.session.get(_DRAFTS, {}).get(token)
+    if draft and draft["institution"] == request.institution.pk:
         return _match(request, draft)
     data, files = (None, None) if token and not request.FILES else posted(request)
     form = SampleForm(data, files, initial={"name": asked(request, "name")})
@@ -104,6 +102,12 @@ def new_mapping(request: PageRequest) -> HttpResponse:
     return form_page(
         request, "Map a file", form, take_sample, submit="Match its columns", trail=_trail(request), warnings=warnings
     )
+
+
+def _hold(request: PageRequest, draft: dict[str, Any]) -> None:
+    """Each tab has its own. It outlasts saving, so that a second click or the Back button finds it."""
+    others = [each for each in request.session.get(_DRAFTS, {}).values() if each["token"] != draft["token"]]
+    request.session[_DRAFTS] = {each["token"]: each for each in [*others, draft][-_MOST_DRAFTS:]}
 
 
 def _match(request: PageRequest, draft: dict[str, Any]) -> HttpResponse:
@@ -120,7 +124,7 @@ def _match(request: PageRequest, draft: dict[str, Any]) -> HttpResponse:
             mapping = services.valid_mapping(form.definition(form.answers(unanswered.unknown_codes)))
             shown = preview(sample, mapping, today)
             if "save" in request.POST:
-                return _save(request, draft, mapping, form.cleaned_data["comment"])
+                return _save(request, draft, mapping, shown, form.cleaned_data["comment"])
             form = MatchForm(None, sample=sample, base=mapping, columns=shown.columns)
             form.initial["comment"] = request.POST.get("comment", "")
         except Refused as refusal:
@@ -134,16 +138,29 @@ def _match(request: PageRequest, draft: dict[str, Any]) -> HttpResponse:
     return render(request, "web/mapping.html", {"form": form, "parts": _preview(sample, shown), **frame})
 
 
-def _save(request: PageRequest, draft: dict[str, Any], mapping: SourceMapping, comment: str) -> HttpResponse:
-    version = services.save_mapping(
-        actor=request.user,
-        institution=request.institution,
-        name=draft["name"],
-        definition=mapping.to_dict(),
-        comment=comment,
-        based_on=draft["based_on"],
-    )
-    del request.session[_DRAFT]
+def _save(
+    request: PageRequest, draft: dict[str, Any], mapping: SourceMapping, shown: Preview, comment: str
+) -> HttpResponse:
+    name, table, base = draft["name"], draft["sample"]["table"], SourceMapping.from_dict(draft["base"], "")
+    try:
+        version = services.save_table(
+            actor=request.user,
+            institution=request.institution,
+            name=name,
+            table=table,
+            base=base,
+            edited=mapping,
+            comment=comment,
+        )
+    finally:  # saved or refused, its user has now seen the latest version
+        if latest := selectors.versions(institution=request.institution, name=name).first():
+            _hold(request, draft | {"base": latest.definition})
+    lacking = [found.column for found in shown.findings if found.code == "column.missing"]
+    unmatched = [f"the required column {column}" for column in lacking] + [
+        f"codes of {column}" for column in shown.unknown_codes
+    ]
+    if unmatched:
+        messages.warning(request, f"A file like the sample will be refused. Still to match: {'; '.join(unmatched)}.")
     return done(request, f"Saved as version {version.number}.", to(request, "mappings", name=version.name))
 
 

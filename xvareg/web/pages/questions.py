@@ -1,19 +1,22 @@
 """A supervisor's questions on figures, and the team's answers."""
 
+from numbers import Real
 from typing import Any
 
 from django import forms
 from django.http import Http404, HttpResponse
 from django.urls import path
 
-from calculations.catalog import MEASURES, RESULT_TABLES
-from calculations.catalog.schema import Field
 from reports.document.formatting import format_value, is_number
 from xvareg.accounts.access import READERS, full_name
+from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
 from xvareg.review import questions as services
+from xvareg.review.figures import Figure
 from xvareg.review.models import Question
 from xvareg.review.questions import questions
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF_TABLE, Leads
 from xvareg.web.forms import done, form_page, posted, words
@@ -23,26 +26,20 @@ from xvareg.web.parts import Facts, Link, Panel, Thread, show, state, text_of
 from xvareg.web.run_frame import run_frame, run_link, run_or_404
 
 
-def _figures(table: str) -> dict[str, Field]:
-    return MEASURES if table == "summary" else {field.name: field for field in RESULT_TABLES[table].fields}
-
-
-def _subject(question: Question) -> str:
-    field = _figures(question.table).get(question.figure)
-    return (
-        " of ".join(filter(None, [field.label if field else "", question.key])) or RESULT_TABLES[question.table].title
-    )
-
-
 @page(*READERS)
 def question_list(request: PageRequest) -> HttpResponse:
     def row(each: Question) -> list[object]:
-        name = Link(_subject(each), to(request, "question", each.pk))
+        name = Link(str(each.about), to(request, "question", each.pk))
         return [name, each.run.as_of, state(each.status), each.text[:200], full_name(each.asked_by), each.asked_at]
 
     headings = ["Figure", "Reporting date", "State", "Question", "Asked by", "Asked"]
     found = listing(request, questions(institution=request.institution), headings, row)
-    return show(request, "Supervisors' questions", [found], lede="A supervisor asks from the drill-down of a figure.")
+    return show(
+        request,
+        "Supervisors' questions",
+        [found],
+        lede="A supervisor asks from a figure's drill-down, or from a form's cell.",
+    )
 
 
 class QuestionForm(forms.Form):
@@ -52,33 +49,50 @@ class QuestionForm(forms.Form):
 
 @page(Role.SUPERVISOR, methods=FORM)
 def ask(request: PageRequest, pk: int) -> HttpResponse:
-    run, table, key = run_or_404(request, pk), asked(request, "table") or "summary", asked(request, "key")
-    if table not in RESULT_TABLES:
-        raise Http404
-    form = QuestionForm(*posted(request), initial={"figure": asked(request, "figure")})
-    figures = [(name, field.label) for name, field in _figures(table).items() if is_number(field.unit)]
+    run = run_or_404(request, pk)
+    about = Figure(asked(request, "table") or "summary", asked(request, "key"), asked(request, "figure"))
+    try:
+        value, unit = about.read(quarter_of(run))
+    except Invalid:
+        raise Http404 from None
+    form = QuestionForm(*posted(request), initial={"figure": about.name})
+    figures = [(name, field.label) for name, field in about.fields.items() if is_number(field.unit)]
     form.fields["figure"].choices = [("", "No one figure"), *sorted(figures, key=lambda each: each[1])]  # type: ignore[attr-defined]
+    if about.on_form:
+        del form.fields["figure"]
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        made = services.ask_question(actor=request.user, run=run, table=table, key=key, **values)
+        made = services.ask_question(actor=request.user, run=run, table=about.table, key=about.key, **values)
         return done(request, "The team has your question.", to(request, "question", made.pk))
 
-    frame = run_frame(request, run) | {"lede": "The question and its answers stay on the record."}
-    return form_page(request, f"Ask about {key or f'run {pk}'}", form, act, submit="Ask", **frame)
+    stands = f"It stands at {format_value(value, unit)}. " if isinstance(value, Real) else ""
+    frame = run_frame(request, run) | {"lede": f"{stands}The question and its answers stay on the record."}
+    title = f"Ask about {about if about.key or about.name else f'run {pk}'}"
+    return form_page(request, title, form, act, submit="Ask", **frame)
 
 
 class ReplyForm(forms.Form):
     text = words("Reply", rows=4)
 
 
+def _address(request: PageRequest, run: Run, about: Figure) -> str:
+    leads = Leads(request, run)
+    if about.on_form:
+        sheet, row, column = about.address
+        return to(request, "run_forms", run.pk, form=about.table, sheet=sheet, row=row, column=column)
+    if about.table in LEVEL_OF_TABLE and about.key:
+        return leads.explain(LEVEL_OF_TABLE[about.table], about.key)
+    if about.table == "hedging_sets" and about.key and len(rows := about.rows(quarter_of(run))) == 1:
+        return leads.explain("hedging_set", str(rows.index[0]))
+    return (about.table == "summary" and leads.measure(about.name)) or leads.table(about.table)
+
+
 def _about(request: PageRequest, question: Question) -> Panel:
-    leads, field = Leads(request, question.run), _figures(question.table).get(question.figure)
-    if question.table in LEVEL_OF_TABLE and question.key:
-        url = leads.explain(LEVEL_OF_TABLE[question.table], question.key)
-    else:
-        url = (question.table == "summary" and leads.measure(question.figure)) or leads.table(question.table)
-    value = format_value(question.value, field.unit) if field and question.value is not None else ""
-    facts = [("Figure", Link(_subject(question), url)), ("Value", value), ("Reporting date", question.run.as_of)]
+    about, value = question.about, ""
+    if question.value is not None:
+        value = format_value(question.value, about.read(quarter_of(question.run))[1])
+    figure = Link(str(about), _address(request, question.run, about))
+    facts = [("Figure", figure), ("Value", value), ("Reporting date", question.run.as_of)]
     return Panel("", [Facts([*facts, ("Run", run_link(request, question.run_id))])])
 
 
@@ -88,7 +102,7 @@ def question_page(request: PageRequest, pk: int) -> HttpResponse:
     possible = services.available_actions(actor=request.user, question=found)
     written = [(found.asked_by, found.asked_at, found.text), *((r.author, r.at, r.text) for r in found.replies.all())]
     thread = Thread([(full_name(who), text_of(when), text) for who, when, text in written])
-    parts, title = [_about(request, found), Panel("", [thread])], f"Question on {_subject(found)}"
+    parts, title = [_about(request, found), Panel("", [thread])], f"Question on {found.about}"
     close = [Link("Close the question", to(request, "question_close", pk), post=True)] if "close" in possible else []
     frame = {"states": [found.status], "actions": close, "trail": [Link("Questions", to(request, "questions"))]}
     if "reply" not in possible and request.method != "POST":
