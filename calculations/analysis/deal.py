@@ -26,7 +26,7 @@ def _term(group: str, label: str, about: str = "", default: Any = "") -> Any:
 class Deal:
     """Values are text, read as a file's would be. The page, the API and the command all derive from these fields."""
 
-    counterparty: str = _term("With", "Counterparty", "Its identifier in the book.")
+    counterparty: str = _term("With", "Counterparty", "Its identifier or its name.")
     netting_set: str = _term("With", "Netting set", "Blank is its only set. Without one, a new trade stands alone.")
     product: str = _term("A new trade", "Product", "Blank for no new trade.")
     direction: str = _term("A new trade", "Direction", "long or short.")
@@ -101,6 +101,8 @@ def with_deal(part: Book, deal: Deal) -> Book:
     if deal.cds_notional or deal.cds_end:
         hedge = {"hedge": NEW_HEDGE, "kind": "single", "notional": deal.cds_notional, "end": deal.cds_end}
         changed = with_rows(changed, "hedges", [hedge | {"counterparty": deal.counterparty}])
+        if changed["hedges"]["end"].iloc[-1] <= 0:
+            refuse("cds_end", f"{deal.cds_end} is not after the reporting date. Give a later end.")
     if deal.shorten_trade or deal.shorten_to:
         changed = _shortened(changed, deal)
     if changed is part:
@@ -177,6 +179,8 @@ def _shortened(book: Book, deal: Deal) -> Book:
     changed = with_cells(book, "trades", chosen, dict.fromkeys(("end", "expiry")[: 1 + with_end], deal.shorten_to))
     if (changed["trades"]["end"] > trades["end"])[chosen].any():
         refuse("shorten_to", f"{deal.shorten_to} is after the trade's present end.")
+    if (changed["trades"]["end"] <= 0)[chosen].any():
+        refuse("shorten_to", f"{deal.shorten_to} is not after the reporting date. Give a later end.")
     return changed
 
 

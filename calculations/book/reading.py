@@ -41,7 +41,7 @@ def read_files(
     entries = entries_in_force(mapping, found.sheets.get("settings"), settings or {}, found.findings)
     if "as_of" not in entries and len(dates := found.fire.dates()) == 1:
         entries |= entries_given({"as_of": dates[0]}, found.fire.label, found.findings)
-    _report_missing(found, entries)
+    _report_missing(found, entries, mapping)
 
     stated = SettingsDraft(entries)
     drafts = {
@@ -63,10 +63,12 @@ def read_files(
     return checked(book, unread=found.unread)
 
 
-def _report_missing(found: Gathered, entries: Mapping[str, Entry]) -> None:
+def _report_missing(found: Gathered, entries: Mapping[str, Entry], mapping: SourceMapping) -> None:
     for name, table in TABLES.items():
         if table.required and name not in found.sheets and name not in found.unread and not found.fire.files:
             message = f"the book has no {name} table. Add {name}.csv, or a sheet of that name."
+            if name in mapping.tables and (source := mapping.tables[name].source):
+                message += f" The mapping looks for {source}: change that if the file is now named otherwise."
             found.report(Severity.ERROR, "file.missing", "", message, name)
             found.unread.add(name)
     file = found.sheets["settings"].file if "settings" in found.sheets else ""

@@ -19,7 +19,9 @@ POINTS = [("73D", 100, 300), ("219D", 400, 200), ("438D", 200, 600), ("730D", 50
 def mixed():
     """Both sets have a profile, but only IN is in the model."""
     book = make_book(
-        netting_sets=[{"netting_set": name, "counterparty": "CP", "imm": imm} for name, imm in (("IN", "yes"), ("OUT", "no"))],
+        netting_sets=[
+            {"netting_set": name, "counterparty": "CP", "imm": imm} for name, imm in (("IN", "yes"), ("OUT", "no"))
+        ],
         trades=[trade(name, netting_set=name, end="730D") for name in ("IN", "OUT")],
         exposures=[
             {"netting_set": name, "time": time, "ee": ee, "stressed_ee": stressed, "discount_factor": 1}

@@ -9,6 +9,7 @@ from django.db.models.expressions import RawSQL
 
 from xvareg.audit import chain
 from xvareg.audit.models import DOWNLOADED, VIEWED, Event
+from xvareg.audit.words import having_words
 
 # The condition of the index of changes, written out: SQLite does not match a query's parameters to it.
 _IS_CHANGE = RawSQL(f"NOT (action IN ('{VIEWED}', '{DOWNLOADED}'))", (), BooleanField())
@@ -45,14 +46,14 @@ def events_of(*subjects: Model) -> QuerySet[Event]:
 
 
 def search(
-    *, institution: Model | None, text: str = "", action: str = "", until: datetime | None = None
+    *, institution: Model | None, text: str = "", action: str = "", until: datetime | None = None, views: bool = True
 ) -> QuerySet[Event]:
-    """An institution's events, newest first. None gives those of no institution. `action` matches from the start."""
+    """An institution's events, newest first. None gives those of no institution. `action` matches from the start.
+
+    `views` keeps those of a supervisor's reading.
+    """
     events = Event.objects.filter(institution_id=institution.pk if institution else None, action__startswith=action)
-    for word in text.replace("\0", "").split():
-        events = events.filter(
-            Q(actor__icontains=word) | Q(action__icontains=word) | Q(subject_id=word) | Q(payload__icontains=word)
-        )
+    events = having_words(events if views else events.filter(_IS_CHANGE), text)
     return (events.filter(at__lte=until) if until else events).order_by("-id")
 
 

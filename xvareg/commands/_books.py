@@ -11,7 +11,7 @@ from calculations.book.sheet import Unreadable
 from calculations.book.sources import book_folder
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.core.csv_output import csv_bytes
-from calculations.core.findings import BookRefused, Severity, findings_frame
+from calculations.core.findings import MORE_MAY_FOLLOW, BookRefused, Severity, findings_frame
 from calculations.engine.refusals import all_findings
 from calculations.results import Results
 from reports.document.formatting import format_value
@@ -110,6 +110,7 @@ def report_refusal(refusal: BookRefused, out: Path) -> int:
     out.mkdir(parents=True, exist_ok=True)
     clear_results(out)
     (out / "findings.csv").write_bytes(csv_bytes(findings_frame(findings)))
+    print(MORE_MAY_FOLLOW, file=sys.stderr)
     print(f"The book was refused. Errors: {len(errors):,}, all listed in {out / 'findings.csv'}.", file=sys.stderr)
     return REFUSED
 

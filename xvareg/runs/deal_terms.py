@@ -2,7 +2,7 @@
 
 from dataclasses import fields, replace
 
-from calculations.analysis.deal import NEW_HEDGE, NEW_TRADE, Deal, refuse
+from calculations.analysis.deal import NEW_HEDGE, NEW_TRADE, Deal
 from calculations.book.model import Book
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.core.misspelling import fold, meant
@@ -34,7 +34,8 @@ def with_identifier(book: Book, deal: Deal) -> Deal:
         near = [slip]
     listed = " or ".join(f"{key} ({names[key]})" if names[key] else key for key in near[:MOST_SUGGESTED])
     advice = f"Did you mean {listed}?" if near else "Give its identifier or its name."
-    refuse("counterparty", f"'{deal.counterparty}' {'names several' if exact else 'is not in the book'}. {advice}")
+    message = f"'{deal.counterparty}' {'names several' if exact else 'is not in the book'}. {advice}"
+    raise BookRefused([Finding(severity=Severity.ERROR, code="deal.refused", column="counterparty", message=message)])
 
 
 def in_its_terms(refusal: BookRefused, deal: Deal) -> BookRefused:

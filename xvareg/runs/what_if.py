@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from calculations.analysis.deal import Deal
 from calculations.analysis.what_if import Outcome, what_if
+from calculations.core.findings import BookRefused
 from xvareg.accounts.errors import Conflict
+from xvareg.runs.deal_terms import in_its_terms, with_identifier
 from xvareg.runs.methodology import is_todays, outdated, todays_quarter
 from xvareg.runs.models import Run
 
@@ -16,7 +18,11 @@ def deal_on(run: Run, deal: Deal, *, patient: bool = False) -> Outcome:
     if not patient and run.summary.get("trades", 0) > MOST_TRADES_RECALCULATED and not is_todays(run):
         raise Conflict(f"Run {run.pk} is of another release. Run its book again, or use `xvareg what-if`.")
     quarter = todays_quarter(run)
-    outcome = what_if(quarter.book, quarter.rules, quarter.results, deal)
+    deal = with_identifier(quarter.book, deal)
+    try:
+        outcome = what_if(quarter.book, quarter.rules, quarter.results, deal)
+    except BookRefused as refusal:
+        raise in_its_terms(refusal, deal) from None
     if not (why := outdated(run)):
         return outcome
     return replace(outcome, notes=[f"The run was calculated again for both sides, since {why}.", *outcome.notes])

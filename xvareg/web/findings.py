@@ -4,9 +4,9 @@ import base64
 from collections.abc import Iterable
 
 from calculations.core.csv_output import csv_bytes
-from calculations.core.findings import Finding, findings_frame
+from calculations.core.findings import MORE_MAY_FOLLOW, Finding, Severity, findings_frame
 from xvareg.web.blocks import records
-from xvareg.web.parts import Grid, Heading, Link, Panel, state
+from xvareg.web.parts import Grid, Heading, Link, Panel, Text, state
 from xvareg.web.records import input_text
 
 MOST_SHOWN = 200
@@ -26,4 +26,5 @@ def findings_panel(title: str, findings: Iterable[Finding]) -> Panel:
         note=f"The first {len(rows)} of {len(frame):,}." if len(rows) < len(frame) else "",
         more=Link("Download as CSV", address, file="findings.csv") if rows else None,
     )
-    return Panel(title, [grid])
+    refused = (frame["severity"] == Severity.ERROR).any()
+    return Panel(title, [grid, Text(MORE_MAY_FOLLOW, "note")] if refused else [grid])

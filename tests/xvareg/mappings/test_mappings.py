@@ -11,6 +11,7 @@ from tests.xvareg.web.support import browser, document, make_bank, rows, text, t
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, NotFound
 from xvareg.audit.models import Event
 from xvareg.mappings import selectors
+from xvareg.mappings.patterns import usual_name
 from xvareg.mappings.replacing import replace_table
 from xvareg.mappings.services import save_mapping
 from xvareg.portfolio.selectors import book_of, sources_of
@@ -117,7 +118,49 @@ def test_a_preparer_maps_a_file_with_a_preview_and_saves_it(bank):
     assert (
         json.loads(client.get(bank.url("mappings"), {"name": "front@1", "download": "json"}).content) == saved.to_dict()
     )
-    assert "no longer held" in text(client.post(url, {"save": "yes"}))
+    assert "no longer held" in text(browser(bank.preparer).post(url, {"save": "yes"}))
+
+
+def test_two_tabs_and_a_second_click_lose_nothing_and_what_is_unmatched_is_said(bank):
+    client = browser(bank.preparer)
+
+    def tab(table, name, content):
+        given = {"name": "front", "table": table, "file": SimpleUploadedFile(name, content)}
+        page = client.post(bank.url("mapping_new"), given, follow=True)
+        return page.redirect_chain[-1][0], typed(page) | {"save": "yes"}
+
+    trades, again = (tab("trades", "mx_Dec2025.csv", EXTRACT) for _ in range(2))
+    parties = tab("counterparties", "cp.csv", b"counterparty,class\nCP,bank\n")
+    for _ in range(2):
+        saved = text(client.post(*trades, follow=True))
+        assert "Saved as version 1" in saved
+        assert "Still to match: the required column trade_id" in saved
+    assert "Still to match" not in text(client.post(*parties, follow=True))
+    mapping = selectors.mapping_named(institution=bank.institution, name="front")
+    assert [mapping.table_for(name) for name in ("mx_Mar2026.csv", "cp.csv")] == ["trades", "counterparties"]
+
+    changed = again[0], again[1] | {"column_0": "trade_id"}
+    assert "has since saved version 2, with trades: from mx_*.csv" in text(client.post(*changed))
+    assert "Saved as version 3" in text(client.post(*changed, follow=True))
+    assert set(selectors.mapping_named(institution=bank.institution, name="front").tables) == set(mapping.tables)
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern"),
+    [
+        ("mx_Dec2025.csv", "mx_*.csv"),
+        ("mx_31-DEC-25.csv", "mx_*.csv"),
+        ("tradesDec25.csv", "trades*.csv"),
+        ("cartera diciembre 2025.xlsx[Hoja1]", "cartera *.xlsx"),
+        ("deals_2025Q4.csv", "deals_*.csv"),
+        ("deals_4T25.csv", "deals_*.csv"),
+        ("deals 31.12.2025.csv", "deals *.csv"),
+        ("margin_decisions_mx3.csv", "margin_decisions_mx3.csv"),
+        ("20251231.csv", "20251231.csv"),
+    ],
+)
+def test_a_files_pattern_fits_any_quarter(name, pattern):
+    assert usual_name(name) == pattern
 
 
 def test_a_wrong_line_keeps_what_was_typed_and_headers_stay_text(bank):

@@ -45,7 +45,13 @@ def test_a_counterparty_that_has_left_leads_to_its_record(team):
 def test_what_if_takes_a_name_and_faults_the_forms_own_fields(team):
     run = team.close(counterparties=[PARTIES[0] | {"name": "Albarán SA"}, *PARTIES[1:]])
     client, url = browser(team.preparer), f"/test-bank/runs/{run.pk}/what-if/"
-    deal = {"counterparty": "albaran sa", "product": "equity_forward", "direction": "long", "notional": "1e6", "end": "3Y"}
+    deal = {
+        "counterparty": "albaran sa",
+        "product": "equity_forward",
+        "direction": "long",
+        "notional": "1e6",
+        "end": "3Y",
+    }
     answer = client.get(url, deal)
     assert rows(answer)[0][1:3] == ["448,000", "896,000"]
     assert document(answer).xpath("//datalist/option[@value='CP']/text()") == ["Albarán SA"]

@@ -20,11 +20,19 @@ class Verified(Schema):
 
 @router.get("/audit", response=Rows, auth=DOWNLOAD)
 def list_events(
-    request: Request, paging: Query[Paging], text: str = "", action: str = "", until: date | None = None
+    request: Request,
+    paging: Query[Paging],
+    text: str = "",
+    action: str = "",
+    until: date | None = None,
+    views: bool = True,
 ) -> dict[str, Any]:
-    """The institution's events, newest first, with all that is needed to recompute each hash."""
+    """The institution's events, newest first, with all that is needed to recompute each hash.
+
+    `views=false` leaves out what supervisors viewed and downloaded.
+    """
     moment = datetime.combine(until, time.max, UTC) if until else None
-    events = search(institution=request.auth.institution, text=text, action=action, until=moment)
+    events = search(institution=request.auth.institution, text=text, action=action, until=moment, views=views)
     return {"items": exported(events[paging.offset : paging.offset + paging.limit]), "count": events.count()}
 
 

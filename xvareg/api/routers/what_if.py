@@ -34,4 +34,5 @@ def try_deal(request: Request, run: int, terms: Query[DealTerms]) -> dict[str, A
     try:
         return plain(deal_on(run_at(request, run), Deal(**terms.dict())))
     except BookRefused as refusal:
-        raise Invalid(str(refusal)) from None
+        term = next((each.column for each in refusal.findings if not each.table), "")
+        raise Invalid(str(refusal), field=term) from None

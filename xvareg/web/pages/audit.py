@@ -27,7 +27,10 @@ from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Columns, Facts, Heading, Headings, Link, Panel, Part, Text, show
 
 EXPORTED_AT_ONCE = 2000
-_TOPICS = "book run report finding mapping override standing_change permission filing period question supervisor user role token"
+_TOPICS = (
+    "book run report finding mapping override standing_change permission filing period question supervisor user role "
+    "token"
+)
 _PAGES = {
     "runs.run": "run",
     "portfolio.bookversion": "book",

@@ -7,12 +7,14 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.core.cache import Cache
+from calculations.overrides.targets import SEPARATOR
 from reports.document import Gap
 from reports.document.formatting import format_value
 from reports.forms.cells import FIELDS
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.validation import Outcome, verdicts
 from xvareg.accounts.access import READERS
+from xvareg.accounts.models import Role
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -103,7 +105,11 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
 
         parts.append(frame.listing(request, cells, title=cell.source.title, empty="No row has any of this."))
     trail = run_frame(request, run, Link(TITLE, request.path), _link(request, run, sheet))
-    return show(request, f"{form.code}, row {row}, column {column}", parts, lede=amounts_in(run), **trail)
+    ask = to(request, "question_new", run.pk, table=form.code, key=SEPARATOR.join((sheet.sheet, row, column)))
+    actions = [Link("Ask about this", ask, primary=True)] if Role.SUPERVISOR in request.roles else []
+    return show(
+        request, f"{form.code}, row {row}, column {column}", parts, lede=amounts_in(run), actions=actions, **trail
+    )
 
 
 urlpatterns = [path("runs/<int:pk>/forms/", forms, name="run_forms")]
