@@ -5,12 +5,13 @@ import pandas as pd
 from calculations.catalog.schema import Field, Unit
 from calculations.core.findings import Finding, Severity
 from reports.document import Block, Paragraph, Table
+from reports.document.finding_kinds import finding_kind
 from reports.document.formatting import counted
 from reports.quarter import Quarter
 
 TITLE = "Findings"
 MOST_OF_A_KIND = 5
-_FIELDS = (Field("code", Unit.TEXT, "Kind"), Field("place", Unit.TEXT, "Where"), Field("message", Unit.TEXT, "Finding"))
+_FIELDS = (Field("kind", Unit.TEXT, "Kind"), Field("place", Unit.TEXT, "Where"), Field("message", Unit.TEXT, "Finding"))
 
 
 def blocks(quarter: Quarter) -> list[Block]:
@@ -27,7 +28,7 @@ def blocks(quarter: Quarter) -> list[Block]:
     if len(warnings):
         rows = warnings.sort_values("code", kind="stable").groupby("code").head(MOST_OF_A_KIND)
         left_out = (warnings["code"].value_counts() - MOST_OF_A_KIND).sort_index()
-        more = ", ".join(f"{count:,} more of {code}" for code, count in left_out.items() if count > 0)
+        more = ", ".join(f"{count:,} more of “{finding_kind(code)}”" for code, count in left_out.items() if count > 0)
         found.append(Table("Warnings", _placed(rows), _FIELDS, note=more and f"Not shown: {more}."))
     if len(notes):
         first = notes.assign(count=notes.groupby("code")["code"].transform("size")).drop_duplicates("code")
@@ -42,4 +43,5 @@ def _placed(findings: pd.DataFrame) -> pd.DataFrame:
         where = {"table": row["table"], "file": row["file"], "row": number, "column": row["column"]}
         return str(Finding(severity=row["severity"], code="", message="", **where)).removesuffix(": ")
 
-    return findings.assign(place=[place(row) for row in findings.to_dict("records")])
+    places = [place(row) for row in findings.to_dict("records")]
+    return findings.assign(kind=findings["code"].map(finding_kind), place=places)

@@ -76,6 +76,11 @@ def submit(client, url, **values):
     return client.post(url, typed(client.get(url)) | values, follow=True)
 
 
+def ticked(client, url):
+    """Every box of a page's form, ticked."""
+    return dict.fromkeys(document(client.get(url)).xpath("//form[@id='form']//input[@type='checkbox']/@name"), "on")
+
+
 def book_files(settings=None, **tables):
     with tempfile.TemporaryDirectory() as folder:
         files = sorted(write_book(folder, settings, **tables).iterdir())

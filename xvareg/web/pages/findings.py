@@ -210,7 +210,7 @@ def explain(request: PageRequest, pk: int) -> HttpResponse:
         len(covered) > 1 and explained > 0
     )
     quoted = {"before" if len(covered) <= MOST_ABOVE else "parts": [_quoted(covered)]}
-    lede = f"It covers the {counted(len(covered), 'finding')} on this page, for as long as their figures stay much the same."
+    lede = f"It covers the {counted(len(covered), 'finding')} on this page, until their figures change much."
     frame = _frame(request, run) | quoted | {"warnings": warnings, "lede": lede}
     return form_page(request, f"Explain “{finding_kind(code)}”", form, act, submit="Save", **frame)
 
