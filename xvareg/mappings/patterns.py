@@ -11,7 +11,7 @@ _MONTHS = """
 _SPELLINGS = sorted({name[:length] for name in _MONTHS for length in (3, 4, None)}, key=len, reverse=True)
 _MONTH = f"(?i:{'|'.join(_SPELLINGS)})"
 _WORD_START, _WORD_END = r"(?:(?<![^\W\d_])|(?<=[a-z])(?=[A-Z]))", r"(?![^\W\d_])"
-_QUARTER = "(?i:[qt][1-4]|[1-4][qt])"
+_QUARTER = r"(?i:[qt][1-4](?!\d(?!\d))|[1-4][qt])"  # 4T25 is not T2
 _STAMP = re.compile(
     rf"(?:\d{{1,4}}[-_ .]?)?{_WORD_START}(?:{_MONTH}|{_QUARTER}){_WORD_END}(?:[-_ .]?\d{{2,4}})*"
     r"|\d{1,2}\.\d{1,2}\.\d{2,4}|\d[-\d_]{2,}\d"
