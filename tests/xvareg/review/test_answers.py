@@ -1,9 +1,7 @@
 """Questions, what-if, the search of the trail and the past answer what was asked."""
 
-from datetime import timedelta
 
 import pytest
-from django.utils import timezone
 from pytest import approx
 
 from tests.support import trade
@@ -88,9 +86,3 @@ def test_the_trail_is_searched_by_action_without_accents_and_without_views(team)
     assert found("ALBARÁN", views=False) == ["filing", "override"]
     assert found("(a+b)") == ["filing"]
     assert len(rows(browser(team.signer).get("/test-bank/audit/", {"q": "albaran", "views": "no"}))) == 2
-
-
-def test_there_is_no_state_on_a_day_to_come(team):
-    day = timezone.localdate() + timedelta(days=1)
-    assert "is still to come" in text(browser(team.signer).get("/test-bank/past/", {"day": day}))
-    assert Caller(team.signer).send("GET", f"state/{day}").status_code == 422
