@@ -107,9 +107,13 @@ def upload(page, folder, **tables):
 
 
 def explain_and_submit(page):
-    follow(page, "Findings and explanations", "Explain all")
-    page.get_by_label("Explanation").fill("Confirmed with the desk.")
-    press(page, "Save")
+    follow(page, "Findings and explanations")
+    shows(page, "To explain before submission")
+    while (waiting := page.get_by_role("link", name="Explain all")).count():
+        waiting.first.click()
+        page.get_by_label("Explanation", exact=True).fill("Confirmed with the desk.")
+        press(page, "Save")
+        shows(page, "It is on the record.")
     follow(page, "Overview", "Submit")
     press(page, "Submit")
     shows(page, "waits for approval")
@@ -119,6 +123,9 @@ def from_queue(page, task, verb):
     menu(page, "Work queue")
     page.get_by_role("link", name=task).click()
     follow(page, verb)
+    page.locator("#form").wait_for()
+    for box in page.get_by_label("I have read").all():
+        box.check()
     press(page, verb)
 
 

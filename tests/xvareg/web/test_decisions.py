@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import trade
 from tests.xvareg.web.story import JUNE, SEPTEMBER, addresses, explain_all, run_of
-from tests.xvareg.web.support import browser, document, link, rows, submit, text, typed
+from tests.xvareg.web.support import browser, document, link, rows, submit, text, ticked, typed
 from xvareg.accounts.services import grant_role
 from xvareg.approvals.models import Override
 from xvareg.filings.services import submit_filing
@@ -87,7 +87,8 @@ def test_of_two_who_act_on_a_filing_at_once_the_second_is_told(bank, eager):
     filing = submit_filing(actor=bank.preparer, run=run)
     late, send_back = browser(bank.second), bank.url("filing_move", filing.pk, "send_back")
     form = typed(late.get(send_back)) | {"comment": "Check the ledger."}
-    submit(browser(bank.approver), bank.url("filing_move", filing.pk, "approve"))
+    approver, approve = browser(bank.approver), bank.url("filing_move", filing.pk, "approve")
+    submit(approver, approve, **ticked(approver, approve))
     refused = late.post(send_back, form)
     assert "Someone acted on the filing for 2026-09-30 since you saw it" in text(refused)
     assert typed(refused)["comment"] == "Check the ledger."
