@@ -18,7 +18,7 @@ from calculations.ifrs13.scenarios import reached, shocked_book, spread_shifts
 from calculations.ifrs13.totals import by_party
 from calculations.ifrs13.unit_of_account import accounting_view
 from calculations.market.credit.hazards import shifted_curves
-from calculations.simulation import stage as valuation
+from calculations.simulation.stage import resimulate
 from calculations.stages.calculation import Calculation
 
 _FIGURES = ["mtm_change", "peak_exposure", "peak_change", "cva", "cva_change", "dva_change"]
@@ -88,7 +88,7 @@ def _profiles(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
     simulated = profiles["source"] == "simulated"
     if not (simulated.any() and _moves_values(calc, rows)):
         return profiles
-    return pd.concat([profiles[~simulated], valuation.resimulate(calc, shocked_book(calc, rows))], ignore_index=True)
+    return pd.concat([profiles[~simulated], resimulate(calc, shocked_book(calc, rows))], ignore_index=True)
 
 
 def _moves_values(calc: Calculation, rows: pd.DataFrame) -> bool:

@@ -6,7 +6,6 @@ import pytest
 
 from calculations.engine import calculate, prepare
 from calculations.engine.batches import batch_count, simulate_batch
-from calculations.pricing import prices as pricing
 from calculations.pricing.handover import packed, unpacked
 from calculations.pricing.state import prices_of
 from calculations.results.frozen import freeze_results, parquet_bytes, read_parquet
@@ -68,7 +67,7 @@ def test_the_last_job_neither_prices_nor_simulates(case, monkeypatch):
     worker = prepare(whole, prices=unpacked(prices))
     batches = [stored(simulate_batch(worker, number)) for number in reversed(range(batch_count(checked)))]
 
-    monkeypatch.setattr(pricing, "price_trades", None)
+    monkeypatch.setattr("calculations.pricing.stage.price_trades", None)
     monkeypatch.setattr(simulator, "simulate", None)
     for last in (worker, prepare(whole, prices=unpacked(prices))):
         assert freeze_results(calculate(whole, batches=batches, prepared=last)) == expected

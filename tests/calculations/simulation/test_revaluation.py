@@ -13,8 +13,7 @@ from scipy.special import ndtr
 
 from calculations.engine import prepare
 from calculations.pricing.state import Priced
-from calculations.simulation import revaluation, stage
-from calculations.simulation import statistics as simulation
+from calculations.simulation import revaluation, stage, statistics
 from calculations.simulation.paths.scenarios import generate_paths
 from calculations.simulation.simulator import make_simulator
 from tests.calculations.priced_books import AS_OF, FX, MODELS, PLAIN, RATES, book, deal, forward, market, netted, swap
@@ -198,7 +197,7 @@ def test_each_product(plain):
 @pytest.mark.parametrize("cramped", [False, True])
 def test_a_netted_set_and_each_trades_share_of_it(cramped, monkeypatch):
     if cramped:  # one date at a time, and nothing kept for the attribution
-        monkeypatch.setattr(simulation, "_WINDOW_CELLS", 1)
+        monkeypatch.setattr(statistics, "_WINDOW_CELLS", 1)
         monkeypatch.setattr(revaluation, "_KEPT_CELLS", 0)
     calc, found = simulated(TRADES.values())
     world, shares = World(calc), calc[stage.TradeExposures].rows.set_index(["trade_id", "time"])
