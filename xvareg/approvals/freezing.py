@@ -7,23 +7,21 @@ from typing import Any
 from calculations.book.model import Book
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.overrides.governed import governed, to_rows
+from calculations.overrides.labels import change_label, subject_label
 from calculations.overrides.patches import Patch, apply_patch, current_values, source_row
 from calculations.overrides.targets import Kind
 from calculations.rulebooks import Rulebook, rulebook_for
 from xvareg.accounts.access import full_name
 from xvareg.accounts.models import Institution
-from xvareg.approvals import proposals
-from xvareg.approvals.models import Override
+from xvareg.approvals.models import OverrideVersion
 from xvareg.approvals.overrides import patch_of
 from xvareg.approvals.standing import Cell, cells_in_force, is_settled
+from xvareg.approvals.versions import overrides_in_force
 
 FORMAT_VERSION = 1
 CONFLICT = "standing.conflict"
 MOST_NOTES = 50  # rows of one override that each get a note; the run's record names them all
-_RECORDED = (
-    *("id", "number", "revision", "kind", "target", "value", "change", "reason", "renewals"),
-    *("attachment", "attachment_name"),
-)
+_RECORDED = ("number", "revision", "kind", "target", "value", "change", "reason", "attachment", "attachment_name")
 Entry = dict[str, Any]
 
 
@@ -42,13 +40,6 @@ class Applied:
     record: dict[str, Any]
 
 
-def overrides_in_force(*, institution: Institution, as_of: date) -> list[Override]:
-    """In the order in which they apply: results last, since an exclusion can remove the figure that one replaces."""
-    dated = Override.objects.filter(institution=institution, starts__lte=as_of, expires__gte=as_of)
-    granted = [each for each in dated if proposals.applies(each, as_of)]
-    return sorted(granted, key=lambda each: (each.kind == Kind.RESULT, each.kind != Kind.SETTING, each.number))
-
-
 def apply_in_force(*, institution: Institution, book: Book) -> Applied:
     """The book under its standing changes and then its overrides. The upload is untouched. Raises BookRefused."""
     rulebook_for(book)
@@ -58,8 +49,8 @@ def apply_in_force(*, institution: Institution, book: Book) -> Applied:
     for cell in cells:
         book, entry = _apply_cell(book, cell)
         standing.append(entry)
-    for override in in_force:
-        book, entry = _apply_override(book, override)
+    for version in in_force:
+        book, entry = _apply_override(book, version)
         overrides.append(entry)
     record = {
         "format": FORMAT_VERSION,
@@ -81,11 +72,20 @@ def changes_since(*, institution: Institution, as_of: date, record: dict[str, An
     then: set[tuple[str, int]] = {
         (f"override {each['number']}", each["revision"]) for each in record.get("overrides", ())
     }
-    then |= {(f"{each['column']} of {each['key']}", each["change"]) for each in record.get("standing", ())}
-    now = {(str(each), each.revision) for each in overrides_in_force(institution=institution, as_of=as_of)}
+    then |= {(_name(each["table"], each["column"], each["key"]), each["change"]) for each in record.get("standing", ())}
+    now = {(str(each.override), each.revision) for each in overrides_in_force(institution=institution, as_of=as_of)}
     cells = cells_in_force(institution=institution, as_of=as_of)
-    now |= {(f"{cell.column} of {cell.change.key}", cell.change.pk) for cell in cells}
+    now |= {(_name(cell.change.table, cell.column, cell.change.key), cell.change.pk) for cell in cells}
     return sorted({name for name, _ in then ^ now})
+
+
+def _name(table: str, column: str, key: str) -> str:
+    return subject_label(Kind.INPUT, f"{table}.{column}", [key])
+
+
+def describe(entry: Entry) -> str:
+    """What an override in a run's record does, as people read it."""
+    return change_label(entry["kind"], entry["target"], entry["keys"], entry["value"])
 
 
 def _apply_cell(book: Book, cell: Cell) -> tuple[Book, Entry]:
@@ -101,25 +101,25 @@ def _apply_cell(book: Book, cell: Cell) -> tuple[Book, Entry]:
     if is_settled(cell, as_of=book.as_of, uploaded=uploaded):
         book = _noted(book, patch, Severity.NOTE, "standing.applied", f"{both}, which is used.")
     else:
-        book = _noted(book, patch, Severity.WARNING, CONFLICT, f"{both}. The change is used until someone chooses.")
+        book = _noted(book, patch, Severity.WARNING, CONFLICT, f"{both}. This run uses the change.")
     return _patched(book, patch, f"The approved {change}"), entry
 
 
-def _apply_override(book: Book, override: Override) -> tuple[Book, Entry]:
-    patch = patch_of(override)
+def _apply_override(book: Book, version: OverrideVersion) -> tuple[Book, Entry]:
+    override, patch = version.override, patch_of(version)
     replaced = current_values(book, patch)
-    entry = {name: getattr(override, name) for name in _RECORDED}
-    entry |= {"starts": str(override.starts), "expires": str(override.expires), "owner": full_name(override.owner)}
+    entry = {name: getattr(version, name) for name in _RECORDED} | {"id": override.pk, "renewals": override.renewals}
+    entry |= {"starts": str(version.starts), "expires": str(version.expires), "owner": full_name(version.owner)}
     entry |= {"keys": list(patch.keys), "replaced": replaced}
     for key in patch.keys:
         one = replace(patch, keys=(key,))
-        name = f"{patch.target} of {key}" if key else patch.target
         if key not in replaced:
             book = _noted(
                 book, one, Severity.NOTE, "override.unused", f"{override} names {key}, which is not in the book."
             )
         elif patch.kind not in (Kind.EXCLUSION, Kind.RESULT) and len(patch.keys) <= MOST_NOTES:
-            message = f"{override} sets {name} to {patch.value or 'blank'}, in place of {replaced[key] or 'blank'}."
+            change = change_label(patch.kind, patch.target, [key], patch.value)
+            message = f"{change} by {override}, in place of {replaced[key] or 'blank'}."
             book = _noted(book, one, Severity.NOTE, "override.applied", message)
     return _patched(book, patch, f"The approved {override}"), entry
 

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -15,6 +16,9 @@ class Status(models.TextChoices):
     WITHDRAWN = "withdrawn"
     REVOKED = "revoked"
     EXPIRED = "expired"  # its last reporting date has passed; it still applies to the dates that it covers
+
+
+GRANTED = (Status.APPROVED, Status.EXPIRED)
 
 
 class Period(models.Model):
@@ -44,7 +48,7 @@ class Proposal(models.Model):
     starts = models.DateField()
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
-    kept_for = models.JSONField(default=list)  # the dates that were filed when it was revoked, where it still applies
+    kept_for = models.JSONField(default=list)  # filed dates that it has since left, where it still applies
 
     audited_fields: tuple[str, ...] = (
         "institution_id",
@@ -65,8 +69,8 @@ class Proposal(models.Model):
         return {"standingchange": "standing_change"}.get(str(self._meta.model_name), str(self._meta.model_name))
 
 
-class Override(Proposal):
-    """A dated patch on the rulebook, the book or a result. `calculations.overrides` says what each kind changes."""
+class OverrideTerms(models.Model):
+    """What an override changes, and until when. `calculations.overrides` says what each kind changes."""
 
     class Kind(models.TextChoices):
         PARAMETER = "parameter", "Rulebook parameter"
@@ -76,17 +80,63 @@ class Override(Proposal):
         EXCLUSION = "exclusion", "Exclusion of a trade"
         RESULT = "result", "Result"
 
-    number = models.PositiveIntegerField()  # counted within the institution
-    revision = models.PositiveIntegerField(default=1)  # an edit raises it, and approvals of earlier ones are void
     kind = models.CharField(max_length=20, choices=Kind)
     target = models.CharField(max_length=200)
     scope = models.TextField(blank=True)  # the rows, one key to a line
     value = models.TextField(blank=True)
+    reason = models.TextField()
+    starts = models.DateField()
     expires = models.DateField()
     owner = models.ForeignKey(User, models.PROTECT, related_name="+")
-    contributors = models.ManyToManyField(User, related_name="+")  # everyone who ever wrote, edited or owned it
     attachment = models.CharField(max_length=64, blank=True)  # its digest in the file store
     attachment_name = models.CharField(max_length=200, blank=True)
+
+    # All that a version keeps of an override.
+    TERMS = (
+        *("kind", "target", "scope", "value", "reason", "starts", "expires"),
+        *("owner_id", "attachment", "attachment_name"),
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def keys(self) -> list[str]:
+        """One blank key where the target has no rows."""
+        return self.scope.split("\n")
+
+    @property
+    def change(self) -> str:
+        """What it does, by the names of the book. This is what events and runs store."""
+        keys = self.scope.splitlines()
+        rows = ", ".join(keys[:3]) + (f" and {len(keys) - 3:,} more" if len(keys) > 3 else "")
+        if self.kind == self.Kind.EXCLUSION:
+            return f"exclude {rows}"
+        return f"{self.target}{f' of {rows}' if rows else ''} = {self.value or 'blank'}"
+
+    @property
+    def description(self) -> str:
+        """What it does, as people read it."""
+        from calculations.overrides.labels import change_label
+
+        return change_label(self.kind, self.target, self.keys, self.value)
+
+    def stored_terms(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.TERMS}
+
+    def covers(self, as_of: date) -> bool:
+        return self.starts <= as_of <= self.expires
+
+
+class Override(Proposal, OverrideTerms):
+    """A dated patch on the rulebook, the book or a result.
+
+    It shows the terms of one of its versions: the one that awaits a decision, or else the last that was approved.
+    """
+
+    number = models.PositiveIntegerField()  # counted within the institution
+    revision = models.PositiveIntegerField(default=1)  # of the version that it shows
+    contributors = models.ManyToManyField(User, related_name="+")  # everyone who ever wrote, edited or owned it
     renews = models.ForeignKey("self", models.PROTECT, null=True, related_name="renewed_by")
     renewals = models.PositiveIntegerField(default=0)  # how many earlier overrides it continues
     approvals_needed = models.PositiveSmallIntegerField(default=1)
@@ -105,56 +155,82 @@ class Override(Proposal):
         return f"override {self.number}"
 
     @property
-    def change(self) -> str:
-        """What it does, in a line."""
-        keys = self.scope.splitlines()
-        rows = ", ".join(keys[:3]) + (f" and {len(keys) - 3:,} more" if len(keys) > 3 else "")
-        if self.kind == self.Kind.EXCLUSION:
-            return f"exclude {rows}"
-        return f"{self.target}{f' of {rows}' if rows else ''} = {self.value or 'blank'}"
+    def version(self) -> "OverrideVersion":
+        return self.version_at(self.revision)
+
+    @property
+    def amended(self) -> "OverrideVersion | None":
+        """While an edit awaits a decision, the approved version that stays in force."""
+        amends = self.version.amends if self.status == Status.PENDING else None
+        return self.version_at(amends) if amends else None
 
     @property
     def approvers(self) -> list[User]:
-        """Those who approved it as it now stands."""
-        current = (each for each in self.decisions.all() if each.revision == self.revision)
-        return [each.actor for each in current if each.verdict == Status.APPROVED]
+        return self.version.approvers
 
     @property
     def assessment(self) -> "Assessment | None":
-        """The latest calculation of its effect as it now stands."""
-        return next((each for each in self.assessments.all() if each.revision == self.revision), None)
+        return self.version.assessment
+
+    def version_at(self, revision: int) -> "OverrideVersion":
+        return next(each for each in self.versions.all() if each.revision == revision)
 
 
-class Assessment(AppendOnly):
-    """An override's effect on one run: the totals without it and with it."""
+class OverrideVersion(AppendOnly, OverrideTerms):
+    """An override's terms as they were once proposed. Runs, approvals and effects name it by its revision."""
 
-    override = models.ForeignKey(Override, models.PROTECT, related_name="assessments")
+    override = models.ForeignKey(Override, models.PROTECT, related_name="versions")
     revision = models.PositiveIntegerField()
-    run_id = models.CharField(max_length=100)
-    as_of = models.DateField()
-    replaced = models.JSONField()  # the value that it takes the place of, by row
-    before = models.JSONField()  # by measure; empty when the book cannot be calculated without the override
-    after = models.JSONField()
-    material = models.BooleanField()
+    amends = models.PositiveIntegerField(null=True)  # the approved revision that it replaces once it is approved itself
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 
-    audited_fields = (
-        "override_id",
-        "revision",
-        "run_id",
-        "as_of",
-        "replaced",
-        "before",
-        "after",
-        "material",
-        "created_at",
-    )
+    audited_fields = ("override_id", "revision", "amends", *OverrideTerms.TERMS, "author_id", "created_at")
 
     class Meta:
-        ordering = ["-id"]
+        ordering = ["override_id", "revision"]
+        constraints = [models.UniqueConstraint(fields=["override", "revision"], name="one_override_version")]
 
     def __str__(self) -> str:
-        return f"effect of {self.override} at {self.as_of}"
+        return f"version {self.revision} of override {self.number}"
+
+    @property
+    def number(self) -> int:
+        return self.override.number
+
+    @property
+    def status(self) -> str:
+        """A `Status`, or `superseded` once another version has taken its place."""
+        if self.revision == self.override.revision:
+            return self.override.status
+        if self == self.override.amended:
+            return Status.APPROVED
+        return next((each.verdict for each in self._decisions if each.verdict != Status.APPROVED), "superseded")
+
+    @property
+    def _decisions(self) -> list["Decision"]:
+        return [each for each in self.override.decisions.all() if each.revision == self.revision]
+
+    @property
+    def approvers(self) -> list[User]:
+        return [each.actor for each in self._decisions if each.verdict == Status.APPROVED]
+
+    @property
+    def assessment(self) -> "Assessment | None":
+        """The latest calculation of its effect."""
+        return next((each for each in self.override.assessments.all() if each.revision == self.revision), None)
+
+
+class Effect(AppendOnly):
+    """A run's totals without some overrides and with them."""
+
+    run_id = models.CharField(max_length=100)
+    before = models.JSONField()  # by measure; empty when the book cannot be calculated without them
+    after = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
 
     @property
     def changes(self) -> dict[str, float]:
@@ -178,6 +254,70 @@ class Assessment(AppendOnly):
             for name, label in LABELS.items()
             if name in self.before or name in self.after
         ]
+
+    def is_material(self, threshold: float) -> bool:
+        from calculations.overrides.measures import is_material
+
+        return is_material(self.before, self.after, threshold)
+
+
+class Assessment(Effect):
+    """The effect of one version of an override on one run."""
+
+    override = models.ForeignKey(Override, models.PROTECT, related_name="assessments")
+    revision = models.PositiveIntegerField()
+    as_of = models.DateField()
+    replaced = models.JSONField()  # the value that it takes the place of, by row
+    material = models.BooleanField()  # by the threshold in force when it was calculated
+
+    audited_fields = (
+        *("override_id", "revision", "run_id", "as_of", "replaced"),
+        *("before", "after", "material", "created_at"),
+    )
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"effect of {self.override} at {self.as_of}"
+
+
+class JointAssessment(Effect):
+    """The effect of several of a run's overrides together."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    numbers = models.JSONField()  # of the overrides, ascending
+
+    audited_fields = ("institution_id", "run_id", "numbers", "before", "after", "created_at")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"effect of {len(self.numbers):,} overrides together on run {self.run_id}"
+
+
+class Judgement(AppendOnly):
+    """The threshold, approvals and effects with which a run's overrides were submitted."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    run_id = models.CharField(max_length=100)
+    threshold = models.FloatField(null=True)  # releases before 0.4.0 did not keep it
+    decisions = models.JSONField()  # ids, as are the next two
+    assessments = models.JSONField()
+    joint_assessments = models.JSONField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = (
+        *("institution_id", "run_id", "threshold"),
+        *("decisions", "assessments", "joint_assessments", "created_at"),
+    )
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"overrides of run {self.run_id} as submitted"
 
 
 class Decision(AppendOnly):

@@ -1,4 +1,7 @@
-"""An override's life: proposed, assessed, approved by one or two others, and in the end expired or revoked."""
+"""An override's life: proposed, assessed, approved by one or two others, and in the end expired or revoked.
+
+`revision` is the one that the actor saw. If the override has been edited since, they are told so and nothing changes.
+"""
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -7,20 +10,19 @@ from pathlib import PurePosixPath
 from django.contrib.auth.models import User
 from django.db.models import Max
 
-from calculations.overrides.measures import is_material
 from calculations.overrides.patches import BadPatch, Patch, make_patch
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, permits, roles_of
-from xvareg.accounts.errors import Conflict, Invalid, checked, required
+from xvareg.accounts.errors import ChangedMeanwhile, Conflict, Difference, Invalid, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution
-from xvareg.approvals import proposals
-from xvareg.approvals.models import Assessment, Decision, Override, Status
+from xvareg.approvals import proposals, versions
+from xvareg.approvals.models import GRANTED, Assessment, Override, OverrideVersion, Status
 from xvareg.audit import blobs
 
 MOST_ATTACHMENT_BYTES = 20 * 2**20
 LONGEST_SCOPE = 200_000
-_LIVE = (Status.PENDING, *proposals.GRANTED)
+_LIVE = (Status.PENDING, *GRANTED)
 
 
 @dataclass(frozen=True)
@@ -49,9 +51,9 @@ def terms_of(override: Override) -> Terms:
     return Terms(**{name: getattr(override, name) for name in names})
 
 
-def patch_of(override: Override) -> Patch:
-    value = f"approved override {override.number}" if override.kind == Override.Kind.EXCLUSION else override.value
-    return Patch(override.kind, override.target, tuple(override.scope.split("\n")), value, override.starts)
+def patch_of(version: OverrideVersion) -> Patch:
+    value = f"approved override {version.number}" if version.kind == Override.Kind.EXCLUSION else version.value
+    return Patch(version.kind, version.target, tuple(version.keys), value, version.starts)
 
 
 @decision
@@ -62,16 +64,18 @@ def propose_override(*, actor: Actor, institution: Institution, terms: Terms) ->
 
 def check_renew(*, actor: Actor, override: Override) -> User:
     author = proposals.require_author(actor=actor, institution=override.institution)
-    proposals.require_status(override, *proposals.GRANTED, to="renewed")
+    proposals.require_status(override, *GRANTED, to="renewed")
     if renewal := override.renewed_by.filter(status__in=_LIVE).first():
         raise Conflict(f"The {override} is already continued by {renewal}.")
     return author
 
 
 @decision
-def renew_override(*, actor: Actor, override: Override, expires: date, reason: str) -> Override:
+def renew_override(
+    *, actor: Actor, override: Override, expires: date, reason: str, revision: int | None = None
+) -> Override:
     """Propose the same change from the day after this one expires. It is approved afresh."""
-    override.refresh_from_db()
+    _reload(override, revision)
     author = check_renew(actor=actor, override=override)
     if expires <= override.expires:
         raise Invalid(f"Give a date after the present expiry, {override.expires}.", field="expires")
@@ -89,7 +93,7 @@ def _propose(override: Override, terms: Terms, action: str, *earlier: User) -> O
     _write(override, terms)
     if override.renews is None and (predecessor := _predecessor(override)):
         override.renews, override.renewals = predecessor, predecessor.renewals + 1
-        override.save()
+    override.save()
     override.contributors.add(*earlier)
     return _put_forward(override, override.author, action)
 
@@ -97,7 +101,7 @@ def _propose(override: Override, terms: Terms, action: str, *earlier: User) -> O
 def _predecessor(override: Override) -> Override | None:
     """The same change, proposed afresh after it was in force, counts as a renewal too."""
     same = {name: getattr(override, name) for name in ("institution", "kind", "target", "scope", "value")}
-    earlier = Override.objects.filter(**same, status__in=proposals.GRANTED, expires__lt=override.starts)
+    earlier = Override.objects.filter(**same, status__in=GRANTED, expires__lt=override.starts)
     return earlier.order_by("-expires").first()
 
 
@@ -107,21 +111,44 @@ def check_edit(*, actor: Actor, override: Override) -> User:
     return editor
 
 
+def require_unedited(*, override: Override, terms: Terms, revision: int | None) -> None:
+    """Refuse an edit of a version that is no longer the one shown, and say where its terms and the present differ."""
+    try:
+        _reload(override, revision)
+    except Conflict as refusal:
+        theirs, yours = _as_text(terms_of(override)), _as_text(replace(terms, owner=terms.owner or override.owner))
+        differing = [Difference(name, theirs[name], text) for name, text in yours.items() if text != theirs[name]]
+        raise ChangedMeanwhile(refusal.message, differing) from None
+
+
+def _as_text(terms: Terms) -> dict[str, str]:
+    changed = {} if terms.kind == Override.Kind.EXCLUSION else {"target": terms.target, "value": terms.value}
+    named = {name: getattr(terms, name) for name in ("kind", "scope", "reason", "starts", "expires", "owner")}
+    return {"target": "", "value": ""} | {name: str(value).strip() for name, value in (changed | named).items()}
+
+
 @decision
 def edit_override(*, actor: Actor, override: Override, terms: Terms, revision: int | None = None) -> Override:
-    """Any edit voids the approvals given so far, and takes the override out of force until it is approved again."""
-    _reload(override, revision)
-    editor = check_edit(actor=actor, override=override)
-    override.revision, override.status, override.approvals_needed = override.revision + 1, Status.PENDING, 1
+    """Propose a new version, unless the terms are the same. An approved one stays in force until this is approved."""
+    require_unedited(override=override, terms=terms, revision=revision)
+    editor, shown = check_edit(actor=actor, override=override), override.version
     _write(override, terms)
-    return _put_forward(override, editor, "override.edited")
+    if override.stored_terms() == shown.stored_terms():
+        return override
+    amends = shown.revision if override.status == Status.APPROVED else shown.amends
+    override.revision = max(each.revision for each in override.versions.all()) + 1
+    override.status, override.approvals_needed = Status.PENDING, 1
+    override.save()
+    return _put_forward(override, editor, "override.edited", amends)
 
 
-def _put_forward(override: Override, preparer: User, action: str) -> Override:
+def _put_forward(override: Override, preparer: User, action: str, amends: int | None = None) -> Override:
+    terms = override.stored_terms()
+    version = override.versions.create(revision=override.revision, amends=amends, author=preparer, **terms)
     override.contributors.add(preparer, override.owner)
     files = [override.attachment] if override.attachment else []
-    audit.record(action, actor=preparer, subject=override, files=files, change=override.change)
-    proposals.ask_approvers(override, summary=override.change)
+    audit.record(action, actor=preparer, subject=override, covers=[version], files=files, change=override.change)
+    proposals.ask_approvers(override, summary=override.description)
     return override
 
 
@@ -147,24 +174,16 @@ def _write(override: Override, terms: Terms) -> None:
     _refuse_overlap(override)
     if terms.attachment:
         _attach(override, terms.attachment)
-    override.save()
 
 
 def _refuse_overlap(override: Override) -> None:
-    rivals = Override.objects.exclude(pk=override.pk).filter(
-        institution=override.institution,
-        kind=override.kind,
-        target=override.target,
-        status__in=_LIVE,
-        starts__lte=override.expires,
-        expires__gte=override.starts,
-    )
-    for rival in rivals:
-        if set(rival.scope.split("\n")) & set(override.scope.split("\n")):
-            period = f"from {rival.starts} to {rival.expires}"
-            raise Conflict(
-                f"The {rival} ({rival.status}) changes the same thing {period}. Edit it, or use other dates."
-            )
+    if found := versions.rival_of(override):
+        rival, filed = found
+        if filed:
+            advice = "Start after that date, or open a restatement of it and have that override revoked there first."
+            raise Conflict(f"{filed[-1]} was filed with {rival.override}, which changes the same thing. {advice}")
+        same = f"changes the same thing from {rival.starts} to {rival.expires}"
+        raise Conflict(f"The {rival.override} ({rival.status}) {same}. Edit it, or use other dates.")
 
 
 def _attach(override: Override, attachment: Attachment) -> None:
@@ -180,46 +199,51 @@ def _attach(override: Override, attachment: Attachment) -> None:
 def record_assessment(
     *,
     actor: Actor,
-    override: Override,
+    version: OverrideVersion,
     run_id: str,
     as_of: date,
     replaced: dict[str, str],
     before: dict[str, float],
     after: dict[str, float],
 ) -> Assessment:
-    """Keep a calculated effect. Once any effect is material, the override needs two approvers as it stands."""
-    _reload(override, None)
-    material = is_material(before, after, override.institution.materiality)
-    assessment = override.assessments.create(
-        revision=override.revision,
-        run_id=run_id,
-        as_of=as_of,
-        replaced=replaced,
-        before=before,
-        after=after,
-        material=material,
-    )
-    if material and override.approvals_needed == 1:
-        override.approvals_needed = 2
-        override.save()
-        if override.status in proposals.GRANTED:
-            proposals.ask_approvers(override, summary=f"Now material: {override.change}", but=override.approvers)
+    """Keep a calculated effect. If it is material, a second approver is asked for."""
+    override = version.override
+    override.refresh_from_db()
+    assessment = Assessment(override=override, revision=version.revision, replaced=replaced, before=before, after=after)
+    assessment.run_id, assessment.as_of = run_id, as_of
+    assessment.material = assessment.is_material(override.institution.materiality)
+    assessment.save()
+    if assessment.material:
+        _ask_for_second(version)
+    details = {"run": run_id, "material": assessment.material}
     audit.record(
-        "override.assessed",
-        actor=actor,
-        subject=override,
-        covers=[assessment],
-        before=before,
-        after=after,
-        run=run_id,
-        material=material,
+        "override.assessed", actor=actor, subject=override, covers=[assessment], before=before, after=after, **details
     )
     return assessment
 
 
+@decision
+def ask_for_second(*, actor: Actor, version: OverrideVersion, reason: str) -> None:
+    """Put an approved version in the approvers' queues, since a submission found it material."""
+    version.override.refresh_from_db()
+    if _ask_for_second(version):
+        audit.record("override.found_material", actor=actor, subject=version.override, comment=reason)
+
+
+def _ask_for_second(version: OverrideVersion) -> bool:
+    override = version.override
+    if override.approvals_needed > 1 or override.revision != version.revision:
+        return False
+    override.approvals_needed = 2
+    override.save()
+    if override.status in GRANTED and len(version.approvers) < override.approvals_needed:
+        proposals.ask_approvers(override, summary=f"Now material: {version.description}", but=version.approvers)
+    return True
+
+
 def awaits_approval(override: Override) -> bool:
     """An approved override awaits a second approver when its effect has since become material."""
-    short = override.status in proposals.GRANTED and len(override.approvers) < override.approvals_needed
+    short = override.status in GRANTED and len(override.approvers) < override.approvals_needed
     return override.status == Status.PENDING or short
 
 
@@ -236,54 +260,84 @@ def check_approve(*, actor: Actor, override: Override) -> User:
 
 @decision
 def approve_override(*, actor: Actor, override: Override, comment: str = "", revision: int | None = None) -> Override:
-    """`revision` is the one that the approver saw, so that an edit made meanwhile is not approved unseen."""
+    """Whether it takes two is judged by the threshold now in force, too."""
     _reload(override, revision)
-    approver = check_approve(actor=actor, override=override)
+    approver, version = check_approve(actor=actor, override=override), override.version
     comment = checked(comment, field="comment")
-    if len(override.approvers) + 1 < override.approvals_needed:
-        _decide(override, approver, Status.APPROVED, comment, action="override.first_approval")
-        proposals.ask_approvers(override, summary=f"Second approval: {override.change}", but=[approver])
+    if version.assessment and version.assessment.is_material(override.institution.materiality):
+        override.approvals_needed = 2
+    if len(version.approvers) + 1 < override.approvals_needed:
+        _decide(version, approver, Status.APPROVED, comment, action="first_approval")
+        proposals.ask_approvers(override, summary=f"Second approval: {override.description}", but=[approver])
         return override
     if override.status == Status.PENDING:
+        filed = {*map(date.fromisoformat, override.kept_for), *proposals.filed_with(override)}
+        override.kept_for = [str(day) for day in sorted(filed) if not version.covers(day)]
         override.status = Status.APPROVED
-    return _decide(override, approver, Status.APPROVED, comment)
+    _decide(version, approver, Status.APPROVED, comment)
+    proposals.tell_authors(override, actor=approver, comment=comment)
+    return override
+
+
+def check_second(*, actor: Actor, version: OverrideVersion) -> User:
+    approver = proposals.require_decider(actor=actor, proposal=version.override)
+    if len(version.approvers) != 1 or not versions.is_in_force(version):
+        raise Conflict(f"Only a version that is in force with one approval takes a second, and {version} is not.")
+    if approver in version.approvers:
+        raise Conflict(f"You have approved {version}. A second approval must be another approver's.")
+    return approver
+
+
+@decision
+def second_version(*, actor: Actor, version: OverrideVersion, comment: str = "") -> OverrideVersion:
+    """Add a second approval to any version in force, whether or not a submission has yet asked for it."""
+    version.override.refresh_from_db()
+    approver, comment = check_second(actor=actor, version=version), checked(comment, field="comment")
+    if version.revision == version.override.revision:
+        version.override.approvals_needed = 2
+    _decide(version, approver, Status.APPROVED, comment, action="second_approval")
+    return version
 
 
 @decision
 def reject_override(*, actor: Actor, override: Override, comment: str, revision: int | None = None) -> Override:
     _reload(override, revision)
     approver, comment = proposals.check_decide(actor=actor, proposal=override), proposals.why(comment)
-    override.status = Status.REJECTED
-    return _decide(override, approver, Status.REJECTED, comment)
+    return _turn_down(override, approver, Status.REJECTED, comment)
 
 
-def is_suspended(override: Override) -> bool:
-    """Whether an edit took back an approval. Only an approver ends that, or a preparer could revoke it alone."""
-    earlier = (each for each in override.decisions.all() if each.revision < override.revision)
-    return override.status == Status.PENDING and any(each.verdict == Status.APPROVED for each in earlier)
-
-
-def check_withdraw(*, actor: Actor, override: Override) -> User:
+@decision
+def withdraw_override(*, actor: Actor, override: Override, comment: str = "", revision: int | None = None) -> Override:
+    _reload(override, revision)
     preparer = proposals.check_withdraw(actor=actor, proposal=override)
-    if is_suspended(override):
-        raise Conflict(f"The {override} was approved before it was edited. Ask an approver to reject it.")
-    return preparer
+    return _turn_down(override, preparer, Status.WITHDRAWN, checked(comment, field="comment"))
+
+
+def _turn_down(override: Override, actor: User, verdict: Status, comment: str) -> Override:
+    """End the pending version. If it is an edit of an approved one, the override goes on as that was."""
+    version, approved = override.version, override.amended
+    override.status = verdict
+    if approved:
+        for name, value in approved.stored_terms().items():
+            setattr(override, name, value)
+        material = any(each.material for each in override.assessments.all() if each.revision == approved.revision)
+        override.revision, override.status = approved.revision, Status.APPROVED
+        override.approvals_needed = 2 if material else len(approved.approvers)
+    _decide(version, actor, verdict, comment, action=f"edit_{verdict}" if approved else "")
+    outcome = f"edit of {override} was {verdict}" if approved else ""
+    proposals.tell_authors(override, actor=actor, comment=comment, outcome=outcome)
+    return override
 
 
 @decision
-def withdraw_override(*, actor: Actor, override: Override, comment: str = "") -> Override:
-    override.refresh_from_db()
-    preparer, override.status = check_withdraw(actor=actor, override=override), Status.WITHDRAWN
-    return _decide(override, preparer, Status.WITHDRAWN, checked(comment, field="comment"))
-
-
-@decision
-def revoke_override(*, actor: Actor, override: Override, comment: str) -> Override:
+def revoke_override(*, actor: Actor, override: Override, comment: str, revision: int | None = None) -> Override:
     """Take it out of force for every quarter that is not filed."""
-    override.refresh_from_db()
+    _reload(override, revision)
     approver, comment = proposals.check_revoke(actor=actor, proposal=override), proposals.why(comment)
     proposals.mark_revoked(override)
-    return _decide(override, approver, Status.REVOKED, comment)
+    _decide(override.version, approver, Status.REVOKED, comment)
+    proposals.tell_authors(override, actor=approver, comment=comment)
+    return override
 
 
 @decision
@@ -295,7 +349,7 @@ def expire_overrides(*, today: date) -> list[Override]:
         override.save()
         audit.record("override.expired", actor=audit.SYSTEM, subject=override)
         if not override.renewed_by.filter(status__in=_LIVE).exists():
-            body = f"{override.change} does not apply after {override.expires}. Renew it if it is still needed."
+            body = f"{override.description}: this does not apply after {override.expires}. Renew it if it is still needed."
             notify(
                 people=[override.owner], institution=override.institution, subject=f"The {override} expired", body=body
             )
@@ -309,20 +363,13 @@ def _reload(override: Override, revision: int | None) -> None:
         raise Conflict(f"The {override} was edited since you saw it. Read it again before you act.")
 
 
-def _decide(override: Override, actor: User, verdict: Status, comment: str, action: str = "") -> Override:
+def _decide(version: OverrideVersion, actor: User, verdict: Status, comment: str, action: str = "") -> None:
+    override = version.override
     override.save()
-    decided = Decision.objects.create(
-        override=override,
-        revision=override.revision,
-        verdict=verdict,
-        actor=actor,
-        comment=comment,
-        assessment=override.assessment,
+    decided = override.decisions.create(
+        revision=version.revision, verdict=verdict, actor=actor, comment=comment, assessment=version.assessment
     )
-    audit.record(action or f"override.{verdict}", actor=actor, subject=override, covers=[decided], comment=comment)
-    if not action:
-        proposals.tell_authors(override, actor=actor, comment=comment)
-    return override
+    audit.record(f"override.{action or verdict}", actor=actor, subject=override, covers=[decided], comment=comment)
 
 
 def available_actions(*, actor: Actor, override: Override) -> list[str]:
@@ -332,7 +379,7 @@ def available_actions(*, actor: Actor, override: Override) -> list[str]:
         "approve": permits(check_approve, actor=actor, override=override),
         "reject": permits(proposals.check_decide, actor=actor, proposal=override),
         "edit": permits(check_edit, actor=actor, override=override),
-        "withdraw": permits(check_withdraw, actor=actor, override=override),
+        "withdraw": permits(proposals.check_withdraw, actor=actor, proposal=override),
         "revoke": permits(proposals.check_revoke, actor=actor, proposal=override),
         "renew": permits(check_renew, actor=actor, override=override),
     }

@@ -16,9 +16,13 @@ def is_locked(*, institution: Institution, as_of: date) -> bool:
     return institution.periods.filter(as_of=as_of, locked=True).exists()
 
 
-def filed_patches(*, institution: Institution) -> list[tuple[date, dict[str, Any]]]:
-    """Each locked date, with the record of the overrides and standing changes that its filed run applied."""
-    filed = [int(run) for run in institution.periods.filter(locked=True).values_list("filed_run", flat=True) if run]
+def filed_patches(*, institution: Institution, restated_too: bool = False) -> list[tuple[date, dict[str, Any]]]:
+    """Each locked date, with the record of the overrides and standing changes that its filed run applied.
+
+    `restated_too` adds the dates that are unlocked for a restatement.
+    """
+    periods = institution.periods.all() if restated_too else institution.periods.filter(locked=True)
+    filed = [int(run) for run in periods.values_list("filed_run", flat=True) if run]
     return list(institution.runs.filter(pk__in=filed).order_by("as_of").values_list("as_of", "patches"))
 
 

@@ -12,14 +12,13 @@ from xvareg.accounts.errors import Conflict, NotAllowed, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
-from xvareg.approvals.models import Override, Proposal, Record, StandingChange, Status
+from xvareg.approvals.models import GRANTED, Override, Proposal, Record, StandingChange, Status
 from xvareg.approvals.periods import filed_patches
 
 R = TypeVar("R", bound=Record)
-GRANTED = (Status.APPROVED, Status.EXPIRED)
 
 
-def applies(proposal: Proposal, as_of: date, *, ends: date | None = None) -> bool:
+def applies(proposal: Record, as_of: date, *, ends: date | None = None) -> bool:
     """Whether it is in force for a reporting date. A revoked one still is for the quarters filed with it."""
     granted = proposal.status in GRANTED or as_of.isoformat() in proposal.kept_for
     return granted and proposal.starts <= as_of <= (ends or date.max)
@@ -68,16 +67,21 @@ def check_revoke(*, actor: Actor, proposal: Proposal) -> User:
     """One that is already revoked can be revoked again, to take it out of a quarter that is being restated."""
     require_role(actor=actor, institution=proposal.institution, roles=[Role.APPROVER])
     assert isinstance(actor, User)
-    if proposal.status != Status.REVOKED or _kept(proposal) == proposal.kept_for:
+    if isinstance(proposal, Override) and proposal.amended:
+        raise Conflict(f"An edit of the {proposal} awaits a decision. Have it rejected or withdrawn first.")
+    if proposal.status in GRANTED or _kept(proposal) == proposal.kept_for:
         require_status(proposal, *GRANTED, to="revoked")
     return actor
 
 
+def filed_with(proposal: Proposal) -> list[date]:
+    """The locked dates whose filed run applied it."""
+    return [day for day, patches in filed_patches(institution=proposal.institution) if _in(patches, proposal)]
+
+
 def _kept(proposal: Proposal) -> list[str]:
-    filed = [
-        day.isoformat() for day, patches in filed_patches(institution=proposal.institution) if _in(patches, proposal)
-    ]
-    return [day for day in filed if proposal.status != Status.REVOKED or day in proposal.kept_for]
+    filed = [day.isoformat() for day in filed_with(proposal)]
+    return [day for day in filed if proposal.status in GRANTED or day in proposal.kept_for]
 
 
 def _in(patches: dict[str, Any], proposal: Proposal) -> bool:
@@ -99,8 +103,8 @@ def ask_approvers(proposal: Proposal, *, summary: str, but: Iterable[User] = ())
     notify(people=approvers, institution=proposal.institution, subject=subject, body=f"{summary}\n\n{proposal.reason}")
 
 
-def tell_authors(proposal: Proposal, *, actor: User, comment: str) -> None:
-    subject = f"The {proposal} was {proposal.status} by {actor}"
+def tell_authors(proposal: Proposal, *, actor: User, comment: str, outcome: str = "") -> None:
+    subject = f"The {outcome or f'{proposal} was {proposal.status}'} by {actor}"
     notify(people=set(involved(proposal)) - {actor}, institution=proposal.institution, subject=subject, body=comment)
 
 

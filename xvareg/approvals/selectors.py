@@ -7,9 +7,10 @@ from xvareg.approvals.models import Override, Permission, StandingChange
 
 
 def overrides(*, institution: Institution, status: str = "") -> QuerySet[Override]:
-    """The register, latest first. `change`, `approvers` and `assessment` need no further query."""
+    """The register, latest first. Versions, approvers and assessments need no further query."""
     found = Override.objects.filter(institution=institution).select_related("institution", "owner", "author", "renews")
-    return (found.filter(status=status) if status else found).prefetch_related("decisions__actor", "assessments")
+    related = ("versions__owner", "versions__author", "decisions__actor", "assessments")
+    return (found.filter(status=status) if status else found).prefetch_related(*related)
 
 
 def standing_changes(*, institution: Institution, table: str = "", key: str = "") -> QuerySet[StandingChange]:

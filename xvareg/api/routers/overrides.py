@@ -12,11 +12,13 @@ from calculations.overrides.targets import Kind, Target, targets
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.selectors import person
 from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Request, one
+from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Seen, Username, download
 from xvareg.approvals import models, overrides, selectors
 from xvareg.approvals.models import Override
 from xvareg.audit import blobs
 from xvareg.filings import effects
+from xvareg.filings.materiality import Register, register_of
 
 router = Router(auth=READ)
 
@@ -37,8 +39,29 @@ class DecisionOut(Schema):
     at: datetime
 
 
-class OverrideOut(Schema):
+class JointEffectOut(Schema):
+    overrides: list[int] = Field(alias="numbers")
+    measures: list[dict[str, Any]] = Field(alias="rows")
+
+
+class AppliedOut(Schema):
     number: int
+    revision: int
+    description: str
+    approvers: list[Username]
+    effect: EffectOut | None
+
+
+class RegisterOut(Schema):
+    submitted: bool = Field(description="If so, all else is as it stood at submission.")
+    threshold: float | None
+    overrides: list[AppliedOut]
+    together: list[JointEffectOut] = Field(alias="joint")
+
+
+class VersionOut(Schema):
+    number: int
+    description: str
     revision: int
     status: str
     kind: str
@@ -51,16 +74,20 @@ class OverrideOut(Schema):
     owner: Username
     author: Username
     attachment_name: str
+    approvers: list[Username]
+    effect: EffectOut | None = Field(alias="assessment")
+
+    @staticmethod
+    def resolve_scope(terms: models.OverrideTerms) -> list[str]:
+        return terms.scope.splitlines()
+
+
+class OverrideOut(VersionOut):
     renews: int | None = Field(None, alias="renews.number")
     renewals: int
     approvals_needed: int
-    approvers: list[Username]
-    effect: EffectOut | None = Field(alias="assessment")
     decisions: list[DecisionOut]
-
-    @staticmethod
-    def resolve_scope(override: Override) -> list[str]:
-        return override.scope.splitlines()
+    amends: VersionOut | None = Field(alias="amended", description="While an edit is pending, the version in force.")
 
 
 class TargetOut(Schema):
@@ -93,10 +120,19 @@ class OverrideEdit(OverrideIn):
 class Renewal(Body):
     expires: date
     reason: str
+    revision: int | None = None
+
+
+class Verdict(Comment):
+    revision: int | None = Field(None, description="The revision that you read. If it has changed, nothing is done.")
 
 
 def _override(request: Request, number: int) -> Override:
     return one(selectors.overrides(institution=request.auth.institution), number=number)
+
+
+def _version(request: Request, number: int, revision: int) -> models.OverrideVersion:
+    return one(_override(request, number).versions.all(), revision=revision)
 
 
 def _terms(request: Request, body: OverrideIn) -> overrides.Terms:
@@ -140,14 +176,33 @@ def get_override(request: Request, number: int) -> Override:
 
 @router.put("/overrides/{int:number}", response=OverrideOut, auth=PREPARE)
 def edit_override(request: Request, number: int, body: OverrideEdit) -> Override:
-    """An edit voids every approval."""
+    """An edit is a new version, approved afresh. An approved version stays in force until then."""
     override, terms = _override(request, number), _terms(request, body)
     return effects.edit_override(actor=request.auth.user, override=override, terms=terms, revision=body.revision)
 
 
+@router.get("/overrides/{int:number}/versions", response=list[VersionOut])
+@paginate(Pages)
+def list_override_versions(request: Request, number: int) -> list[models.OverrideVersion]:
+    """Oldest first. A version never changes."""
+    return list(_override(request, number).versions.all())
+
+
+@router.post("/overrides/{int:number}/versions/{int:revision}/second", response=VersionOut, auth=APPROVE)
+def second_override_version(request: Request, number: int, revision: int, body: Comment) -> models.OverrideVersion:
+    """Add a second approval to a version in force, whether or not a submission has asked for it."""
+    return overrides.second_version(actor=request.auth.user, version=_version(request, number, revision), **body.dict())
+
+
+@router.get("/runs/{int:run}/overrides", response=RegisterOut)
+def get_run_overrides(request: Request, run: int) -> Register:
+    """The versions that the run used, with their approvals and effects."""
+    return register_of(run_at(request, run))
+
+
 @router.get("/overrides/{int:number}/attachment", auth=DOWNLOAD)
-def download_attachment(request: Request, number: int) -> FileResponse:
-    override = _override(request, number)
+def download_attachment(request: Request, number: int, revision: int | None = None) -> FileResponse:
+    override = _override(request, number) if revision is None else _version(request, number, revision)
     files = {override.attachment_name: override.attachment} if override.attachment else {}
     return download(blobs.StoredFiles(files), override.attachment_name or "attached")
 
@@ -165,17 +220,17 @@ def approve_override(request: Request, number: int, body: Seen) -> Override:
 
 
 @router.post("/overrides/{int:number}/reject", response=OverrideOut, auth=APPROVE)
-def reject_override(request: Request, number: int, body: Comment) -> Override:
+def reject_override(request: Request, number: int, body: Verdict) -> Override:
     return overrides.reject_override(actor=request.auth.user, override=_override(request, number), **body.dict())
 
 
 @router.post("/overrides/{int:number}/withdraw", response=OverrideOut, auth=PREPARE)
-def withdraw_override(request: Request, number: int, body: Comment) -> Override:
+def withdraw_override(request: Request, number: int, body: Verdict) -> Override:
     return overrides.withdraw_override(actor=request.auth.user, override=_override(request, number), **body.dict())
 
 
 @router.post("/overrides/{int:number}/revoke", response=OverrideOut, auth=APPROVE)
-def revoke_override(request: Request, number: int, body: Comment) -> Override:
+def revoke_override(request: Request, number: int, body: Verdict) -> Override:
     return overrides.revoke_override(actor=request.auth.user, override=_override(request, number), **body.dict())
 
 

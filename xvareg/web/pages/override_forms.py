@@ -17,8 +17,9 @@ from xvareg.filings import effects
 from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.forms import Suggesting, day, done, form_page, posted, words
 from xvareg.web.listing import asked
-from xvareg.web.pages.overrides import override_link, override_or_404
 from xvareg.web.pages.records import book_in_hand
+from xvareg.web.pages.override_parts import override_link
+from xvareg.web.pages.overrides import override_or_404
 from xvareg.web.parts import Grid, Link, Panel, show
 
 _KINDS = {
@@ -107,7 +108,7 @@ def edit(request: PageRequest, number: int) -> HttpResponse:
         effects.edit_override(actor=request.user, override=found, terms=form.terms(), revision=revision)
         return _put_forward(request, found)
 
-    lede = "An edit voids every approval given so far."
+    lede = "An edit is a new version, approved afresh. An approved version stays in force until then."
     trail = [override_link(request, number)]
     return form_page(request, f"Edit override {number}", form, act, submit="Save", trail=trail, lede=lede)
 
@@ -124,7 +125,7 @@ def renew(request: PageRequest, number: int) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         return _put_forward(request, effects.renew_override(actor=request.user, override=found, **values))
 
-    frame = {"trail": [override_link(request, number)], "lede": f"{found.change}, which ends on {found.expires}."}
+    frame = {"trail": [override_link(request, number)], "lede": f"{found.description}, which ends on {found.expires}."}
     return form_page(request, f"Renew override {number}", RenewalForm(*posted(request)), act, submit="Propose", **frame)
 
 

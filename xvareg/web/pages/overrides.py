@@ -1,47 +1,39 @@
 """Model overrides: the register, and each override with its effect and the decisions on it."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.urls import path
 
-from calculations.catalog.schema import Unit
-from reports.document.formatting import format_value
-from xvareg.accounts.access import READERS, TEAM, full_name
+from xvareg.accounts.access import READERS, TEAM, full_name, permits
+from xvareg.accounts.models import Role
 from xvareg.approvals import overrides as services
-from xvareg.approvals.models import Assessment, Override, Status
-from xvareg.approvals.periods import is_locked
+from xvareg.approvals import selectors
+from xvareg.approvals.models import Override, OverrideVersion, Status
+from xvareg.approvals.versions import kept_dates
 from xvareg.audit import blobs
 from xvareg.filings.effects import assess_override
-from xvareg.runs.models import Run
+from xvareg.filings.materiality import register_of
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.forms import CommentForm, done, form_page, options, posted
 from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import (
-    Cell,
-    Columns,
-    Facts,
-    Grid,
-    Heading,
-    Headings,
-    Link,
-    Panel,
-    Part,
-    Text,
-    attachment,
-    show,
-    state,
+from xvareg.web.pages.override_parts import (
+    EFFECTS,
+    applied_parts,
+    effect_cells,
+    override_link,
+    version_parts,
+    versions_panel,
 )
-from xvareg.web.run_frame import run_link
+from xvareg.web.parts import Cell, Heading, Headings, Link, attachment, show, state
+from xvareg.web.run_frame import run_link, run_or_404
 
-REGISTER_MEASURES = {"ead": "EAD", "rwa": "RWA", "cva": "CVA", "k_cva": "CVA capital"}
-MOST_ROWS_NAMED = 20
-_EFFECTS = [Heading(f"Effect on {label}", number=True) for label in REGISTER_MEASURES.values()]
 _DECISIONS: dict[str, Callable[..., object]] = {
     "approve": services.approve_override,
     "reject": services.reject_override,
@@ -50,21 +42,19 @@ _DECISIONS: dict[str, Callable[..., object]] = {
 }
 
 
-def _overrides(request: PageRequest) -> QuerySet[Override]:
-    found = Override.objects.filter(institution=request.institution).select_related("institution", "author", "owner")
-    return found.prefetch_related("assessments", "decisions__actor")
-
-
 def override_or_404(request: PageRequest, number: int) -> Override:
-    return one(_overrides(request), number=number)
+    return one(selectors.overrides(institution=request.institution), number=number)
 
 
-def override_link(request: PageRequest, number: int) -> Link:
-    return Link(f"Override {number}", to(request, "override", number))
+def _version_or_404(override: Override, revision: int | str) -> OverrideVersion:
+    found = next((each for each in override.versions.all() if str(each.revision) == str(revision)), None)
+    if found is None:
+        raise Http404
+    return found
 
 
-def signed(change: float | None, unit: Unit = Unit.AMOUNT) -> str:
-    return ("+" if change and change > 0 else "") + format_value(change, unit)
+def _trail(request: PageRequest, *numbers: int) -> list[Link]:
+    return [Link("Overrides", to(request, "overrides")), *(override_link(request, each) for each in numbers)]
 
 
 class RegisterFilter(forms.Form):
@@ -73,16 +63,16 @@ class RegisterFilter(forms.Form):
 
 @page(*READERS)
 def register(request: PageRequest) -> HttpResponse:
-    found, filters = _overrides(request), RegisterFilter(request.GET)
+    found, filters = selectors.overrides(institution=request.institution), RegisterFilter(request.GET)
     if filters.is_valid() and filters.cleaned_data["status"]:
         found = found.filter(status=filters.cleaned_data["status"])
     for word in asked(request, "q").split():
         found = found.filter(Q(target__icontains=word) | Q(scope__icontains=word) | Q(reason__icontains=word))
 
     def row(each: Override) -> list[object]:
-        changes = each.assessment.changes if each.assessment else {}
-        terms = [each.change, state(each.status), each.starts, each.expires, full_name(each.owner), each.renewals]
-        return [override_link(request, each.number), *terms, *(signed(changes.get(name)) for name in REGISTER_MEASURES)]
+        in_force = f"Version {each.amended.revision} is in force meanwhile." if each.amended else ""
+        terms = [Cell(each.description, note=in_force), state(each.status), each.starts, each.expires]
+        return [override_link(request, each.number), *terms, full_name(each.owner), each.renewals, *effect_cells(each.assessment)]
 
     headings: Headings = [
         "Override",
@@ -92,7 +82,7 @@ def register(request: PageRequest) -> HttpResponse:
         "To",
         "Owner",
         Heading("Renewals", number=True),
-        *_EFFECTS,
+        *EFFECTS,
     ]
     actions = [Link("Propose an override", to(request, "override_new"), primary=True)]
     return show(
@@ -104,72 +94,27 @@ def register(request: PageRequest) -> HttpResponse:
     )
 
 
-def _terms(request: PageRequest, override: Override) -> Panel:
-    approvers = ", ".join(full_name(each) for each in override.approvers)
-    assessment = override.assessment
-    replaced = list(assessment.replaced.items())[:MOST_ROWS_NAMED] if assessment else []
-    facts = [
-        ("Kind", override.get_kind_display()),
-        ("Target", override.target),
-        ("Scope", ", ".join(override.scope.splitlines())),
-        ("Value", override.value),
-        ("In place of", "\n".join(f"{old or 'blank'}{f' ({key})' if key else ''}" for key, old in replaced)),
-        ("Reporting dates", f"{override.starts} to {override.expires}"),
-        ("Reason", override.reason),
-        ("Attachment", Link(override.attachment_name, to(request, "override_attachment", override.number))),
-        ("Owner", full_name(override.owner)),
-        ("Proposed by", full_name(override.author)),
-        ("Approvals", f"{len(override.approvers)} of {override.approvals_needed}" + (approvers and f": {approvers}")),
-        ("Revision", override.revision if override.revision > 1 else ""),
-        ("Continues", override_link(request, override.renews.number) if override.renews else ""),
-        ("Times renewed", override.renewals or ""),
-    ]
-    return Panel("Terms", [Facts(facts)])
-
-
-def _effect(request: PageRequest, override: Override, actions: list[Link]) -> Panel:
-    found = override.assessment
-    if found is None:
-        return Panel("Effect", [Text("Not yet calculated. Nobody can approve it until it is.", "note")], actions)
-    rows = [
-        [
-            row["label"],
-            *(format_value(row[side]) for side in ("before", "after")),
-            Cell(signed(row["change"]), css="fw-semibold"),
-            signed(row["share"], Unit.PERCENT),
-        ]
-        for row in found.rows
-    ]
-    headings = [Heading("Measure"), *(Heading(label, True) for label in ("Without", "With", "Change", "Relative"))]
-    grid = Grid(headings, rows, note=f"On the book of {found.as_of}.", more=run_link(request, found.run_id))
-    material = [Text("The effect is material, so it needs two approvers.", "warning")] if found.material else []
-    return Panel("Effect", [*material, grid], actions)
-
-
 def _cautions(override: Override) -> list[str]:
     cautions = []
     if override.status != Status.PENDING and services.awaits_approval(override):
-        cautions.append("It has become material since it was approved. Submission waits for a second approver.")
-    if services.is_suspended(override):
-        cautions.append("It was edited after an approval. Submission waits until an approver approves or rejects it.")
-    if override.status == Status.PENDING and is_locked(institution=override.institution, as_of=override.expires):
-        cautions.append(f"Its last date, {override.expires}, is filed. It changes that date only in a restatement.")
+        cautions.append("It has become material since it was approved, and awaits a second approver.")
+    elif override.status == Status.PENDING and override.approvers:
+        cautions.append("It has one of the two approvals that it needs.")
+    if in_force := override.amended:
+        waiting = "Submission waits until the edit is approved, rejected or withdrawn."
+        cautions.append(f"Version {in_force.revision} was approved, and stays in force meanwhile. {waiting}")
+    if override.status == Status.PENDING:
+        locked = override.institution.periods.filter(locked=True, as_of__range=(override.starts, override.expires))
+        cautions += [f"{each.as_of} is filed. It changes that date only in a restatement." for each in locked]
+    for version in override.versions.all() if override.kept_for else ():
+        cautions += [f"{day} was filed with version {version.revision}, and keeps it." for day in kept_dates(version)]
     return cautions
 
 
-def applied_panel(request: PageRequest, run: Run) -> Panel:
-    """The overrides in a run, each with its effect on that run once that is known."""
-    found = Assessment.objects.filter(run_id=str(run.pk)).reverse()
-    effects = {(each.override_id, each.revision): each.changes for each in found}
-    rows = [
-        [
-            override_link(request, each["number"]),
-            Cell(each["change"], note=each["reason"]),
-            *(signed(effects.get((each["id"], each["revision"]), {}).get(name)) for name in REGISTER_MEASURES),
-        ]
-        for each in run.patches.get("overrides", ())
-    ]
-    return Panel("Overrides in these figures", [Grid(["Override", "Change", *_EFFECTS], rows, empty="None.")])
+def _seconding(request: PageRequest, version: OverrideVersion) -> list[Link]:
+    url = to(request, "override_second", version.number, version.revision)
+    possible = permits(services.check_second, actor=request.user, version=version)
+    return [Link("Add a second approval", url)] if possible else []
 
 
 @page(*READERS)
@@ -179,14 +124,40 @@ def override(request: PageRequest, number: int) -> HttpResponse:
     steps = {verb: to(request, "override_decide", number, verb) for verb in _DECISIONS}
     steps |= {verb: to(request, f"override_{verb}", number) for verb in ("edit", "renew")}
     actions = [Link(verb.capitalize(), steps[verb], verb == "approve") for verb in possible if verb in steps]
+    if "approve" not in possible:
+        actions += _seconding(request, found.version)
     label = "Calculate again" if found.assessment else "Calculate the effect"
     assess = [Link(label, to(request, "override_assess", number), post=True)] if "assess" in possible else []
-    parts: list[Part] = [
-        Columns([[_terms(request, found)], [_effect(request, found, assess)]]),
-        history_panel(request, found),
-    ]
-    frame = {"trail": [Link("Overrides", to(request, "overrides"))], "states": [found.status], "lede": found.change}
-    return show(request, f"Override {number}", parts, actions=actions, warnings=_cautions(found), **frame)
+    parts = [*version_parts(request, found.version, assess), *versions_panel(request, found)]
+    frame = {"trail": _trail(request), "states": [found.status], "lede": found.description, "warnings": _cautions(found)}
+    return show(request, f"Override {number}", [*parts, history_panel(request, found)], actions=actions, **frame)
+
+
+@page(*READERS)
+def version_page(request: PageRequest, number: int, revision: int) -> HttpResponse:
+    """With `run`, it has the approvals and the effect that it has in that run."""
+    found = override_or_404(request, number)
+    version, actions = _version_or_404(found, revision), []
+    parts, lede = version_parts(request, version), version.description
+    if named := asked(request, "run"):
+        if not re.fullmatch("[0-9]{1,18}", named):
+            raise Http404
+        run = run_or_404(request, int(named))
+        register = register_of(run)
+        used = [each for each in register.overrides if (each.number, each.revision) == (number, revision)]
+        if not used:
+            raise Http404
+        parts, actions = applied_parts(request, version, used[0]), [run_link(request, run.pk)]
+        lede += f", as it was {'submitted' if register.submitted else 'applied'} with run {run.pk} for {run.as_of}."
+    return show(
+        request,
+        f"Override {number}, version {revision}",
+        [*parts, *versions_panel(request, found)],
+        actions=[*actions, *_seconding(request, version)],
+        trail=_trail(request, number),
+        states=[version.status],
+        lede=lede,
+    )
 
 
 class DecisionForm(CommentForm):
@@ -200,21 +171,36 @@ def decide(request: PageRequest, number: int, verb: str) -> HttpResponse:
     found = override_or_404(request, number)
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        seen = {"revision": values["revision"]} if verb in ("approve", "reject") else {}
-        _DECISIONS[verb](actor=request.user, override=found, comment=values["comment"], **seen)
-        waiting = "It now waits for a second approver." if services.awaits_approval(found) else f"It is {found.status}."
-        return done(request, f"Your decision is recorded. {waiting}", to(request, "override", number))
+        _DECISIONS[verb](actor=request.user, override=found, **values)
+        outcome = "It now waits for a second approver." if services.awaits_approval(found) else f"It is {found.status}."
+        if found.revision != values["revision"]:
+            outcome = f"Version {found.revision} stays in force."
+        return done(request, f"Your decision is recorded. {outcome}", to(request, "override", number))
 
     form = DecisionForm(*posted(request), initial={"revision": found.revision}, needed=verb in ("reject", "revoke"))
     return form_page(
         request,
-        f"{verb.capitalize()} override {number}",
+        f"{verb.capitalize()} {'the edit of ' if found.amended else ''}override {number}",
         form,
         act,
         submit=verb.capitalize(),
-        before=[Columns([[_terms(request, found)], [_effect(request, found, [])]])],
-        trail=[Link("Overrides", to(request, "overrides")), override_link(request, number)],
+        lede=found.description,
+        before=version_parts(request, found.version),
+        trail=_trail(request, number),
     )
+
+
+@page(Role.APPROVER, methods=FORM)
+def second(request: PageRequest, number: int, revision: int) -> HttpResponse:
+    version = _version_or_404(override_or_404(request, number), revision)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        services.second_version(actor=request.user, version=version, **values)
+        return done(request, "Your approval is recorded.", to(request, "override", number))
+
+    form, title = CommentForm(*posted(request), needed=False), f"Add a second approval to {version}"
+    frame = {"before": version_parts(request, version), "trail": _trail(request, number), "lede": version.description}
+    return form_page(request, title, form, act, submit="Approve", **frame)
 
 
 @page(*TEAM, methods=POST)
@@ -225,7 +211,8 @@ def assess(request: PageRequest, number: int) -> HttpResponse:
 
 @page(*READERS, download=True)
 def download_attachment(request: PageRequest, number: int) -> HttpResponse:
-    found = override_or_404(request, number)
+    override = override_or_404(request, number)
+    found = _version_or_404(override, asked(request, "version") or override.revision)
     if not found.attachment:
         raise Http404
     return attachment(blobs.get(found.attachment), found.attachment_name)
@@ -234,6 +221,8 @@ def download_attachment(request: PageRequest, number: int) -> HttpResponse:
 urlpatterns = [
     path("overrides/", register, name="overrides"),
     path("overrides/<int:number>/", override, name="override"),
+    path("overrides/<int:number>/versions/<int:revision>/", version_page, name="override_version"),
+    path("overrides/<int:number>/versions/<int:revision>/second/", second, name="override_second"),
     path("overrides/<int:number>/assess/", assess, name="override_assess"),
     path("overrides/<int:number>/attachment/", download_attachment, name="override_attachment"),
     path("overrides/<int:number>/decide/<slug:verb>/", decide, name="override_decide"),

@@ -1,0 +1,152 @@
+"""The panels in which overrides are shown: a version's terms and effect, all its versions, and those of a run."""
+
+from collections.abc import Sequence
+
+from django.contrib.auth.models import User
+
+from calculations.catalog.schema import Unit
+from calculations.overrides.labels import target_label
+from reports.document.formatting import format_value
+from xvareg.accounts.access import full_name
+from xvareg.approvals.models import Assessment, Effect, Override, OverrideVersion
+from xvareg.filings.materiality import AppliedOverride, percent, register_of
+from xvareg.runs.models import Run
+from xvareg.web.access import PageRequest, to
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, state
+from xvareg.web.run_frame import run_link
+
+REGISTER_MEASURES = {"ead": "EAD", "rwa": "RWA", "cva": "CVA", "k_cva": "CVA capital"}
+EFFECTS = [Heading(f"Effect on {label}", number=True) for label in REGISTER_MEASURES.values()]
+MOST_ROWS_NAMED = 20
+
+
+def override_link(request: PageRequest, number: int) -> Link:
+    return Link(f"Override {number}", to(request, "override", number))
+
+
+def applied_link(request: PageRequest, run: Run, number: int, revision: int) -> Link:
+    """To the version that a run used, with its approvals and its effect in that run."""
+    name = f"Override {number}" + (f", version {revision}" if revision > 1 else "")
+    return Link(name, to(request, "override_version", number, revision, run=run.pk))
+
+
+def signed(change: float | None, unit: Unit = Unit.AMOUNT) -> str:
+    return ("+" if change and change > 0 else "") + format_value(change, unit)
+
+
+def effect_cells(effect: Effect | None) -> list[str]:
+    changes = effect.changes if effect else {}
+    return [signed(changes.get(name)) for name in REGISTER_MEASURES]
+
+
+def names(people: Sequence[User]) -> str:
+    return ", ".join(full_name(each) for each in people)
+
+
+def _written(request: PageRequest, version: OverrideVersion) -> dict[str, object]:
+    attached = to(request, "override_attachment", version.number, version=version.revision)
+    return {
+        "Kind": version.get_kind_display(),
+        "Target": target_label(version.kind, version.target),
+        "Scope": ", ".join(version.keys),
+        "Value": "" if version.kind == Override.Kind.EXCLUSION else version.value or "blank",
+        "Reporting dates": f"{version.starts} to {version.expires}",
+        "Reason": version.reason,
+        "Attachment": Link(version.attachment_name, attached),
+        "Owner": full_name(version.owner),
+    }
+
+
+def _terms(request: PageRequest, version: OverrideVersion, approvers: Sequence[User], effect: Assessment | None) -> Panel:
+    override, written = version.override, list(_written(request, version).items())
+    replaced = list(effect.replaced.items())[:MOST_ROWS_NAMED] if effect else []
+    blank = {"result": "the calculated figure", "exclusion": "a live trade"}.get(version.kind, "blank")
+    facts = [
+        *written[:4],
+        ("In place of", "\n".join(f"{old or blank}{f' ({key})' if key else ''}" for key, old in replaced)),
+        *written[4:],
+        ("Proposed by", full_name(version.author)),
+        ("Approved by", names(approvers)),
+        ("Version", version.revision if version.revision > 1 else ""),
+        ("Continues", override_link(request, override.renews.number) if override.renews else ""),
+        ("Times renewed", override.renewals or ""),
+    ]
+    return Panel("Terms", [Facts(facts)])
+
+
+def _effect(request: PageRequest, effect: Assessment | None, notes: Sequence[Text], actions: Sequence[Link]) -> Panel:
+    if effect is None:
+        return Panel("Effect", [Text("Not yet calculated. Nobody can approve it until it is.", "note")], actions)
+    rows = [
+        [
+            row["label"],
+            *(format_value(row[side]) for side in ("before", "after")),
+            Cell(signed(row["change"]), css="fw-semibold"),
+            signed(row["share"], Unit.PERCENT),
+        ]
+        for row in effect.rows
+    ]
+    headings = [Heading("Measure"), *(Heading(label, True) for label in ("Without", "With", "Change", "Relative"))]
+    grid = Grid(headings, rows, note=f"On the book of {effect.as_of}.", more=run_link(request, effect.run_id))
+    return Panel("Effect", [*notes, grid], actions)
+
+
+def version_parts(request: PageRequest, version: OverrideVersion, actions: Sequence[Link] = ()) -> list[Part]:
+    """As it now stands. An edit that awaits a decision is set beside the version in force."""
+    override, effect = version.override, version.assessment
+    shown = version.revision == override.revision
+    material = effect and effect.is_material(override.institution.materiality)
+    notes = [Text("The effect is material, so it needs two approvers.", "warning")] if material else []
+    terms = _terms(request, version, version.approvers, effect)
+    parts: list[Part] = [Columns([[terms], [_effect(request, effect, notes, actions)]])]
+    if shown and (in_force := override.amended):
+        parts.insert(0, _beside(request, in_force, version))
+    return parts
+
+
+def applied_parts(request: PageRequest, version: OverrideVersion, applied: AppliedOverride) -> list[Part]:
+    terms = _terms(request, version, applied.approvers, applied.effect)
+    return [Columns([[terms], [_effect(request, applied.effect, (), ())]])]
+
+
+def _beside(request: PageRequest, in_force: OverrideVersion, edit: OverrideVersion) -> Panel:
+    old, new = _written(request, in_force), _written(request, edit)
+    same = {"Attachment"} if in_force.attachment == edit.attachment else set()
+    rows = [[name, old[name], new[name]] for name in old if old[name] != new[name] and name not in same]
+    effects = zip(EFFECTS, effect_cells(in_force.assessment), effect_cells(edit.assessment), strict=True)
+    rows += [[heading.label, was, now] for heading, was, now in effects if was != now]
+    headings = ["Term", f"In force: version {in_force.revision}", f"Proposed: version {edit.revision}"]
+    return Panel("What the edit changes", [Grid(headings, rows)])
+
+
+def versions_panel(request: PageRequest, override: Override) -> list[Part]:
+    rows = [
+        [
+            Link(f"Version {each.revision}", to(request, "override_version", override.number, each.revision)),
+            each.description,
+            state(each.status),
+            *(each.starts, each.expires, full_name(each.author), names(each.approvers)),
+        ]
+        for each in reversed(override.versions.all())
+    ]
+    grid = Grid(["Version", "Change", "State", "From", "To", "Proposed by", "Approved by"], rows)
+    return [Panel("Versions", [grid])] if len(rows) > 1 else []
+
+
+def applied_panel(request: PageRequest, run: Run) -> Panel:
+    """The overrides in a run, each with its effect on that run once that is known."""
+    register = register_of(run)
+    rows = [
+        [
+            applied_link(request, run, each.number, each.revision),
+            Cell(each.description, note=each.entry["reason"]),
+            *effect_cells(each.effect if each.measured else None),
+            names(each.approvers),
+        ]
+        for each in register.overrides
+    ]
+    totals = ["All together", "", *effect_cells(register.together), ""] if register.together else []
+    judged = register.submitted and register.threshold is not None
+    note = f"As submitted, when the threshold was {percent(register.threshold or 0)}." if judged else ""
+    grid = Grid(["Override", "Change", *EFFECTS, "Approved by"], rows, totals, empty="None.", note=note)
+    return Panel("Overrides in these figures", [grid])
