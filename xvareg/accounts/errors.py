@@ -1,6 +1,8 @@
 """The errors that services raise. Each message is written for the user, and says what to do."""
 
 import re
+from collections.abc import Mapping
+from typing import NamedTuple
 
 _NOT_TEXT = re.compile(r"[\x00\ud800-\udfff]")
 
@@ -38,6 +40,29 @@ class Conflict(Refused):
     """It cannot be done in the present state, or someone else acted first."""
 
     status = 409
+
+
+class Difference(NamedTuple):
+    field: str
+    saved: str
+    yours: str
+
+
+class ChangedMeanwhile(Conflict):
+    """Someone else changed what the actor was editing. `differences` has both versions."""
+
+    def __init__(self, message: str, differences: list[Difference]) -> None:
+        super().__init__(message)
+        self.differences = differences
+
+
+def require_as_seen(*, seen: Mapping[str, object], present: Mapping[str, object], wanted: Mapping[str, object]) -> None:
+    """Refuse to replace a value that is neither what the actor saw nor what they want. What is not in `seen` is free."""
+    clashing = [name for name in wanted if name in seen and present[name] not in (seen[name], wanted[name])]
+    if clashing:
+        differences = [Difference(name, str(present[name]), str(wanted[name])) for name in clashing]
+        message = "Someone changed the same thing since you saw it, so nothing was saved. Compare the two versions."
+        raise ChangedMeanwhile(message, differences)
 
 
 def required(text: str, *, field: str, message: str, longest: int = 10_000) -> str:

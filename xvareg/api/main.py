@@ -21,8 +21,8 @@ from xvareg.audit.blobs import BlobDamaged
 
 DESCRIPTION = """Close a quarter for derivative counterparty risk.
 
-Send a token as `Authorization: Bearer SECRET`. A refusal has `detail`, and where they apply `field`, `problems` or
-`findings`. Lists take `limit` and `offset`, and answer with `items` and `count`."""
+Send a token as `Authorization: Bearer SECRET`. A refusal has `detail`, and where they apply `field`, `problems`,
+`differences` or `findings`. Lists take `limit` and `offset`, and answer with `items` and `count`."""
 
 _INSTITUTION = {"name": "institution", "in": "path", "required": True, "schema": {"type": "string"}}
 
@@ -66,6 +66,7 @@ for _found in pkgutil.iter_modules(routers.__path__):
 @api.exception_handler(Refused)
 def _refused(request: HttpRequest, error: Refused) -> HttpResponse:
     extras = {"field": error.field, "problems": getattr(error, "problems", None)}
+    extras["differences"] = [each._asdict() for each in getattr(error, "differences", ())]
     body = {"detail": error.message} | {name: value for name, value in extras.items() if value}
     response = api.create_response(request, body, status=error.status)
     if isinstance(error, TooManyRequests):

@@ -4,10 +4,12 @@ from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
+from django_htmx.http import HttpResponseClientRefresh
 
 from xvareg.accounts.errors import Refused
+from xvareg.web import unsent
 
 _TITLES = {403: "Not allowed", 404: "Not found", 409: "No longer possible"}
 
@@ -48,6 +50,8 @@ def _without_session(request: HttpRequest, status: int, title: str, text: str) -
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    if unsent.keep(request):  # its user has signed in afresh in another tab
+        return HttpResponseClientRefresh() if getattr(request, "htmx", False) else redirect(request.get_full_path())
     text = "Nothing was changed. The form was opened before you last signed in, or on another site. Open it again."
     return notice(request, 403, "The form has expired", text)
 

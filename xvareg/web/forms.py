@@ -12,7 +12,9 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django_htmx.http import HttpResponseClientRedirect
 
-from xvareg.accounts.errors import Refused
+from xvareg.accounts.errors import Conflict, Refused
+from xvareg.web import unsent
+from xvareg.web.editing import EditForm
 
 
 def words(label: str, *, required: bool = True, help_text: str = "", rows: int = 3) -> forms.CharField:
@@ -99,8 +101,8 @@ class Query:
 
 
 def posted(request: HttpRequest) -> tuple[Any, Any]:
-    """A form's first two arguments: what was sent, or nothing when the page is first opened."""
-    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
+    """A form's first two arguments: what was sent, or what was typed before a sign-in ended, or else nothing."""
+    return (request.POST, request.FILES) if request.method == "POST" else (unsent.take(request), None)
 
 
 def done(request: HttpRequest, message: str, url: str) -> HttpResponse:
@@ -122,13 +124,23 @@ def form_page(
     `frame` is as for `parts.show`, with `before` for parts above the form and `parts` for those below. If `act`
     returns nothing, the form is shown again.
     """
-    if form.is_bound and form.is_valid():
+    if request.method == "POST" and form.is_valid():
         try:
+            if isinstance(form, EditForm):
+                form.require_no_clash()
             if response := act(form.cleaned_data):
                 return response
         except Refused as refusal:
             form.add_error(refusal.field if refusal.field in form.fields else None, refusal.message)
-            if "revision" in form.fields:  # the page now shows the record as it stands, so a second try may go through
-                form.data = request.POST.copy()
-                form.data["revision"] = form.initial["revision"]
+            if isinstance(refusal, Conflict):
+                _catch_up(form)
     return render(request, "web/form.html", {"title": title, "form": form, "submit": submit, **frame})
+
+
+def _catch_up(form: forms.BaseForm) -> None:
+    """The page now shows the record as it stands, so a second try may go through."""
+    if isinstance(form, EditForm):
+        form.catch_up()
+    if "revision" in form.fields:
+        form.data = form.data.copy()  # type: ignore[attr-defined]
+        form.data["revision"] = form.initial["revision"]  # type: ignore[index]

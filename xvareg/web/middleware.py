@@ -14,7 +14,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from xvareg.accounts.errors import Refused
 from xvareg.audit.blobs import BlobDamaged
-from xvareg.web import errors
+from xvareg.web import errors, unsent
 from xvareg.web.access import View, access_of
 from xvareg.web.login_events import MUST_CHANGE_PASSWORD
 
@@ -55,7 +55,7 @@ class Gate(MiddlewareMixin):
         if not access.login:
             return None
         if not request.user.is_authenticated:
-            return HttpResponseClientRefresh() if _is_fragment(request) else redirect_to_login(request.get_full_path())
+            return _sign_in(request)
         return None if access.setup else _unfinished_setup(request)
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
@@ -67,8 +67,11 @@ class Gate(MiddlewareMixin):
         return None
 
 
-def _is_fragment(request: HttpRequest) -> bool:
-    return bool(getattr(request, "htmx", False))
+def _sign_in(request: HttpRequest) -> HttpResponse:
+    """A part of a page has the whole page loaded again, which then leads to the sign-in."""
+    if unsent.keep(request):
+        messages.info(request, "Your sign-in has ended. Sign in again to get back what you typed.")
+    return HttpResponseClientRefresh() if getattr(request, "htmx", False) else redirect_to_login(request.get_full_path())
 
 
 def _unfinished_setup(request: HttpRequest) -> HttpResponse | None:

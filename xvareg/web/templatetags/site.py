@@ -3,9 +3,10 @@ from typing import Any
 from django import template
 from django.forms import BoundField
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from xvareg.web import access, navigation, parts
+from xvareg.web import access, navigation, parts, unsent
 
 register = template.Library()
 register.filter("state", parts.badge)
@@ -14,6 +15,12 @@ register.filter("state", parts.badge)
 @register.simple_tag(takes_context=True)
 def to(context: template.Context, route: str, *arguments: object, **query: object) -> str:
     return access.to(context["request"], route, *arguments, **query)
+
+
+@register.simple_tag(takes_context=True)
+def typist(context: template.Context) -> SafeString:
+    """Lets a form's values outlast the sign-in."""
+    return format_html('<input type="hidden" name="{}" value="{}">', unsent.MARK, unsent.mark(context["request"]))
 
 
 @register.inclusion_tag("web/_top_bar.html", takes_context=True)
