@@ -13,6 +13,7 @@ from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import awaiting_answer, people
 from xvareg.approvals import overrides, proposals
 from xvareg.approvals import selectors as approvals
+from xvareg.approvals.models import GRANTED
 from xvareg.approvals.models import Status as Proposed
 from xvareg.filings import restatements, selectors, services
 from xvareg.filings.checks import stale_reasons
@@ -91,9 +92,9 @@ def _flags(user: User, institution: Institution, roles: frozenset[Role]) -> Iter
 
 
 def _renewals(user: User, institution: Institution, today: date) -> Iterator[Task]:
-    owned = approvals.overrides(institution=institution).filter(owner=user, status__in=proposals.GRANTED)
+    owned = approvals.overrides(institution=institution).filter(owner=user, status__in=GRANTED)
     for override in owned.filter(expires__range=(today - NOTICE, today + NOTICE)):
-        if not override.renewed_by.filter(status__in=[Proposed.PENDING, *proposals.GRANTED]).exists():
+        if not override.renewed_by.filter(status__in=[Proposed.PENDING, *GRANTED]).exists():
             yield Task("override", str(override.number), f"Renew the {override}, or let it lapse", override.expires)
 
 
@@ -101,7 +102,7 @@ def _decisions(user: User, institution: Institution) -> Iterator[Task]:
     for override in approvals.overrides(institution=institution):
         waiting = overrides.awaits_approval(override) and user not in override.approvers
         if waiting and permits(proposals.require_decider, actor=user, proposal=override):
-            yield Task("override", str(override.number), f"Decide on {override}: {override.change}")
+            yield Task("override", str(override.number), f"Decide on {override}: {override.description}")
     for records in (
         approvals.standing_changes(institution=institution),
         approvals.permissions(institution=institution),

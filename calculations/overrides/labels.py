@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from calculations.overrides.targets import SEPARATOR, Kind
 
 MOST_KEYS_NAMED = 3
+BLANKS: dict[str, str] = {Kind.RESULT: "the calculated figure", Kind.EXCLUSION: "a live trade"}  # what a blank means
 _ACRONYMS = "ccp cva dva ead ee emir epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe rwa sa xva"
 _NAMES = {"k_cva": "CVA capital", "mpor_days": "Margin period in days", "mtm": "Market value"}
 _TOPICS = {

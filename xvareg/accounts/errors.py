@@ -57,7 +57,7 @@ class ChangedMeanwhile(Conflict):
 
 
 def require_as_seen(*, seen: Mapping[str, object], present: Mapping[str, object], wanted: Mapping[str, object]) -> None:
-    """Refuse to replace a value that is neither what the actor saw nor what they want. What is not in `seen` is free."""
+    """Refuse to replace a value that is neither what the actor saw, if they say, nor what they want."""
     clashing = [name for name in wanted if name in seen and present[name] not in (seen[name], wanted[name])]
     if clashing:
         differences = [Difference(name, str(present[name]), str(wanted[name])) for name in clashing]

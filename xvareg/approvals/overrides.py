@@ -124,7 +124,9 @@ def require_unedited(*, override: Override, terms: Terms, revision: int | None) 
 def _as_text(terms: Terms) -> dict[str, str]:
     changed = {} if terms.kind == Override.Kind.EXCLUSION else {"target": terms.target, "value": terms.value}
     named = {name: getattr(terms, name) for name in ("kind", "scope", "reason", "starts", "expires", "owner")}
-    return {"target": "", "value": ""} | {name: str(value).strip() for name, value in (changed | named).items()}
+    return {"target": "", "value": ""} | {
+        name: "\n".join(str(value).strip().splitlines()) for name, value in (changed | named).items()
+    }
 
 
 @decision
@@ -167,7 +169,9 @@ def _write(override: Override, terms: Terms) -> None:
     owner = terms.owner or override.owner
     if not roles_of(owner, override.institution) & set(TEAM):
         raise Invalid(f"{owner} is not in the team at {override.institution}. Choose another owner.", field="owner")
-    override.reason = required(terms.reason, field="reason", message="Say why the override is needed.")
+    reason = required(terms.reason, field="reason", message="Say why the override is needed.")
+    if reason.splitlines() != override.reason.splitlines():  # a browser sends other line ends than the API does
+        override.reason = reason
     override.kind, override.target, override.value = patch.kind, patch.target, patch.value
     override.scope, override.owner = "\n".join(patch.keys), owner
     override.starts, override.expires = terms.starts, terms.expires
@@ -349,7 +353,9 @@ def expire_overrides(*, today: date) -> list[Override]:
         override.save()
         audit.record("override.expired", actor=audit.SYSTEM, subject=override)
         if not override.renewed_by.filter(status__in=_LIVE).exists():
-            body = f"{override.description}: this does not apply after {override.expires}. Renew it if it is still needed."
+            body = (
+                f"{override.description}: this does not apply after {override.expires}. Renew it if it is still needed."
+            )
             notify(
                 people=[override.owner], institution=override.institution, subject=f"The {override} expired", body=body
             )

@@ -16,12 +16,12 @@ from reports.quarter import Quarter
 from xvareg.accounts.access import users_behind
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
-from xvareg.approvals.freezing import changes_since, overrides_in_force
-from xvareg.approvals.models import Override, Permission, Resolution
-from xvareg.approvals.models import Status as Proposed
-from xvareg.approvals.overrides import awaits_approval, is_suspended
+from xvareg.approvals.freezing import changes_since
+from xvareg.approvals.models import Permission, Resolution
 from xvareg.approvals.permissions import permitted
+from xvareg.approvals.versions import clashes, overrides_in_force, pending_edits
 from xvareg.filings import continuity
+from xvareg.filings.materiality import percent, register_of
 from xvareg.filings.models import Filing, Status
 from xvareg.filings.standing import conflicts
 from xvareg.portfolio.current import choosers
@@ -31,6 +31,7 @@ from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
 MOST_NAMED = 10
+MATERIALITY = "materiality"
 SELF_CHECK = "self_check."  # starts the code of a bound that the results break
 
 
@@ -42,6 +43,7 @@ class Check:
     label: str
     problems: list[str]
     blocks: str = "submission"  # or approval; blank for a step, which is simply done or not
+    unmeasured: bool = False  # submission has yet to measure something, and may then find problems
 
     @property
     def done(self) -> bool:
@@ -78,6 +80,7 @@ def checks(*, run: Run) -> list[Check]:
             "conflicts", "The upload agrees with standing changes", [f"Choose {each}" for each in conflicts(run=run)]
         ),
         Check("parameters", "Every model change is approved", list(_unapproved(run))),
+        _materiality(run),
         Check("permissions", "The supervisor permits the methods", _unpermitted(run, quarter)),
         Check(
             "rulebook", "The rulebook is one for filing", indicative if run.rulebook == "indicative" else [], "approval"
@@ -92,9 +95,10 @@ def checks(*, run: Run) -> list[Check]:
     ]
 
 
-def require_checks(*, run: Run, to_be: Status) -> None:
+def require_checks(*, run: Run, to_be: Status, but: str = "") -> None:
+    """`but` names a check to leave for later."""
     relevant = [each for each in checks(run=run) if to_be != Status.SUBMITTED or each.blocks == "submission"]
-    if problems := [problem for check in relevant for problem in check.problems]:
+    if problems := [problem for check in relevant if check.name != but for problem in check.problems]:
         raise Blocked(f"Run {run.pk} cannot be {to_be}.", problems)
 
 
@@ -146,12 +150,26 @@ def _stated_as_previous(run: Run) -> dict[governed.Address, str]:
 def _unapproved(run: Run) -> Iterator[str]:
     for deviation in deviations(run=run):
         yield f"{deviation} Have an override approve it, or undo it."
-    for override in overrides_in_force(institution=run.institution, as_of=run.as_of):
-        if awaits_approval(override):
-            yield f"The {override} has become material, and needs a second approver."
-    for override in Override.objects.filter(institution=run.institution, status=Proposed.PENDING, revision__gt=1):
-        if is_suspended(override):
-            yield f"The {override} was edited after its approval. An approver must approve or reject it."
+    in_force = overrides_in_force(institution=run.institution, as_of=run.as_of)
+    for first, second in clashes(in_force):
+        yield f"The {first.override} and the {second.override} change the same value. Have one of them revoked."
+    numbers = {each.number for each in in_force}
+    for edit in pending_edits(institution=run.institution):
+        if edit.number in numbers or edit.covers(run.as_of):
+            yield f"The {edit.override} was edited after its approval. Have the edit decided, or withdraw it."
+
+
+def _materiality(run: Run) -> Check:
+    label = "Material overrides have two approvers"
+    if not run.patches.get("overrides"):
+        return Check(MATERIALITY, label, [])
+    register = register_of(run)
+    if register.threshold is not None:
+        label = (
+            f"Overrides that move a total by over {percent(register.threshold)}, singly or together, have two approvers"
+        )
+    problems = list(register.short_of_approval().values())
+    return Check(MATERIALITY, label, problems, unmeasured=not (register.submitted or register.is_measured))
 
 
 def _unexplained(reviewed: list[Reviewed]) -> list[str]:

@@ -6,24 +6,25 @@ from datetime import date
 
 from django.db import transaction
 
-from calculations.analysis.effect import Base, effect_of
+from calculations.analysis.effect import Base, effect_of, restoring, totals_under
+from calculations.core import progress
 from calculations.core.findings import BookRefused
-from calculations.overrides.governed import CARRIED, is_departure
-from calculations.overrides.patches import Patch, apply_patch, current_values
-from calculations.overrides.targets import Kind
+from calculations.overrides.patches import apply_patch, current_values
 from xvareg.accounts.access import TEAM, Actor, require_role
 from xvareg.accounts.errors import Conflict, Invalid
 from xvareg.accounts.models import Institution, Role
 from xvareg.approvals import overrides
-from xvareg.approvals.freezing import overrides_in_force
-from xvareg.approvals.models import Assessment, Override
+from xvareg.approvals.models import Assessment, Override, OverrideVersion
 from xvareg.approvals.overrides import Terms, patch_of
 from xvareg.approvals.proposals import require_author
-from xvareg.filings import checks
+from xvareg.approvals.versions import overrides_in_force
+from xvareg.filings.materiality import record_joint_effect, register_of
+from xvareg.filings.undoing import Undoing
+from xvareg.runs.current import standings
 from xvareg.runs.dispatch import prepare_broker
 from xvareg.runs.methodology import is_todays, todays_quarter
-from xvareg.runs.models import Run, Status
-from xvareg.runs.selectors import batches_of, quarter_of, runs
+from xvareg.runs.models import Run
+from xvareg.runs.selectors import batches_of, quarter_of
 
 MOST_TRADES_AT_ONCE = 50_000  # a larger book's effect is left to a worker, so that proposing does not wait for it
 
@@ -36,19 +37,30 @@ def propose_override(*, actor: Actor, institution: Institution, terms: Terms) ->
 
 
 def edit_override(*, actor: Actor, override: Override, terms: Terms, revision: int | None = None) -> Override:
+    require_author(actor=actor, institution=override.institution)
+    overrides.require_unedited(override=override, terms=terms, revision=revision)
     overrides.check_edit(actor=actor, override=override)
     _check_fit(override.institution, terms)
-    return _assessed(actor, overrides.edit_override(actor=actor, override=override, terms=terms, revision=revision))
+    seen = override.revision
+    overrides.edit_override(actor=actor, override=override, terms=terms)
+    return override if override.revision == seen else _assessed(actor, override)
 
 
-def renew_override(*, actor: Actor, override: Override, expires: date, reason: str) -> Override:
-    return _assessed(actor, overrides.renew_override(actor=actor, override=override, expires=expires, reason=reason))
+def renew_override(
+    *, actor: Actor, override: Override, expires: date, reason: str, revision: int | None = None
+) -> Override:
+    renewal = overrides.renew_override(
+        actor=actor, override=override, expires=expires, reason=reason, revision=revision
+    )
+    return _assessed(actor, renewal)
 
 
 def base_run(*, institution: Institution, starts: date, expires: date) -> Run | None:
-    """The latest completed run of a date that an override covers, else the latest of any date."""
-    completed = runs(institution=institution).filter(status=Status.COMPLETED).order_by("-as_of", "-id")
-    return completed.filter(as_of__range=(starts, expires)).first() or completed.first()
+    """The current run of the latest date that an override covers, else of the latest date that has one."""
+    stands = standings(institution=institution)
+    by_date = stands.of_record | stands.current
+    day = max((each for each in by_date if starts <= each <= expires), default=max(by_date, default=None))
+    return Run.objects.get(pk=by_date[day]) if day else None
 
 
 def assess_override(*, actor: Actor, override: Override, run: Run | None = None) -> Assessment:
@@ -58,58 +70,72 @@ def assess_override(*, actor: Actor, override: Override, run: Run | None = None)
 
 
 def assess(actor: Actor, override: Override, run: Run | None = None) -> Assessment:
-    """`assess_override` for a caller that has checked the actor. Both sides are of this release."""
+    """`assess_override` for a caller that has checked the actor."""
     run = run or base_run(institution=override.institution, starts=override.starts, expires=override.expires)
     if run is None or run.institution_id != override.institution_id:
         raise Conflict("There is no completed run to calculate the effect on. Run a book first.")
-    quarter, patch = todays_quarter(run), patch_of(override)
-    base = Base(quarter.book, quarter.rules, quarter.results, lambda: batches_of(run) if is_todays(run) else None)
-    without = _without(run, patch)
-    with _as_invalid():
-        effect = effect_of(base, patch, without)
-    shown = _standard(run, patch) if patch.kind == Kind.PARAMETER else without
-    return overrides.record_assessment(
-        actor=actor,
-        override=override,
-        run_id=str(run.pk),
-        as_of=run.as_of,
-        replaced=shown,
-        before=effect.before,
-        after=effect.after,
-    )
+    return _Measuring(actor, run).one(override.version)
 
 
 def assess_applied(*, actor: Actor, run: Run) -> None:
-    """Give every override in force its effect on this very run, which may show that one has become material."""
-    require_role(actor=actor, institution=run.institution, roles=[Role.PREPARER])
-    for override in overrides_in_force(institution=run.institution, as_of=run.as_of):
-        if not override.assessments.filter(revision=override.revision, run_id=str(run.pk)).exists():
-            assess(actor, override, run)
+    """Measure the overrides in force on this very run, and ask for the second approvers that it shows they need.
 
-
-def _without(run: Run, patch: Patch) -> dict[str, str]:
-    """What each row would hold but for the override.
-
-    Where the upload itself brings a value that needs approval, that is not the upload's value. Otherwise a change
-    made in the file first would be approved as having no effect.
+    It takes one calculation for each override, and at most two more for all of them together.
     """
-    present = current_values(quarter_of(run).book, patch)
-    if is_departure(patch.kind, patch.target):
-        return dict.fromkeys(present, "")
-    for applied in run.patches.get("overrides", ()):
-        if (applied["kind"], applied["target"]) == (patch.kind, patch.target):
-            present |= {key: old for key, old in applied["replaced"].items() if key in present}
-    filed = checks.baseline(institution=run.institution, as_of=run.as_of) if patch.kind in CARRIED else None
-    if filed is None:
-        return present
-    uploaded = {tuple(row[:3]) for row in run.patches["source"]}
-    addresses = {key: (patch.kind, patch.target, key) for key in present}
-    held = {key: filed.get(each, "") for key, each in addresses.items() if each in filed or each in uploaded}
-    return present | held
+    require_role(actor=actor, institution=run.institution, roles=[Role.PREPARER])
+    applied = {(each["number"], each["revision"]) for each in run.patches.get("overrides", ())}
+    in_force = overrides_in_force(institution=run.institution, as_of=run.as_of)
+    versions = {each.number: each for each in in_force if (each.number, each.revision) in applied}
+    if len(versions) < len(applied):
+        raise Conflict(f"Run {run.pk} is stale: its overrides have changed. Run the book again.")
+    if not versions:
+        return
+    measuring = _Measuring(actor, run)
+    with progress.step("Measuring each override", 0, len(versions) / (len(versions) + 1)):
+        for unmeasured in progress.through([each for each in register_of(run).overrides if not each.measured]):
+            measuring.one(versions[unmeasured.number])
+    with progress.step("Measuring the overrides together", len(versions) / (len(versions) + 1), 1):
+        register = register_of(run)
+        for group in (set(each) for each in register.groups if not register.effect_of(each)):
+            measuring.together([each for number, each in versions.items() if number in group])
+    for number, reason in register_of(run).short_of_approval().items():
+        overrides.ask_for_second(actor=actor, version=versions[number], reason=reason)
 
 
-def _standard(run: Run, patch: Patch) -> dict[str, str]:
-    return current_values(apply_patch(quarter_of(run).book, Patch(patch.kind, patch.target, patch.keys, "")), patch)
+class _Measuring:
+    """Effects on one run, which is opened once. Both sides of each are of this release."""
+
+    def __init__(self, actor: Actor, run: Run) -> None:
+        quarter = todays_quarter(run)
+        self.actor, self.run, self.undoing = actor, run, Undoing(run)
+        self.base = Base(
+            quarter.book, quarter.rules, quarter.results, lambda: batches_of(run) if is_todays(run) else None
+        )
+
+    def one(self, version: OverrideVersion) -> Assessment:
+        patch = patch_of(version)
+        with _as_invalid():
+            effect = effect_of(self.base, patch, self.undoing.without(patch))
+        return overrides.record_assessment(
+            actor=self.actor,
+            version=version,
+            run_id=str(self.run.pk),
+            as_of=self.run.as_of,
+            replaced=self.undoing.in_place_of(patch),
+            before=effect.before,
+            after=effect.after,
+        )
+
+    def together(self, versions: list[OverrideVersion]) -> None:
+        """`versions` are in the run, in the order in which they were applied."""
+        patches = [patch_of(each) for each in reversed(versions)]
+        undone = [part for patch in patches for part in restoring(patch, self.undoing.without(patch))]
+        try:
+            before = totals_under(self.base, undone)
+        except BookRefused:
+            before = {}
+        numbers, after = sorted(each.number for each in versions), totals_under(self.base, [])
+        record_joint_effect(actor=self.actor, run=self.run, numbers=numbers, before=before, after=after)
 
 
 def _check_fit(institution: Institution, terms: Terms) -> None:

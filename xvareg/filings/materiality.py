@@ -12,6 +12,7 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from xvareg import audit
+from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import describe
@@ -48,7 +49,8 @@ class AppliedOverride:
 
     @property
     def replaced(self) -> dict[str, str]:
-        return self.effect.replaced if self.effect and self.measured else self.entry["replaced"]
+        """The run's own record has a blank for a calculated figure, and an unapproved value as the file gave it."""
+        return self.effect.replaced if self.effect else self.entry["replaced"]
 
 
 @dataclass(frozen=True)
@@ -119,16 +121,21 @@ def register_of(run: Run) -> Register:
     submitted = run.filings.exclude(status__in=[Status.DRAFT, Status.ABANDONED]).exists()
     judged = Judgement.objects.filter(run_id=run_id).last() if submitted and ids else None
     if judged:
-        decisions, assessments = decisions.filter(pk__in=judged.decisions), assessments.filter(pk__in=judged.assessments)
+        decisions, assessments = (
+            decisions.filter(pk__in=judged.decisions),
+            assessments.filter(pk__in=judged.assessments),
+        )
         joint = joint.filter(pk__in=judged.joint_assessments)
     approvals = defaultdict(list)
-    for decision in decisions:
-        approvals[decision.override_id, decision.revision].append(decision)
+    for approval in decisions:
+        approvals[approval.override_id, approval.revision].append(approval)
     oldest_first = list(assessments.order_by("id"))
     latest = {(each.override_id, each.revision): each for each in oldest_first}
     own = {(each.override_id, each.revision): each for each in oldest_first if each.run_id == run_id}
     keyed = (((each["id"], each["revision"]), each) for each in entries)
-    applied = [AppliedOverride(each, approvals[key], own.get(key) or latest.get(key), key in own) for key, each in keyed]
+    applied = [
+        AppliedOverride(each, approvals[key], own.get(key) or latest.get(key), key in own) for key, each in keyed
+    ]
     threshold = (judged.threshold if judged else None) if submitted else _threshold(run)
     return Register(applied, list(joint), threshold, submitted)
 
@@ -136,6 +143,16 @@ def register_of(run: Run) -> Register:
 def _threshold(run: Run) -> float:
     """Read afresh, since an administrator may have changed it while the overrides were being measured."""
     return Institution.objects.values_list("materiality", flat=True).get(pk=run.institution_id)
+
+
+@decision
+def record_joint_effect(
+    *, actor: Actor, run: Run, numbers: list[int], before: dict[str, float], after: dict[str, float]
+) -> None:
+    joint = JointAssessment.objects.create(
+        institution=run.institution, run_id=str(run.pk), numbers=numbers, before=before, after=after
+    )
+    audit.record("override.assessed_together", actor=actor, subject=joint, before=before, after=after, run=run.pk)
 
 
 def record_judgement(*, actor: User, run: Run) -> None:
@@ -149,7 +166,7 @@ def record_judgement(*, actor: User, run: Run) -> None:
         institution=run.institution,
         run_id=str(run.pk),
         threshold=register.threshold,
-        decisions=[decision.pk for each in register.overrides for decision in each.approvals],
+        decisions=[approval.pk for each in register.overrides for approval in each.approvals],
         assessments=[each.effect.pk for each in register.overrides if each.effect],
         joint_assessments=[each.pk for each in register.joint],
     )

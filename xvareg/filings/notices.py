@@ -5,6 +5,7 @@ from datetime import date
 from django.db.models import QuerySet
 
 from xvareg.accounts.models import Institution
+from xvareg.approvals.models import Override
 from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.portfolio.current import current_book
 
@@ -22,6 +23,13 @@ def of_a_change(*, institution: Institution, starts: date, ends: date | None = N
     if filed := [str(each.as_of) for each in reached.filter(status=Status.FILED, as_of__in=locked)]:
         notices.append(f"It reaches what is filed: {', '.join(filed)}. That changes only in a restatement.")
     return notices
+
+
+def of_an_override(override: Override) -> list[str]:
+    """An edit reaches the dates of the version that it replaces, too."""
+    terms = [each for each in (override, override.amended) if each]
+    starts, ends = min(each.starts for each in terms), max(each.expires for each in terms)
+    return of_a_change(institution=override.institution, starts=starts, ends=ends)
 
 
 def of_another_book(*, institution: Institution, as_of: date) -> list[str]:

@@ -6,11 +6,14 @@ from typing import Any
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
+from calculations.overrides.labels import BLANKS, target_label
+from calculations.overrides.targets import Kind
 from reports.document import Block, Paragraph, Section, Table
 from reports.document.formatting import long_date
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid
-from xvareg.approvals.models import Override, StandingChange
+from xvareg.approvals.models import Effect, StandingChange
+from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.restatements import changed_figures
 from xvareg.filings.selectors import previous_filed
@@ -96,11 +99,8 @@ def register(run: Run, *, even_if_empty: bool = False) -> Section:
 
 
 def _overrides(run: Run) -> Iterator[Block]:
-    applied = {each["id"]: each for each in run.patches.get("overrides", ())}
-    stored = (
-        Override.objects.filter(pk__in=applied).order_by("number").prefetch_related("decisions__actor", "assessments")
-    )
-    rows = [_register_row(run, override, applied[override.pk]) for override in stored]
+    applied = register_of(run)
+    rows = [_register_row(each) for each in applied.overrides]
     if not rows:
         return
     dates = _texts(starts="From", expires="To")
@@ -115,23 +115,29 @@ def _overrides(run: Run) -> Iterator[Block]:
     note = (
         "The totals with the override less those without it, all else as in the run measured. Effects need not add up."
     )
-    yield _table("Effect of each override", rows, [*_texts(number="No.", measured="Measured on"), *effects], note)
+    if applied.submitted and applied.threshold is not None:
+        note += f" At submission, a move of over {percent(applied.threshold)}, singly or together, took two approvers."
+    together = [{"number": "All", "measured": f"run {run.pk}, {run.as_of}", **_effects(applied.together)}]
+    fields = [*_texts(number="No.", measured="Measured on"), *effects]
+    yield _table("Effect of each override", rows + together if applied.together else rows, fields, note)
 
 
-def _register_row(run: Run, override: Override, entry: dict[str, Any]) -> dict[str, Any]:
-    revision = entry["revision"]
-    assessments = [each for each in override.assessments.all() if each.revision == revision]
-    effect = next((each for each in assessments if each.run_id == str(run.pk)), next(iter(assessments), None))
-    approvals = [each for each in override.decisions.all() if (each.revision, each.verdict) == (revision, "approved")]
-    replaced = effect.replaced if effect else entry["replaced"]
-    blank = {"result": "the calculated figure", "exclusion": "a live trade"}.get(entry["kind"], "blank")
+def _register_row(applied: AppliedOverride) -> dict[str, Any]:
+    entry, effect = applied.entry, applied.effect
+    blank = BLANKS.get(entry["kind"], "blank")
     return entry | {
-        "number": str(entry["number"]),
-        "was": ", ".join(sorted({old or blank for old in replaced.values()})[:3]) or "not in the book",
-        "approvers": " and ".join(full_name(each.actor) for each in approvals),
+        "number": str(applied.number) + (f", version {applied.revision}" if applied.revision > 1 else ""),
+        "change": applied.description,
+        "was": ", ".join(sorted({old or blank for old in applied.replaced.values()})[:3]) or "not in the book",
+        "approvers": " and ".join(map(full_name, applied.approvers)),
         "measured": f"run {effect.run_id}, {effect.as_of}" if effect else "",
-        **{name: effect.changes.get(name, float("nan")) if effect else float("nan") for name in _EFFECTS},
+        **_effects(effect),
     }
+
+
+def _effects(effect: Effect | None) -> dict[str, float]:
+    changes = effect.changes if effect else {}
+    return {name: changes.get(name, float("nan")) for name in _EFFECTS}
 
 
 def _standing(run: Run) -> Iterator[Block]:
@@ -140,6 +146,7 @@ def _standing(run: Run) -> Iterator[Block]:
     rows = [
         each
         | {
+            "column": target_label(Kind.INPUT, each["column"]),
             "reason": change.reason,
             "people": " / ".join(full_name(one) for one in (change.author, change.approver) if one),
         }

@@ -17,7 +17,7 @@ from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
 from xvareg.approvals.periods import lock_period, require_open, unlock_period
 from xvareg.approvals.proposals import require_author, why
-from xvareg.filings import checks, effects, packs, restatements
+from xvareg.filings import checks, effects, materiality, packs, restatements
 from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Status, Step
 from xvareg.runs.models import Run
 
@@ -53,9 +53,9 @@ def check_submit(*, actor: Actor, run: Run) -> User:
 
 
 def submit_filing(*, actor: Actor, run: Run, comment: str = "") -> Filing:
-    """Put a run forward as its date's return. Each override's effect on it is calculated first, for the register."""
+    """Put a run forward as its date's return. Its overrides are first measured on it, to judge their materiality."""
     check_submit(actor=actor, run=run)
-    checks.require_checks(run=run, to_be=Status.SUBMITTED)
+    checks.require_checks(run=run, to_be=Status.SUBMITTED, but=checks.MATERIALITY)
     effects.assess_applied(actor=actor, run=run)
     return _submit(actor, run, checked(comment, field="comment"))
 
@@ -65,6 +65,7 @@ def _submit(actor: Actor, run: Run, comment: str) -> Filing:
     preparer = check_submit(actor=actor, run=run)
     checks.require_checks(run=run, to_be=Status.SUBMITTED)
     filing = open_filing(actor=actor, institution=run.institution, as_of=run.as_of)
+    materiality.record_judgement(actor=preparer, run=run)
     filing.run, filing.preparer = run, preparer
     return _move(filing, Status.SUBMITTED, preparer, comment)
 

@@ -56,7 +56,9 @@ class Undoing:
             return self._stated[figure, key]
         if not key:
             return _rounded(self._results.summary[figure])
-        table, column = ("counterparties", "counterparty") if figure == "risk_weight" else ("netting_sets", "netting_set")
+        table, column = (
+            ("counterparties", "counterparty") if figure == "risk_weight" else ("netting_sets", "netting_set")
+        )
         rows = self._results[table]
         return next(map(_rounded, rows[figure].iloc[positions_of(rows, column, key)]), "")
 

@@ -21,7 +21,7 @@ from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals import overrides, permissions, proposals
-from xvareg.approvals.models import Override, Permission, StandingChange
+from xvareg.approvals.models import GRANTED, Override, Permission, StandingChange
 from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
 from xvareg.filings import checks, effects, restatements, selectors, services, standing
@@ -160,7 +160,7 @@ class Story:
             text = _EXPLANATIONS.get(code.partition(".")[0], "Checked against the source system. The figure stands.")
             findings.explain(actor=self.preparer, run=run, code=code, subject=None, text=text)
         effects.assess_applied(actor=self.preparer, run=run)
-        for override in Override.objects.filter(institution=self.bank, status__in=proposals.GRANTED):
+        for override in Override.objects.filter(institution=self.bank, status__in=GRANTED):
             self._approve(override)
         return run
 

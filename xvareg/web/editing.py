@@ -20,7 +20,9 @@ class EditForm(forms.Form):
     meanwhile: tuple[Part, ...] = ()  # after a conflict, both versions
 
     def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
-        return json.dumps(self._present()) if field_name == "shown" else super().get_initial_for_field(field, field_name)
+        return (
+            json.dumps(self._present()) if field_name == "shown" else super().get_initial_for_field(field, field_name)
+        )
 
     def seen(self) -> dict[str, str]:
         """The record's values, as text, when the form was opened."""

@@ -122,7 +122,7 @@ def form_page(
     """Show the form or, once it is valid, `act` on its values. A refusal shows it again with all that was typed.
 
     `frame` is as for `parts.show`, with `before` for parts above the form and `parts` for those below. If `act`
-    returns nothing, the form is shown again.
+    returns nothing, the form is shown again. `before` may be a function, which is called after `act`.
     """
     if request.method == "POST" and form.is_valid():
         try:

@@ -71,7 +71,9 @@ def _sign_in(request: HttpRequest) -> HttpResponse:
     """A part of a page has the whole page loaded again, which then leads to the sign-in."""
     if unsent.keep(request):
         messages.info(request, "Your sign-in has ended. Sign in again to get back what you typed.")
-    return HttpResponseClientRefresh() if getattr(request, "htmx", False) else redirect_to_login(request.get_full_path())
+    return (
+        HttpResponseClientRefresh() if getattr(request, "htmx", False) else redirect_to_login(request.get_full_path())
+    )
 
 
 def _unfinished_setup(request: HttpRequest) -> HttpResponse | None:

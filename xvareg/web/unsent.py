@@ -38,7 +38,9 @@ def keep(request: HttpRequest) -> bool:
 def take(request: HttpRequest) -> QueryDict | None:
     """What this person had typed at this address, once."""
     kept = request.session.get(_KEPT, ())
-    form = next((each for each in kept if (each["path"], each["typist"]) == (request.get_full_path(), request.user.pk)), None)
+    form = next(
+        (each for each in kept if (each["path"], each["typist"]) == (request.get_full_path(), request.user.pk)), None
+    )
     if form is None:
         return None
     request.session[_KEPT] = [each for each in kept if each is not form]

@@ -147,17 +147,17 @@ def test_that_task_goes_to_the_installations_broker_whatever_was_imported_first(
     subprocess.run([sys.executable, "-c", check], cwd=ROOT, check=True)
 
 
-def test_an_edit_voids_approval_and_is_not_approved_unseen(team):
+def test_an_edit_is_approved_afresh_and_is_not_approved_unseen(team):
     run = team.close()
     override = team.override()
     run, seen = team.rerun(run), Override.objects.get()
     effects.edit_override(actor=team.preparer, override=override, terms=terms(value="B"))
     assert (override.status, override.approvers) == ("pending", [])
-    assert "override 1 changed" in checks.stale_reasons(run=run)[0]
+    assert not checks.stale_reasons(run=run)
     with pytest.raises(Conflict, match="edited since you saw it"):
         approve_override(actor=team.approver, override=seen)
     approve_override(actor=team.approver, override=override)
-    assert checks.stale_reasons(run=run)
+    assert "override 1 changed" in checks.stale_reasons(run=run)[0]
     assert override.assessment.replaced == {"SMALL": "A"}
 
 

@@ -18,7 +18,9 @@ pytestmark = pytest.mark.servers
 
 
 def on_checklist(team):
-    return next(each for each in selectors.checklist(institution=team.bank, as_of=Q3).items if each.name == "materiality")
+    return next(
+        each for each in selectors.checklist(institution=team.bank, as_of=Q3).items if each.name == "materiality"
+    )
 
 
 def threshold(team, share):
@@ -52,10 +54,10 @@ def test_a_threshold_lowered_before_the_first_approval_counts(team):
 
 
 def test_small_ones_that_add_up_need_second_approvers_even_if_a_large_one_offsets_them(team):
-    # A market value adds 1.4 times itself to EAD, and GOOD weighs 50%. Each of these moves EAD by 0.62%.
+    # A market value adds 1.4 times itself to EAD. Each of these moves EAD by 0.56%.
     run = team.close()
-    small = [team.override("input", "trades.mtm", key, "4000") for key in ("T1", "T2")]
-    team.override("input", "trades.notional", "T1", "975000")  # 1.4 × 32% × 25,000 takes as much off again
+    small = [team.override("input", "trades.mtm", key, "3600") for key in ("T1", "T2")]
+    team.override("input", "trades.notional", "T1", "977500")  # 1.4 × 32% × 22,500 takes as much off again
     team.explain_all(run := team.rerun(run))
     refused = text(submit(browser(team.preparer), f"/test-bank/runs/{run.pk}/submit/"))
     assert "The override 1 has become material together with" in refused
@@ -68,7 +70,7 @@ def test_small_ones_that_add_up_need_second_approvers_even_if_a_large_one_offset
 
 def test_those_that_are_material_only_together_are_submitted_once_each_has_two(team):
     run = team.close()
-    small = [team.override("input", "trades.mtm", key, "4000") for key in ("T1", "T2")]
+    small = [team.override("input", "trades.mtm", key, "3600") for key in ("T1", "T2")]
     assert [len(each.approvers) for each in small] == [1, 1]
     run = team.rerun(run)
     for override in small:
@@ -76,7 +78,7 @@ def test_those_that_are_material_only_together_are_submitted_once_each_has_two(t
             team.submit(run)
         overrides.approve_override(actor=team.second, override=override)
     assert team.submit(run).status == "submitted"
-    assert register_of(run).together.changes["ead"] == pytest.approx(11_200)
+    assert register_of(run).together.changes["ead"] == pytest.approx(10_080)
 
 
 @pytest.mark.slow

@@ -51,6 +51,6 @@ def test_a_runs_register_stays_as_it_was_when_the_override_is_edited(team):
     run = team.rerun(run)
     effects.edit_override(actor=team.preparer, override=override, terms=terms(value="CCC", reason="Worse."))
     in_force, reasons, effect = (table.rows.iloc[0] for table in sections.register(run).blocks)
-    assert (in_force["change"], in_force["was"]) == ("counterparties.rating of SMALL = BB", "A")
+    assert (in_force["change"], in_force["was"]) == ("Rating of counterparty SMALL set to BB", "A")
     assert (reasons["reason"], reasons["approvers"]) == ("Downgraded after the extract.", "Approver")
     assert effect["rwa"] == pytest.approx(2_240)

@@ -5,7 +5,6 @@ from datetime import date
 import pytest
 
 from tests.xvareg.team import Q2, Q3, Q4, TRADES, terms
-from xvareg.accounts.errors import Conflict
 from xvareg.approvals import overrides
 from xvareg.filings import checks, continuity, effects
 
@@ -93,7 +92,8 @@ def test_rho_and_lip_are_held_to_the_last_filed_ones(team):
     with pytest.raises(checks.Blocked, match=r"provisions.lip of Loans is 2.*provision_rho is 0.7"):
         team.submit(run)
     assert team.override("model", "provisions.lip", "Loans", "2").assessment.changes["provision"] == pytest.approx(1000)
-    team.override("setting", "provision_rho", "", "70%")
+    rho = team.override("setting", "provision_rho", "", "70%")
+    overrides.second_version(actor=team.second, version=rho.version)  # with the lip, it is material
     assert team.submit(team.rerun(run)).status == "submitted"
 
 
@@ -151,9 +151,9 @@ def test_an_opening_balance_that_a_draft_let_pass_is_an_error_once_the_draft_is_
 def test_a_preparer_cannot_end_an_approved_override_alone_by_editing_it(team):
     run, override = team.close(), team.override()
     effects.edit_override(actor=team.preparer, override=override, terms=terms(starts=Q4, expires=Q4))
-    with pytest.raises(Conflict, match="Ask an approver"):
-        overrides.withdraw_override(actor=team.preparer, override=override)
     with pytest.raises(checks.Blocked, match="edited after its approval"):
+        team.submit(applied := team.rerun(run))
+    overrides.withdraw_override(actor=team.preparer, override=override)
+    with pytest.raises(checks.Blocked, match="override 1 changed"):
         team.submit(run)
-    overrides.reject_override(actor=team.approver, override=override, comment="It is no longer needed.")
-    assert team.submit(run).status == "submitted"
+    assert team.submit(applied).run.patches["overrides"][0]["revision"] == 1

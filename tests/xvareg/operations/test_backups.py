@@ -72,6 +72,8 @@ def test_a_kept_installation_restores_verifies_and_replays(kept, tmp_path):
         listed = site.run("book", "list", "--institution", *bank)
         assert listed.count(": filed") == 1
         assert " current " in listed
+        assert site.sql("SELECT revision, scope, value FROM approvals_overrideversion") == [(1, "SMALL", "BB")]
+        assert site.sql("SELECT decisions FROM approvals_judgement") == [("[1]",)]
         for (run,) in runs:
             site.run("replay", run)
         assert "where no correction reaches" not in site.run("corrections")

@@ -120,6 +120,7 @@ def addresses(bank, story):
         "change_decide": [story.change.pk, "revoke"],
         "permission": [story.permission.pk],
         "permission_decide": [story.permission.pk, "approve"],
+        **dict.fromkeys(["override_version", "override_second"], (number, 1)),
         "override_decide": [number, "approve"],
         "filing": [filed],
         "filing_file": [filed, "report.pdf"],

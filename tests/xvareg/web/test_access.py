@@ -30,7 +30,7 @@ WHO = {
         },
         "book_make_current book_withdraw": {"preparer"},
         "record_change permission_new override_new override_edit override_renew": {"preparer"},
-        "finding_accept flag_clear": {"approver"},
+        "finding_accept flag_clear override_second": {"approver"},
         "override_decide override_assess change_decide permission_decide filing_move run_seal": TEAM,
         "corrections_review": TEAM,
         "question_new question_close": {"supervisor"},

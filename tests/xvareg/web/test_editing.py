@@ -28,7 +28,13 @@ def test_a_change_proposes_only_what_its_user_changed_and_a_clash_shows_both(ban
     assert StandingChange.objects.first().values == {"name": "New name"}
     refused = client.post(url, opened | {"rating": "B"})
     assert rows(refused) == [["Rating", "A", "BBB", "B"]]
-    asked = {"table": "counterparties", "key": PARTY, "values": {"rating": "B"}, "seen": {"rating": "A2"}, "reason": "x"}
+    asked = {
+        "table": "counterparties",
+        "key": PARTY,
+        "values": {"rating": "B"},
+        "seen": {"rating": "A2"},
+        "reason": "x",
+    }
     answer = Caller(bank.preparer).send("POST", "standing-changes", asked)
     assert answer.json()["differences"] == [{"field": "rating", "saved": "BBB", "yours": "B"}]
     client.post(url, typed(refused))
@@ -63,13 +69,14 @@ def test_an_override_whose_owner_has_left_asks_for_another(bank, story):
     client, url = browser(bank.preparer), bank.url("override_edit", 1)
     submit(client, url, owner=bank.signer.pk)
     revoke_role(actor=bank.administrator, institution=bank.institution, user=bank.signer, role="signer")
-    assert "Pat Signer has left the team" in text(client.get(url))
+    assert "Pat Signer, has left the team" in text(client.get(url))
     assert document(submit(client, url, value="A")).xpath("//*[@aria-invalid]/@name") == ["owner"]
     assert bank.approver not in Override.objects.get().contributors.all()
 
 
 @pytest.mark.parametrize(
-    ("choice", "state", "said"), [("site", "approved", "Kept the change"), ("upload", "ended", "Took the uploaded value")]
+    ("choice", "state", "said"),
+    [("site", "approved", "Kept the change"), ("upload", "ended", "Took the uploaded value")],
 )
 def test_the_choice_in_a_conflict_shows_on_the_change_and_on_its_finding(bank, story, choice, state, said):
     client = browser(bank.preparer)

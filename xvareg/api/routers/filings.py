@@ -66,6 +66,7 @@ class CheckOut(Schema):
     label: str
     done: bool
     blocks: str
+    unmeasured: bool = Field(description="Submission has yet to measure something, and may then find problems.")
     problems: list[str]
 
 

@@ -17,7 +17,7 @@ from xvareg.api.shapes import Body, Comment, Pages, Seen, Username, download
 from xvareg.approvals import models, overrides, selectors
 from xvareg.approvals.models import Override
 from xvareg.audit import blobs
-from xvareg.filings import effects
+from xvareg.filings import effects, notices
 from xvareg.filings.materiality import Register, register_of
 
 router = Router(auth=READ)
@@ -88,6 +88,11 @@ class OverrideOut(VersionOut):
     approvals_needed: int
     decisions: list[DecisionOut]
     amends: VersionOut | None = Field(alias="amended", description="While an edit is pending, the version in force.")
+    warnings: list[str] = Field(description="While it is pending: the filings that it would reach.")
+
+    @staticmethod
+    def resolve_warnings(override: Override) -> list[str]:
+        return notices.of_an_override(override) if override.status == models.Status.PENDING else []
 
 
 class TargetOut(Schema):

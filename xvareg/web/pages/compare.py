@@ -22,7 +22,7 @@ from xvareg.web.blocks import Leads, parts_of
 from xvareg.web.forms import Query
 from xvareg.web.listing import whole
 from xvareg.web.navigation import Entry
-from xvareg.web.pages.overrides import signed
+from xvareg.web.override_parts import signed
 from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Progress, show
 from xvareg.web.run_frame import amounts_in, run_link, run_or_404
 from xvareg.web.standings import standings_of

@@ -9,11 +9,13 @@ from django.urls import path
 from django.utils.text import slugify
 
 from calculations.core.cache import Cache
+from calculations.overrides.labels import BLANKS, target_label
 from reports.document import Table
 from reports.explain import Explanation, Step, explain
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
+from xvareg.filings.materiality import register_of
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -21,6 +23,7 @@ from xvareg.web.blocks import TABLE_OF_LEVEL, Leads, chart_panel, figure_cell, h
 from xvareg.web.frames import Frame
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry
+from xvareg.web.override_parts import applied_link
 from xvareg.web.pages.results import profile_chart, profile_of
 from xvareg.web.parts import Grid, Link, Panel, Part, show
 from xvareg.web.records import label
@@ -58,19 +61,19 @@ def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     key = "" if found.level == "measure" else found.key
     rows = [
         [
-            Link(f"Override {each['number']}", to(request, "override", each["number"])),
-            each["target"],
-            old or "blank",
-            each["value"],
+            applied_link(request, run, each.entry),
+            target_label(each.entry["kind"], each.entry["target"]),
+            (each.replaced.get(named, old) if each.measured else old) or BLANKS.get(each.entry["kind"], "blank"),
+            each.entry["value"],
         ]
-        for each in run.patches.get("overrides", ())
-        for named, old in each["replaced"].items()
+        for each in (register_of(run).overrides if run.patches.get("overrides") else ())
+        for named, old in each.entry["replaced"].items()
         if key in (named, *named.split("|"))
     ]
     rows += [
         [
             Link("Approved change", to(request, "change", each["change"])),
-            each["column"],
+            target_label("input", each["column"]),
             each["uploaded"],
             each["value"],
         ]

@@ -25,7 +25,7 @@ from xvareg.web.corrected import impact_parts
 from xvareg.web.forms import CommentForm, done, form_page, posted
 from xvareg.web.listing import listing, paged, window
 from xvareg.web.navigation import Entry
-from xvareg.web.pages.overrides import applied_panel, signed
+from xvareg.web.override_parts import applied_panel, signed
 from xvareg.web.pages.quarters import checklist_grid, flag_cell
 from xvareg.web.parts import (
     Cell,
@@ -219,9 +219,13 @@ def submit(request: PageRequest, pk: int) -> HttpResponse:
         filing = services.submit_filing(actor=request.user, run=run, **values)
         return done(request, f"The {filing} waits for approval.", to(request, "filing", filing.pk))
 
-    before = [*_headlines(request, run), Panel("Checks", [checklist_grid(request, checks.checks(run=run), run)])]
-    if rows := [_deviation_row(request, each) for each in checks.deviations(run=run)[:MOST_DEVIATIONS]]:
-        before.append(Panel("Model changes that need an override", [Grid(["Change", ""], rows, bare=True)]))
+    def before() -> list[Part]:
+        """Made last, since a submission that is refused has measured the overrides."""
+        parts = [*_headlines(request, run), Panel("Checks", [checklist_grid(request, checks.checks(run=run), run)])]
+        if rows := [_deviation_row(request, each) for each in checks.deviations(run=run)[:MOST_DEVIATIONS]]:
+            parts.append(Panel("Model changes that need an override", [Grid(["Change", ""], rows, bare=True)]))
+        return [*parts, applied_panel(request, run)] if run.patches.get("overrides") else parts
+
     form, trail = CommentForm(*posted(request), needed=False), [quarter_link(request, run)]
     return form_page(
         request, f"Submit run {pk} for {run.as_of}", form, act, submit="Submit", before=before, trail=trail

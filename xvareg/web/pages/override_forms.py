@@ -1,6 +1,5 @@
 """Proposing, editing and renewing an override."""
 
-from dataclasses import asdict, replace
 from typing import Any
 
 from django import forms
@@ -15,11 +14,12 @@ from xvareg.approvals import overrides as services
 from xvareg.approvals.models import Override
 from xvareg.filings import effects
 from xvareg.web.access import FORM, PageRequest, page, to
+from xvareg.web.editing import EditForm
 from xvareg.web.forms import Suggesting, day, done, form_page, posted, words
 from xvareg.web.listing import asked
-from xvareg.web.pages.records import book_in_hand
-from xvareg.web.pages.override_parts import override_link
+from xvareg.web.override_parts import override_link
 from xvareg.web.pages.overrides import override_or_404
+from xvareg.web.pages.records import book_in_hand
 from xvareg.web.parts import Grid, Link, Panel, show
 
 _KINDS = {
@@ -65,8 +65,8 @@ class TermsForm(forms.Form):
     def terms(self) -> services.Terms:
         values, file = self.cleaned_data, self.cleaned_data["attachment"]
         content = services.Attachment(file.name, file.read(services.MOST_ATTACHMENT_BYTES + 1)) if file else None
-        given: dict[str, Any] = values | {"owner": self.team[values["owner"]], "attachment": content}
-        return services.Terms(kind=self.kind, **given)
+        given = {name: values[name] for name in TermsForm.base_fields if name in values}
+        return services.Terms(kind=self.kind, **given | {"owner": self.team[values["owner"]], "attachment": content})
 
 
 def _put_forward(request: PageRequest, override: Override) -> HttpResponse:
@@ -93,29 +93,37 @@ def propose(request: PageRequest) -> HttpResponse:
     return form_page(request, title, form, act, submit="Propose", trail=trail, lede=_KINDS[Override.Kind(kind)])
 
 
-class EditForm(TermsForm):
+class VersionForm(TermsForm, EditForm):
     revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
 
 
 @page(Role.PREPARER, methods=FORM)
 def edit(request: PageRequest, number: int) -> HttpResponse:
     found = override_or_404(request, number)
-    initial = asdict(replace(services.terms_of(found), owner=None)) | {"owner": found.owner_id}
-    form = EditForm(request, found.kind, initial | {"revision": found.revision})
+    initial = {name: getattr(found, name) for name in ("target", "scope", "value", "reason", "starts", "expires")}
+    form = VersionForm(request, found.kind, initial | {"owner": found.owner_id, "revision": found.revision})
+    warnings = []
+    if found.owner_id not in form.team:
+        warnings = [f"Its owner, {full_name(found.owner)}, has left the team. Choose another."]
+        form.fields["owner"].choices = [("", ""), *form.fields["owner"].choices]  # type: ignore[attr-defined]
+    if found.attachment:
+        form.fields["attachment"].help_text = f"Blank keeps {found.attachment_name}."
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        revision = values.pop("revision")
-        effects.edit_override(actor=request.user, override=found, terms=form.terms(), revision=revision)
+        effects.edit_override(actor=request.user, override=found, terms=form.terms(), revision=values["revision"])
+        if found.revision == values["revision"]:
+            return done(request, "You changed nothing, so it is as it was.", to(request, "override", number))
         return _put_forward(request, found)
 
     lede = "An edit is a new version, approved afresh. An approved version stays in force until then."
-    trail = [override_link(request, number)]
-    return form_page(request, f"Edit override {number}", form, act, submit="Save", trail=trail, lede=lede)
+    frame = {"trail": [override_link(request, number)], "lede": lede, "warnings": warnings}
+    return form_page(request, f"Edit override {number}", form, act, submit="Save", **frame)
 
 
 class RenewalForm(forms.Form):
     expires = day("New last reporting date")
     reason = words("Why it is still needed")
+    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -126,7 +134,8 @@ def renew(request: PageRequest, number: int) -> HttpResponse:
         return _put_forward(request, effects.renew_override(actor=request.user, override=found, **values))
 
     frame = {"trail": [override_link(request, number)], "lede": f"{found.description}, which ends on {found.expires}."}
-    return form_page(request, f"Renew override {number}", RenewalForm(*posted(request)), act, submit="Propose", **frame)
+    form = RenewalForm(*posted(request), initial={"revision": found.revision})
+    return form_page(request, f"Renew override {number}", form, act, submit="Propose", **frame)
 
 
 urlpatterns = [

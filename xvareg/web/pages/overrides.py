@@ -1,6 +1,5 @@
 """Model overrides: the register, and each override with its effect and the decisions on it."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -16,14 +15,15 @@ from xvareg.approvals import selectors
 from xvareg.approvals.models import Override, OverrideVersion, Status
 from xvareg.approvals.versions import kept_dates
 from xvareg.audit import blobs
+from xvareg.filings import notices
 from xvareg.filings.effects import assess_override
 from xvareg.filings.materiality import register_of
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.forms import CommentForm, done, form_page, options, posted
 from xvareg.web.history import history_panel
-from xvareg.web.listing import asked, listing
+from xvareg.web.listing import asked, listing, whole
 from xvareg.web.navigation import Entry
-from xvareg.web.pages.override_parts import (
+from xvareg.web.override_parts import (
     EFFECTS,
     applied_parts,
     effect_cells,
@@ -46,8 +46,8 @@ def override_or_404(request: PageRequest, number: int) -> Override:
     return one(selectors.overrides(institution=request.institution), number=number)
 
 
-def _version_or_404(override: Override, revision: int | str) -> OverrideVersion:
-    found = next((each for each in override.versions.all() if str(each.revision) == str(revision)), None)
+def _version_or_404(override: Override, revision: int) -> OverrideVersion:
+    found = next((each for each in override.versions.all() if each.revision == revision), None)
     if found is None:
         raise Http404
     return found
@@ -72,7 +72,13 @@ def register(request: PageRequest) -> HttpResponse:
     def row(each: Override) -> list[object]:
         in_force = f"Version {each.amended.revision} is in force meanwhile." if each.amended else ""
         terms = [Cell(each.description, note=in_force), state(each.status), each.starts, each.expires]
-        return [override_link(request, each.number), *terms, full_name(each.owner), each.renewals, *effect_cells(each.assessment)]
+        return [
+            override_link(request, each.number),
+            *terms,
+            full_name(each.owner),
+            each.renewals,
+            *effect_cells(each.assessment),
+        ]
 
     headings: Headings = [
         "Override",
@@ -104,8 +110,7 @@ def _cautions(override: Override) -> list[str]:
         waiting = "Submission waits until the edit is approved, rejected or withdrawn."
         cautions.append(f"Version {in_force.revision} was approved, and stays in force meanwhile. {waiting}")
     if override.status == Status.PENDING:
-        locked = override.institution.periods.filter(locked=True, as_of__range=(override.starts, override.expires))
-        cautions += [f"{each.as_of} is filed. It changes that date only in a restatement." for each in locked]
+        cautions += notices.of_an_override(override)
     for version in override.versions.all() if override.kept_for else ():
         cautions += [f"{day} was filed with version {version.revision}, and keeps it." for day in kept_dates(version)]
     return cautions
@@ -129,7 +134,12 @@ def override(request: PageRequest, number: int) -> HttpResponse:
     label = "Calculate again" if found.assessment else "Calculate the effect"
     assess = [Link(label, to(request, "override_assess", number), post=True)] if "assess" in possible else []
     parts = [*version_parts(request, found.version, assess), *versions_panel(request, found)]
-    frame = {"trail": _trail(request), "states": [found.status], "lede": found.description, "warnings": _cautions(found)}
+    frame = {
+        "trail": _trail(request),
+        "states": [found.status],
+        "lede": found.description,
+        "warnings": _cautions(found),
+    }
     return show(request, f"Override {number}", [*parts, history_panel(request, found)], actions=actions, **frame)
 
 
@@ -139,10 +149,8 @@ def version_page(request: PageRequest, number: int, revision: int) -> HttpRespon
     found = override_or_404(request, number)
     version, actions = _version_or_404(found, revision), []
     parts, lede = version_parts(request, version), version.description
-    if named := asked(request, "run"):
-        if not re.fullmatch("[0-9]{1,18}", named):
-            raise Http404
-        run = run_or_404(request, int(named))
+    if named := whole(request, "run"):
+        run = run_or_404(request, named)
         register = register_of(run)
         used = [each for each in register.overrides if (each.number, each.revision) == (number, revision)]
         if not used:
@@ -185,6 +193,7 @@ def decide(request: PageRequest, number: int, verb: str) -> HttpResponse:
         act,
         submit=verb.capitalize(),
         lede=found.description,
+        warnings=notices.of_an_override(found) if verb in ("approve", "revoke") else [],
         before=version_parts(request, found.version),
         trail=_trail(request, number),
     )
@@ -212,7 +221,7 @@ def assess(request: PageRequest, number: int) -> HttpResponse:
 @page(*READERS, download=True)
 def download_attachment(request: PageRequest, number: int) -> HttpResponse:
     override = override_or_404(request, number)
-    found = _version_or_404(override, asked(request, "version") or override.revision)
+    found = _version_or_404(override, whole(request, "version", override.revision))
     if not found.attachment:
         raise Http404
     return attachment(blobs.get(found.attachment), found.attachment_name)

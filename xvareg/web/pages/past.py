@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.urls import path
 from django.utils import timezone
 
+from calculations.overrides.labels import change_label
 from reports.document.formatting import format_value, long_date
 from xvareg.accounts.access import READERS
 from xvareg.filings.selectors import state_on
@@ -36,8 +37,8 @@ def _stood(request: PageRequest, stood: dict[str, list[Record]]) -> list[Part]:
     amounts = [Heading(label, number=True) for label in HEADLINES.values()]
     locked = {each["as_of"] for each in stood["periods"] if each["locked"]}
 
-    def link(each: Record, route: str, key: str = "id") -> Link:
-        return Link(each["label"][:1].upper() + each["label"][1:], to(request, route, each[key]))
+    def link(each: Record, route: str) -> Link:
+        return Link(each["label"][:1].upper() + each["label"][1:], to(request, route, each["id"]))
 
     def figures(run: int | None) -> list[object]:
         return [
@@ -49,8 +50,9 @@ def _stood(request: PageRequest, stood: dict[str, list[Record]]) -> list[Part]:
         return [link(each, "filing"), state(each["status"]), each["as_of"] in locked, *figures(each["run_id"])]
 
     def override(each: Record) -> list[object]:
-        change = f"{each['target']} {', '.join(each['scope'].splitlines()[:3])} = {each['value']}"
-        return [link(each, "override", "number"), state(each["status"]), change, each["starts"], each["expires"]]
+        change = change_label(each["kind"], each["target"], each["scope"].splitlines(), each["value"])
+        then = Link(f"Override {each['number']}", to(request, "override_version", each["number"], each["revision"]))
+        return [then, state(each["status"]), change, each["starts"], each["expires"]]
 
     def proposal(route: str) -> Callable[[Record], list[object]]:
         return lambda each: [link(each, route), state(each["status"]), each["starts"]]

@@ -108,8 +108,13 @@ def checklist_grid(request: PageRequest, checks: Sequence[Check], run: Run | Non
         url = to(request, _FIXED_AT[check.name], run.pk) if run and check.name in _FIXED_AT else ""
         if check.name == "permissions":
             url = to(request, "permissions")
-        if check.name == "parameters" and Role.PREPARER not in request.roles:
+        if check.name == "materiality" or (check.name == "parameters" and Role.PREPARER not in request.roles):
             url = to(request, "overrides")
+        if check.done and check.unmeasured:
+            return [
+                state("at submission"),
+                Cell(check.label, note="They are measured on this run when it is submitted."),
+            ]
         return [state("done" if check.done else "to do"), Cell(check.label, "" if check.done else url, note=note)]
 
     return Grid(["", "Check"], [row(check) for check in checks], bare=True)
@@ -166,7 +171,8 @@ def _undecided(request: PageRequest, checklist: selectors.Checklist) -> list[str
     """Approving one of these later makes the run stale, and so undoes the submission."""
     day, pending = checklist.as_of, approvals.overrides(institution=request.institution, status="pending")
     waiting = [] if checklist.status == Status.FILED else pending.filter(starts__lte=day, expires__gte=day)
-    return [f"Override {each.number} awaits a decision and is left out here: {each.change}." for each in waiting]
+    named = ((f"An edit of {each}" if each.amended else str(each).capitalize(), each.description) for each in waiting)
+    return [f"{name} awaits a decision and is left out here: {change}." for name, change in named]
 
 
 @page(*READERS)

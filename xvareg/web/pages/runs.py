@@ -12,6 +12,7 @@ from reports.document.formatting import long_date
 from xvareg.accounts.access import READERS, TEAM
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Role
+from xvareg.approvals.freezing import describe
 from xvareg.approvals.periods import is_locked
 from xvareg.filings.packs import draft_pack
 from xvareg.filings.services import can_submit
@@ -26,6 +27,7 @@ from xvareg.web.forms import done
 from xvareg.web.history import history_panel
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
+from xvareg.web.override_parts import applied_link
 from xvareg.web.parts import Cell, Columns, Facts, Link, Panel, Part, Progress, Text, attachment, show
 from xvareg.web.run_files import report_panels
 from xvareg.web.run_frame import (
@@ -50,7 +52,7 @@ def run_list(request: PageRequest) -> HttpResponse:
 
 def _provenance(request: PageRequest, run: Run) -> Panel:
     overrides = [
-        ("Override applied", Link(f"{each['number']}: {each['target']}", to(request, "override", each["number"])))
+        ("Override applied", Link(f"{each['number']}: {describe(each)}", applied_link(request, run, each).url))
         for each in run.patches.get("overrides", ())
     ]
     book = f"{str(run.book).capitalize()} ({book_standing(request, run.book)})"

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from django.contrib.auth.models import User
 
 from calculations.catalog.schema import Unit
-from calculations.overrides.labels import target_label
+from calculations.overrides.labels import BLANKS, target_label
 from reports.document.formatting import format_value
 from xvareg.accounts.access import full_name
+from xvareg.approvals.freezing import Entry
 from xvareg.approvals.models import Assessment, Effect, Override, OverrideVersion
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.runs.models import Run
@@ -24,8 +25,9 @@ def override_link(request: PageRequest, number: int) -> Link:
     return Link(f"Override {number}", to(request, "override", number))
 
 
-def applied_link(request: PageRequest, run: Run, number: int, revision: int) -> Link:
+def applied_link(request: PageRequest, run: Run, entry: Entry) -> Link:
     """To the version that a run used, with its approvals and its effect in that run."""
+    number, revision = entry["number"], entry["revision"]
     name = f"Override {number}" + (f", version {revision}" if revision > 1 else "")
     return Link(name, to(request, "override_version", number, revision, run=run.pk))
 
@@ -57,10 +59,12 @@ def _written(request: PageRequest, version: OverrideVersion) -> dict[str, object
     }
 
 
-def _terms(request: PageRequest, version: OverrideVersion, approvers: Sequence[User], effect: Assessment | None) -> Panel:
+def _terms(
+    request: PageRequest, version: OverrideVersion, approvers: Sequence[User], effect: Assessment | None
+) -> Panel:
     override, written = version.override, list(_written(request, version).items())
     replaced = list(effect.replaced.items())[:MOST_ROWS_NAMED] if effect else []
-    blank = {"result": "the calculated figure", "exclusion": "a live trade"}.get(version.kind, "blank")
+    blank = BLANKS.get(version.kind, "blank")
     facts = [
         *written[:4],
         ("In place of", "\n".join(f"{old or blank}{f' ({key})' if key else ''}" for key, old in replaced)),
@@ -138,7 +142,7 @@ def applied_panel(request: PageRequest, run: Run) -> Panel:
     register = register_of(run)
     rows = [
         [
-            applied_link(request, run, each.number, each.revision),
+            applied_link(request, run, each.entry),
             Cell(each.description, note=each.entry["reason"]),
             *effect_cells(each.effect if each.measured else None),
             names(each.approvers),
