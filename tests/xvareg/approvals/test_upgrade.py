@@ -26,7 +26,7 @@ from xvareg.operations.backups import restore
 
 fault = restore(actor="command:operator@example", source=Path(sys.argv[1]), passphrase=None).fault
 filing = Filing.objects.get()
-dates = [overrides_in_force(institution=filing.institution, as_of=date(2026, month, 30)) for month in (9, 12)]
+dates = [overrides_in_force(institution=filing.institution, as_of=day) for day in (filing.as_of, date(2026, 12, 31))]
 print(json.dumps({
     "fault": fault,
     "versions": [[v.number, v.value, v.author.username, v.status] for v in OverrideVersion.objects.all()],
