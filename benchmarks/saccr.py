@@ -14,7 +14,7 @@ import numpy as np
 from calculations.book.model import Book
 from calculations.book.reading import read_book
 from calculations.exposure.saccr.method import saccr
-from calculations.exposure.units import form_units
+from calculations.exposure.units import netting_units
 from calculations.portfolio import arrange
 from calculations.rulebooks import rulebook_for
 from calculations.stages.calculation import Calculation
@@ -66,7 +66,7 @@ def main() -> None:
     sets = peer_sets(calc)
 
     def ours() -> np.ndarray:
-        return saccr(calc, form_units(calc)).by_unit["ead_saccr"].to_numpy()
+        return saccr(calc, netting_units(calc)).by_unit["ead_saccr"].to_numpy()
 
     def theirs() -> np.ndarray:
         return np.array([sa_ccr_ead(trades, value).ead if trades else 0.0 for trades, value in sets])

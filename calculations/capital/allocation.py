@@ -1,8 +1,9 @@
-"""Each netting unit's part of the capital, so that the parts sum."""
+"""Each of the portfolio's netting units' part of the capital, so that the parts sum."""
 
 from calculations.capital.formulas import unit_discounts
 from calculations.capital.units import party_index
 from calculations.core.arrays import Floats, fill, shares
+from calculations.exposure.table import DERIVATIVES, ExposureTable
 from calculations.stages.calculation import Calculation
 
 
@@ -13,4 +14,5 @@ def unit_capital(calc: Calculation, k_cva: Floats | None = None) -> Floats:
         calc.column("netting_units", name) for name in ("ead", "maturity", "in_cva_scope", "rwa")
     )
     party, weight = party_index(calc), maturity * ead * unit_discounts(calc) * in_scope
-    return fill(rwa, 0) * calc.rules["risk_weight.capital_ratio"] + k_cva[party] * shares(party, weight, len(k_cva))
+    capital = fill(rwa, 0) * calc.rules["risk_weight.capital_ratio"] + k_cva[party] * shares(party, weight, len(k_cva))
+    return calc[ExposureTable].of_kind(DERIVATIVES, capital)

@@ -12,6 +12,7 @@ from calculations.capital.profiles import follows_profile, has_profile
 from calculations.capital.scope import charged_units
 from calculations.capital.units import (
     is_live,
+    is_wrong_way,
     parties_with,
     report_parties,
     report_sets,
@@ -20,6 +21,7 @@ from calculations.capital.units import (
 )
 from calculations.core.arrays import group_sum, is_among
 from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import credit_steps
 from calculations.stages.calculation import Calculation
 
@@ -75,13 +77,12 @@ def _whole_profiles(calc: Calculation, part: Charge) -> None:
         "{netting_set} holds a trade with specific wrong-way risk, and the CVA model reads its ordinary profile, "
         "without the jump to default. Take the set out of the model, or accept the lower charge."
     )
-    wrong_way = calc.portfolio.units["wrong_way"].to_numpy()
-    report_sets(calc, Severity.WARNING, "cva.wrong_way", part.units & profiled & wrong_way, message)
+    report_sets(calc, Severity.WARNING, "cva.wrong_way", part.units & profiled & is_wrong_way(calc), message)
 
 
 def _missing_sensitivities(calc: Calculation, part: Charge) -> None:
     """Names are compared only if the book's sensitivities use the identifiers of its counterparties at all."""
-    factors, trades = calc.tables["sa_cva_factors"], calc.portfolio.trades
+    factors, table = calc.tables["sa_cva_factors"], calc[ExposureTable]
     spreads = factors[(factors["risk_class"] == "counterparty_spread") & (factors["amount"] != 0)]
     named = is_among(calc.portfolio.counterparties["counterparty"], spreads["name"]).to_numpy()
     if spreads.empty or named.any():
@@ -92,7 +93,7 @@ def _missing_sensitivities(calc: Calculation, part: Charge) -> None:
         message = "{counterparty} has nothing under SA-CVA, but its spread sensitivities are charged. Remove them."
         report_parties(calc, Severity.WARNING, "sa.party_outside", named & ~parties_with(calc, part.units), message)
     if not (factors["tenor"] == "inflation").any():
-        linked = calc.portfolio.by_unit(trades["product"] == "inflation_swap") > 0
+        linked = table.rows_with(table.transactions["product"] == "inflation_swap")
         message = (
             "{netting_set} holds inflation swaps, and SA-CVA has no sensitivity to inflation, which is not simulated. "
             "Add it to sensitivities, or carve the set out."

@@ -16,6 +16,7 @@ from calculations.capital.scope import CLEARED, charged_units
 from calculations.capital.units import parties_with, set_means, sets_with, totals
 from calculations.core.arrays import Bools
 from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -29,10 +30,11 @@ MEASURE_OF = {
 }
 
 
-def charge_cva(calc: Calculation) -> None:
+def cva_capital(calc: Calculation) -> None:
+    """Add every CVA charge that the book has data for, and each counterparty's part of the filed one."""
     units, hedges = charged_units(calc), arrange_hedges(calc)
     record_hedges(calc, hedges, units)
-    usable = hedges.covering(calc, units)
+    usable = hedges.eligible_for(calc, units)
     filed = filed_method(calc.book, calc.rules, "cva_method")
     wanted = [filed] if calc.filed_only else list(MEASURE_OF)
     methods = {name: [formula(calc, hedges, units, usable)] for name, formula in FORMULAS.items() if name in wanted}
@@ -84,7 +86,7 @@ def _record_methods(calc: Calculation, hedges: Hedges, methods: dict[str, list[C
         for part in parts:
             key = {"method": method, "part": part.method}
             lines.append(key | {"filed": method == filed} | _describe(calc, hedges, part))
-            ead = calc.portfolio.units_by_party(calc.column("netting_units", "ead") * part.units)
+            ead = calc[ExposureTable].by_party(calc.column("netting_units", "ead") * part.units)
             working = {"counterparty": names, "ead": ead, **part.by_party, "contribution": part.contributions}
             workings.append(pd.DataFrame(key | working)[parties_with(calc, part.units)])
     calc.tables["cva_charges"] = pd.DataFrame(lines)

@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from calculations.capital.units import party_index, set_index
+from calculations.capital.units import party_index
 from calculations.core.arrays import Bools, distinct_rows
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import countries, in_member_state
 from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation, once
@@ -28,19 +29,19 @@ def denominated_in(calc: Calculation, units: Bools, accepts: Callable[[str, str]
 
     A unit that holds only collateral goes by the currency of its margin agreement.
     """
-    portfolio, country = calc.portfolio, countries(calc).array
+    table, country = calc[ExposureTable], countries(calc).array
     if not units.any():
         return units
-    legs = portfolio.trades[["unit_index", "party_index", "currency", "currency_2"]]
-    legs = legs[units[legs["unit_index"].to_numpy()]]
-    legs = legs.assign(country=country.take(legs["party_index"].to_numpy()))
+    legs = table.transactions[["exposure", "currency", "currency_2"]]
+    legs = legs[units[legs["exposure"].to_numpy()]]
+    legs = legs.assign(country=country.take(table.party_index[legs["exposure"].to_numpy()]))
     kind, distinct = distinct_rows(legs, "country", "currency", "currency_2")
     fits = np.array([accepts(first, home) and accepts(second, home) for home, first, second in distinct], bool)
     found = units.copy()
-    found[legs["unit_index"].to_numpy()[~fits[kind]]] = False
-    empty = np.flatnonzero(units & (portfolio.units["trades"].to_numpy() == 0))
-    agreed = portfolio.netting_sets["currency"].array.take(set_index(calc)[empty])
-    found[empty] = list(map(accepts, agreed, country.take(party_index(calc)[empty])))
+    found[legs["exposure"].to_numpy()[~fits[kind]]] = False
+    empty = np.flatnonzero(units & ~table.has_transactions)
+    agreed = calc.portfolio.netting_sets["currency"].array.take(table.set_index[empty])
+    found[empty] = list(map(accepts, agreed, country.take(table.party_index[empty])))
     return found
 
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from calculations.capital.units import parties_with, party_index, report_parties
+from calculations.capital.units import parties_with, report_parties
 from calculations.core.arrays import lookup
 from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
 from calculations.stages.calculation import Calculation
 
 
@@ -27,17 +28,16 @@ def apply_thresholds(calc: Calculation, grounds: np.ndarray) -> np.ndarray:
     Contracts dealt before a crossing stay exempt. Trades that net cannot be split, so a unit stays exempt only while
     all its trades were dealt by then.
     """
-    portfolio = calc.portfolio
-    parties, trades = portfolio.counterparties, portfolio.trades
+    table, parties = calc[ExposureTable], calc.portfolio.counterparties
     tested, over, crossed = _test_parties(calc)
     crossed = parties["emir_crossed"].where(parties["emir_crossed"].notna(), crossed)
     over = np.where(tested, over, crossed <= pd.Timestamp(calc.book.as_of))
     if not (tested | over).any():
         return grounds
-    dealt_before = trades["trade_date"].to_numpy() <= crossed.to_numpy()[trades["party_index"]]
-    party = party_index(calc)
+    party, trades = table.party_index, table.transactions
+    dealt_before = trades["trade_date"].to_numpy() <= crossed.to_numpy()[party[trades["exposure"]]]
     decided = (tested | over)[party] & np.isin(grounds, ["", "non_financial"])
-    lost = decided & over[party] & (portfolio.by_unit(~dealt_before) > 0)
+    lost = decided & over[party] & table.rows_with(~dealt_before)
     message = (
         "{counterparty} is over an EMIR clearing threshold. Its netting sets with a trade that is not known to predate "
         "the crossing are in CVA scope."

@@ -26,12 +26,14 @@ def record_savings(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -
         modelled = parts[0].hedges
     method = FALLBACK.get(last.method, last.method)
     charged, before = (last.units, last.total) if method == last.method else (np.zeros_like(last.units), 0.0)
-    idle = ~hedges.covering(calc, np.any([part.units for part in parts], axis=0)) & ~hedges.rows["is_index"].to_numpy()
+    idle = (
+        ~hedges.eligible_for(calc, np.any([part.units for part in parts], axis=0)) & ~hedges.rows["is_index"].to_numpy()
+    )
     lines = []
     for name, exempt in groups.items():
         units = charged | exempt
         after = (
-            FORMULAS[method](calc, hedges, units, hedges.covering(calc, units) & ~modelled).total
+            FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units) & ~modelled).total
             if exempt.any()
             else before
         )
@@ -40,7 +42,7 @@ def record_savings(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -
                 "exemption": name,
                 "method": method,
                 **totals(calc, exempt),
-                "hedge_notional": hedges.rows["amount"][idle & hedges.covering(calc, exempt)].sum(),
+                "hedge_notional": hedges.rows["amount"][idle & hedges.eligible_for(calc, exempt)].sum(),
                 "saving": after - before,
             }
         )

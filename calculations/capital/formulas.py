@@ -12,6 +12,7 @@ from calculations.book.ratings import UNRATED
 from calculations.capital.hedges import Hedges
 from calculations.capital.units import parties_with
 from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum, lookup, ratio
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import by_step, credit_steps
 from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation
@@ -79,12 +80,12 @@ def standardised_charge(calc: Calculation, hedges: Hedges, units: Bools, usable:
 
     used, names = usable & hedges.direct, hedges.names
     hedge, party = names["hedge"].to_numpy(), names["party"].to_numpy()
-    cover = (_maturity_notional(hedges, rules) * used)[hedge] * names["share"].to_numpy()
+    protection = (_maturity_notional(hedges, rules) * used)[hedge] * names["share"].to_numpy()
     looked_through = np.append(charged, False)[party] & rules["cva_standardised.index_look_through"]
     single = ~hedges.rows["is_index"].to_numpy()[hedge] | looked_through
     name_weight = np.where(single, np.append(weight, 0)[party], by_step(table, names["step"].to_numpy()))
-    hedged = _by_party(party, cover * single, len(parties))
-    index = float((name_weight * cover)[~single].sum())
+    hedged = _by_party(party, protection * single, len(parties))
+    index = float((name_weight * protection)[~single].sum())
 
     net, rho = weight * (exposure - hedged), rules["cva_standardised.correlation"]
     summed = one_factor(net, rho, index=index, mismatch=0.0, index_shares=shares(weight * exposure, charged))
@@ -99,7 +100,7 @@ def standardised_charge(calc: Calculation, hedges: Hedges, units: Bools, usable:
         by_party={"weight": weight, "maturity_exposure": exposure, "maturity_hedge": hedged, "weighted_net": net},
         by_hedge={
             "standardised_weight": group_sum(hedge, name_weight * names["share"].to_numpy(), len(used)),
-            "standardised_amount": group_sum(hedge, name_weight * cover, len(used)),
+            "standardised_amount": group_sum(hedge, name_weight * protection, len(used)),
         },
     )
 
@@ -155,7 +156,7 @@ def full_charge(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) 
 def simplified_charge(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) -> Charge:
     """A multiple of the counterparty credit risk requirement (CRR Art. 385)."""
     scale = calc.rules["cva.simplified_multiplier"] * calc.rules["risk_weight.capital_ratio"]
-    contributions = scale * calc.portfolio.units_by_party(calc.column("netting_units", "rwa") * units)
+    contributions = scale * calc[ExposureTable].by_party(calc.column("netting_units", "rwa") * units)
     return Charge("simplified", contributions.sum(), contributions, units, np.zeros_like(usable))
 
 
@@ -179,7 +180,7 @@ def sector_weights(sectors: pd.Series, steps: Ints, rules: Rulebook) -> Floats:
 def _maturity_exposure(calc: Calculation, units: Bools, *, discounted: bool) -> Floats:
     """Σ M × EAD × discount factor, over each counterparty's units."""
     product = fill(calc.column("netting_units", "maturity"), 0) * calc.column("netting_units", "ead") * units
-    return calc.portfolio.units_by_party(product * unit_discounts(calc) if discounted else product)
+    return calc[ExposureTable].by_party(product * unit_discounts(calc) if discounted else product)
 
 
 def _maturity_notional(hedges: Hedges, rules: Rulebook) -> Floats:

@@ -46,7 +46,7 @@ class Hedges:
     def eligible(self, calc: Calculation, sets: Bools) -> Bools:
         return self.faults(calc, sets) == ""
 
-    def covering(self, calc: Calculation, units: Bools) -> Bools:
+    def eligible_for(self, calc: Calculation, units: Bools) -> Bools:
         """Those that are eligible against a charge on these netting units."""
         return self.eligible(calc, sets_with(calc, units))
 

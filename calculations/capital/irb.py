@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from calculations.capital.scope import in_cva_scope
 from calculations.capital.standardised_weights import client_weights
-from calculations.capital.units import parties_with, party_index
+from calculations.capital.units import is_wrong_way, parties_with, party_index
 from calculations.core.arrays import Bools, Floats, fill, lookup
 from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import is_financial
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
@@ -87,7 +89,7 @@ def check_irb(calc: Calculation) -> None:
     if is_irb_filed(calc) and not calc.rules["irb.allowed"]:
         message = f"rulebook {calc.rules.name} does not allow irb to be filed. Use standardised."
         calc.report(Severity.ERROR, "rulebook.refused", message, table="settings", column="risk_weight_method")
-    traded = calc.portfolio.units["trades"].to_numpy() > 0
+    traded = calc[ExposureTable].has_transactions
     if is_irb_filed(calc):
         require_pd(calc, traded)
     elif calc.portfolio.counterparties["pd"].notna().any() and len(lacking := _without_pd(calc, traded)):
@@ -129,17 +131,17 @@ def irb_parameters(calc: Calculation) -> IrbParameters:
     return IrbParameters(probability, lgd, is_own, correlation, unexpected)
 
 
-def irb_weights(calc: Calculation, maturity: Floats, in_cva_scope: Bools) -> IrbWeights:
+def irb_weights(calc: Calculation, maturity: Floats) -> IrbWeights:
     """The weights of units with these maturities, before IRB's own floor and caps."""
     rules, given, party = calc.rules.section("irb", IrbRules), irb_parameters(calc), party_index(calc)
     probability = given.probability[party]
     applies = np.where(stays_standardised(calc) | np.isnan(probability), np.nan, 1.0)
-    lgd = np.where(calc.portfolio.units["wrong_way"], rules.wrong_way_lgd, given.lgd[party])  # Art. 291(5)(c), (f)
+    lgd = np.where(is_wrong_way(calc), rules.wrong_way_lgd, given.lgd[party])  # Art. 291(5)(c), (f)
 
     own = np.clip(fill(maturity, 0), rules.maturity_floor, rules.maturity_cap)
     years = np.where(given.is_own[party], own, rules.reference_maturity)
     if filed_method(calc.book, calc.rules, "cva_method") in ("ba_reduced", "ba_full", "sa"):
-        years = np.where(in_cva_scope, np.minimum(years, rules.maturity_cap_with_cva), years)  # Art. 162(2)(i)
+        years = np.where(in_cva_scope(calc), np.minimum(years, rules.maturity_cap_with_cva), years)  # Art. 162(2)(i)
     retail = (calc.portfolio.counterparties["class"] == "retail").to_numpy()[party]
     adjustment = np.where(retail, 1, maturity_adjustment(probability, years, rules)) * applies
     capital = lgd * given.unexpected_defaults[party] * adjustment

@@ -7,8 +7,9 @@ import pandas as pd
 
 from calculations.capital.hedges import Hedges
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, survival, todays_spreads
-from calculations.capital.units import is_live, leading_units, set_flag, set_index, sets_with
+from calculations.capital.units import is_live, set_flag, set_index, sets_with
 from calculations.core.arrays import Bools, Floats, Ints, fill, is_among, positions, ratio
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.spreads import party_curves, spread_curves
 from calculations.market.curves import discount_curve
 from calculations.stages.calculation import Calculation
@@ -37,7 +38,7 @@ def profile_points(
     owner, time, exposure = owner[taken], profiles["time"].to_numpy(float)[taken], discounted.to_numpy(float)[taken]
     late = np.setdiff1d(owner, owner[time == 0])
     uncovered = calc.column("netting_units", "mtm") - fill(calc.column("netting_units", "collateral"), 0)
-    current = calc.portfolio.units_by_set(np.maximum(uncovered, 0))
+    current = calc[ExposureTable].by_set(np.maximum(uncovered, 0))
     owner, time = np.append(owner, late), np.append(time, np.zeros(len(late)))
     within = np.full(len(owner), np.nan)
     if means is not None:
@@ -67,7 +68,7 @@ def unit_points(calc: Calculation, units: Bools, on_profile: Bools, *, stressed:
     mean = given["period_stressed_ee"].fillna(given["period_ee"]) if stressed else given["period_ee"]
     means = mean * (discount + discount.shift()) / 2
     own = profile_points(calc, profiles, ee * discount, sets_with(calc, profiled), means)
-    own = replace(own, owner=leading_units(calc, profiled)[own.owner])
+    own = replace(own, owner=calc[ExposureTable].leading_rows(profiled)[own.owner])
     ead, eepe, stressed_eepe, longest, weighted = (
         calc.column("netting_units", name)
         for name in ("ead", "eepe", "stressed_eepe", "longest_maturity", "weighted_maturity")
@@ -104,7 +105,7 @@ def record_regulatory_cva(calc: Calculation) -> None:
     spreads = todays_spreads(points, curves)
     values, cs01 = period_values(points, spreads, curves), regulatory_cs01(points, curves)
     for name, per_point in {"regulatory_cva": values, "regulatory_cs01": cs01}.items():
-        per_set = calc.portfolio.units_by_set(points.by_owner(per_point, len(units)))
+        per_set = calc[ExposureTable].by_set(points.by_owner(per_point, len(units)))
         calc.add("netting_sets", **{name: np.where(sets_with(calc, units), per_set, np.nan)})
     if calc.book.settings["cva_method"] == "advanced" or calc.book.settings["stress_start"]:
         labels = calc.tables["netting_units"]

@@ -6,16 +6,18 @@ import pandas as pd
 from calculations.book.ratings import UNRATED
 from calculations.capital.irb import irb_parameters, irb_weights, is_irb_filed, require_pd, stays_standardised
 from calculations.capital.standardised_weights import basel_1_weights, basel_2_weights, party_weights, unit_weights
-from calculations.capital.units import is_live, leading_units, mean_by_ead, parties_with, party_index, set_means
+from calculations.capital.units import is_live, is_wrong_way, mean_by_ead, parties_with, party_index, set_means
 from calculations.capital.weights import stated_weights
 from calculations.core.arrays import Floats, fill, shares
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import capital_ratings, credit_steps
 from calculations.stages.calculation import Calculation
 
 _WEIGHT_METHODS = pd.array(["standardised", "irb"], dtype="str")
 
 
-def weigh_exposures(calc: Calculation) -> None:
+def risk_weighted_exposures(calc: Calculation) -> None:
+    """Add exposure values, risk weights, RWA and the counterparty credit risk requirement."""
     parties, filed = calc.portfolio.counterparties, calc.book.settings["risk_weight_method"]
     _deduct_incurred_cva(calc)
     steps, of_party, of_unit = credit_steps(parties), party_weights(calc), unit_weights(calc)
@@ -27,23 +29,23 @@ def weigh_exposures(calc: Calculation) -> None:
     )
     per_unit = {"standardised": of_unit.weight}
     if is_irb_filed(calc) or parties["pd"].notna().any():
-        per_unit["irb"] = _weigh_irb(calc, of_unit.weight)
+        per_unit["irb"] = _irb_risk_weights(calc, of_unit.weight)
     for method, weight in per_unit.items():
         _record_means(calc, **{f"risk_weight_{method}": weight})
         mean = mean_by_ead(calc, weight, party_index(calc), len(parties))
-        _record(calc, f"_{method}", fill(mean, of_party.weight) if method == "standardised" else mean)
-    _record(calc, "_basel_1", basel_1_weights(calc))
-    _record(calc, "_basel_2", basel_2_weights(calc))
+        _record_rwa(calc, f"_{method}", fill(mean, of_party.weight) if method == "standardised" else mean)
+    _record_rwa(calc, "_basel_1", basel_1_weights(calc))
+    _record_rwa(calc, "_basel_2", basel_2_weights(calc))
 
     calculated = fill(calc.column("counterparties", f"risk_weight_{filed}"), of_party.weight)
-    _record(calc, "", calc.stated("risk_weight", calculated, parties["counterparty"]))
+    _record_rwa(calc, "", calc.stated("risk_weight", calculated, parties["counterparty"]))
     weight = fill(stated_weights(calc)[party_index(calc)], fill(per_unit[filed], of_unit.weight))
     _record_means(calc, risk_weight=weight)
     _record_sums(calc, rwa=weight * calc.column("netting_units", "exposure_value"))
 
     under_irb = ~stays_standardised(calc) & is_irb_filed(calc)
     labels = {"weight_rule": of_unit.rules, "weight_method": _WEIGHT_METHODS.take(under_irb.astype(np.intp))}
-    leading = leading_units(calc, is_live(calc))
+    leading = calc[ExposureTable].leading_rows(is_live(calc))
     calc.add("netting_units", **labels)
     calc.add("netting_sets", **{name: label.take(leading) for name, label in labels.items()})
 
@@ -54,10 +56,9 @@ def weigh_exposures(calc: Calculation) -> None:
 
 def _deduct_incurred_cva(calc: Calculation) -> None:
     """CRR Art. 273(6). The deduction is per counterparty; its units share it in proportion to their EAD."""
-    portfolio = calc.portfolio
     party, unit_ead = party_index(calc), calc.column("netting_units", "ead")
-    ead = portfolio.units_by_party(unit_ead)
-    incurred = fill(portfolio.counterparties["incurred_cva"], fill(calc.column("counterparties", "cva"), 0))
+    ead = calc[ExposureTable].by_party(unit_ead)
+    incurred = fill(calc.portfolio.counterparties["incurred_cva"], fill(calc.column("counterparties", "cva"), 0))
     value = np.maximum(ead - incurred, 0)
     share = shares(party, unit_ead, len(ead))
     calc.add("counterparties", incurred_cva=incurred, exposure_value=value)
@@ -65,14 +66,13 @@ def _deduct_incurred_cva(calc: Calculation) -> None:
     calc.measures |= {"incurred_cva": incurred.sum(), "exposure_value": value.sum()}
 
 
-def _weigh_irb(calc: Calculation, standardised: Floats) -> Floats:
+def _irb_risk_weights(calc: Calculation, standardised: Floats) -> Floats:
     """Each unit's weight in an IRB bank, and the expected loss of those that the formula covers (Art. 158(5))."""
-    portfolio, party, live = calc.portfolio, party_index(calc), is_live(calc)
+    party, live = party_index(calc), is_live(calc)
     kept, given = stays_standardised(calc), irb_parameters(calc)
     if is_irb_filed(calc):
         require_pd(calc, live)
-    in_scope = calc.column("netting_units", "in_cva_scope") > 0
-    found = irb_weights(calc, calc.column("netting_units", "maturity"), in_scope)
+    found = irb_weights(calc, calc.column("netting_units", "maturity"))
     shown = np.where(parties_with(calc, live) & ~np.isnan(given.probability), 1, np.nan)
     _record_means(
         calc, irb_maturity=found.maturity * shown[party], irb_maturity_adjustment=found.adjustment * shown[party]
@@ -80,8 +80,8 @@ def _weigh_irb(calc: Calculation, standardised: Floats) -> Floats:
     calc.add("netting_units", irb_lgd=found.lgd * shown[party], irb_own_lgd=given.is_own[party])
 
     value = np.where(kept, 0, calc.column("netting_units", "exposure_value"))
-    exposure = portfolio.units_by_party(value)
-    loss = given.probability * portfolio.units_by_party(fill(found.lgd, 0) * value) * shown
+    exposure = calc[ExposureTable].by_party(value)
+    loss = given.probability * calc[ExposureTable].by_party(fill(found.lgd, 0) * value) * shown
     calc.add(
         "counterparties",
         irb_pd=given.probability * shown,
@@ -91,7 +91,7 @@ def _weigh_irb(calc: Calculation, standardised: Floats) -> Floats:
         irb_unexpected_defaults=given.unexpected_defaults * shown,
         irb_capital=given.lgd * given.unexpected_defaults * shown,
         irb_exposure=exposure * shown,
-        irb_wrong_way_exposure=portfolio.units_by_party(value * portfolio.units["wrong_way"]) * shown,
+        irb_wrong_way_exposure=calc[ExposureTable].by_party(value * is_wrong_way(calc)) * shown,
         expected_loss=loss,
     )
     calc.measures["expected_loss"] = loss[exposure > 0].sum()
@@ -100,7 +100,7 @@ def _weigh_irb(calc: Calculation, standardised: Floats) -> Floats:
 
 def _record_sums(calc: Calculation, **per_unit: Floats) -> None:
     calc.add("netting_units", **per_unit)
-    calc.add("netting_sets", **{name: calc.portfolio.units_by_set(each) for name, each in per_unit.items()})
+    calc.add("netting_sets", **{name: calc[ExposureTable].by_set(each) for name, each in per_unit.items()})
 
 
 def _record_means(calc: Calculation, **per_unit: Floats) -> None:
@@ -108,7 +108,7 @@ def _record_means(calc: Calculation, **per_unit: Floats) -> None:
     calc.add("netting_sets", **{name: set_means(calc, each) for name, each in per_unit.items()})
 
 
-def _record(calc: Calculation, suffix: str, weight: Floats) -> None:
+def _record_rwa(calc: Calculation, suffix: str, weight: Floats) -> None:
     value = calc.column("counterparties", "exposure_value")
     rwa = np.where(value == 0, 0, weight * value)
     calc.add("counterparties", **{f"risk_weight{suffix}": weight, f"rwa{suffix}": rwa})

@@ -5,33 +5,32 @@ import pandas as pd
 
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
 from calculations.capital.emir import apply_thresholds
-from calculations.capital.units import is_live, leading_units, party_index, report_sets, set_flag, set_index
+from calculations.capital.units import is_live, party_index, report_sets, set_flag, set_index
 from calculations.core.arrays import Bools
 from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import is_sovereign
 from calculations.stages.calculation import Calculation
 
 CLEARED = ("qccp", "client_clearing")
 
 
-def decide_scope(calc: Calculation) -> None:
+def cva_scope(calc: Calculation) -> None:
     """Add `cva_exemption` and `in_cva_scope`. What is opted back in has both, and a set is in if any unit is."""
-    grounds, in_scope = _scope(calc)
-    labels = pd.array(grounds, dtype="str")
+    table, (grounds, in_scope) = calc[ExposureTable], _scope(calc)
+    labels, leading = pd.array(grounds, dtype="str"), table.leading_rows(in_scope)
     calc.add("netting_units", cva_exemption=labels, in_cva_scope=in_scope)
-    leading = leading_units(calc, in_scope)
     calc.add("netting_sets", cva_exemption=labels.take(leading), in_cva_scope=in_scope[leading])
     _report_unrecognised(calc)
     _report_doubtful(calc, grounds)
 
 
-def foreseen_scope(calc: Calculation) -> Bools:
-    """The units that `decide_scope` will find in scope. It records nothing."""
-    return _scope(calc.draft())[1]
+def in_cva_scope(calc: Calculation) -> Bools:
+    return calc.column("netting_units", "in_cva_scope") > 0
 
 
 def charged_units(calc: Calculation) -> Bools:
-    return (calc.column("netting_units", "in_cva_scope") > 0) & is_live(calc)
+    return in_cva_scope(calc) & is_live(calc)
 
 
 def _scope(calc: Calculation) -> tuple[np.ndarray, Bools]:
@@ -41,10 +40,13 @@ def _scope(calc: Calculation) -> tuple[np.ndarray, Bools]:
     else:
         calc.exclude("emir_positions", calc.book["emir_positions"], subject="group", reason="no such exemption")
     grounds = np.where(np.isin(grounds, recognised), grounds, "")
-    if (protection := _protection_held(calc)).any():
-        alone = (protection > 0) & (protection == calc.portfolio.units["trades"].to_numpy())
+    table, protection = calc[ExposureTable], _is_exempt_protection(calc)
+    if protection.any():
+        alone = table.has_transactions & ~table.rows_with(~protection)
         grounds = np.where(alone & (grounds == ""), "credit_protection", grounds)
-    return grounds, (grounds == "") | _opted_in(calc, grounds)
+    if (outside := (table.rows["outside_cva"] != "").to_numpy()).any():
+        grounds = np.where(outside, table.rows["outside_cva"], grounds)
+    return grounds, (grounds == "") | _opted_in(calc, grounds, ~outside)
 
 
 def _grounds(calc: Calculation) -> np.ndarray:
@@ -70,15 +72,13 @@ def _with_member_state(calc: Calculation) -> Bools:
     return (is_sovereign(calc.portfolio.counterparties) & has_domestic_relief(calc))[party_index(calc)]
 
 
-def _protection_held(calc: Calculation) -> np.ndarray:
-    """How many of each unit's trades are credit protection that the rulebook leaves out (Art. 382(1))."""
-    trades = calc.portfolio.trades
-    bought = trades["recognised_protection"] & (trades["asset_class"] == "credit") & (trades["sign"] > 0)
-    return calc.portfolio.by_unit(bought & calc.rules["cva.credit_protection_exempt"])
+def _is_exempt_protection(calc: Calculation) -> Bools:
+    """The transactions that are credit protection which the rulebook leaves out (Art. 382(1))."""
+    return calc[ExposureTable].transactions["protection"].to_numpy(bool) & calc.rules["cva.credit_protection_exempt"]
 
 
-def _opted_in(calc: Calculation, grounds: np.ndarray) -> Bools:
-    wanted = set_flag(calc, "cva_opt_in") & (grounds != "")
+def _opted_in(calc: Calculation, grounds: np.ndarray, chargeable: Bools) -> Bools:
+    wanted = set_flag(calc, "cva_opt_in") & (grounds != "") & chargeable
     if not wanted.any():
         return wanted
     allowed = ~np.isin(grounds, [*CLEARED, "credit_protection"]) & calc.rules["cva.opt_in"]
@@ -95,7 +95,7 @@ def _report_unrecognised(calc: Calculation) -> None:
 
 
 def _report_doubtful(calc: Calculation, grounds: np.ndarray) -> None:
-    portfolio, trades, no_ground = calc.portfolio, calc.portfolio.trades, grounds == ""
+    table, no_ground = calc[ExposureTable], grounds == ""
     message = (
         "{netting_set} is client-cleared, and in CVA scope. If it is cleared at a qualifying CCP, set its ccp_client "
         "or its counterparty's cva_exemption."
@@ -105,7 +105,8 @@ def _report_doubtful(calc: Calculation, grounds: np.ndarray) -> None:
         "{netting_set} holds recognised credit protection, which is outside CVA capital, but is charged whole. Give "
         "the protection a netting set of its own, or accept the higher charge."
     )
-    report_sets(calc, Severity.WARNING, "cva.protection_netted", no_ground & (_protection_held(calc) > 0), message)
+    protected = table.rows_with(_is_exempt_protection(calc))
+    report_sets(calc, Severity.WARNING, "cva.protection_netted", no_ground & protected, message)
     message = (
         "{netting_set} is with a Member State outside its own currency, and in CVA scope. If the counterparty is its "
         "central bank or manages its public debt (EMIR Art. 1(4)), set cva_exemption to sovereign."
@@ -116,11 +117,11 @@ def _report_doubtful(calc: Calculation, grounds: np.ndarray) -> None:
             "{netting_set} holds listed trades and is charged CVA capital, which is for OTC ones. If they are cleared "
             "at a qualifying CCP, set its ccp_client."
         )
-        listed = portfolio.by_unit(trades["listed"]) > 0
+        listed = table.rows_with(table.transactions["listed"])
         report_sets(calc, Severity.WARNING, "cva.listed", no_ground & listed, message)
     if (pension := grounds == "pension").any():
         ended = pd.Timestamp(calc.rules["cva.pension_transition_ended"])
-        late = portfolio.by_unit(trades["trade_date"] > ended) > 0
+        late = table.rows_with(table.transactions["trade_date"] > ended)
         message = (
             f"{{netting_set}} is left exempt as a pension scheme's, but holds trades dealt after {ended:%Y-%m-%d}, "
             "when the transition ended. Check that the exemption still covers them."

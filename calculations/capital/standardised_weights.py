@@ -8,8 +8,9 @@ import pandas as pd
 
 from calculations.book.ratings import UNRATED
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
-from calculations.capital.units import parties_with, party_index, set_index
+from calculations.capital.units import is_wrong_way, parties_with, party_index, set_index
 from calculations.core.arrays import Bools, Floats, Ints, lookup, one_of
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import by_step, countries, credit_steps, is_sovereign, sovereign_steps
 from calculations.stages.calculation import Calculation, once
 
@@ -38,7 +39,7 @@ class Weights:
 
 def party_weights(calc: Calculation) -> Weights:
     """Each counterparty's weight, before anything that holds for only some of its netting units."""
-    parties, traded = calc.portfolio.counterparties, calc.portfolio.units["trades"].to_numpy() > 0
+    parties, traded = calc.portfolio.counterparties, calc[ExposureTable].has_transactions
     all_own = ~parties_with(calc, traded & ~in_own_currency(calc))
     own = np.where(parties_with(calc, traded), all_own, parties["domestic_currency"])
     return _by_currency(calc, np.arange(len(parties)), own)
@@ -58,7 +59,7 @@ def unit_weights(calc: Calculation) -> Weights:
 def client_weights(calc: Calculation) -> Floats:
     """Those of units cleared as a client, else NaN. Specific wrong-way risk counts as unsecured (Art. 291(5)(d))."""
     weight = lookup(calc.portfolio.netting_sets["ccp_client"], calc.rules["risk_weight.ccp_client"])
-    return np.where(calc.portfolio.units["wrong_way"], np.nan, weight[set_index(calc)])
+    return np.where(is_wrong_way(calc), np.nan, weight[set_index(calc)])
 
 
 @once
@@ -147,14 +148,14 @@ def _governments(calc: Calculation, steps: Ints, own_currency: bool) -> list[Cas
 
 def _short_term(calc: Calculation) -> list[Case]:
     """Units with banks whose trades are all short. A trade with no trade date has no known original maturity."""
-    portfolio, rules, party = calc.portfolio, calc.rules, party_index(calc)
-    trades, parties = portfolio.trades, portfolio.counterparties
+    table, rules, party = calc[ExposureTable], calc.rules, party_index(calc)
+    trades, parties = table.transactions, calc.portfolio.counterparties
     months = pd.DateOffset(months=round(12 * rules["risk_weight.short_term_years"]))
-    original = portfolio.by_unit(~(trades["maturity_date"] <= trades["trade_date"] + months)) == 0
-    residual = portfolio.by_unit(trades["maturity_date"] > pd.Timestamp(calc.book.as_of) + months) == 0
+    original = ~table.rows_with(~(trades["maturity_date"] <= trades["trade_date"] + months))
+    residual = ~table.rows_with(trades["maturity_date"] > pd.Timestamp(calc.book.as_of) + months)
     steps = credit_steps(parties)[party]
     short = np.where((steps == UNRATED) | (rules["risk_weight.short_term_maturity"] == "original"), original, residual)
-    short &= _of_class(parties, "bank")[party] & (portfolio.units["trades"].to_numpy() > 0)
+    short &= _of_class(parties, "bank")[party] & table.has_transactions
     graded = short & (steps == UNRATED) & (rules["risk_weight.unrated_banks"] == "grade")
     floor = _foreign_floor(calc)[party] * ~in_own_currency(calc)
     return [

@@ -1,26 +1,21 @@
-"""Capital is worked out by netting unit: a netting set, or a trade of it that nets with nothing.
-
-These carry figures between a unit and the row of its set.
-"""
-
-from dataclasses import replace
+"""Capital is worked out by netting unit, a row of the table of exposures. These carry figures to sets and parties."""
 
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, Ints, group_max, group_sum, positions, ratio
+from calculations.core.arrays import Bools, Floats, Ints, group_max, group_sum, ratio
 from calculations.core.findings import Severity
-from calculations.portfolio import Portfolio
+from calculations.exposure.table import ExposureTable
 from calculations.results import Results
 from calculations.stages.calculation import Calculation
 
 
 def set_index(calc: Calculation) -> Ints:
-    return calc.portfolio.units["set_index"].to_numpy()
+    return calc[ExposureTable].set_index
 
 
 def party_index(calc: Calculation) -> Ints:
-    return calc.portfolio.units["party_index"].to_numpy()
+    return calc[ExposureTable].party_index
 
 
 def set_flag(calc: Calculation, name: str) -> Bools:
@@ -28,17 +23,21 @@ def set_flag(calc: Calculation, name: str) -> Bools:
     return calc.portfolio.netting_sets[name].to_numpy(bool)[set_index(calc)]
 
 
+def is_wrong_way(calc: Calculation) -> Bools:
+    return calc[ExposureTable].rows["wrong_way"].to_numpy(bool)
+
+
 def is_live(calc: Calculation) -> Bools:
-    """Units with a trade, or with an exposure to the collateral that they have posted."""
-    return (calc.portfolio.units["trades"].to_numpy() > 0) | (calc.column("netting_units", "ead") > 0)
+    """Units with a transaction, or with an exposure to the collateral that they have posted."""
+    return calc[ExposureTable].has_transactions | (calc.column("netting_units", "ead") > 0)
 
 
 def sets_with(calc: Calculation, units: Bools) -> Bools:
-    return calc.portfolio.units_by_set(units) > 0
+    return calc[ExposureTable].by_set(units) > 0
 
 
 def parties_with(calc: Calculation, units: Bools) -> Bools:
-    return calc.portfolio.units_by_party(units) > 0
+    return calc[ExposureTable].by_party(units) > 0
 
 
 def totals(calc: Calculation, units: Bools) -> dict[str, float]:
@@ -66,14 +65,6 @@ def report_parties(
         calc.report_rows(severity, code, "counterparties", rows, message, column=column, subject="counterparty")
 
 
-def leading_units(calc: Calculation, preferred: Bools) -> Ints:
-    """The unit whose labels each row of netting sets shows: the first of its set that is preferred, else the first."""
-    count, sets = len(preferred), calc.portfolio.netting_sets
-    first = np.full(len(sets), 2 * count, np.intp)
-    np.minimum.at(first, set_index(calc), np.arange(count) + count * ~preferred)
-    return first[sets["main_index"].to_numpy()] % max(count, 1)
-
-
 def set_means(calc: Calculation, per_unit: Floats) -> Floats:
     """For each row of netting sets, the mean over its set's units by EAD."""
     sets = calc.portfolio.netting_sets
@@ -95,12 +86,3 @@ def stored_units(results: Results) -> tuple[str, pd.DataFrame]:
     """The table by which a stored run was weighted and charged. Before 0.3.0 that was its netting sets."""
     name = "netting_sets" if results["netting_units"]["ead"].isna().any() else "netting_units"
     return name, results[name]
-
-
-def with_units(portfolio: Portfolio, units: pd.DataFrame) -> Portfolio:
-    """The portfolio with a result table's rows as its units, so that they can be charged without their trades."""
-    index = positions(units["netting_set"], portfolio.netting_sets["netting_set"])
-    party = portfolio.netting_sets["party_index"].to_numpy()[index]
-    return replace(
-        portfolio, units=pd.DataFrame({"set_index": index, "party_index": party, "trades": units["trades"].to_numpy()})
-    )

@@ -6,10 +6,11 @@ from calculations.book.ratings import UNRATED
 from calculations.capital.domestic import denominated_in, has_domestic_relief, in_own_currency, is_currency_of
 from calculations.capital.irb import irb_parameters, is_irb_filed, needs_foundation_lgd, own_lgd, stays_standardised
 from calculations.capital.standardised_weights import weights_by_currency
-from calculations.capital.units import is_live, parties_with, party_index, report_parties, report_sets
+from calculations.capital.units import is_live, is_wrong_way, parties_with, party_index, report_parties, report_sets
 from calculations.capital.weights import is_calculated
 from calculations.core.arrays import Bools
 from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import (
     countries,
     credit_steps,
@@ -36,7 +37,7 @@ def review_weights(calc: Calculation) -> None:
         if calc.rules["risk_weight.domestic_relief"]:
             _governments(calc, by_class & ~under_irb)
     if under_irb.any():
-        _estimates(calc, parties_with(calc, under_irb & ~calc.portfolio.units["wrong_way"].to_numpy()))
+        _estimates(calc, parties_with(calc, under_irb & ~is_wrong_way(calc)))
         _short_maturities(calc, under_irb)
 
 
@@ -100,7 +101,7 @@ def _classes(calc: Calculation, standardised: Bools) -> None:
         calc, "weight.subordinated", standardised & parties["subordinated"] & (weight < least), message, "subordinated"
     )
 
-    owed = calc.portfolio.units_by_party(np.maximum(calc.column("netting_units", "mtm"), 0))
+    owed = calc[ExposureTable].by_party(np.maximum(calc.column("netting_units", "mtm"), 0))
     large = owed > limit * calc.book.fx_rates.get("EUR", np.nan)
     favoured = (parties["class"] == "retail") & (weight < rules["risk_weight.corporate"][-1])
     message = f"{{counterparty}} owes more than the EUR {limit:,.0f} that the retail class allows. Check its class."

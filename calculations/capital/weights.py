@@ -3,7 +3,6 @@
 import numpy as np
 
 from calculations.capital.irb import irb_weights, is_irb_filed
-from calculations.capital.scope import foreseen_scope
 from calculations.capital.standardised_weights import unit_weights
 from calculations.capital.units import party_index
 from calculations.core.arrays import Bools, Floats, fill, lookup
@@ -11,10 +10,10 @@ from calculations.stages.calculation import Calculation
 
 
 def filed_weights(calc: Calculation, maturity: Floats) -> Floats:
-    """The weights that would be filed at these maturities, by unit. It needs no earlier stage, and records nothing."""
+    """The weights that would be filed at these maturities, by unit. It needs only the scope, and records nothing."""
     weight = unit_weights(calc).weight
     if is_irb_filed(calc):
-        weight = fill(irb_weights(calc, maturity, foreseen_scope(calc)).weight, weight)
+        weight = fill(irb_weights(calc, maturity).weight, weight)
     return fill(stated_weights(calc)[party_index(calc)], weight)
 
 

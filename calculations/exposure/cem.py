@@ -8,7 +8,7 @@ import pandas as pd
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.core.arrays import Floats, distinct_rows, ratio
-from calculations.exposure.units import Units
+from calculations.exposure.units import NettingUnits
 
 _LADDER_ROWS = {"precious_metals": "precious_metals", "metals": "base_metals", "agricultural": "agricultural"}
 
@@ -65,7 +65,7 @@ def trade_addons(trades: pd.DataFrame, rules: CemRules) -> pd.DataFrame:
     return pd.DataFrame({"cem_factor": factor, "cem_addon": notional * factor}, copy=False)
 
 
-def unit_exposures(units: Units, value: Floats, addon: Floats, rules: CemRules) -> pd.DataFrame:
+def unit_exposures(units: NettingUnits, value: Floats, addon: Floats, rules: CemRules) -> pd.DataFrame:
     """EAD = max(V − C, 0) + (0.4 + 0.6 × NGR) × gross add-on (Art. 298(1)(c)), from each trade's value and add-on."""
     net, gross = np.maximum(units.value, 0), units.sum(np.maximum(value, 0))
     ngr = ratio(net, gross, if_zero=rules.ngr_without_positive_trade)

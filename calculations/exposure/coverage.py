@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.core.arrays import is_blank, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.history import with_today
+from calculations.exposure.table import ExposureTable
 from calculations.stages.calculation import Calculation
 
 RATIOS = {
@@ -54,8 +55,8 @@ class CoverageTest:
     failed: bool  # whether or not the rulebook makes it binding, for a charge that is only compared
 
 
-def cover(calc: Calculation) -> None:
-    in_model = calc.portfolio.netting_sets["imm"].to_numpy()[calc.portfolio.units["set_index"].to_numpy()]
+def imm_coverage(calc: Calculation) -> None:
+    in_model = calc.portfolio.netting_sets["imm"].to_numpy()[calc[ExposureTable].set_index]
     observations = with_today(calc, "coverage", observe(calc.tables["netting_units"], in_model))
     for name, (part, whole) in RATIOS.items():
         observations[name] = ratio(observations[part], observations[whole], if_zero=0)

@@ -1,11 +1,11 @@
-"""The exposure and maturity that are filed: by netting unit, and summed by set."""
+"""The exposure and maturity that are filed for each netting unit of derivatives."""
 
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Floats, shares
+from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
-from calculations.exposure.imm import measure_imm
+from calculations.exposure.imm import WeightsAtMaturity, imm_exposures
 from calculations.stages.calculation import Calculation
 
 # Each method's replacement cost and potential future exposure among the units' columns.
@@ -19,47 +19,27 @@ PARTS = {
 _CAPPED = {"saccr": "capped", "simplified_saccr": "simplified_capped"}
 
 
-def file_exposures(calc: Calculation, method: str) -> None:
+def with_filed_exposure(
+    calc: Calculation, steps: pd.DataFrame, method: str, weights: WeightsAtMaturity
+) -> pd.DataFrame:
     """The internal model's figure for the units that it covers, and the filed method's for the rest."""
-    portfolio, steps = calc.portfolio, calc.tables["netting_units"]
-    sets, set_index = portfolio.netting_sets, portfolio.units["set_index"].to_numpy()
+    portfolio = calc.portfolio
+    weighted, longest = portfolio.mean_and_longest("maturity", "set_index", len(portfolio.netting_sets))
+    calc.add("netting_sets", weighted_maturity=weighted, longest_maturity=longest)
     weighted, longest = portfolio.mean_and_longest("maturity", "unit_index", len(steps))  # CRR Art. 162(2)(c)
-    calc.add("netting_units", weighted_maturity=weighted, longest_maturity=longest)
-    in_model = measure_imm(calc)
-    calculated = np.where(in_model, calc.column("netting_units", "ead_imm"), steps[f"ead_{method}"])
-    _refuse_blank(calc, calculated)
-
-    summed = portfolio.units_by_set(calculated)
-    set_ead = calc.stated("ead", summed, sets["netting_set"])
-    share = shares(set_index, calculated, len(sets))
-    ead = np.where((set_ead != summed)[set_index], set_ead[set_index] * share, calculated)
-    modelled = np.minimum(calc.column("netting_units", "effective_maturity"), longest)
-    floor = calc.rules["imm.maturity_floor"]
-    maturity = np.maximum(np.where(in_model, modelled, weighted), floor)
-    parts = _filed_parts(steps, method)
-    calc.add(
-        "netting_units",
-        method=np.where(in_model, "imm", method),
-        **{name: np.where(in_model, np.nan, figure) for name, figure in parts.items()},
+    steps = steps.assign(weighted_maturity=weighted, longest_maturity=longest)
+    model, in_model = imm_exposures(calc, steps, weights)
+    ead = np.where(in_model, model["ead_imm"], steps[f"ead_{method}"])
+    _refuse_blank(calc, ead)
+    maturity = np.where(in_model, np.minimum(model["effective_maturity"], longest), weighted)
+    return steps.assign(
+        **model,
+        method=pd.array([method, "imm"], dtype="str").take(in_model.astype(np.intp)),
+        **{name: np.where(in_model, np.nan, figure) for name, figure in _filed_parts(steps, method).items()},
         ead=ead,
-        maturity=maturity,
+        maturity=np.maximum(maturity, calc.rules["imm.maturity_floor"]),
         discounted=~in_model,
     )
-
-    set_in_model = portfolio.units_by_set(in_model) > 0
-    weighted, longest = portfolio.mean_and_longest("maturity", "set_index", len(sets))
-    calc.add(
-        "netting_sets",
-        weighted_maturity=weighted,
-        longest_maturity=longest,
-        method=np.where(set_in_model[sets["main_index"].to_numpy()], "imm", method),
-        **{name: np.where(set_in_model, np.nan, portfolio.units_by_set(figure)) for name, figure in parts.items()},
-        ead=set_ead,
-        maturity=np.maximum(portfolio.units_by_set(maturity * share), floor),
-        discounted=~set_in_model,
-    )
-    calc.add("counterparties", ead=portfolio.by_party(set_ead))
-    calc.measures["ead"] = set_ead.sum()
 
 
 def _filed_parts(steps: pd.DataFrame, method: str) -> dict[str, Floats]:

@@ -1,9 +1,10 @@
 """The internal model method: exposure value and effective maturity from exposure profiles (CRR Art. 284, 162)."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
-from calculations.capital.weights import filed_weights
 from calculations.catalog import RESULT_TABLES
 from calculations.collateral.current_exposure import unit_current_exposure
 from calculations.core.arrays import Bools, Floats, fill, group_max, shares
@@ -17,6 +18,8 @@ A_WEEK = 1 / 52  # by which a profile may fall short of its trades
 _AMOUNTS = ["eepe", "stressed_eepe"]
 _PROFILE_KEY = ["netting_set", "lone_trade"]
 
+WeightsAtMaturity = Callable[[Floats], Floats]  # the risk weights that would be filed, by unit
+
 
 def alpha(calc: Calculation) -> float:
     """The supervisory alpha, or the institution's own within its floor (Art. 284(4), (9))."""
@@ -29,8 +32,10 @@ def alpha(calc: Calculation) -> float:
     return max(own, floor)
 
 
-def measure_imm(calc: Calculation) -> Bools:
-    """Add the model's figures to the netting units and sets, and say which units file them.
+def imm_exposures(
+    calc: Calculation, steps: pd.DataFrame, risk_weights: WeightsAtMaturity
+) -> tuple[dict[str, pd.Series], Bools]:
+    """The model's figures for each netting unit, and which units file them. The sets' are recorded.
 
     The calibration that needs more capital over all those units binds for each (Art. 284(3)). A set outside the model
     that has a profile gets the figures too, for comparison.
@@ -39,12 +44,12 @@ def measure_imm(calc: Calculation) -> Bools:
     sets, units = portfolio.netting_sets, portfolio.units
     set_index, marked = units["set_index"].to_numpy(), sets["imm"].to_numpy()
     outside = units["wrong_way"].to_numpy() & marked[set_index]  # Art. 284(4)
-    profiled, longest = (units["trades"].to_numpy() > 0) & ~outside, calc.column("netting_units", "longest_maturity")
+    profiled, longest = (units["trades"].to_numpy() > 0) & ~outside, steps["longest_maturity"].to_numpy()
     set_longest = group_max(set_index, longest * profiled, len(sets))
     profiles = calc.tables.get("exposure_profiles", calc.book["exposures"].iloc[:0])
     of_set = profile_measures(profiles, sets["netting_set"], set_longest, horizon)
     _check(calc, of_set, marked & (set_longest > 0), np.minimum(set_longest, horizon))
-    of_unit, own_profiles = _by_unit(calc, of_set, profiled)
+    of_unit, own_profiles = _by_unit(calc, steps, of_set, profiled)
     has_profile = of_unit["eepe"].notna().to_numpy()
     in_model = marked[set_index] & has_profile
     _report_shared_profiles(calc, in_model & ~own_profiles[set_index])
@@ -52,7 +57,8 @@ def measure_imm(calc: Calculation) -> Bools:
     compared = in_model if marked.any() else has_profile
     current, stressed = (of_unit[name].to_numpy() for name in _AMOUNTS)
     maturity = np.minimum(of_unit["effective_maturity"].to_numpy(), longest)
-    weights = _weights(calc, maturity, in_model)
+    weights = risk_weights(fill(maturity, 0)) if in_model.any() else np.ones(len(units))
+    weights = weights if weights[in_model].any() else np.ones(len(units))  # if all are nil, the larger exposure binds
     stress_binds = (stressed * weights)[compared].sum() > (current * weights)[compared].sum()
     scale, binding = alpha(calc), "stressed_eepe" if stress_binds else "eepe"
     if compared.any():
@@ -65,25 +71,28 @@ def measure_imm(calc: Calculation) -> Bools:
     for name in _AMOUNTS if own_profiles.any() else ():
         of_set[name] = of_set[name].mask(own_profiles, portfolio.units_by_set(fill(of_unit[name], 0)))
     of_set.loc[set_longest == 0, [*_AMOUNTS, "effective_maturity"]] = np.nan
-    for table, found in (("netting_units", of_unit), ("netting_sets", of_set)):
-        calc.add(
-            table,
-            eepe=found["eepe"],
-            stressed_eepe=found["stressed_eepe"].where(found["has_stress"]),
-            ead_imm=scale * found[binding],
-            effective_maturity=found["effective_maturity"],
-        )
+
+    def figures(found: pd.DataFrame) -> dict[str, pd.Series]:
+        return {
+            "eepe": found["eepe"],
+            "stressed_eepe": found["stressed_eepe"].where(found["has_stress"]),
+            "ead_imm": scale * found[binding],
+            "effective_maturity": found["effective_maturity"],
+        }
+
     calibration = np.where(of_set["eepe"].notna(), "stressed" if stress_binds else "current", "")
-    calc.add("netting_sets", imm_calibration=calibration)
-    return in_model
+    calc.add("netting_sets", **figures(of_set), imm_calibration=calibration)
+    return figures(of_unit), in_model
 
 
-def _by_unit(calc: Calculation, of_set: pd.DataFrame, profiled: Bools) -> tuple[pd.DataFrame, Bools]:
+def _by_unit(
+    calc: Calculation, steps: pd.DataFrame, of_set: pd.DataFrame, profiled: Bools
+) -> tuple[pd.DataFrame, Bools]:
     """Each unit's measures, and the sets whose units all have a profile of their own.
 
     Otherwise the units share their set's effective EPE by their CEM exposure, and each keeps its own maturity.
     """
-    portfolio, steps = calc.portfolio, calc.tables["netting_units"]
+    portfolio, keys = calc.portfolio, steps[_PROFILE_KEY]
     set_index, longest = portfolio.units["set_index"].to_numpy(), steps["longest_maturity"].to_numpy()
     found = of_set.take(set_index).reset_index(drop=True)
     share = np.full(len(found), np.nan)
@@ -92,12 +101,11 @@ def _by_unit(calc: Calculation, of_set: pd.DataFrame, profiled: Bools) -> tuple[
     found[_AMOUNTS] = found[_AMOUNTS].mul(share, axis=0)
     found["effective_maturity"] = found["effective_maturity"].mask(several, longest).where(profiled)
 
-    points = _unit_profiles(calc)
+    points = _unit_profiles(calc, keys)
     if points.empty:
         return found, np.zeros(len(of_set), bool)
-    keys = ["netting_set", "lone_trade"]
     candidates = np.flatnonzero(profiled & portfolio.netting_sets["imm"].to_numpy()[set_index])
-    place = pd.MultiIndex.from_frame(steps[keys].take(candidates)).get_indexer(pd.MultiIndex.from_frame(points[keys]))
+    place = pd.MultiIndex.from_frame(keys.take(candidates)).get_indexer(pd.MultiIndex.from_frame(points[_PROFILE_KEY]))
     numbered = points.assign(netting_set=np.append(candidates, -1)[place])
     own = profile_measures(numbered, pd.Series(np.arange(len(found))), longest, calc.rules["imm.horizon"])
     has_own = own["eepe"].notna().to_numpy()
@@ -107,11 +115,11 @@ def _by_unit(calc: Calculation, of_set: pd.DataFrame, profiled: Bools) -> tuple[
     return found, complete
 
 
-def _unit_profiles(calc: Calculation) -> pd.DataFrame:
+def _unit_profiles(calc: Calculation, keys: pd.DataFrame) -> pd.DataFrame:
     """The simulated ones and the book's. They are kept as a result."""
     points, simulated = calc.book["unit_exposures"], calc.get(UnitProfiles)
     if len(points):
-        current = calc.tables["netting_units"][_PROFILE_KEY].assign(ee=unit_current_exposure(calc))
+        current = keys.assign(ee=unit_current_exposure(calc))
         points = from_today(calc, points, current.drop_duplicates(_PROFILE_KEY).set_index(_PROFILE_KEY))
     points = points.rename(columns={"time_date": "date"})
     if simulated:
@@ -122,14 +130,6 @@ def _unit_profiles(calc: Calculation) -> pd.DataFrame:
         columns=[field.name for field in RESULT_TABLES["unit_profiles"].fields]
     )
     return points
-
-
-def _weights(calc: Calculation, maturity: Floats, in_model: Bools) -> Floats:
-    """The risk weights that are filed. Where all are nil, the larger exposure binds."""
-    if not in_model.any():
-        return np.ones(len(in_model))
-    weights = filed_weights(calc, fill(maturity, 0))
-    return weights if weights[in_model].any() else np.ones(len(in_model))
 
 
 def _report_shared_profiles(calc: Calculation, from_set: Bools) -> None:

@@ -11,7 +11,7 @@ from calculations.book.tenors import DAYS_A_YEAR, calendar_years
 from calculations.core.arrays import Bools, Floats, lookup
 from calculations.exposure.saccr.trade_level import notional_without_duration
 from calculations.exposure.simplified import replacement_cost
-from calculations.exposure.units import Units
+from calculations.exposure.units import NettingUnits
 from calculations.rulebooks import Rulebook
 
 
@@ -73,7 +73,7 @@ def _stepped(years: Floats, first: float, second: float, further: float) -> Floa
     return np.where(years <= 1, first, second + further * np.maximum(np.ceil(years - 2), 0))
 
 
-def unit_exposures(units: Units, addon: Floats, rules: Rulebook) -> pd.DataFrame:
+def unit_exposures(units: NettingUnits, addon: Floats, rules: Rulebook) -> pd.DataFrame:
     """Revised: α × (RC + PFE). Old: the sum of the add-ons and nothing else."""
     gross = units.sum(addon)
     if not rules["oem.revised"]:

@@ -10,7 +10,7 @@ from calculations.exposure.saccr.addons import Hierarchy, absolute_addons, group
 from calculations.exposure.saccr.method import Saccr, sets_within, split_by_period
 from calculations.exposure.saccr.netting import pooled
 from calculations.exposure.saccr.trade_level import simplified_positions
-from calculations.exposure.units import Units
+from calculations.exposure.units import NettingUnits
 from calculations.rulebooks import Rulebook
 
 
@@ -21,7 +21,7 @@ class Simplified:
     by_unit: pd.DataFrame
 
 
-def replacement_cost(units: Units) -> Floats:
+def replacement_cost(units: NettingUnits) -> Floats:
     """TH + MTA for a margined or cleared set, else max(V, 0). Collateral never counts (Art. 281(2)(b)-(d), 282(3)).
 
     Where margin covers only part of a set, the value of the other trades is added.
@@ -31,7 +31,7 @@ def replacement_cost(units: Units) -> Floats:
     return np.where(by_terms, units.threshold + units.mta + uncovered, np.maximum(units.value, 0))
 
 
-def simplified_saccr(full: Saccr, units: Units, rules: Rulebook) -> Simplified:
+def simplified_saccr(full: Saccr, units: NettingUnits, rules: Rulebook) -> Simplified:
     """Deltas of ±1, duration E − S, no multiplier, and no offset between buckets, entities or commodity types."""
     drivers, period = full.ordinary_drivers, units.trade_period[full.positions["trade"].to_numpy()]
     position = simplified_positions(full.positions) * drivers["orientation"].to_numpy()

@@ -21,7 +21,7 @@ from calculations.core.arrays import Bools, Floats, Ints, coded, distinct_rows, 
 from calculations.exposure.cem import is_qualifying
 from calculations.exposure.saccr.method import Saccr
 from calculations.exposure.saccr.trade_level import supervisory_duration
-from calculations.exposure.units import Units
+from calculations.exposure.units import NettingUnits
 from calculations.stages.calculation import Calculation
 
 _KINDS = 5  # of hedging set
@@ -54,7 +54,7 @@ def _underlying_multiplier(category: str, subclass: str, rules: SmRules, qualify
 class _Splitter:
     """Turns trades and collateral into weighted risk positions."""
 
-    def __init__(self, calc: Calculation, units: Units, full: Saccr) -> None:
+    def __init__(self, calc: Calculation, units: NettingUnits, full: Saccr) -> None:
         self.calc, self.units, self.rules = calc, units, calc.rules.section("sm", SmRules)
         self.trades = trades = calc.portfolio.trades
         count = len(trades)
@@ -158,7 +158,7 @@ class _Splitter:
         yield some(bond & sovereign, _GOVERNMENT_RATES, ladder, weight)  # Art. 281(2)
 
 
-def unit_exposures(calc: Calculation, units: Units, full: Saccr, collateral: pd.DataFrame) -> pd.DataFrame:
+def unit_exposures(calc: Calculation, units: NettingUnits, full: Saccr, collateral: pd.DataFrame) -> pd.DataFrame:
     """EAD = β × max(V − C, Σ |net risk position| × multiplier) (Art. 276(2)), with collateral at market value."""
     splitter, items = _Splitter(calc, units, full), collateral[collateral["counted"]]
     item_unit = items["unit_index"].to_numpy()

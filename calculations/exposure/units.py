@@ -9,19 +9,15 @@ from numpy.typing import ArrayLike
 from calculations.collateral.margin import facing, has_own_terms, is_margined, margin_periods, netted_trades
 from calculations.collateral.values import balances
 from calculations.core.arrays import Bools, Floats, Ints, coded, group_max, group_sum
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
 
 
 @dataclass(frozen=True)
-class Units:
-    """Arrays in the order of the portfolio's units, except the first three."""
+class NettingUnits:
+    """Arrays in the order of the portfolio's units, except the first two."""
 
     of_trade: Ints
-    of_set: Ints  # the unit that holds each row's collateral; -1 where none counts
     trade_period: Floats  # each trade's margin period in business days; 0 when it is unmargined
-    set_index: Ints
-    set_count: int
-    lone_trade: Ints  # the position of a trade that is measured alone; else -1
     standalone: Bools  # outside any netting agreement
     trades: Floats
     value: Floats
@@ -39,16 +35,13 @@ class Units:
     shared_agreement: Ints  # numbers each margin agreement that covers several units; -1 for the rest
 
     def __len__(self) -> int:
-        return len(self.set_index)
+        return len(self.trades)
 
     def sum(self, per_trade: ArrayLike) -> Floats:
         return group_sum(self.of_trade, per_trade, len(self))
 
-    def by_set(self, per_unit: ArrayLike) -> Floats:
-        return group_sum(self.set_index, per_unit, self.set_count)
 
-
-def form_units(calc: Calculation, collateral: pd.DataFrame | None = None) -> Units:
+def netting_units(calc: Calculation, collateral: pd.DataFrame | None = None) -> NettingUnits:
     """A unit under several margin agreements adds up their terms and collateral (CRR Art. 274(4))."""
     trades, sets, units = calc.portfolio.trades, calc.portfolio.netting_sets, calc.portfolio.units
     of_trade, of_row, count = trades["unit_index"].to_numpy(), sets["unit_index"].to_numpy(), len(units)
@@ -67,13 +60,9 @@ def form_units(calc: Calculation, collateral: pd.DataFrame | None = None) -> Uni
     vm, nica, value = from_rows(np.minimum(held["vm"], most_vm)), from_rows(held["nica"]), trades["value"].to_numpy()
     is_client = from_rows(sets["client_cleared"]) > 0
     only_we_post = from_rows(sets["margined"].to_numpy() & sets["one_way"].to_numpy()) * ~margined > 0
-    return Units(
+    return NettingUnits(
         of_trade=of_trade,
-        of_set=of_row,
         trade_period=trade_period,
-        set_index=set_index,
-        set_count=len(sets),
-        lone_trade=lone_trade,
         standalone=sets["standalone"].to_numpy()[set_index] | (lone_trade >= 0),
         trades=size.astype(float),
         value=group_sum(of_trade, value, count),
@@ -100,6 +89,7 @@ def _shared(sets: pd.DataFrame, in_force: Bools, holds_something: Bools) -> Ints
     return np.where(np.bincount(number + 1)[number + 1] > 1, number, -1)
 
 
+@once
 def unit_labels(calc: Calculation) -> pd.DataFrame:
     """What identifies each unit in a result table: its set, and the trade or the part that is measured apart."""
     units, names = calc.portfolio.units, calc.portfolio.netting_sets["netting_set"].array

@@ -10,7 +10,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, distinct_rows, fill, one_of, ratio
 from calculations.core.findings import Severity
-from calculations.exposure.units import Units
+from calculations.exposure.units import NettingUnits
 from calculations.stages.calculation import Calculation
 
 _NAMING = ["trade_id", "row", "underlying", "party_index"]
@@ -28,7 +28,7 @@ class Jumps:
         return np.where(self.whole, self.exposure, np.maximum(ordinary, fill(self.exposure, 0)))
 
 
-def jumps_to_default(calc: Calculation, units: Units) -> Jumps:
+def jumps_to_default(calc: Calculation, units: NettingUnits) -> Jumps:
     """Collateral received does not count: the trade is unsecured. Collateral posted is lost with it."""
     exposure, whole = np.full(len(units), np.nan), np.zeros(len(units), bool)
     flagged = calc.portfolio.units["wrong_way"].to_numpy()

@@ -45,7 +45,7 @@ def live_trades(book: Book) -> pd.DataFrame:
     gone = (life.last_payment.years <= 0) | (booked["excluded"] != "").to_numpy()
     trades = sorted_by(trades[~gone] if gone.any() else trades, "trade_id")
     normalise(trades, home)
-    trades["listed"] = _is_listed(trades)
+    trades["listed"] = is_listed(trades)
 
     rates = book.fx_rates
     trades["fx_rate"] = lookup(trades["currency"], rates)
@@ -59,7 +59,7 @@ def live_trades(book: Book) -> pd.DataFrame:
     return trades
 
 
-def _is_listed(trades: pd.DataFrame) -> pd.Series:
+def is_listed(trades: pd.DataFrame) -> pd.Series:
     """A rate future is, without saying so."""
     return trades["exchange_traded"] | (trades["product"] == "rate_future")
 

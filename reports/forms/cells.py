@@ -49,7 +49,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Cell:
+class FormCell:
     value: Value
     unit: Unit = Unit.AMOUNT
     how: str = ""  # how the value follows from the rows, or why there is none
@@ -84,13 +84,13 @@ class Cell:
         return (rows if len(chosen) == len(rows) else rows.take(chosen)).reset_index(drop=True)
 
 
-NOTHING = Cell(Gap.EMPTY, how="There is nothing to report.")
-OUT_OF_SCOPE = Cell(Gap.NOT_COVERED, how="A book holds no data on this.")
-BLOCKED = Cell(Gap.BLOCKED, how="The official layout blocks this cell.")
+NOTHING = FormCell(Gap.EMPTY, how="There is nothing to report.")
+OUT_OF_SCOPE = FormCell(Gap.NOT_COVERED, how="A book holds no data on this.")
+BLOCKED = FormCell(Gap.BLOCKED, how="The official layout blocks this cell.")
 
 
-def unknown(why: str) -> Cell:
-    return Cell(math.nan, how=why)
+def unknown(why: str) -> FormCell:
+    return FormCell(math.nan, how=why)
 
 
 class Sources(Protocol):
@@ -113,13 +113,13 @@ class Measure:
         """The same over part of the rows. It is zero where a row has none of that part."""
         return replace(self, only={**self.only, **only})
 
-    def cell(self, sources: Sources, where: Where) -> Cell:
+    def cell(self, sources: Sources, where: Where) -> FormCell:
         source = sources[self.source]
         if not len(source.select(where)):
             return replace(NOTHING, unit=self.unit)
         where = {**where, **self.only}
         value = self.reduce(source, source.select(where))
-        return Cell(value, self.unit, self.how, source, where, self.columns, self.adds_up)
+        return FormCell(value, self.unit, self.how, source, where, self.columns, self.adds_up)
 
 
 def total(source: str, column: str, unit: Unit = Unit.AMOUNT, **only: Any) -> Measure:
@@ -166,7 +166,7 @@ class Sheet:
     """What a template has to report on one of its sheets. A cell that nothing here names is not covered."""
 
     grids: Sequence[Grid]
-    cells: Mapping[Address, Cell] = field(default_factory=dict)  # these win over the grids'
+    cells: Mapping[Address, FormCell] = field(default_factory=dict)  # these win over the grids'
     code: str = ""
     where: Where = field(default_factory=dict)  # holds for every row
     name: str = ""  # where the layout gives none

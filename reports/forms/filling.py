@@ -10,7 +10,7 @@ from functools import cached_property
 from calculations.catalog.schema import Unit
 from reports.document import Address, Form, Line
 from reports.forms import layouts
-from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, Cell, Sheet
+from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, FormCell, Sheet
 from reports.forms.layouts import Layout, Module, Point
 from reports.forms.sources import Run
 from reports.forms.templates import approaches, categories, cva, margin
@@ -35,7 +35,7 @@ class Filled:
     sheet: str
     sheet_name: str
     rows: tuple[Line, ...]
-    cells: Mapping[Address, Cell]
+    cells: Mapping[Address, FormCell]
 
     @cached_property
     def form(self) -> Form:

@@ -12,7 +12,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from calculations.catalog.schema import Unit
 from reports.archive import zip_bytes
 from reports.forms import layouts
-from reports.forms.cells import Cell
+from reports.forms.cells import FormCell
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.layouts import Module, Point
 from reports.forms.subject import package_findings
@@ -108,7 +108,7 @@ def _member(module: Module, template: str, axis: str, word: str) -> str:
     return next((member for member, name in module.choices(template, axis).items() if name in names), "")
 
 
-def _written(cell: Cell, point: Point) -> str:
+def _written(cell: FormCell, point: Point) -> str:
     """The data point model has alpha as an amount, and an average maturity as a whole number."""
     if not isinstance(cell.value, float):
         return _text(str(cell.value))

@@ -18,12 +18,13 @@ from calculations.capital.units import parties_with, report_parties, sets_with
 from calculations.core.arrays import Bools, Floats, group_sum, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.coverage import CoverageTest
+from calculations.exposure.table import ExposureTable
 from calculations.market.credit.spreads import history, party_curves, spread_curves
 from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)
-class Cover:
+class HedgePositions:
     """The hedges as the model counts them: short positions, owned by their place in `Hedges.rows`."""
 
     points: Points
@@ -34,7 +35,7 @@ class Cover:
 
 
 @dataclass(frozen=True)
-class Measurement:
+class ValueAtRisk:
     """One of the two figures: its line of `cva_var`, its scenarios, and who loses what in the one at the quantile."""
 
     line: dict[str, Any]
@@ -75,7 +76,9 @@ def advanced_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bool
         return []
     rest = units & ~modelled
     return (
-        [model, standardised_charge(calc, hedges, rest, hedges.covering(calc, rest) & ~used)] if rest.any() else [model]
+        [model, standardised_charge(calc, hedges, rest, hedges.eligible_for(calc, rest) & ~used)]
+        if rest.any()
+        else [model]
     )
 
 
@@ -106,7 +109,7 @@ def _modelled_units(calc: Calculation, units: Bools) -> Bools | None:
 
 
 def _modelled_hedges(calc: Calculation, hedges: Hedges, modelled: Bools, usable: Bools) -> Bools:
-    wanted, quoted = usable & hedges.direct & hedges.covering(calc, modelled), hedge_curves(calc, hedges) >= 0
+    wanted, quoted = usable & hedges.direct & hedges.eligible_for(calc, modelled), hedge_curves(calc, hedges) >= 0
     message = "{hedge} has no curve in credit_spreads, so the advanced CVA model leaves it out. Give its credit_curve."
     place = {"column": "credit_curve", "subject": "hedge"}
     calc.report_rows(
@@ -123,11 +126,11 @@ def _model_charge(calc: Calculation, hedges: Hedges, units: Bools, used: Bools) 
     _report_unstressed(calc, sets_with(calc, units & on_profile))
     exposures = {name: unit_points(calc, units, on_profile, stressed=name == "stressed") for name in windows}
     cs01 = _by_party(calc, exposures["current"], regulatory_cs01(exposures["current"], spread_curves(calc)))
-    cover, charged = _cover(calc, hedges, used, cs01), parties_with(calc, units)
+    hedging, charged = _hedge_positions(calc, hedges, used, cs01), parties_with(calc, units)
 
     earlier.exclude_later(calc)
     multiplier = earlier.multiplier(calc)
-    found = [_measure(calc, name, exposures[name], cover, windows[name], charged) for name in windows]
+    found = [_value_at_risk(calc, name, exposures[name], hedging, windows[name], charged) for name in windows]
     lines = [each.line | _requirement(calc, each.line, multiplier) for each in found]
     calc.tables["cva_var"] = pd.DataFrame(lines)
     calc.tables["cva_scenarios"] = pd.concat([each.scenarios for each in found])
@@ -146,11 +149,11 @@ def _model_charge(calc: Calculation, hedges: Hedges, units: Bools, used: Bools) 
         terms={"proxied": proxied.sum()},
         by_party={
             "cs01": cs01,
-            "hedge_share": cover.party_share,
+            "hedge_share": hedging.party_share,
             "var": found[0].by_party,
             "stressed_var": found[1].by_party,
         },
-        by_hedge={"advanced_cs01": np.where(used, cover.cs01, np.nan), "advanced_share": cover.share},
+        by_hedge={"advanced_cs01": np.where(used, hedging.cs01, np.nan), "advanced_share": hedging.share},
     )
 
 
@@ -203,7 +206,7 @@ def _report_unstressed(calc: Calculation, sets: Bools) -> None:
     )
 
 
-def _cover(calc: Calculation, hedges: Hedges, used: Bools, exposure_cs01: Floats) -> Cover:
+def _hedge_positions(calc: Calculation, hedges: Hedges, used: Bools, exposure_cs01: Floats) -> HedgePositions:
     """Art. 386: an index counts in part, and a name's hedges only up to the CS01 of its CVA."""
     points, party = hedge_points(calc, hedges, used), hedges.rows["party"].to_numpy()
     cs01 = points.by_owner(regulatory_cs01(points, spread_curves(calc)), len(used))
@@ -213,22 +216,22 @@ def _cover(calc: Calculation, hedges: Hedges, used: Bools, exposure_cs01: Floats
     over = calc.portfolio.counterparties.assign(share=party_share)[party_share < 1]
     message = "{counterparty} is over-hedged, so the advanced CVA charge counts {share:.0%} of its single-name hedges."
     calc.report_rows(Severity.NOTE, "hedge.over", "counterparties", over, message, subject="counterparty")
-    return Cover(points.scaled(-share), party, cs01, share, party_share)
+    return HedgePositions(points.scaled(-share), party, cs01, share, party_share)
 
 
-def _measure(
-    calc: Calculation, calibration: str, exposure: Points, cover: Cover, scenarios: Scenarios, charged: Bools
-) -> Measurement:
+def _value_at_risk(
+    calc: Calculation, calibration: str, exposure: Points, hedging: HedgePositions, scenarios: Scenarios, charged: Bools
+) -> ValueAtRisk:
     rules, curves = calc.rules, spread_curves(calc)
     confidence, revaluation = rules["cva_advanced.confidence"], rules["cva_advanced.revaluation"]
-    losses = scenario_losses(exposure.joined(cover.points), curves, scenarios, revaluation)
+    losses = scenario_losses(exposure.joined(hedging.points), curves, scenarios, revaluation)
     year = worst_year(scenarios, losses, rules["cva_advanced.observation_years"], confidence)
     at = year[quantile_scenario(losses[year], confidence)]
 
     scenario = scenarios.select(np.array([at]))
     gross = _by_party(calc, exposure, point_losses(exposure, curves, scenario, revaluation))
-    hedged = point_losses(cover.points, curves, scenario, revaluation)
-    index, *single = group_sum(cover.party[cover.points.owner] + 1, hedged, len(gross) + 1)
+    hedged = point_losses(hedging.points, curves, scenario, revaluation)
+    index, *single = group_sum(hedging.party[hedging.points.owner] + 1, hedged, len(gross) + 1)
     line = {
         "calibration": calibration,
         "start": scenarios.starts[year[0]],
@@ -240,7 +243,7 @@ def _measure(
     }
     counted = np.isin(np.arange(len(losses)), year)
     table = pd.DataFrame({"calibration": calibration, "date": scenarios.ends, "loss": losses, "counted": counted})
-    return Measurement(line, table, gross + single + index * shares(np.abs(gross), charged))
+    return ValueAtRisk(line, table, gross + single + index * shares(np.abs(gross), charged))
 
 
 def _requirement(calc: Calculation, line: dict[str, Any], multiplier: float) -> dict[str, float]:
@@ -262,4 +265,4 @@ def _requirement(calc: Calculation, line: dict[str, Any], multiplier: float) -> 
 
 
 def _by_party(calc: Calculation, points: Points, per_point: Floats) -> Floats:
-    return calc.portfolio.units_by_party(points.by_owner(per_point, len(calc.portfolio.units)))
+    return calc[ExposureTable].by_party(points.by_owner(per_point, len(calc[ExposureTable])))

@@ -14,6 +14,7 @@ from calculations.capital.sa.simulated import simulated_sensitivities
 from calculations.capital.units import parties_with, set_index, sets_with
 from calculations.core.arrays import Bools, Floats, group_sum, positions
 from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
 from calculations.stages.calculation import Calculation
 
 _FACTOR = ["risk_class", "measure", "bucket", "name", "tenor", "quality"]
@@ -65,7 +66,7 @@ def sa_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) -> 
     inside = units & modelled[set_index(calc)]
     parts = [Charge("sa", total, _contributions(calc, factors, inside), inside, used)]
     if (rest := units & ~inside).any():
-        theirs = hedges.covering(calc, rest) & ~hedges.eligible(calc, modelled)
+        theirs = hedges.eligible_for(calc, rest) & ~hedges.eligible(calc, modelled)
         parts.append(FORMULAS[calc.rules["sa_cva.carve_out"]](calc, hedges, rest, theirs))
     return parts
 
@@ -98,10 +99,10 @@ def _charge_factors(calc: Calculation, factors: pd.DataFrame) -> pd.DataFrame:
 
 def _contributions(calc: Calculation, factors: pd.DataFrame, units: Bools) -> Floats:
     """A counterparty bears its own spread's contribution. The rest belongs to no one, and is shared by EAD."""
-    portfolio, contribution = calc.portfolio, factors["contribution"].to_numpy()
+    contribution = factors["contribution"].to_numpy()
     charged = parties_with(calc, units)
-    party = positions(factors["name"], portfolio.counterparties["counterparty"])
+    party = positions(factors["name"], calc.portfolio.counterparties["counterparty"])
     own = (factors["risk_class"] == "counterparty_spread").to_numpy() & np.append(charged, False)[party]
-    ead = portfolio.units_by_party(calc.column("netting_units", "ead") * units)
+    ead = calc[ExposureTable].by_party(calc.column("netting_units", "ead") * units)
     bearers = charged if charged.any() else np.ones_like(charged)
     return group_sum(party[own], contribution[own], len(ead)) + contribution[~own].sum() * shares(ead, bearers)

@@ -12,7 +12,7 @@ from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import has_profile, hedge_curves, hedge_points, profile_points, set_curves
 from calculations.capital.regulatory_cva import Points, period_values, todays_spreads
 from calculations.capital.sa.shifts import Shift, market_shifts, tenor_share
-from calculations.capital.scope import foreseen_scope
+from calculations.capital.scope import in_cva_scope
 from calculations.capital.units import sets_with
 from calculations.core.arrays import Bools, Floats
 from calculations.market.credit.spreads import spread_curves
@@ -75,7 +75,7 @@ def shifted_books(calc: Calculation) -> list[Book]:
     """The versions of the book that `simulated_sensitivities` will simulate, foreseen once the book is prepared."""
     if not calc.book.settings["simulate_sensitivities"]:
         return []
-    wanted = sets_with(calc, foreseen_scope(calc)) & ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()
+    wanted = sets_with(calc, in_cva_scope(calc)) & ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()
     sets = wanted & simulated_sets(calc) & (set_curves(calc) >= 0)
     return [each.book for each in _shifts(calc, sets)] if sets.any() else []
 

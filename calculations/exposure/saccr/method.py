@@ -14,7 +14,7 @@ from calculations.exposure.saccr.drivers import Classified, classify
 from calculations.exposure.saccr.netting import exposure_limit, unit_exposures
 from calculations.exposure.saccr.positions import risk_positions
 from calculations.exposure.saccr.rules import SaccrRules
-from calculations.exposure.units import Units
+from calculations.exposure.units import NettingUnits
 from calculations.stages.calculation import Calculation
 
 
@@ -41,7 +41,7 @@ class Saccr:
         return self.classified.by_position(self.classified.ordinary)
 
 
-def saccr(calc: Calculation, units: Units) -> Saccr:
+def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
     rules, year = calc.rules.section("saccr", SaccrRules), calc.rules["rulebook.business_year"]
     positions = risk_positions(calc)
     classified = classify(positions, calc.book["baskets"], rules)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, group_sum, one_of, ratio
 from calculations.exposure.saccr.rules import SaccrRules
-from calculations.exposure.units import Units
+from calculations.exposure.units import NettingUnits
 
 _ROUNDING = 1e-12  # of sharing a replacement cost out and summing it again
 
@@ -17,13 +17,13 @@ def pfe_multiplier(net_value: Floats, addon: Floats, rules: SaccrRules) -> Float
     return floor + (1 - floor) * np.exp(exponent)
 
 
-def pooled(units: Units, figure: Floats) -> Floats:
+def pooled(units: NettingUnits, figure: Floats) -> Floats:
     """A figure's sum over the units that share a margin agreement; its own for the rest."""
     agreement = units.shared_agreement + 1
     return np.where(agreement > 0, group_sum(agreement, figure, 1)[agreement], figure)
 
 
-def shared_replacement_cost(units: Units) -> Floats:
+def shared_replacement_cost(units: NettingUnits) -> Floats:
     """One margin agreement over several sets (Art. 275(3)), shared out among them.
 
     The uncovered positive value goes to the sets in proportion to their own, and excess posted collateral in
@@ -37,7 +37,7 @@ def shared_replacement_cost(units: Units) -> Floats:
     return uncovered * ratio(owed, all_owed, if_zero=0) + over_posted * ratio(posted, pooled(units, posted), if_zero=0)
 
 
-def unmargined_collateral(units: Units, rules: SaccrRules) -> Floats:
+def unmargined_collateral(units: NettingUnits, rules: SaccrRules) -> Floats:
     """C without a margin agreement: independent collateral, less any variation margin posted one way (Art. 275(1)).
 
     Margin that is still posted when no trade is left is a plain claim, which the cap must not remove.
@@ -46,7 +46,7 @@ def unmargined_collateral(units: Units, rules: SaccrRules) -> Floats:
     return units.nica_unmargined + np.where(units.margined & (units.trades > 0), for_cap, posted)
 
 
-def exposure_limit(positions: pd.DataFrame, units: Units, rules: SaccrRules) -> Floats:
+def exposure_limit(positions: pd.DataFrame, units: NettingUnits, rules: SaccrRules) -> Floats:
     """The most that sold options (Art. 274(5)) and sold protection (Art. 274(7)) can lose. Infinite for the rest."""
     is_credit = one_of(positions["asset_class"], "credit")
     could = (positions["is_option"].to_numpy() | is_credit) & (positions["sign"].to_numpy() < 0)
@@ -66,7 +66,7 @@ def exposure_limit(positions: pd.DataFrame, units: Units, rules: SaccrRules) -> 
 
 
 def unit_exposures(
-    units: Units, addon: Floats, addon_unmargined: Floats, limit: Floats, rules: SaccrRules
+    units: NettingUnits, addon: Floats, addon_unmargined: Floats, limit: Floats, rules: SaccrRules
 ) -> pd.DataFrame:
     """EAD = α × (RC + PFE), with every step. `addon` has the margined maturity factors where they apply."""
     shared = units.shared_agreement >= 0

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from reports.forms.sources.exposures import shares
+from calculations.core.arrays import shares
 from reports.quarter import Quarter
 
 

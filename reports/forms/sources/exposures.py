@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.previous import previous_close
+from calculations.collateral.current_exposure import current_exposure
 from calculations.core.arrays import Floats, Ints, fill, filled_text, group_sum, positions, ratio, shares
 from calculations.quality.reference import is_valid_lei
 from reports.quarter import Quarter
@@ -87,14 +88,15 @@ def _output_floor(quarter: Quarter, sets: pd.DataFrame, party: Ints, is_imm: np.
 
 
 def unit_of_trades(quarter: Quarter, sets: pd.DataFrame) -> Ints:
-    """Each live trade's position in the result table netting_units."""
+    """Each live trade's position in the result table netting_units, found by key among the rows with trades."""
     units, trades = quarter.results["netting_units"], quarter.results["trades"]
     is_lone, is_part = ((units[name] != "").to_numpy() for name in ("lone_trade", "part"))
-    names = units["part"].where(is_part, units["netting_set"])[~is_lone]
+    is_lone, pooled = ((units["trades"].to_numpy() > 0) & rows for rows in (is_lone, ~is_lone))
+    names = units["part"].where(is_part, units["netting_set"])[pooled]
     row = positions(sets["netting_set"], names)
     row = np.where(row >= 0, row, positions(sets["part_of"], names))  # release 0.2.0 left a trade on its part's row
     own = trades["part"].where(trades["part"] != "", trades["netting_set"]) if is_part.any() else trades["netting_set"]
-    unit = np.append(np.flatnonzero(~is_lone), -1)[row][positions(own, sets["netting_set"])]
+    unit = np.append(np.flatnonzero(pooled), -1)[row][positions(own, sets["netting_set"])]
     unit[positions(units["lone_trade"][is_lone], trades["trade_id"])] = np.flatnonzero(is_lone)
     return unit
 
@@ -111,16 +113,16 @@ def netting_units(quarter: Quarter, sets: pd.DataFrame, trades: pd.DataFrame) ->
     alpha = np.where(is_imm, quarter.results.summary.get("imm_alpha", np.nan), quarter.rules["saccr.alpha"])
     return pd.concat([stored[list(_OWN)], of_set], axis=1).assign(
         live=(stored["trades"] > 0) | (ead > 0) | (vm != 0) | (nica != 0),
-        notional=group_sum(unit, notional, size),
+        notional=fill(stored["notional"], group_sum(unit, notional, size)),  # 0.2.0 stored neither this nor wrong_way
         listed_share=group_sum(unit, shares(unit, notional, size) * (trades["venue"] == "listed"), size),
-        wrong_way=group_sum(unit, trades["wrong_way"], size) > 0,
+        wrong_way=stored["wrong_way"].to_numpy(bool, na_value=False) | (group_sum(unit, trades["wrong_way"], size) > 0),
         positive=np.maximum(value, 0),
         negative=np.maximum(-value, 0),
         vm_received=np.maximum(vm, 0),
         vm_posted=np.maximum(-vm, 0),
         nica_received=np.maximum(nica, 0),
         nica_posted=np.maximum(-nica, 0),
-        current_exposure=np.maximum(value - vm - nica, 0),
+        current_exposure=current_exposure(value, vm + nica),
         pre_crm=np.where(is_imm, imm_pre_crm, stored["ead_pre_crm"]),
         alpha=alpha,
         binding_eepe=stored["ead_imm"] / alpha,

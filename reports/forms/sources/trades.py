@@ -7,9 +7,10 @@ side, in proportion to their values, so that any division of the trades adds up 
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Floats, Ints, group_sum, positions, ratio
+from calculations.core.arrays import Floats, Ints, group_sum, positions, ratio, shares
 from calculations.exposure.saccr.drivers import COMMODITY_SETS
-from reports.forms.sources.exposures import shares, unit_of_trades
+from calculations.portfolio.trades import is_listed
+from reports.forms.sources.exposures import unit_of_trades
 from reports.quarter import Quarter
 
 COMMODITY_TYPES = ("energy", "metals", "agricultural", "climatic", "other")
@@ -27,7 +28,7 @@ def live_trades(quarter: Quarter, sets: pd.DataFrame) -> pd.DataFrame:
     terms = booked[list(_GIVEN)]
     if not same_order:
         terms = terms.take(positions(trades["trade_id"], booked["trade_id"])).reset_index(drop=True)
-    listed = (terms["exchange_traded"] | (trades["product"] == "rate_future")).to_numpy()
+    listed = is_listed(terms.assign(product=trades["product"])).to_numpy()
     return trades.assign(
         **terms[["direction", "option_type", "subclass"]],
         trades=1,
@@ -150,8 +151,9 @@ def _hedging_sets(
     stored: pd.DataFrame, units: pd.DataFrame, unit: Ints, kind: Ints, kinds: pd.DataFrame
 ) -> tuple[Ints, Ints]:
     """Each position's row in the stored hedging sets, and each of those rows' unit."""
-    names = ["netting_set", "lone_trade", "part"]
-    unit_of_set = pd.MultiIndex.from_frame(units[names]).get_indexer(pd.MultiIndex.from_frame(stored[names]))
+    names, traded = ["netting_set", "lone_trade", "part"], np.flatnonzero(units["trades"] > 0)
+    among, wanted = (pd.MultiIndex.from_frame(rows[names]) for rows in (units.take(traded), stored))
+    unit_of_set = traded[among.get_indexer(wanted)]
     labels = [table["asset_class"] + " " + table["hedging_set"] for table in (stored, kinds)]
     number, distinct = pd.factorize(pd.concat(labels))
     keys = pd.Index(unit_of_set * len(distinct) + number[: len(stored)])

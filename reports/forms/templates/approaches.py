@@ -6,7 +6,7 @@ from calculations.catalog.schema import Unit
 from reports.document import Address
 from reports.forms.cells import (
     NOTHING,
-    Cell,
+    FormCell,
     Grid,
     Sheet,
     Where,
@@ -32,7 +32,7 @@ _IMM = {"method": "imm"}
 
 def _c_34_01(run: Run, _: Module) -> Iterator[Sheet]:
     grids: list[Grid] = []
-    cells: dict[Address, Cell] = {}
+    cells: dict[Address, FormCell] = {}
     for back, (long, short, both) in {2: codes(10, 30), 1: codes(40, 60), 0: codes(70, 90)}.items():
         month = {"back": back}
         for row, name in paired(codes(10, 30), ("size", "gross", "internal_hedges")).items():

@@ -12,7 +12,7 @@ from calculations.catalog.schema import Unit
 from reports.document import Address, Line
 from reports.forms.cells import (
     NOTHING,
-    Cell,
+    FormCell,
     Grid,
     Measure,
     Sheet,
@@ -138,7 +138,7 @@ def _c_25_01(run: Run, _: Module) -> Iterator[Sheet]:
     yield Sheet(grids, dict(_not_worked_out(run, parts, hedge_column)))
 
 
-def _not_worked_out(run: Run, parts: set[str], hedge_column: str) -> Iterator[tuple[Address, Cell]]:
+def _not_worked_out(run: Run, parts: set[str], hedge_column: str) -> Iterator[tuple[Address, FormCell]]:
     """A run has a method's working for the sets in scope only, and no charge of their own for sets opted back in."""
     exempt = set(run["savings"].frame["exemption"])
     has_sets = {code: where["exemption"] in exempt for code, where in _EXEMPTIONS.items()}

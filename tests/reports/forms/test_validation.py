@@ -5,7 +5,7 @@ import pytest
 from calculations.catalog.schema import Unit
 from calculations.results import Results
 from reports.forms import layouts, rules
-from reports.forms.cells import Cell
+from reports.forms.cells import FormCell
 from reports.forms.filling import returns
 from reports.forms.ties import TIES
 from reports.forms.validation import Outcome, validated, verdicts
@@ -19,7 +19,7 @@ def altered(filled, form, row, column, change):
     def alter(sheet):
         cell = sheet.cells[row, column]
         value = change(cell.value if cell.is_reported else 0.0)
-        return replace(sheet, cells={**sheet.cells, (row, column): Cell(value, cell.unit or Unit.AMOUNT)})
+        return replace(sheet, cells={**sheet.cells, (row, column): FormCell(value, cell.unit or Unit.AMOUNT)})
 
     return replace(filled, sheets=tuple(alter(each) if each.template.name == form else each for each in filled.sheets))
 

@@ -1,0 +1,181 @@
+"""Derivatives as a kind of exposure: every method side by side, and the filed one."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.catalog import RESULT_TABLES
+from calculations.collateral.values import valued_items
+from calculations.core.arrays import Floats, group_max, one_of, ratio
+from calculations.core.findings import Severity
+from calculations.exposure import cem, checks, oem, sm
+from calculations.exposure.filed import PARTS, with_filed_exposure
+from calculations.exposure.saccr import tables
+from calculations.exposure.saccr.method import Saccr, saccr
+from calculations.exposure.saccr.trade_level import linear_sign
+from calculations.exposure.set_checks import check_parts, check_unit_profiles, review_clearing, review_collateral
+from calculations.exposure.simplified import Simplified, simplified_saccr
+from calculations.exposure.size_test import size_test
+from calculations.exposure.table import DERIVATIVES, ExposureKind, ExposureTable, Holdings, RiskWeights
+from calculations.exposure.units import NettingUnits, netting_units, unit_labels
+from calculations.exposure.wrong_way import jumps_to_default, report_unmarked
+from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
+
+_SUMMED = ("vm", "nica", "collateral", "rc", "addon", "pfe", "ead_saccr_unmargined", *(f"ead_{name}" for name in PARTS))
+_TABLES = (
+    *("collateral", "further_positions", "hedging_components", "hedging_sets", "simplified_hedging_sets"),
+    *("asset_classes", "unit_profiles", "business_size"),
+)
+
+
+def check(calc: Calculation) -> None:
+    checks.check(calc)
+    check_parts(calc)
+    check_unit_profiles(calc)
+    report_unmarked(calc)
+
+
+def holdings(calc: Calculation) -> Holdings:
+    """A row for each of the portfolio's netting units."""
+    trades = calc.portfolio.trades
+    rows = unit_labels(calc).assign(wrong_way=calc.portfolio.units["wrong_way"], outside_cva="")
+    protection = trades["recognised_protection"] & one_of(trades["asset_class"], "credit") & (trades["sign"] > 0)
+    terms = trades[["product", "currency", "currency_2", "trade_date", "maturity_date", "listed"]]
+    return Holdings(rows, terms.assign(exposure=trades["unit_index"], protection=protection))
+
+
+def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFrame:
+    table = calc[ExposureTable]
+
+    def unit_weights(maturity: Floats) -> Floats:
+        return table.of_kind(DERIVATIVES, risk_weights(calc, table.from_kind(DERIVATIVES, maturity)))
+
+    trades, filed = calc.portfolio.trades, filed_method(calc.book, calc.rules, "exposure_method")
+    collateral = valued_items(calc)
+    calc.tables["collateral"] = collateral[[field.name for field in RESULT_TABLES["collateral"].fields]]
+    if (taken := table.places[DERIVATIVES] < 0).any():  # by another kind, with the collateral
+        collateral = collateral[calc.portfolio.units_by_set(taken)[collateral["set_index"]] == 0]
+    units = netting_units(calc, collateral)
+    if not calc.filed_only:
+        review_collateral(calc, collateral, filed)
+        review_clearing(calc, units.cleared, filed)
+    full = saccr(calc, units)
+    cem_rules = calc.rules.section("cem", cem.CemRules)
+    cem_trades = cem.trade_addons(trades, cem_rules)
+    labels = unit_labels(calc)
+    # The later stages read SA-CCR's collateral and the size under CEM, whichever method is filed.
+    methods = [
+        full.by_unit,
+        cem.unit_exposures(units, trades["value"].to_numpy(), cem_trades["cem_addon"].to_numpy(), cem_rules),
+    ]
+    wanted = [filed] if calc.filed_only else list(PARTS)
+    if "simplified_saccr" in wanted:
+        simple = simplified_saccr(full, units, calc.rules)
+        methods.append(simple.by_unit)
+    if "oem" in wanted:
+        oem_addon = oem.trade_addons(trades, calc.book.as_of, calc.rules.section("oem", oem.OemRules))
+        methods.append(oem.unit_exposures(units, oem_addon, calc.rules))
+    if "sm" in wanted:
+        methods.append(sm.unit_exposures(calc, units, full, collateral))
+    by_unit = pd.concat([labels, _terms(calc, units), *methods], axis=1)
+    by_unit = _with_wrong_way(calc, units, by_unit.assign(coverage_size=by_unit["ead_cem_pre_crm"]))
+
+    if not calc.filed_only:
+        calc.add("trades", **cem_trades, oem_addon=oem_addon)
+        _publish_addons(calc, full, simple, labels)
+    _sum_units(calc, units, by_unit, cem_rules)
+    size_test(calc, linear_sign(trades) > 0, filed)
+    return with_filed_exposure(calc, by_unit, filed, unit_weights)
+
+
+KIND = ExposureKind(DERIVATIVES, check, holdings, exposure_values, _TABLES)
+
+
+def _with_wrong_way(calc: Calculation, units: NettingUnits, by_unit: pd.DataFrame) -> pd.DataFrame:
+    jumps, any_jump = jumps_to_default(calc, units), calc.portfolio.units["wrong_way"].any()
+    names = [f"ead_{method}{suffix}" for method in PARTS for suffix in ("", "_pre_crm")] if any_jump else []
+    replaced = {name: jumps.applied(by_unit[name].to_numpy()) for name in names if name in by_unit}
+    return by_unit.assign(**replaced, jump_to_default=jumps.exposure, single_name=jumps.whole)
+
+
+def _terms(calc: Calculation, units: NettingUnits) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "trades": units.trades.astype(np.int64),
+            "notional": units.sum(calc.portfolio.trades["reporting_notional"]),
+            "mtm": units.value,
+            "margined": units.margined,
+            "shared_agreement": units.shared_agreement >= 0,
+            "mpor_days": np.where(units.margined, units.period, np.nan),
+            "threshold": units.threshold,
+            "mta": units.mta,
+            "vm": units.vm,
+            "nica": units.nica,
+        }
+    )
+
+
+def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, labels: pd.DataFrame) -> None:
+    count, by_position = len(calc.portfolio.trades), tables.position_table(full)
+    calc.add("trades", **by_position.iloc[:count], **_parts_of_trades(calc))
+    further = full.positions.iloc[count:]
+    calc.tables["further_positions"] = by_position.iloc[count:].assign(
+        trade_id=further["trade_id"], netting_set=further["netting_set"]
+    )
+    calc.tables["hedging_components"] = tables.component_table(full, labels)
+    calc.tables["hedging_sets"] = tables.hedging_set_table(
+        full,
+        labels,
+        full.drivers,
+        full.tree,
+        coefficient=full.tree.coefficient,
+        addon=full.set_addon,
+        addon_unmargined=full.set_addon_unmargined,
+    )
+    if calc.book.settings["exposure_method"] == "simplified_saccr":
+        calc.tables["simplified_hedging_sets"] = tables.hedging_set_table(
+            full, labels, full.ordinary_drivers, simple.tree, addon=simple.set_addon
+        )
+    set_capped = full.by_unit["capped"].to_numpy()[full.tree.unit]
+    binding = pd.Series(np.where(set_capped, full.set_addon_unmargined, full.set_addon))
+    category = calc.tables["hedging_sets"]["asset_class"]
+    calc.tables["asset_classes"] = (
+        calc.tables["hedging_sets"][["trades", "notional", "mtm"]]
+        .assign(addon=binding)
+        .groupby(category, observed=True)
+        .sum(skipna=False)
+        .reset_index()
+    )
+
+
+def _parts_of_trades(calc: Calculation) -> dict[str, pd.api.extensions.ExtensionArray]:
+    trades, names = calc.portfolio.trades, calc.portfolio.netting_sets["netting_set"].array
+    booked, apart = trades["margin_index"].to_numpy(), calc.portfolio.units["part"].to_numpy()
+    rows = {"booked_on": np.where(booked == trades["set_index"], -1, booked), "part": apart[trades["unit_index"]]}
+    return {name: names.take(index, allow_fill=True, fill_value="") for name, index in rows.items()}
+
+
+def _sum_units(calc: Calculation, units: NettingUnits, by_unit: pd.DataFrame, rules: cem.CemRules) -> None:
+    """A set's row is the sum of its units. Its ratios are those of the sums."""
+    by_set, sets = calc.portfolio.units_by_set, calc.portfolio.netting_sets
+    sums = {name: by_set(by_unit[name]) for name in _SUMMED if name in by_unit}
+    gross = by_set(by_unit["gross_positive_mtm"])
+    period = group_max(calc.portfolio.units["set_index"].to_numpy(), units.period, len(sets))
+    capped = by_set(by_unit["capped"]) > 0
+    calc.add(
+        "netting_sets",
+        **sums,
+        margined=period > 0,
+        mpor_days=np.where(period > 0, period, np.nan),
+        multiplier=ratio(sums["pfe"], sums["addon"], if_zero=1),
+        capped=capped,
+        ngr=ratio(by_set(np.maximum(units.value, 0)), gross, if_zero=rules.ngr_without_positive_trade),
+        coverage_size=by_set(by_unit["coverage_size"]),
+    )
+    calc.measures |= {f"ead_{name}": sums[f"ead_{name}"].sum() for name in PARTS if f"ead_{name}" in sums}
+    if np.isnan(calc.measures.get("ead_oem", 0)):
+        message = "the original exposure method is blank for sets with contracts other than rates, FX and gold."
+        calc.report(Severity.NOTE, "oem.not_covered", message, table="trades")
+    rows = sets.loc[capped, ["netting_set", "row"]]
+    message = "{netting_set}'s margined SA-CCR exposure is capped at its unmargined figure."
+    calc.report_rows(Severity.NOTE, "saccr.cap_binds", "netting_sets", rows, message, subject="netting_set")
