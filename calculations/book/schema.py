@@ -44,6 +44,7 @@ class Table:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()  # columns that are unique together; empty when rows may repeat
     required: bool = False
+    transactions: bool = False  # each row has a trade_id, and a netting_set or else stands alone with a counterparty
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -31,11 +31,11 @@ class Portfolio:
         unit_index              its position in `units`
         alone                   it nets with nothing: netting is not enforceable, or it has specific wrong-way risk
 
-    `netting_sets` has a row for each standalone trade too (`standalone`, with row 0), and gains party_index,
+    `netting_sets` has a row for each standalone transaction (`standalone`, with row 0), and gains party_index,
     fx_rate, main_index (the row that it is part of, else itself) and unit_index (the unit that holds its collateral,
     or -1). Its CSA amounts stay in the CSA's currency: multiply by fx_rate. A part's row has no trade and no unit.
 
-    `units` are the groups of trades that are measured together, each with its own exposure and maturity:
+    `units` are the groups of derivative trades that are measured together, each with its own exposure and maturity:
         set_index, party_index
         lone_trade              the position of a trade that is measured apart from its set; else -1
         part                    the row of a margin agreement that the rulebook measures apart; else -1. Such units

@@ -9,7 +9,7 @@ import pandas as pd
 
 from calculations.book.model import Book
 from calculations.book.schema import Kind
-from calculations.book.tables import TABLES
+from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.core.arrays import (
     Bools,
     Ints,
@@ -25,7 +25,8 @@ from calculations.core.arrays import (
 
 def netting_sets_of(book: Book, trades: pd.DataFrame) -> pd.DataFrame:
     declared = book["netting_sets"]
-    lone = trades.loc[trades["netting_set"] == "", ["trade_id", "counterparty"]]
+    tables = (trades if name == "trades" else book[name] for name in TRANSACTION_TABLES)
+    lone = pd.concat(rows.loc[rows["netting_set"] == "", ["trade_id", "counterparty"]] for rows in tables)
     if len(posted := _posted_on(book)):  # it is still owed to us when the trade that it secured has gone
         booked = book["trades"]
         gone = booked[(booked["netting_set"] == "") & is_among(booked["trade_id"], posted)]

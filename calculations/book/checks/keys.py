@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from calculations.book.cells.column import NO_VALUE
 from calculations.book.checks.review import BookReview, arrow, given, places
 from calculations.book.schema import Column, Kind, Table
-from calculations.book.tables import TABLES
+from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.core.arrays import Bools
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.core.misspelling import fold
@@ -15,7 +15,7 @@ from calculations.core.misspelling import fold
 
 def check(review: BookReview, changed: str | None = None) -> None:
     """Check every table or, after a change, that table and the references to it."""
-    reached = {changed, "netting_sets"} if changed == "trades" else {changed}
+    reached = {changed, "netting_sets"} if changed in TRANSACTION_TABLES else {changed}
     for name in ("trades", *(name for name in TABLES if name != "trades")):
         table, whole = TABLES[name], changed in (None, name)
         if whole and table.key and len(review.tables[name]) > 1:
@@ -51,9 +51,9 @@ def _check_unique(review: BookReview, table: Table) -> None:
 
 def _targets(review: BookReview, table: str, column: Column) -> pd.Series:
     keys = review.tables[column.refers_to][TABLES[column.refers_to].key[0]]
-    if column.refers_to == "netting_sets" and table != "trades":
-        trades = review.tables["trades"]
-        return pd.concat([keys, trades["trade_id"][~given(trades["netting_set"])]])
+    if column.refers_to == "netting_sets" and table not in TRANSACTION_TABLES:
+        tables = (review.tables[name] for name in TRANSACTION_TABLES)
+        return pd.concat([keys, *(rows["trade_id"][~given(rows["netting_set"])] for rows in tables)])
     return keys
 
 

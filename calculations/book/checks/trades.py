@@ -1,9 +1,11 @@
 """A trade belongs somewhere, and its terms agree with each other."""
 
 import numpy as np
+import pandas as pd
 
 from calculations.book.checks import trade_terms
 from calculations.book.checks.review import BookReview, given, places
+from calculations.book.tables import TRANSACTION_TABLES
 from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
 from calculations.core.arrays import one_of
 from calculations.core.findings import Severity
@@ -12,32 +14,33 @@ _FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind 
 
 
 def check(review: BookReview) -> None:
+    for table in TRANSACTION_TABLES:
+        _check_parties(review, table)
     if len(review.tables["trades"]):
-        _check_parties(review)
         _check_dates(review)
         _check_options(review)
         _check_currencies(review)
         trade_terms.check(review)
 
 
-def _check_parties(review: BookReview) -> None:
-    trades, sets = review.tables["trades"], review.tables["netting_sets"]
+def _check_parties(review: BookReview, table: str) -> None:
+    trades, sets = review.tables[table], review.tables["netting_sets"]
     in_set, named = given(trades["netting_set"]), given(trades["counterparty"])
     message = "{trade_id} has neither a netting_set nor a counterparty. Give one of them."
-    review.refuse("trade.no_party", "trades", ~in_set & ~named, "counterparty", message)
-    if not len(sets):
-        return
+    review.refuse("trade.no_party", table, ~in_set & ~named, "counterparty", message)
     if not in_set.all():
+        others = (review.tables[name] for name in TRANSACTION_TABLES if name != table)
+        taken = pd.concat([sets["netting_set"], *(rows["trade_id"][~given(rows["netting_set"])] for rows in others)])
         clash = ~in_set
-        clash[clash] = places(trades["trade_id"][clash], sets["netting_set"]) >= 0
+        clash[clash] = places(trades["trade_id"][clash], taken) >= 0
         message = "{trade_id} stands alone, so it forms a netting set of that name, but one exists. Rename either."
-        review.refuse("trade.set_name", "trades", clash, "trade_id", message)
-    if (in_set & named).any():
+        review.refuse("trade.set_name", table, clash, "trade_id", message)
+    if len(sets) and (in_set & named).any():
         index = places(trades["netting_set"], sets["netting_set"])
         owner = sets["counterparty"].array.take(index)
         differs = named & (index >= 0) & np.asarray(owner != trades["counterparty"].array) & np.asarray(owner != "")
         message = "{trade_id} names {counterparty}, but its netting set {netting_set} is with {owner}. Correct either."
-        review.refuse("trade.other_party", "trades", differs, "counterparty", message, owner=owner)
+        review.refuse("trade.other_party", table, differs, "counterparty", message, owner=owner)
 
 
 def _check_dates(review: BookReview) -> None:

@@ -14,4 +14,5 @@ TABLES: dict[str, Table] = {
     for owner in _AREAS
     for table in owner.tables
 }
+TRANSACTION_TABLES = tuple(name for name, table in TABLES.items() if table.transactions)
 SETTINGS: dict[str, Column] = {setting.name: setting for area in _AREAS for setting in area.settings}

@@ -15,6 +15,7 @@ TRADES = Table(
     "One row for each derivative contract.",
     key=("trade_id",),
     required=True,
+    transactions=True,
     columns=(
         Column("trade_id", Kind.TEXT, "Your identifier.", required=True),
         Column("product", Kind.CHOICE, "The kind of contract.", required=True, choices=tuple(PRODUCT_CLASS)),
