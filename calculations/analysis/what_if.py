@@ -12,12 +12,13 @@ import pandas as pd
 from calculations import engine
 from calculations.analysis.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
 from calculations.book.model import Book
-from calculations.capital.units import stored_units, with_units
+from calculations.capital.units import stored_units
 from calculations.core.arrays import Floats, fill, is_among, positions, ratio
 from calculations.core.findings import Severity
 from calculations.engine import stages
 from calculations.exposure.saccr.method import saccr
-from calculations.exposure.units import form_units
+from calculations.exposure.table import Holdings, tabulate
+from calculations.exposure.units import netting_units
 from calculations.profitability.capital import cva_formula, formula_charge
 from calculations.profitability.returns import earnings, least_spread_bp, return_on
 from calculations.results import Results
@@ -109,8 +110,7 @@ def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
 
 def _with_scaled_profiles(old: Calculation, new: Calculation) -> Book:
     def eads(calc: Calculation) -> Floats:
-        units = form_units(calc)
-        return np.append(units.by_set(saccr(calc, units).by_unit["ead_saccr"]), 0)
+        return np.append(calc.portfolio.units_by_set(saccr(calc, netting_units(calc)).by_unit["ead_saccr"]), 0)
 
     sizes = [(eads(calc), calc.portfolio.netting_sets["netting_set"]) for calc in (new, old)]
 
@@ -143,8 +143,12 @@ def _book_charge(part: Calculation, results: Results, counterparty: str, formula
     theirs = stored_units(results)[1][_FOR_THE_CHARGE]
     theirs = theirs[is_among(theirs["netting_set"], others["netting_set"])]
     units = pd.concat([theirs, part.tables["netting_units"][_FOR_THE_CHARGE]], ignore_index=True)
-    whole = with_units(replace(part.portfolio, trades=part.portfolio.trades.iloc[:0], netting_sets=sets), units)
-    return formula_charge(Calculation(part.book, part.rules, whole, tables={"netting_units": units}), formula).total
+    portfolio = replace(part.portfolio, netting_sets=sets.assign(main_index=sets.index))
+    whole = Calculation(part.book, part.rules, portfolio, tables={"netting_units": units})
+    whole.put(
+        tabulate(portfolio, {"stored": Holdings(units, pd.DataFrame({"exposure": np.flatnonzero(units["trades"])}))})
+    )
+    return formula_charge(whole, formula).total
 
 
 def _increment(new: Calculation, change: dict[str, float], hurdle: float | None) -> dict[str, float]:

@@ -8,11 +8,12 @@ from collections.abc import Callable
 from functools import partial
 
 from calculations.capital.sa.simulated import shifted_books
-from calculations.engine.stages import unnetted
+from calculations.engine.stages import CVA_SCOPE, unnetted
 from calculations.ifrs13.shocks import shocked_books
 from calculations.ifrs13.unit_of_account import measures_net
 from calculations.simulation import stage as simulation
 from calculations.stages.calculation import Batch, Calculation, once
+from calculations.stages.running import run
 
 
 @once
@@ -22,7 +23,7 @@ def _batches(calc: Calculation) -> list[Callable[[], Batch]]:
         return []
     views = [calc] if measures_net(calc) else [calc, unnetted(calc)]
     markets = [(view, book) for view in views for book in shocked_books(view)]
-    markets += [(calc, book) for book in shifted_books(calc)]
+    markets += [(calc, book) for book in shifted_books(run(calc, CVA_SCOPE))]
     return [
         *(partial(simulation.market_batch, view, book) for view, book in markets),
         *(batch for view in views for batch in simulation.set_batches(view)),

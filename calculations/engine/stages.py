@@ -1,10 +1,16 @@
 """Every stage of a run, in order, with what it reads and writes. A stage is added here and nowhere else."""
 
+from functools import partial
+
 from calculations.capital import stage as capital
+from calculations.capital.charges import cva_capital
 from calculations.capital.sa.charge import SuppliedSensitivities, place_sensitivities
+from calculations.capital.scope import cva_scope
+from calculations.capital.weights import filed_weights
 from calculations.engine import opening
 from calculations.exposure import stage as exposure
-from calculations.exposure.coverage import CoverageTest
+from calculations.exposure.coverage import CoverageTest, imm_coverage
+from calculations.exposure.table import ExposureTable
 from calculations.ifrs13 import funding, limits, triggers
 from calculations.ifrs13 import stage as ifrs13
 from calculations.ifrs13.unit_of_account import GrossView, measures_net
@@ -54,9 +60,11 @@ PRICES = Stage(
     blanks=("trades.model_value",),
     refuses=False,
 )
-CHECKS = Stage("Checks", _check, reads=(BOOK, PRICES), refuses=False)
+HOLDINGS = Stage("Table of exposures", exposure.list_exposures, writes=(ExposureTable, "netting_units"), refuses=False)
+CHECKS = Stage("Checks", _check, reads=(BOOK, PRICES, HOLDINGS), refuses=False)
 SENSITIVITIES = Stage("Supplied sensitivities", place_sensitivities, reads=(CHECKS,), writes=(SuppliedSensitivities,))
 PREPARED = Stage("Totals", opening.sum_trades, reads=(SENSITIVITIES,))
+CVA_SCOPE = Stage("CVA scope", cva_scope, reads=(PREPARED,), writes=("emir_tests",))
 PROFILES = Stage(
     "Exposure profiles",
     simulation.profiles,
@@ -82,22 +90,18 @@ CVA = Stage(
 )
 EXPOSURE = Stage(
     "Exposure at default",
-    exposure.measure,
-    reads=(PROFILES,),
-    writes=(
-        *("netting_units", "collateral", "further_positions", "hedging_components", "hedging_sets"),
-        *("simplified_hedging_sets", "asset_classes", "unit_profiles", "business_size"),
-    ),
+    partial(exposure.exposure_values, risk_weights=filed_weights),
+    reads=(CVA_SCOPE, PROFILES),
+    writes=exposure.KINDS_TABLES,
     checks=(exposure.check,),
 )
-CVA_SCOPE = Stage("CVA scope", capital.scope, reads=(EXPOSURE,), writes=("emir_tests",))
-COVERAGE = Stage(
-    "IMM coverage", exposure.cover, reads=(CVA_SCOPE,), writes=(CoverageTest, "coverage", "coverage_months")
+COVERAGE = Stage("IMM coverage", imm_coverage, reads=(EXPOSURE,), writes=(CoverageTest, "coverage", "coverage_months"))
+RISK_WEIGHTS = Stage(
+    "Risk weights", capital.risk_weights, reads=(CVA, EXPOSURE), blanks=("counterparties.expected_loss",)
 )
-RISK_WEIGHTS = Stage("Risk weights", capital.weigh, reads=(CVA, CVA_SCOPE), blanks=("counterparties.expected_loss",))
 CVA_CAPITAL = Stage(
     "CVA capital",
-    capital.charge,
+    cva_capital,
     reads=(COVERAGE, RISK_WEIGHTS),
     writes=(
         *("cva_hedges", "cva_charges", "cva_contributions", "cva_exemptions"),

@@ -19,7 +19,7 @@ def check(calc: Calculation) -> None:
 
 def list_exposures(calc: Calculation) -> None:
     """Open `netting_units`, which has the rows of the hand-over in the same order."""
-    table = tabulate(calc, {kind.name: held for kind in KINDS if (held := kind.holdings(calc)) is not None})
+    table = tabulate(calc.portfolio, {kind.name: held for kind in KINDS if (held := kind.holdings(calc))})
     calc.put(table)
     calc.tables["netting_units"] = table.rows.filter([field.name for field in RESULT_TABLES["netting_units"].fields])
 

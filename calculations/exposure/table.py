@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calculations.core.arrays import Bools, Floats, Ints, group_sum, positions
+from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
 
 KEY = ["netting_set", "lone_trade", "part", "kind"]
@@ -100,8 +101,8 @@ class ExposureKind:
     writes: tuple[str, ...] = ()  # its own result tables
 
 
-def tabulate(calc: Calculation, holdings: Mapping[str, Holdings]) -> ExposureTable:
-    sets = calc.portfolio.netting_sets
+def tabulate(portfolio: Portfolio, holdings: Mapping[str, Holdings]) -> ExposureTable:
+    sets = portfolio.netting_sets
     rows = pd.concat([each.rows.assign(kind=kind) for kind, each in holdings.items()], ignore_index=True)
     transactions = pd.concat([each.transactions for each in holdings.values()], ignore_index=True)
     starts = np.cumsum([0, *(len(each.rows) for each in holdings.values())])
@@ -123,5 +124,5 @@ def tabulate(calc: Calculation, holdings: Mapping[str, Holdings]) -> ExposureTab
         party_index=sets["party_index"].to_numpy()[set_index[order]],
         has_transactions=held[order],
         main_sets=sets["main_index"].to_numpy(),
-        party_count=len(calc.portfolio.counterparties),
+        party_count=len(portfolio.counterparties),
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calculations.core.arrays import fill
+from calculations.core.arrays import fill, filled_text, one_of, positions
 from calculations.core.findings import Severity
 from calculations.market.credit.default_risk import credit_of
 from calculations.stages.calculation import Calculation
@@ -16,13 +16,14 @@ _MESSAGE = (
 
 def warn_of_jumps(calc: Calculation) -> None:
     """The estimate holds the jump of CRR Art. 291(5) until the last payment, undiscounted."""
-    portfolio = calc.portfolio
-    unit, booked = portfolio.trades["unit_index"].to_numpy(), calc.column("trades", "cva")
-    at = np.flatnonzero(portfolio.units["wrong_way"].to_numpy()[unit] & ~np.isnan(booked))
+    portfolio, booked = calc.portfolio, calc.column("trades", "cva")
+    at = np.flatnonzero(one_of(portfolio.trades["wrong_way"], "specific") & ~np.isnan(booked))
     if not len(at):
         return
-    trades, credit = portfolio.trades.iloc[at], credit_of(calc)
-    party, jump = trades["party_index"].to_numpy(), calc.column("netting_units", "ead")[unit[at]]
+    trades, credit, units = portfolio.trades.iloc[at], credit_of(calc), calc.tables["netting_units"]
+    units = units[units["wrong_way"] & (units["trades"] > 0)]  # each is one trade, apart from its set or standing alone
+    unit = positions(trades["trade_id"], filled_text(units["lone_trade"], units["netting_set"]))
+    party, jump = trades["party_index"].to_numpy(), units["ead"].to_numpy()[unit]
     defaults = 1 - fill(credit.survival(party, trades["last_payment"].to_numpy()), 1)
     rows = trades.assign(booked=booked[at], jump=jump, at_jump=credit.lgd[party] * defaults * jump)
     stated = calc.book["stated_results"]

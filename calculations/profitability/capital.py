@@ -7,9 +7,10 @@ import numpy as np
 from calculations.capital.allocation import unit_capital
 from calculations.capital.formulas import FORMULAS, Charge
 from calculations.capital.hedges import arrange_hedges
-from calculations.capital.rwa import weigh_exposures
+from calculations.capital.rwa import risk_weighted_exposures
 from calculations.capital.scope import charged_units
 from calculations.core.arrays import Floats, Ints, fill, shares
+from calculations.exposure.table import DERIVATIVES, ExposureTable
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -33,7 +34,7 @@ def cva_formula(calc: Calculation) -> str:
 
 def formula_charge(calc: Calculation, method: str) -> Charge:
     units, hedges = charged_units(calc), arrange_hedges(calc)
-    return FORMULAS[method](calc, hedges, units, hedges.covering(calc, units))
+    return FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units))
 
 
 def filed_capital(calc: Calculation) -> Allocated:
@@ -42,15 +43,16 @@ def filed_capital(calc: Calculation) -> Allocated:
 
 
 def capital_under(calc: Calculation, method: str) -> Allocated:
-    """What capital would be if every set, IMM ones too, were measured with `cem` or `saccr`."""
-    ead, portfolio = calc.column("netting_units", f"ead_{method}"), calc.portfolio
+    """What capital would be if all derivatives, IMM ones too, were measured with `cem` or `saccr`."""
+    portfolio, derivative = calc.portfolio, calc[ExposureTable].rows["kind"] == DERIVATIVES
+    ead = np.where(derivative, calc.column("netting_units", f"ead_{method}"), calc.column("netting_units", "ead"))
     if np.isnan(ead).any():
         frames = (portfolio.trades, portfolio.netting_sets, portfolio.counterparties)
         return Allocated(*(np.full(len(frame), np.nan) for frame in frames))
     other = calc.draft()
     maturity = np.maximum(calc.column("netting_units", "weighted_maturity"), calc.rules["imm.maturity_floor"])
     other.add("netting_units", ead=ead, maturity=maturity, discounted=True)
-    weigh_exposures(other)
+    risk_weighted_exposures(other)
     return _allocate(other, formula_charge(other, cva_formula(other)).contributions, method)
 
 

@@ -72,7 +72,7 @@ def _shifts(calc: Calculation, sets: Bools) -> list[Shift]:
 
 
 def shifted_books(calc: Calculation) -> list[Book]:
-    """The versions of the book that `simulated_sensitivities` will simulate, foreseen once the book is prepared."""
+    """The versions of the book that `simulated_sensitivities` will simulate, known as soon as CVA scope is."""
     if not calc.book.settings["simulate_sensitivities"]:
         return []
     wanted = sets_with(calc, in_cva_scope(calc)) & ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()

@@ -47,7 +47,10 @@ def book_with(**tables):
             party("BANK", "bank", rating="A"),
             party("STATE", "sovereign", rating="BBB", country="IT", domestic_currency="yes"),
         ],
-        netting_sets=[{"netting_set": "MASTER", "counterparty": "BANK"}, {"netting_set": "MIXED", "counterparty": "CP"}],
+        netting_sets=[
+            {"netting_set": "MASTER", "counterparty": "BANK"},
+            {"netting_set": "MIXED", "counterparty": "CP"},
+        ],
         trades=[trade("T1", netting_set="MIXED"), trade("T2", mtm=500)],
         collateral=[{"netting_set": "MASTER", "kind": "variation", "amount": -300}],
         **tables,
