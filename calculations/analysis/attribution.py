@@ -15,7 +15,7 @@ from calculations.analysis.snapshot import snapshot
 from calculations.book.life import matured
 from calculations.book.model import Book
 from calculations.book.schema import Kind
-from calculations.book.tables import TABLES
+from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.core import progress
 from calculations.core.arrays import is_among, positions
 from calculations.core.findings import BookRefused
@@ -54,17 +54,19 @@ def _joined(old: pd.DataFrame, new: pd.DataFrame, key: str) -> pd.DataFrame:
 
 
 def _drop_matured(book: Book, later: Book) -> Book:
-    trades, live = book["trades"], later["trades"][~matured(later)]
-    return book.with_tables(trades=trades[is_among(trades["trade_id"], live["trade_id"])].reset_index(drop=True))
+    later = later.with_tables(trades=later["trades"][~matured(later)])
+    kept = {name: book[name][is_among(book[name]["trade_id"], later[name]["trade_id"])] for name in TRANSACTION_TABLES}
+    return book.with_tables(**{name: rows.reset_index(drop=True) for name, rows in kept.items()})
 
 
 def _pass_time(book: Book, later: Book) -> Book:
     if book.as_of == later.as_of:
         return book
-    times = [column.name for column in TABLES["trades"].columns if column.kind == Kind.TIME]
-    trades = _taking(book["trades"], later["trades"], "trade_id", [*times, *(f"{name}_date" for name in times)])
-    moved = book.with_tables(trades=trades, notionals=later["notionals"], coverage=later["coverage"])
-    return replace(moved, settings={**book.settings, "as_of": later.as_of})
+    tables = {name: later[name] for name in ("notionals", "coverage")}
+    for table in TRANSACTION_TABLES:
+        times = [column.name for column in TABLES[table].columns if column.kind == Kind.TIME]
+        tables[table] = _taking(book[table], later[table], "trade_id", [*times, *(f"{name}_date" for name in times)])
+    return replace(book.with_tables(**tables), settings={**book.settings, "as_of": later.as_of})
 
 
 def _remark(book: Book, later: Book) -> Book:
@@ -79,7 +81,7 @@ def _add_trades(book: Book, later: Book) -> Book:
     keys = {"netting_sets": "netting_set", "counterparties": "counterparty", "exposures": "netting_set"}
     joined = {name: _joined(book[name], later[name], key) for name, key in keys.items()}
     return book.with_tables(
-        **joined, **{name: later[name] for name in ("trades", "notionals", "risk_drivers", "baskets")}
+        **joined, **{name: later[name] for name in (*TRANSACTION_TABLES, "notionals", "risk_drivers", "baskets")}
     )
 
 
