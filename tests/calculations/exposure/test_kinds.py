@@ -125,3 +125,13 @@ def test_the_forms_find_each_trades_row_among_the_kinds(book, after):
 def test_a_row_that_its_kind_does_not_measure_stops_the_run(book):
     with pytest.raises(LookupError, match="Z4"):
         with_loans(book, lambda calc, weights: exposure_values(calc, weights)[1:])
+
+
+def test_a_kind_without_rows_changes_no_figure(book, before, monkeypatch):
+    def no_rows(calc):
+        held = holdings(calc)
+        return Holdings(held.rows[:0], held.transactions[:0])
+
+    kind = ExposureKind("fund", lambda _: None, no_rows, lambda calc, weights: exposure_values(calc, weights)[:0])
+    monkeypatch.setattr(stage, "KINDS", (*stage.KINDS, kind))
+    pd.testing.assert_frame_equal(calculate(book)["netting_units"], before["netting_units"])
