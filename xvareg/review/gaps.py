@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from calculations.core.cache import Cache
 from calculations.core.findings import Finding, Severity
 from reports.document.formatting import counted
-from reports.forms.cells import FIELDS, Cell
+from reports.forms.cells import FIELDS, FormCell
 from reports.forms.filling import returns
 from reports.quarter import Quarter
 from xvareg.runs.models import Run
@@ -44,5 +44,5 @@ def _blank_cells(quarter: Quarter) -> Iterator[Finding]:
         yield Finding(severity=Severity.WARNING, code=BLANK_CELLS, table=form, subject=form, message=message)
 
 
-def _why(cell: Cell) -> str:
+def _why(cell: FormCell) -> str:
     return f"{FIELDS[cell.columns[-1]].label}: not known" if cell.source and cell.columns else cell.how
