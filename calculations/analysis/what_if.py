@@ -19,6 +19,7 @@ from calculations.engine import stages
 from calculations.exposure.saccr.method import saccr
 from calculations.exposure.table import Holdings, tabulate
 from calculations.exposure.units import netting_units
+from calculations.ifrs13.totals import total
 from calculations.profitability.capital import cva_formula, formula_charge
 from calculations.profitability.returns import earnings, least_spread_bp, return_on
 from calculations.results import Results
@@ -27,13 +28,14 @@ from calculations.stages.calculation import Calculation
 from calculations.stages.running import run
 
 _PROBE_RATE = 0.01
+_ADJUSTMENTS = ("cva", "fva")
 _SET_KEYS = ["netting_set", "counterparty"]
 _FOR_THE_CHARGE = ["netting_set", "trades", "in_cva_scope", "ead", "maturity", "discounted", "rwa"]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`before` and `after` are the counterparty's ead, k_ccr, k_cva, xva, limit_use, net_income and roe.
+    """`before` and `after` are the counterparty's ead, k_ccr, k_cva, cva, fva, xva, limit_use, net_income, roe.
 
     Its k_cva moves by the whole book's change. `deal` is the increment on its own, and NaN where it has no meaning.
     """
@@ -66,6 +68,7 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
     was, now = (_figures(calc, results, deal.counterparty, formula) for calc in (old, new))
     change = {name: now[name] - was[name] for name in was}
     increment = _increment(new, change, book.settings["hurdle_rate"])
+    increment |= {name: total([now[name], -was[name]]) for name in _ADJUSTMENTS}
     if deal.cds_notional and formula in ("ba_reduced", "simplified"):
         charges = [_book_charge(calc, results, deal.counterparty, "ba_full") for calc in (old, new)]
         increment["k_ba_cva_full"] = charges[1] - charges[0]
@@ -74,6 +77,7 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
         notes.append(f"The change in CVA capital is estimated with the {formula} formula, not the filed model.")
     before = _stored(results, deal.counterparty)
     after = {name: before[name] + change[name] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
+    after |= {name: total([before[name], increment[name]]) for name in _ADJUSTMENTS}
     after["xva"] = float(fill(before["xva"], 0)) + increment["xva"]
     after["net_income"] = float(fill(before["net_income"], 0)) + increment["net_income"]
     for side in (before, after):
@@ -126,11 +130,13 @@ def _with_scaled_profiles(old: Calculation, new: Calculation) -> Book:
 
 def _figures(calc: Calculation, results: Results, counterparty: str, formula: str) -> dict[str, float]:
     own = (calc.portfolio.counterparties["counterparty"] == counterparty).to_numpy()
+    adjustments = {name: total(calc.column("netting_sets", name)) for name in _ADJUSTMENTS}
     return {
         "ead": calc.measures["ead"],
         "k_ccr": calc.measures["k_ccr"],
         "k_cva": _book_charge(calc, results, counterparty, formula),
-        "xva": sum(np.nansum(calc.column("netting_sets", name)) for name in ("cva", "fva")),
+        **adjustments,
+        "xva": np.nansum(list(adjustments.values())),
         "limit_use": calc.column("counterparties", "limit_use")[own][0],
     }
 
@@ -180,6 +186,7 @@ def _stored(results: Results, counterparty: str) -> dict[str, float]:
         for rows in (results["counterparties"], results["netting_sets"], results["counterparty_returns"])
     )
     figures = {name: party[name].iloc[0] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
+    figures |= {name: total(sets[name]) for name in _ADJUSTMENTS}
     figures["xva"] = earned["xva"].sum() if len(earned) else sets[["cva", "fva"]].stack().sum(min_count=1)
     figures["net_income"] = earned["net_income"].sum(min_count=1)
     return {name: float(value) for name, value in figures.items()}

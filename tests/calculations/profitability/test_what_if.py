@@ -95,6 +95,8 @@ def test_a_supplied_profile_and_its_cva_scale_with_the_deal():
     twin = Deal("CP", product="swap", direction="long", notional="1000000", end="3Y")
     outcome = what_if(book, rulebook_for(book), calculate(book), twin)
     assert (outcome.after["ead"], outcome.after["xva"]) == approx((28_000, 2 * outcome.before["xva"]))
+    assert (outcome.after["cva"], outcome.deal["cva"]) == approx((outcome.after["xva"], outcome.before["xva"]))
+    assert math.isnan(outcome.after["fva"])
     assert outcome.before["xva"] > 0
 
 
