@@ -67,7 +67,7 @@ def test_the_last_job_neither_prices_nor_simulates(case, monkeypatch):
     worker = prepare(whole, prices=unpacked(prices))
     batches = [stored(simulate_batch(worker, number)) for number in reversed(range(batch_count(checked)))]
 
-    monkeypatch.setattr("calculations.pricing.stage.price_trades", None)
+    monkeypatch.setattr("calculations.pricing.prices.price_trades", None)
     monkeypatch.setattr(simulator, "simulate", None)
     for last in (worker, prepare(whole, prices=unpacked(prices))):
         assert freeze_results(calculate(whole, batches=batches, prepared=last)) == expected
