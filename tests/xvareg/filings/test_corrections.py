@@ -288,6 +288,14 @@ def test_the_site_and_the_api_show_what_a_worker_found(team, old_release, client
     assert client.post(f"{api}/corrections/review", headers=headers).status_code == 403
 
 
+ANOTHER_NOTIONAL = """
+def calculate(book, rules, unaltered=calculate):
+    results = unaltered(book, rules)
+    results["summary"].loc[lambda rows: rows["measure"] == "notional", "value"] = 7
+    return results
+"""
+
+
 @pytest.mark.slow
 def test_a_pack_holds_the_code_that_reproduces_it(team, real_reports, tmp_path):
     run = team.close()
@@ -306,7 +314,7 @@ def test_a_pack_holds_the_code_that_reproduces_it(team, real_reports, tmp_path):
 
     assert reproduce().stdout == f"Results, SHA-256: {run.result_hash}\nThe results are identical to the run's.\n"
     with (tmp_path / "code/calculations/engine/__init__.py").open("a") as source:
-        source.write("STAGES += (('Last', lambda calc: calc.measures.update(notional=7)),)\n")
+        source.write(ANOTHER_NOTIONAL)
     assert "FAILED. These differ: summary.notional" in reproduce().stdout
     tamper("DELETE FROM runs_keptcode")
     assert "was deleted" in check().fault
