@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from calculations.catalog.schema import Unit
+from calculations.overrides.labels import target_label
+from calculations.overrides.targets import Kind
 from calculations.rulebooks import Rulebook
 from reports.document import Table
 from reports.document.formatting import BLANK, MINUS, format_value
@@ -79,7 +81,11 @@ def percent(value: float) -> str:
 
 def changed(rules: Rulebook, *keys: str) -> str:
     """Says which of the parameters a setting or an override has changed."""
-    return " ".join(f"{key} was overridden." for key in keys if rules.parameters[key].status == "changed")
+    return " ".join(
+        f"{target_label(Kind.PARAMETER, key)} was overridden."
+        for key in keys
+        if rules.parameters[key].status == "changed"
+    )
 
 
 def notes(*parts: str | bool) -> str:

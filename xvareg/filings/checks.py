@@ -173,8 +173,8 @@ def _materiality(run: Run) -> Check:
 
 
 def _unexplained(reviewed: list[Reviewed]) -> list[str]:
-    counts = Counter(each.finding.code for each in reviewed if each.needs_explanation)
-    return [f"Explain {count:,} warning{'s' * (count > 1)} with the code {code}." for code, count in counts.items()]
+    counts = Counter(each.kind for each in reviewed if each.needs_explanation)
+    return [f"Explain {count:,} warning{'s' * (count > 1)} of the kind “{kind}”." for kind, count in counts.items()]
 
 
 def _invalid(reviewed: list[Reviewed]) -> Iterator[str]:

@@ -166,16 +166,16 @@ def _standing(run: Run) -> Iterator[Block]:
 
 
 def explanations(run: Run) -> Section:
-    grouped: dict[int, dict[str, Any]] = {}
+    grouped: dict[tuple[int, int], dict[str, Any]] = {}
     for each in reviewed_findings(run=run):
-        if each.explanation and each.text:
-            written = {"code": each.finding.code, "text": each.text, "owner": full_name(each.explanation.owner)}
-            row = grouped.setdefault(each.explanation.pk, written | {"count": 0, "accepted": ""})
+        if each.explanation and each.owner and each.text:
+            written = {"kind": each.kind, "text": each.text, "owner": full_name(each.owner)}
+            row = grouped.setdefault((each.explanation.pk, each.owner.pk), written | {"count": 0, "accepted": ""})
             row["count"] += 1
             row["quarter"] = each.explanation.as_of.isoformat()
             row["accepted"] = full_name(each.accepted_by) if each.accepted_by else row["accepted"]
     fields = [
-        *_texts(code="Finding"),
+        *_texts(kind="Finding"),
         Field("count", Unit.COUNT, "Cases"),
         *_texts(text="Explanation", owner="Owner", quarter="Written for"),
         *(_texts(accepted="Accepted by") if any(row["accepted"] for row in grouped.values()) else ()),

@@ -19,6 +19,7 @@ from xvareg.approvals.periods import lock_period, require_open, unlock_period
 from xvareg.approvals.proposals import require_author, why
 from xvareg.filings import checks, effects, materiality, packs, restatements
 from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Status, Step
+from xvareg.review.reading import record_reading
 from xvareg.runs.models import Run
 
 _NEXT = {
@@ -88,10 +89,14 @@ def _check_independent(actor: Actor, filing: Filing, role: Role, status: Status,
 
 
 @decision
-def approve_filing(*, actor: Actor, filing: Filing, comment: str = "", revision: int | None = None) -> Filing:
+def approve_filing(
+    *, actor: Actor, filing: Filing, comment: str = "", revision: int | None = None, read: list[int] | None = None
+) -> Filing:
+    """It accepts the new explanations too. If `read` is given, it must hold the id of each."""
     _reload(actor, filing, revision)
     approver, comment = check_approve(actor=actor, filing=filing), checked(comment, field="comment")
     checks.require_checks(run=_run(filing), to_be=Status.APPROVED)
+    record_reading(approver=approver, run=_run(filing), read=read)
     filing.approver = approver
     return _move(filing, Status.APPROVED, approver, comment)
 

@@ -51,6 +51,7 @@ PEOPLE = (
 )
 _EXPLANATIONS = {
     "coverage": "Known to the risk committee, which follows the plan to bring more netting sets into the model.",
+    "return": "The owner of the source system has confirmed that it holds nothing more for this quarter.",
     "trade": "Agreed with the desk's own records.",
     "validation": "The difference is rounding between the two forms.",
 }
@@ -158,7 +159,7 @@ class Story:
             {each.finding.code for each in findings.reviewed_findings(run=run) if each.needs_explanation}
         ):
             text = _EXPLANATIONS.get(code.partition(".")[0], "Checked against the source system. The figure stands.")
-            findings.explain(actor=self.preparer, run=run, code=code, subject=None, text=text)
+            findings.explain(actor=self.preparer, run=run, code=code, subject=None, text=text, only_open=True)
         effects.assess_applied(actor=self.preparer, run=run)
         for override in Override.objects.filter(institution=self.bank, status__in=GRANTED):
             self._approve(override)

@@ -181,7 +181,7 @@ def test_explanations_carry_forward_by_code_and_subject(team, monkeypatch):
     earlier, later = team.close(Q2), team.close(Q3)
     add_findings(monkeypatch, ("warning", "odd", "T1"), ("warning", "odd", "T2"), ("note", "fine", ""))
     findings.explain(actor=team.preparer, run=earlier, code="odd", subject="T1", text="", owner=team.colleague)
-    with pytest.raises(checks.Blocked, match="Explain 2 warnings with the code odd"):
+    with pytest.raises(checks.Blocked, match="Explain 2 warnings of the kind “Odd”"):
         services.submit_filing(actor=team.preparer, run=earlier)
     findings.explain(actor=team.colleague, run=earlier, code="odd", subject=None, text="Old trades.")
     add_findings(monkeypatch, ("warning", "odd", "T2"), ("warning", "odd", "T3"), ("warning", "other", "T2"))

@@ -2,18 +2,23 @@
 
 import csv
 import io
+from datetime import date
 
 import pytest
 
 from calculations.core.findings import Finding, Severity
 from tests.support import trade
+from tests.xvareg.api.conftest import Caller
 from tests.xvareg.team import Q3, Q4
-from tests.xvareg.web.support import browser, document, link, submit, text, typed
+from tests.xvareg.web.support import browser, document, link, submit, text, ticked, typed
 from xvareg import audit
 from xvareg.accounts.errors import Conflict
+from xvareg.filings import checks, services
+from xvareg.operations.verification import check
 from xvareg.review import findings, gaps
 from xvareg.review.drift import still_holds
 from xvareg.review.models import Explanation
+from xvareg.review.reading import new_explanations
 
 pytestmark = pytest.mark.servers
 SIZE = "quality.mtm_size"
@@ -86,6 +91,42 @@ def test_revising_keeps_the_owner_handing_over_keeps_the_text_and_neither_is_don
     assert said(run)["T2"] == "Third."
     client.post(url, typed(refused))
     assert (said(run)["T2"], said(run, "owner")["T2"]) == ("Mine.", team.signer)
+
+
+def test_what_a_return_lacks_is_to_explain(team):
+    run = team.close(trades=[dict.fromkeys(trade(), "")])
+    with pytest.raises(checks.Blocked) as refusal:
+        services.submit_filing(actor=team.preparer, run=run)
+    for kind in ("no trades", "no ledger reconciliation", "cells blank for want of data"):
+        assert f"Explain 1 warning of the kind “Return: {kind}”." in refusal.value.problems
+    assert "business_size has no row for this month" in gaps.gaps_of(run)[-1].message
+
+    months = [{"date": day, "long": 5, "short": 5, "total_assets": 1e9} for day in ("2026-07-31", "2026-08-31")]
+    ledger = [{"measure": "trades", "amount": 3}]
+    assert gaps.gaps_of(team.close(settings={"total_assets": 1e9}, business_size=months, ledger=ledger)) == ()
+
+
+def test_the_approver_reads_each_explanation_that_no_filed_return_has_carried(team):
+    from_a_draft = explain(team, odd(team, date(2026, 8, 31), T1=15), "Off market.")
+    filing = team.submit(run := odd(team, T1=15))
+    caller, client = Caller(team.approver), browser(team.approver)
+    new = [each["id"] for each in caller.get(f"runs/{run.pk}/explanations")["items"]]
+    assert from_a_draft.pk in new
+    unread = caller.send("POST", f"filings/{filing.pk}/approve", {"revision": filing.revision, "read": new[1:]})
+    assert unread.status_code == 409
+
+    url = f"/test-bank/filings/{filing.pk}/move/approve/"
+    assert "T1 is worth 15,000,000" in text(client.get(url))
+    assert "Read it and tick the box" in text(submit(client, url))
+    assert "is now approved" in text(submit(client, url, **ticked(client, url)))
+    assert said(run, "accepted_by") == {"T1": team.approver}
+    filing.refresh_from_db()
+    services.file_filing(actor=team.signer, filing=services.sign_filing(actor=team.signer, filing=filing))
+
+    later = odd(team, Q4, T1=16)
+    assert said(later) == {"T1": "Off market."}
+    assert new_explanations(run=later) == {}
+    assert check().ok
 
 
 def test_what_an_earlier_release_filed_keeps_its_explanations(team):

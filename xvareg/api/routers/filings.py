@@ -95,6 +95,10 @@ class TaskOut(Schema):
     due: date | None
 
 
+class Approval(Seen):
+    read: list[int] | None = Field(None, description="Ids of the run's `explanations`. If given, none may be missing.")
+
+
 class Receipt(Seen):
     reference: str = ""
 
@@ -155,7 +159,7 @@ def get_filing(request: Request, filing: int) -> Filing:
 
 
 @router.post("/filings/{int:filing}/approve", response=FilingOut, auth=APPROVE)
-def approve_filing(request: Request, filing: int, body: Seen) -> Filing:
+def approve_filing(request: Request, filing: int, body: Approval) -> Filing:
     return services.approve_filing(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
 
 

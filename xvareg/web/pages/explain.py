@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from django.contrib import messages
 from django.http import HttpResponse
+from django.shortcuts import redirect
 from django.urls import path
 from django.utils.text import slugify
 
@@ -16,6 +18,8 @@ from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
 from xvareg.filings.materiality import register_of
+from xvareg.portfolio.selectors import history
+from xvareg.review.figures import key_at
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -108,9 +112,12 @@ def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
     if table and any(source.table == table for source in found.sources):
         actions.append(Link("Terms and history", to(request, "record", run.book_id, table, key=found.key)))
     if Role.SUPERVISOR in request.roles:
-        about = {"figure": found.key} if found.level == "measure" else {"table": table, "key": found.key}
-        if found.level == "hedging_set":
-            about = {"table": "netting_sets", "key": found.trail[-1].key, "figure": "addon"}
+        about = {"table": table, "key": found.key, "figure": "mtm" if found.level == "trade" else "ead"}
+        if found.level == "measure":
+            about = {"figure": found.key}
+        elif found.level == "hedging_set":
+            key = key_at(quarter_of(run), "hedging_sets", int(found.key))
+            about = {"table": "hedging_sets", "key": key, "figure": "addon"}
         actions.append(Link("Ask about this", to(request, "question_new", run.pk, **about), primary=True))
     return actions
 
@@ -135,6 +142,16 @@ def _explained(run: Run, level: str, key: str) -> Explanation:
             _large.forget(identity)
 
 
+def _to_its_record(request: PageRequest, run: Run, level: str, key: str) -> HttpResponse:
+    """A movement names what has left the book, whose record tells when. A lone trade is its own netting set."""
+    absent = f"Run {run.pk} has no figures for {key}. It may have matured, been excluded or left the book."
+    for table in filter(None, (TABLE_OF_LEVEL.get(level), "trades" if level == "netting_set" else "")):
+        if history(institution=request.institution, table=table, key=key):
+            messages.info(request, absent)
+            return redirect(to(request, "record", run.book_id, table, key=key))
+    raise NotFound(absent)
+
+
 @page(*READERS)
 def explanation(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
@@ -142,7 +159,7 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
     try:
         found = _explained(run, level, key)
     except LookupError:
-        raise NotFound(f"Run {pk} has no figures for {key}. It may have matured or been excluded.") from None
+        return _to_its_record(request, run, level, key)
     leads = Leads(request, run)
     trail = [Link(each.label, leads.explain(each.level, each.key)) for each in found.trail]
     if chosen := next((table for table in found.blocks if table.source == asked(request, "table")), None):

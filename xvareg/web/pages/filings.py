@@ -22,6 +22,7 @@ from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF_TABLE, Leads, parts_of, records
 from xvareg.web.corrected import impact_parts
+from xvareg.web.explanations import explanations_panel, take_ticks, ticks
 from xvareg.web.forms import CommentForm, done, form_page, posted
 from xvareg.web.listing import listing, paged, window
 from xvareg.web.navigation import Entry
@@ -241,6 +242,8 @@ class MoveForm(CommentForm):
         self.fields["comment"].label = _MOVES[verb].text.capitalize()
         if verb != "file":
             del self.fields["reference"]
+        if verb == "approve" and filing.run:
+            self.fields = ticks(filing.run) | self.fields
         if verb in ("comment", "restate"):
             del self.fields["revision"]
 
@@ -251,7 +254,7 @@ def _to_weigh(request: PageRequest, filing: Filing, verb: str) -> list[Part]:
         return []
     failed = [each for each in checks.checks(run=run) if not each.done]
     blocking = [Panel("What blocks it", [checklist_grid(request, failed, run)])] if failed else []
-    return [*blocking, applied_panel(request, run)]
+    return [*blocking, *explanations_panel(request, run), applied_panel(request, run)]
 
 
 @page(*TEAM, methods=FORM)
@@ -262,6 +265,8 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         values[chosen.text] = values.pop("comment")
+        if verb == "approve":
+            values["read"] = take_ticks(values)
         moved = chosen.service(actor=request.user, filing=filing, **values)
         outcome = "The comment is recorded." if verb == "comment" else f"The {moved} is now {moved.status}."
         return done(request, outcome.replace("now draft", "now a draft"), to(request, "filing", moved.pk))

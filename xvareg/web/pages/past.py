@@ -11,6 +11,7 @@ from django.utils import timezone
 from calculations.overrides.labels import change_label
 from reports.document.formatting import format_value, long_date
 from xvareg.accounts.access import READERS
+from xvareg.accounts.errors import Invalid
 from xvareg.filings.selectors import state_on
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.forms import Query, day
@@ -90,7 +91,12 @@ def past(request: PageRequest) -> HttpResponse:
     if not form.is_valid():
         return show(request, "State on a past date", [Query(form, "Show")])
     chosen = form.cleaned_data["day"]
-    parts = [Query(form, "Show"), *_stood(request, state_on(institution=request.institution, day=chosen))]
+    try:
+        stood = state_on(institution=request.institution, day=chosen)
+    except Invalid as refusal:
+        form.add_error("day", refusal.message)
+        return show(request, "State on a past date", [Query(form, "Show")])
+    parts = [Query(form, "Show"), *_stood(request, stood)]
     lede = "Read from the audit trail. A link leads to the record as it is now, with its history."
     return show(request, f"State on {long_date(chosen)}", parts, lede=lede)
 
