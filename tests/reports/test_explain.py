@@ -85,7 +85,7 @@ def test_caps_and_overrides_are_named():
     steps = explain(quarter_of("core-edge-cases", **{"saccr.alpha": "1.2"}), "netting_set", "CAP").steps
     remarks = " ".join(step.applied for step in steps)
     assert "The cap binds." in remarks
-    assert "saccr.alpha was overridden." in remarks
+    assert "Alpha (SA-CCR) was overridden." in remarks
 
 
 def test_every_measure_explains_itself_and_unknown_keys_are_refused():

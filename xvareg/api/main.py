@@ -12,7 +12,7 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 from ninja.parser import Parser
 
-from calculations.core.findings import BookRefused
+from calculations.core.findings import MORE_MAY_FOLLOW, BookRefused
 from xvareg.accounts.errors import Refused, require_text
 from xvareg.api import routers
 from xvareg.api.access import WINDOW_SECONDS, TooManyRequests
@@ -84,7 +84,10 @@ def _unparsed(request: HttpRequest, error: HttpError) -> HttpResponse:
 
 @api.exception_handler(BookRefused)
 def _book_refused(request: HttpRequest, error: BookRefused) -> HttpResponse:
-    body = {"detail": "The book was refused, and nothing was stored.", "findings": plain(error.findings)}
+    body = {
+        "detail": f"The book was refused, and nothing was stored. {MORE_MAY_FOLLOW}",
+        "findings": plain(error.findings),
+    }
     return api.create_response(request, body, status=422)
 
 

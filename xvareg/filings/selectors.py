@@ -5,8 +5,10 @@ from datetime import UTC, date, datetime, time
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from calculations.rulebooks.selection import EU_RULEBOOKS
+from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import Event
 from xvareg.filings import checks
@@ -105,6 +107,8 @@ def state_on(*, institution: Institution, day: date) -> dict[str, list[dict[str,
     Each record has its audited fields as JSON holds them, with `id`, `label`, and the `action`, `actor` and `at` of the
     last event that recorded them. A book also has the `standing` that it had then.
     """
+    if day > (today := timezone.localdate()):
+        raise Invalid(f"{day} is still to come. Give {today} or an earlier day.", field="day")
     until = datetime.combine(day, time.max, UTC)
     events = Event.objects.filter(institution_id=institution.pk, at__lte=until)
     about = events.filter(subject_type__in=_PAST.values())

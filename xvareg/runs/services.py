@@ -13,6 +13,8 @@ from calculations.book.mapping import SourceMapping
 from calculations.book.model import Book
 from calculations.book.reading import read_files, source_files
 from calculations.core import progress
+from calculations.core.findings import BookRefused
+from calculations.engine.refusals import all_findings
 from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, require_role
@@ -107,7 +109,10 @@ def cancel_run(*, actor: Actor, run: Run) -> Run:
 def _read(path: Path, settings: Mapping[str, str], mapping: SourceMapping | None) -> Reading:
     progress.report(0, "Reading the book")
     sources = source_files(path)
-    return Reading(sources, read_files(sources, settings=settings, mapping=mapping))
+    try:
+        return Reading(sources, read_files(sources, settings=settings, mapping=mapping))
+    except BookRefused as refusal:
+        raise BookRefused(all_findings(refusal)) from None
 
 
 def _load(

@@ -190,3 +190,4 @@ def test_the_api_previews_saves_uploads_and_replaces(bank):
         f"{API}/books/{book['id']}/replace", {"file": shorter, "table": "trades", "mapping": "front"}
     ).json()
     assert (book["number"], book["row_counts"]["trades"]) == (2, 1)
+    assert typed(browser(bank.preparer).get(bank.url("replace_table", book["id"])))["mapping"] == "front"

@@ -22,7 +22,7 @@ from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
 from xvareg.filings import notices
 from xvareg.mappings import replacing
-from xvareg.mappings.selectors import mapping_named, mappings
+from xvareg.mappings.selectors import mapping_named, mappings, name_used
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import cached_book, sources_of
 from xvareg.runs import services
@@ -163,7 +163,9 @@ def replace_table(request: PageRequest, pk: int) -> HttpResponse:
         return _stored(request, made, to(request, "book", made.pk))
 
     latest = current_run(institution=request.institution, as_of=version.as_of)
-    form = ReplaceForm(request, initial={"table": asked(request, "table") or "trades", "settings": _own(latest)})
+    table = asked(request, "table") or "trades"
+    initial = {"table": table, "mapping": name_used(cached_book(version), table), "settings": _own(latest)}
+    form = ReplaceForm(request, initial=initial)
     frame = book_frame(request, version) | {
         "lede": "The other tables of the current version are kept. The result is a new version.",
         "warnings": [
