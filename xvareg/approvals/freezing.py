@@ -15,7 +15,7 @@ from xvareg.accounts.access import full_name
 from xvareg.accounts.models import Institution
 from xvareg.approvals.models import OverrideVersion
 from xvareg.approvals.overrides import patch_of
-from xvareg.approvals.standing import Cell, cells_in_force, is_settled
+from xvareg.approvals.standing import ChangedValue, is_settled, values_in_force
 from xvareg.approvals.versions import overrides_in_force
 
 FORMAT_VERSION = 1
@@ -44,10 +44,10 @@ def apply_in_force(*, institution: Institution, book: Book) -> Applied:
     """The book under its standing changes and then its overrides. The upload is untouched. Raises BookRefused."""
     rulebook_for(book)
     source, standing, overrides = governed(book), [], []
-    cells = cells_in_force(institution=institution, as_of=book.as_of)
+    values = values_in_force(institution=institution, as_of=book.as_of)
     in_force = overrides_in_force(institution=institution, as_of=book.as_of)
-    for cell in cells:
-        book, entry = _apply_cell(book, cell)
+    for changed in values:
+        book, entry = _apply_value(book, changed)
         standing.append(entry)
     for version in in_force:
         book, entry = _apply_override(book, version)
@@ -74,8 +74,8 @@ def changes_since(*, institution: Institution, as_of: date, record: dict[str, An
     }
     then |= {(_name(each["table"], each["column"], each["key"]), each["change"]) for each in record.get("standing", ())}
     now = {(str(each.override), each.revision) for each in overrides_in_force(institution=institution, as_of=as_of)}
-    cells = cells_in_force(institution=institution, as_of=as_of)
-    now |= {(_name(cell.change.table, cell.column, cell.change.key), cell.change.pk) for cell in cells}
+    values = values_in_force(institution=institution, as_of=as_of)
+    now |= {(str(changed), changed.change.pk) for changed in values}
     return sorted({name for name, _ in then ^ now})
 
 
@@ -88,17 +88,15 @@ def describe(entry: Entry) -> str:
     return change_label(entry["kind"], entry["target"], entry["keys"], entry["value"])
 
 
-def _apply_cell(book: Book, cell: Cell) -> tuple[Book, Entry]:
-    change, patch = cell.change, cell.patch
+def _apply_value(book: Book, changed: ChangedValue) -> tuple[Book, Entry]:
+    change, patch = changed.change, changed.patch
     uploaded = current_values(book, patch).get(change.key)
-    place = {"change": change.pk, "table": change.table, "key": change.key, "column": cell.column}
-    entry = place | {"value": cell.value, "uploaded": uploaded}
-    if uploaded in (None, cell.value):
+    place = {"change": change.pk, "table": change.table, "key": change.key, "column": changed.column}
+    entry = place | {"value": changed.value, "uploaded": uploaded}
+    if uploaded in (None, changed.value):
         return book, entry
-    both = (
-        f"the upload has {uploaded or 'a blank'} for {change.key}, and an approved change has {cell.value or 'a blank'}"
-    )
-    if is_settled(cell, as_of=book.as_of, uploaded=uploaded):
+    both = f"the upload has {uploaded or 'a blank'} for {change.key}, and an approved change has {changed.value or 'a blank'}"
+    if is_settled(changed, as_of=book.as_of, uploaded=uploaded):
         book = _noted(book, patch, Severity.NOTE, "standing.applied", f"{both}, which is used.")
     else:
         book = _noted(book, patch, Severity.WARNING, CONFLICT, f"{both}. This run uses the change.")

@@ -5,6 +5,7 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from xvareg.accounts.access import full_name
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
 
@@ -375,9 +376,17 @@ class StandingChange(Record):
         return f"change to {self.key}"
 
     @property
-    def change(self) -> str:
-        pairs = ((name, self.replaced.get(name), value) for name, value in sorted(self.values.items()))
-        return "; ".join(f"{name} from {old or 'blank'} to {new or 'blank'}" for name, old, new in pairs)
+    def description(self) -> str:
+        from calculations.overrides.labels import change_label
+
+        values = sorted(self.values.items())
+        return "; ".join(change_label("input", f"{self.table}.{name}", (), value) for name, value in values)
+
+    @property
+    def ended(self) -> dict[str, date]:
+        """By column, the reporting date from which an upload's value was taken in its place."""
+        taken = [each for each in self.resolutions.all() if each.choice == Resolution.Choice.UPLOAD]
+        return {each.column: each.as_of for each in sorted(taken, key=lambda each: each.as_of, reverse=True)}
 
 
 class Resolution(AppendOnly):
@@ -403,6 +412,14 @@ class Resolution(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.column} of {self.change.key}: {self.choice}"
+
+    @property
+    def outcome(self) -> str:
+        return "Kept the change" if self.choice == self.Choice.SITE else "Took the uploaded value"
+
+    @property
+    def description(self) -> str:
+        return f"{self.outcome} ({full_name(self.actor)}): {self.comment}"
 
 
 class Permission(Record):

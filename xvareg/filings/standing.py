@@ -8,11 +8,11 @@ from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals import standing
-from xvareg.approvals.models import Resolution, StandingChange
+from xvareg.approvals.models import Resolution, StandingChange, Status
 from xvareg.approvals.periods import is_locked
 from xvareg.approvals.proposals import require_author
 from xvareg.portfolio.current import book_standings, current_book
-from xvareg.portfolio.selectors import book_of
+from xvareg.portfolio.selectors import book_of, cached_book
 from xvareg.runs.current import require_current_book
 from xvareg.runs.models import Run
 
@@ -28,7 +28,7 @@ class Disagreement:
 
     def __str__(self) -> str:
         both = f"the upload has {self.uploaded or 'a blank'}, and the approved change {self.value or 'a blank'}"
-        return f"{self.column} of {self.change.key}: {both}."
+        return f"{standing.ChangedValue(self.change, self.column)}: {both}."
 
 
 def propose_change(
@@ -41,6 +41,7 @@ def propose_change(
     reason: str,
     starts: date | None = None,
     as_of: date | None = None,
+    seen: Mapping[str, str] | None = None,
 ) -> StandingChange:
     """Propose new values for a row of the current book of `as_of`, by default the latest date."""
     require_author(actor=actor, institution=institution)
@@ -57,6 +58,7 @@ def propose_change(
         values=values,
         reason=reason,
         starts=starts,
+        seen=seen,
     )
 
 
@@ -70,14 +72,30 @@ def first_open(*, institution: Institution, as_of: date) -> date:
     return start
 
 
+def values_replaced(change: StandingChange) -> dict[str, str]:
+    """What is in force, from its first date, without a change and those after it."""
+    version = current_book(institution=change.institution, as_of=change.replaced_as_of)
+    if version is None:
+        return change.replaced
+    present = standing.record_in_force(
+        institution=change.institution,
+        book=cached_book(version),
+        table=change.table,
+        key=change.key,
+        as_of=change.starts,
+        before=None if change.status == Status.PENDING else change,
+    )
+    return {column: present.get(column, uploaded) for column, uploaded in change.replaced.items()}
+
+
 def conflicts(*, run: Run) -> list[Disagreement]:
     """Those of the run's upload on which nobody has chosen."""
     uploaded = {(each["change"], each["column"]): each["uploaded"] for each in run.patches.get("standing", ())}
     return [
-        Disagreement(cell.change, cell.column, cell.value, value)
-        for cell in standing.cells_in_force(institution=run.institution, as_of=run.as_of)
-        if (value := uploaded.get((cell.change.pk, cell.column))) is not None
-        and not standing.is_settled(cell, as_of=run.as_of, uploaded=value)
+        Disagreement(changed.change, changed.column, changed.value, value)
+        for changed in standing.values_in_force(institution=run.institution, as_of=run.as_of)
+        if (value := uploaded.get((changed.change.pk, changed.column))) is not None
+        and not standing.is_settled(changed, as_of=run.as_of, uploaded=value)
     ]
 
 
@@ -91,7 +109,7 @@ def resolve_conflict(
     found = next((each for each in conflicts(run=run) if (each.change, each.column) == (change, column)), None)
     if found is None:
         raise Conflict(f"Run {run.pk} has no open conflict over {column} of {change.key}.")
-    cell = standing.Cell(found.change, column)
+    changed = standing.ChangedValue(found.change, column)
     return standing.resolve(
-        actor=actor, cell=cell, as_of=run.as_of, uploaded=found.uploaded, choice=choice, comment=comment
+        actor=actor, changed=changed, as_of=run.as_of, uploaded=found.uploaded, choice=choice, comment=comment
     )

@@ -50,7 +50,7 @@ def test_a_later_upload_that_disagrees_shows_both_and_blocks_until_the_change_is
     (finding,) = quarter_of(run).results["findings"].query("code == 'standing.conflict'").to_dict("records")
     assert "the upload has A for GOOD, and an approved change has BBB" in finding["message"]
     assert (finding["row"], rating(run)) == (3, "BBB")
-    with pytest.raises(checks.Blocked, match="Choose rating of GOOD"):
+    with pytest.raises(checks.Blocked, match="Choose which stands: Rating of counterparty GOOD"):
         team.submit(run)
     choose(team, run, change, "site")
     with pytest.raises(Conflict):

@@ -40,8 +40,15 @@ class StandingChangeOut(RecordOut):
     key: str
     values: dict[str, str]
     replaced: dict[str, str]
+    description: str
+    in_force: dict[str, str] | None = Field(description="While it is pending: the values that it would replace.")
     resolutions: list[ResolutionOut]
+    ended: dict[str, date] = Field(description="By column, the date from which an upload's value was taken instead.")
     warnings: list[str] = Field(description="While it is pending: the filings that it would reach.")
+
+    @staticmethod
+    def resolve_in_force(change: StandingChange) -> dict[str, str] | None:
+        return standing.values_replaced(change) if change.status == "pending" else None
 
     @staticmethod
     def resolve_warnings(change: StandingChange) -> list[str]:
@@ -68,6 +75,9 @@ class StandingChangeIn(Body):
     table: StandingChange.Table
     key: str
     values: dict[str, str]
+    seen: dict[str, str] | None = Field(
+        None, description="The values that you read. If one has changed, nothing is done."
+    )
     reason: str
     starts: date | None = Field(None, description="By default `as_of` or, if that is filed, just after what is filed.")
     as_of: date | None = Field(None, description="The date of the book that you are changing. By default the latest.")

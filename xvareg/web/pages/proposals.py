@@ -13,13 +13,14 @@ from xvareg.accounts.models import Role
 from xvareg.approvals import permissions, proposals
 from xvareg.approvals.models import Permission, Record, StandingChange, Status
 from xvareg.filings import notices
+from xvareg.filings.standing import values_replaced
 from xvareg.portfolio.current import current_book
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.forms import CommentForm, day, done, form_page, posted, words
 from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Facts, Grid, Link, Panel, show, state
+from xvareg.web.parts import Cell, Facts, Grid, Link, Panel, show, state
 from xvareg.web.records import label
 
 _MODELS: dict[str, Any] = {"change": StandingChange, "permission": Permission}
@@ -41,13 +42,22 @@ def _people(record: Record) -> list[str]:
     return [full_name(record.author), full_name(record.approver) if record.approver else ""]
 
 
+def change_state(change: StandingChange) -> Cell:
+    """Taking an upload's value ends a change, or one of its columns, from that quarter."""
+    ended = change.ended if change.status == Status.APPROVED else {}
+    notes = [f"{label(column)}: the upload's value from {day}." for column, day in ended.items()]
+    return Cell("ended" if ended.keys() == change.values.keys() else change.status, state=True, note=" ".join(notes))
+
+
 @page(*READERS)
 def changes(request: PageRequest) -> HttpResponse:
     def row(each: StandingChange) -> list[object]:
         name = Link(each.key, to(request, "change", each.pk))
-        return [name, label(each.table), each.change, state(each.status), each.starts, *_people(each)]
+        return [name, label(each.table), each.description, change_state(each), each.starts, *_people(each)]
 
-    found = _records(request, "change").filter(key__icontains=asked(request, "q").strip())
+    found = (
+        _records(request, "change").filter(key__icontains=asked(request, "q").strip()).prefetch_related("resolutions")
+    )
     headings = ["Record", "Table", "Change", "State", "From", "Proposed by", "Approved by"]
     lede = "A change is proposed on the page of a counterparty, agreement or netting set, and holds for later quarters."
     parts = [listing(request, found, headings, row, searchable=True)]
@@ -103,11 +113,23 @@ def _terms(request: PageRequest, record: Any) -> list[Panel]:
         return [Panel("Terms", [Facts([("Method", record.get_method_display()), *period, *people])])]
     book = current_book(institution=request.institution, as_of=record.replaced_as_of)
     subject = Link(record.key, to(request, "record", book.pk, record.table, key=record.key)) if book else record.key
-    rows = [[label(name), record.replaced.get(name) or "blank", new or "blank"] for name, new in record.values.items()]
+    sides = (record.replaced, values_replaced(record), record.values)
+    rows = [[label(name), *(side[name] or "blank" for side in sides)] for name in record.values]
+    without = "In force" if record.status == Status.PENDING else "In force before it"
     return [
         Panel("Terms", [Facts([("Record", subject), ("From", record.starts), *people])]),
-        Panel("Values", [Grid(["Column", f"Uploaded for {record.replaced_as_of}", "New"], rows)]),
+        Panel("Values", [Grid(["Column", f"Uploaded for {record.replaced_as_of}", without, "New"], rows)]),
+        *_choices(record),
     ]
+
+
+def _choices(change: StandingChange) -> list[Panel]:
+    rows = [
+        [each.as_of, label(each.column), each.uploaded or "blank", each.outcome, full_name(each.actor), each.comment]
+        for each in change.resolutions.select_related("actor")
+    ]
+    grid = Grid(["From", "Column", "The upload had", "Choice", "By", "Why"], rows)
+    return [Panel("Where an upload disagreed", [grid])] if rows else []
 
 
 def _reach(record: Record) -> list[str]:
@@ -130,7 +152,8 @@ def proposal(request: PageRequest, kind: str, pk: int) -> HttpResponse:
     trail = [Link(_LISTS[kind], to(request, f"{kind}s"))]
     warnings = _reach(found) if found.status == Status.PENDING else []
     parts = [*_terms(request, found), history_panel(request, found)]
-    return show(request, _title(found), parts, states=[found.status], warnings=warnings, actions=actions, trail=trail)
+    shown = change_state(found).value if kind == "change" else found.status
+    return show(request, _title(found), parts, states=[shown], warnings=warnings, actions=actions, trail=trail)
 
 
 @page(*TEAM, methods=FORM)

@@ -9,7 +9,6 @@ from django.urls import path
 
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
-from calculations.overrides.patches import Patch, current_values
 from calculations.overrides.targets import editable_columns
 from reports.quarter.lookup import positions_of
 from xvareg.accounts.access import READERS
@@ -17,6 +16,7 @@ from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
 from xvareg.approvals import standing
 from xvareg.approvals.models import StandingChange
+from xvareg.approvals.selectors import standing_changes
 from xvareg.filings import standing as filing_changes
 from xvareg.portfolio import selectors
 from xvareg.portfolio.current import current_book
@@ -25,11 +25,13 @@ from xvareg.portfolio.selectors import cached_book
 from xvareg.runs.models import Run
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF
+from xvareg.web.editing import EditForm
 from xvareg.web.forms import day, done, form_page, options, posted, words
 from xvareg.web.frames import FILTER, Frame, rows_where
 from xvareg.web.listing import asked, requery, whole
 from xvareg.web.navigation import Entry, Group
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show, state
+from xvareg.web.pages.proposals import change_state
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show
 from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text, label
 from xvareg.web.run_frame import quarter_link
 from xvareg.web.standings import book_standing, may_change, standings_of
@@ -191,8 +193,10 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
     history = _history(request, table, key)
     if row is None and not history:
         raise NotFound(f"No book has {key} among its {label(table).lower()}.")
-    changes = StandingChange.objects.filter(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]
-    changed = [[Link(each.change, to(request, "change", each.pk)), state(each.status), each.starts] for each in changes]
+    changes = standing_changes(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]
+    changed = [
+        [Link(each.description, to(request, "change", each.pk)), change_state(each), each.starts] for each in changes
+    ]
     right = [Panel("History of uploads", [Grid(["Book", "Change"], history)])]
     if changed:
         right.insert(0, Panel("Changes made in the site", [Grid(["Change", "State", "From"], changed)]))
@@ -207,8 +211,8 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
     return show(request, key, [Columns([[left], right])], lede=(row or {}).get("name", ""), actions=actions, **frame)
 
 
-class ChangeForm(forms.Form):
-    """The record's columns as they now stand, then the reason. Only what differs is proposed."""
+class ChangeForm(EditForm):
+    """The record's columns as they now stand, then the reason. Only what its user changes is proposed."""
 
     all_optional = in_columns = True
 
@@ -233,10 +237,9 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
     if _row(version, table, key) is None:
         raise NotFound(f"The current book of {version.as_of} has no {key} among its {label(table).lower()}.")
     pk, starts = version.pk, filing_changes.first_open(institution=request.institution, as_of=version.as_of)
-    book, names = cached_book(version), editable_columns(table)
-    present = {name: current_values(book, Patch("input", f"{table}.{name}", (key,), ""))[key] for name in names}
-    cells = standing.cells_in_force(institution=request.institution, as_of=starts)
-    present |= {cell.column: cell.value for cell in cells if (cell.change.table, cell.change.key) == (table, key)}
+    present = standing.record_in_force(
+        institution=request.institution, book=cached_book(version), table=table, key=key, as_of=starts
+    )
 
     def act(values: dict[str, Any]) -> HttpResponse:
         made = filing_changes.propose_change(
@@ -244,7 +247,8 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
             institution=request.institution,
             table=table,
             key=key,
-            values={name: values[name] for name in names if values[name] != present[name]},
+            values=form.changes(),
+            seen=present if values["starts"] in (None, starts) else None,
             reason=values["reason"],
             starts=values["starts"],
             as_of=version.as_of,
