@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tables import SETTINGS
 from calculations.overrides.cells import column_text, row_keys, setting_text
+from calculations.overrides.labels import subject_label
 from calculations.overrides.targets import ADDRESS, EXCLUDED, SEPARATOR, Kind, targets
 from calculations.rulebooks import load_rulebook
 from calculations.rulebooks.selection import in_force, refused_parameters
@@ -34,13 +35,13 @@ class Deviation:
     def __str__(self) -> str:
         if self.kind == Kind.EXCLUSION:
             return f"The book excludes trade {self.scope}."
-        name = f"{self.target} of {self.scope}" if self.scope else self.target
+        name = subject_label(self.kind, self.target, [self.scope])
         if self.kind == Kind.RESULT:
-            return f"The book states {name} as {self.value}, in place of the calculated figure."
+            return f"{name}: the book states {self.value}, in place of the calculated figure."
         if self.kind == Kind.PARAMETER:
-            return f"The book sets {name} to {self.value}, which is not the rulebook's value."
+            return f"{name}: the book sets it to {self.value}, which is not the rulebook's value."
         if is_departure(self.kind, self.target):
-            return f"The book sets {name}, which is a last resort."
+            return f"{name}: the book sets it, which is a last resort."
         return f"{name} is {self.value or 'blank'}, and the last filed book had {self.expected or 'none'}."
 
 

@@ -1,18 +1,26 @@
 """Correcting a person's name and e-mail address. Reports that are already signed keep the name that they had."""
 
+from collections.abc import Mapping
+
 from django.contrib.auth.models import User
 
 from xvareg.accounts import selectors
 from xvareg.accounts.access import Actor, decision, is_operator
-from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked
+from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, require_as_seen
 from xvareg.accounts.services import check_fields, record_for_user, require_own_administrator
 
 
 @decision
 def correct(
-    *, actor: Actor, user: User, first_name: str | None = None, last_name: str | None = None, email: str | None = None
+    *,
+    actor: Actor,
+    user: User,
+    first_name: str | None = None,
+    last_name: str | None = None,
+    email: str | None = None,
+    seen: Mapping[str, str] | None = None,
 ) -> User:
-    """Change what is given, and return the person as they now are.
+    """Change what is given, and return the person as they now are. `seen` has the values that the actor saw.
 
     An administrator who gave an approver their own second address could enter as them by single sign-on. So once an
     account is in use, the address that an administrator gives it opens nothing until its holder has confirmed it.
@@ -22,6 +30,7 @@ def correct(
     old_name, old_email = user.get_full_name(), user.email
     given = {"first_name": first_name, "last_name": last_name, "email": email}
     texts = {field: checked(text, field=field) for field, text in given.items() if text is not None}
+    require_as_seen(seen=seen or {}, present={field: getattr(user, field) for field in texts}, wanted=texts)
     changed = [field for field, text in texts.items() if text != getattr(user, field)]
     for field in changed:
         setattr(user, field, texts[field])

@@ -22,7 +22,7 @@ from xvareg.accounts.access import (
     require_role,
     roles_of,
 )
-from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
+from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, require_as_seen, required
 from xvareg.accounts.models import Institution, Membership, Move, Role
 from xvareg.audit.models import DOWNLOADED, VIEWED
 
@@ -182,11 +182,14 @@ def move_account(*, actor: Actor, user: User, institution: Institution) -> None:
 
 
 @decision
-def set_materiality(*, actor: Actor, institution: Institution, share: float) -> None:
-    """Set the share of a total by which an override must move it to need two approvers."""
+def set_materiality(*, actor: Actor, institution: Institution, share: float, seen: float | None = None) -> None:
+    """Set the share by which overrides must move a total to need two approvers. `seen` is the one the actor saw."""
     require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
     if not 0 <= share <= MOST_MATERIALITY:
         raise Invalid(f"Give a share from 0 to {MOST_MATERIALITY}, such as 0.01 for 1%.", field="share")
+    institution.refresh_from_db(fields=["materiality"])
+    if seen is not None:
+        require_as_seen(seen={"share": seen}, present={"share": institution.materiality}, wanted={"share": share})
     before, institution.materiality = institution.materiality, share
     institution.save(update_fields=["materiality"])
     audit.record("institution.materiality_set", actor=actor, subject=institution, before=before, after=share)

@@ -19,7 +19,7 @@ from xvareg.approvals.standing import ChangedValue, is_settled, values_in_force
 from xvareg.approvals.versions import overrides_in_force
 
 FORMAT_VERSION = 1
-CONFLICT = "standing.conflict"
+CONFLICT, SETTLED = "standing.conflict", "standing.applied"
 MOST_NOTES = 50  # rows of one override that each get a note; the run's record names them all
 _RECORDED = ("number", "revision", "kind", "target", "value", "change", "reason", "attachment", "attachment_name")
 Entry = dict[str, Any]
@@ -95,9 +95,10 @@ def _apply_value(book: Book, changed: ChangedValue) -> tuple[Book, Entry]:
     entry = place | {"value": changed.value, "uploaded": uploaded}
     if uploaded in (None, changed.value):
         return book, entry
-    both = f"the upload has {uploaded or 'a blank'} for {change.key}, and an approved change has {changed.value or 'a blank'}"
+    approved = changed.value or "a blank"
+    both = f"the upload has {uploaded or 'a blank'} for {change.key}, and an approved change has {approved}"
     if is_settled(changed, as_of=book.as_of, uploaded=uploaded):
-        book = _noted(book, patch, Severity.NOTE, "standing.applied", f"{both}, which is used.")
+        book = _noted(book, patch, Severity.NOTE, SETTLED, f"{both}, which is used.")
     else:
         book = _noted(book, patch, Severity.WARNING, CONFLICT, f"{both}. This run uses the change.")
     return _patched(book, patch, f"The approved {change}"), entry

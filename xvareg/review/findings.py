@@ -16,9 +16,11 @@ from xvareg.accounts.access import TEAM, Actor, decision, full_name, permits, re
 from xvareg.accounts.errors import Conflict, Invalid, checked
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Role
-from xvareg.approvals.freezing import CONFLICT
+from xvareg.approvals.freezing import CONFLICT, SETTLED
+from xvareg.approvals.models import Resolution
 from xvareg.approvals.periods import require_open
 from xvareg.approvals.proposals import require_author
+from xvareg.approvals.standing import choices_in
 from xvareg.audit.models import Event
 from xvareg.review import gaps
 from xvareg.review.drift import still_holds
@@ -43,6 +45,7 @@ class Reviewed:
     lapsed: Explanation | None = None  # the latest one written, if the finding has changed since
     was: Finding | None = None  # the finding as that one's author saw it
     revision: int = 0  # rises whenever someone explains it or hands it over
+    choice: Resolution | None = None  # where an upload disagrees with a standing change
 
     @property
     def kind(self) -> str:
@@ -60,6 +63,11 @@ class Reviewed:
     @property
     def text(self) -> str:
         return self.explanation.text if self.explanation else ""
+
+    @property
+    def answer(self) -> str:
+        """Its explanation or, for a conflict, what was chosen and why."""
+        return self.choice.description if self.choice else self.text
 
 
 def findings_of(run: Run) -> tuple[Finding, ...]:
@@ -92,7 +100,12 @@ def reviewed_findings(*, run: Run) -> list[Reviewed]:
         each.explanation_id: each.approver for each in Acceptance.objects.filter(run=run).select_related("approver")
     }
 
+    chosen = choices_in(run.patches, as_of=run.as_of)
+
     def review(finding: Finding) -> Reviewed:
+        place = finding.table, finding.subject, finding.column
+        if finding.code in (CONFLICT, SETTLED) and place in chosen:
+            return Reviewed(finding, choice=chosen[place])
         if (key := (finding.code, finding.subject)) not in written:
             return Reviewed(finding)
         latest, text = written[key][0], texts.get(key)

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Model
 
+from calculations.overrides.labels import change_label
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.web.access import PageRequest, to
@@ -23,6 +24,8 @@ def gist(event: Event) -> str:
     plain = {
         name: value for name, value in event.details.items() if isinstance(value, str | int | float) and value != ""
     }
+    if "change" in plain and event.subject_type == "approvals.override" and (terms := event.state):
+        plain["change"] = change_label(terms["kind"], terms["target"], terms["scope"].splitlines(), terms["value"])
     text = str(
         plain.get("comment")
         or "; ".join(f"{name.replace('_', ' ')}: {text_of(value)}" for name, value in plain.items())

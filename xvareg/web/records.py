@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.catalog.schema import Unit
+from calculations.overrides.labels import label
 from reports.document.formatting import MINUS, format_value
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Heading
@@ -21,12 +22,6 @@ KEYS = {
     "hedges": "hedge",
 }
 _NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
-_ACRONYMS = "ccp cva dva ead ee epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe sa xva"
-
-
-def label(name: str) -> str:
-    text = " ".join(word.upper() if word in _ACRONYMS.split() else word for word in name.split("_"))
-    return text[:1].upper() + text[1:]
 
 
 def input_heading(column: Column) -> Heading:

@@ -89,7 +89,7 @@ def test_rho_and_lip_are_held_to_the_last_filed_ones(team):
     rows = provisions(lambda day: 2 if day == Q3 else 1, date(2026, 3, 31), Q2, Q3)
     run = team.close(Q3, method | {"provision_rho": "0.7"}, provisions=rows)
     assert unapproved(run) == [("provisions.lip", "Loans", "2", "1"), ("provision_rho", "", "0.7", "")]
-    with pytest.raises(checks.Blocked, match=r"provisions.lip of Loans is 2.*provision_rho is 0.7"):
+    with pytest.raises(checks.Blocked, match=r"LIP of portfolio Loans is 2.*Provision rho is 0.7"):
         team.submit(run)
     assert team.override("model", "provisions.lip", "Loans", "2").assessment.changes["provision"] == pytest.approx(1000)
     rho = team.override("setting", "provision_rho", "", "70%")

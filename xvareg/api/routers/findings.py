@@ -9,6 +9,7 @@ from calculations.overrides.governed import Deviation
 from xvareg.accounts.selectors import person
 from xvareg.api.access import APPROVE, PREPARE, READ, Request, one
 from xvareg.api.routers.runs import run_at
+from xvareg.api.routers.standing import ResolutionOut
 from xvareg.api.shapes import Body, Comment, Pages, Username, plain
 from xvareg.filings import checks
 from xvareg.review import findings
@@ -34,6 +35,7 @@ class FindingOut(Schema):
     lapsed: ExplanationOut | None = Field(description="The latest explanation, if the finding has changed since.")
     owner: Username | None
     revision: int
+    choice: ResolutionOut | None = Field(description="What was chosen, where the upload disagrees with a change.")
     carried: bool
     accepted_by: Username | None
     needs_explanation: bool

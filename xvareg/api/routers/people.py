@@ -72,6 +72,14 @@ class Materiality(Body):
     materiality: float = Field(description="The share of a total beyond which an override needs two approvers.")
 
 
+class NewMateriality(Materiality):
+    seen: float | None = Field(None, description="The share that you read. A newer one is not replaced.")
+
+
+class Correction(Details):
+    seen: dict[str, str] | None = Field(None, description="The values that you read. A newer one is not replaced.")
+
+
 @router.get("/people", response=list[MembershipOut])
 @paginate(Pages)
 def list_people(request: Request) -> QuerySet[Membership]:
@@ -99,7 +107,7 @@ def get_person(request: Request, username: str) -> dict[str, Any]:
 
 
 @router.patch("/people/{username}", response=PersonOut)
-def correct_person(request: Request, username: str, body: Details) -> dict[str, Any]:
+def correct_person(request: Request, username: str, body: Correction) -> dict[str, Any]:
     user = selectors.member(institution=request.auth.institution, username=username)
     profiles.correct(actor=request.auth.user, user=user, **body.dict())
     return get_person(request, username)
@@ -161,6 +169,8 @@ def withdraw_invitation(request: Request, invitation: int) -> Invitation:
 
 
 @router.put("/materiality", response=Materiality)
-def set_materiality(request: Request, body: Materiality) -> Institution:
-    services.set_materiality(actor=request.auth.user, institution=request.auth.institution, share=body.materiality)
+def set_materiality(request: Request, body: NewMateriality) -> Institution:
+    services.set_materiality(
+        actor=request.auth.user, institution=request.auth.institution, share=body.materiality, seen=body.seen
+    )
     return request.auth.institution

@@ -75,9 +75,7 @@ class StandingChangeIn(Body):
     table: StandingChange.Table
     key: str
     values: dict[str, str]
-    seen: dict[str, str] | None = Field(
-        None, description="The values that you read. If one has changed, nothing is done."
-    )
+    seen: dict[str, str] | None = Field(None, description="The values that you read. A newer one is not replaced.")
     reason: str
     starts: date | None = Field(None, description="By default `as_of` or, if that is filed, just after what is filed.")
     as_of: date | None = Field(None, description="The date of the book that you are changing. By default the latest.")

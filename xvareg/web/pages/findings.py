@@ -45,7 +45,7 @@ class FindingFilter(forms.Form):
 def _matches(each: Reviewed, only: str, words: list[str]) -> bool:
     wanted = each.needs_explanation if only == "unexplained" else only in ("", each.finding.severity)
     return wanted and all(
-        word in f"{each.finding} {each.finding.code} {each.kind} {each.text}".lower() for word in words
+        word in f"{each.finding} {each.finding.code} {each.kind} {each.answer}".lower() for word in words
     )
 
 
@@ -73,8 +73,8 @@ def _row(request: PageRequest, run: Run, each: Reviewed, may_explain: bool) -> l
         _lapse(each),
     ]
     said = Cell(
-        each.text or ("to do" if each.needs_explanation else ""),
-        state=not each.text,
+        each.answer or ("to do" if each.needs_explanation else ""),
+        state=not each.answer,
         note=" ".join(filter(None, notes)),
     )
     place = Cell(finding.file or finding.table, note=finding.column)
@@ -153,7 +153,7 @@ def findings_csv(request: PageRequest, pk: int) -> HttpResponse:
     def row(each: Reviewed) -> list[object]:
         written = each.explanation if each.text else None
         people = (written.author if written else None, each.owner, each.accepted_by)
-        said = [each.kind, each.text, written.as_of if written else ""]
+        said = [each.kind, each.answer, written.as_of if written else ""]
         return [*astuple(each.finding), *said, *(full_name(person) if person else "" for person in people)]
 
     found = _found(request, findings.reviewed_findings(run=run_or_404(request, pk)))

@@ -6,6 +6,7 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
+from calculations.overrides.labels import target_label
 from calculations.overrides.targets import targets
 from xvareg.accounts.access import TEAM, full_name
 from xvareg.accounts.models import Role
@@ -51,7 +52,9 @@ class TermsForm(forms.Form):
         self.kind, offered = kind, targets(kind).values()
         self.team = {each.pk: each for each in people(institution=request.institution, roles=TEAM)}
         self.fields["owner"].choices = [(pk, full_name(each)) for pk, each in self.team.items()]  # type: ignore[attr-defined]
-        self.fields["target"].widget = Suggesting({each.name: each.help for each in offered})
+        self.fields["target"].widget = Suggesting(
+            {each.name: f"{target_label(kind, each.name)}. {each.help}" for each in offered}
+        )
         if scopes := list(dict.fromkeys(each.scope for each in offered if each.scope)):
             self.fields["scope"].help_text = f"One row to a line, named by its key: {', '.join(scopes)}."
             self.fields["scope"].required = all(each.scope for each in offered)

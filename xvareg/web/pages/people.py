@@ -18,6 +18,7 @@ from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
 from xvareg.audit.selectors import events_of
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
+from xvareg.web.editing import EditForm
 from xvareg.web.forms import done, form_page, options, posted
 from xvareg.web.history import action_words, gist
 from xvareg.web.listing import asked, listing
@@ -96,9 +97,7 @@ def add_person(request: PageRequest) -> HttpResponse:
     return form_page(request, "Add a person", PersonForm(*posted(request)), add, submit="Add", trail=trail)
 
 
-class CorrectionForm(forms.Form):
-    """It carries the values that it showed, so that only what its user changed is sent on."""
-
+class CorrectionForm(EditForm):
     all_optional = True
     first_name = forms.CharField(required=False)
     last_name = forms.CharField(required=False, help_text="Reports that are already signed keep the old name.")
@@ -108,25 +107,16 @@ class CorrectionForm(forms.Form):
         help_text="Someone who has used their account must confirm a new address before it matches a single sign-on.",
     )
 
-    def __init__(self, *data: Any, user: User) -> None:
-        super().__init__(*data)
-        for name in self.base_fields:
-            self.fields[f"shown_{name}"] = forms.CharField(required=False, widget=forms.HiddenInput)
-            self.initial[name] = self.initial[f"shown_{name}"] = getattr(user, name)
-
-    def changes(self) -> dict[str, str]:
-        values = self.cleaned_data
-        return {name: values[name] for name in self.base_fields if values[name] != values[f"shown_{name}"]}
-
 
 @page(Role.ADMINISTRATOR, methods=FORM)
 def correct_person(request: PageRequest, pk: int) -> HttpResponse:
     user = one(_people(request), pk=pk)
     services.require_own_administrator(actor=request.user, user=user, themselves=True)
-    form = CorrectionForm(*posted(request), user=user)
+    present = {name: getattr(user, name) for name in ("first_name", "last_name", "email")}
+    form = CorrectionForm(*posted(request), initial=present)
 
     def correct(_: object) -> HttpResponse:
-        profiles.correct(actor=request.user, user=user, **form.changes())
+        profiles.correct(actor=request.user, user=user, seen=present, **form.changes())
         return done(request, f"The details of {user} are saved.", to(request, "person", pk))
 
     trail = [Link("People", to(request, "people")), Link(full_name(user), to(request, "person", pk))]
@@ -233,18 +223,22 @@ def change_person(request: PageRequest, pk: int, change: str) -> HttpResponse:
     return done(request, f"The account of {user} was changed.", to(request, "person", pk))
 
 
-class MaterialityForm(forms.Form):
+class MaterialityForm(EditForm):
     share = forms.FloatField(label="Threshold, as a decimal", help_text="0.01 is 1%.", widget=forms.TextInput)
 
 
 @page(Role.ADMINISTRATOR, methods=FORM)
 def materiality(request: PageRequest) -> HttpResponse:
-    def change(values: dict[str, Any]) -> HttpResponse:
-        services.set_materiality(actor=request.user, institution=request.institution, **values)
+    def change(_: object) -> HttpResponse:
+        if not (changes := form.changes()):
+            return done(request, "You changed nothing.", request.path)
+        services.set_materiality(
+            actor=request.user, institution=request.institution, seen=form.initial["share"], **changes
+        )
         return done(request, "The threshold is set.", request.path)
 
     form = MaterialityForm(*posted(request), initial={"share": request.institution.materiality})
-    lede = "An override that moves a total by more than this share needs two approvers."
+    lede = "Overrides that move a total by more than this share, singly or together, need two approvers."
     return form_page(request, "Materiality", form, change, submit="Set", lede=lede)
 
 
