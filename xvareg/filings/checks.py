@@ -77,7 +77,9 @@ def checks(*, run: Run) -> list[Check]:
         Check("self_checks", "The results pass xvareg's own checks", breaches),
         Check("warnings", "Every warning is explained", _unexplained(reviewed)),
         Check(
-            "conflicts", "The upload agrees with standing changes", [f"Choose {each}" for each in conflicts(run=run)]
+            "conflicts",
+            "The upload agrees with standing changes",
+            [f"Choose which stands: {each}" for each in conflicts(run=run)],
         ),
         Check("parameters", "Every model change is approved", list(_unapproved(run))),
         _materiality(run),

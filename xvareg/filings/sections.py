@@ -13,6 +13,7 @@ from reports.document.formatting import long_date
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid
 from xvareg.approvals.models import Effect, StandingChange
+from xvareg.approvals.standing import choices_in
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.restatements import changed_figures
@@ -143,11 +144,12 @@ def _effects(effect: Effect | None) -> dict[str, float]:
 def _standing(run: Run) -> Iterator[Block]:
     applied = [each for each in run.patches.get("standing", ()) if each["uploaded"] not in (None, each["value"])]
     changes = StandingChange.objects.select_related("author", "approver").in_bulk([each["change"] for each in applied])
+    chosen = {place: each.description for place, each in choices_in(run.patches, as_of=run.as_of).items()}
     rows = [
         each
         | {
             "column": target_label(Kind.INPUT, each["column"]),
-            "reason": change.reason,
+            "reason": f"{change.reason} {chosen.get((each['table'], each['key'], each['column']), '')}".strip(),
             "people": " / ".join(full_name(one) for one in (change.author, change.approver) if one),
         }
         for each in applied

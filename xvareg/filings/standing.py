@@ -28,7 +28,7 @@ class Disagreement:
 
     def __str__(self) -> str:
         both = f"the upload has {self.uploaded or 'a blank'}, and the approved change {self.value or 'a blank'}"
-        return f"{standing.ChangedValue(self.change, self.column)}: {both}."
+        return f"{standing.ChangedValue(self.change, self.column)}, where {both}."
 
 
 def propose_change(

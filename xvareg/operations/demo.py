@@ -91,13 +91,15 @@ class Story:
     def tell(self, *, operator: Actor) -> None:
         """Three quarters are filed and the second is restated. The fourth is left open, with work for everyone."""
         first, second, third, fourth = sorted(date.fromisoformat(folder.name) for folder in self.books.iterdir())
-        opening = self._file(first)
+        opening = self._close_quarter(first)
         downgraded, misrated, doubted = _largest_corporates(opening)[:3]
         self._override_rating(downgraded, second, renewed_to=fourth)
         self._amend_terms(opening)
         with tempfile.TemporaryDirectory() as folder:
-            mistaken = self._file(second, book=_with_rating(self.books / str(second), Path(folder), misrated, "AA"))
-        latest = self._file(third)
+            mistaken = self._close_quarter(
+                second, book=_with_rating(self.books / str(second), Path(folder), misrated, "AA")
+            )
+        latest = self._close_quarter(third)
         self._restate(mistaken, f"The counterparty feed gave {misrated} the rating of another company, AA.")
         self.say(f"Running {fourth}, which stays open.")
         self._run(self.books / str(fourth))
@@ -113,7 +115,7 @@ class Story:
             raise Conflict(f"The run of {run.as_of} is {run.status}. {run.error}")
         return run
 
-    def _file(self, as_of: date, *, version: int = 1, book: Path | None = None) -> Filing:
+    def _close_quarter(self, as_of: date, *, version: int = 1, book: Path | None = None) -> Filing:
         filing = self.bank.filings.filter(as_of=as_of, version=version).first()
         if filing is None or filing.status == Status.DRAFT:
             self.say(f"{'Restating' if version > 1 else 'Closing'} {as_of}.")
@@ -207,7 +209,7 @@ class Story:
     def _restate(self, filing: Filing, reason: str) -> None:
         if not self.bank.filings.filter(restates=filing).exists():
             services.restate_filing(actor=self.preparer, filing=filing, reason=reason)
-        self._file(filing.as_of, version=2)
+        self._close_quarter(filing.as_of, version=2)
         for flag in selectors.open_flags(institution=self.bank):
             restatements.clear_flag(actor=self.approver, flag=flag, comment="Only its comparatives change.")
 

@@ -5,7 +5,7 @@ from tests.xvareg.team import PARTIES, Q2, Q3, Q4
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
 from xvareg.approvals import proposals
 from xvareg.approvals.permissions import propose_permission
-from xvareg.filings import checks, standing
+from xvareg.filings import checks, sections, standing
 from xvareg.runs.selectors import quarter_of
 
 pytestmark = pytest.mark.servers
@@ -56,6 +56,7 @@ def test_a_later_upload_that_disagrees_shows_both_and_blocks_until_the_change_is
     with pytest.raises(Conflict):
         choose(team, run, change, "upload")
     assert team.submit(run).status == "submitted"
+    assert sections.register(run).blocks[0].rows["reason"][0] == "Agency notice. Kept the change (Preparer): Checked."
     assert not standing.conflicts(run=team.close(Q4))
     assert standing.conflicts(run=team.close(Q4, counterparties=rated("BB")))
 

@@ -17,6 +17,7 @@ from calculations.book.tables import TABLES
 from calculations.book.template import template_bytes
 from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused, Severity
+from calculations.overrides.labels import label
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
@@ -39,7 +40,7 @@ from xvareg.web.navigation import Entry
 from xvareg.web.pages.records import book_frame, title_of, version_or_404
 from xvareg.web.pages.versions import move_links, standing_warnings
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
-from xvareg.web.records import input_facts, input_text, label
+from xvareg.web.records import input_facts, input_text
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
 from xvareg.web.standings import book_standing, may_change
 

@@ -11,7 +11,7 @@ from django.urls import path
 from django.utils.text import slugify
 
 from calculations.core.cache import Cache
-from calculations.overrides.labels import BLANKS, target_label
+from calculations.overrides.labels import BLANKS, label, target_label
 from reports.document import Table
 from reports.explain import Explanation, Step, explain
 from xvareg.accounts.access import READERS
@@ -30,7 +30,6 @@ from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_link
 from xvareg.web.pages.results import profile_chart, profile_of
 from xvareg.web.parts import Grid, Link, Panel, Part, show
-from xvareg.web.records import label
 from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 ROWS_SHOWN = 25

@@ -12,6 +12,7 @@ from django.urls import path
 from calculations.book.tables import TABLES
 from calculations.core.csv_output import csv_bytes
 from calculations.core.findings import Finding
+from calculations.overrides.labels import label
 from reports.document.finding_kinds import finding_kind
 from reports.document.formatting import counted
 from xvareg.accounts.access import READERS, TEAM, full_name
@@ -30,7 +31,6 @@ from xvareg.web.forms import CommentForm, done, form_page, options, posted, word
 from xvareg.web.listing import asked, listing, requery
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, attachment, show, state, text_of
-from xvareg.web.records import label
 from xvareg.web.run_frame import run_frame, run_or_404
 
 MOST_ABOVE = 10  # more findings are listed below the form

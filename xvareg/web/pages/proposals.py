@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.urls import path
 
+from calculations.overrides.labels import label
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.accounts.models import Role
 from xvareg.approvals import permissions, proposals
@@ -21,7 +22,6 @@ from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Facts, Grid, Link, Panel, show, state
-from xvareg.web.records import label
 
 _MODELS: dict[str, Any] = {"change": StandingChange, "permission": Permission}
 _LISTS = {"change": "Changes", "permission": "Permissions"}

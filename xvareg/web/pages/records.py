@@ -9,6 +9,7 @@ from django.urls import path
 
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
+from calculations.overrides.labels import label
 from calculations.overrides.targets import editable_columns
 from reports.quarter.lookup import positions_of
 from xvareg.accounts.access import READERS
@@ -32,7 +33,7 @@ from xvareg.web.listing import asked, requery, whole
 from xvareg.web.navigation import Entry, Group
 from xvareg.web.pages.proposals import change_state
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show
-from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text, label
+from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text
 from xvareg.web.run_frame import quarter_link
 from xvareg.web.standings import book_standing, may_change, standings_of
 
