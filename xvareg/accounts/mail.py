@@ -1,40 +1,79 @@
-"""E-mail to the people who must act, where an installation has a mail server."""
+"""E-mail to the people who must act, where an installation has a mail server. Each message is a job."""
 
-import logging
+import smtplib
 from collections.abc import Iterable
+from datetime import timedelta
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.mail import send_mass_mail
-from django.db import transaction
+from django.core.mail import send_mail
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 
+from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
-from xvareg.accounts.selectors import email_is_confirmed, home_of
+from xvareg.accounts.selectors import email_is_confirmed, home_of, members
+from xvareg.audit.chain import storable
+from xvareg.jobs.models import Job, Kind
+from xvareg.jobs.services import Postponed, enqueue
+from xvareg.logs import cause
 
-logger = logging.getLogger(__name__)
+TRIED_FOR = timedelta(days=1)
+KEPT_FOR = timedelta(days=30)
+PERMANENT = 500  # and above: the SMTP replies that ask for no second try (RFC 5321, 4.2.1)
 
 
 def notify(*, people: Iterable[User], institution: Institution, subject: str, body: str, path: str = "") -> None:
-    """Write to each person once the transaction commits. A mail server that fails never undoes a decision.
+    """Write to each person, if the transaction commits. A mail server never holds up or undoes a decision.
 
     The message links to `path`, or else to the institution's start page.
     """
-    line = " ".join(f"[{institution}] {subject}".split())
-    site = getattr(settings, "SITE_URL", "")
-    path = path or f"/{institution.slug}/"
-    text = f"{body}\n\n{site}{path}\n" if site else f"{body}\n"
-    addresses = sorted({person.email for person in people if _is_reached(person, institution)})
-
-    def send() -> None:
-        try:
-            send_mass_mail([(line, text, None, [address]) for address in addresses])
-        except (OSError, ValueError) as error:
-            logger.warning("The e-mail %r was not sent: %s", line, error)
-
-    if addresses:
-        transaction.on_commit(send)
+    message = {
+        "subject": storable(" ".join(f"[{institution}] {subject}".split())),
+        "body": storable(body),
+        "path": path or f"/{institution.slug}/",
+    }
+    reached = {person.email: person for person in people if _is_reached(person, institution)}
+    for address in sorted(reached):
+        enqueue(
+            kind=Kind.MAIL, institution=institution, user=reached[address], title="Sending e-mail", arguments=message
+        )
 
 
 def _is_reached(person: User, institution: Institution) -> bool:
     """A host's notices do not follow an address that only another institution's administrator vouches for."""
     return bool(person.email) and person.is_active and (email_is_confirmed(person) or home_of(person) == institution)
+
+
+def deliver(job: Job, *, subject: str, body: str, path: str) -> None:
+    """Raises Postponed while a later try may succeed, and otherwise Conflict."""
+    if not (job.user and _is_reached(job.user, job.institution)):
+        raise Conflict("The account was deactivated, or its address changed, before the message was sent.")
+    if timezone.now() - job.created_at > TRIED_FOR:
+        raise Conflict(f"It could not be sent within a day. {job.fault or 'The site was not running.'}")
+    text = f"{body}\n\n{settings.SITE_URL}{path}\n" if settings.SITE_URL else f"{body}\n"
+    try:
+        send_mail(subject, text, None, [job.user.email])
+    except smtplib.SMTPRecipientsRefused as error:
+        raise _refusal(*next(iter(error.recipients.values()))) from None
+    except smtplib.SMTPDataError as error:
+        raise _refusal(error.smtp_code, error.smtp_error) from None
+    except ValueError as error:
+        raise Conflict(f"The message cannot be written to that address. {cause(error)}") from None
+    except OSError as error:  # so each of the others would wait for the same time-out
+        raise Postponed(f"The mail server failed. {cause(error)}", all_alike=True) from None
+
+
+def _refusal(code: int, reply: bytes | str) -> Exception:
+    said = f"The mail server answered {code}: {reply.decode(errors='replace') if isinstance(reply, bytes) else reply}"
+    return Conflict(said) if code >= PERMANENT else Postponed(said, all_alike=False)
+
+
+def undelivered(*, institution: Institution) -> QuerySet[Job]:
+    """The messages to its members that are waiting or were given up, newest first."""
+    mail = Job.objects.filter(kind=Kind.MAIL, institution=institution, user__in=members(institution=institution))
+    return mail.filter(Q(finished_at=None) | ~Q(error="")).select_related("user")
+
+
+def forget_old_mail() -> None:
+    Job.objects.filter(kind=Kind.MAIL, created_at__lt=timezone.now() - KEPT_FOR).delete()

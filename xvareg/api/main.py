@@ -12,12 +12,12 @@ from ninja.errors import AuthenticationError, HttpError, ValidationError
 from ninja.operation import Operation
 from ninja.parser import Parser
 
-from calculations.core.findings import MORE_MAY_FOLLOW, BookRefused
+from calculations.core.findings import BookRefused
 from xvareg.accounts.errors import Refused, require_text
 from xvareg.api import routers
 from xvareg.api.access import WINDOW_SECONDS, TooManyRequests
-from xvareg.api.shapes import plain
 from xvareg.audit.blobs import BlobDamaged
+from xvareg.operations import answers
 
 DESCRIPTION = """Close a quarter for derivative counterparty risk.
 
@@ -63,12 +63,15 @@ for _found in pkgutil.iter_modules(routers.__path__):
     api.add_router(getattr(_module, "PREFIX", "/institutions/{institution}"), _module.router, tags=[_found.name])
 
 
+def _answer(request: HttpRequest, error: Refused | BookRefused) -> HttpResponse:
+    body = answers.of_refusal(error)
+    status = body.pop("status")
+    return api.create_response(request, body, status=status)
+
+
 @api.exception_handler(Refused)
 def _refused(request: HttpRequest, error: Refused) -> HttpResponse:
-    extras = {"field": error.field, "problems": getattr(error, "problems", None)}
-    extras["differences"] = [each._asdict() for each in getattr(error, "differences", ())]
-    body = {"detail": error.message} | {name: value for name, value in extras.items() if value}
-    response = api.create_response(request, body, status=error.status)
+    response = _answer(request, error)
     if isinstance(error, TooManyRequests):
         response["Retry-After"] = WINDOW_SECONDS - int(time.time()) % WINDOW_SECONDS
     return response
@@ -84,11 +87,7 @@ def _unparsed(request: HttpRequest, error: HttpError) -> HttpResponse:
 
 @api.exception_handler(BookRefused)
 def _book_refused(request: HttpRequest, error: BookRefused) -> HttpResponse:
-    body = {
-        "detail": f"The book was refused, and nothing was stored. {MORE_MAY_FOLLOW}",
-        "findings": plain(error.findings),
-    }
-    return api.create_response(request, body, status=422)
+    return _answer(request, error)
 
 
 @api.exception_handler(ValidationError)

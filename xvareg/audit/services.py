@@ -1,6 +1,8 @@
 """Appending to the trail."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, Protocol
 
 from django.db import connection, models, transaction
@@ -19,6 +21,8 @@ class Named(Protocol):
 Actor = Named | str  # a user, the command line's operator, or SYSTEM
 SYSTEM = "system:xvareg"
 CHAIN_LOCK = 0x7876_6102
+
+_witness: ContextVar[Callable[[Event], None] | None] = ContextVar("witness", default=None)
 
 
 def actor_name(actor: Actor) -> str:
@@ -75,7 +79,19 @@ def record(
     )
     event.hash = event_hash(event.hashed_fields())
     event.save(force_insert=True)
+    if witness := _witness.get():
+        witness(event)
     return event
+
+
+@contextmanager
+def witnessed_by(witness: Callable[[Event], None]) -> Iterator[None]:
+    """Show it each event that this thread records, inside the event's transaction. What it raises undoes the change."""
+    token = _witness.set(witness)
+    try:
+        yield
+    finally:
+        _witness.reset(token)
 
 
 def _institution_of(subject: models.Model | None) -> int | None:

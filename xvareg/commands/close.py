@@ -96,8 +96,8 @@ def run_and_deliver(args: argparse.Namespace, start: Start, while_migrating: Cal
 
 def _calculate(args: argparse.Namespace, start: Start, operator: "Operator", workers: Workers) -> "Run | None":
     from xvareg.accounts.errors import Conflict
+    from xvareg.jobs.dispatch import broker_fault
     from xvareg.operations.waiting import despite_restarts, wait_for
-    from xvareg.runs.dispatch import broker_fault
     from xvareg.runs.services import cancel_run
 
     args.out.mkdir(parents=True, exist_ok=True)

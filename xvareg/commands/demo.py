@@ -28,9 +28,9 @@ def run(args: argparse.Namespace) -> int:
     operator = start_django()
     from django.conf import settings
 
+    from xvareg.jobs.dispatch import broker_fault
     from xvareg.operations import demo
     from xvareg.operations.waiting import wait_for
-    from xvareg.runs.dispatch import broker_fault
 
     if settings.PRODUCTION:
         print(

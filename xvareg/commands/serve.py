@@ -1,4 +1,4 @@
-"""Serve the web application and, on the embedded broker, its worker."""
+"""Serve the web application, with the worker that signs for it and, on the embedded broker, one that calculates."""
 
 import argparse
 import os
@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--workers",
         type=whole_number(0, 256),
         metavar="N",
-        help="workers to start, with the scheduler; default: 1 on the embedded broker, else 0",
+        help="calculation workers to start, with the scheduler; default: 1 on the embedded broker, else 0",
     )
 
 
@@ -36,7 +36,7 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, worker
     from django.conf import settings
 
     from xvareg.operations import background
-    from xvareg.runs.recovery import Watchdog
+    from xvareg.operations.recovery import Watchdog
     from xvareg.web.preloading import Preloader
     from xvareg.web.turns import in_turns
     from xvareg.wsgi import application
@@ -50,8 +50,12 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, worker
         return FAILED
     interrupt_on_terminate()
     count = int(settings.EMBEDDED_BROKER) if workers is None else workers
-    with suppress(KeyboardInterrupt), Workers(count, quiet=False) as own:
-        background.watch(own.keep_alive, Watchdog().check)
+    with (
+        suppress(KeyboardInterrupt),
+        Workers(count, quiet=False) as own,
+        Workers(quiet=False, for_site=True) as signing,
+    ):
+        background.watch(own.keep_alive, signing.keep_alive, Watchdog().check)
         background.watch(Preloader().check)
         if count:
             background.start_scheduler()

@@ -1,4 +1,4 @@
-"""Take runs from the broker and calculate them. Start one for each core."""
+"""Calculate runs and do other long work. Start one for each core."""
 
 import argparse
 import warnings
@@ -10,6 +10,11 @@ from xvareg.operations.embedded import new_worker_name
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--beat", action="store_true", help="also schedule the nightly tasks")
+    parser.add_argument(
+        "--site",
+        action="store_true",
+        help="sign, verify reports and send e-mail instead, with the site's keys; `serve` starts one itself",
+    )
     parser.add_argument("--embedded", metavar="NAME", help=argparse.SUPPRESS)
 
 
@@ -21,7 +26,8 @@ def run(args: argparse.Namespace) -> int:
     if args.embedded:
         # Celery's advice to give --uid is no use to someone who did not start this worker.
         warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
-        background.end_with_parent()
+        background.end_with_parent(for_site=args.site)
     if args.beat:
         background.start_scheduler()
-    return background.run_worker(args.embedded or new_worker_name())
+    work = background.run_site_worker if args.site else background.run_worker
+    return work(args.embedded or new_worker_name())

@@ -3,17 +3,16 @@
 from dataclasses import dataclass
 from datetime import date
 
-from django.db import transaction
-
 from calculations.core import progress
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, require_role
 from xvareg.accounts.models import Institution
 from xvareg.filings.models import Filing, Flag, Status
 from xvareg.filings.restatements import raise_flag
+from xvareg.jobs.models import Kind
+from xvareg.jobs.services import enqueue
 from xvareg.runs import selectors
 from xvareg.runs.current import standings
-from xvareg.runs.dispatch import prepare_broker
 from xvareg.runs.impacts import impact_of, stored_impact
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Impact, Run
@@ -100,14 +99,11 @@ def request_review(*, actor: Actor, institution: Institution) -> list[Run]:
     require_role(actor=actor, institution=institution, roles=TEAM)
     if runs := pending_runs(institution=institution):
         audit.record("corrections.requested", actor=actor, institution=institution, runs=[run.pk for run in runs])
-        transaction.on_commit(lambda: leave_to_workers(runs), robust=True)
+        leave_to_workers(runs)
     return runs
 
 
 def leave_to_workers(runs: list[Run]) -> None:
-    """If a message is lost, the schedule sends it again."""
-    from xvareg.filings import tasks  # Celery is slow to import
-
-    prepare_broker()
     for run in runs:
-        tasks.review_run.delay(run.pk)
+        title = f"Finding what corrections do to run {run.pk}"
+        enqueue(kind=Kind.REVIEW, institution=run.institution, title=title, arguments={"run": run.pk})

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
 
-from django.db import transaction
-
 from calculations.analysis.effect import Base, effect_of, restoring, totals_under
 from calculations.core import progress
 from calculations.core.findings import BookRefused
@@ -20,13 +18,15 @@ from xvareg.approvals.proposals import require_author
 from xvareg.approvals.versions import overrides_in_force
 from xvareg.filings.materiality import record_joint_effect, register_of
 from xvareg.filings.undoing import Undoing
+from xvareg.jobs.models import Kind
+from xvareg.jobs.services import enqueue
 from xvareg.runs.current import standings
-from xvareg.runs.dispatch import prepare_broker
 from xvareg.runs.methodology import is_todays, todays_quarter
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import batches_of, quarter_of
 
 MOST_TRADES_AT_ONCE = 50_000  # a larger book's effect is left to a worker, so that proposing does not wait for it
+MOST_PATHS_AT_ONCE = 4_000_000  # trades × paths, since an effect may simulate the book again
 
 
 def propose_override(*, actor: Actor, institution: Institution, terms: Terms) -> Override:
@@ -163,17 +163,21 @@ def _as_invalid() -> Iterator[None]:
 def _assessed(actor: Actor, override: Override) -> Override:
     """An effect that cannot be calculated leaves the override unfit to approve, and asking again says why."""
     run = base_run(institution=override.institution, starts=override.starts, expires=override.expires)
-    if run and run.summary.get("trades", 0) > MOST_TRADES_AT_ONCE:
-        transaction.on_commit(lambda: _leave_to_worker(override), robust=True)
+    if run and _is_large(run):
+        leave_to_worker(override)
     elif run:
         with suppress(Invalid, Conflict):
             assess(actor, override, run)
     return override
 
 
-def _leave_to_worker(override: Override) -> None:
-    """If the message is lost, an approver can still ask for the effect."""
-    from xvareg.filings import tasks  # Celery is slow to import
+def _is_large(run: Run) -> bool:
+    trades = run.summary.get("trades", 0)
+    if trades > MOST_TRADES_AT_ONCE:
+        return True
+    return bool(run.batches) and trades * quarter_of(run).book.settings["paths"] > MOST_PATHS_AT_ONCE
 
-    prepare_broker()
-    tasks.assess.delay(override.pk)
+
+def leave_to_worker(override: Override) -> None:
+    title, given = f"Measuring override {override.number}", {"override": override.pk, "revision": override.revision}
+    enqueue(kind=Kind.ASSESS, institution=override.institution, title=title, arguments=given)

@@ -101,19 +101,23 @@ def approve_filing(
     return _move(filing, Status.APPROVED, approver, comment)
 
 
+def check_ready_to_sign(*, actor: Actor, filing: Filing, revision: int | None) -> User:
+    _reload(actor, filing, revision)
+    signer = check_sign(actor=actor, filing=filing)
+    checks.require_checks(run=_run(filing), to_be=Status.SIGNED)
+    return signer
+
+
 def sign_filing(*, actor: Actor, filing: Filing, comment: str = "", revision: int | None = None) -> Filing:
     """Make the final reports, with the preparer's signature and the signer's. Others may work meanwhile."""
-    _reload(actor, filing, revision)
-    signer, comment = check_sign(actor=actor, filing=filing), checked(comment, field="comment")
-    checks.require_checks(run=_run(filing), to_be=Status.SIGNED)
+    signer = check_ready_to_sign(actor=actor, filing=filing, revision=revision)
+    comment = checked(comment, field="comment")
     return _sign(signer, filing, packs.final_pack(filing=filing, signer=signer, comment=comment), comment)
 
 
 @decision
 def _sign(signer: User, filing: Filing, pack: dict[str, str], comment: str) -> Filing:
-    _reload(signer, filing, None)
-    check_sign(actor=signer, filing=filing)
-    checks.require_checks(run=_run(filing), to_be=Status.SIGNED)
+    check_ready_to_sign(actor=signer, filing=filing, revision=None)
     filing.signer, filing.pack = signer, pack
     return _move(filing, Status.SIGNED, signer, comment)
 

@@ -1,18 +1,15 @@
 """Work for Celery. Each task imports what it needs, since a worker loads this module before any is due."""
 
-from xvareg import audit
 from xvareg.celery import app
 
 
 @app.task
 def assess(override_id: int) -> None:
-    """Calculate an override's effect, unless someone has meanwhile."""
+    """For a message that an earlier release left in the broker."""
     from xvareg.approvals.models import Override
     from xvareg.filings import effects
 
-    override = Override.objects.get(pk=override_id)
-    if override.assessment is None:
-        effects.assess(audit.SYSTEM, override)
+    effects.leave_to_worker(Override.objects.get(pk=override_id))
 
 
 @app.task
@@ -27,7 +24,8 @@ def review_corrections() -> None:
 
 @app.task
 def review_run(run_id: int) -> None:
+    """For a message that an earlier release left in the broker."""
     from xvareg.filings import corrections
     from xvareg.runs.models import Run
 
-    corrections.review_run(actor=audit.SYSTEM, run=Run.objects.get(pk=run_id))
+    corrections.leave_to_workers([Run.objects.get(pk=run_id)])

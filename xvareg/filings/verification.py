@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from django.core.files import File
+
 from reports.document.provenance import Provenance
 from reports.document.provenance import Status as ReportStatus
 from xvareg import paths
+from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Institution
 from xvareg.audit.selectors import events_of
 from xvareg.filings.models import OPEN, Filing, Status
@@ -15,7 +18,6 @@ if TYPE_CHECKING:
     from reports.pack.verification import Verdict
 
 LARGEST = 2**30
-TOO_LARGE = "The file is over 1 GB. Check it with `xvareg verify`."
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,13 @@ class Standing:
     status: str  # filed, signed, superseded, sent_back, draft, or unknown for another institution's
     message: str
     filed: Filing | None = None  # what is filed now for the report's date
+
+
+def require_sizes(**files: File | None) -> None:
+    """`files` are by the field in which each was sent."""
+    for field, file in files.items():
+        if file is not None and file.size > LARGEST:
+            raise Invalid("The file is over 1 GB. Check it with `xvareg verify`.", field=field)
 
 
 def verify_report(content: bytes, *, detached: bytes | None = None, recompute: bool = False) -> "Verdict":

@@ -1,4 +1,4 @@
-"""The long-lived parts of an installation: the Celery worker, the scheduler and the watchdog."""
+"""The long-lived parts of an installation: the workers, the scheduler and the watchdog."""
 
 import logging
 import os
@@ -7,6 +7,8 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from typing import NoReturn
 
 from celery import Task
 from celery.signals import task_failure
@@ -14,18 +16,18 @@ from django.conf import settings
 from django.db import Error, connection
 
 from xvareg.celery import SCHEDULE, app
+from xvareg.jobs import dispatch, leases, presence, selectors
+from xvareg.jobs.models import Job
 from xvareg.logs import cause
+from xvareg.operations.recovery import LEASED, Watchdog, has_work
 from xvareg.operations.warming import warm_up
-from xvareg.runs import dispatch, presence
-from xvareg.runs.models import Job
-from xvareg.runs.recovery import Watchdog
-from xvareg.runs.tasks import perform
 from xvareg.startup import file_lock
 
 log = logging.getLogger(__name__)
 
 WATCH_SECONDS = 2
 EMBEDDED_POLL_SECONDS = 0.05
+SITE_POLL_SECONDS = 0.25
 
 
 def run_worker(name: str) -> int:
@@ -42,14 +44,31 @@ def run_worker(name: str) -> int:
     task_failure.connect(_stop_on_unrecorded_failure, weak=False)
     log.info("Worker %s is starting as process %s.", name, os.getpid())
     with suppress(Error):
-        warm_up(until=Job.objects.exists)
+        warm_up(until=partial(has_work, for_site=False))
     worker.start()
     return worker.exitcode or 0
 
 
+def run_site_worker(name: str) -> NoReturn:
+    """Do the jobs that need the site's keys or its mail server, one at a time. It finds them without the broker."""
+    presence.announce(name)
+    watch(Watchdog().check)
+    log.info("The site's worker %s is starting as process %s.", name, os.getpid())
+    while True:
+        job_id = None
+        with leases.unless_database_away():
+            job_id = selectors.due(for_site=True).filter(state=Job.State.READY).values_list("pk", flat=True).first()
+        if job_id is None:
+            time.sleep(SITE_POLL_SECONDS)
+        else:
+            from xvareg.operations.performing import perform  # only now, so that an idle one stays small
+
+            perform(job_id)
+
+
 def _stop_on_unrecorded_failure(sender: Task, exception: Exception, **_: object) -> None:
     """A worker that cannot even record a failure would hold its job until the lease ends. Dying hands it on at once."""
-    if sender.name == perform.name:
+    if sender.name in (model.task for model in LEASED):
         log.critical("Stopping, because the database cannot be written. %s", cause(exception))
         os._exit(1)
 
@@ -70,12 +89,12 @@ def watch(*checks: Callable[[], None]) -> None:
     threading.Thread(target=repeat, name="watchdog", daemon=True).start()
 
 
-def end_with_parent() -> None:
-    """If the command that started this worker is killed, finish the runs under way and then exit."""
+def end_with_parent(*, for_site: bool) -> None:
+    """If the command that started this worker is killed, finish the work under way and then exit."""
 
     def exit_when_idle() -> None:
         try:
-            idle = not Job.objects.exists()
+            idle = not has_work(for_site=for_site)
         except Exception:
             idle = True  # without the database there is nothing to finish
         if idle:

@@ -24,10 +24,13 @@ def log_file() -> Path:
 
 
 class Workers:
-    """A context in which `count` workers run. A `quiet` one logs to the home's workers.log, and not to the terminal."""
+    """A context in which `count` workers run. A `quiet` one logs to the home's workers.log, and not to the terminal.
 
-    def __init__(self, count: int = 1, *, quiet: bool = True) -> None:
-        self.count, self.quiet = count, quiet
+    Each has this process's environment, and so one `for_site` has whatever passphrase or PIN signing needs.
+    """
+
+    def __init__(self, count: int = 1, *, quiet: bool = True, for_site: bool = False) -> None:
+        self.count, self.quiet, self.for_site = count, quiet, for_site
         self.deaths = 0
         self._lock = threading.Lock()
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
@@ -43,10 +46,10 @@ class Workers:
         for process in self._processes.values():
             process.kill()
             process.communicate()
-        if self._processes and "xvareg.runs.recovery" in sys.modules:
+        if self._processes and "xvareg.operations.recovery" in sys.modules:
             from django.db import Error
 
-            from xvareg.runs import recovery
+            from xvareg.operations import recovery
 
             with suppress(Error):  # the next worker to start finds them dead
                 recovery.release(list(self._processes))
@@ -63,7 +66,7 @@ class Workers:
                 self._processes[name] = self._start(name)
 
     def _start(self, name: str) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-P", "-m", "xvareg", "worker", "--embedded", name]
+        command = [sys.executable, "-P", "-m", "xvareg", "worker", "--embedded", name, *["--site"] * self.for_site]
         environment = {**os.environ, "XVAREG_HOME": str(paths.home())}
         if (checkout := Path(__file__).resolve().parents[2]).joinpath("manage.py").exists():
             environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(checkout), os.environ.get("PYTHONPATH")]))

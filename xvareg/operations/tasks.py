@@ -1,4 +1,4 @@
-"""What Celery beat schedules. Each is safe to run twice."""
+"""Jobs, and what Celery beat schedules. Each is safe to run twice."""
 
 import logging
 
@@ -10,14 +10,23 @@ from xvareg.celery import app
 log = logging.getLogger(__name__)
 
 
+@app.task
+def perform(job_id: int) -> None:
+    from xvareg.operations import performing
+
+    performing.perform(job_id)
+
+
 @app.task(name="xvareg.filings.tasks.daily")  # as schedules and queued messages know it
 def daily() -> None:
     """Expire overrides and send reminders. Running it twice in a day does no harm."""
+    from xvareg.accounts.mail import forget_old_mail
     from xvareg.approvals.overrides import expire_overrides
     from xvareg.queue import send_reminders
 
     expire_overrides(today=timezone.localdate())
     send_reminders(today=timezone.localdate())
+    forget_old_mail()
 
 
 @app.task

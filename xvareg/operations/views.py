@@ -9,8 +9,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from xvareg.audit import blobs
+from xvareg.jobs.dispatch import broker_fault
 from xvareg.logs import cause
-from xvareg.runs.dispatch import broker_fault
 from xvareg.startup import is_migrated
 
 log = logging.getLogger(__name__)

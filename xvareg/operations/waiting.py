@@ -12,9 +12,9 @@ from django.db import InterfaceError, OperationalError, connection
 from calculations.core import progress
 from xvareg.logs import cause
 from xvareg.operations.embedded import Workers, log_file
+from xvareg.operations.recovery import MOST_LOSSES, Watchdog
 from xvareg.runs import outcomes
 from xvareg.runs.models import Run
-from xvareg.runs.recovery import MOST_LOSSES, Watchdog
 
 log = logging.getLogger(__name__)
 

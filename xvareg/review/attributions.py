@@ -1,93 +1,47 @@
-"""The causes of the movement between two runs. Finding them takes a dozen calculations, so the answer is kept."""
-
-import logging
-import threading
-import traceback
-from concurrent.futures import Future
-from contextlib import nullcontext
-from typing import Self
+"""The causes of the movement between two runs. Finding them takes a dozen calculations, so a job stores the answer."""
 
 import pandas as pd
 
 from calculations.analysis.attribution import CLOSING, MEASURES, OPENING, Side, attribute
 from calculations.analysis.effect import restoring
-from calculations.core import progress
-from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
 from calculations.overrides.governed import is_departure
 from calculations.overrides.patches import Patch, apply_patch
 from xvareg.accounts.errors import Conflict, Invalid, NotFound
-from xvareg.logs import cause
+from xvareg.jobs.models import Job, Kind
+from xvareg.jobs.selectors import latest, outcome_of
+from xvareg.runs import code
 from xvareg.runs.methodology import is_todays, outdated, todays_quarter
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
-log = logging.getLogger(__name__)
-
-MOST_TRADES_AT_ONCE = 50_000  # a page does not wait for larger runs
 CORRECTIONS = "Corrections"
 UNATTRIBUTED = "Not attributed"  # one of the books can no longer be calculated
 
-_one_at_a_time = threading.Lock()  # of the large ones, since each needs several times a book's memory
 
-
-class Attribution:
-    """Whichever thread calls `work` first works it out. That leaves the database alone."""
-
-    def __init__(self, before: Run, after: Run) -> None:
-        self.step, self.share = "Waiting for another comparison", 0.0
-        self.table: Future[pd.DataFrame] = Future()
-        self.is_large = max(run.summary["trades"] for run in (before, after)) > MOST_TRADES_AT_ONCE
-        self._before, self._after, self._taken = before, after, threading.Lock()
-
-    def start(self) -> Self:
-        """In the background, so that a page need not wait."""
-        if not self._taken.locked():
-            threading.Thread(target=self.work, name="attribution", daemon=True).start()
-        return self
-
-    def work(self) -> None:
-        if not self._taken.acquire(blocking=False):
-            return
-        try:
-            with _one_at_a_time if self.is_large else nullcontext(), progress.heard_by(self._progress):
-                progress.report(0, "Loading both runs")
-                table = _by_cause(self._before, self._after)
-        except Exception as error:
-            log.warning("The movement from %s to %s was not worked out. %s", self._before, self._after, cause(error))
-            traceback.clear_frames(error.__traceback__)  # they hold the half-way books
-            self.table.set_exception(error)
-        else:
-            self.table.set_result(table)
-
-    def _progress(self, step: str, share: float) -> None:
-        self.step, self.share = step, share
-
-
-_attributions: Cache[Attribution] = Cache()
-
-
-def cached_attribution(*, before: Run, after: Run) -> Attribution:
-    """The one that is done or under way, else a new one."""
+def require_comparable(*, before: Run, after: Run) -> None:
     if before.institution_id != after.institution_id:
         raise NotFound("There is no such run.")
     if quarter_of(before).book.reporting_currency != quarter_of(after).book.reporting_currency:
         raise Invalid("The two runs are in different reporting currencies, so their figures cannot be compared.")
-    return _attributions.get(_key(before, after), lambda: Attribution(before, after))
+
+
+def arguments(*, before: Run, after: Run) -> dict[str, object]:
+    """Of the job that compares them. Another release may find other causes."""
+    return {"before": before.pk, "after": after.pk, "code_version": code.CODE_VERSION}
+
+
+def job_for(*, before: Run, after: Run) -> Job | None:
+    return latest(institution=after.institution, kind=Kind.COMPARE, arguments=arguments(before=before, after=after))
 
 
 def attribution(*, before: Run, after: Run) -> pd.DataFrame:
-    """Rows `cause`, from Opening to Closing, with ead, rwa and k_cva."""
-    found = cached_attribution(before=before, after=after)
-    if found.table.done() and found.table.exception():  # its cause may have been mended since
-        _attributions.forget(_key(before, after))
-        found = cached_attribution(before=before, after=after)
-    found.work()
-    return found.table.result()
-
-
-def _key(*runs: Run) -> tuple[object, ...]:
-    return tuple((run.pk, run.input_hash, run.result_hash) for run in runs)
+    """Rows `cause`, from Opening to Closing, with ead, rwa and k_cva. Worked out here, unless a job has."""
+    require_comparable(before=before, after=after)
+    job = job_for(before=before, after=after)
+    if job and job.is_finished and (result := outcome_of(job).get("result")):
+        return pd.DataFrame(result["causes"]).astype(dict.fromkeys(MEASURES, float))
+    return _by_cause(before, after)
 
 
 def _by_cause(before: Run, after: Run) -> pd.DataFrame:

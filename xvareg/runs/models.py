@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
+from xvareg.jobs.models import Leased
 from xvareg.portfolio.models import BookVersion
 
 
@@ -97,30 +98,20 @@ class Run(AppendOnly):
         return int(100 * self.progress)
 
 
-class Job(models.Model):
-    """A piece of a run's work. This row, not the broker's message, is the record that it has to be done."""
+class Job(Leased):
+    """A piece of a run's work. The calculation is blocked until the simulations are done."""
 
     class Kind(models.TextChoices):
         SIMULATE = "simulate"
         CALCULATE = "calculate"
 
-    class State(models.TextChoices):
-        BLOCKED = "blocked"  # until the simulations are done
-        READY = "ready"
-        TAKEN = "taken"
-        DONE = "done"
-
     run = models.ForeignKey(Run, models.PROTECT, related_name="jobs")
     kind = models.CharField(max_length=20, choices=Kind)
     number = models.PositiveIntegerField(default=0)
-    state = models.CharField(max_length=20, choices=State, default=State.READY)
-    attempt = models.PositiveIntegerField(default=0)  # only the latest attempt may report
-    losses = models.PositiveIntegerField(default=0)  # attempts whose worker died
-    worker = models.CharField(max_length=300, blank=True)
-    fault = models.TextField(blank=True, default="")  # why a worker gave it up, if that could not be put in the trail
-    seen_at = models.DateTimeField(default=timezone.now)  # its last message while ready; its last heartbeat once taken
     prices = models.CharField(max_length=64, blank=True, default="")  # their digest, if the book has curves
     output = models.JSONField(default=dict)  # a simulation's digest of each table
+
+    task = "xvareg.runs.tasks.perform"
 
     class Meta:
         ordering = ("id",)

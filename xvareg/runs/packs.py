@@ -1,4 +1,4 @@
-"""A run's signed reports. They are made where they are asked for, so workers need no keys."""
+"""A run's signed reports. A command, the site or the site's worker makes them, so calculation workers need no keys."""
 
 import hashlib
 from collections.abc import Mapping, Sequence

@@ -23,11 +23,12 @@ from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.services import ensure_institution
 from xvareg.approvals.periods import require_open
 from xvareg.audit import blobs
+from xvareg.jobs import dispatch
 from xvareg.portfolio.current import current_book, require_not_withdrawn
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import book_of
 from xvareg.portfolio.services import require_own_book, store_book
-from xvareg.runs import code, dispatch, outcomes, prices
+from xvareg.runs import code, outcomes, prices
 from xvareg.runs.freezing import Checked, Inputs, assemble, check
 from xvareg.runs.models import Job, Run, Status
 
@@ -173,5 +174,5 @@ def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping
         last = new_job(kind=Job.Kind.CALCULATE, state=Job.State.BLOCKED if simulations else Job.State.READY)
         jobs = Job.objects.bulk_create([*simulations, last])
         audit.record("run.requested", actor=actor, subject=run, files=[*files.values(), run.rulebook_hash])
-        dispatch.send_on_commit([job.pk for job in jobs if job.state == Job.State.READY])
+        dispatch.send_on_commit(job for job in jobs if job.state == Job.State.READY)
     return run

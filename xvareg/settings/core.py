@@ -19,6 +19,7 @@ TIME_ZONE = "UTC"
 
 OWN_APPS = [
     "xvareg.audit",
+    "xvareg.jobs",
     "xvareg.accounts",
     "xvareg.approvals",
     "xvareg.portfolio",

@@ -1,7 +1,6 @@
 """Every view declares who may open it, with one of these decorators. `middleware.Gate` refuses one that does not."""
 
 from collections.abc import Callable, Collection
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache, wraps
 from typing import Any
@@ -18,7 +17,6 @@ from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.services import record_access
 from xvareg.audit.selectors import latest_change
-from xvareg.web.underway import followed
 
 View = Callable[..., HttpResponseBase]
 GET, POST, FORM = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
@@ -70,8 +68,7 @@ def page(
         def guarded(request: PageRequest, institution: str, **arguments: Any) -> HttpResponseBase:
             request.institution, request.roles = enter(user=request.user, slug=institution, roles=roles)
             request.latest_change = latest_change()
-            with followed(request) if request.method in POST else nullcontext():
-                response = view(request, **arguments)
+            response = view(request, **arguments)
             if logged and Role.SUPERVISOR in request.roles and response.status_code == 200:
                 path = request.get_full_path()
                 record_access(actor=request.user, institution=request.institution, path=path, download=download)

@@ -1,9 +1,12 @@
 """How pages show what corrections do to a run."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
 from calculations.corrections.comparison import ROWS
-from calculations.corrections.recalculation import Difference, Recalculation
+from calculations.corrections.recalculation import Difference
 from calculations.methodology import Correction, named
 from reports.document.formatting import format_value
 from xvareg.runs.models import Impact
@@ -33,16 +36,17 @@ def impact_parts(impact: Impact) -> list[Part]:
     return parts
 
 
-def recalculation_parts(found: Recalculation) -> list[Part]:
-    """For a run or a pack whose every difference is explained."""
+def recalculation_parts(found: Mapping[str, Any]) -> list[Part]:
+    """For a run or a pack whose every difference is explained, as `answers.of_recalculation` gives it."""
     parts: list[Part] = [
-        Text(f"Its book is now refused. {each}", "warning") for each in found.refusals[:MOST_DIFFERENCES]
+        Text(f"Its book is now refused. {each}", "warning") for each in found["refusals"][:MOST_DIFFERENCES]
     ]
-    if rows := [_row(each) for each in found.differences[:MOST_DIFFERENCES]]:
+    differences = found["corrected"]
+    if rows := [_row(Difference(**each)) for each in differences[:MOST_DIFFERENCES]]:
         headings: Headings = ["Figure", "Of", *_OLD_AND_NEW, "Reached by"]
-        note = f"The first {len(rows)} of {len(found.differences):,}." if len(found.differences) > len(rows) else ""
+        note = f"The first {len(rows)} of {len(differences):,}." if len(differences) > len(rows) else ""
         parts.append(Panel("What differs", [Grid(headings, rows, note=note)]))
-    return [*parts, Panel("Corrections that reach it", [corrections_grid(found.corrections)])]
+    return [*parts, Panel("Corrections that reach it", [corrections_grid(named(found["corrections"]))])]
 
 
 def _row(difference: Difference) -> list[object]:

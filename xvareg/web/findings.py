@@ -4,9 +4,9 @@ import base64
 from collections.abc import Iterable
 
 from calculations.core.csv_output import csv_bytes
-from calculations.core.findings import MORE_MAY_FOLLOW, Finding, Severity, findings_frame
+from calculations.core.findings import MORE_MAY_FOLLOW, BookRefused, Finding, Severity, findings_frame
 from xvareg.web.blocks import records
-from xvareg.web.parts import Grid, Heading, Link, Panel, Text, state
+from xvareg.web.parts import Grid, Heading, Link, Panel, Part, Text, state
 from xvareg.web.records import input_text
 
 MOST_SHOWN = 200
@@ -28,3 +28,9 @@ def findings_panel(title: str, findings: Iterable[Finding]) -> Panel:
     )
     refused = (frame["severity"] == Severity.ERROR).any()
     return Panel(title, [grid, Text(MORE_MAY_FOLLOW, "note")] if refused else [grid])
+
+
+def refusal_parts(refusal: BookRefused) -> list[Part]:
+    errors = sum(finding.severity == Severity.ERROR for finding in refusal.findings)
+    said = Text(f"The book was refused, and nothing was stored. Errors: {errors:,}.", "error")
+    return [said, findings_panel("What to correct", refusal.findings)]

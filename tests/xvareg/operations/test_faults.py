@@ -147,7 +147,7 @@ def test_terminating_close_cancels_its_run(embedded, book):
 
 
 def test_the_broker_restarts_and_loses_the_message(on_servers, redis, book, completed):
-    site, pause = on_servers, on_servers.pause_after("xvareg.runs.dispatch:prepare_broker")
+    site, pause = on_servers, on_servers.pause_after("xvareg.jobs.dispatch:prepare_broker")
     close = site.start_close(book, "--workers", 0, **SHORT_LEASE)
     until(site.runs, "the run to be queued")
     site.start("worker", **pause.environment, **SHORT_LEASE)

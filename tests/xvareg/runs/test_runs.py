@@ -20,9 +20,11 @@ from xvareg.accounts.errors import Conflict, NotFound
 from xvareg.approvals.periods import lock_period
 from xvareg.audit import blobs
 from xvareg.audit.selectors import events_of, search
+from xvareg.jobs import dispatch
+from xvareg.operations import recovery
 from xvareg.operations.coverage import observe_month_ends
 from xvareg.operations.verification import check, verify_trail
-from xvareg.runs import code, dispatch, jobs, recovery, selectors
+from xvareg.runs import code, jobs, selectors
 from xvareg.runs.coverage import monthly_coverage, quarterly_coverage
 from xvareg.runs.models import Job, Run
 from xvareg.runs.packs import seal_draft
@@ -184,7 +186,7 @@ def test_a_message_is_sent_again_only_once_it_is_overdue(queued, monkeypatch):
     Job.objects.update(seen_at=timezone.now() - timedelta(hours=1))
     recovery.recover()
     recovery.recover()
-    assert sent == [queued.jobs.get().pk]
+    assert sent == [queued.jobs.get()]
 
 
 def test_a_run_that_no_worker_takes_fails(queued, settings, monkeypatch):
@@ -300,7 +302,7 @@ def test_a_failure_that_the_database_could_not_take_is_named_when_the_run_is_giv
     for _ in range(recovery.MOST_LOSSES):
         with monkeypatch.context() as disk, pytest.raises(DatabaseError):
             disk.setattr(jobs.outcomes, "end", full)
-            disk.setattr(jobs, "_heartbeat", lambda job: nullcontext())
+            disk.setattr(jobs.leases, "heartbeat", lambda *_: nullcontext())
             jobs.perform(queued.jobs.get().pk)
         recovery.recover()
     assert "after this: DatabaseError: No space left on device" in Run.objects.get().error

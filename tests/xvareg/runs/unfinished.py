@@ -8,7 +8,7 @@ STATES = ("queued", "failed", "cancelled")
 
 
 def without_results(actor, book, state):
-    with patch("xvareg.runs.dispatch.send_on_commit"):
+    with patch("xvareg.jobs.dispatch.send_on_commit"):
         run = services.start_run(actor=actor, book=book)
     if state == "failed":
         outcomes.fail(run.pk, "The worker died.")

@@ -15,6 +15,7 @@ from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
 from xvareg.filings import effects, services, standing
 from xvareg.filings.models import Flag
+from xvareg.operations import asking
 from xvareg.review import findings, questions
 from xvareg.runs.models import Pack
 from xvareg.runs.services import close_book
@@ -87,6 +88,7 @@ def tell(bank, size=1):
         flag=Flag.objects.create(filing=filed, cause=filed, figures=["EAD"]),
         token=issue_token(actor=bank.preparer, user=bank.preparer, name=MARKUP)[0],
         event=events_of(override).first(),
+        job=asking.to_start(actor=bank.preparer, book=run.book, settings={MARKUP: MARKUP}),  # which is refused
         person=bank.second,
         invitation=invite(actor=bank.administrator, institution=bank.institution, username=MARKUP, role="signer"),
     )
@@ -128,6 +130,7 @@ def addresses(bank, story):
         "flag_clear": [story.flag.pk],
         **dict.fromkeys(["question", "question_close"], (story.question.pk,)),
         "event": [story.event.pk],
+        **dict.fromkeys(["job", "job_progress"], (story.job.pk,)),
         "audit_export": ["csv"],
         **dict.fromkeys(["person", "person_correct"], (story.person.pk,)),
         "invitation_withdraw": [story.invitation.pk],
@@ -142,7 +145,6 @@ def addresses(bank, story):
         "finding_explain": {"code": story.explanation.code},
         "override_new": {"kind": "input"},
         "compare": {"before": story.filed.run_id, "after": run},
-        "compare_progress": {"before": story.filed.run_id, "after": run},
     }
     found = {}
     for name, pattern, _ in routes():

@@ -24,7 +24,7 @@ WHO = {
     for names, roles in {
         "start": {*Role.values},
         "people person person_new person_change role_grant role_revoke materiality": {"administrator"},
-        "person_correct invitations invitation_withdraw": {"administrator"},
+        "person_correct invitations invitation_withdraw undelivered_mail": {"administrator"},
         "mapping_new upload book_template replace_table run_new run_cancel submit finding_explain conflict": {
             "preparer"
         },
@@ -121,7 +121,7 @@ def test_a_supervisors_views_and_downloads_are_logged_and_the_teams_are_not(bank
     browser(bank.preparer).get(found["run_csv"])
     assert not logged.exists()
     client, expected = browser(bank.supervisor), []
-    del found["run_progress"], found["compare_progress"]
+    del found["run_progress"], found["job_progress"]
     for name, url in found.items():
         if "supervisor" in WHO.get(name, READERS) and (response := client.get(url)).status_code == 200:
             download = response.get("Content-Disposition", "").startswith("attachment")

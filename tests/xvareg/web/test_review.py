@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import weakref
 from datetime import timedelta
 
 import pytest
@@ -20,7 +19,6 @@ from tests.xvareg.web.support import browser, document, link, rows, submit, text
 from xvareg.audit import blobs
 from xvareg.filings.packs import draft_pack
 from xvareg.filings.services import approve_filing, restate_filing, send_back, sign_filing, submit_filing
-from xvareg.review import attributions
 from xvareg.runs.replay import replay_run
 from xvareg.web.blocks import parts_of
 from xvareg.web.parts import show
@@ -76,43 +74,6 @@ def test_a_comparison_puts_a_new_trade_under_its_cause(bank, eager):
     tables = range(len(document(response).xpath("//main//table")))
     assert ["New trades", "19,501"] in [row[:2] for table in tables for row in rows(response, table)]
     assert document(response).xpath("//svg")
-
-
-def test_a_large_comparison_shows_its_totals_and_progress_until_its_causes_are_known(bank, eager, monkeypatch):
-    before, after = run_of(bank, SEPTEMBER), run_of(bank, SEPTEMBER, trades=[trade(), trade("ONLY-IN-THIS-TEST")])
-    client, pair = browser(bank.signer), {"before": before.pk, "after": after.pk}
-    monkeypatch.setattr(attributions, "MOST_TRADES_AT_ONCE", 1)
-    with attributions._one_at_a_time:
-        response = client.get(bank.url("compare"), pair)
-        assert "Waiting for another comparison 0% done" in text(response)
-        assert "Trades 1 2 +1" in text(response)
-        polled = document(response).xpath("//*[@id='progress']/@hx-get")[0]
-        assert "HX-Refresh" not in client.get(polled).headers
-    attributions.attribution(before=before, after=after)
-    assert client.get(polled).headers["HX-Refresh"] == "true"
-    assert "New trades 19,501" in text(client.get(bank.url("compare"), pair))
-
-
-class HalfWayBook:
-    pass
-
-
-def test_an_attribution_that_failed_frees_its_memory_and_is_tried_again(bank, eager, monkeypatch):
-    before, after = run_of(bank, SEPTEMBER), run_of(bank, SEPTEMBER, trades=[trade(), trade("NOR-IN-ANY-OTHER")])
-    held = weakref.WeakSet()
-
-    def attribute(*_):
-        held.add(half_way := HalfWayBook())
-        raise MemoryError(type(half_way).__name__)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(attributions, "attribute", attribute)
-        assert isinstance(
-            attributions.cached_attribution(before=before, after=after).start().table.exception(), MemoryError
-        )
-        assert not held
-    with attributions._one_at_a_time:  # which a small comparison does not wait for
-        assert "New trades" in list(attributions.attribution(before=before, after=after)["cause"])
 
 
 def test_the_trail_exports_events_whose_hashes_anyone_can_recompute(bank, story):

@@ -1,13 +1,15 @@
 from datetime import UTC, date, datetime, time
 from typing import Any
 
+from django.http import HttpResponse
 from ninja import Query, Router, Schema
 
 from xvareg.api.access import DOWNLOAD, READ, Request
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.shapes import Paging, Rows
 from xvareg.audit.selectors import exported, search
 from xvareg.filings.selectors import state_on
-from xvareg.operations import verification
+from xvareg.operations import asking, verification
 
 router = Router(auth=READ)
 
@@ -36,10 +38,11 @@ def list_events(
     return {"items": exported(events[paging.offset : paging.offset + paging.limit]), "count": events.count()}
 
 
-@router.post("/audit/verify", response=Verified)
-def verify_trail(request: Request) -> verification.Outcome:
+@router.post("/audit/verify", response={200: Verified, 202: JobDetail})
+def verify_trail(request: Request, job: AsJob = False) -> verification.Outcome | HttpResponse:
     """Check the chain of events, and the rows and files that it covers."""
-    return verification.verify_trail(actor=request.auth.user, institution=request.auth.institution)
+    given: dict[str, Any] = {"actor": request.auth.user, "institution": request.auth.institution}
+    return accepted(asking.to_verify_trail(**given)) if job else verification.verify_trail(**given)
 
 
 @router.get("/state/{day}", response=dict[str, list[dict[str, Any]]])

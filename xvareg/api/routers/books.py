@@ -2,21 +2,23 @@ import json
 import tempfile
 from contextlib import suppress
 from datetime import date, datetime
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, Literal
 
 from django.db.models import QuerySet
-from django.http import FileResponse
+from django.http import FileResponse, HttpResponse
 from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
 from calculations.book.tables import TABLES
 from xvareg.accounts.errors import Invalid, NotFound, require_text
 from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.shapes import Body, Pages, Paging, Rows, download, page_of, plain
 from xvareg.api.standings import Context, standings_in
 from xvareg.filings import books
 from xvareg.mappings.selectors import mapping_named
+from xvareg.operations import asking
 from xvareg.portfolio import selectors
 from xvareg.portfolio.current import BookStanding
 from xvareg.portfolio.models import BookVersion
@@ -59,14 +61,27 @@ def list_books(request: Request, as_of: date | None = None) -> QuerySet[BookVers
     return selectors.versions(institution=request.auth.institution, as_of=as_of)
 
 
-@router.post("/books", response={201: BookOut}, auth=PREPARE)
+@router.post("/books", response={201: BookOut, 202: JobDetail}, auth=PREPARE)
 def upload_book(
-    request: Request, files: File[list[UploadedFile]], settings: Form[str] = "{}", mapping: Form[str] = ""
-) -> Status[BookVersion]:
+    request: Request,
+    files: File[list[UploadedFile]],
+    settings: Form[str] = "{}",
+    mapping: Form[str] = "",
+    job: AsJob = False,
+) -> Status[BookVersion] | HttpResponse:
     """`files` is a workbook, a ZIP, or a file for each table. `settings` is a JSON object, like `--set`.
 
     `mapping` names a saved mapping.
     """
+    if job:
+        sent: dict[str, Any] = {
+            "files": files,
+            "as_folder": len(files) > 1,
+            "settings": _settings(settings),
+            "mapping": mapping,
+        }
+        return accepted(asking.to_load(actor=request.auth.user, institution=request.auth.institution, **sent))
+    asking.require_names(files, field="files")
     with tempfile.TemporaryDirectory() as folder:
         paths = [_save(file, Path(folder)) for file in files]
         path, name = (paths[0], paths[0].name) if len(paths) == 1 else (Path(folder), f"{len(paths)} files")
@@ -91,12 +106,10 @@ def _settings(text: str) -> dict[str, str]:
 
 
 def _save(file: UploadedFile, folder: Path) -> Path:
-    name = PurePosixPath(file.name or "").name
-    if not name.strip(".") or len(name.encode()) > 200 or (folder / name).exists():
-        raise Invalid(f"The file name '{name}' is blank, too long or given twice. Rename the file.", field="files")
-    with (folder / name).open("wb") as saved:
+    path = folder / str(file.name)
+    with path.open("wb") as saved:
         saved.writelines(file.chunks())
-    return folder / name
+    return path
 
 
 @router.get("/books/{int:book}", response=BookOut)

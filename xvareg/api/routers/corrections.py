@@ -4,10 +4,9 @@ from typing import Any
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
-from calculations.corrections.recalculation import Recalculation
 from calculations.methodology import CORRECTIONS, Correction
 from xvareg.api.access import READ, WORK, Request
-from xvareg.api.shapes import Pages, plain
+from xvareg.api.shapes import Pages
 from xvareg.api.standings import NamesRun
 from xvareg.filings import corrections
 
@@ -60,16 +59,6 @@ class RecalculationOut(Schema):
     corrected: list[dict[str, Any]] = Field(description="Each column that they move, with `stored` and `now`.")
     unexplained: list[str]
     notes: list[str]
-
-
-def recalculation_out(found: Recalculation) -> dict[str, Any]:
-    return {
-        "outcome": found.outcome,
-        "corrections": [each.id for each in found.corrections],
-        "corrected": plain([each for each in found.differences if each.corrections]),
-        "unexplained": [str(each) for each in found.unexplained],
-        "notes": found.notes,
-    }
 
 
 @router.get("/corrections", response=list[CorrectionOut])

@@ -2,18 +2,20 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import FileResponse
+from django.http import FileResponse, HttpResponse
 from ninja import Field, Query, Router, Schema, Status
 from ninja.pagination import paginate
 
 from xvareg import queue
 from xvareg.accounts.models import Role
 from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Allow, Request, one
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Paging, Rows, Seen, Username, download, page_of
 from xvareg.api.standings import NamesRun
 from xvareg.filings import packs, restatements, selectors, services
 from xvareg.filings.models import Filing, Flag
+from xvareg.operations import asking
 from xvareg.runs.current import Standing, standings
 
 router = Router(auth=READ)
@@ -140,9 +142,10 @@ def get_checklist(request: Request, as_of: date) -> selectors.Checklist:
     return selectors.checklist(institution=request.auth.institution, as_of=as_of)
 
 
-@router.post("/runs/{int:run}/submit", response=FilingOut, auth=PREPARE)
-def submit_filing(request: Request, run: int, body: Comment) -> Filing:
-    return services.submit_filing(actor=request.auth.user, run=run_at(request, run), comment=body.comment)
+@router.post("/runs/{int:run}/submit", response={200: FilingOut, 202: JobDetail}, auth=PREPARE)
+def submit_filing(request: Request, run: int, body: Comment, job: AsJob = False) -> Filing | HttpResponse:
+    given = {"actor": request.auth.user, "run": run_at(request, run), **body.dict()}
+    return accepted(asking.to_submit(**given)) if job else services.submit_filing(**given)
 
 
 @router.get("/filings", response=list[FilingOut])
@@ -163,9 +166,10 @@ def approve_filing(request: Request, filing: int, body: Approval) -> Filing:
     return services.approve_filing(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
 
 
-@router.post("/filings/{int:filing}/sign", response=FilingOut, auth=Allow(Role.SIGNER))
-def sign_filing(request: Request, filing: int, body: Seen) -> Filing:
-    return services.sign_filing(actor=request.auth.user, filing=_filing(request, filing), **body.dict())
+@router.post("/filings/{int:filing}/sign", response={200: FilingOut, 202: JobDetail}, auth=Allow(Role.SIGNER))
+def sign_filing(request: Request, filing: int, body: Seen, job: AsJob = False) -> Filing | HttpResponse:
+    given = {"actor": request.auth.user, "filing": _filing(request, filing), **body.dict()}
+    return accepted(asking.to_sign(**given)) if job else services.sign_filing(**given)
 
 
 @router.post("/filings/{int:filing}/file", response=FilingOut, auth=Allow(Role.PREPARER, Role.SIGNER))

@@ -3,6 +3,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from django.utils import timezone
 from ninja import File, Form, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
@@ -13,9 +14,11 @@ from calculations.book.tables import TABLES
 from xvareg.accounts.errors import Invalid
 from xvareg.api.access import PREPARE, READ, Request
 from xvareg.api.routers.books import BookOut, book_at
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.shapes import Body, Pages, plain
 from xvareg.mappings import replacing, selectors, services
 from xvareg.mappings.models import MappingVersion
+from xvareg.operations import asking
 from xvareg.portfolio.models import BookVersion
 
 router = Router(auth=READ)
@@ -73,11 +76,14 @@ def preview_mapping(
     }
 
 
-@router.post("/books/{int:book}/replace", response={201: BookOut}, auth=PREPARE)
+@router.post("/books/{int:book}/replace", response={201: BookOut, 202: JobDetail}, auth=PREPARE)
 def replace_table(
-    request: Request, book: int, file: File[UploadedFile], table: Form[str], mapping: Form[str] = ""
-) -> Status[BookVersion]:
+    request: Request, book: int, file: File[UploadedFile], table: Form[str], mapping: Form[str] = "", job: AsJob = False
+) -> Status[BookVersion] | HttpResponse:
     """Store the book's next version, in which the file takes one table's place. `mapping` names a saved one."""
+    if job:
+        sent: dict[str, Any] = {"file": file, "table": table, "mapping": mapping}
+        return accepted(asking.to_replace(actor=request.auth.user, book=book_at(request, book), **sent))
     version = replacing.replace_table(
         actor=request.auth.user,
         version=book_at(request, book),

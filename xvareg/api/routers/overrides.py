@@ -4,7 +4,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import FileResponse
+from django.http import FileResponse, HttpResponse
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
@@ -12,6 +12,7 @@ from calculations.overrides.targets import Kind, Target, targets
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.selectors import person
 from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Request, one
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Seen, Username, download
 from xvareg.approvals import models, overrides, selectors
@@ -19,6 +20,7 @@ from xvareg.approvals.models import Override
 from xvareg.audit import blobs
 from xvareg.filings import effects, notices
 from xvareg.filings.materiality import Register, register_of
+from xvareg.operations import asking
 
 router = Router(auth=READ)
 
@@ -212,10 +214,13 @@ def download_attachment(request: Request, number: int, revision: int | None = No
     return download(blobs.StoredFiles(files), override.attachment_name or "attached")
 
 
-@router.post("/overrides/{int:number}/assess", response=EffectOut, auth=WORK)
-def assess_override(request: Request, number: int) -> models.Assessment:
+@router.post("/overrides/{int:number}/assess", response={200: EffectOut, 202: JobDetail}, auth=WORK)
+def assess_override(request: Request, number: int, job: AsJob = False) -> models.Assessment | HttpResponse:
     """Calculate its effect again, on the latest run."""
-    return effects.assess_override(actor=request.auth.user, override=_override(request, number))
+    user, override = request.auth.user, _override(request, number)
+    if job:
+        return accepted(asking.to_assess(actor=user, override=override))
+    return effects.assess_override(actor=user, override=override)
 
 
 @router.post("/overrides/{int:number}/approve", response=OverrideOut, auth=APPROVE)

@@ -1,12 +1,15 @@
 from typing import Any, Literal
 
+from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 
 from reports.explain import HEDGING_SET_KEY, explain
 from xvareg.accounts.errors import NotFound
 from xvareg.api.access import READ, Request
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Paging, page_of, plain
+from xvareg.operations import answers, asking
 from xvareg.review.attributions import attribution
 from xvareg.runs.selectors import quarter_of
 
@@ -49,7 +52,11 @@ def explain_figure(request: Request, run: int, level: Level, key: str, paging: Q
     }
 
 
-@router.get("/runs/{int:run}/compare/{int:other}", response=list[Cause])
-def compare_runs(request: Request, run: int, other: int) -> list[dict[str, Any]]:
+@router.get("/runs/{int:run}/compare/{int:other}", response={200: list[Cause], 202: JobDetail})
+def compare_runs(request: Request, run: int, other: int, job: AsJob = False) -> list[dict[str, Any]] | HttpResponse:
     """From this run (Opening) to the other (Closing). The causes between sum to the change."""
-    return plain(attribution(before=run_at(request, run), after=run_at(request, other)))
+    before, after = run_at(request, run), run_at(request, other)
+    asked = asking.to_compare(actor=request.auth.user, before=before, after=after, at_once=not job)
+    if job:
+        return accepted(asked)
+    return answers.result_of(asked)["causes"] if asked.is_finished else plain(attribution(before=before, after=after))

@@ -2,16 +2,18 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import FileResponse
+from django.http import FileResponse, HttpResponse
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
 from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
 from xvareg.api.routers.books import book_at
-from xvareg.api.routers.corrections import RecalculationOut, recalculation_out
+from xvareg.api.routers.corrections import RecalculationOut
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.shapes import Body, Pages, download, plain
 from xvareg.api.standings import Context, standings_in
 from xvareg.filings import checks, packs
+from xvareg.operations import answers, asking
 from xvareg.runs import replay, selectors, services
 from xvareg.runs.current import Standing
 from xvareg.runs.models import Run
@@ -87,11 +89,11 @@ def list_runs(request: Request, as_of: date | None = None) -> QuerySet[Run]:
     return selectors.runs(institution=request.auth.institution, as_of=as_of)
 
 
-@router.post("/runs", response={202: RunOut}, auth=PREPARE)
-def start_run(request: Request, body: NewRun) -> Status[Run]:
+@router.post("/runs", response={202: RunOut | JobDetail}, auth=PREPARE)
+def start_run(request: Request, body: NewRun, job: AsJob = False) -> Status[Run] | HttpResponse:
     """Freeze a book under the overrides in force and queue it. Poll the run for its status."""
-    run = services.start_run(actor=request.auth.user, book=book_at(request, body.book), settings=body.settings)
-    return Status(202, run)
+    given: dict[str, Any] = {"actor": request.auth.user, "book": book_at(request, body.book), "settings": body.settings}
+    return accepted(asking.to_start(**given)) if job else Status(202, services.start_run(**given))
 
 
 @router.get("/runs/{int:run}", response=RunDetail)
@@ -110,18 +112,18 @@ def cancel_run(request: Request, run: int) -> Run:
     return services.cancel_run(actor=request.auth.user, run=run_at(request, run))
 
 
-@router.post("/runs/{int:run}/replay", response=ReplayOut)
-def replay_run(request: Request, run: int) -> dict[str, Any]:
+@router.post("/runs/{int:run}/replay", response={200: ReplayOut, 202: JobDetail})
+def replay_run(request: Request, run: int, job: AsJob = False) -> dict[str, Any] | HttpResponse:
     """Recompute the run from its frozen inputs, and compare."""
-    done = replay.replay_run(actor=request.auth.user, run=run_at(request, run))
-    said = {name: getattr(done, name) for name in ("agrees", "identical", "code_version", "refusal")}
-    return said | {"differences": [str(each) for each in done.differences]} | recalculation_out(done.found)
+    given: dict[str, Any] = {"actor": request.auth.user, "run": run_at(request, run)}
+    return accepted(asking.to_replay(**given)) if job else answers.of_replay(replay.replay_run(**given))
 
 
-@router.get("/runs/{int:run}/files", response=list[str])
-def list_draft_files(request: Request, run: int) -> list[str]:
+@router.get("/runs/{int:run}/files", response={200: list[str], 202: JobDetail})
+def list_draft_files(request: Request, run: int, job: AsJob = False) -> list[str] | HttpResponse:
     """The files of the sealed draft pack, which is made when first asked for."""
-    return list(packs.draft_pack(actor=request.auth.user, run=run_at(request, run)))
+    given: dict[str, Any] = {"actor": request.auth.user, "run": run_at(request, run)}
+    return accepted(asking.to_seal(**given)) if job else list(packs.draft_pack(**given))
 
 
 @router.get("/runs/{int:run}/files/{name}", auth=DOWNLOAD)

@@ -1,12 +1,14 @@
 from datetime import date
 from typing import Any
 
+from django.http import HttpResponse
 from ninja import Field, File, Router, Schema, UploadedFile
 
-from xvareg.accounts.errors import Invalid
 from xvareg.api.access import READ, Request
-from xvareg.api.routers.corrections import RecalculationOut, recalculation_out
+from xvareg.api.routers.corrections import RecalculationOut
+from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.filings import verification
+from xvareg.operations import answers, asking
 
 router = Router(auth=READ)
 
@@ -28,26 +30,20 @@ class ReportOut(Schema):
     recomputed: RecalculationOut | None = Field(None, description="With `recompute`, for an evidence pack.")
 
 
-@router.post("/verify", response=ReportOut)
+@router.post("/verify", response={200: ReportOut, 202: JobDetail})
 def verify_report(
-    request: Request, report: File[UploadedFile], signature: File[UploadedFile | None] = None, recompute: bool = False
-) -> dict[str, Any]:
+    request: Request,
+    report: File[UploadedFile],
+    signature: File[UploadedFile | None] = None,
+    recompute: bool = False,
+    job: AsJob = False,
+) -> dict[str, Any] | HttpResponse:
     """Check a PDF, a workbook or an evidence pack, which is not kept. `signature` is a workbook's .p7s file."""
-    for name, file in (("report", report), ("signature", signature)):
-        if file and (file.size or 0) > verification.LARGEST:
-            raise Invalid(verification.TOO_LARGE, field=name)
+    user, institution = request.auth.user, request.auth.institution
+    if job:
+        sent: dict[str, Any] = {"report": report, "signature": signature, "recompute": recompute}
+        return accepted(asking.to_verify_report(actor=user, institution=institution, **sent))
+    verification.require_sizes(report=report, signature=signature)
     detached = signature.read() if signature else None
     verdict = verification.verify_report(report.read(), detached=detached, recompute=recompute)
-    recomputed = {"recomputed": recalculation_out(verdict.recalculation)} if verdict.recalculation else {}
-    if not (verdict.ok and (made := verdict.provenance)):
-        return {"ok": False, "faults": list(verdict.faults), **recomputed}
-    standing = verification.standing_of(institution=request.auth.institution, made=made)
-    about = {"as_of": made.as_of, "version": made.version, "standing": standing.status, "detail": standing.message}
-    return {
-        "ok": True,
-        "faults": [],
-        "signers": list(verdict.signers),
-        "methodology": made.methodology,
-        **about,
-        **recomputed,
-    }
+    return answers.of_verdict(verdict, institution)

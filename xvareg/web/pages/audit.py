@@ -6,10 +6,8 @@ from datetime import UTC, datetime, time
 
 import pandas as pd
 from django import forms
-from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, StreamingHttpResponse
-from django.shortcuts import redirect
 from django.urls import path
 from django.utils.http import content_disposition_header
 
@@ -18,12 +16,13 @@ from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.audit import selectors
 from xvareg.audit.models import Event
-from xvareg.operations.verification import verify_trail
+from xvareg.operations import asking
 from xvareg.web.access import POST, PageRequest, one, page, to
 from xvareg.web.forms import day, options
 from xvareg.web.history import action_words, gist, readable
 from xvareg.web.listing import asked, listing, requery
 from xvareg.web.navigation import Entry
+from xvareg.web.pages.jobs import follow
 from xvareg.web.parts import Cell, Columns, Facts, Heading, Headings, Link, Panel, Part, Text, show
 
 EXPORTED_AT_ONCE = 2000
@@ -123,13 +122,7 @@ def export(request: PageRequest, kind: str) -> StreamingHttpResponse:
 
 @page(*READERS, methods=POST)
 def verify(request: PageRequest) -> HttpResponse:
-    outcome = verify_trail(actor=request.user, institution=request.institution)
-    if outcome.ok:
-        checked = f"{outcome.events:,} events, {outcome.rows:,} stored rows and {outcome.files:,} files"
-        messages.success(request, f"The audit trail is intact: {checked} were checked.")
-    else:
-        messages.error(request, f"The audit trail does not verify: {outcome.fault}")
-    return redirect(to(request, "audit"))
+    return follow(request, asking.to_verify_trail(actor=request.user, institution=request.institution))
 
 
 urlpatterns = [

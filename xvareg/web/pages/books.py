@@ -1,13 +1,10 @@
 """Uploading a book, and each version of one with the files that it came from."""
 
-import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from django import forms
-from django.contrib import messages
-from django.core.files.uploadedfile import UploadedFile
 from django.http import Http404, HttpResponse
 from django.urls import path
 
@@ -16,30 +13,29 @@ from calculations.book.sheet import Sheet
 from calculations.book.tables import TABLES
 from calculations.book.template import template_bytes
 from calculations.core.cache import Cache
-from calculations.core.findings import BookRefused, Severity
+from calculations.core.findings import BookRefused
 from calculations.overrides.labels import label
 from xvareg.accounts.access import READERS
-from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
 from xvareg.filings import notices
-from xvareg.mappings import replacing
-from xvareg.mappings.selectors import mapping_named, mappings, name_used
+from xvareg.mappings.selectors import mappings, name_used
+from xvareg.operations import asking
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import cached_book, sources_of
-from xvareg.runs import services
 from xvareg.runs.current import current_run
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, page, to
-from xvareg.web.findings import findings_panel
-from xvareg.web.forms import Files, SettingsField, done, form_page, options, posted
+from xvareg.web.findings import findings_panel, refusal_parts
+from xvareg.web.forms import Files, SettingsField, form_page, options, posted
 from xvareg.web.frames import rows_where
 from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, whole
 from xvareg.web.navigation import Entry
+from xvareg.web.pages.jobs import follow
 from xvareg.web.pages.records import book_frame, title_of, version_or_404
 from xvareg.web.pages.versions import move_links, standing_warnings
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, attachment, show
 from xvareg.web.records import input_facts, input_text
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
 from xvareg.web.standings import book_standing, may_change
@@ -59,9 +55,7 @@ def refusing_books(
         try:
             return act(values)
         except BookRefused as refusal:
-            errors = sum(finding.severity == Severity.ERROR for finding in refusal.findings)
-            before.append(Text(f"The book was refused, and nothing was stored. Errors: {errors:,}.", "error"))
-            before.append(findings_panel("What to correct", refusal.findings))
+            before.extend(refusal_parts(refusal))
             return None
 
     return form_page(request, title, form, attempt, before=before, **frame)
@@ -99,45 +93,21 @@ def _own(run: Run | None) -> str:
     return "\n".join(f"{key}={value}" for key, value in run.own_settings.items()) if run else ""
 
 
-def _save(folder: Path, files: Iterable[UploadedFile]) -> None:
-    """Django has already cut each name down to its last part."""
-    for file in files:
-        target = folder / str(file.name)
-        if len(target.name.encode()) > 255 or target.exists():
-            raise Invalid(f"The name {file.name} is too long, or is given twice. Rename the file.", field="upload")
-        with target.open("wb") as copy:
-            copy.writelines(file.chunks())
-
-
-def _mapping(request: PageRequest, values: dict[str, Any]) -> Any:
-    return mapping_named(institution=request.institution, name=values["mapping"]) if values.get("mapping") else None
-
-
-def _load(request: PageRequest, source: Path, name: str, values: dict[str, Any]) -> HttpResponse:
-    given: dict[str, Any] = {"actor": request.user, "institution": request.institution, "path": source, "name": name}
-    given |= {"settings": values["settings"], "mapping": _mapping(request, values)}
-    if values["run"]:
-        run = services.close_book(**given)
-        return _stored(request, run.book, to(request, "run", run.pk))
-    version = services.load_book(**given)
-    return _stored(request, version, to(request, "book", version.pk))
-
-
-def _stored(request: PageRequest, version: BookVersion, url: str) -> HttpResponse:
-    for notice in notices.of_the_current_book(institution=version.institution, as_of=version.as_of):
-        messages.warning(request, notice)
-    return done(request, f"The {version} is stored, and is current.", url)
-
-
 @page(Role.PREPARER, methods=FORM)
 def upload(request: PageRequest) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         files = values["upload"]
-        with tempfile.TemporaryDirectory() as folder:
-            _save(Path(folder), files)
-            if len(files) == 1 and not files[0].name.lower().endswith(".csv"):
-                return _load(request, Path(folder) / files[0].name, files[0].name, values)
-            return _load(request, Path(folder), f"{len(files)} files", values)
+        job = asking.to_load(
+            actor=request.user,
+            institution=request.institution,
+            files=files,
+            as_folder=len(files) > 1 or files[0].name.lower().endswith(".csv"),
+            settings=values["settings"],
+            mapping=values.get("mapping", ""),
+            run=values["run"],
+            field="upload",
+        )
+        return follow(request, job)
 
     frame = {"lede": "The reporting date is read from the book. A correction becomes a new version; none is replaced."}
     actions = [Link("Download an empty workbook", to(request, "book_template"))]
@@ -149,19 +119,7 @@ def replace_table(request: PageRequest, pk: int) -> HttpResponse:
     version = version_or_404(request, pk)
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        file, mapping = values["upload"], _mapping(request, values)
-        made = replacing.replace_table(
-            actor=request.user,
-            version=version,
-            table=values["table"],
-            file=file.name,
-            content=file.read(),
-            mapping=mapping,
-        )
-        if values["run"]:
-            run = services.start_run(actor=request.user, book=made, settings=values["settings"])
-            return _stored(request, made, to(request, "run", run.pk))
-        return _stored(request, made, to(request, "book", made.pk))
+        return follow(request, asking.to_replace(actor=request.user, book=version, file=values.pop("upload"), **values))
 
     latest = current_run(institution=request.institution, as_of=version.as_of)
     table = asked(request, "table") or "trades"
@@ -186,8 +144,7 @@ def start_run(request: PageRequest, pk: int) -> HttpResponse:
     version = version_or_404(request, pk)
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        run = services.start_run(actor=request.user, book=version, **values)
-        return done(request, f"Run {run.pk} is started.", to(request, "run", run.pk))
+        return follow(request, asking.to_start(actor=request.user, book=version, **values))
 
     like = runs(institution=request.institution).filter(pk=whole(request, "like")).first()
     form = RunForm(*posted(request), initial={"settings": _own(like)})

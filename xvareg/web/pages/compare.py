@@ -4,16 +4,16 @@ from contextlib import suppress
 
 from django import forms
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import path
-from django_htmx.http import HttpResponseClientRefresh
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
-from xvareg.review.attributions import Attribution, cached_attribution
+from xvareg.operations import asking
+from xvareg.review.attributions import job_for
 from xvareg.review.comparison import compare
 from xvareg.runs.models import Run, Status
 from xvareg.runs.selectors import runs
@@ -23,7 +23,8 @@ from xvareg.web.forms import Query
 from xvareg.web.listing import whole
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import signed
-from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Progress, show
+from xvareg.web.pages.jobs import progress_part
+from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, show
 from xvareg.web.run_frame import amounts_in, run_link, run_or_404
 from xvareg.web.standings import standings_of
 
@@ -80,21 +81,20 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
 def preload(run: Run) -> None:
     if run.previous:
         with suppress(Invalid):
-            cached_attribution(before=run.previous, after=run).start()
+            asking.to_compare(actor=None, before=run.previous, after=run, again=False)
 
 
-def _progress(request: PageRequest, started: Attribution, before: Run, after: Run) -> Progress:
-    url = to(request, "compare_progress", before=before.pk, after=after.pk)
-    return Progress(f"Movement by cause: {started.step}", int(100 * started.share), url)
-
-
-@page(*READERS, logged=False)
-def progress(request: PageRequest) -> HttpResponse:
-    before, after = (run_or_404(request, whole(request, side)) for side in ("before", "after"))
-    started = cached_attribution(before=before, after=after).start()
-    if started.table.done():
-        return HttpResponseClientRefresh()
-    return render(request, Progress.template, {"part": _progress(request, started, before, after)})
+def _causes(request: PageRequest, before: Run, after: Run) -> list[Part]:
+    """A comparison that failed is tried again only on request, since the page reloads when its job ends."""
+    earlier = job_for(before=before, after=after)
+    again = earlier is not None and earlier.pk == whole(request, "again")
+    job = asking.to_compare(actor=request.user, before=before, after=after, again=again)
+    if not job.is_finished:
+        return [progress_part(request, job)]
+    if job.error:
+        retry = Link("Try again", to(request, "compare", before=before.pk, after=after.pk, again=job.pk))
+        return [Panel("Movement by cause", [Text(job.error, "error")], [retry])]
+    return parts_of(compare(before=before, after=after).blocks, Leads(request, after))
 
 
 @page(*READERS)
@@ -104,11 +104,7 @@ def comparison(request: PageRequest) -> HttpResponse:
     if form.is_valid():
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
         lede = " ".join([amounts_in(after), *_notes(request, before, after)])
-        found = cached_attribution(before=before, after=after)
-        if found.is_large and not found.table.done():
-            parts.append(_progress(request, found.start(), before, after))
-        else:
-            parts += parts_of(compare(before=before, after=after).blocks, Leads(request, after))
+        parts += _causes(request, before, after)
         parts.append(_totals(request, before, after))
     elif form.initial["after"] and not form.initial["before"]:
         lede = "No earlier date has been run, so there is no movement to show. Choose any two runs."
@@ -122,7 +118,6 @@ def movement(request: PageRequest, pk: int) -> HttpResponse:
 
 urlpatterns = [
     path("compare/", comparison, name="compare"),
-    path("compare/progress/", progress, name="compare_progress"),
     path("runs/<int:pk>/movement/", movement, name="movement"),
 ]
 MENU = [Entry("Review", "Compare two runs", "compare", 20)]

@@ -17,6 +17,8 @@ from xvareg.accounts.models import Role
 from xvareg.audit import blobs
 from xvareg.filings import checks, restatements, selectors, services
 from xvareg.filings.models import UNDER_REVIEW, Filing, Status
+from xvareg.jobs.models import Job
+from xvareg.operations import asking
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import FORM, PageRequest, one, page, to
@@ -27,6 +29,7 @@ from xvareg.web.forms import CommentForm, done, form_page, posted
 from xvareg.web.listing import listing, paged, window
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_panel, signed
+from xvareg.web.pages.jobs import follow
 from xvareg.web.pages.quarters import checklist_grid, flag_cell
 from xvareg.web.parts import (
     Cell,
@@ -54,7 +57,7 @@ _ORDER = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
 @dataclass(frozen=True)
 class Move:
     label: str
-    service: Callable[..., Filing]
+    service: Callable[..., Filing | Job]
     means: str
     text: str = "comment"  # the service's argument for what is written
     needs_text: bool = False
@@ -68,7 +71,7 @@ _MOVES = {
         "Restate", services.restate_filing, "This unlocks the period for a new version. This one stays.", "reason", True
     ),
     "approve": Move("Approve", services.approve_filing, "You approve these figures for signature."),
-    "sign": Move("Sign", services.sign_filing, "The final reports are made, signed in the preparer's name and yours."),
+    "sign": Move("Sign", asking.to_sign, "The final reports are made, signed in the preparer's name and yours."),
     "file": Move("Mark as filed", services.file_filing, "Do this once the return is sent. It locks the period."),
 }
 
@@ -217,8 +220,7 @@ def submit(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        filing = services.submit_filing(actor=request.user, run=run, **values)
-        return done(request, f"The {filing} waits for approval.", to(request, "filing", filing.pk))
+        return follow(request, asking.to_submit(actor=request.user, run=run, **values))
 
     def before() -> list[Part]:
         """Made last, since a submission that is refused has measured the overrides."""
@@ -268,6 +270,8 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
         if verb == "approve":
             values["read"] = take_ticks(values)
         moved = chosen.service(actor=request.user, filing=filing, **values)
+        if isinstance(moved, Job):
+            return follow(request, moved)
         outcome = "The comment is recorded." if verb == "comment" else f"The {moved} is now {moved.status}."
         return done(request, outcome.replace("now draft", "now a draft"), to(request, "filing", moved.pk))
 

@@ -16,8 +16,8 @@ from xvareg.approvals.models import Override, OverrideVersion, Status
 from xvareg.approvals.versions import kept_dates
 from xvareg.audit import blobs
 from xvareg.filings import notices
-from xvareg.filings.effects import assess_override
 from xvareg.filings.materiality import register_of
+from xvareg.operations import asking
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.forms import CommentForm, done, form_page, options, posted
 from xvareg.web.history import history_panel
@@ -31,6 +31,7 @@ from xvareg.web.override_parts import (
     version_parts,
     versions_panel,
 )
+from xvareg.web.pages.jobs import follow
 from xvareg.web.parts import Cell, Heading, Headings, Link, attachment, show, state
 from xvareg.web.run_frame import run_link, run_or_404
 
@@ -214,8 +215,7 @@ def second(request: PageRequest, number: int, revision: int) -> HttpResponse:
 
 @page(*TEAM, methods=POST)
 def assess(request: PageRequest, number: int) -> HttpResponse:
-    assess_override(actor=request.user, override=override_or_404(request, number))
-    return done(request, "The effect is calculated.", to(request, "override", number))
+    return follow(request, asking.to_assess(actor=request.user, override=override_or_404(request, number)))
 
 
 @page(*READERS, download=True)

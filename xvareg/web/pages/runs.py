@@ -1,33 +1,29 @@
 """Runs: their list, and each one's progress, provenance, reports and replay."""
 
-from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import path
 from django_htmx.http import HttpResponseClientRefresh
 
-from calculations.corrections.recalculation import Outcome
 from reports.document import measure_figures
 from reports.document.formatting import long_date
 from xvareg.accounts.access import READERS, TEAM
-from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Role
 from xvareg.approvals.freezing import describe
 from xvareg.approvals.periods import is_locked
-from xvareg.filings.packs import draft_pack
 from xvareg.filings.services import can_submit
+from xvareg.operations import asking
 from xvareg.runs import packs, selectors, services
 from xvareg.runs.models import Run
-from xvareg.runs.replay import replay_run
 from xvareg.web.access import POST, PageRequest, page, to
 from xvareg.web.blocks import Leads, parts_of
-from xvareg.web.corrected import recalculation_parts
 from xvareg.web.findings import findings_panel
 from xvareg.web.forms import done
 from xvareg.web.history import history_panel
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_link
+from xvareg.web.pages.jobs import follow
 from xvareg.web.parts import Cell, Columns, Facts, Link, Panel, Part, Progress, Text, attachment, show
 from xvareg.web.run_files import report_panels
 from xvareg.web.run_frame import (
@@ -40,8 +36,6 @@ from xvareg.web.run_frame import (
     run_row,
 )
 from xvareg.web.standings import book_standing, run_standing, standings_of
-
-MOST_DIFFERENCES = 5
 
 
 @page(*READERS)
@@ -137,34 +131,12 @@ def cancel(request: PageRequest, pk: int) -> HttpResponse:
 
 @page(*READERS, methods=POST)
 def replay(request: PageRequest, pk: int) -> HttpResponse:
-    outcome = replay_run(actor=request.user, run=run_or_404(request, pk))
-    found = outcome.found
-    for note in found.notes:
-        messages.warning(request, note)
-    if outcome.outcome == Outcome.CORRECTED:
-        said = Text(f"Run {pk} is authentic. Today's figures differ because of the corrections named here.", "success")
-        frame = run_frame(request, outcome.run)
-        return show(
-            request, f"Replay of run {pk}", [said, *recalculation_parts(found)], lede=amounts_in(outcome.run), **frame
-        )
-    if outcome.agrees:
-        how = "byte for byte" if outcome.identical else "to within the last digits"
-        messages.success(request, f"Run {pk} was calculated again from its frozen inputs, and agrees {how}.")
-    else:
-        first = "; ".join(map(str, found.unexplained[:MOST_DIFFERENCES]))
-        messages.error(request, f"The replay of run {pk} does not agree. {first}")
-    return redirect(to(request, "run", pk))
+    return follow(request, asking.to_replay(actor=request.user, run=run_or_404(request, pk)))
 
 
 @page(*TEAM, methods=POST)
 def seal(request: PageRequest, pk: int) -> HttpResponse:
-    from reports.signing.errors import SigningError
-
-    try:
-        draft_pack(actor=request.user, run=run_or_404(request, pk))
-    except SigningError as error:
-        raise Conflict(f"The reports were not signed. {error}") from None
-    return done(request, "The draft reports are ready.", to(request, "run", pk))
+    return follow(request, asking.to_seal(actor=request.user, run=run_or_404(request, pk)))
 
 
 @page(*READERS, download=True)

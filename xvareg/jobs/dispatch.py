@@ -3,27 +3,34 @@
 import logging
 from collections.abc import Iterable
 from functools import cache, partial
+from importlib import import_module
 
 from django.conf import settings
 from django.db import transaction
 
+from xvareg.jobs.models import Leased
 from xvareg.logs import cause
 from xvareg.startup import file_lock
 
 log = logging.getLogger(__name__)
 
 
-def send_on_commit(job_ids: Iterable[int]) -> None:
-    transaction.on_commit(partial(_send, list(job_ids)))
+def send_on_commit(jobs: Iterable[Leased]) -> None:
+    transaction.on_commit(partial(_send, list(jobs)))
 
 
-def _send(job_ids: list[int]) -> None:
-    from xvareg.runs.tasks import perform
+def _send(jobs: list[Leased]) -> None:
+    """The site's worker needs no message, since it looks in the database."""
+    from xvareg.celery import app  # Celery is slow to import
 
+    if in_this_process := app.conf.task_always_eager:
+        for module in app.conf.include:
+            import_module(module)
     try:
-        for job_id in job_ids:
-            prepare_broker()
-            perform.delay(job_id)
+        for job in jobs:
+            if in_this_process or not job.for_site:
+                prepare_broker()
+                app.signature(job.task, args=[job.pk]).delay()
     except Exception as error:  # each transport has errors of its own
         log.warning("The broker did not take a job, which will be sent again. %s", cause(error))
 

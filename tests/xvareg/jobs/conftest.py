@@ -1,0 +1,1 @@
+from tests.xvareg.team import team  # noqa: F401

@@ -1,0 +1,61 @@
+from datetime import datetime
+from typing import Annotated, Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse, JsonResponse
+from django.urls import reverse
+from ninja import Field, Query, Router, Schema
+from ninja.pagination import paginate
+from ninja.responses import NinjaJSONEncoder
+
+from xvareg.api.access import READ, Request, one
+from xvareg.api.shapes import Pages, Username
+from xvareg.jobs import selectors
+from xvareg.jobs.models import Job
+
+router = Router(auth=READ)
+
+AsJob = Annotated[bool, Query(description="Answer at once with 202 and a job to poll, in place of the outcome.")]  # type: ignore[misc]
+
+
+class JobOut(Schema):
+    id: int
+    kind: str
+    title: str
+    status: str = Field(description="queued, running, completed or failed.")
+    step: str
+    percent: int
+    error: str
+    actor: Username
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class JobDetail(JobOut):
+    result: dict[str, Any] | None = Field(None, description="Once it has completed.")
+    refusal: dict[str, Any] | None = Field(
+        None, description="Once it has failed: the `status` that the route would have given, and what its body holds."
+    )
+
+
+def _detail(job: Job) -> dict[str, Any]:
+    outcome = selectors.outcome_of(job) if job.is_finished else {}
+    return JobOut.from_orm(job).model_dump() | {name: outcome.get(name) for name in ("result", "refusal")}
+
+
+def accepted(job: Job) -> HttpResponse:
+    """The answer to a request with `job=true`."""
+    address = reverse("api:get_job", kwargs={"institution": job.institution.slug, "job": job.pk})
+    return JsonResponse(_detail(job), NinjaJSONEncoder, status=202, headers={"Location": address})
+
+
+@router.get("/jobs", response=list[JobOut])
+@paginate(Pages)
+def list_jobs(request: Request) -> QuerySet[Job]:
+    return selectors.jobs(institution=request.auth.institution)
+
+
+@router.get("/jobs/{int:job}", response=JobDetail)
+def get_job(request: Request, job: int) -> dict[str, Any]:
+    """Poll it until its status is completed or failed."""
+    return _detail(one(selectors.jobs(institution=request.auth.institution), pk=job))

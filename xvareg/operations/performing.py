@@ -1,0 +1,81 @@
+"""Doing a job, in whichever process has taken it."""
+
+import logging
+from functools import partial
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from calculations.core import progress
+from calculations.core.findings import BookRefused
+from xvareg.accounts.access import require_role
+from xvareg.accounts.errors import Conflict, NotAllowed, Refused
+from xvareg.audit.models import Event
+from xvareg.audit.services import witnessed_by
+from xvareg.jobs import leases, selectors, services
+from xvareg.jobs.models import Job
+from xvareg.operations import answers
+from xvareg.operations.waiting import despite_restarts
+from xvareg.operations.work import WORK
+
+log = logging.getLogger(__name__)
+
+
+def perform(job_id: int) -> None:
+    """Do the job if it is still waiting to be done, and store what comes of it."""
+    job = leases.patiently(transaction.atomic(lambda: leases.take(Job, job_id)))
+    if job is None:
+        log.info("Job %s is not waiting to be done.", job_id)
+        return
+    fail = partial(services.fail, job)
+    with leases.heartbeat(job, fail) as news:
+        log.info("Started %s, as job %s.", job, job.pk)
+        try:
+            with progress.heard_by(lambda step, share: news.update(step=step or "Working", progress=share)):
+                progress.report(0)
+                result = despite_restarts(partial(_work, job))
+            leases.report(job, partial(services.complete, job, result))
+        except leases.Superseded:
+            log.info("Gave up job %s, which another worker now has.", job.pk)
+        except services.Postponed as why:
+            log.warning("Job %s will be tried again. %s", job.pk, why)
+            leases.report(job, partial(services.postpone, job, why))
+        except (Refused, BookRefused) as error:
+            refusal = answers.of_refusal(error)
+            log.log(
+                logging.INFO if job.is_in_trail else logging.WARNING, "Job %s failed. %s", job.pk, refusal["detail"]
+            )
+            leases.report(job, partial(services.refuse, job, refusal))
+        except Exception as error:
+            leases.report_failure(job, fail, error)
+        else:
+            log.info("Finished job %s.", job.pk)
+
+
+def _work(job: Job) -> dict[str, Any]:
+    job.refresh_from_db(fields=["recorded"])
+    if job.is_in_trail and not selectors.is_as_asked(job):
+        raise Conflict("The trail does not record that this was asked for, so it was not done. Verify the trail.")
+    _require_role(job)
+    with witnessed_by(partial(_witness, job)):
+        return WORK[job.kind].do(job, **job.arguments)
+
+
+def _witness(job: Job, event: Event) -> None:
+    """Every decision has an event, so none commits unless this worker still holds the job and its asker the role.
+
+    The job learns of the decision in the same transaction, so that a later attempt does not make it again.
+    """
+    job.recorded[event.action] = int(event.subject_id) if event.subject_id.isdecimal() else None
+    if not leases.held(job).update(recorded=job.recorded, seen_at=timezone.now()):
+        raise leases.Superseded
+    _require_role(job)
+
+
+def _require_role(job: Job) -> None:
+    if job.user and (roles := WORK[job.kind].roles):
+        try:
+            require_role(actor=job.user, institution=job.institution, roles=roles)
+        except Refused:
+            raise NotAllowed(f"{job.user} asked for this, and no longer has the role that it needs.") from None
