@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
-from urllib.parse import urljoin, urlsplit
 
 import pytest
 
@@ -239,24 +238,21 @@ def test_single_sign_on_gets_through_the_content_security_policy(site, provider)
         shows(page, "Quarters")
 
 
-def test_a_page_shows_the_progress_of_its_post_while_it_waits(tmp_path):
+def test_a_page_follows_its_job_whose_outcome_outlasts_the_asker(tmp_path):
     need(shutil.which("chromium"), "chromium")
     with Installation(tmp_path, no_proxy="127.0.0.1") as installation:
         installation.finish(installation.python("-c", MAKE_PEOPLE))
         pause = installation.pause_after("xvareg.audit.verification:check_files")
-        server = installation.start("serve", "--port", 0, "--workers", 0, **pause.environment)
+        server = installation.start("serve", "--port", 0, **pause.environment)
         with chromium(re.search(r"http://\S+", server.stdout.readline())[0]) as window:
             page, other = window("supervisor"), window("preparer")
             menu(page, "Review", "Audit trail")
-            page.wait_for_url("**/audit/")
-            # A page that is being left cannot be looked into, so it says for itself what it shows.
-            page.evaluate("""const panel = document.getElementById("underway");
-                setInterval(() => panel.checkVisibility() && console.info(panel.innerText.trim()), 100)""")
-            asked = f"/accounts/underway/?path={urlsplit(page.url).path}verify/"
-            with page.expect_console_message(lambda message: message.type == "info") as shown:
-                page.get_by_role("button", name="Verify the chain").click(no_wait_after=True)
-            assert shown.value.text == "Checking the stored files: 15% done"
-            assert other.request.get(urljoin(other.url, asked)).json() == {}
+            press(page, "Verify the chain")
+            shows(page, "Checking the stored files")
+            shows(page, "15% done")
+            page.close()
+            menu(other, "Review", "Jobs")
+            follow(other, "Verifying the audit trail")
+            shows(other, "15% done")
             pause.go()
-            shows(page, "is intact")
-            assert page.request.get(urljoin(page.url, asked)).json() == {}
+            shows(other, "is intact")  # with no reload

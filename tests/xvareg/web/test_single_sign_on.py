@@ -4,6 +4,7 @@ from allauth.socialaccount import providers
 from allauth.socialaccount.providers.openid_connect.provider import OpenIDConnectProvider
 from django.contrib.auth.models import User
 
+from tests.xvareg.operations.installation import Installation
 from tests.xvareg.web.provider import CLIENT, SECRET, Provider
 from tests.xvareg.web.support import browser, document, link, submit, text
 from xvareg.accounts import profiles
@@ -15,14 +16,29 @@ SIGNER = {"sub": "4711", "email": "Signer@bank.example", "email_verified": True}
 
 
 @pytest.fixture
-def provider(settings, monkeypatch):
-    running = Provider()
-    given = {"ISSUER": running.url, "CLIENT_ID": CLIENT, "CLIENT_SECRET": SECRET, "NAME": "Bank login"}
-    for name, value in given.items():
-        monkeypatch.setenv(f"XVAREG_OIDC_{name}", value)
+def trust(settings, monkeypatch):
+    """Sets the site up for a provider, from the variables that an installation would give."""
+
+    def trust(issuer, client, secret):
+        for name, value in {
+            "ISSUER": issuer,
+            "CLIENT_ID": client,
+            "CLIENT_SECRET": secret,
+            "NAME": "Bank login",
+        }.items():
+            monkeypatch.setenv(f"XVAREG_OIDC_{name}", value)
+        settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": _single_sign_on()}}
+
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": _single_sign_on()}}
     monkeypatch.setitem(providers.registry.provider_map, "openid_connect", OpenIDConnectProvider)
+    return trust
+
+
+@pytest.fixture
+def provider(trust):
+    """Our own, which can be made to say what no real one would."""
+    running = Provider()
+    trust(running.url, CLIENT, SECRET)
     yield running
     running.stop()
 
@@ -101,3 +117,30 @@ def test_a_provider_that_is_down_is_named_as_the_cause(db, provider):
 
 def test_without_a_provider_the_routes_do_not_exist(db):
     assert browser().post("/accounts/oidc/sso/login/").status_code == 404
+
+
+@pytest.mark.slow
+def test_a_provider_that_is_not_ours_signs_people_in(bank, trust, tmp_path):
+    """It holds the site to its registered secret and redirect address, and to PKCE."""
+
+    def sign_in(name, *, consents=True):
+        client, there = browser(), requests.Session()
+        there.get(f"{address}/as/{name}", timeout=30)
+        asked = there.get(start(client).url, timeout=30)
+        answer = dict(document(asked).forms[0].form_values()) | ({"allow": "Authorize"} if consents else {})
+        back = there.post(asked.url, answer, allow_redirects=False, timeout=30).headers["Location"]
+        response = client.get(back, follow=True)
+        return client.session.get("_auth_user_id"), response
+
+    callback = "http://testserver/accounts/oidc/sso/login/callback/"
+    with Installation(tmp_path) as machine:
+        server = machine.python("-m", "tests.xvareg.web.toolkit_provider", tmp_path, CLIENT, SECRET, callback)
+        address = server.stdout.readline().strip()
+        assert address, server.communicate()
+        trust(f"{address}/o", CLIENT, "mistyped")
+        refused = [sign_in("signer")]
+        trust(f"{address}/o", CLIENT, SECRET)
+        refused += [sign_in("unverified"), sign_in("signer", consents=False)]
+        user, response = sign_in("signer")
+    assert (user, response.request["PATH_INFO"]) == (str(bank.signer.pk), bank.url("quarters"))
+    assert [(who, "Single sign-on failed" in text(page)) for who, page in refused] == [(None, True)] * 3
