@@ -10,7 +10,9 @@ COUNTERPARTY_FIGURES = {
     "ead": ("Exposure at default", Unit.AMOUNT),
     "k_ccr": ("Counterparty credit capital", Unit.AMOUNT),
     "k_cva": ("CVA capital", Unit.AMOUNT),
-    "xva": ("XVA", Unit.AMOUNT),
+    "cva": ("CVA", Unit.AMOUNT),
+    "fva": ("FVA", Unit.AMOUNT),
+    "xva": ("XVA in net income", Unit.AMOUNT),
     "limit_use": ("Limit use", Unit.PERCENT),
     "net_income": ("Net income", Unit.AMOUNT),
     "roe": ("ROE", Unit.PERCENT),
@@ -18,6 +20,8 @@ COUNTERPARTY_FIGURES = {
 _DEAL = {
     "capital": ("Change in capital", Unit.AMOUNT),
     "k_ba_cva_full": ("Change in full BA-CVA", Unit.AMOUNT),
+    "cva": ("Change in CVA", Unit.AMOUNT),
+    "fva": ("Change in FVA", Unit.AMOUNT),
     "net_income": ("Change in net income", Unit.AMOUNT),
     "annual_roe": ("The deal's ROE a year", Unit.PERCENT),
     "hurdle_rate": ("Hurdle rate", Unit.PERCENT),
@@ -44,7 +48,10 @@ def what_if_section(outcome: Outcome) -> Section:
             Field("figure", Unit.TEXT, "Figure"),
             *(Field(name, Unit.AMOUNT, name.title()) for name in ("before", "after", "change")),
         ],
-        note="CVA capital starts from the counterparty's contribution, and moves by the change in the whole book's.",
+        note=(
+            "CVA capital starts from the counterparty's contribution, and moves by the change in the whole book's. "
+            "XVA is CVA + FVA, unless the book or the deal gives a figure of its own."
+        ),
         row_units=[unit for _, unit in COUNTERPARTY_FIGURES.values()],
     )
     return Section(

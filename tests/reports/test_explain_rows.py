@@ -3,12 +3,14 @@
 import pytest
 from pytest import approx
 
+from calculations.analysis.what_if import Outcome
 from calculations.catalog import MEASURES
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
 from reports.document.finding_kinds import finding_kind
 from reports.explain import explain
 from reports.quarter import Quarter
+from reports.sections.what_if import COUNTERPARTY_FIGURES, what_if_section
 from tests.reports.test_explain import quarter_of
 from tests.support import make_book, trade
 
@@ -68,3 +70,11 @@ def test_a_kind_of_finding_reads_as_words():
         "Overridden result: CVA capital",
         "New area: no LGD",
     ]
+
+
+def test_what_if_shows_cva_and_fva_apart():
+    before = dict.fromkeys(COUNTERPARTY_FIGURES, 0.0)
+    change = {"cva": 3168.0, "fva": -7337.0, "xva": -4169.0}
+    tiles, table = what_if_section(Outcome(before, before | change, change, [])).blocks
+    assert [(each.label, each.value) for each in tiles.items] == [("Change in CVA", 3168), ("Change in FVA", -7337)]
+    assert list(table.rows.set_index("figure")["change"][["CVA", "FVA", "XVA in net income"]]) == [3168, -7337, -4169]
