@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
+from calculations.overrides.labels import label
 from calculations.rulebooks import Rulebook
 from reports.explain.capital_units import for_each, summed, units_of
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
@@ -88,11 +89,10 @@ def _unit_weights(rules: Rulebook, unit: Row, party: Row, *, alone: bool) -> Ite
 
 def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
     rule = row["weight_rule"]
+    source = f"the rulebook's weight for “{label(rule.partition('.')[2])}”"
     return Step(
         "Standardised risk weight",
-        f"the rulebook's {rule}; where its netting units differ, the mean by EAD"
-        if "class" in row
-        else f"the rulebook's {rule}",
+        f"{source}; where its netting units differ, the mean by EAD" if "class" in row else source,
         described,
         row["risk_weight_standardised"],
         Unit.PERCENT,

@@ -42,6 +42,11 @@ _TERMS = {
     "qccp": "Qualifying CCP",
     "sector_region": "Sector and region",
 }
+_METHODS = {**EXPOSURE_METHODS, **CVA_METHODS, "cem": "CEM", "imm": "IMM", "irb": "IRB", "standardised": "Standardised"}
+_CODED = (
+    "method", "cva_method", "weight_method", "class", "asset_class", "risk_class", "product", "exemption",
+    "cva_exemption", "spread_source", "level_reason", "treatment",
+)  # fmt: skip
 
 
 def worded(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
@@ -53,6 +58,13 @@ def with_ratings(parties: pd.DataFrame) -> pd.DataFrame:
     """The rows with the rating that capital used. A run before 0.3.0 kept only its step."""
     steps = parties["credit_step"].map("step {:.0f}".format, na_action="ignore").astype("str").fillna("")
     return parties.assign(capital_rating=parties["capital_rating"].where(parties["capital_rating"] != "", steps))
+
+
+def in_column(column: str, value: str) -> str:
+    """A result table's cell as a page shows it. Only columns of our own codes are reworded, never a user's text."""
+    if column not in _CODED:
+        return value
+    return (column.endswith("method") and _METHODS.get(value)) or value.replace("_", " ")
 
 
 def term(code: str) -> str:

@@ -15,6 +15,7 @@ from reports.charts import chart_svg
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
 from reports.document.formatting import BLANK, format_value, is_number
 from reports.explain import HEDGING_SET_KEY
+from reports.quarter.labels import in_column
 from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Picture, Text, Tile, Tiles
@@ -108,7 +109,7 @@ def heading(field: Field) -> Heading:
 
 def figure_cell(row: Mapping[str, Any], field: Field, unit: Unit, leads: Leads | None) -> Cell:
     url = leads.cell(field.name, row) if leads else ""
-    return Cell(format_value(row[field.name], unit), url, state=field.name == "severity")
+    return Cell(in_column(field.name, format_value(row[field.name], unit)), url, state=field.name == "severity")
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:

@@ -22,7 +22,9 @@ def test_a_question_records_the_figure_that_it_was_asked_from(team):
     trades = [trade(netting_set="N|1", **FORWARD), trade("T2", netting_set="N|1")]
     run = team.close(netting_sets=[{"netting_set": "N|1", "counterparty": "CP"}], trades=trades)
     client, start = browser(team.supervisor), f"/test-bank/runs/{run.pk}"
-    swaps = link(client.get(f"{start}/explain/", {"level": "netting_set", "key": "N|1"}), "EUR")
+    of_set = client.get(f"{start}/explain/", {"level": "netting_set", "key": "N|1"})
+    assert ("interest rate" in text(of_set), "interest_rate" in text(of_set)) == (True, False)
+    swaps = link(of_set, "EUR")
     asked = submit(client, link(client.get(swaps), "Ask about this"), text="Why?")
     assert Question.objects.first().value == approx(13_929, rel=1e-3)  # 0.5% × 1,000,000 × (1 − e^−0.15) / 0.05
     assert link(asked, "Add-on of hedging set EUR in N|1") == swaps
