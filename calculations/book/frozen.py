@@ -16,7 +16,7 @@ from calculations.book.tables import SETTINGS, TABLES
 from calculations.core.findings import Finding, Severity
 from calculations.results.frozen import LazyTables, parquet_bytes, read_parquet
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SETTINGS_FILE = "settings.json"
 READING_FILE = "reading.json"  # where each table came from, and what reading it found
 

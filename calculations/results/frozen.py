@@ -15,7 +15,7 @@ from calculations.catalog.schema import as_declared
 from calculations.methodology import FIRST_METHODOLOGY, METHODOLOGY
 from calculations.results import Results
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FORMAT_FILE = "format.json"
 
 # Another processor or NumPy release may move the last digits of a sum.

@@ -11,7 +11,7 @@ from calculations.rulebooks.ranges import Range, range_of
 
 T = TypeVar("T")
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _TRUTH = {"yes": True, "true": True, "no": False, "false": False}
 
 

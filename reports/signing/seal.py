@@ -18,7 +18,7 @@ from reports.signing.credentials import Credential, fingerprint
 from reports.signing.errors import Broken
 from reports.signing.keys import KeyStore
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
