@@ -6,6 +6,7 @@
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import PurePosixPath
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db.models import Max
@@ -219,7 +220,7 @@ def record_assessment(
     assessment.save()
     if assessment.material:
         _ask_for_second(version)
-    details = {"run": run_id, "material": assessment.material}
+    details: dict[str, Any] = {"run": run_id, "material": assessment.material}
     audit.record(
         "override.assessed", actor=actor, subject=override, covers=[assessment], before=before, after=after, **details
     )

@@ -120,7 +120,7 @@ def _correct(operator: str, user: "User", args: argparse.Namespace) -> None:
     if args.name is None and args.email is None:
         raise Invalid("Give --name, --email or both.")
     user = profiles.correct(
-        actor=operator, user=user, email=args.email, **({} if args.name is None else _names(args.name))
+        actor=operator, user=user, email=args.email, seen=None, **({} if args.name is None else _names(args.name))
     )
     if args.email:
         profiles.confirm_email(actor=operator, user=user, email=user.email)

@@ -143,4 +143,4 @@ def _catch_up(form: forms.BaseForm) -> None:
         form.catch_up()
     if "revision" in form.fields:
         form.data = form.data.copy()  # type: ignore[attr-defined]
-        form.data["revision"] = form.initial["revision"]  # type: ignore[index]
+        form.data["revision"] = form.initial["revision"]

@@ -31,6 +31,7 @@ ROLES = {
     "unlock_user remove_authenticator get_person correct_person": {"administrator"},
     "list_invitations invite_person withdraw_invitation": {"administrator"},
     "approve_override reject_override revoke_override approve_filing accept_explanation clear_flag": {"approver"},
+    "second_override_version": {"approver"},
     "approve_standing_change reject_standing_change revoke_standing_change": {"approver"},
     "approve_permission reject_permission revoke_permission": {"approver"},
     "sign_filing": {"signer"},

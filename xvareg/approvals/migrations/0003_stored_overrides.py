@@ -29,7 +29,10 @@ def keep_versions(apps: Apps, _: object) -> None:
     for override in apps.get_model("approvals", "Override").objects.order_by("id"):
         history = list(_history(apps, override))
         versions = _make_versions(apps, override, history)
-        content = {"label": f"override {override.number}", "covers": [_covered(each) for each in versions.values()]}
+        content: State = {
+            "label": f"override {override.number}",
+            "covers": [_covered(each) for each in versions.values()],
+        }
         if history and (left := _filed_dates_left(override, versions, filed[override.pk])):
             override.kept_for = left
             override.save(update_fields=["kept_for"])
@@ -86,7 +89,7 @@ def keep_judgements(apps: Apps, _: object) -> None:
     """A signed filing's register showed the approvals and effects that there were when it was signed."""
     filings = apps.get_model("filings", "Filing").objects.exclude(status__in=["draft", "abandoned"]).exclude(run=None)
     for filing in filings.order_by("id"):
-        run = filing.run
+        run: Row = filing.run
         if not (ids := [each["id"] for each in run.patches.get("overrides", ())]):
             continue
         signed = filing.steps.filter(action="signed").order_by("id").last() if filing.signer_id else None

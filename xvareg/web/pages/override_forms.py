@@ -68,8 +68,9 @@ class TermsForm(forms.Form):
     def terms(self) -> services.Terms:
         values, file = self.cleaned_data, self.cleaned_data["attachment"]
         content = services.Attachment(file.name, file.read(services.MOST_ATTACHMENT_BYTES + 1)) if file else None
-        given = {name: values[name] for name in TermsForm.base_fields if name in values}
-        return services.Terms(kind=self.kind, **given | {"owner": self.team[values["owner"]], "attachment": content})
+        given: dict[str, Any] = {name: values[name] for name in TermsForm.base_fields if name in values}
+        given |= {"owner": self.team[values["owner"]], "attachment": content}
+        return services.Terms(kind=self.kind, **given)
 
 
 def _put_forward(request: PageRequest, override: Override) -> HttpResponse:
