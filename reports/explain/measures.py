@@ -93,9 +93,10 @@ _OF_THE_MODEL = ("ead_imm", "ead_imm_current", "ead_imm_stressed")
 def behind(results: Results, measure: str) -> Behind | None:
     """None for a parameter, such as alpha, which no rows make up."""
     if measure in _OF_THE_MODEL:
-        only = {"method": ("imm",)} if (results["netting_sets"]["method"] == "imm").any() else {}
+        only: dict[str, tuple[str, ...]] = {"imm_calibration": ("current", "stressed")}
+        if (results["netting_sets"]["method"] == "imm").any():
+            only["method"] = ("imm",)
         summed = "ead_imm" if measure == "ead_imm" else ""
-        only |= {"imm_calibration": ("current", "stressed")}
         return Behind("netting_sets", (*_SET, "eepe", "stressed_eepe", *filter(None, [summed])), summed, only)
     if measure in _BEHIND:
         return _BEHIND[measure]

@@ -68,7 +68,7 @@ def test_findings_show_a_few_of_each_kind_and_count_the_rest():
     warnings = of_kind("findings", quarter_of(make_book(trades=trades)), Table)[0]
     excluded = warnings.rows[warnings.rows["code"] == "trade.excluded"]
     assert excluded["place"].tolist() == [f"trades.csv row {n}" for n in range(3, 8)]
-    assert "3 more of trade.excluded" in warnings.note
+    assert "3 more of “Trade: excluded”" in warnings.note
 
 
 def test_the_headlines_say_that_roe_is_not_yearly(quarter):

@@ -20,8 +20,8 @@ _STROKED = {"ł": "l", "ø": "o", "đ": "d", "ı": "i"}
 class _Bytes(Func):
     function, output_field = "OCTET_LENGTH", IntegerField()
 
-    def as_sqlite(self, compiler: Any, connection: Any) -> Any:
-        return self.as_sql(compiler, connection, template="LENGTH(CAST(%(expressions)s AS BLOB))")
+    def as_sqlite(self, compiler: Any, connection: Any, **more: Any) -> Any:
+        return self.as_sql(compiler, connection, template="LENGTH(CAST(%(expressions)s AS BLOB))", **more)
 
 
 def having_words(events: QuerySet[Event], text: str) -> QuerySet[Event]:

@@ -24,7 +24,9 @@ class Figure:
             sheet, row, column = self.address
             return ", ".join(filter(None, [self.table, sheet and f"sheet {sheet}", f"row {row}", f"column {column}"]))
         field = self.fields.get(self.name)
-        return " of ".join(filter(None, [field and field.label, self.row_label])) or RESULT_TABLES[self.table].title
+        return (
+            " of ".join(filter(None, [field.label if field else "", self.row_label])) or RESULT_TABLES[self.table].title
+        )
 
     @property
     def on_form(self) -> bool:

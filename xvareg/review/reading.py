@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from typing import Any
 
 from django.contrib.auth.models import User
 
@@ -32,5 +33,9 @@ def record_reading(*, approver: User, run: Run, read: Collection[int] | None) ->
     accepted = set(Acceptance.objects.filter(run=run).values_list("explanation", flat=True))
     made = [each.acceptances.create(run=run, approver=approver) for each in new if each.pk not in accepted]
     if new:
-        details = {"run": run.pk, "explanations": [each.pk for each in new], "each_confirmed": read is not None}
+        details: dict[str, Any] = {
+            "run": run.pk,
+            "explanations": [each.pk for each in new],
+            "each_confirmed": read is not None,
+        }
         audit.record("finding.read", actor=approver, institution=run.institution, covers=made, **details)
