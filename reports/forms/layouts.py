@@ -38,6 +38,10 @@ class Point(NamedTuple):
     number: int
     kind: str  # the DPM's data type: m monetary, i integer, p percentage, e from a list, s text, b yes or no
 
+    @property
+    def name(self) -> str:
+        return f"dp{self.number}"
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -63,7 +67,7 @@ class Module:
 
     @property
     def rules(self) -> Mapping[str, list[str]]:
-        """By id, the severity and formula of each active rule on our forms."""
+        """By id, the severity, formula and precondition of each active rule on our forms."""
         return self.content["rules"]
 
     def applies_on(self, day: date) -> bool:
@@ -84,6 +88,17 @@ def corep(rulebook: str, as_of: date) -> Module:
     """The release in force on the date. Outside the dates that we hold, the nearest that fits the rulebook."""
     held = [module(f"corep-{release}") for release in RELEASES[rulebook]]
     return ([each for each in held if each.content["from"] <= as_of.isoformat()] or held[:1])[-1]
+
+
+def module_at(entry_point: str) -> Module | None:
+    """The release that a package names, if we hold it."""
+    held = (module(f"corep-{release}") for releases in RELEASES.values() for release in releases)
+    return next((each for each in held if each.content["entry_point"] == entry_point), None)
+
+
+def template_of(table: str) -> str:
+    """Such as C_34.02 for its table C_34.02.a."""
+    return re.sub(r"\.[a-z]+$", "", table)
 
 
 def pillar_3() -> Module:

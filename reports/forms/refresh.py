@@ -19,8 +19,9 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-FOLDER = Path(__file__).parent / "eba"
-FORMAT = 1
+from reports.forms.layouts import FOLDER, template_of
+
+FORMAT = 2
 _COREP, _TAXONOMY = r"C_(00\.01|25|34)", "http://www.eba.europa.eu/eu/fr/xbrl/crr/fws/corep/{}/mod/corep_of.json"
 
 # Our file's name: the DPM's module and version, the tables that we want of it, and its entry point for xBRL-CSV.
@@ -47,13 +48,15 @@ def extract(dpm: sqlite3.Connection, name: str) -> Json:
         (module,),
     ).fetchall()
     choices: Json = {}
-    tables = {table: _table(dpm, key, release, choices) for table, key in listed if re.match(wanted, table)}
+    ours = {table for table, _ in listed if re.match(wanted, table)}
+    rules = dict(_rules(dpm, module, ours))
+    read = ours.union(*(_tables_in(formula) for _, formula, _ in rules.values()))  # a merged package has the others
+    tables = {table: _table(dpm, key, release, choices) for table, key in listed if table in read}
     about = {"format": FORMAT, "module": code, "version": version, "from": first, "to": last}
-    rules = dict(_rules(dpm, module, set(tables)))
     if entry_point:
         about |= {
             "entry_point": entry_point,
-            "templates": sorted({re.sub(r"\.[a-z]+$", "", table) for table, _ in listed}),
+            "templates": sorted({template_of(table) for table, _ in listed}),
         }
     return about | {"tables": tables, "choices": choices, "rules": rules}
 
@@ -127,18 +130,23 @@ def _choices(dpm: sqlite3.Connection, category: int, release: int) -> dict[str, 
 
 
 def _rules(dpm: sqlite3.Connection, module: int, tables: set[str]) -> Iterator[tuple[str, list[str]]]:
-    """Each rule's severity and formula, where its latest scope in the module is active."""
+    """Each rule's severity, formula and precondition, where its latest scope in the module is active."""
     found = dpm.execute(
-        "select o.Code, s.IsActive, s.Severity, v.Expression from OperationScopeComposition "
+        "select o.Code, s.IsActive, s.Severity, v.Expression, p.Expression from OperationScopeComposition "
         "join OperationScope s using (OperationScopeID) join OperationVersion v using (OperationVID) "
-        "join Operation o using (OperationID) where ModuleVID = ? "
+        "join Operation o using (OperationID) "
+        "left join OperationVersion p on p.OperationVID = v.PreconditionOperationVID where ModuleVID = ? "
         "order by o.Code, v.StartReleaseID, s.FromSubmissionDate, s.OperationScopeID",
         (module,),
     )
     latest = {code: rest for code, *rest in found}
-    for code, (active, severity, formula) in latest.items():
-        if active and set(re.findall(r"\bt([A-Z]_[\w.]+)", formula)) & (tables - {"C_00.01"}):
-            yield code, [severity.lower(), _tidy(formula)]
+    for code, (active, severity, formula, precondition) in latest.items():
+        if active and _tables_in(formula) & (tables - {"C_00.01"}):
+            yield code, [severity.lower(), _tidy(formula), _tidy(precondition or "")]
+
+
+def _tables_in(formula: str) -> set[str]:
+    return set(re.findall(r"\bt([A-Z]_[\w.]+)", formula))
 
 
 def _tidy(text: str) -> str:

@@ -1,167 +1,116 @@
-"""Runs the EBA's validation rules, from their own formulas (DPM-XL), as far as the rules on our forms use them."""
+"""Runs the EBA's validation rules on a package. dpm-xl evaluates their formulas, and this gives it the facts."""
 
-import ast
-import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache
-from itertools import product
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-from calculations.catalog.schema import Unit
-from reports.document import Line
-from reports.forms.filling import Filled, Returns
+import dpmxl
 
-_SELECTION = re.compile(r"\{([^}]*)\}")
-_CONTEXT = re.compile(r"with ?\{([^}]*)\} ?:")
-_ROUNDING = {Unit.AMOUNT: 0.5, Unit.PERCENT: 0.00005}  # half the last place that the package vouches for
+from reports.forms import layouts
+from reports.forms.layouts import Module, Place, Point, template_of
+from reports.forms.package import DECIMALS, Keys, Package
 
-
-@dataclass(frozen=True)
-class Operand:
-    """Each axis lists spans of codes. One with more than a single code is one that the rule repeats along."""
-
-    table: str
-    axes: Mapping[str, tuple[tuple[str, str], ...]]  # by s, r and c
-    blank_is_zero: bool
-    interval: bool
-
-    @property
-    def template(self) -> str:
-        return self.table[:7]
-
-    def only(self, axis: str) -> str | None:
-        spans = self.axes.get(axis, ())
-        return spans[0][0] if len(spans) == 1 and spans[0][0] == spans[0][1] else None
-
-    def selects(self, axis: str, code: str) -> bool:
-        return axis not in self.axes or any(low <= code <= high for low, high in self.axes[axis])
+_AXES = {"s": "sheet", "r": "row", "c": "column"}
 
 
-@dataclass(frozen=True)
-class Rule:
-    operands: tuple[Operand, ...]
-    comparison: ast.Compare  # over the names x0, x1 and so on
+class Failure(NamedTuple):
+    text: str  # where, and the figures on each side
+    blanks: tuple[tuple[str, Place], ...] = ()  # the templates' cells that it read and that have no fact
 
 
-class Span(NamedTuple):
-    """A reported figure, and how far its rounding lets it be from the truth."""
-
-    value: float
-    radius: float = 0.0
-
-
-@dataclass(frozen=True)
-class Instance:
-    """A rule in one place. `holds` is None when it needs a figure that the book lacks."""
-
-    where: str
-    holds: bool | None
-    left: float = 0.0
-    right: float = 0.0
+class Checked(NamedTuple):
+    places: int  # in which the rule was run
+    failures: tuple[Failure, ...]
 
 
 @cache
-def parse(formula: str) -> Rule:
-    context = _CONTEXT.match(formula)
-    shared = _terms(context[1]) if context else {}
-    operands: list[Operand] = []
-
-    def named(selection: re.Match[str]) -> str:
-        terms = shared | _terms(selection[1])
-        axes = {axis: terms[axis] for axis in "src" if axis in terms}
-        operands.append(Operand(terms["t"], axes, terms.get("default") == "0", terms.get("interval") == "true"))
-        return f"x{len(operands) - 1}"
-
-    text = _SELECTION.sub(named, formula[context.end() if context else 0 :])
-    tree = ast.parse(re.sub("(?<![<>])=", "==", text).strip(), mode="eval").body
-    if not isinstance(tree, ast.Compare) or len(tree.ops) != 1:
-        raise ValueError(f"The rule is not one comparison: {formula}")
-    return Rule(tuple(operands), tree)
+def templates_of(formula: str) -> tuple[str, ...]:
+    """Those that a rule reads, in the order in which it names them."""
+    return tuple(dict.fromkeys(map(template_of, dpmxl.tables(dpmxl.parse_cached(formula)))))
 
 
-def _terms(selection: str) -> dict:
-    terms: dict = {}
-    for term in (each.strip(" ()") for each in selection.split(",")):
-        if ":" in term:
-            name, value = term.split(":")
-            terms[name.strip()] = value.strip()
-        elif term[0] == "t":
-            terms["t"] = term[1:]
-        else:
-            low, _, high = term[1:].partition("-")
-            terms[term[0]] = (*terms.get(term[0], ()), ("", "~") if low == "*" else (low, high or low))
-    return terms
+@lru_cache(maxsize=8)  # a close asks for the run's findings, and again for each report
+def check(package: Package, module: Module) -> Mapping[str, Checked]:
+    """By its id, how each of the module's rules on our forms fares."""
+    facts, selections = _Facts(package, module), dpmxl.SelectionCache()
+    return {name: _run(facts, selections, *terms) for name, (_, *terms) in module.rules.items()}
 
 
-def instances(rule: Rule, returns: Returns) -> Iterator[Instance]:
-    """The rule wherever a cell that it names is reported. All its operands must be on one form."""
-    lead = rule.operands[0]
-    for sheet in returns.of(lead.template):
-        if lead.selects("s", sheet.sheet):
-            rows, columns = _along(rule, "r", sheet.rows), _along(rule, "c", sheet.layout.columns)
-            for row, column in product(rows, columns):
-                if found := _instance(rule, sheet, row, column):
-                    yield found
+def _run(facts: "_Facts", selections: dpmxl.SelectionCache, formula: str, precondition: str) -> Checked:
+    """As in XBRL, a rule is not run in a place where it meets no fact at all."""
+    result = dpmxl.evaluate_rule(formula, facts, precondition=precondition or None, cache=selections, trace=False)
+    if result.status in ("error", "unsupported"):
+        return Checked(0, (Failure(f"It could not be run: {result.message}"),))
+    if result.status == "failed":
+        result = dpmxl.evaluate_rule(formula, facts)  # with the workings, to explain it
+    met = [each for each in result.outcomes if each.passed is not None and _meets_a_fact(each)]
+    return Checked(len(met), tuple(_failure(result, formula, each) for each in met if not each.passed))
 
 
-def _along(rule: Rule, axis: str, lines: tuple[Line, ...]) -> list[str]:
-    repeating = [each for each in rule.operands if each.only(axis) is None]
-    return [line.code for line in lines if repeating[0].selects(axis, line.code)] if repeating else [""]
+class _Facts:
+    """A package as dpm-xl reads one. A cell without a fact has no value, and the rule says what that counts as."""
+
+    def __init__(self, package: Package, module: Module) -> None:
+        self._package, self._module = package, module
+        self._decimals = {kind: package.decimals(name) for kind, (name, _) in DECIMALS.items()}
+        self._written: dict[str, dict[Keys, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
+        for fact in package.facts:
+            self._written[fact.table][fact.keys][fact.point] = fact.value
+
+    def select(self, query: dpmxl.CellQuery) -> list[dpmxl.DataPoint]:
+        written, cells = self._written[query.table], list(_cells(self._module, query))
+        key_sets: list[Keys] = list(written) if self.open_keys(query.table) else [()]
+        return [self._point(query.table, keys, place, point) for keys in key_sets for place, point in cells]
+
+    def _point(self, table: str, keys: Keys, place: Place, point: Point | None) -> dpmxl.DataPoint:
+        """Its `ref` ends with the fact as it is written, or with None."""
+        (sheet, row, column), text = place, self._written[table][keys].get(point.name) if point else None
+        value: dpmxl.Value = text
+        if text and point and point.kind in DECIMALS:
+            value = dpmxl.Number.of(text, self._decimals[point.kind])
+        return dpmxl.DataPoint(table, row or None, column, sheet or None, dict(keys), value, (table, place, keys, text))
+
+    def open_keys(self, table: str) -> tuple[str, ...]:
+        return tuple(self._module.content["tables"][table]["keys"].values())
+
+    def table_reported(self, table: str) -> bool:
+        return self._package.indicators.get(table, False)
+
+    def parameter(self, name: str) -> str | None:
+        return self._package.parameters.get(name)
 
 
-def _instance(rule: Rule, sheet: Filled, row: str, column: str) -> Instance | None:
-    named = {"sheet": sheet.sheet, "row": row, "column": column}
-    where = ", ".join([sheet.template.code, *(f"{axis} {code}" for axis, code in named.items() if code)])
-    values: list[Span | None] = []
-    unknown = False
-    for operand in rule.operands:
-        address = operand.only("r") or row, operand.only("c") or column
-        point = sheet.point(*address)
-        cell = sheet.cells[address] if point and point.table == operand.table else None
-        unknown |= bool(cell and cell.is_unknown)
-        if cell and cell.is_reported and isinstance(cell.value, float):
-            values.append(Span(round(cell.value, 8), _ROUNDING.get(cell.unit, 0) * operand.interval))
-        else:
-            values.append(None)
-    if all(value is None for value in values):
-        return None
-    if unknown:
-        return Instance(where, None)
-    if any(value is None and not each.blank_is_zero for value, each in zip(values, rule.operands, strict=True)):
-        return None
-    spans = [value or Span(0.0) for value in values]
-    left, right = (evaluate(side, spans) for side in (rule.comparison.left, *rule.comparison.comparators))
-    return Instance(where, holds(rule.comparison.ops[0], left, right), left.value, right.value)
+def _cells(module: Module, query: dpmxl.CellQuery) -> Iterator[tuple[Place, Point | None]]:
+    table, points = module.content["tables"][query.table], layouts.layout(module, template_of(query.table)).points
+    sheets, rows, columns = (
+        [code for code in table[axis] if dpmxl.axis_matches(code, getattr(query, axis))] if table[axis] else [""]
+        for axis in ("sheets", "rows", "columns")
+    )
+    for place in ((sheet, row, column) for sheet in sheets for row in rows for column in columns):
+        point = points.get(place)
+        yield place, point if point and point.table == query.table else None
 
 
-def holds(comparison: ast.cmpop, left: Span, right: Span) -> bool:
-    excess, slack = left.value - right.value, left.radius + right.radius
-    match comparison:
-        case ast.Eq():
-            return abs(excess) <= slack
-        case ast.GtE():
-            return excess >= -slack
-        case ast.LtE():
-            return excess <= slack
-    raise ValueError(f"No rule was expected to use {ast.dump(comparison)}.")
+def _meets_a_fact(outcome: dpmxl.Outcome) -> bool:
+    return any(map(_has_fact, dpmxl.iter_points(outcome.raw_points)))
 
 
-def evaluate(node: ast.expr, operands: list[Span]) -> Span:
-    match node:
-        case ast.Name(name):
-            return operands[int(name[1:])]
-        case ast.Constant(int() | float() as number):
-            return Span(number)
-        case ast.UnaryOp(ast.UAdd(), operand):
-            return evaluate(operand, operands)
-        case ast.BinOp(left, ast.Add() | ast.Mult() as operator, right):
-            (a, da), (b, db) = evaluate(left, operands), evaluate(right, operands)
-            is_sum = isinstance(operator, ast.Add)
-            return Span(a + b, da + db) if is_sum else Span(a * b, abs(a) * db + abs(b) * da + da * db)
-        case ast.Call(ast.Name("abs"), [argument]):
-            value, radius = evaluate(argument, operands)
-            return Span(abs(value), radius)
-        case ast.Call(ast.Name("max"), arguments):
-            return max(evaluate(each, operands) for each in arguments)
-    raise ValueError(f"No rule was expected to use {ast.unparse(node)}.")
+def _has_fact(point: dpmxl.DataPoint) -> bool:
+    return isinstance(point.ref, tuple) and point.ref[-1] is not None
+
+
+def _failure(result: dpmxl.RuleResult, formula: str, outcome: dpmxl.Outcome) -> Failure:
+    assert result.evaluation
+    where = _where(templates_of(formula)[0], outcome.key)
+    blanks = [
+        (template_of(each.table), (each.sheet or "", each.row or "", each.column or ""))
+        for each in outcome.points
+        if not _has_fact(each)
+    ]
+    return Failure(f"{where}: {dpmxl.explain(result.evaluation, formula, outcome.key).summary}", tuple(blanks))
+
+
+def _where(template: str, key: Mapping[str, Hashable]) -> str:
+    closed = (f"{word} {key[axis]}" for axis, word in _AXES.items() if axis in key)
+    return ", ".join([template.replace("_", " "), *closed, *(str(key[name]) for name in key if name not in _AXES)])

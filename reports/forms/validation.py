@@ -1,23 +1,27 @@
 """The forms against the EBA's active rules and our own ties. Failures become findings of the run."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
+from calculations.conventions.cell_names import CellName
 from calculations.core.findings import Finding, Severity
 from calculations.results import Results, with_findings
 from reports.document.formatting import counted, format_value
-from reports.forms import rules
+from reports.forms import rules, xbrl
 from reports.forms.filling import Returns, returns
+from reports.forms.layouts import Module, Place
+from reports.forms.package import Package
 from reports.forms.subject import package_findings
 from reports.forms.ties import TIES, Tie
 from reports.quarter import Quarter
 
+MOST_BLANKS_NAMED = 4
+
 
 class Outcome(StrEnum):
     FAILED = "failed"
-    INCOMPLETE = "incomplete"  # somewhere it needs a figure that the book lacks; elsewhere it holds
     OTHER_FORMS = "needs other forms"
     PASSED = "passed"
     IDLE = "nothing to check"
@@ -37,27 +41,47 @@ class Verdict:
 def verdicts(filled: Returns) -> list[Verdict]:
     if filled.module is None:
         return []
-    official = [_by_rule(filled, name, *rule) for name, rule in filled.module.rules.items()]
-    return [each for each in (*official, *(_by_tie(filled, tie) for tie in TIES)) if each]
+    return [*_official(filled, filled.module), *filter(None, (_by_tie(filled, tie) for tie in TIES))]
 
 
-def _by_rule(filled: Returns, name: str, severity: str, formula: str) -> Verdict | None:
-    rule, ours = rules.parse(formula), {template.name: template.code for template in filled.templates}
-    forms = list(dict.fromkeys(operand.template for operand in rule.operands))
-    code = next((ours[form] for form in forms if form in ours), None)
-    if code is None:
-        return None
-    if len(forms) > 1:
-        return Verdict(name, severity, code, formula, Outcome.OTHER_FORMS, detail="Run it on the merged module.")
-    found = list(rules.instances(rule, filled))
-    run = sum(each.holds is not None for each in found)
-    outcome, detail = Outcome.PASSED if found else Outcome.IDLE, ""
-    if failed := [each for each in found if each.holds is False]:
-        more = f", and in {counted(len(failed) - 1, 'more place')}" if len(failed) > 1 else ""
-        outcome, detail = Outcome.FAILED, f"{failed[0].where}: {_against(failed[0].left, failed[0].right)}{more}."
-    elif lacking := [each.where for each in found if each.holds is None]:
-        outcome, detail = Outcome.INCOMPLETE, f"{lacking[0]} needs a figure that the book lacks."
-    return Verdict(name, severity, code, formula, outcome, run, detail)
+def package_verdicts(package: Package, module: Module) -> list[Verdict]:
+    """Every rule that reads one of our forms, on a package that may hold the other forms too."""
+    return [_by_rule(module, name, checked) for name, checked in rules.check(package, module).items()]
+
+
+def _official(filled: Returns, module: Module) -> Iterator[Verdict]:
+    ours = {template.name: template.code for template in filled.templates}
+
+    def is_unknown(template: str, place: Place) -> bool:
+        sheet = filled.sheet(template, place[0])
+        return bool(sheet and (cell := sheet.cells.get(place[1:])) and cell.is_unknown)
+
+    for name, checked in rules.check(xbrl.contents(filled), module).items():
+        severity, formula, _ = module.rules[name]
+        forms = rules.templates_of(formula)
+        if all(form in ours for form in forms):
+            yield _by_rule(module, name, checked, is_unknown)
+        elif code := next((ours[form] for form in forms if form in ours), None):
+            yield Verdict(name, severity, code, formula, Outcome.OTHER_FORMS, detail="It is run by the merge.")
+
+
+def _by_rule(
+    module: Module,
+    name: str,
+    checked: rules.Checked,
+    is_unknown: Callable[[str, Place], bool] = lambda *_: False,
+) -> Verdict:
+    (severity, formula, _), (checks, failures) = module.rules[name], checked
+    form = rules.templates_of(formula)[0].replace("_", " ")
+    if not failures:
+        return Verdict(name, severity, form, formula, Outcome.PASSED if checks else Outcome.IDLE, checks)
+    more = f", and in {counted(len(failures) - 1, 'more place')}" if len(failures) > 1 else ""
+    detail = f"{failures[0].text}{more}."
+    if blanks := [(each, *place) for failure in failures for each, place in failure.blanks if is_unknown(each, place)]:
+        named = [str(CellName(template.replace("_", " "), *place)) for template, *place in blanks]
+        others = f" and {len(named) - MOST_BLANKS_NAMED} more" if len(named) > MOST_BLANKS_NAMED else ""
+        detail += f" The rule reads as zero what the book lacks: {', '.join(named[:MOST_BLANKS_NAMED])}{others}."
+    return Verdict(name, severity, form, formula, Outcome.FAILED, checks, detail)
 
 
 def _against(left: float, right: float) -> str:

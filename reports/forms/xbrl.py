@@ -1,27 +1,23 @@
 """The COREP forms as an EBA report package in xBRL-CSV."""
 
-import csv
-import io
-import json
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from decimal import ROUND_HALF_UP, Decimal
 
+from calculations.book.model import Book
 from calculations.catalog.schema import Unit
-from reports.archive import zip_bytes
 from reports.forms import layouts
 from reports.forms.cells import FormCell
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.layouts import Module, Point
+from reports.forms.package import DECIMALS, Fact, Keys, Package
 from reports.forms.subject import package_findings
 from reports.quarter import Quarter
 
 NATURE = "C_00.01"
 _SCOPES = {"individual": "IND", "consolidated": "CON"}
 _FRAMEWORKS = {"ifrs": "IFRS", "national_gaap": "National GAAP"}
-_DECIMALS = {"m": ("decimalsMonetary", 0), "p": ("decimalsPercentage", 4), "i": ("decimalsInteger", 0)}
 # Our words for the members of closed lists, and the names that releases give them.
 _MEMBERS = {
     "LEI": ("LEI code type", "Legal Entity Identfier (LEI)"),
@@ -37,55 +33,52 @@ _MEMBERS = {
 # With no bracket, bar or = a spreadsheet has nothing to call, so a name such as +Simple, S.A. is not one.
 _FORMULA = re.compile(r"=|[+\-@].*[^\w .,&'/-]")
 
-Fact = tuple[Point, str, Mapping[str, str]]  # with its value, and its open keys by dimension
+Stated = tuple[Point, str, Keys]  # with its value
 
 
 def package(quarter: Quarter, created: datetime) -> dict[str, bytes]:
     """The ZIP file under its official name. It is empty when `package_findings` has a reason."""
     if package_findings(quarter.book, quarter.rules.name):
         return {}
-    filled, settings = returns(quarter), quarter.book.settings
+    filled, book = returns(quarter), quarter.book
     assert filled.module
-    subject = f"{settings['lei']}.{_SCOPES[settings['reporting_level']]}"
     version = "".join(f"{int(part):02}" for part in filled.module.content["version"].split("."))
     stamp = f"{created.astimezone(UTC):%Y%m%d%H%M%S%f}"[:-3]
-    name = f"{subject}_{settings['country']}_COREP{version}_COREPOF_{quarter.book.as_of}_{stamp}"
-    members = _members(filled, filled.module, subject)
-    return {f"{name}.zip": zip_bytes((f"{name}/{path}", content.encode()) for path, content in members)}
+    name = f"{_subject(book)}_{book.settings['country']}_COREP{version}_COREPOF_{book.as_of}_{stamp}"
+    return {f"{name}.zip": contents(filled).zipped(name)}
 
 
-def _members(filled: Returns, module: Module, subject: str) -> Iterator[tuple[str, str]]:
-    book, tables = filled.run.book, defaultdict(list)
+def _subject(book: Book) -> str:
+    return f"{book.settings['lei']}.{_SCOPES[book.settings['reporting_level']]}"
+
+
+def contents(filled: Returns) -> Package:
+    """What the supervisor would get, and so what the rules are run on, whether or not it can be sent."""
+    book, module = filled.run.book, filled.module
+    assert module
     sheets = [sheet for sheet in filled.sheets if sheet.template.is_corep]
-    for fact in [*_nature(book.settings, module), *(fact for sheet in sheets for fact in _facts(sheet, module))]:
-        tables[fact[0].table].append(fact)
-    kinds = {point.kind for facts in tables.values() for point, _, _ in facts}
-    parameters: list[tuple[str, object]] = [("entityID", f"rs:{subject}"), ("refPeriod", book.as_of)]
+    stated = [*_nature(book.settings, module), *(each for sheet in sheets for each in _facts(sheet, module))]
+    kinds = {point.kind for point, _, _ in stated}
+    parameters = {"entityID": f"rs:{_subject(book)}", "refPeriod": str(book.as_of)}
     if "m" in kinds:
-        parameters.append(("baseCurrency", f"iso4217:{book.reporting_currency}"))
-    parameters += [decimals for kind, decimals in _DECIMALS.items() if kind in kinds]
-    templates = module.content["templates"]  # the filing rules want an indicator for each, even for those not ours
-    indicators = [(name, str(any(table.startswith(name) for table in tables)).lower()) for name in templates]
-
-    yield "META-INF/reportPackage.json", _json({"documentType": "https://xbrl.org/report-package/2023"})
-    about = {"documentType": "https://xbrl.org/2021/xbrl-csv", "extends": [module.content["entry_point"]]}
-    yield "reports/report.json", _json(about)
-    yield "reports/parameters.csv", _csv(["name", "value"], parameters)
-    yield "reports/FilingIndicators.csv", _csv(["templateID", "reported"], indicators)
-    for table, facts in tables.items():
-        rows = ((f"dp{point.number}", value, *keys.values()) for point, value, keys in facts)
-        yield f"reports/{table.lower()}.csv", _csv(["datapoint", "factValue", *facts[0][2]], rows)
+        parameters["baseCurrency"] = f"iso4217:{book.reporting_currency}"
+    parameters |= {name: str(places) for kind, (name, places) in DECIMALS.items() if kind in kinds}
+    reported = set(map(layouts.template_of, {point.table for point, _, _ in stated}))
+    # The filing rules want an indicator for each template, even for those that are not ours.
+    indicators = {name: name in reported for name in module.content["templates"]}
+    facts = [Fact(point.table, point.name, value, keys) for point, value, keys in stated]
+    return Package(module.content["entry_point"], parameters, indicators, facts)
 
 
-def _nature(settings: Mapping[str, str], module: Module) -> Iterator[Fact]:
+def _nature(settings: Mapping[str, str], module: Module) -> Iterator[Stated]:
     stated = {"0010": _FRAMEWORKS[settings["accounting_framework"]], "0020": settings["reporting_level"].capitalize()}
     for row, word in stated.items():
         point = layouts.layout(module, NATURE).points["", row, "0010"]
         assert point
-        yield point, _member(module, NATURE, row, word), {}
+        yield point, _member(module, NATURE, row, word), ()
 
 
-def _facts(sheet: Filled, module: Module) -> Iterator[Fact]:
+def _facts(sheet: Filled, module: Module) -> Iterator[Stated]:
     """A cell that is blocked, empty or not covered has no fact. Nor has a code that the EBA's list lacks."""
     name = sheet.template.name
     for (row, column), cell in sheet.cells.items():
@@ -93,7 +86,7 @@ def _facts(sheet: Filled, module: Module) -> Iterator[Fact]:
         if point and cell.is_reported:
             value = _member(module, name, column, str(cell.value)) if point.kind == "e" else _written(cell, point)
             if value:
-                yield point, value, dict(sorted(_open_keys(sheet, module, row)))
+                yield point, value, tuple(sorted(_open_keys(sheet, module, row)))
 
 
 def _open_keys(sheet: Filled, module: Module, row: str) -> Iterator[tuple[str, str]]:
@@ -127,13 +120,3 @@ def _text(text: str) -> str:
     if _FORMULA.match(text):
         return f'"{text}"'
     return f"No. {text[1:]}" if text.startswith("#") else text
-
-
-def _json(about: Mapping[str, object]) -> str:
-    return json.dumps({"documentInfo": about}, indent=2) + "\n"
-
-
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows([header, *rows])
-    return text.getvalue()

@@ -18,7 +18,7 @@ def blocks(quarter: Quarter) -> list[Block]:
         return []
     reasons = [each.message for each in package_findings(quarter.book, quarter.rules.name)]
     package = " ".join(reason[0].upper() + reason[1:] for reason in reasons) or (
-        "The xBRL-CSV package beside this report holds the same figures. Merge it with the rest before filing."
+        "The xBRL-CSV package beside this report holds the same figures. It is sent merged with the rest of the module."
     )
     opening = (
         f"The derivatives' part of the own-funds module, in the layouts of the EBA's release {filled.module.release}. "

@@ -35,17 +35,12 @@ def blocks(quarter: Quarter) -> list[Block]:
         Paragraph(
             f"The forms were checked against the EBA's {(~is_tie).sum()} active rules on them in release "
             f"{filled.module.release}, and {is_tie.sum()} ties to the result tables. A failed error blocks approval, "
-            "and a failed warning needs an explanation that an approver accepts. A cell that is not covered counts as "
-            "absent, as it would at the supervisor."
+            "and a failed warning needs an explanation that an approver accepts. As at the supervisor, a cell that is "
+            "not covered has no fact, and most rules then read it as zero."
         ),
     ]
     for outcome, title, columns in (
         (Outcome.FAILED, "Failed", ("rule", "severity", "detail", "formula")),
-        (
-            Outcome.INCOMPLETE,
-            "Not checked everywhere; the supervisor's run may fail them",
-            ("rule", "severity", "detail"),
-        ),
         (Outcome.OTHER_FORMS, "To run on the merged module", ("rule", "severity", "formula")),
     ):
         if len(by_outcome[outcome]):

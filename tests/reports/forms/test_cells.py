@@ -214,7 +214,7 @@ def test_the_internal_model_with_its_flows_and_the_output_floor(given, pre_crm):
     assert flows == approx([50_000, 50_000, -40_000, 60_000])
     assert cells(quarter, "C 34.03")("0010", "0030") == 5
     outcome = next(each.outcome for each in verdicts(returns(quarter)) if each.rule == "v09808_m")
-    assert outcome == (Outcome.PASSED if given else Outcome.INCOMPLETE)
+    assert outcome == (Outcome.PASSED if given else Outcome.FAILED)
 
 
 def test_trades_that_do_not_net_count_alone():

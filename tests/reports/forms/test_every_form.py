@@ -36,6 +36,8 @@ CHOICES = {
 }
 # These warnings take it that reintegrating an exemption raises the charge. On an over-hedged book it lowers it.
 MARGINAL = {f"v{number}_m" for number in range(23067, 23074)}
+# These read as zero a pre-CRM exposure and an opening RWEA that the book lacks.
+LACKING = {"C 34.02": "v09808_m", "C 34.11": "v09851_m"}
 
 
 @cache
@@ -54,7 +56,9 @@ def require_sound(quarter):
     """No rule fails, each live total adds up, and each summed cell is the sum of the rows that it leads to."""
     filled = returns(quarter)
     failed = {each.rule for each in verdicts(filled) if each.outcome == Outcome.FAILED}
-    assert failed <= (MARGINAL if (quarter.results["cva_exemptions"]["saving"] < 0).any() else set())
+    blank = {each.template.code for each in filled.sheets if any(cell.is_unknown for cell in each.cells.values())}
+    excused = {rule for form, rule in LACKING.items() if form in blank}
+    assert failed - excused <= (MARGINAL if (quarter.results["cva_exemptions"]["saving"] < 0).any() else set())
     for sheet in filled.sheets:
         for address, parts in sheet.form.sums.items():
             figures = [sheet.cells[part].value for part in parts if sheet.cells[part].is_reported]

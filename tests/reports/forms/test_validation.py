@@ -1,14 +1,19 @@
 from dataclasses import replace
+from datetime import UTC, datetime
 
+import dpmxbrl
+import dpmxl
 import pytest
 
 from calculations.catalog.schema import Unit
 from calculations.results import Results
-from reports.forms import layouts, rules
+from reports.forms import layouts
 from reports.forms.cells import FormCell
 from reports.forms.filling import returns
+from reports.forms.package import Fact, Package
 from reports.forms.ties import TIES
-from reports.forms.validation import Outcome, validated, verdicts
+from reports.forms.validation import Outcome, package_verdicts, validated, verdicts
+from reports.forms.xbrl import package
 from reports.sections import section
 from tests.reports.forms import books
 
@@ -64,15 +69,52 @@ def test_every_tie_can_fail():
 @pytest.mark.parametrize("release", ["3.2", "4.0", "4.2"])
 def test_every_active_rule_is_understood(release):
     module = layouts.module(f"corep-{release}")
-    for name, (severity, formula) in module.rules.items():
-        rule = rules.parse(formula)
-        spans = [rules.Span(1.0)] * len(rule.operands)
-        sides = [rules.evaluate(side, spans) for side in (rule.comparison.left, *rule.comparison.comparators)]
-        assert rules.holds(rule.comparison.ops[0], *sides) in (True, False)
-        assert severity in ("error", "warning"), name
-        assert len({each.template for each in rule.operands} - {"C_02.00"}) == 1, name
-        for axis in "src":  # the operands that repeat along an axis do so together
-            assert len({each.axes.get(axis) for each in rule.operands if each.only(axis) is None}) <= 1, name
+    facts = [
+        Fact(point.table, point.name, "1", tuple((key, "K") for key in layout.keys.values()))
+        for template in {layouts.template_of(table) for table in module.content["tables"]}
+        for layout in [layouts.layout(module, template)]
+        for point in layout.points.values()
+    ]
+    whole = Package("", {}, dict.fromkeys(module.content["templates"], True), facts)
+    found = package_verdicts(whole, module)
+    assert [each.rule for each in found if not each.checks or each.severity not in ("error", "warning")] == []
+    assert len(found) == len(module.rules)
+
+
+@pytest.mark.parametrize("as_of", ["2024-12-31", "2025-12-31", "2026-09-30"])
+def test_the_libraries_alone_reach_our_verdicts_on_the_written_package(as_of):
+    """They read the ZIP file and find each cell for themselves, from nothing of ours but the extract."""
+    modelled = {"exposures": [{"netting_set": "N1", "time": "5Y", "ee": 100_000}]}
+    quarter = books.worked({"as_of": as_of}, netting_sets=[books.SETS[0] | {"imm": "yes"}, *books.SETS[1:]], **modelled)
+    (content,) = package(quarter, datetime.now(UTC)).values()
+    report, module = dpmxbrl.read_report(content), returns(quarter).module
+    assert [each.code for each in report.filing] == []
+    tables, values = [], {}
+    for name, table in module.content["tables"].items():
+        columns = tuple(code for code in table["columns"] if code not in table["keys"])
+        keys = tuple(sorted(table["keys"].values()))
+        tables.append(dpmxl.TableLayout(name, tuple(table["rows"]), columns, tuple(table["sheets"]), keys))
+        kinds = {number: kind for kind, numbers in table["not_monetary"].items() for number in numbers}
+        for fact in (each for each in report.facts if each.template == name.lower()):
+            number = int(fact.datapoint[2:])
+            places = {"m": 0, "i": 0, "p": 4}.get(kinds.get(number, "m"))
+            for line, numbers in table["points"].items():
+                if number in numbers and places is not None:
+                    sheet, row = (code or None for code in line.split("/"))
+                    cell = name, row, columns[numbers.index(number)], sheet, tuple(sorted(fact.keys.items()))
+                    values[cell] = dpmxl.Number.of(fact.value, places)
+    reported = [name for name, on in report.filing_indicators.items() if on]
+    provider = dpmxl.MemoryProvider(tables, values, reported=reported)
+    statuses = {
+        name: dpmxl.evaluate_rule(formula, provider, precondition=precondition).status
+        for name, (_, formula, precondition) in module.rules.items()
+    }
+    ours = {each.rule: each.outcome for each in verdicts(returns(quarter))}
+    theirs = {name for name, status in statuses.items() if status == "failed"}
+    assert theirs == failed(returns(quarter)) == {"v09808_m", "v09851_m"}
+    assert {statuses[name] for name in statuses if ours[name] == Outcome.PASSED} == {"passed"}
+    (flows,) = (each for each in verdicts(returns(quarter)) if each.rule == "v09851_m")
+    assert "reads as zero what the book lacks: C 34.11 r0010 c0010, " in flows.detail
 
 
 def test_release_4_2_has_its_active_rules_and_no_others():
@@ -92,5 +134,6 @@ def test_failures_become_findings_by_severity():
         ["warning", "validation.error", "tie.size"],
         ["warning", "validation.warning", "v10638_m"],
     ]
-    assert "C 34.01, column 0090: 25,000,000 against 475,000." in found["message"].iloc[1]
+    assert "C 34.01, column 0090: 25,000,000 " in found["message"].iloc[1]
+    assert "should equal 475,000" in found["message"].iloc[1]
     assert section("validation", broken).blocks[2].rows["rule"].tolist() == ["v10638_m", "tie.size"]
