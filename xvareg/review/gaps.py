@@ -39,7 +39,7 @@ def _blank_cells(quarter: Quarter) -> Iterator[Finding]:
             reasons.setdefault(sheet.template.code, Counter()).update(lacking)
     for form, counts in reasons.items():
         parts = " ".join(f"{why.removesuffix('.')} ({count:,})." for why, count in counts.items())
-        message = f"{form} leaves {counted(counts.total(), 'cell')} blank for want of data. {parts}"
+        message = f"The form leaves {counted(counts.total(), 'cell')} blank for want of data. {parts}"
         message += " Give the data, or say why it is filed so."
         yield Finding(severity=Severity.WARNING, code=BLANK_CELLS, table=form, subject=form, message=message)
 

@@ -42,6 +42,7 @@ def test_a_refused_book_lists_every_fault_stores_nothing_and_keeps_what_was_type
         ["error", "trades.csv", "3", "counterparty"],
     ]
     assert link(response, "Download as CSV").startswith("data:text/csv")
+    assert "more may follow" in text(response)
     assert typed(response)["settings"] == "paths=512"
     assert not BookVersion.objects.exists()
 
