@@ -2,6 +2,7 @@
 
 import pytest
 from django.contrib.sessions.models import Session
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from tests.xvareg.api.conftest import Caller
@@ -11,6 +12,7 @@ from xvareg.accounts.services import grant_role, revoke_role
 from xvareg.approvals import proposals
 from xvareg.approvals.models import Override, StandingChange
 from xvareg.filings import standing
+from xvareg.mappings.models import MappingVersion
 
 pytestmark = pytest.mark.servers
 
@@ -133,3 +135,15 @@ def test_it_returns_to_its_typist_alone_also_after_a_sign_in_in_another_tab(bank
     renewed.force_login(bank.preparer, BACKEND)
     assert typed(renewed.post(url, written, follow=True))["reason"] == "Decision 12."
     assert renewed.post(url, written | {"typist": str(bank.preparer.pk)}).status_code == 403
+
+
+def test_a_mapping_outlasts_the_sign_in_with_its_sample(bank):
+    client, file = browser(bank.preparer), SimpleUploadedFile("mx.csv", b"Deal,Nominal\nT1,100\n")
+    opened = submit(client, bank.url("mapping_new"), name="Murex", table="trades", file=file)
+    url = opened.redirect_chain[-1][0]
+    Session.objects.all().delete()
+    client.post(url, typed(opened) | {"comment": "Half done.", "save": ""})
+    returned = sign_in(client, bank.preparer, url)
+    assert "Map mx.csv to trades" in text(returned)
+    assert typed(returned)["comment"] == "Half done."
+    assert not MappingVersion.objects.exists()

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 from django.contrib import messages
-from django.http import HttpResponse
+from django.core import signing
+from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
@@ -28,6 +29,7 @@ from xvareg.web.parts import Facts, Grid, Link, Panel, Part, attachment, show, s
 
 _DRAFTS = "mapping_drafts"  # the session's key for the samples that are being matched, by token
 _MOST_DRAFTS = 5
+_LONGEST_CARRIED = 2**20  # a post may hold 2.5 MB
 _MOST_FINDINGS = 30
 
 
@@ -92,11 +94,11 @@ def new_mapping(request: PageRequest) -> HttpResponse:
         _hold(request, {**about, "base": base.to_dict(), "sample": asdict(sample)})
         return redirect(to(request, "mapping_new", draft=token))
 
-    token = asked(request, "draft")
-    draft = request.session.get(_DRAFTS, {}).get(token)
+    token, sent = asked(request, "draft"), posted(request)
+    draft = request.session.get(_DRAFTS, {}).get(token) or _carried(request, token, sent[0])
     if draft and draft["institution"] == request.institution.pk:
-        return _match(request, draft)
-    data, files = (None, None) if token and not request.FILES else posted(request)
+        return _match(request, draft, sent[0])
+    data, files = (None, None) if token and not request.FILES else sent
     form = SampleForm(data, files, initial={"name": asked(request, "name")})
     warnings = ["That sample is no longer held. Choose the file again."] if token else []
     return form_page(
@@ -110,14 +112,24 @@ def _hold(request: PageRequest, draft: dict[str, Any]) -> None:
     request.session[_DRAFTS] = {each["token"]: each for each in [*others, draft][-_MOST_DRAFTS:]}
 
 
-def _match(request: PageRequest, draft: dict[str, Any]) -> HttpResponse:
+def _carried(request: PageRequest, token: str, sent: QueryDict | None) -> dict[str, Any] | None:
+    """The form carries a copy of its draft, since the session's own goes when the sign-in ends."""
+    try:
+        draft = signing.loads(sent.get("carried", "") if sent else "", salt=f"{_DRAFTS}/{token}")
+    except signing.BadSignature:
+        return None
+    _hold(request, draft)
+    return draft
+
+
+def _match(request: PageRequest, draft: dict[str, Any], sent: Any) -> HttpResponse:
     sample, mapping, today = (
         Sample(**draft["sample"]),
         SourceMapping.from_dict(draft["base"], ""),
         timezone.now().date(),
     )
     shown = preview(sample, mapping, today)
-    form = MatchForm(posted(request)[0], sample=sample, base=mapping, columns=shown.columns)
+    form = MatchForm(sent, sample=sample, base=mapping, columns=shown.columns)
     if form.is_valid():
         try:
             unanswered = preview(sample, services.valid_mapping(form.definition([])), today)
@@ -126,11 +138,13 @@ def _match(request: PageRequest, draft: dict[str, Any]) -> HttpResponse:
             if "save" in request.POST:
                 return _save(request, draft, mapping, shown, form.cleaned_data["comment"])
             form = MatchForm(None, sample=sample, base=mapping, columns=shown.columns)
-            form.initial["comment"] = request.POST.get("comment", "")
+            form.initial["comment"] = sent.get("comment", "")
         except Refused as refusal:
             form.add_error(None, refusal.message)
     form.ask_for(shown.unknown_codes)
+    carried = signing.dumps(draft, salt=f"{_DRAFTS}/{draft['token']}", compress=True)
     frame = {
+        "carried": carried if len(carried) <= _LONGEST_CARRIED else "",
         "title": f"Map {sample.file} to {sample.table}",
         "lede": f"Mapping: {draft['name']}",
         "trail": _trail(request),
