@@ -12,7 +12,7 @@ from calculations.core.arrays import fill, is_among, positions
 from calculations.results import Results
 from calculations.simulation.points import as_points
 
-_SIMULATION_INPUTS = ("correlations", "swaption_quotes", "price_history")
+_SIMULATION_INPUTS = ("correlations", "swaption_quotes", "fx_option_quotes", "price_history")
 
 
 def snapshot(book: Book, results: Results) -> Book:

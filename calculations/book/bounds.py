@@ -146,6 +146,8 @@ BOUNDS = (
     Bound("models", _VALUES, PRICE, _where("parameter", "spot")),
     Bound("swaption_quotes", ("volatility", "stressed_volatility"), QUOTED_VOLATILITY),
     Bound("swaption_quotes", ("expiry",), TIME),
+    Bound("fx_option_quotes", ("volatility", "stressed_volatility"), FX_VOLATILITY),
+    Bound("fx_option_quotes", ("expiry",), TIME),
     Bound("price_history", ("price",), FIXING, _of_currency),
     Bound("price_history", ("price",), PRICE),
     Bound("credit_spreads", ("spread_bp",), CREDIT_SPREAD),

@@ -5,6 +5,10 @@ from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
 
 _FACTOR = Field("factor", Unit.TEXT, "Factor")
 _PERIOD_MEAN = "Over the period that ends on the date. Where it is blank, the period counts at its end."
+_STRESSED_FIT = (
+    Field("stressed_quoted_volatility", Unit.PERCENT, "Quoted, stressed", "The book's, or what stands in for a blank."),
+    Field("stressed_model_volatility", Unit.PERCENT, "Model, stressed"),
+)
 
 EXPOSURE_PROFILES = ResultTable(
     "exposure_profiles",
@@ -75,9 +79,9 @@ MODEL_PARAMETERS = ResultTable(
     fields=(
         _FACTOR,
         Field("parameter", Unit.TEXT, "Parameter"),
-        Field("value", Unit.FACTOR, "Current"),
+        Field("value", Unit.FACTOR, "Current", "Of a volatility in steps, their root mean square to the last expiry."),
         Field("stressed_value", Unit.FACTOR, "Stressed"),
-        Field("source", Unit.TEXT, "Source", "given, swaptions, history or default."),
+        Field("source", Unit.TEXT, "Source", "given, swaptions, fx_options, history or default."),
     ),
 )
 
@@ -91,6 +95,34 @@ CALIBRATION = ResultTable(
         Field("tenor", Unit.YEARS, "Swap length"),
         Field("quoted_volatility", Unit.PERCENT, "Quoted", "The normal volatility."),
         Field("model_volatility", Unit.PERCENT, "Model", "The normal volatility of the model's price."),
+        *_STRESSED_FIT,
+    ),
+)
+
+FX_CALIBRATION = ResultTable(
+    "fx_calibration",
+    "Fit to FX option quotes",
+    key=("currency", "currency_2", "expiry"),
+    fields=(
+        Field("currency", Unit.TEXT, "Currency"),
+        Field("currency_2", Unit.TEXT, "Against"),
+        Field("expiry", Unit.YEARS, "Expiry"),
+        Field("quoted_volatility", Unit.PERCENT, "Quoted", "The lognormal volatility."),
+        Field("model_volatility", Unit.PERCENT, "Model", "The lognormal volatility of the model's price."),
+        *_STRESSED_FIT,
+    ),
+)
+
+VOLATILITY_STEPS = ResultTable(
+    "volatility_steps",
+    "Fitted volatilities, step by step",
+    key=("factor", "start"),
+    fields=(
+        _FACTOR,
+        Field("start", Unit.YEARS, "From"),
+        Field("end", Unit.YEARS, "To", "The last step has no end."),
+        Field("value", Unit.PERCENT, "Current", "Of the short rate, or of the spot exchange rate."),
+        Field("stressed_value", Unit.PERCENT, "Stressed"),
     ),
 )
 
@@ -108,7 +140,16 @@ MARTINGALE_CHECKS = ResultTable(
 )
 
 OUTPUTS = Outputs(
-    tables=(EXPOSURE_PROFILES, CASHFLOWS, MODEL_VALUES, MODEL_PARAMETERS, CALIBRATION, MARTINGALE_CHECKS),
+    tables=(
+        EXPOSURE_PROFILES,
+        CASHFLOWS,
+        MODEL_VALUES,
+        MODEL_PARAMETERS,
+        VOLATILITY_STEPS,
+        CALIBRATION,
+        FX_CALIBRATION,
+        MARTINGALE_CHECKS,
+    ),
     fields={
         "trades": (
             Field("model_value", Unit.AMOUNT, "Model value", "From the book's curves and models."),

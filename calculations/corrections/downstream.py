@@ -141,7 +141,11 @@ STEPS: dict[str, Step] = {
         feeds_where={"ead": _filing("simplified_saccr")},
     ),
     "business_size": Step(Level.TRADE, "business_size.*"),
-    "model": Step(Level.BOOK, "model_parameters.* calibration.*", feeds_where={"profiles": _not_supplied}),
+    "model": Step(
+        Level.BOOK,
+        "model_parameters.* volatility_steps.* calibration.* fx_calibration.*",
+        feeds_where={"profiles": _not_supplied},
+    ),
     "profiles": Step(
         Level.NETTING_SET,
         "*_profiles.* martingale_checks.* profile_source profile_basis epe peak_ee epe_error addon_trades",

@@ -56,7 +56,16 @@ PRICES = Stage(
     "Prices",
     pricing.price,
     reads=(PORTFOLIO,),
-    writes=(KnownPrices, Priced, "model_values", "model_parameters", "calibration", "cashflows"),
+    writes=(
+        KnownPrices,
+        Priced,
+        "model_values",
+        "model_parameters",
+        "volatility_steps",
+        "calibration",
+        "fx_calibration",
+        "cashflows",
+    ),
     blanks=("trades.model_value",),
     refuses=False,
 )

@@ -13,7 +13,7 @@ from calculations.market.credit.hazards import default_curves
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
-from calculations.market.model.hull_white import loading, loading_integrals, state_variance
+from calculations.market.model.hull_white import loading, squared_loading_integral, unit_variance
 from calculations.pricing import terms
 from calculations.pricing.components import Amounts, CashFlows, Components, OfLegs, Periods, Role
 from calculations.pricing.terms import Bonds, Caplets, ContingentLegs, Coupons, RateOptions
@@ -127,11 +127,11 @@ def _on_term_rates(caplets: Valued, model: Model) -> Valued:
     period. The term rate fixes a third of the way through, and its length makes up the rest.
     """
     rows = caplets[caplets.compounded]
-    a, start = model.short_rates.a[rows.currency], _years(np.maximum(rows.projected_from, 0))
-    length = _years(rows.end) - start
-    variance = loading(a, length) ** 2 * state_variance(a, 1, start) + loading_integrals(a, length)[1]
-    fixing = start + length / 3
-    b, reversion = np.sqrt(variance / state_variance(a, 1, fixing)), np.where(a == 0, 1e-30, a)
+    rates, start = model.short_rates[rows.currency], _years(np.maximum(rows.projected_from, 0))
+    a, steps, length = rates.a, rates.steps, _years(rows.end) - start
+    within = steps.integral(squared_loading_integral, a, _years(rows.end), since=start)
+    variance, fixing = loading(a, length) ** 2 * unit_variance(a, steps, start) + within, start + length / 3
+    b, reversion = np.sqrt(variance / unit_variance(a, steps, fixing)), np.where(a == 0, 1e-30, a)
     end = fixing - np.log1p(-np.minimum(reversion * b, _MOST_DECAY)) / reversion
     day = fixing * DAYS_A_YEAR
     rows = replace(rows, fixing=day, projected_from=day, end=end * DAYS_A_YEAR, compounded=rows.column(False))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.findings import Severity
-from calculations.market.model.parameters import parameter_table
+from calculations.market.model.parameters import parameter_table, step_table
 from calculations.pricing.state import Priced
 from calculations.stages.calculation import Calculation
 
@@ -20,6 +20,8 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     by_trade = by_trade.assign(model_difference=difference, gross_difference=np.abs(difference))
     calc.tables["model_values"] = by_trade.groupby("product", as_index=False).sum(min_count=1)
     calc.tables["model_parameters"] = parameter_table(found.calibration)
+    if found.calibration.current.shapes:
+        calc.tables["volatility_steps"] = step_table(found.calibration)
     if calc.book.settings["cashflows"]:
         calc.tables["cashflows"] = _cashflows(calc, found)
 

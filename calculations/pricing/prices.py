@@ -13,6 +13,7 @@ from calculations.market.credit.spreads import spread_curves
 from calculations.market.curves import days_after
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model, parameter_of
+from calculations.market.model.forwards import implied_volatility
 from calculations.market.model.hull_white import LEAST_DEVIATION, HullWhite
 from calculations.portfolio.schedules import notional_steps
 from calculations.pricing.breakdown import OptionTerms, break_down
@@ -153,7 +154,7 @@ def present_values(terms: Terms, model: Model, count: int) -> Floats:
         exercised = flows.exercise_probability(flows.maturity)
         total += group_sum(flows.trade, flows.sign * flows.omega * flows.value * exercised, count)
     if len(options := terms.options):
-        volatility = model.option_volatility(options.currency, options.foreign, options.asset)
+        volatility = implied_volatility(model, options)
         deviation = volatility * np.sqrt(np.maximum(options.expiry, 0))
         premium = black(log_of(options.value), log_of(options.strike_value), deviation, options.omega)
         total += group_sum(options.trade, options.sign * premium, count)

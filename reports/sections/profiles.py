@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, result_table
 from reports.quarter import Quarter
+from reports.sections import volatilities
 
 TITLE = "Exposure profiles and prices"
 
@@ -21,7 +22,8 @@ _ANCHORING = {
 
 def blocks(quarter: Quarter) -> list[Block]:
     simulated = bool((quarter.results["netting_sets"]["profile_source"] == "simulated").any())
-    return [*_profiles(quarter), *_prices(quarter, simulated), *(_model(quarter) if simulated else [])]
+    model = _model(quarter) if simulated else []
+    return [*_profiles(quarter), *_prices(quarter, simulated), *model, *volatilities.blocks(quarter.results)]
 
 
 def _profiles(quarter: Quarter) -> list[Block]:
@@ -99,9 +101,10 @@ def _model(quarter: Quarter) -> list[Block]:
     if not settings["grid"]:
         text += " Each period counts at its mean exposure, which is interpolated through the set's payments."
     nature = (
-        "Volatilities are constant, with no smile or term structure. Each currency has one rate factor, and rates are "
-        "normal. Commodities have no mean reversion. Collateral keeps its value after haircuts. PFE is risk-neutral, "
-        "read on the simulated dates, and not backtested. The findings name the sets that a further limit touches."
+        "Volatilities have no smile, and are constant unless fitted to options. Each currency has one rate factor, and "
+        "rates are normal. Commodities have no mean reversion. Collateral keeps its value after haircuts. PFE is "
+        "risk-neutral, read on the simulated dates, and not backtested. The findings name the sets that a further "
+        "limit touches."
     )
     parameters = results["model_parameters"]
     parameters = parameters[parameters["parameter"].isin(["mean_reversion", "volatility", "fx_volatility"])]
@@ -113,8 +116,6 @@ def _model(quarter: Quarter) -> list[Block]:
         Paragraph(nature),
         result_table(results, "model_parameters", rows=parameters, most_rows=60, note=note),
     ]
-    if len(results["calibration"]):
-        shown.append(result_table(results, "calibration"))
     return [*shown, *_martingales(results, results["martingale_checks"])]
 
 

@@ -59,13 +59,26 @@ CORRELATIONS = Table(
 
 SWAPTION_QUOTES = Table(
     "swaption_quotes",
-    "At-the-money swaption volatilities, to which a currency's Hull-White parameters are calibrated.",
+    "At-the-money swaption volatilities, to which a currency's Hull-White model is fitted, a step for each expiry.",
     key=("currency", "expiry", "tenor"),
     columns=(
         Column("currency", Kind.CURRENCY, "The swap's currency.", required=True),
         Column("expiry", Kind.TIME, "The option's expiry.", required=True),
         Column("tenor", Kind.PERIOD, "The swap's length.", required=True),
         Column("volatility", Kind.RATE, "Normal, a year: 80 basis points is 0.008.", required=True, minimum=0),
+        Column("stressed_volatility", Kind.RATE, "The same in the period of stress.", minimum=0),
+    ),
+)
+
+FX_OPTION_QUOTES = Table(
+    "fx_option_quotes",
+    "At-the-money FX option volatilities, to which an exchange rate's volatility is fitted, a step for each expiry.",
+    key=("currency", "currency_2", "expiry"),
+    columns=(
+        Column("currency", Kind.CURRENCY, "One currency of the pair, in either order.", required=True),
+        Column("currency_2", Kind.CURRENCY, "The other. Blank is the reporting currency."),
+        Column("expiry", Kind.TIME, "The option's expiry.", required=True),
+        Column("volatility", Kind.RATE, "Lognormal, a year: 8% is 0.08.", required=True, minimum=0),
         Column("stressed_volatility", Kind.RATE, "The same in the period of stress.", minimum=0),
     ),
 )
@@ -124,7 +137,7 @@ TRADE_TERMS = (
 )
 
 INPUTS = Inputs(
-    tables=(CURVES, FIXINGS, MODELS, CORRELATIONS, SWAPTION_QUOTES, PRICE_HISTORY),
+    tables=(CURVES, FIXINGS, MODELS, CORRELATIONS, SWAPTION_QUOTES, FX_OPTION_QUOTES, PRICE_HISTORY),
     columns={"trades": TRADE_TERMS},
     settings=(
         Column(

@@ -4,7 +4,7 @@ import pandas as pd
 
 from calculations.book.tenors import parse_tenor
 from calculations.core.arrays import filled_text
-from calculations.corrections.reach import Reach, StoredRun, netting_sets
+from calculations.corrections.reach import Reach, StoredRun, netting_sets, trades, whole_book
 
 _ROLL = pd.Timedelta(days=7)  # a payment can be moved back to a business day
 
@@ -36,3 +36,18 @@ def with_short_trades(run: StoredRun) -> Reach:
 def with_parts(run: StoredRun) -> Reach:
     parts = run.book["netting_sets"].query("part_of != ''")
     return _among_simulated(run, pd.concat([parts["netting_set"], parts["part_of"]]))
+
+
+def _fitted(run: StoredRun) -> pd.Series:
+    parameters = run.stored["model_parameters"]
+    return parameters.loc[parameters["source"] == "swaptions", "factor"]
+
+
+def fitted_to_swaptions(run: StoredRun) -> Reach:
+    return whole_book(len(_fitted(run)))
+
+
+def on_fitted_rates(run: StoredRun) -> Reach:
+    dealt = run.book["trades"]
+    in_currency = filled_text(dealt["currency"], run.book.reporting_currency).isin(_fitted(run))
+    return trades(dealt.loc[in_currency & dealt["product"].isin(("swaption", "cap", "floor")), "trade_id"])

@@ -1,13 +1,14 @@
 """The risk factors of a book and their parameters under one calibration."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from calculations.core.arrays import Floats, Ints
+from calculations.core.arrays import Bools, Floats, Ints
 from calculations.market.model.hull_white import HullWhite
+from calculations.market.model.steps import CONSTANT, Shape, Steps
 
 _FX = ".fx"
 _PIVOT_TOLERANCE = 1e-12
@@ -42,6 +43,7 @@ class Model:
     factors: tuple[str, ...]  # those that have a volatility, in the order in which they draw random numbers
     correlation: Floats
     assets: dict[str, int]  # the number of each equity, commodity or reference entity among the factors
+    shapes: dict[str, Shape] = field(default_factory=dict)  # of the factors that are fitted to options
 
     def value(self, name: str, parameter: str) -> float | None:
         return self.parameters.get((name, parameter))
@@ -65,18 +67,50 @@ class Model:
 
     @cached_property
     def volatility(self) -> Floats:
-        """By factor, and last a zero, which the number −1 reaches."""
+        """The level of each factor's, and last a zero, which the number −1 reaches."""
         return np.array([*(self.parameters[parameter_of(name)] for name in self.factors), 0.0])
+
+    @cached_property
+    def has_shape(self) -> Bools:
+        return np.array([*(name in self.shapes for name in self.factors), False])
+
+    @cached_property
+    def step_starts(self) -> Floats:
+        """Today, and each time at which any volatility changes."""
+        return np.unique([0.0, *(start for shape in self.shapes.values() for start in shape.starts)])
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Of its level, by factor and step."""
+        return np.array([self.shapes.get(name, CONSTANT).at(self.step_starts) for name in (*self.factors, "")])
+
+    def shares_at(self, factors: Ints, times: Floats) -> Floats:
+        """By factor and time."""
+        return self.shares[factors][:, np.searchsorted(self.step_starts[1:], times, side="right")]
+
+    @cached_property
+    def _changes(self) -> Ints:
+        return np.flatnonzero(np.diff(self.shares, prepend=1).any(axis=0))
+
+    def steps(self, one: Ints, other: Ints) -> Steps:
+        """What multiplies the `covariance` of each pair of factors over time."""
+        if not len(self._changes):
+            return Steps(starts=(none := np.empty((len(one), 0))), jumps=none)
+        jumps = np.diff(self.shares[one] * self.shares[other], prepend=1).take(self._changes, axis=1)
+        return Steps(starts=np.tile(self.step_starts[self._changes], (len(jumps), 1)), jumps=jumps)
 
     @cached_property
     def short_rates(self) -> HullWhite:
         """By currency."""
         a = np.array([self.parameters.get((code, "mean_reversion"), 0.0) for code in self.currencies])
-        return HullWhite(a=a, sigma=self.volatility[self.rate_factor])
+        steps = self.steps(self.rate_factor, self.rate_factor)
+        own = np.flatnonzero(steps.jumps.any(axis=0))
+        steps = Steps(starts=steps.starts.take(own, axis=1), jumps=steps.jumps.take(own, axis=1))
+        return HullWhite(a=a, sigma=self.volatility[self.rate_factor], steps=steps)
 
     @cached_property
     def covariance(self) -> Floats:
-        """A year's, by factor, with a last row and column of zeros."""
+        """A year's at the volatilities' levels, by factor, with a last row and column of zeros."""
         return np.pad(self.correlation, (0, 1)) * np.outer(self.volatility, self.volatility)
 
     @cached_property
@@ -88,9 +122,3 @@ class Model:
             if rest[0] > _PIVOT_TOLERANCE:
                 lower[column:, column] = rest / np.sqrt(rest[0])
         return lower
-
-    def option_volatility(self, currency: Ints, foreign: Ints, asset: Ints) -> Floats:
-        """That of an asset's price, or where `asset` is −1 that of `foreign` in units of `currency`."""
-        one, other = self.fx_factor[currency], self.fx_factor[foreign]
-        cross = self.covariance[one, one] + self.covariance[other, other] - 2 * self.covariance[one, other]
-        return np.where(asset >= 0, self.volatility[asset], np.sqrt(np.maximum(cross, 0)))

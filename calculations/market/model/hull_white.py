@@ -1,4 +1,4 @@
-"""The one-factor Hull-White model, dr = (θ(t) − a r) dt + σ dW, in the state u = r(t) − f(0, t):
+"""The one-factor Hull-White model, dr = (θ(t) − a r) dt + σ(t) dW, in the state u = r(t) − f(0, t):
 
     P(t, T) = P(0, T) / P(0, t) × exp(−B(T − t) u − ½ B(T − t)² v(t))
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from calculations.core.arrays import Floats, Ints, group_sum
 from calculations.core.columns import Columns
+from calculations.market.model.steps import NO_STEPS, Steps
 
 _SERIES_BELOW = 0.01
 _WIDEST_STATE = 2.0
@@ -23,34 +24,48 @@ def loading(a: ArrayLike, years: ArrayLike) -> Floats:
     return -np.expm1(-reversion * years) / reversion
 
 
-def state_variance(a: ArrayLike, sigma: ArrayLike, years: ArrayLike) -> Floats:
-    """v(t) = σ² (1 − e^(−2at)) / 2a: the variance of the short rate after so many years."""
-    return np.square(sigma) * loading(np.multiply(2, a), years)
+def squared_loading(a: ArrayLike, years: ArrayLike) -> Floats:
+    return np.square(loading(a, years))
 
 
-def loading_integrals(a: ArrayLike, years: Floats) -> tuple[Floats, Floats]:
-    """The integrals of B and of B² from 0 to `years`."""
+def loading_integral(a: ArrayLike, years: Floats) -> Floats:
+    """The integral of B from 0 to `years`."""
     z = np.multiply(a, years)
-    small = np.abs(z) < _SERIES_BELOW
-    safe = np.where(small, 1.0, a)
-    b = loading(safe, years)
-    first = np.where(small, years**2 * (1 / 2 - z / 6 + z**2 / 24 - z**3 / 120), (years - b) / safe)
+    safe = np.where(small := np.abs(z) < _SERIES_BELOW, 1.0, a)
+    series = years**2 * (1 / 2 - z / 6 + z**2 / 24 - z**3 / 120)
+    return np.where(small, series, (years - loading(safe, years)) / safe)
+
+
+def squared_loading_integral(a: ArrayLike, years: Floats) -> Floats:
+    """The integral of B² from 0 to `years`."""
+    z = np.multiply(a, years)
+    safe = np.where(small := np.abs(z) < _SERIES_BELOW, 1.0, a)
     series = years**3 * (1 / 3 - z / 4 + 7 * z**2 / 60 - z**3 / 24)
-    return first, np.where(small, series, (years - 2 * b + loading(2 * safe, years)) / safe**2)
+    return np.where(small, series, (years - 2 * loading(safe, years) + loading(2 * safe, years)) / safe**2)
+
+
+def unit_variance(a: ArrayLike, steps: Steps, time: Floats | float, since: Floats | float = 0.0) -> Floats:
+    """v(t) = ∫ σ(s)² e^(−2a(t − s)) ds, for a level of 1. With a constant σ it is σ² (1 − e^(−2at)) / 2a."""
+    return steps.integral(loading, np.multiply(2, a), time, since)
 
 
 class HullWhite(Columns):
     """The parameters of one currency, or of one for each row."""
 
     a: Floats  # the mean reversion
-    sigma: Floats
+    sigma: Floats  # the volatility's level
+    steps: Steps
+
+    @classmethod
+    def constant(cls, a: ArrayLike, sigma: ArrayLike) -> "HullWhite":
+        return cls(a=np.asarray(a, float), sigma=np.asarray(sigma, float), steps=NO_STEPS)
 
     def loading(self, years: ArrayLike) -> Floats:
         return loading(self.a, years)
 
     def variance(self, time: Floats | float, since: Floats | float = 0.0) -> Floats:
         """Of the state at `time`, given that at `since`."""
-        return state_variance(self.a, self.sigma, time - since)
+        return np.square(self.sigma) * unit_variance(self.a, self.steps, time, since)
 
     def log_bond(self, time: Floats, maturity: Floats, state: Floats) -> Floats:
         """The logarithm of a bond's price over its forward price: −B u − ½ B² v."""

@@ -1,7 +1,7 @@
 """The current and the stressed model: what the book gives, completed by calibration."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,10 @@ from calculations.core.arrays import Floats, fill
 from calculations.core.findings import Severity
 from calculations.market.market_data import Market
 from calculations.market.model import history
-from calculations.market.model.calibration import calibrate
+from calculations.market.model.calibration import fit_short_rates, record_fit, swaption_quotes
 from calculations.market.model.factors import Model, Parameter, Parameters, fx_factor
+from calculations.market.model.fx_calibration import first_guesses, fit_exchange_rates, fx_quotes
+from calculations.market.model.steps import Shape
 from calculations.stages.calculation import Calculation
 
 Pairs = dict[tuple[str, str], tuple[float, float]]
@@ -37,16 +39,31 @@ class Calibration:
 
 
 def calibration(calc: Calculation, market: Market, base: Calibration | None = None) -> Calibration:
-    """With `base`, the parameters that it calibrated stand, and nothing is calibrated again."""
-    currencies = currency_factors(calc.book)
-    parameters = _given(calc)
+    """With `base`, the parameters that it calibrated stand, and nothing is calibrated again.
+
+    A volatility in `models` is then the level of the term structure that `base` fitted.
+    """
+    currencies, given = currency_factors(calc.book), _given(calc)
     if base:
-        parameters, estimated = base.parameters | parameters, base.estimated
-    else:
-        parameters |= calibrate(calc, market, parameters)
-        changes = history.changes(calc, lambda name: factor_named(name, calc.book.reporting_currency, currencies))
-        parameters = history.volatilities(calc, changes) | parameters
-        estimated = history.correlations(calc, changes)
+        shapes = base.current.shapes, (base.stressed or base.current).shapes
+        return _assembled(calc, market, base.parameters | given, base.estimated, shapes)
+    changes = history.changes(calc, lambda name: factor_named(name, calc.book.reporting_currency, currencies))
+    realised = history.volatilities(calc, changes)
+    on_rates, on_fx = (quotes(calc, market, given, realised) for quotes in (swaption_quotes, fx_quotes))
+    fitted, rate_shapes = fit_short_rates(calc, market, on_rates, given)
+    parameters = realised | given | fitted | first_guesses(on_fx)
+    found = _assembled(calc, market, parameters, history.correlations(calc, changes), rate_shapes)
+    models, fitted = fit_exchange_rates(calc, on_fx, [model for model in (found.current, found.stressed) if model])
+    record_fit(calc, market, on_rates, models)
+    under_stress = models[1] if found.stressed else None
+    return replace(found, current=models[0], stressed=under_stress, parameters=found.parameters | fitted)
+
+
+def _assembled(
+    calc: Calculation, market: Market, parameters: Parameters, estimated: Pairs, shapes: tuple[dict[str, Shape], ...]
+) -> Calibration:
+    """`shapes` are the current ones and the stressed."""
+    currencies = currency_factors(calc.book)
     usual = Parameter(calc.rules["valuation.mean_reversion"], np.nan, "default")
     for code in currencies:
         if (code, "volatility") in parameters:
@@ -71,7 +88,7 @@ def calibration(calc: Calculation, market: Market, base: Calibration | None = No
         if not given:
             matrix = history.made_valid(matrix)
         faults += _faults(matrix, tuple(spellings.get(name, name) for name in factors), ("current", "stressed")[which])
-        models.append(Model(home, market.currencies, values, factors, matrix, assets))
+        models.append(Model(home, market.currencies, values, factors, matrix, assets, shapes[which]))
     under_stress = models[1] if stressed else None
     return Calibration(models[0], under_stress, parameters, estimated, given, tuple(faults), spellings)
 
@@ -158,3 +175,16 @@ def parameter_table(found: Calibration) -> pd.DataFrame:
         values = (current[one, other], stressed[one, other])
         rows.append((found.spelled(factors[one]), f"correlation with {found.spelled(factors[other])}", *values, source))
     return pd.DataFrame(rows, columns=["factor", "parameter", "value", "stressed_value", "source"])
+
+
+def step_table(found: Calibration) -> pd.DataFrame:
+    """The steps of each volatility that is fitted to options."""
+    rows = []
+    for factor, shape in found.current.shapes.items():
+        starts, number = np.array(shape.starts), found.current.factors.index(factor)
+        current, stressed = (
+            model.volatility[number] * model.shapes[factor].at(starts) if model else np.full(len(starts), np.nan)
+            for model in (found.current, found.stressed)
+        )
+        rows += [(factor, *step) for step in zip(starts, [*starts[1:], np.nan], current, stressed, strict=True)]
+    return pd.DataFrame(rows, columns=["factor", "start", "end", "value", "stressed_value"])

@@ -10,7 +10,8 @@ from scipy.special import ndtr
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.market.model.factors import Model
-from calculations.market.model.hull_white import loading, state_variance
+from calculations.market.model.forwards import implied_volatility
+from calculations.market.model.hull_white import loading, unit_variance
 from calculations.pricing.prices import log_of, with_boundaries
 from calculations.pricing.terms import Bonds, Coupons, Term, Terms
 from calculations.simulation.statistics.addon import NORMAL_EE
@@ -72,7 +73,7 @@ def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
     cash = rate_options[~np.isin(rate_options.trade, legs.trade)]  # a physical swaption is its contingent leg
     value = cash.sign * cash.omega * cash.value * cash.exercise_probability(cash.maturity)
     exchanged = replace(flows(cash, value, cash.maturity), fixing=cash.expiry)
-    volatility = model.option_volatility(options.currency, options.foreign, options.asset)
+    volatility = implied_volatility(model, options)
     signed = options.omega * np.maximum(volatility * np.sqrt(np.maximum(options.expiry, 0)), _LEAST_VOLATILITY)
     d, side = (log_of(options.value) - log_of(options.strike_value)) / signed, options.sign * options.omega
     underlying = flows(options, side * (options.value * ndtr(d + signed / 2)), options.maturity)
@@ -100,7 +101,7 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
     assets, asset = np.unique(flows.asset, return_inverse=True)
     reversion = np.minimum(model.short_rates.a[currencies], _MOST_REVERSION)
     reversion = np.where(np.abs(reversion) < _LEAST_REVERSION, _LEAST_REVERSION, reversion)
-    place, domestic = place[:-1], place[-1]
+    place, domestic, steps = place[:-1], place[-1], model.short_rates.steps[currencies]
 
     def by_currency(until: Floats, amounts: Floats) -> Floats:
         return outstanding(times, until, place, len(currencies), amounts)
@@ -109,7 +110,7 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
     a, value, bonds = reversion[place], flows.value, flows.value * flows.is_bond
     fixing, compounding = np.minimum(flows.fixing, flows.settlement), bonds * flows.compounded
     term, span = bonds - compounding, loading(a, flows.end - fixing) - loading(a, flows.maturity - fixing)
-    to_fixing = term * span * np.sqrt(state_variance(a, 1.0, fixing))
+    to_fixing = term * span * np.sqrt(unit_variance(a, steps[place], fixing))
     fixed = np.array([term, term * np.exp(-a * flows.end), to_fixing, compounding, compounding * flows.maturity])
     unfixed = np.zeros(fixed.shape)
     unfixed[:2] = bonds, bonds * np.exp(-a * flows.maturity)
@@ -123,7 +124,7 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
     # A rate's path so far has also set its bank account, by about half the time × the rate.
     bank_account = accruing * times - accruing_from - in_bonds * times / 2
     bank_account[domestic] += mean * times / 2
-    in_rates = (bank_account - duration) * np.sqrt(state_variance(a, 1.0, times)) + from_fixings
+    in_rates = (bank_account - duration) * np.sqrt(unit_variance(a, steps[:, None], times)) + from_fixings
     if margin_period > _SHORTEST_PERIOD:
         # A coupon that fixed within the margin period still moved for the part of it before its fixing.
         change, closed_out = (unfixed - fixed)[:2], fixing + margin_period
@@ -138,8 +139,11 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
     def variance(*weights: Floats) -> Floats:
         return np.maximum(((w := np.vstack(weights)) * (covariance @ w)).sum(axis=0), 0)
 
-    deviation = np.sqrt(variance(in_rates, in_prices * np.sqrt(times)) + least * times) + _LEAST_DEVIATION
-    return NormalValue(mean, deviation, np.sqrt(variance(-duration, in_prices) + least))
+    prices = factors[len(currencies) :]
+    so_far = np.sqrt(model.steps(prices, prices)[:, None].years(times))
+    deviation = np.sqrt(variance(in_rates, in_prices * so_far) + least * times) + _LEAST_DEVIATION
+    shares = model.shares_at(factors, times - margin_period / 2)
+    return NormalValue(mean, deviation, np.sqrt(variance(np.vstack([-duration, in_prices]) * shares) + least))
 
 
 def after_margin(

@@ -12,7 +12,14 @@ import numpy as np
 
 from calculations.core.arrays import Floats, Ints
 from calculations.market.model.factors import Model
-from calculations.market.model.hull_white import loading, loading_integrals, state_variance
+from calculations.market.model.hull_white import (
+    loading,
+    loading_integral,
+    squared_loading,
+    squared_loading_integral,
+    unit_variance,
+)
+from calculations.market.model.steps import Steps
 from calculations.simulation.paths.linear import LinearForm
 from calculations.simulation.paths.sampling import Sampler, Stream
 
@@ -21,12 +28,13 @@ Horizons = Mapping[int, float]  # until when each currency or asset is needed
 
 @dataclass(frozen=True)
 class Process:
-    """Ornstein-Uhlenbeck factors from zero: dx = −a x dt + σ dW. With a = 0, x is the random part of a log price."""
+    """Ornstein-Uhlenbeck factors from zero: dx = −a x dt + σ(t) dW. With a = 0, x is a log price's random part."""
 
     sampler: Sampler
     times: Floats
     a: Floats
-    volatility: Floats
+    volatility: Floats  # its level
+    steps: Steps
     weights: Floats  # by factor and independent Brownian motion
     levels: Floats  # by factor, grid date and path
 
@@ -55,7 +63,9 @@ class Process:
         if not elapsed.any():
             return LinearForm.of(self.levels, row, step)
         a, inside = self.a[row], np.minimum(step, len(self.times) - 2)
-        so_far, whole = state_variance(a, 1.0, elapsed), state_variance(a, 1.0, length)
+        own = self.steps[row]
+        ahead = Steps(starts=own.starts - self.times[step, None], jumps=own.jumps)  # seen from the step's start
+        so_far, whole = unit_variance(a, ahead, elapsed), unit_variance(a, ahead, length)
         later = so_far * np.exp(-a * (length - elapsed)) / whole
         return (
             LinearForm.of(self.levels, row, step, np.exp(-a * elapsed) - later * np.exp(-a * length))
@@ -64,8 +74,8 @@ class Process:
         )
 
     def log_martingale(self, row: Ints, times: Floats) -> LinearForm:
-        """σ W − ½ σ² t."""
-        return self.at(row, times) + -np.square(self.volatility[row]) * times / 2
+        """∫ σ dW − ½ ∫ σ² dt."""
+        return self.at(row, times) + -np.square(self.volatility[row]) * self.steps[row].years(times) / 2
 
 
 @dataclass(frozen=True)
@@ -86,13 +96,15 @@ class ShortRates(Process):
 def _at_zero(model: Model, sampler: Sampler, factors: Ints, a: Floats, horizon: float) -> Process:
     times, volatility = sampler.grid.times_to(horizon), model.volatility[factors]
     weights = np.pad(model.cholesky, ((0, 1), (0, 0)))[factors] * volatility[:, None]
-    return Process(sampler, times, a, volatility, weights, np.zeros((len(factors), len(times), sampler.paths)))
+    levels = np.zeros((len(factors), len(times), sampler.paths))
+    return Process(sampler, times, a, volatility, model.steps(factors, factors), weights, levels)
 
 
 def _log_prices(model: Model, sampler: Sampler, factors: Ints, horizon: float) -> Process:
     prices = _at_zero(model, sampler, factors, np.zeros(len(factors)), horizon)
     increments = prices.shocks(Stream.INCREMENT)
-    for step, root in enumerate(np.sqrt(np.diff(prices.times))):
+    years = prices.steps[:, None].years(prices.times[1:, None, None], since=prices.times[:-1, None, None])
+    for step, root in enumerate(np.sqrt(years)):
         prices.levels[:, step + 1] = prices.levels[:, step] + root * increments[:, step]
     return prices
 
@@ -102,14 +114,15 @@ def _short_rates(model: Model, sampler: Sampler, currencies: Ints, horizon: floa
     rates = _at_zero(model, sampler, model.rate_factor[currencies], model.short_rates.a[currencies], horizon)
     increments, residuals = rates.shocks(Stream.INCREMENT), rates.shocks(Stream.INTEGRAL)
     x, integral = rates.levels, np.zeros(rates.levels.shape)
-    a, dt = rates.a[:, None], np.diff(rates.times)[:, None, None]
-    b, (of_b, of_b_squared) = loading(a, dt), loading_integrals(a, dt)
-    deviation = np.sqrt(np.maximum(of_b_squared - of_b**2 / dt, 0))  # of the integral, given the increment
-    decay, root = np.exp(-a * dt), np.sqrt(dt)
-    for k in range(len(dt)):
-        slope, residual = increments[:, k] / root[k], deviation[k] * residuals[:, k]  # the slope is σ ΔW / Δt
-        x[:, k + 1] = decay[k] * x[:, k] + b[k] * slope - a * residual
-        integral[:, k + 1] = integral[:, k] + b[k] * x[:, k] + of_b[k] * slope + residual
+    a, since, until = rates.a[:, None], rates.times[:-1, None, None], rates.times[1:, None, None]
+    steps, decay, b = rates.steps[:, None], np.exp(-a * (until - since)), loading(a, until - since)
+    years, kernels = steps.years(until, since), (loading, loading_integral, squared_loading_integral)
+    to_rate, to_integral, of_b_squared = (steps.integral(kernel, a, until, since) for kernel in kernels)
+    deviation = np.sqrt(np.maximum(of_b_squared - to_integral**2 / years, 0))  # of the integral, given the increment
+    for k, root in enumerate(np.sqrt(years)):
+        slope, residual = increments[:, k] / root, deviation[k] * residuals[:, k]  # a constant σ's slope is σ ΔW / Δt
+        x[:, k + 1] = decay[k] * x[:, k] + to_rate[k] * slope - a * residual
+        integral[:, k + 1] = integral[:, k] + b[k] * x[:, k] + to_integral[k] * slope + residual
     return ShortRates(**vars(rates), integrals=integral)
 
 
@@ -134,18 +147,22 @@ class Scenarios:
     fx: Process
     prices: Process
     quanto: Floats  # ρ σ σ_X: each short rate's covariance with its exchange rate
+    quanto_steps: Steps
 
     def currency_at(self, currency: Ints | int) -> Ints:
         return np.searchsorted(self.currencies, currency)
 
     def state(self, place: Ints, times: Floats) -> LinearForm:
-        """The Hull-White state of the currency at each `place` and time: u = x + ½ σ² B² − ρ σ σ_X B."""
-        b = loading(self.rates.a[place], times)
-        return self.rates.at(place, times) + (np.square(self.rates.volatility[place] * b) / 2 - self.quanto[place] * b)
+        """The Hull-White state at each `place` and time. With constant volatilities, u = x + ½ σ² B² − ρ σ σ_X B."""
+        rates, a = self.rates, self.rates.a[place]
+        deviation = rates.volatility[place] * np.sqrt(rates.steps[place].integral(squared_loading, a, times))
+        quanto = self.quanto[place] * self.quanto_steps[place].integral(loading, a, times)
+        return rates.at(place, times) + (np.square(deviation) / 2 - quanto)
 
     def log_discount(self, place: Ints, times: Floats) -> LinearForm:
         """−∫ u: the discount factor along the path in the currency itself, over today's."""
-        of_b, of_b_squared = loading_integrals(self.rates.a[place], times)
+        of_b = self.quanto_steps[place].integral(loading_integral, self.rates.a[place], times)
+        of_b_squared = self.rates.steps[place].integral(squared_loading_integral, self.rates.a[place], times)
         drift = self.quanto[place] * of_b - np.square(self.rates.volatility[place]) * of_b_squared / 2
         return self.rates.integral(place, times) * np.array(-1.0) + drift
 
@@ -169,5 +186,7 @@ def generate_paths(model: Model, sampler: Sampler, currencies: Horizons, assets:
     rates = _short_rates(model, sampler, codes, horizon := max(currencies.values(), default=0.0))
     fx = _log_prices(model, sampler, model.fx_factor[codes], horizon)
     prices = _log_prices(model, sampler, names, max(assets.values(), default=0.0))
-    quanto = model.covariance[model.rate_factor, model.fx_factor][codes]
-    return Scenarios(model, sampler.paths, codes, names, rates, fx, prices, quanto)
+    pairs = model.rate_factor[codes], model.fx_factor[codes]
+    return Scenarios(
+        model, sampler.paths, codes, names, rates, fx, prices, model.covariance[pairs], model.steps(*pairs)
+    )

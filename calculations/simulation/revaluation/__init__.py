@@ -11,7 +11,6 @@ from scipy.special import ndtr
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import distinct
 from calculations.market.model.factors import Model
-from calculations.market.model.hull_white import state_variance
 from calculations.pricing.prices import SolvedOptions, with_boundaries
 from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliveries, Term, Terms
 from calculations.simulation.paths.linear import ByPath
@@ -173,7 +172,7 @@ class _Valuer:
 
     def _bonds(self, rows: _Bonds, currency: int) -> NodeBlock:
         rates, times = self.market.scenarios.model.short_rates[currency], self.market.times
-        exponent = rates.loading(_LONGEST) * _WIDEST * np.sqrt(rates.variance(_LONGEST / 2))
+        exponent = rates.loading(_LONGEST) * _WIDEST * np.sqrt(rates.variance(np.arange(_LONGEST / 2 + 1)).max())
         nodes = self._nodes(currency, blocks.node_count(min(float(exponent), 100)))
         dates = np.minimum(np.searchsorted(times, rows.until), np.searchsorted(self.cutoffs, rows.settlement))
         first, bond = distinct(rows.maturity, dates)
@@ -189,7 +188,8 @@ class _Valuer:
         """Close to its expiry an option has too sharp a bend to interpolate, and is valued on each path."""
         nodes, times = self._nodes(currency, _OPTION_NODES), self.market.times
         amounts, to_expiry = rows.sign * rows.omega * rows.value, np.maximum(rows.expiry - times[:, None], 0)
-        width = np.sqrt(state_variance(-rows.rates.a, rows.rates.sigma, to_expiry))
+        to_come = rows.rates.variance(rows.expiry, since=np.minimum(times[:, None], rows.expiry))
+        width = np.sqrt(np.maximum(to_come, 0)) * np.exp(rows.rates.a * to_expiry)
         alive = self._alive(rows) & (to_expiry > 0)
         sharp = alive & (width < _SMOOTH * nodes.half_range[:, None] / _OPTION_NODES) & (rows.rates.sigma > 0)
 

@@ -7,14 +7,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from calculations.core.arrays import Floats, Ints
-from calculations.market.model.factors import Model
-from calculations.market.model.hull_white import loading
+from calculations.market.model.forwards import remaining_variance
 from calculations.pricing.prices import SolvedOptions, black, log_of
 from calculations.pricing.terms import BlackOptions, Caplets, Coupons, Deliveries
 from calculations.simulation.paths.linear import ByPath, LinearForm
 from calculations.simulation.paths.scenarios import MarketState
-
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
 def _exponential(logs: LinearForm) -> ByPath:
@@ -47,9 +44,10 @@ def _log_fixed_coupon(market: MarketState, rows: Coupons, date: Ints) -> LinearF
 def _log_asset(market: MarketState, rows: Deliveries | BlackOptions, date: Ints) -> LinearForm:
     """An asset that is priced in a currency."""
     scenarios, time = market.scenarios, market.times[date]
-    quanto = scenarios.model.covariance[rows.asset, scenarios.model.fx_factor[rows.currency]]
+    pairs = rows.asset, scenarios.model.fx_factor[rows.currency]
+    quanto = scenarios.model.covariance[pairs] * scenarios.model.steps(*pairs).years(time)
     exchange = LinearForm.of(market.log_fx, scenarios.currency_at(rows.currency), date)
-    return scenarios.log_asset(rows.asset, time) + exchange + -quanto * time
+    return scenarios.log_asset(rows.asset, time) + exchange + -quanto
 
 
 def term_coupons(market: MarketState, rows: Coupons, date: Ints) -> ByPath:
@@ -81,27 +79,11 @@ def rate_options(market: MarketState, rows: SolvedOptions, date: Ints) -> ByPath
     return lambda chunk: bond(chunk) * ndtr(score(chunk))
 
 
-def variance_from_rates(model: Model, rows: BlackOptions, time: Floats) -> Floats:
-    """What the short rates have added, by `time`, to the variance of the logarithm of an option's forward price."""
-    is_fx, covariance = rows.asset < 0, model.covariance
-    price = np.where(is_fx, model.fx_factor[rows.foreign], rows.asset)
-    unit = np.where(is_fx, model.fx_factor[rows.currency], -1)
-    own, other = model.rate_factor[rows.currency], np.where(is_fx, model.rate_factor[rows.foreign], -1)
-    remaining = rows.maturity - time * (_NODES[:, None] + 1) / 2  # for Gauss-Legendre quadrature
-    b, b_other = (loading(model.short_rates.a[currency], remaining) for currency in (rows.currency, rows.foreign))
-    rates = b**2 * covariance[own, own] + b_other**2 * covariance[other, other]
-    rates -= 2 * b * b_other * covariance[own, other]
-    with_own, with_other = (covariance[price, rate] - covariance[unit, rate] for rate in (own, other))
-    return (_WEIGHTS[:, None] * (rates + 2 * (b * with_own - b_other * with_other))).sum(axis=0) * time / 2
-
-
 def _black(market: MarketState, rows: BlackOptions, date: Ints, log_underlying: LinearForm) -> ByPath:
-    """The variance that remains is today's whole, less what the paths have used: the option then keeps its mean."""
     underlying = (log_underlying + log_of(rows.value)).by_path()
     strike = (_log_bond(market, rows.currency, rows.maturity, date) + log_of(rows.strike_value)).by_path()
     model, time = market.scenarios.model, market.times[date]
-    variance = model.option_volatility(rows.currency, rows.foreign, rows.asset) ** 2 * (rows.expiry - time)
-    deviation = np.sqrt(np.maximum(variance - variance_from_rates(model, rows, time), 0)) * (time < rows.expiry)
+    deviation = np.sqrt(np.maximum(remaining_variance(model, rows, time), 0)) * (time < rows.expiry)
     return lambda chunk: black(underlying(chunk), strike(chunk), deviation[chunk, None], rows.omega[chunk, None])
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from calculations.collateral.values import valued_items
 from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, one_of, ratio
 from calculations.core.findings import Severity
+from calculations.market.model.forwards import implied_volatility, remaining_variance
 from calculations.simulation.interpolation.normal import normal_value
-from calculations.simulation.revaluation.pathwise import variance_from_rates
 from calculations.simulation.review.convergence import figures_used
 from calculations.simulation.simulator import Simulator
 from calculations.simulation.statistics.addon import NORMAL_EE
@@ -142,8 +142,10 @@ def _shared_agreements(calc: Calculation, simulator: Simulator) -> None:
 def _long_options(calc: Calculation, simulator: Simulator) -> None:
     options, model = simulator.plan.terms.options, simulator.current.model
     until = np.clip(options.expiry, 0, options.settlement)
-    variance = model.option_volatility(options.currency, options.foreign, options.asset) ** 2 * options.expiry
-    excess = variance_from_rates(model, options, until) - variance * (1 - ratio(until, options.expiry, if_zero=1))
+    variance, excess = (
+        implied_volatility(model, options) ** 2 * options.expiry,
+        -remaining_variance(model, options, until),
+    )
     touched = options.trade[(until > 0) & (excess > _RATES_MATTER * variance)]
     message = (
         "{trade_id} is so long that the simulated rates move its forward by more than its price allows. Late in its "

@@ -11,7 +11,7 @@ from scipy.stats import qmc
 
 from calculations.core.findings import BookRefused
 from calculations.engine import prepare
-from calculations.market.model.hull_white import loading_integrals
+from calculations.market.model.hull_white import loading_integral, squared_loading_integral
 from calculations.simulation.paths.sampling import sobol_points
 from tests.calculations.priced_books import AS_OF, book, forward, market, messages, run, swap
 
@@ -125,7 +125,8 @@ def test_the_integrals_of_the_bond_loading(a):
         return -math.expm1(-a * t) / a if a else t
 
     expected = [quad(b, 0, 10)[0], quad(lambda t: b(t) ** 2, 0, 10)[0]]
-    assert list(loading_integrals(a, np.array(10.0))) == pytest.approx(expected, rel=1e-9)
+    found = [integral(a, np.array(10.0)) for integral in (loading_integral, squared_loading_integral)]
+    assert found == pytest.approx(expected, rel=1e-9)
 
 
 def test_the_sobol_points():

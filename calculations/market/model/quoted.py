@@ -1,0 +1,55 @@
+"""What the fits to swaptions and to FX options share: the quotes under stress, and the warning on one out of reach."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calculations.core.arrays import Bools, Floats, fill
+from calculations.core.findings import Severity
+from calculations.market.model.factors import Parameter
+from calculations.market.model.steps import Shape
+from calculations.stages.calculation import Calculation
+
+QUOTED = ("volatility", "stressed_volatility")  # the column of each calibration
+
+
+class Fit(NamedTuple):
+    """Of one factor, under one calibration."""
+
+    level: float
+    shape: Shape
+    held: Bools  # by quote: its step is at a bound, so it is out of reach
+    model_volatility: Floats  # by quote
+
+
+def with_stress(rows: pd.DataFrame, history: Parameter | None) -> pd.DataFrame:
+    """One factor's quotes, in order of `time`. A blank stressed one rises as its neighbours do, else as the history."""
+    current, stressed, time = (rows[name].to_numpy() for name in (*QUOTED, "time"))
+    if (known := ~np.isnan(stressed) & (current > 0)).any():
+        rise = np.interp(time, time[known], stressed[known] / current[known])
+    elif not np.isnan(stressed).all():
+        return rows.assign(stressed_volatility=fill(stressed, np.nanmean(stressed)))
+    else:
+        rise = np.array(history.stressed / history.current if history and history.current else np.nan)
+    return rows.assign(stressed_volatility=fill(stressed, current * rise))
+
+
+def report_misses(calc: Calculation, table: str, rows: pd.DataFrame, column: str, fit: Fit) -> None:
+    """`rows` names each quote in `label`. The warning is on the cell that the model misses."""
+    rows = rows.assign(quoted=rows[column], modelled=fit.model_volatility)
+    place = {"column": column, "subject": "currency"}
+    named = f"the {'stressed ' * (column != QUOTED[0])}{{label}} quote of {{quoted:.3%}}"
+    too_low = fit.model_volatility > rows["quoted"].to_numpy()
+    for missed, why in (
+        (too_low, "The earlier expiries and the other factors give more variance than it allows"),
+        (~too_low, "It would take a volatility that is not possible"),
+    ):
+        message = f"{named} is out of reach, and the model gives {{modelled:.3%}}. {why}. Check it and the one before."
+        calc.report_rows(Severity.WARNING, "quote.unreachable", table, rows[fit.held & missed], message, **place)
+    apart = (rows["modelled"] - rows["quoted"]).abs() > calc.rules["valuation.fit_tolerance"] * rows["quoted"]
+    message = (
+        f"{named} is fitted at {{modelled:.3%}}, since the quotes of one expiry share one volatility. Check it, or "
+        "keep the quote of each expiry that is most like the book."
+    )
+    calc.report_rows(Severity.WARNING, "quote.missed", table, rows[apart & ~fit.held], message, **place)
