@@ -66,6 +66,8 @@ def totals_under(base: Base, patches: Sequence[Patch]) -> dict[str, float]:
 
 
 def _same(before: Book, after: Book, patch: Patch) -> bool:
+    if patch.kind == Kind.CELL:  # only the forms read it
+        return True
     if patch.kind == Kind.EXCLUSION:  # whatever the reason says
         old, new = (current_values(book, patch).values() for book in (before, after))
         return list(map(bool, old)) == list(map(bool, new))

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 EXAMPLE = "C 34.02 s0001 r0050 c0020"
-_NAME = re.compile(r"(C|EU) ?([\w.]+)(?: (?:sheet |s)(\S+))? (?:row |r)(\w+) (?:column |c)(\w+)", re.IGNORECASE)
+_NAME = re.compile(r"(C|EU) ?([\w.]+)(?: (?:sheet |s)(\w+))? (?:row |r)(\w+) (?:column |c)(\w+)", re.IGNORECASE)
 
 
 class CellName(NamedTuple):
@@ -24,7 +24,7 @@ def cell_named(text: str) -> CellName | None:
         return None
     family, form, *codes = found.groups("")
     if family.upper() == "C":
-        codes = [code.zfill(4) if code.isdigit() else code for code in codes]
+        codes = [code.zfill(4) if code.isdigit() else code.lower() for code in codes]
     else:
         codes = [code.lower().replace("eu", "EU") for code in codes]
     return CellName(f"{family} {form}".upper(), *codes)

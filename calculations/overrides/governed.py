@@ -36,6 +36,8 @@ class Deviation:
         if self.kind == Kind.EXCLUSION:
             return f"The book excludes trade {self.scope}."
         name = subject_label(self.kind, self.target, [self.scope])
+        if self.kind == Kind.CELL:
+            return f"{name}: the book enters {self.value}."
         if self.kind == Kind.RESULT:
             return f"{name}: the book states {self.value}, in place of the calculated figure."
         if self.kind == Kind.PARAMETER:
@@ -47,7 +49,7 @@ class Deviation:
 
 def is_departure(kind: str, target: str) -> bool:
     """Whether it departs from the rules or the books, and so needs approval in every quarter in which it is used."""
-    return kind in (Kind.PARAMETER, Kind.EXCLUSION, Kind.RESULT) or target in _LAST_RESORTS
+    return kind in (Kind.PARAMETER, Kind.EXCLUSION, Kind.RESULT, Kind.CELL) or target in _LAST_RESORTS
 
 
 def governed(book: Book) -> dict[Address, str]:
@@ -59,6 +61,7 @@ def governed(book: Book) -> dict[Address, str]:
         *_marked(book, Kind.EXCLUSION, EXCLUDED),
         *_marked(book, Kind.INPUT, _HISTORICAL_PD),
         *_stated(book),
+        *_entered(book),
     ]
     return {(str(kind), target, key): value for kind, target, key, value in found if value}
 
@@ -158,3 +161,11 @@ def _stated(book: Book) -> Found:
         rows["figure"], rows["key"], column_text(rows, "stated_results", "value"), strict=True
     ):
         yield Kind.RESULT, figure, key, value
+
+
+def _entered(book: Book) -> Found:
+    rows = book["entered_cells"]
+    for target in targets(Kind.CELL) if len(rows) else ():
+        table, _, column = target.partition(".")
+        for key, value in zip(row_keys(rows, table), column_text(rows, table, column), strict=True):
+            yield Kind.CELL, target, key, value

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from calculations.overrides.targets import SEPARATOR, Kind
 
 MOST_KEYS_NAMED = 3
-BLANKS: dict[str, str] = {Kind.RESULT: "the calculated figure", Kind.EXCLUSION: "a live trade"}  # what a blank means
+# What a blank means.
+BLANKS: dict[str, str] = {Kind.RESULT: "the calculated figure", Kind.EXCLUSION: "a live trade", Kind.CELL: "no figure"}
+_VERBS: dict[str, str] = {Kind.RESULT: "stated as", Kind.CELL: "entered as"}
 _ACRONYMS = "ccp cva dva ead ee emir epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe rwa sa xva"
 _NAMES = {"k_cva": "CVA capital", "mpor_days": "Margin period in days", "mtm": "Market value"}
 _TOPICS = {
@@ -59,6 +61,8 @@ def target_label(kind: str, target: str) -> str:
         return f"{label(rest.replace('.', ',_'))} ({_TOPICS.get(topic) or _words(topic)})"
     if kind == Kind.EXCLUSION:
         return "Exclusion"
+    if kind == Kind.CELL:
+        return "Cell"
     name = target.rpartition(".")[2]
     return _MODELS.get(target) or _NAMES.get(name) or label(name)
 
@@ -68,7 +72,7 @@ def subject_label(kind: str, target: str, keys: Sequence[str]) -> str:
     name, rows = target_label(kind, target), _rows(target, keys)
     if not rows:
         return name
-    return f"{name} {rows}" if target.startswith("models.") else f"{name} of {rows}"
+    return f"{name} {rows}" if target.startswith("models.") or kind == Kind.CELL else f"{name} of {rows}"
 
 
 def change_label(kind: str, target: str, keys: Sequence[str], value: str) -> str:
@@ -78,7 +82,7 @@ def change_label(kind: str, target: str, keys: Sequence[str], value: str) -> str
     subject = subject_label(kind, target, keys)
     if not value:
         return f"{subject} left blank"
-    return f"{subject} {'stated as' if kind == Kind.RESULT else 'set to'} {value}"
+    return f"{subject} {_VERBS.get(kind, 'set to')} {value}"
 
 
 def _rows(target: str, keys: Sequence[str]) -> str:

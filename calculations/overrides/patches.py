@@ -9,12 +9,22 @@ import pandas as pd
 from calculations.book import editing
 from calculations.book.life import matured
 from calculations.book.model import Book
+from calculations.conventions.cell_names import EXAMPLE, cell_named, spelled
 from calculations.core.arrays import Bools
 from calculations.overrides.cells import as_text, column_text, row_keys, setting_text
-from calculations.overrides.targets import ADDRESS, EXCLUDED, SEPARATOR, Kind, targets
+from calculations.overrides.targets import (
+    ADDRESS,
+    ENTERED,
+    ENTERED_ANSWER,
+    ENTERED_FIGURE,
+    EXCLUDED,
+    SEPARATOR,
+    Kind,
+    targets,
+)
 from calculations.rulebooks import rulebook_for
 
-_ROW_IS_THE_VALUE = ("models.value", "correlations.value")  # so a patch adds the row, and a blank removes it
+_ROW_IS_THE_VALUE = ("models.value", "correlations.value", *ENTERED)  # a patch adds the row, and a blank removes it
 
 
 class BadPatch(ValueError):
@@ -50,6 +60,8 @@ def make_patch(*, kind: str, target: str, scope: str, value: str) -> Patch:
         raise BadPatch(f"{kind} is not a kind of override. Use one of {', '.join(Kind)}.", field="kind")
     if kind == Kind.EXCLUSION:
         target, value = EXCLUDED, "yes"
+    if kind == Kind.CELL:
+        target = ENTERED_ANSWER if value.strip()[:1].isalpha() else ENTERED_FIGURE
     known = targets(kind).get(".".join(target.split(".")[:2]) if kind == Kind.PARAMETER else target)
     if known is None:
         example = next(iter(targets(kind)))
@@ -64,7 +76,11 @@ def make_patch(*, kind: str, target: str, scope: str, value: str) -> Patch:
         lines = [SEPARATOR.join(part.strip() for part in line.split(SEPARATOR)) for line in lines]
         if any(line.count(SEPARATOR) != known.scope.count(SEPARATOR) for line in lines):
             raise BadPatch(f"Write each line of the scope as {known.scope}.", field="scope")
-    if not value and kind in (Kind.PARAMETER, Kind.RESULT):
+    if kind == Kind.CELL:
+        if unnamed := [line for line in lines if cell_named(line) is None]:
+            raise BadPatch(f"'{unnamed[0]}' names no cell. Write it as {EXAMPLE}.", field="scope")
+        lines = [spelled(line) for line in lines]
+    if not value and kind in (Kind.PARAMETER, Kind.RESULT, Kind.CELL):
         raise BadPatch(f"Give the value that {target} is to take.", field="value")
     return Patch(kind, target, tuple(dict.fromkeys(lines)) or ("",), value)
 
@@ -129,6 +145,8 @@ def _selected(book: Book, patch: Patch) -> Bools:
 
 def _reachable(book: Book, patch: Patch) -> list[str]:
     """Those keys for which a row may be added."""
+    if patch.kind == Kind.CELL:
+        return list(patch.keys)
     if patch.kind == Kind.RESULT:
         known = _result_keys(book, patch)
         return [key for key in patch.keys if key in known]

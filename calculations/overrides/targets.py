@@ -18,6 +18,7 @@ class Kind(StrEnum):
     INPUT = "input"
     EXCLUSION = "exclusion"
     RESULT = "result"
+    CELL = "cell"
 
 
 # These say whose book it is, how to read it, or a fact of the quarter. Every other setting is a choice of model.
@@ -37,6 +38,7 @@ MODEL_COLUMNS = (
     "provisions.lip",
 )
 EXCLUDED = "trades.excluded"
+ENTERED = ENTERED_FIGURE, ENTERED_ANSWER = "entered_cells.value", "entered_cells.answer"
 
 # The columns that pick an override's rows.
 ADDRESS = {
@@ -52,6 +54,7 @@ ADDRESS = {
     "correlations": ("factor", "factor_2"),
     "provisions": ("portfolio",),
     "stated_results": ("figure", "key"),
+    "entered_cells": ("cell",),
 }
 _INPUT_TABLES = ("counterparties", "netting_sets", "trades", "agreements", "collateral", "hedges", "fx")
 _RESULT_SCOPES = {"risk_weight": "counterparty", "k_cva": ""}
@@ -79,6 +82,8 @@ def targets(kind: str) -> dict[str, Target]:
             found = [_column(name) for name in (*names, "credit_spreads.lgd")]
         case Kind.EXCLUSION:
             found = [_column(EXCLUDED)]
+        case Kind.CELL:
+            found = [_column(name) for name in ENTERED]
         case Kind.RESULT:
             figures = TABLES["stated_results"].column("figure").choices
             found = [

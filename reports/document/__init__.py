@@ -115,6 +115,7 @@ class Form:
     sums: Mapping[Address, Sequence[Address]] = field(default_factory=dict)  # totals in `cells`, and what they add up
     variant: str = ""  # the supervisor's sheet, such as "0002 Excluding CCPs"
     note: str = ""
+    entered: Sequence[Address] = ()  # cells that a person entered, and the totals that include them
 
     @property
     def heading(self) -> str:

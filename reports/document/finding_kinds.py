@@ -26,6 +26,7 @@ _WORDS = {
     "emir.over": "exceeded",
     "emir.revised": "over the proposed ones",
     "emir.thin": "too few month-ends",
+    "entered.cell": "a cell of a form",
     "hedge.over": "larger than the exposure",
     "index.guessed": "assumed",
     "ledger.break": "reconciliation break",

@@ -57,6 +57,15 @@ class FormCell:
     where: Where = field(default_factory=dict)
     columns: tuple[str, ...] = ()
     adds_up: bool = False
+    calculated: "FormCell | None" = None  # where a value was entered here or in a part of it, the cell without that
+
+    @property
+    def is_entered(self) -> bool:
+        return self.calculated is not None
+
+    @property
+    def has_unit(self) -> bool:
+        return self.source is not None or self.is_entered
 
     @property
     def is_unknown(self) -> bool:
@@ -116,7 +125,7 @@ class Measure:
     def cell(self, sources: Sources, where: Where) -> FormCell:
         source = sources[self.source]
         if not len(source.select(where)):
-            return replace(NOTHING, unit=self.unit)
+            return replace(NOTHING, unit=self.unit, adds_up=self.adds_up)
         where = {**where, **self.only}
         value = self.reduce(source, source.select(where))
         return FormCell(value, self.unit, self.how, source, where, self.columns, self.adds_up)

@@ -4,12 +4,13 @@ import re
 import threading
 import weakref
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from calculations.catalog.schema import Unit
+from calculations.conventions.cell_names import CellName
 from reports.document import Address, Form, Line
-from reports.forms import layouts
+from reports.forms import entries, layouts
 from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, FormCell, Sheet
 from reports.forms.layouts import Layout, Module, Point
 from reports.forms.sources import Run
@@ -53,20 +54,29 @@ class Filled:
         columns = [replace(column, unit=self._usual_unit(column)) for column in self.layout.columns]
         values = {address: cell.value for address, cell in self.cells.items()}
         variant = f"{self.sheet} {self.sheet_name}".strip()
-        return Form(template.code, template.title, rows, columns, values, dict(self._sums()), variant, template.note)
+        entered = [address for address, cell in self.cells.items() if cell.is_entered]
+        note = f"{template.note} {entries.note(entered)}".strip()
+        return Form(template.code, template.title, rows, columns, values, dict(self._sums()), variant, note, entered)
+
+    def name_of(self, row: str, column: str) -> CellName:
+        return CellName(self.template.code, self.sheet, row, column)
+
+    def why_closed(self, row: str, column: str) -> str:
+        """Why nothing can be entered in a cell. Blank if it can."""
+        return entries.why_closed(self.layout, self.cells.get((row, column)))
 
     def point(self, row: str, column: str) -> Point | None:
         return self.layout.points.get(self.layout.place(self.sheet, row, column))
 
     def _usual_unit(self, column: Line) -> Unit | None:
         cells = (self.cells[row.code, column.code] for row in self.rows)
-        return next((cell.unit for cell in cells if cell.source), None)
+        return next((cell.unit for cell in cells if cell.has_unit), None)
 
     def _odd_unit(self, row: Line) -> Unit | None:
         """The unit of a row that does not follow its columns."""
         cells = ((self.cells[row.code, column.code], column) for column in self.layout.columns)
         return next(
-            (cell.unit for cell, column in cells if cell.source and cell.unit != self._usual_unit(column)), None
+            (cell.unit for cell, column in cells if cell.has_unit and cell.unit != self._usual_unit(column)), None
         )
 
     def _sums(self) -> Iterator[tuple[Address, list[Address]]]:
@@ -94,6 +104,7 @@ class Returns:
     module: Module | None
     templates: tuple[Template, ...]  # all that exist under the rulebook, whether or not they are for this institution
     sheets: tuple[Filled, ...]
+    refused: Mapping[str, str] = field(default_factory=dict)  # by the cell's name, why the book's entry is not used
 
     def of(self, name: str) -> list[Filled]:
         """The sheets of a template, such as C_34.02."""
@@ -121,7 +132,7 @@ def returns(quarter: Quarter) -> Returns:
 
 def _fill(run: Run) -> Returns:
     if run.rules.name not in layouts.RELEASES:
-        return Returns(run, None, (), ())
+        return _with_entries(Returns(run, None, (), ()))
     module = layouts.corep(run.rules.name, run.book.as_of)
     templates = tuple(each for each in TEMPLATES if run.rules.name in each.rulebooks)
     sheets = [
@@ -129,7 +140,29 @@ def _fill(run: Run) -> Returns:
         for template in templates
         for sheet in ([template.sheets] if isinstance(template.sheets, Sheet) else template.sheets(run, module))
     ]
-    return Returns(run, module, templates, tuple(sheets))
+    return _with_entries(Returns(run, module, templates, tuple(sheets)))
+
+
+def _with_entries(filled: Returns) -> Returns:
+    given = entries.of_book(filled.run.book)
+    if not given:
+        return filled
+    sheets = {(each.template.code, each.sheet): each for each in filled.sheets}
+    taken: dict[tuple[str, str], dict[Address, FormCell]] = {key: {} for key in sheets}
+    refused = {}
+    for name, value in given.items():
+        try:
+            if (sheet := sheets.get((name.form, name.sheet))) is None or filled.module is None:
+                raise entries.Unfit(entries.no_such_sheet(name, list(sheets)))
+            cell = entries.entered(name, value, sheet.cells.get(name[2:]), sheet.layout, filled.module)
+            taken[name.form, name.sheet][name.row, name.column] = cell
+        except entries.Unfit as unfit:
+            refused[str(name)] = str(unfit)
+    changed = (
+        replace(each, cells=entries.carried_into_totals(each.template, each.cells, taken[key])) if taken[key] else each
+        for key, each in sheets.items()
+    )
+    return replace(filled, sheets=tuple(changed), refused=refused)
 
 
 def _layout(template: Template, module: Module) -> Layout:

@@ -73,6 +73,10 @@ class Module:
     def applies_on(self, day: date) -> bool:
         return self.content["from"] <= day.isoformat() <= (self.content["to"] or "9999")
 
+    def listing_axis(self, template: str, row: str, column: str) -> str:
+        """The code under which `choices` has a cell's closed list."""
+        return column if f"{template} {column}" in self.content["choices"] else row
+
     def choices(self, template: str, axis: str) -> Mapping[str, str]:
         """The members of a closed list, with their names. Those of a country or a currency are their codes."""
         members = self.content["choices"].get(f"{template} {axis}", {})

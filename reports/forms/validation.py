@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 from calculations.conventions.cell_names import CellName
 from calculations.core.findings import Finding, Severity
 from calculations.results import Results, with_findings
 from reports.document.formatting import counted, format_value
-from reports.forms import rules, xbrl
+from reports.forms import entries, rules, xbrl
 from reports.forms.filling import Returns, returns
 from reports.forms.layouts import Module, Place
 from reports.forms.package import Package
@@ -96,7 +97,8 @@ def _by_tie(filled: Returns, tie: Tie) -> Verdict | None:
         return None
     for sign, (form, sheet, row, column) in terms:
         cells = (each.cells[row, column] for each in filled.of(form) if sheet in ("*", each.sheet))
-        figures += [sign * cell.value for cell in cells if isinstance(cell.value, float)]
+        values = ((cell.calculated or cell).value for cell in cells)  # the results know nothing of what is entered
+        figures += [sign * value for value in values if isinstance(value, float)]
     found, expected = sum(figures), float(tie.expected(filled.run.results))
     name, slack = f"tie.{tie.name}", 0.005 + 1e-9 * sum(map(abs, figures))
     if math.isclose(found, expected, rel_tol=0, abs_tol=slack):
@@ -107,12 +109,24 @@ def _by_tie(filled: Returns, tie: Tie) -> Verdict | None:
 def findings(quarter: Quarter) -> Iterator[Finding]:
     """A failure is never an error of the run itself, which has its figures. Its code says what it stops."""
     yield from package_findings(quarter.book, quarter.rules.name)
+    yield from _of_entries(returns(quarter))
     for each in verdicts(returns(quarter)):
         if each.outcome == Outcome.FAILED:
             advice = "It blocks approval." if each.severity == "error" else "An approver must accept an explanation."
             message = f"{each.rule} fails. {each.detail} {advice} The rule: {each.formula}"
             code = f"validation.{each.severity}"
             yield Finding(severity=Severity.WARNING, code=code, subject=each.rule, table=each.form, message=message)
+
+
+def _of_entries(filled: Returns) -> Iterator[Finding]:
+    for name in map(str, entries.of_book(filled.run.book)):
+        place: dict[str, Any] = {"subject": name, "table": "entered_cells"}
+        if why := filled.refused.get(name):
+            message = f"The entry in {name} is not used. {why} It blocks approval until it is taken away."
+            yield Finding(severity=Severity.WARNING, code="validation.error", message=message, **place)
+        else:
+            message = f"{name} is entered, and not calculated."
+            yield Finding(severity=Severity.NOTE, code="entered.cell", message=message, **place)
 
 
 def validated(quarter: Quarter) -> Results:

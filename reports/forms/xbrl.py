@@ -9,6 +9,7 @@ from calculations.book.model import Book
 from calculations.catalog.schema import Unit
 from reports.forms import layouts
 from reports.forms.cells import FormCell
+from reports.forms.entries import YES
 from reports.forms.filling import Filled, Returns, returns
 from reports.forms.layouts import Module, Point
 from reports.forms.package import DECIMALS, Fact, Keys, Package
@@ -84,7 +85,8 @@ def _facts(sheet: Filled, module: Module) -> Iterator[Stated]:
     for (row, column), cell in sheet.cells.items():
         point = sheet.point(row, column)
         if point and cell.is_reported:
-            value = _member(module, name, column, str(cell.value)) if point.kind == "e" else _written(cell, point)
+            axis = module.listing_axis(name, row, column)
+            value = _member(module, name, axis, str(cell.value)) if point.kind == "e" else _written(cell, point)
             if value:
                 yield point, value, tuple(sorted(_open_keys(sheet, module, row)))
 
@@ -103,6 +105,8 @@ def _member(module: Module, template: str, axis: str, word: str) -> str:
 
 def _written(cell: FormCell, point: Point) -> str:
     """The data point model has alpha as an amount, and an average maturity as a whole number."""
+    if point.kind == "b":
+        return str(cell.value == YES).lower()
     if not isinstance(cell.value, float):
         return _text(str(cell.value))
     places = 0 if point.kind == "i" else 2 if cell.unit == Unit.AMOUNT else 8

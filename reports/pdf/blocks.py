@@ -96,4 +96,5 @@ def _form_cell(form: Form, row: Line, column: Line) -> GridCell:
             return GridCell(NOT_COVERED, muted=True)
         case Gap.EMPTY:
             return GridCell(BLANK, muted=True)
-    return GridCell(format_value(value, form.unit(row, column)))
+    fill = palette.WARNING_WASH if (row.code, column.code) in form.entered else ""
+    return GridCell(format_value(value, form.unit(row, column)), fill=fill)

@@ -56,6 +56,8 @@ def _attention(quarter: Quarter) -> Iterator[str]:
             yield f"In breach: {counted(int(results.summary[measure]), thing)}."
     if stated := len(quarter.book["stated_results"]):
         yield f"Stated in place of calculated: {counted(stated, 'figure')}. See the findings."
+    if entered := len(quarter.book["entered_cells"]):
+        yield f"Entered in the forms, and not calculated: {counted(entered, 'cell')}. See the findings."
     if changed := sum(each.status == "changed" for each in quarter.rules.parameters.values()):
         yield f"Changed from the rulebook: {counted(changed, 'parameter')}. See the basis of preparation."
     if warnings := int((results["findings"]["severity"] == "warning").sum()):

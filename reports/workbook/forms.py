@@ -62,12 +62,13 @@ def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term,
         ]
         for column in form.columns:
             address, unit = (row.code, column.code), form.unit(row, column)
+            own = (replace(style, fill=palette.WARNING_WASH) if address in form.entered else style).of(unit)
             if total := live(address):
-                cells.append(SheetCell(float(total.values), style.of(unit), total.text))
+                cells.append(SheetCell(float(total.values), own, total.text))
                 name = f"{form.variant} row {row.code}, column {column.code}".strip()
                 totals.append((name, cell(address), cast(float, values[address]), unit))
             else:
-                cells.append(_stated(values[address], style.of(unit)))
+                cells.append(_stated(values[address], own))
         sheet.append(cells)
     if form.note:
         sheet.paragraph(form.note, styles.NOTE)

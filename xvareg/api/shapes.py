@@ -79,7 +79,9 @@ def _content(block: Block) -> dict[str, Any]:
         return plain(named | content | {"totals": {name: block.total(name) for name in block.totals}})
     if isinstance(block, Form):
         cells = {row.code: {column.code: block.value(row, column) for column in block.columns} for row in block.rows}
-        named = {name: getattr(block, name) for name in ("code", "title", "variant", "note", "rows", "columns")}
+        named = {
+            name: getattr(block, name) for name in ("code", "title", "variant", "note", "rows", "columns", "entered")
+        }
         return plain(named | {"cells": cells})
     return plain(block)
 

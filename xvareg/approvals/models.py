@@ -80,6 +80,7 @@ class OverrideTerms(models.Model):
         INPUT = "input", "Input"
         EXCLUSION = "exclusion", "Exclusion of a trade"
         RESULT = "result", "Result"
+        CELL = "cell", "Entered cell"
 
     kind = models.CharField(max_length=20, choices=Kind)
     target = models.CharField(max_length=200)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date
 
 from calculations.analysis.effect import Base, effect_of, restoring, totals_under
 from calculations.core import progress
 from calculations.core.findings import BookRefused
 from calculations.overrides.patches import apply_patch, current_values
+from reports.forms.filling import returns
 from xvareg.accounts.access import TEAM, Actor, require_role
 from xvareg.accounts.errors import Conflict, Invalid
 from xvareg.accounts.models import Institution, Role
@@ -141,7 +143,8 @@ class _Measuring:
 def _check_fit(institution: Institution, terms: Terms) -> None:
     patch = overrides.checked_patch(terms)
     if run := base_run(institution=institution, starts=terms.starts, expires=terms.expires):
-        book = quarter_of(run).book
+        quarter = quarter_of(run)
+        book = quarter.book
         found = current_values(book, patch)
         if missing := [key for key in patch.keys if key not in found]:
             message = (
@@ -149,7 +152,11 @@ def _check_fit(institution: Institution, terms: Terms) -> None:
             )
             raise Invalid(message, field="scope")
         with _as_invalid():
-            apply_patch(book, patch)
+            patched = apply_patch(book, patch)
+        if patch.kind == Override.Kind.CELL:
+            refused = returns(replace(quarter, book=patched)).refused
+            if unfit := next((key for key in patch.keys if key in refused), None):
+                raise Invalid(f"{unfit} cannot be entered for {run.as_of}. {refused[unfit]}", field="scope")
 
 
 @contextmanager

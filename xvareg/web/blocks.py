@@ -156,4 +156,5 @@ def _form_cell(form: Form, row: Line, column: Line, leads: Leads | None) -> Cell
         shown = {Gap.NOT_COVERED: "n/c", Gap.EMPTY: BLANK}.get(value, "")
         url = url if value is Gap.NOT_COVERED else ""  # its page says why
         return Cell(shown, url, css="blocked" if value is Gap.BLOCKED else "number muted")
-    return Cell(format_value(value, form.unit(row, column)), url, css="short" if isinstance(value, str) else "number")
+    css = ("short" if isinstance(value, str) else "number") + " entered" * ((row.code, column.code) in form.entered)
+    return Cell(format_value(value, form.unit(row, column)), url, css=css)

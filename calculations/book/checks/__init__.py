@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from calculations.book.checks import keys, magnitudes, spelling, terms, trades
+from calculations.book.checks import entered_cells, keys, magnitudes, spelling, terms, trades
 from calculations.book.checks.review import BookReview
 from calculations.book.model import Book
 from calculations.core.arrays import Bools
@@ -35,7 +35,7 @@ def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
     faults = [finding for finding in earlier if finding.severity == Severity.ERROR]
     unread = {*unread, *(fault.table for fault in faults if fault.code == "column.missing")}
     review = BookReview(book, dict(book.tables), unread)
-    for check in (spelling.check, keys.check, trades.check, terms.check, magnitudes.check):
+    for check in (spelling.check, keys.check, trades.check, terms.check, entered_cells.check, magnitudes.check):
         check(review)
     # A cell that could not be read is blank by now, and one fault is enough for it.
     known = {(fault.table, fault.row, fault.column) for fault in faults}
@@ -59,6 +59,8 @@ def rechecked(book: Book, table: str, frame: pd.DataFrame, *, rows: Bools | None
     if table in ("trades", "netting_sets"):
         trades.check(review)
     terms.check(review, table)
+    if table == entered_cells.TABLE:
+        entered_cells.check(review)
     magnitudes.check(review, table)
     refuse_on_error(review.findings)
     tables = review.tables if rows is None else ChainMap({table: frame}, others)

@@ -244,5 +244,6 @@ C_34_11 = Template(
     "move in weights. Model updates are what corrections to the calculation do to the opening figure. All need the "
     "previous quarter's close. Annual flows are not covered.",
     row_sums={"0090": codes(10, 80)},
+    sums_are_whole=True,
     only_for="the internal model",
 )

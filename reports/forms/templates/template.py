@@ -22,6 +22,7 @@ class Template:
     rulebooks: tuple[str, ...] = SINCE_CRR2
     row_sums: Mapping[str, Sequence[str]] = field(default_factory=dict)  # totals, and the rows that they add up
     column_sums: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    sums_are_whole: bool = False  # its totals leave nothing out, so a part that is entered does not raise them
     layout: str | Layout = ""  # its name in the data point model where that is not its code, or a layout of our own
     only_for: str = ""  # who has anything to report on it
 

@@ -83,7 +83,7 @@ DRAWS = {
 }
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", [kind for kind in Kind if kind != Kind.CELL])  # which moves no total
 def test_every_kind_of_override_equals_a_whole_run_and_simulates_only_what_it_reaches(kind, monkeypatch):
     base, random, simulated = interwoven_run(), Random(kind.value), []
     simulate = Simulator._simulate_partition

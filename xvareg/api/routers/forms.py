@@ -1,6 +1,6 @@
 from typing import Any
 
-from ninja import Query, Router, Schema
+from ninja import Field, Query, Router, Schema
 
 from reports.forms.filling import Filled, returns
 from reports.forms.validation import verdicts
@@ -24,6 +24,8 @@ class CellOut(Rows):
     value: float | str
     how: str
     data_point: str | None
+    name: str = Field(description="As the scope of an override of the kind `cell` takes it.")
+    entered: bool = Field(description="Whether a person entered it, or a part of it.")
 
 
 class VerdictOut(Schema):
@@ -68,7 +70,8 @@ def get_form_cell(
     if (row, column) not in found.cells:
         raise NotFound(f"{found.template.code} has no row {row} with a column {column}. Use the form's own codes.")
     cell, point = found.cells[row, column], found.point(row, column)
-    about = {"value": plain(cell.shown), "how": cell.reason, "data_point": point and f"dp{point.number}"}
+    about = {"value": plain(cell.shown), "how": cell.reason, "data_point": point and point.name}
+    about |= {"name": str(found.name_of(row, column)), "entered": cell.is_entered}
     return about | page_of(cell.rows(), paging)
 
 

@@ -69,6 +69,7 @@ class Migration(migrations.Migration):
                             ("input", "Input"),
                             ("exclusion", "Exclusion of a trade"),
                             ("result", "Result"),
+                            ("cell", "Entered cell"),
                         ],
                         max_length=20,
                     ),
@@ -107,5 +108,21 @@ class Migration(migrations.Migration):
                 "ordering": ["override_id", "revision"],
                 "constraints": [models.UniqueConstraint(fields=("override", "revision"), name="one_override_version")],
             },
+        ),
+        migrations.AlterField(
+            model_name="override",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("parameter", "Rulebook parameter"),
+                    ("setting", "Model setting"),
+                    ("model", "Model parameter"),
+                    ("input", "Input"),
+                    ("exclusion", "Exclusion of a trade"),
+                    ("result", "Result"),
+                    ("cell", "Entered cell"),
+                ],
+                max_length=20,
+            ),
         ),
     ]

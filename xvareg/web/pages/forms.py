@@ -7,7 +7,7 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.core.cache import Cache
-from calculations.overrides.targets import SEPARATOR
+from calculations.overrides.targets import SEPARATOR, Kind
 from reports.document import Gap
 from reports.document.formatting import format_value
 from reports.forms.cells import FIELDS
@@ -91,7 +91,7 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
         "Row": f"{row} {down.label}",
         "Column": f"{column} {across.group}: {across.label}" if across.group else f"{column} {across.label}",
         "How": cell.reason,
-        "Data point": f"dp{point.number}" if point else "",
+        "Data point": point.name if point else "",
     }
     parts: list[Part] = [Panel("", [Facts(facts.items())])]
     if cell.source:
@@ -107,6 +107,11 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
     trail = run_frame(request, run, Link(TITLE, request.path), _link(request, run, sheet))
     ask = to(request, "question_new", run.pk, table=form.code, key=SEPARATOR.join((sheet.sheet, row, column)))
     actions = [Link("Ask about this", ask, primary=True)] if Role.SUPERVISOR in request.roles else []
+    if Role.PREPARER in request.roles and not (cell.is_entered or sheet.why_closed(row, column)):
+        terms = {"kind": Kind.CELL.value, "scope": str(sheet.name_of(row, column))}
+        actions.append(Link("Enter it", to(request, "override_new", **terms), primary=True))
+    if cell.is_entered:
+        actions.append(Link("Overrides", to(request, "overrides")))
     return show(
         request, f"{form.code}, row {row}, column {column}", parts, lede=amounts_in(run), actions=actions, **trail
     )

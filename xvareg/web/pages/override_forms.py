@@ -6,6 +6,7 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
+from calculations.conventions.cell_names import EXAMPLE
 from calculations.overrides.labels import target_label
 from calculations.overrides.targets import targets
 from xvareg.accounts.access import TEAM, full_name
@@ -30,6 +31,7 @@ _KINDS = {
     Override.Kind.SETTING: "A method, the number of paths, or another choice of model in the book's settings.",
     Override.Kind.PARAMETER: "A supervisory number, or a chosen reading of a rule.",
     Override.Kind.RESULT: "As a last resort, a stated figure in place of a calculated one.",
+    Override.Kind.CELL: "A cell of a supervisor's form that xvareg cannot calculate.",
 }
 
 
@@ -60,6 +62,12 @@ class TermsForm(forms.Form):
             self.fields["scope"].required = all(each.scope for each in offered)
         else:
             del self.fields["scope"]
+        if kind == Override.Kind.CELL:
+            del self.fields["target"]
+            self.fields["scope"].label, self.fields["scope"].help_text = "Cells", f"One to a line, such as {EXAMPLE}."
+            self.fields[
+                "value"
+            ].help_text = "An amount in units of the reporting currency, a number, 45%, or an answer."
         if kind == Override.Kind.EXCLUSION:
             del self.fields["target"], self.fields["value"]
         else:

@@ -1,0 +1,20 @@
+"""Each entry names one cell, once. Whether a run's forms have it, and leave it open, shows when they are filled."""
+
+import numpy as np
+
+from calculations.book.checks.review import BookReview, given
+from calculations.conventions.cell_names import EXAMPLE, cell_named, spelled
+
+TABLE = "entered_cells"
+
+
+def check(review: BookReview) -> None:
+    rows = review.tables[TABLE]
+    if rows.empty:
+        return
+    unnamed = np.array([bool(text) and cell_named(text) is None for text in rows["cell"]])
+    review.refuse("entered.name", TABLE, unnamed, "cell", f"'{{cell}}' names no cell. Write it as {EXAMPLE}.")
+    respelled = rows["cell"].map(spelled).duplicated() & ~rows["cell"].duplicated()
+    review.refuse("entered.twice", TABLE, respelled, "cell", "{cell} is in an earlier row too. Keep one.")
+    unclear = rows["value"].notna() == given(rows["answer"])
+    review.refuse("entered.value", TABLE, unclear, "value", "Give {cell} a value or an answer, and not both.")

@@ -1,0 +1,119 @@
+"""Cells that a person enters, since xvareg cannot calculate them: which may be, and what they do to the totals."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from calculations.book.model import Book
+from calculations.catalog.schema import Unit
+from calculations.conventions.cell_names import CellName, cell_named
+from reports.document import Address, Gap
+from reports.forms.cells import FormCell
+from reports.forms.layouts import Layout, Module, Point, template_of
+from reports.forms.templates.template import Template
+
+YES, NO = "Yes", "No"
+_UNITS = {"m": Unit.AMOUNT, "i": Unit.COUNT, "p": Unit.PERCENT}
+_ENTERED = "It is entered, and not calculated. Without the entry: {}"
+
+
+class Unfit(ValueError):
+    """Why an entry cannot be used, for the user."""
+
+
+def of_book(book: Book) -> dict[CellName, float | str]:
+    rows = book["entered_cells"][["cell", "value", "answer"]].to_numpy()
+    return {name: answer or float(value) for text, value, answer in rows if (name := cell_named(text))}
+
+
+def no_such_sheet(name: CellName, sheets: Sequence[tuple[str, str]]) -> str:
+    codes = [sheet for form, sheet in sheets if form == name.form]
+    if not codes:
+        return f"The run has no form {name.form}."
+    return f"Name one of its sheets: s{', s'.join(codes)}." if any(codes) else "The form has no sheets."
+
+
+def why_closed(layout: Layout, cell: FormCell | None) -> str:
+    """Blank if the cell may be entered."""
+    if cell is None:
+        return "The form has no such row and column."
+    if not layout.rows:
+        return "The form's rows are ranked afresh by each run. Give this in the book."
+    if cell.value is Gap.BLOCKED:
+        return "The official layout blocks it."
+    if cell.shown is not Gap.NOT_COVERED:
+        return "xvareg calculates it. Correct the book, or override what it is calculated from."
+    return ""
+
+
+def entered(name: CellName, value: float | str, cell: FormCell | None, layout: Layout, module: Module) -> FormCell:
+    """The cell with the entry in it. Raises Unfit."""
+    if why := why_closed(layout, cell):
+        raise Unfit(why)
+    assert cell
+    point, how = layout.points.get(layout.place(*name[1:])), _ENTERED.format(cell.reason)
+    if point and point.kind not in _UNITS:
+        return FormCell(_answer(name, value, point, module), Unit.TEXT, how, calculated=cell)
+    unit = cell.unit if cell.source else _UNITS[point.kind if point else "m"]
+    if isinstance(value, str):
+        raise Unfit("It takes a figure.")
+    if point and point.kind == "i" and not value.is_integer():
+        raise Unfit("It takes a whole number.")
+    return FormCell(value, unit, how, calculated=cell)
+
+
+def _answer(name: CellName, value: float | str, point: Point, module: Module) -> str:
+    template = template_of(point.table)
+    listed = module.choices(template, module.listing_axis(template, name.row, name.column)).values()
+    allowed = (YES, NO) if point.kind == "b" else tuple(listed)
+    for answer in allowed:
+        if answer.casefold() == str(value).casefold():
+            return answer
+    raise Unfit(f"It takes one of: {'; '.join(allowed)}.")
+
+
+def carried_into_totals(
+    template: Template, calculated: Mapping[Address, FormCell], entries: Mapping[Address, FormCell]
+) -> dict[Address, FormCell]:
+    """The sheet with its entries. A calculated total cannot be entered, so it takes in those of its parts."""
+    cells = dict(entries)
+
+    def settled(address: Address) -> FormCell:
+        if address not in cells:
+            (row, column), cell = address, calculated[address]
+            down = [(part, column) for part in template.row_sums.get(row, ())]
+            across = [(row, part) for part in template.column_sums.get(column, ())]
+            takes_in = cell.adds_up and not template.sums_are_whole
+            totals = (_total(cell, [settled(part) for part in parts]) for parts in (down, across) if takes_in)
+            cells[address] = next(filter(None, totals), cell)
+        return cells[address]
+
+    return {address: settled(address) for address in calculated}
+
+
+def _total(cell: FormCell, parts: Sequence[FormCell]) -> FormCell | None:
+    """None if nothing is entered in the parts, or if one is still unknown."""
+    if not any(part.is_entered for part in parts) or any(part.is_unknown for part in parts):
+        return None
+    if cell.is_unknown:
+        if any(part.value is Gap.BLOCKED for part in parts):  # the total may hold what that part would
+            return None
+        return FormCell(
+            math.fsum(map(_figure, parts)),
+            cell.unit,
+            "The sum of its parts, some of them entered.",
+            adds_up=True,
+            calculated=cell,
+        )
+    added = math.fsum(_figure(part) - _figure(part.calculated) for part in parts if part.calculated)
+    how = f"{cell.how if cell.source else 'Nothing is calculated here.'} Its entered parts add {added:,.2f}."
+    return replace(cell, value=_figure(cell) + added, how=how, calculated=cell)
+
+
+def _figure(cell: FormCell) -> float:
+    return cell.value if isinstance(cell.value, float) and not cell.is_unknown else 0.0
+
+
+def note(addresses: Sequence[Address]) -> str:
+    named = "; ".join(f"row {row}, column {column}" for row, column in addresses)
+    return f"Entered, or a total with an entered part, and so tinted: {named}." if addresses else ""
