@@ -135,7 +135,9 @@ class Workflow(RuleBasedStateMachine):
         self.snapshots = []
 
     def teardown(self):
+        verdict = check()
         transaction.savepoint_rollback(self.start)
+        assert verdict.ok, verdict.fault
 
     def attempt(self, service, person, **given):
         """The service's answer, or None if it refused."""
@@ -326,7 +328,6 @@ class Workflow(RuleBasedStateMachine):
         self.filed[day] = filing, figures["ead"], changes
         self.locked.add(day)
         self.snapshots.append((filing, frozen(filing)))
-        assert check().ok
 
     @invariant()
     def nothing_filed_has_changed(self):
@@ -347,8 +348,6 @@ def explore(team, folders, *, seeds, steps):
     brief = settings(max_examples=2, stateful_step_count=steps, phases=[Phase.generate], derandomize=False)
     for number in seeds:
         run_state_machine_as_test(seed(number)(lambda: Workflow(team, folders, reached)), settings=brief)
-        import time; print(number, round(time.process_time()), dict(reached), flush=True)
-        if time.process_time() > 22: break
         if all(reached[each] for each in REACHED):
             break
     return reached
