@@ -16,7 +16,7 @@ from typing import NamedTuple
 import pytest
 from django.db import transaction
 from django.forms import model_to_dict
-from hypothesis import Phase, seed, settings
+from hypothesis import Phase, assume, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 from hypothesis.stateful import run_state_machine_as_test
@@ -27,7 +27,8 @@ from xvareg.accounts.errors import Refused
 from xvareg.approvals import overrides
 from xvareg.approvals.models import OverrideVersion
 from xvareg.audit import blobs
-from xvareg.filings import books, effects, selectors, services
+from xvareg.audit.selectors import head
+from xvareg.filings import books, checks, effects, selectors, services
 from xvareg.filings.materiality import register_of
 from xvareg.filings.models import UNDER_REVIEW, Filing
 from xvareg.operations.verification import check
@@ -39,6 +40,7 @@ from xvareg.runs.services import load_book, start_run
 pytestmark = [pytest.mark.servers, pytest.mark.slow]
 
 DATES = (Q2, Q3)
+NOTIONALS = (1_000_000, 2_000_000, 3_000_000)  # of T1, which tell the uploads apart
 RULEBOOK = "basel"  # it has none of the EBA's forms, which would take half the time
 APPROVERS = ("approver", "second", "both")  # the last is a preparer too
 WEIGHTS = {"AA": 0.2, "A": 0.5, "BB": 1.0, "B": 1.5}  # of a corporate, Basel CRE20.42
@@ -107,7 +109,7 @@ def frozen(filing):
 
 
 dates = st.sampled_from(DATES)
-notionals = st.sampled_from([1_000_000, 2_000_000, 3_000_000])
+notionals = st.sampled_from(NOTIONALS)
 preparers = st.sampled_from(["preparer", "colleague", "both"])
 approvers = st.permutations(APPROVERS)
 spans = st.sampled_from([(Q2, Q3), (Q2, Q2), (Q3, Q3)])
@@ -133,6 +135,7 @@ class Workflow(RuleBasedStateMachine):
         self.filed = {}  # by date: the filing, its EAD, and the terms of each override in it
         self.locked = set()
         self.snapshots = []
+        self.probed = None
 
     def teardown(self):
         verdict = check()
@@ -162,6 +165,7 @@ class Workflow(RuleBasedStateMachine):
 
     @initialize(notional=notionals)
     def begin(self, notional):
+        assume(notional != NOTIONALS[0])  # Hypothesis opens with its simplest story, which only repeats one act
         self.upload(Q2, notional, "preparer")
         self.run(Q2, "preparer")
 
@@ -272,16 +276,18 @@ class Workflow(RuleBasedStateMachine):
 
     @rule(day=dates, notional=notionals)
     def close(self, day, notional):
-        """Try to file what there is. If that is refused, do what the checklist asks."""
+        """Settle the edits, and try to file what there is. If that is refused, do what the checklist asks."""
+        if day in self.locked:
+            return
+        for account in self.accounts:
+            if account.pending and account.approved:
+                self.ask(account, APPROVERS)
         self.push(day, 0, "preparer", APPROVERS, 4)
         if day in self.locked:
             return
         self.go_back(day, "preparer", abandon=False)
         if not self.chosen[day]:
             self.upload(day, notional, "preparer")
-        for account in self.accounts:
-            if account.pending and account.approved:
-                self.ask(account, APPROVERS)
         self.run(day, "preparer")
         self.push(day, 0, "preparer", APPROVERS, 4)
         if day not in self.locked:  # submitting may have found an override material
@@ -308,9 +314,12 @@ class Workflow(RuleBasedStateMachine):
 
     # The two rules
 
+    def approved_for(self, day):
+        return {each.record.pk: change for each in self.accounts if (change := each.on(day))}
+
     def was_filed(self, filing):
         day, run = filing.as_of, filing.run
-        changes = {each.record.pk: change for each in self.accounts if (change := each.on(day))}
+        changes = self.approved_for(day)
         assert len({change[:2] for change in changes.values()}) == len(changes), "two overrides of one value"
         book = tables(self.chosen[day][-1], changes.values())
         fresh = run_book({"as_of": day, "rulebook": RULEBOOK}, **book).summary
@@ -330,6 +339,19 @@ class Workflow(RuleBasedStateMachine):
         self.snapshots.append((filing, frozen(filing)))
 
     @invariant()
+    def a_run_that_could_be_filed_has_the_right_figures(self):
+        """The first rule, held at every step and not only when someone happens to file."""
+        if head() == self.probed:  # the last act was refused
+            return
+        self.probed = head()
+        for day in (day for day in DATES if day not in self.locked):
+            run = self.team.bank.runs.filter(as_of=day).first()
+            if run and not run.filings.exclude(filed_at=None).exists():
+                right = self.chosen[day] and by_hand(tables(self.chosen[day][-1], self.approved_for(day).values()))
+                found = {name: run.summary[name] for name in ("ead", "rwa")}
+                assert (right and found == pytest.approx(right)) or checks.stale_reasons(run=run)
+
+    @invariant()
     def nothing_filed_has_changed(self):
         for filing, snapshot in self.snapshots:
             assert frozen(filing) == snapshot
@@ -345,7 +367,7 @@ class Workflow(RuleBasedStateMachine):
 def explore(team, folders, *, seeds, steps):
     """Play one story for each seed until all that matters has happened. Shrinking a failure would take many minutes."""
     team.both, reached = team.hire("both", "preparer", "approver"), Counter()
-    brief = settings(max_examples=2, stateful_step_count=steps, phases=[Phase.generate], derandomize=False)
+    brief = settings(max_examples=1, stateful_step_count=steps, phases=[Phase.generate], derandomize=False)
     for number in seeds:
         run_state_machine_as_test(seed(number)(lambda: Workflow(team, folders, reached)), settings=brief)
         if all(reached[each] for each in REACHED):
