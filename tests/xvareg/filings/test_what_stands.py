@@ -212,6 +212,7 @@ def test_a_run_made_again_keeps_its_own_settings(team):
     assert Caller(team.preparer).post(f"runs/{trial.pk}/again")["options"] == {"saccr.alpha": "2.8"}
 
 
+@pytest.mark.slow
 def test_whoever_unsettles_a_filing_is_warned_and_its_signer_is_not_asked_to_sign(team):
     team.file(team.close(Q2))
     services.approve_filing(actor=team.approver, filing=team.submit(team.close()))
@@ -228,6 +229,7 @@ def test_whoever_unsettles_a_filing_is_warned_and_its_signer_is_not_asked_to_sig
     assert tasks(team, team.signer) == tasks(team, team.colleague) == back
 
 
+@pytest.mark.slow
 def test_after_a_restatement_every_page_starts_from_it_and_the_flag_is_followed_to_its_end(team, load):
     first, following = team.file(team.close(Q2)), team.file(team.close(Q3))
     client = browser(team.preparer)
@@ -277,6 +279,7 @@ def test_a_run_is_stale_when_the_draft_that_it_starts_from_is(team, load):
     assert "no longer stand" in checks.stale_reasons(run=september)[0]
 
 
+@pytest.mark.slow
 def test_a_withdrawn_month_end_leaves_the_mean_though_a_later_run_had_inherited_it(team):
     inside = [trade("I", netting_set="N")]
     july = team.close(date(2026, 7, 31), trades=[*inside, trade()], **IMM)  # 1 of 2 trades is outside the model
@@ -288,6 +291,7 @@ def test_a_withdrawn_month_end_leaves_the_mean_though_a_later_run_had_inherited_
     assert quarterly_coverage(institution=team.bank)[0].trade_ratio == 0
 
 
+@pytest.mark.dialects
 def test_a_filed_quarters_coverage_stays_as_filed_whatever_a_later_book_says(team, monkeypatch):
     monkeypatch.setattr(checks, "require_checks", lambda **_: None)
     inside = [trade("I", netting_set="N")]

@@ -9,7 +9,7 @@ refused, and whether an approval was the last one needed.
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -18,8 +18,14 @@ from django.db import transaction
 from django.forms import model_to_dict
 from hypothesis import Phase, assume, seed, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from hypothesis.stateful import run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from tests.support import run_book, write_book
 from tests.xvareg.team import PARTIES, Q2, Q3, TRADES, terms
@@ -78,7 +84,10 @@ class Account:
 
 def tables(notional, changes=()):
     """The book in which T1 has that notional, with the changes written into its rows."""
-    found = {"counterparties": [*map(dict, PARTIES)], "trades": [TRADES[0] | {"notional": notional}, *map(dict, TRADES[1:])]}
+    found = {
+        "counterparties": [*map(dict, PARTIES)],
+        "trades": [TRADES[0] | {"notional": notional}, *map(dict, TRADES[1:])],
+    }
     for change in changes:
         table, column = change.target.split(".")
         (row,) = [row for row in found[table] if row.get("trade_id", row["counterparty"]) == change.scope]
@@ -113,7 +122,9 @@ notionals = st.sampled_from(NOTIONALS)
 preparers = st.sampled_from(["preparer", "colleague", "both"])
 approvers = st.permutations(APPROVERS)
 spans = st.sampled_from([(Q2, Q3), (Q2, Q2), (Q3, Q3)])
-subjects = st.sampled_from([("counterparties.rating", "SMALL"), ("counterparties.rating", "CP"), ("trades.notional", "T2")])
+subjects = st.sampled_from(
+    [("counterparties.rating", "SMALL"), ("counterparties.rating", "CP"), ("trades.notional", "T2")]
+)
 picks = st.integers(0, 5)  # from the end of a list
 
 
@@ -195,7 +206,14 @@ class Workflow(RuleBasedStateMachine):
     def terms(self, change):
         return terms("input", *change[:3], starts=change.starts, expires=change.expires)
 
-    @rule(subject=subjects, number=picks, span=spans, person=preparers, deciders=approvers, asked=st.sampled_from([3, 0, 1]))
+    @rule(
+        subject=subjects,
+        number=picks,
+        span=spans,
+        person=preparers,
+        deciders=approvers,
+        asked=st.sampled_from([3, 0, 1]),
+    )
     def propose(self, subject, number, span, person, deciders, asked):
         change = Change(*subject, value_for(subject[0], number), *span)
         if made := self.attempt(effects.propose_override, person, institution=self.team.bank, terms=self.terms(change)):
@@ -248,7 +266,13 @@ class Workflow(RuleBasedStateMachine):
 
     # Filings
 
-    @rule(day=dates, number=st.sampled_from([0, 0, 1, 2]), person=preparers, deciders=approvers, steps=st.sampled_from([4, 1, 3]))
+    @rule(
+        day=dates,
+        number=st.sampled_from([0, 0, 1, 2]),
+        person=preparers,
+        deciders=approvers,
+        steps=st.sampled_from([4, 1, 3]),
+    )
     def push(self, day, number, person, deciders, steps):
         """Take the filing some steps on as it is, or submit any run of the date, without asking whether it is stale."""
         for _ in range(steps):
