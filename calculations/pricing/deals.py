@@ -20,6 +20,7 @@ from calculations.core.arrays import Floats
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
 from calculations.pricing.components import Role
+from calculations.pricing.rows import TradeRow
 
 _BY_LEG = ("index", "frequency", "day_count", "rate")
 _OTHER_LEG = {name: f"{name}_2" for name in _BY_LEG} | {f"{name}_2": name for name in _BY_LEG}
@@ -27,10 +28,8 @@ _OTHER_LEG = {name: f"{name}_2" for name in _BY_LEG} | {f"{name}_2": name for na
 
 @dataclass
 class Deal:
-    """`row` has the columns of the portfolio's trades, with every time as a day."""
-
     number: int
-    row: Any
+    row: TradeRow
     as_of: date
     market: Market
     model: Model

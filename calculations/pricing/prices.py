@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import starmap
 
 import numpy as np
 import pandas as pd
@@ -20,17 +21,10 @@ from calculations.pricing.breakdown import OptionTerms, break_down
 from calculations.pricing.components import CashFlows, Components
 from calculations.pricing.deals import Deal
 from calculations.pricing.products import PRICERS
+from calculations.pricing.rows import TradeRow, terms_read
 from calculations.pricing.terms import RateOptions, Terms
 from calculations.stages.calculation import Calculation
 
-_TIMES = ("start", "end", "expiry", "first_payment")
-_READ = (
-    "product", "sign", "notional", "notional_2", "currency", "currency_2", "underlying", "option_type", "strike",
-    "underlying_price", "settlement", "exchanges", "rate", "index", "frequency", "day_count", "rate_2", "index_2",
-    "frequency_2", "day_count_2", "calendar", "convention", "fixing_days", "quantity", "is_option", "legs_swapped",
-    "underlying_2", "volatility_trade", "payment_lag", "lookback_days", "end_of_month", "exercise", "averaging",
-    "exercised", "attachment", "detachment", "asset_class",
-)  # fmt: skip
 _LEAST_VALUE = 1e-100  # stands for a strike or notional of zero, whose logarithm is taken
 
 
@@ -50,11 +44,11 @@ class Prices:
 
 def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
     trades = calc.portfolio.trades
-    table = trades[list(_READ)].assign(**{name: days_after(calc.book, trades[f"{name}_date"]) for name in _TIMES})
+    table = terms_read(calc.book, trades)
     credit_curves, steps = cache(lambda: _credit_curves(calc)), _notional_steps(calc)
     unpriced, unsimulated, defaults = np.full((3, len(trades)), "", object)
     by_trade, quantity = dict[int, Components](), np.full(len(trades), np.nan)
-    for number, row in enumerate(table.itertuples(index=False)):
+    for number, row in enumerate(starmap(TradeRow, table.itertuples(index=False, name=None))):
         deal = Deal(number, row, calc.book.as_of, market, model, credit_curves, steps.get(number))
         try:
             by_trade[number] = found = _components(deal)

@@ -1,11 +1,12 @@
 """The registry of pricers. Each reads one trade into components, or raises Unpriceable, naming what is lacking."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from calculations.pricing.components import Components
 from calculations.pricing.deals import Deal
 from calculations.pricing.products import assets, credit, fx, rates
+from calculations.pricing.rows import TradeRow
 
 
 class Pricer(NamedTuple):
@@ -14,7 +15,7 @@ class Pricer(NamedTuple):
     averages: bool = False  # it can settle on a daily average
     exercises: tuple[str, ...] = ("european",)
 
-    def unsupported(self, row: Any) -> str:
+    def unsupported(self, row: TradeRow) -> str:
         """Why it would value something else than the trade; blank when it would not."""
         if row.volatility_trade:
             return "there is no pricer for a trade on a volatility or a correlation"

@@ -1,0 +1,65 @@
+"""The terms of a trade that pricers read."""
+
+from dataclasses import dataclass, fields
+from math import nan
+
+import pandas as pd
+
+from calculations.book.model import Book
+from calculations.market.curves import days_after
+
+
+@dataclass(slots=True)
+class TradeRow:
+    """Columns of the portfolio's trades, with every time as a day. The defaults are those of a blank cell."""
+
+    product: str
+    asset_class: str
+    sign: float
+    notional: float
+    currency: str
+    currency_2: str
+    end: float
+    start: float = nan
+    expiry: float = nan
+    first_payment: float = nan
+    notional_2: float = nan
+    exchanges: float = 1.0
+    quantity: float = nan
+    underlying: str = ""
+    underlying_2: str = ""
+    underlying_price: float = nan
+    volatility_trade: bool = False
+    attachment: float = nan
+    detachment: float = nan
+
+    is_option: bool = False
+    option_type: str = ""
+    strike: float = nan
+    settlement: str = "physical"
+    exercise: str = ""
+    exercised: bool = False
+    averaging: str = ""
+
+    rate: float = nan
+    index: str = ""
+    frequency: str = ""
+    day_count: str = ""
+    rate_2: float = nan
+    index_2: str = ""
+    frequency_2: str = ""
+    day_count_2: str = ""
+    legs_swapped: bool = False
+    calendar: str = ""
+    convention: str = ""
+    end_of_month: str = ""
+    fixing_days: float = nan
+    payment_lag: float = nan
+    lookback_days: float = nan
+
+
+def terms_read(book: Book, trades: pd.DataFrame) -> pd.DataFrame:
+    """The columns of a `TradeRow`, in its order."""
+    names = [field.name for field in fields(TradeRow)]
+    days = {name: days_after(book, trades[f"{name}_date"]) for name in names if f"{name}_date" in trades}
+    return trades[names].assign(**days)
