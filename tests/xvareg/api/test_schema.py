@@ -17,15 +17,13 @@ import schemathesis
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from hypothesis import Phase, given, settings
-from hypothesis.errors import Unsatisfiable
 
+from tests.support import write_book
 from tests.xvareg.api.conftest import Caller
 from tests.xvareg.api.test_access import WORDS, allowed, described, routes
 from tests.xvareg.runs.unfinished import STATES, without_results
 from tests.xvareg.team import OPERATOR, Q2, Q3, Q4, TRADES
 from tests.xvareg.web.support import PASSWORD, book_files
-from tests.support import write_book
-from xvareg.runs.services import load_book
 from xvareg.accounts import invitations
 from xvareg.accounts.models import Role
 from xvareg.accounts.services import ensure_institution
@@ -43,6 +41,7 @@ from xvareg.operations.performing import perform
 from xvareg.review import findings, questions
 from xvareg.runs import packs
 from xvareg.runs.models import Run
+from xvareg.runs.services import load_book
 
 pytestmark = [pytest.mark.slow, pytest.mark.servers]
 
@@ -79,7 +78,9 @@ def proposals_in_every_state(team):
     team.override(scope="GOOD", **dates)
     team.propose(scope="CP", value="B", attachment=overrides.Attachment("memo.txt", b"memo"), **dates)
     for propose in (
-        lambda: standing.propose_change(table="counterparties", key="CP", values={"country": "FR"}, starts=LATER, **mine),
+        lambda: standing.propose_change(
+            table="counterparties", key="CP", values={"country": "FR"}, starts=LATER, **mine
+        ),
         lambda: propose_permission(method="imm", starts=LATER, **mine),
     ):
         proposals.reject(record=propose(), **decide)
@@ -103,12 +104,9 @@ def world(team, monkeypatch, tmp_path):
     """What may stand for each name in a path, and for each field. The first of a path's is the most useful."""
     monkeypatch.setenv("XVAREG_API_REQUESTS_PER_MINUTE", "1000000")
     monkeypatch.setattr(packs, "build_pack", lambda **_: {"report.pdf": b"draft"})
-    import time; print("start", time.process_time())  # TMP
     run = filings_in_every_state(team)
-    print("filings", time.process_time())  # TMP
     team.explain_all(run)
     proposals_in_every_state(team)
-    print("proposals", time.process_time())  # TMP
     folder = write_book(tmp_path, {"as_of": "2028-06-30"})
     wrong = load_book(actor=team.preparer, institution=team.bank, path=folder)
     unfinished = [without_results(team.preparer, wrong, state) for state in (*STATES, "queued")]
@@ -176,8 +174,12 @@ class Request:
         address = re.sub(r"\{(\w+)\}", lambda name: str(self.words[name[1]]), self.path)
         address += "?" + urlencode({name: each for name, each in self.query.items() if each is not None}, doseq=True)
         if self.is_form:
-            return client.post(address, {name: _part(name, each) for name, each in self.body.items() if each is not None})
-        return client.generic(self.method, address, "" if self.body is None else json.dumps(self.body), "application/json")
+            return client.post(
+                address, {name: _part(name, each) for name, each in self.body.items() if each is not None}
+            )
+        return client.generic(
+            self.method, address, "" if self.body is None else json.dumps(self.body), "application/json"
+        )
 
 
 def _part(name, value):
@@ -197,12 +199,20 @@ def sensible(method, path, world):
     choices = {name: paths[path.split("/")[4] if name == "record" else name] for name in re.findall(r"\{(\w+)\}", path)}
     choices |= {"name": ["trades.csv"]} if "/books/" in path and "name" in choices else {}
     first = {name: values[0] for name, values in choices.items()}
-    query = {each["name"]: fields[each["name"]] for each in operation["parameters"] if each["in"] == "query" and each["name"] in fields}
+    query = {
+        each["name"]: fields[each["name"]]
+        for each in operation["parameters"]
+        if each["in"] == "query" and each["name"] in fields
+    }
     for words in [first, *(first | {name: value} for name, values in choices.items() for value in values[1:])]:
         request = Request(method, path, words, query)
         for media, content in operation.get("requestBody", {}).get("content", {}).items():
             named = re.search(r"schemas/(\w+)", str(content["schema"]))
-            schema = content["schema"] if "properties" in content["schema"] else described()["components"]["schemas"][named[1]]
+            schema = (
+                content["schema"]
+                if "properties" in content["schema"]
+                else described()["components"]["schemas"][named[1]]
+            )
             request.is_form = media.startswith("multipart")
             known = fields | _of_this_request(request)
             request.body = {name: known[name] for name in schema.get("properties", ()) if known.get(name) is not None}
@@ -212,7 +222,9 @@ def sensible(method, path, world):
 def _of_this_request(request):
     if request.is_form:
         book = [(each.name, each.read()) for each in book_files({"as_of": str(LATER)})]
-        return {"files": book, "table": "trades", "definition": None} | dict.fromkeys(("file", "report"), ("t.csv", TRADES_CSV))
+        return {"files": book, "table": "trades", "definition": None} | dict.fromkeys(
+            ("file", "report"), ("t.csv", TRADES_CSV)
+        )
     if "filing" in request.words:
         return {"revision": Filing.objects.get(pk=request.words["filing"]).revision}
     if "number" in request.words:
@@ -233,8 +245,10 @@ def drawn(operation):
 
 
 def mixed(request, case, chance):
-    """The request, with one or two of the case's values in the place of its own."""
-    made = Request(request.method, request.path, dict(request.words), dict(request.query), request.body, request.is_form)
+    """The request, with one or two of the case's values in the place of its own. None if that changes nothing."""
+    made = Request(
+        request.method, request.path, dict(request.words), dict(request.query), request.body, request.is_form
+    )
     places = [(made.words, name, each) for name, each in (case.path_parameters or {}).items() if name != "institution"]
     places += [(made.query, *each) for each in (case.query or {}).items()]
     if isinstance(case.body, dict) and made.body is not None:
@@ -242,7 +256,9 @@ def mixed(request, case, chance):
         places += [(made.body, *each) for each in case.body.items()]
     for place, name, value in chance.sample(places, min(len(places), chance.choice((1, 2)))):
         place[name] = value
-    return made if places else None
+    if not made.query.get("job"):
+        made.query.pop("job", None)
+    return None if made == request else made
 
 
 def fault_of(request, client):
@@ -268,20 +284,18 @@ def test_no_request_gives_a_500(team, world):
     schema = schemathesis.openapi.from_dict(json.loads(json.dumps(described(), default=str)))
     clients = {role: Caller(getattr(team, role)).client for role in Role.values}
     world[0]["token"] = [team.preparer.tokens.get().pk]
-    import time; T = {}; print(time.process_time())  # TMP
     faults, statuses = [], defaultdict(set)
     for method, path, name in routes():
         roles, chance = allowed(method, name), random.Random(name)
-        client, requests = clients["preparer" if "preparer" in roles else min(roles)], list(sensible(method, path, world))
-        t0 = time.process_time()  # TMP
+        client, requests = (
+            clients["preparer" if "preparer" in roles else min(roles)],
+            list(sensible(method, path, world)),
+        )
         cases = drawn(schema[path][method])
-        t1 = time.process_time()  # TMP
         for request in [*requests, *filter(None, (mixed(requests[0], case, chance) for case in cases))]:
             status, fault = fault_of(request, client)
             statuses[name].add(status)
             faults += [f"{name}: {fault} for {request}"] if fault else []
-        T[name] = round(t1-t0,1), round(time.process_time()-t1,1)  # TMP
-    print(sorted(T.items(), key=lambda e:-e[1][0]-e[1][1])[:25], sum(t[0] for t in T.values()), sum(t[1] for t in T.values()), {n:s for n,s in statuses.items() if min(s)>=300})  # TMP
     assert not faults, "\n".join(faults)
     never_done = {name: seen for name, seen in statuses.items() if min(seen) >= 300}
     assert len(never_done) < len(statuses) / 10, never_done  # so the requests do get past the door

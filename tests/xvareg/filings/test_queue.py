@@ -62,13 +62,13 @@ def test_only_the_eus_rules_set_a_due_date(team):
 
 
 def test_a_failing_mail_server_undoes_nothing(team, monkeypatch, caplog):
-    def fail(_):
+    def fail(*_):
         raise ConnectionRefusedError
 
-    monkeypatch.setattr(mailing, "send_mass_mail", fail)
+    monkeypatch.setattr(mailing, "send_mail", fail)
     with team.committing(execute=True):
         assert team.propose().status == "pending"
-    assert "was not sent" in caplog.text
+    assert "will be tried again. The mail server failed" in caplog.text
 
 
 def test_a_supervisors_question_is_answered_on_the_record(team):

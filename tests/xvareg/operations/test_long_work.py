@@ -91,7 +91,9 @@ def test_workers_die_and_the_quarter_is_still_loaded_once_signed_once_and_time_s
         run = preparer.post("runs", **preparer.awaits(f"jobs/{job['id']}")["result"])["id"]
         assert preparer.awaits(f"runs/{run}")["status"] == "completed"
 
-        for code in {each["finding"]["code"] for each in preparer.get(f"runs/{run}/findings?severity=warning")["items"]}:
+        for code in {
+            each["finding"]["code"] for each in preparer.get(f"runs/{run}/findings?severity=warning")["items"]
+        }:
             preparer.post(f"runs/{run}/explanations", code=code, text="Agreed with the desk.")
         filing = preparer.post(f"runs/{run}/submit")
         path = f"filings/{filing['id']}"

@@ -44,7 +44,7 @@ class BookOut(Schema):
         return standings_in(context).books.of(book.pk)
 
 
-class Choice(Body):
+class BookChoice(Body):
     comment: str = Field(description="Why, for the record.")
     current: int | None = Field(
         None, description="The book that you saw as current, or 0 for none. If another is now, nothing is done."
@@ -118,13 +118,13 @@ def get_book(request: Request, book: int) -> BookVersion:
 
 
 @router.post("/books/{int:book}/withdraw", response=BookOut, auth=PREPARE)
-def withdraw_book(request: Request, book: int, body: Choice) -> BookVersion:
+def withdraw_book(request: Request, book: int, body: BookChoice) -> BookVersion:
     """Stop a wrong book and its runs from counting. Nothing is deleted."""
     return books.withdraw(actor=request.auth.user, book=book_at(request, book), comment=body.comment, seen=body.current)
 
 
 @router.post("/books/{int:book}/make-current", response=BookOut, auth=PREPARE)
-def make_book_current(request: Request, book: int, body: Choice) -> BookVersion:
+def make_book_current(request: Request, book: int, body: BookChoice) -> BookVersion:
     """Make a superseded or withdrawn version the one that counts for its date."""
     found = book_at(request, book)
     return books.make_current(actor=request.auth.user, book=found, comment=body.comment, seen=body.current)
