@@ -1,0 +1,262 @@
+"""What securities financing needs of a book, and where it counts otherwise than the user may expect."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.life import live_sfts
+from calculations.book.tables.sfts import GIVES_SECURITY
+from calculations.collateral.margin import facing
+from calculations.collateral.values import BONDS
+from calculations.core.arrays import Bools, group_sum, is_among, one_of
+from calculations.core.findings import Severity
+from calculations.exposure.sft.comprehensive import Comprehensive
+from calculations.exposure.sft.units import is_cross_product, is_modelled, margin_items, sft_units
+from calculations.exposure.sft.zero_haircut import is_claimed, unmet_conditions
+from calculations.exposure.table import SFT, ExposureTable
+from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
+
+
+def check(calc: Calculation) -> None:
+    if calc.book["sfts"].empty:
+        return
+    _account_for_left_out(calc)
+    if len(calc.portfolio.sfts):
+        _check_amounts(calc)
+        _check_sets(calc)
+
+
+def _on_sfts(calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, column: str, message: str) -> None:
+    calc.report_rows(severity, f"sft.{code}", "sfts", rows, message, column=column, subject="trade_id")
+
+
+def _on_sets(calc: Calculation, severity: Severity, code: str, units: Bools, column: str, message: str) -> None:
+    """A finding for each netting set that has one of the units."""
+    rows = calc.portfolio.netting_sets.take(np.unique(sft_units(calc).set_index[units]))
+    calc.report_rows(severity, f"sft.{code}", "netting_sets", rows, message, column=column, subject="netting_set")
+
+
+def _account_for_left_out(calc: Calculation) -> None:
+    booked, further = calc.book["sfts"], calc.book["sft_securities"]
+    gone = booked[~live_sfts(booked)]
+    if gone.empty:
+        return
+    matured, barred = gone[gone["end"] <= 0], gone[gone["end"] > 0]
+    calc.exclude("sfts", matured, subject="trade_id", reason="matured")
+    calc.exclude("sfts", barred, subject="trade_id", reason=barred["excluded"])
+    orphaned = further[is_among(further["trade_id"], gone["trade_id"])]
+    calc.exclude("sft_securities", orphaned, subject="trade_id", reason="its trade is left out")
+    message = "{trade_id} matured on or before the reporting date, and is left out."
+    _on_sfts(calc, Severity.NOTE, "matured", matured, "", message)
+    _on_sfts(calc, Severity.WARNING, "excluded", barred, "", "{trade_id} is left out: {excluded}")
+
+
+def _check_amounts(calc: Calculation) -> None:
+    """A blank amount may be another row's, under a master agreement, or be in `collateral`."""
+    sfts, units, margin = calc.portfolio.sfts, sft_units(calc), margin_items(calc)
+    gives_security, borrowing = one_of(sfts["product"], *GIVES_SECURITY), one_of(sfts["product"], "securities_borrowing")
+    has_margin = np.isin(units.of_sft, units.of_set[margin["set_index"].to_numpy()])
+    alone = ~units.netted[units.of_sft] & ~has_margin
+    is_repo = one_of(sfts["product"], "repo", "reverse_repo")
+    for column, gives in (("security_value", gives_security), ("cash", ~gives_security)):
+        blank = sfts[column].isna().to_numpy()
+        nothing_given = blank & gives & ~borrowing & (sfts["given"] == 0).to_numpy()
+        message = f"{{trade_id}} is a {{product}} without {column}, so nothing is given under it. Give the amount."
+        _on_sfts(calc, Severity.ERROR, "nothing_given", sfts[nothing_given & alone], column, message)
+        _on_sfts(calc, Severity.WARNING, "nothing_given", sfts[nothing_given & ~alone], column, message)
+        unsecured = blank & ~gives & (sfts["received"] == 0).to_numpy() & (alone | is_repo)
+        message = (
+            f"{{trade_id}} has no {column}, so nothing is received under it. If it is secured, give that, or the "
+            "securities in sft_securities."
+        )
+        _on_sfts(calc, Severity.WARNING, "unsecured", sfts[unsecured], column, message)
+    booked = calc.book["sfts"]
+    foreign = ~booked["currency"].isin(("", calc.book.reporting_currency))
+    unsaid = booked[foreign & (booked["security_currency"] == "") & (booked["security_value"] > 0) & live_sfts(booked)]
+    message = "{trade_id} has no security_currency, so its security is taken to be in {currency}, like its cash. Give it."
+    _on_sfts(calc, Severity.WARNING, "security_currency", unsaid, "security_currency", message)
+    twice = calc.portfolio.trades["trade_id"]
+    twice = twice[is_among(twice, sfts["trade_id"])]
+    message = "{trade_id} is also the identifier of a derivative. Check that it is not booked twice, and rename either."
+    _on_sfts(calc, Severity.WARNING, "same_id", sfts[is_among(sfts["trade_id"], twice)], "trade_id", message)
+
+
+def _check_sets(calc: Calculation) -> None:
+    portfolio, units = calc.portfolio, sft_units(calc)
+    imm, across, enforceable = (
+        portfolio.netting_sets[name].to_numpy()[units.set_index] for name in ("imm", "cross_product", "enforceable")
+    )
+    mixed, outside = units.any(portfolio.sfts["mixed"]), ~is_modelled(calc)
+    supplied = portfolio.has_supplied_profile()[units.set_index]
+    secured = group_sum(portfolio.netting_sets["main_index"].to_numpy(), _has_collateral(calc), len(portfolio.netting_sets))
+    apart = mixed & ~across
+    for severity, code, faulty, column, message in (
+        (
+            Severity.ERROR,
+            "cross_product",
+            mixed & across & outside,
+            "cross_product",
+            "{netting_set} can net derivatives with securities financing only if it is enforceable and marked imm, "
+            "with a profile in exposures that covers both. Give those, or set cross_product to no.",
+        ),
+        (
+            Severity.ERROR,
+            "no_profile",
+            ~mixed & imm & enforceable & ~supplied,
+            "imm",
+            "{netting_set} is marked imm, but securities financing is not simulated. Give its profile in exposures, or "
+            "set imm to no.",
+        ),
+        (
+            Severity.WARNING,
+            "outside_model",
+            imm & ~enforceable,
+            "imm",
+            "{netting_set} is not enforceable, so its securities financing is measured by the comprehensive method, "
+            "one transaction at a time, and not by its profile.",
+        ),
+        (
+            Severity.WARNING,
+            "not_cross_product",
+            apart & imm & enforceable,
+            "cross_product",
+            "{netting_set}'s profile is taken to be of its derivatives alone, and its securities financing is added by "
+            "the comprehensive method. If the supervisor permits them to net, set cross_product.",
+        ),
+        (
+            Severity.WARNING,
+            "mixed_collateral",
+            apart & (secured[units.set_index] > 0),
+            "netting_set",
+            "{netting_set} holds derivatives and securities financing, and all its collateral counts for the "
+            "derivatives. If some is margin on the others, give those a netting set of their own.",
+        ),
+        (
+            Severity.NOTE,
+            "mixed",
+            apart & ~imm,
+            "netting_set",
+            "{netting_set}'s derivatives and securities financing are measured apart, and added. Only the internal "
+            "model nets across products (CRR Art. 295).",
+        ),
+    ):
+        _on_sets(calc, severity, code, faulty, column, message)
+
+
+def _has_collateral(calc: Calculation) -> Bools:
+    return is_among(calc.portfolio.netting_sets["netting_set"], calc.book["collateral"]["netting_set"]).to_numpy()
+
+
+def review(calc: Calculation, found: Comprehensive) -> None:
+    _review_legs(calc, found.legs)
+    margin, units, sfts = margin_items(calc), sft_units(calc), calc.portfolio.sfts
+    void = margin[~calc.portfolio.netting_sets["enforceable"].to_numpy()[margin["set_index"]] & (margin["amount"] != 0)]
+    message = (
+        "{netting_set} is not enforceable, so this margin nets with no transaction. Received, it does not count. "
+        "Posted, it is an exposure of its own."
+    )
+    place = {"column": "netting_set", "subject": "netting_set"}
+    calc.report_rows(Severity.WARNING, "collateral.unenforceable", "collateral", void, message, **place)
+    if (refused := is_claimed(calc) & ~found.steps["zero_haircut"].to_numpy()).any():
+        rows = sfts.assign(unmet=unmet_conditions(calc)[units.of_sft])[refused[units.of_sft] & sfts["zero_haircut"]]
+        message = "{trade_id} takes the ordinary haircuts and not the zero one, because {unmet} (CRR Art. 227)."
+        _on_sfts(calc, Severity.WARNING, "zero_haircut", rows, "zero_haircut", message)
+    _review_floors(calc, found)
+    _review_cva(calc)
+
+
+def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
+    units, sfts = sft_units(calc), calc.portfolio.sfts
+    received, bond = (legs["given"] < 0).to_numpy(), one_of(legs["asset"], *BONDS)
+    matured, eligible, connected = (legs[name].to_numpy() for name in ("matured", "eligible", "connected"))
+    supervisory, is_margin = legs["own_haircut"].isna().to_numpy(), one_of(legs["leg"], "margin")
+    cases = (
+        (
+            "ineligible",
+            received & ~eligible & ~matured & ~connected,
+            "asset",
+            "the {asset} received under {subject} is not eligible, so it does not count. Give its rating, a fund's "
+            "fund_asset, or your own haircut.",
+        ),
+        (
+            "connected",
+            received & connected,
+            "connected",
+            "the {asset} received under {subject} is the counterparty's own paper, so it does not count (CRR Art. 207).",
+        ),
+        (
+            "unrated",
+            ~received & bond & supervisory & (legs["rating"] == "").to_numpy(),
+            "rating",
+            "the {asset} given under {subject} has no rating, so it takes the haircut of an ineligible security.",
+        ),
+        (
+            "undated",
+            bond & eligible & supervisory & legs["end"].isna().to_numpy(),
+            "security_end",
+            "the {asset} of {subject} has no maturity, so it takes the longest band's haircut.",
+        ),
+        (
+            "security_matured",
+            matured,
+            "security_end",
+            "the {asset} of {subject} has matured. Received, it does not count; given, it still does. Enter what took "
+            "its place.",
+        ),
+        (
+            "no_asset",
+            one_of(legs["leg"], "security") & one_of(legs["asset"], "cash") & supervisory,
+            "asset",
+            "the security of {subject} counts as cash, with no haircut. Give its asset.",
+        ),
+        (
+            "at_odds",
+            legs["at_odds"].to_numpy(),
+            "security",
+            "{security} has another currency or haircut under {subject} than elsewhere in its netting set, so those "
+            "rows do not net. Give it the same asset, rating, maturity and currency throughout.",
+        ),
+    )
+    further = legs["further"].to_numpy()
+    for code, faulty, column, message in (case for case in cases if case[1].any()):
+        for table, own in (("sfts", ~is_margin & ~further), ("sft_securities", further), ("collateral", is_margin)):
+            rows = legs[faulty & own]
+            names, at = (units.labels["netting_set"], "unit") if table == "collateral" else (sfts["trade_id"], "sft")
+            rows = rows.assign(subject=names.array.take(rows[at].to_numpy()))
+            place = column.removeprefix("security_") if table == "collateral" else column
+            calc.report_rows(Severity.WARNING, f"sft.{code}", table, rows, message, column=place, subject="subject")
+
+
+def _review_floors(calc: Calculation, found: Comprehensive) -> None:
+    """Basel's floors reach financing of an unsupervised party against other than government securities (CRE56.1)."""
+    if not (floor := calc.rules["sft.highest_haircut_floor"]):
+        return
+    units, legs = sft_units(calc), found.legs
+    private = (legs["given"] < 0) & legs["counted"] & ~one_of(legs["asset"], "cash", "sovereign_bond")
+    reached = group_sum(legs["unit"].to_numpy(), private, len(units)) > 0
+    reached &= ~facing(calc, "bank", "qccp", "ccp", "sovereign")[units.set_index]
+    thin = (found.steps["received"] < (1 + floor) * found.steps["given"]).to_numpy()
+    message = (
+        "{netting_set} may be below Basel's minimum haircuts (CRE56), which are not applied. If your jurisdiction has "
+        "them and it is, it is unsecured: state its exposure by an override."
+    )
+    _on_sets(calc, Severity.WARNING, "haircut_floor", reached & thin, "netting_set", message)
+
+
+def _review_cva(calc: Calculation) -> None:
+    units, sfts = sft_units(calc), calc.portfolio.sfts
+    if not calc.book.settings["sft_cva_material"]:
+        message = "securities financing is outside CVA capital. If its CVA risk is material, set sft_cva_material."
+        calc.report(Severity.NOTE, "sft.not_material", message, table="settings", column="sft_cva_material")
+        return
+    charged = calc[ExposureTable].of_kind(SFT, calc.column("netting_units", "in_cva_scope")) > 0
+    partly = ~units.all(sfts["fair_valued"]) & ~is_cross_product(calc) & calc.rules["sft.cva_fair_valued_only"]
+    message = "{netting_set} nets fair-valued transactions with others, and is charged CVA capital whole."
+    _on_sets(calc, Severity.NOTE, "partly_fair_valued", charged & partly, "netting_set", message)
+    if filed_method(calc.book, calc.rules, "cva_method") == "sa":
+        kept = ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()[units.set_index]
+        message = (
+            "{netting_set}'s securities financing is under SA-CVA, and is not simulated. Check that the sensitivities "
+            "include it, or carve the set out."
+        )
+        _on_sets(calc, Severity.WARNING, "sa_cva", charged & kept, "sa_cva_carve_out", message)
