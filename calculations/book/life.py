@@ -103,6 +103,11 @@ def matured(book: Book, trades: pd.DataFrame | None = None) -> Bools:
     return life.last_payment.years <= 0
 
 
+def live_sfts(sfts: pd.DataFrame) -> Bools:
+    """Which rows of a book's `sfts` have neither ended nor been excluded."""
+    return (~(sfts["end"] <= 0) & (sfts["excluded"] == "")).to_numpy()
+
+
 def _on_overnight_index(trades: pd.DataFrame, among: Bools) -> Bools:
     overnight = np.zeros(len(trades), bool)
     if among.any():

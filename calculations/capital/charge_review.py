@@ -67,7 +67,8 @@ def _whole_profiles(calc: Calculation, part: Charge) -> None:
         profiled = follows_profile(calc) & (calc.tables["netting_units"]["method"] == "imm").to_numpy()
     else:
         profiled = has_profile(calc, "simulated")[set_index(calc)] & calc.book.settings["simulate_sensitivities"]
-    partly = sets_with(calc, is_live(calc) & ~charged_units(calc))[set_index(calc)]
+    apart = calc[ExposureTable].by_formula_apart(calc.tables["netting_units"]["method"])
+    partly = sets_with(calc, is_live(calc) & ~charged_units(calc) & ~apart)[set_index(calc)]
     message = (
         "{netting_set} is partly outside CVA capital, but the model charges its whole profile. Give the exempt trades "
         "a netting set of their own."

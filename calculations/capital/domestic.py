@@ -1,7 +1,6 @@
 """Which exposures are in the counterparty's own currency (CRR Art. 114(4), 115(5), 121(2))."""
 
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 
 import numpy as np
@@ -9,19 +8,10 @@ import numpy as np
 from calculations.capital.units import party_index
 from calculations.core.arrays import Bools, distinct_rows
 from calculations.exposure.table import ExposureTable
-from calculations.market.credit.parties import countries, in_member_state
-from calculations.rulebooks import Rulebook
+from calculations.market.credit.parties import countries, in_member_state, is_currency_of
 from calculations.stages.calculation import Calculation, once
 
 _ASKED_OF = ("sovereign", "regional_government", "bank")
-
-
-def is_currency_of(rules: Rulebook, as_of: date, currency: str, country: str) -> bool:
-    """The code of a national currency starts with that of its country (ISO 4217)."""
-    if rules["risk_weight.euro_adopted"].get(country, date.max.isoformat()) <= as_of.isoformat():
-        return currency == "EUR"
-    shared = rules["risk_weight.shared_currencies"].get(country)
-    return currency == shared if shared else currency[:2] == country
 
 
 def denominated_in(calc: Calculation, units: Bools, accepts: Callable[[str, str], bool]) -> Bools:

@@ -73,7 +73,8 @@ def unexpected_default_rate(default_probability: Floats, correlation: Floats, co
 def maturity_adjustment(default_probability: Floats, maturity: Floats, rules: IrbRules) -> Floats:
     log_pd = np.log(np.maximum(default_probability, rules.least_pd_in_slope))
     slope = (rules.maturity_slope["intercept"] - rules.maturity_slope["log_pd"] * log_pd) ** 2
-    return (1 + (maturity - rules.reference_maturity) * slope) / (1 + (1 - rules.reference_maturity) * slope)
+    adjustment = (1 + (maturity - rules.reference_maturity) * slope) / (1 + (1 - rules.reference_maturity) * slope)
+    return np.maximum(adjustment, 0)  # a few days at a sovereign's unfloored PD would otherwise earn capital
 
 
 def is_irb_filed(calc: Calculation) -> bool:
@@ -138,8 +139,10 @@ def irb_weights(calc: Calculation, maturity: Floats) -> IrbWeights:
     applies = np.where(stays_standardised(calc) | np.isnan(probability), np.nan, 1.0)
     lgd = np.where(is_wrong_way(calc), rules.wrong_way_lgd, given.lgd[party])  # Art. 291(5)(c), (f)
 
-    own = np.clip(fill(maturity, 0), rules.maturity_floor, rules.maturity_cap)
-    years = np.where(given.is_own[party], own, rules.reference_maturity)
+    of_kind = calc[ExposureTable].rows.reindex(columns=["own_maturity", "foundation_maturity"])
+    own = fill(of_kind["own_maturity"], np.maximum(fill(maturity, 0), rules.maturity_floor))
+    foundation = fill(of_kind["foundation_maturity"], rules.reference_maturity)
+    years = np.where(given.is_own[party], np.minimum(own, rules.maturity_cap), foundation)
     if filed_method(calc.book, calc.rules, "cva_method") in ("ba_reduced", "ba_full", "sa"):
         years = np.where(in_cva_scope(calc), np.minimum(years, rules.maturity_cap_with_cva), years)  # Art. 162(2)(i)
     retail = (calc.portfolio.counterparties["class"] == "retail").to_numpy()[party]

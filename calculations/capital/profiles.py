@@ -54,7 +54,8 @@ def unit_curves(calc: Calculation) -> Ints:
 
 def follows_profile(calc: Calculation) -> Bools:
     """The units whose set has a profile, and does not take the shortcut to effective EPE."""
-    return has_profile(calc)[set_index(calc)] & ~set_flag(calc, "epe_shortcut")
+    apart = calc[ExposureTable].by_formula_apart(calc.tables["netting_units"]["method"])
+    return has_profile(calc)[set_index(calc)] & ~set_flag(calc, "epe_shortcut") & ~apart
 
 
 def unit_points(calc: Calculation, units: Bools, on_profile: Bools, *, stressed: bool = False) -> Points:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from calculations.book.ratings import UNRATED
-from calculations.capital.domestic import denominated_in, has_domestic_relief, in_own_currency, is_currency_of
+from calculations.capital.domestic import denominated_in, has_domestic_relief, in_own_currency
 from calculations.capital.irb import irb_parameters, is_irb_filed, needs_foundation_lgd, own_lgd, stays_standardised
 from calculations.capital.standardised_weights import weights_by_currency
 from calculations.capital.units import is_live, is_wrong_way, parties_with, party_index, report_parties, report_sets
@@ -15,6 +15,7 @@ from calculations.market.credit.parties import (
     countries,
     credit_steps,
     in_member_state,
+    is_currency_of,
     is_defaulted,
     is_financial,
     is_sovereign,

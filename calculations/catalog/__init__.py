@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from calculations.catalog import capital, core, exposure, ifrs13, profitability, provisions, quality, valuation
+from calculations.catalog import capital, core, exposure, ifrs13, profitability, provisions, quality, sfts, valuation
 from calculations.catalog.schema import Field, ResultTable
 
-_AREAS = [area.OUTPUTS for area in (core, exposure, capital, valuation, ifrs13, provisions, profitability, quality)]
+_AREAS = [
+    area.OUTPUTS for area in (core, exposure, sfts, capital, valuation, ifrs13, provisions, profitability, quality)
+]
 
 RESULT_TABLES: dict[str, ResultTable] = {
     table.name: replace(

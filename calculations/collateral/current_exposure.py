@@ -23,7 +23,8 @@ def _value_less_collateral(calc: Calculation) -> Floats:
     portfolio, items = calc.portfolio, valued_items(calc)
     units, items = portfolio.units, items[items["counted"]]
     held = group_sum(items["unit_index"].to_numpy(), items["value"], len(units))
-    net, set_index = portfolio.by_unit(portfolio.trades["value"]) - held, units["set_index"].to_numpy()
+    net = portfolio.by_unit(portfolio.trades["value"]) + units["sft_value"].to_numpy() - held
+    set_index = units["set_index"].to_numpy()
     # Parts that the rulebook measures apart still close out together. The first unit of their set stands for them.
     first = np.where(units["part"] >= 0, np.searchsorted(set_index, set_index), np.arange(len(units)))
     return group_sum(first, net, len(units))

@@ -9,11 +9,11 @@ import pandas as pd
 from calculations.book.ratings import quality_steps
 from calculations.book.tenors import band_years
 from calculations.collateral.margin import is_margined, margin_periods
-from calculations.core.arrays import Floats, fill, group_max, group_sum, lookup, positions
+from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, lookup, one_of, positions
 from calculations.stages.calculation import Calculation, once
 
 BALANCES = ["vm", "nica", "vm_unmargined", "nica_unmargined", "cem"]
-BONDS = ("sovereign_bond", "agency_bond", "corporate_bond", "securitisation")
+BONDS = ("sovereign_bond", "agency_bond", "corporate_bond", "covered_bond", "securitisation")
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,25 @@ class HaircutRules:
 
 
 def asset_haircuts(items: pd.DataFrame, as_of: date, rules: HaircutRules) -> Floats:
-    """The table's haircut on each item; NaN where it is not eligible. A bond with no maturity counts as long."""
-    haircut = lookup(items["asset"], rules.assets)
+    """The table's haircut on each item; NaN where it is not eligible. A bond with no maturity counts as long.
+
+    A fund takes the mean on its holdings, else that of the riskiest asset that it may hold (CRR Art. 224(5)).
+    """
+    held, is_fund = items["asset"], one_of(items["asset"], "fund")
+    if is_fund.any():
+        held = held.mask(is_fund, items["fund_asset"].astype("str").astype(held.dtype))
+    haircut = lookup(held, rules.assets)
     step = quality_steps(items["rating"])
     band = np.searchsorted(rules.bond_maturities, fill(band_years(items["end"], items["end_date"], as_of), np.inf))
-    tables = (rules.sovereign_bond, rules.other_bond, rules.other_bond, rules.securitisation)
+    tables = (rules.sovereign_bond, rules.other_bond, rules.other_bond, rules.other_bond, rules.securitisation)
     for asset, table in zip(BONDS, tables, strict=True):
-        listed = (items["asset"] == asset).to_numpy() & (step >= 1) & (step <= len(table))
+        listed = one_of(held, asset) & (step >= 1) & (step <= len(table))
         haircut[listed] = np.array(table)[step[listed] - 1, band[listed]]
-    return haircut
+    return np.where(is_fund, fill(items["fund_haircut"], haircut), haircut)
+
+
+def has_matured(items: pd.DataFrame) -> Bools:
+    return one_of(items["asset"], *BONDS) & (items["end"] <= 0).to_numpy()
 
 
 @once
@@ -53,6 +63,7 @@ def valued_items(calc: Calculation) -> pd.DataFrame:
     items = calc.book["collateral"]
     items = items.assign(margin_index=positions(items["netting_set"], sets["netting_set"]))
     order = ["margin_index", "kind", "asset", "currency", "amount", "rating", "end", "haircut", "segregated"]
+    order += ["security", "fund_asset", "fund_haircut"]
     items = items[items["margin_index"] >= 0].sort_values(order, ignore_index=True)
     index = items["margin_index"].to_numpy()
     currency = items["currency"].where(items["currency"] != "", calc.book.reporting_currency)
@@ -60,7 +71,7 @@ def valued_items(calc: Calculation) -> pd.DataFrame:
     posted = market_value < 0
 
     own, listed = items["haircut"].to_numpy(), asset_haircuts(items, calc.book.as_of, rules)
-    eligible, matured = ~np.isnan(fill(own, listed)), (items["asset"].isin(BONDS) & (items["end"] <= 0)).to_numpy()
+    eligible, matured = ~np.isnan(fill(own, listed)), has_matured(items)
     mismatch = currency.to_numpy() != sets["currency"].to_numpy()[index]
     base = fill(listed, rules.ineligible_posted) + rules.currency * mismatch
     # Posted collateral that is bankruptcy-remote stays out of NICA (Art. 276(1)(g)). The rest is at risk, whether or

@@ -83,11 +83,11 @@ STEPS: dict[str, Step] = {
     "live_trades": Step(
         Level.NETTING_SET,
         "rows trades trades.netting_set trades.counterparty trades.product netting_sets.counterparty",
-        "exclusions netting notional model_value market_value risk_weight",
+        "exclusions netting financing notional model_value market_value risk_weight",
     ),
     "netting": Step(
         Level.NETTING_SET,
-        "netting_units.rows netting_units.trades wrong_way single_name part booked_on",
+        "netting_units.rows netting_units.trades netting_units.kind wrong_way single_name part booked_on",
         "margin collateral maturity profiles",
     ),
     "notional": Step(Level.TRADE, "notional", "positions maturity business_size emir fair_value_level"),
@@ -112,9 +112,10 @@ STEPS: dict[str, Step] = {
     "collateral": Step(
         Level.NETTING_SET,
         "collateral.* vm nica collateral collateral_unmargined",
-        f"{_EXPOSURE_METHODS} exclusions cva",
+        f"{_EXPOSURE_METHODS} financing exclusions cva",
         {"profiles": _not_supplied},
     ),
+    "financing": Step(Level.NETTING_SET, "sfts sfts.* sft_*.*", "maturity ead"),
     "positions": Step(
         Level.TRADE,
         " ".join(f"trades.{column}" for column in _POSITION.split()) + " further_positions.*",
@@ -192,7 +193,7 @@ STEPS: dict[str, Step] = {
     ),
     "ead": Step(
         Level.NETTING_SET,
-        "ead ead_pre_crm jump_to_default method filed_rc filed_pfe",
+        "ead ead_sft ead_pre_crm jump_to_default method filed_rc filed_pfe",
         "incurred_cva coverage regulatory_cva limits controls",
     ),
     "incurred_cva": Step(Level.COUNTERPARTY, "incurred_cva exposure_value", "rwa cva_capital"),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
+from calculations.book.tables import TRANSACTION_TABLES
 from calculations.core.arrays import Bools, Ints, filled_text
 from calculations.results import Results
 from calculations.rulebooks import Rulebook, filed_method
@@ -84,7 +85,8 @@ class StoredRun:
 
         `circle` is the same for sets that are calculated together.
         """
-        dealt, declared = self.book["trades"], self.book["netting_sets"]
+        dealt = pd.concat(self.book[name][["trade_id", "netting_set", "counterparty"]] for name in TRANSACTION_TABLES)
+        dealt, declared = dealt.reset_index(drop=True), self.book["netting_sets"]
         owners = dict(zip(declared["netting_set"], declared["counterparty"], strict=True))
         of_trades = pd.DataFrame(
             {

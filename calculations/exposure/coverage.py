@@ -26,7 +26,7 @@ def observe(units: pd.DataFrame, in_model: np.ndarray) -> dict[str, float]:
     """
     in_scope = units["in_cva_scope"].to_numpy(bool)
     outside = in_scope & ~in_model
-    trades, size = units["trades"].to_numpy(), units["coverage_size"].to_numpy()
+    trades, size = (units["trades"] + units["sfts"]).to_numpy(), units["coverage_size"].to_numpy()
     by_set = size[outside]
     if not is_blank(units["part"]):
         by_set = units[outside].groupby(["netting_set", "lone_trade"])["coverage_size"].sum().to_numpy()
@@ -57,6 +57,7 @@ class CoverageTest:
 
 def imm_coverage(calc: Calculation) -> None:
     in_model = calc.portfolio.netting_sets["imm"].to_numpy()[calc[ExposureTable].set_index]
+    in_model = in_model & ~calc[ExposureTable].by_formula_apart(calc.tables["netting_units"]["method"])
     observations = with_today(calc, "coverage", observe(calc.tables["netting_units"], in_model))
     for name, (part, whole) in RATIOS.items():
         observations[name] = ratio(observations[part], observations[whole], if_zero=0)

@@ -15,7 +15,14 @@ from calculations.exposure.saccr.trade_level import linear_sign
 from calculations.exposure.set_checks import check_parts, check_unit_profiles, review_clearing, review_collateral
 from calculations.exposure.simplified import Simplified, simplified_saccr
 from calculations.exposure.size_test import size_test
-from calculations.exposure.table import DERIVATIVES, ExposureKind, ExposureTable, Holdings, RiskWeights
+from calculations.exposure.table import (
+    DERIVATIVES,
+    ExposureKind,
+    ExposureTable,
+    Holdings,
+    RiskWeights,
+    sft_transactions,
+)
 from calculations.exposure.units import NettingUnits, netting_units, unit_labels
 from calculations.exposure.wrong_way import jumps_to_default, report_unmarked
 from calculations.rulebooks import filed_method
@@ -36,19 +43,26 @@ def check(calc: Calculation) -> None:
 
 
 def holdings(calc: Calculation) -> Holdings:
-    """A row for each of the portfolio's netting units."""
+    """A row for each of the portfolio's netting units. That of a cross-product set has its securities financing too."""
     trades = calc.portfolio.trades
     rows = unit_labels(calc).assign(wrong_way=calc.portfolio.units["wrong_way"], outside_cva="")
     protection = trades["recognised_protection"] & one_of(trades["asset_class"], "credit") & (trades["sign"] > 0)
     terms = trades[["product", "currency", "currency_2", "trade_date", "maturity_date", "listed"]]
-    return Holdings(rows, terms.assign(exposure=trades["unit_index"], protection=protection))
+    terms, sfts = terms.assign(exposure=trades["unit_index"], protection=protection), calc.portfolio.sfts
+    if len(sfts) and len(crossed := sfts[sfts["mixed"] & sfts["profiled"]]):
+        unit = calc.portfolio.netting_sets["unit_index"].to_numpy()[crossed["set_index"].to_numpy()]
+        terms = pd.concat([terms, sft_transactions(crossed, unit)], ignore_index=True)
+    return Holdings(rows, terms)
 
 
 def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFrame:
     table = calc[ExposureTable]
 
     def unit_weights(maturity: Floats) -> Floats:
-        return table.of_kind(DERIVATIVES, risk_weights(calc, table.from_kind(DERIVATIVES, maturity)))
+        """A unit whose set is another kind's takes the weight of that kind's row."""
+        row, set_index = table.places[DERIVATIVES], calc.portfolio.units["set_index"].to_numpy()
+        row = np.where(row < 0, table.leading_rows(table.has_transactions)[set_index], row)
+        return risk_weights(calc, group_max(row, maturity, len(table)))[row]
 
     trades, filed = calc.portfolio.trades, filed_method(calc.book, calc.rules, "exposure_method")
     collateral = valued_items(calc)

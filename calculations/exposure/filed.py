@@ -27,6 +27,7 @@ def with_filed_exposure(
     weighted, longest = portfolio.mean_and_longest("maturity", "set_index", len(portfolio.netting_sets))
     calc.add("netting_sets", weighted_maturity=weighted, longest_maturity=longest)
     weighted, longest = portfolio.mean_and_longest("maturity", "unit_index", len(steps))  # CRR Art. 162(2)(c)
+    longest = np.maximum(longest, portfolio.units["sft_life"].to_numpy())
     steps = steps.assign(weighted_maturity=weighted, longest_maturity=longest)
     model, in_model = imm_exposures(calc, steps, weights)
     ead = np.where(in_model, model["ead_imm"], steps[f"ead_{method}"])

@@ -44,7 +44,8 @@ def imm_exposures(
     sets, units = portfolio.netting_sets, portfolio.units
     set_index, marked = units["set_index"].to_numpy(), sets["imm"].to_numpy()
     outside = units["wrong_way"].to_numpy() & marked[set_index]  # Art. 284(4)
-    profiled, longest = (units["trades"].to_numpy() > 0) & ~outside, steps["longest_maturity"].to_numpy()
+    profiled = ((units["trades"] + units["sfts"]).to_numpy() > 0) & ~outside
+    longest = steps["longest_maturity"].to_numpy()
     set_longest = group_max(set_index, longest * profiled, len(sets))
     profiles = calc.tables.get("exposure_profiles", calc.book["exposures"].iloc[:0])
     of_set = profile_measures(profiles, sets["netting_set"], set_longest, horizon)

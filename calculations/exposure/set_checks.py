@@ -179,7 +179,8 @@ def review_collateral(calc: Calculation, items: pd.DataFrame, method: str) -> No
             enforceable & received & ~items["eligible"] & ~items["matured"],
             "ineligible",
             "asset",
-            "this {asset} is not eligible, so it does not count. Give its rating, or your own haircut.",
+            "this {asset} is not eligible, so it does not count. Give its rating, a fund's fund_asset, or your own "
+            "haircut.",
         ),
         (
             enforceable & unmargined_vm & ~idle,
@@ -203,7 +204,7 @@ def review_collateral(calc: Calculation, items: pd.DataFrame, method: str) -> No
         ),
     ):
         warn(code, "collateral", items[rows], column, message)
-    holds_independent = np.isin(np.arange(len(sets)), index[(items["kind"] == "independent").to_numpy()])
+    holds_independent = is_among(sets["netting_set"], booked.loc[booked["kind"] == "independent", "netting_set"])
     unfunded = sets[(sets["independent_amount"].fillna(0) != 0) & ~holds_independent]
     message = "{netting_set}'s independent amount does not count, as it has no balance. Add one to collateral."
     warn("not_held", "netting_sets", unfunded, "independent_amount", message)

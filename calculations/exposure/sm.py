@@ -142,9 +142,12 @@ class _Splitter:
         gold = self._numbered([_GOLD])[0] * len(ASSET_CLASSES) + ASSET_CLASSES.index("commodity")
         yield some(is_gold, _UNDERLYING, gold, multipliers["gold"])
         # The book does not name an issuer, so these offset no trade.
-        weight = np.where(one_of(asset, "other"), multipliers["other"], multipliers["equity"])
+        weight = np.where(one_of(asset, "other", "fund"), multipliers["other"], multipliers["equity"])
         yield some(
-            one_of(asset, "equity", "index_equity", "other"), _UNNAMED, asset.cat.codes.to_numpy(np.intp), weight
+            one_of(asset, "equity", "index_equity", "other", "fund"),
+            _UNNAMED,
+            asset.cat.codes.to_numpy(np.intp),
+            weight,
         )
 
         life = fill(band_years(items["end"], items["end_date"], self.calc.book.as_of), np.inf)

@@ -5,10 +5,14 @@ import numpy as np
 from calculations.catalog import RESULT_TABLES
 from calculations.core.arrays import shares
 from calculations.exposure import derivatives
+from calculations.exposure.sft import kind as sft
 from calculations.exposure.table import ExposureKind, ExposureTable, RiskWeights, tabulate
 from calculations.stages.calculation import Calculation
 
-KINDS: tuple[ExposureKind, ...] = (derivatives.KIND,)
+KINDS: tuple[ExposureKind, ...] = (
+    derivatives.KIND,
+    sft.KIND,
+)
 KINDS_TABLES = tuple(name for kind in KINDS for name in kind.writes)
 
 
@@ -44,3 +48,4 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> None:
     )
     calc.add("counterparties", ead=calc.portfolio.by_party(set_ead))
     calc.measures["ead"] = set_ead.sum()
+    sft.record_totals(calc, rows["ead"].to_numpy())

@@ -15,7 +15,7 @@ from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
 
 KEY = ["netting_set", "lone_trade", "part", "kind"]
-DERIVATIVES = "derivatives"
+DERIVATIVES, SFT = "derivatives", "sft"
 # A kind that gives none of these has none. `trades` counts derivative trades only.
 _NIL = ("trades", "notional", "mtm", "vm", "nica", "collateral", "coverage_size")
 
@@ -27,7 +27,8 @@ class Holdings:
     """What a book holds of one kind: all that CVA scope and risk weights ask, which is known before it is measured.
 
     `rows` has netting_set, lone_trade, part, wrong_way and outside_cva, a ground on which the kind itself keeps the
-    row out of CVA capital, or blank.
+    row out of CVA capital, or blank. A kind with its own rules for M under IRB adds foundation_maturity and
+    own_maturity, which are after any floor.
 
     `transactions` has exposure (the place of its row), product, currency, currency_2, trade_date, maturity_date,
     listed, and protection (it is recognised credit protection, bought). A row may have none.
@@ -57,6 +58,15 @@ class ExposureTable(Holdings):
     def by_party(self, per_row: ArrayLike) -> Floats:
         return group_sum(self.party_index, per_row, self.party_count)
 
+    def is_kind(self, kind: str) -> Bools:
+        found = np.zeros(len(self) + 1, bool)
+        found[self.places.get(kind, [])] = True
+        return found[:-1]
+
+    def by_formula_apart(self, methods: pd.Series) -> Bools:
+        """The rows of securities financing that their set's profile does not measure, given each row's method."""
+        return self.is_kind(SFT) & (methods != "imm").to_numpy()
+
     def rows_with(self, transactions: ArrayLike) -> Bools:
         return group_sum(self.transactions["exposure"].to_numpy(), transactions, len(self)) > 0
 
@@ -69,10 +79,6 @@ class ExposureTable(Holdings):
     def of_kind(self, kind: str, per_row: Floats) -> Floats:
         """A figure of each row, for the holdings of one kind."""
         return np.append(per_row, 0)[self.places[kind]]
-
-    def from_kind(self, kind: str, per_holding: Floats) -> Floats:
-        """The reverse, with nil in the rows of other kinds."""
-        return group_sum(self.places[kind] + 1, per_holding, len(self) + 1)[1:]
 
     def joined(self, figures: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
         """Each row's figures, found by its key among those that its kind gives."""
@@ -99,6 +105,12 @@ class ExposureKind:
     holdings: Callable[[Calculation], Holdings | None]  # None when the book has nothing of the kind
     exposure_values: Callable[[Calculation, RiskWeights], pd.DataFrame]
     writes: tuple[str, ...] = ()  # its own result tables
+
+
+def sft_transactions(sfts: pd.DataFrame, exposure: Ints) -> pd.DataFrame:
+    """Some of the portfolio's securities financing, as the `transactions` of those rows."""
+    terms = sfts[["product", "currency", "currency_2", "trade_date"]]
+    return terms.assign(maturity_date=sfts["end_date"], exposure=exposure, listed=False, protection=False)
 
 
 def tabulate(portfolio: Portfolio, holdings: Mapping[str, Holdings]) -> ExposureTable:

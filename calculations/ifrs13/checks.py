@@ -78,10 +78,11 @@ def coverage(calc: Calculation, periods: Periods) -> None:
     portfolio, credit = calc.portfolio, credit_of(calc)
     sets, parties = portfolio.netting_sets, portfolio.counterparties
     profiled = np.bincount(periods.set_index, minlength=len(sets)) > 0
-    traded = calc.column("netting_sets", "trades") > 0
+    financing = portfolio.only_financing()  # it has an adjustment only if the book gives its profile
+    traded = (calc.column("netting_sets", "trades") > 0) | financing
     unmeasured = np.isnan(calc.column("netting_sets", "cva"))
     message = "{netting_set} has no exposure profile, so CVA leaves it out. Supply one, or the data to simulate it."
-    _about_sets(calc, "cva.no_profile", unmeasured & ~profiled, message)
+    _about_sets(calc, "cva.no_profile", unmeasured & ~profiled & ~financing, message)
     message = "{netting_set} has a profile but no live trade, so its CVA is in no trade's share."
     _about_sets(calc, "cva.no_trades", (calc.column("netting_sets", "cva") > 0) & ~traded, message)
     if credit.own_curve >= 0:

@@ -8,7 +8,8 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, is_blank, positions, ratio, sorted_by
 from calculations.portfolio.netting import link, netting_sets_of, units_of
-from calculations.portfolio.profiles import profiles_by_set
+from calculations.portfolio.profiles import has_profile, profiles_by_set
+from calculations.portfolio.sfts import link_sfts, read_sfts
 from calculations.portfolio.trades import live_trades
 from calculations.rulebooks import Rulebook, rulebook_for
 
@@ -42,6 +43,9 @@ class Portfolio:
                                 still close out together with the rest of their set
         trades                  how many it has. With none, it may still hold collateral
         wrong_way               it is one trade with specific wrong-way risk
+        sfts, sft_life, sft_size, sft_value     the securities financing that its supplied profile covers
+
+    `sfts` and `sft_legs` are what `read_sfts` and `link_sfts` give. Without a live one they lack those columns.
 
     `counterparties` has a blank sector filled from the class. `profiles` is the book's `exposures`, by main row.
     """
@@ -51,11 +55,19 @@ class Portfolio:
     counterparties: pd.DataFrame
     units: pd.DataFrame
     profiles: pd.DataFrame
+    sfts: pd.DataFrame
+    sft_legs: pd.DataFrame
 
     def has_supplied_profile(self) -> Bools:
         """For each netting set, whether the book gives its profile."""
-        index = positions(self.profiles["netting_set"], self.netting_sets["netting_set"])
-        return np.bincount(index[(index >= 0) & (self.profiles["time"] >= 0)], minlength=len(self.netting_sets)) > 0
+        return has_profile(self.profiles, self.netting_sets)
+
+    def only_financing(self) -> Bools:
+        """For each netting set, whether it holds securities financing and no derivative."""
+        found = np.zeros(len(self.netting_sets), bool)
+        if len(self.sfts):
+            found[self.sfts.loc[~self.sfts["mixed"], "set_index"]] = True
+        return found
 
     def by_unit(self, per_trade: Floats | Bools | pd.Series) -> Floats:
         """Sum a figure of each trade by netting unit."""
@@ -99,10 +111,12 @@ def arrange(book: Book, rules: Rulebook | None = None) -> Portfolio:
     implied = counterparties["class"].astype("str").map(_SECTOR_OF_CLASS).fillna("other")
     counterparties["sector"] = counterparties["sector"].where(counterparties["sector"] != "", implied)
 
-    trades = live_trades(book)
-    netting_sets = netting_sets_of(book, trades)
+    trades, (sfts, sft_legs) = live_trades(book), read_sfts(book)
+    netting_sets = netting_sets_of(book, {"trades": trades, "sfts": sfts})
     netting_sets["party_index"] = positions(netting_sets["counterparty"], counterparties["counterparty"])
     link(trades, netting_sets)
     apart = not is_blank(netting_sets["part_of"]) and not (rules or rulebook_for(book))["margin.parts_net_together"]
     units = units_of(book, trades, netting_sets, agreements_apart=apart)
-    return Portfolio(trades, netting_sets, counterparties, units, profiles_by_set(book["exposures"], netting_sets))
+    profiles = profiles_by_set(book["exposures"], netting_sets)
+    sfts = link_sfts(sfts, netting_sets, units, profiles)
+    return Portfolio(trades, netting_sets, counterparties, units, profiles, sfts, sft_legs)

@@ -4,6 +4,8 @@ A netting set is a main row of `netting_sets` with the rows that are `part_of` i
 that close out together, and one for each trade that nets with nothing.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -23,12 +25,13 @@ from calculations.core.arrays import (
 )
 
 
-def netting_sets_of(book: Book, trades: pd.DataFrame) -> pd.DataFrame:
+def netting_sets_of(book: Book, live: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """`live` has, by table, the transactions that are used."""
     declared = book["netting_sets"]
-    tables = (trades if name == "trades" else book[name] for name in TRANSACTION_TABLES)
+    tables = (live.get(name, book[name]) for name in TRANSACTION_TABLES)
     lone = pd.concat(rows.loc[rows["netting_set"] == "", ["trade_id", "counterparty"]] for rows in tables)
     if len(posted := _posted_on(book)):  # it is still owed to us when the trade that it secured has gone
-        booked = book["trades"]
+        booked = pd.concat(book[name][["netting_set", *lone.columns]] for name in TRANSACTION_TABLES)
         gone = booked[(booked["netting_set"] == "") & is_among(booked["trade_id"], posted)]
         lone = pd.concat([lone, gone.loc[~is_among(gone["trade_id"], lone["trade_id"]), lone.columns]])
     implied = declared.iloc[:0].reindex(range(len(lone)))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import is_among, positions
+from calculations.core.arrays import Bools, is_among, positions
 
 
 def profiles_by_set(table: pd.DataFrame, sets: pd.DataFrame) -> pd.DataFrame:
@@ -17,6 +17,11 @@ def profiles_by_set(table: pd.DataFrame, sets: pd.DataFrame) -> pd.DataFrame:
     owner = names.array.take(main[positions(table.loc[moved, "netting_set"], names)])
     sums = [_added(points).assign(netting_set=name) for name, points in table[moved].groupby(np.asarray(owner))]
     return pd.concat([table[~moved], *sums], ignore_index=True).astype(table.dtypes)
+
+
+def has_profile(profiles: pd.DataFrame, sets: pd.DataFrame) -> Bools:
+    index = positions(profiles["netting_set"], sets["netting_set"])
+    return np.bincount(index[(index >= 0) & (profiles["time"] >= 0)], minlength=len(sets)) > 0
 
 
 def _added(points: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,6 @@ from calculations.book.life import live_sfts
 from calculations.book.model import Book
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.core.arrays import (
-    Bools,
     Floats,
     Ints,
     fill,
@@ -19,6 +18,7 @@ from calculations.core.arrays import (
     positions,
     sorted_by,
 )
+from calculations.portfolio.profiles import has_profile
 
 # As `collateral` has them, so that one function gives the haircuts of both.
 DESCRIPTION = (
@@ -98,7 +98,7 @@ def _currencies(sfts: pd.DataFrame, legs: pd.DataFrame) -> dict[str, pd.Series]:
     }
 
 
-def link_sfts(sfts: pd.DataFrame, sets: pd.DataFrame, units: pd.DataFrame, has_profile: Bools) -> pd.DataFrame:
+def link_sfts(sfts: pd.DataFrame, sets: pd.DataFrame, units: pd.DataFrame, profiles: pd.DataFrame) -> pd.DataFrame:
     """The transactions with set_index and margin_index, like a trade's, and these flags:
 
         mixed       its set has derivatives too, which count the set's collateral
@@ -112,7 +112,8 @@ def link_sfts(sfts: pd.DataFrame, sets: pd.DataFrame, units: pd.DataFrame, has_p
     booked = positions(filled_text(sfts["netting_set"], sfts["trade_id"]), sets["netting_set"])
     index = sets["main_index"].to_numpy()[booked]
     mixed = group_sum(units["set_index"].to_numpy(), units["trades"], len(sets))[index] > 0
-    profiled = (has_profile & sets["enforceable"].to_numpy())[index] & (~mixed | sets["cross_product"].to_numpy()[index])
+    supplied = has_profile(profiles, sets) & sets["enforceable"].to_numpy()
+    profiled = supplied[index] & (~mixed | sets["cross_product"].to_numpy()[index])
     covered, unit = sfts[profiled], sets["unit_index"].to_numpy()[index[profiled]]
     units["sfts"] = np.bincount(unit, minlength=len(units))
     units["sft_life"] = group_max(unit, covered["end"], len(units))

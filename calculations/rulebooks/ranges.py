@@ -64,9 +64,11 @@ _RANGES = (
     ),
     (Range(0.01, 100), "ifrs13.cs01_tenors"),
     (Range(1, 3), "irb.reference_maturity"),
+    (Range(0, 5), "sft.foundation_maturity"),
     (Range(1, 30, whole=True), "cva_advanced.*_years valuation.history_years"),
     # Days, months and other counts
-    (Range(1, 1_000), "haircuts.base_days margin.period_floor_days"),
+    (Range(1, 1_000), "haircuts.base_days margin.period_floor_days sft.holding_days"),
+    (Range(0, 1_000), "sft.*_floor_days"),
     (Range(0, 1_000), "saccr.*_floor_days supplied.slack_days"),
     (Range(360, 366), "spreads.premium_year_days"),
     (Range(1, 12, whole=True), "spreads.premiums_a_year cva_advanced.steps_a_year"),

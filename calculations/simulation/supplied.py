@@ -21,10 +21,11 @@ def exposure_today(calc: Calculation, side: int = 1) -> Floats:
 
 
 def is_unsecured(calc: Calculation) -> Bools:
-    """For each netting set, whether neither it nor a part of it has margin or collateral."""
+    """For each netting set, whether neither it nor a part of it has margin, collateral or secured financing."""
     sets = calc.portfolio.netting_sets
     secured = is_margined(calc) | is_among(sets["netting_set"], calc.book["collateral"]["netting_set"]).to_numpy()
-    return group_sum(sets["main_index"].to_numpy(), secured, len(sets)) == 0
+    financed = calc.portfolio.units_by_set(calc.portfolio.units["sfts"]) > 0
+    return (group_sum(sets["main_index"].to_numpy(), secured, len(sets)) == 0) & ~financed
 
 
 def misstated_starts(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:

@@ -97,7 +97,8 @@ def _sizes(calc: Calculation) -> Floats:
     of_trade = np.fmax(trades["exposure_notional"], trades["adjusted_notional"]) + trades["value"].abs()
     owner = positions(balances["netting_set"], sets["netting_set"])
     amount = (balances["amount"].abs() * lookup(balances["currency"], calc.book.fx_rates)).to_numpy()[owner >= 0]
-    return portfolio.by_set(of_trade) + group_sum(sets["main_index"].to_numpy()[owner[owner >= 0]], amount, len(sets))
+    traded = portfolio.by_set(of_trade) + portfolio.units_by_set(portfolio.units["sft_size"])
+    return traded + group_sum(sets["main_index"].to_numpy()[owner[owner >= 0]], amount, len(sets))
 
 
 def _check_size(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -> None:
@@ -116,8 +117,10 @@ def _check_size(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -
 
 
 def _longest(calc: Calculation, years: Floats | pd.Series) -> Floats:
-    """For each set, the longest of a time of its trades."""
-    return group_max(calc.portfolio.trades["set_index"].to_numpy(), years, len(calc.portfolio.netting_sets))
+    """For each set, the longest of a time of its trades, or of the life of the financing that its profile covers."""
+    trades, units, count = calc.portfolio.trades, calc.portfolio.units, len(calc.portfolio.netting_sets)
+    financed = group_max(units["set_index"].to_numpy(), units["sft_life"], count)
+    return np.maximum(group_max(trades["set_index"].to_numpy(), years, count), financed)
 
 
 def _can_be_assets(calc: Calculation) -> Bools:

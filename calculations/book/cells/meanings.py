@@ -21,7 +21,7 @@ SIDES = ("pay", "receive", "pay_fixed", "receive_fixed")  # directions whose mea
 _PAYER_IS_LONG = products_that(lambda product: product.payer == "long")  # of the fixed rate, price or premium
 _PAYER_IS_SHORT = products_that(lambda product: product.payer == "short")  # of `currency`
 _FUTURES = ("fxfuture", "equityfuture", "commodityfuture")
-_CURRENCY_COLUMNS = {"mtm": "mtm_currency", "notional_2": "currency_2"}
+_CURRENCY_COLUMNS = {"security_value": "security_currency", "mtm": "mtm_currency", "notional_2": "currency_2"}
 
 
 def resolve_sides(cells: ColumnCells, columns: Mapping[str, pd.Series]) -> pd.Series:

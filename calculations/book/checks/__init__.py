@@ -11,6 +11,7 @@ import pandas as pd
 from calculations.book.checks import entered_cells, keys, magnitudes, spelling, terms, trades
 from calculations.book.checks.review import BookReview
 from calculations.book.model import Book
+from calculations.book.tables import TRANSACTION_TABLES
 from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 
@@ -56,7 +57,7 @@ def rechecked(book: Book, table: str, frame: pd.DataFrame, *, rows: Bools | None
     if rows is None:
         spelling.check(review, table)
         keys.check(review, table)
-    if table in ("trades", "netting_sets"):
+    if table in (*TRANSACTION_TABLES, "netting_sets"):
         trades.check(review)
     terms.check(review, table)
     if table == entered_cells.TABLE:

@@ -46,6 +46,8 @@ def _check_unique(review: BookReview, table: Table) -> None:
     parts = [f"{column.name} {{{column.name}{'_date' * (column.kind == Kind.TIME)}}}" for column in columns]
     where = np.where(first > 0, "in row " + first.astype("str"), "in the table")
     message = f"{', '.join(parts)} is already {{earlier}}. Remove the duplicate, or correct it."
+    if table.name == "sfts":
+        message += " The further securities of a basket go in sft_securities."
     review.refuse("key.duplicate", table.name, repeated, table.key[0], message, earlier=where)
 
 

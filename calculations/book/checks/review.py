@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.book.life import matured
+from calculations.book.life import live_sfts, matured
 from calculations.book.model import Book
 from calculations.book.tables import TABLES
 from calculations.core.arrays import Bools, Ints
@@ -48,6 +48,16 @@ class BookReview:
         """The trades that will be used. The terms of one that has matured or is excluded do not matter."""
         trades = self.tables["trades"]
         return ~(matured(self.book, trades) | given(trades["excluded"]))
+
+    def used(self, table: str) -> Bools:
+        """The rows of any table whose terms matter."""
+        rows = self.tables[table]
+        if table == "sft_securities":
+            sfts = self.tables["sfts"]
+            return places(rows["trade_id"], sfts["trade_id"][live_sfts(sfts)]) >= 0
+        if table == "sfts":
+            return live_sfts(rows)
+        return self.live if table == "trades" else np.ones(len(rows), bool)
 
     def replace(self, table: str, column: str, values: pd.Series) -> None:
         self.tables[table] = self.tables[table].assign(**{column: values})

@@ -26,6 +26,7 @@ _FAMILIES = (
         "price_history.factor",
     ),
     ("curves.curve", "fixings.index", "trades.index", "trades.index_2", "netting_sets.collateral_index"),
+    ("sfts.security", "sft_securities.security", "collateral.security"),
     ("credit_spreads.curve", "spread_history.curve", "counterparties.credit_curve", "hedges.credit_curve"),
 )
 _CURRENCY_NAMED = ("models.factor", "curves.curve")

@@ -53,7 +53,7 @@ def _check_rates(review: BookReview, tables: list[str]) -> None:
         for column in TABLES[name].columns if len(frame) and name not in _NO_AMOUNTS else ():
             if column.kind != Kind.CURRENCY or not (lacking := set(distinct(frame[column.name])) - usable):
                 continue
-            rows = frame[column.name].isin(lacking).to_numpy() & (review.live if name == "trades" else True)
+            rows = frame[column.name].isin(lacking).to_numpy() & review.used(name)
             if column.name == "mtm_currency":
                 rows = rows & frame["mtm"].notna().to_numpy()
             zero = frame[column.name].isin(quoted).to_numpy()

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from calculations.book.schema import Column, Table
-from calculations.book.tables import capital, controls, core, forms, ifrs13, profitability, provisions, valuation
+from calculations.book.tables import capital, controls, core, forms, ifrs13, profitability, provisions, sfts, valuation
 
-_AREAS = [area.INPUTS for area in (core, capital, valuation, ifrs13, provisions, profitability, controls, forms)]
+_AREAS = [area.INPUTS for area in (core, sfts, capital, valuation, ifrs13, provisions, profitability, controls, forms)]
 
 TABLES: dict[str, Table] = {
     table.name: replace(

@@ -2,14 +2,20 @@
 
 from calculations.book.schema import Column, Inputs, Kind, Table
 
-LEDGER_MEASURES = ("trades", "notional", "mtm", "collateral")
+LEDGER_MEASURES = ("trades", "notional", "mtm", "collateral", "sfts", "sft_cash", "sft_securities")
 
 LEDGER = Table(
     "ledger",
     "Control totals from the general ledger, to which the book is reconciled.",
     key=("measure", "counterparty"),
     columns=(
-        Column("measure", Kind.CHOICE, "What is counted or summed.", required=True, choices=LEDGER_MEASURES),
+        Column(
+            "measure",
+            Kind.CHOICE,
+            "What is counted or summed. The first three are of derivatives. The cash and securities of SFTs are gross.",
+            required=True,
+            choices=LEDGER_MEASURES,
+        ),
         Column("amount", Kind.NUMBER, "The ledger's figure, in the reporting currency.", required=True),
         Column("counterparty", Kind.TEXT, "Blank for the whole book. One that the book lacks is a break."),
         Column("tolerance", Kind.NUMBER, "The largest difference that is not a break.", minimum=0),

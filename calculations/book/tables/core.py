@@ -9,7 +9,7 @@ SECTORS = ("sovereign", "local_government", "financial", "materials", "consumer"
 EXEMPTIONS = ("non_financial", "intragroup", "pension", "sovereign", "client_clearing")
 COLLATERAL_ASSETS = (
     "cash", "sovereign_bond", "agency_bond", "corporate_bond", "securitisation", "index_equity", "equity", "gold",
-    "other",
+    "other", "covered_bond", "fund",
 )  # fmt: skip
 
 COUNTERPARTIES = Table(
@@ -49,7 +49,12 @@ AGREEMENTS = Table(
     columns=(
         Column("agreement", Kind.TEXT, "Your identifier.", required=True),
         Column("counterparty", Kind.TEXT, "The other party.", required=True, refers_to="counterparties"),
-        Column("form", Kind.CHOICE, "The standard form.", choices=("isda_1992", "isda_2002", "cmof", "other")),
+        Column(
+            "form",
+            Kind.CHOICE,
+            "The standard form.",
+            choices=("isda_1992", "isda_2002", "cmof", "other", "gmra", "gmsla"),
+        ),
         Column("signed", Kind.DATE, "When it was signed."),
         Column("amended", Kind.DATE, "When it was last amended."),
         Column("governing_law", Kind.TEXT, "The law that governs it."),

@@ -4,9 +4,8 @@ import pandas as pd
 
 from calculations.book.ratings import UNRATED
 from calculations.book.tables.trades import PRODUCT_CLASS
-from calculations.capital.domestic import is_currency_of
 from calculations.corrections.reach import Reach, StoredRun, counterparties, netting_sets, trades, whole_book
-from calculations.market.credit.parties import credit_steps, is_financial
+from calculations.market.credit.parties import credit_steps, is_currency_of, is_financial
 
 
 def sets_with_parts(run: StoredRun) -> Reach:

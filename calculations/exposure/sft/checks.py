@@ -54,7 +54,10 @@ def _account_for_left_out(calc: Calculation) -> None:
 def _check_amounts(calc: Calculation) -> None:
     """A blank amount may be another row's, under a master agreement, or be in `collateral`."""
     sfts, units, margin = calc.portfolio.sfts, sft_units(calc), margin_items(calc)
-    gives_security, borrowing = one_of(sfts["product"], *GIVES_SECURITY), one_of(sfts["product"], "securities_borrowing")
+    gives_security, borrowing = (
+        one_of(sfts["product"], *GIVES_SECURITY),
+        one_of(sfts["product"], "securities_borrowing"),
+    )
     has_margin = np.isin(units.of_sft, units.of_set[margin["set_index"].to_numpy()])
     alone = ~units.netted[units.of_sft] & ~has_margin
     is_repo = one_of(sfts["product"], "repo", "reverse_repo")
@@ -73,7 +76,9 @@ def _check_amounts(calc: Calculation) -> None:
     booked = calc.book["sfts"]
     foreign = ~booked["currency"].isin(("", calc.book.reporting_currency))
     unsaid = booked[foreign & (booked["security_currency"] == "") & (booked["security_value"] > 0) & live_sfts(booked)]
-    message = "{trade_id} has no security_currency, so its security is taken to be in {currency}, like its cash. Give it."
+    message = (
+        "{trade_id} has no security_currency, so its security is taken to be in {currency}, like its cash. Give it."
+    )
     _on_sfts(calc, Severity.WARNING, "security_currency", unsaid, "security_currency", message)
     twice = calc.portfolio.trades["trade_id"]
     twice = twice[is_among(twice, sfts["trade_id"])]
@@ -88,7 +93,9 @@ def _check_sets(calc: Calculation) -> None:
     )
     mixed, outside = units.any(portfolio.sfts["mixed"]), ~is_modelled(calc)
     supplied = portfolio.has_supplied_profile()[units.set_index]
-    secured = group_sum(portfolio.netting_sets["main_index"].to_numpy(), _has_collateral(calc), len(portfolio.netting_sets))
+    secured = group_sum(
+        portfolio.netting_sets["main_index"].to_numpy(), _has_collateral(calc), len(portfolio.netting_sets)
+    )
     apart = mixed & ~across
     for severity, code, faulty, column, message in (
         (
@@ -182,7 +189,7 @@ def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
             "connected",
             received & connected,
             "connected",
-            "the {asset} received under {subject} is the counterparty's own paper, so it does not count (CRR Art. 207).",
+            "the {asset} received under {subject} is the counterparty's own, so it does not count (CRR Art. 207).",
         ),
         (
             "unrated",

@@ -51,7 +51,9 @@ def comprehensive(calc: Calculation) -> Comprehensive:
 
     positions = pd.concat([securities, currencies]).sort_values("unit", kind="stable", ignore_index=True)
     positions["adjustment"] = positions["net_given"].abs() * positions["haircut"]
-    for_currencies = group_sum(currencies["unit"].to_numpy(), currencies["net_given"].abs() * currencies["haircut"], size)
+    for_currencies = group_sum(
+        currencies["unit"].to_numpy(), currencies["net_given"].abs() * currencies["haircut"], size
+    )
     given, received = (group_sum(unit, np.maximum(sign * value, 0), size) for sign in (1, -1))
     exposure = np.maximum(given - received + for_securities + for_currencies, 0)
     steps = {
@@ -88,7 +90,9 @@ def _security_positions(legs: pd.DataFrame, value: Floats, netted: Bools) -> tup
     nets = netted[at] & (held["security"] != "").to_numpy()
     name = np.where(nets, name, len(names) + np.arange(len(at)))
     issue, _ = number_groups(held["unit"].to_numpy() * (len(names) + len(at)) + name)
-    (currency, currencies), (haircut, haircuts) = (pd.factorize(held[each], sort=True) for each in ("currency", "haircut"))
+    (currency, currencies), (haircut, haircuts) = (
+        pd.factorize(held[each], sort=True) for each in ("currency", "haircut")
+    )
     group, first = number_groups((issue * len(currencies) + currency) * len(haircuts) + haircut)
     at_odds = np.zeros(len(legs), bool)
     at_odds[at] = np.bincount(issue[first])[issue] > 1

@@ -71,7 +71,9 @@ def exposure_values(calc: Calculation, _risk_weights: RiskWeights) -> pd.DataFra
     )
 
 
-KIND = ExposureKind(SFT, checks.check, holdings, exposure_values, ("sfts", "sft_legs", "sft_positions", "sft_exposures"))
+KIND = ExposureKind(
+    SFT, checks.check, holdings, exposure_values, ("sfts", "sft_legs", "sft_positions", "sft_exposures")
+)
 
 
 def record_totals(calc: Calculation, ead: Floats) -> None:
@@ -109,7 +111,11 @@ def _publish(calc: Calculation, found: Comprehensive, modelled: Bools, crossed: 
         calc.tables[name] = rows[[field.name for field in RESULT_TABLES[name].fields]]
     if len(margin := legs[legs["item"] >= 0].set_index("item")):
         shown = calc.tables["collateral"].copy()
-        adjusted = -margin["given"] * margin["counted"] * np.maximum(1 + np.sign(margin["given"]) * margin["haircut"], 0)
+        adjusted = (
+            -margin["given"] * margin["counted"] * np.maximum(1 + np.sign(margin["given"]) * margin["haircut"], 0)
+        )
         days = found.steps["holding_days"].to_numpy()[margin["unit"].to_numpy()]
-        shown.loc[margin.index, ["holding_days", "haircut", "value"]] = np.column_stack([days, margin["haircut"], adjusted])
+        shown.loc[margin.index, ["holding_days", "haircut", "value"]] = np.column_stack(
+            [days, margin["haircut"], adjusted]
+        )
         calc.tables["collateral"] = shown

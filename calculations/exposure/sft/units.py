@@ -53,10 +53,8 @@ class SftUnits:
 @once
 def margin_items(calc: Calculation) -> pd.DataFrame:
     """The collateral on sets that hold securities financing and no derivative. The index is that of `valued_items`."""
-    sfts, items = calc.portfolio.sfts, valued_items(calc)
-    theirs = np.zeros(len(calc.portfolio.netting_sets), bool)
-    theirs[sfts.loc[~sfts["mixed"], "set_index"]] = True
-    return items[theirs[items["set_index"].to_numpy()]]
+    items = valued_items(calc)
+    return items[calc.portfolio.only_financing()[items["set_index"].to_numpy()]]
 
 
 @once
@@ -141,7 +139,9 @@ def mean_and_longest(calc: Calculation) -> tuple[Floats, Floats]:
 def irb_maturities(calc: Calculation) -> dict[str, Floats]:
     """M without and with an own LGD (Art. 162(1)-(3)). The model gives that of its sets of over a year."""
     units, (mean, longest) = sft_units(calc), mean_and_longest(calc)
-    floor = np.where(units.netted, _by_product(calc, "maturity_floor_days") / DAYS_A_YEAR, calc.rules["irb.maturity_floor"])
+    floor = np.where(
+        units.netted, _by_product(calc, "maturity_floor_days") / DAYS_A_YEAR, calc.rules["irb.maturity_floor"]
+    )
     days = calc.rules["sft.daily_margin_floor_days"]
     lower = np.where(units.netted, days["netted"], days["alone"]) / DAYS_A_YEAR
     daily = units.all(calc.portfolio.sfts["daily_margin"].to_numpy() & (revaluation_days(calc) == 1))

@@ -1,12 +1,14 @@
 """What the capital rules ask about a counterparty: its credit quality, and whether it is in the Union."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import GRADES_BY_STEP, STEPS, UNRATED, quality_steps
 from calculations.core.arrays import Bools, Floats, Ints, lookup
+from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation, once
 
 _RATING_COLUMNS = ("rating", "rating_2", "rating_3")
@@ -52,11 +54,23 @@ def countries(calc: Calculation) -> pd.Series:
     return calc.portfolio.counterparties["country"].str.upper()
 
 
-def in_member_state(calc: Calculation) -> Bools:
+def is_currency_of(rules: Rulebook, as_of: date, currency: str, country: str) -> bool:
+    """The code of a national currency starts with that of its country (ISO 4217)."""
+    if rules["risk_weight.euro_adopted"].get(country, date.max.isoformat()) <= as_of.isoformat():
+        return currency == "EUR"
+    shared = rules["risk_weight.shared_currencies"].get(country)
+    return currency == shared if shared else currency[:2] == country
+
+
+def member_states(calc: Calculation) -> list[str]:
     members = list(calc.rules["risk_weight.member_states"])
     if calc.book.as_of.isoformat() <= calc.rules["risk_weight.british_membership_ended"]:
         members.append("GB")
-    return countries(calc).isin(members).to_numpy()
+    return members
+
+
+def in_member_state(calc: Calculation) -> Bools:
+    return countries(calc).isin(member_states(calc)).to_numpy()
 
 
 def is_sovereign(parties: pd.DataFrame) -> Bools:
