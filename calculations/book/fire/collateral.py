@@ -38,7 +38,9 @@ def balances(batch: FireBatch) -> list[Position]:
     underlyings = {leg.text("underlying_security_id") for leg in batch.records["derivative"]}
     for record in batch.of("security").values():
         with batch.converting(record):
-            if reason := not_covered("sft" if record.text("sft_type") else record.text("purpose")):
+            if record.text("sft_type"):
+                raise Unusable("securities financing is not read from FIRE. Give it in sfts.csv.")
+            if reason := not_covered(record.text("purpose")):
                 raise Unusable(reason)
             if record.is_margin:
                 found.append(Position(_balance(batch, batch.use(record)), record, record.text("customer_id")))

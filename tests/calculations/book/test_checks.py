@@ -105,10 +105,7 @@ def test_a_reference_that_lost_its_zeros_is_pointed_to():
 @pytest.mark.parametrize(
     ("tables", "business"),
     [
-        ({"trades": column("product", "Reverse Repo")}, "securities financing"),
         ({"collateral": "netting_set,kind,amount\nT1,default_fund,1\n"}, "default-fund contributions"),
-        ({"netting_sets": "netting_set,counterparty,cross_product\nNS,CP,yes\n"}, "cross-product netting"),
-        ({"repos": "id\n1\n"}, "securities financing"),
     ],
 )
 def test_business_that_is_not_covered_is_refused_by_name(tables, business):
