@@ -15,7 +15,7 @@ from xvareg.jobs.models import Job
 
 router = Router(auth=READ)
 
-AsJob = Annotated[bool, Query(description="Answer at once with 202 and a job to poll, in place of the outcome.")]  # type: ignore[misc]
+AsJob = Annotated[bool, Query(description="Answer at once with 202 and a job to poll, in place of the outcome.")]
 
 
 class JobOut(Schema):
