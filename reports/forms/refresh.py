@@ -51,7 +51,8 @@ def extract(dpm: sqlite3.Connection, name: str) -> Json:
     ours = {table for table, _ in listed if re.match(wanted, table)}
     rules = dict(_rules(dpm, module, ours))
     read = ours.union(*(_tables_in(formula) for _, formula, _ in rules.values()))  # a merged package has the others
-    tables = {table: _table(dpm, key, release, choices) for table, key in listed if table in read}
+    held = set(map(template_of, read))
+    tables = {table: _table(dpm, key, release, choices) for table, key in listed if template_of(table) in held}
     about = {"format": FORMAT, "module": code, "version": version, "from": first, "to": last}
     if entry_point:
         about |= {

@@ -38,6 +38,10 @@ class Verdict:
     checks: int = 0  # the places in which it was run
     detail: str = ""
 
+    @property
+    def failure(self) -> str:
+        return f"{self.rule} fails. {self.detail} The rule: {self.formula}."
+
 
 def verdicts(filled: Returns) -> list[Verdict]:
     if filled.module is None:

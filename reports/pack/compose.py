@@ -10,7 +10,7 @@ from reports.sections.method_texts import filed_methods
 
 TITLE = "Derivative counterparty risk"
 _FIRST = ("headlines", "restatement", "movement")
-_LAST = ("findings", "explanations", "basis", "sign_off")
+_LAST = ("findings", "explanations", "package", "basis", "sign_off")
 
 
 def compose(quarter: Quarter, provenance: Provenance, extra_sections: Sequence[Section] = ()) -> Report:

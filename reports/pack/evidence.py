@@ -18,9 +18,10 @@ from reports.pack.chain import chain_faults
 from reports.signing import cades, credentials
 from reports.signing.seal import Seal, Signature, Statement
 
+NAME = "evidence.zip"
 MANIFEST, SIGNATURE, SUMS = "manifest.json", "manifest.json.p7s", "SHA256SUMS"
 SOURCES, INPUTS, FROZEN_RESULTS, RESULTS = "sources/", "inputs/", "frozen-results/", "results/"
-REPORTS, ATTACHMENTS, CODE = "reports/", "attachments/", "code/"
+REPORTS, MERGED_FROM, ATTACHMENTS, CODE = "reports/", "merged-from/", "attachments/", "code/"
 RULEBOOK, EVENTS = "rulebook.json", "events.jsonl"
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"|?*\ud800-\udfff]')
 
@@ -88,9 +89,13 @@ def read_manifest(archive: Archive) -> tuple[Statement, list[Signature]]:
     return Statement.from_json(manifest), signatures
 
 
+def listed_files(archive: Archive) -> dict[str, Listing]:
+    return json.loads(archive.read_small(MANIFEST))["files"]
+
+
 def content_faults(archive: Archive, provenance: Provenance) -> list[str]:
     """How the members differ from the manifest, and then from the hashes that the run recorded."""
-    listed = json.loads(archive[MANIFEST])["files"]
+    listed = listed_files(archive)
     if faults := archive.differences(listed, unlisted=(MANIFEST, SIGNATURE)):
         return faults
     hashes = {name: entry["sha256"] for name, entry in listed.items()}

@@ -18,6 +18,7 @@ from reports.forms.xbrl import package
 from reports.pack import evidence
 from reports.pack.chain import Event, chain_faults
 from reports.pack.compose import compose
+from reports.pack.merged import MergedFiles
 from reports.pack.notice import coverage_notice
 from reports.pdf.render import render_letter, render_report
 from reports.quarter import Quarter
@@ -42,6 +43,7 @@ def build_pack(
     extra_sections: Sequence[Section] = (),
     attachments: Mapping[str, bytes] = MappingProxyType({}),
     code: Mapping[str, bytes] = MappingProxyType({}),
+    merged: MergedFiles | None = None,
 ) -> dict[str, bytes]:
     """The files by name. `inputs`, `rulebook`, `results` and `code` are the run's own. Raises SigningError."""
     provenance = replace(_settled(provenance, quarter, signers), code_hash=digest(code) if code else "")
@@ -49,9 +51,11 @@ def build_pack(
     _require_intact(provenance, inputs, rulebook, results, events)
     seal = Seal.of(provenance, keys, signers)
     with progress.step("Writing and signing the reports", 0.05, 0.6):
-        files = _reports(quarter, seal, extra_sections) | package(quarter, provenance.created_at)
+        to_send = {merged.name: merged.files[merged.name]} if merged else package(quarter, provenance.created_at)
+        files = _reports(quarter, seal, extra_sections) | to_send
     members = chain(
         evidence.filed_under(evidence.REPORTS, files),
+        evidence.filed_under(evidence.MERGED_FROM, merged.parts if merged else {}),
         evidence.filed_under(evidence.SOURCES, sources),
         evidence.filed_under(evidence.ATTACHMENTS, attachments),
         evidence.filed_under(evidence.INPUTS, inputs),
@@ -61,7 +65,7 @@ def build_pack(
         [(evidence.RULEBOOK, rulebook), (evidence.EVENTS, "".join(f"{json.dumps(e)}\n" for e in events).encode())],
     )
     with progress.step("Packing the evidence", 0.6, 1):
-        return files | {"evidence.zip": evidence.build_evidence(members, seal)}
+        return files | {evidence.NAME: evidence.build_evidence(members, seal)}
 
 
 def _reports(quarter: Quarter, seal: Seal, extra_sections: Sequence[Section]) -> dict[str, bytes]:

@@ -1,15 +1,17 @@
-"""Checking a signed PDF, workbook or evidence pack, without the database and without today's date."""
+"""Checking a signed PDF, workbook, evidence pack or package, without the database and without today's date."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
+from zipfile import BadZipFile
 
 from calculations.core import progress
 from calculations.methodology import is_later
-from reports.archive import AlteredArchive, Archive
+from reports.archive import AlteredArchive, Archive, listing
 from reports.document.provenance import Provenance
 from reports.signing import opc
 from reports.signing.credentials import fingerprint, may_sign, subject
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from calculations.corrections.recalculation import Recalculation
 
 DETACHED = ".p7s"
+_REPORT = re.compile(r"([^/]+/)?reports/report\.json")
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Signer:
 class Verdict:
     """Signers and provenance are given only when the file is intact and its signers are trusted."""
 
-    kind: str = ""  # pdf, workbook or evidence; blank when it is none of them
+    kind: str = ""  # pdf, workbook, evidence or package; blank when it is none of them
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     signers: list[Signer] = field(default_factory=list)
@@ -58,7 +61,8 @@ def verify(
 ) -> Verdict:
     """A damaged file gives faults, never an exception. A path that cannot be read raises OSError.
 
-    Given a path, a workbook's detached signature is taken from beside it.
+    `detached` is what signs the file from outside: a workbook's .p7s file, or the evidence pack of an xBRL-CSV package,
+    which has no room for a signature. Given a path, it is taken from beside the file.
     """
     if not isinstance(file, bytes):
         file, detached = _load(Path(file), detached)
@@ -79,8 +83,19 @@ def _load(path: Path, detached: bytes | None) -> tuple[bytes, bytes | None]:
     if path.suffix == DETACHED:
         detached = path.read_bytes()
         return path.with_suffix("").read_bytes(), detached
-    beside = path.with_name(path.name + DETACHED)
-    return path.read_bytes(), beside.read_bytes() if detached is None and beside.exists() else detached
+    from reports.pack import evidence
+
+    content = path.read_bytes()
+    beside = path.with_name(evidence.NAME if is_package(content) else path.name + DETACHED)
+    return content, beside.read_bytes() if detached is None and beside.exists() else detached
+
+
+def is_package(content: bytes) -> bool:
+    """Whether it is laid out as an xBRL-CSV package, sound or not."""
+    try:
+        return any(_REPORT.fullmatch(name) for name in Archive(content)) if content.startswith(b"PK") else False
+    except (BadZipFile, NotImplementedError, ValueError):
+        return False
 
 
 def _examine(verdict: Verdict, content: bytes, trust: Trust, detached: bytes | None, recompute: bool) -> None:
@@ -90,7 +105,9 @@ def _examine(verdict: Verdict, content: bytes, trust: Trust, detached: bytes | N
         verdict.kind = "pdf"
         _check_signers(verdict, *pades.read(content), trust)
     elif not content.startswith(b"PK"):
-        raise Broken("The file is not a PDF, a workbook or an evidence pack.")
+        raise Broken("The file is not a PDF, a workbook, an evidence pack or an xBRL-CSV package.")
+    elif is_package(content):
+        _examine_package(verdict, content, trust, detached)
     elif opc.CONTENT_TYPES in (archive := Archive(content)):
         _examine_workbook(verdict, archive, content, trust, detached)
     else:
@@ -115,6 +132,25 @@ def _examine_workbook(verdict: Verdict, archive: Archive, content: bytes, trust:
         _check_signers(verdict, statement, cades.read(detached, content), trust)
     except Broken as broken:
         raise Broken(f"The detached signature ({DETACHED}) does not fit. {broken}") from None
+
+
+def _examine_package(verdict: Verdict, content: bytes, trust: Trust, pack: bytes | None) -> None:
+    from reports.pack import evidence
+
+    verdict.kind = "package"
+    if pack is None or not pack.startswith(b"PK"):
+        raise Broken(f"It is an xBRL-CSV package, whose signatures are in its {evidence.NAME}. Put that beside it.")
+    archive = Archive(pack)
+    _check_signers(verdict, *evidence.read_manifest(archive), trust)
+    if verdict.faults:
+        return
+    listed, own = evidence.listed_files(archive), listing(content)
+    names = [name for name, entry in listed.items() if entry == own and name.startswith(evidence.REPORTS)]
+    if not names:
+        raise Broken("It is not the package that was signed: it was changed, repacked or merged since, or is another.")
+    is_merged = any(name.startswith(evidence.MERGED_FROM) for name in listed)
+    holds = "merged with the rest of its module" if is_merged else "not merged: it holds only xvareg's forms"
+    verdict.notes.append(f"The package was signed as {names[0].removeprefix(evidence.REPORTS)}, and is {holds}.")
 
 
 def _examine_evidence(verdict: Verdict, archive: Archive, trust: Trust, recompute: bool) -> None:

@@ -1,4 +1,4 @@
-"""Check a signed PDF, workbook or evidence pack, without the database."""
+"""Check a signed PDF, workbook, evidence pack or xBRL-CSV package, without the database."""
 
 import argparse
 import logging
@@ -20,7 +20,12 @@ MOST_PRINTED = 50
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="report.pdf, report.xlsx or evidence.zip")
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="report.pdf, report.xlsx, evidence.zip, or a package beside evidence.zip",
+    )
     certificates: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "CERT"}
     parser.add_argument(
         "--trust", help="what the signers must lead to, in place of this installation's roots", **certificates

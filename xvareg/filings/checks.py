@@ -20,9 +20,9 @@ from xvareg.approvals.freezing import changes_since
 from xvareg.approvals.models import Permission, Resolution
 from xvareg.approvals.permissions import permitted
 from xvareg.approvals.versions import clashes, overrides_in_force, pending_edits
-from xvareg.filings import continuity
+from xvareg.filings import continuity, merging
 from xvareg.filings.materiality import percent, register_of
-from xvareg.filings.models import Filing, Status
+from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.filings.standing import conflicts
 from xvareg.portfolio.current import choosers
 from xvareg.review.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
@@ -94,7 +94,16 @@ def checks(*, run: Run) -> list[Check]:
             "approval",
         ),
         Check("validation", "The forms pass their validation rules", list(_invalid(reviewed)), "approval"),
+        *_merged(run),
     ]
+
+
+def _merged(run: Run) -> Iterator[Check]:
+    """Only where the run's filing has a merge, since an institution may merge elsewhere."""
+    filing = run.filings.filter(status__in=UNDER_REVIEW).exclude(merge=None).select_related("merge").first()
+    if filing and filing.merge:
+        problems = list(merging.problems(filing.merge, run=run, signed=filing.status == Status.SIGNED))
+        yield Check("merge", "The merged package is this run's, and passes its rules", problems, "approval")
 
 
 def require_checks(*, run: Run, to_be: Status, but: str = "") -> None:
@@ -208,8 +217,8 @@ def _unpermitted(run: Run, quarter: Quarter) -> list[str]:
 
 
 def preparers(*, filing: Filing) -> list[User]:
-    """Everyone whose work a filing is: who loaded or ran the book, explained, chose, restated or ever submitted."""
-    steps = filing.steps.filter(action__in=["submitted", "restated"]).select_related("actor")
+    """Everyone whose work a filing is: who loaded, ran, explained, chose, restated, merged or ever submitted."""
+    steps = filing.steps.filter(action__in=["submitted", "restated", "merged"]).select_related("actor")
     people = [step.actor for step in steps]
     if run := filing.run:
         # A version may be an earlier one with a single table replaced, so the earlier ones' loaders count too.

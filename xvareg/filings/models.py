@@ -36,6 +36,7 @@ class Filing(models.Model):
     preparer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     approver = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     signer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    merge = models.ForeignKey("Merge", models.PROTECT, null=True, related_name="+")  # the one that stands
     pack = models.JSONField(default=dict)  # the digest of each final, signed file, by name
     baseline = models.JSONField(default=list)  # once filed: the model parameters to which later books are held
     reference = models.CharField(max_length=200, blank=True)  # the supervisor's receipt
@@ -43,7 +44,7 @@ class Filing(models.Model):
 
     audited_fields = (
         *("institution_id", "as_of", "version", "status", "revision", "run_id", "restates_id", "reason"),
-        *("preparer_id", "approver_id", "signer_id", "pack", "baseline", "reference", "filed_at"),
+        *("preparer_id", "approver_id", "signer_id", "pack", "baseline", "reference", "filed_at", "merge_id"),
     )
 
     class Meta:
@@ -87,6 +88,39 @@ class Step(AppendOnly):
     @property
     def label(self) -> str:
         return self.action.replace("_", " ")
+
+
+class Merge(AppendOnly):
+    """A run's xBRL-CSV package joined to the rest of its module. The digests name files in the store."""
+
+    OURS, REST = "our-part.zip", "rest-of-module.zip"
+
+    filing = models.ForeignKey(Filing, models.PROTECT, related_name="merges")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=200)  # the official one
+    digest = models.CharField(max_length=64)
+    our_digest = models.CharField(max_length=64)
+    rest_name = models.TextField()
+    rest_digest = models.CharField(max_length=64)
+    outcome = models.JSONField()  # what it holds, and the rules' verdicts
+    explanation = models.TextField(blank=True)  # of the warnings that it fails
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+
+    audited_fields = (
+        *("filing_id", "run_id", "name", "digest", "our_digest", "rest_name", "rest_digest", "outcome"),
+        *("explanation", "actor_id", "at"),
+    )
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"merge of the {self.filing}"
+
+    @property
+    def files(self) -> dict[str, str]:
+        return {self.name: self.digest, self.OURS: self.our_digest, self.REST: self.rest_digest}
 
 
 class Flag(models.Model):

@@ -6,6 +6,7 @@ from django.contrib.auth.models import User
 
 from calculations.core import progress
 from reports.document.provenance import Person, Status
+from reports.pack.merged import MergedFiles
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.accounts.errors import Conflict
 from xvareg.approvals.models import Override
@@ -56,6 +57,7 @@ def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
                 version=filing.version,
                 extra_sections=sections,
                 attachments=blobs.StoredFiles(attached),
+                merged=MergedFiles(merge.name, blobs.StoredFiles(merge.files)) if (merge := filing.merge) else None,
                 subjects=[filing, *Override.objects.filter(pk__in=[each["id"] for each in applied])],
             )
     except SigningError as error:

@@ -1,6 +1,7 @@
 """The report's sections that draw on more than one run: movement, restatement, override register and sign-off."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
@@ -15,6 +16,7 @@ from xvareg.accounts.errors import Invalid
 from xvareg.approvals.models import Effect, StandingChange
 from xvareg.approvals.standing import choices_in
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
+from xvareg.filings.merging import failures_of
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.restatements import changed_figures
 from xvareg.filings.selectors import previous_filed
@@ -48,6 +50,7 @@ def filing_sections(filing: Filing, *, signing: Step | None = None) -> list[Sect
         movement(filing.run),
         register(filing.run, even_if_empty=True),
         explanations(filing.run),
+        package(filing),
         sign_off(filing, signing),
     )
     return [section for section in built if section.blocks]
@@ -184,6 +187,30 @@ def explanations(run: Run) -> Section:
     ]
     blocks = [_table("Explanations", list(grouped.values()), fields)] if grouped else []
     return Section("explanations", "Explanations of warnings", blocks)
+
+
+def package(filing: Filing) -> Section:
+    title, merge = "The package to be sent", filing.merge
+    if merge is None:
+        return Section("package", title)
+    failures, outcome = failures_of(merge), merge.outcome
+    said = (
+        f"{full_name(merge.actor)} merged these forms with the rest of the module on {long_date(merge.at.date())}. "
+        f"The result holds {outcome['facts']:,} facts in {len(outcome['templates'])} templates. Of the "
+        f"{len(outcome['verdicts'])} rules that were run on it, {len(failures) or 'none'} failed. Rules that read "
+        "none of this report's forms were not run."
+    )
+    blocks: list[Block] = [
+        Paragraph(" ".join([said, *outcome["notes"]])),
+        Paragraph(f"To be sent: {merge.name}, with SHA-256 {merge.digest}."),
+        Paragraph(f"The rest of the module: {merge.rest_name}, with SHA-256 {merge.rest_digest}."),
+    ]
+    if failures:
+        fields = _texts(rule="Rule", severity="Severity", detail="Detail")
+        blocks.append(_table("Failed rules", [asdict(each) for each in failures], fields))
+    if merge.explanation:
+        blocks.append(Paragraph(f"Explanation: {merge.explanation}"))
+    return Section("package", title, blocks)
 
 
 def sign_off(filing: Filing, signing: Step | None = None) -> Section:

@@ -26,7 +26,7 @@ _STEPS = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
 
 def filings(*, institution: Institution, as_of: date | None = None) -> QuerySet[Filing]:
     """Latest date and version first."""
-    found = institution.filings.select_related("run", "restates", "preparer", "approver", "signer")
+    found = institution.filings.select_related("run", "restates", "merge", "preparer", "approver", "signer")
     return found.filter(as_of=as_of) if as_of else found
 
 

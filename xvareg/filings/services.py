@@ -11,14 +11,14 @@ from django.utils import timezone
 from calculations.overrides import governed
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, permits, require_role, require_second_person
-from xvareg.accounts.errors import Conflict, NotAllowed, checked, required
+from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
 from xvareg.approvals.periods import lock_period, require_open, unlock_period
 from xvareg.approvals.proposals import require_author, why
-from xvareg.filings import checks, effects, materiality, packs, restatements
-from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Status, Step
+from xvareg.filings import checks, effects, materiality, merging, packs, restatements
+from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Merge, Status, Step
 from xvareg.review.reading import record_reading
 from xvareg.runs.models import Run
 
@@ -71,6 +71,37 @@ def _submit(actor: Actor, run: Run, comment: str) -> Filing:
     return _move(filing, Status.SUBMITTED, preparer, comment)
 
 
+def check_merge(*, actor: Actor, filing: Filing) -> User:
+    preparer = _check_member(actor, filing, [Role.PREPARER], Status.SUBMITTED, Status.APPROVED, to="merged")
+    merging.require_package(_run(filing))
+    return preparer
+
+
+def check_ready_to_merge(*, actor: Actor, filing: Filing, revision: int | None) -> User:
+    _reload(actor, filing, revision)
+    return check_merge(actor=actor, filing=filing)
+
+
+def merge_filing(
+    *, actor: Actor, filing: Filing, name: str, content: bytes, explanation: str = "", revision: int | None = None
+) -> Filing:
+    """Join the run's package to the rest of its module. It replaces any earlier merge, and any approval lapses."""
+    preparer = check_ready_to_merge(actor=actor, filing=filing, revision=revision)
+    name, explanation = checked(name, field="package", longest=255), checked(explanation, field="explanation")
+    merge = merging.prepare(run=_run(filing), name=name, content=content, explanation=explanation)
+    return _merge(preparer, filing, merge)
+
+
+@decision
+def _merge(preparer: User, filing: Filing, merge: Merge) -> Filing:
+    check_ready_to_merge(actor=preparer, filing=filing, revision=None)
+    merge.filing, merge.actor = filing, preparer
+    merge.save()
+    filing.merge, filing.approver = merge, None
+    comment = f"With {merge.rest_name}. {merge.explanation}".strip()
+    return _move(filing, Status.SUBMITTED, preparer, comment, action="merged")
+
+
 def check_approve(*, actor: Actor, filing: Filing) -> User:
     return _check_independent(actor, filing, Role.APPROVER, Status.SUBMITTED, to="approved")
 
@@ -95,6 +126,9 @@ def approve_filing(
     """It accepts the new explanations too. If `read` is given, it must hold the id of each."""
     _reload(actor, filing, revision)
     approver, comment = check_approve(actor=actor, filing=filing), checked(comment, field="comment")
+    if filing.merge and revision is None:
+        message = "A merged package can be replaced, so give the revision of the filing that you saw."
+        raise Invalid(message, field="revision")
     checks.require_checks(run=_run(filing), to_be=Status.APPROVED)
     record_reading(approver=approver, run=_run(filing), read=read)
     filing.approver = approver
@@ -153,12 +187,12 @@ def check_send_back(*, actor: Actor, filing: Filing) -> User:
 
 @decision
 def send_back(*, actor: Actor, filing: Filing, comment: str, revision: int | None = None) -> Filing:
-    """Return it to draft. Its approval and its signed reports no longer stand."""
+    """Return it to draft. Its merge, its approval and its signed reports no longer stand."""
     _reload(actor, filing, revision)
     user, comment = check_send_back(actor=actor, filing=filing), why(comment)
     told = {person for person in (filing.preparer, filing.approver, filing.signer) if person} - {user}
     notify(people=told, institution=filing.institution, subject=f"The {filing} was sent back by {user}", body=comment)
-    filing.preparer = filing.approver = filing.signer = None
+    filing.preparer = filing.approver = filing.signer = filing.merge = None
     filing.pack = {}
     return _move(filing, Status.DRAFT, user, comment, action="sent_back")
 
@@ -216,6 +250,7 @@ def abandon_restatement(*, actor: Actor, filing: Filing, comment: str, revision:
 def available_actions(*, actor: Actor, filing: Filing) -> list[str]:
     """Which moves the actor may make. The checklist may still block one. For `submit`, see `can_submit`."""
     moves = {
+        "merge": check_merge,
         "approve": check_approve,
         "sign": check_sign,
         "file": check_file,
@@ -274,12 +309,13 @@ def _move(filing: Filing, status: Status, user: User, comment: str, action: str 
 def _record(filing: Filing, action: str, user: User, comment: str, before: str | None = None) -> None:
     step = Step.objects.create(filing=filing, action=action, run=filing.run, actor=user, comment=comment)
     after = filing.status if before else None
-    files = filing.pack.values()
+    merge = filing.merge
+    files = [*filing.pack.values(), *(merge.files.values() if merge else ())]
     audit.record(
         f"filing.{action}",
         actor=user,
         subject=filing,
-        covers=[step],
+        covers=[step, merge] if merge and action == "merged" else [step],
         before=before,
         after=after,
         files=files,

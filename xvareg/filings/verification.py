@@ -1,5 +1,6 @@
 """Checking a report that someone was handed: whether it is unaltered, and whether it still stands."""
 
+import hashlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -10,14 +11,17 @@ from reports.document.provenance import Status as ReportStatus
 from xvareg import paths
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Institution
+from xvareg.audit import blobs
+from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
-from xvareg.filings.models import OPEN, Filing, Status
+from xvareg.filings.models import OPEN, Filing, Merge, Status
 from xvareg.filings.selectors import filings
 
 if TYPE_CHECKING:
     from reports.pack.verification import Verdict
 
 LARGEST = 2**30
+_SIGNING = {"filing.signed": "pack", "report.sealed": "files"}  # the actions, and the field that lists their files
 
 
 @dataclass(frozen=True)
@@ -34,11 +38,36 @@ def require_sizes(**files: File | None) -> None:
             raise Invalid("The file is over 1 GB. Check it with `xvareg verify`.", field=field)
 
 
-def verify_report(content: bytes, *, detached: bytes | None = None, recompute: bool = False) -> "Verdict":
-    from reports.pack.verification import verify
+def verify_report(
+    content: bytes, *, institution: Institution, detached: bytes | None = None, recompute: bool = False
+) -> "Verdict":
+    """An xBRL-CSV package is held to the evidence pack that the institution signed with it, unless one is given."""
+    from reports.pack.verification import Verdict, is_package, verify
     from reports.signing.keys import KeyStore
 
+    if detached is None and is_package(content):
+        digest = hashlib.sha256(content).hexdigest()
+        if (detached := _evidence_for(institution, digest)) is None:
+            return Verdict("package", [_why_unsigned(institution, digest)])
     return verify(content, KeyStore(paths.keys()).trust(), detached=detached, recompute=recompute)
+
+
+def _evidence_for(institution: Institution, digest: str) -> bytes | None:
+    """From the trail, since a filing that is sent back no longer lists what was signed."""
+    from reports.pack.evidence import NAME
+
+    events = Event.objects.filter(institution_id=institution.pk, action__in=_SIGNING, payload__contains=digest)
+    for event in events.order_by("-id"):
+        files = (event.state or {}).get(_SIGNING[event.action], {})
+        if digest in files.values() and NAME in files:
+            return blobs.get(files[NAME])
+    return None
+
+
+def _why_unsigned(institution: Institution, digest: str) -> str:
+    if merge := Merge.objects.filter(filing__institution=institution, digest=digest).first():
+        return f"It is a {merge}, and has not been signed."
+    return "It is an xBRL-CSV package that was not signed here, or it was changed, repacked or merged since."
 
 
 def standing_of(*, institution: Institution, made: Provenance) -> Standing:

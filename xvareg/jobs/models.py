@@ -39,6 +39,7 @@ class Kind(models.TextChoices):
     REPLACE = "replace"
     START = "start"
     SUBMIT = "submit"
+    MERGE = "merge"
     SIGN = "sign"
     SEAL = "seal"
     REPLAY = "replay"

@@ -13,8 +13,8 @@ from xvareg.accounts.access import require_reader, require_role
 from xvareg.accounts.errors import Conflict, Invalid, checked, require_text
 from xvareg.accounts.models import Institution
 from xvareg.approvals.models import Override
+from xvareg.filings import merging, verification
 from xvareg.filings import services as filings
-from xvareg.filings import verification
 from xvareg.filings.models import Filing
 from xvareg.jobs.models import Job, Kind
 from xvareg.jobs.services import enqueue
@@ -134,6 +134,15 @@ def to_submit(*, actor: User, run: Run, comment: str = "") -> Job:
     given = {"run": run.pk, "comment": checked(comment, field="comment")}
     nothing_to_measure = not run.patches.get("overrides")
     return _ask(Kind.SUBMIT, actor, run.institution, f"Submitting run {run.pk}", given, at_once=nothing_to_measure)
+
+
+def to_merge(*, actor: User, filing: Filing, package: File, explanation: str = "", revision: int | None = None) -> Job:
+    filings.check_ready_to_merge(actor=actor, filing=filing, revision=revision)
+    merging.require_size(package.size)
+    given = {"filing": filing.pk, "explanation": checked(explanation, field="explanation"), "revision": filing.revision}
+    title, files = f"Merging the {filing}", [package]
+    small = _are_small(files) and filing.run is not None and _is_small(filing.run.book)
+    return _ask(Kind.MERGE, actor, filing.institution, title, given, files=files, at_once=small)
 
 
 def to_sign(*, actor: User, filing: Filing, comment: str = "", revision: int | None = None) -> Job:

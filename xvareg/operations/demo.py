@@ -26,6 +26,7 @@ from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
 from xvareg.filings import checks, effects, restatements, selectors, services, standing
 from xvareg.filings.models import Filing, Status
+from xvareg.operations.demo_module import rest_of_module
 from xvareg.review import findings, questions
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
@@ -53,7 +54,7 @@ _EXPLANATIONS = {
     "coverage": "Known to the risk committee, which follows the plan to bring more netting sets into the model.",
     "return": "The owner of the source system has confirmed that it holds nothing more for this quarter.",
     "trade": "Agreed with the desk's own records.",
-    "validation": "The difference is rounding between the two forms.",
+    "validation": "The source systems hold no such figure, so its cell is blank. The supervisor has been told.",
 }
 
 
@@ -122,10 +123,13 @@ class Story:
             run = self._made_ready(self._run(book or self.books / str(as_of)))
             filing = services.submit_filing(actor=self.preparer, run=run, comment="Reconciled to the ledger.")
         if filing.run and filing.status == Status.SUBMITTED:
+            rest = rest_of_module(quarter_of(filing.run))
+            services.merge_filing(actor=self.preparer, filing=filing, name="own-funds.zip", content=rest)
             reviewed = findings.reviewed_findings(run=filing.run)
             for explanation in {each.explanation for each in reviewed if each.needs_acceptance and each.explanation}:
                 findings.accept_explanation(actor=self.approver, run=filing.run, explanation=explanation)
-            services.approve_filing(actor=self.approver, filing=filing, comment="Movements and overrides reviewed.")
+            comment = "Movements, overrides and the merged package reviewed."
+            services.approve_filing(actor=self.approver, filing=filing, comment=comment, revision=filing.revision)
         if filing.status == Status.APPROVED:
             services.sign_filing(actor=self.signer, filing=filing)
         if filing.status == Status.SIGNED:

@@ -106,6 +106,15 @@ def _submit(job: Job, run: int, comment: str) -> Result:
     return {"filing": filing or filings.submit_filing(actor=job.actor, run=_run(job, run), comment=comment).pk}
 
 
+def _merge(job: Job, files: Files, filing: int, explanation: str, revision: int) -> Result:
+    if "filing.merged" not in job.recorded:
+        submitted = Filing.objects.get(institution=job.institution, pk=filing)
+        with _fetched(job, files) as (path,):
+            given: dict[str, Any] = {"name": files[0][0], "content": path.read_bytes(), "explanation": explanation}
+        filings.merge_filing(actor=job.actor, filing=submitted, revision=revision, **given)
+    return {"filing": filing}
+
+
 def _sign(job: Job, filing: int, comment: str, revision: int) -> Result:
     if "filing.signed" not in job.recorded:
         approved = Filing.objects.get(institution=job.institution, pk=filing)
@@ -158,7 +167,9 @@ def _verify_trail(job: Job) -> Result:
 def _verify_report(job: Job, files: Files, recompute: bool) -> Result:
     with _fetched(job, files) as (report, *signature):
         detached = signature[0].read_bytes() if signature else None
-        verdict = verify_report(report.read_bytes(), detached=detached, recompute=recompute)
+        verdict = verify_report(
+            report.read_bytes(), institution=job.institution, detached=detached, recompute=recompute
+        )
     return answers.of_verdict(verdict, job.institution)
 
 
@@ -177,6 +188,7 @@ WORK: dict[str, Work] = {
     Kind.REPLACE: Work(_replace, [Role.PREPARER]),
     Kind.START: Work(_start, [Role.PREPARER]),
     Kind.SUBMIT: Work(_submit, [Role.PREPARER]),
+    Kind.MERGE: Work(_merge, [Role.PREPARER]),
     Kind.SIGN: Work(_sign, [Role.SIGNER]),
     Kind.SEAL: Work(_seal, READERS),
     Kind.REPLAY: Work(_replay, READERS),

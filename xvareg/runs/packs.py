@@ -9,6 +9,7 @@ from django.db.models import Model
 
 from reports.document import Section
 from reports.document.provenance import Person, Provenance, Status
+from reports.pack.merged import MergedFiles
 from xvareg import audit, paths
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.audit import blobs
@@ -56,6 +57,7 @@ def build_pack(
     version: int = 1,
     extra_sections: Sequence[Section] = (),
     attachments: Mapping[str, bytes] | None = None,
+    merged: MergedFiles | None = None,
     subjects: Sequence[Model] = (),
 ) -> dict[str, bytes]:
     """Sign a completed run's reports, for the caller to store. Raises Conflict for any other run, and SigningError.
@@ -80,6 +82,7 @@ def build_pack(
         events=exported(events_of(run.book, run, *subjects).filter(id__lte=head.id)),
         extra_sections=extra_sections,
         attachments=attachments or {},
+        merged=merged,
         code=selectors.code_of(run),
     )
 

@@ -23,7 +23,8 @@ def said(run, code):
 
 
 def blanks(run):
-    return next(each for each in said(run, "return.blank_cells") if each.startswith("C 34.11"))
+    findings = (each.finding for each in reviewed_findings(run=run))
+    return next(each.message for each in findings if (each.code, each.subject) == ("return.blank_cells", "C 34.11"))
 
 
 def test_a_cell_is_entered_by_an_override_that_a_second_person_approves(team):

@@ -20,6 +20,7 @@ from xvareg.filings.models import Filing
 from xvareg.runs.models import Run
 print(json.dumps({
     "filings": [(str(each.as_of), each.status) for each in Filing.objects.reverse()],
+    "unmerged": Filing.objects.filter(merge=None).count(),
     "pending": Override.objects.filter(status="pending").count(),
     "latest": str(Run.objects.first().as_of),
     "signs in": User.objects.get(username="demo-signer").check_password(sys.argv[1]),
@@ -45,6 +46,7 @@ def test_the_demo_tells_its_story_once_however_often_it_runs(tmp_path):
             ["2026-03-31", "filed"],
             ["2026-06-30", "filed"],
         ],
+        "unmerged": 0,
         "pending": 1,
         "latest": "2026-09-30",
         "signs in": True,

@@ -75,6 +75,11 @@ def tell(bank, size=1):
     override = effects.propose_override(**mine, terms=Terms(**terms, **dates, attachment=Attachment(MARKUP, b"memo")))
     finding = findings.findings_of(run)[0]
     explanation = findings.explain(actor=bank.preparer, run=run, code=finding.code, subject=None, text=MARKUP)
+    package, outcome = filed.pack["report.pdf"], {"facts": 1, "templates": [], "verdicts": [], "notes": [MARKUP]}
+    digests = dict.fromkeys(("digest", "our_digest", "rest_digest"), package)
+    made = {"run": filed.run, "actor": bank.preparer, "at": filed.filed_at, "outcome": outcome, **digests}
+    filed.merge = filed.merges.create(name="merged.zip", rest_name=MARKUP, explanation=MARKUP, **made)
+    filed.save()
     Pack.objects.create(institution=bank.institution, run=run, files=filed.pack)
     return SimpleNamespace(
         bank=bank,
@@ -126,6 +131,8 @@ def addresses(bank, story):
         "override_decide": [number, "approve"],
         "filing": [filed],
         "filing_file": [filed, "report.pdf"],
+        "filing_merge": [filed],
+        "filing_merge_file": [filed, "merged.zip"],
         "filing_move": [filed, "restate"],
         "flag_clear": [story.flag.pk],
         **dict.fromkeys(["question", "question_close"], (story.question.pk,)),

@@ -3,18 +3,19 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpResponse
-from ninja import Field, Query, Router, Schema, Status
+from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from ninja.pagination import paginate
 
 from xvareg import queue
 from xvareg.accounts.models import Role
 from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Allow, Request, one
+from xvareg.api.routers.forms import VerdictOut
 from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Pages, Paging, Rows, Seen, Username, download, page_of
 from xvareg.api.standings import NamesRun
-from xvareg.filings import packs, restatements, selectors, services
-from xvareg.filings.models import Filing, Flag
+from xvareg.filings import merging, packs, restatements, selectors, services
+from xvareg.filings.models import Filing, Flag, Merge
 from xvareg.operations import asking
 from xvareg.runs.current import Standing, standings
 
@@ -44,6 +45,25 @@ class FlagOut(Schema):
         return restatements.flag_state(flag)
 
 
+class MergeOut(Schema):
+    name: str = Field(description="The merged package's official name.")
+    files: dict[str, str] = Field(description="The SHA-256 of that package and of the two that it was made from.")
+    rest_name: str
+    explanation: str
+    actor: Username
+    at: datetime
+    failures: list[VerdictOut]
+    notes: list[str]
+
+    @staticmethod
+    def resolve_failures(merge: Merge) -> list[Any]:
+        return merging.failures_of(merge)
+
+    @staticmethod
+    def resolve_notes(merge: Merge) -> list[str]:
+        return merge.outcome["notes"]
+
+
 class FilingOut(NamesRun):
     id: int
     as_of: date
@@ -59,6 +79,7 @@ class FilingOut(NamesRun):
     reference: str
     filed_at: datetime | None
     files: dict[str, str] = Field(alias="pack", description="The SHA-256 of each signed file, by name.")
+    merge: MergeOut | None = Field(description="Null unless its package is merged with the rest of the module.")
     steps: list[StepOut]
     flags: list[FlagOut]
 
@@ -159,6 +180,29 @@ def list_filings(request: Request, as_of: date | None = None) -> QuerySet[Filing
 @router.get("/filings/{int:filing}", response=FilingOut)
 def get_filing(request: Request, filing: int) -> Filing:
     return _filing(request, filing)
+
+
+@router.post("/filings/{int:filing}/merge", response={200: FilingOut, 202: JobDetail}, auth=PREPARE)
+def merge_filing(
+    request: Request,
+    filing: int,
+    package: File[UploadedFile],
+    explanation: Form[str] = "",
+    revision: Form[int | None] = None,
+    job: AsJob = False,
+) -> Filing | HttpResponse:
+    """Join the run's xBRL-CSV package to `package`, the rest of the module. Approving then needs the `revision`."""
+    given: dict[str, Any] = {"filing": _filing(request, filing), "explanation": explanation, "revision": revision}
+    if job:
+        return accepted(asking.to_merge(actor=request.auth.user, package=package, **given))
+    merging.require_size(package.size or 0)
+    return services.merge_filing(actor=request.auth.user, name=package.name or "", content=package.read(), **given)
+
+
+@router.get("/filings/{int:filing}/merge/{name}", auth=DOWNLOAD)
+def download_merged_file(request: Request, filing: int, name: str) -> FileResponse:
+    """One of the merge's `files`. The merged package is signed only once the filing is."""
+    return download(merging.files_of(_filing(request, filing).merge), name)
 
 
 @router.post("/filings/{int:filing}/approve", response=FilingOut, auth=APPROVE)

@@ -38,12 +38,12 @@ def verify_report(
     recompute: bool = False,
     job: AsJob = False,
 ) -> dict[str, Any] | HttpResponse:
-    """Check a PDF, a workbook or an evidence pack, which is not kept. `signature` is a workbook's .p7s file."""
+    """Check a PDF, a workbook, an evidence pack or a package, which is not kept. `signature` is a workbook's .p7s."""
     user, institution = request.auth.user, request.auth.institution
     if job:
         sent: dict[str, Any] = {"report": report, "signature": signature, "recompute": recompute}
         return accepted(asking.to_verify_report(actor=user, institution=institution, **sent))
     verification.require_sizes(report=report, signature=signature)
     detached = signature.read() if signature else None
-    verdict = verification.verify_report(report.read(), detached=detached, recompute=recompute)
+    verdict = verification.verify_report(report.read(), institution=institution, detached=detached, recompute=recompute)
     return answers.of_verdict(verdict, institution)

@@ -15,7 +15,7 @@ from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS, TEAM, full_name, permits
 from xvareg.accounts.models import Role
 from xvareg.audit import blobs
-from xvareg.filings import checks, restatements, selectors, services
+from xvareg.filings import checks, merging, restatements, selectors, services
 from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.jobs.models import Job
 from xvareg.operations import asking
@@ -25,8 +25,9 @@ from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF_TABLE, Leads, parts_of, records
 from xvareg.web.corrected import impact_parts
 from xvareg.web.explanations import explanations_panel, take_ticks, ticks
-from xvareg.web.forms import CommentForm, done, form_page, posted
+from xvareg.web.forms import CommentForm, done, form_page, posted, words
 from xvareg.web.listing import listing, paged, window
+from xvareg.web.merges import merge_panels
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_panel, signed
 from xvareg.web.pages.jobs import follow
@@ -65,7 +66,7 @@ class Move:
 
 _MOVES = {
     "comment": Move("Comment", services.add_comment, "A comment stays on the record.", needs_text=True),
-    "send_back": Move("Send back", services.send_back, "Its approval and signatures lapse.", needs_text=True),
+    "send_back": Move("Send back", services.send_back, "Its merge, approval and signatures lapse.", needs_text=True),
     "abandon": Move("Abandon", services.abandon_restatement, "The period locks again as filed.", needs_text=True),
     "restate": Move(
         "Restate", services.restate_filing, "This unlocks the period for a new version. This one stays.", "reason", True
@@ -183,6 +184,9 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
         for verb, move in _MOVES.items()
         if verb in possible
     ]
+    if "merge" in possible:
+        label = "Merge again" if filing.merge else "Merge with the rest of the module"
+        actions.append(Link(label, to(request, "filing_merge", pk), primary=not filing.merge))
     flags = list(selectors.open_flags(institution=request.institution).filter(filing=filing))
     actions += [
         Link("No restatement is needed", to(request, "flag_clear", flag.pk))
@@ -200,6 +204,7 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
     ]
     left = [_about(request, filing), Panel("Record", [Thread(steps)])]
     parts = [_steps(filing), *_headlines(request, run), Columns([left, right] if right else [left])]
+    parts += merge_panels(request, filing)
     if run:
         parts.append(applied_panel(request, run))
     if run and filing.restates:
@@ -256,7 +261,7 @@ def _to_weigh(request: PageRequest, filing: Filing, verb: str) -> list[Part]:
         return []
     failed = [each for each in checks.checks(run=run) if not each.done]
     blocking = [Panel("What blocks it", [checklist_grid(request, failed, run)])] if failed else []
-    return [*blocking, *explanations_panel(request, run), applied_panel(request, run)]
+    return [*blocking, *merge_panels(request, filing), *explanations_panel(request, run), applied_panel(request, run)]
 
 
 @page(*TEAM, methods=FORM)
@@ -285,6 +290,45 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
         before=[*_headlines(request, filing.run), *_to_weigh(request, filing, verb)],
         trail=[quarter_link(request, filing), filing_link(request, filing)],
     )
+
+
+class MergeForm(forms.Form):
+    keeps_file = True  # the page is not reloaded on a refusal, so the chosen file stays chosen
+
+    package = forms.FileField(
+        label="The rest of the module",
+        help_text="The xBRL-CSV package, as a ZIP file, with every form that xvareg does not fill.",
+        widget=forms.FileInput({"hx-preserve": "true"}),
+    )
+    explanation = words("Explanation", required=False, help_text="Needed if the merged package fails a new warning.")
+    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
+
+
+@page(Role.PREPARER, methods=FORM)
+def merge(request: PageRequest, pk: int) -> HttpResponse:
+    filing = _filing(request, pk)
+
+    def act(values: dict[str, Any]) -> HttpResponse:
+        return follow(request, asking.to_merge(actor=request.user, filing=filing, **values))
+
+    return form_page(
+        request,
+        f"Merge: {filing}",
+        MergeForm(*posted(request), initial={"revision": filing.revision}),
+        act,
+        submit="Merge",
+        lede="The merged package is what is approved, signed and sent. An approval that was given before it lapses.",
+        parts=merge_panels(request, filing) if filing.merge else [],
+        trail=[quarter_link(request, filing), filing_link(request, filing)],
+    )
+
+
+@page(*READERS, download=True)
+def merge_file(request: PageRequest, pk: int, name: str) -> HttpResponse:
+    files = merging.files_of(_filing(request, pk).merge)
+    if name not in files:
+        raise Http404
+    return attachment(files[name], name)
 
 
 @page(Role.APPROVER, methods=FORM)
@@ -328,6 +372,8 @@ urlpatterns = [
     path("filings/", filing_list, name="filings"),
     path("filings/<int:pk>/", filing_page, name="filing"),
     path("filings/<int:pk>/files/<str:name>", final_file, name="filing_file"),
+    path("filings/<int:pk>/merge/", merge, name="filing_merge"),
+    path("filings/<int:pk>/merge/<str:name>", merge_file, name="filing_merge_file"),
     path("filings/<int:pk>/move/<slug:verb>/", move, name="filing_move"),
     path("filings/flags/<int:pk>/", clear_flag, name="flag_clear"),
     path("runs/<int:pk>/submit/", submit, name="submit"),

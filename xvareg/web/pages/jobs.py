@@ -72,6 +72,11 @@ def _made(request: PageRequest, job: Job, result: Result) -> Link | None:
             return Link(
                 f"The {Filing.objects.get(pk=result['filing'])} {now}.", to(request, "filing", result["filing"])
             )
+        case Kind.MERGE:
+            merged = (
+                f"The {Filing.objects.get(pk=result['filing'])} is merged. Its checks say whether it can be approved."
+            )
+            return Link(merged, to(request, "filing", result["filing"]))
         case Kind.SEAL:
             return Link("The draft reports are ready.", to(request, "run", result["run"]))
         case Kind.ASSESS:
@@ -85,7 +90,7 @@ def _asked_at(request: PageRequest, job: Job) -> str:
     match job.kind:
         case Kind.COMPARE:
             return to(request, "compare", before=given["before"], after=given["after"])
-        case Kind.SIGN:
+        case Kind.MERGE | Kind.SIGN:
             return to(request, "filing", given["filing"])
         case Kind.REPLACE | Kind.START:
             return to(request, "book", given["book"])

@@ -16,7 +16,7 @@ from xvareg.web.pages.jobs import follow
 
 class ReportForm(forms.Form):
     report = forms.FileField(
-        help_text="A PDF, a workbook or an evidence pack. The verdict is kept, and the file is not."
+        help_text="A PDF, a workbook, an evidence pack or an xBRL-CSV package. Only the verdict is kept."
     )
     signature = forms.FileField(label="Detached signature", required=False, help_text="A workbook's .p7s file.")
     recompute = forms.BooleanField(

@@ -1,0 +1,197 @@
+"""Makes one package of ours and the rest of the module, or says by name why they cannot be one."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+from calculations.conventions.cell_names import CellName
+from reports.forms import layouts
+from reports.forms.layouts import Module, template_of
+from reports.forms.package import DECIMALS, Fact, Keys, Package
+from reports.forms.rules import templates_of
+from reports.forms.validation import Outcome, Verdict, package_verdicts
+from reports.merge.reading import MergeRefused, Read
+
+# The coarsest accuracy that the EBA's filing rule 2.18 allows in COREP.
+_COARSEST = {"decimalsMonetary": -4, "decimalsPercentage": 4, "decimalsInteger": 0}
+_FINEST = 40
+_NUMBER = re.compile(r"[-+]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][-+]?\d{1,2})?", re.ASCII)
+_POINT = re.compile(r"dp[0-9]+")
+_TOP_TWENTY, _MOST_RANKED = "C_34.06", 20
+
+
+@dataclass(frozen=True)
+class Merged:
+    package: Package
+    verdicts: list[Verdict]  # of every rule that reads one of our forms
+    new_failures: list[Verdict]  # those that our package alone does not fail, or fails otherwise
+    notes: list[str]
+
+    def failed(self, severity: str) -> list[Verdict]:
+        return [each for each in self.verdicts if each.outcome == Outcome.FAILED and each.severity == severity]
+
+
+class _Cell(NamedTuple):
+    name: str
+    kind: str
+
+
+def merge(ours: Read, theirs: Read) -> Merged:
+    """Raises MergeRefused with every conflict."""
+    module = layouts.module_at(ours.package.entry_point)
+    if module is None:
+        raise MergeRefused([f"Module: {ours.label} is for {ours.package.entry_point}, which xvareg does not write."])
+    if conflicts := list(_other_return(ours, theirs)):
+        raise MergeRefused(conflicts)
+    both = ours, theirs
+    for each in both:
+        conflicts += [*_decimals(each, module), *_indicators(each, module), *_unfit_facts(each, module)]
+    conflicts += [*_given_twice(both, module), *_other_keys(both), *_overfull(both)]
+    if conflicts:
+        raise MergeRefused(dict.fromkeys(conflicts))
+    package = _joined(ours.package, theirs.package, module)
+    verdicts, alone = package_verdicts(package, module), package_verdicts(ours.package, module)
+    new = [each for each in verdicts if each.outcome == Outcome.FAILED and each not in alone]
+    return Merged(package, verdicts, new, [*ours.notes, *theirs.notes, *_remarks(ours.package, package, module)])
+
+
+def _identity(package: Package) -> dict[str, str]:
+    """What makes a return the one that it is. A package without amounts has no currency."""
+    entity, _, level = package.parameters["entityID"].rpartition(":")[2].partition(".")
+    return {
+        "Module": package.entry_point,
+        "Entity": entity,
+        "Level": level or "none",
+        "Date": package.parameters["refPeriod"],
+        "Currency": package.parameters.get("baseCurrency", "").removeprefix("iso4217:"),
+    }
+
+
+def _other_return(ours: Read, theirs: Read) -> Iterator[str]:
+    mine = _identity(ours.package)
+    for name, other in _identity(theirs.package).items():
+        if other and mine[name] and other != mine[name]:
+            yield f"{name}: {ours.label} has {mine[name]}, and {theirs.label} has {other}. Both must have the same."
+
+
+@cache
+def _cells(module: Module) -> Mapping[tuple[str, str], _Cell]:
+    """By table and data point, the cells of our forms and of those that their rules read."""
+    return {
+        (point.table, point.name): _Cell(
+            str(CellName(template.replace("_", " "), sheet, row or "*", column)), point.kind
+        )
+        for template in set(map(template_of, module.content["tables"]))
+        for (sheet, row, column), point in layouts.layout(module, template).points.items()
+        if point
+    }
+
+
+def _named(fact: Fact, module: Module) -> str:
+    cell = _cells(module).get((fact.table, fact.point))
+    keys = "".join(f", {name}={value}" for name, value in fact.keys if value)
+    return f"{cell.name if cell else fact.table} ({fact.point}{keys})"
+
+
+def _decimals(read: Read, module: Module) -> Iterator[str]:
+    package = read.package
+    kinds = {cell.kind for fact in package.facts if (cell := _cells(module).get((fact.table, fact.point)))}
+    if "m" in kinds and not package.parameters.get("baseCurrency"):
+        yield f"Currency: {read.label} has amounts, and no baseCurrency in parameters.csv. Give it."
+    for kind, (name, _) in DECIMALS.items():
+        if kind in kinds and name not in package.parameters:
+            yield f"Decimals: {read.label} has facts that need {name}, and parameters.csv lacks it. Give it."
+        elif (places := package.decimals(name)) is not None and places < _COARSEST[name]:
+            yield (
+                f"Decimals: {read.label} has {name} {places}, which would then hold for every fact. The EBA's filing "
+                f"rules want {_COARSEST[name]} or more."
+            )
+
+
+def _indicators(read: Read, module: Module) -> Iterator[str]:
+    package, known = read.package, module.content["templates"]
+    for name in (name for name in package.indicators if name not in known):
+        yield f"Filing indicators: {read.label} has one for {name}, which the module lacks. Take it out."
+    for table in dict.fromkeys(fact.table for fact in package.facts):
+        if (name := template_of(table)) not in known:
+            yield f"Module: {read.label} has {table.lower()}.csv, which is no table of the module. Take it out."
+        elif not package.indicators.get(name):
+            yield f"Filing indicators: {read.label} has facts of {name}, and does not mark it true. Correct either."
+
+
+def _unfit_facts(read: Read, module: Module) -> Iterator[str]:
+    """Only in a template whose layout we hold can a data point or its value be judged."""
+    tables = module.content["tables"]
+    held = set(map(template_of, tables))
+    for fact in read.package.facts:
+        cell, file = _cells(module).get((fact.table, fact.point)), f"{fact.table.lower()}.csv of {read.label}"
+        if not _POINT.fullmatch(fact.point) or (not cell and template_of(fact.table) in held):
+            yield f"Fact: {file} has '{fact.point}', which is no data point of that table. Check its release."
+        elif cell and cell.kind in DECIMALS and not _NUMBER.fullmatch(fact.value):
+            yield f"Fact: {_named(fact, module)} is '{fact.value}' in {read.label}. Write a number such as 1234.5."
+        elif cell and [name for name, _ in fact.keys] != (keys := sorted(tables[fact.table]["keys"].values())):
+            yield f"Fact: {file} must have the columns {', '.join(['datapoint', 'factValue', *keys])} and no others."
+
+
+def _given_twice(both: tuple[Read, Read], module: Module) -> Iterator[str]:
+    """A data point may stand in two tables, and is then still one fact."""
+    first: dict[tuple[str, Keys], tuple[Read, Fact]] = {}
+    for read in both:
+        for fact in read.package.facts:
+            source, earlier = first.setdefault((fact.point, fact.keys), (read, fact))
+            if not _same(earlier.value, fact.value):
+                yield (
+                    f"Fact: {_named(fact, module)} is {earlier.value} in {source.label}, and {fact.value} in "
+                    f"{read.label}. Give it once."
+                )
+
+
+def _same(one: str, other: str) -> bool:
+    if one != other and _NUMBER.fullmatch(one) and _NUMBER.fullmatch(other):
+        return Decimal(one) == Decimal(other)
+    return one == other
+
+
+def _other_keys(both: tuple[Read, Read]) -> Iterator[str]:
+    ours, theirs = ({fact.table: [name for name, _ in fact.keys] for fact in each.package.facts} for each in both)
+    for table in sorted(table for table in ours.keys() & theirs.keys() if ours[table] != theirs[table]):
+        yield f"Fact: {table.lower()}.csv has other columns in {both[1].label} than in {both[0].label}."
+
+
+def _overfull(both: tuple[Read, Read]) -> Iterator[str]:
+    ranked = {fact.keys for each in both for fact in each.package.facts if fact.table == _TOP_TWENTY}
+    if len(ranked) > _MOST_RANKED:
+        yield (
+            f"Fact: together the packages have {len(ranked)} counterparties in C 34.06, which takes the top "
+            f"{_MOST_RANKED}. Take that form out of {both[1].label}."
+        )
+
+
+def _joined(ours: Package, theirs: Package, module: Module) -> Package:
+    parameters = {**ours.parameters} | {name: v for name, v in theirs.parameters.items() if name not in ours.parameters}
+    for name in (name for name in parameters if name.startswith("decimals")):
+        # One claim covers all the facts of a type, and the coarser is true of both packages.
+        if claims := [places for each in (ours, theirs) if (places := each.decimals(name)) is not None]:
+            parameters[name] = str(min(*claims, _FINEST))
+    indicators = {
+        name: any(each.indicators.get(name) for each in (ours, theirs)) for name in module.content["templates"]
+    }
+    facts: dict[tuple[str, str, Keys], Fact] = {}
+    for fact in (*ours.facts, *theirs.facts):
+        facts.setdefault((fact.table, fact.point, fact.keys), fact)
+    return Package(ours.entry_point, parameters, indicators, sorted(facts.values(), key=lambda fact: fact.table))
+
+
+def _remarks(ours: Package, merged: Package, module: Module) -> Iterator[str]:
+    for name, stated in ours.parameters.items():
+        if merged.parameters[name] != stated:
+            yield f"{name} is {merged.parameters[name]}, as in the rest, in place of our {stated}. No value is rounded."
+    filled = {template_of(table) for table in {fact.table for fact in merged.facts}}
+    if bare := [name for name, reported in merged.indicators.items() if reported and name not in filled]:
+        yield f"Marked as reported, with no facts: {', '.join(bare)}."
+    compared = {name for _, formula, _ in module.rules.values() for name in templates_of(formula)[1:]}
+    if lacking := sorted(name for name in compared if not merged.indicators[name]):
+        yield f"The rules that compare our forms with {', '.join(lacking)} were not run, since it is not reported."
