@@ -37,14 +37,14 @@ def _stored(results: pd.DataFrame, column: str, index: np.ndarray) -> np.ndarray
 
 def _valued(trades: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
     unvalued = trades["mtm"].isna()
-    unpriced = is_option(trades) & trades[["underlying_price", "strike"]].isna().any(axis=1) & trades["delta"].isna()
+    holds_option = is_option(trades) | ((trades["call_right"] != "") & (trades["product"] == "swap"))
+    unpriced = holds_option & trades[["underlying_price", "strike"]].isna().any(axis=1) & trades["delta"].isna()
     if not (unvalued | unpriced).any():
         return trades
     index = positions(trades["trade_id"], results["trade_id"])
     # The stored delta is on the hedging set's driver; a given one is on the trade's own underlying.
-    own_sign = np.where(
-        (trades["direction"] == "long") ^ ((trades["option_type"] == "put") | (trades["product"] == "floor")), 1, -1
-    )
+    is_put = is_option(trades) & ((trades["option_type"] == "put") | (trades["product"] == "floor"))
+    own_sign = np.where((trades["direction"] == "long") ^ is_put, 1, -1)
     return trades.assign(
         mtm=fill(trades["mtm"], fill(_stored(results, "mtm", index), 0)),
         mtm_currency=trades["mtm_currency"].mask(unvalued, ""),

@@ -127,7 +127,7 @@ BOUNDS = (
     Bound("trades", ("modified_duration",), DURATION),
     Bound("trades", ("exchanges",), EXCHANGES),
     Bound("trades", ("end",), LIFE),
-    Bound("trades", ("start", "expiry", "first_payment"), TIME),
+    Bound("trades", ("start", "expiry", "first_call", "first_payment"), TIME),
     Bound("notionals", ("date",), TIME),
     Bound("sfts", ("cash", "security_value"), AMOUNT),
     Bound("sfts", ("end",), LIFE),

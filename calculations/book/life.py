@@ -51,6 +51,10 @@ def is_option(trades: pd.DataFrame) -> Bools:
     return one_of(trades["product"], *OPTIONS) | typed
 
 
+def is_bermudan(trades: pd.DataFrame) -> Bools:
+    return one_of(trades["product"], "swaption") & one_of(trades["exercise"], "bermudan")
+
+
 def has_value(trades: pd.DataFrame) -> Bools:
     """Whether the book itself gives the trade a market value other than zero."""
     return np.abs(trades["mtm"].to_numpy()) > 0
@@ -64,10 +68,10 @@ def start_of(trades: pd.DataFrame) -> Times:
 
 
 def expiry_of(trades: pd.DataFrame) -> Times:
-    """`expiry`, and for an option without one a swaption's `start` unless that has passed, else `end`."""
+    """`expiry`, and for an option without one a European swaption's `start` unless that has passed, else `end`."""
     expiry, start = Times.of(trades, "expiry"), Times.of(trades, "start")
     undated = is_option(trades) & np.isnan(expiry.years)
-    at_start = undated & one_of(trades["product"], "swaption") & (start.years >= 0)
+    at_start = undated & one_of(trades["product"], "swaption") & ~is_bermudan(trades) & (start.years >= 0)
     return expiry.replaced(undated, Times.of(trades, "end")).replaced(at_start, start)
 
 

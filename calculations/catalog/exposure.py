@@ -69,6 +69,7 @@ _POSITION = (
     Field("option_volatility", Unit.PERCENT, "Supervisory volatility"),
     Field("shift", Unit.FACTOR, "Shift", "λ, added to an option's price and strike."),
     Field("option_d", Unit.FACTOR, "d", "The argument of Φ in an option's delta."),
+    Field("option_share", Unit.FACTOR, "Callable share", "A callable swap's swaption, by adjusted notional."),
     Field("delta", Unit.FACTOR, "Delta", "On its hedging set's driver: a pair counts in alphabetical order."),
     Field("maturity_factor", Unit.FACTOR, "Maturity factor"),
     Field("maturity_factor_unmargined", Unit.FACTOR, "Maturity factor, unmargined"),

@@ -10,16 +10,17 @@ from calculations.stages.calculation import Calculation
 
 
 def fill_strikes(calc: Calculation) -> None:
-    """The strike of a cap, floor or swaption may be given as its `rate`."""
+    """The strike of a cap, floor or swaption may be given as its `rate`. A callable swap's is its fixed rate."""
     trades = calc.portfolio.trades
     on_rates = trades["is_option"] & (trades["asset_class"] == "interest_rate")
     trades["strike"] = fill(trades["strike"], trades["rate"].where(on_rates))
+    trades["strike"] = fill(trades["rate"].where(trades["is_callable"]), trades["strike"])
 
 
 def fill_underlying_prices(calc: Calculation, forward_rates: Floats | None) -> None:
     """The forward for delivery; or the spot, where a curve that the forward needs is missing."""
     trades = calc.portfolio.trades
-    blank = np.flatnonzero(trades["is_option"] & trades["underlying_price"].isna())
+    blank = np.flatnonzero((trades["is_option"] | trades["is_callable"]) & trades["underlying_price"].isna())
     if not len(blank):
         return
     rows = trades.iloc[blank]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.legs import has_second_driver, legs_of
-from calculations.book.life import Times, expiry_of, has_value, is_option, start_of
+from calculations.book.life import Times, expiry_of, has_value, is_bermudan, is_option, start_of
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
 from calculations.conventions.products import PRODUCTS
 from calculations.core.arrays import Bools, fill, filled_text, lookup, one_of, ratio
@@ -26,6 +26,7 @@ def normalise(trades: pd.DataFrame, home: str) -> None:
     _complete_options(trades)
     _exercise(trades)
     trades["is_option"] = is_option(trades)
+    _complete_calls(trades)
     trades["sign"] = np.where(trades["direction"] == "long", 1.0, -1.0)
 
 
@@ -64,7 +65,8 @@ def _complete_dates(trades: pd.DataFrame) -> None:
     start, expiry = start_of(trades), expiry_of(trades)
     follows = one_of(trades["product"], "swaption", "rate_future") & (expiry.years < Times.of(trades, "end").years)
     european = one_of(trades["product"], "swaption") & one_of(trades["exercise"], "european")
-    start = start.replaced(follows & (np.isnan(start.years) | (european & (start.years < expiry.years))), expiry)
+    undated = np.isnan(start.years) & ~(is_bermudan(trades) & (expiry.years > 0))  # a Bermudan is then running
+    start = start.replaced(follows & (undated | (european & (start.years < expiry.years))), expiry)
     for column, values in (start.columns("start") | expiry.columns("expiry")).items():
         trades[column] = values
 
@@ -75,6 +77,14 @@ def _complete_options(trades: pd.DataFrame) -> None:
     _set(trades, one_of(product, "floor"), option_type="put")
     if (unstruck := one_of(product, "fx_option") & trades["strike"].isna().to_numpy()).any():
         _set(trades, unstruck, strike=ratio(trades["notional_2"], trades["notional"], if_zero=np.nan))
+
+
+def _complete_calls(trades: pd.DataFrame) -> None:
+    """Whoever may cancel a swap holds the option to enter its opposite: a put, if that side pays fixed."""
+    trades["is_callable"] = rows = one_of(trades["product"], "swap") & ~one_of(trades["call_right"], "")
+    holder_pays = one_of(trades["call_right"], "own") == one_of(trades["direction"], "long")
+    _set(trades, rows & holder_pays, option_type="put")
+    _set(trades, rows & ~holder_pays, option_type="call")
 
 
 def _exercise(trades: pd.DataFrame) -> None:

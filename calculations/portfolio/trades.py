@@ -19,6 +19,7 @@ def live_trades(book: Book) -> pd.DataFrame:
     that was exercised is its underlying. Blanks that the interface defines are filled: the currencies, an option's
     option_type and expiry, and the start of a swaption or future. The table gains:
         asset_class, is_option, sign (+1 long, -1 short)
+        is_callable             a swap that one side may cancel; `option_type` is that of the right
         listed                  it is traded on an exchange
         legs_swapped            the book gave the floating leg first
         exercised               the book gave the option that it came from

@@ -16,7 +16,7 @@ from calculations.market.model.factors import Model
 from calculations.market.model.hull_white import loading, squared_loading_integral, unit_variance
 from calculations.pricing import terms
 from calculations.pricing.components import Amounts, CashFlows, Components, OfLegs, Periods, Role
-from calculations.pricing.terms import Bonds, Caplets, ContingentLegs, Coupons, RateOptions
+from calculations.pricing.terms import Bermudans, Bonds, Caplets, ContingentLegs, Coupons, RateOptions
 from calculations.stages.calculation import Calculation
 
 _CANCELLED = 1e-13  # of the gross amount
@@ -163,6 +163,16 @@ def _swaptions(periods: Valued, trades: OptionTerms) -> tuple[RateOptions, Bonds
     return options, _known(swap, contingent=True), _coupons(swap, expiry, contingent=True), leg
 
 
+def _bermudans(periods: Valued, by_trade: Mapping[int, Components]) -> Bermudans:
+    rights = [each.right for each in by_trade.values() if each.right]
+    expiry, counts = _years(np.concatenate([[], *(each.days for each in rights)])), [len(each.days) for each in rights]
+    sign = np.repeat(np.array([each.sign for each in rights], float), counts)
+    physical = np.repeat(np.array([each.physical for each in rights], bool), counts)
+    coupons = _coupons(replace(periods, floating=periods.column(True)), contingent=True)
+    coupons = replace(coupons, settlement=np.where(physical, coupons.settlement, expiry))
+    return Bermudans(**vars(coupons), known_value=periods.known_value, expiry=expiry, sign=sign, physical=physical)
+
+
 def _credit(
     calc: Calculation, periods: Valued, by_trade: Mapping[int, Components], market: Market
 ) -> tuple[Bonds, CashFlows, ContingentLegs]:
@@ -200,7 +210,9 @@ def _forward_rates(periods: Valued, count: int) -> Floats:
     trade, is_cap = periods.trade, periods.role == Role.CAP
     annuity = np.abs(periods.notional) * periods.discount * periods.accrual
     unfixed = group_sum(trade, periods.floating, count)[trade] > 0
-    counted: Bools = np.where(is_cap, periods.floating | ~unfixed, periods.role == Role.SWAPTION)
+    counted: Bools = np.where(
+        is_cap, periods.floating | ~unfixed, np.isin(periods.role, (Role.SWAPTION, Role.BERMUDAN))
+    )
     rate = ratio(periods.interest, periods.accrual, if_zero=0) + np.where(is_cap, 0, periods.rate)
     floating = group_sum(trade, annuity * rate * (counted & (is_cap | (periods.leg == 2))), count)
     struck = annuity * (counted & (periods.leg == 1))
@@ -218,7 +230,7 @@ def break_down(
     listed = by_trade.items()
     stacked = np.concatenate([[], *(leg.ravel() for _, each in listed for leg in each.periods)])
     periods = _valued(Periods.from_rows(stacked), market)
-    swaps, fras, caps, swaptions, credit = (periods[periods.role == role] for role in Role)
+    swaps, fras, caps, swaptions, credit, bermudans = (periods[periods.role == role] for role in Role)
     cash = Amounts.from_rows([(n, *row) for n, each in listed for row in each.principals])
     assets = Amounts.from_rows([(n, *row) for n, each in listed for row in each.deliveries])
     options = Amounts.from_rows([(n, *row) for n, each in listed for row in each.options])
@@ -238,6 +250,7 @@ def break_down(
         deliveries=terms.Deliveries(**_term(assets, assets.day), asset=assets.asset, value=delivered),
         options=_black_options(options, trades, market),
         contingent_legs=swap_legs + protection_legs,
+        bermudans=_bermudans(bermudans, by_trade),
     )
     flows = _flows(swaps, swaps.pay, swaps.amount, swaps.amount * swaps.discount, swaps.floating)
     flows += _flows(cash, cash.day, cash.amount, repaid, projected=False)

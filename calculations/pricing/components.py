@@ -17,6 +17,7 @@ class Role(IntEnum):
     CAP = 2
     SWAPTION = 3
     CDS = 4
+    BERMUDAN = 5
 
 
 class OfLegs(Columns):
@@ -73,6 +74,14 @@ class CashFlows(OfLegs):
     projected: Bools
 
 
+class ExerciseRight(NamedTuple):
+    """To enter the trade's periods of the role BERMUDAN, on one of several days."""
+
+    days: Floats  # by period: the last that gives it
+    sign: float  # 1 when the right is ours
+    physical: bool
+
+
 @dataclass
 class Components:
     periods: list[Floats] = field(default_factory=list)  # for each leg, its rows of `Periods`
@@ -80,6 +89,7 @@ class Components:
     deliveries: list[Amount] = field(default_factory=list)
     options: list[Amount] = field(default_factory=list)
     reference: tuple[int, int] = (-1, -1)  # a CDS's credit curve and asset
+    right: ExerciseRight | None = None
     quantity: float = math.nan
     risk_factors: tuple[str, ...] = ()  # without whose volatility it cannot be simulated
     unsimulated: str = ""  # why the paths cannot hold it, whatever the volatilities

@@ -20,6 +20,7 @@ from calculations.portfolio.schedules import notional_steps
 from calculations.pricing.breakdown import OptionTerms, break_down
 from calculations.pricing.components import CashFlows, Components
 from calculations.pricing.deals import Deal
+from calculations.pricing.lattice import solved_in_parts
 from calculations.pricing.products import PRICERS
 from calculations.pricing.rows import TradeRow, terms_read
 from calculations.pricing.terms import RateOptions, Terms
@@ -57,7 +58,8 @@ def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
         else:
             unsupported = PRICERS[row.product].unsupported(row)  # its components still give its forward price
             unsimulated[number] = unsupported or found.unsimulated or _lacking(found, model, row.underlying)
-            unpriced[number], quantity[number] = unsimulated[number] if row.is_option else unsupported, found.quantity
+            unpriced[number] = unsimulated[number] if row.is_option or found.right else unsupported
+            quantity[number] = found.quantity
         defaults[number] = ", ".join(f"{name} {_shown(value)}" for name, value in deal.defaults.items())
 
     omega, physical = np.where(trades["option_type"] == "put", -1.0, 1.0), (trades["settlement"] != "cash").to_numpy()
@@ -152,4 +154,6 @@ def present_values(terms: Terms, model: Model, count: int) -> Floats:
         deviation = volatility * np.sqrt(np.maximum(options.expiry, 0))
         premium = black(log_of(options.value), log_of(options.strike_value), deviation, options.omega)
         total += group_sum(options.trade, options.sign * premium, count)
+    for lattice in solved_in_parts(terms.bermudans, model):
+        total[lattice.first.trade] += lattice.flows.sign[lattice.first.flow] * lattice.prices()
     return total

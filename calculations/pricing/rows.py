@@ -39,6 +39,9 @@ class TradeRow:
     settlement: str = "physical"
     exercise: str = ""
     exercised: bool = False
+    call_right: str = ""
+    first_call: float = nan
+    notice_days: float = nan
     averaging: str = ""
 
     rate: float = nan

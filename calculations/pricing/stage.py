@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from calculations.book.life import is_bermudan
 from calculations.core.arrays import fill
 from calculations.core.findings import Severity
 from calculations.market.market_data import read_market
@@ -26,6 +27,10 @@ def price(calc: Calculation) -> None:
         message = "no cash flows are listed, because the book has no curves. Add each currency's to curves."
         calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
     review_terms(calc)
+    if (on_dates := is_bermudan(trades) | trades["is_callable"].to_numpy()).any():
+        from calculations.pricing.exercises import fill_exercise_dates
+
+        fill_exercise_dates(calc, on_dates)
     fill_strikes(calc)
     fill_underlying_prices(calc, found.prices.forward if found else None)
     blank = trades["value"].isna().to_numpy()

@@ -47,6 +47,15 @@ class Caplets(Coupons):
     sign: Floats
 
 
+class Bermudans(Coupons):
+    """The periods of the swaps that Bermudan options give their holders. `value` is the floating part, if any."""
+
+    known_value: Floats  # it moves as a bond that matures at `end`
+    expiry: Floats  # the last exercise that gives it
+    sign: Floats
+    physical: Bools
+
+
 class Options(Term):
     expiry: Floats
     maturity: Floats
@@ -92,6 +101,7 @@ class Terms:
     deliveries: Deliveries
     options: BlackOptions
     contingent_legs: ContingentLegs
+    bermudans: Bermudans
 
     def each(self, change: Callable[[Term], Any]) -> Self:
         return type(self)(*map(change, vars(self).values()))

@@ -183,6 +183,12 @@ def _delta(rules: Rulebook, row: Row, terms: Row) -> Iterator[Step]:
         )
         side = "−" if (terms["option_type"] == "put" or terms["product"] == "floor") != turned else ""
         formula, filled = f"±Φ({side}d)", f"{sign}Φ({side}{factor(row['option_d'])})"
+        if known(share := row["option_share"]):
+            text = "the adjusted notional from the next call date / the swap's"
+            yield Step("Callable share", text, "", share, Unit.FACTOR, "CRR Art. 279b(1)(a); CRE52.34")
+            side = "−" if (terms["call_right"] == "own") == (terms["direction"] == "long") else ""
+            formula = f"±(1 − callable share × Φ({side}d)): the swap, and the swaption that cancels it"
+            filled = f"{sign}(1 − {factor(share)} × Φ({side}{factor(row['option_d'])}))"
     elif row["product"] == "cdo_tranche":
         shape = "{scale:g} / ((1 + {slope:g} × {0}) × (1 + {slope:g} × {1}))"
         points, weights = (factor(terms["attachment"]), factor(terms["detachment"])), rules["saccr.tranche_delta"]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from calculations.book.checks.review import BookReview
 from calculations.book.legs import Legs, has_second_driver, legs_of, written_pair
-from calculations.book.life import is_option, start_of
+from calculations.book.life import is_bermudan, is_option, start_of
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_key
 from calculations.core.arrays import Bools, distinct_rows, one_of, ratio
@@ -24,6 +24,7 @@ def check(review: BookReview) -> None:
     _check_stated_figures(review)
     _check_exchange(review)
     _check_times(review)
+    _check_exercises(review)
 
 
 def _refuse(review: BookReview, code: str, rows: Bools, column: str, message: str) -> None:
@@ -87,6 +88,7 @@ def _check_indices(review: BookReview, legs: Legs) -> None:
 def _check_linear(review: BookReview) -> None:
     trades = review.tables["trades"]
     typed = one_of(trades["option_type"], "call", "put") & ~is_option(trades) & np.isnan(trades["delta"].to_numpy())
+    typed &= one_of(trades["call_right"], "")
     expiry = trades["expiry"].to_numpy()
     message = (
         "{trade_id} is a {product}, but has an option's type and expiry. Enter it as the option that it is, give its "
@@ -136,6 +138,31 @@ def _check_exchange(review: BookReview) -> None:
         )
         exchanged = one_of(product, "fx_forward", "fx_option", "cross_currency_swap")
         _warn(review, "metal_as_currency", metal & exchanged, "product", message)
+
+
+def _check_exercises(review: BookReview) -> None:
+    trades = review.tables["trades"]
+    start, expiry, first_call = (trades[name].to_numpy() for name in ("start", "expiry", "first_call"))
+    has_right, bermudan = ~one_of(trades["call_right"], ""), is_bermudan(trades)
+    message = (
+        "{trade_id} is a Bermudan with no start, so it counts as exercisable from its next period. Give its first "
+        "exercise date as start, and its last as expiry."
+    )
+    _warn(
+        review, "bermudan_no_start", bermudan & np.isnan(start) & np.isnan(first_call) & (expiry > 0), "start", message
+    )
+    message = "{trade_id} is a Bermudan, but has one exercise date. Give the first as start, and the last as expiry."
+    _warn(review, "bermudan_one_date", bermudan & (expiry > 0) & (start > expiry - _SPOT_LAG), "expiry", message)
+    swap = one_of(trades["product"], "swap")
+    called = one_of(trades["exercise"], "bermudan", "american") | ~np.isnan(first_call)
+    message = "{trade_id} has call dates but no call_right, so it counts until its end. Give own or counterparty."
+    _warn(review, "no_call_right", swap & called & ~has_right, "call_right", message)
+    if has_right.any():
+        message = "{trade_id} has a call_right, but counts until its end: only a fixed-for-floating swap can be called."
+        _warn(review, "call_right_unused", has_right & ~(swap & ~legs_of(trades).basis), "call_right", message)
+    message = "{trade_id}'s first_call on {first_call} is after its last call, or its end. Correct either date."
+    late = (has_right | bermudan) & (first_call > np.fmin(expiry + _SPOT_LAG, trades["end"].to_numpy()))
+    _refuse(review, "first_call_too_late", late, "first_call", message)
 
 
 def _check_times(review: BookReview) -> None:

@@ -48,7 +48,8 @@ TRADES = Table(
         Column(
             "expiry",
             Kind.TIME,
-            "An option's last exercise, or a future's expiry. Blank is a swaption's or future's `start`, else `end`.",
+            "An option's last exercise, or a future's expiry. Blank is a European swaption's or a future's `start`, "
+            "else `end`.",
         ),
         Column("strike", Kind.RATE, "The strike rate or price. For FX, `currency_2` per unit of `currency`."),
         Column("underlying_price", Kind.RATE, "The forward rate or price. Blank takes it from market data."),

@@ -124,8 +124,23 @@ TRADE_TERMS = (
     Column(
         "exercise",
         Kind.CHOICE,
-        "When an option may be exercised. Blank is european, which alone has a pricer.",
+        "When an option may be exercised. Blank is european. A bermudan swaption may be at each start of a fixed "
+        "period, from `start` to `expiry`.",
         choices=("european", "bermudan", "american"),
+    ),
+    Column(
+        "call_right",
+        Kind.CHOICE,
+        "Who may cancel a swap: at each start of a period from `first_call` to `expiry`, or on `expiry` alone.",
+        choices=("own", "counterparty"),
+    ),
+    Column("first_call", Kind.TIME, "A callable swap's first call date. Blank is the start of its second period."),
+    Column(
+        "notice_days",
+        Kind.WHOLE,
+        "Business days by which the exercise of a Bermudan or a call precedes its period's start.",
+        minimum=0,
+        maximum=130,
     ),
     Column(
         "averaging",

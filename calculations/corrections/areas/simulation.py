@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from calculations.book.life import is_bermudan
 from calculations.book.tenors import parse_tenor
 from calculations.core.arrays import filled_text
 from calculations.corrections.reach import Reach, StoredRun, netting_sets, trades, whole_book
@@ -51,3 +52,8 @@ def on_fitted_rates(run: StoredRun) -> Reach:
     dealt = run.book["trades"]
     in_currency = filled_text(dealt["currency"], run.book.reporting_currency).isin(_fitted(run))
     return trades(dealt.loc[in_currency & dealt["product"].isin(("swaption", "cap", "floor")), "trade_id"])
+
+
+def bermudans(run: StoredRun) -> Reach:
+    dealt = run.book["trades"]
+    return trades(dealt.loc[is_bermudan(dealt), "trade_id"])

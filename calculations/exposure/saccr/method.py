@@ -94,7 +94,11 @@ def _position_figures(
     notional = trade_level.exchanged_notional(positions)
     adjusted = fill(positions["adjusted_notional"], notional * fill(duration, 1))
 
-    own_delta, shift, d = trade_level.supervisory_deltas(positions, drivers["option_volatility"].to_numpy(), rules)
+    volatility, share = (
+        drivers["option_volatility"].to_numpy(),
+        trade_level.callable_shares(positions, duration, rules, year),
+    )
+    own_delta, shift, d = trade_level.supervisory_deltas(positions, volatility, share, rules)
     delta = own_delta * drivers["orientation"].to_numpy()
     maturity = trade_level.remaining_maturity(positions)
     unmargined = trade_level.unmargined_factor(maturity, rules, year)
@@ -109,6 +113,7 @@ def _position_figures(
             "adjusted_notional": adjusted,
             "shift": shift,
             "option_d": d,
+            "option_share": np.where(np.isnan(d), np.nan, share),
             "delta": delta,
             "maturity_factor": factor,
             "maturity_factor_unmargined": unmargined,

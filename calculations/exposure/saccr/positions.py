@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from calculations.book.life import is_bermudan
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
-from calculations.core.arrays import Bools, distinct_rows, fill, lookup, one_of, positions
+from calculations.core.arrays import Bools, Floats, distinct_rows, fill, lookup, one_of, positions, ratio
+from calculations.portfolio.schedules import notional_steps, today_and_average
 from calculations.stages.calculation import Calculation
 
 _BASE_CURRENCIES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")  # the market quotes a pair on the earlier one
@@ -20,9 +22,20 @@ def risk_positions(calc: Calculation) -> pd.DataFrame:
     if (on_fx := one_of(trades["product"], "fx_option")).any():  # spot serves where no forward was worked out
         spot = np.where(on_fx, trades["fx_rate"] / trades["fx_rate_2"], np.nan)
         primary["underlying_price"] = fill(trades["underlying_price"], spot)
+    if (bermudan := is_bermudan(trades)).any():  # S is its next exercise date
+        primary["start"] = fill(trades["first_call"].where(bermudan), trades["start"])
+    primary["called_notional"] = _called_notional(calc) if trades["is_callable"].any() else np.nan
     if calc.book["risk_drivers"].empty:
         return primary
     return pd.concat([primary, _further(calc, primary)], ignore_index=True)
+
+
+def _called_notional(calc: Calculation) -> Floats:
+    """A callable swap's average notional from its next call date, over that from today."""
+    trades = calc.portfolio.trades
+    steps, called = notional_steps(calc.book, trades), trades.assign(start=trades["first_call"])
+    later, whole = (today_and_average(each, steps)[1].max(axis=1) for each in (called, trades))
+    return np.where(trades["is_callable"], ratio(later, whole, if_zero=0), np.nan)
 
 
 def _turned(trades: pd.DataFrame) -> Bools:
@@ -64,6 +77,7 @@ def _further(calc: Calculation, primary: pd.DataFrame) -> pd.DataFrame:
             subclass=drivers["subclass"],
             average_notional=drivers["notional"] * lookup(drivers["currency"], calc.book.fx_rates),
             is_option=False,
+            is_callable=False,
             volatility_trade=False,
             delta=np.nan,
             adjusted_notional=np.nan,

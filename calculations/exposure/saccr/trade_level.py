@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
-from calculations.core.arrays import Floats, fill, one_of
+from calculations.core.arrays import Bools, Floats, fill, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 _TINY = 1e-100  # stands for zero under a logarithm or a division, where the formula's limit is wanted
@@ -82,9 +82,21 @@ def option_shift(options: pd.DataFrame, rules: SaccrRules) -> Floats:
     return np.where(on_commodity, np.maximum(-rules.commodity_shift * lower, 0), shift)
 
 
+def _hold_options(positions: pd.DataFrame) -> Bools:
+    return positions["is_option"].to_numpy() | positions["is_callable"].to_numpy()
+
+
+def callable_shares(positions: pd.DataFrame, duration: Floats, rules: SaccrRules, year: float) -> Floats:
+    """The adjusted notional of the swaption in a callable swap, over the swap's. NaN for any other position."""
+    shares, rows = np.full(len(positions), np.nan), np.flatnonzero(positions["is_callable"].to_numpy())
+    first_call, end, notional = (positions[name].to_numpy()[rows] for name in ("first_call", "end", "called_notional"))
+    shares[rows] = notional * fill(supervisory_duration(first_call, end, rules, year) / duration[rows], 1)
+    return shares
+
+
 def option_terms(positions: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
     """The options whose delta the formula must give, and where they stand among the positions."""
-    where = np.flatnonzero(positions["is_option"].to_numpy() & np.isnan(positions["delta"].to_numpy()))
+    where = np.flatnonzero(_hold_options(positions) & np.isnan(positions["delta"].to_numpy()))
     columns = ["trade_id", "row", "asset_class", "currency", "option_type", "underlying_price", "strike", "expiry"]
     return where, positions[[*columns, "turned"]].take(where)
 
@@ -97,18 +109,24 @@ def option_d(price: Floats, strike: Floats, expiry: Floats, volatility: Floats) 
     return np.where((price < 0) | (strike < 0), np.nan, d)
 
 
-def supervisory_deltas(positions: pd.DataFrame, volatility: Floats, rules: SaccrRules) -> tuple[Floats, Floats, Floats]:
-    """Each position's delta on its own underlying, with an option's shift and d (Art. 279a)."""
+def supervisory_deltas(
+    positions: pd.DataFrame, volatility: Floats, callable_share: Floats, rules: SaccrRules
+) -> tuple[Floats, Floats, Floats]:
+    """Each position's delta on its own underlying, with an option's shift and d (Art. 279a).
+
+    A callable swap is the swap and a swaption against it. The two end together, so one delta carries their sum.
+    """
     delta = linear_sign(positions)
     shift, d = np.full(len(positions), np.nan), np.full(len(positions), np.nan)
-    if positions["is_option"].to_numpy().any():
+    if _hold_options(positions).any():
         where, options = option_terms(positions)
         shift[where] = option_shift(options, rules)
         price, strike = (options[name].to_numpy() + shift[where] for name in ("underlying_price", "strike"))
         turned = options["turned"].to_numpy()
         price, strike = np.where(turned, strike, price), np.where(turned, price, strike)  # ln(1/P ÷ 1/K) = ln(K ÷ P)
         d[where] = option_d(price, strike, options["expiry"].to_numpy(), volatility[where])
-        delta[where] *= normal_cdf(np.where((options["option_type"] == "put") ^ turned, -d[where], d[where]))
+        exercised = normal_cdf(np.where((options["option_type"] == "put") ^ turned, -d[where], d[where]))
+        delta[where] *= fill(1 - callable_share[where] * exercised, exercised)
 
     tranche = np.flatnonzero(one_of(positions["product"], "cdo_tranche"))
     scale, slope = rules.tranche_delta["scale"], rules.tranche_delta["slope"]

@@ -1,11 +1,12 @@
 """The registry of pricers. Each reads one trade into components, or raises Unpriceable, naming what is lacking."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from calculations.pricing.components import Components
 from calculations.pricing.deals import Deal
-from calculations.pricing.products import assets, credit, fx, rates
+from calculations.pricing.products import assets, bermudans, credit, fx, rates
 from calculations.pricing.rows import TradeRow
 
 
@@ -14,6 +15,7 @@ class Pricer(NamedTuple):
     amortises: bool = False  # it follows a schedule in `notionals`
     averages: bool = False  # it can settle on a daily average
     exercises: tuple[str, ...] = ("european",)
+    is_callable: bool = False  # it follows a right to cancel
 
     def unsupported(self, row: TradeRow) -> str:
         """Why it would value something else than the trade; blank when it would not."""
@@ -21,6 +23,11 @@ class Pricer(NamedTuple):
             return "there is no pricer for a trade on a volatility or a correlation"
         if row.exercise not in ("", *self.exercises) and not row.exercised:
             return f"there is no pricer for {row.exercise} exercise"
+        if row.call_right and not self.is_callable:
+            return f"there is no pricer for the product {row.product} with a call_right"
+        is_called = row.exercise == "bermudan" or not math.isnan(row.first_call)
+        if self.is_callable and is_called and not (row.call_right or row.exercised):
+            return "it does not say who may cancel it. Give its call_right"
         on_two = row.underlying_2 or (row.is_option and row.index and row.index_2 and row.index != row.index_2)
         if on_two and (row.is_option or row.asset_class in ("equity", "commodity")):
             return f"there is no pricer for the product {row.product} on two underlyings"
@@ -31,16 +38,17 @@ class Pricer(NamedTuple):
         return ""
 
 
+_ON_DATES = ("european", "bermudan")
 _ANY_EXERCISE = ("european", "bermudan", "american")  # each caplet is European, however a book labels the strip
 
 PRICERS = {
-    "swap": Pricer(rates.swap, amortises=True),
+    "swap": Pricer(bermudans.swap, amortises=True, exercises=_ON_DATES, is_callable=True),
     "basis_swap": Pricer(rates.basis_swap, amortises=True),
     "fra": Pricer(rates.fra, amortises=True),
     "rate_future": Pricer(rates.rate_future, amortises=True),
     "cap": Pricer(rates.cap, amortises=True, exercises=_ANY_EXERCISE),
     "floor": Pricer(rates.cap, amortises=True, exercises=_ANY_EXERCISE),
-    "swaption": Pricer(rates.swaption, amortises=True),
+    "swaption": Pricer(bermudans.swaption, amortises=True, exercises=_ON_DATES),
     "fx_forward": Pricer(fx.fx_forward),
     "fx_option": Pricer(fx.fx_option),
     "cross_currency_swap": Pricer(fx.cross_currency_swap, amortises=True),

@@ -22,7 +22,7 @@ from calculations.pricing.products.stated import (
 _LONGEST_FUTURE_DAYS = 370
 
 
-def _swap_legs(deal: Deal, fixed_rate: float, sign: float) -> list[Leg]:
+def swap_legs(deal: Deal, fixed_rate: float, sign: float) -> list[Leg]:
     """The fixed leg, paid when `sign` is 1, and the floating one."""
     row = deal.row
     index = usual_index(deal, "index_2", row.currency_2, row.frequency_2)
@@ -35,7 +35,7 @@ def _swap_legs(deal: Deal, fixed_rate: float, sign: float) -> list[Leg]:
 
 
 def swap(deal: Deal) -> Components:
-    return of_legs(deal, _swap_legs(deal, deal.number_in("rate", "strike"), deal.row.sign))
+    return of_legs(deal, swap_legs(deal, deal.number_in("rate", "strike"), deal.row.sign))
 
 
 def basis_swap(deal: Deal) -> Components:
@@ -96,7 +96,7 @@ def cap(deal: Deal) -> Components:
 
 
 def swaption(deal: Deal) -> Components:
-    """Its periods are those of the payer swap."""
+    """A European. Its periods are those of the payer swap."""
     row = deal.row
     deal.check_option()
     if row.expiry < 0:
@@ -104,5 +104,5 @@ def swaption(deal: Deal) -> Components:
     if row.expiry >= row.end or row.currency_2 != row.currency:
         raise Unpriceable("a swaption needs one currency, and an expiry or start before its end. Correct it")
     start = row.start if row.start > row.expiry else row.expiry
-    legs = _swap_legs(deal, deal.number_in("strike", "rate"), 1.0)
+    legs = swap_legs(deal, deal.number_in("strike", "rate"), 1.0)
     return of_legs(deal, [replace(leg, role=Role.SWAPTION, start=start) for leg in legs])

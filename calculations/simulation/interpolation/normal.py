@@ -3,15 +3,18 @@
 It knows every payment, and costs next to nothing. It gives the shape between two simulated dates, and never a level.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr
 
-from calculations.core.arrays import Bools, Floats, Ints
+from calculations.core.arrays import Bools, Floats, Ints, group_sum
+from calculations.core.columns import distinct
 from calculations.market.model.factors import Model
 from calculations.market.model.forwards import implied_volatility
 from calculations.market.model.hull_white import loading, unit_variance
+from calculations.pricing.lattice import Lattice, solved_in_parts
 from calculations.pricing.prices import log_of, with_boundaries
 from calculations.pricing.terms import Bonds, Coupons, Term, Terms
 from calculations.simulation.statistics.addon import NORMAL_EE
@@ -85,7 +88,32 @@ def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
         replace(delivered, asset=deliveries.asset, is_bond=deliveries.column(False)),
         replace(underlying, currency=priced_in, asset=options.asset, is_bond=is_fx),
         flows(options, -side * (options.strike_value * ndtr(d - signed / 2)), options.maturity),
+        *(each for lattice in solved_in_parts(terms.bermudans, model) for each in _bermudan_hedges(lattice)),
     )
+
+
+def _bermudan_hedges(lattice: Lattice) -> Iterator[LinearFlows]:
+    """Each period's two parts, on the paths of each exercise that gives it. A cash settlement pays them then."""
+    periods, exercises, last = lattice.flows, lattice.exercises, lattice.exercise_of_flow
+    counts = exercises.rank[last] + 1
+    period = np.repeat(np.arange(len(periods)), counts)
+    exercise = last[period] - (np.arange(len(period)) - (counts.cumsum() - counts)[period])
+    probability, mean, variance = lattice.exercised()
+    narrower, expiry = variance - exercises.rates.variance(exercises.expiry), exercises.expiry[exercise]
+    in_cash = ~periods.physical[period]
+    first, flow = distinct(period, exercise * in_cash)
+    rows, paid = periods[period[first]], np.where(in_cash, expiry, np.inf)[first]
+    fixing = np.where(rows.compounded, rows.start, rows.fixing)
+    for value, maturity, floats in ((rows.known_value, rows.end, False), (rows.value, rows.start, True)):
+        b = loading(exercises.rates.a[exercise], maturity[flow] - expiry)
+        weight = probability[exercise] * np.exp(b * b * narrower[exercise] / 2 - b * mean[exercise])
+        settlement, fixes = np.minimum(rows.settlement, paid), rows.physical & floats
+        yield LinearFlows(
+            trade=rows.trade, currency=rows.currency, settlement=settlement, maturity=maturity,
+            value=rows.sign * value * group_sum(flow, weight, len(rows)), fixing=np.where(fixes, fixing, settlement),
+            end=np.where(fixes, rows.end, maturity), compounded=rows.compounded & fixes, asset=rows.column(-1),
+            is_bond=rows.column(True), is_option=rows.column(True),
+        )[value != 0]  # fmt: skip
 
 
 def outstanding(times: Floats, until: Floats, group: Ints, groups: int, amounts: Floats) -> Floats:

@@ -332,7 +332,7 @@ def test_an_average_is_the_published_prices_and_then_the_forwards():
 @pytest.mark.parametrize(
     ("terms", "named"),
     [
-        (deal(product="swaption", option_type="call", start="1Y", strike=0.05, exercise="bermudan"), "bermudan"),
+        (deal(product="swaption", option_type="call", start="1Y", strike=0.05, exercise="american"), "american"),
         (deal(start="1Y", rate=0.02, index_2="IPC"), "price index"),
         (power(product="commodity_option", option_type="put", underlying_price=-5), "price of -5"),
         (power(product="commodity_option", option_type="put", underlying_price=5, averaging="daily"), "average"),

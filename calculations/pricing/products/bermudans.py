@@ -1,0 +1,92 @@
+"""Bermudan swaptions and callable swaps. A callable swap is its swap, and an option to enter the opposite one."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from calculations.book.tenors import DAYS_A_YEAR
+from calculations.conventions.names import Unpriceable
+from calculations.core.arrays import Floats
+from calculations.pricing.components import Components, ExerciseRight, Periods, Role
+from calculations.pricing.deals import Deal, Leg
+from calculations.pricing.legs import leg_schedule, periods
+from calculations.pricing.products import rates
+
+NEAR_DAYS = 7  # a stated date stands for a period's start that is so near: it may be unadjusted, or a day of notice
+_MOST_DEVIATION = 2.5  # of the logarithm of the longest bond, beyond which the lattice loses its digits
+
+
+def swaption(deal: Deal) -> Components:
+    row = deal.row
+    if row.exercise != "bermudan":
+        return rates.swaption(deal)
+    deal.check_option()
+    if row.currency_2 != row.currency:
+        raise Unpriceable("a swaption needs one currency. Correct it")
+    legs = rates.swap_legs(deal, deal.number_in("strike", "rate"), -1.0 if row.option_type == "put" else 1.0)
+    starts, days = exercise_dates(deal, legs)
+    if not len(days):
+        raise Unpriceable("its last exercise date has passed. Enter the swap if it was exercised")
+    held = [Periods.from_rows(periods(deal, replace(leg, role=Role.SWAPTION))) for leg in legs]
+    found = Components(risk_factors=(row.currency,))
+    return _with_right(deal, found, held[0] + _split(held[1], starts), starts, days, row.sign, row.settlement != "cash")
+
+
+def swap(deal: Deal) -> Components:
+    row, found = deal.row, rates.swap(deal)
+    if not row.call_right:
+        return found
+    starts, days = exercise_dates(deal, rates.swap_legs(deal, 0.0, 1.0))
+    if not len(days):
+        return found
+    ours, sign = Periods.from_rows(np.concatenate(found.periods)), 1.0 if row.call_right == "own" else -1.0
+    return _with_right(deal, found, replace(ours, notional=-sign * ours.notional), starts, days, sign, True)
+
+
+def exercise_dates(deal: Deal, legs: list[Leg]) -> tuple[Floats, Floats]:
+    """The starts of the fixed periods from which it can still be exercised, and the day on which each is decided."""
+    row, starts = deal.row, leg_schedule(deal, legs[0]).start
+    first, last = row.first_call, row.expiry
+    if not row.is_option:
+        starts = np.intersect1d(starts, leg_schedule(deal, legs[1]).start)
+        starts = starts[~(starts < row.start + NEAR_DAYS)] if math.isnan(first) else starts
+        if row.exercise == "european" or (not row.exercise and math.isnan(first) and not math.isnan(last)):
+            first = last = deal.number_in("expiry", "first_call")
+    starts = starts[~(starts < first - NEAR_DAYS)]
+    notice = int(row.notice_days) if row.notice_days > 0 else 0
+    days = np.array([deal.roll.advanced(start, -notice) for start in starts.tolist()], float) if notice else starts
+    in_time = ~(days > last + NEAR_DAYS)
+    if first == last or row.start > last:  # one date, on which the next period is entered or cancelled
+        in_time = np.arange(len(days)) == 0
+    days = np.fmin(days, last)
+    ahead = in_time & ((days > 0) if row.is_option and row.settlement == "cash" else (days >= 0))
+    return starts[ahead], days[ahead]
+
+
+def _split(floating: Periods, starts: Floats) -> Periods:
+    """A floating period that runs across one of `starts` becomes stubs, each of which pays its own forward rate."""
+    cuts = np.union1d(floating.start, starts[starts < floating.end.max(initial=0)])
+    if len(cuts) == len(floating):
+        return floating
+    whole = floating[np.maximum(np.searchsorted(floating.start, cuts, side="right") - 1, 0)]
+    ends = np.append(cuts[1:], whole.end[-1])
+    share, is_first = (ends - cuts) / (whole.end - whole.start), cuts == whole.start
+    return replace(
+        whole, start=cuts, end=ends, pay=np.where(ends == whole.end, whole.pay, ends), accrual=whole.accrual * share,
+        fixing=np.where(is_first, whole.fixing, cuts), projected_from=np.where(is_first, whole.projected_from, cuts),
+        projected_to=np.where(share == 1, whole.projected_to, ends), known_growth=whole.known_growth**share,
+    )  # fmt: skip
+
+
+def _with_right(
+    deal: Deal, found: Components, held: Periods, starts: Floats, days: Floats, sign: float, physical: bool
+) -> Components:
+    """`held` are the periods as the holder would have them. An exercise gives those that start with it or later."""
+    held = held[held.start >= starts[0]]
+    model, times = deal.model.short_rates[deal.market.currency(deal.row.currency)], days / DAYS_A_YEAR
+    if (model.loading(deal.row.end / DAYS_A_YEAR - times) ** 2 * model.variance(times)).max() > _MOST_DEVIATION**2:
+        raise Unpriceable(f"the volatility of {deal.row.currency} is too high for a Bermudan of its length. Check it")
+    rows = np.column_stack(list(vars(replace(held, role=held.column(Role.BERMUDAN))).values()))
+    right = ExerciseRight(days[np.searchsorted(starts, held.start, side="right") - 1], sign, physical)
+    return replace(found, periods=[*found.periods, rows], right=right)
