@@ -17,7 +17,8 @@ from reports.merge.reading import MergeRefused, Read
 
 # The coarsest accuracy that the EBA's filing rule 2.18 allows in COREP.
 _COARSEST = {"decimalsMonetary": -4, "decimalsPercentage": 4, "decimalsInteger": 0}
-_FINEST = 40
+_FINEST = 40  # places; no figure has more
+_MOST_NAMED = 5
 _NUMBER = re.compile(r"[-+]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][-+]?\d{1,2})?", re.ASCII)
 _POINT = re.compile(r"dp[0-9]+")
 _TOP_TWENTY, _MOST_RANKED = "C_34.06", 20
@@ -192,6 +193,10 @@ def _remarks(ours: Package, merged: Package, module: Module) -> Iterator[str]:
     filled = {template_of(table) for table in {fact.table for fact in merged.facts}}
     if bare := [name for name, reported in merged.indicators.items() if reported and name not in filled]:
         yield f"Marked as reported, with no facts: {', '.join(bare)}."
+    forms, own = {templates_of(formula)[0] for _, formula, _ in module.rules.values()}, set(ours.facts)
+    if added := [_named(fact, module) for fact in merged.facts if template_of(fact.table) in forms and fact not in own]:
+        more = f" and {len(added) - _MOST_NAMED:,} more" if len(added) > _MOST_NAMED else ""
+        yield f"The rest adds to our forms what the reports do not show: {', '.join(added[:_MOST_NAMED])}{more}."
     compared = {name for _, formula, _ in module.rules.values() for name in templates_of(formula)[1:]}
     if lacking := sorted(name for name in compared if not merged.indicators[name]):
         yield f"The rules that compare our forms with {', '.join(lacking)} were not run, since it is not reported."

@@ -103,7 +103,7 @@ def _merged(run: Run) -> Iterator[Check]:
     filing = run.filings.filter(status__in=UNDER_REVIEW).exclude(merge=None).select_related("merge").first()
     if filing and filing.merge:
         problems = list(merging.problems(filing.merge, run=run, signed=filing.status == Status.SIGNED))
-        yield Check("merge", "The merged package is this run's, and passes its rules", problems, "approval")
+        yield Check("merge", "The merged package is this run's, and has no errors", problems, "approval")
 
 
 def require_checks(*, run: Run, to_be: Status, but: str = "") -> None:

@@ -19,7 +19,7 @@ def rest_of_module(quarter: Quarter) -> bytes:
     filled = returns(quarter)
     cva = filled.sheet("C_25.01")
     assert filled.module and cva
-    total = {column: cell.value for (row, column), cell in cva.cells.items() if row == "0010"}
+    total = {column: cell.value for (row, column), cell in cva.cells.items() if row == "0010" and cell.is_reported}
     figures = {column: value for column, value in total.items() if isinstance(value, float)}
     rows = _OTHER_RISKS | {"0640": figures["0290"]}
     rows["0010"] = sum(rows.values())

@@ -5,6 +5,7 @@ from functools import cache
 import dpmxbrl
 import pytest
 
+from reports.forms.filling import returns
 from reports.forms.xbrl import package
 from reports.merge.joining import merge
 from reports.merge.reading import MergeRefused, read
@@ -74,6 +75,15 @@ def test_what_a_reader_should_know_is_noted():
     starts += ["The rules that compare our forms with C_02.00 were not run"]
     assert [note[: len(start)] for note, start in zip(found.notes, starts, strict=True)] == starts
     assert found.package.parameters["decimalsMonetary"] == "-3"
+
+
+def test_a_fact_that_the_rest_adds_to_our_forms_is_named_and_held_to_their_rules():
+    lacking = returns(books.usual()).sheet("C 34.02").point("0010", "0170")
+    found = merged(with_ours("c_34.02.a.csv", table((lacking.name, 500))))
+    assert found.notes == [
+        f"The rest adds to our forms what the reports do not show: C 34.02 s0001 r0010 c0170 ({lacking.name})."
+    ]
+    assert {each.rule for each in found.new_failures} == {"v09806_m", "v09808_m"}
 
 
 def swapped(text):
