@@ -1,0 +1,88 @@
+"""Reading a group: its own book, and each member's with the figures that it has alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from calculations.book.frames import empty_table
+from calculations.book.mapping import SourceMapping
+from calculations.book.model import Book
+from calculations.book.reading import read_files
+from calculations.book.sources import printable, source_files
+from calculations.book.tables import TABLES, TRANSACTION_TABLES
+from calculations.core import progress
+from calculations.core.findings import BookRefused, Finding, Severity
+from calculations.engine import stages
+from calculations.engine.refusals import all_findings
+from calculations.group.consolidation import consolidate
+from calculations.group.members import Member, ranked
+from calculations.quality import ledger
+from calculations.rulebooks import Rulebook, rulebook_for
+from calculations.stages.calculation import Calculation
+from calculations.stages.running import run
+
+Files = Mapping[str, bytes]
+
+
+class Group(NamedTuple):
+    book: Book
+    sources: dict[str, bytes]  # its own files, and each member's under its code
+
+
+def measured(book: Book, source: str, rules: Rulebook | None = None) -> Member:
+    """The book with its filed figures and its own reconciliation. The group may supply what it lacks for them."""
+    try:
+        calc = run(Calculation.of(book, rules or rulebook_for(book), filed_only=True), stages.CVA_CAPITAL)
+    except BookRefused as refusal:
+        fault = next(each for each in refusal.findings if each.severity == Severity.ERROR)
+        return Member(book, refusal=str(fault), source=source)
+    ledger.reconcile(calc)
+    return Member(book, calc.finish(), source=source)
+
+
+def read_group(
+    path: Path | str,
+    members: Sequence[Path | str],
+    *,
+    settings: Mapping[str, Any] | None = None,
+    mapping: SourceMapping | None = None,
+) -> Group:
+    """`settings` replace the group's own, and the mapping serves every book. Raises BookRefused, for all at once."""
+    faults: list[Finding] = []
+    given: list[tuple[Member, Files]] = []
+    try:
+        files = source_files(path)
+        own = read_files(files, settings=settings, mapping=mapping, of_group=True)
+    except BookRefused as refusal:
+        faults += refusal.findings
+    for each in progress.through(members):
+        name = printable(Path(each).resolve().name)
+        try:
+            theirs = source_files(each)
+        except BookRefused as refusal:
+            faults += refusal.findings
+            continue
+        try:
+            book = read_files(theirs, mapping=mapping)
+        except BookRefused as refusal:
+            folder = printable(str(each if Path(each).is_dir() else Path(each).parent))
+            faults += (replace(found, file=f"{folder}/{found.file or found.table}") for found in all_findings(refusal))
+        else:
+            given.append((Member(book) if faults else measured(book, name), theirs))
+    if faults:
+        raise BookRefused(faults)
+    return group_of(own, files, given)
+
+
+def group_of(own: Book, files: Files, members: Sequence[tuple[Member, Files]]) -> Group:
+    """Raises BookRefused. An own book that holds transactions is the parent's, and so a member too."""
+    if any(len(own[name]) for name in TRANSACTION_TABLES):
+        members = [(measured(own, "the group's own book"), files), *members]
+        tables = {name: own[name] if name == "fx" else empty_table(name) for name in TABLES}
+        kept = {name: file for name, file in own.files.items() if name in ("settings", "fx")}
+        own = replace(own, settings={**own.settings, "provision_opening": None}, tables=tables, files=kept, findings=())
+    book = consolidate(own, [member for member, _ in members])
+    coded = {each.name: each for each in ranked(own, [member for member, _ in members])}
+    theirs = {coded[member.name].path(name): content for member, given in members for name, content in given.items()}
+    return Group(book, {**files, **theirs})

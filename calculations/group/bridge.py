@@ -1,0 +1,81 @@
+"""From the sum of the members' own figures to the group's."""
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.tables.groups import BRIDGED
+from calculations.capital.formulas import FORMULAS
+from calculations.capital.hedges import arrange_hedges
+from calculations.capital.scope import charged_units
+from calculations.core.arrays import Bools, Floats, group_sum, lookup, positions
+from calculations.exposure.table import ExposureTable
+from calculations.group.members import member_of
+from calculations.rulebooks import filed_method
+from calculations.stages.calculation import Calculation
+
+STEPS = {
+    "sum": "Sum of the members",
+    "intragroup": "Intragroup business eliminated",
+    "rules": "The group's rules, rates and data",
+    "diversification": "One portfolio for CVA capital",
+    "hedges": "The group's own hedges",
+    "group": "The group",
+}
+
+
+def bridge(calc: Calculation) -> None:
+    """The steps between `sum` and `group` add up to their difference. `rules` is what the others leave."""
+    members = calc.book["members"].sort_values("member", ignore_index=True)
+    rate = lookup(members["currency"], calc.book.fx_rates)
+    of_set = member_of(calc.portfolio.netting_sets["netting_set"])
+    owner = positions(of_set, members["member"])
+    calc.add("netting_sets", member=of_set.where(owner >= 0, ""))
+
+    alone, together, hedged = _cva_charges(calc, members["member"], owner)
+    parts = {name: _by_member(calc.column("netting_sets", name), owner, len(members)) for name in BRIDGED if name != "k_cva"}
+    about = members.drop(columns=["row", *BRIDGED, *(f"intragroup_{name}" for name in BRIDGED)])
+    calc.tables["group_members"] = about.assign(rate=rate, k_cva=alone, **parts)
+
+    scale = np.column_stack([np.ones(len(rate)) if name == "trades" else rate for name in BRIDGED])
+    own = members[list(BRIDGED)].to_numpy() * scale
+    within = members[[f"intragroup_{name}" for name in BRIDGED]].to_numpy() * scale
+    is_charge = np.array([name == "k_cva" for name in BRIDGED])
+    group = np.array([calc.measures.get(name, np.nan) for name in BRIDGED])
+    steps = {
+        "sum": np.nansum(own, axis=0),
+        "intragroup": 0 - np.nansum(within, axis=0),
+        "diversification": np.nan_to_num(together - alone.sum()) * is_charge + 0.0,
+        "hedges": np.nan_to_num(hedged - together) * is_charge + 0.0,
+    }
+    steps |= {"rules": np.nan_to_num(group) - np.sum(list(steps.values()), axis=0), "group": group}
+    figures = pd.DataFrame([*own, *(steps[step] for step in STEPS)], columns=list(BRIDGED))
+    figures.loc[:, np.isnan(group) & np.isnan(own).all(axis=0)] = np.nan
+    calc.tables["group_bridge"] = figures.assign(
+        step=["member"] * len(members) + list(STEPS),
+        member=[*members["member"], *[""] * len(STEPS)],
+        description=[*members["institution"], *STEPS.values()],
+    )
+
+
+def _by_member(per_set: Floats, owner: np.ndarray, size: int) -> Floats:
+    if len(per_set) and np.isnan(per_set).all():
+        return np.full(size, np.nan)
+    return group_sum(owner[owner >= 0], np.nan_to_num(per_set[owner >= 0]), size)
+
+
+def _cva_charges(calc: Calculation, codes: pd.Series, owner: np.ndarray) -> tuple[Floats, float, float]:
+    """The filed formula on each member alone, on all with the members' hedges, and with the group's too.
+
+    A model's charge cannot be taken apart so, and gives NaN.
+    """
+    formula = FORMULAS.get(filed_method(calc.book, calc.rules, "cva_method"))
+    if formula is None:
+        return np.full(len(codes), np.nan), np.nan, np.nan
+    units, hedges = charged_units(calc), arrange_hedges(calc)
+    of_unit, of_hedge = owner[calc[ExposureTable].set_index], positions(member_of(hedges.rows["hedge"]), codes)
+
+    def charge(charged: Bools, held: Bools) -> float:
+        return formula(calc, hedges, charged, hedges.eligible_for(calc, charged) & held).total
+
+    alone = np.array([charge(units & (of_unit == at), of_hedge == at) for at in range(len(codes))])
+    return alone, charge(units, of_hedge >= 0), charge(units, np.ones(len(of_hedge), bool))

@@ -1,0 +1,149 @@
+"""Who the members are: their codes, their order of precedence, and what keeps a book out of a group."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from calculations.book.cells.column import NO_VALUE
+from calculations.book.frames import is_default
+from calculations.book.model import Book
+from calculations.core.findings import Finding, Severity, row_findings
+from calculations.group.treatment import undecided
+from calculations.results import Results
+
+SEPARATOR = ":"  # between a member's code and its own identifier
+
+
+@dataclass(frozen=True)
+class Member:
+    """A book as the group takes it. One with no code is the group's own."""
+
+    book: Book
+    results: Results | None = None  # of the book alone
+    refusal: str = ""  # why it has no results
+    source: str = ""  # where the book came from
+    code: str = ""
+    rate: float = 1.0  # the group's currency for one unit of its own
+    findings: list[Finding] = field(default_factory=list, compare=False)
+
+    @property
+    def name(self) -> str:
+        return self.book.institution.strip()
+
+    @property
+    def lei(self) -> str:
+        return lei_key(self.book.settings["lei"] or "")
+
+    @property
+    def currency(self) -> str:
+        return self.book.reporting_currency
+
+    @property
+    def prefix(self) -> str:
+        return self.code + SEPARATOR if self.code else ""
+
+    def file(self, table: str) -> str:
+        return self.path(self.book.files.get(table, f"{table}.csv"))
+
+    def path(self, file: str) -> str:
+        """One of its files, among all the group's."""
+        return f"{self.code}/{file}" if self.code else file
+
+    def qualified(self, names: pd.Series) -> pd.Series:
+        return (self.prefix + names).where(names != "", "")
+
+    def report(self, severity: Severity, code: str, table: str, message: str, column: str = "") -> None:
+        place = {"table": table, "file": self.file(table), "column": column, "subject": f"{self.prefix}{table}"}
+        self.findings.append(Finding(severity=severity, code=f"group.{code}", message=message, row=None, **place))
+
+    def report_rows(
+        self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: str
+    ) -> None:
+        """As `row_findings`, for rows as its own book numbers them."""
+        place |= {"code": f"group.{code}", "table": table, "file": self.file(table)}
+        self.findings.extend(row_findings(rows, message, severity=severity, **place) if len(rows) else ())
+
+
+def lei_key(lei: str) -> str:
+    """An LEI as it is matched. A placeholder, such as N/A or a run of zeros, is none."""
+    key = "".join(lei.split()).upper()
+    return "" if key.lower() in (*NO_VALUE, "na", "unknown", "nolei", "pending") or len(set(key)) < 2 else key
+
+
+def member_of(names: pd.Series) -> pd.Series:
+    """The code that starts each identifier of a group's book."""
+    return names.str.replace(f"(?s){SEPARATOR}.*", "", regex=True)
+
+
+def ranked(own: Book, members: Sequence[Member]) -> list[Member]:
+    """With their codes: the parent, then those in the group's currency, then the rest. The given order never counts."""
+    head = Member(own)
+
+    def rank(member: Member) -> tuple[bool, bool, str]:
+        is_parent = member.lei == head.lei if head.lei else member.name == head.name
+        return not is_parent, member.currency != head.currency, member.name
+
+    ordered = sorted(members, key=rank)
+    codes = [_code(each.book.settings["member_code"] or _initials(each.name)) for each in ordered]
+    shared = {code for code, count in Counter(codes).items() if count > 1 or not code}
+    return [
+        replace(each, code=_code(each.name) if code in shared and not _states_code(each) else code, findings=[])
+        for each, code in zip(ordered, codes, strict=True)
+    ]
+
+
+def _states_code(member: Member) -> bool:
+    return bool(member.book.settings["member_code"])
+
+
+def _words(text: str) -> list[str]:
+    plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return re.findall(r"[^\W_]+", plain.upper())
+
+
+def _initials(name: str) -> str:
+    words = _words(name)
+    return words[0] if len(words) == 1 else "".join(word if word.isdigit() else word[0] for word in words)
+
+
+def _code(text: str) -> str:
+    return "-".join(_words(text))
+
+
+def check(own: Book, members: Sequence[Member]) -> None:
+    for place, member in enumerate(members):
+        for column, message in _faults(own, member, members[:place]):
+            member.report(Severity.ERROR, "member", "settings", message, column)
+        if not member.lei:
+            message = f"{member.name} has no LEI, so the other members' trades with it are not eliminated. Give its lei."
+            member.report(Severity.WARNING, "no_lei", "settings", message, "lei")
+        if member.book.parameters:
+            names = ", ".join(member.book.parameters)
+            message = f"the group's settings govern, so {member.name}'s changes to {names} reach only its own figures."
+            member.report(Severity.NOTE, "parameters", "settings", message)
+        for name in undecided():
+            table, _, column = name.partition(".")
+            rows = member.book[table]
+            if len(rows) and not (column and is_default(table, column, rows[column])):
+                message = f"xvareg cannot consolidate {name}. Leave it out of the member's book."
+                member.report(Severity.ERROR, "not_covered", table, message, column)
+
+
+def _faults(own: Book, member: Member, earlier: Sequence[Member]) -> list[tuple[str, str]]:
+    found = []
+    if member.book.as_of != own.as_of:
+        dates = f"{member.name}'s book is of {member.book.as_of}, and the group's of {own.as_of}"
+        found.append(("as_of", f"{dates}. Give every member's book for the group's date."))
+    if len(member.book["members"]):
+        found.append(("institution", f"{member.name} is itself a group. Give its members in its place."))
+    if any(other.name == member.name for other in earlier):
+        found.append(("institution", f"{member.name} is given twice, and would count twice. Give each member once."))
+    elif same := [other.name for other in earlier if member.lei and other.lei == member.lei]:
+        found.append(("lei", f"{member.name} has the LEI of {same[0]}. Give one book for each legal entity."))
+    elif not member.code or any(other.code == member.code for other in earlier):
+        found.append(("member_code", f"{member.name} needs a code of its own. Give it letters in member_code."))
+    return found

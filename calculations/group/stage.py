@@ -1,0 +1,32 @@
+"""The engine's way into this package. Nothing here changes a figure or refuses a run."""
+
+from calculations.core.findings import Severity
+from calculations.group.bridge import bridge
+from calculations.group.counterparties import lei_keys
+from calculations.group.members import lei_key
+from calculations.group.reconciliation import reconcile
+from calculations.stages.calculation import Calculation
+
+
+def review(calc: Calculation) -> None:
+    if len(calc.book["members"]):
+        bridge(calc)
+        reconcile(calc)
+    if calc.book.settings["reporting_level"] == "consolidated":
+        _report_sets_left_in(calc)
+
+
+def _report_sets_left_in(calc: Calculation) -> None:
+    """In a book that was merged elsewhere, or with an affiliate that has no LEI or is outside the consolidation."""
+    parties, sets = calc.portfolio.counterparties, calc.portfolio.netting_sets
+    within = parties["cva_exemption"] == "intragroup"
+    if own := lei_key(calc.book.settings["lei"] or ""):
+        within |= (lei_keys(parties["lei"]) == own) | (lei_keys(parties["parent"]) == own)
+    left_in = within.to_numpy()[sets["party_index"]] & (calc.column("netting_sets", "ead") > 0)
+    left_in |= within.to_numpy()[sets["party_index"]] & (calc.column("netting_sets", "trades") > 0)
+    remedy = "give it as a member, with its LEI" if len(calc.book["members"]) else "take the set out, or use --member"
+    message = (
+        "{netting_set} is with {counterparty}, which is intragroup, and counts in this consolidated return. If that is "
+        f"within the consolidation, {remedy}."
+    )
+    calc.report_rows(Severity.WARNING, "intragroup.left_in", "netting_sets", sets[left_in], message, subject="netting_set")
