@@ -59,6 +59,8 @@ def input_page() -> Iterator[str]:
     for table in TABLES.values():
         yield f"## {table.name}"
         yield table.help + (f" One row for each {', '.join(f'`{name}`' for name in table.key)}." if table.key else "")
+        if table.derived:
+            yield "No file gives it: [consolidation](../groups.md) writes it."
         yield _table(("Column", "Kind", "Meaning"), map(_column, table.columns))
 
 

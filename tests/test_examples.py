@@ -26,7 +26,8 @@ def agrees(found, expected):
 def test_example(name, tmp_path):
     expectations = read(EXAMPLES / name / "expected.csv")
     status = next((int(row["value"]) for row in expectations if row["file"] == "exit"), 0)
-    assert main(["calculate", str(EXAMPLES / name / "book"), "--out", str(tmp_path)]) == status
+    members = [f"--member={folder}" for folder in (EXAMPLES / name).glob("members/*")]
+    assert main(["calculate", str(EXAMPLES / name / "book"), *members, "--out", str(tmp_path)]) == status
 
     for expected in (row for row in expectations if row["file"] != "exit"):
         key = RESULT_TABLES[expected["file"].removesuffix(".csv")].key or ("severity", "table")

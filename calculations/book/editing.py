@@ -19,7 +19,7 @@ from calculations.book.parsing import TableDraft, draft_table
 from calculations.book.schema import Kind
 from calculations.book.settings import FROM_MAPPING, SettingsDraft, entries_given, entries_in_force
 from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
-from calculations.book.tables import TABLES
+from calculations.book.tables import GIVEN_TABLES, TABLES
 from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 from calculations.core.misspelling import suggestion
@@ -77,6 +77,10 @@ def with_table(
     """
     if table != "settings":
         _check_names(table, [])
+    if len(book["members"]):
+        raise _refusal(
+            table, "a group's book is derived. Correct the member's book or the group's own, and consolidate."
+        )
     mapping = mapping or SourceMapping()
     try:
         sheet = table_sheet(table, file, content, mapping)
@@ -111,8 +115,8 @@ def _refusal(table: str, message: str, column: str = "") -> BookRefused:
 
 
 def _check_names(table: str, columns: Sequence[str]) -> None:
-    if table not in TABLES:
-        raise _refusal("", f"'{shown(table)}' is not a table. Use one of {', '.join(TABLES)}.")
+    if table not in GIVEN_TABLES:
+        raise _refusal("", f"'{shown(table)}' is not a table. Use one of {', '.join(GIVEN_TABLES)}.")
     for name in sorted(set(columns) - {column.name for column in TABLES[table].columns}):
         raise _refusal(table, f"'{shown(name)}' is not a column.{suggestion(name, column_index(table))}", shown(name))
 
@@ -153,6 +157,9 @@ def _with_entries(
     refuse_on_error(findings)
     if settings["as_of"] != book.as_of:
         raise _refusal("settings", "tenors were counted from it, so it cannot change. Load the files again.", "as_of")
+    if len(book["members"]) and settings["reporting_currency"] != book.reporting_currency:
+        message = "the members' amounts were converted to it, so it cannot change. Consolidate again."
+        raise _refusal("settings", message, "reporting_currency")
     parameters = {name: value for name, value in parameters.items() if name not in entries} | draft.parameters
     changed = replace(book, settings=settings, parameters=parameters, findings=(*book.findings, *findings))
     refuse_on_error(setting_faults(changed))

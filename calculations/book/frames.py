@@ -1,6 +1,6 @@
 """Typed tables with every declared column. Blank columns share their memory, so a wide schema costs little."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
 from typing import Any
 
@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
+from calculations.core.arrays import Bools, is_blank
 
 NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
 _SMALL = 1000
@@ -59,6 +60,28 @@ def complete(table: str, given: Mapping[str, pd.Series], rows: np.ndarray) -> pd
         name: given[name] if name in given else constant(*blank, len(rows)) for name, blank in blanks(table).items()
     }
     return pd.DataFrame(columns | {"row": pd.Series(rows, dtype="int64")}, copy=False)
+
+
+def is_default(table: str, name: str, column: pd.Series) -> bool:
+    """Whether every cell of a column of the table's frame is as if it had not been given."""
+    kind, blank = blanks(table)[name]
+    if kind == "str" and not blank:
+        return is_blank(column)
+    return bool(column.isna().all() if blank is None else (column == blank).all())
+
+
+def stacked(table: str, parts: Sequence[tuple[pd.DataFrame, Bools]]) -> pd.DataFrame:
+    """The selected rows of several frames of one table, in order. Columns that none of them gives are not copied."""
+    parts = [(rows, kept) for rows, kept in parts if kept.any()]
+    if not parts:
+        return empty_table(table)
+
+    def joined(name: str) -> pd.Series:
+        cells = pd.concat([rows[name] if kept.all() else rows[name][kept] for rows, kept in parts], ignore_index=True)
+        return pd.Series(cells.array.__arrow_array__().combine_chunks(), dtype="str") if cells.dtype == "str" else cells
+
+    given = (name for name in blanks(table) if not all(is_default(table, name, rows[name]) for rows, _ in parts))
+    return complete(table, {name: joined(name) for name in given}, joined("row").to_numpy())
 
 
 @cache

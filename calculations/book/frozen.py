@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from calculations.book.frames import blanks, choice_type, complete, empty_table
-from calculations.book.model import Book
+from calculations.book.model import Book, Origin
 from calculations.book.schema import Kind
 from calculations.book.settings import default_of
 from calculations.book.tables import SETTINGS, TABLES
@@ -28,9 +28,10 @@ def _json(content: Any) -> bytes:
 def freeze(book: Book) -> dict[str, bytes]:
     """The same bytes for the same book. Blank columns and settings are left out, so declaring more changes nothing."""
     settings = {name: value for name, value in book.settings.items() if value is not None}
+    reading: dict[str, Any] = {"files": dict(book.files), "findings": [asdict(finding) for finding in book.findings]}
     files = {
         SETTINGS_FILE: _json({"format": FORMAT_VERSION, "settings": settings, "parameters": dict(book.parameters)}),
-        READING_FILE: _json({"files": dict(book.files), "findings": [asdict(finding) for finding in book.findings]}),
+        READING_FILE: _json(reading | ({"origins": book.origins} if book.origins else {})),
     }
     return files | {f"{name}.parquet": freeze_table(name, book[name]) for name in TABLES if len(book[name])}
 
@@ -61,7 +62,8 @@ def thaw(files: Mapping[str, bytes]) -> Book:
         return thaw_table(name, files[f"{name}.parquet"]) if f"{name}.parquet" in stored else empty_table(name)
 
     findings = tuple(Finding(**{**found, "severity": Severity(found["severity"])}) for found in reading["findings"])
-    return Book(settings, LazyTables(TABLES, load), head["parameters"], reading["files"], findings)
+    origins = tuple(Origin(*each) for each in reading.get("origins", ()))
+    return Book(settings, LazyTables(TABLES, load), head["parameters"], reading["files"], findings, origins)
 
 
 def thaw_table(name: str, content: bytes) -> pd.DataFrame:

@@ -3,11 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
 from calculations.core.findings import Finding
+
+
+class Origin(NamedTuple):
+    """In a group's book, a member's rows of a table are numbered as in its file, plus `offset`."""
+
+    table: str
+    member: str
+    file: str
+    offset: int
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,7 @@ class Book:
     parameters: Mapping[str, str] = field(default_factory=dict)  # dotted settings, which patch the rulebook
     files: Mapping[str, str] = field(default_factory=dict)  # the file, or file and sheet, behind each table
     findings: tuple[Finding, ...] = ()  # warnings and notes from reading
+    origins: tuple[Origin, ...] = ()  # of a group's rows, in order of offset
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table]
@@ -31,6 +41,23 @@ class Book:
     def with_tables(self, **tables: pd.DataFrame) -> Self:
         """A copy with these tables in place of its own, unchecked. `editing` makes changes that are checked."""
         return replace(self, tables={**self.tables, **tables})
+
+    def origin(self, table: str, row: int) -> Origin:
+        """Where a row came from. The book's own rows have no member and no offset."""
+        before = [each for each in self.origins if each.table == table and each.offset < row]
+        return before[-1] if before else Origin(table, "", self.files.get(table, ""), 0)
+
+    def row_from(self, table: str, file: str, row: int) -> int:
+        """The book's number for a row of a file."""
+        return row + next((each.offset for each in self.origins if (each.table, each.file) == (table, file)), 0)
+
+    def located(self, finding: Finding) -> Finding:
+        """The finding with its file, and its row there."""
+        if not (self.origins and finding.row) or self.row_from(finding.table, finding.file, 0):
+            return finding if finding.file else replace(finding, file=self.files.get(finding.table, ""))
+        origin = self.origin(finding.table, finding.row)
+        file = origin.file if origin.member else finding.file or origin.file
+        return replace(finding, file=file, row=finding.row - origin.offset)
 
     @property
     def institution(self) -> str:

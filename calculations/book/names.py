@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from calculations.book.tables import SETTINGS, TABLES
+from calculations.book.tables import GIVEN_TABLES, SETTINGS, TABLES
 from calculations.core.misspelling import fold
 
 # A copy's number, a date or a quarter beside a file's name: "trades (1)", "2026-09-30_trades", "trades 2026Q3".
@@ -29,7 +29,7 @@ def index_of(names: Iterable[str], *others: Mapping[str, str]) -> dict[str, str]
 
 @cache
 def _tables() -> dict[str, str]:
-    names = ("settings", *TABLES)
+    names = ("settings", *GIVEN_TABLES)
     return {fold(name).removesuffix("s"): name for name in names} | index_of(names, synonyms()["tables"])
 
 

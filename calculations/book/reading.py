@@ -14,7 +14,7 @@ from calculations.book.model import Book
 from calculations.book.parsing import draft_table
 from calculations.book.settings import Entry, SettingsDraft, default_of, entries_given, entries_in_force
 from calculations.book.sources import source_files
-from calculations.book.tables import SETTINGS, TABLES
+from calculations.book.tables import SETTINGS, TABLES, TRANSACTION_TABLES
 from calculations.core.findings import Finding, Severity
 
 __all__ = ["read_book", "read_files", "source_files"]
@@ -31,9 +31,13 @@ def read_book(
 
 
 def read_files(
-    files: Mapping[str, bytes], *, settings: Mapping[str, Any] | None = None, mapping: SourceMapping | None = None
+    files: Mapping[str, bytes],
+    *,
+    settings: Mapping[str, Any] | None = None,
+    mapping: SourceMapping | None = None,
+    of_group: bool = False,
 ) -> Book:
-    """As `read_book`, from the bytes of files by name."""
+    """As `read_book`, from the bytes of files by name. A group's own book may refer to its members' rows."""
     mapping = mapping or SourceMapping()
     found = gather(files, mapping)
     if mapping.label:
@@ -41,6 +45,8 @@ def read_files(
     entries = entries_in_force(mapping, found.sheets.get("settings"), settings or {}, found.findings)
     if "as_of" not in entries and len(dates := found.fire.dates()) == 1:
         entries |= entries_given({"as_of": dates[0]}, found.fire.label, found.findings)
+    if of_group and not any(len(found.sheets.get(name, ())) for name in TRANSACTION_TABLES) and not found.fire.files:
+        found.unread |= {"fx", "counterparties", "agreements", "netting_sets", *TRANSACTION_TABLES}
     _report_missing(found, entries, mapping)
 
     stated = SettingsDraft(entries)

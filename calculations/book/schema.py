@@ -45,6 +45,7 @@ class Table:
     key: tuple[str, ...] = ()  # columns that are unique together; empty when rows may repeat
     required: bool = False
     transactions: bool = False  # each row has a trade_id, and a netting_set or else stands alone with a counterparty
+    derived: bool = False  # consolidation writes it, and no file gives it
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

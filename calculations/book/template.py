@@ -11,7 +11,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from calculations.book.ratings import STEPS
 from calculations.book.schema import Column, Kind, Table
-from calculations.book.tables import SETTINGS, TABLES
+from calculations.book.tables import GIVEN_TABLES, SETTINGS
 
 _LAST_ROW = 1_048_576
 _NAVY, _GREY = "1F3864", "D9DEE7"
@@ -50,7 +50,7 @@ def template_bytes() -> bytes:
     guide.title = "help"
     hidden = workbook.create_sheet("lists")
     lists = _Lists(hidden)
-    tables = sorted(TABLES.values(), key=lambda table: not table.required)
+    tables = sorted(GIVEN_TABLES.values(), key=lambda table: not table.required)
     _write_guide(guide, tables)
     _write_settings(workbook.create_sheet("settings"), lists)
     for table in tables:

@@ -2,11 +2,23 @@
 
 from dataclasses import replace
 
-from calculations.catalog import capital, core, exposure, ifrs13, profitability, provisions, quality, sfts, valuation
+from calculations.catalog import (
+    capital,
+    core,
+    exposure,
+    groups,
+    ifrs13,
+    profitability,
+    provisions,
+    quality,
+    sfts,
+    valuation,
+)
 from calculations.catalog.schema import Field, ResultTable
 
 _AREAS = [
-    area.OUTPUTS for area in (core, exposure, sfts, capital, valuation, ifrs13, provisions, profitability, quality)
+    area.OUTPUTS
+    for area in (core, exposure, sfts, capital, valuation, ifrs13, provisions, profitability, quality, groups)
 ]
 
 RESULT_TABLES: dict[str, ResultTable] = {

@@ -259,6 +259,7 @@ STEPS: dict[str, Step] = {
     ),
     "exclusions": Step(Level.TRADE, "exclusions.* row_counts.*"),
     "controls": Step(Level.BOOK, "reconciliation.* parallel_run.* large_moves.*"),
+    "group": Step(Level.BOOK, "group_*.* intragroup_*.* netting_sets.member"),
 }
 _WATCHED = ("notional", "market_value", "collateral", "cva", "rwa", "k_cva")  # by the ledger, or for large moves
 
@@ -280,7 +281,7 @@ def spread(run: StoredRun, figures: Iterable[str], reach: Reach) -> dict[str, Bo
         if name not in moved or not moved[name].any():
             continue
         rows = moved[name] = run.widened(moved[name], step.level)
-        onward = dict.fromkeys([*step.feeds.split(), *(["controls"] if name in _WATCHED else [])], rows)
+        onward = dict.fromkeys([*step.feeds.split(), *(["controls", "group"] if name in _WATCHED else [])], rows)
         onward |= {later: rows & run.where(where) for later, where in step.feeds_where.items()}
         for later, passed in onward.items():
             moved[later] = moved.get(later, False) | passed

@@ -11,6 +11,7 @@ from calculations.engine import opening
 from calculations.exposure import stage as exposure
 from calculations.exposure.coverage import CoverageTest, imm_coverage
 from calculations.exposure.table import ExposureTable
+from calculations.group import stage as group
 from calculations.ifrs13 import funding, limits, triggers
 from calculations.ifrs13 import stage as ifrs13
 from calculations.ifrs13.unit_of_account import GrossView, measures_net
@@ -144,6 +145,12 @@ PROFITABILITY = Stage(
     reads=(CVA_CAPITAL, FVA),
     writes=("trade_returns", "netting_set_returns", "counterparty_returns"),
     checks=(profitability.check,),
+)
+GROUP = Stage(
+    "Group",
+    group.review,
+    reads=(CVA_CAPITAL,),
+    writes=("group_members", "group_bridge", "intragroup_balances", "intragroup_items"),
 )
 QUALITY = Stage(
     "Data quality",

@@ -32,7 +32,9 @@ def bridge(calc: Calculation) -> None:
     calc.add("netting_sets", member=of_set.where(owner >= 0, ""))
 
     alone, together, hedged = _cva_charges(calc, members["member"], owner)
-    parts = {name: _by_member(calc.column("netting_sets", name), owner, len(members)) for name in BRIDGED if name != "k_cva"}
+    parts = {
+        name: _by_member(calc.column("netting_sets", name), owner, len(members)) for name in BRIDGED if name != "k_cva"
+    }
     about = members.drop(columns=["row", *BRIDGED, *(f"intragroup_{name}" for name in BRIDGED)])
     calc.tables["group_members"] = about.assign(rate=rate, k_cva=alone, **parts)
 

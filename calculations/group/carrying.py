@@ -89,7 +89,9 @@ class Carrier:
                 continue
             if name in treatment.LOOSE_REFERENCES:
                 names = names.mask(is_among(names, self.gone_keys(target)), "")
-            named[column.name] = self.parties.renamed(names) if target == "counterparties" else self.member.qualified(names)
+            named[column.name] = (
+                self.parties.renamed(names) if target == "counterparties" else self.member.qualified(names)
+            )
         if table == "counterparties":
             named["parent"] = group_names(self.member, self.parties, rows["parent"])
         return rows.assign(**named), ~self.eliminated(table)
@@ -103,7 +105,9 @@ class Carrier:
         secured = secured[~is_among(secured, self.book["netting_sets"]["netting_set"])]
         if not self.is_foreign or secured.empty:
             secured, trades = secured.iloc[:0], trades.iloc[:0]
-        lone = (trades["netting_set"] == "") & is_among(trades["trade_id"], secured) & (trades["wrong_way"] != "specific")
+        lone = (
+            (trades["netting_set"] == "") & is_among(trades["trade_id"], secured) & (trades["wrong_way"] != "specific")
+        )
         rows = trades[lone & ~self.eliminated("trades")[: len(trades)]].reset_index(drop=True)
         columns = {
             "netting_set": self.member.qualified(rows["trade_id"]),

@@ -41,7 +41,9 @@ def _findings(books: Sequence[Member]) -> list[Finding]:
     """What reading each book found, and what consolidating it has. The checks are made again on the whole."""
     found = []
     for each in books:
-        read = (finding for finding in each.book.findings if finding.code.startswith((*LASTING, "override.", "standing.")))
+        read = (
+            finding for finding in each.book.findings if finding.code.startswith((*LASTING, "override.", "standing."))
+        )
         for finding in read:
             file = each.path(finding.file) if finding.file else each.file(finding.table or "settings")
             subject = finding.subject and each.prefix + finding.subject
@@ -71,7 +73,7 @@ class _Assembly:
             "members": eliminations.members_table(self.carriers),
             "eliminated": eliminations.eliminated_table(self.carriers, self.group.fx_rates),
         }
-        files = {each.table: f"the members' {each.table}" for each in self.origins if len(self.group[each.table])}
+        files = {each.table: f"the members' {each.table}" for each in self.origins}
         book = self.group.with_tables(**tables)
         return replace(book, settings=self.settings, files={**files, **book.files}, origins=tuple(self.origins))
 

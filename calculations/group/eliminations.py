@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.frames import complete, empty_table
 from calculations.book.life import matured
 from calculations.book.tables.groups import BRIDGED
+from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.core.arrays import fill, filled_text, is_among, lookup, positions
 from calculations.core.findings import Severity
@@ -15,7 +16,6 @@ from calculations.group.carrying import Carrier
 from calculations.rulebooks import filed_method, load_rulebook
 from calculations.rulebooks.selection import in_force
 
-_GIVES_SECURITY = ("repo", "securities_lending")
 _SFT_KINDS = {"reverse_repo": "repo", "securities_borrowing": "securities_lending", "margin_loan": "repo"}
 
 
@@ -56,7 +56,7 @@ def eliminated_table(carriers: Sequence[Carrier], rates: dict[str, float]) -> pd
     sides = []
     for carrier in carriers:
         for table, side in (("trades", _trades), ("sfts", _sfts), ("collateral", _collateral)):
-            if table in carrier.book.tables and carrier.eliminated(table).any():
+            if carrier.eliminated(table).any():
                 rows = carrier.in_own_currency(table, carrier.book[table][carrier.eliminated(table)])
                 found = side(carrier, rows, rates)
                 place = {"member": carrier.member.code, "table": table, "file": carrier.member.file(table)}
@@ -95,7 +95,7 @@ def _trades(carrier: Carrier, rows: pd.DataFrame, rates: dict[str, float]) -> pd
 
 def _sfts(carrier: Carrier, rows: pd.DataFrame, rates: dict[str, float]) -> pd.DataFrame:
     product = rows["product"].astype("str")
-    position = np.where(product.isin(_GIVES_SECURITY), -1, 1)
+    position = np.where(product.isin(GIVES_SECURITY), -1, 1)
     return pd.DataFrame(
         {
             "live": (rows["end"] > 0) & (rows["excluded"] == ""),

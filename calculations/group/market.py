@@ -38,7 +38,9 @@ def _series(table: str, rows: pd.DataFrame, group: Book) -> np.ndarray:
     for column in map(TABLES[table].column, SHARED[table]):
         values = rows[column.name]
         if column.kind == Kind.DATE:
-            parts.append(pd.util.hash_array(values.fillna(pd.Timestamp(group.as_of)).to_numpy("datetime64[s]").view(int)))
+            parts.append(
+                pd.util.hash_array(values.fillna(pd.Timestamp(group.as_of)).to_numpy("datetime64[s]").view(int))
+            )
         else:
             blank = group.reporting_currency if column.kind == Kind.CURRENCY else ""
             parts.append(pd.util.hash_array(_mapped(values, lambda name, blank=blank: spelled(name or blank))))

@@ -119,7 +119,9 @@ def check(own: Book, members: Sequence[Member]) -> None:
         for column, message in _faults(own, member, members[:place]):
             member.report(Severity.ERROR, "member", "settings", message, column)
         if not member.lei:
-            message = f"{member.name} has no LEI, so the other members' trades with it are not eliminated. Give its lei."
+            message = (
+                f"{member.name} has no LEI, so the other members' trades with it are not eliminated. Give its lei."
+            )
             member.report(Severity.WARNING, "no_lei", "settings", message, "lei")
         if member.book.parameters:
             names = ", ".join(member.book.parameters)

@@ -119,7 +119,9 @@ def _stated(group: Book, carried: Carried) -> list[pd.DataFrame]:
             given = carrier.book["stated_results"]
             holds = rows["figure"].isin(["cva", "dva", *["ead"] * (basis(carrier.book) == basis(group))])
             stays = ~is_among(given["key"], carrier.gone_keys("netting_sets"))
-            message = "this {figure} is the member's own, so the group calculates it. If it holds, state it for the group."
+            message = (
+                "this {figure} is the member's own, so the group calculates it. If it holds, state it for the group."
+            )
             lapsed = given[~holds & stays].assign(subject=rows["key"])
             carrier.member.report_rows(Severity.WARNING, "stated", "stated_results", lapsed, message, subject="subject")
             keys, restated = (each["figure"].astype("str") + each["key"] for each in (rows, own))

@@ -46,7 +46,9 @@ def reconcile(calc: Calculation) -> None:
 
     alone, difference = theirs < 0, fill(one["value"], 0) + fill(other["value"], 0)
     share, notional = calc.rules["group.value_tolerance"], one["notional"] * lookup(one["currency"], calc.book.fx_rates)
-    tolerance = np.fmax(share["value"] * np.fmax(one["value"].abs(), other["value"].abs()), share["notional"] * notional)
+    tolerance = np.fmax(
+        share["value"] * np.fmax(one["value"].abs(), other["value"].abs()), share["notional"] * notional
+    )
     outcome = np.select(
         [
             alone & ((one["table"] != "collateral") | (difference != 0)),
@@ -58,7 +60,10 @@ def reconcile(calc: Calculation) -> None:
         "agrees",
     )
     items = one[["member", "other_member", "table", "reference", "product", "value"]].assign(
-        other_reference=other["reference"].fillna(""), other_value=other["value"], difference=difference, outcome=outcome
+        other_reference=other["reference"].fillna(""),
+        other_value=other["value"],
+        difference=difference,
+        outcome=outcome,
     )
     calc.tables["intragroup_items"] = items
     calc.tables["intragroup_balances"] = _balances(sides, items.assign(**one[["first", "second"]]))

@@ -29,4 +29,6 @@ def _report_sets_left_in(calc: Calculation) -> None:
         "{netting_set} is with {counterparty}, which is intragroup, and counts in this consolidated return. If that is "
         f"within the consolidation, {remedy}."
     )
-    calc.report_rows(Severity.WARNING, "intragroup.left_in", "netting_sets", sets[left_in], message, subject="netting_set")
+    calc.report_rows(
+        Severity.WARNING, "intragroup.left_in", "netting_sets", sets[left_in], message, subject="netting_set"
+    )

@@ -27,7 +27,7 @@ FACTUAL_SETTINGS = frozenset(
         *("institution", "as_of", "reporting_currency", "lei", "country", "date_order", "decimal_mark", "cashflows"),
         *("total_assets", "provision_opening", "funding_spread_bp", "own_rating", "credit_rwa", "market_date"),
         *("portfolio_exception_by", "portfolio_exception_date", "hurdle_rate"),
-        *("reporting_level", "accounting_framework", "fire_customer", "fire_rates"),
+        *("reporting_level", "accounting_framework", "fire_customer", "fire_rates", "member_code"),
     }
 )
 MODEL_COLUMNS = (

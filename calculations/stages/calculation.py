@@ -123,7 +123,7 @@ class Calculation:
 
     def located_findings(self) -> list[Finding]:
         """The findings, each with the file that its table came from."""
-        return [replace(found, file=found.file or self.book.files.get(found.table, "")) for found in self.findings]
+        return list(map(self.book.located, self.findings))
 
     def finish(self) -> Results:
         undeclared = (set(self.tables) - set(RESULT_TABLES)) | (set(self.measures) - set(MEASURES))

@@ -31,6 +31,14 @@ def _setting(text: str) -> tuple[str, str]:
 
 def add_book_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("book", type=Path, metavar="BOOK", help="a folder of tables, a ZIP of it, or a workbook")
+    parser.add_argument(
+        "--member",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="BOOK",
+        help="for a group, each member's book; the group's own then needs only settings and fx",
+    )
     add_output_arguments(parser)
     parser.add_argument(
         "--set",
@@ -73,12 +81,13 @@ def mapping_file(path: Path) -> SourceMapping:
 
 def check_out(args: argparse.Namespace) -> bool:
     """Whether results may be written to `--out`; if not, says why. Several result files have the names of inputs."""
-    out, book = args.out, getattr(args, "book", None)
+    out, given = args.out, [getattr(args, "book", None), *getattr(args, "member", ())]
+    books = [book for book in given if book is not None and book.is_dir()]
     if any(path.exists() and not path.is_dir() for path in (out, *out.parents)):
         print(f"--out {out} is a file, or lies inside one. Name a folder.", file=sys.stderr)
         return False
     if out.is_dir():
-        own = book is not None and book.is_dir() and any(map(out.samefile, (book, book_folder(book))))
+        own = any(out.samefile(each) for book in books for each in (book, book_folder(book)))
         if own or _holds_inputs(out):
             print(
                 f"--out {out} holds a book, whose files the results would overwrite. Name another folder.",

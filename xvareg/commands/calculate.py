@@ -39,7 +39,13 @@ def run(args: argparse.Namespace) -> int:
 
 def _calculate_and_write(args: argparse.Namespace) -> Results:
     progress.report(0, "Reading the book")
-    book = read_book(args.book, settings=dict(args.set), mapping=mapping_of(args))
+    if args.member:
+        from calculations.engine.groups import read_group
+
+        with progress.step("Reading the members' books", 0, 0.3):
+            book = read_group(args.book, args.member, settings=dict(args.set), mapping=mapping_of(args)).book
+    else:
+        book = read_book(args.book, settings=dict(args.set), mapping=mapping_of(args))
     with progress.step("Calculating", 0.3, 0.8):
         results = with_findings(calculate(book), package_findings(book, rulebook_for(book).name))
     with progress.step("Writing the results", 0.8, 1):

@@ -59,13 +59,15 @@ def run(args: argparse.Namespace) -> int:
         nonlocal reading
         if not args.mapping:
             with suppress(BookRefused):  # `start` meets it again, and an override may cure it
-                reading = read_ahead(path=args.book, settings=dict(args.set))
+                reading = read_ahead(path=args.book, members=args.member, settings=dict(args.set))
 
     def start(operator: "Operator") -> "Run":
         from xvareg.runs.services import close_book
 
         settings, mapping = dict(args.set), mapping_of(args)
-        return close_book(actor=operator, path=args.book, settings=settings, mapping=mapping, reading=reading)
+        return close_book(
+            actor=operator, path=args.book, members=args.member, settings=settings, mapping=mapping, reading=reading
+        )
 
     return run_and_deliver(args, start, while_migrating=read)
 

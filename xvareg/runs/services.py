@@ -1,6 +1,6 @@
 """Loading a book, and starting and cancelling its runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -39,9 +39,9 @@ class Reading(NamedTuple):
     checked: Checked | None = None
 
 
-def read_ahead(*, path: Path, settings: Mapping[str, str]) -> Reading:
+def read_ahead(*, path: Path, members: Sequence[Path] = (), settings: Mapping[str, str]) -> Reading:
     """Read and check a book without the database, for `close_book` to take up. Raises BookRefused."""
-    reading = _read(path, settings, None)
+    reading = _read(path, settings, None, members)
     return reading._replace(checked=check(reading.book))
 
 
@@ -69,9 +69,12 @@ def close_book(
     settings: Mapping[str, str] | None = None,
     mapping: SourceMapping | None = None,
     name: str = "",
+    members: Sequence[Path] = (),
     reading: Reading | None = None,
 ) -> Run:
-    """`load_book` and then `start_run`, checking the book only once."""
+    """`load_book` and then `start_run`, checking the book only once. With `members`, the book is a group's own."""
+    if members and reading is None:
+        reading = _read(path, settings or {}, mapping, members)
     version, inputs = _load(actor, path, institution, settings or {}, mapping, name, reading)
     return _start(actor, version, inputs, {})
 
@@ -107,8 +110,16 @@ def cancel_run(*, actor: Actor, run: Run) -> Run:
     return Run.objects.get(pk=run.pk)
 
 
-def _read(path: Path, settings: Mapping[str, str], mapping: SourceMapping | None) -> Reading:
+def _read(
+    path: Path, settings: Mapping[str, str], mapping: SourceMapping | None, members: Sequence[Path] = ()
+) -> Reading:
     progress.report(0, "Reading the book")
+    if members:
+        from calculations.engine.groups import read_group
+
+        with progress.step("Reading the members' books", 0, 0.25):
+            group = read_group(path, members, settings=settings, mapping=mapping)
+        return Reading(group.sources, group.book)
     sources = source_files(path)
     try:
         return Reading(sources, read_files(sources, settings=settings, mapping=mapping))

@@ -16,7 +16,7 @@ from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 
 # Codes of what reading found. Every other finding of a book comes from these checks, and is found afresh after an edit.
-_LASTING = ("file.", "column.", "cell.", "convention.", "setting.", "fire.", "spelling.")
+LASTING = ("file.", "column.", "cell.", "convention.", "setting.", "fire.", "spelling.", "group.")
 
 
 class FilesRefused(BookRefused):
@@ -32,7 +32,7 @@ def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
 
     `unread` are tables that could not be read, so that nothing is refused merely for referring to them.
     """
-    earlier = [finding for finding in book.findings if finding.code.startswith(_LASTING)]
+    earlier = [finding for finding in book.findings if finding.code.startswith(LASTING)]
     faults = [finding for finding in earlier if finding.severity == Severity.ERROR]
     unread = {*unread, *(fault.table for fault in faults if fault.code == "column.missing")}
     review = BookReview(book, dict(book.tables), unread)
@@ -43,7 +43,7 @@ def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
     findings = earlier + [found for found in review.findings if (found.table, found.row, found.column) not in known]
     findings.sort(key=lambda found: (found.table not in ("", "settings"), found.table, found.row or math.inf))
     if any(finding.severity == Severity.ERROR for finding in findings):
-        raise FilesRefused(findings, book)
+        raise BookRefused(map(book.located, findings)) if book.origins else FilesRefused(findings, book)
     return replace(book, tables=review.tables, findings=tuple(dict.fromkeys(findings)))
 
 
@@ -63,6 +63,6 @@ def rechecked(book: Book, table: str, frame: pd.DataFrame, *, rows: Bools | None
     if table == entered_cells.TABLE:
         entered_cells.check(review)
     magnitudes.check(review, table)
-    refuse_on_error(review.findings)
+    refuse_on_error(list(map(book.located, review.findings)))
     tables = review.tables if rows is None else ChainMap({table: frame}, others)
     return replace(book, tables=tables, findings=tuple(dict.fromkeys([*book.findings, *review.findings])))

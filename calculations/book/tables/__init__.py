@@ -3,9 +3,22 @@
 from dataclasses import replace
 
 from calculations.book.schema import Column, Table
-from calculations.book.tables import capital, controls, core, forms, ifrs13, profitability, provisions, sfts, valuation
+from calculations.book.tables import (
+    capital,
+    controls,
+    core,
+    forms,
+    groups,
+    ifrs13,
+    profitability,
+    provisions,
+    sfts,
+    valuation,
+)
 
-_AREAS = [area.INPUTS for area in (core, sfts, capital, valuation, ifrs13, provisions, profitability, controls, forms)]
+_AREAS = [
+    area.INPUTS for area in (core, sfts, capital, valuation, ifrs13, provisions, profitability, controls, forms, groups)
+]
 
 TABLES: dict[str, Table] = {
     table.name: replace(
@@ -14,5 +27,6 @@ TABLES: dict[str, Table] = {
     for owner in _AREAS
     for table in owner.tables
 }
+GIVEN_TABLES = {name: table for name, table in TABLES.items() if not table.derived}
 TRANSACTION_TABLES = tuple(name for name, table in TABLES.items() if table.transactions)
 SETTINGS: dict[str, Column] = {setting.name: setting for area in _AREAS for setting in area.settings}

@@ -12,8 +12,8 @@ from openpyxl import Workbook, load_workbook
 from calculations.book.formats import delimited
 from calculations.book.origin import source_row
 from calculations.book.reading import read_book, read_files
+from calculations.book.tables import GIVEN_TABLES
 from calculations.book.tables import SETTINGS as DECLARED
-from calculations.book.tables import TABLES
 from calculations.book.template import template_bytes
 from tests.calculations.book.support import (
     HEADER,
@@ -270,7 +270,7 @@ def test_parquet_keeps_its_types():
 
 def test_the_template_has_every_column_and_reads_back_once_filled():
     workbook = load_workbook(io.BytesIO(template_bytes()))
-    for name, table in TABLES.items():
+    for name, table in GIVEN_TABLES.items():
         assert [cell.value for cell in workbook[name][1]] == [column.name for column in table.columns]
     assert [row[0] for row in workbook["settings"].values][1:] == list(DECLARED)
     (rule,) = [rule for rule in workbook["trades"].data_validations.dataValidation if "C2" in rule.sqref]

@@ -9,8 +9,9 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.book import origin
+from calculations.book.model import Origin
 from calculations.book.sheet import Sheet
-from calculations.book.tables import TABLES
+from calculations.book.tables import GIVEN_TABLES, TABLES
 from calculations.book.template import template_bytes
 from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
@@ -35,7 +36,7 @@ from xvareg.web.navigation import Entry
 from xvareg.web.pages.jobs import follow
 from xvareg.web.pages.records import book_frame, title_of, version_or_404
 from xvareg.web.pages.versions import move_links, standing_warnings
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, attachment, show
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
 from xvareg.web.records import input_facts, input_text
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
 from xvareg.web.standings import book_standing, may_change
@@ -82,7 +83,7 @@ class UploadForm(LoadForm):
 
 
 class ReplaceForm(LoadForm):
-    table = forms.ChoiceField(choices=options([*TABLES, "settings"]))
+    table = forms.ChoiceField(choices=options([*GIVEN_TABLES, "settings"]))
     upload = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
     settings = SettingsField()
     settings.label = "Settings of the run"
@@ -184,7 +185,11 @@ def book(request: PageRequest, pk: int) -> HttpResponse:
     recent = list(runs(institution=request.institution).filter(book=version).select_related("book")[:RECENT_RUNS])
     parts: list[Part] = [
         Panel("Runs", [Grid(RUN_HEADINGS, [run_row(request, run) for run in recent], empty="It has not been run.")]),
-        *([findings_panel("Findings on reading", content.findings)] if content.findings else []),
+        *(
+            [findings_panel("Findings on reading", list(map(content.located, content.findings)))]
+            if content.findings
+            else []
+        ),
         Columns(
             [
                 [Panel("Tables", [_contents(request, version)])],
@@ -210,13 +215,12 @@ def source_file(request: PageRequest, pk: int) -> HttpResponse:
     return attachment(sources[name], Path(name).name)
 
 
-def _sheet(version: BookVersion, table: str) -> Sheet | None:
-    key = (version.digest, table)
-    return _sheets.get(key, lambda: origin.source_sheet(sources_of(version), cached_book(version), table))
+def _sheet(version: BookVersion, source: Origin) -> Sheet | None:
+    return _sheets.get((version.digest, source), lambda: origin.source_sheet(sources_of(version), source))
 
 
 def preload(run: Run) -> None:
-    _sheet(run.book, "trades")
+    _sheet(run.book, cached_book(run.book).origin("trades", 1))
 
 
 @page(*READERS)
@@ -224,11 +228,14 @@ def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpRespo
     version = version_or_404(request, pk)
     content = cached_book(version)
     found = rows_where(content[table], "row", row) if table in TABLES and row else []
-    if not found:
+    source = content.origin(table, row)
+    if not found and not source.member:
         raise Http404
-    file = content.files.get(table, table)
-    stacks = [[Panel("As it was read", [Facts(input_facts(request, pk, table, found[0]))])]]
-    sheet = _sheet(version, table)
+    read = (
+        Facts(input_facts(request, pk, table, found[0])) if found else Text("The group's book leaves it out.", "note")
+    )
+    stacks = [[Panel("As the group takes it" if source.member else "As it was read", [read])]]
+    file, row, sheet = source.file or table, row - source.offset, _sheet(version, source)
     if sheet and (written := origin.row_of(sheet, row)):
         stacks.insert(0, [Panel("As the file has it", [Facts(list(zip(*written, strict=False)))])])
     parts = [Columns(stacks)]
