@@ -122,7 +122,7 @@ class _Assembly:
             rows = carrier.converted(name)
             if name == "emir_positions":
                 groups = counterparties.group_names(carrier.member, carrier.parties, rows["group"])
-                rows = rows.assign(group=groups.map(self.parents).fillna(groups).astype("str"))
+                rows = rows.assign(group=members.translated(groups, self.parents))
             frames.append(market.against_home(name, rows, carrier.member, carrier.home) if carrier.is_foreign else rows)
         frames = self._renamed(name, frames)
         return frames, market.first_given(name, list(zip(self.books, frames, strict=True)), self.group)

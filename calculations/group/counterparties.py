@@ -11,7 +11,7 @@ from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.core.arrays import Bools, Ints, filled_text, first_members, group_sum, is_among, positions
 from calculations.core.findings import Severity
-from calculations.group.members import Member, lei_key
+from calculations.group.members import Member, lei_key, translated
 
 _ADDED = ("limit", "incurred_cva")  # each member has its own, and the group's is their sum
 _LABELS = ("counterparty", "name", "lei", "parent", "region", "national_code", "historical_pd_approval")
@@ -48,7 +48,7 @@ def parties_of(member: Member, members: Sequence[Member]) -> Parties:
     rows = member.book["counterparties"]
     lei, codes = lei_keys(rows["lei"]), {each.lei: each.code for each in members if each.lei}
     in_group = filled_text(lei, member.qualified(rows["counterparty"]))
-    return Parties(rows["counterparty"], in_group, lei.map(codes).fillna("").astype("str"))
+    return Parties(rows["counterparty"], in_group, lei.map(codes).astype("str").fillna(""))
 
 
 def group_names(member: Member, parties: Parties, names: pd.Series) -> pd.Series:
@@ -83,7 +83,7 @@ def merged(rows: pd.DataFrame, books: Sequence[Member]) -> tuple[pd.DataFrame, M
     other = (many["parent"] != "") & (many["parent"] != parent) & ~is_among(many["parent"], rows["counterparty"])
     aliases = dict(zip(many["parent"][other], parent[other.to_numpy()], strict=True))
     found = pd.concat([rows[~shared], one], ignore_index=True)
-    return _named(found.assign(parent=found["parent"].map(aliases).fillna(found["parent"]).astype("str"))), aliases
+    return _named(found.assign(parent=translated(found["parent"], aliases))), aliases
 
 
 def _named(rows: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from calculations.book.tables import TABLES
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools
 from calculations.core.findings import Severity
-from calculations.group.members import Member
+from calculations.group.members import Member, translated
 from calculations.group.treatment import SHARED
 from calculations.market.model.factors import fx_factor
 from calculations.market.model.parameters import factor_named
@@ -124,7 +124,7 @@ def with_curves_renamed(table: str, rows: pd.DataFrame, names: Mapping[str, str]
     column = "curve" if table in ("credit_spreads", "spread_history") else "credit_curve"
     if not names or column not in rows:
         return rows
-    return rows.assign(**{column: rows[column].map(names).fillna(rows[column]).astype("str")})
+    return rows.assign(**{column: translated(rows[column], names)})
 
 
 def against_home(table: str, rows: pd.DataFrame, member: Member, home: str) -> pd.DataFrame:

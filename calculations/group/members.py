@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -72,6 +72,11 @@ def lei_key(lei: str) -> str:
     """An LEI as it is matched. A placeholder, such as N/A or a run of zeros, is none."""
     key = "".join(lei.split()).upper()
     return "" if key.lower() in (*NO_VALUE, "na", "unknown", "nolei", "pending") or len(set(key)) < 2 else key
+
+
+def translated(names: pd.Series, others: Mapping[str, str]) -> pd.Series:
+    """The names, with the other one wherever there is one."""
+    return names.map(others).astype("str").fillna(names) if others else names
 
 
 def member_of(names: pd.Series) -> pd.Series:

@@ -9,7 +9,7 @@ from calculations.core.arrays import is_among, is_blank
 from calculations.core.findings import Severity
 from calculations.group.carrying import Carrier
 from calculations.group.counterparties import lei_keys
-from calculations.group.members import Member
+from calculations.group.members import Member, translated
 from calculations.group.treatment import names_table
 
 # Columns that may name a counterparty or a netting set without having to.
@@ -36,8 +36,7 @@ def resolved(table: str, head: Member, carriers: Sequence[Carrier]) -> pd.DataFr
         message = f"'{{{column.name}}}' is the name of more than one. Write {{options}}."
         unclear = rows.assign(options=options)[options.notna()]
         head.report_rows(Severity.ERROR, "ambiguous", table, unclear, message, column=column.name)
-        meant = names.map({name: each[0] for name, each in meanings.items()})
-        rows = rows.assign(**{column.name: meant.fillna(names).astype("str")})
+        rows = rows.assign(**{column.name: translated(names, {name: each[0] for name, each in meanings.items()})})
     return rows
 
 
