@@ -1,7 +1,8 @@
-"""Runs the Open Source Risk Engine's classic exposure simulation on a book of euro swaps, on one thread.
+"""Runs the Open Source Risk Engine's exposure simulation on a book of euro trades, on one thread.
 
 usage: python _ore.py CASE.json, in any Python that has open-source-risk-engine. The case has as_of, zero_rate,
-mean_reversion, volatility, hazard, lgd, paths, dates and swaps. Prints the CPU seconds and the CVA as JSON.
+mean_reversion, volatility, hazard, lgd, paths, dates and trades. Swaps take its classic method, and Bermudans its
+faster one, American Monte Carlo. Prints the CPU seconds and the CVA as JSON.
 """
 
 import csv
@@ -92,7 +93,7 @@ def market_files(case: Tree) -> dict[str, Any]:
     }
 
 
-def swap(terms: Tree) -> Tree:
+def trade(terms: Tree) -> Tree:
     def leg(kind: str, pays: bool, tenor: str, day_count: str, data: Tree) -> Tree:
         dates = {"StartDate": terms["start"], "EndDate": terms["end"], "Tenor": tenor, "Calendar": "NullCalendar"}
         return {
@@ -106,11 +107,43 @@ def swap(terms: Tree) -> Tree:
             f"{kind}LegData": data,
         }
 
-    long = terms["direction"] == "long"
+    bought, is_swap = terms["direction"] == "long", terms["product"] == "swap"
+    long = bought if is_swap else terms["option_type"] == "call"
     fixed = leg("Fixed", long, "1Y", "30E/360", {"Rates": {"Rate": terms["rate"]}})
     floating = leg("Floating", not long, "6M", "A360", {"Index": INDEX, "FixingDays": 0})
     envelope = {"CounterParty": "CP", "NettingSetId": "NS"}
-    return {"TradeType": "Swap", "Envelope": envelope, "SwapData": {"LegData": [fixed, floating]}}
+    if is_swap:
+        return {"TradeType": "Swap", "Envelope": envelope, "SwapData": {"LegData": [fixed, floating]}}
+    first, last = (int(terms[name][:4]) for name in ("start", "expiry"))
+    option = {
+        "LongShort": "Long" if bought else "Short", "OptionType": "Call", "Style": "Bermudan", "Settlement": "Physical",
+        "ExerciseDates": {"ExerciseDate": [f"{year}{terms['start'][4:]}" for year in range(first, last + 1)]},
+    }  # fmt: skip
+    swaption = {"OptionData": option, "LegData": [fixed, floating]}
+    return {"TradeType": "Swaption", "Envelope": envelope, "SwaptionData": swaption}
+
+
+def engine(product: str, model: str, name: str, of_model: Tree, of_engine: Tree) -> Tree:
+    settings = {"ModelParameters": parameters(**of_model), "EngineParameters": parameters(**of_engine)}
+    return {f'Product type="{product}"': {"Model": model, "Engine": name, **settings}}
+
+
+def engines(case: Tree) -> tuple[Tree, Tree]:
+    """Those that price today, and that of American Monte Carlo, which trains on as many paths as it simulates."""
+    model = {
+        "Calibration": "None", "CalibrationStrategy": "None", "Reversion": case["mean_reversion"], "Tolerance": 1e-4,
+        "ReversionType": "HullWhite", "Volatility": case["volatility"], "VolatilityType": "HullWhite",
+    }  # fmt: skip
+    regression = {
+        "Training.Sequence": "MersenneTwisterAntithetic", "Training.Seed": 42, "Training.Samples": case["paths"],
+        "Pricing.Sequence": "SobolBrownianBridge", "Pricing.Seed": 17, "Pricing.Samples": 0,
+        "Training.BasisFunction": "Monomial", "Training.BasisFunctionOrder": 4, "BrownianBridgeOrdering": "Steps",
+        "SobolDirectionIntegers": "JoeKuoD7", "MinObsDate": "true", "RegressionOnExerciseOnly": "false",
+    }  # fmt: skip
+    today = engine("Swap", "DiscountedCashflows", "DiscountingSwapEngine", {}, {})
+    today |= engine("BermudanSwaption", "LGM", "Grid", model, {"sy": 3, "ny": 10, "sx": 3, "nx": 10})
+    on_paths = today | engine("BermudanSwaption", "LGM", "AMC", model, regression)
+    return {"PricingEngines": today}, {"PricingEngines": on_paths}
 
 
 def simulation(case: Tree) -> Tree:
@@ -141,21 +174,24 @@ def simulation(case: Tree) -> Tree:
 
 
 def write_inputs(folder: Path, case: Tree) -> Path:
-    engine = {"Model": "DiscountedCashflows", "ModelParameters": "", "Engine": "DiscountingSwapEngine"}
+    today, on_paths = engines(case)
     setup = market_files(case) | {
-        "pricingEnginesFile": {"PricingEngines": {'Product type="Swap"': engine | {"EngineParameters": ""}}},
-        "portfolioFile": {"Portfolio": {f'Trade id="{terms["trade_id"]}"': swap(terms) for terms in case["swaps"]}},
+        "pricingEnginesFile": today,
+        "portfolioFile": {"Portfolio": {f'Trade id="{terms["trade_id"]}"': trade(terms) for terms in case["trades"]}},
     }
     run = parameters(asofDate=case["as_of"], inputPath=folder, outputPath=folder, logFile="log", logMask=3, nThreads=1)
     run |= parameters(implyTodaysFixings="Y", observationModel="Disable", **{name: name for name in setup})
     on = {"active": "Y", "baseCurrency": "EUR"}
+    has_options = any(terms["product"] != "swap" for terms in case["trades"])
+    method = {"amc": "Y", "amcTradeTypes": "Swaption", "amcPricingEnginesFile": "regression"} if has_options else {}
     analytics = {
         'Analytic type="simulation"': parameters(
-            **on, simulationConfigFile="paths", pricingEnginesFile="pricingEnginesFile"
+            **on, **method, simulationConfigFile="paths", pricingEnginesFile="pricingEnginesFile"
         ),
         'Analytic type="xva"': parameters(**on, csaFile="sets", cva="Y", exposureProfilesByTrade="N"),
     }
     files = setup | {
+        "regression": on_paths,
         "paths": {"Simulation": simulation(case)},
         "sets": {"NettingSetDefinitions": {"NettingSet": {"NettingSetId": "NS", "ActiveCSAFlag": "false"}}},
         "run": {"ORE": {"Setup": run, "Markets": parameters(pricing="default"), "Analytics": analytics}},
@@ -171,11 +207,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         settings = ORE.Parameters()
         settings.fromFile(str(write_inputs(Path(name), json.loads(Path(sys.argv[1]).read_text()))))
-        started, engine = time.process_time(), ORE.OREApp(settings, False)
-        engine.run()
+        started, application = time.process_time(), ORE.OREApp(settings, False)
+        application.run()
         seconds = time.process_time() - started
         if not (Path(name) / "xva.csv").exists():
-            raise SystemExit("\n".join(engine.getErrors()))
+            raise SystemExit("\n".join(application.getErrors()))
         with (Path(name) / "xva.csv").open() as file:
             print(json.dumps({"seconds": seconds, "cva": float(next(csv.DictReader(file))["CVA"])}))
 

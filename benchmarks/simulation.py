@@ -75,8 +75,26 @@ def swap_book(count: int, paths: int, *, scattered: bool = False) -> Draft:
     return draft(trades, pd.DataFrame({"netting_set": ["NS"], "counterparty": "CP"}), ["EUR"], paths=paths, grid="6M")
 
 
+def bermudan_book(count: int, paths: int) -> Draft:
+    """Physical payers and receivers, bought and sold, on swaps that end in 3 to 20 years. Each is exercised yearly."""
+    book, years = swap_book(count, paths), np.arange(count) % 18 + 3
+    book.tables["trades"] = book.tables["trades"].assign(
+        product="swaption",
+        exercise="bermudan",
+        direction=np.where(np.arange(count) % 4 == 3, "short", "long"),
+        option_type=np.where(book.tables["trades"]["direction"] == "long", "call", "put"),
+        start=later(0 * years + 12, AS_OF.day),
+        expiry=later(12 * years - 12, AS_OF.day),
+        end=later(12 * years, AS_OF.day),
+    )
+    return book
+
+
 def mixed_book(count: int = 10_000, set_count: int = 500) -> Draft:
-    """Seasoned trades in five currencies on two curves each, out to 20 years; every other set is margined."""
+    """Seasoned trades in five currencies on two curves each, out to 20 years; every other set is margined.
+
+    One in twenty is a Bermudan, which can be exercised on each fixed period from within the coming year.
+    """
     random, codes = np.random.default_rng(11), list(CURRENCIES)
     product = pd.Series(random.choice(list(MIX), count, p=list(MIX.values())))
     fx, equity = product.str.startswith(("fx", "cross")), product.str.startswith("equity")
@@ -108,6 +126,10 @@ def mixed_book(count: int = 10_000, set_count: int = 500) -> Draft:
             "subclass": np.where(equity, "single", ""),
         }
     )
+    bermudans = np.flatnonzero(product == "swap")[: count // 20]
+    trades.loc[bermudans, ["product", "exercise"]] = "swaption", "bermudan"
+    trades.loc[bermudans, "option_type"] = np.resize(["call", "put"], len(bermudans))
+    trades.loc[bermudans, "start"] = later(start + 12, day)[bermudans]
     names = [f"NS{number:03}" for number in range(set_count)]
     sets = pd.DataFrame({"netting_set": names, "counterparty": names, "margined": np.arange(set_count) % 2 == 0})
     book = draft(trades, sets.assign(threshold=1e6, mta=2.5e5), codes, paths=2048, grid="3M")
@@ -158,41 +180,55 @@ def calculate(book: Draft, folder: Path) -> tuple[Cost, float, float]:
     return cost, seconds, pd.read_csv(folder / "results" / "summary.csv", index_col="measure")["value"]["cva"]
 
 
-def ore_rate(folder: Path, count: int = 100, paths: int = 1024) -> float | None:
-    peer = os.environ.get("ORE_PYTHON", sys.executable)
+def ore_rate(folder: Path, book: Draft, name: str) -> tuple[float, float] | None:
+    """Its valuations a CPU second, and its CVA."""
+    peer, trades, paths = os.environ.get("ORE_PYTHON", sys.executable), book.tables["trades"], book.settings["paths"]
     if subprocess.run([peer, "-c", "import ORE"], capture_output=True, check=False).returncode:
         print("ORE is not installed; set ORE_PYTHON to a Python that has open-source-risk-engine.")
         return None
-    trades = swap_book(count, paths).tables["trades"]
     case = {"as_of": str(AS_OF), "zero_rate": RATE, "mean_reversion": REVERSION, "volatility": VOLATILITY, "lgd": LGD}
-    swaps = trades.astype({"start": "str", "end": "str"}).to_dict("records")
+    rows = trades.astype(dict.fromkeys(trades.select_dtypes("datetime"), "str")).to_dict("records")
     (folder / "case.json").write_text(
-        json.dumps(case | {"hazard": hazard_rate(), "paths": paths, "dates": DATES, "swaps": swaps})
+        json.dumps(case | {"hazard": hazard_rate(), "paths": paths, "dates": DATES, "trades": rows})
     )
     command = [peer, str(Path(__file__).with_name("_ore.py")), str(folder / "case.json")]
     found = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True, cwd=folder).stdout.splitlines()[-1])
-    rate = count * paths * DATES / found["seconds"]
-    print(f"ORE, {count} swaps × {paths:,} paths × {DATES} dates: {found['seconds']:.1f} CPU s, {rate:,.0f} a second")
-    print(f"  CVA {found['cva'] / exact_cva(trades) - 1:+.2%} from exact")
-    return rate
+    rate, work = (
+        len(trades) * paths * DATES / found["seconds"],
+        f"{len(trades)} {name} × {paths:,} paths × {DATES} dates",
+    )
+    print(f"ORE, {work}: {found['seconds']:.1f} CPU s, {rate:,.0f} a second")
+    return rate, found["cva"]
+
+
+def bermudans(folder: Path, count: int = 1800, peer_count: int = 36, paths: int = 2048) -> None:
+    """Both books repeat the same 18 maturities."""
+    if peer := ore_rate(folder, small := bermudan_book(peer_count, paths), "Bermudans by American Monte Carlo"):
+        print(f"  CVA {peer[1] / calculate(small, folder / 'few-bermudans')[2] - 1:+.2%} from xvareg's")
+    cost, seconds, _ = calculate(bermudan_book(count, paths), folder / "bermudans")
+    rate = count * paths * DATES / seconds
+    print(f"xvareg, {count:,} Bermudans × {paths:,} paths × {DATES} dates: {seconds:.1f} CPU s, {cost.peak_gb:.2f} GB")
+    print(f"  {rate:,.0f} a second" + (f", {rate / peer[0]:,.0f} times ORE's rate" if peer else ""))
 
 
 def main() -> None:
     with new_home() as folder:
-        peer = ore_rate(folder)
+        if peer := ore_rate(folder, small := swap_book(100, 1024), "swaps"):
+            print(f"  CVA {peer[1] / exact_cva(small.tables['trades']) - 1:+.2%} from exact")
         for scattered in (False, True):
             book = swap_book(4000, 4096, scattered=scattered)
             _, seconds, cva = calculate(book, folder / f"swaps-{scattered}")
             rate, resets = 4000 * 4096 * DATES / seconds, "between dates" if scattered else "on the dates"
             print(f"xvareg, 4,000 swaps that reset {resets} × 4,096 paths × {DATES} dates: {seconds:.1f} CPU s")
-            print(f"  {rate:,.0f} a second" + (f", {rate / peer:,.0f} times ORE's rate" if peer else ""))
+            print(f"  {rate:,.0f} a second" + (f", {rate / peer[0]:,.0f} times ORE's rate" if peer else ""))
             if not scattered:
                 print(f"  CVA {cva / exact_cva(book.tables['trades']) - 1:+.2%} from exact")
+        bermudans(folder)
         for grid, dates in (("3M", "80 dates"), ("", "the default dates")):
             book = mixed_book()
             book.settings["grid"] = grid
             cost, seconds, _ = calculate(book, folder / f"mixed{grid}")
-            print(f"xvareg, 10,000 mixed trades in 500 sets × 2,048 paths × {dates}:")
+            print(f"xvareg, 10,000 mixed trades, 500 of them Bermudans, in 500 sets × 2,048 paths × {dates}:")
             print(f"  {cost.seconds:.1f} s, {seconds:.1f} CPU s, {cost.peak_gb:.2f} GB")
 
 
