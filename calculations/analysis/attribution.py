@@ -54,7 +54,7 @@ def _joined(old: pd.DataFrame, new: pd.DataFrame, key: str) -> pd.DataFrame:
 
 
 def _drop_matured(book: Book, later: Book) -> Book:
-    later = later.with_tables(trades=later["trades"][~matured(later)])
+    later = later.with_tables(trades=later["trades"][~matured(later)], sfts=later["sfts"][later["sfts"]["end"] > 0])
     kept = {name: book[name][is_among(book[name]["trade_id"], later[name]["trade_id"])] for name in TRANSACTION_TABLES}
     return book.with_tables(**{name: rows.reset_index(drop=True) for name, rows in kept.items()})
 
@@ -74,7 +74,13 @@ def _remark(book: Book, later: Book) -> Book:
     sized_at_market = later["trades"][later["trades"]["product"].astype("str").str.startswith(("equity", "commodity"))]
     trades = _taking(trades, sized_at_market, "trade_id", ("notional",))
     spots = _joined(later["models"], book["models"], "factor")
-    return book.with_tables(trades=trades, models=spots, fx=_joined(book["fx"], later["fx"], "currency"))
+    return book.with_tables(
+        trades=trades,
+        sfts=_taking(book["sfts"], later["sfts"], "trade_id", ("cash", "currency", "security_value", "security_currency")),
+        sft_securities=later["sft_securities"],
+        models=spots,
+        fx=_joined(book["fx"], later["fx"], "currency"),
+    )
 
 
 def _add_trades(book: Book, later: Book) -> Book:

@@ -9,7 +9,7 @@ import pandas as pd
 from calculations.book.editing import with_cells, with_rows, without_rows
 from calculations.book.life import matured
 from calculations.book.model import Book
-from calculations.book.tables import TABLES
+from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.core.findings import BookRefused, Finding, Severity
 
 NEW_TRADE, NEW_HEDGE, NEW_SET = "What-if trade", "What-if hedge", "What-if set"
@@ -67,16 +67,19 @@ def part_for(book: Book, counterparty: str) -> Book:
     """The book with only this counterparty's sets and trades, and the rows of other tables that name them."""
     if not (book["counterparties"]["counterparty"] == counterparty).any():
         refuse("counterparty", f"'{counterparty}' is not in the book. Give its identifier, as in counterparties.")
-    sets, trades = book["netting_sets"], book["trades"]
-    sets = sets[sets["counterparty"] == counterparty]
-    trades = trades[trades["netting_set"].isin(sets["netting_set"]) | (trades["counterparty"] == counterparty)]
-    names = {"trades": trades["trade_id"], "netting_sets": pd.concat([sets["netting_set"], trades["trade_id"]])}
+    sets = book["netting_sets"][book["netting_sets"]["counterparty"] == counterparty]
+    dealt = {
+        name: book[name][book[name]["netting_set"].isin(sets["netting_set"]) | (book[name]["counterparty"] == counterparty)]
+        for name in TRANSACTION_TABLES
+    }
+    names = {name: rows["trade_id"] for name, rows in dealt.items()}
+    names["netting_sets"] = pd.concat([sets["netting_set"], *names.values()])
     stated = book["stated_results"]
     stated = stated[(stated["figure"] == "risk_weight") | stated["key"].isin(names["netting_sets"])]
-    kept = {"netting_sets": sets, "trades": trades, "stated_results": stated}
+    kept = {"netting_sets": sets, **dealt, "stated_results": stated}
     for name, table in TABLES.items():
         for column in table.columns:
-            if name not in ("trades", "netting_sets") and column.refers_to in names and len(book[name]):
+            if name not in names and column.refers_to in names and len(book[name]):
                 rows = kept.get(name, book[name])
                 kept[name] = rows[rows[column.name].isin(names[column.refers_to])]
     tables = {**book.tables, **{name: rows.reset_index(drop=True) for name, rows in kept.items()}}
@@ -84,11 +87,13 @@ def part_for(book: Book, counterparty: str) -> Book:
 
 
 def home_set(part: Book, deal: Deal) -> str:
-    """The set that the deal concerns: the named one, the counterparty's only one, a new one, or none."""
+    """The set that the deal concerns: the named one, the counterparty's only one for derivatives, a new one, or none."""
     names = part["netting_sets"]["netting_set"].tolist()
     if deal.netting_set and deal.netting_set not in names:
         theirs = f"Its sets are {', '.join(names[:10])}." if names else "It has none: leave this blank."
         refuse("netting_set", f"'{deal.netting_set}' is not a netting set of {deal.counterparty}. {theirs}")
+    financing = set(part["sfts"]["netting_set"].unique()) - set(part["trades"]["netting_set"].unique())
+    names = [name for name in names if name not in financing]
     if not deal.netting_set and len(names) > 1 and (deal.needs_set or deal.product):
         refuse("netting_set", f"{deal.counterparty} has several netting sets. Name one of {', '.join(names[:10])}.")
     return deal.netting_set or (names[0] if names else NEW_SET if deal.needs_set else "")

@@ -58,7 +58,7 @@ def governed(book: Book) -> dict[Address, str]:
         *_parameters(book),
         *_settings(book),
         *_models(book),
-        *_marked(book, Kind.EXCLUSION, EXCLUDED),
+        *(each for target in EXCLUDED for each in _marked(book, Kind.EXCLUSION, target)),
         *_marked(book, Kind.INPUT, _HISTORICAL_PD),
         *_stated(book),
         *_entered(book),

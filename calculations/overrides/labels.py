@@ -8,7 +8,7 @@ MOST_KEYS_NAMED = 3
 # What a blank means.
 BLANKS: dict[str, str] = {Kind.RESULT: "the calculated figure", Kind.EXCLUSION: "a live trade", Kind.CELL: "no figure"}
 _VERBS: dict[str, str] = {Kind.RESULT: "stated as", Kind.CELL: "entered as"}
-_ACRONYMS = "ccp cva dva ead ee emir epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe rwa sa xva"
+_ACRONYMS = "ccp cva dva ead ee emir epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe rwa sa sft xva"
 _NAMES = {"k_cva": "CVA capital", "mpor_days": "Margin period in days", "mtm": "Market value"}
 _TOPICS = {
     "ba_cva": "BA-CVA",
@@ -20,6 +20,7 @@ _TOPICS = {
     "oem": "original exposure method",
     "open": "open readings",
     "sa_cva": "SA-CVA",
+    "sft": "securities financing",
     "saccr": "SA-CCR",
     "simplified": "simplified SA-CCR",
     "sm": "standardised method",
@@ -36,6 +37,8 @@ _ROWS = {  # what one row of a table is called, and what several are
     "agreements": ("agreement", "agreements"),
     "netting_sets": ("netting set", "netting sets"),
     "trades": ("trade", "trades"),
+    "sfts": ("SFT", "SFTs"),
+    "sft_securities": ("SFT security", "SFT securities"),
     "collateral": ("collateral", "collateral"),
     "hedges": ("hedge", "hedges"),
     "fx": ("currency", "currencies"),
@@ -51,7 +54,8 @@ def label(name: str) -> str:
 
 
 def _words(name: str) -> str:
-    return " ".join(word.upper() if word in _ACRONYMS.split() else word for word in name.split("_"))
+    words = (word.upper() if word in _ACRONYMS.split() else word for word in name.split("_"))
+    return " ".join("SFTs" if word == "sfts" else word for word in words)
 
 
 def target_label(kind: str, target: str) -> str:
@@ -95,6 +99,8 @@ def _rows(target: str, keys: Sequence[str]) -> str:
 
 def _key(table: str, key: str) -> str:
     first, _, second = key.partition(SEPARATOR)
+    if table == "sft_securities":
+        return f"{second} of {first}"
     if table in ("models", "collateral"):
         return f"{first} {_words(second)}"
     return f"{first} with {second}" if table == "correlations" else key

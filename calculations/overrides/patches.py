@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from calculations.book import editing
-from calculations.book.life import matured
+from calculations.book.life import live_sfts, matured
 from calculations.book.model import Book
 from calculations.conventions.cell_names import EXAMPLE, cell_named, spelled
 from calculations.core.arrays import Bools
@@ -59,7 +59,7 @@ def make_patch(*, kind: str, target: str, scope: str, value: str) -> Patch:
     if kind not in tuple(Kind):
         raise BadPatch(f"{kind} is not a kind of override. Use one of {', '.join(Kind)}.", field="kind")
     if kind == Kind.EXCLUSION:
-        target, value = EXCLUDED, "yes"
+        target, value = target if target in EXCLUDED else EXCLUDED[0], "yes"
     if kind == Kind.CELL:
         target = ENTERED_ANSWER if value.strip()[:1].isalpha() else ENTERED_FIGURE
     known = targets(kind).get(".".join(target.split(".")[:2]) if kind == Kind.PARAMETER else target)
@@ -167,7 +167,8 @@ def _result_keys(book: Book, patch: Patch) -> set[str]:
         return sets
     trades = book["trades"][book["trades"]["trade_id"].isin(patch.keys)]
     alone = (trades["netting_set"] == "") & (trades["excluded"] == "") & ~matured(book, trades)
-    return sets | set(trades.loc[alone, "trade_id"])
+    sfts = book["sfts"][book["sfts"]["trade_id"].isin(patch.keys)]
+    return sets | set(trades.loc[alone, "trade_id"]) | set(sfts.loc[(sfts["netting_set"] == "") & live_sfts(sfts), "trade_id"])
 
 
 def _parameter_text(book: Book, name: str) -> str:

@@ -37,7 +37,7 @@ MODEL_COLUMNS = (
     "correlations.stressed_value",
     "provisions.lip",
 )
-EXCLUDED = "trades.excluded"
+EXCLUDED = ("trades.excluded", "sfts.excluded")  # the first is the default
 ENTERED = ENTERED_FIGURE, ENTERED_ANSWER = "entered_cells.value", "entered_cells.answer"
 
 # The columns that pick an override's rows.
@@ -46,6 +46,8 @@ ADDRESS = {
     "agreements": ("agreement",),
     "netting_sets": ("netting_set",),
     "trades": ("trade_id",),
+    "sfts": ("trade_id",),
+    "sft_securities": ("trade_id", "security"),
     "collateral": ("netting_set", "kind"),
     "hedges": ("hedge",),
     "fx": ("currency",),
@@ -56,7 +58,7 @@ ADDRESS = {
     "stated_results": ("figure", "key"),
     "entered_cells": ("cell",),
 }
-_INPUT_TABLES = ("counterparties", "netting_sets", "trades", "agreements", "collateral", "hedges", "fx")
+_INPUT_TABLES = ("counterparties", "netting_sets", "trades", "sfts", "sft_securities", "agreements", "collateral", "hedges", "fx")
 _RESULT_SCOPES = {"risk_weight": "counterparty", "k_cva": ""}
 
 
@@ -81,7 +83,7 @@ def targets(kind: str) -> dict[str, Target]:
             names = [f"{table}.{column}" for table in _INPUT_TABLES for column in editable_columns(table)]
             found = [_column(name) for name in (*names, "credit_spreads.lgd")]
         case Kind.EXCLUSION:
-            found = [_column(EXCLUDED)]
+            found = [_column(name) for name in EXCLUDED]
         case Kind.CELL:
             found = [_column(name) for name in ENTERED]
         case Kind.RESULT:
@@ -94,7 +96,7 @@ def targets(kind: str) -> dict[str, Target]:
 
 def editable_columns(table: str) -> list[str]:
     names = [column.name for column in TABLES[table].columns]
-    return [name for name in names if name not in ADDRESS[table] and f"{table}.{name}" != EXCLUDED]
+    return [name for name in names if name not in ADDRESS[table] and f"{table}.{name}" not in EXCLUDED]
 
 
 def _column(name: str) -> Target:

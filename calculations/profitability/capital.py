@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calculations.capital.allocation import unit_capital
+from calculations.capital.allocation import exposure_capital, unit_capital
 from calculations.capital.formulas import FORMULAS, Charge
 from calculations.capital.hedges import arrange_hedges
 from calculations.capital.rwa import risk_weighted_exposures
 from calculations.capital.scope import charged_units
 from calculations.core.arrays import Floats, Ints, fill, shares
-from calculations.exposure.table import DERIVATIVES, ExposureTable
+from calculations.exposure.table import DERIVATIVES, SFT, ExposureTable
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -57,7 +57,7 @@ def capital_under(calc: Calculation, method: str) -> Allocated:
 
 
 def _allocate(calc: Calculation, k_cva: Floats, method: str) -> Allocated:
-    """A netting unit's capital goes to its trades by stand-alone EAD."""
+    """A netting unit's capital goes to its trades by stand-alone EAD. Securities financing has no income, nor capital."""
     portfolio, by_unit = calc.portfolio, unit_capital(calc, k_cva)
     addon = calc.column("trades", "cem_addon")
     if method == "saccr":
@@ -68,4 +68,7 @@ def _allocate(calc: Calculation, k_cva: Floats, method: str) -> Allocated:
     by_trade = share_out(by_unit, portfolio.trades["unit_index"].to_numpy(), alone)
     tradeless = portfolio.units_by_set(by_unit * (portfolio.units["trades"].to_numpy() == 0))  # on posted collateral
     by_trade += share_out(tradeless, portfolio.trades["set_index"].to_numpy(), alone)
-    return Allocated(by_trade, portfolio.units_by_set(by_unit), calc.column("counterparties", "k_ccr") + k_cva)
+    by_party, table = calc.column("counterparties", "k_ccr") + k_cva, calc[ExposureTable]
+    if (financing := table.is_kind(SFT)).any():
+        by_party = np.where(table.by_party(financing) > 0, table.by_party(exposure_capital(calc, k_cva) * ~financing), by_party)
+    return Allocated(by_trade, portfolio.units_by_set(by_unit), by_party)

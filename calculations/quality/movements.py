@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.book.life import expiry_of, life_of
 from calculations.book.model import Book
 from calculations.book.previous import Previous, previous_close
+from calculations.book.tables import TRANSACTION_TABLES
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.catalog import MEASURES
 from calculations.core.arrays import positions, ratio
@@ -22,29 +23,33 @@ def departed_trades(before: Book, now: Book) -> pd.DataFrame:
     # An option may lapse or be exercised at its expiry, whatever its underlying's end.
     exits = np.array([expiry_of(gone).years, gone["break_date"], last])
     due = np.where(exits > 0, exits, np.inf).min(axis=0)
-    return pd.DataFrame({"table": "trades", "key": gone["trade_id"], "measure": "maturity", "value": due})[last > 0]
+    rows = pd.DataFrame({"table": "trades", "key": gone["trade_id"], "value": due})[last > 0]
+    repaid = before["sfts"][positions(before["sfts"]["trade_id"], now["sfts"]["trade_id"]) < 0]
+    financing = pd.DataFrame({"table": "sfts", "key": repaid["trade_id"], "value": repaid["end"]})[repaid["end"] > 0]
+    return pd.concat([rows, financing], ignore_index=True).assign(measure="maturity")
 
 
 def compare_with_previous(calc: Calculation) -> None:
     if previous := previous_close(calc.book):
-        _vanished(calc, previous)
+        for table in TRANSACTION_TABLES:
+            _vanished(calc, previous, table)
         _unchanged(calc, previous)
         _large_moves(calc, previous)
 
 
-def _vanished(calc: Calculation, previous: Previous) -> None:
-    days = (previous.column("trades", "maturity") * DAYS_A_YEAR).round()
+def _vanished(calc: Calculation, previous: Previous, table: str) -> None:
+    days = (previous.column(table, "maturity") * DAYS_A_YEAR).round()
     if days.empty:
         return
     due = days[days > (calc.book.as_of - previous.date).days]
-    due = due[positions(due.index.to_series(), calc.book["trades"]["trade_id"]) < 0]
+    due = due[positions(due.index.to_series(), calc.book[table]["trade_id"]) < 0]
     ends = np.datetime64(previous.date) + due.clip(upper=100_000).to_numpy().astype("timedelta64[D]")
     message = (
         f"{{trade_id}} was in the book on {previous.date} and ran until {{end:%Y-%m-%d}}, but is gone. "
         "Confirm that it was terminated, or restore it."
     )
     rows = pd.DataFrame({"trade_id": due.index, "end": ends}).sort_values("trade_id")
-    calc.report_rows(Severity.WARNING, "quality.vanished", "trades", rows, message, subject="trade_id")
+    calc.report_rows(Severity.WARNING, "quality.vanished", table, rows, message, subject="trade_id")
 
 
 def _unchanged(calc: Calculation, previous: Previous) -> None:

@@ -40,7 +40,8 @@ def check_opinions(calc: Calculation) -> None:
     if agreements.empty:
         return
     months = calc.rules["quality.opinion_months"]
-    relied_on = sets["agreement"][sets["enforceable"] & (calc.column("netting_sets", "trades") > 0)]
+    dealt = calc.column("netting_sets", "trades") + calc.column("netting_sets", "sfts")
+    relied_on = sets["agreement"][sets["enforceable"] & (dealt > 0)]
     due = pd.Timestamp(calc.book.as_of) - pd.DateOffset(months=int(min(months, 1200)))
     stale = agreements[agreements["agreement"].isin(relied_on) & (agreements["opinion_date"] < due)]
     message = (

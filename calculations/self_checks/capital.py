@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from calculations.core.arrays import group_sum, positions
+from calculations.self_checks import financing
 from calculations.self_checks.bound import TOTAL, Finished, Range, flags, numbers, sum_of_parts
 
 _FORMULAS = ("standardised", "ba_reduced", "ba_full")
@@ -23,6 +24,7 @@ def exposure_covers_value(run: Finished) -> Iterator[Range]:
     plain = run.unsecured & ~at_ccp & ~replaced & ~without_cost
     where = plain & ~run.stated("ead", sets["netting_set"]) & _formulas_are_unchanged(run)
     yield Range("netting_sets", "ead", sets["netting_set"], numbers(sets, "ead"), numbers(sets, "mtm"), where=where)
+    yield from financing.exposure_covers_shortfall(run)
     floor = min(run.rules["saccr.multiplier_floor"], 1)
     yield Range("netting_sets", "multiplier", sets["netting_set"], numbers(sets, "multiplier"), floor, 1, floor < 1)
 

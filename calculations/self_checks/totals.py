@@ -6,6 +6,7 @@ import numpy as np
 
 from calculations.core.arrays import is_among
 from calculations.core.findings import MOST_ROWS_NAMED
+from calculations.self_checks import financing
 from calculations.self_checks.bound import TOTAL, Finished, Range, numbers, sum_of_parts
 
 _FILED = {"netting_sets": ("mtm", "ead", "rwa"), "counterparties": ("ead", "risk_weight", "rwa", "k_ccr")}
@@ -21,6 +22,8 @@ def trades_counted_once(run: Finished) -> Iterator[Range]:
     counted = numbers(run.sets, "trades")
     yield sum_of_parts("netting_sets", "trades", names, counted, run.set_of_trades, each)
     yield sum_of_parts("netting_sets", "trades measured", names, counted, run.set_of(units), numbers(units, "trades"))
+
+    yield from financing.counted_once(run)
 
     if 0 < len(left_out) <= MOST_ROWS_NAMED:
         gone = dealt.loc[is_among(dealt["trade_id"], left_out), ["trade_id", "mtm", "excluded"]]
@@ -47,6 +50,7 @@ def parts_sum(run: Finished) -> Iterator[Range]:
     in_total = np.zeros(len(parties), np.intp)
     for name in ("mtm", "ead", "exposure_value", "rwa", "k_ccr", "cva", "dva"):
         yield sum_of_parts("summary", name, TOTAL, results.summary[name], in_total, numbers(parties, name))
+    yield from financing.parts_sum(run)
     journal = results["journal"]
     debits, credits = (np.nan_to_num(numbers(journal, side)) for side in ("debit", "credit"))
     yield sum_of_parts("journal", "debits", TOTAL, debits.sum(), np.zeros(len(journal), np.intp), credits)

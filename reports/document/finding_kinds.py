@@ -8,6 +8,7 @@ _FAMILIES = {
     "oem": "Original exposure", "part": "Part of a netting set", "profile": "Exposure profile",
     "quality": "Data quality", "quote": "Swaption quote", "roe": "ROE", "sa": "SA-CVA", "saccr": "SA-CCR",
     "self_check": "Self-check", "shock": "Stress test", "simplified": "Simplified method", "size": "Size test",
+    "sft": "Securities financing",
     "spreads": "Credit spreads", "standing": "Approved change", "stated": "Overridden result", "terms": "Trade terms",
     "validation": "Validation rule", "weight": "Risk weight", "wrong_way": "Wrong-way risk", "xbrl": "xBRL-CSV",
 }  # fmt: skip
@@ -63,6 +64,10 @@ _WORDS = {
     "quality.vanished": "trade gone before its end",
     "return.blank_cells": "cells blank for want of data",
     "return.no_ledger": "no ledger reconciliation",
+    "sft.at_odds": "one security, described in two ways",
+    "sft.connected": "the counterparty's own paper",
+    "sft.mixed": "in a set with derivatives",
+    "sft.not_material": "outside CVA capital",
     "shock.idle": "a shock moves nothing",
     "size.over": "over the threshold",
     "spreads.lgd": "another LGD",

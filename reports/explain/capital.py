@@ -13,5 +13,5 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
             yield from subject.measure_steps(quarter, row["measure"], row["value"])
         elif level == "counterparty":
             yield from subject.counterparty_steps(quarter, row)
-        elif level == "netting_set" and row["trades"]:
+        elif level == "netting_set" and (row["trades"] or row["sfts"] > 0):
             yield from subject.netting_set_steps(quarter, row)

@@ -14,7 +14,7 @@ MOST_SHOWN = 8
 def units_of(quarter: Quarter, row: Row) -> list[Row]:
     """Those of a set that have a trade or an exposure, the largest first."""
     units = matching(stored_units(quarter.results)[1], netting_set=row["netting_set"])
-    units = units[(units["trades"] > 0) | (units["ead"] > 0)]
+    units = units[(units["trades"] > 0) | (units["sfts"] > 0) | (units["ead"] > 0)]
     return list(units.sort_values("ead", ascending=False, kind="stable").to_dict("records"))
 
 
@@ -32,4 +32,6 @@ def summed(amounts: list[float]) -> str:
 
 
 def _name(unit: Row) -> str:
+    if unit.get("kind") == "sft":
+        return unit["lone_trade"] or ("the securities financing" if unit["sfts"] else "posted margin")
     return unit["lone_trade"] or unit["part"] or ("the trades that net" if unit["trades"] else "posted collateral")

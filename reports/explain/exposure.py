@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
+from calculations.exposure.table import SFT
 from calculations.rulebooks import Rulebook
+from reports.explain import financing
 from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
 from reports.explain.saccr import hedging_set_steps, trade_steps, unit_steps
 from reports.quarter import Quarter
@@ -49,13 +51,16 @@ def _own_jump(quarter: Quarter, trade: Row) -> list[float]:
 def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
     rules, method = quarter.rules, row["method"]
     units = matching(quarter.results["netting_units"], netting_set=row["netting_set"])
-    calculated = row[f"ead_{method}"]
+    derivatives, financed = units[units["kind"] != SFT], financing.by_formula(quarter, netting_set=row["netting_set"])
+    formula_of = method if method != "comprehensive" or derivatives.empty else derivatives["method"].iloc[0]
+    calculated = row.get(f"ead_{formula_of}", 0.0) + financed["adjusted_exposure"].sum()
     if method == "imm":
         yield from _imm(quarter, row)
-        outside = units[~units["method"].isin(("imm", ""))].to_dict("records")
+        outside = derivatives[~derivatives["method"].isin(("imm", ""))].to_dict("records")
         calculated += sum(unit[f"ead_{unit['method']}"] for unit in outside)
-    elif len(units) == 1:
-        yield from _unit(quarter, method, units.iloc[0].to_dict())
+    elif len(derivatives) == 1:
+        yield from _unit(quarter, formula_of, derivatives.iloc[0].to_dict())
+    yield from financing.exposure_steps(rules, financed)
     stated = matching(quarter.book["stated_results"], key=row["netting_set"], figure="ead")
     several = len(units) > 1
     yield Step(
@@ -66,6 +71,8 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
         applied=notes(
             not stated.empty and "An override replaces the calculated figure.",
             several and (units["lone_trade"] != "").any() and "A trade that nets with nothing is measured alone.",
+            len(financed) > 0 and len(derivatives) > 0 and "Its securities financing is measured apart, and added.",
+            method == "imm" and len(financed) == 0 and 0 < len(derivatives) < len(units) and "It nets across products.",
             (units["part"] != "").any() and "The rulebook measures each of its margin agreements apart.",
             several and units["jump_to_default"].notna().any() and "A wrong-way trade counts at its jump to default.",
             units.empty and "It is part of another netting set, which carries its trades and its exposure.",
@@ -76,6 +83,7 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
         formula, filled = "Σ M × EAD / Σ EAD, over the groups measured apart", "see below"
         applied = "Capital takes each group's own M."
     else:
+        row = units.iloc[0].to_dict() if len(units) > len(derivatives) else row
         formula, filled = "max(floor, notional-weighted maturity)", factor(row["weighted_maturity"])
         if method == "imm":
             formula = "max(floor, min(effective maturity, longest contract))"

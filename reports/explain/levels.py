@@ -8,15 +8,16 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.core.arrays import is_among
 from reports.document import Table, result_table
 from reports.document.formatting import counted
-from reports.explain import capital, exposure, ifrs13, imm, profitability
+from reports.explain import capital, exposure, financing, ifrs13, imm, profitability
 from reports.explain.measures import behind
 from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known
 from reports.quarter import Quarter
-from reports.quarter.lookup import matching
+from reports.quarter.labels import term
+from reports.quarter.lookup import matching, positions_of
 
 AREAS = (exposure, ifrs13, capital, profitability)
 
-_SET_COLUMNS = ("netting_set", "method", "trades", "mtm", "collateral", "ead", "maturity", "rwa", "cva")
+_SET_COLUMNS = ("netting_set", "method", "trades", "sfts", "mtm", "collateral", "ead", "maturity", "rwa", "cva")
 _TRADE_COLUMNS = (
     "trade_id",
     "product",
@@ -103,6 +104,7 @@ def _measure(quarter: Quarter, key: str) -> Explanation:
 def _counterparty(quarter: Quarter, key: str) -> Explanation:
     row = _one(quarter, "counterparties", counterparty=key)
     sets = _largest_first(matching(quarter.results["netting_sets"], counterparty=key), "ead")
+    sets = sets if row["sfts"] > 0 else sets.assign(sfts=float("nan"))
     return Explanation(
         "counterparty",
         key,
@@ -127,6 +129,7 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
     trades = _largest_first(matching(results["trades"], columns, netting_set=key), "mtm")
     hedging_columns = ("hedging_set", "asset_class", "lone_trade", "trades", "mtm", "addon", "addon_unmargined")
     apart = ["part"] if (units["part"] != "").any() else []
+    apart += ["kind", "sfts"] if row["sfts"] > 0 else []
     unit_columns = ("lone_trade", *apart, "trades", "mtm", "rc", "addon", "ead_saccr", "ead_cem", "ead", "maturity")
     return Explanation(
         "netting_set",
@@ -148,13 +151,39 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
             _table(quarter, "hedging_sets", hedging_sets, hedging_columns, "addon", "addon_unmargined"),
             _table(quarter, "collateral", matching(results["collateral"], netting_set=key), None, "value"),
             _table(quarter, "trades", trades, [name for name in columns if name != "hedging_set"], "mtm"),
+            *_financing_tables(quarter, key),
             _findings(quarter, key),
         ),
         sources=[
+            *_sources(quarter, "sfts", trade_id=key, netting_set=""),
             *_sources(quarter, "netting_sets", netting_set=key),
             *_sources(quarter, "collateral", netting_set=key),
             *_sources(quarter, "exposures", netting_set=key)[:1],
         ],
+    )
+
+
+def _financing_tables(quarter: Quarter, netting_set: str) -> list[Table]:
+    positions, sfts = (matching(quarter.results[name], netting_set=netting_set) for name in ("sft_positions", "sfts"))
+    columns = ("lone_trade", "risk", "security", "currency", "net_given", "haircut", "adjustment")
+    terms = ("trade_id", "product", "notional", "given", "received", "maturity")
+    return [
+        _table(quarter, "sft_positions", _largest_first(positions, "adjustment"), columns),
+        _table(quarter, "sfts", _largest_first(sfts, "notional"), terms, "notional", "given", "received"),
+    ]
+
+
+def _sft(quarter: Quarter, key: str) -> Explanation:
+    row, legs = _one(quarter, "sfts", trade_id=key), matching(quarter.results["sft_legs"], trade_id=key)
+    columns = ("leg", "security", "asset", "currency", "market_value", "counted", "haircut")
+    return Explanation(
+        "trade",
+        key,
+        f"{term(row['product'])} {key}",
+        trail=_above(row, "counterparty", "netting_set"),
+        steps=list(financing.transaction_steps(quarter, row)),
+        blocks=_with_rows(_table(quarter, "sft_legs", legs, columns, "market_value"), _findings(quarter, key)),
+        sources=[*_sources(quarter, "sfts", trade_id=key), *_sources(quarter, "sft_securities", trade_id=key)],
     )
 
 
@@ -202,6 +231,8 @@ def _members(quarter: Quarter, table: str, hedging_set: Row, columns: Sequence[s
 
 
 def _trade(quarter: Quarter, key: str) -> Explanation:
+    if not len(positions_of(quarter.results["trades"], "trade_id", key)):
+        return _sft(quarter, key)
     results, row = quarter.results, _one(quarter, "trades", trade_id=key)
     homes = matching(
         results["hedging_sets"], **{name: row[name] for name in ("netting_set", "part", "asset_class", "hedging_set")}

@@ -25,7 +25,7 @@ class Behind:
         if not self.summed:
             return rows
         # Exposure is the way down to every counterparty that has trades, so those without any exposure stay.
-        kept = (rows[self.summed].fillna(0) != 0) | (self.summed == "ead" and rows["trades"] > 0)
+        kept = (rows[self.summed].fillna(0) != 0) | (self.summed == "ead" and (rows["trades"] > 0) | (rows["sfts"] > 0))
         return rows[kept].sort_values(self.summed, key=abs, ascending=False, kind="stable")
 
 
@@ -54,6 +54,7 @@ _BEHIND = {
     "cva_exceptions": Behind("cva_backtest", ("date", "one_day_var", "loss"), only={"exception": (True,)}),
     "cva_rwa": Behind("counterparties", (*_PARTY, "k_cva"), "k_cva"),
     "cva_exemption_saving": Behind("cva_exemptions", ("exemption", "netting_sets", "ead", "saving")),
+    **{name: Behind("counterparties", (*_PARTY[:3], "sfts", "ead_sft"), name) for name in ("sfts", "ead_sft")},
     "dva_deduction": Behind("counterparties", (*_PARTY, "dva"), "dva"),
     "deferred_profit": Behind("trades", ("trade_id", "counterparty", "mtm", "deferred_profit"), "deferred_profit"),
     "proxied_counterparties": Behind(

@@ -12,6 +12,7 @@ from reports.quarter import Quarter
 SLUGS = (
     "headlines",
     "exposure",
+    "financing",
     "counterparties",
     "risk_weights",
     "cva_capital",

@@ -14,7 +14,7 @@ CHARTED = 10
 def blocks(quarter: Quarter) -> list[Block]:
     results = quarter.results
     rows = results["counterparties"].sort_values("ead", ascending=False, kind="stable")
-    rows = with_ratings(rows[(rows["trades"] > 0) | (rows["ead"] > 0)])
+    rows = with_ratings(rows[(rows["trades"] > 0) | (rows["sfts"] > 0) | (rows["ead"] > 0)])
     if not results.summary["ead"]:
         return []
     top = rows[rows["ead"] > 0].head(CHARTED)

@@ -31,7 +31,7 @@ _LEFT_OUT = {
 
 def blocks(quarter: Quarter) -> list[Block]:
     results = quarter.results
-    if not results.has("k_cva") or results.summary["trades"] == 0:
+    if not results.has("k_cva") or (results.summary["trades"] == 0 and results["sfts"].empty):
         return []
     filed = filed_method(quarter.book, quarter.rules, "cva_method")
     return [

@@ -15,6 +15,7 @@ METHOD_NAMES = {
     "oem": "Original exposure method",
     "sm": "Old standardised method",
     "imm": "Internal model",
+    "comprehensive": "Comprehensive method (SFTs)",
 }
 _CATEGORY_NAMES = {"interest_rate": "Interest rate", "fx": "Foreign exchange"}
 _BY_METHOD = ("trades", "mtm", "collateral", "filed_rc", "filed_pfe", "ead")
@@ -56,7 +57,8 @@ def _by_method(quarter: Quarter) -> Table:
         [*declared[:2], Field("sets", Unit.COUNT, "Netting sets"), *declared[2:]],
         totals=("sets", "trades", "mtm", "collateral", "ead"),
         source="netting_sets",
-        note="Replacement cost and PFE are before alpha. The internal model has neither.",
+        note="Replacement cost and PFE are before alpha. The internal model has neither."
+        + " For SFTs they are what is given less what is received, and the rest of E*." * bool(len(quarter.results["sfts"])),
     )
 
 

@@ -33,13 +33,16 @@ def blocks(quarter: Quarter) -> list[Block]:
 def _in_words(quarter: Quarter) -> str:
     book, summary = quarter.book, quarter.results.summary
     parties = int((quarter.results["counterparties"]["trades"] > 0).sum())
+    financing = len(quarter.results["sfts"])
+    besides = f", and {counted(financing, 'securities financing transaction')}" if financing else ""
 
     def money(value: float) -> str:
         return f"{book.reporting_currency} {format_short(value)}"
 
     return (
         f"On {long_date(book.as_of)}, {book.institution} had {counted(int(summary['trades']), 'derivative trade')} "
-        f"with {counted(parties, 'counterparty', 'counterparties')}, for a notional of {money(summary['notional'])}. "
+        f"with {counted(parties, 'counterparty', 'counterparties')}, for a notional of {money(summary['notional'])}"
+        f"{besides}. "
         f"They need {money(summary['k_ccr'] + summary['k_cva'])} of own funds: {money(summary['k_ccr'])} for "
         f"counterparty credit risk (CCR) and {money(summary['k_cva'])} for credit valuation adjustment (CVA) risk."
     )
@@ -88,7 +91,7 @@ def _against_previous(quarter: Quarter) -> Iterator[Block]:
 
 def _by_class(quarter: Quarter) -> Iterator[Block]:
     parties = quarter.results["counterparties"]
-    capital = parties[parties["trades"] > 0].groupby("class")[["k_ccr", "k_cva"]].sum()
+    capital = parties[(parties["trades"] > 0) | (parties["sfts"] > 0)].groupby("class")[["k_ccr", "k_cva"]].sum()
     if len(capital) > 1:
         capital = capital.loc[capital.sum(axis=1).sort_values(ascending=False, kind="stable").index]
         names = ["Qualifying CCP" if name == "qccp" else name.replace("_", " ").capitalize() for name in capital.index]

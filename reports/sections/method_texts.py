@@ -106,6 +106,17 @@ METHODS = (
         "Enforceability and eligibility are the institution's own statements. No legal opinion is read.",
     ),
     Method(
+        "Securities financing",
+        ("sft", "haircuts"),
+        lambda quarter: bool(len(quarter.results["sfts"])),
+        "Repos, loans of securities and margin loans are measured by the financial collateral comprehensive method, "
+        "with the supervisory haircuts. An enforceable master agreement nets each security and each currency. What is "
+        "received counts only if it is eligible. They net with derivatives only in a cross-product set under the "
+        "internal model, and enter CVA capital only where the institution finds that risk material.",
+        "The conditions of the zero haircut that concern settlement and documents are the institution's own "
+        "statements. They are not simulated, and are outside KVA and the return on capital.",
+    ),
+    Method(
         "Internal model (IMM)",
         ("imm", "coverage"),
         _uses_imm,

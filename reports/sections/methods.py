@@ -58,28 +58,32 @@ class Comparison:
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    if not quarter.results.has("k_cva") or quarter.results.summary["trades"] == 0:
+    if not quarter.results.has("k_cva") or (quarter.results.summary["trades"] == 0 and quarter.results["sfts"].empty):
         return []
     text = (
         "The run computes every method that the book has data for. Each table changes one method and keeps the others "
         "as filed. A method that this rulebook does not allow is there for comparison only."
     )
     exposure, weights, cva = (compare(quarter).blocks() for compare in (_exposure, _risk_weights, _cva))
-    return [Paragraph(text), *exposure, _largest_sets(quarter), *weights, *cva]
+    largest = [_largest_sets(quarter)] if quarter.results.summary["trades"] else []
+    return [Paragraph(text), *exposure, *largest, *weights, *cva]
 
 
 def _exposure(quarter: Quarter) -> Comparison:
     summary, modelled = quarter.results.summary, (quarter.results["netting_sets"]["method"] == "imm").sum()
     note = f"Netting sets under the internal model: {modelled:,}. The other rows apply one formula to every set."
+    financing = quarter.results["sft_exposures"]["adjusted_exposure"].sum()
+    added = " Each formula's row includes securities financing, by the comprehensive method." if financing else ""
     return Comparison(
         "Exposure at default",
         "EAD",
         EXPOSURE_METHODS,
-        {name: summary[f"ead_{name}"] for name in EXPOSURE_METHODS},
+        {name: summary[f"ead_{name}"] + financing for name in EXPOSURE_METHODS},
         quarter.rules["rulebook.exposure_methods"],
         filed_method(quarter.book, quarter.rules, "exposure_method"),
         summary["ead"],
-        *(("With the internal model", note) if modelled else ()),
+        "With the internal model" if modelled else Comparison.mixture,
+        (note * bool(modelled) + added).strip(),
     )
 
 

@@ -432,6 +432,7 @@ class Permission(Record):
         SA_CVA = "sa_cva", "SA-CVA"
         IRB = "irb", "IRB risk weights"
         OWN_ALPHA = "own_alpha", "Own estimate of alpha"
+        CROSS_PRODUCT = "cross_product", "Cross-product netting"
 
     method = models.CharField(max_length=20, choices=Method)
     ends = models.DateField(null=True)

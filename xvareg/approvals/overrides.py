@@ -12,6 +12,7 @@ from django.contrib.auth.models import User
 from django.db.models import Max
 
 from calculations.overrides.patches import BadPatch, Patch, make_patch
+from calculations.overrides.targets import EXCLUDED
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, permits, roles_of
 from xvareg.accounts.errors import ChangedMeanwhile, Conflict, Difference, Invalid, checked, required
@@ -123,7 +124,9 @@ def require_unedited(*, override: Override, terms: Terms, revision: int | None) 
 
 
 def _as_text(terms: Terms) -> dict[str, str]:
-    changed = {} if terms.kind == Override.Kind.EXCLUSION else {"target": terms.target, "value": terms.value}
+    changed = {"target": terms.target, "value": terms.value}
+    if terms.kind == Override.Kind.EXCLUSION:
+        changed = {"target": terms.target or EXCLUDED[0]}
     named = {name: getattr(terms, name) for name in ("kind", "scope", "reason", "starts", "expires", "owner")}
     return {"target": "", "value": ""} | {
         name: "\n".join(str(value).strip().splitlines()) for name, value in (changed | named).items()

@@ -206,6 +206,7 @@ def methods_used(quarter: Quarter) -> set[str]:
         Permission.Method.SA_CVA: cva == "sa",
         Permission.Method.IRB: book.settings["risk_weight_method"] == "irb",
         Permission.Method.OWN_ALPHA: imm and book.settings["own_alpha"] is not None,
+        Permission.Method.CROSS_PRODUCT: bool(quarter.results["sft_exposures"]["cross_product"].any()),
     }
     return {method.value for method, is_used in used.items() if is_used}
 

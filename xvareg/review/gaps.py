@@ -22,7 +22,7 @@ def gaps_of(run: Run) -> tuple[Finding, ...]:
 
 
 def _find(quarter: Quarter) -> Iterator[Finding]:
-    if not quarter.results.summary["trades"]:
+    if not quarter.results.summary["trades"] and quarter.results["sfts"].empty:
         message = "The book has no live trade. Load the trades, or say why there are none."
         yield Finding(severity=Severity.WARNING, code=NO_TRADES, table="trades", message=message)
     if quarter.book["ledger"].empty:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from calculations.book.fire import agreements, collateral, deals, fields, parties, rates
+from calculations.book.fire import agreements, collateral, deals, fields, parties, rates, sfts
 from calculations.book.fire.records import FireBatch, Row
 from calculations.book.model import Book
 from calculations.book.parsing import draft_table
@@ -18,14 +18,18 @@ def with_fire(book: Book, batch: FireBatch) -> Book:
     batch.keep_date(book.as_of)
     tables = {"fx": rates.exchange_rates(batch, book)}
     trades, tables["notionals"] = deals.trades(batch)
-    held = collateral.balances(batch)
-    tables["netting_sets"], tables["agreements"] = agreements.netting_sets(batch, trades, held)
-    tables["counterparties"] = parties.counterparties(batch, tables["netting_sets"], trades)
-    parties.report_connections(batch, tables["netting_sets"], [*trades, *held])
+    financing, further, securities = sfts.sfts(batch)
+    held, dealt = collateral.balances(batch), [*trades, *financing]
+    tables["netting_sets"], tables["agreements"] = agreements.netting_sets(batch, dealt, held)
+    tables["counterparties"] = parties.counterparties(batch, tables["netting_sets"], dealt)
+    parties.report_connections(batch, tables["netting_sets"], [*trades, *securities, *held])
     fields.review(batch)
     batch.report_units()
     # A position that could be placed nowhere has been reported.
-    tables["trades"] = [each.row for each in trades if each.row["netting_set"] or "counterparty" in each.row]
+    for table, positions in (("trades", trades), ("sfts", financing)):
+        tables[table] = [each.row for each in positions if each.row["netting_set"] or "counterparty" in each.row]
+    placed = {row["trade_id"] for row in tables["sfts"]}
+    tables["sft_securities"] = [row for row in further if row["trade_id"] in placed]
     tables["collateral"] = [each.row for each in held if each.row["netting_set"]]
     if held and len(book["collateral"]):
         twice = {each.row["netting_set"] for each in held} & set(book["collateral"]["netting_set"])

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
-from calculations.book.names import not_covered, unstamped
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
 
@@ -66,7 +65,7 @@ def _link(batch: FireBatch, sets: Sequence[Row], members: dict[str, list[Positio
 
 
 def _stand_alone(batch: FireBatch, position: Position) -> None:
-    if position.record.schema != "derivative":
+    if position.record.is_margin:
         raise Unusable("it has no mna_id, so it secures nothing. Name its master agreement.")
     position.row["counterparty"] = _one_customer(batch, {position.customer})
     if position.record.text("ccr_approach") == "imm":
@@ -92,13 +91,13 @@ def _netting_set(batch: FireBatch, name: str, positions: Sequence[Position]) -> 
             f"its master agreement {shown(first.text('mna_id'))} is missing. "
             "Add that record, or a row to netting_sets.csv."
         )
-    if master and (reason := not_covered(unstamped(master.text("type").removeprefix("other_")))):
-        raise Unusable(reason)
     annex_id = max(position.record.text("csa_id") for position in positions)
     if annex_id and annex_id not in agreements:
         message = f"its CSA {shown(annex_id)} is missing, so {shown(name)} is unmargined. Add that record if it exists."
         batch.report(Severity.WARNING, "no_csa", message, first)
     annex = agreements.get(annex_id)
+    if master and not annex and _only_finances(positions) and any(map(master.states, _MARGIN_FIELDS)):
+        annex = master  # a master repurchase agreement has its own margin terms
     terms = [batch.use(record) for record in (annex, master) if record]
     customers = {position.customer for position in positions} | {record.text("customer_id") for record in terms}
     row = {
@@ -115,6 +114,11 @@ def _netting_set(batch: FireBatch, name: str, positions: Sequence[Position]) -> 
     return row | _margin_terms(annex, terms) if annex else row
 
 
+def _only_finances(positions: Sequence[Position]) -> bool:
+    records = [position.record for position in positions]
+    return any(each.is_financing for each in records) and all(each.schema == "security" for each in records)
+
+
 def _report_misplaced(batch: FireBatch, annex: Record, master: Record) -> None:
     """Each of these terms is read from one of the two agreements only."""
     for name in ("threshold", "minimum_transfer_amount", "margin_frequency"):
@@ -128,12 +132,13 @@ def _currency(batch: FireBatch, terms: Sequence[Record], positions: Sequence[Pos
     """The CSA's, or else the master's. It needs a rate where there are amounts in it, or collateral to compare."""
     currency = next(filter(None, (record.text("base_currency_code").upper() for record in terms)), "")
     amounts = any(record.states(name) for record in terms[:1] for name in ("threshold", "minimum_transfer_amount"))
-    needed = amounts or any(position.record.is_margin for position in positions)
+    needed = amounts or any(position.record.schema == "security" for position in positions)
     return currency if needed or currency in batch.rates else ""
 
 
 def _is_modelled(batch: FireBatch, positions: Sequence[Position]) -> bool:
     legs = [position.record for position in positions if not position.record.is_margin]
+    legs = [leg for leg in legs if not leg.is_financing] or legs
     marked = [leg for leg in legs if leg.text("ccr_approach") == "imm"]
     if len(marked) == len(legs) and (len(batch.book["exposures"]) or len(batch.book["models"])):
         return bool(marked)
@@ -161,10 +166,11 @@ def _margin_terms(annex: Record, terms: Sequence[Record]) -> Row:
 
 def _agreement(master: Record, party: str) -> Row:
     form = master.text("type")
+    form = "gmra" if form.startswith("icma") or form == "other_gmra" else form
     return {
         "agreement": master.id,
         "counterparty": party,
-        "form": form if form in ("isda_1992", "isda_2002", "") else "other",
+        "form": form if form in ("isda_1992", "isda_2002", "gmra", "gmsla", "") else "other",
         "signed": master.day("start_date"),
         "governing_law": master.text("country_code"),
     }

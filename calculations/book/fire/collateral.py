@@ -1,4 +1,4 @@
-"""FIRE's securities that are margin on derivatives."""
+"""FIRE's securities that are margin."""
 
 from calculations.book.fire.ratings import rating_of
 from calculations.book.fire.records import MARGIN_KINDS, FireBatch, Position, Record, Row, Unusable, figure
@@ -36,10 +36,8 @@ _PUBLIC_ISSUERS = {
 def balances(batch: FireBatch) -> list[Position]:
     found, others = [], []
     underlyings = {leg.text("underlying_security_id") for leg in batch.records["derivative"]}
-    for record in batch.of("security").values():
+    for record in (each for each in batch.of("security").values() if not each.is_financing):
         with batch.converting(record):
-            if record.text("sft_type"):
-                raise Unusable("securities financing is not read from FIRE. Give it in sfts.csv.")
             if reason := not_covered(record.text("purpose")):
                 raise Unusable(reason)
             if record.is_margin:
@@ -72,17 +70,25 @@ def _balance(batch: FireBatch, record: Record) -> Row:
     remote = record.text("status") == "bankruptcy_remote"
     if record.text("rehypothecation").lower() == "false" and kind == "independent" and not remote:
         batch.query(record, "rehypothecation", "It counts as segregated only with the status bankruptcy_remote.")
-    issuer = batch.of("issuer").get(record.text("issuer_id"))
-    asset = _asset(batch, record, issuer)
     return {
         "kind": kind,
         "amount": figure(abs(value) if side == "liability" else -abs(value)),
+        "segregated": "yes" if remote else "",
+        **description(batch, record),
+    }
+
+
+def description(batch: FireBatch, record: Record) -> Row:
+    """What decides a security's haircut, as columns of `collateral`."""
+    issuer = batch.of("issuer").get(record.text("issuer_id"))
+    asset = _asset(batch, record, issuer)
+    return {
+        "security": record.text("isin_code") or record.text("cusip") or record.text("sedol"),
         "currency": record.need("currency_code"),
         "asset": asset,
         "rating": rating_of(batch, record, None if asset == "securitisation" else issuer),
         "end": record.day("maturity_date"),
         "issuer_country": issuer.text("country_code")[:2] if issuer and asset == "sovereign_bond" else "",
-        "segregated": "yes" if remote else "",
     }
 
 
@@ -91,9 +97,9 @@ def _asset(batch: FireBatch, record: Record, issuer: Record | None) -> str:
     if kind in _DEBT or (kind == "treasury" and public):  # FIRE's treasury is an issuer's own shares
         if not (issuer and issuer.text("type")):
             batch.query(record, "type", "No issuer record says who issued it, so it is read as a corporate bond.")
-        return public or "corporate_bond"
+        return public or ("covered_bond" if kind == "covered_bond" else "corporate_bond")
     if asset := _ASSETS.get(kind) or _ASSETS.get(kind.split("_")[0] if kind.startswith(_SUBTYPED) else ""):
         return asset
-    consequence = "It is read as another asset, which is not eligible. To count it, give it in collateral.csv."
+    consequence = "It is read as another asset, which is not eligible. To count it, give it in a table of your own."
     batch.query(record, "type", consequence)
     return "other"

@@ -190,7 +190,7 @@ AGREEMENT = Fields(
         Query(
             "type",
             "It is read as close-out netting. If it is not (CRR Art. 296), give it a netting_restriction.",
-            lambda _, kind, __: not kind.startswith(("isda", "other")) and kind not in ("afb", "drv", "ema", "fbf"),
+            lambda _, kind, __: not kind.startswith(("isda", "icma", "gm", "other")) and kind not in ("afb", "drv", "ema", "fbf"),
         ),
     ),
     harmless="stay_protocol",
@@ -261,8 +261,14 @@ ISSUER = Fields(
 SECURITY = Fields(
     read=f"{_RATINGS} {_ENTITIES} accrued_interest asset_liability attachment_point balance csa_id currency_code "
     "customer_id detachment_point issuer_id maturity_date mna_id mtm_clean mtm_dirty purpose sft_type status type "
-    "rehypothecation underlying_issuer_id",
+    "rehypothecation underlying_issuer_id accounting_treatment cusip deal_id isin_code movement regulatory_book sedol "
+    "trade_date",
     queried=(
+        Query(
+            "start_date",
+            "It counts as settled already. If it has not, and you count it from settlement, leave it out.",
+            lambda leg, day, book: leg.is_financing and not _past(leg, day, book),
+        ),
         Query("default_date", "It is still measured by its rating."),
         Query("impairment_status", "It is still measured by its rating.", _impaired),
         Query(_SHORT_TERM, "Only long-term ratings are read. Give its cqs_standardised.", _of_margin(_unrated)),
@@ -291,19 +297,19 @@ SECURITY = Fields(
     ),
     harmless=f"{_LABELS} {_ACCOUNTING} {_OTHERS_RESULTS} "
     # The paper's own terms and identifiers, which its market value reflects.
-    "base_rate book_yield break_dates call_dates call_type comments cusip custodian_country_code day_count_convention "
-    "deal_id description distribution_type fees first_payment_date first_principal_date int_reset_freq "
-    "interest_repayment_frequency isin_code issuance_type issue_date issue_size last_payment_date mic_code "
+    "base_rate book_yield break_dates call_dates call_type comments custodian_country_code day_count_convention "
+    "description distribution_type fees first_payment_date first_principal_date int_reset_freq "
+    "interest_repayment_frequency issuance_type issue_date issue_size last_payment_date mic_code "
     "next_payment_date next_repricing_date notional_amount notional_amount_eur orig_cusip orig_notional_amount "
     "orig_rate orig_rate_type prev_payment_date price quantity rate rate_type recourse repayment_frequency "
-    "repayment_type reversion_base_rate reversion_date reversion_rate reversion_spread sedol servicing spread "
-    "trade_date transferable "
+    "repayment_type reversion_base_rate reversion_date reversion_rate reversion_spread servicing spread "
+    "transferable "
     # Accounts, arrears and credit risk of paper that is held as an investment.
     "acc_fv_change_credit_risk acc_fv_change_credit_risk_ytd amortised_cost arrears_arrangement arrears_balance "
     "bs_reclass_date capital_tier ccf ccr_approach cqs_irb cr_approach cum_recoveries cum_write_offs fiduciary_status "
     "first_arrears_date forbearance_date fvh_level gross_purchase_eur gross_sale_eur guarantee_start_date "
-    "hedged_percentage impairment_amount impairment_date impairment_type lgd_floored lgd_irb movement "
-    "orig_acc_fv_change_credit_risk orig_mtm orig_mtm_eur pd_irb provision_amount regulatory_book risk_profile "
+    "hedged_percentage impairment_amount impairment_date impairment_type lgd_floored lgd_irb "
+    "orig_acc_fv_change_credit_risk orig_mtm orig_mtm_eur pd_irb provision_amount risk_profile "
     "risk_weight_irb risk_weight_std status_date undrawn_provision_amount valuation_type "
     # Liquidity and securitisation reporting.
     "bs_recognition cb_haircut cover_pool_balance encumbrance_amount excess_spread_type hqla_class originator_id "

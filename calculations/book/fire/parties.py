@@ -37,10 +37,10 @@ _WEIGHTY = ("rating", "rating_2", "rating_3", "bank_grade", "pd", "irb_lgd", "cv
 
 
 def counterparties(batch: FireBatch, sets: Sequence[Row], trades: Sequence[Position]) -> list[Row]:
-    """The customers that have derivative business. The book's own `counterparties` table wins."""
+    """The customers that have derivatives or securities financing. The book's own `counterparties` table wins."""
     book = batch.book
     used = {row.get("counterparty", "") for row in (*sets, *(trade.row for trade in trades))}
-    used |= {*book["netting_sets"]["counterparty"], *book["trades"]["counterparty"]}
+    used |= {*book["netting_sets"]["counterparty"], *book["trades"]["counterparty"], *book["sfts"]["counterparty"]}
     masters: dict[str, set[str]] = defaultdict(set)
     for row in sets:
         masters[row["counterparty"]] |= {row["agreement"]} - {""}

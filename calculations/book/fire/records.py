@@ -27,7 +27,7 @@ _MINOR_DIGITS = {
     **dict.fromkeys(("CLF", "UYW"), 4),
 }
 _NO_MINOR_UNIT = ("XAG", "XAU", "XDR", "XPD", "XPT")
-_NOT_DERIVATIVES = "They are not derivative business."
+_NOT_DERIVATIVES = "They are neither derivatives nor securities financing, which is read from security records."
 # FIRE's other schemas, with what follows from not reading them.
 _NOT_READ = {
     **dict.fromkeys(("account", "loan", "loan_cash_flow", "loan_transaction"), _NOT_DERIVATIVES),
@@ -91,6 +91,11 @@ class Record:
     def is_margin(self) -> bool:
         return self.text("purpose") in MARGIN_KINDS
 
+    @property
+    def is_financing(self) -> bool:
+        """Whether it is a leg of a securities financing transaction."""
+        return self.schema == "security" and bool(self.text("sft_type")) and not self.is_margin
+
     def need(self, name: str) -> str:
         if not (text := self.text(name)):
             raise Unusable(f"it has no {name}. Add it.")
@@ -124,7 +129,7 @@ class Record:
 
 @dataclass
 class Position:
-    """A row of `trades` or `collateral`, and the links from which its netting set is found."""
+    """A row of `trades`, `sfts` or `collateral`, and the links from which its netting set is found."""
 
     row: Row
     record: Record
@@ -274,7 +279,7 @@ class FireBatch:
         """A position that is only dated a day or two off would otherwise pass for part of an earlier snapshot."""
         present = {record.id for record in current}
         for record in {record.id: record for record in records if record.id not in present}.values():
-            held = record.schema == "derivative" or record.is_margin
+            held = record.schema == "derivative" or record.is_margin or record.is_financing
             if held and (record.day("last_payment_date") or record.day("end_date") or "9") > day:
                 self.query(record, "date", f"It has no record of {day}, so it is left out. If it is live, date it so.")
 

@@ -6,10 +6,12 @@ import pandas as pd
 
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions
+from calculations.exposure.table import SFT
 from calculations.rulebooks import filed_method
 from reports.quarter.labels import EXPOSURE_METHODS
 from reports.quarter.units import filed_units
 from reports.workbook.formulas import Term, choose, exp, greatest, least, total, total_if
+from reports.workbook.reperformance.financing import add_financing
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS
 
@@ -24,11 +26,15 @@ class NettingSetTerms:
 def add_exposure(workings: Workings) -> NettingSetTerms:
     quarter = workings.quarter
     method = filed_method(quarter.book, quarter.rules, "exposure_method")
-    rows = filed_units(quarter)
-    units = None
-    if 0 < len(rows) <= MOST_ROWS:
-        units = workings.working("EAD steps", f"{EXPOSURE_METHODS[method]}, from the add-ons on", "netting_units", rows)
-        set_number, calculated = _add_units(workings, units, method)
+    everything = filed_units(quarter)
+    parts: list[tuple[Term, Term]] = []  # for each kind of exposure, whole columns of set numbers and exposures
+    if 0 < len(everything) <= MOST_ROWS:
+        if len(rows := everything[everything["kind"] != SFT]):
+            about = f"{EXPOSURE_METHODS[method]}, from the add-ons on"
+            units = workings.working("EAD steps", about, "netting_units", rows)
+            set_number, calculated = _add_units(workings, units, method)
+            parts.append((units.whole(set_number), units.whole(calculated)))
+        parts += filter(None, [add_financing(workings)])
     else:
         workings.remark("EAD starts from each set's figure. Its steps are in results/netting_units.csv.")
 
@@ -37,8 +43,9 @@ def add_exposure(workings: Workings) -> NettingSetTerms:
     number = sets.numbered()
     places = positions(sets.rows["counterparty"], quarter.results["counterparties"]["counterparty"])
     party = sets.given("Counterparty no.", places + 1, Unit.COUNT)
-    if units:
-        ead = sets.formula("EAD, calculated", total_if(units.whole(set_number), number, units.whole(calculated)))
+    if parts:
+        first, *others = (total_if(set_numbers, number, exposures) for set_numbers, exposures in parts)
+        ead = sets.formula("EAD, calculated", sum(others, first))
     else:
         ead = sets.given("EAD, calculated", sets.rows["ead"])
     stated = quarter.book["stated_results"].query("figure == 'ead'").set_index("key")["value"]

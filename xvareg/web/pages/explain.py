@@ -112,7 +112,9 @@ def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
         actions.append(Link("Terms and history", to(request, "record", run.book_id, table, key=found.key)))
     if Role.SUPERVISOR in request.roles:
         about = {"table": table, "key": found.key, "figure": "mtm" if found.level == "trade" else "ead"}
-        if found.level == "measure":
+        if found.level == "trade" and any(source.table == "sfts" for source in found.sources):
+            about = {"table": "sfts", "key": found.key, "figure": "given"}
+        elif found.level == "measure":
             about = {"figure": found.key}
         elif found.level == "hedging_set":
             key = key_at(quarter_of(run), "hedging_sets", int(found.key))

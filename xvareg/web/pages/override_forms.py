@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.urls import path
 
 from calculations.conventions.cell_names import EXAMPLE
-from calculations.overrides.labels import target_label
+from calculations.overrides.labels import label, target_label
 from calculations.overrides.targets import targets
 from xvareg.accounts.access import TEAM, full_name
 from xvareg.accounts.models import Role
@@ -69,7 +69,9 @@ class TermsForm(forms.Form):
                 "value"
             ].help_text = "An amount in units of the reporting currency, a number, 45%, or an answer."
         if kind == Override.Kind.EXCLUSION:
-            del self.fields["target"], self.fields["value"]
+            del self.fields["value"]
+            tables = [(each.name, label(each.name.partition(".")[0])) for each in offered]
+            self.fields["target"] = forms.ChoiceField(label="Table", choices=tables, required=False)
         else:
             self.fields["value"].required = kind != Override.Kind.INPUT
 

@@ -1,0 +1,45 @@
+"""The bounds on securities financing. A book without any tests none."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from calculations.core.arrays import group_sum
+from calculations.self_checks.bound import TOTAL, Finished, Range, flags, numbers, sum_of_parts
+
+
+def counted_once(run: Finished) -> Iterator[Range]:
+    dealt, sfts, exclusions = run.book["sfts"], run.results["sfts"], run.results["exclusions"]
+    if dealt.empty:
+        return
+    live = len(dealt) - exclusions.loc[exclusions["table"] == "sfts", "subject"].nunique()
+    yield Range("sfts", "number of live transactions", TOTAL, len(sfts), live, live)
+    names, owner, legs = run.sets["netting_set"], run.set_of(sfts), run.results["sft_legs"]
+    yield sum_of_parts("netting_sets", "sfts", names, numbers(run.sets, "sfts"), owner, np.ones(len(sfts)))
+    net = group_sum(owner, numbers(sfts, "received") - numbers(sfts, "given"), len(names))
+    own = numbers(legs, "market_value") * (legs["leg"] != "margin").to_numpy()
+    yield sum_of_parts("netting_sets", "value of its legs", names, net, run.set_of(legs), own)
+
+
+def parts_sum(run: Finished) -> Iterator[Range]:
+    if run.book["sfts"].empty:
+        return
+    units, of_sets = run.results["netting_units"], numbers(run.sets, "ead_sft")
+    theirs = numbers(units, "ead") * (units["kind"] == "sft").to_numpy()
+    yield sum_of_parts("netting_sets", "ead_sft", run.sets["netting_set"], of_sets, run.set_of(units), theirs)
+    in_total = np.zeros(len(of_sets), np.intp)
+    yield sum_of_parts("summary", "ead_sft", TOTAL, run.results.summary["ead_sft"], in_total, of_sets)
+
+
+def exposure_covers_shortfall(run: Finished) -> Iterator[Range]:
+    """No haircut lowers E* below what is given less what is received and counts (CRR Art. 220(3), 223(5))."""
+    if run.book["sfts"].empty:
+        return
+    sets, legs = run.sets, run.results["sft_legs"]
+    owner, value = run.set_of(legs), numbers(legs, "market_value") * flags(legs, "counted")
+    shortfall, size = (group_sum(owner, each, len(sets)) for each in (-value, np.abs(value)))
+    steps = run.results["sft_exposures"]
+    by_formula = run.sets_in(steps[~flags(steps, "modelled")]) & ~run.stated("ead", sets["netting_set"])
+    yield Range(
+        "netting_sets", "ead_sft", sets["netting_set"], numbers(sets, "ead_sft"), shortfall, where=by_formula, scale=size
+    )

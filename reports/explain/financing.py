@@ -1,0 +1,82 @@
+"""The comprehensive method's formulas for securities financing, with their numbers."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from calculations.catalog.schema import Unit
+from calculations.rulebooks import Rulebook
+from reports.explain.capital_units import for_each
+from reports.explain.model import Row, Step, amount, changed, factor, notes
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
+
+
+def by_formula(quarter: Quarter, **key: str) -> pd.DataFrame:
+    """The rows of `sft_exposures` whose E* is filed, the largest first."""
+    rows = matching(quarter.results["sft_exposures"], **key)
+    return rows[~rows["modelled"].astype(bool)].sort_values("adjusted_exposure", ascending=False, kind="stable")
+
+
+def exposure_steps(rules: Rulebook, rows: pd.DataFrame) -> list[Step]:
+    units = rows.assign(part="", trades=0, kind="sft").to_dict("records")
+    return for_each(units, lambda unit: _unit_steps(rules, unit))
+
+
+def transaction_steps(quarter: Quarter, sft: Row) -> Iterator[Step]:
+    """One that nets with nothing has an exposure of its own."""
+    values = matching(quarter.results["sft_legs"], trade_id=sft["trade_id"])["market_value"]
+    for side, legs in (("given", -values[values < 0]), ("received", values[values > 0])):
+        formula = f"Σ market values of the cash and securities {side}"
+        yield Step(side.capitalize(), formula, " + ".join(map(amount, legs[:8])) + " + …" * (len(legs) > 8), sft[side])
+    units = by_formula(quarter, netting_set=sft["netting_set"], lone_trade=sft["lone_trade"])
+    yield from exposure_steps(quarter.rules, units[~units["netted"].astype(bool)])
+
+
+def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
+    days, base = unit["holding_days"], rules["haircuts.base_days"]
+    yield Step(
+        "Holding period",
+        "liquidation period + days between revaluations − 1",
+        f"so the tables' haircuts are scaled by √({days:g} / {base:g})",
+        days,
+        Unit.COUNT,
+        rules.article("sft.holding_days"),
+        notes(
+            bool(unit["zero_haircut"]) and f"The zero haircut applies ({rules.article('sft.allows_zero_haircut')}).",
+            changed(rules, "sft.holding_days"),
+        ),
+    )
+    article = rules.article("sft.net_weight") if unit["netted"] else "CRR Art. 223"
+    yield _securities(rules, unit, article)
+    mismatch = "|net| in each other currency than the agreement's" if unit["netted"] else "received in another currency"
+    yield Step(
+        "Adjustment for currencies",
+        f"Σ {mismatch} × haircut",
+        "see the positions",
+        unit["currency_adjustment"],
+        article=article,
+        applied=changed(rules, "haircuts.currency"),
+    )
+    given, received, *adjustments = (
+        amount(unit[name]) for name in ("given", "received", "security_adjustment", "currency_adjustment")
+    )
+    yield Step(
+        "E*, securities financing",
+        "max(given − received + for securities + for currencies, 0)",
+        f"max({given} − {received} + {' + '.join(adjustments)}, 0)",
+        unit["adjusted_exposure"],
+        article=article,
+        applied=notes(unit["adjusted_exposure"] == 0 and "What is received covers it, after haircuts."),
+    )
+
+
+def _securities(rules: Rulebook, unit: Row, article: str) -> Step:
+    formula, filled, weight = "Σ |position| × haircut", "see the positions", rules["sft.net_weight"]
+    if unit["netted"] and (weight or rules["sft.diversifies"]):
+        spread, root = (" / √N", f" / √{max(unit['issues'], 1):g}") if rules["sft.diversifies"] else ("", "")
+        net, gross = factor(weight), factor(1 - weight)
+        formula = f"{net} × |Σ net × haircut| + {gross} × Σ |net| × haircut{spread}"
+        filled = f"{net} × {amount(unit['net_adjustment'])} + {gross} × {amount(unit['gross_adjustment'])}{root}"
+    applied = changed(rules, "sft.net_weight", "sft.diversifies", "sft.least_issue")
+    return Step("Adjustment for securities", formula, filled, unit["security_adjustment"], article=article, applied=applied)
