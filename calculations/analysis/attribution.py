@@ -76,7 +76,9 @@ def _remark(book: Book, later: Book) -> Book:
     spots = _joined(later["models"], book["models"], "factor")
     return book.with_tables(
         trades=trades,
-        sfts=_taking(book["sfts"], later["sfts"], "trade_id", ("cash", "currency", "security_value", "security_currency")),
+        sfts=_taking(
+            book["sfts"], later["sfts"], "trade_id", ("cash", "currency", "security_value", "security_currency")
+        ),
         sft_securities=later["sft_securities"],
         models=spots,
         fx=_joined(book["fx"], later["fx"], "currency"),

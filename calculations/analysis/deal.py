@@ -69,7 +69,9 @@ def part_for(book: Book, counterparty: str) -> Book:
         refuse("counterparty", f"'{counterparty}' is not in the book. Give its identifier, as in counterparties.")
     sets = book["netting_sets"][book["netting_sets"]["counterparty"] == counterparty]
     dealt = {
-        name: book[name][book[name]["netting_set"].isin(sets["netting_set"]) | (book[name]["counterparty"] == counterparty)]
+        name: book[name][
+            book[name]["netting_set"].isin(sets["netting_set"]) | (book[name]["counterparty"] == counterparty)
+        ]
         for name in TRANSACTION_TABLES
     }
     names = {name: rows["trade_id"] for name, rows in dealt.items()}

@@ -168,7 +168,11 @@ def _result_keys(book: Book, patch: Patch) -> set[str]:
     trades = book["trades"][book["trades"]["trade_id"].isin(patch.keys)]
     alone = (trades["netting_set"] == "") & (trades["excluded"] == "") & ~matured(book, trades)
     sfts = book["sfts"][book["sfts"]["trade_id"].isin(patch.keys)]
-    return sets | set(trades.loc[alone, "trade_id"]) | set(sfts.loc[(sfts["netting_set"] == "") & live_sfts(sfts), "trade_id"])
+    return (
+        sets
+        | set(trades.loc[alone, "trade_id"])
+        | set(sfts.loc[(sfts["netting_set"] == "") & live_sfts(sfts), "trade_id"])
+    )
 
 
 def _parameter_text(book: Book, name: str) -> str:

@@ -58,7 +58,17 @@ ADDRESS = {
     "stated_results": ("figure", "key"),
     "entered_cells": ("cell",),
 }
-_INPUT_TABLES = ("counterparties", "netting_sets", "trades", "sfts", "sft_securities", "agreements", "collateral", "hedges", "fx")
+_INPUT_TABLES = (
+    "counterparties",
+    "netting_sets",
+    "trades",
+    "sfts",
+    "sft_securities",
+    "agreements",
+    "collateral",
+    "hedges",
+    "fx",
+)
 _RESULT_SCOPES = {"risk_weight": "counterparty", "k_cva": ""}
 
 

@@ -70,5 +70,7 @@ def _allocate(calc: Calculation, k_cva: Floats, method: str) -> Allocated:
     by_trade += share_out(tradeless, portfolio.trades["set_index"].to_numpy(), alone)
     by_party, table = calc.column("counterparties", "k_ccr") + k_cva, calc[ExposureTable]
     if (financing := table.is_kind(SFT)).any():
-        by_party = np.where(table.by_party(financing) > 0, table.by_party(exposure_capital(calc, k_cva) * ~financing), by_party)
+        by_party = np.where(
+            table.by_party(financing) > 0, table.by_party(exposure_capital(calc, k_cva) * ~financing), by_party
+        )
     return Allocated(by_trade, portfolio.units_by_set(by_unit), by_party)

@@ -76,7 +76,9 @@ def _financing_totals(book: Book) -> pd.DataFrame:
 
 
 def _parties(trades: pd.DataFrame, sets: pd.DataFrame) -> pd.Series:
-    return _owners(trades["netting_set"], sets, "netting_set").where(trades["netting_set"] != "", trades["counterparty"])
+    return _owners(trades["netting_set"], sets, "netting_set").where(
+        trades["netting_set"] != "", trades["counterparty"]
+    )
 
 
 def _owners(names: pd.Series, table: pd.DataFrame, key: str) -> pd.Series:

@@ -41,5 +41,11 @@ def exposure_covers_shortfall(run: Finished) -> Iterator[Range]:
     steps = run.results["sft_exposures"]
     by_formula = run.sets_in(steps[~flags(steps, "modelled")]) & ~run.stated("ead", sets["netting_set"])
     yield Range(
-        "netting_sets", "ead_sft", sets["netting_set"], numbers(sets, "ead_sft"), shortfall, where=by_formula, scale=size
+        "netting_sets",
+        "ead_sft",
+        sets["netting_set"],
+        numbers(sets, "ead_sft"),
+        shortfall,
+        where=by_formula,
+        scale=size,
     )

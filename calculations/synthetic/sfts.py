@@ -47,7 +47,9 @@ def extend(draft: Draft, count: int = 60, agreements: int = 5) -> None:
             "currency": market.HOME,
             "security_value": value.round(2),
             **held.drop(columns="year"),
-            "security_end": pd.to_datetime(held["year"].astype("str") + "-07-30", format="%Y-%m-%d", errors="coerce").astype("datetime64[s]"),
+            "security_end": pd.to_datetime(
+                held["year"].astype("str") + "-07-30", format="%Y-%m-%d", errors="coerce"
+            ).astype("datetime64[s]"),
             "fair_valued": False,
         }
     )
@@ -56,7 +58,9 @@ def extend(draft: Draft, count: int = 60, agreements: int = 5) -> None:
     _append(draft, "agreements", signed.reset_index().assign(agreement=names, form="gmra", governing_law="England"))
     terms = {"netting_set": names, "counterparty": dealers, "agreement": names, "enforceable": True, "margined": True}
     _append(draft, "netting_sets", pd.DataFrame(terms))
-    _append(draft, "collateral", _margin(draft.tables["sfts"], value * held["security_currency"].map(rates).fillna(1.0)))
+    _append(
+        draft, "collateral", _margin(draft.tables["sfts"], value * held["security_currency"].map(rates).fillna(1.0))
+    )
 
 
 def _margin(sfts: pd.DataFrame, value: pd.Series) -> pd.DataFrame:

@@ -79,4 +79,6 @@ def _securities(rules: Rulebook, unit: Row, article: str) -> Step:
         formula = f"{net} × |Σ net × haircut| + {gross} × Σ |net| × haircut{spread}"
         filled = f"{net} × {amount(unit['net_adjustment'])} + {gross} × {amount(unit['gross_adjustment'])}{root}"
     applied = changed(rules, "sft.net_weight", "sft.diversifies", "sft.least_issue")
-    return Step("Adjustment for securities", formula, filled, unit["security_adjustment"], article=article, applied=applied)
+    return Step(
+        "Adjustment for securities", formula, filled, unit["security_adjustment"], article=article, applied=applied
+    )

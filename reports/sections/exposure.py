@@ -58,7 +58,8 @@ def _by_method(quarter: Quarter) -> Table:
         totals=("sets", "trades", "mtm", "collateral", "ead"),
         source="netting_sets",
         note="Replacement cost and PFE are before alpha. The internal model has neither."
-        + " For SFTs they are what is given less what is received, and the rest of E*." * bool(len(quarter.results["sfts"])),
+        + " For SFTs they are what is given less what is received, and the rest of E*."
+        * bool(len(quarter.results["sfts"])),
     )
 
 

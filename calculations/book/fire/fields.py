@@ -190,7 +190,9 @@ AGREEMENT = Fields(
         Query(
             "type",
             "It is read as close-out netting. If it is not (CRR Art. 296), give it a netting_restriction.",
-            lambda _, kind, __: not kind.startswith(("isda", "icma", "gm", "other")) and kind not in ("afb", "drv", "ema", "fbf"),
+            lambda _, kind, __: (
+                not kind.startswith(("isda", "icma", "gm", "other")) and kind not in ("afb", "drv", "ema", "fbf")
+            ),
         ),
     ),
     harmless="stay_protocol",

@@ -92,7 +92,9 @@ def _transaction(batch: FireBatch, name: str, legs: Sequence[Record]) -> tuple[P
     product = _product(first)
     gives_security = product in GIVES_SECURITY
     if any(_is_given(batch, leg) == gives_security for leg in cash):
-        raise Unusable(f"the cash of a {product} is {'received' if gives_security else 'given'}. Check its sign and side.")
+        raise Unusable(
+            f"the cash of a {product} is {'received' if gives_security else 'given'}. Check its sign and side."
+        )
     if any(_one(legs, link) != first.text(link) for link in ("mna_id", "csa_id")):
         raise Unusable("only some of its legs name their agreement. Give all one mna_id and one csa_id.")
     if not (end := max(leg.day("end_date") for leg in legs)):

@@ -1,6 +1,5 @@
 """Securities financing, on cases that are worked out here. `tests/second` has the comprehensive method at large."""
 
-
 from math import sqrt
 
 import pytest
@@ -166,7 +165,11 @@ def test_the_model_measures_financing_alone_or_across_products_and_otherwise_lea
         [repo(f"R-{name}", netting_set=name, end="3Y") for name in names],
         netting_sets=[master(name, imm="yes", cross_product=name == "ACROSS") for name in names],
         trades=[trade(f"T-{name}", netting_set=name, end="6M") for name in names[1:]],
-        exposures=[*profile("ONLY", 10, stressed_ee=500), *profile("ACROSS", 100), *profile("APART", 300, stressed_ee=200)],
+        exposures=[
+            *profile("ONLY", 10, stressed_ee=500),
+            *profile("ACROSS", 100),
+            *profile("APART", 300, stressed_ee=200),
+        ],
     )
     assert column(results, "netting_sets", "ead") == approx({"ONLY": 700, "ACROSS": 140, "APART": 280 + REPO_EAD})
     assert results.summary["ead_sft"] == approx(700 + REPO_EAD)
@@ -239,7 +242,10 @@ def test_attribution_tells_matured_revalued_and_new_repos_apart(closed):
 
 def test_a_deal_goes_to_the_derivatives_set_and_returns_are_on_derivatives_capital(closed):
     deal = Deal(counterparty="BANK", product="swap", direction="long", notional="1000000", end="3Y")
-    outcome, swap = what_if(closed.book, closed.rules, closed.results, deal), row(closed.results, "netting_sets", "ISDA")
+    outcome, swap = (
+        what_if(closed.book, closed.rules, closed.results, deal),
+        row(closed.results, "netting_sets", "ISDA"),
+    )
     assert (outcome.before["ead"], outcome.after["ead"]) == approx([n * swap["ead"] + 2 * REPO_EAD for n in (1, 2)])
     assert closed.results.summary["capital"] == approx(0.08 * 0.3 * swap["ead"] + closed.results.summary["k_cva"])
 

@@ -34,7 +34,9 @@ def financing(rulebook, seed, **settings):
             item = book.pick({"currency": book.any_currency()}, _as_collateral(book.pick(*held)))
             amount = book.pick(1, -1) * book.amount(high=10**6)
             kind = book.pick("variation", "independent")
-            book.add("collateral", netting_set=name, kind=kind, amount=amount, segregated=book.pick(True, False), **item)
+            book.add(
+                "collateral", netting_set=name, kind=kind, amount=amount, segregated=book.pick(True, False), **item
+            )
     for number in range(60):
         terms = {"revaluation_days": book.pick(None, None, 10), "illiquid": book.pick(None, None, None, True)}
         _sft(book, f"A{number}", issues, PRODUCTS, counterparty=book.pick(*parties), **terms)

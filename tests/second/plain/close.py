@@ -20,13 +20,14 @@ from . import (
     provisions,
     sa_cva,
     saccr,
+    sfts,
     simplified_saccr,
     standardised_weights,
     wrong_way,
 )
 
 METHODS = {"saccr": saccr, "simplified_saccr": simplified_saccr, "cem": cem, "oem": oem, "sm": old_standardised}
-SUMMED = (*(f"ead_{name}" for name in METHODS), "ead", "rwa", "cva", "dva")
+SUMMED = (*(f"ead_{name}" for name in METHODS), "ead", "ead_sft", "rwa", "cva", "dva")
 
 
 def grouped(units, key):
@@ -155,6 +156,7 @@ def rows(book):
     measure_by_formula(book, units)
     measure_from_profiles(book, units)
     choose_calibration(book, units)
+    units = sfts.with_financing(book, units)
     apply_risk_weights(book, units)
     charged = [unit for unit in units if cva_scope.in_scope(book, unit)]
     yield from trade_rows(book, units)

@@ -36,6 +36,8 @@ def is_exempt(book, unit):
 
 def in_scope(book, unit):
     party = unit.party
+    if unit.outside_cva:
+        return False
     if party["class"] == "qccp" or party.get("cva_exemption") == "client_clearing" or "ccp_client" in unit.terms:
         return False
     opted_in = book.rulebook == "crr3" and unit.terms.get("cva_opt_in")

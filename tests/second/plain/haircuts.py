@@ -16,6 +16,10 @@ CURRENCY_MISMATCH = 8
 def ten_day_haircut(book, item):
     """In percent, or None for what is not eligible."""
     asset, step, new = item.get("asset", "cash"), step_of(item.get("rating")), book.is_basel_3_final
+    if asset == "fund":  # Art. 224(5)
+        if "fund_haircut" in item:
+            return 100 * item["fund_haircut"]
+        asset = item.get("fund_asset", "other")
     plain = {"cash": 0, "gold": 20 if new else 15, "index_equity": 20 if new else 15, "equity": 30 if new else 25}
     if asset in plain:
         return plain[asset]

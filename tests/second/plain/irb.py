@@ -61,9 +61,11 @@ def risk_weight(book, unit, set_maturity, in_cva_scope):
     party = unit.party
     pd, own = floored_pd(book, party), own_lgd(book, party)
     lgd, maturity = (foundation_lgd(book, party), 2.5) if own is None else (own, min(max(set_maturity, 1), 5))
+    if unit.irb_maturities:
+        maturity = unit.irb_maturities[own is not None]
     if unit.is_wrong_way:  # Art. 291(5)(d)
         lgd = 1
     if in_cva_scope and book.cva_method in ("ba_reduced", "ba_full", "sa"):  # Art. 162(2)(i)
-        maturity = 1
+        maturity = min(maturity, 1)
     weight = formula(pd, lgd, correlation(party, pd), None if party["class"] == "retail" else maturity)
     return weight * (1 if book.is_basel_3_final else 1.06)

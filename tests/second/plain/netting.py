@@ -30,6 +30,8 @@ class Unit:
     parts: list
     stands_alone: bool = False
     figures: dict = field(default_factory=dict)
+    irb_maturities: tuple = ()  # without an own LGD and with one, where they are not those of derivatives
+    outside_cva: bool = False
 
     @property
     def trades(self):

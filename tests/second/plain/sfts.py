@@ -52,7 +52,9 @@ def items(book, unit):
         for row in (sft, *book.where("sft_securities", trade_id=sft["trade_id"])):
             if row.get("security_value"):
                 own = row.get("security_currency", currency)
-                value = {"given": 1, "received": -1}.get(row.get("side"), sign) * book.convert(row["security_value"], own)
+                value = {"given": 1, "received": -1}.get(row.get("side"), sign) * book.convert(
+                    row["security_value"], own
+                )
                 in_trading_book = sft.get("trading_book") and sft["product"] != "margin_loan"
                 yield row | {"currency": own, "end": row.get("security_end"), "given": value, "any": in_trading_book}
     for item in unit.margin:
@@ -124,7 +126,9 @@ def under_a_master_agreement(book, unit, held, fx_haircut):
     securities = sum(abs(value) * haircut[name] for name, value in net.items())
     if book.is_basel_3_final and securities:
         count = sum(abs(value) >= max(map(abs, net.values())) / 10 for value in net.values())
-        securities = 0.4 * abs(sum(value * haircut[name] for name, value in net.items())) + 0.6 * securities / sqrt(count)
+        securities = 0.4 * abs(sum(value * haircut[name] for name, value in net.items())) + 0.6 * securities / sqrt(
+            count
+        )
     return sum(item["given"] for item in held) + securities + fx_haircut * sum(map(abs, by_currency.values()))
 
 

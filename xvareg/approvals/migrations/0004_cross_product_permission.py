@@ -4,15 +4,24 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('approvals', '0003_stored_overrides'),
+        ("approvals", "0003_stored_overrides"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='permission',
-            name='method',
-            field=models.CharField(choices=[('imm', 'Internal model method'), ('advanced_cva', 'Advanced CVA method'), ('sa_cva', 'SA-CVA'), ('irb', 'IRB risk weights'), ('own_alpha', 'Own estimate of alpha'), ('cross_product', 'Cross-product netting')], max_length=20),
+            model_name="permission",
+            name="method",
+            field=models.CharField(
+                choices=[
+                    ("imm", "Internal model method"),
+                    ("advanced_cva", "Advanced CVA method"),
+                    ("sa_cva", "SA-CVA"),
+                    ("irb", "IRB risk weights"),
+                    ("own_alpha", "Own estimate of alpha"),
+                    ("cross_product", "Cross-product netting"),
+                ],
+                max_length=20,
+            ),
         ),
     ]
