@@ -89,7 +89,7 @@ def part_for(book: Book, counterparty: str) -> Book:
 
 
 def home_set(part: Book, deal: Deal) -> str:
-    """The set that the deal concerns: the named one, the counterparty's only one for derivatives, a new one, or none."""
+    """The deal's set: the named one, the counterparty's only one for derivatives, a new one, or none."""
     names = part["netting_sets"]["netting_set"].tolist()
     if deal.netting_set and deal.netting_set not in names:
         theirs = f"Its sets are {', '.join(names[:10])}." if names else "It has none: leave this blank."

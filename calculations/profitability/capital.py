@@ -57,7 +57,7 @@ def capital_under(calc: Calculation, method: str) -> Allocated:
 
 
 def _allocate(calc: Calculation, k_cva: Floats, method: str) -> Allocated:
-    """A netting unit's capital goes to its trades by stand-alone EAD. Securities financing has no income, nor capital."""
+    """A netting unit's capital goes to its trades by stand-alone EAD. That of securities financing is left out."""
     portfolio, by_unit = calc.portfolio, unit_capital(calc, k_cva)
     addon = calc.column("trades", "cem_addon")
     if method == "saccr":

@@ -17,12 +17,14 @@ from calculations.synthetic import (
     parties,
     profitability,
     provisions,
+    sfts,
     trades,
     valuation,
 )
 from calculations.synthetic.draft import Draft
 
-AREAS = (ifrs13, capital, provisions, profitability, controls)
+AREAS = (ifrs13, capital, provisions, profitability)
+EXAMPLE_SFTS = 60
 EXAMPLE_QUARTERS = (date(2025, 12, 31), date(2026, 3, 31), date(2026, 6, 30), date(2026, 9, 30))
 
 
@@ -31,6 +33,7 @@ def generate(
     *,
     trade_count: int = 2000,
     counterparty_count: int = 60,
+    sft_count: int = 0,
     seed: int = 1,
     rulebook: str = "",
     formulas_only: bool = False,
@@ -44,4 +47,8 @@ def generate(
     margin.add_margin(draft)  # collateral follows the market values, which pricing refines
     for area in () if formulas_only else AREAS:
         area.extend(draft)
+    if sft_count:
+        sfts.extend(draft, sft_count)
+    if not formulas_only:
+        controls.extend(draft)  # its totals are of all the rest
     return draft

@@ -4,7 +4,7 @@ import argparse
 from datetime import date
 from pathlib import Path
 
-from calculations.synthetic import EXAMPLE_QUARTERS, generate
+from calculations.synthetic import EXAMPLE_QUARTERS, EXAMPLE_SFTS, generate
 
 
 def main() -> None:
@@ -14,6 +14,7 @@ def main() -> None:
     parser.add_argument("--as-of", type=date.fromisoformat, default=EXAMPLE_QUARTERS[-1])
     parser.add_argument("--trades", type=int, default=2000)
     parser.add_argument("--counterparties", type=int, default=60, help="each has one netting set")
+    parser.add_argument("--sfts", type=int, default=0, help="repos and loans of securities")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--rulebook", default="")
     parser.add_argument("--formulas-only", action="store_true", help="leave out market data, provisions and income")
@@ -26,6 +27,7 @@ def main() -> None:
             as_of,
             trade_count=args.trades,
             counterparty_count=args.counterparties,
+            sft_count=args.sfts or EXAMPLE_SFTS * args.example_bank,
             seed=args.seed,
             rulebook=args.rulebook,
             formulas_only=args.formulas_only,

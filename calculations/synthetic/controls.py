@@ -22,6 +22,9 @@ def extend(draft: Draft) -> None:
         "mtm": (round(values.sum(), -3), max(1000.0, float(np.round(0.005 * values.abs().sum(), -4)))),
         "collateral": (round(converted(collateral, "amount", "currency").sum(), -3), 1000.0),
     }
+    if "sfts" in draft.tables:
+        totals["sfts"] = (len(draft.tables["sfts"]), 0.0)
+        totals["sft_cash"] = (round(converted(draft.tables["sfts"], "cash", "currency").sum(), -3), 1000.0)
     rows = [(measure, float(amount), tolerance) for measure, (amount, tolerance) in totals.items()]
     draft.tables["ledger"] = pd.DataFrame(rows, columns=["measure", "amount", "tolerance"])
     draft.settings["market_date"] = draft.as_of

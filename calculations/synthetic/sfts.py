@@ -19,13 +19,18 @@ _ISSUES = pd.DataFrame(
     columns=["security", "asset", "rating", "year", "issuer_country", "security_currency"],
 )
 _BONDS = 10  # the first so many issues
+_FEWEST_AGREEMENTS, _PER_AGREEMENT = 5, 50
 _ALONE = 0.05  # the share of trades under no master agreement
 
 
-def extend(draft: Draft, count: int = 60, agreements: int = 5) -> None:
+def extend(draft: Draft, count: int) -> None:
     """The same trades roll over from one quarter to the next, at new values."""
     parties, random = draft.tables["counterparties"], draft.random("sfts")
-    dealers = parties.loc[parties["class"].isin(("bank", "qccp")), "counterparty"].head(agreements).to_numpy()
+    dealers = (
+        parties.loc[parties["class"].isin(("bank", "qccp")), "counterparty"]
+        .head(max(_FEWEST_AGREEMENTS, count // _PER_AGREEMENT))
+        .to_numpy()
+    )
     party = dealers[random.integers(len(dealers), size=count)]
     alone, issue = random.random(count) < _ALONE, random.integers(len(_ISSUES), size=count)
     gives = random.random(count) < 0.5

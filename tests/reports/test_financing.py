@@ -15,7 +15,13 @@ from tests.support import trade
 
 def every_arrangement():
     names = ("GMRA", "VOID", "MIXED", "MODEL", "ACROSS", "APART")
-    shares = {"product": "securities_borrowing", "security": "SHARE", "asset": "equity", "rating": "", "currency": "USD"}
+    shares = {
+        "product": "securities_borrowing",
+        "security": "SHARE",
+        "asset": "equity",
+        "rating": "",
+        "currency": "USD",
+    }
     return book_of(
         [
             repo(),

@@ -22,7 +22,9 @@ def repo(name, sign=1, **fields):
     bond = {"issuer_id": "DE", "isin_code": "DE01", "maturity_date": "2033-06-30T00:00:00Z"}
     kind, sides = ("repo", ("liability", "asset")) if sign > 0 else ("rev_repo", ("asset", "liability"))
     return [
-        leg(f"{name}-bond", kind, movement="asset", mtm_dirty=-sign * 101_000, asset_liability=sides[1], **bond | fields),
+        leg(
+            f"{name}-bond", kind, movement="asset", mtm_dirty=-sign * 101_000, asset_liability=sides[1], **bond | fields
+        ),
         leg(f"{name}-cash", kind, movement="cash", balance=sign * 100_000, asset_liability=sides[0], **fields),
     ]
 
@@ -30,9 +32,21 @@ def repo(name, sign=1, **fields):
 def test_legs_become_transactions_that_net_under_their_agreement():
     swap = [
         leg("lent", "stock_loan", deal_id="SWAP", type="main_index_equity", mtm_dirty=-50_000),
-        leg("taken", "bond_borrow", deal_id="SWAP", type="covered_bond", mtm_dirty=40_000, snp_lt="aa", maturity_date="2027-03-31"),
-    ]  # fmt: skip
-    netted = [*repo("A", deal_id="A", mna_id="M"), *repo("B", deal_id="B", mna_id="M"), *repo("C", -1, deal_id="C", mna_id="M")]
+        leg(
+            "taken",
+            "bond_borrow",
+            deal_id="SWAP",
+            type="covered_bond",
+            mtm_dirty=40_000,
+            snp_lt="aa",
+            maturity_date="2027-03-31",
+        ),
+    ]
+    netted = [
+        *repo("A", deal_id="A", mna_id="M"),
+        *repo("B", deal_id="B", mna_id="M"),
+        *repo("C", -1, deal_id="C", mna_id="M"),
+    ]
     margin = CASH | {"balance": 500, "asset_liability": "liability"}
     book = read(security=[*netted, *swap, *repo("LONE", -1), margin], issuer=[ISSUER], agreement=[GMRA])
     assert cells(book, "sfts", "trade_id", "product", "netting_set")[2:] == [

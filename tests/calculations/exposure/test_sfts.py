@@ -62,6 +62,7 @@ def warned(results, code):
 @pytest.fixture(scope="module")
 def assorted():
     junk = {"product": "reverse_repo", "security": "JUNK", "asset": "corporate_bond", "rating": "B"}
+    covered = {"asset": "covered bond", "rating": "AA", "end": "4Y"}
     btp = {"security": "BTP", "rating": "BBB", "zero_haircut": "yes"}
     return run(
         [
@@ -86,7 +87,7 @@ def assorted():
         netting_sets=[master("ODD", margined="yes", threshold=500)],
         sft_securities=[{"trade_id": "BASKET", "asset": "index_equity", "security_value": 1000, "currency": "USD"}],
         collateral=[
-            {"netting_set": "MARGINED", "kind": "variation", "amount": 20, "asset": "covered bond", "rating": "AA", "end": "4Y"},
+            {"netting_set": "MARGINED", "kind": "variation", "amount": 20, **covered},
             {"netting_set": "OVER", "kind": "variation", "amount": -70},
         ],
         fx=[{"currency": "USD", "rate": 0.8}],
