@@ -20,6 +20,7 @@ _ISSUES = pd.DataFrame(
 )
 _BONDS = 10  # the first so many issues
 _FEWEST_AGREEMENTS, _PER_AGREEMENT = 5, 50
+_LIMIT = 0.07  # of the cash, added to a dealer's limit
 _ALONE = 0.05  # the share of trades under no master agreement
 
 
@@ -58,6 +59,9 @@ def extend(draft: Draft, count: int) -> None:
             "fair_valued": False,
         }
     )
+    if "limit" in parties:
+        financed = pd.Series(cash).groupby(party).sum().reindex(parties["counterparty"], fill_value=0).to_numpy()
+        parties["limit"] += np.round(_LIMIT * financed, -6)
     names = "GMRA-" + dealers
     signed = draft.tables["agreements"].set_index("counterparty").loc[dealers, ["signed", "opinion_date"]]
     _append(draft, "agreements", signed.reset_index().assign(agreement=names, form="gmra", governing_law="England"))
@@ -73,7 +77,7 @@ def _margin(sfts: pd.DataFrame, value: pd.Series) -> pd.DataFrame:
     owed = (value - sfts["cash"]) * np.where(sfts["product"].isin(("repo", "securities_lending")), 1, -1)
     called = (0.8 * owed.groupby(sfts["netting_set"]).sum().drop("", errors="ignore")).round(-4)
     rows = called[called != 0].rename("amount").reset_index()
-    return rows.assign(kind="variation", currency=market.HOME, asset="cash")
+    return rows.assign(kind="variation", asset="cash")
 
 
 def _append(draft: Draft, table: str, rows: pd.DataFrame) -> None:
