@@ -60,6 +60,13 @@ def members(group: Ints, count: int) -> list[Ints]:
     return np.split(order, np.searchsorted(group[order], np.arange(count + 1)))[1:-1]
 
 
+def spans(begin: Ints, end: Ints) -> tuple[Ints, Ints]:
+    """Every number from each `begin` up to its `end`, after the row that it came from."""
+    counts = end - begin
+    row = np.repeat(np.arange(len(counts)), counts)
+    return row, np.arange(len(row)) + (end - counts.cumsum())[row]
+
+
 def renumbered(chosen: Ints, count: int) -> Ints:
     """For each of `count` rows its place among the chosen, else −1. A last entry takes −1 to −1."""
     number = np.full(count + 1, -1)

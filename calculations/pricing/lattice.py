@@ -7,26 +7,24 @@ Under the forward measure of tₖ₊₁ the state U is normal, so the mean is a 
 Values are the holder's, and discounted on today's curve, as a term's `value` is. All options step back together.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from calculations.core.arrays import Floats, Ints, group_max, group_sum, ratio
-from calculations.core.columns import Columns, distinct
+from calculations.core.columns import Columns, distinct, members, spans
 from calculations.market.model.factors import Model
 from calculations.market.model.hull_white import HullWhite, loading
 from calculations.pricing.terms import Bermudans, Term
 
-_COUNT = 256
-_POINTS = np.arange(_COUNT) - (_MIDDLE := (_COUNT - 1) / 2)
+FINE, COARSE = 16**2, 8**2  # points: for values, to a few parts in 10⁷ of notional; and for shapes, to about 1%
 _DEVIATIONS = 6.0  # to each side, and more where discounting shifts the weight
 _LEAST_DEVIATION = 1e-7
-_OPTIONS_AT_ONCE = 128
-# The squared frequencies, as a series in the second difference. Their Gaussian has no far tails, however narrow it is.
-_DIFFERENCE = 2 - 2 * np.cos(np.pi * np.arange(_COUNT) / _COUNT)
-_SQUARED_FREQUENCIES = _DIFFERENCE + _DIFFERENCE**2 / 12 + _DIFFERENCE**3 / 90
+_AT_ONCE = 128
 
 
 class Exercises(Term):
@@ -42,9 +40,8 @@ class Exercises(Term):
     spacing: Floats  # of its grid
     flow: Ints  # one of the flows that it gives, for the option's terms
 
-    @property
-    def states(self) -> Floats:
-        return self.spacing[:, None] * _POINTS
+    def states(self, count: int) -> Floats:
+        return self.spacing[:, None] * _points(count)
 
 
 class _Amounts(Columns):
@@ -53,6 +50,17 @@ class _Amounts(Columns):
     exercise: Ints
     maturity: Floats
     value: Floats
+
+
+def _points(count: int) -> Floats:
+    return np.arange(count) - (count - 1) / 2
+
+
+@cache
+def _squared_frequencies(count: int) -> Floats:
+    """As a series in the second difference. Their Gaussian then has no far tails, however narrow it is."""
+    difference = 2 - 2 * np.cos(np.pi * np.arange(count) / count)
+    return difference + difference**2 / 12 + difference**3 / 90
 
 
 def _transform(values: Floats) -> Floats:
@@ -69,10 +77,10 @@ def _inverse(transform: Floats) -> Floats:
 
 def _interpolated(values: Floats, position: Floats) -> Floats:
     """Each row at its own positions among the points, by the parabola through the nearest three."""
-    offset = np.clip(position, 0, _COUNT - 1)
-    nearest = np.clip((offset + 0.5).astype(np.intp), 1, _COUNT - 2)
+    offset = np.clip(position, 0, (count := values.shape[1]) - 1)
+    nearest = np.clip((offset + 0.5).astype(np.intp), 1, count - 2)
     offset -= nearest
-    nearest += _COUNT * np.arange(len(values))[:, None] - 1
+    nearest += count * np.arange(len(values))[:, None] - 1
     flat = values.ravel()
     slope, bend = (flat[2:] - flat[:-2]) / 2, (flat[2:] + flat[:-2]) / 2 - flat[1:-1]
     found = bend.take(nearest) * offset
@@ -82,22 +90,26 @@ def _interpolated(values: Floats, position: Floats) -> Floats:
     return found
 
 
-def _step(rows: Exercises, time: Floats, state: Floats) -> tuple[Floats, Floats, Floats]:
+def _step(rows: Exercises, time: Floats, state: Floats, count: int) -> tuple[Floats, Floats, Floats]:
     """From states at `time` to each exercise: the position of the mean, the discount, and what spreads the rest."""
     rates, years = rows.rates, rows.expiry - time
     b, so_far, scale = rates.loading(years), rates.variance(time), np.exp(-rates.a * years) / rows.spacing
-    position = scale[:, None] * state + (scale * b * so_far + _MIDDLE)[:, None]
+    position = scale[:, None] * state + (scale * b * so_far + (count - 1) / 2)[:, None]
     discount = np.exp(-b[:, None] * state - (b * b * so_far / 2)[:, None])
     spread = np.maximum(rates.variance(rows.expiry, since=time), 0) / rows.spacing**2
-    return position, discount, np.exp(-spread[:, None] / 2 * _SQUARED_FREQUENCIES)
+    return position, discount, np.exp(-spread[:, None] / 2 * _squared_frequencies(count))
+
+
+def _crossings(gain: Floats) -> tuple[Ints, Ints, Floats]:
+    """Where a row changes sign: the row, the point before, and the share of the way to the next."""
+    row, left = np.nonzero(np.diff(gain > 0))
+    return row, left, gain[row, left] / (gain[row, left] - gain[row, left + 1])
 
 
 def _positive_part(gain: Floats) -> Floats:
     """With Euler and Maclaurin's correction beside each kink, so that a sum over the points is the integral."""
-    row, left = np.nonzero((gain[:, :-1] > 0) != (gain[:, 1:] > 0))
-    rise = gain[row, left + 1] - gain[row, left]
-    share, part = -gain[row, left] / rise, np.maximum(gain, 0)
-    missed = np.abs(rise) * (share * share - share + 1 / 6) / 2
+    (row, left, share), part = _crossings(gain), np.maximum(gain, 0)
+    missed = np.abs(gain[row, left + 1] - gain[row, left]) * (share * share - share + 1 / 6) / 2
     part[row, left] += missed * (1 - share)
     part[row, left + 1] += missed * share
     return part
@@ -119,17 +131,24 @@ class Lattice:
         return self.exercises[self.exercises.rank == 0]
 
     def by_rank(self) -> list[Exercises]:
-        """Every option's first date, then the second of those that have one, and so on."""
-        return [self.exercises[self.exercises.rank == rank] for rank in np.unique(self.exercises.rank)]
+        """Every option's first date, then the second of those that have one, and so on; some options at a time."""
+        first, batch = distinct(self.exercises.rank, self.exercises.option // _AT_ONCE)
+        return [self.exercises[rows] for rows in members(batch, len(first))]
 
     def held(self, rows: Exercises, time: Floats, state: Floats) -> Floats:
         """By row and state: the value at `time` of an option whose next date is that row's."""
-        position, discount, spreading = _step(rows, time, state)
+        position, discount, spreading = _step(rows, time, state, self.gain.shape[1])
         mean = _interpolated(_inverse(self.transform[rows.number] * spreading), position)
         return np.maximum(mean, 0, out=mean) * discount
 
-    def gain_at(self, rows: Exercises, state: Floats) -> Floats:
-        return _interpolated(self.gain[rows.number], state / rows.spacing[:, None] + _MIDDLE)
+    def exercise_regions(self) -> list[list[tuple[float, float]]]:
+        """By exercise: the spans of the state in which the holder takes it. As a rule there is one, open at one end."""
+        row, left, share = _crossings(self.gain)
+        bounds = [[-math.inf] if taken else [] for taken in (self.gain[:, 0] > 0).tolist()]
+        states = (_points(self.gain.shape[1])[left] + share) * self.exercises.spacing[row]
+        for number, state in zip(row.tolist(), states.tolist(), strict=True):
+            bounds[number].append(state)
+        return [list(zip(each[::2], [*each[1::2], math.inf], strict=False)) for each in bounds]
 
     def prices(self) -> Floats:
         """By option."""
@@ -140,27 +159,28 @@ class Lattice:
 
         The weight of each state is carried forward by the same steps that carried the values back.
         """
-        unexercised, states = np.full((len(self.first), _COUNT), 1 / _COUNT), np.zeros((len(self.first), _COUNT))
+        count = self.gain.shape[1]
+        unexercised, states = np.full((len(self.first), count), 1 / count), np.zeros((len(self.first), count))
         taken = np.zeros(self.gain.shape)
         for rows in self.by_rank():
-            position, discount, spreading = _step(rows, rows.previous, states[rows.option])
-            left, share = np.divmod(np.clip(position, 0, _COUNT - 1.001) + _COUNT * np.arange(len(rows))[:, None], 1)
+            position, discount, spreading = _step(rows, rows.previous, states[rows.option], count)
+            left, share = np.divmod(np.clip(position, 0, count - 1.001) + count * np.arange(len(rows))[:, None], 1)
             cell, weight = left.astype(np.intp).ravel(), (unexercised[rows.option] * discount).ravel()
             moved = group_sum(cell, weight * (1 - share.ravel()), cell.size)
             moved += group_sum(cell + 1, weight * share.ravel(), cell.size)
             arrived, gain = (
-                np.maximum(_inverse(_transform(moved.reshape(-1, _COUNT)) * spreading), 0),
+                np.maximum(_inverse(_transform(moved.reshape(-1, count)) * spreading), 0),
                 self.gain[rows.number],
             )
             cells_in = ratio(gain, np.abs(np.gradient(gain, axis=1)), if_zero=0)
             taken[rows.number] = arrived * np.clip(cells_in + 0.5, 0, 1) * (gain != 0)
-            unexercised[rows.option], states[rows.option] = arrived - taken[rows.number], rows.states
-        probability, states = taken.sum(axis=1), self.exercises.states
+            unexercised[rows.option], states[rows.option] = arrived - taken[rows.number], rows.states(count)
+        probability, states = taken.sum(axis=1), self.exercises.states(count)
         mean, square = (ratio((taken * each).sum(axis=1), probability, if_zero=0) for each in (states, states**2))
         return probability, mean, square - mean**2
 
 
-def _exercises(flows: Bermudans, model: Model) -> tuple[Exercises, Ints]:
+def _exercises(flows: Bermudans, model: Model, count: int) -> tuple[Exercises, Ints]:
     first, of_flow = distinct(flows.trade, flows.expiry)
     dated = flows[first]
     leading, option = distinct(dated.trade)
@@ -169,44 +189,51 @@ def _exercises(flows: Bermudans, model: Model) -> tuple[Exercises, Ints]:
     settlement, end = (group_max(option[of_flow], each, len(leading))[option] for each in (flows.settlement, flows.end))
     deviation = np.maximum(np.sqrt(np.maximum(rates.variance(expiry), 0)), _LEAST_DEVIATION)
     shift = np.maximum(rates.loading(end - expiry), rates.loading(expiry) / 2) * deviation
+    spacing = 2 * (_DEVIATIONS + shift) * deviation / (count - 1)
     exercises = Exercises(
         trade=dated.trade, currency=dated.currency, settlement=settlement, number=number, option=option, rank=rank,
         previous=np.where(rank > 0, np.roll(expiry, 1), 0), expiry=expiry, rates=rates, flow=first,
-        following=np.where(is_last, np.inf, np.roll(expiry, -1)), spacing=(_DEVIATIONS + shift) * deviation / _MIDDLE,
+        following=np.where(is_last, np.inf, np.roll(expiry, -1)), spacing=spacing,
     )  # fmt: skip
     return exercises, of_flow
 
 
-def _swaps(flows: Bermudans, exercises: Exercises, of_flow: Ints) -> Floats:
+def _swaps(flows: Bermudans, exercises: Exercises, of_flow: Ints, count: int) -> Floats:
     """By exercise and point: the value of the periods that it gives. Each is a bond to its end and one to its start."""
     bonds = _Amounts(exercise=of_flow, maturity=flows.end, value=flows.known_value)
     bonds += _Amounts(exercise=of_flow, maturity=flows.start, value=flows.value)
     first, place = distinct(bonds.exercise, bonds.maturity)
     value, bonds = group_sum(place, bonds.value, len(first)), bonds[first]
-    begins = np.searchsorted(bonds.exercise, exercises.number)
     ends = np.searchsorted(exercises.option[bonds.exercise], exercises.option, side="right")
-    swaps, rates = exercises.states, exercises.rates
-    terms = zip(begins, ends, rates.a, exercises.expiry, rates.variance(exercises.expiry), strict=True)
-    for number, (begin, end, a, expiry, variance) in enumerate(terms):
-        b = loading(a, bonds.maturity[begin:end] - expiry)
-        swaps[number] = (value[begin:end] * np.exp(-b * b * variance / 2)) @ np.exp(-b[:, None] * swaps[number])
-    return swaps
+    begins, variance = np.searchsorted(bonds.exercise, exercises.number), exercises.rates.variance(exercises.expiry)
+    # On even points a bond is a coarse exponential times a fine one, so a swap is the product of two small matrices.
+    swaps = np.empty((len(exercises), side := math.isqrt(count), side))
+    for numbers in np.split(exercises.number, range(_AT_ONCE, len(exercises), _AT_ONCE)):
+        row, bond = spans(begins[numbers], ends[numbers])
+        exercise, bounds = numbers[row], np.searchsorted(row, np.arange(len(numbers) + 1)).tolist()
+        b = loading(exercises.rates.a[exercise], bonds.maturity[bond] - exercises.expiry[exercise])
+        slope = (-b * exercises.spacing[exercise])[:, None]
+        coarse = value[bond, None] * np.exp(slope * _points(count)[::side] - (b * b * variance[exercise] / 2)[:, None])
+        fine = np.exp(slope * np.arange(side))
+        for number, (begin, end) in zip(numbers.tolist(), pairwise(bounds), strict=True):
+            swaps[number] = coarse[begin:end].T @ fine[begin:end]
+    return swaps.reshape(-1, count)
 
 
-def solve(flows: Bermudans, model: Model) -> Lattice:
-    exercises, of_flow = _exercises(flows, model)
-    swaps = _swaps(flows, exercises, of_flow)
+def solve(flows: Bermudans, model: Model, count: int = FINE) -> Lattice:
+    exercises, of_flow = _exercises(flows, model, count)
+    swaps = _swaps(flows, exercises, of_flow, count)
     lattice = Lattice(flows, exercises, of_flow, swaps, np.zeros(swaps.shape))
     for rows in reversed(lattice.by_rank()):
-        held, goes_on = np.zeros((len(rows), _COUNT)), np.isfinite(rows.following)
+        held, goes_on = np.zeros((len(rows), count)), np.isfinite(rows.following)
         if len(earlier := rows[goes_on]):
-            held[goes_on] = lattice.held(exercises[earlier.number + 1], earlier.expiry, earlier.states)
+            held[goes_on] = lattice.held(exercises[earlier.number + 1], earlier.expiry, earlier.states(count))
         lattice.gain[rows.number] -= held
         lattice.transform[rows.number] = _transform(held + _positive_part(lattice.gain[rows.number]))
     return lattice
 
 
-def solved_in_parts(flows: Bermudans, model: Model) -> Iterator[Lattice]:
+def solved_in_parts(flows: Bermudans, model: Model, count: int = FINE) -> Iterator[Lattice]:
     """For a whole book, whose grids need not all be held at once."""
-    part = distinct(flows.trade)[1] // _OPTIONS_AT_ONCE
-    return (solve(flows[part == number], model) for number in np.unique(part))
+    part = distinct(flows.trade)[1] // _AT_ONCE
+    return (solve(flows[part == number], model, count) for number in np.unique(part))

@@ -1,19 +1,22 @@
 """Bermudan swaptions and callable swaps. A callable swap is its swap, and an option to enter the opposite one."""
 
 import math
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import lru_cache
 
 import numpy as np
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import Unpriceable
 from calculations.core.arrays import Floats
+from calculations.market.model.hull_white import HullWhite
 from calculations.pricing.components import Components, ExerciseRight, Periods, Role
 from calculations.pricing.deals import Deal, Leg
 from calculations.pricing.legs import leg_schedule, periods
 from calculations.pricing.products import rates
 
 NEAR_DAYS = 7  # a stated date stands for a period's start that is so near: it may be unadjusted, or a day of notice
+_ROLE, _START, _NOTIONAL = map([field.name for field in fields(Periods)].index, ("role", "start", "notional"))
 _MOST_DEVIATION = 2.5  # of the logarithm of the longest bond, beyond which the lattice loses its digits
 
 
@@ -28,9 +31,11 @@ def swaption(deal: Deal) -> Components:
     starts, days = exercise_dates(deal, legs)
     if not len(days):
         raise Unpriceable("its last exercise date has passed. Enter the swap if it was exercised")
-    held = [Periods.from_rows(periods(deal, replace(leg, role=Role.SWAPTION))) for leg in legs]
+    fixed, floating = (periods(deal, replace(leg, role=Role.SWAPTION)) for leg in legs)
     found = Components(risk_factors=(row.currency,))
-    return _with_right(deal, found, held[0] + _split(held[1], starts), starts, days, row.sign, row.settlement != "cash")
+    return _with_right(
+        deal, found, np.vstack([fixed, _split(floating, starts)]), starts, days, row.sign, row.settlement != "cash"
+    )
 
 
 def swap(deal: Deal) -> Components:
@@ -40,8 +45,9 @@ def swap(deal: Deal) -> Components:
     starts, days = exercise_dates(deal, rates.swap_legs(deal, 0.0, 1.0))
     if not len(days):
         return found
-    ours, sign = Periods.from_rows(np.concatenate(found.periods)), 1.0 if row.call_right == "own" else -1.0
-    return _with_right(deal, found, replace(ours, notional=-sign * ours.notional), starts, days, sign, True)
+    held, sign = np.vstack(found.periods), 1.0 if row.call_right == "own" else -1.0
+    held[:, _NOTIONAL] *= -sign
+    return _with_right(deal, found, held, starts, days, sign, True)
 
 
 def exercise_dates(deal: Deal, legs: list[Leg]) -> tuple[Floats, Floats]:
@@ -64,29 +70,40 @@ def exercise_dates(deal: Deal, legs: list[Leg]) -> tuple[Floats, Floats]:
     return starts[ahead], days[ahead]
 
 
-def _split(floating: Periods, starts: Floats) -> Periods:
+def _split(rows: Floats, starts: Floats) -> Floats:
     """A floating period that runs across one of `starts` becomes stubs, each of which pays its own forward rate."""
-    cuts = np.union1d(floating.start, starts[starts < floating.end.max(initial=0)])
-    if len(cuts) == len(floating):
-        return floating
+    if set(starts.tolist()) <= set(rows[:, _START].tolist()):
+        return rows
+    floating = Periods.from_rows(rows)
+    cuts = np.union1d(floating.start, starts)
     whole = floating[np.maximum(np.searchsorted(floating.start, cuts, side="right") - 1, 0)]
     ends = np.append(cuts[1:], whole.end[-1])
     share, is_first = (ends - cuts) / (whole.end - whole.start), cuts == whole.start
-    return replace(
+    stubs = replace(
         whole, start=cuts, end=ends, pay=np.where(ends == whole.end, whole.pay, ends), accrual=whole.accrual * share,
         fixing=np.where(is_first, whole.fixing, cuts), projected_from=np.where(is_first, whole.projected_from, cuts),
         projected_to=np.where(share == 1, whole.projected_to, ends), known_growth=whole.known_growth**share,
     )  # fmt: skip
+    return np.column_stack(list(vars(stubs).values()))
+
+
+@lru_cache
+def _longest_years(a: float, sigma: float) -> float:
+    rates, ends = HullWhite.constant(a, sigma), np.arange(1.0, 122)
+    times = np.outer(np.linspace(0, 1, 13), ends)
+    within = (rates.loading(ends - times) ** 2 * rates.variance(times)).max(axis=0) <= _MOST_DEVIATION**2
+    return float(ends[within].max(initial=0))
 
 
 def _with_right(
-    deal: Deal, found: Components, held: Periods, starts: Floats, days: Floats, sign: float, physical: bool
+    deal: Deal, found: Components, held: Floats, starts: Floats, days: Floats, sign: float, physical: bool
 ) -> Components:
     """`held` are the periods as the holder would have them. An exercise gives those that start with it or later."""
-    held = held[held.start >= starts[0]]
-    model, times = deal.model.short_rates[deal.market.currency(deal.row.currency)], days / DAYS_A_YEAR
-    if (model.loading(deal.row.end / DAYS_A_YEAR - times) ** 2 * model.variance(times)).max() > _MOST_DEVIATION**2:
+    model, currency = deal.model, deal.market.currency(deal.row.currency)
+    highest = model.short_rates.sigma[currency] * model.shares[model.rate_factor[currency]].max()
+    if deal.row.end / DAYS_A_YEAR > _longest_years(model.short_rates.a[currency], highest):
         raise Unpriceable(f"the volatility of {deal.row.currency} is too high for a Bermudan of its length. Check it")
-    rows = np.column_stack(list(vars(replace(held, role=held.column(Role.BERMUDAN))).values()))
-    right = ExerciseRight(days[np.searchsorted(starts, held.start, side="right") - 1], sign, physical)
+    rows = held[held[:, _START] >= starts[0]]
+    rows[:, _ROLE] = Role.BERMUDAN
+    right = ExerciseRight(days[np.searchsorted(starts, rows[:, _START], side="right") - 1], sign, physical)
     return replace(found, periods=[*found.periods, rows], right=right)

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from calculations.core.arrays import Bools, Floats, Ints, group_sum
-from calculations.core.columns import distinct
+from calculations.core.columns import distinct, spans
 from calculations.market.model.factors import Model
 from calculations.market.model.forwards import implied_volatility
 from calculations.market.model.hull_white import loading, unit_variance
-from calculations.pricing.lattice import Lattice, solved_in_parts
+from calculations.pricing.lattice import COARSE, Lattice, solved_in_parts
 from calculations.pricing.prices import log_of, with_boundaries
 from calculations.pricing.terms import Bonds, Coupons, Term, Terms
 from calculations.simulation.statistics.addon import NORMAL_EE
@@ -88,16 +88,14 @@ def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
         replace(delivered, asset=deliveries.asset, is_bond=deliveries.column(False)),
         replace(underlying, currency=priced_in, asset=options.asset, is_bond=is_fx),
         flows(options, -side * (options.strike_value * ndtr(d - signed / 2)), options.maturity),
-        *(each for lattice in solved_in_parts(terms.bermudans, model) for each in _bermudan_hedges(lattice)),
+        *(each for lattice in solved_in_parts(terms.bermudans, model, COARSE) for each in _bermudan_hedges(lattice)),
     )
 
 
 def _bermudan_hedges(lattice: Lattice) -> Iterator[LinearFlows]:
     """Each period's two parts, on the paths of each exercise that gives it. A cash settlement pays them then."""
     periods, exercises, last = lattice.flows, lattice.exercises, lattice.exercise_of_flow
-    counts = exercises.rank[last] + 1
-    period = np.repeat(np.arange(len(periods)), counts)
-    exercise = last[period] - (np.arange(len(period)) - (counts.cumsum() - counts)[period])
+    period, exercise = spans(last - exercises.rank[last], last + 1)
     probability, mean, variance = lattice.exercised()
     narrower, expiry = variance - exercises.rates.variance(exercises.expiry), exercises.expiry[exercise]
     in_cash = ~periods.physical[period]

@@ -15,11 +15,12 @@ from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliverie
 from calculations.simulation.paths.linear import ByPath
 from calculations.simulation.paths.scenarios import MarketState, Scenarios
 from calculations.simulation.revaluation import blocks, pathwise
-from calculations.simulation.revaluation.bermudans import Exercised, exercise
+from calculations.simulation.revaluation.bermudans import BermudanBlock, Exercised, exercise
 from calculations.simulation.revaluation.blocks import MemoryBudget, NodeBlock, PathBlock, sum_by
 
 T = TypeVar("T", bound=Term)
 Bundled = TypeVar("Bundled", Coupons, Deliveries)
+Block = NodeBlock | PathBlock | BermudanBlock
 OnPaths = Callable[[MarketState, T, Ints], ByPath]
 
 _OPTION_NODES = 48
@@ -35,7 +36,6 @@ class _Bonds(Bonds):
 class _Legs(ContingentLegs):
     boundary: Floats
     omega: Floats
-    bermudan: Ints  # the option whose swap it is, else −1
 
 
 @dataclass(frozen=True)
@@ -51,16 +51,12 @@ class Positions:
 
 
 def positions_of(terms: Terms, account: Ints, scenarios: Scenarios) -> Positions:
-    model, bermudans, option = scenarios.model, None, np.full(len(account), -1)
-    if len(terms.bermudans):
-        bermudans = exercise(terms.bermudans, scenarios)
-        terms, option[bermudans.physical.trade] = bermudans.with_swaps(terms), bermudans.physical.option
-    count, legs, options = len(account), terms.contingent_legs, with_boundaries(terms.rate_options, model)
+    count, legs, options = len(account), terms.contingent_legs, with_boundaries(terms.rate_options, scenarios.model)
     leg, (boundary, omega) = np.zeros(count, np.intp), np.zeros((2, count))
     leg[legs.trade] = count + np.arange(len(legs))
     boundary[options.trade], omega[options.trade] = options.boundary, options.omega
     legs = replace(legs, settlement=terms.last_payment(count)[legs.trade])
-    legs = _Legs(**vars(legs), boundary=boundary[legs.trade], omega=omega[legs.trade], bermudan=option[legs.trade])
+    legs = _Legs(**vars(legs), boundary=boundary[legs.trade], omega=omega[legs.trade])
 
     known, coupons = terms.bonds, terms.coupons
     known = replace(known, trade=np.where(known.contingent, leg[known.trade], known.trade))
@@ -70,6 +66,7 @@ def positions_of(terms: Terms, account: Ints, scenarios: Scenarios) -> Positions
         value=coupons.value, contingent=coupons.contingent, until=coupons.fixing,
     )  # fmt: skip
     bonds = bonds[np.argsort(bonds.trade, kind="stable")]
+    bermudans = exercise(terms.bermudans, account, scenarios) if len(terms.bermudans) else None
     return Positions(replace(terms, coupons=coupons), bonds, options, legs, account, bermudans)
 
 
@@ -78,7 +75,7 @@ class Revaluation:
     positions: Positions
     values: Floats  # deflated; by date, account and path
     log_deflator: Floats  # by date and path: the path's discount factor over today's
-    kept: list[NodeBlock | PathBlock]
+    kept: list[Block]
     leg_accounts: Ints  # of the contingent legs that count on these dates
     multipliers: Floats  # by date, such leg and path
 
@@ -107,23 +104,20 @@ def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts
     for block in _Valuer(market, cutoffs, subtotal, MemoryBudget(_KEPT_CELLS * keep)).value(positions):
         block.add_to(totals)
         kept += [block] if keep else []
-    multipliers, leg_accounts = _multipliers(legs[live], positions, scenarios, times), account[legs.trade[live]]
+    multipliers, leg_accounts = _multipliers(legs[live], scenarios, times), account[legs.trade[live]]
     for leg, owner in enumerate(leg_accounts):
         totals[:, owner] += multipliers[:, leg] * totals[:, accounts + leg]
     log_deflator = market.log_cash[scenarios.currency_at(scenarios.model.domestic)]
     return Revaluation(positions, totals[:, :accounts], log_deflator, kept, leg_accounts, multipliers)
 
 
-def _multipliers(legs: _Legs, positions: Positions, scenarios: Scenarios, times: Floats) -> Floats:
+def _multipliers(legs: _Legs, scenarios: Scenarios, times: Floats) -> Floats:
     """1 where a swaption has been exercised, else 0; or a reference entity's spread over today's."""
     multipliers = np.empty((len(times), len(legs), scenarios.paths))
-    if positions.bermudans:
-        exercised = positions.bermudans.time[legs.bermudan[legs.bermudan >= 0]]
-        multipliers[:, legs.bermudan >= 0] = exercised <= times[:, None, None]
-    if len(swaptions := legs[european := (legs.asset < 0) & (legs.bermudan < 0)]):
+    if len(swaptions := legs[legs.asset < 0]):
         state = scenarios.state(scenarios.currency_at(swaptions.currency), swaptions.expiry).values()
         exercised = swaptions.omega[:, None] * (state - swaptions.boundary[:, None]) > 0
-        multipliers[:, european] = exercised & (times[:, None] >= swaptions.expiry)[..., None]
+        multipliers[:, legs.asset < 0] = exercised & (times[:, None] >= swaptions.expiry)[..., None]
     if len(credit := legs[legs.asset >= 0]):
         logs = scenarios.log_asset(np.tile(credit.asset, len(times)), np.repeat(times, len(credit))).values()
         multipliers[:, legs.asset >= 0] = np.exp(logs).reshape(len(times), len(credit), -1)
@@ -137,7 +131,7 @@ class _Valuer:
     subtotal: Ints  # each position's; −1 if it is not valued
     budget: MemoryBudget
 
-    def value(self, positions: Positions) -> Iterator[NodeBlock | PathBlock]:
+    def value(self, positions: Positions) -> Iterator[Block]:
         terms, first, last = positions.terms, self.market.times[0], self.market.times[-1]
         bonds = self._unpaid(positions.bonds, positions.bonds.until > first)
         for currency in np.unique(bonds.currency):
@@ -156,7 +150,8 @@ class _Valuer:
         yield from self._on_paths(on_fx, on_fx.sign, self._alive(on_fx), pathwise.fx_options)
         yield from self._on_paths(on_assets, on_assets.sign, self._alive(on_assets), pathwise.asset_options)
         if positions.bermudans:
-            for part in positions.bermudans.parts(self.market.times, self.cutoffs, self.subtotal >= 0):
+            yield BermudanBlock(positions.bermudans, self.market, self.cutoffs, self.subtotal, self.budget)
+            for part in positions.bermudans.on_paths(self.market.times, self.cutoffs, self.subtotal >= 0):
                 yield from self._on_paths(*part)
 
     def _unpaid(self, rows: T, wanted: Bools | bool = True) -> T:

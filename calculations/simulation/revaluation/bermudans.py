@@ -1,120 +1,262 @@
 """Bermudans along each path: the option until it is exercised, and then its swap, or nothing if it settles in cash.
 
-The swap is a contingent leg that counts from the path's exercise. It holds every period, so those that began before
-that exercise, and are still unpaid, are taken off again.
+On a date, the option and the swap's bonds depend on the state alone. Both are valued on points that span the paths and
+interpolated, and each path takes one or the other. A coupon that has fixed depends on the path, and is valued there.
+So is a period that is still unpaid after the next exercise, which only the earlier exercises gave.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array
 
 from calculations.core.arrays import Bools, Floats, Ints
-from calculations.pricing.lattice import Exercises, Lattice, solve
-from calculations.pricing.terms import Bermudans, Bonds, ContingentLegs, Coupons, Term, Terms
+from calculations.core.columns import Columns, distinct, members, spans
+from calculations.pricing.lattice import Lattice, solve
+from calculations.pricing.terms import Bermudans, Term
 from calculations.simulation.paths.linear import ByPath
 from calculations.simulation.paths.scenarios import MarketState, Scenarios
 from calculations.simulation.revaluation import pathwise
+from calculations.simulation.revaluation.blocks import MemoryBudget, chunks
 
 OnPaths = Callable[[MarketState, Any, Ints], ByPath]
 Part = tuple[Term, Floats, Bools, OnPaths]  # rows, their amounts, on which dates each counts, and its value there
+Ranks = NDArray[np.int16]
+
+_NEVER = np.int16(2**15 - 1)
+_POINTS = 128
+_LEAST_SPACING = 1e-11
+_GROUP = 32  # options that are interpolated together
+_BATCH = 128  # options and dates that are valued on the points together
 
 
-class _Overlapping(Bermudans):
-    """Periods that are paid after the next exercise, because of its notice or their payment lag."""
-
+class _Periods(Bermudans):
     option: Ints
-    following: Floats
+    rank: Ints  # of the last exercise that gives it
+    following: Floats  # the exercise after that
+
+
+class _Group(NamedTuple):
+    """Some options of one account, currency and settlement, the longest-lived first."""
+
+    options: Ints
+    exercised: Ranks  # by path and option
 
 
 @dataclass(frozen=True)
 class Exercised:
     lattice: Lattice
-    time: Floats  # by option and path; infinite where it never is
+    rank: Ranks  # by option and path: that of the date on which it is exercised, or `_NEVER`
+    groups: list[_Group]
 
     @cached_property
-    def physical(self) -> Exercises:
-        """The first date of each option that delivers its swap."""
-        return self.lattice.first[self.lattice.flows.physical[self.lattice.first.flow]]
+    def periods(self) -> _Periods:
+        """Of the swaps that are delivered, in order of option."""
+        last = self.lattice.exercises[self.lattice.exercise_of_flow]
+        rows = _Periods(**vars(self.lattice.flows), option=last.option, rank=last.rank, following=last.following)
+        rows = rows[rows.physical]
+        return rows[np.argsort(rows.option, kind="stable")]
 
-    def with_swaps(self, terms: Terms) -> Terms:
-        flows, first = self.lattice.flows[self.lattice.flows.physical], self.physical
-        known = Bonds(
-            **_columns(flows, Term),
-            maturity=flows.end,
-            value=flows.sign * flows.known_value,
-            contingent=flows.contingent,
-        )
-        coupons = replace(Coupons(**_columns(flows, Coupons)), value=flows.sign * flows.value)[flows.value != 0]
-        legs = terms.contingent_legs + ContingentLegs(
-            **_columns(first, Term), asset=first.column(-1), expiry=first.expiry
-        )
-        return replace(terms, bonds=terms.bonds + known, coupons=terms.coupons + coupons, contingent_legs=legs)
+    def passed(self, times: Floats) -> Ints:
+        """By time and option: how many of its dates have come."""
+        have_come = self.lattice.exercises.expiry <= times[:, None]
+        return np.add.reduceat(have_come, self.lattice.first.number, axis=1, dtype=np.intp)
 
-    def parts(self, times: Floats, cutoffs: Floats, valued: Bools) -> Iterator[Part]:
-        """All but the contingent legs, of the trades that are `valued`."""
-        rows, now, paid_by = self.lattice.exercises, times[:, None], cutoffs[:, None]
-        is_next = (rows.previous <= now) & (now < rows.expiry) & (paid_by < rows.settlement) & valued[rows.trade]
-        rows, is_next = rows[is_next.any(axis=0)], is_next[:, is_next.any(axis=0)]
-        yield rows, self.lattice.flows.sign[rows.flow], is_next, partial(self._unexercised, cutoffs)
-
-        late = self._overlapping
-        if not (due := (late.following <= now) & (paid_by < late.settlement) & valued[late.trade]).any():
-            return
-        floats, fixed = due & (late.value != 0), late.fixing <= now
+    def on_paths(self, times: Floats, cutoffs: Floats, valued: Bools) -> Iterator[Part]:
+        """What a `BermudanBlock` leaves out, of the trades that are `valued`."""
+        rows, passed = self.periods, self.passed(times)
+        rows = rows[(np.minimum(rows.fixing, rows.following) <= times[-1]) & (rows.settlement > cutoffs[0])]
+        unpaid = (cutoffs[:, None] < rows.settlement) & valued[rows.trade] & (passed[:, rows.option] > 0)
+        late, floats, fixed = rows.following <= times[:, None], rows.value != 0, rows.fixing < times[:, None]
         for amounts, counts, value in (
-            (late.known_value, due, lambda market, rows, date: pathwise.bonds(market, rows.currency, rows.end, date)),
-            (
-                late.value,
-                floats & ~fixed,
-                lambda market, rows, date: pathwise.bonds(market, rows.currency, rows.start, date),
-            ),
-            (late.value, floats & fixed & ~late.compounded, pathwise.term_coupons),
-            (late.value, floats & fixed & late.compounded, pathwise.compounded_coupons),
+            (rows.known_value, late, _to_end),
+            (rows.value, floats & late & ~fixed, _to_start),
+            (rows.value, floats & fixed & ~rows.compounded, pathwise.term_coupons),
+            (rows.value, floats & fixed & rows.compounded, pathwise.compounded_coupons),
         ):
-            yield late, -late.sign * amounts, counts, partial(self._not_entered, value)
+            yield rows, rows.sign * amounts, unpaid & counts, partial(self._where_entered, passed, value)
 
-    @cached_property
-    def _overlapping(self) -> _Overlapping:
-        flows, exercises, last = self.lattice.flows, self.lattice.exercises, self.lattice.exercise_of_flow
-        rows = _Overlapping(**vars(flows), option=exercises.option[last], following=exercises.following[last])
-        return rows[rows.following < rows.settlement]
-
-    def _unexercised(self, cutoffs: Floats, market: MarketState, rows: Exercises, date: Ints) -> ByPath:
-        """A cash settlement by the cutoff is among the payments that are left out."""
-        place, time = market.scenarios.currency_at(rows.currency), market.times[date]
-        until = np.where(self.lattice.flows.physical[rows.flow], time, cutoffs[date])
-
-        def values(chunk: slice) -> Floats:
-            found = self.lattice.held(rows[chunk], time[chunk], market.state[place[chunk], date[chunk]])
-            found *= np.exp(market.log_cash[place[chunk], date[chunk]])
-            found *= self.time[rows.option[chunk]] > until[chunk, None]
-            return found
-
-        return values
-
-    def _not_entered(self, value: OnPaths, market: MarketState, rows: _Overlapping, date: Ints) -> ByPath:
-        by_path, time = value(market, rows, date), market.times[date]
-
-        def values(chunk: slice) -> Floats:
-            exercised = self.time[rows.option[chunk]]
-            return by_path(chunk) * ((rows.expiry[chunk, None] < exercised) & (exercised <= time[chunk, None]))
-
-        return values
+    def _where_entered(self, passed: Ints, value: OnPaths, market: MarketState, rows: _Periods, date: Ints) -> ByPath:
+        by_path, below = value(market, rows, date), np.minimum(passed[date, rows.option], rows.rank + 1)
+        return lambda chunk: by_path(chunk) * (self.rank[rows.option[chunk]] < below[chunk, None].astype(np.int16))
 
 
-def _columns(rows: Term, kind: Any) -> dict[str, Any]:
-    return {field.name: getattr(rows, field.name) for field in fields(kind)}
+def _to_start(market: MarketState, rows: _Periods, date: Ints) -> ByPath:
+    return pathwise.bonds(market, rows.currency, rows.start, date)
 
 
-def exercise(flows: Bermudans, scenarios: Scenarios) -> Exercised:
+def _to_end(market: MarketState, rows: _Periods, date: Ints) -> ByPath:
+    return pathwise.bonds(market, rows.currency, rows.end, date)
+
+
+def exercise(flows: Bermudans, account: Ints, scenarios: Scenarios) -> Exercised:
     """Each holder exercises on the first date on which the swap is worth more than the option."""
     lattice = solve(flows, scenarios.model)
-    time = np.full((len(lattice.first), scenarios.paths), np.inf)
-    for rows in lattice.by_rank():
-        state = scenarios.state(scenarios.currency_at(rows.currency), rows.expiry).values()
-        now = np.where(lattice.gain_at(rows, state) > 0, rows.expiry[:, None], np.inf)
-        time[rows.option] = np.minimum(time[rows.option], now)
-    return Exercised(lattice, time)
+    exercises, options = lattice.exercises, lattice.first
+    rank = np.full((len(options), scenarios.paths), _NEVER)
+    first, day = distinct(exercises.expiry, exercises.currency)
+    states = scenarios.state(scenarios.currency_at(exercises.currency[first]), exercises.expiry[first]).by_path()
+    on_day, regions = members(day, len(first)), lattice.exercise_regions()
+    for chunk in chunks(len(first), scenarios.paths):
+        for state, numbers in zip(states(chunk), on_day[chunk], strict=True):
+            for number in numbers.tolist():
+                own, sooner = rank[exercises.option[number]], _NEVER - np.int16(exercises.rank[number])
+                for low, high in regions[number]:
+                    np.minimum(own, _NEVER - sooner * ((low < state) & (state < high)), out=own)
+    return Exercised(
+        lattice,
+        rank,
+        [_Group(each, rank[each].T.copy()) for each in _grouped(options, account, flows.physical[options.flow])],
+    )
+
+
+def _grouped(options: Term, account: Ints, physical: Bools) -> Iterator[Ints]:
+    first, owner = distinct(options.currency, account[options.trade], physical)
+    for own in members(owner, len(first)):
+        by_life = own[np.argsort(-options.settlement[own], kind="stable")]
+        yield from np.split(by_life, range(_GROUP, len(own), _GROUP))
+
+
+class _Live(Columns):
+    """An option on a date. In order of date, and then of group."""
+
+    date: Ints
+    group: Ints
+    option: Ints
+    trade: Ints
+    currency: Ints
+    subtotal: Ints
+    sign: Floats
+    passed: Ints  # of its exercise dates
+    decided: Ints  # the same; but a cash settlement by the cutoff is among the payments that are left out
+
+
+class _OnDate(NamedTuple):
+    """A group's value to its holders is that of the swaps, plus the options' excess where they are unexercised."""
+
+    rows: slice
+    weights: csr_array  # by path and point
+    swaps: Floats | None  # by option and point
+    excess: Floats  # by path and option
+
+
+@dataclass(frozen=True)
+class BermudanBlock:
+    """Like the other blocks, it adds to subtotals and allocates back to positions."""
+
+    exercised: Exercised
+    market: MarketState
+    cutoffs: Floats
+    subtotal: Ints  # each position's; −1 if it is not valued
+    budget: MemoryBudget
+    _kept: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    _weights: dict[tuple[int, int], csr_array] = field(default_factory=dict)
+
+    def add_to(self, totals: Floats) -> None:
+        live = self._live
+        for rows, weights, swaps, excess in self._on_paths():
+            values = excess @ live.sign[rows]
+            if swaps is not None:
+                values += weights @ (live.sign[rows] @ swaps)
+            totals[live.date[rows.start], live.subtotal[rows.start]] += values
+
+    def allocate(self, indicators: Floats, sums: Floats) -> None:
+        live, found = self._live, np.empty((len(self._live), indicators.shape[2]))
+        by_point = dict[tuple[int, int, int], Floats]()
+        for rows, weights, swaps, excess in self._on_paths():
+            date, subtotal, _ = key = live.date[rows.start], live.subtotal[rows.start], live.currency[rows.start]
+            found[rows] = (indicators[date, subtotal] @ excess).T
+            if swaps is not None:
+                if key not in by_point:
+                    by_point[key] = weights.T @ indicators[date, subtotal].T
+                found[rows] += swaps @ by_point[key]
+        sums[live.trade, live.date] += live.sign[:, None] * found
+
+    @cached_property
+    def _live(self) -> _Live:
+        exercised, groups = self.exercised, [each.options for each in self.exercised.groups]
+        order, options, flows = np.concatenate(groups), exercised.lattice.first, exercised.lattice.flows
+        counts = (self.cutoffs[:, None] < options.settlement) & (self.subtotal[options.trade] >= 0)
+        date, place = np.nonzero(counts[:, order])
+        rows, group = options[order[place]], np.repeat(np.arange(len(groups)), list(map(len, groups)))[place]
+        passed, settled = (exercised.passed(times)[date, rows.option] for times in (self.market.times, self.cutoffs))
+        return _Live(
+            date=date, group=group, option=rows.option, trade=rows.trade, currency=rows.currency, passed=passed,
+            subtotal=self.subtotal[rows.trade], sign=flows.sign[rows.flow],
+            decided=np.where(flows.physical[rows.flow], passed, settled),
+        )  # fmt: skip
+
+    def _on_paths(self) -> Iterator[_OnDate]:
+        live = self._live
+        starts = np.flatnonzero(np.diff(live.date, prepend=-1) | np.diff(live.group, prepend=-1))
+        bounds, decided = [*starts.tolist(), len(live)], live.decided.astype(np.int16)
+        for first, last in pairwise([*distinct(starts // _BATCH)[0].tolist(), len(starts)]):
+            offset = bounds[first]
+            held, swaps = self._kept.get(offset) or self._on_points(offset, bounds[last])
+            if offset not in self._kept and self.budget.grants(2 * held.size):
+                self._kept[offset] = held, swaps
+            for begin, end in pairwise(bounds[first : last + 1]):
+                weights, own = (
+                    self._interpolation(live.currency[begin], live.date[begin]),
+                    slice(begin - offset, end - offset),
+                )
+                excess, has_swaps = weights @ (held[own] - swaps[own]).T, swaps[own].any()
+                if not has_swaps:
+                    np.maximum(excess, 0, out=excess)  # beside a kink the cubic dips below
+                if decided[begin:end].any():
+                    excess *= self.exercised.groups[live.group[begin]].exercised[:, : end - begin] >= decided[begin:end]
+                yield _OnDate(slice(begin, end), weights, swaps[own] if has_swaps else None, excess)
+
+    @cached_property
+    def _points(self) -> Floats:
+        """By place of currency, date and point: evenly spaced over the paths' states, with one more at each end."""
+        low, high = self.market.state.min(axis=2, keepdims=True), self.market.state.max(axis=2, keepdims=True)
+        return low + np.maximum((high - low) / (_POINTS - 3), _LEAST_SPACING) * np.arange(-1, _POINTS - 1)
+
+    def _interpolation(self, currency: int, date: int) -> csr_array:
+        """By path and point: the cubic through the nearest four, and the path's deflator."""
+        if (currency, date) not in self._weights:
+            place = self.market.scenarios.currency_at(currency)
+            points, scale = self._points[place, date], np.exp(self.market.log_cash[place, date])
+            x = (self.market.state[place, date] - points[1]) * ((_POINTS - 1) / (points[-1] - points[0]))
+            left = np.clip(x.astype(np.int32), 0, _POINTS - 4)
+            x -= left
+            inner, outer = x * (x - 1) * scale / 6, (x + 1) * (x - 2) * scale / 2
+            weights = np.column_stack([inner * (2 - x), outer * (x - 1), -outer * x, inner * (x + 1)])
+            columns = left[:, None] + np.arange(4, dtype=np.int32)
+            parts = weights.ravel(), columns.ravel(), np.arange(0, weights.size + 1, 4, dtype=np.int32)
+            self._weights[currency, date] = csr_array(parts, shape=(len(x), _POINTS))
+        return self._weights[currency, date]
+
+    def _on_points(self, begin: int, end: int) -> tuple[Floats, Floats]:
+        """By row and point: the option, and the swap's bonds."""
+        lattice, rows = self.exercised.lattice, self._live[begin:end]
+        time, states = (
+            self.market.times[rows.date],
+            self._points[self.market.scenarios.currency_at(rows.currency), rows.date],
+        )
+        latest = lattice.first.number[rows.option] + np.maximum(rows.passed - 1, 0)
+        ahead = (rows.passed == 0) | np.isfinite(lattice.exercises.following[latest])
+        held, following = np.zeros(states.shape), lattice.exercises[(latest + (rows.passed > 0))[ahead]]
+        held[ahead] = lattice.held(following, time[ahead], states[ahead])
+        return held, self._swaps(rows, time, states)
+
+    def _swaps(self, rows: _Live, times: Floats, states: Floats) -> Floats:
+        periods = self.exercised.periods
+        begin, end = (np.searchsorted(periods.option, rows.option, side=side) for side in ("left", "right"))
+        row, period = spans(begin, np.where(rows.passed > 0, end, begin))
+        time = times[row]
+        counts = (periods.settlement[period] > self.cutoffs[rows.date[row]]) & (periods.following[period] > time)
+        to_start = counts & (periods.value[period] != 0) & (periods.fixing[period] >= time)
+        row, ending, starting = np.append(row[counts], row[to_start]), period[counts], period[to_start]
+        maturity = np.append(periods.end[ending], periods.start[starting])
+        first, bond = distinct(rows.date[row], rows.currency[row], maturity)
+        rates = self.market.scenarios.model.short_rates[rows.currency[row[first]]][:, None]
+        prices = np.exp(rates.log_bond(times[row[first], None], maturity[first, None], states[row[first]]))
+        amounts = np.append(periods.known_value[ending], periods.value[starting])
+        return coo_array((amounts, (row, bond)), shape=(len(rows), len(first))) @ prices

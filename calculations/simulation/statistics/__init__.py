@@ -60,12 +60,9 @@ def simulate(plan: Plan, assumptions: Assumptions, sampler: Sampler) -> Statisti
         np.zeros((2, len(units) * assumptions.allocates, len(times), BLOCKS)),
     )
     positions = positions_of(plan.terms, plan.trades.account, scenarios)
-    swaps = len(positions.bermudans.physical) if positions.bermudans else 0  # each takes as much room as an account
     calls, first = MarginCalls(accounts, sampler, balance, np.zeros(balance.shape)), 0
     while first < len(times) and (live := int((units.horizon[accounts.unit] > times[first]).sum())):
-        width = min(
-            _WINDOW_CELLS // ((live + swaps) * paths), _WINDOW_TRADES // len(plan.trades), _WINDOW_PATHS // paths
-        )
+        width = min(_WINDOW_CELLS // (live * paths), _WINDOW_TRADES // len(plan.trades), _WINDOW_PATHS // paths)
         dates = slice(first, first := first + max(width, 1))
         _Window(plan, assumptions, scenarios, positions, found, dates, times[dates], live).measure(calls)
     return found
