@@ -99,7 +99,10 @@ class Team:
         return services.submit_filing(actor=self.preparer, run=run)
 
     def sign(self, run):
-        filing = services.approve_filing(actor=self.approver, filing=self.submit(run))
+        filing = self.submit(run)
+        for explanation in {each.explanation for each in findings.reviewed_findings(run=run) if each.needs_acceptance}:
+            findings.accept_explanation(actor=self.approver, run=run, explanation=explanation)
+        services.approve_filing(actor=self.approver, filing=filing)
         return services.sign_filing(actor=self.signer, filing=filing)
 
     def file(self, run):

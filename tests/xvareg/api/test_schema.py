@@ -47,7 +47,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.servers]
 
 DRAWS = 5  # for each route that takes anything
 MARCH, OPEN, LATER = date(2027, 3, 31), date(2027, 6, 30), date(2027, 9, 30)
-FILES = ("files", "file", "report", "signature")
+FILES = ("files", "file", "report", "signature", "package")
 TRADES_CSV = b"trade_id,counterparty,product,direction,notional,end,mtm\nT1,CP,swap,long,1000,3Y,0\n"
 
 
@@ -223,7 +223,7 @@ def _of_this_request(request):
     if request.is_form:
         book = [(each.name, each.read()) for each in book_files({"as_of": str(LATER)})]
         return {"files": book, "table": "trades", "definition": None} | dict.fromkeys(
-            ("file", "report"), ("t.csv", TRADES_CSV)
+            ("file", "report", "package"), ("t.csv", TRADES_CSV)
         )
     if "filing" in request.words:
         return {"revision": Filing.objects.get(pk=request.words["filing"]).revision}
