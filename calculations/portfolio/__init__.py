@@ -6,7 +6,18 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
-from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, is_blank, positions, ratio, sorted_by
+from calculations.core.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    fill,
+    group_max,
+    group_sum,
+    is_blank,
+    positions,
+    ratio,
+    sorted_by,
+)
 from calculations.portfolio.netting import link, netting_sets_of, units_of
 from calculations.portfolio.profiles import has_profile, profiles_by_set
 from calculations.portfolio.sfts import link_sfts, read_sfts
@@ -90,19 +101,21 @@ class Portfolio:
         return group_sum(self.netting_sets["party_index"].to_numpy(), per_set, len(self.counterparties))
 
     def mean_and_longest(self, years: str, grouped_by: str, size: int) -> tuple[Floats, Floats]:
-        """The notional-weighted mean and the longest of a time of the trades, by `set_index` or `unit_index`.
-
-        Where there is no notional to weight by, the longest stands for both.
-        """
+        """The notional-weighted mean and the longest of a time of the trades, by `set_index` or `unit_index`."""
         group, notional, life = (self.trades[name].to_numpy() for name in (grouped_by, "exposure_notional", years))
-        weighted = ratio(group_sum(group, notional * life, size), group_sum(group, notional, size), if_zero=np.nan)
-        longest = group_max(group, life, size)
-        return fill(weighted, longest), longest
+        return mean_and_longest_by(group, notional, life, size)
 
     def lives_to_break(self) -> Floats:
         """Each trade's years to its last payment, or to a mandatory break before that."""
         breaks = self.trades["break_date"]
         return np.fmin(self.trades["last_payment"], breaks.where(breaks > 0)).to_numpy()
+
+
+def mean_and_longest_by(group: Ints, notional: Floats, life: Floats, size: int) -> tuple[Floats, Floats]:
+    """Where a group has no notional to weight by, its longest life stands for both."""
+    weighted = ratio(group_sum(group, notional * life, size), group_sum(group, notional, size), if_zero=np.nan)
+    longest = group_max(group, life, size)
+    return fill(weighted, longest), longest
 
 
 def arrange(book: Book, rules: Rulebook | None = None) -> Portfolio:

@@ -83,7 +83,6 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
         formula, filled = "Σ M × EAD / Σ EAD, over the groups measured apart", "see below"
         applied = "Capital takes each group's own M."
     else:
-        row = units.iloc[0].to_dict() if len(units) > len(derivatives) else row
         formula, filled = "max(floor, notional-weighted maturity)", factor(row["weighted_maturity"])
         if method == "imm":
             formula = "max(floor, min(effective maturity, longest contract))"

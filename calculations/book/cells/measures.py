@@ -15,6 +15,7 @@ from calculations.book.cells.conventions import DATE_ORDER, DECIMAL_MARK, Readin
 from calculations.book.cells.dates import EPOCH, ISO_DATE, parse_date
 from calculations.book.cells.numbers import BASIS_POINT, SIGNS, Number, parse_number
 from calculations.book.cells.words import parse_flag
+from calculations.book.names import advice
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, TEXT, shown
 from calculations.book.tenors import DAYS_A_YEAR, Tenor, parse_tenor
@@ -173,7 +174,13 @@ def read_times(cells: ColumnCells) -> TimeReadings:
     remedy = (
         "is not a date or a tenor. Write it as 2029-04-03 or 5Y." if timed else "is not a date. Write it as 2029-04-03."
     )
-    cells.account_for(unread, lambda text: _OUT_OF_TIME if _FAR_OFF.search(text) else remedy)
+
+    def fault(text: str) -> str:
+        if known := advice(cells.column.name, text):
+            return f"is refused: {known}"
+        return _OUT_OF_TIME if _FAR_OFF.search(text) else remedy
+
+    cells.account_for(unread, fault)
     _check_half_converted(cells, ways)
     return TimeReadings(cells, DATE_ORDER, _by_row(ways, cells), tenors)
 

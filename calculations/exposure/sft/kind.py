@@ -15,6 +15,7 @@ from calculations.exposure.sft.units import (
     sft_units,
 )
 from calculations.exposure.table import SFT, ExposureKind, ExposureTable, Holdings, RiskWeights, sft_transactions
+from calculations.portfolio import mean_and_longest_by
 from calculations.stages.calculation import Calculation
 
 METHOD = "comprehensive"
@@ -45,6 +46,7 @@ def exposure_values(calc: Calculation, _risk_weights: RiskWeights) -> pd.DataFra
     units, found = sft_units(calc), comprehensive(calc)
     modelled, crossed, (mean, longest) = is_modelled(calc), is_cross_product(calc), mean_and_longest(calc)
     _publish(calc, found, modelled, crossed)
+    _record_maturities(calc)
     if not calc.filed_only:
         checks.review(calc, found)
 
@@ -85,6 +87,19 @@ def record_totals(calc: Calculation, ead: Floats) -> None:
     for name, summed in (("netting_sets", table.by_set), ("counterparties", table.by_party)):
         calc.add(name, sfts=summed(counts).astype(np.int64), ead_sft=summed(theirs))
     calc.measures |= {"sfts": counts.sum(), "ead_sft": theirs.sum()}
+
+
+def _record_maturities(calc: Calculation) -> None:
+    """A set without derivatives shows those of its securities financing."""
+    sfts, count = calc.portfolio.sfts, len(calc.portfolio.netting_sets)
+    index, notional, life = (sfts[name].to_numpy() for name in ("set_index", "notional", "end"))
+    weighted, longest = mean_and_longest_by(index, notional, life, count)
+    theirs = calc.portfolio.only_financing()
+    figures = {"weighted_maturity": weighted, "longest_maturity": longest}
+    calc.add(
+        "netting_sets",
+        **{name: np.where(theirs, figure, calc.column("netting_sets", name)) for name, figure in figures.items()},
+    )
 
 
 def _publish(calc: Calculation, found: Comprehensive, modelled: Bools, crossed: Bools) -> None:

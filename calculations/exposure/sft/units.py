@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.collateral.margin import MarginRules, facing
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group_sum, number_groups, one_of, ratio
+from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group_sum, number_groups, one_of
+from calculations.portfolio import mean_and_longest_by
 from calculations.stages.calculation import Calculation, once
 
 
@@ -132,8 +133,7 @@ def is_cross_product(calc: Calculation) -> Bools:
 def mean_and_longest(calc: Calculation) -> tuple[Floats, Floats]:
     """Of the remaining maturities. The mean is by notional (Art. 162(2)(d))."""
     units, (notional, life) = sft_units(calc), calc.portfolio.sfts[["notional", "end"]].to_numpy().T
-    longest = units.most(life)
-    return fill(ratio(units.sum(notional * life), units.sum(notional), if_zero=np.nan), longest), longest
+    return mean_and_longest_by(units.of_sft, notional, life, len(units))
 
 
 def irb_maturities(calc: Calculation) -> dict[str, Floats]:

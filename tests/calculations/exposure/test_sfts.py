@@ -190,6 +190,7 @@ def test_material_financing_is_charged_unless_it_is_cleared_or_at_cost():
 @pytest.mark.parametrize(
     ("sfts", "tables", "place"),
     [
+        ([repo(end="open")], {}, ("sfts", 2, "end")),
         ([repo(cash=-5)], {}, ("sfts", 2, "cash")),
         ([repo(security_value="")], {}, ("sfts", 2, "security_value")),
         ([repo(), repo()], {}, ("sfts", 3, "trade_id")),
