@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array, csc_array, csr_array
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import Columns, distinct, members, spans
@@ -136,11 +136,24 @@ class _Live(Columns):
     decided: Ints  # the same; but a cash settlement by the cutoff is among the payments that are left out
 
 
+@dataclass(frozen=True)
+class _Cubics:
+    """What interpolates from the points through the nearest four, times each path's deflator."""
+
+    to_paths: csr_array
+
+    @cached_property
+    def to_points(self) -> csc_array:
+        return self.to_paths.T
+
+
 class _OnDate(NamedTuple):
     """A group's value to its holders is that of the swaps, plus the options' excess where they are unexercised."""
 
     rows: slice
-    weights: csr_array  # by path and point
+    date: int
+    subtotal: int
+    cubics: _Cubics
     swaps: Floats | None  # by option and point
     excess: Floats  # by path and option
 
@@ -155,26 +168,22 @@ class BermudanBlock:
     subtotal: Ints  # each position's; −1 if it is not valued
     budget: MemoryBudget
     _kept: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
-    _weights: dict[tuple[int, int], csr_array] = field(default_factory=dict)
+    _cubics: dict[tuple[int, int], _Cubics] = field(default_factory=dict)
 
     def add_to(self, totals: Floats) -> None:
-        live = self._live
-        for rows, weights, swaps, excess in self._on_paths():
-            values = excess @ live.sign[rows]
+        sign = self._live.sign
+        for rows, date, subtotal, cubics, swaps, excess in self._on_paths():
+            totals[date, subtotal] += excess.dot(sign[rows])
             if swaps is not None:
-                values += weights @ (live.sign[rows] @ swaps)
-            totals[live.date[rows.start], live.subtotal[rows.start]] += values
+                totals[date, subtotal] += cubics.to_paths @ (sign[rows] @ swaps)
 
     def allocate(self, indicators: Floats, sums: Floats) -> None:
         live, found = self._live, np.empty((len(self._live), indicators.shape[2]))
-        by_point = dict[tuple[int, int, int], Floats]()
-        for rows, weights, swaps, excess in self._on_paths():
-            date, subtotal, _ = key = live.date[rows.start], live.subtotal[rows.start], live.currency[rows.start]
-            found[rows] = (indicators[date, subtotal] @ excess).T
+        for rows, date, subtotal, cubics, swaps, excess in self._on_paths():
+            found[rows] = indicators[date, subtotal].dot(excess).T
             if swaps is not None:
-                if key not in by_point:
-                    by_point[key] = weights.T @ indicators[date, subtotal].T
-                found[rows] += swaps @ by_point[key]
+                for side, indicator in enumerate(indicators[date, subtotal]):
+                    found[rows, side] += swaps @ (cubics.to_points @ indicator)
         sums[live.trade, live.date] += live.sign[:, None] * found
 
     @cached_property
@@ -194,23 +203,23 @@ class BermudanBlock:
     def _on_paths(self) -> Iterator[_OnDate]:
         live = self._live
         starts = np.flatnonzero(np.diff(live.date, prepend=-1) | np.diff(live.group, prepend=-1))
-        bounds, decided = [*starts.tolist(), len(live)], live.decided.astype(np.int16)
+        bounds, decided = np.append(starts, len(live)), live.decided.astype(np.int16)
+        heads = np.column_stack(
+            [starts, bounds[1:], *(each[starts] for each in (live.date, live.group, live.currency, live.subtotal))]
+        )
         for first, last in pairwise([*distinct(starts // _BATCH)[0].tolist(), len(starts)]):
-            offset = bounds[first]
-            held, swaps = self._kept.get(offset) or self._on_points(offset, bounds[last])
-            if offset not in self._kept and self.budget.grants(2 * held.size):
-                self._kept[offset] = held, swaps
-            for begin, end in pairwise(bounds[first : last + 1]):
-                weights, own = (
-                    self._interpolation(live.currency[begin], live.date[begin]),
-                    slice(begin - offset, end - offset),
-                )
-                excess, has_swaps = weights @ (held[own] - swaps[own]).T, swaps[own].any()
-                if not has_swaps:
+            offset = int(bounds[first])
+            gaps, swaps = self._kept.get(offset) or self._on_points(offset, bounds[last])
+            if offset not in self._kept and self.budget.grants(2 * gaps.size):
+                self._kept[offset] = gaps, swaps
+            has_swap = swaps.any(axis=1).tolist()
+            for begin, end, date, group, currency, subtotal in heads[first:last].tolist():
+                cubics, own = self._interpolation(currency, date), slice(begin - offset, end - offset)
+                excess, delivers = cubics.to_paths @ gaps[own].T, any(has_swap[own])
+                if not delivers:
                     np.maximum(excess, 0, out=excess)  # beside a kink the cubic dips below
-                if decided[begin:end].any():
-                    excess *= self.exercised.groups[live.group[begin]].exercised[:, : end - begin] >= decided[begin:end]
-                yield _OnDate(slice(begin, end), weights, swaps[own] if has_swaps else None, excess)
+                excess *= self.exercised.groups[group].exercised[:, : end - begin] >= decided[begin:end]
+                yield _OnDate(slice(begin, end), date, subtotal, cubics, swaps[own] if delivers else None, excess)
 
     @cached_property
     def _points(self) -> Floats:
@@ -218,9 +227,8 @@ class BermudanBlock:
         low, high = self.market.state.min(axis=2, keepdims=True), self.market.state.max(axis=2, keepdims=True)
         return low + np.maximum((high - low) / (_POINTS - 3), _LEAST_SPACING) * np.arange(-1, _POINTS - 1)
 
-    def _interpolation(self, currency: int, date: int) -> csr_array:
-        """By path and point: the cubic through the nearest four, and the path's deflator."""
-        if (currency, date) not in self._weights:
+    def _interpolation(self, currency: int, date: int) -> _Cubics:
+        if (currency, date) not in self._cubics:
             place = self.market.scenarios.currency_at(currency)
             points, scale = self._points[place, date], np.exp(self.market.log_cash[place, date])
             x = (self.market.state[place, date] - points[1]) * ((_POINTS - 1) / (points[-1] - points[0]))
@@ -230,11 +238,11 @@ class BermudanBlock:
             weights = np.column_stack([inner * (2 - x), outer * (x - 1), -outer * x, inner * (x + 1)])
             columns = left[:, None] + np.arange(4, dtype=np.int32)
             parts = weights.ravel(), columns.ravel(), np.arange(0, weights.size + 1, 4, dtype=np.int32)
-            self._weights[currency, date] = csr_array(parts, shape=(len(x), _POINTS))
-        return self._weights[currency, date]
+            self._cubics[currency, date] = _Cubics(csr_array(parts, shape=(len(x), _POINTS)))
+        return self._cubics[currency, date]
 
     def _on_points(self, begin: int, end: int) -> tuple[Floats, Floats]:
-        """By row and point: the option, and the swap's bonds."""
+        """By row and point: the option less the swap's bonds, and those bonds."""
         lattice, rows = self.exercised.lattice, self._live[begin:end]
         time, states = (
             self.market.times[rows.date],
@@ -244,7 +252,8 @@ class BermudanBlock:
         ahead = (rows.passed == 0) | np.isfinite(lattice.exercises.following[latest])
         held, following = np.zeros(states.shape), lattice.exercises[(latest + (rows.passed > 0))[ahead]]
         held[ahead] = lattice.held(following, time[ahead], states[ahead])
-        return held, self._swaps(rows, time, states)
+        swaps = self._swaps(rows, time, states)
+        return held - swaps, swaps
 
     def _swaps(self, rows: _Live, times: Floats, states: Floats) -> Floats:
         periods = self.exercised.periods
