@@ -15,7 +15,7 @@ from calculations.engine.stages import PRICES
 from calculations.rulebooks import load_rulebook
 from calculations.stages.calculation import Calculation
 from calculations.stages.running import run
-from calculations.synthetic import market
+from calculations.synthetic import market, options
 from calculations.synthetic.draft import Draft
 
 _PILLARS = {"3M": 0.25, "6M": 0.5, "1Y": 1, "2Y": 2, "3Y": 3, "5Y": 5, "7Y": 7, "10Y": 10, "15Y": 15, "30Y": 30}
@@ -36,8 +36,9 @@ def extend(draft: Draft) -> None:
         "models": _models(draft),
         "correlations": _correlations(),
         "swaption_quotes": _swaption_quotes(draft),
+        "fx_option_quotes": options.fx_option_quotes(draft, _STRESS),
         "credit_spreads": _reference_spreads(draft),
-        "trades": _with_terms(draft.tables["trades"]),
+        "trades": _with_terms(options.with_exercise_rights(draft, draft.tables["trades"])),
     }
     _mark_to_model(draft)
 
@@ -69,12 +70,14 @@ def _fixings(draft: Draft) -> pd.DataFrame:
 
 
 def _models(draft: Draft) -> pd.DataFrame:
-    """The euro's volatility is left to the swaption quotes."""
+    """The euro's volatility is left to the swaption quotes, and the dollar's exchange rate's to the FX options."""
     rows: list[tuple[str, str, float]] = []
     for code in market.CURRENCIES:
         rows.append((code, "mean_reversion", _MEAN_REVERSION))
         if code != market.HOME:
-            rows += [(code, "volatility", market.RATE_VOLATILITY), (code, "fx_volatility", market.FX_VOLATILITY)]
+            rows.append((code, "volatility", market.RATE_VOLATILITY))
+        if code not in (market.HOME, options.QUOTED_CURRENCY):
+            rows.append((code, "fx_volatility", market.FX_VOLATILITY))
     for name, asset in (market.EQUITIES | market.COMMODITIES).items():
         spot, income = round(float(market.spot(name, draft.as_of)), 2), 0.03 if name in market.EQUITIES else 0.015
         rows += [(name, "spot", spot), (name, "volatility", asset.volatility), (name, "yield", income)]

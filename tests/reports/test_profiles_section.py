@@ -1,9 +1,11 @@
+import pytest
+
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
 from reports.document import Chart, Paragraph, Table
 from reports.quarter import Quarter
 from reports.sections import section
-from tests.calculations.priced_books import book, netted, swap
+from tests.calculations.priced_books import book, market, netted, swap
 from tests.support import make_book, trade
 
 
@@ -30,3 +32,17 @@ def test_a_supplied_profile_is_charted_without_a_model():
 
 def test_a_book_without_profiles_or_prices_has_no_section():
     assert blocks(make_book()) == []
+
+
+def test_the_fit_to_option_quotes_is_tabled_and_charted():
+    quotes = [
+        {"currency": "USD", "expiry": f"{years}Y", "volatility": value} for years, value in ((1, 0.08), (3, 0.09))
+    ]
+    shown = blocks(book([swap()], fx_option_quotes=quotes, **market({("USD", "fx_volatility"): None})))
+    *_, steps, fit, chart = shown
+    assert (steps.source, fit.source, chart.title) == (
+        "volatility_steps",
+        "fx_calibration",
+        "Volatility of USD/EUR options",
+    )
+    assert chart.series == {"Quoted": [0.08, 0.09], "Model": pytest.approx([0.08, 0.09])}

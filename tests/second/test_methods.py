@@ -29,6 +29,11 @@ def test_every_product_under_an_option_that_the_rules_offer(rulebook, option):
     compare(trades.products(rulebook, 3, **option))
 
 
+@under("crr3", slow=("crr", "basel"), more=())
+def test_bermudans_and_callable_swaps(rulebook, seed):
+    compare(trades.early_exercises(rulebook, seed))
+
+
 @under("crr", slow=("crr2",), more=(1,))
 def test_the_original_exposure_method_at_whole_years_from_dealing(rulebook, seed):
     compare(trades.original_maturities(rulebook, seed))

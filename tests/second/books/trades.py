@@ -101,6 +101,22 @@ def products(rulebook, seed, **settings):
     return book
 
 
+def early_exercises(rulebook, seed):
+    """Bermudans and callable swaps, netted with plain swaps."""
+    book = Draft(rulebook, seed)
+    book.party("CP", rating="BBB")
+    for number in range(12):
+        name, years = book.netting_set(f"early {number}", "CP"), book.pick(4, 5, 12)
+        terms = {"netting_set": name, "currency": "EUR", "end": f"{years}Y"}
+        add_trade(book, f"{name} swap", "swap", **terms)
+        first, terms = book.pick("1Y", "2Y"), terms | {"expiry": f"{years - 1}Y"}
+        add_trade(book, f"{name} bermudan", "swaption", exercise="bermudan", start=first, **terms)
+        terms |= {"rate": book.pick(0.01, 0.03), "underlying_price": book.pick(0.02, 0.04), "start": "0D"}
+        right = {"call_right": book.pick("own", "counterparty"), "first_call": first}
+        add_trade(book, f"{name} callable", "swap", **terms, **right)
+    return book
+
+
 def original_maturities(rulebook, seed):
     """What the old original exposure method covers, dealt whole years before its end or a day either side."""
     book = Draft(rulebook, seed, exposure_method="oem", cva_method="simplified")

@@ -44,7 +44,7 @@ def fx_positions(book, trade, delta):
 
 def trade_positions(book, trade):
     """Art. 277 to 280: (multiplier and hedging set, risk position) for each risk of a trade."""
-    delta = own_delta(book, trade) if trade.is_option else trade.sign
+    delta = own_delta(book, trade) if trade.is_option or trade["call_right"] else trade.sign
     if trade.basis:
         delta = 1 if trade["direction"] == "long" else -1
     size = delta * trade.peak_notional

@@ -8,7 +8,7 @@ from statistics import NormalDist
 from .book import step_of
 from .haircuts import all_held, held
 from .margin_period import BUSINESS_YEAR, margin_period
-from .trades import expiry, second_notional, with_further_drivers
+from .trades import expiry, read_trade, second_notional, with_further_drivers
 
 ALPHA = 1.4
 TEN_DAYS = 10 / BUSINESS_YEAR
@@ -97,12 +97,23 @@ def own_delta(book, trade):
         return trade["delta"]
     if trade["product"] == "cdo_tranche":
         return trade.sign * 15 / ((1 + 14 * trade["attachment"]) * (1 + 14 * trade["detachment"]))
+    if trade["call_right"]:
+        return trade.sign + cancelling_delta(book, trade)
     if not trade.is_option:
         return trade.sign
     (price, strike), moved = price_and_strike(book, trade), shift(book, trade)
     if is_quoted_the_other_way(book, trade):  # as a put on the other currency, which gains when this one rises
         return -option_delta(book, trade, 1 / price, 1 / strike, not trade.is_call)
     return option_delta(book, trade, price + moved, strike + moved, trade.is_call)
+
+
+def cancelling_delta(book, swap):
+    """The right to cancel is a swaption into the opposite swap, here scaled to the swap's own adjusted notional."""
+    ours, we_pay = swap["call_right"] == "own", swap["direction"] == "long"
+    terms = {"product": "swaption", "start": swap["first_call"], "strike": swap["rate"], "call_right": None}
+    terms |= {"direction": "long" if ours else "short", "option_type": "put" if ours == we_pay else "call"}
+    option = read_trade(book, swap.row | terms)
+    return own_delta(book, option) * adjusted_notional(book, option) / adjusted_notional(book, swap)
 
 
 def is_quoted_the_other_way(book, trade):
