@@ -1,0 +1,25 @@
+"""A group's results hold each member's outside business once, and none between members."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from calculations.core.arrays import is_among, positions
+from calculations.self_checks.bound import TOTAL, Finished, Range, numbers, sum_of_parts
+
+
+def members_make_the_group(run: Finished) -> Iterator[Range]:
+    members = run.results["group_members"]
+    if members.empty:
+        return
+    sets, trades, bridge = run.sets, run.results["trades"], run.results["group_bridge"]
+    of_set = positions(sets["member"], members["member"])
+    of_trade = positions(trades["trade_id"].str.replace("(?s):.*", "", regex=True), members["member"])
+    strangers = (of_trade != of_set[run.set_of_trades]).astype(float)
+    yield Range("trades", "netting with another member's trades", trades["trade_id"], strangers, 0, 0)
+    within = is_among(sets["counterparty"], members["lei"]).to_numpy()
+    yield Range("netting_sets", "intragroup ead", sets["netting_set"], numbers(sets, "ead"), 0, 0, within)
+    steps = bridge[~bridge["step"].isin(["sum", "group"])]
+    for name in ("mtm", "ead", "rwa", "k_cva"):
+        total, parts = run.results.summary[name], numbers(steps, name)
+        yield sum_of_parts("group_bridge", name, TOTAL, total, np.zeros(len(parts), np.intp), parts)

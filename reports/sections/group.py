@@ -1,0 +1,87 @@
+"""A group's members, the bridge from their sum, the eliminations, and where their data conflict."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from calculations.book.tables.groups import BRIDGED
+from reports.document import Block, Chart, Paragraph, result_table
+from reports.document.formatting import counted
+from reports.quarter import Quarter
+
+TITLE = "Consolidation"
+
+_TABLES = {"trades": "Derivatives", "sfts": "Securities financing", "collateral": "Collateral"}
+_OUTCOMES = {
+    "one_sided": "In one book only",
+    "terms_differ": "Terms differ",
+    "unvalued": "No value",
+    "value_differs": "Values differ",
+}
+_CHARTED = {"sum": "Members", "intragroup": "Intragroup", "rules": "Group's rules", "group": "Group"}
+_CONFLICTS = ("group.conflict", "group.partly_given", "group.market_conflict", "group.rate_conflict")
+
+
+def blocks(quarter: Quarter) -> list[Block]:
+    if quarter.results["group_members"].empty:
+        return _left_in(quarter)
+    return [*_members(quarter), *_bridge(quarter), *_eliminations(quarter), *_conflicts(quarter), *_left_in(quarter)]
+
+
+def _members(quarter: Quarter) -> list[Block]:
+    results = quarter.results
+    text = (
+        f"The group's book is derived from those of {counted(len(results['group_members']), 'member')}, under the "
+        "group's rulebook and rates. Business between members is eliminated, counterparties with one LEI are one, and "
+        "nothing nets between members. An identifier starts with its member's code."
+    )
+    columns = ("member", "institution", "currency", "rate", "rulebook", "source", "trades", "ead", "rwa")
+    note = "Trades, EAD and RWA are each member's part of the group's."
+    return [Paragraph(text), result_table(results, "group_members", columns, totals=columns[6:], note=note)]
+
+
+def _bridge(quarter: Quarter) -> list[Block]:
+    steps = quarter.results["group_bridge"]
+    figures = [name for name in BRIDGED if steps[name].notna().any()]
+    note = (
+        f"Each member's line is its own book under its own rulebook, in {quarter.book.reporting_currency} at the "
+        "group's rate. Intragroup CVA capital is the members' own contributions to their charges. The line of rules, "
+        "rates and data holds every other difference, overrides included, and under a CVA model the two lines after it."
+    )
+    levels = steps[steps["step"].isin(_CHARTED)]
+    return [
+        Chart("waterfall", "RWA, from the members' sum to the group", list(_CHARTED.values()), {"RWA": levels["rwa"].tolist()}),
+        result_table(quarter.results, "group_bridge", ("description", *figures), most_rows=None, note=note),
+    ]
+
+
+def _eliminations(quarter: Quarter) -> list[Block]:
+    results, items = quarter.results, quarter.results["intragroup_items"]
+    if items.empty:
+        return [Paragraph("The members have no business with each other.", "note")]
+    balances = results["intragroup_balances"]
+    table = result_table(results, "intragroup_balances", rows=balances.assign(table=balances["table"].map(_TABLES)))
+    breaks = items[items["outcome"] != "agrees"].sort_values("difference", key=abs, ascending=False, kind="stable")
+    if breaks.empty:
+        return [Paragraph(f"Both sides agree on every intragroup item ({len(items):,} checked)."), table]
+    text = f"Intragroup items whose two sides do not agree: {len(breaks):,} of {len(items):,}. All are eliminated."
+    columns = ("member", "reference", "other_member", "other_reference", "value", "other_value", "difference", "outcome")
+    shown = breaks.assign(outcome=breaks["outcome"].map(_OUTCOMES))
+    listed = result_table(results, "intragroup_items", columns, title="Intragroup breaks", rows=shown, most_rows=15)
+    return [Paragraph(text, "warning"), table, listed]
+
+
+def _listed(quarter: Quarter, title: str, *codes: str) -> list[Block]:
+    findings: pd.DataFrame = quarter.results["findings"]
+    rows = findings[findings["code"].isin(codes)]
+    table = result_table(quarter.results, "findings", ("file", "row", "message"), title=title, rows=rows, most_rows=15)
+    return [replace(table, source="")] if len(rows) else []
+
+
+def _conflicts(quarter: Quarter) -> list[Block]:
+    agreed = Paragraph("The members' data agree on every counterparty, curve and rate that they share.", "note")
+    return _listed(quarter, "Conflicts in the members' data", *_CONFLICTS) or [agreed]
+
+
+def _left_in(quarter: Quarter) -> list[Block]:
+    return _listed(quarter, "Intragroup netting sets left in", "intragroup.left_in")
