@@ -31,7 +31,11 @@ def member_of(whole: Draft, number: int) -> Draft:
     settings = whole.settings | {"institution": f"Member {number}", "lei": invented_lei(FIRST_LEI + number)}
     if number >= MEMBERS - IN_DOLLARS:
         settings |= {"reporting_currency": "USD", "rulebook": "basel"}
-        own["fx"] = (pd.concat([fx.drop("USD"), pd.Series({"EUR": 1.0})]) / fx["USD"]).rename_axis("currency").reset_index(name="rate")
+        own["fx"] = (
+            (pd.concat([fx.drop("USD"), pd.Series({"EUR": 1.0})]) / fx["USD"])
+            .rename_axis("currency")
+            .reset_index(name="rate")
+        )
         own["trades"] = own["trades"].assign(mtm=(own["trades"]["mtm"] / fx["USD"]).round(2))
     return replace(whole, settings=settings, tables=own)
 
@@ -39,7 +43,9 @@ def member_of(whole: Draft, number: int) -> Draft:
 def write_books(folder: Path, trades: int) -> list[Path]:
     whole = generate(trade_count=trades, counterparty_count=trades // TRADES_PER_SET, formulas_only=True)
     whole.write(folder / "one")
-    replace(whole, settings=whole.settings | {"institution": "Group"}, tables={"fx": whole.tables["fx"]}).write(folder / "group")
+    replace(whole, settings=whole.settings | {"institution": "Group"}, tables={"fx": whole.tables["fx"]}).write(
+        folder / "group"
+    )
     parties = whole.tables["counterparties"]
     place, lei = np.arange(len(parties)), parties["lei"].to_numpy(object)
     lei = np.where(parties["class"] == "bank", lei[place - place % MEMBERS], lei)
@@ -56,7 +62,9 @@ def main(trades: int = 1_000_000, repeats: int = REPEATS) -> None:
         costs = [[xvareg(*words, "--out", folder / "out") for words in commands] for _ in range(repeats)]
         one, group = (min(each) for each in zip(*costs, strict=True))
         print(f"{trades:,} trades, best of {repeats}. One book: {one.seconds:.1f} s, {one.peak_gb:.2f} GB")
-        print(f"{MEMBERS} members: {group.seconds:.1f} s, {group.peak_gb:.2f} GB, {group.seconds / one.seconds:.2f} times")
+        print(
+            f"{MEMBERS} members: {group.seconds:.1f} s, {group.peak_gb:.2f} GB, {group.seconds / one.seconds:.2f} times"
+        )
 
 
 if __name__ == "__main__":

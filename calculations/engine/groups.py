@@ -78,10 +78,17 @@ def read_group(
 def group_of(own: Book, files: Files, members: Sequence[tuple[Member, Files]]) -> Group:
     """Raises BookRefused. An own book that holds transactions is the parent's, and so a member too."""
     if any(len(own[name]) for name in TRANSACTION_TABLES):
-        members = [(measured(own, "the group's own book"), files), *members]
+        read = tuple(each for each in own.findings if not each.code.startswith("group."))
+        members = [(measured(replace(own, findings=read), "the group's own book"), files), *members]
         tables = {name: own[name] if name == "fx" else empty_table(name) for name in TABLES}
         kept = {name: file for name, file in own.files.items() if name in ("settings", "fx")}
-        own = replace(own, settings={**own.settings, "provision_opening": None}, tables=tables, files=kept, findings=())
+        own = replace(
+            own,
+            settings={**own.settings, "provision_opening": None},
+            tables=tables,
+            files=kept,
+            findings=tuple(each for each in own.findings if each.code.startswith("group.")),
+        )
     book = consolidate(own, [member for member, _ in members])
     coded = {each.name: each for each in ranked(own, [member for member, _ in members])}
     theirs = {coded[member.name].path(name): content for member, given in members for name, content in given.items()}

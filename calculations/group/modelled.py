@@ -49,7 +49,9 @@ def _sensitivities(group: Book, carried: Carried) -> list[pd.DataFrame]:
         return _none(carried, table, Severity.NOTE, "the group gives its own")
     if lacking := [each.member.name for each, rows in carried if rows.empty and (~each.eliminated("trades")).any()]:
         reason = f"{lacking[0]} gives none, so SA-CVA would miss its trades. Give every member's, or the group's own"
-        return _none(carried, table, Severity.WARNING, reason)
+        return _none(
+            carried, table, Severity.WARNING if group.settings["cva_method"] == "sa" else Severity.NOTE, reason
+        )
     return [_members_sensitivities(carrier, rows) if len(rows) else rows for carrier, rows in carried]
 
 

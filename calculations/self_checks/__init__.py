@@ -9,7 +9,7 @@ from calculations.book.model import Book
 from calculations.core.findings import Severity, row_findings
 from calculations.results import Results, with_findings, with_tables
 from calculations.rulebooks import Rulebook
-from calculations.self_checks import capital, profiles, totals
+from calculations.self_checks import capital, groups, profiles, totals
 from calculations.self_checks.bound import Finished, Test
 
 BOUNDS: dict[Test, str] = {
@@ -23,6 +23,9 @@ BOUNDS: dict[Test, str] = {
     capital.exposure_is_weighted: "Every exposure, less incurred CVA, bears its risk weight.",
     capital.scope_is_charged: "Every exposure in CVA scope is charged.",
 }
+GROUP_BOUNDS: dict[Test, str] = {
+    groups.members_make_the_group: "No set spans members or is with one, and the bridge ends at the group's figures.",
+}
 _MESSAGE = (
     "{figure} of {subject} is {value:,.2f}, but must be {allowed}. {about} The fault is xvareg's and not the book's, "
     "and this run cannot be filed. Please report it to xvareg's maintainers."
@@ -32,7 +35,7 @@ _MESSAGE = (
 def self_checked(book: Book, rules: Rulebook, results: Results) -> Results:
     """The results with the table `self_checks`, and an error for each figure outside its bound."""
     run, rows, findings = Finished(book, rules, results), [], []
-    for test, about in BOUNDS.items():
+    for test, about in (BOUNDS | GROUP_BOUNDS if len(book["members"]) else BOUNDS).items():
         tested = breaches = 0
         for each in test(run):
             count, outside = each.outcomes()

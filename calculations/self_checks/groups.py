@@ -10,8 +10,6 @@ from calculations.self_checks.bound import TOTAL, Finished, Range, numbers, sum_
 
 def members_make_the_group(run: Finished) -> Iterator[Range]:
     members = run.results["group_members"]
-    if members.empty:
-        return
     sets, trades, bridge = run.sets, run.results["trades"], run.results["group_bridge"]
     of_set = positions(sets["member"], members["member"])
     of_trade = positions(trades["trade_id"].str.replace("(?s):.*", "", regex=True), members["member"])

@@ -116,10 +116,12 @@ class Calculation:
     def exclude(self, table: str, rows: pd.DataFrame, *, subject: str, reason: str | pd.Series) -> None:
         """Record that rows of a book's table were left out. `subject` names the column that identifies them."""
         if len(rows):
-            named = rows[subject].astype("str")
-            self.exclusions.append(
-                pd.DataFrame({"table": table, "subject": named, "row": rows["row"], "reason": reason})
+            named, offsets = (
+                rows[subject].astype("str"),
+                [0, *(each.offset for each in self.book.origins if each.table == table)],
             )
+            in_file = rows["row"] - np.take(offsets, np.searchsorted(offsets[1:], rows["row"]))
+            self.exclusions.append(pd.DataFrame({"table": table, "subject": named, "row": in_file, "reason": reason}))
 
     def located_findings(self) -> list[Finding]:
         """The findings, each with the file that its table came from."""

@@ -18,6 +18,7 @@ from calculations.synthetic import (
     profitability,
     provisions,
     sfts,
+    subsidiary,
     trades,
     valuation,
 )
@@ -37,6 +38,7 @@ def generate(
     seed: int = 1,
     rulebook: str = "",
     formulas_only: bool = False,
+    with_subsidiary: bool = False,
 ) -> Draft:
     """A book. With `formulas_only` it has no market data, internal model, provisions or income."""
     draft = Draft(as_of=as_of, seed=seed, rulebook=rulebook, formulas_only=formulas_only)
@@ -49,6 +51,8 @@ def generate(
         area.extend(draft)
     if sft_count:
         sfts.extend(draft, sft_count)
+    if with_subsidiary:
+        subsidiary.extend(draft)
     if not formulas_only:
         controls.extend(draft)  # its totals are of all the rest
     return draft

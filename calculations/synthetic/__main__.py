@@ -4,13 +4,17 @@ import argparse
 from datetime import date
 from pathlib import Path
 
-from calculations.synthetic import EXAMPLE_QUARTERS, EXAMPLE_SFTS, generate
+from calculations.synthetic import EXAMPLE_QUARTERS, EXAMPLE_SFTS, generate, subsidiary
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m calculations.synthetic", description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--example-bank", action="store_true", help="write the example bank's four quarters in it")
+    parser.add_argument(
+        "--example-bank",
+        action="store_true",
+        help="write the example bank's four quarters in it, and example_group beside it",
+    )
     parser.add_argument("--as-of", type=date.fromisoformat, default=EXAMPLE_QUARTERS[-1])
     parser.add_argument("--trades", type=int, default=2000)
     parser.add_argument("--counterparties", type=int, default=60, help="each has one netting set")
@@ -23,7 +27,7 @@ def main() -> None:
         {day: args.folder / str(day) for day in EXAMPLE_QUARTERS} if args.example_bank else {args.as_of: args.folder}
     )
     for as_of, folder in folders.items():
-        generate(
+        draft = generate(
             as_of,
             trade_count=args.trades,
             counterparty_count=args.counterparties,
@@ -31,7 +35,12 @@ def main() -> None:
             seed=args.seed,
             rulebook=args.rulebook,
             formulas_only=args.formulas_only,
-        ).write(folder)
+            with_subsidiary=args.example_bank,
+        )
+        draft.write(folder)
+    if args.example_bank:
+        subsidiary.subsidiary_of(draft).write(args.folder.parent / "example_group" / "mexico")
+        subsidiary.group_of(draft).write(args.folder.parent / "example_group" / "group")
 
 
 if __name__ == "__main__":

@@ -41,7 +41,9 @@ def extend(draft: Draft) -> None:
 
 def _joined(table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
     blanks = {name: False if table[name].dtype == bool else "" for name in table.select_dtypes(exclude=[float, int])}
-    return pd.concat([table, rows.assign(**{name: blanks[name] for name in blanks if name not in rows})], ignore_index=True)
+    return pd.concat(
+        [table, rows.assign(**{name: blanks[name] for name in blanks if name not in rows})], ignore_index=True
+    )
 
 
 def _rates(parent: Draft) -> dict[str, float]:
@@ -73,19 +75,30 @@ def subsidiary_of(parent: Draft) -> Draft:
     margined = np.arange(len(parties)) < _DEALERS
 
     spreads = theirs["credit_spreads"]
-    spreads = spreads[spreads["curve"].isin(parties["credit_curve"]) & (spreads["date"].isna() | (spreads["date"] == pd.Timestamp(parent.as_of)))]
+    spreads = spreads[
+        spreads["curve"].isin(parties["credit_curve"])
+        & (spreads["date"].isna() | (spreads["date"] == pd.Timestamp(parent.as_of)))
+    ]
     local = pd.DataFrame({"curve": clients["name"], "tenor": "5Y", "spread_bp": clients["spread_bp"].astype(float)})
     curves = theirs["curves"][theirs["curves"]["curve"].str[:3].isin(["EUR", "USD"])]
-    pesos = pd.DataFrame({"curve": "MXN", "tenor": ["1Y", "5Y", "10Y"], "zero_rate": _PESO_RATE + np.array([0, 0.004, 0.008])})
+    pesos = pd.DataFrame(
+        {"curve": "MXN", "tenor": ["1Y", "5Y", "10Y"], "zero_rate": _PESO_RATE + np.array([0, 0.004, 0.008])}
+    )
     models = [("MXN", "mean_reversion", 0.05), ("MXN", "volatility", 0.013), ("EUR", "fx_volatility", 0.13)]
     models += [("USD", "fx_volatility", 0.11)]
-    shared = theirs["models"][theirs["models"]["factor"].isin(["EUR", "USD"]) & (theirs["models"]["parameter"] != "fx_volatility")]
+    shared = theirs["models"][
+        theirs["models"]["factor"].isin(["EUR", "USD"]) & (theirs["models"]["parameter"] != "fx_volatility")
+    ]
     quotes = theirs["swaption_quotes"]
     draft.tables = {
         "counterparties": parties.assign(counterparty=names)[["counterparty", *parties]],
-        "netting_sets": pd.DataFrame({"netting_set": sets, "counterparty": names, "margined": margined, "mta": 5e6 * margined}),
+        "netting_sets": pd.DataFrame(
+            {"netting_set": sets, "counterparty": names, "margined": margined, "mta": 5e6 * margined}
+        ),
         "trades": _trades(draft, theirs["trades"], sets),
-        "fx": pd.DataFrame({"currency": ["EUR", "USD"], "rate": np.round(np.array([1, euros["USD"]]) / euros["MXN"], 4)}),
+        "fx": pd.DataFrame(
+            {"currency": ["EUR", "USD"], "rate": np.round(np.array([1, euros["USD"]]) / euros["MXN"], 4)}
+        ),
         "curves": _joined(curves, pesos),
         "fixings": theirs["fixings"][theirs["fixings"]["index"].str[:3].isin(["EUR", "USD"])],
         "models": _joined(shared, pd.DataFrame(models, columns=["factor", "parameter", "value"])),

@@ -76,7 +76,8 @@ def _findings(quarter: Quarter, subject: str) -> Table:
 def _sources(quarter: Quarter, table: str, **key: str) -> list[Source]:
     book = quarter.book
     rows = matching(book[table], ["row"], **key)["row"]
-    return [Source(table, book.files.get(table, ""), int(row)) for row in rows if row > 0]
+    origins = ((book.origin(table, row), int(row)) for row in rows if row > 0)
+    return [Source(table, origin.file, row - origin.offset) for origin, row in origins]
 
 
 def _largest_first(rows: pd.DataFrame, column: str) -> pd.DataFrame:

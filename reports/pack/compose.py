@@ -30,6 +30,7 @@ def _facts(quarter: Quarter, provenance: Provenance) -> list[tuple[str, str]]:
     facts = [
         ("Status", status),
         ("Legal entity identifier", quarter.book.settings["lei"]),
+        ("Basis", "Consolidated" if quarter.book.settings["reporting_level"] == "consolidated" else ""),
         ("Reporting currency", quarter.book.reporting_currency),
         ("Rulebook", quarter.rules["rulebook.title"]),
         *filed_methods(quarter),

@@ -11,6 +11,7 @@ from reports.quarter import Quarter
 
 SLUGS = (
     "headlines",
+    "group",
     "exposure",
     "financing",
     "counterparties",

@@ -50,7 +50,12 @@ def _bridge(quarter: Quarter) -> list[Block]:
     )
     levels = steps[steps["step"].isin(_CHARTED)]
     return [
-        Chart("waterfall", "RWA, from the members' sum to the group", list(_CHARTED.values()), {"RWA": levels["rwa"].tolist()}),
+        Chart(
+            "waterfall",
+            "RWA, from the members' sum to the group",
+            list(_CHARTED.values()),
+            {"RWA": levels["rwa"].tolist()},
+        ),
         result_table(quarter.results, "group_bridge", ("description", *figures), most_rows=None, note=note),
     ]
 
@@ -65,7 +70,16 @@ def _eliminations(quarter: Quarter) -> list[Block]:
     if breaks.empty:
         return [Paragraph(f"Both sides agree on every intragroup item ({len(items):,} checked)."), table]
     text = f"Intragroup items whose two sides do not agree: {len(breaks):,} of {len(items):,}. All are eliminated."
-    columns = ("member", "reference", "other_member", "other_reference", "value", "other_value", "difference", "outcome")
+    columns = (
+        "member",
+        "reference",
+        "other_member",
+        "other_reference",
+        "value",
+        "other_value",
+        "difference",
+        "outcome",
+    )
     shown = breaks.assign(outcome=breaks["outcome"].map(_OUTCOMES))
     listed = result_table(results, "intragroup_items", columns, title="Intragroup breaks", rows=shown, most_rows=15)
     return [Paragraph(text, "warning"), table, listed]

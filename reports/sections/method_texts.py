@@ -57,6 +57,16 @@ def _simulates(quarter: Quarter) -> bool:
 
 METHODS = (
     Method(
+        "Consolidation",
+        ("group",),
+        lambda quarter: len(quarter.results["group_members"]) > 0,
+        "Each member is consolidated in full, under the group's rulebook, methods and exchange rates. A counterparty "
+        "with a member's LEI is intragroup, and all business with it is eliminated. Netting sets and margin agreements "
+        "stay within their member. Where members' data conflict, the group's own book decides, and then the parent's.",
+        "There is no proportional consolidation. Supplied profiles and provisions are converted at today's rate. "
+        "Members' figures in the bridge are inputs of this run, and are not recomputed when it is verified.",
+    ),
+    Method(
         EXPOSURE_METHODS["saccr"],
         ("saccr",),
         _files("saccr"),

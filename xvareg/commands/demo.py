@@ -53,6 +53,8 @@ def run(args: argparse.Namespace) -> int:
     print("\nSign in as:")
     for person in demo.PEOPLE:
         print(f"  {person.role:<15}{person.username:<22}{passwords[person.username]}")
+    of_group = demo.GROUP_PREPARER.username
+    print(f"  {'of the group':<15}{of_group:<22}{passwords[of_group]}")
     sys.stdout.flush()
     return DONE if args.no_serve else serve(port=args.port)
 

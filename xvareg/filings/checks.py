@@ -24,6 +24,7 @@ from xvareg.filings import continuity, merging
 from xvareg.filings.materiality import percent, register_of
 from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.filings.standing import conflicts
+from xvareg.groups import selectors as groups
 from xvareg.portfolio.current import choosers
 from xvareg.review.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
 from xvareg.runs.methodology import outdated
@@ -120,6 +121,8 @@ def stale_reasons(*, run: Run) -> list[str]:
         reasons.append(f"The run is stale: {why}. Run the book again.")
     if changed := changes_since(institution=run.institution, as_of=run.as_of, record=run.patches):
         reasons.append(f"The run is stale: {', '.join(changed)} changed after it was made. Run the book again.")
+    if "members" in run.book.row_counts:
+        reasons += groups.stale_reasons(run.book)
     return continuity.overtaken(run) + reasons
 
 

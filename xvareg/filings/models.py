@@ -124,7 +124,7 @@ class Merge(AppendOnly):
 
 
 class Flag(models.Model):
-    """A filed quarter started from figures that have since been restated, or a correction moves its own."""
+    """A filed quarter rests on an earlier one or a member's that has been restated, or a correction moves it."""
 
     filing = models.ForeignKey(Filing, models.PROTECT, related_name="flags")
     cause = models.ForeignKey(Filing, models.PROTECT, null=True, related_name="+")  # the restatement,
@@ -146,7 +146,16 @@ class Flag(models.Model):
         return self.cleared_by_id is None and self.filing.status == Status.FILED
 
     @property
+    def own_cause(self) -> Filing | None:
+        """None if a correction or a member of the group raised it."""
+        return self.cause if self.cause and self.cause.institution_id == self.filing.institution_id else None
+
+    @property
     def message(self) -> str:
+        if self.cause and not self.own_cause:
+            filed = f"Its member {self.cause.institution} has filed another return than the one consolidated"
+            moved = f" It changes the member's {', '.join(self.figures[:MOST_NAMED])}." if self.figures else ""
+            return f"{filed}: the {self.cause}.{moved}"
         if self.impact:
             more = f" and {len(self.figures) - MOST_NAMED} more" if len(self.figures) > MOST_NAMED else ""
             moved = f"Corrections to the calculation move its figures: {', '.join(self.figures[:MOST_NAMED])}{more}."

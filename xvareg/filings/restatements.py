@@ -1,4 +1,4 @@
-"""What a restatement changed, in its own quarter and in later ones."""
+"""What a restatement changed, in its own quarter, in later ones and in its groups' returns."""
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from xvareg.accounts.selectors import people
 from xvareg.approvals.proposals import why
 from xvareg.filings.checks import preparers
 from xvareg.filings.models import Filing, Flag, Status
+from xvareg.groups import selectors as groups
 from xvareg.runs.selectors import quarter_of
 
 COLUMNS = ["table", "key", "figure", "label", "unit", "filed", "restated", "change"]
@@ -63,6 +64,27 @@ def flag_later_quarters(*, actor: User, filing: Filing) -> list[Flag]:
     return flags
 
 
+def flag_groups(*, filing: Filing) -> list[Flag]:
+    """Flag each group's filing for the date that took another book or other overrides, or the run now restated."""
+    assert filing.run is not None
+    flags, replaced = [], filing.restates.run if filing.restates else None
+    theirs = Filing.objects.filter(
+        as_of=filing.as_of, status=Status.FILED, institution__affiliations__member=filing.institution
+    )
+    for group in theirs.distinct().select_related("run__book"):
+        for taken in groups.watched(group.run.book) if group.run else ():
+            if taken.member != filing.institution or taken.member_run == filing.run:
+                continue
+            restated = replaced is not None and taken.member_run == replaced
+            if restated or taken.member_book_id != filing.run.book_id or groups.what_changed(taken):
+                earlier, figures = taken.member_run or replaced, []
+                if earlier:
+                    changed = differences(quarter_of(earlier).results, quarter_of(filing.run).results)
+                    figures = list(changed.loc[changed["table"] == "summary", "label"])
+                flags.append(raise_flag(Flag(filing=group, cause=filing, figures=figures), actor=audit.SYSTEM))
+    return flags
+
+
 def raise_flag(flag: Flag, *, actor: audit.Actor) -> Flag:
     institution = flag.filing.institution
     flag.save()
@@ -101,7 +123,7 @@ def _fund_passes(later: Filing, day: pd.Timestamp) -> bool:
 
 
 def check_clear(*, actor: Actor, flag: Flag) -> User:
-    institution, work = flag.filing.institution, flag.cause or flag.filing
+    institution, work = flag.filing.institution, flag.own_cause or flag.filing
     approver = require_second_person(
         actor=actor, institution=institution, role=Role.APPROVER, involved=preparers(filing=work), work=f"the {work}"
     )

@@ -178,6 +178,7 @@ def file_filing(
     _move(filing, Status.FILED, user, comment)
     lock_period(actor=user, institution=filing.institution, as_of=filing.as_of, filed_run=str(run.pk))
     restatements.flag_later_quarters(actor=user, filing=filing)
+    restatements.flag_groups(filing=filing)
     return filing
 
 

@@ -21,7 +21,9 @@ def affiliations(*, institution: Institution) -> QuerySet[Affiliation]:
 
 def members(*, group: Institution) -> QuerySet[Institution]:
     """Those that now let the group read their books."""
-    return Institution.objects.filter(pk__in=group.affiliations.filter(status=Affiliation.Status.ACTIVE).values("member"))
+    return Institution.objects.filter(
+        pk__in=group.affiliations.filter(status=Affiliation.Status.ACTIVE).values("member")
+    )
 
 
 def member_books(*, group: Institution, as_of: date | None = None) -> list[tuple[BookVersion, BookStanding]]:

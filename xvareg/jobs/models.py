@@ -37,6 +37,7 @@ class Leased(models.Model):
 class Kind(models.TextChoices):
     LOAD = "load"
     REPLACE = "replace"
+    CONSOLIDATE = "consolidate"
     START = "start"
     SUBMIT = "submit"
     MERGE = "merge"

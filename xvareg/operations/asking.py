@@ -16,6 +16,7 @@ from xvareg.approvals.models import Override
 from xvareg.filings import merging, verification
 from xvareg.filings import services as filings
 from xvareg.filings.models import Filing
+from xvareg.groups.selectors import member_books
 from xvareg.jobs.models import Job, Kind
 from xvareg.jobs.services import enqueue
 from xvareg.mappings.selectors import version_named
@@ -121,6 +122,23 @@ def to_replace(
     given |= {"run": run, "settings": dict(settings or {})}
     title, small = f"Replacing a table of the {book}", _is_small(book) and _are_small([file])
     return _ask(Kind.REPLACE, actor, book.institution, title, given, files=[file], at_once=small)
+
+
+def to_consolidate(
+    *,
+    actor: User,
+    group: Institution,
+    files: Sequence[File],
+    books: Sequence[int],
+    settings: Mapping[str, str],
+    run: bool = False,
+) -> Job:
+    """`books` are the members' versions, and `files` the group's own book. With `run`, a run is started too."""
+    require_names(files, field="files")
+    given = {"books": list(books), "settings": dict(settings), "run": run}
+    chosen = [book for book, _ in member_books(group=group) if book.pk in books or not books]
+    small = _are_small(files) and all(_is_small(book) and "curves" not in book.row_counts for book in chosen)
+    return _ask(Kind.CONSOLIDATE, actor, group, "Consolidating the members' books", given, files=files, at_once=small)
 
 
 def to_start(*, actor: User, book: BookVersion, settings: Mapping[str, str]) -> Job:

@@ -26,6 +26,7 @@ from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
 from xvareg.filings import checks, effects, restatements, selectors, services, standing
 from xvareg.filings.models import Filing, Status
+from xvareg.operations.demo_group import close_group, found_group
 from xvareg.operations.demo_module import rest_of_module
 from xvareg.review import findings, questions
 from xvareg.runs.models import Run
@@ -50,6 +51,7 @@ PEOPLE = (
     Person("demo-supervisor", "supervisor", "Sofía", "Supuesta"),
     Person("demo-administrator", "administrator", "Adrián", "Prueba"),
 )
+GROUP_PREPARER = Person("demo-group", "preparer", "Gloria", "Imaginaria")
 _EXPLANATIONS = {
     "coverage": "Known to the risk committee, which follows the plan to bring more netting sets into the model.",
     "return": "The owner of the source system has confirmed that it holds nothing more for this quarter.",
@@ -63,18 +65,23 @@ def hire(*, operator: Actor, books: Path) -> tuple[Institution, dict[str, str]]:
     """The bank, and a new random password for each of its people."""
     book = read_book(max(books.iterdir()))
     bank = accounts.ensure_institution(actor=operator, name=book.institution, lei=book.settings["lei"] or "")
-    passwords = {person.username: secrets.token_urlsafe(12) for person in PEOPLE}
-    for person in PEOPLE:
+    homes = dict.fromkeys(PEOPLE, bank) | {GROUP_PREPARER: found_group(operator=operator, books=_of_group(books))}
+    passwords = {person.username: secrets.token_urlsafe(12) for person in homes}
+    for person, home in homes.items():
         user = User.objects.filter(username=person.username).first()
         if user is None:
             accounts.create_user(
-                actor=operator, institution=bank, password=passwords[person.username], **person._asdict()
+                actor=operator, institution=home, password=passwords[person.username], **person._asdict()
             )
-        elif set(user.memberships.values_list("institution", flat=True)) == {bank.pk}:
+        elif set(user.memberships.values_list("institution", flat=True)) == {home.pk}:
             accounts.set_password(actor=operator, user=user, password=passwords[person.username])
         else:
             raise Conflict(f"{user} has a role outside the example bank. Run the demo in another XVAREG_HOME.")
     return bank, passwords
+
+
+def _of_group(books: Path) -> Path:
+    return books.with_name("example_group")
 
 
 def is_loaded(bank: Institution) -> bool:
@@ -105,6 +112,9 @@ class Story:
         self.say(f"Running {fourth}, which stays open.")
         self._run(self.books / str(fourth))
         self._leave_work(latest, doubted, fourth)
+        self.say(f"Consolidating {fourth} with the Mexican subsidiary.")
+        preparer, books = User.objects.get(username=GROUP_PREPARER.username), _of_group(self.books)
+        close_group(operator=operator, preparer=preparer, parent=self.bank, books=books, completed=self._completed)
         audit.record(LOADED, actor=operator, subject=self.bank)
 
     def _run(self, book: Path) -> Run:

@@ -20,6 +20,7 @@ from xvareg.filings import corrections, effects, packs
 from xvareg.filings import services as filings
 from xvareg.filings.models import Filing
 from xvareg.filings.verification import verify_report
+from xvareg.groups.services import consolidate
 from xvareg.jobs import uploads
 from xvareg.jobs.models import Job, Kind
 from xvareg.mappings.replacing import replace_table
@@ -94,6 +95,14 @@ def _replace(
                 table=table,
             ).pk
     return _start(job, made, settings) if run else {"book": made}
+
+
+def _consolidate(job: Job, books: list[int], settings: dict[str, str], run: bool, files: Files | None = None) -> Result:
+    if not (made := _stored(job)):
+        with _fetched(job, files or [], named=True) as paths:
+            own = {path.name: path.read_bytes() for path in paths}
+        made = consolidate(actor=job.actor, group=job.institution, files=own, books=books, settings=settings).pk
+    return _start(job, made, {}) if run else {"book": made}
 
 
 def _start(job: Job, book: int, settings: dict[str, str]) -> Result:
@@ -186,6 +195,7 @@ class Work(NamedTuple):
 WORK: dict[str, Work] = {
     Kind.LOAD: Work(_load, [Role.PREPARER]),
     Kind.REPLACE: Work(_replace, [Role.PREPARER]),
+    Kind.CONSOLIDATE: Work(_consolidate, [Role.PREPARER]),
     Kind.START: Work(_start, [Role.PREPARER]),
     Kind.SUBMIT: Work(_submit, [Role.PREPARER]),
     Kind.MERGE: Work(_merge, [Role.PREPARER]),

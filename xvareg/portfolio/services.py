@@ -1,6 +1,6 @@
 """Storing a book."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from django.db import connection, transaction
 from django.db.models import Max
@@ -18,14 +18,47 @@ from xvareg.audit import blobs
 from xvareg.audit.chain import storable
 from xvareg.portfolio import current, rows
 from xvareg.portfolio.models import BookVersion, StoredTable, model_for
+from xvareg.portfolio.selectors import cached_book
 
 LOADING_LOCK = 0x7876_6103
+
+
+Also = Callable[[BookVersion], None]
+
+
+def names_of(book: Book) -> tuple[str, str]:
+    """The institutions whose book it may be: the one that it names, and one that keeps that one's other level apart."""
+    name = book.institution.strip()
+    return name, f"{name} ({book.settings['reporting_level']})"
+
+
+def _has_other_level(version: BookVersion | None, book: Book) -> bool:
+    return version is not None and cached_book(version).settings["reporting_level"] != book.settings["reporting_level"]
+
+
+def home_of(book: Book) -> str:
+    """The name of the institution that is to hold the book, so that solo and consolidated ones never mix."""
+    named, apart = names_of(book)
+    if Institution.objects.filter(name=apart).exists():
+        return apart
+    if found := Institution.objects.filter(name=named).first():
+        held = current.current_book(institution=found, as_of=book.as_of) or current.current_book(institution=found)
+        return apart if _has_other_level(held, book) else named
+    return named
+
+
+def require_same_level(*, institution: Institution, book: Book) -> None:
+    if _has_other_level(held := current.current_book(institution=institution, as_of=book.as_of), book):
+        raise Conflict(
+            f"This book is {book.settings['reporting_level']}, and would take the place of the {held}, which is not. "
+            f"Load it into an institution of its own, such as {names_of(book)[1]}, or withdraw that book."
+        )
 
 
 def require_own_book(*, actor: Actor, institution: Institution, book: Book) -> None:
     """Refuse unless the actor may load this book into this institution now."""
     require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
-    if book.institution.strip() != institution.name:
+    if institution.name not in names_of(book):
         raise Invalid(f"This book is of {book.institution}, not {institution}. Correct institution in its settings.")
     require_open(institution=institution, as_of=book.as_of)
 
@@ -39,11 +72,12 @@ def store_book(
     name: str = "",
     options: Mapping[str, str] | None = None,
     based_on: BookVersion | None = None,
+    also: Also = lambda _: None,
 ) -> BookVersion:
     """Store a book that was read from `sources`, whole or not at all, as its date's current version.
 
     The same files make no second version, but make theirs current again. A book that was made from another version
-    names it as `based_on`, and is refused if that is no longer current.
+    names it as `based_on`, and is refused if that is no longer current. `also` is done in the same transaction.
     """
     require_own_book(actor=actor, institution=institution, book=book)
     version = BookVersion(
@@ -61,9 +95,9 @@ def store_book(
         {"sources": digest_of_hashes(version.sources), "frozen": digest_of_hashes(version.frozen)}
     )
     if stored := _same(version):
-        return _reload(actor, stored, based_on)
+        return _reload(actor, stored, based_on, also)
     digests = {table: blobs.put(rows.encode(table, book[table])) for table in version.row_counts}
-    return _store(actor, version, digests, based_on)
+    return _store(actor, version, digests, based_on, also)
 
 
 def _same(version: BookVersion) -> BookVersion | None:
@@ -80,18 +114,21 @@ def _require_unchanged(version: BookVersion, based_on: BookVersion | None) -> No
 
 
 @decision
-def _reload(actor: Actor, stored: BookVersion, based_on: BookVersion | None) -> BookVersion:
+def _reload(actor: Actor, stored: BookVersion, based_on: BookVersion | None, also: Also) -> BookVersion:
     _require_unchanged(stored, based_on)
     current.require_not_withdrawn(stored)
     audit.record(current.RELOADED, actor=actor, subject=stored)
+    also(stored)
     return stored
 
 
 @transaction.atomic
-def _store(actor: Actor, version: BookVersion, digests: Mapping[str, str], based_on: BookVersion | None) -> BookVersion:
+def _store(
+    actor: Actor, version: BookVersion, digests: Mapping[str, str], based_on: BookVersion | None, also: Also
+) -> BookVersion:
     _wait_for_other_loads(version.institution)
     if stored := _same(version):
-        return _reload(actor, stored, based_on)
+        return _reload(actor, stored, based_on, also)
     tables = {}
     for name, start, end in progress.parts(version.row_counts, start=0.3):
         with progress.step(f"Storing {name}", start, end):
@@ -113,6 +150,7 @@ def _store(actor: Actor, version: BookVersion, digests: Mapping[str, str], based
         files=[*version.sources.values(), *version.frozen.values(), *digests.values()],
         covers=[table for table, new in tables.values() if new],
     )
+    also(version)
     return version
 
 

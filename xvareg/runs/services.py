@@ -27,7 +27,7 @@ from xvareg.jobs import dispatch
 from xvareg.portfolio.current import current_book, require_not_withdrawn
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import book_of
-from xvareg.portfolio.services import require_own_book, store_book
+from xvareg.portfolio.services import home_of, names_of, require_own_book, require_same_level, store_book
 from xvareg.runs import code, outcomes, prices
 from xvareg.runs.freezing import Checked, Inputs, assemble, check
 from xvareg.runs.models import Job, Run, Status
@@ -89,8 +89,11 @@ def start_run(*, actor: Actor, book: BookVersion, settings: Mapping[str, str] | 
     require_not_withdrawn(book)
     progress.report(0, "Checking the book")
     content = with_settings(book_of(book), settings) if settings else book_of(book)
-    if (content.institution.strip(), content.as_of) != (book.institution.name, book.as_of):
+    if book.institution.name not in names_of(content) or content.as_of != book.as_of:
         raise Conflict("A run cannot change its book's institution or date. Load another book.")
+    relabelled = settings and content.settings["reporting_level"] != book_of(book).settings["reporting_level"]
+    if relabelled and any("reporting_level" not in run.own_settings for run in book.runs.all()):
+        raise Conflict("A run at another reporting_level would take the place of this book's own. Load it apart.")
     return _start(actor, book, assemble(institution=book.institution, book=content), settings or {})
 
 
@@ -140,12 +143,13 @@ def _load(
         require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
     sources, book, checked = reading or _read(path, settings, mapping)
     progress.report(0.25, "Checking the book")
-    institution = institution or Institution.objects.filter(name=book.institution.strip()).first()
+    institution = institution or Institution.objects.filter(name=home_of(book)).first()
     if institution is None:
         if checked is None:
             checked = check(book)  # first, so that a refused book leaves no institution behind
-        institution = ensure_institution(actor=actor, name=book.institution, lei=book.settings["lei"] or "")
+        institution = ensure_institution(actor=actor, name=home_of(book), lei=book.settings["lei"] or "")
     require_own_book(actor=actor, institution=institution, book=book)
+    require_same_level(institution=institution, book=book)
     inputs = assemble(institution=institution, book=book, checked=checked)
     name = name or path.resolve().name
     with progress.step("Storing the book", 0.35, 0.95):

@@ -25,6 +25,7 @@ OWN_APPS = [
     "xvareg.portfolio",
     "xvareg.mappings",
     "xvareg.runs",
+    "xvareg.groups",
     "xvareg.review",
     "xvareg.filings",
     "xvareg.operations",

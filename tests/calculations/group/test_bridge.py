@@ -5,6 +5,9 @@ import pytest
 from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.engine.groups import read_group
+from calculations.results import with_tables
+from calculations.rulebooks import rulebook_for
+from calculations.self_checks import self_checked
 from tests.calculations.group.books import PARENT, PESO, group_book, party, with_member, write_group
 from tests.support import run_book, trade
 
@@ -111,6 +114,20 @@ def test_each_step_of_the_bridge_is_a_difference_of_two_runs(tmp_path):
     together = charge(1e6, 1.5e6)
     assert steps.loc["diversification", "k_cva"] == pytest.approx(together - charge(1e6) - charge(1.5e6), abs=1e-6)
     assert steps.loc["hedges", "k_cva"] == pytest.approx(charge(1e6, 1.5e6, hedges=[hedge]) - together)
+
+
+def test_the_runs_own_checks_catch_a_faulty_consolidation():
+    book = group_book()
+    results = calculate(book)
+    sets, bridge = results["netting_sets"], results["group_bridge"]
+    for tables, breaches in (
+        ({}, 0),
+        ({"netting_sets": sets.assign(member="TB")}, 1),
+        ({"group_members": results["group_members"].assign(lei="TB:CP")}, 1),
+        ({"group_bridge": bridge.assign(rwa=bridge["rwa"] * 2)}, 1),
+    ):
+        checks = self_checked(book, rulebook_for(book), with_tables(results, **tables))["self_checks"]
+        assert checks.set_index("check")["breaches"]["members_make_the_group"] == breaches
 
 
 def test_the_group_may_supply_what_a_member_lacks_to_be_calculated_alone():

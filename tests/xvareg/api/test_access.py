@@ -30,6 +30,8 @@ ROLES = {
     "list_people create_user grant_role revoke_role set_active set_materiality": {"administrator"},
     "unlock_user remove_authenticator get_person correct_person": {"administrator"},
     "list_invitations invite_person withdraw_invitation": {"administrator"},
+    "list_affiliations request_affiliation end_affiliation": {"administrator"},
+    "consent_to_affiliation decline_affiliation": {"administrator"},
     "approve_override reject_override revoke_override approve_filing accept_explanation clear_flag": {"approver"},
     "second_override_version": {"approver"},
     "approve_standing_change reject_standing_change revoke_standing_change": {"approver"},

@@ -23,6 +23,7 @@ print(json.dumps({
     "unmerged": Filing.objects.filter(merge=None).count(),
     "pending": Override.objects.filter(status="pending").count(),
     "latest": str(Run.objects.first().as_of),
+    "group": [run.status for run in Run.objects.filter(institution__name="Grupo Ejemplo")],
     "signs in": User.objects.get(username="demo-signer").check_password(sys.argv[1]),
 }))
 """
@@ -49,6 +50,7 @@ def test_the_demo_tells_its_story_once_however_often_it_runs(tmp_path):
         "unmerged": 0,
         "pending": 1,
         "latest": "2026-09-30",
+        "group": ["completed"],
         "signs in": True,
     }
     report = re.search(r"restated +(.+report\.pdf)", second)[1]

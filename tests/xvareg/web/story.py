@@ -15,6 +15,7 @@ from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
 from xvareg.filings import effects, services, standing
 from xvareg.filings.models import Flag
+from xvareg.groups import affiliations
 from xvareg.operations import asking
 from xvareg.review import findings, questions
 from xvareg.runs.models import Pack
@@ -95,6 +96,7 @@ def tell(bank, size=1):
         event=events_of(override).first(),
         job=asking.to_start(actor=bank.preparer, book=run.book, settings={MARKUP: MARKUP}),  # which is refused
         person=bank.second,
+        affiliation=affiliations.request(actor=bank.administrator, group=bank.institution, name=MARKUP),
         invitation=invite(actor=bank.administrator, institution=bank.institution, username=MARKUP, role="signer"),
     )
 
@@ -140,6 +142,7 @@ def addresses(bank, story):
         **dict.fromkeys(["job", "job_progress"], (story.job.pk,)),
         "audit_export": ["csv"],
         **dict.fromkeys(["person", "person_correct"], (story.person.pk,)),
+        "affiliation": [story.affiliation.pk, "end"],
         "invitation_withdraw": [story.invitation.pk],
         "role_revoke": [story.person.pk, "approver"],
         "person_change": [story.person.pk, "unlock"],

@@ -77,7 +77,7 @@ def upload_book(
         sent: dict[str, Any] = {
             "files": files,
             "as_folder": len(files) > 1,
-            "settings": _settings(settings),
+            "settings": settings_of(settings),
             "mapping": mapping,
         }
         return accepted(asking.to_load(actor=request.auth.user, institution=request.auth.institution, **sent))
@@ -89,14 +89,14 @@ def upload_book(
             actor=request.auth.user,
             institution=request.auth.institution,
             path=path,
-            settings=_settings(settings),
+            settings=settings_of(settings),
             mapping=mapping_named(institution=request.auth.institution, name=mapping),
             name=name,
         )
     return Status(201, version)
 
 
-def _settings(text: str) -> dict[str, str]:
+def settings_of(text: str) -> dict[str, str]:
     with suppress(ValueError, RecursionError):
         given = json.loads(text)
         if isinstance(given, dict) and all(isinstance(value, str | int | float) for value in given.values()):

@@ -32,7 +32,9 @@ class StepOut(NamesRun):
 
 class FlagOut(Schema):
     id: int
-    cause: int | None = Field(alias="cause_id", description="The restatement. Null if corrections raised the flag.")
+    cause: int | None = Field(
+        alias="cause_id", description="The restatement, which may be a member's. Null if corrections raised the flag."
+    )
     message: str
     figures: list[str]
     is_open: bool

@@ -27,6 +27,7 @@ from xvareg.runs.current import current_run
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, page, to
+from xvareg.web.constituents import constituents_grid
 from xvareg.web.findings import findings_panel, refusal_parts
 from xvareg.web.forms import Files, SettingsField, form_page, options, posted
 from xvareg.web.frames import rows_where
@@ -157,7 +158,10 @@ def start_run(request: PageRequest, pk: int) -> HttpResponse:
 def _actions(request: PageRequest, version: BookVersion, latest: Run | None) -> list[Link]:
     actions = move_links(request, version)
     if may_change(request, version):
-        actions.append(Link("Replace one table", to(request, "replace_table", version.pk)))
+        if "members" in version.row_counts:
+            actions.append(Link("Consolidate again", to(request, "consolidate", as_of=version.as_of)))
+        else:
+            actions.append(Link("Replace one table", to(request, "replace_table", version.pk)))
         actions.append(Link("Run", to(request, "run_new", version.pk, like=latest and latest.pk), True))
     return actions
 
@@ -201,6 +205,8 @@ def book(request: PageRequest, pk: int) -> HttpResponse:
         ),
         history_panel(request, version),
     ]
+    if taken := constituents_grid(version):
+        parts.insert(1, Panel("Members' books", [taken]))
     frame = book_frame(request, version)
     frame |= {"trail": frame["trail"][:1], "actions": _actions(request, version, recent[0] if recent else None)}
     frame |= {"states": [book_standing(request, version)], "warnings": standing_warnings(request, version)}

@@ -88,10 +88,14 @@ def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
 
 
 def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
+    book = quarter_of(run).book
     rows = [
         [
             label(each.table),
-            Link(f"{each.file}, row {each.row:,}", to(request, "source_row", run.book_id, each.table, each.row)),
+            Link(
+                f"{each.file}, row {each.row:,}",
+                to(request, "source_row", run.book_id, each.table, book.row_from(each.table, each.file, each.row)),
+            ),
         ]
         for each in found.sources[:ROWS_SHOWN]
     ]

@@ -160,7 +160,14 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
             for each in filing.flags.exclude(impact=None)
         ),
         *(
-            ("Flag", Cell(each.message, to(request, "filing", each.cause_id), note=restatements.outcome(each)))
+            (
+                "Flag",
+                Cell(
+                    each.message,
+                    to(request, "filing", each.cause_id) if each.own_cause else "",
+                    note=restatements.outcome(each),
+                ),
+            )
             for each in filing.flags.exclude(cause=None)
         ),
         *((each.status.capitalize(), filing_link(request, each)) for each in others),
@@ -339,7 +346,7 @@ def clear_flag(request: PageRequest, pk: int) -> HttpResponse:
         restatements.clear_flag(actor=request.user, flag=flag, **values)
         return done(request, "Your decision is recorded.", to(request, "filing", flag.filing_id))
 
-    form, cause = CommentForm(*posted(request), needed=True), flag.cause
+    form, cause = CommentForm(*posted(request), needed=True), flag.own_cause
     form.fields["comment"].label = "Why it need not be restated"
     before: list[Part] = []
     parts = impact_parts(flag.impact) if flag.impact else []

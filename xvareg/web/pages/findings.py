@@ -25,6 +25,7 @@ from xvareg.review import findings
 from xvareg.review.findings import Reviewed
 from xvareg.review.models import Explanation
 from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.changes import until_changed
 from xvareg.web.forms import CommentForm, done, form_page, options, posted, words
@@ -59,8 +60,10 @@ def _lapse(each: Reviewed) -> str:
 
 def _row(request: PageRequest, run: Run, each: Reviewed, may_explain: bool) -> list[object]:
     finding, action = each.finding, Link("", "")
-    traceable = finding.row and finding.table in TABLES
-    source = to(request, "source_row", run.book_id, finding.table, finding.row) if traceable else ""
+    source = ""
+    if finding.row and finding.table in TABLES:
+        row = quarter_of(run).book.row_from(finding.table, finding.file, finding.row)
+        source = to(request, "source_row", run.book_id, finding.table, row)
     if each.needs_acceptance and each.explanation and each.text and Role.APPROVER in request.roles:
         action = Link("Accept", to(request, "finding_accept", run.pk, each.explanation.pk))
     elif may_explain and (each.needs_explanation or each.text):

@@ -142,7 +142,9 @@ def consolidate(request: PageRequest) -> HttpResponse:
         if not books:
             raise Invalid("Choose the book of at least one member.")
         given = {"files": list(filter(None, values["files"])), "settings": values["settings"], "run": values["run"]}
-        return follow(request, asking.to_consolidate(actor=request.user, group=request.institution, books=books, **given))
+        return follow(
+            request, asking.to_consolidate(actor=request.user, group=request.institution, books=books, **given)
+        )
 
     frame = {
         "lede": "Each member's book is taken under its own overrides. The group's settings and rates govern the rest.",

@@ -49,7 +49,7 @@ def _arrive(request: PageRequest, job: Job, made: Link) -> HttpResponse:
 
 def _notices(job: Job) -> list[str]:
     """What whoever stored a book must know of its date's filing."""
-    if job.kind not in (Kind.LOAD, Kind.REPLACE):
+    if job.kind not in (Kind.LOAD, Kind.REPLACE, Kind.CONSOLIDATE):
         return []
     book = BookVersion.objects.get(pk=result_of(job)["book"])
     return list(notices.of_the_current_book(institution=job.institution, as_of=book.as_of))
@@ -62,7 +62,7 @@ def progress_part(request: PageRequest, job: Job) -> Progress:
 def _made(request: PageRequest, job: Job, result: Result) -> Link | None:
     """What to say of work that made something, and the page that shows it."""
     match job.kind:
-        case Kind.LOAD | Kind.REPLACE:
+        case Kind.LOAD | Kind.REPLACE | Kind.CONSOLIDATE:
             url = to(request, "run", result["run"]) if "run" in result else to(request, "book", result["book"])
             return Link(f"The {BookVersion.objects.get(pk=result['book'])} is stored, and is current.", url)
         case Kind.START:
@@ -92,6 +92,8 @@ def _asked_at(request: PageRequest, job: Job) -> str:
             return to(request, "compare", before=given["before"], after=given["after"])
         case Kind.MERGE | Kind.SIGN:
             return to(request, "filing", given["filing"])
+        case Kind.CONSOLIDATE:
+            return to(request, "group")
         case Kind.REPLACE | Kind.START:
             return to(request, "book", given["book"])
         case Kind.SUBMIT | Kind.SEAL | Kind.REPLAY | Kind.REVIEW:

@@ -102,13 +102,19 @@ def _frame(version: BookVersion, table: str, *, wide: bool) -> tuple[list[Column
     return columns, Frame(f"{version.digest}/{table}", cached_book(version)[table], headings)
 
 
+def _source_link(request: PageRequest, version: BookVersion, table: str, row: int, word: str = "") -> Link:
+    origin = cached_book(version).origin(table, row)
+    label = f"{origin.member} {word.lower()}{row - origin.offset}" if origin.member else f"{word}{row}"
+    return Link(label, to(request, "source_row", version.pk, table, row))
+
+
 @page(*READERS)
 def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
     version = version_or_404(request, pk)
     columns, frame = _frame(version, table, wide=bool(asked(request, "all")))
 
     def cells(row: dict[str, Any]) -> list[object]:
-        source = Link(str(row["row"]), to(request, "source_row", pk, table, row["row"])) if row["row"] else ""
+        source = _source_link(request, version, table, row["row"]) if row["row"] else ""
         return [source, *(input_cell(request, pk, table, column, row) for column in columns)]
 
     wide, filters = asked(request, "all"), frame.filters(request)
@@ -116,7 +122,7 @@ def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
     downloads = downloads if table in MAIN_COLUMNS else []
     downloads.append(Link("Download as CSV", to(request, "book_csv", pk, table) + requery(request)))
     actions = [Link("Show all rows", request.path)] if filters else []
-    if may_change(request, version):
+    if may_change(request, version) and "members" not in version.row_counts:
         actions.append(Link("Replace this table", to(request, "replace_table", pk, table=table)))
     only = "".join(f" Only {label(column).lower()} {value}." for column, value in filters.items())
     return show(
@@ -204,7 +210,7 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
     if row is None:
         left, actions = Panel("As uploaded", [Text("This version of the book does not have it.", "note")]), []
     else:
-        source = Link(f"Row {row['row']}", to(request, "source_row", pk, table, row["row"]))
+        source = _source_link(request, version, table, row["row"], "Row ")
         facts = Facts([*input_facts(request, pk, table, row), ("Source", source)])
         left = Panel("As uploaded", [facts], _related(request, version, table, key))
         actions = _actions(request, version, table, key)
