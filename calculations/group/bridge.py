@@ -13,6 +13,7 @@ from calculations.group.members import member_of
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
+_ROUNDING = 1e-11  # of a total: what adding up in another order can change
 STEPS = {
     "sum": "Sum of the members",
     "intragroup": "Intragroup business eliminated",
@@ -49,7 +50,8 @@ def bridge(calc: Calculation) -> None:
         "diversification": np.nan_to_num(together - alone.sum()) * is_charge + 0.0,
         "hedges": np.nan_to_num(hedged - together) * is_charge + 0.0,
     }
-    steps |= {"rules": np.nan_to_num(group) - np.sum(list(steps.values()), axis=0), "group": group}
+    rest = np.nan_to_num(group) - np.sum(list(steps.values()), axis=0)
+    steps |= {"rules": np.where(np.abs(rest) <= _ROUNDING * np.abs(group), 0, rest), "group": group}
     figures = pd.DataFrame([*own, *(steps[step] for step in STEPS)], columns=list(BRIDGED))
     figures.loc[:, np.isnan(group) & np.isnan(own).all(axis=0)] = np.nan
     calc.tables["group_bridge"] = figures.assign(

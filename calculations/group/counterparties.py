@@ -119,12 +119,10 @@ def _added(many: pd.DataFrame, name: str, party: Ints, by_group: Bools, books: S
     given = group_sum(party, ~np.isnan(values) & of_member, size) > 0
     lacking = np.isnan(values) & of_member & (given & ~by_group)[party]
     total = np.where(given, group_sum(party, np.nan_to_num(values) * of_member, size), np.nan)
-    if name == "limit":  # some members' limits cannot be held against all members' exposure
-        total[party[lacking]] = np.nan
-        outcome = "has a limit in another member's book and none here, so the group has none"
-    else:
-        outcome = "has incurred_cva in another member's book and none here, so only that is deducted"
-    message = f"{{own_name}} ({{counterparty}}) {outcome}. Give it here, or in the group's own counterparties."
+    message = (
+        f"{{own_name}} ({{counterparty}}) has {name} in another member's book and none here, so the group's is the "
+        "others' alone. Give it here, or in the group's own counterparties."
+    )
     _report(many[lacking], books, Severity.WARNING, "partly_given", message, name)
     return total
 

@@ -10,7 +10,7 @@ from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 from calculations.synthetic.parties import invented_lei
 
-NAME, GROUP = "Banco Ejemplo México, S.A.", "Grupo Ejemplo"
+NAME, GROUP = "Banco Ejemplo México", "Grupo Ejemplo"
 LEI, SET, PARTY = invented_lei(9000), "NS-MEXICO", "MEXICO"
 _PESO, _PESO_RATE = 0.047, 0.075
 _SINCE, _UNTIL = pd.Timestamp("2025-12-31"), pd.Timestamp("2027-06-30")  # intragroup trades last through the example
@@ -30,7 +30,7 @@ def extend(draft: Draft) -> None:
     models = trades[lasting & plain & (trades["product"] == "swap") & trades["currency"].isin(["EUR", "USD"])]
     copies = models.sort_values("trade_id").head(_INTRAGROUP_TRADES)
     party = {"counterparty": PARTY, "name": NAME, "lei": LEI, "class": "bank", "sector": "financial", "country": "MX"}
-    party |= {"region": "Americas", "rating": "BBB", "sovereign_rating": "BBB", "cva_exemption": "intragroup"}
+    party |= {"region": "North America", "rating": "BBB", "sovereign_rating": "BBB", "cva_exemption": "intragroup"}
     for table, rows in {
         "trades": copies.assign(trade_id="IG-" + copies["trade_id"], netting_set=SET),
         "counterparties": pd.DataFrame([party | {"pd": 0.002, "limit": 1e8}]),
@@ -40,7 +40,10 @@ def extend(draft: Draft) -> None:
 
 
 def _joined(table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    blanks = {name: False if table[name].dtype == bool else "" for name in table.select_dtypes(exclude=[float, int])}
+    blanks = {
+        name: False if table[name].dtype == bool else ""
+        for name in table.select_dtypes(exclude=[float, int, "datetime"])
+    }
     return pd.concat(
         [table, rows.assign(**{name: blanks[name] for name in blanks if name not in rows})], ignore_index=True
     )
@@ -56,7 +59,7 @@ def subsidiary_of(parent: Draft) -> Draft:
     """Its book in pesos, under the Basel rules. Its peso swaps are left to be priced."""
     draft, euros, theirs = Draft(parent.as_of, parent.seed), _rates(parent), parent.tables
     draft.settings = {"institution": NAME, "as_of": parent.as_of, "reporting_currency": "MXN", "lei": LEI}
-    draft.settings |= {"country": "MX", "rulebook": "basel", "member_code": "MX", "paths": 256}
+    draft.settings |= {"country": "MX", "rulebook": "basel", "member_code": "MX"}
     draft.settings |= {"portfolio_exception": "attested", "portfolio_exception_by": "Chief Financial Officer"}
     draft.settings["portfolio_exception_date"] = parent.as_of
 
@@ -74,13 +77,11 @@ def subsidiary_of(parent: Draft) -> Draft:
     sets = [f"N{number + 1}" for number in range(len(parties))]
     margined = np.arange(len(parties)) < _DEALERS
 
-    spreads = theirs["credit_spreads"]
-    spreads = spreads[
-        spreads["curve"].isin(parties["credit_curve"])
-        & (spreads["date"].isna() | (spreads["date"] == pd.Timestamp(parent.as_of)))
-    ]
+    spreads = theirs["credit_spreads"][theirs["credit_spreads"]["curve"].isin(parties["credit_curve"])]
     local = pd.DataFrame({"curve": clients["name"], "tenor": "5Y", "spread_bp": clients["spread_bp"].astype(float)})
-    curves = theirs["curves"][theirs["curves"]["curve"].str[:3].isin(["EUR", "USD"])]
+    trades = _trades(draft, theirs["trades"], sets)
+    used = {"EUR", "USD", *trades.filter(regex="^index").to_numpy().flat}
+    curves, fixings = (theirs[name][theirs[name].iloc[:, 0].isin(used)] for name in ("curves", "fixings"))
     pesos = pd.DataFrame(
         {"curve": "MXN", "tenor": ["1Y", "5Y", "10Y"], "zero_rate": _PESO_RATE + np.array([0, 0.004, 0.008])}
     )
@@ -89,18 +90,19 @@ def subsidiary_of(parent: Draft) -> Draft:
     shared = theirs["models"][
         theirs["models"]["factor"].isin(["EUR", "USD"]) & (theirs["models"]["parameter"] != "fx_volatility")
     ]
+    tiie = pd.DataFrame({"index": "MXN28D", "date": pd.bdate_range(end=parent.as_of, periods=30), "rate": _PESO_RATE})
     quotes = theirs["swaption_quotes"]
     draft.tables = {
-        "counterparties": parties.assign(counterparty=names)[["counterparty", *parties]],
+        "counterparties": parties.assign(counterparty=names, limit=4e8)[["counterparty", *parties, "limit"]],
         "netting_sets": pd.DataFrame(
-            {"netting_set": sets, "counterparty": names, "margined": margined, "mta": 5e6 * margined}
+            {"netting_set": sets, "counterparty": names, "margined": margined, "mta": 5e5 * margined}
         ),
-        "trades": _trades(draft, theirs["trades"], sets),
+        "trades": trades,
         "fx": pd.DataFrame(
             {"currency": ["EUR", "USD"], "rate": np.round(np.array([1, euros["USD"]]) / euros["MXN"], 4)}
         ),
         "curves": _joined(curves, pesos),
-        "fixings": theirs["fixings"][theirs["fixings"]["index"].str[:3].isin(["EUR", "USD"])],
+        "fixings": _joined(fixings, tiie),
         "models": _joined(shared, pd.DataFrame(models, columns=["factor", "parameter", "value"])),
         "swaption_quotes": quotes[quotes["currency"].isin(["EUR", "USD"])],
         "credit_spreads": _joined(spreads, local),
@@ -133,10 +135,10 @@ def _trades(draft: Draft, theirs: pd.DataFrame, sets: list[str]) -> pd.DataFrame
 
 
 def group_of(parent: Draft) -> Draft:
-    """The group's own book: the parent's choices of method, on fewer paths, and a rate for the peso."""
+    """The group's own book: the parent's choices of method, and a rate for the peso."""
     draft, own = Draft(parent.as_of, parent.seed), ("provision_opening", "total_assets", "credit_rwa")
     draft.settings = {name: value for name, value in parent.settings.items() if name not in own}
-    draft.settings |= {"institution": GROUP, "reporting_level": "consolidated", "paths": 256}
+    draft.settings |= {"institution": GROUP, "reporting_level": "consolidated"}
     draft.settings |= {name: round(1.2 * parent.settings[name], -6) for name in own[1:]}
     draft.tables["fx"] = pd.DataFrame(_rates(parent).items(), columns=["currency", "rate"])
     return draft
