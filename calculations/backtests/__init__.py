@@ -1,0 +1,1 @@
+"""Back-testing (CRR Art. 294): the model's forecasts against what followed."""
