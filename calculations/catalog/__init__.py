@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from calculations.catalog import (
+    backtests,
     capital,
     core,
     exposure,
@@ -18,7 +19,7 @@ from calculations.catalog.schema import Field, ResultTable
 
 _AREAS = [
     area.OUTPUTS
-    for area in (core, exposure, sfts, capital, valuation, ifrs13, provisions, profitability, quality, groups)
+    for area in (core, exposure, sfts, capital, valuation, backtests, ifrs13, provisions, profitability, quality, groups)
 ]
 
 RESULT_TABLES: dict[str, ResultTable] = {

@@ -100,7 +100,7 @@ STEPS: dict[str, Step] = {
     "market_value": Step(
         Level.TRADE,
         "mtm model_difference model_values.*",
-        f"{_EXPOSURE_METHODS} business_size cva fair_value_level",
+        f"{_EXPOSURE_METHODS} business_size cva fair_value_level backtests",
         {"profiles": _not_supplied},
     ),
     "margin": Step(
@@ -145,7 +145,8 @@ STEPS: dict[str, Step] = {
     "model": Step(
         Level.BOOK,
         "model_parameters.* volatility_steps.* calibration.* fx_calibration.*",
-        feeds_where={"profiles": _not_supplied},
+        "backtests",
+        {"profiles": _not_supplied},
     ),
     "profiles": Step(
         Level.NETTING_SET,
@@ -257,6 +258,7 @@ STEPS: dict[str, Step] = {
         Level.COUNTERPARTY,
         "*_returns.* income costs xva hedge_cost net_income life capital* roe* annual_roe least_spread_bp",
     ),
+    "backtests": Step(Level.BOOK, "backtests.* backtest_moves.* backtest_values.*"),
     "exclusions": Step(Level.TRADE, "exclusions.* row_counts.*"),
     "controls": Step(Level.BOOK, "reconciliation.* parallel_run.* large_moves.*"),
     "group": Step(Level.BOOK, "group_*.* intragroup_*.* netting_sets.member"),

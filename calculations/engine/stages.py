@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from calculations.backtests.stage import backtest
 from calculations.capital import stage as capital
 from calculations.capital.charges import cva_capital
 from calculations.capital.sa.charge import SuppliedSensitivities, place_sensitivities
@@ -152,6 +153,7 @@ GROUP = Stage(
     reads=(CVA_CAPITAL,),
     writes=("group_members", "group_bridge", "intragroup_balances", "intragroup_items"),
 )
+BACKTESTS = Stage("Back-tests", backtest, reads=(PREPARED,), writes=("backtests", "backtest_moves", "backtest_values"))
 QUALITY = Stage(
     "Data quality",
     quality.review,

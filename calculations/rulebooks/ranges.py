@@ -27,6 +27,7 @@ _RANGES = (
     (Range(0.5, 0.99999), "*.confidence"),
     (Range(1e-6, 1), "saccr.duration_rate cva.discount_rate saccr.rate_shift_threshold spreads.market_lgd"),
     (Range(1e-6, 0.1), "sa_cva.absolute_shift sa_cva.relative_shift"),
+    (Range(1e-6, 0.25), "backtest.*_level"),
     (Range(1e-5, 0.01), "irb.least_pd_in_slope"),
     (Range(0.01, 1), "risk_weight.capital_ratio"),
     (Range(0, 0.2), "irb.maturity_slope.intercept"),
@@ -70,6 +71,8 @@ _RANGES = (
     (Range(1, 1_000), "haircuts.base_days margin.period_floor_days sft.holding_days"),
     (Range(0, 1_000), "sft.*_floor_days"),
     (Range(0, 1_000), "saccr.*_floor_days supplied.slack_days"),
+    (Range(1, 10_000, whole=True), "backtest.horizon_days backtest.least_independent"),
+    (Range(0, 1_000_000, whole=True), "backtest.most_sets"),
     (Range(360, 366), "spreads.premium_year_days"),
     (Range(1, 12, whole=True), "spreads.premiums_a_year cva_advanced.steps_a_year"),
     (Range(1, 6, whole=True), "*_step"),
@@ -91,7 +94,8 @@ _RANGES = (
     (Range(0, 12.5), "risk_weight.*"),
 )
 _ASCENDING = (
-    "*.maturity_bands haircuts.bond_maturities saccr.bucket_edges ifrs13.cs01_tenors provisions.calendar_months"
+    "*.maturity_bands haircuts.bond_maturities saccr.bucket_edges ifrs13.cs01_tenors provisions.calendar_months "
+    "backtest.horizon_days"
 )
 
 

@@ -10,6 +10,7 @@ seed at successive dates gives one bank that evolves: trades mature and are repl
 from datetime import date
 
 from calculations.synthetic import (
+    backtests,
     capital,
     controls,
     ifrs13,
@@ -24,7 +25,7 @@ from calculations.synthetic import (
 )
 from calculations.synthetic.draft import Draft
 
-AREAS = (ifrs13, capital, provisions, profitability)
+AREAS = (backtests, ifrs13, capital, provisions, profitability)
 EXAMPLE_SFTS = 60
 EXAMPLE_QUARTERS = (date(2025, 12, 31), date(2026, 3, 31), date(2026, 6, 30), date(2026, 9, 30))
 

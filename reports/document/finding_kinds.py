@@ -1,6 +1,7 @@
 """The kinds of finding, in words. Files and the API keep the codes."""
 
 _FAMILIES = {
+    "backtest": "Back-test",
     "advanced": "Advanced CVA charge", "bank": "Unrated bank", "cashflows": "Cash flows", "convention": "Reading",
     "coverage": "IMM coverage", "cva": "CVA", "day_one": "Day-one profit", "dva": "DVA", "emir": "EMIR thresholds",
     "fire": "FIRE records", "fx": "Exchange rates", "history": "Price history", "imm": "Internal model", "irb": "IRB",

@@ -20,6 +20,7 @@ SLUGS = (
     "methods",
     "coverage",
     "profiles",
+    "backtests",
     "ifrs13",
     "limits",
     "provisions",

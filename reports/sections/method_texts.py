@@ -143,6 +143,15 @@ METHODS = (
         "The figures carry sampling error, and depend on the model and on how well its parameters fit the market.",
     ),
     Method(
+        "Back-testing",
+        ("backtest",),
+        lambda quarter: not quarter.results["backtests"].empty,
+        "Risk factors are tested under today's calibration against their price history, and netting sets' values "
+        "against earlier forecasts. No figure is changed by an outcome.",
+        "Factors are tested one at a time, so correlations show only in the sets. Values are tested before collateral, "
+        "and without trades that were new, amended, or open to exercise between the two dates.",
+    ),
+    Method(
         "Risk weights",
         ("risk_weight",),
         lambda quarter: True,

@@ -103,7 +103,7 @@ def _model(quarter: Quarter) -> list[Block]:
     nature = (
         "Volatilities have no smile, and are constant unless fitted to options. Each currency has one rate factor, and "
         "rates are normal. Commodities have no mean reversion. Collateral keeps its value after haircuts. PFE is "
-        "risk-neutral, read on the simulated dates, and not backtested. The findings name the sets that a further "
+        "risk-neutral, and read on the simulated dates. The findings name the sets that a further "
         "limit touches."
     )
     parameters = results["model_parameters"]

@@ -48,7 +48,7 @@ def with_coverage(book: Book, institution: Institution) -> Book:
         for observation in monthly_coverage(institution=institution, leaving_out=book.as_of)
         if observation.date < book.as_of and (observation.date.year, observation.date.month) not in given
     ]
-    return _extended(book, "coverage", pd.DataFrame(stored))
+    return extended(book, "coverage", pd.DataFrame(stored))
 
 
 def with_previous(book: Book, previous: Run) -> Book:
@@ -64,7 +64,7 @@ def with_previous(book: Book, previous: Run) -> Book:
     figures = pd.concat(parts, ignore_index=True).dropna(subset="value").assign(date=as_of)
     key = ["table", "key", "measure"]
     stated = pd.MultiIndex.from_frame(figures[key]).isin(pd.MultiIndex.from_frame(given[key])) if len(given) else None
-    return _extended(book, "previous", figures if stated is None else figures[~stated])
+    return extended(book, "previous", figures if stated is None else figures[~stated])
 
 
 def with_corrected_previous(book: Book, impact: Impact) -> Book:
@@ -77,7 +77,7 @@ def with_corrected_previous(book: Book, impact: Impact) -> Book:
     if impact.opening:
         figures = read_parquet(blobs.get(impact.opening))
         parts.append(figures.assign(table=CORRECTED + figures["table"]))
-    return _extended(book, "previous", pd.concat(parts, ignore_index=True).assign(date=as_of))
+    return extended(book, "previous", pd.concat(parts, ignore_index=True).assign(date=as_of))
 
 
 def closing_figures(quarter: Quarter) -> pd.DataFrame:
@@ -95,7 +95,7 @@ def _figures(quarter: Quarter) -> Iterator[pd.DataFrame]:
         yield figures.melt("key", var_name="measure").assign(table=name)
 
 
-def _extended(book: Book, name: str, rows: pd.DataFrame) -> Book:
+def extended(book: Book, name: str, rows: pd.DataFrame) -> Book:
     if rows.empty:
         return book
     given = book[name]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from calculations.book.schema import Column, Table
 from calculations.book.tables import (
+    backtests,
     capital,
     controls,
     core,
@@ -17,7 +18,7 @@ from calculations.book.tables import (
 )
 
 _AREAS = [
-    area.INPUTS for area in (core, sfts, capital, valuation, ifrs13, provisions, profitability, controls, forms, groups)
+    area.INPUTS for area in (core, sfts, capital, valuation, backtests, ifrs13, provisions, profitability, controls, forms, groups)
 ]
 
 TABLES: dict[str, Table] = {
