@@ -36,6 +36,7 @@ OWN = {
     "coverage": "its months include intragroup business",
     "cva_var_history": "VaRs do not add up",
     "previous": "the group's movements start from its own previous close",
+    **dict.fromkeys(("forecasts", "forecast_trades", "past_backtests"), "the group back-tests its own runs"),
     "shocks": "the group chooses its own scenarios",
     "entered_cells": "they are of the member's own forms",
 }

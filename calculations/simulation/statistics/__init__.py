@@ -10,13 +10,12 @@ from calculations.core.arrays import Floats, ratio
 from calculations.market.curves import Curve
 from calculations.market.model.factors import Model
 from calculations.simulation.paths.sampling import Sampler
-from calculations.simulation.paths.scenarios import Scenarios, generate_paths
-from calculations.simulation.revaluation import Positions, Revaluation, positions_of, revalue
 from calculations.simulation.revaluation.blocks import sum_by
 from calculations.simulation.statistics.addon import NORMAL_EE, addon_exposure, yearly_deviations
 from calculations.simulation.statistics.margining import MarginCalls
 from calculations.simulation.statistics.plan import Plan
 from calculations.simulation.statistics.sampling_error import BLOCKS, block_means, standard_error
+from calculations.simulation.statistics.values import PathValues, Valued, path_values
 
 STATISTICS = (
     "ee", "nee", "pfe", "discounted_ee", "discounted_nee", "discounted_value", "discounted_collateral", "ee_addon",
@@ -50,8 +49,7 @@ class Statistics:
 def simulate(plan: Plan, assumptions: Assumptions, sampler: Sampler) -> Statistics:
     """The plan's units must be in order of horizon, the longest first: those still live are then the first so many."""
     model, paths, units, accounts = assumptions.model, sampler.paths, plan.units, plan.accounts
-    currencies, assets = plan.terms.horizons(len(plan.trades))
-    scenarios = generate_paths(model, sampler, currencies | {model.domestic: units.horizon[0]}, assets)
+    valuer = path_values(plan, model, assumptions.discount, sampler)
     times, balance = sampler.grid.times_to(units.horizon[0]), np.repeat(accounts.variation_margin[:, None], paths, 1)
     found = Statistics(
         times,
@@ -59,21 +57,13 @@ def simulate(plan: Plan, assumptions: Assumptions, sampler: Sampler) -> Statisti
         np.zeros((len(plan.trades) * assumptions.allocates, len(times), 2)),
         np.zeros((2, len(units) * assumptions.allocates, len(times), BLOCKS)),
     )
-    positions = positions_of(plan.terms, plan.trades.account, scenarios)
+    positions = valuer.positions
     calls, first = MarginCalls(accounts, sampler, balance, np.zeros(balance.shape)), 0
     while first < len(times) and (live := int((units.horizon[accounts.unit] > times[first]).sum())):
         width = min(_WINDOW_CELLS // (live * paths), _WINDOW_TRADES // len(plan.trades), _WINDOW_PATHS // paths)
         dates = slice(first, first := first + max(width, 1))
-        _Window(plan, assumptions, scenarios, positions, found, dates, times[dates], live).measure(calls)
+        _Window(plan, assumptions, valuer, found, dates, times[dates], live).measure(calls)
     return found
-
-
-@dataclass(frozen=True)
-class _Valued:
-    revaluation: Revaluation
-    values: Floats  # by date, account and path
-    discount: Floats  # by date and path
-    residuals: Floats  # by trade and date
 
 
 @dataclass(frozen=True)
@@ -82,8 +72,7 @@ class _Window:
 
     plan: Plan
     assumptions: Assumptions
-    scenarios: Scenarios
-    positions: Positions
+    valuer: PathValues
     found: Statistics
     dates: slice
     times: Floats
@@ -121,15 +110,8 @@ class _Window:
         if self.plan.trades.addon.any():
             self._add_addon()
 
-    def _value(self, times: Floats, cutoffs: Floats) -> _Valued:
-        trades, market = self.plan.trades, self.scenarios.at(times)
-        valued = revalue(self.positions, market, cutoffs, self.live, keep=self.assumptions.allocates)
-        discount = np.exp(valued.log_deflator + self.assumptions.discount.log_discount(times)[:, None])
-        remaining = np.where(trades.runs_off[:, None], 1 - times / trades.last_payment[:, None], 1.0)
-        residuals, values = trades.residual[:, None] * remaining * (cutoffs < trades.end[:, None]), valued.values
-        values /= discount[:, None]
-        values += sum_by(trades.account, len(self.plan.accounts), residuals)[: self.live].T[..., None]
-        return _Valued(valued, values, discount, residuals)
+    def _value(self, times: Floats, cutoffs: Floats) -> Valued:
+        return self.valuer.at(times, cutoffs, self.live, keep=self.assumptions.allocates)
 
     def _by_unit(self, by_account: Floats) -> Floats:
         """The sums along the second axis."""
@@ -143,7 +125,7 @@ class _Window:
         units = figures.shape[1]
         self.found.figures[name][:units, self.dates] = figures.T * (self.times < self.plan.units.horizon[:units, None])
 
-    def _variation_margin(self, calls: MarginCalls, at_call: dict[float, _Valued], values: Floats) -> Floats:
+    def _variation_margin(self, calls: MarginCalls, at_call: dict[float, Valued], values: Floats) -> Floats:
         """The balance at each close-out: that of the last call met, a margin period before."""
         balances = np.empty(values.shape)
         for date in range(len(self.times)):
@@ -152,13 +134,13 @@ class _Window:
             balances[date] = calls.balance[: self.live]
         return balances
 
-    def _contributions(self, sides: tuple[Floats, Floats], now: _Valued, at_call: dict[float, _Valued]) -> Floats:
+    def _contributions(self, sides: tuple[Floats, Floats], now: Valued, at_call: dict[float, Valued]) -> Floats:
         """Euler's allocation: each trade's value on the exposed paths, less the margin that its value had called for.
 
         What thresholds and other collateral leave over is shared by the size of the first term.
         """
         accounts, unit, times = self.plan.accounts[: self.live], self.plan.trades.unit, self.times
-        exposed = np.empty((len(times), sides[0].shape[1], 2, self.scenarios.paths))
+        exposed = np.empty((len(times), sides[0].shape[1], 2, self.valuer.scenarios.paths))
         for side, exposure in enumerate(sides):
             np.sign(exposure, out=exposed[:, :, side])
         if exposed.shape[1] < len(accounts):
@@ -178,9 +160,9 @@ class _Window:
         totals = np.stack([self.found.figures[f"discounted_{side}"][unit, self.dates] for side in ("ee", "nee")], 2)
         return shares + (totals - of_its_unit(shares)) * ratio(weights, of_its_unit(weights), if_zero=0)
 
-    def _expected_values(self, valued: _Valued, indicators: Floats) -> Floats:
+    def _expected_values(self, valued: Valued, indicators: Floats) -> Floats:
         """By trade, date and side: E[discounted value × indicator]."""
-        of_cash = np.vecdot(indicators, valued.discount[:, None, None]) / self.scenarios.paths
+        of_cash = np.vecdot(indicators, valued.discount[:, None, None]) / self.valuer.scenarios.paths
         of_cash = of_cash[:, np.minimum(self.plan.trades.account, self.live - 1)]  # an ended account has no residuals
         return valued.revaluation.allocate(indicators) + valued.residuals[..., None] * of_cash.swapaxes(0, 1)
 
@@ -188,7 +170,7 @@ class _Window:
         trades, accounts, times = self.plan.trades, self.plan.accounts, self.times
         yearly = self.assumptions.addon_scale * yearly_deviations(trades, times)
         total = sum_by(trades.account, len(accounts), yearly)
-        quantile = ndtri(min(self.assumptions.pfe_quantile, 1 - 1 / self.scenarios.paths))
+        quantile = ndtri(min(self.assumptions.pfe_quantile, 1 - 1 / self.valuer.scenarios.paths))
         ee, pfe = (addon_exposure(multiple * total, accounts, times) for multiple in (NORMAL_EE, quantile))
         discounted = ee * self.assumptions.discount.discount(times)
         for name, extra in (("ee", ee), ("ee_addon", ee), ("pfe", pfe), ("discounted_ee", discounted)):

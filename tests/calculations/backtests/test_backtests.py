@@ -60,8 +60,9 @@ def test_without_an_internal_model_red_is_a_note():
 
 @pytest.fixture(scope="module")
 def quarter_apart():
-    """A forward purchase of dollars, and a swap of fixed flows that pays 100,000 in between."""
-    fixed = {"start": "2025-08-15", "end": "2027-08-15", "rate": 0.1, "direction": "short", "index_2": "", "rate_2": 0}
+    """A forward purchase of dollars, and a swap of fixed flows in two currencies that pays 100,000 in between."""
+    fixed = {"start": "2025-08-15", "end": "2027-08-15", "rate": 0.1, "index_2": "", "rate_2": 0}
+    fixed |= {"product": "cross_currency_swap", "currency": "EUR", "currency_2": "USD", "notional_2": 3e5}
     kept = [deal("F", netting_set="NS", **FX_FORWARD), swap("S", netting_set="NS", **fixed)]
     option = FX_FORWARD | {"product": "fx_option", "option_type": "call", "strike": 0.85, "expiry": "2026-08-31"}
     others = {"ENDED": FX_FORWARD, "AMENDED": FX_FORWARD, "MATURED": FX_FORWARD | {"end": "2026-08-31"}, "O": option}
@@ -84,8 +85,11 @@ def test_a_sets_forecast_is_of_the_common_trades_without_what_was_paid_in_betwee
     years, left = 92 / 365, 639 / 365
     spot = NormalDist(math.log(0.87) + (0.025 - 0.04 - 0.1**2 / 2) * years, 0.1 * math.sqrt(years))
 
+    def swapped(rate):
+        return 1.1e6 * math.exp(-0.025 * 319 / 365) - 3e5 * rate * math.exp(-0.04 * 319 / 365)
+
     def value(rate):
-        return 1e6 * rate * math.exp(-0.04 * left) - 850_000 * math.exp(-0.025 * left) + 1e5 * math.exp(-0.025 * 319 / 365)
+        return 1e6 * rate * math.exp(-0.04 * left) - 850_000 * math.exp(-0.025 * left) + swapped(rate)
 
     assert (found["horizon_days"], found["trades"], found["realised"]) == (63, 2, approx(value(0.87)))
     expected = [value(math.exp(spot.inv_cdf(level))) for level in (0.01, 0.5, 0.99)]

@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from tests.calculations.priced_books import deal, market, netted
+from xvareg.accounts.access import Operator
 from xvareg.runs import selectors
 from xvareg.runs.replay import replay_run
 
@@ -24,4 +25,4 @@ def test_each_close_tests_the_last_ones_forecast_and_keeps_the_earlier_outcomes(
     assert list(quarter.book["forecast_trades"]["trade_id"]) == ["A", "C"]
     assert quarter.results["backtests"][["subject", "horizon_days", "outcome"]].to_numpy().tolist() == [["NS", 63, "red"]]
     assert quarter.results["findings"].query("code == 'backtest.red'")["severity"].tolist() == ["warning"]
-    assert replay_run(run=run).identical
+    assert replay_run(actor=Operator.current(), run=run).identical
