@@ -4,7 +4,7 @@ import numpy as np
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats
-from calculations.simulation.paths.grid import first_step, make_grid
+from calculations.simulation.paths.grid import FIRST_STRETCH, Grid
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
 from calculations.simulation.simulator import Simulator
@@ -16,8 +16,8 @@ _PATHS = 2048
 
 def value_quantiles(simulator: Simulator, days: int, probabilities: Floats) -> Floats:
     """By netting set and probability: the value before collateral, without what has been paid by that day."""
-    as_of, times = simulator.as_of, np.array([days / DAYS_A_YEAR])
-    grid = first_step(as_of, make_grid(as_of, f"{days}D", times[0]))
+    times = np.array([days / DAYS_A_YEAR])
+    grid = Grid(np.linspace(0, days, FIRST_STRETCH + 1), FIRST_STRETCH, is_default=False)  # its end is sampled best
     sampler = Sampler(simulator.current.model, simulator.moving, grid, _PATHS, simulator.seed)
     values = np.zeros((len(simulator.set_names), _PATHS))
     for units in partition(simulator.plan, _PATHS):
