@@ -25,7 +25,7 @@ _TERMS = (
 
 
 def forecast_tables(then: Book, rules: Rulebook, results: Results, now: Book, most: int) -> dict[str, pd.DataFrame]:
-    """Rows for `forecasts` and `forecast_trades`, for the `most` material sets. The first three are the earlier run's."""
+    """Rows for `forecasts` and `forecast_trades`, for so many sets at `most`. The first three are an earlier run's."""
     chosen = _chosen(then, results, now, most)
     if chosen.empty:
         return {}

@@ -55,7 +55,9 @@ def _moves(calc: Calculation) -> Iterator[pd.DataFrame]:
             median, deviation, realised = move.mean[span], np.sqrt(move.variance)[span], levels[end] - levels[start]
             if not (deviation.any() or realised.any()):
                 continue
-            score = np.clip((realised - median) / np.maximum(deviation, _LEAST_DEVIATION), -_WIDEST_SCORE, _WIDEST_SCORE)
+            score = np.clip(
+                (realised - median) / np.maximum(deviation, _LEAST_DEVIATION), -_WIDEST_SCORE, _WIDEST_SCORE
+            )
             dates = np.datetime64(calc.book.as_of, "s") + days.astype("timedelta64[D]")
             yield pd.DataFrame(
                 {

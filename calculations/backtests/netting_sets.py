@@ -32,7 +32,9 @@ def _horizon_of(calc: Calculation, rows: pd.DataFrame) -> np.ndarray:
     return np.select([horizon.fits(days) for horizon in each], [horizon.business_days for horizon in each], 0)
 
 
-def _leave_out(calc: Calculation, table: str, rows: pd.DataFrame, out: pd.Series, why: str, column: str) -> pd.DataFrame:
+def _leave_out(
+    calc: Calculation, table: str, rows: pd.DataFrame, out: pd.Series, why: str, column: str
+) -> pd.DataFrame:
     message = f"the forecast of {{netting_set}} from {{date:%Y-%m-%d}} is not back-tested: {why}"
     named = rows[out].drop_duplicates(_FORECAST)
     calc.report_rows(Severity.WARNING, "backtest.left_out", table, named, message, column=column, subject="netting_set")

@@ -19,7 +19,19 @@ from calculations.catalog.schema import Field, ResultTable
 
 _AREAS = [
     area.OUTPUTS
-    for area in (core, exposure, sfts, capital, valuation, backtests, ifrs13, provisions, profitability, quality, groups)
+    for area in (
+        core,
+        exposure,
+        sfts,
+        capital,
+        valuation,
+        backtests,
+        ifrs13,
+        provisions,
+        profitability,
+        quality,
+        groups,
+    )
 ]
 
 RESULT_TABLES: dict[str, ResultTable] = {

@@ -97,4 +97,6 @@ def _weakest(tests: pd.DataFrame, observed: pd.DataFrame, column: str) -> Iterat
 def _transforms(title: str, rows: pd.DataFrame) -> Chart:
     shares = np.histogram(rows["transform"], _TENTHS, (0, 1))[0] / len(rows)
     tenths = [f"{10 * tenth}–{10 * tenth + 10}%" for tenth in range(_TENTHS)]
-    return Chart("bar", title, tenths, {"Share of windows": shares.tolist()}, Unit.PERCENT, 1 / _TENTHS, limit_name="Even")
+    return Chart(
+        "bar", title, tenths, {"Share of windows": shares.tolist()}, Unit.PERCENT, 1 / _TENTHS, limit_name="Even"
+    )

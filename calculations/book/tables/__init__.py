@@ -18,7 +18,8 @@ from calculations.book.tables import (
 )
 
 _AREAS = [
-    area.INPUTS for area in (core, sfts, capital, valuation, backtests, ifrs13, provisions, profitability, controls, forms, groups)
+    area.INPUTS
+    for area in (core, sfts, capital, valuation, backtests, ifrs13, provisions, profitability, controls, forms, groups)
 ]
 
 TABLES: dict[str, Table] = {

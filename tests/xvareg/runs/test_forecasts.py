@@ -23,6 +23,8 @@ def test_each_close_tests_the_last_ones_forecast_and_keeps_the_earlier_outcomes(
     assert (list(values["trades"]), list(values["exception"])) == ([1, 2], [False, True])
     assert values["realised"].iloc[-1] == approx(quarter.results["trades"]["mtm"].iloc[:2].sum())
     assert list(quarter.book["forecast_trades"]["trade_id"]) == ["A", "C"]
-    assert quarter.results["backtests"][["subject", "horizon_days", "outcome"]].to_numpy().tolist() == [["NS", 63, "red"]]
+    assert quarter.results["backtests"][["subject", "horizon_days", "outcome"]].to_numpy().tolist() == [
+        ["NS", 63, "red"]
+    ]
     assert quarter.results["findings"].query("code == 'backtest.red'")["severity"].tolist() == ["warning"]
     assert replay_run(actor=Operator.current(), run=run).identical
