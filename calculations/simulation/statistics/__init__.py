@@ -57,7 +57,6 @@ def simulate(plan: Plan, assumptions: Assumptions, sampler: Sampler) -> Statisti
         np.zeros((len(plan.trades) * assumptions.allocates, len(times), 2)),
         np.zeros((2, len(units) * assumptions.allocates, len(times), BLOCKS)),
     )
-    positions = valuer.positions
     calls, first = MarginCalls(accounts, sampler, balance, np.zeros(balance.shape)), 0
     while first < len(times) and (live := int((units.horizon[accounts.unit] > times[first]).sum())):
         width = min(_WINDOW_CELLS // (live * paths), _WINDOW_TRADES // len(plan.trades), _WINDOW_PATHS // paths)
