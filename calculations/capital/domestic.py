@@ -1,4 +1,4 @@
-"""Which exposures are in the counterparty's own currency (CRR Art. 114(4), 115(5), 121(2))."""
+"""Which exposures are in the counterparty's own currency (CRR Art. 114(4), (7), 115(5), 121(2))."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,7 @@ from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import countries, in_member_state, is_currency_of
 from calculations.stages.calculation import Calculation, once
 
-_ASKED_OF = ("sovereign", "regional_government", "bank")
+_ASKED_OF = ("sovereign", "regional_government", "public_sector_entity", "bank")
 
 
 def denominated_in(calc: Calculation, units: Bools, accepts: Callable[[str, str], bool]) -> Bools:

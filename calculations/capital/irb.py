@@ -1,4 +1,4 @@
-"""The IRB risk weight (CRR Art. 151-154, 160-162, 291(5))."""
+"""The IRB risk weight (CRR Art. 151-154, 158, 160-162, 291(5))."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from calculations.capital.classes import floor_classes, has_intragroup_permission, irb_classes, is_sme
 from calculations.capital.scope import in_cva_scope
 from calculations.capital.standardised_weights import client_weights
 from calculations.capital.units import is_wrong_way, parties_with, party_index
-from calculations.core.arrays import Bools, Floats, fill, lookup
+from calculations.core.arrays import Bools, Floats, fill, lookup, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
-from calculations.market.credit.parties import is_financial
+from calculations.market.credit.parties import is_defaulted, is_financial
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -23,6 +24,8 @@ class IrbRules:
     correlation: Mapping[str, float]
     retail_correlation: Mapping[str, float]
     financial_multiplier: float
+    size_adjustment: float
+    least_sales: float
     maturity_slope: Mapping[str, float]
     least_pd_in_slope: float
     scaling: float
@@ -45,6 +48,12 @@ class IrbParameters:
     is_own: Bools  # the LGD is the institution's estimate, not the foundation one
     correlation: Floats
     unexpected_defaults: Floats
+    best_estimate: Floats  # of the loss of one in default; else NaN
+
+    @property
+    def unexpected_loss(self) -> Floats:
+        """Before the maturity adjustment and scaling. In default it is what the LGD adds to the best estimate."""
+        return fill(np.maximum(self.lgd - self.best_estimate, 0), self.lgd * self.unexpected_defaults)
 
 
 @dataclass(frozen=True)
@@ -55,11 +64,18 @@ class IrbWeights:
     lgd: Floats
     maturity: Floats
     adjustment: Floats
+    loss_rate: Floats  # expected, once the counterparty has defaulted
 
 
 def asset_correlation(default_probability: Floats, curve: Mapping[str, float]) -> Floats:
     share = np.expm1(-curve["decay"] * default_probability) / np.expm1(-curve["decay"])
     return curve["lowest"] * share + curve["highest"] * (1 - share)
+
+
+def size_adjustment(sales: Floats, most_sales: float, rules: IrbRules) -> Floats:
+    """What comes off a small firm's correlation (Art. 153(4)). It is nil where the sales are not known."""
+    size = np.clip(fill(sales, most_sales), rules.least_sales, most_sales)
+    return rules.size_adjustment * ratio(most_sales - size, most_sales - rules.least_sales, if_zero=0)
 
 
 def unexpected_default_rate(default_probability: Floats, correlation: Floats, confidence: float) -> Floats:
@@ -83,7 +99,7 @@ def is_irb_filed(calc: Calculation) -> bool:
 
 def stays_standardised(calc: Calculation) -> Bools:
     """The units that keep their standardised weight in an IRB bank: cleared ones, and those exempted (Art. 150)."""
-    return _exempt(calc.portfolio.counterparties)[party_index(calc)] | ~np.isnan(client_weights(calc))
+    return _exempt(calc)[party_index(calc)] | ~np.isnan(client_weights(calc))
 
 
 def check_irb(calc: Calculation) -> None:
@@ -113,23 +129,28 @@ def needs_foundation_lgd(calc: Calculation) -> Bools:
     """Banks, other financial entities and large corporates (Art. 151(8), CRE30.34)."""
     parties = calc.portfolio.counterparties
     large = (parties["class"] == "corporate") & (parties["annual_sales_eur"] > calc.rules["irb.large_corporate_sales"])
-    return (is_financial(parties) | large.to_numpy()) & calc.rules["irb.own_lgd_restricted"]
+    institution = one_of(irb_classes(calc), "bank")
+    return (institution | is_financial(parties) | large.to_numpy()) & calc.rules["irb.own_lgd_restricted"]
 
 
 def irb_parameters(calc: Calculation) -> IrbParameters:
     parties, rules = calc.portfolio.counterparties, calc.rules.section("irb", IrbRules)
-    floored = np.maximum(parties["pd"].to_numpy(), lookup(parties["class"], rules.pd_floor, missing=0))
-    probability = np.where(_exempt(parties), np.nan, floored)
+    kind, defaulted = floor_classes(parties), is_defaulted(parties)
+    floored = np.maximum(parties["pd"].to_numpy(), lookup(kind, rules.pd_floor, missing=0))
+    probability = np.select([_exempt(calc), defaulted], [np.nan, 1], floored)  # Art. 160(3)
+    sales = np.where(is_sme(calc), parties["annual_sales_eur"], np.nan)
+    small = size_adjustment(sales, calc.rules["risk_weight.small_enterprise_sales"], rules)
     financial = np.where(parties["large_financial"], rules.financial_multiplier, 1)
-    wholesale = asset_correlation(probability, rules.correlation) * financial
+    wholesale = np.maximum(asset_correlation(probability, rules.correlation) - small, 0) * financial
     retail = asset_correlation(probability, rules.retail_correlation)
     correlation = np.where(parties["class"] == "retail", retail, wholesale)
 
-    own = np.maximum(own_lgd(parties), lookup(parties["class"], rules.lgd_floor, missing=0))
+    own = np.maximum(own_lgd(parties), lookup(kind, rules.lgd_floor, missing=0))
     is_own = ~np.isnan(own) & ~needs_foundation_lgd(calc)
     lgd = np.where(is_own, own, _foundation_lgd(parties, rules))
     unexpected = unexpected_default_rate(probability, correlation, rules.confidence)
-    return IrbParameters(probability, lgd, is_own, correlation, unexpected)
+    best_estimate = np.where(probability == 1, np.where(is_own, fill(parties["elbe"], lgd), lgd), np.nan)
+    return IrbParameters(probability, lgd, is_own, correlation, unexpected, best_estimate)
 
 
 def irb_weights(calc: Calculation, maturity: Floats) -> IrbWeights:
@@ -147,18 +168,23 @@ def irb_weights(calc: Calculation, maturity: Floats) -> IrbWeights:
         years = np.where(in_cva_scope(calc), np.minimum(years, rules.maturity_cap_with_cva), years)  # Art. 162(2)(i)
     retail = (calc.portfolio.counterparties["class"] == "retail").to_numpy()[party]
     adjustment = np.where(retail, 1, maturity_adjustment(probability, years, rules)) * applies
-    capital = lgd * given.unexpected_defaults[party] * adjustment
-    weight = capital * rules.scaling / calc.rules["risk_weight.capital_ratio"]
-    return IrbWeights(weight, lgd * applies, years * applies, adjustment)
+    capital = lgd * given.unexpected_defaults[party] * adjustment * rules.scaling
+    loss_rate = np.where(is_wrong_way(calc), lgd, fill(given.best_estimate[party], lgd)) * applies  # Art. 158(5)
+    capital = np.where(probability == 1, np.maximum(lgd - loss_rate, 0), capital)  # Art. 153(1)(ii)
+    weight = capital / calc.rules["risk_weight.capital_ratio"]
+    return IrbWeights(weight, lgd * applies, years * applies, adjustment, loss_rate)
 
 
-def _exempt(parties: pd.DataFrame) -> Bools:
-    return (parties["irb_exempt"] | (parties["class"] == "qccp")).to_numpy()
+def _exempt(calc: Calculation) -> Bools:
+    """Trades with any CCP take a standardised weight (Art. 306(1)), and so does a permitted 0%."""
+    parties = calc.portfolio.counterparties
+    return parties["irb_exempt"].to_numpy() | one_of(parties["class"], "qccp", "ccp") | has_intragroup_permission(calc)
 
 
 def _without_pd(calc: Calculation, units: Bools) -> pd.DataFrame:
     parties = calc.portfolio.counterparties
-    return parties[parties_with(calc, units & ~stays_standardised(calc)) & parties["pd"].isna()]
+    lacking = parties["pd"].isna().to_numpy() & ~is_defaulted(parties)
+    return parties[parties_with(calc, units & ~stays_standardised(calc)) & lacking]
 
 
 def _foundation_lgd(parties: pd.DataFrame, rules: IrbRules) -> Floats:

@@ -4,13 +4,20 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import UNRATED
+from calculations.capital.classes import irb_classes, is_sme, standardised_classes, supporting_factors
 from calculations.capital.irb import irb_parameters, irb_weights, is_irb_filed, require_pd, stays_standardised
-from calculations.capital.standardised_weights import basel_1_weights, basel_2_weights, party_weights, unit_weights
+from calculations.capital.standardised_weights import (
+    basel_1_weights,
+    basel_2_weights,
+    party_weights,
+    unit_factors,
+    unit_weights,
+)
 from calculations.capital.units import is_live, is_wrong_way, mean_by_ead, parties_with, party_index, set_means
 from calculations.capital.weights import stated_weights
 from calculations.core.arrays import Floats, fill, shares
 from calculations.exposure.table import ExposureTable
-from calculations.market.credit.parties import capital_ratings, credit_steps
+from calculations.market.credit.parties import capital_ratings, credit_steps, is_defaulted
 from calculations.stages.calculation import Calculation
 
 _WEIGHT_METHODS = pd.array(["standardised", "irb"], dtype="str")
@@ -30,18 +37,23 @@ def risk_weighted_exposures(calc: Calculation) -> None:
     per_unit = {"standardised": of_unit.weight}
     if is_irb_filed(calc) or parties["pd"].notna().any():
         per_unit["irb"] = _irb_risk_weights(calc, of_unit.weight)
-    for method, weight in per_unit.items():
+    before_factor, factor = fill(per_unit[filed], of_unit.weight), unit_factors(calc)
+    untraded = of_party.weight * supporting_factors(calc)
+    for method, unsupported in per_unit.items():
+        weight = unsupported * factor
         _record_means(calc, **{f"risk_weight_{method}": weight})
         mean = mean_by_ead(calc, weight, party_index(calc), len(parties))
-        _record_rwa(calc, f"_{method}", fill(mean, of_party.weight) if method == "standardised" else mean)
+        _record_rwa(calc, f"_{method}", fill(mean, untraded) if method == "standardised" else mean)
     _record_rwa(calc, "_basel_1", basel_1_weights(calc))
     _record_rwa(calc, "_basel_2", basel_2_weights(calc))
 
-    calculated = fill(calc.column("counterparties", f"risk_weight_{filed}"), of_party.weight)
+    calculated = fill(calc.column("counterparties", f"risk_weight_{filed}"), untraded)
     _record_rwa(calc, "", calc.stated("risk_weight", calculated, parties["counterparty"]))
-    weight = fill(stated_weights(calc)[party_index(calc)], fill(per_unit[filed], of_unit.weight))
+    stated = stated_weights(calc)[party_index(calc)]
+    weight = fill(stated, before_factor * factor)
     _record_means(calc, risk_weight=weight)
     _record_sums(calc, rwa=weight * calc.column("netting_units", "exposure_value"))
+    _record_classes(calc, fill(stated, before_factor), factor)
 
     under_irb = ~stays_standardised(calc) & is_irb_filed(calc)
     labels = {"weight_rule": of_unit.rules, "weight_method": _WEIGHT_METHODS.take(under_irb.astype(np.intp))}
@@ -52,6 +64,23 @@ def risk_weighted_exposures(calc: Calculation) -> None:
     capital_ratio = calc.rules["risk_weight.capital_ratio"]
     calc.add("counterparties", k_ccr=calc.column("counterparties", "rwa") * capital_ratio)
     calc.measures["k_ccr"] = calc.measures["rwa"] * capital_ratio
+
+
+def _record_classes(calc: Calculation, before_factor: Floats, factor: Floats) -> None:
+    """What the forms divide exposures by, and the filed figures before the supporting factor."""
+    party, rwa = party_index(calc), before_factor * calc.column("netting_units", "exposure_value")
+    labels = {
+        "exposure_class": standardised_classes(calc).array,
+        "irb_class": irb_classes(calc).array,
+        "defaulted": is_defaulted(calc.portfolio.counterparties),
+        "sme": is_sme(calc),
+    }
+    by_party = calc[ExposureTable].by_party(rwa)
+    calc.add("counterparties", **labels, supporting_factor=supporting_factors(calc), rwa_before_factor=by_party)
+    of_units = {name: label[party] for name, label in labels.items()}
+    calc.add("netting_units", **of_units, supporting_factor=factor, risk_weight_before_factor=before_factor)
+    _record_sums(calc, rwa_before_factor=rwa)
+    calc.measures["rwa_before_factor"] = by_party.sum()
 
 
 def _deduct_incurred_cva(calc: Calculation) -> None:
@@ -81,7 +110,7 @@ def _irb_risk_weights(calc: Calculation, standardised: Floats) -> Floats:
 
     value = np.where(kept, 0, calc.column("netting_units", "exposure_value"))
     exposure = calc[ExposureTable].by_party(value)
-    loss = given.probability * calc[ExposureTable].by_party(fill(found.lgd, 0) * value) * shown
+    loss = given.probability * calc[ExposureTable].by_party(fill(found.loss_rate, 0) * value) * shown
     calc.add(
         "counterparties",
         irb_pd=given.probability * shown,
@@ -89,7 +118,8 @@ def _irb_risk_weights(calc: Calculation, standardised: Floats) -> Floats:
         irb_own_lgd=given.is_own,
         irb_correlation=given.correlation * shown,
         irb_unexpected_defaults=given.unexpected_defaults * shown,
-        irb_capital=given.lgd * given.unexpected_defaults * shown,
+        irb_capital=given.unexpected_loss * shown,
+        irb_elbe=given.best_estimate * shown,
         irb_exposure=exposure * shown,
         irb_wrong_way_exposure=calc[ExposureTable].by_party(value * is_wrong_way(calc)) * shown,
         expected_loss=loss,

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from calculations.capital.classes import has_intragroup_permission
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
 from calculations.capital.emir import apply_thresholds
 from calculations.capital.units import is_live, party_index, report_sets, set_flag, set_index
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import is_sovereign
@@ -55,21 +56,25 @@ def _grounds(calc: Calculation) -> np.ndarray:
     stated = parties["cva_exemption"].to_numpy(object)[party]
     cleared = (sets["ccp_client"] != "") | (sets["client_cleared"] & calc.rules["cva.client_cleared_exempt"])
     weighted_nil = _with_member_state(calc) & in_own_currency(calc)  # Art. 382(4)(d)
+    listed = one_of(parties["class"], "listed_development_bank") & calc.rules["cva.listed_banks_exempt"]
     return np.select(
         [
             (parties["class"] == "qccp").to_numpy()[party],
             cleared.to_numpy()[set_index(calc)],
             stated != "",
-            weighted_nil,
+            weighted_nil | listed[party],
+            has_intragroup_permission(calc)[party],
         ],
-        ["qccp", "client_clearing", stated, "sovereign"],
+        ["qccp", "client_clearing", stated, "sovereign", "intragroup"],
         "",
     )
 
 
 def _with_member_state(calc: Calculation) -> Bools:
-    """The units with a government that is weighted at nil in its own currency."""
-    return (is_sovereign(calc.portfolio.counterparties) & has_domestic_relief(calc))[party_index(calc)]
+    """The units with a government that is weighted at nil in its own currency. The exemption leaves out Art. 116(4)."""
+    parties = calc.portfolio.counterparties
+    government = is_sovereign(parties) & ~one_of(parties["class"], "public_sector_entity")
+    return (government & has_domestic_relief(calc))[party_index(calc)]
 
 
 def _is_exempt_protection(calc: Calculation) -> Bools:
@@ -112,6 +117,13 @@ def _report_doubtful(calc: Calculation, grounds: np.ndarray) -> None:
         "central bank or manages its public debt (EMIR Art. 1(4)), set cva_exemption to sovereign."
     )
     report_sets(calc, Severity.NOTE, "cva.foreign_currency", no_ground & _with_member_state(calc), message)
+    if "sovereign" in calc.rules["cva.exemptions"]:
+        message = (
+            "{netting_set} is in CVA scope. If it is with the BIS, the EFSF, the ESM, or an entity that a central "
+            "government owns and guarantees (EMIR Art. 1(4)-(5)), set cva_exemption to sovereign."
+        )
+        public = one_of(calc.portfolio.counterparties["class"], "international_organisation", "public_sector_entity")
+        report_sets(calc, Severity.NOTE, "cva.public_body", no_ground & public[party_index(calc)], message)
     if calc.rules["cva.otc_only"]:
         message = (
             "{netting_set} holds listed trades and is charged CVA capital, which is for OTC ones. If they are cleared "

@@ -1,6 +1,8 @@
 """The engine's way into this package."""
 
 from calculations.capital.advanced.charge import check_advanced
+from calculations.capital.class_review import check_classes
+from calculations.capital.default_funds import check_default_funds, record_default_funds
 from calculations.capital.emir import check_positions
 from calculations.capital.hedges import check_constituents
 from calculations.capital.irb import check_irb
@@ -11,6 +13,8 @@ from calculations.stages.calculation import Calculation
 
 def check(calc: Calculation) -> None:
     """Report the faults that show without calculating."""
+    check_classes(calc)
+    check_default_funds(calc)
     check_irb(calc)
     check_constituents(calc)
     check_positions(calc)
@@ -19,5 +23,6 @@ def check(calc: Calculation) -> None:
 
 def risk_weights(calc: Calculation) -> None:
     risk_weighted_exposures(calc)
+    record_default_funds(calc)
     if not calc.filed_only:
         review_weights(calc)

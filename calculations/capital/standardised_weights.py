@@ -1,4 +1,4 @@
-"""Standardised risk weights (CRR Art. 114-128, 305-306), and those of Basel I and II for comparison."""
+"""Standardised risk weights (CRR Art. 113-128, 305-306), and those of Basel I and II for comparison."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,19 +7,38 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import UNRATED
+from calculations.capital.classes import (
+    has_intragroup_permission,
+    in_equivalent_country,
+    is_sme,
+    is_unrecognised_abroad,
+    standardised_classes,
+    supporting_factors,
+)
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
 from calculations.capital.units import is_wrong_way, parties_with, party_index, set_index
 from calculations.core.arrays import Bools, Floats, Ints, lookup, one_of
 from calculations.exposure.table import ExposureTable
-from calculations.market.credit.parties import by_step, countries, credit_steps, is_sovereign, sovereign_steps
+from calculations.market.credit.parties import (
+    by_step,
+    countries,
+    credit_steps,
+    is_defaulted,
+    is_multilateral,
+    is_sovereign,
+    sovereign_steps,
+)
 from calculations.stages.calculation import Calculation, once
 
 Case = tuple[str, Bools, Floats | float]  # the rulebook parameter, whom it applies to, and the weight that it gives
 
+_BY_RATING = ("sovereign", "regional_government", "public_sector_entity", "development_bank", "bank", "corporate")
+_FLAT = ("retail", "qccp", "listed_development_bank", "international_organisation")
+
 
 @dataclass(frozen=True)
 class Weights:
-    """Risk weights, each with the rulebook parameter that gave it."""
+    """Risk weights before the supporting factor, each with the rulebook parameter that gave it."""
 
     weight: Floats
     rule: Ints  # a place in `names`
@@ -62,6 +81,19 @@ def client_weights(calc: Calculation) -> Floats:
     return np.where(is_wrong_way(calc), np.nan, weight[set_index(calc)])
 
 
+def unit_factors(calc: Calculation) -> Floats:
+    """Each unit's SME supporting factor. One that is cleared as a client is weighted as the CCP's, and has none."""
+    factor = supporting_factors(calc)[party_index(calc)]
+    return factor if (factor == 1).all() else np.where(np.isnan(client_weights(calc)), factor, 1)
+
+
+def corporate_weights(calc: Calculation) -> Floats:
+    """What each counterparty would take as a corporate, as a CCP does that does not qualify (Art. 107(2))."""
+    steps = credit_steps(calc.portfolio.counterparties)
+    _, floored, sovereign = _sovereign_floor(calc, steps == UNRATED)
+    return np.where(floored, sovereign, by_step(calc.rules["risk_weight.corporate"], steps))
+
+
 @once
 def weights_by_currency(calc: Calculation) -> tuple[Weights, Weights]:
     """Each counterparty's weight on an exposure in the currency of its country, and on one in another."""
@@ -72,14 +104,12 @@ def _weights_in(calc: Calculation, *, own_currency: bool) -> Weights:
     parties, rules = calc.portfolio.counterparties, calc.rules
     steps = credit_steps(parties)
     cases: list[Case] = [
-        (name, _of_class(parties, name), by_step(rules[f"risk_weight.{name}"], steps))
-        for name in ("sovereign", "regional_government", "bank", "corporate")
+        (name, _of_class(parties, name), by_step(rules[f"risk_weight.{name}"], steps)) for name in _BY_RATING
     ]
-    cases += [(name, _of_class(parties, name), rules[f"risk_weight.{name}"]) for name in ("retail", "qccp")]
+    cases += [(name, _of_class(parties, name), rules[f"risk_weight.{name}"]) for name in _FLAT]
     if rules["risk_weight.special_cases"]:
-        high_risk = parties["high_risk"].to_numpy() & rules["risk_weight.has_high_risk"]
         cases += [*_unrated(calc, steps, own_currency), *_governments(calc, steps, own_currency)]
-        cases.append(("high_risk", high_risk, rules["risk_weight.high_risk"]))
+        cases += _whatever_the_class(calc, steps)
     return Weights(np.zeros(len(parties)), np.zeros(len(parties), np.intp)).overlaid(cases)
 
 
@@ -91,36 +121,47 @@ def _by_currency(calc: Calculation, party: Ints, is_own: Bools) -> Weights:
 
 def basel_1_weights(calc: Calculation) -> Floats:
     rules, other = calc.rules, calc.rules["risk_weight.basel_1_other"]
-    in_oecd = lookup(calc.portfolio.counterparties["class"], rules["risk_weight.basel_1"], missing=other)
-    return np.where(countries(calc).isin(rules["risk_weight.oecd"]), in_oecd, other)
+    classes, table = calc.portfolio.counterparties["class"], rules["risk_weight.basel_1"]
+    in_oecd = lookup(classes, table | {"public_sector_entity": table["regional_government"]}, missing=other)
+    national = np.where(countries(calc).isin(rules["risk_weight.oecd"]), in_oecd, other)
+    return np.where(is_multilateral(calc.portfolio.counterparties), rules["risk_weight.basel_1_multilateral"], national)
 
 
 def basel_2_weights(calc: Calculation) -> Floats:
     parties, tables = calc.portfolio.counterparties, calc.rules["risk_weight.basel_2"]
+    tables = tables | {name: tables[like] for name, like in calc.rules["risk_weight.basel_2_alike"].items()}
     steps = credit_steps(parties)
-    return np.select([_of_class(parties, name) for name in tables], [by_step(each, steps) for each in tables.values()])
+    return np.select([one_of(parties["class"], name) for name in tables], [by_step(t, steps) for t in tables.values()])
 
 
 def _of_class(parties: pd.DataFrame, name: str) -> Bools:
-    return one_of(parties["class"], name)
+    """A CCP that does not qualify is a corporate (Art. 107(2))."""
+    return one_of(parties["class"], name, *["ccp"] * (name == "corporate"))
 
 
 def _unrated(calc: Calculation, steps: Ints, own_currency: bool) -> list[Case]:
     parties, rules = calc.portfolio.counterparties, calc.rules
-    bank, regional, corporate = (
-        _of_class(parties, name) & (steps == UNRATED) for name in ("bank", "regional_government", "corporate")
+    _, regional, entity, multilateral, bank, corporate = (
+        _of_class(parties, name) & (steps == UNRATED) for name in _BY_RATING
     )
-    home = sovereign_steps(calc)
-    sovereign = by_step(rules["risk_weight.sovereign"], home)
-    floored = corporate & (sovereign > rules["risk_weight.corporate"][-1])
+    home, graded = sovereign_steps(calc), rules["risk_weight.unrated_banks"] == "grade"
+    follows = bank | regional | (multilateral & (not graded))  # until 2025 a development bank is an institution
     cases: list[Case] = [
-        ("by_sovereign", bank | regional, by_step(rules["risk_weight.by_sovereign"], home)),
-        ("corporate_sovereign_floor", floored & rules["risk_weight.corporate_sovereign_floor"], sovereign),
+        ("by_sovereign", follows, by_step(rules["risk_weight.by_sovereign"], home)),
+        ("public_sector_by_sovereign", entity, by_step(rules["risk_weight.public_sector_by_sovereign"], home)),
+        _sovereign_floor(calc, corporate),
     ]
-    if rules["risk_weight.unrated_banks"] == "grade":
+    if graded:
         by_grade = _graded(calc, rules["risk_weight.bank_grade"])
         cases.append(("bank_grade", bank, by_grade if own_currency else np.maximum(by_grade, _foreign_floor(calc))))
     return cases
+
+
+def _sovereign_floor(calc: Calculation, unrated: Bools) -> Case:
+    rules = calc.rules
+    sovereign = by_step(rules["risk_weight.sovereign"], sovereign_steps(calc))
+    floored = unrated & (sovereign > rules["risk_weight.corporate"][-1])
+    return "corporate_sovereign_floor", floored & rules["risk_weight.corporate_sovereign_floor"], sovereign
 
 
 def _graded(calc: Calculation, table: Mapping[str, float]) -> Floats:
@@ -139,15 +180,34 @@ def _governments(calc: Calculation, steps: Ints, own_currency: bool) -> list[Cas
     regional, sovereign = _of_class(parties, "regional_government"), is_sovereign(parties)
     home, at_home = sovereign_steps(calc), has_domestic_relief(calc) & own_currency
     as_sovereign = by_step(rules["risk_weight.sovereign"], np.where(home != UNRATED, home, steps))
+    entity, assimilated = _of_class(parties, "public_sector_entity"), sovereign & ~_of_class(parties, "sovereign")
+    local = parties["domestic_weight"].to_numpy()
+    lower = local < np.where(assimilated, as_sovereign, by_step(rules["risk_weight.sovereign"], steps))
+    funded = parties["domestic_currency"].to_numpy() & own_currency
     return [
-        ("sovereign", regional & sovereign, as_sovereign),
+        ("sovereign", assimilated, as_sovereign),
+        ("equivalent_countries", sovereign & funded & lower & in_equivalent_country(calc), local),
+        ("public_sector_abroad", entity & is_unrecognised_abroad(calc), rules["risk_weight.public_sector_abroad"]),
         ("domestic", regional & at_home, rules["risk_weight.domestic"]["regional_government"]),
         ("domestic", sovereign & at_home, rules["risk_weight.domestic"]["sovereign"]),
     ]
 
 
+def _whatever_the_class(calc: Calculation, steps: Ints) -> list[Case]:
+    parties, rules = calc.portfolio.counterparties, calc.rules
+    small = is_sme(calc) & rules["risk_weight.has_corporate_sme"]
+    provided = (parties["provision_coverage"] >= rules["risk_weight.default_coverage"]).to_numpy()
+    in_default = rules["risk_weight.defaulted"]
+    return [
+        ("corporate_sme", small, by_step(rules["risk_weight.corporate_sme"], steps)),
+        ("high_risk", one_of(standardised_classes(calc), "high_risk"), rules["risk_weight.high_risk"]),
+        ("intragroup", has_intragroup_permission(calc), rules["risk_weight.intragroup"]),
+        ("defaulted", is_defaulted(parties), np.where(provided, in_default["provided"], in_default["unprovided"])),
+    ]
+
+
 def _short_term(calc: Calculation) -> list[Case]:
-    """Units with banks whose trades are all short. A trade with no trade date has no known original maturity."""
+    """Units with banks or public-sector entities whose trades are all short. Original maturity needs a trade date."""
     table, rules, party = calc[ExposureTable], calc.rules, party_index(calc)
     trades, parties = table.transactions, calc.portfolio.counterparties
     months = pd.DateOffset(months=round(12 * rules["risk_weight.short_term_years"]))
@@ -155,10 +215,14 @@ def _short_term(calc: Calculation) -> list[Case]:
     residual = ~table.rows_with(trades["maturity_date"] > pd.Timestamp(calc.book.as_of) + months)
     steps = credit_steps(parties)[party]
     short = np.where((steps == UNRATED) | (rules["risk_weight.short_term_maturity"] == "original"), original, residual)
-    short &= _of_class(parties, "bank")[party] & table.has_transactions
+    plain = (~is_defaulted(parties) & ~has_intragroup_permission(calc))[party] & table.has_transactions
+    short &= _of_class(parties, "bank")[party] & plain
+    entity = one_of(standardised_classes(calc), "public_sector_entity") & ~is_unrecognised_abroad(calc)
+    brief = entity[party] & original & plain & rules["risk_weight.has_short_term_entity"]
     graded = short & (steps == UNRATED) & (rules["risk_weight.unrated_banks"] == "grade")
     floor = _foreign_floor(calc)[party] * ~in_own_currency(calc)
     return [
+        ("short_term_entity", brief, rules["risk_weight.short_term_entity"]),
         ("short_term_bank", short, by_step(rules["risk_weight.short_term_bank"], steps)),
         ("short_term_grade", graded, np.maximum(_graded(calc, rules["risk_weight.short_term_grade"])[party], floor)),
     ]

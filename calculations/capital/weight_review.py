@@ -3,6 +3,8 @@
 import numpy as np
 
 from calculations.book.ratings import UNRATED
+from calculations.capital.class_review import review_classes
+from calculations.capital.classes import has_intragroup_permission, is_sme
 from calculations.capital.domestic import denominated_in, has_domestic_relief, in_own_currency
 from calculations.capital.irb import irb_parameters, is_irb_filed, needs_foundation_lgd, own_lgd, stays_standardised
 from calculations.capital.standardised_weights import weights_by_currency
@@ -17,7 +19,6 @@ from calculations.market.credit.parties import (
     in_member_state,
     is_currency_of,
     is_defaulted,
-    is_financial,
     is_sovereign,
     sovereign_steps,
 )
@@ -29,11 +30,12 @@ _GOVERNMENTS = ("sovereign", "regional_government")
 def review_weights(calc: Calculation) -> None:
     units = is_live(calc) & is_calculated(calc)
     under_irb = units & ~stays_standardised(calc) & is_irb_filed(calc)
-    _defaults(calc, parties_with(calc, units))
     if calc.rules["risk_weight.special_cases"]:
         by_class = units & (calc.tables["netting_units"]["weight_rule"] != "risk_weight.ccp_client").to_numpy()
+        review_classes(calc, parties_with(calc, by_class), parties_with(calc, under_irb))
+        settled = is_defaulted(calc.portfolio.counterparties) | has_intragroup_permission(calc)
+        by_class &= ~settled[party_index(calc)]
         _graded_banks(calc, by_class)  # under IRB too, where the standardised weight serves the output floor
-        _small_enterprises(calc, parties_with(calc, by_class))
         _classes(calc, parties_with(calc, by_class & ~under_irb))
         if calc.rules["risk_weight.domestic_relief"]:
             _governments(calc, by_class & ~under_irb)
@@ -44,14 +46,6 @@ def review_weights(calc: Calculation) -> None:
 
 def _warn(calc: Calculation, code: str, parties: Bools, message: str, column: str) -> None:
     report_parties(calc, Severity.WARNING, code, np.asarray(parties), message, column)
-
-
-def _defaults(calc: Calculation, weighted: Bools) -> None:
-    message = (
-        "{counterparty} is in default, by its rating or pd. The weights of defaulted exposures (CRR Art. 127, "
-        "153(1)(ii)) depend on provisions and are not calculated. Check its risk_weight, and state another if need be."
-    )
-    _warn(calc, "weight.defaulted", weighted & is_defaulted(calc.portfolio.counterparties), message, "")
 
 
 def _graded_banks(calc: Calculation, units: Bools) -> None:
@@ -79,17 +73,6 @@ def _graded_banks(calc: Calculation, units: Bools) -> None:
     _warn(calc, "bank.no_sovereign", graded & unfloored & below, message, "sovereign_rating")
 
 
-def _small_enterprises(calc: Calculation, weighted: Bools) -> None:
-    parties = calc.portfolio.counterparties
-    small = parties["annual_sales_eur"] <= calc.rules["risk_weight.small_enterprise_sales"]
-    message = (
-        "{counterparty} has the sales of a small or medium enterprise. The lower weights of those are not calculated. "
-        "State its risk_weight to take them."
-    )
-    firms = parties["class"].isin(["corporate", "retail"]) & ~is_financial(parties)
-    _warn(calc, "weight.small_enterprise", weighted & firms & small, message, "annual_sales_eur")
-
-
 def _classes(calc: Calculation, standardised: Bools) -> None:
     parties, rules = calc.portfolio.counterparties, calc.rules
     weight = calc.column("counterparties", "risk_weight_standardised")
@@ -108,17 +91,10 @@ def _classes(calc: Calculation, standardised: Bools) -> None:
     message = f"{{counterparty}} owes more than the EUR {limit:,.0f} that the retail class allows. Check its class."
     _warn(calc, "weight.not_retail", standardised & favoured & large, message, "class")
 
-    if "intragroup" in rules["cva.exemptions"]:
-        message = (
-            "{counterparty} is intragroup, and weighted as an outsider. With permission for 0%, state that weight."
-        )
-        within = standardised & (parties["cva_exemption"] == "intragroup").to_numpy() & (weight > 0)
-        report_parties(calc, Severity.NOTE, "weight.intragroup", within, message, "cva_exemption")
-
 
 def _governments(calc: Calculation, units: Bools) -> None:
     parties, party, rules = calc.portfolio.counterparties, party_index(calc), calc.rules
-    public = parties["class"].isin(["sovereign", "regional_government"]).to_numpy()
+    public = parties["class"].isin(_GOVERNMENTS).to_numpy() | is_sovereign(parties)
     least = np.where(is_sovereign(parties), *(rules["risk_weight.domestic"][each] for each in _GOVERNMENTS))
     higher = units & public[party] & (calc.column("netting_units", "risk_weight") > least[party])
     declared, own = parties["domestic_currency"].to_numpy(), in_own_currency(calc)
@@ -161,8 +137,11 @@ def _estimates(calc: Calculation, under_irb: Bools) -> None:
             "{counterparty} is weighted on an own estimate of loss, which a corporate group with sales over "
             f"EUR {calc.rules['irb.large_corporate_sales']:,.0f} may not be. Give its annual_sales_eur."
         )
-        unsized = (parties["class"] == "corporate") & parties["annual_sales_eur"].isna()
+        unsized = (parties["class"] == "corporate") & parties["annual_sales_eur"].isna() & ~is_sme(calc)
         _warn(calc, "irb.size_unknown", is_own & unsized, message, "annual_sales_eur")
+    message = "{counterparty} is an SME, but takes a large firm's correlation. Give its annual_sales_eur."
+    small = is_sme(calc) & (parties["class"] == "corporate") & parties["annual_sales_eur"].isna()
+    _warn(calc, "irb.size_unknown", under_irb & small & ~is_defaulted(parties), message, "annual_sales_eur")
     message = "{counterparty} is retail, which has no foundation approach, but takes its LGD. Give its irb_lgd."
     _warn(calc, "irb.retail_lgd", under_irb & ~estimated & (parties["class"] == "retail"), message, "irb_lgd")
     message = (

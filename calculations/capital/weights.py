@@ -3,7 +3,7 @@
 import numpy as np
 
 from calculations.capital.irb import irb_weights, is_irb_filed
-from calculations.capital.standardised_weights import unit_weights
+from calculations.capital.standardised_weights import unit_factors, unit_weights
 from calculations.capital.units import party_index
 from calculations.core.arrays import Bools, Floats, fill, lookup
 from calculations.stages.calculation import Calculation
@@ -14,7 +14,7 @@ def filed_weights(calc: Calculation, maturity: Floats) -> Floats:
     weight = unit_weights(calc).weight
     if is_irb_filed(calc):
         weight = fill(irb_weights(calc, maturity).weight, weight)
-    return fill(stated_weights(calc)[party_index(calc)], weight)
+    return fill(stated_weights(calc)[party_index(calc)], weight * unit_factors(calc))
 
 
 def stated_weights(calc: Calculation) -> Floats:

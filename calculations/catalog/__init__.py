@@ -5,6 +5,7 @@ from dataclasses import replace
 from calculations.catalog import (
     backtests,
     capital,
+    classes,
     core,
     exposure,
     groups,
@@ -24,6 +25,7 @@ _AREAS = [
         exposure,
         sfts,
         capital,
+        classes,
         valuation,
         backtests,
         ifrs13,

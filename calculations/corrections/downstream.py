@@ -162,7 +162,7 @@ STEPS: dict[str, Step] = {
     "risk_weight": Step(
         Level.COUNTERPARTY,
         "risk_weight risk_weight_standardised risk_weight_basel_? weight_* credit_step counterparties.rating "
-        "counterparties.class",
+        "counterparties.class capital_rating exposure_class irb_class defaulted sme supporting_factor",
         "rwa",
         {"imm_calibration": _recalibrated},
     ),
@@ -212,7 +212,7 @@ STEPS: dict[str, Step] = {
     "rwa": Step(
         Level.COUNTERPARTY,
         "rwa rwa_* k_ccr risk_weight risk_weight_irb risk_weight_standardised weight_* irb_exposure expected_loss "
-        "cva_charges.rwa cva_exemptions.rwa",
+        "cva_charges.rwa cva_exemptions.rwa risk_weight_before_factor default_funds.* k_default_fund",
         "simplified_cva kva provisions",
         {"cva_capital": _filing("simplified")},
     ),

@@ -29,6 +29,10 @@ _SECTOR_OF_CLASS = {
     "regional_government": "local_government",
     "bank": "financial",
     "qccp": "financial",
+    "ccp": "financial",
+    "public_sector_entity": "local_government",
+    "listed_development_bank": "sovereign",
+    "international_organisation": "sovereign",
 }
 
 
@@ -121,7 +125,10 @@ def mean_and_longest_by(group: Ints, notional: Floats, life: Floats, size: int) 
 def arrange(book: Book, rules: Rulebook | None = None) -> Portfolio:
     """`rules` are by default the book's own."""
     counterparties = sorted_by(book["counterparties"], "counterparty")
-    implied = counterparties["class"].astype("str").map(_SECTOR_OF_CLASS).fillna("other")
+    sectors = dict(_SECTOR_OF_CLASS)
+    if (counterparties["class"] == "development_bank").any():
+        sectors["development_bank"] = (rules or rulebook_for(book))["cva.development_bank_sector"]
+    implied = counterparties["class"].astype("str").map(sectors).fillna("other")
     counterparties["sector"] = counterparties["sector"].where(counterparties["sector"] != "", implied)
 
     trades, (sfts, sft_legs) = live_trades(book), read_sfts(book)

@@ -39,7 +39,8 @@ _RANGES = (
         "sm.beta irb.scaling cva_standardised.quantile sa_cva.multiplier sa_cva.erm_divisor cva_advanced.multiplier "
         "saccr.margined_factor valuation.addon_stress",
     ),
-    (Range(1, 2), "irb.financial_multiplier"),
+    (Range(1, 2), "irb.financial_multiplier default_fund.factors_2013.shortfall"),
+    (Range(0, 2, whole=True), "default_fund.factors_2013.defaulters"),
     (Range(1, 10), "margin.dispute_multiple"),
     (Range(0, 2), "saccr.bucket_cross_terms simplified.maturity_factor ba_cva.discount_scalar"),
     (
@@ -89,9 +90,11 @@ _RANGES = (
     (
         Range(0, 1e15),
         "cva.*_thresholds cva.simplified_notional *_sales risk_weight.retail_limit margin.large_set_trades "
+        "risk_weight.supported_debt "
         "provisions.significant_balance simplified.size_limits.*.euros supplied.most_times_size quality.* limits.*",
     ),
-    (Range(0, 12.5), "risk_weight.*"),
+    (SHARE, "risk_weight.supporting_factor risk_weight.default_coverage"),
+    (Range(0, 12.5), "risk_weight.* default_fund.floor_weight default_fund.settlement_only"),
 )
 _ASCENDING = (
     "*.maturity_bands haircuts.bond_maturities saccr.bucket_edges ifrs13.cs01_tenors provisions.calendar_months "

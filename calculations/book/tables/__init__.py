@@ -6,6 +6,7 @@ from calculations.book.schema import Column, Table
 from calculations.book.tables import (
     backtests,
     capital,
+    classes,
     controls,
     core,
     forms,
@@ -19,7 +20,20 @@ from calculations.book.tables import (
 
 _AREAS = [
     area.INPUTS
-    for area in (core, sfts, capital, valuation, backtests, ifrs13, provisions, profitability, controls, forms, groups)
+    for area in (
+        core,
+        sfts,
+        capital,
+        classes,
+        valuation,
+        backtests,
+        ifrs13,
+        provisions,
+        profitability,
+        controls,
+        forms,
+        groups,
+    )
 ]
 
 TABLES: dict[str, Table] = {

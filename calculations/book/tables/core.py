@@ -4,7 +4,10 @@ from calculations.book.schema import Column, Inputs, Kind, Table
 from calculations.book.tables.trades import TRADE_TABLES
 
 RULEBOOKS = ("crr", "crr2", "crr3", "basel", "indicative")
-CLASSES = ("sovereign", "regional_government", "bank", "corporate", "retail", "qccp")
+CLASSES = (
+    "sovereign", "regional_government", "bank", "corporate", "retail", "qccp", "ccp", "public_sector_entity",
+    "development_bank", "listed_development_bank", "international_organisation",
+)  # fmt: skip
 SECTORS = ("sovereign", "local_government", "financial", "materials", "consumer", "technology", "health", "other")
 EXEMPTIONS = ("non_financial", "intragroup", "pension", "sovereign", "client_clearing")
 COLLATERAL_ASSETS = (
@@ -19,7 +22,14 @@ COUNTERPARTIES = Table(
     required=True,
     columns=(
         Column("counterparty", Kind.TEXT, "Your identifier.", required=True),
-        Column("class", Kind.CHOICE, "The exposure class.", required=True, choices=CLASSES),
+        Column(
+            "class",
+            Kind.CHOICE,
+            "The exposure class. A `ccp` does not qualify. Listed development banks and international organisations "
+            "are those that the rulebook weights at 0%.",
+            required=True,
+            choices=CLASSES,
+        ),
         Column("name", Kind.TEXT, "The legal name."),
         Column("lei", Kind.TEXT, "The legal entity identifier."),
         Column("parent", Kind.TEXT, "The group that it belongs to. It need not be a counterparty itself."),

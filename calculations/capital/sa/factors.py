@@ -10,7 +10,7 @@ import pandas as pd
 
 from calculations.book.ratings import STEPS, UNRATED
 from calculations.core.arrays import positions
-from calculations.market.credit.parties import credit_steps, in_member_state
+from calculations.market.credit.parties import credit_steps, in_member_state, is_multilateral
 from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation
 
@@ -65,7 +65,7 @@ def place(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
     entries = entries.assign(
         tenor=entries["tenor"].mask(inflation, INFLATION),
         step=np.append(credit_steps(parties), UNRATED)[party],
-        member_state=np.append(in_member_state(calc), False)[party],
+        member_state=np.append(in_member_state(calc) & ~is_multilateral(calc.portfolio.counterparties), False)[party],
     )
     codes, distinct = pd.MultiIndex.from_frame(entries).factorize()
     factors = pd.DataFrame([asdict(_factor(Entry(*entry), calc)) for entry in distinct]).take(codes)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import GRADES_BY_STEP, STEPS, UNRATED, quality_steps
-from calculations.core.arrays import Bools, Floats, Ints, lookup
+from calculations.core.arrays import Bools, Floats, Ints, lookup, one_of
 from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation, once
 
@@ -18,10 +18,13 @@ _RANKS: dict[str, float] = {rating: rank for rank, rating in enumerate(_SCALE)}
 
 
 def _capital_ranks(parties: pd.DataFrame) -> Ints:
-    """The place on the scale of each one's sole rating, or of the second best of several (CRR Art. 138(d)-(f))."""
+    """The place on the scale of each one's sole rating, or of the second best of several (CRR Art. 138(d)-(f)).
+
+    One in default stands at D, whatever an agency still says.
+    """
     ranks = np.column_stack([lookup(parties[name], _RANKS, missing=len(_SCALE)) for name in _RATING_COLUMNS])
     best, second = np.sort(ranks.astype(np.intp), axis=1).T[:2]
-    return np.where(second < len(_SCALE), second, best)
+    return np.where(is_defaulted(parties), _SCALE.index("D"), np.where(second < len(_SCALE), second, best))
 
 
 def capital_ratings(parties: pd.DataFrame) -> pd.Series:
@@ -74,9 +77,13 @@ def in_member_state(calc: Calculation) -> Bools:
 
 
 def is_sovereign(parties: pd.DataFrame) -> Bools:
-    """Central governments, and the regional ones that are treated as theirs (CRR Art. 115(2))."""
-    assimilated = (parties["class"] == "regional_government") & parties["treated_as_sovereign"]
-    return ((parties["class"] == "sovereign") | assimilated).to_numpy()
+    """Central governments, and the public bodies that are treated as theirs (CRR Art. 115(2), 116(4))."""
+    public = one_of(parties["class"], "regional_government", "public_sector_entity")
+    return one_of(parties["class"], "sovereign") | (public & parties["treated_as_sovereign"].to_numpy())
+
+
+def is_multilateral(parties: pd.DataFrame) -> Bools:
+    return one_of(parties["class"], "development_bank", "listed_development_bank", "international_organisation")
 
 
 def is_financial(parties: pd.DataFrame) -> Bools:
@@ -86,4 +93,6 @@ def is_financial(parties: pd.DataFrame) -> Bools:
 
 
 def is_defaulted(parties: pd.DataFrame) -> Bools:
-    return ((parties[list(_RATING_COLUMNS)] == "D").any(axis=1) | (parties["pd"] == 1)).to_numpy()
+    """By the book's own word, any agency's, or a PD of 1 (CRR Art. 160(3), 178)."""
+    rated = [np.asarray(parties[name].array == "D") for name in _RATING_COLUMNS]
+    return np.any([*rated, parties["defaulted"].to_numpy(), parties["pd"].to_numpy() == 1], axis=0)

@@ -1,0 +1,124 @@
+"""Findings on what a book says of a counterparty's class: contradictions, and reliefs that it cannot have."""
+
+import numpy as np
+
+from calculations.capital.classes import (
+    has_intragroup_permission,
+    in_equivalent_country,
+    is_in_another_country,
+    is_sme,
+    is_supported,
+    is_unrecognised_abroad,
+)
+from calculations.capital.irb import irb_parameters
+from calculations.capital.units import report_parties
+from calculations.core.arrays import Bools, one_of
+from calculations.core.findings import Severity
+from calculations.exposure.table import ExposureTable
+from calculations.market.credit.parties import countries, in_member_state, is_defaulted, is_sovereign
+from calculations.stages.calculation import Calculation
+
+
+def check_classes(calc: Calculation) -> None:
+    parties, most = calc.portfolio.counterparties, calc.rules["risk_weight.small_enterprise_sales"]
+    message = f"{{counterparty}} is marked sme, but its annual_sales_eur is over {most:,.0f}. Correct either."
+    large = parties["sme"] & (parties["annual_sales_eur"] > most)
+    report_parties(calc, Severity.ERROR, "class.not_small", large.to_numpy(), message, "sme")
+
+
+def review_classes(calc: Calculation, by_class: Bools, under_irb: Bools) -> None:
+    """For the counterparties whose weight follows from their class, and those of them that are under IRB."""
+    _defaults(calc, by_class & ~under_irb, under_irb)
+    _small_enterprises(calc, by_class)
+    _third_countries(calc, by_class & ~under_irb)
+    _intragroup(calc, by_class)
+
+
+def _warn(calc: Calculation, code: str, parties: Bools, message: str, column: str) -> None:
+    report_parties(calc, Severity.WARNING, code, parties, message, column)
+
+
+def _defaults(calc: Calculation, standardised: Bools, under_irb: Bools) -> None:
+    parties = calc.portfolio.counterparties
+    defaulted, needed = is_defaulted(parties), calc.rules["risk_weight.default_coverage"]
+    message = (
+        f"{{counterparty}} is in default, and is weighted as unprovided. If specific credit risk adjustments cover "
+        f"{needed:.0%} of the exposure, give provision_coverage; if there are none, give 0."
+    )
+    unstated = parties["provision_coverage"].isna().to_numpy()
+    _warn(calc, "weight.defaulted", standardised & defaulted & unstated, message, "provision_coverage")
+    if (defaulted & under_irb).any():
+        message = "{counterparty} is in default on an own LGD, and all of that is taken as expected. Give its elbe."
+        unknown = irb_parameters(calc).is_own & parties["elbe"].isna().to_numpy()
+        _warn(calc, "weight.defaulted", under_irb & defaulted & unknown, message, "elbe")
+    for name in ("provision_coverage", "elbe"):
+        message = f"{{counterparty}} is not in default, so its {name} is not used. If it is, set defaulted."
+        idle = (standardised | under_irb) & ~defaulted & (parties[name] > 0).to_numpy()
+        report_parties(calc, Severity.NOTE, "class.not_defaulted", idle, message, name)
+
+
+def _small_enterprises(calc: Calculation, weighted: Bools) -> None:
+    parties, factor = calc.portfolio.counterparties, calc.rules["risk_weight.supporting_factor"]
+    message = "{counterparty} is marked sme, which only a corporate or retail counterparty can be. Check its class."
+    _warn(calc, "class.not_enterprise", weighted & parties["sme"].to_numpy() & ~is_sme(calc), message, "sme")
+    supported, total = weighted & is_supported(calc), parties["total_owed_eur"].to_numpy()
+    if factor["within"] == factor["beyond"] or not supported.any():
+        return
+    message = (
+        f"{{counterparty}} is an SME with no total_owed_eur, so its supporting factor is {factor['beyond']:g}. Give "
+        f"the total: a small debt takes {factor['within']:g}."
+    )
+    _warn(calc, "weight.small_enterprise", supported & np.isnan(total), message, "total_owed_eur")
+    owed = calc[ExposureTable].by_party(np.maximum(calc.column("netting_units", "mtm"), 0))
+    in_euros = owed / calc.book.fx_rates.get("EUR", np.nan)
+    message = "{counterparty}'s derivatives alone are worth more than its total_owed_eur. Check its supporting factor."
+    understated = in_euros > np.maximum(total, calc.rules["risk_weight.supported_debt"])
+    _warn(calc, "weight.owed_understated", supported & understated, message, "total_owed_eur")
+
+
+def _third_countries(calc: Calculation, standardised: Bools) -> None:
+    parties = calc.portfolio.counterparties
+    claimed = standardised & parties["domestic_weight"].notna().to_numpy()
+    entities = standardised & one_of(parties["class"], "public_sector_entity")
+    declared, state = parties["domestic_currency"].to_numpy(), is_sovereign(parties)
+    if not (claimed | entities | (declared & state)).any():
+        return
+    placed, recognised = (countries(calc) != "").to_numpy(), in_equivalent_country(calc)
+    at_home = in_member_state(calc) & calc.rules["risk_weight.domestic_relief"]
+    for rows, reason in (
+        (~state, "it is no central government, and is not treated_as_sovereign"),
+        (state & ~placed, "it has no country. Give its country"),
+        (state & is_unrecognised_abroad(calc), "its country's supervision is not held equivalent (CRR Art. 114(7))"),
+        (state & recognised & ~declared, "the exposure must be funded in that currency. If so, set domestic_currency"),
+        (state & at_home & ~declared, "it is a Member State's. Set domestic_currency in its place"),
+    ):
+        message = f"{{counterparty}}'s domestic_weight is not used, since {reason}."
+        _warn(calc, "weight.domestic_unused", claimed & rows, message, "domestic_weight")
+    message = "{counterparty} is weighted by rating. If its own supervisor allows less, give domestic_weight."
+    open_to = standardised & state & declared & recognised & ~claimed & (calc.column("counterparties", "rwa") > 0)
+    report_parties(calc, Severity.NOTE, "weight.domestic_unclaimed", open_to, message, "domestic_weight")
+    if calc.rules["risk_weight.needs_equivalence"]:
+        message = (
+            "{counterparty} has no country, and is weighted as a public-sector entity of a Member State or an "
+            "equivalent country (CRR Art. 116(5)). Give its country."
+        )
+        lower = calc.column("counterparties", "risk_weight") < calc.rules["risk_weight.public_sector_abroad"]
+        _warn(calc, "weight.entity_unplaced", entities & ~placed & lower, message, "country")
+
+
+def _intragroup(calc: Calculation, weighted: Bools) -> None:
+    parties, allowed = calc.portfolio.counterparties, calc.rules["risk_weight.intragroup_relief"]
+    claimed = parties["intragroup_permission"].to_numpy()
+    reason = (
+        "it is in another country than the institution (CRR Art. 113(6)(d))"
+        if allowed
+        else f"rulebook {calc.rules.name} has no such relief"
+    )
+    message = f"{{counterparty}} is weighted as an outsider despite intragroup_permission, since {reason}."
+    refused = weighted & claimed & ~has_intragroup_permission(calc)
+    _warn(calc, "weight.intragroup_refused", refused, message, "intragroup_permission")
+    within = weighted & ~claimed & one_of(parties["cva_exemption"], "intragroup")
+    if allowed and within.any():
+        message = "{counterparty} is intragroup, and weighted as an outsider. For 0%, set intragroup_permission."
+        open_to = within & ~is_in_another_country(calc) & (calc.column("counterparties", "risk_weight") > 0)
+        report_parties(calc, Severity.NOTE, "weight.intragroup", open_to, message, "cva_exemption")
