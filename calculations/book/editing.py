@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.cells.column import ColumnCells
+from calculations.book.cells.words import national_scales
 from calculations.book.checks import checked, rechecked
 from calculations.book.checks.magnitudes import setting_faults
 from calculations.book.gathering import table_sheet
@@ -20,6 +21,7 @@ from calculations.book.schema import Kind
 from calculations.book.settings import FROM_MAPPING, SettingsDraft, entries_given, entries_in_force
 from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
 from calculations.book.tables import GIVEN_TABLES, TABLES
+from calculations.book.tables.classes import NATIONAL_RATINGS
 from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 from calculations.core.misspelling import suggestion
@@ -51,7 +53,7 @@ def with_rows(book: Book, table: str, rows: Sequence[Mapping[str, str]]) -> Book
     if not rows:
         return book
     sheet = sheet_of_records(table, [{name: _text(value) for name, value in row.items()} for row in rows])
-    added = _frame(book, draft_table(sheet))
+    added = _frame(book, draft_table(_on_scales(book, sheet)))
     refuse_on_error(sheet.findings)
     return rechecked(book, table, pd.concat([book[table], added], ignore_index=True))
 
@@ -83,7 +85,7 @@ def with_table(
         )
     mapping = mapping or SourceMapping()
     try:
-        sheet = table_sheet(table, file, content, mapping)
+        sheet = _on_scales(book, table_sheet(table, file, content, mapping))
     except Unreadable as fault:
         raise BookRefused([fault.finding(file, table)]) from fault
     kept = tuple(finding for finding in book.findings if finding.table != table)
@@ -92,9 +94,16 @@ def with_table(
         return _with_settings_sheet(book, sheet, mapping, settings or {})
     draft = draft_table(sheet, mapping.tables.get(table))
     frame = draft.frame(draft.readings, _settings_under(book, mapping))
+    if table == NATIONAL_RATINGS.name and not sheet.national.items() <= national_scales(frame).items():
+        message = "the book's ratings were read through it, so grades can only be added. Load the files again."
+        raise _refusal(table, message)
     if mapping.label:
         sheet.report(Severity.NOTE, "file.mapping", f"read with the mapping {mapping.label}.")
     return checked(replace(book, tables={**book.tables, table: frame}, findings=(*kept, *sheet.findings)))
+
+
+def _on_scales(book: Book, sheet: Sheet) -> Sheet:
+    return replace(sheet, national=national_scales(book[NATIONAL_RATINGS.name]))
 
 
 def _settings_under(book: Book, mapping: SourceMapping) -> dict[str, Any]:
@@ -129,6 +138,7 @@ def _typed(book: Book, table: str, values: Mapping[str, str]) -> dict[str, pd.Se
     """Each value as a column of one cell. A time gives its date too."""
     _check_names(table, list(values))
     sheet = sheet_of_records(table, [{name: _text(value) for name, value in values.items()}])
+    sheet = _on_scales(book, sheet)
     draft = TableDraft(sheet)
     for name, array in zip(sheet.headers, sheet.columns, strict=True):
         draft.add(ColumnCells(sheet, TABLES[table].column(name), array, HeaderUnit()))

@@ -12,7 +12,14 @@ from calculations.book import layout
 from calculations.book.cells.column import ColumnCells
 from calculations.book.cells.conventions import Readings, settle
 from calculations.book.cells.labels import read_text, read_words
-from calculations.book.cells.meanings import SIDES, check_currencies, listed_by_name, resolve_sides, split_tolerance
+from calculations.book.cells.meanings import (
+    SIDES,
+    check_currencies,
+    listed_by_name,
+    resolve_sides,
+    small_by_name,
+    split_tolerance,
+)
 from calculations.book.cells.measures import (
     NumberReadings,
     TimeReadings,
@@ -74,6 +81,8 @@ class TableDraft:
         named = self.sheet.table == "trades" and "product" in self.cells and "exchange_traded" not in self.cells
         if named and (listed := listed_by_name(self.cells["product"])) is not None:
             self.columns["exchange_traded"] = listed
+        if "class" in self.cells and (small := small_by_name(self.cells["class"], self.columns.get("sme"))) is not None:
+            self.columns["sme"] = small
         frame = complete(self.sheet.table, self.columns, self.sheet.rows)
         for readings in self.readings:
             if isinstance(readings, NumberReadings):

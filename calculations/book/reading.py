@@ -5,16 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from calculations.book.cells.words import national_scales
 from calculations.book.checks import checked
 from calculations.book.fire import with_fire
 from calculations.book.frames import empty_table
 from calculations.book.gathering import Gathered, gather
 from calculations.book.mapping import SourceMapping
 from calculations.book.model import Book
-from calculations.book.parsing import draft_table
+from calculations.book.parsing import TableDraft, draft_table
 from calculations.book.settings import Entry, SettingsDraft, default_of, entries_given, entries_in_force
 from calculations.book.sources import source_files
 from calculations.book.tables import SETTINGS, TABLES, TRANSACTION_TABLES
+from calculations.book.tables.classes import NATIONAL_RATINGS
 from calculations.core.findings import Finding, Severity
 
 __all__ = ["read_book", "read_files", "source_files"]
@@ -42,6 +44,7 @@ def read_files(
     found = gather(files, mapping)
     if mapping.label:
         found.report(Severity.NOTE, "file.mapping", "", f"Read with the mapping {mapping.label}.")
+    drafts = _national_ratings(found, mapping)
     entries = entries_in_force(mapping, found.sheets.get("settings"), settings or {}, found.findings)
     if "as_of" not in entries and len(dates := found.fire.dates()) == 1:
         entries |= entries_given({"as_of": dates[0]}, found.fire.label, found.findings)
@@ -50,9 +53,8 @@ def read_files(
     _report_missing(found, entries, mapping)
 
     stated = SettingsDraft(entries)
-    drafts = {
-        name: draft_table(sheet, mapping.tables.get(name)) for name, sheet in found.sheets.items() if name in TABLES
-    }
+    waiting = {name: sheet for name, sheet in found.sheets.items() if name in TABLES and name not in drafts}
+    drafts |= {name: draft_table(sheet, mapping.tables.get(name)) for name, sheet in waiting.items()}
     evidence = [*stated.readings, *(readings for draft in drafts.values() for readings in draft.readings)]
     values = stated.values(evidence, {name: default_of(column) for name, column in SETTINGS.items()})
     tables = {name: drafts[name].frame(evidence, values) if name in drafts else empty_table(name) for name in TABLES}
@@ -67,6 +69,17 @@ def read_files(
     if found.fire.files and any(finding.severity == Severity.ERROR for finding in book.findings):
         found.unread |= {"counterparties", "netting_sets", "agreements", "trades"}
     return checked(book, unread=found.unread)
+
+
+def _national_ratings(found: Gathered, mapping: SourceMapping) -> dict[str, TableDraft]:
+    """That table's draft, if the book has it. The other sheets are read through it."""
+    name = NATIONAL_RATINGS.name
+    if name not in found.sheets:
+        return {}
+    draft = draft_table(found.sheets[name], mapping.tables.get(name))
+    scales = national_scales(draft.columns)
+    found.sheets = {table: replace(sheet, national=scales) for table, sheet in found.sheets.items()}
+    return {name: draft}
 
 
 def _report_missing(found: Gathered, entries: Mapping[str, Entry], mapping: SourceMapping) -> None:

@@ -1,6 +1,6 @@
 """A table as its file holds it: headers, cells as text, and the place of each row."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -44,6 +44,7 @@ class Sheet:
     delimiter: str = ""  # blank unless the file is delimited text
     findings: list[Finding] = field(default_factory=list)
     remarks: list[tuple[int, str]] = field(default_factory=list)  # the row and text of each title and footer
+    national: Mapping[str, str] = field(default_factory=dict)  # the book's national grades, and what they stand for
 
     def __len__(self) -> int:
         return len(self.rows)

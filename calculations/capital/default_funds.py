@@ -79,7 +79,9 @@ def check_default_funds(calc: Calculation) -> None:
     unused = one_of(funds["party_class"], "ccp") & (funds["k_ccp"] > 0)
     _report(calc, Severity.WARNING, "not_qualifying", unused, "k_ccp", message)
     message = "{counterparty} has another row for the same fund, and both count. Remove one, or name each in fund."
-    _report(calc, Severity.WARNING, "repeated", funds.duplicated(list(DEFAULT_FUNDS.key)), "fund", message)
+    key = list(DEFAULT_FUNDS.key)
+    repeated = funds.duplicated([*key, *_AMOUNTS]) | (funds.duplicated(key) & (funds["fund"] != ""))
+    _report(calc, Severity.WARNING, "repeated", repeated, "fund", message)
     if calc.rules.name == "crr" and not old:
         message = (
             "{counterparty}'s fund takes the formula that applies from 28 June 2021. For the earlier ones, set "

@@ -6,7 +6,12 @@ from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
 EAD = Field("ead", Unit.AMOUNT, "EAD", "Before incurred CVA.")
 INCURRED_CVA = Field("incurred_cva", Unit.AMOUNT, "Incurred CVA", "The book's figure where given, else the run's CVA.")
 EXPOSURE_VALUE = Field("exposure_value", Unit.AMOUNT, "Exposure value", "EAD less incurred CVA, and not below zero.")
-RISK_WEIGHT = Field("risk_weight", Unit.PERCENT, "Risk weight", "The filed one, after any SME factor; over several units, the mean by EAD.")
+RISK_WEIGHT = Field(
+    "risk_weight",
+    Unit.PERCENT,
+    "Risk weight",
+    "The filed one, after any SME factor; over several units, the mean by EAD.",
+)
 RWA = Field("rwa", Unit.AMOUNT, "RWA", "Exposure value × the filed risk weight.")
 K_CCR = Field("k_ccr", Unit.AMOUNT, "CCR capital", "8% of RWA.")
 WEIGHT_RULE = Field("weight_rule", Unit.TEXT, "Weight rule", "The rulebook parameter behind the standardised weight.")
@@ -316,7 +321,12 @@ OUTPUTS = Outputs(
             RWA,
             K_CCR,
             Field("k_cva", Unit.AMOUNT, "CVA capital", "Its contribution to the filed charge. They sum to the total."),
-            Field("capital_rating", Unit.TEXT, "Rating for capital", "Its only rating, the second best of several, or D in default."),
+            Field(
+                "capital_rating",
+                Unit.TEXT,
+                "Rating for capital",
+                "Its only rating, the second best of several, or D in default.",
+            ),
             Field("credit_step", Unit.COUNT, "Credit quality step", "Of that rating."),
             WEIGHT_RULE,
             *_WEIGHTS,

@@ -108,7 +108,11 @@ EXPOSURE = Stage(
 )
 COVERAGE = Stage("IMM coverage", imm_coverage, reads=(EXPOSURE,), writes=(CoverageTest, "coverage", "coverage_months"))
 RISK_WEIGHTS = Stage(
-    "Risk weights", capital.risk_weights, reads=(CVA, EXPOSURE), writes=("default_funds",), blanks=("counterparties.expected_loss",)
+    "Risk weights",
+    capital.risk_weights,
+    reads=(CVA, EXPOSURE),
+    writes=("default_funds",),
+    blanks=("counterparties.expected_loss",),
 )
 CVA_CAPITAL = Stage(
     "CVA capital",

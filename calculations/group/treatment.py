@@ -38,6 +38,7 @@ OWN = {
     "previous": "the group's movements start from its own previous close",
     **dict.fromkeys(("forecasts", "forecast_trades", "past_backtests"), "the group back-tests its own runs"),
     "shocks": "the group chooses its own scenarios",
+    "national_ratings": "its ratings were read through it",
     "entered_cells": "they are of the member's own forms",
 }
 # Each member's rows join the group's. So do those of any table of transactions, or that must refer to another.
@@ -58,7 +59,8 @@ CONVERTED = _columns(
 )
 # Amounts in a currency that their row names, and numbers that are no amounts.
 AS_GIVEN = _columns(
-    counterparties="annual_sales_eur",
+    counterparties="annual_sales_eur total_owed_eur",
+    default_funds="contribution unfunded k_ccp df_ccp df_cm",
     netting_sets="independent_amount threshold mta own_threshold own_mta mpor_days collateral_spread_bp",
     collateral="amount",
     trades="notional notional_2 mtm unpaid_premium modified_duration delta quantity",
@@ -85,6 +87,7 @@ HOME_IF_BLANK = _columns(
     risk_drivers="currency currency_2",
     sfts="currency",
     hedges="currency",
+    default_funds="currency",
     emir_positions="currency",
     fx_option_quotes="currency_2",
 )
@@ -92,6 +95,7 @@ HOME_IF_BLANK = _columns(
 MEMBERS_NAMES = _columns(
     netting_sets="margin_agreement",
     unit_exposures="lone_trade",
+    default_funds="fund",
     provisions="portfolio",
     defaulted_loans="loan portfolio",
     stated_results="key",

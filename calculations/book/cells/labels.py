@@ -31,7 +31,8 @@ _PARSERS: dict[Kind, tuple[Callable[[str], str | None], str]] = {
     Kind.CURRENCY: (words.parse_currency, "is not a currency. Use its three-letter ISO code, such as EUR."),
     Kind.RATING: (
         words.parse_rating,
-        "is not a long-term rating on a global scale. Use a grade such as BBB+ or Baa1, or a step 1 to 6.",
+        "is not a long-term rating on a global scale. Use a grade such as BBB+ or Baa1, or a step 1 to 6. If it is "
+        "on a national scale, say in the table national_ratings what it stands for.",
     ),
     Kind.PERIOD: (words.parse_period, "is not a period. Write it as 3M or 1Y."),
     Kind.FLAG: (words.parse_flag, "is neither yes nor no. Use one of them."),
@@ -98,6 +99,8 @@ def read_words(cells: ColumnCells) -> pd.Series:
     else:
         parse, remedy = _PARSERS[column.kind][0], lambda _: _PARSERS[column.kind][1]
     parsed = [parse(text) if text else None for text in (text.removeprefix(NATIVE) for text in cells.texts)]
+    if column.kind == Kind.RATING and cells.sheet.national and cells.sheet.table != "national_ratings":
+        parsed = _with_national_grades(cells, parsed)
     if column.name == "cva_exemption":
         parsed = [
             "" if fold(text) in ("no", "n", "false") else word for text, word in zip(cells.texts, parsed, strict=True)
@@ -115,6 +118,17 @@ def read_words(cells: ColumnCells) -> pd.Series:
     categories = ["", *column.choices]
     codes = np.array([categories.index(word) for word in found], np.int16)[cells.codes]
     return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(column.choices), validate=False))
+
+
+def _with_national_grades(cells: ColumnCells, parsed: list[str | None]) -> list[str | None]:
+    """A stored book holds the global grade, so each national one leaves a note at its first row."""
+    found = list(parsed)
+    for place, text in enumerate(cells.texts):
+        if parsed[place] is None and (rating := cells.sheet.national.get(words.bare_grade(text))) is not None:
+            found[place] = rating
+            message = f"'{shown(text)}' is read as {rating or 'unrated'}, as national_ratings says."
+            cells.report_once(Severity.NOTE, "cell.national", cells.codes == place, lambda _, said=message: said)  # type: ignore[misc]
+    return found
 
 
 def _choice_remedy(text: str, column: Column) -> str:

@@ -1,5 +1,6 @@
 """Cells whose meaning depends on another cell of their row."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -21,6 +22,7 @@ SIDES = ("pay", "receive", "pay_fixed", "receive_fixed")  # directions whose mea
 _PAYER_IS_LONG = products_that(lambda product: product.payer == "long")  # of the fixed rate, price or premium
 _PAYER_IS_SHORT = products_that(lambda product: product.payer == "short")  # of `currency`
 _FUTURES = ("fxfuture", "equityfuture", "commodityfuture")
+_SMALL = re.compile("sme|pyme")
 _CURRENCY_COLUMNS = {"security_value": "security_currency", "mtm": "mtm_currency", "notional_2": "currency_2"}
 
 
@@ -54,6 +56,12 @@ def listed_by_name(products: ColumnCells) -> pd.Series | None:
     """Which trades are called futures, though they are read as forwards. None if no trade is."""
     futures = np.array([fold(text) in _FUTURES for text in products.texts], bool)
     return pd.Series(futures[products.codes]) if futures.any() else None
+
+
+def small_by_name(classes: ColumnCells, marked: pd.Series | None) -> pd.Series | None:
+    """The column `sme`, with the counterparties whose class is written as an SME's. None if no class is."""
+    small = np.array([bool(_SMALL.search(fold(text))) for text in classes.texts], bool)
+    return pd.Series(small[classes.codes]) | (False if marked is None else marked) if small.any() else None
 
 
 def check_currencies(numbers: NumberReadings, frame: pd.DataFrame, home: str | None) -> None:

@@ -1,6 +1,9 @@
 """Cells that hold a word: choices, flags, ratings, currencies and periods. Each parser gives None for a wrong one."""
 
 import re
+from collections.abc import Mapping
+
+import pandas as pd
 
 from calculations.book.cells.numbers import SIGNS
 from calculations.book.names import choice_index
@@ -28,10 +31,20 @@ _CURRENCY_WORDS = {**SIGNS, "euro": "EUR", "euros": "EUR"}
 _FREQUENCIES = ("12M", "6M", "3M", "1M", "1W")
 
 
-def parse_rating(text: str) -> str | None:
+def bare_grade(text: str) -> str:
+    """A grade on any scale, in one spelling and without its outlook."""
     grade = "".join(text.split()).replace("−", "-").replace("–", "-")
-    grade = _AFTER_GRADE.sub("", _NOTCH.sub(lambda notch: "+" if notch[1] else "-", grade)).upper()
-    return _RATINGS.get(re.sub(r"^(?:CQS|STEP)?([1-6])(?:[.,]0+)?$", r"\1", grade))
+    return _AFTER_GRADE.sub("", _NOTCH.sub(lambda notch: "+" if notch[1] else "-", grade)).upper()
+
+
+def parse_rating(text: str) -> str | None:
+    return _RATINGS.get(re.sub(r"^(?:CQS|STEP)?([1-6])(?:[.,]0+)?$", r"\1", bare_grade(text)))
+
+
+def national_scales(table: Mapping[str, pd.Series] | pd.DataFrame) -> dict[str, str]:
+    """From each bare grade in the columns of `national_ratings` to its global one."""
+    pairs = zip(table.get("national_rating", ()), table.get("rating", ()), strict=False)
+    return {bare_grade(grade): rating for grade, rating in pairs if grade}
 
 
 def parse_currency(text: str) -> str | None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from calculations.book.cells.words import bare_grade, parse_rating
 from calculations.book.checks.review import BookReview, distinct, given, places
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
@@ -18,6 +19,8 @@ def check(review: BookReview, changed: str | None = None) -> None:
         _check_agreements(review)
     if changed in (None, "coverage") and len(review.tables["coverage"]):
         _check_coverage(review)
+    if changed in (None, "national_ratings") and len(review.tables["national_ratings"]):
+        _check_national_ratings(review)
     if changed in (None, "legacy_ead") and len(legacy := review.tables["legacy_ead"]):
         unnamed = ~given(legacy["netting_set"]) & ~given(legacy["counterparty"])
         review.refuse("legacy.unnamed", "legacy_ead", unnamed, "netting_set", "Give a netting_set or a counterparty.")
@@ -28,6 +31,20 @@ def check(review: BookReview, changed: str | None = None) -> None:
         review.findings.append(
             Finding(severity=Severity.ERROR, code="stress.window", message=message, row=None, **place)
         )
+
+
+def _check_national_ratings(review: BookReview) -> None:
+    table, column = "national_ratings", "national_rating"
+    grades, ratings = review.tables[table][column], review.tables[table]["rating"]
+    message = (
+        "{national_rating} is also a global grade, and nothing would tell the two apart. Write it with its scale, "
+        "such as mxAA, here and wherever the book has it."
+    )
+    is_global = np.array([bool(grade) and parse_rating(grade) is not None for grade in grades], bool)
+    review.refuse("national.global", table, is_global, column, message)
+    message = "{national_rating} is an earlier row's grade in another spelling, with another rating. Keep one."
+    differs = (ratings != ratings.groupby(grades.map(bare_grade)).transform("first")) & ~grades.duplicated()
+    review.refuse("national.twice", table, differs, column, message)
 
 
 def _check_coverage(review: BookReview) -> None:

@@ -126,7 +126,11 @@ COUNTERPARTY_COLUMNS = (
         Kind.FLAG,
         "Exposures in its country's currency are funded in it too. Each netting set is tested by its trades.",
     ),
-    Column("treated_as_sovereign", Kind.FLAG, "A regional government or public-sector entity that is weighted as its central government."),
+    Column(
+        "treated_as_sovereign",
+        Kind.FLAG,
+        "A regional government or public-sector entity that is weighted as its central government.",
+    ),
     Column(
         "bank_grade",
         Kind.CHOICE,

@@ -40,7 +40,7 @@ def test_a_misspelling_is_recognised(text, names, name):
             PRODUCTS,
             "FX swap, eq swaption, asset swap, CDX, CMS swap, ir option, bond forward, IL swap, cds option, ???",
         ),
-        (CLASSES, "non-qualifying CCP, ccp, non-bank, sub-sovereign, nqccp, quasi government, fund"),
+        (CLASSES, "non-qualifying CCP, non-bank, sub-sovereign, quasi government, fund"),
         (ASSETS, "non-cash, sovereign bill, supra bond"),
         (column_index("netting_sets"), "unmargined, liquid, unenforceable, im"),
         (column_index("trades"), "date, notional_3, strike_2, ead, desk"),
@@ -54,8 +54,8 @@ def test_another_thing_is_not_a_misspelling(names, texts):
 @pytest.mark.parametrize(
     ("tables", "remedy", "wrong"),
     [
-        ({"counterparties": "counterparty,class\nCP,non-qualifying CCP\n"}, "class corporate", "qccp"),
-        ({"counterparties": "counterparty,class\nCP,ccp\n"}, "class corporate", "qccp"),
+        ({"counterparties": "counterparty,class\nCP,In default\n"}, "the column defaulted", "mean"),
+        ({"counterparties": "counterparty,class\nCP,supranational\n"}, "listed_development_bank", "mean"),
         ({"counterparties": "counterparty,class,cva_exemption\nCP,corporate,NFC+\n"}, "not exempt", "mean"),
         ({"counterparties": "counterparty,class,rating\nCP,bank,AAA(mex)\n"}, "global scale", "mean"),
         ({"trades": column("product", "FX swap")}, "fx_forward", "mean"),

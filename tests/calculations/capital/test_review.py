@@ -67,7 +67,7 @@ GRADED = {"kind": "bank", "bank_grade": "a"}
     ("code", "settings", "touched", "spared"),
     [
         ("weight.defaulted", {}, {"rating": "AA", "rating_2": "D"}, {"rating": "C"}),
-        ("weight.defaulted", IRB, {"pd": 1}, {"pd": 0.5}),
+        ("weight.defaulted", IRB, {"pd": 1, "irb_lgd": 0.4}, {"pd": 1, "irb_lgd": 0.4, "elbe": 0.3}),
         ("weight.small_enterprise", {}, {"annual_sales_eur": 5e7}, {"annual_sales_eur": 6e7}),
         ("weight.subordinated", {}, {"subordinated": "yes"}, {"subordinated": "yes", "rating": "B"}),
         ("weight.currency_untested", {}, {"kind": "sovereign", "domestic_currency": "yes"}, {"kind": "sovereign"}),

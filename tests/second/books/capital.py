@@ -11,6 +11,13 @@ from .draft import EUROS, RATINGS, Draft
 from .products import add_trade
 
 CLASSES = ("sovereign", "regional_government", "bank", "corporate", "retail", "qccp")
+RARER_CLASSES = (
+    "ccp",
+    "public_sector_entity",
+    "development_bank",
+    "listed_development_bank",
+    "international_organisation",
+)
 
 
 def maybe(book, value, odds=4):
@@ -24,20 +31,33 @@ def traits(book, kind):
     found |= {"irb_lgd": book.pick(0.02, 0.35, 0.6) if kind == "retail" else book.pick(None, 0.02, 0.35)}
     if kind != "sovereign":
         found["sovereign_rating"] = book.pick(*RATINGS)
-    if kind == "regional_government":
+    found |= {"defaulted": maybe(book, True, 12), "provision_coverage": book.pick(None, 0.19, 0.2)}
+    found["elbe"] = book.pick(None, 0.01, 0.3, 0.7)
+    if kind in ("regional_government", "public_sector_entity"):
         found["treated_as_sovereign"] = maybe(book, True)
+    if kind in ("sovereign", "regional_government", "public_sector_entity"):
+        found["domestic_weight"] = book.pick(None, 0, 0.5)
+    if kind in ("corporate", "retail"):
+        found["total_owed_eur"] = book.pick(None, 0, 1_500_000, 1_500_001, 2_500_000, 9_000_000)
+        found["sme"] = maybe(book, True)
     if kind == "bank":
         found |= {"bank_grade": book.pick(None, "a_strong", "a", "b", "c"), "large_financial": maybe(book, True, 2)}
+        found["intragroup_permission"] = maybe(book, True)
     if kind == "corporate":
         found |= {"sector": book.pick(None, *list(WEIGHTS)[2:]), "high_risk": maybe(book, True, 8)}
-        found |= {"subordinated": maybe(book, True, 8), "annual_sales_eur": book.pick(None, 5 * 10**8, 10**9)}
+        found |= {
+            "subordinated": maybe(book, True, 8),
+            "annual_sales_eur": book.pick(None, 10**6, 2 * 10**7, 5 * 10**7),
+        }
+        if not found["sme"] and maybe(book, True, 2):
+            found["annual_sales_eur"] = book.pick(5 * 10**7 + 1, 5 * 10**8, 10**9)
         found["cva_exemption"] = maybe(book, book.pick("non_financial", "intragroup", "pension", "client_clearing"))
     return found
 
 
 def add_parties(book):
-    for kind in CLASSES:
-        for number, rating in enumerate([*RATINGS, None, None, None, None] * (1 if kind in ("retail", "qccp") else 2)):
+    for kind in (*CLASSES, *RARER_CLASSES):
+        for number, rating in enumerate([*RATINGS, None, None, None, None] * (2 if kind in CLASSES[:4] else 1)):
             others = {"rating_2": maybe(book, book.pick(*RATINGS)), "rating_3": maybe(book, book.pick(*RATINGS))}
             columns = traits(book, kind) | (others if rating else {})
             party = book.party(f"{kind} {number}", kind, rating=rating, **columns)
@@ -49,6 +69,17 @@ def add_parties(book):
                 dealt = book.pick(date(2015, 5, 4), book.as_of)
                 currency = book.pick(home, home, home, *EUROS)
                 add_trade(book, f"{party}.{each}", "swap", currency=currency, trade_date=dealt, **where)
+
+
+def add_default_funds(book):
+    """A CCP's capital from nothing to many times its resources, where the cap binds."""
+    for party in book.where("counterparties", **{"class": "qccp"}) + book.where("counterparties", **{"class": "ccp"}):
+        for fund in book.pick([None], ["rates", "repos"]):
+            terms = {"contribution": book.amount(0, 10**7), "unfunded": maybe(book, book.amount(0, 10**6), 2)}
+            terms |= {"currency": book.any_currency(), "settlement_only": maybe(book, True, 8), "fund": fund}
+            if party["class"] == "qccp":
+                terms |= {"k_ccp": book.pick(0, 10**6, 10**8, 10**11), "df_ccp": book.pick(0, 10**8), "df_cm": 10**9}
+            book.add("default_funds", counterparty=party["counterparty"], **terms)
 
 
 def add_non_financial_groups(book):
@@ -117,8 +148,8 @@ def add_sensitivities(book):
 def short_term_banks(rulebook, seed):
     """Trades that end three months after today, or after they were dealt, and a day later."""
     book = Draft(rulebook, seed, **{"risk_weight.use_short_term": True})
-    for number, rating in enumerate([*RATINGS, None, None, None, None]):
-        party = book.party(f"bank {number}", "bank", rating=rating, **traits(book, "bank"))
+    for kind, (number, rating) in product(("bank", "public_sector_entity"), enumerate([*RATINGS, *[None] * 4])):
+        party = book.party(f"{kind} {number}", kind, rating=rating, **traits(book, kind))
         dealt = book.as_of - timedelta(days=45)
         for since, days in product((book.as_of, dealt), (0, 1)):
             end = add_months(since, 3) + timedelta(days=days)
@@ -129,6 +160,7 @@ def short_term_banks(rulebook, seed):
 def counterparties(rulebook, seed, **settings):
     book = Draft(rulebook, seed, **settings)
     add_parties(book)
+    add_default_funds(book)
     add_non_financial_groups(book)
     add_trade(book, "recognised protection", "cds", counterparty="bank 2", direction="long", recognised_protection=True)
     add_hedges(book)

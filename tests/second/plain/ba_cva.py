@@ -19,24 +19,29 @@ WEIGHTS = {
     "health": (1.5, 5),
     "other": (5, 12),
 }
-SECTOR_OF_CLASS = {"sovereign": "sovereign", "regional_government": "local_government", "bank": "financial"}
+SECTOR_OF_CLASS = {
+    **dict.fromkeys(("sovereign", "listed_development_bank", "international_organisation"), "sovereign"),
+    **dict.fromkeys(("regional_government", "public_sector_entity"), "local_government"),
+    **dict.fromkeys(("bank", "ccp"), "financial"),
+}
 HEDGE_CORRELATIONS = {"direct": 1, "related": 0.8, "sector_region": 0.5}
 
 
-def weight(name):
-    sector = name.get("sector", SECTOR_OF_CLASS.get(name.get("class"), "other"))
+def weight(book, name):
+    sectors = SECTOR_OF_CLASS | {"development_bank": "financial" if book.is_eu else "sovereign"}
+    sector = name.get("sector", sectors.get(name.get("class"), "other"))
     return WEIGHTS[sector][not is_investment_grade(party_step(name))] / 100
 
 
 def index_weight(book, hedge):
     """Weighted by the number of names, and scaled for its diversification (MAR50.24)."""
-    return 0.7 * fmean(map(weight, constituents(book, hedge)))
+    return 0.7 * fmean(weight(book, name) for name in constituents(book, hedge))
 
 
-def stand_alone_charges(units):
+def stand_alone_charges(book, units):
     """SCVA for each counterparty."""
     parties = {unit.party["counterparty"]: unit.party for unit in units}
-    return {name: weight(parties[name]) * amount / ALPHA for name, amount in exposure_years(units).items()}
+    return {name: weight(book, parties[name]) * amount / ALPHA for name, amount in exposure_years(units).items()}
 
 
 def aggregate(charges, index=0, mismatch=0):
@@ -44,15 +49,20 @@ def aggregate(charges, index=0, mismatch=0):
 
 
 def reduced(book, units):
-    return DISCOUNT_SCALAR * aggregate(stand_alone_charges(units).values())
+    return DISCOUNT_SCALAR * aggregate(stand_alone_charges(book, units).values())
 
 
 def full(book, units):
-    net, mismatch = stand_alone_charges(units), 0
+    net, mismatch = stand_alone_charges(book, units), 0
     for hedge in eligible_hedges(book, "single", net):
         (party,) = book.where("counterparties", counterparty=hedge["counterparty"])
-        reference = party | hedge | ({"rating_2": None, "rating_3": None} if "rating" in hedge else {})
-        size, r = weight(reference) * hedge_years(book, hedge), HEDGE_CORRELATIONS[hedge.get("relation", "direct")]
+        reference = (
+            party | hedge | (dict.fromkeys(("rating_2", "rating_3", "pd", "defaulted")) if "rating" in hedge else {})
+        )
+        size, r = (
+            weight(book, reference) * hedge_years(book, hedge),
+            HEDGE_CORRELATIONS[hedge.get("relation", "direct")],
+        )
         net[hedge["counterparty"]] -= r * size
         mismatch += (1 - r**2) * size**2
     indices = eligible_hedges(book, "index", net) if units else []

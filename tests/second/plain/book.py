@@ -29,7 +29,14 @@ def step_of(*ratings):
     return steps[:2][-1] if steps else None
 
 
+def is_in_default(party):
+    ratings = [party.get(name) for name in ("rating", "rating_2", "rating_3")]
+    return bool(party.get("defaulted")) or party.get("pd") == 1 or "D" in ratings
+
+
 def party_step(party):
+    if is_in_default(party):
+        return 6
     return step_of(party.get("rating"), party.get("rating_2"), party.get("rating_3"))
 
 

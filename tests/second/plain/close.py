@@ -11,6 +11,7 @@ from . import (
     cva_scope,
     cva_simplified,
     cva_standardised,
+    default_funds,
     ifrs13,
     imm,
     irb,
@@ -81,9 +82,10 @@ def measure_from_profiles(book, units):
 
 
 def risk_weight(book, unit):
-    if book.settings.get("risk_weight_method") == "irb" and irb.applies(unit):
-        return irb.risk_weight(book, unit, unit.figures["maturity"], cva_scope.in_scope(book, unit))
-    return standardised_weights.risk_weight(book, unit)
+    factor = standardised_weights.supporting_factor(book, unit)
+    if book.settings.get("risk_weight_method") == "irb" and irb.applies(book, unit):
+        return factor * irb.risk_weight(book, unit, unit.figures["maturity"], cva_scope.in_scope(book, unit))
+    return factor * standardised_weights.risk_weight(book, unit)
 
 
 def choose_calibration(book, units):
@@ -169,6 +171,9 @@ def rows(book):
     yield from (("sa_cva_classes", key, {"charge": charge}) for key, charge in sa_cva.class_charges(book).items())
     if any("ead_imm" in unit.figures for unit in units):
         yield from (("coverage", quarter, row) for quarter, row in coverage.quarters(book, charged).items())
+    funds = default_funds.rwa_by_ccp(book, by_party(units))
+    yield from (("counterparties", name, {"rwa_default_fund": rwa}) for name, rwa in funds.items())
+    yield "summary", "rwa_default_fund", {"value": sum(funds.values())}
     yield from provision_rows(book)
 
 

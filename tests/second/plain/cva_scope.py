@@ -3,7 +3,7 @@
 from datetime import date
 
 from .book import add_months
-from .standardised_weights import has_domestic_relief
+from .standardised_weights import has_domestic_relief, is_permitted_nil, is_weighted_as_state
 
 
 def clearing_threshold(asset_class, day):
@@ -30,7 +30,9 @@ def is_exempt(book, unit):
     if positions := book.where("emir_positions", group=party.get("parent", party["counterparty"])):
         dealt_before = all(trade["trade_date"] <= party.get("emir_crossed", date.min) for trade in unit.trades)
         return dealt_before or not is_over_a_threshold(book, positions)
-    weighted_as_state = party["class"] == "sovereign" or party.get("treated_as_sovereign")
+    if party["class"] == "listed_development_bank" or is_permitted_nil(book, party):
+        return True
+    weighted_as_state = is_weighted_as_state(party) and party["class"] != "public_sector_entity"
     return "cva_exemption" in party or bool(weighted_as_state and has_domestic_relief(book, unit))
 
 
