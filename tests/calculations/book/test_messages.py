@@ -40,7 +40,7 @@ def test_a_misspelling_is_recognised(text, names, name):
             PRODUCTS,
             "FX swap, eq swaption, asset swap, CDX, CMS swap, ir option, bond forward, IL swap, cds option, ???",
         ),
-        (CLASSES, "non-qualifying CCP, non-bank, sub-sovereign, quasi government, fund"),
+        (CLASSES, "non-bank, sub-sovereign, quasi government, fund"),
         (ASSETS, "non-cash, sovereign bill, supra bond"),
         (column_index("netting_sets"), "unmargined, liquid, unenforceable, im"),
         (column_index("trades"), "date, notional_3, strike_2, ead, desk"),
