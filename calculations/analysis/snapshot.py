@@ -9,6 +9,7 @@ from calculations.book.life import is_option
 from calculations.book.model import Book
 from calculations.capital.sa.simulated import with_stored_sensitivities
 from calculations.core.arrays import fill, is_among, positions
+from calculations.market.curves import with_built_curves
 from calculations.results import Results
 from calculations.simulation.points import as_points
 
@@ -17,7 +18,7 @@ _SIMULATION_INPUTS = ("correlations", "swaption_quotes", "fx_option_quotes", "pr
 
 def snapshot(book: Book, results: Results) -> Book:
     """Model values become market values, profiles become supplied ones, and the run's CVA becomes incurred CVA."""
-    book = with_stored_sensitivities(book, results)
+    book = with_built_curves(with_stored_sensitivities(book, results), results["built_curves"])
     tables = {
         **book.tables,
         **{name: book[name].iloc[:0] for name in _SIMULATION_INPUTS},

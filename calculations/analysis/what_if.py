@@ -100,7 +100,7 @@ def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
     """Give a new swap or FRA that has no rate the one at which it is worth nothing. Its value is linear in the rate."""
     trades = book["trades"]
     new = (trades["trade_id"] == NEW_TRADE) & trades["product"].isin(("swap", "fra")) & trades["rate"].isna()
-    if book["curves"].empty or not new.any():
+    if not book.has_curves or not new.any():
         return book, []
     probes = pd.concat([trades[new]] * 2, ignore_index=True).assign(trade_id=["0", "1"], rate=[0.0, _PROBE_RATE])
     calc = run(Calculation.of(book.with_tables(trades=probes), rules), stages.PRICES)

@@ -14,6 +14,7 @@ import pandas as pd
 
 from calculations.book.model import Book
 from calculations.book.tables.ifrs13 import HISTORY_TENORS
+from calculations.book.tables.quotes import BASIS_INSTRUMENTS, RATE_INSTRUMENTS
 from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools
@@ -51,6 +52,11 @@ _RATE_POLICY = "quality.plausible_rate"
 ZERO_RATE = Quantity((-1, 3), (-0.15, inf), (-0.05, 0.15), (-0.5, 1.5), _RATE_POLICY, decimal=True)
 FIXING = Quantity((-1, 30), (-0.15, inf), (-0.05, 0.15), (-0.5, 1.5), _RATE_POLICY, decimal=True)
 CONTRACT_RATE = Quantity((-100, 100), (-0.3, inf), None, (-1.5, 1.5), _RATE_POLICY, decimal=True)
+CALM_QUOTE = Quantity((-0.1, 0.5), (-0.05, 0.15), decimal=True)
+BASIS = Quantity((-0.5, 0.5), (-0.05, 0.05), (-0.02, 0.02), (-0.3, 0.3), decimal=True)
+CONVEXITY = Quantity((-0.05, 0.05), (-0.001, 0.005), decimal=True)
+FUTURE_PRICE = Quantity((30, 110), slip="Give its price, such as 97.85, or its rate as a decimal.")
+PIP = Quantity((1e-9, 1000), slip="Give one point as a part of the exchange rate, such as 0.0001.")
 RATE_VOLATILITY = Quantity((0, 0.2), (0, 0.1), (0, 0.05), (0, 0.2), decimal=True)
 QUOTED_VOLATILITY = Quantity((0, 5), (0, 0.2), (0, 0.05), decimal=True)  # the calibration leaves out a lognormal one
 FX_VOLATILITY = Quantity((0, 3), (0, 0.8), None, (0, 2), decimal=True)
@@ -114,8 +120,28 @@ def _interest_fixings(fixings: pd.DataFrame, book: Book) -> pd.Series:
     return usual | fixings["index"].isin(np.concatenate(named))
 
 
+def _future_prices(quotes: pd.DataFrame, _: Book) -> pd.Series:
+    return (quotes["instrument"] == "future") & (quotes["quote"] > 1)
+
+
+def _quoted_rates(*, calm: bool) -> Rows:
+    return lambda quotes, book: (
+        quotes["instrument"].isin((*RATE_INSTRUMENTS, "inflation_swap"))
+        & ~_future_prices(quotes, book)
+        & (quotes["currency"].isin(CALM) == calm)
+    )
+
+
 BOUNDS = (
     Bound("curves", ("zero_rate",), ZERO_RATE),
+    Bound("curves", ("discount_factor",), DISCOUNT_FACTOR),
+    Bound("quotes", ("quote",), CALM_QUOTE, _quoted_rates(calm=True)),
+    Bound("quotes", ("quote",), ZERO_RATE, _quoted_rates(calm=False)),
+    Bound("quotes", ("quote",), FUTURE_PRICE, _future_prices),
+    Bound("quotes", ("quote",), BASIS, _where("instrument", *BASIS_INSTRUMENTS)),
+    Bound("quotes", ("quote",), PRICE, _where("instrument", "fx_points")),
+    Bound("quotes", ("convexity",), CONVEXITY),
+    Bound("quotes", ("pip",), PIP),
     Bound("fixings", ("rate",), FIXING, _interest_fixings),
     Bound("fixings", ("rate",), PRICE),
     Bound("trades", ("rate", "rate_2"), CONTRACT_RATE, _where("product", *_COUPON_PRODUCTS)),
@@ -159,7 +185,7 @@ BOUNDS = (
     Bound("spread_history", tuple(HISTORY_TENORS), CREDIT_SPREAD),
     Bound("exposures", ("time",), TIME),
     Bound("exposures", ("discount_factor",), DISCOUNT_FACTOR),
-    Bound("shocks", ("shift",), RATE_SHIFT, _where("risk", "rates")),
+    Bound("shocks", ("shift",), RATE_SHIFT, _where("risk", "rates", "quote")),
     Bound("shocks", ("shift",), SPREAD_SHIFT, _where("risk", "credit_spread")),
     Bound("shocks", ("shift",), RELATIVE_SHIFT, _where("risk", "fx", "price", "volatility")),
     Bound("stated_results", ("value",), RISK_WEIGHT, _where("figure", "risk_weight")),

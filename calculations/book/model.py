@@ -72,6 +72,10 @@ class Book:
         return self.settings["reporting_currency"]
 
     @property
+    def has_curves(self) -> bool:
+        return bool(len(self["curves"]) or len(self["quotes"]))
+
+    @property
     def fx_rates(self) -> dict[str, float]:
         """Reporting currency per unit of each currency. A blank currency is the reporting currency."""
         quoted = dict(zip(self["fx"]["currency"], self["fx"]["rate"], strict=True))

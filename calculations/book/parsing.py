@@ -29,6 +29,7 @@ from calculations.book.cells.measures import (
     read_numbers,
     read_times,
 )
+from calculations.book.cells.terms import TermReadings, finish_terms, read_terms
 from calculations.book.frames import NUMBERS, complete, empty_table
 from calculations.book.headers import HeaderUnit, match_headers, report_missing
 from calculations.book.mapping import TableMapping
@@ -54,6 +55,8 @@ class TableDraft:
             self.readings.append(read_numbers(cells))
         elif kind in (Kind.DATE, Kind.TIME):
             self.readings.append(read_times(cells))
+        elif kind == Kind.TERM:
+            self.readings.append(read_terms(cells))
         else:
             self.columns[name] = read_text(cells) if kind == Kind.TEXT else read_words(cells)
 
@@ -62,8 +65,10 @@ class TableDraft:
         for readings in self.readings:
             column = readings.cells.column
             values = settle(readings, book, settings.get(readings.convention.setting))
-            typed: dict[str, np.ndarray]
-            if not isinstance(readings, TimeReadings):
+            typed: dict[str, np.ndarray | pd.Series]
+            if isinstance(readings, TermReadings):
+                typed = {column.name: finish_terms(readings, values)}
+            elif not isinstance(readings, TimeReadings):
                 typed = {column.name: finish_numbers(readings.cells, values)}
             elif column.kind == Kind.DATE:
                 typed = {column.name: as_dates(values)}

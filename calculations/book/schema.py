@@ -20,6 +20,7 @@ class Kind(StrEnum):
     RATE = "rate"  # float64, a decimal or a percentage in the file; blank is NaN
     DATE = "date"  # datetime64[s]; blank is NaT
     TIME = "date or tenor"  # float64 years from as_of, with the calendar date in a second column `<name>_date`
+    TERM = "tenor or date"  # str, a tenor that does not count from as_of, a market's word for one, or an ISO date
 
 
 @dataclass(frozen=True)

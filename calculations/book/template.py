@@ -16,7 +16,7 @@ from calculations.book.tables import GIVEN_TABLES, SETTINGS
 _LAST_ROW = 1_048_576
 _NAVY, _GREY = "1F3864", "D9DEE7"
 # Text cells keep leading zeros. A rate stays General, since Excel turns 5 typed into a percentage cell into 5%.
-_FORMATS = {Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd", Kind.TIME: "yyyy-mm-dd"}
+_FORMATS = {Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd", Kind.TIME: "yyyy-mm-dd", Kind.TERM: "@"}
 _ADVICE = (
     "A book is one institution at one date. "
     "Fill in settings, counterparties and trades; leave other sheets empty if they do not apply.",

@@ -131,6 +131,6 @@ def _constant(calc: Calculation, members: Bools, curve: Ints, level: Floats, yea
     periods = np.ceil(years[owners] * calc.rules["cva_advanced.steps_a_year"]).astype(np.intp).clip(min=1)
     owner, count = np.repeat(owners, periods + 1), np.repeat(periods, periods + 1)
     time = (np.arange(len(owner)) - np.searchsorted(owner, owner)) / count * years[owner]
-    discount = discount_curve(calc.book)
+    discount = discount_curve(calc)
     exposure = level[owner] * (1 if discount is None else discount.discount(time))
     return Points(owner, curve[owner], time, exposure, np.zeros(len(owner)), np.full(len(owner), np.nan))

@@ -13,6 +13,7 @@ from calculations.catalog import (
     profitability,
     provisions,
     quality,
+    quotes,
     sfts,
     valuation,
 )
@@ -27,6 +28,7 @@ _AREAS = [
         capital,
         classes,
         valuation,
+        quotes,
         backtests,
         ifrs13,
         provisions,

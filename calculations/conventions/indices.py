@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
 
-from calculations.conventions.names import name_key
+from calculations.conventions.names import exchanged_currency, name_key
 from calculations.conventions.register import A360, BENCHMARKS, BOND, OVERNIGHT, TENOR_SPELLINGS, Benchmark
 
 _CURRENCIES = dict.fromkeys(each.currency for each in BENCHMARKS)
@@ -148,7 +148,7 @@ def is_deposit_rate(name: str) -> bool:
 def is_rate_of(name: str, currency: str) -> bool:
     """Whether the name of a curve or an index says that it belongs to a currency."""
     index = index_named(name)
-    return name == currency or (index.is_known and index.benchmark.currency == currency)
+    return currency in (name, exchanged_currency(name)) or (index.is_known and index.benchmark.currency == currency)
 
 
 def spellings_of(name: str, currency: str, among: Iterable[str]) -> list[str]:

@@ -49,6 +49,11 @@ def is_price_index(name: str) -> bool:
     return bool(price_index(name).currency or _LOOKS_LIKE_ONE.search(_bare(name)))
 
 
+def usual_price_index(currency: str) -> str:
+    """Blank where the register has none."""
+    return next((index.key for index, _ in _REGISTER if index.currency == currency), "")
+
+
 def months_after(day: date, months: int) -> date:
     """The first day of the month."""
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)

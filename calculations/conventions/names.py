@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+_EXCHANGED = ".FX"
+
 
 class Unpriceable(Exception):
     """A trade cannot be priced. The text completes "cannot be priced: ", and says what to add."""
@@ -12,3 +14,13 @@ class Unpriceable(Exception):
 def name_key(name: str) -> str:
     """A curve's, index's or factor's name without the case and punctuation in which spellings differ."""
     return re.sub(r"[\s_-]", "", name).upper()
+
+
+def exchange_curve_name(currency: str) -> str:
+    """The `name_key` of the curve that discounts a currency in trades in two: it holds the cross-currency basis."""
+    return currency + _EXCHANGED
+
+
+def exchanged_currency(name: str) -> str:
+    """The currency whose exchange curve has that `name_key`; else blank."""
+    return name.removesuffix(_EXCHANGED) if name.endswith(_EXCHANGED) else ""

@@ -91,9 +91,10 @@ STEPS: dict[str, Step] = {
         "margin collateral maturity profiles",
     ),
     "notional": Step(Level.TRADE, "notional", "positions maturity business_size emir fair_value_level"),
+    "curves": Step(Level.BOOK, "quote_fit.* built_curves.*", "model_value model credit"),
     "model_value": Step(
         Level.TRADE,
-        "model_value model_difference default_terms cashflows.* model_values.*",
+        "model_value model_difference default_terms discounting cashflows.* model_values.*",
         "fair_value_level",
         {"market_value": _without_own_value, "profiles": _not_supplied},
     ),

@@ -16,6 +16,7 @@ from calculations.group import stage as group
 from calculations.ifrs13 import funding, limits, triggers
 from calculations.ifrs13 import stage as ifrs13
 from calculations.ifrs13.unit_of_account import GrossView, measures_net
+from calculations.market.curves import BuiltCurves
 from calculations.pricing import stage as pricing
 from calculations.pricing.state import KnownPrices, Priced, prices_of
 from calculations.profitability import stage as profitability
@@ -61,6 +62,9 @@ PRICES = Stage(
     writes=(
         KnownPrices,
         Priced,
+        BuiltCurves,
+        "built_curves",
+        "quote_fit",
         "model_values",
         "model_parameters",
         "volatility_steps",

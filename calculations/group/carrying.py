@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.frames import complete, is_default
 from calculations.book.model import Book
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
+from calculations.book.tables.quotes import FX_INSTRUMENTS
 from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.core.arrays import Bools, filled_text, is_among, is_blank, one_of, positions
 from calculations.group import treatment
@@ -69,6 +70,9 @@ class Carrier:
         filled = {name: filled_text(rows[name], own) for name in names if f"{table}.{name}" in treatment.HOME_IF_BLANK}
         if table == "trades":
             unnamed = one_of(rows["product"], *_FX_PRODUCTS) & (rows["currency_2"] == "").to_numpy()
+            filled["currency_2"] = rows["currency_2"].mask(unnamed, own)
+        if table == "quotes":
+            unnamed = one_of(rows["instrument"], *FX_INSTRUMENTS) & (rows["currency_2"] == "").to_numpy()
             filled["currency_2"] = rows["currency_2"].mask(unnamed, own)
         return rows.assign(**filled)
 

@@ -15,7 +15,8 @@ from calculations.core.findings import Severity
 from calculations.group.carrying import Carrier
 from calculations.group.counterparties import group_names
 from calculations.group.members import Member
-from calculations.market.curves import days_after, discount_curve
+from calculations.market.curves import days_after
+from calculations.pricing.quotes import curves_of
 from calculations.rulebooks import filed_method, rulebook_for
 
 Carried = Sequence[tuple[Carrier, pd.DataFrame]]
@@ -34,7 +35,7 @@ def _profiles(group: Book, carried: Carried) -> list[pd.DataFrame]:
     for carrier, rows in carried:
         if carrier.is_foreign and len(rows):
             own = carrier.member.currency
-            if curve := discount_curve(carrier.book) or discount_curve(group, own):
+            if curve := curves_of(carrier.book).get(own) or curves_of(group).get(own):
                 factors = curve.discount(days_after(group, rows["time_date"]) / DAYS_A_YEAR)
                 rows = rows.assign(discount_factor=fill(rows["discount_factor"], factors))
             message = f"its profiles are converted at spot, so they leave out the risk of {own} against {carrier.home}."

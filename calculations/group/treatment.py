@@ -15,7 +15,7 @@ def _columns(**by_table: str) -> frozenset[str]:
 # Market data, with the columns that name a series. A whole series comes from one book.
 SHARED = {
     "curves": ("curve",),
-    "quotes": ("currency",),
+    "quotes": ("currency", "currency_2"),
     "fixings": ("index", "date"),
     "models": ("factor", "parameter"),
     "correlations": ("factor", "factor_2"),
@@ -79,7 +79,9 @@ AS_GIVEN = _columns(
     provisions="lip",
 )
 # A blank currency is the member's own, but for these, where it follows another column.
-FOLLOWING = _columns(trades="currency_2", sfts="security_currency", sft_securities="security_currency")
+FOLLOWING = _columns(
+    trades="currency_2", quotes="currency_2", sfts="security_currency", sft_securities="security_currency"
+)
 HOME_IF_BLANK = _columns(
     netting_sets="currency",
     collateral="currency",

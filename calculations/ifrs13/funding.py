@@ -39,7 +39,7 @@ def record_colva(calc: Calculation, measured: Measurement) -> None:
 
 def _collateral_accrual(calc: Calculation, periods: Periods) -> Floats:
     """The stated spread, else the forward spread of the CSA's index over its currency's curve; else NaN."""
-    sets, curves = calc.portfolio.netting_sets, read_curves(calc.book)
+    sets, curves = calc.portfolio.netting_sets, read_curves(calc)
     accrual = sets["collateral_spread_bp"].to_numpy()[periods.set_index] * BASIS_POINT * periods.years
     indexed = sets[sets["collateral_spread_bp"].isna() & (sets["collateral_index"] != "")]
     for (name, currency), members in indexed.groupby(["collateral_index", "currency"]):

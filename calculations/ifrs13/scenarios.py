@@ -7,7 +7,10 @@ from calculations.book.model import Book
 from calculations.conventions.indices import is_rate_of
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Floats
+from calculations.core.findings import Finding
 from calculations.market.credit.spreads import BASIS_POINT, spread_curves
+from calculations.market.curves import on_zero_rates
+from calculations.pricing.quotes.moving import quotes_named, with_quotes_moved
 from calculations.stages.calculation import Calculation, once
 
 _MOVED = {
@@ -23,7 +26,7 @@ _PARAMETERS = {"price": ("spot",), "volatility": ("volatility", "fx_volatility")
 @once
 def _market(calc: Calculation) -> dict[str, pd.DataFrame]:
     """The tables that shocks move: today's spreads without their history, and calibrated parameters as if given."""
-    book = calc.book
+    book = on_zero_rates(calc)
     models = book["models"]
     if (used := calc.tables.get("model_parameters")) is not None:
         calibrated = used.loc[used["source"] != "given", ["factor", "parameter", "value"]].assign(row=0)
@@ -34,6 +37,8 @@ def _market(calc: Calculation) -> dict[str, pd.DataFrame]:
 
 def reached(calc: Calculation, risk: str, factor: str) -> Bools:
     """The rows of market data that one row of a shock moves."""
+    if risk == "quote":
+        return quotes_named(calc.book, factor)
     table = _market(calc)[_MOVED[risk][0]]
     names, key = table.iloc[:, 0].map(name_key), name_key(factor)
     named = (names == key) | (not key)
@@ -54,9 +59,18 @@ def _indices(calc: Calculation, currency: str) -> set[str]:
     return {name_key(index) for leg in legs for index in leg}
 
 
+def requoted(calc: Calculation, rows: pd.DataFrame) -> tuple[Book, list[Finding]]:
+    """The book on the curves that are built again once the shock has moved its quotes, and the errors in that."""
+    moves = rows[rows["risk"] == "quote"]
+    if moves.empty or calc.book["quotes"].empty:
+        return on_zero_rates(calc), []
+    return with_quotes_moved(calc.book, zip(moves["factor"], moves["shift"], strict=True))
+
+
 def shocked_book(calc: Calculation, rows: pd.DataFrame) -> Book:
-    tables = {name: table.copy() for name, table in _market(calc).items()}
-    for risk, factor, shift in rows[["risk", "factor", "shift"]].itertuples(index=False):
+    book, _ = requoted(calc, rows)
+    tables = {name: table.copy() for name, table in (_market(calc) | {"curves": book["curves"]}).items()}
+    for risk, factor, shift in rows.loc[rows["risk"] != "quote", ["risk", "factor", "shift"]].itertuples(index=False):
         name, column = _MOVED[risk]
         table, moved = tables[name], shift * reached(calc, risk, factor)
         if risk == "rates":
@@ -66,7 +80,7 @@ def shocked_book(calc: Calculation, rows: pd.DataFrame) -> Book:
         else:
             table[column] *= 1 + moved
     tables["credit_spreads"]["spread_bp"] = tables["credit_spreads"]["spread_bp"].clip(lower=0)
-    return calc.book.with_tables(**tables)
+    return book.with_tables(**tables)
 
 
 def spread_shifts(calc: Calculation, rows: pd.DataFrame) -> Floats:

@@ -14,7 +14,7 @@ from calculations.core.findings import Severity
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.limits import peak_pfe
 from calculations.ifrs13.periods import periods_of
-from calculations.ifrs13.scenarios import reached, shocked_book, spread_shifts
+from calculations.ifrs13.scenarios import reached, requoted, shocked_book, spread_shifts
 from calculations.ifrs13.totals import by_party
 from calculations.ifrs13.unit_of_account import accounting_view
 from calculations.market.credit.hazards import shifted_curves
@@ -38,6 +38,13 @@ def check(calc: Calculation) -> None:
     total_loss = shocks[shocks["risk"].isin(["fx", "price"]) & (shocks["shift"] <= -1)]
     message = "{scenario}: a price or exchange rate cannot fall by all of it. Give a shift above -100%."
     calc.report_rows(Severity.ERROR, "shock.total", "shocks", total_loss, message, column="shift", subject="scenario")
+    is_built = not any(each.severity == Severity.ERROR and each.table == "quotes" for each in calc.findings)
+    for _, rows in shocks[shocks["risk"] == "quote"].groupby("scenario") if is_built else ():
+        if faults := requoted(calc, rows)[1]:
+            message, first = "{scenario}: after this shift, {fault}", rows.head(1).assign(fault=faults[0].message)
+            calc.report_rows(
+                Severity.ERROR, "shock.no_fit", "shocks", first, message, column="shift", subject="scenario"
+            )
     if len(book["exposures"]) and (shocks["risk"] != "credit_spread").any():
         message = "Supplied profiles cannot be revalued, so only the credit spreads of a shock reach their sets."
         calc.report(Severity.NOTE, "shock.supplied", message, table="shocks")

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from calculations.book.frames import complete
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Floats
+from calculations.core.arrays import Floats, fill, ratio
+from calculations.stages.calculation import Calculation, once
 
 
 @dataclass(frozen=True)
@@ -29,15 +31,63 @@ class Curve:
     def discount(self, times: ArrayLike) -> Floats:
         return np.exp(self.log_discount(times))
 
+    @property
+    def forward_rates(self) -> Floats:
+        """Up to each pillar, from the one before."""
+        return -np.diff(self.logs) / np.diff(self.times)
+
+    def __mul__(self, other: "Curve") -> "Curve":
+        """The curve whose discount factors are the two curves' product, and so whose rates are their sum."""
+        times = np.union1d(self.times, other.times)
+        return Curve(times, self.log_discount(times) + other.log_discount(times))
+
+    def __truediv__(self, other: "Curve") -> "Curve":
+        return self * Curve(other.times, -other.logs)
+
+
+@dataclass(frozen=True)
+class BuiltCurves:
+    """What pricing hands over for a book that has quotes."""
+
+    pillars: pd.DataFrame  # as in `built_curves`
+
 
 def days_after(book: Book, dates: pd.Series) -> Floats:
     """Calendar days from the reporting date; NaN for a blank."""
     return (dates.to_numpy("datetime64[D]") - np.datetime64(book.as_of)) / np.timedelta64(1, "D")
 
 
-def read_curves(book: Book) -> dict[str, Curve]:
-    """Every curve, by `name_key`. A pillar on the reporting date counts only if it is the last: the curve is flat."""
+def given_pillars(book: Book) -> pd.DataFrame:
+    """The book's `curves`, each row with a zero rate. A discount factor on the reporting date has none, and is left out."""
     table = book["curves"]
+    if not table["zero_rate"].isna().any():
+        return table
+    years = days_after(book, table["tenor_date"]) / DAYS_A_YEAR
+    implied = ratio(-np.log(table["discount_factor"].where(table["zero_rate"].isna())), years, if_zero=np.nan)
+    return table.assign(zero_rate=fill(table["zero_rate"], implied)).dropna(subset="zero_rate", ignore_index=True)
+
+
+def with_built_curves(book: Book, built: pd.DataFrame | None) -> Book:
+    """The book with zero rates for all its curves, in place of discount factors and quotes. `built` is `built_curves`."""
+    table = given_pillars(book)
+    if built is not None and len(built):
+        names = {"curve": "curve", "tenor": "time", "tenor_date": "date", "zero_rate": "zero_rate"}
+        columns = {ours: built[theirs].astype(table[ours].dtype) for ours, theirs in names.items()}
+        table = pd.concat([table, complete("curves", columns, np.zeros(len(built), int))], ignore_index=True)
+    if table is book["curves"] and book["quotes"].empty:
+        return book
+    return book.with_tables(curves=table, quotes=book["quotes"].iloc[:0])
+
+
+@once
+def on_zero_rates(calc: Calculation) -> Book:
+    """The run's book with all its curves in `curves`, however it gave them. Whatever reads or moves one starts here."""
+    return with_built_curves(calc.book, calc[BuiltCurves].pillars if len(calc.book["quotes"]) else None)
+
+
+def given_curves(book: Book) -> dict[str, Curve]:
+    """Those in `curves`, by `name_key`. A pillar on the reporting date counts only if it is the last: the curve is flat."""
+    table = given_pillars(book)
     if table.empty:
         return {}
     times = days_after(book, table["tenor_date"]) / DAYS_A_YEAR
@@ -52,6 +102,11 @@ def read_curves(book: Book) -> dict[str, Curve]:
     return dict(sorted(curves.items()))
 
 
-def discount_curve(book: Book, currency: str = "") -> Curve | None:
-    """The curve that discounts a currency, by default the reporting currency."""
-    return read_curves(book).get(currency or book.reporting_currency)
+def read_curves(calc: Calculation) -> dict[str, Curve]:
+    """Every curve, given or built, by `name_key`."""
+    return given_curves(on_zero_rates(calc))
+
+
+def discount_curve(calc: Calculation) -> Curve | None:
+    """The curve that discounts the reporting currency."""
+    return read_curves(calc).get(calc.book.reporting_currency)

@@ -1,7 +1,7 @@
 """The market data of a book, arranged for look-up."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_named, spellings_of
-from calculations.conventions.names import Unpriceable, name_key
+from calculations.conventions.names import Unpriceable, exchange_curve_name, name_key
 from calculations.core.arrays import Floats, Ints
 from calculations.market.curves import Curve, days_after, read_curves
+from calculations.stages.calculation import Calculation
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,34 @@ class Market:
     curves: tuple[Curve, ...]
     fx_rates: Floats  # by currency
     fixings: dict[str, dict[int, float]]  # by `name_key` and day
+    discounts: tuple[Curve, ...] = ()  # by currency, where payments are not discounted on the currencies' own curves
+
+    @property
+    def discounting(self) -> tuple[Curve, ...]:
+        """By currency: the curves of present values, and so of forward exchange rates."""
+        return self.discounts or self.curves[: len(self.currencies)]
+
+    def for_exchanges(self) -> "Market":
+        """That of a trade in two currencies, whose curves hold the cross-currency basis."""
+        numbers = [self.numbers.get(exchange_curve_name(code), own) for own, code in enumerate(self.currencies)]
+        if numbers == list(range(len(numbers))):
+            return self
+        return replace(self, discounts=tuple(self.curves[number] for number in numbers))
+
+    def under_collateral(self, name: str, currency: str) -> "Market | None":
+        """That of a trade whose collateral earns an index; None if there is no curve for it. `currency` is the CSA's.
+
+        Its own currency is discounted on the index, and each other so that forward exchange rates stay as they are.
+        """
+        index = index_named(name, currency)
+        own, named = index.benchmark.currency, names_for(name, currency, index.benchmark.tenor, self.numbers)
+        if own not in self.currencies or not (named or index.is_known):
+            return None
+        exchanging, earned = self.for_exchanges(), self.curves[self.numbers[named[0] if named else own]]
+        if earned is (usual := exchanging.discounting[self.numbers[own]]):
+            return exchanging
+        curves = (earned if curve is usual else curve * earned / usual for curve in exchanging.discounting)
+        return replace(self, discounts=tuple(curves))
 
     @cached_property
     def _indices(self) -> dict[tuple[str, ...], tuple[int, dict[int, float]]]:
@@ -47,15 +76,19 @@ class Market:
         return self._indices[name, currency, tenor]
 
     def discount(self, curve: Ints, days: Floats) -> Floats:
-        factors = np.empty(len(curve))
-        for number in np.unique(curve):
-            rows = curve == number
-            factors[rows] = self.curves[number].discount(days[rows] / DAYS_A_YEAR)
-        return factors
+        return _discount(self.curves, curve, days)
 
     def present_value(self, currency: Ints, days: Floats, amount: Floats) -> Floats:
         """In the reporting currency."""
-        return amount * self.discount(currency, days) * self.fx_rates[currency]
+        return amount * _discount(self.discounting, currency, days) * self.fx_rates[currency]
+
+
+def _discount(curves: tuple[Curve, ...], curve: Ints, days: Floats) -> Floats:
+    factors = np.empty(len(curve))
+    for number in np.unique(curve):
+        rows = curve == number
+        factors[rows] = curves[number].discount(days[rows] / DAYS_A_YEAR)
+    return factors
 
 
 def names_for(index: str, currency: str, tenor: str, among: Collection[str]) -> list[str]:
@@ -64,8 +97,13 @@ def names_for(index: str, currency: str, tenor: str, among: Collection[str]) -> 
     return spellings_of(index, currency, among) + completed
 
 
-def read_market(book: Book) -> Market:
-    curves, rates, table = read_curves(book), book.fx_rates, book["fixings"]
+def read_market(calc: Calculation) -> Market:
+    return market_of(calc.book, read_curves(calc))
+
+
+def market_of(book: Book, curves: Mapping[str, Curve]) -> Market:
+    """These curves, with the book's exchange rates and fixings."""
+    rates, table = book.fx_rates, book["fixings"]
     currencies = tuple(name for name in curves if name and name in rates)
     names = [*currencies, *(name for name in curves if name not in currencies)]
     fixings: dict[str, dict[int, float]] = {}

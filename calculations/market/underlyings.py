@@ -3,7 +3,7 @@
 import numpy as np
 
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.conventions.names import name_key
+from calculations.conventions.names import exchange_curve_name, name_key
 from calculations.core.arrays import Floats, fill, lookup
 from calculations.market.curves import days_after, read_curves
 from calculations.stages.calculation import Calculation
@@ -27,10 +27,13 @@ def fill_underlying_prices(calc: Calculation, forward_rates: Floats | None) -> N
     delivery = rows["end_date"].mask(rows["settlement"] == "cash", rows["expiry_date"])
     years = np.maximum(days_after(calc.book, delivery), 0) / DAYS_A_YEAR
     first, second = np.full((2, len(rows)), np.nan)
-    for name, curve in read_curves(calc.book).items():
+    curves, exchanged = read_curves(calc), (rows["currency"] != rows["currency_2"]).to_numpy()
+    for name, curve in curves.items():
         for factors, column in ((first, "currency"), (second, "currency_2")):
             chosen = (rows[column] == name).to_numpy()
             factors[chosen] = curve.discount(years[chosen])
+            if with_basis := curves.get(exchange_curve_name(name)):
+                factors[chosen & exchanged] = with_basis.discount(years[chosen & exchanged])
 
     models, names = calc.book["models"], rows["underlying"].map(name_key)
     spot, income = (

@@ -9,6 +9,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
+from calculations.book.tables.quotes import quote_names
 from calculations.conventions.cell_names import spelled
 from calculations.overrides.targets import ADDRESS, SEPARATOR
 
@@ -38,6 +39,8 @@ def row_keys(rows: pd.DataFrame, table: str) -> pd.Series:
     """Each row's key, as a line of an override's scope gives it."""
     if table == "entered_cells":
         return rows["cell"].map(spelled).astype("str")
+    if table == "quotes":
+        return quote_names(rows)
     first, *others = (rows[column].astype("str") for column in ADDRESS[table])
     for part in others:
         first = first + SEPARATOR + part

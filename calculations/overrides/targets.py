@@ -52,6 +52,7 @@ ADDRESS = {
     "hedges": ("hedge",),
     "fx": ("currency",),
     "credit_spreads": ("curve",),
+    "quotes": ("quote",),  # its name, such as swap EUR EUR6M 10Y
     "models": ("factor", "parameter"),
     "correlations": ("factor", "factor_2"),
     "provisions": ("portfolio",),
@@ -91,7 +92,7 @@ def targets(kind: str) -> dict[str, Target]:
             found = [_column(name) for name in MODEL_COLUMNS]
         case Kind.INPUT:
             names = [f"{table}.{column}" for table in _INPUT_TABLES for column in editable_columns(table)]
-            found = [_column(name) for name in (*names, "credit_spreads.lgd")]
+            found = [_column(name) for name in (*names, "credit_spreads.lgd", "quotes.quote")]
         case Kind.EXCLUSION:
             found = [_column(name) for name in EXCLUDED]
         case Kind.CELL:

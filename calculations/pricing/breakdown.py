@@ -66,7 +66,7 @@ def _flows(rows: OfLegs, day: Floats, amount: Floats, value: Floats, projected: 
     return CashFlows(**vars(leg), day=day, amount=amount, value=value, principal=principal, projected=projected)
 
 
-def _valued(periods: Periods, market: Market) -> Valued:
+def valued(periods: Periods, market: Market) -> Valued:
     curve, since, until = periods.projection, periods.projected_from, periods.projected_to
     floating = since < periods.end
     growth = periods.known_growth * np.where(floating, market.discount(curve, since) / market.discount(curve, until), 1)
@@ -229,7 +229,7 @@ def break_down(
     """Third, by trade, is a rate option's forward rate, else NaN."""
     listed = by_trade.items()
     stacked = np.concatenate([[], *(leg.ravel() for _, each in listed for leg in each.periods)])
-    periods = _valued(Periods.from_rows(stacked), market)
+    periods = valued(Periods.from_rows(stacked), market)
     swaps, fras, caps, swaptions, credit, bermudans = (periods[periods.role == role] for role in Role)
     cash = Amounts.from_rows([(n, *row) for n, each in listed for row in each.principals])
     assets = Amounts.from_rows([(n, *row) for n, each in listed for row in each.deliveries])

@@ -7,12 +7,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from calculations.book.frequencies import pays_once
+from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_named, is_deposit_rate, usual_benchmark
-from calculations.conventions.names import name_key
+from calculations.conventions.inflation import price_index
+from calculations.conventions.names import exchange_curve_name, exchanged_currency, name_key
 from calculations.conventions.products import products_that
 from calculations.core.arrays import Bools, distinct_rows, is_blank, one_of
 from calculations.core.findings import Severity
-from calculations.market.curves import days_after
+from calculations.market.curves import days_after, given_pillars
 from calculations.market.market_data import names_for
 from calculations.pricing.state import Priced, why_no_simulation
 from calculations.stages.calculation import Calculation
@@ -25,6 +27,13 @@ _ON_INDICES = products_that(lambda product: product.floats)
 _AT_FORWARDS = products_that(lambda product: product.asset_class in ("equity", "commodity") and not product.floats)
 
 
+_BEYOND_SHARE, _BEYOND_YEARS = 1.25, 0.25  # so far past its last quote, a curve is still taken to hold
+_OUTLASTS = (
+    "{trade_id} runs well past the last quote of the curve {outlasted}, on {last_quote}, so its value rests on that "
+    "quote's forward rate being carried on. Add longer quotes."
+)
+
+
 def review_terms(calc: Calculation) -> None:
     """To be called once the trades are priced, or could not be."""
     found, trades = calc.get(Priced), calc.portfolio.trades
@@ -32,6 +41,9 @@ def review_terms(calc: Calculation) -> None:
     if found:
         trades = trades.assign(taken=found.prices.defaults, **_taken(found))
         caveats += [*_guesses(calc, trades, found), *_simplifications(calc, trades, found)]
+        if len(calc.book["quotes"]):
+            trades = trades.assign(**_outlasted(calc, trades, found))
+            caveats.append(("curve.extrapolated", (trades["outlasted"] != "").to_numpy(), "end", _OUTLASTS))
         _review_curves(calc, trades, found)
     for code, touched, column, message in caveats:
         if touched.any():
@@ -151,9 +163,14 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
 
     message = (
         "{trade_id} has a floating leg that is projected on the curve that discounts it, so its value has no "
-        "cross-currency basis. Give the index a curve of its own and put the basis in the currency's, or give the mtm."
+        "cross-currency basis. Add the basis to quotes, or a curve such as USD.fx that holds it, or give the mtm."
     )
-    yield "model.basis", valued & one_of(product, "cross_currency_swap") & _lacks_basis(trades, found), "mtm", message
+    yield (
+        "model.basis",
+        valued & one_of(product, "cross_currency_swap") & _lacks_basis(calc, trades, found),
+        "mtm",
+        message,
+    )
     yield from _price_caveats(trades, found, valued, used)
 
 
@@ -163,14 +180,44 @@ def _resets_its_shares(trades: pd.DataFrame) -> Bools:
     return np.array([bool(text) and not pays_once(text) for (text,) in stated])[place]
 
 
-def _lacks_basis(trades: pd.DataFrame, found: Priced) -> Bools:
-    """Whether a leg floats, and none that does has a projection curve apart from its discount curve."""
+def _lacks_basis(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Bools:
+    """Whether a leg floats, and no currency has an exchange curve, nor a leg a given curve apart from its currency's."""
     floats, apart = np.zeros((2, len(trades)), bool)
+    exchanged = [code for code in found.market.currencies if exchange_curve_name(code) in found.market.numbers]
+    given = set(calc.book["curves"]["curve"].map(name_key))
     for column, currency in _LEGS:
         place, legs = distinct_rows(trades, column, currency)
         floats |= (trades[column] != "").to_numpy()
-        apart |= np.array([bool(name and _curves_for(name, code, found)) for name, code in legs])[place]
+        apart |= np.array([bool(name and code in given and _curves_for(name, code, found)) for name, code in legs])[
+            place
+        ]
+        apart |= trades[currency].isin(exchanged).to_numpy()
     return floats & ~apart
+
+
+def _outlasted(calc: Calculation, trades: pd.DataFrame, found: Priced) -> dict[str, np.ndarray]:
+    """For each priced trade, a curve of its own whose quotes end well before it does, and their last day."""
+    names, days = np.full((2, len(trades)), "", object)
+    fit, is_priced = calc.tables.get("quote_fit"), ~np.isnan(found.prices.value)
+    last = {} if fit is None else fit[fit["used"]].groupby("curve")["end"].max()
+    for name, day in last.items():
+        years = (day.date() - calc.book.as_of).days / DAYS_A_YEAR
+        late = is_priced & (trades["risk_end"] > years * _BEYOND_SHARE + _BEYOND_YEARS).to_numpy()
+        late &= late.any() and _depends_on(str(name), trades, found)
+        names[late], days[late] = name, f"{day:%Y-%m-%d}"
+    return {"outlasted": names, "last_quote": days}
+
+
+def _depends_on(curve: str, trades: pd.DataFrame, found: Priced) -> Bools:
+    code = exchanged_currency(curve)
+    depends = ((trades["currency"] == (code or curve)) | (trades["currency_2"] == (code or curve))).to_numpy()
+    if code:
+        return depends & (trades["currency"] != trades["currency_2"]).to_numpy()
+    for column, currency in (*_LEGS, *((f"taken_{column}", currency) for column, currency in _LEGS)):
+        place, legs = distinct_rows(trades, column, currency)
+        serves = [bool(name) and curve in {*_curves_for(name, own, found), price_index(name).key} for name, own in legs]
+        depends = depends | np.array(serves)[place]
+    return depends
 
 
 def _price_caveats(trades: pd.DataFrame, found: Priced, valued: Bools, used: Bools) -> Iterator[Caveat]:
@@ -205,7 +252,7 @@ def _curves_for(name: str, currency: str, found: Priced) -> set[str]:
 
 
 def _review_curves(calc: Calculation, trades: pd.DataFrame, found: Priced) -> None:
-    sets, table = calc.portfolio.netting_sets, calc.book["curves"]
+    sets, table = calc.portfolio.netting_sets, given_pillars(calc.book)
     used = {calc.book.reporting_currency, *trades["currency"].unique(), *trades["currency_2"].unique()}
     used |= set(sets["currency"].unique())
     legs = set(zip(sets["collateral_index"], sets["currency"], strict=True))
@@ -214,8 +261,8 @@ def _review_curves(calc: Calculation, trades: pd.DataFrame, found: Priced) -> No
     used |= {curve for name, code in legs if name for curve in _curves_for(name, code, found)}
 
     table = table.assign(key=table["curve"].map(name_key), day=days_after(calc.book, table["tenor_date"]))
-    idle = table[~table["key"].isin(used)].drop_duplicates("key")
-    is_currency = idle["key"].isin(found.market.currencies)
+    idle = table[~table["key"].isin({*used, *map(exchange_curve_name, used)})].drop_duplicates("key")
+    is_currency = idle["key"].isin([*found.market.currencies, *map(exchange_curve_name, found.market.currencies)])
     message = (
         "no trade uses the curve {curve}. If it is meant for an index, name it as the trades do: an index without a "
         "curve is projected on its currency's."

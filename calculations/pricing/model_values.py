@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.core.findings import Severity
 from calculations.market.model.parameters import parameter_table, step_table
+from calculations.pricing.discounting import discounting, review_collateral
 from calculations.pricing.state import Priced
 from calculations.stages.calculation import Calculation
 
@@ -15,6 +16,8 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     difference = trades["value"].to_numpy() - prices.value
     defaults = np.where(is_priced, prices.defaults, "")
     calc.add("trades", model_value=prices.value, model_difference=difference, default_terms=defaults)
+    calc.add("trades", discounting=np.where(is_priced, discounting(calc, found.market).names, ""))
+    review_collateral(calc, found.market)
     by_trade = trades[["product"]].astype("str").assign(trades=1, priced=is_priced.astype(int))
     by_trade = by_trade.assign(mtm=trades["value"].where(is_priced), model_value=prices.value)
     by_trade = by_trade.assign(model_difference=difference, gross_difference=np.abs(difference))

@@ -1,7 +1,7 @@
 """Today's model value of every trade that can be priced, and the reason for each that cannot."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, reduce
 from itertools import starmap
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from calculations.conventions.names import Unpriceable, name_key
-from calculations.core.arrays import Floats, group_sum
+from calculations.core.arrays import Floats, fill, group_sum
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.curves import days_after
 from calculations.market.market_data import Market
@@ -20,6 +20,7 @@ from calculations.portfolio.schedules import notional_steps
 from calculations.pricing.breakdown import OptionTerms, break_down
 from calculations.pricing.components import CashFlows, Components
 from calculations.pricing.deals import Deal
+from calculations.pricing.discounting import discounting
 from calculations.pricing.lattice import solved_in_parts
 from calculations.pricing.products import PRICERS
 from calculations.pricing.rows import TradeRow, terms_read
@@ -49,10 +50,13 @@ def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
     credit_curves, steps = cache(lambda: _credit_curves(calc)), _notional_steps(calc)
     unpriced, unsimulated, defaults = np.full((3, len(trades)), "", object)
     by_trade, quantity = dict[int, Components](), np.full(len(trades), np.nan)
+    chosen = discounting(calc, market)
     for number, row in enumerate(starmap(TradeRow, table.itertuples(index=False, name=None))):
-        deal = Deal(number, row, calc.book.as_of, market, model, credit_curves, steps.get(number))
+        deal = Deal(
+            number, row, calc.book.as_of, chosen.markets[chosen.names[number]], model, credit_curves, steps.get(number)
+        )
         try:
-            by_trade[number] = found = _components(deal)
+            by_trade[number] = found = components_of(deal)
         except Unpriceable as reason:
             unpriced[number] = unsimulated[number] = str(reason)
         else:
@@ -65,14 +69,31 @@ def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
     omega, physical = np.where(trades["option_type"] == "put", -1.0, 1.0), (trades["settlement"] != "cash").to_numpy()
     sign, expiry = table["sign"].to_numpy(), table["expiry"].to_numpy()
     options = OptionTerms(sign=sign, omega=omega, expiry=expiry, physical=physical)
-    terms, flows, forward = break_down(calc, by_trade, options, market, model)
+    parts = []
+    for name, discounted in chosen.markets.items():
+        own = {number: each for number, each in by_trade.items() if chosen.names[number] == name}
+        terms, flows, forward = break_down(calc, own, options, discounted, model)
+        parts.append((terms, flows, forward))
+    terms, flows, forward = reduce(_joined, parts)
     value = np.where(unpriced == "", present_values(terms, model, len(trades)), np.nan)
     flows = flows[(unpriced == "")[flows.trade]]
     flows = replace(flows, leg=np.where(trades["legs_swapped"].to_numpy()[flows.trade], 3 - flows.leg, flows.leg))
     return Prices(terms, flows, value, forward, quantity, unpriced, unsimulated, defaults)
 
 
-def _components(deal: Deal) -> Components:
+_BrokenDown = tuple[Terms, CashFlows, Floats]
+
+
+def _joined(first: _BrokenDown, second: _BrokenDown) -> _BrokenDown:
+    """Of two groups of trades. Each group numbered its own rate options."""
+    (terms, flows, forward), (more, more_flows, more_forward) = first, second
+    numbers = more.rate_options.option + terms.rate_options.option.max(initial=-1) + 1
+    more = replace(more, rate_options=replace(more.rate_options, option=numbers))
+    tables = (rows + getattr(more, name) for name, rows in vars(terms).items())
+    return Terms(*tables), flows + more_flows, fill(forward, more_forward)
+
+
+def components_of(deal: Deal) -> Components:
     if deal.row.product not in PRICERS:
         raise Unpriceable(f"there is no pricer for the product {deal.row.product}")
     try:

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 from calculations.book.life import is_bermudan
 from calculations.core.arrays import fill
 from calculations.core.findings import Severity
+from calculations.market.curves import on_zero_rates
 from calculations.market.market_data import read_market
 from calculations.market.underlyings import fill_strikes, fill_underlying_prices
 from calculations.pricing.caveats import review_terms
+from calculations.pricing.quotes import build_curves
 from calculations.pricing.state import KnownPrices, Priced
 from calculations.stages.calculation import Calculation
 
@@ -18,13 +20,14 @@ if TYPE_CHECKING:
 def price(calc: Calculation) -> None:
     """Give every trade a market value, or say why it has none."""
     trades, prices = calc.portfolio.trades, known.prices if (known := calc.get(KnownPrices)) else None
-    found = price_book(calc, prices=prices) if len(calc.book["curves"]) and len(trades) else None
+    build_curves(calc)
+    found = price_book(calc, prices=prices) if len(on_zero_rates(calc)["curves"]) and len(trades) else None
     if found:
         from calculations.pricing.model_values import record_prices
 
         record_prices(calc, found)
     elif calc.book.settings["cashflows"] and len(trades):
-        message = "no cash flows are listed, because the book has no curves. Add each currency's to curves."
+        message = "no cash flows are listed, because the book has no curves. Add each currency's to curves or quotes."
         calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
     review_terms(calc)
     if (on_dates := is_bermudan(trades) | trades["is_callable"].to_numpy()).any():
@@ -45,7 +48,8 @@ def price_book(calc: Calculation, base: Priced | None = None, prices: "Prices | 
     from calculations.market.model.parameters import calibration
     from calculations.pricing.prices import price_trades
 
-    trades, market = calc.portfolio.trades, read_market(calc.book)
+    build_curves(calc)
+    trades, market = calc.portfolio.trades, read_market(calc)
     calibrated = calibration(calc, market, base.calibration if base else None)
     prices = prices or price_trades(calc, market, calibrated.current)
     trades["value"] = fill(trades["value"], prices.value)

@@ -9,13 +9,14 @@ from calculations.book.model import Book
 from calculations.core.findings import Severity, row_findings
 from calculations.results import Results, with_findings, with_tables
 from calculations.rulebooks import Rulebook
-from calculations.self_checks import capital, groups, profiles, totals
+from calculations.self_checks import capital, groups, profiles, quotes, totals
 from calculations.self_checks.bound import Finished, Test
 
 BOUNDS: dict[Test, str] = {
     totals.trades_counted_once: "Every live trade is counted once, and none with a value leaves without a warning.",
     totals.parts_sum: "Trades sum to their sets, sets to their counterparties, and those to the totals.",
     totals.filed_figures_exist: "Every filed figure is a finite number, and no exposure or requirement is negative.",
+    quotes.quotes_reprice: "Every quote is used or accounted for, and one that is used reprices on the curves.",
     profiles.profiles_start_today: "Every exposure profile starts today, and a simulated one from today's value.",
     profiles.effective_epe_within_profile: "Effective EPE lies between today's exposure and the profile's peak.",
     profiles.adjustments_within_peak_loss: "CVA and DVA lie between nil and loss given default × the peak exposure.",

@@ -91,7 +91,7 @@ def from_today(calc: Calculation, points: pd.DataFrame, current: pd.DataFrame) -
 
 
 def _discount_factors(calc: Calculation, rows: pd.DataFrame) -> np.ndarray:
-    curve = discount_curve(calc.book)
+    curve = discount_curve(calc)
     if curve is not None:
         return fill(rows["discount_factor"], curve.discount(days_after(calc.book, rows["time_date"]) / DAYS_A_YEAR))
     factors = rows["discount_factor"].mask(rows["discount_factor"].isna() & (rows["time"] == 0), 1.0)

@@ -12,6 +12,7 @@ _FAMILIES = {
     "sft": "Securities financing",
     "spreads": "Credit spreads", "standing": "Approved change", "stated": "Overridden result", "terms": "Trade terms",
     "validation": "Validation rule", "weight": "Risk weight", "wrong_way": "Wrong-way risk", "xbrl": "xBRL-CSV",
+    "curve_quote": "Market quote",
 }  # fmt: skip
 # Where the rest of the code would not do as it stands.
 _WORDS = {
@@ -19,6 +20,9 @@ _WORDS = {
     "cell.dash": "a dash for a number",
     "cell.doubtful": "doubtful word",
     "cell.swapped": "day and month may be swapped",
+    "curve_quote.no_curve": "fits no curve",
+    "curve_quote.no_fit": "no curve gives it",
+    "curve_quote.slip": "wrong unit or sign",
     "cva.historical": "historical default probabilities",
     "cva.jump": "jump to default",
     "cva.listed": "listed trades in scope",

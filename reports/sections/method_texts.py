@@ -135,6 +135,16 @@ METHODS = (
         "Its use needs the supervisor's permission. Profiles that the institution supplies are not validated here.",
     ),
     Method(
+        "Curves from quotes",
+        (),
+        lambda quarter: bool(len(quarter.results["built_curves"])),
+        "Each currency's discount and projection curves are solved together, log-linear in discount factors, so that "
+        "a trade on each quote's terms is worth nothing. FX points and cross-currency basis give the curves of trades "
+        "in two currencies. The rate that a margin agreement's collateral earns discounts its trades.",
+        "Futures have no convexity adjustment unless the book gives one. Beyond its last quote, a curve carries on its "
+        "last forward rate. Spreads between curves do not move in the simulation.",
+    ),
+    Method(
         "Simulated exposure",
         ("valuation",),
         _simulates,

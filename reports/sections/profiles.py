@@ -6,7 +6,7 @@ import pandas as pd
 from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, result_table
 from reports.quarter import Quarter
-from reports.sections import volatilities
+from reports.sections import curves, volatilities
 
 TITLE = "Exposure profiles and prices"
 
@@ -23,7 +23,13 @@ _ANCHORING = {
 def blocks(quarter: Quarter) -> list[Block]:
     simulated = bool((quarter.results["netting_sets"]["profile_source"] == "simulated").any())
     model = _model(quarter) if simulated else []
-    return [*_profiles(quarter), *_prices(quarter, simulated), *model, *volatilities.blocks(quarter.results)]
+    return [
+        *_profiles(quarter),
+        *_prices(quarter, simulated),
+        *curves.blocks(quarter.results),
+        *model,
+        *volatilities.blocks(quarter.results),
+    ]
 
 
 def _profiles(quarter: Quarter) -> list[Block]:

@@ -216,7 +216,7 @@ _MODELS: dict[str, type[Row]] = {
     "collateral": Collateral,
     "trades": Trade,
     "hedges": Hedge,
-    **dict.fromkeys(("fx", "curves", "fixings", "credit_spreads", "models", "correlations"), MarketDatum),
+    **dict.fromkeys(("fx", "curves", "quotes", "fixings", "credit_spreads", "models", "correlations"), MarketDatum),
 }
 ROW_MODELS: dict[str, type[Row]] = {model.__name__: model for model in _MODELS.values()} | {"OtherRow": OtherRow}
 

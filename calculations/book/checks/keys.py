@@ -44,6 +44,7 @@ def _check_unique(review: BookReview, table: Table) -> None:
             repeated &= keys[column.name].notna() & (keys[column.name].astype("str") != "")
     first = frame["row"].groupby([keys[name] for name in keys], dropna=False, observed=True).transform("first")
     parts = [f"{column.name} {{{column.name}{'_date' * (column.kind == Kind.TIME)}}}" for column in columns]
+    parts = ["the quote"] if table.name == "quotes" else parts  # most of its key is blank
     where = np.where(first > 0, "in row " + first.astype("str"), "in the table")
     message = f"{', '.join(parts)} is already {{earlier}}. Remove the duplicate, or correct it."
     if table.name == "sfts":

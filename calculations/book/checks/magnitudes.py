@@ -9,9 +9,11 @@ from calculations.book import bounds
 from calculations.book.bounds import Bound, Quantity, likely_slip, outside
 from calculations.book.checks.review import BookReview, given
 from calculations.book.model import Book
+from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
 
 CODE = "value.impossible"
+_ROUNDING = 1e-4  # of a zero rate, or of a discount factor
 
 
 def check(review: BookReview, changed: str | None = None) -> None:
@@ -23,7 +25,7 @@ def check(review: BookReview, changed: str | None = None) -> None:
     places = {(found.table, found.row, found.subject, found.column): found for found in review.findings[faults:][::-1]}
     review.findings[faults:] = list(places.values())[::-1]
     if changed in (None, "curves") and not any(place[0] == "curves" for place in places):
-        _check_forward_rates(review)
+        _check_pillars(review)
     if changed in (None, "models") and len(models := review.tables["models"]):
         message = "the spot of {factor} cannot be 0. Give its price, or leave the row out if it has none."
         review.refuse(CODE, "models", (models["parameter"] == "spot") & (models["value"] == 0), "value", message)
@@ -53,18 +55,41 @@ def _fault(value: float, quantity: Quantity, *, timed: bool = False) -> str:
     return f"it cannot be {value:g}, but lies between {low:g} and {high:g}. {likely_slip(value, quantity, usual)}"
 
 
-def _check_forward_rates(review: BookReview) -> None:
+def _check_pillars(review: BookReview) -> None:
     curves = review.tables["curves"]
-    if len(curves) < 2:
+    if curves.empty:
         return
-    ordered = curves.assign(growth=curves["zero_rate"] * curves["tenor"]).sort_values("tenor")
+    rate, factor = curves["zero_rate"], curves["discount_factor"]
+    message = "it is blank, and so is discount_factor. Give one of them."
+    review.refuse("cell.required", "curves", rate.isna() & factor.isna(), "zero_rate", message)
+    message = "it cannot be 0. Give the discount factor, or leave it blank and give zero_rate."
+    review.refuse(CODE, "curves", rate.isna() & (factor == 0), "discount_factor", message)
+    message = "it is {discount_factor:g} on the reporting date, where it is 1. Count the factors from that date."
+    review.refuse(
+        CODE, "curves", rate.isna() & (curves["tenor"] == 0) & (factor != 1) & (factor > 0), "discount_factor", message
+    )
+    shrinkage = -np.log(factor.where(factor > 0))
+    years = (curves["tenor_date"] - pd.Timestamp(review.book.as_of)).dt.days / DAYS_A_YEAR
+    message = "it does not agree with zero_rate, which is used as continuous and Actual/365. Remove the wrong one."
+    apart = (rate * years - shrinkage).abs() > _ROUNDING * (1 + years)
+    review.report(Severity.WARNING, "curve.two_figures", "curves", apart, "discount_factor", message)
+    growth = (rate * curves["tenor"]).fillna(shrinkage)
+    opening = growth / curves["tenor"].where(curves["tenor"] > 0)
+    message = "{discount_factor:g} is a zero rate of {opening:.0%}, which is not possible. Check it and its tenor."
+    steep = rate.isna() & bounds.outside(opening.to_numpy(), bounds.ZERO_RATE.possible)
+    review.refuse(CODE, "curves", steep, "discount_factor", message, opening=opening)
+    if steep.any():
+        return
+    ordered = curves.assign(growth=growth).sort_values("tenor")
     steps = ordered.groupby("curve")[["growth", "tenor"]].diff()
     forward: pd.Series = (steps["growth"] / steps["tenor"].where(steps["tenor"] > 0)).reindex(curves.index)
     message = (
-        "{zero_rate:g} and the pillar before it imply a forward rate of {forward:.0%} for {curve}, which is not "
+        "{figure:g} and the pillar before it imply a forward rate of {forward:.0%} for {curve}, which is not "
         "possible. Check both rates and their tenors."
     )
-    review.refuse(CODE, "curves", forward.abs() > bounds.STEEPEST_FORWARD, "zero_rate", message, forward=forward)
+    steep, figure = forward.abs() > bounds.STEEPEST_FORWARD, rate.fillna(factor)
+    for column, rows in (("zero_rate", rate.notna()), ("discount_factor", rate.isna())):
+        review.refuse(CODE, "curves", steep & rows, column, message, forward=forward, figure=figure)
 
 
 def setting_faults(book: Book) -> list[Finding]:

@@ -8,7 +8,7 @@ from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
 from calculations.core.findings import Finding, Severity
 
-_NO_AMOUNTS = ("fx", "swaption_quotes", "fx_option_quotes")
+_NO_AMOUNTS = ("fx", "quotes", "swaption_quotes", "fx_option_quotes")
 _COVERAGE_PARTS = (("non_imm_trades", "trades"), ("non_imm_size", "size"), ("largest_non_imm_size", "non_imm_size"))
 
 

@@ -57,7 +57,7 @@ def _unless(*values: str) -> When:
 
 
 def _prices(_: Record, __: str, book: Book) -> bool:
-    return len(book["curves"]) > 0
+    return book.has_curves
 
 
 def _files_irb(_: Record, __: str, book: Book) -> bool:

@@ -63,7 +63,7 @@ def _life(batch: FireBatch, legs: Sequence[Record], row: Row) -> Row:
     firsts = {leg.day("first_payment_date") for leg in legs}
     if periodic and len(firsts) == 1:
         return dates | {"first_payment": firsts.pop()}
-    for leg in legs if periodic and len(batch.book["curves"]) else ():
+    for leg in legs if periodic and batch.book.has_curves else ():
         if leg.day("first_payment_date"):
             batch.query(leg, "first_payment_date", "Its legs differ in it, so their dates roll back from the end.")
     return dates
@@ -219,7 +219,7 @@ def _exchange(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     for leg, suffix in ((first, ""), (others[0], "_2")):
         if leg.text("leg_type") == "floating" and not row[f"index{suffix}"]:  # which would make it a fixed leg
             row[f"index{suffix}"] = leg.text("currency_code") + (row[f"frequency{suffix}"] or "3M")
-            if len(batch.book["curves"]):
+            if batch.book.has_curves:
                 batch.query(leg, "underlying_index", f"It is taken as {shown(row[f'index{suffix}'])}. Name it.")
     remaining = len(flows.exchanges(batch, legs))
     return row | {"exchanges": str(remaining) if remaining > 1 else ""}, first

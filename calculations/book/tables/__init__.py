@@ -14,6 +14,7 @@ from calculations.book.tables import (
     ifrs13,
     profitability,
     provisions,
+    quotes,
     sfts,
     valuation,
 )
@@ -26,6 +27,7 @@ _AREAS = [
         capital,
         classes,
         valuation,
+        quotes,
         backtests,
         ifrs13,
         provisions,

@@ -94,7 +94,11 @@ NETTING_SETS = Table(
             refers_to="netting_sets",
         ),
         Column("eligible_collateral", Kind.TEXT, "What the CSA accepts, as free text."),
-        Column("collateral_index", Kind.TEXT, "The rate that cash collateral earns."),
+        Column(
+            "collateral_index",
+            Kind.TEXT,
+            "The rate that cash collateral earns, which discounts a margined set's trades.",
+        ),
         Column("independent_amount", Kind.NUMBER, "The contractual independent amount. Balances go in `collateral`."),
         Column("currency", Kind.CURRENCY, "The currency of the CSA's amounts. Blank is the reporting currency."),
         Column("threshold", Kind.NUMBER, "The counterparty's threshold.", default=0, minimum=0),

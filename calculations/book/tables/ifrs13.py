@@ -53,15 +53,20 @@ SHOCKS = Table(
         Column(
             "risk",
             Kind.CHOICE,
-            "What moves: zero rates, exchange rates, equity and commodity prices, volatilities or credit spreads.",
+            "What moves: zero rates, exchange rates, equity and commodity prices, volatilities, credit spreads or "
+            "`quotes`.",
             required=True,
-            choices=("rates", "fx", "price", "volatility", "credit_spread"),
+            choices=("rates", "fx", "price", "volatility", "credit_spread", "quote"),
         ),
-        Column("factor", Kind.TEXT, "The currency, underlying or curve. Blank moves all of the kind."),
+        Column(
+            "factor",
+            Kind.TEXT,
+            "The currency, underlying or curve, or words of a quote, as `EUR6M 10Y`. Blank moves all of the kind.",
+        ),
         Column(
             "shift",
             Kind.RATE,
-            "Added to zero rates and credit spreads (0.01 is 100 bp); a relative change of the others.",
+            "Added to zero rates, quotes and credit spreads (0.01 is 100 bp); a relative change of the others.",
             required=True,
             minimum=-1,
         ),

@@ -7,9 +7,15 @@ CURVES = Table(
     "Zero curves. One named after a currency discounts it, and projects any index without a curve of its own.",
     key=("curve", "tenor"),
     columns=(
-        Column("curve", Kind.TEXT, "A currency or an index.", required=True),
+        Column(
+            "curve",
+            Kind.TEXT,
+            "A currency, an index, or `USD.fx` for dollars in trades in two currencies.",
+            required=True,
+        ),
         Column("tenor", Kind.TIME, "The pillar.", required=True),
-        Column("zero_rate", Kind.RATE, "Continuously compounded, Actual/365.", required=True),
+        Column("zero_rate", Kind.RATE, "Continuously compounded, Actual/365. Needed without `discount_factor`."),
+        Column("discount_factor", Kind.RATE, "From the reporting date to the pillar, in place of `zero_rate`."),
     ),
 )
 

@@ -12,7 +12,7 @@ from calculations.capital.sa.factors import is_major, tenor_years
 from calculations.conventions.indices import is_rate_of
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats
-from calculations.market.curves import read_curves
+from calculations.market.curves import on_zero_rates, read_curves
 from calculations.stages.calculation import Calculation
 
 
@@ -33,7 +33,7 @@ def tenor_share(times: Floats, tenors: Sequence[str], tenor: str) -> Floats:
 
 def market_shifts(calc: Calculation, trades: pd.DataFrame) -> Iterator[Shift]:
     """Rates, exchange rates and their volatilities, in the reporting currency and those of the trades."""
-    book, size = calc.book, calc.rules["sa_cva.relative_shift"]
+    book, size = on_zero_rates(calc), calc.rules["sa_cva.relative_shift"]
     for currency in sorted({book.reporting_currency, *trades["currency"], *trades["currency_2"]}):
         yield from _rate_shifts(calc, trades, currency)
         yield from _volatility_shift(calc, "interest_rate", currency, "volatility")
@@ -45,11 +45,15 @@ def market_shifts(calc: Calculation, trades: pd.DataFrame) -> Iterator[Shift]:
 
 def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iterator[Shift]:
     """The currency's discount curve and its indices' curves move together, with a pillar added at each tenor."""
-    book, size, tenors = calc.book, calc.rules["sa_cva.absolute_shift"], list(calc.rules["sa_cva.rate_weights"])
+    book, size, tenors = (
+        on_zero_rates(calc),
+        calc.rules["sa_cva.absolute_shift"],
+        list(calc.rules["sa_cva.rate_weights"]),
+    )
     is_home = currency == book.reporting_currency  # it discounts every set's exposure
     nominal = trades[trades["product"] != "inflation_swap"]
     indices = [nominal.loc[nominal[f"currency{leg}"] == currency, f"index{leg}"].unique() for leg in ("", "_2")]
-    curves = read_curves(book)
+    curves = read_curves(calc)
     named = {name_key(name) for name in (currency, *indices[0], *indices[1])}
     names = sorted(name for name in curves if name in named or is_rate_of(name, currency))
     if not names:
@@ -79,4 +83,4 @@ def _volatility_shift(calc: Calculation, risk_class: str, currency: str, paramet
         row = found[["factor", "parameter"]].assign(value=found["value"] * (1 + size), stressed_value=np.nan, row=0)
         others = models[(models["factor"].map(name_key) != currency) | (models["parameter"] != parameter)]
         table = pd.concat([others, row], ignore_index=True).astype({"parameter": models["parameter"].dtype})
-        yield Shift(risk_class, "vega", currency, "", size, calc.book.with_tables(models=table))
+        yield Shift(risk_class, "vega", currency, "", size, on_zero_rates(calc).with_tables(models=table))

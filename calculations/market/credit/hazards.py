@@ -67,7 +67,7 @@ def shifted_curves(calc: Calculation, shift: ArrayLike) -> DefaultCurves:
 @once
 def home_discount(calc: Calculation) -> Discount:
     """Discount factors in the reporting currency; 1 where the book has no curve for it."""
-    curve = discount_curve(calc.book)
+    curve = discount_curve(calc)
     return np.ones_like if curve is None else curve.discount
 
 
