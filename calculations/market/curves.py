@@ -58,7 +58,7 @@ def days_after(book: Book, dates: pd.Series) -> Floats:
 
 
 def given_pillars(book: Book) -> pd.DataFrame:
-    """The book's `curves`, each row with a zero rate. A discount factor on the reporting date has none, and is left out."""
+    """The book's `curves`, each row with a zero rate. A discount factor on the reporting date is left out."""
     table = book["curves"]
     if not table["zero_rate"].isna().any():
         return table
@@ -68,7 +68,7 @@ def given_pillars(book: Book) -> pd.DataFrame:
 
 
 def with_built_curves(book: Book, built: pd.DataFrame | None) -> Book:
-    """The book with zero rates for all its curves, in place of discount factors and quotes. `built` is `built_curves`."""
+    """The book with zero rates in place of its discount factors and quotes. `built` is their `built_curves`."""
     table = given_pillars(book)
     if built is not None and len(built):
         names = {"curve": "curve", "tenor": "time", "tenor_date": "date", "zero_rate": "zero_rate"}
@@ -86,7 +86,7 @@ def on_zero_rates(calc: Calculation) -> Book:
 
 
 def given_curves(book: Book) -> dict[str, Curve]:
-    """Those in `curves`, by `name_key`. A pillar on the reporting date counts only if it is the last: the curve is flat."""
+    """Those in `curves`, by `name_key`. A pillar on the reporting date counts only if it is the last: a flat curve."""
     table = given_pillars(book)
     if table.empty:
         return {}

@@ -181,7 +181,7 @@ def _resets_its_shares(trades: pd.DataFrame) -> Bools:
 
 
 def _lacks_basis(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Bools:
-    """Whether a leg floats, and no currency has an exchange curve, nor a leg a given curve apart from its currency's."""
+    """Whether a leg floats, and neither an exchange curve nor a currency's given curve can hold the basis."""
     floats, apart = np.zeros((2, len(trades)), bool)
     exchanged = [code for code in found.market.currencies if exchange_curve_name(code) in found.market.numbers]
     given = set(calc.book["curves"]["curve"].map(name_key))

@@ -18,6 +18,7 @@ from calculations.synthetic import (
     parties,
     profitability,
     provisions,
+    quotes,
     sfts,
     subsidiary,
     trades,
@@ -25,7 +26,7 @@ from calculations.synthetic import (
 )
 from calculations.synthetic.draft import Draft
 
-AREAS = (backtests, ifrs13, capital, provisions, profitability)
+AREAS = (backtests, quotes, ifrs13, capital, provisions, profitability)
 EXAMPLE_SFTS = 60
 EXAMPLE_QUARTERS = (date(2025, 12, 31), date(2026, 3, 31), date(2026, 6, 30), date(2026, 9, 30))
 

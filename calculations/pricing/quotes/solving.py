@@ -1,6 +1,6 @@
 """The curves on which quotes are worth nothing.
 
-A quote's flows come from the trades' own pricers, so it cannot differ from a trade in a stub, a calendar or a day count.
+A quote's flows come from the trades' own pricers, so it differs from a trade in no stub, calendar or day count.
 """
 
 from dataclasses import dataclass, replace

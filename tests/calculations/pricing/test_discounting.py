@@ -13,7 +13,8 @@ CURVES = [{"curve": name, "tenor": "30Y", "zero_rate": rate} for name, rate in (
 SETS = [
     {"netting_set": name, "counterparty": "CP", "margined": margined, "collateral_index": index}
     for name, margined, index in (
-        ("NONE", "yes", ""), ("ESTR", "yes", "€STR"), ("SOFR", "yes", "SOFR"), ("OPEN", "no", "ESTR"), ("ODD", "yes", "Prime"),
+        ("NONE", "yes", ""), ("ESTR", "yes", "€STR"), ("SOFR", "yes", "SOFR"),
+        ("OPEN", "no", "ESTR"), ("ODD", "yes", "Prime"),
     )
 ]  # fmt: skip
 YEARS = 1826 / 365
@@ -38,7 +39,7 @@ def test_each_flow_is_discounted_at_the_collaterals_rate_in_its_own_currency():
     assert paid["EUR ESTR"] == approx(paid["EUR NONE"])
     assert [text.split()[0] for text in messages(results, "curve.no_collateral_curve")] == ["ODD"]
     assert [text.split()[0] for text in messages(results, "curve.not_margined")] == ["OPEN"]
-    assert not messages(results, "curve.unused")[2:]
+    assert not [text for text in messages(results, "curve.unused") if "USD.fx" in text or "ESTR" in text]
 
 
 def test_a_forward_at_its_points_is_worth_nothing_under_any_csa():
