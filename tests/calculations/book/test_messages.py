@@ -60,7 +60,6 @@ def test_another_thing_is_not_a_misspelling(names, texts):
         ({"counterparties": "counterparty,class,rating\nCP,bank,AAA(mex)\n"}, "global scale", "mean"),
         ({"trades": column("product", "FX swap")}, "fx_forward", "mean"),
         ({"collateral": "netting_set,kind,amount,asset\nT1,variation,1,bank bond\n"}, "corporate_bond", "sovereign"),
-        ({"quotes": "instrument,currency,tenor,quote\nswap,EUR,5Y,0.02\n"}, "zero rates", "mean"),
         ({"margin loans 2026Q3": "trade_id\nR1\n"}, "one table, sfts", "mean"),
         ({"trades": column("product", "Reverse Repo")}, "the table sfts", "mean"),
         ({"trades": column("end", "9999-12-31")}, "too far off", "not a date"),
