@@ -81,7 +81,7 @@ def subsidiary_of(parent: Draft) -> Draft:
     local = pd.DataFrame({"curve": clients["name"], "tenor": "5Y", "spread_bp": clients["spread_bp"].astype(float)})
     trades = _trades(draft, theirs["trades"], sets)
     used = {"EUR", "USD", *trades.filter(regex="^index").to_numpy().flat}
-    curves, fixings = (theirs[name][theirs[name].iloc[:, 0].isin(used)] for name in ("curves", "fixings"))
+    fixings = theirs["fixings"][theirs["fixings"]["index"].isin(used)]
     pesos = pd.DataFrame(
         {"curve": "MXN", "tenor": ["1Y", "5Y", "10Y"], "zero_rate": _PESO_RATE + np.array([0, 0.004, 0.008])}
     )
@@ -101,7 +101,8 @@ def subsidiary_of(parent: Draft) -> Draft:
         "fx": pd.DataFrame(
             {"currency": ["EUR", "USD"], "rate": np.round(np.array([1, euros["USD"]]) / euros["MXN"], 4)}
         ),
-        "curves": _joined(curves, pesos),
+        "curves": pesos,
+        "quotes": theirs["quotes"][theirs["quotes"]["currency_2"] == ""],
         "fixings": _joined(fixings, tiie),
         "models": _joined(shared, pd.DataFrame(models, columns=["factor", "parameter", "value"])),
         "swaption_quotes": quotes[quotes["currency"].isin(["EUR", "USD"])],
