@@ -184,7 +184,7 @@ class FireBatch:
 
     @cached_property
     def curve_names(self) -> set[str]:
-        return {*self.book["curves"]["curve"], *self.book["quotes"]["index"], *self.book["quotes"]["index_2"]} - {""}
+        return set(self.book["curves"]["curve"])
 
     @cached_property
     def references(self) -> dict[str, Record]:
