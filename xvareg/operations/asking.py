@@ -137,7 +137,9 @@ def to_consolidate(
     require_names(files, field="files")
     given = {"books": list(books), "settings": dict(settings), "run": run}
     chosen = [book for book, _ in member_books(group=group) if book.pk in books or not books]
-    small = _are_small(files) and all(_is_small(book) and {"curves", "quotes"}.isdisjoint(book.row_counts) for book in chosen)
+    small = _are_small(files) and all(
+        _is_small(book) and {"curves", "quotes"}.isdisjoint(book.row_counts) for book in chosen
+    )
     return _ask(Kind.CONSOLIDATE, actor, group, "Consolidating the members' books", given, files=files, at_once=small)
 
 
