@@ -201,7 +201,7 @@ def ore_rate(folder: Path, book: Draft, name: str) -> tuple[float, float] | None
     return rate, found["cva"]
 
 
-def bermudans(folder: Path, count: int = 1800, peer_count: int = 36, paths: int = 2048) -> None:
+def bermudans(folder: Path, count: int = 3600, peer_count: int = 90, paths: int = 4096) -> None:
     """Both books repeat the same 18 maturities."""
     if peer := ore_rate(folder, small := bermudan_book(peer_count, paths), "Bermudans by American Monte Carlo"):
         print(f"  CVA {peer[1] / calculate(small, folder / 'few-bermudans')[2] - 1:+.2%} from xvareg's")
