@@ -53,7 +53,7 @@ class _Amounts(Columns):
 
 
 def _points(count: int) -> Floats:
-    return np.arange(count) - (count - 1) / 2
+    return np.arange(count, dtype=float) - (count - 1) / 2
 
 
 @cache

@@ -212,7 +212,7 @@ class BermudanBlock:
             gaps, swaps = self._kept.get(offset) or self._on_points(offset, bounds[last])
             if offset not in self._kept and self.budget.grants(2 * gaps.size):
                 self._kept[offset] = gaps, swaps
-            has_swap = swaps.any(axis=1).tolist()
+            has_swap = (np.count_nonzero(swaps, axis=1) > 0).tolist()
             for begin, end, date, group, currency, subtotal in heads[first:last].tolist():
                 cubics, own = self._interpolation(currency, date), slice(begin - offset, end - offset)
                 excess, delivers = cubics.to_paths @ gaps[own].T, any(has_swap[own])
