@@ -24,6 +24,7 @@ from calculations.results import Results
 from calculations.rulebooks import Rulebook, rulebook_for
 
 MEASURES = ("ead", "rwa", "k_cva")
+FUNDS = "Default funds"
 OPENING, OVERRIDES, OTHER, CLOSING = "Opening", "Overrides", "Other", "Closing"
 
 _NEGLIGIBLE = 1e-9  # of the totals: what adding floating-point numbers leaves over
@@ -114,6 +115,10 @@ def _rerate(book: Book, later: Book) -> Book:
     return book.with_tables(counterparties=_joined(parties, book["counterparties"], "counterparty"))
 
 
+def _refund(book: Book, later: Book) -> Book:
+    return book.with_tables(default_funds=later["default_funds"])
+
+
 def _rehedge(book: Book, later: Book) -> Book:
     kept = ("netting_sets", "exposures")
     return replace(book, tables={**later.tables, **{name: book[name] for name in kept}})
@@ -130,40 +135,52 @@ CAUSES: dict[str, Change] = {
     "Collateral": _move_collateral,  # and margin terms
     "IMM profiles": _remodel,
     "Ratings": _rerate,  # and other counterparty data
+    FUNDS: _refund,  # contributions, and what the CCPs publish
     "Hedges and spreads": _rehedge,  # and so incurred CVA
 }
 METHOD = "Method"  # the last: rulebook, settings and which sets use the internal model
 
 
+def measures_of(*runs: Results) -> list[str]:
+    """MEASURES, and the RWA of default funds where a run has any."""
+    return [*MEASURES, *["rwa_default_fund"] * any(len(run["default_funds"]) for run in runs)]
+
+
+def totals_of(run: Results, measures: Sequence[str]) -> pd.Series:
+    """A run of an earlier release has no measure for default funds, and had none."""
+    return pd.Series(run.summary).reindex(measures).fillna({"rwa_default_fund": 0.0})
+
+
 def attribute(before: Side, after: Side) -> pd.DataFrame:
-    """Rows `cause` from Opening to Closing, with a column for each of MEASURES. The rows between sum to the change."""
+    """Rows `cause` from Opening to Closing, with a column for each measure. The rows between sum to the change."""
     if before.book.reporting_currency != after.book.reporting_currency:
         raise ValueError("The two runs are in different reporting currencies, so their figures cannot be compared.")
-    opening, closing = (np.array([side.results.summary[name] for name in MEASURES]) for side in (before, after))
+    measures = measures_of(before.results, after.results)
+    opening, closing = (totals_of(side.results, measures).to_numpy() for side in (before, after))
     (book, rules), (later, later_rules) = _without_overrides(before), _without_overrides(after)
-    start = level = _figures(book, rules, opening)
+    start = level = _figures(book, rules, measures, opening)
     parts = {}
     for done, (cause, change) in enumerate(CAUSES.items(), 1):
         progress.report(done / (len(CAUSES) + 2), cause)
         changed = change(book, later)
-        figures = level if _same(changed, book) else _figures(changed, rules, level)
+        figures = level if _same(changed, book) else _figures(changed, rules, measures, level)
         parts[cause], book, level = figures - level, changed, figures
+    if len(measures) == len(MEASURES):
+        del parts[FUNDS]
     progress.report((len(CAUSES) + 1) / (len(CAUSES) + 2), METHOD)
-    end = _figures(later, later_rules, closing)
+    end = _figures(later, later_rules, measures, closing)
     parts[METHOD] = end - level
 
     def overridden(side: Side, plain: np.ndarray, total: np.ndarray) -> np.ndarray:
         if side.source is None and side.book["stated_results"].empty:
-            return np.zeros(len(MEASURES))
-        return _figures(snapshot(side.book, side.results), side.rules, total) - plain
+            return np.zeros(len(measures))
+        return _figures(snapshot(side.book, side.results), side.rules, measures, total) - plain
 
     parts[OVERRIDES] = overridden(after, end, closing) - overridden(before, start, opening)
     rest = closing - opening - np.sum(list(parts.values()), axis=0)
     if (np.abs(rest) > _NEGLIGIBLE * (opening + closing)).any():
         parts[OTHER] = rest  # what only a full run computes, such as sensitivities from the simulation
-    table = pd.DataFrame.from_dict(
-        {OPENING: opening, **parts, CLOSING: closing}, orient="index", columns=list(MEASURES)
-    )
+    table = pd.DataFrame.from_dict({OPENING: opening, **parts, CLOSING: closing}, orient="index", columns=measures)
     return table.reset_index(names="cause")
 
 
@@ -178,10 +195,10 @@ def _same(one: Book, other: Book) -> bool:
     return one.settings == other.settings and all(tables)
 
 
-def _figures(book: Book, rules: Rulebook, fallback: np.ndarray) -> np.ndarray:
+def _figures(book: Book, rules: Rulebook, measures: Sequence[str], fallback: np.ndarray) -> np.ndarray:
     """A half-way book may lack what a method needs. Its change then falls to the next cause."""
     try:
-        measures = calculate_capital(book, rules).measures
+        found = calculate_capital(book, rules).measures
     except BookRefused:
         return fallback
-    return np.array([measures[name] for name in MEASURES]) if set(MEASURES) <= set(measures) else fallback
+    return np.array([found[name] for name in measures]) if set(measures) <= set(found) else fallback

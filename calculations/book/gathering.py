@@ -8,7 +8,7 @@ from calculations.book.fire.records import FireBatch
 from calculations.book.formats import sources_in
 from calculations.book.headers import find_header
 from calculations.book.mapping import SourceMapping, TableMapping
-from calculations.book.names import advice, not_covered, table_named, unstamped
+from calculations.book.names import advice, table_named, unstamped
 from calculations.book.settings import find_no_header
 from calculations.book.sheet import Sheet, Source, Unreadable, shown
 from calculations.book.sources import stem, suffix, unzipped
@@ -136,7 +136,7 @@ def _take_source(found: Gathered, source: Source, table: str, mapping: TableMapp
 
 def _report_unknown(found: Gathered, source: Source) -> None:
     name = unstamped(source.name)
-    if reason := not_covered(name) or advice("tables", name):
+    if reason := advice("tables", name):
         found.report(Severity.ERROR, "file.not_covered", source.file, reason)
     elif fold(source.name) not in _NOT_TABLES:
         near = meant(name, ("settings", *TABLES))

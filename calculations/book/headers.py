@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calculations.book.cells.numbers import BASIS_POINT, PERCENT, SIGNS
-from calculations.book.names import advice, column_index, not_covered
+from calculations.book.names import advice, column_index, misplaced
 from calculations.book.schema import Kind
 from calculations.book.sheet import Rows, Sheet, shown
 from calculations.book.tables import TABLES
@@ -139,7 +139,7 @@ def _report_rival(sheet: Sheet, first: int, place: int, column: str, *, tie: boo
 
 def _report_unknown(sheet: Sheet, place: int, *, filled: bool) -> None:
     header = shown(sheet.headers[place].strip())
-    if filled and (reason := not_covered(header)) and _stating(sheet, place):
+    if filled and (reason := misplaced(header)) and _stating(sheet, place):
         sheet.report(Severity.ERROR, "column.not_covered", reason, column=header)
         return
     if sheet.table == "trades" and (consequence := advice("headers", header)):

@@ -55,15 +55,15 @@ def choice_index(column: str, choices: tuple[str, ...]) -> dict[str, str]:
     return index_of(choices, synonyms()["words"].get(column.removesuffix("_2"), {}))
 
 
-def not_covered(text: str) -> str | None:
-    """Why a table or a word is refused, if it names business that xvareg does not cover."""
-    business = _uncovered().get(fold(text))
-    return business and f"xvareg does not cover {business}. Leave it out of the book, and report it separately."
+def misplaced(text: str) -> str | None:
+    """Why a column or a word is refused, if it names business that has a table of its own."""
+    table = _own_tables().get(fold(text))
+    return table and f"it belongs in the table {table}. Move it there."
 
 
 @cache
-def _uncovered() -> dict[str, str]:
-    return index_of(synonyms()["not_covered"], synonyms()["not_covered"])
+def _own_tables() -> dict[str, str]:
+    return index_of(synonyms()["own_table"], synonyms()["own_table"])
 
 
 def advice(place: str, text: str) -> str | None:

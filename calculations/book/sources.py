@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
 from calculations.book import limits
-from calculations.book.names import not_covered, table_named, unstamped
+from calculations.book.names import table_named
 from calculations.book.sheet import Unreadable, shown
 from calculations.core.findings import BookRefused
 
@@ -53,7 +53,7 @@ def printable(name: str) -> str:
 
 
 def _wanted(name: str) -> bool:
-    return suffix(name) in SUFFIXES or bool(table_named(stem(name)) or not_covered(unstamped(stem(name))))
+    return suffix(name) in SUFFIXES or bool(table_named(stem(name)))
 
 
 def _entries(folder: Path) -> list[Path]:

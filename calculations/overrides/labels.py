@@ -8,7 +8,7 @@ MOST_KEYS_NAMED = 3
 # What a blank means.
 BLANKS: dict[str, str] = {Kind.RESULT: "the calculated figure", Kind.EXCLUSION: "a live trade", Kind.CELL: "no figure"}
 _VERBS: dict[str, str] = {Kind.RESULT: "stated as", Kind.CELL: "entered as"}
-_ACRONYMS = "ccp cva dva ead ee emir epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe rwa sa sft xva"
+_ACRONYMS = "ccp cva dva ead ee emir epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe rwa sa sft sme xva"
 _NAMES = {"k_cva": "CVA capital", "mpor_days": "Margin period in days", "mtm": "Market value"}
 _TOPICS = {
     "ba_cva": "BA-CVA",
@@ -17,6 +17,7 @@ _TOPICS = {
     "cva_advanced": "advanced CVA",
     "cva_standardised": "standardised CVA",
     "ifrs13": "IFRS 13",
+    "default_fund": "default funds",
     "oem": "original exposure method",
     "open": "open readings",
     "sa_cva": "SA-CVA",
@@ -40,6 +41,7 @@ _ROWS = {  # what one row of a table is called, and what several are
     "sfts": ("SFT", "SFTs"),
     "sft_securities": ("SFT security", "SFT securities"),
     "collateral": ("collateral", "collateral"),
+    "default_funds": ("default fund", "default funds"),
     "hedges": ("hedge", "hedges"),
     "fx": ("currency", "currencies"),
     "credit_spreads": ("credit curve", "credit curves"),
@@ -101,6 +103,8 @@ def _key(table: str, key: str) -> str:
     first, _, second = key.partition(SEPARATOR)
     if table == "sft_securities":
         return f"{second} of {first}"
+    if table == "default_funds":
+        return f"{first} {second}".strip()
     if table in ("models", "collateral"):
         return f"{first} {_words(second)}"
     return f"{first} with {second}" if table == "correlations" else key

@@ -10,6 +10,7 @@ LABELS = {
     "dva": "DVA",
     "k_ccr": "Default capital",
     "k_cva": "CVA capital",
+    "k_default_fund": "Default-fund capital",
     "capital": "Total capital",
     "provision": "Provision",
 }
@@ -19,8 +20,10 @@ _NOISE = 0.005  # half a cent
 def totals(summary: Mapping[str, float]) -> dict[str, float]:
     """Those of the measures that a run has."""
     known = {name: float(summary[name]) for name in LABELS if not math.isnan(summary.get(name, math.nan))}
+    if not known.get("k_default_fund"):  # most books have no fund, and runs before 0.4.0 no such measure
+        known.pop("k_default_fund", None)
     if "k_ccr" in known:
-        known["capital"] = known["k_ccr"] + known.get("k_cva", 0.0)
+        known["capital"] = known["k_ccr"] + known.get("k_cva", 0.0) + known.get("k_default_fund", 0.0)
     return known
 
 

@@ -49,6 +49,7 @@ ADDRESS = {
     "sfts": ("trade_id",),
     "sft_securities": ("trade_id", "security"),
     "collateral": ("netting_set", "kind"),
+    "default_funds": ("counterparty", "fund"),
     "hedges": ("hedge",),
     "fx": ("currency",),
     "credit_spreads": ("curve",),
@@ -67,6 +68,7 @@ _INPUT_TABLES = (
     "sft_securities",
     "agreements",
     "collateral",
+    "default_funds",
     "hedges",
     "fx",
 )

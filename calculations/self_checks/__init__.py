@@ -9,7 +9,7 @@ from calculations.book.model import Book
 from calculations.core.findings import Severity, row_findings
 from calculations.results import Results, with_findings, with_tables
 from calculations.rulebooks import Rulebook
-from calculations.self_checks import capital, groups, profiles, quotes, totals
+from calculations.self_checks import capital, default_funds, groups, profiles, quotes, totals
 from calculations.self_checks.bound import Finished, Test
 
 BOUNDS: dict[Test, str] = {
@@ -22,6 +22,7 @@ BOUNDS: dict[Test, str] = {
     profiles.adjustments_within_peak_loss: "CVA and DVA lie between nil and loss given default × the peak exposure.",
     capital.exposure_covers_value: "An unsecured exposure is no less than its market value.",
     capital.exposure_is_weighted: "Every exposure, less incurred CVA, bears its risk weight.",
+    default_funds.funds_are_charged: "Every contribution to a default fund is counted, and bears its least charge.",
     capital.scope_is_charged: "Every exposure in CVA scope is charged.",
 }
 GROUP_BOUNDS: dict[Test, str] = {

@@ -12,6 +12,7 @@ from datetime import date
 from calculations.synthetic import (
     backtests,
     capital,
+    classes,
     controls,
     ifrs13,
     margin,
@@ -26,7 +27,7 @@ from calculations.synthetic import (
 )
 from calculations.synthetic.draft import Draft
 
-AREAS = (backtests, quotes, ifrs13, capital, provisions, profitability)
+AREAS = (backtests, quotes, ifrs13, capital, classes, provisions, profitability)
 EXAMPLE_SFTS = 60
 EXAMPLE_QUARTERS = (date(2025, 12, 31), date(2026, 3, 31), date(2026, 6, 30), date(2026, 9, 30))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from reports.explain import cva_capital, risk_weights
+from reports.explain import cva_capital, default_funds, risk_weights
 from reports.explain.model import Row, Step
 from reports.quarter import Quarter
 
@@ -15,3 +15,5 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
             yield from subject.counterparty_steps(quarter, row)
         elif level == "netting_set" and (row["trades"] or row["sfts"] > 0):
             yield from subject.netting_set_steps(quarter, row)
+    if level == "counterparty":
+        yield from default_funds.counterparty_steps(quarter, row)

@@ -55,6 +55,9 @@ _BEHIND = {
     "cva_rwa": Behind("counterparties", (*_PARTY, "k_cva"), "k_cva"),
     "cva_exemption_saving": Behind("cva_exemptions", ("exemption", "netting_sets", "ead", "saving")),
     **{name: Behind("counterparties", (*_PARTY[:3], "sfts", "ead_sft"), name) for name in ("sfts", "ead_sft")},
+    "k_default_fund": Behind(
+        "default_funds", ("counterparty", "fund", "contribution", "k_default_fund"), "k_default_fund"
+    ),
     "dva_deduction": Behind("counterparties", (*_PARTY, "dva"), "dva"),
     "deferred_profit": Behind("trades", ("trade_id", "counterparty", "mtm", "deferred_profit"), "deferred_profit"),
     "proxied_counterparties": Behind(

@@ -34,6 +34,8 @@ def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     quality = f"credit quality step {row['credit_step']:.0f}" if known(row["credit_step"]) else "unrated"
     if row["capital_rating"]:
         quality = f"rated {row['capital_rating']}, {quality}"
+    if row["supporting_factor"] < 1:
+        yield _supporting_factor(quarter, row)
     yield _standardised(rules, row, f"{row['class'].replace('_', ' ')}, {quality}")
     if known(row["irb_pd"]):
         yield from _irb(rules, row)
@@ -70,10 +72,19 @@ def _unit_weights(rules: Rulebook, unit: Row, party: Row, *, alone: bool) -> Ite
     loss, wrong_way = percent(party["irb_capital"]), unit.get("wrong_way", False)
     if wrong_way:
         loss = f"{percent(unit['irb_lgd'])} × {percent(party['irb_unexpected_defaults'])}"
+    words, support = (
+        (" × supporting factor", f" × {factor(unit['supporting_factor'])}") if _is_supported(unit) else ("", "")
+    )
+    if known(party["irb_elbe"]):
+        filled = "0" if wrong_way else f"{loss} / {percent(ratio)}"
+        formula = f"in default, unexpected loss / {percent(ratio)}"
+        yield Step("IRB risk weight", formula, filled, unit["risk_weight_irb"], Unit.PERCENT, "CRR Art. 153(1)(ii)")
+        return
     yield Step(
         "IRB risk weight",
-        f"unexpected loss × (1 + (M − {turning:g}) b) / (1 − {turning - 1:g} b) × scaling / {percent(ratio)}",
-        f"{loss} × {factor(unit['irb_maturity_adjustment'])} × {factor(rules['irb.scaling'])} / {percent(ratio)}",
+        f"unexpected loss × (1 + (M − {turning:g}) b) / (1 − {turning - 1:g} b) × scaling / {percent(ratio)}{words}",
+        f"{loss} × {factor(unit['irb_maturity_adjustment'])} × {factor(rules['irb.scaling'])} / {percent(ratio)}"
+        + support,
         unit["risk_weight_irb"],
         Unit.PERCENT,
         rules.article("irb.maturity_slope"),
@@ -87,9 +98,35 @@ def _unit_weights(rules: Rulebook, unit: Row, party: Row, *, alone: bool) -> Ite
     )
 
 
+def _is_supported(row: Row) -> bool:
+    return bool(row.get("supporting_factor", 1) < 1)
+
+
+def _supporting_factor(quarter: Quarter, row: Row) -> Step:
+    rules, key = quarter.rules, "risk_weight.supporting_factor"
+    (owed,) = matching(quarter.book["counterparties"], counterparty=row["counterparty"])["total_owed_eur"]
+    limit, within, beyond = (
+        amount(rules["risk_weight.supported_debt"]),
+        *map(factor, map(rules[key].get, ("within", "beyond"))),
+    )
+    filled = factor(row["supporting_factor"])
+    if owed > rules["risk_weight.supported_debt"]:
+        filled = f"({limit} × {within} + ({amount(owed)} − {limit}) × {beyond}) / {amount(owed)}"
+    return Step(
+        "SME supporting factor",
+        f"{within} on the first EUR {limit} of the total owed, and {beyond} on the rest",
+        filled,
+        row["supporting_factor"],
+        Unit.FACTOR,
+        rules.article(key),
+        notes(not known(owed) and "The total owed is not given, so the higher factor applies.", changed(rules, key)),
+    )
+
+
 def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
     rule = row["weight_rule"]
     source = f"the rulebook's weight for “{label(rule.partition('.')[2])}”"
+    source += " × supporting factor" * _is_supported(row)
     return Step(
         "Standardised risk weight",
         f"{source}; where its netting units differ, the mean by EAD" if "class" in row else source,
@@ -104,6 +141,9 @@ def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
 def _irb(rules: Rulebook, row: Row) -> Iterator[Step]:
     pd, lgd, correlation = percent(row["irb_pd"]), percent(row["irb_lgd"]), factor(row["irb_correlation"])
     confidence = percent(rules["irb.confidence"])
+    if known(row["irb_elbe"]):
+        yield from _in_default(rules, row)
+        return
     yield Step(
         "IRB unexpected loss",
         "LGD × (Φ((Φ⁻¹(PD) + √R × Φ⁻¹(confidence)) / √(1 − R)) − PD)",
@@ -114,7 +154,15 @@ def _irb(rules: Rulebook, row: Row) -> Iterator[Step]:
         notes(
             known(row["irb_own_lgd"])
             and f"The LGD is {'the own estimate, after its floor' if row['irb_own_lgd'] else 'the foundation one'}.",
-            changed(rules, "irb.confidence", "irb.correlation", "irb.pd_floor", "irb.lgd_floor", "irb.foundation_lgd"),
+            changed(
+                rules,
+                "irb.confidence",
+                "irb.correlation",
+                "irb.size_adjustment",
+                "irb.pd_floor",
+                "irb.lgd_floor",
+                "irb.foundation_lgd",
+            ),
         ),
     )
     value, jump = amount(row["irb_exposure"]), row["irb_wrong_way_exposure"]
@@ -130,6 +178,24 @@ def _irb(rules: Rulebook, row: Row) -> Iterator[Step]:
         article="CRR Art. 158(5)",
         applied=notes(jump > 0 and "Specific wrong-way risk has its own LGD."),
     )
+
+
+def _in_default(rules: Rulebook, row: Row) -> Iterator[Step]:
+    best, value, jump = percent(row["irb_elbe"]), amount(row["irb_exposure"]), amount(row["irb_wrong_way_exposure"])
+    yield Step(
+        "IRB unexpected loss",
+        "in default, max(LGD − best estimate of expected loss, 0)",
+        f"max({percent(row['irb_lgd'])} − {best}, 0)",
+        row["irb_capital"],
+        Unit.PERCENT,
+        "CRR Art. 153(1)(ii)",
+        notes(not row["irb_own_lgd"] and "On the foundation LGD, the whole loss is expected."),
+    )
+    filled = f"{best} × {value}"
+    if row["irb_wrong_way_exposure"] > 0:
+        filled = f"{best} × ({value} − {jump}) + {percent(rules['irb.wrong_way_lgd'])} × {jump}"
+    formula = "best estimate × exposure value under IRB"
+    yield Step("Expected loss", formula, filled, row["expected_loss"], article="CRR Art. 158(5)")
 
 
 def _rwa(row: Row, applied: str = "") -> Step:

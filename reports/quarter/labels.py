@@ -40,12 +40,14 @@ _TERMS = {
     **CVA_METHODS,
     "fx": "FX",
     "qccp": "Qualifying CCP",
+    "ccp": "Non-qualifying CCP",
+    "public_sector_entity": "Public-sector entity",
     "sector_region": "Sector and region",
 }
 _METHODS = {**EXPOSURE_METHODS, **CVA_METHODS, "cem": "CEM", "imm": "IMM", "irb": "IRB", "standardised": "Standardised"}
 _CODED = (
     "method", "cva_method", "weight_method", "class", "asset_class", "risk_class", "product", "exemption",
-    "cva_exemption", "spread_source", "level_reason", "treatment",
+    "cva_exemption", "spread_source", "level_reason", "treatment", "exposure_class", "irb_class",
 )  # fmt: skip
 
 

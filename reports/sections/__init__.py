@@ -16,6 +16,7 @@ SLUGS = (
     "financing",
     "counterparties",
     "risk_weights",
+    "default_funds",
     "cva_capital",
     "methods",
     "coverage",

@@ -50,8 +50,8 @@ def _scope(quarter: Quarter) -> Iterator[Block]:
         "only for display, so a total may differ from the sum of the lines shown."
     )
     yield Paragraph(
-        "They cover derivatives and securities financing. Contributions to default funds are "
-        "not covered. Where the rules leave room, the reading taken is listed under its method. The evidence pack's "
+        "They cover derivatives, securities financing and contributions to default funds. "
+        "Where the rules leave room, the reading taken is listed under its method. The evidence pack's "
         "rulebook.json holds every parameter, also those of the methods shown only for comparison."
     )
 

@@ -9,6 +9,7 @@ from calculations.catalog.schema import Field, Unit
 from reports.document import Block, Chart, Paragraph, Table, measure_figures
 from reports.document.formatting import counted, format_short, long_date
 from reports.quarter import Quarter
+from reports.quarter.labels import term
 
 TITLE = "Headline figures"
 CAPITAL = ("ead", "rwa", "k_ccr", "k_cva")
@@ -45,6 +46,7 @@ def _in_words(quarter: Quarter) -> str:
         f"{besides}. "
         f"They need {money(summary['k_ccr'] + summary['k_cva'])} of own funds: {money(summary['k_ccr'])} for "
         f"counterparty credit risk (CCR) and {money(summary['k_cva'])} for credit valuation adjustment (CVA) risk."
+        + (f" Default funds need {money(funds)} more." if (funds := summary.get("k_default_fund", 0)) > 0 else "")
     )
 
 
@@ -94,6 +96,6 @@ def _by_class(quarter: Quarter) -> Iterator[Block]:
     capital = parties[(parties["trades"] > 0) | (parties["sfts"] > 0)].groupby("class")[["k_ccr", "k_cva"]].sum()
     if len(capital) > 1:
         capital = capital.loc[capital.sum(axis=1).sort_values(ascending=False, kind="stable").index]
-        names = ["Qualifying CCP" if name == "qccp" else name.replace("_", " ").capitalize() for name in capital.index]
+        names = [term(name) for name in capital.index]
         series = {MEASURES[name].label: capital[name].tolist() for name in capital.columns}
         yield Chart("horizontal_bar", "Own funds requirement by class of counterparty", names, series)

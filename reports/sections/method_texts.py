@@ -167,8 +167,17 @@ METHODS = (
         lambda quarter: True,
         "Exposure value is EAD less incurred CVA, by counterparty and not below zero. A standardised weight follows "
         "from the counterparty's class and its only or second-best rating. A government's own currency is tested for "
-        "each netting set, by its trades.",
+        "each netting set, by its trades. A name in default is weighted as such, whatever its class, and an SME's "
+        "weight includes any supporting factor.",
         "The capital figures are the minimum requirement, without buffers or supervisory add-ons.",
+    ),
+    Method(
+        "Default funds",
+        ("default_fund",),
+        lambda quarter: bool(len(quarter.book["default_funds"])),
+        "A prefunded contribution to a qualifying CCP bears a part of that CCP's hypothetical capital. Any other "
+        "CCP's fund is covered in full, funded or not.",
+        "The CCP's published figures, and whether it qualifies, are inputs.",
     ),
     Method(
         WEIGHT_METHODS["irb"],

@@ -10,7 +10,7 @@ from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
-from reports.quarter.labels import term, with_ratings, worded
+from reports.quarter.labels import with_ratings, worded
 
 TITLE = "Risk weights"
 
@@ -29,7 +29,7 @@ def blocks(quarter: Quarter) -> list[Block]:
         Paragraph(
             "A counterparty's exposure value is its exposure at default less the CVA already written down, and not "
             f"below zero. It takes the {'IRB' if is_irb else 'standardised'} risk weight, and the requirement is "
-            f"{ratio} of the risk-weighted amount."
+            f"{ratio} of the risk-weighted amount." + _sme_relief(results)
         ),
         _by_class(parties),
         _by_method(results) if is_irb else _by_weight(results),
@@ -44,6 +44,13 @@ def blocks(quarter: Quarter) -> list[Block]:
         ),
     ]
     return found + _irb(results, parties[parties["irb_pd"].notna()], is_irb)
+
+
+def _sme_relief(results: Results) -> str:
+    parties = results["counterparties"].query("supporting_factor < 1")
+    relief = (parties["rwa_before_factor"] - parties["rwa"]).sum()
+    said = f" SMEs' weights include their supporting factor, which takes {format_value(relief, Unit.AMOUNT)} off RWA."
+    return said if relief > 0 else ""
 
 
 def _by_class(parties: pd.DataFrame) -> Table:
@@ -71,7 +78,7 @@ def _by_method(results: Results) -> Table:
     rows = sets.groupby("weight_method", as_index=False)[amounts].sum()
     rows["weight_method"] = rows["weight_method"].map(lambda code: "IRB" if code == "irb" else code.capitalize())
     method, *fields = (RESULT_TABLES["netting_sets"].field(name) for name in ("weight_method", *amounts[1:]))
-    note = f"{term('qccp')}s, sets cleared as a client and exempted counterparties keep their standardised weights."
+    note = "CCPs, sets cleared as a client and exempted counterparties keep their standardised weights."
     return Table("By approach", rows, [method, SET_COUNT, *fields], totals=amounts, source=table, note=note)
 
 

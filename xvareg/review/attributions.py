@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from calculations.analysis.attribution import CLOSING, MEASURES, OPENING, Side, attribute
+from calculations.analysis.attribution import CLOSING, OPENING, Side, attribute, measures_of, totals_of
 from calculations.analysis.effect import restoring
 from calculations.core.findings import BookRefused
 from calculations.overrides.governed import is_departure
@@ -36,11 +36,11 @@ def job_for(*, before: Run, after: Run) -> Job | None:
 
 
 def attribution(*, before: Run, after: Run) -> pd.DataFrame:
-    """Rows `cause`, from Opening to Closing, with ead, rwa and k_cva. Worked out here, unless a job has."""
+    """Rows `cause`, from Opening to Closing, with a column for each measure. Worked out here, unless a job has."""
     require_comparable(before=before, after=after)
     job = job_for(before=before, after=after)
     if job and job.is_finished and (result := outcome_of(job).get("result")):
-        return pd.DataFrame(result["causes"]).astype(dict.fromkeys(MEASURES, float))
+        return pd.DataFrame(result["causes"]).set_index("cause").astype(float).reset_index()
     return _by_cause(before, after)
 
 
@@ -48,13 +48,14 @@ def _by_cause(before: Run, after: Run) -> pd.DataFrame:
     """Causes are measured under this release alone. What that does to the two ends is a line of its own."""
     if is_todays(before) and is_todays(after):
         return attribute(_side(before), _side(after))
-    opening, closing = (pd.Series(quarter_of(run).results.summary)[list(MEASURES)] for run in (before, after))
+    measures = measures_of(quarter_of(before).results, quarter_of(after).results)
+    opening, closing = (totals_of(quarter_of(run).results, measures) for run in (before, after))
     try:
         causes = attribute(_side(before), _side(after)).set_index("cause").drop([OPENING, CLOSING])
     except Conflict:
         lines = {OPENING: opening, UNATTRIBUTED: closing - opening}
     else:
-        start, end = (pd.Series(todays_quarter(run).results.summary)[list(MEASURES)] for run in (before, after))
+        start, end = (totals_of(todays_quarter(run).results, measures) for run in (before, after))
         corrected = {CORRECTIONS: (start - opening) - (end - closing)}
         shown = corrected if outdated(before) or outdated(after) or corrected[CORRECTIONS].any() else {}
         lines = {OPENING: opening, **shown, **{str(cause): row for cause, row in causes.iterrows()}}

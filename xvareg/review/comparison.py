@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from calculations.analysis.attribution import MEASURES
 from calculations.catalog import MEASURES as FIELDS
 from calculations.catalog.schema import Field, Unit
 from reports.document import Block, Chart, Paragraph, Section, Table
@@ -18,7 +17,7 @@ def compare(*, before: Run, after: Run) -> Section:
     table = attribution(before=before, after=after)
     ends = (table.index == 0) | (table.index == len(table) - 1)
     opening, closing = (f"run {run.pk} for {long_date(run.as_of)}" for run in (before, after))
-    amounts = [Field(name, Unit.AMOUNT, FIELDS[name].label) for name in MEASURES]
+    amounts = [Field(name, Unit.AMOUNT, FIELDS[name].label) for name in table.columns.drop("cause")]
     note = "The causes are applied in the order shown, so each part depends on those before it. They sum to the change."
     if (table["cause"] == CORRECTIONS).any():
         note += " Corrections change the calculation, not the business. The other causes are measured today's way."

@@ -13,7 +13,7 @@ from calculations.book import limits
 from calculations.book.cells import words
 from calculations.book.cells.column import NO_VALUE, ColumnCells
 from calculations.book.frames import choice_type
-from calculations.book.names import advice, choice_index, doubts, not_covered
+from calculations.book.names import advice, choice_index, doubts, misplaced
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, TEXT, shown
 from calculations.core.findings import Severity
@@ -132,7 +132,7 @@ def _with_national_grades(cells: ColumnCells, parsed: list[str | None]) -> list[
 
 
 def _choice_remedy(text: str, column: Column) -> str:
-    if reason := not_covered(text) or advice(column.name, text):
+    if reason := misplaced(text) or advice(column.name, text):
         return f"is refused: {reason}"
     choices = [choice for choice in column.choices if column.name != "direction" or choice in ("long", "short")]
     near = suggestion(text, choice_index(column.name, tuple(choices)))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from calculations.book.fire import agreements, collateral, deals, fields, parties, rates, sfts
+from calculations.book.fire import agreements, collateral, deals, default_funds, fields, parties, rates, sfts
 from calculations.book.fire.records import FireBatch, Row
 from calculations.book.model import Book
 from calculations.book.parsing import draft_table
@@ -21,7 +21,8 @@ def with_fire(book: Book, batch: FireBatch) -> Book:
     financing, further, securities = sfts.sfts(batch)
     held, dealt = collateral.balances(batch), [*trades, *financing]
     tables["netting_sets"], tables["agreements"] = agreements.netting_sets(batch, dealt, held)
-    tables["counterparties"] = parties.counterparties(batch, tables["netting_sets"], dealt)
+    tables["default_funds"] = default_funds.default_funds(batch)
+    tables["counterparties"] = parties.counterparties(batch, tables["netting_sets"], dealt, tables["default_funds"])
     parties.report_connections(batch, tables["netting_sets"], [*trades, *securities, *held])
     fields.review(batch)
     batch.report_units()

@@ -1,8 +1,8 @@
 """FIRE's securities that are margin."""
 
+from calculations.book.fire import default_funds
 from calculations.book.fire.ratings import rating_of
 from calculations.book.fire.records import MARGIN_KINDS, FireBatch, Position, Record, Row, Unusable, figure
-from calculations.book.names import not_covered
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
 
@@ -38,8 +38,8 @@ def balances(batch: FireBatch) -> list[Position]:
     underlyings = {leg.text("underlying_security_id") for leg in batch.records["derivative"]}
     for record in (each for each in batch.of("security").values() if not each.is_financing):
         with batch.converting(record):
-            if reason := not_covered(record.text("purpose")):
-                raise Unusable(reason)
+            if record.text("purpose") == default_funds.PURPOSE:
+                continue
             if record.is_margin:
                 found.append(Position(_balance(batch, batch.use(record)), record, record.text("customer_id")))
             elif record.text("mna_id") or record.text("csa_id"):

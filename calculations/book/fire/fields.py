@@ -109,7 +109,7 @@ _ACCOUNTING = (
     "hedge_id hedge_type"
 )
 _OTHERS_RESULTS = "ead economic_loss frr_id insolvency_rank resolution_date roll_out_class"
-_IN_DEFAULT = "xvareg has no treatment of default. State the counterparty's risk_weight and cva in stated_results."
+_IN_DEFAULT = "That alone does not put the counterparty in default. If it is, give defaulted in counterparties.csv."
 _AS_A_ROW = "give it as a row of trades.csv"
 
 DERIVATIVE = Fields(
@@ -216,9 +216,10 @@ _DISTRESS = "bankruptcy_date bankruptcy_type credit_impaired"
 
 CUSTOMER = Fields(
     read=f"{_IDENTITY} {_RATINGS} clearing_threshold currency_code incurred_cva intra_group legal_entity_name lgd_irb "
-    "nace_code name national_id national_reporting_code pd_irb scra turnover",
+    "nace_code name national_id national_reporting_code pd_irb scra turnover bankruptcy_date bankruptcy_type "
+    "df_ccp df_cm k_ccp",
     queried=(
-        Query(_DISTRESS, _IN_DEFAULT),
+        Query("credit_impaired", _IN_DEFAULT),
         Query(_SHORT_TERM, "It has no long-term rating, so it is unrated.", _unrated),
         Query(
             "internal_rating",
@@ -231,7 +232,6 @@ CUSTOMER = Fields(
             lambda party, _, __: party.text("type").endswith(("corporate", "sme")) and not party.text("nace_code"),
         ),
         Query("clearing_threshold", "It is taken as above.", _unless("above", "below")),
-        Query("df_ccp df_cm k_ccp", "xvareg does not cover default-fund contributions. Report them separately."),
         Query(
             "reporting_relationship",
             "Only intra_group exempts a counterparty from CVA capital.",
@@ -244,10 +244,14 @@ CUSTOMER = Fields(
         ),
         Query(
             "type",
-            "It is weighted as a financial corporate, like a CCP that does not qualify. If it qualifies, give qccp.",
+            "It is taken as a CCP that does not qualify. If it qualifies, give qccp.",
             _among("ccp"),
         ),
-        Query("type", "The SME supporting factor is not applied.", _among("supported_sme")),
+        Query(
+            "type",
+            "It is weighted by rating. For 0%, give it as listed_development_bank in counterparties.csv.",
+            _among("mdb"),
+        ),
     ),
     harmless=f"{_DESCRIPTION} {_FINANCIAL_STATEMENTS} annual_debit_turnover credit_score credit_score_date "
     "credit_score_vendor credit_score_version mailing_address mailing_city mailing_postal_code mailing_state mic_code "

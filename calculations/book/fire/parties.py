@@ -17,8 +17,12 @@ _TYPES = {
     ("bank", ""): "building_society credit_institution credit_union federal_credit_union investment_firm national_bank "
     "non_member_bank state_credit_union state_member_bank state_owned_bank",
     ("qccp", ""): "qccp",
+    ("ccp", "financial"): "ccp",
+    ("public_sector_entity", ""): "other_pse pse",
+    ("development_bank", ""): "mdb",
+    ("international_organisation", ""): "intl_org",
     ("retail", ""): "individual natural_person",
-    ("corporate", "financial"): "ccp ciu deposit_broker financial financial_holding fund hedge_fund insurer mmkt_fund "
+    ("corporate", "financial"): "ciu deposit_broker financial financial_holding fund hedge_fund insurer mmkt_fund "
     "other_financial pension_fund private_equity_fund private_fund real_estate_fund sspe unincorp_inv_fund "
     "unregulated_financial",
     ("corporate", ""): "charity community_charity corporate housing_coop medium_sme micro_sme partnership property_spe "
@@ -33,13 +37,29 @@ _DIVISIONS = {
     "health": (*range(35, 40), *range(69, 76), *range(86, 89)),
 }
 _SECTOR_OF = {division: sector for sector, divisions in _DIVISIONS.items() for division in divisions}
-_WEIGHTY = ("rating", "rating_2", "rating_3", "bank_grade", "pd", "irb_lgd", "cva_exemption", "incurred_cva")
+_WEIGHTY = (
+    "rating",
+    "rating_2",
+    "rating_3",
+    "bank_grade",
+    "pd",
+    "irb_lgd",
+    "cva_exemption",
+    "incurred_cva",
+    "defaulted",
+    "sme",
+)
 
 
-def counterparties(batch: FireBatch, sets: Sequence[Row], trades: Sequence[Position]) -> list[Row]:
-    """The customers that have derivatives or securities financing. The book's own `counterparties` table wins."""
+def counterparties(
+    batch: FireBatch, sets: Sequence[Row], trades: Sequence[Position], funds: Sequence[Row]
+) -> list[Row]:
+    """The customers that have derivatives, securities financing or a default fund.
+
+    The book's own `counterparties` table wins."""
     book = batch.book
-    used = {row.get("counterparty", "") for row in (*sets, *(trade.row for trade in trades))}
+    used = {row.get("counterparty", "") for row in (*sets, *funds, *(trade.row for trade in trades))}
+    used |= {*book["default_funds"]["counterparty"]}
     used |= {*book["netting_sets"]["counterparty"], *book["trades"]["counterparty"], *book["sfts"]["counterparty"]}
     masters: dict[str, set[str]] = defaultdict(set)
     for row in sets:
@@ -80,9 +100,17 @@ def _counterparty(batch: FireBatch, record: Record) -> Row:
         "pd": figure(record.number("pd_irb")),
         "irb_lgd": figure(record.number("lgd_irb")),
         "annual_sales_eur": _sales_in_euros(batch, record),
+        "sme": "yes" if kind.endswith("sme") else "",
+        "defaulted": "yes" if _is_bankrupt(batch, record) else "",
         "large_financial": "yes" if kind == "unregulated_financial" else "",
         "cva_exemption": "intragroup" if record.flag("intra_group") else exemption,
     }
+
+
+def _is_bankrupt(batch: FireBatch, record: Record) -> bool:
+    """By the reporting date. It is a default (CRR Art. 178(3)(e)-(f))."""
+    began = record.day("bankruptcy_date")
+    return began <= batch.book.as_of.isoformat() if began else bool(record.text("bankruptcy_type"))
 
 
 def is_financial(record: Record) -> bool:
@@ -114,7 +142,9 @@ def _incurred_cva(batch: FireBatch, customer: Record, masters: Sequence[str]) ->
 
 
 def _report_replaced(batch: FireBatch, record: Record, row: Row, own: Mapping[str, object]) -> None:
-    if lost := [name for name in _WEIGHTY if row.get(name) and (own[name] == "" or pd.isna(own[name]))]:
+    if lost := [
+        name for name in _WEIGHTY if row.get(name) and (own[name] == "" or own[name] is False or pd.isna(own[name]))
+    ]:
         message = f"its row in counterparties is used in its place, and leaves out {', '.join(lost)}. Add what applies."
         batch.report(Severity.WARNING, "replaced", message, record)
 

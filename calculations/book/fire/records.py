@@ -13,7 +13,7 @@ from typing import Any
 from calculations.book import limits
 from calculations.book.formats.json_text import parse_json
 from calculations.book.model import Book
-from calculations.book.names import not_covered
+from calculations.book.names import misplaced
 from calculations.book.sheet import Unreadable, as_text, shown
 from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
 
@@ -237,7 +237,7 @@ class FireBatch:
             if schema in SCHEMAS:
                 self.records[schema] += _records(schema, file, items)
             elif isinstance(items, list | dict) and items:
-                reason = _NOT_READ.get(schema) or not_covered(schema) or f"Those that are read: {', '.join(SCHEMAS)}."
+                reason = _NOT_READ.get(schema) or misplaced(schema) or f"Those that are read: {', '.join(SCHEMAS)}."
                 count = len(items) if isinstance(items, list) else 1
                 message = f"{count:,} {shown(schema)} records in {file} are ignored. {reason}"
                 self.report(Severity.WARNING, "ignored", message, subject=shown(schema))

@@ -46,7 +46,7 @@ def unmet_conditions(calc: Calculation) -> np.ndarray:
 def _is_core(calc: Calculation) -> Bools:
     """By netting set (Art. 227(3))."""
     parties = calc.portfolio.counterparties
-    by_class = one_of(parties["class"], "bank", "qccp") | (
+    by_class = one_of(parties["class"], "bank", "qccp", "listed_development_bank", "international_organisation") | (
         one_of(parties["class"], "sovereign") & (credit_steps(parties) == 1)
     )
     return (by_class | parties["core_market_participant"].to_numpy())[calc.portfolio.netting_sets["party_index"]]

@@ -8,6 +8,7 @@ from reports.workbook.book import Workbook
 from reports.workbook.checks import Check
 from reports.workbook.reperformance.coverage import add_coverage
 from reports.workbook.reperformance.cva import add_cva_charge
+from reports.workbook.reperformance.default_funds import add_default_funds
 from reports.workbook.reperformance.exposure import add_exposure
 from reports.workbook.reperformance.provisions import add_provisions
 from reports.workbook.reperformance.rwa import add_rwa
@@ -26,6 +27,7 @@ def add_reperformance(book: Workbook, quarter: Quarter) -> list[Check]:
             "sheet. Every step is in results/netting_units.csv, netting_sets.csv, counterparties.csv and "
             "cva_contributions.csv in the evidence pack."
         )
+    add_default_funds(workings)
     add_coverage(workings)
     add_provisions(workings)
     return workings.finish()

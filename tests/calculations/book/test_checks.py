@@ -105,12 +105,12 @@ def test_a_reference_that_lost_its_zeros_is_pointed_to():
 @pytest.mark.parametrize(
     ("tables", "business"),
     [
-        ({"collateral": "netting_set,kind,amount\nT1,default_fund,1\n"}, "default-fund contributions"),
+        ({"collateral": "netting_set,kind,amount\nT1,default_fund,1\n"}, "default_funds"),
     ],
 )
-def test_business_that_is_not_covered_is_refused_by_name(tables, business):
+def test_business_with_a_table_of_its_own_is_refused_elsewhere(tables, business):
     (error,) = errors(**tables)
-    assert f"does not cover {business}" in error.message
+    assert f"belongs in the table {business}" in error.message
 
 
 @pytest.mark.parametrize(

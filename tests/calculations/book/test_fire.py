@@ -180,7 +180,7 @@ def test_margined_and_unmargined_trades_under_one_master_are_two_sets():
         ("given twice", {"derivative": [*swap(), swap(rate=0.03)[0]]}),
         ("not converted", {"derivative": [leg("V", asset_class="eq", type="variance_swap")]}),
         ("has no mtm_dirty", {"security": [{"id": "R", "date": DAY, "sft_type": "repo", "currency_code": "EUR"}]}),
-        ("default-fund", {"derivative": swap(), "security": [CASH | {"purpose": "default_fund"}]}),
+        ("names no CCP", {"derivative": swap(), "security": [{"id": "F", "date": DAY, "purpose": "default_fund"}]}),
         ("no rate for CHF", {"derivative": swap(currency_code="CHF", mtm_dirty=None)}),
     ],
 )

@@ -1,0 +1,30 @@
+"""Every contribution to a default fund is charged, and within what the rules allow."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from calculations.core.arrays import lookup, positions
+from calculations.self_checks.bound import TOTAL, Finished, Range, flags, numbers, sum_of_parts
+
+
+def funds_are_charged(run: Finished) -> Iterator[Range]:
+    given, table = run.book["default_funds"], "default_funds"
+    if given.empty:
+        return
+    funds, parties = run.results[table], run.results["counterparties"]
+    rate, in_total = lookup(given["currency"], {**run.book.fx_rates, "": 1.0}), np.zeros(len(given), np.intp)
+    for name in ("contribution", "unfunded"):
+        yield sum_of_parts(table, name, TOTAL, numbers(funds, name).sum(), in_total, numbers(given, name) * rate)
+    names, rwa = funds["counterparty"], numbers(funds, "rwa_default_fund")
+    by_party, owner = numbers(parties, "rwa_default_fund"), positions(names, parties["counterparty"])
+    yield sum_of_parts("counterparties", "rwa_default_fund", parties["counterparty"], by_party, owner, rwa)
+    whole = run.results.summary["rwa_default_fund"]
+    yield sum_of_parts("summary", "rwa_default_fund", TOTAL, whole, np.zeros(len(funds), np.intp), rwa)
+
+    rules, paid = run.rules, numbers(funds, "contribution")
+    in_full = (paid + numbers(funds, "unfunded")) * rules["default_fund.non_qualifying"]
+    floor = paid * rules["risk_weight.capital_ratio"] * rules["default_fund.floor_weight"]
+    least = np.where(flags(funds, "qualifying"), floor, in_full)
+    bounded = funds["basis"].isin(["share", "floor", "non_qualifying"]).to_numpy()
+    yield Range(table, "k_uncapped", names, numbers(funds, "k_uncapped"), least, where=bounded)
