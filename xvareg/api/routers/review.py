@@ -33,6 +33,7 @@ class Cause(Schema):
     ead: float | None
     rwa: float | None
     k_cva: float | None
+    rwa_default_fund: float | None = Field(None, description="Only where either run has a default fund.")
 
 
 @router.get("/runs/{int:run}/explain/{level}", response=Explained)
