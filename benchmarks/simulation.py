@@ -90,12 +90,12 @@ def bermudan_book(count: int, paths: int) -> Draft:
     return book
 
 
-def mixed_book(count: int = 10_000, set_count: int = 500) -> Draft:
+def mixed_book(count: int = 10_000, set_count: int = 500, currencies: int = 5, *, bermudan: bool = True) -> Draft:
     """Seasoned trades in five currencies on two curves each, out to 20 years; every other set is margined.
 
     One in twenty is a Bermudan, which can be exercised on each fixed period from within the coming year.
     """
-    random, codes = np.random.default_rng(11), list(CURRENCIES)
+    random, codes = np.random.default_rng(11), list(CURRENCIES)[:currencies]
     product = pd.Series(random.choice(list(MIX), count, p=list(MIX.values())))
     fx, equity = product.str.startswith(("fx", "cross")), product.str.startswith("equity")
     currency = pd.Series(np.where(fx, random.choice(codes[1:], count), random.choice(codes, count))).mask(equity, "EUR")
@@ -126,7 +126,7 @@ def mixed_book(count: int = 10_000, set_count: int = 500) -> Draft:
             "subclass": np.where(equity, "single", ""),
         }
     )
-    bermudans = np.flatnonzero(product == "swap")[: count // 20]
+    bermudans = np.flatnonzero(product == "swap")[: count // 20 * bermudan]
     trades.loc[bermudans, ["product", "exercise"]] = "swaption", "bermudan"
     trades.loc[bermudans, "option_type"] = np.resize(["call", "put"], len(bermudans))
     trades.loc[bermudans, "start"] = later(start + 12, day)[bermudans]

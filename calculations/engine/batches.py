@@ -1,13 +1,13 @@
 """All that a run simulates, in batches that workers can run apart. Their make-up depends on the book alone.
 
-A batch is some of the book's netting sets, or all of them under one shock or shift of the market. The engine simulates
-for itself whatever it is not given, so the results are the same with any of the batches, or with none.
+A batch is some of the book's netting sets, in today's market or under all of SA-CVA's shifts, or all of them under one
+shock. The engine simulates for itself whatever it is not given, so the results are the same with any batches, or none.
 """
 
 from collections.abc import Callable
 from functools import partial
 
-from calculations.capital.sa.simulated import shifted_books
+from calculations.capital.sa.simulated import sensitivity_batches
 from calculations.engine.stages import CVA_SCOPE, unnetted
 from calculations.ifrs13.shocks import shocked_books
 from calculations.ifrs13.unit_of_account import measures_net
@@ -23,8 +23,8 @@ def _batches(calc: Calculation) -> list[Callable[[], Batch]]:
         return []
     views = [calc] if measures_net(calc) else [calc, unnetted(calc)]
     markets = [(view, book) for view in views for book in shocked_books(view)]
-    markets += [(calc, book) for book in shifted_books(run(calc, CVA_SCOPE))]
     return [
+        *sensitivity_batches(run(calc, CVA_SCOPE)),
         *(partial(simulation.market_batch, view, book) for view, book in markets),
         *(batch for view in views for batch in simulation.set_batches(view)),
     ]

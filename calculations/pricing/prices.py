@@ -23,6 +23,7 @@ from calculations.pricing.deals import Deal
 from calculations.pricing.discounting import discounting
 from calculations.pricing.lattice import solved_in_parts
 from calculations.pricing.products import PRICERS
+from calculations.pricing.reuse import Reuse
 from calculations.pricing.rows import TradeRow, terms_read
 from calculations.pricing.terms import RateOptions, Terms
 from calculations.stages.calculation import Calculation
@@ -44,7 +45,7 @@ class Prices:
     defaults: NDArray[np.object_]
 
 
-def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
+def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse | None = None) -> Prices:
     trades = calc.portfolio.trades
     table = terms_read(calc.book, trades)
     credit_curves, steps = cache(lambda: _credit_curves(calc)), _notional_steps(calc)
@@ -56,7 +57,7 @@ def price_trades(calc: Calculation, market: Market, model: Model) -> Prices:
             number, row, calc.book.as_of, chosen.markets[chosen.names[number]], model, credit_curves, steps.get(number)
         )
         try:
-            by_trade[number] = found = components_of(deal)
+            by_trade[number] = found = reuse(deal, components_of) if reuse else components_of(deal)
         except Unpriceable as reason:
             unpriced[number] = unsimulated[number] = str(reason)
         else:

@@ -15,6 +15,7 @@ from calculations.stages.calculation import Calculation
 
 if TYPE_CHECKING:
     from calculations.pricing.prices import Prices
+    from calculations.pricing.reuse import Reuse
 
 
 def price(calc: Calculation) -> None:
@@ -44,14 +45,16 @@ def price(calc: Calculation) -> None:
     calc.report_rows(Severity.ERROR, "trade.no_value", "trades", rows, message, column="mtm", subject="trade_id")
 
 
-def price_book(calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None) -> Priced:
+def price_book(
+    calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None, reuse: "Reuse | None" = None
+) -> Priced:
     from calculations.market.model.parameters import calibration
     from calculations.pricing.prices import price_trades
 
     build_curves(calc)
     trades, market = calc.portfolio.trades, read_market(calc)
     calibrated = calibration(calc, market, base.calibration if base else None)
-    prices = prices or price_trades(calc, market, calibrated.current)
+    prices = prices or price_trades(calc, market, calibrated.current, reuse)
     trades["value"] = fill(trades["value"], prices.value)
     calc.put(Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0)))
     return calc[Priced]

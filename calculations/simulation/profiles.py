@@ -53,9 +53,10 @@ class Profiles:
         interpolation, points = self.calibrations[calibration]
         return interpolation.curve(unit, points[self.rows[default_dates * len(self.simulator.plan.units) + unit]])
 
-    def of_sets(self) -> tuple[pd.DataFrame, list[UnitPeriods]]:
-        """With the means of their units, for sharing among the trades."""
-        rows, periods = self._table(self.simulator.plan.units.netting_set)
+    def of_sets(self, sets: Bools | None = None) -> tuple[pd.DataFrame, list[UnitPeriods]]:
+        """Of those sets, or of all. With the means of their units, for sharing among the trades."""
+        owner = self.simulator.plan.units.netting_set
+        rows, periods = self._table(owner if sets is None else np.where(sets[owner], owner, -1))
         return rows.rename(columns={"group": "set_index"}), periods
 
     def of_units(self, sets: Bools, trade_ids: pd.Series) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A book's simulation: all on which it depends, and the batches in which its statistics are made."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cache, cached_property, partial
@@ -102,16 +102,19 @@ class Simulator:
         return cache(partial(self.interpolation.extra_times, dates=self.grid.times))
 
     def _simulate_partition(self, units: Ints) -> Tables:
+        return _joined(self._tables(some, sampler) for some, sampler in self.samplers(units))
+
+    def samplers(self, units: Ints) -> Iterator[tuple[Ints, Sampler]]:
         """A unit may add dates of its own. Another market keeps today's, so that a small shift moves little."""
         dated = self.base if self.base and np.array_equal(self.base.plan.trades.unit, self.plan.trades.unit) else self
         extra = [dated._extra_times(unit) if self.grid.is_default else np.empty(0) for unit in units.tolist()]
         apart = np.array([len(times) > 0 for times in extra])
-        found = [] if apart.all() else [self._tables(units[~apart], self.sampler)]
+        if not apart.all():
+            yield units[~apart], self.sampler
         for place in np.flatnonzero(apart):
-            found.append(self._tables(units[[place]], self.sampler.on(self.grid.with_times(extra[place]))))
+            yield units[[place]], self.sampler.on(self.grid.with_times(extra[place]))
         if len(refined := units[self.refined[self.plan.units.netting_set[units]]]):
-            found.append(self._tables(refined, self._first_step))
-        return _joined(found)
+            yield refined, self._first_step
 
     def _tables(self, units: Ints, sampler: Sampler) -> Tables:
         plan, grid = self.plan.of(units), sampler.grid

@@ -1,8 +1,8 @@
 """The engine's way into this package. QuantLib and SciPy are imported only for a book that has curves."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,14 +12,18 @@ from calculations.book.model import Book
 from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
 from calculations.core.digest import digest
 from calculations.core.findings import Severity
-from calculations.portfolio import arrange
+from calculations.portfolio import Portfolio, arrange
 from calculations.pricing.stage import price_book
 from calculations.pricing.state import Priced, why_no_simulation
 from calculations.simulation.supplied import supplied_profiles
 from calculations.stages.calculation import Batch, Calculation, once
 
 if TYPE_CHECKING:
+    from calculations.pricing.reuse import Reuse
+    from calculations.simulation.shifted import Shifts
     from calculations.simulation.simulator import Simulator
+
+_SHIFTED_WORK = 1 << 22  # trades × paths in a batch, against which pricing every shift for it is small
 
 
 @dataclass(frozen=True)
@@ -170,23 +174,27 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     Calibrated parameters, implied quantities and each trade's distance from its market value stay those of `calc`, so
     a shock to the market moves today's value by what it does to the model. There is no stressed EE, and no finding.
     """
-    base = calc.get(Priced)
-    if base is None or not simulates(calc):
+    if not simulates(calc):
         return calc.tables["exposure_profiles"].iloc[:0]
     if calc.batches and (done := calc.simulated(_market_name(calc, book))):
         return done[0]
     from calculations.simulation.profiles import make_profiles
+
+    again = _in_other_market(calc, book, arrange(book))
+    rows, _ = make_profiles(again, again.completed()[0]).of_sets()
+    return _with_effective_ee(rows).drop(columns="set_index")
+
+
+def _in_other_market(calc: Calculation, book: Book, portfolio: Portfolio, reuse: "Reuse | None" = None) -> "Simulator":
     from calculations.simulation.simulator import make_simulator
 
-    other = Calculation(book, calc.rules, arrange(book))
+    base, other = calc[Priced], Calculation(book, calc.rules, portfolio)
     trades = other.portfolio.trades
     known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
     trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
-    found = price_book(other, base)
+    found = price_book(other, base, reuse=reuse)
     found = replace(found, differences=np.where(known >= 0, base.differences[known], found.differences))
-    again = make_simulator(other, found, _simulator(calc))
-    rows, _ = make_profiles(again, again.completed()[0]).of_sets()
-    return _with_effective_ee(rows).drop(columns="set_index")
+    return make_simulator(other, found, _simulator(calc))
 
 
 def market_batch(calc: Calculation, book: Book) -> Batch:
@@ -202,3 +210,52 @@ def _priced_name(calc: Calculation) -> str:
 def _market_name(calc: Calculation, book: Book) -> str:
     moved = {name: table for name, table in book.tables.items() if table is not calc.book[name]}
     return f"{digest((_priced_name(calc), moved))}.profiles"
+
+
+def shifted_profiles(calc: Calculation, books: Sequence[Book], sets: Bools) -> pd.DataFrame:
+    """The discounted EE that `resimulate` gives those sets under each book, whose number is in `shift`, but faster.
+
+    The books may differ from the run's only in the levels of curves, exchange rates and volatilities.
+    """
+    found = []
+    for name, work in _shifted_parts(calc, books, sets).items():
+        found.append(done[0] if calc.batches and (done := calc.simulated(name)) else work())
+    return pd.concat(found, ignore_index=True)
+
+
+def shifted_batches(calc: Calculation, books: Sequence[Book], sets: Bools) -> list[Callable[[], Batch]]:
+    """What `shifted_profiles` works out, some netting sets at a time."""
+
+    def batch(name: str, work: Callable[[], pd.DataFrame]) -> Batch:
+        return {calc.view + name: work()}
+
+    return [partial(batch, *each) for each in _shifted_parts(calc, books, sets).items()]
+
+
+def _shifted_parts(calc: Calculation, books: Sequence[Book], sets: Bools) -> dict[str, Callable[[], pd.DataFrame]]:
+    """Sets that share a partition stay together as far as they can, since they share their paths."""
+    simulator, shifts = _simulator(calc), cache(partial(_shifts, calc, books))
+    owners = pd.unique(simulator.plan.units.netting_set[np.concatenate(simulator.partitions)])
+    owners = owners[sets[owners]]
+    work = calc.portfolio.by_set(simulator.plan.trades.unit >= 0)[owners].cumsum() * simulator.paths
+    part = np.full(len(sets), -1)
+    part[owners] = np.ceil(work / work[-1] * np.ceil(work[-1] / _SHIFTED_WORK))
+    name = digest(([_market_name(calc, book) for book in books], part))
+
+    def profiles_of(number: int) -> pd.DataFrame:
+        return shifts().profiles(part == number)
+
+    return {f"{name}.{number}.shifted": partial(profiles_of, number) for number in np.unique(part[owners]).tolist()}
+
+
+def _shifts(calc: Calculation, books: Sequence[Book]) -> "Shifts":
+    from calculations.pricing.reuse import Reuse
+    from calculations.simulation.shifted import make_shifts
+
+    reuse, unpriced = Reuse(), arrange(calc.book)
+
+    def simulator(book: Book) -> "Simulator":
+        portfolio = unpriced if book["fx"] is calc.book["fx"] else arrange(book)
+        return _in_other_market(calc, book, replace(portfolio, trades=portfolio.trades.copy(deep=False)), reuse)
+
+    return make_shifts(_simulator(calc), map(simulator, books))

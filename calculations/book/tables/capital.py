@@ -187,7 +187,7 @@ INPUTS = Inputs(
         Column(
             "simulate_sensitivities",
             Kind.FLAG,
-            "Find SA-CVA's counterparty-spread, rates and FX sensitivities by simulating again for each shift. Slow.",
+            "Find SA-CVA's counterparty-spread, rates and FX sensitivities by shifting the market on the simulated paths.",
         ),
     ),
 )

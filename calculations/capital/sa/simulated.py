@@ -1,5 +1,6 @@
-"""SA-CVA sensitivities of the regulatory CVA of simulated netting sets, by shifting and simulating again."""
+"""SA-CVA sensitivities of the regulatory CVA of simulated netting sets, by shifting the market on the same paths."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,8 +18,8 @@ from calculations.capital.units import sets_with
 from calculations.core.arrays import Bools, Floats
 from calculations.market.credit.spreads import spread_curves
 from calculations.results import Results
-from calculations.simulation.stage import resimulate, simulated_sets
-from calculations.stages.calculation import Calculation
+from calculations.simulation.stage import shifted_batches, shifted_profiles, simulated_sets
+from calculations.stages.calculation import Batch, Calculation
 
 _BLANK = {"name": "", "tenor": "", "quality": "", "group": "", "amount": 0.0, "hedge_amount": 0.0}
 _NOT_SIMULATED = {"credit": "reference_spread", "equity": "equity", "commodity": "commodity"}
@@ -71,13 +72,14 @@ def _shifts(calc: Calculation, sets: Bools) -> list[Shift]:
     return [each for each in shifts if (each.risk_class, each.measure) not in supplied]
 
 
-def shifted_books(calc: Calculation) -> list[Book]:
-    """The versions of the book that `simulated_sensitivities` will simulate, known as soon as CVA scope is."""
+def sensitivity_batches(calc: Calculation) -> list[Callable[[], Batch]]:
+    """What `simulated_sensitivities` will simulate, known as soon as CVA scope is."""
     if not calc.book.settings["simulate_sensitivities"]:
         return []
     wanted = sets_with(calc, in_cva_scope(calc)) & ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()
     sets = wanted & simulated_sets(calc) & (set_curves(calc) >= 0)
-    return [each.book for each in _shifts(calc, sets)] if sets.any() else []
+    books = [each.book for each in _shifts(calc, sets)] if sets.any() else []
+    return shifted_batches(calc, books, sets) if books else []
 
 
 def with_stored_sensitivities(book: Book, results: Results) -> Book:
@@ -120,11 +122,10 @@ def _market_rows(calc: Calculation, sets: Bools) -> pd.DataFrame:
         points, curves = _pathwise(calc, profiles, sets), spread_curves(calc)
         return period_values(points, todays_spreads(points, curves), curves).sum()
 
-    base = cva(calc.tables["exposure_profiles"])
-    rows = [
-        (each.risk_class, each.measure, each.bucket, each.tenor, (cva(resimulate(calc, each.book)) - base) / each.size)
-        for each in _shifts(calc, sets)
-    ]
+    base, shifts, rows = cva(calc.tables["exposure_profiles"]), _shifts(calc, sets), []
+    shifted = shifted_profiles(calc, [each.book for each in shifts], sets).groupby("shift") if shifts else ()
+    for each, (_, profiles) in zip(shifts, shifted, strict=True):
+        rows.append((each.risk_class, each.measure, each.bucket, each.tenor, (cva(profiles) - base) / each.size))
     return pd.DataFrame(rows, columns=["risk_class", "measure", "bucket", "tenor", "amount"])
 
 

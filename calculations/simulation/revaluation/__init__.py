@@ -111,6 +111,11 @@ def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts
     return Revaluation(positions, totals[:, :accounts], log_deflator, kept, leg_accounts, multipliers)
 
 
+def blocks_of(positions: Positions, market: MarketState, cutoffs: Floats) -> Iterator[Block]:
+    """The blocks that `revalue` would sum, for positions without contingent legs."""
+    return _Valuer(market, cutoffs, positions.account, MemoryBudget(0)).value(positions)
+
+
 def _multipliers(legs: _Legs, scenarios: Scenarios, times: Floats) -> Floats:
     """1 where a swaption has been exercised, else 0; or a reference entity's spread over today's."""
     multipliers = np.empty((len(times), len(legs), scenarios.paths))

@@ -17,11 +17,11 @@ SHOCKS = [
     {"scenario": "Crash", "risk": "price", "factor": "ACME", "shift": -0.3},
     {"scenario": "Spreads", "risk": "credit_spread", "factor": "", "shift": 0.01},  # moves no trade's value
 ]
-# The settings, and the batches: two of netting sets and two of shocks for each view, and one for each SA-CVA shift.
+# The settings, and the batches: two of netting sets and two of shocks for each view, and one for SA-CVA's shifts.
 CASES = {
     "net": ({"cashflows": "yes"}, 4),
     "trade by trade": ({"portfolio_exception": "not_applied"}, 4 + 3),  # no trade that stands alone is margined
-    "sensitivities": ({"simulate_sensitivities": "yes"}, 4 + 3),  # EUR at 1Y and 2Y, and its volatility
+    "sensitivities": ({"simulate_sensitivities": "yes"}, 4 + 1),
 }
 
 

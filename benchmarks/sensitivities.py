@@ -1,0 +1,74 @@
+"""Simulated SA-CVA sensitivities: a run with them against one without, and each against simulating its shift anew.
+
+`python -m benchmarks.sensitivities 400` takes 400 trades, in place of 4,000. There are 20 to a netting set.
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.simulation import mixed_book
+from calculations import calculate, read_book
+from calculations.book.model import Book
+from calculations.capital.profiles import profile_points
+from calculations.capital.regulatory_cva import period_values, todays_spreads
+from calculations.capital.sa.shifts import market_shifts
+from calculations.engine import prepare
+from calculations.engine.stages import EXPOSURE
+from calculations.market.credit.spreads import spread_curves
+from calculations.simulation.stage import resimulate, simulated_sets
+from calculations.stages.running import run
+
+FACTOR = ["risk_class", "measure", "bucket", "tenor"]
+
+
+def make_book(count: int, minimum_transfer: float, *, sensitivities: bool) -> Book:
+    """The simulation's mixed book without Bermudans, in four currencies, on the default dates. Every other set is margined."""
+    draft = mixed_book(count, count // 20, 4, bermudan=False)
+    draft.tables["netting_sets"]["mta"] = minimum_transfer
+    draft.settings |= {"grid": "", "simulate_sensitivities": sensitivities}
+    with tempfile.TemporaryDirectory() as folder:
+        return read_book(draft.write(Path(folder)))
+
+
+def simulated_anew(book: Book) -> pd.Series:
+    """Each rates and FX sensitivity of a book whose sets are all in CVA scope, by one whole simulation for each."""
+    calc = run(prepare(book), EXPOSURE)
+
+    def cva(profiles: pd.DataFrame) -> float:
+        exposure, means = profiles["discounted_ee"], profiles.get("period_discounted_ee")
+        points, curves = profile_points(calc, profiles, exposure, simulated_sets(calc), means), spread_curves(calc)
+        return period_values(points, todays_spreads(points, curves), curves).sum()
+
+    base, shifts = cva(calc.tables["exposure_profiles"]), market_shifts(calc, calc.portfolio.trades)
+    return pd.Series(
+        {
+            tuple(getattr(each, name) for name in FACTOR): (cva(resimulate(calc, each.book)) - base) / each.size
+            for each in shifts
+        }
+    )
+
+
+def main(count: int = 4000) -> None:
+    calculate(make_book(20, 0, sensitivities=False))  # so that no run is charged for the imports
+    for minimum_transfer in (0, 2.5e5):
+        seconds = []
+        for sensitivities in (False, True):
+            book, start = make_book(count, minimum_transfer, sensitivities=sensitivities), time.process_time()
+            found = calculate(book)["simulated_sensitivities"]
+            seconds.append(time.process_time() - start)
+        print(f"{count:,} trades, minimum transfer {minimum_transfer:,.0f}: {seconds[0]:.1f} CPU s without them,")
+        print(f"  {seconds[1]:.1f} with them: {seconds[1] / seconds[0]:.1f} times", flush=True)
+    start, anew = time.process_time(), simulated_anew(book)
+    ratio, found = (time.process_time() - start) / seconds[0], found.groupby(FACTOR)["amount"].sum()
+    worst = (found[anew.index] / anew - 1).abs().max()
+    print(
+        f"Simulating all {len(anew)} shifts anew takes {ratio:.1f} times. The largest difference is {worst:.1e} of one."
+    )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,111 @@
+"""What a shift of the market changes among a book's terms."""
+
+from dataclasses import dataclass, replace
+from typing import Self, TypeVar
+
+import numpy as np
+
+from calculations.core.arrays import Bools, Ints
+from calculations.core.columns import Columns
+from calculations.market.model.factors import Model
+from calculations.pricing.terms import Term, Terms
+from calculations.simulation.simulator import Simulator
+from calculations.simulation.statistics import Assumptions
+from calculations.simulation.statistics.plan import Plan
+
+C = TypeVar("C", bound=Columns)
+LINEAR = ("bonds", "coupons", "deliveries")  # on a path, each is its `value` times what depends on the model alone
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Change:
+    """Another market's values are today's, less what it replaces, plus the terms of `plan` under its own model."""
+
+    plan: Plan
+    assumptions: Assumptions
+    currencies: Bools  # those whose paths move, and whose linear terms are therefore replaced
+    trades: Bools  # those whose other terms are replaced
+
+    def of(self, units: Ints) -> Self:
+        plan = self.plan.of(units)
+        return replace(self, plan=plan, trades=self.trades[plan.trades.index])
+
+
+def split(terms: Terms) -> tuple[Terms, Terms]:
+    """The linear terms, and all others: options, contingent legs, and any kind that is not known here."""
+    linear = {
+        name: rows.column(name in LINEAR) & ~getattr(rows, "contingent", rows.column(False))
+        for name, rows in vars(terms).items()
+    }
+    return (
+        Terms(**{name: rows[linear[name]] for name, rows in vars(terms).items()}),
+        Terms(**{name: rows[~linear[name]] for name, rows in vars(terms).items()}),
+    )
+
+
+def shares_paths(base: Simulator, other: Simulator) -> bool:
+    """Whether they have the same dates, accounts and model, but for the levels of the currencies' volatilities."""
+    one, two = base.current.model, other.current.model
+    if other.grid is not base.grid or (one.factors, one.currencies, one.shapes) != (
+        two.factors,
+        two.currencies,
+        two.shapes,
+    ):
+        return False
+    assets = list(one.assets.values())
+    return all(
+        np.array_equal(*pair)
+        for pair in (
+            (one.correlation, two.correlation),
+            (one.short_rates.a, two.short_rates.a),
+            (one.volatility[assets], two.volatility[assets]),
+            (base.plan.trades.account, other.plan.trades.account),
+            (base.plan.trades.end, other.plan.trades.end),
+            (base.plan.accounts.unit, other.plan.accounts.unit),
+            (base.plan.accounts.margin_period, other.plan.accounts.margin_period),
+        )
+    )
+
+
+def change_of(base: tuple[Terms, Terms], model: Model, other: Simulator) -> Change:
+    """`base` is the `split` of today's terms, and `model` today's. The two simulators must share their paths."""
+    differs = model.volatility != other.current.model.volatility
+    moved, replaced = differs[model.rate_factor] | differs[model.fx_factor], np.zeros(len(other.plan.trades), bool)
+    linear, others = split(other.plan.terms)
+    for name, rows in vars(others).items():
+        replaced[_changed_trades(getattr(base[1], name), rows, moved)] = True
+    added = {name: rows[replaced[rows.trade]] for name, rows in vars(others).items()}
+    for name in LINEAR:
+        old, new = getattr(base[0], name), getattr(linear, name)
+        stays = ~moved[old.currency]
+        if _aligned(old, new, but="value"):
+            gain = new.value - old.value * stays
+            added[name] += replace(new, value=gain)[np.abs(gain) > _ROUNDING * np.abs(new.value)]
+        else:
+            added[name] += new + replace(old, value=-old.value)[stays]
+    return Change(replace(other.plan, terms=Terms(**added)), other.current, moved, replaced)
+
+
+def _aligned(old: Term, new: Term, but: str) -> bool:
+    return all(np.array_equal(column, getattr(new, name)) for name, column in vars(old).items() if name != but)
+
+
+def _changed_trades(old: Term, new: Term, moved: Bools) -> Ints:
+    if not np.array_equal(old.trade, new.trade):
+        return np.append(old.trade, new.trade)
+    changed = moved[new.currency] | moved[getattr(new, "foreign", new.currency)]
+    for name, column in vars(old).items():
+        changed |= ~np.isclose(column, getattr(new, name), rtol=_ROUNDING, atol=0, equal_nan=True)
+    return new.trade[changed]
+
+
+def compact(other: Simulator, base: Simulator) -> Simulator:
+    """The same, with today's own arrays wherever its terms' are equal to them, so that many take little memory."""
+
+    def shared(rows: C, old: C) -> C:
+        same = {name: column for name, column in vars(old).items() if np.array_equal(column, getattr(rows, name))}
+        return type(rows)(**vars(rows) | same)
+
+    terms = Terms(*map(shared, vars(other.plan.terms).values(), vars(base.plan.terms).values()))
+    return replace(other, plan=replace(other.plan, terms=terms))

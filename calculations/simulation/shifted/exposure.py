@@ -1,0 +1,127 @@
+"""Discounted EE in today's market and in shifted ones, for a unit in all its markets at once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from calculations.core.arrays import Bools, Floats, Ints, group_sum
+from calculations.core.columns import Columns, members
+from calculations.simulation.paths.sampling import Sampler
+from calculations.simulation.revaluation.blocks import sum_by
+from calculations.simulation.shifted.changes import Change
+from calculations.simulation.shifted.values import ShiftedValues, shifted_values
+from calculations.simulation.statistics.addon import NORMAL_EE, addon_exposure, yearly_deviations
+from calculations.simulation.statistics.margining import MarginCalls
+from calculations.simulation.statistics.values import residuals_of
+
+_WINDOW_CELLS, _WINDOW_PATHS = 1 << 23, 1 << 15  # dates × subtotals × paths, and dates × paths
+
+
+@dataclass(frozen=True)
+class _Date:
+    totals: Floats  # deflated; by account, market and path
+    discount: Floats  # by market and path
+    inflator: Floats  # its inverse
+    residuals: Floats  # by account and market
+
+    def values(self, accounts: slice, markets: Ints) -> Floats:
+        """By account and market together, and path."""
+        found = self.totals[accounts].take(markets, axis=1)
+        found[:, 1:] += found[:, :1]
+        found *= self.inflator if len(markets) == len(self.inflator) else self.inflator[markets]
+        found += self.residuals[accounts, markets, None]
+        return found.reshape(-1, found.shape[-1])
+
+
+@dataclass(frozen=True)
+class _Unit:
+    accounts: slice
+    markets: Ints  # today's, and those that differ from it for this unit
+    nica: Floats
+    calls: MarginCalls  # by account and market together
+
+    def measure(self, step: int, time: float, now: _Date, at_call: dict[float, _Date]) -> tuple[Floats, Floats]:
+        """By market, discounted: the means of the value less all collateral, and of its positive part."""
+        net, terms, count = now.values(self.accounts, self.markets), self.calls.terms, len(self.markets)
+        for margin_period, then in at_call.items():
+            self.calls.advance(step, margin_period, then.values(self.accounts, self.markets), net)
+        if at_call:
+            net -= self.calls.balance
+        if len(net) > count:
+            net = net.reshape(-1, count, net.shape[-1]).sum(axis=0)
+        agreed = ((time > terms.margin_period) * terms.independent_amount).reshape(-1, count).sum(axis=0)
+        if (independent := self.nica + agreed).any():
+            net -= independent[:, None]
+        discount, paths = now.discount if count == len(now.discount) else now.discount[self.markets], net.shape[-1]
+        return np.vecdot(net, discount) / paths, np.vecdot(np.maximum(net, 0, out=net), discount) / paths
+
+
+def shifted_exposure(today: Change, changes: Sequence[Change], sampler: Sampler) -> dict[str, Floats]:
+    """The figures on which discounted EE rests, as `statistics.simulate` gives them; by change, unit and date."""
+    markets, plan, values = [today, *changes], today.plan, shifted_values(today, changes, sampler)
+    times, periods = sampler.grid.times_to(plan.units.horizon.max()), plan.accounts.margin_period
+    units, found = (
+        list(_units(markets, values.moves, sampler)),
+        np.zeros((2, len(markets), len(plan.units), len(times))),
+    )
+    live = times[times < plan.units.horizon.max()]
+    close_outs, calls = _dates(markets, values, live, live), {}
+    for margin_period in np.unique(periods[periods > 0]).tolist():
+        called = np.maximum(live - margin_period, 0)
+        calls[margin_period] = _dates(markets, values, called, live if today.assumptions.withholds_payments else called)
+    for step, now in enumerate(close_outs):
+        at_call = {margin_period: next(dates) for margin_period, dates in calls.items()}
+        for number in np.flatnonzero(times[step] < plan.units.horizon).tolist():
+            figures = np.array(units[number].measure(step, times[step], now, at_call))
+            found[:, :, number, step] = figures[:, :1]
+            found[:, units[number].markets, number, step] = figures
+    addon = np.array([_addon(each, times) for each in changes])
+    discount = np.array([each.assumptions.discount.discount(times) for each in changes])[:, None]
+    return {"mean_ee": found[0, 1:], "discounted_ee": found[1, 1:] + addon * discount, "ee_addon": addon}
+
+
+def _units(markets: Sequence[Change], moves: Bools, sampler: Sampler) -> Iterator[_Unit]:
+    today, moves = markets[0], moves.copy()
+    plan, home, curve = today.plan, today.assumptions.model.domestic, today.assumptions.discount
+    for number, each in enumerate(markets):
+        discount = each.assumptions.discount
+        is_same = np.array_equal(discount.times, curve.times) and np.array_equal(discount.logs, curve.logs)
+        residual = group_sum(plan.trades.account, plan.trades.residual != each.plan.trades.residual, len(moves)) > 0
+        moves[:, number] |= (
+            residual | _differ(plan.accounts, each.plan.accounts) | each.currencies[home] | (not is_same)
+        )
+    moves[:, 0] = True
+    terms = plan.accounts.followed_by(*(each.plan.accounts for each in markets[1:]))
+    nica = np.array([each.plan.units.nica for each in markets])
+    for unit, accounts in enumerate(members(plan.accounts.unit, len(plan.units))):
+        chosen = np.flatnonzero(moves[accounts].any(axis=0))
+        own = terms[(accounts[:, None] + len(moves) * chosen).ravel()]
+        balance = np.repeat(own.variation_margin[:, None], sampler.paths * plan.accounts.margin_period.any(), 1)
+        calls = MarginCalls(own, sampler, balance, np.zeros(balance.shape))
+        yield _Unit(slice(accounts[0], accounts[-1] + 1), chosen, nica[chosen, unit], calls)
+
+
+def _differ(one: Columns, other: Columns) -> Bools:
+    return np.any([column != getattr(other, name) for name, column in vars(one).items()], axis=0)
+
+
+def _dates(markets: Sequence[Change], values: ShiftedValues, times: Floats, cutoffs: Floats) -> Iterator[_Date]:
+    """Each is valid until the next is asked for."""
+    accounts, paths = len(markets[0].plan.accounts), values.models[0][0].paths
+    totals, trades = np.empty((accounts, len(markets), paths)), [each.plan.trades for each in markets]
+    residuals = np.array([sum_by(each.account, accounts, residuals_of(each, times, cutoffs)) for each in trades]).T
+    curves = np.array([each.assumptions.discount.log_discount(times) for each in markets])
+    width = max(min(_WINDOW_CELLS // ((values.subtotals + 1) * paths), _WINDOW_PATHS // paths), 1)
+    for first in range(0, len(times), width):
+        window = values.window(times[first : first + width], cutoffs[first : first + width], totals)
+        for step, log_deflator in enumerate(window, first):
+            discount = np.exp(log_deflator + curves[:, step, None])
+            yield _Date(totals, discount, 1 / discount, residuals[step])
+
+
+def _addon(market: Change, times: Floats) -> Floats:
+    trades, accounts = market.plan.trades, market.plan.accounts
+    trades = trades[trades.addon > 0]
+    yearly = sum_by(trades.account, len(accounts), market.assumptions.addon_scale * yearly_deviations(trades, times))
+    return sum_by(accounts.unit, len(market.plan.units), addon_exposure(NORMAL_EE * yearly, accounts, times))

@@ -1,0 +1,60 @@
+"""All shifts in one pass over the paths give what simulating each anew gives."""
+
+import pytest
+from pytest import approx
+
+from benchmarks.sensitivities import FACTOR, simulated_anew
+from calculations.engine import calculate
+from calculations.simulation import shifted
+from tests.calculations.priced_books import SWAP, book, deal, forward, market, swap
+
+DOLLARS = {"currency": "USD", "notional_2": 850_000}
+OPTION = {"option_type": "call", "strike": 0.027, "start": "6M", "expiry": "6M", "end": "30M", **SWAP}
+SETS = {
+    "PLAIN": {},
+    "EUROS": {},
+    "CALLS": {"margined": "yes", "threshold": 5000, "mta": 2000, "currency": "USD"},
+    "WEEKLY": {"margined": "yes", "mpor_days": 20, "independent_amount": 1000},
+    "GROSS": {"enforceable": "no"},
+}
+TRADES = [
+    swap("EURO", netting_set="EUROS", end="3Y"),
+    swap("SOFR", netting_set="PLAIN", end="2Y", currency="USD", index_2="SOFR", rate=0.04, mtm=3000),
+    deal("SWAPTION", netting_set="PLAIN", product="swaption", **OPTION),
+    deal("BERMUDAN", netting_set="PLAIN", product="swaption", **OPTION | {"exercise": "bermudan", "expiry": "18M"}),
+    deal("UNKNOWN", netting_set="PLAIN", product="other", currency="USD", notional=1e4, mtm=50, mtm_currency="USD"),
+    deal("CAP", netting_set="CALLS", product="cap", strike=0.026, index="EUR3M", start="3M", end="18M"),
+    deal("FORWARD", netting_set="CALLS", product="fx_forward", end="20M", **DOLLARS),
+    deal("PUT", netting_set="WEEKLY", product="fx_option", option_type="put", strike=0.85, end="1Y", **DOLLARS),
+    forward("SHARES", netting_set="WEEKLY", end="1Y"),
+    deal("SOON", netting_set="GROSS", product="fx_forward", end="1M", **DOLLARS),
+    swap("ALONE", netting_set="GROSS", end="1Y", direction="short"),
+]
+
+
+def mixed(settings, trades=TRADES):
+    return book(
+        trades,
+        {"simulate_sensitivities": "yes", "paths": 64} | settings,
+        counterparties=[{"counterparty": "CP", "class": "bank", "credit_curve": "CP"}],
+        netting_sets=[{"netting_set": name, "counterparty": "CP", **terms} for name, terms in SETS.items()],
+        credit_spreads=[{"curve": "CP", "tenor": "5Y", "spread_bp": 100}],
+        **market(correlations={("USD", "USD.fx"): -0.3, ("EUR", "USD"): 0.5, ("ACME", "USD.fx"): 0.2}),
+    )
+
+
+def assert_as_anew(given):
+    found, anew = calculate(given)["simulated_sensitivities"].groupby(FACTOR)["amount"].sum(), simulated_anew(given)
+    assert (anew.abs() > 1).sum() >= 4
+    assert found[anew.index].to_dict() == approx(anew.to_dict(), rel=1e-6, abs=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("settings", [{"grid": ""}, {"valuation.flows_in_margin_period": "paid"}])
+def test_every_sensitivity_is_that_of_a_whole_simulation(settings):
+    assert_as_anew(mixed(settings))
+
+
+def test_a_shift_that_cannot_share_the_paths_is_simulated_anew(monkeypatch):
+    monkeypatch.setattr(shifted, "shares_paths", lambda base, other: other.current.model.volatility[0] == 0.01)
+    assert_as_anew(mixed({}, TRADES[:1]))
