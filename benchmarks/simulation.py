@@ -126,10 +126,11 @@ def mixed_book(count: int = 10_000, set_count: int = 500, currencies: int = 5, *
             "subclass": np.where(equity, "single", ""),
         }
     )
-    bermudans = np.flatnonzero(product == "swap")[: count // 20 * bermudan]
-    trades.loc[bermudans, ["product", "exercise"]] = "swaption", "bermudan"
-    trades.loc[bermudans, "option_type"] = np.resize(["call", "put"], len(bermudans))
-    trades.loc[bermudans, "start"] = later(start + 12, day)[bermudans]
+    if bermudan:
+        bermudans = np.flatnonzero(product == "swap")[: count // 20]
+        trades.loc[bermudans, ["product", "exercise"]] = "swaption", "bermudan"
+        trades.loc[bermudans, "option_type"] = np.resize(["call", "put"], len(bermudans))
+        trades.loc[bermudans, "start"] = later(start + 12, day)[bermudans]
     names = [f"NS{number:03}" for number in range(set_count)]
     sets = pd.DataFrame({"netting_set": names, "counterparty": names, "margined": np.arange(set_count) % 2 == 0})
     book = draft(trades, sets.assign(threshold=1e6, mta=2.5e5), codes, paths=2048, grid="3M")
