@@ -52,7 +52,8 @@ def simulated_anew(book: Book) -> pd.Series:
     )
 
 
-def main(count: int = 4000) -> None:
+def timed(count: int) -> tuple[Book, pd.DataFrame, float]:
+    """Print both cases. Give the last one's book, its sensitivities, and the seconds without them."""
     calculate(make_book(20, 0, sensitivities=False))  # so that no run is charged for the imports
     for minimum_transfer in (0, 2.5e5):
         seconds = []
@@ -62,8 +63,13 @@ def main(count: int = 4000) -> None:
             seconds.append(time.process_time() - start)
         print(f"{count:,} trades, minimum transfer {minimum_transfer:,.0f}: {seconds[0]:.1f} CPU s without them,")
         print(f"  {seconds[1]:.1f} with them: {seconds[1] / seconds[0]:.1f} times", flush=True)
+    return book, found, seconds[0]
+
+
+def main(count: int = 4000) -> None:
+    book, found, without = timed(count)
     start, anew = time.process_time(), simulated_anew(book)
-    ratio, found = (time.process_time() - start) / seconds[0], found.groupby(FACTOR)["amount"].sum()
+    ratio, found = (time.process_time() - start) / without, found.groupby(FACTOR)["amount"].sum()
     worst = (found[anew.index] / anew - 1).abs().max()
     print(
         f"Simulating all {len(anew)} shifts anew takes {ratio:.1f} times. The largest difference is {worst:.1e} of one."

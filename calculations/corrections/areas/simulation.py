@@ -57,3 +57,7 @@ def on_fitted_rates(run: StoredRun) -> Reach:
 def bermudans(run: StoredRun) -> Reach:
     dealt = run.book["trades"]
     return trades(dealt.loc[is_bermudan(dealt), "trade_id"])
+
+
+def with_simulated_sensitivities(run: StoredRun) -> Reach:
+    return whole_book(len(run.stored["simulated_sensitivities"]))

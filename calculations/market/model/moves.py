@@ -44,7 +44,8 @@ def factor_move(model: Model, market: Market, factor: str, years: Floats, priced
     spots = _Spots(**dict(zip(("currency", "foreign", "asset"), numbers, strict=True)), expiry=years, maturity=years)
     interest, variance = -market.curves[currency].log_discount(years), forward_variance(model, spots, years)
     if asset < 0:
-        carry = interest + market.curves[foreign].log_discount(years)
+        exchanging = market.for_exchanges().discounting
+        carry = exchanging[foreign].log_discount(years) - exchanging[currency].log_discount(years)
     elif model.value(name, "spot") is not None:
         carry = interest - (model.value(name, "yield") or 0.0) * years
     else:  # a price index grows along its own curve, and a credit spread not at all
