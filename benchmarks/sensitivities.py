@@ -26,7 +26,7 @@ FACTOR = ["risk_class", "measure", "bucket", "tenor"]
 
 
 def make_book(count: int, minimum_transfer: float, *, sensitivities: bool) -> Book:
-    """The simulation's mixed book without Bermudans, in four currencies, on the default dates. Every other set is margined."""
+    """The mixed book without Bermudans, in four currencies, on the default dates. Every other set is margined."""
     draft = mixed_book(count, count // 20, 4, bermudan=False)
     draft.tables["netting_sets"]["mta"] = minimum_transfer
     draft.settings |= {"grid": "", "simulate_sensitivities": sensitivities}

@@ -187,7 +187,7 @@ INPUTS = Inputs(
         Column(
             "simulate_sensitivities",
             Kind.FLAG,
-            "Find SA-CVA's counterparty-spread, rates and FX sensitivities by shifting the market on the simulated paths.",
+            "Find SA-CVA's counterparty-spread, rates and FX sensitivities by shifts on the simulated paths.",
         ),
     ),
 )

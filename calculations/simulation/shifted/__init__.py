@@ -1,7 +1,7 @@
 """Discounted EE under many small shifts of the market, in one pass over the paths.
 
-It gives what simulating each shift anew gives, to rounding. A shift of curves or exchange rates leaves the paths as they
-are, and one of a volatility moves one currency's. So only the terms that a shift changes are valued again.
+It gives what simulating each shift anew gives, to rounding. A shift of curves or exchange rates leaves the paths as
+they are, and one of a volatility moves one currency's. So only the terms that a shift changes are valued again.
 """
 
 from collections.abc import Iterable
