@@ -1,6 +1,6 @@
 """`calculate`, files to files: a group of five members beside one book of the same trades.
 
-The members share their dealers, two of them report in dollars, and a hundredth of the trades are between them.
+The members share their dealers, two of them report in dollars, and a hundredth of the trades are with a member.
 """
 
 import sys
@@ -42,16 +42,17 @@ def member_of(whole: Draft, number: int) -> Draft:
 
 def write_books(folder: Path, trades: int) -> list[Path]:
     whole = generate(trade_count=trades, counterparty_count=trades // TRADES_PER_SET, formulas_only=True)
-    whole.write(folder / "one")
     replace(whole, settings=whole.settings | {"institution": "Group"}, tables={"fx": whole.tables["fx"]}).write(
         folder / "group"
     )
     parties = whole.tables["counterparties"]
-    place, lei = np.arange(len(parties)), parties["lei"].to_numpy(object)
-    lei = np.where(parties["class"] == "bank", lei[place - place % MEMBERS], lei)
-    within = place % 101 == 100
-    lei[within] = [invented_lei(FIRST_LEI + (each + 1) % MEMBERS) for each in place[within]]
-    whole.tables["counterparties"] = parties.assign(lei=lei)
+    same, banks = np.arange(len(parties)), np.flatnonzero(parties["class"] == "bank")
+    same[banks] = banks[np.arange(len(banks)) // MEMBERS * MEMBERS]
+    parties = parties.take(same).assign(counterparty=parties["counterparty"].array).reset_index(drop=True)
+    within = np.arange(100, len(parties), 101)
+    parties.loc[within, "lei"] = [invented_lei(FIRST_LEI + (each + 1) % MEMBERS) for each in within]
+    whole.tables["counterparties"] = parties
+    whole.write(folder / "one")
     return [member_of(whole, number).write(folder / f"member-{number}") for number in range(MEMBERS)]
 
 

@@ -1,6 +1,7 @@
 """Reading a group: its own book, and each member's with the figures that it has alone."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from calculations.engine.refusals import all_findings
 from calculations.group.consolidation import consolidate
 from calculations.group.members import Member, ranked
 from calculations.quality import ledger
+from calculations.results import Results
 from calculations.rulebooks import Rulebook, rulebook_for
 from calculations.stages.calculation import Calculation
 from calculations.stages.running import run
@@ -30,15 +32,19 @@ class Group(NamedTuple):
     sources: dict[str, bytes]  # its own files, and each member's under its code
 
 
-def measured(book: Book, source: str, rules: Rulebook | None = None) -> Member:
-    """The book with its filed figures and its own reconciliation. The group may supply what it lacks for them."""
+def _alone(book: Book, rules: Rulebook | None = None) -> Results | str:
+    """The filed figures and the reconciliation, or else the first fault. The group may supply what the book lacks."""
     try:
         calc = run(Calculation.of(book, rules or rulebook_for(book), filed_only=True), stages.CVA_CAPITAL)
     except BookRefused as refusal:
-        fault = next(each for each in refusal.findings if each.severity == Severity.ERROR)
-        return Member(book, refusal=str(fault), source=source)
+        return str(next(each for each in refusal.findings if each.severity == Severity.ERROR))
     ledger.reconcile(calc)
-    return Member(book, calc.finish(), source=source)
+    return calc.finish()
+
+
+def measured(book: Book, source: str, rules: Rulebook | None = None) -> Member:
+    results = _alone(book, rules)
+    return Member(book, lambda: results, source)
 
 
 def read_group(
@@ -48,7 +54,27 @@ def read_group(
     settings: Mapping[str, Any] | None = None,
     mapping: SourceMapping | None = None,
 ) -> Group:
-    """`settings` replace the group's own, and the mapping serves every book. Raises BookRefused, for all at once."""
+    """`settings` replace the group's own, and the mapping serves every book. Raises BookRefused, for all at once.
+
+    The members' own figures are calculated on a second thread, while the group's book is derived and calculated.
+    """
+    aside = ThreadPoolExecutor(1)
+    try:
+        group = _read_group(path, members, settings, mapping, aside)
+    except BaseException:
+        aside.shutdown(wait=False, cancel_futures=True)
+        raise
+    aside.shutdown(wait=False)
+    return group
+
+
+def _read_group(
+    path: Path | str,
+    members: Sequence[Path | str],
+    settings: Mapping[str, Any] | None,
+    mapping: SourceMapping | None,
+    aside: Executor,
+) -> Group:
     faults: list[Finding] = []
     given: list[tuple[Member, Files]] = []
     try:
@@ -69,7 +95,7 @@ def read_group(
             folder = printable(str(each if Path(each).is_dir() else Path(each).parent))
             faults += (replace(found, file=f"{folder}/{found.file or found.table}") for found in all_findings(refusal))
         else:
-            given.append((Member(book) if faults else measured(book, name), theirs))
+            given.append((Member(book, aside.submit(_alone, book).result, name), theirs))
     if faults:
         raise BookRefused(faults)
     return group_of(own, files, given)

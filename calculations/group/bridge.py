@@ -36,7 +36,9 @@ def bridge(calc: Calculation) -> None:
     parts = {
         name: _by_member(calc.column("netting_sets", name), owner, len(members)) for name in BRIDGED if name != "k_cva"
     }
-    about = members.drop(columns=["row", *BRIDGED, *(f"intragroup_{name}" for name in BRIDGED)])
+    about = members.drop(
+        columns=["row", "refusal", "ledger_breaks", *BRIDGED, *(f"intragroup_{name}" for name in BRIDGED)]
+    )
     calc.tables["group_members"] = about.assign(rate=rate, k_cva=alone, **parts)
 
     scale = np.column_stack([np.ones(len(rate)) if name == "trades" else rate for name in BRIDGED])

@@ -10,10 +10,10 @@ from calculations.book.model import Book
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.book.tables.quotes import FX_INSTRUMENTS
 from calculations.book.tables.trades import PRODUCT_CLASS
-from calculations.core.arrays import Bools, filled_text, is_among, is_blank, one_of, positions
+from calculations.core.arrays import Bools, filled_text, is_among, is_blank, one_of
 from calculations.group import treatment
 from calculations.group.counterparties import Parties, group_names
-from calculations.group.members import Member
+from calculations.group.members import Member, translated
 
 _FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind == "fx")
 
@@ -55,14 +55,13 @@ class Carrier:
 
     def other_members(self, rows: pd.DataFrame) -> pd.Series:
         """The member that each transaction or item of collateral is with."""
-        owners = [self.book["netting_sets"][["netting_set", "counterparty"]]]
-        for name in TRANSACTION_TABLES:
-            gone = self.book[name][["trade_id", "counterparty", "netting_set"]][self.eliminated(name)]
-            owners.append(gone[gone["netting_set"] == ""].assign(netting_set=gone["trade_id"]))
-        sets = pd.concat([each for each in owners if len(each)] or owners[:1]).dropna(subset="counterparty")
-        names = filled_text(rows["netting_set"], rows.get("trade_id", ""))
-        party = pd.Series(sets["counterparty"].array.take(positions(names, sets["netting_set"])), index=rows.index)
-        return self.parties.members_named(party)
+        owners: dict[str, str] = {}
+        for table in (*TRANSACTION_TABLES, "netting_sets") if (rows["netting_set"] != "").any() else ():
+            names, gone = self.book[table][TABLES[table].key[0]], np.flatnonzero(self.eliminated(table))
+            parties = self.book[table]["counterparty"].take(gone).tolist()
+            owners |= {name: party for name, party in zip(names.take(gone).tolist(), parties, strict=True) if party}
+        of_set = translated(rows["netting_set"], owners)
+        return self.parties.members_named(filled_text(of_set, rows.get("counterparty", "")))
 
     def in_own_currency(self, table: str, rows: pd.DataFrame) -> pd.DataFrame:
         """With the member's currency written wherever a blank stands for it."""

@@ -16,6 +16,7 @@ from calculations.group import counterparties, eliminations, market, members, mo
 from calculations.group.carrying import Carrier
 from calculations.group.members import Member
 from calculations.group.rates import with_rates
+from calculations.results.frozen import LazyTables
 from calculations.rulebooks import rulebook_for
 
 _ROUND = 1_000_000  # a member's rows are numbered from a multiple of it, so that the file's row can still be read
@@ -34,7 +35,13 @@ def consolidate(own: Book, given: Sequence[Member]) -> Book:
     book = _Assembly(head, carriers, own.with_tables(fx=fx)).book()
     findings = _findings([head, *ranked])
     refuse_on_error(findings)
-    return checked(replace(book, findings=tuple(findings)))
+    book = checked(replace(book, findings=tuple(findings)))
+
+    def load(name: str) -> pd.DataFrame:
+        """The members' own figures are wanted last, and may still be on their way."""
+        return eliminations.members_table(carriers) if name == "members" else book[name]
+
+    return replace(book, tables=LazyTables(book.tables, load))
 
 
 def _findings(books: Sequence[Member]) -> list[Finding]:
@@ -65,16 +72,12 @@ class _Assembly:
         self.settings = {**group.settings, "reporting_level": "consolidated"}
 
     def book(self) -> Book:
-        for name in (*(name for name in treatment.SHARED if name in GIVEN_TABLES), *treatment.CARRIED, *treatment.OWN):
-            if name in GIVEN_TABLES and name != "emir_positions":
+        for name in filter(GIVEN_TABLES.get, (*treatment.SHARED, *treatment.CARRIED, *treatment.OWN)):
+            if name != "emir_positions":
                 self._join(name)
         self._join("emir_positions")  # once the counterparties' parents are known
-        tables = {
-            "members": eliminations.members_table(self.carriers),
-            "eliminated": eliminations.eliminated_table(self.carriers, self.group.fx_rates),
-        }
         files = {each.table: f"the members' {each.table}" for each in self.origins}
-        book = self.group.with_tables(**tables)
+        book = self.group.with_tables(eliminated=eliminations.eliminated_table(self.carriers, self.group.fx_rates))
         return replace(book, settings=self.settings, files={**files, **book.files}, origins=tuple(self.origins))
 
     def _join(self, name: str) -> None:

@@ -152,6 +152,7 @@ def _report_conflicts(many: pd.DataFrame, column: Column, states: Bools, used: I
 def _report(
     rows: pd.DataFrame, books: Sequence[Member], severity: Severity, code: str, message: str, column: str
 ) -> None:
-    for number, theirs in rows.assign(row=rows["file_row"]).groupby("book"):
+    shown = rows.filter(["book", "own_name", "counterparty", "here", "used", "there", "there_row", column])
+    for number, theirs in shown.assign(row=rows["file_row"]).groupby("book"):
         place = {"column": column, "subject": "counterparty"}
         books[int(str(number))].report_rows(severity, code, "counterparties", theirs, message, **place)

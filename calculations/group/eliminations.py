@@ -11,7 +11,6 @@ from calculations.book.tables.groups import BRIDGED
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.core.arrays import fill, filled_text, is_among, lookup, positions
-from calculations.core.findings import Severity
 from calculations.group.carrying import Carrier
 from calculations.rulebooks import filed_method, load_rulebook
 from calculations.rulebooks.selection import in_force
@@ -37,19 +36,14 @@ def _describe(carrier: Carrier) -> dict[str, object]:
 
 
 def _own_figures(carrier: Carrier) -> dict[str, object]:
-    member = carrier.member
-    if member.results is None:
-        message = f"{member.name}'s book cannot be calculated alone, so the bridge lacks its figures: {member.refusal}"
-        member.report(Severity.WARNING, "no_own_figures", "settings", message)
-        return {}
-    totals = member.results["reconciliation"]
-    if breaks := int((~totals["reconciled"].astype(bool)).sum()):
-        message = f"{member.name}'s book misses {breaks:,} of its own control totals. Calculate it alone to see which."
-        member.report(Severity.WARNING, "ledger_break", "ledger", message)
-    parties = member.results["counterparties"]
-    within = parties[is_among(parties["counterparty"], carrier.parties.intragroup)]
-    own = {name: member.results.summary[name] for name in BRIDGED}
-    return own | {f"intragroup_{name}": np.nan if np.isnan(own[name]) else within[name].sum() for name in BRIDGED}
+    results = carrier.member.alone()
+    if isinstance(results, str):
+        return {"refusal": results}
+    parties, own = results["counterparties"], {name: results.summary[name] for name in BRIDGED}
+    within = parties.loc[is_among(parties["counterparty"], carrier.parties.intragroup), list(BRIDGED)].sum()
+    breaks = (~results["reconciliation"]["reconciled"].astype(bool)).sum()
+    parts = {f"intragroup_{name}": np.nan if np.isnan(own[name]) else within[name] for name in BRIDGED}
+    return {"refusal": "", "ledger_breaks": breaks, **own, **parts}
 
 
 def eliminated_table(carriers: Sequence[Carrier], rates: dict[str, float]) -> pd.DataFrame:
@@ -69,8 +63,8 @@ def _trades(carrier: Carrier, rows: pd.DataFrame, rates: dict[str, float]) -> pd
     """An FX trade is turned so that its currencies are in order, since either side may name either first."""
     member, product = carrier.member, rows["product"].astype("str")
     value = rows["mtm"].to_numpy() * lookup(rows["mtm_currency"], rates)
-    if member.results is not None and np.isnan(value).any():
-        priced = member.results["trades"]
+    if np.isnan(value).any() and not isinstance(results := member.alone(), str):
+        priced = results["trades"]
         own = np.append(priced["mtm"].to_numpy(float), np.nan)[positions(rows["trade_id"], priced["trade_id"])]
         value = fill(value, own * member.rate)
     is_fx, kind = product.map(PRODUCT_CLASS) == "fx", rows["option_type"].astype("str")

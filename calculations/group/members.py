@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -23,8 +23,7 @@ class Member:
     """A book as the group takes it. One with no code is the group's own."""
 
     book: Book
-    results: Results | None = None  # of the book alone
-    refusal: str = ""  # why it has no results
+    alone: Callable[[], Results | str] = lambda: "it was not calculated."  # the book's own results, or why it has none
     source: str = ""  # where the book came from
     code: str = ""
     rate: float = 1.0  # the group's currency for one unit of its own

@@ -1,5 +1,7 @@
 """The engine's way into this package. Nothing here changes a figure or refuses a run."""
 
+import numpy as np
+
 from calculations.core.findings import Severity
 from calculations.group.bridge import bridge
 from calculations.group.counterparties import lei_keys
@@ -10,20 +12,45 @@ from calculations.stages.calculation import Calculation
 
 def review(calc: Calculation) -> None:
     if len(calc.book["members"]):
+        _report_members(calc)
         bridge(calc)
         reconcile(calc)
     if calc.book.settings["reporting_level"] == "consolidated":
         _report_sets_left_in(calc)
 
 
+def _report_members(calc: Calculation) -> None:
+    members = calc.book["members"]
+    message = "{institution}'s book cannot be calculated alone, so the bridge lacks its figures: {refusal}"
+    calc.report_rows(
+        Severity.WARNING,
+        "group.no_own_figures",
+        "members",
+        members[members["refusal"] != ""],
+        message,
+        subject="member",
+    )
+    message = (
+        "{institution}'s book misses {ledger_breaks:,.0f} of its own control totals. Calculate it alone to see which."
+    )
+    calc.report_rows(
+        Severity.WARNING,
+        "group.ledger_break",
+        "members",
+        members[members["ledger_breaks"] > 0],
+        message,
+        subject="member",
+    )
+
+
 def _report_sets_left_in(calc: Calculation) -> None:
     """In a book that was merged elsewhere, or with an affiliate that has no LEI or is outside the consolidation."""
     parties, sets = calc.portfolio.counterparties, calc.portfolio.netting_sets
-    within = parties["cva_exemption"] == "intragroup"
+    within = (parties["cva_exemption"] == "intragroup") | parties["intragroup_permission"]
     if own := lei_key(calc.book.settings["lei"] or ""):
         within |= (lei_keys(parties["lei"]) == own) | (lei_keys(parties["parent"]) == own)
-    left_in = within.to_numpy()[sets["party_index"]] & (calc.column("netting_sets", "ead") > 0)
-    left_in |= within.to_numpy()[sets["party_index"]] & (calc.column("netting_sets", "trades") > 0)
+    in_use = sum(np.nan_to_num(calc.column("netting_sets", name)) for name in ("ead", "trades")) > 0
+    left_in = within.to_numpy()[sets["party_index"]] & in_use
     remedy = "give it as a member, with its LEI" if len(calc.book["members"]) else "take the set out, or use --member"
     message = (
         "{netting_set} is with {counterparty}, which is intragroup, and counts in this consolidated return. If that is "

@@ -105,7 +105,7 @@ def _take(group: Institution, version: BookVersion) -> tuple[Constituent, Member
     taken, source = Constituent(institution=group, member_book=version), f"version {version.number}"
     if run := _run_of(version):
         quarter, taken.member_run, taken.patches = quarter_of(run), run, run.patches
-        return taken, Member(quarter.book, quarter.results, source=f"{source}, run {run.pk}")
+        return taken, Member(quarter.book, lambda: quarter.results, f"{source}, run {run.pk}")
     try:
         applied = apply_in_force(institution=version.institution, book=book_of(version))
     except BookRefused as refusal:

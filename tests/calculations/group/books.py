@@ -1,9 +1,13 @@
 """A Spanish parent in euros and a Mexican subsidiary in pesos, each with only the rows that a test gives it."""
 
 import tempfile
+from functools import cache
 from pathlib import Path
 
-from calculations.engine.groups import read_group
+from calculations.book.reading import read_book, read_files, source_files
+from calculations.engine.groups import measured
+from calculations.group.consolidation import consolidate
+from calculations.group.members import Member
 from tests.support import trade, write_book
 
 PARENT, CHILD, DEALER = "EXAMPLEPARENT0000081", "EXAMPLECHILD00000010", "EXAMPLEDEALER0000065"
@@ -50,7 +54,9 @@ def write_group(folder, **books):
 def group_book(**books):
     with tempfile.TemporaryDirectory() as folder:
         own, *members = write_group(folder, **books)
-        return read_group(own, members).book
+        # Unlike `read_group`, this calculates a member alone only if a test calculates the group.
+        given = [Member(book, cache(lambda book=book: measured(book, "").alone())) for book in map(read_book, members)]
+        return consolidate(read_files(source_files(own), of_group=True), given)
 
 
 def found(findings, code):

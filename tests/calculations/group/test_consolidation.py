@@ -42,9 +42,12 @@ def test_a_column_without_a_treatment_refuses_the_member_that_uses_it(monkeypatc
     assert "cannot consolidate trades.day_one_profit" in refusal(child={"trades": [trade(day_one_profit=5)]})
 
 
+CCP = party("CCP", "CLEARER", **{"class": "qccp"})
+FUND = {"counterparty": "CCP", "contribution": 2e5, "k_ccp": 4e6, "df_ccp": 1e6, "df_cm": 7e6}
 MEXICAN = {
     "settings": {"rulebook": "crr3", "provision_opening": 4000, "cva_method": "ba_full"},
-    "counterparties": [party("CP", limit=2e6, incurred_cva=900), party("C2", **{"class": "corporate"})],
+    "counterparties": [party("CP", limit=2e6, incurred_cva=900), party("C2", **{"class": "corporate"}), CCP],
+    "default_funds": [FUND],
     "netting_sets": [
         {"netting_set": "CSA", "counterparty": "CP", "margined": "yes", "threshold": 9e4, "mta": 1e4, "imm": ""},
         {"netting_set": "IMM", "counterparty": "C2", "imm": "yes"},
@@ -85,7 +88,17 @@ def test_a_foreign_member_alone_has_its_own_figures_at_the_rate(tmp_path):
     """The one FX trade's legs are equal, so it does not matter which of them is foreign."""
     own, _, child = write_group(tmp_path, group={"settings": {"cva_method": "ba_full"}}, child=MEXICAN)
     alone, group = calculate(read_book(child)), calculate(read_group(own, [child]).book)
-    for measure in ("mtm", "ead", "ead_sft", "exposure_value", "rwa", "k_cva", "provision", "specific_provision"):
+    for measure in (
+        "mtm",
+        "ead",
+        "ead_sft",
+        "exposure_value",
+        "rwa",
+        "k_cva",
+        "rwa_default_fund",
+        "provision",
+        "specific_provision",
+    ):
         assert alone.summary[measure] != 0
         assert group.summary[measure] == pytest.approx(alone.summary[measure] * PESO, rel=1e-12), measure
     assert row(group, "trade_returns", "TBM:T1")["net_income"] == pytest.approx((9000 - 1600) * PESO)
@@ -96,18 +109,21 @@ def test_a_foreign_member_alone_has_its_own_figures_at_the_rate(tmp_path):
 def test_members_never_net_though_every_name_is_the_same():
     def book(name, direction, mtm, scale):
         return {
+            "counterparties": [party("CP"), party(name, DEALER), CCP],
+            "default_funds": [FUND],
             "netting_sets": [{"netting_set": "N", "counterparty": name, "margin_agreement": "M"}],
             "trades": [trade(netting_set="N", direction=direction, currency="USD", mtm=mtm * scale)],
         }
 
     results = calculate(group_book(parent=book("D", "long", 1000, 1), child=book("B7", "short", -1000, 20)))
+    assert results.summary["rwa_default_fund"] == pytest.approx(12.5 * 4e6 * 2e5 / 8e6 * (1 + PESO))
     addon = 0.005 * 900_000 * (1 - math.exp(-0.15)) / 0.05
     multiplier = 0.05 + 0.95 * math.exp(-1000 / (1.9 * addon))
     assert cells(results, "netting_sets", "netting_set", "ead") == pytest.approx(
         {"TB:N": 1.4 * (1000 + addon), "TBM:N": 1.4 * multiplier * addon}
     )
     assert cells(results, "netting_sets", "member", "counterparty") == {"TB": DEALER, "TBM": DEALER}
-    assert set(results["counterparties"]["counterparty"]) == {DEALER, "TB:CP", "TBM:CP"}
+    assert set(results["counterparties"]["counterparty"]) == {DEALER, "CLEARER", "TB:CP", "TBM:CP"}
 
 
 def test_one_lei_is_one_counterparty_and_conflicts_are_reported():
@@ -225,7 +241,10 @@ def test_what_describes_a_member_alone_stays_with_it():
     book = group_book(parent={"stated_results": stated[:1]}, child=child)
     assert book["ledger"].empty
     assert not book.parameters
-    assert "misses 1 of its own control totals" in found(book.findings, "group.ledger_break")[0]
+    assert (
+        "misses 1 of its own control totals"
+        in calculate(book)["findings"].set_index("code").loc["group.ledger_break", "message"]
+    )
     assert book["stated_results"][["figure", "key", "value"]].to_numpy().tolist() == [
         ["ead", "TB:T1", 7],
         ["cva", "TBM:T1", 10],
@@ -260,11 +279,17 @@ def test_sensitivities_and_provisions_are_taken_only_if_they_are_whole():
         ({"settings": {"as_of": "2026-06-30"}}, "TBM/settings.csv, as_of: Test Bank México's book is of 2026-06-30"),
         ({"settings": {"institution": "Test Bank"}}, "Test Bank is given twice"),
         ({"settings": {"lei": PARENT}}, "has the LEI of Test Bank"),
-        ({"trades": [trade(), trade("T2", notional="lots")]}, "child/trades.csv row 3, notional"),
     ],
 )
 def test_a_member_that_does_not_fit_is_refused(child, message):
     assert message in refusal(child=child)
+
+
+def test_every_books_faults_are_listed_at_once_by_file_row_and_column(tmp_path):
+    wrong = {"trades": [trade(), trade("T2", notional="lots")]}
+    own, *members = write_group(tmp_path, parent=wrong, child=wrong)
+    with pytest.raises(BookRefused, match=r"(?s)parent/trades.csv row 3, notional.*child/trades.csv row 3, notional"):
+        read_group(own, members)
 
 
 def test_rows_trace_to_the_members_files_also_once_frozen(tmp_path):
