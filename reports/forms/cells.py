@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -22,6 +23,8 @@ class Source:
     def __init__(self, title: str, frame: pd.DataFrame, keys: Sequence[str]) -> None:
         self.title, self.frame, self.keys = title, frame, tuple(keys)
         self._numbers: dict[str, np.ndarray] = {}
+        self._coded: dict[str, tuple[Ints, dict[Any, int]]] = {}
+        self._size = len(frame)
         self._masks: dict[tuple[str, Any], np.ndarray] = {}
         self._latest: tuple[Where | None, Ints] = (None, np.zeros(0, np.intp))
 
@@ -33,18 +36,34 @@ class Source:
     def select(self, where: Where) -> Ints:
         """The positions of the matching rows. Neighbouring cells mostly ask for the same."""
         asked, found = self._latest
-        if where != asked:
-            mask = np.ones(len(self.frame), bool)
+        if self._size and where != asked:
+            mask = np.ones(self._size, bool)
             for column, wanted in where.items():
                 mask &= self._mask(column, wanted)
             self._latest = dict(where), (found := np.flatnonzero(mask))
         return found
 
+    def has(self, **where: Any) -> bool:
+        return bool(len(self.select(where)))
+
+    def different(self, column: str) -> set[Any]:
+        """The values that a column takes."""
+        return set(self._codes(column)[1]) if self._size else set()
+
+    def _codes(self, column: str) -> tuple[Ints, dict[Any, int]]:
+        if column not in self._coded:
+            places, found = pd.factorize(self.frame[column].array)
+            self._coded[column] = places, {value: place for place, value in enumerate(found.tolist())}
+        return self._coded[column]
+
     def _mask(self, column: str, wanted: Any) -> np.ndarray:
         if (column, wanted) not in self._masks:
-            values = self.frame[column]
-            matches = values.isin(wanted) if isinstance(wanted, tuple) else values == wanted
-            self._masks[column, wanted] = matches.to_numpy(bool, na_value=False)
+            places, known = self._codes(column)
+            matches = np.zeros(len(known) + 1, bool)  # the last is for blanks
+            matches[[known[each] for each in (wanted if isinstance(wanted, tuple) else [wanted]) if each in known]] = (
+                True
+            )
+            self._masks[column, wanted] = matches[places]
         return self._masks[column, wanted]
 
 
@@ -98,6 +117,16 @@ OUT_OF_SCOPE = FormCell(Gap.NOT_COVERED, how="A book holds no data on this.")
 BLOCKED = FormCell(Gap.BLOCKED, how="The official layout blocks this cell.")
 
 
+def not_covered(why: str) -> FormCell:
+    """No book could give it, so its absence is no fault. It may be entered."""
+    return FormCell(Gap.NOT_COVERED, how=why)
+
+
+@cache
+def _nothing(unit: Unit, adds_up: bool) -> FormCell:
+    return replace(NOTHING, unit=unit, adds_up=adds_up)
+
+
 def unknown(why: str) -> FormCell:
     return FormCell(math.nan, how=why)
 
@@ -125,7 +154,7 @@ class Measure:
     def cell(self, sources: Sources, where: Where) -> FormCell:
         source = sources[self.source]
         if not len(source.select(where)):
-            return replace(NOTHING, unit=self.unit, adds_up=self.adds_up)
+            return _nothing(self.unit, self.adds_up)
         where = {**where, **self.only}
         value = self.reduce(source, source.select(where))
         return FormCell(value, self.unit, self.how, source, where, self.columns, self.adds_up)
@@ -179,6 +208,7 @@ class Sheet:
     code: str = ""
     where: Where = field(default_factory=dict)  # holds for every row
     name: str = ""  # where the layout gives none
+    rows: Sequence[str] = ()  # where it has only some of the layout's
 
 
 def codes(first: int, last: int) -> tuple[str, ...]:
@@ -212,9 +242,10 @@ FIELDS = {
         kind="Kind", asset="Asset", currency="Currency", currency_2="Second currency", name="Name", code="Code",
         code_type="Type of code", national_code="National code", sector="Sector", ccp="CCP", country="Country",
         part="Part", exemption="Exemption", calibration="Calibration", risk_class="Risk class", measure="Measure",
-        hedge="Hedge", side="Side", month="Month-end",
+        hedge="Hedge", side="Side", month="Month-end", subset="Subset", risk="Risk", fund="Fund",
+        exposure_class="Exposure class", security="Security",
     ),
-    **_fields(Unit.COUNT, trades="Trades", counterparties="Counterparties", proxied="On proxy spreads"),
+    **_fields(Unit.COUNT, trades="Trades", transactions="Transactions", counterparties="Counterparties", proxied="On proxy spreads"),
     **_fields(
         Unit.AMOUNT,
         notional="Notional", mtm="Market value", positive="Positive CMV", negative="Negative CMV",
@@ -231,8 +262,11 @@ FIELDS = {
         latest="Latest", multiplied_average="Multiplied average", gross="Derivatives", size="Size",
         internal_hedges="Internal hedges", total_assets="Total assets", opening="Opening RWEA",
         asset_size="Asset size", credit_quality="Credit quality", corrections="Corrections",
+        translation="Exchange rates", rwa_before_factor="RWEA before the SME factor", sme_relief="SME factor",
+        expected_loss="Expected loss",
     ),
     **_fields(Unit.PERCENT, risk_weight="Risk weight", irb_pd="PD", irb_lgd="LGD", share="Share of assets"),
     **_fields(Unit.YEARS, irb_maturity="Maturity"),
+    **_fields(Unit.COUNT, maturity_days="Maturity, in days"),
     **_fields(Unit.FACTOR, alpha="Alpha", multiplier="Multiplier"),
 }  # fmt: skip

@@ -76,19 +76,32 @@ def carried_into_totals(
     template: Template, calculated: Mapping[Address, FormCell], entries: Mapping[Address, FormCell]
 ) -> dict[Address, FormCell]:
     """The sheet with its entries. A calculated total cannot be entered, so it takes in those of its parts."""
-    cells = dict(entries)
+    cells = dict(entries) | _remainders(template.remainder, calculated, entries)
 
     def settled(address: Address) -> FormCell:
         if address not in cells:
             (row, column), cell = address, calculated[address]
             down = [(part, column) for part in template.row_sums.get(row, ())]
             across = [(row, part) for part in template.column_sums.get(column, ())]
-            takes_in = cell.adds_up and not template.sums_are_whole
+            takes_in = cell.adds_up and not template.remainder
             totals = (_total(cell, [settled(part) for part in parts]) for parts in (down, across) if takes_in)
             cells[address] = next(filter(None, totals), cell)
         return cells[address]
 
     return {address: settled(address) for address in calculated}
+
+
+def _remainders(
+    row: str, calculated: Mapping[Address, FormCell], entries: Mapping[Address, FormCell]
+) -> dict[Address, FormCell]:
+    """A flow statement's unexplained move, less the causes that are entered beside it."""
+    found = {}
+    for column in {column for _, column in entries} if row else ():
+        if (cell := calculated[row, column]).is_reported:
+            taken = math.fsum(_figure(entry) for (_, own), entry in entries.items() if own == column)
+            how = f"{cell.how} The entered causes take {taken:,.2f} of it."
+            found[row, column] = replace(cell, value=_figure(cell) - taken, how=how, calculated=cell)
+    return found
 
 
 def _total(cell: FormCell, parts: Sequence[FormCell]) -> FormCell | None:

@@ -12,19 +12,21 @@ from calculations.conventions.cell_names import CellName
 from reports.document import Address, Form, Line
 from reports.forms import entries, layouts
 from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, FormCell, Sheet
+from reports.forms.frequencies import Frequency
 from reports.forms.layouts import Layout, Module, Point
 from reports.forms.sources import Run
-from reports.forms.templates import approaches, categories, cva, margin
+from reports.forms.templates import approaches, categories, collateral, cva, flows, margin, parts, weights
 from reports.forms.templates.template import Template
 from reports.quarter import Quarter
 
 TEMPLATES = (
     cva.C_25_00, cva.C_25_01, approaches.C_34_01, approaches.C_34_02, categories.C_34_03, categories.C_34_04,
-    categories.C_34_05, approaches.C_34_06, approaches.C_34_07, margin.C_34_08, categories.C_34_09, margin.C_34_10,
-    approaches.C_34_11, approaches.EU_CCR1, cva.EU_CCR2, approaches.EU_CCR3, margin.EU_CCR5, margin.EU_CCR8,
-    cva.EU_CVA1, cva.EU_CVA2,
+    categories.C_34_05, approaches.C_34_06, weights.C_34_07, collateral.C_34_08, categories.C_34_09, margin.C_34_10,
+    flows.C_34_11, parts.C_02_00, parts.C_07_00, parts.C_08_01, approaches.EU_CCR1, cva.EU_CCR2, weights.EU_CCR3,
+    weights.EU_CCR4, collateral.EU_CCR5, categories.EU_CCR6, flows.EU_CCR7, margin.EU_CCR8, cva.EU_CVA1, cva.EU_CVA2,
+    cva.EU_CVA3, flows.EU_CVA4,
 )  # fmt: skip
-_TOTAL = re.compile(r"^Total( exposure value)?$|total\)?$|^Transactions in scope")
+_TOTAL = re.compile(r"^Total( exposure value)?$|total\)?$|^Transactions in scope|^(Sub-t|T)otal \(")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Filled:
     sheet_name: str
     rows: tuple[Line, ...]
     cells: Mapping[Address, FormCell]
+    frequency: Frequency
+    is_due: bool  # one that is not is filled all the same, but stays out of the package
 
     @cached_property
     def form(self) -> Form:
@@ -55,7 +59,8 @@ class Filled:
         values = {address: cell.value for address, cell in self.cells.items()}
         variant = f"{self.sheet} {self.sheet_name}".strip()
         entered = [address for address, cell in self.cells.items() if cell.is_entered]
-        note = f"{template.note} {entries.note(entered)}".strip()
+        idle = "" if self.is_due else f"It is not due on this date: its frequency is {self.frequency}."
+        note = " ".join(filter(None, (idle, template.note, entries.note(entered))))
         return Form(template.code, template.title, rows, columns, values, dict(self._sums()), variant, note, entered)
 
     def name_of(self, row: str, column: str) -> CellName:
@@ -81,7 +86,7 @@ class Filled:
 
     def _sums(self) -> Iterator[tuple[Address, list[Address]]]:
         for (row, column), cell in self.cells.items():
-            down = [(part, column) for part in self.template.row_sums.get(row, ())]
+            down = [(part, column) for part in self.template.row_sums.get(row, ()) if (part, column) in self.cells]
             across = [(row, part) for part in self.template.column_sums.get(column, ())]
             for parts in (down, across) if cell.adds_up and cell.is_reported else ():
                 shown = [self.cells[each] for each in parts]
@@ -168,11 +173,32 @@ def _with_entries(filled: Returns) -> Returns:
 def _layout(template: Template, module: Module) -> Layout:
     if isinstance(template.layout, Layout):
         return template.layout
+    if template.is_part and template is not parts.C_02_00:  # the rules read C 02.00, so the module's extract has it
+        module = layouts.credit_risk(module)
     return layouts.layout(module if template.is_corep else layouts.pillar_3(), template.layout or template.name)
 
 
+def _own_part(run: Run, layout: Layout, sheet: Sheet) -> Layout:
+    """The rows that the book has something for, and the columns that it can fill."""
+    rows = {
+        row
+        for choices, measures in sheet.grids
+        for row, where in choices.items()
+        if run[next(iter(measures.values())).source].has(**{**sheet.where, **where})
+    }
+    columns = {column for _, measures in sheet.grids for column in measures}
+    return replace(
+        layout,
+        rows=tuple(each for each in layout.rows if each.code in rows),
+        columns=tuple(each for each in layout.columns if each.code in columns),
+    )
+
+
 def _fill_sheet(run: Run, template: Template, layout: Layout, sheet: Sheet) -> Filled:
+    if template.is_part:
+        layout = _own_part(run, layout, sheet)
     rows = layout.rows or tuple(Line(code, "") for code in sheet.grids[0][0])
+    rows = tuple(each for each in rows if not sheet.rows or each.code in sheet.rows)
     cells = {
         (row.code, column.code): BLOCKED if layout.is_blocked(sheet.code, row.code, column.code) else OUT_OF_SCOPE
         for row in rows
@@ -184,8 +210,10 @@ def _fill_sheet(run: Run, template: Template, layout: Layout, sheet: Sheet) -> F
 
     for choices, measures in sheet.grids:
         for row, where in choices.items():
+            chosen = {**sheet.where, **where}
             for column, measure in measures.items():
                 if is_open((row, column)):
-                    cells[row, column] = measure.cell(run, {**sheet.where, **where})
+                    cells[row, column] = measure.cell(run, chosen)
     cells |= {address: cell for address, cell in sheet.cells.items() if is_open(address)}
-    return Filled(template, layout, sheet.code, sheet.name or layout.sheets.get(sheet.code, ""), rows, cells)
+    name, frequency = sheet.name or layout.sheets.get(sheet.code, ""), run.frequency(template.code)
+    return Filled(template, layout, sheet.code, name, rows, cells, frequency, frequency.includes(run.book.as_of))

@@ -14,6 +14,7 @@ from reports.document import Line
 FOLDER = Path(__file__).parent / "eba"
 RELEASES = {"crr": ("3.2",), "crr2": ("3.2",), "crr3": ("4.0", "4.2")}  # whose forms fit each rulebook, oldest first
 _PRINTED_CODE = re.compile(r"0?(EU ?\w+|\w+)\.? (.*)")  # Pillar 3 prints its own codes, which the labels start with
+_UNNUMBERED = {"Sub-total (": "x", "Total (all": "y"}  # EU CCR4's last rows, whose codes the labels lack
 _SHOUTED = re.compile(r"\b(?!CVA|CCR|OTC|SFT|TREA|CDS)[A-Z]{2,}\b")
 _SHORTER = {
     "Memorandum items: RWEA related": "Memorandum: RWEA effect of Art. 465(4)",
@@ -105,6 +106,11 @@ def template_of(table: str) -> str:
     return re.sub(r"\.[a-z]+$", "", table)
 
 
+def credit_risk(own_funds: Module) -> Module:
+    """C 07.00 and C 08.01 of the same release. They are apart, since a merge passes their facts through unread."""
+    return module(f"credit-{own_funds.release}")
+
+
 def pillar_3() -> Module:
     return module("pillar3-4.2")
 
@@ -154,6 +160,8 @@ def _readable(label: str) -> str:
 
 
 def _as_printed(line: Line) -> Line:
+    if code := next((code for start, code in _UNNUMBERED.items() if line.label.startswith(start)), None):
+        return replace(line, code=code)
     found = _PRINTED_CODE.fullmatch(line.label)
     assert found, line.label
     return replace(line, code=found[1].replace(" ", ""), label=found[2])

@@ -23,13 +23,18 @@ from reports.forms.layouts import FOLDER, template_of
 
 FORMAT = 2
 _COREP, _TAXONOMY = r"C_(00\.01|25|34)", "http://www.eba.europa.eu/eu/fr/xbrl/crr/fws/corep/{}/mod/corep_of.json"
+_CREDIT = r"C_0(7\.00\.[ab]|8\.01)"
 
 # Our file's name: the DPM's module and version, the tables that we want of it, and its entry point for xBRL-CSV.
+# Without an entry point there is no package, and so no use for rules.
 MODULES = {
     "corep-3.2": ("COREP_OF", "3.1.0", _COREP, _TAXONOMY.format("its-005-2020/2022-03-01")),
     "corep-4.0": ("COREP_OF", "4.0.0", _COREP, _TAXONOMY.format("4.0")),
     "corep-4.2": ("COREP_OF", "4.1.0", _COREP, _TAXONOMY.format("4.2")),
-    "pillar3-4.2": ("CODIS", "2.1.0", r"K_(0[2358]\.00|18\.0[12])", ""),
+    "credit-3.2": ("COREP_OF", "3.1.0", _CREDIT, ""),
+    "credit-4.0": ("COREP_OF", "4.0.0", _CREDIT, ""),
+    "credit-4.2": ("COREP_OF", "4.1.0", _CREDIT, ""),
+    "pillar3-4.2": ("CODIS", "2.1.0", r"K_(0[2-8]\.00|18\.0[1-4])", ""),
 }
 _IN_RELEASE = "StartReleaseID <= :release and (EndReleaseID is null or EndReleaseID > :release)"
 Json = dict[str, Any]
@@ -49,10 +54,11 @@ def extract(dpm: sqlite3.Connection, name: str) -> Json:
     ).fetchall()
     choices: Json = {}
     ours = {table for table, _ in listed if re.match(wanted, table)}
-    rules = dict(_rules(dpm, module, ours))
+    rules = dict(_rules(dpm, module, ours)) if entry_point else {}
     read = ours.union(*(_tables_in(formula) for _, formula, _ in rules.values()))  # a merged package has the others
-    held = set(map(template_of, read))
-    tables = {table: _table(dpm, key, release, choices) for table, key in listed if template_of(table) in held}
+    templates = set(map(template_of, read))
+    held = {table for table, _ in listed if template_of(table) in templates} if entry_point else ours
+    tables = {table: _table(dpm, key, release, choices) for table, key in listed if table in held}
     about = {"format": FORMAT, "module": code, "version": version, "from": first, "to": last}
     if entry_point:
         about |= {

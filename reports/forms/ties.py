@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from calculations.capital.units import stored_units
 from calculations.core.arrays import is_among
 from calculations.results import Results
+from reports.forms.cells import codes
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Tie:
     about: str
     terms: str
     expected: Callable[[Results], float] = lambda _: 0.0
+    new_runs_only: bool = False  # releases before 0.4.0 filed otherwise
 
 
 def _measure(name: str) -> Callable[[Results], float]:
@@ -40,19 +42,51 @@ def _collateral(results: Results) -> float:
     return results["collateral"]["market_value"].sum()
 
 
+def _securities(results: Results) -> float:
+    legs = results["sft_legs"]
+    return legs.loc[legs["leg"] == "security", "market_value"].sum()
+
+
+def _financing(results: Results, column: str, *, modelled: bool = False) -> float:
+    rows = results["sft_exposures"]
+    return rows.loc[rows["modelled"].to_numpy(bool) | (not modelled), column].sum() if len(rows) else 0.0
+
+
+def _with_financing(measure: str, column: str, *, modelled: bool = False) -> Callable[[Results], float]:
+    return lambda results: results.summary[measure] + _financing(results, column, modelled=modelled)
+
+
+def _net_value(results: Results) -> float:
+    return results.summary["mtm"] + results["sfts"]["given"].sum() - results["sfts"]["received"].sum()
+
+
+def _default_funds(results: Results) -> float:
+    return results["default_funds"]["rwa_default_fund"].sum()
+
+
+def _expected_loss(results: Results) -> float:
+    return results.summary["expected_loss"] if (stored_units(results)[1]["weight_method"] == "irb").any() else 0.0
+
+
 def _by_method(trades: str, oem: str, imm: tuple[str, str]) -> str:
     return f"C_34.03/*/0010/{trades} C_34.04//0010/{oem} C_34.05//0010/{imm[0]} C_34.05//0010/{imm[1]}"
 
 
-_RECEIVED_LESS_POSTED = " ".join(f"{'-' * (column > 4)}C_34.08//0090/00{column}0" for column in range(1, 9))
+_RECEIVED_LESS_POSTED = " ".join(
+    f"{sign}C_34.08//0090/{column}"
+    for sign, columns in (("", codes(10, 40) + codes(90, 120)), ("-", codes(50, 80) + codes(140, 170)))
+    for column in columns
+)
 
 TIES = (
     Tie("cva_charge", "C 25 has the run's CVA charge", "C_25.00//0010/0080 C_25.01//0010/0280", _measure("k_cva")),
     Tie("cva_rwea", "C 25 has its risk exposure amount", "C_25.00//0010/0090 C_25.01//0010/0290", _measure("cva_rwa")),
     Tie("size", "C 34.01 ends at the run's size", "C_34.01//0010/0090", lambda r: r["business_size"]["size"].iloc[-1]),
-    Tie("trades", "C 34.02 has every live trade", "C_34.02/0001/0110/0020", _measure("trades")),
-    Tie("notional", "C 34.02 has the run's notional", "C_34.02/0001/0110/0030", _measure("notional")),
-    Tie("mtm", "C 34.02 nets to the market value", "C_34.02/0001/0110/0040 -C_34.02/0001/0110/0050", _measure("mtm")),
+    Tie("trades", "C 34.02 has every live trade", "C_34.02/0001/0110/0020", _with_financing("trades", "sfts")),
+    Tie(
+        "notional", "C 34.02 has the run's notional", "C_34.02/0001/0110/0030", _with_financing("notional", "notional")
+    ),
+    Tie("mtm", "C 34.02 nets to the market value", "C_34.02/0001/0110/0040 -C_34.02/0001/0110/0050", _net_value),
     Tie("ead", "C 34.02 post-CRM is the EAD, before incurred CVA", "C_34.02/0001/0110/0160", _measure("ead")),
     Tie("exposure", "C 34.02 has the exposure value after it", "C_34.02/0001/0110/0170", _measure("exposure_value")),
     Tie("rwea", "C 34.02 has the run's RWA", "C_34.02/0001/0110/0200", _measure("rwa")),
@@ -65,30 +99,69 @@ TIES = (
     Tie("cleared_rwea", "The same for RWEA", "C_34.02/0002/0110/0200 C_34.10//0010/0020", _measure("rwa")),
     Tie(
         "trades_once",
-        "C 34.03, .04 and .05 have each trade once",
+        "C 34.03, .04 and .05 have each derivative and modelled financing once",
         _by_method("0030", "0010", ("0010", "0090")),
-        _measure("trades"),
+        _with_financing("trades", "sfts", modelled=True),
     ),
-    Tie("notional_once", "The same for notional", _by_method("0040", "0020", ("0020", "0100")), _measure("notional")),
+    Tie(
+        "notional_once",
+        "The same for notional",
+        _by_method("0040", "0020", ("0020", "0100")),
+        _with_financing("notional", "notional", modelled=True),
+    ),
     Tie("addons", "C 34.03 has the add-ons behind the filed PFE", "C_34.03/*/0010/0070", _addons),
     Tie("oem_pfe", "C 34.04 has the filed PFE", "C_34.04//0010/0050", lambda r: _under(r, "oem", "filed_pfe")),
     Tie("imm", "C 34.05 has the IMM exposure", "C_34.05//0010/0170", lambda r: _under(r, "imm", "exposure_value")),
-    Tie("imm_flow", "C 34.11 closes at the IMM's RWA", "C_34.11//0090/0010", lambda r: _under(r, "imm", "rwa")),
+    Tie(
+        "imm_flow",
+        "C 34.11 closes at the IMM's bilateral RWEA of C 34.02",
+        "C_34.11//0090/0010 C_34.11//0090/0020 -C_34.02/0002/0040/0200",
+        new_runs_only=True,
+    ),
     Tie(
         "irb",
         "C 34.07's totals and its classes each have the IRB RWEA of C 34.02",
         "C_34.07/*/0180/0060 -C_34.02/0002/0110/0220 -C_34.02/0002/0110/0220",
     ),
     Tie("collateral", "C 34.08 nets to the collateral held", _RECEIVED_LESS_POSTED, _collateral),
+    Tie("securities", "C 34.08 nets to the securities financed", "C_34.08//0090/0130 -C_34.08//0090/0180", _securities),
+    Tie(
+        "own_funds",
+        "C 02.00 has the run's RWA, its default funds' and its CVA risk",
+        "C_02.00//0010/0010",
+        lambda r: r.summary["rwa"] + _default_funds(r) + r.summary["cva_rwa"],
+    ),
+    Tie(
+        "credit_rwea",
+        "C 07.00 and C 08.01 have the run's RWA, in their totals and again in their classes",
+        "C_07.00/*/0010/0220 C_08.01/*/0010/0260",
+        lambda r: 2 * r.summary["rwa"],
+    ),
+    Tie(
+        "credit_exposure",
+        "The same for the exposure value",
+        "C_07.00/*/0010/0200 C_08.01/*/0010/0110",
+        lambda r: 2 * r.summary["exposure_value"],
+    ),
+    Tie("expected_loss", "The same for IRB's expected loss", "C_08.01/*/0010/0280", lambda r: 2 * _expected_loss(r)),
     Tie("ccr1", "EU CCR1 and CCR8 have the run's RWA", "EU_CCR1//6/h EU_CCR8//1/b", _measure("rwa")),
     Tie("ccr2", "EU CCR2 has the CVA risk exposure amount", "EU_CCR2//5/b", _measure("cva_rwa")),
     Tie("ccr3", "EU CCR3 has the standardised exposure of C 34.02", "EU_CCR3//11/l -C_34.02/0002/0110/0180"),
+    Tie("ccr4", "EU CCR4's classes have the IRB RWEA of C 34.02", "EU_CCR4/*/x/f -C_34.02/0002/0110/0220"),
     Tie(
         "ccr5",
-        "EU CCR5 nets to the collateral held",
-        "EU_CCR5//9/a EU_CCR5//9/b -EU_CCR5//9/c -EU_CCR5//9/d",
-        _collateral,
+        "EU CCR5 nets to the collateral held and the securities financed",
+        " ".join(f"{'-' * (column in 'cdgh')}EU_CCR5//9/{column}" for column in "abcdefgh"),
+        lambda r: _collateral(r) + _securities(r),
     ),
+    Tie(
+        "ccr6",
+        "EU CCR6 has the notional of C 34.09",
+        "EU_CCR6//6/a EU_CCR6//6/b -C_34.09//0060/0010 -C_34.09//0060/0020",
+    ),
+    Tie("ccr7", "EU CCR7 closes where C 34.11 does", "EU_CCR7//9/a -C_34.11//0090/0010 -C_34.11//0090/0020"),
+    Tie("cva3", "EU CVA3 has the SA-CVA charge of C 25.01", "EU_CVA3//7/a -C_25.01//0010/0270"),
+    Tie("cva4", "EU CVA4 closes at the SA-CVA row of C 02.00", "EU_CVA4//2/a -C_02.00//0655/0010"),
     Tie(
         "cva1_cva2",
         "EU CVA1 and CVA2 have the basic approach's charge of C 25.01",

@@ -11,6 +11,7 @@ from calculations.core.findings import Finding, Severity
 from calculations.results import Results, with_findings
 from reports.document.formatting import counted, format_value
 from reports.forms import entries, rules, xbrl
+from reports.forms.cells import NOTHING
 from reports.forms.filling import Returns, returns
 from reports.forms.layouts import Module, Place
 from reports.forms.package import Package
@@ -55,7 +56,7 @@ def package_verdicts(package: Package, module: Module) -> list[Verdict]:
 
 
 def _official(filled: Returns, module: Module) -> Iterator[Verdict]:
-    ours = {template.name: template.code for template in filled.templates}
+    ours = {template.name: template.code for template in filled.templates if template.is_packaged}
 
     def is_unknown(template: str, place: Place) -> bool:
         sheet = filled.sheet(template, place[0])
@@ -97,10 +98,10 @@ def _by_tie(filled: Returns, tie: Tie) -> Verdict | None:
     ours, figures = {template.name: template.code for template in filled.templates}, []
     terms = [(-1 if term[0] == "-" else 1, term.lstrip("-").split("/")) for term in tie.terms.split()]
     code = next((ours[form] for _, (form, *_) in terms if form in ours), None)
-    if code is None:
+    if code is None or (tie.new_runs_only and filled.run.is_old):
         return None
     for sign, (form, sheet, row, column) in terms:
-        cells = (each.cells[row, column] for each in filled.of(form) if sheet in ("*", each.sheet))
+        cells = (each.cells.get((row, column), NOTHING) for each in filled.of(form) if sheet in ("*", each.sheet))
         values = ((cell.calculated or cell).value for cell in cells)  # the results know nothing of what is entered
         figures += [sign * value for value in values if isinstance(value, float)]
     found, expected = sum(figures), float(tie.expected(filled.run.results))

@@ -57,7 +57,7 @@ def contents(filled: Returns) -> Package:
     """What the supervisor would get, and so what the rules are run on, whether or not it can be sent."""
     book, module = filled.run.book, filled.module
     assert module
-    sheets = [sheet for sheet in filled.sheets if sheet.template.is_corep]
+    sheets = [sheet for sheet in filled.sheets if sheet.template.is_packaged and sheet.is_due]
     stated = [*_nature(book.settings, module), *(each for sheet in sheets for each in _facts(sheet, module))]
     kinds = {point.kind for point, _, _ in stated}
     parameters = {"entityID": f"rs:{_subject(book)}", "refPeriod": str(book.as_of)}

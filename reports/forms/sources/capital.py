@@ -7,40 +7,40 @@ from calculations.core.arrays import shares
 from reports.quarter import Quarter
 
 
-def _filed(quarter: Quarter) -> pd.DataFrame:
-    parts = quarter.results["cva_charges"]
-    return parts[parts["filed"].to_numpy(bool)]
-
-
 def charges(quarter: Quarter) -> pd.DataFrame:
     """Where an override states the charge, the parts share it as they did the calculated one."""
-    parts, rules = _filed(quarter), quarter.rules
+    parts, rules = quarter.results["cva_charges"], quarter.rules
+    parts = parts[parts["filed"].to_numpy(bool)]
     charge, stated = parts["charge"].to_numpy(), quarter.results.summary["k_cva"]
     if not np.isclose(charge.sum(), stated, rtol=1e-12, atol=0):
         charge = stated * shares(np.zeros(len(parts), np.intp), charge, 1)
-    return parts.assign(
-        charge=charge,
-        risk_exposure_amount=charge / rules["risk_weight.capital_ratio"],
-        unhedged=parts["k_reduced"] * rules["ba_cva.discount_scalar"],  # Art. 384(3) has the scalar; 384(2) has not
-        hedged=parts["k_hedged"],
-        proxied=parts["proxied"].fillna(0),
-        multiplier=rules["sa_cva.multiplier"],
-    )
+    proxied, multiplier = parts["proxied"].fillna(0), rules["sa_cva.multiplier"]
+    return _with_working(quarter, parts.assign(charge=charge, proxied=proxied, multiplier=multiplier))
 
 
 def savings(quarter: Quarter) -> pd.DataFrame:
-    rows, capital_ratio = quarter.results["cva_exemptions"], quarter.rules["risk_weight.capital_ratio"]
+    rows = quarter.results["cva_exemptions"]
+    rows = rows[rows["netting_sets"] > 0]
+    as_charge = rows.rename(columns={"saving": "charge", "k_reduced_rise": "k_reduced", "k_hedged_rise": "k_hedged"})
+    k_ccr = rows["rwa"] * quarter.rules["risk_weight.capital_ratio"]
+    return _with_working(quarter, as_charge.assign(part=rows["method"], k_ccr=k_ccr))
+
+
+def subsets(quarter: Quarter) -> pd.DataFrame:
+    return _with_working(quarter, quarter.results["cva_subsets"])
+
+
+def _with_working(quarter: Quarter, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(
-        part=rows["method"],
-        k_ccr=rows["rwa"] * capital_ratio,
-        charge=rows["saving"],
-        risk_exposure_amount=rows["saving"] / capital_ratio,
-    )[rows["netting_sets"] > 0]
+        risk_exposure_amount=rows["charge"] / quarter.rules["risk_weight.capital_ratio"],
+        unhedged=rows["k_reduced"] * quarter.rules["ba_cva.discount_scalar"],  # Art. 384(3) has it; 384(2) has not
+        hedged=rows["k_hedged"],
+    )
 
 
-def stand_alone(quarter: Quarter) -> pd.DataFrame:
+def stand_alone(quarter: Quarter, methods: set[str]) -> pd.DataFrame:
     rows = quarter.results["cva_contributions"]
-    return rows[rows["method"].isin(_filed(quarter)["method"]) & rows["scva"].notna()]
+    return rows[rows["method"].isin(methods) & rows["scva"].notna()]
 
 
 def hedges(quarter: Quarter) -> pd.DataFrame:
@@ -50,10 +50,4 @@ def hedges(quarter: Quarter) -> pd.DataFrame:
 
 def value_at_risk(quarter: Quarter) -> pd.DataFrame:
     rows = quarter.results["cva_var"]
-    rows = rows.assign(risk_exposure_amount=rows["charge"] / quarter.rules["risk_weight.capital_ratio"])
-    return rows if "advanced" in set(_filed(quarter)["part"]) else rows.iloc[:0]
-
-
-def risk_classes(quarter: Quarter) -> pd.DataFrame:
-    rows = quarter.results["sa_cva_classes"]
-    return rows if "sa" in set(_filed(quarter)["part"]) else rows.iloc[:0]
+    return rows.assign(risk_exposure_amount=rows["charge"] / quarter.rules["risk_weight.capital_ratio"])

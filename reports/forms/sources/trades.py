@@ -1,19 +1,21 @@
 """Trades, for the forms that divide netting sets by kind of risk.
 
-Market values net within a netting set or hedging set first. The net is then shared among the trades that are on its
+In C 34.03 market values net within a hedging set first. The net is then shared among the trades that are on its
 side, in proportion to their values, so that any division of the trades adds up and no part of it is negative.
 """
 
 import numpy as np
 import pandas as pd
 
+from calculations.conventions.products import products_that
 from calculations.core.arrays import Floats, Ints, group_sum, positions, ratio, shares
 from calculations.exposure.saccr.drivers import COMMODITY_SETS
 from calculations.portfolio.trades import is_listed
-from reports.forms.sources.exposures import unit_of_trades
+from reports.forms.sources.exposures import by_sign, unit_of_trades
 from reports.quarter import Quarter
 
 COMMODITY_TYPES = ("energy", "metals", "agricultural", "climatic", "other")
+CREDIT_PRODUCTS = products_that(lambda product: product.asset_class == "credit")
 RANKED = 5  # currencies, and pairs
 
 _MARGIN_PERIOD = r" \((?:[\d.]+ days|unmargined)\)$"  # ends the name of a hedging set that is split by it
@@ -51,13 +53,16 @@ def _under(methods: tuple[str, ...], trades: pd.DataFrame, units: pd.DataFrame) 
     return trades if chosen.all() else trades[chosen].reset_index(drop=True)
 
 
-def outside_saccr(trades: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
-    """The trades under the original exposure method or the internal model."""
+def outside_saccr(trades: pd.DataFrame, units: pd.DataFrame, *, netted: bool) -> pd.DataFrame:
+    """The trades under the original exposure method or the internal model. `netted` is within each netting set."""
     trades = _under(("oem", "imm"), trades, units)
-    unit = trades["unit"].to_numpy()
+    unit, value = trades["unit"].to_numpy(), trades["mtm"].to_numpy()
     return trades.assign(
         **{name: units[name].array.take(unit) for name in ("method", "margined")},
-        **_netted(unit, trades["mtm"].to_numpy(), len(units)),
+        **(_netted(unit, value, len(units)) if netted else by_sign(value)),
+        venue=trades["venue"]
+        .astype("str")
+        .mask((units["business"] == "cross_product").to_numpy()[unit], "cross_product"),
         filed_pfe=units["oem_pfe"].to_numpy()[unit] * shares(unit, trades["oem_addon"].to_numpy(), len(units)),
     )
 

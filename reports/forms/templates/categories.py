@@ -1,13 +1,13 @@
-"""Exposure by kind of risk: C 34.03, .04, .05 and .09."""
+"""Exposure by kind of risk: C 34.03, .04, .05 and .09, and EU CCR6."""
 
 from collections.abc import Iterator
 
 from calculations.book.tables.trades import ASSET_CLASSES
-from reports.forms.cells import Grid, Measure, Sheet, Where, codes, count, each, first, paired, total
+from reports.forms.cells import Grid, Measure, Sheet, Where, codes, count, each, first, numbers, paired, total
 from reports.forms.layouts import Module
 from reports.forms.sources import Run
 from reports.forms.sources.trades import COMMODITY_TYPES, RANKED
-from reports.forms.templates.template import NO_SFTS, Template, if_any
+from reports.forms.templates.template import Template, if_any
 
 
 def _volumes(source: str, columns: tuple[str, ...], cmv: str = "") -> dict[str, Measure]:
@@ -38,7 +38,7 @@ def _c_34_03(run: Run, _: Module) -> Iterator[Sheet]:
         (_BY_CATEGORY, _CURRENCIES | _volumes("positions", codes(30, 60)) | _ADDON),
     ]
     for code, method in {"0001": "saccr", "0002": "simplified_saccr"}.items():
-        if len(run["units"].select({"method": method})):
+        if run["units"].has(method=method):
             yield Sheet(grids, code=code)
 
 
@@ -68,7 +68,7 @@ C_34_04 = Template(
         Sheet([(_OEM_ROWS, _volumes("trades", codes(10, 40)) | {"0050": total("trades", "filed_pfe")})], where=_OEM),
         **_OEM,
     ),
-    "Market values net within each netting set. A trade in no category is under commodity risk.",
+    "Market values are those of single trades. A trade in no category is under commodity risk.",
     row_sums={"0010": codes(20, 60)},
     only_for="the original exposure method",
 )
@@ -76,11 +76,12 @@ C_34_04 = Template(
 _IMM_TOTALS: dict[str, Where] = {
     "0010": {},
     "0020": {"wrong_way": True},
-    **each(("0110", "0180"), "venue", ("otc", "listed")),
+    **each(("0110", "0180", "0220", "0230"), "venue", ("otc", "listed", "sft", "cross_product")),
 }
 _IMM_CLASSES = {
     **each(codes(50, 100), "asset_class", ASSET_CLASSES, venue="otc"),
     **each(codes(120, 170), "asset_class", ASSET_CLASSES, venue="listed"),
+    **each(codes(190, 210), "asset_class", ("bond", "equity", "other"), venue="sft"),
 }
 
 
@@ -98,8 +99,14 @@ C_34_05 = Template(
     "C 34.05",
     "CCR exposures under the internal model method",
     if_any("units", Sheet(list(_imm_grids()), where={"method": "imm"}), method="imm"),
-    f"A netting set with both listed and OTC trades is split between them by notional. {NO_SFTS}",
-    row_sums={"0010": ("0110", "0180", "0220", "0230"), "0110": codes(50, 100), "0180": codes(120, 170)},
+    "Market values are those of single trades. A netting set with both listed and OTC trades is split between them by "
+    "notional. A basket goes by its largest security.",
+    row_sums={
+        "0010": ("0110", "0180", "0220", "0230"),
+        "0110": codes(50, 100),
+        "0180": codes(120, 170),
+        "0220": codes(190, 210),
+    },
     column_sums={"0170": ("0080", "0160")},
     only_for="the internal model",
 )
@@ -119,4 +126,20 @@ C_34_09 = Template(
     Sheet([(_CREDIT_ROWS, _CREDIT_COLUMNS)]),
     "From the book's trades; a CVA hedge counts only if it is one of them. Total return swaps are not covered.",
     row_sums={"0060": codes(10, 50)},
+)
+
+_DISCLOSED_ROWS = [(str(int(code) // 10), where) for code, where in sorted(_CREDIT_ROWS.items())]
+
+EU_CCR6 = Template(
+    "EU CCR6",
+    "Credit derivatives exposures",
+    Sheet(
+        [
+            (dict(_DISCLOSED_ROWS[:-2]), {"a": _CREDIT_COLUMNS["0010"], "b": _CREDIT_COLUMNS["0020"]}),
+            (dict(_DISCLOSED_ROWS[-2:]), {"a": _CREDIT_COLUMNS["0030"], "b": _CREDIT_COLUMNS["0040"]}),
+        ]
+    ),
+    C_34_09.note,
+    row_sums={"6": numbers(1, 5)},
+    layout="K_06.00",
 )

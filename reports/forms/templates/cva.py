@@ -1,4 +1,4 @@
-"""CVA risk: COREP C 25.00 and C 25.01, and Pillar 3 EU CCR2, CVA1 and CVA2."""
+"""CVA risk: COREP C 25.00 and C 25.01, and Pillar 3 EU CCR2 and CVA1 to CVA3."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,10 +9,9 @@ import numpy as np
 from calculations.book.tables.capital import RISK_CLASSES
 from calculations.book.tables.forms import REPORTING_SECTORS
 from calculations.catalog.schema import Unit
-from reports.document import Address, Line
+from reports.document import Line
 from reports.forms.cells import (
     NOTHING,
-    FormCell,
     Grid,
     Measure,
     Sheet,
@@ -22,6 +21,8 @@ from reports.forms.cells import (
     distinct,
     each,
     first,
+    not_covered,
+    numbers,
     paired,
     total,
     unknown,
@@ -38,8 +39,9 @@ C_25_00 = Template(
     "CVA risk",
     Sheet(
         [
-            (_CHARGED, {"0010": total("sets", "ead"), "0020": total("sets", "ead")}),
-            (_CHARGED, {"0120": total("sets", "incurred_cva")}),
+            (_CHARGED, {"0010": total("units", "ead"), "0020": total("units", "ead", kind="derivatives")}),
+            ({row: {**where, "kind": "sft"} for row, where in _CHARGED.items()}, {"0030": total("units", "ead")}),
+            (_CHARGED, {"0120": total("units", "incurred_cva")}),
             (
                 _OLD_METHODS,
                 {
@@ -63,14 +65,16 @@ C_25_00 = Template(
         ]
     ),
     "The exposure value is the one that is charged, before incurred CVA. A counterparty with netting sets under two "
-    "methods counts in both. Securities financing is not covered.",
+    "methods counts in both. A cross-product set is under derivatives.",
     rulebooks=("crr", "crr2"),
     row_sums={"0010": codes(20, 40)},
+    column_sums={"0010": ("0020", "0030")},
 )
 
 _METHOD_COLUMNS = {"simplified": "0060", "ba_reduced": "0070", "ba_full": "0110", "sa": "0270"}
-_WORKING_COLUMNS = {"ba_full": ("0090", "0100"), "sa": codes(140, 250)}
-_IN_SCOPE = ("0010", "0020")
+_SA_COLUMNS = codes(140, 250)
+_SUBSETS = {"0020": "derivatives", "0030": "opted_in", "0130": "fair_valued_sfts"}
+_SA_SECTORS = (*REPORTING_SECTORS[:5], REPORTING_SECTORS[5:])  # households count as non-financial
 _EXEMPTIONS = each(
     codes(40, 110),
     "exemption",
@@ -88,46 +92,71 @@ _IDIOSYNCRATIC = Measure(
 )
 
 
+_BY_RISK_CLASS = paired(
+    _SA_COLUMNS,
+    (
+        total("sa", "charge", risk_class=risk_class, measure=measure)
+        for risk_class, measure in product(RISK_CLASSES, ("delta", "vega"))
+    ),
+)
+_NOT_DIVIDED = unknown("SA-CVA's sensitivities are not divided among the netting sets.")
+_NOT_STORED = unknown("The release that made this run did not work this out.")
+_OTHER_HEDGES = not_covered("A book has the sensitivities of hedges other than CDS, but not their notional.")
+
+
 def _charge_grids(source: str, rows: dict[str, Where]) -> Iterator[Grid]:
     yield rows, {"0280": total(source, "charge"), "0290": total(source, "risk_exposure_amount")}
     for part, column in _METHOD_COLUMNS.items():
-        yield {code: {**where, "part": part} for code, where in rows.items()}, {column: total(source, "charge")}
+        working = {"0090": total(source, "unhedged"), "0100": total(source, "hedged")} if part == "ba_full" else {}
+        yield (
+            {code: {**where, "part": part} for code, where in rows.items()},
+            {column: total(source, "charge")} | working,
+        )
 
 
 def _c_25_01(run: Run, _: Module) -> Iterator[Sheet]:
-    parts = set(run["charges"].frame["part"])
-    everything: dict[str, Where] = {code: {} for code in _IN_SCOPE}
+    parts, subsets = run["charges"].different("part"), run["subsets"].different("subset")
+    whole: dict[str, Where] = (
+        {"0010": {}} if run["units"].has(charged=True, business="sft") else {"0010": {}, "0020": {}}
+    )
+    apart = each(_SUBSETS, "subset", _SUBSETS.values())
     hedge_column = "0120" if "sa" in parts else "0080"
-    exposure = {"0010": total("sets", "ead"), "0020": total("sets", "k_ccr")}
-    scope = each(_IN_SCOPE, "charged", (True, True))
-    sectors = each(codes(170, 220), "sector", (*REPORTING_SECTORS[:5], REPORTING_SECTORS[5:]), cva_method="sa")
+    scope: dict[str, Where] = {
+        "0010": {"charged": True},
+        "0020": {"charged": True, "business": ("derivatives", "cross_product")},
+        "0030": {"opted_in": True},
+        "0130": {"fair_valued_sft": True},
+    }
+    measures = (total("units", name) for name in ("ead", "k_ccr", "notional", "incurred_cva"))
+    sectors = each(codes(170, 220), "sector", _SA_SECTORS, cva_method="sa")
     grids: list[Grid] = [
-        (scope | {"0030": {"opted_in": True}}, exposure),
-        (scope, {"0030": total("sets", "notional"), "0040": total("sets", "incurred_cva")}),
-        *_charge_grids("charges", everything),
-        (
-            each(_IN_SCOPE, "part", ("ba_full", "ba_full")),
-            {"0090": total("charges", "unhedged"), "0100": total("charges", "hedged")},
-        ),
+        (scope, paired(codes(10, 40), measures)),
+        *_charge_grids("subsets", apart),
+        *_charge_grids("charges", whole),
         ({"0010": {"part": "sa"}}, {"0260": first("charges", "multiplier", Unit.FACTOR)}),
-        (
-            everything,
-            paired(
-                codes(140, 250),
-                (
-                    total("sa", "charge", risk_class=risk_class, measure=measure)
-                    for risk_class, measure in product(RISK_CLASSES, ("delta", "vega"))
-                ),
-            ),
-        ),
+        (whole, _BY_RISK_CLASS),
         (_EXEMPTIONS, {"0010": total("savings", "ead"), "0020": total("savings", "k_ccr")}),
         *_charge_grids("savings", _EXEMPTIONS),
         (each(("0140", "0150"), "kind", ("single", "index")), {hedge_column: total("hedges", "notional")}),
-        (
-            {"0010": {"cva_method": "sa"}} | sectors,
-            {"0130": distinct("sets", "counterparty")},
-        ),
+        ({"0010": {"cva_method": "sa"}} | sectors, {"0130": distinct("units", "counterparty")}),
     ]
+    cells = {(row, column): NOTHING for row in (*apart, *_EXEMPTIONS) if row not in whole for column in _SA_COLUMNS}
+    for row, subset in _SUBSETS.items():
+        if row not in whole and run["subsets"].has(subset=subset, part="sa"):
+            if _is_all_of_sa(run, scope[row]):
+                grids.append(({row: {}}, _BY_RISK_CLASS))
+                cells = {address: cell for address, cell in cells.items() if address[0] != row}
+            else:
+                cells |= {(row, column): _NOT_DIVIDED for column in _SA_COLUMNS}
+    if "opted_in" not in subsets and run["units"].has(opted_in=True):
+        cells |= {
+            ("0030", column): _NOT_STORED for column in ("0280", "0290", *(_METHOD_COLUMNS[each] for each in parts))
+        }
+    for row, column in product(("0120", "0140", "0150", "0160"), ("0080", "0120")):
+        if column != hedge_column or not parts & {"ba_full", "sa"}:
+            cells[row, column] = NOTHING
+    if "sa" in parts:
+        cells["0160", "0120"] = _OTHER_HEDGES
     if parts & {"ba_full", "sa"}:
         grids.append(({"0120": {"exemption": "all"}}, {hedge_column: total("savings", "hedge_notional")}))
     for part, column in {"ba_reduced": "0070", "ba_full": "0090"}.items():
@@ -135,32 +164,21 @@ def _c_25_01(run: Run, _: Module) -> Iterator[Sheet]:
             ({"0230": {"part": part}}, {column: _SYSTEMATIC}),
             ({"0240": {"part": part}}, {column: _IDIOSYNCRATIC}),
         ]
-    yield Sheet(grids, dict(_not_worked_out(run, parts, hedge_column)))
+    yield Sheet(grids, cells)
 
 
-def _not_worked_out(run: Run, parts: set[str], hedge_column: str) -> Iterator[tuple[Address, FormCell]]:
-    """A run has a method's working for the sets in scope only, and no charge of their own for sets opted back in."""
-    exempt = set(run["savings"].frame["exemption"])
-    has_sets = {code: where["exemption"] in exempt for code, where in _EXEMPTIONS.items()}
-    has_sets["0030"] = bool(len(run["sets"].select({"opted_in": True})))
-    lacking = unknown("The run does not work this out for part of the netting sets.")
-    for part, columns in _WORKING_COLUMNS.items():
-        for row, column in product(has_sets, columns):
-            yield (row, column), lacking if has_sets[row] and part in parts else NOTHING
-    for part, column in _METHOD_COLUMNS.items():
-        yield ("0030", column), lacking if has_sets["0030"] and part in parts else NOTHING
-    yield from ((("0030", column), lacking if has_sets["0030"] else NOTHING) for column in ("0280", "0290"))
-    for row, column in product(("0120", "0140", "0150"), ("0080", "0120")):
-        if column != hedge_column or not parts & {"ba_full", "sa"}:
-            yield (row, column), NOTHING
+def _is_all_of_sa(run: Run, where: Where) -> bool:
+    sets, modelled = run["units"], {"cva_method": "sa"}
+    return len(sets.select(modelled)) == len(sets.select({**modelled, **where}))
 
 
 C_25_01 = Template(
     "C 25.01",
     "Credit valuation adjustment risk",
     _c_25_01,
-    "The exposure value is the one that is charged, before incurred CVA. Rows 0040 to 0110 are marginal, so they do "
-    "not add up. Rows 0230 and 0240 are before the discount scalar. Funds and securities financing are not covered.",
+    "The exposure value is the one that is charged, before incurred CVA. Rows 0020, 0030 and 0130 are charges on those "
+    "sets alone, and rows 0040 to 0110 are marginal, so neither add up. Rows 0230 and 0240 are before the discount "
+    "scalar. Derivatives held through funds are not covered.",
     rulebooks=("crr3",),
     column_sums={"0280": tuple(_METHOD_COLUMNS.values())},
 )
@@ -181,7 +199,7 @@ EU_CCR2 = Template(
     "Transactions subject to own funds requirements for CVA risk",
     Sheet(
         [
-            ({row: _CHARGED[code] for row, code in _CCR2_CODES.items()}, {"a": total("sets", "ead")}),
+            ({row: _CHARGED[code] for row, code in _CCR2_CODES.items()}, {"a": total("units", "ead")}),
             (
                 {row: _OLD_METHODS[code] for row, code in _CCR2_CODES.items()},
                 {"b": total("charges", "risk_exposure_amount")},
@@ -238,4 +256,37 @@ EU_CVA2 = Template(
     row_sums={"EU6": ("EU4", "EU5")},
     layout="K_18.02",
     only_for="the full basic approach",
+)
+
+_SA = {"cva_method": "sa"}
+_CVA3_CLASSES = ("interest_rate", "fx", "reference_spread", "equity", "commodity", "counterparty_spread")
+
+EU_CVA3 = Template(
+    "EU CVA3",
+    "CVA risk under the standardised approach",
+    if_any(
+        "charges",
+        Sheet(
+            [
+                (each(numbers(1, 6), "risk_class", _CVA3_CLASSES), {"a": total("sa", "charge")}),
+                ({"7": {"part": "sa"}}, {"a": total("charges", "charge")}),
+                (
+                    each((f"EU{row}" for row in range(8, 14)), "sector", _SA_SECTORS, **_SA) | {"EU14": _SA},
+                    {"b": distinct("units", "counterparty")},
+                ),
+                (
+                    each(("EU15", "EU16"), "kind", ("single", "index")) | {"EU18": {}},
+                    {"EUc": total("hedges", "notional")},
+                ),
+            ],
+            {("EU17", "EUc"): _OTHER_HEDGES},
+        ),
+        part="sa",
+    ),
+    "Each risk class is its delta and vega together. Sets that are carved out are in EU CVA1 or CVA2. An override of "
+    "the charge moves row 7 alone.",
+    rulebooks=("crr3",),
+    row_sums={"EU18": ("EU15", "EU16", "EU17")},
+    layout="K_18.03",
+    only_for="the standardised approach to CVA",
 )

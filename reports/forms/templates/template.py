@@ -8,7 +8,7 @@ from reports.forms.layouts import Layout, Module
 from reports.forms.sources import Run
 
 SINCE_CRR2 = ("crr2", "crr3")
-NO_SFTS = "Securities financing and cross-product netting are not covered, so totals are of derivatives alone."
+BILATERAL = {"cleared": False}
 
 Sheets = Callable[[Run, Module], Iterable[Sheet]]
 
@@ -22,13 +22,18 @@ class Template:
     rulebooks: tuple[str, ...] = SINCE_CRR2
     row_sums: Mapping[str, Sequence[str]] = field(default_factory=dict)  # totals, and the rows that they add up
     column_sums: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    sums_are_whole: bool = False  # its totals leave nothing out, so a part that is entered does not raise them
+    remainder: str = ""  # where the totals leave nothing out, the row that gives way to a part that is entered
     layout: str | Layout = ""  # its name in the data point model where that is not its code, or a layout of our own
     only_for: str = ""  # who has anything to report on it
+    is_part: bool = False  # another system owns it. Only the rows and columns that the book adds to are shown
 
     @property
     def is_corep(self) -> bool:
         return self.code.startswith("C ")
+
+    @property
+    def is_packaged(self) -> bool:
+        return self.is_corep and not self.is_part
 
     @property
     def name(self) -> str:
@@ -38,4 +43,4 @@ class Template:
 
 def if_any(source: str, sheet: Sheet, **where: object) -> Sheets:
     """The sheet, for a run whose source has such rows."""
-    return lambda run, _: [sheet] if len(run[source].select(where)) else []
+    return lambda run, _: [sheet] if run[source].has(**where) else []

@@ -1,0 +1,81 @@
+"""Flow statements of RWEA: C 34.11, and EU CCR7 and CVA4."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from calculations.book.previous import previous_close
+from reports.document import Address
+from reports.forms.cells import NOTHING, FormCell, Sheet, codes, not_covered, numbers, total
+from reports.forms.layouts import Module
+from reports.forms.sources import Run
+from reports.forms.templates.template import Template, if_any
+
+# By row, counting from 0. A book cannot tell policy, acquisitions or other causes from a change in size.
+_FLOWS = {0: "opening", 1: "asset_size", 2: "credit_quality", 3: "corrections", 6: "translation", 8: "rwa"}
+_OPENING = "The opening comes from the close at the period's start, or else from the book's table earlier_rwea."
+_NOTE = (
+    "Without exposures to CCPs. Credit quality is the move in risk weights, and model updates are what corrections do "
+    "to the opening figure. Exchange rates act on the opening figure by the currencies of each set's trades. Asset "
+    f"size is the rest, less any cause that is entered. {_OPENING}"
+)
+
+
+def _statement(run: Run, rows: Sequence[str], column: str, idle: Sequence[str] = ()) -> Iterator[Sheet]:
+    if not run["flows"].has():
+        return
+    cells: dict[Address, FormCell] = dict.fromkeys(product(rows, idle), NOTHING)
+    if run.is_old:
+        previous, lacking = previous_close(run.book), not_covered("The release that made this run did not give it.")
+        cells |= {(rows[n], column): lacking for n in ((6,) if previous and previous.is_corrected else (3, 6))}
+    elif np.isnan(run["flows"].values("translation")).any():
+        cells[rows[6], column] = not_covered("It needs the exchange rates of a stored close at the period's start.")
+    yield Sheet([({rows[n]: {}}, {column: total("flows", name)}) for n, name in _FLOWS.items()], cells)
+
+
+def _c_34_11(run: Run, _: Module) -> Iterator[Sheet]:
+    """An institution fills the quarterly column or the annual one (Regulation 2021/451, Annex II, 134)."""
+    column, other = ("0020", "0010") if run.has_yearly_flows else ("0010", "0020")
+    return _statement(run, codes(10, 90), column, [other])
+
+
+C_34_11 = Template(
+    "C 34.11",
+    "RWEA flow statement of CCR exposures under the IMM",
+    _c_34_11,
+    _NOTE,
+    row_sums={"0090": codes(10, 80)},
+    remainder="0020",
+    only_for="the internal model",
+)
+
+EU_CCR7 = Template(
+    "EU CCR7",
+    "RWEA flow statement of CCR exposures under the IMM",
+    lambda run, _: _statement(run, numbers(1, 9), "a"),
+    _NOTE,
+    row_sums={"9": numbers(1, 8)},
+    remainder="2",
+    layout="K_07.00",
+    only_for="the internal model",
+)
+
+EU_CVA4 = Template(
+    "EU CVA4",
+    "RWEA flow statement of CVA risk under the standardised approach",
+    if_any(
+        "charges",
+        Sheet(
+            [
+                ({"1": {}}, {"a": total("sa_flow", "opening")}),
+                ({"2": {}}, {"a": total("sa_flow", "risk_exposure_amount")}),
+            ]
+        ),
+        part="sa",
+    ),
+    f"Without the sets that are carved out. {_OPENING}",
+    rulebooks=("crr3",),
+    layout="K_18.04",
+    only_for="the standardised approach to CVA",
+)
