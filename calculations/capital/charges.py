@@ -13,6 +13,7 @@ from calculations.capital.hedges import Hedges, arrange_hedges, record_hedges
 from calculations.capital.profiles import record_regulatory_cva
 from calculations.capital.sa.charge import sa_parts
 from calculations.capital.scope import CLEARED, charged_units
+from calculations.capital.subsets import record_subsets
 from calculations.capital.units import parties_with, set_means, sets_with, totals
 from calculations.core.arrays import Bools
 from calculations.core.findings import Severity
@@ -45,6 +46,7 @@ def cva_capital(calc: Calculation) -> None:
     _record_filed(calc, hedges, methods[filed], usable)
     if not calc.filed_only:
         record_savings(calc, hedges, methods[filed])
+        record_subsets(calc, hedges, methods[filed])
         review_charge(calc, hedges, methods[filed])
     if filed == "simplified" and (unmet := _unmet_condition(calc)):
         message = f"the simplified CVA charge is only for {unmet}. Check the permission, or file another method."

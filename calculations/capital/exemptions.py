@@ -25,15 +25,16 @@ def record_savings(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -
     if parts[0].method in FALLBACK:
         modelled = parts[0].hedges
     method = FALLBACK.get(last.method, last.method)
-    charged, before = (last.units, last.total) if method == last.method else (np.zeros_like(last.units), 0.0)
+    nothing = np.zeros_like(last.units)
+    before = last if method == last.method else Charge(method, 0.0, last.contributions * 0, nothing, modelled)
     idle = (
         ~hedges.eligible_for(calc, np.any([part.units for part in parts], axis=0)) & ~hedges.rows["is_index"].to_numpy()
     )
     lines = []
     for name, exempt in groups.items():
-        units = charged | exempt
+        units = before.units | exempt
         after = (
-            FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units) & ~modelled).total
+            FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units) & ~modelled)
             if exempt.any()
             else before
         )
@@ -43,7 +44,8 @@ def record_savings(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -
                 "method": method,
                 **totals(calc, exempt),
                 "hedge_notional": hedges.rows["amount"][idle & hedges.eligible_for(calc, exempt)].sum(),
-                "saving": after - before,
+                "saving": after.total - before.total,
+                **{f"{k}_rise": after.terms.get(k, np.nan) - before.terms.get(k, 0) for k in ("k_reduced", "k_hedged")},
             }
         )
     calc.tables["cva_exemptions"] = pd.DataFrame(lines)

@@ -9,7 +9,8 @@ from calculations.capital.emir import apply_thresholds
 from calculations.capital.units import is_live, party_index, report_sets, set_flag, set_index
 from calculations.core.arrays import Bools, one_of
 from calculations.core.findings import Severity
-from calculations.exposure.table import ExposureTable
+from calculations.exposure.sft.units import is_cross_product, sft_units
+from calculations.exposure.table import SFT, ExposureTable
 from calculations.market.credit.parties import is_sovereign
 from calculations.stages.calculation import Calculation
 
@@ -18,9 +19,13 @@ CLEARED = ("qccp", "client_clearing")
 
 def cva_scope(calc: Calculation) -> None:
     """Add `cva_exemption` and `in_cva_scope`. What is opted back in has both, and a set is in if any unit is."""
-    table, (grounds, in_scope) = calc[ExposureTable], _scope(calc)
+    table, exemptions = calc[ExposureTable], _exemptions(calc)
+    outside = (table.rows["outside_cva"] != "").to_numpy()
+    grounds = np.where(outside, table.rows["outside_cva"], exemptions) if outside.any() else exemptions
+    in_scope = (grounds == "") | _opted_in(calc, grounds, ~outside)
     labels, leading = pd.array(grounds, dtype="str"), table.leading_rows(in_scope)
     calc.add("netting_units", cva_exemption=labels, in_cva_scope=in_scope)
+    calc.add("netting_units", fair_valued_sft=_is_fair_valued_sft(calc) & (in_scope | (exemptions == "")))
     calc.add("netting_sets", cva_exemption=labels.take(leading), in_cva_scope=in_scope[leading])
     _report_unrecognised(calc)
     _report_doubtful(calc, grounds)
@@ -34,7 +39,17 @@ def charged_units(calc: Calculation) -> Bools:
     return in_cva_scope(calc) & is_live(calc)
 
 
-def _scope(calc: Calculation) -> tuple[np.ndarray, Bools]:
+def _is_fair_valued_sft(calc: Calculation) -> Bools:
+    """Cross-product sets are left out, since they count with their derivatives."""
+    table = calc[ExposureTable]
+    found = np.zeros(len(table), bool)
+    if SFT in table.places:
+        found[table.places[SFT]] = sft_units(calc).any(calc.portfolio.sfts["fair_valued"]) & ~is_cross_product(calc)
+    return found
+
+
+def _exemptions(calc: Calculation) -> np.ndarray:
+    """Each unit's ground that the rulebook recognises, or blank."""
     recognised, grounds = calc.rules["cva.exemptions"], _grounds(calc)
     if "non_financial" in recognised:
         grounds = apply_thresholds(calc, grounds)
@@ -45,9 +60,7 @@ def _scope(calc: Calculation) -> tuple[np.ndarray, Bools]:
     if protection.any():
         alone = table.has_transactions & ~table.rows_with(~protection)
         grounds = np.where(alone & (grounds == ""), "credit_protection", grounds)
-    if (outside := (table.rows["outside_cva"] != "").to_numpy()).any():
-        grounds = np.where(outside, table.rows["outside_cva"], grounds)
-    return grounds, (grounds == "") | _opted_in(calc, grounds, ~outside)
+    return grounds
 
 
 def _grounds(calc: Calculation) -> np.ndarray:

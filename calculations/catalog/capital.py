@@ -141,6 +141,23 @@ CVA_EXEMPTIONS = ResultTable(
         INCURRED_CVA,
         Field("hedge_notional", Unit.AMOUNT, "Hedges", "Single-name hedges that only the exemption makes ineligible."),
         Field("saving", Unit.AMOUNT, "Saving", "The rise in the charge if these sets alone came into scope."),
+        Field("k_reduced_rise", Unit.AMOUNT, "Rise in K reduced", "Under BA-CVA, before the discount scalar."),
+        Field("k_hedged_rise", Unit.AMOUNT, "Rise in K hedged", "Under the full BA-CVA, before the discount scalar."),
+    ),
+)
+
+CVA_SUBSETS = ResultTable(
+    "cva_subsets",
+    "CVA charges on some netting sets alone",
+    key=("subset", "part"),
+    fields=(
+        Field(
+            "subset", Unit.TEXT, "Subset", "derivatives, where financing is charged too; opted_in; fair_valued_sfts."
+        ),
+        PART,
+        EAD,
+        *(CVA_CHARGES.field(name) for name in ("k_reduced", "k_hedged")),
+        Field("charge", Unit.AMOUNT, "Charge", "Blank for some of the sets in a model, which has one figure for all."),
     ),
 )
 
@@ -292,6 +309,7 @@ OUTPUTS = Outputs(
         CVA_CONTRIBUTIONS,
         CVA_HEDGES,
         CVA_EXEMPTIONS,
+        CVA_SUBSETS,
         EMIR_TESTS,
         CVA_VAR,
         CVA_SCENARIOS,
@@ -308,6 +326,7 @@ OUTPUTS = Outputs(
             *_BY_UNIT,
             Field("irb_lgd", Unit.PERCENT, "IRB LGD", "The counterparty's, or 100% for specific wrong-way risk."),
             OWN_LGD,
+            Field("fair_valued_sft", Unit.FLAG, "Fair-valued SFT", "It is not exempt, so it is charged if material."),
         ),
         "netting_sets": (
             *_BY_UNIT,

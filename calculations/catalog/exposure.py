@@ -35,6 +35,9 @@ EAD_SM = Field("ead_sm", Unit.AMOUNT, "EAD, old standardised")
 EAD_IMM = Field("ead_imm", Unit.AMOUNT, "EAD, internal model", "Under the calibration that binds.")
 EEPE = Field("eepe", Unit.AMOUNT, "Effective EPE", "Under the current calibration.")
 STRESSED_EEPE = Field("stressed_eepe", Unit.AMOUNT, "Effective EPE, stressed")
+CURRENT_EXPOSURE = Field(
+    "current_exposure", Unit.AMOUNT, "Current exposure", "Under the internal model: value less collateral, at least 0."
+)
 
 _FILED = (
     Field("method", Unit.TEXT, "Method", "The exposure method that is filed for it."),
@@ -146,6 +149,7 @@ NETTING_UNITS = ResultTable(
         Field("single_name", Unit.FLAG, "Single name", "The jump replaces each method's EAD; else it is a floor."),
         EEPE,
         STRESSED_EEPE,
+        CURRENT_EXPOSURE,
         EAD_IMM,
         *_FILED,
     ),
@@ -318,6 +322,7 @@ OUTPUTS = Outputs(
             EAD_SIMPLIFIED,
             EEPE,
             STRESSED_EEPE,
+            CURRENT_EXPOSURE,
             Field("imm_calibration", Unit.TEXT, "Calibration", "The one that binds: current or stressed."),
             EAD_IMM,
             *_FILED,

@@ -156,7 +156,7 @@ STEPS: dict[str, Step] = {
     ),
     "effective_epe": Step(
         Level.NETTING_SET,
-        "eepe stressed_eepe effective_maturity",
+        "eepe stressed_eepe effective_maturity current_exposure",
         "imm",
         {"maturity": _in_internal_model},
     ),
@@ -201,7 +201,9 @@ STEPS: dict[str, Step] = {
     "incurred_cva": Step(Level.COUNTERPARTY, "incurred_cva exposure_value", "rwa cva_capital"),
     "emir": Step(Level.TRADE, "emir_tests.*"),
     "cva_scope": Step(
-        Level.NETTING_SET, "in_cva_scope cva_exemption cva_method", "coverage irb cva_capital regulatory_cva sa_cva"
+        Level.NETTING_SET,
+        "in_cva_scope cva_exemption cva_method fair_valued_sft",
+        "coverage irb cva_capital regulatory_cva sa_cva",
     ),
     "coverage": Step(Level.TRADE, "coverage.* coverage_months.*"),
     "irb": Step(
@@ -225,7 +227,7 @@ STEPS: dict[str, Step] = {
     ),
     "advanced_cva": Step(
         Level.BOOK,
-        "k_cva_advanced cva_charges.* cva_contributions.* cva_hedges.advanced_* cva_exemptions.*",
+        "k_cva_advanced cva_charges.* cva_contributions.* cva_hedges.advanced_* cva_exemptions.* cva_subsets.*",
         feeds_where={"k_cva": _filing("advanced")},
     ),
     "sa_cva": Step(
@@ -236,14 +238,14 @@ STEPS: dict[str, Step] = {
     "cva_capital": Step(
         Level.BOOK,
         "k_cva_standardised k_ba_cva_* k_cva_simplified k_cva_advanced k_sa_cva cva_discount cva_charges.* "
-        "cva_contributions.* cva_hedges.* cva_exemptions.*",
+        "cva_contributions.* cva_hedges.* cva_exemptions.* cva_subsets.*",
         "k_cva",
     ),
     "simplified_cva": Step(
         Level.BOOK,
         "k_cva_simplified cva_charges.charge cva_charges.risk_exposure_amount cva_contributions.contribution",
     ),
-    "k_cva": Step(Level.BOOK, "k_cva cva_rwa cva_exemption_saving cva_exemptions.saving", "kva"),
+    "k_cva": Step(Level.BOOK, "k_cva cva_rwa cva_exemption_saving cva_exemptions.saving cva_subsets.charge", "kva"),
     "kva": Step(Level.COUNTERPARTY, "kva cost_of_capital", "accounts returns"),
     "limits": Step(Level.COUNTERPARTY, "peak_exposure limit limit_* concentration.* downgrade_triggers.* trigger_*"),
     "fair_value_level": Step(

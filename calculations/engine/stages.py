@@ -123,7 +123,7 @@ CVA_CAPITAL = Stage(
     cva_capital,
     reads=(COVERAGE, RISK_WEIGHTS),
     writes=(
-        *("cva_hedges", "cva_charges", "cva_contributions", "cva_exemptions"),
+        *("cva_hedges", "cva_charges", "cva_contributions", "cva_exemptions", "cva_subsets"),
         *("cva_cs01", "cva_var", "cva_scenarios", "cva_backtest", "spread_gaps"),
         *("simulated_sensitivities", "sa_cva_factors", "sa_cva_buckets", "sa_cva_classes"),
     ),

@@ -82,8 +82,10 @@ def imm_exposures(
         }
 
     calibration = np.where(of_set["eepe"].notna(), "stressed" if stress_binds else "current", "")
-    calc.add("netting_sets", **figures(of_set), imm_calibration=calibration)
-    return figures(of_unit), in_model
+    today = np.where(in_model, unit_current_exposure(calc) if in_model.any() else 0, np.nan)
+    by_set = np.where(portfolio.units_by_set(in_model) > 0, portfolio.units_by_set(fill(today, 0)), np.nan)
+    calc.add("netting_sets", **figures(of_set), imm_calibration=calibration, current_exposure=by_set)
+    return figures(of_unit) | {"current_exposure": pd.Series(today)}, in_model
 
 
 def _by_unit(

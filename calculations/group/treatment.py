@@ -39,6 +39,7 @@ OWN = {
     **dict.fromkeys(("forecasts", "forecast_trades", "past_backtests"), "the group back-tests its own runs"),
     "shocks": "the group chooses its own scenarios",
     "national_ratings": "its ratings were read through it",
+    "earlier_rwea": "the group's flow statements open at its own figures",
     "entered_cells": "they are of the member's own forms",
 }
 # Each member's rows join the group's. So do those of any table of transactions, or that must refer to another.

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.arrays import group_max, group_sum, lookup, positions
-from calculations.synthetic import market
+from calculations.synthetic import forms, market
 from calculations.synthetic.draft import Draft
 
 _PROFILE_MONTHS = np.array([0, 1, 3, 6, 9, 12, 18, 24, 36, 48, 60, 84, 120, 180, 240])
@@ -68,6 +68,10 @@ def _add_profiles(draft: Draft, sets: pd.DataFrame) -> None:
             "stressed_ee": ((owed + 1.45 * diffusion) * run_off).round(),
             "discount_factor": np.exp(-market.zero_rate(market.HOME, draft.as_of, time) * time).round(6),
         }
+    )
+    unmargined = np.maximum(points["value"], 0) + 1.45 * 0.025 * points["risk"] * np.sqrt(time)
+    forms.add_figures(
+        draft, points, stressed_ee=draft.tables["exposures"]["stressed_ee"], without_margin=unmargined * run_off
     )
 
 

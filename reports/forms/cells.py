@@ -242,10 +242,9 @@ FIELDS = {
         kind="Kind", asset="Asset", currency="Currency", currency_2="Second currency", name="Name", code="Code",
         code_type="Type of code", national_code="National code", sector="Sector", ccp="CCP", country="Country",
         part="Part", exemption="Exemption", calibration="Calibration", risk_class="Risk class", measure="Measure",
-        hedge="Hedge", side="Side", month="Month-end", subset="Subset", risk="Risk", fund="Fund",
-        exposure_class="Exposure class", security="Security",
+        hedge="Hedge", side="Side", month="Month-end", subset="Subset", risk="Risk",
     ),
-    **_fields(Unit.COUNT, trades="Trades", transactions="Transactions", counterparties="Counterparties", proxied="On proxy spreads"),
+    **_fields(Unit.COUNT, trades="Trades", counterparties="Counterparties", proxied="On proxy spreads"),
     **_fields(
         Unit.AMOUNT,
         notional="Notional", mtm="Market value", positive="Positive CMV", negative="Negative CMV",
@@ -267,6 +266,6 @@ FIELDS = {
     ),
     **_fields(Unit.PERCENT, risk_weight="Risk weight", irb_pd="PD", irb_lgd="LGD", share="Share of assets"),
     **_fields(Unit.YEARS, irb_maturity="Maturity"),
-    **_fields(Unit.COUNT, maturity_days="Maturity, in days"),
+    **_fields(Unit.COUNT, transactions="Transactions", maturity_days="Maturity, in days"),
     **_fields(Unit.FACTOR, alpha="Alpha", multiplier="Multiplier"),
 }  # fmt: skip

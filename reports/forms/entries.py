@@ -81,7 +81,7 @@ def carried_into_totals(
     def settled(address: Address) -> FormCell:
         if address not in cells:
             (row, column), cell = address, calculated[address]
-            down = [(part, column) for part in template.row_sums.get(row, ())]
+            down = [(part, column) for part in template.row_sums.get(row, ()) if (part, column) in calculated]
             across = [(row, part) for part in template.column_sums.get(column, ())]
             takes_in = cell.adds_up and not template.remainder
             totals = (_total(cell, [settled(part) for part in parts]) for parts in (down, across) if takes_in)

@@ -88,11 +88,11 @@ class Filled:
         for (row, column), cell in self.cells.items():
             down = [(part, column) for part in self.template.row_sums.get(row, ()) if (part, column) in self.cells]
             across = [(row, part) for part in self.template.column_sums.get(column, ())]
-            for parts in (down, across) if cell.adds_up and cell.is_reported else ():
-                shown = [self.cells[each] for each in parts]
+            for terms in (down, across) if cell.adds_up and cell.is_reported else ():
+                shown = [self.cells[each] for each in terms]
                 whole = not any(each.is_unknown or each is BLOCKED for each in shown)
                 if whole and any(each.is_reported for each in shown):
-                    yield (row, column), parts
+                    yield (row, column), terms
                     break
 
 

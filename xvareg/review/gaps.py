@@ -32,10 +32,10 @@ def _find(quarter: Quarter) -> Iterator[Finding]:
 
 
 def _blank_cells(quarter: Quarter) -> Iterator[Finding]:
-    """One for each form. Business that xvareg does not cover is left out, since no book could fill those cells."""
+    """One for each form that is due. Business that xvareg does not cover is left out, since no book could fill those cells."""
     reasons: dict[str, Counter[str]] = {}
     for sheet in returns(quarter).sheets:
-        if lacking := [_why(cell) for cell in sheet.cells.values() if cell.is_unknown]:
+        if sheet.is_due and (lacking := [_why(cell) for cell in sheet.cells.values() if cell.is_unknown]):
             reasons.setdefault(sheet.template.code, Counter()).update(lacking)
     for form, counts in reasons.items():
         parts = " ".join(f"{why.removesuffix('.')} ({count:,})." for why, count in counts.items())

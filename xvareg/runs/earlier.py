@@ -10,7 +10,7 @@ from calculations.book.tables import TABLES
 from calculations.catalog import RESULT_TABLES
 from calculations.quality.movements import departed_trades
 from calculations.results.frozen import read_parquet
-from reports.forms.sources.exposures import carried
+from reports.forms.sources import carried
 from reports.quarter import Quarter
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period

@@ -19,8 +19,27 @@ ENTERED_CELLS = Table(
     ),
 )
 
+EARLIER_RWEA = Table(
+    "earlier_rwea",
+    "What was filed for a date that xvareg did not close, at which a flow statement opens.",
+    key=("date", "approach", "netting_set"),
+    columns=(
+        Column("date", Kind.DATE, "The end of the previous quarter or, for yearly flows, year.", required=True),
+        Column(
+            "approach",
+            Kind.CHOICE,
+            "Sets under the internal model, without those with CCPs; or the CVA risk under SA-CVA.",
+            default="imm",
+            choices=("imm", "sa_cva"),
+        ),
+        Column("netting_set", Kind.TEXT, "It need not be in the book. Blank is a total, or the rest of one."),
+        Column("exposure_value", Kind.NUMBER, "Without it, a move in the set's weight counts as size.", minimum=0),
+        Column("rwa", Kind.NUMBER, "The risk-weighted amount, in the reporting currency.", required=True, minimum=0),
+    ),
+)
+
 INPUTS = Inputs(
-    tables=(ENTERED_CELLS,),
+    tables=(ENTERED_CELLS, EARLIER_RWEA),
     columns={
         "counterparties": (
             Column("national_code", Kind.TEXT, "Its code in the national register, for COREP where it has no LEI."),
@@ -50,6 +69,13 @@ INPUTS = Inputs(
             default="individual",
             choices=("individual", "consolidated"),
         ),
+        Column(
+            "institution_size",
+            Kind.CHOICE,
+            "It sets how often some forms are due (CRR Art. 433a-433c). Blank makes all due in every quarter.",
+            choices=("large", "other", "small_non_complex"),
+        ),
+        Column("listed", Kind.FLAG, "It has listed securities, or is a G-SII, for the same purpose.", default=True),
         Column(
             "accounting_framework",
             Kind.CHOICE,

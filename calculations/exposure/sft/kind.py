@@ -19,7 +19,7 @@ from calculations.portfolio import mean_and_longest_by
 from calculations.stages.calculation import Calculation
 
 METHOD = "comprehensive"
-_OF_THE_MODEL = ("eepe", "stressed_eepe", "ead_imm")
+_OF_THE_MODEL = ("eepe", "stressed_eepe", "ead_imm", "current_exposure")
 
 
 def holdings(calc: Calculation) -> Holdings | None:

@@ -31,7 +31,7 @@ def test_by_approach_deducts_incurred_cva_only_from_the_exposure_value():
     cell = cells(usual(), "C 34.02")
     assert [cell("0110", "0010"), cell("0130", "0170")] == approx([4, EXPOSURE["N1"] + EXPOSURE["N3"]])
     assert [cell("0030", "0010"), cell("0030", "0140")] == [Gap.BLOCKED] * 2
-    assert [cell("0010", "0170"), cell("0090", "0170"), cell("0110", "0240")] == [Gap.EMPTY, Gap.NOT_COVERED, Gap.EMPTY]
+    assert [cell("0010", "0170"), cell("0080", "0170"), cell("0110", "0240")] == [Gap.EMPTY, Gap.NOT_COVERED, Gap.EMPTY]
 
 
 def test_cleared_trades_are_apart_from_bilateral_ones():
@@ -96,7 +96,7 @@ def test_only_twenty_are_listed_and_branches_with_one_lei_are_one():
 
 def test_collateral_credit_derivatives_size_and_weights():
     quarter = usual()
-    assert values(quarter, "C 34.08", "0010", "0040 0080 0090") == [50_000, 100_000, Gap.NOT_COVERED]
+    assert values(quarter, "C 34.08", "0010", "0040 0080 0090") == [50_000, 100_000, Gap.EMPTY]
     assert [cells(quarter, "C 34.08")(row, "0050") for row in ("0030", "0040")] == [Gap.EMPTY, 300_000]
     assert values(quarter, "EU CCR5", "9", "a b c d") == [0, 50_000, 300_000, 100_000]
     assert values(quarter, "C 34.09", "0060", "0010 0020 0030 0040") == [3e6, 2e6, -15_000, 5_000]
@@ -105,7 +105,8 @@ def test_collateral_credit_derivatives_size_and_weights():
     assert cells(quarter, "C 34.01")("0050", "0090") == approx(0.0095)
     assert values(quarter, "EU CCR3", "6", "f k") == approx([0, EXPOSURE["N1"]])
     assert values(quarter, "EU CCR3", "7", "f i l") == approx([EAD["T9"], EAD["N2"], EAD["T9"] + EAD["N2"]])
-    assert values(quarter, "EU CCR3", "3", "l") == [Gap.NOT_COVERED]
+    assert values(quarter, "EU CCR3", "3", "l") == [Gap.EMPTY]
+    assert [values(quarter, "EU CCR6", row, "a b") for row in "1268"] == [[3e6, 0], [0, 2e6], [3e6, 2e6], [-15_000, 0]]
 
 
 def test_earlier_months_and_internal_hedges():
@@ -141,6 +142,10 @@ def test_the_full_basic_approach():
     assert values(quarter, "C 25.01", "0010", "0090 0100 0110") == approx(expected)
     assert [cells(quarter, "EU CVA2")(row, "a") for row in "123"] == approx(expected)
     assert [cells(quarter, "C 25.01")("0140", "0080"), cells(quarter, "EU CVA2")("EU6", "EUb")] == [1e5, 1e5]
+    exempt = 0.05 * EAD["T9"] * books.duration(1) / 1.4
+    with_exempt = books.one_factor(SCVA["N1"], SCVA["N2"] - 0.07 * 1e5 * books.duration(2), exempt)
+    rises = [0.65 * books.one_factor(*SCVA.values(), exempt) - unhedged, with_exempt - hedged]
+    assert values(quarter, "C 25.01", "0040", "0090 0100") == approx(rises)
     assert returns(quarter).sheet("EU CVA1") is None
 
 
@@ -160,8 +165,7 @@ def test_the_standardised_charge_before_2025():
 def test_the_original_exposure_method():
     quarter = worked({"exposure_method": "oem"})
     rates = 0.42 * 0.005 * (10e6 * 5 + 4e6 * 3 + 4.5e6 * 2 + 20e6 * 10)
-    # N1 nets to 130,000, which T1 and T4 share 200 to 10.
-    expected = [4, 38.5e6, 130_000 * 200 / 210, 100_000, rates]
+    expected = [4, 38.5e6, 200_000, 50_000 + 30_000 + 100_000, rates]
     assert values(quarter, "C 34.04", "0020", "0010 0020 0030 0040 0050") == approx(expected)
     assert cells(quarter, "C 34.04")("0070", "0050") == approx(0.4 * 5e5)
     assert returns(quarter).sheet("C 34.03") is None
@@ -209,7 +213,7 @@ def test_the_internal_model_with_its_flows_and_the_output_floor(given, pre_crm):
     expected = [floored, 0.3 * floored, 0.3 * (EXPOSURE["N1"] - floored)]
     assert values(quarter, "C 34.02", "0040", "0230 0240 0250") == approx(expected)
     found = values(quarter, "C 34.05", "0110", "0010 0030 0060 0070 0080 0160")
-    assert found == approx([4, 130_000, 100_000, 150_000, 200_000, 0])
+    assert found == approx([4, 210_000, 100_000, 150_000, 200_000, 0])
     flows = [cells(quarter, "C 34.11")(row, "0010") for row in ("0010", "0020", "0030", "0090")]
     assert flows == approx([50_000, 50_000, -40_000, 60_000])
     assert cells(quarter, "C 34.03")("0010", "0030") == 5

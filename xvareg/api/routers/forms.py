@@ -18,6 +18,8 @@ class FormOut(Schema):
     title: str
     sheet: str
     sheet_name: str
+    frequency: str = Field(description="quarterly, half-yearly, yearly or never.")
+    due: bool = Field(description="Whether it is due on the run's date. One that is not stays out of the package.")
 
 
 class CellOut(Rows):
@@ -47,10 +49,11 @@ def _sheet(request: Request, run: int, form: str, sheet: str) -> Filled:
 
 
 @router.get("/runs/{int:run}/forms", response=list[FormOut])
-def list_forms(request: Request, run: int) -> list[dict[str, str]]:
+def list_forms(request: Request, run: int) -> list[dict[str, Any]]:
     """Each sheet of each COREP and Pillar 3 form that the run fills."""
     return [
         {"form": each.template.name, "title": each.template.title, "sheet": each.sheet, "sheet_name": each.sheet_name}
+        | {"frequency": each.frequency.value, "due": each.is_due}
         for each in returns(quarter_of(run_at(request, run))).sheets
     ]
 

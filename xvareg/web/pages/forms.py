@@ -46,7 +46,7 @@ def forms(request: PageRequest, pk: int) -> HttpResponse:
     lede = f"{amounts_in(run)} Each figure leads to the rows behind it."
     frame = run_frame(request, run, Link(TITLE, request.path))
     parts = parts_of([sheet.form], Leads(request, run))
-    package = [package_panel(request, run)] if sheet.template.is_corep else []
+    package = [package_panel(request, run)] if sheet.template.is_packaged else []
     return show(request, sheet.template.code, [*parts, *package], lede=lede, **frame)
 
 
@@ -55,8 +55,12 @@ def _link(request: PageRequest, run: Run, sheet: Filled) -> Link:
     return Link(code, to(request, "run_forms", run.pk, form=code, sheet=sheet.sheet))
 
 
+def _due(sheet: Filled) -> Cell:
+    return Cell(sheet.frequency.capitalize(), note="" if sheet.is_due else "Not due on this date")
+
+
 def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
-    sheets = [[_link(request, run, each), each.template.title, each.form.variant] for each in filled.sheets]
+    sheets = [[_link(request, run, each), each.template.title, each.form.variant, _due(each)] for each in filled.sheets]
     order = list(Outcome)
     rules = [
         [each.rule, each.form, each.severity, state(each.outcome), each.checks, Cell(each.formula, note=each.detail)]
@@ -72,7 +76,7 @@ def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
     ]
     none = f"The EBA's forms are not for the rulebook {run.rulebook}."
     parts = [
-        Panel("Forms", [Grid(["Form", "Title", "Sheet"], sheets, empty=none)]),
+        Panel("Forms", [Grid(["Form", "Title", "Sheet", "Frequency"], sheets, empty=none)]),
         package_panel(request, run),
         Panel("Validation rules", [Grid(headings, rules)]),
     ]
