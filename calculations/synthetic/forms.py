@@ -20,7 +20,7 @@ def _exposure(points: pd.DataFrame, stressed_ee: pd.Series) -> pd.Series:
 
 
 def add_figures(draft: Draft, points: pd.DataFrame, *, stressed_ee: pd.Series, without_margin: pd.Series) -> None:
-    """From its approved engine's profiles: exposure before mitigation, and the last quarter as its old system filed it."""
+    """From its engine's profiles: exposure before mitigation, and the last quarter as its old system filed it."""
     sets = draft.tables["netting_sets"]
     sets["imm_pre_crm"] = sets["netting_set"].map(_exposure(points, without_margin).round()).where(sets["margined"])
     before = pd.Timestamp(draft.as_of) + pd.offsets.MonthEnd(0) - pd.offsets.MonthEnd(3)

@@ -79,6 +79,7 @@ def add_parties(draft: Draft, count: int) -> None:
         "lei": invented_lei(0),
         "country": "ES",
         "total_assets": round(48e9 * (1 + 0.04 * float(market.years(draft.as_of))), -6),
+        "institution_size": "large",
         **({"rulebook": draft.rulebook} if draft.rulebook else {}),
     }
     foreign = [currency for currency in market.CURRENCIES if currency != market.HOME]

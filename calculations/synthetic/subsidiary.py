@@ -20,6 +20,7 @@ _CLIENTS = (
     ("Tiendas Colibrí", "consumer", "BB+", 230),
     ("Telefonía Mezquite", "technology", "BB", 310),
 )
+_PARENT_PREFIX = "BE:"  # the group takes its initials for its code
 
 
 def extend(draft: Draft) -> None:
@@ -142,4 +143,6 @@ def group_of(parent: Draft) -> Draft:
     draft.settings |= {"institution": GROUP, "reporting_level": "consolidated"}
     draft.settings |= {name: round(1.2 * parent.settings[name], -6) for name in own[1:]}
     draft.tables["fx"] = pd.DataFrame(_rates(parent).items(), columns=["currency", "rate"])
+    earlier = parent.tables["earlier_rwea"]  # only the parent has a model
+    draft.tables["earlier_rwea"] = earlier.assign(netting_set=_PARENT_PREFIX + earlier["netting_set"])
     return draft

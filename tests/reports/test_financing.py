@@ -63,7 +63,7 @@ def test_each_filled_formula_gives_its_stored_figure(quarter):
 
 
 def test_the_report_has_its_section_and_its_basis(quarter):
-    built = {slug: section(slug, quarter).blocks for slug in SLUGS if slug not in ("corep", "pillar3", "validation")}
+    built = {slug: section(slug, quarter).blocks for slug in SLUGS}
     assert built["financing"][2].rows["sfts"].sum() == quarter.results.summary["sfts"]
     assert "Securities financing" in [getattr(block, "text", "") for block in built["basis"]]
     assert "securities financing transaction" in built["headlines"][0].text

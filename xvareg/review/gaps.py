@@ -32,7 +32,7 @@ def _find(quarter: Quarter) -> Iterator[Finding]:
 
 
 def _blank_cells(quarter: Quarter) -> Iterator[Finding]:
-    """One for each form that is due. Business that xvareg does not cover is left out, since no book could fill those cells."""
+    """One for each form that is due. Cells that no book could fill are left out."""
     reasons: dict[str, Counter[str]] = {}
     for sheet in returns(quarter).sheets:
         if sheet.is_due and (lacking := [_why(cell) for cell in sheet.cells.values() if cell.is_unknown]):

@@ -24,15 +24,15 @@ ENTERED = {
     "C 34.11 r0050 c0010": 4_000,
     "C 34.02 s0001 r0060 c0150": 900_000,
     "C 34.02 s0002 r0060 c0150": 900_000,
-    "C 34.10 r0090 c0020": 700,
-    "eu ccr8 r9 cB": 700,
+    "C 34.02 s0001 r0100 c0150": 700,
+    "eu ccr1 r5 cH": 700,
 }
 ANSWERS = {"C 34.01 r0060 c0100": "yes", "C 34.01 r0070 c0100": "original exposure method"}
 REFUSED = {
     "C 34.02 s0001 r0030 c0170": "xvareg calculates it.",
     "C 34.02 s0001 r0010 c0170": "xvareg calculates it.",  # as nothing to report
     "C 34.02 s0001 r0030 c0010": "The official layout blocks it.",
-    "C 34.02 s0001 r0090 c0020": "It takes a whole number.",
+    "C 34.02 s0001 r0100 c0020": "It takes a whole number.",
     "C 34.02 r0090 c0030": "Name one of its sheets: s0001, s0002.",
     "C 34.11 r0999 c0010": "The form has no such row and column.",
     "C 34.04 r0010 c0010": "The run has no form C 34.04.",
@@ -42,7 +42,6 @@ REFUSED = {
 @cache
 def quarter():
     rows = [{"cell": name, "value": value} for name, value in (ENTERED | dict.fromkeys(REFUSED, 1.5)).items()]
-    rows += [{"cell": name, "answer": answer} for name, answer in ANSWERS.items()]
     return books.worked(entered_cells=rows, **MODELLED)
 
 
@@ -53,23 +52,26 @@ def test_entries_fill_the_blanks_and_the_rules_then_pass():
 
 
 def test_a_total_takes_in_its_entered_parts():
-    assert books.cells(quarter(), "C 34.10")("0010", "0020") == approx(books.RWA["N3"] + 700)
-    assert books.cells(quarter(), "EU CCR8")("1", "b") == approx(books.RWA["N3"] + 700)
+    assert books.cells(quarter(), "EU CCR1")("6", "h") == approx(39_000 + books.RWA["N2"] + books.RWA["T9"] + 700)
     others = sum(books.PRE_CRM[name] for name in ("N2", "N3", "T9"))
-    assert books.cells(quarter(), "C 34.02")("0110", "0150") == approx(others + 900_000)
+    assert books.cells(quarter(), "C 34.02")("0110", "0150") == approx(others + 900_000 + 700)
 
 
 def test_an_entry_reaches_the_package_and_is_shown_as_entered():
     facts = {fact.point: fact.value for fact in contents(returns(quarter())).facts}
-    sheet = returns(quarter()).sheet("C 34.10")
-    assert facts[sheet.point("0090", "0020").name] == "700"
-    assert (facts["dp457490"], facts["dp457974"]) == ("true", "eba_qAP:qx2136")
-    form = sheet.form
-    assert sorted(form.entered) == [("0010", "0020"), ("0090", "0020")]
-    assert "row 0090, column 0020" in form.note
-    assert [_form_cell(form, row, form.columns[1]).fill for row in form.rows[:2]] == [palette.WARNING_WASH, ""]
+    assert facts[returns(quarter()).sheet("C 34.02").point("0100", "0150").name] == "700"
+    form = returns(quarter()).sheet("EU CCR1").form
+    assert sorted(form.entered) == [("5", "h"), ("6", "h")]
+    assert "row 5, column h" in form.note
+    assert [_form_cell(form, row, form.columns[-1]).fill for row in form.rows[-3:-1]] == ["", palette.WARNING_WASH]
     notes = validated(quarter())["findings"].query("code == 'entered.cell'")["subject"]
-    assert len(notes) == len(ENTERED) + len(ANSWERS) and "C 34.11 r0010 c0010" in set(notes)
+    assert len(notes) == len(ENTERED) and "C 34.11 r0010 c0010" in set(notes)
+
+
+def test_a_user_of_a_simpler_method_may_answer_for_the_derogation():
+    rows = [{"cell": name, "answer": answer} for name, answer in ANSWERS.items()]
+    facts = contents(returns(books.worked({"exposure_method": "oem"}, entered_cells=rows))).facts
+    assert [fact.value for fact in facts if fact.point in ("dp457490", "dp457974")] == ["true", "eba_qAP:qx2136"]
 
 
 @pytest.mark.parametrize("name", REFUSED)

@@ -32,6 +32,7 @@ CHOICES = {
         {},
         {"exposure_method": "simplified_saccr", "cva_method": "ba_full", "risk_weight_method": "irb"},
         {"exposure_method": "oem", "cva_method": "simplified"},
+        {"cva_method": "sa"},
     ],
 }
 # These warnings take it that reintegrating an exemption raises the charge. On an over-hedged book it lowers it.
@@ -43,7 +44,7 @@ LACKING = {"C 34.02": "v09808_m", "C 34.11": "v09851_m"}
 @cache
 def example_bank(rulebook):
     """Under each choice of methods, simulated once. Its history is cut, since its size would bar the simpler ones."""
-    draft = generate(DATES[rulebook], trade_count=150, counterparty_count=24)
+    draft = generate(DATES[rulebook], trade_count=150, counterparty_count=24, sft_count=12)
     with tempfile.TemporaryDirectory() as folder:
         draft.write(Path(folder))
         first = quarter_of(read_book(folder, settings={"paths": "64"}))
@@ -83,6 +84,7 @@ def test_the_example_bank_fills_every_form_and_passes_validation(rulebook):
     assert filled == {each.code for each in TEMPLATES if rulebook in each.rulebooks}
     for quarter in quarters:
         require_sound(quarter)
+    assert [each.rule for each in verdicts(returns(quarters[0])) if each.outcome == Outcome.FAILED] == []
 
 
 @pytest.mark.slow

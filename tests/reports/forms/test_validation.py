@@ -8,7 +8,7 @@ import pytest
 from calculations.catalog.schema import Unit
 from calculations.results import Results
 from reports.forms import layouts
-from reports.forms.cells import FormCell
+from reports.forms.cells import NOTHING, FormCell
 from reports.forms.filling import returns
 from reports.forms.package import Fact, Package
 from reports.forms.ties import TIES
@@ -22,7 +22,7 @@ def altered(filled, form, row, column, change):
     """The forms with one cell changed, on every sheet."""
 
     def alter(sheet):
-        cell = sheet.cells[row, column]
+        cell = sheet.cells.get((row, column), NOTHING)
         value = change(cell.value if cell.is_reported else 0.0)
         return replace(sheet, cells={**sheet.cells, (row, column): FormCell(value, cell.unit or Unit.AMOUNT)})
 
@@ -59,7 +59,12 @@ def test_every_tie_can_fail():
         "exposures": [{"netting_set": "N1", "time": "5Y", "ee": 100_000}],
     }
     other = books.CRR2 | {"exposure_method": "oem", "risk_weight_method": "irb"}
-    quarters = [books.usual(), books.worked(other, counterparties=parties, **modelled)]
+    sensitivities = [{"risk_class": "fx", "measure": "delta", "bucket": "USD", "amount": 1000}]
+    quarters = [
+        books.usual(),
+        books.worked(other, counterparties=parties, **modelled),
+        books.worked({"cva_method": "sa"}, sensitivities=sensitivities),
+    ]
     for tie in TIES:
         form, _, row, column = next(term for term in tie.terms.split() if "25.00" not in term).split("/")
         filled = next(returns(each) for each in quarters if returns(each).of(form))

@@ -21,7 +21,10 @@ def test_the_forms_their_cells_and_their_rules(team):
     cell = caller.get(f"runs/{run.pk}/forms/C_34.02/0030/0170", limit=1)
     assert (cell["data_point"], cell["count"], cell["value"]) == ("dp456167", 3, pytest.approx(900_480))
     assert cell["items"][0]["exposure_value"] == pytest.approx(448_000)
-    assert caller.get(f"runs/{run.pk}/forms/C_34.02/0090/0170")["value"] == "not covered"
+    assert caller.get(f"runs/{run.pk}/forms/C_34.02/0100/0170")["value"] == "not covered"
+    assert {(each["frequency"], each["due"]) for each in listed} == {("quarterly", True)}
+    part = caller.get(f"runs/{run.pk}/forms/C_02.00/0040/0010")
+    assert (part["value"], part["count"]) == (pytest.approx(674_240), 3)
     assert {each["rule"]: each["outcome"] for each in caller.get(f"runs/{run.pk}/validation")}["tie.rwea"] == "passed"
     for wrong in ("C_99.00", "C_34.02/1/1"):
         assert caller.send("GET", f"runs/{run.pk}/forms/{wrong}").status_code == 404

@@ -49,9 +49,9 @@ def test_a_cell_is_entered_by_an_override_that_a_second_person_approves(team):
 
 
 def test_an_entry_that_comes_with_the_upload_needs_the_same_approval(team):
-    run = team.close(entered_cells=[{"cell": "C 34.01 r60 c100", "answer": "no"}])
+    run = team.close(entered_cells=[{"cell": "EU CCR1 r5 ch", "value": 700}])
     (deviation,) = checks.deviations(run=run)
-    assert str(deviation) == "Cell C 34.01 r0060 c0100: the book enters no."
+    assert str(deviation) == "Cell EU CCR1 r5 ch: the book enters 700."
     with pytest.raises(checks.Blocked, match="Have an override approve it"):
         team.submit(run)
     team.override(deviation.kind, deviation.target, deviation.scope, deviation.value)
