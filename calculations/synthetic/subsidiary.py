@@ -20,7 +20,7 @@ _CLIENTS = (
     ("Tiendas Colibrí", "consumer", "BB+", 230),
     ("Telefonía Mezquite", "technology", "BB", 310),
 )
-_PARENT_PREFIX = "BE:"  # the group takes its initials for its code
+_PARENT_PREFIX = "BESA:"  # the group takes its initials for its code
 
 
 def extend(draft: Draft) -> None:
