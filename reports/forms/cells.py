@@ -186,12 +186,12 @@ def mean(source: str, column: str, unit: Unit, by: str = "exposure_value") -> Me
     return Measure(source, (by, column), reduce, "The mean of the last column, weighted by the one before.", unit)
 
 
-def first(source: str, column: str, unit: Unit = Unit.TEXT) -> Measure:
-    """For a column on which the chosen rows agree. Blank text is not covered."""
+def first(source: str, column: str, unit: Unit = Unit.TEXT, blank: Gap = Gap.NOT_COVERED) -> Measure:
+    """For a column on which the chosen rows agree."""
 
     def reduce(rows: Source, chosen: Ints) -> Value:
         value = rows.frame[column].iloc[chosen[0]]
-        return (value or Gap.NOT_COVERED) if unit == Unit.TEXT else float(value)
+        return (value or blank) if unit == Unit.TEXT else float(value)
 
     return Measure(source, (column,), reduce, "The value in the last column.", unit)
 

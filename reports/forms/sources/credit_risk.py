@@ -9,7 +9,7 @@ from reports.quarter import Quarter
 
 PD_BOUNDS = (0.001, 0.0015, 0.0025, 0.005, 0.0075, 0.0175, 0.025, 0.05, 0.1, 0.2, 0.3, 1)  # each starts a band
 _OF_UNITS = ("netting_set", "counterparty", "weight_method", "exposure_class", "sme", "rwa")
-_OF_IRB = ("irb_class", "own_lgd", "large")
+_OF_IRB = ("irb_class", "own_lgd")
 
 
 def under_irb(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:
@@ -31,7 +31,6 @@ def under_irb(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:
         irb_lgd=lgd,
         own_lgd=own_lgd | (kind == "retail"),
         band=np.searchsorted(PD_BOUNDS, probability.round(12), side="right"),
-        large=(given["annual_sales_eur"] > quarter.rules["irb.large_corporate_sales"]).to_numpy(),
         large_financial=given["large_financial"].to_numpy(),
         maturity_days=units["irb_maturity"] * DAYS_A_YEAR,
         expected_loss=probability * loss_rate * units["exposure_value"],

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
-from reports.document import Address
+from reports.document import Address, Gap
 from reports.forms.cells import (
     NOTHING,
     FormCell,
@@ -138,9 +138,10 @@ EU_CCR1 = Template(
 
 _LARGEST = {
     **paired(
-        ("0010", "0020", "0030", "0035", "0040", "0050", "0060"),
-        (first("largest", name) for name in ("name", "code", "code_type", "national_code", "sector", "ccp", "country")),
+        ("0010", "0020", "0030", "0040", "0050", "0060"),
+        (first("largest", name) for name in ("name", "code", "code_type", "sector", "ccp", "country")),
     ),
+    "0035": first("largest", "national_code", blank=Gap.EMPTY),  # it is optional
     "0070": count("largest", "transactions"),
     **paired(
         codes(80, 130),

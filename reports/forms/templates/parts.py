@@ -30,11 +30,6 @@ _ADVANCED_ROWS = {
     **{"0320": "sovereign", "0325": "regional_government", "0326": "public_sector_entity", "0330": "bank"},
     **{"0340": "corporate", "0360": "corporate", "0400": "retail", "0401": "retail", "0410": "retail"},
 }
-_MEMORANDA: dict[str, Where] = {
-    **each(("0305", "0415"), "own_lgd", (False, True), irb_class="corporate", large=True),
-    **each(("0306", "0416"), "own_lgd", (False, True), irb_class="corporate", sme=True),
-    **each(("0413", "0414"), "sme", (True, False), irb_class="retail"),
-}
 _CVA_ROWS = {
     "crr2": {"0650": "advanced", "0660": "standardised", "0670": "simplified"},
     "crr3": {"0655": "sa", "0665": "ba_full", "0666": "ba_reduced", "0675": "simplified"},
@@ -51,7 +46,6 @@ def _c_02_00(run: Run, _: Module) -> Iterator[Sheet]:
         **each(("0250", "0310"), "own_lgd", (False, True)),
         **each(_FOUNDATION_ROWS, "irb_class", _FOUNDATION_ROWS.values(), own_lgd=False),
         **each(_ADVANCED_ROWS, "irb_class", _ADVANCED_ROWS.values(), own_lgd=True),
-        **_MEMORANDA,
         **each(("0460", "0640"), "risk", ("default_fund", "cva")),
         **each(cva, "part", cva.values()),
     }

@@ -53,7 +53,7 @@ def test_standardised_classes(settings, corporates, row):
 
 
 def irb_weight(pd, lgd, years):
-    """CRR Art. 153(1), before CRR3."""
+    """CRR Art. 153(1), with the 1.06 that CRR3 drops."""
     normal, share = NormalDist(), (1 - exp(-50 * pd)) / (1 - exp(-50))
     rho, slope = 0.12 * share + 0.24 * (1 - share), (0.11852 - 0.05478 * log(pd)) ** 2
     stressed = normal.cdf((normal.inv_cdf(pd) + sqrt(rho) * normal.inv_cdf(0.999)) / sqrt(1 - rho))
@@ -87,6 +87,5 @@ def test_crr3_gives_public_sector_entities_their_own_sheet_and_smes_none():
     quarter = one_swap_each(IRB, {"risk_weight_method": "irb"})
     for form in ("C_34.07", "C_08.01"):
         assert {each.sheet for each in returns(quarter).of(form)} == {"qx2022", "qx2023", "qx2074", "qx2012", "qx2013"}
-    cell = cells(quarter, "C 02.00")
-    assert cell("0306", "0010") == cell("0300", "0010") > 0
+    assert cells(quarter, "C 02.00")("0262", "0010") == approx(SWAP * irb_weight(0.001, 0.45, 1) / 1.06)
     require_sound(quarter)
