@@ -242,7 +242,7 @@ FIELDS = {
         kind="Kind", asset="Asset", currency="Currency", currency_2="Second currency", name="Name", code="Code",
         code_type="Type of code", national_code="National code", sector="Sector", ccp="CCP", country="Country",
         part="Part", exemption="Exemption", calibration="Calibration", risk_class="Risk class", measure="Measure",
-        hedge="Hedge", side="Side", month="Month-end", subset="Subset", risk="Risk",
+        item="Item", hedge="Hedge", side="Side", month="Month-end", subset="Subset", risk="Risk",
     ),
     **_fields(Unit.COUNT, trades="Trades", counterparties="Counterparties", proxied="On proxy spreads"),
     **_fields(

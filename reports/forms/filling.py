@@ -15,15 +15,17 @@ from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, FormCell, Sheet
 from reports.forms.frequencies import Frequency
 from reports.forms.layouts import Layout, Module, Point
 from reports.forms.sources import Run
-from reports.forms.templates import approaches, categories, collateral, cva, flows, margin, parts, weights
+from reports.forms.templates import approaches, categories, clearing, collateral, cva, flows, parts, weights
 from reports.forms.templates.template import Template
 from reports.quarter import Quarter
 
 TEMPLATES = (
     cva.C_25_00, cva.C_25_01, approaches.C_34_01, approaches.C_34_02, categories.C_34_03, categories.C_34_04,
-    categories.C_34_05, approaches.C_34_06, weights.C_34_07, collateral.C_34_08, categories.C_34_09, margin.C_34_10,
+    categories.C_34_05, approaches.C_34_06, weights.C_34_07, collateral.C_34_08, categories.C_34_09,
+    clearing.C_34_10,
     flows.C_34_11, parts.C_02_00, parts.C_07_00, parts.C_08_01, approaches.EU_CCR1, cva.EU_CCR2, weights.EU_CCR3,
-    weights.EU_CCR4, collateral.EU_CCR5, categories.EU_CCR6, flows.EU_CCR7, margin.EU_CCR8, cva.EU_CVA1, cva.EU_CVA2,
+    weights.EU_CCR4, collateral.EU_CCR5, categories.EU_CCR6, flows.EU_CCR7, clearing.EU_CCR8,
+    cva.EU_CVA1, cva.EU_CVA2,
     cva.EU_CVA3, flows.EU_CVA4,
 )  # fmt: skip
 _TOTAL = re.compile(r"^Total( exposure value)?$|total\)?$|^Transactions in scope|^(Sub-t|T)otal \(")

@@ -60,8 +60,8 @@ def _net_value(results: Results) -> float:
     return results.summary["mtm"] + results["sfts"]["given"].sum() - results["sfts"]["received"].sum()
 
 
-def _default_funds(results: Results) -> float:
-    return results["default_funds"]["rwa_default_fund"].sum()
+def _with_funds(results: Results) -> float:
+    return results.summary["rwa"] + results["default_funds"]["rwa_default_fund"].sum()
 
 
 def _expected_loss(results: Results) -> float:
@@ -93,10 +93,15 @@ TIES = (
     Tie(
         "cleared_exposure",
         "Bilateral exposure in C 34.02 and cleared in C 34.10 make the whole",
-        "C_34.02/0002/0110/0170 C_34.10//0020/0010",
+        "C_34.02/0002/0110/0170 " + " ".join(f"C_34.10//{row}/0010" for row in ("0020", "0080", "0120", "0180")),
         _measure("exposure_value"),
     ),
-    Tie("cleared_rwea", "The same for RWEA", "C_34.02/0002/0110/0200 C_34.10//0010/0020", _measure("rwa")),
+    Tie(
+        "cleared_rwea",
+        "The same for RWEA, with default funds",
+        "C_34.02/0002/0110/0200 C_34.10//0010/0020 C_34.10//0110/0020",
+        _with_funds,
+    ),
     Tie(
         "trades_once",
         "C 34.03, .04 and .05 have each derivative and modelled financing once",
@@ -129,7 +134,7 @@ TIES = (
         "own_funds",
         "C 02.00 has the run's RWA, its default funds' and its CVA risk",
         "C_02.00//0010/0010",
-        lambda r: r.summary["rwa"] + _default_funds(r) + r.summary["cva_rwa"],
+        lambda r: _with_funds(r) + r.summary["cva_rwa"],
     ),
     Tie(
         "credit_rwea",
@@ -144,7 +149,12 @@ TIES = (
         lambda r: 2 * r.summary["exposure_value"],
     ),
     Tie("expected_loss", "The same for IRB's expected loss", "C_08.01/*/0010/0280", lambda r: 2 * _expected_loss(r)),
-    Tie("ccr1", "EU CCR1 and CCR8 have the run's RWA", "EU_CCR1//6/h EU_CCR8//1/b", _measure("rwa")),
+    Tie(
+        "ccr1",
+        "EU CCR1 and CCR8 have the run's RWA, with default funds",
+        "EU_CCR1//6/h EU_CCR8//1/b EU_CCR8//11/b",
+        _with_funds,
+    ),
     Tie("ccr2", "EU CCR2 has the CVA risk exposure amount", "EU_CCR2//5/b", _measure("cva_rwa")),
     Tie("ccr3", "EU CCR3 has the standardised exposure of C 34.02", "EU_CCR3//11/l -C_34.02/0002/0110/0180"),
     Tie("ccr4", "EU CCR4's classes have the IRB RWEA of C 34.02", "EU_CCR4/*/x/f -C_34.02/0002/0110/0220"),

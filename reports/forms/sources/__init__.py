@@ -10,7 +10,7 @@ from calculations.core.arrays import is_among
 from calculations.rulebooks import filed_method
 from reports.forms import frequencies
 from reports.forms.cells import Source
-from reports.forms.sources import capital, collateral, credit_risk, exposures, financing, flows, trades
+from reports.forms.sources import capital, clearing, collateral, credit_risk, exposures, financing, flows, trades
 from reports.quarter import Quarter
 from reports.quarter.units import filed_units
 
@@ -62,7 +62,13 @@ _SOURCES = {
         "Netting sets, by venue",
         (*_UNIT, "venue"),
         lambda run: exposures.venues(run.live_units),
-        lambda run: run["units"].has(cleared=True) or run["units"].has(method="imm"),
+        _any_unit(method="imm"),
+    ),
+    "ccps": Recipe(
+        "Exposures to CCPs",
+        ("counterparty", "netting_set", "item"),
+        lambda run: clearing.exposures_to_ccps(run, run.live_units, run["collateral"].frame, apart=not run.is_old),
+        lambda run: run.sets["cleared"].any() or len(run.results["default_funds"]),
     ),
     "largest": Recipe("Netting sets", _UNIT, lambda run: exposures.largest(run, run.live_units)),
     "irb": Recipe(

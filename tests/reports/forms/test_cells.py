@@ -42,7 +42,7 @@ def test_cleared_trades_are_apart_from_bilateral_ones():
     assert values(quarter, "C 34.10", "0030", "0010 0020") == approx([EAD["N3"], RWA["N3"]])
     assert values(quarter, "EU CCR8", "2", "a b") == approx([EAD["N3"], RWA["N3"]])
     cell = cells(quarter, "C 34.10")
-    assert [cell("0070", "0010"), cell("0090", "0010"), cell("0120", "0010")] == [300_000, *[Gap.NOT_COVERED] * 2]
+    assert [cell("0070", "0010"), cell("0090", "0010"), cell("0120", "0010")] == [300_000, *[Gap.EMPTY] * 2]
 
 
 def test_a_set_cleared_as_a_client_is_a_ccp_exposure_and_a_clients_set_is_not():
