@@ -10,17 +10,17 @@ from calculations.self_checks.bound import TOTAL, Finished, Range, flags, number
 
 def funds_are_charged(run: Finished) -> Iterator[Range]:
     given, table = run.book["default_funds"], "default_funds"
+    funds, whole = run.results[table], run.results.summary["rwa_default_fund"]
+    names, rwa = funds["counterparty"], numbers(funds, "rwa_default_fund")
+    yield sum_of_parts("summary", "rwa_default_fund", TOTAL, whole, np.zeros(len(funds), np.intp), rwa)
     if given.empty:
         return
-    funds, parties = run.results[table], run.results["counterparties"]
+    parties = run.results["counterparties"]
     rate, in_total = lookup(given["currency"], {**run.book.fx_rates, "": 1.0}), np.zeros(len(given), np.intp)
     for name in ("contribution", "unfunded"):
         yield sum_of_parts(table, name, TOTAL, numbers(funds, name).sum(), in_total, numbers(given, name) * rate)
-    names, rwa = funds["counterparty"], numbers(funds, "rwa_default_fund")
     by_party, owner = numbers(parties, "rwa_default_fund"), positions(names, parties["counterparty"])
     yield sum_of_parts("counterparties", "rwa_default_fund", parties["counterparty"], by_party, owner, rwa)
-    whole = run.results.summary["rwa_default_fund"]
-    yield sum_of_parts("summary", "rwa_default_fund", TOTAL, whole, np.zeros(len(funds), np.intp), rwa)
 
     rules, paid = run.rules, numbers(funds, "contribution")
     in_full = (paid + numbers(funds, "unfunded")) * rules["default_fund.non_qualifying"]

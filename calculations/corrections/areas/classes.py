@@ -26,3 +26,10 @@ def regions_under_irb(run: StoredRun) -> Reach:
     as_banks = run.rules["irb.own_lgd_restricted"] and not run.rules["irb.has_public_classes"]
     estimated = regions["irb_lgd"].notna() | regions["lgd"].notna()
     return counterparties(regions.loc[regions["treated_as_sovereign"] | (estimated & as_banks), "counterparty"])
+
+
+def customers_from_fire(run: StoredRun) -> Reach:
+    """They came from no row of a table. The stored book no longer shows their type, or a bankruptcy."""
+    parties = run.book["counterparties"]
+    from_fire = any(name.endswith((".json", "FIRE files")) for name in run.book.files.values())
+    return counterparties(parties.loc[(parties["row"] == 0) & from_fire, "counterparty"])
