@@ -72,7 +72,9 @@ def _pass_time(book: Book, later: Book) -> Book:
 
 def _remark(book: Book, later: Book) -> Book:
     trades = _taking(book["trades"], later["trades"], "trade_id", ("mtm", "mtm_currency", "underlying_price", "delta"))
-    sized_at_market = later["trades"][later["trades"]["product"].astype("str").str.startswith(("equity", "commodity"))]
+    sized_at_market = later["trades"][
+        later["trades"]["product"].astype("str").str.startswith(("equity", "commodity", "total_return"))
+    ]
     trades = _taking(trades, sized_at_market, "trade_id", ("notional",))
     spots = _joined(later["models"], book["models"], "factor")
     return book.with_tables(

@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.life import is_option
 from calculations.book.model import Book
 from calculations.capital.sa.simulated import with_stored_sensitivities
+from calculations.conventions.products import COLLARS, PUTS
 from calculations.core.arrays import fill, is_among, positions
 from calculations.market.curves import with_built_curves
 from calculations.results import Results
@@ -44,12 +45,14 @@ def _valued(trades: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
         return trades
     index = positions(trades["trade_id"], results["trade_id"])
     # The stored delta is on the hedging set's driver; a given one is on the trade's own underlying.
-    is_put = is_option(trades) & ((trades["option_type"] == "put") | (trades["product"] == "floor"))
+    is_put = is_option(trades) & ((trades["option_type"] == "put") | trades["product"].isin(PUTS))
     own_sign = np.where((trades["direction"] == "long") ^ is_put, 1, -1)
+    in_parts = unpriced & trades["product"].isin((*COLLARS, "fx_digital_option"))  # a stated delta would join them
     return trades.assign(
+        underlying_price=trades["underlying_price"].mask(in_parts, _stored(results, "option_price", index)),
         mtm=fill(trades["mtm"], fill(_stored(results, "mtm", index), 0)),
         mtm_currency=trades["mtm_currency"].mask(unvalued, ""),
-        delta=np.where(unpriced, own_sign * np.abs(_stored(results, "delta", index)), trades["delta"]),
+        delta=np.where(unpriced & ~in_parts, own_sign * np.abs(_stored(results, "delta", index)), trades["delta"]),
     )
 
 

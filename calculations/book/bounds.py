@@ -5,7 +5,7 @@ the same figure would be as a percentage or in basis points wherever both can be
 only what is true by definition, such as a probability's range.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 
@@ -15,8 +15,11 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tables.ifrs13 import HISTORY_TENORS
 from calculations.book.tables.quotes import BASIS_INSTRUMENTS, RATE_INSTRUMENTS
-from calculations.book.tables.trades import PRODUCT_CLASS
+from calculations.book.tables.trades import WITH_DURATION
+from calculations.conventions.indices import index_named
+from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
+from calculations.conventions.products import products_that
 from calculations.core.arrays import Bools
 
 Range = tuple[float, float]
@@ -77,6 +80,7 @@ EXCHANGE_RATE = Quantity((1e-12, 1e12), slip="Give units of the reporting curren
 PRICE = Quantity((-1e12, 1e12))
 AMOUNT = Quantity((-inf, inf), (-1e16, 1e16), (-1e13, 1e13), slip="Give it in units of its currency.")
 DAYS = Quantity((0, 1_000), (0, 130), slip="It is in business days.")
+CONVERSION_FACTOR = Quantity((0, 5), (0, 2), decimal=True)
 DURATION = Quantity((-120, 120), (-60, 60), slip="It is in years.")
 LOSS_PERIOD = Quantity((0, 30), (0, 5), slip="It is in years, not months or days.")
 EXCHANGES = Quantity((0, 1_500), (0, 360), slip="It is a count, not an amount.")
@@ -84,13 +88,28 @@ _PLACEHOLDER = "If it stands for no date, leave it blank or give the real one."
 TIME = Quantity((-100, 120), slip=_PLACEHOLDER)
 LIFE = Quantity((-100, 120), (-30, 75), slip=_PLACEHOLDER)
 
-_RATE_PRODUCTS = [name for name, kind in PRODUCT_CLASS.items() if kind == "interest_rate" and name != "rate_future"]
-_COUPON_PRODUCTS = [*_RATE_PRODUCTS, "cross_currency_swap", "equity_swap", "cds", "cds_index", "cdo_tranche"]
+# Those whose strike is an interest rate, whose `rate` is one, and whose fixings are. A future's may be a price.
+_RATE_PRODUCTS = products_that(lambda product: product.asset_class == "interest_rate" and not product.future)
+_COUPON_PRODUCTS = products_that(
+    lambda product: (product.floats or product.asset_class in WITH_DURATION) and not product.future
+)
+_ON_INDICES = products_that(lambda product: product.floats)
 _VALUES = ("value", "stressed_value")
 
 
 def _where(column: str, *words: str) -> Rows:
     return lambda frame, _: frame[column].isin(words)
+
+
+def price_indices(book: Book, names: Iterable[str]) -> set[str]:
+    """Those of the names that stand for a price index: a known one, or that of one of the book's inflation swaps."""
+    if not (names := set(names)):
+        return names
+    trades = book["trades"]
+    linked = (trades["product"] == "inflation_swap").to_numpy()
+    named = trades.loc[linked, ["index", "index_2", "underlying"]].to_numpy().ravel() if linked.any() else ()
+    keys = {price_index(name).key for name in set(named) if name and not index_named(name).is_known}
+    return {name for name in names if price_index(name).currency or price_index(name).key in keys}
 
 
 def currency_factors(book: Book) -> set[str]:
@@ -99,21 +118,27 @@ def currency_factors(book: Book) -> set[str]:
     names = models["factor"].map(name_key)
     named = set(names[models["parameter"].isin(("mean_reversion", "fx_volatility"))])
     known = {code for code in book.fx_rates if code} | set(book["swaption_quotes"]["currency"])
-    return (named | known) - set(names[models["parameter"] == "spot"])
+    return (named | known) - price_indices(book, named) - set(names[models["parameter"] == "spot"])
 
 
 def _of_currency(frame: pd.DataFrame, book: Book) -> pd.Series:
     return frame["factor"].map(name_key).isin(currency_factors(book))
 
 
-def _volatility(*, of_currency: bool) -> Rows:
-    return lambda models, book: (models["parameter"] == "volatility") & (_of_currency(models, book) == of_currency)
+def _volatility(*, of_rates: bool) -> Rows:
+    """A price index's is that of a rate, as a currency's is."""
+
+    def rows(models: pd.DataFrame, book: Book) -> pd.Series:
+        of_rate = _of_currency(models, book) | models["factor"].isin(price_indices(book, models["factor"]))
+        return (models["parameter"] == "volatility") & (of_rate == of_rates)
+
+    return rows
 
 
 def _interest_fixings(fixings: pd.DataFrame, book: Book) -> pd.Series:
     """Those that a coupon refers to. Any other may be a price, or the level of a price index."""
     trades = book["trades"]
-    paying = trades["product"].isin(set(_COUPON_PRODUCTS) - {"inflation_swap"} | {"rate_future"})
+    paying = trades["product"].isin(_ON_INDICES)
     named = [trades.loc[paying, column].unique() for column in ("index", "index_2")]
     codes = "|".join(filter(None, book.fx_rates))
     usual = fixings["index"].str.fullmatch(rf"(?i)(?:{codes})[ _-]?[0-9]{{1,2}}[dwm]")
@@ -145,14 +170,16 @@ BOUNDS = (
     Bound("fixings", ("rate",), FIXING, _interest_fixings),
     Bound("fixings", ("rate",), PRICE),
     Bound("trades", ("rate", "rate_2"), CONTRACT_RATE, _where("product", *_COUPON_PRODUCTS)),
-    Bound("trades", ("strike", "underlying_price"), CONTRACT_RATE, _where("product", *_RATE_PRODUCTS)),
-    Bound("trades", ("rate", "rate_2", "strike", "underlying_price"), PRICE),
+    Bound("trades", ("strike", "strike_2", "underlying_price"), CONTRACT_RATE, _where("product", *_RATE_PRODUCTS)),
+    Bound("trades", ("rate", "rate_2", "strike", "strike_2", "underlying_price", "barrier", "base_level"), PRICE),
+    Bound("trades", ("z_spread",), SPREAD_SHIFT),
+    Bound("trades", ("conversion_factor",), CONVERSION_FACTOR),
     Bound("trades", ("delta",), DELTA, lambda trades, _: trades["product"] != "cdo_tranche"),
     Bound("trades", ("delta",), TRANCHE_DELTA, _where("product", "cdo_tranche")),
     Bound("trades", ("notional",), AMOUNT),
     Bound("trades", ("modified_duration",), DURATION),
     Bound("trades", ("exchanges",), EXCHANGES),
-    Bound("trades", ("end",), LIFE),
+    Bound("trades", ("end", "underlying_end"), LIFE),
     Bound("trades", ("start", "expiry", "first_call", "first_payment"), TIME),
     Bound("notionals", ("date",), TIME),
     Bound("sfts", ("cash", "security_value"), AMOUNT),
@@ -168,8 +195,8 @@ BOUNDS = (
     Bound("netting_sets", ("collateral_spread_bp",), MARGIN),
     Bound("fx", ("rate",), EXCHANGE_RATE, lambda fx, _: fx["rate"] != 0),  # a nil rate is refused where it is used
     Bound("curves", ("tenor",), TIME),
-    Bound("models", _VALUES, RATE_VOLATILITY, _volatility(of_currency=True)),
-    Bound("models", _VALUES, PRICE_VOLATILITY, _volatility(of_currency=False)),
+    Bound("models", _VALUES, RATE_VOLATILITY, _volatility(of_rates=True)),
+    Bound("models", _VALUES, PRICE_VOLATILITY, _volatility(of_rates=False)),
     Bound("models", _VALUES, FX_VOLATILITY, _where("parameter", "fx_volatility")),
     Bound("models", _VALUES, MEAN_REVERSION, _where("parameter", "mean_reversion")),
     Bound("models", _VALUES, YIELD, _where("parameter", "yield")),

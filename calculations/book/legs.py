@@ -9,6 +9,7 @@ import pandas as pd
 from calculations.book.frequencies import frequency
 from calculations.conventions.indices import index_tenor
 from calculations.conventions.names import Unpriceable, name_key
+from calculations.conventions.products import STRIPS
 from calculations.core.arrays import Bools, coded, distinct_rows, one_of
 
 _FIXED = ("FIXED", "FIX", "FIXEDRATE", "FIJO")  # what extracts write where a fixed leg's index would be
@@ -59,7 +60,7 @@ def has_second_driver(trades: pd.DataFrame) -> Bools:
     if not pair.any():
         return pair
     pair &= named(trades["underlying"]).driver
-    funded = pair & ~one_of(trades["product"], "swap", "basis_swap", "swaption", "cap", "floor")
+    funded = pair & ~one_of(trades["product"], "swap", "basis_swap", "swaption", *STRIPS)
     for column, among in (("underlying", pair), ("index", funded), ("index_2", funded)):
         pair = pair & ~same_name(trades, "underlying_2", column, among)
     return pair

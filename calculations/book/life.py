@@ -13,6 +13,7 @@ from calculations.book.tables.trades import OPTIONS, OPTIONS_IF_TYPED, PRODUCT_C
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import is_overnight
 from calculations.conventions.names import Unpriceable
+from calculations.conventions.products import FUTURES_ON_RATES, SETTLED_AT_START, STRIPS
 from calculations.core.arrays import Bools, Floats, Ints, distinct_rows, one_of
 
 _LONGEST_DELAY = 25 / DAYS_A_YEAR  # no run of holidays, with a payment lag, moves a payment further
@@ -60,10 +61,16 @@ def has_value(trades: pd.DataFrame) -> Bools:
     return np.abs(trades["mtm"].to_numpy()) > 0
 
 
+def delivered_at_end(trades: pd.DataFrame) -> Bools:
+    """A bond future that gives its bond's maturity apart: its `end` is then its own."""
+    return one_of(trades["product"], "bond_future") & (trades["underlying_end"] > trades["end"]).to_numpy()
+
+
 def start_of(trades: pd.DataFrame) -> Times:
     """`start`. No FRA or future settles on the day that it is dealt, so that day says nothing of its period."""
     start = Times.of(trades, "start")
-    dealt = one_of(trades["product"], "fra", "rate_future") & (start.dates == trades["trade_date"].to_numpy())
+    dealt = one_of(trades["product"], *SETTLED_AT_START) & (start.dates == trades["trade_date"].to_numpy())
+    dealt |= delivered_at_end(trades)
     return start.replaced(dealt, Times(np.array(np.nan), np.array("NaT", "datetime64[s]")))
 
 
@@ -81,10 +88,10 @@ def life_of(trades: pd.DataFrame, as_of: date | None, home: str) -> Life:
     It is at `end`, but for an option settled in cash, a future and an FRA (CRR Art. 279c(1)(a); CRE52.32, FAQ 2).
     """
     product, end = trades["product"], Times.of(trades, "end")
-    start, expiry, future = start_of(trades), expiry_of(trades), one_of(product, "rate_future")
-    in_cash = is_option(trades) & one_of(trades["settlement"], "cash") & ~one_of(product, "cap", "floor")
+    start, expiry, future = start_of(trades), expiry_of(trades), one_of(product, *FUTURES_ON_RATES)
+    in_cash = is_option(trades) & one_of(trades["settlement"], "cash") & ~one_of(product, *STRIPS)
     at_expiry = in_cash | (future & ~np.isnan(expiry.years))
-    at_start = one_of(product, "fra", "rate_future") & ~np.isnan(start.years)
+    at_start = one_of(product, *SETTLED_AT_START) & ~np.isnan(start.years)
     at_start &= ~_on_overnight_index(trades, at_start)
     last = end.replaced(at_start, start).replaced(at_expiry, expiry)
     last = _as_paid(trades, last, ~at_expiry, as_of, home)

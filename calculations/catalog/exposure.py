@@ -213,9 +213,14 @@ TABLES = (
     ),
     ResultTable(
         "further_positions",
-        "Further risk drivers",
+        "Further positions",
         key=("trade_id", "asset_class", "hedging_set", "component"),
-        fields=(TRADE, NETTING_SET, *_POSITION),
+        fields=(
+            TRADE,
+            NETTING_SET,
+            *_POSITION,
+            Field("position", Unit.TEXT, "Stands for", "risk_driver, sold_option, digital_spread or near_leg."),
+        ),
     ),
     ResultTable(
         "asset_classes",

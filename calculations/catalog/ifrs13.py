@@ -48,6 +48,8 @@ BY_SET_AND_IN_TOTAL = (
     _amount("cva_first_to_default", "First-to-default CVA", "CVA from defaults that precede the institution's own."),
     _amount("dva_first_to_default", "First-to-default DVA", "DVA from own defaults that precede the counterparty's."),
     _amount("cva_historical", "Historical CVA", "CVA at the default probabilities of the transition matrix."),
+    _amount("cva_estimated", "CVA on a best estimate", "The share of the trades that are not simulated in full."),
+    _amount("cva_prudence", "Prudence left out of CVA", "What the add-on for capital and limits would have added."),
     _amount("wrong_way_cva", "Wrong-way part of CVA", "What the correlation of exposure with default adds."),
     _amount("fca", "Funding cost", "The funding spread on expected exposure."),
     _amount("fba", "Funding benefit", "The funding spread on expected negative exposure."),

@@ -4,6 +4,7 @@ from calculations.catalog.core import NETTING_SET, TRADE
 from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
 
 _FACTOR = Field("factor", Unit.TEXT, "Factor")
+_OVER_BEST_ESTIMATE = "less the best estimate that fair value takes. It is 0 where all risk is simulated."
 _PERIOD_MEAN = "Over the period that ends on the date. Where it is blank, the period counts at its end."
 _STRESSED_FIT = (
     Field("stressed_quoted_volatility", Unit.PERCENT, "Quoted, stressed", "The book's, or what stands in for a blank."),
@@ -36,6 +37,10 @@ EXPOSURE_PROFILES = ResultTable(
         Field("period_discounted_ee", Unit.AMOUNT, "Mean discounted EE", _PERIOD_MEAN),
         Field("period_discounted_nee", Unit.AMOUNT, "Mean discounted NEE", _PERIOD_MEAN),
         Field("period_discounted_collateral", Unit.AMOUNT, "Mean discounted collateral", _PERIOD_MEAN),
+        Field("ee_prudence", Unit.AMOUNT, "Prudence in EE", f"Discounted EE, {_OVER_BEST_ESTIMATE}"),
+        Field("nee_prudence", Unit.AMOUNT, "Prudence in NEE", f"Discounted NEE, {_OVER_BEST_ESTIMATE}"),
+        Field("period_ee_prudence", Unit.AMOUNT, "Mean prudence in EE", _PERIOD_MEAN),
+        Field("period_nee_prudence", Unit.AMOUNT, "Mean prudence in NEE", _PERIOD_MEAN),
         Field("period_stressed_ee", Unit.AMOUNT, "Mean stressed EE", _PERIOD_MEAN),
         Field("period_stressed_effective_ee", Unit.AMOUNT, "Mean stressed effective EE", _PERIOD_MEAN),
     ),

@@ -9,7 +9,7 @@ from typing import Any
 
 from calculations.conventions.calendars import Roll, has_calendar, serial
 from calculations.conventions.indices import index_named, usual_benchmark
-from calculations.conventions.products import products_that
+from calculations.conventions.products import SETTLED_AT_START, products_that
 
 _CREDIT = products_that(lambda product: product.asset_class == "credit")
 _ON_RATES = products_that(lambda product: product.asset_class == "interest_rate" and product.floats)
@@ -32,7 +32,7 @@ def trade_roll(row: Any, as_of: date) -> Roll:
 
 def payment_lag(row: Any) -> int:
     """Business days from the end of a period to its payment. An FRA or a future has none."""
-    return int(row.payment_lag) if row.payment_lag > 0 and row.product not in ("fra", "rate_future") else 0
+    return int(row.payment_lag) if row.payment_lag > 0 and row.product not in SETTLED_AT_START else 0
 
 
 def moves_to_business_days(row: Any) -> bool:

@@ -180,7 +180,8 @@ STEPS: dict[str, Step] = {
     "cva": Step(
         Level.NETTING_SET,
         "cva_periods.* cs01.* cva dva adjusted_value cs01 own_cs01 unilateral_value cva_spread_approximation "
-        "*_first_to_default cva_historical wrong_way_cva cva_basis ?va_exposure ?va_rate dva_deduction",
+        "*_first_to_default cva_historical wrong_way_cva cva_estimated cva_prudence "
+        "cva_basis ?va_exposure ?va_rate dva_deduction",
         "funding limits fair_value_level stress returns",
         {"incurred_cva": _without_own_incurred_cva},
     ),

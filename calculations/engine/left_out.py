@@ -3,7 +3,7 @@
 import pandas as pd
 
 from calculations.book.life import has_value, life_of, matured
-from calculations.conventions.products import PAID_ONCE
+from calculations.conventions.products import FUTURES_ON_RATES, PAID_ONCE
 from calculations.core.arrays import is_among, one_of
 from calculations.core.findings import Severity
 from calculations.stages.calculation import Calculation
@@ -30,7 +30,7 @@ def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
     valued = has_value(gone) & ~explained
     # A future's value is settled daily, so a value of zero does not show that it has expired.
     vague = (gone["end"] > 0) & gone["expiry"].isna() & (gone["index"] == "") & (gone["index_2"] == "")
-    future = one_of(gone["product"], "rate_future") & vague.to_numpy() & ~explained
+    future = one_of(gone["product"], *FUTURES_ON_RATES) & vague.to_numpy() & ~explained
     life, unvalued = life_of(gone, calc.book.as_of, calc.book.reporting_currency), gone["mtm"].isna().to_numpy()
     closed = one_of(gone["product"], *PAID_ONCE) & life.doubtful & unvalued & ~explained
     unpaid = life.unpaid & unvalued & ~explained

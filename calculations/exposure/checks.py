@@ -46,7 +46,7 @@ def _on_trades(calc: Calculation, severity: Severity, code: str, rows: pd.DataFr
 
 def _check_deltas(calc: Calculation, *, needed: bool) -> None:
     def report(code: str, rows: pd.DataFrame, column: str, message: str) -> None:
-        if rows.empty:
+        if (rows := rows.drop_duplicates("trade_id")).empty:
             return
         filed = needed & ~is_among(rows["trade_id"], calc.portfolio.trades["trade_id"][_in_model(calc)])
         _on_trades(calc, Severity.ERROR, code, rows[filed], column, message)
@@ -76,7 +76,14 @@ def _check_deltas(calc: Calculation, *, needed: bool) -> None:
     message = (
         "{trade_id} has expired but not ended, so it counts as exercised if it is in the money. Book what it became."
     )
-    _on_trades(calc, Severity.WARNING, "saccr.expired_option", options[options["expiry"] <= 0], "expiry", message)
+    _on_trades(
+        calc,
+        Severity.WARNING,
+        "saccr.expired_option",
+        options[options["expiry"] <= 0].drop_duplicates("trade_id"),
+        "expiry",
+        message,
+    )
 
 
 def _check_names(calc: Calculation) -> None:
@@ -84,12 +91,14 @@ def _check_names(calc: Calculation) -> None:
     trades = calc.portfolio.trades[columns]
     category, product = trades["asset_class"], trades["product"]
     unnamed, unclassed = trades["underlying"] == "", trades["subclass"] == ""
+    undated = (product == "total_return_swap") & calc.portfolio.trades["underlying_end"].isna()
     basis = (product == "basis_swap") & (calc.portfolio.trades[["index", "index_2"]] == "").any(axis=1)
     for rows, column, assumed in (
         (unnamed & category.isin(("credit", "equity", "other")), "underlying", "an entity of its own"),
         (unnamed & (category == "commodity"), "underlying", "the same commodity as others of its subclass"),
         (unnamed & basis, "underlying", "the same basis as others in its currency"),
-        (unclassed & (product == "cds"), "subclass", "unrated"),
+        (unclassed & product.isin(("cds", "total_return_swap")), "subclass", "unrated"),
+        (undated, "underlying_end", "on a bond that matures at its own end"),
         (unclassed & product.isin(("cds_index", "cdo_tranche")), "subclass", "below investment grade"),
         (unclassed & (category == "equity"), "subclass", "a single name"),
         (unclassed & (category == "commodity"), "subclass", "an other commodity"),

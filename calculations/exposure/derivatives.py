@@ -11,6 +11,7 @@ from calculations.exposure import cem, checks, oem, sm
 from calculations.exposure.filed import PARTS, with_filed_exposure
 from calculations.exposure.saccr import tables
 from calculations.exposure.saccr.method import Saccr, saccr
+from calculations.exposure.saccr.parts import has_near_leg, near_legs
 from calculations.exposure.saccr.trade_level import linear_sign
 from calculations.exposure.set_checks import check_parts, check_unit_profiles, review_clearing, review_collateral
 from calculations.exposure.simplified import Simplified, simplified_saccr
@@ -76,6 +77,11 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFram
     full = saccr(calc, units)
     cem_rules = calc.rules.section("cem", cem.CemRules)
     cem_trades = cem.trade_addons(trades, cem_rules)
+    swapped = has_near_leg(trades)  # such a leg counts as a forward of its own
+    if swapped.any():
+        cem_trades.loc[swapped, "cem_addon"] += cem.trade_addons(near_legs(calc, trades), cem_rules)[
+            "cem_addon"
+        ].to_numpy()
     labels = unit_labels(calc)
     # The later stages read SA-CCR's collateral and the size under CEM, whichever method is filed.
     methods = [
@@ -87,7 +93,10 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFram
         simple = simplified_saccr(full, units, calc.rules)
         methods.append(simple.by_unit)
     if "oem" in wanted:
-        oem_addon = oem.trade_addons(trades, calc.book.as_of, calc.rules.section("oem", oem.OemRules))
+        oem_rules = calc.rules.section("oem", oem.OemRules)
+        oem_addon = oem.trade_addons(trades, calc.book.as_of, oem_rules)
+        if swapped.any():
+            oem_addon[swapped] += oem.trade_addons(near_legs(calc, trades), calc.book.as_of, oem_rules)
         methods.append(oem.unit_exposures(units, oem_addon, calc.rules))
     if "sm" in wanted:
         methods.append(sm.unit_exposures(calc, units, full, collateral))
@@ -134,7 +143,7 @@ def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, labels: 
     calc.add("trades", **by_position.iloc[:count], **_parts_of_trades(calc))
     further = full.positions.iloc[count:]
     calc.tables["further_positions"] = by_position.iloc[count:].assign(
-        trade_id=further["trade_id"], netting_set=further["netting_set"]
+        trade_id=further["trade_id"], netting_set=further["netting_set"], position=further["position"]
     )
     calc.tables["hedging_components"] = tables.component_table(full, labels)
     calc.tables["hedging_sets"] = tables.hedging_set_table(

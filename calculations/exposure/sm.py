@@ -16,10 +16,11 @@ from calculations.book.tables.trades import ASSET_CLASSES
 from calculations.book.tenors import band_years
 from calculations.collateral.values import BONDS
 from calculations.conventions.names import name_key
-from calculations.conventions.products import PAID_ONCE
+from calculations.conventions.products import FUTURES_ON_RATES, PAID_ONCE
 from calculations.core.arrays import Bools, Floats, Ints, coded, distinct_rows, fill, group_sum, number_groups, one_of
 from calculations.exposure.cem import is_qualifying
 from calculations.exposure.saccr.method import Saccr
+from calculations.exposure.saccr.parts import DRIVER
 from calculations.exposure.saccr.trade_level import supervisory_duration
 from calculations.exposure.units import NettingUnits
 from calculations.stages.calculation import Calculation
@@ -54,10 +55,11 @@ def _underlying_multiplier(category: str, subclass: str, rules: SmRules, qualify
 class _Splitter:
     """Turns trades and collateral into weighted risk positions."""
 
-    def __init__(self, calc: Calculation, units: NettingUnits, full: Saccr) -> None:
-        self.calc, self.units, self.rules = calc, units, calc.rules.section("sm", SmRules)
-        self.trades = trades = calc.portfolio.trades
-        count = len(trades)
+    def __init__(self, calc: Calculation, full: Saccr) -> None:
+        self.calc, self.rules = calc, calc.rules.section("sm", SmRules)
+        count = int((full.positions["position"] != DRIVER).sum())  # the trades, and the other parts of them
+        self.trades = trades = full.positions.iloc[:count]
+        self.unit = full.unit[:count]
         self.entity = full.ordinary_drivers["entity"].iloc[:count]
         self.numbers: dict[str, int] = {}
         self.currencies = pd.Index(sorted(calc.book.fx_rates))
@@ -83,7 +85,7 @@ class _Splitter:
         return self.currencies.get_indexer(distinct)[codes]
 
     def _some(self, where: Bools, kind: int, number: Ints, weighted: Floats) -> _Positions:
-        return _Positions(self.units.of_trade[where], number[where] * _KINDS + kind, weighted[where])
+        return _Positions(self.unit[where], number[where] * _KINDS + kind, weighted[where])
 
     def _leg(self, currency: Ints, amount: Floats, *, rates: Bools, fx: Bools) -> Iterator[_Positions]:
         """A payment leg; `amount` is positive when it is received."""
@@ -99,7 +101,7 @@ class _Splitter:
         second = trades["leg_notional_2"].to_numpy()
         paired = (trades["underlying_2"] != "").to_numpy() & ~is_fx  # its payments are those of another underlying
         # A long FX trade receives its first leg, as does a bought future; the rest pay it.
-        received = np.where(is_fx | (product == "rate_future"), amount, -amount)
+        received = np.where(is_fx | one_of(product, *FUTURES_ON_RATES), amount, -amount)
         floating = (is_fx & (trades["index"] != "")) | product.isin(("basis_swap", "equity_swap"))
         fixed = ~floating.to_numpy() & ~self._in("credit") & ~(paired & against_cash)
         foreign = is_fx | (against_cash & ~paired)
@@ -163,7 +165,7 @@ class _Splitter:
 
 def unit_exposures(calc: Calculation, units: NettingUnits, full: Saccr, collateral: pd.DataFrame) -> pd.DataFrame:
     """EAD = β × max(V − C, Σ |net risk position| × multiplier) (Art. 276(2)), with collateral at market value."""
-    splitter, items = _Splitter(calc, units, full), collateral[collateral["counted"]]
+    splitter, items = _Splitter(calc, full), collateral[collateral["counted"]]
     item_unit = items["unit_index"].to_numpy()
     parts = [*splitter.of_trades(), *splitter.of_collateral(items, item_unit)]
     unit, hedging_set, weighted = (np.concatenate(column) for column in zip(*parts, strict=True))

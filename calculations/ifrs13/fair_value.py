@@ -61,6 +61,18 @@ def record_workings(calc: Calculation, measured: Measurement) -> None:
     calc.tables["cva_periods"] = pd.DataFrame(terms)
 
 
+def record_estimates(calc: Calculation, measured: Measurement) -> None:
+    """How much of CVA rests on trades that are not simulated, and what the add-on would have put on top of it."""
+    estimated = np.asarray(calc.tables["trades"].get("profile_basis", "") == "add-on")
+    if estimated.any() and not np.isnan(cva := calc.column("trades", "cva")).all():
+        figures = {
+            "cva_estimated": calc.portfolio.by_set(np.where(estimated, cva, 0)),
+            "cva_prudence": measured.periods.by_set(measured.loss_rate * measured.periods.prudence),
+        }
+        calc.add("netting_sets", **figures)
+        calc.measures.update({name: total(per_set) for name, per_set in figures.items()})
+
+
 def record_comparisons(calc: Calculation, measured: Measurement) -> None:
     credit = measured.credit
     figures = {"cva_spread_approximation": _spread_approximation(calc, measured)}

@@ -22,7 +22,8 @@ class Periods:
     point: Floats  # the time of the profile's point
     date: np.ndarray
     averaged: Bools  # the amounts are means over the period, and not read from its ends
-    ee: Floats
+    ee: Floats  # the best estimate, as is `nee`
+    prudence: Floats  # what capital and limits count on top of `ee`
     nee: Floats
     pfe_to_ee: Floats
     collateral: Floats
@@ -80,8 +81,9 @@ def periods_of(profiles: pd.DataFrame, portfolio: Portfolio, period_exposure: st
         point=end[lasts],
         date=profiles["date"].to_numpy()[order][lasts],
         averaged=averaged[lasts],
-        ee=met("discounted_ee"),
-        nee=met("discounted_nee"),
+        ee=met("discounted_ee") - fill(met("ee_prudence"), 0),
+        prudence=fill(met("ee_prudence"), 0),
+        nee=met("discounted_nee") - fill(met("nee_prudence"), 0),
         pfe_to_ee=np.where(averaged, fill(shape, np.roll(shape, 1)), shape)[lasts],
         collateral=met("discounted_collateral"),
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.book.model import Book
 from calculations.conventions.indices import is_rate_of
+from calculations.book.bounds import price_indices
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import Finding
@@ -49,6 +50,8 @@ def reached(calc: Calculation, risk: str, factor: str) -> Bools:
         named &= names != calc.book.reporting_currency
     elif risk in _PARAMETERS:
         named &= table["parameter"].isin(_PARAMETERS[risk])
+    if risk == "rates":  # inflation moves only when it is named
+        named &= (names == key) | ~names.isin(price_indices(calc.book, names))
     return named.to_numpy(bool)
 
 

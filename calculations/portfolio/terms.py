@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.legs import has_second_driver, legs_of
-from calculations.book.life import Times, expiry_of, has_value, is_bermudan, is_option, start_of
+from calculations.book.life import Times, delivered_at_end, expiry_of, has_value, is_bermudan, is_option, start_of
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
-from calculations.conventions.products import PRODUCTS
+from calculations.conventions.products import CALLS, COLLARS, FUTURES_ON_RATES, PRODUCTS, PUTS
 from calculations.core.arrays import Bools, fill, filled_text, lookup, one_of, ratio
 
 _EXERCISED_INTO = {name: product.delivers for name, product in PRODUCTS.items() if product.delivers}
@@ -14,6 +14,7 @@ _EXERCISED_INTO = {name: product.delivers for name, product in PRODUCTS.items() 
 
 def normalise(trades: pd.DataFrame, home: str) -> None:
     """Rewrite rows of a book's `trades` in place. `live_trades` says what they then hold."""
+    _name_products(trades)
     classes = lookup(trades["product"], {name: ASSET_CLASSES.index(kind) for name, kind in PRODUCT_CLASS.items()})
     trades["asset_class"] = pd.Categorical.from_codes(classes.astype(int), ASSET_CLASSES)
     trades["currency"] = filled_text(trades["currency"], home)
@@ -25,9 +26,12 @@ def normalise(trades: pd.DataFrame, home: str) -> None:
     _complete_dates(trades)
     _complete_options(trades)
     _exercise(trades)
+    _turn_collars(trades)
     trades["is_option"] = is_option(trades)
     _complete_calls(trades)
-    trades["sign"] = np.where(trades["direction"] == "long", 1.0, -1.0)
+    on_bonds = one_of(trades["product"], "total_return_swap")  # who receives their return has sold protection
+    trades["sign"] = np.where(one_of(trades["direction"], "long") ^ on_bonds, 1.0, -1.0)
+    _set(trades, on_bonds, delta=-trades["delta"])
 
 
 def _set(trades: pd.DataFrame, rows: Bools, **values: object) -> None:
@@ -35,10 +39,21 @@ def _set(trades: pd.DataFrame, rows: Bools, **values: object) -> None:
         trades[column] = trades[column].mask(rows, value)
 
 
+def _name_products(trades: pd.DataFrame) -> None:
+    """A total return swap is on shares unless its subclass, or else an `underlying_end`, shows a bond."""
+    if (swaps := one_of(trades["product"], "total_return_swap")).any():
+        undated = (trades["subclass"] == "") & trades["underlying_end"].isna()
+        _set(trades, swaps & (trades["subclass"].isin(("single", "index")) | undated).to_numpy(), product="equity_swap")
+    has_barrier = (trades["barrier"].to_numpy() > 0) | ~one_of(trades["barrier_type"], "")
+    _set(trades, one_of(trades["product"], "fx_option") & has_barrier, product="fx_barrier_option")
+
+
 def _clear_zeros(trades: pd.DataFrame) -> None:
     """Extracts write 0 in a column that does not apply."""
     sized = trades["notional"].to_numpy() > 0
-    for column, rows in (("notional_2", sized), ("quantity", sized), ("strike", one_of(trades["asset_class"], "fx"))):
+    on_fx, on_bond = one_of(trades["asset_class"], "fx"), one_of(trades["product"], "bond_future")
+    zeros = {"notional_2": sized, "quantity": sized, "strike": on_fx | on_bond, "strike_2": on_fx}
+    for column, rows in (zeros | {"underlying_price": on_bond, "base_level": sized}).items():
         _set(trades, rows & (trades[column].to_numpy() == 0), **{column: np.nan})
 
 
@@ -63,7 +78,9 @@ def _exchange(trades: pd.DataFrame, rows: Bools, *columns: str) -> None:
 def _complete_dates(trades: pd.DataFrame) -> None:
     """An underlying starts at its swaption's or future's expiry, if the book gives no start, or an impossible one."""
     start, expiry = start_of(trades), expiry_of(trades)
-    follows = one_of(trades["product"], "swaption", "rate_future") & (expiry.years < Times.of(trades, "end").years)
+    end, apart = Times.of(trades, "end"), delivered_at_end(trades)
+    expiry = expiry.replaced(apart & np.isnan(expiry.years), end)
+    follows = apart | (one_of(trades["product"], "swaption", *FUTURES_ON_RATES) & (expiry.years < end.years))
     european = one_of(trades["product"], "swaption") & one_of(trades["exercise"], "european")
     undated = np.isnan(start.years) & ~(is_bermudan(trades) & (expiry.years > 0))  # a Bermudan is then running
     start = start.replaced(follows & (undated | (european & (start.years < expiry.years))), expiry)
@@ -73,10 +90,13 @@ def _complete_dates(trades: pd.DataFrame) -> None:
 
 def _complete_options(trades: pd.DataFrame) -> None:
     product = trades["product"]
-    _set(trades, one_of(product, "cap"), option_type="call")
-    _set(trades, one_of(product, "floor"), option_type="put")
-    if (unstruck := one_of(product, "fx_option") & trades["strike"].isna().to_numpy()).any():
+    _set(trades, one_of(product, *CALLS), option_type="call")
+    _set(trades, one_of(product, *PUTS), option_type="put")
+    if (unstruck := one_of(product, "fx_option", "fx_barrier_option") & trades["strike"].isna().to_numpy()).any():
         _set(trades, unstruck, strike=ratio(trades["notional_2"], trades["notional"], if_zero=np.nan))
+    # A digital that pays in its second currency has the size that its payout has at the strike.
+    if (paid := one_of(product, "fx_digital_option") & (trades["notional_2"] * trades["strike"] > 0).to_numpy()).any():
+        _set(trades, paid, notional=trades["notional_2"] / trades["strike"])
 
 
 def _complete_calls(trades: pd.DataFrame) -> None:
@@ -85,6 +105,16 @@ def _complete_calls(trades: pd.DataFrame) -> None:
     holder_pays = one_of(trades["call_right"], "own") == one_of(trades["direction"], "long")
     _set(trades, rows & holder_pays, option_type="put")
     _set(trades, rows & ~holder_pays, option_type="call")
+
+
+def _turn_collars(trades: pd.DataFrame) -> None:
+    """A collar becomes the option that is bought, at `strike`. The call is the one with the higher strike."""
+    if not (collar := one_of(trades["product"], *COLLARS)).any():
+        return
+    put = one_of(trades["option_type"], "put") ^ one_of(trades["direction"], "short")
+    _exchange(trades, collar & ((trades["strike"] > trades["strike_2"]).to_numpy() == put), "strike")
+    _set(trades, collar, direction="long", option_type="call")
+    _set(trades, collar & put, option_type="put")
 
 
 def _exercise(trades: pd.DataFrame) -> None:

@@ -7,6 +7,7 @@ from calculations.book.life import Times, life_of
 from calculations.book.model import Book
 from calculations.book.tenors import band_years
 from calculations.conventions.names import name_key
+from calculations.conventions.products import FUTURES
 from calculations.core.arrays import Floats, coded, fill, lookup, one_of, ratio, sorted_by
 from calculations.portfolio.schedules import notional_steps, runs_out, today_and_average
 from calculations.portfolio.terms import normalise
@@ -16,9 +17,11 @@ def live_trades(book: Book) -> pd.DataFrame:
     """The book's trades that are neither matured nor excluded, in order of `trade_id`.
 
     A swap whose legs both float is a basis_swap. The fixed leg of any other, or of a swaption, is the first. An option
-    that was exercised is its underlying. Blanks that the interface defines are filled: the currencies, an option's
+    that was exercised is its underlying. A collar is long the option that it has bought, at `strike`. A total return
+    swap on shares is an equity_swap. Blanks that the interface defines are filled: the currencies, an option's
     option_type and expiry, and the start of a swaption or future. The table gains:
-        asset_class, is_option, sign (+1 long, -1 short)
+        asset_class, is_option
+        sign                    +1 long and -1 short, but in credit +1 for protection bought
         is_callable             a swap that one side may cancel; `option_type` is that of the right
         listed                  it is traded on an exchange
         legs_swapped            the book gave the floating leg first
@@ -61,13 +64,14 @@ def live_trades(book: Book) -> pd.DataFrame:
 
 
 def is_listed(trades: pd.DataFrame) -> pd.Series:
-    """A rate future is, without saying so."""
-    return trades["exchange_traded"] | (trades["product"] == "rate_future")
+    """A future is, without saying so."""
+    return trades["exchange_traded"] | one_of(trades["product"], *FUTURES)
 
 
 def _add_maturities(trades: pd.DataFrame, steps: pd.DataFrame) -> None:
     maturity, end = Times.of(trades, "last_payment"), Times.of(trades, "end")
-    end = end.replaced(end.years <= 0, maturity)
+    end, bond = end.replaced(end.years <= 0, maturity), Times.of(trades, "underlying_end")
+    end = end.replaced(one_of(trades["product"], "bond_future", "total_return_swap") & (bond.years > end.years), bond)
     if len(steps):
         repaid = runs_out(steps, len(trades))
         ahead = repaid.years > np.fmax(trades["start"].to_numpy(), 0)

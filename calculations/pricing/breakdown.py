@@ -30,6 +30,12 @@ class OptionTerms(Columns):
     omega: Floats
     expiry: Floats  # a day
     physical: Bools
+    collar: Bools
+
+    def of(self, rows: OfLegs) -> tuple[Floats, Floats]:
+        """Each row's sign and ω. A collar's second leg is the opposite option, sold."""
+        turn = np.where(self.collar[rows.trade] & (rows.leg == 2), -1.0, 1.0)
+        return turn * self.sign[rows.trade], turn * self.omega[rows.trade]
 
 
 class Valued(Periods):
@@ -110,9 +116,10 @@ def _fras(periods: Valued, market: Market) -> tuple[Bonds, CashFlows]:
 def _rate_options(periods: Valued, trades: OptionTerms, option: Ints, expiry: Floats, paid: Floats) -> RateOptions:
     """A period is a bond to its end and, if it floats, one to its start. An option's bonds are netted by date."""
     end, start = (_years(np.maximum(day, expiry)) for day in (periods.end, periods.projected_from))
+    sign, omega = trades.of(periods)
     flows = RateOptions(
         **_term(periods, paid), option=option, expiry=_years(expiry), maturity=end, value=periods.known_value,
-        omega=trades.omega[periods.trade], sign=trades.sign[periods.trade],
+        omega=omega, sign=sign,
     )  # fmt: skip
     flows += replace(flows, maturity=start, value=periods.floating_value)[periods.floating]
     first, place = distinct(flows.option, flows.maturity)
@@ -142,11 +149,11 @@ def _caps(periods: Valued, trades: OptionTerms, model: Model) -> tuple[Bonds, Ca
     """The bonds and flows of the caplets that have fixed, and the rate options and caplets of the rest."""
     has_fixed = (((periods.fixing <= 0) | (periods.start <= 0)) & ~periods.compounded) | ~periods.floating
     fixed, rest = periods[has_fixed], _on_term_rates(periods[~has_fixed], model)
-    sign, omega = trades.sign[fixed.trade], trades.omega[fixed.trade]
+    sign, omega = trades.of(fixed)
     amount = sign * np.maximum(omega * sign * fixed.amount, 0)
     flows = _flows(fixed, fixed.pay, amount, amount * fixed.discount, fixed.floating)
 
-    sign, omega = trades.sign[rest.trade], trades.omega[rest.trade]
+    sign, omega = trades.of(rest)
     rest = rest.times(sign)
     options = _rate_options(rest, trades, len(trades) + np.arange(len(rest)), rest.fixing, rest.pay)
     caplets = Caplets(**vars(_coupons(rest)), strike_value=-rest.known_value, omega=omega, sign=sign)
@@ -197,9 +204,10 @@ def _credit(
 
 
 def _black_options(rows: Amounts, trades: OptionTerms, market: Market) -> terms.BlackOptions:
+    sign, omega = trades.of(rows)
     return terms.BlackOptions(
         **_term(rows, rows.day), foreign=rows.foreign, asset=rows.asset, maturity=_years(rows.day),
-        expiry=_years(trades.expiry[rows.trade]), omega=trades.omega[rows.trade], sign=trades.sign[rows.trade],
+        expiry=_years(trades.expiry[rows.trade]), omega=omega, sign=sign,
         value=market.present_value(rows.foreign, rows.day, rows.amount),
         strike_value=market.present_value(rows.currency, rows.day, rows.strike),
     )[rows.day > 0]  # fmt: skip
@@ -214,7 +222,7 @@ def _forward_rates(periods: Valued, count: int) -> Floats:
         is_cap, periods.floating | ~unfixed, np.isin(periods.role, (Role.SWAPTION, Role.BERMUDAN))
     )
     rate = ratio(periods.interest, periods.accrual, if_zero=0) + np.where(is_cap, 0, periods.rate)
-    floating = group_sum(trade, annuity * rate * (counted & (is_cap | (periods.leg == 2))), count)
+    floating = group_sum(trade, annuity * rate * (counted & (periods.leg == np.where(is_cap, 1, 2))), count)
     struck = annuity * (counted & (periods.leg == 1))
     simple = ratio(floating, group_sum(trade, struck, count), if_zero=np.nan)
     # Against a strike that compounds, the forward is the rate that pays as much over the mean period.

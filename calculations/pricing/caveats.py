@@ -11,17 +11,19 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_named, is_deposit_rate, usual_benchmark
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import exchange_curve_name, exchanged_currency, name_key
-from calculations.conventions.products import products_that
-from calculations.core.arrays import Bools, distinct_rows, is_blank, one_of
+from calculations.conventions.products import STRIPS, products_that
+from calculations.core.arrays import Bools, distinct_rows, filled_text, is_blank, one_of
 from calculations.core.findings import Severity
 from calculations.market.curves import days_after, given_pillars
 from calculations.market.market_data import names_for
 from calculations.pricing.state import Priced, why_no_simulation
+from calculations.pricing.terms import Resets
 from calculations.stages.calculation import Calculation
 
 Caveat = tuple[str, Bools, str, str]  # its code, the trades that it touches, their column, and the message
 
 _LEGS = (("index", "currency"), ("index_2", "currency_2"))
+_SAME_RESET = 0.03  # years: from a fixing to the start of its period, at most
 _TAKEN = ("index", "index_2", "frequency", "frequency_2", "day_count", "day_count_2", "calendar")
 _ON_INDICES = products_that(lambda product: product.floats)
 _AT_FORWARDS = products_that(lambda product: product.asset_class in ("equity", "commodity") and not product.floats)
@@ -117,25 +119,28 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     simulated = (prices.unsimulated == "") & ~supplied & (not why_no_simulation(calc))
     used = valued | simulated
 
-    resets = (trades["next_reset"] > 0) & (trades["next_reset"] < trades["end"])
-    resets = resets.to_numpy() | (one_of(product, "equity_swap") & _resets_its_shares(trades))
     message = (
-        "{trade_id} resets, but is simulated as if it did not, which overstates its exposure. Give its set's "
-        "profile in exposures."
+        "{trade_id} resets, but is simulated as if it did not, or only from a later period's start, which overstates "
+        "its exposure. Check its next_reset and frequencies, or give its set's profile in exposures."
     )
-    yield "model.reset", simulated & resets, "next_reset", message
-
-    margined = calc.portfolio.netting_sets["margined"].to_numpy()[set_index]
-    future = one_of(product, "rate_future")
+    yield "model.reset", simulated & _misses_a_reset(trades, prices.terms.resets), "next_reset", message
     message = (
         "{trade_id} is a future, valued as an FRA: with no convexity adjustment, and no daily settlement. Give its mtm."
     )
-    yield "model.future_value", valued & future, "mtm", message
+    yield "model.future_value", valued & one_of(product, "rate_future"), "mtm", message
+    digitals = prices.terms.digitals
+    touched = digitals.trade[(digitals.side != 0) & (digitals.side * (digitals.barrier - digitals.spot) <= 0)]
     message = (
-        "{trade_id} is a future, simulated without daily settlement, which overstates its exposure. Put it in a "
-        "margined set."
+        "{trade_id}'s barrier of {barrier:g} is {barrier_type}, and the spot is at or beyond it, so it counts as "
+        "touched. Check the barrier, and enter what the trade has become."
     )
-    yield "model.future_exposure", simulated & future & ~margined, "netting_set", message
+    yield "model.barrier_touched", used & np.isin(np.arange(len(trades)), touched), "barrier", message
+    linked = np.flatnonzero(used & one_of(product, "inflation_swap"))
+    unknown = np.zeros(len(trades), bool)
+    names = filled_text(trades["index_2"], trades["underlying"]).iloc[linked]
+    unknown[linked] = [not price_index(name).currency for name in names]
+    message = "{trade_id}'s price index is not known, so these are guesses: {taken}. Give lag_months and interpolated."
+    yield "index.unknown_lag", unknown & trades["lag_months"].isna().to_numpy(), "lag_months", message
 
     message = (
         "{trade_id} is taken to settle on each period's last price, and not on an average. Give averaging: daily "
@@ -157,7 +162,7 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     of_one_size = one_of(product, *(name for name, pricer in PRICERS.items() if not pricer.amortises))
     yield "model.schedule", used & stepped & of_one_size, "notional", message
 
-    expired = trades["is_option"].to_numpy() & ~one_of(product, "cap", "floor") & (trades["expiry"] < 0).to_numpy()
+    expired = trades["is_option"].to_numpy() & ~one_of(product, *STRIPS) & (trades["expiry"] < 0).to_numpy()
     message = "{trade_id} has expired, and is taken as exercised if it is in the money now. Enter what it has become."
     yield "model.expired", used & expired, "expiry", message
 
@@ -174,10 +179,14 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     yield from _price_caveats(trades, found, valued, used)
 
 
-def _resets_its_shares(trades: pd.DataFrame) -> Bools:
-    """The first leg of an equity swap is the shares', so a frequency there is that of their resets."""
-    place, stated = distinct_rows(trades, "frequency")
-    return np.array([bool(text) and not pays_once(text) for (text,) in stated])[place]
+def _misses_a_reset(trades: pd.DataFrame, resets: Resets) -> Bools:
+    """A frequency beside the index on an equity swap's first leg may be the shares', or only the interest's."""
+    first, stated = np.full(len(trades), np.inf), trades["next_reset"].to_numpy()
+    np.minimum.at(first, resets.trade, resets.fixing)
+    missed = (stated > 0) & (stated < np.minimum(first, trades["end"].to_numpy()) - _SAME_RESET)
+    place, terms = distinct_rows(trades, "frequency", "index")
+    doubtful = np.array([bool(text and index) and not pays_once(text) for text, index in terms])[place]
+    return missed | (one_of(trades["product"], "equity_swap") & doubtful & np.isinf(first))
 
 
 def _lacks_basis(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Bools:

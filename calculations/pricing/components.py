@@ -66,6 +66,60 @@ class Amounts(OfLegs):
     strike: Floats
 
 
+class Interest(NamedTuple):
+    """An amount that no period's rate gives. It moves as a price index grows between two days, if `until` is ahead."""
+
+    leg: int
+    currency: int
+    day: float
+    amount: float
+    asset: int = -1
+    since: float = 0.0
+    until: float = 0.0
+
+
+class Reset(NamedTuple):
+    """Says that a payment among the other components is in proportion to a rate or price on the day of `fixing`."""
+
+    leg: int
+    currency: int
+    day: float
+    amount: float
+    fixing: float
+    foreign: int
+    asset: int
+
+
+class BondFlow(NamedTuple):
+    """A payment of a bond that the trade holds until it is `sold`. It scales with the spread of any `asset`."""
+
+    leg: int
+    currency: int
+    day: float
+    amount: float
+    sold: float
+    asset: int = -1
+
+
+class Digital(NamedTuple):
+    """An option on an `amount` of the foreign currency; see `terms.DigitalOptions`."""
+
+    leg: int
+    currency: int
+    day: float
+    amount: float
+    foreign: int
+    strike: float
+    expiry: float
+    omega: float
+    sign: float
+    foreign_share: float
+    strike_share: float
+    barrier: float
+    side: float
+    knocks_in: bool
+
+
 class CashFlows(OfLegs):
     day: Floats
     amount: Floats
@@ -88,8 +142,13 @@ class Components:
     principals: list[Amount] = field(default_factory=list)
     deliveries: list[Amount] = field(default_factory=list)
     options: list[Amount] = field(default_factory=list)
+    interest: list[Interest] = field(default_factory=list)
+    resets: list[Reset] = field(default_factory=list)
+    bonds: list[BondFlow] = field(default_factory=list)
+    digitals: list[Digital] = field(default_factory=list)
     reference: tuple[int, int] = (-1, -1)  # a CDS's credit curve and asset
     right: ExerciseRight | None = None
     quantity: float = math.nan
+    z_spread: float = math.nan
     risk_factors: tuple[str, ...] = ()  # without whose volatility it cannot be simulated
     unsimulated: str = ""  # why the paths cannot hold it, whatever the volatilities

@@ -182,6 +182,12 @@ class _FloatingLeg:
         dates, lookback = self.dates, self.deal.row.lookback_days
         lookback = int(lookback) if lookback > 0 else 0
         found.compounded, found.gearing = True, self._gearing(dates, dates.end)
+        if self.deal.row.lockout_days > 0 or (lookback and self.deal.row.observation_shift):
+            for period, (start, end) in enumerate(zip(dates.start.tolist(), dates.end.tolist(), strict=True)):
+                growth, known = self._day_by_day(int(start), int(end), lookback)
+                found.known_growth[period], found.projected_from[period] = growth / self._growth(known, end), known
+            found.fixing = found.projected_from
+            return
         for period, (start, end) in enumerate(zip(dates.start.tolist(), dates.end.tolist(), strict=True)):
             if not self.has_begun or self._observed(start, lookback) > 0:
                 break
@@ -190,6 +196,28 @@ class _FloatingLeg:
         for period in np.flatnonzero(found.projected_from < dates.end).tolist() if lookback else ():
             begin, end = found.projected_from[period], dates.end[period]
             found.known_growth[period] *= self._looked_back(int(begin), int(end), lookback) / self._growth(begin, end)
+
+    def _day_by_day(self, start: int, end: int, lookback: int) -> tuple[float, int]:
+        """A period's whole growth under a lock-out or an observation shift, and the day up to which it is known."""
+        row, roll, holidays = self.deal.row, self.roll, self.index_calendar
+        if self.day_count == BUS252:
+            raise Unpriceable(f"there is no pricer for a lock-out or an observation shift on {self.leg.index}")
+        first = self._observed(roll.advanced(start, 0, holidays), lookback)
+        last = roll.advanced(end - 1, 1, holidays)
+        days = calendars.business_days(holidays, roll.origin + int(first), roll.origin + last) - roll.origin
+        observed, bounds = days[: len(days) - lookback], np.array([start, *days[lookback + 1 : -1], end])
+        daily = (self._growth(observed[:-1], observed[1:]) - 1) / np.diff(observed)
+        free = max(len(daily) - int(np.fmax(row.lockout_days, 0)), 1)
+        known, a_day = 0, roll.year_fraction(self.day_count, self.index.benchmark.currency, start, end) / (end - start)
+        while self.has_begun and known < free and (day := int(observed[known])) <= 0:
+            if day not in self.fixings and (day == 0 or start >= 0):
+                break
+            daily[known] = self._fixing(day) * a_day
+            known += 1
+        daily[free:] = daily[free - 1]
+        weights = np.diff(observed if row.observation_shift and lookback else bounds)
+        growth = 1 + (np.prod(1 + daily * weights) - 1) * (end - start) / weights.sum()
+        return float(growth), end if known == free else int(bounds[known])
 
     def _looked_back(self, begin: int, end: int, lookback: int) -> float:
         """The projected growth when each day earns the rate of so many business days before."""

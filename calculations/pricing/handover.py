@@ -12,7 +12,7 @@ from calculations.pricing.components import CashFlows
 from calculations.pricing.prices import Prices
 from calculations.pricing.terms import Terms
 
-_FIGURES = ("value", "forward", "quantity")
+_FIGURES = ("value", "forward", "quantity", "z_spread")
 _TEXTS = ("unpriced", "unsimulated", "defaults")
 
 

@@ -20,7 +20,7 @@ from calculations.pricing.deals import Deal, Leg
 _COLUMNS = [field.name for field in fields(Periods)]
 
 
-def _dates(deal: Deal, leg: Leg) -> Dates:
+def leg_dates(deal: Deal, leg: Leg) -> Dates:
     row = deal.row
     start = None if math.isnan(leg.start) else int(leg.start)
     first = None if math.isnan(row.first_payment) or row.first_payment == row.end else int(row.first_payment)
@@ -46,7 +46,7 @@ def _standard_cds_dates(deal: Deal, leg: Leg, dates: Dates) -> Dates:
 
 def leg_schedule(deal: Deal, leg: Leg) -> Schedule:
     """The periods that are still to be paid."""
-    dates = _dates(deal, leg)
+    dates = leg_dates(deal, leg)
     if leg.role == Role.CDS:
         whole = schedules.cds_schedule(deal.roll, _standard_cds_dates(deal, leg, dates), leg.day_count, leg.currency)
     else:

@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from calculations.conventions.names import Unpriceable, name_key
-from calculations.core.arrays import Floats, fill, group_sum
+from calculations.conventions.products import COLLARS
+from calculations.core.arrays import Floats, fill, group_sum, one_of
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.curves import days_after
 from calculations.market.market_data import Market
@@ -17,6 +18,7 @@ from calculations.market.model.factors import Model, parameter_of
 from calculations.market.model.forwards import implied_volatility
 from calculations.market.model.hull_white import LEAST_DEVIATION, HullWhite
 from calculations.portfolio.schedules import notional_steps
+from calculations.pricing import barriers
 from calculations.pricing.breakdown import OptionTerms, break_down
 from calculations.pricing.components import CashFlows, Components
 from calculations.pricing.deals import Deal
@@ -25,6 +27,7 @@ from calculations.pricing.lattice import solved_in_parts
 from calculations.pricing.products import PRICERS
 from calculations.pricing.reuse import Reuse
 from calculations.pricing.rows import TradeRow, terms_read
+from calculations.pricing.structures import with_structures
 from calculations.pricing.terms import RateOptions, Terms
 from calculations.stages.calculation import Calculation
 
@@ -40,6 +43,7 @@ class Prices:
     value: Floats  # NaN where it cannot be priced
     forward: Floats
     quantity: Floats
+    z_spread: Floats
     unpriced: NDArray[np.object_]  # why; blank when it is priced
     unsimulated: NDArray[np.object_]  # why; blank when it can be simulated
     defaults: NDArray[np.object_]
@@ -50,7 +54,7 @@ def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse |
     table = terms_read(calc.book, trades)
     credit_curves, steps = cache(lambda: _credit_curves(calc)), _notional_steps(calc)
     unpriced, unsimulated, defaults = np.full((3, len(trades)), "", object)
-    by_trade, quantity = dict[int, Components](), np.full(len(trades), np.nan)
+    by_trade, (quantity, z_spread) = dict[int, Components](), np.full((2, len(trades)), np.nan)
     chosen = discounting(calc, market)
     for number, row in enumerate(starmap(TradeRow, table.itertuples(index=False, name=None))):
         deal = Deal(
@@ -64,22 +68,24 @@ def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse |
             unsupported = PRICERS[row.product].unsupported(row)  # its components still give its forward price
             unsimulated[number] = unsupported or found.unsimulated or _lacking(found, model, row.underlying)
             unpriced[number] = unsimulated[number] if row.is_option or found.right else unsupported
-            quantity[number] = found.quantity
+            quantity[number], z_spread[number] = found.quantity, found.z_spread
         defaults[number] = ", ".join(f"{name} {_shown(value)}" for name, value in deal.defaults.items())
 
     omega, physical = np.where(trades["option_type"] == "put", -1.0, 1.0), (trades["settlement"] != "cash").to_numpy()
     sign, expiry = table["sign"].to_numpy(), table["expiry"].to_numpy()
-    options = OptionTerms(sign=sign, omega=omega, expiry=expiry, physical=physical)
+    options = OptionTerms(
+        sign=sign, omega=omega, expiry=expiry, physical=physical, collar=one_of(trades["product"], *COLLARS)
+    )
     parts = []
     for name, discounted in chosen.markets.items():
         own = {number: each for number, each in by_trade.items() if chosen.names[number] == name}
         terms, flows, forward = break_down(calc, own, options, discounted, model)
-        parts.append((terms, flows, forward))
+        parts.append((*with_structures(terms, flows, own, discounted), forward))
     terms, flows, forward = reduce(_joined, parts)
     value = np.where(unpriced == "", present_values(terms, model, len(trades)), np.nan)
     flows = flows[(unpriced == "")[flows.trade]]
     flows = replace(flows, leg=np.where(trades["legs_swapped"].to_numpy()[flows.trade], 3 - flows.leg, flows.leg))
-    return Prices(terms, flows, value, forward, quantity, unpriced, unsimulated, defaults)
+    return Prices(terms, flows, value, forward, quantity, z_spread, unpriced, unsimulated, defaults)
 
 
 _BrokenDown = tuple[Terms, CashFlows, Floats]
@@ -178,4 +184,9 @@ def present_values(terms: Terms, model: Model, count: int) -> Floats:
         total += group_sum(options.trade, options.sign * premium, count)
     for lattice in solved_in_parts(terms.bermudans, model):
         total[lattice.first.trade] += lattice.flows.sign[lattice.first.flow] * lattice.prices()
+    for linked in (terms.resets, terms.indexed):
+        total += group_sum(linked.trade, linked.value, count)
+    if len(digitals := terms.digitals):
+        premium = barriers.value_today(digitals, implied_volatility(model, digitals))
+        total += group_sum(digitals.trade, digitals.sign * premium, count)
     return total

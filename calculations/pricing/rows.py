@@ -59,6 +59,20 @@ class TradeRow:
     fixing_days: float = nan
     payment_lag: float = nan
     lookback_days: float = nan
+    lockout_days: float = nan
+    observation_shift: bool = False
+
+    strike_2: float = nan
+    barrier: float = nan
+    barrier_type: str = ""
+    resets: str = ""
+    next_reset: float = nan
+    underlying_end: float = nan
+    conversion_factor: float = nan
+    z_spread: float = nan
+    lag_months: float = nan
+    interpolated: str = ""
+    base_level: float = nan
 
 
 def terms_read(book: Book, trades: pd.DataFrame) -> pd.DataFrame:

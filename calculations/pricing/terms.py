@@ -5,7 +5,7 @@ Times are Actual/365. A `value` is a present value in the reporting currency, so
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -78,6 +78,37 @@ class BlackOptions(Options):
     strike_value: Floats
 
 
+class DigitalOptions(BlackOptions):
+    """If the rate ends beyond the strike, they pay so many times `value` and `strike_value`, subject to any barrier."""
+
+    foreign_share: Floats
+    strike_share: Floats
+    spot: Floats  # the logarithm of its ratio to the strike, as is the next
+    barrier: Floats
+    side: Floats  # 1 for a barrier above the spot, −1 for one below, and 0 for none
+    knocks_in: Bools
+
+
+class Resets(Term):
+    """An asset or, where `asset` is −1, foreign cash: held until `fixing`, and then sold for a bond to `maturity`."""
+
+    fixing: Floats
+    maturity: Floats
+    foreign: Ints
+    asset: Ints
+    value: Floats
+
+
+class IndexedAmounts(Term):
+    """Amounts that are paid at `maturity`, in proportion to a price index's growth from `start` to `end`."""
+
+    asset: Ints
+    start: Floats
+    end: Floats
+    maturity: Floats
+    value: Floats
+
+
 class Deliveries(Term):
     """Equities and commodities to be delivered."""
 
@@ -102,6 +133,9 @@ class Terms:
     options: BlackOptions
     contingent_legs: ContingentLegs
     bermudans: Bermudans
+    digitals: DigitalOptions = field(default_factory=lambda: DigitalOptions.from_rows([]))
+    resets: Resets = field(default_factory=lambda: Resets.from_rows([]))
+    indexed: IndexedAmounts = field(default_factory=lambda: IndexedAmounts.from_rows([]))
 
     def each(self, change: Callable[[Term], Any]) -> Self:
         return type(self)(*map(change, vars(self).values()))
@@ -114,7 +148,7 @@ class Terms:
 
     def assets(self) -> tuple[Ints, Ints]:
         """Pairs of a trade and an asset on which it depends, or −1."""
-        tables = self.deliveries, self.options, self.contingent_legs
+        tables = self.deliveries, self.options, self.contingent_legs, self.resets, self.indexed
         return np.concatenate([rows.trade for rows in tables]), np.concatenate([rows.asset for rows in tables])
 
     def horizons(self, count: int) -> tuple[dict[int, float], dict[int, float]]:
@@ -125,8 +159,9 @@ class Terms:
             found = group_max(factor + 1, last[trade], int(factor.max(initial=-1)) + 2)[1:]
             return {int(number): float(found[number]) for number in np.flatnonzero(found)}
 
-        trade = np.concatenate([*(rows.trade for rows in tables), self.options.trade])
-        currency = np.concatenate([*(rows.currency for rows in tables), self.options.foreign])
+        in_two = self.options, self.digitals, self.resets
+        trade = np.concatenate([rows.trade for rows in (*tables, *in_two)])
+        currency = np.concatenate([*(rows.currency for rows in tables), *(rows.foreign for rows in in_two)])
         return longest(trade, currency), longest(*self.assets())
 
     def last_payment(self, count: int) -> Floats:

@@ -16,6 +16,7 @@ from calculations.book.bounds import (
     outside,
 )
 from calculations.book.tables import TABLES
+from calculations.conventions.products import COLLARS
 from calculations.core.arrays import Bools, is_among, lookup, ratio
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.stages.calculation import Calculation
@@ -40,7 +41,7 @@ def check_values(calc: Calculation) -> None:
         "({product}). Check the unit and the currency of both."
     )
     _warn(calc, "mtm_size", given & (np.abs(value) > share * size), message, "mtm", size=size)
-    paid_for = (trades["is_option"] & trades["premium_paid"]).to_numpy()
+    paid_for = (trades["is_option"] & trades["premium_paid"] & ~trades["product"].isin(COLLARS)).to_numpy()
     message = (
         "{trade_id} is a {direction} option worth {value:,.2f}. Once its premium is paid, a bought option is an asset "
         "and a sold one a liability. Check the sign and the direction."

@@ -28,6 +28,7 @@ _RANGES = (
     (Range(1e-6, 1), "saccr.duration_rate cva.discount_rate saccr.rate_shift_threshold spreads.market_lgd"),
     (Range(1e-6, 0.1), "sa_cva.absolute_shift sa_cva.relative_shift"),
     (Range(1e-6, 0.25), "backtest.*_level"),
+    (Range(1e-4, 0.5), "saccr.digital_spread"),
     (Range(1e-5, 0.01), "irb.least_pd_in_slope"),
     (Range(0.01, 1), "risk_weight.capital_ratio"),
     (Range(0, 0.2), "irb.maturity_slope.intercept"),
@@ -52,7 +53,7 @@ _RANGES = (
     (Range(1, 500), "irb.*correlation.decay"),
     # Rates and volatilities
     (Range(0.001, 5), "saccr.option_volatility"),
-    (Range(0, 5), "ifrs13.allocation_volatility valuation.addon_volatility"),
+    (Range(0, 5), "ifrs13.allocation_volatility valuation.addon_volatility valuation.estimate_volatility"),
     (Range(-0.1, 10), "valuation.mean_reversion"),
     (Range(-1, 0), "supplied.*rate_range.lowest"),
     (Range(0, 30), "supplied.*rate_range.highest"),

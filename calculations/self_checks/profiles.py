@@ -58,6 +58,14 @@ def adjustments_within_peak_loss(run: Finished) -> Iterator[Range]:
     lgd = numbers(results["counterparties"], "cva_lgd")[run.party_of_sets]
     # Without the portfolio exception fair value has profiles of its own, which only its periods show.
     netted = run.book.settings["portfolio_exception"] != "not_applied"
+    profiles = profiles.assign(  # as fair value takes them
+        **{
+            f"{each}discounted_{side}": numbers(profiles, f"{each}discounted_{side}")
+            - np.nan_to_num(numbers(profiles, f"{each}{side}_prudence"))
+            for each in ("", "period_")
+            for side in ("ee", "nee")
+        }
+    )
     for name, exposure, loss in (
         ("cva", "discounted_ee", lgd * wrong_way),
         ("dva", "discounted_nee", results.summary["own_lgd"]),

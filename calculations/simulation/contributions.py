@@ -1,4 +1,4 @@
-"""Each simulated trade's contribution to its set's discounted exposures, on each date or over each period."""
+"""Each simulated trade's contribution to the exposures of its set's fair value, on each date or over each period."""
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,8 @@ def _over_periods(plan: Plan, profiles: pd.DataFrame, periods: UnitPeriods, shar
         level, whole = shares[side].to_numpy(), getattr(periods, side)
         straight = part * (level + np.where(goes_on, np.roll(level, -1), level)) / 2
         # On a regular grid the set's first period can count at more than its mean.
-        counted = profiles[f"period_{side}"].to_numpy()[row]
+        prudence = profiles[f"period_{side.removeprefix('discounted_')}_prudence"]
+        counted = (profiles[f"period_{side}"] - prudence).to_numpy()[row]
         whole = whole * ratio(counted, group_sum(row, whole, len(profiles))[row], if_zero=0)
         weight = np.abs(straight) + 1e-100 * part
         rest, weights = whole - group_sum(place, straight, len(periods)), group_sum(place, weight, len(periods))

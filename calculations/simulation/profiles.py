@@ -13,12 +13,12 @@ from calculations.simulation.interpolation import INSTANT, ExposureCurve, Interp
 from calculations.simulation.simulator import FIGURES, Simulator
 from calculations.simulation.statistics import STATISTICS
 
-_SUMMED = ("ee", "discounted_ee", "discounted_nee", "discounted_collateral")
+_SUMMED = ("ee", "discounted_ee", "discounted_nee", "discounted_collateral", "ee_prudence", "nee_prudence")
 _NEVER_LOWERED = ("ee", "discounted_ee", "discounted_nee", "stressed_ee")
 
 
 class UnitPeriods(Columns):
-    """A unit's means over periods."""
+    """A unit's means over periods, as fair value takes them."""
 
     unit: Ints
     start: Floats
@@ -118,7 +118,7 @@ class Profiles:
                 for name, values in own.items():
                     means[f"period_{calibration}{name}"] = means.get(f"period_{calibration}{name}", 0) + values
                 if not calibration:
-                    sides = {name: own[name] for name in ("discounted_ee", "discounted_nee")}
+                    sides = {f"discounted_{s}": own[f"discounted_{s}"] - own[f"{s}_prudence"] for s in ("ee", "nee")}
                     periods.append(UnitPeriods(unit=np.full(len(end), unit), start=start, end=end, **sides))
             times, effective = effective_ee(curves)
             means[f"{calibration}effective_ee"] = np.interp(end, times, effective)
@@ -150,6 +150,9 @@ def _with_first_step(rows: pd.DataFrame) -> pd.DataFrame:
     changed = {
         f"period_{name}": np.maximum(rows[f"period_{name}"], rows[name]) for name in _NEVER_LOWERED if name in rows
     }
+    for side in ("ee", "nee"):
+        best = (rows[f"{each}discounted_{side}"] - rows[f"{each}{side}_prudence"] for each in ("period_", ""))
+        changed[f"period_{side}_prudence"] = changed[f"period_discounted_{side}"] - np.maximum(*best)
     for calibration in ("", "stressed_") if "stressed_ee" in rows else ("",):
         ee, mean = rows[f"{calibration}ee"], f"period_{calibration}effective_ee"
         so_far = np.fmax(ee, rows[f"{calibration}effective_ee"]).groupby(group).cummax()

@@ -171,8 +171,8 @@ def _summarise(calc: Calculation, rows: pd.DataFrame) -> None:
 def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     """The simulated sets' profiles under another version of the book, on the same random numbers.
 
-    Calibrated parameters, implied quantities and each trade's distance from its market value stay those of `calc`, so
-    a shock to the market moves today's value by what it does to the model. There is no stressed EE, and no finding.
+    Calibrated parameters, implied sizes and spreads, and each trade's distance from its market value stay those of
+    `calc`, so a shock moves today's value by what it does to the model. There is no stressed EE, and no finding.
     """
     if not simulates(calc):
         return calc.tables["exposure_profiles"].iloc[:0]
@@ -191,7 +191,8 @@ def _in_other_market(calc: Calculation, book: Book, portfolio: Portfolio, reuse:
     base, other = calc[Priced], Calculation(book, calc.rules, portfolio)
     trades = other.portfolio.trades
     known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
-    trades["quantity"] = fill(trades["quantity"], np.where(known >= 0, base.prices.quantity[known], np.nan))
+    for name in ("quantity", "z_spread"):
+        trades[name] = fill(trades[name], np.where(known >= 0, getattr(base.prices, name)[known], np.nan))
     found = price_book(other, base, reuse=reuse)
     found = replace(found, differences=np.where(known >= 0, base.differences[known], found.differences))
     return make_simulator(other, found, _simulator(calc))

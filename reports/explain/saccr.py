@@ -130,6 +130,7 @@ def trade_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
         applied = notes(duration == floor and "The floor applies.", changed(rules, "saccr.duration_rate"))
         filled = shape.format(factor(row["start"]), factor(row["end"]))
         yield Step("Supervisory duration", shape.format("S", "E"), filled, duration, Unit.FACTOR, article, applied)
+    is_spread = row["product"] == "fx_digital_option" and not known(terms["delta"])
     yield Step(
         "Adjusted notional",
         "notional × supervisory duration" if known(duration) else "notional in the reporting currency",
@@ -139,7 +140,9 @@ def trade_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
         applied=notes(
             known(terms["adjusted_notional"]) and "The book gives this figure.",
             known(row["unit_price"]) and f"The notional is its quantity at today's price, {factor(row['unit_price'])}.",
+            is_spread and "A digital counts as two plain options. This is the first; the other is a further position.",
             row["average_notional"] != row["notional"]
+            and not is_spread
             and "The notional allows for its schedule or principal exchanges.",
         ),
     )
@@ -181,7 +184,7 @@ def _delta(rules: Rulebook, row: Row, terms: Row) -> Iterator[Step]:
                 changed(rules, "saccr.option_volatility"),
             ),
         )
-        side = "−" if (terms["option_type"] == "put" or terms["product"] == "floor") != turned else ""
+        side = "−" if (abs(row["delta"]) > 0.5) != (row["option_d"] > 0) else ""
         formula, filled = f"±Φ({side}d)", f"{sign}Φ({side}{factor(row['option_d'])})"
         if known(share := row["option_share"]):
             text = "the adjusted notional from the next call date / the swap's"

@@ -1,7 +1,7 @@
 """The wording of the IFRS 13 note, which follows what the run did."""
 
 from reports.document import Paragraph
-from reports.document.formatting import counted, long_date
+from reports.document.formatting import amount, counted, long_date
 from reports.quarter import Quarter
 
 
@@ -44,7 +44,13 @@ def techniques(quarter: Quarter) -> list[Paragraph]:
         )
     else:
         exposure += "Exposure is otherwise taken as independent of default."
-    paragraphs = [Paragraph(method), Paragraph(exposure), _unit_of_account(quarter), *_ccp_policy(quarter)]
+    paragraphs = [
+        Paragraph(method),
+        Paragraph(exposure),
+        *_best_estimate(quarter),
+        _unit_of_account(quarter),
+        *_ccp_policy(quarter),
+    ]
     if unmeasured := int((sets["cva"].isna() & (sets["trades"] > 0)).sum()):
         text = f"CVA leaves out {counted(unmeasured, 'netting set')} without a profile or a spread curve."
         paragraphs.append(Paragraph(text, "warning"))
@@ -60,6 +66,21 @@ def techniques(quarter: Quarter) -> list[Paragraph]:
         )
         paragraphs.append(Paragraph(text))
     return paragraphs
+
+
+def _best_estimate(quarter: Quarter) -> list[Paragraph]:
+    results = quarter.results
+    if not results.has("cva_estimated"):
+        return []
+    part, whole = results.summary["cva_estimated"], results.summary["cva"]
+    trades = counted(int((results["trades"]["profile_basis"] == "add-on").sum()), "trade")
+    text = (
+        f"The risk of {trades} is not simulated in full. Fair value takes a best estimate of it: a normal move at "
+        "the model's volatility for its driver, or else a typical one, netted and margined with the other trades "
+        f"(IFRS 13.22). {amount(part)} of CVA{f', or {part / whole:.1%},' if whole else ''} rests on it. The prudent "
+        f"add-on counts only for capital and limits; it would have added {amount(results.summary['cva_prudence'])}."
+    )
+    return [Paragraph(text)]
 
 
 def _ccp_policy(quarter: Quarter) -> list[Paragraph]:

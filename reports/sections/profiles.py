@@ -61,7 +61,7 @@ def _profiles(quarter: Quarter) -> list[Block]:
     if addons := int(sets["addon_trades"].sum()):
         warning = (
             f"Trades that could not be simulated in full: {addons:,}. Each raises its set's profile by a conservative "
-            "add-on that nets with nothing. The findings name them."
+            "add-on that nets with nothing. Fair value takes a best estimate instead. The findings name them."
         )
         shown.append(Paragraph(warning, "warning"))
     return [*shown, *(_chart(results, name) for name in sets["netting_set"].head(_CHARTED_SETS))]

@@ -21,7 +21,7 @@ from calculations.core.misspelling import fold
 SIDES = ("pay", "receive", "pay_fixed", "receive_fixed")  # directions whose meaning depends on the product
 _PAYER_IS_LONG = products_that(lambda product: product.payer == "long")  # of the fixed rate, price or premium
 _PAYER_IS_SHORT = products_that(lambda product: product.payer == "short")  # of `currency`
-_FUTURES = ("fxfuture", "equityfuture", "commodityfuture")
+_FUTURES = ("fxfuture", "commodityfuture")
 _SMALL = re.compile("sme|pyme")
 _CURRENCY_COLUMNS = {"security_value": "security_currency", "mtm": "mtm_currency", "notional_2": "currency_2"}
 

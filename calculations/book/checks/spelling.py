@@ -46,6 +46,11 @@ _SUBCLASSES = (
     (("cds",), parse_rating, "the reference entity's rating"),
     (("cds_index", "cdo_tranche"), _index_grade, "IG or SG"),
     (
+        ("total_return_swap",),
+        lambda text: parse_rating(text) or choice_index("subclass", ("IG", "SG", "single", "index")).get(fold(text)),
+        "a bond's rating, IG or SG for an index of bonds, or single or index for shares",
+    ),
+    (
         _products("equity"),
         lambda text: choice_index("subclass", ("single", "index")).get(fold(text)),
         "single or index",

@@ -5,14 +5,21 @@ import pandas as pd
 
 from calculations.book.checks.review import BookReview
 from calculations.book.legs import Legs, has_second_driver, legs_of, written_pair
-from calculations.book.life import is_bermudan, is_option, start_of
+from calculations.book.life import delivered_at_end, is_bermudan, is_option, start_of
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_key
+from calculations.conventions.products import CALLS, COLLARS, FX_OPTIONS, PUTS, SETTLED_AT_START, products_that
 from calculations.core.arrays import Bools, distinct_rows, one_of, ratio
 from calculations.core.findings import Severity
 
 _METALS = ("XAU", "XAG", "XPT", "XPD")
+_ON_ONE_INDEX = products_that(lambda product: product.one_index)
+_EXCHANGES = products_that(lambda product: product.asset_class == "fx")
+_OF_TWO_AMOUNTS = products_that(
+    lambda product: product.asset_class == "fx" and product.paid_once and not product.collar
+)
 _SPOT_LAG = 7 / DAYS_A_YEAR
+_WIDEST_SWAP = 3.0  # times one rate of an FX swap that the other can be
 _ROUNDING = 0.02  # how far a strike may be from the rate between the legs, as a share of it
 
 
@@ -24,6 +31,7 @@ def check(review: BookReview) -> None:
     _check_stated_figures(review)
     _check_exchange(review)
     _check_times(review)
+    _check_structures(review)
     _check_exercises(review)
 
 
@@ -80,7 +88,7 @@ def _check_indices(review: BookReview, legs: Legs) -> None:
         "If one leg is fixed, clear its index."
     )
     _warn(review, "one_index_twice", same & one_of(trades["product"], "swap"), "index", message)
-    for products, column in ((("swaption",), "index_2"), (("fra", "rate_future", "cap", "floor"), "index")):
+    for products, column in ((("swaption",), "index_2"), (_ON_ONE_INDEX, "index")):
         message = f"{{trade_id}} names two indices, but a {{product}} has one. It is read as being on {{{column}}}."
         _warn(review, "two_indices", both & ~same & one_of(trades["product"], *products), column, message)
 
@@ -102,8 +110,8 @@ def _check_linear(review: BookReview) -> None:
 def _check_stated_figures(review: BookReview) -> None:
     trades = review.tables["trades"]
     product, delta, option = trades["product"], trades["delta"].to_numpy(), is_option(trades)
-    is_put = option & (one_of(trades["option_type"], "put") | one_of(product, "floor")) & ~one_of(product, "cap")
-    typed = one_of(product, "cap", "floor") | one_of(trades["option_type"], "call", "put")
+    is_put = option & (one_of(trades["option_type"], "put") | one_of(product, *PUTS)) & ~one_of(product, *CALLS)
+    typed = one_of(product, *CALLS, *PUTS, *COLLARS) | one_of(trades["option_type"], "call", "put")
     has_side = (~option | typed) & ~one_of(product, "other")
     contrary = has_side & (delta * np.where(one_of(trades["direction"], "long") ^ is_put, 1, -1) < 0)
     message = (
@@ -123,20 +131,20 @@ def _check_exchange(review: BookReview) -> None:
     product, strike = trades["product"], trades["strike"].to_numpy()
     between = ratio(trades["notional_2"], trades["notional"], if_zero=np.nan)
     # A forward takes its legs, so a strike quoted the other way round does it no harm. An option takes the strike.
-    inverse = one_of(product, "fx_forward") & (np.abs(between * strike - 1) <= _ROUNDING)
+    inverse = ~is_option(trades) & (np.abs(between * strike - 1) <= _ROUNDING)
     apart = (between > 0) & (strike > 0) & (np.abs(between - strike) > _ROUNDING * strike) & ~inverse
     message = (
         "{trade_id} has a strike of {strike:g}, but its notionals make {between:g} of currency_2 for one of currency. "
         "Correct either."
     )
-    _warn(review, "strike", apart & one_of(product, "fx_forward", "fx_option"), "strike", message, between=between)
+    _warn(review, "strike", apart & one_of(product, *_OF_TWO_AMOUNTS), "strike", message, between=between)
     if review.tables["fx"]["currency"].isin(_METALS).any():
         metal = (trades["currency"].isin(_METALS) | trades["currency_2"].isin(_METALS)).to_numpy()
         message = (
             "{trade_id} is on a precious metal, but as a {product} takes a currency's far lower add-on under SA-CCR. "
             "Enter it as a commodity trade, with the subclass gold or precious_metals."
         )
-        exchanged = one_of(product, "fx_forward", "fx_option", "cross_currency_swap")
+        exchanged = one_of(product, *_EXCHANGES)
         _warn(review, "metal_as_currency", metal & exchanged, "product", message)
 
 
@@ -170,7 +178,8 @@ def _check_times(review: BookReview) -> None:
     product, start, expiry = trades["product"], start_of(trades).years, trades["expiry"].to_numpy()
     undated = np.isnan(expiry)
     message = "{trade_id} does not say when its underlying period starts, so it runs from today to its end. Give start."
-    _warn(review, "no_start", one_of(product, "fra", "rate_future") & np.isnan(start) & undated, "start", message)
+    unsaid = np.isnan(start) & undated & ~delivered_at_end(trades)
+    _warn(review, "no_start", one_of(product, *SETTLED_AT_START) & unsaid, "start", message)
     message = (
         "{trade_id} has no expiry and no coming start, so it counts as exercisable until its end. Give its expiry or, "
         "if it was exercised, enter the swap."
@@ -189,3 +198,33 @@ def _check_times(review: BookReview) -> None:
     for column, event in (("break_date", "mandatory break"), ("next_reset", "next reset")):
         message = f"{{trade_id}}'s {event} on {{{column}}} has passed, so it counts until its end. Give the next date."
         _warn(review, f"past_{column}", trades[column].to_numpy() <= 0, column, message)
+
+
+def _check_structures(review: BookReview) -> None:
+    trades = review.tables["trades"]
+    product, strike, other = trades["product"], trades["strike"].to_numpy(), trades["strike_2"].to_numpy()
+    collar, by_formula = one_of(product, *COLLARS), np.isnan(trades["delta"].to_numpy())
+    message = "{trade_id} is a {product}, which has two strikes. Give both strike and strike_2."
+    _refuse(review, "collar_strikes", collar & by_formula & ~(np.abs(strike - other) >= 0), "strike_2", message)
+    message = (
+        "{trade_id} has a strike_2, which a {product} does not use. If it has two options, enter it as a collar or "
+        "an fx_collar, or give each its own row."
+    )
+    _warn(review, "second_strike", ~collar & ~one_of(product, "fx_swap") & (np.abs(other) > 0), "strike_2", message)
+    message = "{trade_id}'s near rate of {strike_2:g} is far from its far rate. Give it as a rate, and not as points."
+    far = np.where(strike > 0, strike, ratio(trades["notional_2"], trades["notional"], if_zero=np.nan))
+    apart = (other != 0) & ((other > _WIDEST_SWAP * far) | (other < far / _WIDEST_SWAP))
+    _warn(review, "near_rate", one_of(product, "fx_swap") & apart, "strike_2", message)
+    message = (
+        "{trade_id} has a barrier, but a {product} is measured as if it had none. Give its mtm and delta, and its "
+        "netting set's own profile in exposures."
+    )
+    has_barrier = (trades["barrier"].to_numpy() > 0) | ~one_of(trades["barrier_type"], "")
+    _warn(review, "barrier", has_barrier & (collar | ~one_of(product, *FX_OPTIONS)), "barrier", message)
+    message = "{trade_id} is marked as resetting, which only a cross_currency_swap reads. Give its next_reset."
+    resets = one_of(trades["resets"], "yes", "first", "second") & ~one_of(product, "cross_currency_swap")
+    _warn(review, "resets", resets & trades["next_reset"].isna().to_numpy(), "resets", message)
+    on_bond = one_of(product, "total_return_swap", "bond_future")
+    message = "{trade_id}'s bond matures on {underlying_end_date}, before its end on {end_date}. Correct either date."
+    early = trades["underlying_end_date"].to_numpy() < trades["end_date"].to_numpy()
+    _refuse(review, "bond_matures", on_bond & early, "underlying_end", message)

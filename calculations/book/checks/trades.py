@@ -7,6 +7,7 @@ from calculations.book.checks import trade_terms
 from calculations.book.checks.review import BookReview, given, places
 from calculations.book.tables import TRANSACTION_TABLES
 from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
+from calculations.conventions.products import CALLS, COLLARS, PUTS
 from calculations.core.arrays import one_of
 from calculations.core.findings import Severity
 
@@ -57,10 +58,10 @@ def _check_dates(review: BookReview) -> None:
 def _check_options(review: BookReview) -> None:
     trades, live = review.tables["trades"], review.live
     product, kind = trades["product"], trades["option_type"]
-    needs_type = one_of(product, *set(OPTIONS) - {"cap", "floor"}) & np.isnan(trades["delta"].to_numpy())
+    needs_type = one_of(product, *set(OPTIONS) - {*CALLS, *PUTS, *COLLARS}) & np.isnan(trades["delta"].to_numpy())
     message = "{trade_id} is an option ({product}) without an option_type. Give call or put."
     review.refuse("trade.option_type", "trades", live & needs_type & one_of(kind, ""), "option_type", message)
-    contrary = (one_of(product, "cap") & one_of(kind, "put")) | (one_of(product, "floor") & one_of(kind, "call"))
+    contrary = (one_of(product, *CALLS) & one_of(kind, "put")) | (one_of(product, *PUTS) & one_of(kind, "call"))
     message = "{trade_id} is marked {option_type}, but a cap is a call and a floor a put. It is read as a {product}."
     review.report(Severity.WARNING, "trade.option_type", "trades", live & contrary, "option_type", message)
     inverted = trades["attachment"].to_numpy() >= trades["detachment"].to_numpy()

@@ -40,7 +40,8 @@ MODELS = Table(
             "parameter",
             Kind.CHOICE,
             "A currency has mean_reversion, volatility (of its short rate) and fx_volatility. An equity or commodity "
-            "has spot, volatility and yield. A reference entity has volatility (of its spread).",
+            "has spot, volatility and yield. A reference entity has volatility (of its spread). A price index has "
+            "volatility (of inflation) and mean_reversion.",
             required=True,
             choices=("mean_reversion", "volatility", "fx_volatility", "spot", "yield"),
         ),

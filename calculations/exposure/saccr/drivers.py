@@ -11,6 +11,7 @@ from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.conventions.indices import index_key
 from calculations.conventions.names import name_key
+from calculations.conventions.products import FUTURES_ON_RATES
 from calculations.core.arrays import Ints, distinct_rows, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
@@ -132,7 +133,7 @@ def _ordinary(terms: Terms, baskets: dict[str, float], rules: SaccrRules) -> Dri
     match category := PRODUCT_CLASS[terms.product]:
         case "interest_rate":
             name = f"{terms.currency} inflation" if terms.product == "inflation_swap" else terms.currency
-            orientation = -1.0 if terms.product == "rate_future" else 1.0  # a bought future gains as rates fall
+            orientation = -1.0 if terms.product in FUTURES_ON_RATES else 1.0  # a bought future gains as rates fall
             if terms.product == "basis_swap":  # so that its sign does not depend on which leg the book gives first
                 _, orientation = _basis_pair(terms)
             return Driver(category, name, "", factor[category], volatility[category], orientation=orientation)
@@ -151,7 +152,7 @@ def _ordinary(terms: Terms, baskets: dict[str, float], rules: SaccrRules) -> Dri
 
 
 def _credit(terms: Terms, baskets: dict[str, float], rules: SaccrRules) -> Driver:
-    if terms.product == "cds":
+    if terms.product == "cds" or (terms.product == "total_return_swap" and terms.subclass not in ("IG", "SG")):
         kind, factor = "single", _single_name_factor(terms.subclass, rules)
     else:
         quoted = rules.supervisory_factor["credit_index_ig" if terms.subclass == "IG" else "credit_index_sg"]

@@ -91,8 +91,9 @@ def _position_figures(
     start, end = trade_level.start_times(positions), positions["end"].to_numpy()
     has_duration = one_of(positions["asset_class"], *WITH_DURATION) & rules.use_duration
     duration = np.where(has_duration, trade_level.supervisory_duration(start, end, rules, year), np.nan)
-    notional = trade_level.exchanged_notional(positions)
-    adjusted = fill(positions["adjusted_notional"], notional * fill(duration, 1))
+    multiple = positions["multiple"].to_numpy()
+    notional = trade_level.exchanged_notional(positions) * multiple
+    adjusted = fill(positions["adjusted_notional"] * multiple, notional * fill(duration, 1))
 
     volatility, share = (
         drivers["option_volatility"].to_numpy(),

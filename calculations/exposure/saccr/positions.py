@@ -1,11 +1,13 @@
-"""SA-CCR's risk positions: one for each trade, and one for each further risk driver (CRR Art. 277(3))."""
+"""SA-CCR's risk positions: one for each trade, each other part of it, and each further risk driver (Art. 277(3))."""
 
 import numpy as np
 import pandas as pd
 
 from calculations.book.life import is_bermudan
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
+from calculations.conventions.products import FX_OPTIONS
 from calculations.core.arrays import Bools, Floats, distinct_rows, fill, lookup, one_of, positions, ratio
+from calculations.exposure.saccr.parts import DRIVER, in_parts
 from calculations.portfolio.schedules import notional_steps, today_and_average
 from calculations.stages.calculation import Calculation
 
@@ -13,21 +15,22 @@ _BASE_CURRENCIES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")  # the mark
 
 
 def risk_positions(calc: Calculation) -> pd.DataFrame:
-    """The portfolio's trades, then their further drivers, in the trades' columns.
+    """The portfolio's trades, their other parts and then their further drivers, in the trades' columns.
 
     `trade` is the trade's position and `end` is E. An FX option that is `turned` counts as one on `currency_2`.
+    `position` says what a further one is, and `multiple` scales the notional of an option that stands for a digital.
     """
     trades = calc.portfolio.trades
     primary = trades.assign(trade=np.arange(len(trades)), end=trades["risk_end"], turned=_turned(trades))
-    if (on_fx := one_of(trades["product"], "fx_option")).any():  # spot serves where no forward was worked out
+    primary = primary.assign(position="", multiple=1.0)
+    if (on_fx := one_of(trades["product"], *FX_OPTIONS)).any():  # spot serves where no forward was worked out
         spot = np.where(on_fx, trades["fx_rate"] / trades["fx_rate_2"], np.nan)
         primary["underlying_price"] = fill(trades["underlying_price"], spot)
     if (bermudan := is_bermudan(trades)).any():  # S is its next exercise date
         primary["start"] = fill(trades["first_call"].where(bermudan), trades["start"])
     primary["called_notional"] = _called_notional(calc) if trades["is_callable"].any() else np.nan
-    if calc.book["risk_drivers"].empty:
-        return primary
-    return pd.concat([primary, _further(calc, primary)], ignore_index=True)
+    found = in_parts(calc, primary) + ([_further(calc, primary)] if len(calc.book["risk_drivers"]) else [])
+    return pd.concat(found, ignore_index=True) if len(found) > 1 else primary
 
 
 def _called_notional(calc: Calculation) -> Floats:
@@ -43,7 +46,7 @@ def _turned(trades: pd.DataFrame) -> Bools:
 
     So where a netting set has options on a pair both ways round, they all take the market's order.
     """
-    turned = one_of(trades["product"], "fx_option")
+    turned = one_of(trades["product"], *FX_OPTIONS)
     if turned.any():
         columns = ["set_index", "currency", "currency_2"]
         kind, distinct = distinct_rows(trades.loc[turned, columns], *columns)
@@ -76,6 +79,7 @@ def _further(calc: Calculation, primary: pd.DataFrame) -> pd.DataFrame:
             underlying=drivers["underlying"],
             subclass=drivers["subclass"],
             average_notional=drivers["notional"] * lookup(drivers["currency"], calc.book.fx_rates),
+            position=DRIVER,
             is_option=False,
             is_callable=False,
             volatility_trade=False,

@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.core.arrays import Floats, Ints, ratio
 from calculations.exposure.saccr.addons import BUCKETS, Hierarchy
 from calculations.exposure.saccr.method import Saccr
+from calculations.exposure.saccr.parts import DRIVER
 
 
 def position_table(run: Saccr) -> pd.DataFrame:
@@ -46,7 +47,7 @@ def hedging_set_table(
         return tree.sets(tree.components(per_position))
 
     return _labelled(labels, run.unit, drivers, tree.set_first).assign(
-        trades=total(np.ones(len(run.unit))).astype(np.int64),
+        trades=total(run.positions["position"].isin(("", DRIVER)).to_numpy(float)).astype(np.int64),
         notional=total(run.positions["reporting_notional"].to_numpy()),
         mtm=total(run.positions["value"].to_numpy()),
         **addons,

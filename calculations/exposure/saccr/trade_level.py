@@ -7,6 +7,7 @@ import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
 from calculations.core.arrays import Bools, Floats, fill, one_of
+from calculations.exposure.saccr.parts import SPREAD
 from calculations.exposure.saccr.rules import SaccrRules
 
 _TINY = 1e-100  # stands for zero under a logarithm or a division, where the formula's limit is wanted
@@ -64,10 +65,13 @@ def linear_sign(positions: pd.DataFrame) -> Floats:
 
 
 def simplified_positions(positions: pd.DataFrame) -> Floats:
-    """±1 × notional × (E − S), on each position's own underlying (Art. 281(2)(g)-(h)). A stated delta signs it."""
+    """±1 × notional × (E − S), on each position's own underlying (Art. 281(2)(g)-(h)). A stated delta signs it.
+
+    A digital stays whole: at deltas of ±1 its two options would cancel.
+    """
     stated = np.sign(fill(positions["delta"], 0))
     length = positions["end"].to_numpy() - start_times(positions)
-    duration = np.where(one_of(positions["asset_class"], *WITH_DURATION), length, 1)
+    duration = np.where(one_of(positions["asset_class"], *WITH_DURATION), length, positions["position"] != SPREAD)
     return np.where(stated == 0, linear_sign(positions), stated) * notional_without_duration(positions) * duration
 
 

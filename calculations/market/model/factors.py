@@ -71,6 +71,11 @@ class Model:
         return np.array([*(self.parameters[parameter_of(name)] for name in self.factors), 0.0])
 
     @cached_property
+    def reversion(self) -> Floats:
+        """By factor: that of a short rate, or of a price index's inflation."""
+        return np.array([self.parameters.get((name, "mean_reversion"), 0.0) for name in (*self.factors, "")])
+
+    @cached_property
     def has_shape(self) -> Bools:
         return np.array([*(name in self.shapes for name in self.factors), False])
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calculations.book.bounds import currency_factors
+from calculations.book.bounds import currency_factors, price_indices
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, fill
 from calculations.core.findings import Severity
@@ -49,6 +49,9 @@ def calibration(calc: Calculation, market: Market, base: Calibration | None = No
         return _assembled(calc, market, base.parameters | given, base.estimated, shapes)
     changes = history.changes(calc, lambda name: factor_named(name, calc.book.reporting_currency, currencies))
     realised = history.volatilities(calc, changes)
+    # The moves of a price index's level say little of how its forward rates move.
+    indices = price_indices(calc.book, (name for name, _ in realised))
+    realised = {key: each for key, each in realised.items() if key[0] not in indices}
     on_rates, on_fx = (quotes(calc, market, given, realised) for quotes in (swaption_quotes, fx_quotes))
     fitted, rate_shapes = fit_short_rates(calc, market, on_rates, given)
     parameters = realised | given | fitted | first_guesses(on_fx)
@@ -65,7 +68,7 @@ def _assembled(
     """`shapes` are the current ones and the stressed."""
     currencies = currency_factors(calc.book)
     usual = Parameter(calc.rules["valuation.mean_reversion"], np.nan, "default")
-    for code in currencies:
+    for code in (*currencies, *sorted(price_indices(calc.book, (name for name, _ in parameters)))):
         if (code, "volatility") in parameters:
             parameters.setdefault((code, "mean_reversion"), usual)
 

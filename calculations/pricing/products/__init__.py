@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from calculations.pricing.components import Components
 from calculations.pricing.deals import Deal
-from calculations.pricing.products import assets, bermudans, credit, fx, rates
+from calculations.pricing.products import assets, bermudans, bonds, credit, fx, inflation, rates
 from calculations.pricing.rows import TradeRow
 
 
@@ -14,6 +14,7 @@ class Pricer(NamedTuple):
     components: Callable[[Deal], Components]
     amortises: bool = False  # it follows a schedule in `notionals`
     averages: bool = False  # it can settle on a daily average
+    barriers: bool = False
     exercises: tuple[str, ...] = ("european",)
     is_callable: bool = False  # it follows a right to cancel
 
@@ -33,6 +34,8 @@ class Pricer(NamedTuple):
             return f"there is no pricer for the product {row.product} on two underlyings"
         if row.asset_class == "credit" and (row.attachment > 0 or 0 < row.detachment < 1):
             return "there is no pricer for a tranche"
+        if (row.barrier > 0 or row.barrier_type) and not self.barriers:
+            return f"there is no pricer for the product {row.product} with a barrier"
         if row.averaging == "daily" and (row.is_option or not self.averages):
             return f"there is no pricer for the product {row.product} on an average"
         return ""
@@ -44,20 +47,29 @@ _ANY_EXERCISE = ("european", "bermudan", "american")  # each caplet is European,
 PRICERS = {
     "swap": Pricer(bermudans.swap, amortises=True, exercises=_ON_DATES, is_callable=True),
     "basis_swap": Pricer(rates.basis_swap, amortises=True),
+    "inflation_swap": Pricer(inflation.inflation_swap, amortises=True),
     "fra": Pricer(rates.fra, amortises=True),
     "rate_future": Pricer(rates.rate_future, amortises=True),
     "cap": Pricer(rates.cap, amortises=True, exercises=_ANY_EXERCISE),
     "floor": Pricer(rates.cap, amortises=True, exercises=_ANY_EXERCISE),
+    "collar": Pricer(rates.collar, amortises=True, exercises=_ANY_EXERCISE),
+    "bond_future": Pricer(bonds.bond_future),
     "swaption": Pricer(bermudans.swaption, amortises=True, exercises=_ON_DATES),
     "fx_forward": Pricer(fx.fx_forward),
     "fx_option": Pricer(fx.fx_option),
+    "fx_swap": Pricer(fx.fx_swap),
+    "fx_collar": Pricer(fx.fx_collar),
+    "fx_digital_option": Pricer(fx.fx_digital_option, barriers=True),
+    "fx_barrier_option": Pricer(fx.fx_barrier_option, barriers=True),
     "cross_currency_swap": Pricer(fx.cross_currency_swap, amortises=True),
     "equity_forward": Pricer(assets.asset_forward, averages=True),
+    "equity_future": Pricer(assets.equity_future),
     "equity_swap": Pricer(assets.equity_swap),
     "equity_option": Pricer(assets.asset_option),
     "commodity_forward": Pricer(assets.asset_forward, averages=True),
     "commodity_swap": Pricer(assets.commodity_swap, averages=True),
     "commodity_option": Pricer(assets.asset_option),
+    "total_return_swap": Pricer(bonds.total_return_swap),
     "cds": Pricer(credit.cds, amortises=True),
     "cds_index": Pricer(credit.cds, amortises=True),
 }

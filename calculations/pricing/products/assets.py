@@ -12,9 +12,10 @@ from calculations.conventions.names import Unpriceable, name_key
 from calculations.core.arrays import Floats
 from calculations.market.curves import Curve
 from calculations.pricing.components import Amount, Components
-from calculations.pricing.deals import Deal
+from calculations.pricing.deals import Deal, Leg
 from calculations.pricing.legs import leg_schedule, periods
-from calculations.pricing.products.stated import first_leg, spread_of, stated_leg, usual_index
+from calculations.pricing.products.resets import Resetting, reset_days
+from calculations.pricing.products.stated import first_leg, funding_leg
 
 
 @dataclass(frozen=True)
@@ -96,23 +97,54 @@ def commodity_swap(deal: Deal) -> Components:
     return _deliveries(deal, _asset(deal), list(zip(dates.start, dates.end, dates.pay, strict=True)))
 
 
-def equity_swap(deal: Deal) -> Components:
-    """Long receives the total return from `strike` at the end, and pays interest on quantity × strike."""
-    row, day, asset = deal.row, deal.payment_day(deal.row.end), _asset(deal)
-    if row.averaging == "daily":
-        raise Unpriceable("there is no pricer for an equity swap on an average")
-    financed, rate = asset.quantity * deal.number_in("strike"), row.rate if math.isnan(row.rate_2) else row.rate_2
-    index = row.index_2 or row.index
-    if not index and math.isnan(rate):
-        index = usual_index(deal, "index_2", row.currency, row.frequency_2)
-    interest = replace(stated_leg(deal, 2, sign=-row.sign, rate=spread_of(rate), index=index), notional=financed)
-    reinvested = asset.spot / float(asset.curve.discount(day / DAYS_A_YEAR))
+def equity_future(deal: Deal) -> Components:
+    """The move of its price from `strike`, at which it last settled, is paid at once and so not discounted."""
+    asset, day = _asset(deal), deal.payment_day(deal.row.end)
+    discount = deal.market.discounting[asset.currency].discount(day / DAYS_A_YEAR)
+    size, forward = deal.row.sign * asset.quantity / float(discount), asset.forward(day)
+    settled = deal.term("strike", float(forward)) if math.isnan(deal.row.rate) else deal.number_in("strike", "rate")
     return replace(
         asset.components(),
-        periods=[periods(replace(deal, steps=None), interest)],
-        deliveries=[Amount(1, asset.currency, day, row.sign * asset.quantity * reinvested, asset.number)],
-        principals=[Amount(2, asset.currency, day, -row.sign * financed)],
+        deliveries=[Amount(1, asset.currency, day, size * float(forward), asset.number)],
+        principals=[Amount(2, asset.currency, day, -size * settled)],
     )
+
+
+def equity_swap(deal: Deal) -> Components:
+    """Long receives the total return from `strike`, and pays interest on quantity × strike.
+
+    At each reset the return so far is paid, and the price of that day takes the place of the strike.
+    """
+    row, asset = deal.row, _asset(deal)
+    if row.averaging == "daily":
+        raise Unpriceable("there is no pricer for an equity swap on an average")
+    end, financed = deal.payment_day(row.end), asset.quantity * deal.number_in("strike")
+    rate = row.rate if math.isnan(row.rate_2) else row.rate_2
+    interest = funding_leg(deal, rate, row.index_2 or row.index, financed, -row.sign)
+    days = _share_resets(deal, interest)
+    paid = [*map(deal.payment_day, days), end]
+    # A period's shares grow, dividends reinvested, from their value at its start.
+    held = np.append(asset.spot, asset.forward(days) * asset.curve.discount(days / DAYS_A_YEAR))
+    returned = row.sign * asset.quantity * (held / asset.curve.discount(np.divide(paid, DAYS_A_YEAR)))
+    found = asset.components()
+    found.deliveries = [Amount(1, asset.currency, *each, asset.number) for each in zip(paid, returned, strict=True)]
+    if not len(days):
+        found.periods = [periods(replace(deal, steps=None), interest)]
+        found.principals = [Amount(2, asset.currency, end, -row.sign * financed)]
+        return found
+    resetting = Resetting(days, asset.quantity * asset.forward(days), asset=asset.number)
+    owed = -row.sign * np.append(financed, resetting.notionals)
+    funding = resetting.components(deal, interest, list(zip(paid, [0.0, *days], owed, strict=True)))
+    return replace(found, periods=funding.periods, principals=funding.principals, resets=funding.resets)
+
+
+def _share_resets(deal: Deal, interest: Leg) -> Floats:
+    """At the first leg's frequency, unless that leg names the index; else with the interest, from a `next_reset`."""
+    row = deal.row
+    if row.frequency and not row.index:
+        shares = replace(interest, frequency=frequencies.frequency(row.frequency))
+        return np.empty(0) if frequencies.pays_once(row.frequency) else reset_days(deal, shares)
+    return reset_days(deal, interest) if row.next_reset > 0 else np.empty(0)
 
 
 def asset_option(deal: Deal) -> Components:

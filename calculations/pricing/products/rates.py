@@ -82,7 +82,7 @@ def _one_period(deal: Deal, leg: Leg) -> Components:
 def rate_future(deal: Deal) -> Components:
     """A bought future is a sold FRA."""
     if deal.row.end - deal.number_in("start") > _LONGEST_FUTURE_DAYS:
-        raise Unpriceable("there is no pricer for a future on a bond, a swap or a rate of more than a year")
+        raise Unpriceable("a future on a bond is a bond_future, and one on a swap has no pricer. Correct its product")
     quote = deal.number_in("rate", "strike")
     leg = _single_leg(deal, Role.FRA, 1 - quote / 100 if quote > 1 else quote)
     return _one_period(deal, replace(leg, sign=-deal.row.sign))
@@ -93,6 +93,14 @@ def cap(deal: Deal) -> Components:
     row, strike = deal.row, deal.number_in("strike", "rate")
     spread = row.rate if row.index and row.rate != strike and math.isnan(row.rate_2) else row.rate_2
     return of_legs(deal, [_single_leg(deal, Role.CAP, strike, 0.0 if math.isnan(row.strike) else spread_of(spread))])
+
+
+def collar(deal: Deal) -> Components:
+    """The cap or floor that is bought at `strike`, and the other, sold at `strike_2`."""
+    row = deal.row
+    spread = spread_of(row.rate if row.index and math.isnan(row.rate_2) else row.rate_2)
+    bought = _single_leg(deal, Role.CAP, deal.number_in("strike"), spread)
+    return of_legs(deal, [bought, replace(bought, number=2, sign=-bought.sign, strike=deal.number_in("strike_2"))])
 
 
 def swaption(deal: Deal) -> Components:

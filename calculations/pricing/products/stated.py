@@ -1,11 +1,13 @@
 """A leg as the trade states it, with the market's usual terms for those that it leaves blank."""
 
 import math
+from dataclasses import replace
 
 from calculations.book import frequencies
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_named, usual_benchmark
 from calculations.conventions.names import Unpriceable
+from calculations.conventions.products import STRIPS
 from calculations.conventions.register import OVERNIGHT, SINGLE, ZERO
 from calculations.pricing.components import Components, Role
 from calculations.pricing.deals import Deal, Leg, benchmark_of
@@ -20,7 +22,7 @@ def floating_frequency(deal: Deal, index: str, currency: str) -> str:
     is_short = (row.end - row.start) / DAYS_A_MONTH < usual.single_up_to_months + 0.5 and usual.single_up_to_months
     if is_short and row.product in ("swap", "swaption") and math.isnan(row.first_payment):
         return SINGLE
-    if usual.pays == "12M" and row.product in ("cap", "floor"):
+    if usual.pays == "12M" and row.product in STRIPS:
         return "3M"
     return usual.pays or named.tenor or usual.tenor
 
@@ -80,6 +82,13 @@ def usual_index(deal: Deal, column: str, currency: str, frequency: str) -> str:
     if usual.tenor == OVERNIGHT or usual.pays:
         return deal.term(column, usual.name)
     return deal.term(column, currency + (usual.tenor if period in (ZERO, SINGLE) else period))
+
+
+def funding_leg(deal: Deal, rate: float, index: str, financed: float, sign: float) -> Leg:
+    """The second leg of a total return swap. With neither rate nor index, it floats on the currency's usual index."""
+    if not index and math.isnan(rate):
+        index = usual_index(deal, "index_2", deal.row.currency, deal.row.frequency_2)
+    return replace(stated_leg(deal, 2, sign=sign, rate=spread_of(rate), index=index), notional=financed)
 
 
 def of_legs(deal: Deal, legs: list[Leg]) -> Components:

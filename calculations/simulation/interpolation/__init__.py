@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Bools, Floats, Ints, ratio
@@ -17,7 +16,9 @@ from calculations.core.columns import Columns, members
 from calculations.simulation.interpolation import normal
 from calculations.simulation.interpolation.normal import LinearFlows, NormalValue, normal_value
 from calculations.simulation.statistics import Assumptions
-from calculations.simulation.statistics.addon import NORMAL_EE, addon_exposure, yearly_deviations
+from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
+from calculations.simulation.statistics.bachelier import NORMAL_EE, implied_deviation, positive_part
+from calculations.simulation.statistics.best_estimate import best_estimate, by_account, moves
 from calculations.simulation.statistics.plan import MarginAccounts, Plan, Trades
 
 INSTANT = 1e-9  # years: just before or after a jump
@@ -31,7 +32,9 @@ _MATERIAL_STEP = 0.001  # of all the deviation over time
 _LINEAR_WEIGHT = 0.1  # of the interpolation error of trades that are no options, against options
 _MISSED_PEAK = 0.02  # of effective EPE
 _MOST_GROWTH = 1.5  # of a simulated date's departure from the approximation, within one step
-_UNSAMPLED, _NEVER = 3.0, 6.0  # deviations beyond which the paths may show no exposure, and beyond which there is none
+_UNSAMPLED = 3.0  # deviations beyond which the paths may show no exposure
+_AFTER_RESET_SHARE = 0.3  # of the highest deviation in the step before
+_AFTER_RESET = (np.arange(1, 6) / 6) ** 2  # of its period, in which exposure grows like √t again
 
 
 class ExposureCurve(Columns):
@@ -40,6 +43,8 @@ class ExposureCurve(Columns):
     discounted_ee: Floats
     discounted_nee: Floats
     discounted_collateral: Floats
+    ee_prudence: Floats  # the discounted figure, less its best estimate
+    nee_prudence: Floats
 
 
 class SimulatedPoints(ExposureCurve):
@@ -63,29 +68,6 @@ class _Approximation(Columns):
     addon: Floats
 
 
-def _time_value(distance: Floats) -> Floats:
-    """What a unit of deviation adds to a normal variable's positive part, at so many deviations from zero."""
-    return normal.density(distance) - distance * ndtr(-distance)
-
-
-def _positive_part(mean: Floats, deviation: Floats) -> Floats:
-    """Bachelier's formula: E[max(X, 0)] for a normal X."""
-    distance = np.minimum(ratio(np.abs(mean), deviation, if_zero=_NEVER), _NEVER)
-    return np.maximum(mean, 0) + deviation * _time_value(distance) * (distance < _NEVER)
-
-
-_DISTANCES = np.linspace(_NEVER, 0, 1201)
-_LOG_SHARES = np.log(_time_value(_DISTANCES) / (_time_value(_DISTANCES) + _DISTANCES))
-
-
-def implied_deviation(mean: Floats, positive_part: Floats) -> Floats:
-    """That of the normal variable with this mean and expected positive part; 0 where the mean explains all of it."""
-    extra = np.maximum(positive_part - np.maximum(mean, 0), 0)
-    log_share = np.log(np.maximum(ratio(extra, extra + np.abs(mean), if_zero=0), np.finfo(float).tiny))
-    distance = np.interp(log_share, _LOG_SHARES, _DISTANCES)
-    return (extra + np.abs(mean)) / (_time_value(distance) + distance) * (distance < _NEVER)
-
-
 @dataclass(frozen=True)
 class _Weights:
     """What carries figures from the simulated dates to all times. Of its two dates, a time leans to the more alike."""
@@ -96,6 +78,7 @@ class _Weights:
     weights: Floats
     growth: Floats  # of the deviation since that date
     jump: Floats  # by time: the payments between it and the more alike date, over the deviation
+    blind: Bools  # by date: a reset has just taken away most of the deviation, so the date says nothing of its scale
 
     def level(self, on_dates: Floats) -> Floats:
         return (self.weights * on_dates[self.dates]).sum(axis=0)
@@ -108,15 +91,20 @@ class _Weights:
         approximate, implied = self.deviation[self.at], implied_deviation(means, positive_parts)
         unsampled = implied == 0
         implied = np.where(unsampled & (np.abs(means) > _UNSAMPLED * approximate), approximate, implied)
-        deviation = self.level(np.minimum(implied / approximate, 1)) * self.deviation
+        scale = np.minimum(implied / approximate, 1)
+        if self.blind.any():
+            seeing = np.flatnonzero(~self.blind)[1:]
+            scale[self.blind] = np.interp(np.flatnonzero(self.blind), seeing, scale[seeing]) if len(seeing) else 1
+            unsampled = unsampled & ~self.blind
+        deviation = self.level(scale) * self.deviation
         deviation += self.following(np.zeros(len(shape)), np.maximum(implied - approximate, 0))
         deviation *= ~(unsampled[self.dates].all(axis=0) & (self.jump < _SMALL_JUMP))
-        curve = _positive_part(self.following(shape, means), deviation)
+        curve = positive_part(self.following(shape, means), deviation)
         curve[self.at] = positive_parts
         return curve
 
 
-def _weights(shape: _Approximation, dates: Floats) -> _Weights:
+def _weights(shape: _Approximation, dates: Floats, *, resets: bool = False) -> _Weights:
     """Linear in a clock that advances by 1 in each step, and at each payment by the square of its size."""
     times, deviation, at = shape.time, shape.deviation, np.searchsorted(shape.time, dates)
     before = np.searchsorted(dates, times, side="right") - 1
@@ -128,7 +116,10 @@ def _weights(shape: _Approximation, dates: Floats) -> _Weights:
     ends = np.where(times > 0, [np.maximum(before, 1), after], 0)  # today has no deviation to learn from
     growth = np.minimum(deviation / deviation[at][ends], _MOST_GROWTH)
     jump = _SMALL_JUMP * np.sqrt(np.abs(jumped - jumped[at][ends]).min(axis=0))
-    return _Weights(deviation, at, ends, np.array([1 - later, later]), growth, jump)
+    blind = np.zeros(len(dates), bool)
+    if resets:
+        blind[1:] = deviation[at[1:]] < _AFTER_RESET_SHARE * np.maximum.reduceat(deviation, at)[:-1]
+    return _Weights(deviation, at, ends, np.array([1 - later, later]), growth, jump, blind)
 
 
 @dataclass(frozen=True)
@@ -169,7 +160,7 @@ class Interpolation:
             of_options = normal_value(flows[flows.is_option], self.assumptions.model, shape.time).deviation
         weight = ratio(shape.deviation * years, shape.deviation @ years, if_zero=0)
         weight *= np.clip(of_options / shape.unmargined_deviation, _LINEAR_WEIGHT, 1)
-        early = _positive_part(shape.mean - self.plan.units.nica[unit], shape.deviation) * (shape.time <= 1)
+        early = positive_part(shape.mean - self.plan.units.nica[unit], shape.deviation) * (shape.time <= 1)
         while len(found) < _MOST_EXTRA_DATES:
             weights = _weights(shape, np.union1d(dates, found))
             error, unlike, step = weight * np.minimum(weights.jump, 1), weights.jump > _SMALL_JUMP, weights.dates[0]
@@ -190,9 +181,10 @@ class Interpolation:
         units, shape = self.plan.units, self._approximation(unit, points.time, points.time[-1])
         times, discount, agreed = shape.time, shape.discount, shape.independent_amount
         points = points[points.time <= times[-1]]
-        weights = _weights(shape, points.time)
+        weights = _weights(shape, points.time, resets=bool(self._has_resets[unit]))
         on_paths = np.maximum(points.discounted_ee - points.ee_addon * discount[weights.at], 0)
-        ee = weights.positive_part(shape.mean - (units.nica[unit] + agreed) * discount, points.mean_ee, on_paths)
+        due = shape.mean - (units.nica[unit] + agreed) * discount
+        ee = weights.positive_part(due, points.mean_ee, on_paths)
         owed = (units.own_nica[unit] + agreed) * discount - shape.mean
         nee = weights.positive_part(owed, points.mean_nee, points.discounted_nee)
         ours, theirs = self._exposed_to_move(unit, times, points.time)
@@ -201,13 +193,42 @@ class Interpolation:
         if theirs.any():
             nee = np.where(theirs, np.maximum(weights.following(shape.nee_of_move, points.discounted_nee), 0), nee)
         undiscounting = ratio((points.ee - points.ee_addon) * discount[weights.at], on_paths, if_zero=1)
+        prudence = np.zeros((2, len(times)))
+        if (estimated := self._estimated(unit, times)) is not None:
+            shift, (to_us, to_them) = estimated[0] * discount, estimated[1:] * discount**2
+            prudence[0] = ee + shape.addon * discount
+            prudence[0] -= best_estimate(weights.following(due, points.mean_ee), ee, shift, to_us)
+            prudence[1] = nee - best_estimate(weights.following(owed, points.mean_nee), nee, -shift, to_them)
         return ExposureCurve(
+            ee_prudence=prudence[0],
+            nee_prudence=prudence[1],
             time=times,
             ee=ee * weights.level(undiscounting) / discount + shape.addon,
             discounted_ee=ee + shape.addon * discount,
             discounted_nee=nee,
             discounted_collateral=weights.following(shape.collateral, points.discounted_collateral),
         )
+
+    def _estimated(self, unit: int, times: Floats) -> Floats | None:
+        """What `by_account` gives, for the whole unit; None if all of its risk is simulated."""
+        if not self._has_estimates[unit]:
+            return None
+        held = [(account, trades[trades.estimated]) for account, trades, _ in self._accounts(unit)]
+        curve = self.assumptions.discount
+        found = [
+            by_account(moves(trades, times, curve), trades.driver, trades.column(0), account, times)
+            for account, trades in held
+            if len(trades)
+        ]
+        return np.sum(found, axis=0)[:, 0]
+
+    @cached_property
+    def _has_resets(self) -> Bools:
+        return np.isin(np.arange(len(self.plan.units)), self.plan.trades.unit[self.plan.terms.resets.trade])
+
+    @cached_property
+    def _has_estimates(self) -> Bools:
+        return np.isin(np.arange(len(self.plan.units)), self.plan.trades.unit[self.plan.trades.estimated])
 
     def _approximation(self, unit: int, dates: Floats, until: float) -> _Approximation:
         """From today to just before the unit ends, or to `until`."""
@@ -218,7 +239,7 @@ class Interpolation:
         for account, trades, flows in accounts:
             value = normal_value(flows, assumed.model, times, account.margin_period.item())
             value = _with_residuals(value, trades, times, discount)
-            mean, deviation, moves = normal.after_margin(value, account, times, discount, assumed.withholds_payments)
+            mean, deviation, of_move = normal.after_margin(value, account, times, discount, assumed.withholds_payments)
             gross, net, variance = gross + value.mean, net + mean, variance + deviation**2
             unmargined += value.deviation
             agreed += account.independent_amount * (times > account.margin_period)
@@ -227,7 +248,7 @@ class Interpolation:
                 addon += addon_exposure(NORMAL_EE * assumed.addon_scale * yearly, account, times)[0]
         return _Approximation(
             time=times, discount=discount, collateral=gross - net, mean=net, deviation=np.sqrt(variance), addon=addon,
-            unmargined_deviation=unmargined, ee_of_move=moves[0], nee_of_move=moves[1], independent_amount=agreed,
+            unmargined_deviation=unmargined, ee_of_move=of_move[0], nee_of_move=of_move[1], independent_amount=agreed,
         )  # fmt: skip
 
     def _exposed_to_move(self, unit: int, times: Floats, dates: Floats) -> tuple[Bools, Bools]:
@@ -253,6 +274,9 @@ class Interpolation:
             if account.margin_period.item():
                 fixings = np.unique(flows.fixing[flows.fixing < flows.settlement])
                 kinks += [fixings, fixings + account.margin_period]
+            if (resets := np.isfinite(flows.reset)).any():
+                since, until = flows.reset[resets, None], flows.settlement[resets, None]
+                kinks.append((since + (until - since) * _AFTER_RESET).ravel())
             if not self.assumptions.withholds_payments:
                 jumps.append(paid + account.margin_period + INSTANT / 2)
         sides = [*jumps, *(each - INSTANT for each in jumps)]

@@ -14,15 +14,18 @@ from calculations.core.columns import distinct, spans
 from calculations.market.model.factors import Model
 from calculations.market.model.forwards import implied_volatility
 from calculations.market.model.hull_white import loading, unit_variance
+from calculations.pricing import barriers
 from calculations.pricing.lattice import COARSE, Lattice, solved_in_parts
 from calculations.pricing.prices import log_of, with_boundaries
 from calculations.pricing.terms import Bonds, Coupons, Term, Terms
-from calculations.simulation.statistics.addon import NORMAL_EE
+from calculations.simulation.interpolation.driven import after_resets, index_duration, spans
+from calculations.simulation.statistics.bachelier import NORMAL_EE, density
 from calculations.simulation.statistics.plan import MarginAccounts
 
 _LEAST_REVERSION, _MOST_REVERSION = 1e-4, 3.0  # within which the sums below keep their digits
 _LEAST_VOLATILITY = 1e-7  # of the gross value: what is hedged to first order is still not certain
 _LEAST_DEVIATION = 1e-30
+_BUMP = 0.01  # of an exchange rate, for the delta of a digital or barrier option
 _SHORTEST_PERIOD = 1e-4  # years: a margin period that is shorter holds no fixing
 
 
@@ -33,10 +36,6 @@ class NormalValue:
     mean: Floats
     deviation: Floats
     volatility: Floats
-
-
-def density(z: Floats) -> Floats:
-    return NORMAL_EE * np.exp(-z * z / 2)
 
 
 class LinearFlows(Term):
@@ -50,6 +49,10 @@ class LinearFlows(Term):
     asset: Ints
     is_bond: Bools  # false for an equity or commodity
     is_option: Bools
+    reset: Floats  # from when it is an amount of `paid_in`; else infinite
+    paid_in: Ints
+    grows_from: Floats  # the span of an `asset` that is a price index; else 0
+    grows_to: Floats
 
 
 def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
@@ -57,13 +60,14 @@ def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
     rate_options, legs = with_boundaries(terms.rate_options, model), terms.contingent_legs
     option, asset = np.full((2, count), -1)
     option[rate_options.trade], asset[legs.trade] = np.arange(len(rate_options)), legs.asset
-    is_option = (option >= 0) | np.isin(np.arange(count), terms.options.trade)
+    is_option = (option >= 0) | np.isin(np.arange(count), np.append(terms.options.trade, terms.digitals.trade))
 
     def flows(rows: Term, value: Floats, maturity: Floats) -> LinearFlows:
         return LinearFlows(
             trade=rows.trade, currency=rows.currency, settlement=rows.settlement, value=value, maturity=maturity,
             fixing=rows.settlement, end=rows.settlement, compounded=rows.column(False), asset=rows.column(-1),
-            is_bond=rows.column(True), is_option=is_option[rows.trade],
+            is_bond=rows.column(True), is_option=is_option[rows.trade], reset=rows.column(np.inf),
+            paid_in=rows.currency, grows_from=rows.column(0.0), grows_to=rows.column(0.0),
         )  # fmt: skip
 
     def expected(rows: Bonds | Coupons, maturity: Floats) -> LinearFlows:
@@ -82,12 +86,28 @@ def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
     underlying = flows(options, side * (options.value * ndtr(d + signed / 2)), options.maturity)
     is_fx, delivered = options.asset < 0, flows(deliveries, deliveries.value, deliveries.settlement)
     priced_in = np.where(is_fx, options.foreign, options.currency)
+    further: list[LinearFlows] = []
+    if len(resets := terms.resets):
+        in_cash, held = resets.asset < 0, flows(resets, resets.value, resets.fixing)
+        held = replace(held, currency=np.where(in_cash, resets.foreign, resets.currency), is_bond=in_cash)
+        further.append(
+            replace(held, asset=resets.asset, fixing=resets.fixing, end=resets.maturity, reset=resets.fixing)
+        )
+    if len(linked := terms.indexed):
+        paid = flows(linked, linked.value, linked.maturity)
+        further.append(replace(paid, asset=linked.asset, grows_from=linked.start, grows_to=linked.end))
+    if len(digitals := terms.digitals):
+        volatility = implied_volatility(model, digitals)
+        down, now, up = (digitals.sign * barriers.value_today(digitals, volatility, n * _BUMP) for n in (-1, 0, 1))
+        hedge = flows(digitals, (up - down) / (2 * _BUMP), digitals.maturity)
+        further += [replace(hedge, currency=digitals.foreign), replace(hedge, value=now - hedge.value)]
     return expected(terms.bonds, terms.bonds.maturity).followed_by(
         replace(expected(coupons, coupons.start), fixing=fixing, end=coupons.end, compounded=coupons.compounded),
         replace(exchanged, end=np.maximum(cash.maturity, cash.settlement)),
         replace(delivered, asset=deliveries.asset, is_bond=deliveries.column(False)),
         replace(underlying, currency=priced_in, asset=options.asset, is_bond=is_fx),
         flows(options, -side * (options.strike_value * ndtr(d - signed / 2)), options.maturity),
+        *further,
         *(each for lattice in solved_in_parts(terms.bermudans, model, COARSE) for each in _bermudan_hedges(lattice)),
     )
 
@@ -143,7 +163,7 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
     sums = by_currency(flows.settlement, np.vstack([fixed, value, bonds, np.abs(value)]))
     sums[: len(fixed)] += by_currency(fixing, unfixed - fixed)
     face, decayed, from_fixings, accruing, accruing_from, in_currencies, in_bonds, gross = sums
-    (in_assets,) = outstanding(times, flows.settlement, asset, len(assets), value[None])
+    (in_assets,) = outstanding(times, flows.settlement, asset, len(assets), (value * (flows.grows_to == 0))[None])
 
     a, mean = reversion[:, None], in_currencies.sum(axis=0)
     duration = (face - decayed * np.exp(a * times)) / a
@@ -167,9 +187,30 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
 
     prices = factors[len(currencies) :]
     so_far = np.sqrt(model.steps(prices, prices)[:, None].years(times))
-    deviation = np.sqrt(variance(in_rates, in_prices * so_far) + least * times) + _LEAST_DEVIATION
-    shares = model.shares_at(factors, times - margin_period / 2)
-    return NormalValue(mean, deviation, np.sqrt(variance(np.vstack([-duration, in_prices]) * shares) + least))
+    moving, shares = in_prices.copy(), model.shares_at(factors, times - margin_period / 2)
+    if (indexed := flows.grows_to > 0).any():
+        row, time = spans(times, flows.column(0.0), flows.settlement * indexed)
+        linked, cell = flows[row], (len(currencies) + asset[row], time)
+        # All moves so far count as those of half the time ago do.
+        for weights, at in ((in_prices, times[time] / 2), (moving, times[time])):
+            years = index_duration(model.reversion[linked.asset], linked.grows_from, linked.grows_to, at)
+            np.add.at(weights, cell, linked.value * years)
+    total = variance(in_rates, in_prices * so_far) + least * times
+    yearly = variance(np.vstack([-duration, moving]) * shares) + least
+    if np.isfinite(flows.reset).any():
+        row, time = spans(times, flows.reset, flows.settlement)
+        sold, stopped, column = flows[row], np.zeros((len(prices), len(row))), np.arange(len(row))
+        stopped[np.where(sold.is_bond, place[row], len(currencies) + asset[row]), column] = sold.value
+        stopped[np.searchsorted(currencies, sold.paid_in), column] -= sold.value * sold.is_bond
+        own, still, period = (
+            slice(len(currencies), None),
+            times[time] - sold.reset,
+            max(margin_period, _SHORTEST_PERIOD),
+        )
+        parts = moving * shares[own], covariance[own, own], stopped * shares[own][:, time], time
+        total = np.maximum(total + after_resets(*parts, still), least * times)
+        yearly = np.maximum(yearly + after_resets(*parts, np.minimum(still / period, 1)), least)
+    return NormalValue(mean, np.sqrt(total) + _LEAST_DEVIATION, np.sqrt(yearly))
 
 
 def after_margin(

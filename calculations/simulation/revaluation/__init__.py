@@ -11,15 +11,15 @@ from scipy.special import ndtr
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import distinct
 from calculations.pricing.prices import SolvedOptions, with_boundaries
-from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliveries, Term, Terms
+from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliveries, IndexedAmounts, Term, Terms
 from calculations.simulation.paths.linear import ByPath
 from calculations.simulation.paths.scenarios import MarketState, Scenarios
-from calculations.simulation.revaluation import blocks, pathwise
+from calculations.simulation.revaluation import blocks, path_dependent, pathwise
 from calculations.simulation.revaluation.bermudans import BermudanBlock, Exercised, exercise
 from calculations.simulation.revaluation.blocks import MemoryBudget, NodeBlock, PathBlock, sum_by
 
 T = TypeVar("T", bound=Term)
-Bundled = TypeVar("Bundled", Coupons, Deliveries)
+Bundled = TypeVar("Bundled", Coupons, Deliveries, IndexedAmounts)
 Block = NodeBlock | PathBlock | BermudanBlock
 OnPaths = Callable[[MarketState, T, Ints], ByPath]
 
@@ -65,6 +65,11 @@ def positions_of(terms: Terms, account: Ints, scenarios: Scenarios) -> Positions
         trade=coupons.trade, currency=coupons.currency, settlement=coupons.settlement, maturity=coupons.start,
         value=coupons.value, contingent=coupons.contingent, until=coupons.fixing,
     )  # fmt: skip
+    if len(cash := terms.resets[terms.resets.asset < 0]):
+        bonds += _Bonds(
+            trade=cash.trade, currency=cash.foreign, settlement=cash.settlement, maturity=cash.fixing,
+            value=cash.value, contingent=cash.column(False), until=cash.fixing,
+        )  # fmt: skip
     bonds = bonds[np.argsort(bonds.trade, kind="stable")]
     bermudans = exercise(terms.bermudans, account, scenarios) if len(terms.bermudans) else None
     return Positions(replace(terms, coupons=coupons), bonds, options, legs, account, bermudans)
@@ -154,6 +159,19 @@ class _Valuer:
         yield from self._on_paths(caplets, caplets.sign, self._alive(caplets), pathwise.fixed_caplets)
         yield from self._on_paths(on_fx, on_fx.sign, self._alive(on_fx), pathwise.fx_options)
         yield from self._on_paths(on_assets, on_assets.sign, self._alive(on_assets), pathwise.asset_options)
+        if len(terms.resets):
+            resets = self._unpaid(terms.resets)
+            cash, shares = resets[resets.asset < 0], resets[resets.asset >= 0]
+            fixed = self._alive(cash) & (self.market.times[:, None] >= cash.fixing)
+            yield from self._on_paths(cash, cash.value, fixed, path_dependent.fx_resets)
+            yield from self._on_paths(shares, shares.value, self._alive(shares), path_dependent.asset_resets)
+        if len(terms.indexed):
+            linked = self._unpaid(terms.indexed)
+            alike = linked.asset, linked.start, linked.end, linked.maturity
+            yield from self._bundled(linked, path_dependent.indexed_amounts, *alike)
+        if len(terms.digitals):
+            digitals = self._unpaid(terms.digitals)
+            yield from self._on_paths(digitals, digitals.sign, self._alive(digitals), path_dependent.digital_options)
         if positions.bermudans:
             yield BermudanBlock(positions.bermudans, self.market, self.cutoffs, self.subtotal, self.budget)
             for part in positions.bermudans.on_paths(self.market.times, self.cutoffs, self.subtotal >= 0):

@@ -14,7 +14,7 @@ from calculations.simulation.paths.linear import ByPath, LinearForm
 from calculations.simulation.paths.scenarios import MarketState
 
 
-def _exponential(logs: LinearForm) -> ByPath:
+def exponential(logs: LinearForm) -> ByPath:
     by_path = logs.by_path()
 
     def values(rows: slice) -> Floats:
@@ -24,7 +24,7 @@ def _exponential(logs: LinearForm) -> ByPath:
     return values
 
 
-def _log_bond(market: MarketState, currency: Ints, maturity: Floats, date: Ints) -> LinearForm:
+def log_bond(market: MarketState, currency: Ints, maturity: Floats, date: Ints) -> LinearForm:
     """−B u − ½ B² v, in the currency's deflated cash."""
     rates, place = market.scenarios.model.short_rates[currency], market.scenarios.currency_at(currency)
     b = rates.loading(maturity - market.times[date])
@@ -38,7 +38,7 @@ def _log_fixed_coupon(market: MarketState, rows: Coupons, date: Ints) -> LinearF
     to_start, to_end = rates.loading(rows.start - rows.fixing), rates.loading(rows.end - rows.fixing)
     growth = scenarios.state(scenarios.currency_at(rows.currency), rows.fixing) * (to_end - to_start)
     convexity = (to_end * to_end - to_start * to_start) * rates.variance(rows.fixing) / 2
-    return growth + convexity + _log_bond(market, rows.currency, rows.end, date)
+    return growth + convexity + log_bond(market, rows.currency, rows.end, date)
 
 
 def _log_asset(market: MarketState, rows: Deliveries | BlackOptions, date: Ints) -> LinearForm:
@@ -51,33 +51,33 @@ def _log_asset(market: MarketState, rows: Deliveries | BlackOptions, date: Ints)
 
 
 def bonds(market: MarketState, currency: Ints, maturity: Floats, date: Ints) -> ByPath:
-    return _exponential(_log_bond(market, currency, maturity, date))
+    return exponential(log_bond(market, currency, maturity, date))
 
 
 def term_coupons(market: MarketState, rows: Coupons, date: Ints) -> ByPath:
-    return _exponential(_log_fixed_coupon(market, rows, date))
+    return exponential(_log_fixed_coupon(market, rows, date))
 
 
 def compounded_coupons(market: MarketState, rows: Coupons, date: Ints) -> ByPath:
     """A compounding period holds the currency's bank account from its start."""
     place = market.scenarios.currency_at(rows.currency)
-    return _exponential(market.scenarios.log_discount(place, rows.start) + LinearForm.of(market.log_fx, place, date))
+    return exponential(market.scenarios.log_discount(place, rows.start) + LinearForm.of(market.log_fx, place, date))
 
 
 def deliveries(market: MarketState, rows: Deliveries, date: Ints) -> ByPath:
-    return _exponential(_log_asset(market, rows, date))
+    return exponential(_log_asset(market, rows, date))
 
 
 def fixed_caplets(market: MarketState, rows: Caplets, date: Ints) -> ByPath:
-    floating = _exponential(_log_fixed_coupon(market, rows, date))
-    strike = _exponential(_log_bond(market, rows.currency, rows.end, date))
+    floating = exponential(_log_fixed_coupon(market, rows, date))
+    strike = exponential(log_bond(market, rows.currency, rows.end, date))
     received, paid = (rows.omega * rows.value)[:, None], (rows.omega * rows.strike_value)[:, None]
     return lambda chunk: np.maximum(received[chunk] * floating(chunk) - paid[chunk] * strike(chunk), 0)
 
 
 def rate_options(market: MarketState, rows: SolvedOptions, date: Ints) -> ByPath:
     """A flow's value times its probability of being exchanged."""
-    bond = _exponential(_log_bond(market, rows.currency, rows.maturity, date))
+    bond = exponential(log_bond(market, rows.currency, rows.maturity, date))
     slope, level = rows.exercise_score(market.times[date])
     score = (LinearForm.of(market.state, market.scenarios.currency_at(rows.currency), date, slope) + level).by_path()
     return lambda chunk: bond(chunk) * ndtr(score(chunk))
@@ -85,14 +85,14 @@ def rate_options(market: MarketState, rows: SolvedOptions, date: Ints) -> ByPath
 
 def _black(market: MarketState, rows: BlackOptions, date: Ints, log_underlying: LinearForm) -> ByPath:
     underlying = (log_underlying + log_of(rows.value)).by_path()
-    strike = (_log_bond(market, rows.currency, rows.maturity, date) + log_of(rows.strike_value)).by_path()
+    strike = (log_bond(market, rows.currency, rows.maturity, date) + log_of(rows.strike_value)).by_path()
     model, time = market.scenarios.model, market.times[date]
     deviation = np.sqrt(np.maximum(remaining_variance(model, rows, time), 0)) * (time < rows.expiry)
     return lambda chunk: black(underlying(chunk), strike(chunk), deviation[chunk, None], rows.omega[chunk, None])
 
 
 def fx_options(market: MarketState, rows: BlackOptions, date: Ints) -> ByPath:
-    return _black(market, rows, date, _log_bond(market, rows.foreign, rows.maturity, date))
+    return _black(market, rows, date, log_bond(market, rows.foreign, rows.maturity, date))
 
 
 def asset_options(market: MarketState, rows: BlackOptions, date: Ints) -> ByPath:

@@ -47,11 +47,14 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
     spread_risk = "there is no volatility for the spread of " + trades["underlying"][by_addon] + ". Add it to models"
     reasons = np.where(plan.simulated[by_addon], spread_risk, found.prices.unsimulated[by_addon])
     rows = trades[by_addon].assign(reason=reasons)
-    message = "{trade_id} takes a conservative add-on in its set's profile, because {reason}."
+    message = "{trade_id} takes a best estimate for fair value and an add-on for capital and limits, because {reason}."
     calc.report_rows(Severity.NOTE, "profile.addon_trade", "trades", rows, message, subject="trade_id")
     for product, same in rows.groupby("product", observed=True):
         names, causes = _some(list(same["trade_id"]), ", "), _some(list(same["reason"].unique()), "; ")
-        message = f"The {product} trades {names} enter their profiles by a conservative add-on, because {causes}."
+        message = (
+            f"The {product} trades {names} enter their profiles by a conservative add-on, and fair value by a best "
+            f"estimate, because {causes}."
+        )
         calc.report(Severity.WARNING, "profile.addon", message, table="trades", subject=str(product))
 
 

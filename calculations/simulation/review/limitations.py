@@ -12,7 +12,8 @@ from calculations.market.model.forwards import implied_volatility, remaining_var
 from calculations.simulation.interpolation.normal import normal_value
 from calculations.simulation.review.convergence import figures_used
 from calculations.simulation.simulator import Simulator
-from calculations.simulation.statistics.addon import NORMAL_EE
+from calculations.simulation.statistics.bachelier import NORMAL_EE
+from calculations.simulation.statistics.margining import settled_daily
 from calculations.stages.calculation import Calculation
 
 _TWIST_REVERSION, _TWIST_SHARE = 0.5, 0.5  # a second rate factor: how much faster it fades, and its volatility's share
@@ -37,6 +38,7 @@ def report_limitations(calc: Calculation, simulator: Simulator, profiles: pd.Dat
     _shared_agreements(calc, simulator)
     _long_options(calc, simulator)
     _credit(calc, simulator, mean_ee)
+    _futures(calc, simulator)
 
 
 def _about_sets(calc: Calculation, code: str, touched: Bools, message: str, column: str = "", **more: Floats) -> None:
@@ -137,6 +139,16 @@ def _shared_agreements(calc: Calculation, simulator: Simulator) -> None:
     )
     simulated = np.isin(np.arange(len(sets)), accounts.row[accounts.margin_period > 0])
     _about_sets(calc, "profile.shared_agreement", shared.to_numpy() & simulated, message, "margin_agreement")
+
+
+def _futures(calc: Calculation, simulator: Simulator) -> None:
+    account = simulator.plan.trades.account
+    unsettled = settled_daily(calc) & (account >= 0) & (simulator.plan.accounts.margin_period[account] == 0)
+    message = (
+        "{trade_id} is a future, simulated without daily settlement, which overstates its exposure: its set lists "
+        "variation margin, but is not margined. Mark the set as margined."
+    )
+    _about_trades(calc, "model.future_exposure", unsettled, message)
 
 
 def _long_options(calc: Calculation, simulator: Simulator) -> None:

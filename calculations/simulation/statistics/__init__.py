@@ -11,7 +11,9 @@ from calculations.market.curves import Curve
 from calculations.market.model.factors import Model
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
-from calculations.simulation.statistics.addon import NORMAL_EE, addon_exposure, yearly_deviations
+from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
+from calculations.simulation.statistics.bachelier import NORMAL_EE
+from calculations.simulation.statistics.best_estimate import best_estimate, by_account, moves
 from calculations.simulation.statistics.margining import MarginCalls
 from calculations.simulation.statistics.plan import Plan
 from calculations.simulation.statistics.sampling_error import BLOCKS, block_means, standard_error
@@ -19,7 +21,7 @@ from calculations.simulation.statistics.values import PathValues, Valued, path_v
 
 STATISTICS = (
     "ee", "nee", "pfe", "discounted_ee", "discounted_nee", "discounted_value", "discounted_collateral", "ee_addon",
-    "ee_error",
+    "ee_error", "ee_prudence", "nee_prudence",
 )  # fmt: skip
 _MEANS = ("mean_ee", "mean_nee")  # discounted, of the amounts whose positive parts are the two exposures
 
@@ -106,6 +108,8 @@ class _Window:
             self.found.blocks[:, : len(units), self.dates] = np.swapaxes([blocks, block_means(negative)], 1, 2)
             self.found.contributions[:, self.dates] = self._contributions(sides, close_out, at_call)
         self._record("pfe", _quantile(exposure, self.assumptions.pfe_quantile))
+        if self.plan.trades.estimated.any():
+            self._add_best_estimate()
         if self.plan.trades.addon.any():
             self._add_addon()
 
@@ -165,6 +169,23 @@ class _Window:
         of_cash = of_cash[:, np.minimum(self.plan.trades.account, self.live - 1)]  # an ended account has no residuals
         return valued.revaluation.allocate(indicators) + valued.residuals[..., None] * of_cash.swapaxes(0, 1)
 
+    def _add_best_estimate(self) -> None:
+        """Fair value takes it in place of the add-on, and the trades' contributions are to fair value."""
+        plan, times, figures = self.plan, self.times, self.found.figures
+        chosen, discount = np.flatnonzero(plan.trades.estimated), self.assumptions.discount.discount(times)
+        trades = plan.trades[chosen]
+        found = moves(trades, times, self.assumptions.discount)
+        by_unit = by_account(found, trades.driver, trades.account, plan.accounts, times)
+        shift, *variances = (sum_by(plan.accounts.unit, len(plan.units), each) for each in by_unit)
+        size = found.size()
+        share = ratio(size, sum_by(trades.unit, len(plan.units), size)[trades.unit], if_zero=0)
+        for side, (name, sign) in enumerate((("ee", 1), ("nee", -1))):
+            mean, exposure = (figures[f"{kind}_{name}"][:, self.dates] for kind in ("mean", "discounted"))
+            gain = best_estimate(mean, exposure, sign * shift * discount, variances[side] * discount**2) - exposure
+            figures[f"{name}_prudence"][:, self.dates] -= gain
+            if self.assumptions.allocates:
+                self.found.contributions[chosen, self.dates, side] += gain[trades.unit] * share
+
     def _add_addon(self) -> None:
         trades, accounts, times = self.plan.trades, self.plan.accounts, self.times
         yearly = self.assumptions.addon_scale * yearly_deviations(trades, times)
@@ -172,10 +193,9 @@ class _Window:
         quantile = ndtri(min(self.assumptions.pfe_quantile, 1 - 1 / self.valuer.scenarios.paths))
         ee, pfe = (addon_exposure(multiple * total, accounts, times) for multiple in (NORMAL_EE, quantile))
         discounted = ee * self.assumptions.discount.discount(times)
-        for name, extra in (("ee", ee), ("ee_addon", ee), ("pfe", pfe), ("discounted_ee", discounted)):
+        extras = {"ee": ee, "ee_addon": ee, "pfe": pfe, "discounted_ee": discounted, "ee_prudence": discounted}
+        for name, extra in extras.items():
             self.found.figures[name][:, self.dates] += sum_by(accounts.unit, len(self.plan.units), extra)
-        if self.assumptions.allocates:
-            self.found.contributions[:, self.dates, 0] += yearly * ratio(discounted, total, if_zero=0)[trades.account]
 
 
 def _mean_of(figures: Floats, discount: Floats) -> Floats:

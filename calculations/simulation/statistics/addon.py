@@ -1,13 +1,9 @@
-"""The exposure that stands in for risk that is not simulated: a normal move's, with no benefit from netting."""
-
-import math
+"""What stands in, for capital and limits, for risk that is not simulated: a wide normal move, netted with nothing."""
 
 import numpy as np
 
 from calculations.core.arrays import Floats, fill
 from calculations.simulation.statistics.plan import MarginAccounts, Trades
-
-NORMAL_EE = 1 / math.sqrt(2 * math.pi)  # the mean of a standard normal's positive part
 
 
 def yearly_deviations(trades: Trades, times: Floats) -> Floats:

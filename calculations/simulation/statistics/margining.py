@@ -6,7 +6,7 @@ import numpy as np
 
 from calculations.collateral.margin import margin_periods
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import Floats, fill, group_sum, ratio
+from calculations.core.arrays import Bools, Floats, fill, group_sum, ratio
 from calculations.core.columns import Columns
 from calculations.portfolio.netting import agreement_rows
 from calculations.simulation.paths.sampling import Sampler
@@ -62,6 +62,29 @@ def margin_terms(calc: Calculation) -> MarginTerms:
         own_nica=group_sum(index, at_their_risk * ~called, size),
         independent_amount=agreed,
     )
+
+
+def settled_daily(calc: Calculation) -> Bools:
+    """By trade: a future, or any other listed contract but an option."""
+    return (calc.portfolio.trades["listed"] & ~calc.portfolio.trades["is_option"]).to_numpy()
+
+
+def settles_apart(calc: Calculation, margin: MarginTerms) -> Bools:
+    """By trade: it is settled daily, and its set's margin neither does as much nor may already stand for that."""
+    if not (daily := settled_daily(calc)).any():
+        return daily
+    items, rows = valued_items(calc), agreement_rows(calc.portfolio.netting_sets)
+    listed = group_sum(rows[items["margin_index"]], (items["kind"] == "variation").to_numpy(), len(rows)) > 0
+    covered = np.where(margin.margin_period > 0, margin.threshold + margin.own_threshold == 0, listed)
+    return daily & (calc.portfolio.trades["alone"].to_numpy() | ~covered[rows[calc.portfolio.trades["margin_index"]]])
+
+
+def settlement_terms(calc: Calculation) -> MarginTerms:
+    """By row of `netting_sets`. Daily settlement leaves a margin period's move, as margin with no threshold does."""
+    year, periods = calc.rules["rulebook.business_year"], simulated_periods(calc)
+    nil = dict.fromkeys(MarginTerms.__annotations__, np.zeros(len(periods)))
+    timing = {"margin_period": np.maximum(periods / year, _AT_ONCE), "call_interval": np.full(len(periods), 1 / year)}
+    return MarginTerms(**nil | timing)
 
 
 def required_margin(value: Floats, terms: MarginTerms) -> Floats:

@@ -11,8 +11,10 @@ from calculations.core.columns import Columns, distinct, renumbered
 from calculations.market.curves import days_after
 from calculations.portfolio.netting import agreement_rows
 from calculations.pricing.prices import Prices
+from calculations.pricing.state import Priced
 from calculations.pricing.terms import Term, Terms
-from calculations.simulation.statistics.margining import MarginTerms, margin_terms
+from calculations.simulation.statistics.best_estimate import Unsimulated, estimates
+from calculations.simulation.statistics.margining import MarginTerms, margin_terms, settlement_terms, settles_apart
 from calculations.stages.calculation import Calculation
 
 _PARTITION_CELLS = 1 << 18  # units × paths
@@ -20,18 +22,12 @@ _PARTITION_TRADES = 2500
 _PARTITION_ASSET_CELLS = 1 << 16  # assets × paths
 
 
-class Trades(Columns):
+class Trades(Unsimulated):
     index: Ints  # in the portfolio
     unit: Ints  # −1 where its set's profile is supplied
     account: Ints
     simulated: Bools
-    last_payment: Floats
-    end: Floats  # that, or an earlier break
-    residual: Floats  # the part of its value that is not simulated
-    runs_off: Bools  # the residual falls in a straight line to the last payment
     addon: Floats  # notional × volatility
-    duration_from: Floats  # the span whose remaining years multiply the add-on
-    duration_to: Floats  # NaN where none does
 
 
 class NettingUnits(Columns):
@@ -45,7 +41,7 @@ class NettingUnits(Columns):
 
 
 class MarginAccounts(MarginTerms):
-    """A unit's trades under one margin agreement, or under none; in order of unit. Most units have one."""
+    """A unit's trades under one margin agreement, under none, or settled daily; in order of unit. Most have one."""
 
     unit: Ints
     row: Ints  # of the netting sets, which gives its terms
@@ -99,19 +95,23 @@ def _accounts(calc: Calculation, netting_set: Ints, lone_trade: Ints, unit: Ints
     funded = np.flatnonzero((netted >= 0) & np.any(has_collateral, axis=0))
     owner = np.append(unit[trades], netted[funded])
     row = np.append(agreement_rows(sets)[calc.portfolio.trades["margin_index"].to_numpy()[trades]], funded)
-    first, place = distinct(owner, row)
+    daily = np.append(settles_apart(calc, margin)[trades], np.zeros(len(funded), bool))
+    first, place = distinct(owner, row, daily)
     account = np.full(len(unit), -1)
     account[trades] = place[: len(trades)]
     owner, row = owner[first], row[first]
     terms = {name: np.where(lone_trade[owner] < 0, column[row], 0.0) for name, column in vars(margin).items()}
+    if (daily := daily[first]).any():
+        settled = vars(settlement_terms(calc)[row])
+        terms = {name: np.where(daily, settled[name], column) for name, column in terms.items()}
     return MarginAccounts(**terms, unit=owner, row=row), account
 
 
 def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, account: Ints) -> Trades:
     table, rules, simulated = calc.portfolio.trades, calc.rules, (prices.unsimulated == "") & (unit >= 0)
-    start, end, stated, breaks = (
+    start, end, bond, stated, breaks = (
         days_after(calc.book, table[f"{name}_date"]) / DAYS_A_YEAR
-        for name in ("start", "end", "last_payment", "break_date")
+        for name in ("start", "end", "underlying_end", "last_payment", "break_date")
     )
     last = np.where(simulated, prices.terms.last_payment(len(table)), stated)
     last = np.where(last > 0, last, 1 / DAYS_A_YEAR)  # a trade that has settled counts today only
@@ -120,6 +120,7 @@ def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, 
     # A sold option cannot become an asset. A CDS is simulated in full only if its spread has a volatility.
     index, sold_option = np.arange(len(table)), (table["is_option"] & (table["sign"] < 0)).to_numpy()
     fixed_spread = (kind == "credit").to_numpy() & ~np.isin(index, prices.terms.contingent_legs.trade)
+    estimated = (~simulated | fixed_spread) & (unit >= 0)
     notional = ((~simulated | fixed_spread) & ~sold_option) * table["exposure_notional"].to_numpy()
     return Trades(
         index=index, unit=unit, account=account, simulated=simulated, last_payment=last,
@@ -127,7 +128,8 @@ def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, 
         residual=np.where(simulated, differences * (anchoring != "none"), fill(value, 0)),
         runs_off=np.where(simulated, anchoring == "linear", value < 0),
         addon=notional * lookup(kind, rules["valuation.addon_volatility"]),
-        duration_from=fill(start, 0), duration_to=np.where(kind.isin(WITH_DURATION), end, np.nan),
+        duration_from=fill(start, 0), duration_to=np.where(kind.isin(WITH_DURATION), np.fmax(end, bond), np.nan),
+        estimated=estimated, whole=~simulated, **estimates(calc, calc[Priced].calibration.current, estimated),
     )  # fmt: skip
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from calculations.conventions.products import products_that
 from calculations.core.arrays import Floats, Ints, group_sum, positions, ratio, shares
 from calculations.exposure.saccr.drivers import COMMODITY_SETS
+from calculations.exposure.saccr.parts import NEAR_LEG, SOLD_OPTION, SPREAD
 from calculations.portfolio.trades import is_listed
 from reports.forms.sources.exposures import by_sign, unit_of_trades
 from reports.quarter import Quarter
@@ -68,11 +69,12 @@ def outside_saccr(trades: pd.DataFrame, units: pd.DataFrame, *, netted: bool) ->
 
 
 def credit_derivatives(trades: pd.DataFrame) -> pd.DataFrame:
-    trades = trades[trades["product"].isin(["cds", "cds_index", "cdo_tranche"])]
-    is_option = trades["option_type"].isin(["call", "put"]) & (trades["product"] != "cdo_tranche")
+    trades = trades[trades["product"].isin(["cds", "cds_index", "cdo_tranche", "total_return_swap"])]
+    is_option = trades["option_type"].isin(["call", "put"]) & trades["product"].isin(["cds", "cds_index"])
+    sells_when_long = (is_option & (trades["option_type"] == "put")) | (trades["product"] == "total_return_swap")
     return trades.assign(
         kind=trades["product"].mask(is_option, "option"),
-        bought=(trades["direction"] == "long") ^ (is_option & (trades["option_type"] == "put")),
+        bought=(trades["direction"] == "long") ^ sells_when_long,
         is_asset=trades["mtm"] >= 0,
     )
 
@@ -108,6 +110,7 @@ def _with_further_drivers(quarter: Quarter, trades: pd.DataFrame) -> pd.DataFram
     columns = ["trade_id", "netting_set", "product", "subclass", "asset_class", "hedging_set", "notional", "mtm"]
     primary = trades[[*columns, "trades", "unit"]].assign(primary=True, categories=1)
     further = quarter.results["further_positions"]
+    further = further[~further["position"].isin((SOLD_OPTION, SPREAD, NEAR_LEG))]  # each is within its trade's set
     if further.empty:
         return primary
     further = further.assign(trade=positions(further["trade_id"], trades["trade_id"])).query("trade >= 0")
@@ -143,12 +146,15 @@ def _kinds(rows: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
         [word + " inflation", word, commodity],
         category.where(category != "other", name.str.replace(" volatility$", "", regex=True)),
     )
+    on_one_bond = (kinds["product"] == "total_return_swap") & ~kinds["subclass"].isin(("IG", "SG"))
     return grouped.ngroup().to_numpy(), kinds.drop(columns="product").assign(
         ordinary=ordinary,
         commodity=commodity,
         currency=word.str[:3].where(is_rates | is_fx, ""),
         currency_2=word.str[4:].where(is_fx, ""),
-        many_names=(kinds["subclass"] == "index").where(category != "credit", kinds["product"] != "cds"),
+        many_names=(kinds["subclass"] == "index").where(
+            category != "credit", (kinds["product"] != "cds") & ~on_one_bond
+        ),
     )
 
 

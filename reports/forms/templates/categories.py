@@ -112,7 +112,7 @@ C_34_05 = Template(
 )
 
 _CREDIT_ROWS: dict[str, Where] = {
-    **each(("0010", "0020", "0040", "0050"), "kind", ("cds", "cds_index", "option", "cdo_tranche")),
+    **each(codes(10, 50), "kind", ("cds", "cds_index", "total_return_swap", "option", "cdo_tranche")),
     "0060": {},
     **each(codes(70, 80), "is_asset", (True, False)),
 }
@@ -124,7 +124,7 @@ C_34_09 = Template(
     "C 34.09",
     "Credit derivatives exposures",
     Sheet([(_CREDIT_ROWS, _CREDIT_COLUMNS)]),
-    "From the book's trades; a CVA hedge counts only if it is one of them. Total return swaps are not covered.",
+    "From the book's trades; a CVA hedge counts only if it is one of them. Total return swaps are those on bonds.",
     row_sums={"0060": codes(10, 50)},
 )
 

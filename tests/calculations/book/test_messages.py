@@ -38,12 +38,12 @@ def test_a_misspelling_is_recognised(text, names, name):
     [
         (
             PRODUCTS,
-            "FX swap, eq swaption, asset swap, CDX, CMS swap, ir option, bond forward, IL swap, cds option, ???",
+            "eq swaption, asset swap, CDX, CMS swap, ir option, bond forward, IL swap, cds option, ???",
         ),
         (CLASSES, "non-bank, sub-sovereign, quasi government, fund"),
         (ASSETS, "non-cash, sovereign bill, supra bond"),
         (column_index("netting_sets"), "unmargined, liquid, unenforceable, im"),
-        (column_index("trades"), "date, notional_3, strike_2, ead, desk"),
+        (column_index("trades"), "date, notional_3, strike_3, ead, desk"),
         (["saccr.alpha", "crr3"], "sm.alpha, saccr.beta, crr4"),
     ],
 )
@@ -58,7 +58,7 @@ def test_another_thing_is_not_a_misspelling(names, texts):
         ({"counterparties": "counterparty,class\nCP,supranational\n"}, "listed_development_bank", "mean"),
         ({"counterparties": "counterparty,class,cva_exemption\nCP,corporate,NFC+\n"}, "not exempt", "mean"),
         ({"counterparties": "counterparty,class,rating\nCP,bank,AAA(mex)\n"}, "global scale", "mean"),
-        ({"trades": column("product", "FX swap")}, "fx_forward", "mean"),
+        ({"trades": column("product", "Barrier option")}, "fx_barrier_option", "mean"),
         ({"collateral": "netting_set,kind,amount,asset\nT1,variation,1,bank bond\n"}, "corporate_bond", "sovereign"),
         ({"margin loans 2026Q3": "trade_id\nR1\n"}, "one table, sfts", "mean"),
         ({"trades": column("product", "Reverse Repo")}, "the table sfts", "mean"),
@@ -78,7 +78,7 @@ def test_an_unknown_column_is_offered_no_unrelated_name():
 
 
 def test_a_term_that_is_not_modelled_is_named_on_the_trades_that_have_it():
-    found = warnings(read(trades=column("Barrier type", "None", "Up and out", "")))
+    found = warnings(read(trades=column("Knock out", "None", "1.25", "")))
     assert [(each.severity, each.row, each.subject) for each in found] == [("warning", 3, "T2")]
 
 
@@ -91,7 +91,7 @@ def test_paying_fixed_on_a_cross_currency_swap_follows_the_fixed_leg():
 
 
 def test_a_future_that_is_read_as_a_forward_stays_listed():
-    trades = read(trades=column("product", "Equity future", "equity_forward"))["trades"]
+    trades = read(trades=column("product", "Commodity future", "commodity_forward"))["trades"]
     assert trades["exchange_traded"].tolist() == [True, False]
 
 

@@ -44,7 +44,8 @@ def test_each_warning_names_its_rows():
         deal("margined future", netting_set="M", mtm=0, **FUTURE),
         deal("no basis", index="SOFR", index_2="ESTR", **CROSS),
         deal("basis", index="USD3M", index_2="EUR3M", **CROSS),
-        deal("resetting", index="USD3M", index_2="EUR3M", next_reset="6M", **CROSS),
+        deal("resetting", index="USD3M", index_2="EUR3M", next_reset="7M", **CROSS),
+        deal("resets early", index="USD3M", index_2="EUR3M", frequency="12M", next_reset="6M", **CROSS),
         forward("unsaid", **OIL),
         forward("bullet", averaging="none", **OIL),
         forward("averaged", averaging="daily", start="1M", **OIL),
@@ -53,6 +54,7 @@ def test_each_warning_names_its_rows():
         forward("dry abroad", underlying="Dry", currency="USD", mtm=0),
         forward("stepped"),
         forward("resets", product="equity_swap", start="1M", frequency="3M"),
+        forward("may reset", product="equity_swap", start="1M", frequency="3M", index="EUR3M"),
         forward("expired", product="equity_option", option_type="call", expiry="2026-09-29", end="2026-10-01"),
     ]
     others = {
@@ -68,9 +70,8 @@ def test_each_warning_names_its_rows():
         "curve.past_pillar": {"PEN"},
         "curve.same_pillar": {"USD"},
         "model.future_value": {"future"},
-        "model.future_exposure": {"future"},
         "model.basis": {"no basis"},
-        "model.reset": {"resetting", "resets"},
+        "model.reset": {"resets early", "may reset"},
         "model.averaging": {"unsaid"},
         "model.average_exposure": {"averaged"},
         "model.no_yield": {"dry"},

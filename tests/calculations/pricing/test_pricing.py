@@ -245,7 +245,7 @@ def test_a_fixing_on_the_reporting_date_is_projected_unless_supplied():
             "volatility for Idle",
         ),
         (deal(product="cds", underlying="Nobody", subclass="A", rate=0.01), "no spread curve for 'Nobody'"),
-        (deal(product="inflation_swap"), "no pricer for the product inflation_swap"),
+        (deal(product="inflation_swap"), "names no price index"),
     ],
 )
 def test_what_is_missing_is_named(terms, named):

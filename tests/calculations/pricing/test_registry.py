@@ -6,7 +6,7 @@ from calculations.pricing.products import PRICERS
 
 
 def test_every_product_has_a_pricer_but_those_that_the_manual_lists():
-    assert set(PRODUCTS) ^ set(PRICERS) == {"inflation_swap", "cdo_tranche", "other"}
+    assert set(PRODUCTS) ^ set(PRICERS) == {"cdo_tranche", "other"}
 
 
 def test_a_book_without_curves_loads_neither_quantlib_nor_scipy():

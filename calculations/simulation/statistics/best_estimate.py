@@ -1,0 +1,160 @@
+"""The exposure that a market participant would expect of trades that are not simulated (IFRS 13.22, 56).
+
+Their value moves as a normal variable beside the paths: netted and margined with them, on both sides, and with no
+margin for prudence. Trades on one driver add with their signs. Drivers are independent of each other and of the paths.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calculations.book.frequencies import pays_once
+from calculations.conventions.inflation import price_index
+from calculations.conventions.names import name_key
+from calculations.conventions.products import COLLARS, FUTURES_ON_RATES, PAID_ONCE, SETTLED_AT_START, STRIPS
+from calculations.core.arrays import Bools, Floats, Ints, fill, one_of
+from calculations.core.columns import Columns, distinct
+from calculations.market.curves import Curve
+from calculations.market.model.factors import Model
+from calculations.market.model.hull_white import loading, squared_loading_integral
+from calculations.simulation.revaluation.blocks import sum_by
+from calculations.simulation.statistics.bachelier import NORMAL_EE, implied_deviation, positive_part
+from calculations.simulation.statistics.margining import MarginTerms
+from calculations.stages.calculation import Calculation
+
+_OPTION_DELTA = 0.5
+
+
+class Unsimulated(Columns):
+    """By trade: what the add-on and the best estimate need."""
+
+    last_payment: Floats
+    end: Floats  # that, or an earlier break
+    residual: Floats  # the part of its value that is not simulated
+    runs_off: Bools  # the residual falls in a straight line to the last payment
+    duration_from: Floats  # the span whose remaining years multiply a move
+    duration_to: Floats  # NaN where none does
+    estimated: Bools  # some of its risk is not on the paths
+    whole: Bools  # none of it is, so the residual is its value
+    driver: Ints
+    position: Floats  # signed notional × the driver's volatility
+    reversion: Floats
+    one_sided: Bools  # an option, whose value keeps its sign
+    held: Bools  # it pays once, so its present value is expected to stay
+    accrues: Bools  # and each year's move of the rate stays in it, as in a zero-coupon swap
+
+
+class _Driver(NamedTuple):
+    name: tuple[str, ...]
+    orientation: float
+    volatility: float
+    reversion: float = 0.0
+
+
+def _driver(terms: tuple[str, ...], model: Model, usual: dict[str, float]) -> _Driver:
+    """The model's own volatility where it has one, else the rulebook's."""
+    trade_id, product, kind, currency, other, underlying, index = terms
+    if kind == "fx":
+        pair = sorted((currency, other))
+        foreign = [code for code in pair if code != model.home]
+        known = model.value(foreign[0], "fx_volatility") if len(foreign) == 1 else None
+        return _Driver((kind, *pair), 1.0 if currency == pair[0] else -1.0, usual[kind] if known is None else known)
+    if product == "basis_swap":
+        return _Driver((trade_id,), 1.0, usual["basis"])
+    factor = currency if kind == "interest_rate" else name_key(underlying)
+    if product == "inflation_swap":
+        key = price_index(index or underlying).key or f"{currency} inflation"
+        kind, factor = "inflation", next((name for name in model.assets if price_index(name).key == key), key)
+    known = None if kind in ("credit", "other") else model.value(factor, "volatility")  # a spread's is relative
+    reversion = 0.0 if known is None else model.value(factor, "mean_reversion") or 0.0
+    orientation = -1.0 if product in FUTURES_ON_RATES else 1.0
+    return _Driver((kind, factor or trade_id), orientation, usual[kind] if known is None else known, reversion)
+
+
+def estimates(calc: Calculation, model: Model, estimated: Bools) -> dict[str, np.ndarray]:
+    """The columns of `Unsimulated` from `driver` on."""
+    count = len(estimated)
+    found = {name: np.zeros(count, bool) for name in ("one_sided", "held", "accrues")}
+    found |= {"driver": np.zeros(count, np.intp), "position": np.zeros(count), "reversion": np.zeros(count)}
+    if not estimated.any():
+        return found
+    rows, usual = calc.portfolio.trades[estimated], calc.rules["valuation.estimate_volatility"]
+    terms = rows[["trade_id", "product", "asset_class", "currency", "currency_2", "underlying", "index_2"]]
+    names, *columns = zip(*(_driver(each, model, usual) for each in terms.itertuples(index=False)), strict=True)
+    orientation, volatility, reversion = map(np.array, columns)
+    product, option = rows["product"], rows["is_option"].to_numpy()
+    side = rows["sign"].to_numpy() * np.where(option, np.where(rows["option_type"] == "put", -1, 1) * _OPTION_DELTA, 1)
+    delta = fill(rows["delta"].where(~one_of(product, "cdo_tranche")), side)
+    periods = [second or first for first, second in zip(rows["frequency"], rows["frequency_2"], strict=True)]
+    accrues = np.array([pays_once(each) for each in periods]) | (
+        one_of(product, "inflation_swap") & np.equal(periods, "")
+    )
+    own = {
+        "driver": pd.factorize(pd.Series(names))[0],
+        "position": delta * orientation * volatility * rows["exposure_notional"].to_numpy(),
+        "reversion": reversion,
+        "one_sided": option & ~one_of(product, *COLLARS),
+        "held": accrues | one_of(product, *PAID_ONCE, *SETTLED_AT_START) | (option & ~one_of(product, *STRIPS)),
+        "accrues": accrues & one_of(rows["asset_class"], "interest_rate"),
+    }
+    for name, column in own.items():
+        found[name][estimated] = column
+    return found
+
+
+class Moves(NamedTuple):
+    """By trade and time, and not discounted."""
+
+    since_today: Floats  # a signed deviation
+    yearly: Floats  # the same for a year's move, at the pace of that time
+    on_paths: Floats  # the value that the paths hold for it
+    expected: Floats
+
+    def size(self) -> Floats:
+        return np.abs(self.since_today) + np.abs(self.yearly) * NORMAL_EE + np.abs(self.expected - self.on_paths)
+
+
+def moves(trades: Unsimulated, times: Floats, curve: Curve) -> Moves:
+    """A rate's move counts for each year that remains, as it fades and as the years are discounted."""
+    rows, alive = trades[:, None], (times < trades.end[:, None]) & trades.estimated[:, None]
+    a, until = rows.reversion, fill(rows.duration_to, 0)
+    fading, since = a - curve.log_discount(rows.last_payment) / rows.last_payment, np.maximum(rows.duration_from, times)
+    annuity = np.exp(-fading * (since - times)) * loading(np.where(rows.accrues, a, fading), np.maximum(until - since, 0))
+    duration = np.where(np.isnan(rows.duration_to), 1, annuity)
+    accrued = squared_loading_integral(a, until) - squared_loading_integral(a, np.maximum(until - times, 0))
+    spread = np.where(rows.accrues, np.sqrt(np.maximum(accrued, 0)), duration * np.sqrt(loading(2 * a, times)))
+    value, remaining = rows.residual * rows.whole * alive, 1 - times / rows.last_payment
+    return Moves(
+        since_today=rows.position * spread * (alive & ~rows.one_sided),
+        yearly=rows.position * duration * alive,
+        on_paths=value * np.where(rows.runs_off, remaining, 1),
+        expected=value * np.where(rows.held, 1 / curve.discount(times), remaining),
+    )
+
+
+def by_account(found: Moves, driver: Ints, account: Ints, terms: MarginTerms, times: Floats) -> Floats:
+    """After margin, by account and time: the change in the mean, and the variance on our side and on theirs.
+
+    A side with a threshold is exposed to a margin period's move, and to half the threshold on average.
+    """
+    first, place = distinct(account, driver)
+    free, yearly = (
+        sum_by(account[first], len(terms), sum_by(place, len(first), each) ** 2) for each in found[:2]
+    )  # fmt: skip
+    period = terms.margin_period[:, None]
+    ours, theirs = (
+        np.where(period > 0, uncalled[:, None], np.inf)
+        for uncalled in (terms.threshold + terms.mta / 2, terms.own_threshold + terms.own_mta / 2)
+    )
+    move = yearly * np.minimum(period, times)
+    variances = [np.minimum(np.maximum(free, move), move + (each / 2 / NORMAL_EE) ** 2) for each in (ours, theirs)]
+    on_paths, expected = (np.clip(sum_by(account, len(terms), each), -theirs, ours) for each in found[2:])
+    return np.array([expected - on_paths, *variances])
+
+
+def best_estimate(mean: Floats, exposure: Floats, shift: Floats, variance: Floats) -> Floats:
+    """An `exposure` on the paths, read as that of a normal variable with their `mean`, with an independent move."""
+    deviation = implied_deviation(mean, exposure)
+    change = positive_part(mean + shift, np.sqrt(deviation**2 + variance)) - positive_part(mean, deviation)
+    return np.maximum(exposure + change * ((shift != 0) | (variance > 0)), 0)
