@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from calculations.book.bounds import price_indices
 from calculations.book.model import Book
 from calculations.conventions.indices import is_rate_of
-from calculations.book.bounds import price_indices
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import Finding

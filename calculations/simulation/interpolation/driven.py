@@ -6,7 +6,7 @@ from calculations.core.arrays import Floats, Ints, group_sum
 from calculations.market.model.hull_white import loading
 
 
-def spans(times: Floats, since: Floats, until: Floats) -> tuple[Ints, Ints]:
+def times_within(times: Floats, since: Floats, until: Floats) -> tuple[Ints, Ints]:
     """The pairs of a row and a time that lies in its span."""
     first = np.searchsorted(times, since)
     counts = np.maximum(np.searchsorted(times, until) - first, 0)

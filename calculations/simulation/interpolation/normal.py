@@ -18,7 +18,7 @@ from calculations.pricing import barriers
 from calculations.pricing.lattice import COARSE, Lattice, solved_in_parts
 from calculations.pricing.prices import log_of, with_boundaries
 from calculations.pricing.terms import Bonds, Coupons, Term, Terms
-from calculations.simulation.interpolation.driven import after_resets, index_duration, spans
+from calculations.simulation.interpolation.driven import after_resets, index_duration, times_within
 from calculations.simulation.statistics.bachelier import NORMAL_EE, density
 from calculations.simulation.statistics.plan import MarginAccounts
 
@@ -189,7 +189,7 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
     so_far = np.sqrt(model.steps(prices, prices)[:, None].years(times))
     moving, shares = in_prices.copy(), model.shares_at(factors, times - margin_period / 2)
     if (indexed := flows.grows_to > 0).any():
-        row, time = spans(times, flows.column(0.0), flows.settlement * indexed)
+        row, time = times_within(times, flows.column(0.0), flows.settlement * indexed)
         linked, cell = flows[row], (len(currencies) + asset[row], time)
         # All moves so far count as those of half the time ago do.
         for weights, at in ((in_prices, times[time] / 2), (moving, times[time])):
@@ -198,7 +198,7 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
     total = variance(in_rates, in_prices * so_far) + least * times
     yearly = variance(np.vstack([-duration, moving]) * shares) + least
     if np.isfinite(flows.reset).any():
-        row, time = spans(times, flows.reset, flows.settlement)
+        row, time = times_within(times, flows.reset, flows.settlement)
         sold, stopped, column = flows[row], np.zeros((len(prices), len(row))), np.arange(len(row))
         stopped[np.where(sold.is_bond, place[row], len(currencies) + asset[row]), column] = sold.value
         stopped[np.searchsorted(currencies, sold.paid_in), column] -= sold.value * sold.is_bond

@@ -120,7 +120,9 @@ def moves(trades: Unsimulated, times: Floats, curve: Curve) -> Moves:
     rows, alive = trades[:, None], (times < trades.end[:, None]) & trades.estimated[:, None]
     a, until = rows.reversion, fill(rows.duration_to, 0)
     fading, since = a - curve.log_discount(rows.last_payment) / rows.last_payment, np.maximum(rows.duration_from, times)
-    annuity = np.exp(-fading * (since - times)) * loading(np.where(rows.accrues, a, fading), np.maximum(until - since, 0))
+    annuity = np.exp(-fading * (since - times)) * loading(
+        np.where(rows.accrues, a, fading), np.maximum(until - since, 0)
+    )
     duration = np.where(np.isnan(rows.duration_to), 1, annuity)
     accrued = squared_loading_integral(a, until) - squared_loading_integral(a, np.maximum(until - times, 0))
     spread = np.where(rows.accrues, np.sqrt(np.maximum(accrued, 0)), duration * np.sqrt(loading(2 * a, times)))

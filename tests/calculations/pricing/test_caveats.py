@@ -44,7 +44,7 @@ def test_each_warning_names_its_rows():
         deal("margined future", netting_set="M", mtm=0, **FUTURE),
         deal("no basis", index="SOFR", index_2="ESTR", **CROSS),
         deal("basis", index="USD3M", index_2="EUR3M", **CROSS),
-        deal("resetting", index="USD3M", index_2="EUR3M", next_reset="7M", **CROSS),
+        deal("resetting", index="USD3M", index_2="EUR3M", next_reset="2027-04-13", **CROSS),
         deal("resets early", index="USD3M", index_2="EUR3M", frequency="12M", next_reset="6M", **CROSS),
         forward("unsaid", **OIL),
         forward("bullet", averaging="none", **OIL),
