@@ -96,7 +96,7 @@ def _missing_sensitivities(calc: Calculation, part: Charge) -> None:
     if not (factors["tenor"] == "inflation").any():
         linked = table.rows_with(table.transactions["product"] == "inflation_swap")
         message = (
-            "{netting_set} holds inflation swaps, and SA-CVA has no sensitivity to inflation, which is not simulated. "
-            "Add it to sensitivities, or carve the set out."
+            "{netting_set} holds inflation swaps, and SA-CVA has no sensitivity to inflation. Add it to "
+            "sensitivities, give the index a curve and a volatility to simulate it, or carve the set out."
         )
         report_sets(calc, Severity.WARNING, "sa.inflation_missing", part.units & linked, message)

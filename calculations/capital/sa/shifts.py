@@ -1,15 +1,16 @@
 """Copies of a book in which one SA-CVA risk factor is shifted (CRR Art. 383i-383j)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.capital.sa.factors import is_major, tenor_years
+from calculations.capital.sa.factors import INFLATION, is_major, tenor_years
 from calculations.conventions.indices import is_rate_of
+from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats
 from calculations.market.curves import on_zero_rates, read_curves
@@ -32,11 +33,12 @@ def tenor_share(times: Floats, tenors: Sequence[str], tenor: str) -> Floats:
 
 
 def market_shifts(calc: Calculation, trades: pd.DataFrame) -> Iterator[Shift]:
-    """Rates, exchange rates and their volatilities, in the reporting currency and those of the trades."""
+    """Rates, inflation, exchange rates and their volatilities, in the reporting currency and those of the trades."""
     book, size = on_zero_rates(calc), calc.rules["sa_cva.relative_shift"]
     for currency in sorted({book.reporting_currency, *trades["currency"], *trades["currency_2"]}):
         yield from _rate_shifts(calc, trades, currency)
         yield from _volatility_shift(calc, "interest_rate", currency, "volatility")
+        yield from _inflation_shifts(calc, trades, currency)
         if currency != book.reporting_currency:
             fx = book["fx"].assign(rate=book["fx"]["rate"] * (1 + size * (book["fx"]["currency"] == currency)))
             yield Shift("fx", "delta", currency, "", size, book.with_tables(fx=fx))
@@ -75,12 +77,33 @@ def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iter
         yield Shift("interest_rate", "delta", currency, tenor, size, book.with_tables(curves=table))
 
 
-def _volatility_shift(calc: Calculation, risk_class: str, currency: str, parameter: str) -> Iterator[Shift]:
-    """From the value in force, which may have been calibrated."""
+def _inflation_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iterator[Shift]:
+    """All the price indices that are paid in a currency move together, and so do their volatilities."""
+    swaps = trades[(trades["product"] == "inflation_swap") & (trades["currency"] == currency)]
+    keys = {price_index(index or name).key for index, name in zip(swaps["index_2"], swaps["underlying"], strict=True)}
+    if not keys:
+        return
+    book, size = on_zero_rates(calc), calc.rules["sa_cva.absolute_shift"]
+    curves, factors = book["curves"], calc.tables["model_parameters"]["factor"].unique()
+    moved = np.array([price_index(name).key in keys for name in curves["curve"]])
+    if moved.any() and (simulated := [name for name in factors if price_index(name).key in keys]):
+        table = curves.assign(zero_rate=curves["zero_rate"] + size * moved)
+        yield Shift("interest_rate", "delta", currency, INFLATION, size, book.with_tables(curves=table))
+        for vega in _volatility_shift(calc, "interest_rate", currency, "volatility", simulated):
+            yield replace(vega, tenor=INFLATION)
+
+
+def _volatility_shift(
+    calc: Calculation, risk_class: str, currency: str, parameter: str, factors: Sequence[str] = ()
+) -> Iterator[Shift]:
+    """Of the `factors`, else of the currency itself. From the value in force, which may have been calibrated."""
+    factors = factors or [currency]
     in_force, models, size = calc.tables["model_parameters"], calc.book["models"], calc.rules["sa_cva.relative_shift"]
-    found = in_force[(in_force["factor"] == currency) & (in_force["parameter"] == parameter)]
+    found = in_force[in_force["factor"].isin(factors) & (in_force["parameter"] == parameter)]
     if len(found):
         row = found[["factor", "parameter"]].assign(value=found["value"] * (1 + size), stressed_value=np.nan, row=0)
-        others = models[(models["factor"].map(name_key) != currency) | (models["parameter"] != parameter)]
+        others = models[
+            ~models["factor"].map(name_key).isin(map(name_key, factors)) | (models["parameter"] != parameter)
+        ]
         table = pd.concat([others, row], ignore_index=True).astype({"parameter": models["parameter"].dtype})
         yield Shift(risk_class, "vega", currency, "", size, on_zero_rates(calc).with_tables(models=table))

@@ -11,7 +11,8 @@ from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
 from calculations.simulation.shifted.changes import Change
 from calculations.simulation.shifted.values import ShiftedValues, shifted_values
-from calculations.simulation.statistics.addon import NORMAL_EE, addon_exposure, yearly_deviations
+from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
+from calculations.simulation.statistics.bachelier import NORMAL_EE
 from calculations.simulation.statistics.margining import MarginCalls
 from calculations.simulation.statistics.values import residuals_of
 

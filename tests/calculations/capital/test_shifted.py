@@ -7,6 +7,8 @@ from benchmarks.sensitivities import FACTOR, simulated_anew
 from calculations.engine import calculate
 from calculations.simulation import shifted
 from tests.calculations.priced_books import SWAP, book, deal, forward, market, swap
+from tests.calculations.pricing.test_instruments import PRICE_INDEX
+from tests.calculations.simulation.test_instruments import CROSS, LINKED
 
 DOLLARS = {"currency": "USD", "notional_2": 850_000}
 OPTION = {"option_type": "call", "strike": 0.027, "start": "6M", "expiry": "6M", "end": "30M", **SWAP}
@@ -32,14 +34,14 @@ TRADES = [
 ]
 
 
-def mixed(settings, trades=TRADES):
+def mixed(settings, trades=TRADES, models=None, **tables):
     return book(
         trades,
         {"simulate_sensitivities": "yes", "paths": 64} | settings,
         counterparties=[{"counterparty": "CP", "class": "bank", "credit_curve": "CP"}],
         netting_sets=[{"netting_set": name, "counterparty": "CP", **terms} for name, terms in SETS.items()],
         credit_spreads=[{"curve": "CP", "tenor": "5Y", "spread_bp": 100}],
-        **market(correlations={("USD", "USD.fx"): -0.3, ("EUR", "USD"): 0.5, ("ACME", "USD.fx"): 0.2}),
+        **market(models, {("USD", "USD.fx"): -0.3, ("EUR", "USD"): 0.5, ("ACME", "USD.fx"): 0.2}) | tables,
     )
 
 
@@ -58,3 +60,22 @@ def test_every_sensitivity_is_that_of_a_whole_simulation(settings):
 def test_a_shift_that_cannot_share_the_paths_is_simulated_anew(monkeypatch):
     monkeypatch.setattr(shifted, "shares_paths", lambda base, other: other.current.model.volatility[0] == 0.01)
     assert_as_anew(mixed({}, TRADES[:1]))
+
+
+def test_resets_barriers_and_inflation_are_shifted_as_a_whole_simulation_would():
+    barrier = {
+        "product": "fx_option",
+        "option_type": "call",
+        "strike": 0.85,
+        "barrier": 1,
+        "barrier_type": "up_and_out",
+    }
+    trades = [
+        deal("RESETS", netting_set="PLAIN", resets="yes", **CROSS | {"end": "1Y"}),
+        deal("BARRIER", netting_set="PLAIN", end="1Y", **barrier, **DOLLARS),
+        deal("LINKED", netting_set="EUROS", **LINKED | {"end": "2Y"}),
+    ]
+    given = mixed({"grid": "4M"}, trades, {("HICPXT", "volatility"): 0.005}, **PRICE_INDEX)
+    assert_as_anew(given)
+    inflation = calculate(given)["simulated_sensitivities"].query("tenor == 'inflation'").set_index("measure")["amount"]
+    assert inflation["delta"] > 0 < inflation["vega"]  # we receive inflation
