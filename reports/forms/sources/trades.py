@@ -69,7 +69,7 @@ def outside_saccr(trades: pd.DataFrame, units: pd.DataFrame, *, netted: bool) ->
 
 
 def credit_derivatives(trades: pd.DataFrame) -> pd.DataFrame:
-    trades = trades[trades["product"].isin(["cds", "cds_index", "cdo_tranche", "total_return_swap"])]
+    trades = trades[trades["product"].isin(CREDIT_PRODUCTS)]
     is_option = trades["option_type"].isin(["call", "put"]) & trades["product"].isin(["cds", "cds_index"])
     sells_when_long = (is_option & (trades["option_type"] == "put")) | (trades["product"] == "total_return_swap")
     return trades.assign(
