@@ -1,5 +1,7 @@
 """How often a back-test is red, on seeded daily histories: for a right model, and for one with half the volatility."""
 
+from datetime import date
+
 import numpy as np
 
 from calculations.backtests.factors import windows
@@ -13,7 +15,7 @@ TRIALS = 10_000
 
 def outcomes(years: int, true_volatility: float, trials: int) -> dict[int, np.ndarray]:
     """By horizon, each trial's outcome, for a Brownian motion whose volatility the model takes for 1."""
-    rulebook, dates = load_rulebook("crr3", TODAY.item()), np.arange(TODAY - 365 * years, TODAY + 1)
+    rulebook, dates = load_rulebook("crr3", date(2026, 9, 30)), np.arange(TODAY - 365 * years, TODAY + 1)
     days, rules = dates[np.is_busday(dates)].astype(np.intp), rulebook.section("backtest", BacktestRules)
     shocks = np.random.default_rng([294, years]).normal(size=(trials, len(days)))
     levels, found = (true_volatility * np.sqrt(np.diff(days, prepend=days[0])) * shocks).cumsum(axis=1), {}

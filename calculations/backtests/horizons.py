@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.core.arrays import Bools, Floats
+from calculations.core.arrays import Bools, Ints
 from calculations.rulebooks import Rulebook
 
 _LEAST_SLACK, _SLACK = 3, 0.1  # calendar days, which span a weekend; and a share of the horizon
@@ -15,7 +15,7 @@ class Horizon(NamedTuple):
     business_days: int
     days: int
 
-    def fits(self, days: Floats | int) -> Bools:
+    def fits(self, days: Ints | int) -> Bools:
         """Whether two dates so far apart stand for this horizon."""
         slack = min(max(_LEAST_SLACK, _SLACK * self.days), self.days / 2)
         return np.abs(np.subtract(days, self.days)) <= slack
