@@ -50,7 +50,7 @@ def write_books(folder: Path, trades: int) -> list[Path]:
     same[banks] = banks[np.arange(len(banks)) // MEMBERS * MEMBERS]
     parties = parties.take(same).assign(counterparty=parties["counterparty"].array).reset_index(drop=True)
     within = np.arange(100, len(parties), 101)
-    parties.loc[within, "lei"] = [invented_lei(FIRST_LEI + (each + 1) % MEMBERS) for each in within]
+    parties.loc[within, "lei"] = [invented_lei(FIRST_LEI + (each + 1) % MEMBERS) for each in within.tolist()]
     whole.tables["counterparties"] = parties
     whole.write(folder / "one")
     return [member_of(whole, number).write(folder / f"member-{number}") for number in range(MEMBERS)]

@@ -10,7 +10,7 @@ from calculations.book.model import Book
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, filled_text
 from calculations.core.findings import Severity
 from calculations.group.members import Member, translated
 from calculations.group.treatment import SHARED
@@ -43,7 +43,7 @@ def _series(table: str, rows: pd.DataFrame, group: Book) -> np.ndarray:
             )
         else:
             blank = group.reporting_currency if column.kind == Kind.CURRENCY else ""
-            parts.append(pd.util.hash_array(_mapped(values, lambda name, blank=blank: spelled(name or blank))))
+            parts.append(pd.util.hash_array(_mapped(filled_text(values, blank), spelled)))
     number = np.zeros(len(rows), np.uint64)
     for part in parts:
         number = number * np.uint64(1 if table in _PAIRS else 1_000_003) + part

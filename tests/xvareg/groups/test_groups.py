@@ -87,12 +87,15 @@ def test_a_group_files_beside_its_parent_and_is_flagged_when_that_restates(group
     assert check().ok
 
 
+@pytest.mark.slow
 def test_the_pages_consolidate_trace_a_row_and_say_when_a_member_has_moved_on(group):
     group.bank.close(settings={"lei": PARENT}, **OWN)
     client = browser(group.preparer)
     form = link(client.get("/test-group/group/"), "Consolidate")
     assert "Give the group's own book" in text(submit(client, form))
-    submit(client, form, files=[SimpleUploadedFile(name, content) for name, content in source_files(group.own).items()])
+    submit(
+        client, form, upload=[SimpleUploadedFile(name, content) for name, content in source_files(group.own).items()]
+    )
     run = group.head.runs.get()
     report = text(client.get(f"/test-group/runs/{run.pk}/report/group/"))
     assert "Both sides agree on every intragroup item (1 checked)" in report

@@ -110,7 +110,7 @@ def _consolidate_link(request: PageRequest, day: date) -> Link:
 
 
 class ConsolidateForm(forms.Form):
-    files = Files(
+    upload = Files(
         label="The group's own book",
         required=False,
         help_text="Its settings and fx, and any market data or hedges. Without files, those last used for the date.",
@@ -141,7 +141,7 @@ def consolidate(request: PageRequest) -> HttpResponse:
         books = [int(book) for name, book in values.items() if name.startswith("member_") and book]
         if not books:
             raise Invalid("Choose the book of at least one member.")
-        given = {"files": list(filter(None, values["files"])), "settings": values["settings"], "run": values["run"]}
+        given = {"files": list(filter(None, values["upload"])), "settings": values["settings"], "run": values["run"]}
         return follow(
             request, asking.to_consolidate(actor=request.user, group=request.institution, books=books, **given)
         )
