@@ -65,7 +65,7 @@ def live_trades(book: Book) -> pd.DataFrame:
 
 def is_listed(trades: pd.DataFrame) -> pd.Series:
     """A future is, without saying so."""
-    return trades["exchange_traded"] | one_of(trades["product"], *FUTURES)
+    return trades["exchange_traded"] | trades["product"].isin(FUTURES)
 
 
 def _add_maturities(trades: pd.DataFrame, steps: pd.DataFrame) -> None:
