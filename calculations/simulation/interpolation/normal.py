@@ -55,6 +55,12 @@ class LinearFlows(Term):
     grows_to: Floats
 
 
+def _undriven(rows: Term) -> dict[str, np.ndarray]:
+    """The last columns of flows that neither reset nor follow a price index."""
+    nil = rows.column(0.0)
+    return {"reset": rows.column(np.inf), "paid_in": rows.currency, "grows_from": nil, "grows_to": nil}
+
+
 def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
     """All terms as flows of known present value. An option is the flows of its delta hedge today."""
     rate_options, legs = with_boundaries(terms.rate_options, model), terms.contingent_legs
@@ -66,8 +72,7 @@ def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
         return LinearFlows(
             trade=rows.trade, currency=rows.currency, settlement=rows.settlement, value=value, maturity=maturity,
             fixing=rows.settlement, end=rows.settlement, compounded=rows.column(False), asset=rows.column(-1),
-            is_bond=rows.column(True), is_option=is_option[rows.trade], reset=rows.column(np.inf),
-            paid_in=rows.currency, grows_from=rows.column(0.0), grows_to=rows.column(0.0),
+            is_bond=rows.column(True), is_option=is_option[rows.trade], **_undriven(rows),
         )  # fmt: skip
 
     def expected(rows: Bonds | Coupons, maturity: Floats) -> LinearFlows:
@@ -130,7 +135,7 @@ def _bermudan_hedges(lattice: Lattice) -> Iterator[LinearFlows]:
             trade=rows.trade, currency=rows.currency, settlement=settlement, maturity=maturity,
             value=rows.sign * value * group_sum(flow, weight, len(rows)), fixing=np.where(fixes, fixing, settlement),
             end=np.where(fixes, rows.end, maturity), compounded=rows.compounded & fixes, asset=rows.column(-1),
-            is_bond=rows.column(True), is_option=rows.column(True),
+            is_bond=rows.column(True), is_option=rows.column(True), **_undriven(rows),
         )[value != 0]  # fmt: skip
 
 
