@@ -21,7 +21,7 @@ RANKED = 5  # currencies, and pairs
 
 _MARGIN_PERIOD = r" \((?:[\d.]+ days|unmargined)\)$"  # ends the name of a hedging set that is split by it
 _STORED = ("trade_id", "netting_set", "product", "notional", "mtm", "asset_class", "hedging_set", "oem_addon")
-_GIVEN = ("direction", "option_type", "subclass", "wrong_way", "exchange_traded")
+_GIVEN = ("product", "direction", "option_type", "subclass", "wrong_way", "exchange_traded")
 
 
 def live_trades(quarter: Quarter, sets: pd.DataFrame) -> pd.DataFrame:
@@ -31,7 +31,7 @@ def live_trades(quarter: Quarter, sets: pd.DataFrame) -> pd.DataFrame:
     terms = booked[list(_GIVEN)]
     if not same_order:
         terms = terms.take(positions(trades["trade_id"], booked["trade_id"])).reset_index(drop=True)
-    listed = is_listed(terms.assign(product=trades["product"])).to_numpy()
+    listed = is_listed(terms).to_numpy()
     return trades.assign(
         **terms[["direction", "option_type", "subclass"]],
         trades=1,
