@@ -15,6 +15,7 @@ from calculations.synthetic import (
     classes,
     controls,
     ifrs13,
+    instruments,
     margin,
     parties,
     profitability,
@@ -42,6 +43,7 @@ def generate(
     rulebook: str = "",
     formulas_only: bool = False,
     with_subsidiary: bool = False,
+    with_instruments: bool = False,
 ) -> Draft:
     """A book. With `formulas_only` it has no market data, internal model, provisions or income."""
     draft = Draft(as_of=as_of, seed=seed, rulebook=rulebook, formulas_only=formulas_only)
@@ -56,6 +58,8 @@ def generate(
         sfts.extend(draft, sft_count)
     if with_subsidiary:
         subsidiary.extend(draft)
+    if with_instruments:
+        instruments.extend(draft)
     if not formulas_only:
         controls.extend(draft)  # its totals are of all the rest
     return draft

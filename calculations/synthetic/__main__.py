@@ -36,6 +36,7 @@ def main() -> None:
             rulebook=args.rulebook,
             formulas_only=args.formulas_only,
             with_subsidiary=args.example_bank,
+            with_instruments=args.example_bank,
         )
         draft.write(folder)
     if args.example_bank:

@@ -40,7 +40,7 @@ def extend(draft: Draft) -> None:
         "credit_spreads": _reference_spreads(draft),
         "trades": _with_terms(options.with_exercise_rights(draft, draft.tables["trades"])),
     }
-    _mark_to_model(draft)
+    mark_to_model(draft)
 
 
 def _indices() -> list[tuple[str, str, float]]:
@@ -155,7 +155,7 @@ def _with_terms(trades: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _mark_to_model(draft: Draft) -> None:
+def mark_to_model(draft: Draft) -> None:
     trades = draft.tables["trades"]
     with tempfile.TemporaryDirectory() as folder:
         book = read_book(replace(draft, settings=draft.settings | {"rulebook": "basel"}).write(Path(folder)))

@@ -7,6 +7,9 @@ from reports.explain import explain
 from reports.quarter import Quarter
 from reports.sections import section
 from tests.calculations.ifrs13.books import PARTY, two_year_book
+from tests.calculations.priced_books import book as priced_book
+from tests.calculations.priced_books import swap
+from tests.calculations.simulation.test_instruments import CREDIT
 from tests.support import make_book, trade
 
 TWO_TRADES = [trade(name, netting_set="NS", end="2Y", mtm=5) for name in "AB"]
@@ -72,3 +75,11 @@ def test_provisions_show_each_method_and_say_what_they_are_not():
 def test_the_drill_down_writes_out_cva():
     (step,) = [step for step in explain(quarter_of(two_year_book()), "netting_set", "NS").steps if step.label == "CVA"]
     assert (step.filled, step.result) == ("60.00% × (1.00% × 100 + 3.96% × 100)", "2.98")
+
+
+def test_the_note_says_how_much_of_cva_rests_on_a_best_estimate():
+    trades = [swap("A"), trade("B", product="other", underlying="Weather", notional=50_000)]
+    book = priced_book(trades, {"paths": 16}, **CREDIT)
+    by_trade = calculate(book)["trades"].set_index("trade_id")["cva"]
+    _, text = shown("ifrs13", book)
+    assert f"{by_trade['B']:,.2f} of CVA, or {by_trade['B'] / by_trade.sum():.1%}, rests on it" in text
