@@ -1,7 +1,7 @@
 """The wording of the IFRS 13 note, which follows what the run did."""
 
 from reports.document import Paragraph
-from reports.document.formatting import amount, counted, long_date
+from reports.document.formatting import counted, format_value, long_date
 from reports.quarter import Quarter
 
 
@@ -73,12 +73,13 @@ def _best_estimate(quarter: Quarter) -> list[Paragraph]:
     if not results.has("cva_estimated"):
         return []
     part, whole = results.summary["cva_estimated"], results.summary["cva"]
+    share = f", or {part / whole:.1%}," if whole else ""
     trades = counted(int((results["trades"]["profile_basis"] == "add-on").sum()), "trade")
     text = (
         f"The risk of {trades} is not simulated in full. Fair value takes a best estimate of it: a normal move at "
         "the model's volatility for its driver, or else a typical one, netted and margined with the other trades "
-        f"(IFRS 13.22). {amount(part)} of CVA{f', or {part / whole:.1%},' if whole else ''} rests on it. The prudent "
-        f"add-on counts only for capital and limits; it would have added {amount(results.summary['cva_prudence'])}."
+        f"(IFRS 13.22). {format_value(part)} of CVA{share} rests on it. The prudent add-on counts only for capital "
+        f"and limits; it would have added {format_value(results.summary['cva_prudence'])}."
     )
     return [Paragraph(text)]
 

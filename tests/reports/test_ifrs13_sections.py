@@ -3,6 +3,7 @@ import pytest
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
 from reports.document import Chart, Paragraph, Table
+from reports.document.formatting import format_value
 from reports.explain import explain
 from reports.quarter import Quarter
 from reports.sections import section
@@ -82,4 +83,4 @@ def test_the_note_says_how_much_of_cva_rests_on_a_best_estimate():
     book = priced_book(trades, {"paths": 16}, **CREDIT)
     by_trade = calculate(book)["trades"].set_index("trade_id")["cva"]
     _, text = shown("ifrs13", book)
-    assert f"{by_trade['B']:,.2f} of CVA, or {by_trade['B'] / by_trade.sum():.1%}, rests on it" in text
+    assert f"{format_value(by_trade['B'])} of CVA, or {by_trade['B'] / by_trade.sum():.1%}, rests on it" in text

@@ -244,8 +244,8 @@ def test_a_cell_leads_to_its_rows():
 def test_a_trade_in_parts_counts_once_and_a_bonds_total_return_is_protection_sold():
     rates, bond = {"underlying_price": 0.03, "mtm": 700}, {"underlying": "X", "subclass": "A", "underlying_end": "7Y"}
     trades = [
-        trade("collar", product="collar", strike=0.04, strike_2=0.02, **rates),
-        trade("bond", product="total_return_swap", notional=2e6, mtm=-300, **bond),
+        trade("collar", counterparty="CORP", product="collar", strike=0.04, strike_2=0.02, **rates),
+        trade("bond", counterparty="CORP", product="total_return_swap", notional=2e6, mtm=-300, **bond),
     ]
     quarter = worked(trades=trades, netting_sets=[], collateral=[], risk_drivers=[])
     assert values(quarter, "C 34.09", "0030", "0020 0040") == [2e6, -300]
