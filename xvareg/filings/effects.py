@@ -123,7 +123,7 @@ class _Measuring:
             version=version,
             run_id=str(self.run.pk),
             as_of=self.run.as_of,
-            replaced=self.undoing.in_place_of(patch),
+            replaced=self.undoing.in_place_of(patch, effect),
             before=effect.before,
             after=effect.after,
         )

@@ -1,21 +1,16 @@
 """What a run's book would hold without an override."""
 
-import re
 from collections import defaultdict
 from functools import cached_property
 
+from calculations.analysis.effect import Effect
 from calculations.overrides.cells import as_text
 from calculations.overrides.governed import CARRIED, Address, is_departure
 from calculations.overrides.patches import Patch, apply_patch, current_values
 from calculations.overrides.targets import Kind
-from calculations.results import Results
-from reports.quarter.lookup import positions_of
 from xvareg.filings import checks
-from xvareg.runs.methodology import todays_quarter
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
-
-_CALCULATED = re.compile(r"in place of the calculated (-?[\d,]+\.\d+)")  # as the warning on a stated result gives it
 
 
 class Undoing:
@@ -44,38 +39,12 @@ class Undoing:
         held = {key: filed.get(each, "") for key, each in addresses.items() if each in filed or each in self._uploaded}
         return present | held
 
-    def in_place_of(self, patch: Patch) -> dict[str, str]:
+    def in_place_of(self, patch: Patch, effect: Effect) -> dict[str, str]:
         """`without`, with the rulebook's value or the calculated figure where a blank stands for it."""
         if patch.kind == Kind.PARAMETER:
             return current_values(apply_patch(self.book, Patch(patch.kind, patch.target, patch.keys, "")), patch)
-        without = self.without(patch)
-        return {key: self._calculated(patch.target, key) for key in without} if patch.kind == Kind.RESULT else without
-
-    def _calculated(self, figure: str, key: str) -> str:
-        if (figure, key) in self._stated:
-            return self._stated[figure, key]
-        if not key:
-            return _rounded(self._results.summary[figure])
-        table, column = (
-            ("counterparties", "counterparty") if figure == "risk_weight" else ("netting_sets", "netting_set")
-        )
-        rows = self._results[table]
-        return next(map(_rounded, rows[figure].iloc[positions_of(rows, column, key)]), "")
-
-    @cached_property
-    def _results(self) -> Results:
-        return todays_quarter(self.run).results
-
-    @cached_property
-    def _stated(self) -> dict[tuple[str, str], str]:
-        """Where the run itself has a stated figure, its tables hold that one, and only its warning the calculated."""
-        findings = self._results["findings"]
-        stated = findings.loc[findings["table"] == "stated_results", ["code", "subject", "message"]]
-        found = ((code, key, _CALCULATED.search(message)) for code, key, message in stated.to_numpy())
-        return {
-            (code.removeprefix("stated."), key): _rounded(float(figure[1].replace(",", ""))) if figure else ""
-            for code, key, figure in found
-        }
+        calculated = {key: as_text(round(float(figure), 4)) for key, figure in effect.calculated.items()}
+        return {key: calculated.get(key, value) for key, value in self.without(patch).items()}
 
     @cached_property
     def _filed(self) -> dict[Address, str] | None:
@@ -84,7 +53,3 @@ class Undoing:
     @cached_property
     def _uploaded(self) -> set[tuple[str, ...]]:
         return {tuple(row[:3]) for row in self.run.patches["source"]}
-
-
-def _rounded(figure: float) -> str:
-    return as_text(round(float(figure), 4))

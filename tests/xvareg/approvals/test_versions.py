@@ -112,6 +112,17 @@ def test_a_result_override_shows_the_calculated_figure_that_it_replaces(team):
     assert [each.replaced for each in register_of(team.submit(team.rerun(run)).run).overrides] == expected
 
 
+def test_so_does_one_of_more_rows_than_the_findings_name(team, monkeypatch):
+    monkeypatch.setattr("calculations.core.findings.MOST_ROWS_NAMED", 1)
+    names = ["T1", "T2", "T3"]
+    run = team.close(trades=[TRADES[0] | {"trade_id": name} for name in names])
+    charge = team.override("result", "k_cva", "", "1").assessment.replaced[""]
+    assert float(charge) == pytest.approx(run.summary["k_cva"])
+    override = team.override("result", "ead", "\n".join(names), "500000")
+    measured = effects.assess_override(actor=team.preparer, override=override, run=team.rerun(run))
+    assert measured.replaced == dict.fromkeys(names, "448000")
+
+
 def test_the_api_answers_an_edit_of_an_old_version_with_both(team):
     team.close()
     edit(team, team.override(), value="B")
