@@ -91,6 +91,20 @@ class Suggesting(forms.TextInput):
         return format_html('{}<datalist id="{}-options">{}</datalist>', box, name, listed)
 
 
+class Described(forms.Select):
+    """A list in which each option says what it means when it is pointed at."""
+
+    def __init__(self, meanings: Mapping[str, str]) -> None:
+        super().__init__()
+        self.meanings = meanings
+
+    def create_option(self, name: str, value: Any, *args: Any, **more: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **more)
+        if meaning := self.meanings.get(value):
+            option["attrs"]["title"] = meaning
+        return option
+
+
 @dataclass(frozen=True)
 class Query:
     """A form that changes nothing, as a part of a page. Its values go into the address, which can then be shared."""

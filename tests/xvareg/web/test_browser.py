@@ -140,12 +140,8 @@ def approve_sign_and_file(preparer, approver, signer):
 def propose_override(page):
     menu(page, "Overrides")
     follow(page, "Propose an override", "Input")
-    for label, value in {
-        "Target": "counterparties.rating",
-        "Scope": "CP",
-        "Value": "good",
-        "Reason": "Upgraded.",
-    }.items():
+    page.get_by_label("Target").select_option(label="Rating")
+    for label, value in {"Scope": "CP", "Value": "good", "Reason": "Upgraded."}.items():
         page.get_by_label(label).fill(value)
     page.get_by_label("Attachment").set_input_files({"name": "memo.txt", "mimeType": "text/plain", "buffer": b"Memo"})
     press(page, "Propose")

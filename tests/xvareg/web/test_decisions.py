@@ -30,7 +30,7 @@ def test_the_approver_sees_the_effect_and_a_material_override_takes_two(bank, ea
 @pytest.mark.parametrize(
     ("field", "value"),
     [
-        ("target", "trades.colour"),
+        ("target", ""),
         ("scope", "T9"),
         ("value", "plenty"),
         ("expires", "2020-01-01"),
@@ -43,6 +43,15 @@ def test_a_bad_override_marks_its_field_and_loses_nothing(bank, eager, field, va
     assert document(response).xpath("//*[@aria-invalid]/@name") == [field]
     assert (typed(response)[field], typed(response)["reason"]) == (value, "Booked short.")
     assert not Override.objects.exists()
+
+
+def test_a_target_is_chosen_by_its_label_and_a_record_offers_only_its_own(bank):
+    def offered(query):
+        page = document(browser(bank.preparer).get(f"{bank.url('override_new')}?kind=input{query}"))
+        return {(each.getparent().get("label"), each.text) for each in page.xpath("//optgroup/option")}
+
+    assert {("Counterparties", "Rating"), ("Netting sets", "Margin period in days")} <= offered("")
+    assert {table for table, _ in offered("&target=trades.")} == {"Trades"}
 
 
 def test_nobody_is_offered_or_allowed_the_approval_of_their_own_override(bank, story):

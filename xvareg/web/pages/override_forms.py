@@ -1,5 +1,6 @@
 """Proposing, editing and renewing an override."""
 
+from itertools import groupby
 from typing import Any
 
 from django import forms
@@ -8,7 +9,7 @@ from django.urls import path
 
 from calculations.conventions.cell_names import EXAMPLE
 from calculations.overrides.labels import label, target_label
-from calculations.overrides.targets import targets
+from calculations.overrides.targets import Target, targets
 from xvareg.accounts.access import TEAM, full_name
 from xvareg.accounts.models import Role
 from xvareg.accounts.selectors import people
@@ -17,7 +18,7 @@ from xvareg.approvals.models import Override
 from xvareg.filings import effects
 from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.editing import EditForm
-from xvareg.web.forms import Suggesting, day, done, form_page, posted, words
+from xvareg.web.forms import Described, Suggesting, day, done, form_page, posted, words
 from xvareg.web.listing import asked
 from xvareg.web.override_parts import override_link
 from xvareg.web.pages.overrides import override_or_404
@@ -33,6 +34,15 @@ _KINDS = {
     Override.Kind.RESULT: "As a last resort, a stated figure in place of a calculated one.",
     Override.Kind.CELL: "A cell of a supervisor's form that xvareg cannot calculate.",
 }
+
+
+def _target_field(kind: str, offered: list[Target]) -> forms.ChoiceField:
+    """Columns are listed under their tables."""
+    choices: list[Any] = [("", "")]
+    for table, found in groupby(offered, key=lambda each: each.name.rpartition(".")[0]):
+        named = [(each.name, target_label(kind, each.name)) for each in found]
+        choices += [(label(table), named)] if table else named
+    return forms.ChoiceField(choices=choices, widget=Described({each.name: each.help for each in offered}))
 
 
 class TermsForm(forms.Form):
@@ -51,13 +61,18 @@ class TermsForm(forms.Form):
 
     def __init__(self, request: PageRequest, kind: str, initial: dict[str, Any]) -> None:
         super().__init__(*posted(request), initial=initial)
-        self.kind, offered = kind, targets(kind).values()
+        self.kind, offered = kind, list(targets(kind).values())
+        if (table := initial["target"]).endswith("."):  # it was opened from a record
+            offered = [each for each in offered if each.name.startswith(table)] or offered
         self.team = {each.pk: each for each in people(institution=request.institution, roles=TEAM)}
         self.fields["owner"].choices = [(pk, full_name(each)) for pk, each in self.team.items()]  # type: ignore[attr-defined]
-        self.fields["target"].widget = Suggesting(
-            {each.name: f"{target_label(kind, each.name)}. {each.help}" for each in offered}
-        )
-        if scopes := list(dict.fromkeys(each.scope for each in offered if each.scope)):
+        if kind == Override.Kind.PARAMETER:  # typed, since it may name an entry of a table
+            self.fields["target"].widget = Suggesting(
+                {each.name: f"{target_label(kind, each.name)}. {each.help}" for each in offered}
+            )
+        else:
+            self.fields["target"] = _target_field(kind, offered)
+        if scopes := list(dict.fromkeys(each.scope.replace("_", " ") for each in offered if each.scope)):
             self.fields["scope"].help_text = f"One row to a line, named by its key: {', '.join(scopes)}."
             self.fields["scope"].required = all(each.scope for each in offered)
         else:
