@@ -53,6 +53,7 @@ class Kind(models.TextChoices):
 
 
 SITE_KINDS = (Kind.SIGN, Kind.SEAL, Kind.VERIFY_REPORT, Kind.MAIL)
+BOOK_KINDS = (Kind.LOAD, Kind.REPLACE, Kind.CONSOLIDATE)  # each makes a version of a book current
 
 
 class Job(Leased):
@@ -65,7 +66,7 @@ class Job(Leased):
     arguments = models.JSONField(default=dict)
     key = models.CharField(max_length=64, db_index=True)  # the same for the same work
     upload = models.CharField(max_length=32, blank=True)  # names its files in the store, until it ends
-    recorded = models.JSONField(default=dict)  # the subject of each action that it has put in the trail so far
+    recorded = models.JSONField(default=dict)  # by action, the last event that it has put in the trail so far
     step = models.TextField(default="Waiting for a worker")
     progress = models.FloatField(default=0)  # from 0 to 1
     error = models.TextField(blank=True)

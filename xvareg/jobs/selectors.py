@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from xvareg import audit
 from xvareg.audit import blobs
+from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.jobs.models import SITE_KINDS, Job, Kind
 
@@ -34,9 +35,19 @@ def due(*, for_site: bool) -> QuerySet[Job]:
     return found.filter(kind__in=SITE_KINDS) if for_site else found.exclude(kind__in=SITE_KINDS)
 
 
+def request_of(job: Job) -> Event | None:
+    return events_of(job).filter(action="job.requested", actor=audit.actor_name(job.actor)).first()
+
+
+def subject_of(job: Job, *actions: str) -> int | None:
+    """The id of the record on which it has already taken one of the actions."""
+    events = Event.objects.filter(pk__in=[job.recorded[action] for action in actions if action in job.recorded])
+    return next((int(event.subject_id) for event in events), None)
+
+
 def is_as_asked(job: Job) -> bool:
     """Whether the trail records that its actor asked for just this."""
-    asked = events_of(job).filter(action="job.requested", actor=audit.actor_name(job.actor)).first()
+    asked = request_of(job)
     same = asked is not None and asked.institution_id == job.institution_id
     return same and asked is not None and asked.details == {"kind": job.kind, "arguments": job.arguments}
 

@@ -16,7 +16,7 @@ from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.chain import storable
 from xvareg.jobs import dispatch, uploads
-from xvareg.jobs.models import Job, Kind
+from xvareg.jobs.models import BOOK_KINDS, Job, Kind
 from xvareg.jobs.selectors import key_of
 
 FORMAT_VERSION = 1  # of an outcome
@@ -55,7 +55,7 @@ def enqueue(
     job.key = key_of(institution, kind, job.arguments)
     with transaction.atomic():
         audit.lock()
-        if job.is_in_trail and (same := Job.objects.filter(key=job.key, user=user, finished_at=None).first()):
+        if job.is_in_trail and (same := _under_way(job)):
             _discard_on_commit(job)
             return same
         job.save()
@@ -64,6 +64,15 @@ def enqueue(
         if announce:
             dispatch.send_on_commit([job])
     return job
+
+
+def _under_way(job: Job) -> Job | None:
+    """The same work, unless another book was sent in between: sending the first again is then a new choice."""
+    same = Job.objects.filter(key=job.key, user=job.user, finished_at=None).first()
+    if same and job.kind in BOOK_KINDS:
+        between = Job.objects.filter(institution=job.institution, kind__in=BOOK_KINDS, pk__gt=same.pk)
+        return None if between.exists() else same
+    return same
 
 
 def complete(job: Job, result: Mapping[str, Any]) -> None:
@@ -80,8 +89,14 @@ def fail(job: Job, error: str) -> None:
     refuse(job, {"status": 500, "detail": error})
 
 
+def cancel(job: Job, *, actor: User) -> None:
+    """For a caller that has checked the actor. A worker that holds the job can then decide nothing."""
+    error = f"{actor} cancelled it."
+    _end(job, {"refusal": {"status": 409, "detail": error}}, actor=actor, step="Cancelled", error=error)
+
+
 @transaction.atomic
-def _end(job: Job, outcome: Mapping[str, Any], **fields: Any) -> None:
+def _end(job: Job, outcome: Mapping[str, Any], *, actor: audit.Actor = audit.SYSTEM, **fields: Any) -> None:
     audit.lock()
     unfinished = Job.objects.filter(pk=job.pk, finished_at=None)
     if not unfinished.update(state=Job.State.DONE, finished_at=timezone.now(), **fields):
@@ -90,7 +105,7 @@ def _end(job: Job, outcome: Mapping[str, Any], **fields: Any) -> None:
     _discard_on_commit(job)
     if job.is_in_trail:
         digest = blobs.put(json.dumps({"format": FORMAT_VERSION, "key": job.key, **outcome}).encode())
-        audit.record(f"job.{job.status}", actor=audit.SYSTEM, subject=job, files=[digest], error=job.error)
+        audit.record(f"job.{job.status}", actor=actor, subject=job, files=[digest], error=job.error)
 
 
 def _discard_on_commit(job: Job) -> None:

@@ -56,17 +56,17 @@ def _base(actor: Actor, seen: BookVersion, table: str) -> BookVersion:
     require_open(institution=seen.institution, as_of=seen.as_of)
     require_not_withdrawn(seen)
     base = current_book(institution=seen.institution, as_of=seen.as_of) or seen
-    content = _content(base, table)
-    if content != _content(seen, table):
+    content = content_of(base, table)
+    if content != content_of(seen, table):
         stored = versions(institution=seen.institution, as_of=seen.as_of).reverse()
-        first = next(each for each in stored if _content(each, table) == content)
+        first = next(each for each in stored if content_of(each, table) == content)
         if first.actor != audit.actor_name(actor):
             advice = f"Look at version {base.number}, and replace the table there if you still mean to."
             raise Conflict(f"Version {seen.number} is superseded, and {first.actor} has changed {table}. {advice}")
     return base
 
 
-def _content(version: BookVersion, table: str) -> object:
+def content_of(version: BookVersion, table: str) -> object:
     """What is equal for two versions only if their table is."""
     if table != "settings":
         return version.tables.get(table)

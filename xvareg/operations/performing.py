@@ -16,6 +16,7 @@ from xvareg.audit.services import witnessed_by
 from xvareg.jobs import leases, selectors, services
 from xvareg.jobs.models import Job
 from xvareg.operations import answers
+from xvareg.operations.overtaking import require_not_overtaken
 from xvareg.operations.waiting import despite_restarts
 from xvareg.operations.work import WORK
 
@@ -37,7 +38,7 @@ def perform(job_id: int) -> None:
                 result = despite_restarts(partial(_work, job))
             leases.report(job, partial(services.complete, job, result))
         except leases.Superseded:
-            log.info("Gave up job %s, which another worker now has.", job.pk)
+            log.info("Gave up job %s, which was cancelled or given to another worker.", job.pk)
         except services.Postponed as why:
             log.warning("Job %s will be tried again. %s", job.pk, why)
             leases.report(job, partial(services.postpone, job, why))
@@ -67,10 +68,11 @@ def _witness(job: Job, event: Event) -> None:
 
     The job learns of the decision in the same transaction, so that a later attempt does not make it again.
     """
-    job.recorded[event.action] = int(event.subject_id) if event.subject_id.isdecimal() else None
+    job.recorded[event.action] = event.pk
     if not leases.held(job).update(recorded=job.recorded, seen_at=timezone.now()):
         raise leases.Superseded
     _require_role(job)
+    require_not_overtaken(job, event)
 
 
 def _require_role(job: Job) -> None:

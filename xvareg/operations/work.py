@@ -23,6 +23,7 @@ from xvareg.filings.verification import verify_report
 from xvareg.groups.services import consolidate
 from xvareg.jobs import uploads
 from xvareg.jobs.models import Job, Kind
+from xvareg.jobs.selectors import subject_of
 from xvareg.mappings.replacing import replace_table
 from xvareg.mappings.selectors import mapping_named
 from xvareg.operations import answers
@@ -60,7 +61,7 @@ def _book(job: Job, book: int) -> BookVersion:
 
 
 def _stored(job: Job) -> int | None:
-    return job.recorded.get(LOADED) or job.recorded.get(RELOADED)
+    return subject_of(job, LOADED, RELOADED)
 
 
 def _load(job: Job, files: Files, as_folder: bool, settings: dict[str, str], mapping: str, run: bool) -> Result:
@@ -106,12 +107,12 @@ def _consolidate(job: Job, books: list[int], settings: dict[str, str], run: bool
 
 
 def _start(job: Job, book: int, settings: dict[str, str]) -> Result:
-    run = job.recorded.get("run.requested")
+    run = subject_of(job, "run.requested")
     return {"book": book, "run": run or runs.start_run(actor=job.actor, book=_book(job, book), settings=settings).pk}
 
 
 def _submit(job: Job, run: int, comment: str) -> Result:
-    filing = job.recorded.get("filing.submitted")
+    filing = subject_of(job, "filing.submitted")
     return {"filing": filing or filings.submit_filing(actor=job.actor, run=_run(job, run), comment=comment).pk}
 
 

@@ -100,8 +100,11 @@ def start_run(*, actor: Actor, book: BookVersion, settings: Mapping[str, str] | 
 def run_again(*, actor: Actor, run: Run) -> Run:
     """`start_run` for the current book of the run's date, with the settings that were given for that run."""
     require_role(actor=actor, institution=run.institution, roles=[Role.PREPARER])
-    book = current_book(institution=run.institution, as_of=run.as_of) or run.book
-    return start_run(actor=actor, book=book, settings=run.own_settings)
+    return start_run(actor=actor, book=book_to_run_again(run), settings=run.own_settings)
+
+
+def book_to_run_again(run: Run) -> BookVersion:
+    return current_book(institution=run.institution, as_of=run.as_of) or run.book
 
 
 @transaction.atomic

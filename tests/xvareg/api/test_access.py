@@ -40,7 +40,7 @@ ROLES = {
     "file_filing": {"preparer", "signer"},
     "assess_override send_back_filing comment_on_filing abandon_restatement review_corrected_runs": TEAM,
     "ask_question close_question": {"supervisor"},
-    "reply_to_question replay_run verify_trail verify_report": READERS,
+    "reply_to_question replay_run verify_trail verify_report cancel_job": READERS,
 }
 WORDS = {
     "table": "counterparties",

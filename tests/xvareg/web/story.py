@@ -139,7 +139,7 @@ def addresses(bank, story):
         "flag_clear": [story.flag.pk],
         **dict.fromkeys(["question", "question_close"], (story.question.pk,)),
         "event": [story.event.pk],
-        **dict.fromkeys(["job", "job_progress"], (story.job.pk,)),
+        **dict.fromkeys(["job", "job_progress", "job_cancel"], (story.job.pk,)),
         "audit_export": ["csv"],
         **dict.fromkeys(["person", "person_correct"], (story.person.pk,)),
         "affiliation": [story.affiliation.pk, "end"],

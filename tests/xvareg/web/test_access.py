@@ -35,7 +35,7 @@ WHO = {
         "override_decide override_assess change_decide permission_decide filing_move run_seal": TEAM,
         "corrections_review": TEAM,
         "question_new question_close": {"supervisor"},
-        "question run_replay audit_verify verify": READERS,
+        "question run_replay audit_verify verify job_cancel": READERS,
     }.items()
     for name in names.split()
 }
@@ -84,7 +84,7 @@ def test_each_role_reaches_its_own_routes_and_no_others(bank, story):
                 statuses, expected = {attempt(client, m, url).status_code for m in METHODS[name] if m != "HEAD"}, {403}
             else:
                 statuses = {attempt(client, first_method(name), url).status_code}
-                expected = {409} if name == "run_cancel" else {200, 302}  # the run has ended
+                expected = {409} if name in ("run_cancel", "job_cancel") else {200, 302}  # both have ended
             faults += [(role, name, statuses)] * (not statuses <= expected)
     assert faults == []
 

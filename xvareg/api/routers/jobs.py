@@ -12,6 +12,7 @@ from xvareg.api.access import READ, Request, one
 from xvareg.api.shapes import Pages, Username
 from xvareg.jobs import selectors
 from xvareg.jobs.models import Job
+from xvareg.operations import askers
 
 router = Router(auth=READ)
 
@@ -38,6 +39,12 @@ class JobDetail(JobOut):
     )
 
 
+def _job(request: Request, job: int) -> Job:
+    found = one(selectors.jobs(institution=request.auth.institution), pk=job)
+    askers.check_read(actor=request.auth.user, job=found)
+    return found
+
+
 def _detail(job: Job) -> dict[str, Any]:
     outcome = selectors.outcome_of(job) if job.is_finished else {}
     return JobOut.from_orm(job).model_dump() | {name: outcome.get(name) for name in ("result", "refusal")}
@@ -58,4 +65,10 @@ def list_jobs(request: Request) -> QuerySet[Job]:
 @router.get("/jobs/{int:job}", response=JobDetail)
 def get_job(request: Request, job: int) -> dict[str, Any]:
     """Poll it until its status is completed or failed."""
-    return _detail(one(selectors.jobs(institution=request.auth.institution), pk=job))
+    return _detail(_job(request, job))
+
+
+@router.post("/jobs/{int:job}/cancel", response=JobDetail)
+def cancel_job(request: Request, job: int) -> dict[str, Any]:
+    """End a job of your own that has not yet taken effect. It then counts as failed."""
+    return _detail(askers.cancel_job(actor=request.auth.user, job=_job(request, job)))

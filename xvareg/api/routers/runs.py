@@ -101,10 +101,14 @@ def get_run(request: Request, run: int) -> Run:
     return run_at(request, run)
 
 
-@router.post("/runs/{int:run}/again", response={202: RunOut}, auth=PREPARE)
-def run_again(request: Request, run: int) -> Status[Run]:
+@router.post("/runs/{int:run}/again", response={202: RunOut | JobDetail}, auth=PREPARE)
+def run_again(request: Request, run: int, job: AsJob = False) -> Status[Run] | HttpResponse:
     """Queue a run of the date's current book, with the settings that were given for this run."""
-    return Status(202, services.run_again(actor=request.auth.user, run=run_at(request, run)))
+    user, found = request.auth.user, run_at(request, run)
+    if job:
+        book = services.book_to_run_again(found)
+        return accepted(asking.to_start(actor=user, book=book, settings=found.own_settings))
+    return Status(202, services.run_again(actor=user, run=found))
 
 
 @router.post("/runs/{int:run}/cancel", response=RunOut, auth=PREPARE)

@@ -12,16 +12,17 @@ from django_htmx.http import HttpResponseClientRefresh
 from calculations.core.findings import BookRefused
 from calculations.corrections.recalculation import Outcome
 from xvareg.accounts import mail
-from xvareg.accounts.access import READERS, full_name
+from xvareg.accounts.access import READERS, full_name, permits
 from xvareg.accounts.errors import Refused
 from xvareg.accounts.models import Role
 from xvareg.filings import notices
 from xvareg.filings.models import Filing
 from xvareg.jobs import selectors
-from xvareg.jobs.models import Job, Kind
+from xvareg.jobs.models import BOOK_KINDS, Job, Kind
+from xvareg.operations import askers
 from xvareg.operations.answers import result_of
 from xvareg.portfolio.models import BookVersion
-from xvareg.web.access import PageRequest, one, page, to
+from xvareg.web.access import POST, PageRequest, one, page, to
 from xvareg.web.corrected import recalculation_parts
 from xvareg.web.findings import refusal_parts
 from xvareg.web.forms import done
@@ -49,7 +50,7 @@ def _arrive(request: PageRequest, job: Job, made: Link) -> HttpResponse:
 
 def _notices(job: Job) -> list[str]:
     """What whoever stored a book must know of its date's filing."""
-    if job.kind not in (Kind.LOAD, Kind.REPLACE, Kind.CONSOLIDATE):
+    if job.kind not in BOOK_KINDS:
         return []
     book = BookVersion.objects.get(pk=result_of(job)["book"])
     return list(notices.of_the_current_book(institution=job.institution, as_of=book.as_of))
@@ -172,7 +173,9 @@ def _asker(job: Job) -> str:
 
 
 def _job(request: PageRequest, pk: int) -> Job:
-    return one(selectors.jobs(institution=request.institution), pk=pk)
+    job = one(selectors.jobs(institution=request.institution), pk=pk)
+    askers.check_read(actor=request.user, job=job)
+    return job
 
 
 @page(*READERS)
@@ -188,7 +191,10 @@ def job_page(request: PageRequest, pk: int) -> HttpResponse:
         ("Comment", job.arguments.get("comment")),
     ]
     parts = _outcome(request, job) if job.is_finished else [progress_part(request, job)]
-    frame = {"trail": [Link("Jobs", to(request, "jobs"))], "actions": [Link("Back", _asked_at(request, job))]}
+    actions = [Link("Back", _asked_at(request, job))]
+    if permits(askers.check_cancel, actor=request.user, job=job):
+        actions.append(Link("Cancel the job", to(request, "job_cancel", pk), post=True))
+    frame = {"trail": [Link("Jobs", to(request, "jobs"))], "actions": actions}
     return show(request, job.title, [*parts, Panel("About", [Facts(facts)])], states=[job.status], **frame)
 
 
@@ -201,10 +207,17 @@ def progress(request: PageRequest, pk: int) -> HttpResponse:
     return _arrive(request, job, made) if made else HttpResponseClientRefresh()
 
 
+@page(*READERS, methods=POST)
+def cancel(request: PageRequest, pk: int) -> HttpResponse:
+    askers.cancel_job(actor=request.user, job=_job(request, pk))
+    return done(request, "The job is cancelled.", to(request, "job", pk))
+
+
 @page(*READERS)
 def job_list(request: PageRequest) -> HttpResponse:
     def row(job: Job) -> list[object]:
-        title = Link(job.title, to(request, "job", job.pk))
+        readable = permits(askers.check_read, actor=request.user, job=job)
+        title = Link(job.title, to(request, "job", job.pk)) if readable else job.title
         return [title, state(job.status), _asker(job), job.created_at, job.finished_at]
 
     found = listing(
@@ -229,6 +242,7 @@ urlpatterns = [
     path("jobs/", job_list, name="jobs"),
     path("jobs/<int:pk>/", job_page, name="job"),
     path("jobs/<int:pk>/progress/", progress, name="job_progress"),
+    path("jobs/<int:pk>/cancel/", cancel, name="job_cancel"),
     path("mail/", undelivered_mail, name="undelivered_mail"),
 ]
 MENU = [Entry("Review", "Jobs", "jobs", 80), Entry("Settings", "Undelivered e-mail", "undelivered_mail", 80)]
