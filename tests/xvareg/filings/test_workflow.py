@@ -3,8 +3,8 @@
 1. A filed figure equals a fresh calculation of the current book with exactly the approved overrides.
 2. Nothing that is filed ever changes.
 
-The machine keeps its own account of books, overrides and filings. It learns from the services only whether an act was
-refused, and whether an approval was the last one needed.
+The machine keeps its own account of books, overrides, standing changes and filings. It learns from the services only
+whether an act was refused, whether an approval was the last one needed, and which conflicts await a choice.
 """
 
 from collections import Counter
@@ -30,11 +30,11 @@ from hypothesis.stateful import (
 from tests.support import run_book, write_book
 from tests.xvareg.team import PARTIES, Q2, Q3, TRADES, terms
 from xvareg.accounts.errors import Refused
-from xvareg.approvals import overrides
+from xvareg.approvals import overrides, proposals
 from xvareg.approvals.models import OverrideVersion
 from xvareg.audit import blobs
 from xvareg.audit.selectors import head
-from xvareg.filings import books, checks, effects, selectors, services
+from xvareg.filings import books, checks, effects, selectors, services, standing
 from xvareg.filings.materiality import register_of
 from xvareg.filings.models import UNDER_REVIEW, Filing
 from xvareg.operations.verification import check
@@ -51,7 +51,10 @@ RULEBOOK = "basel"  # it has none of the EBA's forms, which would take half the 
 APPROVERS = ("approver", "second", "both")  # the last is a preparer too
 WEIGHTS = {"AA": 0.2, "A": 0.5, "BB": 1.0, "B": 1.5}  # of a corporate, Basel CRE20.42
 FIGURES = ("trades", "notional", "ead", "rwa", "k_ccr", "k_cva")
-REACHED = ("first filing", "restatement filed", "filed with an override", "edit decided", "stale run refused")
+REACHED = (
+    *("first filing", "restatement filed", "filed with an override", "filed with a standing change"),
+    *("edit decided", "stale run refused"),
+)
 
 
 class Change(NamedTuple):
@@ -80,6 +83,19 @@ class Account:
         if day in self.kept:
             return self.kept[day]
         return self.approved if self.approved and self.approved.covers(day) else None
+
+
+@dataclass
+class Rerating:
+    """What the machine knows of one approved standing change."""
+
+    record: object
+    change: Change
+    kept: set | None = None  # once it is revoked, the filed dates that still have it
+    ended: date = date.max  # from which the upload's value was taken
+
+    def reaches(self, day):
+        return self.change.starts <= day and (self.kept is None or day in self.kept)
 
 
 def tables(notional, changes=()):
@@ -143,6 +159,8 @@ class Workflow(RuleBasedStateMachine):
         self.versions = {}  # by date and T1's notional
         self.chosen = {day: [] for day in DATES}  # the notionals that are not withdrawn, the current one last
         self.accounts = []
+        self.reratings = []
+        self.filed_reratings = {}  # by date
         self.filed = {}  # by date: the filing, its EAD, and the terms of each override in it
         self.locked = set()
         self.snapshots = []
@@ -264,6 +282,35 @@ class Workflow(RuleBasedStateMachine):
             account.kept = {day: change for day, change in filed.items() if account.approved or day in account.kept}
             account.approved = None
 
+    # Standing changes
+
+    @rule(party=st.sampled_from(["CP", "GOOD"]), number=picks, day=dates, person=preparers)
+    def rerate(self, party, number, day, person):
+        rating = value_for("rating", number)
+        given = {"table": "counterparties", "key": party, "values": {"rating": rating}, "reason": "Rerated."}
+        if made := self.attempt(standing.propose_change, person, institution=self.team.bank, starts=day, **given):
+            self.team.agree(made)
+            self.reratings.append(Rerating(made, Change("counterparties.rating", party, rating, day, date.max)))
+
+    @precondition(lambda self: self.reratings)
+    @rule(which=picks)
+    def revoke_rerating(self, which):
+        found = pick(self.reratings, which)
+        if self.attempt(proposals.revoke, "approver", record=found.record, comment="No."):
+            found.kept = {day for day in self.locked if found in self.filed_reratings[day] and found.reaches(day)}
+
+    def settle_conflicts(self, day, choice):
+        run = self.team.bank.runs.filter(as_of=day).first()
+        for each in standing.conflicts(run=run) if run else ():
+            given = {"run": run, "change": each.change, "column": each.column, "choice": choice, "comment": "So."}
+            if self.attempt(standing.resolve_conflict, "preparer", **given) and choice == "upload":
+                next(found for found in self.reratings if found.record == each.change).ended = day
+
+    def reratings_on(self, day):
+        in_order = sorted(self.reratings, key=lambda each: each.change.starts)
+        latest = {each.change.scope: each for each in in_order if each.reaches(day)}
+        return [each for each in latest.values() if day < each.ended]
+
     # Filings
 
     @rule(
@@ -298,8 +345,8 @@ class Workflow(RuleBasedStateMachine):
             self.team.explain_all(run)
         return self.attempt(services.submit_filing, person, run=run)
 
-    @rule(day=dates, notional=notionals)
-    def close(self, day, notional):
+    @rule(day=dates, notional=notionals, choice=st.sampled_from(["site", "upload"]))
+    def close(self, day, notional, choice):
         """Settle the edits, and try to file what there is. If that is refused, do what the checklist asks."""
         if day in self.locked:
             return
@@ -313,6 +360,7 @@ class Workflow(RuleBasedStateMachine):
         if not self.chosen[day]:
             self.upload(day, notional, "preparer")
         self.run(day, "preparer")
+        self.settle_conflicts(day, choice)
         self.push(day, 0, "preparer", APPROVERS, 4)
         if day not in self.locked:  # submitting may have found an override material
             for account in self.accounts:
@@ -341,11 +389,16 @@ class Workflow(RuleBasedStateMachine):
     def approved_for(self, day):
         return {each.record.pk: change for each in self.accounts if (change := each.on(day))}
 
+    def right_book(self, day):
+        """Overrides apply on top of standing changes."""
+        changes = [*(each.change for each in self.reratings_on(day)), *self.approved_for(day).values()]
+        return tables(self.chosen[day][-1], changes)
+
     def was_filed(self, filing):
         day, run = filing.as_of, filing.run
         changes = self.approved_for(day)
         assert len({change[:2] for change in changes.values()}) == len(changes), "two overrides of one value"
-        book = tables(self.chosen[day][-1], changes.values())
+        book = self.right_book(day)
         fresh = run_book({"as_of": day, "rulebook": RULEBOOK}, **book).summary
         figures = {name: run.summary[name] for name in FIGURES}
         assert figures == pytest.approx({name: fresh[name] for name in FIGURES} | by_hand(book), rel=1e-12)
@@ -358,6 +411,8 @@ class Workflow(RuleBasedStateMachine):
         assert {filing.approver, filing.signer}.isdisjoint([filing.preparer, run.created_by, run.book.created_by])
         self.reached.update(["restatement filed" if day in self.filed else "first filing"])
         self.reached["filed with an override"] += bool(changes)
+        self.filed_reratings[day] = self.reratings_on(day)
+        self.reached["filed with a standing change"] += bool(self.filed_reratings[day])
         self.filed[day] = filing, figures["ead"], changes
         self.locked.add(day)
         self.snapshots.append((filing, frozen(filing)))
@@ -371,7 +426,7 @@ class Workflow(RuleBasedStateMachine):
         for day in (day for day in DATES if day not in self.locked):
             run = self.team.bank.runs.filter(as_of=day).first()
             if run and not run.filings.exclude(filed_at=None).exists():
-                right = self.chosen[day] and by_hand(tables(self.chosen[day][-1], self.approved_for(day).values()))
+                right = self.chosen[day] and by_hand(self.right_book(day))
                 found = {name: run.summary[name] for name in ("ead", "rwa")}
                 assert (right and found == pytest.approx(right)) or checks.stale_reasons(run=run)
 
