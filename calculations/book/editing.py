@@ -22,6 +22,7 @@ from calculations.book.settings import FROM_MAPPING, SettingsDraft, entries_give
 from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
 from calculations.book.tables import GIVEN_TABLES, TABLES
 from calculations.book.tables.classes import NATIONAL_RATINGS
+from calculations.book.tables.mapped import MAPPED_ROWS
 from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 from calculations.core.misspelling import suggestion
@@ -93,13 +94,16 @@ def with_table(
     if table == "settings":
         return _with_settings_sheet(book, sheet, mapping, settings or {})
     draft = draft_table(sheet, mapping.tables.get(table))
-    frame = draft.frame(draft.readings, _settings_under(book, mapping))
+    frame = draft.frame(draft.readings, _settings_under(book, mapping), book.fx_rates)
+    others = book[MAPPED_ROWS.name].query("table != @table")
+    accounted = pd.concat([others, *draft.accounted], ignore_index=True)
     if table == NATIONAL_RATINGS.name and not sheet.national.items() <= national_scales(frame).items():
         message = "the book's ratings were read through it, so grades can only be added. Load the files again."
         raise _refusal(table, message)
     if mapping.label:
         sheet.report(Severity.NOTE, "file.mapping", f"read with the mapping {mapping.label}.")
-    return checked(replace(book, tables={**book.tables, table: frame}, findings=(*kept, *sheet.findings)))
+    tables = {**book.tables, table: frame, MAPPED_ROWS.name: accounted}
+    return checked(replace(book, tables=tables, findings=(*kept, *sheet.findings)))
 
 
 def _on_scales(book: Book, sheet: Sheet) -> Sheet:

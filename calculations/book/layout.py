@@ -16,7 +16,7 @@ from calculations.book.headers import HeaderUnit
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import TEXT, UNSAVED_FORMULA, Sheet, shown
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import Severity
 
 _TOTAL = re.compile(
@@ -137,13 +137,20 @@ def check_scale(sheet: Sheet, units: Mapping[str, HeaderUnit]) -> None:
             sheet.report(Severity.ERROR, "file.scale", message, row=row, value=shown(text))
 
 
-def check_totals(sheet: Sheet, totals: Totals, frame: pd.DataFrame) -> None:
-    """A total that the rows do not add up to suggests a truncated file or a misread column."""
+def check_totals(sheet: Sheet, totals: Totals, frame: pd.DataFrame, unseen: Mapping[str, Floats]) -> None:
+    """A total that the rows do not add up to suggests a truncated file or a misread column.
+
+    `unseen` is what a mapping has filtered or scaled out of a column's sum, under each decimal mark.
+    """
     for name, (row, text) in totals.items():
-        stated = [number for number in parse_number(text)[:2] if not math.isnan(number)]
+        ways = zip(parse_number(text)[:2], unseen.get(name, (0, 0)), strict=True)
+        stated = [(number, more) for number, more in ways if not math.isnan(number)]
         if stated and TABLES[sheet.table].column(name).kind == Kind.NUMBER:
             total = frame[name].sum()
-            if all(abs(total - number) > max(1, 0.005 * len(frame), 1e-9 * abs(total)) for number in stated):
+            if all(
+                abs(total + more - number) > max(1, 0.005 * len(frame), 1e-9 * abs(total)) for number, more in stated
+            ):
+                total += stated[0][1]
                 message = (
                     f"the totals row says {shown(text)}, but the rows add up to {total:,.2f}. Look for missing rows."
                 )

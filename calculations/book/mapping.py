@@ -1,7 +1,7 @@
 """A mapping: how one source system's files, columns and codes correspond to ours."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -13,13 +13,15 @@ import pyarrow.compute as pc
 from calculations.book import limits
 from calculations.book.formats.json_text import parse_json
 from calculations.book.headers import header_key
+from calculations.book.mapping_steps import STEPS, Filter, Legs, Scale, Sign, is_text, is_texts, step_faults, steps_from
 from calculations.book.names import column_index, table_named
 from calculations.book.sheet import NATIVE, TEXT, Unreadable, as_text, shown
 from calculations.book.tables import TABLES
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.core.misspelling import suggestion
 
-FORMAT_VERSION = 1
+FIRST_FORMAT, FORMAT_VERSION = 1, 2  # a mapping without steps keeps the first, which every release reads
+_PARTS = ("source", "columns", "codes", "constants", *STEPS)
 CONVENTIONS = {"date_order": ("dmy", "mdy"), "decimal_mark": ("point", "comma")}
 
 
@@ -34,6 +36,21 @@ class TableMapping:
     columns: Mapping[str, str] = field(default_factory=dict)  # their header to our column, or to "" to ignore it
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by our column: their code to our value
     constants: Mapping[str, str] = field(default_factory=dict)  # by our column: the value where the file has none
+    filters: Sequence[Filter] = field(default_factory=list)
+    scales: Sequence[Scale] = field(default_factory=list)
+    sign: Sign | None = None
+    legs: Legs | None = None
+
+    @property
+    def steps(self) -> list[Filter | Scale | Sign | Legs]:
+        """In the order in which they apply."""
+        return [*self.filters, *self.scales, *filter(None, (self.sign, self.legs))]
+
+    @property
+    def step_headers(self) -> list[str]:
+        """Those of the file's headers that the steps read."""
+        headers = [each.header for each in (*self.filters, self.sign) if each]
+        return list(dict.fromkeys(filter(None, [*headers, *((self.legs.order, self.legs.split) if self.legs else ())])))
 
     @cached_property
     def renamed(self) -> dict[str, str]:
@@ -71,10 +88,9 @@ class SourceMapping:
         return None
 
     def to_dict(self) -> dict[str, Any]:
-        tables = {
-            name: {key: part for key, part in asdict(table).items() if part} for name, table in self.tables.items()
-        }
-        return {"format": FORMAT_VERSION, "settings": dict(self.settings), "tables": tables}
+        tables = {name: asdict(table, dict_factory=_without_blanks) for name, table in self.tables.items()}
+        version = FORMAT_VERSION if any(table.steps for table in self.tables.values()) else FIRST_FORMAT
+        return {"format": version, "settings": dict(self.settings), "tables": tables}
 
     def to_json(self) -> bytes:
         return json.dumps(self.to_dict(), indent=2, sort_keys=True, ensure_ascii=False).encode() + b"\n"
@@ -94,25 +110,23 @@ class SourceMapping:
             raise BookRefused(
                 Finding(severity=Severity.ERROR, code="mapping.invalid", file=label, message=fault) for fault in faults
             )
-        tables = {name: TableMapping(**table) for name, table in sorted(content.get("tables", {}).items())}
+        tables = {
+            name: TableMapping(**table | steps_from(table)) for name, table in sorted(content.get("tables", {}).items())
+        }
         return cls(tables, content.get("settings", {}), label)
 
 
-def _is_text(value: Any) -> bool:
-    return isinstance(value, str) and value.replace("\n", "").replace("\u00a0", "").isprintable()
-
-
-def _is_texts(value: Any) -> bool:
-    return isinstance(value, dict) and all(_is_text(key) and _is_text(text) for key, text in value.items())
+def _without_blanks(parts: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: part for key, part in parts if part}
 
 
 def _faults(content: Any) -> list[str]:
     if not isinstance(content, dict) or set(content) - {"format", "settings", "tables"}:
         return ["a mapping is an object with the keys format, settings and tables. Remove any other."]
-    if content.get("format", FORMAT_VERSION) != FORMAT_VERSION:
-        return [f"it has format {shown(str(content['format']))}, not {FORMAT_VERSION}. Upgrade xvareg to read it."]
+    if content.get("format", FORMAT_VERSION) not in (FIRST_FORMAT, FORMAT_VERSION):
+        return [f"it has format {shown(str(content['format']))}, not 1 or 2. Upgrade xvareg to read it."]
     settings, tables = content.get("settings", {}), content.get("tables", {})
-    if not _is_texts(settings) or not isinstance(tables, dict):
+    if not is_texts(settings) or not isinstance(tables, dict):
         return ["settings and tables must be objects, and each setting text. Correct them."]
     faults = [
         f"settings cannot give {shown(key)} as '{shown(value)}'. "
@@ -132,11 +146,11 @@ def _faults(content: Any) -> list[str]:
 
 
 def _table_faults(name: str, table: Any) -> list[str]:
-    if not isinstance(table, dict) or set(table) - {"source", "columns", "codes", "constants"}:
-        return ["give an object with the keys source, columns, codes and constants, and no other."]
+    if not isinstance(table, dict) or set(table) - set(_PARTS):
+        return [f"give an object with any of the keys {', '.join(_PARTS)}, and no other."]
     columns, codes, constants = (table.get(part, {}) for part in ("columns", "codes", "constants"))
     texts = [columns, constants, *(codes.values() if isinstance(codes, dict) else [None])]
-    if not _is_text(table.get("source", "")) or not all(map(_is_texts, texts)):
+    if not is_text(table.get("source", "")) or not all(map(is_texts, texts)):
         return ["source must be text, and columns, constants and each column's codes objects of text. Quote numbers."]
     known, targets = {column.name for column in TABLES[name].columns}, [ours for ours in columns.values() if ours]
     faults = [
@@ -144,6 +158,7 @@ def _table_faults(name: str, table: Any) -> list[str]:
         for ours in dict.fromkeys([*targets, *codes, *constants])
         if ours not in known
     ]
+    faults += step_faults(name, table)
     for ours, pairs in codes.items():
         if len({(code_key(code), value) for code, value in pairs.items()}) > len(set(map(code_key, pairs))):
             faults.append(f"two codes of {shown(ours)} differ only in case or padding, but not in meaning. Keep one.")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
@@ -51,8 +52,20 @@ class Book:
         """The book's number for a row of a file."""
         return row + next((each.offset for each in self.origins if (each.table, each.file) == (table, file)), 0)
 
+    @cached_property
+    def _second_legs(self) -> dict[int, int]:
+        joined = self["mapped_rows"].dropna(subset="joined_to")
+        return dict(zip(joined["joined_to"].astype(int).tolist(), joined["file_row"].astype(int).tolist(), strict=True))
+
+    def on_its_leg(self, finding: Finding) -> Finding:
+        """A finding on a second leg that a mapping joined to its trade names that leg's own row."""
+        if finding.table == "trades" and finding.column.endswith("_2") and finding.row in self._second_legs:
+            return replace(finding, row=self._second_legs[finding.row])
+        return finding
+
     def located(self, finding: Finding) -> Finding:
         """The finding with its file, and its row there."""
+        finding = self.on_its_leg(finding)
         if not (self.origins and finding.row) or self.row_from(finding.table, finding.file, 0):
             return finding if finding.file else replace(finding, file=self.files.get(finding.table, ""))
         origin = self.origin(finding.table, finding.row)

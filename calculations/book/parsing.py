@@ -31,8 +31,9 @@ from calculations.book.cells.measures import (
 )
 from calculations.book.cells.terms import TermReadings, finish_terms, read_terms
 from calculations.book.frames import NUMBERS, complete, empty_table
-from calculations.book.headers import HeaderUnit, match_headers, report_missing
+from calculations.book.headers import HeaderUnit, header_key, match, match_headers, report_missing
 from calculations.book.mapping import TableMapping
+from calculations.book.reshaping.draft import Reshaping
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import Sheet
 from calculations.book.tables import TABLES
@@ -47,6 +48,12 @@ class TableDraft:
     columns: dict[str, pd.Series] = field(default_factory=dict)
     readings: list[Readings] = field(default_factory=list)
     totals: layout.Totals = field(default_factory=dict)
+    reshaping: Reshaping | None = None  # where the mapping has steps
+
+    @property
+    def accounted(self) -> list[pd.DataFrame]:
+        """Its rows of `mapped_rows`, once its frame is made."""
+        return self.reshaping.accounted if self.reshaping else []
 
     def add(self, cells: ColumnCells) -> None:
         name, kind = cells.column.name, cells.column.kind
@@ -69,6 +76,7 @@ class TableDraft:
             if isinstance(readings, TermReadings):
                 typed = {column.name: finish_terms(readings, values)}
             elif not isinstance(readings, TimeReadings):
+                values = self.reshaping.numbers(readings.cells, values, self.columns) if self.reshaping else values
                 typed = {column.name: finish_numbers(readings.cells, values)}
             elif column.kind == Kind.DATE:
                 typed = {column.name: as_dates(values)}
@@ -77,10 +85,15 @@ class TableDraft:
                 typed = dict(zip((column.name, f"{column.name}_date"), times, strict=True))
             self.columns |= {name: pd.Series(array, copy=False) for name, array in typed.items()}
 
-    def frame(self, book: Sequence[Readings], settings: Mapping[str, Any]) -> pd.DataFrame:
+    def frame(
+        self, book: Sequence[Readings], settings: Mapping[str, Any], fx_rates: Mapping[str, float] | None = None
+    ) -> pd.DataFrame:
+        """`fx_rates` serve to add up the market values of legs in two currencies."""
         if not len(self.sheet):
             return empty_table(self.sheet.table)
         self.settle(book, settings)
+        if self.reshaping:
+            self.reshaping.direct(self.cells, self.columns)
         if self.sheet.table == "trades" and "direction" in self.cells:
             self.columns["direction"] = resolve_sides(self.cells["direction"], self.columns)
         named = self.sheet.table == "trades" and "product" in self.cells and "exchange_traded" not in self.cells
@@ -92,29 +105,36 @@ class TableDraft:
         for readings in self.readings:
             if isinstance(readings, NumberReadings):
                 check_currencies(readings, frame, settings.get("reporting_currency"))
-        layout.check_totals(self.sheet, self.totals, frame)
-        return frame
+        layout.check_totals(self.sheet, self.totals, frame, self.reshaping.unseen if self.reshaping else {})
+        return self.reshaping.finish(frame, self.cells, fx_rates) if self.reshaping else frame
 
 
 def draft_table(sheet: Sheet, mapping: TableMapping | None = None) -> TableDraft:
     table, mapping = TABLES[sheet.table], mapping or TableMapping()
     sheet = layout.without_blank_rows(sheet)
     has_values = [layout.has_values(column) for column in sheet.columns]
-    found = match_headers(sheet, has_values, mapping.renamed)
-    sheet, totals = layout.data_rows(sheet, {name: place for name, (place, _) in found.items()})
-    arrays = mapping.apply({name: sheet.columns[place] for name, (place, _) in found.items()}, len(sheet))
+    steps_only = {header_key(header): "" for header in mapping.step_headers if not match(header, table.name)}
+    found = match_headers(sheet, has_values, steps_only | mapping.renamed)
+    places, units = {name: at for name, (at, _) in found.items()}, {name: unit for name, (_, unit) in found.items()}
+    sheet, totals = layout.data_rows(sheet, places)
+    if reshaping := Reshaping(mapping, sheet) if mapping.steps else None:
+        reshaping.filter(places, totals)
+        sheet, units = reshaping.sheet, {name: reshaping.unit(name, unit) for name, unit in units.items()}
+    arrays = mapping.apply({name: sheet.columns[place] for name, place in places.items()}, len(sheet))
+    arrays = reshaping.arrays(arrays) if reshaping else arrays
     if len(sheet) or (table.required and not found):
         report_missing(sheet, set(arrays))
-    if len(sheet):
-        layout.check_scale(sheet, {name: unit for name, (_, unit) in found.items()})
+    if len(sheet) and not (reshaping and reshaping.states_scale):
+        layout.check_scale(sheet, units)
     if table.name == "ledger":
         arrays = split_tolerance(arrays)
-    draft = TableDraft(sheet, totals=totals)
+    draft = TableDraft(sheet, totals=totals, reshaping=reshaping)
     subjects = arrays.get(table.columns[0].name)
     for column in table.columns if len(sheet) else ():
-        if column.name in arrays and (column.required or layout.has_values(arrays[column.name])):
-            unit = found[column.name][1] if column.name in found else HeaderUnit()
-            draft.add(ColumnCells(sheet, _as_written(table.name, column), arrays[column.name], unit, subjects))
+        matters = column.required or bool(mapping.legs and column.name == "rate_2")  # even if it is empty
+        if column.name in arrays and (matters or layout.has_values(arrays[column.name])):
+            written = _as_written(table.name, reshaping.as_written(column) if reshaping else column)
+            draft.add(ColumnCells(sheet, written, arrays[column.name], units.get(column.name, HeaderUnit()), subjects))
     return draft
 
 

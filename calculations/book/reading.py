@@ -5,6 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from calculations.book.cells.words import national_scales
 from calculations.book.checks import checked
 from calculations.book.fire import with_fire
@@ -17,6 +19,7 @@ from calculations.book.settings import Entry, SettingsDraft, default_of, entries
 from calculations.book.sources import source_files
 from calculations.book.tables import SETTINGS, TABLES, TRANSACTION_TABLES
 from calculations.book.tables.classes import NATIONAL_RATINGS
+from calculations.book.tables.mapped import MAPPED_ROWS
 from calculations.core.findings import Finding, Severity
 
 __all__ = ["read_book", "read_files", "source_files"]
@@ -57,7 +60,12 @@ def read_files(
     drafts |= {name: draft_table(sheet, mapping.tables.get(name)) for name, sheet in waiting.items()}
     evidence = [*stated.readings, *(readings for draft in drafts.values() for readings in draft.readings)]
     values = stated.values(evidence, {name: default_of(column) for name, column in SETTINGS.items()})
-    tables = {name: drafts[name].frame(evidence, values) if name in drafts else empty_table(name) for name in TABLES}
+    tables = {name: empty_table(name) for name in TABLES}
+    for name in sorted(drafts, key=lambda name: name != "fx"):
+        rates = Book(values, tables).fx_rates if name == "trades" else None
+        tables[name] = drafts[name].frame(evidence, values, rates)
+    if accounted := [rows for name in sorted(drafts) for rows in drafts[name].accounted]:
+        tables[MAPPED_ROWS.name] = pd.concat(accounted, ignore_index=True)
 
     findings = [*found.findings, *(finding for sheet in found.sheets.values() for finding in sheet.findings)]
     book = Book(values, tables, stated.parameters, {name: sheet.file for name, sheet in found.sheets.items()})

@@ -67,6 +67,18 @@ OUTPUTS = Outputs(
             ),
         ),
         ResultTable(
+            "file_counts",
+            "Rows that a mapping filtered or joined",
+            key=("table",),
+            fields=(
+                Field("table", Unit.TEXT, "Table"),
+                Field("in_file", Unit.COUNT, "In the file"),
+                Field("filtered", Unit.COUNT, "Filtered out", "The book's table `mapped_rows` names each."),
+                Field("joined", Unit.COUNT, "Joined", "Second legs, which are part of another row."),
+                Field("read", Unit.COUNT, "Read", "As in `row_counts`."),
+            ),
+        ),
+        ResultTable(
             "exclusions",
             "Excluded rows",
             key=("table", "subject", "reason"),

@@ -263,7 +263,7 @@ STEPS: dict[str, Step] = {
         "*_returns.* income costs xva hedge_cost net_income life capital* roe* annual_roe least_spread_bp",
     ),
     "backtests": Step(Level.BOOK, "backtests.* backtest_moves.* backtest_values.*"),
-    "exclusions": Step(Level.TRADE, "exclusions.* row_counts.*"),
+    "exclusions": Step(Level.TRADE, "exclusions.* row_counts.* file_counts.*"),
     "controls": Step(Level.BOOK, "reconciliation.* parallel_run.* large_moves.*"),
     "group": Step(Level.BOOK, "group_*.* intragroup_*.* netting_sets.member"),
 }

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from calculations.book.tables.mapped import FILTERED, JOINED
 from calculations.core.arrays import is_among
 from calculations.core.findings import Severity
 from calculations.engine.left_out import account_for_left_out
@@ -20,6 +21,10 @@ def open_tables(calc: Calculation) -> None:
 def review_book(calc: Calculation) -> None:
     calc.findings += [*calc.book.findings, *method_findings(calc.book, calc.rules)]
     account_for_left_out(calc)
+    if len(mapped := calc.book["mapped_rows"]):
+        counts = pd.crosstab(mapped["table"], mapped["treatment"]).reindex(columns=[FILTERED, JOINED], fill_value=0)
+        counts["read"] = [len(calc.book[table]) for table in counts.index]
+        calc.tables["file_counts"] = counts.assign(in_file=counts.sum(axis=1)).reset_index()
 
 
 def check_stated_results(calc: Calculation) -> None:

@@ -54,7 +54,9 @@ def _simulate_gross(calc: Calculation) -> None:
 
 
 PORTFOLIO = Stage("Portfolio", opening.open_tables, writes=("trades", "netting_sets", "counterparties"))
-BOOK = Stage("Book", opening.review_book, checks=(opening.check_stated_results,), refuses=False)
+BOOK = Stage(
+    "Book", opening.review_book, writes=("file_counts",), checks=(opening.check_stated_results,), refuses=False
+)
 PRICES = Stage(
     "Prices",
     pricing.price,

@@ -146,6 +146,7 @@ class Calculation:
 
     def _row_counts(self, exclusions: pd.DataFrame | None) -> pd.DataFrame:
         read = pd.Series({name: len(table) for name, table in self.book.tables.items() if len(table)})
+        read = read.drop("mapped_rows", errors="ignore")  # it lists what was not read
         left_out = (
             pd.Series() if exclusions is None else exclusions.drop_duplicates(["table", "subject", "row"])["table"]
         )

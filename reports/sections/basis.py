@@ -8,7 +8,7 @@ import pandas as pd
 from calculations.catalog.schema import Field, Unit
 from calculations.rulebooks import Parameter, load_rulebook
 from calculations.rulebooks.selection import LINEAGE
-from reports.document import Block, Paragraph, Table
+from reports.document import Block, Paragraph, Table, result_table
 from reports.document.formatting import counted, long_date
 from reports.quarter import Quarter
 from reports.sections.method_texts import METHODS
@@ -100,10 +100,18 @@ def _rows(quarter: Quarter) -> Iterator[Block]:
         f"Of {counted(read, 'row')} read from {counted(len(counts), 'table')}, the run used {used:,} and excluded "
         f"{excluded:,}. The reconciliation gives the counts by table."
     )
+    if len(quarter.results["file_counts"]):
+        yield result_table(quarter.results, "file_counts")
+        if len(filtered := quarter.book["mapped_rows"].query("reason != ''")):
+            yield _reasons("Reasons for filtering", filtered)
     if len(exclusions := quarter.results["exclusions"]):
-        reasons = exclusions.groupby(["table", "reason"]).size().reset_index(name="rows")
-        fields = [Field("table", Unit.TEXT, "Table"), Field("reason", Unit.TEXT, "Reason")]
-        yield Table("Reasons for exclusion", reasons, [*fields, Field("rows", Unit.COUNT, "Rows")], most_rows=25)
+        yield _reasons("Reasons for exclusion", exclusions)
+
+
+def _reasons(title: str, rows: pd.DataFrame) -> Table:
+    reasons = rows.groupby(["table", "reason"]).size().reset_index(name="rows")
+    fields = [Field("table", Unit.TEXT, "Table"), Field("reason", Unit.TEXT, "Reason")]
+    return Table(title, reasons, [*fields, Field("rows", Unit.COUNT, "Rows")], most_rows=25)
 
 
 def _parameters(quarter: Quarter, topics: set[str], *statuses: str) -> list[dict[str, str]]:

@@ -130,6 +130,8 @@ def print_summary(results: Results) -> None:
     width = max(len(measure.label) for measure, _ in lines)
     for measure, value in lines:
         print(_printable(f"{measure.label:<{width}}  {format_value(value, measure.unit):>18}"))
+    for table, in_file, filtered, joined, read in results["file_counts"].itertuples(index=False):
+        print(f"{table}: {in_file:,} rows in the file, {filtered:,} filtered out, {joined:,} joined, {read:,} read.")
     findings = results["findings"]
     warnings = findings[findings["severity"] == Severity.WARNING]
     if len(warnings):

@@ -109,4 +109,4 @@ def _described(part: TableMapping | str | None) -> str:
     columns = [f"{header} as {ours}" for header, ours in part.columns.items() if ours]
     codes = [f"{theirs} as {ours}" for pairs in part.codes.values() for theirs, ours in pairs.items()]
     constants = [f"{column} = {value}" for column, value in part.constants.items()]
-    return ", ".join([f"from {part.source or 'its usual file'}", *columns, *codes, *constants])
+    return ", ".join([f"from {part.source or 'its usual file'}", *columns, *codes, *constants, *map(str, part.steps)])

@@ -40,7 +40,8 @@ def checked(book: Book, *, unread: Set[str] = frozenset()) -> Book:
         check(review)
     # A cell that could not be read is blank by now, and one fault is enough for it.
     known = {(fault.table, fault.row, fault.column) for fault in faults}
-    findings = earlier + [found for found in review.findings if (found.table, found.row, found.column) not in known]
+    new = map(book.on_its_leg, review.findings)
+    findings = earlier + [found for found in new if (found.table, found.row, found.column) not in known]
     findings.sort(key=lambda found: (found.table not in ("", "settings"), found.table, found.row or math.inf))
     if any(finding.severity == Severity.ERROR for finding in findings):
         raise BookRefused(map(book.located, findings)) if book.origins else FilesRefused(findings, book)

@@ -37,6 +37,7 @@ _AREAS = [
         controls,
         forms,
         groups,
+        mapped,
     )
 ]
 

@@ -65,7 +65,7 @@ def test_it_survives_its_stored_form():
 @pytest.mark.parametrize(
     ("cause", "definition"),
     [
-        ("Upgrade", {"format": 2}),
+        ("Upgrade", {"format": 3}),
         ("Use trades", {"tables": {"deals": {}}}),
         ("Did you mean notional?", {"tables": {"trades": {"columns": {"A": "notionl"}}}}),
         ("two headers", {"tables": {"trades": {"columns": {"A": "mtm", "B": "mtm"}}}}),

@@ -72,6 +72,7 @@ def preview_mapping(
         ],
         "unknown_codes": shown.unknown_codes,
         "rows": plain(shown.rows),
+        "mapped_rows": plain(shown.mapped_rows),
         "findings": [asdict(finding) for finding in shown.findings],
     }
 

@@ -12,6 +12,7 @@ from calculations.book import origin
 from calculations.book.model import Origin
 from calculations.book.sheet import Sheet
 from calculations.book.tables import GIVEN_TABLES, TABLES
+from calculations.book.tables.mapped import JOINED
 from calculations.book.template import template_bytes
 from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
@@ -233,17 +234,22 @@ def preload(run: Run) -> None:
 def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpResponse:
     version = version_or_404(request, pk)
     content = cached_book(version)
-    found = rows_where(content[table], "row", row) if table in TABLES and row else []
+    mapped = next((each for each in rows_where(content["mapped_rows"], "file_row", row) if each["table"] == table), {})
+    own = int(mapped["joined_to"]) if mapped.get("treatment") == JOINED else row
+    found = rows_where(content[table], "row", own) if table in TABLES and row else []
     source = content.origin(table, row)
-    if not found and not source.member:
+    if not (found or mapped or source.member):
         raise Http404
-    read = (
-        Facts(input_facts(request, pk, table, found[0])) if found else Text("The group's book leaves it out.", "note")
-    )
+    why = f"The mapping leaves it out, since its {mapped['reason']}." if mapped else "The group's book leaves it out."
+    read = Facts(input_facts(request, pk, table, found[0])) if found else Text(why, "note")
     stacks = [[Panel("As the group takes it" if source.member else "As it was read", [read])]]
     file, row, sheet = source.file or table, row - source.offset, _sheet(version, source)
     if sheet and (written := origin.row_of(sheet, row)):
         stacks.insert(0, [Panel("As the file has it", [Facts(list(zip(*written, strict=False)))])])
+        legs = {own, *(int(each["file_row"]) for each in rows_where(content["mapped_rows"], "joined_to", own))}
+        for other in sorted(legs - {row}) if table == "trades" and not source.member else ():
+            if written := origin.row_of(sheet, other):
+                stacks[0].append(Panel(f"Its other leg, in row {other:,}", [Facts(list(zip(*written, strict=False)))]))
     parts = [Columns(stacks)]
     frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))
     return show(request, f"{file}, row {row:,}", parts, **frame)

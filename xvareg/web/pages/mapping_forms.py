@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +10,10 @@ from django import forms
 from django.forms.boundfield import BoundField
 
 from calculations.book.mapping import CONVENTIONS, SourceMapping, TableMapping
+from calculations.book.mapping_steps import SIGN_MEANINGS, Filter, Legs, Scale, Sign
 from calculations.book.preview import Sample
 from calculations.book.schema import Kind
-from calculations.book.tables import TABLES
+from calculations.book.tables import GIVEN_TABLES, TABLES
 from xvareg.mappings.patterns import usual_name
 from xvareg.web.forms import options, words
 
@@ -20,11 +21,22 @@ urlpatterns: list[Any] = []
 
 _CODE_LINE = re.compile(r"\s*(\w+)\s*:(.*)=(.*)")
 _CONSTANT_LINE = re.compile(r"\s*(\w+)\s*=(.*)")
+_FILTER_LINE = re.compile(r"\s*((?i:keep|drop))\s+([^=]+)=(.*)")
+_SCALE_LINE = re.compile(r"\s*(\w+)\s*=\s*(\S+)\s*(?:for\s+|$)(.*)")
+_BLANK = "(blank)"
+_OF_TRADES = ("sign_header", "sign_positive", "sign_products", "legs", "legs_order", "legs_split")
+_LEG_VALUES = (
+    ("", "No: a row is a trade"),
+    ("sum", "Yes, and add up the legs' market values"),
+    ("repeated", "Yes, and each row repeats the trade's market value"),
+)
 
 
 class SampleForm(forms.Form):
     name = forms.CharField(help_text="Usually the source system's. A name that exists gets a new version.")
-    table = forms.ChoiceField(choices=options(TABLES), initial="trades", help_text="The table that the file holds.")
+    table = forms.ChoiceField(
+        choices=options(GIVEN_TABLES), initial="trades", help_text="The table that the file holds."
+    )
     file = forms.FileField(
         label="Sample file", help_text="An extract as the system gives it. A sample stays in your session."
     )
@@ -36,6 +48,32 @@ def _lines(text: str, pattern: re.Pattern[str], example: str) -> list[tuple[str,
     if wrong := [line for line, match in found if not match]:
         raise forms.ValidationError(f"'{wrong[0][:80]}' is not of the form {example}.")
     return [tuple(part.strip() for part in match.groups()) for _, match in found if match]
+
+
+def _plain(header: str) -> str:
+    return " ".join(header.split())
+
+
+def _shown(values: Sequence[str]) -> list[str]:
+    return [value or _BLANK for value in values]
+
+
+def _step_lines(saved: TableMapping) -> dict[str, str]:
+    """A table's steps, as the form's fields show them."""
+    filters = (
+        f"{'keep' if each.keep else 'drop'} {each.header} = {' | '.join(_shown(each.keep or each.drop))}"
+        for each in saved.filters
+    )
+    scales = (
+        f"{each.column} = {each.by} for {', '.join(each.products)}".removesuffix(" for ") for each in saved.scales
+    )
+    lines = {"filters": "\n".join(filters), "scales": "\n".join(scales)}
+    if sign := saved.sign:
+        products = "\n".join(f"{product} = {meaning}" for product, meaning in sign.products.items())
+        lines |= {"sign_header": sign.header, "sign_positive": sign.positive, "sign_products": products}
+    if legs := saved.legs:
+        lines |= {"legs": legs.mtm, "legs_order": legs.order, "legs_split": legs.split}
+    return lines
 
 
 def _code_field(column: str, code: str) -> str:
@@ -58,6 +96,28 @@ class MatchForm(forms.Form):
     )
     comment = forms.CharField(required=False, help_text="What changed, and why.")
 
+    filters = words(
+        "Filters", required=False, help_text="As in keep STATUS = LIVE | VERIFIED, or drop BOOK = TEST* | (blank)."
+    )
+    scales = words("Scales", required=False, help_text="As in notional = 1000, or strike = 0.01 for cap, floor.")
+    sign_header = forms.ChoiceField(
+        label="Direction from the sign of", required=False, help_text="Wherever the file gives no direction."
+    )
+    sign_positive = forms.ChoiceField(
+        label="A positive number means",
+        required=False,
+        choices=options(SIGN_MEANINGS),
+        help_text="Receive and pay speak of the row's leg: of a swap in one row, the fixed one.",
+    )
+    sign_products = words("Except for", required=False, help_text="One on each line, as in cds = long.", rows=1)
+    legs = forms.ChoiceField(label="Join the rows of one trade_id", required=False, choices=_LEG_VALUES)
+    legs_order = forms.ChoiceField(
+        label="Order its legs by", required=False, help_text="In one currency, a fixed leg comes first anyway."
+    )
+    legs_split = forms.ChoiceField(
+        label="Split it into trades by", required=False, help_text="Such as the near and far parts of an FX swap."
+    )
+
     def __init__(self, data: Any, *, sample: Sample, base: SourceMapping, columns: list[str]) -> None:
         saved = base.tables.get(sample.table, TableMapping())
         codes = (f"{name}: {theirs} = {ours}" for name, pairs in saved.codes.items() for theirs, ours in pairs.items())
@@ -67,7 +127,16 @@ class MatchForm(forms.Form):
             "codes": "\n".join(codes),
             "constants": "\n".join(f"{name} = {value}" for name, value in saved.constants.items()),
         }
-        super().__init__(data, initial=initial)
+        super().__init__(data, initial=initial | _step_lines(saved))
+        headers = dict.fromkeys(filter(None, (*map(_plain, sample.headers), *saved.step_headers)))
+        for name, blank in (
+            ("sign_header", "No column"),
+            ("legs_order", "The file's order"),
+            ("legs_split", "Nothing"),
+        ):
+            self.fields[name].choices = [("", blank), *((each, each) for each in headers)]  # type: ignore[attr-defined]
+        for name in _OF_TRADES if sample.table != "trades" else ():
+            del self.fields[name]
         self.sample, self.base, self._asked = sample, base, list[tuple[str, str]]()
         choices = [
             ("", "Ignore"),
@@ -104,20 +173,41 @@ class MatchForm(forms.Form):
     def clean_constants(self) -> list[tuple[str, ...]]:
         return _lines(self.cleaned_data["constants"], _CONSTANT_LINE, "column = value")
 
+    def clean_filters(self) -> list[Filter]:
+        found = []
+        for verb, header, listed in _lines(self.cleaned_data["filters"], _FILTER_LINE, "keep HEADER = value | value"):
+            values = ["" if value.strip() == _BLANK else value.strip() for value in listed.split("|")]
+            found.append(Filter(header, **{verb.lower(): values}))
+        return found
+
+    def clean_scales(self) -> list[Scale]:
+        lines = _lines(self.cleaned_data["scales"], _SCALE_LINE, "column = number")
+        return [Scale(column, by, products.replace(",", " ").split()) for column, by, products in lines]
+
+    def clean_sign_products(self) -> dict[str, str]:
+        return dict(_lines(self.cleaned_data["sign_products"], _CONSTANT_LINE, "product = long"))  # type: ignore[arg-type]
+
+    def _steps(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        steps = {"filters": values["filters"], "scales": values["scales"]}
+        if values.get("sign_header"):
+            steps["sign"] = Sign(values["sign_header"], values["sign_positive"], values["sign_products"])
+        if values.get("legs"):
+            steps["legs"] = Legs(values["legs"], values["legs_order"], values["legs_split"])
+        return steps
+
     def definition(self, answers: list[tuple[str, ...]]) -> dict[str, Any]:
         """The whole mapping, with this table as the valid form has it. Columns that the sample lacks are kept."""
         values, table = self.cleaned_data, self.sample.table
         kept = self.base.tables.get(table, TableMapping()).columns
         chosen = {
-            " ".join(header.split()): values[f"column_{at}"]
-            for at, header in enumerate(self.sample.headers)
-            if header.strip()
+            _plain(header): values[f"column_{at}"] for at, header in enumerate(self.sample.headers) if header.strip()
         }
         columns = {header: ours for header, ours in kept.items() if not ours or ours not in chosen.values()} | chosen
         codes: dict[str, dict[str, str]] = {}
         for name, theirs, ours in (*values["codes"], *answers):
             codes.setdefault(name, {})[theirs] = ours
-        edited = TableMapping(values["source"], columns, codes, dict(values["constants"]))
+        edited = TableMapping(values["source"], columns, codes, dict(values["constants"]), **self._steps())
         settings = {name: values[name] for name in CONVENTIONS if values[name]}
         return replace(self.base, tables={**self.base.tables, table: edited}, settings=settings).to_dict()
 
@@ -131,5 +221,6 @@ class MatchForm(forms.Form):
         return [(self[_code_field(name, code)], name) for name, code in self._asked]
 
     def visible_fields(self) -> list[BoundField]:
-        """Those that the page does not lay out as tables."""
-        return [field for field in super().visible_fields() if not field.name.startswith(("column_", "code_"))]
+        """Those that the page does not lay out as tables. The steps come before the comment."""
+        fields = [field for field in super().visible_fields() if not field.name.startswith(("column_", "code_"))]
+        return sorted(fields, key=lambda field: field.name == "comment")

@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from calculations.book.mapping import SourceMapping
 from calculations.book.preview import Preview, Sample, preview, sample_of
+from calculations.book.tables.mapped import FILTERED
 from calculations.core.findings import BookRefused, Severity
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid, Refused
@@ -67,7 +68,10 @@ def _mapping(request: PageRequest, version: MappingVersion) -> HttpResponse:
         ]
         rows += [["Constant", "", column, value] for column, value in table.constants.items()]
         title = f"{name}, from {table.source}" if table.source else name
-        parts.append(Panel(title, [Grid(["What", "Theirs", "Our column", "Our value"], rows)]))
+        steps = [Grid(["Steps, in order"], [[str(step)[0].upper() + str(step)[1:]] for step in table.steps])]
+        parts.append(
+            Panel(title, [*steps * bool(table.steps), Grid(["What", "Theirs", "Our column", "Our value"], rows)])
+        )
     history = [
         [Link(str(each), to(request, "mappings", name=each)), each.actor, each.created_at, each.comment]
         for each in selectors.versions(institution=request.institution, name=version.name)
@@ -187,6 +191,14 @@ def _cell(value: Any) -> object:
 def _preview(sample: Sample, shown: Preview) -> list[Part]:
     rows = [[_cell(value) for value in row.values()] for row in shown.rows.to_dict("records")]
     note = f"The first {len(rows):,} of {sample.total:,} rows, as they would be read. Tenors count from today here."
+    filtered = shown.mapped_rows[shown.mapped_rows["treatment"] == FILTERED]
+    if len(shown.mapped_rows):
+        note = (
+            f"The first {len(rows):,} rows, as they would be read. The sample has {len(sample.rows):,} of the file's "
+            f"{sample.total:,}: {len(filtered):,} are filtered out, and {len(shown.mapped_rows) - len(filtered):,} "
+            "joined to another. Tenors count from today here."
+        )
+    left_out = [[int(each.file_row), each.subject, each.reason] for each in filtered.head(_MOST_FINDINGS).itertuples()]
     ranked = sorted(shown.findings, key=lambda found: list(Severity).index(found.severity))
     distinct = list({(found.column, found.message): found for found in reversed(ranked)}.values())
     findings = [
@@ -195,6 +207,7 @@ def _preview(sample: Sample, shown: Preview) -> list[Part]:
     ]
     return [
         Panel("Preview", [Grid(list(shown.rows.columns), rows, note=note)]),
+        *[Panel("Filtered out of the sample", [Grid(["Row", "Identifier", "Reason"], left_out)])] * bool(left_out),
         Panel("Findings in the sample", [Grid(["Severity", "Row", "Column", "Message"], findings)]),
     ]
 

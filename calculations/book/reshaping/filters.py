@@ -1,0 +1,60 @@
+"""The rows of a sheet that a mapping leaves out, each with its reason."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from calculations.book.cells.column import tidy
+from calculations.book.headers import header_key
+from calculations.book.mapping import code_key
+from calculations.book.mapping_steps import Filter
+from calculations.book.sheet import NATIVE, Sheet, as_text, shown
+from calculations.core.arrays import Ints
+from calculations.core.findings import Severity
+
+Texts = NDArray[np.object_]
+_MOST_VALUES = 12
+
+
+def distinct_cells(array: pa.Array) -> tuple[list[str], Ints]:
+    """The distinct cells, tidied, and each row's place among them."""
+    encoded = pc.dictionary_encode(array, null_encoding="encode")
+    return [tidy(as_text(value)) for value in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+
+
+def cell_texts(array: pa.Array) -> Texts:
+    texts, places = distinct_cells(array)
+    return np.array([text.removeprefix(NATIVE) for text in texts], object)[places]
+
+
+def column_under(sheet: Sheet, header: str) -> pa.Array | None:
+    places = [place for place, each in enumerate(sheet.headers) if header_key(each) == header_key(header)]
+    return sheet.columns[places[0]] if len(places) == 1 else None
+
+
+def reasons_to_leave_out(sheet: Sheet, filters: Sequence[Filter]) -> Texts:
+    """For each row, the cell for which the first filter that rejects it does so; blank for a row that stays."""
+    reasons = np.full(len(sheet), "", object)
+    for each in filters:
+        if (array := column_under(sheet, each.header)) is None:
+            continue
+        texts, places = distinct_cells(array)
+        patterns = [code_key(value).replace("[", "[[]").replace("?", "[?]") for value in each.keep or each.drop]
+        listed = np.array([any(fnmatchcase(code_key(text), one) for one in patterns) for text in texts], bool)
+        rejected = (listed != bool(each.keep))[places] & (reasons == "")
+        values = np.array([shown(text) or "blank" for text in texts], object)[places[rejected]]
+        reasons[rejected] = f"{shown(each.header)} is " + values
+        counts = Counter(values.tolist()).most_common()
+        named = ", ".join(f"{value} ({count:,})" for value, count in counts[:_MOST_VALUES])
+        message = f"the mapping leaves out {rejected.sum():,} of {len(sheet):,} rows for their {shown(each.header)}"
+        message += f": {named}{', and others' * (len(counts) > _MOST_VALUES)}." if counts else "."
+        sheet.report(Severity.NOTE, "file.filtered", message, subject=f"{sheet.table}.{shown(each.header)}")
+    if len(sheet) and (reasons != "").all():
+        message = "the mapping's filters leave out every row. Check them against the file's codes."
+        sheet.report(Severity.WARNING, "file.all_filtered", message, subject=sheet.table)
+    return reasons

@@ -1,0 +1,24 @@
+"""A column's numbers times a mapping's scale."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from calculations.book.cells.column import ColumnCells
+from calculations.book.cells.numbers import parse_number
+from calculations.book.mapping_steps import Scale
+from calculations.book.reshaping.filters import Texts
+from calculations.core.arrays import Floats
+
+
+def scaled(values: Floats, cells: ColumnCells, scales: Sequence[Scale], products: Texts) -> Floats:
+    """Exactly, so that 2.89 × 0.01 is the 0.0289 of a clean file. A cell that says % or bp takes only the sign."""
+    has_unit = np.array([text[-1:] in "%psbt.PSBT" and bool(parse_number(text).unit) for text in cells.texts], bool)
+    found, stated = values.copy(), has_unit[cells.codes]
+    for scale in sorted(scales, key=lambda scale: bool(scale.products)):
+        rows = np.isin(products, scale.products) if scale.products else np.ones(len(values), bool)
+        factor, (distinct, places) = Decimal(scale.by), np.unique(values[rows], return_inverse=True)
+        times = np.array([float(Decimal(repr(value)) * factor) for value in distinct.tolist()])[places]
+        found[rows] = np.where(stated[rows], values[rows] * (1 if factor > 0 else -1), times)
+    return found
