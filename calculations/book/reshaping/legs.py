@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -78,6 +79,12 @@ def pair_legs(sheet: Sheet, names: Texts, products: Texts, order: Texts | None, 
 
 def floating(columns: Mapping[str, pd.Series], length: int) -> Bools:
     return named(columns["index"]).driver if "index" in columns else np.zeros(length, bool)
+
+
+def _exact_sum(first: pd.Series, second: pd.Series) -> pd.Series:
+    """To the cent, as the total would be written in a file."""
+    pairs = zip(first.tolist(), second.tolist(), strict=True)
+    return pd.Series([float(Decimal(repr(one)) + Decimal(repr(other))) for one, other in pairs], dtype=float)
 
 
 @dataclass
@@ -196,11 +203,14 @@ class Joining:
             said = "only one of this row and row {} has an mtm, and it is taken as the whole trade's. Check it."
             self._report(Severity.WARNING, "cell.legs_value", pairs.joined & (first != second), "mtm", said.format)
         crossed = both & (code != other_code).to_numpy()
+        if fx_rates is None and crossed.any():
+            message = "a market value in two currencies is blank here. It is added up at the rates in the book's fx."
+            self.sheet.report(Severity.NOTE, "cell.legs_value", message, column="mtm")
         converted = own * lookup(code, fx_rates or {}) + other * lookup(other_code, fx_rates or {})
         said = "fx lacks a rate for its mtm_currency, or for that in row {}, so the two cannot be added. Add it."
         self._report(Severity.ERROR, "cell.legs_value", crossed & converted.isna() & bool(fx_rates), "mtm", said.format)
         return {
-            "mtm": value.mask(both, own + other).mask(crossed, converted),
+            "mtm": value.mask(both, _exact_sum(own, other)).mask(crossed, converted),
             "mtm_currency": currency.mask(crossed, ""),
         }
 

@@ -13,6 +13,7 @@ from calculations.book.tables import (
     groups,
     ifrs13,
     instruments,
+    mapped,
     profitability,
     provisions,
     quotes,

@@ -153,7 +153,12 @@ def test_inflation_swaps_give_the_index_its_quoted_growth():
     rows = quotes("inflation_swap", "EUR", {"2Y": 0.019, "5Y": 0.02})
     rows += quotes("zcis", "USD", {"2Y": 0.026, "5Y": 0.024}, index="CPI-U")
     fixings = [{"index": "HICPxT", "date": f"2026-0{month}-01", "rate": rate} for month, rate in ((7, 131), (8, 132))]
-    results = calculate(quoted([*ESTR, *rows], fixings=fixings))
+    trades = [
+        at_spot("EUR", product="inflation_swap", index_2="HICPXT", rate=0.02),
+        at_spot("USD", product="inflation_swap", index_2="USCPI", rate=0.024, currency="USD"),
+    ]
+    results = calculate(quoted([*ESTR, *SOFR, *rows], trades, fixings=fixings))
+    assert values(results) == approx({"EUR": 0, "USD": 0}, abs=0.01)
     rates = results["built_curves"].query("curve == 'HICPXT'")
     assert list(rates["date"].dt.date) == [date(2028, 7, 1), date(2031, 7, 1)]
     since_august = math.exp(rates["zero_rate"].iloc[0] * 60 / 365) / rates["discount_factor"]

@@ -193,10 +193,10 @@ def _preview(sample: Sample, shown: Preview) -> list[Part]:
     note = f"The first {len(rows):,} of {sample.total:,} rows, as they would be read. Tenors count from today here."
     filtered = shown.mapped_rows[shown.mapped_rows["treatment"] == FILTERED]
     if len(shown.mapped_rows):
+        sampled = f"a sample of {len(sample.rows):,} of the file's rows" if sample.is_partial else "the file's rows"
         note = (
-            f"The first {len(rows):,} rows, as they would be read. The sample has {len(sample.rows):,} of the file's "
-            f"{sample.total:,}: {len(filtered):,} are filtered out, and {len(shown.mapped_rows) - len(filtered):,} "
-            "joined to another. Tenors count from today here."
+            f"The first {len(rows):,} rows, as they would be read. Of {sampled}, {len(filtered):,} are filtered out, "
+            f"and {len(shown.mapped_rows) - len(filtered):,} joined to another. Tenors count from today here."
         )
     left_out = [[int(each.file_row), each.subject, each.reason] for each in filtered.head(_MOST_FINDINGS).itertuples()]
     ranked = sorted(shown.findings, key=lambda found: list(Severity).index(found.severity))
