@@ -53,6 +53,8 @@ def _imm_flows(run: "Run") -> pd.DataFrame:
     if run["trades"].has(method="imm") and not run.is_old:
         rows = run["trades"].frame.take(run["trades"].select({"method": "imm"}))
         modelled = flows.currencies(run, rows[~is_among(rows["netting_set"], cleared)])
+    if run.is_old and not flows.has_opening(run.book, run.period_start):  # even where the model was new that quarter
+        return flows.without_opening(units)
     return flows.imm_flows(run, units, modelled, run.period_start, left_out=cleared)
 
 

@@ -12,7 +12,7 @@ from reports.quarter import Quarter
 
 IMM_SETS, RATES, SA_CVA = TABLES = "imm_sets", "imm_rates", "sa_cva"  # in a book's `previous`
 _COLUMNS = ["table", "key", "measure", "value"]
-_CAUSES = ("opening", "asset_size", "credit_quality", "corrections")
+_CAUSES = ("opening", "asset_size", "credit_quality", "corrections", "translation")
 
 
 def period_start(book: Book, *, yearly: bool) -> pd.Period:
@@ -66,7 +66,7 @@ def carried(book: Book, units: pd.DataFrame, sa_cva: float) -> pd.DataFrame:
     return pd.DataFrame([*rows, *_earlier(book)], columns=_COLUMNS).astype({"value": float})
 
 
-def _earlier(book: Book) -> Iterator[tuple[str, str, str, float]]:
+def _earlier(book: Book) -> Iterator[tuple[object, ...]]:
     """The balances at the last quarter-end and year-end, unless this close is itself that."""
     month = pd.Period(book.as_of, "M")
     for start in sorted({month - month.month % length for length in (3, 12)} - {month}):
@@ -80,22 +80,26 @@ def has_opening(book: Book, start: pd.Period) -> bool:
     return rows is not None and len(rows) > 0
 
 
+def without_opening(units: pd.DataFrame) -> pd.DataFrame:
+    return in_model(units).assign(**dict.fromkeys(_CAUSES, np.nan)).reset_index()
+
+
 def imm_flows(
     quarter: Quarter, units: pd.DataFrame, currencies: pd.DataFrame, start: pd.Period, *, left_out: pd.Series
 ) -> pd.DataFrame:
     """Each set's move in RWEA: by corrections, exchange rates, its exposure at the old weight, and then its weight.
 
-    The causes are NaN without an opening. A set in `left_out` that is in the opening leaves it as a correction.
+    A set in `left_out` that is in the opening leaves it as a correction.
     """
-    now, rows = in_model(units), _balances(quarter.book, start, IMM_SETS)
+    rows = _balances(quarter.book, start, IMM_SETS)
     if rows is None:
-        return now.assign(**dict.fromkeys((*_CAUSES, "translation"), np.nan)).reset_index()
+        return without_opening(units)
     before = {"opening": _by_key(rows, "rwa"), "start": _by_key(rows, "rwa"), "was": _by_key(rows, "exposure_value")}
     previous = previous_close(quarter.book)
     if previous and previous.is_corrected and pd.Period(previous.date, "M") == start:
         corrected = previous.corrected
         before |= {"start": corrected.column(IMM_SETS, "rwa"), "was": corrected.column(IMM_SETS, "exposure_value")}
-    both = now.join(pd.DataFrame(before), how="outer").fillna(0).rename_axis("netting_set")
+    both = in_model(units).join(pd.DataFrame(before), how="outer").fillna(0).rename_axis("netting_set")
     both["start"] = both["start"].mask(both.index.isin(left_out), 0)
     old_weight = fill(ratio(both["start"], both["was"], if_zero=np.nan), both["risk_weight"])
     at_old_weight = both["exposure_value"] * old_weight

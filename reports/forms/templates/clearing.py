@@ -16,7 +16,7 @@ _NOTE = (
 
 def _template(code: str, rows: Sequence[str], exposure: str, rwa: str, layout: str = "") -> Template:
     lines: dict[str, Where] = {}
-    sums = {}
+    sums: dict[str, Sequence[str]] = {}
     for qualifying, own in ((True, rows[:_ROWS_EACH]), (False, rows[_ROWS_EACH:])):
         lines[own[0]] = {"qualifying": qualifying}
         lines |= each(own[1:], "item", (_TRADES, *_TRADES, *_OTHERS), qualifying=qualifying)

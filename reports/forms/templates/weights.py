@@ -84,7 +84,7 @@ C_34_07 = Template(
 
 def _eu_ccr4(run: Run, module: Module) -> Iterator[Sheet]:
     """The classes of C 34.07, and then its totals."""
-    bands = paired(numbers(1, 8), (_PD_ROWS[code] for code in _MAIN_BANDS)) | {"x": {}}
+    bands: dict[str, Where] = paired(numbers(1, 8), (_PD_ROWS[code] for code in _MAIN_BANDS)) | {"x": {}}
     sheets = irb_sheets(run, module, "C_34.07", BILATERAL)
     for sheet in sorted(sheets, key=lambda each: "irb_class" not in each.where):
         rows = bands if "irb_class" in sheet.where else {"y": {}}
@@ -112,7 +112,7 @@ def _eu_ccr3(run: Run, _: Module) -> Iterator[Sheet]:
     exposure, where = total("units", "exposure_value"), BILATERAL | STANDARDISED
     others = tuple(sorted(run["units"].different("weight") - set(_WEIGHTS.values())))
     columns = {code: exposure.of(weight=weight) for code, weight in (_WEIGHTS | {"k": others}).items()}
-    rows = each((*numbers(1, 8), "10"), "exposure_class", _CLASSES) | {"11": {}}
+    rows: dict[str, Where] = each((*numbers(1, 8), "10"), "exposure_class", _CLASSES) | {"11": {}}
     short_term = {("9", column): NOTHING for column in (*columns, "l")}  # it is a rating of an issue, not of a name
     if run["units"].has(**where):
         yield Sheet([(rows, columns | {"l": exposure})], short_term, where=where)
