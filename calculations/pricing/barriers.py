@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calculations.core.arrays import Floats
+from calculations.core.arrays import Bools, Floats
 from calculations.market.model.hull_white import LEAST_DEVIATION
 from calculations.pricing.terms import DigitalOptions
 
@@ -24,8 +24,8 @@ def _paid_between(rows: DigitalOptions, forward: Floats, deviation: Floats, low:
     return rows.foreign_share * in_foreign + rows.strike_share * _probability(lower, upper)
 
 
-def option_values(rows: DigitalOptions, forward: Floats, spot: Floats, deviation: Floats, untouched: Floats) -> Floats:
-    """For a strike whose present value is 1. `untouched` is 1 where the barrier has not been reached, and else 0.
+def option_values(rows: DigitalOptions, forward: Floats, spot: Floats, deviation: Floats, untouched: Bools) -> Floats:
+    """For a strike whose present value is 1. `untouched` says where the barrier has not been reached.
 
     A knock-out is the payoff on the live side of the barrier, less that of the spot's mirror image in it, weighted by
     (H / S)^(2 ln(F / S) / σ²T − 1). A knock-in is the rest of the plain option.
@@ -49,4 +49,4 @@ def value_today(rows: DigitalOptions, volatility: Floats, move: float = 0.0) -> 
     """To the buyer, after a `move` in the logarithm of the spot."""
     forward, spot = np.log(rows.value / rows.strike_value) + move, rows.spot + move
     deviation, untouched = volatility * np.sqrt(np.maximum(rows.expiry, 0)), rows.side * (rows.barrier - spot) > 0
-    return rows.strike_value * option_values(rows, forward, spot, deviation, untouched * 1.0)
+    return option_values(rows, forward, spot, deviation, untouched) * rows.strike_value

@@ -57,8 +57,11 @@ def stated_leg(
 
 def first_leg(deal: Deal, *, sign: float, rate: float, frequency: str, day_count: str, role: Role = Role.SWAP) -> Leg:
     """A fixed leg on the trade's currency, notional and start."""
-    stated = {"number": 1, "currency": deal.row.currency, "notional": deal.row.notional, "start": deal.row.start}
-    return Leg(**stated, sign=sign, rate=rate, frequency=frequency, day_count=day_count, role=role)
+    row = deal.row
+    return Leg(
+        number=1, currency=row.currency, notional=row.notional, start=row.start, sign=sign, rate=rate,
+        frequency=frequency, day_count=day_count, role=role,
+    )  # fmt: skip
 
 
 def second_notional(deal: Deal) -> float:

@@ -102,8 +102,9 @@ def _untouched(scenarios: Scenarios, options: DigitalOptions, times: Floats) -> 
     touches within a step does so before a time inside it as that time's own rate makes likely.
     """
     model, grid, one = scenarios.model, scenarios.fx.times, options[0]
-    times = np.clip(times, 0, max(one.expiry, 0))
-    dates = np.minimum(grid[: max(np.searchsorted(grid, times.max()), 1) + 1], max(one.expiry, 0))
+    expiry = max(float(one.expiry), 0.0)
+    times = np.clip(times, 0, expiry)
+    dates = np.minimum(grid[: max(np.searchsorted(grid, times.max()), 1) + 1], expiry)
 
     def gaps(at: Floats) -> Floats:
         return np.maximum(one.side * (one.barrier - _log_spot(scenarios, options[np.zeros(len(at), np.intp)], at)), 0)
