@@ -92,10 +92,6 @@ class Portfolio:
         """Sum a figure of each unit by netting set."""
         return group_sum(self.units["set_index"].to_numpy(), per_unit, len(self.netting_sets))
 
-    def units_by_party(self, per_unit: Floats | Bools | pd.Series) -> Floats:
-        """Sum a figure of each unit by counterparty."""
-        return group_sum(self.units["party_index"].to_numpy(), per_unit, len(self.counterparties))
-
     def by_set(self, per_trade: Floats | Bools | pd.Series) -> Floats:
         """Sum a figure of each trade by netting set."""
         return group_sum(self.trades["set_index"].to_numpy(), per_trade, len(self.netting_sets))

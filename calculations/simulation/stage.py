@@ -205,7 +205,10 @@ def market_batch(calc: Calculation, book: Book) -> Batch:
 
 @once
 def _priced_name(calc: Calculation) -> str:
-    return digest((_name(calc), calc[Priced]))
+    """Today's simulator has amounts in the reporting currency. Another market converts them again from their own."""
+    book = calc.book
+    trades, collateral = book["trades"][["currency", "currency_2", "mtm_currency"]], book["collateral"]
+    return digest((_name(calc), calc[Priced], trades, collateral, book["netting_sets"]["currency"]))
 
 
 def _market_name(calc: Calculation, book: Book) -> str:

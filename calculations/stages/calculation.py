@@ -17,7 +17,7 @@ from calculations.portfolio import Portfolio, arrange
 from calculations.results import Results
 from calculations.results.frozen import LazyTables
 from calculations.rulebooks import Rulebook
-from calculations.stages.stage import Checked, Provenance
+from calculations.stages.stage import GuardedDict, Provenance
 
 T = TypeVar("T")
 Batch = Mapping[str, pd.DataFrame]  # what one batch of the simulation yields; see `calculations.engine.batches`
@@ -46,9 +46,9 @@ class Calculation:
     provenance: Provenance = field(default_factory=Provenance)
 
     def __post_init__(self) -> None:
-        self.tables = Checked(self.tables, self.provenance.check_output)
-        self.hand_overs = Checked(self.hand_overs, self.provenance.check_output)
-        self.measures = Checked(self.measures, self.provenance.check_figure)
+        self.tables = GuardedDict(self.tables, self.provenance.check_output)
+        self.hand_overs = GuardedDict(self.hand_overs, self.provenance.check_output)
+        self.measures = GuardedDict(self.measures, self.provenance.check_figure)
 
     @classmethod
     def of(cls, book: Book, rules: Rulebook, *, filed_only: bool = False, view: str = "") -> Self:

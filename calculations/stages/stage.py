@@ -60,7 +60,7 @@ class Provenance:
             raise Undeclared(f"No stage that is read has written {name}, or declares that it may leave it blank.")
 
 
-class Checked(dict[K, V]):
+class GuardedDict(dict[K, V]):
     """A dictionary that shows each key to `check` before it says anything about it."""
 
     def __init__(self, items: dict[K, V], check: Callable[[K], None]) -> None:

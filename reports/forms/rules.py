@@ -19,7 +19,7 @@ class Failure(NamedTuple):
     blanks: tuple[tuple[str, Place], ...] = ()  # the templates' cells that it read and that have no fact
 
 
-class Checked(NamedTuple):
+class RuleOutcome(NamedTuple):
     places: int  # in which the rule was run
     failures: tuple[Failure, ...]
 
@@ -31,21 +31,21 @@ def templates_of(formula: str) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=8)  # a close asks for the run's findings, and again for each report
-def check(package: Package, module: Module) -> Mapping[str, Checked]:
+def check(package: Package, module: Module) -> Mapping[str, RuleOutcome]:
     """By its id, how each of the module's rules on our forms fares."""
     facts, selections = _Facts(package, module), dpmxl.SelectionCache()
     return {name: _run(facts, selections, *terms) for name, (_, *terms) in module.rules.items()}
 
 
-def _run(facts: "_Facts", selections: dpmxl.SelectionCache, formula: str, precondition: str) -> Checked:
+def _run(facts: "_Facts", selections: dpmxl.SelectionCache, formula: str, precondition: str) -> RuleOutcome:
     """As in XBRL, a rule is not run in a place where it meets no fact at all."""
     result = dpmxl.evaluate_rule(formula, facts, precondition=precondition or None, cache=selections, trace=False)
     if result.status in ("error", "unsupported"):
-        return Checked(0, (Failure(f"It could not be run: {result.message}"),))
+        return RuleOutcome(0, (Failure(f"It could not be run: {result.message}"),))
     if result.status == "failed":
         result = dpmxl.evaluate_rule(formula, facts)  # with the workings, to explain it
     met = [each for each in result.outcomes if each.passed is not None and _meets_a_fact(each)]
-    return Checked(len(met), tuple(_failure(result, formula, each) for each in met if not each.passed))
+    return RuleOutcome(len(met), tuple(_failure(result, formula, each) for each in met if not each.passed))
 
 
 class _Facts:

@@ -74,7 +74,7 @@ def _official(filled: Returns, module: Module) -> Iterator[Verdict]:
 def _by_rule(
     module: Module,
     name: str,
-    checked: rules.Checked,
+    checked: rules.RuleOutcome,
     is_unknown: Callable[[str, Place], bool] = lambda *_: False,
 ) -> Verdict:
     (severity, formula, _), (checks, failures) = module.rules[name], checked

@@ -35,7 +35,7 @@ class Merged:
         return [each for each in self.verdicts if each.outcome == Outcome.FAILED and each.severity == severity]
 
 
-class _Cell(NamedTuple):
+class _NamedCell(NamedTuple):
     name: str
     kind: str
 
@@ -79,10 +79,10 @@ def _other_return(ours: Read, theirs: Read) -> Iterator[str]:
 
 
 @cache
-def _cells(module: Module) -> Mapping[tuple[str, str], _Cell]:
+def _cells(module: Module) -> Mapping[tuple[str, str], _NamedCell]:
     """By table and data point, the cells of our forms and of those that their rules read."""
     return {
-        (point.table, point.name): _Cell(
+        (point.table, point.name): _NamedCell(
             str(CellName(template.replace("_", " "), sheet, row or "*", column)), point.kind
         )
         for template in set(map(template_of, module.content["tables"]))

@@ -26,7 +26,7 @@ Entry = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Applied:
+class PatchedBook:
     """What a run freezes. `record` is JSON:
 
     overrides   each one in force, with the values that it replaced by row
@@ -40,7 +40,7 @@ class Applied:
     record: dict[str, Any]
 
 
-def apply_in_force(*, institution: Institution, book: Book) -> Applied:
+def apply_in_force(*, institution: Institution, book: Book) -> PatchedBook:
     """The book under its standing changes and then its overrides. The upload is untouched. Raises BookRefused."""
     rulebook_for(book)
     source, standing, overrides = governed(book), [], []
@@ -59,7 +59,7 @@ def apply_in_force(*, institution: Institution, book: Book) -> Applied:
         "source": to_rows(source),
         "effective": to_rows(governed(book) if in_force else source),
     }
-    return Applied(book, rulebook_for(book), record)
+    return PatchedBook(book, rulebook_for(book), record)
 
 
 def is_stale(*, institution: Institution, as_of: date, record: dict[str, Any]) -> bool:

@@ -35,7 +35,7 @@ class Recorded(NamedTuple):
 
 
 @dataclass
-class Vouched:
+class ExpectedState:
     """What the events say should be there."""
 
     head: Head = field(default_factory=lambda: Head(0, chain.GENESIS))
@@ -43,8 +43,8 @@ class Vouched:
     files: dict[str, int] = field(default_factory=dict)  # the first event that names each digest
 
 
-def check_chain() -> Vouched:
-    vouched, models = Vouched(), _audited_models()
+def check_chain() -> ExpectedState:
+    vouched, models = ExpectedState(), _audited_models()
     number, last = vouched.head
     names = [*chain.HASHED.values(), "hash"]
     stored = Event.objects.order_by("id").values_list(*chain.HASHED, "hash")
@@ -75,7 +75,7 @@ def _check_link(event: dict[str, Any], number: int, last: str) -> None:
         raise Altered(f"Event {max(number - 1, 1)} was rewritten: the link to event {number} is broken.")
 
 
-def _collect(vouched: Vouched, event: dict[str, Any], models: dict[str, type[Model]]) -> None:
+def _collect(vouched: ExpectedState, event: dict[str, Any], models: dict[str, type[Model]]) -> None:
     content = json.loads(event["payload"])
     for digest in content.get("files", ()):
         vouched.files.setdefault(digest, event["sequence"])
@@ -122,7 +122,7 @@ def _audited_models() -> dict[str, type[Model]]:
     return {model._meta.label_lower: model for model in apps.get_models() if hasattr(model, "audited_fields")}
 
 
-def check_rows(vouched: Vouched) -> int:
+def check_rows(vouched: ExpectedState) -> int:
     """Hold every row of every audited model to its latest event, and count them."""
     count = 0
     for label, model in _audited_models().items():
@@ -170,7 +170,7 @@ def shown(value: Any) -> str:
     return text if len(text) <= LONGEST_SHOWN else text[:LONGEST_SHOWN] + "…"
 
 
-def check_files(vouched: Vouched) -> int:
+def check_files(vouched: ExpectedState) -> int:
     for digest, number in progress.through(vouched.files.items()):
         try:
             blobs.get(digest)

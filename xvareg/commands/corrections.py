@@ -13,7 +13,7 @@ from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._django import start_django
 
 if TYPE_CHECKING:
-    from xvareg.filings.corrections import Reviewed
+    from xvareg.filings.corrections import ReviewedRun
 
 _STATES = {
     "flagged": "It is flagged: restate it, or have an approver record why it stands.",
@@ -62,7 +62,7 @@ def _list() -> None:
         print(f"\n{each.id} ({each.release})\n  {each.wrong}\n  Can reach: {each.books}\n  {each.effects()}")
 
 
-def _lines(found: "Reviewed") -> list[str]:
+def _lines(found: "ReviewedRun") -> list[str]:
     from xvareg.runs.selectors import quarter_of
 
     run, impact = found.run, found.impact

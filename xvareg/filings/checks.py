@@ -26,7 +26,7 @@ from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.filings.standing import conflicts
 from xvareg.groups import selectors as groups
 from xvareg.portfolio.current import choosers
-from xvareg.review.findings import BLOCK_APPROVAL, Reviewed, findings_of, reviewed_findings
+from xvareg.review.findings import BLOCK_APPROVAL, ReviewedFinding, findings_of, reviewed_findings
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
@@ -186,12 +186,12 @@ def _materiality(run: Run) -> Check:
     return Check(MATERIALITY, label, problems, unmeasured=not (register.submitted or register.is_measured))
 
 
-def _unexplained(reviewed: list[Reviewed]) -> list[str]:
+def _unexplained(reviewed: list[ReviewedFinding]) -> list[str]:
     counts = Counter(each.kind for each in reviewed if each.needs_explanation)
     return [f"Explain {count:,} warning{'s' * (count > 1)} of the kind “{kind}”." for kind, count in counts.items()]
 
 
-def _invalid(reviewed: list[Reviewed]) -> Iterator[str]:
+def _invalid(reviewed: list[ReviewedFinding]) -> Iterator[str]:
     for each in reviewed:
         if each.finding.code == "validation.error":
             yield str(each.finding)

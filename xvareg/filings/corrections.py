@@ -19,7 +19,7 @@ from xvareg.runs.models import Impact, Run
 
 
 @dataclass(frozen=True)
-class Reviewed:
+class ReviewedRun:
     """A run of an older methodology or rulebook that is its date's run of record or current run."""
 
     run: Run
@@ -45,7 +45,7 @@ class Reviewed:
         return "stale" if self.flag is None else "flagged" if self.flag.is_open else "stands"
 
 
-def reviewed_runs(*, institution: Institution) -> list[Reviewed]:
+def reviewed_runs(*, institution: Institution) -> list[ReviewedRun]:
     """Oldest first. It reads what is stored, and calculates nothing."""
     filed = {each.run_id: each for each in institution.filings.filter(status=Status.FILED)}
     stands = standings(institution=institution)
@@ -55,9 +55,9 @@ def reviewed_runs(*, institution: Institution) -> list[Reviewed]:
     return [_reviewed(run, filed.get(run.pk)) for run in runs.select_related("institution") if outdated(run)]
 
 
-def _reviewed(run: Run, filing: Filing | None) -> Reviewed:
+def _reviewed(run: Run, filing: Filing | None) -> ReviewedRun:
     impact = stored_impact(run)
-    return Reviewed(run, filing, impact, _flag_for(filing, impact) if filing and impact else None)
+    return ReviewedRun(run, filing, impact, _flag_for(filing, impact) if filing and impact else None)
 
 
 def _flag_for(filing: Filing, impact: Impact) -> Flag | None:
@@ -72,7 +72,7 @@ def pending_runs(*, institution: Institution) -> list[Run]:
     return [each.run for each in reviewed_runs(institution=institution) if each.state == "pending"]
 
 
-def review_institution(*, actor: audit.Actor, institution: Institution) -> list[Reviewed]:
+def review_institution(*, actor: audit.Actor, institution: Institution) -> list[ReviewedRun]:
     """Review every run that awaits it, in this process."""
     for run in progress.through(pending_runs(institution=institution)):
         with progress.step(f"Calculating run {run.pk} again"):

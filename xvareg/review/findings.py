@@ -36,7 +36,7 @@ _findings: Cache[tuple[Finding, ...]] = Cache()
 
 
 @dataclass(frozen=True)
-class Reviewed:
+class ReviewedFinding:
     finding: Finding
     explanation: Explanation | None = None  # the one that covers it, or else one that only names its owner
     owner: User | None = None
@@ -83,7 +83,7 @@ def _stored_findings(run: Run) -> tuple[Finding, ...]:
     return tuple(Finding(**row | exact) for row, exact in zip(rows, typed, strict=True))
 
 
-def reviewed_findings(*, run: Run) -> list[Reviewed]:
+def reviewed_findings(*, run: Run) -> list[ReviewedFinding]:
     """Each finding with its latest explanation, unless that was written for something else than it now says.
 
     An approved run stays as it was approved. Earlier releases had no warnings of gaps, let no explanation lapse, and
@@ -102,19 +102,19 @@ def reviewed_findings(*, run: Run) -> list[Reviewed]:
 
     chosen = choices_in(run.patches, as_of=run.as_of)
 
-    def review(finding: Finding) -> Reviewed:
+    def review(finding: Finding) -> ReviewedFinding:
         place = finding.table, finding.subject, finding.column
         if finding.code in (CONFLICT, SETTLED) and place in chosen:
-            return Reviewed(finding, choice=chosen[place])
+            return ReviewedFinding(finding, choice=chosen[place])
         if (key := (finding.code, finding.subject)) not in written:
-            return Reviewed(finding)
+            return ReviewedFinding(finding)
         latest, text = written[key][0], texts.get(key)
         before = seen.get((text.pk, finding.subject), []) if text else []
         if text and not settled and finding not in before and not any(still_holds(each, finding) for each in before):
             handed, was = None if latest is text else latest, next(iter(before), None)
-            return Reviewed(finding, handed, latest.owner, lapsed=text, was=was, revision=latest.pk)
+            return ReviewedFinding(finding, handed, latest.owner, lapsed=text, was=was, revision=latest.pk)
         shown = text or latest
-        return Reviewed(
+        return ReviewedFinding(
             finding, shown, latest.owner, shown.as_of < run.as_of, accepted.get(shown.pk), revision=latest.pk
         )
 
@@ -152,7 +152,7 @@ def _seen(explanations: Collection[Explanation]) -> dict[tuple[int, str], list[F
     return seen
 
 
-def named(*, run: Run, code: str, subject: str | None, only_open: bool = False) -> list[Reviewed]:
+def named(*, run: Run, code: str, subject: str | None, only_open: bool = False) -> list[ReviewedFinding]:
     """The findings with a code, and a subject if one is given. `only_open` leaves out subjects that are explained."""
     found = [
         each
@@ -163,7 +163,7 @@ def named(*, run: Run, code: str, subject: str | None, only_open: bool = False) 
     return [each for each in found if each.finding.subject in wanted]
 
 
-def revision_of(reviewed: Iterable[Reviewed]) -> int:
+def revision_of(reviewed: Iterable[ReviewedFinding]) -> int:
     return max((each.revision for each in reviewed), default=0)
 
 

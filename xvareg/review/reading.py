@@ -8,12 +8,12 @@ from django.contrib.auth.models import User
 
 from xvareg import audit
 from xvareg.accounts.errors import Conflict
-from xvareg.review.findings import Reviewed, reviewed_findings
+from xvareg.review.findings import ReviewedFinding, reviewed_findings
 from xvareg.review.models import Acceptance, Explanation
 from xvareg.runs.models import Run
 
 
-def new_explanations(*, run: Run) -> dict[Explanation, list[Reviewed]]:
+def new_explanations(*, run: Run) -> dict[Explanation, list[ReviewedFinding]]:
     """Each with the findings that it covers. One from a month-end's draft is new, though it is carried forward."""
     covered = defaultdict(list)
     for each in reviewed_findings(run=run):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Checked:
+class Preparation:
     """What checking a book found out on the way."""
 
     batches: int
@@ -33,18 +33,18 @@ class Checked:
 class Inputs:
     book: Book
     rules: Rulebook
-    checked: Checked
+    checked: Preparation
     patches: dict[str, Any]
     previous: Run | None
 
 
-def check(book: Book, rules: Rulebook | None = None) -> Checked:
+def check(book: Book, rules: Rulebook | None = None) -> Preparation:
     """Raises BookRefused if the book could not be run."""
     calc = engine.prepare(book, rules)
-    return Checked(batch_count(calc), prices_of(calc))
+    return Preparation(batch_count(calc), prices_of(calc))
 
 
-def assemble(*, institution: Institution, book: Book, checked: Checked | None = None) -> Inputs:
+def assemble(*, institution: Institution, book: Book, checked: Preparation | None = None) -> Inputs:
     """The book with earlier figures, standing changes and overrides. Raises BookRefused if it could not be run.
 
     `checked` is what `check` gave for the book alone, which saves checking again when nothing is added to it.

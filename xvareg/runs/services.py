@@ -29,14 +29,14 @@ from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import book_of
 from xvareg.portfolio.services import home_of, names_of, require_own_book, require_same_level, store_book
 from xvareg.runs import code, outcomes, prices
-from xvareg.runs.freezing import Checked, Inputs, assemble, check
+from xvareg.runs.freezing import Preparation, Inputs, assemble, check
 from xvareg.runs.models import Job, Run, Status
 
 
 class Reading(NamedTuple):
     sources: dict[str, bytes]
     book: Book
-    checked: Checked | None = None
+    checked: Preparation | None = None
 
 
 def read_ahead(*, path: Path, members: Sequence[Path] = (), settings: Mapping[str, str]) -> Reading:

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from xvareg.accounts.access import full_name
-from xvareg.review.findings import Reviewed
+from xvareg.review.findings import ReviewedFinding
 from xvareg.review.models import Explanation
 from xvareg.review.reading import new_explanations
 from xvareg.runs.models import Run
@@ -17,7 +17,7 @@ _TICK = "read_"
 
 
 def explanations_panel(request: PageRequest, run: Run) -> list[Part]:
-    def row(explanation: Explanation, covered: list[Reviewed]) -> list[object]:
+    def row(explanation: Explanation, covered: list[ReviewedFinding]) -> list[object]:
         quoted = "\n".join(str(each.finding) for each in covered[:MOST_QUOTED])
         more = f"And {len(covered) - MOST_QUOTED:,} more." if len(covered) > MOST_QUOTED else ""
         return [

@@ -69,7 +69,7 @@ def list_corrections(request: Request) -> list[Correction]:
 
 @router.get("/corrections/runs", response=list[ReviewedOut])
 @paginate(Pages)
-def list_corrected_runs(request: Request) -> list[corrections.Reviewed]:
+def list_corrected_runs(request: Request) -> list[corrections.ReviewedRun]:
     """Each filed quarter, and each date's latest run, of an older methodology or rulebook, with what moves."""
     return corrections.reviewed_runs(institution=request.auth.institution)
 

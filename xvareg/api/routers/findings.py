@@ -42,7 +42,7 @@ class FindingOut(Schema):
     needs_acceptance: bool
 
     @staticmethod
-    def resolve_finding(reviewed: findings.Reviewed) -> dict[str, Any]:
+    def resolve_finding(reviewed: findings.ReviewedFinding) -> dict[str, Any]:
         return plain(reviewed.finding)
 
 
@@ -67,7 +67,7 @@ class DeviationOut(Schema):
 @paginate(Pages)
 def list_findings(
     request: Request, run: int, severity: Severity | None = None, code: str = ""
-) -> list[findings.Reviewed]:
+) -> list[findings.ReviewedFinding]:
     reviewed = findings.reviewed_findings(run=run_at(request, run))
     return [each for each in reviewed if severity in (None, each.finding.severity) and code in ("", each.finding.code)]
 

@@ -8,7 +8,7 @@ from calculations.methodology import CORRECTIONS, METHODOLOGY
 from reports.document.formatting import format_value, long_date
 from xvareg.accounts.access import READERS, TEAM
 from xvareg.filings import corrections
-from xvareg.filings.corrections import Reviewed
+from xvareg.filings.corrections import ReviewedRun
 from xvareg.web.access import POST, PageRequest, page, to
 from xvareg.web.changes import until_changed
 from xvareg.web.corrected import corrections_grid, impact_parts
@@ -21,7 +21,7 @@ MOST_FIGURES = 4  # of one run; its own page has them all
 _HEADINGS: Headings = ["Date", "Run", "Filing", "State", "Figure", *(Heading(each, True) for each in ("Old", "New"))]
 
 
-def _rows(request: PageRequest, found: Reviewed) -> list[list[object]]:
+def _rows(request: PageRequest, found: ReviewedRun) -> list[list[object]]:
     filing = filing_link(request, found.filing) if found.filing else "Not filed"
     head = [quarter_link(request, found.run), run_link(request, found.run.pk), filing, state(found.state)]
     if found.impact is None or not found.impact.moves:

@@ -52,7 +52,7 @@ def _below(request: PageRequest, table: Table, leads: Leads) -> Panel:
 
 
 def _whole(request: PageRequest, run: Run, found: Explanation, table: Table, leads: Leads) -> Part:
-    identity = f"{run.result_hash}/{table.source}/{found.level}/{found.key}"
+    identity = "/".join([*run.hashes, table.source, found.level, found.key])
     frame = Frame(identity, table.rows, {field.name: heading(field) for field in table.fields})
     return frame.listing(
         request, lambda row: [figure_cell(row, f, f.unit, leads) for f in table.fields], title=table.title

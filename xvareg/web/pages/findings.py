@@ -22,7 +22,7 @@ from xvareg.accounts.selectors import people
 from xvareg.approvals.models import Resolution, StandingChange
 from xvareg.filings import standing
 from xvareg.review import findings
-from xvareg.review.findings import Reviewed
+from xvareg.review.findings import ReviewedFinding
 from xvareg.review.models import Explanation
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
@@ -43,14 +43,14 @@ class FindingFilter(forms.Form):
     )
 
 
-def _matches(each: Reviewed, only: str, words: list[str]) -> bool:
+def _matches(each: ReviewedFinding, only: str, words: list[str]) -> bool:
     wanted = each.needs_explanation if only == "unexplained" else only in ("", each.finding.severity)
     return wanted and all(
         word in f"{each.finding} {each.finding.code} {each.kind} {each.answer}".lower() for word in words
     )
 
 
-def _lapse(each: Reviewed) -> str:
+def _lapse(each: ReviewedFinding) -> str:
     if each.lapsed is None:
         return ""
     return f"It has changed since it was explained as “{each.lapsed.text}”" + (
@@ -58,7 +58,7 @@ def _lapse(each: Reviewed) -> str:
     )
 
 
-def _row(request: PageRequest, run: Run, each: Reviewed, may_explain: bool) -> list[object]:
+def _row(request: PageRequest, run: Run, each: ReviewedFinding, may_explain: bool) -> list[object]:
     finding, action = each.finding, Link("", "")
     source = ""
     if finding.row and finding.table in TABLES:
@@ -108,7 +108,7 @@ def _conflicts(request: PageRequest, run: Run) -> list[Part]:
     return [Panel("The upload disagrees with changes made in the site", [grid])] if rows else []
 
 
-def _unexplained(request: PageRequest, run: Run, reviewed: list[Reviewed], may_explain: bool) -> list[Part]:
+def _unexplained(request: PageRequest, run: Run, reviewed: list[ReviewedFinding], may_explain: bool) -> list[Part]:
     waiting = [each.finding for each in reviewed if each.needs_explanation]
     examples = {each.code: each.message for each in reversed(waiting)}
     rows = [
@@ -124,7 +124,7 @@ def _unexplained(request: PageRequest, run: Run, reviewed: list[Reviewed], may_e
     return [Panel("To explain before submission", [grid])] if rows else []
 
 
-def _found(request: PageRequest, reviewed: list[Reviewed]) -> list[Reviewed]:
+def _found(request: PageRequest, reviewed: list[ReviewedFinding]) -> list[ReviewedFinding]:
     only, searched = asked(request, "show"), asked(request, "q").lower().split()
     found = [each for each in reviewed if _matches(each, only, searched)]
     return sorted(found, key=lambda each: (each.finding.severity != "error", not each.needs_explanation))
@@ -153,7 +153,7 @@ def finding_list(request: PageRequest, pk: int) -> HttpResponse:
 
 @page(*READERS, download=True)
 def findings_csv(request: PageRequest, pk: int) -> HttpResponse:
-    def row(each: Reviewed) -> list[object]:
+    def row(each: ReviewedFinding) -> list[object]:
         written = each.explanation if each.text else None
         people = (written.author if written else None, each.owner, each.accepted_by)
         said = [each.kind, each.answer, written.as_of if written else ""]
@@ -181,7 +181,7 @@ def _frame(request: PageRequest, run: Run) -> dict[str, Any]:
     return run_frame(request, run, Link("Findings and explanations", to(request, "run_findings", run.pk)))
 
 
-def _quoted(covered: list[Reviewed]) -> Panel:
+def _quoted(covered: list[ReviewedFinding]) -> Panel:
     grid = Grid(["Finding"], [[Cell(each.finding, note=_lapse(each))] for each in covered], bare=True)
     return Panel("Findings", [grid])
 
