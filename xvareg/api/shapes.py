@@ -39,7 +39,7 @@ class Paging(Schema):
 
 
 class Pages(LimitOffsetPagination):
-    """For `@paginate`: answers with `items` and their whole `count`."""
+    """For each list of a `RouterPaginated`: answers with `items` and their whole `count`."""
 
     Input = Paging  # type: ignore[assignment]
 

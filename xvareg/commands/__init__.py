@@ -4,4 +4,12 @@ A module has `configure(parser)` and `run(args)`, which returns the exit status.
 are not commands.
 """
 
+import sys
+
 DONE, FAILED, REFUSED = 0, 1, 2
+
+
+def refuse(reason: object) -> int:
+    """Say why the input is refused, and give the exit status."""
+    print(reason, file=sys.stderr)
+    return REFUSED

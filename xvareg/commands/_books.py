@@ -15,7 +15,7 @@ from calculations.core.findings import MORE_MAY_FOLLOW, BookRefused, Severity, f
 from calculations.engine.refusals import all_findings
 from calculations.results import Results
 from reports.document.formatting import format_value
-from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.commands import DONE, FAILED, refuse
 
 MOST_PRINTED = 50
 MOST_WARNINGS_PRINTED = 5
@@ -120,8 +120,7 @@ def report_refusal(refusal: BookRefused, out: Path) -> int:
     clear_results(out)
     (out / "findings.csv").write_bytes(csv_bytes(findings_frame(findings)))
     print(MORE_MAY_FOLLOW, file=sys.stderr)
-    print(f"The book was refused. Errors: {len(errors):,}, all listed in {out / 'findings.csv'}.", file=sys.stderr)
-    return REFUSED
+    return refuse(f"The book was refused. Errors: {len(errors):,}, all listed in {out / 'findings.csv'}.")
 
 
 def print_summary(results: Results) -> None:

@@ -11,6 +11,7 @@ from xvareg import paths
 
 if TYPE_CHECKING:
     from xvareg.accounts.access import Operator
+    from xvareg.accounts.models import Institution
     from xvareg.portfolio.models import BookVersion
     from xvareg.runs.models import Run
 
@@ -41,6 +42,19 @@ def stored_run(run_id: int | str) -> "Run":
     if found is None:
         raise NotFound(f"There is no run {run_id}. Check XVAREG_HOME, and give the id that `close` printed.")
     return found
+
+
+def institution_named(name: str | None, advice: str = "") -> "Institution":
+    """By its name or slug or, without either, the only one. Raises NotFound."""
+    from xvareg.accounts.errors import NotFound
+    from xvareg.accounts.models import Institution
+
+    known = list(Institution.objects.order_by("name"))
+    matching = [each for each in known if name is None or name.strip() in (each.name, each.slug)]
+    if len(matching) != 1:
+        names = ", ".join(each.name for each in known) or "none yet"
+        raise NotFound(f"Name an institution with --institution. There are: {names}.{advice}")
+    return matching[0]
 
 
 def print_notices(book: "BookVersion") -> None:

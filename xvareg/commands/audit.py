@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from reports.document.text import printable
 from xvareg import paths
-from xvareg.commands import DONE, FAILED, REFUSED, _progress
+from xvareg.commands import DONE, FAILED, _progress, refuse
 from xvareg.commands._django import start_django
 
 if TYPE_CHECKING:
@@ -34,8 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     for file in args.files:
         if not file.is_file():
-            print(f"There is no file {file}. Name a report, a workbook or an evidence pack.", file=sys.stderr)
-            return REFUSED
+            return refuse(f"There is no file {file}. Name a report, a workbook or an evidence pack.")
     start_django()
     from xvareg.operations.verification import check
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from reports.document.text import printable
 from xvareg.commands import DONE
-from xvareg.commands._django import print_notices, start_django, whole_number
+from xvareg.commands._django import institution_named, print_notices, start_django, whole_number
 
 if TYPE_CHECKING:
     from xvareg.accounts.models import Institution
@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     from xvareg.accounts.errors import NotFound
     from xvareg.filings import books
 
-    institution = _institution(args.institution)
+    institution = institution_named(args.institution)
     if args.action == "list":
         _list(institution)
         return DONE
@@ -54,18 +54,6 @@ def run(args: argparse.Namespace) -> int:
     print(books.what_stands(book))
     print_notices(book)
     return DONE
-
-
-def _institution(name: str | None) -> "Institution":
-    from xvareg.accounts.errors import NotFound
-    from xvareg.accounts.models import Institution
-
-    known = list(Institution.objects.order_by("name"))
-    matching = [each for each in known if name is None or name.strip() in (each.name, each.slug)]
-    if len(matching) != 1:
-        names = ", ".join(each.name for each in known) or "none yet"
-        raise NotFound(f"Name an institution with --institution. There are: {names}.")
-    return matching[0]
 
 
 def _list(institution: "Institution") -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xvareg import paths
-from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.commands import DONE, FAILED, refuse
 from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
 from xvareg.commands.serve import serve
 from xvareg.operations.embedded import Workers
@@ -33,10 +33,7 @@ def run(args: argparse.Namespace) -> int:
     from xvareg.operations.waiting import wait_for
 
     if settings.PRODUCTION:
-        print(
-            "The example bank would stay in this installation's audit trail. Use another XVAREG_HOME.", file=sys.stderr
-        )
-        return REFUSED
+        return refuse("The example bank would stay in this installation's audit trail. Use another XVAREG_HOME.")
     if fault := broker_fault():
         print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
         return FAILED

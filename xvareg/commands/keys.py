@@ -1,7 +1,6 @@
 """List, export and rotate the signing keys, or sign with the bank's own."""
 
 import argparse
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +14,7 @@ from reports.signing.errors import SigningError
 from reports.signing.external import Device, KeyFile
 from reports.signing.keys import EVERYONE, KeyStore
 from reports.signing.trust import leads_to, read_certificates
-from xvareg.commands import DONE, REFUSED
+from xvareg.commands import DONE, refuse
 from xvareg.commands._django import start_django
 from xvareg.paths import home
 
@@ -54,8 +53,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         args.action(KeyStore(home() / "keys"), args)
     except SigningError as error:
-        print(error, file=sys.stderr)
-        return REFUSED
+        return refuse(error)
     return DONE
 
 

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from calculations.core.findings import BookRefused
-from xvareg.commands import DONE, REFUSED
+from xvareg.commands import DONE, refuse
 from xvareg.commands._books import mapping_file
 from xvareg.commands._django import start_django
 
@@ -36,8 +36,7 @@ def run(args: argparse.Namespace) -> int:
         try:
             definition = mapping_file(args.file).to_dict()
         except BookRefused as refusal:
-            print(refusal, file=sys.stderr)
-            return REFUSED
+            return refuse(refusal)
         name = services.valid_name(args.name)
         institution = ensure_institution(actor=actor, name=args.institution, lei="")
         print(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from calculations.book.sources import source_files
 from calculations.book.tables import TABLES
-from xvareg.commands import REFUSED
+from xvareg.commands import refuse
 from xvareg.commands._books import add_output_arguments, mapping_of
 from xvareg.commands._django import stored_run, whole_number
 from xvareg.commands.close import add_workers_argument, run_and_deliver
@@ -27,8 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if not args.file.is_file() or args.file.resolve().parent == args.out.resolve():
-        print(f"{args.file} is not a file, or lies where the results go. Name a file outside --out.", file=sys.stderr)
-        return REFUSED
+        return refuse(f"{args.file} is not a file, or lies where the results go. Name a file outside --out.")
 
     def start(operator: "Operator") -> "Run":
         from xvareg.mappings.replacing import replace_table

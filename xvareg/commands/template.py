@@ -1,11 +1,10 @@
 """Write an empty book, as a workbook with help text and drop-down lists."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from calculations.book.template import template_bytes
-from xvareg.commands import DONE, REFUSED
+from xvareg.commands import DONE, refuse
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,11 +14,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.file.suffix.lower() != ".xlsx":
-        print(f"{args.file} does not end in .xlsx. Name a workbook, such as book.xlsx.", file=sys.stderr)
-        return REFUSED
+        return refuse(f"{args.file} does not end in .xlsx. Name a workbook, such as book.xlsx.")
     if args.file.exists() and args.file.stat().st_size and not args.force:
-        print(f"{args.file} exists, and may hold your data. Name another file, or add --force.", file=sys.stderr)
-        return REFUSED
+        return refuse(f"{args.file} exists, and may hold your data. Name another file, or add --force.")
     args.file.parent.mkdir(parents=True, exist_ok=True)
     args.file.write_bytes(template_bytes())
     print(f"Wrote {args.file}. Fill in settings, counterparties and trades; the first sheet explains the rest.")

@@ -7,12 +7,11 @@ import sys
 from typing import TYPE_CHECKING
 
 from xvareg.commands import DONE
-from xvareg.commands._django import start_django
+from xvareg.commands._django import institution_named, start_django
 
 if TYPE_CHECKING:
     from django.contrib.auth.models import User
 
-    from xvareg.accounts.models import Institution
 
 ROLES = ("preparer", "approver", "signer", "supervisor", "administrator")
 _INSTITUTION_HELP = "as in its books; needed unless there is only one"
@@ -100,7 +99,7 @@ def _add(operator: str, args: argparse.Namespace) -> None:
     with transaction.atomic():
         if args.institution and (args.new_institution or not Institution.objects.exists()):
             services.ensure_institution(actor=operator, name=args.institution)
-        institution = _institution(args.institution)
+        institution = institution_named(args.institution, " `--new-institution` makes one.")
         person = {"username": args.username, "email": args.email, **_names(args.name)}
         services.create_user(actor=operator, institution=institution, role=args.role, password=password, **person)
     print(f"{args.username} is {args.role} at {institution}.")
@@ -132,17 +131,17 @@ def _change(operator: str, user: "User", args: argparse.Namespace) -> None:
 
     match args.action:
         case "grant" | "revoke":
-            institution = _institution(args.institution)
+            institution = institution_named(args.institution)
             change = services.grant_role if args.action == "grant" else services.revoke_role
             change(actor=operator, institution=institution, user=user, role=args.role)
             print(f"{user} is {'now' if args.action == 'grant' else 'no longer'} {args.role} at {institution}.")
         case "invite":
-            institution = _institution(args.institution)
+            institution = institution_named(args.institution)
             invitations.invite(actor=operator, institution=institution, username=user.username, role=args.role)
             print(f"{user} is invited to {institution} as {args.role}.")
         case "move":
             services.move_account(
-                actor=operator, user=user, institution=(institution := _institution(args.institution))
+                actor=operator, user=user, institution=(institution := institution_named(args.institution))
             )
             print(f"{user} now belongs to {institution}.")
         case "password":
@@ -187,15 +186,3 @@ def _user(username: str) -> "User":
     if user := User.objects.filter(username__iexact=checked(username, field="username")).first():
         return user
     raise NotFound(f"There is no user {username}. `xvareg user list` shows everyone.")
-
-
-def _institution(name: str | None) -> "Institution":
-    from xvareg.accounts.errors import NotFound
-    from xvareg.accounts.models import Institution
-
-    known = list(Institution.objects.all())
-    matching = [each for each in known if name is None or name.strip() in (each.name, each.slug)]
-    if len(matching) == 1:
-        return matching[0]
-    names = ", ".join(each.name for each in known) or "none yet"
-    raise NotFound(f"Name an institution with --institution. There are: {names}. `add --new-institution` makes one.")

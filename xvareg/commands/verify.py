@@ -12,7 +12,7 @@ from reports.pack.verification import Verdict, verify
 from reports.signing.errors import SigningError
 from reports.signing.keys import KeyStore
 from reports.signing.trust import Trust, read_certificates
-from xvareg.commands import DONE, FAILED, REFUSED, _progress
+from xvareg.commands import DONE, FAILED, _progress, refuse
 from xvareg.commands._corrected import print_corrected
 from xvareg.paths import home
 
@@ -41,11 +41,9 @@ def run(args: argparse.Namespace) -> int:
         with _progress.shown():
             verdict = verify(args.file, trust, recompute=args.recompute)
     except SigningError as error:
-        print(error, file=sys.stderr)
-        return REFUSED
+        return refuse(error)
     except OSError as error:
-        print(f"{error.filename} cannot be read: {error.strerror}.", file=sys.stderr)
-        return REFUSED
+        return refuse(f"{error.filename} cannot be read: {error.strerror}.")
     if verdict.provenance:
         _describe(verdict)
     if not verdict.ok:
@@ -56,8 +54,7 @@ def run(args: argparse.Namespace) -> int:
         print(f"{args.file} FAILED verification.", file=sys.stderr)
         return FAILED
     if args.recompute and not verdict.recomputed:
-        print(f"{args.file} is intact, but holds no inputs. Give --recompute the evidence pack.", file=sys.stderr)
-        return REFUSED
+        return refuse(f"{args.file} is intact, but holds no inputs. Give --recompute the evidence pack.")
     if verdict.recalculation and verdict.recalculation.explained:
         print_corrected(verdict.recalculation)
         print(f"{args.file} is verified and authentic. Today's figures differ because of the corrections named.")

@@ -1,14 +1,13 @@
 """Show what a deal would do to a stored run's figures. Nothing is stored."""
 
 import argparse
-import sys
 from dataclasses import fields
 
 from calculations.analysis.deal import Deal
 from calculations.core.findings import BookRefused
 from reports.document.formatting import format_value
 from reports.sections.what_if import COUNTERPARTY_FIGURES, deal_figures
-from xvareg.commands import DONE, REFUSED
+from xvareg.commands import DONE, refuse
 from xvareg.commands._django import start_django, stored_run
 
 
@@ -37,8 +36,7 @@ def run(args: argparse.Namespace) -> int:
     try:
         outcome = deal_on(stored, deal, patient=True)
     except BookRefused as refusal:
-        print(refusal, file=sys.stderr)
-        return REFUSED
+        return refuse(refusal)
     print(f"{deal.counterparty:30}{'Before':>18}{'After':>18}{'Change':>18}")
     for name, (label, unit) in COUNTERPARTY_FIGURES.items():
         before, after = outcome.before[name], outcome.after[name]

@@ -29,7 +29,7 @@ from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import book_of
 from xvareg.portfolio.services import home_of, names_of, require_own_book, require_same_level, store_book
 from xvareg.runs import code, outcomes, prices
-from xvareg.runs.freezing import Preparation, Inputs, assemble, check
+from xvareg.runs.freezing import Inputs, Preparation, assemble, check
 from xvareg.runs.models import Job, Run, Status
 
 

@@ -134,6 +134,7 @@ ACCOUNT_SESSION_REMEMBER = False
 ACCOUNT_RATE_LIMITS = {"login": None, "login_failed": "10/5m/key"}  # this one also limits guesses at a TOTP code
 
 # Used codes and the counts of wrong ones, which every site process of a home must know.
+NINJA_PAGINATION_CLASS = "xvareg.api.shapes.Pages"
 CACHES = {"default": {"BACKEND": "xvareg.web.cache.SharedCache", "LOCATION": HOME / "cache"}}
 
 REQUIRE_TOTP = environment.flag("XVAREG_REQUIRE_TOTP")

@@ -21,7 +21,7 @@ from tests.calculations.priced_books import book, netted, swap
 DOLLAR = {"scenario": "Dollar", "risk": "fx", "factor": "USD", "shift": 0.5}
 REPO = {
     "trade_id": "R1", "counterparty": "CP", "product": "repo", "cash": 1e6, "end": "3M",
-    "security": "BUND", "asset": "sovereign_bond", "market_value": 1.1e6, "rating": "AAA", "security_end": "5Y",
+    "security": "BUND", "asset": "sovereign_bond", "security_value": 1.1e6, "rating": "AAA", "security_end": "5Y",
 }  # fmt: skip
 
 
@@ -69,7 +69,10 @@ def test_an_override_of_a_quote_or_a_repo_equals_a_whole_run(monkeypatch):
     for patch, reaches in (
         (quoted.FIVE_YEARS, True),
         (Patch("input", "sfts.cash", ("R1",), "900000"), False),
-        (Patch("exclusion", "sfts.excluded", ("R1",), "disputed"), True),  # its netting set goes, and the sets are numbered
+        (
+            Patch("exclusion", "sfts.excluded", ("R1",), "disputed"),
+            True,
+        ),  # its netting set goes, and the sets are numbered
     ):
         expected = totals(calculate(apply_patch(base.book, patch)).summary)
         simulated.clear()

@@ -7,14 +7,14 @@ from typing import Any, Literal
 
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpResponse
-from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
-from ninja.pagination import paginate
+from ninja import Field, File, Form, Query, Schema, Status, UploadedFile
+from ninja.pagination import RouterPaginated
 
 from calculations.book.tables import TABLES
 from xvareg.accounts.errors import Invalid, NotFound, require_text
 from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
 from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
-from xvareg.api.shapes import Body, Pages, Paging, Rows, download, page_of, plain
+from xvareg.api.shapes import Body, Paging, Rows, download, page_of, plain
 from xvareg.api.standings import Context, standings_in
 from xvareg.filings import books
 from xvareg.mappings.selectors import mapping_named
@@ -24,7 +24,7 @@ from xvareg.portfolio.current import BookStanding
 from xvareg.portfolio.models import BookVersion
 from xvareg.runs.services import load_book
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class BookOut(Schema):
@@ -56,7 +56,6 @@ def book_at(request: Request, book: int) -> BookVersion:
 
 
 @router.get("/books", response=list[BookOut])
-@paginate(Pages)
 def list_books(request: Request, as_of: date | None = None) -> QuerySet[BookVersion]:
     return selectors.versions(institution=request.auth.institution, as_of=as_of)
 
@@ -131,7 +130,6 @@ def make_book_current(request: Request, book: int, body: BookChoice) -> BookVers
 
 
 @router.get("/books/{int:book}/findings", response=list[dict[str, Any]])
-@paginate(Pages)
 def list_book_findings(request: Request, book: int) -> list[dict[str, Any]]:
     """What the reader noted. A run adds the findings of its calculations."""
     return plain(selectors.book_of(book_at(request, book)).findings)
@@ -160,7 +158,6 @@ def download_source(request: Request, book: int, name: str) -> FileResponse:
 
 
 @router.get("/history/{table}", response=list[dict[str, Any]])
-@paginate(Pages)
 def list_history(
     request: Request, table: Literal["counterparties", "agreements", "netting_sets", "trades", "hedges"], key: str
 ) -> list[dict[str, Any]]:

@@ -1,16 +1,15 @@
 from datetime import date
 from typing import Any
 
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema
+from ninja.pagination import RouterPaginated
 
 from calculations.methodology import CORRECTIONS, Correction
 from xvareg.api.access import READ, WORK, Request
-from xvareg.api.shapes import Pages
 from xvareg.api.standings import NamesRun
 from xvareg.filings import corrections
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class CorrectionOut(Schema):
@@ -62,20 +61,18 @@ class RecalculationOut(Schema):
 
 
 @router.get("/corrections", response=list[CorrectionOut])
-@paginate(Pages)
 def list_corrections(request: Request) -> list[Correction]:
     return list(CORRECTIONS)
 
 
 @router.get("/corrections/runs", response=list[ReviewedOut])
-@paginate(Pages)
 def list_corrected_runs(request: Request) -> list[corrections.ReviewedRun]:
     """Each filed quarter, and each date's latest run, of an older methodology or rulebook, with what moves."""
     return corrections.reviewed_runs(institution=request.auth.institution)
 
 
 @router.post("/corrections/review", response={202: list[int]}, auth=WORK)
-def review_corrected_runs(request: Request) -> Status[list[int]]:
+def review_corrected_runs(request: Request) -> list[int]:
     """Have the workers calculate the pending runs again. Answers with their ids."""
     runs = corrections.request_review(actor=request.auth.user, institution=request.auth.institution)
-    return Status(202, [run.pk for run in runs])
+    return [run.pk for run in runs]

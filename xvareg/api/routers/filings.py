@@ -3,8 +3,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpResponse
-from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
-from ninja.pagination import paginate
+from ninja import Field, File, Form, Query, Schema, UploadedFile
+from ninja.pagination import RouterPaginated
 
 from xvareg import queue
 from xvareg.accounts.models import Role
@@ -12,14 +12,14 @@ from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Allow, Req
 from xvareg.api.routers.forms import VerdictOut
 from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.routers.runs import run_at
-from xvareg.api.shapes import Body, Comment, Pages, Paging, Rows, Seen, Username, download, page_of
+from xvareg.api.shapes import Body, Comment, Paging, Rows, Seen, Username, download, page_of
 from xvareg.api.standings import NamesRun
 from xvareg.filings import merging, packs, restatements, selectors, services
 from xvareg.filings.models import Filing, Flag, Merge
 from xvareg.operations import asking
 from xvareg.runs.current import Standing, standings
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class StepOut(NamesRun):
@@ -137,14 +137,12 @@ def _filing(request: Request, filing: int) -> Filing:
 
 
 @router.get("/queue", response=list[TaskOut])
-@paginate(Pages)
 def list_tasks(request: Request) -> list[queue.Task]:
     """What awaits you."""
     return queue.work_queue(user=request.auth.user, institution=request.auth.institution)
 
 
 @router.get("/quarters", response=list[QuarterOut])
-@paginate(Pages)
 def list_quarters(request: Request) -> list[dict[str, Any]]:
     """What stands for each reporting date, latest first."""
     stands = standings(institution=request.auth.institution)
@@ -172,7 +170,6 @@ def submit_filing(request: Request, run: int, body: Comment, job: AsJob = False)
 
 
 @router.get("/filings", response=list[FilingOut])
-@paginate(Pages)
 def list_filings(request: Request, as_of: date | None = None) -> QuerySet[Filing]:
     return selectors.filings(institution=request.auth.institution, as_of=as_of).prefetch_related(
         "steps__actor", "flags"
@@ -235,11 +232,9 @@ def comment_on_filing(request: Request, filing: int, body: Comment) -> Filing:
 
 
 @router.post("/filings/{int:filing}/restate", response={201: FilingOut}, auth=PREPARE)
-def restate_filing(request: Request, filing: int, body: Reason) -> Status[Filing]:
+def restate_filing(request: Request, filing: int, body: Reason) -> Filing:
     """Open the next version, and unlock the period for it."""
-    return Status(
-        201, services.restate_filing(actor=request.auth.user, filing=_filing(request, filing), reason=body.reason)
-    )
+    return services.restate_filing(actor=request.auth.user, filing=_filing(request, filing), reason=body.reason)
 
 
 @router.post("/filings/{int:filing}/abandon", response=FilingOut, auth=WORK)

@@ -1,8 +1,8 @@
 from datetime import date
 from typing import Any
 
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema
+from ninja.pagination import RouterPaginated
 
 from calculations.core.findings import Severity
 from calculations.overrides.governed import Deviation
@@ -10,13 +10,13 @@ from xvareg.accounts.selectors import person
 from xvareg.api.access import APPROVE, PREPARE, READ, Request, one
 from xvareg.api.routers.runs import run_at
 from xvareg.api.routers.standing import ResolutionOut
-from xvareg.api.shapes import Body, Comment, Pages, Username, plain
+from xvareg.api.shapes import Body, Comment, Username, plain
 from xvareg.filings import checks
 from xvareg.review import findings
 from xvareg.review.models import Explanation
 from xvareg.review.reading import new_explanations
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class ExplanationOut(Schema):
@@ -64,7 +64,6 @@ class DeviationOut(Schema):
 
 
 @router.get("/runs/{int:run}/findings", response=list[FindingOut])
-@paginate(Pages)
 def list_findings(
     request: Request, run: int, severity: Severity | None = None, code: str = ""
 ) -> list[findings.ReviewedFinding]:
@@ -73,17 +72,16 @@ def list_findings(
 
 
 @router.get("/runs/{int:run}/explanations", response=list[ExplanationOut])
-@paginate(Pages)
 def list_new_explanations(request: Request, run: int) -> list[Explanation]:
     """Those that the run's approver has to read, since no other filed return has carried them."""
     return list(new_explanations(run=run_at(request, run)))
 
 
 @router.post("/runs/{int:run}/explanations", response={201: ExplanationOut}, auth=PREPARE)
-def explain_finding(request: Request, run: int, body: ExplanationIn) -> Status[Explanation]:
+def explain_finding(request: Request, run: int, body: ExplanationIn) -> Explanation:
     owner = person(institution=request.auth.institution, username=body.owner, field="owner") if body.owner else None
     given = body.dict(exclude={"owner"})
-    return Status(201, findings.explain(actor=request.auth.user, run=run_at(request, run), owner=owner, **given))
+    return findings.explain(actor=request.auth.user, run=run_at(request, run), owner=owner, **given)
 
 
 @router.post("/runs/{int:run}/explanations/{int:explanation}/accept", response=ExplanationOut, auth=APPROVE)
@@ -96,7 +94,6 @@ def accept_explanation(request: Request, run: int, explanation: int, body: Comme
 
 
 @router.get("/runs/{int:run}/unapproved", response=list[DeviationOut])
-@paginate(Pages)
 def list_unapproved_values(request: Request, run: int) -> list[Deviation]:
     """The values in the run's book or settings that block submission until an override approves them."""
     return checks.deviations(run=run_at(request, run))

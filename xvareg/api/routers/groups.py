@@ -3,20 +3,20 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from ninja import Field, File, Form, Router, Schema, Status, UploadedFile
-from ninja.pagination import paginate
+from ninja import Field, File, Form, Schema, Status, UploadedFile
+from ninja.pagination import RouterPaginated
 
 from xvareg.api.access import ADMINISTER, PREPARE, READ, Request, one
 from xvareg.api.routers.books import BookOut, book_at, settings_of
 from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
-from xvareg.api.shapes import Body, Pages
+from xvareg.api.shapes import Body
 from xvareg.groups import affiliations, selectors, services
 from xvareg.groups.models import Affiliation
 from xvareg.operations import asking
 from xvareg.portfolio.current import BookStanding
 from xvareg.portfolio.models import BookVersion
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class AffiliationOut(Schema):
@@ -52,16 +52,15 @@ def _affiliation(request: Request, affiliation: int) -> Affiliation:
 
 
 @router.get("/affiliations", response=list[AffiliationOut], auth=ADMINISTER)
-@paginate(Pages)
 def list_affiliations(request: Request) -> QuerySet[Affiliation]:
     """Those that the institution asked for as a group, and those asked of it."""
     return selectors.affiliations(institution=request.auth.institution)
 
 
 @router.post("/affiliations", response={201: AffiliationOut}, auth=ADMINISTER)
-def request_affiliation(request: Request, body: NewAffiliation) -> Status[Affiliation]:
+def request_affiliation(request: Request, body: NewAffiliation) -> Affiliation:
     """Ask an institution to let this one read its books, as its group."""
-    return Status(201, affiliations.request(actor=request.auth.user, group=request.auth.institution, name=body.name))
+    return affiliations.request(actor=request.auth.user, group=request.auth.institution, name=body.name)
 
 
 @router.post("/affiliations/{int:affiliation}/consent", response=AffiliationOut, auth=ADMINISTER)
@@ -84,7 +83,6 @@ def end_affiliation(request: Request, affiliation: int) -> Affiliation:
 
 
 @router.get("/member-books", response=list[MemberBook])
-@paginate(Pages)
 def list_member_books(request: Request, as_of: date | None = None) -> list[dict[str, Any]]:
     """The members' versions that the group may consolidate."""
     return [
@@ -115,7 +113,6 @@ def consolidate(
 
 
 @router.get("/books/{int:book}/members", response=list[ConstituentOut])
-@paginate(Pages)
 def list_constituents(request: Request, book: int) -> list[dict[str, Any]]:
     """The members' versions from which a group's book was derived."""
     version = book_at(request, book)

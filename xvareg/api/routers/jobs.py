@@ -4,17 +4,17 @@ from typing import Annotated, Any
 from django.db.models import QuerySet
 from django.http import HttpResponse, JsonResponse
 from django.urls import reverse
-from ninja import Field, Query, Router, Schema
-from ninja.pagination import paginate
+from ninja import Field, Query, Schema
+from ninja.pagination import RouterPaginated
 from ninja.responses import NinjaJSONEncoder
 
 from xvareg.api.access import READ, Request, one
-from xvareg.api.shapes import Pages, Username
+from xvareg.api.shapes import Username
 from xvareg.jobs import selectors
 from xvareg.jobs.models import Job
 from xvareg.operations import askers
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 AsJob = Annotated[bool, Query(description="Answer at once with 202 and a job to poll, in place of the outcome.")]
 
@@ -57,7 +57,6 @@ def accepted(job: Job) -> HttpResponse:
 
 
 @router.get("/jobs", response=list[JobOut])
-@paginate(Pages)
 def list_jobs(request: Request) -> QuerySet[Job]:
     return selectors.jobs(institution=request.auth.institution)
 

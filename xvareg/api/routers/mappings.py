@@ -5,8 +5,8 @@ from typing import Any
 from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.utils import timezone
-from ninja import File, Form, Router, Schema, Status, UploadedFile
-from ninja.pagination import paginate
+from ninja import File, Form, Schema, Status, UploadedFile
+from ninja.pagination import RouterPaginated
 
 from calculations.book.mapping import SourceMapping
 from calculations.book.preview import preview, sample_of
@@ -15,13 +15,13 @@ from xvareg.accounts.errors import Invalid
 from xvareg.api.access import PREPARE, READ, Request
 from xvareg.api.routers.books import BookOut, book_at
 from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
-from xvareg.api.shapes import Body, Pages, plain
+from xvareg.api.shapes import Body, plain
 from xvareg.mappings import replacing, selectors, services
 from xvareg.mappings.models import MappingVersion
 from xvareg.operations import asking
 from xvareg.portfolio.models import BookVersion
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class MappingOut(Schema):
@@ -41,7 +41,6 @@ class MappingIn(Body):
 
 
 @router.get("/mappings", response=list[MappingOut])
-@paginate(Pages)
 def list_mappings(request: Request, name: str = "") -> QuerySet[MappingVersion]:
     """The latest version of each mapping or, with `name`, every version of that one."""
     institution = request.auth.institution
@@ -49,11 +48,9 @@ def list_mappings(request: Request, name: str = "") -> QuerySet[MappingVersion]:
 
 
 @router.post("/mappings", response={201: MappingOut}, auth=PREPARE)
-def save_mapping(request: Request, body: MappingIn) -> Status[MappingVersion]:
+def save_mapping(request: Request, body: MappingIn) -> MappingVersion:
     """Save the next version. With `based_on`, the version that you read, nothing is saved if another came since."""
-    return Status(
-        201, services.save_mapping(actor=request.auth.user, institution=request.auth.institution, **body.model_dump())
-    )
+    return services.save_mapping(actor=request.auth.user, institution=request.auth.institution, **body.model_dump())
 
 
 @router.post("/mappings/preview", response=dict[str, Any], auth=PREPARE)

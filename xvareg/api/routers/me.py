@@ -5,16 +5,16 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema
+from ninja.pagination import RouterPaginated
 
 from xvareg.accounts import invitations, models, profiles, selectors, services, tokens
 from xvareg.accounts.access import full_name, institutions_of, live_memberships
 from xvareg.api.access import Token, one
-from xvareg.api.shapes import Body, Pages, Username
+from xvareg.api.shapes import Body, Username
 
 PREFIX = "/me"
-router = Router(auth=Token())
+router = RouterPaginated(auth=Token())
 
 
 class Request(HttpRequest):
@@ -78,54 +78,46 @@ def get_me(request: Request) -> dict[str, Any]:
 
 
 @router.post("/email/confirm", response={204: None})
-def confirm_email(request: Request, body: Address) -> Status[None]:
+def confirm_email(request: Request, body: Address) -> None:
     """Say that the address which your administrator gave you is yours."""
     profiles.confirm_email(actor=request.auth, user=request.auth, email=body.email)
-    return Status(204, None)
 
 
 @router.get("/invitations", response=list[OfferOut])
-@paginate(Pages)
 def list_my_invitations(request: Request) -> QuerySet[models.Invitation]:
     """Those that await your answer."""
     return selectors.awaiting_answer(request.auth)
 
 
 @router.post("/invitations/{int:invitation}/accept", response={204: None}, description=invitations.WHAT_IT_SHARES)
-def accept_invitation(request: Request, invitation: int) -> Status[None]:
+def accept_invitation(request: Request, invitation: int) -> None:
     invitations.accept(actor=request.auth, invitation=one(selectors.invitations_to(request.auth), pk=invitation))
-    return Status(204, None)
 
 
 @router.post("/invitations/{int:invitation}/decline", response={204: None})
-def decline_invitation(request: Request, invitation: int) -> Status[None]:
+def decline_invitation(request: Request, invitation: int) -> None:
     invitations.decline(actor=request.auth, invitation=one(selectors.invitations_to(request.auth), pk=invitation))
-    return Status(204, None)
 
 
 @router.post("/institutions/{slug}/leave", response={204: None})
-def leave_institution(request: Request, slug: str) -> Status[None]:
+def leave_institution(request: Request, slug: str) -> None:
     """Give up your roles where you are a guest."""
     services.leave(actor=request.auth, institution=one(institutions_of(request.auth), slug=slug))
-    return Status(204, None)
 
 
 @router.post("/institutions/{slug}/move", response={204: None})
-def move_account(request: Request, slug: str) -> Status[None]:
+def move_account(request: Request, slug: str) -> None:
     """Make it your account's home, once you hold no role in the present one."""
     institution = one(institutions_of(request.auth), slug=slug)
     services.move_account(actor=request.auth, user=request.auth, institution=institution)
-    return Status(204, None)
 
 
 @router.get("/tokens", response=list[TokenOut])
-@paginate(Pages)
 def list_tokens(request: Request) -> QuerySet[models.Token]:
     """A token cannot issue another, or a stolen one could outlive its revocation."""
     return request.auth.tokens.all()
 
 
 @router.delete("/tokens/{int:token}", response={204: None})
-def revoke_token(request: Request, token: int) -> Status[None]:
+def revoke_token(request: Request, token: int) -> None:
     tokens.revoke_token(actor=request.auth, token=one(request.auth.tokens.all(), pk=token))
-    return Status(204, None)

@@ -5,8 +5,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpResponse
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema
+from ninja.pagination import RouterPaginated
 
 from calculations.overrides.targets import Kind, Target, targets
 from xvareg.accounts.errors import Invalid
@@ -14,7 +14,7 @@ from xvareg.accounts.selectors import person
 from xvareg.api.access import APPROVE, DOWNLOAD, PREPARE, READ, WORK, Request, one
 from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.routers.runs import run_at
-from xvareg.api.shapes import Body, Comment, Pages, Seen, Username, download
+from xvareg.api.shapes import Body, Comment, Seen, Username, download
 from xvareg.approvals import models, overrides, selectors
 from xvareg.approvals.models import Override
 from xvareg.audit import blobs
@@ -22,7 +22,7 @@ from xvareg.filings import effects, notices
 from xvareg.filings.materiality import Register, register_of
 from xvareg.operations import asking
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class EffectOut(Schema):
@@ -156,24 +156,20 @@ def _terms(request: Request, body: OverrideIn) -> overrides.Terms:
 
 
 @router.get("/override-targets/{kind}", response=list[TargetOut])
-@paginate(Pages)
 def list_override_targets(request: Request, kind: Kind) -> list[Target]:
     return list(targets(kind).values())
 
 
 @router.get("/overrides", response=list[OverrideOut])
-@paginate(Pages)
 def list_overrides(request: Request, status: models.Status | None = None) -> QuerySet[Override]:
     """The register."""
     return selectors.overrides(institution=request.auth.institution, status=status or "")
 
 
 @router.post("/overrides", response={201: OverrideOut}, auth=PREPARE)
-def propose_override(request: Request, body: OverrideIn) -> Status[Override]:
+def propose_override(request: Request, body: OverrideIn) -> Override:
     terms = _terms(request, body)
-    return Status(
-        201, effects.propose_override(actor=request.auth.user, institution=request.auth.institution, terms=terms)
-    )
+    return effects.propose_override(actor=request.auth.user, institution=request.auth.institution, terms=terms)
 
 
 @router.get("/overrides/{int:number}", response=OverrideOut)
@@ -189,7 +185,6 @@ def edit_override(request: Request, number: int, body: OverrideEdit) -> Override
 
 
 @router.get("/overrides/{int:number}/versions", response=list[VersionOut])
-@paginate(Pages)
 def list_override_versions(request: Request, number: int) -> list[models.OverrideVersion]:
     """Oldest first. A version never changes."""
     return list(_override(request, number).versions.all())
@@ -245,7 +240,5 @@ def revoke_override(request: Request, number: int, body: Verdict) -> Override:
 
 
 @router.post("/overrides/{int:number}/renew", response={201: OverrideOut}, auth=PREPARE)
-def renew_override(request: Request, number: int, body: Renewal) -> Status[Override]:
-    return Status(
-        201, effects.renew_override(actor=request.auth.user, override=_override(request, number), **body.dict())
-    )
+def renew_override(request: Request, number: int, body: Renewal) -> Override:
+    return effects.renew_override(actor=request.auth.user, override=_override(request, number), **body.dict())

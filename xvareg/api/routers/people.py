@@ -3,15 +3,15 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema
+from ninja.pagination import RouterPaginated
 
 from xvareg.accounts import invitations, profiles, recovery, selectors, services
 from xvareg.accounts.models import Institution, Invitation, Membership, Role
 from xvareg.api.access import ADMINISTER, Request, one
-from xvareg.api.shapes import Body, Pages, Username
+from xvareg.api.shapes import Body, Username
 
-router = Router(auth=ADMINISTER)
+router = RouterPaginated(auth=ADMINISTER)
 
 
 class MembershipOut(Schema):
@@ -81,19 +81,18 @@ class Correction(Details):
 
 
 @router.get("/people", response=list[MembershipOut])
-@paginate(Pages)
 def list_people(request: Request) -> QuerySet[Membership]:
     return selectors.memberships(institution=request.auth.institution)
 
 
 @router.post("/people", response={201: MembershipOut})
-def create_user(request: Request, body: NewUser) -> Status[Membership]:
+def create_user(request: Request, body: NewUser) -> Membership:
     actor = request.auth.user
     with transaction.atomic():
         user = services.create_user(actor=actor, institution=request.auth.institution, **body.dict())
         if body.password:
             services.record_for_user("user.password_issued", actor=actor, user=user, subject=user)
-    return Status(201, user.memberships.get())
+    return user.memberships.get()
 
 
 @router.get("/people/{username}", response=PersonOut)
@@ -121,44 +120,39 @@ def grant_role(request: Request, username: str, role: Role) -> Membership:
 
 
 @router.delete("/people/{username}/roles/{role}", response={204: None})
-def revoke_role(request: Request, username: str, role: Role) -> Status[None]:
+def revoke_role(request: Request, username: str, role: Role) -> None:
     user = selectors.person(institution=request.auth.institution, username=username)
     services.revoke_role(actor=request.auth.user, institution=request.auth.institution, user=user, role=role)
-    return Status(204, None)
 
 
 @router.put("/people/{username}/active", response={204: None})
-def set_active(request: Request, username: str, body: Active) -> Status[None]:
+def set_active(request: Request, username: str, body: Active) -> None:
     user = selectors.person(institution=request.auth.institution, username=username)
     services.set_active(actor=request.auth.user, user=user, active=body.active)
-    return Status(204, None)
 
 
 @router.post("/people/{username}/unlock", response={204: None})
-def unlock_user(request: Request, username: str) -> Status[None]:
+def unlock_user(request: Request, username: str) -> None:
     """End a lock-out after wrong passwords or codes."""
     user = selectors.person(institution=request.auth.institution, username=username)
     recovery.unlock(actor=request.auth.user, user=user)
-    return Status(204, None)
 
 
 @router.delete("/people/{username}/authenticator", response={204: None})
-def remove_authenticator(request: Request, username: str) -> Status[None]:
+def remove_authenticator(request: Request, username: str) -> None:
     user = selectors.person(institution=request.auth.institution, username=username)
     recovery.remove_authenticator(actor=request.auth.user, user=user)
-    return Status(204, None)
 
 
 @router.get("/invitations", response=list[InvitationOut])
-@paginate(Pages)
 def list_invitations(request: Request) -> QuerySet[Invitation]:
     return request.auth.institution.invitations.select_related("invited_by")
 
 
 @router.post("/invitations", response={201: InvitationOut})
-def invite_person(request: Request, body: NewInvitation) -> Status[Invitation]:
+def invite_person(request: Request, body: NewInvitation) -> Invitation:
     """Offer a role to someone from another institution. They answer under `/me/invitations`, or on the site."""
-    return Status(201, invitations.invite(actor=request.auth.user, institution=request.auth.institution, **body.dict()))
+    return invitations.invite(actor=request.auth.user, institution=request.auth.institution, **body.dict())
 
 
 @router.post("/invitations/{int:invitation}/withdraw", response=InvitationOut)

@@ -1,18 +1,18 @@
 from datetime import datetime
 
 from django.db.models import QuerySet
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema
+from ninja.pagination import RouterPaginated
 
 from xvareg.accounts.models import Role
 from xvareg.api.access import READ, Allow, Request, one
 from xvareg.api.routers.runs import run_at
-from xvareg.api.shapes import Body, Pages, Username
+from xvareg.api.shapes import Body, Username
 from xvareg.api.standings import NamesRun
 from xvareg.review import questions
 from xvareg.review.models import Question
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 SUPERVISE = Allow(Role.SUPERVISOR)
 
 
@@ -51,14 +51,13 @@ def _question(request: Request, question: int) -> Question:
 
 
 @router.get("/questions", response=list[QuestionOut])
-@paginate(Pages)
 def list_questions(request: Request, status: Question.State | None = None) -> QuerySet[Question]:
     return questions.questions(institution=request.auth.institution, status=status or "")
 
 
 @router.post("/runs/{int:run}/questions", response={201: QuestionOut}, auth=SUPERVISE)
-def ask_question(request: Request, run: int, body: QuestionIn) -> Status[Question]:
-    return Status(201, questions.ask_question(actor=request.auth.user, run=run_at(request, run), **body.dict()))
+def ask_question(request: Request, run: int, body: QuestionIn) -> Question:
+    return questions.ask_question(actor=request.auth.user, run=run_at(request, run), **body.dict())
 
 
 @router.get("/questions/{int:question}", response=QuestionOut)

@@ -3,14 +3,14 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpResponse
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema, Status
+from ninja.pagination import RouterPaginated
 
 from xvareg.api.access import DOWNLOAD, PREPARE, READ, Request, one
 from xvareg.api.routers.books import book_at
 from xvareg.api.routers.corrections import RecalculationOut
 from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
-from xvareg.api.shapes import Body, Pages, download, plain
+from xvareg.api.shapes import Body, download, plain
 from xvareg.api.standings import Context, standings_in
 from xvareg.filings import checks, packs
 from xvareg.operations import answers, asking
@@ -18,7 +18,7 @@ from xvareg.runs import replay, selectors, services
 from xvareg.runs.current import Standing
 from xvareg.runs.models import Run
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class RunOut(Schema):
@@ -84,7 +84,6 @@ def run_at(request: Request, run: int) -> Run:
 
 
 @router.get("/runs", response=list[RunOut])
-@paginate(Pages)
 def list_runs(request: Request, as_of: date | None = None) -> QuerySet[Run]:
     return selectors.runs(institution=request.auth.institution, as_of=as_of)
 

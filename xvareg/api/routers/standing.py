@@ -3,17 +3,17 @@ from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
-from ninja import Field, Router, Schema, Status
-from ninja.pagination import paginate
+from ninja import Field, Schema
+from ninja.pagination import RouterPaginated
 
 from xvareg.api.access import APPROVE, PREPARE, READ, Allow, Request, one
 from xvareg.api.routers.runs import run_at
-from xvareg.api.shapes import Body, Comment, Pages, Username
+from xvareg.api.shapes import Body, Comment, Username
 from xvareg.approvals import permissions, proposals, selectors
 from xvareg.approvals.models import Permission, Record, Resolution, StandingChange
 from xvareg.filings import notices, standing
 
-router = Router(auth=READ)
+router = RouterPaginated(auth=READ)
 
 
 class RecordOut(Schema):
@@ -96,46 +96,36 @@ class ResolutionIn(Body):
 
 
 @router.get("/standing-changes", response=list[StandingChangeOut])
-@paginate(Pages)
 def list_standing_changes(request: Request, table: str = "", key: str = "") -> QuerySet[StandingChange]:
     return selectors.standing_changes(institution=request.auth.institution, table=table, key=key)
 
 
 @router.post("/standing-changes", response={201: StandingChangeOut}, auth=PREPARE)
-def propose_standing_change(request: Request, body: StandingChangeIn) -> Status[StandingChange]:
-    return Status(
-        201, standing.propose_change(actor=request.auth.user, institution=request.auth.institution, **body.dict())
-    )
+def propose_standing_change(request: Request, body: StandingChangeIn) -> StandingChange:
+    return standing.propose_change(actor=request.auth.user, institution=request.auth.institution, **body.dict())
 
 
 @router.get("/runs/{int:run}/conflicts", response=list[ConflictOut])
-@paginate(Pages)
 def list_conflicts(request: Request, run: int) -> list[standing.Disagreement]:
     """Where the run's upload disagrees with a standing change, and nobody has chosen."""
     return standing.conflicts(run=run_at(request, run))
 
 
 @router.post("/runs/{int:run}/conflicts", response={201: ResolutionOut}, auth=PREPARE)
-def resolve_conflict(request: Request, run: int, body: ResolutionIn) -> Status[Resolution]:
+def resolve_conflict(request: Request, run: int, body: ResolutionIn) -> Resolution:
     change = one(selectors.standing_changes(institution=request.auth.institution), pk=body.change)
     chosen = body.dict(exclude={"change"})
-    return Status(
-        201, standing.resolve_conflict(actor=request.auth.user, run=run_at(request, run), change=change, **chosen)
-    )
+    return standing.resolve_conflict(actor=request.auth.user, run=run_at(request, run), change=change, **chosen)
 
 
 @router.get("/permissions", response=list[PermissionOut])
-@paginate(Pages)
 def list_permissions(request: Request) -> QuerySet[Permission]:
     return selectors.permissions(institution=request.auth.institution)
 
 
 @router.post("/permissions", response={201: PermissionOut}, auth=PREPARE)
-def propose_permission(request: Request, body: PermissionIn) -> Status[Permission]:
-    return Status(
-        201,
-        permissions.propose_permission(actor=request.auth.user, institution=request.auth.institution, **body.dict()),
-    )
+def propose_permission(request: Request, body: PermissionIn) -> Permission:
+    return permissions.propose_permission(actor=request.auth.user, institution=request.auth.institution, **body.dict())
 
 
 def _add_decision(
