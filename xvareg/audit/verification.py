@@ -44,26 +44,26 @@ class ExpectedState:
 
 
 def check_chain() -> ExpectedState:
-    vouched, models = ExpectedState(), _audited_models()
-    number, last = vouched.head
+    expected, models = ExpectedState(), _audited_models()
+    number, last = expected.head
     names = [*chain.HASHED.values(), "hash"]
     stored = Event.objects.order_by("id").values_list(*chain.HASHED, "hash")
-    expected = stored.count() or 1
+    event_count = stored.count() or 1
     try:
         for values in stored.iterator(chunk_size=CHUNK):
             if not number % CHUNK:
-                progress.report(number / expected)
+                progress.report(number / event_count)
             event = dict(zip(names, values, strict=True))
             event["at"] = chain.timestamp(event["at"])
             _check_link(event, number + 1, last)
             payload = event["payload"]
             if '"state":' in payload or '"files":' in payload or '"deleted":' in payload:
-                _collect(vouched, event, models)
+                _collect(expected, event, models)
             number, last = event["sequence"], event["hash"]
     except UNREADABLE as error:
         raise Altered(f"Event {number + 1}, or one soon after it, was altered and cannot be read.") from error
-    vouched.head = Head(number, last)
-    return vouched
+    expected.head = Head(number, last)
+    return expected
 
 
 def _check_link(event: dict[str, Any], number: int, last: str) -> None:
@@ -75,12 +75,12 @@ def _check_link(event: dict[str, Any], number: int, last: str) -> None:
         raise Altered(f"Event {max(number - 1, 1)} was rewritten: the link to event {number} is broken.")
 
 
-def _collect(vouched: ExpectedState, event: dict[str, Any], models: dict[str, type[Model]]) -> None:
+def _collect(expected: ExpectedState, event: dict[str, Any], models: dict[str, type[Model]]) -> None:
     content = json.loads(event["payload"])
     for digest in content.get("files", ()):
-        vouched.files.setdefault(digest, event["sequence"])
+        expected.files.setdefault(digest, event["sequence"])
     for row in (content | {"type": event["subject_type"], "id": event["subject_id"]}, *content.get("covers", ())):
-        model, rows = models.get(row["type"]), vouched.rows[row["type"]]
+        model, rows = models.get(row["type"]), expected.rows[row["type"]]
         if model and issubclass(model, AppendOnly) and row["id"] in rows and model.is_final(rows[row["id"]].state):
             continue
         if "state" in row:
@@ -122,11 +122,11 @@ def _audited_models() -> dict[str, type[Model]]:
     return {model._meta.label_lower: model for model in apps.get_models() if hasattr(model, "audited_fields")}
 
 
-def check_rows(vouched: ExpectedState) -> int:
+def check_rows(expected: ExpectedState) -> int:
     """Hold every row of every audited model to its latest event, and count them."""
     count = 0
     for label, model in _audited_models().items():
-        recorded, kind = dict(vouched.rows[label]), str(model._meta.verbose_name).capitalize()
+        recorded, kind = dict(expected.rows[label]), str(model._meta.verbose_name).capitalize()
         columns = [field.attname for field in model._meta.fields] + list(getattr(model, "audited_fields", ()))
         try:
             stored = list(model._base_manager.order_by("pk").values("pk", *dict.fromkeys(columns)))
@@ -170,8 +170,8 @@ def shown(value: Any) -> str:
     return text if len(text) <= LONGEST_SHOWN else text[:LONGEST_SHOWN] + "…"
 
 
-def check_files(vouched: ExpectedState) -> int:
-    for digest, number in progress.through(vouched.files.items()):
+def check_files(expected: ExpectedState) -> int:
+    for digest, number in progress.through(expected.files.items()):
         try:
             blobs.get(digest)
         except blobs.BlobDamaged as damage:
@@ -180,7 +180,7 @@ def check_files(vouched: ExpectedState) -> int:
                 f"{_describe(event, digest)} of {event.label or event.action}, recorded by event {number}: {damage}."
             )
             raise Altered(message, event.institution_id) from None
-    return len(vouched.files)
+    return len(expected.files)
 
 
 def _describe(event: Event, digest: str) -> str:

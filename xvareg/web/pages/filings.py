@@ -262,7 +262,7 @@ class MoveForm(CommentForm):
             del self.fields["revision"]
 
 
-def _to_weigh(request: PageRequest, filing: Filing, verb: str) -> list[Part]:
+def _grounds_for_decision(request: PageRequest, filing: Filing, verb: str) -> list[Part]:
     """What an approver or a signer answers for, beside the figures."""
     if verb not in ("approve", "sign") or (run := filing.run) is None:
         return []
@@ -294,7 +294,7 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
         act,
         submit=chosen.label,
         lede=chosen.means,
-        before=[*_headlines(request, filing.run), *_to_weigh(request, filing, verb)],
+        before=[*_headlines(request, filing.run), *_grounds_for_decision(request, filing, verb)],
         trail=[quarter_link(request, filing), filing_link(request, filing)],
     )
 
