@@ -44,7 +44,7 @@ class TableMapping:
     @property
     def steps(self) -> list[Filter | Scale | Sign | Legs]:
         """In the order in which they apply."""
-        return [*self.filters, *self.scales, *filter(None, (self.sign, self.legs))]
+        return [*self.filters, *self.scales, *(each for each in (self.sign, self.legs) if each)]
 
     @property
     def step_headers(self) -> list[str]:

@@ -55,7 +55,7 @@ class Reshaping:
         given = {"table": self.sheet.table, "file_row": rows.astype(float), "subject": subjects, "treatment": treatment}
         frame = pd.DataFrame(given | more)
         columns = {name: column if column.dtype == float else column.astype("str") for name, column in frame.items()}
-        self.accounted.append(complete(MAPPED_ROWS.name, columns, np.zeros(len(rows), int)))  # type: ignore[arg-type]
+        self.accounted.append(complete(MAPPED_ROWS.name, columns, np.zeros(len(rows), int)))
 
     def arrays(self, arrays: dict[str, pa.Array]) -> dict[str, pa.Array]:
         """With the columns that the steps give or change."""

@@ -178,7 +178,7 @@ class Joining:
     def _query_spreads(self, wide: Bools) -> None:
         legs = np.concatenate([self.pairs.first[self.pairs.joined], self.pairs.second[self.pairs.joined]])
         for leg in np.sort(legs[wide[legs]])[:MOST_ROWS_NAMED]:
-            name, rate = shown(self.pairs.names[leg]), self.frame["rate"].iloc[leg]
+            name, rate = shown(str(self.pairs.names[leg])), self.frame["rate"].iloc[leg]
             message = (
                 f"{name}: {rate:.3%} is taken as the spread over its index. If it is the last fixing, map the column "
                 "of spreads to rate_2, or give rate_2 the constant 0."

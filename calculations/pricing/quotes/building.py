@@ -62,8 +62,9 @@ def build(book: Book, shifts: Floats | None = None) -> Build:
     """`shifts` are added to the quotes' yearly rates."""
     found, given = Build(book), given_curves(book)
     quotes = _read(found)
-    for quote in quotes if shifts is not None else ():
-        quote.shift(shifts[quote.place])
+    if shifts is not None:
+        for quote in quotes:
+            quote.shift(shifts[quote.place])
     blocks = targets.assign(quotes, given, book.reporting_currency)
     for quote in (each for each in quotes if not each.curve):
         reason = _NO_CURVE.get(quote.instrument, f"{quote.currency} has no discount curve. Add its OIS quotes")

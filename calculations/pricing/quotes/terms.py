@@ -233,8 +233,9 @@ def _dates(row: Any, trade: TradeRow, as_of: date) -> tuple[int, int]:
             return spot, spot + first * _LUNAR_DAYS
         start = roll.adjusted(_later(roll, spot, f"{first}M"))
         return start, _later(roll, start, f"{last - first}M")
-    start = _dated(roll, row.start)
-    if start is None:
+    if (dated := _dated(roll, row.start)) is not None:
+        start = dated
+    else:
         start = _later(roll, spot, row.start) if row.start else spot
         start = roll.adjusted(start) if kind in _ONE_PERIOD else start
     if kind in ("fra", "future"):
