@@ -41,7 +41,7 @@ def test_a_desks_extract_gives_the_figures_of_its_trades_written_out():
     results = calculate(thaw(freeze(book)))
     clean = calculate(read_files(ours | {"trades.csv": (DESK / "same_trades.csv").read_bytes()}))
     assert not warnings(book)
-    for column in ("trade_id", "netting_set", "product", "asset_class"):
+    for column in ("trade_id", "netting_set", "product", "hedging_set"):
         assert list(results["trades"][column]) == list(clean["trades"][column])
     for column in ("mtm", "model_value", "notional", "adjusted_notional", "delta"):
         assert list(results["trades"][column]) == approx(list(clean["trades"][column]), nan_ok=True), column
