@@ -19,6 +19,7 @@ from calculations.book.cells.meanings import (
     resolve_sides,
     small_by_name,
     split_tolerance,
+    with_named_terms,
 )
 from calculations.book.cells.measures import (
     NumberReadings,
@@ -102,6 +103,8 @@ class TableDraft:
         if "class" in self.cells and (small := small_by_name(self.cells["class"], self.columns.get("sme"))) is not None:
             self.columns["sme"] = small
         frame = complete(self.sheet.table, self.columns, self.sheet.rows)
+        if self.sheet.table == "trades" and "product" in self.cells:
+            frame = with_named_terms(self.cells["product"], frame)
         for readings in self.readings:
             if isinstance(readings, NumberReadings):
                 check_currencies(readings, frame, settings.get("reporting_currency"))

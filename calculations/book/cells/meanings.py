@@ -12,6 +12,7 @@ from calculations.book.cells.column import ColumnCells
 from calculations.book.cells.measures import NumberReadings
 from calculations.book.cells.numbers import SIGNS
 from calculations.book.frames import choice_type
+from calculations.book.frequencies import pays_once
 from calculations.book.schema import Kind
 from calculations.book.sheet import TEXT, shown
 from calculations.conventions.products import products_that
@@ -22,6 +23,14 @@ SIDES = ("pay", "receive", "pay_fixed", "receive_fixed")  # directions whose mea
 _PAYER_IS_LONG = products_that(lambda product: product.payer == "long")  # of the fixed rate, price or premium
 _PAYER_IS_SHORT = products_that(lambda product: product.payer == "short")  # of `currency`
 _FUTURES = ("fxfuture", "commodityfuture")
+# Names of products that say one of the trade's terms too: how they begin, the column and its value.
+_NAMED_TERMS = (
+    (("bermuda",), "exercise", "bermudan"),
+    (("european",), "exercise", "european"),
+    (("mtm", "resetting"), "resets", "yes"),
+    (("yoy", "yearonyear"), "frequency", "12M"),
+    (("zc", "zerocoupon"), "frequency", "zero"),
+)
 _SMALL = re.compile("sme|pyme")
 _CURRENCY_COLUMNS = {"security_value": "security_currency", "mtm": "mtm_currency", "notional_2": "currency_2"}
 
@@ -56,6 +65,25 @@ def listed_by_name(products: ColumnCells) -> pd.Series | None:
     """Which trades are called futures, though they are read as forwards. None if no trade is."""
     futures = np.array([fold(text) in _FUTURES for text in products.texts], bool)
     return pd.Series(futures[products.codes]) if futures.any() else None
+
+
+def with_named_terms(products: ColumnCells, trades: pd.DataFrame) -> pd.DataFrame:
+    """A term that only the product's name gives, as a Bermudan swaption's exercise, fills its blank column."""
+    for beginnings, column, value in _NAMED_TERMS:
+        if not (named := np.array([fold(text).startswith(beginnings) for text in products.texts], bool)).any():
+            continue
+        rows, stated = named[products.codes] & (trades["product"] != "").to_numpy(), trades[column].astype("str")
+        if column == "frequency":  # the inflation leg's decides
+            stated = trades["frequency_2"].where(trades["frequency_2"] != "", stated)
+            differs = np.array([pays_once(text) != pays_once(value) for text in stated])
+        else:
+            differs = ~stated.isin((value, "first", "second")).to_numpy()
+        blank = (stated == "").to_numpy()
+        trades = trades.assign(**{column: trades[column].mask(rows & blank, value)})
+        fault = f"usually has the {column} {value}, but this one's own {column} is used. Correct either."
+        odd = rows & ~blank & differs
+        products.report(Severity.WARNING, "cell.named_term", odd, lambda t, f=fault: f"'{shown(t)}' {f}")  # type: ignore[misc]
+    return trades
 
 
 def small_by_name(classes: ColumnCells, marked: pd.Series | None) -> pd.Series | None:

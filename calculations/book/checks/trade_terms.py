@@ -96,7 +96,7 @@ def _check_indices(review: BookReview, legs: Legs) -> None:
 def _check_linear(review: BookReview) -> None:
     trades = review.tables["trades"]
     typed = one_of(trades["option_type"], "call", "put") & ~is_option(trades) & np.isnan(trades["delta"].to_numpy())
-    typed &= one_of(trades["call_right"], "")
+    typed &= one_of(trades["call_right"], "") & ~one_of(trades["product"], "")
     expiry = trades["expiry"].to_numpy()
     message = (
         "{trade_id} is a {product}, but has an option's type and expiry. Enter it as the option that it is, give its "
@@ -137,6 +137,7 @@ def _check_exchange(review: BookReview) -> None:
         "{trade_id} has a strike of {strike:g}, but its notionals make {between:g} of currency_2 for one of currency. "
         "Correct either."
     )
+    apart &= ~one_of(product, "fx_digital_option")  # its notional_2 is what it pays
     _warn(review, "strike", apart & one_of(product, *_OF_TWO_AMOUNTS), "strike", message, between=between)
     if review.tables["fx"]["currency"].isin(_METALS).any():
         metal = (trades["currency"].isin(_METALS) | trades["currency_2"].isin(_METALS)).to_numpy()
