@@ -6,10 +6,11 @@ Which trades will last is not known when a run is made. So its frozen book is si
 import numpy as np
 import pandas as pd
 
-from calculations.book.life import is_bermudan, matured
+from calculations.book.life import is_bermudan, is_option, matured
 from calculations.book.model import Book
 from calculations.core.arrays import is_among, positions
 from calculations.engine.stages import PRICES
+from calculations.portfolio.trades import is_listed
 from calculations.pricing.state import Priced, why_no_simulation
 from calculations.results import Results
 from calculations.rulebooks import Rulebook
@@ -20,7 +21,8 @@ _TAIL = np.array([0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4])
 _PROBABILITIES = np.hstack([_TAIL, 0.5, 1 - _TAIL[::-1]]).round(3)
 _TERMS = (
     "netting_set", "product", "direction", "currency", "currency_2", "end_date", "expiry_date", "rate", "rate_2",
-    "index", "index_2", "strike", "option_type", "underlying", "quantity",
+    "index", "index_2", "strike", "option_type", "underlying", "quantity", "strike_2", "exercise", "call_right",
+    "resets", "frequency", "frequency_2",
 )  # fmt: skip
 
 
@@ -64,8 +66,8 @@ def _chosen(then: Book, results: Results, now: Book, most: int) -> pd.DataFrame:
 def common_trades(then: Book, now: Book) -> pd.Series:
     """Those that are live in both books on the same terms.
 
-    One that could be exercised or broken in between is left out whatever became of it, since the survivors of those
-    would be no fair sample.
+    One that could be exercised, called, broken or knocked in or out in between is left out whatever became of it, since
+    the survivors of those would be no fair sample. So is one that is settled daily, whose value has been paid.
     """
     after = now["trades"][~matured(now) & (now["trades"]["excluded"] == "")]
     place = positions(then["trades"]["trade_id"], after["trade_id"])
@@ -77,9 +79,14 @@ def common_trades(then: Book, now: Book) -> pd.Series:
         return ((one == other) | (one.isna() & other.isna())).all(axis=1)
 
     since, until = pd.Timestamp(then.as_of), pd.Timestamp(now.as_of)
-    kept = same(*_TERMS) & (same("notional", "notional_2") | before["quantity"].notna())
+    resets = before["resets"].isin(("yes", "first", "second")) | before["next_reset"].notna()
+    resets &= (before["product"] == "cross_currency_swap") & (same("notional") | same("notional_2"))
+    kept = same(*_TERMS) & (same("notional", "notional_2") | before["quantity"].notna() | resets)
+    kept &= ~(before["barrier"] > 0) & ~(is_listed(before) & ~is_option(before))
     kept &= ~before["break_date_date"].between(since, until, inclusive="right") & ~(before["expiry_date"] <= until)
-    first_call = before["first_call_date"].fillna(before["start_date"].fillna(since).where(is_bermudan(before)))
+    on_any_date = (before["call_right"] != "") & (before["expiry"].isna() | (before["exercise"] == "bermudan"))
+    from_start = before["start_date"].fillna(since).where(is_bermudan(before) | on_any_date)
+    first_call = before["first_call_date"].fillna(from_start)
     # Without a quantity or a value of its own, each run prices as many units as the notional buys on its day.
     resized = before["product"].astype("str").str.startswith(("equity", "commodity")) & before["quantity"].isna()
     return before.loc[kept & ~(first_call <= until) & ~(resized & after["mtm"].isna()), "trade_id"]

@@ -76,6 +76,22 @@ def test_only_trades_on_the_same_terms_are_common(quarter_apart):
     assert list(common_trades(*quarter_apart)) == ["F", "S"]
 
 
+def test_survivors_of_a_barrier_or_a_call_are_no_fair_sample_but_a_notional_may_reset():
+    dated = {"start": "2026-02-15", "end": "2030-02-15"}
+    barrier = {"product": "fx_option", "option_type": "call", "barrier": 1, "barrier_type": "up_and_out"}
+    resetting = {"product": "cross_currency_swap", "currency_2": "USD", "resets": "yes", "notional_2": 1.15e6, **dated}
+    trades = [
+        swap("RESETS", **resetting),
+        swap("LATER", call_right="own", first_call="2028-02-15", **dated),
+        swap("CALLABLE", call_right="own", **dated),
+        deal("BARRIER", **FX_FORWARD | barrier),
+        deal("FUTURE", exchange_traded="yes", **FX_FORWARD),
+    ]
+    then = book(trades, {"as_of": "2026-06-30"}, **market())
+    now = book([trades[0] | {"notional_2": 1.2e6}, *trades[1:]], **market())
+    assert list(common_trades(then, now)) == ["RESETS", "LATER"]
+
+
 def test_a_sets_forecast_is_of_the_common_trades_without_what_was_paid_in_between(quarter_apart):
     then, now = quarter_apart
     tables = forecast_tables(then, rulebook_for(then), calculate(then), now, 100)
