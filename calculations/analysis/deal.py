@@ -34,7 +34,7 @@ class Deal:
     currency: str = _term("A new trade", "Currency", "Blank is the reporting currency.")
     end: str = _term("A new trade", "End", "A date, or a tenor such as 5Y.")
     rate: str = _term("A new trade", "Rate", "For a swap or FRA, blank is the par rate.")
-    mtm: str = _term("A new trade", "Market value", "Blank is nil: a deal at market.")
+    mtm: str = _term("A new trade", "Market value", "Blank is a deal at market: nil, or an option's model value.")
     terms: str = _term("A new trade", "Other terms", "Columns of trades, such as start=1Y; index_2=EUR6M.")
     income: str = _term("What it earns", "Income", "Over its whole life.")
     spread_bp: str = _term("What it earns", "Or a spread (bp)")

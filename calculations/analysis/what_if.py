@@ -11,6 +11,7 @@ import pandas as pd
 
 from calculations import engine
 from calculations.analysis.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
+from calculations.book.life import is_option
 from calculations.book.model import Book
 from calculations.capital.units import stored_units
 from calculations.core.arrays import Floats, fill, is_among, positions, ratio
@@ -27,7 +28,8 @@ from calculations.rulebooks import Rulebook, filed_method
 from calculations.stages.calculation import Calculation
 from calculations.stages.running import run
 
-_PROBE_RATE = 0.01
+_PROBE_RATE, _LONGEST_STEP, _PAR_WITHIN, _MOST_PROBES = 0.01, 0.03, 1e-7, 20
+_DEALT_AT_PAR = ("swap", "fra", "inflation_swap")
 _ADJUSTMENTS = ("cva", "fva")
 _SET_KEYS = ["netting_set", "counterparty"]
 _FOR_THE_CHARGE = ["netting_set", "trades", "in_cva_scope", "ead", "maturity", "discounted", "rwa"]
@@ -50,7 +52,8 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
     """Raises BookRefused, naming the term at fault. The book and its results are left as they are."""
     part, notes = _as_calculated(part_for(book, deal.counterparty))
     changed, pricing = _at_par(with_deal(part, deal), rules)
-    notes += pricing
+    changed, premium = (changed, []) if deal.mtm else _at_model_value(changed, rules)
+    notes += pricing + premium
     old, new = engine.prepare(part, rules), engine.prepare(changed, rules)
     if deal.changes_margin:
         home, trades, sets = home_set(part, deal), new.portfolio.trades, new.portfolio.netting_sets
@@ -96,20 +99,43 @@ def _as_calculated(part: Book) -> tuple[Book, list[str]]:
     return part.with_tables(stated_results=stated[is_weight].reset_index(drop=True)), notes
 
 
+def _model_values(book: Book, rules: Rulebook, trades: pd.DataFrame) -> Floats:
+    trades = trades.assign(trade_id=np.arange(len(trades)).astype(str)).reset_index(drop=True)
+    return run(Calculation.of(book.with_tables(trades=trades), rules), stages.PRICES).column("trades", "model_value")
+
+
 def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
-    """Give a new swap or FRA that has no rate the one at which it is worth nothing. Its value is linear in the rate."""
+    """Give a new swap or FRA that has no rate the one at which it is worth nothing, by the secant method.
+
+    One step finds it, unless the swap can be called or compounds its rate.
+    """
     trades = book["trades"]
-    new = (trades["trade_id"] == NEW_TRADE) & trades["product"].isin(("swap", "fra")) & trades["rate"].isna()
+    new = (trades["trade_id"] == NEW_TRADE) & trades["product"].isin(_DEALT_AT_PAR) & trades["rate"].isna()
     if not book.has_curves or not new.any():
         return book, []
-    probes = pd.concat([trades[new]] * 2, ignore_index=True).assign(trade_id=["0", "1"], rate=[0.0, _PROBE_RATE])
-    calc = run(Calculation.of(book.with_tables(trades=probes), rules), stages.PRICES)
-    at_zero, at_probe = calc.column("trades", "model_value")
-    par = float(ratio(_PROBE_RATE * at_zero, at_zero - at_probe, if_zero=np.nan))
-    if np.isnan(par):
+    is_linear = not ((trades["product"] == "inflation_swap") | (trades["call_right"] != ""))[new].any()
+    par, probes = 0.0, pd.concat([trades[new]] * 2)
+    for _ in range(1 if is_linear else _MOST_PROBES):
+        width = _PROBE_RATE if is_linear else _PROBE_RATE / 100
+        here, beyond = _model_values(book, rules, probes.assign(rate=[par, par + width]))
+        step = float(ratio(width * here, here - beyond, if_zero=np.nan))
+        par += step if is_linear else float(np.clip(step, -_LONGEST_STEP, _LONGEST_STEP))
+        if not abs(step) > _PAR_WITHIN:
+            break
+    if np.isnan(par) or not (is_linear or abs(step) <= _PAR_WITHIN):
         return book, []
     priced = book.with_tables(trades=trades.assign(rate=trades["rate"].mask(new, par)))
     return priced, [f"The new trade is at the par rate, {par:.3%}."]
+
+
+def _at_model_value(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
+    """An option that is dealt at market is worth its premium."""
+    trades = book["trades"]
+    new = (trades["trade_id"] == NEW_TRADE) & is_option(trades) & (trades["mtm"] == 0)
+    if not book.has_curves or not new.any() or np.isnan(value := _model_values(book, rules, trades[new])[0]):
+        return book, []
+    valued = trades.assign(mtm=trades["mtm"].mask(new, value), mtm_currency=trades["mtm_currency"].mask(new, ""))
+    return book.with_tables(trades=valued), [f"The new option is worth its model value, {value:,.0f}."]
 
 
 def _with_scaled_profiles(old: Calculation, new: Calculation) -> Book:

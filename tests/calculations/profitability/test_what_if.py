@@ -12,6 +12,7 @@ from calculations.core.findings import BookRefused
 from calculations.engine import calculate
 from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
+from tests.calculations.priced_books import book, deal, market, run, swap
 from tests.support import make_book, trade
 
 SETTINGS = {"hurdle_rate": "10%", "cva_method": "ba_full"}
@@ -135,3 +136,23 @@ def test_a_stated_ead_does_not_hide_a_deal():
     assert outcome.after["ead"] - outcome.before["ead"] == approx(unstated.after["ead"] - unstated.before["ead"])
     assert 0.7 * added < outcome.after["ead"] - outcome.before["ead"] < added
     assert any("An override states the ead of NA" in note for note in outcome.notes)
+
+
+def priced_what_if(**deal):
+    given = book([swap(end="1Y")], {"paths": 64, "grid": "1Y"}, **market())
+    return what_if(given, rulebook_for(given), calculate(given), Deal("CP", direction="long", notional="1e6", **deal))
+
+
+def test_a_callable_swap_without_a_rate_is_worth_nothing_with_its_call():
+    note = priced_what_if(product="swap", end="5Y", terms="start=0D; call_right=own").notes[0]
+    rate = float(note.removeprefix("The new trade is at the par rate, ").removesuffix("%.")) / 100
+    dealt = deal(notional=1e6, start="0D", end="5Y", rate=rate, call_right="own")
+    assert run([dealt])["trades"]["model_value"].iloc[0] == approx(0, abs=25)  # the note's rounding
+
+
+def test_a_new_option_is_worth_its_premium():
+    terms = {"option_type": "call", "strike": 0.027, "start": "1Y", "expiry": "4Y", "exercise": "bermudan"}
+    outcome = priced_what_if(product="swaption", end="5Y", terms="; ".join(f"{k}={v}" for k, v in terms.items()))
+    alone = run([deal(product="swaption", notional=1e6, end="5Y", **terms)])
+    assert alone["trades"]["mtm"].iloc[0] > 10_000
+    assert outcome.after["ead"] - outcome.before["ead"] == approx(alone.summary["ead"])
