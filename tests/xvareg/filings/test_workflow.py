@@ -51,10 +51,7 @@ RULEBOOK = "basel"  # it has none of the EBA's forms, which would take half the 
 APPROVERS = ("approver", "second", "both")  # the last is a preparer too
 WEIGHTS = {"AA": 0.2, "A": 0.5, "BB": 1.0, "B": 1.5}  # of a corporate, Basel CRE20.42
 FIGURES = ("trades", "notional", "ead", "rwa", "k_ccr", "k_cva")
-REACHED = (
-    *("first filing", "restatement filed", "filed with an override", "filed with a standing change"),
-    *("edit decided", "stale run refused"),
-)
+REACHED = ("first filing", "restatement filed", "filed with an override", "edit decided", "stale run refused")
 
 
 class Change(NamedTuple):
@@ -141,6 +138,7 @@ spans = st.sampled_from([(Q2, Q3), (Q2, Q2), (Q3, Q3)])
 subjects = st.sampled_from(
     [("counterparties.rating", "SMALL"), ("counterparties.rating", "CP"), ("trades.notional", "T2")]
 )
+choices = st.sampled_from(["upload", "site"])
 picks = st.integers(0, 5)  # from the end of a list
 
 
@@ -160,6 +158,7 @@ class Workflow(RuleBasedStateMachine):
         self.chosen = {day: [] for day in DATES}  # the notionals that are not withdrawn, the current one last
         self.accounts = []
         self.reratings = []
+        self.choice = "site"  # in a conflict between an upload and one of those
         self.filed_reratings = {}  # by date
         self.filed = {}  # by date: the filing, its EAD, and the terms of each override in it
         self.locked = set()
@@ -284,23 +283,8 @@ class Workflow(RuleBasedStateMachine):
 
     # Standing changes
 
-    @rule(party=st.sampled_from(["CP", "GOOD"]), number=picks, day=dates, person=preparers)
-    def rerate(self, party, number, day, person):
-        rating = value_for("rating", number)
-        given = {"table": "counterparties", "key": party, "values": {"rating": rating}, "reason": "Rerated."}
-        if made := self.attempt(standing.propose_change, person, institution=self.team.bank, starts=day, **given):
-            self.team.agree(made)
-            self.reratings.append(Rerating(made, Change("counterparties.rating", party, rating, day, date.max)))
-
-    @precondition(lambda self: self.reratings)
-    @rule(which=picks)
-    def revoke_rerating(self, which):
-        found = pick(self.reratings, which)
-        if self.attempt(proposals.revoke, "approver", record=found.record, comment="No."):
-            found.kept = {day for day in self.locked if found in self.filed_reratings[day] and found.reaches(day)}
-
-    def settle_conflicts(self, day, choice):
-        run = self.team.bank.runs.filter(as_of=day).first()
+    def settle_conflicts(self, day):
+        run, choice = self.team.bank.runs.filter(as_of=day).first(), self.choice
         for each in standing.conflicts(run=run) if run else ():
             given = {"run": run, "change": each.change, "column": each.column, "choice": choice, "comment": "So."}
             if self.attempt(standing.resolve_conflict, "preparer", **given) and choice == "upload":
@@ -345,8 +329,8 @@ class Workflow(RuleBasedStateMachine):
             self.team.explain_all(run)
         return self.attempt(services.submit_filing, person, run=run)
 
-    @rule(day=dates, notional=notionals, choice=st.sampled_from(["site", "upload"]))
-    def close(self, day, notional, choice):
+    @rule(day=dates, notional=notionals)
+    def close(self, day, notional):
         """Settle the edits, and try to file what there is. If that is refused, do what the checklist asks."""
         if day in self.locked:
             return
@@ -360,7 +344,7 @@ class Workflow(RuleBasedStateMachine):
         if not self.chosen[day]:
             self.upload(day, notional, "preparer")
         self.run(day, "preparer")
-        self.settle_conflicts(day, choice)
+        self.settle_conflicts(day)
         self.push(day, 0, "preparer", APPROVERS, 4)
         if day not in self.locked:  # submitting may have found an override material
             for account in self.accounts:
@@ -443,17 +427,47 @@ class Workflow(RuleBasedStateMachine):
         assert [current_book(institution=self.team.bank, as_of=day) for day in DATES] == [*map(self.book, DATES)]
 
 
-def explore(team, folders, *, seeds, steps):
+class WithStandingChanges(Workflow):
+    """Apart from the others, since each further rule makes a story longer before all that matters has happened."""
+
+    @initialize(notional=notionals)
+    def begin(self, notional):
+        super().begin(notional)
+        self.rerate("CP", 0, Q2, "colleague", "upload")
+        self.close(Q2, notional)
+
+    @rule(party=st.sampled_from(["CP", "GOOD"]), number=picks, day=dates, person=preparers, choice=choices)
+    def rerate(self, party, number, day, person, choice):
+        rating, self.choice = value_for("rating", number), choice
+        given = {"table": "counterparties", "key": party, "values": {"rating": rating}, "reason": "Rerated."}
+        if made := self.attempt(standing.propose_change, person, institution=self.team.bank, starts=day, **given):
+            self.team.agree(made)
+            self.reratings.append(Rerating(made, Change("counterparties.rating", party, rating, day, date.max)))
+
+    @precondition(lambda self: self.reratings)
+    @rule(which=picks)
+    def revoke_rerating(self, which):
+        found = pick(self.reratings, which)
+        if self.attempt(proposals.revoke, "approver", record=found.record, comment="No."):
+            found.kept = {day for day in self.locked if found in self.filed_reratings[day] and found.reaches(day)}
+
+
+def explore(machine, team, folders, *, seeds, steps, until):
     """Play one story for each seed until all that matters has happened. Shrinking a failure would take many minutes."""
     team.both, reached = team.hire("both", "preparer", "approver"), Counter()
     brief = settings(max_examples=1, stateful_step_count=steps, phases=[Phase.generate], derandomize=False)
     for number in seeds:
-        run_state_machine_as_test(seed(number)(lambda: Workflow(team, folders, reached)), settings=brief)
-        if all(reached[each] for each in REACHED):
+        run_state_machine_as_test(seed(number)(lambda: machine(team, folders, reached)), settings=brief)
+        if all(reached[each] for each in until):
             break
     return reached
 
 
 def test_what_is_filed_is_right_and_stays_so(team, tmp_path_factory):
-    reached = explore(team, tmp_path_factory, seeds=range(8), steps=40)
+    reached = explore(Workflow, team, tmp_path_factory, seeds=range(8), steps=40, until=REACHED)
     assert [each for each in REACHED if not reached[each]] == []
+
+
+def test_so_it_is_under_standing_changes(team, tmp_path_factory):
+    filed = "filed with a standing change"
+    assert explore(WithStandingChanges, team, tmp_path_factory, seeds=[0], steps=15, until=[filed])[filed]
