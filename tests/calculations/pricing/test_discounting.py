@@ -5,7 +5,7 @@ import math
 from pytest import approx
 
 from calculations import calculate
-from tests.calculations.priced_books import RATES, deal, market, messages, run, swap
+from tests.calculations.priced_books import RATES, deal, market, messages, profile, run, swap
 from tests.calculations.quoted_books import ESTR, EURUSD, FX, SOFR, quoted, values
 
 INDICES = {"ESTR": 0.02, "SOFR": 0.036, "USD.fx": 0.042}
@@ -64,3 +64,30 @@ def test_options_under_several_csas_are_priced_and_simulated_as_each_would_be_al
     alone = run([trades[1] | {"netting_set": "NONE"}], curves=on_estr, netting_sets=SETS[:1])
     assert values(together)["CAP ESTR"] == approx(values(alone)["CAP ESTR"])
     assert not together["self_checks"]["breaches"].any()
+
+
+def test_a_set_is_warned_where_a_wide_spread_moves_its_future_values():
+    spreads = {"WIDE": 0.005, "NARROW": 0.0005}
+    curves = [{"curve": name, "tenor": "30Y", "zero_rate": RATES["EUR"] + each} for name, each in spreads.items()]
+    terms = {"counterparty": "CP", "margined": "yes", "threshold": 1e9}
+    once = {"frequency": "zero", "frequency_2": "zero", "rate": 0.3, "direction": "short", "end": "10Y"}
+    results = run(
+        [swap(name, netting_set=f"{name} CSA", **once) for name in spreads],
+        {"grid": "1Y", "paths": 64},
+        curves=[*curves, {"curve": "EUR", "tenor": "30Y", "zero_rate": RATES["EUR"]}],
+        netting_sets=[{"netting_set": f"{name} CSA", "collateral_index": name, **terms} for name in spreads],
+    )
+    (warning,) = messages(results, "profile.discount_spread")
+    peak = profile(results, "WIDE CSA").set_index("time")["pfe"].idxmax()
+    assert warning.startswith("WIDE CSA") and f"about {spreads['WIDE'] * peak:.1%} off" in warning
+
+
+def test_two_spellings_of_a_pair_of_indices_are_one_hedging_set():
+    basis = {"netting_set": "NONE", "product": "basis_swap", "mtm": 0, "rate": 0}
+    trades = [
+        swap("A", index="EUR3M", index_2="€STR", **basis),
+        swap("B", index="ESTR", index_2="Euribor 3M", **basis),
+    ]
+    results = run(trades, curves=[], netting_sets=SETS[:1], models=[])
+    assert results["trades"]["hedging_set"].nunique() == 1
+    assert results.summary["ead"] == approx(0, abs=1e-6)
