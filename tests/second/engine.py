@@ -2,8 +2,12 @@
 
 import csv
 import math
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
+
+import pandas as pd
 
 from calculations import calculate, read_book
 
@@ -35,6 +39,16 @@ def run(book, files=None):
         for name, text in (files or {}).items():
             (Path(folder) / name).write_text(text, encoding="utf-8")
         return calculate(read_book(folder))
+
+
+def run_group(own, members, folder):
+    """A group's result tables. The command line is its public way in."""
+    for name, book in {"group": own, **members}.items():
+        (folder / name).mkdir()
+        write(book, folder / name)
+    command = [sys.executable, Path(__file__).parents[2] / "manage.py", "calculate", "group", "--out", "out"]
+    subprocess.run([*command, *(f"--member={name}" for name in members)], cwd=folder, check=True)
+    return {file.stem: pd.read_csv(file, true_values=["yes"], false_values=["no"]) for file in folder.glob("out/*.csv")}
 
 
 def figures_of(results):

@@ -2,11 +2,9 @@
 
 import pytest
 
-from calculations import calculate
-from calculations.engine.groups import read_group
 from tests.second.books.draft import RATINGS, Draft
 from tests.second.books.netting import fill
-from tests.second.engine import assert_agree, figures_of, write
+from tests.second.engine import assert_agree, figures_of, run_group
 from tests.second.plain.close import figures
 from tests.second.plain.group import consolidated
 from tests.second.seeds import seeded
@@ -38,10 +36,7 @@ def test_a_group(rulebook, seed, tmp_path):
         **({} if rulebook == "crr" else {"cva_method": "ba_full"}),
     )
     members = {code: member(code, own, seed) for code in MEMBERS}
-    for name, book in {"group": own, **members}.items():
-        (tmp_path / name).mkdir()
-        write(book, tmp_path / name)
-    results = calculate(read_group(tmp_path / "group", [tmp_path / code for code in members]).book)
+    results = run_group(own, members, tmp_path)
 
     assert_agree(figures(consolidated(own, members)), figures_of(results))
     assert not results["self_checks"]["breaches"].any()

@@ -92,5 +92,8 @@ def test_a_profile_starts_from_the_market_value_and_its_shares_sum(seed):
     sides = ["period_discounted_ee", "period_discounted_nee"]
     sides += ["discounted_ee", "discounted_nee"] * bool(calc.book.settings["grid"])
     shares = calc[stage.TradeExposures].rows.groupby(["set_index", "time"])[sides].sum()
-    totals = rows.set_index([pd.factorize(rows["netting_set"])[0], "time"])[sides].fillna(0)
+    totals = rows.set_index([pd.factorize(rows["netting_set"])[0], "time"])
+    # The shares are of fair value's exposure, which leaves the add-on's prudence out.
+    prudence = [side.replace("discounted_", "") + "_prudence" for side in sides]
+    totals = totals[sides].fillna(0) - totals[prudence].fillna(0).to_numpy()
     assert shares.reindex(totals.index, fill_value=0).to_numpy() == pytest.approx(totals.to_numpy(), abs=1e-4)
