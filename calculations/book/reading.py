@@ -94,6 +94,8 @@ def _report_missing(found: Gathered, entries: Mapping[str, Entry], mapping: Sour
     for name, table in TABLES.items():
         if table.required and name not in found.sheets and name not in found.unread and not found.fire.files:
             message = f"the book has no {name} table. Add {name}.csv, or a sheet of that name."
+            if name == "trades" and {"sfts", "default_funds"} & found.sheets.keys():
+                message += " Without derivatives, give it only its header."
             if name in mapping.tables and (source := mapping.tables[name].source):
                 message += f" The mapping looks for {source}: change that if the file is now named otherwise."
             found.report(Severity.ERROR, "file.missing", "", message, name)

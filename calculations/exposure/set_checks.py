@@ -189,6 +189,12 @@ def review_collateral(calc: Calculation, items: pd.DataFrame, method: str) -> No
             "no margin can be called under {netting_set}, so SA-CCR leaves out the variation margin received. Mark the "
             "set as margined both ways, or the collateral as independent.",
         ),
+        (
+            (items["asset"] == "cash") & (items["rating"] != "") & items["own_haircut"].isna(),
+            "no_asset",
+            "asset",
+            "this collateral has a rating, but counts as cash, with no haircut. If it is a security, give its asset.",
+        ),
         (undated, "undated", "end", "this {asset} has no maturity, so it takes the longest band's haircut."),
         (
             items["matured"] & received,

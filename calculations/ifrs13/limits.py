@@ -14,17 +14,21 @@ NOT_GIVEN = "(not given)"
 
 
 def record(calc: Calculation) -> None:
-    """A set without a simulated PFE counts at its EAD, or at its peak expected exposure if that is higher."""
+    """A set without a simulated PFE counts at its EAD, or at its peak expected exposure if that is higher.
+
+    Securities financing that its set's profile does not cover is added at its EAD.
+    """
     portfolio, profiles = calc.portfolio, calc.tables["exposure_profiles"]
     parties, sets = portfolio.counterparties, len(portfolio.netting_sets)
-    peak, stand_in = np.zeros(len(parties)), fill(calc.column("netting_sets", "ead"), 0)
+    financing = _unprofiled_financing(calc)
+    peak, stand_in = np.zeros(len(parties)), fill(calc.column("netting_sets", "ead"), 0) - financing
     simulated = np.zeros(sets, bool)
     if len(profiles):
         owner = positions(profiles["netting_set"], portfolio.netting_sets["netting_set"])
         simulated[owner[~np.isnan(calc.column("exposure_profiles", "pfe"))]] = True
         peak = peak_pfe(portfolio, profiles)
         stand_in = np.maximum(stand_in, group_max(owner, profiles["ee"], sets))
-    stand_in = portfolio.by_party(np.where(simulated, 0, stand_in))
+    stand_in = portfolio.by_party(np.where(simulated, 0, stand_in) + financing)
     basis = np.where(portfolio.by_party(simulated) > 0, np.where(stand_in > 0, "pfe_and_ead", "pfe"), "ead")
 
     exposure, limit = peak + stand_in, parties["limit"].to_numpy()
@@ -38,6 +42,13 @@ def record(calc: Calculation) -> None:
         calc.measures["limit_breaches"] = (status == "breached").sum()
         _report(calc, parties.assign(**figures))
     calc.tables["concentration"] = _concentration(parties, exposure, calc.column("counterparties", "cva"))
+
+
+def _unprofiled_financing(calc: Calculation) -> Floats:
+    sfts, apart = calc.portfolio.sfts, np.zeros(len(calc.portfolio.netting_sets), bool)
+    if len(sfts):
+        apart[sfts.loc[~sfts["profiled"], "set_index"]] = True
+    return np.where(apart, calc.column("netting_sets", "ead_sft"), 0)
 
 
 def peak_pfe(portfolio: Portfolio, profiles: pd.DataFrame) -> Floats:

@@ -10,6 +10,7 @@ from calculations.capital.hedges import arrange_hedges
 from calculations.capital.rwa import risk_weighted_exposures
 from calculations.capital.scope import charged_units
 from calculations.core.arrays import Floats, Ints, fill, shares
+from calculations.core.findings import Severity
 from calculations.exposure.table import DERIVATIVES, SFT, ExposureTable
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
@@ -40,6 +41,21 @@ def formula_charge(calc: Calculation, method: str) -> Charge:
 def filed_capital(calc: Calculation) -> Allocated:
     like = "cem" if filed_method(calc.book, calc.rules, "exposure_method") == "cem" else "saccr"
     return _allocate(calc, calc.column("counterparties", "k_cva"), like)
+
+
+def note_financing(calc: Calculation, measure: str) -> None:
+    """Tell each counterparty whose securities financing uses capital that `measure` leaves it out."""
+    if calc.portfolio.sfts.empty:
+        return
+    table = calc[ExposureTable]
+    capital = table.by_party(exposure_capital(calc, calc.column("counterparties", "k_cva")) * table.is_kind(SFT))
+    rows = calc.portfolio.counterparties.assign(capital=capital)[capital > 0]
+    message = (
+        f"{{counterparty}}'s {measure} is of its derivatives. It leaves out the {{capital:,.0f}} of capital that its "
+        "securities financing uses."
+    )
+    code = f"sft.outside_{measure.lower()}"
+    calc.report_rows(Severity.NOTE, code, "counterparties", rows, message, subject="counterparty")
 
 
 def capital_under(calc: Calculation, method: str) -> Allocated:

@@ -5,6 +5,7 @@ import numpy as np
 from calculations.capital.allocation import unit_capital
 from calculations.ifrs13.funding import run_off_annuity
 from calculations.ifrs13.totals import add_at_all_levels
+from calculations.profitability.capital import note_financing
 from calculations.stages.calculation import Calculation
 
 
@@ -18,3 +19,4 @@ def record_kva(calc: Calculation) -> None:
     rate = calc.rules["ifrs13.cost_of_capital"] if hurdle is None else hurdle
     add_at_all_levels(calc, kva=portfolio.units_by_set(rate * unit_capital(calc) * annuity))
     calc.measures["cost_of_capital"] = rate
+    note_financing(calc, "KVA")

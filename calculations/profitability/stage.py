@@ -5,7 +5,7 @@ import pandas as pd
 
 from calculations.core.arrays import is_among
 from calculations.core.findings import Severity
-from calculations.profitability.capital import capital_under, filed_capital
+from calculations.profitability.capital import capital_under, filed_capital, note_financing
 from calculations.profitability.returns import earnings, returns
 from calculations.stages.calculation import Calculation
 
@@ -48,6 +48,7 @@ def returns_on_capital(calc: Calculation) -> None:
     total = returns(by_party.sum(skipna=False).to_frame().T, hurdle).drop(columns="meets_hurdle", errors="ignore")
     calc.measures |= total.iloc[0].to_dict()
     _note_gaps(calc)
+    note_financing(calc, "ROE")
 
 
 def _note_gaps(calc: Calculation) -> None:

@@ -19,6 +19,8 @@ def blocks(quarter: Quarter) -> list[Block]:
     note = "E* is what is given, less what is received and eligible, plus the haircuts, and not below zero."
     if steps["modelled"].any():
         note += " Sets under the internal model file its figure in place of this one."
+    if steps["cross_product"].any():
+        note += " A cross-product set's is with its derivatives, and is not in this section's EAD."
     apart = ["lone_trade"] if (steps["lone_trade"] != "").any() else []
     return [
         measure_figures(results, "ead_sft", "sfts"),

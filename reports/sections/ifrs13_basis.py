@@ -125,8 +125,8 @@ def assumptions(quarter: Quarter) -> list[Paragraph]:
         "benefit overlaps with DVA, so the two must not be added.",
         "colva": "ColVA accrues each agreement's collateral spread on the expected variation margin.",
         "mva": f"MVA funds the initial margin posted today at {spread:g} bp, as it runs off {run_off}.",
-        "kva": f"KVA charges {results.summary['cost_of_capital']:.1%} a year on today's capital for counterparty "
-        f"and CVA risk, as it runs off {run_off}.",
+        "kva": f"KVA charges {results.summary['cost_of_capital']:.1%} a year on today's capital for the derivatives' "
+        f"counterparty and CVA risk, as it runs off {run_off}.",
     }
     stated = " ".join(text for name, text in texts.items() if results.has(name))
     return [Paragraph(f"{stated} A cost is positive. Each is discounted, and ends when either party defaults.", "note")]

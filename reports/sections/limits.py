@@ -28,6 +28,7 @@ def _limits(quarter: Quarter) -> list[Block]:
         f"Peak exposure is the highest {quarter.book.settings['pfe_quantile'] * 100:g}% potential future "
         "exposure, summed over a counterparty's netting sets. A set that is not simulated counts at its exposure at "
         "default, or at its peak expected exposure if that is higher."
+        + (" Securities financing is added at its exposure at default." if len(results["sfts"]) else "")
     )
     limited = exposed[exposed["limit"].notna()]
     if limited.empty:

@@ -32,11 +32,14 @@ def blocks(quarter: Quarter) -> list[Block]:
         Unit.PERCENT,
         limit_name="Hurdle",
     )
+    beside = len(results["sfts"]) or len(results["default_funds"])
     shown: list[Block] = [
         measure_figures(results, "net_income", "capital", "roe", "annual_roe"),
         Paragraph(
             "ROE is income less costs, XVA and hedge cost over the deals' whole life, divided by today's capital for "
-            "counterparty credit and CVA risk. It is a management figure. " + _verdict(quarter, parties, hurdle)
+            "counterparty credit and CVA risk. It is a management figure. "
+            + ("Securities financing and default funds are left out. " if beside else "")
+            + _verdict(quarter, parties, hurdle)
         ),
         _methods(quarter),
         *([chart] if len(top) > 1 else []),

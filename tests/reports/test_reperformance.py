@@ -15,6 +15,7 @@ from reports.archive import zip_bytes
 from reports.workbook import reperformance
 from reports.workbook.render import render_workbook
 from tests.reports import programs
+from tests.reports.financing_books import every_arrangement, no_derivative
 from tests.reports.packs import quarter_of, report_of
 from tests.reports.test_workbook import FORM
 from tests.support import EXAMPLES, make_book, trade
@@ -83,6 +84,9 @@ CASES = {
     "overridden": (overridden, CVA),
     "patterns": (names_like_patterns, "RWA"),
     "shared_agreement": (shared_agreement, EAD),
+    "financing": (every_arrangement, "SFT steps"),
+    "only_financing": (no_derivative, "SFT steps"),
+    "default_funds": (example("scope-default-funds"), "Default funds"),
 }
 QUICK = ("basel", "cem", "ba_full", "coverage", "procedure_a")
 

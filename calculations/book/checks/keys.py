@@ -69,6 +69,11 @@ def _check_reference(review: BookReview, table: str, column: Column) -> None:
     unknown = filled & (places(names, targets) < 0)
     if unknown.any() and not column.required:
         unknown &= ~_blank_words(review, table, column, unknown)
+    if unknown.any() and column.refers_to == "trades" and len(review.tables["sfts"]):
+        financing = unknown & (places(names, review.tables["sfts"]["trade_id"]) >= 0)
+        message = f"'{{{column.name}}}' is securities financing, and this table is for derivatives. Remove the row."
+        review.refuse("key.unknown", table, financing, column.name, message)
+        unknown &= ~financing
     if unknown.any():
         message = f"'{{{column.name}}}' is not in {review.file(column.refers_to)}. {{remedy}}"
         review.refuse("key.unknown", table, unknown, column.name, message, remedy=_remedies(names, unknown, targets))

@@ -11,10 +11,10 @@ from calculations.capital.hedges import Hedges
 from calculations.capital.sa.aggregation import class_charge
 from calculations.capital.sa.factors import place
 from calculations.capital.sa.simulated import simulated_sensitivities
-from calculations.capital.units import parties_with, set_index, sets_with
+from calculations.capital.units import parties_with, report_sets, set_flag, set_index, sets_with
 from calculations.core.arrays import Bools, Floats, group_sum, positions
 from calculations.core.findings import Severity
-from calculations.exposure.table import ExposureTable
+from calculations.exposure.table import SFT, ExposureTable
 from calculations.stages.calculation import Calculation
 
 _FACTOR = ["risk_class", "measure", "bucket", "name", "tenor", "quality"]
@@ -63,12 +63,32 @@ def sa_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) -> 
         return []
     factors = _charge_factors(calc, _weighted(pd.concat(found)))
     total = calc.tables["sa_cva_classes"]["charge"].sum()
-    inside = units & modelled[set_index(calc)]
+    inside = _without_mixed_financing(calc, units & modelled[set_index(calc)])
     parts = [Charge("sa", total, _contributions(calc, factors, inside), inside, used)]
     if (rest := units & ~inside).any():
         theirs = hedges.eligible_for(calc, rest) & ~hedges.eligible(calc, modelled)
         parts.append(FORMULAS[calc.rules["sa_cva.carve_out"]](calc, hedges, rest, theirs))
     return parts
+
+
+def _without_mixed_financing(calc: Calculation, units: Bools) -> Bools:
+    """A set's sensitivities are its derivatives'. Securities financing that is measured beside them is carved out."""
+    financing = units & calc[ExposureTable].is_kind(SFT)
+    if not financing.any():
+        return units
+    alone = calc.portfolio.only_financing()[set_index(calc)]
+    beside = financing & ~alone & ~set_flag(calc, "cross_product")
+    message = (
+        "{netting_set}'s securities financing is under SA-CVA, and is not simulated. Check that the sensitivities "
+        "include it, or carve the set out."
+    )
+    report_sets(calc, doubt(calc, "sa"), "sft.sa_cva", financing & ~beside, message, column="sa_cva_carve_out")
+    message = (
+        "{netting_set}'s derivatives are under SA-CVA, and its securities financing is carved out to BA-CVA. If the "
+        "sensitivities include that, give it a netting set of its own."
+    )
+    report_sets(calc, doubt(calc, "sa"), "sft.carved_out", beside, message, column="netting_set")
+    return units & ~beside
 
 
 def _weighted(rows: pd.DataFrame) -> pd.DataFrame:

@@ -7,13 +7,12 @@ from calculations.book.life import live_sfts
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.collateral.margin import facing
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import Bools, group_sum, is_among, one_of
+from calculations.core.arrays import Bools, group_sum, is_among, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.sft.comprehensive import Comprehensive
-from calculations.exposure.sft.units import is_cross_product, is_modelled, margin_items, sft_units
+from calculations.exposure.sft.units import is_cross_product, is_margin_loan, is_modelled, margin_items, sft_units
 from calculations.exposure.sft.zero_haircut import is_claimed, unmet_conditions
 from calculations.exposure.table import SFT, ExposureTable
-from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
 
@@ -23,6 +22,7 @@ def check(calc: Calculation) -> None:
     _account_for_left_out(calc)
     if len(calc.portfolio.sfts):
         _check_amounts(calc)
+        _check_assets(calc)
         _check_sets(calc)
 
 
@@ -51,15 +51,20 @@ def _account_for_left_out(calc: Calculation) -> None:
     _on_sfts(calc, Severity.WARNING, "excluded", barred, "", "{trade_id} is left out: {excluded}")
 
 
+def _has_margin(calc: Calculation) -> Bools:
+    """By transaction."""
+    units = sft_units(calc)
+    return np.isin(units.of_sft, units.of_set[margin_items(calc)["set_index"].to_numpy()])
+
+
 def _check_amounts(calc: Calculation) -> None:
     """A blank amount may be another row's, under a master agreement, or be in `collateral`."""
-    sfts, units, margin = calc.portfolio.sfts, sft_units(calc), margin_items(calc)
+    sfts, units = calc.portfolio.sfts, sft_units(calc)
     gives_security, borrowing = (
         one_of(sfts["product"], *GIVES_SECURITY),
         one_of(sfts["product"], "securities_borrowing"),
     )
-    has_margin = np.isin(units.of_sft, units.of_set[margin["set_index"].to_numpy()])
-    alone = ~units.netted[units.of_sft] & ~has_margin
+    alone = ~units.netted[units.of_sft] & ~_has_margin(calc)
     is_repo = one_of(sfts["product"], "repo", "reverse_repo")
     for column, gives in (("security_value", gives_security), ("cash", ~gives_security)):
         blank = sfts[column].isna().to_numpy()
@@ -84,6 +89,20 @@ def _check_amounts(calc: Calculation) -> None:
     twice = twice[is_among(twice, sfts["trade_id"])]
     message = "{trade_id} is also the identifier of a derivative. Check that it is not booked twice, and rename either."
     _on_sfts(calc, Severity.WARNING, "same_id", sfts[is_among(sfts["trade_id"], twice)], "trade_id", message)
+
+
+def _check_assets(calc: Calculation) -> None:
+    """A blank asset is cash. With a rating or a maturity it is surely a bond, whose haircut would be lost."""
+    legs, names = calc.portfolio.sft_legs, calc.portfolio.sfts["trade_id"].array
+    legs = legs[one_of(legs["leg"], "security") & one_of(legs["asset"], "cash") & legs["own_haircut"].isna()]
+    legs = legs[(legs["rating"] != "") | legs["end"].notna()]
+    legs = legs.assign(trade_id=names.take(legs["sft"].to_numpy()))
+    message = (
+        "the security of {trade_id} has a rating or a maturity, but would count as cash, with no haircut. Give its "
+        "asset, such as sovereign_bond or corporate_bond."
+    )
+    for table, rows in (("sfts", legs[~legs["further"]]), ("sft_securities", legs[legs["further"]])):
+        calc.report_rows(Severity.ERROR, "sft.no_asset", table, rows, message, column="asset", subject="trade_id")
 
 
 def _check_sets(calc: Calculation) -> None:
@@ -168,6 +187,7 @@ def review(calc: Calculation, found: Comprehensive) -> None:
         rows = sfts.assign(unmet=unmet_conditions(calc)[units.of_sft])[refused[units.of_sft] & sfts["zero_haircut"]]
         message = "{trade_id} takes the ordinary haircuts and not the zero one, because {unmet} (CRR Art. 227)."
         _on_sfts(calc, Severity.WARNING, "zero_haircut", rows, "zero_haircut", message)
+    _review_sizes(calc)
     _review_floors(calc, found)
     _review_cva(calc)
 
@@ -212,7 +232,9 @@ def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
         ),
         (
             "no_asset",
-            one_of(legs["leg"], "security") & one_of(legs["asset"], "cash") & supervisory,
+            (one_of(legs["leg"], "security") | (legs["rating"] != "").to_numpy())
+            & one_of(legs["asset"], "cash")
+            & supervisory,
             "asset",
             "the security of {subject} counts as cash, with no haircut. Give its asset.",
         ),
@@ -232,6 +254,23 @@ def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
             rows = rows.assign(subject=names.array.take(rows[at].to_numpy()))
             place = column.removeprefix("security_") if table == "collateral" else column
             calc.report_rows(Severity.WARNING, f"sft.{code}", table, rows, message, column=place, subject="subject")
+
+
+def _review_sizes(calc: Calculation) -> None:
+    """Sides of very different value point to a price in place of a value, or to the wrong currency.
+
+    A margin loan may be drawn against any part of a portfolio, and margin may make up a lone transaction's difference.
+    """
+    sfts, units = calc.portfolio.sfts, sft_units(calc)
+    given, received = sfts["given"].to_numpy(), sfts["received"].to_numpy()
+    apart = ratio(np.maximum(given, received), np.minimum(given, received), if_zero=1)
+    made_up = _has_margin(calc) & ~units.netted[units.of_sft]
+    rows = sfts[(apart > calc.rules["quality.plausible_leg_ratio"]) & ~is_margin_loan(calc) & ~made_up]
+    message = (
+        "{trade_id} gives {given:,.0f} and receives {received:,.0f}. Check that security_value is the whole holding's "
+        "market value, and check both currencies. The rest of a basket goes in sft_securities."
+    )
+    _on_sfts(calc, Severity.WARNING, "sides", rows, "security_value", message)
 
 
 def _review_floors(calc: Calculation, found: Comprehensive) -> None:
@@ -260,10 +299,3 @@ def _review_cva(calc: Calculation) -> None:
     partly = ~units.all(sfts["fair_valued"]) & ~is_cross_product(calc) & calc.rules["sft.cva_fair_valued_only"]
     message = "{netting_set} nets fair-valued transactions with others, and is charged CVA capital whole."
     _on_sets(calc, Severity.NOTE, "partly_fair_valued", charged & partly, "netting_set", message)
-    if filed_method(calc.book, calc.rules, "cva_method") == "sa":
-        kept = ~calc.portfolio.netting_sets["sa_cva_carve_out"].to_numpy()[units.set_index]
-        message = (
-            "{netting_set}'s securities financing is under SA-CVA, and is not simulated. Check that the sensitivities "
-            "include it, or carve the set out."
-        )
-        _on_sets(calc, Severity.WARNING, "sa_cva", charged & kept, "sa_cva_carve_out", message)

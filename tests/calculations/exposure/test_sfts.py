@@ -77,7 +77,7 @@ def assorted():
             repo("NOT-DAILY", zero_haircut="yes", revaluation_days=6),
             repo("BASKET", product="securities_lending", cash=1600),
             repo("MARGINED"),
-            repo("UNNAMED", asset="", rating=""),
+            repo("UNNAMED", asset="", rating="", security_end=""),
             repo("ODD-1", netting_set="ODD"),
             repo("ODD-2", netting_set="ODD", product="reverse_repo", security_end="2Y"),
             repo("OVER", end="2026-09-30", currency="CHF"),
@@ -181,6 +181,42 @@ def test_the_model_measures_financing_alone_or_across_products_and_otherwise_lea
     assert column(results, "netting_sets", "in_cva_scope") == {"ONLY": False, "ACROSS": True, "APART": True}
 
 
+def test_likely_slips_are_queried():
+    rated = {"kind": "independent", "amount": 5, "rating": "AA"}
+    results = run(
+        [repo(), repo("PRICE", security_value=101), repo("DRAWN", product="margin_loan", cash=50)],
+        trades=[trade()],
+        collateral=[rated | {"netting_set": name} for name in ("R1", "T1")],
+    )
+    assert warned(results, "sft.sides") == {"PRICE"}
+    assert (warned(results, "sft.no_asset"), warned(results, "collateral.no_asset")) == ({"R1"}, {"T1"})
+
+
+def test_a_repo_beside_a_simulated_swap_adds_to_the_limit_and_to_cva_capital():
+    """Neither the swap's PFE nor its simulated sensitivities know of it."""
+    without, both = (
+        run(
+            sfts,
+            {"paths": 64, "cva_method": "sa", "simulate_sensitivities": "yes", "sft_cva_material": "yes"},
+            counterparties=[party("BANK", "bank", rating="A", credit_curve="C")],
+            netting_sets=[master()],
+            trades=[trade(netting_set="GMRA", end="2Y", rate=0.02, mtm="")],
+            curves=[{"curve": "EUR", "tenor": "5Y", "zero_rate": 0.02}],
+            models=[
+                {"factor": "EUR", "parameter": name, "value": value}
+                for name, value in (("mean_reversion", 0.03), ("volatility", 0.01))
+            ],
+            credit_spreads=[{"curve": "C", "tenor": "5Y", "spread_bp": 100}],
+        )
+        for sfts in ([repo(netting_set="GMRA", end="2020-01-01")], [repo(netting_set="GMRA")])
+    )
+    before, after = (row(each, "counterparties", "BANK") for each in (without, both))
+    assert (after["peak_exposure"] - before["peak_exposure"], after["limit_basis"]) == (approx(REPO_EAD), "pfe_and_ead")
+    assert after["k_cva"] - before["k_cva"] == approx(0.65 * 0.05 * REPO_EAD * annuity(1) / 1.4)
+    assert (warned(both, "sft.carved_out"), warned(both, "sft.sa_cva")) == ({"GMRA"}, set())
+    assert warned(both, "sft.outside_kva") == {"BANK"}
+
+
 def test_material_financing_is_charged_unless_it_is_cleared_or_at_cost():
     sfts = [repo(), repo("R2", counterparty="HOUSE"), repo("R3", fair_valued="no")]
     results = run(sfts, {"sft_cva_material": "yes"}, trades=[trade(end="2020-01-01")])
@@ -193,6 +229,13 @@ def test_material_financing_is_charged_unless_it_is_cleared_or_at_cost():
         ([repo(end="open")], {}, ("sfts", 2, "end")),
         ([repo(cash=-5)], {}, ("sfts", 2, "cash")),
         ([repo(security_value="")], {}, ("sfts", 2, "security_value")),
+        ([repo(asset="")], {}, ("sfts", 2, "asset")),
+        (
+            [repo()],
+            {"sft_securities": [{"trade_id": "R1", "security_value": 1, "security_end": "2Y"}]},
+            ("sft_securities", 2, "asset"),
+        ),
+        ([repo()], {"income": [{"trade_id": "R1", "income": 1}]}, ("income", 2, "trade_id")),
         ([repo(), repo()], {}, ("sfts", 3, "trade_id")),
         ([repo(security_currency="CHF")], {}, ("sfts", 2, "security_currency")),
         ([repo(counterparty="NOBODY")], {}, ("sfts", 2, "counterparty")),
@@ -250,6 +293,8 @@ def test_a_deal_goes_to_the_derivatives_set_and_returns_are_on_derivatives_capit
     )
     assert (outcome.before["ead"], outcome.after["ead"]) == approx([n * swap["ead"] + 2 * REPO_EAD for n in (1, 2)])
     assert closed.results.summary["capital"] == approx(0.08 * 0.3 * swap["ead"] + closed.results.summary["k_cva"])
+    (note,) = closed.results["findings"].query("code == 'sft.outside_roe'")["message"]
+    assert f"the {0.08 * 0.3 * 2 * REPO_EAD:.0f} of capital" in note
 
 
 @pytest.mark.parametrize(

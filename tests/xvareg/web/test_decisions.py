@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.calculations.exposure.test_sfts import PARTIES, REPO_EAD, repo
 from tests.support import trade
 from tests.xvareg.web.story import JUNE, SEPTEMBER, addresses, explain_all, run_of
 from tests.xvareg.web.support import browser, document, link, rows, submit, text, ticked, typed
@@ -52,6 +53,16 @@ def test_a_target_is_chosen_by_its_label_and_a_record_offers_only_its_own(bank):
 
     assert {("Counterparties", "Rating"), ("Netting sets", "Margin period in days")} <= offered("")
     assert {table for table, _ in offered("&target=trades.")} == {"Trades"}
+
+
+def test_an_exclusion_chooses_its_table(bank, eager):
+    bank.close(counterparties=PARTIES, trades=[trade()], sfts=[repo()])
+    client, url = browser(bank.preparer), bank.url("override_new") + "?kind=exclusion"
+    assert document(client.get(url)).xpath("//select[@name='target']/option/text()") == ["Trades", "SFTs"]
+    misplaced = submit(client, url, target="trades.excluded", scope="R1", reason="Cancelled.")
+    assert document(misplaced).xpath("//*[@aria-invalid]/@name") == ["scope"]
+    submit(client, url, target="sfts.excluded", scope="R1", reason="Cancelled.")
+    assert Override.objects.get().assessment.changes["ead"] == pytest.approx(-REPO_EAD)
 
 
 def test_nobody_is_offered_or_allowed_the_approval_of_their_own_override(bank, story):

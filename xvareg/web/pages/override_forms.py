@@ -27,7 +27,7 @@ from xvareg.web.parts import Grid, Link, Panel, show
 
 _KINDS = {
     Override.Kind.INPUT: "A rating, market value, LGD, credit curve, margin period or other cell of the book.",
-    Override.Kind.EXCLUSION: "Leave trades out of the run.",
+    Override.Kind.EXCLUSION: "Leave derivatives, or securities financing transactions (SFTs), out of the run.",
     Override.Kind.MODEL: "A volatility, mean reversion, correlation or other value of a model.",
     Override.Kind.SETTING: "A method, the number of paths, or another choice of model in the book's settings.",
     Override.Kind.PARAMETER: "A supervisory number, or a chosen reading of a rule.",
