@@ -56,7 +56,7 @@ def test_a_target_is_chosen_by_its_label_and_a_record_offers_only_its_own(bank):
 
 
 def test_an_exclusion_chooses_its_table(bank, eager):
-    bank.close(counterparties=PARTIES, trades=[trade()], sfts=[repo()])
+    run_of(bank, SEPTEMBER, counterparties=PARTIES, trades=[trade()], sfts=[repo()])
     client, url = browser(bank.preparer), bank.url("override_new") + "?kind=exclusion"
     assert document(client.get(url)).xpath("//select[@name='target']/option/text()") == ["Trades", "SFTs"]
     misplaced = submit(client, url, target="trades.excluded", scope="R1", reason="Cancelled.")
