@@ -18,6 +18,7 @@ class Origin(NamedTuple):
     member: str
     file: str
     offset: int
+    currency: str = ""  # the member's reporting currency
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from calculations.book.frames import complete, is_default
+from calculations.book.frames import is_default
 from calculations.book.model import Book
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.book.tables.quotes import FX_INSTRUMENTS
@@ -73,6 +73,9 @@ class Carrier:
         if table == "quotes":
             unnamed = one_of(rows["instrument"], *FX_INSTRUMENTS) & (rows["currency_2"] == "").to_numpy()
             filled["currency_2"] = rows["currency_2"].mask(unnamed, own)
+        if table == "sfts":  # only where the cash is foreign to the member is a blank here in doubt
+            unnamed = (filled["currency"] == own) & (rows["security_currency"] == "")
+            filled["security_currency"] = rows["security_currency"].mask(unnamed, own)
         return rows.assign(**filled)
 
     def converted(self, table: str) -> pd.DataFrame:
@@ -97,24 +100,7 @@ class Carrier:
             )
         if table == "counterparties":
             named["parent"] = group_names(self.member, self.parties, rows["parent"])
+        if table == "default_funds":  # two members' contributions to one fund are not one row given twice
+            only = (rows["fund"] == "") & ~rows["counterparty"].duplicated(keep=False)
+            named["fund"] = self.member.qualified(rows["fund"]).mask(only, self.member.code)
         return rows.assign(**named), ~self.eliminated(table)
-
-    def secured_alone(self) -> pd.DataFrame:
-        """A netting set for each of a foreign member's lone trades that has collateral.
-
-        The set that such a trade forms is in the reporting currency, and collateral in any other takes a haircut.
-        """
-        trades, secured = self.book["trades"], self.book["collateral"]["netting_set"]
-        secured = secured[~is_among(secured, self.book["netting_sets"]["netting_set"])]
-        if not self.is_foreign or secured.empty:
-            secured, trades = secured.iloc[:0], trades.iloc[:0]
-        lone = (
-            (trades["netting_set"] == "") & is_among(trades["trade_id"], secured) & (trades["wrong_way"] != "specific")
-        )
-        rows = trades[lone & ~self.eliminated("trades")[: len(trades)]].reset_index(drop=True)
-        columns = {
-            "netting_set": self.member.qualified(rows["trade_id"]),
-            "counterparty": self.parties.renamed(rows["counterparty"]),
-            "currency": pd.Series(self.member.currency, index=rows.index, dtype="str"),
-        }
-        return complete("netting_sets", columns, np.zeros(len(rows), np.int64))

@@ -69,6 +69,7 @@ class _Assembly:
         self.curves = market.curves_apart(self.books)
         self.origins: list[Origin] = []
         self.parents: Mapping[str, str] = {}
+        self.quotes: list[market.Given] = []  # those of each book that the group uses
         self.settings = {**group.settings, "reporting_level": "consolidated"}
 
     def book(self) -> Book:
@@ -81,7 +82,7 @@ class _Assembly:
         return replace(book, settings=self.settings, files={**files, **book.files}, origins=tuple(self.origins))
 
     def _join(self, name: str) -> None:
-        if not any(len(each.book[name]) for each in self.books) and name != "netting_sets":
+        if not any(len(each.book[name]) for each in self.books):
             return
         own, offsets = own_book.resolved(name, self.head, self.carriers), self._offsets(name)
         if name in treatment.OWN:
@@ -94,11 +95,7 @@ class _Assembly:
             parts = list(zip(map(_numbered, frames, offsets), kept, strict=True))
             if name in treatment.CARRIED:  # in order of code, so that identifiers that were in order stay so
                 parts = [parts[at] for at in np.argsort([each.prefix for each in self.books])]
-            if name == "netting_sets":
-                parts += [(rows, np.ones(len(rows), bool)) for rows in map(Carrier.secured_alone, self.carriers)]
             table = stacked(name, parts)
-        if name == "trades":
-            table = self._in_their_sets(table)
         self.group = self.group.with_tables(**{name: table})
 
     def _offsets(self, name: str) -> list[int]:
@@ -107,7 +104,7 @@ class _Assembly:
             offsets.append(offset := (last // _ROUND + 1) * _ROUND)
             last = offset + int(member.book[name]["row"].to_numpy().max(initial=0))
             if len(member.book[name]):
-                self.origins.append(Origin(name, member.code, member.file(name), offset))
+                self.origins.append(Origin(name, member.code, member.file(name), offset, member.currency))
         return offsets
 
     def _leave_out(self, name: str) -> None:
@@ -128,7 +125,13 @@ class _Assembly:
                 rows = rows.assign(group=members.translated(groups, self.parents))
             frames.append(market.against_home(name, rows, carrier.member, carrier.home) if carrier.is_foreign else rows)
         frames = self._renamed(name, frames)
-        return frames, market.first_given(name, list(zip(self.books, frames, strict=True)), self.group)
+        given = list(zip(self.books, frames, strict=True))
+        if name == "curves":
+            given = market.without_quoted(given, self.quotes, self.group)
+        kept = market.first_given(name, given, self.group)
+        if name == "quotes":
+            self.quotes = [(member, rows[keep]) for (member, rows), keep in zip(given, kept, strict=True)]
+        return [rows for _, rows in given], kept
 
     def _carried(self, name: str, own: pd.DataFrame) -> tuple[list[pd.DataFrame], list[Bools]]:
         frames, kept = map(list, zip(*(carrier.carried(name) for carrier in self.carriers), strict=True))
@@ -149,16 +152,10 @@ class _Assembly:
         for number, (member, rows, keep) in enumerate(zip(self.books, frames, kept, strict=True)):
             rows = rows.assign(book=number, file_row=rows["row"], own_name=member.book[name]["counterparty"])
             parts.append(_numbered(rows, offsets[number])[keep])
-        rows, self.parents = counterparties.merged(pd.concat(parts, ignore_index=True), self.books)
+        given = pd.concat(parts, ignore_index=True)
+        rows, self.parents = counterparties.merged(given, self.books)
+        self.group = self.group.with_tables(merged_counterparties=counterparties.further_rows(given))
         return stacked(name, [(rows, np.ones(len(rows), bool))])
-
-    def _in_their_sets(self, trades: pd.DataFrame) -> pd.DataFrame:
-        """Put each trade for which `Carrier.secured_alone` made a set into it."""
-        sets = self.group["netting_sets"]
-        if (made := sets["netting_set"][sets["row"] == 0]).empty:
-            return trades
-        moved = (trades["netting_set"] == "") & is_among(trades["trade_id"], made)
-        return trades.assign(netting_set=trades["netting_set"].mask(moved, trades["trade_id"]))
 
 
 def _numbered(rows: pd.DataFrame, offset: int) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.book.frames import is_default
+from calculations.book.frames import complete, is_default
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.core.arrays import Bools, Ints, filled_text, first_members, group_sum, is_among, positions
@@ -84,6 +84,14 @@ def merged(rows: pd.DataFrame, books: Sequence[Member]) -> tuple[pd.DataFrame, M
     aliases = dict(zip(many["parent"][other], parent[other.to_numpy()], strict=True))
     found = pd.concat([rows[~shared], one], ignore_index=True)
     return _named(found.assign(parent=translated(found["parent"], aliases))), aliases
+
+
+def further_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """The table `merged_counterparties`: the rows that `merged` joins to an earlier one."""
+    further = rows.loc[rows["counterparty"].duplicated() & (rows["row"] > 0), ["counterparty", "row"]]
+    further = further.reset_index(drop=True)
+    columns = {"counterparty": further["counterparty"], "further_row": further["row"].astype(float)}
+    return complete("merged_counterparties", columns, np.zeros(len(further), np.int64))
 
 
 def _named(rows: pd.DataFrame) -> pd.DataFrame:

@@ -9,13 +9,17 @@ from calculations.book.bounds import currency_factors
 from calculations.book.model import Book
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
+from calculations.book.tables.quotes import FX_INSTRUMENTS
+from calculations.conventions.indices import spellings_of
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Bools, filled_text
+from calculations.core.arrays import Bools, filled_text, one_of
 from calculations.core.findings import Severity
 from calculations.group.members import Member, translated
 from calculations.group.treatment import SHARED
+from calculations.market.curves import given_curves
 from calculations.market.model.factors import fx_factor
 from calculations.market.model.parameters import factor_named
+from calculations.pricing.quotes import curves_of
 
 Given = tuple[Member, pd.DataFrame]
 _PAIRS = ("correlations", "fx_option_quotes")  # whose two names may come in either order
@@ -78,14 +82,35 @@ def first_given(table: str, given: Sequence[Given], group: Book) -> list[Bools]:
     return kept
 
 
-def _report(table: str, member: Member, source: Member, rows: pd.DataFrame) -> None:
+def without_quoted(curves: Sequence[Given], quotes: Sequence[Given], group: Book) -> list[Given]:
+    """Each book's `curves`, less those that an earlier book's quotes build. In one book, the zero rates would win."""
+    left = list(curves)
+    for place, (source, quoted) in enumerate(quotes):
+        quoted = quoted[~one_of(quoted["instrument"], *FX_INSTRUMENTS)].reset_index(drop=True)
+        if quoted.empty or all(rows.empty for _, rows in left[place + 1 :]):
+            continue
+        earlier = pd.concat([rows for _, rows in left[: place + 1]], ignore_index=True)
+        book = group.with_tables(quotes=quoted, curves=earlier, fixings=source.book["fixings"])
+        built = set(curves_of(book)) - set(given_curves(book))
+        for later, (member, rows) in enumerate(left[place + 1 :], place + 1):
+            names = rows["curve"].map(name_key)
+            spelled = (spellings_of(name, code, set(names)) for name in built for code in set(quoted["currency"]))
+            twice = names.isin(built.union(*spelled))
+            _report("curves", member, source, rows[twice], "is also built from the quotes in", "quotes")
+            left[later] = member, rows[~twice]
+    return left
+
+
+def _report(
+    table: str, member: Member, source: Member, rows: pd.DataFrame, how: str = "differs from that in", there: str = ""
+) -> None:
     named = [name for name in SHARED[table] if name != "date"]
     rows = rows.drop_duplicates(named) if named else rows.head(1)
     if rows.empty:
         return
     what = rows[named].astype("str").agg(" ".join, axis=1) if named else "this table"
-    rows = rows.assign(what=what, there=source.file(table))
-    message = "{what} differs from that in {there}, which the group uses."
+    rows = rows.assign(what=what, there=source.file(there or table))
+    message = f"{{what}} {how} {{there}}, which the group uses."
     if source.code:
         message += " The members' market data conflict. Correct either, or give the group's own."
     severity, code = (Severity.WARNING, "market_conflict") if source.code else (Severity.NOTE, "market_replaced")

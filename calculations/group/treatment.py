@@ -14,8 +14,8 @@ def _columns(**by_table: str) -> frozenset[str]:
 
 # Market data, with the columns that name a series. A whole series comes from one book.
 SHARED = {
-    "curves": ("curve",),
     "quotes": ("currency", "currency_2"),
+    "curves": ("curve",),  # after the quotes, which may build the same
     "fixings": ("index", "date"),
     "models": ("factor", "parameter"),
     "correlations": ("factor", "factor_2"),

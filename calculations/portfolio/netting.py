@@ -42,12 +42,23 @@ def netting_sets_of(book: Book, live: Mapping[str, pd.DataFrame]) -> pd.DataFram
             blank = "" if column.default is None else column.default
             implied[column.name] = pd.Series(blank, index=implied.index, dtype=declared[column.name].dtype)
     implied = implied.assign(netting_set=lone["trade_id"].array, counterparty=lone["counterparty"].array, row=0)
+    if book.origins:
+        implied["currency"] = _members_currencies(book, implied["netting_set"])
     sets = pd.concat([declared.assign(standalone=False), implied.assign(standalone=True)], ignore_index=True)
     sets["currency"] = filled_text(sets["currency"], book.reporting_currency)
     sets["fx_rate"] = lookup(sets["currency"], book.fx_rates)
     sets = sorted_by(sets, "netting_set")
     sets["main_index"] = _main_rows(sets)
     return sets
+
+
+def _members_currencies(book: Book, lone: pd.Series) -> pd.Series:
+    """In a group, a lone transaction's collateral is still held to its member's currency. Blank if it has none."""
+    items = book["collateral"][["netting_set", "row"]]
+    items = items[is_among(items["netting_set"], lone)].sort_values("row").drop_duplicates("netting_set", keep="last")
+    currencies = pd.array([book.origin("collateral", row).currency for row in items["row"]], dtype="str")
+    found = currencies.take(positions(lone, items["netting_set"]), allow_fill=True, fill_value="")
+    return pd.Series(found, index=lone.index)
 
 
 def _posted_on(book: Book) -> pd.Series:

@@ -75,7 +75,9 @@ def _findings(quarter: Quarter, subject: str) -> Table:
 
 def _sources(quarter: Quarter, table: str, **key: str) -> list[Source]:
     book = quarter.book
-    rows = matching(book[table], ["row"], **key)["row"]
+    rows = list(matching(book[table], ["row"], **key)["row"])
+    if table == "counterparties":
+        rows += list(matching(book["merged_counterparties"], ["further_row"], **key)["further_row"])
     origins = ((book.origin(table, row), int(row)) for row in rows if row > 0)
     return [Source(table, origin.file, row - origin.offset) for origin, row in origins]
 

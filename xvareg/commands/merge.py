@@ -71,6 +71,7 @@ def _describe(merged: Merged) -> None:
     errors, warnings = merged.failed("error"), merged.failed("warning")
     print(f"{counted(len(package.facts), 'fact')} in {counted(sum(package.indicators.values()), 'template')}.")
     print(f"{counted(run, 'rule')} run: {counted(len(errors), 'error')}, {counted(len(warnings), 'warning')}.")
+    print("They are those that read C 25 or C 34. Rules that read only the other forms are left to their own system.")
     for note in merged.notes:
         print(printable(f"Note: {note}"))
     _complain(*(f"{each.severity.capitalize()}: {each.failure}" for each in (*errors, *warnings)))

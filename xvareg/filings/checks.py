@@ -121,9 +121,7 @@ def stale_reasons(*, run: Run) -> list[str]:
         reasons.append(f"The run is stale: {why}. Run the book again.")
     if changed := changes_since(institution=run.institution, as_of=run.as_of, record=run.patches):
         reasons.append(f"The run is stale: {', '.join(changed)} changed after it was made. Run the book again.")
-    if "members" in run.book.row_counts:
-        reasons += groups.stale_reasons(run.book)
-    return continuity.overtaken(run) + reasons
+    return continuity.overtaken(run) + reasons + groups.stale_reasons(run.book)
 
 
 def baseline(*, institution: Institution, as_of: date) -> dict[governed.Address, str] | None:

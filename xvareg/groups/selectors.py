@@ -9,7 +9,7 @@ from xvareg.approvals.freezing import changes_since
 from xvareg.groups.models import Affiliation, Constituent
 from xvareg.portfolio.current import BookStanding, book_standings
 from xvareg.portfolio.models import BookVersion
-from xvareg.runs.current import Standing, standings
+from xvareg.runs.current import standings
 from xvareg.runs.models import Run
 
 
@@ -53,7 +53,7 @@ def what_changed(taken: Constituent) -> str:
     """Why the member's book no longer stands as the group took it. Blank while it does."""
     version, stands = taken.member_book, standings(institution=taken.member)
     of_record = Run.objects.filter(pk=stands.of_record.get(version.as_of, 0)).first()
-    filed = of_record if of_record and stands.of(of_record.pk) == Standing.FILED else None
+    filed = of_record if of_record and stands.was_filed(of_record.pk) else None
     if filed and filed.pk == taken.member_run_id:
         return ""
     standing = stands.books.of(version.pk)
@@ -65,4 +65,6 @@ def what_changed(taken: Constituent) -> str:
 
 
 def stale_reasons(book: BookVersion) -> list[str]:
+    if "members" not in book.row_counts:
+        return []
     return [f"The run is stale: {why}. Consolidate again." for each in watched(book) if (why := what_changed(each))]

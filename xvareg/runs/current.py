@@ -16,6 +16,7 @@ from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import is_stale
 from xvareg.portfolio.current import BookStanding, BookStandings, book_standings
+from xvareg.runs import signals
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run, Status
 
@@ -28,7 +29,7 @@ class Standing(StrEnum):
     SUBMITTED = "submitted"
     CURRENT_DRAFT = "current_draft"
     DRAFT = "draft"  # any other run of the current book
-    STALE = "stale"  # its book, overrides, methodology or starting figures are no longer those in force
+    STALE = "stale"  # its book, overrides, methodology, members or starting figures are no longer those in force
     WITHDRAWN = "withdrawn"  # as its book is
     QUEUED = "queued"
     RUNNING = "running"
@@ -111,9 +112,11 @@ class Standings:
         return self._in_filings.get(run, Standing.CURRENT_DRAFT if is_current else Standing.DRAFT)
 
     def _overtaken(self, run: int) -> bool:
-        """By a release or a change of overrides. Neither needs the run's tables, so a list can say it of every run."""
-        found = Run.objects.get(pk=run)
-        return bool(outdated(found)) or is_stale(institution=self.institution, as_of=found.as_of, record=found.patches)
+        """By a release, a change of overrides or a member. None needs the run's tables, so a list can ask of all."""
+        found = Run.objects.select_related("book").get(pk=run)
+        if outdated(found) or is_stale(institution=self.institution, as_of=found.as_of, record=found.patches):
+            return True
+        return any(answer for _, answer in signals.overtaken.send(Run, run=found))
 
 
 def closes_a_quarter(day: date) -> bool:

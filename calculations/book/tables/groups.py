@@ -54,8 +54,18 @@ ELIMINATED = Table(
     ),
 )
 
+MERGED_COUNTERPARTIES = Table(
+    "merged_counterparties",
+    "Where several rows have one LEI, those after the first, so that the drill-down can name them all.",
+    derived=True,
+    columns=(
+        Column("counterparty", Kind.TEXT, "The group's one counterparty.", required=True),
+        Column("further_row", Kind.WHOLE, "A row of a member's `counterparties`, as the group numbers it."),
+    ),
+)
+
 INPUTS = Inputs(
-    tables=(MEMBERS, ELIMINATED),
+    tables=(MEMBERS, ELIMINATED, MERGED_COUNTERPARTIES),
     settings=(
         Column(
             "member_code",

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,6 +14,10 @@ from calculations.core.findings import BookRefused
 from calculations.engine import calculate
 from calculations.engine.groups import read_group
 from calculations.group import treatment
+from calculations.pricing.quotes import curves_of
+from calculations.rulebooks import rulebook_for
+from reports.explain import explain
+from reports.quarter import Quarter
 from tests.calculations.group.books import CHILD, DEALER, PARENT, PESO, found, group_book, party, write_group
 from tests.support import row, trade
 
@@ -59,10 +64,13 @@ MEXICAN = {
         trade("T3", netting_set="CSA", adjusted_notional=7e6, mtm=300, mtm_currency="USD"),
         trade("T4", netting_set="IMM", mtm=20_000),
         trade("T5", mtm=80_000),
+        trade("T6", mtm=80_000, wrong_way="specific"),
     ],
     "collateral": [
         {"netting_set": "CSA", "kind": "variation", "amount": 60_000},
         {"netting_set": "T5", "kind": "independent", "amount": 50_000},
+        {"netting_set": "T6", "kind": "independent", "amount": 50_000},
+        {"netting_set": "R2", "kind": "variation", "amount": 40_000},
     ],
     "exposures": [
         {"netting_set": "IMM", "time": time, "ee": ee, "stressed_ee": ee * 1.2}
@@ -104,6 +112,8 @@ def test_a_foreign_member_alone_has_its_own_figures_at_the_rate(tmp_path):
     assert row(group, "trade_returns", "TBM:T1")["net_income"] == pytest.approx((9000 - 1600) * PESO)
     assert row(group, "counterparties", "TBM:CP")["limit"] == 2e6 * PESO
     assert group["self_checks"]["breaches"].sum() == 0
+    warned, before = ({*each["findings"].query("severity == 'warning'")["code"]} for each in (group, alone))
+    assert warned <= before
 
 
 def test_members_never_net_though_every_name_is_the_same():
@@ -123,7 +133,37 @@ def test_members_never_net_though_every_name_is_the_same():
         {"TB:N": 1.4 * (1000 + addon), "TBM:N": 1.4 * multiplier * addon}
     )
     assert cells(results, "netting_sets", "member", "counterparty") == {"TB": DEALER, "TBM": DEALER}
+    assert results["default_funds"]["fund"].tolist() == ["TB", "TBM"]
     assert set(results["counterparties"]["counterparty"]) == {DEALER, "CLEARER", "TB:CP", "TBM:CP"}
+
+
+def test_equal_contributions_of_two_members_to_one_fund_are_not_a_repeated_row():
+    both = {"counterparties": [party("CP"), CCP], "default_funds": [FUND | {"currency": "USD"}]}
+    assert "default_fund.repeated" not in set(calculate(group_book(parent=both, child=both))["findings"]["code"])
+
+
+QUOTED = {
+    "quotes": [
+        {"instrument": "ois", "currency": "EUR", "tenor": "1Y", "quote": 0.02, "index": "ESTR"},
+        {"instrument": "swap", "currency": "EUR", "tenor": "2Y", "quote": 0.03, "index": "EURIBOR6M"},
+    ]
+}
+ZEROS = {"curves": [{"curve": name, "tenor": "5Y", "zero_rate": 0.07} for name in ("EUR", "EUR6M", "USD")]}
+
+
+@pytest.mark.parametrize(
+    ("books", "rates", "code"),
+    [
+        ({"group": QUOTED, "parent": ZEROS}, [0.02, 0.03, 0.07], "group.market_replaced"),
+        ({"parent": QUOTED, "child": ZEROS}, [0.02, 0.03, 0.07], "group.market_conflict"),
+        ({"parent": ZEROS, "child": QUOTED}, [0.07, 0.07, 0.07], None),
+    ],
+)
+def test_a_curve_comes_from_the_first_book_whether_it_gives_quotes_or_zero_rates(books, rates, code):
+    book = group_book(**books)
+    one_year = sorted(-math.log(curve.discount(np.array([1.0]))[0]) for curve in curves_of(book).values())
+    assert one_year == pytest.approx(rates, abs=5e-4)
+    assert [each.code for each in book.findings if "market" in each.code] == [code] * 2 * bool(code)
 
 
 def test_one_lei_is_one_counterparty_and_conflicts_are_reported():
@@ -304,6 +344,11 @@ def test_rows_trace_to_the_members_files_also_once_frozen(tmp_path):
     matured = results["findings"].set_index("code").loc["trade.matured"]
     assert (matured["file"], matured["row"], matured["subject"]) == ("TBM/trades.csv", 3, "TBM:OLD")
     pd.testing.assert_frame_equal(results["group_bridge"], calculate(group.book)["group_bridge"])
+    dealer = explain(Quarter(book, rulebook_for(book), results), "counterparty", DEALER)
+    assert [(each.file, each.row) for each in dealer.sources] == [
+        ("TB/counterparties.csv", 3),
+        ("TBM/counterparties.csv", 3),
+    ]
 
 
 def test_the_parents_book_may_stand_for_the_groups(tmp_path):

@@ -2,12 +2,15 @@
 
 import copy
 import json
+import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
+from importlib.metadata import packages_distributions
 from io import BytesIO
 
 import numpy as np
@@ -307,12 +310,17 @@ def test_a_pack_holds_the_code_that_reproduces_it(team, real_reports, tmp_path):
     assert f"\nnumpy=={np.__version__}" in (tmp_path / "code" / "requirements.txt").read_text()
     assert json.loads((tmp_path / "manifest.json").read_text())["provenance"]["methodology"] == frozen.METHODOLOGY
     steps = [line.partition("> ")[2] for line in (tmp_path / "README.txt").read_text().splitlines() if " > " in line]
-    step = steps[-1].replace("../../environment/bin/python", f"'{sys.executable}' -E")
+    step = steps[-1].replace("../../environment/bin/python", f"'{sys.executable}' -E -X importtime")
 
     def reproduce():
         return subprocess.run(step, shell=True, cwd=tmp_path, capture_output=True, text=True)
 
-    assert reproduce().stdout == f"Results, SHA-256: {run.result_hash}\nThe results are identical to the run's.\n"
+    done = reproduce()
+    assert done.stdout == f"Results, SHA-256: {run.result_hash}\nThe results are identical to the run's.\n"
+    loaded, owners = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}, packages_distributions()
+    used = {name.lower() for module in loaded for name in owners.get(module, ())}
+    required = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert {"numpy", "dpm-xl"} <= used & {re.split("[^a-z-]", each)[0] for each in required} <= set(steps[-2].split())
     with (tmp_path / "code/calculations/engine/__init__.py").open("a") as source:
         source.write(ANOTHER_NOTIONAL)
     assert "FAILED. These differ: summary.notional" in reproduce().stdout

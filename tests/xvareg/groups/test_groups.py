@@ -19,7 +19,7 @@ from xvareg.groups import affiliations
 from xvareg.groups.services import consolidate
 from xvareg.operations.verification import check
 from xvareg.review import findings
-from xvareg.runs.current import current_run
+from xvareg.runs.current import current_run, standing_of
 from xvareg.runs.replay import replay_run
 from xvareg.runs.services import close_book, load_book, start_run
 
@@ -104,8 +104,9 @@ def test_the_pages_consolidate_trace_a_row_and_say_when_a_member_has_moved_on(gr
     assert "As the file has it" in source
     assert "2000000.0" in source
 
-    assert checks.stale_reasons(run=run) == []
+    assert (checks.stale_reasons(run=run), standing_of(run)) == ([], "current_draft")
     group.bank.override()
+    assert standing_of(run) == "stale"
     assert checks.stale_reasons(run=run) == [
         "The run is stale: Test Bank's override 1 changed after the group took its book. Consolidate again."
     ]
