@@ -130,7 +130,9 @@ class _Assembly:
             given = market.without_quoted(given, self.quotes, self.group)
         kept = market.first_given(name, given, self.group)
         if name == "quotes":
-            self.quotes = [(member, rows[keep]) for (member, rows), keep in zip(given, kept, strict=True)]
+            given = [(member, rows[keep]) for (member, rows), keep in zip(given, kept, strict=True)]
+            given = self.quotes = market.without_given(given, self.group)
+            kept = [np.ones(len(rows), bool) for _, rows in given]
         return [rows for _, rows in given], kept
 
     def _carried(self, name: str, own: pd.DataFrame) -> tuple[list[pd.DataFrame], list[Bools]]:

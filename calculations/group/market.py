@@ -20,6 +20,7 @@ from calculations.market.curves import given_curves
 from calculations.market.model.factors import fx_factor
 from calculations.market.model.parameters import factor_named
 from calculations.pricing.quotes import curves_of
+from calculations.pricing.quotes.building import build
 
 Given = tuple[Member, pd.DataFrame]
 _PAIRS = ("correlations", "fx_option_quotes")  # whose two names may come in either order
@@ -82,6 +83,25 @@ def first_given(table: str, given: Sequence[Given], group: Book) -> list[Bools]:
     return kept
 
 
+def without_given(quotes: Sequence[Given], group: Book) -> list[Given]:
+    """Each book's `quotes`, less those of a discount curve that an earlier book gives in `curves`.
+
+    Left in, they would project their index at one book's rates, beside the other's discounting.
+    """
+    left = list(quotes)
+    for place, (source, _) in enumerate(quotes):
+        given = {*source.book["curves"]["curve"].map(name_key)}
+        for later, (member, rows) in enumerate(left[place + 1 :], place + 1):
+            if not (shared := given.intersection(rows["currency"])):
+                continue
+            own = {name: member.book[name] for name in ("curves", "fixings")}
+            found = build(group.with_tables(quotes=rows.reset_index(drop=True), **own))
+            twice = found.rows["name"].isin([each["quote"] for each in found.fit if each["curve"] in shared]).to_numpy()
+            _report("quotes", member, source, rows[twice], "has its discount curve in", "curves")
+            left[later] = member, rows[~twice]
+    return left
+
+
 def without_quoted(curves: Sequence[Given], quotes: Sequence[Given], group: Book) -> list[Given]:
     """Each book's `curves`, less those that an earlier book's quotes build. In one book, the zero rates would win."""
     left = list(curves)
@@ -108,7 +128,7 @@ def _report(
     rows = rows.drop_duplicates(named) if named else rows.head(1)
     if rows.empty:
         return
-    what = rows[named].astype("str").agg(" ".join, axis=1) if named else "this table"
+    what = rows[named].astype("str").agg(" ".join, axis=1).str.strip() if named else "this table"
     rows = rows.assign(what=what, there=source.file(there or table))
     message = f"{{what}} {how} {{there}}, which the group uses."
     if source.code:

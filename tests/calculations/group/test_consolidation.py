@@ -152,18 +152,18 @@ ZEROS = {"curves": [{"curve": name, "tenor": "5Y", "zero_rate": 0.07} for name i
 
 
 @pytest.mark.parametrize(
-    ("books", "rates", "code"),
+    ("books", "rates", "codes"),
     [
-        ({"group": QUOTED, "parent": ZEROS}, [0.02, 0.03, 0.07], "group.market_replaced"),
-        ({"parent": QUOTED, "child": ZEROS}, [0.02, 0.03, 0.07], "group.market_conflict"),
-        ({"parent": ZEROS, "child": QUOTED}, [0.07, 0.07, 0.07], None),
+        ({"group": QUOTED, "parent": ZEROS}, [0.02, 0.03, 0.07], ["group.market_replaced"] * 2),
+        ({"parent": QUOTED, "child": ZEROS}, [0.02, 0.03, 0.07], ["group.market_conflict"] * 2),
+        ({"parent": ZEROS, "child": QUOTED}, [0.07, 0.07, 0.07], ["group.market_conflict"]),
     ],
 )
-def test_a_curve_comes_from_the_first_book_whether_it_gives_quotes_or_zero_rates(books, rates, code):
+def test_a_curve_comes_from_the_first_book_whether_it_gives_quotes_or_zero_rates(books, rates, codes):
     book = group_book(**books)
     one_year = sorted(-math.log(curve.discount(np.array([1.0]))[0]) for curve in curves_of(book).values())
     assert one_year == pytest.approx(rates, abs=5e-4)
-    assert [each.code for each in book.findings if "market" in each.code] == [code] * 2 * bool(code)
+    assert [each.code for each in book.findings if "market" in each.code] == codes
 
 
 def test_one_lei_is_one_counterparty_and_conflicts_are_reported():
