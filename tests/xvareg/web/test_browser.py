@@ -21,6 +21,7 @@ FLAGS = (
     "--disable-sync"
 )
 PATIENCE_MS = 90_000
+SETTINGS = {"total_assets": 10**9}
 MAKE_PEOPLE = "from xvareg import startup; startup.start(); from tests.xvareg.web.support import make_bank; make_bank()"
 
 
@@ -101,7 +102,7 @@ def menu(page, *labels):
 
 def upload(page, folder, **tables):
     menu(page, "Book", "Upload a book")
-    page.get_by_label("Files").set_input_files(sorted(write_book(folder, **tables).iterdir()))
+    page.get_by_label("Files").set_input_files(sorted(write_book(folder, SETTINGS, **tables).iterdir()))
     press(page, "Upload")
 
 
