@@ -59,6 +59,8 @@ def require_sound(quarter):
     failed = {each.rule for each in verdicts(filled) if each.outcome == Outcome.FAILED}
     blank = {each.template.code for each in filled.sheets if any(cell.is_unknown for cell in each.cells.values())}
     excused = {rule for form, rule in LACKING.items() if form in blank}
+    if (size := filled.sheet("C 34.01", "")) and size.cells["0040", "0090"].is_unknown:
+        excused.add("v10638_m")  # it reads as zero the total assets that the book lacks
     assert failed - excused <= (MARGINAL if (quarter.results["cva_exemptions"]["saving"] < 0).any() else set())
     for sheet in filled.sheets:
         for address, parts in sheet.form.sums.items():

@@ -33,6 +33,7 @@ from xvareg.approvals.permissions import propose_permission
 from xvareg.filings import books, services, standing
 from xvareg.filings.models import Filing, Flag
 from xvareg.filings.models import Status as FilingStatus
+from xvareg.groups import affiliations
 from xvareg.jobs import leases
 from xvareg.jobs.models import Job
 from xvareg.jobs.selectors import outcome_of
@@ -122,6 +123,11 @@ def world(team, monkeypatch, tmp_path):
         invitations.invite(actor=host, institution=other, username="preparer", role="signer"),
         invitations.invite(actor=team.administrator, institution=team.bank, username="host", role="signer"),
     ]
+    affiliated = [
+        affiliations.request(actor=host, group=other, name="Test Bank"),
+        affiliations.request(actor=team.administrator, group=team.bank, name="Other Bank"),
+    ]
+    affiliations.answer(actor=host, member=other, affiliation=affiliated[1], consent=True)
     code = findings.reviewed_findings(run=run)[0].finding.code
 
     def ids(records):
@@ -144,6 +150,7 @@ def world(team, monkeypatch, tmp_path):
         "question": ids(asked),
         "job": ids(Job.objects.exclude(kind="mail")),
         "invitation": ids(invited),
+        "affiliation": ids(affiliated),
         "token": [1],
         "row": ["0010"],
         "username": ["signer", "administrator", "host"],
@@ -298,4 +305,5 @@ def test_no_request_gives_a_500(team, world):
             faults += [f"{name}: {fault} for {request}"] if fault else []
     assert not faults, "\n".join(faults)
     never_done = {name: seen for name, seen in statuses.items() if min(seen) >= 300}
+    print(len(statuses), never_done)
     assert len(never_done) < len(statuses) / 10, never_done  # so the requests do get past the door

@@ -274,7 +274,9 @@ def test_the_site_and_the_api_show_what_a_worker_found(team, old_release, client
     (found,) = corrections.reviewed_runs(institution=team.bank)
     impact = f"runs/{found.run.pk}/corrections/"
     pages = [client.get(f"/test-bank/{url}") for url in ("corrections/", impact, f"filings/flags/{found.flag.pk}/")]
-    for page in (*pages, client.post(f"/test-bank/runs/{filing.run_id}/replay/")):
+    with team.committing(execute=True):
+        job = client.post(f"/test-bank/runs/{filing.run_id}/replay/").url
+    for page in (*pages, client.get(job, follow=True)):
         assert f"{WRONG:,}" in page.text
         assert f"{RIGHT:,}" in page.text
     client.force_login(stranger)
