@@ -97,6 +97,7 @@ def jobs_in_every_state(team, run):
     asking.to_start(actor=team.preparer, book=run.book, settings={"no_such": "setting"})
     leases.take(Job, asking.to_replay(actor=team.signer, run=run).pk)
     asking.to_seal(actor=team.signer, run=run)
+    asking.to_verify_trail(actor=team.preparer, institution=team.bank)
     assert {job.status for job in Job.objects.exclude(kind="mail")} == {"queued", "running", "completed", "failed"}
 
 
@@ -113,6 +114,7 @@ def world(team, monkeypatch, tmp_path):
     unfinished = [without_results(team.preparer, wrong, state) for state in (*STATES, "queued")]
     Run.objects.filter(pk=unfinished[-1].pk).update(status="running")
     books.withdraw(actor=team.preparer, book=wrong, comment="A year ahead.")
+    unfinished.append(without_results(team.preparer, run.book, "queued"))
     jobs_in_every_state(team, run)
     asked = [questions.ask_question(actor=team.supervisor, run=run, text="Why?") for _ in range(3)]
     questions.reply(actor=team.preparer, question=asked[1], text="Because.")
@@ -153,7 +155,7 @@ def world(team, monkeypatch, tmp_path):
         "affiliation": ids(affiliated),
         "token": [1],
         "row": ["0010"],
-        "username": ["signer", "administrator", "host"],
+        "username": ["signer", "administrator", "host", "colleague"],
         "as_of": [OPEN, Q2, Q3, wrong.as_of, LATER],
     }
     fields = {
@@ -305,5 +307,4 @@ def test_no_request_gives_a_500(team, world):
             faults += [f"{name}: {fault} for {request}"] if fault else []
     assert not faults, "\n".join(faults)
     never_done = {name: seen for name, seen in statuses.items() if min(seen) >= 300}
-    print(len(statuses), never_done)
     assert len(never_done) < len(statuses) / 10, never_done  # so the requests do get past the door
