@@ -30,7 +30,11 @@ def unguarded(closed, tmp_path):
 def test_close_writes_what_calculate_writes_and_a_pack_that_verifies(closed, book, tmp_path):
     closed.run("calculate", book, "--out", tmp_path)
     tables = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
-    assert {name: (closed.out / name).read_bytes() for name in tables} == tables
+    written = {name: (closed.out / name).read_bytes() for name in tables}
+    # Only a close fills the forms. This book gives no total assets, so one of their rules fails.
+    (failure,) = (line for line in written["findings.csv"].splitlines(keepends=True) if b"validation." in line)
+    assert b"v10638_m fails" in failure
+    assert written | {"findings.csv": written["findings.csv"].replace(failure, b"")} == tables
     assert closed.written() >= PACK
     closed.run("verify", closed.out / "evidence.zip", "--recompute")
     reports = [closed.out / name for name in ("report.pdf", "report.xlsx", "evidence.zip")]

@@ -26,7 +26,8 @@ SIZE = "quality.mtm_size"
 
 def odd(team, as_of=Q3, **values):
     """A run of swaps on 20m whose values, in millions, are implausible."""
-    return team.close(as_of, trades=[trade(name, notional=20e6, mtm=value * 1e6) for name, value in values.items()])
+    trades = [trade(name, notional=20e6, mtm=value * 1e6) for name, value in values.items()]
+    return team.close(as_of, {"total_assets": 10**10}, trades=trades)
 
 
 def explain(team, run, words="", subject=None, **more):
