@@ -199,7 +199,7 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
     row = _row(version, table, key)
     history = _history(request, table, key)
     if row is None and not history:
-        raise NotFound(f"No book has {key} among its {label(table).lower()}.")
+        raise NotFound(f"No book has that record among its {label(table).lower()}.")
     changes = standing_changes(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]
     changed = [
         [Link(each.description, to(request, "change", each.pk)), change_state(each), each.starts] for each in changes
@@ -242,7 +242,7 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
     if version is None or table not in StandingChange.Table.values:
         raise Http404
     if _row(version, table, key) is None:
-        raise NotFound(f"The current book of {version.as_of} has no {key} among its {label(table).lower()}.")
+        raise NotFound(f"The current book of {version.as_of} has no such record among its {label(table).lower()}.")
     pk, starts = version.pk, filing_changes.first_open(institution=request.institution, as_of=version.as_of)
     present = standing.record_in_force(
         institution=request.institution, book=cached_book(version), table=table, key=key, as_of=starts
