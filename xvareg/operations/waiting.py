@@ -76,6 +76,7 @@ def wait_for(run: Run, workers: Workers) -> Run:
             workers.keep_alive()
             watchdog.check()
             if workers.deaths - deaths > 2 * MOST_LOSSES * workers.count:
+                connection.close()  # if the server takes no new connection, that is the cause to give
                 outcomes.fail(
                     run.pk, f"The workers keep stopping. Look in {log_file().name} in the installation's home."
                 )
