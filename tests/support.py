@@ -9,6 +9,7 @@ import pytest
 
 from calculations.book.reading import read_book
 from calculations.engine import calculate
+from calculations.engine.groups import read_group
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "fixtures" / "examples"
@@ -42,6 +43,12 @@ def write_book(folder, settings=None, **tables):
                 writer.writeheader()
                 writer.writerows(rows)
     return folder
+
+
+def read_example(name):
+    """A worked example's book. A group's is derived from its members'."""
+    book, members = EXAMPLES / name / "book", sorted((EXAMPLES / name).glob("members/*"))
+    return read_group(book, members).book if members else read_book(book)
 
 
 def make_book(settings=None, **tables):

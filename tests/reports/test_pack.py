@@ -5,7 +5,6 @@ import re
 
 import pytest
 
-from calculations.book.reading import read_book
 from reports.archive import zip_bytes
 from reports.document import Paragraph, Section
 from reports.document.provenance import Status
@@ -26,7 +25,7 @@ from tests.reports.packs import (
     trail,
     written,
 )
-from tests.support import EXAMPLES, make_book, trade
+from tests.support import EXAMPLES, make_book, read_example, trade
 
 
 @pytest.fixture
@@ -166,5 +165,5 @@ def test_a_book_with_no_live_trade_has_a_pack(keys):
 @pytest.mark.slow
 @pytest.mark.parametrize("example", sorted(each.name for each in EXAMPLES.iterdir() if "refused" not in each.name))
 def test_every_example_book_gives_a_pack_that_recomputes(example, keys):
-    pack = make_pack(quarter_of(read_book(EXAMPLES / example / "book")), keys, Status.DRAFT)
+    pack = make_pack(quarter_of(read_example(example)), keys, Status.DRAFT)
     assert verify(pack["evidence.zip"], keys.trust(), recompute=True).faults == []
