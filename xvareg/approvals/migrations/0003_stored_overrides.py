@@ -13,6 +13,7 @@ from typing import Any
 
 from django.apps.registry import Apps
 from django.db import migrations
+from django.db.migrations.exceptions import IrreversibleError
 from django.utils import timezone
 
 from reports.pack.chain import event_hash
@@ -131,10 +132,19 @@ def _record(apps: Apps, action: str, subject: Row, content: State) -> None:
     events.create(**event, hash=event_hash(hashed))
 
 
+def require_none_kept(apps: Apps, _: object) -> None:
+    """The trail vouches for what was kept, and cannot be taken back."""
+    if any(apps.get_model("approvals", name).objects.exists() for name in ("OverrideVersion", "Judgement")):
+        raise IrreversibleError("Overrides' versions are on the audit trail. Restore a backup to go back.")
+
+
 class Migration(migrations.Migration):
     dependencies = [
         ("approvals", "0002_override_versions"),
         ("audit", "0002_event_change"),
         ("filings", "0002_corrections"),
     ]
-    operations = [migrations.RunPython(keep_versions), migrations.RunPython(keep_judgements)]
+    operations = [
+        migrations.RunPython(keep_versions, require_none_kept),
+        migrations.RunPython(keep_judgements, require_none_kept),
+    ]
