@@ -101,6 +101,7 @@ def test_every_kind_of_override_equals_a_whole_run_and_simulates_only_what_it_re
 def test_a_class_that_lengthens_the_margin_period_is_simulated_again():
     """A set of over 5,000 trades has 20 days, unless it faces a qualifying CCP (CRR Art. 285(3))."""
     book = read_book(EXAMPLE_BANK, settings={"paths": "64"})
+    book = book.with_tables(default_funds=book["default_funds"].iloc[:0])  # a bank has none
     name = book["netting_sets"].query("counterparty == 'CP003'")["netting_set"].iloc[0]
     for column, value in (("peak_trades", "6000"), ("mpor_days", "")):
         book = apply_patch(book, Patch("input", f"netting_sets.{column}", (name,), value))
