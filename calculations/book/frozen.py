@@ -28,7 +28,11 @@ def _json(content: Any) -> bytes:
 def freeze(book: Book) -> dict[str, bytes]:
     """The same bytes for the same book. Blank columns and settings are left out, so declaring more changes nothing."""
     settings = {name: value for name, value in book.settings.items() if value is not None}
-    reading: dict[str, Any] = {"files": dict(book.files), "findings": [asdict(finding) for finding in book.findings]}
+    findings = [
+        {name: value for name, value in asdict(finding).items() if value or name != "arguments"}
+        for finding in book.findings
+    ]
+    reading: dict[str, Any] = {"files": dict(book.files), "findings": findings}
     files = {
         SETTINGS_FILE: _json({"format": FORMAT_VERSION, "settings": settings, "parameters": dict(book.parameters)}),
         READING_FILE: _json(reading | ({"origins": book.origins} if book.origins else {})),

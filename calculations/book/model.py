@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from calculations.core.findings import Finding
+from calculations.language import language_for
 
 
 class Origin(NamedTuple):
@@ -84,6 +85,11 @@ class Book:
     @property
     def reporting_currency(self) -> str:
         return self.settings["reporting_currency"]
+
+    @property
+    def locale(self) -> str:
+        """That of its reports."""
+        return language_for(self.settings["language"], self.settings["country"] or "")
 
     @property
     def has_curves(self) -> bool:

@@ -103,6 +103,7 @@ OUTPUTS = Outputs(
                 Field("value", Unit.TEXT, "Value"),
                 Field("code", Unit.TEXT, "Code", "The kind of finding."),
                 Field("subject", Unit.TEXT, "Subject", "The trade, netting set or counterparty concerned."),
+                Field("arguments", Unit.TEXT, "Arguments", "The message's template and values, as JSON."),
             ),
         ),
     ),

@@ -33,6 +33,7 @@ class Field:
     unit: Unit
     label: str
     help: str = ""
+    worded: bool = False  # its cells are our own messages, never users' text, and so are translated when shown
 
 
 @dataclass(frozen=True)

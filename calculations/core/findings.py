@@ -1,5 +1,6 @@
 """What a run has to tell its reader about the input, and the refusal that carries it."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from enum import StrEnum
@@ -7,9 +8,11 @@ from operator import attrgetter
 
 import pandas as pd
 
+from calculations.language import Phrase, restored, say, stored, together
+
 MOST_ROWS_NAMED = 1000
 MORE_ROWS = "more rows have the same finding"
-MORE_MAY_FOLLOW = "Some checks need these mended first, so more may follow."
+MORE_MAY_FOLLOW = say("Some checks need these mended first, so more may follow.")
 
 
 class Severity(StrEnum):
@@ -23,7 +26,8 @@ class Finding:
     """One observation. The message names the value and says what to do.
 
     `code` names the kind of finding and `subject` the trade, set or counterparty that it concerns. Together they
-    identify it from one quarter to the next, when its row has moved.
+    identify it from one quarter to the next, when its row has moved. `arguments` keeps how the English `message` was
+    made, so that a stored finding can be given in another language.
     """
 
     severity: Severity
@@ -35,13 +39,35 @@ class Finding:
     value: str = ""
     code: str
     subject: str = ""
+    arguments: str = ""
+
+    def __post_init__(self) -> None:
+        message = self.message if isinstance(self.message, Phrase) else worded_message(self.message, self.arguments)
+        arguments = json.dumps(stored(message), ensure_ascii=False) if isinstance(message, Phrase) else ""
+        object.__setattr__(self, "message", message)
+        object.__setattr__(self, "arguments", arguments)
+
+    @property
+    def place(self) -> str:
+        source = self.file or self.table
+        if self.row is not None:
+            source = say("{source} row {row}", source=source, row=self.row)
+        return together([source, self.column], ", ")
 
     def __str__(self) -> str:
-        place = self.file or self.table
-        if self.row is not None:
-            place += f" row {self.row}"
-        place = ", ".join(part for part in (place, self.column) if part)
-        return f"{place}: {self.message}" if place else self.message
+        return together([self.place, self.message], ": ")
+
+
+def worded_message(message: str, arguments: str) -> str:
+    """A stored finding's message as a phrase. One from before 0.4.0 has no arguments, and stays in English."""
+    phrase = restored(json.loads(arguments)) if arguments else message
+    return phrase if phrase == message else message
+
+
+def worded_messages(findings: pd.DataFrame) -> pd.Series:
+    """The same for rows of the table of findings."""
+    messages = map(worded_message, findings["message"], findings["arguments"].fillna(""))
+    return pd.Series(list(messages), index=findings.index, dtype=object)
 
 
 class BookRefused(Exception):
@@ -52,7 +78,7 @@ class BookRefused(Exception):
         super().__init__(self.findings)
 
     def __str__(self) -> str:
-        return "\n".join(str(finding) for finding in self.findings if finding.severity == Severity.ERROR)
+        return together((str(finding) for finding in self.findings if finding.severity == Severity.ERROR), "\n")
 
 
 def refuse_on_error(findings: list[Finding]) -> None:
@@ -73,7 +99,7 @@ def row_findings(
 ) -> list[Finding]:
     """One finding for each of `rows`, a slice of a book's table.
 
-    `message` is a format string over the row's columns, so it must never itself contain users' text. `subject` names
+    `message` is a phrase whose open placeholders name the row's columns. `subject` names
     the column that identifies the row. Past MOST_ROWS_NAMED, one more finding counts the rest.
     """
     found = [
@@ -91,7 +117,8 @@ def row_findings(
         for row in rows.head(MOST_ROWS_NAMED).to_dict("records")
     ]
     if len(rows) > MOST_ROWS_NAMED:
-        rest = f"{len(rows) - MOST_ROWS_NAMED:,} {MORE_ROWS} ({code})."
+        more = len(rows) - MOST_ROWS_NAMED
+        rest = say("{more:,} more rows have the same finding ({code}).", more=more, code=code)
         found.append(Finding(severity=severity, code=code, table=table, file=file, column=column, message=rest))
     return found
 

@@ -20,7 +20,6 @@ from calculations.market.curves import given_curves
 from calculations.market.model.factors import fx_factor
 from calculations.market.model.parameters import factor_named
 from calculations.pricing.quotes import curves_of
-from calculations.pricing.quotes.building import build
 
 Given = tuple[Member, pd.DataFrame]
 _PAIRS = ("correlations", "fx_option_quotes")  # whose two names may come in either order
@@ -95,6 +94,8 @@ def without_given(quotes: Sequence[Given], group: Book) -> list[Given]:
             if not (shared := given.intersection(rows["currency"])):
                 continue
             own = {name: member.book[name] for name in ("curves", "fixings")}
+            from calculations.pricing.quotes.building import build  # which loads QuantLib
+
             found = build(group.with_tables(quotes=rows.reset_index(drop=True), **own))
             twice = found.rows["name"].isin([each["quote"] for each in found.fit if each["curve"] in shared]).to_numpy()
             _report("quotes", member, source, rows[twice], "has its discount curve in", "curves")

@@ -28,7 +28,7 @@ FACTUAL_SETTINGS = frozenset(
         *("total_assets", "provision_opening", "funding_spread_bp", "own_rating", "credit_rwa", "market_date"),
         *("portfolio_exception_by", "portfolio_exception_date", "hurdle_rate"),
         *("reporting_level", "accounting_framework", "fire_customer", "fire_rates", "member_code"),
-        *("institution_size", "listed"),
+        *("institution_size", "listed", "language"),
     }
 )
 MODEL_COLUMNS = (

@@ -1,9 +1,9 @@
 """The document model. A report is sections of blocks; the PDF, the workbook and the pages each render it.
 
-All text is plain text: a renderer escapes it.
+All text is plain text, and ours is phrases: a renderer localises and escapes it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Literal
@@ -12,6 +12,8 @@ import pandas as pd
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
+from calculations.core.findings import worded_messages
+from calculations.language import Phrase, known, together
 from calculations.results import Results
 from reports.document.provenance import Provenance
 
@@ -54,7 +56,7 @@ class Table:
     @property
     def shown(self) -> pd.DataFrame:
         """The rows that a PDF or a page shows."""
-        return self.rows if self.most_rows is None else self.rows.head(self.most_rows)
+        return with_phrases(self.rows if self.most_rows is None else self.rows.head(self.most_rows), self.fields)
 
     def unit(self, row: int, column: Field) -> Unit:
         """The unit of the cell in the row at that position."""
@@ -119,7 +121,7 @@ class Form:
 
     @property
     def heading(self) -> str:
-        return f"{self.code} {self.title}" + (f": {self.variant}" if self.variant else "")
+        return together([together([self.code, self.title]), self.variant], ": ")
 
     def value(self, row: Line, column: Line) -> float | str | Gap:
         value = self.cells.get((row.code, column.code), Gap.NOT_COVERED)
@@ -146,6 +148,32 @@ class Report:
     currency: str
     facts: Sequence[tuple[str, str]]  # labelled values for the cover
     sections: Sequence[Section]
+
+
+def phrase_column(values: Iterable[Any], index: pd.Index | None = None) -> pd.Series:
+    """A column in which phrases stay phrases. Left to itself, pandas would make them plain strings."""
+    values = list(values)
+    return pd.Series(values, index, dtype=object if any(isinstance(each, Phrase) for each in values) else None)
+
+
+def phrase_frame(rows: Iterable[Sequence[Any] | Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
+    """A table from tuples or mappings, whose phrases stay phrases."""
+    cells = [[row.get(name) for name in columns] if isinstance(row, Mapping) else row for row in rows]
+    return pd.DataFrame({name: phrase_column(row[place] for row in cells) for place, name in enumerate(columns)})
+
+
+def with_phrases(rows: pd.DataFrame, fields: Iterable[Field]) -> pd.DataFrame:
+    """Stored rows with our own words as phrases again: the worded columns, and findings' messages."""
+    worded = {
+        each.name: phrase_column(
+            (known(cell) if isinstance(cell, str) else cell for cell in rows[each.name]), rows.index
+        )
+        for each in fields
+        if each.worded
+    }
+    if {"message", "arguments"} <= set(rows):
+        worded["message"] = worded_messages(rows)
+    return rows.assign(**worded) if worded else rows
 
 
 def result_table(

@@ -1,4 +1,4 @@
-"""How a value reads, the same on a page and in the PDF."""
+"""How a value reads, the same on a page and in the PDF. Each is a phrase, and so can be localised."""
 
 import math
 from datetime import date
@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from calculations.catalog.schema import Unit
+from calculations.language import Day, Number, say
 
 BLANK = "–"
 MINUS = "−"
@@ -15,8 +16,7 @@ DECIMALS = {Unit.COUNT: 0, Unit.AMOUNT: 0, Unit.PERCENT: 2, Unit.FACTOR: 4, Unit
 SMALL_AMOUNT = 100  # a smaller amount keeps its cents, unless they are zero
 
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)  # as a spreadsheet rounds; Python would round halves to even
-_SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k"))
-_MONTHS = "January February March April May June July August September October November December"
+_SCALES = ((1e12, say("{number}tn")), (1e9, say("{number}bn")), (1e6, say("{number}m")), (1e3, say("{number}k")))
 
 
 def is_number(unit: Unit) -> bool:
@@ -32,16 +32,16 @@ def format_value(value: Any, unit: Unit | str = Unit.AMOUNT) -> str:
     if value is None or pd.isna(value):
         return BLANK if is_number(unit) else ""
     if isinstance(value, date):
-        return value.isoformat()[:10]
+        return Day(value)
     if unit == Unit.FLAG:
-        return "yes" if value else "no"
+        return say("yes") if value else say("no")
     if not is_number(unit):
         return str(value)
     if unit == Unit.PERCENT:
-        return _fixed(float(value), DECIMALS[unit], shift=2) + "%"
+        return Number(_fixed(float(value), DECIMALS[unit], shift=2) + "%")
     if unit == Unit.AMOUNT and abs(value) < SMALL_AMOUNT:
-        return _fixed(float(value), 2).removesuffix(".00")
-    return _fixed(float(value), DECIMALS[unit])
+        return Number(_fixed(float(value), 2).removesuffix(".00"))
+    return Number(_fixed(float(value), DECIMALS[unit]))
 
 
 def format_short(value: float, unit: Unit | str = Unit.AMOUNT, digits: int = 3) -> str:
@@ -49,10 +49,11 @@ def format_short(value: float, unit: Unit | str = Unit.AMOUNT, digits: int = 3) 
     if pd.isna(value) or math.isinf(value):
         return format_value(value, unit)
     if unit == Unit.PERCENT:
-        return _significant(value * 100, digits) + "%"
+        return Number(_significant(value * 100, digits) + "%")
     rounded = float(f"{value:.{digits}g}")
-    scale, suffix = next((each for each in _SCALES if abs(rounded) >= each[0]), (1, ""))
-    return _significant(rounded / scale, digits) + suffix
+    scale, scaled = next((each for each in _SCALES if abs(rounded) >= each[0]), (1, ""))
+    number = Number(_significant(rounded / scale, digits))
+    return scaled.format(number=number) if scaled else number
 
 
 def counted(count: int, one: str, many: str = "") -> str:
@@ -60,8 +61,7 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def long_date(day: date) -> str:
-    """30 September 2026, whatever the machine's locale."""
-    return f"{day.day} {_MONTHS.split()[day.month - 1]} {day.year}"
+    return Day(day, long=True)
 
 
 def _significant(value: float, digits: int) -> str:

@@ -63,6 +63,13 @@ INPUTS = Inputs(
     },
     settings=(
         Column(
+            "language",
+            Kind.CHOICE,
+            "The reports' language. Dates and numbers are written as in `country`. It changes no figure.",
+            default="en",
+            choices=("en", "es"),
+        ),
+        Column(
             "reporting_level",
             Kind.CHOICE,
             "The basis on which the xBRL-CSV package reports.",

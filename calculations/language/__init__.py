@@ -1,0 +1,43 @@
+"""Text for people, in their language.
+
+Code marks such text with `say`. What it gets is an English `str` that remembers how it was made, so results, the API
+and the audit trail never depend on a language. Only what shows it to a person calls `localised`.
+"""
+
+from calculations.language.languages import ENGLISH, LANGUAGES, current_language, language_for, speaking
+from calculations.language.phrases import (
+    Day,
+    Number,
+    Phrase,
+    known,
+    localised,
+    lower_first,
+    restored,
+    say,
+    say_as,
+    say_counted,
+    stored,
+    together,
+    upper_first,
+)
+
+__all__ = [
+    "ENGLISH",
+    "LANGUAGES",
+    "Day",
+    "Number",
+    "Phrase",
+    "current_language",
+    "known",
+    "language_for",
+    "localised",
+    "lower_first",
+    "restored",
+    "say",
+    "say_as",
+    "say_counted",
+    "speaking",
+    "stored",
+    "together",
+    "upper_first",
+]
