@@ -11,7 +11,7 @@ import pandas as pd
 from calculations.language import Phrase, restored, say, stored, together
 
 MOST_ROWS_NAMED = 1000
-MORE_ROWS = "more rows have the same finding"
+MORE_ROWS = "more rows have the same finding"  # in the stored English of every release
 MORE_MAY_FOLLOW = say("Some checks need these mended first, so more may follow.")
 
 
