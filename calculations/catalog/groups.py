@@ -1,84 +1,109 @@
 """Results of a group: its members, the bridge from their sum, and the eliminations."""
 
 from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.language import say, say_as
 
-MEMBER = Field("member", Unit.TEXT, "Member")
-_OTHER = Field("other_member", Unit.TEXT, "With")
-_TABLE = Field("table", Unit.TEXT, "Table", "trades, sfts or collateral.")
+MEMBER = Field("member", Unit.TEXT, say("Member"))
+_OTHER = Field("other_member", Unit.TEXT, say("With"))
+_TABLE = Field("table", Unit.TEXT, say("Table"), say("trades, sfts or collateral."))
 _FIGURES = (
-    Field("trades", Unit.COUNT, "Trades", "Live derivatives."),
-    Field("mtm", Unit.AMOUNT, "Market value"),
-    Field("ead", Unit.AMOUNT, "EAD"),
-    Field("rwa", Unit.AMOUNT, "RWA"),
-    Field("k_cva", Unit.AMOUNT, "CVA capital"),
-    Field("cva", Unit.AMOUNT, "CVA"),
+    Field("trades", Unit.COUNT, say("Trades"), say("Live derivatives.")),
+    Field("mtm", Unit.AMOUNT, say("Market value")),
+    Field("ead", Unit.AMOUNT, say("EAD")),
+    Field("rwa", Unit.AMOUNT, say("RWA")),
+    Field("k_cva", Unit.AMOUNT, say("CVA capital")),
+    Field("cva", Unit.AMOUNT, say("CVA")),
 )
 
 OUTPUTS = Outputs(
     tables=(
         ResultTable(
             "group_members",
-            "Members of the group",
+            say("Members of the group"),
             key=("member",),
             fields=(
                 MEMBER,
-                Field("institution", Unit.TEXT, "Institution"),
-                Field("lei", Unit.TEXT, "LEI"),
-                Field("currency", Unit.TEXT, "Currency"),
-                Field("rate", Unit.FACTOR, "Rate", "The group's currency for one unit of the member's."),
-                Field("rulebook", Unit.TEXT, "Rulebook"),
-                Field("exposure_method", Unit.TEXT, "Exposure method"),
-                Field("cva_method", Unit.TEXT, "CVA method"),
-                Field("source", Unit.TEXT, "Source"),
-                *(Field(each.name, each.unit, each.label, "Its part of the group's.") for each in _FIGURES[:4]),
-                Field("k_cva", Unit.AMOUNT, "CVA capital alone", "The group's formula on its sets and its hedges."),
-                Field("cva", Unit.AMOUNT, "CVA", "Its part of the group's."),
+                Field("institution", Unit.TEXT, say("Institution")),
+                Field("lei", Unit.TEXT, say("LEI")),
+                Field("currency", Unit.TEXT, say("Currency")),
+                Field(
+                    "rate",
+                    Unit.FACTOR,
+                    say_as("exchange", "Rate"),
+                    say("The group's currency for one unit of the member's."),
+                ),
+                Field("rulebook", Unit.TEXT, say("Rulebook")),
+                Field("exposure_method", Unit.TEXT, say("Exposure method")),
+                Field("cva_method", Unit.TEXT, say("CVA method")),
+                Field("source", Unit.TEXT, say("Source")),
+                *(Field(each.name, each.unit, each.label, say("Its part of the group's.")) for each in _FIGURES[:4]),
+                Field(
+                    "k_cva",
+                    Unit.AMOUNT,
+                    say("CVA capital alone"),
+                    say("The group's formula on its sets and its hedges."),
+                ),
+                Field("cva", Unit.AMOUNT, say("CVA"), say("Its part of the group's.")),
             ),
         ),
         ResultTable(
             "group_bridge",
-            "From the members' sum to the group",
+            say("From the members' sum to the group"),
             key=(),
             fields=(
-                Field("step", Unit.TEXT, "Step", "member, sum, intragroup, rules, diversification, hedges or group."),
+                Field(
+                    "step",
+                    Unit.TEXT,
+                    say("Step"),
+                    say("member, sum, intragroup, rules, diversification, hedges or group."),
+                ),
                 MEMBER,
-                Field("description", Unit.TEXT, "Step"),
+                Field("description", Unit.TEXT, say("Step")),
                 *_FIGURES,
             ),
         ),
         ResultTable(
             "intragroup_balances",
-            "Intragroup balances",
+            say("Intragroup balances"),
             key=("member", "other_member", "table"),
             fields=(
                 MEMBER,
                 _OTHER,
                 _TABLE,
-                Field("items", Unit.COUNT, "Its items"),
-                Field("other_items", Unit.COUNT, "The other's"),
-                Field("value", Unit.AMOUNT, "Its value"),
-                Field("other_value", Unit.AMOUNT, "The other's value"),
-                Field("difference", Unit.AMOUNT, "Difference", "The sum of the two, which should be nil."),
-                Field("breaks", Unit.COUNT, "Breaks"),
+                Field("items", Unit.COUNT, say("Its items")),
+                Field("other_items", Unit.COUNT, say("The other's")),
+                Field("value", Unit.AMOUNT, say("Its value")),
+                Field("other_value", Unit.AMOUNT, say("The other's value")),
+                Field("difference", Unit.AMOUNT, say("Difference"), say("The sum of the two, which should be nil.")),
+                Field("breaks", Unit.COUNT, say("Breaks")),
             ),
         ),
         ResultTable(
             "intragroup_items",
-            "Intragroup items, side by side",
+            say("Intragroup items, side by side"),
             key=("member", "other_member", "table", "reference", "other_reference"),
             fields=(
                 MEMBER,
                 _OTHER,
                 _TABLE,
-                Field("reference", Unit.TEXT, "Its item", "Its identifier. For collateral, the kind of margin."),
-                Field("other_reference", Unit.TEXT, "The other's"),
-                Field("product", Unit.TEXT, "Product"),
-                Field("value", Unit.AMOUNT, "Its value", "The market value, cash lent or collateral held."),
-                Field("other_value", Unit.AMOUNT, "The other's value"),
-                Field("difference", Unit.AMOUNT, "Difference", "The sum of the two, which should be nil."),
-                Field("outcome", Unit.TEXT, "Outcome", "agrees, value_differs, terms_differ, unvalued or one_sided."),
+                Field(
+                    "reference", Unit.TEXT, say("Its item"), say("Its identifier. For collateral, the kind of margin.")
+                ),
+                Field("other_reference", Unit.TEXT, say("The other's")),
+                Field("product", Unit.TEXT, say("Product")),
+                Field("value", Unit.AMOUNT, say("Its value"), say("The market value, cash lent or collateral held.")),
+                Field("other_value", Unit.AMOUNT, say("The other's value")),
+                Field("difference", Unit.AMOUNT, say("Difference"), say("The sum of the two, which should be nil.")),
+                Field(
+                    "outcome",
+                    Unit.TEXT,
+                    say("Outcome"),
+                    say("agrees, value_differs, terms_differ, unvalued or one_sided."),
+                ),
             ),
         ),
     ),
-    fields={"netting_sets": (Field("member", Unit.TEXT, "Member", "In a group, the member whose set it is."),)},
+    fields={
+        "netting_sets": (Field("member", Unit.TEXT, say("Member"), say("In a group, the member whose set it is.")),)
+    },
 )

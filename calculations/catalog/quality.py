@@ -2,64 +2,73 @@
 
 from calculations.catalog.core import COUNTERPARTY, NETTING_SET
 from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.language import say
 
 OUTPUTS = Outputs(
     tables=(
         ResultTable(
             "self_checks",
-            "The run's checks of its own results",
+            say("The run's checks of its own results"),
             key=(),
             fields=(
-                Field("check", Unit.TEXT, "Check"),
-                Field("description", Unit.TEXT, "What must hold"),
-                Field("figures", Unit.COUNT, "Figures tested"),
-                Field("breaches", Unit.COUNT, "Breaches", "Any breach is a fault of xvareg, and blocks filing."),
+                Field("check", Unit.TEXT, say("Check")),
+                Field("description", Unit.TEXT, say("What must hold")),
+                Field("figures", Unit.COUNT, say("Figures tested")),
+                Field(
+                    "breaches", Unit.COUNT, say("Breaches"), say("Any breach is a fault of xvareg, and blocks filing.")
+                ),
             ),
         ),
         ResultTable(
             "reconciliation",
-            "Reconciliation to the ledger",
+            say("Reconciliation to the ledger"),
             key=("measure", "counterparty"),
             fields=(
-                Field("measure", Unit.TEXT, "Measure", "trades, notional, mtm or collateral."),
-                Field("counterparty", Unit.TEXT, "Counterparty", "Blank for the whole book."),
-                Field("ledger", Unit.AMOUNT, "Ledger", "The control total."),
+                Field("measure", Unit.TEXT, say("Measure"), say("trades, notional, mtm or collateral.")),
+                Field("counterparty", Unit.TEXT, say("Counterparty"), say("Blank for the whole book.")),
+                Field("ledger", Unit.AMOUNT, say("Ledger"), say("The control total.")),
                 Field(
-                    "book", Unit.AMOUNT, "Book", "The same total over the book's unmatured trades, or its collateral."
+                    "book",
+                    Unit.AMOUNT,
+                    say("Book"),
+                    say("The same total over the book's unmatured trades, or its collateral."),
                 ),
-                Field("difference", Unit.AMOUNT, "Difference", "Book less ledger."),
-                Field("tolerance", Unit.AMOUNT, "Tolerance", "The largest difference that passes."),
-                Field("reconciled", Unit.FLAG, "Reconciled", "No is an open break, which blocks approval."),
+                Field("difference", Unit.AMOUNT, say("Difference"), say("Book less ledger.")),
+                Field("tolerance", Unit.AMOUNT, say("Tolerance"), say("The largest difference that passes.")),
+                Field("reconciled", Unit.FLAG, say("Reconciled"), say("No is an open break, which blocks approval.")),
             ),
         ),
         ResultTable(
             "parallel_run",
-            "Parallel run",
+            say("Parallel run"),
             key=("rank",),
             fields=(
-                Field("rank", Unit.COUNT, "Rank", "By the size of the difference."),
+                Field("rank", Unit.COUNT, say("Rank"), say("By the size of the difference.")),
                 NETTING_SET,
                 COUNTERPARTY,
-                Field("legacy_ead", Unit.AMOUNT, "Other system", "Blank where it has no figure."),
-                Field("ead", Unit.AMOUNT, "EAD", "Blank where the book has no such set or counterparty."),
+                Field("legacy_ead", Unit.AMOUNT, say("Other system"), say("Blank where it has no figure.")),
+                Field("ead", Unit.AMOUNT, say("EAD"), say("Blank where the book has no such set or counterparty.")),
                 Field(
-                    "difference", Unit.AMOUNT, "Difference", "Ours less the other system's, a blank counting as zero."
+                    "difference",
+                    Unit.AMOUNT,
+                    say("Difference"),
+                    say("Ours less the other system's, a blank counting as zero."),
                 ),
-                Field("relative", Unit.PERCENT, "Relative", "As a share of the other system's figure."),
-                Field("agrees", Unit.FLAG, "Agrees", "Within the rulebook's quality.parallel_tolerance."),
+                Field("relative", Unit.PERCENT, say("Relative"), say("As a share of the other system's figure.")),
+                Field("agrees", Unit.FLAG, say("Agrees"), say("Within the rulebook's quality.parallel_tolerance.")),
             ),
         ),
         ResultTable(
             "large_moves",
-            "Large moves since the previous close",
+            say("Large moves since the previous close"),
             key=("measure", "counterparty"),
             fields=(
-                Field("measure", Unit.TEXT, "Measure"),
-                Field("counterparty", Unit.TEXT, "Counterparty", "Blank for a total."),
-                Field("previous", Unit.AMOUNT, "Previous"),
-                Field("current", Unit.AMOUNT, "Now"),
-                Field("change", Unit.AMOUNT, "Change"),
-                Field("relative", Unit.PERCENT, "Relative", "As a share of the previous figure."),
+                Field("measure", Unit.TEXT, say("Measure")),
+                Field("counterparty", Unit.TEXT, say("Counterparty"), say("Blank for a total.")),
+                Field("previous", Unit.AMOUNT, say("Previous")),
+                Field("current", Unit.AMOUNT, say("Now")),
+                Field("change", Unit.AMOUNT, say("Change")),
+                Field("relative", Unit.PERCENT, say("Relative"), say("As a share of the previous figure.")),
             ),
         ),
     ),
