@@ -10,17 +10,18 @@ from calculations.capital.scope import charged_units
 from calculations.core.arrays import Bools, Floats, group_sum, lookup, positions
 from calculations.exposure.table import ExposureTable
 from calculations.group.members import member_of
+from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
 _ROUNDING = 1e-11  # of a total: what adding up in another order can change
 STEPS = {
-    "sum": "Sum of the members",
-    "intragroup": "Intragroup business eliminated",
-    "rules": "The group's rules, rates and data",
-    "diversification": "One portfolio for CVA capital",
-    "hedges": "The group's own hedges",
-    "group": "The group",
+    "sum": say("Sum of the members"),
+    "intragroup": say("Intragroup business eliminated"),
+    "rules": say("The group's rules, rates and data"),
+    "diversification": say("One portfolio for CVA capital"),
+    "hedges": say("The group's own hedges"),
+    "group": say("The group"),
 }
 
 
@@ -36,9 +37,7 @@ def bridge(calc: Calculation) -> None:
     parts = {
         name: _by_member(calc.column("netting_sets", name), owner, len(members)) for name in BRIDGED if name != "k_cva"
     }
-    about = members.drop(
-        columns=["row", "refusal", "ledger_breaks", *BRIDGED, *(f"intragroup_{name}" for name in BRIDGED)]
-    )
+    about = members[["member", "institution", "lei", "currency", "rulebook", "exposure_method", "cva_method", "source"]]
     calc.tables["group_members"] = about.assign(rate=rate, k_cva=alone, **parts)
 
     scale = np.column_stack([np.ones(len(rate)) if name == "trades" else rate for name in BRIDGED])

@@ -110,8 +110,7 @@ class _Assembly:
     def _leave_out(self, name: str) -> None:
         for member in self.books[1:]:
             if (member.book[name]["row"] > 0).any():
-                message = f"it is left out of the group's book: {treatment.OWN[name]}."
-                member.report(Severity.NOTE, "left_out", name, message)
+                member.report_left_out(Severity.NOTE, name, treatment.OWN[name])
 
     def _renamed(self, name: str, frames: Sequence[pd.DataFrame]) -> list[pd.DataFrame]:
         return [market.with_curves_renamed(name, *each) for each in zip(frames, self.curves, strict=True)]

@@ -12,10 +12,12 @@ from calculations.book.tables import TABLES
 from calculations.core.arrays import Bools, Ints, filled_text, first_members, group_sum, is_among, positions
 from calculations.core.findings import Severity
 from calculations.group.members import Member, lei_key, translated
+from calculations.language import say, say_as, together
 
 _ADDED = ("limit", "incurred_cva")  # each member has its own, and the group's is their sum
 _LABELS = ("counterparty", "name", "lei", "parent", "region", "national_code", "historical_pd_approval")
 _LEI_LENGTH = 20
+_BLANK = say_as("a cell's value", "blank")
 
 
 @dataclass(frozen=True)
@@ -127,9 +129,10 @@ def _added(many: pd.DataFrame, name: str, party: Ints, by_group: Bools, books: S
     given = group_sum(party, ~np.isnan(values) & of_member, size) > 0
     lacking = np.isnan(values) & of_member & (given & ~by_group)[party]
     total = np.where(given, group_sum(party, np.nan_to_num(values) * of_member, size), np.nan)
-    message = (
-        f"{{own_name}} ({{counterparty}}) has {name} in another member's book and none here, so the group's is the "
-        "others' alone. Give it here, or in the group's own counterparties."
+    message = say(
+        "{own_name} ({counterparty}) has {column} in another member's book and none here, so the group's is the "
+        "others' alone. Give it here, or in the group's own counterparties.",
+        column=name,
     )
     _report(many[lacking], books, Severity.WARNING, "partly_given", message, name)
     return total
@@ -145,15 +148,18 @@ def _report_conflicts(many: pd.DataFrame, column: Column, states: Bools, used: I
     if not (differs := differs & states).any():
         return
     shown = values.map({True: "yes", False: "no"}) if column.kind == Kind.FLAG else values.astype("str")
-    shown, winner = filled_text(shown, "blank").to_numpy(), many["book"].to_numpy()[used]
+    shown = pd.Series([each or _BLANK for each in shown.fillna("").tolist()], dtype=object)
+    winner = many["book"].to_numpy()[used]
     files = np.array([each.file("counterparties") for each in books], object)
-    rows = many.assign(here=shown, used=shown[used], there=files[winner], there_row=many["file_row"].to_numpy()[used])
-    message = (
-        f"{{own_name}} ({{counterparty}}) has the {column.name} {{here}} here, and {{used}} in {{there}} row "
-        "{there_row}, which is used."
+    rows = many.assign(here=shown, used=shown.take(used).reset_index(drop=True))
+    rows = rows.assign(there=files[winner], there_row=many["file_row"].to_numpy()[used])
+    message = say(
+        "{own_name} ({counterparty}) has the {column} {here} here, and {used} in {there} row {there_row}, "
+        "which is used.",
+        column=column.name,
     )
-    remedy = " The members' data conflict. Correct either, or settle it in the group's own counterparties."
-    _report(rows[differs & (winner > 0)], books, Severity.WARNING, "conflict", message + remedy, column.name)
+    remedy = say("The members' data conflict. Correct either, or settle it in the group's own counterparties.")
+    _report(rows[differs & (winner > 0)], books, Severity.WARNING, "conflict", together([message, remedy]), column.name)
     _report(rows[differs & (winner == 0)], books, Severity.NOTE, "conflict_settled", message, column.name)
 
 

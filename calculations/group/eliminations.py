@@ -1,5 +1,6 @@
 """What a group's book keeps of each member: its own figures, and its side of the business with the others."""
 
+import json
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.core.arrays import fill, filled_text, is_among, lookup, positions
 from calculations.group.carrying import Carrier
+from calculations.language import stored
 from calculations.rulebooks import filed_method, load_rulebook
 from calculations.rulebooks.selection import in_force
 
@@ -38,12 +40,12 @@ def _describe(carrier: Carrier) -> dict[str, object]:
 def _own_figures(carrier: Carrier) -> dict[str, object]:
     results = carrier.member.alone()
     if isinstance(results, str):
-        return {"refusal": results}
+        return {"refusal": results, "refusal_arguments": json.dumps(stored(results), ensure_ascii=False)}
     parties, own = results["counterparties"], {name: results.summary[name] for name in BRIDGED}
     within = parties.loc[is_among(parties["counterparty"], carrier.parties.intragroup), list(BRIDGED)].sum()
     breaks = (~results["reconciliation"]["reconciled"].astype(bool)).sum()
     parts = {f"intragroup_{name}": np.nan if np.isnan(own[name]) else within[name] for name in BRIDGED}
-    return {"refusal": "", "ledger_breaks": breaks, **own, **parts}
+    return {"refusal": "", "refusal_arguments": "", "ledger_breaks": breaks, **own, **parts}
 
 
 def eliminated_table(carriers: Sequence[Carrier], rates: dict[str, float]) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from calculations.core.arrays import Bools, filled_text, one_of
 from calculations.core.findings import Severity
 from calculations.group.members import Member, translated
 from calculations.group.treatment import SHARED
+from calculations.language import say, together
 from calculations.market.curves import given_curves
 from calculations.market.model.factors import fx_factor
 from calculations.market.model.parameters import factor_named
@@ -24,6 +25,9 @@ from calculations.pricing.quotes import curves_of
 Given = tuple[Member, pd.DataFrame]
 _PAIRS = ("correlations", "fx_option_quotes")  # whose two names may come in either order
 _DIGITS = 12
+_DIFFERS = say("{what} differs from that in {there}, which the group uses.")
+_GIVEN = say("{what} has its discount curve in {there}, which the group uses.")
+_QUOTED = say("{what} is also built from the quotes in {there}, which the group uses.")
 
 
 def _mapped(names: pd.Series, change: Callable[[str], object]) -> np.ndarray:
@@ -98,7 +102,7 @@ def without_given(quotes: Sequence[Given], group: Book) -> list[Given]:
 
             found = build(group.with_tables(quotes=rows.reset_index(drop=True), **own))
             twice = found.rows["name"].isin([each["quote"] for each in found.fit if each["curve"] in shared]).to_numpy()
-            _report("quotes", member, source, rows[twice], "has its discount curve in", "curves")
+            _report("quotes", member, source, rows[twice], _GIVEN, "curves")
             left[later] = member, rows[~twice]
     return left
 
@@ -117,23 +121,26 @@ def without_quoted(curves: Sequence[Given], quotes: Sequence[Given], group: Book
             names = rows["curve"].map(name_key)
             spelled = (spellings_of(name, code, set(names)) for name in built for code in set(quoted["currency"]))
             twice = names.isin(built.union(*spelled))
-            _report("curves", member, source, rows[twice], "is also built from the quotes in", "quotes")
+            _report("curves", member, source, rows[twice], _QUOTED, "quotes")
             left[later] = member, rows[~twice]
     return left
 
 
 def _report(
-    table: str, member: Member, source: Member, rows: pd.DataFrame, how: str = "differs from that in", there: str = ""
+    table: str, member: Member, source: Member, rows: pd.DataFrame, message: str = _DIFFERS, there: str = ""
 ) -> None:
     named = [name for name in SHARED[table] if name != "date"]
     rows = rows.drop_duplicates(named) if named else rows.head(1)
     if rows.empty:
         return
-    what = rows[named].astype("str").agg(" ".join, axis=1).str.strip() if named else "this table"
+    if named:
+        what = rows[named].astype("str").agg(" ".join, axis=1).str.strip()
+    else:
+        what = pd.Series([say("this table")], index=rows.index, dtype=object)
     rows = rows.assign(what=what, there=source.file(there or table))
-    message = f"{{what}} {how} {{there}}, which the group uses."
     if source.code:
-        message += " The members' market data conflict. Correct either, or give the group's own."
+        remedy = say("The members' market data conflict. Correct either, or give the group's own.")
+        message = together([message, remedy])
     severity, code = (Severity.WARNING, "market_conflict") if source.code else (Severity.NOTE, "market_replaced")
     member.report_rows(severity, code, table, rows, message, subject="what")
 
@@ -157,7 +164,7 @@ def curves_apart(books: Sequence[Member]) -> list[dict[str, str]]:
             if source.code and theirs != content:
                 names[str(name)] = f"{member.prefix}{name}"
         apart = rows[rows["curve"].isin(names)].drop_duplicates("curve")
-        message = (
+        message = say(
             "another member quotes {curve} otherwise, so this curve is kept apart as {apart}. If they are one curve, "
             "correct either, or give the group's own."
         )
@@ -207,9 +214,10 @@ def against_home(table: str, rows: pd.DataFrame, member: Member, home: str) -> p
 
 def _without(table: str, rows: pd.DataFrame, crossed: Bools, member: Member) -> pd.DataFrame:
     named = rows[crossed].drop_duplicates([name for name in SHARED[table] if name != "date"])
-    message = (
-        "this concerns an exchange rate against {own}, which is not the group's currency, so it is left out. Give the "
-        "like against the group's currency in its own book."
+    message = say(
+        "this concerns an exchange rate against {own_currency}, which is not the group's currency, so it is left out. "
+        "Give the like against the group's currency in its own book.",
+        own_currency=member.currency,
     )
-    member.report_rows(Severity.NOTE, "cross_rate", table, named.assign(own=member.currency), message, subject="factor")
+    member.report_rows(Severity.NOTE, "cross_rate", table, named, message, subject="factor")
     return rows[~crossed]

@@ -13,6 +13,7 @@ from calculations.book.frames import is_default
 from calculations.book.model import Book
 from calculations.core.findings import Finding, Severity, row_findings
 from calculations.group.treatment import undecided
+from calculations.language import say
 from calculations.results import Results
 
 SEPARATOR = ":"  # between a member's code and its own identifier
@@ -23,7 +24,7 @@ class Member:
     """A book as the group takes it. One with no code is the group's own."""
 
     book: Book
-    alone: Callable[[], Results | str] = lambda: "it was not calculated."  # the book's own results, or why it has none
+    alone: Callable[[], Results | str] = lambda: say("it was not calculated.")  # its own results, or why it has none
     source: str = ""  # where the book came from
     code: str = ""
     rate: float = 1.0  # the group's currency for one unit of its own
@@ -58,6 +59,9 @@ class Member:
     def report(self, severity: Severity, code: str, table: str, message: str, column: str = "") -> None:
         place = {"table": table, "file": self.file(table), "column": column, "subject": f"{self.prefix}{table}"}
         self.findings.append(Finding(severity=severity, code=f"group.{code}", message=message, row=None, **place))
+
+    def report_left_out(self, severity: Severity, table: str, reason: str) -> None:
+        self.report(severity, "left_out", table, say("it is left out of the group's book: {reason}.", reason=reason))
 
     def report_rows(
         self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: str
@@ -123,33 +127,44 @@ def check(own: Book, members: Sequence[Member]) -> None:
         for column, message in _faults(own, member, members[:place]):
             member.report(Severity.ERROR, "member", "settings", message, column)
         if not member.lei:
-            message = (
-                f"{member.name} has no LEI, so the other members' trades with it are not eliminated. Give its lei."
+            message = say(
+                "{member} has no LEI, so the other members' trades with it are not eliminated. Give its lei.",
+                member=member.name,
             )
             member.report(Severity.WARNING, "no_lei", "settings", message, "lei")
         if member.book.parameters:
-            names = ", ".join(member.book.parameters)
-            message = f"the group's settings govern, so {member.name}'s changes to {names} reach only its own figures."
+            message = say(
+                "the group's settings govern, so {member}'s changes to {parameters} reach only its own figures.",
+                member=member.name,
+                parameters=", ".join(member.book.parameters),
+            )
             member.report(Severity.NOTE, "parameters", "settings", message)
         for name in undecided():
             table, _, column = name.partition(".")
             rows = member.book[table]
             if len(rows) and not (column and is_default(table, column, rows[column])):
-                message = f"xvareg cannot consolidate {name}. Leave it out of the member's book."
+                message = say("xvareg cannot consolidate {name}. Leave it out of the member's book.", name=name)
                 member.report(Severity.ERROR, "not_covered", table, message, column)
 
 
 def _faults(own: Book, member: Member, earlier: Sequence[Member]) -> list[tuple[str, str]]:
     found = []
     if member.book.as_of != own.as_of:
-        dates = f"{member.name}'s book is of {member.book.as_of}, and the group's of {own.as_of}"
-        found.append(("as_of", f"{dates}. Give every member's book for the group's date."))
+        message = say(
+            "{member}'s book is of {date}, and the group's of {group_date}. "
+            "Give every member's book for the group's date.",
+            date=member.book.as_of,
+            group_date=own.as_of,
+        )
+        found.append(("as_of", message))
     if len(member.book["members"]):
-        found.append(("institution", f"{member.name} is itself a group. Give its members in its place."))
+        found.append(("institution", say("{member} is itself a group. Give its members in its place.")))
     if any(other.name == member.name for other in earlier):
-        found.append(("institution", f"{member.name} is given twice, and would count twice. Give each member once."))
+        found.append(("institution", say("{member} is given twice, and would count twice. Give each member once.")))
     elif same := [other.name for other in earlier if member.lei and other.lei == member.lei]:
-        found.append(("lei", f"{member.name} has the LEI of {same[0]}. Give one book for each legal entity."))
+        found.append(
+            ("lei", say("{member} has the LEI of {other}. Give one book for each legal entity.", other=same[0]))
+        )
     elif not member.code or any(other.code == member.code for other in earlier):
-        found.append(("member_code", f"{member.name} needs a code of its own. Give it letters in member_code."))
-    return found
+        found.append(("member_code", say("{member} needs a code of its own. Give it letters in member_code.")))
+    return [(column, message.format(member=member.name)) for column, message in found]

@@ -15,6 +15,7 @@ from calculations.core.findings import Severity
 from calculations.group.carrying import Carrier
 from calculations.group.counterparties import group_names
 from calculations.group.members import Member
+from calculations.language import say
 from calculations.market.curves import days_after
 from calculations.pricing.quotes import curves_of
 from calculations.rulebooks import filed_method, rulebook_for
@@ -25,7 +26,7 @@ Carried = Sequence[tuple[Carrier, pd.DataFrame]]
 def _none(carried: Carried, table: str, severity: Severity, reason: str) -> list[pd.DataFrame]:
     for carrier, rows in carried:
         if len(rows):
-            carrier.member.report(severity, "left_out", table, f"it is left out of the group's book: {reason}.")
+            carrier.member.report_left_out(severity, table, reason)
     return [rows.iloc[:0] for _, rows in carried]
 
 
@@ -38,7 +39,12 @@ def _profiles(group: Book, carried: Carried) -> list[pd.DataFrame]:
             if curve := curves_of(carrier.book).get(own) or curves_of(group).get(own):
                 factors = curve.discount(days_after(group, rows["time_date"]) / DAYS_A_YEAR)
                 rows = rows.assign(discount_factor=fill(rows["discount_factor"], factors))
-            message = f"its profiles are converted at spot, so they leave out the risk of {own} against {carrier.home}."
+            message = say(
+                "its profiles are converted at spot, so they leave out the risk of {own_currency} "
+                "against {group_currency}.",
+                own_currency=own,
+                group_currency=carrier.home,
+            )
             carrier.member.report(Severity.NOTE, "profiles_converted", "exposures", message)
         found.append(rows)
     return found
@@ -47,9 +53,12 @@ def _profiles(group: Book, carried: Carried) -> list[pd.DataFrame]:
 def _sensitivities(group: Book, carried: Carried) -> list[pd.DataFrame]:
     table = "sensitivities"
     if len(group[table]):
-        return _none(carried, table, Severity.NOTE, "the group gives its own")
+        return _none(carried, table, Severity.NOTE, say("the group gives its own"))
     if lacking := [each.member.name for each, rows in carried if rows.empty and (~each.eliminated("trades")).any()]:
-        reason = f"{lacking[0]} gives none, so SA-CVA would miss its trades. Give every member's, or the group's own"
+        reason = say(
+            "{member} gives none, so SA-CVA would miss its trades. Give every member's, or the group's own",
+            member=lacking[0],
+        )
         return _none(
             carried, table, Severity.WARNING if group.settings["cva_method"] == "sa" else Severity.NOTE, reason
         )
@@ -65,13 +74,17 @@ def _members_sensitivities(carrier: Carrier, rows: pd.DataFrame) -> pd.DataFrame
         group=rows["group"].mask(of_party, group_names(member, parties, rows["group"])),
     )
     if carrier.eliminated("trades").any():
-        message = "its sensitivities to market factors may include trades with other members. Give the group's own."
+        message = say(
+            "its sensitivities to market factors may include trades with other members. Give the group's own."
+        )
         member.report(Severity.WARNING, "sensitivities", "sensitivities", message)
     if not carrier.is_foreign:
         return rows
-    message = (
-        f"its FX sensitivities are against {member.currency}. They are restated against {carrier.home}, but lack that "
-        "of translating its CVA. Give the group's own."
+    message = say(
+        "its FX sensitivities are against {own_currency}. They are restated against {group_currency}, but lack that "
+        "of translating its CVA. Give the group's own.",
+        own_currency=member.currency,
+        group_currency=carrier.home,
     )
     member.report(Severity.WARNING, "sensitivities_restated", "sensitivities", message)
     # A rise of the member's currency is a fall of every other against it.
@@ -85,18 +98,20 @@ def _members_sensitivities(carrier: Carrier, rows: pd.DataFrame) -> pd.DataFrame
 def _provisions(group: Book, carried: Carried) -> list[pd.DataFrame]:
     table, today = "provisions", pd.Timestamp(group.as_of)
     if len(group[table]):
-        return _none(carried, table, Severity.NOTE, "the group gives its own")
+        return _none(carried, table, Severity.NOTE, say("the group gives its own"))
     if len({frozenset(rows["date"][rows["date"] <= today]) for _, rows in carried if len(rows)}) > 1:
-        reason = "the members' periods differ, so they make no one fund. Give them the same dates, or the group's own"
+        reason = say(
+            "the members' periods differ, so they make no one fund. Give them the same dates, or the group's own"
+        )
         return _none(carried, table, Severity.WARNING, reason)
     found = []
     for carrier, rows in carried:
         if carrier.book.settings["provision_derivatives"]:  # the group's setting decides for all derivatives
             own = rows["portfolio"] == f"{carrier.member.prefix}derivatives"
-            _none([(carrier, rows[own])], table, Severity.NOTE, "only the portfolio of its own derivatives")
+            _none([(carrier, rows[own])], table, Severity.NOTE, say("only the portfolio of its own derivatives"))
             rows = rows[~own]
         if carrier.is_foreign and len(rows):
-            message = "every period is converted at today's rate, so the fund shows no exchange differences."
+            message = say("every period is converted at today's rate, so the fund shows no exchange differences.")
             carrier.member.report(Severity.NOTE, "provisions_converted", table, message)
         found.append(rows)
     return found
@@ -122,7 +137,7 @@ def _stated(group: Book, carried: Carried) -> list[pd.DataFrame]:
             given = carrier.book["stated_results"]
             holds = rows["figure"].isin(["cva", "dva", *["ead"] * (basis(carrier.book) == basis(group))])
             stays = ~is_among(given["key"], carrier.gone_keys("netting_sets"))
-            message = (
+            message = say(
                 "this {figure} is the member's own, so the group calculates it. If it holds, state it for the group."
             )
             lapsed = given[~holds & stays].assign(subject=rows["key"])

@@ -1,6 +1,7 @@
 """The group's own rows may name a counterparty, set or trade as the group does, or as the one member that has it."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from calculations.group.carrying import Carrier
 from calculations.group.counterparties import lei_keys
 from calculations.group.members import Member, translated
 from calculations.group.treatment import names_table
+from calculations.language import say
 
 # Columns that may name a counterparty or a netting set without having to.
 _ALSO = {
@@ -32,12 +34,19 @@ def resolved(table: str, head: Member, carriers: Sequence[Carrier]) -> pd.DataFr
         if (table, column.name) == ("counterparties", "counterparty"):
             names = names.mask((lei := lei_keys(rows["lei"])) != "", lei)
         meanings = _meanings(target, names, head, carriers)
-        options = names.map({name: " or ".join(each) for name, each in meanings.items() if len(each) > 1})
-        message = f"'{{{column.name}}}' is the name of more than one. Write {{options}}."
-        unclear = rows.assign(options=options)[options.notna()]
+        unclear = rows[
+            is_among(names, pd.Series([name for name, each in meanings.items() if len(each) > 1], dtype="str"))
+        ]
+        options = pd.Series([reduce(_either, meanings[name]) for name in names[unclear.index]], unclear.index, object)
+        message = say("'{written}' is the name of more than one. Write {options}.")
+        unclear = unclear.assign(written=unclear[column.name], options=options)
         head.report_rows(Severity.ERROR, "ambiguous", table, unclear, message, column=column.name)
         rows = rows.assign(**{column.name: translated(names, {name: each[0] for name, each in meanings.items()})})
     return rows
+
+
+def _either(one: str, other: str) -> str:
+    return say("{one} or {other}", one=one, other=other)
 
 
 def _meanings(table: str, names: pd.Series, head: Member, carriers: Sequence[Carrier]) -> dict[str, list[str]]:

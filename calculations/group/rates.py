@@ -10,6 +10,7 @@ from calculations.book.frames import complete
 from calculations.book.model import Book
 from calculations.core.findings import Severity
 from calculations.group.members import Member
+from calculations.language import say
 from calculations.rulebooks import Rulebook
 
 
@@ -27,13 +28,22 @@ def with_rates(own: Book, members: Sequence[Member], rules: Rulebook) -> tuple[p
             continue
         for code in sorted(set(quoted) - set(rates)):
             rates[code] = quoted[code]
-            message = f"the group has no rate for {code}, so it takes {rates[code]:.6g} from {member.name}'s rates."
+            message = say(
+                "the group has no rate for {currency}, so it takes {rate:.6g} from {member}'s rates.",
+                currency=code,
+                rate=rates[code],
+                member=member.name,
+            )
             member.report(Severity.WARNING if code in needed else Severity.NOTE, "rate_taken", "fx", message, code)
     for member in members:
         if member.currency in rates:
             _compare(member, rates, home, rules["group.rate_tolerance"])
         else:
-            message = f"no rate for {member.currency}, the currency of {member.name}. Add it to the group's fx.csv."
+            message = say(
+                "no rate for {currency}, the currency of {member}. Add it to the group's fx.csv.",
+                currency=member.currency,
+                member=member.name,
+            )
             member.report(Severity.ERROR, "no_rate", "settings", message, "reporting_currency")
     taken = {code: rate for code, rate in rates.items() if code not in given}
     columns = {"currency": pd.Series(list(taken), dtype="str"), "rate": pd.Series(list(taken.values()), dtype=float)}
@@ -51,7 +61,7 @@ def _compare(member: Member, rates: dict[str, float], home: str, tolerance: floa
     rows = rows.assign(implied=rows["currency"].map(rates).astype(float) / rates[member.currency], own=member.currency)
     rows = rows.assign(subject=member.qualified(rows["currency"]), home=home)
     apart = rows[(rows["rate"] > 0) & ((rows["rate"] / rows["implied"] - 1).abs() > tolerance)]
-    message = (
+    message = say(
         "{currency} is {rate:.6g} {own} here, and {implied:.6g} at the group's rates, which are used. Check both, and "
         "that the group's are in {home} per unit."
     )

@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.core.arrays import fill, lookup
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 _PAIR = ["first", "second", "table"]
@@ -19,10 +20,10 @@ _PASSES = (
     ["product", "reference"],
 )
 _MESSAGES = {
-    "one_sided": "{reference} is with {other_member}, whose book has no such item. It is eliminated all the same.",
-    "terms_differ": "{reference} seems to be {other_member}'s {other_reference}, but they differ in {fields}.",
-    "unvalued": "{reference} is {other_member}'s {other_reference}, but one of them has no value to compare.",
-    "value_differs": (
+    "one_sided": say("{reference} is with {other_member}, whose book has no such item. It is eliminated all the same."),
+    "terms_differ": say("{reference} seems to be {other_member}'s {other_reference}, but they differ in {fields}."),
+    "unvalued": say("{reference} is {other_member}'s {other_reference}, but one of them has no value to compare."),
+    "value_differs": say(
         "{reference} is worth {value:,.2f}, and its other side, {other_member}'s {other_reference}, "
         "{other_value:,.2f}: a break of {difference:,.2f} in the group's currency."
     ),
@@ -115,10 +116,12 @@ def _balances(sides: pd.DataFrame, items: pd.DataFrame) -> pd.DataFrame:
 def _report(calc: Calculation, items: pd.DataFrame) -> None:
     breaks = items[items["outcome"] != "agrees"]
     for item in breaks.head(MOST_ROWS_NAMED).to_dict("records"):
-        message = f"Intragroup {item['product']}: {_MESSAGES[item['outcome']].format(**item)} Reconcile the two books."
+        fault = _MESSAGES[item["outcome"]].format(**item)
+        message = say("Intragroup {product}: {fault} Reconcile the two books.", product=item["product"], fault=fault)
         place = {"table": item["table"], "file": item["file"], "row": int(item["file_row"]) or None}
         subject = f"{item['member']}:{item['reference']}"
         calc.report(Severity.WARNING, f"intragroup.{item['outcome']}", message, subject=subject, **place)
     if len(breaks) > MOST_ROWS_NAMED:
-        message = f"{len(breaks) - MOST_ROWS_NAMED:,} more intragroup items do not agree. See intragroup_items."
+        more = len(breaks) - MOST_ROWS_NAMED
+        message = say("{more:,} more intragroup items do not agree. See intragroup_items.", more=more)
         calc.report(Severity.WARNING, "intragroup.more_breaks", message)

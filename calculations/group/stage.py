@@ -1,12 +1,14 @@
 """The engine's way into this package. Nothing here changes a figure or refuses a run."""
 
 import numpy as np
+import pandas as pd
 
-from calculations.core.findings import Severity
+from calculations.core.findings import Severity, worded_message
 from calculations.group.bridge import bridge
 from calculations.group.counterparties import lei_keys
 from calculations.group.members import lei_key
 from calculations.group.reconciliation import reconcile
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -21,16 +23,12 @@ def review(calc: Calculation) -> None:
 
 def _report_members(calc: Calculation) -> None:
     members = calc.book["members"]
-    message = "{institution}'s book cannot be calculated alone, so the bridge lacks its figures: {refusal}"
-    calc.report_rows(
-        Severity.WARNING,
-        "group.no_own_figures",
-        "members",
-        members[members["refusal"] != ""],
-        message,
-        subject="member",
-    )
-    message = (
+    refused = members[members["refusal"] != ""]
+    faults = map(worded_message, refused["refusal"], refused["refusal_arguments"])
+    refused = refused.assign(refusal=pd.Series(list(faults), refused.index, object))
+    message = say("{institution}'s book cannot be calculated alone, so the bridge lacks its figures: {refusal}")
+    calc.report_rows(Severity.WARNING, "group.no_own_figures", "members", refused, message, subject="member")
+    message = say(
         "{institution}'s book misses {ledger_breaks:,.0f} of its own control totals. Calculate it alone to see which."
     )
     calc.report_rows(
@@ -51,11 +49,11 @@ def _report_sets_left_in(calc: Calculation) -> None:
         within |= (lei_keys(parties["lei"]) == own) | (lei_keys(parties["parent"]) == own)
     in_use = sum(np.nan_to_num(calc.column("netting_sets", name)) for name in ("ead", "trades")) > 0
     left_in = within.to_numpy()[sets["party_index"]] & in_use
-    remedy = "give it as a member, with its LEI" if len(calc.book["members"]) else "take the set out, or use --member"
-    message = (
-        "{netting_set} is with {counterparty}, which is intragroup, and counts in this consolidated return. If that is "
-        f"within the consolidation, {remedy}."
-    )
+    message = say("{netting_set} is with {counterparty}, which is intragroup, and counts in this consolidated return.")
+    if len(calc.book["members"]):
+        message += " " + say("If that is within the consolidation, give it as a member, with its LEI.")
+    else:
+        message += " " + say("If that is within the consolidation, take the set out, or use --member.")
     calc.report_rows(
         Severity.WARNING, "intragroup.left_in", "netting_sets", sets[left_in], message, subject="netting_set"
     )

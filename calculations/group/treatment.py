@@ -6,6 +6,7 @@ A member that uses something `undecided` is refused, and a test holds that list 
 
 from calculations.book.schema import Column, Kind, Table
 from calculations.book.tables import GIVEN_TABLES, TABLES
+from calculations.language import say
 
 
 def _columns(**by_table: str) -> frozenset[str]:
@@ -30,17 +31,17 @@ SHARED = {
 }
 # These describe the member alone, so the group takes only its own.
 OWN = {
-    "ledger": "its totals include intragroup business. They are reconciled to its own book",
-    "legacy_ead": "it is of the member's own exposures",
-    "business_size": "its months include intragroup business",
-    "coverage": "its months include intragroup business",
-    "cva_var_history": "VaRs do not add up",
-    "previous": "the group's movements start from its own previous close",
-    **dict.fromkeys(("forecasts", "forecast_trades", "past_backtests"), "the group back-tests its own runs"),
-    "shocks": "the group chooses its own scenarios",
-    "national_ratings": "its ratings were read through it",
-    "earlier_rwea": "the group's flow statements open at its own figures",
-    "entered_cells": "they are of the member's own forms",
+    "ledger": say("its totals include intragroup business. They are reconciled to its own book"),
+    "legacy_ead": say("it is of the member's own exposures"),
+    "business_size": say("its months include intragroup business"),
+    "coverage": say("its months include intragroup business"),
+    "cva_var_history": say("VaRs do not add up"),
+    "previous": say("the group's movements start from its own previous close"),
+    **dict.fromkeys(("forecasts", "forecast_trades", "past_backtests"), say("the group back-tests its own runs")),
+    "shocks": say("the group chooses its own scenarios"),
+    "national_ratings": say("its ratings were read through it"),
+    "earlier_rwea": say("the group's flow statements open at its own figures"),
+    "entered_cells": say("they are of the member's own forms"),
 }
 # Each member's rows join the group's. So do those of any table of transactions, or that must refer to another.
 _CARRIED = ("counterparties", "hedges", "sensitivities", "provisions", "defaulted_loans", "stated_results")

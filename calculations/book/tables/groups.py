@@ -26,6 +26,7 @@ MEMBERS = Table(
         Column("cva_method", Kind.TEXT, "The CVA capital method that it files."),
         Column("source", Kind.TEXT, "Where its book came from."),
         Column("refusal", Kind.TEXT, "Why its book cannot be calculated alone, if it cannot."),
+        Column("refusal_arguments", Kind.TEXT, "How that was worded, so that it can be given in another language."),
         Column("ledger_breaks", Kind.WHOLE, "How many of its own control totals its book misses."),
         *(Column(name, Kind.NUMBER, f"Its own {words}.") for name, words in BRIDGED.items()),
         *(Column(f"intragroup_{name}", Kind.NUMBER, f"The part of `{name}` that is with members.") for name in BRIDGED),
