@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.inflation import PriceIndex, months_after, price_index
 from calculations.conventions.names import Unpriceable
+from calculations.language import say
 from calculations.market.curves import Curve
 
 
@@ -33,7 +34,13 @@ class IndexLevels:
         earliest = months_after(self.as_of, -self.index.lag_months)
         base = max(self.published, default=earliest)
         if month < max(base, earliest):
-            raise Unpriceable(f"there is no level of {self.index.key} for {month:%B %Y}. Add it to fixings")
+            raise Unpriceable(
+                say(
+                    "there is no level of {index} for {month:%Y-%m}. Add it to fixings",
+                    index=self.index.key,
+                    month=month,
+                )
+            )
         since, until = self.curve.discount([(each - self.as_of).days / DAYS_A_YEAR for each in (base, month)])
         return self.published.get(base, 1.0) * float(since / until)
 
@@ -44,5 +51,7 @@ def published_levels(name: str, fixings: Mapping[str, Mapping[int, float]], as_o
     listed = [each for spelling, each in fixings.items() if price_index(spelling).key == key]
     dated = sorted((day, level) for each in listed for day, level in each.items() if day <= 0)
     if any(level <= 1 for _, level in dated):
-        raise Unpriceable(f"a fixing of {name} is 1 or less. Give the index's level, such as 131.2, and not its rate")
+        raise Unpriceable(
+            say("a fixing of {name} is 1 or less. Give the index's level, such as 131.2, and not its rate", name=name)
+        )
     return {months_after(as_of + timedelta(day), 0): level for day, level in dated}

@@ -11,6 +11,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_named, spellings_of
 from calculations.conventions.names import Unpriceable, exchange_curve_name, name_key
 from calculations.core.arrays import Floats, Ints
+from calculations.language import say
 from calculations.market.curves import Curve, days_after, read_curves
 from calculations.stages.calculation import Calculation
 
@@ -59,7 +60,7 @@ class Market:
 
     def currency(self, code: str) -> int:
         if code not in self.currencies:
-            raise Unpriceable(f"there is no {code} curve. Add it to curves")
+            raise Unpriceable(say("there is no {code} curve. Add it to curves", code=code))
         return self.numbers[code]
 
     def curve_of(self, code: str) -> Curve:

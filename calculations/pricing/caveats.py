@@ -14,6 +14,8 @@ from calculations.conventions.names import exchange_curve_name, exchanged_curren
 from calculations.conventions.products import STRIPS, products_that
 from calculations.core.arrays import Bools, distinct_rows, filled_text, is_blank, one_of
 from calculations.core.findings import Severity
+from calculations.language import say
+from calculations.language.phrases import Message
 from calculations.market.curves import days_after, given_pillars
 from calculations.market.market_data import names_for
 from calculations.pricing.state import Priced, why_no_simulation
@@ -23,6 +25,7 @@ from calculations.stages.calculation import Calculation
 Caveat = tuple[str, Bools, str, str]  # its code, the trades that it touches, their column, and the message
 
 _LEGS = (("index", "currency"), ("index_2", "currency_2"))
+_CELLS = {name: Message(f"{{{name}}}", {}) for leg in _LEGS for name in leg}  # placeholders that each row fills
 _SAME_RESET = 0.03  # years: from a fixing to the start of its period, at most
 _TAKEN = ("index", "index_2", "frequency", "frequency_2", "day_count", "day_count_2", "calendar")
 _ON_INDICES = products_that(lambda product: product.floats)
@@ -30,9 +33,9 @@ _AT_FORWARDS = products_that(lambda product: product.asset_class in ("equity", "
 
 
 _BEYOND_SHARE, _BEYOND_YEARS = 1.25, 0.25  # so far past its last quote, a curve is still taken to hold
-_OUTLASTS = (
-    "{trade_id} runs well past the last quote of the curve {outlasted}, on {last_quote}, so its value rests on that "
-    "quote's forward rate being carried on. Add longer quotes."
+_OUTLASTS = say(
+    "{trade_id} runs well past the last quote of the curve {outlasted}, on {last_quote}, so its value rests "
+    "on that quote's forward rate being carried on. Add longer quotes."
 )
 
 
@@ -63,16 +66,19 @@ def _odd_indices(trades: pd.DataFrame, *, has_curves: bool) -> Iterator[Caveat]:
         place, legs = distinct_rows(trades, column, currency)
         indices = [(name, code, index_named(name, code)) for name, code in legs]
         unknown = np.array([bool(name) and not each.is_known and is_deposit_rate(name) for name, _, each in indices])
-        message = (
-            f"{{trade_id}} is on {{{column}}}, which is not a known index, so its tenor, day count and fixing days are "
-            "guessed from its name and currency. Correct the name, or check the trade's terms."
+        index, paid_in = _CELLS[column], _CELLS[currency]
+        message = say(
+            "{trade_id} is on {index_name}, which is not a known index, so its tenor, day count and fixing days are "
+            "guessed from its name and currency. Correct the name, or check the trade's terms.",
+            index_name=index,
         )
         yield "index.unknown", matters & unknown[place], column, message
         foreign = np.array([each.is_known and each.benchmark.currency != code for _, code, each in indices])
-        message = (
-            f"{{trade_id}} pays {{{column}}} in {{{currency}}}, which is not that index's currency. Correct {column} "
-            f"or {currency}. If both are right, no quanto adjustment is made."
-        )
+        message = say(
+            "{trade_id} pays {index_name} in {paid_in}, which is not that index's currency. Correct {index_column} "
+            "or {currency_column}. If both are right, no quanto adjustment is made.",
+            index_name=index, paid_in=paid_in, index_column=column, currency_column=currency,
+        )  # fmt: skip
         yield "index.other_currency", floats & foreign[place], column, message
 
 
@@ -98,13 +104,13 @@ def _guesses(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator
         closed = currency.isin([code for code in codes if not has_calendar(code)])
         guessed |= (closed & (trades["taken_calendar"] != "")).to_numpy()
         on_ceased |= blank & currency.isin(ceased).to_numpy()
-    message = (
+    message = say(
         "{trade_id} is in a currency whose terms or holidays are not known, so these are guesses: {taken}. Give them."
     )
     yield "terms.guessed", is_priced & guessed, "currency", message
-    message = (
-        "{trade_id} names no index, so it is priced on its currency's old interbank rate, which has ceased: {taken}. "
-        "Name its index."
+    message = say(
+        "{trade_id} names no index, so it is priced on its currency's old interbank rate, which has ceased: "
+        "{taken}. Name its index."
     )
     yield "index.guessed", is_priced & on_ceased, "index_2", message
 
@@ -119,56 +125,62 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     simulated = (prices.unsimulated == "") & ~supplied & (not why_no_simulation(calc))
     used = valued | simulated
 
-    message = (
-        "{trade_id} resets, but is simulated as if it did not, or only from a later period's start, which overstates "
-        "its exposure. Check its next_reset and frequencies, or give its set's profile in exposures."
+    message = say(
+        "{trade_id} resets, but is simulated as if it did not, or only from a later period's start, which "
+        "overstates its exposure. Check its next_reset and frequencies, or give its set's profile in "
+        "exposures."
     )
     yield "model.reset", simulated & _misses_a_reset(trades, prices.terms.resets), "next_reset", message
-    message = (
+    message = say(
         "{trade_id} is a future, valued as an FRA: with no convexity adjustment, and no daily settlement. Give its mtm."
     )
     yield "model.future_value", valued & one_of(product, "rate_future"), "mtm", message
     digitals = prices.terms.digitals
     touched = digitals.trade[(digitals.side != 0) & (digitals.side * (digitals.barrier - digitals.spot) <= 0)]
-    message = (
-        "{trade_id}'s barrier of {barrier:g} is {barrier_type}, and the spot is at or beyond it, so it counts as "
-        "touched. Check the barrier, and enter what the trade has become."
+    message = say(
+        "{trade_id}'s barrier of {barrier:g} is {barrier_type}, and the spot is at or beyond it, so it counts "
+        "as touched. Check the barrier, and enter what the trade has become."
     )
     yield "model.barrier_touched", used & np.isin(np.arange(len(trades)), touched), "barrier", message
     linked = np.flatnonzero(used & one_of(product, "inflation_swap"))
     unknown = np.zeros(len(trades), bool)
     names = filled_text(trades["index_2"], trades["underlying"]).iloc[linked]
     unknown[linked] = [not price_index(name).currency for name in names]
-    message = "{trade_id}'s price index is not known, so these are guesses: {taken}. Give lag_months and interpolated."
+    message = say(
+        "{trade_id}'s price index is not known, so these are guesses: {taken}. Give lag_months and interpolated."
+    )
     yield "index.unknown_lag", unknown & trades["lag_months"].isna().to_numpy(), "lag_months", message
 
-    message = (
-        "{trade_id} is taken to settle on each period's last price, and not on an average. Give averaging: daily "
-        "or none."
+    message = say(
+        "{trade_id} is taken to settle on each period's last price, and not on an average. Give averaging: "
+        "daily or none."
     )
     unstated = one_of(product, "commodity_swap") & one_of(trades["averaging"], "")
     yield "model.averaging", used & unstated, "averaging", message
-    message = (
-        "{trade_id} settles on an average, but is simulated on the price at each payment, which overstates its "
-        "exposure. Give its set's profile in exposures."
+    message = say(
+        "{trade_id} settles on an average, but is simulated on the price at each payment, which overstates "
+        "its exposure. Give its set's profile in exposures."
     )
     yield "model.average_exposure", simulated & one_of(trades["averaging"], "daily"), "averaging", message
 
     stepped = trades["trade_id"].isin(calc.book["notionals"]["trade_id"].unique()).to_numpy()
-    message = (
-        "{trade_id} has a notional schedule, which the pricer of the product {product} does not follow. Enter it "
-        "in parts."
+    message = say(
+        "{trade_id} has a notional schedule, which the pricer of the product {product} does not follow. Enter "
+        "it in parts."
     )
     of_one_size = one_of(product, *(name for name, pricer in PRICERS.items() if not pricer.amortises))
     yield "model.schedule", used & stepped & of_one_size, "notional", message
 
     expired = trades["is_option"].to_numpy() & ~one_of(product, *STRIPS) & (trades["expiry"] < 0).to_numpy()
-    message = "{trade_id} has expired, and is taken as exercised if it is in the money now. Enter what it has become."
+    message = say(
+        "{trade_id} has expired, and is taken as exercised if it is in the money now. Enter what it has become."
+    )
     yield "model.expired", used & expired, "expiry", message
 
-    message = (
+    message = say(
         "{trade_id} has a floating leg that is projected on the curve that discounts it, so its value has no "
-        "cross-currency basis. Add the basis to quotes, or a curve such as USD.fx that holds it, or give the mtm."
+        "cross-currency basis. Add the basis to quotes, or a curve such as USD.fx that holds it, or give the "
+        "mtm."
     )
     yield (
         "model.basis",
@@ -213,7 +225,7 @@ def _outlasted(calc: Calculation, trades: pd.DataFrame, found: Priced) -> dict[s
         years = (day.date() - calc.book.as_of).days / DAYS_A_YEAR
         late = is_priced & (trades["risk_end"] > years * _BEYOND_SHARE + _BEYOND_YEARS).to_numpy()
         late &= late.any() and _depends_on(str(name), trades, found)
-        names[late], days[late] = name, f"{day:%Y-%m-%d}"
+        names[late], days[late] = name, day.date()
     return {"outlasted": names, "last_quote": days}
 
 
@@ -237,18 +249,18 @@ def _price_caveats(trades: pd.DataFrame, found: Priced, valued: Bools, used: Boo
         for parameter in ("spot", "yield")
     )
     at_forward = one_of(product, *_AT_FORWARDS)
-    message = (
-        "{trade_id} is valued as if {underlying} had no dividends or convenience yield. Give its yield in models, "
-        "0 if it has none."
+    message = say(
+        "{trade_id} is valued as if {underlying} had no dividends or convenience yield. Give its yield in "
+        "models, 0 if it has none."
     )
     grown = has_spot | one_of(trades["asset_class"], "equity")
     yield "model.no_yield", valued & at_forward & grown & ~has_yield, "underlying", message
 
     on_spot = (at_forward | one_of(product, "equity_swap")) & has_spot
     currencies = trades["currency"].where(on_spot).groupby(place).transform("nunique").to_numpy()
-    message = (
-        "{trade_id} takes the spot of {underlying} as a price in {currency}, and other trades take it in another "
-        "currency. Give the underlying a name and a spot for each currency."
+    message = say(
+        "{trade_id} takes the spot of {underlying} as a price in {currency}, and other trades take it in "
+        "another currency. Give the underlying a name and a spot for each currency."
     )
     yield "model.spot_currency", used & on_spot & (currencies > 1), "currency", message
 
@@ -272,20 +284,20 @@ def _review_curves(calc: Calculation, trades: pd.DataFrame, found: Priced) -> No
     table = table.assign(key=table["curve"].map(name_key), day=days_after(calc.book, table["tenor_date"]))
     idle = table[~table["key"].isin({*used, *map(exchange_curve_name, used)})].drop_duplicates("key")
     is_currency = idle["key"].isin([*found.market.currencies, *map(exchange_curve_name, found.market.currencies)])
-    message = (
-        "no trade uses the curve {curve}. If it is meant for an index, name it as the trades do: an index without a "
-        "curve is projected on its currency's."
+    message = say(
+        "no trade uses the curve {curve}. If it is meant for an index, name it as the trades do: an index "
+        "without a curve is projected on its currency's."
     )
     place = {"column": "curve", "subject": "curve"}
     calc.report_rows(Severity.WARNING, "curve.unused", "curves", idle[~is_currency], message, **place)
-    message = "no trade is in {curve}, so its curve is not used."
+    message = say("no trade is in {curve}, so its curve is not used.")
     calc.report_rows(Severity.NOTE, "curve.unused_currency", "curves", idle[is_currency], message, **place)
 
     place["column"] = "tenor"
-    message = (
+    message = say(
         "the pillar of {curve} on {tenor_date:%Y-%m-%d} is past, and is not used. Check that the curve is today's."
     )
     calc.report_rows(Severity.WARNING, "curve.past_pillar", "curves", table[table["day"] < 0], message, **place)
     clash = table[table["zero_rate"] != table.groupby(["key", "day"])["zero_rate"].transform("first")]
-    message = "{curve} has another rate on {tenor_date:%Y-%m-%d} in an earlier row, which is used. Remove one."
+    message = say("{curve} has another rate on {tenor_date:%Y-%m-%d} in an earlier row, which is used. Remove one.")
     calc.report_rows(Severity.WARNING, "curve.same_pillar", "curves", clash[clash["day"] > 0], message, **place)

@@ -17,6 +17,7 @@ from calculations.conventions.payments import last_payment_day, moves_to_busines
 from calculations.conventions.register import Benchmark
 from calculations.conventions.schedules import MonthEnds
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
 from calculations.pricing.components import Role
@@ -53,7 +54,7 @@ class Deal:
         for column in columns:
             if not math.isnan(getattr(self.row, column)):
                 return getattr(self.row, column)
-        raise Unpriceable(f"it has no {self._in_book(columns[0])}. Give it")
+        raise Unpriceable(say("it has no {column}. Give it", column=self._in_book(columns[0])))
 
     @cached_property
     def roll(self) -> Roll:
@@ -87,7 +88,7 @@ class Deal:
 
     def check_option(self) -> None:
         if not self.row.option_type:
-            raise Unpriceable("it has no option_type. Give call or put")
+            raise Unpriceable(say("it has no option_type. Give call or put"))
 
     def notionals(self, leg: int, stated: float, days: Floats) -> Floats:
         """A leg's notional on each day."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from calculations.conventions.indices import index_named
 from calculations.core.arrays import Bools, filled_text
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.market_data import Market
 from calculations.stages.calculation import Calculation
 
@@ -56,13 +57,13 @@ def review_collateral(calc: Calculation, market: Market) -> None:
     terms = zip(indexed["collateral_index"], indexed["currency"], strict=True)
     lacking = np.array([market.under_collateral(*each) is None for each in terms])
     place = {"column": "collateral_index", "subject": "netting_set"}
-    message = (
-        "{netting_set} has collateral that earns {collateral_index}, for which there is no curve, so its trades are "
-        "discounted as if they had none. Correct the name, or add its quotes or its curve."
+    message = say(
+        "{netting_set} has collateral that earns {collateral_index}, for which there is no curve, so its "
+        "trades are discounted as if they had none. Correct the name, or add its quotes or its curve."
     )
     rows = indexed[indexed["margined"] & lacking]
     calc.report_rows(Severity.WARNING, "curve.no_collateral_curve", "netting_sets", rows, message, **place)
-    message = "{netting_set} is not margined, so {collateral_index} does not discount its trades."
+    message = say("{netting_set} is not margined, so {collateral_index} does not discount its trades.")
     calc.report_rows(
         Severity.NOTE, "curve.not_margined", "netting_sets", indexed[~indexed["margined"]], message, **place
     )

@@ -3,11 +3,13 @@
 from itertools import starmap
 
 import numpy as np
+import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import Unpriceable
 from calculations.core.arrays import Bools, Floats, fill, one_of
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
 from calculations.pricing.deals import Deal
@@ -37,8 +39,8 @@ def fill_exercise_dates(calc: Calculation, chosen: Bools) -> None:
     trades["first_call"] = np.where(chosen, _stated_if_near(stated, first), trades["first_call"])
     trades["expiry"] = np.where(over | ~chosen, trades["expiry"], _stated_if_near(trades["expiry"].to_numpy(), last))
     trades["is_callable"] &= ~over
-    why = np.where(faults == "", "none lies between today and its expiry", faults)
-    message = "{trade_id} is measured without an exercise date still to come: {why}. Check its terms."
+    why = pd.Series([each or say("none lies between today and its expiry") for each in faults], trades.index, object)
+    message = say("{trade_id} is measured without an exercise date still to come: {why}. Check its terms.")
     calc.report_rows(
         Severity.WARNING, "trade.no_exercise", "trades", trades.assign(why=why)[over], message, subject="trade_id"
     )

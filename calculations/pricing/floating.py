@@ -15,6 +15,7 @@ from calculations.conventions.names import Unpriceable
 from calculations.conventions.register import BUS252, SINGLE, ZERO
 from calculations.conventions.schedules import Dates, Schedule
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.pricing.components import Role
 from calculations.pricing.deals import Deal, Leg
 
@@ -45,7 +46,9 @@ def quoted_on(leg: Leg) -> str:
 def observe(deal: Deal, leg: Leg, dates: Schedule) -> Observation:
     """A period pays the index's own rate, quoted on the index's day count, over the leg's accrual."""
     if not is_deposit_rate(leg.index):
-        raise Unpriceable(f"there is no pricer for a leg on {leg.index}, which is a price index or a swap rate")
+        raise Unpriceable(
+            say("there is no pricer for a leg on {index}, which is a price index or a swap rate", index=leg.index)
+        )
     roll, index = deal.roll, leg.floats_on
     own, tenor = calendars.own_calendar(index.calendar), index.tenor or _implied_tenor(leg, dates)
     curve, fixings = deal.market.of_index(leg.index, leg.currency, tenor)
@@ -172,10 +175,11 @@ class _FloatingLeg:
 
     def _fixing(self, day: int) -> float:
         if day not in self.fixings:
-            raise Unpriceable(f"there is no fixing of {self.leg.index} on {self.roll.date(day)}. Add it to fixings")
+            fault = say("there is no fixing of {index} on {day}. Add it to fixings")
+            raise Unpriceable(fault.format(index=self.leg.index, day=self.roll.date(day)))
         if abs(self.fixings[day]) > _MOST_FIXING:
-            named = f"{self.leg.index} on {self.roll.date(day)}"
-            raise Unpriceable(f"the fixing of {named}, {self.fixings[day]:g}, is no rate. Give the rate as a decimal")
+            fault = say("the fixing of {index} on {day}, {fixing:g}, is no rate. Give the rate as a decimal")
+            raise Unpriceable(fault.format(index=self.leg.index, day=self.roll.date(day), fixing=self.fixings[day]))
         return self.fixings[day]
 
     def _compound_daily(self, found: Observation) -> None:
@@ -201,7 +205,9 @@ class _FloatingLeg:
         """A period's whole growth under a lock-out or an observation shift, and the day up to which it is known."""
         row, roll, holidays = self.deal.row, self.roll, self.index_calendar
         if self.day_count == BUS252:
-            raise Unpriceable(f"there is no pricer for a lock-out or an observation shift on {self.leg.index}")
+            raise Unpriceable(
+                say("there is no pricer for a lock-out or an observation shift on {index}", index=self.leg.index)
+            )
         first = self._observed(roll.advanced(start, 0, holidays), lookback)
         last = roll.advanced(end - 1, 1, holidays)
         days = calendars.business_days(holidays, roll.origin + int(first), roll.origin + last) - roll.origin

@@ -13,6 +13,7 @@ from calculations.conventions.payments import payment_lag
 from calculations.conventions.register import BUS252, SINGLE, STANDARD_COUPONS, ZERO
 from calculations.conventions.schedules import Dates, Schedule
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.pricing import floating
 from calculations.pricing.components import Periods, Role
 from calculations.pricing.deals import Deal, Leg
@@ -25,9 +26,9 @@ def leg_dates(deal: Deal, leg: Leg) -> Dates:
     start = None if math.isnan(leg.start) else int(leg.start)
     first = None if math.isnan(row.first_payment) or row.first_payment == row.end else int(row.first_payment)
     if start is not None and start >= row.end:
-        raise Unpriceable("its start is not before its end. Correct them")
+        raise Unpriceable(say("its start is not before its end. Correct them"))
     if first is not None and not (first < row.end and (start is None or start < first)):
-        raise Unpriceable("its first_payment is not between its start and its end. Correct it")
+        raise Unpriceable(say("its first_payment is not between its start and its end. Correct it"))
     period = SINGLE if row.first_payment == row.end and leg.frequency != ZERO else leg.frequency
     return Dates(start, int(row.end), period, first, deal.month_ends, payment_lag(row))
 

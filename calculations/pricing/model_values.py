@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.model.parameters import parameter_table, step_table
 from calculations.pricing.discounting import discounting, review_collateral
 from calculations.pricing.state import Priced
@@ -30,14 +31,24 @@ def record_prices(calc: Calculation, found: Priced) -> None:
 
     apart = np.abs(difference) > calc.rules["valuation.difference_tolerance"] * trades["reporting_notional"]
     rows = trades[apart].assign(model_value=prices.value[apart])
-    message = "{trade_id} has a market value of {value:,.0f} and a model value of {model_value:,.0f}. Check its terms."
+    message = say(
+        "{trade_id} has a market value of {value:,.0f} and a model value of {model_value:,.0f}. Check its terms."
+    )
     calc.report_rows(Severity.WARNING, "model.difference", "trades", rows, message, column="mtm", subject="trade_id")
     if count := int((defaults != "").sum()):
-        message = f"{count:,} trade(s) have blank terms that pricing filled in. The result default_terms lists them."
+        message = say(
+            "{count:,} trade(s) have blank terms that pricing filled in. The result default_terms lists them.",
+            count=count,
+        )
         calc.report(Severity.NOTE, "model.default_terms", message, table="trades")
     for (name, parameter), (value, _, source) in found.calibration.parameters.items():
         if source == "default":
-            message = f"{name} has no {parameter}, so it takes {value:g}. Add it to models."
+            message = say(
+                "{name} has no {parameter}, so it takes {value:g}. Add it to models.",
+                name=name,
+                parameter=parameter,
+                value=value,
+            )
             calc.report(Severity.NOTE, "model.default_parameter", message, table="models", subject=name)
 
 

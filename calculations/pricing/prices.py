@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.products import COLLARS
 from calculations.core.arrays import Floats, fill, group_sum, one_of
+from calculations.language import say
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.curves import days_after
 from calculations.market.market_data import Market
@@ -102,16 +103,17 @@ def _joined(first: _BrokenDown, second: _BrokenDown) -> _BrokenDown:
 
 def components_of(deal: Deal) -> Components:
     if deal.row.product not in PRICERS:
-        raise Unpriceable(f"there is no pricer for the product {deal.row.product}")
+        raise Unpriceable(say("there is no pricer for the product {product}", product=deal.row.product))
     try:
         return PRICERS[deal.row.product].components(deal)
     except RuntimeError as fault:  # QuantLib's, on a date outside its calendars
-        raise Unpriceable(f"its dates cannot be scheduled ({fault}). Correct them") from fault
+        raise Unpriceable(say("its dates cannot be scheduled ({fault}). Correct them", fault=fault)) from fault
 
 
 def _lacking(components: Components, model: Model, underlying: str) -> str:
     for name, parameter in (parameter_of(factor) for factor in components.risk_factors if factor not in model.factors):
-        return f"there is no {parameter} for {underlying if name == name_key(underlying) else name}. Add it to models"
+        named = underlying if name == name_key(underlying) else name
+        return say("there is no {parameter} for {factor}. Add it to models", parameter=parameter, factor=named)
     return ""
 
 

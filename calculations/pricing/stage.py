@@ -2,9 +2,12 @@
 
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from calculations.book.life import is_bermudan
 from calculations.core.arrays import fill
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.curves import on_zero_rates
 from calculations.market.market_data import read_market
 from calculations.market.underlyings import fill_strikes, fill_underlying_prices
@@ -28,7 +31,9 @@ def price(calc: Calculation) -> None:
 
         record_prices(calc, found)
     elif calc.book.settings["cashflows"] and len(trades):
-        message = "no cash flows are listed, because the book has no curves. Add each currency's to curves or quotes."
+        message = say(
+            "no cash flows are listed, because the book has no curves. Add each currency's to curves or quotes."
+        )
         calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
     review_terms(calc)
     if (on_dates := is_bermudan(trades) | trades["is_callable"].to_numpy()).any():
@@ -39,9 +44,10 @@ def price(calc: Calculation) -> None:
     fill_underlying_prices(calc, found.prices.forward if found else None)
     blank = trades["value"].isna().to_numpy()
     rows = trades[blank]
-    reason = found.prices.unpriced[blank] if found else "there is no " + rows["currency"] + " curve. Add it to curves"
-    message = "{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm."
-    rows = rows.assign(reason=reason)
+    no_curve = say("there is no {code} curve. Add it to curves")
+    reasons = found.prices.unpriced[blank] if found else [no_curve.format(code=code) for code in rows["currency"]]
+    message = say("{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm.")
+    rows = rows.assign(reason=pd.Series(reasons, rows.index, object))
     calc.report_rows(Severity.ERROR, "trade.no_value", "trades", rows, message, column="mtm", subject="trade_id")
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def why_no_simulation(calc: Calculation) -> str:
     """What the book lacks for any simulation; blank when it lacks nothing."""
     found, home = calc.get(Priced), calc.book.reporting_currency
     if found is None or home not in found.market.currencies:
-        return f"there is no {home} curve in curves"
+        return say("there is no {home} curve in curves", home=home)
     if not found.calibration.current.factors:
-        return "there are no volatilities in models"
+        return say("there are no volatilities in models")
     return ""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.progress import through
+from calculations.language import say
 from calculations.pricing.state import Priced
 from calculations.simulation.interpolation import Interpolation, SimulatedPoints
 from calculations.simulation.paths.grid import Grid, first_step, make_grid
@@ -149,7 +150,8 @@ def make_simulator(calc: Calculation, priced: Priced, base: Simulator | None = N
     horizon = float(plan.units.horizon.max(initial=0))
     grid = base.grid if base and base.grid.times[-1] >= horizon else make_grid(as_of, settings["grid"], horizon)
     if len(plan.units) and paths * grid.steps > _MOST_CELLS:
-        raise ValueError(f"{paths:,} paths on {grid.steps:,} dates are too many. Lower paths, or give a wider grid.")
+        fault = say("{paths:,} paths on {steps:,} dates are too many. Lower paths, or give a wider grid.")
+        raise ValueError(fault.format(paths=paths, steps=grid.steps))
     model, under_stress = priced.calibration.current, priced.calibration.stressed
     withholds = rules["valuation.flows_in_margin_period"] == "withheld"
     today = Assumptions(model, priced.market.curve_of(model.home), settings["pfe_quantile"], withholds)

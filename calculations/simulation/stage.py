@@ -12,6 +12,7 @@ from calculations.book.model import Book
 from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
 from calculations.core.digest import digest
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.portfolio import Portfolio, arrange
 from calculations.pricing.stage import price_book
 from calculations.pricing.state import Priced, why_no_simulation
@@ -85,17 +86,19 @@ def check(calc: Calculation) -> None:
         return
     live = np.bincount(calc.portfolio.trades["set_index"], minlength=len(sets)) > 0
     without = live & ~calc.portfolio.has_supplied_profile()
-    message = (
-        "{netting_set} uses the internal model but has no exposure profile, and none can be simulated: {lacking}. "
-        "Give its profile in exposures, or add the market data."
+    message = say(
+        "{netting_set} uses the internal model but has no exposure profile, and none can be simulated: "
+        "{lacking}. Give its profile in exposures, or add the market data.",
+        lacking=lacking,
     )
-    rows = sets[without & sets["imm"].to_numpy()].assign(lacking=lacking)
+    rows = sets[without & sets["imm"].to_numpy()]
     calc.report_rows(
         Severity.ERROR, "profile.missing", "netting_sets", rows, message, column="imm", subject="netting_set"
     )
     if without.any():
-        message = (
-            f"exposure is not simulated, because {lacking}. Sets with no profile in exposures have no CVA, DVA or PFE."
+        message = say(
+            "exposure is not simulated, because {lacking}. Sets with no profile in exposures have no CVA, DVA or PFE.",
+            lacking=lacking,
         )
         calc.report(Severity.NOTE, "profile.not_simulated", message, table="models" if found else "curves")
 
@@ -147,7 +150,8 @@ def _report_unpriced(calc: Calculation, found: Priced) -> None:
     trades, reasons = calc.portfolio.trades, found.prices.unpriced
     supplied = calc.portfolio.has_supplied_profile()[trades["set_index"]]
     quiet = (reasons != "") & (supplied | bool(why_no_simulation(calc)))
-    rows, message = trades[quiet].assign(reason=reasons[quiet]), "{trade_id} has no model value, because {reason}."
+    rows = trades[quiet].assign(reason=pd.Series(reasons[quiet], trades.index[quiet], object))
+    message = say("{trade_id} has no model value, because {reason}.")
     calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id")
 
 

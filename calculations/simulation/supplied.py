@@ -8,6 +8,7 @@ from calculations.collateral.current_exposure import unit_current_exposure
 from calculations.collateral.margin import is_margined
 from calculations.core.arrays import Bools, Floats, fill, group_sum, is_among, positions
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.curves import days_after, discount_curve
 from calculations.stages.calculation import Calculation
 
@@ -43,11 +44,11 @@ def misstated_starts(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
 def supplied_profiles(calc: Calculation) -> pd.DataFrame:
     table = calc.portfolio.profiles
     live = is_among(table["netting_set"], calc.portfolio.netting_sets["netting_set"])
-    calc.exclude("exposures", table[~live], subject="netting_set", reason="its trade is left out")
+    calc.exclude("exposures", table[~live], subject="netting_set", reason=say("its trade is left out"))
     table = table[live]
     past = table[table["time"] < 0]
-    calc.exclude("exposures", past, subject="netting_set", reason="before the reporting date")
-    message = "a point of {netting_set}'s profile is before the reporting date, and is left out."
+    calc.exclude("exposures", past, subject="netting_set", reason=say("before the reporting date"))
+    message = say("a point of {netting_set}'s profile is before the reporting date, and is left out.")
     calc.report_rows(Severity.WARNING, "profile.past", "exposures", past, message, column="time", subject="netting_set")
 
     rows = _with_true_start(calc, table[table["time"] >= 0])
@@ -96,9 +97,9 @@ def _discount_factors(calc: Calculation, rows: pd.DataFrame) -> np.ndarray:
         return fill(rows["discount_factor"], curve.discount(days_after(calc.book, rows["time_date"]) / DAYS_A_YEAR))
     factors = rows["discount_factor"].mask(rows["discount_factor"].isna() & (rows["time"] == 0), 1.0)
     blank = rows[factors.isna()].drop_duplicates("netting_set").assign(home=calc.book.reporting_currency)
-    message = (
-        "{netting_set}'s profile has blank discount factors and there is no {home} curve, so each takes the one "
-        "before it, or 1. Give the factors, or add the curve to curves."
+    message = say(
+        "{netting_set}'s profile has blank discount factors and there is no {home} curve, so each takes the "
+        "one before it, or 1. Give the factors, or add the curve to curves."
     )
     calc.report_rows(
         Severity.WARNING, "profile.undiscounted", "exposures", blank, message, column="discount_factor",

@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, lookup, positions
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.simulation.supplied import exposure_today, is_unsecured, misstated_starts
 from calculations.stages.calculation import Calculation
 
@@ -49,17 +50,17 @@ def _anywhere_in_set(points: pd.DataFrame, marked: pd.Series) -> pd.Series:
 
 def _check_form(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -> None:
     twice = points[points.duplicated(["set_index", "time_date"])]
-    message = "{netting_set}'s profile has two points on {time_date:%Y-%m-%d}. Remove one."
+    message = say("{netting_set}'s profile has two points on {time_date:%Y-%m-%d}. Remove one.")
     _report(calc, Severity.ERROR, "same_date", twice, "time", message)
     material = rules.tolerance * points["nee"].abs().groupby(points["set_index"]).transform("max")
     mixed = points[(points["nee"] > material) & _anywhere_in_set(points, points["nee"] < -material)]
-    message = (
-        "{netting_set}'s nee has both signs, which an expected negative exposure cannot. Give the mean of the negative "
-        "part of its value, not of the value."
+    message = say(
+        "{netting_set}'s nee has both signs, which an expected negative exposure cannot. Give the mean of the "
+        "negative part of its value, not of the value."
     )
     _report(calc, Severity.ERROR, "nee_signs", mixed, "nee", message)
     gaps = points["stressed_ee"].isna() & (points["time"] > 0) & (points["ee"] > 0)
-    message = "{netting_set}'s stressed_ee is blank on some points, where its ee stands for it. Give every point."
+    message = say("{netting_set}'s stressed_ee is blank on some points, where its ee stands for it. Give every point.")
     unstressed = points[gaps & _anywhere_in_set(points, points["stressed_ee"].notna())]
     _report(calc, Severity.WARNING, "stress_gaps", unstressed, "stressed_ee", message)
 
@@ -77,14 +78,15 @@ def _check_discounting(calc: Calculation, points: pd.DataFrame, rules: SuppliedR
         return beyond & (factor + earlier > 2 * _ROUNDING)
 
     impossible = outside(rules.rate_range)
-    message = (
-        "no interest rate gives {netting_set} a discount factor of {discount_factor:g} at {time:.3g} years, after "
-        "{earlier:g}. Give a factor such as 0.97, not a rate or a percentage."
+    message = say(
+        "no interest rate gives {netting_set} a discount factor of {discount_factor:g} at {time:.3g} years, "
+        "after {earlier:g}. Give a factor such as 0.97, not a rate or a percentage."
     )
     _report(calc, Severity.ERROR, "discount_factor", rows[impossible], "discount_factor", message)
-    message = (
-        "only an extreme interest rate gives {netting_set} a discount factor of {discount_factor:g} at {time:.3g} "
-        "years, after {earlier:g}. Check that it is a discount factor, and not a rate or its inverse."
+    message = say(
+        "only an extreme interest rate gives {netting_set} a discount factor of {discount_factor:g} at "
+        "{time:.3g} years, after {earlier:g}. Check that it is a discount factor, and not a rate or its "
+        "inverse."
     )
     doubted = outside(rules.usual_rate_range) & ~_anywhere_in_set(given, impossible)
     _report(calc, Severity.WARNING, "odd_discounting", rows[doubted], "discount_factor", message)
@@ -103,7 +105,7 @@ def _sizes(calc: Calculation) -> Floats:
 
 def _check_size(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -> None:
     size = _sizes(calc)[points["set_index"]]
-    message = (
+    message = say(
         "{netting_set}'s exposure of {amount:,.0f} is {times:,.0f} times its trades' notionals and values. "
         "Check that the profile is this set's, in units of the reporting currency."
     )
@@ -137,26 +139,27 @@ def _check_span(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -
 
     reach = time.groupby(owner).transform("max")
     short = (time == reach) & ((reach < exposed_life - slack) | ((reach == 0) & (exposed_life > 0)))
-    message = (
-        "{netting_set}'s profile ends at {time:.3g} years and its trades at {exposed_life:.3g}, so CVA and the "
-        "effective maturity leave out the rest. Extend the profile."
+    message = say(
+        "{netting_set}'s profile ends at {time:.3g} years and its trades at {exposed_life:.3g}, so CVA and "
+        "the effective maturity leave out the rest. Extend the profile."
     )
     _report(calc, Severity.WARNING, "ends_early", rows[short], "time", message)
 
-    message = (
-        "{netting_set}'s profile has an exposure of {ee:,.0f} at {time:.3g} years, but its trades end at {life:.3g}. "
-        "It counts as given. Check that the profile is of today's trades, or add those that are missing."
+    message = say(
+        "{netting_set}'s profile has an exposure of {ee:,.0f} at {time:.3g} years, but its trades end at "
+        "{life:.3g}. It counts as given. Check that the profile is of today's trades, or add those that are "
+        "missing."
     )
     late = (time > life + slack) & (life > 0) & (points["ee"] > 0)
     _report(calc, Severity.WARNING, "outlives_trades", rows[late], "time", message)
-    message = (
+    message = say(
         "{netting_set} has a profile but no live trade. The profile counts as given. Remove it, or add the trades."
     )
     _report(calc, Severity.WARNING, "no_trades", rows[(life == 0) & (points["ee"] > 0)], "netting_set", message)
 
-    message = (
-        "{netting_set}'s profile shows no exposure after today, although its trades run for {exposed_life:.3g} years "
-        "without margin, so it has no CVA. Give points within their life."
+    message = say(
+        "{netting_set}'s profile shows no exposure after today, although its trades run for "
+        "{exposed_life:.3g} years without margin, so it has no CVA. Give points within their life."
     )
     unseen = ~_anywhere_in_set(points, (time > 0) & (points["ee"] > 0)) & (reach > 0) & (exposed_life > 0)
     _report(calc, Severity.WARNING, "no_exposure", rows[unseen & (time > 0) & is_unsecured(calc)[owner]], "ee", message)
@@ -165,11 +168,11 @@ def _check_span(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -
 def _check_start(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -> None:
     """CRR Art. 284(5): a profile starts from the current exposure."""
     starts = misstated_starts(calc, points)
-    message = (
+    message = say(
         "{netting_set}'s profile starts at {ee:,.0f}, but its trades' value less collateral is an exposure of "
-        "{current:,.0f}. {outcome} Check that the profile is of today's trades and collateral."
+        "{current:,.0f}. {outcome!t} Check that the profile is of today's trades and collateral."
     )
-    outcome = np.where(starts["replaced"], "That replaces it.", "It counts as given.")
+    outcome = np.where(starts["replaced"], say("That replaces it."), say("It counts as given."))
     _report(calc, Severity.WARNING, "start", starts.assign(outcome=outcome), "ee", message)
 
 
@@ -183,8 +186,8 @@ def _check_fall(calc: Calculation, points: pd.DataFrame, rules: SuppliedRules) -
     left = np.maximum(1 - first_time[trades["set_index"]] / trades["last_payment"].to_numpy(), 0)
     lasting = np.minimum(portfolio.by_set(fill(trades["value"], 0) * left)[first["set_index"]], first["current"])
     low = (first["ee"] < rules.least_share_of_value * lasting) & is_unsecured(calc)[first["set_index"]]
-    message = (
-        "{netting_set}'s exposure falls from {current:,.0f} today to {ee:,.0f} at {time:.3g} years, without margin. "
-        "Check that the profile is of today's trades, in units of the reporting currency."
+    message = say(
+        "{netting_set}'s exposure falls from {current:,.0f} today to {ee:,.0f} at {time:.3g} years, without "
+        "margin. Check that the profile is of today's trades, in units of the reporting currency."
     )
     _report(calc, Severity.WARNING, "low", first[low], "ee", message)

@@ -5,6 +5,8 @@ import pandas as pd
 
 from calculations.book.ratings import GRADES, GRADES_BY_STEP, UNRATED, quality_steps
 from calculations.core.arrays import Ints, lookup
+from calculations.language import say
+from calculations.market.credit.reasons import PROXY_REASONS
 from calculations.rulebooks import Rulebook
 
 TRAITS = ["rating", "sector", "region"]
@@ -22,7 +24,7 @@ def choose_curves(parties: pd.DataFrame, names: pd.Index, quotes: pd.DataFrame, 
         {
             "curve_index": own,
             "spread_source": np.where(own >= 0, "own", "none"),
-            "spread_reason": np.where(own >= 0, "Its own quotes.", "No curve of its own, and no proxy."),
+            "spread_reason": np.where(own >= 0, say("Its own quotes."), say("No curve of its own, and no proxy.")),
             "steps_apart": 0,
         }
     )
@@ -33,7 +35,7 @@ def choose_curves(parties: pd.DataFrame, names: pd.Index, quotes: pd.DataFrame, 
     follows = (own < 0) & (sovereign >= 0)
     chosen.loc[follows, "curve_index"] = sovereign[follows]
     chosen.loc[follows, "spread_source"] = "sovereign"
-    chosen.loc[follows, "spread_reason"] = "A regional government that is unrated or rated like its sovereign."
+    chosen.loc[follows, "spread_reason"] = say("A regional government that is unrated or rated like its sovereign.")
 
     lacking = traits[chosen["curve_index"] < 0]
     candidates = _candidates(quotes, traits.assign(curve_index=own)[own >= 0], rules)
@@ -91,14 +93,11 @@ def _nearest(wanted: pd.DataFrame, candidates: pd.DataFrame, rules: Rulebook) ->
 
     rating = np.select(
         [(wanted["rating"] == "").to_numpy(), steps[at] == 0, steps[at] < 1],
-        ["unrated", np.where(notches[at] == 0, "same rating", "same credit quality step"), "any rating"],
-        "nearest rating",
+        ["unrated", np.where(notches[at] == 0, "same", "step"), "any"],
+        "nearest",
     )
-    words = np.array(["same", "any", "another"])
-    reasons = [
-        f"{quality.capitalize()}, {trade} industry, {place} region."
-        for quality, trade, place in zip(rating, words[industry[at]], words[region[at]], strict=True)
-    ]
+    compared = zip(rating, industry[at], region[at], strict=True)
+    reasons = [PROXY_REASONS[quality][trade][place] for quality, trade, place in compared]
     picked = candidates.iloc[best]
     return wanted.assign(
         curve_index=picked["curve_index"].to_numpy(),

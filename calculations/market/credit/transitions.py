@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.core.arrays import Floats, Ints, lookup, positions
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.credit.hazards import DefaultCurves
 from calculations.market.credit.proxies import NOTCHES, assumed_notch
 from calculations.market.credit.spreads import rated_parties
@@ -21,13 +22,13 @@ def check(calc: Calculation) -> None:
     moves = table[table["rating"] != DEFAULT]
     rows = moves.groupby("rating", as_index=False).agg(total=("probability", "sum"), row=("row", "min"))
     off = rows[(rows["total"] - 1).abs() > calc.rules["ifrs13.transition_tolerance"]]
-    message = "The moves from {rating} sum to {total:.4f}. Make them sum to 1, sharing out any withdrawn ratings."
+    message = say("The moves from {rating} sum to {total:.4f}. Make them sum to 1, sharing out any withdrawn ratings.")
     calc.report_rows(Severity.ERROR, "transitions.sum", "transitions", off, message, column="probability")
     stranded = moves[~moves["to_rating"].isin([*rows["rating"], DEFAULT])].drop_duplicates("to_rating")
-    message = "The matrix leads to {to_rating} but has no moves from it. Add them."
+    message = say("The matrix leads to {to_rating} but has no moves from it. Add them.")
     calc.report_rows(Severity.ERROR, "transitions.state", "transitions", stranded, message, column="to_rating")
     if not (moves["to_rating"] == DEFAULT).any():
-        message = "No move leads to default. Add rows whose to_rating is D."
+        message = say("No move leads to default. Add rows whose to_rating is D.")
         calc.report(Severity.ERROR, "transitions.default", message, table="transitions", column="to_rating")
 
 

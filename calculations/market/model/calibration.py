@@ -13,6 +13,7 @@ import pandas as pd
 from calculations.book.tenors import DAYS_A_YEAR, parse_tenor
 from calculations.core.arrays import Bools, Floats, Ints, group_sum, ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.curves import Curve, days_after
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model, Parameter, Parameters
@@ -159,12 +160,12 @@ def swaption_quotes(calc: Calculation, market: Market, given: Parameters, histor
     rows = table.assign(years=years, time=days_after(calc.book, table["expiry_date"]) / DAYS_A_YEAR)
     lognormal = rows[list(QUOTED)].max(axis=1) > _MOST_VOLATILITY / 2
     usable = rows["currency"].isin(market.currencies) & (rows["time"] > 0) & (rows["years"] > 0) & ~lognormal
-    message = (
-        "this {currency} quote is left out. It needs a {currency} curve, a future expiry, a tenor and a normal "
-        "volatility, such as 0.008."
+    message = say(
+        "this {currency} quote is left out. It needs a {currency} curve, a future expiry, a tenor and a "
+        "normal volatility, such as 0.008."
     )
     calc.report_rows(Severity.WARNING, "quote.unusable", _TABLE, rows[~usable], message, subject="currency")
-    calc.exclude(_TABLE, rows[~usable], subject="currency", reason="not usable")
+    calc.exclude(_TABLE, rows[~usable], subject="currency", reason=say("not usable"))
     rows = rows[usable].sort_values(["currency", "time", "years"])
     rows["label"] = rows["currency"] + " " + rows["expiry_date"].dt.strftime("%Y-%m-%d") + " into " + rows["tenor"]
     parts = [

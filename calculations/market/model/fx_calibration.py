@@ -14,6 +14,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats, Ints, filled_text, group_sum
 from calculations.core.columns import Columns
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.curves import days_after
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model, Parameter, Parameters, fx_factor
@@ -51,18 +52,19 @@ def fx_quotes(calc: Calculation, market: Market, given: Parameters, history: Par
     usable = rows[["currency", "currency_2"]].isin(market.currencies).all(axis=1) & (home in market.currencies)
     usable &= (rows["time"] > 0) & (rows["currency"] != rows["currency_2"])
     usable &= ~rows.duplicated(["currency", "currency_2", "expiry"])
-    message = (
-        "this {currency} quote is left out. It needs two currencies that have curves, and a future expiry that no "
-        "other row gives for the pair."
+    message = say(
+        "this {currency} quote is left out. It needs two currencies that have curves, and a future expiry "
+        "that no other row gives for the pair."
     )
     calc.report_rows(Severity.WARNING, "quote.unusable", _TABLE, rows[~usable], message, subject="currency")
-    calc.exclude(_TABLE, rows[~usable], subject="currency", reason="not usable")
+    calc.exclude(_TABLE, rows[~usable], subject="currency", reason=say("not usable"))
 
     rows = rows[usable].sort_values(["time", "currency", "currency_2"])
     foreign = rows["currency"].where(rows["currency_2"] == home, rows["currency_2"].where(rows["currency"] == home, ""))
-    message = (
-        f"{{currency}}/{{currency_2}} is not against {home}, so its quotes are not fitted. Its volatility follows from "
-        "the two currencies' and their correlation, and fx_calibration compares the two."
+    message = say(
+        "{currency}/{currency_2} is not against {home}, so its quotes are not fitted. Its volatility follows "
+        "from the two currencies' and their correlation, and fx_calibration compares the two.",
+        home=home,
     )
     crosses = rows[foreign == ""].drop_duplicates(["currency", "currency_2"])
     calc.report_rows(Severity.WARNING, "quote.cross", _TABLE, crosses, message, subject="currency")

@@ -9,6 +9,7 @@ import pandas as pd
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.curves import days_after
 from calculations.market.model.factors import Parameter, Parameters, parameter_of
 from calculations.stages.calculation import Calculation
@@ -25,9 +26,9 @@ def changes(calc: Calculation, factor_named: Naming) -> pd.DataFrame:
     named.columns = pd.Index(["factor", "name", "kind", "sign"])
     rows = table.assign(day=days_after(calc.book, table["date"])).merge(named, on="factor")
     unusable = (rows["day"] > 0) | ((rows["kind"] != "rate") & (rows["price"] <= 0))
-    message = "this price of {factor} is after the reporting date or not above zero, and is left out."
+    message = say("this price of {factor} is after the reporting date or not above zero, and is left out.")
     calc.report_rows(Severity.WARNING, "history.unusable", "price_history", rows[unusable], message, subject="factor")
-    calc.exclude("price_history", rows[unusable], subject="factor", reason="future or not positive")
+    calc.exclude("price_history", rows[unusable], subject="factor", reason=say("future or not positive"))
 
     rows = rows[~unusable].drop_duplicates(["name", "day"]).sort_values(["name", "day"])
     is_rate = rows["kind"] == "rate"
@@ -55,7 +56,11 @@ def volatilities(calc: Calculation, moves: pd.DataFrame) -> Parameters:
         estimates.append(np.sqrt(groups["square"].sum() / groups["years"].sum())[groups.size() >= least])
     current, stressed = estimates
     for name in sorted(set(moves["name"]) - set(current.index)):
-        message = f"{name} has fewer than {least} recent price changes, so its volatility is not estimated."
+        message = say(
+            "{name} has fewer than {least} recent price changes, so its volatility is not estimated.",
+            name=name,
+            least=least,
+        )
         calc.report(Severity.NOTE, "history.short", message, table="price_history", subject=name)
     return {parameter_of(key): Parameter(now, stressed.get(key, np.nan), "history") for key, now in current.items()}
 

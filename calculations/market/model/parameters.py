@@ -10,6 +10,7 @@ from calculations.book.bounds import currency_factors, price_indices
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, fill
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.market_data import Market
 from calculations.market.model import history
 from calculations.market.model.calibration import fit_short_rates, record_fit, swaption_quotes
@@ -21,6 +22,7 @@ from calculations.stages.calculation import Calculation
 Pairs = dict[tuple[str, str], tuple[float, float]]
 
 _LEAST_EIGENVALUE = -1e-10
+_MATRICES = say("the current correlation matrix"), say("the stressed correlation matrix")
 _MOST_NAMED = 6
 
 
@@ -90,7 +92,7 @@ def _assembled(
         matrix = _matrix(factors, pairs, which)
         if not given:
             matrix = history.made_valid(matrix)
-        faults += _faults(matrix, tuple(spellings.get(name, name) for name in factors), ("current", "stressed")[which])
+        faults += _faults(matrix, tuple(spellings.get(name, name) for name in factors), _MATRICES[which])
         models.append(Model(home, market.currencies, values, factors, matrix, assets, shapes[which]))
     under_stress = models[1] if stressed else None
     return Calibration(models[0], under_stress, parameters, estimated, given, tuple(faults), spellings)
@@ -101,7 +103,7 @@ def _given(calc: Calculation) -> Parameters:
     table = table.assign(key=table["factor"].map(name_key), parameter=table["parameter"].astype("str"))
     level = table["parameter"].isin(("spot", "yield"))
     moved = table[level & table["stressed_value"].notna() & (table["stressed_value"] != table["value"])]
-    message = "the stressed {parameter} of {factor} is not used: a stressed calibration keeps today's prices."
+    message = say("the stressed {parameter} of {factor} is not used: a stressed calibration keeps today's prices.")
     calc.report_rows(Severity.NOTE, "model.stressed_price", "models", moved, message, column="stressed_value")
     kept = table.assign(stressed_value=table["stressed_value"].mask(level))
     rows = zip(kept["key"], kept["parameter"], kept["value"], kept["stressed_value"], strict=True)
@@ -135,11 +137,13 @@ def _correlations(calc: Calculation, factors: tuple[str, ...], currencies: set[s
         values = sign * row.value, sign * row.stressed_value
         if one not in factors or other not in factors:
             unknown = row.factor_2 if one in factors else row.factor
-            message = f"{unknown} has no volatility in models, so this correlation is not used."
+            message = say("{unknown} has no volatility in models, so this correlation is not used.", unknown=unknown)
             calc.report(Severity.WARNING, "correlation.unknown", message, subject=unknown, **place)
         elif values[0] != (1.0 if one == other else pairs.setdefault(pair, values)[0]):
-            message = (
-                f"the correlation of {row.factor} and {row.factor_2} contradicts another row, or is not 1. Correct it."
+            message = say(
+                "the correlation of {factor} and {factor_2} contradicts another row, or is not 1. Correct it.",
+                factor=row.factor,
+                factor_2=row.factor_2,
             )
             calc.report(Severity.ERROR, "correlation.contradicted", message, column="value", **place)
     return pairs
@@ -162,10 +166,11 @@ def _faults(matrix: Floats, factors: tuple[str, ...], which: str) -> list[str]:
     weights = np.abs(vectors[:, 0])
     heaviest = np.argsort(-weights)[:_MOST_NAMED]
     named = sorted(factors[place] for place in heaviest if weights[place] > 0.1 * weights.max())
-    return [
-        f"the {which} correlation matrix is not valid: it is not positive semi-definite (eigenvalue {values[0]:.4f}). "
-        f"Review the correlations among {', '.join(named)}; a pair that is not listed counts as zero."
-    ]
+    message = say(
+        "{matrix} is not valid: it is not positive semi-definite (eigenvalue {eigenvalue:.4f}). Review the "
+        "correlations among {factors}; a pair that is not listed counts as zero."
+    )
+    return [message.format(matrix=which, eigenvalue=values[0], factors=", ".join(named))]
 
 
 def parameter_table(found: Calibration) -> pd.DataFrame:

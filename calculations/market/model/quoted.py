@@ -7,6 +7,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, fill
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.model.factors import Parameter
 from calculations.market.model.steps import Shape
 from calculations.stages.calculation import Calculation
@@ -39,17 +40,24 @@ def report_misses(calc: Calculation, table: str, rows: pd.DataFrame, column: str
     """`rows` names each quote in `label`. The warning is on the cell that the model misses."""
     rows = rows.assign(quoted=rows[column], modelled=fit.model_volatility)
     place = {"column": column, "subject": "currency"}
-    named = f"the {'stressed ' * (column != QUOTED[0])}{{label}} quote of {{quoted:.3%}}"
+    named = say("the {label} quote of {quoted:.3%}")
+    if column != QUOTED[0]:
+        named = say("the stressed {label} quote of {quoted:.3%}")
     too_low = fit.model_volatility > rows["quoted"].to_numpy()
     for missed, why in (
-        (too_low, "The earlier expiries and the other factors give more variance than it allows"),
-        (~too_low, "It would take a volatility that is not possible"),
+        (too_low, say("The earlier expiries and the other factors give more variance than it allows")),
+        (~too_low, say("It would take a volatility that is not possible")),
     ):
-        message = f"{named} is out of reach, and the model gives {{modelled:.3%}}. {why}. Check it and the one before."
+        message = say(
+            "{named} is out of reach, and the model gives {modelled:.3%}. {why}. Check it and the one before.",
+            named=named,
+            why=why,
+        )
         calc.report_rows(Severity.WARNING, "quote.unreachable", table, rows[fit.held & missed], message, **place)
     apart = (rows["modelled"] - rows["quoted"]).abs() > calc.rules["valuation.fit_tolerance"] * rows["quoted"]
-    message = (
-        f"{named} is fitted at {{modelled:.3%}}, since the quotes of one expiry share one volatility. Check it, or "
-        "keep the quote of each expiry that is most like the book."
+    message = say(
+        "{named} is fitted at {modelled:.3%}, since the quotes of one expiry share one volatility. Check it, "
+        "or keep the quote of each expiry that is most like the book.",
+        named=named,
     )
     calc.report_rows(Severity.WARNING, "quote.missed", table, rows[apart & ~fit.held], message, **place)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from calculations.language import say
 from calculations.pricing.components import Components
 from calculations.pricing.deals import Deal
 from calculations.pricing.products import assets, bermudans, bonds, credit, fx, inflation, rates
@@ -21,23 +22,23 @@ class Pricer(NamedTuple):
     def unsupported(self, row: TradeRow) -> str:
         """Why it would value something else than the trade; blank when it would not."""
         if row.volatility_trade:
-            return "there is no pricer for a trade on a volatility or a correlation"
+            return say("there is no pricer for a trade on a volatility or a correlation")
         if row.exercise not in ("", *self.exercises) and not row.exercised:
-            return f"there is no pricer for {row.exercise} exercise"
+            return say("there is no pricer for {exercise} exercise", exercise=row.exercise)
         if row.call_right and not self.is_callable:
-            return f"there is no pricer for the product {row.product} with a call_right"
+            return say("there is no pricer for the product {product} with a call_right", product=row.product)
         is_called = row.exercise == "bermudan" or not math.isnan(row.first_call)
         if self.is_callable and is_called and not (row.call_right or row.exercised):
-            return "it does not say who may cancel it. Give its call_right"
+            return say("it does not say who may cancel it. Give its call_right")
         on_two = row.underlying_2 or (row.is_option and row.index and row.index_2 and row.index != row.index_2)
         if on_two and (row.is_option or row.asset_class in ("equity", "commodity")):
-            return f"there is no pricer for the product {row.product} on two underlyings"
+            return say("there is no pricer for the product {product} on two underlyings", product=row.product)
         if row.asset_class == "credit" and (row.attachment > 0 or 0 < row.detachment < 1):
-            return "there is no pricer for a tranche"
+            return say("there is no pricer for a tranche")
         if (row.barrier > 0 or row.barrier_type) and not self.barriers:
-            return f"there is no pricer for the product {row.product} with a barrier"
+            return say("there is no pricer for the product {product} with a barrier", product=row.product)
         if row.averaging == "daily" and (row.is_option or not self.averages):
-            return f"there is no pricer for the product {row.product} on an average"
+            return say("there is no pricer for the product {product} on an average", product=row.product)
         return ""
 
 

@@ -10,6 +10,7 @@ from calculations.book import frequencies
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.market.curves import Curve
 from calculations.pricing.components import Amount, Components
 from calculations.pricing.deals import Deal, Leg
@@ -35,7 +36,11 @@ class _Asset:
         return self.spot * np.exp(-self.income * years) / self.curve.discount(years)
 
     def components(self) -> Components:
-        why = "" if self.spot > 0 else f"its price is {self.spot:g}, and the simulated prices are lognormal"
+        why = (
+            ""
+            if self.spot > 0
+            else say("its price is {spot:g}, and the simulated prices are lognormal", spot=self.spot)
+        )
         return Components(quantity=self.quantity, risk_factors=(self.name,), unsimulated=why)
 
 
@@ -43,16 +48,22 @@ def _asset(deal: Deal) -> _Asset:
     """Without a spot in `models`, `underlying_price` is the spot; or, for a commodity with no yield, every forward."""
     row, currency = deal.row, deal.market.currency(deal.row.currency)
     if not row.underlying:
-        raise Unpriceable("it has no underlying. Name it")
+        raise Unpriceable(say("it has no underlying. Name it"))
     if row.currency_2 != row.currency:
-        raise Unpriceable(f"there is no pricer for the product {row.product} in two currencies")
+        raise Unpriceable(say("there is no pricer for the product {product} in two currencies", product=row.product))
     name, is_commodity = name_key(row.underlying), row.asset_class == "commodity"
     given, income = deal.model.value(name, "spot"), deal.model.value(name, "yield")
     spot = row.underlying_price if given is None else given
     if math.isnan(spot):
-        raise Unpriceable(f"there is no spot for {row.underlying}. Add it to models")
+        raise Unpriceable(say("there is no spot for {underlying}. Add it to models", underlying=row.underlying))
     if spot < 0 and not is_commodity:
-        raise Unpriceable(f"the price of {row.underlying} is {spot:g}, which no share can have. Correct it")
+        raise Unpriceable(
+            say(
+                "the price of {underlying} is {spot:g}, which no share can have. Correct it",
+                underlying=row.underlying,
+                spot=spot,
+            )
+        )
     quantity = deal.term("quantity", row.notional / abs(spot)) if spot else deal.number_in("quantity")
     income = None if given is None and income is None and is_commodity else income or 0.0
     return _Asset(name, deal.model.assets.get(name, -1), currency, deal.market.curves[currency], spot, income, quantity)
@@ -64,7 +75,13 @@ def _average(deal: Deal, asset: _Asset, after: float, end: float) -> tuple[float
     published = deal.market.fixings.get(asset.name, {})
     if missing := [day for day in days if day < 0 and day not in published]:
         when = deal.roll.date(missing[0])
-        raise Unpriceable(f"there is no price of {deal.row.underlying} on {when} for its average. Add it to fixings")
+        raise Unpriceable(
+            say(
+                "there is no price of {underlying} on {when} for its average. Add it to fixings",
+                underlying=deal.row.underlying,
+                when=when,
+            )
+        )
     known = [day for day in days if day <= 0 and day in published]
     return sum(published[day] for day in known) / len(days), asset.forward(days[len(known) :]).sum() / len(days)
 
@@ -117,7 +134,7 @@ def equity_swap(deal: Deal) -> Components:
     """
     row, asset = deal.row, _asset(deal)
     if row.averaging == "daily":
-        raise Unpriceable("there is no pricer for an equity swap on an average")
+        raise Unpriceable(say("there is no pricer for an equity swap on an average"))
     end, financed = deal.payment_day(row.end), asset.quantity * deal.number_in("strike")
     rate = row.rate if math.isnan(row.rate_2) else row.rate_2
     interest = funding_leg(deal, rate, row.index_2 or row.index, financed, -row.sign)
@@ -151,7 +168,13 @@ def asset_option(deal: Deal) -> Components:
     deal.check_option()
     day, asset, strike = deal.delivery_day(), _asset(deal), deal.number_in("strike")
     if asset.spot <= 0 or strike < 0:
-        raise Unpriceable(f"Black's formula cannot take a price of {asset.spot:g} with a strike of {strike:g}")
+        raise Unpriceable(
+            say(
+                "Black's formula cannot take a price of {spot:g} with a strike of {strike:g}",
+                spot=asset.spot,
+                strike=strike,
+            )
+        )
     forward, price = asset.quantity * float(asset.forward(day)), asset.quantity * strike
     option = Amount(1, asset.currency, day, forward, asset.number, foreign=asset.currency, strike=price)
     return replace(asset.components(), options=[option])

@@ -9,6 +9,7 @@ import numpy as np
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import Unpriceable
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.market.model.hull_white import HullWhite
 from calculations.pricing.components import Components, ExerciseRight, Periods, Role
 from calculations.pricing.deals import Deal, Leg
@@ -26,11 +27,11 @@ def swaption(deal: Deal) -> Components:
         return rates.swaption(deal)
     deal.check_option()
     if row.currency_2 != row.currency:
-        raise Unpriceable("a swaption needs one currency. Correct it")
+        raise Unpriceable(say("a swaption needs one currency. Correct it"))
     legs = rates.swap_legs(deal, deal.number_in("strike", "rate"), -1.0 if row.option_type == "put" else 1.0)
     starts, days = exercise_dates(deal, legs)
     if not len(days):
-        raise Unpriceable("its last exercise date has passed. Enter the swap if it was exercised")
+        raise Unpriceable(say("its last exercise date has passed. Enter the swap if it was exercised"))
     fixed, floating = (periods(deal, replace(leg, role=Role.SWAPTION)) for leg in legs)
     found = Components(risk_factors=(row.currency,))
     return _with_right(
@@ -102,7 +103,12 @@ def _with_right(
     model, currency = deal.model, deal.market.currency(deal.row.currency)
     highest = model.short_rates.sigma[currency] * model.shares[model.rate_factor[currency]].max()
     if deal.row.end / DAYS_A_YEAR > _longest_years(model.short_rates.a[currency], highest):
-        raise Unpriceable(f"the volatility of {deal.row.currency} is too high for a Bermudan of its length. Check it")
+        raise Unpriceable(
+            say(
+                "the volatility of {currency} is too high for a Bermudan of its length. Check it",
+                currency=deal.row.currency,
+            )
+        )
     rows = held[held[:, _START] >= starts[0]]
     rows[:, _ROLE] = Role.BERMUDAN
     right = ExerciseRight(days[np.searchsorted(starts, rows[:, _START], side="right") - 1], sign, physical)

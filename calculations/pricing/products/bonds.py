@@ -11,6 +11,7 @@ from calculations.conventions import schedules
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.schedules import Dates, MonthEnds
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.pricing.components import Amount, BondFlow, Components, Interest
 from calculations.pricing.deals import Deal
 from calculations.pricing.legs import periods
@@ -52,10 +53,17 @@ def _bond(deal: Deal, coupon: float, maturity: float, day: float) -> _Bond:
     """Coupons are equal, on unadjusted dates back from maturity, and accrue by actual days."""
     row = deal.row
     if not 0 <= coupon < 1:
-        raise Unpriceable(f"its rate, {coupon:g}, is no coupon. Give the bond's, such as 0.025, and a price as strike")
+        raise Unpriceable(
+            say(
+                "its rate, {coupon:g}, is no coupon. Give the bond's, such as 0.025, and a price as strike",
+                coupon=coupon,
+            )
+        )
     period = frequencies.frequency(deal.term("frequency", "6M" if row.currency in _HALF_YEARLY else "12M"))
     if not period.endswith("M"):
-        raise Unpriceable("a bond's frequency is whole months. Give 6M or 12M, with a rate of 0 if it has no coupon")
+        raise Unpriceable(
+            say("a bond's frequency is whole months. Give 6M or 12M, with a rate of 0 if it has no coupon")
+        )
     dates = Dates(None, int(maturity), period, None, MonthEnds.USUALLY)
     stated = np.array(schedules.stated_days(deal.roll, dates), float)
     last, days, each = stated[stated <= day][-1], stated[stated > day], _PAR * coupon * int(period[:-1]) / 12
@@ -66,7 +74,7 @@ def _bond(deal: Deal, coupon: float, maturity: float, day: float) -> _Bond:
 
 def _quoted(price: float) -> float:
     if price <= 0:
-        raise Unpriceable(f"a bond's price cannot be {price:g}. Correct it")
+        raise Unpriceable(say("a bond's price cannot be {price:g}. Correct it", price=price))
     return price * _PAR if price < _LEAST_PRICE else price
 
 
@@ -78,7 +86,7 @@ def bond_future(deal: Deal) -> Components:
     row, currency = deal.row, deal.market.currency(deal.row.currency)
     delivery, maturity = deal.number_in("expiry", "start"), np.fmax(row.underlying_end, row.end)
     if not 0 < delivery < maturity:
-        raise Unpriceable("its delivery is not between today and the bond's maturity. Correct expiry or end")
+        raise Unpriceable(say("its delivery is not between today and the bond's maturity. Correct expiry or end"))
     bond, factor = _bond(deal, deal.term("rate", _NOTIONAL_COUPON), maturity, delivery), row.conversion_factor
     factor = factor if factor > 0 else 1.0
     today, settled = _quoted(row.underlying_price), _quoted(row.strike)
@@ -106,7 +114,9 @@ def total_return_swap(deal: Deal) -> Components:
     """
     row, currency, end = deal.row, deal.market.currency(deal.row.currency), deal.payment_day(deal.row.end)
     if row.index or row.currency_2 != row.currency:
-        raise Unpriceable("a bond's total return swap needs a fixed rate, its funding in index_2, and one currency")
+        raise Unpriceable(
+            say("a bond's total return swap needs a fixed rate, its funding in index_2, and one currency")
+        )
     bond, spread = _bond(deal, deal.number_in("rate"), deal.number_in("underlying_end"), 0.0), row.z_spread
     if math.isnan(spread):
         spread = bond.spread_at(_quoted(deal.number_in("underlying_price")))

@@ -8,6 +8,7 @@ import numpy as np
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import Unpriceable
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.market.model.factors import fx_factor
 from calculations.pricing.components import Amount, Components, Digital
 from calculations.pricing.deals import Deal, Leg, benchmark_of
@@ -68,9 +69,9 @@ def _digital(deal: Deal, foreign_share: float, strike_share: float) -> Component
     row, strike = deal.row, deal.number_in("strike")
     deal.check_option()
     if (row.barrier > 0) != bool(row.barrier_type):
-        raise Unpriceable("it needs both barrier and barrier_type. Give them")
+        raise Unpriceable(say("it needs both barrier and barrier_type. Give them"))
     if strike <= 0 or row.notional <= 0:
-        raise Unpriceable("its strike and notional are not both positive. Correct them")
+        raise Unpriceable(say("its strike and notional are not both positive. Correct them"))
     option = Digital(
         1, deal.market.currency(row.currency_2), deal.delivery_day(), row.notional,
         foreign=deal.market.currency(row.currency), strike=strike, expiry=row.expiry, sign=row.sign,
@@ -101,7 +102,7 @@ def cross_currency_swap(deal: Deal) -> Components:
 def _with_resets(deal: Deal, leg: Leg, constant: Leg, days: Floats) -> Components:
     """On each of the days, the leg's notional is repaid, and the other's is lent again at that day's exchange rate."""
     if not deal.row.exchanges:
-        raise Unpriceable("its notional resets, but no principal is exchanged. Correct resets or exchanges")
+        raise Unpriceable(say("its notional resets, but no principal is exchanged. Correct resets or exchanges"))
     market, own, other = deal.market, deal.market.currency(leg.currency), deal.market.currency(constant.currency)
     worth = [market.fx_rates[each] * market.discounting[each].discount(days / DAYS_A_YEAR) for each in (other, own)]
     lent = deal.notionals(constant.number, constant.notional, leg_schedule(deal, leg).notional_day[-len(days) :])

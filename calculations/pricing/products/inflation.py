@@ -12,6 +12,7 @@ from calculations.conventions import schedules
 from calculations.conventions.inflation import PriceIndex, months_after, price_index
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.register import BOND, SINGLE, ZERO
+from calculations.language import say
 from calculations.market.inflation import IndexLevels, published_levels
 from calculations.pricing.components import Components, Interest
 from calculations.pricing.deals import Deal, Leg
@@ -22,11 +23,11 @@ from calculations.pricing.products.stated import first_leg, second_notional, spr
 def inflation_swap(deal: Deal) -> Components:
     row, name = deal.row, deal.row.index_2 or deal.row.underlying
     if row.index:
-        raise Unpriceable("there is no pricer for inflation against a floating rate")
+        raise Unpriceable(say("there is no pricer for inflation against a floating rate"))
     if not name:
-        raise Unpriceable("it names no price index. Give it as index_2")
+        raise Unpriceable(say("it names no price index. Give it as index_2"))
     if price_index(name).currency not in ("", row.currency):
-        raise Unpriceable(f"there is no pricer for {name} paid in {row.currency}")
+        raise Unpriceable(say("there is no pricer for {name} paid in {currency}", name=name, currency=row.currency))
     period = frequencies.frequency(deal.term("frequency_2", row.frequency or ZERO))
     fixed = first_leg(
         deal, sign=-row.sign, rate=deal.number_in("rate", "strike"), day_count=deal.term("day_count", BOND),
@@ -37,7 +38,7 @@ def inflation_swap(deal: Deal) -> Components:
         day_count=row.day_count_2 or fixed.day_count,
     )  # fmt: skip
     if deal.steps is not None and {period, fixed.frequency} & {ZERO, SINGLE}:
-        raise Unpriceable("there is no pricer for a zero-coupon leg with a notional schedule")
+        raise Unpriceable(say("there is no pricer for a zero-coupon leg with a notional schedule"))
     spelled = (each for each in deal.model.assets if price_index(each).key == price_index(name).key)
     factor = next(spelled, name_key(name))
     levels, asset = _levels(deal, name), deal.model.assets.get(factor, -1)
@@ -56,10 +57,12 @@ def _levels(deal: Deal, name: str) -> IndexLevels:
     interpolated = deal.term("interpolated", "yes" if usual.interpolated else "no") == "yes"
     curves = [number for each, number in market.numbers.items() if price_index(each).key == usual.key]
     if not curves:
-        raise Unpriceable(f"there is no curve for {name}. Add it to curves, or its swaps to quotes")
+        raise Unpriceable(say("there is no curve for {name}. Add it to curves, or its swaps to quotes", name=name))
     published = published_levels(name, market.fixings, deal.as_of)
     if not published and not math.isnan(deal.row.base_level):
-        raise Unpriceable(f"there is no level of {name} to set against its base_level. Add the latest to fixings")
+        raise Unpriceable(
+            say("there is no level of {name} to set against its base_level. Add the latest to fixings", name=name)
+        )
     index = PriceIndex(usual.key, usual.currency, lag, interpolated)
     return IndexLevels(index, deal.as_of, published, market.curves[curves[0]])
 
@@ -81,7 +84,7 @@ def _settled_on(deal: Deal, levels: IndexLevels, day: date) -> float:
 def _zero_coupon(deal: Deal, leg: Leg, levels: IndexLevels, asset: int) -> list[Interest]:
     start, end = deal.roll.date(deal.number_in("start")), deal.roll.date(deal.row.end)
     if leg.rate:
-        raise Unpriceable("there is no pricer for a spread over a zero-coupon inflation leg")
+        raise Unpriceable(say("there is no pricer for a spread over a zero-coupon inflation leg"))
     stated, size = deal.row.base_level > 0, leg.sign * leg.notional
     base, since = (deal.row.base_level, 0.0) if stated else (levels.on(start), _settled_on(deal, levels, start))
     paid = Interest(leg.number, deal.market.currency(leg.currency), deal.payment_day(deal.row.end), -size)

@@ -7,6 +7,7 @@ from calculations.book import frequencies
 from calculations.conventions.indices import is_overnight
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.register import SINGLE, YIELD_DISCOUNTED_FRAS
+from calculations.language import say
 from calculations.pricing.components import Components, Role
 from calculations.pricing.deals import Deal, Leg, benchmark_of
 from calculations.pricing.products.stated import (
@@ -42,7 +43,7 @@ def basis_swap(deal: Deal) -> Components:
     """Long pays the first leg, as on a swap."""
     row = deal.row
     if not (row.index and row.index_2):
-        raise Unpriceable("a basis swap needs both index and index_2. Give them")
+        raise Unpriceable(say("a basis swap needs both index and index_2. Give them"))
     paid = stated_leg(deal, 1, sign=-row.sign, rate=spread_of(row.rate), index=row.index)
     return of_legs(deal, [paid, stated_leg(deal, 2, sign=row.sign, rate=spread_of(row.rate_2), index=row.index_2)])
 
@@ -82,7 +83,9 @@ def _one_period(deal: Deal, leg: Leg) -> Components:
 def rate_future(deal: Deal) -> Components:
     """A bought future is a sold FRA."""
     if deal.row.end - deal.number_in("start") > _LONGEST_FUTURE_DAYS:
-        raise Unpriceable("a future on a bond is a bond_future, and one on a swap has no pricer. Correct its product")
+        raise Unpriceable(
+            say("a future on a bond is a bond_future, and one on a swap has no pricer. Correct its product")
+        )
     quote = deal.number_in("rate", "strike")
     leg = _single_leg(deal, Role.FRA, 1 - quote / 100 if quote > 1 else quote)
     return _one_period(deal, replace(leg, sign=-deal.row.sign))
@@ -108,9 +111,9 @@ def swaption(deal: Deal) -> Components:
     row = deal.row
     deal.check_option()
     if row.expiry < 0:
-        raise Unpriceable("its expiry has passed. Enter the swap if it was exercised")
+        raise Unpriceable(say("its expiry has passed. Enter the swap if it was exercised"))
     if row.expiry >= row.end or row.currency_2 != row.currency:
-        raise Unpriceable("a swaption needs one currency, and an expiry or start before its end. Correct it")
+        raise Unpriceable(say("a swaption needs one currency, and an expiry or start before its end. Correct it"))
     start = row.start if row.start > row.expiry else row.expiry
     legs = swap_legs(deal, deal.number_in("strike", "rate"), 1.0)
     return of_legs(deal, [replace(leg, role=Role.SWAPTION, start=start) for leg in legs])

@@ -9,6 +9,7 @@ from calculations.conventions.indices import index_named, usual_benchmark
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.products import STRIPS
 from calculations.conventions.register import OVERNIGHT, SINGLE, ZERO
+from calculations.language import say
 from calculations.pricing.components import Components, Role
 from calculations.pricing.deals import Deal, Leg, benchmark_of
 from calculations.pricing.legs import periods
@@ -71,7 +72,7 @@ def second_notional(deal: Deal) -> float:
     if row.currency_2 == row.currency:
         return row.notional
     if math.isnan(row.strike):
-        raise Unpriceable("it has neither notional_2 nor strike. Give one")
+        raise Unpriceable(say("it has neither notional_2 nor strike. Give one"))
     return row.notional * row.strike
 
 

@@ -12,6 +12,7 @@ from calculations.conventions.indices import index_named
 from calculations.conventions.names import Unpriceable, exchanged_currency
 from calculations.core.arrays import Floats
 from calculations.core.findings import Finding, Severity
+from calculations.language import say
 from calculations.market.curves import Curve, given_curves
 from calculations.market.market_data import Market, market_of
 from calculations.pricing.quotes import slips, solving, targets
@@ -20,9 +21,9 @@ from calculations.pricing.quotes.terms import Quote, Unusable, read_quote
 _FLAT = Curve(np.array([0.0, 1.0]), np.zeros(2))
 _AGREE = 0.5  # basis points or FX points, within which two quotes for one pillar are no conflict
 _NO_CURVE = {
-    "basis_swap": "neither of its indices has a curve. Add swaps on one of them",
-    "fx_points": "neither of its currencies has a curve. Add OIS or swap quotes for one of them",
-    "cross_currency_basis": "both its currencies need curves of their own. Add their OIS or swap quotes",
+    "basis_swap": say("neither of its indices has a curve. Add swaps on one of them"),
+    "fx_points": say("neither of its currencies has a curve. Add OIS or swap quotes for one of them"),
+    "cross_currency_basis": say("both its currencies need curves of their own. Add their OIS or swap quotes"),
 }
 
 
@@ -40,12 +41,12 @@ class Build:
     def report(self, severity: Severity, code: str, place: int, column: str, message: str) -> None:
         row = self.rows.iloc[place]
         where = {"table": "quotes", "column": column, "value": str(row[column]), "subject": row["name"]}
-        said = {"code": f"curve_quote.{code}", "message": f"{row['name']} {message}."}
+        said = {"code": f"curve_quote.{code}", "message": row["name"] + " " + message + "."}
         self.findings.append(Finding(severity=severity, row=int(row["row"]) or None, **where, **said))
 
     def named(self, quote: Quote) -> str:
         row = self.rows["row"].iloc[quote.place]
-        return f"{quote.name} in row {row}" if row else quote.name
+        return say("{name} in row {row}", name=quote.name, row=row) if row else quote.name
 
     def pillars(self) -> pd.DataFrame:
         """The table `built_curves`."""
@@ -67,15 +68,19 @@ def build(book: Book, shifts: Floats | None = None) -> Build:
             quote.shift(shifts[quote.place])
     blocks = targets.assign(quotes, given, book.reporting_currency)
     for quote in (each for each in quotes if not each.curve):
-        reason = _NO_CURVE.get(quote.instrument, f"{quote.currency} has no discount curve. Add its OIS quotes")
-        found.report(Severity.ERROR, "no_curve", quote.place, "instrument", f"fits no curve: {reason}")
+        reason = _NO_CURVE.get(
+            quote.instrument, say("{currency} has no discount curve. Add its OIS quotes", currency=quote.currency)
+        )
+        found.report(Severity.ERROR, "no_curve", quote.place, "instrument", say("fits no curve: {fault}", fault=reason))
     market = market_of(book, {quote.curve: _FLAT for block in blocks for quote in block} | given)
     for block in blocks:
         block.sort(key=lambda quote: (quote.pillar, INSTRUMENTS.index(quote.instrument), quote.name))
         try:
             market = _build_block(found, block, market, set(given))
         except Unpriceable as fault:
-            found.report(Severity.ERROR, "no_curve", block[0].place, "index", f"fits no curve: {fault}")
+            found.report(
+                Severity.ERROR, "no_curve", block[0].place, "index", say("fits no curve: {fault}", fault=fault)
+            )
     return found
 
 
@@ -86,11 +91,11 @@ def _read(found: Build) -> list[Quote]:
         try:
             quotes.append(read_quote(place, row, book, market))
         except Unpriceable as fault:
-            found.report(Severity.ERROR, "no_curve", place, "instrument", f"fits no curve: {fault}")
+            found.report(Severity.ERROR, "no_curve", place, "instrument", say("fits no curve: {fault}", fault=fault))
         except Unusable as reason:
             found.unused[place] = str(reason)
             severity = Severity.NOTE if row.tenor in ("ON", "TN") else Severity.WARNING
-            found.report(severity, "unused", place, "tenor", f"is not used: {reason}")
+            found.report(severity, "unused", place, "tenor", say("is not used: {reason}", reason=reason))
     return sorted(quotes, key=lambda quote: quote.name)
 
 
@@ -103,11 +108,17 @@ def _build_block(found: Build, block: list[Quote], market: Market, given: set[st
     solved = solving.solve(used, as_of, market) if used else market
     odd = {quote.place: (quote, why) for quote, why in (*doubts, *slips.odd_points(block, market))}
     for quote, why in odd.values():
-        found.report(Severity.WARNING, "slip", quote.place, "quote", f"may have the wrong unit or sign: {why}")
+        found.report(
+            Severity.WARNING, "slip", quote.place, "quote", say("may have the wrong unit or sign: {why}", why=why)
+        )
     if solved is None:
         quote = solving.first_unsolvable(used, as_of, market)
-        fault = f"no {quote.curve} curve gives {quote.quoted:g} after the quotes before it. Check its unit, and theirs"
-        found.report(Severity.ERROR, "no_fit", quote.place, "quote", f"fits no curve: {fault}")
+        fault = say(
+            "no {curve} curve gives {quoted:g} after the quotes before it. Check its unit, and theirs",
+            curve=quote.curve,
+            quoted=quote.quoted,
+        )
+        found.report(Severity.ERROR, "no_fit", quote.place, "quote", say("fits no curve: {fault}", fault=fault))
         return market
     found.curves |= {quote.curve: solved.curves[solved.numbers[quote.curve]] for quote in used}
     for quote, gap in zip(block, solving.gaps(block, as_of, solved).tolist(), strict=True):
@@ -129,23 +140,32 @@ def _record_fit(found: Build, quote: Quote, gap: float, *, used: bool) -> None:
 
 
 def _report_unused(found: Build, quote: Quote, setter: Quote | None, gap: float) -> None:
-    miss, unit = abs(quote.miss(gap)), "points" if quote.instrument == "fx_points" else "bp"
-    gives = f"gives {quote.quoted + gap * quote.per_level:.6g} for it, {miss:,.1f} {unit} from {quote.quoted:g}"
+    miss, unit = abs(quote.miss(gap)), say("points") if quote.instrument == "fx_points" else say("bp")
+    gives = say("gives {repriced:.6g} for it, {miss:,.1f} {unit} from {quoted:g}", miss=miss, unit=unit)
+    gives = gives.format(repriced=quote.quoted + gap * quote.per_level, quoted=quote.quoted)
     if setter is None:
-        found.unused[quote.place] = "its curve is given in curves"
-        message = f"is not used, since curves has {quote.curve}, which {gives}. Remove the quotes or the curve"
+        found.unused[quote.place] = say("its curve is given in curves")
+        message = say(
+            "is not used, since curves has {curve}, which {gives}. Remove the quotes or the curve",
+            curve=quote.curve,
+            gives=gives,
+        )
         found.report(Severity.WARNING, "curve_given", quote.place, "quote", message)
         return
-    found.unused[quote.place] = "another quote sets its pillar"
+    found.unused[quote.place] = say("another quote sets its pillar")
     same = replace(quote.trade, index="", index_2="") == replace(setter.trade, index="", index_2="")
     if same and (quote.instrument, quote.keys) == (setter.instrument, setter.keys) and quote.level != setter.level:
-        message = f"has the terms of {found.named(setter)}, but another quote. Remove one"
+        message = say("has the terms of {setter}, but another quote. Remove one", setter=found.named(setter))
         found.report(Severity.ERROR, "conflict", quote.place, "quote", message)
     elif miss > _AGREE:
-        message = f"conflicts with {found.named(setter)}, which sets the same pillar and {gives}. Remove either"
-        found.report(Severity.WARNING, "conflict", quote.place, "quote", f"is not used. It {message}")
+        message = say(
+            "is not used. It conflicts with {setter}, which sets the same pillar and {gives}. Remove either",
+            setter=found.named(setter),
+            gives=gives,
+        )
+        found.report(Severity.WARNING, "conflict", quote.place, "quote", message)
     else:
-        message = f"is not used: {found.named(setter)} sets the same pillar, and agrees with it"
+        message = say("is not used: {setter} sets the same pillar, and agrees with it", setter=found.named(setter))
         found.report(Severity.NOTE, "same_pillar", quote.place, "tenor", message)
 
 
@@ -154,10 +174,16 @@ def _report_readings(found: Build, used: list[Quote], given: set[str]) -> None:
     for name, quotes in targets.grouped(used, lambda quote: quote.curve).items():
         last, currency = quotes[-1], quotes[0].currency
         if ois := next((each for each in quotes if each.instrument == "ois" and currency in given), None):
-            message = f"and its like only project {name}, since curves has {currency}. Remove that to discount on them"
+            message = say(
+                "and its like only project {name}, since curves has {currency}. Remove that to discount on them",
+                name=name,
+                currency=currency,
+            )
             found.report(Severity.WARNING, "curve_given", ois.place, "index", message)
         if name == currency and last.keys and not any(_is_overnight_swap(each) for each in quotes):
-            message = f"and its like discount {name} too, since it has no OIS quotes and no curve in curves"
+            message = say(
+                "and its like discount {name} too, since it has no OIS quotes and no curve in curves", name=name
+            )
             found.report(Severity.NOTE, "single_curve", last.place, "index", message)
         unknown = (
             each
@@ -166,11 +192,13 @@ def _report_readings(found: Build, used: list[Quote], given: set[str]) -> None:
             if not all(index_named(key, currency).is_known for key in each.keys)
         )
         if guessed := next(unknown, None):
-            message = "is on an index that is not known, so its terms are guessed as a trade's are. Check the name"
+            message = say("is on an index that is not known, so its terms are guessed as a trade's are. Check the name")
             found.report(Severity.WARNING, "unknown_index", guessed.place, "index", message)
         on_dollars = (each for each in quotes if each.instrument == "cross_currency_basis" and each.currency == "USD")
         if exchanged_currency(name) and (turned := next(on_dollars, None)):
-            message = "and its like have their spread on the USD leg. If it is on the other, as usual, put that first"
+            message = say(
+                "and its like have their spread on the USD leg. If it is on the other, as usual, put that first"
+            )
             found.report(Severity.WARNING, "spread_leg", turned.place, "currency", message)
 
 

@@ -8,6 +8,7 @@ from calculations.book.bounds import CALM
 from calculations.book.tables.quotes import RATE_INSTRUMENTS
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import exchanged_currency
+from calculations.language import say
 from calculations.market.market_data import Market
 from calculations.pricing.quotes.targets import grouped
 from calculations.pricing.quotes.terms import Quote
@@ -48,7 +49,8 @@ def outliers(quotes: list[Quote]) -> Iterator[Doubt]:
                 break
             quote = series.pop(worst)
             near = series[max(worst - 1, 0)]
-            yield quote, f"{quote.quoted:g} is far from the quotes beside it, such as {near.quoted:g} for {near.name}"
+            why = say("{quoted:g} is far from the quotes beside it, such as {near:g} for {name}")
+            yield quote, why.format(quoted=quote.quoted, near=near.quoted, name=near.name)
 
 
 def odd_points(quotes: list[Quote], market: Market) -> Iterator[Doubt]:
@@ -57,7 +59,7 @@ def odd_points(quotes: list[Quote], market: Market) -> Iterator[Doubt]:
         trade = quote.trade
         if not exchanged_currency(quote.curve):
             if abs(quote.quoted / trade.notional_2 - 1) < 0.1 and len(quotes) > 1 and _is_level(quotes):
-                yield quote, f"{quote.quoted:g} looks like an outright rate, and not like points"
+                yield quote, say("{quoted:g} looks like an outright rate, and not like points", quoted=quote.quoted)
             continue
         times = np.array([trade.start, trade.end]) / DAYS_A_YEAR
         first, second = (
@@ -67,7 +69,8 @@ def odd_points(quotes: list[Quote], market: Market) -> Iterator[Doubt]:
         too_few = abs(carry) > _LEAST_CARRY * _leeway(quote) and abs(quoted) < _TOO_FEW * abs(carry)
         if too_few or abs(quoted - carry) > _WIDEST_BASIS * _leeway(quote):
             expected, pip = np.expm1(first - second) * quote.per_level, trade.notional_2 / quote.per_level
-            yield quote, f"the two currencies' rates give about {expected:,.0f} points of {pip:g}, not {quote.quoted:g}"
+            why = say("the two currencies' rates give about {expected:,.0f} points of {pip:g}, not {quoted:g}")
+            yield quote, why.format(expected=expected, pip=pip, quoted=quote.quoted)
 
 
 def _is_level(quotes: list[Quote]) -> bool:

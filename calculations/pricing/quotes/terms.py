@@ -18,6 +18,7 @@ from calculations.conventions.inflation import is_price_index, months_after, pri
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.payments import trade_roll
 from calculations.conventions.products import PRODUCTS
+from calculations.language import say
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
 from calculations.pricing.components import Components, Periods
@@ -104,11 +105,11 @@ def read_quote(place: int, row: Any, book: Book, market: Market) -> Quote:
     try:
         trade.start, trade.end = _dates(row, trade, book.as_of)
     except (RuntimeError, OverflowError) as fault:  # QuantLib's, outside its calendars
-        raise Unpriceable("its dates cannot be scheduled. Correct them") from fault
+        raise Unpriceable(say("its dates cannot be scheduled. Correct them")) from fault
     if trade.end <= 0:
-        raise Unusable("it has ended")
+        raise Unusable(say("it has ended"))
     if trade.end <= trade.start:
-        raise Unpriceable("it does not end after its start. Correct its tenor or its start")
+        raise Unpriceable(say("it does not end after its start. Correct its tenor or its start"))
     quote = Quote(place, row.name, kind, row.quote, trade, row.quote)
     if kind in FX_INSTRUMENTS:
         _complete_exchange(quote, row, book, market)
@@ -123,11 +124,11 @@ def _second_currency(row: Any, book: Book) -> str:
     paired = row.instrument in FX_INSTRUMENTS
     other = row.currency_2 or (book.reporting_currency if paired else row.currency)
     if paired and other == row.currency:
-        raise Unpriceable("it needs two currencies. Give the other in currency_2")
+        raise Unpriceable(say("it needs two currencies. Give the other in currency_2"))
     if not paired and other != row.currency:
-        raise Unpriceable("it is in two currencies. Leave currency_2 blank, or make it a cross_currency_basis")
+        raise Unpriceable(say("it is in two currencies. Leave currency_2 blank, or make it a cross_currency_basis"))
     if lacking := [code for code in (row.currency, other) if not book.fx_rates.get(code)]:
-        raise Unusable(f"fx has no rate for {lacking[0]}, so no trade is in it")
+        raise Unusable(say("fx has no rate for {lacking}, so no trade is in it", lacking=lacking[0]))
     return other
 
 
@@ -148,9 +149,9 @@ def _stated_indices(row: Any, currency_2: str) -> tuple[str, str]:
     elif kind == "basis_swap":
         legs = row.index, row.index_2
         if not all(legs):
-            raise Unpriceable("a basis swap needs both index and index_2. Give them")
+            raise Unpriceable(say("a basis swap needs both index and index_2. Give them"))
     elif row.index and row.index_2 and row.index != row.index_2:
-        raise Unpriceable("it has two indices. Leave index_2 blank, or make it a basis_swap")
+        raise Unpriceable(say("it has two indices. Leave index_2 blank, or make it a basis_swap"))
     else:
         daily = kind == "ois" or (kind == "deposit" and row.tenor in ("ON", "TN", "SN", "1D"))
         index = index or (_overnight_index(row.currency) if daily else "")
@@ -164,20 +165,34 @@ def _stated_indices(row: Any, currency_2: str) -> tuple[str, str]:
 def _check_index(name: str, currency: str, kind: str) -> None:
     index = index_named(name, currency)
     if not is_deposit_rate(name):
-        raise Unpriceable(f"{name} is a price index or a swap rate. Correct the index or the instrument")
+        raise Unpriceable(say("{name} is a price index or a swap rate. Correct the index or the instrument", name=name))
     if index.is_known and index.benchmark.currency != currency:
-        raise Unpriceable(f"{name} is a rate of {index.benchmark.currency}, not {currency}. Correct either")
+        raise Unpriceable(
+            say(
+                "{name} is a rate of {currency}, not {currency_2}. Correct either",
+                name=name,
+                currency=index.benchmark.currency,
+                currency_2=currency,
+            )
+        )
     if kind == "ois" and index.is_known and not index.is_overnight:
-        raise Unpriceable(f"{name} is not an overnight rate. Correct the index, or make it a swap")
+        raise Unpriceable(say("{name} is not an overnight rate. Correct the index, or make it a swap", name=name))
 
 
 def _price_index(name: str, currency: str) -> str:
     if not (name := name or usual_price_index(currency)):
-        raise Unpriceable(f"{currency} has no usual price index. Give its index")
+        raise Unpriceable(say("{currency} has no usual price index. Give its index", currency=currency))
     if index_named(name, currency).is_known and not is_price_index(name):
-        raise Unpriceable(f"{name} is an interest rate. Give a price index, or correct the instrument")
+        raise Unpriceable(say("{name} is an interest rate. Give a price index, or correct the instrument", name=name))
     if price_index(name).currency not in ("", currency):
-        raise Unpriceable(f"{name} is an index of {price_index(name).currency}, not {currency}. Correct either")
+        raise Unpriceable(
+            say(
+                "{name} is an index of {currency}, not {currency_2}. Correct either",
+                name=name,
+                currency=price_index(name).currency,
+                currency_2=currency,
+            )
+        )
     return name
 
 
@@ -200,7 +215,7 @@ def _later(roll: Roll, day: int, tenor: str) -> int:
     if tenor in ("1D", "2D"):
         return roll.advanced(day, int(tenor[0]))
     if not (period := parse_tenor(tenor)):
-        raise Unpriceable(f"{tenor} cannot stand there. Give a date, or a tenor such as 3M")
+        raise Unpriceable(say("{tenor} cannot stand there. Give a date, or a tenor such as 3M", tenor=tenor))
     return serial(period.after(roll.date(day))) - roll.origin
 
 
@@ -225,7 +240,7 @@ def _dates(row: Any, trade: TradeRow, as_of: date) -> tuple[int, int]:
     if tenor in ("ON", "TN", "SN"):
         start = {"ON": today, "TN": roll.advanced(today, 1), "SN": spot}[tenor]
         if kind == "fx_points" and tenor != "SN":
-            raise Unusable("its points lead up to spot, and are not added to the rate in fx")
+            raise Unusable(say("its points lead up to spot, and are not added to the rate in fx"))
         return start, roll.advanced(start, 1)
     if "x" in tenor:
         first, last = map(int, tenor.split("x"))
@@ -241,7 +256,7 @@ def _dates(row: Any, trade: TradeRow, as_of: date) -> tuple[int, int]:
     if kind in ("fra", "future"):
         return _period(row, trade, roll, spot, start)
     if _CONTRACT.fullmatch(tenor):
-        raise Unpriceable(f"{tenor} is a future's month. Give a date, or a tenor such as 3M")
+        raise Unpriceable(say("{tenor} is a future's month. Give a date, or a tenor such as 3M", tenor=tenor))
     return start, _later(roll, start, tenor) if (end := _dated(roll, tenor)) is None else end
 
 
@@ -280,16 +295,16 @@ def _complete_rate(quote: Quote, row: Any, as_of: date, market: Market) -> None:
             setattr(trade, column, f"{name} {length or index.benchmark.tenor}")
     quote.keys = tuple(index_named(getattr(trade, column), trade.currency).key for column in columns)
     if len(set(quote.keys)) < len(columns):
-        raise Unpriceable("both its legs are on one index. Correct index or index_2")
+        raise Unpriceable(say("both its legs are on one index. Correct index or index_2"))
     if quote.instrument == "future":
         quote.per_level = -100.0 if row.quote > 1 else 1.0
         quote.level = (1 - row.quote / 100 if row.quote > 1 else row.quote) - np.nan_to_num(row.convexity)
     if quote.instrument == "deposit":
         if trade.start < 0:
-            raise Unusable("it has begun")
+            raise Unusable(say("it has begun"))
         quote.last_payment = quote.reach[quote.keys[0]] = deal.roll.adjusted(trade.end)
         if quote.last_payment <= deal.roll.adjusted(trade.start):
-            raise Unpriceable("it ends on the business day on which it starts. Correct its tenor")
+            raise Unpriceable(say("it ends on the business day on which it starts. Correct its tenor"))
         return
     periods = stacked([components_at(quote, quote.level, as_of, market)])
     floating = periods[periods.projected_from < periods.end]
@@ -297,7 +312,7 @@ def _complete_rate(quote: Quote, row: Any, as_of: date, market: Market) -> None:
         if len(projected := floating.projected_to[floating.leg == leg]):
             quote.reach[key] = int(projected.max())
     if len(quote.reach) < len(columns):
-        raise Unusable("its rate has fixed")
+        raise Unusable(say("its rate has fixed"))
     quote.last_payment = int(periods.pay.max())
 
 
@@ -309,9 +324,11 @@ def _complete_exchange(quote: Quote, row: Any, book: Book, market: Market) -> No
         quote.per_level = trade.notional_2 / pip
         quote.level = 1 + row.quote / quote.per_level
         if row.start not in ("", "0D"):
-            raise Unpriceable("FX points are added to the rate in fx, and so have no start. Leave it blank")
+            raise Unpriceable(say("FX points are added to the rate in fx, and so have no start. Leave it blank"))
         if quote.level <= 0:
-            raise Unpriceable(f"at {pip:g} each, its points leave no exchange rate. Correct them, or give pip")
+            raise Unpriceable(
+                say("at {pip:g} each, its points leave no exchange rate. Correct them, or give pip", pip=pip)
+            )
         if row.tenor.count("-") < 2:  # a date is its value date
             trade.end = trade_roll(trade, book.as_of).adjusted(trade.end)
     found = components_at(quote, quote.level, book.as_of, market)
@@ -324,4 +341,4 @@ def _complete_inflation(quote: Quote, as_of: date) -> None:
     quote.last_payment = int(quote.trade.end)
     quote.reach[index.key] = (index.observed(as_of + timedelta(quote.trade.end))[-1][0] - as_of).days
     if quote.reach[index.key] <= 0:
-        raise Unusable("the month whose level it pays has begun")
+        raise Unusable(say("the month whose level it pays has begun"))

@@ -11,6 +11,7 @@ import numpy as np
 
 from calculations.book.tenors import DAYS_A_YEAR, Tenor, parse_tenor
 from calculations.core.arrays import Floats
+from calculations.language import say
 
 FIRST_STRETCH = 16  # steps; see sampling.bridge_order
 MOST_STEPS = 4096
@@ -63,7 +64,8 @@ def make_grid(as_of: date, setting: str | None, horizon: float) -> Grid:
     """Raises ValueError, with a message for the user, on a step that is too short."""
     step = parse_tenor(setting) if setting else None
     if step and (step.years * DAYS_A_YEAR < 1 or horizon / step.years > MOST_STEPS - 1):
-        raise ValueError(f"a grid of {setting} is too fine: at most {MOST_STEPS:,} steps of a day or more. Widen it.")
+        fault = say("a grid of {step} is too fine: at most {most:,} steps of a day or more. Widen it.")
+        raise ValueError(fault.format(step=setting, most=MOST_STEPS))
     offsets = (_days_to(as_of, n * step.months, n * step.days) for n in count(1)) if step else _default_days(as_of)
     days, stretch = [0.0], FIRST_STRETCH
     while len(days) == 1 or days[-1] / DAYS_A_YEAR < horizon:

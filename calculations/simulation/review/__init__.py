@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.collateral.margin import margin_periods
 from calculations.core.findings import Severity
+from calculations.language import say, together
 from calculations.market.model.factors import Model, fx_factor, parameter_of
 from calculations.pricing.state import Priced
 from calculations.simulation.paths.martingales import martingale_checks
@@ -22,7 +23,7 @@ def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     _report_short_periods(calc, simulator)
     accounts = simulator.plan.accounts
     sets = calc.portfolio.netting_sets.iloc[accounts.row[accounts.independent_amount != 0]]
-    message = (
+    message = say(
         "{netting_set} has no independent collateral in collateral, so its profile takes the agreed "
         "{independent_amount:,.0f} from the first margin call on."
     )
@@ -33,7 +34,9 @@ def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     checks["factor"] = checks["factor"].map(found.calibration.spelled)
     checks["date"] = np.datetime64(simulator.as_of) + checks.pop("day").to_numpy().astype("timedelta64[D]")
     calc.tables["martingale_checks"] = checks
-    message = "the paths of {factor} reprice today's market at {ratio:.4f}, not 1, on {date:%Y-%m-%d}. Raise paths."
+    message = say(
+        "the paths of {factor} reprice today's market at {ratio:.4f}, not 1, on {date:%Y-%m-%d}. Raise paths."
+    )
     failed = checks[~checks["passed"]]
     calc.report_rows(Severity.WARNING, "model.martingale", "models", failed, message, subject="factor")
 
@@ -44,16 +47,21 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
     calc.add("trades", profile_basis=np.select([by_addon, plan.unit >= 0], ["add-on", "simulated"], "supplied"))
     counts = pd.Series(calc.portfolio.by_set(by_addon)).where(calc.portfolio.by_set(plan.unit >= 0) > 0)
     calc.add("netting_sets", addon_trades=counts)
-    spread_risk = "there is no volatility for the spread of " + trades["underlying"][by_addon] + ". Add it to models"
-    reasons = np.where(plan.simulated[by_addon], spread_risk, found.prices.unsimulated[by_addon])
-    rows = trades[by_addon].assign(reason=reasons)
-    message = "{trade_id} takes a best estimate for fair value and an add-on for capital and limits, because {reason}."
+    rows, spread_risk = trades[by_addon], say("there is no volatility for the spread of {name}. Add it to models")
+    causes = zip(plan.simulated[by_addon], rows["underlying"], found.prices.unsimulated[by_addon], strict=True)
+    reasons = [spread_risk.format(name=name) if simulated else reason for simulated, name, reason in causes]
+    rows = rows.assign(reason=pd.Series(reasons, rows.index, object))
+    message = say(
+        "{trade_id} takes a best estimate for fair value and an add-on for capital and limits, because {reason}."
+    )
     calc.report_rows(Severity.NOTE, "profile.addon_trade", "trades", rows, message, subject="trade_id")
     for product, same in rows.groupby("product", observed=True):
-        names, causes = _some(list(same["trade_id"]), ", "), _some(list(same["reason"].unique()), "; ")
-        message = (
-            f"The {product} trades {names} enter their profiles by a conservative add-on, and fair value by a best "
-            f"estimate, because {causes}."
+        message = say(
+            "The {product} trades {names} enter their profiles by a conservative add-on, and fair value by a "
+            "best estimate, because {causes}.",
+            product=product,
+            names=_some(list(same["trade_id"]), ", "),
+            causes=_some(list(dict.fromkeys(same["reason"])), "; "),
         )
         calc.report(Severity.WARNING, "profile.addon", message, table="trades", subject=str(product))
 
@@ -62,9 +70,9 @@ def _report_short_periods(calc: Calculation, simulator: Simulator) -> None:
     accounts, floor = simulator.plan.accounts, margin_periods(calc)
     margined = np.isin(np.arange(len(floor)), accounts.row[accounts.margin_period > 0])
     rows = calc.portfolio.netting_sets.assign(floor=floor)[margined & (simulated_periods(calc) < floor)]
-    message = (
-        "{netting_set} is simulated with its own margin period of {mpor_days:g} days. Under the internal model it "
-        "would take the supervisory {floor:g}."
+    message = say(
+        "{netting_set} is simulated with its own margin period of {mpor_days:g} days. Under the internal "
+        "model it would take the supervisory {floor:g}."
     )
     place = {"column": "mpor_days", "subject": "netting_set"}
     calc.report_rows(Severity.NOTE, "profile.own_period", "netting_sets", rows, message, **place)
@@ -72,15 +80,19 @@ def _report_short_periods(calc: Calculation, simulator: Simulator) -> None:
 
 def _some(texts: list[str], separator: str) -> str:
     rest = len(texts) - _MOST_NAMED
-    return separator.join(texts[:_MOST_NAMED]) + (f" (and {rest:,} more)" if rest > 0 else "")
+    named = together(texts[:_MOST_NAMED], separator)
+    return say("{named} (and {rest:,} more)", named=named, rest=rest) if rest > 0 else named
 
 
 def _report_constant_factors(calc: Calculation, model: Model, currencies: list[str]) -> None:
+    rates_held = say(
+        "there is no {parameter} for {code}, so the paths hold its interest rates at today's forwards. "
+        "Add it to models."
+    )
+    fx_held = say(
+        "there is no {parameter} for {code}, so the paths hold its exchange rate at today's forwards. Add it to models."
+    )
     for code in currencies:
         for factor in {code, fx_factor(code)} - {fx_factor(model.home), *model.factors}:
-            what = "exchange rate" if factor != code else "interest rates"
-            message = (
-                f"there is no {parameter_of(factor)[1]} for {code}, so the paths hold its {what} at today's forwards. "
-                "Add it to models."
-            )
+            message = (rates_held if factor == code else fx_held).format(parameter=parameter_of(factor)[1], code=code)
             calc.report(Severity.WARNING, "model.still_factor", message, table="models", subject=factor)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, fill, group_sum, ratio
 from calculations.core.findings import Severity
+from calculations.language import say, together
 from calculations.market.credit.default_risk import credit_of
 from calculations.simulation.effective_epe import profile_measures
 from calculations.simulation.interpolation import ExposureCurve
@@ -13,7 +14,7 @@ from calculations.simulation.statistics.sampling_error import MEASURES
 from calculations.stages.calculation import Calculation
 
 _SIDES = {"CVA": "discounted_ee", "DVA": "discounted_nee"}
-_NAMES = np.array([*_SIDES, "effective EPE"])
+_NAMES = np.array([*_SIDES, say("effective EPE")], object)
 _NEGLIGIBLE = 5e-4  # an error's share of the book's total
 _AIM = 0.01  # the error for which the paths are advised
 
@@ -41,13 +42,15 @@ def report_sampling_error(calc: Calculation, result: Profiles, statistics: pd.Da
     share = ratio(error, level, if_zero=0)
     shown = counts & (share > calc.rules["valuation.material_error"])
     noisy, aim = np.flatnonzero(shown.any(axis=1)), min(_AIM, calc.rules["valuation.material_error"] or _AIM)
-    sizes = [", ".join(map("{1:.1%} of its {0}".format, _NAMES[shown[n]], share[n, shown[n]])) for n in noisy]
+    sizes = [together(map(_share, _NAMES[shown[n]], share[n, shown[n]]), ", ") for n in noisy]
     needed = 2 ** np.ceil(np.log2(paths * ((share * shown)[noisy].max(axis=1) / aim) ** 2))
-    message = (
-        f"on {paths:,} paths, {{netting_set}} has a standard error of up to about {{sizes}}. "
-        f"Raise paths: about {{needed:,.0f}} would bring it under {100 * aim:g}%."
+    message = say(
+        "on {paths:,} paths, {netting_set} has a standard error of up to about {sizes}. Raise paths: about "
+        "{needed:,.0f} would bring it under {aim:g}%.",
+        paths=paths,
+        aim=100 * aim,
     )
-    rows = sets.iloc[noisy].assign(sizes=sizes, needed=needed)
+    rows = sets.iloc[noisy].assign(sizes=pd.Series(sizes, sets.index[noisy], object), needed=needed)
     calc.report_rows(Severity.WARNING, "profile.sampling_error", "netting_sets", rows, message, subject="netting_set")
 
 
@@ -65,14 +68,19 @@ def report_bias(calc: Calculation, result: Profiles, profiles: pd.DataFrame) -> 
     counts[:, :2] &= np.maximum(read, converged)[:, :2] > material * converged[:, :2].sum(axis=1, keepdims=True)
     shown = counts & (np.abs(bias) > material)
     biased = np.flatnonzero(shown.any(axis=1))
-    sizes = [", ".join(map(_size, _NAMES[shown[number]], bias[number, shown[number]])) for number in biased]
-    message = "a grid of {grid} leaves {netting_set}'s {sizes}. Leave grid blank for converged figures."
-    rows = sets.iloc[biased].assign(grid=settings["grid"], sizes=sizes)
+    sizes = [together(map(_size, _NAMES[shown[number]], bias[number, shown[number]]), ", ") for number in biased]
+    message = say("a grid of {grid} leaves {netting_set}'s {sizes}. Leave grid blank for converged figures.")
+    rows = sets.iloc[biased].assign(grid=settings["grid"], sizes=pd.Series(sizes, sets.index[biased], object))
     calc.report_rows(Severity.WARNING, "profile.coarse_grid", "netting_sets", rows, message, subject="netting_set")
 
 
+def _share(figure: str, share: float) -> str:
+    return say("{share:.1%} of its {figure}", share=share, figure=figure)
+
+
 def _size(figure: str, bias: float) -> str:
-    return f"{figure} about {abs(bias):.0%} too {'high' if bias > 0 else 'low'}"
+    size = say("{figure} about {bias:.0%} too high") if bias > 0 else say("{figure} about {bias:.0%} too low")
+    return size.format(figure=figure, bias=abs(bias))
 
 
 def _as_read(calc: Calculation, profiles: pd.DataFrame) -> Floats:

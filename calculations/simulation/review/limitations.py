@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.collateral.values import valued_items
 from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, one_of, ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.model.forwards import implied_volatility, remaining_variance
 from calculations.pricing.discounting import discounting
 from calculations.pricing.state import Priced
@@ -69,9 +70,10 @@ def _basis(calc: Calculation, simulator: Simulator, exposure: Floats) -> None:
     over_time = (life * (life - times) * np.sqrt(moved)).mean(axis=1) * trades["exposure_notional"].to_numpy()[basis]
     squares = group_sum(trades["set_index"].to_numpy()[basis], over_time**2, len(exposure))
     omitted = NORMAL_EE * calc.rules["valuation.basis_volatility"] * np.sqrt(squares)
-    message = (
-        "{netting_set}'s exposure rests on basis swaps, but the simulation holds the spread between curves fixed, so "
-        "its CVA, DVA and effective EPE are understated. Supply its profile in exposures, or explain why that is small."
+    message = say(
+        "{netting_set}'s exposure rests on basis swaps, but the simulation holds the spread between curves "
+        "fixed, so its CVA, DVA and effective EPE are understated. Supply its profile in exposures, or "
+        "explain why that is small."
     )
     _about_sets(calc, "profile.basis", omitted > _BASIS_MATTERS * exposure, message)
 
@@ -91,10 +93,10 @@ def _twist(calc: Calculation, simulator: Simulator) -> None:
         for span in {life, min(life, first_year[owner])}:
             omitted, modelled = (normal_value(flows, each, span * _SAMPLED_LIFE).deviation for each in (twisted, model))
             touched[owner] |= omitted.sum() > _TWIST_MATTERS * modelled.sum()
-    message = (
-        "{netting_set}'s trades offset each other when the curve shifts but not when it twists, and the simulation "
-        "only shifts it, so its CVA, DVA and effective EPE are understated. Supply its profile in exposures, or "
-        "explain why that is small."
+    message = say(
+        "{netting_set}'s trades offset each other when the curve shifts but not when it twists, and the "
+        "simulation only shifts it, so its CVA, DVA and effective EPE are understated. Supply its profile in "
+        "exposures, or explain why that is small."
     )
     _about_sets(calc, "profile.twist", touched, message)
 
@@ -116,10 +118,10 @@ def _discount_spread(calc: Calculation, simulator: Simulator, profiles: pd.DataF
     live = simulator.plan.trades.simulated & (simulator.plan.trades.end > peak[owner])
     weight = trades["exposure_notional"].to_numpy() * live
     off = ratio(group_sum(owner, weight * np.abs(drift), size), group_sum(owner, weight, size), if_zero=0)
-    message = (
-        "{netting_set}'s trades are discounted on other curves than those that carry their values along the paths, so "
-        "its values are about {off:.1%} off where its PFE peaks, and its EE and PFE with them. Their discounted "
-        "values are right. Supply its profile in exposures, or explain why that is small."
+    message = say(
+        "{netting_set}'s trades are discounted on other curves than those that carry their values along the "
+        "paths, so its values are about {off:.1%} off where its PFE peaks, and its EE and PFE with them. "
+        "Their discounted values are right. Supply its profile in exposures, or explain why that is small."
     )
     _about_sets(calc, "profile.discount_spread", off > calc.rules["valuation.material_bias"], message, off=off)
 
@@ -134,10 +136,13 @@ def _minimum_transfer(calc: Calculation, simulator: Simulator, means: tuple[Floa
     minimum = group_max(owner, np.maximum(accounts.mta, accounts.own_mta) * omitted, len(ee))
     by_nee = figures_used(calc)[:, 1] & (nee < ee) & (nee > calc.rules["valuation.material_bias"] * (ee + nee))
     mean = np.where(by_nee & (minimum <= ee), nee, ee)
-    effect = "estimated, so its figures may be up to a sixth off" if grid.is_default else "left out of its figures"
-    message = (
-        "{netting_set}'s minimum transfer of {minimum:,.0f} exceeds its mean {side} of {mean:,.0f}. The calls between "
-        f"simulated dates are {effect}. A grid of 1D simulates every call."
+    effect = say("The calls between simulated dates are left out of its figures.")
+    if grid.is_default:
+        effect = say("The calls between simulated dates are estimated, so its figures may be up to a sixth off.")
+    message = say(
+        "{netting_set}'s minimum transfer of {minimum:,.0f} exceeds its mean {side} of {mean:,.0f}. {effect} A grid "
+        "of 1D simulates every call.",
+        effect=effect,
     )
     touched, side = (minimum > mean) & (mean > 0), np.where(mean < ee, "NEE", "EE")
     _about_sets(calc, "profile.minimum_transfer", touched, message, "mta", minimum=minimum, mean=mean, side=side)
@@ -148,9 +153,10 @@ def _initial_margin(calc: Calculation, life: Floats) -> None:
     items = valued_items(calc)
     held = items["value"].clip(lower=0) * (items["segregated"] & (items["kind"] == "independent"))
     amount = group_sum(items["set_index"].to_numpy(), held, len(life))
-    message = (
-        "{netting_set}'s initial margin of {amount:,.0f} is held for all of its {life:.1f} years, and does not run off "
-        "with the trades, so its CVA may be understated. Supply its profile in exposures, or explain why that is small."
+    message = say(
+        "{netting_set}'s initial margin of {amount:,.0f} is held for all of its {life:.1f} years, and does "
+        "not run off with the trades, so its CVA may be understated. Supply its profile in exposures, or "
+        "explain why that is small."
     )
     touched = (amount > 0) & (life > calc.rules["imm.horizon"])
     _about_sets(calc, "profile.initial_margin", touched, message, amount=amount, life=life)
@@ -161,9 +167,10 @@ def _shared_agreements(calc: Calculation, simulator: Simulator) -> None:
     live = np.bincount(calc.portfolio.trades["margin_index"], minlength=len(sets)) > 0
     named = sets["main_index"].where(live & sets["margined"] & (sets["margin_agreement"] != ""))
     shared = named.notna() & (named.groupby(sets["margin_agreement"]).transform("nunique") > 1)
-    message = (
-        "{netting_set} shares the margin agreement {margin_agreement}, but is simulated as if it had its own. Where "
-        "the sets' values offset, less is called, so exposure is understated. Supply its profile in exposures."
+    message = say(
+        "{netting_set} shares the margin agreement {margin_agreement}, but is simulated as if it had its own. "
+        "Where the sets' values offset, less is called, so exposure is understated. Supply its profile in "
+        "exposures."
     )
     simulated = np.isin(np.arange(len(sets)), accounts.row[accounts.margin_period > 0])
     _about_sets(calc, "profile.shared_agreement", shared.to_numpy() & simulated, message, "margin_agreement")
@@ -172,9 +179,9 @@ def _shared_agreements(calc: Calculation, simulator: Simulator) -> None:
 def _futures(calc: Calculation, simulator: Simulator) -> None:
     account = simulator.plan.trades.account
     unsettled = settled_daily(calc) & (account >= 0) & (simulator.plan.accounts.margin_period[account] == 0)
-    message = (
-        "{trade_id} is a future, simulated without daily settlement, which overstates its exposure: its set lists "
-        "variation margin, but is not margined. Mark the set as margined."
+    message = say(
+        "{trade_id} is a future, simulated without daily settlement, which overstates its exposure: its set "
+        "lists variation margin, but is not margined. Mark the set as margined."
     )
     _about_trades(calc, "model.future_exposure", unsettled, message)
 
@@ -187,10 +194,10 @@ def _long_options(calc: Calculation, simulator: Simulator) -> None:
         -remaining_variance(model, options, until),
     )
     touched = options.trade[(until > 0) & (excess > _RATES_MATTER * variance)]
-    message = (
-        "{trade_id} is so long that the simulated rates move its forward by more than its price allows. Late in its "
-        "life it is held at intrinsic value, which overstates it. Supply its set's profile in exposures, or explain "
-        "why that is small."
+    message = say(
+        "{trade_id} is so long that the simulated rates move its forward by more than its price allows. Late "
+        "in its life it is held at intrinsic value, which overstates it. Supply its set's profile in "
+        "exposures, or explain why that is small."
     )
     _about_trades(calc, "profile.long_option", np.isin(np.arange(len(simulator.plan.trades)), touched), message)
 
@@ -201,14 +208,15 @@ def _credit(calc: Calculation, simulator: Simulator, mean_ee: Floats) -> None:
     on_paths = one_of(trades["asset_class"], "credit") & plan.simulated & (plan.addon == 0) & _fully_margined(simulator)
     premium = trades["exposure_notional"].to_numpy() * np.abs(fill(trades["rate"], _USUAL_PREMIUM))
     omitted = calc.portfolio.by_set(on_paths * premium * simulator.plan.accounts.margin_period[plan.account])
-    message = (
-        "{netting_set} has margined credit trades, and a default within the margin period is not simulated. It would "
-        "add up to about {omitted:,.0f} to a mean EE of {mean_ee:,.0f}. Supply its profile in exposures."
+    message = say(
+        "{netting_set} has margined credit trades, and a default within the margin period is not simulated. "
+        "It would add up to about {omitted:,.0f} to a mean EE of {mean_ee:,.0f}. Supply its profile in "
+        "exposures."
     )
     touched = omitted > calc.rules["valuation.material_bias"] * mean_ee
     _about_sets(calc, "profile.reference_default", touched, message, omitted=omitted, mean_ee=mean_ee)
-    message = (
-        "{trade_id} is a tranche, and takes the add-on of an untranched trade, which may understate its exposure. "
-        "Supply its set's profile in exposures."
+    message = say(
+        "{trade_id} is a tranche, and takes the add-on of an untranched trade, which may understate its "
+        "exposure. Supply its set's profile in exposures."
     )
     _about_trades(calc, "profile.tranche", one_of(trades["product"], "cdo_tranche") & (plan.unit >= 0), message)
