@@ -266,7 +266,7 @@ OUTPUTS = Outputs(
                 say("Source"),
                 say("own, sovereign, proxy, peer, historical, defaulted, ccp_policy or none."),
             ),
-            Field("spread_reason", Unit.TEXT, say("Why")),
+            Field("spread_reason", Unit.TEXT, say("Why"), worded=True),
             Field(
                 "cva_rating",
                 Unit.TEXT,
