@@ -13,9 +13,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Lower
 
+from calculations.language import say, together
 from xvareg import audit
 from xvareg.accounts.errors import NotAllowed, NotFound, Refused
-from xvareg.accounts.models import Institution, Membership, Role
+from xvareg.accounts.models import Institution, Membership, Role, role_name
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -23,7 +24,7 @@ T = TypeVar("T")
 TEAM = (Role.PREPARER, Role.APPROVER, Role.SIGNER)
 READERS = (*TEAM, Role.SUPERVISOR)  # an administrator manages people, and sees no figures
 _OPERATOR_ROLES = frozenset({Role.PREPARER, Role.ADMINISTRATOR})
-_STRANGER = "There is no such record in an institution of yours."
+_STRANGER = say("There is no such record in an institution of yours.")
 _OPERATOR_LOGIN = re.compile(r"(?:^command:|\(sudo by )([^@)]+)")
 
 
@@ -108,7 +109,8 @@ def _require(held: frozenset[Role], institution: Institution, roles: Collection[
     if not held:
         raise NotFound(_STRANGER)
     if held.isdisjoint(roles):
-        raise NotAllowed(f"This needs the role of {' or '.join(roles)} at {institution}.")
+        needed = together(map(role_name, roles), say(" or "))
+        raise NotAllowed(say("This needs the role of {roles} at {institution}.", roles=needed, institution=institution))
     return held
 
 
@@ -127,9 +129,17 @@ def require_second_person(
     assert isinstance(actor, User)
     people = {person.pk for person in involved if person}
     if actor.pk in people:
-        raise NotAllowed(f"You worked on {work}, so another {role} must decide on it.")
+        raise NotAllowed(
+            say("You worked on {work}, so another {role} must decide on it.", work=work, role=role_name(role))
+        )
     if live_memberships().filter(user=actor, institution=institution, role=role, granted_by__in=people).exists():
-        raise NotAllowed(f"Your role was granted by someone who worked on {work}, so another {role} must decide on it.")
+        raise NotAllowed(
+            say(
+                "Your role was granted by someone who worked on {work}, so another {role} must decide on it.",
+                work=work,
+                role=role_name(role),
+            )
+        )
     return actor
 
 

@@ -4,7 +4,23 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from calculations.language import say, say_as
+
 _NOT_TEXT = re.compile(r"[\x00\ud800-\udfff]")
+_FIELDS = {
+    "comment": say_as("field", "comment"),
+    "email": say_as("field", "email"),
+    "explanation": say_as("field", "explanation"),
+    "first_name": say_as("field", "first name"),
+    "last_name": say_as("field", "last name"),
+    "name": say_as("field", "name"),
+    "reason": say_as("field", "reason"),
+    "reference": say_as("field", "reference"),
+    "scope": say_as("field", "scope"),
+    "text": say_as("field", "text"),
+    "username": say_as("field", "username"),
+    "value": say_as("field", "value"),
+}
 
 
 class Refused(Exception):
@@ -61,8 +77,15 @@ def require_as_seen(*, seen: Mapping[str, object], present: Mapping[str, object]
     clashing = [name for name in wanted if name in seen and present[name] not in (seen[name], wanted[name])]
     if clashing:
         differences = [Difference(name, str(present[name]), str(wanted[name])) for name in clashing]
-        message = "Someone changed the same thing since you saw it, so nothing was saved. Compare the two versions."
+        message = say(
+            "Someone changed the same thing since you saw it, so nothing was saved. Compare the two versions."
+        )
         raise ChangedMeanwhile(message, differences)
+
+
+def field_name(field: str) -> str:
+    """In words if people type into it. A column's name, or a key that a program sent, stays as it is."""
+    return _FIELDS.get(field, field)
 
 
 def required(text: str, *, field: str, message: str, longest: int = 10_000) -> str:
@@ -74,9 +97,13 @@ def required(text: str, *, field: str, message: str, longest: int = 10_000) -> s
 
 def checked(text: str, *, field: str, longest: int = 10_000) -> str:
     """The text without surrounding space, which any database can store."""
-    label = field.replace("_", " ")
     if len(text.strip()) > longest:
-        raise Invalid(f"The {label} is too long. Keep it to {longest:,} characters.", field=field)
+        raise Invalid(
+            say(
+                "The {field} is too long. Keep it to {longest:,} characters.", field=field_name(field), longest=longest
+            ),
+            field=field,
+        )
     require_text(text, field=field)
     return text.strip()
 
@@ -91,4 +118,6 @@ def require_text(value: object, *, field: str) -> None:
         for item in value:
             require_text(item, field=field)
     elif isinstance(value, str) and _NOT_TEXT.search(value):
-        raise Invalid(f"The {field.replace('_', ' ')} holds a character that is not text. Type it again.", field=field)
+        raise Invalid(
+            say("The {field} holds a character that is not text. Type it again.", field=field_name(field)), field=field
+        )

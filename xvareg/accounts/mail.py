@@ -10,9 +10,10 @@ from django.core.mail import send_mail
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from calculations.language import ENGLISH, localised, say, speaking
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
-from xvareg.accounts.selectors import email_is_confirmed, home_of, members
+from xvareg.accounts.selectors import chosen_language, email_is_confirmed, home_of, members
 from xvareg.audit.chain import storable
 from xvareg.jobs.models import Job, Kind
 from xvareg.jobs.services import Postponed, enqueue
@@ -26,18 +27,17 @@ PERMANENT = 500  # and above: the SMTP replies that ask for no second try (RFC 5
 def notify(*, people: Iterable[User], institution: Institution, subject: str, body: str, path: str = "") -> None:
     """Write to each person, if the transaction commits. A mail server never holds up or undoes a decision.
 
-    The message links to `path`, or else to the institution's start page.
+    The message is in each person's own language, and links to `path`, or else to the institution's start page.
     """
-    message = {
-        "subject": storable(" ".join(f"[{institution}] {subject}".split())),
-        "body": storable(body),
-        "path": path or f"/{institution.slug}/",
-    }
     reached = {person.email: person for person in people if _is_reached(person, institution)}
-    for address in sorted(reached):
-        enqueue(
-            kind=Kind.MAIL, institution=institution, user=reached[address], title="Sending e-mail", arguments=message
-        )
+    for _, person in sorted(reached.items()):
+        with speaking(chosen_language(person) or ENGLISH):
+            message = {
+                "subject": storable(" ".join(f"[{institution}] {localised(subject)}".split())),
+                "body": storable(localised(body)),
+                "path": path or f"/{institution.slug}/",
+            }
+        enqueue(kind=Kind.MAIL, institution=institution, user=person, title=say("Sending e-mail"), arguments=message)
 
 
 def _is_reached(person: User, institution: Institution) -> bool:
@@ -48,9 +48,11 @@ def _is_reached(person: User, institution: Institution) -> bool:
 def deliver(job: Job, *, subject: str, body: str, path: str) -> None:
     """Raises Postponed while a later try may succeed, and otherwise Conflict."""
     if not (job.user and _is_reached(job.user, job.institution)):
-        raise Conflict("The account was deactivated, or its address changed, before the message was sent.")
+        raise Conflict(say("The account was deactivated, or its address changed, before the message was sent."))
     if timezone.now() - job.created_at > TRIED_FOR:
-        raise Conflict(f"It could not be sent within a day. {job.fault or 'The site was not running.'}")
+        raise Conflict(
+            say("It could not be sent within a day. {why}", why=job.fault or say("The site was not running."))
+        )
     text = f"{body}\n\n{settings.SITE_URL}{path}\n" if settings.SITE_URL else f"{body}\n"
     try:
         send_mail(subject, text, None, [job.user.email])
@@ -59,13 +61,14 @@ def deliver(job: Job, *, subject: str, body: str, path: str) -> None:
     except smtplib.SMTPDataError as error:
         raise _refusal(error.smtp_code, error.smtp_error) from None
     except ValueError as error:
-        raise Conflict(f"The message cannot be written to that address. {cause(error)}") from None
+        raise Conflict(say("The message cannot be written to that address. {why}", why=cause(error))) from None
     except OSError as error:  # so each of the others would wait for the same time-out
-        raise Postponed(f"The mail server failed. {cause(error)}", all_alike=True) from None
+        raise Postponed(say("The mail server failed. {why}", why=cause(error)), all_alike=True) from None
 
 
 def _refusal(code: int, reply: bytes | str) -> Exception:
-    said = f"The mail server answered {code}: {reply.decode(errors='replace') if isinstance(reply, bytes) else reply}"
+    reply = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
+    said = say("The mail server answered {code}: {reply}", code=code, reply=reply)
     return Conflict(said) if code >= PERMANENT else Postponed(said, all_alike=False)
 
 

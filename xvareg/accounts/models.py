@@ -2,6 +2,8 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import say, say_as
+
 
 class Role(models.TextChoices):
     PREPARER = "preparer"
@@ -9,6 +11,20 @@ class Role(models.TextChoices):
     SIGNER = "signer"
     SUPERVISOR = "supervisor"
     ADMINISTRATOR = "administrator"
+
+
+_ROLE_NAMES: dict[str, str] = {
+    Role.PREPARER: say("preparer"),
+    Role.APPROVER: say("approver"),
+    Role.SIGNER: say("signer"),
+    Role.SUPERVISOR: say("supervisor"),
+    Role.ADMINISTRATOR: say("administrator"),
+}
+
+
+def role_name(role: str) -> str:
+    """As it reads inside a sentence."""
+    return _ROLE_NAMES.get(role, role)
 
 
 class Institution(models.Model):
@@ -51,7 +67,7 @@ class Membership(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.user.username} as {self.role}"
+        return say("{username} as {role}", username=self.user.username, role=role_name(self.role))
 
 
 class Invitation(models.Model):
@@ -81,12 +97,25 @@ class Invitation(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"invitation of {self.username} as {self.role}"
+        return say("invitation of {username} as {role}", username=self.username, role=role_name(self.role))
 
     @property
     def state(self) -> str:
         """Its status, or `expired`."""
         return "expired" if self.status == self.Status.PENDING and self.expires_at <= timezone.now() else self.status
+
+    @property
+    def state_label(self) -> str:
+        return _INVITATION_STATES[self.state]
+
+
+_INVITATION_STATES: dict[str, str] = {
+    Invitation.Status.PENDING: say_as("invitation", "pending"),
+    Invitation.Status.ACCEPTED: say_as("invitation", "accepted"),
+    Invitation.Status.DECLINED: say_as("invitation", "declined"),
+    Invitation.Status.WITHDRAWN: say_as("invitation", "withdrawn"),
+    "expired": say_as("invitation", "expired"),
+}
 
 
 class Move(models.Model):
@@ -98,7 +127,20 @@ class Move(models.Model):
     fixed_fields = audited_fields = ("user_id", "institution_id")
 
     def __str__(self) -> str:
-        return f"{self.user.username} to {self.institution}"
+        return say("{username} to {institution}", username=self.user.username, institution=self.institution)
+
+
+class Preference(models.Model):
+    """The language of a person's pages and e-mail. Someone who has chosen none has no row."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="+")
+    language = models.CharField(max_length=20)  # a key of LANGUAGES
+
+    fixed_fields = ("user_id",)
+    audited_fields = (*fixed_fields, "language")
+
+    def __str__(self) -> str:
+        return f"{self.user.username}: {self.language}"
 
 
 class Token(models.Model):

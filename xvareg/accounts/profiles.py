@@ -1,12 +1,14 @@
-"""Correcting a person's name and e-mail address. Reports that are already signed keep the name that they had."""
+"""A person's name, e-mail address and language. Reports that are already signed keep the name that they had."""
 
 from collections.abc import Mapping
 
 from django.contrib.auth.models import User
 
+from calculations.language import LANGUAGES, say
 from xvareg.accounts import selectors
 from xvareg.accounts.access import Actor, decision, is_operator
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, require_as_seen
+from xvareg.accounts.models import Preference
 from xvareg.accounts.services import check_fields, record_for_user, require_own_administrator
 
 
@@ -35,7 +37,7 @@ def correct(
     for field in changed:
         setattr(user, field, texts[field])
     if old_name and not user.get_full_name():
-        raise Invalid("Give a name: it goes into the signatures of reports.", field="last_name")
+        raise Invalid(say("Give a name: it goes into the signatures of reports."), field="last_name")
     check_fields(user, changed)
     user.save(update_fields=changed)
     if {"first_name", "last_name"}.intersection(changed):
@@ -64,8 +66,22 @@ def _is_unused(user: User) -> bool:
 def confirm_email(*, actor: Actor, user: User, email: str) -> None:
     """`email` is the address that the actor saw."""
     if actor != user and not is_operator(actor):
-        raise NotAllowed("An address is confirmed by its holder, or at the command line.")
+        raise NotAllowed(say("An address is confirmed by its holder, or at the command line."))
     if not User.objects.filter(pk=user.pk, email__iexact=checked(email, field="email")).exists():
-        raise Conflict("That is not the account's address now. Look again.")
+        raise Conflict(say("That is not the account's address now. Look again."))
     if not selectors.email_is_confirmed(user):
         record_for_user("user.email_confirmed", actor=actor, user=user, subject=user, address=email)
+
+
+@decision
+def choose_language(*, actor: Actor, user: User, language: str) -> None:
+    if actor != user and not is_operator(actor):
+        raise NotAllowed(say("A language is chosen by the person who reads it, or at the command line."))
+    if language not in LANGUAGES:
+        message = say("There is no such language. Use one of {languages}.", languages=", ".join(LANGUAGES))
+        raise Invalid(message, field="language")
+    if language != selectors.chosen_language(user):
+        chosen, _ = Preference.objects.update_or_create(user_id=user.pk, defaults={"language": language})
+        record_for_user(
+            "user.language_chosen", actor=actor, user=user, subject=user, covers=[chosen], language=language
+        )

@@ -6,9 +6,10 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from calculations.language import say
 from xvareg.accounts.access import live_memberships
 from xvareg.accounts.errors import NotFound
-from xvareg.accounts.models import Institution, Invitation, Membership, Move, Role
+from xvareg.accounts.models import Institution, Invitation, Membership, Move, Preference, Role
 from xvareg.audit.selectors import events_of
 
 
@@ -27,7 +28,9 @@ def person(*, institution: Institution, username: str, field: str = "username") 
     """Someone who holds or held a role in the institution."""
     found = User.objects.filter(username=username, memberships__institution=institution).first()
     if found is None:
-        raise NotFound(f"{username} has no role at {institution}.", field=field)
+        raise NotFound(
+            say("{username} has no role at {institution}.", username=username, institution=institution), field=field
+        )
     return found
 
 
@@ -52,7 +55,11 @@ def member(*, institution: Institution, username: str) -> User:
     """One of the `members`. The refusal is the same whether or not another institution has such an account."""
     found = members(institution=institution).filter(username=username).first()
     if found is None:
-        message = f"{institution} has nobody called {username}. Add them, or invite them if they have an account."
+        message = say(
+            "{institution} has nobody called {username}. Add them, or invite them if they have an account.",
+            institution=institution,
+            username=username,
+        )
         raise NotFound(message, field="username")
     return found
 
@@ -74,6 +81,11 @@ def invitations_to(user: User) -> QuerySet[Invitation]:
 
 def awaiting_answer(user: User) -> QuerySet[Invitation]:
     return invitations_to(user) & open_invitations()
+
+
+def chosen_language(user: User) -> str:
+    """Blank until they choose one."""
+    return Preference.objects.filter(user_id=user.pk).values_list("language", flat=True).first() or ""
 
 
 def shares_email(user: User) -> bool:

@@ -10,6 +10,7 @@ from django.db.models import Model, Q
 from django.utils import timezone
 from django.utils.text import slugify
 
+from calculations.language import say, together, upper_first
 from xvareg import audit
 from xvareg.accounts import selectors
 from xvareg.accounts.access import (
@@ -22,8 +23,8 @@ from xvareg.accounts.access import (
     require_role,
     roles_of,
 )
-from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, require_as_seen, required
-from xvareg.accounts.models import Institution, Membership, Move, Role
+from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, field_name, require_as_seen, required
+from xvareg.accounts.models import Institution, Membership, Move, Role, role_name
 from xvareg.audit.models import DOWNLOADED, VIEWED
 
 # An institution's pages are under /<slug>/, beside these.
@@ -34,12 +35,12 @@ MOST_MATERIALITY = 0.1
 @decision
 def ensure_institution(*, actor: Actor, name: str, lei: str = "") -> Institution:
     """The institution of that name, created if it is new. Only the command line creates one."""
-    name = required(name, field="name", message="Name the institution.", longest=200)
+    name = required(name, field="name", message=say("Name the institution."), longest=200)
     if found := Institution.objects.filter(name=name).first():
         require_role(actor=actor, institution=found, roles=tuple(Role))
         return found
     if not is_operator(actor):
-        raise NotAllowed("An institution is created at the command line, with `xvareg user add`.")
+        raise NotAllowed(say("An institution is created at the command line, with `xvareg user add`."))
     defaults = {"slug": _free_slug(name), "lei": checked(lei, field="lei", longest=40)}
     institution, created = Institution.objects.get_or_create(name=name, defaults=defaults)
     if created:
@@ -70,7 +71,10 @@ def create_user(
     texts = {"username": username, "first_name": first_name, "last_name": last_name, "email": email}
     user = User(**{field: checked(text, field=field) for field, text in texts.items()})
     if User.objects.filter(username__iexact=user.username).exists():
-        raise Invalid(f"The username {username} is taken. Choose another, or invite its holder.", field="username")
+        raise Invalid(
+            say("The username {username} is taken. Choose another, or invite its holder.", username=username),
+            field="username",
+        )
     _give_password(user, password)
     check_fields(user, texts)
     user.save()
@@ -85,9 +89,11 @@ def check_fields(user: User, fields: Collection[str]) -> None:
         user.full_clean(exclude=[field.name for field in User._meta.fields if field.name not in fields])
     except ValidationError as error:
         field, messages = next(iter(error.message_dict.items()))
-        raise Invalid(f"{field.replace('_', ' ').capitalize()}: {messages[0]}", field=field) from None
+        raise Invalid(together([upper_first(field_name(field)), messages[0]], ": "), field=field) from None
     if "email" in fields and selectors.shares_email(user):
-        raise Invalid(f"Another account has the address {user.email}. Give each person their own.", field="email")
+        raise Invalid(
+            say("Another account has the address {email}. Give each person their own.", email=user.email), field="email"
+        )
 
 
 def _give_password(user: User, password: str | None) -> None:
@@ -104,7 +110,7 @@ def grant_role(*, actor: Actor, institution: Institution, user: User, role: str)
     """An administrator gives roles to the institution's `members`. Anyone else must accept an invitation."""
     require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
     if actor == user:
-        raise NotAllowed("Nobody grants a role to themselves. Ask another administrator.")
+        raise NotAllowed(say("Nobody grants a role to themselves. Ask another administrator."))
     if not is_operator(actor):
         selectors.member(institution=institution, username=user.username)
     return add_role(actor=actor, institution=institution, user=user, role=role, granted_by=as_user(actor))
@@ -112,7 +118,9 @@ def grant_role(*, actor: Actor, institution: Institution, user: User, role: str)
 
 def check_role(role: str) -> None:
     if role not in Role.values:
-        raise Invalid(f"{role} is not a role. Use one of {', '.join(Role.values)}.", field="role")
+        raise Invalid(
+            say("{role} is not a role. Use one of {roles}.", role=role, roles=", ".join(Role.values)), field="role"
+        )
 
 
 def add_role(*, actor: Actor, institution: Institution, user: User, role: str, granted_by: User | None) -> Membership:
@@ -120,9 +128,18 @@ def add_role(*, actor: Actor, institution: Institution, user: User, role: str, g
     check_role(role)
     held = set(selectors.held_by(user).filter(institution=institution).values_list("role", flat=True))
     if role in held:
-        raise Conflict(f"{user} is already {role} at {institution}.", field="role")
+        raise Conflict(
+            say("{user} is already {role} at {institution}.", user=user, role=role_name(role), institution=institution),
+            field="role",
+        )
     if held and not held | {role} <= set(TEAM):
-        message = f"{user} is {' and '.join(sorted(held))}, which cannot be combined with {role}. Revoke that first."
+        roles = together(map(role_name, sorted(held)), say(" and "))
+        message = say(
+            "{user} is {roles}, which cannot be combined with {role}. Revoke that first.",
+            user=user,
+            roles=roles,
+            role=role_name(role),
+        )
         raise Invalid(message, field="role")
     membership = Membership.objects.create(user=user, institution=institution, role=role, granted_by=granted_by)
     audit.record("role.granted", actor=actor, institution=institution, subject=membership)
@@ -133,10 +150,13 @@ def add_role(*, actor: Actor, institution: Institution, user: User, role: str, g
 def revoke_role(*, actor: Actor, institution: Institution, user: User, role: str) -> None:
     require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
     if actor == user:
-        raise NotAllowed("Nobody changes their own roles. Ask another administrator.")
+        raise NotAllowed(say("Nobody changes their own roles. Ask another administrator."))
     membership = user.memberships.filter(institution=institution, role=role, revoked_at=None).first()
     if membership is None:
-        raise Conflict(f"{user} is not {role} at {institution}.", field="role")
+        raise Conflict(
+            say("{user} is not {role} at {institution}.", user=user, role=role_name(role), institution=institution),
+            field="role",
+        )
     _end(membership, actor)
 
 
@@ -149,7 +169,12 @@ def _end(membership: Membership, actor: Actor) -> None:
 def check_leave(*, actor: User, institution: Institution) -> None:
     require_role(actor=actor, institution=institution, roles=tuple(Role))
     if institution == selectors.home_of(actor):
-        raise NotAllowed(f"Your account belongs to {institution}. Ask its administrator to revoke your roles.")
+        raise NotAllowed(
+            say(
+                "Your account belongs to {institution}. Ask its administrator to revoke your roles.",
+                institution=institution,
+            )
+        )
 
 
 @decision
@@ -162,14 +187,16 @@ def leave(*, actor: User, institution: Institution) -> None:
 
 def check_move(*, actor: Actor, user: User, institution: Institution) -> None:
     if actor != user and not is_operator(actor):
-        raise NotAllowed("An account is moved by its holder, or at the command line.")
+        raise NotAllowed(say("An account is moved by its holder, or at the command line."))
     home = selectors.home_of(user)
     if home == institution:
-        raise Conflict(f"The account of {user} already belongs to {institution}.")
+        raise Conflict(
+            say("The account of {user} already belongs to {institution}.", user=user, institution=institution)
+        )
     if not selectors.held_by(user).filter(institution=institution).exists():
-        raise Conflict(f"{user} needs a role at {institution} first.")
+        raise Conflict(say("{user} needs a role at {institution} first.", user=user, institution=institution))
     if actor == user and selectors.held_by(user).filter(institution=home).exists():
-        raise Conflict(f"Your account stays with {home} while you hold a role there.")
+        raise Conflict(say("Your account stays with {home} while you hold a role there.", home=home))
 
 
 @decision
@@ -186,7 +213,10 @@ def set_materiality(*, actor: Actor, institution: Institution, share: float, see
     """Set the share by which overrides must move a total to need two approvers. `seen` is the one the actor saw."""
     require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
     if not 0 <= share <= MOST_MATERIALITY:
-        raise Invalid(f"Give a share from 0 to {MOST_MATERIALITY}, such as 0.01 for 1%.", field="share")
+        raise Invalid(
+            say("Give a share from 0 to {most}, such as {example} for 1%.", most=MOST_MATERIALITY, example=0.01),
+            field="share",
+        )
     institution.refresh_from_db(fields=["materiality"])
     if seen is not None:
         require_as_seen(seen={"share": seen}, present={"share": institution.materiality}, wanted={"share": share})
@@ -199,7 +229,7 @@ def set_materiality(*, actor: Actor, institution: Institution, share: float, see
 def set_password(*, actor: Actor, user: User, password: str) -> None:
     """Only at the command line: an administrator who knew an approver's password could approve."""
     if not is_operator(actor):
-        raise NotAllowed("A forgotten password is reset at the command line, with `xvareg user password`.")
+        raise NotAllowed(say("A forgotten password is reset at the command line, with `xvareg user password`."))
     _give_password(user, password)
     user.save(update_fields=["password"])
     record_for_user("user.password_set", actor=actor, user=user, subject=user)
@@ -209,9 +239,11 @@ def require_own_administrator(*, actor: Actor, user: User, themselves: bool = Fa
     """An account is looked after by the administrators of its home alone, and usually not by its own holder."""
     home = selectors.home_of(user)
     if not is_operator(actor) and (home is None or Role.ADMINISTRATOR not in roles_of(actor, home)):
-        raise NotAllowed(f"Only an administrator of the institution that {user} belongs to can change their account.")
+        raise NotAllowed(
+            say("Only an administrator of the institution that {user} belongs to can change their account.", user=user)
+        )
     if actor == user and not themselves:
-        raise NotAllowed("Nobody does this to their own account. Ask another administrator.")
+        raise NotAllowed(say("Nobody does this to their own account. Ask another administrator."))
 
 
 @decision

@@ -7,6 +7,7 @@ from datetime import timedelta
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from calculations.language import say
 from xvareg.accounts.access import Actor, decision, is_operator
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, NotFound, required
 from xvareg.accounts.models import Token
@@ -25,10 +26,10 @@ def _digest(secret: str) -> str:
 def issue_token(*, actor: Actor, user: User, name: str, days: int = DEFAULT_DAYS) -> tuple[Token, str]:
     """The token and its secret. An administrator cannot issue one for another person, whose roles it would carry."""
     if actor != user and not is_operator(actor):
-        raise NotAllowed("A token is issued only to the person who asks for it.")
-    name = required(name, field="name", message="Name the token after what will use it.", longest=100)
+        raise NotAllowed(say("A token is issued only to the person who asks for it."))
+    name = required(name, field="name", message=say("Name the token after what will use it."), longest=100)
     if not 1 <= days <= MOST_DAYS:
-        raise Invalid(f"A token lasts from 1 to {MOST_DAYS} days.", field="days")
+        raise Invalid(say("A token lasts from 1 to {most_days} days.", most_days=MOST_DAYS), field="days")
     secret = f"xvr_{secrets.token_urlsafe(32)}"
     expiry = timezone.now() + timedelta(days=days)
     token = Token.objects.create(
@@ -41,9 +42,9 @@ def issue_token(*, actor: Actor, user: User, name: str, days: int = DEFAULT_DAYS
 @decision
 def revoke_token(*, actor: Actor, token: Token) -> None:
     if actor != token.user and not is_operator(actor):
-        raise NotFound("You have no such token.")
+        raise NotFound(say("You have no such token."))
     if not Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
-        raise Conflict("That token was already revoked.")
+        raise Conflict(say("That token was already revoked."))
     record_for_user("token.revoked", actor=actor, user=token.user, subject=token, owner=token.user.username)
 
 

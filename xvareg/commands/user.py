@@ -1,4 +1,4 @@
-"""Create people, and manage their roles, passwords and API tokens."""
+"""Create people, and manage their roles, languages, passwords and API tokens."""
 
 import argparse
 import getpass
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 
 ROLES = ("preparer", "approver", "signer", "supervisor", "administrator")
+_LANGUAGE_HELP = "of their pages and e-mail: en, es (Spain) or es_MX (Mexico)"
 _INSTITUTION_HELP = "as in its books; needed unless there is only one"
 
 
@@ -34,11 +35,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = action("add", "Create a person, and print a random password.", role=True, password=True)
     add.add_argument("--name", default="", help="the name that signed reports carry")
     add.add_argument("--email", default="")
+    add.add_argument("--language", help=_LANGUAGE_HELP)
     add.add_argument("--no-password", action="store_true", help="for someone who uses single sign-on")
     add.add_argument("--new-institution", action="store_true", help="create the institution, beside those that exist")
     correct = action("correct", "Correct a name or an e-mail address.")
     correct.add_argument("--name", help="the name that signed reports carry")
     correct.add_argument("--email", help="it counts as confirmed; '' removes it")
+    action("language", "Set a person's language.").add_argument("language", metavar="LANGUAGE", help=_LANGUAGE_HELP)
     action("grant", "Grant a role at once, in any institution.", role=True)
     action("invite", "Offer a role in another institution, for the person to accept or decline.", role=True)
     move = action("move", "Hand an account to the administrators of another institution in which it has a role.")
@@ -79,6 +82,8 @@ def _list() -> None:
         print(f"{user.username}  {user.get_full_name()}".rstrip() + ("" if user.is_active else "  (deactivated)"))
         if user.email:
             print(f"  {user.email}" + ("  (shared with another account)" if selectors.shares_email(user) else ""))
+        if language := selectors.chosen_language(user):
+            print(f"  language {language}")
         if home := selectors.home_of(user):
             print(f"  belongs to {home}")
         for held in selectors.held_by(user).select_related("institution"):
@@ -92,7 +97,7 @@ def _list() -> None:
 def _add(operator: str, args: argparse.Namespace) -> None:
     from django.db import transaction
 
-    from xvareg.accounts import services
+    from xvareg.accounts import profiles, services
     from xvareg.accounts.models import Institution
 
     password = None if args.no_password else _password(args)
@@ -101,7 +106,11 @@ def _add(operator: str, args: argparse.Namespace) -> None:
             services.ensure_institution(actor=operator, name=args.institution)
         institution = institution_named(args.institution, " `--new-institution` makes one.")
         person = {"username": args.username, "email": args.email, **_names(args.name)}
-        services.create_user(actor=operator, institution=institution, role=args.role, password=password, **person)
+        user = services.create_user(
+            actor=operator, institution=institution, role=args.role, password=password, **person
+        )
+        if args.language:
+            profiles.choose_language(actor=operator, user=user, language=args.language)
     print(f"{args.username} is {args.role} at {institution}.")
     if password and not args.ask_password:
         print(f"Password: {password}")
@@ -127,7 +136,7 @@ def _correct(operator: str, user: "User", args: argparse.Namespace) -> None:
 
 
 def _change(operator: str, user: "User", args: argparse.Namespace) -> None:
-    from xvareg.accounts import invitations, recovery, services
+    from xvareg.accounts import invitations, profiles, recovery, services
 
     match args.action:
         case "grant" | "revoke":
@@ -144,6 +153,9 @@ def _change(operator: str, user: "User", args: argparse.Namespace) -> None:
                 actor=operator, user=user, institution=(institution := institution_named(args.institution))
             )
             print(f"{user} now belongs to {institution}.")
+        case "language":
+            profiles.choose_language(actor=operator, user=user, language=args.language)
+            print(f"The language of {user} is {args.language}.")
         case "password":
             services.set_password(actor=operator, user=user, password=(password := _password(args)))
             print("The password is changed." if args.ask_password else f"Password: {password}")

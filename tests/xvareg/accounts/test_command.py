@@ -36,7 +36,11 @@ def test_the_first_person_creates_the_institution_and_each_change_names_its_oper
     assert User.objects.get().check_password("a long typed password")
     secret = user("token", "ana").strip()
     assert tokens.authenticate(secret).user == ana
+    assert "Use one of en, es, es_MX" in user("language", "ana", "spanish", status=2)
+    user("language", "ana", "es")
+    user("add", "luz", "--role", "approver", "--language", "es_MX", "--no-password")
     listing = user("list")
+    assert [line.strip() for line in listing.splitlines() if "language" in line] == ["language es", "language es_MX"]
     assert ("signer at First Bank" in listing, "preparer" in listing, secret in listing) == (True, False, False)
     user("revoke-token", "ana", secret[: tokens.PREFIX_LENGTH])
     assert tokens.authenticate(secret) is None

@@ -58,5 +58,9 @@ def test_a_leaver_is_corrected_and_deactivated(team):
     assert not person.get("/api/me")["email_confirmed"]
     person.post("/api/me/email/confirm", email="sa@bank.example")
     assert person.get("/api/me")["email_confirmed"]
+    assert person.get("/api/me")["language"] is None
+    assert person.send("POST", "/api/me/language", {"language": "fr"}).status_code == 422
+    person.post("/api/me/language", language="es_MX")
+    assert person.get("/api/me")["language"] == "es_MX"
     administrator.ok("PUT", "people/signer/active", active=False)
     assert person.send("GET", "/api/me").status_code == 401

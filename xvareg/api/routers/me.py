@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from ninja import Field, Schema
 from ninja.pagination import RouterPaginated
 
+from calculations.language import LANGUAGES
 from xvareg.accounts import invitations, models, profiles, selectors, services, tokens
 from xvareg.accounts.access import full_name, institutions_of, live_memberships
 from xvareg.api.access import Token, one
@@ -34,6 +35,11 @@ class Me(Schema):
     email_confirmed: bool = Field(description="Until it is, single sign-on does not match the address.")
     home: str | None = Field(description="The institution whose administrators look after your account.")
     institutions: list[HeldRoles]
+    language: str | None = Field(description="Of your pages and e-mail, once you have chosen. The API is in English.")
+
+
+class Language(Body):
+    language: str = Field(description=f"One of {', '.join(LANGUAGES)}.")
 
 
 class Address(Body):
@@ -74,7 +80,14 @@ def get_me(request: Request) -> dict[str, Any]:
         "email_confirmed": selectors.email_is_confirmed(user),
         "home": home.slug if home else None,
         "institutions": institutions,
+        "language": selectors.chosen_language(user) or None,
     }
+
+
+@router.post("/language", response={204: None})
+def choose_language(request: Request, body: Language) -> None:
+    """Choose the language of your pages and e-mail."""
+    profiles.choose_language(actor=request.auth, user=request.auth, language=body.language)
 
 
 @router.post("/email/confirm", response={204: None})
