@@ -13,9 +13,11 @@ import pandas as pd
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
 from calculations.core.findings import worded_messages
-from calculations.language import Phrase, known, together
+from calculations.language import Phrase, known, say, say_as, together
 from calculations.results import Results
 from reports.document.provenance import Provenance
+
+_LIMIT = say("Limit")
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class Chart:
     unit: Unit = Unit.AMOUNT
     limit: float | None = None  # drawn as a dashed line
     x_label: str = ""
-    limit_name: str = "Limit"
+    limit_name: str = _LIMIT
 
 
 class Gap(Enum):
@@ -88,6 +90,14 @@ class Gap(Enum):
     BLOCKED = "blocked"  # the official layout greys it out
     NOT_COVERED = "not covered"  # the supervisor asks for it, but the book has no data on it
     EMPTY = "empty"  # nothing to report, such as an average over no exposures
+
+    @property
+    def label(self) -> str:
+        return {
+            Gap.BLOCKED: say_as("cell", "blocked"),
+            Gap.NOT_COVERED: say_as("cell", "not covered"),
+            Gap.EMPTY: say_as("cell", "empty"),
+        }[self]
 
 
 @dataclass(frozen=True)
@@ -118,6 +128,7 @@ class Form:
     variant: str = ""  # the supervisor's sheet, such as "0002 Excluding CCPs"
     note: str = ""
     entered: Sequence[Address] = ()  # cells that a person entered, and the totals that include them
+    sheet: str = ""  # the code of its variant
 
     @property
     def heading(self) -> str:

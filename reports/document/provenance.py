@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 from enum import StrEnum
 from typing import Any, Self
 
+from calculations.language import say, say_as
 from calculations.methodology import FIRST_METHODOLOGY, METHODOLOGY
 
 
@@ -15,14 +16,20 @@ class Status(StrEnum):
 
     @property
     def label(self) -> str:
-        return self.value.replace("_", " ").capitalize()
+        return {
+            Status.DRAFT: say_as("report", "Draft"),
+            Status.FINAL: say_as("report", "Final"),
+            Status.NOT_FOR_FILING: say_as("report", "Not for filing"),
+        }[self]
 
     @property
     def warning(self) -> str:
         """What the first page says of a report that is not final."""
         return {
-            Status.DRAFT: "Draft. These figures have not been approved. The signature only seals the file's content.",
-            Status.NOT_FOR_FILING: "Indicative draft, not for filing. These figures cannot be approved or filed.",
+            Status.DRAFT: say(
+                "Draft. These figures have not been approved. The signature only seals the file's content."
+            ),
+            Status.NOT_FOR_FILING: say("Indicative draft, not for filing. These figures cannot be approved or filed."),
         }.get(self, "")
 
 
@@ -34,7 +41,7 @@ class Person:
     @property
     def act(self) -> str:
         """The role as it reads before a name."""
-        acts = {"preparer": "Prepared by", "approver": "Approved by", "signer": "Signed by"}
+        acts = {"preparer": say("Prepared by"), "approver": say("Approved by"), "signer": say("Signed by")}
         return acts.get(self.role, self.role.capitalize())
 
 
@@ -75,14 +82,18 @@ class Provenance:
 
     def facts(self) -> list[tuple[str, str]]:
         """Labelled values, for a reader."""
+        made = self.created_at.astimezone(UTC)
         return [
-            ("Run", self.run_id),
-            ("Made", f"{self.created_at.astimezone(UTC):%Y-%m-%d %H:%M} UTC by xvareg {self.code_version}"),
-            ("Methodology", self.methodology),
-            *([] if self.seed is None else [("Seed", str(self.seed))]),
-            ("Inputs, SHA-256", self.input_hash),
-            ("Rulebook, SHA-256", self.rulebook_hash),
-            ("Results, SHA-256", self.result_hash),
-            *([("Code and lock, SHA-256", self.code_hash)] if self.code_hash else []),
-            (f"Audit trail at event {self.audit_sequence}", self.audit_head),
+            (say_as("provenance", "Run"), self.run_id),
+            (
+                say_as("provenance", "Made"),
+                say("{time:%Y-%m-%d %H:%M} UTC by xvareg {version}", time=made, version=self.code_version),
+            ),
+            (say("Methodology"), self.methodology),
+            *([] if self.seed is None else [(say("Seed"), str(self.seed))]),
+            (say("Inputs, SHA-256"), self.input_hash),
+            (say("Rulebook, SHA-256"), self.rulebook_hash),
+            (say("Results, SHA-256"), self.result_hash),
+            *([(say("Code and lock, SHA-256"), self.code_hash)] if self.code_hash else []),
+            (say("Audit trail at event {number}", number=self.audit_sequence), self.audit_head),
         ]

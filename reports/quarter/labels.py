@@ -1,73 +1,113 @@
-"""How the codes in result tables, such as those of methods, read in a report."""
+"""How the codes in result tables, such as those of methods, read on a page or in a report."""
+
+from collections.abc import Mapping
 
 import pandas as pd
 
-EXPOSURE_METHODS = {
-    "saccr": "SA-CCR",
-    "simplified_saccr": "Simplified SA-CCR",
-    "cem": "Mark-to-market method (CEM)",
-    "oem": "Original exposure method",
-    "sm": "Standardised method (former Art. 276)",
+from calculations.language import Phrase, lower_first, say
+from reports.document import phrase_column
+from reports.quarter import words
+from reports.quarter.words import CVA_CHARGES, CVA_METHODS, EXPOSURE_METHODS, WEIGHT_METHODS
+
+__all__ = [
+    "CVA_CHARGES",
+    "CVA_METHODS",
+    "EXPOSURE_METHODS",
+    "WEIGHT_METHODS",
+    "in_column",
+    "term",
+    "with_ratings",
+    "worded",
+    "words_of",
+]
+
+# By column where every table means the same by its name, and otherwise by table and column.
+_COLUMNS: dict[str, Mapping[str, str]] = {
+    **dict.fromkeys(("method", "cva_method", "weight_method", "exposure_method"), words.METHODS),
+    **dict.fromkeys(("class", "exposure_class", "irb_class"), words.CLASSES),
+    **dict.fromkeys(("exemption", "cva_exemption"), words.GROUNDS),
+    **dict.fromkeys(("calibration", "imm_calibration"), words.CALIBRATIONS),
+    **dict.fromkeys(("profile_source", "profile_basis"), words.PROFILES),
+    "asset": words.ASSETS,
+    "asset_class": words.RISK_CATEGORIES,
+    "cva_basis": words.CVA_BASES,
+    "level_reason": words.LEVEL_REASONS,
+    "limit_basis": words.LIMIT_BASES,
+    "limit_status": words.LIMIT_STATES,
+    "product": words.PRODUCTS,
+    "risk_class": words.RISK_CATEGORIES | words.LOAN_RISKS,
+    "severity": words.SEVERITIES,
+    "spread_source": words.SPREAD_SOURCES,
+    "treatment": words.TREATMENTS,
+    **{f"cva_{name}.part": words.CVA_METHODS for name in ("charges", "contributions", "subsets", "cs01")},
+    **{f"{name}.kind": words.KINDS for name in ("netting_units", "collateral", "cva_hedges", "cashflows", "backtests")},
+    **{f"sa_cva_{name}.measure": words.SENSITIVITIES for name in ("factors", "buckets", "classes")},
+    "backtests.outcome": words.BACKTEST_OUTCOMES,
+    "concentration.dimension": words.DIMENSIONS,
+    "cva_hedges.relation": words.RELATIONS,
+    "cva_subsets.subset": words.SUBSETS,
+    "default_funds.basis": words.FUND_BASES,
+    "downgrade_triggers.side": words.TRIGGER_SIDES,
+    "downgrade_triggers.status": words.TRIGGER_STATES,
+    "exposure_profiles.source": words.PROFILES,
+    "further_positions.position": words.POSITIONS,
+    "group_bridge.step": words.BRIDGE_STEPS,
+    "intragroup_balances.table": words.INTRAGROUP_TABLES,
+    "intragroup_items.outcome": words.INTRAGROUP_OUTCOMES,
+    "intragroup_items.table": words.INTRAGROUP_TABLES,
+    "journal.subject": words.SUBJECTS,
+    "model_parameters.parameter": words.PARAMETERS,
+    "model_parameters.source": words.PARAMETER_SOURCES,
+    "provision_movements.provision": words.PROVISIONS,
+    "quote_fit.instrument": words.INSTRUMENTS,
+    "reconciliation.measure": words.CONTROL_TOTALS,
+    "sa_cva_factors.quality": words.QUALITIES,
+    "sa_cva_factors.source": words.PROFILES,
+    "sft_legs.leg": words.LEGS,
+    "sft_positions.risk": words.LEGS,
+    "simulated_sensitivities.measure": words.SENSITIVITIES,
+    "simulated_sensitivities.quality": words.QUALITIES,
+    "specific_provisions.basis": words.LOAN_BASES,
+    "xva_movements.line": words.MOVEMENTS,
 }
-WEIGHT_METHODS = {"standardised": "Standardised approach", "irb": "Internal ratings (IRB)"}
-CVA_CHARGES = {  # as a heading names the filed one
-    "standardised": "Standardised charge",
-    "advanced": "Advanced charge",
-    "ba_reduced": "Reduced basic approach (BA-CVA)",
-    "ba_full": "Full basic approach (BA-CVA)",
-    "sa": "Standardised approach (SA-CVA)",
-    "simplified": "Simplified charge",
-}
-CVA_METHODS = {  # as a table names them side by side
-    "standardised": "Standardised (Art. 384 until 2024)",
-    "advanced": "Advanced (Art. 383 until 2024)",
-    "ba_reduced": "BA-CVA, reduced",
-    "ba_full": "BA-CVA, full",
-    "sa": "SA-CVA",
-    "simplified": "Simplified",
-}
-EXEMPTIONS = {
-    "non_financial": "Non-financial counterparties",
-    "non_financial_eu": "of which in the EU",
-    "non_financial_third_country": "of which in third countries",
-    "intragroup": "Intragroup",
-    "pension": "Pension schemes",
-    "sovereign": "Governments and central banks",
-    "client_clearing": "Client clearing",
-    "all": "All together",
-}
-_TERMS = {
-    **CVA_METHODS,
-    "fx": "FX",
-    "qccp": "Qualifying CCP",
-    "ccp": "Non-qualifying CCP",
-    "public_sector_entity": "Public-sector entity",
-    "sector_region": "Sector and region",
-}
-_METHODS = {**EXPOSURE_METHODS, **CVA_METHODS, "cem": "CEM", "imm": "IMM", "irb": "IRB", "standardised": "Standardised"}
-_CODED = (
-    "method", "cva_method", "weight_method", "class", "asset_class", "risk_class", "product", "exemption",
-    "cva_exemption", "spread_source", "level_reason", "treatment", "exposure_class", "irb_class",
-)  # fmt: skip
+_TERMS = words.GROUNDS | words.CLASSES | words.RISK_CATEGORIES | words.PRODUCTS | words.CVA_METHODS
+_CORRELATION = "correlation with "
 
 
-def worded(rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """The rows with the named columns' codes, such as ba_full or interest_rate, in words."""
-    return rows.assign(**{column: rows[column].map(term) for column in columns})
+def words_of(column: str, table: str = "") -> Mapping[str, str]:
+    """The words for a column's codes. There are none for a column that may hold a user's text."""
+    return _COLUMNS.get(f"{table}.{column}") or _COLUMNS.get(column, {})
+
+
+def in_column(column: str, value: str, table: str = "") -> str:
+    """A cell as it is shown. `table` is the result table that it comes from, if any."""
+    labels = words_of(column, table)
+    if not labels or isinstance(value, Phrase):
+        return value
+    if labels is words.PARAMETERS and value.startswith(_CORRELATION):
+        return say("correlation with {factor}", factor=value.removeprefix(_CORRELATION))
+    if value not in labels:
+        return value.replace("_", " ")  # a code that only an earlier release gave
+    return labels[value] if labels is words.METHODS or labels is words.CVA_METHODS else lower_first(labels[value])
+
+
+def term(code: str, labels: Mapping[str, str] = _TERMS) -> str:
+    """A product, class, risk category, exemption or CVA method in words, or any code that `labels` has."""
+    return labels.get(code) or code.replace("_", " ").capitalize()
+
+
+def worded(rows: pd.DataFrame, **columns: Mapping[str, str]) -> pd.DataFrame:
+    """The rows with each named column's codes in the words given for it."""
+    named = {
+        name: phrase_column((term(code, each) for code in rows[name]), rows.index) for name, each in columns.items()
+    }
+    return rows.assign(**named)
 
 
 def with_ratings(parties: pd.DataFrame) -> pd.DataFrame:
     """The rows with the rating that capital used. A run before 0.3.0 kept only its step."""
-    steps = parties["credit_step"].map("step {:.0f}".format, na_action="ignore").astype("str").fillna("")
-    return parties.assign(capital_rating=parties["capital_rating"].where(parties["capital_rating"] != "", steps))
-
-
-def in_column(column: str, value: str) -> str:
-    """A result table's cell as a page shows it. Only columns of our own codes are reworded, never a user's text."""
-    if column not in _CODED:
-        return value
-    return (column.endswith("method") and _METHODS.get(value)) or value.replace("_", " ")
-
-
-def term(code: str) -> str:
-    return _TERMS.get(code, code.replace("_", " ").capitalize())
+    ratings = (
+        rating or ("" if pd.isna(step) else say("step {step:.0f}", step=step))
+        for rating, step in zip(parties["capital_rating"].tolist(), parties["credit_step"].tolist(), strict=True)
+    )
+    return parties.assign(capital_rating=phrase_column(ratings, parties.index))

@@ -12,7 +12,8 @@ from calculations.rulebooks import filed_method
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
-from reports.quarter.labels import CVA_METHODS, EXEMPTIONS, worded
+from reports.quarter.labels import worded
+from reports.quarter.words import CALIBRATIONS, CVA_METHODS, EXEMPTIONS, RELATIONS, RISK_CATEGORIES, SENSITIVITIES
 
 TITLE = "CVA capital"
 
@@ -59,7 +60,7 @@ def _filed(results: Results, filed: str) -> list[Block]:
             "cva_charges",
             ["part", "counterparties", *amounts],
             title="The filed charge",
-            rows=worded(parts, "part"),
+            rows=worded(parts, part=CVA_METHODS),
             totals=amounts if len(parts) > 1 else (),
             note=_LEFT_OUT[filed] if len(parts) > 1 else "",
         ),
@@ -108,7 +109,7 @@ def _advanced(quarter: Quarter, filed: str) -> list[Block]:
     alone = "Without earlier figures, the latest one stands for the average." * bool(
         (figures["observations"] == 1).any()
     )
-    rows = worded(figures, "calibration")
+    rows = worded(figures, calibration=CALIBRATIONS)
     found: list[Block] = [
         _heading("advanced", filed),
         Paragraph(text),
@@ -161,12 +162,18 @@ def _sa(results: Results, filed: str) -> list[Block]:
     fields = [RISK_CLASS, *(Field(name, Unit.AMOUNT, name.capitalize()) for name in amounts)]
     found: list[Block] = [
         _heading("sa", filed),
-        Table("By risk class", worded(classes, "risk_class"), fields, totals=amounts, source="sa_cva_classes"),
+        Table(
+            "By risk class",
+            worded(classes, risk_class=RISK_CATEGORIES),
+            fields,
+            totals=amounts,
+            source="sa_cva_classes",
+        ),
     ]
     if filed == "sa":
         buckets = results["sa_cva_buckets"].sort_values("k_bucket", ascending=False, kind="stable")
         columns = ["risk_class", "measure", "bucket", "weighted", "k_bucket", "s_bucket"]
-        rows = worded(buckets, "risk_class", "measure")
+        rows = worded(buckets, risk_class=RISK_CATEGORIES, measure=SENSITIVITIES)
         found.append(result_table(results, "sa_cva_buckets", columns, title="Largest buckets", rows=rows, most_rows=10))
     return found
 
@@ -175,7 +182,7 @@ def _hedges(results: Results) -> list[Block]:
     if results["cva_hedges"].empty:
         return []
     rows = results["cva_hedges"].sort_values("notional", ascending=False, kind="stable")
-    rows = worded(rows.assign(relation=rows["relation"].mask(rows["kind"] == "index", "index")), "relation")
+    rows = worded(rows.assign(relation=rows["relation"].mask(rows["kind"] == "index", "index")), relation=RELATIONS)
     columns = ["hedge", "counterparty", "relation", "notional", "maturity", "recognised"]
     rows.loc[rows["eligible"] & ~rows["recognised"], "reason"] = "the filed method does not count it"
     columns += [] if rows["recognised"].all() else ["reason"]
@@ -201,6 +208,13 @@ def _exemptions(results: Results) -> list[Block]:
         columns = ["group", "asset_class", "months", "average_position", "threshold", "over", "crossed"]
         note = "A group over any threshold loses the exemption for contracts dealt after it crossed."
         found.append(
-            result_table(results, "emir_tests", columns, rows=worded(nearest, "asset_class"), most_rows=10, note=note)
+            result_table(
+                results,
+                "emir_tests",
+                columns,
+                rows=worded(nearest, asset_class=RISK_CATEGORIES),
+                most_rows=10,
+                note=note,
+            )
         )
     return [Paragraph("Exemptions", "heading"), *found] if found else []

@@ -3,6 +3,7 @@
 from reports.document import Block, Paragraph, measure_figures, result_table
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.words import FUND_BASES
 
 TITLE = "Default funds"
 
@@ -26,7 +27,7 @@ def blocks(quarter: Quarter) -> list[Block]:
             "default_funds",
             ["counterparty", *named, "basis", *amounts],
             title="Contributions by CCP",
-            rows=worded(funds, "basis"),
+            rows=worded(funds, basis=FUND_BASES),
             totals=amounts,
         ),
     ]

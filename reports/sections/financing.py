@@ -4,6 +4,7 @@ from calculations.catalog.schema import Field, Unit
 from reports.document import Block, Paragraph, Table, measure_figures, result_table
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.words import ASSETS, PRODUCTS
 
 TITLE = "Securities financing"
 
@@ -51,7 +52,7 @@ def _cva_scope(quarter: Quarter) -> str:
 
 def _by_product(quarter: Quarter) -> Table:
     groups = quarter.results["sfts"].groupby("product")
-    rows = worded(groups[list(_AMOUNTS)].sum().assign(sfts=groups.size()).reset_index(), "product")
+    rows = worded(groups[list(_AMOUNTS)].sum().assign(sfts=groups.size()).reset_index(), product=PRODUCTS)
     product, *amounts = result_table(quarter.results, "sfts", ("product", *_AMOUNTS)).fields
     fields = [product, Field("sfts", Unit.COUNT, "SFTs"), *amounts]
     return Table("By product", rows, fields, totals=("sfts", *_AMOUNTS), source="sfts")
@@ -65,4 +66,4 @@ def _by_asset(quarter: Quarter) -> Table:
     labels = {"given": "Given", "received": "Received", "uncounted": "Of which not counted"}
     fields = [Field("asset", Unit.TEXT, "Asset"), *(Field(name, Unit.AMOUNT, label) for name, label in labels.items())]
     note = "At market value, with margin."
-    return Table("By asset", worded(rows, "asset"), fields, totals=tuple(labels), source="sft_legs", note=note)
+    return Table("By asset", worded(rows, asset=ASSETS), fields, totals=tuple(labels), source="sft_legs", note=note)

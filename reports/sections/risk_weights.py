@@ -11,9 +11,11 @@ from reports.document import Block, Chart, Paragraph, Table, measure_figures, re
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
 from reports.quarter.labels import with_ratings, worded
+from reports.quarter.words import CLASSES
 
 TITLE = "Risk weights"
 
+_CLASS = {"class": CLASSES}
 _AMOUNTS = ["ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"]
 
 
@@ -38,7 +40,7 @@ def blocks(quarter: Quarter) -> list[Block]:
             "counterparties",
             ["counterparty", "name", "class", "capital_rating", "exposure_value", "risk_weight", "rwa"],
             title="Counterparties by risk-weighted assets",
-            rows=with_ratings(worded(parties, "class")),
+            rows=with_ratings(worded(parties, **_CLASS)),
             totals=["exposure_value", "rwa"],
             most_rows=15,
         ),
@@ -58,7 +60,7 @@ def _by_class(parties: pd.DataFrame) -> Table:
     rows["density"] = rows["rwa"] / rows["exposure_value"].where(rows["exposure_value"] > 0)
     fields = [RESULT_TABLES["counterparties"].field(name) for name in ("class", *_AMOUNTS)]
     fields.insert(4, Field("density", Unit.PERCENT, "Mean weight"))
-    return Table("By exposure class", worded(rows, "class"), fields, totals=_AMOUNTS, source="counterparties")
+    return Table("By exposure class", worded(rows, **_CLASS), fields, totals=_AMOUNTS, source="counterparties")
 
 
 def _by_weight(results: Results) -> Chart:
