@@ -19,6 +19,7 @@ from calculations.language.phrases import (
     stored,
     together,
     upper_first,
+    without_full_stop,
 )
 
 __all__ = [
@@ -40,4 +41,5 @@ __all__ = [
     "stored",
     "together",
     "upper_first",
+    "without_full_stop",
 ]

@@ -23,6 +23,7 @@ _CHANGES: dict[str, Callable[[str], str]] = {
     "capitalize": str.capitalize,
     "lower_first": lambda text: text if text[:2].isupper() else text[:1].lower() + text[1:],
     "upper_first": lambda text: text[:1].upper() + text[1:],
+    "without_full_stop": lambda text: text.removesuffix("."),
 }
 
 
@@ -164,7 +165,7 @@ class Joined(Phrase):
 
 
 class Changed(Phrase):
-    """A phrase in another case, or stripped."""
+    """A phrase in another case, or trimmed."""
 
     change: str
     phrase: Phrase
@@ -220,6 +221,10 @@ def lower_first(text: str) -> str:
 
 def upper_first(text: str) -> str:
     return _changed("upper_first", text)
+
+
+def without_full_stop(text: str) -> str:
+    return _changed("without_full_stop", text)
 
 
 def localised(text: str) -> str:
