@@ -10,13 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calculations.catalog.schema import Field
+from calculations.core.findings import Finding
+
+_FOR_TRANSLATION = {(Finding, "arguments"), (Field, "worded")}
+
 
 def plain(value: Any) -> Any:
-    """The value as JSON can hold it. A blank or infinite number is null."""
+    """The value as JSON can hold it. A blank or infinite number is null, and a phrase is written as its English."""
     if isinstance(value, pd.DataFrame):
         return [plain(row) for row in value.to_dict("records")]
     if is_dataclass(value):
-        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+        names = (field.name for field in fields(value) if (type(value), field.name) not in _FOR_TRANSLATION)
+        return {name: plain(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index | pd.api.extensions.ExtensionArray):

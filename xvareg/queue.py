@@ -7,9 +7,10 @@ from datetime import date, timedelta
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from calculations.language import say, together
 from xvareg.accounts.access import TEAM, decision, permits, roles_of
 from xvareg.accounts.mail import notify
-from xvareg.accounts.models import Institution, Role
+from xvareg.accounts.models import Institution, Role, role_name
 from xvareg.accounts.selectors import awaiting_answer, people
 from xvareg.approvals import overrides, proposals
 from xvareg.approvals import selectors as approvals
@@ -58,36 +59,39 @@ def _quarters(user: User, institution: Institution, roles: frozenset[Role]) -> I
     for as_of in (day for day in closes if statuses.get(day, Status.DRAFT) == Status.DRAFT):
         due = selectors.due(institution=institution, as_of=as_of)
         if Role.PREPARER in roles:
-            yield Task("quarter", as_of.isoformat(), f"Prepare and submit the filing for {as_of}", due)
+            yield Task("quarter", as_of.isoformat(), say("Prepare and submit the filing for {as_of}", as_of=as_of), due)
         if run := institution.runs.filter(pk=stands.current.get(as_of, 0)).first():
             mine = [each for each in reviewed_findings(run=run) if each.owner == user and not each.text]
             if mine:
-                yield Task(
-                    "findings", str(run.pk), f"Findings of {as_of} that you own and must explain: {len(mine):,}", due
+                title = say(
+                    "Findings of {as_of} that you own and must explain: {count:,}", as_of=as_of, count=len(mine)
                 )
+                yield Task("findings", str(run.pk), title, due)
 
 
 def _filings(user: User, institution: Institution, roles: frozenset[Role]) -> Iterator[Task]:
     for filing in selectors.filings(institution=institution).filter(status__in=UNDER_REVIEW):
         titles = {
-            "approve": f"Approve the {filing}",
-            "sign": f"Sign the {filing}",
-            "file": f"Send the {filing}, and mark it filed",
+            "approve": say("Approve the {filing}", filing=filing),
+            "sign": say("Sign the {filing}", filing=filing),
+            "file": say("Send the {filing}, and mark it filed", filing=filing),
         }
         mine = [titles[each] for each in services.available_actions(actor=user, filing=filing) if each in titles]
         if (mine or Role.PREPARER in roles) and filing.run and stale_reasons(run=filing.run):
-            mine = [f"Send back the {filing}, whose run is stale"]
+            mine = [say("Send back the {filing}, whose run is stale", filing=filing)]
         for title in mine:
             yield Task("filing", str(filing.pk), title, selectors.due(institution=institution, as_of=filing.as_of))
 
 
 def _flags(user: User, institution: Institution, roles: frozenset[Role]) -> Iterator[Task]:
     for flag in selectors.open_flags(institution=institution):
-        why = "for corrections to the calculation" if flag.impact else "too"
         if permits(restatements.check_clear, actor=user, flag=flag):
-            yield Task("filing", str(flag.filing_id), f"Decide whether the {flag.filing} must be restated {why}")
+            title = say("Decide whether the {filing} must be restated too")
+            if flag.impact:
+                title = say("Decide whether the {filing} must be restated for corrections to the calculation")
+            yield Task("filing", str(flag.filing_id), title.format(filing=flag.filing))
         elif Role.PREPARER in roles and permits(services.check_restate, actor=user, filing=flag.filing):
-            title = f"The {flag.filing} is flagged: restate it, or ask an approver to let it stand"
+            title = say("The {filing} is flagged: restate it, or ask an approver to let it stand", filing=flag.filing)
             yield Task("filing", str(flag.filing_id), title)
 
 
@@ -95,35 +99,41 @@ def _renewals(user: User, institution: Institution, today: date) -> Iterator[Tas
     owned = approvals.overrides(institution=institution).filter(owner=user, status__in=GRANTED)
     for override in owned.filter(expires__range=(today - NOTICE, today + NOTICE)):
         if not override.renewed_by.filter(status__in=[Proposed.PENDING, *GRANTED]).exists():
-            yield Task("override", str(override.number), f"Renew the {override}, or let it lapse", override.expires)
+            title = say("Renew the {override}, or let it lapse", override=override)
+            yield Task("override", str(override.number), title, override.expires)
 
 
 def _decisions(user: User, institution: Institution) -> Iterator[Task]:
     for override in approvals.overrides(institution=institution):
         waiting = overrides.awaits_approval(override) and user not in override.approvers
         if waiting and permits(proposals.require_decider, actor=user, proposal=override):
-            yield Task("override", str(override.number), f"Decide on {override}: {override.description}")
+            title = say("Decide on {override}: {description}", override=override, description=override.description)
+            yield Task("override", str(override.number), title)
     for records in (
         approvals.standing_changes(institution=institution),
         approvals.permissions(institution=institution),
     ):
         for record in records.filter(status=Proposed.PENDING):
             if permits(proposals.check_decide, actor=user, proposal=record):
-                yield Task(record.subject_name, str(record.pk), f"Decide on the {record}")
+                yield Task(record.subject_name, str(record.pk), say("Decide on the {proposal}", proposal=record))
 
 
 def _questions(user: User, institution: Institution, roles: frozenset[Role]) -> Iterator[Task]:
     if roles & set(TEAM):
         for question in institution.questions.filter(status=Question.State.OPEN):
-            yield Task("question", str(question.pk), f"Answer the supervisor's {question}")
+            yield Task("question", str(question.pk), say("Answer the supervisor's {question}", question=question))
     if Role.SUPERVISOR in roles:
         for question in institution.questions.filter(status=Question.State.ANSWERED, asked_by=user):
-            yield Task("question", str(question.pk), f"Read the answer to your {question}")
+            yield Task("question", str(question.pk), say("Read the answer to your {question}", question=question))
 
 
 def _invitations(user: User) -> Iterator[Task]:
     for each in awaiting_answer(user):
-        title = f"Answer the invitation to be {each.role} at {each.institution}"
+        title = say(
+            "Answer the invitation to be {role} at {institution}",
+            role=role_name(each.role),
+            institution=each.institution,
+        )
         yield Task("invitation", str(each.pk), title, each.expires_at.date())
 
 
@@ -142,6 +152,6 @@ def send_reminders(*, today: date) -> int:
 def _remind(user: User, institution: Institution, tasks: list[Task], today: date) -> bool:
     _, first = Reminder.objects.get_or_create(institution=institution, user=user, day=today)
     if first:
-        lines = [f"- {task.title}" + (f" (due {task.due})" if task.due else "") for task in tasks]
-        notify(people=[user], institution=institution, subject="Work awaits you", body="\n".join(lines))
+        lines = (together(["-", task.title, say("(due {day})", day=task.due) if task.due else ""]) for task in tasks)
+        notify(people=[user], institution=institution, subject=say("Work awaits you"), body=together(lines, "\n"))
     return first

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 from django.contrib.auth.models import User
+from django.db.models.signals import post_save
 
 from tests.support import trade
 from xvareg.accounts.access import Operator
@@ -11,6 +12,8 @@ from xvareg.accounts.services import ensure_institution, grant_role
 from xvareg.approvals import overrides, proposals
 from xvareg.approvals.overrides import Terms
 from xvareg.audit import blobs
+from xvareg.audit.labels import ACTIONS
+from xvareg.audit.models import Event
 from xvareg.filings import effects, packs, services
 from xvareg.review import findings
 from xvareg.runs.services import start_run
@@ -111,7 +114,18 @@ class Team:
 
 @pytest.fixture
 def team(close, django_capture_on_commit_callbacks, monkeypatch, request):
-    """Signing stores a placeholder in place of the reports, unless the test uses the fixture `real_reports`."""
+    """Signing stores a placeholder in place of the reports, unless the test uses the fixture `real_reports`.
+
+    Whatever the team records must have a label, though its action be put together as it runs.
+    """
     if "real_reports" not in request.fixturenames:
         monkeypatch.setattr(packs, "final_pack", lambda **_: {"report.pdf": blobs.put(b"signed")})
-    return Team(close, django_capture_on_commit_callbacks)
+    recorded = set()
+
+    def note(instance, **_):
+        recorded.add(instance.action)
+
+    post_save.connect(note, Event)
+    yield Team(close, django_capture_on_commit_callbacks)
+    post_save.disconnect(note, Event)
+    assert recorded <= set(ACTIONS)

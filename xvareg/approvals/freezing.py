@@ -6,6 +6,7 @@ from typing import Any
 
 from calculations.book.model import Book
 from calculations.core.findings import BookRefused, Finding, Severity
+from calculations.language import say
 from calculations.overrides.governed import governed, to_rows
 from calculations.overrides.labels import change_label, subject_label
 from calculations.overrides.patches import Patch, apply_patch, current_values, source_row
@@ -13,7 +14,7 @@ from calculations.overrides.targets import Kind
 from calculations.rulebooks import Rulebook, rulebook_for
 from xvareg.accounts.access import full_name
 from xvareg.accounts.models import Institution
-from xvareg.approvals.models import OverrideVersion
+from xvareg.approvals.models import OverrideVersion, Proposal
 from xvareg.approvals.overrides import patch_of
 from xvareg.approvals.standing import ChangedValue, is_settled, values_in_force
 from xvareg.approvals.versions import overrides_in_force
@@ -70,7 +71,7 @@ def is_stale(*, institution: Institution, as_of: date, record: dict[str, Any]) -
 def changes_since(*, institution: Institution, as_of: date, record: dict[str, Any]) -> list[str]:
     """The names of what came into force, or left it, since a run was frozen."""
     then: set[tuple[str, int]] = {
-        (f"override {each['number']}", each["revision"]) for each in record.get("overrides", ())
+        (say("override {number}", number=each["number"]), each["revision"]) for each in record.get("overrides", ())
     }
     then |= {(_name(each["table"], each["column"], each["key"]), each["change"]) for each in record.get("standing", ())}
     now = {(str(each.override), each.revision) for each in overrides_in_force(institution=institution, as_of=as_of)}
@@ -95,13 +96,18 @@ def _apply_value(book: Book, changed: ChangedValue) -> tuple[Book, Entry]:
     entry = place | {"value": changed.value, "uploaded": uploaded}
     if uploaded in (None, changed.value):
         return book, entry
-    approved = changed.value or "a blank"
-    both = f"the upload has {uploaded or 'a blank'} for {change.key}, and an approved change has {approved}"
+    blank = say("a blank")
+    both = say(
+        "the upload has {uploaded} for {key}, and an approved change has {approved}",
+        uploaded=uploaded or blank,
+        key=change.key,
+        approved=changed.value or blank,
+    )
     if is_settled(changed, as_of=book.as_of, uploaded=uploaded):
-        book = _noted(book, patch, Severity.NOTE, SETTLED, f"{both}, which is used.")
+        book = _noted(book, patch, Severity.NOTE, SETTLED, say("{both}, which is used.", both=both))
     else:
-        book = _noted(book, patch, Severity.WARNING, CONFLICT, f"{both}. This run uses the change.")
-    return _patched(book, patch, f"The approved {change}"), entry
+        book = _noted(book, patch, Severity.WARNING, CONFLICT, say("{both}. This run uses the change.", both=both))
+    return _patched(book, patch, change), entry
 
 
 def _apply_override(book: Book, version: OverrideVersion) -> tuple[Book, Entry]:
@@ -113,14 +119,18 @@ def _apply_override(book: Book, version: OverrideVersion) -> tuple[Book, Entry]:
     for key in patch.keys:
         one = replace(patch, keys=(key,))
         if key not in replaced:
-            book = _noted(
-                book, one, Severity.NOTE, "override.unused", f"{override} names {key}, which is not in the book."
-            )
+            message = say("{override} names {key}, which is not in the book.", override=override, key=key)
+            book = _noted(book, one, Severity.NOTE, "override.unused", message)
         elif patch.kind not in (Kind.EXCLUSION, Kind.RESULT) and len(patch.keys) <= MOST_NOTES:
             change = change_label(patch.kind, patch.target, [key], patch.value)
-            message = f"{change} by {override}, in place of {replaced[key] or 'blank'}."
+            message = say(
+                "{change} by {override}, in place of {replaced}.",
+                change=change,
+                override=override,
+                replaced=replaced[key] or say("blank"),
+            )
             book = _noted(book, one, Severity.NOTE, "override.applied", message)
-    return _patched(book, patch, f"The approved {override}"), entry
+    return _patched(book, patch, override), entry
 
 
 def _noted(book: Book, patch: Patch, severity: Severity, code: str, message: str) -> Book:
@@ -132,9 +142,11 @@ def _noted(book: Book, patch: Patch, severity: Severity, code: str, message: str
     return replace(book, findings=(*book.findings, finding))
 
 
-def _patched(book: Book, patch: Patch, what: str) -> Book:
+def _patched(book: Book, patch: Patch, proposal: Proposal) -> Book:
     try:
         return apply_patch(book, patch)
     except BookRefused as refusal:
-        prefix = f"{what} does not fit this book, so correct the book or revoke it"
-        raise BookRefused(replace(each, message=f"{prefix}: {each.message}") for each in refusal.findings) from None
+        prefix = say(
+            "The approved {proposal} does not fit this book, so correct the book or revoke it", proposal=proposal
+        )
+        raise BookRefused(replace(each, message=prefix + ": " + each.message) for each in refusal.findings) from None

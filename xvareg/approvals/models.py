@@ -5,21 +5,26 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import say, say_as, together
 from xvareg.accounts.access import full_name
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
 
 
 class Status(models.TextChoices):
-    PENDING = "pending"
-    APPROVED = "approved"
-    REJECTED = "rejected"
-    WITHDRAWN = "withdrawn"
-    REVOKED = "revoked"
-    EXPIRED = "expired"  # its last reporting date has passed; it still applies to the dates that it covers
+    PENDING = "pending", say_as("proposal", "Pending")
+    APPROVED = "approved", say_as("proposal", "Approved")
+    REJECTED = "rejected", say_as("proposal", "Rejected")
+    WITHDRAWN = "withdrawn", say_as("proposal", "Withdrawn")
+    REVOKED = "revoked", say_as("proposal", "Revoked")
+    EXPIRED = (
+        "expired",
+        say_as("proposal", "Expired"),
+    )  # its last reporting date has passed; it still applies to the dates that it covers
 
 
 GRANTED = (Status.APPROVED, Status.EXPIRED)
+SUPERSEDED = "superseded"  # a version's status, once another has taken its place
 
 
 class Period(models.Model):
@@ -37,7 +42,7 @@ class Period(models.Model):
         constraints = [models.UniqueConstraint(fields=["institution", "as_of"], name="one_period")]
 
     def __str__(self) -> str:
-        return f"period {self.as_of}"
+        return say("period {as_of}", as_of=self.as_of)
 
 
 class Proposal(models.Model):
@@ -65,6 +70,10 @@ class Proposal(models.Model):
         abstract = True
 
     @property
+    def status_label(self) -> str:
+        return self.get_status_display().lower()
+
+    @property
     def subject_name(self) -> str:
         """The first part of its audit actions."""
         return {"standingchange": "standing_change"}.get(str(self._meta.model_name), str(self._meta.model_name))
@@ -74,13 +83,13 @@ class OverrideTerms(models.Model):
     """What an override changes, and until when. `calculations.overrides` says what each kind changes."""
 
     class Kind(models.TextChoices):
-        PARAMETER = "parameter", "Rulebook parameter"
-        SETTING = "setting", "Model setting"
-        MODEL = "model", "Model parameter"
-        INPUT = "input", "Input"
-        EXCLUSION = "exclusion", "Exclusion of a trade"
-        RESULT = "result", "Result"
-        CELL = "cell", "Entered cell"
+        PARAMETER = "parameter", say("Rulebook parameter")
+        SETTING = "setting", say("Model setting")
+        MODEL = "model", say("Model parameter")
+        INPUT = "input", say_as("kind of override", "Input")
+        EXCLUSION = "exclusion", say("Exclusion of a trade")
+        RESULT = "result", say("Result")
+        CELL = "cell", say("Entered cell")
 
     kind = models.CharField(max_length=20, choices=Kind)
     target = models.CharField(max_length=200)
@@ -154,7 +163,7 @@ class Override(Proposal, OverrideTerms):
         constraints = [models.UniqueConstraint(fields=["institution", "number"], name="one_override_number")]
 
     def __str__(self) -> str:
-        return f"override {self.number}"
+        return say("override {number}", number=self.number)
 
     @property
     def version(self) -> "OverrideVersion":
@@ -194,7 +203,7 @@ class OverrideVersion(AppendOnly, OverrideTerms):
         constraints = [models.UniqueConstraint(fields=["override", "revision"], name="one_override_version")]
 
     def __str__(self) -> str:
-        return f"version {self.revision} of override {self.number}"
+        return say("version {revision} of override {number}", revision=self.revision, number=self.number)
 
     @property
     def number(self) -> int:
@@ -202,12 +211,16 @@ class OverrideVersion(AppendOnly, OverrideTerms):
 
     @property
     def status(self) -> str:
-        """A `Status`, or `superseded` once another version has taken its place."""
+        """A `Status`, or SUPERSEDED."""
         if self.revision == self.override.revision:
             return self.override.status
         if self == self.override.amended:
             return Status.APPROVED
-        return next((each.verdict for each in self._decisions if each.verdict != Status.APPROVED), "superseded")
+        return next((each.verdict for each in self._decisions if each.verdict != Status.APPROVED), SUPERSEDED)
+
+    @property
+    def status_label(self) -> str:
+        return say_as("proposal", "superseded") if self.status == SUPERSEDED else Status(self.status).label.lower()
 
     @property
     def _decisions(self) -> list["Decision"]:
@@ -281,7 +294,7 @@ class Assessment(Effect):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"effect of {self.override} at {self.as_of}"
+        return say("effect of {override} at {as_of}", override=self.override, as_of=self.as_of)
 
 
 class JointAssessment(Effect):
@@ -296,7 +309,7 @@ class JointAssessment(Effect):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"effect of {len(self.numbers):,} overrides together on run {self.run_id}"
+        return say("effect of {count:,} overrides together on run {run}", count=len(self.numbers), run=self.run_id)
 
 
 class Judgement(AppendOnly):
@@ -319,7 +332,7 @@ class Judgement(AppendOnly):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"overrides of run {self.run_id} as submitted"
+        return say("overrides of run {run} as submitted", run=self.run_id)
 
 
 class Decision(AppendOnly):
@@ -339,7 +352,12 @@ class Decision(AppendOnly):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"{self.override} {self.verdict} by {self.actor}"
+        return say(
+            "{override} {verdict} by {actor}",
+            override=self.override,
+            verdict=self.get_verdict_display().lower(),
+            actor=self.actor,
+        )
 
 
 class Record(Proposal):
@@ -374,14 +392,14 @@ class StandingChange(Record):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"change to {self.key}"
+        return say("change to {key}", key=self.key)
 
     @property
     def description(self) -> str:
         from calculations.overrides.labels import change_label
 
         values = sorted(self.values.items())
-        return "; ".join(change_label("input", f"{self.table}.{name}", (), value) for name, value in values)
+        return together((change_label("input", f"{self.table}.{name}", (), value) for name, value in values), "; ")
 
     @property
     def ended(self) -> dict[str, date]:
@@ -394,8 +412,8 @@ class Resolution(AppendOnly):
     """The choice between a standing change and an upload that disagrees with it. It holds from `as_of` on."""
 
     class Choice(models.TextChoices):
-        SITE = "site", "Keep the approved change"
-        UPLOAD = "upload", "Take the uploaded value"
+        SITE = "site", say("Keep the approved change")
+        UPLOAD = "upload", say("Take the uploaded value")
 
     change = models.ForeignKey(StandingChange, models.PROTECT, related_name="resolutions")
     column = models.CharField(max_length=100)
@@ -412,27 +430,27 @@ class Resolution(AppendOnly):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"{self.column} of {self.change.key}: {self.choice}"
+        return say("{column} of {key}: {choice}", column=self.column, key=self.change.key, choice=self.choice)
 
     @property
     def outcome(self) -> str:
-        return "Kept the change" if self.choice == self.Choice.SITE else "Took the uploaded value"
+        return say("Kept the change") if self.choice == self.Choice.SITE else say("Took the uploaded value")
 
     @property
     def description(self) -> str:
-        return f"{self.outcome} ({full_name(self.actor)}): {self.comment}"
+        return self.outcome + f" ({full_name(self.actor)}): {self.comment}"
 
 
 class Permission(Record):
     """The supervisor's permission to use a method. `reason` cites the decision that grants it."""
 
     class Method(models.TextChoices):
-        IMM = "imm", "Internal model method"
-        ADVANCED_CVA = "advanced_cva", "Advanced CVA method"
+        IMM = "imm", say("Internal model method")
+        ADVANCED_CVA = "advanced_cva", say("Advanced CVA method")
         SA_CVA = "sa_cva", "SA-CVA"
-        IRB = "irb", "IRB risk weights"
-        OWN_ALPHA = "own_alpha", "Own estimate of alpha"
-        CROSS_PRODUCT = "cross_product", "Cross-product netting"
+        IRB = "irb", say("IRB risk weights")
+        OWN_ALPHA = "own_alpha", say("Own estimate of alpha")
+        CROSS_PRODUCT = "cross_product", say("Cross-product netting")
 
     method = models.CharField(max_length=20, choices=Method)
     ends = models.DateField(null=True)
@@ -444,4 +462,4 @@ class Permission(Record):
         default_related_name = "supervisory_permissions"
 
     def __str__(self) -> str:
-        return f"permission for {self.method}"
+        return say("permission for {method}", method=self.method)

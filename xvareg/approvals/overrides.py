@@ -11,6 +11,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.db.models import Max
 
+from calculations.language import say, say_as
 from calculations.overrides.patches import BadPatch, Patch, make_patch
 from calculations.overrides.targets import EXCLUDED
 from xvareg import audit
@@ -66,9 +67,9 @@ def propose_override(*, actor: Actor, institution: Institution, terms: Terms) ->
 
 def check_renew(*, actor: Actor, override: Override) -> User:
     author = proposals.require_author(actor=actor, institution=override.institution)
-    proposals.require_status(override, *GRANTED, to="renewed")
+    proposals.require_status(override, *GRANTED, to=say_as("cannot be", "renewed"))
     if renewal := override.renewed_by.filter(status__in=_LIVE).first():
-        raise Conflict(f"The {override} is already continued by {renewal}.")
+        raise Conflict(say("The {override} is already continued by {renewal}.", override=override, renewal=renewal))
     return author
 
 
@@ -80,7 +81,9 @@ def renew_override(
     _reload(override, revision)
     author = check_renew(actor=actor, override=override)
     if expires <= override.expires:
-        raise Invalid(f"Give a date after the present expiry, {override.expires}.", field="expires")
+        raise Invalid(
+            say("Give a date after the present expiry, {expires}.", expires=override.expires), field="expires"
+        )
     owner = override.owner if roles_of(override.owner, override.institution) & set(TEAM) else author
     starts = override.expires + timedelta(days=1)
     renewal = Override(institution=override.institution, author=author, renews=override, renewals=override.renewals + 1)
@@ -109,7 +112,7 @@ def _predecessor(override: Override) -> Override | None:
 
 def check_edit(*, actor: Actor, override: Override) -> User:
     editor = proposals.require_author(actor=actor, institution=override.institution)
-    proposals.require_status(override, Status.PENDING, Status.APPROVED, to="edited")
+    proposals.require_status(override, Status.PENDING, Status.APPROVED, to=say_as("cannot be", "edited"))
     return editor
 
 
@@ -169,11 +172,11 @@ def checked_patch(terms: Terms) -> Patch:
 def _write(override: Override, terms: Terms) -> None:
     patch = checked_patch(terms)
     if terms.expires < terms.starts:
-        raise Invalid("The override expires before it starts.", field="expires")
+        raise Invalid(say("The override expires before it starts."), field="expires")
     owner = terms.owner or override.owner
     if not roles_of(owner, override.institution) & set(TEAM):
-        raise Invalid(f"{owner} is not in the team at {override.institution}. Choose another owner.", field="owner")
-    reason = required(terms.reason, field="reason", message="Say why the override is needed.")
+        raise Invalid(not_in_team(owner, override.institution), field="owner")
+    reason = required(terms.reason, field="reason", message=say("Say why the override is needed."))
     if reason.splitlines() != override.reason.splitlines():  # a browser sends other line ends than the API does
         override.reason = reason
     override.kind, override.target, override.value = patch.kind, patch.target, patch.value
@@ -184,19 +187,40 @@ def _write(override: Override, terms: Terms) -> None:
         _attach(override, terms.attachment)
 
 
+def not_in_team(owner: User, institution: Institution) -> str:
+    return say(
+        "{owner} is not in the team at {institution}. Choose another owner.", owner=owner, institution=institution
+    )
+
+
 def _refuse_overlap(override: Override) -> None:
-    if found := versions.rival_of(override):
-        rival, filed = found
-        if filed:
-            advice = "Start after that date, or open a restatement of it and have that override revoked there first."
-            raise Conflict(f"{filed[-1]} was filed with {rival.override}, which changes the same thing. {advice}")
-        same = f"changes the same thing from {rival.starts} to {rival.expires}"
-        raise Conflict(f"The {rival.override} ({rival.status}) {same}. Edit it, or use other dates.")
+    if not (found := versions.rival_of(override)):
+        return
+    rival, filed = found
+    if filed:
+        message = say(
+            "{as_of} was filed with {override}, which changes the same thing. Start after that date, or open a "
+            "restatement of it and have that override revoked there first.",
+            as_of=filed[-1],
+            override=rival.override,
+        )
+    else:
+        message = say(
+            "The {override} ({status}) changes the same thing from {starts} to {expires}. Edit it, or use other dates.",
+            override=rival.override,
+            status=rival.status_label,
+            starts=rival.starts,
+            expires=rival.expires,
+        )
+    raise Conflict(message)
 
 
 def _attach(override: Override, attachment: Attachment) -> None:
     if not 0 < len(attachment.content) <= MOST_ATTACHMENT_BYTES:
-        message = f"The attachment is empty or larger than {MOST_ATTACHMENT_BYTES >> 20} MB. Attach another."
+        message = say(
+            "The attachment is empty or larger than {most} MB. Attach another.",
+            most=MOST_ATTACHMENT_BYTES >> 20,
+        )
         raise Invalid(message, field="attachment")
     name = PurePosixPath(attachment.name.replace("\\", "/")).name
     override.attachment_name = "".join(filter(str.isprintable, name))[-200:].lstrip(".") or "attachment"
@@ -245,7 +269,9 @@ def _ask_for_second(version: OverrideVersion) -> bool:
     override.approvals_needed = 2
     override.save()
     if override.status in GRANTED and len(version.approvers) < override.approvals_needed:
-        proposals.ask_approvers(override, summary=f"Now material: {version.description}", but=version.approvers)
+        proposals.ask_approvers(
+            override, summary=say("Now material: {description}", description=version.description), but=version.approvers
+        )
     return True
 
 
@@ -258,11 +284,17 @@ def awaits_approval(override: Override) -> bool:
 def check_approve(*, actor: Actor, override: Override) -> User:
     approver = proposals.require_decider(actor=actor, proposal=override)
     if not awaits_approval(override):
-        raise Conflict(f"The {override} is {override.status}, so it cannot be approved.")
+        raise proposals.wrong_status(override, to=say_as("cannot be", "approved"))
     if approver in override.approvers:
-        raise Conflict(f"You have approved the {override}. It is material, so it needs a second approver.")
+        raise Conflict(
+            say("You have approved the {override}. It is material, so it needs a second approver.", override=override)
+        )
     if override.assessment is None:
-        raise Conflict(f"The effect of the {override} has not been calculated. Calculate it before deciding.")
+        raise Conflict(
+            say(
+                "The effect of the {override} has not been calculated. Calculate it before deciding.", override=override
+            )
+        )
     return approver
 
 
@@ -276,7 +308,9 @@ def approve_override(*, actor: Actor, override: Override, comment: str = "", rev
         override.approvals_needed = 2
     if len(version.approvers) + 1 < override.approvals_needed:
         _decide(version, approver, Status.APPROVED, comment, action="first_approval")
-        proposals.ask_approvers(override, summary=f"Second approval: {override.description}", but=[approver])
+        proposals.ask_approvers(
+            override, summary=say("Second approval: {description}", description=override.description), but=[approver]
+        )
         return override
     if override.status == Status.PENDING:
         filed = {*map(date.fromisoformat, override.kept_for), *proposals.filed_with(override)}
@@ -290,9 +324,16 @@ def approve_override(*, actor: Actor, override: Override, comment: str = "", rev
 def check_second(*, actor: Actor, version: OverrideVersion) -> User:
     approver = proposals.require_decider(actor=actor, proposal=version.override)
     if len(version.approvers) != 1 or not versions.is_in_force(version):
-        raise Conflict(f"Only a version that is in force with one approval takes a second, and {version} is not.")
+        raise Conflict(
+            say(
+                "Only a version that is in force with one approval takes a second, and {version} is not.",
+                version=version,
+            )
+        )
     if approver in version.approvers:
-        raise Conflict(f"You have approved {version}. A second approval must be another approver's.")
+        raise Conflict(
+            say("You have approved {version}. A second approval must be another approver's.", version=version)
+        )
     return approver
 
 
@@ -332,8 +373,10 @@ def _turn_down(override: Override, actor: User, verdict: Status, comment: str) -
         override.revision, override.status = approved.revision, Status.APPROVED
         override.approvals_needed = 2 if material else len(approved.approvers)
     _decide(version, actor, verdict, comment, action=f"edit_{verdict}" if approved else "")
-    outcome = f"edit of {override} was {verdict}" if approved else ""
-    proposals.tell_authors(override, actor=actor, comment=comment, outcome=outcome)
+    subject = say(
+        "The edit of {override} was {verdict} by {actor}", override=override, verdict=verdict.label.lower(), actor=actor
+    )
+    proposals.tell_authors(override, actor=actor, comment=comment, subject=subject if approved else "")
     return override
 
 
@@ -357,11 +400,16 @@ def expire_overrides(*, today: date) -> list[Override]:
         override.save()
         audit.record("override.expired", actor=audit.SYSTEM, subject=override)
         if not override.renewed_by.filter(status__in=_LIVE).exists():
-            body = (
-                f"{override.description}: this does not apply after {override.expires}. Renew it if it is still needed."
+            body = say(
+                "{description}: this does not apply after {expires}. Renew it if it is still needed.",
+                description=override.description,
+                expires=override.expires,
             )
             notify(
-                people=[override.owner], institution=override.institution, subject=f"The {override} expired", body=body
+                people=[override.owner],
+                institution=override.institution,
+                subject=say("The {override} expired", override=override),
+                body=body,
             )
     return lapsed
 
@@ -370,7 +418,9 @@ def _reload(override: Override, revision: int | None) -> None:
     seen = override.revision if revision is None else revision
     override.refresh_from_db()
     if override.revision != seen:
-        raise Conflict(f"The {override} was edited since you saw it. Read it again before you act.")
+        raise Conflict(
+            say("The {override} was edited since you saw it. Read it again before you act.", override=override)
+        )
 
 
 def _decide(version: OverrideVersion, actor: User, verdict: Status, comment: str, action: str = "") -> None:

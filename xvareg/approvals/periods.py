@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from calculations.language import say
 from xvareg import audit
 from xvareg.accounts.access import Actor
 from xvareg.accounts.errors import Conflict
@@ -28,7 +29,13 @@ def filed_patches(*, institution: Institution, restated_too: bool = False) -> li
 
 def require_open(*, institution: Institution, as_of: date) -> None:
     if is_locked(institution=institution, as_of=as_of):
-        raise Conflict(f"{institution} has filed {as_of}, so the period is locked. Open a restatement to change it.")
+        raise Conflict(
+            say(
+                "{institution} has filed {as_of}, so the period is locked. Open a restatement to change it.",
+                institution=institution,
+                as_of=as_of,
+            )
+        )
 
 
 def lock_period(*, actor: Actor, institution: Institution, as_of: date, filed_run: str) -> None:

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from calculations.language import say
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Invalid, required
@@ -16,15 +17,24 @@ def propose_permission(
 ) -> Permission:
     author = proposals.require_author(actor=actor, institution=institution)
     if method not in Permission.Method.values:
-        raise Invalid(f"{method} is not a method. Use one of {', '.join(Permission.Method.values)}.", field="method")
+        raise Invalid(
+            say(
+                "{method} is not a method. Use one of {methods}.",
+                method=method,
+                methods=", ".join(Permission.Method.values),
+            ),
+            field="method",
+        )
     if ends and ends < starts:
-        raise Invalid("The permission ends before it starts.", field="ends")
-    reason = required(reason, field="reason", message="Cite the supervisor's decision that grants the permission.")
+        raise Invalid(say("The permission ends before it starts."), field="ends")
+    reason = required(reason, field="reason", message=say("Cite the supervisor's decision that grants the permission."))
     permission = Permission.objects.create(
         institution=institution, method=method, starts=starts, ends=ends, reason=reason, author=author
     )
     audit.record("permission.proposed", actor=author, subject=permission)
-    proposals.ask_approvers(permission, summary=f"{permission.get_method_display()} from {starts}")
+    proposals.ask_approvers(
+        permission, summary=say("{permission} from {starts}", permission=permission.get_method_display(), starts=starts)
+    )
     return permission
 
 

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
 
+from calculations.language import say, say_as
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision, permits, require_role, require_second_person
 from xvareg.accounts.errors import Conflict, NotAllowed, checked, required
@@ -28,7 +29,7 @@ def require_author(*, actor: Actor, institution: Institution) -> User:
     """Proposing takes a named preparer, so that the approver can be someone else."""
     require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
     if not isinstance(actor, User):
-        raise NotAllowed("This is done by a named preparer, in the site or with their API token.")
+        raise NotAllowed(say("This is done by a named preparer, in the site or with their API token."))
     return actor
 
 
@@ -38,7 +39,14 @@ def involved(proposal: Proposal) -> list[User]:
 
 def require_status(proposal: Proposal, *allowed: Status, to: str) -> None:
     if proposal.status not in allowed:
-        raise Conflict(f"The {proposal} is {proposal.status}, so it cannot be {to}.")
+        raise wrong_status(proposal, to=to)
+
+
+def wrong_status(proposal: Proposal, *, to: str) -> Conflict:
+    status = proposal.status_label
+    return Conflict(
+        say("The {proposal} is {status}, so it cannot be {done}.", proposal=proposal, status=status, done=to)
+    )
 
 
 def require_decider(*, actor: Actor, proposal: Proposal) -> User:
@@ -47,19 +55,19 @@ def require_decider(*, actor: Actor, proposal: Proposal) -> User:
         institution=proposal.institution,
         role=Role.APPROVER,
         involved=involved(proposal),
-        work=f"the {proposal}",
+        work=say("the {proposal}", proposal=proposal),
     )
 
 
 def check_decide(*, actor: Actor, proposal: Proposal) -> User:
     approver = require_decider(actor=actor, proposal=proposal)
-    require_status(proposal, Status.PENDING, to="decided on")
+    require_status(proposal, Status.PENDING, to=say_as("cannot be", "decided on"))
     return approver
 
 
 def check_withdraw(*, actor: Actor, proposal: Proposal) -> User:
     preparer = require_author(actor=actor, institution=proposal.institution)
-    require_status(proposal, Status.PENDING, to="withdrawn")
+    require_status(proposal, Status.PENDING, to=say_as("cannot be", "withdrawn"))
     return preparer
 
 
@@ -68,9 +76,11 @@ def check_revoke(*, actor: Actor, proposal: Proposal) -> User:
     require_role(actor=actor, institution=proposal.institution, roles=[Role.APPROVER])
     assert isinstance(actor, User)
     if isinstance(proposal, Override) and proposal.amended:
-        raise Conflict(f"An edit of the {proposal} awaits a decision. Have it rejected or withdrawn first.")
+        raise Conflict(
+            say("An edit of the {proposal} awaits a decision. Have it rejected or withdrawn first.", proposal=proposal)
+        )
     if proposal.status in GRANTED or _kept(proposal) == proposal.kept_for:
-        require_status(proposal, *GRANTED, to="revoked")
+        require_status(proposal, *GRANTED, to=say_as("cannot be", "revoked"))
     return actor
 
 
@@ -99,17 +109,18 @@ def mark_revoked(proposal: Proposal) -> None:
 
 def ask_approvers(proposal: Proposal, *, summary: str, but: Iterable[User] = ()) -> None:
     approvers = set(people(institution=proposal.institution, roles=[Role.APPROVER])) - {*involved(proposal), *but}
-    subject = f"The {proposal} awaits your decision"
-    notify(people=approvers, institution=proposal.institution, subject=subject, body=f"{summary}\n\n{proposal.reason}")
+    subject = say("The {proposal} awaits your decision", proposal=proposal)
+    notify(people=approvers, institution=proposal.institution, subject=subject, body=summary + "\n\n" + proposal.reason)
 
 
-def tell_authors(proposal: Proposal, *, actor: User, comment: str, outcome: str = "") -> None:
-    subject = f"The {outcome or f'{proposal} was {proposal.status}'} by {actor}"
+def tell_authors(proposal: Proposal, *, actor: User, comment: str, subject: str = "") -> None:
+    status = proposal.status_label
+    subject = subject or say("The {proposal} was {status} by {actor}", proposal=proposal, status=status, actor=actor)
     notify(people=set(involved(proposal)) - {actor}, institution=proposal.institution, subject=subject, body=comment)
 
 
 def why(comment: str) -> str:
-    return required(comment, field="comment", message="Say why, for the record.")
+    return required(comment, field="comment", message=say("Say why, for the record."))
 
 
 @decision

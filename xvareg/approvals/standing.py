@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from calculations.book.model import Book
 from calculations.core.findings import BookRefused
+from calculations.language import say
 from calculations.overrides.labels import subject_label
 from calculations.overrides.patches import Patch, apply_patch, current_values
 from calculations.overrides.targets import Kind, editable_columns
@@ -113,8 +114,10 @@ def propose_change(
     """
     author = proposals.require_author(actor=actor, institution=institution)
     if table not in StandingChange.Table.values:
-        raise Invalid(f"Only {', '.join(StandingChange.Table.values)} can be changed here.", field="table")
-    reason = required(reason, field="reason", message="Say why, and cite the amendment or source.")
+        raise Invalid(
+            say("Only {tables} can be changed here.", tables=", ".join(StandingChange.Table.values)), field="table"
+        )
+    reason = required(reason, field="reason", message=say("Say why, and cite the amendment or source."))
     key = checked(key, field="key")
     uploaded, wanted = _parsed(book, table, key, values)
     present = record_in_force(institution=institution, book=book, table=table, key=key, as_of=starts)
@@ -122,10 +125,16 @@ def propose_change(
     require_as_seen(seen=_parsed(book, table, key, differing)[1], present=present, wanted=wanted)
     changed = {column: value for column, value in wanted.items() if value != present[column]}
     if not changed:
-        raise Invalid(f"{key} already has those values. Change at least one.", field="values")
+        raise Invalid(say("{key} already has those values. Change at least one.", key=key), field="values")
     for rival in StandingChange.objects.filter(institution=institution, table=table, key=key, status=Status.PENDING):
         if rival.values.keys() & changed.keys():
-            raise Conflict(f"Another change to {key} is pending: {rival.description}. Have it decided, or withdraw it.")
+            raise Conflict(
+                say(
+                    "Another change to {key} is pending: {description}. Have it decided, or withdraw it.",
+                    key=key,
+                    description=rival.description,
+                )
+            )
     change = StandingChange.objects.create(
         institution=institution,
         table=table,
@@ -147,10 +156,21 @@ def _parsed(book: Book, table: str, key: str, values: Mapping[str, str]) -> tupl
     uploaded, wanted = {}, {}
     for column, text in values.items():
         if column not in editable_columns(table):
-            raise Invalid(f"{column} is not a column of {table} that can be changed.", field="values")
+            raise Invalid(
+                say("{column} is not a column of {table} that can be changed.", column=column, table=table),
+                field="values",
+            )
         patch = Patch(Kind.INPUT, f"{table}.{column}", (key,), checked(text, field=column))
         if not (present := current_values(book, patch)):
-            raise Invalid(f"{table} has no {key} in the book of {book.as_of}. Upload a book that has it.", field="key")
+            raise Invalid(
+                say(
+                    "{table} has no {key} in the book of {as_of}. Upload a book that has it.",
+                    table=table,
+                    key=key,
+                    as_of=book.as_of,
+                ),
+                field="key",
+            )
         try:
             book = apply_patch(book, patch)
         except BookRefused as refusal:
@@ -168,10 +188,10 @@ def resolve(
     preparer = proposals.require_author(actor=actor, institution=institution)
     require_open(institution=institution, as_of=as_of)
     if choice not in Resolution.Choice.values:
-        raise Invalid("Choose site, to keep the approved change, or upload.", field="choice")
+        raise Invalid(say("Choose site, to keep the approved change, or upload."), field="choice")
     live = next((each for each in values_in_force(institution=institution, as_of=as_of) if each == changed), None)
     if live is None or is_settled(live, as_of=as_of, uploaded=uploaded):
-        raise Conflict(f"{changed}: the conflict is already settled.")
+        raise Conflict(say("{value}: the conflict is already settled.", value=changed))
     facts = {
         "column": changed.column,
         "uploaded": uploaded,

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Mapping
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 
+from calculations.language import say
+
 PROBE = b"ready"  # stored to see whether the store answers, and no part of the record
 
 
@@ -36,9 +38,9 @@ def get(digest: str, name_of: Callable[[str], str] = name_of) -> bytes:
         with default_storage.open(name_of(digest)) as file:
             content = file.read()
     except FileNotFoundError:
-        raise BlobDamaged(f"the stored file {name_of(digest)} is missing") from None
+        raise BlobDamaged(say("the stored file {name} is missing", name=name_of(digest))) from None
     if hashlib.sha256(content).hexdigest() != digest:
-        raise BlobDamaged(f"the stored file {name_of(digest)} was altered")
+        raise BlobDamaged(say("the stored file {name} was altered", name=name_of(digest)))
     return content
 
 

@@ -42,5 +42,6 @@ def payload_text(content: Mapping[str, Any]) -> str:
 
 
 def storable(text: str) -> str:
-    """The text, with what no database column can hold spelled out."""
-    return text.encode(errors="backslashreplace").decode().replace("\0", "\\0")
+    """The text, with what no database column can hold spelled out. A phrase that needs no change stays one."""
+    spelled = text.encode(errors="backslashreplace").decode().replace("\0", "\\0")
+    return text if spelled == text else spelled

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 from django.db import models
 
+from calculations.language import say
 from xvareg.audit import chain
 
 VIEWED, DOWNLOADED = "supervisor.viewed", "supervisor.downloaded"
@@ -51,7 +52,7 @@ class Event(AppendOnly):
         )
 
     def __str__(self) -> str:
-        return f"event {self.id} ({self.action})"
+        return say("event {number} ({action})", number=self.id, action=self.action)
 
     @cached_property
     def content(self) -> dict[str, Any]:

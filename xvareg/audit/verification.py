@@ -10,6 +10,7 @@ from django.apps import apps
 from django.db.models import Model
 
 from calculations.core import progress
+from calculations.language import say
 from reports.pack.chain import event_hash
 from xvareg.audit import blobs, chain
 from xvareg.audit.models import AppendOnly, Event
@@ -61,18 +62,32 @@ def check_chain() -> ExpectedState:
                 _collect(expected, event, models)
             number, last = event["sequence"], event["hash"]
     except UNREADABLE as error:
-        raise Altered(f"Event {number + 1}, or one soon after it, was altered and cannot be read.") from error
+        raise Altered(
+            say("Event {number}, or one soon after it, was altered and cannot be read.", number=number + 1)
+        ) from error
     expected.head = Head(number, last)
     return expected
 
 
 def _check_link(event: dict[str, Any], number: int, last: str) -> None:
     if event["sequence"] != number:
-        raise Altered(f"Event {number} is missing: the next one stored is event {event['sequence']}.")
+        raise Altered(
+            say(
+                "Event {number} is missing: the next one stored is event {next}.",
+                number=number,
+                next=event["sequence"],
+            )
+        )
     if event_hash(event) != event["hash"]:
-        raise Altered(f"Event {number} was altered: it does not match its hash.")
+        raise Altered(say("Event {number} was altered: it does not match its hash.", number=number))
     if event["previous_hash"] != last:
-        raise Altered(f"Event {max(number - 1, 1)} was rewritten: the link to event {number} is broken.")
+        raise Altered(
+            say(
+                "Event {number} was rewritten: the link to event {next} is broken.",
+                number=max(number - 1, 1),
+                next=number,
+            )
+        )
 
 
 def _collect(expected: ExpectedState, event: dict[str, Any], models: dict[str, type[Model]]) -> None:
@@ -98,24 +113,48 @@ def _check_fixed(model: type[Model], key: str, was: Recorded, now: Recorded) -> 
         if column in was.state and column in now.state:
             for place, old, new in differences(column, was.state[column], now.state[column]):
                 name = f"{str(model._meta.verbose_name).capitalize()} {key}"
-                change = f"{place} is {shown(new)} in event {now.event}, but event {was.event} records {shown(old)}"
-                raise Altered(f"{name} was altered: {change}.", was.institution_id)
+                message = say(
+                    "{record} was altered: {place} is {new} in event {later}, but event {earlier} records {old}.",
+                    record=name,
+                    place=place,
+                    new=shown(new),
+                    later=now.event,
+                    earlier=was.event,
+                    old=shown(old),
+                )
+                raise Altered(message, was.institution_id)
 
 
 def check_head(head: Head, source: str) -> None:
     """The trail must still pass through a head that was taken from it earlier."""
     stored = Event.objects.filter(id=head.number).values_list("hash", flat=True).first()
     if stored is None:
-        raise Altered(f"The trail was truncated, or is another installation's: {source} records event {head.number}.")
+        raise Altered(
+            say(
+                "The trail was truncated, or is another installation's: {source} records event {number}.",
+                source=source,
+                number=head.number,
+            )
+        )
     if stored != head.hash:
-        raise Altered(f"The trail was rewritten, or is another installation's: event {head.number} is not {source}'s.")
+        raise Altered(
+            say(
+                "The trail was rewritten, or is another installation's: event {number} is not {source}'s.",
+                number=head.number,
+                source=source,
+            )
+        )
 
 
 def check_not_emptied() -> None:
     """An empty chain is sound in itself, so only the file store shows that there was once more."""
     if not has_history() and any(blobs.stored_digests()):
-        advice = "Check DATABASE_URL, or restore a backup."
-        raise Altered(f"The database was emptied, or is not this file store's: it records none of its files. {advice}")
+        raise Altered(
+            say(
+                "The database was emptied, or is not this file store's: it records none of its files. "
+                "Check DATABASE_URL, or restore a backup."
+            )
+        )
 
 
 def _audited_models() -> dict[str, type[Model]]:
@@ -131,21 +170,36 @@ def check_rows(expected: ExpectedState) -> int:
         try:
             stored = list(model._base_manager.order_by("pk").values("pk", *dict.fromkeys(columns)))
         except UNREADABLE as error:
-            raise Altered(f"A row of {model._meta.db_table} was altered and cannot be read.") from error
+            raise Altered(
+                say("A row of {table} was altered and cannot be read.", table=model._meta.db_table)
+            ) from error
         for row in stored:
             _check_row(f"{kind} {row['pk']}", row, recorded.pop(str(row["pk"]), None))
         for key, gone in recorded.items():
-            raise Altered(f"{kind} {key}, which event {gone.event} records, was deleted.", gone.institution_id)
+            raise Altered(
+                say("{record}, which event {event} records, was deleted.", record=f"{kind} {key}", event=gone.event),
+                gone.institution_id,
+            )
         count += len(stored)
     return count
 
 
 def _check_row(name: str, row: dict[str, Any], recorded: Recorded | None) -> None:
     if recorded is None:
-        raise Altered(f"{name} is in no event: it was added, or its events were removed.", row.get("institution_id"))
+        raise Altered(
+            say("{record} is in no event: it was added, or its events were removed.", record=name),
+            row.get("institution_id"),
+        )
     for column in (column for column in recorded.state if column in row):
         for place, was, now in differences(column, recorded.state[column], chain.plain(row[column])):
-            message = f"{name} was altered: {place} is {shown(now)}, but event {recorded.event} records {shown(was)}."
+            message = say(
+                "{record} was altered: {place} is {now}, but event {event} records {was}.",
+                record=name,
+                place=place,
+                now=shown(now),
+                event=recorded.event,
+                was=shown(was),
+            )
             raise Altered(message, recorded.institution_id)
 
 
@@ -166,7 +220,7 @@ def _same(was: Any, now: Any) -> bool:
 
 
 def shown(value: Any) -> str:
-    text = "blank" if value in (None, "") else repr(value) if isinstance(value, str) else str(value)
+    text = say("blank") if value in (None, "") else repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= LONGEST_SHOWN else text[:LONGEST_SHOWN] + "…"
 
 
@@ -176,8 +230,12 @@ def check_files(expected: ExpectedState) -> int:
             blobs.get(digest)
         except blobs.BlobDamaged as damage:
             event = Event.objects.get(id=number)
-            message = (
-                f"{_describe(event, digest)} of {event.label or event.action}, recorded by event {number}: {damage}."
+            message = say(
+                "{file} of {subject}, recorded by event {number}: {damage}.",
+                file=_describe(event, digest),
+                subject=event.label or event.action,
+                number=number,
+                damage=damage,
             )
             raise Altered(message, event.institution_id) from None
     return len(expected.files)
@@ -188,5 +246,5 @@ def _describe(event: Event, digest: str) -> str:
     for column, value in (event.state or {}).items():
         for name in value if isinstance(value, dict) else ():
             if value[name] == digest:
-                return f"{name} in the {column}"
-    return "A file"
+                return say("{name} in the {column}", name=name, column=column)
+    return say("A file")

@@ -10,6 +10,8 @@ from django.db.models import Func, IntegerField, Q, QuerySet
 from django.db.models.functions import Length
 from django.db.models.lookups import GreaterThan
 
+from calculations.language import localised
+from xvareg.audit.labels import ACTIONS
 from xvareg.audit.models import Event
 
 _MOST_IN_AN_ACTION = 4  # words
@@ -25,9 +27,9 @@ class _Bytes(Func):
 
 
 def having_words(events: QuerySet[Event], text: str) -> QuerySet[Event]:
-    """Those that have every word, in any case and with any accents. Words that name an action find that action."""
+    """Those that have every word, in any case and with any accents. An action is found by its label, or its code."""
     words = unicodedata.normalize("NFC", text.replace("\0", "")).split()[:_MOST_WORDS]
-    for action, span in _possible_actions(words).items():
+    for action, span in (_labelled_actions(words) | _possible_actions(words)).items():
         if Event.objects.filter(action=action).exists():
             events = events.filter(action=action)
             del words[span]
@@ -37,6 +39,18 @@ def having_words(events: QuerySet[Event], text: str) -> QuerySet[Event]:
             Q(action__icontains=word) | Q(subject_id=word) | _has("actor", word) | _has("payload", word)
         )
     return events
+
+
+def _labelled_actions(words: list[str]) -> dict[str, slice]:
+    """Those whose label, in the language being spoken, is among the words. The longest come first."""
+    typed = ["".join(map(_bare, word)) for word in words]
+    labels = {action: "".join(map(_bare, localised(label))).split() for action, label in ACTIONS.items() if words}
+    return {
+        action: span
+        for action, label in sorted(labels.items(), key=lambda each: -len(each[1]))
+        for span in (slice(start, start + len(label)) for start in range(len(typed)))
+        if typed[span] == label
+    }
 
 
 def _possible_actions(words: list[str]) -> dict[str, slice]:

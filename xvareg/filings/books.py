@@ -3,6 +3,7 @@
 `seen` is the id of the version that the actor saw as current, or 0 for none. If another is now, nothing changes.
 """
 
+from calculations.language import say
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision, permits, require_role
 from xvareg.accounts.errors import Conflict
@@ -20,7 +21,7 @@ from xvareg.runs.services import cancel_run
 def check_make_current(*, actor: Actor, book: BookVersion) -> None:
     _check_open(actor, book)
     if current.book_standing(book) == BookStanding.CURRENT:
-        raise Conflict(f"The {book} is already current.")
+        raise Conflict(say("The {book} is already current.", book=book))
 
 
 @decision
@@ -36,9 +37,21 @@ def check_withdraw(*, actor: Actor, book: BookVersion) -> None:
         raise Conflict(current.withdrawal(book))
     filings = Filing.objects.filter(run__book=book)
     if filed := filings.exclude(filed_at=None).first():
-        raise Conflict(f"The {book} was filed, in the {filed}, so it stays. Upload the right book in its place.")
+        raise Conflict(
+            say(
+                "The {book} was filed, in the {filing}, so it stays. Upload the right book in its place.",
+                book=book,
+                filing=filed,
+            )
+        )
     if filing := filings.filter(status__in=UNDER_REVIEW).first():
-        raise Conflict(f"The {filing} is {filing.status} with this book. Send it back first.")
+        raise Conflict(
+            say(
+                "The {filing} is {status} with this book. Send it back first.",
+                filing=filing,
+                status=filing.status_label,
+            )
+        )
 
 
 @decision
@@ -59,7 +72,9 @@ def available_actions(*, actor: Actor, book: BookVersion) -> list[str]:
 def what_stands(book: BookVersion) -> str:
     """Which version of the book's date is current, as a sentence."""
     now = current.current_book(institution=book.institution, as_of=book.as_of)
-    return f"The current book of {book.as_of} is version {now.number}." if now else f"{book.as_of} now has no book."
+    if now is None:
+        return say("{as_of} now has no book.", as_of=book.as_of)
+    return say("The current book of {as_of} is version {number}.", as_of=book.as_of, number=now.number)
 
 
 def _check_open(actor: Actor, book: BookVersion) -> None:
@@ -70,7 +85,9 @@ def _check_open(actor: Actor, book: BookVersion) -> None:
 def _record(action: str, actor: Actor, book: BookVersion, comment: str, seen: int | None) -> BookVersion:
     comment, before = why(comment), current.current_book(institution=book.institution, as_of=book.as_of)
     if seen is not None and seen != (before.pk if before else 0):
-        raise Conflict(f"Someone changed the book since you saw it. {what_stands(book)} Look again.")
+        raise Conflict(
+            say("Someone changed the book since you saw it. {what_stands} Look again.", what_stands=what_stands(book))
+        )
     was = {"current": before.number if before else None}
     audit.record(action, actor=actor, subject=book, before=was, comment=comment)
     return book

@@ -8,6 +8,7 @@ from datetime import date
 from django.contrib.auth.models import User
 
 from calculations.core.findings import Severity
+from calculations.language import say, say_as, say_counted, together
 from calculations.overrides import governed
 from calculations.overrides.cells import as_text
 from calculations.overrides.targets import Kind
@@ -23,6 +24,7 @@ from xvareg.approvals.versions import clashes, overrides_in_force, pending_edits
 from xvareg.filings import continuity, merging
 from xvareg.filings.materiality import percent, register_of
 from xvareg.filings.models import UNDER_REVIEW, Filing, Status
+from xvareg.filings.problems import with_first_few
 from xvareg.filings.standing import conflicts
 from xvareg.groups import selectors as groups
 from xvareg.portfolio.current import choosers
@@ -31,7 +33,12 @@ from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
-MOST_NAMED = 10
+CANNOT_BE = {
+    Status.SUBMITTED: say_as("cannot be", "submitted"),
+    Status.APPROVED: say_as("cannot be", "approved"),
+    Status.SIGNED: say_as("cannot be", "signed"),
+    Status.FILED: say_as("cannot be", "filed"),
+}
 MATERIALITY = "materiality"
 SELF_CHECK = "self_check."  # starts the code of a bound that the results break
 
@@ -55,8 +62,7 @@ class Blocked(Conflict):
     """`problems` holds them all, though the message names only the first few."""
 
     def __init__(self, what: str, problems: list[str]) -> None:
-        more = [f"There are {len(problems) - MOST_NAMED:,} more."] if len(problems) > MOST_NAMED else []
-        super().__init__(" ".join([what, *problems[:MOST_NAMED], *more]))
+        super().__init__(with_first_few(what, problems))
         self.problems = problems
 
 
@@ -66,35 +72,38 @@ def checks(*, run: Run) -> list[Check]:
     faults = [each for each in findings if each.severity == Severity.ERROR and each.code not in BLOCK_APPROVAL]
     errors = [str(each) for each in faults if not each.code.startswith(SELF_CHECK)]
     breaches = [str(each) for each in faults if each.code.startswith(SELF_CHECK)]
-    indicative = ["The indicative rulebook is not for filing. Run the book under another."]
+    indicative = [say("The indicative rulebook is not for filing. Run the book under another.")]
     return [
         Check(
             "current",
-            "The run has the book, methodology, overrides and earlier figures now in force",
+            say("The run has the book, methodology, overrides and earlier figures now in force"),
             stale_reasons(run=run),
         ),
-        Check("history", "The book agrees with earlier filings", continuity.contradictions(run)),
-        Check("errors", "The run has no errors", errors),
-        Check("self_checks", "The results pass xvareg's own checks", breaches),
-        Check("warnings", "Every warning is explained", _unexplained(reviewed)),
+        Check("history", say("The book agrees with earlier filings"), continuity.contradictions(run)),
+        Check("errors", say("The run has no errors"), errors),
+        Check("self_checks", say("The results pass xvareg's own checks"), breaches),
+        Check("warnings", say("Every warning is explained"), _unexplained(reviewed)),
         Check(
             "conflicts",
-            "The upload agrees with standing changes",
-            [f"Choose which stands: {each}" for each in conflicts(run=run)],
+            say("The upload agrees with standing changes"),
+            [say("Choose which stands: {conflict}", conflict=each) for each in conflicts(run=run)],
         ),
-        Check("parameters", "Every model change is approved", list(_unapproved(run))),
+        Check("parameters", say("Every model change is approved"), list(_unapproved(run))),
         _materiality(run),
-        Check("permissions", "The supervisor permits the methods", _unpermitted(run, quarter)),
+        Check("permissions", say("The supervisor permits the methods"), _unpermitted(run, quarter)),
         Check(
-            "rulebook", "The rulebook is one for filing", indicative if run.rulebook == "indicative" else [], "approval"
+            "rulebook",
+            say("The rulebook is one for filing"),
+            indicative if run.rulebook == "indicative" else [],
+            "approval",
         ),
         Check(
             "ledger",
-            "The book agrees with the ledger",
+            say("The book agrees with the ledger"),
             [str(each) for each in findings if each.code == "ledger.break"],
             "approval",
         ),
-        Check("validation", "The forms pass their validation rules", list(_invalid(reviewed)), "approval"),
+        Check("validation", say("The forms pass their validation rules"), list(_invalid(reviewed)), "approval"),
         *_merged(run),
     ]
 
@@ -104,23 +113,24 @@ def _merged(run: Run) -> Iterator[Check]:
     filing = run.filings.filter(status__in=UNDER_REVIEW).exclude(merge=None).select_related("merge").first()
     if filing and filing.merge:
         problems = list(merging.problems(filing.merge, run=run, signed=filing.status == Status.SIGNED))
-        yield Check("merge", "The merged package is this run's, and has no errors", problems, "approval")
+        yield Check("merge", say("The merged package is this run's, and has no errors"), problems, "approval")
 
 
 def require_checks(*, run: Run, to_be: Status, but: str = "") -> None:
     """`but` names a check to leave for later."""
     relevant = [each for each in checks(run=run) if to_be != Status.SUBMITTED or each.blocks == "submission"]
     if problems := [problem for check in relevant if check.name != but for problem in check.problems]:
-        raise Blocked(f"Run {run.pk} cannot be {to_be}.", problems)
+        raise Blocked(say("Run {number} cannot be {done}.", number=run.pk, done=CANNOT_BE[to_be]), problems)
 
 
 def stale_reasons(*, run: Run) -> list[str]:
     """Why the book must be run again, if it must."""
     reasons = []
     if (why := outdated(run)) and not run.filings.exclude(filed_at=None).exists():
-        reasons.append(f"The run is stale: {why}. Run the book again.")
+        reasons.append(say("The run is stale: {why}. Run the book again.", why=why))
     if changed := changes_since(institution=run.institution, as_of=run.as_of, record=run.patches):
-        reasons.append(f"The run is stale: {', '.join(changed)} changed after it was made. Run the book again.")
+        names = together(changed, ", ")
+        reasons.append(say("The run is stale: {names} changed after it was made. Run the book again.", names=names))
     return continuity.overtaken(run) + reasons + groups.stale_reasons(run.book)
 
 
@@ -161,24 +171,32 @@ def _stated_as_previous(run: Run) -> dict[governed.Address, str]:
 
 def _unapproved(run: Run) -> Iterator[str]:
     for deviation in deviations(run=run):
-        yield f"{deviation} Have an override approve it, or undo it."
+        yield together([str(deviation), say("Have an override approve it, or undo it.")])
     in_force = overrides_in_force(institution=run.institution, as_of=run.as_of)
     for first, second in clashes(in_force):
-        yield f"The {first.override} and the {second.override} change the same value. Have one of them revoked."
+        yield say(
+            "The {first} and the {second} change the same value. Have one of them revoked.",
+            first=first.override,
+            second=second.override,
+        )
     numbers = {each.number for each in in_force}
     for edit in pending_edits(institution=run.institution):
         if edit.number in numbers or edit.covers(run.as_of):
-            yield f"The {edit.override} was edited after its approval. Have the edit decided, or withdraw it."
+            yield say(
+                "The {override} was edited after its approval. Have the edit decided, or withdraw it.",
+                override=edit.override,
+            )
 
 
 def _materiality(run: Run) -> Check:
-    label = "Material overrides have two approvers"
+    label = say("Material overrides have two approvers")
     if not run.patches.get("overrides"):
         return Check(MATERIALITY, label, [])
     register = register_of(run)
     if register.threshold is not None:
-        label = (
-            f"Overrides that move a total by over {percent(register.threshold)}, singly or together, have two approvers"
+        label = say(
+            "Overrides that move a total by over {threshold}, singly or together, have two approvers",
+            threshold=percent(register.threshold),
         )
     problems = list(register.short_of_approval().values())
     return Check(MATERIALITY, label, problems, unmeasured=not (register.submitted or register.is_measured))
@@ -186,7 +204,15 @@ def _materiality(run: Run) -> Check:
 
 def _unexplained(reviewed: list[ReviewedFinding]) -> list[str]:
     counts = Counter(each.kind for each in reviewed if each.needs_explanation)
-    return [f"Explain {count:,} warning{'s' * (count > 1)} of the kind “{kind}”." for kind, count in counts.items()]
+    return [
+        say_counted(
+            count,
+            "Explain {count:,} warning of the kind “{kind}”.",
+            "Explain {count:,} warnings of the kind “{kind}”.",
+            kind=kind,
+        )
+        for kind, count in counts.items()
+    ]
 
 
 def _invalid(reviewed: list[ReviewedFinding]) -> Iterator[str]:
@@ -194,7 +220,7 @@ def _invalid(reviewed: list[ReviewedFinding]) -> Iterator[str]:
         if each.finding.code == "validation.error":
             yield str(each.finding)
         elif each.needs_acceptance:
-            yield f"An approver must accept an explanation of: {each.finding}"
+            yield say("An approver must accept an explanation of: {finding}", finding=each.finding)
 
 
 def methods_used(quarter: Quarter) -> set[str]:
@@ -214,8 +240,11 @@ def methods_used(quarter: Quarter) -> set[str]:
 
 def _unpermitted(run: Run, quarter: Quarter) -> list[str]:
     missing = sorted(methods_used(quarter) - permitted(institution=run.institution, as_of=run.as_of))
-    advice = "Record the supervisor's permission, or file another method."
-    return [f"{Permission.Method(each).label} has no approved permission for {run.as_of}. {advice}" for each in missing]
+    problem = say(
+        "{method} has no approved permission for {as_of}. Record the supervisor's permission, or file another method.",
+        as_of=run.as_of,
+    )
+    return [problem.format(method=Permission.Method(each).label) for each in missing]
 
 
 def preparers(*, filing: Filing) -> list[User]:

@@ -9,6 +9,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.previous import previous_close
 from calculations.book.tables import TABLES
+from calculations.language import say
 from xvareg.filings.models import Filing, Status
 from xvareg.review.findings import findings_of
 from xvareg.runs import earlier
@@ -26,17 +27,19 @@ def overtaken(run: Run) -> list[str]:
     """How the run's book, or what it took from earlier dates, is no longer what stands."""
     stands = standings(institution=run.institution)
     if fault := stands.book_fault(run.pk):
-        return [f"The run is stale: {fault}"]
+        return [say("The run is stale: {fault}", fault=fault)]
     if filed := outdated_start(run):
-        return [f"The run does not start from the {filed} as it was filed. Run the book again."]
+        return [say("The run does not start from the {filing} as it was filed. Run the book again.", filing=filed)]
     if stands.was_filed(run.pk):
         return []
     if day := _passed_over(run, stands):
-        return [f"The current book of {day} has not been run. Run it, and then run this book again."]
+        return [say("The current book of {day} has not been run. Run it, and then run this book again.", day=day)]
     if stands.starts_elsewhere(run.pk):
-        return ["The run is stale: the figures that it starts from no longer stand. Run the book again."]
+        return [say("The run is stale: the figures that it starts from no longer stand. Run the book again.")]
     if run.is_completed and (month := _changed_month(run)):
-        return [f"The run is stale: IMM coverage of {month} changed after it was made. Run the book again."]
+        return [
+            say("The run is stale: IMM coverage of {month} changed after it was made. Run the book again.", month=month)
+        ]
     return []
 
 
@@ -100,12 +103,17 @@ def _of_previous(run: Run, book: Book) -> Iterator[str]:
     if stored.empty:  # it was filed in another currency
         return
     if (given["date"] != stored["date"].iloc[0]).any():
-        yield f"The book's table previous has another date than the {filed}. Remove the table."
+        yield say("The book's table previous has another date than the {filing}. Remove the table.", filing=filed)
         return
     both = given.merge(stored, on=["table", "key", "measure"], suffixes=("", "_filed"))
     for row in both[~np.isclose(both["value"], both["value_filed"], 0, _HALF_A_CENT)].to_dict("records"):
-        name = f"{row['measure']} of {row['key']}" if row["key"] else row["measure"]
-        yield f"Row {row['row']} of previous gives {name} otherwise than the {filed}. Remove the row, or restate."
+        name = say("{figure} of {row}", figure=row["measure"], row=row["key"]) if row["key"] else row["measure"]
+        yield say(
+            "Row {row} of previous gives {name} otherwise than the {filing}. Remove the row, or restate.",
+            row=row["row"],
+            name=name,
+            filing=filed,
+        )
 
 
 def coverage_contradictions(run: Run) -> Iterator[str]:
@@ -124,5 +132,9 @@ def coverage_contradictions(run: Run) -> Iterator[str]:
         if stored is None or stored.run_id not in filed:
             continue
         if not np.allclose([row[name] for name in names], [getattr(stored, name) for name in names], 0, _HALF_A_UNIT):
-            advice = "Remove the row, or restate."
-            yield f"Row {row['row']} of coverage gives {month} otherwise than the {filed[stored.run_id]}. {advice}"
+            yield say(
+                "Row {row} of coverage gives {month} otherwise than the {filing}. Remove the row, or restate.",
+                row=row["row"],
+                month=month,
+                filing=filed[stored.run_id],
+            )

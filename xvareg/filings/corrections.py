@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from calculations.core import progress
+from calculations.language import say, say_as
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, require_role
 from xvareg.accounts.models import Institution
-from xvareg.filings.models import Filing, Flag, Status
+from xvareg.filings.models import FLAG_STATES, Filing, Flag, Status
 from xvareg.filings.restatements import raise_flag
 from xvareg.jobs.models import Kind
 from xvareg.jobs.services import enqueue
@@ -16,6 +17,12 @@ from xvareg.runs.current import standings
 from xvareg.runs.impacts import impact_of, stored_impact
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Impact, Run
+
+_STATES = FLAG_STATES | {
+    "pending": say_as("run", "pending"),
+    "unmoved": say_as("run", "unmoved"),
+    "stale": say_as("run", "stale"),
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,10 @@ class ReviewedRun:
         if self.impact is None or (self.filing and self.flag is None):
             return "pending"
         return "stale" if self.flag is None else "flagged" if self.flag.is_open else "stands"
+
+    @property
+    def state_label(self) -> str:
+        return _STATES[self.state]
 
 
 def reviewed_runs(*, institution: Institution) -> list[ReviewedRun]:
@@ -75,7 +86,7 @@ def pending_runs(*, institution: Institution) -> list[Run]:
 def review_institution(*, actor: audit.Actor, institution: Institution) -> list[ReviewedRun]:
     """Review every run that awaits it, in this process."""
     for run in progress.through(pending_runs(institution=institution)):
-        with progress.step(f"Calculating run {run.pk} again"):
+        with progress.step(say("Calculating run {number} again", number=run.pk)):
             review_run(actor=actor, run=run)
     return reviewed_runs(institution=institution)
 
@@ -105,5 +116,5 @@ def request_review(*, actor: Actor, institution: Institution) -> list[Run]:
 
 def leave_to_workers(runs: list[Run]) -> None:
     for run in runs:
-        title = f"Finding what corrections do to run {run.pk}"
+        title = say("Finding what corrections do to run {number}", number=run.pk)
         enqueue(kind=Kind.REVIEW, institution=run.institution, title=title, arguments={"run": run.pk})

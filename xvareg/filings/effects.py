@@ -8,6 +8,7 @@ from datetime import date
 from calculations.analysis.effect import Base, effect_of, restoring, totals_under
 from calculations.core import progress
 from calculations.core.findings import BookRefused
+from calculations.language import say
 from calculations.overrides.patches import apply_patch, current_values
 from reports.forms.filling import returns
 from xvareg.accounts.access import TEAM, Actor, require_role
@@ -29,6 +30,7 @@ from xvareg.runs.selectors import batches_of, quarter_of
 
 MOST_TRADES_AT_ONCE = 50_000  # a larger book's effect is left to a worker, so that proposing does not wait for it
 MOST_PATHS_AT_ONCE = 4_000_000  # trades × paths, since an effect may simulate the book again
+LONGEST_REFUSAL = 2000
 
 
 def propose_override(*, actor: Actor, institution: Institution, terms: Terms) -> Override:
@@ -75,7 +77,7 @@ def assess(actor: Actor, override: Override, run: Run | None = None) -> Assessme
     """`assess_override` for a caller that has checked the actor."""
     run = run or base_run(institution=override.institution, starts=override.starts, expires=override.expires)
     if run is None or run.institution_id != override.institution_id:
-        raise Conflict("There is no completed run to calculate the effect on. Run a book first.")
+        raise Conflict(say("There is no completed run to calculate the effect on. Run a book first."))
     return _Measuring(actor, run).one(override.version)
 
 
@@ -89,14 +91,14 @@ def assess_applied(*, actor: Actor, run: Run) -> None:
     in_force = overrides_in_force(institution=run.institution, as_of=run.as_of)
     versions = {each.number: each for each in in_force if (each.number, each.revision) in applied}
     if len(versions) < len(applied):
-        raise Conflict(f"Run {run.pk} is stale: its overrides have changed. Run the book again.")
+        raise Conflict(say("Run {number} is stale: its overrides have changed. Run the book again.", number=run.pk))
     if not versions:
         return
     measuring = _Measuring(actor, run)
-    with progress.step("Measuring each override", 0, len(versions) / (len(versions) + 1)):
+    with progress.step(say("Measuring each override"), 0, len(versions) / (len(versions) + 1)):
         for unmeasured in progress.through([each for each in register_of(run).overrides if not each.measured]):
             measuring.one(versions[unmeasured.number])
-    with progress.step("Measuring the overrides together", len(versions) / (len(versions) + 1), 1):
+    with progress.step(say("Measuring the overrides together"), len(versions) / (len(versions) + 1), 1):
         register = register_of(run)
         for group in (set(each) for each in register.groups if not register.effect_of(each)):
             measuring.together([each for number, each in versions.items() if number in group])
@@ -147,8 +149,10 @@ def _check_fit(institution: Institution, terms: Terms) -> None:
         book = quarter.book
         found = current_values(book, patch)
         if missing := [key for key in patch.keys if key not in found]:
-            message = (
-                f"{missing[0]} is not in the book of {run.as_of}. Check the name, or first run a book that has it."
+            message = say(
+                "{key} is not in the book of {as_of}. Check the name, or first run a book that has it.",
+                key=missing[0],
+                as_of=run.as_of,
             )
             raise Invalid(message, field="scope")
         with _as_invalid():
@@ -156,7 +160,15 @@ def _check_fit(institution: Institution, terms: Terms) -> None:
         if patch.kind == Override.Kind.CELL:
             refused = returns(replace(quarter, book=patched)).refused
             if unfit := next((key for key in patch.keys if key in refused), None):
-                raise Invalid(f"{unfit} cannot be entered for {run.as_of}. {refused[unfit]}", field="scope")
+                raise Invalid(
+                    say(
+                        "{cell} cannot be entered for {as_of}. {why}",
+                        cell=unfit,
+                        as_of=run.as_of,
+                        why=refused[unfit],
+                    ),
+                    field="scope",
+                )
 
 
 @contextmanager
@@ -164,7 +176,8 @@ def _as_invalid() -> Iterator[None]:
     try:
         yield
     except BookRefused as refusal:
-        raise Invalid(f"The book cannot be calculated with this value. {refusal}"[:2000], field="value") from None
+        message = say("The book cannot be calculated with this value. {faults}", faults=refusal)
+        raise Invalid(message[:LONGEST_REFUSAL] if len(message) > LONGEST_REFUSAL else message, field="value") from None
 
 
 def _assessed(actor: Actor, override: Override) -> Override:
@@ -186,5 +199,6 @@ def _is_large(run: Run) -> bool:
 
 
 def leave_to_worker(override: Override) -> None:
-    title, given = f"Measuring override {override.number}", {"override": override.pk, "revision": override.revision}
+    title = say("Measuring override {number}", number=override.number)
+    given = {"override": override.pk, "revision": override.revision}
     enqueue(kind=Kind.ASSESS, institution=override.institution, title=title, arguments=given)

@@ -11,6 +11,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
+from calculations.language import Number, say, say_counted
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Conflict
@@ -82,16 +83,16 @@ class Register:
         """By number, each that is known to be material and has one approver, with what to do about it."""
         if self.submitted or self.threshold is None:
             return {}
-        how = dict.fromkeys(self._material_alone, "")
+        others = dict.fromkeys(self._material_alone, 0)
         for group in self.groups:
             if (effect := self.effect_of(group)) and effect.is_material(self.threshold):
-                others = f" together with {len(group) - 1:,} other{'s' * (len(group) > 2)}"
-                how = dict.fromkeys(group, others) | how
-        advice = f"at the threshold of {percent(self.threshold)}, and needs a second approver."
+                others = dict.fromkeys(group, len(group) - 1) | others
         return {
-            each.number: f"The override {each.number} has become material{how[each.number]} {advice}"
+            each.number: _now_material(others[each.number]).format(
+                number=each.number, threshold=percent(self.threshold)
+            )
             for each in self.overrides
-            if each.number in how and len(each.approvals) == 1
+            if each.number in others and len(each.approvals) == 1
         }
 
     @property
@@ -107,8 +108,22 @@ class Register:
         return {number for number, effect in measured.items() if effect and effect.is_material(threshold)}
 
 
+def _now_material(others: int) -> str:
+    if not others:
+        return say(
+            "The override {number} has become material at the threshold of {threshold}, and needs a second approver."
+        )
+    return say_counted(
+        others,
+        "The override {number} has become material together with {count:,} other at the threshold of {threshold}, "
+        "and needs a second approver.",
+        "The override {number} has become material together with {count:,} others at the threshold of {threshold}, "
+        "and needs a second approver.",
+    )
+
+
 def percent(share: float) -> str:
-    return f"{share * 100:.10g}%"
+    return Number(f"{share * 100:.10g}%")
 
 
 def register_of(run: Run) -> Register:
@@ -161,7 +176,7 @@ def record_judgement(*, actor: User, run: Run) -> None:
     if not register.overrides:
         return
     if not register.is_measured:
-        raise Conflict("The threshold was changed while the overrides were being measured. Submit the run again.")
+        raise Conflict(say("The threshold was changed while the overrides were being measured. Submit the run again."))
     judgement = Judgement.objects.create(
         institution=run.institution,
         run_id=str(run.pk),

@@ -7,25 +7,25 @@ from datetime import datetime
 
 from django.utils import timezone
 
+from calculations.language import say
 from reports.forms.subject import package_findings
 from reports.forms.validation import Outcome, Verdict
 from reports.forms.xbrl import package
 from xvareg.accounts.errors import Conflict, Invalid
 from xvareg.audit import blobs
 from xvareg.filings.models import Merge
+from xvareg.filings.problems import with_first_few
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
 FORMAT_VERSION = 1  # of a merge's outcome
-MOST_NAMED = 10
 
 
 class Unmergeable(Invalid):
     """`problems` holds them all, though the message names only the first few."""
 
     def __init__(self, what: str, problems: list[str], *, field: str) -> None:
-        more = [f"There are {len(problems) - MOST_NAMED:,} more."] if len(problems) > MOST_NAMED else []
-        super().__init__(" ".join([what, *problems[:MOST_NAMED], *more]), field=field)
+        super().__init__(with_first_few(what, problems), field=field)
         self.problems = problems
 
 
@@ -40,14 +40,17 @@ def has_package(run: Run) -> bool:
 
 def require_package(run: Run) -> None:
     if why := _why_no_package(run):
-        raise Conflict(f"Run {run.pk} has nothing to merge: {why}")
+        raise Conflict(say("Run {number} has nothing to merge: {why}", number=run.pk, why=why))
 
 
 def require_size(size: int) -> None:
     from reports.merge.reading import LARGEST
 
     if size > LARGEST:
-        raise Invalid(f"The file is over {LARGEST >> 20} MB, which is more than xvareg merges.", field="package")
+        raise Invalid(
+            say("The file is over {largest} MB, which is more than xvareg merges.", largest=LARGEST >> 20),
+            field="package",
+        )
 
 
 def _our_package(run: Run, created: datetime) -> tuple[str, bytes]:
@@ -62,11 +65,13 @@ def prepare(*, run: Run, name: str, content: bytes, explanation: str) -> Merge:
     now = timezone.now()
     official, ours = _our_package(run, now)
     try:
-        merged = merge(read(ours, f"run {run.pk}"), read(content, name))
+        merged = merge(read(ours, say("run {number}", number=run.pk)), read(content, name))
     except MergeRefused as refusal:
-        raise Unmergeable("Nothing was merged.", refusal.problems[:1000], field="package") from None
+        raise Unmergeable(say("Nothing was merged."), refusal.problems[:1000], field="package") from None
     if merged.new_failures and not explanation and not merged.failed("error"):
-        what = "The merged package fails warnings. Correct the rest of the module, or explain them for the approver."
+        what = say(
+            "The merged package fails warnings. Correct the rest of the module, or explain them for the approver."
+        )
         raise Unmergeable(what, [each.failure for each in merged.new_failures], field="explanation")
     outcome = {
         "format": FORMAT_VERSION,
@@ -101,10 +106,15 @@ def failures_of(merge: Merge) -> list[Verdict]:
 def problems(merge: Merge, *, run: Run, signed: bool) -> Iterator[str]:
     """Why it cannot be approved or signed. Until it is, our part must be what the reports would show."""
     if merge.run_id != run.pk or not (signed or _is_current(merge)):
-        yield f"The merge is stale: it does not hold the forms as run {run.pk} now fills them. Merge again."
+        yield say(
+            "The merge is stale: it does not hold the forms as run {number} now fills them. Merge again.", number=run.pk
+        )
     for each in failures_of(merge):
         if each.severity == "error":
-            yield f"In the merged package, {each.failure} Correct the rest of the module, and merge again."
+            yield say(
+                "In the merged package, {failure} Correct the rest of the module, and merge again.",
+                failure=each.failure,
+            )
 
 
 def _is_current(merge: Merge) -> bool:

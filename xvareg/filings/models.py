@@ -2,24 +2,39 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import say, say_as, together
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
 from xvareg.runs.models import Impact, Run
+from xvareg.wording import Worded
 
 
 class Status(models.TextChoices):
-    DRAFT = "draft"
-    SUBMITTED = "submitted"
-    APPROVED = "approved"
-    SIGNED = "signed"
-    FILED = "filed"
-    SUPERSEDED = "superseded"  # it was filed, and a restatement has been filed since
-    ABANDONED = "abandoned"  # a restatement that was given up
+    DRAFT = "draft", say_as("filing", "Draft")
+    SUBMITTED = "submitted", say_as("filing", "Submitted")
+    APPROVED = "approved", say_as("filing", "Approved")
+    SIGNED = "signed", say_as("filing", "Signed")
+    FILED = "filed", say_as("filing", "Filed")
+    SUPERSEDED = "superseded", say_as("filing", "Superseded")  # it was filed, and a restatement has been filed since
+    ABANDONED = "abandoned", say_as("filing", "Abandoned")  # a restatement that was given up
 
 
 UNDER_REVIEW = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED)
 OPEN = (Status.DRAFT, *UNDER_REVIEW)
 MOST_NAMED = 6  # of the figures in a flag's message
+_STEPS = {
+    **{status.value: status.label.lower() for status in Status},
+    "opened": say_as("filing", "opened"),
+    "merged": say_as("filing", "merged"),
+    "sent_back": say_as("filing", "sent back"),
+    "commented": say_as("filing", "commented"),
+    "restated": say_as("filing", "restated"),
+}
+FLAG_STATES = {
+    "flagged": say_as("filing", "flagged"),
+    "stands": say_as("filing", "stands"),
+    "restated": _STEPS["restated"],
+}
 
 
 class Filing(models.Model):
@@ -60,14 +75,20 @@ class Filing(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"filing for {self.as_of}" + (f", version {self.version}" if self.version > 1 else "")
+        if self.version > 1:
+            return say("filing for {as_of}, version {version}", as_of=self.as_of, version=self.version)
+        return say("filing for {as_of}", as_of=self.as_of)
+
+    @property
+    def status_label(self) -> str:
+        return self.get_status_display().lower()
 
     @property
     def is_under_review(self) -> bool:
         return self.status in UNDER_REVIEW
 
 
-class Step(AppendOnly):
+class Step(AppendOnly, Worded):
     """A move of a filing, or a comment on it."""
 
     filing = models.ForeignKey(Filing, models.PROTECT, related_name="steps")
@@ -78,19 +99,20 @@ class Step(AppendOnly):
     at = models.DateTimeField(default=timezone.now)
 
     audited_fields = ("filing_id", "action", "run_id", "actor_id", "comment", "at")
+    worded_fields = ("comment",)
 
     class Meta:
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"{self.filing} {self.label}"
+        return together([str(self.filing), self.label])
 
     @property
     def label(self) -> str:
-        return self.action.replace("_", " ")
+        return _STEPS[self.action]
 
 
-class Merge(AppendOnly):
+class Merge(AppendOnly, Worded):
     """A run's xBRL-CSV package joined to the rest of its module. The digests name files in the store."""
 
     OURS, REST = "our-part.zip", "rest-of-module.zip"
@@ -111,19 +133,20 @@ class Merge(AppendOnly):
         *("filing_id", "run_id", "name", "digest", "our_digest", "rest_name", "rest_digest", "outcome"),
         *("explanation", "actor_id", "at"),
     )
+    worded_fields = ("outcome",)
 
     class Meta:
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"merge of the {self.filing}"
+        return say("merge of the {filing}", filing=self.filing)
 
     @property
     def files(self) -> dict[str, str]:
         return {self.name: self.digest, self.OURS: self.our_digest, self.REST: self.rest_digest}
 
 
-class Flag(models.Model):
+class Flag(Worded):
     """A filed quarter rests on an earlier one or a member's that has been restated, or a correction moves it."""
 
     filing = models.ForeignKey(Filing, models.PROTECT, related_name="flags")
@@ -134,16 +157,26 @@ class Flag(models.Model):
     comment = models.TextField(blank=True)  # why the quarter need not be restated
 
     audited_fields = ("filing_id", "cause_id", "impact_id", "figures", "cleared_by_id", "comment")
+    worded_fields = ("figures",)
 
     class Meta:
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"flag on the {self.filing}"
+        return say("flag on the {filing}", filing=self.filing)
 
     @property
     def is_open(self) -> bool:
         return self.cleared_by_id is None and self.filing.status == Status.FILED
+
+    @property
+    def status(self) -> str:
+        """flagged while it is open, then stands or restated."""
+        return "flagged" if self.is_open else "stands" if self.cleared_by_id else "restated"
+
+    @property
+    def status_label(self) -> str:
+        return FLAG_STATES[self.status]
 
     @property
     def own_cause(self) -> Filing | None:
@@ -152,15 +185,20 @@ class Flag(models.Model):
 
     @property
     def message(self) -> str:
+        named, more = together(self.figures[:MOST_NAMED], ", "), len(self.figures) - MOST_NAMED
         if self.cause and not self.own_cause:
-            filed = f"Its member {self.cause.institution} has filed another return than the one consolidated"
-            moved = f" It changes the member's {', '.join(self.figures[:MOST_NAMED])}." if self.figures else ""
-            return f"{filed}: the {self.cause}.{moved}"
+            filed = say(
+                "Its member {member} has filed another return than the one consolidated: the {filing}.",
+                member=self.cause.institution,
+                filing=self.cause,
+            )
+            return together([filed, named and say("It changes the member's {figures}.", figures=named)])
         if self.impact:
-            more = f" and {len(self.figures) - MOST_NAMED} more" if len(self.figures) > MOST_NAMED else ""
-            moved = f"Corrections to the calculation move its figures: {', '.join(self.figures[:MOST_NAMED])}{more}."
-            return " ".join([moved if self.figures else "The calculation has been corrected.", *self.impact.remarks])
-        return f"It starts from figures that the {self.cause} changed: {', '.join(self.figures)}."
+            named = say("{names} and {count} more", names=named, count=more) if more > 0 else named
+            moved = say("Corrections to the calculation move its figures: {figures}.", figures=named)
+            return together([moved if named else say("The calculation has been corrected."), *self.impact.remarks])
+        figures = together(self.figures, ", ")
+        return say("It starts from figures that the {filing} changed: {figures}.", filing=self.cause, figures=figures)
 
 
 class Reminder(models.Model):
@@ -174,4 +212,4 @@ class Reminder(models.Model):
         constraints = [models.UniqueConstraint(fields=["institution", "user", "day"], name="reminded_once")]
 
     def __str__(self) -> str:
-        return f"reminder of {self.day}"
+        return say("reminder of {day}", day=self.day)

@@ -4,24 +4,25 @@ from datetime import date
 
 from django.db.models import QuerySet
 
+from calculations.language import Day, say, together
 from xvareg.accounts.models import Institution
 from xvareg.approvals.models import Override
 from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.portfolio.current import current_book
 
-_AGAIN = "It must then be sent back, and the book run and submitted again."
+_AGAIN = say("It must then be sent back, and the book run and submitted again.")
 
 
 def of_a_change(*, institution: Institution, starts: date, ends: date | None = None) -> list[str]:
     """For an override or a standing change that would come into force, or leave it, for those reporting dates."""
     reached = institution.filings.filter(as_of__range=(starts, ends or date.max)).reverse()
-    notices = [
-        f"The {filing} is {filing.status}, and this would make its run stale. {_AGAIN}"
-        for filing in reached.filter(status__in=UNDER_REVIEW)
-    ]
+    stale = say("The {filing} is {status}, and this would make its run stale.") + " " + _AGAIN
+    notices = [stale.format(filing=each, status=each.status_label) for each in reached.filter(status__in=UNDER_REVIEW)]
     locked = institution.periods.filter(locked=True).values("as_of")
-    if filed := [str(each.as_of) for each in reached.filter(status=Status.FILED, as_of__in=locked)]:
-        notices.append(f"It reaches what is filed: {', '.join(filed)}. That changes only in a restatement.")
+    if filed := [Day(each.as_of) for each in reached.filter(status=Status.FILED, as_of__in=locked)]:
+        notices.append(
+            say("It reaches what is filed: {dates}. That changes only in a restatement.", dates=together(filed, ", "))
+        )
     return notices
 
 
@@ -49,7 +50,11 @@ def _under_review(institution: Institution, as_of: date) -> QuerySet[Filing]:
 
 def _with_its_book(filing: Filing) -> str:
     assert filing.run is not None
-    return (
-        f"The {filing} is {filing.status} with version {filing.run.book.number} of the book. "
-        f"While another version is current, its run is stale. {_AGAIN}"
+    stale = say(
+        "The {filing} is {status} with version {number} of the book. While another version is current, its "
+        "run is stale.",
+        filing=filing,
+        status=filing.status_label,
+        number=filing.run.book.number,
     )
+    return together([stale, _AGAIN])

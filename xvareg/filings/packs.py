@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from django.contrib.auth.models import User
 
 from calculations.core import progress
+from calculations.language import say
 from reports.document.provenance import Person, Status
 from reports.pack.merged import MergedFiles
 from xvareg.accounts.access import Actor, full_name, require_reader
@@ -24,9 +25,9 @@ def draft_pack(*, actor: Actor, run: Run) -> Mapping[str, bytes]:
     require_reader(actor=actor, institution=run.institution)
     if stored := packs.stored_draft(run):
         return stored
-    with progress.step("Comparing with the last quarter", 0, COMPARED):
+    with progress.step(say("Comparing with the last quarter"), 0, COMPARED):
         sections = draft_sections(run)
-    with progress.step("Writing and signing the reports", COMPARED, 1):
+    with progress.step(say("Writing and signing the reports"), COMPARED, 1):
         return packs.seal_draft(actor=actor, run=run, extra_sections=sections)
 
 
@@ -44,10 +45,10 @@ def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
         for each in applied
         if each["attachment"]
     }
-    with progress.step("Comparing with the last quarter", 0, COMPARED):
+    with progress.step(say("Comparing with the last quarter"), 0, COMPARED):
         sections = filing_sections(filing, signing=Step(action="signed", run=run, actor=signer, comment=comment))
     try:
-        with progress.step("Writing and signing the reports", COMPARED, 1):
+        with progress.step(say("Writing and signing the reports"), COMPARED, 1):
             files = packs.build_pack(
                 actor=signer,
                 run=run,
@@ -61,7 +62,7 @@ def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
                 subjects=[filing, *Override.objects.filter(pk__in=[each["id"] for each in applied])],
             )
     except SigningError as error:
-        raise Conflict(f"The reports were not signed. {error}") from None
+        raise Conflict(say("The reports were not signed. {error}", error=error)) from None
     return blobs.put_all(files)
 
 

@@ -5,9 +5,11 @@ import pandas as pd
 from django.contrib.auth.models import User
 
 from calculations.catalog import MEASURES, RESULT_TABLES
+from calculations.language import say
 from calculations.overrides.measures import LABELS
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from reports.document import phrase_column
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision, full_name, require_second_person
 from xvareg.accounts.errors import Conflict
@@ -36,7 +38,10 @@ def differences(filed: Results, restated: Results) -> pd.DataFrame:
     order = list(dict.fromkeys(name for name in (*LABELS, *MEASURES) if name in MEASURES))
     totals = _differing(pd.Series(filed.summary).reindex(order), pd.Series(restated.summary).reindex(order))
     fields = [MEASURES[name] for name in totals["key"]]
-    named = {"label": [each.label for each in fields], "unit": [str(each.unit) for each in fields]}
+    named = {
+        "label": phrase_column((each.label for each in fields), totals.index),
+        "unit": [str(each.unit) for each in fields],
+    }
     parts = [totals.assign(table="summary", figure=totals["key"], key="", **named)]
     for table, figures in _DETAIL.items():
         declared = RESULT_TABLES[table]
@@ -45,7 +50,8 @@ def differences(filed: Results, restated: Results) -> pd.DataFrame:
             rows = _differing(before[field.name], after[field.name]).sort_values(
                 "change", key=abs, ascending=False, kind="stable"
             )
-            parts.append(rows.assign(table=table, figure=field.name, label=field.label, unit=str(field.unit)))
+            labels = phrase_column([field.label] * len(rows), rows.index)
+            parts.append(rows.assign(table=table, figure=field.name, label=labels, unit=str(field.unit)))
     return pd.concat(parts, ignore_index=True)[COLUMNS]
 
 
@@ -90,7 +96,9 @@ def raise_flag(flag: Flag, *, actor: audit.Actor) -> Flag:
     flag.save()
     audit.record("filing.flagged", actor=actor, subject=flag, institution=institution)
     team = people(institution=institution, roles=[Role.PREPARER, Role.APPROVER])
-    notify(people=team, institution=institution, subject=f"Review the {flag.filing}", body=flag.message)
+    notify(
+        people=team, institution=institution, subject=say("Review the {filing}", filing=flag.filing), body=flag.message
+    )
     return flag
 
 
@@ -111,7 +119,7 @@ def _outdated(later: Filing, restated: Filing) -> list[str]:
     elif _fund_passes(later, day):
         figures += list(totals.loc[totals["figure"] == "provision", "label"])
     if (book["coverage"]["date"] == day).any() and not old["coverage"].equals(new["coverage"]):
-        figures.append("IMM coverage")
+        figures.append(say("IMM coverage"))
     return figures
 
 
@@ -125,10 +133,14 @@ def _fund_passes(later: Filing, day: pd.Timestamp) -> bool:
 def check_clear(*, actor: Actor, flag: Flag) -> User:
     institution, work = flag.filing.institution, flag.own_cause or flag.filing
     approver = require_second_person(
-        actor=actor, institution=institution, role=Role.APPROVER, involved=preparers(filing=work), work=f"the {work}"
+        actor=actor,
+        institution=institution,
+        role=Role.APPROVER,
+        involved=preparers(filing=work),
+        work=say("the {filing}", filing=work),
     )
     if not flag.is_open:
-        raise Conflict("That flag is no longer open.")
+        raise Conflict(say("That flag is no longer open."))
     return approver
 
 
@@ -141,17 +153,18 @@ def clear_flag(*, actor: Actor, flag: Flag, comment: str) -> Flag:
     institution = flag.filing.institution
     audit.record("filing.flag_cleared", actor=actor, subject=flag, institution=institution, comment=flag.comment)
     team = set(people(institution=institution, roles=[Role.PREPARER, Role.APPROVER])) - {flag.cleared_by}
-    notify(people=team, institution=institution, subject=f"The {flag.filing} stands", body=outcome(flag))
+    notify(
+        people=team, institution=institution, subject=say("The {filing} stands", filing=flag.filing), body=outcome(flag)
+    )
     return flag
 
 
 def flag_state(flag: Flag) -> str:
-    """flagged while it is open, then stands or restated."""
-    return "flagged" if flag.is_open else "stands" if flag.cleared_by_id else "restated"
+    return flag.status
 
 
 def outcome(flag: Flag) -> str:
     """What became of it, as a sentence. Blank while it is open."""
     if flag.cleared_by:
-        return f"{full_name(flag.cleared_by)} let it stand: {flag.comment}"
-    return "" if flag.is_open else "The quarter was restated."
+        return say("{approver} let it stand: {comment}", approver=full_name(flag.cleared_by), comment=flag.comment)
+    return "" if flag.is_open else say("The quarter was restated.")

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
-import pandas as pd
-
 from calculations.catalog.schema import Field, Unit
+from calculations.language import Day, say, say_as, together
 from calculations.overrides.labels import BLANKS, target_label
 from calculations.overrides.targets import Kind
-from reports.document import Block, Paragraph, Section, Table
+from reports.document import Block, Paragraph, Section, Table, phrase_frame
 from reports.document.formatting import long_date
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid
@@ -25,7 +25,7 @@ from xvareg.review.findings import reviewed_findings
 from xvareg.runs.models import Run
 
 MOST_CHANGES_SHOWN = 40
-_EFFECTS = {"ead": "EAD", "rwa": "RWA", "cva": "CVA", "capital": "Capital"}
+_EFFECTS = {"ead": "EAD", "rwa": say("RWA"), "cva": "CVA", "capital": say("Capital")}
 
 
 def _texts(**labels: str) -> list[Field]:
@@ -33,7 +33,7 @@ def _texts(**labels: str) -> list[Field]:
 
 
 def _table(title: str, rows: Sequence[dict[str, Any]], fields: Sequence[Field], note: str = "") -> Table:
-    return Table(title, pd.DataFrame(list(rows), columns=[field.name for field in fields]), fields, note=note)
+    return Table(title, phrase_frame(rows, [field.name for field in fields]), fields, note=note)
 
 
 def draft_sections(run: Run) -> list[Section]:
@@ -58,7 +58,7 @@ def filing_sections(filing: Filing, *, signing: Step | None = None) -> list[Sect
 
 def movement(run: Run) -> Section:
     """The waterfall from the previous filed quarter."""
-    title, filed = "Movement since the last filing", previous_filed(institution=run.institution, as_of=run.as_of)
+    title, filed = say("Movement since the last filing"), previous_filed(institution=run.institution, as_of=run.as_of)
     if filed is None or filed.run is None:
         return Section("movement", title)
     try:
@@ -69,21 +69,28 @@ def movement(run: Run) -> Section:
 
 def restatement(filing: Filing) -> Section:
     if filing.restates is None:
-        return Section("restatement", "Restatement")
+        return Section("restatement", say("Restatement"))
     changes = changed_figures(filing=filing)
     filed = long_date(filing.restates.filed_at.date()) if filing.restates.filed_at else ""
     blocks: list[Block] = [
-        Paragraph(f"This version replaces version {filing.restates.version}, which was filed on {filed}.", "warning"),
-        Paragraph(f"Reason: {filing.reason}"),
+        Paragraph(
+            say(
+                "This version replaces version {version}, which was filed on {day}.",
+                version=filing.restates.version,
+                day=filed,
+            ),
+            "warning",
+        ),
+        Paragraph(say("Reason: {reason}", reason=filing.reason)),
     ]
     amounts = [
         Field(name, Unit.AMOUNT, label)
-        for name, label in (("filed", "As filed"), ("restated", "Restated"), ("change", "Change"))
+        for name, label in (("filed", say("As filed")), ("restated", say("Restated")), ("change", say("Change")))
     ]
     parts = (
-        ("summary", "Totals that changed", _texts(label="Figure")),
-        ("counterparties", "Counterparties that changed", _texts(key="Counterparty", label="Figure")),
-        ("netting_sets", "Netting sets that changed", _texts(key="Netting set", label="Figure")),
+        ("summary", say("Totals that changed"), _texts(label=say("Figure"))),
+        ("counterparties", say("Counterparties that changed"), _texts(key=say("Counterparty"), label=say("Figure"))),
+        ("netting_sets", say("Netting sets that changed"), _texts(key=say("Netting set"), label=say("Figure"))),
     )
     for table, title, fields in parts:
         if len(rows := changes[changes["table"] == table].reset_index(drop=True)):
@@ -91,15 +98,17 @@ def restatement(filing: Filing) -> Section:
             blocks.append(
                 Table(title, rows, [*fields, *amounts], most_rows=most, row_units=[Unit(each) for each in rows["unit"]])
             )
-    return Section("restatement", "Restatement", blocks if len(changes) else [*blocks, Paragraph("No figure changed.")])
+    if changes.empty:
+        blocks.append(Paragraph(say("No figure changed.")))
+    return Section("restatement", say("Restatement"), blocks)
 
 
 def register(run: Run, *, even_if_empty: bool = False) -> Section:
     """The overrides and standing changes that the run applied, as they were when it was made."""
     blocks = [*_overrides(run), *_standing(run)]
     if not blocks and even_if_empty:
-        blocks = [Paragraph("No override or standing change was in force.")]
-    return Section("overrides", "Override register", blocks)
+        blocks = [Paragraph(say("No override or standing change was in force."))]
+    return Section("overrides", say("Override register"), blocks)
 
 
 def _overrides(run: Run) -> Iterator[Block]:
@@ -107,36 +116,61 @@ def _overrides(run: Run) -> Iterator[Block]:
     rows = [_register_row(each) for each in applied.overrides]
     if not rows:
         return
-    dates = _texts(starts="From", expires="To")
-    counts = [Field("renewals", Unit.COUNT, "Renewed")]
+    dates = _texts(starts=say_as("date", "From"), expires=say_as("date", "To"))
+    counts = [Field("renewals", Unit.COUNT, say_as("how many times", "Renewed"))]
     yield _table(
-        "Overrides in force", rows, [*_texts(number="No.", change="Change", was="In place of"), *dates, *counts]
+        say("Overrides in force"),
+        rows,
+        [
+            *_texts(number=say("No."), change=say_as("what an override does", "Change"), was=say("In place of")),
+            *dates,
+            *counts,
+        ],
     )
     yield _table(
-        "Reasons and approvals", rows, _texts(number="No.", reason="Reason", owner="Owner", approvers="Approved by")
+        say("Reasons and approvals"),
+        rows,
+        _texts(number=say("No."), reason=say("Reason"), owner=say("Owner"), approvers=say("Approved by")),
     )
     effects = [Field(name, Unit.AMOUNT, label) for name, label in _EFFECTS.items()]
-    note = (
+    note = say(
         "The totals with the override less those without it, all else as in the run measured. Effects need not add up."
     )
     if applied.submitted and applied.threshold is not None:
-        note += f" At submission, a move of over {percent(applied.threshold)}, singly or together, took two approvers."
-    together = [{"number": "All", "measured": f"run {run.pk}, {run.as_of}", **_effects(applied.together)}]
-    fields = [*_texts(number="No.", measured="Measured on"), *effects]
-    yield _table("Effect of each override", rows + together if applied.together else rows, fields, note)
+        note += " " + say(
+            "At submission, a move of over {threshold}, singly or together, took two approvers.",
+            threshold=percent(applied.threshold),
+        )
+    if applied.together:
+        rows.append(
+            {
+                "number": say_as("overrides", "All"),
+                "measured": _measured(run.pk, run.as_of),
+                **_effects(applied.together),
+            }
+        )
+    fields = [*_texts(number=say("No."), measured=say("Measured on")), *effects]
+    yield _table(say("Effect of each override"), rows, fields, note)
 
 
 def _register_row(applied: AppliedOverride) -> dict[str, Any]:
     entry, effect = applied.entry, applied.effect
-    blank = BLANKS.get(entry["kind"], "blank")
+    blank = BLANKS.get(entry["kind"], say("blank"))
+    version = say("version {number}", number=applied.revision) if applied.revision > 1 else ""
     return entry | {
-        "number": str(applied.number) + (f", version {applied.revision}" if applied.revision > 1 else ""),
+        "number": together([str(applied.number), version], ", "),
         "change": applied.description,
-        "was": ", ".join(sorted({old or blank for old in applied.replaced.values()})[:3]) or "not in the book",
-        "approvers": " and ".join(map(full_name, applied.approvers)),
-        "measured": f"run {effect.run_id}, {effect.as_of}" if effect else "",
+        "was": together(sorted({old or blank for old in applied.replaced.values()})[:3], ", ")
+        or say("not in the book"),
+        **{name: Day(date.fromisoformat(entry[name])) for name in ("starts", "expires")},
+        "approvers": together(map(full_name, applied.approvers), " " + say("and") + " "),
+        "measured": _measured(effect.run_id, effect.as_of) if effect else "",
         **_effects(effect),
     }
+
+
+def _measured(run: int | str, as_of: date) -> str:
+    return say("run {number}, {as_of}", number=run, as_of=as_of)
 
 
 def _effects(effect: Effect | None) -> dict[str, float]:
@@ -152,7 +186,7 @@ def _standing(run: Run) -> Iterator[Block]:
         each
         | {
             "column": target_label(Kind.INPUT, each["column"]),
-            "reason": f"{change.reason} {chosen.get((each['table'], each['key'], each['column']), '')}".strip(),
+            "reason": together([change.reason, chosen.get((each["table"], each["key"], each["column"]), "")]),
             "people": " / ".join(full_name(one) for one in (change.author, change.approver) if one),
         }
         for each in applied
@@ -160,14 +194,14 @@ def _standing(run: Run) -> Iterator[Block]:
     ]
     if rows:
         fields = _texts(
-            key="Record",
-            column="Term",
-            uploaded="Uploaded",
-            value="Used",
-            reason="Reason",
-            people="Proposed / approved",
+            key=say("Record"),
+            column=say_as("of an agreement", "Term"),
+            uploaded=say_as("value", "Uploaded"),
+            value=say_as("value", "Used"),
+            reason=say("Reason"),
+            people=say("Proposed / approved"),
         )
-        yield _table("Standing changes that replaced uploaded values", rows, fields)
+        yield _table(say("Standing changes that replaced uploaded values"), rows, fields)
 
 
 def explanations(run: Run) -> Section:
@@ -177,39 +211,51 @@ def explanations(run: Run) -> Section:
             written = {"kind": each.kind, "text": each.text, "owner": full_name(each.owner)}
             row = grouped.setdefault((each.explanation.pk, each.owner.pk), written | {"count": 0, "accepted": ""})
             row["count"] += 1
-            row["quarter"] = each.explanation.as_of.isoformat()
+            row["quarter"] = Day(each.explanation.as_of)
             row["accepted"] = full_name(each.accepted_by) if each.accepted_by else row["accepted"]
     fields = [
-        *_texts(kind="Finding"),
-        Field("count", Unit.COUNT, "Cases"),
-        *_texts(text="Explanation", owner="Owner", quarter="Written for"),
-        *(_texts(accepted="Accepted by") if any(row["accepted"] for row in grouped.values()) else ()),
+        *_texts(kind=say("Finding")),
+        Field("count", Unit.COUNT, say("Cases")),
+        *_texts(text=say("Explanation"), owner=say("Owner"), quarter=say("Written for")),
+        *(_texts(accepted=say("Accepted by")) if any(row["accepted"] for row in grouped.values()) else ()),
     ]
-    blocks = [_table("Explanations", list(grouped.values()), fields)] if grouped else []
-    return Section("explanations", "Explanations of warnings", blocks)
+    blocks = [_table(say("Explanations"), list(grouped.values()), fields)] if grouped else []
+    return Section("explanations", say("Explanations of warnings"), blocks)
 
 
 def package(filing: Filing) -> Section:
-    title, merge = "The package to be sent", filing.merge
+    title, merge = say("The package to be sent"), filing.merge
     if merge is None:
         return Section("package", title)
     failures, outcome = failures_of(merge), merge.outcome
-    said = (
-        f"{full_name(merge.actor)} merged these forms with the rest of the module on {long_date(merge.at.date())}. "
-        f"The result holds {outcome['facts']:,} facts in {len(outcome['templates'])} templates. Of the "
-        f"{len(outcome['verdicts'])} rules that were run on it, {len(failures) or 'none'} failed. Rules that read "
-        "none of this report's forms were not run."
+    said = say(
+        "{actor} merged these forms with the rest of the module on {day}. The result holds {facts:,} facts in "
+        "{templates} templates. Of the {rules} rules that were run on it, {failed} failed. Rules that read "
+        "none of this report's forms were not run.",
+        actor=full_name(merge.actor),
+        day=long_date(merge.at.date()),
+        facts=outcome["facts"],
+        templates=len(outcome["templates"]),
+        rules=len(outcome["verdicts"]),
+        failed=len(failures) or say_as("feminine", "none"),
     )
     blocks: list[Block] = [
-        Paragraph(" ".join([said, *outcome["notes"]])),
-        Paragraph(f"To be sent: {merge.name}, with SHA-256 {merge.digest}."),
-        Paragraph(f"The rest of the module: {merge.rest_name}, with SHA-256 {merge.rest_digest}."),
+        Paragraph(together([said, *outcome["notes"]])),
+        Paragraph(say("To be sent: {name}, with SHA-256 {digest}.", name=merge.name, digest=merge.digest)),
+        Paragraph(
+            say(
+                "The rest of the module: {name}, with SHA-256 {digest}.",
+                name=merge.rest_name,
+                digest=merge.rest_digest,
+            )
+        ),
     ]
     if failures:
-        fields = _texts(rule="Rule", severity="Severity", detail="Detail")
-        blocks.append(_table("Failed rules", [asdict(each) for each in failures], fields))
+        severity = Field("severity", Unit.TEXT, say("Severity"), worded=True)
+        fields = [*_texts(rule=say("Rule")), severity, *_texts(detail=say("Detail"))]
+        blocks.append(_table(say("Failed rules"), [asdict(each) for each in failures], fields))
     if merge.explanation:
-        blocks.append(Paragraph(f"Explanation: {merge.explanation}"))
+        blocks.append(Paragraph(say("Explanation: {explanation}", explanation=merge.explanation)))
     return Section("package", title, blocks)
 
 
@@ -219,12 +265,21 @@ def sign_off(filing: Filing, signing: Step | None = None) -> Section:
         {
             "step": step.label.capitalize(),
             "name": full_name(step.actor),
-            "at": f"{step.at:%Y-%m-%d %H:%M} UTC",
+            "at": Day(step.at) + f" {step.at:%H:%M} UTC",
             "run": str(step.run_id or ""),
             "comment": step.comment,
         }
         for step in steps
     ]
-    opening = f"Version {filing.version} of the return for {long_date(filing.as_of)}, from run {filing.run_id}."
-    table = _table("Steps", rows, _texts(step="Step", name="By", at="When", run="Run", comment="Comment"))
-    return Section("sign_off", "Sign-off sheet", [Paragraph(opening), table])
+    opening = say(
+        "Version {version} of the return for {as_of}, from run {run}.",
+        version=filing.version,
+        as_of=long_date(filing.as_of),
+        run=filing.run_id,
+    )
+    table = _table(
+        say("Steps"),
+        rows,
+        _texts(step=say("Step"), name=say("By"), at=say("When"), run=say("Run"), comment=say("Comment")),
+    )
+    return Section("sign_off", say("Sign-off sheet"), [Paragraph(opening), table])

@@ -7,9 +7,11 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from calculations.language import say
 from calculations.rulebooks.selection import EU_RULEBOOKS
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Institution
+from xvareg.audit.labels import subject_names
 from xvareg.audit.models import Event
 from xvareg.filings import checks
 from xvareg.filings.checks import Check
@@ -67,6 +69,10 @@ class Checklist:
     run: Run | None
     items: list[Check]
 
+    @property
+    def status_label(self) -> str:
+        return Status(self.status).label.lower()
+
 
 def checklist(*, institution: Institution, as_of: date) -> Checklist:
     filing = current_filing(institution=institution, as_of=as_of)
@@ -76,14 +82,18 @@ def checklist(*, institution: Institution, as_of: date) -> Checklist:
         current_run(institution=institution, as_of=as_of),
     )
     run = filing.run if filing and status != Status.DRAFT else current
-    unrun = f"Run version {book.number}, the current book." if book and book.number > 1 else "Run the book."
+    unrun = say("Run the book.")
+    if book and book.number > 1:
+        unrun = say("Run version {number}, the current book.", number=book.number)
     items = [
-        Check("book", "A book is loaded", [] if book else ["Upload the book."]),
-        Check("run", "The book is run", [] if current else [unrun]),
+        Check("book", say("A book is loaded"), [] if book else [say("Upload the book.")]),
+        Check("run", say("The book is run"), [] if current else [unrun]),
         *(checks.checks(run=run) if run and status != Status.FILED else ()),
     ]
     reached = _STEPS.index(Status(status)) if status in _STEPS else -1
-    items += [Check(step.value, step.label, [] if n <= reached else ["Not yet."], "") for n, step in enumerate(_STEPS)]
+    items += [
+        Check(step.value, step.label, [] if n <= reached else [say("Not yet.")], "") for n, step in enumerate(_STEPS)
+    ]
     return Checklist(as_of, due(institution=institution, as_of=as_of), status, filing, book, run, items)
 
 
@@ -108,14 +118,15 @@ def state_on(*, institution: Institution, day: date) -> dict[str, list[dict[str,
     last event that recorded them. A book also has the `standing` that it had then.
     """
     if day > (today := timezone.localdate()):
-        raise Invalid(f"{day} is still to come. Give {today} or an earlier day.", field="day")
+        raise Invalid(say("{day} is still to come. Give {today} or an earlier day.", day=day, today=today), field="day")
     until = datetime.combine(day, time.max, UTC)
     events = Event.objects.filter(institution_id=institution.pk, at__lte=until)
     about = events.filter(subject_type__in=_PAST.values())
     latest = {(each.subject_type, int(each.subject_id)): (each, each.state) for each in about if each.state}
     state: dict[str, list[dict[str, Any]]] = {kind: [] for kind in _PAST.values()}
+    names = subject_names(event for event, _ in latest.values())
     for (kind, number), (event, stored) in latest.items():
-        last = {"id": number, "label": event.label, "action": event.action, "actor": event.actor, "at": event.at}
+        last = {"id": number, "label": names[event.pk], "action": event.action, "actor": event.actor, "at": event.at}
         state[kind].append({name: value for name, value in stored.items() if name not in _BULKY} | last)
     books = book_standings(institution=institution, until=until)
     for book in state[_PAST["books"]]:

@@ -8,6 +8,7 @@ from datetime import date
 from django.contrib.auth.models import User
 from django.utils import timezone
 
+from calculations.language import say, say_as, together
 from calculations.overrides import governed
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, permits, require_role, require_second_person
@@ -23,9 +24,9 @@ from xvareg.review.reading import record_reading
 from xvareg.runs.models import Run
 
 _NEXT = {
-    Status.SUBMITTED: (Role.APPROVER, "approval"),
-    Status.APPROVED: (Role.SIGNER, "signature"),
-    Status.SIGNED: (Role.PREPARER, "filing"),
+    Status.SUBMITTED: (Role.APPROVER, say("The {filing} awaits approval")),
+    Status.APPROVED: (Role.SIGNER, say("The {filing} awaits signature")),
+    Status.SIGNED: (Role.PREPARER, say("The {filing} awaits filing")),
 }
 
 
@@ -45,11 +46,19 @@ def check_submit(*, actor: Actor, run: Run) -> User:
     preparer = require_author(actor=actor, institution=run.institution)
     require_open(institution=run.institution, as_of=run.as_of)
     if filing := run.institution.filings.filter(as_of=run.as_of, status__in=UNDER_REVIEW).first():
-        raise Conflict(f"The {filing} is already {filing.status}. Send it back to submit another run.")
+        raise Conflict(
+            say(
+                "The {filing} is already {status}. Send it back to submit another run.",
+                filing=filing,
+                status=filing.status_label,
+            )
+        )
     if not run.is_completed:
-        raise Conflict(f"Run {run.pk} is {run.status}, so it cannot be submitted.")
+        raise Conflict(
+            say("Run {number} is {status}, so it cannot be submitted.", number=run.pk, status=run.status_label)
+        )
     if run.filings.filter(status__in=[Status.FILED, Status.SUPERSEDED]).exists():
-        raise Conflict(f"Run {run.pk} was already filed. A restatement needs a new run.")
+        raise Conflict(say("Run {number} was already filed. A restatement needs a new run.", number=run.pk))
     return preparer
 
 
@@ -72,7 +81,9 @@ def _submit(actor: Actor, run: Run, comment: str) -> Filing:
 
 
 def check_merge(*, actor: Actor, filing: Filing) -> User:
-    preparer = _check_member(actor, filing, [Role.PREPARER], Status.SUBMITTED, Status.APPROVED, to="merged")
+    preparer = _check_member(
+        actor, filing, [Role.PREPARER], Status.SUBMITTED, Status.APPROVED, to=say_as("cannot be", "merged")
+    )
     merging.require_package(_run(filing))
     return preparer
 
@@ -98,16 +109,16 @@ def _merge(preparer: User, filing: Filing, merge: Merge) -> Filing:
     merge.filing, merge.actor = filing, preparer
     merge.save()
     filing.merge, filing.approver = merge, None
-    comment = f"With {merge.rest_name}. {merge.explanation}".strip()
+    comment = together([say("With {file}.", file=merge.rest_name), merge.explanation])
     return _move(filing, Status.SUBMITTED, preparer, comment, action="merged")
 
 
 def check_approve(*, actor: Actor, filing: Filing) -> User:
-    return _check_independent(actor, filing, Role.APPROVER, Status.SUBMITTED, to="approved")
+    return _check_independent(actor, filing, Role.APPROVER, Status.SUBMITTED, to=checks.CANNOT_BE[Status.APPROVED])
 
 
 def check_sign(*, actor: Actor, filing: Filing) -> User:
-    return _check_independent(actor, filing, Role.SIGNER, Status.APPROVED, to="signed")
+    return _check_independent(actor, filing, Role.SIGNER, Status.APPROVED, to=checks.CANNOT_BE[Status.SIGNED])
 
 
 def _check_independent(actor: Actor, filing: Filing, role: Role, status: Status, *, to: str) -> User:
@@ -115,7 +126,11 @@ def _check_independent(actor: Actor, filing: Filing, role: Role, status: Status,
     _require_status(filing, status, to=to)
     involved = checks.preparers(filing=filing)
     return require_second_person(
-        actor=actor, institution=filing.institution, role=role, involved=involved, work=f"the {filing}"
+        actor=actor,
+        institution=filing.institution,
+        role=role,
+        involved=involved,
+        work=say("the {filing}", filing=filing),
     )
 
 
@@ -127,7 +142,7 @@ def approve_filing(
     _reload(actor, filing, revision)
     approver, comment = check_approve(actor=actor, filing=filing), checked(comment, field="comment")
     if filing.merge and revision is None:
-        message = "A merged package can be replaced, so give the revision of the filing that you saw."
+        message = say("A merged package can be replaced, so give the revision of the filing that you saw.")
         raise Invalid(message, field="revision")
     checks.require_checks(run=_run(filing), to_be=Status.APPROVED)
     record_reading(approver=approver, run=_run(filing), read=read)
@@ -157,7 +172,7 @@ def _sign(signer: User, filing: Filing, pack: dict[str, str], comment: str) -> F
 
 
 def check_file(*, actor: Actor, filing: Filing) -> User:
-    return _check_member(actor, filing, (Role.PREPARER, Role.SIGNER), Status.SIGNED, to="filed")
+    return _check_member(actor, filing, (Role.PREPARER, Role.SIGNER), Status.SIGNED, to=checks.CANNOT_BE[Status.FILED])
 
 
 @decision
@@ -174,7 +189,7 @@ def file_filing(
     filing.baseline = governed.to_rows(governed.next_baseline(source, effective, earlier))
     filing.reference, filing.filed_at = reference, timezone.now()
     if filing.restates:
-        _move(filing.restates, Status.SUPERSEDED, user, f"Version {filing.version} was filed.")
+        _move(filing.restates, Status.SUPERSEDED, user, say("Version {version} was filed.", version=filing.version))
     _move(filing, Status.FILED, user, comment)
     lock_period(actor=user, institution=filing.institution, as_of=filing.as_of, filed_run=str(run.pk))
     restatements.flag_later_quarters(actor=user, filing=filing)
@@ -183,7 +198,7 @@ def file_filing(
 
 
 def check_send_back(*, actor: Actor, filing: Filing) -> User:
-    return _check_member(actor, filing, TEAM, *UNDER_REVIEW, to="sent back")
+    return _check_member(actor, filing, TEAM, *UNDER_REVIEW, to=say_as("cannot be", "sent back"))
 
 
 @decision
@@ -192,28 +207,33 @@ def send_back(*, actor: Actor, filing: Filing, comment: str, revision: int | Non
     _reload(actor, filing, revision)
     user, comment = check_send_back(actor=actor, filing=filing), why(comment)
     told = {person for person in (filing.preparer, filing.approver, filing.signer) if person} - {user}
-    notify(people=told, institution=filing.institution, subject=f"The {filing} was sent back by {user}", body=comment)
+    notify(
+        people=told,
+        institution=filing.institution,
+        subject=say("The {filing} was sent back by {user}", filing=filing, user=user),
+        body=comment,
+    )
     filing.preparer = filing.approver = filing.signer = filing.merge = None
     filing.pack = {}
     return _move(filing, Status.DRAFT, user, comment, action="sent_back")
 
 
 def check_comment(*, actor: Actor, filing: Filing) -> User:
-    return _check_member(actor, filing, TEAM, *Status, to="commented on")
+    return _check_member(actor, filing, TEAM, *Status, to=say_as("cannot be", "commented on"))
 
 
 @decision
 def add_comment(*, actor: Actor, filing: Filing, comment: str) -> Filing:
     user = check_comment(actor=actor, filing=filing)
     filing.refresh_from_db()
-    _record(filing, "commented", user, required(comment, field="comment", message="Write the comment."))
+    _record(filing, "commented", user, required(comment, field="comment", message=say("Write the comment.")))
     return filing
 
 
 def check_restate(*, actor: Actor, filing: Filing) -> User:
-    preparer = _check_member(actor, filing, [Role.PREPARER], Status.FILED, to="restated")
+    preparer = _check_member(actor, filing, [Role.PREPARER], Status.FILED, to=say_as("cannot be", "restated"))
     if other := filing.institution.filings.filter(as_of=filing.as_of, status__in=OPEN).first():
-        raise Conflict(f"A restatement is already under way: the {other}.")
+        raise Conflict(say("A restatement is already under way: the {filing}.", filing=other))
     return preparer
 
 
@@ -222,7 +242,7 @@ def restate_filing(*, actor: Actor, filing: Filing, reason: str) -> Filing:
     """Open the next version and unlock the period for it. This one stands until that one is filed."""
     _reload(actor, filing, None)
     preparer = check_restate(actor=actor, filing=filing)
-    reason = required(reason, field="reason", message="Say why the quarter is restated. The report will show it.")
+    reason = required(reason, field="reason", message=say("Say why the quarter is restated. The report will show it."))
     version = filing.institution.filings.filter(as_of=filing.as_of).count() + 1
     restatement = filing.institution.filings.create(as_of=filing.as_of, version=version, restates=filing, reason=reason)
     _record(restatement, "restated", preparer, reason)
@@ -231,9 +251,9 @@ def restate_filing(*, actor: Actor, filing: Filing, reason: str) -> Filing:
 
 
 def check_abandon(*, actor: Actor, filing: Filing) -> User:
-    user = _check_member(actor, filing, TEAM, Status.DRAFT, to="abandoned")
+    user = _check_member(actor, filing, TEAM, Status.DRAFT, to=say_as("cannot be", "abandoned"))
     if filing.restates is None:
-        raise Conflict("Only a restatement can be abandoned.")
+        raise Conflict(say("Only a restatement can be abandoned."))
     return user
 
 
@@ -272,14 +292,16 @@ def _check_member(
 ) -> User:
     require_role(actor=actor, institution=filing.institution, roles=roles)
     if not isinstance(actor, User):
-        raise NotAllowed("This is done by a named person, in the site or with their API token.")
+        raise NotAllowed(say("This is done by a named person, in the site or with their API token."))
     _require_status(filing, *statuses, to=to)
     return actor
 
 
 def _require_status(filing: Filing, *statuses: Status, to: str) -> None:
     if filing.status not in statuses:
-        raise Conflict(f"The {filing} is {filing.status}, so it cannot be {to}.")
+        raise Conflict(
+            say("The {filing} is {status}, so it cannot be {done}.", filing=filing, status=filing.status_label, done=to)
+        )
 
 
 def _reload(actor: Actor, filing: Filing, revision: int | None) -> None:
@@ -287,7 +309,13 @@ def _reload(actor: Actor, filing: Filing, revision: int | None) -> None:
     seen = filing.revision if revision is None else revision
     filing.refresh_from_db()
     if filing.revision != seen:
-        raise Conflict(f"Someone acted on the {filing} since you saw it, and it is now {filing.status}. Look again.")
+        raise Conflict(
+            say(
+                "Someone acted on the {filing} since you saw it, and it is now {status}. Look again.",
+                filing=filing,
+                status=filing.status_label,
+            )
+        )
 
 
 def _run(filing: Filing) -> Run:
@@ -300,10 +328,15 @@ def _move(filing: Filing, status: Status, user: User, comment: str, action: str 
     filing.save()
     _record(filing, action or status, user, comment, before=before)
     if status in _NEXT:
-        role, awaited = _NEXT[status]
+        role, subject = _NEXT[status]
         barred = () if role == Role.PREPARER else checks.preparers(filing=filing)
         told = set(people(institution=filing.institution, roles=[role])) - {user, *barred}
-        notify(people=told, institution=filing.institution, subject=f"The {filing} awaits {awaited}", body=comment)
+        notify(
+            people=told,
+            institution=filing.institution,
+            subject=subject.format(filing=filing),
+            body=comment,
+        )
     return filing
 
 

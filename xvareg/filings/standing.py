@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from calculations.language import say
 from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
@@ -27,8 +28,12 @@ class Disagreement:
     uploaded: str
 
     def __str__(self) -> str:
-        both = f"the upload has {self.uploaded or 'a blank'}, and the approved change {self.value or 'a blank'}"
-        return f"{standing.ChangedValue(self.change, self.column)}, where {both}."
+        return say(
+            "{value}, where the upload has {uploaded}, and the approved change {approved}.",
+            value=standing.ChangedValue(self.change, self.column),
+            uploaded=self.uploaded or say("a blank"),
+            approved=self.value or say("a blank"),
+        )
 
 
 def propose_change(
@@ -47,7 +52,9 @@ def propose_change(
     require_author(actor=actor, institution=institution)
     book = current_book(institution=institution, as_of=as_of)
     if book is None:
-        raise Conflict(f"There is no book {f'of {as_of} ' if as_of else ''}to change yet. Upload one first.")
+        if as_of:
+            raise Conflict(say("There is no book of {as_of} to change yet. Upload one first.", as_of=as_of))
+        raise Conflict(say("There is no book to change yet. Upload one first."))
     starts = starts or first_open(institution=institution, as_of=book.as_of)
     return standing.propose_change(
         actor=actor,
@@ -108,7 +115,14 @@ def resolve_conflict(
     require_current_book(run)
     found = next((each for each in conflicts(run=run) if (each.change, each.column) == (change, column)), None)
     if found is None:
-        raise Conflict(f"Run {run.pk} has no open conflict over {column} of {change.key}.")
+        raise Conflict(
+            say(
+                "Run {number} has no open conflict over {column} of {key}.",
+                number=run.pk,
+                column=column,
+                key=change.key,
+            )
+        )
     changed = standing.ChangedValue(found.change, column)
     return standing.resolve(
         actor=actor, changed=changed, as_of=run.as_of, uploaded=found.uploaded, choice=choice, comment=comment

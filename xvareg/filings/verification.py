@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from django.core.files import File
 
+from calculations.language import say, together
 from reports.document.provenance import Provenance
 from reports.document.provenance import Status as ReportStatus
 from xvareg import paths
@@ -35,7 +36,7 @@ def require_sizes(**files: File | None) -> None:
     """`files` are by the field in which each was sent."""
     for field, file in files.items():
         if file is not None and file.size > LARGEST:
-            raise Invalid("The file is over 1 GB. Check it with `xvareg verify`.", field=field)
+            raise Invalid(say("The file is over 1 GB. Check it with `xvareg verify`."), field=field)
 
 
 def verify_report(
@@ -66,26 +67,33 @@ def _evidence_for(institution: Institution, digest: str) -> bytes | None:
 
 def _why_unsigned(institution: Institution, digest: str) -> str:
     if merge := Merge.objects.filter(filing__institution=institution, digest=digest).first():
-        return f"It is a {merge}, and has not been signed."
-    return "It is an xBRL-CSV package that was not signed here, or it was changed, repacked or merged since."
+        return say("It is a {merge}, and has not been signed.", merge=merge)
+    return say("It is an xBRL-CSV package that was not signed here, or it was changed, repacked or merged since.")
 
 
 def standing_of(*, institution: Institution, made: Provenance) -> Standing:
     """What this institution's filings say of the report. Another institution's are not consulted."""
     if made.institution != institution.name:
-        return Standing("unknown", f"It is a report of {made.institution}, so its standing is not known here.")
+        return Standing(
+            "unknown",
+            say("It is a report of {institution}, so its standing is not known here.", institution=made.institution),
+        )
     versions = filings(institution=institution, as_of=made.as_of)
     filed = versions.filter(status=Status.FILED).first()
     own = versions.filter(version=made.version, run__result_hash=made.result_hash).exclude(pack={}).first()
     if made.status != ReportStatus.FINAL:
-        return Standing("draft", "It is a draft, and is not what was or will be filed.", filed)
+        return Standing("draft", say("It is a draft, and is not what was or will be filed."), filed)
     if own is None or events_of(own).filter(action="filing.sent_back", id__gt=made.audit_sequence).exists():
-        return Standing("sent_back", "It no longer stands: its filing was sent back after it was signed.", filed)
+        return Standing("sent_back", say("It no longer stands: its filing was sent back after it was signed."), filed)
     if own.status == Status.SUPERSEDED:
-        return Standing("superseded", f"It is superseded: the quarter was restated as the {filed}.", filed)
+        return Standing(
+            "superseded", say("It is superseded: the quarter was restated as the {filing}.", filing=filed), filed
+        )
     if own.status == Status.FILED:
-        restating = " A restatement is under way." if versions.filter(restates=own, status__in=OPEN).exists() else ""
-        flagged = own.flags.exclude(impact=None).exists()
-        corrected = " Corrections to the calculation have been found to reach it since." if flagged else ""
-        return Standing("filed", f"It is the version that is filed.{corrected}{restating}", filed)
-    return Standing("signed", "It is signed, and not yet filed.", filed)
+        said = [say("It is the version that is filed.")]
+        if own.flags.exclude(impact=None).exists():
+            said.append(say("Corrections to the calculation have been found to reach it since."))
+        if versions.filter(restates=own, status__in=OPEN).exists():
+            said.append(say("A restatement is under way."))
+        return Standing("filed", together(said), filed)
+    return Standing("signed", say("It is signed, and not yet filed."), filed)

@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import say, say_as
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
 from xvareg.portfolio.models import BookVersion
@@ -14,10 +15,10 @@ class Affiliation(models.Model):
     """
 
     class Status(models.TextChoices):
-        PENDING = "pending"
-        ACTIVE = "active"
-        DECLINED = "declined"
-        ENDED = "ended"  # by either side
+        PENDING = "pending", say_as("affiliation", "Pending")
+        ACTIVE = "active", say_as("affiliation", "Active")
+        DECLINED = "declined", say_as("affiliation", "Declined")
+        ENDED = "ended", say_as("affiliation", "Ended")  # by either side
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="affiliations")  # the group
     name = models.CharField(max_length=200)
@@ -32,7 +33,11 @@ class Affiliation(models.Model):
         ordering = ("-id",)
 
     def __str__(self) -> str:
-        return f"affiliation of {self.name} to {self.institution}"
+        return say("affiliation of {member} to {group}", member=self.name, group=self.institution)
+
+    @property
+    def status_label(self) -> str:
+        return self.get_status_display().lower()
 
     @property
     def is_open(self) -> bool:
@@ -54,7 +59,7 @@ class Constituent(AppendOnly):
         ordering = ("id",)
 
     def __str__(self) -> str:
-        return f"{self.member}'s {self.member_book}"
+        return say("{member}'s {book}", member=self.member, book=self.member_book)
 
     @property
     def member(self) -> Institution:

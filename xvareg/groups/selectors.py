@@ -4,6 +4,7 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
+from calculations.language import say, together
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import changes_since
 from xvareg.groups.models import Affiliation, Constituent
@@ -58,13 +59,21 @@ def what_changed(taken: Constituent) -> str:
         return ""
     standing = stands.books.of(version.pk)
     if standing != BookStanding.CURRENT and not (filed and filed.book_id == version.pk):
-        return f"{taken}, is {standing}"
+        return say("{book}, is {standing}", book=taken, standing=standing.label)
     if changed := changes_since(institution=taken.member, as_of=version.as_of, record=taken.patches):
-        return f"{taken.member}'s {', '.join(changed)} changed after the group took its book"
+        return say(
+            "{member}'s {changed} changed after the group took its book",
+            member=taken.member,
+            changed=together(changed, ", "),
+        )
     return ""
 
 
 def stale_reasons(book: BookVersion) -> list[str]:
     if "members" not in book.row_counts:
         return []
-    return [f"The run is stale: {why}. Consolidate again." for each in watched(book) if (why := what_changed(each))]
+    return [
+        say("The run is stale: {why}. Consolidate again.", why=why)
+        for each in watched(book)
+        if (why := what_changed(each))
+    ]

@@ -10,6 +10,7 @@ from calculations.core import progress
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.engine.groups import group_of, measured
 from calculations.group.members import Member
+from calculations.language import say, say_counted
 from xvareg import audit
 from xvareg.accounts.access import Actor, require_role
 from xvareg.accounts.errors import Conflict, Invalid
@@ -56,20 +57,22 @@ def consolidate(
     readable = selectors.member_books(group=group, as_of=own.as_of)
     chosen = chosen or [version for version, standing in readable if standing == BookStanding.CURRENT]
     if not chosen:
-        raise Conflict(f"No member that lets {group} read its books has one for {own.as_of}.")
-    with progress.step("Taking the members' books", 0, 0.4):
+        raise Conflict(
+            say("No member that lets {group} read its books has one for {as_of}.", group=group, as_of=own.as_of)
+        )
+    with progress.step(say("Taking the members' books"), 0, 0.4):
         taken = [_take(group, version) for version in progress.through(chosen)]
     own = replace(own, findings=(*own.findings, *_absences(group, chosen)))
     derived = group_of(own, files, [(member, sources_of(each.member_book)) for each, member in taken])
-    progress.report(0.5, "Checking the book")
+    progress.report(0.5, say("Checking the book"))
     assemble(institution=group, book=derived.book)
-    with progress.step("Storing the book", 0.6, 1):
+    with progress.step(say("Storing the book"), 0.6, 1):
         return store_book(
             actor=actor,
             institution=group,
             book=derived.book,
             sources=derived.sources,
-            name=f"Consolidation of {len(taken)} member{'s' * (len(taken) > 1)}",
+            name=say_counted(len(taken), "Consolidation of {count} member", "Consolidation of {count} members"),
             options=settings,
             also=partial(_record, actor, [each for each, _ in taken]),
         )
@@ -78,7 +81,14 @@ def consolidate(
 def _chosen(group: Institution, books: Sequence[int]) -> list[BookVersion]:
     readable = {version.pk: version for version, _ in selectors.member_books(group=group)} if books else {}
     if unknown := [book for book in books if book not in readable]:
-        raise Invalid(f"Book {unknown[0]} is withdrawn, or not of a member that lets {group} read it.", field="books")
+        raise Invalid(
+            say(
+                "Book {number} is withdrawn, or not of a member that lets {group} read it.",
+                number=unknown[0],
+                group=group,
+            ),
+            field="books",
+        )
     return [readable[book] for book in books]
 
 
@@ -86,30 +96,40 @@ def _earlier_files(group: Institution, as_of: date | None) -> tuple[dict[str, by
     """The members' files lie in folders, and the group's own do not."""
     last = current_book(institution=group, as_of=as_of) if as_of else None
     if last is None or "members" not in last.row_counts:
-        raise Invalid("Give the group's own book for this date: its settings and its fx.", field="files")
+        raise Invalid(say("Give the group's own book for this date: its settings and its fx."), field="files")
     sources = sources_of(last)
     return {name: sources[name] for name in sources if "/" not in name}, last.options
 
 
 def _absences(group: Institution, chosen: Sequence[BookVersion]) -> list[Finding]:
     absent = selectors.members(group=group).exclude(pk__in=[version.institution_id for version in chosen])
-    message = "is a member, but no book of it is in this one. Consolidate again with it, or explain why it is out."
+    message = say(
+        "{member} is a member, but no book of it is in this one. Consolidate again with it, or explain why it is out."
+    )
     return [
-        Finding(severity=Severity.WARNING, code="group.absent", subject=each.name, message=f"{each} {message}")
+        Finding(severity=Severity.WARNING, code="group.absent", subject=each.name, message=message.format(member=each))
         for each in absent
     ]
 
 
 def _take(group: Institution, version: BookVersion) -> tuple[Constituent, Member]:
     """The version under its own overrides, with the figures of the run that stands for it, or else calculated now."""
-    taken, source = Constituent(institution=group, member_book=version), f"version {version.number}"
+    taken, source = Constituent(institution=group, member_book=version), say("version {number}", number=version.number)
     if run := _run_of(version):
         quarter, taken.member_run, taken.patches = quarter_of(run), run, run.patches
-        return taken, Member(quarter.book, lambda: quarter.results, f"{source}, run {run.pk}")
+        return taken, Member(
+            quarter.book, lambda: quarter.results, say("{version}, run {number}", version=source, number=run.pk)
+        )
     try:
         applied = apply_in_force(institution=version.institution, book=book_of(version))
     except BookRefused as refusal:
-        raise Conflict(f"The {version} of {version.institution} cannot be run. Ask it to correct that.") from refusal
+        raise Conflict(
+            say(
+                "The {book} of {institution} cannot be run. Ask it to correct that.",
+                book=version,
+                institution=version.institution,
+            )
+        ) from refusal
     taken.patches = applied.record
     return taken, measured(applied.book, source, applied.rules)
 
@@ -128,7 +148,13 @@ def _record(actor: Actor, taken: Sequence[Constituent], book: BookVersion) -> No
     consenting = set(selectors.members(group=book.institution))
     for each in taken:
         if each.member not in consenting:
-            raise Conflict(f"{each.member} no longer lets {book.institution} read its books.")
+            raise Conflict(
+                say(
+                    "{member} no longer lets {group} read its books.",
+                    member=each.member,
+                    group=book.institution,
+                )
+            )
         each.pk, each.book = None, book
         each.save(force_insert=True)
         audit.record("book.taken_by_group", actor=actor, subject=each.member_book, group=book.institution.name)

@@ -4,7 +4,9 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import lower_first, say, say_as
 from xvareg import audit
+from xvareg.wording import Worded
 
 
 class Leased(models.Model):
@@ -54,9 +56,15 @@ class Kind(models.TextChoices):
 
 SITE_KINDS = (Kind.SIGN, Kind.SEAL, Kind.VERIFY_REPORT, Kind.MAIL)
 BOOK_KINDS = (Kind.LOAD, Kind.REPLACE, Kind.CONSOLIDATE)  # each makes a version of a book current
+_STATUSES = {
+    "queued": say_as("job", "queued"),
+    "running": say_as("job", "running"),
+    "completed": say_as("job", "completed"),
+    "failed": say_as("job", "failed"),
+}
 
 
-class Job(Leased):
+class Job(Leased, Worded):
     """Long work other than a run's. Unless it is an e-mail, the trail holds what was asked and what came of it."""
 
     institution = models.ForeignKey("accounts.Institution", models.PROTECT, related_name="+")
@@ -67,7 +75,7 @@ class Job(Leased):
     key = models.CharField(max_length=64, db_index=True)  # the same for the same work
     upload = models.CharField(max_length=32, blank=True)  # names its files in the store, until it ends
     recorded = models.JSONField(default=dict)  # by action, the last event that it has put in the trail so far
-    step = models.TextField(default="Waiting for a worker")
+    step = models.TextField(default=say("Waiting for a worker"))
     progress = models.FloatField(default=0)  # from 0 to 1
     error = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
@@ -75,13 +83,14 @@ class Job(Leased):
     finished_at = models.DateTimeField(null=True)
 
     task = "xvareg.operations.tasks.perform"
+    worded_fields = ("title", "step", "error", "fault")
 
     class Meta:
         ordering = ("-id",)
         indexes = (models.Index(fields=("state",), name="jobs_job_state"),)
 
     def __str__(self) -> str:
-        return self.title[:1].lower() + self.title[1:]
+        return lower_first(self.title)
 
     @property
     def for_site(self) -> bool:
@@ -105,6 +114,10 @@ class Job(Leased):
         if self.is_finished:
             return "failed" if self.error else "completed"
         return "running" if self.state == self.State.TAKEN else "queued"
+
+    @property
+    def status_label(self) -> str:
+        return _STATUSES[self.status]
 
     @property
     def percent(self) -> int:

@@ -8,11 +8,13 @@ from typing import Any
 from django.db.models import Model, QuerySet
 from django.utils import timezone
 
+from calculations.language import say
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.jobs.models import SITE_KINDS, Job, Kind
+from xvareg.wording import reworded
 
 
 def key_of(institution: Model, kind: str, arguments: Mapping[str, Any]) -> str:
@@ -57,5 +59,6 @@ def outcome_of(job: Job) -> dict[str, Any]:
     ended = events_of(job).filter(action__in=("job.completed", "job.failed")).first()
     outcome = json.loads(blobs.get(ended.content["files"][0])) if ended else {}
     if outcome.get("key") != job.key:
-        raise blobs.BlobDamaged(f"job {job.pk} is not as the trail records it")
-    return outcome
+        raise blobs.BlobDamaged(say("job {number} is not as the trail records it", number=job.pk))
+    wording = outcome.pop("wording", None)
+    return reworded(outcome, wording)

@@ -12,12 +12,14 @@ from django.core.files import File
 from django.db import transaction
 from django.utils import timezone
 
+from calculations.language import say, say_as
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.chain import storable
 from xvareg.jobs import dispatch, uploads
 from xvareg.jobs.models import BOOK_KINDS, Job, Kind
 from xvareg.jobs.selectors import key_of
+from xvareg.wording import with_wording, wording_of
 
 FORMAT_VERSION = 1  # of an outcome
 FIRST_WAIT, LONGEST_WAIT = timedelta(minutes=1), timedelta(hours=1)
@@ -76,12 +78,12 @@ def _under_way(job: Job) -> Job | None:
 
 
 def complete(job: Job, result: Mapping[str, Any]) -> None:
-    _end(job, {"result": result}, step="Completed", progress=1)
+    _end(job, {"result": result}, step=say_as("job", "Completed"), progress=1)
 
 
 def refuse(job: Job, refusal: Mapping[str, Any]) -> None:
     """`refusal` has the HTTP `status` and the `detail`, and may have `field`, `problems` and `findings`."""
-    _end(job, {"refusal": refusal}, step="Failed", error=storable(refusal["detail"]))
+    _end(job, {"refusal": refusal}, step=say_as("job", "Failed"), error=storable(refusal["detail"]))
 
 
 def fail(job: Job, error: str) -> None:
@@ -91,20 +93,21 @@ def fail(job: Job, error: str) -> None:
 
 def cancel(job: Job, *, actor: User) -> None:
     """For a caller that has checked the actor. A worker that holds the job can then decide nothing."""
-    error = f"{actor} cancelled it."
-    _end(job, {"refusal": {"status": 409, "detail": error}}, actor=actor, step="Cancelled", error=error)
+    error = say("{actor} cancelled it.", actor=actor)
+    _end(job, {"refusal": {"status": 409, "detail": error}}, actor=actor, step=say_as("job", "Cancelled"), error=error)
 
 
 @transaction.atomic
 def _end(job: Job, outcome: Mapping[str, Any], *, actor: audit.Actor = audit.SYSTEM, **fields: Any) -> None:
     audit.lock()
     unfinished = Job.objects.filter(pk=job.pk, finished_at=None)
-    if not unfinished.update(state=Job.State.DONE, finished_at=timezone.now(), **fields):
+    if not unfinished.update(state=Job.State.DONE, finished_at=timezone.now(), **with_wording(job.title, **fields)):
         return
     job.refresh_from_db()
     _discard_on_commit(job)
     if job.is_in_trail:
-        digest = blobs.put(json.dumps({"format": FORMAT_VERSION, "key": job.key, **outcome}).encode())
+        kept = {"format": FORMAT_VERSION, "key": job.key, **outcome, "wording": wording_of(outcome)}
+        digest = blobs.put(json.dumps(kept).encode())
         audit.record(f"job.{job.status}", actor=actor, subject=job, files=[digest], error=job.error)
 
 
@@ -115,9 +118,9 @@ def _discard_on_commit(job: Job) -> None:
 
 def postpone(job: Job, why: Postponed) -> None:
     """Give it back, to wait twice as long as the last time."""
-    now, fault = timezone.now(), storable(str(why))
+    now, fault = timezone.now(), with_wording(job.title, fault=storable(str(why)))
     wait = min(FIRST_WAIT * 2 ** min(job.attempt - 1, 10), LONGEST_WAIT)
-    Job.objects.filter(pk=job.pk).update(state=Job.State.READY, due_at=now + wait, fault=fault)
+    Job.objects.filter(pk=job.pk).update(state=Job.State.READY, due_at=now + wait, **fault)
     if why.all_alike:
         others = Job.objects.filter(kind=job.kind, state=Job.State.READY, due_at__lt=now + FIRST_WAIT)
-        others.update(due_at=now + FIRST_WAIT, fault=fault)
+        others.update(due_at=now + FIRST_WAIT, **fault)

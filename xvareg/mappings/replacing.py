@@ -6,6 +6,7 @@ from calculations.book.editing import with_table
 from calculations.book.mapping import SourceMapping
 from calculations.book.sources import printable
 from calculations.core import progress
+from calculations.language import say
 from xvareg import audit
 from xvareg.accounts.access import Actor, require_role
 from xvareg.accounts.errors import Conflict
@@ -30,7 +31,7 @@ def replace_table(
     """
     require_role(actor=actor, institution=version.institution, roles=[Role.PREPARER])
     version = _base(actor, version, table)
-    progress.report(0, "Reading the file")
+    progress.report(0, say("Reading the file"))
     book, stored = book_of(version), sources_of(version)
     others = [label for name, label in book.files.items() if name != table]
     old = book.files.get(table, "")
@@ -40,13 +41,13 @@ def replace_table(
     while name in sources or name in others:
         name = f"{path.stem} ({(copy := copy + 1)}){path.suffix}"
     book = with_table(book, table, name, content, mapping=mapping, settings=version.options)
-    with progress.step("Storing the book", 0.3, 0.8):
+    with progress.step(say("Storing the book"), 0.3, 0.8):
         return store_book(
             actor=actor,
             institution=version.institution,
             book=book,
             sources={**sources, name: content},
-            name=f"version {version.number}, with {table} from {name}",
+            name=say("version {number}, with {table} from {file}", number=version.number, table=table, file=name),
             options=version.options,
             based_on=version,
         )
@@ -61,8 +62,16 @@ def _base(actor: Actor, seen: BookVersion, table: str) -> BookVersion:
         stored = versions(institution=seen.institution, as_of=seen.as_of).reverse()
         first = next(each for each in stored if content_of(each, table) == content)
         if first.actor != audit.actor_name(actor):
-            advice = f"Look at version {base.number}, and replace the table there if you still mean to."
-            raise Conflict(f"Version {seen.number} is superseded, and {first.actor} has changed {table}. {advice}")
+            raise Conflict(
+                say(
+                    "Version {seen} is superseded, and {actor} has changed {table}. Look at version {current}, and "
+                    "replace the table there if you still mean to.",
+                    seen=seen.number,
+                    actor=first.actor,
+                    table=table,
+                    current=base.number,
+                )
+            )
     return base
 
 

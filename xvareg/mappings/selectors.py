@@ -6,6 +6,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from calculations.book.mapping import SourceMapping
 from calculations.book.model import Book
+from calculations.language import say, say_as
 from xvareg.accounts.errors import Invalid, NotFound, checked
 from xvareg.accounts.models import Institution
 from xvareg.mappings.models import MappingVersion
@@ -37,8 +38,11 @@ def version_named(*, institution: Institution, name: str) -> MappingVersion:
         found = found.filter(number=int(number) if number.isdecimal() and len(number) < 9 else 0)
     if version := found.first():
         return version
-    known = ", ".join(map(str, mappings(institution))) or "none"
-    raise NotFound(f"{institution} has no mapping {name}. Its mappings: {known}.", field="mapping")
+    saved = ", ".join(map(str, mappings(institution))) or say_as("feminine", "none")
+    message = say(
+        "{institution} has no mapping {name}. Its mappings: {saved}.", institution=institution, name=name, saved=saved
+    )
+    raise NotFound(message, field="mapping")
 
 
 def mapping_named(*, institution: Institution, name: str) -> SourceMapping | None:

@@ -6,7 +6,8 @@ from typing import Any
 
 from calculations.book import limits
 from calculations.book.mapping import SourceMapping, TableMapping
-from calculations.core.findings import BookRefused
+from calculations.core.findings import BookRefused, Severity
+from calculations.language import say, together
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, decision, require_role
 from xvareg.accounts.errors import Conflict, Invalid, checked
@@ -18,7 +19,13 @@ from xvareg.mappings.selectors import versions
 def valid_name(name: str) -> str:
     name = name.strip()
     if not re.fullmatch(rf"\w[\w -]{{0,{LONGEST_NAME - 1}}}", name):
-        raise Invalid(f"Name the mapping with up to {LONGEST_NAME} letters, digits, spaces and hyphens.", field="name")
+        raise Invalid(
+            say(
+                "Name the mapping with up to {most} letters, digits, spaces and hyphens.",
+                most=LONGEST_NAME,
+            ),
+            field="name",
+        )
     return name
 
 
@@ -26,11 +33,16 @@ def valid_mapping(definition: Any) -> SourceMapping:
     try:
         mapping = SourceMapping.from_dict(definition, "")
     except BookRefused as refusal:
-        raise Invalid(
-            f"The mapping is not valid. {' '.join(str(refusal).splitlines())}", field="definition"
-        ) from refusal
+        faults = together(str(each) for each in refusal.findings if each.severity == Severity.ERROR)
+        raise Invalid(say("The mapping is not valid. {faults}", faults=faults), field="definition") from refusal
     if len(mapping.to_json()) > limits.MAPPING_BYTES:
-        raise Invalid(f"The mapping is past the limit of {limits.MAPPING_BYTES:,} bytes. Split it.", field="definition")
+        raise Invalid(
+            say(
+                "The mapping is past the limit of {most:,} bytes. Split it.",
+                most=limits.MAPPING_BYTES,
+            ),
+            field="definition",
+        )
     return mapping
 
 
@@ -53,7 +65,11 @@ def save_mapping(
     number = latest.number if latest else 0
     if based_on not in (None, number):
         raise Conflict(
-            f"{name} is now at version {number}, saved by someone else. Open it again, and repeat your changes."
+            say(
+                "{name} is now at version {number}, saved by someone else. Open it again, and repeat your changes.",
+                name=name,
+                number=number,
+            )
         )
     version = MappingVersion.objects.create(
         institution=institution,
@@ -89,9 +105,14 @@ def save_table(
     old, mine, theirs = (_parts(each, table) for each in (base, edited, now))
     changed = {key: mine.get(key) for key in {*old, *mine} if mine.get(key) != old.get(key)}
     if latest and (clashes := [key for key in changed if theirs.get(key) not in (old.get(key), changed[key])]):
-        what = "; ".join(f"{key.replace('_', ' ')}: {_described(theirs.get(key))}" for key in sorted(clashes))
+        what = together((key.replace("_", " ") + ": " + _described(theirs.get(key)) for key in sorted(clashes)), "; ")
         raise Conflict(
-            f"{latest.actor} has since saved version {latest.number}, with {what}. Save again to replace that."
+            say(
+                "{actor} has since saved version {number}, with {what}. Save again to replace that.",
+                actor=latest.actor,
+                number=latest.number,
+                what=what,
+            )
         )
     merged = {key: value for key, value in (theirs | changed).items() if value is not None}
     tables = {**now.tables, table: merged.pop(table, TableMapping())}
@@ -105,8 +126,10 @@ def _parts(mapping: SourceMapping, table: str) -> dict[str, Any]:
 
 def _described(part: TableMapping | str | None) -> str:
     if not isinstance(part, TableMapping):
-        return part or "none"
-    columns = [f"{header} as {ours}" for header, ours in part.columns.items() if ours]
-    codes = [f"{theirs} as {ours}" for pairs in part.codes.values() for theirs, ours in pairs.items()]
+        return part or say("none")
+    columns = [(header, ours) for header, ours in part.columns.items() if ours]
+    codes = [pair for pairs in part.codes.values() for pair in pairs.items()]
+    read_as = [say("{theirs} as {ours}", theirs=theirs, ours=ours) for theirs, ours in (*columns, *codes)]
     constants = [f"{column} = {value}" for column, value in part.constants.items()]
-    return ", ".join([f"from {part.source or 'its usual file'}", *columns, *codes, *constants, *map(str, part.steps)])
+    source = say("from {file}", file=part.source) if part.source else say("from its usual file")
+    return together([source, *read_as, *constants, *map(str, part.steps)], ", ")

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from calculations.core.findings import MORE_MAY_FOLLOW, BookRefused, Finding, Severity
 from calculations.corrections.recalculation import Recalculation
+from calculations.language import Day, say, together
 from xvareg.accounts.errors import Refused
 from xvareg.accounts.models import Institution
 from xvareg.filings.verification import standing_of
@@ -37,7 +38,11 @@ def of_verdict(verdict: "Verdict", institution: Institution) -> dict[str, Any]:
     if not (verdict.ok and (made := verdict.provenance)):
         return {"ok": False, "faults": list(verdict.faults), **recomputed}
     standing = standing_of(institution=institution, made=made)
-    facts = [("Institution", made.institution), ("Reporting date", made.as_of), ("Version", made.version)]
+    facts = [
+        (say("Institution"), made.institution),
+        (say("Reporting date"), Day(made.as_of)),
+        (say("Version"), made.version),
+    ]
     return recomputed | plain(
         {
             "ok": True,
@@ -47,7 +52,7 @@ def of_verdict(verdict: "Verdict", institution: Institution) -> dict[str, Any]:
             "as_of": made.as_of,
             "version": made.version,
             "methodology": made.methodology,
-            "provenance": [*facts, ("Status", made.status.label), *made.facts()],
+            "provenance": [*facts, (say("Status"), made.status.label), *made.facts()],
             "standing": standing.status,
             "detail": standing.message,
             "filed": standing.filed.pk if standing.filed else None,
@@ -57,7 +62,7 @@ def of_verdict(verdict: "Verdict", institution: Institution) -> dict[str, Any]:
 
 def of_refusal(error: Refused | BookRefused) -> dict[str, Any]:
     if isinstance(error, BookRefused):
-        detail = f"The book was refused, and nothing was stored. {MORE_MAY_FOLLOW}"
+        detail = together([say("The book was refused, and nothing was stored."), MORE_MAY_FOLLOW])
         return {"status": 422, "detail": detail, "findings": plain(error.findings)}
     extras = {"field": error.field, "problems": getattr(error, "problems", None)}
     extras["differences"] = [each._asdict() for each in getattr(error, "differences", ())]

@@ -2,6 +2,7 @@
 
 from django.contrib.auth.models import User
 
+from calculations.language import say
 from xvareg.accounts.access import decision, require_reader
 from xvareg.accounts.errors import Conflict, NotAllowed
 from xvareg.jobs import services
@@ -12,16 +13,20 @@ _MEASURING = ("override.assessed", "override.assessed_together")  # these decide
 
 def check_read(*, actor: User, job: Job) -> None:
     if job.kind == Kind.VERIFY_REPORT and job.user_id != actor.pk:
-        raise NotAllowed(f"The report may be another institution's, so only {job.user} sees the verdict.")
+        raise NotAllowed(
+            say("The report may be another institution's, so only {user} sees the verdict.", user=job.user)
+        )
 
 
 def check_cancel(*, actor: User, job: Job) -> None:
     if job.is_finished:
-        raise Conflict(f"Job {job.pk} has already ended.")
+        raise Conflict(say("Job {number} has already ended.", number=job.pk))
     if job.user_id != actor.pk:
-        raise NotAllowed("Only the person who asked for a job can cancel it.")
+        raise NotAllowed(say("Only the person who asked for a job can cancel it."))
     if any(action not in _MEASURING for action in job.recorded):
-        raise Conflict(f"Job {job.pk} has already taken effect. Let it end, and then undo what it did.")
+        raise Conflict(
+            say("Job {number} has already taken effect. Let it end, and then undo what it did.", number=job.pk)
+        )
 
 
 @decision

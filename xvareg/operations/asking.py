@@ -9,6 +9,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.core.files import File
 
+from calculations.language import say
 from xvareg.accounts.access import require_reader, require_role
 from xvareg.accounts.errors import Conflict, Invalid, checked, require_text
 from xvareg.accounts.models import Institution
@@ -77,7 +78,7 @@ def _pinned(actor: User, institution: Institution, mapping: str) -> str:
 def _require_results(actor: User, run: Run) -> None:
     require_reader(actor=actor, institution=run.institution)
     if not run.is_completed:
-        raise Conflict(f"Run {run.pk} is {run.status}, so it has no results.")
+        raise Conflict(say("Run {number} is {status}, so it has no results.", number=run.pk, status=run.status_label))
 
 
 def require_names(files: Sequence[File], *, field: str) -> None:
@@ -86,7 +87,10 @@ def require_names(files: Sequence[File], *, field: str) -> None:
     for name in names:
         require_text(name, field=field)
         if not name.strip(".") or "/" in name or len(name.encode()) > LONGEST_NAME or names.count(name) > 1:
-            raise Invalid(f"The file name '{name}' is blank, is too long or is given twice. Rename it.", field=field)
+            raise Invalid(
+                say("The file name '{name}' is blank, is too long or is given twice. Rename it.", name=name),
+                field=field,
+            )
 
 
 def to_load(
@@ -102,7 +106,9 @@ def to_load(
 ) -> Job:
     """`as_folder` if each file is a table, and not the one file a whole book. With `run`, a run is started too."""
     require_names(files, field=field)
-    title = f"Loading {len(files)} files" if len(files) > 1 else f"Loading {files[0].name}"
+    title = (
+        say("Loading {count} files", count=len(files)) if len(files) > 1 else say("Loading {file}", file=files[0].name)
+    )
     given = {"as_folder": as_folder, "settings": dict(settings), "mapping": _pinned(actor, institution, mapping)}
     return _ask(Kind.LOAD, actor, institution, title, given | {"run": run}, files=files, at_once=_are_small(files))
 
@@ -120,7 +126,7 @@ def to_replace(
     """With `run`, a run is started too, with those `settings`."""
     given = {"book": book.pk, "table": table, "mapping": _pinned(actor, book.institution, mapping)}
     given |= {"run": run, "settings": dict(settings or {})}
-    title, small = f"Replacing a table of the {book}", _is_small(book) and _are_small([file])
+    title, small = say("Replacing a table of the {book}", book=book), _is_small(book) and _are_small([file])
     return _ask(Kind.REPLACE, actor, book.institution, title, given, files=[file], at_once=small)
 
 
@@ -140,27 +146,37 @@ def to_consolidate(
     small = _are_small(files) and all(
         _is_small(book) and {"curves", "quotes"}.isdisjoint(book.row_counts) for book in chosen
     )
-    return _ask(Kind.CONSOLIDATE, actor, group, "Consolidating the members' books", given, files=files, at_once=small)
+    return _ask(
+        Kind.CONSOLIDATE, actor, group, say("Consolidating the members' books"), given, files=files, at_once=small
+    )
 
 
 def to_start(*, actor: User, book: BookVersion, settings: Mapping[str, str]) -> Job:
     """To check the book under the overrides in force, and start its run."""
     given = {"book": book.pk, "settings": dict(settings)}
-    return _ask(Kind.START, actor, book.institution, f"Starting a run of the {book}", given, at_once=_is_small(book))
+    title = say("Starting a run of the {book}", book=book)
+    return _ask(Kind.START, actor, book.institution, title, given, at_once=_is_small(book))
 
 
 def to_submit(*, actor: User, run: Run, comment: str = "") -> Job:
     filings.check_submit(actor=actor, run=run)
     given = {"run": run.pk, "comment": checked(comment, field="comment")}
     nothing_to_measure = not run.patches.get("overrides")
-    return _ask(Kind.SUBMIT, actor, run.institution, f"Submitting run {run.pk}", given, at_once=nothing_to_measure)
+    return _ask(
+        Kind.SUBMIT,
+        actor,
+        run.institution,
+        say("Submitting run {number}", number=run.pk),
+        given,
+        at_once=nothing_to_measure,
+    )
 
 
 def to_merge(*, actor: User, filing: Filing, package: File, explanation: str = "", revision: int | None = None) -> Job:
     filings.check_ready_to_merge(actor=actor, filing=filing, revision=revision)
     merging.require_size(package.size)
     given = {"filing": filing.pk, "explanation": checked(explanation, field="explanation"), "revision": filing.revision}
-    title, files = f"Merging the {filing}", [package]
+    title, files = say("Merging the {filing}", filing=filing), [package]
     small = _are_small(files) and filing.run is not None and _is_small(filing.run.book)
     return _ask(Kind.MERGE, actor, filing.institution, title, given, files=files, at_once=small)
 
@@ -169,18 +185,18 @@ def to_sign(*, actor: User, filing: Filing, comment: str = "", revision: int | N
     """Only the revision that the signer saw is signed."""
     filings.check_ready_to_sign(actor=actor, filing=filing, revision=revision)
     given = {"filing": filing.pk, "comment": checked(comment, field="comment"), "revision": filing.revision}
-    return _ask(Kind.SIGN, actor, filing.institution, f"Signing the {filing}", given)
+    return _ask(Kind.SIGN, actor, filing.institution, say("Signing the {filing}", filing=filing), given)
 
 
 def to_seal(*, actor: User, run: Run) -> Job:
     _require_results(actor, run)
-    title, made = f"Making the draft reports of run {run.pk}", stored_draft(run) is not None
+    title, made = say("Making the draft reports of run {number}", number=run.pk), stored_draft(run) is not None
     return _ask(Kind.SEAL, actor, run.institution, title, {"run": run.pk}, at_once=made)
 
 
 def to_replay(*, actor: User, run: Run) -> Job:
     _require_results(actor, run)
-    return _ask(Kind.REPLAY, actor, run.institution, f"Replaying run {run.pk}", {"run": run.pk})
+    return _ask(Kind.REPLAY, actor, run.institution, say("Replaying run {number}", number=run.pk), {"run": run.pk})
 
 
 def to_compare(*, actor: User | None, before: Run, after: Run, again: bool = True, at_once: bool = False) -> Job:
@@ -191,22 +207,23 @@ def to_compare(*, actor: User | None, before: Run, after: Run, again: bool = Tru
     if (job := attributions.job_for(before=before, after=after)) and not (again and job.error):
         return job
     small = all(_is_small(run.book) and not run.batches for run in (before, after))
-    title, given = f"Comparing run {before.pk} with run {after.pk}", attributions.arguments(before=before, after=after)
+    title = say("Comparing run {before} with run {after}", before=before.pk, after=after.pk)
+    given = attributions.arguments(before=before, after=after)
     return _ask(Kind.COMPARE, actor, after.institution, title, given, at_once=at_once or small)
 
 
 def to_assess(*, actor: User, override: Override) -> Job:
-    title = f"Measuring override {override.number}"
+    title = say("Measuring override {number}", number=override.number)
     return _ask(Kind.ASSESS, actor, override.institution, title, {"override": override.pk})
 
 
 def to_verify_trail(*, actor: User, institution: Institution) -> Job:
-    return _ask(Kind.VERIFY_TRAIL, actor, institution, "Verifying the audit trail", {})
+    return _ask(Kind.VERIFY_TRAIL, actor, institution, say("Verifying the audit trail"), {})
 
 
 def to_verify_report(
     *, actor: User, institution: Institution, report: File, signature: File | None = None, recompute: bool = False
 ) -> Job:
     verification.require_sizes(report=report, signature=signature)
-    files, title = [report] if signature is None else [report, signature], f"Verifying {report.name}"
+    files, title = [report] if signature is None else [report, signature], say("Verifying {file}", file=report.name)
     return _ask(Kind.VERIFY_REPORT, actor, institution, title, {"recompute": recompute}, files=files)

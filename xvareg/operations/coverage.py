@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 from calculations.book.model import Book
 from calculations.core.findings import BookRefused
+from calculations.language import say
 from calculations.rulebooks.selection import in_force, load_rulebook
 from xvareg import audit
 from xvareg.accounts.access import Operator
@@ -48,9 +49,9 @@ def _observe(institution: Institution, end: date, today: date) -> Run | None:
     latest = current_books(institution=institution).filter(as_of__lte=end).first()
     if latest is None or not book_of(latest)["netting_sets"]["imm"].any():
         return None
-    reason = "No book is loaded for this month-end."
+    reason = say("No book is loaded for this month-end.")
     if latest.as_of >= end - LAST_DAYS:
-        reason = "Its book has no completed run."
+        reason = say("Its book has no completed run.")
         if not selectors.runs(institution=institution).filter(book=latest).exists():
             try:
                 return start_run(actor=SCHEDULER, book=latest)

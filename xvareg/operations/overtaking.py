@@ -2,6 +2,7 @@
 
 from django.db.models import QuerySet
 
+from calculations.language import say
 from xvareg.accounts.errors import Conflict
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
@@ -20,7 +21,13 @@ def require_not_overtaken(job: Job, event: Event) -> None:
     elif event.action == "filing.submitted":
         filing = Filing.objects.get(pk=event.subject_id)
         if sent_back := _since_asked(job, events_of(filing)).filter(action="filing.sent_back").last():
-            raise Conflict(f"{sent_back.actor} sent the {filing} back while this waited. Read why, and submit again.")
+            raise Conflict(
+                say(
+                    "{actor} sent the {filing} back while this waited. Read why, and submit again.",
+                    actor=sent_back.actor,
+                    filing=filing,
+                )
+            )
 
 
 def _since_asked(job: Job, events: QuerySet[Event]) -> QuerySet[Event]:
@@ -41,8 +48,12 @@ def _require_no_later_book(job: Job, event: Event) -> None:
     last = next((each for each in reversed(choices) if each.pk not in sent_before), None)
     if last and (chosen := versions[last.subject_id]) != stored and not _keeps(job, chosen):
         raise Conflict(
-            f"{last.actor} made the {chosen} current after this was sent, so nothing was stored. "
-            "Send it again if it should take that one's place."
+            say(
+                "{actor} made the {book} current after this was sent, so nothing was stored. Send it again if "
+                "it should take that one's place.",
+                actor=last.actor,
+                book=chosen,
+            )
         )
 
 

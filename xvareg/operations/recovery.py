@@ -13,6 +13,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from calculations.language import say, together
 from xvareg import audit
 from xvareg.jobs import dispatch, leases, presence, selectors, services
 from xvareg.jobs.models import Job, Kind, Leased
@@ -72,10 +73,14 @@ def _lost(job: RunJob | Job) -> None:
             audit.record("run.requeued", actor=audit.SYSTEM, subject=job.run, job=str(job), lost_worker=job.worker)
         _offer(leases.held(job))
     else:
-        advice = "Look in the workers' log, and check their memory and disk."
+        advice = say("Look in the workers' log, and check their memory and disk.")
         if job.fault:
-            advice = f"One could not write to the database after this: {job.fault}. Check the database and its disk."
-        _fail(job, f"{MOST_LOSSES} workers in turn were lost while {job}. {advice}")
+            advice = say(
+                "One could not write to the database after this: {fault}. Check the database and its disk.",
+                fault=job.fault,
+            )
+        lost = say("{count} workers in turn were lost while {doing}.", count=MOST_LOSSES, doing=job)
+        _fail(job, together([lost, advice]))
 
 
 def _fail(job: RunJob | Job, error: str) -> None:
@@ -112,8 +117,12 @@ class Watchdog:
         overdue = [job for job in waiting if now - self._waiting_since[job] > settings.PATIENCE_SECONDS]
         fault = dispatch.broker_fault() if overdue else ""
         for job in overdue:
-            advice = f"The broker cannot be reached. {fault}" if fault else "Start one with `xvareg worker`."
+            advice = say("Start one with `xvareg worker`.")
+            if fault:
+                advice = say("The broker cannot be reached. {fault}", fault=fault)
             if job.for_site:
-                advice = "`xvareg serve` starts the one that has the keys. Otherwise run `xvareg worker --site`."
-            what = "run" if isinstance(job, RunJob) else "job"
-            _fail(job, f"No worker took the {what} within {settings.PATIENCE_SECONDS:g} seconds. {advice}")
+                advice = say("`xvareg serve` starts the one that has the keys. Otherwise run `xvareg worker --site`.")
+            untaken = say("No worker took the job within {seconds:g} seconds.")
+            if isinstance(job, RunJob):
+                untaken = say("No worker took the run within {seconds:g} seconds.")
+            _fail(job, together([untaken.format(seconds=settings.PATIENCE_SECONDS), advice]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from calculations.core import progress
+from calculations.language import say
 from xvareg import audit
 from xvareg.accounts.access import require_reader
 from xvareg.accounts.models import Institution
@@ -35,15 +36,15 @@ def check(heads: Mapping[str, Head] | None = None) -> Outcome:
     missing = tuple(guards.missing())
     try:
         with snapshot():
-            with progress.step("Checking the chain of events", 0, 0.15):
+            with progress.step(say("Checking the chain of events"), 0, 0.15):
                 vouched = trail.check_chain()
             for source, head in (heads or {}).items():
                 trail.check_head(head, source)
             rows = trail.check_rows(vouched)
             trail.check_not_emptied()
-            with progress.step("Checking the stored files", 0.15, 0.25):
+            with progress.step(say("Checking the stored files"), 0.15, 0.25):
                 files = trail.check_files(vouched)
-            with progress.step("Checking the books' rows", 0.25, 1):
+            with progress.step(say("Checking the books' rows"), 0.25, 1):
                 rows += check_tables()
     except trail.Altered as altered:
         return Outcome(str(altered), altered.institution_id, missing_triggers=missing)
@@ -56,7 +57,7 @@ def verify_trail(*, actor: Any, institution: Institution | None = None) -> Outco
         require_reader(actor=actor, institution=institution)
     outcome = check()
     if institution and outcome.institution_id not in (None, institution.pk):
-        outcome = replace(outcome, fault="Another institution's data was altered. `xvareg audit verify` names it.")
+        outcome = replace(outcome, fault=say("Another institution's data was altered. `xvareg audit verify` names it."))
     action = "trail.verified" if outcome.ok else "trail.broken"
     details: dict[str, Any] = {"missing_triggers": outcome.missing_triggers} if outcome.missing_triggers else {}
     audit.record(action, actor=actor, institution=institution, head=outcome.head, fault=outcome.fault, **details)

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, connection
 
 from calculations.core import progress
+from calculations.language import say
 from xvareg.logs import cause
 from xvareg.operations.embedded import Workers, log_file
 from xvareg.operations.recovery import MOST_LOSSES, Watchdog
@@ -77,9 +78,8 @@ def wait_for(run: Run, workers: Workers) -> Run:
             watchdog.check()
             if workers.deaths - deaths > 2 * MOST_LOSSES * workers.count:
                 connection.close()  # if the server takes no new connection, that is the cause to give
-                outcomes.fail(
-                    run.pk, f"The workers keep stopping. Look in {log_file().name} in the installation's home."
-                )
+                why = say("The workers keep stopping. Look in {file} in the installation's home.", file=log_file().name)
+                outcomes.fail(run.pk, why)
             answered = time.monotonic()
         except (OperationalError, InterfaceError) as error:
             if connection.vendor == "sqlite" or time.monotonic() - answered > settings.LEASE_SECONDS:

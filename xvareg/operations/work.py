@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from calculations.core import progress
+from calculations.language import say
 from reports.signing.errors import SigningError
 from xvareg.accounts import mail
 from xvareg.accounts.access import READERS, TEAM
@@ -48,7 +49,7 @@ def _fetched(job: Job, files: Files, *, named: bool = False) -> Iterator[list[Pa
         paths = [Path(folder) / (name if named else str(place)) for place, (name, _) in enumerate(files)]
         for path, (name, digest) in zip(paths, files, strict=True):
             if not uploads.fetch(job.upload, digest, path):
-                raise Conflict(f"{name} is no longer in the file store as it was sent. Upload it again.")
+                raise Conflict(say("{file} is no longer in the file store as it was sent. Upload it again.", file=name))
         yield paths
 
 
@@ -72,7 +73,7 @@ def _load(job: Job, files: Files, as_folder: bool, settings: dict[str, str], map
             "actor": job.actor,
             "institution": job.institution,
             "path": paths[0].parent if as_folder else paths[0],
-            "name": f"{len(paths)} files" if as_folder else paths[0].name,
+            "name": say("{count} files", count=len(paths)) if as_folder else paths[0].name,
             "settings": settings,
             "mapping": mapping_named(institution=job.institution, name=mapping),
         }
@@ -136,7 +137,7 @@ def _seal(job: Job, run: int) -> Result:
     try:
         return {"run": run, "files": list(packs.draft_pack(actor=job.actor, run=_run(job, run)))}
     except SigningError as error:
-        raise Conflict(f"The reports were not signed. {error}") from None
+        raise Conflict(say("The reports were not signed. {error}", error=error)) from None
 
 
 def _replay(job: Job, run: int) -> Result:
@@ -145,9 +146,15 @@ def _replay(job: Job, run: int) -> Result:
 
 def _compare(job: Job, before: int, after: int, code_version: str) -> Result:
     if code_version != code.CODE_VERSION:
-        advice = "Restart the site and the workers, and try again."
-        raise Conflict(f"It was asked of xvareg {code_version}, but its worker has {code.CODE_VERSION}. {advice}")
-    progress.report(0, "Loading both runs")
+        raise Conflict(
+            say(
+                "It was asked of xvareg {site}, but its worker has {worker}. Restart the site and the workers, "
+                "and try again.",
+                site=code_version,
+                worker=code.CODE_VERSION,
+            )
+        )
+    progress.report(0, say("Loading both runs"))
     return {"causes": plain(attribution(before=_run(job, before), after=_run(job, after)))}
 
 

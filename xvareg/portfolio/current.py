@@ -11,6 +11,7 @@ from enum import StrEnum
 
 from django.db.models import Model, QuerySet
 
+from calculations.language import say, say_as
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.periods import Period
@@ -24,6 +25,17 @@ class BookStanding(StrEnum):
     CURRENT = "current"
     SUPERSEDED = "superseded"
     WITHDRAWN = "withdrawn"
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+_LABELS = {
+    BookStanding.CURRENT: say_as("book", "current"),
+    BookStanding.SUPERSEDED: say_as("book", "superseded"),
+    BookStanding.WITHDRAWN: say_as("book", "withdrawn"),
+}
 
 
 @dataclass(frozen=True)
@@ -100,12 +112,20 @@ def withdrawal(version: BookVersion) -> str:
     events = _events(BookVersion, [version.pk], None)
     event = max((each for each in events if each.action == WITHDRAWN), key=lambda each: each.pk)
     why = event.details["comment"].rstrip(".")
-    return f"The {version} was withdrawn by {event.actor} on {event.at:%Y-%m-%d}: {why}."
+    return say(
+        "The {book} was withdrawn by {actor} on {day}: {why}.",
+        book=version,
+        actor=event.actor,
+        day=event.at.date(),
+        why=why,
+    )
 
 
 def require_not_withdrawn(version: BookVersion) -> None:
     if book_standing(version) == BookStanding.WITHDRAWN:
-        raise Conflict(f"{withdrawal(version)} If that was a mistake, make it current again.")
+        raise Conflict(
+            say("{withdrawal} If that was a mistake, make it current again.", withdrawal=withdrawal(version))
+        )
 
 
 def choosers(*, institution: Institution, as_of: date) -> set[str]:

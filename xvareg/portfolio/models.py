@@ -11,8 +11,10 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import say
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
+from xvareg.wording import Worded
 
 
 class StoredTable(AppendOnly):
@@ -33,7 +35,7 @@ class StoredTable(AppendOnly):
         return self.name
 
 
-class BookVersion(AppendOnly):
+class BookVersion(AppendOnly, Worded):
     """One load of an institution's book for a date. A correction is a new version."""
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="books")
@@ -54,6 +56,7 @@ class BookVersion(AppendOnly):
         "institution_id", "as_of", "number", "digest", "name", "options", "sources", "frozen", "tables", "row_counts",
         "created_by_id", "actor", "created_at",
     )  # fmt: skip
+    worded_fields = ("name",)
 
     class Meta:
         ordering = ("-as_of", "-number")
@@ -63,7 +66,7 @@ class BookVersion(AppendOnly):
         )
 
     def __str__(self) -> str:
-        return f"book of {self.as_of}, version {self.number}"
+        return say("book of {as_of}, version {number}", as_of=self.as_of, number=self.number)
 
 
 class Row(AppendOnly):

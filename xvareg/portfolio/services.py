@@ -8,6 +8,7 @@ from django.db.models import Max
 from calculations.book.frozen import freeze
 from calculations.book.model import Book
 from calculations.core import progress
+from calculations.language import say, say_as
 from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, decision, require_role
@@ -21,6 +22,7 @@ from xvareg.portfolio.models import BookVersion, StoredTable, model_for
 from xvareg.portfolio.selectors import cached_book
 
 LOADING_LOCK = 0x7876_6103
+_LEVELS = {"individual": say_as("book", "individual"), "consolidated": say_as("book", "consolidated")}
 
 
 Also = Callable[[BookVersion], None]
@@ -50,8 +52,13 @@ def home_of(book: Book) -> str:
 def require_same_level(*, institution: Institution, book: Book) -> None:
     if _has_other_level(held := current.current_book(institution=institution, as_of=book.as_of), book):
         raise Conflict(
-            f"This book is {book.settings['reporting_level']}, and would take the place of the {held}, which is not. "
-            f"Load it into an institution of its own, such as {names_of(book)[1]}, or withdraw that book."
+            say(
+                "This book is {level}, and would take the place of the {book}, which is not. Load it "
+                "into an institution of its own, such as {institution}, or withdraw that book.",
+                level=_LEVELS[book.settings["reporting_level"]],
+                book=held,
+                institution=names_of(book)[1],
+            )
         )
 
 
@@ -59,7 +66,13 @@ def require_own_book(*, actor: Actor, institution: Institution, book: Book) -> N
     """Refuse unless the actor may load this book into this institution now."""
     require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
     if institution.name not in names_of(book):
-        raise Invalid(f"This book is of {book.institution}, not {institution}. Correct institution in its settings.")
+        raise Invalid(
+            say(
+                "This book is of {named}, not {institution}. Correct institution in its settings.",
+                named=book.institution,
+                institution=institution,
+            )
+        )
     require_open(institution=institution, as_of=book.as_of)
 
 
@@ -110,7 +123,12 @@ def _require_unchanged(version: BookVersion, based_on: BookVersion | None) -> No
     """What may have happened while the book was being read."""
     require_open(institution=version.institution, as_of=version.as_of)
     if based_on and current.book_standing(based_on) != current.BookStanding.CURRENT:
-        raise Conflict(f"Someone changed the book of {version.as_of} while your file was read. Send the file again.")
+        raise Conflict(
+            say(
+                "Someone changed the book of {as_of} while your file was read. Send the file again.",
+                as_of=version.as_of,
+            )
+        )
 
 
 @decision
@@ -131,7 +149,7 @@ def _store(
         return _reload(actor, stored, based_on, also)
     tables = {}
     for name, start, end in progress.parts(version.row_counts, start=0.3):
-        with progress.step(f"Storing {name}", start, end):
+        with progress.step(say("Storing {table}", table=name), start, end):
             tables[name] = _store_table(version, name, digests[name])
 
     audit.lock()  # only now, so that on PostgreSQL others can work while the rows go in

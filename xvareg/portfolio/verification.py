@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from calculations.core import progress
+from calculations.language import say
 from xvareg.audit import blobs
 from xvareg.audit.verification import UNREADABLE, Altered, differences, shown
 from xvareg.portfolio import rows
@@ -17,14 +18,22 @@ def check_tables() -> int:
     tables = list(StoredTable.objects.order_by("id"))
     for table, start, end in progress.parts({table: table.rows for table in tables}):
         try:
-            with progress.step(f"Checking the rows of {table.name}", start, end):
+            with progress.step(say("Checking the rows of {table}", table=table.name), start, end):
                 _check_table(table)
         except UNREADABLE as error:
-            raise Altered(f"A row of {_place(table)} was altered and cannot be read.", table.institution_id) from error
+            raise Altered(
+                say("A row of {table} was altered and cannot be read.", table=_place(table)), table.institution_id
+            ) from error
     for name, model in ROW_MODELS.items():
         stray = model._default_manager.exclude(table_id__in=StoredTable.objects.filter(model=name)).first()
         if stray:
-            raise Altered(f"The stored {model._meta.verbose_name} {stray} was added: it is in no book.")
+            raise Altered(
+                say(
+                    "The stored {kind} {key} was added: it is in no book.",
+                    kind=model._meta.verbose_name,
+                    key=stray,
+                )
+            )
     return sum(table.rows for table in tables)
 
 
@@ -37,8 +46,14 @@ def _check_table(table: StoredTable) -> None:
     if fault:
         was, now = (dict(zip(names, row, strict=True)) if row else {} for row in fault)
         first = was or now
-        what = f"The stored {model._meta.verbose_name} {first[model.key_field]} (row {first['row']} of {_place(table)})"
-        raise Altered(f"{what} {_change(was, now, stored.count() - table.rows)}.", table.institution_id)
+        what = say(
+            "The stored {kind} {key} (row {row} of {table})",
+            kind=model._meta.verbose_name,
+            key=first[model.key_field],
+            row=first["row"],
+            table=_place(table),
+        )
+        raise Altered(_change(what, was, now, stored.count() - table.rows), table.institution_id)
 
 
 def _recorded(encoded: bytes) -> Iterator[tuple[Any, ...]]:
@@ -46,13 +61,19 @@ def _recorded(encoded: bytes) -> Iterator[tuple[Any, ...]]:
         yield from zip(*(column.to_pylist() for column in chunk.columns), strict=True)
 
 
-def _change(was: dict[str, Any], now: dict[str, Any], surplus: int) -> str:
+def _change(record: str, was: dict[str, Any], now: dict[str, Any], surplus: int) -> str:
     if not was:
-        return "was added"
+        return say("{record} was added.", record=record)
     if not now or (surplus < 0 and was["row"] != now["row"]):
-        return "was deleted"
+        return say("{record} was deleted.", record=record)
     column, before, after = next(differences("", _cells(was), _cells(now)), ("cells", was["cells"], now["cells"]))
-    return f"was altered: {column} is {shown(after)}, but was loaded as {shown(before)}"
+    return say(
+        "{record} was altered: {column} is {after}, but was loaded as {before}.",
+        record=record,
+        column=column,
+        after=shown(after),
+        before=shown(before),
+    )
 
 
 def _cells(row: dict[str, Any]) -> dict[str, Any]:
@@ -64,5 +85,5 @@ def _cells(row: dict[str, Any]) -> dict[str, Any]:
 
 def _place(table: StoredTable) -> str:
     versions = BookVersion.objects.filter(institution=table.institution).order_by("id")
-    first = next((version for version in versions if version.tables.get(table.name) == table.pk), "no book")
-    return f"{table.name} in {table.institution}'s {first}"
+    first = next((version for version in versions if version.tables.get(table.name) == table.pk), say("no book"))
+    return say("{table} in {institution}'s {book}", table=table.name, institution=table.institution, book=first)

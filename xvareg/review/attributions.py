@@ -5,6 +5,7 @@ import pandas as pd
 from calculations.analysis.attribution import CLOSING, OPENING, Side, attribute, measures_of, totals_of
 from calculations.analysis.effect import restoring
 from calculations.core.findings import BookRefused
+from calculations.language import say
 from calculations.overrides.governed import is_departure
 from calculations.overrides.patches import Patch, apply_patch
 from xvareg.accounts.errors import Conflict, Invalid, NotFound
@@ -15,15 +16,15 @@ from xvareg.runs.methodology import is_todays, outdated, todays_quarter
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
-CORRECTIONS = "Corrections"
-UNATTRIBUTED = "Not attributed"  # one of the books can no longer be calculated
+CORRECTIONS = say("Corrections")
+UNATTRIBUTED = say("Not attributed")  # one of the books can no longer be calculated
 
 
 def require_comparable(*, before: Run, after: Run) -> None:
     if before.institution_id != after.institution_id:
-        raise NotFound("There is no such run.")
+        raise NotFound(say("There is no such run."))
     if quarter_of(before).book.reporting_currency != quarter_of(after).book.reporting_currency:
-        raise Invalid("The two runs are in different reporting currencies, so their figures cannot be compared.")
+        raise Invalid(say("The two runs are in different reporting currencies, so their figures cannot be compared."))
 
 
 def arguments(*, before: Run, after: Run) -> dict[str, object]:

@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
 from calculations.core.arrays import is_among
+from calculations.language import say, together
 from calculations.overrides.targets import SEPARATOR
 from reports.quarter import Quarter
 from xvareg.accounts.errors import Invalid
@@ -22,11 +23,12 @@ class Figure:
     def __str__(self) -> str:
         if self.on_form:
             sheet, row, column = self.address
-            return ", ".join(filter(None, [self.table, sheet and f"sheet {sheet}", f"row {row}", f"column {column}"]))
-        field = self.fields.get(self.name)
-        return (
-            " of ".join(filter(None, [field.label if field else "", self.row_label])) or RESULT_TABLES[self.table].title
-        )
+            cell = say("row {row}, column {column}", row=row, column=column)
+            return together([self.table, sheet and say("sheet {sheet}", sheet=sheet), cell], ", ")
+        field, row = self.fields.get(self.name), self.row_label
+        if field and row:
+            return say("{figure} of {row}", figure=field.label, row=row)
+        return field.label if field else row or RESULT_TABLES[self.table].title
 
     @property
     def on_form(self) -> bool:
@@ -41,7 +43,11 @@ class Figure:
     def row_label(self) -> str:
         if self.table == "hedging_sets" and len(parts := self.key.rsplit(SEPARATOR, 4)) == 5:
             netting_set, lone_trade, part, _, name = parts
-            return f"hedging set {name} in {', '.join(filter(None, (netting_set, lone_trade, part)))}"
+            return say(
+                "hedging set {name} in {netting_set}",
+                name=name,
+                netting_set=", ".join(filter(None, (netting_set, lone_trade, part))),
+            )
         return (
             self.key if len(RESULT_TABLES[self.table].key) < 2 else ", ".join(filter(None, self.key.split(SEPARATOR)))
         )
@@ -56,14 +62,14 @@ class Figure:
     def read(self, quarter: Quarter) -> tuple[object, Unit]:
         """Its value, which is None if it is no single figure. Raises Invalid if the run has no such place."""
         if self.name and not self.on_form and self.name not in self.fields:
-            raise Invalid(f"{self.table} has no figure {self.name}.", field="figure")
+            raise Invalid(say("{table} has no figure {name}.", table=self.table, name=self.name), field="figure")
         if self.on_form:
             return self._read_form(quarter)
         unit = self.fields[self.name].unit if self.name else Unit.AMOUNT
         if not self.key:
             return quarter.results.summary.get(self.name) if self.table == "summary" else None, unit
         if (rows := self.rows(quarter)).empty:
-            raise Invalid(f"{self.table} has no row {self.key} in that run.", field="key")
+            raise Invalid(say("{table} has no row {key} in that run.", table=self.table, key=self.key), field="key")
         return rows[self.name].iloc[0] if self.name in rows and len(rows) == 1 else None, unit
 
     def rows(self, quarter: Quarter) -> pd.DataFrame:
@@ -81,9 +87,14 @@ class Figure:
 
         code, row, column = self.address
         if (sheet := returns(quarter).sheet(self.table, code)) is None:
-            raise Invalid(f"There is no result table {self.table}, nor such a form in that run.", field="table")
+            raise Invalid(
+                say("There is no result table {table}, nor such a form in that run.", table=self.table), field="table"
+            )
         if (cell := sheet.cells.get((row, column))) is None:
-            raise Invalid(f"{self.table} has no cell {self.key}. Write it as sheet|row|column.", field="key")
+            raise Invalid(
+                say("{table} has no cell {key}. Write it as sheet|row|column.", table=self.table, key=self.key),
+                field="key",
+            )
         return cell.value, cell.unit
 
 

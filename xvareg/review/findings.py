@@ -10,6 +10,7 @@ from django.contrib.auth.models import User
 
 from calculations.core.cache import Cache
 from calculations.core.findings import Finding, Severity
+from calculations.language import say, together
 from reports.document.finding_kinds import finding_kind
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, full_name, permits, require_second_person, roles_of
@@ -18,6 +19,7 @@ from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Role
 from xvareg.approvals.freezing import CONFLICT, SETTLED
 from xvareg.approvals.models import Resolution
+from xvareg.approvals.overrides import not_in_team
 from xvareg.approvals.periods import require_open
 from xvareg.approvals.proposals import require_author
 from xvareg.approvals.standing import choices_in
@@ -172,7 +174,13 @@ def check_explain(*, actor: Actor, run: Run) -> User:
     require_open(institution=run.institution, as_of=run.as_of)
     for filing in run.institution.filings.filter(as_of=run.as_of):
         if filing.is_under_review:
-            raise Conflict(f"The {filing} is {filing.status}. Send it back before you change an explanation.")
+            raise Conflict(
+                say(
+                    "The {filing} is {status}. Send it back before you change an explanation.",
+                    filing=filing,
+                    status=filing.status_label,
+                )
+            )
     return author
 
 
@@ -195,23 +203,30 @@ def explain(
     """
     author, text = check_explain(actor=actor, run=run), checked(text, field="text")
     if not text and owner is None:
-        raise Invalid("Write the explanation, or name the owner who will.", field="text")
+        raise Invalid(say("Write the explanation, or name the owner who will."), field="text")
     if owner and not _in_team(owner, run):
-        raise Invalid(f"{owner} is not in the team at {run.institution}. Choose another owner.", field="owner")
+        raise Invalid(not_in_team(owner, run.institution), field="owner")
     if not (covered := named(run=run, code=code, subject=subject)):
-        raise Invalid(f"Run {run.pk} has no such finding. Check the code and the subject.", field="code")
+        raise Invalid(
+            say("Run {number} has no such finding. Check the code and the subject.", number=run.pk), field="code"
+        )
     if revision not in (None, latest := revision_of(covered)):
         raise Conflict(_changed_meanwhile(Explanation.objects.filter(pk=latest).first()))
     if only_open and not (covered := named(run=run, code=code, subject=subject, only_open=True)):
-        raise Conflict("These findings are all explained already.")
+        raise Conflict(say("These findings are all explained already."))
     staying = {person for person in {each.owner for each in covered} if person and _in_team(person, run)}
     subjects = defaultdict(set)
     for each in covered:
         subjects[owner or (each.owner if each.owner in staying else None) or author].add(each.finding.subject)
     made = [_write(run, code, theirs, text, person, author) for person, theirs in subjects.items()]
     if owner and owner != author and any(each.owner != owner for each in covered):
-        body = f"{author} made you the owner of “{finding_kind(code)}” for {run.as_of}."
-        notify(people=[owner], institution=run.institution, subject="A finding is yours", body=body)
+        body = say(
+            "{author} made you the owner of “{kind}” for {as_of}.",
+            author=author,
+            kind=finding_kind(code),
+            as_of=run.as_of,
+        )
+        notify(people=[owner], institution=run.institution, subject=say("A finding is yours"), body=body)
     return made[0]
 
 
@@ -221,9 +236,13 @@ def _in_team(person: User, run: Run) -> bool:
 
 def _changed_meanwhile(other: Explanation | None) -> str:
     if other is None:
-        return "Nobody has explained this yet, so its revision is 0."
-    did = f"wrote “{other.text}”" if other.text else f"handed it to {full_name(other.owner)}"
-    return f"Since you looked, {full_name(other.author)} {did}. Send yours again if it should replace that."
+        return say("Nobody has explained this yet, so its revision is 0.")
+    author = full_name(other.author)
+    if other.text:
+        since = say("Since you looked, {author} wrote “{text}”.", author=author, text=other.text)
+    else:
+        since = say("Since you looked, {author} handed it to {owner}.", author=author, owner=full_name(other.owner))
+    return together([since, say("Send yours again if it should replace that.")])
 
 
 def _write(run: Run, code: str, subjects: set[str], text: str, owner: User, author: User) -> Explanation:
@@ -244,7 +263,7 @@ def _write(run: Run, code: str, subjects: set[str], text: str, owner: User, auth
 def check_accept(*, actor: Actor, run: Run, explanation: Explanation) -> User:
     owners = [each.owner for each in reviewed_findings(run=run) if each.explanation == explanation and each.owner]
     people = [explanation.author, explanation.owner, *owners]
-    work = f"the {explanation}"
+    work = say("the {explanation}", explanation=explanation)
     approver = require_second_person(
         actor=actor, institution=run.institution, role=Role.APPROVER, involved=people, work=work
     )
@@ -258,7 +277,11 @@ def accept_explanation(*, actor: Actor, run: Run, explanation: Explanation, comm
     approver = check_accept(actor=actor, run=run, explanation=explanation)
     waiting = [each for each in reviewed_findings(run=run) if each.needs_acceptance and each.text]
     if explanation not in [each.explanation for each in waiting]:
-        raise Conflict(f"That explanation does not await acceptance for run {run.pk}. It may have been replaced.")
+        raise Conflict(
+            say(
+                "That explanation does not await acceptance for run {number}. It may have been replaced.", number=run.pk
+            )
+        )
     acceptance = explanation.acceptances.create(run=run, approver=approver, comment=checked(comment, field="comment"))
     audit.record("finding.accepted", actor=approver, subject=acceptance, institution=run.institution)
     return acceptance

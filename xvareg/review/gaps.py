@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from calculations.core.cache import Cache
 from calculations.core.findings import Finding, Severity
-from reports.document.formatting import counted
+from calculations.language import Number, say, say_counted, together, without_full_stop
 from reports.forms.cells import FIELDS, FormCell
 from reports.forms.filling import returns
 from reports.quarter import Quarter
@@ -23,10 +23,10 @@ def gaps_of(run: Run) -> tuple[Finding, ...]:
 
 def _find(quarter: Quarter) -> Iterator[Finding]:
     if not quarter.results.summary["trades"] and quarter.results["sfts"].empty:
-        message = "The book has no live trade. Load the trades, or say why there are none."
+        message = say("The book has no live trade. Load the trades, or say why there are none.")
         yield Finding(severity=Severity.WARNING, code=NO_TRADES, table="trades", message=message)
     if quarter.book["ledger"].empty:
-        message = "The book is not reconciled. Give the ledger's control totals, or say how it was agreed."
+        message = say("The book is not reconciled. Give the ledger's control totals, or say how it was agreed.")
         yield Finding(severity=Severity.WARNING, code=NO_LEDGER, table="ledger", message=message)
     yield from _blank_cells(quarter)
 
@@ -38,11 +38,15 @@ def _blank_cells(quarter: Quarter) -> Iterator[Finding]:
         if sheet.is_due and (lacking := [_why(cell) for cell in sheet.cells.values() if cell.is_unknown]):
             reasons.setdefault(sheet.template.code, Counter()).update(lacking)
     for form, counts in reasons.items():
-        parts = " ".join(f"{why.removesuffix('.')} ({count:,})." for why, count in counts.items())
-        message = f"The form leaves {counted(counts.total(), 'cell')} blank for want of data. {parts}"
-        message += " Give the data, or say why it is filed so."
+        blank = say_counted(
+            counts.total(),
+            "The form leaves {count:,} cell blank for want of data.",
+            "The form leaves {count:,} cells blank for want of data.",
+        )
+        parts = [without_full_stop(why) + " (" + Number(f"{count:,}") + ")." for why, count in counts.items()]
+        message = together([blank, *parts, say("Give the data, or say why it is filed so.")])
         yield Finding(severity=Severity.WARNING, code=BLANK_CELLS, table=form, subject=form, message=message)
 
 
 def _why(cell: FormCell) -> str:
-    return f"{FIELDS[cell.columns[-1]].label}: not known" if cell.source and cell.columns else cell.how
+    return say("{label}: not known", label=FIELDS[cell.columns[-1]].label) if cell.source and cell.columns else cell.how

@@ -2,6 +2,7 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import say, say_as
 from reports.document.finding_kinds import finding_kind
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
@@ -41,7 +42,7 @@ class Explanation(AppendOnly):
         ordering = ["as_of", "id"]
 
     def __str__(self) -> str:
-        return f"explanation of “{finding_kind(self.code)}”"
+        return say("explanation of “{kind}”", kind=finding_kind(self.code))
 
 
 class Acceptance(AppendOnly):
@@ -60,16 +61,16 @@ class Acceptance(AppendOnly):
         constraints = [models.UniqueConstraint(fields=["explanation", "run"], name="accepted_once")]
 
     def __str__(self) -> str:
-        return f"acceptance of the {self.explanation}"
+        return say("acceptance of the {explanation}", explanation=self.explanation)
 
 
 class Question(models.Model):
     """A supervisor's question on one figure of a run."""
 
     class State(models.TextChoices):
-        OPEN = "open"
-        ANSWERED = "answered"
-        CLOSED = "closed"
+        OPEN = "open", say_as("question", "Open")
+        ANSWERED = "answered", say_as("question", "Answered")
+        CLOSED = "closed", say_as("question", "Closed")
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="questions")
     run = models.ForeignKey(Run, models.PROTECT, related_name="questions")
@@ -100,7 +101,11 @@ class Question(models.Model):
         ordering = ["-id"]
 
     def __str__(self) -> str:
-        return f"question on {self.about}"
+        return say("question on {figure}", figure=self.about)
+
+    @property
+    def status_label(self) -> str:
+        return self.get_status_display().lower()
 
     @property
     def about(self) -> Figure:
@@ -120,4 +125,4 @@ class Reply(AppendOnly):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"reply to the {self.question}"
+        return say("reply to the {question}", question=self.question)

@@ -6,6 +6,7 @@ from numbers import Real
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
 
+from calculations.language import say
 from xvareg import audit
 from xvareg.accounts.access import READERS, TEAM, Actor, decision, permits, require_role, roles_of
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
@@ -26,7 +27,7 @@ def questions(*, institution: Institution, status: str = "") -> QuerySet[Questio
 def _person(actor: Actor, institution: Institution, *roles: Role) -> User:
     require_role(actor=actor, institution=institution, roles=roles)
     if not isinstance(actor, User):
-        raise NotAllowed("This is done by a named person, in the site or with their API token.")
+        raise NotAllowed(say("This is done by a named person, in the site or with their API token."))
     return actor
 
 
@@ -36,9 +37,11 @@ def ask_question(
 ) -> Question:
     """`table`, `key` and `figure` name what it is about, as a `Figure` does. Its value is recorded with it."""
     supervisor = _person(actor, run.institution, Role.SUPERVISOR)
-    text, key = required(text, field="text", message="Write the question."), checked(key, field="key")
+    text, key = required(text, field="text", message=say("Write the question.")), checked(key, field="key")
     if (about := Figure(table, key, figure)).on_form and figure:
-        raise Invalid(f"{table} is no result table. Name a form's cell by its key alone.", field="table")
+        raise Invalid(
+            say("{table} is no result table. Name a form's cell by its key alone.", table=table), field="table"
+        )
     found, _ = about.read(quarter_of(run))
     value = float(found) if isinstance(found, Real) and math.isfinite(found) else None
     question = run.questions.create(
@@ -52,7 +55,7 @@ def ask_question(
 def check_reply(*, actor: Actor, question: Question, roles: tuple[Role, ...] = READERS) -> User:
     author = _person(actor, question.institution, *roles)
     if question.status == Question.State.CLOSED:
-        raise Conflict("The question is closed. The supervisor may ask another.")
+        raise Conflict(say("The question is closed. The supervisor may ask another."))
     return author
 
 
@@ -60,14 +63,19 @@ def check_reply(*, actor: Actor, question: Question, roles: tuple[Role, ...] = R
 def reply(*, actor: Actor, question: Question, text: str) -> Question:
     """The team's reply answers the question, and the supervisor's opens it again."""
     question.refresh_from_db()
-    author, text = check_reply(actor=actor, question=question), required(text, field="text", message="Write the reply.")
+    author, text = (
+        check_reply(actor=actor, question=question),
+        required(text, field="text", message=say("Write the reply.")),
+    )
     written = question.replies.create(author=author, text=text)
     audit.record("question.replied", actor=author, subject=written, institution=question.institution)
     if Role.SUPERVISOR in roles_of(author, question.institution):
         _tell_team(question, text)
         return _move(question, Question.State.OPEN, author, "question.reopened")
-    subject = f"Your {question} was answered"
-    notify(people=[question.asked_by], institution=question.institution, subject=subject, body="Read it in the site.")
+    subject = say("Your {question} was answered", question=question)
+    notify(
+        people=[question.asked_by], institution=question.institution, subject=subject, body=say("Read it in the site.")
+    )
     return _move(question, Question.State.ANSWERED, author, "question.answered")
 
 
@@ -93,4 +101,9 @@ def _move(question: Question, status: str, actor: User, action: str) -> Question
 
 def _tell_team(question: Question, text: str) -> None:
     team = people(institution=question.institution, roles=TEAM)
-    notify(people=team, institution=question.institution, subject=f"The supervisor has a {question}", body=text)
+    notify(
+        people=team,
+        institution=question.institution,
+        subject=say("The supervisor has a {question}", question=question),
+        body=text,
+    )

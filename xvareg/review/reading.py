@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib.auth.models import User
 
+from calculations.language import say
 from xvareg import audit
 from xvareg.accounts.errors import Conflict
 from xvareg.review.findings import ReviewedFinding, reviewed_findings
@@ -29,7 +30,13 @@ def record_reading(*, approver: User, run: Run, read: Collection[int] | None) ->
     """Approving a return accepts its new explanations. `read` holds the ids of those that the approver ticked."""
     new = new_explanations(run=run)
     if read is not None and (unread := [each for each in new if each.pk not in read]):
-        raise Conflict(f"Read each new explanation before you approve. Unread: {len(unread):,}, first the {unread[0]}.")
+        raise Conflict(
+            say(
+                "Read each new explanation before you approve. Unread: {count:,}, first the {explanation}.",
+                count=len(unread),
+                explanation=unread[0],
+            )
+        )
     accepted = set(Acceptance.objects.filter(run=run).values_list("explanation", flat=True))
     made = [each.acceptances.create(run=run, approver=approver) for each in new if each.pk not in accepted]
     if new:

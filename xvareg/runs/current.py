@@ -12,6 +12,7 @@ from datetime import date, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
+from calculations.language import say, say_as
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import is_stale
@@ -38,9 +39,20 @@ class Standing(StrEnum):
 
     @property
     def label(self) -> str:
-        return self.replace("_", " ")
+        return _LABELS.get(self) or Status(self).label.lower()
 
 
+_LABELS = {
+    Standing.FILED: say_as("run", "filed"),
+    Standing.SUPERSEDED: say_as("run", "superseded"),
+    Standing.SIGNED: say_as("run", "signed"),
+    Standing.APPROVED: say_as("run", "approved"),
+    Standing.SUBMITTED: say_as("run", "submitted"),
+    Standing.CURRENT_DRAFT: say_as("run", "current draft"),
+    Standing.DRAFT: say_as("run", "draft"),
+    Standing.STALE: say_as("run", "stale"),
+    Standing.WITHDRAWN: say_as("run", "withdrawn"),
+}
 _WAS_FILED = (Standing.FILED, Standing.SUPERSEDED)
 _UNDER_REVIEW = (Standing.SUBMITTED, Standing.APPROVED, Standing.SIGNED)
 
@@ -94,8 +106,13 @@ class Standings:
         if standing == BookStanding.CURRENT or self.was_filed(run):
             return ""
         current = self.books.current.get(found.as_of)
-        instead = f"Run version {numbers[current]}" if current else "Upload the right book"
-        return f"its book, version {number}, is {standing}. {instead}, or make version {number} current again."
+        instead = say("Run version {number}", number=numbers[current]) if current else say("Upload the right book")
+        return say(
+            "its book, version {number}, is {standing}. {instead}, or make version {number} current again.",
+            number=number,
+            standing=standing.label,
+            instead=instead,
+        )
 
     def _standing(self, run: int) -> Standing:
         found = self._runs[run]
@@ -173,8 +190,8 @@ def require_current_book(run: Run) -> None:
     """For a decision that is taken on what a run shows."""
     found = standings(institution=run.institution)
     if found.books.of(run.book_id) != BookStanding.CURRENT:
-        fault = found.book_fault(run.pk) or "its book is superseded. Work on the current run."
-        raise Conflict(f"Run {run.pk} no longer counts: {fault}")
+        fault = found.book_fault(run.pk) or say("its book is superseded. Work on the current run.")
+        raise Conflict(say("Run {number} no longer counts: {fault}", number=run.pk, fault=fault))
 
 
 def _stored(run: int | None) -> Run | None:

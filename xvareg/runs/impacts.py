@@ -11,6 +11,7 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
 from calculations.corrections.comparison import ROWS
 from calculations.corrections.recalculation import Difference, Recalculation, recalculate
+from calculations.language import say
 from calculations.overrides.measures import LABELS
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, parquet_bytes
@@ -85,10 +86,10 @@ def _details(found: Recalculation) -> Iterator[dict[str, Any]]:
 
 def _detail(difference: Difference) -> dict[str, Any]:
     table = RESULT_TABLES[difference.table]
-    label, unit = "row", Unit.TEXT
+    label, unit = say("row"), Unit.TEXT
     if difference.column != ROWS:
         label, unit = table.field(difference.column).label, table.field(difference.column).unit
-    place = storable(f"{table.title}, {difference.key}: {label}")
+    place = storable(table.title + f", {difference.key}: " + label)
     return _figure(f"{table.name}.{difference.column}", place, unit, difference.stored, difference.now)
 
 

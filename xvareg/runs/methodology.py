@@ -3,7 +3,8 @@
 from calculations import engine
 from calculations.book.checks import checked
 from calculations.core.cache import Cache
-from calculations.core.findings import BookRefused
+from calculations.core.findings import BookRefused, Severity
+from calculations.language import say, together
 from calculations.methodology import METHODOLOGY
 from calculations.results import Results
 from calculations.rulebooks.selection import changed_parameters, todays_rulebook
@@ -22,10 +23,16 @@ def outdated(run: Run) -> str:
     if not run.is_completed or run.code_version == code.CODE_VERSION:  # which covers corrections and rulebooks
         return ""
     if (made := selectors.methodology_of(run)) != METHODOLOGY:
-        return f"it was made under methodology {made}, and this release has {METHODOLOGY}"
+        return say(
+            "it was made under methodology {made}, and this release has {methodology}",
+            made=made,
+            methodology=METHODOLOGY,
+        )
     changed = changed_parameters(*selectors.inputs_of(run))
-    more = f" and {len(changed) - MOST_NAMED} more" if len(changed) > MOST_NAMED else ""
-    return f"the rulebook's {', '.join(changed[:MOST_NAMED])}{more} changed after it was made" if changed else ""
+    names = ", ".join(changed[:MOST_NAMED])
+    if len(changed) > MOST_NAMED:
+        names = say("{names} and {count} more", names=names, count=len(changed) - MOST_NAMED)
+    return names and say("the rulebook's {parameters} changed after it was made", parameters=names)
 
 
 def is_todays(run: Run) -> bool:
@@ -47,6 +54,9 @@ def todays_quarter(run: Run) -> Quarter:
     try:
         return _recalculated.get((code.CODE_VERSION, *run.hashes), calculate)
     except BookRefused as refusal:
-        first = str(refusal).partition("\n")[0]
-        advice = "Correct the book, and run it again."
-        raise Conflict(f"Run {run.pk} is of another release, and this one refuses its book. {advice} {first}") from None
+        first = next(each for each in refusal.findings if each.severity == Severity.ERROR)
+        message = say(
+            "Run {number} is of another release, and this one refuses its book. Correct the book, and run it again.",
+            number=run.pk,
+        )
+        raise Conflict(together([message, str(first)])) from None

@@ -5,24 +5,26 @@ from django.contrib.auth.models import User
 from django.db import models
 from django.utils import timezone
 
+from calculations.language import say, say_as, together, without_full_stop
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
 from xvareg.jobs.models import Leased
 from xvareg.portfolio.models import BookVersion
+from xvareg.wording import Worded
 
 
 class Status(models.TextChoices):
-    QUEUED = "queued"
-    RUNNING = "running"
-    COMPLETED = "completed"
-    FAILED = "failed"
-    CANCELLED = "cancelled"
+    QUEUED = "queued", say_as("run", "Queued")
+    RUNNING = "running", say_as("run", "Running")
+    COMPLETED = "completed", say_as("run", "Completed")
+    FAILED = "failed", say_as("run", "Failed")
+    CANCELLED = "cancelled", say_as("run", "Cancelled")
 
 
 UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
 
-class Run(AppendOnly):
+class Run(AppendOnly, Worded):
     """One calculation of a book under frozen inputs. Once it has ended, the database refuses to change it."""
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="runs")
@@ -42,7 +44,7 @@ class Run(AppendOnly):
     seed = models.TextField(blank=True)
 
     status = models.CharField(max_length=20, choices=Status, default=Status.QUEUED, db_index=True)
-    step = models.CharField(max_length=100, default="Waiting for a worker")
+    step = models.CharField(max_length=100, default=say("Waiting for a worker"))
     progress = models.FloatField(default=0)  # from 0 to 1
     finished_at = models.DateTimeField(null=True)
     code_version = models.CharField(max_length=100)  # the release, and a hash of the calculation code
@@ -64,16 +66,21 @@ class Run(AppendOnly):
         *fixed_fields, "status", "finished_at", "libraries", "results", "result_hash", "batches", "summary",
         "finding_counts", "error", "refusal",
     )  # fmt: skip
+    worded_fields = ("step", "error")
 
     class Meta:
         ordering = ("-id",)
 
     def __str__(self) -> str:
-        return f"run {self.pk}"
+        return say("run {number}", number=self.pk)
 
     @classmethod
     def is_final(cls, state: Mapping[str, Any]) -> bool:
         return state["status"] not in UNFINISHED
+
+    @property
+    def status_label(self) -> str:
+        return self.get_status_display().lower()
 
     @property
     def is_finished(self) -> bool:
@@ -118,7 +125,9 @@ class Job(Leased):
         constraints = (models.UniqueConstraint(fields=("run", "kind", "number"), name="job_made_once"),)
 
     def __str__(self) -> str:
-        return f"simulating batch {self.number + 1}" if self.kind == self.Kind.SIMULATE else "calculating"
+        if self.kind == self.Kind.SIMULATE:
+            return say("simulating batch {number}", number=self.number + 1)
+        return say("calculating")
 
 
 class Pack(AppendOnly):
@@ -132,7 +141,7 @@ class Pack(AppendOnly):
     audited_fields = ("institution_id", "run_id", "files", "created_at")
 
     def __str__(self) -> str:
-        return f"draft pack of run {self.run_id}"
+        return say("draft pack of run {run}", run=self.run_id)
 
 
 class KeptCode(AppendOnly):
@@ -145,10 +154,10 @@ class KeptCode(AppendOnly):
     audited_fields = ("institution_id", "run_id", "archive")
 
     def __str__(self) -> str:
-        return f"code of run {self.run_id}"
+        return say("code of run {run}", run=self.run_id)
 
 
-class Impact(AppendOnly):
+class Impact(AppendOnly, Worded):
     """What one release's corrections do to a run of an older methodology or rulebook."""
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
@@ -167,13 +176,14 @@ class Impact(AppendOnly):
         "institution_id", "run_id", "code_version", "corrections", "parameters", "figures", "refusals", "unexplained",
         "on_reading", "opening", "created_at",
     )  # fmt: skip
+    worded_fields = ("figures", "refusals", "unexplained")
 
     class Meta:
         ordering = ("id",)
         constraints = (models.UniqueConstraint(fields=("run", "code_version"), name="impact_found_once"),)
 
     def __str__(self) -> str:
-        return f"impact of corrections on run {self.run_id}"
+        return say("impact of corrections on run {run}", run=self.run_id)
 
     @property
     def moves(self) -> bool:
@@ -183,12 +193,14 @@ class Impact(AppendOnly):
     @property
     def remarks(self) -> list[str]:
         """What a reader must know besides the figures."""
-        firsts = {
-            "Its book is now refused. The first fault": self.refusals[:1],
-            "It differs where no correction reaches, so replay it and have it examined. First": self.unexplained[:1],
-            "Its files must be loaded again to show the effect of": self.on_reading,
+        remarks = {
+            say("Its book is now refused. The first fault: {found}."): self.refusals[:1],
+            say(
+                "It differs where no correction reaches, so replay it and have it examined. First: {found}."
+            ): self.unexplained[:1],
+            say("Its files must be loaded again to show the effect of: {found}."): self.on_reading,
         }
-        return [f"{what}: {', '.join(found).rstrip('.')}." for what, found in firsts.items() if found]
+        return [each.format(found=without_full_stop(together(found, ", "))) for each, found in remarks.items() if found]
 
 
 class CoverageRatios(AppendOnly):
@@ -220,7 +232,7 @@ class MonthlyCoverage(CoverageRatios):
     )  # fmt: skip
 
     def __str__(self) -> str:
-        return f"coverage at {self.date}"
+        return say("coverage at {date}", date=self.date)
 
 
 class QuarterlyCoverage(CoverageRatios):
@@ -235,4 +247,4 @@ class QuarterlyCoverage(CoverageRatios):
     )  # fmt: skip
 
     def __str__(self) -> str:
-        return f"coverage in {self.quarter}"
+        return say("coverage in {quarter}", quarter=self.quarter)

@@ -12,6 +12,7 @@ from django.db.models import Model
 from django.utils import timezone
 
 from calculations.core.findings import BookRefused, Severity
+from calculations.language import say
 from calculations.results import Results
 from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
@@ -19,6 +20,7 @@ from xvareg.audit import blobs
 from xvareg.audit.chain import storable
 from xvareg.runs import code, prices
 from xvareg.runs.models import UNFINISHED, Job, KeptCode, MonthlyCoverage, QuarterlyCoverage, Run, Status
+from xvareg.wording import with_wording
 
 
 @transaction.atomic
@@ -37,7 +39,7 @@ def end(
     before = unfinished.values("status").first()
     if before is None:
         return False
-    unfinished.update(status=status, step=status.label, finished_at=timezone.now(), **fields)
+    unfinished.update(status=status, finished_at=timezone.now(), **with_wording(step=status.label, **fields))
     jobs = Job.objects.filter(run=run_id)
     transaction.on_commit(partial(prices.discard, set(jobs.values_list("prices", flat=True))))
     jobs.delete()
@@ -56,7 +58,7 @@ def refuse(run_id: int, refusal: BookRefused) -> None:
     """Fail the run for faults of its book that showed only in calculating."""
     findings = blobs.put(json.dumps([asdict(finding) for finding in refusal.findings]).encode())
     errors = [finding for finding in refusal.findings if finding.severity == Severity.ERROR]
-    error = f"The book was refused. Errors: {len(errors):,}. The first: {errors[0]}"
+    error = say("The book was refused. Errors: {count:,}. The first: {first}", count=len(errors), first=errors[0])
     end(run_id, Status.FAILED, files=[findings], error=storable(error), refusal=findings)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from calculations.corrections.recalculation import Difference, Outcome, Recalculation, recalculate
+from calculations.language import together
 from calculations.results.frozen import digest, freeze_results
 from reports.forms.validation import validated
 from reports.quarter import Quarter
@@ -33,7 +34,7 @@ class Replay:
     @property
     def refusal(self) -> str:
         """Why today's code will not calculate the book."""
-        return "\n".join(each.message for each in self.found.refusals)
+        return together((each.message for each in self.found.refusals), "\n")
 
     @property
     def agrees(self) -> bool:

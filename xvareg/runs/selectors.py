@@ -12,6 +12,7 @@ from calculations.book.model import Book
 from calculations.catalog import RESULT_TABLES
 from calculations.core.cache import Cache
 from calculations.core.findings import Finding, Severity
+from calculations.language import say
 from calculations.results import Results, frozen
 from calculations.results.frozen import LazyTables, read_parquet, thaw_results
 from calculations.rulebooks import Rulebook, load_rulebook
@@ -45,7 +46,9 @@ def _rules_of(run: Run) -> Rulebook:
 def quarter_of(run: Run) -> Quarter:
     """A completed run's inputs and results. Each table loads on first use, and stays in the process's cache."""
     if not run.is_completed:
-        raise Conflict(f"Run {run.pk} has no results, because it is {run.status}.")
+        raise Conflict(
+            say("Run {number} has no results, because it is {status}.", number=run.pk, status=run.status_label)
+        )
 
     def load(name: str) -> pd.DataFrame:
         key = name, run.results.get(f"{name}.parquet"), run.results.get(frozen.FORMAT_FILE)

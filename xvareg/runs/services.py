@@ -15,6 +15,7 @@ from calculations.book.reading import read_files, source_files
 from calculations.core import progress
 from calculations.core.findings import BookRefused
 from calculations.engine.refusals import all_findings
+from calculations.language import say
 from calculations.results.frozen import digest_of_hashes
 from xvareg import audit
 from xvareg.accounts.access import Actor, as_user, require_role
@@ -87,13 +88,13 @@ def start_run(*, actor: Actor, book: BookVersion, settings: Mapping[str, str] | 
     require_role(actor=actor, institution=book.institution, roles=[Role.PREPARER])
     require_open(institution=book.institution, as_of=book.as_of)
     require_not_withdrawn(book)
-    progress.report(0, "Checking the book")
+    progress.report(0, say("Checking the book"))
     content = with_settings(book_of(book), settings) if settings else book_of(book)
     if book.institution.name not in names_of(content) or content.as_of != book.as_of:
-        raise Conflict("A run cannot change its book's institution or date. Load another book.")
+        raise Conflict(say("A run cannot change its book's institution or date. Load another book."))
     relabelled = settings and content.settings["reporting_level"] != book_of(book).settings["reporting_level"]
     if relabelled and any("reporting_level" not in run.own_settings for run in book.runs.all()):
-        raise Conflict("A run at another reporting_level would take the place of this book's own. Load it apart.")
+        raise Conflict(say("A run at another reporting_level would take the place of this book's own. Load it apart."))
     return _start(actor, book, assemble(institution=book.institution, book=content), settings or {})
 
 
@@ -112,18 +113,18 @@ def cancel_run(*, actor: Actor, run: Run) -> Run:
     """End an unfinished run. Its workers stop at their next step."""
     require_role(actor=actor, institution=run.institution, roles=[Role.PREPARER])
     if not outcomes.end(run.pk, Status.CANCELLED, actor=actor):
-        raise Conflict(f"Run {run.pk} has already ended.")
+        raise Conflict(say("Run {number} has already ended.", number=run.pk))
     return Run.objects.get(pk=run.pk)
 
 
 def _read(
     path: Path, settings: Mapping[str, str], mapping: SourceMapping | None, members: Sequence[Path] = ()
 ) -> Reading:
-    progress.report(0, "Reading the book")
+    progress.report(0, say("Reading the book"))
     if members:
         from calculations.engine.groups import read_group
 
-        with progress.step("Reading the members' books", 0, 0.25):
+        with progress.step(say("Reading the members' books"), 0, 0.25):
             group = read_group(path, members, settings=settings, mapping=mapping)
         return Reading(group.sources, group.book)
     sources = source_files(path)
@@ -145,7 +146,7 @@ def _load(
     if institution:
         require_role(actor=actor, institution=institution, roles=[Role.PREPARER])
     sources, book, checked = reading or _read(path, settings, mapping)
-    progress.report(0.25, "Checking the book")
+    progress.report(0.25, say("Checking the book"))
     institution = institution or Institution.objects.filter(name=home_of(book)).first()
     if institution is None:
         if checked is None:
@@ -155,7 +156,7 @@ def _load(
     require_same_level(institution=institution, book=book)
     inputs = assemble(institution=institution, book=book, checked=checked)
     name = name or path.resolve().name
-    with progress.step("Storing the book", 0.35, 0.95):
+    with progress.step(say("Storing the book"), 0.35, 0.95):
         version = store_book(
             actor=actor, institution=institution, book=book, sources=sources, name=name, options=settings
         )
@@ -163,7 +164,7 @@ def _load(
 
 
 def _start(actor: Actor, version: BookVersion, inputs: Inputs, settings: Mapping[str, str]) -> Run:
-    progress.report(0.95, "Freezing the run's inputs")
+    progress.report(0.95, say("Freezing the run's inputs"))
     files, seed = blobs.put_all(freeze(inputs.book)), inputs.book.settings.get("seed")
     priced = prices.leave(inputs.checked.prices)
     run = Run(

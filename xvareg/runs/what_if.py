@@ -5,6 +5,7 @@ from dataclasses import replace
 from calculations.analysis.deal import Deal
 from calculations.analysis.what_if import Outcome, what_if
 from calculations.core.findings import BookRefused
+from calculations.language import say
 from xvareg.accounts.errors import Conflict
 from xvareg.runs.deal_terms import in_its_terms, with_identifier
 from xvareg.runs.methodology import is_todays, outdated, todays_quarter
@@ -16,7 +17,9 @@ MOST_TRADES_RECALCULATED = 50_000  # while a page waits
 def deal_on(run: Run, deal: Deal, *, patient: bool = False) -> Outcome:
     """Both sides are of this release, whichever made the run. Raises BookRefused, naming the term at fault."""
     if not patient and run.summary.get("trades", 0) > MOST_TRADES_RECALCULATED and not is_todays(run):
-        raise Conflict(f"Run {run.pk} is of another release. Run its book again, or use `xvareg what-if`.")
+        raise Conflict(
+            say("Run {number} is of another release. Run its book again, or use `xvareg what-if`.", number=run.pk)
+        )
     quarter = todays_quarter(run)
     deal = with_identifier(quarter.book, deal)
     try:
@@ -25,4 +28,5 @@ def deal_on(run: Run, deal: Deal, *, patient: bool = False) -> Outcome:
         raise in_its_terms(refusal, deal) from None
     if not (why := outdated(run)):
         return outcome
-    return replace(outcome, notes=[f"The run was calculated again for both sides, since {why}.", *outcome.notes])
+    note = say("The run was calculated again for both sides, since {why}.", why=why)
+    return replace(outcome, notes=[note, *outcome.notes])

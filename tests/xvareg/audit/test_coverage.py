@@ -22,7 +22,8 @@ def test_every_column_is_audited_or_known_not_to_be():
                 left_out[model.__name__] = "all" if rest == columns else rest
     assert left_out == {
         "Token": {"digest", "last_used_at"},
-        "Run": {"step", "progress"},
+        "Run": {"step", "progress", "wording"},
+        **{name: {"wording"} for name in ("BookVersion", "Impact", "Step", "Merge", "Flag")},
         "Job": "all",
         "Reminder": "all",
     }

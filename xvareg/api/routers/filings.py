@@ -44,7 +44,7 @@ class FlagOut(Schema):
 
     @staticmethod
     def resolve_state(flag: Flag) -> str:
-        return restatements.flag_state(flag)
+        return flag.status
 
 
 class MergeOut(Schema):

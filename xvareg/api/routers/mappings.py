@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from datetime import datetime
 from typing import Any
 
@@ -70,7 +69,7 @@ def preview_mapping(
         "unknown_codes": shown.unknown_codes,
         "rows": plain(shown.rows),
         "mapped_rows": plain(shown.mapped_rows),
-        "findings": [asdict(finding) for finding in shown.findings],
+        "findings": plain(shown.findings),
     }
 
 
