@@ -21,7 +21,9 @@ _SAMPLE = 200  # items by which a longer collection is judged
 _CODE = (type, ModuleType, FunctionType)  # belongs to the process, and would lead to all of it
 
 _lock = threading.Lock()
-_pools: list[LRUCache[Hashable, tuple[Any, int]]] = []  # of small values and of large ones, each with its size
+_pools: list[
+    LRUCache[tuple[object, Hashable], tuple[Any, int]]
+] = []  # of small values and of large ones, each with its size
 _being_made: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
 
 
@@ -54,6 +56,12 @@ class Cache(Generic[T]):
         with _lock:
             for pool in _pools:
                 pool.pop((self, key), None)
+
+    def clear(self) -> None:
+        with _lock:
+            for pool in _pools:
+                for key in [key for key in pool if key[0] is self]:
+                    del pool[key]
 
 
 def limit_to(megabytes: float) -> None:

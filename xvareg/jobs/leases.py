@@ -16,6 +16,7 @@ from django.db import Error, InterfaceError, OperationalError, connection, trans
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from calculations.language import say
 from xvareg import audit
 from xvareg.audit.chain import storable
 from xvareg.jobs import presence
@@ -36,14 +37,36 @@ class Superseded(Exception):
     """The work has ended, or was given to another worker."""
 
 
-def take(model: type[L], job_id: int) -> L | None:
-    """The job, unless it is not waiting to be done. Call it in a transaction."""
-    audit.lock()
-    ready = model._default_manager.filter(pk=job_id, state=Leased.State.READY)
-    taken = ready.update(
-        state=Leased.State.TAKEN, attempt=F("attempt") + 1, worker=presence.own_name(), seen_at=timezone.now()
-    )
-    return model._default_manager.get(pk=job_id) if taken else None
+def take(model: type[L], job_id: int, *, also: Callable[[L], None] = lambda _: None) -> L | None:
+    """The job, unless it is not waiting to be done. `also` is done with it in the same transaction."""
+
+    @transaction.atomic
+    def if_ready() -> L | None:
+        audit.lock()
+        ready = model._default_manager.filter(pk=job_id, state=Leased.State.READY)
+        holder = {"attempt": F("attempt") + 1, "worker": presence.own_name(), "seen_at": timezone.now()}
+        if not ready.update(state=Leased.State.TAKEN, **holder):
+            log.info("Job %s is not waiting to be done.", job_id)
+            return None
+        also(job := model._default_manager.get(pk=job_id))
+        return job
+
+    return patiently(if_ready)
+
+
+@contextmanager
+def attempt(job: Leased, fail: Fail) -> Iterator[dict[str, Any]]:
+    """Work on a job that was taken, under a `heartbeat`. An error that the work does not handle fails the job."""
+    with heartbeat(job, fail) as news:
+        log.info("Started %s, as job %s.", job, job.pk)
+        try:
+            yield news
+        except Superseded:
+            log.info("Gave up %s, which was cancelled or given to another worker.", job)
+        except Exception as error:
+            _report_failure(job, fail, error)
+        else:
+            log.info("Finished %s.", job)
 
 
 def held(job: L) -> QuerySet[L]:
@@ -61,10 +84,10 @@ def report(job: Leased, outcome: Callable[[], object]) -> None:
     patiently(if_still_held)
 
 
-def report_failure(job: Leased, fail: Fail, error: Exception) -> None:
+def _report_failure(job: Leased, fail: Fail, error: Exception) -> None:
     log.error("Failed while %s.", job, exc_info=error)
     try:
-        report(job, lambda: fail(f"Failed while {job}. {cause(error)}"))
+        report(job, lambda: fail(say("Failed while {doing}. {error}", doing=job, error=cause(error))))
     except Error:
         with suppress(Error):  # a full database that takes no new event mostly still has room in the job's own page
             held(job).update(fault=storable(cause(error)))
@@ -120,9 +143,11 @@ def heartbeat(job: Leased, fail: Fail) -> Iterator[dict[str, Any]]:
 
 def _give_up(job: Leased, fail: Fail, thread: int) -> None:
     """A thread that is stuck cannot be stopped, so the process goes, and whatever started it starts another."""
-    error = (
-        f"The worker was still {job} after {settings.JOB_SECONDS:g} seconds. "
-        "Look in the workers' log for where it stood, or raise XVAREG_JOB_SECONDS."
+    error = say(
+        "The worker was still {doing} after {seconds:g} seconds. Look in the workers' log for where it "
+        "stood, or raise XVAREG_JOB_SECONDS.",
+        doing=job,
+        seconds=settings.JOB_SECONDS,
     )
     threading.Timer(settings.LEASE_SECONDS, os._exit, [1]).start()  # it may hold the lock that reporting needs
     try:

@@ -4,11 +4,11 @@ import logging
 from functools import partial
 from typing import Any
 
-from django.db import transaction
 from django.utils import timezone
 
 from calculations.core import progress
 from calculations.core.findings import BookRefused
+from calculations.language import say
 from xvareg.accounts.access import require_role
 from xvareg.accounts.errors import Conflict, NotAllowed, Refused
 from xvareg.audit.models import Event
@@ -19,45 +19,38 @@ from xvareg.operations import answers
 from xvareg.operations.overtaking import require_not_overtaken
 from xvareg.operations.waiting import despite_restarts
 from xvareg.operations.work import WORK
+from xvareg.wording import with_wording
 
 log = logging.getLogger(__name__)
 
 
 def perform(job_id: int) -> None:
     """Do the job if it is still waiting to be done, and store what comes of it."""
-    job = leases.patiently(transaction.atomic(lambda: leases.take(Job, job_id)))
-    if job is None:
-        log.info("Job %s is not waiting to be done.", job_id)
+    if (job := leases.take(Job, job_id)) is None:
         return
-    fail = partial(services.fail, job)
-    with leases.heartbeat(job, fail) as news:
-        log.info("Started %s, as job %s.", job, job.pk)
+    with leases.attempt(job, partial(services.fail, job)) as news:
+
+        def show(step: str, share: float) -> None:
+            news.update(with_wording(job.title, step=step or say("Working"), progress=share))
+
         try:
-            with progress.heard_by(lambda step, share: news.update(step=step or "Working", progress=share)):
+            with progress.heard_by(show):
                 progress.report(0)
                 result = despite_restarts(partial(_work, job))
             leases.report(job, partial(services.complete, job, result))
-        except leases.Superseded:
-            log.info("Gave up job %s, which was cancelled or given to another worker.", job.pk)
         except services.Postponed as why:
             log.warning("Job %s will be tried again. %s", job.pk, why)
             leases.report(job, partial(services.postpone, job, why))
         except (Refused, BookRefused) as error:
-            refusal = answers.of_refusal(error)
-            log.log(
-                logging.INFO if job.is_in_trail else logging.WARNING, "Job %s failed. %s", job.pk, refusal["detail"]
-            )
+            refusal, level = answers.of_refusal(error), logging.INFO if job.is_in_trail else logging.WARNING
+            log.log(level, "Job %s failed. %s", job.pk, refusal["detail"])
             leases.report(job, partial(services.refuse, job, refusal))
-        except Exception as error:
-            leases.report_failure(job, fail, error)
-        else:
-            log.info("Finished job %s.", job.pk)
 
 
 def _work(job: Job) -> dict[str, Any]:
     job.refresh_from_db(fields=["recorded"])
     if job.is_in_trail and not selectors.is_as_asked(job):
-        raise Conflict("The trail does not record that this was asked for, so it was not done. Verify the trail.")
+        raise Conflict(say("The trail does not record that this was asked for, so it was not done. Verify the trail."))
     _require_role(job)
     with witnessed_by(partial(_witness, job)):
         return WORK[job.kind].do(job, **job.arguments)
@@ -80,4 +73,6 @@ def _require_role(job: Job) -> None:
         try:
             require_role(actor=job.user, institution=job.institution, roles=roles)
         except Refused:
-            raise NotAllowed(f"{job.user} asked for this, and no longer has the role that it needs.") from None
+            raise NotAllowed(
+                say("{user} asked for this, and no longer has the role that it needs.", user=job.user)
+            ) from None

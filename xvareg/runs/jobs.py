@@ -1,15 +1,15 @@
 """What a worker does with a piece of a run."""
 
-import logging
 from functools import partial
 
-from django.db import transaction
 from django.utils import timezone
 
 from calculations import engine
 from calculations.core import progress
+from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
 from calculations.engine.batches import simulate_batch
+from calculations.language import say
 from calculations.results.frozen import freeze_results, parquet_bytes
 from calculations.stages.calculation import Calculation
 from reports.forms.validation import validated
@@ -20,49 +20,39 @@ from xvareg.jobs import dispatch, leases
 from xvareg.logs import about_run
 from xvareg.runs import code, outcomes, prices, selectors
 from xvareg.runs.models import Job, Run, Status
-
-log = logging.getLogger(__name__)
+from xvareg.wording import with_wording
 
 SIMULATION_SHARE = 0.7  # of the progress bar, in a run that simulates
 
-_prepared: dict[tuple[str, str], Calculation] = {}  # the latest only: a worker takes many batches of one run in turn
+_prepared: Cache[Calculation] = Cache()  # the latest only: a worker takes many batches of one run in turn
 
 
 def perform(job_id: int) -> None:
     """Do the job if it is still waiting to be done."""
-    job = leases.patiently(partial(_take, job_id))
-    if job is None:
-        log.info("Job %s is not waiting to be done.", job_id)
+    if (job := leases.take(Job, job_id, also=_start_run)) is None:
         return
-    fail = partial(outcomes.fail, job.run_id)
-    with about_run(job.run_id), leases.heartbeat(job, fail):
-        log.info("Started %s.", job)
+    with about_run(job.run_id), leases.attempt(job, partial(outcomes.fail, job.run_id)):
         try:
             _work(job)
-        except leases.Superseded:
-            log.info("Gave up %s, which is no longer wanted.", job)
         except BookRefused as refusal:
             leases.report(job, partial(outcomes.refuse, job.run_id, refusal))
-        except Exception as error:
-            leases.report_failure(job, fail, error)
-        else:
-            log.info("Finished %s.", job)
 
 
-@transaction.atomic
-def _take(job_id: int) -> Job | None:
-    job = leases.take(Job, job_id)
-    if job and Run.objects.filter(pk=job.run_id, status=Status.QUEUED).update(status=Status.RUNNING, step="Starting"):
+def _start_run(job: Job) -> None:
+    queued = Run.objects.filter(pk=job.run_id, status=Status.QUEUED)
+    if queued.update(status=Status.RUNNING, **with_wording(step=say("Starting"))):
         audit.record("run.started", actor=audit.SYSTEM, subject=job.run, worker=job.worker)
-    return job
 
 
 def _work(job: Job) -> None:
     if job.run.code_version != code.CODE_VERSION:
-        error = f"The run was started by xvareg {job.run.code_version}, but its worker has {code.CODE_VERSION}."
-        leases.report(
-            job, partial(outcomes.fail, job.run_id, f"{error} Restart the site and the workers, and run again.")
+        error = say(
+            "The run was started by xvareg {site}, but its worker has {worker}. Restart the site and the workers, "
+            "and run again.",
+            site=job.run.code_version,
+            worker=code.CODE_VERSION,
         )
+        leases.report(job, partial(outcomes.fail, job.run_id, error))
     elif job.kind == Job.Kind.SIMULATE:
         _simulate(job)
     else:
@@ -70,11 +60,11 @@ def _work(job: Job) -> None:
 
 
 def _calculation(job: Job) -> Calculation:
-    key = (job.run.input_hash, job.run.rulebook_hash)
-    if key not in _prepared:
+    def prepare() -> Calculation:
         _prepared.clear()
-        _prepared[key] = engine.prepare(*selectors.inputs_of(job.run), prices.fetch(job.prices))
-    return _prepared[key]
+        return engine.prepare(*selectors.inputs_of(job.run), prices.fetch(job.prices))
+
+    return _prepared.get((job.run.input_hash, job.run.rulebook_hash), prepare)
 
 
 def _simulate(job: Job) -> None:
@@ -87,8 +77,8 @@ def _simulated(job: Job, output: dict[str, str]) -> None:
     leases.held(job).update(state=Job.State.DONE, output=output)
     states = list(job.run.jobs.filter(kind=Job.Kind.SIMULATE).values_list("state", flat=True))
     done = states.count(Job.State.DONE)
-    step, share = f"Simulated {done} of {len(states)} batches", SIMULATION_SHARE * done / len(states)
-    Run.objects.filter(pk=job.run_id).update(step=step, progress=share)
+    step = say("Simulated {done} of {count} batches", done=done, count=len(states))
+    Run.objects.filter(pk=job.run_id).update(progress=SIMULATION_SHARE * done / len(states), **with_wording(step=step))
     if done == len(states):
         last = job.run.jobs.filter(kind=Job.Kind.CALCULATE)
         last.update(state=Job.State.READY, seen_at=timezone.now())
@@ -103,12 +93,13 @@ def _calculate(job: Job) -> None:
     def show(step: str, share: float) -> None:
         with leases.unless_database_away():
             running = Run.objects.filter(pk=job.run_id, status=Status.RUNNING)
-            if not (leases.held(job).exists() and running.update(step=step, progress=start + (1 - start) * share)):
+            news = with_wording(step=step, progress=start + (1 - start) * share)
+            if not (leases.held(job).exists() and running.update(**news)):
                 raise leases.Superseded
 
     show(engine.FIRST_STEP, 0)
     calc, batches = _calculation(job), [selectors.stored_batch(manifest) for manifest in manifests]
-    _prepared.clear()
+    _prepared.clear()  # calculating uses it up
     book, rules = calc.book, calc.rules
     with progress.heard_by(show):
         calculated = engine.calculate(book, rules, batches=batches, prepared=calc)
