@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from calculations.capital.units import stored_units
-from reports.explain.model import Row, Step, amount
+from calculations.language import say, together
+from reports.explain.model import Row, Step, added
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
 
@@ -22,16 +23,21 @@ def for_each(units: list[Row], steps: Callable[[Row], Iterable[Step]]) -> list[S
     """The steps of the largest units, named after them where there are several."""
     if len(units) == 1:
         return list(steps(units[0]))
-    return [replace(step, label=f"{step.label}: {_name(unit)}") for unit in units[:MOST_SHOWN] for step in steps(unit)]
+    shown = ((step, _name(unit)) for unit in units[:MOST_SHOWN] for step in steps(unit))
+    return [replace(step, label=together([step.label, name], ": ")) for step, name in shown]
 
 
 def summed(amounts: list[float]) -> str:
     if len(amounts) > MOST_SHOWN:
-        return f"{len(amounts):,} terms, in the table netting_units"
-    return " + ".join(map(amount, amounts))
+        return say("{count:,} terms, in the table netting_units", count=len(amounts))
+    return added(amounts)
 
 
 def _name(unit: Row) -> str:
     if unit.get("kind") == "sft":
-        return unit["lone_trade"] or ("the securities financing" if unit["sfts"] else "posted margin")
-    return unit["lone_trade"] or unit["part"] or ("the trades that net" if unit["trades"] else "posted collateral")
+        return unit["lone_trade"] or (say("the securities financing") if unit["sfts"] else say("posted margin"))
+    return (
+        unit["lone_trade"]
+        or unit["part"]
+        or (say("the trades that net") if unit["trades"] else say("posted collateral"))
+    )

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from calculations.language import say, together
 from calculations.rulebooks import Rulebook
+from reports.document.maths import maths
 from reports.explain.model import Row, Step, amount, changed, factor, notes, percent
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
@@ -11,22 +13,27 @@ from reports.quarter.lookup import matching
 def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     rules, funds = quarter.rules, matching(quarter.results["default_funds"], counterparty=row["counterparty"])
     for fund in funds.to_dict("records"):
-        title, (formula, filled, key) = f"Default fund {fund['fund']}".strip(), _formula(rules, fund)
-        applied = notes(fund["basis"] == "floor" and "The floor binds.", changed(rules, key))
+        title, (formula, filled, key) = together([say("Default fund"), fund["fund"]]), _formula(rules, fund)
+        applied = notes(fund["basis"] == "floor" and say("The floor binds."), changed(rules, key))
         yield Step(
-            f"{title}: capital", formula, filled, fund["k_uncapped"], article=rules.article(key), applied=applied
+            say("{fund}: capital", fund=title),
+            formula,
+            maths(filled),
+            fund["k_uncapped"],
+            article=rules.article(key),
+            applied=applied,
         )
         if fund["cap"] < fund["k_uncapped"]:
             yield Step(
-                f"{title}: capped",
-                "min(capital, its share of what the CCP would cost if it did not qualify)",
-                f"min({amount(fund['k_uncapped'])}, {amount(fund['cap'])})",
+                say("{fund}: capped", fund=title),
+                say("min(capital, its share of what the CCP would cost if it did not qualify)"),
+                maths(f"min({amount(fund['k_uncapped'])}, {amount(fund['cap'])})"),
                 fund["k_default_fund"],
                 article=rules.article("default_fund.capped"),
             )
     if len(funds):
-        filled = f"{amount(funds['k_default_fund'].sum())} / {percent(rules['risk_weight.capital_ratio'])}"
-        yield Step("RWA, default funds", "their capital / capital ratio", filled, row["rwa_default_fund"])
+        filled = maths(f"{amount(funds['k_default_fund'].sum())} / {percent(rules['risk_weight.capital_ratio'])}")
+        yield Step(say("RWA, default funds"), say("their capital / capital ratio"), filled, row["rwa_default_fund"])
 
 
 def _formula(rules: Rulebook, fund: Row) -> tuple[str, str, str]:
@@ -35,21 +42,24 @@ def _formula(rules: Rulebook, fund: Row) -> tuple[str, str, str]:
     both, old = f"({paid} + {amount(fund['unfunded'])})", rules["default_fund.factors_2013"]
     if fund["basis"] == "settlement_only":
         key = "default_fund.settlement_only"
-        return "contributions × weight × capital ratio", f"{both} × {percent(rules[key])} × {ratio}", key
+        return say("contributions × weight × capital ratio"), f"{both} × {percent(rules[key])} × {ratio}", key
     if fund["basis"] == "non_qualifying":
         key = "default_fund.non_qualifying"
         scale = rules[key] * (old["shortfall"] if rules["default_fund.use_2013_formulas"] else 1)
-        return "(prefunded + unfunded) × the part that is covered", f"{both} × {percent(scale)}", key
+        return say("(prefunded + unfunded) × the part that is covered"), f"{both} × {percent(scale)}", key
     key = "default_fund.floor_weight"
     if not fund["contribution"]:
-        return "nothing on an unfunded contribution", "0", key
+        return say("nothing on an unfunded contribution"), "0", key
     if fund["basis"] == "waterfall":
         members = f"{fund['members']:.0f} / ({fund['members']:.0f} − {old['defaulters']:g})"
         share = f"{paid} / {amount(fund['df_cm'])} × {amount(fund['k_members'])}"
-        formula = f"(1 + β × N / (N − {old['defaulters']:g})) × prefunded / members' contributions × K of all members"
+        formula = say(
+            "(1 + β × N / (N − {defaulters:g})) × prefunded / members' contributions × K of all members",
+            defaulters=old["defaulters"],
+        )
         return formula, f"(1 + {factor(fund['concentration'])} × {members}) × {share}", "default_fund.factors_2013"
     share = f"{amount(fund['k_ccp'])} × {paid} / ({amount(fund['df_ccp'])} + {amount(fund['df_cm'])})"
-    formula = (
+    formula = say(
         "max(K of the CCP × prefunded / (its resources + members' contributions), capital ratio × floor × prefunded)"
     )
     return formula, f"max({share}, {ratio} × {percent(rules[key])} × {paid})", key

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from calculations.exposure.table import SFT
+from calculations.language import say
 from calculations.rulebooks import Rulebook
+from reports.document.maths import maths
 from reports.explain import financing
-from reports.explain.model import Row, Step, amount, changed, factor, known, notes, percent
+from reports.explain.model import Row, Step, added, amount, changed, factor, is_known, notes, percent
 from reports.explain.saccr import hedging_set_steps, trade_steps, unit_steps
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
@@ -15,15 +17,19 @@ from reports.quarter.lookup import matching
 
 def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
     rules = quarter.rules
-    if level == "measure" and row["measure"] in ("ead_imm_current", "ead_imm_stressed") and known(row["value"]):
+    if level == "measure" and row["measure"] in ("ead_imm_current", "ead_imm_stressed") and is_known(row["value"]):
         alpha, field = quarter.results.summary["imm_alpha"], MEASURES[row["measure"]]
-        formula = "α × Σ effective EPE" + ", stressed where a set has that" * field.name.endswith("stressed")
-        filled = f"{factor(alpha)} × {amount(row['value'] / alpha)}"
+        formula = say("α × Σ effective EPE")
+        if field.name.endswith("stressed"):
+            formula = say("α × Σ effective EPE, stressed where a set has that")
+        filled = maths(f"{factor(alpha)} × {amount(row['value'] / alpha)}")
         yield Step(field.label, formula, filled, row["value"], article=rules.article("imm.alpha"))
     elif level == "counterparty":
         sets = matching(quarter.results["netting_sets"], ["ead"], counterparty=row["counterparty"])
-        parts = " + ".join(map(amount, sets["ead"])) if 0 < len(sets) <= 6 else f"{len(sets):,} netting sets"
-        yield Step("Exposure at default", "Σ EAD of its netting sets", parts, row["ead"], article="CRR Art. 273(6)")
+        parts = added(sets["ead"]) if 0 < len(sets) <= 6 else say("{count:,} netting sets", count=len(sets))
+        yield Step(
+            say("Exposure at default"), say("Σ EAD of its netting sets"), parts, row["ead"], article="CRR Art. 273(6)"
+        )
     elif level == "netting_set":
         yield from _netting_set(quarter, row)
     elif level == "hedging_set":
@@ -33,9 +39,9 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
         yield from map(_jump, _own_jump(quarter, row))
         exchanged = row["cem_addon"] / row["cem_factor"] if row["cem_factor"] else row["notional"]
         yield Step(
-            "CEM add-on",
-            "notional × principal exchanges × factor",
-            f"{amount(exchanged)} × {percent(row['cem_factor'])}",
+            say("CEM add-on"),
+            say("notional × principal exchanges × factor"),
+            maths(f"{amount(exchanged)} × {percent(row['cem_factor'])}"),
             row["cem_addon"],
             article=rules.article("cem.factors"),
             applied=changed(rules, "cem.factors", "cem.use_commodity_ladder"),
@@ -64,68 +70,86 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
     stated = matching(quarter.book["stated_results"], key=row["netting_set"], figure="ead")
     several = len(units) > 1
     yield Step(
-        "Filed exposure at default",
-        "Σ over the groups measured apart" if several else "the filed method's figure",
+        say("Filed exposure at default"),
+        say("Σ over the groups measured apart") if several else say("the filed method's figure"),
         amount(calculated),
         row["ead"],
         applied=notes(
-            not stated.empty and "An override replaces the calculated figure.",
-            several and (units["lone_trade"] != "").any() and "A trade that nets with nothing is measured alone.",
-            len(financed) > 0 and len(derivatives) > 0 and "Its securities financing is measured apart, and added.",
-            method == "imm" and len(financed) == 0 and 0 < len(derivatives) < len(units) and "It nets across products.",
-            (units["part"] != "").any() and "The rulebook measures each of its margin agreements apart.",
-            several and units["jump_to_default"].notna().any() and "A wrong-way trade counts at its jump to default.",
-            units.empty and "It is part of another netting set, which carries its trades and its exposure.",
+            not stated.empty and say("An override replaces the calculated figure."),
+            several and (units["lone_trade"] != "").any() and say("A trade that nets with nothing is measured alone."),
+            len(financed) > 0
+            and len(derivatives) > 0
+            and say("Its securities financing is measured apart, and added."),
+            method == "imm"
+            and len(financed) == 0
+            and 0 < len(derivatives) < len(units)
+            and say("It nets across products."),
+            (units["part"] != "").any() and say("The rulebook measures each of its margin agreements apart."),
+            several
+            and units["jump_to_default"].notna().any()
+            and say("A wrong-way trade counts at its jump to default."),
+            units.empty and say("It is part of another netting set, which carries its trades and its exposure."),
         ),
     )
     floor, article = rules["imm.maturity_floor"], rules.article("imm.maturity_floor")
     if several and units["maturity"].notna().all():
-        formula, filled = "Σ M × EAD / Σ EAD, over the groups measured apart", "see below"
-        applied = "Capital takes each group's own M."
+        formula, filled = say("Σ M × EAD / Σ EAD, over the groups measured apart"), say("see below")
+        applied = say("Capital takes each group's own M.")
     else:
-        formula, filled = "max(floor, notional-weighted maturity)", factor(row["weighted_maturity"])
+        formula, filled = say("max(floor, notional-weighted maturity)"), factor(row["weighted_maturity"])
         if method == "imm":
-            formula = "max(floor, min(effective maturity, longest contract))"
+            formula = say("max(floor, min(effective maturity, longest contract))")
             filled = f"min({factor(row['effective_maturity'])}, {factor(row['longest_maturity'])})"
-        filled = f"max({factor(floor)}, {filled})"
-        applied = notes(row["maturity"] == floor and "The floor applies.", changed(rules, "imm.maturity_floor"))
-    yield Step("Maturity for CVA capital", formula, filled, row["maturity"], Unit.YEARS, article, applied)
+        filled = maths(f"max({factor(floor)}, {filled})")
+        applied = notes(row["maturity"] == floor and say("The floor applies."), changed(rules, "imm.maturity_floor"))
+    yield Step(say("Maturity for CVA capital"), formula, filled, row["maturity"], Unit.YEARS, article, applied)
 
 
 def _unit(quarter: Quarter, method: str, unit: Row) -> Iterator[Step]:
     """Where the jump to default binds, the method's own steps do not lead to the figure."""
     jump = unit["jump_to_default"]
-    if known(jump) and jump == unit[f"ead_{method}"]:
+    if is_known(jump) and jump == unit[f"ead_{method}"]:
         yield _jump(jump)
     else:
         yield from _METHODS[method](quarter.rules, unit)
 
 
 def _jump(value: float) -> Step:
-    formula = "max(value once the connected issuer has defaulted, 0) + collateral posted"
-    applied = "The trade has specific wrong-way risk, so alpha and collateral received do not apply."
-    return Step("Jump to default", formula, "from the trade's terms", value, article="CRR Art. 291(5)", applied=applied)
+    formula = say("max(value once the connected issuer has defaulted, 0) + collateral posted")
+    applied = say("The trade has specific wrong-way risk, so alpha and collateral received do not apply.")
+    return Step(
+        say("Jump to default"),
+        formula,
+        say("from the trade's terms"),
+        value,
+        article="CRR Art. 291(5)",
+        applied=applied,
+    )
 
 
 def _imm(quarter: Quarter, row: Row) -> Iterator[Step]:
-    rules, formula = quarter.rules, "Σ effective EE × Δt / horizon"
+    rules, formula = quarter.rules, say("Σ effective EE × Δt / horizon")
     article = rules.article("imm.horizon")
-    yield Step("Effective EPE", formula, "from the steps of its profile", row["eepe"], article=article)
-    has_stress = known(row["stressed_eepe"])
+    yield Step(say("Effective EPE"), formula, say("from the steps of its profile"), row["eepe"], article=article)
+    has_stress = is_known(row["stressed_eepe"])
     if has_stress:
         yield Step(
-            "Effective EPE, stressed", formula, "from the stressed profile", row["stressed_eepe"], article=article
+            say("Effective EPE, stressed"),
+            formula,
+            say("from the stressed profile"),
+            row["stressed_eepe"],
+            article=article,
         )
     stressed = row["imm_calibration"] == "stressed"
     binding = row["stressed_eepe"] if stressed and has_stress else row["eepe"]
     yield Step(
-        "EAD, internal model",
-        "α × effective EPE",
-        f"{factor(quarter.results.summary['imm_alpha'])} × {amount(binding)}",
+        say("EAD, internal model"),
+        say("α × effective EPE"),
+        maths(f"{factor(quarter.results.summary['imm_alpha'])} × {amount(binding)}"),
         row["ead_imm"],
         article=rules.article("imm.alpha"),
         applied=notes(
-            stressed and "The stressed calibration binds for the IMM portfolio.", changed(rules, "imm.alpha")
+            stressed and say("The stressed calibration binds for the IMM portfolio."), changed(rules, "imm.alpha")
         ),
     )
 
@@ -134,32 +158,32 @@ def _cem(rules: Rulebook, unit: Row) -> Iterator[Step]:
     article, share = rules.article("cem.netted_share"), rules["cem.netted_share"]
     value, gross = amount(unit["mtm"]), unit["gross_positive_mtm"]
     yield Step(
-        "Replacement cost",
-        "max(V − C, 0)",
-        f"max({value} − {amount(unit['cem_collateral'])}, 0)",
+        say("Replacement cost"),
+        maths("max(V − C, 0)"),
+        maths(f"max({value} − {amount(unit['cem_collateral'])}, 0)"),
         unit["cem_rc"],
         article=article,
     )
     yield Step(
-        "Net-to-gross ratio",
-        "max(V, 0) / Σ max(Vᵢ, 0)",
-        f"max({value}, 0) / {amount(gross)}",
+        say("Net-to-gross ratio"),
+        maths("max(V, 0) / Σ max(Vᵢ, 0)"),
+        maths(f"max({value}, 0) / {amount(gross)}"),
         unit["ngr"],
         Unit.FACTOR,
         article,
-        notes(gross == 0 and "No trade has a positive value, so the prudent reading applies."),
+        notes(gross == 0 and say("No trade has a positive value, so the prudent reading applies.")),
     )
-    weights = f"{factor(1 - share)} + {factor(share)}"
+    weights = maths(f"{factor(1 - share)} + {factor(share)}")
     yield Step(
-        "Net add-on",
-        f"({weights} × NGR) × gross add-on",
-        f"({weights} × {factor(unit['ngr'])}) × {amount(unit['cem_gross_addon'])}",
+        say("Net add-on"),
+        say("({weights} × NGR) × gross add-on", weights=weights),
+        maths(f"({weights} × {factor(unit['ngr'])}) × {amount(unit['cem_gross_addon'])}"),
         unit["cem_net_addon"],
         article=article,
         applied=changed(rules, "cem.netted_share"),
     )
-    filled = f"{amount(unit['cem_rc'])} + {amount(unit['cem_net_addon'])}"
-    yield Step("EAD, CEM", "replacement cost + net add-on", filled, unit["ead_cem"], article=article)
+    filled = maths(f"{amount(unit['cem_rc'])} + {amount(unit['cem_net_addon'])}")
+    yield Step(say("EAD, CEM"), say("replacement cost + net add-on"), filled, unit["ead_cem"], article=article)
 
 
 def _simplified(rules: Rulebook, unit: Row) -> Iterator[Step]:
@@ -167,13 +191,13 @@ def _simplified(rules: Rulebook, unit: Row) -> Iterator[Step]:
     capped = ead != alpha * (unit["simplified_rc"] + unit["simplified_pfe"])
     filled = f"{factor(alpha)} × ({amount(unit['simplified_rc'])} + {amount(unit['simplified_pfe'])})"
     yield Step(
-        "EAD, simplified SA-CCR",
-        "min(α × (RC + PFE), cap)" if capped else "α × (RC + PFE)",
-        f"min({filled}, {amount(ead)})" if capped else filled,
+        say("EAD, simplified SA-CCR"),
+        say("min(α × (RC + PFE), cap)") if capped else "α × (RC + PFE)",
+        maths(f"min({filled}, {amount(ead)})" if capped else filled),
         ead,
         article="CRR Art. 281",
         applied=notes(
-            capped and "A cap applies: the unmargined figure, or a sold trade's.",
+            capped and say("A cap applies: the unmargined figure, or a sold trade's."),
             changed(rules, "saccr.alpha", "simplified.maturity_factor", "simplified.cap_at_unmargined"),
         ),
     )
@@ -182,11 +206,11 @@ def _simplified(rules: Rulebook, unit: Row) -> Iterator[Step]:
 def _oem(rules: Rulebook, unit: Row) -> Iterator[Step]:
     pfe, article = amount(unit["oem_pfe"]), rules.article("oem.revised")
     if rules["oem.revised"]:
-        filled = f"{factor(rules['saccr.alpha'])} × ({amount(unit['oem_rc'])} + {pfe})"
+        filled = maths(f"{factor(rules['saccr.alpha'])} × ({amount(unit['oem_rc'])} + {pfe})")
         applied = changed(rules, "saccr.alpha", "oem.factors")
         yield Step(
-            "EAD, original exposure",
-            "α × (RC + Σ notional × factor)",
+            say("EAD, original exposure"),
+            say("α × (RC + Σ notional × factor)"),
             filled,
             unit["ead_oem"],
             article=article,
@@ -194,8 +218,8 @@ def _oem(rules: Rulebook, unit: Row) -> Iterator[Step]:
         )
     else:
         yield Step(
-            "EAD, original exposure",
-            "Σ notional × factor",
+            say("EAD, original exposure"),
+            say("Σ notional × factor"),
             pfe,
             unit["ead_oem"],
             article=article,
@@ -205,9 +229,9 @@ def _oem(rules: Rulebook, unit: Row) -> Iterator[Step]:
 
 def _sm(rules: Rulebook, unit: Row) -> Iterator[Step]:
     yield Step(
-        "EAD, old standardised method",
-        "β × max(V − C, Σ |net risk position| × multiplier)",
-        f"{factor(rules['sm.beta'])} × max({amount(unit['sm_net_value'])}, {amount(unit['sm_addon'])})",
+        say("EAD, old standardised method"),
+        say("β × max(V − C, Σ |net risk position| × multiplier)"),
+        maths(f"{factor(rules['sm.beta'])} × max({amount(unit['sm_net_value'])}, {amount(unit['sm_addon'])})"),
         unit["ead_sm"],
         article=rules.article("sm.beta"),
         applied=changed(rules, "sm.beta", "sm.multipliers"),

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from calculations.catalog.schema import Unit
+from calculations.language import say
 from calculations.rulebooks import Rulebook
+from reports.document.maths import maths
 from reports.explain.capital_units import for_each
-from reports.explain.model import Row, Step, amount, changed, factor, notes
+from reports.explain.model import Row, Step, added, amount, changed, factor, notes
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
 
@@ -26,9 +28,12 @@ def exposure_steps(rules: Rulebook, rows: pd.DataFrame) -> list[Step]:
 def transaction_steps(quarter: Quarter, sft: Row) -> Iterator[Step]:
     """One that nets with nothing has an exposure of its own."""
     values = matching(quarter.results["sft_legs"], trade_id=sft["trade_id"])["market_value"]
-    for side, legs in (("given", -values[values < 0]), ("received", values[values > 0])):
-        formula = f"Σ market values of the cash and securities {side}"
-        yield Step(side.capitalize(), formula, " + ".join(map(amount, legs[:8])) + " + …" * (len(legs) > 8), sft[side])
+    sides = {
+        "given": (say("Given"), say("Σ market values of the cash and securities given"), -values[values < 0]),
+        "received": (say("Received"), say("Σ market values of the cash and securities received"), values[values > 0]),
+    }
+    for side, (label, formula, legs) in sides.items():
+        yield Step(label, formula, added(legs[:8]) + " + …" * (len(legs) > 8), sft[side])
     units = by_formula(quarter, netting_set=sft["netting_set"], lone_trade=sft["lone_trade"])
     yield from exposure_steps(quarter.rules, units[~units["netted"].astype(bool)])
 
@@ -36,24 +41,26 @@ def transaction_steps(quarter: Quarter, sft: Row) -> Iterator[Step]:
 def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
     days, base = unit["holding_days"], rules["haircuts.base_days"]
     yield Step(
-        "Holding period",
-        "liquidation period + days between revaluations − 1",
-        f"so the tables' haircuts are scaled by √({days:g} / {base:g})",
+        say("Holding period"),
+        say("liquidation period + days between revaluations − 1"),
+        say("so the tables' haircuts are scaled by √({days:g} / {base:g})", days=days, base=base),
         days,
         Unit.COUNT,
         rules.article("sft.holding_days"),
         notes(
-            bool(unit["zero_haircut"]) and f"The zero haircut applies ({rules.article('sft.allows_zero_haircut')}).",
+            bool(unit["zero_haircut"])
+            and say("The zero haircut applies ({article}).", article=rules.article("sft.allows_zero_haircut")),
             changed(rules, "sft.holding_days"),
         ),
     )
     article = rules.article("sft.net_weight") if unit["netted"] else "CRR Art. 223"
     yield _securities(rules, unit, article)
-    mismatch = "|net| in each other currency than the agreement's" if unit["netted"] else "received in another currency"
     yield Step(
-        "Adjustment for currencies",
-        f"Σ {mismatch} × haircut",
-        "see the positions",
+        say("Adjustment for currencies"),
+        say("Σ |net| in each other currency than the agreement's × haircut")
+        if unit["netted"]
+        else say("Σ received in another currency × haircut"),
+        say("see the positions"),
         unit["currency_adjustment"],
         article=article,
         applied=changed(rules, "haircuts.currency"),
@@ -62,23 +69,23 @@ def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
         amount(unit[name]) for name in ("given", "received", "security_adjustment", "currency_adjustment")
     )
     yield Step(
-        "E*, securities financing",
-        "max(given − received + for securities + for currencies, 0)",
-        f"max({given} − {received} + {' + '.join(adjustments)}, 0)",
+        say("E*, securities financing"),
+        say("max(given − received + for securities + for currencies, 0)"),
+        maths(f"max({given} − {received} + {' + '.join(adjustments)}, 0)"),
         unit["adjusted_exposure"],
         article=article,
-        applied=notes(unit["adjusted_exposure"] == 0 and "What is received covers it, after haircuts."),
+        applied=notes(unit["adjusted_exposure"] == 0 and say("What is received covers it, after haircuts.")),
     )
 
 
 def _securities(rules: Rulebook, unit: Row, article: str) -> Step:
-    formula, filled, weight = "Σ |position| × haircut", "see the positions", rules["sft.net_weight"]
+    formula, filled, weight = say("Σ |position| × haircut"), say("see the positions"), rules["sft.net_weight"]
     if unit["netted"] and (weight or rules["sft.diversifies"]):
         spread, root = (" / √N", f" / √{max(unit['issues'], 1):g}") if rules["sft.diversifies"] else ("", "")
         net, gross = factor(weight), factor(1 - weight)
-        formula = f"{net} × |Σ net × haircut| + {gross} × Σ |net| × haircut{spread}"
-        filled = f"{net} × {amount(unit['net_adjustment'])} + {gross} × {amount(unit['gross_adjustment'])}{root}"
+        formula = say("{net} × |Σ net × haircut| + {gross} × Σ |net| × haircut", net=net, gross=gross) + spread
+        filled = maths(f"{net} × {amount(unit['net_adjustment'])} + {gross} × {amount(unit['gross_adjustment'])}{root}")
     applied = changed(rules, "sft.net_weight", "sft.diversifies", "sft.least_issue")
     return Step(
-        "Adjustment for securities", formula, filled, unit["security_adjustment"], article=article, applied=applied
+        say("Adjustment for securities"), formula, filled, unit["security_adjustment"], article=article, applied=applied
     )

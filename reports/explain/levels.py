@@ -6,11 +6,11 @@ import pandas as pd
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.core.arrays import is_among
+from calculations.language import say, say_counted, together
 from reports.document import Table, result_table
-from reports.document.formatting import counted
 from reports.explain import capital, exposure, financing, ifrs13, imm, profitability
 from reports.explain.measures import behind
-from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, known
+from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, is_known
 from reports.quarter import Quarter
 from reports.quarter.labels import term
 from reports.quarter.lookup import matching, positions_of
@@ -28,7 +28,7 @@ _TRADE_COLUMNS = (
     "maturity_factor",
     "risk_position",
 )
-_TOP = Link("Exposure at default", "measure", "ead")
+_TOP = Link(say("Exposure at default"), "measure", "ead")
 
 
 def explain(quarter: Quarter, level: str, key: str) -> Explanation:
@@ -90,15 +90,13 @@ def _measure(quarter: Quarter, key: str) -> Explanation:
     field, results = MEASURES[key], quarter.results
     value = results.summary.get(key, float("nan"))
     steps = _steps(quarter, "measure", {"measure": key, "value": value})
-    formula, filled, blocks = field.help or "as the run gives it", "", []
-    if known(value) and (made_of := behind(results, key)):
+    formula, filled, blocks = field.help or say("as the run gives it"), "", []
+    if is_known(value) and (made_of := behind(results, key)):
         rows, column = made_of.rows(results), made_of.summed
         summed = [column] if column and abs(rows[column].sum() - value) <= 1e-9 * abs(value) else []
         if summed:
-            formula, filled = (
-                f"Σ over {RESULT_TABLES[made_of.table].title.lower()}",
-                f"{counted(len(rows), 'row')} below",
-            )
+            formula = say("Σ over {table}", table=RESULT_TABLES[made_of.table].title.lower())
+            filled = say_counted(len(rows), "{count:,} row below", "{count:,} rows below")
         blocks = _with_rows(_table(quarter, made_of.table, rows, made_of.columns, *summed))
     steps = steps or [Step(field.label, formula, filled, value, field.unit)]
     return Explanation("measure", key, field.label, steps=steps, blocks=blocks)
@@ -137,7 +135,7 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
     return Explanation(
         "netting_set",
         key,
-        f"Netting set {key}",
+        say("Netting set {name}", name=key),
         trail=_above(row, "counterparty"),
         steps=_steps(quarter, "netting_set", row),
         blocks=_with_rows(
@@ -182,7 +180,7 @@ def _sft(quarter: Quarter, key: str) -> Explanation:
     return Explanation(
         "trade",
         key,
-        f"{term(row['product'])} {key}",
+        together([term(row["product"]), key]),
         trail=_above(row, "counterparty", "netting_set"),
         steps=list(financing.transaction_steps(quarter, row)),
         blocks=_with_rows(_table(quarter, "sft_legs", legs, columns, "market_value"), _findings(quarter, key)),
@@ -202,7 +200,7 @@ def _hedging_set(quarter: Quarter, key: str) -> Explanation:
     return Explanation(
         "hedging_set",
         key,
-        f"Hedging set {row['hedging_set']}",
+        say("Hedging set {name}", name=row["hedging_set"]),
         trail=_above(parent, "counterparty", "netting_set"),
         steps=_steps(quarter, "hedging_set", row | {"components": components}),
         blocks=_with_rows(
@@ -245,7 +243,7 @@ def _trade(quarter: Quarter, key: str) -> Explanation:
     return Explanation(
         "trade",
         key,
-        f"Trade {key}",
+        say("Trade {trade_id}", trade_id=key),
         trail=[
             *_above(row, "counterparty", "netting_set"),
             *(Link(row["hedging_set"], "hedging_set", str(position)) for position in homes.index),

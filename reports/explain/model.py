@@ -1,17 +1,19 @@
 """What the explanation of a figure consists of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from calculations.catalog.schema import Unit
+from calculations.language import Number, say, together
 from calculations.overrides.labels import target_label
 from calculations.overrides.targets import Kind
 from calculations.rulebooks import Rulebook
 from reports.document import Table
 from reports.document.formatting import BLANK, MINUS, format_value
+from reports.document.maths import maths
 
 Row = Mapping[str, Any]
 
@@ -66,23 +68,27 @@ class Explanation:
 def amount(value: float) -> str:
     """An amount within a formula: in brackets when negative, so that a sign never follows an operator."""
     text = format_value(value, Unit.AMOUNT)
-    return f"({text})" if value < 0 else text
+    return Number(f"({text})") if value < 0 else text
 
 
 def factor(value: float) -> str:
     """A factor, rate or price within a formula, with enough decimals to work the formula again."""
-    text = f"{abs(value):.6f}".rstrip("0").removesuffix(".") if known(value) else BLANK
-    return f"({MINUS}{text})" if value < 0 else text
+    text = f"{abs(value):.6f}".rstrip("0").removesuffix(".") if is_known(value) else BLANK
+    return Number(f"({MINUS}{text})" if value < 0 else text)
 
 
 def percent(value: float) -> str:
     return format_value(value, Unit.PERCENT)
 
 
+def added(amounts: Iterable[float]) -> str:
+    return maths(" + ".join(map(amount, amounts)))
+
+
 def changed(rules: Rulebook, *keys: str) -> str:
     """Says which of the parameters a setting or an override has changed."""
-    return " ".join(
-        f"{target_label(Kind.PARAMETER, key)} was overridden."
+    return together(
+        say("{parameter} was overridden.", parameter=target_label(Kind.PARAMETER, key))
         for key in keys
         if rules.parameters[key].status == "changed"
     )
@@ -90,8 +96,8 @@ def changed(rules: Rulebook, *keys: str) -> str:
 
 def notes(*parts: str | bool) -> str:
     """Those of the remarks that apply, given as `condition and "remark"`."""
-    return " ".join(part for part in parts if isinstance(part, str) and part)
+    return together(part for part in parts if isinstance(part, str))
 
 
-def known(value: Any) -> bool:
+def is_known(value: Any) -> bool:
     return not pd.isna(value)

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
-from reports.explain.model import Row, Step, amount, factor, known, notes
+from calculations.language import say
+from reports.document.maths import maths
+from reports.explain.model import Row, Step, amount, factor, is_known, notes
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
 
@@ -22,11 +24,11 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
 
 
 def _returns(row: Row) -> Iterator[Step]:
-    parts = " − ".join(amount(row[name]) for name in ("income", "costs", "xva", "hedge_cost"))
-    yield Step("Net income", "income − costs − XVA − hedge cost", parts, row["net_income"])
-    filled = f"{amount(row['net_income'])} / {amount(row['capital'])}"
-    blank = notes(not known(row["roe"]) and "It uses no capital, so it has no ROE.")
-    yield Step("ROE", "net income / (K_CCR + K_CVA)", filled, row["roe"], Unit.PERCENT, applied=blank)
-    if known(row["annual_roe"]):
-        filled = f"{factor(row['roe'])} / {factor(row['life'])}"
-        yield Step("ROE a year", "ROE / notional-weighted years", filled, row["annual_roe"], Unit.PERCENT)
+    parts = maths(" − ".join(amount(row[name]) for name in ("income", "costs", "xva", "hedge_cost")))
+    yield Step(say("Net income"), say("income − costs − XVA − hedge cost"), parts, row["net_income"])
+    filled = maths(f"{amount(row['net_income'])} / {amount(row['capital'])}")
+    blank = notes(not is_known(row["roe"]) and say("It uses no capital, so it has no ROE."))
+    yield Step("ROE", say("net income / (K_CCR + K_CVA)"), filled, row["roe"], Unit.PERCENT, applied=blank)
+    if is_known(row["annual_roe"]):
+        filled = maths(f"{factor(row['roe'])} / {factor(row['life'])}")
+        yield Step(say("ROE a year"), say("ROE / notional-weighted years"), filled, row["annual_roe"], Unit.PERCENT)
