@@ -11,6 +11,7 @@ import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
 from calculations.core.arrays import Ints
+from calculations.language import known, say, together
 from reports.document import Address, Gap
 
 Where = Mapping[str, Any]  # columns, each with the value that it must have, or a tuple of those that it may
@@ -100,8 +101,9 @@ class FormCell:
 
     @property
     def reason(self) -> str:
-        lacks = self.is_unknown and self.source
-        return f"{self.how} It is not covered, because some of the rows lack that figure." if lacks else self.how
+        if self.is_unknown and self.source:
+            return together([self.how, say("It is not covered, because some of the rows lack that figure.")])
+        return self.how
 
     def rows(self) -> pd.DataFrame:
         """What is behind the cell: the rows' names, then the columns that the value is made from."""
@@ -112,9 +114,9 @@ class FormCell:
         return (rows if len(chosen) == len(rows) else rows.take(chosen)).reset_index(drop=True)
 
 
-NOTHING = FormCell(Gap.EMPTY, how="There is nothing to report.")
-OUT_OF_SCOPE = FormCell(Gap.NOT_COVERED, how="A book holds no data on this.")
-BLOCKED = FormCell(Gap.BLOCKED, how="The official layout blocks this cell.")
+NOTHING = FormCell(Gap.EMPTY, how=say("There is nothing to report."))
+OUT_OF_SCOPE = FormCell(Gap.NOT_COVERED, how=say("A book holds no data on this."))
+BLOCKED = FormCell(Gap.BLOCKED, how=say("The official layout blocks this cell."))
 
 
 def not_covered(why: str) -> FormCell:
@@ -164,7 +166,7 @@ def total(source: str, column: str, unit: Unit = Unit.AMOUNT, **only: Any) -> Me
     def reduce(rows: Source, chosen: Ints) -> float:
         return float(rows.values(column)[chosen].sum()) + 0.0
 
-    return Measure(source, (column,), reduce, "The sum of the last column.", unit, only, adds_up=True)
+    return Measure(source, (column,), reduce, say("The sum of the last column."), unit, only, adds_up=True)
 
 
 def count(source: str, column: str = "trades") -> Measure:
@@ -175,7 +177,8 @@ def distinct(source: str, column: str) -> Measure:
     def reduce(rows: Source, chosen: Ints) -> float:
         return float(rows.frame[column].take(chosen).nunique())
 
-    return Measure(source, (column,), reduce, f"The number of different values of {column}.", Unit.COUNT)
+    how = say("The number of different values of {column}.", column=column)
+    return Measure(source, (column,), reduce, how, Unit.COUNT)
 
 
 def mean(source: str, column: str, unit: Unit, by: str = "exposure_value") -> Measure:
@@ -183,7 +186,7 @@ def mean(source: str, column: str, unit: Unit, by: str = "exposure_value") -> Me
         weights = rows.values(by)[chosen]
         return float(rows.values(column)[chosen] @ weights / weights.sum()) if weights.any() else Gap.EMPTY
 
-    return Measure(source, (by, column), reduce, "The mean of the last column, weighted by the one before.", unit)
+    return Measure(source, (by, column), reduce, say("The mean of the last column, weighted by the one before."), unit)
 
 
 def first(source: str, column: str, unit: Unit = Unit.TEXT, blank: Gap = Gap.NOT_COVERED) -> Measure:
@@ -191,9 +194,11 @@ def first(source: str, column: str, unit: Unit = Unit.TEXT, blank: Gap = Gap.NOT
 
     def reduce(rows: Source, chosen: Ints) -> Value:
         value = rows.frame[column].iloc[chosen[0]]
-        return (value or blank) if unit == Unit.TEXT else float(value)
+        if unit != Unit.TEXT:
+            return float(value)
+        return (known(value) if FIELDS[column].worded else value) or blank
 
-    return Measure(source, (column,), reduce, "The value in the last column.", unit)
+    return Measure(source, (column,), reduce, say("The value in the last column."), unit)
 
 
 Grid = tuple[Mapping[str, Where], Mapping[str, Measure]]  # rows and columns; every crossing is a cell
@@ -229,43 +234,48 @@ def each(names: Iterable[str], column: str, values: Iterable[Any], **also: Any) 
     return paired(names, ({**also, column: value} for value in values))
 
 
-def _fields(unit: Unit, **labels: str) -> dict[str, Field]:
-    return {name: Field(name, unit, label) for name, label in labels.items()}
+def _fields(unit: Unit, *, worded: bool = False, **labels: str) -> dict[str, Field]:
+    return {name: Field(name, unit, label, worded=worded) for name, label in labels.items()}
 
 
 # The columns of the sources, as a page heads them.
 FIELDS = {
     **_fields(
         Unit.TEXT,
-        trade_id="Trade", lone_trade="Lone trade", netting_set="Netting set", counterparty="Counterparty",
-        method="Method", asset_class="Risk category", hedging_set="Hedging set", product="Product", venue="Venue",
-        kind="Kind", asset="Asset", currency="Currency", currency_2="Second currency", name="Name", code="Code",
-        code_type="Type of code", national_code="National code", sector="Sector", ccp="CCP", country="Country",
-        part="Part", exemption="Exemption", calibration="Calibration", risk_class="Risk class", measure="Measure",
-        item="Item", hedge="Hedge", side="Side", month="Month-end", subset="Subset", risk="Risk",
+        trade_id=say("Trade"), lone_trade=say("Lone trade"), netting_set=say("Netting set"),
+        counterparty=say("Counterparty"), method=say("Method"), asset_class=say("Risk category"),
+        hedging_set=say("Hedging set"), product=say("Product"), venue=say("Venue"), kind=say("Kind"),
+        asset=say("Asset"), currency=say("Currency"), currency_2=say("Second currency"), name=say("Name"),
+        code=say("Code"), national_code=say("National code"), country=say("Country"), part=say("Part"),
+        exemption=say("Exemption"), calibration=say("Calibration"), risk_class=say("Risk class"),
+        measure=say("Measure"), item=say("Item"), hedge=say("Hedge"), side=say("Side"), subset=say("Subset"),
+        risk=say("Risk"),
     ),
-    **_fields(Unit.COUNT, trades="Trades", counterparties="Counterparties", proxied="On proxy spreads"),
+    **_fields(Unit.TEXT, worded=True, code_type=say("Type of code"), sector=say("Sector"), ccp=say("CCP")),
+    **_fields(Unit.DATE, month=say("Month-end")),
+    **_fields(Unit.COUNT, trades=say("Trades"), counterparties=say("Counterparties"), proxied=say("On proxy spreads")),
     **_fields(
         Unit.AMOUNT,
-        notional="Notional", mtm="Market value", positive="Positive CMV", negative="Negative CMV",
-        once_positive="Positive CMV", once_negative="Negative CMV",
-        vm_received="VM received", vm_posted="VM posted", nica_received="NICA received", nica_posted="NICA posted",
-        filed_rc="Replacement cost", filed_pfe="PFE", current_exposure="Current exposure", eepe="Effective EPE",
-        stressed_eepe="Effective EPE, stressed", binding_eepe="Effective EPE that binds", pre_crm="Exposure pre-CRM",
-        ead="Exposure post-CRM", exposure_value="Exposure value", rwa="RWEA", k_ccr="CCR capital",
-        incurred_cva="Incurred CVA", floor_exposure="Exposure for S-TREA", floor_rwa="S-TREA",
-        floor_relief="Effect of Art. 465(4)", fair_value="Fair value", charge="Charge",
-        addon="Its hedging set's add-on, shared by notional",
-        risk_exposure_amount="Risk exposure amount", unhedged="Unhedged", hedged="Hedged", scva="SCVA",
-        single_name_notional="Single-name hedges", index_notional="Index hedges", hedge_notional="Hedges",
-        latest="Latest", multiplied_average="Multiplied average", gross="Derivatives", size="Size",
-        internal_hedges="Internal hedges", total_assets="Total assets", opening="Opening RWEA",
-        asset_size="Asset size", credit_quality="Credit quality", corrections="Corrections",
-        translation="Exchange rates", rwa_before_factor="RWEA before the SME factor", sme_relief="SME factor",
-        expected_loss="Expected loss",
+        notional=say("Notional"), mtm=say("Market value"), positive=say("Positive CMV"), negative=say("Negative CMV"),
+        once_positive=say("Positive CMV"), once_negative=say("Negative CMV"), vm_received=say("VM received"),
+        vm_posted=say("VM posted"), nica_received=say("NICA received"), nica_posted=say("NICA posted"),
+        filed_rc=say("Replacement cost"), filed_pfe="PFE", current_exposure=say("Current exposure"),
+        eepe=say("Effective EPE"), stressed_eepe=say("Effective EPE, stressed"),
+        binding_eepe=say("Effective EPE that binds"), pre_crm=say("Exposure pre-CRM"), ead=say("Exposure post-CRM"),
+        exposure_value=say("Exposure value"), rwa=say("RWEA"), k_ccr=say("CCR capital"),
+        incurred_cva=say("Incurred CVA"), floor_exposure=say("Exposure for S-TREA"), floor_rwa="S-TREA",
+        floor_relief=say("Effect of Art. 465(4)"), fair_value=say("Fair value"), charge=say("Charge"),
+        addon=say("Its hedging set's add-on, shared by notional"), risk_exposure_amount=say("Risk exposure amount"),
+        unhedged=say("Unhedged"), hedged=say("Hedged"), scva="SCVA", single_name_notional=say("Single-name hedges"),
+        index_notional=say("Index hedges"), hedge_notional=say("Hedges"), latest=say("Latest"),
+        multiplied_average=say("Multiplied average"), gross=say("Derivatives"), size=say("Size"),
+        internal_hedges=say("Internal hedges"), total_assets=say("Total assets"), opening=say("Opening RWEA"),
+        asset_size=say("Asset size"), credit_quality=say("Credit quality"), corrections=say("Corrections"),
+        translation=say("Exchange rates"), rwa_before_factor=say("RWEA before the SME factor"),
+        sme_relief=say("SME factor"), expected_loss=say("Expected loss"),
     ),
-    **_fields(Unit.PERCENT, risk_weight="Risk weight", irb_pd="PD", irb_lgd="LGD", share="Share of assets"),
-    **_fields(Unit.YEARS, irb_maturity="Maturity"),
-    **_fields(Unit.COUNT, transactions="Transactions", maturity_days="Maturity, in days"),
-    **_fields(Unit.FACTOR, alpha="Alpha", multiplier="Multiplier"),
+    **_fields(Unit.PERCENT, risk_weight=say("Risk weight"), irb_pd="PD", irb_lgd="LGD", share=say("Share of assets")),
+    **_fields(Unit.YEARS, irb_maturity=say("Maturity")),
+    **_fields(Unit.COUNT, transactions=say("Transactions"), maturity_days=say("Maturity, in days")),
+    **_fields(Unit.FACTOR, alpha=say("Alpha"), multiplier=say("Multiplier")),
 }  # fmt: skip

@@ -7,14 +7,14 @@ from dataclasses import replace
 from calculations.book.model import Book
 from calculations.catalog.schema import Unit
 from calculations.conventions.cell_names import CellName, cell_named
+from calculations.language import say, together
 from reports.document import Address, Gap
 from reports.forms.cells import FormCell
-from reports.forms.layouts import Layout, Module, Point, template_of
+from reports.forms.layouts import Layout, Module, Point, official, template_of
 from reports.forms.templates.template import Template
 
-YES, NO = "Yes", "No"
+YES, NO = say("Yes"), say("No")
 _UNITS = {"m": Unit.AMOUNT, "i": Unit.COUNT, "p": Unit.PERCENT}
-_ENTERED = "It is entered, and not calculated. Without the entry: {}"
 
 
 class Unfit(ValueError):
@@ -29,20 +29,22 @@ def of_book(book: Book) -> dict[CellName, float | str]:
 def no_such_sheet(name: CellName, sheets: Sequence[tuple[str, str]]) -> str:
     codes = [sheet for form, sheet in sheets if form == name.form]
     if not codes:
-        return f"The run has no form {name.form}."
-    return f"Name one of its sheets: s{', s'.join(codes)}." if any(codes) else "The form has no sheets."
+        return say("The run has no form {form}.", form=name.form)
+    if not any(codes):
+        return say("The form has no sheets.")
+    return say("Name one of its sheets: {sheets}.", sheets=", ".join(f"s{code}" for code in codes))
 
 
 def why_closed(layout: Layout, cell: FormCell | None) -> str:
     """Blank if the cell may be entered."""
     if cell is None:
-        return "The form has no such row and column."
+        return say("The form has no such row and column.")
     if not layout.rows:
-        return "The form's rows are ranked afresh by each run. Give this in the book."
+        return say("The form's rows are ranked afresh by each run. Give this in the book.")
     if cell.value is Gap.BLOCKED:
-        return "The official layout blocks it."
+        return say("The official layout blocks it.")
     if cell.shown is not Gap.NOT_COVERED:
-        return "xvareg calculates it. Correct the book, or override what it is calculated from."
+        return say("xvareg calculates it. Correct the book, or override what it is calculated from.")
     return ""
 
 
@@ -51,25 +53,26 @@ def entered(name: CellName, value: float | str, cell: FormCell | None, layout: L
     if why := why_closed(layout, cell):
         raise Unfit(why)
     assert cell
-    point, how = layout.points.get(layout.place(*name[1:])), _ENTERED.format(cell.reason)
+    point = layout.points.get(layout.place(*name[1:]))
+    how = say("It is entered, and not calculated. Without the entry: {reason}", reason=cell.reason)
     if point and point.kind not in _UNITS:
         return FormCell(_answer(name, value, point, module), Unit.TEXT, how, calculated=cell)
     unit = cell.unit if cell.source else _UNITS[point.kind if point else "m"]
     if isinstance(value, str):
-        raise Unfit("It takes a figure.")
+        raise Unfit(say("It takes a figure."))
     if point and point.kind == "i" and not value.is_integer():
-        raise Unfit("It takes a whole number.")
+        raise Unfit(say("It takes a whole number."))
     return FormCell(value, unit, how, calculated=cell)
 
 
 def _answer(name: CellName, value: float | str, point: Point, module: Module) -> str:
     template = template_of(point.table)
     listed = module.choices(template, module.listing_axis(template, name.row, name.column)).values()
-    allowed = (YES, NO) if point.kind == "b" else tuple(listed)
+    allowed = (YES, NO) if point.kind == "b" else tuple(map(official, listed))
     for answer in allowed:
         if answer.casefold() == str(value).casefold():
             return answer
-    raise Unfit(f"It takes one of: {'; '.join(allowed)}.")
+    raise Unfit(say("It takes one of: {answers}.", answers="; ".join(allowed)))  # in English, as they are typed
 
 
 def carried_into_totals(
@@ -99,7 +102,7 @@ def _remainders(
     for column in {column for _, column in entries} if row else ():
         if (cell := calculated[row, column]).is_reported:
             taken = math.fsum(_figure(entry) for (_, own), entry in entries.items() if own == column)
-            how = f"{cell.how} The entered causes take {taken:,.2f} of it."
+            how = together([cell.how, say("The entered causes take {amount:,.2f} of it.", amount=taken)])
             found[row, column] = replace(cell, value=_figure(cell) - taken, how=how, calculated=cell)
     return found
 
@@ -114,12 +117,13 @@ def _total(cell: FormCell, parts: Sequence[FormCell]) -> FormCell | None:
         return FormCell(
             math.fsum(map(_figure, parts)),
             cell.unit,
-            "The sum of its parts, some of them entered.",
+            say("The sum of its parts, some of them entered."),
             adds_up=True,
             calculated=cell,
         )
     added = math.fsum(_figure(part) - _figure(part.calculated) for part in parts if part.calculated)
-    how = f"{cell.how if cell.source else 'Nothing is calculated here.'} Its entered parts add {added:,.2f}."
+    own = cell.how if cell.source else say("Nothing is calculated here.")
+    how = together([own, say("Its entered parts add {amount:,.2f}.", amount=added)])
     return replace(cell, value=_figure(cell) + added, how=how, calculated=cell)
 
 
@@ -128,5 +132,5 @@ def _figure(cell: FormCell) -> float:
 
 
 def note(addresses: Sequence[Address]) -> str:
-    named = "; ".join(f"row {row}, column {column}" for row, column in addresses)
-    return f"Entered, or a total with an entered part, and so tinted: {named}." if addresses else ""
+    named = together((say("row {row}, column {column}", row=row, column=column) for row, column in addresses), "; ")
+    return say("Entered, or a total with an entered part, and so tinted: {cells}.", cells=named) if addresses else ""

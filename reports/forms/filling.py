@@ -1,6 +1,5 @@
 """Fills the forms that apply to a run."""
 
-import re
 import threading
 import weakref
 from collections.abc import Iterator, Mapping
@@ -9,6 +8,7 @@ from functools import cached_property
 
 from calculations.catalog.schema import Unit
 from calculations.conventions.cell_names import CellName
+from calculations.language import say, together
 from reports.document import Address, Form, Line
 from reports.forms import entries, layouts
 from reports.forms.cells import BLOCKED, OUT_OF_SCOPE, FormCell, Sheet
@@ -28,7 +28,6 @@ TEMPLATES = (
     cva.EU_CVA1, cva.EU_CVA2,
     cva.EU_CVA3, flows.EU_CVA4,
 )  # fmt: skip
-_TOTAL = re.compile(r"^Total( exposure value)?$|total\)?$|^Transactions in scope|^(Sub-t|T)otal \(")
 
 
 @dataclass(frozen=True)
@@ -48,22 +47,15 @@ class Filled:
     def form(self) -> Form:
         """The block that the PDF, the workbook and the pages render."""
         template = self.template
-        rows = [
-            replace(
-                row,
-                label=_with_heading(row),
-                unit=self._odd_unit(row),
-                total=bool(_TOTAL.search(row.label)),
-            )
-            for row in self.rows
-        ]
+        rows = [replace(row, label=_with_heading(row), unit=self._odd_unit(row)) for row in self.rows]
         columns = [replace(column, unit=self._usual_unit(column)) for column in self.layout.columns]
         values = {address: cell.value for address, cell in self.cells.items()}
-        variant = f"{self.sheet} {self.sheet_name}".strip()
+        variant = together([self.sheet, self.sheet_name])
         entered = [address for address, cell in self.cells.items() if cell.is_entered]
-        idle = "" if self.is_due else f"It is not due on this date: its frequency is {self.frequency}."
-        note = " ".join(filter(None, (idle, template.note, entries.note(entered))))
-        return Form(template.code, template.title, rows, columns, values, dict(self._sums()), variant, note, entered)
+        idle = say("It is not due on this date: its frequency is {frequency}.", frequency=self.frequency.label)
+        note = together(["" if self.is_due else idle, template.note, entries.note(entered)])
+        sums = dict(self._sums())
+        return Form(template.code, template.title, rows, columns, values, sums, variant, note, entered, self.sheet)
 
     def name_of(self, row: str, column: str) -> CellName:
         return CellName(self.template.code, self.sheet, row, column)
@@ -100,7 +92,7 @@ class Filled:
 
 def _with_heading(row: Line) -> str:
     """A form has no rows that are only headings, so a row under one names it."""
-    return f"{row.group}: {row.label}" if row.group else row.label
+    return together([row.group, row.label], ": ")
 
 
 @dataclass(frozen=True)
@@ -143,7 +135,7 @@ def _fill(run: Run) -> Returns:
     module = layouts.corep(run.rules.name, run.book.as_of)
     templates = tuple(each for each in TEMPLATES if run.rules.name in each.rulebooks)
     sheets = [
-        _fill_sheet(run, template, _layout(template, module), sheet)
+        _fill_sheet(run, template, layout_of(template, module), sheet)
         for template in templates
         for sheet in ([template.sheets] if isinstance(template.sheets, Sheet) else template.sheets(run, module))
     ]
@@ -172,12 +164,17 @@ def _with_entries(filled: Returns) -> Returns:
     return replace(filled, sheets=tuple(changed), refused=refused)
 
 
-def _layout(template: Template, module: Module) -> Layout:
+def source_of(template: Template, module: Module) -> Module:
+    """The extract that has the template, under that release of the own-funds module."""
+    if template.is_part and template is not parts.C_02_00:  # the rules read C 02.00, so the module's extract has it
+        return layouts.credit_risk(module)
+    return module if template.is_corep else layouts.pillar_3()
+
+
+def layout_of(template: Template, module: Module) -> Layout:
     if isinstance(template.layout, Layout):
         return template.layout
-    if template.is_part and template is not parts.C_02_00:  # the rules read C 02.00, so the module's extract has it
-        module = layouts.credit_risk(module)
-    return layouts.layout(module if template.is_corep else layouts.pillar_3(), template.layout or template.name)
+    return layouts.layout(source_of(template, module), template.layout or template.name)
 
 
 def _own_part(run: Run, layout: Layout, sheet: Sheet) -> Layout:
@@ -217,5 +214,5 @@ def _fill_sheet(run: Run, template: Template, layout: Layout, sheet: Sheet) -> F
                 if is_open((row, column)):
                     cells[row, column] = measure.cell(run, chosen)
     cells |= {address: cell for address, cell in sheet.cells.items() if is_open(address)}
-    name, frequency = sheet.name or layout.sheets.get(sheet.code, ""), run.frequency(template.code)
+    name, frequency = layouts.official(sheet.name or layout.sheets.get(sheet.code, "")), run.frequency(template.code)
     return Filled(template, layout, sheet.code, name, rows, cells, frequency, frequency.includes(run.book.as_of))

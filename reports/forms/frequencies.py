@@ -4,6 +4,7 @@ from datetime import date
 from enum import StrEnum
 
 from calculations.book.model import Book
+from calculations.language import say
 
 
 class Frequency(StrEnum):
@@ -11,6 +12,15 @@ class Frequency(StrEnum):
     HALF_YEARLY = "half-yearly"
     YEARLY = "yearly"
     NEVER = "never"
+
+    @property
+    def label(self) -> str:
+        return {
+            Frequency.QUARTERLY: say("quarterly"),
+            Frequency.HALF_YEARLY: say("half-yearly"),
+            Frequency.YEARLY: say("yearly"),
+            Frequency.NEVER: say("never"),
+        }[self]
 
     def includes(self, day: date) -> bool:
         """A close between quarter-ends counts as a quarterly one."""

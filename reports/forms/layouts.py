@@ -9,13 +9,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from calculations.language import Number, say, together
+from calculations.language.phrases import Known
 from reports.document import Line
 
 FOLDER = Path(__file__).parent / "eba"
 RELEASES = {"crr": ("3.2",), "crr2": ("3.2",), "crr3": ("4.0", "4.2")}  # whose forms fit each rulebook, oldest first
+CONTEXT = "EBA"  # of the official labels in a catalog, so that they can follow the official translation
 _PRINTED_CODE = re.compile(r"0?(EU ?\w+|\w+)\.? (.*)")  # Pillar 3 prints its own codes, which the labels start with
 _UNNUMBERED = {"Sub-total (": "x", "Total (all": "y"}  # EU CCR4's last rows, whose codes the labels lack
 _SHOUTED = re.compile(r"\b(?!CVA|CCR|OTC|SFT|TREA|CDS)[A-Z]{2,}\b")
+_TOTAL = re.compile(r"^Total( exposure value)?$|total\)?$|^Transactions in scope|^(Sub-t|T)otal \(")
+_WEIGHT, _BAND = re.compile(r"\d+%"), re.compile(r"([\d.]+) to <([\d.]+)")
 _SHORTER = {
     "Memorandum items: RWEA related": "Memorandum: RWEA effect of Art. 465(4)",
     "Memorandum items": "",
@@ -52,7 +57,7 @@ class Layout:
     rows: tuple[Line, ...]  # none when the rows are open
     columns: tuple[Line, ...]
     points: Mapping[Place, Point | None]  # a cell that is not here is blocked
-    sheets: Mapping[str, str] = field(default_factory=dict)
+    sheets: Mapping[str, str] = field(default_factory=dict)  # by code, their names in the EBA's English
     keys: Mapping[str, str] = field(default_factory=dict)  # for an open axis: its column, or "sheet", and its dimension
 
     def place(self, sheet: str, row: str, column: str) -> Place:
@@ -128,6 +133,8 @@ def layout(source: Module, template: str) -> Layout:
     )
     if template.startswith("K_"):
         rows, columns = ({code: _as_printed(line) for code, line in lines.items()} for lines in (rows, columns))
+    rows = {code: _worded(replace(line, total=bool(_TOTAL.search(line.label)))) for code, line in rows.items()}
+    columns = {code: _worded(line) for code, line in columns.items()}
     points: dict[Place, Point | None] = {}
     for name, table in tables.items():
         kinds = {number: kind for kind, numbers in table["not_monetary"].items() for number in numbers}
@@ -147,8 +154,20 @@ def layout(source: Module, template: str) -> Layout:
     )
 
 
+def official(label: str) -> str:
+    """The EBA's words as a phrase. A risk weight or a band of PDs is written in the locale's numbers."""
+    if band := _BAND.fullmatch(label):
+        return say("{low} to <{high}", low=Number(band[1]), high=Number(band[2]))
+    return Number(label) if _WEIGHT.fullmatch(label) else label and Known(label, {}, CONTEXT)
+
+
 def _line(code: str, label: str, depth: int, *headings: str) -> Line:
-    return Line(code, _readable(label), level=depth, group=" · ".join(filter(None, map(_readable, headings))))
+    group = together((official(_readable(heading)) for heading in headings), " · ")
+    return Line(code, _readable(label), level=depth, group=group)
+
+
+def _worded(line: Line) -> Line:
+    return replace(line, label=official(line.label))
 
 
 def _readable(label: str) -> str:

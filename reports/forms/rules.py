@@ -7,11 +7,21 @@ from typing import NamedTuple
 
 import dpmxl
 
+from calculations.language import say, together
+from reports.document.maths import maths
 from reports.forms import layouts
 from reports.forms.layouts import Module, Place, Point, template_of
 from reports.forms.package import DECIMALS, Keys, Package
 
-_AXES = {"s": "sheet", "r": "row", "c": "column"}
+_AXES = {"s": say("sheet {code}"), "r": say("row {code}"), "c": say("column {code}")}
+_DEMANDS = {
+    "should equal": say("{left} should equal {right}"),
+    "should differ from": say("{left} should differ from {right}"),
+    "should be less than": say("{left} should be less than {right}"),
+    "should not exceed": say("{left} should not exceed {right}"),
+    "should exceed": say("{left} should exceed {right}"),
+    "should be at least": say("{left} should be at least {right}"),
+}
 
 
 class Failure(NamedTuple):
@@ -41,7 +51,7 @@ def _run(facts: "_Facts", selections: dpmxl.SelectionCache, formula: str, precon
     """As in XBRL, a rule is not run in a place where it meets no fact at all."""
     result = dpmxl.evaluate_rule(formula, facts, precondition=precondition or None, cache=selections, trace=False)
     if result.status in ("error", "unsupported"):
-        return RuleOutcome(0, (Failure(f"It could not be run: {result.message}"),))
+        return RuleOutcome(0, (Failure(say("It could not be run: {cause}", cause=result.message)),))
     if result.status == "failed":
         result = dpmxl.evaluate_rule(formula, facts)  # with the workings, to explain it
     met = [each for each in result.outcomes if each.passed is not None and _meets_a_fact(each)]
@@ -108,9 +118,26 @@ def _failure(result: dpmxl.RuleResult, formula: str, outcome: dpmxl.Outcome) -> 
         for each in outcome.points
         if not _has_fact(each)
     ]
-    return Failure(f"{where}: {dpmxl.explain(result.evaluation, formula, outcome.key).summary}", tuple(blanks))
+    summary = _summary(dpmxl.explain(result.evaluation, formula, outcome.key))
+    return Failure(together([where, summary], ": "), tuple(blanks))
+
+
+def _summary(found: dpmxl.Explanation) -> str:
+    """dpm-xl's sentence on two figures, as a phrase. Any other stays in its English: no rule on our forms has one."""
+    if not (found.left and found.right and found.difference and found.verb in _DEMANDS):
+        return found.summary
+    right = found.right.value
+    if found.right.terms > 1 or (found.right.terms and found.right.filled != right):
+        right += f" ({found.right.filled})"
+    text = _DEMANDS[found.verb].format(left=maths(found.left.value), right=maths(right))
+    if found.difference != "0":
+        text = together([text, say("difference {amount}", amount=maths(found.difference))], ": ")
+    if found.gap:
+        text = together([text, say("at least {amount} given the reported precision", amount=maths(found.gap))], ", ")
+    return text
 
 
 def _where(template: str, key: Mapping[str, Hashable]) -> str:
-    closed = (f"{word} {key[axis]}" for axis, word in _AXES.items() if axis in key)
-    return ", ".join([template.replace("_", " "), *closed, *(str(key[name]) for name in key if name not in _AXES)])
+    closed = (named.format(code=key[axis]) for axis, named in _AXES.items() if axis in key)
+    opened = (str(key[name]) for name in key if name not in _AXES)
+    return together([template.replace("_", " "), *closed, *opened], ", ")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from calculations.capital.units import stored_units
 from calculations.core.arrays import is_among
+from calculations.language import say
 from calculations.results import Results
 from reports.forms.cells import codes
 
@@ -79,102 +80,124 @@ _RECEIVED_LESS_POSTED = " ".join(
 )
 
 TIES = (
-    Tie("cva_charge", "C 25 has the run's CVA charge", "C_25.00//0010/0080 C_25.01//0010/0280", _measure("k_cva")),
-    Tie("cva_rwea", "C 25 has its risk exposure amount", "C_25.00//0010/0090 C_25.01//0010/0290", _measure("cva_rwa")),
-    Tie("size", "C 34.01 ends at the run's size", "C_34.01//0010/0090", lambda r: r["business_size"]["size"].iloc[-1]),
-    Tie("trades", "C 34.02 has every live trade", "C_34.02/0001/0110/0020", _with_financing("trades", "sfts")),
+    Tie("cva_charge", say("C 25 has the run's CVA charge"), "C_25.00//0010/0080 C_25.01//0010/0280", _measure("k_cva")),
     Tie(
-        "notional", "C 34.02 has the run's notional", "C_34.02/0001/0110/0030", _with_financing("notional", "notional")
+        "cva_rwea",
+        say("C 25 has its risk exposure amount"),
+        "C_25.00//0010/0090 C_25.01//0010/0290",
+        _measure("cva_rwa"),
     ),
-    Tie("mtm", "C 34.02 nets to the market value", "C_34.02/0001/0110/0040 -C_34.02/0001/0110/0050", _net_value),
-    Tie("ead", "C 34.02 post-CRM is the EAD, before incurred CVA", "C_34.02/0001/0110/0160", _measure("ead")),
-    Tie("exposure", "C 34.02 has the exposure value after it", "C_34.02/0001/0110/0170", _measure("exposure_value")),
-    Tie("rwea", "C 34.02 has the run's RWA", "C_34.02/0001/0110/0200", _measure("rwa")),
+    Tie(
+        "size",
+        say("C 34.01 ends at the run's size"),
+        "C_34.01//0010/0090",
+        lambda r: r["business_size"]["size"].iloc[-1],
+    ),
+    Tie("trades", say("C 34.02 has every live trade"), "C_34.02/0001/0110/0020", _with_financing("trades", "sfts")),
+    Tie(
+        "notional",
+        say("C 34.02 has the run's notional"),
+        "C_34.02/0001/0110/0030",
+        _with_financing("notional", "notional"),
+    ),
+    Tie("mtm", say("C 34.02 nets to the market value"), "C_34.02/0001/0110/0040 -C_34.02/0001/0110/0050", _net_value),
+    Tie("ead", say("C 34.02 post-CRM is the EAD, before incurred CVA"), "C_34.02/0001/0110/0160", _measure("ead")),
+    Tie(
+        "exposure", say("C 34.02 has the exposure value after it"), "C_34.02/0001/0110/0170", _measure("exposure_value")
+    ),
+    Tie("rwea", say("C 34.02 has the run's RWA"), "C_34.02/0001/0110/0200", _measure("rwa")),
     Tie(
         "cleared_exposure",
-        "Bilateral exposure in C 34.02 and cleared in C 34.10 make the whole",
+        say("Bilateral exposure in C 34.02 and cleared in C 34.10 make the whole"),
         "C_34.02/0002/0110/0170 " + " ".join(f"C_34.10//{row}/0010" for row in ("0020", "0080", "0120", "0180")),
         _measure("exposure_value"),
     ),
     Tie(
         "cleared_rwea",
-        "The same for RWEA, with default funds",
+        say("The same for RWEA, with default funds"),
         "C_34.02/0002/0110/0200 C_34.10//0010/0020 C_34.10//0110/0020",
         _with_funds,
     ),
     Tie(
         "trades_once",
-        "C 34.03, .04 and .05 have each derivative and modelled financing once",
+        say("C 34.03, .04 and .05 have each derivative and modelled financing once"),
         _by_method("0030", "0010", ("0010", "0090")),
         _with_financing("trades", "sfts", modelled=True),
     ),
     Tie(
         "notional_once",
-        "The same for notional",
+        say("The same for notional"),
         _by_method("0040", "0020", ("0020", "0100")),
         _with_financing("notional", "notional", modelled=True),
     ),
-    Tie("addons", "C 34.03 has the add-ons behind the filed PFE", "C_34.03/*/0010/0070", _addons),
-    Tie("oem_pfe", "C 34.04 has the filed PFE", "C_34.04//0010/0050", lambda r: _under(r, "oem", "filed_pfe")),
-    Tie("imm", "C 34.05 has the IMM exposure", "C_34.05//0010/0170", lambda r: _under(r, "imm", "exposure_value")),
+    Tie("addons", say("C 34.03 has the add-ons behind the filed PFE"), "C_34.03/*/0010/0070", _addons),
+    Tie("oem_pfe", say("C 34.04 has the filed PFE"), "C_34.04//0010/0050", lambda r: _under(r, "oem", "filed_pfe")),
+    Tie("imm", say("C 34.05 has the IMM exposure"), "C_34.05//0010/0170", lambda r: _under(r, "imm", "exposure_value")),
     Tie(
         "imm_flow",
-        "C 34.11 closes at the IMM's bilateral RWEA of C 34.02",
+        say("C 34.11 closes at the IMM's bilateral RWEA of C 34.02"),
         "C_34.11//0090/0010 C_34.11//0090/0020 -C_34.02/0002/0040/0200",
         new_runs_only=True,
     ),
     Tie(
         "irb",
-        "C 34.07's totals and its classes each have the IRB RWEA of C 34.02",
+        say("C 34.07's totals and its classes each have the IRB RWEA of C 34.02"),
         "C_34.07/*/0180/0060 -C_34.02/0002/0110/0220 -C_34.02/0002/0110/0220",
     ),
-    Tie("collateral", "C 34.08 nets to the collateral held", _RECEIVED_LESS_POSTED, _collateral),
-    Tie("securities", "C 34.08 nets to the securities financed", "C_34.08//0090/0130 -C_34.08//0090/0180", _securities),
+    Tie("collateral", say("C 34.08 nets to the collateral held"), _RECEIVED_LESS_POSTED, _collateral),
+    Tie(
+        "securities",
+        say("C 34.08 nets to the securities financed"),
+        "C_34.08//0090/0130 -C_34.08//0090/0180",
+        _securities,
+    ),
     Tie(
         "own_funds",
-        "C 02.00 has the run's RWA, its default funds' and its CVA risk",
+        say("C 02.00 has the run's RWA, its default funds' and its CVA risk"),
         "C_02.00//0010/0010",
         lambda r: _with_funds(r) + r.summary["cva_rwa"],
     ),
     Tie(
         "credit_rwea",
-        "C 07.00 and C 08.01 have the run's RWA, in their totals and again in their classes",
+        say("C 07.00 and C 08.01 have the run's RWA, in their totals and again in their classes"),
         "C_07.00/*/0010/0220 C_08.01/*/0010/0260",
         lambda r: 2 * r.summary["rwa"],
     ),
     Tie(
         "credit_exposure",
-        "The same for the exposure value",
+        say("The same for the exposure value"),
         "C_07.00/*/0010/0200 C_08.01/*/0010/0110",
         lambda r: 2 * r.summary["exposure_value"],
     ),
-    Tie("expected_loss", "The same for IRB's expected loss", "C_08.01/*/0010/0280", lambda r: 2 * _expected_loss(r)),
+    Tie(
+        "expected_loss", say("The same for IRB's expected loss"), "C_08.01/*/0010/0280", lambda r: 2 * _expected_loss(r)
+    ),
     Tie(
         "ccr1",
-        "EU CCR1 and CCR8 have the run's RWA, with default funds",
+        say("EU CCR1 and CCR8 have the run's RWA, with default funds"),
         "EU_CCR1//6/h EU_CCR8//1/b EU_CCR8//11/b",
         _with_funds,
     ),
-    Tie("ccr2", "EU CCR2 has the CVA risk exposure amount", "EU_CCR2//5/b", _measure("cva_rwa")),
-    Tie("ccr3", "EU CCR3 has the standardised exposure of C 34.02", "EU_CCR3//11/l -C_34.02/0002/0110/0180"),
-    Tie("ccr4", "EU CCR4's classes have the IRB RWEA of C 34.02", "EU_CCR4/*/x/f -C_34.02/0002/0110/0220"),
+    Tie("ccr2", say("EU CCR2 has the CVA risk exposure amount"), "EU_CCR2//5/b", _measure("cva_rwa")),
+    Tie("ccr3", say("EU CCR3 has the standardised exposure of C 34.02"), "EU_CCR3//11/l -C_34.02/0002/0110/0180"),
+    Tie("ccr4", say("EU CCR4's classes have the IRB RWEA of C 34.02"), "EU_CCR4/*/x/f -C_34.02/0002/0110/0220"),
     Tie(
         "ccr5",
-        "EU CCR5 nets to the collateral held and the securities financed",
+        say("EU CCR5 nets to the collateral held and the securities financed"),
         " ".join(f"{'-' * (column in 'cdgh')}EU_CCR5//9/{column}" for column in "abcdefgh"),
         lambda r: _collateral(r) + _securities(r),
     ),
     Tie(
         "ccr6",
-        "EU CCR6 has the notional of C 34.09",
+        say("EU CCR6 has the notional of C 34.09"),
         "EU_CCR6//6/a EU_CCR6//6/b -C_34.09//0060/0010 -C_34.09//0060/0020",
     ),
-    Tie("ccr7", "EU CCR7 closes where C 34.11 does", "EU_CCR7//9/a -C_34.11//0090/0010 -C_34.11//0090/0020"),
-    Tie("cva3", "EU CVA3 has the SA-CVA charge of C 25.01", "EU_CVA3//7/a -C_25.01//0010/0270"),
-    Tie("cva4", "EU CVA4 closes at the SA-CVA row of C 02.00", "EU_CVA4//2/a -C_02.00//0655/0010"),
+    Tie("ccr7", say("EU CCR7 closes where C 34.11 does"), "EU_CCR7//9/a -C_34.11//0090/0010 -C_34.11//0090/0020"),
+    Tie("cva3", say("EU CVA3 has the SA-CVA charge of C 25.01"), "EU_CVA3//7/a -C_25.01//0010/0270"),
+    Tie("cva4", say("EU CVA4 closes at the SA-CVA row of C 02.00"), "EU_CVA4//2/a -C_02.00//0655/0010"),
     Tie(
         "cva1_cva2",
-        "EU CVA1 and CVA2 have the basic approach's charge of C 25.01",
+        say("EU CVA1 and CVA2 have the basic approach's charge of C 25.01"),
         "EU_CVA1//3/b EU_CVA2//3/a -C_25.01//0010/0070 -C_25.01//0010/0110",
     ),
 )

@@ -8,8 +8,9 @@ from typing import Any
 
 from calculations.conventions.cell_names import CellName
 from calculations.core.findings import Finding, Severity
+from calculations.language import say, say_as, say_counted, together
 from calculations.results import Results, with_findings
-from reports.document.formatting import counted, format_value
+from reports.document.formatting import format_value
 from reports.forms import entries, rules, xbrl
 from reports.forms.cells import NOTHING
 from reports.forms.filling import Returns, returns
@@ -28,6 +29,15 @@ class Outcome(StrEnum):
     PASSED = "passed"
     IDLE = "nothing to check"
 
+    @property
+    def label(self) -> str:
+        return {
+            Outcome.FAILED: say_as("validation rule", "failed"),
+            Outcome.OTHER_FORMS: say_as("validation rule", "needs other forms"),
+            Outcome.PASSED: say_as("validation rule", "passed"),
+            Outcome.IDLE: say_as("validation rule", "nothing to check"),
+        }[self]
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -40,8 +50,16 @@ class Verdict:
     detail: str = ""
 
     @property
+    def severity_label(self) -> str:
+        return say("error") if self.severity == "error" else say("warning")
+
+    @property
     def failure(self) -> str:
-        return f"{self.rule} fails. {self.detail} The rule: {self.formula}."
+        return self.failing() + "."
+
+    def failing(self, advice: str = "") -> str:
+        rule = say("The rule: {formula}", formula=self.formula)
+        return together([say("{rule} fails.", rule=self.rule), self.detail, advice, rule])
 
 
 def verdicts(filled: Returns) -> list[Verdict]:
@@ -68,7 +86,7 @@ def _official(filled: Returns, module: Module) -> Iterator[Verdict]:
         if all(form in ours for form in forms):
             yield _by_rule(module, name, checked, is_unknown)
         elif code := next((ours[form] for form in forms if form in ours), None):
-            yield Verdict(name, severity, code, formula, Outcome.OTHER_FORMS, detail="It is run by the merge.")
+            yield Verdict(name, severity, code, formula, Outcome.OTHER_FORMS, detail=say("It is run by the merge."))
 
 
 def _by_rule(
@@ -81,17 +99,15 @@ def _by_rule(
     form = rules.templates_of(formula)[0].replace("_", " ")
     if not failures:
         return Verdict(name, severity, form, formula, Outcome.PASSED if checks else Outcome.IDLE, checks)
-    more = f", and in {counted(len(failures) - 1, 'more place')}" if len(failures) > 1 else ""
-    detail = f"{failures[0].text}{more}."
+    more = say_counted(len(failures) - 1, "and in {count:,} more place", "and in {count:,} more places")
+    detail = together([failures[0].text, more if len(failures) > 1 else ""], ", ") + "."
     if blanks := [(each, *place) for failure in failures for each, place in failure.blanks if is_unknown(each, place)]:
         named = [str(CellName(template.replace("_", " "), *place)) for template, *place in blanks]
-        others = f" and {len(named) - MOST_BLANKS_NAMED} more" if len(named) > MOST_BLANKS_NAMED else ""
-        detail += f" The rule reads as zero what the book lacks: {', '.join(named[:MOST_BLANKS_NAMED])}{others}."
+        cells = ", ".join(named[:MOST_BLANKS_NAMED])
+        if len(named) > MOST_BLANKS_NAMED:
+            cells = say("{cells} and {more} more", cells=cells, more=len(named) - MOST_BLANKS_NAMED)
+        detail = together([detail, say("The rule reads as zero what the book lacks: {cells}.", cells=cells)])
     return Verdict(name, severity, form, formula, Outcome.FAILED, checks, detail)
-
-
-def _against(left: float, right: float) -> str:
-    return f"{format_value(left)} against {format_value(right)}"
 
 
 def _by_tie(filled: Returns, tie: Tie) -> Verdict | None:
@@ -108,7 +124,8 @@ def _by_tie(filled: Returns, tie: Tie) -> Verdict | None:
     name, slack = f"tie.{tie.name}", 0.005 + 1e-9 * sum(map(abs, figures))
     if math.isclose(found, expected, rel_tol=0, abs_tol=slack):
         return Verdict(name, "error", code, tie.about, Outcome.PASSED if figures else Outcome.IDLE, int(bool(figures)))
-    return Verdict(name, "error", code, tie.about, Outcome.FAILED, 1, f"{_against(found, expected)}.")
+    detail = say("{found} against {expected}.", found=format_value(found), expected=format_value(expected))
+    return Verdict(name, "error", code, tie.about, Outcome.FAILED, 1, detail)
 
 
 def findings(quarter: Quarter) -> Iterator[Finding]:
@@ -117,9 +134,9 @@ def findings(quarter: Quarter) -> Iterator[Finding]:
     yield from _of_entries(returns(quarter))
     for each in verdicts(returns(quarter)):
         if each.outcome == Outcome.FAILED:
-            advice = "It blocks approval." if each.severity == "error" else "An approver must accept an explanation."
-            message = f"{each.rule} fails. {each.detail} {advice} The rule: {each.formula}"
-            code = f"validation.{each.severity}"
+            blocks = each.severity == "error"
+            advice = say("It blocks approval.") if blocks else say("An approver must accept an explanation.")
+            code, message = f"validation.{each.severity}", each.failing(advice)
             yield Finding(severity=Severity.WARNING, code=code, subject=each.rule, table=each.form, message=message)
 
 
@@ -127,10 +144,12 @@ def _of_entries(filled: Returns) -> Iterator[Finding]:
     for name in map(str, entries.of_book(filled.run.book)):
         place: dict[str, Any] = {"subject": name, "table": "entered_cells"}
         if why := filled.refused.get(name):
-            message = f"The entry in {name} is not used. {why} It blocks approval until it is taken away."
+            message = say(
+                "The entry in {cell} is not used. {why} It blocks approval until it is taken away.", cell=name, why=why
+            )
             yield Finding(severity=Severity.WARNING, code="validation.error", message=message, **place)
         else:
-            message = f"{name} is entered, and not calculated."
+            message = say("{cell} is entered, and not calculated.", cell=name)
             yield Finding(severity=Severity.NOTE, code="entered.cell", message=message, **place)
 
 

@@ -50,6 +50,11 @@ _COLUMNS: dict[str, Mapping[str, str]] = {
     "downgrade_triggers.side": words.TRIGGER_SIDES,
     "downgrade_triggers.status": words.TRIGGER_STATES,
     "exposure_profiles.source": words.PROFILES,
+    **{f"forms.{name}": words.FORM_ITEMS for name in ("item", "risk", "side", "venue")},  # the rows behind a cell
+    "forms.kind": words.KINDS,
+    "forms.measure": words.SENSITIVITIES,
+    "forms.part": words.CVA_METHODS,
+    "forms.subset": words.SUBSETS,
     "further_positions.position": words.POSITIONS,
     "group_bridge.step": words.BRIDGE_STEPS,
     "intragroup_balances.table": words.INTRAGROUP_TABLES,

@@ -334,6 +334,22 @@ KINDS = {
     "principal": say_as("kind", "Principal"),
     "factor": say_as("kind", "Factor"),
     "netting set": say_as("kind", "Netting set"),
+    "security": say_as("kind", "Security"),
+}
+FORM_ITEMS = {  # by which the rows behind a form's cell are divided
+    "otc": "OTC",
+    "listed": say_as("form", "Listed"),
+    "sft": KINDS["sft"],
+    "cross_product": say_as("form", "Cross-product"),
+    "segregated": say_as("form", "Segregated initial margin"),
+    "initial_margin": say_as("form", "Non-segregated initial margin"),
+    "prefunded": say_as("form", "Prefunded"),
+    "unfunded": say_as("form", "Unfunded"),
+    "long": say_as("form", "Long"),
+    "short": say_as("form", "Short"),
+    "counterparty": say_as("form", "Counterparty"),
+    "default_fund": say_as("form", "Default fund"),
+    "cva": say_as("form", "CVA"),
 }
 LEGS = {
     "cash": say_as("leg", "Cash"),

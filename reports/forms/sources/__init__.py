@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from calculations.core.arrays import is_among
+from calculations.language import say
 from calculations.rulebooks import filed_method
 from reports.forms import frequencies
 from reports.forms.cells import Source
@@ -59,73 +60,75 @@ def _imm_flows(run: "Run") -> pd.DataFrame:
 
 
 _SOURCES = {
-    "units": Recipe("Netting sets, and trades measured alone", _UNIT, lambda run: run.live_units),
+    "units": Recipe(say("Netting sets, and trades measured alone"), _UNIT, lambda run: run.live_units),
     "venues": Recipe(
-        "Netting sets, by venue",
+        say("Netting sets, by venue"),
         (*_UNIT, "venue"),
         lambda run: exposures.venues(run.live_units),
         _any_unit(method="imm"),
     ),
     "ccps": Recipe(
-        "Exposures to CCPs",
+        say("Exposures to CCPs"),
         ("counterparty", "netting_set", "item"),
         lambda run: clearing.exposures_to_ccps(run, run.live_units, run["collateral"].frame, apart=not run.is_old),
         lambda run: run.sets["cleared"].any() or len(run.results["default_funds"]),
     ),
-    "largest": Recipe("Netting sets", _UNIT, lambda run: exposures.largest(run, run.live_units)),
+    "largest": Recipe(say("Netting sets"), _UNIT, lambda run: exposures.largest(run, run.live_units)),
     "irb": Recipe(
-        "Netting sets under IRB",
+        say("Netting sets under IRB"),
         _UNIT,
         lambda run: credit_risk.under_irb(run, run.live_units),
         _any_unit(weight_method="irb"),
     ),
     "amounts": Recipe(
-        "Netting sets, default funds and CVA charges",
+        say("Netting sets, default funds and CVA charges"),
         ("risk", "netting_set", "counterparty", "part"),
         lambda run: credit_risk.risk_exposure_amounts(run, run.live_units, run["irb"].frame, run["charges"].frame),
     ),
     "flows": Recipe(
-        "Netting sets in the internal model",
+        say("Netting sets in the internal model"),
         ("netting_set",),
         _imm_flows,
         lambda run: run["units"].has(method="imm") or flows.has_opening(run.book, run.period_start),
     ),
     "sa_flow": Recipe("SA-CVA", ("method",), lambda run: flows.sa_cva_flow(run.book, run.sa_cva_rwa, run.period_start)),
     "collateral": Recipe(
-        "Collateral",
+        say("Collateral"),
         ("netting_set", "trade_id", "kind", "asset", "currency"),
         lambda run: collateral.balances(run, run.sets),
         lambda run: len(run.book["collateral"]) or run["units"].has(kind="sft"),
     ),
-    "months": Recipe("Month-ends", ("month", "side"), exposures.months),
-    "trades": Recipe("Trades", _TRADE, _outside_saccr, _any_unit(method=("oem", "imm"))),
+    "months": Recipe(say("Month-ends"), ("month", "side"), exposures.months),
+    "trades": Recipe(say("Trades"), _TRADE, _outside_saccr, _any_unit(method=("oem", "imm"))),
     "positions": Recipe(
-        "Trades, with a row for each risk driver",
+        say("Trades, with a row for each risk driver"),
         ("trade_id", "netting_set", "asset_class", "hedging_set", "mtm"),
         lambda run: trades.risk_positions(run, run.trades, run.units),
     ),
     "credit": Recipe(
-        "Credit derivatives",
+        say("Credit derivatives"),
         _TRADE,
         lambda run: trades.credit_derivatives(run.trades),
         lambda run: run.trades["product"].isin(trades.CREDIT_PRODUCTS).any(),
     ),
-    "charges": Recipe("Parts of the filed CVA charge", ("method", "part"), capital.charges),
+    "charges": Recipe(say("Parts of the filed CVA charge"), ("method", "part"), capital.charges),
     "savings": Recipe(
-        "What the exemptions save", ("exemption", "method"), capital.savings, _any_result("cva_exemptions")
+        say("What the exemptions save"), ("exemption", "method"), capital.savings, _any_result("cva_exemptions")
     ),
-    "subsets": Recipe("Charges on some sets alone", ("subset", "part"), capital.subsets, _any_result("cva_subsets")),
+    "subsets": Recipe(
+        say("Charges on some sets alone"), ("subset", "part"), capital.subsets, _any_result("cva_subsets")
+    ),
     "scva": Recipe(
-        "Counterparties under BA-CVA",
+        say("Counterparties under BA-CVA"),
         ("counterparty", "part"),
         lambda run: capital.stand_alone(run, run["charges"].different("method")),
     ),
     "hedges": Recipe(
-        "Recognised CVA hedges", ("hedge", "kind", "counterparty"), capital.hedges, _any_result("cva_hedges")
+        say("Recognised CVA hedges"), ("hedge", "kind", "counterparty"), capital.hedges, _any_result("cva_hedges")
     ),
-    "var": Recipe("The advanced method's VaR", ("calibration",), capital.value_at_risk, _filed("advanced")),
+    "var": Recipe(say("The advanced method's VaR"), ("calibration",), capital.value_at_risk, _filed("advanced")),
     "sa": Recipe(
-        "SA-CVA risk classes", ("risk_class", "measure"), lambda run: run.results["sa_cva_classes"], _filed("sa")
+        say("SA-CVA risk classes"), ("risk_class", "measure"), lambda run: run.results["sa_cva_classes"], _filed("sa")
     ),
 }
 

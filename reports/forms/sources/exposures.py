@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.collateral.current_exposure import current_exposure
 from calculations.core.arrays import Bools, Floats, Ints, fill, filled_text, group_sum, positions, shares
+from calculations.language import say
 from calculations.quality.reference import is_valid_lei
 from reports.forms.sources import financing
 from reports.quarter import Quarter
@@ -19,7 +20,18 @@ _SECTOR_OF_CLASS = {
     **dict.fromkeys(("qccp", "ccp"), "other_financial"),
     "retail": "household",
 }
-_CCP_TYPES = {"qccp": "QCCP", "ccp": "NON-QCCP"}
+# As C 34.06 shows them. `xbrl` finds the EBA's members by their English.
+_SECTORS = {
+    "central_bank": say("Central bank"),
+    "general_government": say("General government"),
+    "credit_institution": say("Credit institution"),
+    "investment_firm": say("Investment firm"),
+    "other_financial": say("Other financial"),
+    "non_financial": say("Non-financial"),
+    "household": say("Household"),
+}
+_CCP_TYPES, _NO_CCP = {"qccp": say("QCCP"), "ccp": say("NON-QCCP")}, say("No CCP")
+_LEI, _NATIONAL_CODE = say("LEI"), say("National code")
 _SPLIT = ("ead", "exposure_value", "rwa", "eepe", "stressed_eepe", "current_exposure")
 _OWN = (
     *("netting_set", "lone_trade", "part", "trades", "capped", "oem_pfe", "counterparty", "irb_lgd", "irb_own_lgd"),
@@ -198,8 +210,8 @@ def largest(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:
     return chosen.assign(
         name=of_party["name"].where(of_party["name"] != "", of_party["counterparty"]),
         **of_party[["code", "code_type", "national_code"]],
-        sector=[each.replace("non_", "non-").replace("_", " ").capitalize() for each in chosen["sector"].tolist()],
-        ccp=[_CCP_TYPES.get(kind, "No CCP") for kind in of_party["class"]],
+        sector=[_SECTORS[each] for each in chosen["sector"].tolist()],
+        ccp=[_CCP_TYPES.get(kind, _NO_CCP) for kind in of_party["class"]],
         country=of_party["country"].str.upper(),
     )
 
@@ -211,7 +223,7 @@ def _with_codes(parties: pd.DataFrame) -> pd.DataFrame:
     country = parties["country"].str.upper()
     clashes = (country.mask(has_lei).groupby(national).transform("nunique") > 1) & (country != "")
     code = parties["lei"].where(has_lei, national.mask(clashes, country + "-" + national))
-    return parties.assign(code=code, code_type=np.where(has_lei, "LEI", "National code"))
+    return parties.assign(code=code, code_type=np.where(has_lei, _LEI, _NATIONAL_CODE))
 
 
 def months(quarter: Quarter) -> pd.DataFrame:
@@ -222,5 +234,5 @@ def months(quarter: Quarter) -> pd.DataFrame:
         on_long = min(size["internal_hedges"], size["long"])
         for side, hedges in {"long": on_long, "short": size["internal_hedges"] - on_long}.items():
             amounts = {"gross": size[side], "internal_hedges": -hedges, "size": size[side] - hedges}
-            rows.append({**size, **amounts, "back": back, "month": f"{size['date']:%Y-%m-%d}", "side": side})
+            rows.append({**size, **amounts, "back": back, "month": size["date"], "side": side})
     return pd.DataFrame(rows)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
+from calculations.language import say, together
 from reports.document import Address, Gap
 from reports.forms.cells import (
     NOTHING,
@@ -41,7 +42,7 @@ def _c_34_01(run: Run, _: Module) -> Iterator[Sheet]:
         grids.append(({"0040": once}, {both: first("months", "total_assets", Unit.AMOUNT)}))
         grids.append(({"0050": once}, {both: first("months", "share", Unit.PERCENT)}))
         if not run["months"].has(**month):
-            lacking = unknown("The book's table business_size has no row for this month.")
+            lacking = unknown(say("The book's table business_size has no row for this month."))
             cells |= {(row, column): lacking for row in codes(10, 50) for column in (long, short, both)}
     if not run.files_simpler_method or run.book.settings["reporting_level"] == "consolidated":
         cells |= {(row, "0100"): NOTHING for row in ("0060", "0070")}  # they are for a subsidiary under Art. 273a(4)
@@ -50,9 +51,9 @@ def _c_34_01(run: Run, _: Module) -> Iterator[Sheet]:
 
 C_34_01 = Template(
     "C 34.01",
-    "Size of the derivative business",
+    say("Size of the derivative business"),
     _c_34_01,
-    "Earlier months come from the book's table business_size, and total assets from it or from the settings.",
+    say("Earlier months come from the book's table business_size, and total assets from it or from the settings."),
     row_sums={"0010": ("0020", "0030")},
     column_sums={"0030": codes(10, 20), "0060": codes(40, 50), "0090": codes(70, 80)},
 )
@@ -103,23 +104,23 @@ def _c_34_02(run: Run, _: Module) -> Iterator[Sheet]:
     yield Sheet([grid], cells, "0002", BILATERAL)
 
 
-_LIMITS = (
-    "An IMM set with margin, collateral or securities financing has an exposure before mitigation only if the book "
-    "gives imm_pre_crm. xvareg has neither the simple method nor VaR for securities financing."
+_LIMITS = say(
+    "An IMM set with margin, collateral or securities financing has an exposure before mitigation only if the "
+    "book gives imm_pre_crm. xvareg has neither the simple method nor VaR for securities financing."
 )
 
 C_34_02 = Template(
     "C 34.02",
-    "CCR exposures by approach",
+    say("CCR exposures by approach"),
     _c_34_02,
-    f"RC and PFE are before alpha. Incurred CVA is deducted from column 0170 on. {_LIMITS}",
+    together([say("RC and PFE are before alpha. Incurred CVA is deducted from column 0170 on."), _LIMITS]),
     row_sums={"0040": codes(50, 70), "0110": (*codes(10, 40), *codes(80, 100))},
     column_sums={"0170": ("0180", "0190"), "0200": ("0210", "0220")},
 )
 
 EU_CCR1 = Template(
     "EU CCR1",
-    "Analysis of CCR exposure by approach",
+    say("Analysis of CCR exposure by approach"),
     Sheet(
         [
             (
@@ -131,7 +132,7 @@ EU_CCR1 = Template(
         ],
         where=BILATERAL,
     ),
-    f"Exposures to central counterparties are in EU CCR8. {_LIMITS}",
+    together([say("Exposures to central counterparties are in EU CCR8."), _LIMITS]),
     row_sums={"2": ("2a", "2b", "2c"), "6": ("EU1", "EU2", *numbers(1, 5))},
     layout="K_02.00",
 )
@@ -156,8 +157,10 @@ def _c_34_06(run: Run, _: Module) -> Iterator[Sheet]:
 
 C_34_06 = Template(
     "C 34.06",
-    "Top twenty counterparties",
+    say("Top twenty counterparties"),
     _c_34_06,
-    "By exposure value, with central counterparties and intragroup ones. Without a valid LEI or a national_code, the "
-    "code is the book's own identifier.",
+    say(
+        "By exposure value, with central counterparties and intragroup ones. Without a valid LEI or a "
+        "national_code, the code is the book's own identifier."
+    ),
 )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from calculations.book.tables.trades import ASSET_CLASSES
+from calculations.language import say
 from reports.forms.cells import Grid, Measure, Sheet, Where, codes, count, each, first, numbers, paired, total
 from reports.forms.layouts import Module
 from reports.forms.sources import Run
@@ -44,12 +45,14 @@ def _c_34_03(run: Run, _: Module) -> Iterator[Sheet]:
 
 C_34_03 = Template(
     "C 34.03",
-    "CCR exposures under SA-CCR or simplified SA-CCR",
+    say("CCR exposures under SA-CCR or simplified SA-CCR"),
     _c_34_03,
-    "Market values net within each hedging set, and negative ones are absolute amounts. A trade counts in the rows of "
-    "each of its risk drivers, and once in the total. Add-ons are unmargined where that cap binds.",
+    say(
+        "Market values net within each hedging set, and negative ones are absolute amounts. A trade counts in the "
+        "rows of each of its risk drivers, and once in the total. Add-ons are unmargined where that cap binds."
+    ),
     row_sums={"0190": codes(210, 220), "0230": codes(250, 260), "0270": codes(290, 330)},
-    only_for="SA-CCR or its simplified form",
+    only_for=say("SA-CCR or its simplified form"),
 )
 
 _OEM_ROWS: dict[str, Where] = {
@@ -62,15 +65,15 @@ _OEM = {"method": "oem"}
 
 C_34_04 = Template(
     "C 34.04",
-    "CCR exposures under the original exposure method",
+    say("CCR exposures under the original exposure method"),
     if_any(
         "units",
         Sheet([(_OEM_ROWS, _volumes("trades", codes(10, 40)) | {"0050": total("trades", "filed_pfe")})], where=_OEM),
         **_OEM,
     ),
-    "Market values are those of single trades. A trade in no category is under commodity risk.",
+    say("Market values are those of single trades. A trade in no category is under commodity risk."),
     row_sums={"0010": codes(20, 60)},
-    only_for="the original exposure method",
+    only_for=say("the original exposure method"),
 )
 
 _IMM_TOTALS: dict[str, Where] = {
@@ -97,10 +100,12 @@ def _imm_grids() -> Iterator[Grid]:
 
 C_34_05 = Template(
     "C 34.05",
-    "CCR exposures under the internal model method",
+    say("CCR exposures under the internal model method"),
     if_any("units", Sheet(list(_imm_grids()), where={"method": "imm"}), method="imm"),
-    "Market values are those of single trades. A netting set with both listed and OTC trades is split between them by "
-    "notional. A basket goes by its largest security.",
+    say(
+        "Market values are those of single trades. A netting set with both listed and OTC trades is split between "
+        "them by notional. A basket goes by its largest security."
+    ),
     row_sums={
         "0010": ("0110", "0180", "0220", "0230"),
         "0110": codes(50, 100),
@@ -108,7 +113,7 @@ C_34_05 = Template(
         "0220": codes(190, 210),
     },
     column_sums={"0170": ("0080", "0160")},
-    only_for="the internal model",
+    only_for=say("the internal model"),
 )
 
 _CREDIT_ROWS: dict[str, Where] = {
@@ -122,9 +127,9 @@ _CREDIT_COLUMNS = paired(
 
 C_34_09 = Template(
     "C 34.09",
-    "Credit derivatives exposures",
+    say("Credit derivatives exposures"),
     Sheet([(_CREDIT_ROWS, _CREDIT_COLUMNS)]),
-    "From the book's trades; a CVA hedge counts only if it is one of them. Total return swaps are those on bonds.",
+    say("From the book's trades; a CVA hedge counts only if it is one of them. Total return swaps are those on bonds."),
     row_sums={"0060": codes(10, 50)},
 )
 
@@ -132,7 +137,7 @@ _DISCLOSED_ROWS = [(str(int(code) // 10), where) for code, where in sorted(_CRED
 
 EU_CCR6 = Template(
     "EU CCR6",
-    "Credit derivatives exposures",
+    say("Credit derivatives exposures"),
     Sheet(
         [
             (dict(_DISCLOSED_ROWS[:-2]), {"a": _CREDIT_COLUMNS["0010"], "b": _CREDIT_COLUMNS["0020"]}),

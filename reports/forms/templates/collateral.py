@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from itertools import product
 
+from calculations.language import say
 from reports.forms.cells import Grid, Measure, Sheet, Where, codes, each, numbers, paired, total
 from reports.forms.templates.template import Template
 
-_NOTE = (
-    "At market value, before haircuts. Domestic cash is in the reporting currency, and so is a domestic sovereign bond "
-    "that has no issuer_country. The cash leg of securities financing is no collateral. Margin on a set with both "
-    "kinds of business is under derivatives."
+_NOTE = say(
+    "At market value, before haircuts. Domestic cash is in the reporting currency, and so is a domestic "
+    "sovereign bond that has no issuer_country. The cash leg of securities financing is no collateral. Margin "
+    "on a set with both kinds of business is under derivatives."
 )
 
 
@@ -30,7 +31,7 @@ _RECEIVED, _POSTED = (total("collateral", "fair_value", received=side, kind="sec
 
 C_34_08 = Template(
     "C 34.08",
-    "Composition of collateral for CCR exposures",
+    say("Composition of collateral for CCR exposures"),
     Sheet(
         [
             _grid(
@@ -52,7 +53,7 @@ _DISCLOSED = _held(True, kinds=_ANY) + _held(False, kinds=_ANY)
 
 EU_CCR5 = Template(
     "EU CCR5",
-    "Composition of collateral for CCR exposures",
+    say("Composition of collateral for CCR exposures"),
     Sheet(
         [
             _grid(numbers(1, 9), "abcd", _DISCLOSED, financing=False),

@@ -9,6 +9,7 @@ import numpy as np
 from calculations.book.tables.capital import RISK_CLASSES
 from calculations.book.tables.forms import REPORTING_SECTORS
 from calculations.catalog.schema import Unit
+from calculations.language import say
 from reports.document import Line
 from reports.forms.cells import (
     NOTHING,
@@ -36,7 +37,7 @@ _CHARGED = {"0010": {"charged": True}} | each(codes(20, 40), "cva_method", ("adv
 
 C_25_00 = Template(
     "C 25.00",
-    "CVA risk",
+    say("CVA risk"),
     Sheet(
         [
             (_CHARGED, {"0010": total("units", "ead"), "0020": total("units", "ead", kind="derivatives")}),
@@ -64,8 +65,10 @@ C_25_00 = Template(
             ),
         ]
     ),
-    "The exposure value is the one that is charged, before incurred CVA. A counterparty with netting sets under two "
-    "methods counts in both. A cross-product set is under derivatives.",
+    say(
+        "The exposure value is the one that is charged, before incurred CVA. A counterparty with netting sets "
+        "under two methods counts in both. A cross-product set is under derivatives."
+    ),
     rulebooks=("crr", "crr2"),
     row_sums={"0010": codes(20, 40)},
     column_sums={"0010": ("0020", "0030")},
@@ -83,12 +86,12 @@ _EXEMPTIONS = each(
         "pension", "sovereign",
     ),
 )  # fmt: skip
-_SYSTEMATIC = replace(total("scva", "scva"), how="The sum of the last column: the charge at perfect correlation.")
+_SYSTEMATIC = replace(total("scva", "scva"), how=say("The sum of the last column: the charge at perfect correlation."))
 _IDIOSYNCRATIC = Measure(
     "scva",
     ("scva",),
     lambda rows, chosen: float(np.linalg.norm(rows.values("scva")[chosen])),
-    "The root of the sum of the squares of the last column: the charge at zero correlation.",
+    say("The root of the sum of the squares of the last column: the charge at zero correlation."),
 )
 
 
@@ -99,9 +102,9 @@ _BY_RISK_CLASS = paired(
         for risk_class, measure in product(RISK_CLASSES, ("delta", "vega"))
     ),
 )
-_NOT_DIVIDED = unknown("SA-CVA's sensitivities are not divided among the netting sets.")
-_NOT_STORED = unknown("The release that made this run did not work this out.")
-_OTHER_HEDGES = not_covered("A book has the sensitivities of hedges other than CDS, but not their notional.")
+_NOT_DIVIDED = unknown(say("SA-CVA's sensitivities are not divided among the netting sets."))
+_NOT_STORED = unknown(say("The release that made this run did not work this out."))
+_OTHER_HEDGES = not_covered(say("A book has the sensitivities of hedges other than CDS, but not their notional."))
 
 
 def _charge_grids(source: str, rows: dict[str, Where]) -> Iterator[Grid]:
@@ -174,29 +177,31 @@ def _is_all_of_sa(run: Run, where: Where) -> bool:
 
 C_25_01 = Template(
     "C 25.01",
-    "Credit valuation adjustment risk",
+    say("Credit valuation adjustment risk"),
     _c_25_01,
-    "The exposure value is the one that is charged, before incurred CVA. Rows 0020, 0030 and 0130 are charges on those "
-    "sets alone, and rows 0040 to 0110 are marginal, so neither add up. Rows 0230 and 0240 are before the discount "
-    "scalar. Derivatives held through funds are not covered.",
+    say(
+        "The exposure value is the one that is charged, before incurred CVA. Rows 0020, 0030 and 0130 are charges "
+        "on those sets alone, and rows 0040 to 0110 are marginal, so neither add up. Rows 0230 and 0240 are "
+        "before the discount scalar. Derivatives held through funds are not covered."
+    ),
     rulebooks=("crr3",),
     column_sums={"0280": tuple(_METHOD_COLUMNS.values())},
 )
 
 _CCR2_ROWS = (
-    Line("1", "Transactions subject to the advanced method"),
-    Line("2", "VaR component, with its multiplier", level=1),
-    Line("3", "Stressed VaR component, with its multiplier", level=1),
-    Line("4", "Transactions subject to the standardised method"),
-    Line("EU4", "Transactions subject to the alternative based on the original exposure method"),
-    Line("5", "Total"),
+    Line("1", say("Transactions subject to the advanced method")),
+    Line("2", say("VaR component, with its multiplier"), level=1),
+    Line("3", say("Stressed VaR component, with its multiplier"), level=1),
+    Line("4", say("Transactions subject to the standardised method")),
+    Line("EU4", say("Transactions subject to the alternative based on the original exposure method")),
+    Line("5", say("Total"), total=True),
 )
 _CCR2_OPEN = {("", row.code, column) for row in _CCR2_ROWS for column in "ab"} - {("", "2", "a"), ("", "3", "a")}
 _CCR2_CODES = {"1": "0020", "4": "0030", "EU4": "0040", "5": "0010"}
 
 EU_CCR2 = Template(
     "EU CCR2",
-    "Transactions subject to own funds requirements for CVA risk",
+    say("Transactions subject to own funds requirements for CVA risk"),
     Sheet(
         [
             ({row: _CHARGED[code] for row, code in _CCR2_CODES.items()}, {"a": total("units", "ead")}),
@@ -207,17 +212,17 @@ EU_CCR2 = Template(
             (each("23", "calibration", ("current", "stressed")), {"b": total("var", "risk_exposure_amount")}),
         ]
     ),
-    "This layout is not in the EBA's data point model, and has not been checked against the official one.",
+    say("This layout is not in the EBA's data point model, and has not been checked against the official one."),
     rulebooks=("crr2",),
     row_sums={"5": ("1", "4", "EU4")},
-    layout=Layout(_CCR2_ROWS, (Line("a", "Exposure value"), Line("b", "RWEA")), dict.fromkeys(_CCR2_OPEN)),
+    layout=Layout(_CCR2_ROWS, (Line("a", say("Exposure value")), Line("b", say("RWEA"))), dict.fromkeys(_CCR2_OPEN)),
 )
 
 _REDUCED, _FULL = {"part": "ba_reduced"}, {"part": "ba_full"}
 
 EU_CVA1 = Template(
     "EU CVA1",
-    "CVA risk under the reduced basic approach",
+    say("CVA risk under the reduced basic approach"),
     if_any(
         "charges",
         Sheet(
@@ -230,15 +235,15 @@ EU_CVA1 = Template(
         ),
         **_REDUCED,
     ),
-    "The components are the charge at perfect and at zero correlation, before the discount scalar.",
+    say("The components are the charge at perfect and at zero correlation, before the discount scalar."),
     rulebooks=("crr3",),
     layout="K_18.01",
-    only_for="the reduced basic approach",
+    only_for=say("the reduced basic approach"),
 )
 
 EU_CVA2 = Template(
     "EU CVA2",
-    "CVA risk under the full basic approach",
+    say("CVA risk under the full basic approach"),
     if_any(
         "charges",
         Sheet(
@@ -251,11 +256,11 @@ EU_CVA2 = Template(
         ),
         **_FULL,
     ),
-    "As in CRR Art. 384, row 1 includes the discount scalar and row 2 does not.",
+    say("As in CRR Art. 384, row 1 includes the discount scalar and row 2 does not."),
     rulebooks=("crr3",),
     row_sums={"EU6": ("EU4", "EU5")},
     layout="K_18.02",
-    only_for="the full basic approach",
+    only_for=say("the full basic approach"),
 )
 
 _SA = {"cva_method": "sa"}
@@ -263,7 +268,7 @@ _CVA3_CLASSES = ("interest_rate", "fx", "reference_spread", "equity", "commodity
 
 EU_CVA3 = Template(
     "EU CVA3",
-    "CVA risk under the standardised approach",
+    say("CVA risk under the standardised approach"),
     if_any(
         "charges",
         Sheet(
@@ -283,10 +288,12 @@ EU_CVA3 = Template(
         ),
         part="sa",
     ),
-    "Each risk class is its delta and vega together. Sets that are carved out are in EU CVA1 or CVA2. An override of "
-    "the charge moves row 7 alone.",
+    say(
+        "Each risk class is its delta and vega together. Sets that are carved out are in EU CVA1 or CVA2. An "
+        "override of the charge moves row 7 alone."
+    ),
     rulebooks=("crr3",),
     row_sums={"EU18": ("EU15", "EU16", "EU17")},
     layout="K_18.03",
-    only_for="the standardised approach to CVA",
+    only_for=say("the standardised approach to CVA"),
 )

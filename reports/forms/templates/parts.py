@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from calculations.catalog.schema import Unit
+from calculations.language import Number, say, together
 from reports.forms.cells import Sheet, Where, codes, distinct, each, mean, total
 from reports.forms.layouts import Module, credit_risk, layout
 from reports.forms.sources import Run
 from reports.forms.templates.template import Template
-from reports.forms.templates.weights import STANDARDISED, irb_sheets, official_sheets
+from reports.forms.templates.weights import STANDARDISED, irb_sheet_names, irb_sheets, official_sheets
 
-_NOTE = "Only what this book adds to the form. It is in no package."
+_NOTE = say("Only what this book adds to the form. It is in no package.")
 _STANDARDISED_ROWS = {
     **dict(
         zip(
@@ -37,8 +38,8 @@ _CVA_ROWS = {
 _SME_ROWS = {"0280": True, "0300": False, "0340": True, "0360": False, "0400": True, "0410": False}  # before CRR3
 
 
-def _c_02_00(run: Run, _: Module) -> Iterator[Sheet]:
-    cva = _CVA_ROWS[run.rules.name]
+def _own_funds_rows(rulebook: str) -> dict[str, Where]:
+    cva = _CVA_ROWS[rulebook]
     rows: dict[str, Where] = {
         **{"0010": {}, "0036": {}, "0040": {"risk": ("counterparty", "default_fund")}},
         **{"0050": STANDARDISED, "0060": STANDARDISED, "0240": {"weight_method": "irb"}},
@@ -49,17 +50,21 @@ def _c_02_00(run: Run, _: Module) -> Iterator[Sheet]:
         **each(("0460", "0640"), "risk", ("default_fund", "cva")),
         **each(cva, "part", cva.values()),
     }
-    if run.rules.name == "crr2":
+    if rulebook == "crr2":
         rows |= {row: {**rows[row], "sme": is_sme} for row, is_sme in _SME_ROWS.items()}
+    return rows
+
+
+def _c_02_00(run: Run, _: Module) -> Iterator[Sheet]:
     if run["amounts"].has():
-        yield Sheet([(rows, {"0010": total("amounts", "rwa")})])
+        yield Sheet([(_own_funds_rows(run.rules.name), {"0010": total("amounts", "rwa")})])
 
 
 C_02_00 = Template(
     "C 02.00",
-    "Own funds requirements, this book's part",
+    say("Own funds requirements, this book's part"),
     _c_02_00,
-    f"{_NOTE} It is before the output floor.",
+    together([_NOTE, say("It is before the output floor.")]),
     row_sums={
         **dict.fromkeys(("0010", "0036"), ("0040", "0640")),
         "0040": ("0050", "0240", "0460"),
@@ -69,8 +74,8 @@ C_02_00 = Template(
         "0310": tuple(_ADVANCED_ROWS),
         "0640": tuple(row for rows in _CVA_ROWS.values() for row in rows),
     },
-    only_for="a book with live business",
-    is_part=True,
+    only_for=say("a book with live business"),
+    adds_to=({row for rulebook in _CVA_ROWS for row in _own_funds_rows(rulebook)}, ["0010"]),
 )
 
 # By class, its sheet's code in release 3.2 and in later ones.
@@ -96,23 +101,28 @@ _STANDARDISED_COLUMNS = {
     "0216": total("units", "sme_relief"),
     "0220": total("units", "rwa"),
 }
+_STANDARDISED_PARTS: dict[str, Where] = {
+    "0010": {},
+    "0011": {"sector": "central_bank"},
+    "0020": {"sme": True},
+    "0030": {"supported": True},
+    **each(("0090", "0110", "0130"), "business", _BUSINESSES),
+    **each(("0100", "0120"), "business", _BUSINESSES[:2], qualifying=True),
+}
+_OTHER_WEIGHTS = "0280"  # the rows before it are each named by a weight
+
+
+def _standardised_sheets(module: Module) -> dict[str, str]:
+    """By code, the official names of those that a book can fill."""
+    official = official_sheets(credit_risk(module), "C_07.00")
+    return {code: official[code] for names in _STANDARDISED_SHEETS.values() for code in names if code in official}
 
 
 def _c_07_00(run: Run, module: Module) -> Iterator[Sheet]:
-    module = credit_risk(module)
-    lines, official = layout(module, "C_07.00").rows, official_sheets(module, "C_07.00")
-    weights = {line.code: float(line.label[:-1]) / 100 for line in lines if line.label[:-1].isdigit()}
+    lines, official = layout(credit_risk(module), "C_07.00").rows, _standardised_sheets(module)
+    weights = {line.code: float(line.label[:-1]) / 100 for line in lines if isinstance(line.label, Number)}
     others = tuple(sorted(run["units"].different("weight") - set(weights.values())))
-    rows: dict[str, Where] = {
-        "0010": {},
-        "0011": {"sector": "central_bank"},
-        "0020": {"sme": True},
-        "0030": {"supported": True},
-        **each(("0090", "0110", "0130"), "business", _BUSINESSES),
-        **each(("0100", "0120"), "business", _BUSINESSES[:2], qualifying=True),
-        **each(weights, "weight", weights.values()),
-        "0280": {"weight": others},
-    }
+    rows = _STANDARDISED_PARTS | each(weights, "weight", weights.values()) | {_OTHER_WEIGHTS: {"weight": others}}
     for kind, names in _STANDARDISED_SHEETS.items():
         where = STANDARDISED | ({"exposure_class": kind} if kind else {})
         for code in (code for code in names if code in official and run["units"].has(**where)):
@@ -121,13 +131,14 @@ def _c_07_00(run: Run, module: Module) -> Iterator[Sheet]:
 
 C_07_00 = Template(
     "C 07.00",
-    "Credit risk under the standardised approach, this book's part",
+    say("Credit risk under the standardised approach, this book's part"),
     _c_07_00,
-    f"{_NOTE} Default funds go straight to C 02.00.",
+    together([_NOTE, say("Default funds go straight to C 02.00.")]),
     row_sums={"0010": ("0090", "0110", "0130")},
     column_sums={"0220": ("0215", "0216")},
-    only_for="standardised risk weights",
-    is_part=True,
+    only_for=say("standardised risk weights"),
+    adds_to=([*_STANDARDISED_PARTS, _OTHER_WEIGHTS], _STANDARDISED_COLUMNS),
+    sheet_names=lambda module: _standardised_sheets(module).values(),
 )
 
 _IRB_ROWS: dict[str, Where] = {
@@ -156,11 +167,14 @@ def _c_08_01(run: Run, module: Module) -> Iterator[Sheet]:
 
 C_08_01 = Template(
     "C 08.01",
-    "Credit risk under the IRB approach, this book's part",
+    say("Credit risk under the IRB approach, this book's part"),
     _c_08_01,
-    f"{_NOTE} Its averages are weighted by exposure value, and an obligor may also have other exposures.",
+    together(
+        [_NOTE, say("Its averages are weighted by exposure value, and an obligor may also have other exposures.")]
+    ),
     row_sums={"0010": codes(40, 60)},
     column_sums={"0260": ("0255", "0256")},
-    only_for="IRB risk weights",
-    is_part=True,
+    only_for=say("IRB risk weights"),
+    adds_to=(_IRB_ROWS, _IRB_COLUMNS),
+    sheet_names=lambda module: irb_sheet_names(credit_risk(module), "C_08.01"),
 )

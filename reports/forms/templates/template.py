@@ -1,6 +1,6 @@
 """What the declaration of a form consists of."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from reports.forms.cells import Sheet
@@ -25,7 +25,13 @@ class Template:
     remainder: str = ""  # where the totals leave nothing out, the row that gives way to a part that is entered
     layout: str | Layout = ""  # its name in the data point model where that is not its code, or a layout of our own
     only_for: str = ""  # who has anything to report on it
-    is_part: bool = False  # another system owns it. Only the rows and columns that the book adds to are shown
+    adds_to: tuple[Collection[str], Collection[str]] | None = None  # a part's possible rows and columns
+    sheet_names: Callable[[Module], Iterable[str]] | None = None  # where it shows only some of the official ones
+
+    @property
+    def is_part(self) -> bool:
+        """Another system owns it. Only the rows and columns that the book adds to are shown."""
+        return self.adds_to is not None
 
     @property
     def is_corep(self) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from calculations.catalog.schema import Unit
+from calculations.language import say
 from reports.forms.cells import NOTHING, Sheet, Where, codes, distinct, each, mean, numbers, paired, total
 from reports.forms.layouts import Module, layout
 from reports.forms.sources import Run
@@ -27,9 +28,13 @@ _IRB_SHEETS: dict[str, Where] = {
 
 
 def official_sheets(module: Module, template: str) -> Mapping[str, str]:
-    """By code, their names."""
+    """By code, their names in the EBA's English."""
     found = layout(module, template).sheets or module.choices(template, "sheet")
     return {code.split(":")[-1]: name for code, name in found.items()}
+
+
+def irb_sheet_names(module: Module, template: str) -> list[str]:
+    return [name for name in official_sheets(module, template).values() if name.startswith(tuple(_IRB_SHEETS))]
 
 
 def irb_sheets(run: Run, module: Module, template: str, also: Where) -> Iterator[Sheet]:
@@ -68,9 +73,9 @@ def _c_34_07(run: Run, module: Module) -> Iterator[Sheet]:
 
 C_34_07 = Template(
     "C 34.07",
-    "IRB approach: CCR exposures by exposure class and PD scale",
+    say("IRB approach: CCR exposures by exposure class and PD scale"),
     _c_34_07,
-    "Without cleared exposures. Rows are PDs in per cent.",
+    say("Without cleared exposures. Rows are PDs in per cent."),
     row_sums={
         "0010": codes(20, 30),
         "0070": codes(80, 90),
@@ -78,7 +83,8 @@ C_34_07 = Template(
         "0130": codes(140, 160),
         "0180": _MAIN_BANDS,
     },
-    only_for="IRB risk weights",
+    only_for=say("IRB risk weights"),
+    sheet_names=lambda module: irb_sheet_names(module, "C_34.07"),
 )
 
 
@@ -93,12 +99,13 @@ def _eu_ccr4(run: Run, module: Module) -> Iterator[Sheet]:
 
 EU_CCR4 = Template(
     "EU CCR4",
-    "IRB approach: CCR exposures by exposure class and PD scale",
+    say("IRB approach: CCR exposures by exposure class and PD scale"),
     _eu_ccr4,
-    "Without cleared exposures. Rows are PDs in per cent.",
+    say("Without cleared exposures. Rows are PDs in per cent."),
     row_sums={"x": numbers(1, 8)},
     layout="K_04.00",
-    only_for="IRB risk weights",
+    only_for=say("IRB risk weights"),
+    sheet_names=lambda module: irb_sheet_names(module, "C_34.07"),
 )
 
 _WEIGHTS = paired("abcdefghij", (0.0, 0.02, 0.04, 0.1, 0.2, 0.5, 0.7, 0.75, 1.0, 1.5))
@@ -120,12 +127,14 @@ def _eu_ccr3(run: Run, _: Module) -> Iterator[Sheet]:
 
 EU_CCR3 = Template(
     "EU CCR3",
-    "Standardised approach: CCR exposures by exposure class and risk weight",
+    say("Standardised approach: CCR exposures by exposure class and risk weight"),
     _eu_ccr3,
-    "Without cleared exposures. Weights are before the SME factor, and one that has no column, such as 30% or 40%, is "
-    "under Others. Names in default or of high risk are other items.",
+    say(
+        "Without cleared exposures. Weights are before the SME factor, and one that has no column, such as 30% or "
+        "40%, is under Others. Names in default or of high risk are other items."
+    ),
     row_sums={"11": numbers(1, 10)},
     column_sums={"l": tuple("abcdefghijk")},
     layout="K_03.00",
-    only_for="standardised risk weights",
+    only_for=say("standardised risk weights"),
 )
