@@ -15,6 +15,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.writer.excel import ExcelWriter
 
 from calculations.catalog.schema import Unit
+from calculations.language import localised, say
 from reports.document.text import printable
 from reports.workbook import styles
 from reports.workbook.cells import SheetCell, SheetColumn, cell_xml, rows_xml
@@ -32,7 +33,8 @@ class Sheet:
         self.worksheet.page_setup.orientation, self.worksheet.page_setup.fitToHeight = "landscape", 0
         self.worksheet.page_setup.paperSize = self.worksheet.PAPERSIZE_A4
         self.worksheet.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
-        self.worksheet.oddFooter.right.text = f"{book.status}  &A, page &P of &N"
+        pages = say("page {page} of {pages}", page="&P", pages="&N")
+        self.worksheet.oddFooter.right.text = localised(book.status + "  &A, " + pages)
         self.row = 0  # the last one written
         self.widths: dict[int, float] = {}
         self._rows: list[str] = []
@@ -129,7 +131,7 @@ class Workbook:
 
     def add_sheet(self, wanted: str, about: str = "") -> Sheet:
         """`about` is its line in the contents."""
-        stem = " ".join(re.sub(r"[\\/*?:\[\]']", " ", printable(wanted)).split()) or "Sheet"
+        stem = " ".join(re.sub(r"[\\/*?:\[\]']", " ", printable(localised(wanted))).split()) or "Sheet"
         if len(stem) > LONGEST_NAME:
             stem = stem[: LONGEST_NAME + 1].rsplit(" ", 1)[0][:LONGEST_NAME].rstrip(",")
         name, copy = stem, 1

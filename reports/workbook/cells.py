@@ -11,10 +11,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from calculations.language import localised, say
 from reports.document.text import escaped
 from reports.workbook.styles import PLAIN, Style
 
 LONGEST_TEXT = 32_767
+YES, NO = say("yes"), say("no")
 ROW = "{row}"  # in a column's formula, stands for each cell's own row number
 _EPOCH = date(1899, 12, 30)
 _UNIX_DAY = (date(1970, 1, 1) - _EPOCH).days
@@ -23,9 +25,14 @@ _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # a spreadsheet would rea
 
 @dataclass(frozen=True)
 class SheetCell:
+    """A phrase is put into the language being spoken."""
+
     value: Any
     style: Style = PLAIN
     formula: str = ""  # `value` is then what a viewer shows until it recalculates
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", localised(self.value))
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ def cell_xml(address: str, cell: SheetCell, style_id: int) -> str:
 def _typed(value: Any, computed: bool) -> tuple[str, str]:
     """A value's type attribute and its element."""
     if isinstance(value, bool | np.bool_):
-        value = "yes" if value else "no"
+        value = localised(YES if value else NO)
     if isinstance(value, str):
         cut = value if len(value) <= LONGEST_TEXT // 2 else value[: LONGEST_TEXT // 2] + "…"  # it counts UTF-16 units
         text = _LOOKS_ESCAPED.sub("_x005F_", escaped(cut))

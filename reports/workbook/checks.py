@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from calculations.catalog.schema import Unit
+from calculations.language import say, say_as
 from reports.workbook import styles
 from reports.workbook.book import Sheet
 from reports.workbook.cells import SheetCell
-from reports.workbook.formulas import Term, absolute, choose
+from reports.workbook.formulas import Term, absolute, choose, term
 from reports.workbook.styles import Style
 
-AGREES, DIFFERS = "ok", "DIFFERS"
+AGREES, DIFFERS = say_as("check", "ok"), say("DIFFERS")
 HALF_A_CENT, ROUNDING = 0.005, 1e-9
 
 
@@ -33,12 +34,17 @@ def agreement(formula: Term, engine: Term, unit: Unit) -> Term:
 
 def add_tally(sheet: Sheet, checks: Sequence[Check]) -> None:
     """A line for each check, with a live count of the cells that do not agree."""
-    labels = {"Sheet": Unit.TEXT, "Re-performed": Unit.TEXT, "Figures": Unit.COUNT, "Differences": Unit.COUNT}
+    labels = {
+        say("Sheet"): Unit.TEXT,
+        say("Re-performed"): Unit.TEXT,
+        say("Figures"): Unit.COUNT,
+        say("Differences"): Unit.COUNT,
+    }
     first = sheet.header([SheetCell(label, styles.HEADER.over(unit)) for label, unit in labels.items()]) + 1
-    count, differences = Style(Unit.COUNT), 0
+    count, differences, agrees = Style(Unit.COUNT), 0, term(AGREES)
     for check in checks:
-        wrong = sum(verdict != AGREES for verdict in check.verdicts)
-        formula = f'C{sheet.row + 1}-COUNTIF({check.sheet.reference}{check.cells},"{AGREES}")'
+        wrong = sum(verdict != agrees.values for verdict in check.verdicts)
+        formula = f"C{sheet.row + 1}-COUNTIF({check.sheet.reference}{check.cells},{agrees.text})"
         name = SheetCell(check.sheet.name, styles.LINK)
         sheet.append(
             [name, SheetCell(check.subject), SheetCell(len(check.verdicts), count), SheetCell(wrong, count, formula)]
@@ -49,4 +55,4 @@ def add_tally(sheet: Sheet, checks: Sequence[Check]) -> None:
         return
     figures, style = sum(len(check.verdicts) for check in checks), styles.TOTAL.of(Unit.COUNT)
     sums = [SheetCell(n, style, f"SUM({at}{first}:{at}{sheet.row})") for at, n in (("C", figures), ("D", differences))]
-    sheet.append([SheetCell("All checks", styles.TOTAL), SheetCell("", styles.TOTAL), *sums])
+    sheet.append([SheetCell(say("All checks"), styles.TOTAL), SheetCell("", styles.TOTAL), *sums])

@@ -8,6 +8,7 @@ from typing import cast
 from openpyxl.utils import get_column_letter
 
 from calculations.catalog.schema import Unit
+from calculations.language import say, together
 from reports.document import Address, Form, Gap, Line, palette
 from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
@@ -65,7 +66,7 @@ def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term,
             own = (replace(style, fill=palette.WARNING_WASH) if address in form.entered else style).of(unit)
             if total := live(address):
                 cells.append(SheetCell(float(total.values), own, total.text))
-                name = f"{form.variant} row {row.code}, column {column.code}".strip()
+                name = together([form.variant, say("row {row}, column {column}", row=row.code, column=column.code)])
                 totals.append((name, cell(address), cast(float, values[address]), unit))
             else:
                 cells.append(_stated(values[address], own))
@@ -78,7 +79,7 @@ def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term,
 
 def _stated(value: float | str | Gap, style: Style) -> SheetCell:
     if isinstance(value, Gap):
-        return SheetCell(value.value if value == Gap.NOT_COVERED else "", _BLOCKED if value == Gap.BLOCKED else _GAP)
+        return SheetCell(value.label if value == Gap.NOT_COVERED else "", _BLOCKED if value == Gap.BLOCKED else _GAP)
     return SheetCell(value, style)
 
 
@@ -95,17 +96,18 @@ def _add_headings(sheet: Sheet, form: Form) -> None:
                 sheet.worksheet.merge_cells(start_row=row, end_row=row, start_column=places[0], end_column=places[-1])
     sheet.header([*corner, *(SheetCell(column.label, style) for column in form.columns)])
     sheet.append(
-        [SheetCell("Row", styles.HEADER), corner[1], *(SheetCell(column.code, style) for column in form.columns)]
+        [SheetCell(say("Row"), styles.HEADER), corner[1], *(SheetCell(column.code, style) for column in form.columns)]
     )
 
 
 def _add_checks(sheet: Sheet, totals: Sequence[tuple[str, Term, float, Unit]]) -> Check:
-    sheet.title("Totals, re-performed (not part of the form)", styles.HEADING)
-    labels = [SheetCell(label, styles.FORMULA_HEADER) for label in ("", "Cell", "By formula", "Engine", "Check")]
+    sheet.title(say("Totals, re-performed (not part of the form)"), styles.HEADING)
+    names = ("", say("Cell"), say("By formula"), say("Engine"), say("Check"))
+    labels = [SheetCell(name, styles.FORMULA_HEADER) for name in names]
     first, verdicts = sheet.header(labels) + 1, []
     for row, (name, cell, stated, unit) in enumerate(totals, first):
         verdict = agreement(Term(f"C{row}", cell.values), Term(f"D{row}", stated), unit)
         figures = [SheetCell(float(cell.values), Style(unit), cell.text), SheetCell(stated, Style(unit))]
         sheet.append([None, SheetCell(name), *figures, SheetCell(str(verdict.values), Style(None), verdict.text)])
         verdicts.append(str(verdict.values))
-    return Check(sheet, "Totals of the form", f"E{first}:E{sheet.row}", verdicts)
+    return Check(sheet, say("Totals of the form"), f"E{first}:E{sheet.row}", verdicts)

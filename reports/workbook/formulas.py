@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calculations.language import localised
+
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 
 
@@ -75,10 +77,11 @@ Operand = Term | float | str
 
 
 def term(value: Operand) -> Term:
-    """A constant of ours. Users' text belongs in a cell, never in a formula."""
+    """A constant of ours. Users' text belongs in a cell, never in a formula. A phrase reads as it does in a cell."""
     if isinstance(value, Term):
         return value
     if isinstance(value, str):
+        value = localised(value)
         return Term('"' + value.replace('"', '""') + '"', value)
     return Term(repr(value).upper(), value, _ATOM if value >= 0 else _SUM)
 

@@ -4,6 +4,8 @@ import pandas as pd
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable, Unit
+from calculations.core.findings import worded_messages
+from calculations.language import ENGLISH, current_language, known, localised, say, together
 from calculations.results import Results
 from reports.workbook import styles
 from reports.workbook.book import Workbook
@@ -26,8 +28,8 @@ def add_results(book: Workbook, results: Results) -> None:
 
 
 def _add_summary(book: Workbook, results: Results) -> None:
-    sheet = book.add_sheet("summary", "Every summary measure")
-    labels = {"Measure": Unit.TEXT, "Value": Unit.AMOUNT, "Name": Unit.TEXT, "Meaning": Unit.TEXT}
+    sheet = book.add_sheet("summary", say("Every summary measure"))
+    labels = {say("Measure"): Unit.TEXT, say("Value"): Unit.AMOUNT, say("Name"): Unit.TEXT, say("Meaning"): Unit.TEXT}
     sheet.header([SheetCell(label, styles.HEADER.over(unit)) for label, unit in labels.items()])
     for each in (measure for measure in MEASURES.values() if results.has(measure.name)):
         value = SheetCell(results.summary[each.name], Style(each.unit))
@@ -36,20 +38,36 @@ def _add_summary(book: Workbook, results: Results) -> None:
 
 
 def _add_pointer(book: Workbook, declared: ResultTable, rows: int) -> None:
-    pointer = f"{rows:,} rows, too many for a sheet. See results/{declared.name}.csv in the evidence pack."
-    sheet = book.add_sheet(declared.name, f"{declared.title}: {pointer}")
+    pointer = say(
+        "{count:,} rows, too many for a sheet. See results/{table}.csv in the evidence pack.",
+        count=rows,
+        table=declared.name,
+    )
+    sheet = book.add_sheet(declared.name, together([declared.title, pointer], ": "))
     sheet.title(declared.title)
     sheet.paragraph(pointer)
 
 
 def _add_table(book: Workbook, declared: ResultTable, table: pd.DataFrame) -> list[Field]:
-    """Columns without a value are left out. Returns the others."""
-    fields = [each for each in declared.fields if not _is_blank(table[each.name], each.unit)]
+    """Columns without a value are left out, and so are the arguments of findings. Returns the others."""
+    fields = [
+        each for each in declared.fields if not (each.name == "arguments" or _is_blank(table[each.name], each.unit))
+    ]
     sheet = book.add_sheet(declared.name, declared.title)
     sheet.header([SheetCell(each.label, styles.HEADER.over(each.unit)) for each in fields])
-    sheet.append_columns([SheetColumn(table[each.name], Style(each.unit)) for each in fields])
+    sheet.append_columns([SheetColumn(_shown(table, each), Style(each.unit)) for each in fields])
     sheet.as_list(1, len(fields), sheet.row)
     return fields
+
+
+def _shown(table: pd.DataFrame, field: Field) -> pd.Series:
+    """A column with our own words in the language being spoken. Codes and users' text stay as they are."""
+    values = table[field.name]
+    if current_language() == ENGLISH:
+        return values
+    if field.name == "message" and "arguments" in table:
+        return worded_messages(table).map(localised)
+    return values.map({each: localised(known(each)) for each in values.unique()}) if field.worded else values
 
 
 def _is_blank(values: pd.Series, unit: Unit) -> bool:
@@ -57,8 +75,12 @@ def _is_blank(values: pd.Series, unit: Unit) -> bool:
 
 
 def _add_glossary(book: Workbook, shown: list[tuple[str, Field]]) -> None:
-    sheet = book.add_sheet("Columns", "What each column of the result sheets means, and its name in the CSV files")
-    sheet.header([SheetCell(label, styles.HEADER) for label in ("Sheet", "Column", "Name in CSV", "Meaning")])
+    sheet = book.add_sheet(
+        say("Columns"), say("What each column of the result sheets means, and its name in the CSV files")
+    )
+    sheet.header(
+        [SheetCell(label, styles.HEADER) for label in (say("Sheet"), say("Column"), say("Name in CSV"), say("Meaning"))]
+    )
     for name, each in shown:
         sheet.append([SheetCell(name), SheetCell(each.label), SheetCell(each.name), SheetCell(each.help, styles.PROSE)])
     sheet.as_list(1, 4, sheet.row)

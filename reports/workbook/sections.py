@@ -1,11 +1,13 @@
 """A section of the report as a sheet."""
 
 import math
+from dataclasses import replace
 
 from openpyxl import chart as charts
 from openpyxl.utils import get_column_letter
 
 from calculations.catalog.schema import Unit
+from calculations.language import localised, say, together
 from reports.document import Chart, Figures, Paragraph, Section, Table, palette
 from reports.document.text import printable
 from reports.workbook import styles
@@ -20,7 +22,7 @@ _TONES = {"body": styles.PROSE, "note": styles.NOTE, "warning": styles.WARNING}
 
 def add_section(book: Workbook, number: int, section: Section) -> None:
     """Forms are left out: each has a sheet of its own."""
-    sheet = book.add_sheet(f"{number} {section.title}", section.title)
+    sheet = book.add_sheet(together([str(number), section.title]), section.title)
     sheet.worksheet.sheet_view.showGridLines = False
     sheet.title(section.title)
     sheet.worksheet.freeze_panes = "A2"
@@ -44,7 +46,7 @@ def add_section(book: Workbook, number: int, section: Section) -> None:
 
 
 def _table(sheet: Sheet, table: Table) -> None:
-    shown = (table.shown if table.source else table.rows).head(MOST_ROWS)
+    shown = (table if table.source else replace(table, most_rows=MOST_ROWS)).shown.head(MOST_ROWS)
     sheet.skip()
     if table.title:
         sheet.title(table.title, styles.CAPTION)
@@ -55,7 +57,7 @@ def _table(sheet: Sheet, table: Table) -> None:
             [SheetCell(value, by_unit[table.unit(n, f)]) for value, f in zip(values, table.fields, strict=True)]
         )
     if table.totals:
-        label = "Total" if len(shown) == len(table.rows) else f"Total of all {len(table.rows):,}"
+        label = say("Total") if len(shown) == len(table.rows) else say("Total of all {count:,}", count=len(table.rows))
         totals = [
             table.total(f.name) if f.name in table.totals else "" if n else label for n, f in enumerate(table.fields)
         ]
@@ -63,8 +65,9 @@ def _table(sheet: Sheet, table: Table) -> None:
     if table.note:
         sheet.paragraph(table.note, styles.NOTE)
     if len(shown) < len(table.rows):
-        place = f" All are in results/{table.source}.csv in the evidence pack." if table.source else ""
-        sheet.paragraph(f"The first {len(shown):,} of {len(table.rows):,} rows.{place}", styles.NOTE)
+        cut = say("The first {shown:,} of {count:,} rows.", shown=len(shown), count=len(table.rows))
+        place = table.source and say("All are in results/{table}.csv in the evidence pack.", table=table.source)
+        sheet.paragraph(together([cut, place]), styles.NOTE)
     sheet.skip()
 
 
@@ -78,14 +81,14 @@ def _chart(sheet: Sheet, chart: Chart) -> None:
     sheet.row += CHART_ROWS
     series = {name: list(values) for name, values in chart.series.items()}
     if chart.limit is not None and chart.kind == "line":
-        series["Limit"] = [chart.limit] * len(chart.categories)
+        series[say("Limit")] = [chart.limit] * len(chart.categories)
     labels = [SheetCell(name, styles.HEADER.over(chart.unit)) for name in series]
     top = sheet.header([SheetCell(chart.x_label, styles.HEADER), *labels])
     for category, *values in zip(chart.categories, *series.values(), strict=True):
         name = SheetCell(category, styles.PLAIN if isinstance(category, str) else Style(Unit.YEARS, align="left"))
         sheet.append([name, *(SheetCell(value, Style(chart.unit)) for value in values)])
     if chart.limit is not None and chart.kind != "line" and math.isfinite(chart.limit):
-        sheet.append([SheetCell("Limit", styles.TOTAL), SheetCell(chart.limit, styles.TOTAL.of(chart.unit))])
+        sheet.append([SheetCell(say("Limit"), styles.TOTAL), SheetCell(chart.limit, styles.TOTAL.of(chart.unit))])
     sheet.worksheet.add_chart(_drawing(sheet, chart, list(series), top), anchor)
     sheet.skip()
 
@@ -98,7 +101,7 @@ def _drawing(sheet: Sheet, chart: Chart, names: list[str], top: int) -> charts.B
     scatter = chart.kind == "line" and not isinstance(chart.categories[0], str)
     drawing = charts.ScatterChart() if scatter else charts.LineChart() if chart.kind == "line" else charts.BarChart()
     for position, name in enumerate(names):
-        series = charts.Series(cells(position + 2), cells(1) if scatter else None, title=printable(name))
+        series = charts.Series(cells(position + 2), cells(1) if scatter else None, title=printable(localised(name)))
         colour = palette.SERIES[position % len(palette.SERIES)].removeprefix("#")
         series.graphicalProperties.line.solidFill = colour
         if chart.kind == "line":

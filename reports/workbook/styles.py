@@ -7,6 +7,8 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
 from calculations.catalog.schema import Unit
+from calculations.language import ENGLISH, current_language
+from calculations.language.languages import language_of
 from reports.document import palette
 from reports.document.formatting import is_number
 
@@ -42,7 +44,7 @@ class Style:
         return replace(self, align="right" if unit and is_number(unit) else "left")
 
     def apply(self, cell: Cell) -> None:
-        cell.number_format = NUMBER_FORMATS[self.unit] if self.unit else "General"
+        cell.number_format = _number_format(self.unit)
         cell.font = Font("Calibri", self.size, b=self.bold, color=_argb(self.colour))
         align = self.align or ("left" if self.unit == Unit.DATE else None)
         cell.alignment = Alignment(align, "top", wrap_text=self.wrap, indent=self.indent)
@@ -51,6 +53,13 @@ class Style:
         if self.ruled:
             side = Side("thin", _argb(palette.RULE))
             cell.border = Border(side, side, side, side)
+
+
+def _number_format(unit: Unit | None) -> str:
+    """The reader's spreadsheet program chooses the decimal mark, but a format fixes the order of a date."""
+    if unit == Unit.DATE and current_language() != ENGLISH:
+        return language_of(current_language()).date_pattern.lower()
+    return NUMBER_FORMATS[unit] if unit else "General"
 
 
 def _argb(colour: str) -> str:

@@ -3,6 +3,7 @@
 These formulas restate the rules and share no code with the engine, so they also check it.
 """
 
+from calculations.language import say
 from reports.quarter import Quarter
 from reports.workbook.book import Workbook
 from reports.workbook.checks import Check
@@ -23,9 +24,11 @@ def add_reperformance(book: Workbook, quarter: Quarter) -> list[Check]:
         add_cva_charge(workings, sets, add_rwa(workings, sets))
     elif len(quarter.results["netting_sets"]):
         workings.remark(
-            "The book has too many netting sets or counterparties to re-perform EAD, RWA and the CVA charge on a "
-            "sheet. Every step is in results/netting_units.csv, netting_sets.csv, counterparties.csv and "
-            "cva_contributions.csv in the evidence pack."
+            say(
+                "The book has too many netting sets or counterparties to re-perform EAD, RWA and the CVA charge on a "
+                "sheet. Every step is in results/netting_units.csv, netting_sets.csv, counterparties.csv and "
+                "cva_contributions.csv in the evidence pack."
+            )
         )
     add_default_funds(workings)
     add_coverage(workings)

@@ -7,7 +7,8 @@ import pandas as pd
 from calculations.capital.units import stored_units
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions, ratio
-from reports.quarter.labels import CVA_CHARGES
+from calculations.language import say
+from reports.quarter.words import CVA_CHARGES
 from reports.workbook.formulas import (
     Term,
     add,
@@ -36,10 +37,10 @@ def add_cva_charge(workings: Workings, sets: NettingSetTerms, parties: Counterpa
         if charge := _charge(workings, sets, parties, part):
             parts.append(workings.checked(label, charge, part["charge"]))
         else:
-            parts.append(workings.given(f"{label}: nothing is in scope", part["charge"]))
+            parts.append(workings.given(say("{charge}: nothing is in scope", charge=label), part["charge"]))
     stated = workings.quarter.book["stated_results"].query("figure == 'k_cva'")["value"]
     if len(stated):
-        parts = [workings.given("CVA capital as stated by an override", stated.iloc[0])]
+        parts = [workings.given(say("CVA capital as stated by an override"), stated.iloc[0])]
     if parts:
         workings.measure("k_cva", add(*parts))
 
@@ -52,13 +53,14 @@ def _charge(workings: Workings, sets: NettingSetTerms, parties: CounterpartyTerm
     rows = rows[(rows["method"] == part["method"]) & (rows["part"] == part["part"])]
     if rows.empty:
         return None
-    sheet = workings.working("CVA charge", f"{CVA_CHARGES[part['part']]} by counterparty", "cva_contributions", rows)
+    about = say("{charge} by counterparty", charge=CVA_CHARGES[part["part"]])
+    sheet = workings.working(say("CVA charge"), about, "cva_contributions", rows)
     sheet.show("counterparty")
     places = positions(rows["counterparty"], results["counterparties"]["counterparty"])
-    number, (table, units) = sheet.given("No.", places + 1, Unit.COUNT), stored_units(results)
+    number, (table, units) = sheet.given(say("No."), places + 1, Unit.COUNT), stored_units(results)
     units = units[units["cva_method"] == part["part"]]
     if len(units) > MOST_ROWS:
-        workings.remark("The CVA charge starts from each counterparty's figure. See results/netting_units.csv.")
+        workings.remark(say("The CVA charge starts from each counterparty's figure. See results/netting_units.csv."))
         if part["part"] == "simplified":
             return total(sheet.whole(sheet["contribution"]))
         exposure = sheet["maturity_exposure"]
@@ -70,22 +72,27 @@ def _charge(workings: Workings, sets: NettingSetTerms, parties: CounterpartyTerm
             return sheet.formula(label, total_if(of_units.whole(party), number, of_units.whole(column)))
 
         if part["part"] == "simplified":
-            weighted, whole = by_party("EAD × risk weight", ead * of_units["risk_weight"]), pick(parties.ead, number)
+            weighted, whole = (
+                by_party(say("EAD × risk weight"), ead * of_units["risk_weight"]),
+                pick(parties.ead, number),
+            )
             rwa = choose(whole > 0, weighted * pick(parties.exposure_value, number) / whole, 0)
             return _simplified(workings, sheet, rwa)
-        exposure = by_party("M × EAD × discount", _maturity_factor(workings, of_units, part) * ead)
+        exposure = by_party(say("M × EAD × discount"), _maturity_factor(workings, of_units, part) * ead)
     return (_standardised if part["part"] == "standardised" else _basic)(workings, sheet, exposure, part)
 
 
 def _add_units(workings: Workings, sets: NettingSetTerms, table: str, rows: pd.DataFrame) -> tuple[Working, Term, Term]:
     """The sheet of the units in the charge, with its columns of counterparty numbers and exposures."""
-    units = workings.working("CVA exposure", "What the CVA formula charges, by group of netted trades", table, rows)
+    units = workings.working(
+        say("CVA exposure"), say("What the CVA formula charges, by group of netted trades"), table, rows
+    )
     units.show(*units.declared.key)
     places = positions(rows["netting_set"], sets.working.rows["netting_set"])
-    number = units.given("Set no.", places + 1, Unit.COUNT)
-    party = units.formula("Counterparty no.", pick(sets.working.whole(sets.party), number), Unit.COUNT)
+    number = units.given(say("Set no."), places + 1, Unit.COUNT)
+    party = units.formula(say("Counterparty no."), pick(sets.working.whole(sets.party), number), Unit.COUNT)
     shares = ratio(rows["ead"], sets.working.rows["ead"].to_numpy()[places], if_zero=0)
-    share = units.given("Share of its set's EAD", shares, Unit.PERCENT)
+    share = units.given(say("Share of its set's EAD"), shares, Unit.PERCENT)
     return units, party, units.formula("EAD", pick(sets.working.whole(sets.ead), number) * share)
 
 
@@ -96,7 +103,7 @@ def _maturity_factor(workings: Workings, units: Working, part: Part) -> Term:
         return maturity
     exponent, discounted = workings.parameter("cva.discount_rate") * maturity, units["discounted"]
     discount = choose(discounted, choose(exponent > 0, (1 - exp(-exponent)) / exponent, 1), 1)
-    return maturity * units.formula("Discount factor", discount, Unit.FACTOR)
+    return maturity * units.formula(say("Discount factor"), discount, Unit.FACTOR)
 
 
 def _one_factor(net: Term, rho: Term, index: Term | None = None, mismatch: Term | None = None) -> Term:
@@ -109,7 +116,7 @@ def _standardised(workings: Workings, sheet: Working, exposure: Term, part: Part
     net = sheet.checked("weighted_net", sheet["weight"] * (exposure - sheet["maturity_hedge"]))
     names = ("quantile", "horizon", "correlation")
     quantile, horizon, rho = (workings.parameter(f"cva_standardised.{name}") for name in names)
-    index = workings.given("Weighted index hedges", part["index_hedges"])
+    index = workings.given(say("Weighted index hedges"), part["index_hedges"])
     return quantile * sqrt(horizon) * _one_factor(sheet.whole(net), rho, index)
 
 
@@ -117,25 +124,27 @@ def _basic(workings: Workings, sheet: Working, exposure: Term, part: Part) -> Te
     """CRR Art. 384(2) and (3)."""
     rho, scalar = workings.parameter("ba_cva.correlation"), workings.parameter("ba_cva.discount_scalar")
     scva = sheet.checked("scva", sheet["weight"] * exposure / workings.parameter("ba_cva.alpha"))
-    reduced = workings.formula("K reduced", _one_factor(sheet.whole(scva), rho))
+    reduced = workings.formula(say("K reduced"), _one_factor(sheet.whole(scva), rho))
     if part["part"] == "ba_reduced":
         return scalar * reduced
-    net, mismatch = sheet.whole(sheet.formula("SCVA less hedges", scva - sheet["snh"])), sheet.whole(sheet["hma"])
-    index, beta = workings.given("Weighted index hedges", part["index_hedges"]), workings.parameter("ba_cva.beta")
-    return scalar * (beta * reduced + (1 - beta) * workings.formula("K hedged", _one_factor(net, rho, index, mismatch)))
+    net, mismatch = sheet.whole(sheet.formula(say("SCVA less hedges"), scva - sheet["snh"])), sheet.whole(sheet["hma"])
+    index, beta = workings.given(say("Weighted index hedges"), part["index_hedges"]), workings.parameter("ba_cva.beta")
+    return scalar * (
+        beta * reduced + (1 - beta) * workings.formula(say("K hedged"), _one_factor(net, rho, index, mismatch))
+    )
 
 
 def _simplified(workings: Workings, sheet: Working, rwa: Term) -> Term:
     """CRR Art. 385."""
     scale = workings.parameter("cva.simplified_multiplier") * workings.parameter("risk_weight.capital_ratio")
-    return total(sheet.whole(sheet.checked("contribution", scale * sheet.formula("RWA in scope", rwa))))
+    return total(sheet.whole(sheet.checked("contribution", scale * sheet.formula(say("RWA in scope"), rwa))))
 
 
 def _advanced(workings: Workings) -> Term | None:
     """CRR Art. 383(5) and 364 before 2025, from the value-at-risk figures on."""
     if workings.quarter.results["cva_var"].empty:
         return None
-    sheet = workings.working("CVA VaR", "The advanced charge, from value at risk on", "cva_var")
+    sheet = workings.working(say("CVA VaR"), say("The advanced charge, from value at risk on"), "cva_var")
     sheet.show("calibration")
     return total(
         sheet.whole(sheet.checked("charge", greatest(sheet["latest"], sheet["multiplier"] * sheet["average"])))
@@ -147,13 +156,13 @@ def _sensitivity_based(workings: Workings) -> Term | None:
     results, key = workings.quarter.results, ["risk_class", "measure"]
     if results["sa_cva_buckets"].empty:
         return None
-    buckets = workings.working("SA-CVA buckets", "SA-CVA, from the buckets on", "sa_cva_buckets")
+    buckets = workings.working(say("SA-CVA buckets"), say("SA-CVA, from the buckets on"), "sa_cva_buckets")
     buckets.show(*key, "bucket")
     places = pd.MultiIndex.from_frame(results["sa_cva_classes"][key]).get_indexer(buckets.rows.set_index(key).index)
-    number, k = buckets.given("Class no.", places + 1, Unit.COUNT), buckets["k_bucket"]
+    number, k = buckets.given(say("Class no."), places + 1, Unit.COUNT), buckets["k_bucket"]
     held = buckets.checked("s_bucket", greatest(least(buckets["weighted"], k), -k))
-    variance = buckets.formula("K² + S × other buckets", k**2 + held * buckets["other_buckets"])
-    classes = workings.working("SA-CVA classes", "SA-CVA by risk class", "sa_cva_classes")
+    variance = buckets.formula(say("K² + S × other buckets"), k**2 + held * buckets["other_buckets"])
+    classes = workings.working(say("SA-CVA classes"), say("SA-CVA by risk class"), "sa_cva_classes")
     classes.show(*key)
     summed = total_if(buckets.whole(number), classes.numbered(), buckets.whole(variance))
     charge = classes.checked("charge", workings.parameter("sa_cva.multiplier") * sqrt(greatest(summed, 0)))

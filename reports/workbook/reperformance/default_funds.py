@@ -1,5 +1,6 @@
 """The capital for contributions to default funds."""
 
+from calculations.language import say
 from reports.workbook.formulas import Term, choose, greatest, least, total
 from reports.workbook.reperformance.working import Working, Workings
 
@@ -8,7 +9,7 @@ def add_default_funds(workings: Workings) -> None:
     rows, rules = workings.quarter.results["default_funds"], workings.quarter.rules
     if rows.empty:
         return
-    funds = workings.working("Default funds", "Capital for contributions to default funds", "default_funds")
+    funds = workings.working(say("Default funds"), say("Capital for contributions to default funds"), "default_funds")
     funds.show("counterparty", "fund")
     basis, paid, unfunded = funds["basis"], funds["contribution"], funds["unfunded"]
     ratio, in_full = workings.parameter("risk_weight.capital_ratio"), workings.parameter("default_fund.non_qualifying")
@@ -28,7 +29,7 @@ def add_default_funds(workings: Workings) -> None:
         capital = choose(basis.equals("settlement_only"), spot, capital)
     capital = funds.checked("k_uncapped", capital)
     if (rows["cap"] < rows["k_uncapped"]).any():  # Art. 303(2)
-        capital = least(capital, funds.given("Cap", rows["cap"].fillna(rows["k_uncapped"])))
+        capital = least(capital, funds.given(say("Cap"), rows["cap"].fillna(rows["k_uncapped"])))
     rwa = workings.measure("rwa_default_fund", total(funds.whole(funds.checked("rwa_default_fund", capital / ratio))))
     workings.measure("k_default_fund", rwa * ratio)
 

@@ -1,6 +1,7 @@
 """The general provision under the filed method."""
 
 from calculations.catalog.schema import Unit
+from calculations.language import say
 from reports.workbook import styles
 from reports.workbook.cells import SheetCell
 from reports.workbook.checks import Check, agreement
@@ -20,9 +21,9 @@ def add_provisions(workings: Workings) -> None:
 
 def _procedure_a(workings: Workings) -> Term:
     """Each period opens with the one before, so this sheet is written a row at a time."""
-    sheet = workings.book.add_sheet("Provision fund", "The general fund under procedure A, period by period")
-    given = ("Date", "Years", "ρ", "Expected loss", "Specific charge", "Engine's closing")
-    live = ("Cycle effect", "Portfolio effect", "Closing", "Check")
+    sheet = workings.book.add_sheet(say("Provision fund"), say("The general fund under procedure A, period by period"))
+    given = (say("Date"), say("Years"), "ρ", say("Expected loss"), say("Specific charge"), say("Engine's closing"))
+    live = (say("Cycle effect"), say("Portfolio effect"), say("Closing"), say("Check"))
     sheet.header(
         [
             *(SheetCell(each, styles.HEADER) for each in given),
@@ -49,12 +50,12 @@ def _procedure_a(workings: Workings) -> Term:
         sheet.append([*inputs(period), *formulas, SheetCell(str(verdict.values), Style(None), verdict.text)])
         verdicts.append(str(verdict.values))
     sheet.as_list(1, len(given) + len(live), sheet.row)
-    workings.add_checks([Check(sheet, "Closing fund", f"J3:J{sheet.row}", verdicts)])
+    workings.add_checks([Check(sheet, say("Closing fund"), f"J3:J{sheet.row}", verdicts)])
     return Term(sheet.reference + closing.text, closing.values)
 
 
 def _portfolios(workings: Workings) -> Working:
-    sheet = workings.working("Provision fund", "The general fund at the latest date", "provision_portfolios")
+    sheet = workings.working(say("Provision fund"), say("The general fund at the latest date"), "provision_portfolios")
     sheet.show("portfolio")
     return sheet
 
@@ -69,12 +70,12 @@ def _alpha_beta(workings: Workings) -> Term:
     sheet, period = _portfolios(workings), workings.quarter.results["provisions"].iloc[-1]
     balance = sheet["balance"]
     latent = workings.formula(
-        "Σ α × balance", total(sheet.whole(sheet.formula("α × balance", sheet["alpha"] * balance)))
+        say("Σ α × balance"), total(sheet.whole(sheet.formula(say("α × balance"), sheet["alpha"] * balance)))
     )
-    yearly = total(sheet.whole(sheet.formula("β × balance", sheet["beta"] * balance)))
-    years, specific = workings.given("Years", period["years"], Unit.YEARS), period["specific_charge"]
-    cycle = workings.formula("Cycle effect", yearly * years - workings.given("Specific charge", specific))
-    before = workings.given("Σ α × balance at the opening", latent.values - period["portfolio_effect"])
-    unbounded = workings.given("Opening fund", period["opening"]) + cycle + latent - before
+    yearly = total(sheet.whole(sheet.formula(say("β × balance"), sheet["beta"] * balance)))
+    years, specific = workings.given(say("Years"), period["years"], Unit.YEARS), period["specific_charge"]
+    cycle = workings.formula(say("Cycle effect"), yearly * years - workings.given(say("Specific charge"), specific))
+    before = workings.given(say("Σ α × balance at the opening"), latent.values - period["portfolio_effect"])
+    unbounded = workings.given(say("Opening fund"), period["opening"]) + cycle + latent - before
     floor, cap = (workings.parameter(f"provisions.bde_{bound}") * latent for bound in ("floor", "cap"))
     return least(greatest(unbounded, floor), cap)

@@ -9,16 +9,17 @@ from openpyxl.utils import get_column_letter
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
+from calculations.language import localised, say
 from reports.quarter import Quarter
 from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
-from reports.workbook.cells import ROW, SheetCell, SheetColumn
+from reports.workbook.cells import NO, ROW, YES, SheetCell, SheetColumn
 from reports.workbook.checks import Check, agreement
 from reports.workbook.formulas import Term, choose
 from reports.workbook.styles import Style
 
 HEADER_ROW = 3
-_KEY = "Blue headings are inputs or the engine's figures; green ones are formulas."
+_KEY = say("Blue headings are inputs or the engine's figures; green ones are formulas.")
 _GENERAL = Style(None)
 
 
@@ -45,7 +46,7 @@ class Working:
         series = pd.Series(values).reset_index(drop=True)
         address = self._add(SheetCell(label, styles.HEADER.over(unit)), SheetColumn(series, Style(unit)))
         if unit == Unit.FLAG:
-            return Term(address, np.where(series.fillna(False), "yes", "no")).equals("yes")
+            return Term(address, np.where(series.fillna(False), localised(YES), localised(NO))).equals(YES)
         if unit in (Unit.TEXT, Unit.DATE):
             return Term(address, series.to_numpy())
         return Term(address, series.to_numpy(float, na_value=0.0))  # a spreadsheet counts a blank as zero
@@ -60,16 +61,16 @@ class Working:
         """A formula for a column of the result table, then the engine's figure, then whether they agree."""
         field, engine = self.declared.field(name), self.rows[name]
         if field.unit == Unit.FLAG:
-            term, engine = choose(term, "yes", "no"), engine.map({True: "yes", False: "no"})
+            term, engine = choose(term, YES, NO), engine.map({True: localised(YES), False: localised(NO)})
         unit = Unit.TEXT if field.unit == Unit.FLAG else field.unit
         ours = self.formula(field.label, term, unit)
-        verdicts = self.formula("Check", agreement(ours, self.given("Engine", engine, unit), unit), Unit.TEXT)
+        verdicts = self.formula(say("Check"), agreement(ours, self.given(say("Engine"), engine, unit), unit), Unit.TEXT)
         self.checks.append(Check(self.sheet, field.label, self._range(verdicts), verdicts.values))
         return ours
 
     def numbered(self) -> Term:
         """The rows' numbers, by which another sheet finds them."""
-        return self.given("No.", np.arange(1, len(self.rows) + 1), Unit.COUNT)
+        return self.given(say("No."), np.arange(1, len(self.rows) + 1), Unit.COUNT)
 
     def whole(self, column: Term) -> Term:
         """All the cells of one of this sheet's columns, for use on any sheet."""
@@ -97,15 +98,19 @@ class Workings:
 
     def __init__(self, book: Workbook, quarter: Quarter) -> None:
         self.book, self.quarter = book, quarter
-        self._parameters = book.add_sheet("Parameters", "The rulebook's numbers that the formulas use")
+        self._parameters = book.add_sheet(say("Parameters"), say("The rulebook's numbers that the formulas use"))
         self._parameters.header(
-            [SheetCell(each, styles.HEADER) for each in ("Parameter", "Value", "Article", "Meaning")]
+            [
+                SheetCell(each, styles.HEADER)
+                for each in (say("Parameter"), say("Value"), say("Article"), say("Meaning"))
+            ]
         )
-        self._totals = book.add_sheet("Totals", "The headline figures, by formula")
+        self._totals = book.add_sheet(say("Totals"), say("The headline figures, by formula"))
         labels = [
-            SheetCell(each, styles.FORMULA_HEADER.over(Unit.AMOUNT)) for each in ("By formula", "Engine", "Check")
+            SheetCell(each, styles.FORMULA_HEADER.over(Unit.AMOUNT))
+            for each in (say("By formula"), say("Engine"), say("Check"))
         ]
-        self._totals.header([SheetCell("Figure", styles.HEADER), *labels])
+        self._totals.header([SheetCell(say("Figure"), styles.HEADER), *labels])
         self._known: dict[str, Term] = {}
         self._workings: list[Working] = []
         self._checks: list[Check] = []
