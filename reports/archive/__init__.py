@@ -12,6 +12,8 @@ import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import TypedDict
 
+from calculations.language import say
+
 _TIME = (1980, 1, 1, 0, 0, 0)
 _UNIX, _PLAIN_FILE = 3, 0o100644 << 16
 _ALREADY_COMPRESSED = (".parquet", ".zip", ".xlsx")
@@ -67,20 +69,22 @@ class Archive(Mapping[str, bytes]):
     def read_small(self, name: str, limit: int = 16_000_000) -> bytes:
         """For a member that must be read before any signature vouches for its size."""
         if name not in self:
-            raise AlteredArchive(f"{name} is missing.")
+            raise AlteredArchive(say("{name} is missing.", name=name))
         with self._zip.open(name) as member:
             content = member.read(limit + 1)
         if len(content) > limit:
-            raise AlteredArchive(f"{name} is far larger than xvareg makes it.")
+            raise AlteredArchive(say("{name} is far larger than xvareg makes it.", name=name))
         return content
 
     def differences(self, listed: Mapping[str, Listing], unlisted: Collection[str]) -> list[str]:
         """The members that were added, removed or changed since they were listed."""
-        added = [f"{name} was added." for name in self if name not in listed and name not in unlisted]
-        missing = [f"{name} is missing." for name in listed if name not in self]
+        added = [say("{name} was added.", name=name) for name in self if name not in listed and name not in unlisted]
+        missing = [say("{name} is missing.", name=name) for name in listed if name not in self]
         expected = {name: listing(self.read_small(name)) for name in unlisted if name in self} | dict(listed)
         changed = [
-            f"{name} was changed." for name in expected if name in self and not self._holds(name, expected[name])
+            say("{name} was changed.", name=name)
+            for name in expected
+            if name in self and not self._holds(name, expected[name])
         ]
         return added + missing + changed
 
@@ -107,17 +111,17 @@ class Archive(Mapping[str, bytes]):
         """Raises AlteredArchive unless the file is laid out as `zip_bytes` lays it out."""
         entries, position = self._zip.infolist(), 0
         if repeated := [entry.filename for entry in entries if self._zip.NameToInfo[entry.filename] is not entry]:
-            raise AlteredArchive(f"{repeated[0]} appears more than once.")
+            raise AlteredArchive(say("{name} appears more than once.", name=repeated[0]))
         for entry in entries:
             if entry.header_offset != position or not self._is_plain(entry):
-                raise AlteredArchive(f"The ZIP file was repacked or altered at {entry.filename}.")
+                raise AlteredArchive(say("The ZIP file was repacked or altered at {name}.", name=entry.filename))
             position = self._start_of(entry) + entry.compress_size
         size = sum(_DIRECTORY_ENTRY_SIZE + len(entry.orig_filename.encode()) + len(entry.extra) for entry in entries)
         count, tail = min(len(entries), 0xFFFF), self._content[position + size :]
         large = position > zipfile.ZIP64_LIMIT or len(entries) > zipfile.ZIP_FILECOUNT_LIMIT
         end = _END.pack(b"PK\x05\x06", 0, 0, count, count, size, min(position, 0xFFFFFFFF), 0)
         if tail[_ZIP64_END_SIZE if large else 0 :] != end:
-            raise AlteredArchive("Bytes were added to the ZIP file, or its directory was altered.")
+            raise AlteredArchive(say("Bytes were added to the ZIP file, or its directory was altered."))
 
     def _local_header(self, entry: zipfile.ZipInfo) -> tuple:
         return _LOCAL_HEADER.unpack_from(self._content, entry.header_offset)

@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from calculations.conventions.cell_names import CellName
+from calculations.language import say, say_as
 from reports.forms import layouts
 from reports.forms.layouts import Module, template_of
 from reports.forms.package import DECIMALS, Fact, Keys, Package
@@ -44,7 +45,15 @@ def merge(ours: Read, theirs: Read) -> Merged:
     """Raises MergeRefused with every conflict."""
     module = layouts.module_at(ours.package.entry_point)
     if module is None:
-        raise MergeRefused([f"Module: {ours.label} is for {ours.package.entry_point}, which xvareg does not write."])
+        raise MergeRefused(
+            [
+                say(
+                    "Module: {package} is for {entry_point}, which xvareg does not write.",
+                    package=ours.label,
+                    entry_point=ours.package.entry_point,
+                )
+            ]
+        )
     if conflicts := list(_other_return(ours, theirs)):
         raise MergeRefused(conflicts)
     both = ours, theirs
@@ -63,11 +72,11 @@ def _identity(package: Package) -> dict[str, str]:
     """What makes a return the one that it is. A package without amounts has no currency."""
     entity, _, level = package.parameters["entityID"].rpartition(":")[2].partition(".")
     return {
-        "Module": package.entry_point,
-        "Entity": entity,
-        "Level": level or "none",
-        "Date": package.parameters["refPeriod"],
-        "Currency": package.parameters.get("baseCurrency", "").removeprefix("iso4217:"),
+        say_as("package", "Module"): package.entry_point,
+        say_as("package", "Entity"): entity,
+        say_as("package", "Level"): level or say_as("level of a package", "none"),
+        say_as("package", "Date"): package.parameters["refPeriod"],
+        say_as("package", "Currency"): package.parameters.get("baseCurrency", "").removeprefix("iso4217:"),
     }
 
 
@@ -75,7 +84,14 @@ def _other_return(ours: Read, theirs: Read) -> Iterator[str]:
     mine = _identity(ours.package)
     for name, other in _identity(theirs.package).items():
         if other and mine[name] and other != mine[name]:
-            yield f"{name}: {ours.label} has {mine[name]}, and {theirs.label} has {other}. Both must have the same."
+            yield say(
+                "{trait}: {ours} has {our_value}, and {theirs} has {their_value}. Both must have the same.",
+                trait=name,
+                ours=ours.label,
+                our_value=mine[name],
+                theirs=theirs.label,
+                their_value=other,
+            )
 
 
 @cache
@@ -101,26 +117,48 @@ def _decimals(read: Read, module: Module) -> Iterator[str]:
     package = read.package
     kinds = {cell.kind for fact in package.facts if (cell := _cells(module).get((fact.table, fact.point)))}
     if "m" in kinds and not package.parameters.get("baseCurrency"):
-        yield f"Currency: {read.label} has amounts, and no baseCurrency in parameters.csv. Give it."
+        yield say(
+            "Currency: {package} has amounts, and no baseCurrency in parameters.csv. Give it.", package=read.label
+        )
     for kind, (name, _) in DECIMALS.items():
         if kind in kinds and name not in package.parameters:
-            yield f"Decimals: {read.label} has facts that need {name}, and parameters.csv lacks it. Give it."
+            yield say(
+                "Decimals: {package} has facts that need {name}, and parameters.csv lacks it. Give it.",
+                package=read.label,
+                name=name,
+            )
         elif (places := package.decimals(name)) is not None and places < _COARSEST[name]:
-            yield (
-                f"Decimals: {read.label} has {name} {places}, which would then hold for every fact. The EBA's filing "
-                f"rules want {_COARSEST[name]} or more."
+            yield say(
+                "Decimals: {package} has {name} {places}, which would then hold for every fact. The EBA's filing "
+                "rules want {coarsest} or more.",
+                package=read.label,
+                name=name,
+                places=places,
+                coarsest=_COARSEST[name],
             )
 
 
 def _indicators(read: Read, module: Module) -> Iterator[str]:
     package, known = read.package, module.content["templates"]
     for name in (name for name in package.indicators if name not in known):
-        yield f"Filing indicators: {read.label} has one for {name}, which the module lacks. Take it out."
+        yield say(
+            "Filing indicators: {package} has one for {name}, which the module lacks. Take it out.",
+            package=read.label,
+            name=name,
+        )
     for table in dict.fromkeys(fact.table for fact in package.facts):
         if (name := template_of(table)) not in known:
-            yield f"Module: {read.label} has {table.lower()}.csv, which is no table of the module. Take it out."
+            yield say(
+                "Module: {package} has {table}.csv, which is no table of the module. Take it out.",
+                package=read.label,
+                table=table.lower(),
+            )
         elif not package.indicators.get(name):
-            yield f"Filing indicators: {read.label} has facts of {name}, and does not mark it true. Correct either."
+            yield say(
+                "Filing indicators: {package} has facts of {name}, and does not mark it true. Correct either.",
+                package=read.label,
+                name=name,
+            )
 
 
 def _unfit_facts(read: Read, module: Module) -> Iterator[str]:
@@ -128,13 +166,29 @@ def _unfit_facts(read: Read, module: Module) -> Iterator[str]:
     tables = module.content["tables"]
     held = set(map(template_of, tables))
     for fact in read.package.facts:
-        cell, file = _cells(module).get((fact.table, fact.point)), f"{fact.table.lower()}.csv of {read.label}"
+        cell = _cells(module).get((fact.table, fact.point))
         if not _POINT.fullmatch(fact.point) or (not cell and template_of(fact.table) in held):
-            yield f"Fact: {file} has '{fact.point}', which is no data point of that table. Check its release."
+            yield say(
+                "Fact: {table}.csv of {package} has '{point}', which is no data point of that table. "
+                "Check its release.",
+                table=fact.table.lower(),
+                package=read.label,
+                point=fact.point,
+            )
         elif cell and cell.kind in DECIMALS and not _NUMBER.fullmatch(fact.value):
-            yield f"Fact: {_named(fact, module)} is '{fact.value}' in {read.label}. Write a number such as 1234.5."
+            yield say(
+                "Fact: {fact} is '{value}' in {package}. Write a number such as 1234.5.",
+                fact=_named(fact, module),
+                value=fact.value,
+                package=read.label,
+            )
         elif cell and [name for name, _ in fact.keys] != (keys := sorted(tables[fact.table]["keys"].values())):
-            yield f"Fact: {file} must have the columns {', '.join(['datapoint', 'factValue', *keys])} and no others."
+            yield say(
+                "Fact: {table}.csv of {package} must have the columns {columns} and no others.",
+                table=fact.table.lower(),
+                package=read.label,
+                columns=", ".join(["datapoint", "factValue", *keys]),
+            )
 
 
 def _given_twice(both: tuple[Read, Read], module: Module) -> Iterator[str]:
@@ -144,9 +198,13 @@ def _given_twice(both: tuple[Read, Read], module: Module) -> Iterator[str]:
         for fact in read.package.facts:
             source, earlier = first.setdefault((fact.point, fact.keys), (read, fact))
             if not _same(earlier.value, fact.value):
-                yield (
-                    f"Fact: {_named(fact, module)} is {earlier.value} in {source.label}, and {fact.value} in "
-                    f"{read.label}. Give it once."
+                yield say(
+                    "Fact: {fact} is {first} in {one}, and {second} in {other}. Give it once.",
+                    fact=_named(fact, module),
+                    first=earlier.value,
+                    one=source.label,
+                    second=fact.value,
+                    other=read.label,
                 )
 
 
@@ -159,15 +217,23 @@ def _same(one: str, other: str) -> bool:
 def _other_keys(both: tuple[Read, Read]) -> Iterator[str]:
     ours, theirs = ({fact.table: [name for name, _ in fact.keys] for fact in each.package.facts} for each in both)
     for table in sorted(table for table in ours.keys() & theirs.keys() if ours[table] != theirs[table]):
-        yield f"Fact: {table.lower()}.csv has other columns in {both[1].label} than in {both[0].label}."
+        yield say(
+            "Fact: {table}.csv has other columns in {theirs} than in {ours}.",
+            table=table.lower(),
+            theirs=both[1].label,
+            ours=both[0].label,
+        )
 
 
 def _overfull(both: tuple[Read, Read]) -> Iterator[str]:
     ranked = {fact.keys for each in both for fact in each.package.facts if fact.table == _TOP_TWENTY}
     if len(ranked) > _MOST_RANKED:
-        yield (
-            f"Fact: together the packages have {len(ranked)} counterparties in C 34.06, which takes the top "
-            f"{_MOST_RANKED}. Take that form out of {both[1].label}."
+        yield say(
+            "Fact: together the packages have {count} counterparties in C 34.06, which takes the top {most}. Take "
+            "that form out of {package}.",
+            count=len(ranked),
+            most=_MOST_RANKED,
+            package=both[1].label,
         )
 
 
@@ -189,14 +255,24 @@ def _joined(ours: Package, theirs: Package, module: Module) -> Package:
 def _remarks(ours: Package, merged: Package, module: Module) -> Iterator[str]:
     for name, stated in ours.parameters.items():
         if merged.parameters[name] != stated:
-            yield f"{name} is {merged.parameters[name]}, as in the rest, in place of our {stated}. No value is rounded."
+            yield say(
+                "{name} is {theirs}, as in the rest, in place of our {ours}. No value is rounded.",
+                name=name,
+                theirs=merged.parameters[name],
+                ours=stated,
+            )
     filled = {template_of(table) for table in {fact.table for fact in merged.facts}}
     if bare := [name for name, reported in merged.indicators.items() if reported and name not in filled]:
-        yield f"Marked as reported, with no facts: {', '.join(bare)}."
+        yield say("Marked as reported, with no facts: {forms}.", forms=", ".join(bare))
     forms, own = {templates_of(formula)[0] for _, formula, _ in module.rules.values()}, set(ours.facts)
     if added := [_named(fact, module) for fact in merged.facts if template_of(fact.table) in forms and fact not in own]:
-        more = f" and {len(added) - _MOST_NAMED:,} more" if len(added) > _MOST_NAMED else ""
-        yield f"The rest adds to our forms what the reports do not show: {', '.join(added[:_MOST_NAMED])}{more}."
+        cells = ", ".join(added[:_MOST_NAMED])
+        if len(added) > _MOST_NAMED:
+            cells = say("{cells} and {more:,} more", cells=cells, more=len(added) - _MOST_NAMED)
+        yield say("The rest adds to our forms what the reports do not show: {cells}.", cells=cells)
     compared = {name for _, formula, _ in module.rules.values() for name in templates_of(formula)[1:]}
     if lacking := sorted(name for name in compared if not merged.indicators[name]):
-        yield f"The rules that compare our forms with {', '.join(lacking)} were not run, since it is not reported."
+        yield say(
+            "The rules that compare our forms with {forms} were not run, since it is not reported.",
+            forms=", ".join(lacking),
+        )

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import dpmxbrl
 
+from calculations.language import say, together
 from reports.archive import zip_bytes
 from reports.forms.package import ABOUT, ABOUT_TYPE, HEADERS, REPORT, Fact, Package, csv_text, document
 
@@ -31,7 +32,11 @@ class MergeRefused(Exception):
 
     def __init__(self, problems: Iterable[str]) -> None:
         self.problems = list(problems)
-        super().__init__(" ".join(self.problems))
+        super().__init__(together(self.problems))
+
+
+class _Unfit(Exception):
+    """Why the files are not one report. It follows the package's name."""
 
 
 @dataclass(frozen=True)
@@ -55,22 +60,34 @@ def read_path(path: Path) -> Read:
 def read(content: bytes, label: str) -> Read:
     """Raises MergeRefused."""
     if content.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
-        raise MergeRefused([f"{label} is XML. Export the report as an xBRL-CSV package, which is a ZIP file."])
+        raise MergeRefused(
+            [say("{package} is XML. Export the report as an xBRL-CSV package, which is a ZIP file.", package=label)]
+        )
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = [each for each in archive.infolist() if not each.filename.endswith(("/", "\\"))]
             _require_size(label, sum(each.file_size for each in entries))
             members = {each.filename.replace("\\", "/"): archive.read(each) for each in entries}
     except _DAMAGE:
-        raise MergeRefused([f"{label} is not a ZIP file, or is damaged or encrypted. Export it again."]) from None
+        raise MergeRefused(
+            [say("{package} is not a ZIP file, or is damaged or encrypted. Export it again.", package=label)]
+        ) from None
     if len(members) < len(entries):
-        raise MergeRefused([f"{label} holds two files of one name. Export it again."])
+        raise MergeRefused([say("{package} holds two files of one name. Export it again.", package=label)])
     return _read(members, label)
 
 
 def _require_size(label: str, size: int) -> None:
     if size > LARGEST:
-        raise MergeRefused([f"{label} holds over {LARGEST >> 20} MB, which is more than xvareg merges."])
+        raise MergeRefused(
+            [
+                say(
+                    "{package} holds over {size} MB, which is more than xvareg merges.",
+                    package=label,
+                    size=LARGEST >> 20,
+                )
+            ]
+        )
 
 
 def _read(members: Mapping[str, bytes], label: str) -> Read:
@@ -78,16 +95,27 @@ def _read(members: Mapping[str, bytes], label: str) -> Read:
     try:
         home, placed, others = _in_place(members)
         report = dpmxbrl.read_xbrl_csv(zip_bytes(placed.items()), name="the package")
+    except _Unfit as unfit:
+        raise MergeRefused([together([label, str(unfit)], ": ")]) from None
     except dpmxbrl.ReportError as error:
-        raise MergeRefused(f"{label}: {each.rstrip('.')}." for each in error.problems) from None
+        raise MergeRefused(label + f": {each.rstrip('.')}." for each in error.problems) from None
     if faults := [each for each in report.filing if each.severity == "error" and each.code != _LEFT_TO_JOINING]:
         raise MergeRefused(
-            f"{label}: {each.message} (EBA filing rule {each.rule}, at {', '.join(each.examples) or 'its top'})"
+            say(
+                "{package}: {fault} (EBA filing rule {rule}, at {places})",
+                package=label,
+                fault=each.message,
+                rule=each.rule,
+                places=", ".join(each.examples) or say("its top"),
+            )
             for each in faults
         )
     indicators = {name.upper(): reported for name, reported in report.filing_indicators.items()}
     package = Package(report.entry_point or "", dict(report.parameters), indicators, list(_facts(report)))
-    notes = tuple(f"{name} of {label} is no part of a report, and was left out." for name in others)
+    notes = tuple(
+        say("{name} of {package} is no part of a report, and was left out.", name=name, package=label)
+        for name in others
+    )
     return Read(label, posixpath.basename(posixpath.dirname(home)), package, notes)
 
 
@@ -95,8 +123,8 @@ def _in_place(members: Mapping[str, bytes]) -> tuple[str, dict[str, bytes], list
     """The folder that has the report, its files as the specification lays them out, and the names of any others."""
     reports = [name for name in members if posixpath.basename(name).lower() == posixpath.basename(REPORT)]
     if len(reports) != 1:
-        found = f"{len(reports)} reports" if reports else "no report.json"
-        raise dpmxbrl.ReportError(f"it holds {found}, so it is not one xBRL-CSV package. Give the ZIP file to be sent")
+        found = say("it holds {count} reports", count=len(reports)) if reports else say("it holds no report.json")
+        raise _Unfit(say("{found}, so it is not one xBRL-CSV package. Give the ZIP file to be sent.", found=found))
     home, others = posixpath.dirname(reports[0]), []
     placed = {ABOUT: document({"documentType": ABOUT_TYPE}).encode(), REPORT: _report(members[reports[0]])}
     lists = {path.lower(): path for path in HEADERS}
@@ -106,7 +134,7 @@ def _in_place(members: Mapping[str, bytes]) -> tuple[str, dict[str, bytes], list
         if not path.endswith(".csv"):
             others += [name] * (name != reports[0])
         elif folder != home or path in placed:
-            raise dpmxbrl.ReportError(f"{name} is not beside report.json, or is there twice. Move it or take it out")
+            raise _Unfit(say("{name} is not beside report.json, or is there twice. Move it or take it out.", name=name))
         else:
             placed[path] = _list(content, path) if path in HEADERS else content
     return home, placed, others
@@ -118,7 +146,9 @@ def _report(content: bytes) -> bytes:
     except (ValueError, TypeError, RecursionError):
         return content  # the reader says what is wrong with it
     if defined:
-        raise dpmxbrl.ReportError(f"report.json has its own {defined[0]}. It must only extend the EBA's entry point")
+        raise _Unfit(
+            say("report.json has its own {section}. It must only extend the EBA's entry point.", section=defined[0])
+        )
     return content
 
 
@@ -134,7 +164,15 @@ def _list(content: bytes, path: str) -> bytes:
     for row in rows:
         name, value = (row[header.index(column)].strip() for column in HEADERS[path])
         if listed.setdefault(name, value) != value:
-            raise dpmxbrl.ReportError(f"{path} gives {name} as both {listed[name]} and {value}. Keep one")
+            raise _Unfit(
+                say(
+                    "{file} gives {name} as both {first} and {second}. Keep one.",
+                    file=path,
+                    name=name,
+                    first=listed[name],
+                    second=value,
+                )
+            )
     return csv_text(HEADERS[path], listed.items()).encode()
 
 

@@ -17,6 +17,7 @@ from asn1crypto import algos, cms, core, tsp
 from asn1crypto.x509 import Certificate
 from cryptography import x509
 
+from calculations.language import say
 from reports.signing import credentials, time_authority
 from reports.signing.credentials import der, subject
 from reports.signing.errors import Broken, SigningError
@@ -31,7 +32,7 @@ with warnings.catch_warnings(action="ignore"):  # pyHanko imports DSA, which we 
 ACCEPTED_DIGESTS = ("sha256", "sha384", "sha512")
 CONTENT_HINTS = "1.2.840.113549.1.9.16.2.4"
 LAST_UTC_TIME_YEAR = 2049  # RFC 5652 11.3
-_ALTERED = "A signature's own bytes were changed."
+_ALTERED = say("A signature's own bytes were changed.")
 
 
 class ContentHints(core.Sequence):
@@ -89,7 +90,7 @@ def request_stamp(url: str, content: bytes) -> cms.ContentInfo:
         read_stamp(token, content)
         if token["content"]["encap_content_info"]["content"].parsed["nonce"].native == nonce:
             return token
-    raise SigningError(f"The time-stamping authority at {url} gave no valid stamp. Nothing was signed.")
+    raise SigningError(say("The time-stamping authority at {url} gave no valid stamp. Nothing was signed.", url=url))
 
 
 def read_stamp(token: cms.ContentInfo, content: bytes) -> Signature:
@@ -99,10 +100,10 @@ def read_stamp(token: cms.ContentInfo, content: bytes) -> Signature:
     certificate = _parsed(_check_signer(signed, general.extract_signer_info(signed), "tst_info", stated))
     info = tsp.TSTInfo.load(stated)
     if info["message_imprint"]["hashed_message"].native != hashlib.sha256(content).digest():
-        raise Broken("A time stamp belongs to another signature.")
+        raise Broken(say("A time stamp belongs to another signature."))
     usages = [each.value for each in certificate.extensions if isinstance(each.value, x509.ExtendedKeyUsage)]
     if not any(x509.ExtendedKeyUsageOID.TIME_STAMPING in usage for usage in usages):
-        raise Broken("A time stamp was made with a certificate that is not meant for stamping.")
+        raise Broken(say("A time stamp was made with a certificate that is not meant for stamping."))
     return Signature("", certificate, _certificates(signed), info["gen_time"].native)
 
 
@@ -110,7 +111,7 @@ def _check_signer(signed: cms.SignedData, signer: cms.SignerInfo, content_type: 
     """The certificate whose key signed the content. Raises Broken."""
     scheme, digest = signer["signature_algorithm"], signer["digest_algorithm"]
     if (name := digest["algorithm"].native) not in ACCEPTED_DIGESTS:
-        raise Broken(f"A signature uses {name}, which is not accepted.")
+        raise Broken(say("A signature uses {digest}, which is not accepted.", digest=name))
     try:
         alone = cms.SignedData({"certificates": signed["certificates"], "signer_infos": [signer]})
         certificate = general.extract_certificate_info(alone).signer_cert
@@ -119,9 +120,11 @@ def _check_signer(signed: cms.SignedData, signer: cms.SignerInfo, content_type: 
     except general.ValueErrorWithMessage:
         raise Broken(_ALTERED) from None
     if not intact:
-        raise Broken("The content was changed after it was signed.")
+        raise Broken(say("The content was changed after it was signed."))
     if not (valid and DEFAULT_ALGORITHM_USAGE_POLICY.digest_combination_allowed(scheme, digest, None)):
-        raise Broken(f"The signature does not match the certificate of {subject(_parsed(certificate))}.")
+        raise Broken(
+            say("The signature does not match the certificate of {holder}.", holder=subject(_parsed(certificate)))
+        )
     return certificate
 
 

@@ -10,6 +10,7 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
 
+from calculations.language import say
 from reports.signing.errors import Broken, SigningError
 
 
@@ -25,14 +26,24 @@ class Credential:
     def require_usable(self, moment: datetime) -> None:
         """Refuse now what `verify` would refuse later."""
         if not isinstance(self.certificate.public_key(), rsa.RSAPublicKey | ec.EllipticCurvePublicKey):
-            raise SigningError(f"The certificate of {subject(self.certificate)} needs an RSA or elliptic-curve key.")
+            raise SigningError(
+                say("The certificate of {holder} needs an RSA or elliptic-curve key.", holder=subject(self.certificate))
+            )
         if not may_sign(self.certificate):
-            raise SigningError(f"The key usage of the certificate of {subject(self.certificate)} forbids signing.")
+            raise SigningError(
+                say("The key usage of the certificate of {holder} forbids signing.", holder=subject(self.certificate))
+            )
         for each in self.chain:
             start, end = each.not_valid_before_utc, each.not_valid_after_utc
             if not start <= moment <= end:
-                period = f"from {start:%Y-%m-%d} to {end:%Y-%m-%d}"
-                raise SigningError(f"The certificate of {subject(each)} is valid {period}. See `xvareg keys --help`.")
+                valid = say(
+                    "The certificate of {holder} is valid from {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
+                    "See `xvareg keys --help`.",
+                    holder=subject(each),
+                    start=start,
+                    end=end,
+                )
+                raise SigningError(valid)
 
 
 def now() -> datetime:
@@ -57,7 +68,9 @@ def check_signature(certificate: x509.Certificate, signature: bytes, content: by
         else:
             raise InvalidSignature
     except InvalidSignature:
-        raise Broken(f"The signature does not match the certificate of {subject(certificate)}.") from None
+        raise Broken(
+            say("The signature does not match the certificate of {holder}.", holder=subject(certificate))
+        ) from None
 
 
 def may_sign(certificate: x509.Certificate) -> bool:

@@ -12,6 +12,7 @@ from typing import Any
 from cryptography import x509
 from cryptography.hazmat.primitives.serialization import pkcs12
 
+from calculations.language import say, together
 from reports.signing.credentials import Credential, software_key
 from reports.signing.errors import SigningError
 
@@ -24,19 +25,22 @@ class KeyFile:
     password_variable: str = ""  # blank when the file has no password
 
     def __str__(self) -> str:
-        return f"PKCS #12 file {self.file}"
+        return say("PKCS #12 file {file}", file=self.file)
 
     def open(self) -> Credential:
         password = _secret(self.password_variable).encode() if self.password_variable else None
         try:
             key, certificate, others = pkcs12.load_key_and_certificates(Path(self.file).read_bytes(), password)
         except OSError as error:
-            raise SigningError(f"{self.file} cannot be read: {error.strerror}.") from None
+            raise SigningError(say("{file} cannot be read: {cause}.", file=self.file, cause=error.strerror)) from None
         except ValueError:
-            advice = f"Check the password in {self.password_variable}" if password else "It may need --password-env"
-            raise SigningError(f"{self.file} does not open as a PKCS #12 file. {advice}.") from None
+            check = say("Check the password in {variable}.", variable=self.password_variable)
+            advice = check if password else say("It may need --password-env.")
+            raise SigningError(
+                together([say("{file} does not open as a PKCS #12 file.", file=self.file), advice])
+            ) from None
         if key is None or certificate is None:
-            raise SigningError(f"{self.file} must hold both a private key and its certificate.")
+            raise SigningError(say("{file} must hold both a private key and its certificate.", file=self.file))
         return Credential(_chain(certificate, others), software_key(key))
 
 
@@ -49,7 +53,7 @@ class Device:
     certificates: str = ""  # PEM, the signer's first
 
     def __str__(self) -> str:
-        return f"key {self.label} on PKCS #11 token {self.token}"
+        return say("key {label} on PKCS #11 token {token}", label=self.label, token=self.token)
 
     def open(self) -> Credential:
         if self.certificates:
@@ -60,7 +64,13 @@ class Device:
             stored = [(each[pkcs11.Attribute.LABEL], each[pkcs11.Attribute.VALUE]) for each in list(found)]
         held = [(label, x509.load_der_x509_certificate(value)) for label, value in stored]
         if self.label not in dict(held):
-            raise SigningError(f"Token {self.token} has no certificate labelled {self.label}. Give --certificate.")
+            raise SigningError(
+                say(
+                    "Token {token} has no certificate labelled {label}. Give --certificate.",
+                    token=self.token,
+                    label=self.label,
+                )
+            )
         return Credential(_chain(dict(held)[self.label], [certificate for _, certificate in held]), self._sign)
 
     def _sign(self, content: bytes) -> bytes:
@@ -77,24 +87,26 @@ class Device:
             import pkcs11
             import pkcs11.util.ec
         except ImportError:
-            raise SigningError("Signing on a device needs the extra: pip install 'xvareg[pkcs11]'.") from None
+            raise SigningError(say("Signing on a device needs the extra: pip install 'xvareg[pkcs11]'.")) from None
         pin = _secret(self.pin_variable)
         advice: dict[type, str] = {
-            pkcs11.PinIncorrect: f"the PIN in {self.pin_variable} is wrong",
-            pkcs11.NoSuchToken: "the device has no such token",
-            pkcs11.NoSuchKey: "the token has no such key",
+            pkcs11.PinIncorrect: say("the PIN in {variable} is wrong", variable=self.pin_variable),
+            pkcs11.NoSuchToken: say("the device has no such token"),
+            pkcs11.NoSuchKey: say("the token has no such key"),
         }
         try:
             with _ONE_SESSION, pkcs11.lib(self.module).get_token(token_label=self.token).open(user_pin=pin) as session:
                 yield pkcs11, session
         except (pkcs11.PKCS11Error, RuntimeError) as error:
             cause = advice.get(type(error)) or str(error) or type(error).__name__
-            raise SigningError(f"The {self} cannot be used: {cause}.") from None
+            raise SigningError(say("The {key} cannot be used: {cause}.", key=self, cause=cause)) from None
 
 
 def _secret(variable: str) -> str:
     if not os.environ.get(variable):
-        raise SigningError(f"Signing needs a secret in the environment variable {variable}, which is not set.")
+        raise SigningError(
+            say("Signing needs a secret in the environment variable {variable}, which is not set.", variable=variable)
+        )
     return os.environ[variable]
 
 

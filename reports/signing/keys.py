@@ -23,6 +23,7 @@ from typing import Any
 from cryptography import x509
 from cryptography.hazmat.primitives import serialization
 
+from calculations.language import say
 from reports.signing import authority, credentials
 from reports.signing.credentials import Credential, check_signature, fingerprint, pem, software_key, subject
 from reports.signing.errors import Broken, SigningError
@@ -46,7 +47,9 @@ class KeyStore:
         try:
             credential = source.open() if source else self._issued(name)
         except OSError as error:
-            raise SigningError(f"The keys in {self.folder} cannot be used: {error.strerror}.") from None
+            raise SigningError(
+                say("The keys in {folder} cannot be used: {cause}.", folder=self.folder, cause=error.strerror)
+            ) from None
         credential.require_usable(credentials.now())
         if source:
             self.add_trusted([credential.certificate])  # also when the bank has renewed it in place
@@ -169,9 +172,11 @@ def _read(file: Path) -> dict[str, Any]:
     try:
         content = json.loads(file.read_bytes())
     except ValueError:
-        raise SigningError(f"{file} is damaged. Restore it from a backup, or remove it.") from None
+        raise SigningError(say("{file} is damaged. Restore it from a backup, or remove it.", file=file)) from None
     if content["format"] > FORMAT_VERSION:
-        raise SigningError(f"{file} has format {content['format']}. Upgrade xvareg to read it.")
+        raise SigningError(
+            say("{file} has format {format}. Upgrade xvareg to read it.", file=file, format=content["format"])
+        )
     return content
 
 
@@ -189,4 +194,6 @@ def _private_key(content: bytes, file: Path) -> Any:
     try:  # the key was made here, so its primes need no slow test
         return serialization.load_pem_private_key(content, None, unsafe_skip_rsa_key_validation=True)
     except ValueError:
-        raise SigningError(f"{file} is damaged. Restore it from a backup, or run `xvareg keys rotate`.") from None
+        raise SigningError(
+            say("{file} is damaged. Restore it from a backup, or run `xvareg keys rotate`.", file=file)
+        ) from None

@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.utils import decode_dss_signature, encode_dss_signature
 from lxml import etree
 
+from calculations.language import say
 from reports.archive import Archive, listing
 from reports.signing import credentials, opc, xmldsig
 from reports.signing.credentials import check_signature, subject
@@ -73,7 +74,9 @@ def _signed(manifest: str, signatory: Signatory) -> bytes:
 def read(archive: Archive) -> tuple[Statement, list[Signature]]:
     """The statement, and the signatures that cover it. Raises Broken."""
     if _signature_part(1) not in archive or STATEMENT_PART not in archive:
-        raise Broken("The workbook carries no signature of xvareg. Saving it in a spreadsheet program removes that.")
+        raise Broken(
+            say("The workbook carries no signature of xvareg. Saving it in a spreadsheet program removes that.")
+        )
     content = archive.read_small(STATEMENT_PART)
     statement = Statement.from_json(opc.parse(content).text)
     names = [_signature_part(number) for number, _ in enumerate(statement.signatures, 1)]
@@ -96,12 +99,12 @@ def _read_signature(content: bytes, statement: bytes) -> Signature:
     rebuilt = xmldsig.signature(opc.canonical(manifest).decode(), label, chain, moment)
     rebuilt[1].text = b64encode(value).decode()
     if opc.canonical(rebuilt) != opc.canonical(root) or opc.serialise(root) != content or root.xpath("//comment()"):
-        raise Broken(f"The signature of {subject(chain[0])} was changed.")
+        raise Broken(say("The signature of {holder} was changed.", holder=subject(chain[0])))
     if isinstance(chain[0].public_key(), ec.EllipticCurvePublicKey):
         half = len(value) // 2
         value = encode_dss_signature(int.from_bytes(value[:half]), int.from_bytes(value[half:]))
     check_signature(chain[0], value, opc.canonical(root[0]))
     digests = {each.get("URI").partition("?")[0]: each.findtext("{*}DigestValue") for each in manifest}
     if digests.get(f"/{STATEMENT_PART}") != xmldsig.digest(statement):
-        raise Broken("The workbook's statement of provenance was changed after it was signed.")
+        raise Broken(say("The workbook's statement of provenance was changed after it was signed."))
     return Signature(label, chain[0], chain[1:], moment)

@@ -6,6 +6,7 @@ import warnings
 
 from asn1crypto import core
 
+from calculations.language import say
 from reports.signing import cades, credentials
 from reports.signing.credentials import der
 from reports.signing.errors import Broken
@@ -59,17 +60,17 @@ def read(pdf: bytes) -> tuple[Statement, list[Signature]]:
     reader = PdfFileReader(io.BytesIO(pdf))
     embedded = collect_embedded_signatures(reader)
     if not embedded:
-        raise Broken("The PDF is not signed.")
+        raise Broken(say("The PDF is not signed."))
     found = [signature for each in embedded for signature in _read_signature(pdf, each.sig_object)]
     *_, gap_end, rest = embedded[-1].sig_object["/ByteRange"]
     if gap_end + rest != len(pdf):
-        raise Broken("Bytes were added after the last signature.")
+        raise Broken(say("Bytes were added after the last signature."))
     for earlier in embedded[:-1]:
         earlier.compute_integrity_info()
         if not isinstance(earlier.diff_result, DiffResult):
-            raise Broken("The PDF was changed between its signatures.")
+            raise Broken(say("The PDF was changed between its signatures."))
     if STATEMENT_KEY not in reader.root:
-        raise Broken("The PDF is signed, but it is not a report of xvareg.")
+        raise Broken(say("The PDF is signed, but it is not a report of xvareg."))
     return Statement.from_json(reader.root[STATEMENT_KEY].data), found
 
 
@@ -78,6 +79,6 @@ def _read_signature(pdf: bytes, dictionary: generic.DictionaryObject) -> list[Si
     gap = pdf[gap_start:gap_end]
     envelope = core.load(bytes.fromhex(gap[1:-1].decode())).dump()
     if start != 0 or gap != b"<" + envelope.hex().upper().encode().ljust(len(gap) - 2, b"0") + b">":
-        raise Broken("A signature's own bytes were changed.")
+        raise Broken(say("A signature's own bytes were changed."))
     stated = generic.parse_pdf_date(dictionary["/M"])
     return cades.read(envelope, pdf[:gap_start] + pdf[gap_end : gap_end + rest], stated)

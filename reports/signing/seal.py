@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from cryptography import x509
 
+from calculations.language import say
 from reports.document.provenance import Person, Provenance
 from reports.document.text import printable
 from reports.signing.credentials import Credential, fingerprint
@@ -28,7 +29,10 @@ class Signatory:
 
     @property
     def label(self) -> str:
-        """Goes into the signature, which so names the person even under a certificate of the whole bank."""
+        """Goes into the signature, which so names the person even under a certificate of the whole bank.
+
+        It is English in every report, so that a file verifies alike whatever is spoken.
+        """
         return " ".join(printable(f"{self.person.act} {self.person.name}").split())
 
 
@@ -56,7 +60,7 @@ class Statement:
     def from_json(cls, text: bytes | str) -> Self:
         content = json.loads(text)
         if content["format"] > FORMAT_VERSION:
-            raise Broken(f"The file has format {content['format']}. Upgrade xvareg to check it.")
+            raise Broken(say("The file has format {format}. Upgrade xvareg to check it.", format=content["format"]))
         return cls(
             Provenance.from_dict(content["provenance"]), [DueSignature(**each) for each in content["signatures"]]
         )

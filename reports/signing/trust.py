@@ -8,6 +8,7 @@ from pathlib import Path
 from cryptography import x509
 from cryptography.x509 import verification
 
+from calculations.language import say
 from reports.signing.errors import SigningError
 
 
@@ -28,9 +29,9 @@ def read_certificates(paths: Iterable[Path]) -> list[x509.Certificate]:
             is_pem = b"-----BEGIN" in content
             found += x509.load_pem_x509_certificates(content) if is_pem else [x509.load_der_x509_certificate(content)]
         except OSError as error:
-            raise SigningError(f"{path} cannot be read: {error.strerror}.") from None
+            raise SigningError(say("{file} cannot be read: {cause}.", file=path, cause=error.strerror)) from None
         except ValueError:
-            raise SigningError(f"{path} is not a certificate. Give one in PEM or DER form.") from None
+            raise SigningError(say("{file} is not a certificate. Give one in PEM or DER form.", file=path)) from None
     return found
 
 
