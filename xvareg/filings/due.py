@@ -1,17 +1,14 @@
-"""When a return is due."""
+"""When a return is due (Implementing Regulation (EU) 2024/3117 Art. 3)."""
 
+from collections.abc import Container
 from datetime import date, timedelta
+from functools import cache
 
+from calculations.language import say
 from calculations.rulebooks import load_rulebook
 from xvareg.accounts.errors import Invalid
 
-# The countries of the European Economic Area for which QuantLib has a calendar.
-_CALENDARS = {
-    **{"AT": "Austria", "CZ": "CzechRepublic", "DK": "Denmark", "FI": "Finland", "FR": "France", "DE": "Germany"},
-    **{"HU": "Hungary", "IS": "Iceland", "IT": "Italy", "NO": "Norway", "PL": "Poland", "RO": "Romania"},
-    **{"SK": "Slovakia", "SE": "Sweden"},
-}
-_YEARS = range(1902, 2199)  # those that QuantLib's calendars cover
+_YEARS = range(1902, 2199)  # those that the pricing calendars cover
 _DAY = timedelta(days=1)
 
 
@@ -20,25 +17,28 @@ def is_quarter_end(day: date) -> bool:
 
 
 def due_date(as_of: date, country: str = "") -> date:
-    """The remittance date, moved past a weekend or a holiday of the country (Regulation (EU) 2024/3117 Art. 3)."""
+    """The remittance date, moved past a weekend or a public holiday of the competent authority's Member State.
+
+    That state is taken to be the institution's `country`. Outside the EEA only weekends count.
+    """
     if as_of.year not in _YEARS:
-        raise Invalid(f"{as_of} is not a reporting date. Give one from {_YEARS[0]} to {_YEARS[-1]}.", field="as_of")
-    rules = load_rulebook("crr3", as_of)
+        message = say("{as_of} is not a reporting date. Give one from {first} to {last}.", as_of=as_of)
+        raise Invalid(message.format(first=_YEARS[0], last=_YEARS[-1]), field="as_of")
+    rules, country = load_rulebook("crr3", as_of), country.upper()
     if is_quarter_end(as_of):
         year = (as_of + _DAY).year
         due = date.fromisoformat(f"{year}-{rules['remittance.quarterly'][str(as_of.month)]}")
     else:
         due = as_of + rules["remittance.monthly_days"] * _DAY
-    while due.weekday() >= 5 or _is_holiday(due, country.upper()):
+    is_member = country in rules["risk_weight.member_states"]
+    while due.weekday() >= 5 or (is_member and due in _public_holidays(country, due.year)):
         due += _DAY
     return due
 
 
-def _is_holiday(day: date, country: str) -> bool:
-    if country not in _CALENDARS:
-        return False
-    import QuantLib as ql
+@cache
+def _public_holidays(country: str, year: int) -> Container[date]:
+    """Those of the whole country. A region's could only make a return seem due later than it may be."""
+    import holidays  # slow to import
 
-    kind = getattr(ql, _CALENDARS[country])
-    calendar = kind(kind.Settlement) if hasattr(kind, "Settlement") else kind()
-    return calendar.isHoliday(ql.Date(day.day, day.month, day.year))
+    return frozenset(holidays.country_holidays(country, years=year))

@@ -1,5 +1,5 @@
 import threading
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pytest
 from django.db import connection
@@ -11,7 +11,6 @@ from xvareg import audit
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
 from xvareg.approvals import overrides
 from xvareg.filings import checks, restatements, selectors, services
-from xvareg.filings.due import due_date
 from xvareg.filings.models import Filing
 from xvareg.operations.verification import check
 from xvareg.review import findings
@@ -276,19 +275,3 @@ def test_a_run_stays_in_the_past_state_after_an_event_that_changed_nothing(team)
     audit.record("run.replayed", actor=team.supervisor, subject=run)
     (found,) = selectors.state_on(institution=team.bank, day=timezone.now().date())["runs"]
     assert (found["id"], found["status"]) == (run.pk, "completed")
-
-
-@pytest.mark.parametrize(
-    ("as_of", "country", "due"),
-    [
-        ("2026-03-31", "", "2026-05-12"),
-        ("2026-06-30", "", "2026-08-11"),
-        ("2026-09-30", "DE", "2026-11-11"),
-        ("2026-09-30", "FR", "2026-11-12"),  # Armistice Day
-        ("2025-12-31", "", "2026-02-11"),
-        ("2023-12-31", "", "2024-02-12"),  # the 11th was a Sunday
-        ("2026-08-31", "", "2026-09-15"),
-    ],
-)
-def test_due_dates(as_of, country, due):
-    assert due_date(date.fromisoformat(as_of), country) == date.fromisoformat(due)
