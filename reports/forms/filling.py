@@ -1,10 +1,9 @@
 """Fills the forms that apply to a run."""
 
-import threading
-import weakref
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 
 from calculations.catalog.schema import Unit
 from calculations.conventions.cell_names import CellName
@@ -114,19 +113,11 @@ class Returns:
         return next((each for each in self.of(name.replace(" ", "_")) if code in ("", each.sheet)), None)
 
 
-_kept: dict[int, Returns] = {}
-_filling = threading.RLock()
-
-
 def returns(quarter: Quarter) -> Returns:
-    """Filled once, and kept for as long as the quarter is."""
-    if (kept := _kept.get(id(quarter))) is not None:
-        return kept
-    with _filling:
-        if id(quarter) not in _kept:
-            _kept[id(quarter)] = _fill(Run(quarter.book, quarter.rules, quarter.results))
-            weakref.finalize(quarter, _kept.pop, id(quarter))
-        return _kept[id(quarter)]
+    """Filled once for a quarter. What is kept leaves out the run, whose tables load on demand."""
+    run = Run(quarter.book, quarter.rules, quarter.results)
+    contents = attrgetter("module", "templates", "sheets", "refused")
+    return Returns(run, *quarter.derived("forms", lambda: contents(_fill(run))))
 
 
 def _fill(run: Run) -> Returns:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 import pandas as pd
 from django.db.models import QuerySet
@@ -26,6 +27,7 @@ from xvareg.runs.models import KeptCode, Run
 
 _rulebooks: Cache[Rulebook] = Cache()
 _tables: Cache[pd.DataFrame] = Cache()
+_derived: Cache[Any] = Cache()
 
 
 def runs(*, institution: Institution, as_of: date | None = None) -> QuerySet[Run]:
@@ -44,7 +46,7 @@ def _rules_of(run: Run) -> Rulebook:
 
 
 def quarter_of(run: Run) -> Quarter:
-    """A completed run's inputs and results. Each table loads on first use, and stays in the process's cache."""
+    """A completed run's inputs and results. Its tables, and what is derived from them, stay in the process's cache."""
     if not run.is_completed:
         raise Conflict(
             say("Run {number} has no results, because it is {status}.", number=run.pk, status=run.status_label)
@@ -55,7 +57,8 @@ def quarter_of(run: Run) -> Quarter:
         return _tables.get(key, lambda: thaw_results(result_files(run))[name])
 
     rules = _rulebooks.get((run.rulebook, run.as_of, run.rulebook_hash), lambda: _rules_of(run))
-    return Quarter(shared_book(run.inputs), rules, Results(LazyTables(RESULT_TABLES, load)))
+    quarter = Quarter(shared_book(run.inputs), rules, Results(LazyTables(RESULT_TABLES, load)))
+    return quarter.kept_by(lambda name, make: _derived.get((name, *run.hashes), make))
 
 
 def result_files(run: Run) -> Mapping[str, bytes]:

@@ -3,11 +3,13 @@ from dataclasses import replace
 import pytest
 
 from reports.forms import validation
+from reports.forms.filling import returns
 from tests.support import trade
 from tests.xvareg.api.conftest import Caller
 from tests.xvareg.team import Q2, Q3
 from xvareg.filings.checks import Blocked
 from xvareg.filings.services import approve_filing
+from xvareg.runs.selectors import quarter_of
 
 pytestmark = pytest.mark.servers
 
@@ -28,6 +30,13 @@ def test_the_forms_their_cells_and_their_rules(team):
     assert {each["rule"]: each["outcome"] for each in caller.get(f"runs/{run.pk}/validation")}["tie.rwea"] == "passed"
     for wrong in ("C_99.00", "C_34.02/1/1"):
         assert caller.send("GET", f"runs/{run.pk}/forms/{wrong}").status_code == 404
+
+
+def test_a_runs_forms_are_filled_once_and_never_taken_for_another_books(team):
+    run = team.close()
+    sheets = returns(quarter_of(run)).sheets
+    assert returns(quarter_of(run)).sheets is sheets
+    assert returns(replace(quarter_of(run), book=quarter_of(run).book.with_tables())).sheets is not sheets
 
 
 def test_a_failed_tie_is_stored_with_the_run_and_blocks_approval(team, monkeypatch):
