@@ -14,11 +14,13 @@ from babel.messages import Catalog, Message, pofile
 
 from calculations.language import ENGLISH, LANGUAGES
 from calculations.language.languages import CATALOGS
-from calculations.language.phrases import PLACEHOLDER
+from calculations.language.phrases import PLACEHOLDER, Known
+from calculations.overrides import labels
+from calculations.rulebooks import selection
 
 ROOT = Path(__file__).parents[1]
 _FOLDERS = ("calculations", "reports", "xvareg", "templates")
-_TOML_KEYS = ("about", "wrong", "books", "besides")  # their loaders pass these through `known`
+_TOML_KEYS = ("about", "wrong", "books", "besides", "say")  # their loaders pass these through `known`
 _TEMPLATE_TAG = re.compile(r"""\{% say (["'])(.+?)\1""")
 
 
@@ -45,17 +47,31 @@ def _in_python(text: str) -> Iterator[Source]:
 
 def _in_toml(content: Mapping[str, Any]) -> Iterator[Source]:
     for key, value in content.items():
-        if isinstance(value, dict):
-            yield from _in_toml(value)
-        elif key in _TOML_KEYS and isinstance(value, str) and value:
+        for each in value if isinstance(value, list) else [value]:
+            if isinstance(each, dict):
+                yield from _in_toml(each)
+        if key in _TOML_KEYS and isinstance(value, str) and value:
             yield Source(value)
+
+
+def _citations_and_titles() -> Iterator[str]:
+    for _, parameter in selection.every_parameter():
+        yield from (parameter.article, parameter.value)
+
+
+def _made_in(file: Path) -> Iterator[Source]:
+    """The phrases that a module makes from declarations, and that no literal holds."""
+    makers = {labels.__file__: labels.worded_names, selection.__file__: _citations_and_titles}
+    for text in makers.get(str(file.resolve()), list)():
+        if isinstance(text, Known):
+            yield Source(text.template, text.context or None)
 
 
 def messages_in(file: Path) -> list[Source]:
     match file.suffix:
         case ".py":
             try:
-                return list(_in_python(file.read_text(encoding="utf-8")))
+                return [*_in_python(file.read_text(encoding="utf-8")), *_made_in(file)]
             except ValueError as error:
                 raise ValueError(f"{file} {error}") from None
         case ".toml":

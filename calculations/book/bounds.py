@@ -21,6 +21,7 @@ from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
 from calculations.conventions.products import products_that
 from calculations.core.arrays import Bools
+from calculations.language import say
 
 Range = tuple[float, float]
 Rows = Callable[[pd.DataFrame, Book], Bools | pd.Series]
@@ -40,7 +41,7 @@ class Quantity:
     inflating: Range | None = None
     policy: str = ""  # the rulebook parameter that gives the upper end of `usual`
     decimal: bool = False  # it may have been written as a percentage or in basis points
-    slip: str = "Check its unit."
+    slip: str = say("Check its unit.")
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,8 @@ CONTRACT_RATE = Quantity((-100, 100), (-0.3, inf), None, (-1.5, 1.5), _RATE_POLI
 CALM_QUOTE = Quantity((-0.1, 0.5), (-0.05, 0.15), decimal=True)
 BASIS = Quantity((-0.5, 0.5), (-0.05, 0.05), (-0.02, 0.02), (-0.3, 0.3), decimal=True)
 CONVEXITY = Quantity((-0.05, 0.05), (-0.001, 0.005), decimal=True)
-FUTURE_PRICE = Quantity((30, 110), slip="Give its price, such as 97.85, or its rate as a decimal.")
-PIP = Quantity((1e-9, 1000), slip="Give one point as a part of the exchange rate, such as 0.0001.")
+FUTURE_PRICE = Quantity((30, 110), slip=say("Give its price, such as 97.85, or its rate as a decimal."))
+PIP = Quantity((1e-9, 1000), slip=say("Give one point as a part of the exchange rate, such as 0.0001."))
 RATE_VOLATILITY = Quantity((0, 0.2), (0, 0.1), (0, 0.05), (0, 0.2), decimal=True)
 QUOTED_VOLATILITY = Quantity((0, 5), (0, 0.2), (0, 0.05), decimal=True)  # the calibration leaves out a lognormal one
 FX_VOLATILITY = Quantity((0, 3), (0, 0.8), None, (0, 2), decimal=True)
@@ -74,17 +75,17 @@ ALPHA = Quantity((0.1, 10), (0, 2.5), decimal=True)
 DELTA = Quantity((-15, 15), (-1, 1), decimal=True)
 TRANCHE_DELTA = Quantity((-15, 15), decimal=True)  # 15 at most, by the formula of CRR Art. 279a(1)(b)
 DISCOUNT_FACTOR = Quantity((0, 3), decimal=True)
-CREDIT_SPREAD = Quantity((0, 100_000), (0, 20_000), slip="It is in basis points: 1.2% is 120.")
-MARGIN = Quantity((-10_000, 10_000), (-2_000, 2_000), slip="It is in basis points: 1.2% is 120.")
-EXCHANGE_RATE = Quantity((1e-12, 1e12), slip="Give units of the reporting currency for one unit of it.")
+CREDIT_SPREAD = Quantity((0, 100_000), (0, 20_000), slip=say("It is in basis points: 1.2% is 120."))
+MARGIN = Quantity((-10_000, 10_000), (-2_000, 2_000), slip=say("It is in basis points: 1.2% is 120."))
+EXCHANGE_RATE = Quantity((1e-12, 1e12), slip=say("Give units of the reporting currency for one unit of it."))
 PRICE = Quantity((-1e12, 1e12))
-AMOUNT = Quantity((-inf, inf), (-1e16, 1e16), (-1e13, 1e13), slip="Give it in units of its currency.")
-DAYS = Quantity((0, 1_000), (0, 130), slip="It is in business days.")
+AMOUNT = Quantity((-inf, inf), (-1e16, 1e16), (-1e13, 1e13), slip=say("Give it in units of its currency."))
+DAYS = Quantity((0, 1_000), (0, 130), slip=say("It is in business days."))
 CONVERSION_FACTOR = Quantity((0, 5), (0, 2), decimal=True)
-DURATION = Quantity((-120, 120), (-60, 60), slip="It is in years.")
-LOSS_PERIOD = Quantity((0, 30), (0, 5), slip="It is in years, not months or days.")
-EXCHANGES = Quantity((0, 1_500), (0, 360), slip="It is a count, not an amount.")
-_PLACEHOLDER = "If it stands for no date, leave it blank or give the real one."
+DURATION = Quantity((-120, 120), (-60, 60), slip=say("It is in years."))
+LOSS_PERIOD = Quantity((0, 30), (0, 5), slip=say("It is in years, not months or days."))
+EXCHANGES = Quantity((0, 1_500), (0, 360), slip=say("It is a count, not an amount."))
+_PLACEHOLDER = say("If it stands for no date, leave it blank or give the real one.")
 TIME = Quantity((-100, 120), slip=_PLACEHOLDER)
 LIFE = Quantity((-100, 120), (-30, 75), slip=_PLACEHOLDER)
 
@@ -231,10 +232,14 @@ def likely_slip(value: float, quantity: Quantity, usual: Range) -> str:
     if not quantity.decimal:
         return quantity.slip
     low, high = max(usual[0], quantity.possible[0]), min(usual[1], quantity.possible[1])
-    for scale, unit, sign in ((100, "a percentage", "%"), (10_000, "in basis points", "bp")):
-        if low <= value / scale <= high:
-            return f"If it is {unit}, write {value:g}{sign} or {value / scale:g}."
-    return "It is read as a decimal, so that 5% is 0.05. Check its unit."
+    written = f"{value:g}"  # what is to be typed has a decimal point in every language
+    if low <= value / 100 <= high:
+        return say("If it is a percentage, write {value}% or {decimal}.", value=written, decimal=f"{value / 100:g}")
+    if low <= value / 10_000 <= high:
+        return say(
+            "If it is in basis points, write {value}bp or {decimal}.", value=written, decimal=f"{value / 10_000:g}"
+        )
+    return say("It is read as a decimal, so that 5% is 0.05. Check its unit.")
 
 
 def currencies(table: str, rows: pd.DataFrame, book: Book) -> pd.Series:

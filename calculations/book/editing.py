@@ -26,6 +26,7 @@ from calculations.book.tables.mapped import MAPPED_ROWS
 from calculations.core.arrays import Bools
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
 from calculations.core.misspelling import suggestion
+from calculations.language import say
 
 # A book's conventions describe its files. What is typed has a decimal point and needs no date order.
 _TYPED = {"decimal_mark": None, "date_order": None}
@@ -82,7 +83,7 @@ def with_table(
         _check_names(table, [])
     if len(book["members"]):
         raise _refusal(
-            table, "a group's book is derived. Correct the member's book or the group's own, and consolidate."
+            table, say("a group's book is derived. Correct the member's book or the group's own, and consolidate.")
         )
     mapping = mapping or SourceMapping()
     try:
@@ -98,10 +99,10 @@ def with_table(
     others = book[MAPPED_ROWS.name].query("table != @table")
     accounted = pd.concat([others, *draft.accounted], ignore_index=True)
     if table == NATIONAL_RATINGS.name and not sheet.national.items() <= national_scales(frame).items():
-        message = "the book's ratings were read through it, so grades can only be added. Load the files again."
+        message = say("the book's ratings were read through it, so grades can only be added. Load the files again.")
         raise _refusal(table, message)
     if mapping.label:
-        sheet.report(Severity.NOTE, "file.mapping", f"read with the mapping {mapping.label}.")
+        sheet.report(Severity.NOTE, "file.mapping", say("read with the mapping {label}.", label=mapping.label))
     tables = {**book.tables, table: frame, MAPPED_ROWS.name: accounted}
     return checked(replace(book, tables=tables, findings=(*kept, *sheet.findings)))
 
@@ -129,9 +130,13 @@ def _refusal(table: str, message: str, column: str = "") -> BookRefused:
 
 def _check_names(table: str, columns: Sequence[str]) -> None:
     if table not in GIVEN_TABLES:
-        raise _refusal("", f"'{shown(table)}' is not a table. Use one of {', '.join(GIVEN_TABLES)}.")
+        message = say(
+            "'{table}' is not a table. Use one of {tables}.", table=shown(table), tables=", ".join(GIVEN_TABLES)
+        )
+        raise _refusal("", message)
     for name in sorted(set(columns) - {column.name for column in TABLES[table].columns}):
-        raise _refusal(table, f"'{shown(name)}' is not a column.{suggestion(name, column_index(table))}", shown(name))
+        message = say("'{name}' is not a column.", name=shown(name)) + suggestion(name, column_index(table))
+        raise _refusal(table, message, shown(name))
 
 
 def _frame(book: Book, draft: TableDraft) -> pd.DataFrame:
@@ -170,9 +175,11 @@ def _with_entries(
     settings |= {name: known[name] for name in _TYPED if name not in entries}
     refuse_on_error(findings)
     if settings["as_of"] != book.as_of:
-        raise _refusal("settings", "tenors were counted from it, so it cannot change. Load the files again.", "as_of")
+        raise _refusal(
+            "settings", say("tenors were counted from it, so it cannot change. Load the files again."), "as_of"
+        )
     if len(book["members"]) and settings["reporting_currency"] != book.reporting_currency:
-        message = "the members' amounts were converted to it, so it cannot change. Consolidate again."
+        message = say("the members' amounts were converted to it, so it cannot change. Consolidate again.")
         raise _refusal("settings", message, "reporting_currency")
     parameters = {name: value for name, value in parameters.items() if name not in entries} | draft.parameters
     changed = replace(book, settings=settings, parameters=parameters, findings=(*book.findings, *findings))

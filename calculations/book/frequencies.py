@@ -5,6 +5,7 @@ from functools import cache
 from calculations.book.tenors import parse_tenor
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.register import SINGLE, ZERO
+from calculations.language import say
 
 _FREQUENCY_WORDS = {
     "ANNUAL": "12M", "ANNUALLY": "12M", "YEARLY": "12M", "ANUAL": "12M", "SEMIANNUAL": "6M", "SEMIANNUALLY": "6M",
@@ -23,7 +24,9 @@ def frequency(text: str) -> str:
     if tenor and tenor.years == 0:
         return ZERO
     if not tenor or tenor.years < 0 or (tenor.months and tenor.days) or (tenor.months + tenor.days) % 1:
-        raise Unpriceable(f"{text} is not a frequency. Give whole months or days, such as 3M or 28D, or zero")
+        raise Unpriceable(
+            say("{text} is not a frequency. Give whole months or days, such as 3M or 28D, or zero", text=text)
+        )
     return f"{tenor.months}M" if tenor.months else f"{tenor.days}D"
 
 

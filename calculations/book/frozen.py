@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 
 from calculations.book.frames import blanks, choice_type, complete, empty_table
-from calculations.book.model import Book, Origin
+from calculations.book.model import FIRE_FILES, Book, Origin
 from calculations.book.schema import Kind
 from calculations.book.settings import default_of
 from calculations.book.tables import SETTINGS, TABLES
 from calculations.core.findings import Finding, Severity
+from calculations.language import say
 from calculations.results.frozen import LazyTables, parquet_bytes, read_parquet
 
 FORMAT_VERSION = 3
@@ -56,7 +57,7 @@ def thaw(files: Mapping[str, bytes]) -> Book:
     """A stored book, read table by table on demand. What was declared since it was stored is blank, or its default."""
     head, reading = json.loads(files[SETTINGS_FILE]), json.loads(files[READING_FILE])
     if head["format"] > FORMAT_VERSION:
-        raise ValueError(f"The book has format {head['format']}. Upgrade xvareg to read it.")
+        raise ValueError(say("The book has format {format}. Upgrade xvareg to read it.", format=head["format"]))
     settings = {name: default_of(column) for name, column in SETTINGS.items()}
     for name, value in head["settings"].items():
         settings[name] = date.fromisoformat(value) if name in SETTINGS and SETTINGS[name].kind == Kind.DATE else value
@@ -65,9 +66,17 @@ def thaw(files: Mapping[str, bytes]) -> Book:
     def load(name: str) -> pd.DataFrame:
         return thaw_table(name, files[f"{name}.parquet"]) if f"{name}.parquet" in stored else empty_table(name)
 
-    findings = tuple(Finding(**{**found, "severity": Severity(found["severity"])}) for found in reading["findings"])
+    findings = tuple(
+        Finding(**found | {"severity": Severity(found["severity"]), "file": _file_name(found["file"])})
+        for found in reading["findings"]
+    )
+    names = {table: _file_name(name) for table, name in reading["files"].items()}
     origins = tuple(Origin(*each) for each in reading.get("origins", ()))
-    return Book(settings, LazyTables(TABLES, load), head["parameters"], reading["files"], findings, origins)
+    return Book(settings, LazyTables(TABLES, load), head["parameters"], names, findings, origins)
+
+
+def _file_name(name: str) -> str:
+    return FIRE_FILES if name == FIRE_FILES else name
 
 
 def thaw_table(name: str, content: bytes) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from calculations.book.sources import stem, suffix, unzipped
 from calculations.book.tables import TABLES
 from calculations.core.findings import Finding, Severity
 from calculations.core.misspelling import fold, meant
+from calculations.language import say
 
 _NOT_TABLES = ("readme", "help", "lists", "notes", "instructions", "leeme")
 
@@ -60,10 +61,11 @@ def table_sheet(table: str, file: str, content: bytes, mapping: SourceMapping, *
         ] or sources
     if len(named) != 1:
         sheets = ", ".join(shown(each.name) for each in sources[:20])
-        raise Unreadable(f"it is not clear which of its sheets ({sheets}) holds {table}. Name the sheet.")
+        message = say("it is not clear which of its sheets ({sheets}) holds {table}. Name the sheet.")
+        raise Unreadable(message.format(sheets=sheets, table=table))
     sheet = open_source(named[0], table, mapping.tables.get(table))
     if not sheet.columns:
-        raise Unreadable("it is empty. Give it at least a header row.")
+        raise Unreadable(say("it is empty. Give it at least a header row."))
     return sheet
 
 
@@ -83,9 +85,9 @@ def gather(files: Mapping[str, bytes], mapping: SourceMapping) -> Gathered:
 def _take_json(found: Gathered, name: str, content: bytes) -> None:
     try:
         if not found.fire.add(name, content):
-            message = "it holds no FIRE records, which is the only JSON that is read, so it is ignored."
+            message = say("it holds no FIRE records, which is the only JSON that is read, so it is ignored.")
             severity = Severity.ERROR if table_named(stem(name)) else Severity.WARNING
-            found.report(severity, "file.unknown", name, f"{message} Save a table as CSV.")
+            found.report(severity, "file.unknown", name, message + say(" Save a table as CSV."))
     except Unreadable as fault:
         found.findings.append(fault.finding(name))
         found.unread |= {"settings", *TABLES}
@@ -97,9 +99,8 @@ def _take_file(found: Gathered, name: str, content: bytes, mapping: SourceMappin
         sources = sources_in(name, content)
     except Unreadable as fault:
         if fault.code == "file.kind" and of_file in found.sheets:
-            found.report(
-                Severity.WARNING, "file.unknown", name, f"it is ignored, and {found.sheets[of_file].file} is read."
-            )
+            message = say("it is ignored, and {file} is read.", file=found.sheets[of_file].file)
+            found.report(Severity.WARNING, "file.unknown", name, message)
         else:
             found.findings.append(fault.finding(name, of_file or ""))
             found.unread |= {of_file} if of_file else {"settings", *TABLES}
@@ -116,7 +117,11 @@ def _take_file(found: Gathered, name: str, content: bytes, mapping: SourceMappin
 
 def _take_source(found: Gathered, source: Source, table: str, mapping: TableMapping | None) -> None:
     if table in found.sheets:
-        message = f"{found.sheets[table].file} holds {table} too. Keep one of them, or join them into one."
+        message = say(
+            "{file} holds {table} too. Keep one of them, or join them into one.",
+            file=found.sheets[table].file,
+            table=table,
+        )
         found.report(Severity.ERROR, "file.twice", source.file, message, table)
         return
     try:
@@ -128,10 +133,13 @@ def _take_source(found: Gathered, source: Source, table: str, mapping: TableMapp
     if any(header.strip() for header in sheet.headers) or (table == "settings" and len(sheet)):
         found.sheets[table] = sheet
     elif table == "settings" or TABLES[table].required:
-        found.report(Severity.ERROR, "file.empty", source.file, "it is empty. Give it at least a header row.", table)
+        found.report(
+            Severity.ERROR, "file.empty", source.file, say("it is empty. Give it at least a header row."), table
+        )
         found.unread.add(table)
     else:
-        found.report(Severity.WARNING, "file.empty", source.file, f"it is empty, so the book has no {table}.", table)
+        message = say("it is empty, so the book has no {table}.", table=table)
+        found.report(Severity.WARNING, "file.empty", source.file, message, table)
 
 
 def _report_unknown(found: Gathered, source: Source) -> None:
@@ -139,7 +147,8 @@ def _report_unknown(found: Gathered, source: Source) -> None:
     if reason := advice("tables", name):
         found.report(Severity.ERROR, "file.not_covered", source.file, reason)
     elif fold(source.name) not in _NOT_TABLES:
-        near = meant(name, ("settings", *TABLES))
-        hint = f"If it holds {near}, give it that name" if near else "If it holds one of the book's tables, rename"
-        message = f"no table has this name, so it is ignored. {hint} or map it."
+        hint = say("If it holds one of the book's tables, rename or map it.")
+        if near := meant(name, ("settings", *TABLES)):
+            hint = say("If it holds {table}, give it that name or map it.", table=near)
+        message = say("no table has this name, so it is ignored. {hint}", hint=hint)
         found.report(Severity.WARNING, "file.unknown", source.file, message)

@@ -9,10 +9,11 @@ import numpy as np
 from calculations.book.cells.numbers import BASIS_POINT, PERCENT, SIGNS
 from calculations.book.names import advice, column_index, misplaced
 from calculations.book.schema import Kind
-from calculations.book.sheet import Rows, Sheet, shown
+from calculations.book.sheet import Rows, Sheet, read_as, shown
 from calculations.book.tables import TABLES
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.core.misspelling import fold, meant, suggestion
+from calculations.language import say
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]{1,30})[)\]]|(%))[\s*:]*", re.DOTALL)
 _WITH_CURRENCY = re.compile(rf"(?i)(.+?)[ _](?:in |en )?({'|'.join(sorted({*SIGNS.values(), 'CHF', '€', '£'}))})")
@@ -117,10 +118,8 @@ def match_headers(
     for place, header in enumerate(sheet.headers):
         if matches[place] is None and (filled[place] or header.strip()):
             _report_unknown(sheet, place, filled=filled[place])
-    if read_as := [
-        f"'{shown(sheet.headers[at])}' as {name}" for name, (at, found) in chosen.items() if _is_news(found)
-    ]:
-        sheet.report(Severity.NOTE, "column.synonyms", f"read {', '.join(read_as)}.", subject=sheet.table)
+    if news := [(shown(sheet.headers[at]), name) for name, (at, found) in chosen.items() if _is_news(found)]:
+        sheet.report(Severity.NOTE, "column.synonyms", read_as(news), subject=sheet.table)
     return {name: (place, found.unit) for name, (place, found) in chosen.items()}
 
 
@@ -129,11 +128,18 @@ def _is_news(found: Match) -> bool:
 
 
 def _report_rival(sheet: Sheet, first: int, place: int, column: str, *, tie: bool) -> None:
-    both = f"columns {first + 1} ('{shown(sheet.headers[first])}') and {place + 1} ('{shown(sheet.headers[place])}')"
+    both = say(
+        "columns {first} ('{first_header}') and {second} ('{second_header}') both give {column}.",
+        first=first + 1,
+        first_header=shown(sheet.headers[first]),
+        second=place + 1,
+        second_header=shown(sheet.headers[place]),
+        column=column,
+    )
     if tie and not sheet.columns[first].equals(sheet.columns[place]):
-        sheet.report(Severity.ERROR, "column.twice", f"{both} both give {column}. Rename or remove one.", column=column)
+        sheet.report(Severity.ERROR, "column.twice", both + say(" Rename or remove one."), column=column)
     else:
-        message = f"{both} both give {column}. The first of them is used, and the other is ignored."
+        message = both + say(" The first of them is used, and the other is ignored.")
         sheet.report(Severity.WARNING, "column.twice", message, column=column, subject=f"{sheet.table}.{column}")
 
 
@@ -145,10 +151,14 @@ def _report_unknown(sheet: Sheet, place: int, *, filled: bool) -> None:
     if sheet.table == "trades" and (consequence := advice("headers", header)):
         _report_feature(sheet, place, consequence)
         return
-    hint = suggestion(header, column_index(sheet.table)) or " If it bears on a figure, rename or map it."
-    message = f"'{header}' is not a column of {sheet.table}, and is ignored.{hint}"
+    hint = suggestion(header, column_index(sheet.table)) or say(" If it bears on a figure, rename or map it.")
+    message = say(
+        "'{header}' is not a column of {table}, and is ignored.{hint}", header=header, table=sheet.table, hint=hint
+    )
     if not header:
-        message = f"column {place + 1} has values but no header, and is ignored. Give it a header if it matters."
+        message = say(
+            "column {place} has values but no header, and is ignored. Give it a header if it matters.", place=place + 1
+        )
     sheet.report(Severity.WARNING, "column.unknown", message, column=header, subject=f"{sheet.table}.{header}")
 
 
@@ -159,9 +169,10 @@ def _report_feature(sheet: Sheet, place: int, consequence: str) -> None:
     for at in rows[:MOST_ROWS_NAMED]:
         line = [shown(cell) for cell in sheet.line(at)]
         where = {"row": sheet.rows[at], "column": header, "value": line[place], "subject": line[ids]}
-        sheet.report(Severity.WARNING, "column.not_modelled", f"'{line[place]}' is not read. {consequence}", **where)
-    if len(rows) > MOST_ROWS_NAMED:
-        rest = f"{len(rows) - MOST_ROWS_NAMED:,} more rows have the same finding (column.not_modelled)."
+        message = say("'{text}' is not read. {consequence}", text=line[place], consequence=consequence)
+        sheet.report(Severity.WARNING, "column.not_modelled", message, **where)
+    if (more := len(rows) - MOST_ROWS_NAMED) > 0:
+        rest = say("{more:,} more rows have the same finding ({code}).", more=more, code="column.not_modelled")
         sheet.report(Severity.WARNING, "column.not_modelled", rest, column=header)
 
 
@@ -183,7 +194,9 @@ def report_missing(sheet: Sheet, present: set[str]) -> None:
             own = {spelling: name for spelling, name in column_index(sheet.table).items() if name == column.name}
             near = next((header for header in unknown if meant(header, own)), None)
             remedy = (
-                f"If '{near}' holds it, rename or map that column." if near else "Add it, or map the one that holds it."
+                say("If '{header}' holds it, rename or map that column.", header=near)
+                if near
+                else say("Add it, or map the one that holds it.")
             )
-            message = f"the required column {column.name} is missing. {remedy}"
+            message = say("the required column {name} is missing. {remedy}", name=column.name, remedy=remedy)
             sheet.report(Severity.ERROR, "column.missing", message, column=column.name)

@@ -18,6 +18,7 @@ from calculations.book.sheet import TEXT, UNSAVED_FORMULA, Sheet, shown
 from calculations.book.tables import TABLES
 from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import Severity
+from calculations.language import say, say_as
 
 _TOTAL = re.compile(
     r"(?i)\W*(?:grand |gran |sub-? ?)?(?:totals?|totales|sum|suma|summe|gesamt|trailer|trl|Σ)\b.*|.* totals?:?"
@@ -35,6 +36,7 @@ _FOOTER = re.compile(
     r"\W*[0-9,.]+ (?:rows?|records?|filas|registros|trades)\b.*"
 )
 _LAST_ROWS = 10
+_TOTALS_ROW = say("a totals row")
 
 Totals = dict[str, tuple[int, str]]  # by column: the totals row's number, and what it states
 
@@ -76,9 +78,10 @@ def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
         if kind := _furniture(sheet, line, columns, position, last=last):
             keep[position] = False
             text = shown(" ".join(shown(cell) for cell in line if cell))
-            sheet.report(Severity.NOTE, "file.not_data", f"left out as {kind}: '{text}'.", row=sheet.rows[position])
+            message = say("left out as {kind_of_row}: '{text}'.", kind_of_row=kind, text=text)
+            sheet.report(Severity.NOTE, "file.not_data", message, row=sheet.rows[position])
             sheet.remarks.append((sheet.rows[position], text))
-            if kind == "a totals row" and last and "sub" not in text.lower():
+            if kind is _TOTALS_ROW and last and "sub" not in text.lower():
                 totals = {
                     column.name: (sheet.rows[position], line[place]) for place, column in columns.items()
                 } | totals
@@ -87,9 +90,9 @@ def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
 
 def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], position: int, *, last: bool) -> str:
     if line == [header.strip() for header in sheet.headers]:
-        return "a repeated header"
+        return say("a repeated header")
     if _RULE.fullmatch("".join(line)) and max(map(len, line)) > 2:
-        return "a rule"
+        return say_as("line in a table", "a rule")
     line = ["" if cell in DASHES else cell for cell in line]
     words = {place: cell for place, cell in enumerate(line) if cell and not _is_figure(cell)}
     figures = [place for place, cell in enumerate(line) if cell and place not in words]
@@ -105,12 +108,12 @@ def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], pos
         if complete and (column is None or column.kind == Kind.TEXT) and not (sums_trades or counts_rows):
             return ""
         if _TOTAL.fullmatch(label[:200]):
-            return "a totals row"
+            return _TOTALS_ROW
         apart = last and position > 0 and sheet.rows[position] - sheet.rows[position - 1] > 1 and " " in label
         if not figures and (apart or _FOOTER.fullmatch(label[:200])):
-            return "a remark"
+            return say("a remark")
     amounts = all(place not in columns or columns[place].kind in NUMBERS for place in figures)
-    return "a totals row" if last and position > 0 and not words and amounts and not complete else ""
+    return _TOTALS_ROW if last and position > 0 and not words and amounts and not complete else ""
 
 
 def _is_figure(cell: str) -> bool:
@@ -130,9 +133,11 @@ def check_scale(sheet: Sheet, units: Mapping[str, HeaderUnit]) -> None:
         return
     for row, text in sheet.remarks:
         if _SCALE.search(text[:1000]):
-            message = (
-                f"'{shown(text)}' gives a scale, but amounts are read in units. Put it in the header of each column "
-                f"that it covers, as in '{amounts[0]} (thousands)', or remove the remark if it covers none."
+            message = say(
+                "'{text}' gives a scale, but amounts are read in units. Put it in the header of each column "
+                "that it covers, as in '{column} (thousands)', or remove the remark if it covers none.",
+                text=shown(text),
+                column=amounts[0],
             )
             sheet.report(Severity.ERROR, "file.scale", message, row=row, value=shown(text))
 
@@ -151,8 +156,10 @@ def check_totals(sheet: Sheet, totals: Totals, frame: pd.DataFrame, unseen: Mapp
                 abs(total + more - number) > max(1, 0.005 * len(frame), 1e-9 * abs(total)) for number, more in stated
             ):
                 total += stated[0][1]
-                message = (
-                    f"the totals row says {shown(text)}, but the rows add up to {total:,.2f}. Look for missing rows."
+                message = say(
+                    "the totals row says {text}, but the rows add up to {total:,.2f}. Look for missing rows.",
+                    text=shown(text),
+                    total=total,
                 )
                 place = {"row": row, "column": name, "value": shown(text), "subject": f"{sheet.table}.{name}"}
                 sheet.report(Severity.WARNING, "file.total", message, **place)

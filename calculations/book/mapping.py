@@ -19,6 +19,7 @@ from calculations.book.sheet import NATIVE, TEXT, Unreadable, as_text, shown
 from calculations.book.tables import TABLES
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.core.misspelling import suggestion
+from calculations.language import say
 
 FIRST_FORMAT, FORMAT_VERSION = 1, 2  # a mapping without steps keeps the first, which every release reads
 _PARTS = ("source", "columns", "codes", "constants", *STEPS)
@@ -122,46 +123,55 @@ def _without_blanks(parts: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _faults(content: Any) -> list[str]:
     if not isinstance(content, dict) or set(content) - {"format", "settings", "tables"}:
-        return ["a mapping is an object with the keys format, settings and tables. Remove any other."]
+        return [say("a mapping is an object with the keys format, settings and tables. Remove any other.")]
     if content.get("format", FORMAT_VERSION) not in (FIRST_FORMAT, FORMAT_VERSION):
-        return [f"it has format {shown(str(content['format']))}, not 1 or 2. Upgrade xvareg to read it."]
+        return [
+            say("it has format {format}, not 1 or 2. Upgrade xvareg to read it.", format=shown(str(content["format"])))
+        ]
     settings, tables = content.get("settings", {}), content.get("tables", {})
     if not is_texts(settings) or not isinstance(tables, dict):
-        return ["settings and tables must be objects, and each setting text. Correct them."]
+        return [say("settings and tables must be objects, and each setting text. Correct them.")]
     faults = [
-        f"settings cannot give {shown(key)} as '{shown(value)}'. "
-        "Use date_order (dmy, mdy) or decimal_mark (point, comma)."
+        say(
+            "settings cannot give {key} as '{value}'. Use date_order (dmy, mdy) or decimal_mark (point, comma).",
+            key=shown(key),
+            value=shown(value),
+        )
         for key, value in settings.items()
         if value not in CONVENTIONS.get(key, ())
     ]
     for name, table in tables.items():
         if name in TABLES:
-            faults += [f"{name}: {fault}" for fault in _table_faults(name, table)]
+            faults += [f"{name}: " + fault for fault in _table_faults(name, table)]
         else:
             near = table_named(name)
-            faults.append(
-                f"'{shown(name)}' is not a table that can be mapped." + (f" Use {near}." if near in TABLES else "")
-            )
+            hint = say(" Use {table}.", table=near) if near in TABLES else ""
+            faults.append(say("'{name}' is not a table that can be mapped.", name=shown(name)) + hint)
     return faults
 
 
 def _table_faults(name: str, table: Any) -> list[str]:
     if not isinstance(table, dict) or set(table) - set(_PARTS):
-        return [f"give an object with any of the keys {', '.join(_PARTS)}, and no other."]
+        return [say("give an object with any of the keys {keys}, and no other.", keys=", ".join(_PARTS))]
     columns, codes, constants = (table.get(part, {}) for part in ("columns", "codes", "constants"))
     texts = [columns, constants, *(codes.values() if isinstance(codes, dict) else [None])]
     if not is_text(table.get("source", "")) or not all(map(is_texts, texts)):
-        return ["source must be text, and columns, constants and each column's codes objects of text. Quote numbers."]
+        return [
+            say("source must be text, and columns, constants and each column's codes objects of text. Quote numbers.")
+        ]
     known, targets = {column.name for column in TABLES[name].columns}, [ours for ours in columns.values() if ours]
     faults = [
-        f"'{shown(ours)}' is not one of its columns.{suggestion(ours, column_index(name))}"
+        say("'{name}' is not one of its columns.", name=shown(ours)) + suggestion(ours, column_index(name))
         for ours in dict.fromkeys([*targets, *codes, *constants])
         if ours not in known
     ]
     faults += step_faults(name, table)
     for ours, pairs in codes.items():
         if len({(code_key(code), value) for code, value in pairs.items()}) > len(set(map(code_key, pairs))):
-            faults.append(f"two codes of {shown(ours)} differ only in case or padding, but not in meaning. Keep one.")
+            message = say("two codes of {column} differ only in case or padding, but not in meaning. Keep one.")
+            faults.append(message.format(column=shown(ours)))
     return faults + [
-        f"two headers are mapped to {ours}. Keep one." for ours in sorted(known) if targets.count(ours) > 1
+        say("two headers are mapped to {column}. Keep one.", column=ours)
+        for ours in sorted(known)
+        if targets.count(ours) > 1
     ]

@@ -6,8 +6,9 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from calculations.book.frames import NUMBERS
-from calculations.book.sheet import shown
+from calculations.book.sheet import either, shown
 from calculations.book.tables import TABLES
+from calculations.language import say, together
 
 STEPS = ("filters", "scales", "sign", "legs")
 SIGN_MEANINGS = ("long", "short", "receive", "pay")
@@ -24,8 +25,10 @@ class Filter:
     drop: Sequence[str] = ()
 
     def __str__(self) -> str:
-        values = " or ".join(value or "blank" for value in self.keep or self.drop)
-        return f"{'keep only' if self.keep else 'leave out'} the rows whose {self.header} is {values}"
+        values = either(value or say("blank") for value in self.keep or self.drop)
+        if self.keep:
+            return say("keep only the rows whose {header} is {values}", header=self.header, values=values)
+        return say("leave out the rows whose {header} is {values}", header=self.header, values=values)
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,8 @@ class Scale:
     products: Sequence[str] = ()  # in whose rows it takes the place of the column's general scale
 
     def __str__(self) -> str:
-        return f"multiply {self.column} by {self.by}" + f" for {', '.join(self.products)}" * bool(self.products)
+        step = say("multiply {column} by {factor}", column=self.column, factor=self.by)
+        return say("{step} for {products}", step=step, products=", ".join(self.products)) if self.products else step
 
 
 @dataclass(frozen=True)
@@ -45,8 +49,10 @@ class Sign:
     products: Mapping[str, str] = field(default_factory=dict)  # for which it means another
 
     def __str__(self) -> str:
-        others = "".join(f", but {meaning} for {product}" for product, meaning in sorted(self.products.items()))
-        return f"take a positive {self.header} as {self.positive}{others}"
+        step = say("take a positive {header} as {meaning}", header=self.header, meaning=self.positive)
+        exception = say("but {meaning} for {product}")
+        others = (exception.format(meaning=meaning, product=name) for name, meaning in sorted(self.products.items()))
+        return together([step, *others], ", ")
 
 
 @dataclass(frozen=True)
@@ -56,9 +62,13 @@ class Legs:
     split: str = ""  # the header whose values are separate trades under one identifier
 
     def __str__(self) -> str:
-        value = "add up their market values" if self.mtm == "sum" else "take their market value once"
-        order, split = f" in order of {self.order}" * bool(self.order), f" and {self.split}" * bool(self.split)
-        return f"join the rows of each trade_id{split}{order}, and {value}"
+        key = together(["trade_id", self.split], say(" and "))
+        step = say("join the rows of each {key}", key=key)
+        if self.order:
+            step = say("join the rows of each {key} in order of {header}", key=key, header=self.order)
+        if self.mtm == "sum":
+            return say("{step}, and add up their market values", step=step)
+        return say("{step}, and take their market value once", step=step)
 
 
 def steps_from(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -95,25 +105,29 @@ def _is_object(value: Any, needed: Sequence[str], **optional: Any) -> bool:
 def step_faults(name: str, table: Mapping[str, Any]) -> Iterator[str]:
     filters, scales = table.get("filters", []), table.get("scales", [])
     if not isinstance(filters, list) or not all(map(_is_filter, filters)):
-        yield "filters is a list of objects, each with a header and one list of text, keep or drop. Correct it."
+        yield say("filters is a list of objects, each with a header and one list of text, keep or drop. Correct it.")
     if isinstance(scales, list) and all(_is_object(each, ("column", "by"), products=_is_list) for each in scales):
         yield from _scale_faults(name, [Scale(**each) for each in scales])
     else:
-        yield "scales is a list of objects, each with a column, by and perhaps a list of products. Quote numbers."
+        yield say("scales is a list of objects, each with a column, by and perhaps a list of products. Quote numbers.")
     if name != "trades" and {"sign", "legs"} & set(table):
-        yield "only trades can take a direction from a sign, or be joined from legs. Remove sign and legs."
+        yield say("only trades can take a direction from a sign, or be joined from legs. Remove sign and legs.")
         return
     if "sign" in table:
         sign = table["sign"]
         if not _is_object(sign, ("header", "positive"), products=is_texts):
-            yield "sign is an object with a header, what a positive number means, and perhaps products. Correct it."
+            yield say(
+                "sign is an object with a header, what a positive number means, and perhaps products. Correct it."
+            )
         elif {sign["positive"], *sign.get("products", {}).values()} - set(SIGN_MEANINGS):
-            yield f"a positive number can only mean {', '.join(SIGN_MEANINGS)}. Use one of them."
+            yield say("a positive number can only mean {meanings}. Use one of them.", meanings=", ".join(SIGN_MEANINGS))
         else:
             yield from _product_faults(name, sign.get("products", {}))
     legs = table.get("legs", {"mtm": "sum"})
     if not _is_object(legs, ("mtm",), order=is_text, split=is_text) or legs["mtm"] not in LEG_VALUES:
-        yield "legs is an object whose mtm is sum or repeated, perhaps with the headers order and split. Correct it."
+        yield say(
+            "legs is an object whose mtm is sum or repeated, perhaps with the headers order and split. Correct it."
+        )
 
 
 def _is_filter(value: Any) -> bool:
@@ -126,12 +140,19 @@ def _scale_faults(name: str, scales: list[Scale]) -> Iterator[str]:
     places = [(scale.column, product) for scale in scales for product in scale.products or [""]]
     for scale in scales:
         if scale.column not in numeric:
-            yield f"'{shown(scale.column)}' is not one of its columns of numbers, so it cannot be scaled."
+            yield say(
+                "'{column}' is not one of its columns of numbers, so it cannot be scaled.", column=shown(scale.column)
+            )
         if not _is_factor(scale.by):
-            yield f"'{shown(scale.by)}' cannot scale a column. Give a number other than 0, such as 1000, 0.01 or -1."
+            yield say(
+                "'{by}' cannot scale a column. Give a number other than 0, such as 1000, 0.01 or -1.",
+                by=shown(scale.by),
+            )
         yield from _product_faults(name, scale.products)
     for column, _ in sorted({place for place in places if places.count(place) > 1}):
-        yield f"{shown(column)} is scaled twice. Keep one scale for it, and one more for any product."
+        yield say(
+            "{column} is scaled twice. Keep one scale for it, and one more for any product.", column=shown(column)
+        )
 
 
 def _is_factor(text: str) -> bool:
@@ -144,6 +165,5 @@ def _is_factor(text: str) -> bool:
 def _product_faults(name: str, products: Sequence[str] | Mapping[str, str]) -> Iterator[str]:
     known = next((column.choices for column in TABLES[name].columns if column.name == "product"), ())
     for product in (each for each in products if each not in known):
-        yield f"'{shown(product)}' is not one of its products. " + (
-            f"Use {', '.join(known)}." if known else "Remove it."
-        )
+        remedy = say("Use {products}.", products=", ".join(known)) if known else say("Remove it.")
+        yield say("'{product}' is not one of its products. {remedy}", product=shown(product), remedy=remedy)

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from calculations.core.findings import Finding
-from calculations.language import language_for
+from calculations.language import language_for, say
+
+FIRE_FILES = say("the FIRE files")  # in place of a file's name, where several made a table
 
 
 class Origin(NamedTuple):

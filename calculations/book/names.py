@@ -9,6 +9,7 @@ from typing import Any
 
 from calculations.book.tables import GIVEN_TABLES, SETTINGS, TABLES
 from calculations.core.misspelling import fold
+from calculations.language import known, say
 
 # A copy's number, a date or a quarter beside a file's name: "trades (1)", "2026-09-30_trades", "trades 2026Q3".
 _STAMP = re.compile(r"(?<![a-z])[qt][1-4](?![a-z0-9])|[0-9]+")
@@ -58,7 +59,7 @@ def choice_index(column: str, choices: tuple[str, ...]) -> dict[str, str]:
 def misplaced(text: str) -> str | None:
     """Why a column or a word is refused, if it names business that has a table of its own."""
     table = _own_tables().get(fold(text))
-    return table and f"it belongs in the table {table}. Move it there."
+    return table and say("it belongs in the table {table}. Move it there.", table=table)
 
 
 @cache
@@ -74,7 +75,7 @@ def advice(place: str, text: str) -> str | None:
 @cache
 def _advice(place: str) -> dict[str, str]:
     entries = synonyms()["advice"].get(place, ())
-    return {_signed(word): entry["say"] for entry in entries for word in entry["words"].split(",")}
+    return {_signed(word): known(entry["say"]) for entry in entries for word in entry["words"].split(",")}
 
 
 def _signed(text: str) -> str:
@@ -85,4 +86,4 @@ def _signed(text: str) -> str:
 def doubts(column: str) -> dict[str, str]:
     """From each folded synonym that has a second meaning, to what to do if that one is meant."""
     entries = synonyms()["doubtful"].get(column, ())
-    return {fold(word): entry["say"] for entry in entries for word in entry["words"].split(",")}
+    return {fold(word): known(entry["say"]) for entry in entries for word in entry["words"].split(",")}

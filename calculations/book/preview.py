@@ -19,6 +19,7 @@ from calculations.book.sheet import NATIVE, Sheet, Unreadable, text_columns
 from calculations.book.tables import TABLES
 from calculations.book.tables.mapped import MAPPED_ROWS
 from calculations.core.findings import BookRefused, Finding
+from calculations.language import say
 
 FIRST_ROWS = 20
 MOST_CODES = 60  # a column with more distinct values holds data, not codes
@@ -64,9 +65,8 @@ def sample_of(table: str, file: str, content: bytes, mapping: SourceMapping, *, 
     try:
         sheet = without_blank_rows(table_sheet(table, file, content, mapping, sheet_name=sheet_name))
         if len(sheet.columns) > MOST_COLUMNS:
-            raise Unreadable(
-                f"a preview takes up to {MOST_COLUMNS} columns. Give a sample with fewer.", code="file.limit"
-            )
+            message = say("a preview takes up to {limit} columns. Give a sample with fewer.", limit=MOST_COLUMNS)
+            raise Unreadable(message, code="file.limit")
     except Unreadable as fault:
         raise BookRefused([fault.finding(file, table)]) from fault
     is_small = len(sheet) * len(sheet.columns) <= _SMALL_FILE_CELLS

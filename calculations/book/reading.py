@@ -21,6 +21,7 @@ from calculations.book.tables import SETTINGS, TABLES, TRANSACTION_TABLES
 from calculations.book.tables.classes import NATIONAL_RATINGS
 from calculations.book.tables.mapped import MAPPED_ROWS
 from calculations.core.findings import Finding, Severity
+from calculations.language import say
 
 __all__ = ["read_book", "read_files", "source_files"]
 
@@ -46,7 +47,7 @@ def read_files(
     mapping = mapping or SourceMapping()
     found = gather(files, mapping)
     if mapping.label:
-        found.report(Severity.NOTE, "file.mapping", "", f"Read with the mapping {mapping.label}.")
+        found.report(Severity.NOTE, "file.mapping", "", say("Read with the mapping {label}.", label=mapping.label))
     drafts = _national_ratings(found, mapping)
     entries = entries_in_force(mapping, found.sheets.get("settings"), settings or {}, found.findings)
     if "as_of" not in entries and len(dates := found.fire.dates()) == 1:
@@ -93,17 +94,23 @@ def _national_ratings(found: Gathered, mapping: SourceMapping) -> dict[str, Tabl
 def _report_missing(found: Gathered, entries: Mapping[str, Entry], mapping: SourceMapping) -> None:
     for name, table in TABLES.items():
         if table.required and name not in found.sheets and name not in found.unread and not found.fire.files:
-            message = f"the book has no {name} table. Add {name}.csv, or a sheet of that name."
+            message = say("the book has no {name} table. Add {name}.csv, or a sheet of that name.", name=name)
             if name == "trades" and {"sfts", "default_funds"} & found.sheets.keys():
-                message += " Without derivatives, give it only its header."
+                message += say(" Without derivatives, give it only its header.")
             if name in mapping.tables and (source := mapping.tables[name].source):
-                message += f" The mapping looks for {source}: change that if the file is now named otherwise."
+                message += say(
+                    " The mapping looks for {source}: change that if the file is now named otherwise.", source=source
+                )
             found.report(Severity.ERROR, "file.missing", "", message, name)
             found.unread.add(name)
     file = found.sheets["settings"].file if "settings" in found.sheets else ""
     for name, column in SETTINGS.items():
         if column.required and name not in entries and "settings" not in found.unread:
-            message = f"the setting {name} is missing. Add it to {file or 'settings.csv'}, or give --set {name}=VALUE."
+            message = say(
+                "the setting {name} is missing. Add it to {file}, or give --set {name}=VALUE.",
+                name=name,
+                file=file or "settings.csv",
+            )
             found.findings.append(
                 Finding(
                     severity=Severity.ERROR,

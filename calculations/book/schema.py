@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from calculations.book.wording import label
+
 
 class Kind(StrEnum):
     """What a column holds, and so its type in a `Book`."""
@@ -37,6 +39,10 @@ class Column:
     maximum: float | None = None
     refers_to: str = ""  # the table whose key this column names
 
+    @property
+    def label(self) -> str:
+        return label(self.name)
+
 
 @dataclass(frozen=True)
 class Table:
@@ -47,6 +53,10 @@ class Table:
     required: bool = False
     transactions: bool = False  # each row has a trade_id, and a netting_set or else stands alone with a counterparty
     derived: bool = False  # consolidation writes it, and no file gives it
+
+    @property
+    def label(self) -> str:
+        return label(self.name)
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -23,6 +23,7 @@ from calculations.book.sheet import NATIVE, TEXT, Rows, Sheet, shown
 from calculations.book.tables import SETTINGS
 from calculations.core.findings import Finding, Severity
 from calculations.core.misspelling import fold, suggestion
+from calculations.language import say
 
 COMMAND_LINE = "--set"
 FROM_MAPPING = "setting.from_mapping"  # the note on a setting that a mapping gave, and not the book
@@ -71,7 +72,9 @@ def _down(
     for row, line in lines:
         spills = value + 1 < len(line) and line[value + 1].strip() and not header[value + 1].strip()
         if spills and sheet.delimiter and _setting(line[key]):
-            message = f"the value runs on into '{shown(line[value + 1])}'. Put quotation marks around all of it."
+            message = say(
+                "the value runs on into '{text}'. Put quotation marks around all of it.", text=shown(line[value + 1])
+            )
             sheet.report(Severity.ERROR, "file.long_row", message, row=row, column=shown(line[key]))
         if (line[key].strip() or line[value].strip()) and not line[key].lstrip().startswith("#"):
             yield line[key], line[value], row
@@ -80,16 +83,25 @@ def _down(
 def entries_of(sheet: Sheet) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     if len(sheet) > limits.SETTINGS:
-        message = f"it has {len(sheet):,} rows, and the limit is {limits.SETTINGS:,}. Keep one row for each setting."
+        message = say(
+            "it has {count:,} rows, and the limit is {limit:,}. Keep one row for each setting.",
+            count=len(sheet),
+            limit=limits.SETTINGS,
+        )
         sheet.report(Severity.ERROR, "file.limit", message)
         return entries
     for key, text, row in _pairs(sheet):
         name = _setting(key)
         if name is None:
-            message = f"'{shown(key)}' is not a setting, and is ignored.{suggestion(key, column_index('settings'))}"
+            hint = suggestion(key, column_index("settings"))
+            message = say("'{key}' is not a setting, and is ignored.", key=shown(key)) + hint
             sheet.report(Severity.WARNING, "setting.unknown", message, row=row, column=shown(key), subject=shown(key))
         elif name in entries and tidy(entries[name].text) != tidy(text):
-            message = f"{name} is also given in row {entries[name].sheet.rows[0]}, with another value. Keep one."
+            message = say(
+                "{name} is also given in row {row}, with another value. Keep one.",
+                name=name,
+                row=entries[name].sheet.rows[0],
+            )
             sheet.report(Severity.ERROR, "setting.twice", message, row=row, column=name, value=shown(text))
         else:
             entries[name] = Entry(text, replace(sheet, columns=[], rows=np.array([row])))
@@ -105,7 +117,8 @@ def entries_given(given: Mapping[str, Any], origin: str, findings: list[Finding]
             text = "" if value is None else str(value)
             entries[name] = Entry(text.encode(errors="replace").decode(), sheet)
         else:
-            message = f"'{shown(key)}' is not a setting.{suggestion(key, column_index('settings'))} Correct the key."
+            hint = suggestion(key, column_index("settings"))
+            message = say("'{key}' is not a setting.{suggestion} Correct the key.", key=shown(key), suggestion=hint)
             sheet.report(Severity.ERROR, "setting.unknown", message, column=shown(key))
     return entries
 
@@ -120,7 +133,7 @@ def entries_in_force(
     entries |= entries_given(given, COMMAND_LINE, findings)
     for name, entry in mapped.items():
         if entries[name] is entry:
-            message = f"it is {entry.text}, as the mapping says."
+            message = say("it is {value}, as the mapping says.", value=entry.text)
             entry.sheet.report(Severity.NOTE, FROM_MAPPING, message, column=name, value=entry.text, subject=name)
     return entries
 

@@ -10,12 +10,14 @@ import pyarrow as pa
 from calculations.book import limits
 from calculations.core.arrays import Bools, Ints
 from calculations.core.findings import Finding, Severity
+from calculations.language import say, together
 
 # Starts the text of a cell that its file stores as a number, so that no decimal convention applies to it.
 NATIVE = "\ue000"
 UNSAVED_FORMULA = "#FORMULA!"
 TEXT = pa.large_string()
 LONGEST_SHOWN = 80
+_COLUMNS, _ROWS, _CELLS = say("{count:,} columns"), say("{count:,} rows"), say("{count:,} cells")
 
 Rows = Sequence[Sequence[str]]
 FindHeader = Callable[[Rows], tuple[int, int]]  # the header's index, or -1 for none, and how many names it matched
@@ -85,23 +87,45 @@ def shown(text: str) -> str:
     return visible + "…" * (len(text) > LONGEST_SHOWN)
 
 
+def either(words: Iterable[str]) -> str:
+    return together(words, say(" or "))
+
+
+def shown_together(texts: Sequence[str]) -> str:
+    """Several of a user's texts, as "A and B", fit for a message."""
+    joined = together(texts, say(" and "))
+    return joined if shown(joined) == joined else shown(", ".join(texts))
+
+
+def read_as(pairs: Iterable[tuple[str, str]]) -> str:
+    """The note on a user's spellings, each with the name that it stands for."""
+    readings = (say("'{text}' as {name}", text=text, name=name) for text, name in pairs)
+    return say("read {readings}.", readings=together(readings, ", "))
+
+
 def check_size(rows: int, columns: int, *, cells: int | None = None) -> None:
-    for count, limit, what in (
-        (columns, limits.COLUMNS, "columns"),
-        (rows, limits.ROWS, "rows"),
-        (rows * columns, cells or limits.CELLS, "cells"),
+    for count, limit, extent in (
+        (columns, limits.COLUMNS, _COLUMNS),
+        (rows, limits.ROWS, _ROWS),
+        (rows * columns, cells or limits.CELLS, _CELLS),
     ):
         if count > limit:
-            message = f"it spans {count:,} {what}, and the limit is {limit:,}. Delete what is not part of the table."
+            message = say(
+                "it spans {extent}, and the limit is {limit:,}. Delete what is not part of the table.",
+                extent=extent.format(count=count),
+                limit=limit,
+            )
             raise Unreadable(message, code="file.limit")
 
 
 def check_spread(rows: int, columns: int, filled: int) -> None:
     """A workbook's sheet is read as a rectangle from A1, which one stray cell can make vast."""
     if rows * columns > max(limits.SMALL_SHEET_CELLS, limits.SPARSENESS * filled):
-        message = (
-            f"it reaches row {rows:,} and column {columns:,}, but is nearly all empty. "
-            "Delete the rows below the table and the columns to its right, where a stray cell lies."
+        message = say(
+            "it reaches row {rows:,} and column {columns:,}, but is nearly all empty. Delete the rows below "
+            "the table and the columns to its right, where a stray cell lies.",
+            rows=rows,
+            columns=columns,
         )
         raise Unreadable(message, code="file.limit")
 
@@ -115,12 +139,14 @@ def text_columns(rows: Iterable[Sequence[str]], width: int) -> list[pa.Array]:
 def note_titles(sheet: Sheet, above: Rows) -> None:
     sheet.remarks.extend((number, " ".join(row).strip()) for number, row in enumerate(above, 1))
     if titles := [" ".join(cell for cell in row if cell.strip()) for row in above if "".join(row).strip()]:
-        message = (
-            f"the header is in row {len(above) + 1}. The rows above it ('{shown(titles[0])}') are taken as titles."
+        message = say(
+            "the header is in row {row}. The rows above it ('{title}') are taken as titles.",
+            row=len(above) + 1,
+            title=shown(titles[0]),
         )
         filled = [sum(bool(cell.strip()) for cell in row) for row in (sheet.headers, *above)]
         like_data = max(filled[1:]) > max(2, 0.7 * filled[0])
-        advice = " Some look like data: if they are, move the header to the top." * like_data
+        advice = say(" Some look like data: if they are, move the header to the top.") * like_data
         sheet.report(Severity.WARNING if like_data else Severity.NOTE, "file.titles", message + advice)
 
 

@@ -5,13 +5,14 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from calculations.book import limits
 from calculations.book.names import table_named
 from calculations.book.sheet import Unreadable, shown
 from calculations.core.findings import BookRefused
+from calculations.language import say
 
 DELIMITED = (".csv", ".tsv", ".txt", ".psv", ".tab", ".dat")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -37,12 +38,14 @@ def source_files(path: Path | str) -> dict[str, bytes]:
     path = Path(path)
     try:
         if not path.is_dir() and not path.is_file():
-            raise Unreadable("there is no such file or folder. Check the path.", code="file.missing")
+            raise Unreadable(say("there is no such file or folder. Check the path."), code="file.missing")
         files = _folder(path) if path.is_dir() else [path]
-        _check_sizes({file.name: file.stat().st_size for file in files})
+        _check_sizes([(shown(file.name), file.stat().st_size) for file in files])
         return {printable(file.name): file.read_bytes() for file in files}
     except OSError as error:
-        fault = Unreadable(f"it cannot be opened: {error.strerror}. Check the path and its permissions.")
+        fault = Unreadable(
+            say("it cannot be opened: {reason}. Check the path and its permissions.", reason=error.strerror)
+        )
         raise BookRefused([fault.finding(printable(str(error.filename or path)))]) from error
     except Unreadable as fault:
         raise BookRefused([fault.finding(printable(str(path)))]) from fault
@@ -75,20 +78,31 @@ def _folder(folder: Path) -> list[Path]:
     files = [entry for entry in _entries(book_folder(folder)) if _wanted(entry.name) and not entry.is_dir()]
     for file in files:
         if not file.is_file():
-            raise Unreadable(f"{shown(file.name)} is a broken link or not an ordinary file. Replace it with the file.")
+            raise Unreadable(
+                say("{name} is a broken link or not an ordinary file. Replace it with the file.", name=shown(file.name))
+            )
     return files
 
 
-def _check_sizes(sizes: Mapping[str, int]) -> None:
+def _check_sizes(sizes: Sequence[tuple[str, int]]) -> None:
     if len(sizes) > limits.FILES:
-        message = f"it holds {len(sizes):,} files, and the limit is {limits.FILES:,}. Keep only the book's tables."
+        message = say(
+            "it holds {count:,} files, and the limit is {limit:,}. Keep only the book's tables.",
+            count=len(sizes),
+            limit=limits.FILES,
+        )
         raise Unreadable(message, code="file.limit")
     for name, size, limit in (
-        *((shown(name), size, limits.FILE_BYTES) for name, size in sizes.items()),
-        ("the book", sum(sizes.values()), limits.BOOK_BYTES),
+        *((name, size, limits.FILE_BYTES) for name, size in sizes),
+        (say("the book"), sum(size for _, size in sizes), limits.BOOK_BYTES),
     ):
         if size > limit:
-            message = f"{name} has {size:,} bytes, and the limit is {limit:,}. Drop unused columns, or use Parquet."
+            message = say(
+                "{name} has {size:,} bytes, and the limit is {limit:,}. Drop unused columns, or use Parquet.",
+                name=name,
+                size=size,
+                limit=limit,
+            )
             raise Unreadable(message, code="file.limit")
 
 
@@ -97,29 +111,36 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except ARCHIVE_ERRORS as error:
-        raise Unreadable("it is damaged or incomplete. Save or send it again.") from error
+        raise Unreadable(say("it is damaged or incomplete. Save or send it again.")) from error
     members = archive.infolist()
-    _check_sizes({f"{member.filename} (entry {n})": member.file_size for n, member in enumerate(members, 1)})
+    entry = say("{name} (entry {number})")
+    _check_sizes(
+        [(entry.format(name=shown(each.filename), number=n), each.file_size) for n, each in enumerate(members, 1)]
+    )
     size = sum(member.file_size for member in members)
     if size > max(limits.SMALL_BYTES, limits.COMPRESSION_RATIO * len(content)):
-        raise Unreadable(
-            f"it unpacks to {size:,} bytes, and the limit is {limits.COMPRESSION_RATIO} times its own size. "
-            "Send the tables as plain CSV files.",
-            code="file.limit",
+        message = say(
+            "it unpacks to {size:,} bytes, and the limit is {ratio} times its own size. Send the tables as plain "
+            "CSV files.",
+            size=size,
+            ratio=limits.COMPRESSION_RATIO,
         )
+        raise Unreadable(message, code="file.limit")
     return archive
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.flag_bits & 1:
-        raise Unreadable("it has a password. Save it without one.")
+        raise Unreadable(say("it has a password. Save it without one."))
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise Unreadable("it is packed with an unusual method. Pack it with the standard one, Deflate.")
+        raise Unreadable(say("it is packed with an unusual method. Pack it with the standard one, Deflate."))
     try:
         with archive.open(member) as packed:
             return packed.read(member.file_size + 1)
     except ARCHIVE_ERRORS as error:
-        raise Unreadable(f"{shown(member.filename)} inside it is damaged. Save or send it again.") from error
+        raise Unreadable(
+            say("{filename} inside it is damaged. Save or send it again.", filename=shown(member.filename))
+        ) from error
 
 
 def unzipped(content: bytes) -> dict[str, bytes]:
@@ -131,9 +152,9 @@ def unzipped(content: bytes) -> dict[str, bytes]:
             continue
         name = printable(parts[-1])
         if name in files:
-            raise Unreadable(f"it holds {name} twice. Pack one book, with one file for each table.")
+            raise Unreadable(say("it holds {name} twice. Pack one book, with one file for each table.", name=name))
         if suffix(name) == ".zip":
-            raise Unreadable(f"it holds another archive, {name}. Pack the tables themselves.")
+            raise Unreadable(say("it holds another archive, {name}. Pack the tables themselves.", name=name))
         files[name] = read_member(archive, member)
     return dict(sorted(files.items()))
 
@@ -141,11 +162,16 @@ def unzipped(content: bytes) -> dict[str, bytes]:
 def _safe_parts(name: str) -> list[str]:
     parts = [part for part in re.split(r"[/\\]", name) if part not in ("", ".")]
     if ".." in parts or re.match(r"[/\\]|[A-Za-z]:", name):
-        raise Unreadable(f"the path {shown(name)} leads outside the archive. Pack the folder again.", code="file.path")
-    if len(name) > limits.PATH_CHARACTERS or len(parts) > limits.PATH_DEPTH:
         raise Unreadable(
-            f"the path {shown(name)} is past the limit of {limits.PATH_CHARACTERS} characters and "
-            f"{limits.PATH_DEPTH} levels. Pack the book's own folder.",
-            code="file.limit",
+            say("the path {name} leads outside the archive. Pack the folder again.", name=shown(name)), code="file.path"
         )
+    if len(name) > limits.PATH_CHARACTERS or len(parts) > limits.PATH_DEPTH:
+        message = say(
+            "the path {name} is past the limit of {characters} characters and {levels} levels. Pack the book's own "
+            "folder.",
+            name=shown(name),
+            characters=limits.PATH_CHARACTERS,
+            levels=limits.PATH_DEPTH,
+        )
+        raise Unreadable(message, code="file.limit")
     return parts

@@ -12,18 +12,44 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from calculations.book.ratings import STEPS
 from calculations.book.schema import Column, Kind, Table
 from calculations.book.tables import GIVEN_TABLES, SETTINGS
+from calculations.language import localised, say, say_as
 
 _LAST_ROW = 1_048_576
 _NAVY, _GREY = "1F3864", "D9DEE7"
 # Text cells keep leading zeros. A rate stays General, since Excel turns 5 typed into a percentage cell into 5%.
 _FORMATS = {Kind.TEXT: "@", Kind.DATE: "yyyy-mm-dd", Kind.TIME: "yyyy-mm-dd", Kind.TERM: "@"}
+_HOLDS = {
+    Kind.TEXT: say_as("kind", "text"),
+    Kind.CURRENCY: say_as("kind", "currency"),
+    Kind.RATING: say_as("kind", "rating"),
+    Kind.PERIOD: say_as("kind", "period"),
+    Kind.CHOICE: say_as("kind", "choice"),
+    Kind.FLAG: say_as("kind", "flag"),
+    Kind.NUMBER: say_as("kind", "number"),
+    Kind.WHOLE: say_as("kind", "whole number"),
+    Kind.RATE: say_as("kind", "rate"),
+    Kind.DATE: say_as("kind", "date"),
+    Kind.TIME: say_as("kind", "date or tenor"),
+    Kind.TERM: say_as("kind", "tenor or date"),
+}
+_GUIDE_HEADINGS = (
+    say_as("heading", "sheet"),
+    say_as("heading", "column"),
+    say_as("heading", "holds"),
+    say_as("heading", "required"),
+    say_as("heading", "meaning"),
+)
 _ADVICE = (
-    "A book is one institution at one date. "
-    "Fill in settings, counterparties and trades; leave other sheets empty if they do not apply.",
-    "Dark headers are required. Select a cell to see its help. You may delete or reorder the other columns.",
-    "Amounts are in units, signed from your side. Rates are decimals (0.05) or percentages (5%). "
-    "A time is a date, or a tenor such as 5Y.",
-    "Then run: xvareg calculate FILE.xlsx --out results",
+    say(
+        "A book is one institution at one date. Fill in settings, counterparties and trades; leave other sheets "
+        "empty if they do not apply."
+    ),
+    say("Dark headers are required. Select a cell to see its help. You may delete or reorder the other columns."),
+    say(
+        "Amounts are in units, signed from your side. Rates are decimals (0.05) or percentages (5%). A time is a "
+        "date, or a tenor such as 5Y."
+    ),
+    say("Then run: xvareg calculate FILE.xlsx --out results"),
 )
 
 
@@ -45,6 +71,7 @@ class _Lists:
 
 
 def template_bytes() -> bytes:
+    """Its help is in the language being spoken. The names of sheets, columns and choices are the same in all."""
     workbook = Workbook()
     guide: Any = workbook.active
     guide.title = "help"
@@ -62,9 +89,13 @@ def template_bytes() -> bytes:
     return content.getvalue()
 
 
+def _text(phrase: str) -> str:
+    return localised(phrase).replace("`", "")
+
+
 def _help(column: Column) -> str:
     default = {True: "yes", False: "no"}[column.default] if isinstance(column.default, bool) else column.default
-    return column.help.replace("`", "") + ("" if default is None else f" Default: {default}.")
+    return _text(column.help + say(" Default: {default}.", default=default) * (default is not None))
 
 
 def _as_header(cell: Any, *, dark: bool = True) -> None:
@@ -87,7 +118,7 @@ def _guide_cells(sheet: Any, cells: str, column: Column, lists: _Lists) -> None:
         prompt=_help(column)[:255],
         showErrorMessage=bool(choices),
         errorStyle="warning",
-        error="This is not in the list. Keep it?",
+        error=_text(say("This is not in the list. Keep it?")),
     )
     rule.add(cells)
     sheet.add_data_validation(rule)
@@ -97,7 +128,9 @@ def _write_table(sheet: Any, table: Table, lists: _Lists) -> None:
     for place, column in enumerate(table.columns, 1):
         letter, cell = get_column_letter(place), sheet.cell(1, place, column.name)
         _as_header(cell, dark=column.required)
-        cell.comment = Comment(f"{column.kind.capitalize()}. {_help(column)}", "xvareg", height=110, width=320)
+        cell.comment = Comment(
+            f"{_text(_HOLDS[column.kind]).capitalize()}. {_help(column)}", "xvareg", height=110, width=320
+        )
         sheet.column_dimensions[letter].width = max(14, *(len(word) + 3 for word in (column.name, *column.choices)))
         sheet.column_dimensions[letter].number_format = _FORMATS.get(column.kind, "General")
         _guide_cells(sheet, f"{letter}2:{letter}{_LAST_ROW}", column, lists)
@@ -120,18 +153,20 @@ def _write_settings(sheet: Any, lists: _Lists) -> None:
 
 
 def _write_guide(sheet: Any, tables: list[Table]) -> None:
-    for line in ("An xvareg book", *_ADVICE, ""):
-        sheet.append([line])
+    for line in (say("An xvareg book"), *_ADVICE, ""):
+        sheet.append([_text(line)])
     sheet["A1"].font = Font(bold=True, size=14, color=_NAVY)
-    sheet.append(["sheet", "column", "holds", "required", "meaning"])
+    sheet.append(list(map(_text, _GUIDE_HEADINGS)))
     for cell, width in zip(sheet[sheet.max_row], (22, 26, 14, 10, 100), strict=True):
         _as_header(cell)
         sheet.column_dimensions[cell.column_letter].width = width
+    yes = _text(say("yes"))
     for table in tables:
-        sheet.append([table.name, None, None, "yes" if table.required else None, table.help.replace("`", "")])
+        sheet.append([table.name, None, None, yes if table.required else None, _text(table.help)])
         for cell in sheet[sheet.max_row]:
             _as_header(cell, dark=False)
         for column in table.columns:
-            meaning = _help(column) + (f" One of: {', '.join(column.choices)}." if column.choices else "")
-            sheet.append([None, column.name, str(column.kind), "yes" if column.required else None, meaning])
+            choices = say(" One of: {choices}.", choices=", ".join(column.choices)) * bool(column.choices)
+            holds, meaning = _text(_HOLDS[column.kind]), _help(column) + _text(choices)
+            sheet.append([None, column.name, holds, yes if column.required else None, meaning])
             sheet.cell(sheet.max_row, 5).alignment = Alignment(wrap_text=True, vertical="top")

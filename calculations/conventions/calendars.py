@@ -12,6 +12,7 @@ from dateutil.easter import easter
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.register import BUS252
 from calculations.core.arrays import Ints
+from calculations.language import say
 
 _COUNTRIES = {
     "EUR": "TARGET", "TARGET": "TARGET", "GBP": "UnitedKingdom", "JPY": "Japan", "CHF": "Switzerland",
@@ -71,7 +72,9 @@ def calendar(name: str) -> ql.Calendar:
     if first == _COLOMBIA:
         return _colombia()
     if first not in _COUNTRIES:
-        raise Unpriceable(f"there is no calendar for {first}. Give currencies joined by +, weekends or none")
+        raise Unpriceable(
+            say("there is no calendar for {name}. Give currencies joined by +, weekends or none", name=first)
+        )
     country = getattr(ql, _COUNTRIES[first])
     return country(country.Settlement) if hasattr(country, "Settlement") else country()
 
@@ -100,7 +103,9 @@ def serial(day: date) -> int:
 @cache
 def _convention(name: str) -> int:
     if name_key(name) not in _CONVENTIONS:
-        raise Unpriceable(f"{name} is not a convention. Use following, modified_following, preceding or unadjusted")
+        raise Unpriceable(
+            say("{name} is not a convention. Use following, modified_following, preceding or unadjusted", name=name)
+        )
     return _CONVENTIONS[name_key(name)]
 
 
@@ -111,7 +116,9 @@ def day_count_named(name: str) -> str:
     for usual, (pattern, _) in _DAY_COUNTS.items():
         if re.fullmatch(pattern, key):
             return usual
-    raise Unpriceable(f"{name} is not a day count. Use ACT/360, ACT/365, 30/360, 30E/360, ACT/ACT or BUS/252")
+    raise Unpriceable(
+        say("{name} is not a day count. Use ACT/360, ACT/365, 30/360, 30E/360, ACT/ACT or BUS/252", name=name)
+    )
 
 
 @cache

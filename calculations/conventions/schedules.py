@@ -13,6 +13,7 @@ from calculations.conventions.calendars import Roll
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.register import SINGLE, ZERO
 from calculations.core.arrays import Floats, Ints
+from calculations.language import say
 
 _NEAR_DAYS = 7  # no adjustment moves a date further
 _LONGEST_LAG_DAYS = 30
@@ -120,7 +121,7 @@ def stated_days(roll: Roll, dates: Dates) -> list[int]:
     start, end, period, first = dates[:4]
     if period in (ZERO, SINGLE):
         if start is None:
-            raise Unpriceable("it has no start. Give it")
+            raise Unpriceable(say("it has no start. Give it"))
         return [start, end]
     if first is not None:
         if start is None:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from calculations.book.model import Book
 from calculations.book.tables import SETTINGS
+from calculations.language import say, say_as
 from calculations.overrides.cells import column_text, row_keys, setting_text
-from calculations.overrides.labels import subject_label
+from calculations.overrides.labels import subject_label, value_label
 from calculations.overrides.targets import ADDRESS, EXCLUDED, SEPARATOR, Kind, targets
 from calculations.rulebooks import load_rulebook
 from calculations.rulebooks.selection import in_force, refused_parameters
@@ -34,17 +35,25 @@ class Deviation:
 
     def __str__(self) -> str:
         if self.kind == Kind.EXCLUSION:
-            return f"The book excludes trade {self.scope}."
+            return say("The book excludes trade {scope}.", scope=self.scope)
         name = subject_label(self.kind, self.target, [self.scope])
+        value, expected = (value_label(self.target, each) for each in (self.value, self.expected))
         if self.kind == Kind.CELL:
-            return f"{name}: the book enters {self.value}."
+            return say("{name}: the book enters {value}.", name=name, value=value)
         if self.kind == Kind.RESULT:
-            return f"{name}: the book states {self.value}, in place of the calculated figure."
+            return say("{name}: the book states {value}, in place of the calculated figure.", name=name, value=value)
         if self.kind == Kind.PARAMETER:
-            return f"{name}: the book sets it to {self.value}, which is not the rulebook's value."
+            return say(
+                "{name}: the book sets it to {value}, which is not the rulebook's value.", name=name, value=value
+            )
         if is_departure(self.kind, self.target):
-            return f"{name}: the book sets it, which is a last resort."
-        return f"{name} is {self.value or 'blank'}, and the last filed book had {self.expected or 'none'}."
+            return say("{name}: the book sets it, which is a last resort.", name=name)
+        return say(
+            "{name} is {value}, and the last filed book had {expected}.",
+            name=name,
+            value=value or say("blank"),
+            expected=expected or say_as("value", "none"),
+        )
 
 
 def is_departure(kind: str, target: str) -> bool:

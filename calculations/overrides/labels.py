@@ -1,110 +1,149 @@
 """Columns, targets and changes in the words that people read. What is stored, and the API's fields, keep the names."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date
+from typing import Any
 
+from calculations.book import schema
+from calculations.book.tables import SETTINGS, TABLES
+from calculations.book.wording import in_words, label
+from calculations.language import Day, Number, say, together, upper_first
 from calculations.overrides.targets import SEPARATOR, Kind
+from calculations.rulebooks.selection import every_parameter
+
+__all__ = ["BLANKS", "change_label", "label", "subject_label", "target_label", "value_label", "worded_names"]
 
 MOST_KEYS_NAMED = 3
 # What a blank means.
-BLANKS: dict[str, str] = {Kind.RESULT: "the calculated figure", Kind.EXCLUSION: "a live trade", Kind.CELL: "no figure"}
-_VERBS: dict[str, str] = {Kind.RESULT: "stated as", Kind.CELL: "entered as"}
-_ACRONYMS = "ccp cva dva ead ee emir epe fx id imm irb kva lei lgd lip mpor mta mtm nee pd pfe rwa sa sft sme xva"
-_NAMES = {"k_cva": "CVA capital", "mpor_days": "Margin period in days", "mtm": "Market value"}
+BLANKS: dict[str, str] = {
+    Kind.RESULT: say("the calculated figure"),
+    Kind.EXCLUSION: say("a live trade"),
+    Kind.CELL: say("no figure"),
+}
+_CHANGES: dict[str, str] = {
+    Kind.RESULT: say("{subject} stated as {value}"),
+    Kind.CELL: say("{subject} entered as {value}"),
+}
+_NAMES = {"k_cva": say("CVA capital"), "mpor_days": say("Margin period in days"), "mtm": say("Market value")}
 _TOPICS = {
     "ba_cva": "BA-CVA",
-    "cem": "current exposure method",
-    "coverage": "IMM coverage",
-    "cva_advanced": "advanced CVA",
-    "cva_standardised": "standardised CVA",
-    "ifrs13": "IFRS 13",
-    "default_fund": "default funds",
-    "oem": "original exposure method",
-    "open": "open readings",
+    "cem": say("current exposure method"),
+    "coverage": say("IMM coverage"),
+    "cva_advanced": say("advanced CVA"),
+    "cva_standardised": say("standardised CVA"),
+    "ifrs13": say("IFRS 13"),
+    "default_fund": say("default funds"),
+    "oem": say("original exposure method"),
+    "open": say("open readings"),
     "sa_cva": "SA-CVA",
-    "sft": "securities financing",
+    "sft": say("securities financing"),
     "saccr": "SA-CCR",
-    "simplified": "simplified SA-CCR",
-    "sm": "standardised method",
-    "supplied": "supplied profiles",
+    "simplified": say("simplified SA-CCR"),
+    "sm": say("standardised method"),
+    "supplied": say("supplied profiles"),
 }
 _MODELS = {
-    "models.value": "Model parameter",
-    "models.stressed_value": "Stressed model parameter",
-    "correlations.value": "Correlation",
-    "correlations.stressed_value": "Stressed correlation",
+    "models.value": say("Model parameter"),
+    "models.stressed_value": say("Stressed model parameter"),
+    "correlations.value": say("Correlation"),
+    "correlations.stressed_value": say("Stressed correlation"),
 }
-_ROWS = {  # what one row of a table is called, and what several are
-    "counterparties": ("counterparty", "counterparties"),
-    "agreements": ("agreement", "agreements"),
-    "netting_sets": ("netting set", "netting sets"),
-    "trades": ("trade", "trades"),
-    "sfts": ("SFT", "SFTs"),
-    "sft_securities": ("SFT security", "SFT securities"),
-    "collateral": ("collateral", "collateral"),
-    "default_funds": ("default fund", "default funds"),
-    "hedges": ("hedge", "hedges"),
-    "fx": ("currency", "currencies"),
-    "credit_spreads": ("credit curve", "credit curves"),
-    "provisions": ("portfolio", "portfolios"),
+_ROWS = {  # a value in one row of a table, and in several
+    "counterparties": (say("{name} of counterparty {keys}"), say("{name} of counterparties {keys}")),
+    "agreements": (say("{name} of agreement {keys}"), say("{name} of agreements {keys}")),
+    "netting_sets": (say("{name} of netting set {keys}"), say("{name} of netting sets {keys}")),
+    "trades": (say("{name} of trade {keys}"), say("{name} of trades {keys}")),
+    "sfts": (say("{name} of SFT {keys}"), say("{name} of SFTs {keys}")),
+    "sft_securities": (say("{name} of SFT security {keys}"), say("{name} of SFT securities {keys}")),
+    "collateral": (say("{name} of collateral {keys}"), say("{name} of collateral {keys}")),
+    "default_funds": (say("{name} of default fund {keys}"), say("{name} of default funds {keys}")),
+    "hedges": (say("{name} of hedge {keys}"), say("{name} of hedges {keys}")),
+    "fx": (say("{name} of currency {keys}"), say("{name} of currencies {keys}")),
+    "credit_spreads": (say("{name} of credit curve {keys}"), say("{name} of credit curves {keys}")),
+    "provisions": (say("{name} of portfolio {keys}"), say("{name} of portfolios {keys}")),
 }
-
-
-def label(name: str) -> str:
-    """A table's, column's or setting's name as a heading."""
-    text = _words(name)
-    return text[:1].upper() + text[1:]
-
-
-def _words(name: str) -> str:
-    words = (word.upper() if word in _ACRONYMS.split() else word for word in name.split("_"))
-    return " ".join("SFTs" if word == "sfts" else word for word in words)
+_NAMED_CHOICES = (("models", "parameter"), ("collateral", "kind"), ("stated_results", "figure"))
 
 
 def target_label(kind: str, target: str) -> str:
     """Such as `Rating`, or `Alpha (SA-CCR)`."""
     if kind == Kind.PARAMETER:
-        topic, _, rest = target.partition(".")
-        return f"{label(rest.replace('.', ',_'))} ({_TOPICS.get(topic) or _words(topic)})"
+        topic, *path = target.split(".")
+        return upper_first(together(map(in_words, path), ", ")) + " (" + (_TOPICS.get(topic) or in_words(topic)) + ")"
     if kind == Kind.EXCLUSION:
-        return "Exclusion"
+        return say("Exclusion")
     if kind == Kind.CELL:
-        return "Cell"
+        return say("Cell")
     name = target.rpartition(".")[2]
     return _MODELS.get(target) or _NAMES.get(name) or label(name)
 
 
 def subject_label(kind: str, target: str, keys: Sequence[str]) -> str:
     """Such as `Rating of counterparty CP027`."""
-    name, rows = target_label(kind, target), _rows(target, keys)
-    if not rows:
+    name, table = target_label(kind, target), target.partition(".")[0]
+    if not (named := _keys(table, keys)):
         return name
-    return f"{name} {rows}" if target.startswith("models.") or kind == Kind.CELL else f"{name} of {rows}"
+    if table == "models" or kind == Kind.CELL:
+        return together([name, named])
+    subject = _ROWS[table][len(keys) > 1] if table in _ROWS else say("{name} of {keys}")
+    return subject.format(name=name, keys=named)
 
 
 def change_label(kind: str, target: str, keys: Sequence[str], value: str) -> str:
     """Such as `Rating of counterparty CP027 set to B`."""
-    if kind == Kind.EXCLUSION:
-        return subject_label(kind, target, keys)
     subject = subject_label(kind, target, keys)
+    if kind == Kind.EXCLUSION:
+        return subject
     if not value:
-        return f"{subject} left blank"
-    return f"{subject} {_VERBS.get(kind, 'set to')} {value}"
+        return say("{subject} left blank", subject=subject)
+    change = _CHANGES.get(kind) or say("{subject} set to {value}")
+    return change.format(subject=subject, value=value_label(target, value))
 
 
-def _rows(target: str, keys: Sequence[str]) -> str:
-    table = target.partition(".")[0]
-    named = [_key(table, key) for key in keys[:MOST_KEYS_NAMED] if key]
-    more = f" and {len(keys) - MOST_KEYS_NAMED:,} more" if len(keys) > MOST_KEYS_NAMED else ""
-    noun = f"{_ROWS[table][len(keys) > 1]} " if named and table in _ROWS else ""
-    return f"{noun}{', '.join(named)}{more}"
+def value_label(target: str, value: str) -> str:
+    """A target's value as it was typed, but a number or a date as the reader writes it: in Spain 1.085 is 1085."""
+    table, _, name = target.partition(".")
+    columns = [each for each in TABLES[table].columns if each.name == name] if table in TABLES else []
+    if (column := next(iter(columns), SETTINGS.get(target))) and column.kind == schema.Kind.TEXT:
+        return value
+    if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
+        with suppress(ValueError):
+            return Day(date.fromisoformat(value))
+    return Number(value) if re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+%?", value) else value
+
+
+def worded_names() -> list[str]:
+    """Every name of ours that these labels put into words. No literal holds them, so the catalogs take them here."""
+    names = [*TABLES, *(column.name for table in TABLES.values() for column in table.columns), *SETTINGS]
+    names += [choice for table, column in _NAMED_CHOICES for choice in TABLES[table].column(column).choices]
+    for key, parameter in every_parameter():
+        topic, _, name = key.partition(".")
+        names += [*[topic] * (topic not in _TOPICS), name, *_entries(parameter.value)]
+    return [in_words(name) for name in dict.fromkeys(names) if re.search("[a-z]{2}|_", name)]
+
+
+def _entries(value: Any) -> Iterator[str]:
+    if isinstance(value, dict):
+        yield from value
+        value = list(value.values())
+    for each in value if isinstance(value, list) else ():
+        yield from _entries(each)
+
+
+def _keys(table: str, keys: Sequence[str]) -> str:
+    named = together((_key(table, key) for key in keys[:MOST_KEYS_NAMED]), ", ")
+    more = len(keys) - MOST_KEYS_NAMED
+    return say("{keys} and {count:,} more", keys=named, count=more) if more > 0 else named
 
 
 def _key(table: str, key: str) -> str:
     first, _, second = key.partition(SEPARATOR)
-    if table == "sft_securities":
-        return f"{second} of {first}"
+    if key and table == "sft_securities":
+        return say("{security} of {trade_id}", security=second, trade_id=first)
+    if key and table == "correlations":
+        return say("{factor} with {other_factor}", factor=first, other_factor=second)
     if table == "default_funds":
         return f"{first} {second}".strip()
-    if table in ("models", "collateral"):
-        return f"{first} {_words(second)}"
-    return f"{first} with {second}" if table == "correlations" else key
+    return together([first, in_words(second)]) if table in ("models", "collateral") else key

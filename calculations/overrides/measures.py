@@ -3,16 +3,18 @@
 import math
 from collections.abc import Mapping
 
+from calculations.language import say
+
 LABELS = {
-    "ead": "Exposure at default",
-    "rwa": "Risk-weighted assets",
+    "ead": say("Exposure at default"),
+    "rwa": say("Risk-weighted assets"),
     "cva": "CVA",
     "dva": "DVA",
-    "k_ccr": "Default capital",
-    "k_cva": "CVA capital",
-    "k_default_fund": "Default-fund capital",
-    "capital": "Total capital",
-    "provision": "Provision",
+    "k_ccr": say("Default capital"),
+    "k_cva": say("CVA capital"),
+    "k_default_fund": say("Default-fund capital"),
+    "capital": say("Total capital"),
+    "provision": say("Provision"),
 }
 _NOISE = 0.005  # half a cent
 

@@ -11,6 +11,7 @@ from calculations.book.life import live_sfts, matured
 from calculations.book.model import Book
 from calculations.conventions.cell_names import EXAMPLE, cell_named, spelled
 from calculations.core.arrays import Bools
+from calculations.language import say
 from calculations.overrides.cells import as_text, column_text, row_keys, setting_text
 from calculations.overrides.targets import (
     ADDRESS,
@@ -57,31 +58,33 @@ class Patch:
 def make_patch(*, kind: str, target: str, scope: str, value: str) -> Patch:
     """A patch from what a user typed. Whether its rows exist and its value fits shows only against a book."""
     if kind not in tuple(Kind):
-        raise BadPatch(f"{kind} is not a kind of override. Use one of {', '.join(Kind)}.", field="kind")
+        message = say("{kind} is not a kind of override. Use one of {kinds}.", kind=kind, kinds=", ".join(Kind))
+        raise BadPatch(message, field="kind")
     if kind == Kind.EXCLUSION:
         target, value = target if target in EXCLUDED else EXCLUDED[0], "yes"
     if kind == Kind.CELL:
         target = ENTERED_ANSWER if value.strip()[:1].isalpha() else ENTERED_FIGURE
     known = targets(kind).get(".".join(target.split(".")[:2]) if kind == Kind.PARAMETER else target)
     if known is None:
-        example = next(iter(targets(kind)))
-        raise BadPatch(
-            f"'{target}' is not a {kind} that can be overridden. Name one such as {example}.", field="target"
-        )
+        message = say("'{target}' is not a {kind} that can be overridden. Name one such as {example}.")
+        raise BadPatch(message.format(target=target, kind=kind, example=next(iter(targets(kind)))), field="target")
     lines = [line.strip() for line in scope.splitlines() if line.strip()]
     if bool(lines) != bool(known.scope):
-        wanted = f"one {known.scope} on each line" if known.scope else "nothing, since it holds for the whole book"
-        raise BadPatch(f"The scope of {target} takes {wanted}.", field="scope")
+        message = say("The scope of {target} takes nothing, since it holds for the whole book.")
+        if known.scope:
+            message = say("The scope of {target} takes one {scope} on each line.", scope=known.scope)
+        raise BadPatch(message.format(target=target), field="scope")
     if SEPARATOR in known.scope:
         lines = [SEPARATOR.join(part.strip() for part in line.split(SEPARATOR)) for line in lines]
         if any(line.count(SEPARATOR) != known.scope.count(SEPARATOR) for line in lines):
-            raise BadPatch(f"Write each line of the scope as {known.scope}.", field="scope")
+            raise BadPatch(say("Write each line of the scope as {scope}.", scope=known.scope), field="scope")
     if kind == Kind.CELL:
         if unnamed := [line for line in lines if cell_named(line) is None]:
-            raise BadPatch(f"'{unnamed[0]}' names no cell. Write it as {EXAMPLE}.", field="scope")
+            message = say("'{cell}' names no cell. Write it as {example}.", cell=unnamed[0], example=EXAMPLE)
+            raise BadPatch(message, field="scope")
         lines = [spelled(line) for line in lines]
     if not value and kind in (Kind.PARAMETER, Kind.RESULT, Kind.CELL):
-        raise BadPatch(f"Give the value that {target} is to take.", field="value")
+        raise BadPatch(say("Give the value that {target} is to take.", target=target), field="value")
     return Patch(kind, target, tuple(dict.fromkeys(lines)) or ("",), value)
 
 

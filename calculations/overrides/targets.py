@@ -6,6 +6,7 @@ from enum import StrEnum
 from functools import cache
 
 from calculations.book.tables import SETTINGS, TABLES
+from calculations.language import say
 from calculations.rulebooks import load_rulebook
 
 SEPARATOR = "|"  # between the parts of a key that has several
@@ -103,7 +104,8 @@ def targets(kind: str) -> dict[str, Target]:
         case Kind.RESULT:
             figures = TABLES["stated_results"].column("figure").choices
             found = [
-                Target(name, f"The calculated {name}.", _RESULT_SCOPES.get(name, "netting_set")) for name in figures
+                Target(name, say("The calculated {name}.", name=name), _RESULT_SCOPES.get(name, "netting_set"))
+                for name in figures
             ]
     return {target.name: target for target in found}
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import pairwise
 
+from calculations.language import say
+
 
 @dataclass(frozen=True)
 class Range:
@@ -15,7 +17,10 @@ class Range:
         return self.low <= number <= self.high and (not self.whole or float(number).is_integer())
 
     def __str__(self) -> str:
-        return f"a {'whole ' * self.whole}number from {self.low:g} to {self.high:g}"
+        low, high = f"{self.low:g}", f"{self.high:g}"  # as they are typed, with a decimal point in every language
+        if self.whole:
+            return say("a whole number from {low} to {high}", low=low, high=high)
+        return say("a number from {low} to {high}", low=low, high=high)
 
 
 SHARE = Range(0, 1)

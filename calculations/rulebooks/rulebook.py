@@ -2,11 +2,14 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, replace
+from functools import cache
 from typing import Any, Self, TypeVar
 
 from calculations.core.misspelling import suggestion
+from calculations.language import known, say
 from calculations.rulebooks.ranges import Range, range_of
 
 T = TypeVar("T")
@@ -22,6 +25,21 @@ class Parameter:
     about: str
     status: str  # verified, secondary, memory, reading or changed
     choices: list[str] | None = None
+
+    @classmethod
+    def read(cls, key: str, entry: Mapping[str, Any]) -> Self:
+        """From its declaration or its frozen form, with its prose as phrases."""
+        value = known(entry["value"]) if key == "rulebook.title" else entry["value"]
+        return cls(value, _citation(entry["article"]), _prose(entry["about"]), entry["status"], entry.get("choices"))
+
+
+_prose = cache(known)
+
+
+@cache
+def _citation(article: str) -> str:
+    """One without words, such as CRR Art. 274(2), reads the same in every language."""
+    return known(article) if re.search("[a-z]{4}", article) else article
 
 
 @dataclass(frozen=True)
@@ -50,13 +68,17 @@ class Rulebook:
             parts = key.split(".")
             name = ".".join(parts[:2])
             if name not in parameters:
-                raise ValueError(f"{key} is not a rulebook parameter.{suggestion(name, list(parameters))}")
+                hint = suggestion(name, list(parameters))
+                raise ValueError(say("{key} is not a rulebook parameter.", key=key) + hint)
             if parts[0] == "rulebook":
-                raise ValueError(f"{key} defines the rulebook and cannot be changed. Choose another rulebook instead.")
+                raise ValueError(
+                    say("{key} defines the rulebook and cannot be changed. Choose another rulebook instead.", key=key)
+                )
             old = parameters[name]
             value = _replace_at(old.value, parts[2:], wanted, key)
             if old.choices and value not in old.choices:
-                raise ValueError(f"{key} cannot be {wanted}. Use one of {', '.join(old.choices)}.")
+                message = say("{key} cannot be {text}. Use one of {choices}.")
+                raise ValueError(message.format(key=key, text=wanted, choices=", ".join(old.choices)))
             if value != old.value:
                 parameters[name] = replace(old, value=value, status="changed")
         return replace(self, parameters=parameters)
@@ -71,8 +93,10 @@ class Rulebook:
         """This rulebook under the values of a frozen one. Parameters added since it was frozen keep today's values."""
         content = json.loads(frozen)
         if content["format"] > FORMAT_VERSION:
-            raise ValueError(f"The rulebook has format {content['format']}. Upgrade xvareg to read it.")
-        stored = {key: Parameter(**parameter) for key, parameter in content["parameters"].items()}
+            raise ValueError(
+                say("The rulebook has format {format}. Upgrade xvareg to read it.", format=content["format"])
+            )
+        stored = {key: Parameter.read(key, entry) for key, entry in content["parameters"].items()}
         return replace(self, name=content["name"], parameters={**self.parameters, **stored})
 
 
@@ -84,7 +108,8 @@ def _replace_at(old: Any, path: list[str], wanted: Any, key: str) -> Any:
         return {**old, step: _replace_at(old[step], rest, wanted, key)}
     if isinstance(old, list) and step.isdecimal() and 1 <= int(step) <= len(old):
         return [_replace_at(item, rest, wanted, key) if n == int(step) else item for n, item in enumerate(old, 1)]
-    raise ValueError(f"{key} has no entry {step}. Name a table's entry by its key, and a list's by its place from 1.")
+    message = say("{key} has no entry {entry}. Name a table's entry by its key, and a list's by its place from 1.")
+    raise ValueError(message.format(key=key, entry=step))
 
 
 def _like(old: Any, wanted: Any, key: str) -> Any:
@@ -92,14 +117,14 @@ def _like(old: Any, wanted: Any, key: str) -> Any:
     text = str(wanted).strip()
     if isinstance(old, bool):
         if text.lower() not in _TRUTH:
-            raise ValueError(f"{key} cannot be {text}. Use yes or no.")
+            raise ValueError(say("{key} cannot be {text}. Use yes or no.", key=key, text=text))
         return _TRUTH[text.lower()]
     if isinstance(old, int | float):
         return _number_like(old, text, key)
     if isinstance(old, str):
         return text
     first = next(iter(old), "") if isinstance(old, dict) else 1
-    raise ValueError(f"{key} is a table. Change one entry at a time, such as {key}.{first}.")
+    raise ValueError(say("{key} is a table. Change one entry at a time, such as {key}.{first}.", key=key, first=first))
 
 
 def _number_like(old: float, text: str, key: str) -> float:
@@ -108,8 +133,9 @@ def _number_like(old: float, text: str, key: str) -> float:
     except ValueError:
         number = math.nan
     if number not in (limits := range_of(key)):
-        slip = f" If it is a percentage, write {text}%." if _may_be_percentage(text, number, limits) else ""
-        raise ValueError(f"{key} cannot be {text}. Give {limits}, such as {old}.{slip}")
+        slip = say(" If it is a percentage, write {text}%.") * _may_be_percentage(text, number, limits)
+        message = say("{key} cannot be {text}. Give {range}, such as {example}.", range=limits, example=str(old)) + slip
+        raise ValueError(message.format(key=key, text=text))
     return int(number) if isinstance(old, int) and number.is_integer() else number
 
 

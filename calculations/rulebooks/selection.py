@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from functools import cache
@@ -10,6 +11,7 @@ from typing import Any
 
 from calculations.book.model import Book
 from calculations.core.findings import BookRefused, Finding, Severity, refuse_on_error
+from calculations.language import say
 from calculations.rulebooks.ranges import is_out_of_order
 from calculations.rulebooks.rulebook import Parameter, Rulebook
 
@@ -31,19 +33,26 @@ def _declared() -> dict[str, dict[str, Any]]:
     return {f"{topic}.{name}": entry for topic, entries in topics.items() for name, entry in entries.items()}
 
 
-def _resolve(entry: dict[str, Any], name: str, as_of: date) -> Parameter:
+def _resolve(key: str, entry: dict[str, Any], name: str, as_of: date) -> Parameter:
     merged = dict(entry)
     for ancestor in LINEAGE[name]:
         merged |= entry.get(ancestor, {})
     for change in entry.get("changes", ()):
         if name in change["rulebooks"] and change["from"] <= as_of:
             merged |= change
-    return Parameter(merged["value"], merged["article"], merged["about"], merged["status"], merged.get("choices"))
+    return Parameter.read(key, merged)
 
 
 def load_rulebook(name: str, as_of: date) -> Rulebook:
     """The rulebook as it stood on a date."""
-    return Rulebook(name, {key: _resolve(entry, name, as_of) for key, entry in _declared().items()})
+    return Rulebook(name, {key: _resolve(key, entry, name, as_of) for key, entry in _declared().items()})
+
+
+def every_parameter() -> Iterator[tuple[str, Parameter]]:
+    """Each parameter in every form that it has had, under any rulebook."""
+    for key, entry in _declared().items():
+        for day in (date.min, *(change["from"] for change in entry.get("changes", ()))):
+            yield from ((key, _resolve(key, entry, name, day)) for name in LINEAGE)
 
 
 def in_force(as_of: date) -> str | None:
@@ -57,7 +66,7 @@ def rulebook_for(book: Book) -> Rulebook:
     """The book's rulebook, with its dotted settings applied. Raises BookRefused if there is none or one is wrong."""
     name = book.settings["rulebook"] or in_force(book.as_of)
     if name is None:
-        message = f"no EU rulebook was in force on {book.as_of}. Set rulebook to basel or indicative."
+        message = say("no EU rulebook was in force on {as_of}. Set rulebook to basel or indicative.", as_of=book.as_of)
         raise BookRefused([_refusal(book, "rulebook", "", message)])
     rules, faults = load_rulebook(name, book.as_of), []
     for key, value in book.parameters.items():
@@ -67,7 +76,11 @@ def rulebook_for(book: Book) -> Rulebook:
             faults.append(_refusal(book, key, value, str(error)))
     for name, parameter in rules.parameters.items():
         if parameter.status == "changed" and is_out_of_order(name, parameter.value):
-            message = f"{name} cannot be {', '.join(map(str, parameter.value))}. Give each entry above the one before."
+            message = say(
+                "{name} cannot be {values}. Give each entry above the one before.",
+                name=name,
+                values=", ".join(map(str, parameter.value)),
+            )
             faults.append(_refusal(book, name, "", message))
     refuse_on_error(faults)
     return rules
@@ -117,10 +130,17 @@ def method_findings(book: Book, rules: Rulebook) -> list[Finding]:
     for setting in ("exposure_method", "cva_method"):
         method, allowed = filed_method(book, rules, setting), rules[f"rulebook.{setting}s"]
         if method not in allowed:
-            message = f"rulebook {rules.name} does not allow {method} to be filed. Use one of {', '.join(allowed)}."
+            message = say(
+                "rulebook {name} does not allow {method} to be filed. Use one of {allowed}.",
+                name=rules.name,
+                method=method,
+                allowed=", ".join(allowed),
+            )
             found.append(_refusal(book, setting, method, message))
     if rules.name in EU_RULEBOOKS and rules.name != in_force(book.as_of):
-        message = f"{rules.name} was not in force on {book.as_of}, so these figures are pro forma."
+        message = say(
+            "{name} was not in force on {as_of}, so these figures are pro forma.", name=rules.name, as_of=book.as_of
+        )
         found.append(
             Finding(
                 severity=Severity.WARNING,

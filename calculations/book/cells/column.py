@@ -16,6 +16,10 @@ from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, UNSAVED_FORMULA, Sheet, as_text, shown
 from calculations.core.arrays import Bools, Ints
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.language import say
+
+# A phrase that may leave {text} open for the cell, or a function that chooses one by the cell's text.
+Wording = str | Callable[[str], str]
 
 DASHES = ("-", "--", "–", "—")
 NO_VALUE = frozenset(("null", "(null)", "\\n", "n/a", "n.a.", "n/d", "none", "<na>", "(blank)", *DASHES))
@@ -79,21 +83,27 @@ class ColumnCells:
             return True
         return self.column.kind != Kind.TEXT and text.upper() in ("NA", "NAN")
 
-    def report(self, severity: Severity, code: str, rows: Bools, message: Callable[[str], str]) -> None:
-        """A finding for each of the rows. `message` is given the cell's text."""
+    def report(self, severity: Severity, code: str, rows: Bools, message: Wording) -> None:
+        """A finding for each of the rows."""
         positions = np.flatnonzero(rows)
         for position in positions[:MOST_ROWS_NAMED]:
-            self._report_at(position, severity, code, message(self.text_at(position)))
-        if len(positions) > MOST_ROWS_NAMED:
-            rest = f"{len(positions) - MOST_ROWS_NAMED:,} more rows have the same finding ({code})."
+            self._report_at(position, severity, code, self._worded(message, position))
+        if (more := len(positions) - MOST_ROWS_NAMED) > 0:
+            rest = say("{more:,} more rows have the same finding ({code}).", more=more, code=code)
             self.sheet.report(severity, code, rest, column=self.column.name)
 
-    def report_once(self, severity: Severity, code: str, rows: Bools, message: Callable[[str], str]) -> None:
+    def report_once(self, severity: Severity, code: str, rows: Bools, message: Wording) -> None:
         """One finding for the whole column, placed at the first of the rows."""
         if count := int(rows.sum()):
             first = int(rows.argmax())
-            text = message(self.text_at(first)) + (f" The column has {count:,} such cells." if count > 1 else "")
+            text = self._worded(message, first) + say(" The column has {count:,} such cells.", count=count) * (
+                count > 1
+            )
             self._report_at(first, severity, code, text, subject=f"{self.sheet.table}.{self.column.name}")
+
+    def _worded(self, message: Wording, position: int) -> str:
+        text = self.text_at(position)
+        return (message if isinstance(message, str) else message(text)).format(text=shown(text))
 
     def _report_at(self, position: int, severity: Severity, code: str, message: str, subject: str = "") -> None:
         if not subject and self.subjects is not None:
@@ -101,38 +111,44 @@ class ColumnCells:
         place = {"row": self.sheet.rows[position], "column": self.column.name, "subject": subject}
         self.sheet.report(severity, code, message, value=shown(self.text_at(position)), **place)
 
-    def account_for(self, unread: Bools, remedy: Callable[[str], str]) -> None:
+    def account_for(self, unread: Bools, fault: Wording = "") -> None:
         """Judge the distinct cells that gave no value: a blank, a word for a blank, or a mistake."""
         empty = np.array([not text for text in self.texts], bool)
         worded = np.array(
             [miss and self.means_blank(text) for text, miss in zip(self.texts, unread, strict=True)], bool
         )
         if (wrong := unread & ~empty & ~worded).any():
-            self.report(Severity.ERROR, "cell.invalid", wrong[self.codes], lambda t: f"'{shown(t)}' {remedy(t)}")
+            self.report(Severity.ERROR, "cell.invalid", wrong[self.codes], fault)
         if self.column.required:
             self.require(((empty & ~self.broken) | worded)[self.codes])
         elif worded.any():
             default = self.column.default
-            said = {True: "yes", False: "no"}[default] if isinstance(default, bool) else default
-            meaning = "blank." if default is None else f"blank, which means {said}."
+            said = {True: say("yes"), False: say("no")}[default] if isinstance(default, bool) else default
+            message = (
+                say("'{text}' is read as blank.")
+                if default is None
+                else say("'{text}' is read as blank, which means {default}.", default=said)
+            )
             severity = Severity.NOTE if default is None and self.column.name != "mtm" else Severity.WARNING
-            self.report_once(severity, "cell.no_value", worded[self.codes], lambda t: f"'{t}' is read as {meaning}")
+            self.report_once(severity, "cell.no_value", worded[self.codes], message)
 
     def require(self, blank: Bools) -> None:
-        def message(text: str) -> str:
-            found = f"'{shown(text)}' gives no value" if text else "it is blank"
-            return f"{found}, but {self.column.name} is required. Fill it in."
-
-        self.report(Severity.ERROR, "cell.required", blank, message)
+        if not blank.any():
+            return
+        name = self.column.name
+        worded = say("'{text}' gives no value, but {column} is required. Fill it in.", column=name)
+        empty = say("it is blank, but {column} is required. Fill it in.", column=name)
+        self.report(Severity.ERROR, "cell.required", blank, lambda text: worded if text else empty)
 
 
 def _fault(text: str) -> str:
     if len(text) > limits.CELL_CHARACTERS:
-        return f"the cell has {len(text):,} characters, and the limit is {limits.CELL_CHARACTERS:,}. Shorten it."
+        message = say("the cell has {count:,} characters, and the limit is {limit:,}. Shorten it.")
+        return message.format(count=len(text), limit=limits.CELL_CHARACTERS)
     if text.startswith(("#", "Err:")) and _ERROR_CELL.fullmatch(text):
         if text == UNSAVED_FORMULA:
-            return "the cell holds a formula with no saved value. Open the workbook, recalculate it and save it."
-        return f"the cell shows the error {shown(text)}. Mend its formula, or type the value."
+            return say("the cell holds a formula with no saved value. Open the workbook, recalculate it and save it.")
+        return say("the cell shows the error {text}. Mend its formula, or type the value.")
     if not text.removeprefix(NATIVE).isprintable() and _CONTROL.search(text):
-        return f"'{shown(text)}' holds a control character. Remove it."
+        return say("'{text}' holds a control character. Remove it.")
     return ""

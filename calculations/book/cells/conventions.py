@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from calculations.book.cells.column import ColumnCells
-from calculations.book.sheet import shown
+from calculations.book.sheet import either, shown
 from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import Severity
+from calculations.language import Number, say
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,21 @@ class Convention:
     phrases: tuple[str, str]
     show: Callable[[float], str]
 
+    def as_set(self, way: int) -> str:
+        return say("{setting} is {choice}", setting=self.setting, choice=self.choices[way])
+
 
 DECIMAL_MARK = Convention(
-    "decimal_mark", ("point", "comma"), ("with a decimal point", "with a decimal comma"), lambda value: f"{value:.15g}"
+    "decimal_mark",
+    ("point", "comma"),
+    (say("with a decimal point"), say("with a decimal comma")),
+    lambda value: Number(f"{value:.15g}"),
 )
 DATE_ORDER = Convention(
-    "date_order", ("dmy", "mdy"), ("day first", "month first"), lambda days: str(np.datetime64(int(days), "D"))
+    "date_order",
+    ("dmy", "mdy"),
+    (say("day first"), say("month first")),
+    lambda days: str(np.datetime64(int(days), "D")),
 )
 
 
@@ -52,13 +62,10 @@ class Readings:
 
     def example(self, way: int) -> str:
         position = int(self.only[way].argmax())
-        sheet = self.cells.sheet
-        place = (
-            f"{sheet.file or sheet.table} row {sheet.rows[position]}"
-            if sheet.rows[position]
-            else self.cells.column.name
-        )
-        return f"'{shown(self.cells.text_at(position))}' in {place}"
+        sheet, place = self.cells.sheet, self.cells.column.name
+        if row := sheet.rows[position]:
+            place = say("{source} row {row}", source=sheet.file or sheet.table, row=row)
+        return say("'{example}' in {place}", example=shown(self.cells.text_at(position)), place=place)
 
 
 @dataclass(frozen=True)
@@ -74,11 +81,12 @@ def settle(column: Readings, book: Sequence[Readings], stated: str | None) -> Fl
     if not column.shows and not column.doubtful.any():
         return column.ways[0]
     if way is not None and 1 - way in column.shows and not _exempt(column):
-        _refuse_others(column, way, f"{column.convention.setting} is {stated}")
+        _refuse_others(column, way, column.convention.as_set(way))
         return column.ways[way]
     if len(column.shows) == 2:
         way = int(column.only[1].sum() > column.only[0].sum())
-        _refuse_others(column, way, f"{column.example(way)} is written {column.convention.phrases[way]}")
+        because = say("{example} is written {way}", example=column.example(way), way=column.convention.phrases[way])
+        _refuse_others(column, way, because)
         return column.ways[way]
     peers = [other for other in book if other.convention is column.convention and len(other.shows) == 1]
     decision = _decide(column, peers, way)
@@ -101,7 +109,7 @@ def _shown_by(columns: Sequence[Readings], severity: Severity = Severity.NOTE) -
     if len(ways) != 1:
         return None
     (way,) = ways
-    return ChosenConvention(way, f"{columns[0].example(way)} can be read no other way", severity)
+    return ChosenConvention(way, say("{example} can be read no other way", example=columns[0].example(way)), severity)
 
 
 def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> ChosenConvention | None:
@@ -113,14 +121,15 @@ def _decide(column: Readings, peers: Sequence[Readings], stated: int | None) -> 
     pointed = convention is DECIMAL_MARK and sheet.delimiter == ","
     if stated is not None and not (pointed and by_file and by_file.way == 0):
         severity = Severity.WARNING if pointed and stated == 1 else Severity.NOTE
-        return ChosenConvention(stated, f"{convention.setting} is {convention.choices[stated]}", severity)
+        return ChosenConvention(stated, convention.as_set(stated), severity)
     if in_file:
         return by_file
     alike = [other for other in peers if other.cells.sheet.delimiter == sheet.delimiter]
     if pointed:
         commas = _shown_by(alike, Severity.WARNING)
         doubt = Severity.WARNING if any(other.shows == {1} for other in peers) else None
-        return commas if commas and commas.way == 1 else ChosenConvention(0, "the file is separated by commas", doubt)
+        by_default = ChosenConvention(0, say("the file is separated by commas"), doubt)
+        return commas if commas and commas.way == 1 else by_default
     if convention is DECIMAL_MARK and alike:
         return _shown_by(alike)
     return _shown_by(peers, Severity.NOTE if alike else Severity.WARNING)
@@ -131,30 +140,30 @@ def _record(column: Readings, decision: ChosenConvention) -> None:
     plain = convention is DECIMAL_MARK and decision.way == 0 and (sheet.delimiter == "," or not column.doubtful.any())
     if decision.severity and not (plain and (decision.severity == Severity.NOTE or not column.doubtful.any())):
         name = column.cells.column.name
-        message = f"read {convention.phrases[decision.way]}, because {decision.reason}."
+        message = say("read {way}, because {reason}.", way=convention.phrases[decision.way], reason=decision.reason)
         place = {"column": name, "value": convention.choices[decision.way], "subject": f"{sheet.table}.{name}"}
         sheet.report(decision.severity, f"convention.{convention.setting}", message, **place)
 
 
 def _refuse_others(column: Readings, way: int, because: str) -> None:
-    setting, phrase = column.convention.setting, column.convention.phrases[1 - way]
-    column.cells.report(
-        Severity.ERROR,
-        "convention.mixed",
-        column.only[1 - way],
-        lambda text: (
-            f"'{shown(text)}' is written {phrase}, but {because}. Write the column one way, as {setting} says."
-        ),
+    message = say(
+        "'{text}' is written {way}, but {reason}. Write the column one way, as {setting} says.",
+        way=column.convention.phrases[1 - way],
+        reason=because,
+        setting=column.convention.setting,
     )
+    column.cells.report(Severity.ERROR, "convention.mixed", column.only[1 - way], message)
 
 
 def _refuse_doubt(column: Readings) -> None:
     convention, position = column.convention, int(column.doubtful.argmax())
     first, second = (convention.show(values[position]) for values in column.ways)
-    remedy = f"Set {convention.setting} to {' or '.join(convention.choices)}, in settings or with --set."
-    column.cells.report_once(
-        Severity.ERROR,
-        "convention.unsettled",
-        column.doubtful,
-        lambda text: f"'{shown(text)}' may be {first} or {second}, and the book does not settle it. {remedy}",
+    message = say(
+        "'{text}' may be {first} or {second}, and the book does not settle it. "
+        "Set {setting} to {choices}, in settings or with --set.",
+        first=first,
+        second=second,
+        setting=convention.setting,
+        choices=either(convention.choices),
     )
+    column.cells.report_once(Severity.ERROR, "convention.unsettled", column.doubtful, message)

@@ -11,13 +11,14 @@ import pyarrow.compute as pc
 
 from calculations.book import limits
 from calculations.book.cells import words
-from calculations.book.cells.column import NO_VALUE, ColumnCells
+from calculations.book.cells.column import NO_VALUE, ColumnCells, Wording
 from calculations.book.frames import choice_type
 from calculations.book.names import advice, choice_index, doubts, misplaced
 from calculations.book.schema import Column, Kind
-from calculations.book.sheet import NATIVE, TEXT, shown
+from calculations.book.sheet import NATIVE, TEXT, read_as, shown
 from calculations.core.findings import Severity
 from calculations.core.misspelling import fold, suggestion
+from calculations.language import say
 
 _DAMAGED_NUMBER = r"[0-9][.,][0-9]+[Ee]\+[0-9]{2}"
 # Text that is not simply itself: padded, wrapped, beyond ASCII, an error cell or a word for a blank.
@@ -28,14 +29,19 @@ _UPPER_CASE = ("country", "lei")
 _FEW = 200  # up to so many rows, Python is quicker than compiling the pattern
 
 _PARSERS: dict[Kind, tuple[Callable[[str], str | None], str]] = {
-    Kind.CURRENCY: (words.parse_currency, "is not a currency. Use its three-letter ISO code, such as EUR."),
+    Kind.CURRENCY: (
+        words.parse_currency,
+        say("'{text}' is not a currency. Use its three-letter ISO code, such as EUR."),
+    ),
     Kind.RATING: (
         words.parse_rating,
-        "is not a long-term rating on a global scale. Use a grade such as BBB+ or Baa1, or a step 1 to 6. If it is "
-        "on a national scale, say in the table national_ratings what it stands for.",
+        say(
+            "'{text}' is not a long-term rating on a global scale. Use a grade such as BBB+ or Baa1, or a step 1 to 6. "
+            "If it is on a national scale, say in the table national_ratings what it stands for."
+        ),
     ),
-    Kind.PERIOD: (words.parse_period, "is not a period. Write it as 3M or 1Y."),
-    Kind.FLAG: (words.parse_flag, "is neither yes nor no. Use one of them."),
+    Kind.PERIOD: (words.parse_period, say("'{text}' is not a period. Write it as 3M or 1Y.")),
+    Kind.FLAG: (words.parse_flag, say("'{text}' is neither yes nor no. Use one of them.")),
 }
 
 
@@ -78,7 +84,7 @@ def _tidied(cells: ColumnCells) -> list[str]:
     blank = [not literal and cells.means_blank(text) for text in texts]
     if column.name == "calendar":
         blank = [cells.means_blank(text) and text.lower() != "none" for text in texts]
-    cells.account_for(np.array(blank, bool), str)
+    cells.account_for(np.array(blank, bool))
     if column.name == "excluded":
         blank = [
             not text or gone or text == "NA" or words.parse_flag(text) == "no"
@@ -86,8 +92,10 @@ def _tidied(cells: ColumnCells) -> list[str]:
         ]
     if column.required or column.refers_to:
         damaged = np.array(["+" in text and bool(re.fullmatch(_DAMAGED_NUMBER, text)) for text in texts], bool)
-        remedy = "looks like a long identifier that a spreadsheet has rounded. Export the column as text."
-        cells.report_once(Severity.WARNING, "cell.rounded", damaged[cells.codes], lambda t: f"'{shown(t)}' {remedy}")
+        message = say(
+            "'{text}' looks like a long identifier that a spreadsheet has rounded. Export the column as text."
+        )
+        cells.report_once(Severity.WARNING, "cell.rounded", damaged[cells.codes], message)
     return ["" if gone else text for text, gone in zip(texts, blank, strict=True)]
 
 
@@ -95,9 +103,9 @@ def read_words(cells: ColumnCells) -> pd.Series:
     column = cells.column
     if column.kind == Kind.CHOICE:
         parse: Callable[[str], str | None] = partial(words.parse_choice, column=column)
-        remedy: Callable[[str], str] = partial(_choice_remedy, column=column)
+        fault: Wording = partial(_choice_fault, column=column)
     else:
-        parse, remedy = _PARSERS[column.kind][0], lambda _: _PARSERS[column.kind][1]
+        parse, fault = _PARSERS[column.kind]
     parsed = [parse(text) if text else None for text in (text.removeprefix(NATIVE) for text in cells.texts)]
     if column.kind == Kind.RATING and cells.sheet.national and cells.sheet.table != "national_ratings":
         parsed = _with_national_grades(cells, parsed)
@@ -105,7 +113,7 @@ def read_words(cells: ColumnCells) -> pd.Series:
         parsed = [
             "" if fold(text) in ("no", "n", "false") else word for text, word in zip(cells.texts, parsed, strict=True)
         ]
-    cells.account_for(np.array([word is None for word in parsed], bool), remedy)
+    cells.account_for(np.array([word is None for word in parsed], bool), fault)
     if column.kind == Kind.FLAG:
         return pd.Series(
             np.array([word == "yes" if word else bool(column.default) for word in parsed], bool)[cells.codes]
@@ -126,27 +134,32 @@ def _with_national_grades(cells: ColumnCells, parsed: list[str | None]) -> list[
     for place, text in enumerate(cells.texts):
         if parsed[place] is None and (rating := cells.sheet.national.get(words.bare_grade(text))) is not None:
             found[place] = rating
-            message = f"'{shown(text)}' is read as {rating or 'unrated'}, as national_ratings says."
-            cells.report_once(Severity.NOTE, "cell.national", cells.codes == place, lambda _, said=message: said)  # type: ignore[misc]
+            message = say("'{text}' is read as {rating}, as national_ratings says.", rating=rating or say("unrated"))
+            cells.report_once(Severity.NOTE, "cell.national", cells.codes == place, message)
     return found
 
 
-def _choice_remedy(text: str, column: Column) -> str:
+def _choice_fault(text: str, column: Column) -> str:
     if reason := misplaced(text) or advice(column.name, text):
-        return f"is refused: {reason}"
+        return say("'{text}' is refused: {reason}", reason=reason)
     choices = [choice for choice in column.choices if column.name != "direction" or choice in ("long", "short")]
     near = suggestion(text, choice_index(column.name, tuple(choices)))
-    return f"is not a known {column.name}.{near} Use one of {', '.join(choices)}, or map the code."
+    return say(
+        "'{text}' is not a known {column}.{suggestion} Use one of {choices}, or map the code.",
+        column=column.name,
+        suggestion=near,
+        choices=", ".join(choices),
+    )
 
 
 def _query_doubtful(cells: ColumnCells, parsed: list[str | None]) -> None:
     other_meaning = doubts(cells.column.name)
-    read_as = {text: word for text, word in zip(cells.texts, parsed, strict=True) if fold(text) in other_meaning}
-    for text, word in read_as.items():
-        message = f"'{shown(text)}' is read as {word}. {other_meaning[fold(text)]}"
+    doubted = {text: word for text, word in zip(cells.texts, parsed, strict=True) if fold(text) in other_meaning}
+    for text, word in doubted.items():
+        message = say("'{text}' is read as {word}. {advice}", word=word, advice=other_meaning[fold(text)])
         rows = cells.codes == cells.texts.index(text)
         if word:
-            cells.report_once(Severity.WARNING, "cell.doubtful", rows, lambda _, said=message: said)  # type: ignore[misc]
+            cells.report_once(Severity.WARNING, "cell.doubtful", rows, message)
 
 
 def _note_synonyms(cells: ColumnCells, parsed: list[str | None]) -> None:
@@ -155,5 +168,5 @@ def _note_synonyms(cells: ColumnCells, parsed: list[str | None]) -> None:
     }
     if pairs:
         name = cells.column.name
-        message = "read " + ", ".join(f"'{text}' as {word}" for text, word in sorted(pairs.items())[:30]) + "."
+        message = read_as(sorted(pairs.items())[:30])
         cells.sheet.report(Severity.NOTE, "cell.synonyms", message, column=name, subject=f"{cells.sheet.table}.{name}")

@@ -14,10 +14,11 @@ from calculations.book.cells.numbers import SIGNS
 from calculations.book.frames import choice_type
 from calculations.book.frequencies import pays_once
 from calculations.book.schema import Kind
-from calculations.book.sheet import TEXT, shown
+from calculations.book.sheet import TEXT
 from calculations.conventions.products import products_that
 from calculations.core.findings import Severity
 from calculations.core.misspelling import fold
+from calculations.language import say
 
 SIDES = ("pay", "receive", "pay_fixed", "receive_fixed")  # directions whose meaning depends on the product
 _PAYER_IS_LONG = products_that(lambda product: product.payer == "long")  # of the fixed rate, price or premium
@@ -51,13 +52,12 @@ def resolve_sides(cells: ColumnCells, columns: Mapping[str, pd.Series]) -> pd.Se
         short = (by_currency & ~of_fixed) | (crossed & ~first)
         codes = np.select([~sided, long, short], [codes, np.where(pays, 1, 2), np.where(pays, 2, 1)], 0)
         unclear = sided & ~long & ~short & (product != "").to_numpy()
-        fault = "does not say whether this product was bought or sold. Use long or short."
-        cells.report(Severity.ERROR, "cell.invalid", unclear, lambda text: f"'{shown(text)}' {fault}")
-        for severity, code, rows, meaning in (
-            (Severity.NOTE, "cell.pay_fixed", long & ~of_fixed, "the fixed leg or the premium, so paying is long"),
-            (Severity.WARNING, "cell.pay_currency", short, "the leg in `currency` on an FX trade, so paying is short"),
-        ):
-            cells.report_once(severity, code, sided & rows, lambda t, m=meaning: f"'{shown(t)}' is taken to mean {m}.")  # type: ignore[misc]
+        fault = say("'{text}' does not say whether this product was bought or sold. Use long or short.")
+        cells.report(Severity.ERROR, "cell.invalid", unclear, fault)
+        message = say("'{text}' is taken to mean the fixed leg or the premium, so paying is long.")
+        cells.report_once(Severity.NOTE, "cell.pay_fixed", sided & long & ~of_fixed, message)
+        message = say("'{text}' is taken to mean the leg in `currency` on an FX trade, so paying is short.")
+        cells.report_once(Severity.WARNING, "cell.pay_currency", sided & short, message)
     return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(("long", "short")), validate=False))
 
 
@@ -80,9 +80,13 @@ def with_named_terms(products: ColumnCells, trades: pd.DataFrame) -> pd.DataFram
             differs = ~stated.isin((value, "first", "second")).to_numpy()
         blank = (stated == "").to_numpy()
         trades = trades.assign(**{column: trades[column].mask(rows & blank, value)})
-        fault = f"usually has the {column} {value}, but this one's own {column} is used. Correct either."
+        fault = say(
+            "'{text}' usually has the {column} {value}, but this one's own {column} is used. Correct either.",
+            column=column,
+            value=value,
+        )
         odd = rows & ~blank & differs
-        products.report(Severity.WARNING, "cell.named_term", odd, lambda t, f=fault: f"'{shown(t)}' {f}")  # type: ignore[misc]
+        products.report(Severity.WARNING, "cell.named_term", odd, fault)
     return trades
 
 
@@ -112,11 +116,15 @@ def check_currencies(numbers: NumberReadings, frame: pd.DataFrame, home: str | N
     differs &= ~(is_sign & _shares_sign(written, taken))
     # A spreadsheet puts one sign on a whole column, so a currency stated in the row outranks a sign.
     format_only = differs & is_sign & (given != "")
-    kept = f"is marked with another currency than {source} gives. {source} is used."
-    cells.report_once(Severity.WARNING, "cell.currency", format_only, lambda text: f"'{shown(text)}' {kept}")
-    remedy = f"State its currency in {source}, or correct the mark." if has_column else f"Convert it to {home}."
-    fault = f"or its header is marked with another currency than it would be taken in. {remedy}"
-    cells.report(Severity.ERROR, "cell.currency", differs & ~format_only, lambda text: f"'{shown(text)}' {fault}")
+    kept = say("'{text}' is marked with another currency than {column} gives. {column} is used.", column=source)
+    cells.report_once(Severity.WARNING, "cell.currency", format_only, kept)
+    remedy = (
+        say("State its currency in {column}, or correct the mark.", column=source)
+        if has_column
+        else say("Convert it to {currency}.", currency=home)
+    )
+    fault = say("'{text}' or its header is marked with another currency than it would be taken in. ") + remedy
+    cells.report(Severity.ERROR, "cell.currency", differs & ~format_only, fault)
 
 
 def _shares_sign(written: np.ndarray, taken: np.ndarray) -> np.ndarray:

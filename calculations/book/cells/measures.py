@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -21,6 +20,7 @@ from calculations.book.sheet import NATIVE, TEXT, shown
 from calculations.book.tenors import DAYS_A_YEAR, Tenor, parse_tenor
 from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
+from calculations.language import say
 
 LARGEST = 1e18  # no amount in any currency comes near it, and its square is still finite
 _LOOKS_GROUPED = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
@@ -28,7 +28,9 @@ _FRACTIONS = ("delta", "discount_factor")
 _DISPUTES: dict[str | None, Number] = {"yes": Number(3, 3), "no": Number(0, 0)}  # the rules ask: more than two?
 _BEYOND_CHANCE = 5  # distinct dates of each sort
 _FAR_OFF = re.compile(r"^[3-9][0-9]{3}[-/.]|[-/.][3-9][0-9]{3}$|^9999|^000[01]-|^[0-9]{3,} ?[Yy]$")
-_OUT_OF_TIME = "is too far off to be meant. If it stands for no date, leave it blank or give the real one."
+_OUT_OF_TIME = say(
+    "'{text}' is too far off to be meant. If it stands for no date, leave it blank or give the real one."
+)
 _NO_TEXT = pa.scalar(None, TEXT)
 
 
@@ -62,7 +64,7 @@ def read_numbers(cells: ColumnCells) -> NumberReadings:
     _read_dashes(cells, ways)
     _check_stored_percentages(cells, ways)
     _check_lost_thousands(cells, ways)
-    cells.account_for(np.isnan(ways).all(axis=1), _number_remedy(cells.column))
+    cells.account_for(np.isnan(ways).all(axis=1), _number_fault(cells.column))
     currencies = [number.currency for number in parsed]
     return NumberReadings(cells, DECIMAL_MARK, _by_row(ways, cells), currencies if any(currencies) else [])
 
@@ -93,9 +95,10 @@ def _is_rate(column: Column) -> bool:
     return column.kind == Kind.RATE or column.name.endswith("_bp") or column.name in _FRACTIONS or column.maximum == 1
 
 
-def _number_remedy(column: Column) -> Callable[[str], str]:
-    example = "such as 0.05 or 5%" if column.kind == Kind.RATE else "in digits alone, such as 1250.5"
-    return lambda _: f"is not a number. Write it {example}."
+def _number_fault(column: Column) -> str:
+    if column.kind == Kind.RATE:
+        return say("'{text}' is not a number. Write it such as 0.05 or 5%.")
+    return say("'{text}' is not a number. Write it in digits alone, such as 1250.5.")
 
 
 def _read_dashes(cells: ColumnCells, ways: Floats) -> None:
@@ -111,23 +114,21 @@ def _read_dashes(cells: ColumnCells, ways: Floats) -> None:
     others = [array for array in sheet.columns if array.type == TEXT and pc.any(pc.equal(array, "-")).as_py()]
     if not any(pc.any(pc.match_substring_regex(array, r"^[A-Za-z_]{4}")).as_py() for array in others):
         ways[dashes] = 0
-        message = "a dash is read as zero, as accounting formats write it. Leave the cell blank if it has no value."
-        cells.report_once(Severity.WARNING, "cell.dash", dashes[cells.codes], lambda _: message)
+        message = say(
+            "a dash is read as zero, as accounting formats write it. Leave the cell blank if it has no value."
+        )
+        cells.report_once(Severity.WARNING, "cell.dash", dashes[cells.codes], message)
 
 
 def _check_stored_percentages(cells: ColumnCells, ways: Floats) -> None:
     """A spreadsheet stores a cell that shows 5% as 0.05, and a header that says % would divide it again."""
     stored = np.array([text.startswith(NATIVE) for text in cells.texts], bool)
     if cells.unit.power == -2 and stored.any() and 0 < np.abs(ways[stored, 0]).max() < 0.01:
-        cells.report_once(
-            Severity.ERROR,
-            "cell.percent",
-            stored[cells.codes],
-            lambda text: (
-                f"the header says %, so {shown(text)} may be a decimal or a percentage. "
-                "Take the % out of the header, and give decimals."
-            ),
+        message = say(
+            "the header says %, so {text} may be a decimal or a percentage. Take the % out of the header, "
+            "and give decimals."
         )
+        cells.report_once(Severity.ERROR, "cell.percent", stored[cells.codes], message)
 
 
 def _check_lost_thousands(cells: ColumnCells, ways: Floats) -> None:
@@ -137,25 +138,29 @@ def _check_lost_thousands(cells: ColumnCells, ways: Floats) -> None:
     stored = np.array([text.startswith(NATIVE) for text in cells.texts], bool) & (np.abs(ways[:, 0]) > 0)
     grouped = (np.isnan(ways).sum(axis=1) == 1) & (np.abs(np.fmax(ways[:, 0], ways[:, 1])) >= 1000)
     if stored.any() and grouped.any() and np.abs(ways[stored, 0]).max() < 1000:
-        fault = (
-            f"may have lost its thousands: it is stored as a number, and only larger amounts, such as "
-            f"'{shown(cells.texts[int(grouped.argmax())])}', as text. Compare it with the source file."
+        fault = say(
+            "'{text}' may have lost its thousands: it is stored as a number, and only larger amounts, such as "
+            "'{example}', as text. Compare it with the source file.",
+            example=shown(cells.texts[int(grouped.argmax())]),
         )
-        cells.report_once(Severity.WARNING, "cell.thousands", stored[cells.codes], lambda t: f"'{shown(t)}' {fault}")
+        cells.report_once(Severity.WARNING, "cell.thousands", stored[cells.codes], fault)
 
 
 def finish_numbers(cells: ColumnCells, values: Floats) -> Floats:
     column = cells.column
     lowest = -LARGEST if column.minimum is None else column.minimum
     highest = LARGEST if column.maximum is None else column.maximum
-    low = " Give the sign in direction." if column.name.startswith("notional") else " Correct it."
-    high = " Write a percentage as 45% or 0.45." if highest == 1 else " Correct it."
-    rules = [(values < lowest, f"is below {lowest:g}.{low}"), (values > highest, f"is above {highest:g}.{high}")]
+    low = say("Give the sign in direction.") if column.name.startswith("notional") else say("Correct it.")
+    high = say("Write a percentage as 45% or 0.45.") if highest == 1 else say("Correct it.")
+    rules = [
+        (values < lowest, say("'{text}' is below {lowest:g}. {remedy}", lowest=lowest, remedy=low)),
+        (values > highest, say("'{text}' is above {highest:g}. {remedy}", highest=highest, remedy=high)),
+    ]
     if column.kind == Kind.WHOLE:
-        rules.append((values > np.floor(values), "is not a whole number. Correct it."))
+        rules.append((values > np.floor(values), say("'{text}' is not a whole number. Correct it.")))
     for wrong, fault in rules:
         if wrong.any():
-            cells.report(Severity.ERROR, "cell.range", wrong, lambda text, fault=fault: f"'{shown(text)}' {fault}")  # type: ignore[misc]
+            cells.report(Severity.ERROR, "cell.range", wrong, fault)
             values = np.where(wrong, np.nan, values)
     if column.default is not None:
         values = np.where(np.isnan(values), float(column.default), values)
@@ -172,12 +177,14 @@ def read_times(cells: ColumnCells) -> TimeReadings:
     ways = np.array(dates, float).reshape(-1, 2)
     unread = np.isnan(ways).all(axis=1) & np.array([tenor is None for tenor in tenors], bool)
     remedy = (
-        "is not a date or a tenor. Write it as 2029-04-03 or 5Y." if timed else "is not a date. Write it as 2029-04-03."
+        say("'{text}' is not a date or a tenor. Write it as 2029-04-03 or 5Y.")
+        if timed
+        else say("'{text}' is not a date. Write it as 2029-04-03.")
     )
 
     def fault(text: str) -> str:
-        if known := advice(cells.column.name, text):
-            return f"is refused: {known}"
+        if reason := advice(cells.column.name, text):
+            return say("'{text}' is refused: {reason}", reason=reason)
         return _OUT_OF_TIME if _FAR_OFF.search(text) else remedy
 
     cells.account_for(unread, fault)
@@ -196,12 +203,13 @@ def _check_half_converted(cells: ColumnCells, ways: Floats) -> None:
     swapped = np.array([bool(found and found[2] != found[3]) for found in stored], bool)
     if all(int(found[3]) <= 12 for found in stored if found):
         example = shown(cells.texts[int(left.argmax())])
-        fault = (
-            f"may have its day and month swapped: dates up to the 12th are stored as dates, and later ones, such as "
-            f"'{example}', as text. Send the source file itself, or import it in its own date order."
+        fault = say(
+            "'{text}' may have its day and month swapped: dates up to the 12th are stored as dates, and later ones, "
+            "such as '{example}', as text. Send the source file itself, or import it in its own date order.",
+            example=example,
         )
         severity = Severity.ERROR if min(left.sum(), swapped.sum()) >= _BEYOND_CHANCE else Severity.WARNING
-        cells.report_once(severity, "cell.swapped", swapped[cells.codes], lambda text: f"'{shown(text)}' {fault}")
+        cells.report_once(severity, "cell.swapped", swapped[cells.codes], fault)
 
 
 def _by_row(ways: Floats, cells: ColumnCells) -> tuple[Floats, Floats]:

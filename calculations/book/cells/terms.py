@@ -13,6 +13,7 @@ from calculations.book.cells.dates import ISO_DATE, parse_date
 from calculations.book.tenors import parse_tenor
 from calculations.core.arrays import Floats
 from calculations.core.misspelling import fold
+from calculations.language import say
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _MONTH_LETTERS = "FGHJKMNQUVXZ"
@@ -48,7 +49,7 @@ def read_terms(cells: ColumnCells) -> TermReadings:
     pairs = zip(cells.texts, words, strict=True)
     ways = np.array([parse_date(text) if text and not word else (math.nan,) * 2 for text, word in pairs], float)
     unread = np.isnan(ways).all(axis=1) & (np.array(words) == "")
-    cells.account_for(unread, lambda _: "is not a tenor or a date. Write it as 5Y, 2029-04-03, ON, 3x9 or DEC26.")
+    cells.account_for(unread, say("'{text}' is not a tenor or a date. Write it as 5Y, 2029-04-03, ON, 3x9 or DEC26."))
     return TermReadings(cells, DATE_ORDER, (ways[cells.codes, 0], ways[cells.codes, 1]), words)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from calculations.book.checks.review import BookReview, given
 from calculations.conventions.cell_names import EXAMPLE, cell_named, spelled
+from calculations.language import say
 
 TABLE = "entered_cells"
 
@@ -13,8 +14,9 @@ def check(review: BookReview) -> None:
     if rows.empty:
         return
     unnamed = np.array([bool(text) and cell_named(text) is None for text in rows["cell"]])
-    review.refuse("entered.name", TABLE, unnamed, "cell", f"'{{cell}}' names no cell. Write it as {EXAMPLE}.")
+    message = say("'{cell}' names no cell. Write it as {example}.", example=EXAMPLE)
+    review.refuse("entered.name", TABLE, unnamed, "cell", message)
     respelled = rows["cell"].map(spelled).duplicated() & ~rows["cell"].duplicated()
-    review.refuse("entered.twice", TABLE, respelled, "cell", "{cell} is in an earlier row too. Keep one.")
+    review.refuse("entered.twice", TABLE, respelled, "cell", say("{cell} is in an earlier row too. Keep one."))
     unclear = rows["value"].notna() == given(rows["answer"])
-    review.refuse("entered.value", TABLE, unclear, "value", "Give {cell} a value or an answer, and not both.")
+    review.refuse("entered.value", TABLE, unclear, "value", say("Give {cell} a value or an answer, and not both."))

@@ -1,16 +1,19 @@
 """Keys are unique, and what a row refers to exists."""
 
+from collections.abc import Hashable, Mapping
+
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
 from calculations.book.cells.column import NO_VALUE
-from calculations.book.checks.review import BookReview, arrow, given, places
+from calculations.book.checks.review import BookReview, arrow, given, phrases, places
 from calculations.book.schema import Column, Kind, Table
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.core.arrays import Bools
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.core.misspelling import fold
+from calculations.language import say
 
 
 def check(review: BookReview, changed: str | None = None) -> None:
@@ -43,13 +46,29 @@ def _check_unique(review: BookReview, table: Table) -> None:
         if column.required:
             repeated &= keys[column.name].notna() & (keys[column.name].astype("str") != "")
     first = frame["row"].groupby([keys[name] for name in keys], dropna=False, observed=True).transform("first")
-    parts = [f"{column.name} {{{column.name}{'_date' * (column.kind == Kind.TIME)}}}" for column in columns]
-    parts = ["the quote"] if table.name == "quotes" else parts  # most of its key is blank
-    where = np.where(first > 0, "in row " + first.astype("str"), "in the table")
-    message = f"{', '.join(parts)} is already {{earlier}}. Remove the duplicate, or correct it."
-    if table.name == "sfts":
-        message += " The further securities of a basket go in sft_securities."
-    review.refuse("key.duplicate", table.name, repeated, table.key[0], message, earlier=where)
+    advice = say(" The further securities of a basket go in sft_securities.") * (table.name == "sfts")
+    times = {column.name: frame[f"{column.name}_date"] for column in columns if column.kind == Kind.TIME}
+    for rows, message in (
+        (first > 0, say("{duplicate} is already in row {earlier}. Remove the duplicate, or correct it.")),
+        (first == 0, say("{duplicate} is already in the table. Remove the duplicate, or correct it.")),
+    ):
+        named = keys.assign(**times)[repeated & rows].head(MOST_ROWS_NAMED).astype("str")
+        duplicate = phrases((_key_text(table, key) for key in named.to_dict("records")), named.index)
+        review.refuse(
+            "key.duplicate",
+            table.name,
+            repeated & rows,
+            table.key[0],
+            message + advice,
+            duplicate=duplicate,
+            earlier=first,
+        )
+
+
+def _key_text(table: Table, key: Mapping[Hashable, str]) -> str:
+    if table.name == "quotes":  # most of its key is blank
+        return say("the quote")
+    return ", ".join(f"{column} {value}" for column, value in key.items())
 
 
 def _targets(review: BookReview, table: str, column: Column) -> pd.Series:
@@ -71,12 +90,13 @@ def _check_reference(review: BookReview, table: str, column: Column) -> None:
         unknown &= ~_blank_words(review, table, column, unknown)
     if unknown.any() and column.refers_to == "trades" and len(review.tables["sfts"]):
         financing = unknown & (places(names, review.tables["sfts"]["trade_id"]) >= 0)
-        message = f"'{{{column.name}}}' is securities financing, and this table is for derivatives. Remove the row."
-        review.refuse("key.unknown", table, financing, column.name, message)
+        message = say("'{identifier}' is securities financing, and this table is for derivatives. Remove the row.")
+        review.refuse("key.unknown", table, financing, column.name, message, identifier=names)
         unknown &= ~financing
     if unknown.any():
-        message = f"'{{{column.name}}}' is not in {review.file(column.refers_to)}. {{remedy}}"
-        review.refuse("key.unknown", table, unknown, column.name, message, remedy=_remedies(names, unknown, targets))
+        message = say("'{identifier}' is not in {file}. {remedy}", file=review.file(column.refers_to))
+        remedy = _remedies(names, unknown, targets)
+        review.refuse("key.unknown", table, unknown, column.name, message, identifier=names, remedy=remedy)
 
 
 def _blank_words(review: BookReview, table: str, column: Column, unknown: Bools) -> Bools:
@@ -85,8 +105,8 @@ def _blank_words(review: BookReview, table: str, column: Column, unknown: Bools)
     blank = unknown & names.str.lower().isin([*NO_VALUE, "nan", "na"]).to_numpy()
     if blank.any():
         first = np.arange(len(names)) == blank.argmax()
-        message = f"'{{{column.name}}}' is read as blank, here and wherever else the column has such a word."
-        review.report(Severity.WARNING, "cell.no_value", table, first, column.name, message)
+        message = say("'{word}' is read as blank, here and wherever else the column has such a word.")
+        review.report(Severity.WARNING, "cell.no_value", table, first, column.name, message, word=names)
         review.replace(table, column.name, names.mask(blank, ""))
     return blank
 
@@ -96,8 +116,6 @@ def _remedies(names: pd.Series, unknown: Bools, targets: pd.Series) -> pd.Series
     alike = {fold(name).lstrip("0"): name for name in targets.head(200_000)}
     wrong = names[unknown].head(MOST_ROWS_NAMED)
     near = [alike.get(fold(name).lstrip("0")) for name in wrong]
-    remedies = [
-        f"Did you mean '{name}'? Identifiers must match exactly." if name else "Add it there, or correct it."
-        for name in near
-    ]
-    return pd.Series(remedies, index=wrong.index)
+    near_one = say("Did you mean '{name}'? Identifiers must match exactly.")
+    remedies = (near_one.format(name=name) if name else say("Add it there, or correct it.") for name in near)
+    return phrases(remedies, wrong.index)

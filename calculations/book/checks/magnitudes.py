@@ -7,10 +7,11 @@ import pandas as pd
 
 from calculations.book import bounds
 from calculations.book.bounds import Bound, Quantity, likely_slip, outside
-from calculations.book.checks.review import BookReview, given
+from calculations.book.checks.review import BookReview, given, phrases
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
+from calculations.language import say, together
 
 CODE = "value.impossible"
 _ROUNDING = 1e-4  # of a zero rate, or of a discount factor
@@ -27,7 +28,7 @@ def check(review: BookReview, changed: str | None = None) -> None:
     if changed in (None, "curves") and not any(place[0] == "curves" for place in places):
         _check_pillars(review)
     if changed in (None, "models") and len(models := review.tables["models"]):
-        message = "the spot of {factor} cannot be 0. Give its price, or leave the row out if it has none."
+        message = say("the spot of {factor} cannot be 0. Give its price, or leave the row out if it has none.")
         review.refuse(CODE, "models", (models["parameter"] == "spot") & (models["value"] == 0), "value", message)
     if changed is None:
         review.findings += setting_faults(review.book)
@@ -43,16 +44,18 @@ def _check_bound(review: BookReview, bound: Bound) -> None:
         if bound.table == "trades":
             wrong &= ~given(frame["excluded"]) if column == "end" else review.live
         values = frame[column][wrong].head(MOST_ROWS_NAMED)
-        faults = values.map(lambda value, timed=f"{column}_date" in frame: _fault(value, quantity, timed=timed))
-        review.refuse(CODE, bound.table, wrong, column, "{fault}", fault=faults)
+        faults = phrases((_fault(value, quantity, timed=f"{column}_date" in frame) for value in values), values.index)
+        review.refuse(CODE, bound.table, wrong, column, say("{fault}"), fault=faults)
 
 
 def _fault(value: float, quantity: Quantity, *, timed: bool = False) -> str:
     low, high = quantity.possible
+    if timed and value > 0:
+        return say("it is {years:.0f} years after the reporting date. {remedy}", years=value, remedy=quantity.slip)
     if timed:
-        return f"it is {abs(value):.0f} years {'after' if value > 0 else 'before'} the reporting date. {quantity.slip}"
-    usual = quantity.calm or quantity.usual
-    return f"it cannot be {value:g}, but lies between {low:g} and {high:g}. {likely_slip(value, quantity, usual)}"
+        return say("it is {years:.0f} years before the reporting date. {remedy}", years=-value, remedy=quantity.slip)
+    fault = say("it cannot be {value:g}, but lies between {low:g} and {high:g}.", value=value, low=low, high=high)
+    return together([fault, likely_slip(value, quantity, quantity.calm or quantity.usual)])
 
 
 def _check_pillars(review: BookReview) -> None:
@@ -60,22 +63,22 @@ def _check_pillars(review: BookReview) -> None:
     if curves.empty:
         return
     rate, factor = curves["zero_rate"], curves["discount_factor"]
-    message = "it is blank, and so is discount_factor. Give one of them."
+    message = say("it is blank, and so is discount_factor. Give one of them.")
     review.refuse("cell.required", "curves", rate.isna() & factor.isna(), "zero_rate", message)
-    message = "it cannot be 0. Give the discount factor, or leave it blank and give zero_rate."
+    message = say("it cannot be 0. Give the discount factor, or leave it blank and give zero_rate.")
     review.refuse(CODE, "curves", rate.isna() & (factor == 0), "discount_factor", message)
-    message = "it is {discount_factor:g} on the reporting date, where it is 1. Count the factors from that date."
+    message = say("it is {discount_factor:g} on the reporting date, where it is 1. Count the factors from that date.")
     review.refuse(
         CODE, "curves", rate.isna() & (curves["tenor"] == 0) & (factor != 1) & (factor > 0), "discount_factor", message
     )
     shrinkage = -np.log(factor.where(factor > 0))
     years = (curves["tenor_date"] - pd.Timestamp(review.book.as_of)).dt.days / DAYS_A_YEAR
-    message = "it does not agree with zero_rate, which is used as continuous and Actual/365. Remove the wrong one."
+    message = say("it does not agree with zero_rate, which is used as continuous and Actual/365. Remove the wrong one.")
     apart = (rate * years - shrinkage).abs() > _ROUNDING * (1 + years)
     review.report(Severity.WARNING, "curve.two_figures", "curves", apart, "discount_factor", message)
     growth = (rate * curves["tenor"]).fillna(shrinkage)
     opening = growth / curves["tenor"].where(curves["tenor"] > 0)
-    message = "{discount_factor:g} is a zero rate of {opening:.0%}, which is not possible. Check it and its tenor."
+    message = say("{discount_factor:g} is a zero rate of {opening:.0%}, which is not possible. Check it and its tenor.")
     steep = rate.isna() & bounds.outside(opening.to_numpy(), bounds.ZERO_RATE.possible)
     review.refuse(CODE, "curves", steep, "discount_factor", message, opening=opening)
     if steep.any():
@@ -83,7 +86,7 @@ def _check_pillars(review: BookReview) -> None:
     ordered = curves.assign(growth=growth).sort_values("tenor")
     steps = ordered.groupby("curve")[["growth", "tenor"]].diff()
     forward: pd.Series = (steps["growth"] / steps["tenor"].where(steps["tenor"] > 0)).reindex(curves.index)
-    message = (
+    message = say(
         "{figure:g} and the pillar before it imply a forward rate of {forward:.0%} for {curve}, which is not "
         "possible. Check both rates and their tenors."
     )
@@ -99,7 +102,12 @@ def setting_faults(book: Book) -> list[Finding]:
         if (value := book.settings[name]) is not None and outside(np.array(value), quantity.possible)
     }
     if book.as_of and not bounds.EARLIEST_YEAR <= book.as_of.year <= bounds.LATEST_YEAR:
-        faults["as_of"] = f"{book.as_of} is not between {bounds.EARLIEST_YEAR} and {bounds.LATEST_YEAR}. Correct it."
+        faults["as_of"] = say(
+            "{as_of} is not between {earliest_year} and {latest_year}. Correct it.",
+            as_of=book.as_of,
+            earliest_year=bounds.EARLIEST_YEAR,
+            latest_year=bounds.LATEST_YEAR,
+        )
     place = {"table": "settings", "file": book.files.get("settings", ""), "code": CODE}
     return [
         Finding(severity=Severity.ERROR, row=None, column=name, value=str(book.settings[name]), message=fault, **place)

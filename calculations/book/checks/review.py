@@ -1,9 +1,8 @@
 """The state that the checks of one book share."""
 
-from collections.abc import MutableMapping, Set
+from collections.abc import Iterable, MutableMapping, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from string import Formatter
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from calculations.book.life import live_sfts, matured
-from calculations.book.model import Book
+from calculations.book.model import FIRE_FILES, Book
+from calculations.book.sheet import either
 from calculations.book.tables import TABLES
 from calculations.core.arrays import Bools, Ints
 from calculations.core.findings import Finding, Severity, row_findings
+from calculations.language.phrases import PLACEHOLDER
 
 
 def arrow(text: pd.Series) -> pa.Array:
@@ -34,6 +35,11 @@ def distinct(text: pd.Series) -> list[str]:
 def places(text: pd.Series, among: pd.Series) -> Ints:
     """Where each text first stands in `among`, which may repeat itself; -1 where it is absent."""
     return pc.index_in(arrow(text), value_set=arrow(among)).fill_null(-1).to_numpy()
+
+
+def phrases(texts: Iterable[str], index: pd.Index) -> pd.Series:
+    """A column that keeps them phrases, as one of strings would not."""
+    return pd.Series(list(texts), index, dtype=object)
 
 
 @dataclass
@@ -75,24 +81,23 @@ class BookReview:
         message: str,
         **extra: Any,
     ) -> None:
-        """A finding for each of the rows. `message` is a format string over their columns and the `extra` ones."""
+        """A finding for each of the rows. `message` has open placeholders for their columns and the `extra` ones."""
         if not rows.any():
             return
         frame, subject = self.tables[table].assign(**extra), TABLES[table].columns[0].name
         if f"{column}_date" in frame:
             frame[column] = frame[f"{column}_date"]
-        used = {"row", subject, column, *(name for _, name, _, _ in Formatter().parse(message) if name)}
+        named = (place["name"] for place in PLACEHOLDER.finditer(message))
+        used = {"row", subject, column, *(name for name in named if name in frame)}
         frame = frame.loc[np.asarray(rows), sorted(used)]
-        frame = frame.assign(**{name: frame[name].dt.strftime("%Y-%m-%d") for name in frame.select_dtypes("datetime")})
+        frame = frame.assign(**{name: frame[name].dt.date for name in frame.select_dtypes("datetime")})
         file = self.book.files.get(table, "")
         found = row_findings(frame, message, severity=severity, code=code, table=table, column=column, subject=subject)
         self.findings += [replace(finding, file=file) for finding in found]
 
     def file(self, table: str) -> str:
-        """Where the user keeps a table, fit to stand in a format string."""
+        """Where the user keeps a table."""
         name = self.book.files.get(table, f"{table}.csv")
-        return (
-            (f"{name} or {table}.csv" if name.endswith((".json", "FIRE files")) else name)
-            .replace("{", "{{")
-            .replace("}", "}}")
-        )
+        if name == FIRE_FILES or name.endswith(".json"):
+            return either([name, f"{table}.csv"])
+        return name

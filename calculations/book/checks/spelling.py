@@ -10,6 +10,7 @@ from calculations.book.tables.trades import COMMODITIES, PRODUCT_CLASS
 from calculations.core.arrays import one_of
 from calculations.core.findings import Finding, Severity
 from calculations.core.misspelling import fold
+from calculations.language import say
 
 WORST_INVESTMENT_STEP = 3
 
@@ -43,22 +44,22 @@ def _products(asset_class: str) -> tuple[str, ...]:
 
 
 _SUBCLASSES = (
-    (("cds",), parse_rating, "the reference entity's rating"),
-    (("cds_index", "cdo_tranche"), _index_grade, "IG or SG"),
+    (("cds",), parse_rating, say("the reference entity's rating")),
+    (("cds_index", "cdo_tranche"), _index_grade, say("IG or SG")),
     (
         ("total_return_swap",),
         lambda text: parse_rating(text) or choice_index("subclass", ("IG", "SG", "single", "index")).get(fold(text)),
-        "a bond's rating, IG or SG for an index of bonds, or single or index for shares",
+        say("a bond's rating, IG or SG for an index of bonds, or single or index for shares"),
     ),
     (
         _products("equity"),
         lambda text: choice_index("subclass", ("single", "index")).get(fold(text)),
-        "single or index",
+        say("single or index"),
     ),
     (
         _products("commodity"),
         lambda text: choice_index("subclass", COMMODITIES).get(fold(text)),
-        f"one of {', '.join(COMMODITIES)}",
+        say("one of {commodities}", commodities=", ".join(COMMODITIES)),
     ),
 )
 
@@ -80,7 +81,7 @@ def _check_subclasses(review: BookReview, table: str) -> None:
         written = review.tables[table]["subclass"]
         meant = {text: parse(text) for text in distinct(written[rows])} if rows.any() else {}
         if wrong := [text for text, word in meant.items() if word is None]:
-            message = f"'{{subclass}}' is not a subclass of {{product}}. Use {allowed}."
+            message = say("'{subclass}' is not a subclass of {product}. Use {allowed}.", allowed=allowed)
             review.refuse("trade.subclass", table, rows & used & written.isin(wrong), "subclass", message)
         if changes := {text: word for text, word in meant.items() if word not in (None, text)}:
             review.replace(table, "subclass", written.mask(rows, written.replace(changes)))
@@ -118,8 +119,12 @@ def _unify(review: BookReview, family: tuple[str, ...]) -> None:
                 column=column,
                 value=name,
                 subject=name,
-                message=f"'{name}' is read as '{usual}', from which it differs only in case or spacing. "
-                "If they are different things, give them different names.",
+                message=say(
+                    "'{name}' is read as '{usual}', from which it differs only in case or spacing. If they are "
+                    "different things, give them different names.",
+                    name=name,
+                    usual=usual,
+                ),
             )
             for name, usual in list(changes.items())[:100]
         ]

@@ -7,6 +7,7 @@ from calculations.book.checks.review import BookReview, distinct, given, places
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
 from calculations.core.findings import Finding, Severity
+from calculations.language import say
 
 _NO_AMOUNTS = ("fx", "quotes", "swaption_quotes", "fx_option_quotes")
 _COVERAGE_PARTS = (("non_imm_trades", "trades"), ("non_imm_size", "size"), ("largest_non_imm_size", "non_imm_size"))
@@ -23,10 +24,15 @@ def check(review: BookReview, changed: str | None = None) -> None:
         _check_national_ratings(review)
     if changed in (None, "legacy_ead") and len(legacy := review.tables["legacy_ead"]):
         unnamed = ~given(legacy["netting_set"]) & ~given(legacy["counterparty"])
-        review.refuse("legacy.unnamed", "legacy_ead", unnamed, "netting_set", "Give a netting_set or a counterparty.")
+        message = say("Give a netting_set or a counterparty.")
+        review.refuse("legacy.unnamed", "legacy_ead", unnamed, "netting_set", message)
     start, end = review.book.settings["stress_start"], review.book.settings["stress_end"]
     if start and end and start >= end:
-        message = f"the stress window starts on {start}, not before its end on {end}. Correct either date."
+        message = say(
+            "the stress window starts on {start}, not before its end on {end}. Correct either date.",
+            start=start,
+            end=end,
+        )
         place = {"table": "settings", "file": review.book.files.get("settings", ""), "column": "stress_start"}
         review.findings.append(
             Finding(severity=Severity.ERROR, code="stress.window", message=message, row=None, **place)
@@ -36,13 +42,13 @@ def check(review: BookReview, changed: str | None = None) -> None:
 def _check_national_ratings(review: BookReview) -> None:
     table, column = "national_ratings", "national_rating"
     grades, ratings = review.tables[table][column], review.tables[table]["rating"]
-    message = (
-        "{national_rating} is also a global grade, and nothing would tell the two apart. Write it with its scale, "
-        "such as mxAA, here and wherever the book has it."
+    message = say(
+        "{national_rating} is also a global grade, and nothing would tell the two apart. Write it with its "
+        "scale, such as mxAA, here and wherever the book has it."
     )
     is_global = np.array([bool(grade) and parse_rating(grade) is not None for grade in grades], bool)
     review.refuse("national.global", table, is_global, column, message)
-    message = "{national_rating} is an earlier row's grade in another spelling, with another rating. Keep one."
+    message = say("{national_rating} is an earlier row's grade in another spelling, with another rating. Keep one.")
     differs = (ratings != ratings.groupby(grades.map(bare_grade)).transform("first")) & ~grades.duplicated()
     review.refuse("national.twice", table, differs, column, message)
 
@@ -50,18 +56,23 @@ def _check_national_ratings(review: BookReview) -> None:
 def _check_coverage(review: BookReview) -> None:
     coverage = review.tables["coverage"]
     for part, whole in _COVERAGE_PARTS:
-        message = (
-            f"{part} ({{{part}:,.10g}}) exceeds {whole} ({{{whole}:,.10g}}), of which it is a part. Correct either."
+        message = say(
+            "{part} ({part_figure:,.10g}) exceeds {whole} ({whole_figure:,.10g}), of which it is a part. "
+            "Correct either.",
+            part=part,
+            whole=whole,
         )
+        figures = {"part_figure": coverage[part], "whole_figure": coverage[whole]}
         larger = coverage[part] > coverage[whole] * (1 + 1e-9)
-        review.refuse("coverage.contradiction", "coverage", larger, part, message)
+        review.refuse("coverage.contradiction", "coverage", larger, part, message, **figures)
 
 
 def _check_rates(review: BookReview, tables: list[str]) -> None:
     fx, home = review.tables["fx"], review.book.reporting_currency
     quoted, rates = fx["currency"].to_numpy(object), fx["rate"].to_numpy()
-    message = (
-        f"{home} is the reporting currency, so its rate is 1, not {{rate:g}}. Quote every rate in {home} per unit."
+    message = say(
+        "{home} is the reporting currency, so its rate is 1, not {rate:g}. Quote every rate in {home} per unit.",
+        home=home,
     )
     review.refuse("fx.reporting_currency", "fx", (quoted == home) & (np.abs(rates - 1) > 0), "rate", message)
     usable = {"", home, *quoted[rates != 0]}
@@ -74,18 +85,18 @@ def _check_rates(review: BookReview, tables: list[str]) -> None:
             if column.name == "mtm_currency":
                 rows = rows & frame["mtm"].notna().to_numpy()
             zero = frame[column.name].isin(quoted).to_numpy()
-            currency, file = f"{{{column.name}}}", review.file("fx")
-            review.refuse("fx.missing", name, rows & ~zero, column.name, f"no rate for {currency}. Add it to {file}.")
-            review.refuse(
-                "fx.zero", name, rows & zero, column.name, f"the rate for {currency} is 0. Correct it in {file}."
-            )
+            currency, file = frame[column.name], review.file("fx")
+            message = say("no rate for {currency}. Add it to {file}.", file=file)
+            review.refuse("fx.missing", name, rows & ~zero, column.name, message, currency=currency)
+            message = say("the rate for {currency} is 0. Correct it in {file}.", file=file)
+            review.refuse("fx.zero", name, rows & zero, column.name, message, currency=currency)
 
 
 def _check_agreements(review: BookReview) -> None:
     sets, agreements = review.tables["netting_sets"], review.tables["agreements"]
     if (shared := given(sets["margin_agreement"])).any():
         first = sets["counterparty"].array.take(places(sets["margin_agreement"], sets["margin_agreement"]))
-        message = (
+        message = say(
             "{netting_set} is with {counterparty}, but margin agreement {margin_agreement} is with {first}. "
             "Give each counterparty its own."
         )
@@ -94,9 +105,9 @@ def _check_agreements(review: BookReview) -> None:
     if len(agreements):
         index = places(sets["agreement"], agreements["agreement"])
         owner = agreements["counterparty"].array.take(index)
-        message = (
-            "{netting_set} is with {counterparty}, but agreement {agreement} is with {owner}. "
-            "Check that it covers this set."
+        message = say(
+            "{netting_set} is with {counterparty}, but agreement {agreement} is with {owner}. Check that it "
+            "covers this set."
         )
         differs = (index >= 0) & np.asarray(owner != sets["counterparty"].array)
         review.report(

@@ -11,6 +11,7 @@ from calculations.conventions.indices import index_key
 from calculations.conventions.products import CALLS, COLLARS, FX_OPTIONS, PUTS, SETTLED_AT_START, products_that
 from calculations.core.arrays import Bools, distinct_rows, one_of, ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _METALS = ("XAU", "XAG", "XPT", "XPD")
 _ON_ONE_INDEX = products_that(lambda product: product.one_index)
@@ -39,7 +40,9 @@ def _refuse(review: BookReview, code: str, rows: Bools, column: str, message: st
     review.refuse(f"trade.{code}", "trades", rows & review.live, column, message)
 
 
-def _warn(review: BookReview, code: str, rows: Bools, column: str, message: str, **extra: np.ndarray) -> None:
+def _warn(
+    review: BookReview, code: str, rows: Bools, column: str, message: str, **extra: np.ndarray | pd.Series
+) -> None:
     review.report(Severity.WARNING, f"trade.{code}", "trades", rows & review.live, column, message, **extra)
 
 
@@ -52,19 +55,19 @@ def _check_fixed_legs(review: BookReview, legs: Legs) -> None:
     rate, rate_2 = _sizes(trades)
     swap = one_of(trades["product"], "swap", "swaption") & ~legs.basis
     both_fixed = swap & second.fixed & (first.fixed | (~first.driver & (rate > 0)))
-    message = "{trade_id} has two fixed legs. Give the floating leg's index, or enter it as other, with its mtm."
+    message = say("{trade_id} has two fixed legs. Give the floating leg's index, or enter it as other, with its mtm.")
     _refuse(review, "two_fixed_legs", both_fixed, "index_2", message)
-    message = (
-        "{trade_id} has two rates and no index, so its second leg floats, with rate_2 ({rate_2:.4%}) as its spread. "
-        "Name the index on the floating leg."
+    message = say(
+        "{trade_id} has two rates and no index, so its second leg floats, with rate_2 ({rate_2:.4%}) as its "
+        "spread. Name the index on the floating leg."
     )
     unnamed = swap & ~first.driver & ~second.driver & ~first.fixed & ~second.fixed
     _warn(review, "two_rates", unnamed & (rate > 0) & (rate_2 > 0), "rate_2", message)
 
     doubtful = swap & first.driver & ~second.driver & ~second.fixed & (rate > rate_2) & (rate_2 > 0)
-    message = (
-        "{trade_id}'s first leg has the index, so rate ({rate:.4%}) is its spread and rate_2 ({rate_2:.4%}) the fixed "
-        "rate. If they are the other way round, give the index as index_2."
+    message = say(
+        "{trade_id}'s first leg has the index, so rate ({rate:.4%}) is its spread and rate_2 ({rate_2:.4%}) "
+        "the fixed rate. If they are the other way round, give the index as index_2."
     )
     _warn(review, "spread_or_fixed", doubtful, "rate", message)
 
@@ -73,7 +76,7 @@ def _check_fixed_legs(review: BookReview, legs: Legs) -> None:
     if (fixed_leg := fixed_leg & basis).any():
         fixed_leg &= ~has_second_driver(trades)
         fixed_leg[fixed_leg] = [not written_pair(name) for name in trades["underlying"][fixed_leg]]
-    message = "{trade_id} is a basis_swap, but a leg is fixed. Give both index and index_2, or enter it as a swap."
+    message = say("{trade_id} is a basis_swap, but a leg is fixed. Give both index and index_2, or enter it as a swap.")
     _refuse(review, "basis_with_fixed_leg", fixed_leg | (basis & (first.fixed | second.fixed)), "product", message)
 
 
@@ -83,14 +86,15 @@ def _check_indices(review: BookReview, legs: Legs) -> None:
     same = np.zeros(len(trades), bool)
     kind, distinct = distinct_rows(trades.loc[both, columns], *columns)
     same[both] = np.array([index_key(one, code) == index_key(other, code) for one, other, code in distinct], bool)[kind]
-    message = (
-        "{trade_id} names {index} on both legs, so it counts as a basis swap, which offsets no other swap. "
-        "If one leg is fixed, clear its index."
+    message = say(
+        "{trade_id} names {index} on both legs, so it counts as a basis swap, which offsets no other swap. If "
+        "one leg is fixed, clear its index."
     )
     _warn(review, "one_index_twice", same & one_of(trades["product"], "swap"), "index", message)
+    message = say("{trade_id} names two indices, but a {product} has one. It is read as being on {chosen}.")
     for products, column in ((("swaption",), "index_2"), (_ON_ONE_INDEX, "index")):
-        message = f"{{trade_id}} names two indices, but a {{product}} has one. It is read as being on {{{column}}}."
-        _warn(review, "two_indices", both & ~same & one_of(trades["product"], *products), column, message)
+        twice = both & ~same & one_of(trades["product"], *products)
+        _warn(review, "two_indices", twice, column, message, chosen=trades[column])
 
 
 def _check_linear(review: BookReview) -> None:
@@ -98,12 +102,12 @@ def _check_linear(review: BookReview) -> None:
     typed = one_of(trades["option_type"], "call", "put") & ~is_option(trades) & np.isnan(trades["delta"].to_numpy())
     typed &= one_of(trades["call_right"], "") & ~one_of(trades["product"], "")
     expiry = trades["expiry"].to_numpy()
-    message = (
-        "{trade_id} is a {product}, but has an option's type and expiry. Enter it as the option that it is, give its "
-        "delta, or clear option_type."
+    message = say(
+        "{trade_id} is a {product}, but has an option's type and expiry. Enter it as the option that it is, "
+        "give its delta, or clear option_type."
     )
     _refuse(review, "linear_with_option_terms", typed & (expiry > 0), "option_type", message)
-    message = "{trade_id} is marked {option_type}, but a {product} is no option. Its direction alone counts."
+    message = say("{trade_id} is marked {option_type}, but a {product} is no option. Its direction alone counts.")
     _warn(review, "option_type", typed & np.isnan(expiry), "option_type", message)
 
 
@@ -114,15 +118,17 @@ def _check_stated_figures(review: BookReview) -> None:
     typed = one_of(product, *CALLS, *PUTS, *COLLARS) | one_of(trades["option_type"], "call", "put")
     has_side = (~option | typed) & ~one_of(product, "other")
     contrary = has_side & (delta * np.where(one_of(trades["direction"], "long") ^ is_put, 1, -1) < 0)
-    message = (
-        "{trade_id} has a delta of {delta:g}, which is used, although a {direction} {product} like it has the other "
-        "sign. A delta is signed, from our side, on the trade's own underlying."
+    message = say(
+        "{trade_id} has a delta of {delta:g}, which is used, although a {direction} {product} like it has the "
+        "other sign. A delta is signed, from our side, on the trade's own underlying."
     )
     _warn(review, "delta_sign", contrary, "delta", message)
-    message = "{trade_id} is no option, but has a delta of 0, and so no add-on. Leave it blank to take the formula's."
+    message = say(
+        "{trade_id} is no option, but has a delta of 0, and so no add-on. Leave it blank to take the formula's."
+    )
     _warn(review, "no_delta", ~option & (delta == 0), "delta", message)
     nil = (trades["adjusted_notional"].to_numpy() == 0) & (trades["notional"].to_numpy() > 0)
-    message = "{trade_id} has an adjusted_notional of 0, and so no add-on. Leave it blank to take the formula's."
+    message = say("{trade_id} has an adjusted_notional of 0, and so no add-on. Leave it blank to take the formula's.")
     _warn(review, "no_adjusted_notional", nil, "adjusted_notional", message)
 
 
@@ -133,17 +139,17 @@ def _check_exchange(review: BookReview) -> None:
     # A forward takes its legs, so a strike quoted the other way round does it no harm. An option takes the strike.
     inverse = ~is_option(trades) & (np.abs(between * strike - 1) <= _ROUNDING)
     apart = (between > 0) & (strike > 0) & (np.abs(between - strike) > _ROUNDING * strike) & ~inverse
-    message = (
-        "{trade_id} has a strike of {strike:g}, but its notionals make {between:g} of currency_2 for one of currency. "
-        "Correct either."
+    message = say(
+        "{trade_id} has a strike of {strike:g}, but its notionals make {between:g} of currency_2 for one of "
+        "currency. Correct either."
     )
     apart &= ~one_of(product, "fx_digital_option")  # its notional_2 is what it pays
     _warn(review, "strike", apart & one_of(product, *_OF_TWO_AMOUNTS), "strike", message, between=between)
     if review.tables["fx"]["currency"].isin(_METALS).any():
         metal = (trades["currency"].isin(_METALS) | trades["currency_2"].isin(_METALS)).to_numpy()
-        message = (
-            "{trade_id} is on a precious metal, but as a {product} takes a currency's far lower add-on under SA-CCR. "
-            "Enter it as a commodity trade, with the subclass gold or precious_metals."
+        message = say(
+            "{trade_id} is on a precious metal, but as a {product} takes a currency's far lower add-on under "
+            "SA-CCR. Enter it as a commodity trade, with the subclass gold or precious_metals."
         )
         exchanged = one_of(product, *_EXCHANGES)
         _warn(review, "metal_as_currency", metal & exchanged, "product", message)
@@ -153,23 +159,27 @@ def _check_exercises(review: BookReview) -> None:
     trades = review.tables["trades"]
     start, expiry, first_call = (trades[name].to_numpy() for name in ("start", "expiry", "first_call"))
     has_right, bermudan = ~one_of(trades["call_right"], ""), is_bermudan(trades)
-    message = (
-        "{trade_id} is a Bermudan with no start, so it counts as exercisable from its next period. Give its first "
-        "exercise date as start, and its last as expiry."
+    message = say(
+        "{trade_id} is a Bermudan with no start, so it counts as exercisable from its next period. Give its "
+        "first exercise date as start, and its last as expiry."
     )
     _warn(
         review, "bermudan_no_start", bermudan & np.isnan(start) & np.isnan(first_call) & (expiry > 0), "start", message
     )
-    message = "{trade_id} is a Bermudan, but has one exercise date. Give the first as start, and the last as expiry."
+    message = say(
+        "{trade_id} is a Bermudan, but has one exercise date. Give the first as start, and the last as expiry."
+    )
     _warn(review, "bermudan_one_date", bermudan & (expiry > 0) & (start > expiry - _SPOT_LAG), "expiry", message)
     swap = one_of(trades["product"], "swap")
     called = one_of(trades["exercise"], "bermudan", "american") | ~np.isnan(first_call)
-    message = "{trade_id} has call dates but no call_right, so it counts until its end. Give own or counterparty."
+    message = say("{trade_id} has call dates but no call_right, so it counts until its end. Give own or counterparty.")
     _warn(review, "no_call_right", swap & called & ~has_right, "call_right", message)
     if has_right.any():
-        message = "{trade_id} has a call_right, but counts until its end: only a fixed-for-floating swap can be called."
+        message = say(
+            "{trade_id} has a call_right, but counts until its end: only a fixed-for-floating swap can be called."
+        )
         _warn(review, "call_right_unused", has_right & ~(swap & ~legs_of(trades).basis), "call_right", message)
-    message = "{trade_id}'s first_call on {first_call} is after its last call, or its end. Correct either date."
+    message = say("{trade_id}'s first_call on {first_call} is after its last call, or its end. Correct either date.")
     late = (has_right | bermudan) & (first_call > np.fmin(expiry + _SPOT_LAG, trades["end"].to_numpy()))
     _refuse(review, "first_call_too_late", late, "first_call", message)
 
@@ -178,26 +188,41 @@ def _check_times(review: BookReview) -> None:
     trades = review.tables["trades"]
     product, start, expiry = trades["product"], start_of(trades).years, trades["expiry"].to_numpy()
     undated = np.isnan(expiry)
-    message = "{trade_id} does not say when its underlying period starts, so it runs from today to its end. Give start."
+    message = say(
+        "{trade_id} does not say when its underlying period starts, so it runs from today to its end. Give start."
+    )
     unsaid = np.isnan(start) & undated & ~delivered_at_end(trades)
     _warn(review, "no_start", one_of(product, *SETTLED_AT_START) & unsaid, "start", message)
-    message = (
-        "{trade_id} has no expiry and no coming start, so it counts as exercisable until its end. Give its expiry or, "
-        "if it was exercised, enter the swap."
+    message = say(
+        "{trade_id} has no expiry and no coming start, so it counts as exercisable until its end. Give its "
+        "expiry or, if it was exercised, enter the swap."
     )
     _warn(review, "no_expiry", one_of(product, "swaption") & undated & ~(start >= 0), "expiry", message)
     early = one_of(product, "swaption") & (expiry > 0) & (start < expiry - _SPOT_LAG)
-    message = (
-        "{trade_id} starts before its expiry, so it is measured as a Bermudan, from its start, but priced as a "
-        "European. Give its exercise."
+    message = say(
+        "{trade_id} starts before its expiry, so it is measured as a Bermudan, from its start, but priced as "
+        "a European. Give its exercise."
     )
     _warn(review, "start_before_expiry", early & one_of(trades["exercise"], ""), "start", message)
     if review.book.as_of:
         later = trades["trade_date"].to_numpy() > np.datetime64(review.book.as_of)
-        message = "{trade_id} was dealt on {trade_date}, after the reporting date, but counts. Correct or remove it."
+        message = say(
+            "{trade_id} was dealt on {trade_date}, after the reporting date, but counts. Correct or remove it."
+        )
         _warn(review, "dealt_later", later, "trade_date", message)
-    for column, event in (("break_date", "mandatory break"), ("next_reset", "next reset")):
-        message = f"{{trade_id}}'s {event} on {{{column}}} has passed, so it counts until its end. Give the next date."
+    for column, message in (
+        (
+            "break_date",
+            say(
+                "{trade_id}'s mandatory break on {break_date} has passed, so it counts until its end. "
+                "Give the next date."
+            ),
+        ),
+        (
+            "next_reset",
+            say("{trade_id}'s next reset on {next_reset} has passed, so it counts until its end. Give the next date."),
+        ),
+    ):
         _warn(review, f"past_{column}", trades[column].to_numpy() <= 0, column, message)
 
 
@@ -205,27 +230,31 @@ def _check_structures(review: BookReview) -> None:
     trades = review.tables["trades"]
     product, strike, other = trades["product"], trades["strike"].to_numpy(), trades["strike_2"].to_numpy()
     collar, by_formula = one_of(product, *COLLARS), np.isnan(trades["delta"].to_numpy())
-    message = "{trade_id} is a {product}, which has two strikes. Give both strike and strike_2."
+    message = say("{trade_id} is a {product}, which has two strikes. Give both strike and strike_2.")
     _refuse(review, "collar_strikes", collar & by_formula & ~(np.abs(strike - other) >= 0), "strike_2", message)
-    message = (
-        "{trade_id} has a strike_2, which a {product} does not use. If it has two options, enter it as a collar or "
-        "an fx_collar, or give each its own row."
+    message = say(
+        "{trade_id} has a strike_2, which a {product} does not use. If it has two options, enter it as a "
+        "collar or an fx_collar, or give each its own row."
     )
     _warn(review, "second_strike", ~collar & ~one_of(product, "fx_swap") & (np.abs(other) > 0), "strike_2", message)
-    message = "{trade_id}'s near rate of {strike_2:g} is far from its far rate. Give it as a rate, and not as points."
+    message = say(
+        "{trade_id}'s near rate of {strike_2:g} is far from its far rate. Give it as a rate, and not as points."
+    )
     far = np.where(strike > 0, strike, ratio(trades["notional_2"], trades["notional"], if_zero=np.nan))
     apart = (other != 0) & ((other > _WIDEST_SWAP * far) | (other < far / _WIDEST_SWAP))
     _warn(review, "near_rate", one_of(product, "fx_swap") & apart, "strike_2", message)
-    message = (
-        "{trade_id} has a barrier, but a {product} is measured as if it had none. Give its mtm and delta, and its "
-        "netting set's own profile in exposures."
+    message = say(
+        "{trade_id} has a barrier, but a {product} is measured as if it had none. Give its mtm and delta, and "
+        "its netting set's own profile in exposures."
     )
     has_barrier = (trades["barrier"].to_numpy() > 0) | ~one_of(trades["barrier_type"], "")
     _warn(review, "barrier", has_barrier & (collar | ~one_of(product, *FX_OPTIONS)), "barrier", message)
-    message = "{trade_id} is marked as resetting, which only a cross_currency_swap reads. Give its next_reset."
+    message = say("{trade_id} is marked as resetting, which only a cross_currency_swap reads. Give its next_reset.")
     resets = one_of(trades["resets"], "yes", "first", "second") & ~one_of(product, "cross_currency_swap")
     _warn(review, "resets", resets & trades["next_reset"].isna().to_numpy(), "resets", message)
     on_bond = one_of(product, "total_return_swap", "bond_future")
-    message = "{trade_id}'s bond matures on {underlying_end_date}, before its end on {end_date}. Correct either date."
+    message = say(
+        "{trade_id}'s bond matures on {underlying_end_date}, before its end on {end_date}. Correct either date."
+    )
     early = trades["underlying_end_date"].to_numpy() < trades["end_date"].to_numpy()
     _refuse(review, "bond_matures", on_bond & early, "underlying_end", message)

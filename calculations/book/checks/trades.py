@@ -10,6 +10,7 @@ from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
 from calculations.conventions.products import CALLS, COLLARS, PUTS
 from calculations.core.arrays import one_of
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind == "fx")
 
@@ -27,20 +28,22 @@ def check(review: BookReview) -> None:
 def _check_parties(review: BookReview, table: str) -> None:
     trades, sets = review.tables[table], review.tables["netting_sets"]
     in_set, named = given(trades["netting_set"]), given(trades["counterparty"])
-    message = "{trade_id} has neither a netting_set nor a counterparty. Give one of them."
+    message = say("{trade_id} has neither a netting_set nor a counterparty. Give one of them.")
     review.refuse("trade.no_party", table, ~in_set & ~named, "counterparty", message)
     if not in_set.all():
         others = (review.tables[name] for name in TRANSACTION_TABLES if name != table)
         taken = pd.concat([sets["netting_set"], *(rows["trade_id"][~given(rows["netting_set"])] for rows in others)])
         clash = ~in_set
         clash[clash] = places(trades["trade_id"][clash], taken) >= 0
-        message = "{trade_id} stands alone, so it forms a netting set of that name, but one exists. Rename either."
+        message = say("{trade_id} stands alone, so it forms a netting set of that name, but one exists. Rename either.")
         review.refuse("trade.set_name", table, clash, "trade_id", message)
     if len(sets) and (in_set & named).any():
         index = places(trades["netting_set"], sets["netting_set"])
         owner = sets["counterparty"].array.take(index)
         differs = named & (index >= 0) & np.asarray(owner != trades["counterparty"].array) & np.asarray(owner != "")
-        message = "{trade_id} names {counterparty}, but its netting set {netting_set} is with {owner}. Correct either."
+        message = say(
+            "{trade_id} names {counterparty}, but its netting set {netting_set} is with {owner}. Correct either."
+        )
         review.refuse("trade.other_party", table, differs, "counterparty", message, owner=owner)
 
 
@@ -49,9 +52,11 @@ def _check_dates(review: BookReview) -> None:
         return
     trades = review.tables["trades"]
     end, used = trades["end_date"].to_numpy(), ~given(trades["excluded"])
-    for column, verb in (("start", "starts"), ("expiry", "expires")):
+    for column, message in (
+        ("start", say("{trade_id} starts on {start_date}, after its end on {end_date}. Correct either date.")),
+        ("expiry", say("{trade_id} expires on {expiry_date}, after its end on {end_date}. Correct either date.")),
+    ):
         late = used & (trades[f"{column}_date"].to_numpy() > end) & (trades[column].to_numpy() > 0)
-        message = f"{{trade_id}} {verb} on {{{column}_date}}, after its end on {{end_date}}. Correct either date."
         review.refuse(f"trade.{column}_after_end", "trades", late, column, message)
 
 
@@ -59,13 +64,15 @@ def _check_options(review: BookReview) -> None:
     trades, live = review.tables["trades"], review.live
     product, kind = trades["product"], trades["option_type"]
     needs_type = one_of(product, *set(OPTIONS) - {*CALLS, *PUTS, *COLLARS}) & np.isnan(trades["delta"].to_numpy())
-    message = "{trade_id} is an option ({product}) without an option_type. Give call or put."
+    message = say("{trade_id} is an option ({product}) without an option_type. Give call or put.")
     review.refuse("trade.option_type", "trades", live & needs_type & one_of(kind, ""), "option_type", message)
     contrary = (one_of(product, *CALLS) & one_of(kind, "put")) | (one_of(product, *PUTS) & one_of(kind, "call"))
-    message = "{trade_id} is marked {option_type}, but a cap is a call and a floor a put. It is read as a {product}."
+    message = say(
+        "{trade_id} is marked {option_type}, but a cap is a call and a floor a put. It is read as a {product}."
+    )
     review.report(Severity.WARNING, "trade.option_type", "trades", live & contrary, "option_type", message)
     inverted = trades["attachment"].to_numpy() >= trades["detachment"].to_numpy()
-    message = "{trade_id} attaches at {attachment:g}, not below its detachment at {detachment:g}. Correct either."
+    message = say("{trade_id} attaches at {attachment:g}, not below its detachment at {detachment:g}. Correct either.")
     review.refuse("trade.tranche", "trades", live & inverted & one_of(product, "cdo_tranche"), "attachment", message)
 
 
@@ -75,5 +82,7 @@ def _check_currencies(review: BookReview) -> None:
     if home and same.any():
         first, second = (trades[name][same].replace("", home) for name in ("currency", "currency_2"))
         same[same] = (first == second).to_numpy()
-        message = f"{{trade_id}} has one currency on both sides (a blank is {home}). Give currency and currency_2."
+        message = say(
+            "{trade_id} has one currency on both sides (a blank is {home}). Give currency and currency_2.", home=home
+        )
         review.refuse("trade.one_currency", "trades", same, "currency_2", message)

@@ -10,6 +10,7 @@ from calculations.book.model import Book
 from calculations.book.parsing import draft_table
 from calculations.book.sheet import sheet_of_records
 from calculations.core.findings import Severity
+from calculations.language import say, together
 
 
 def with_fire(book: Book, batch: FireBatch) -> Book:
@@ -35,8 +36,10 @@ def with_fire(book: Book, batch: FireBatch) -> Book:
     if held and len(book["collateral"]):
         twice = {each.row["netting_set"] for each in held} & set(book["collateral"]["netting_set"])
         for name in sorted(twice):
-            message = (
-                f"{name} has collateral here and in {book.files['collateral']}, and it would count twice. Keep one."
+            message = say(
+                "{netting_set} has collateral here and in {file}, and it would count twice. Keep one.",
+                netting_set=name,
+                file=book.files["collateral"],
             )
             batch.report(Severity.ERROR, "twice", message, subject=name)
     for table, rows in tables.items():
@@ -49,7 +52,7 @@ def _extended(book: Book, batch: FireBatch, table: str, rows: list[Row]) -> Book
     draft = draft_table(sheet)
     frame = draft.frame(draft.readings, {**book.settings, "decimal_mark": None, "date_order": None})
     batch.findings += [
-        replace(found, message=f"{found.subject}: {found.message}" if found.subject else found.message)
+        replace(found, message=together([found.subject, found.message], ": "))
         for found in sheet.findings
         if found.severity != Severity.NOTE
     ]

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
-from calculations.book.sheet import shown
+from calculations.book.sheet import shown, shown_together
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _BUSINESS_DAYS = {"": "", "daily": "1", "daily_settled": "1", "weekly": "5", "bi_weekly": "10", "monthly": "20"}
 _MARGIN_FIELDS = (
@@ -58,28 +59,27 @@ def _link(batch: FireBatch, sets: Sequence[Row], members: dict[str, list[Positio
                 row["part_of"] = main["netting_set"]
         master = batch.of("agreement")[name]
         if not any("margined" in row for row in parts) and (term := next(filter(master.states, _MARGIN_FIELDS), "")):
-            batch.query(master, term, "No trade under it has a csa_id, so it is unmargined. Name the CSA in each.")
+            batch.query(master, term, say("No trade under it has a csa_id, so it is unmargined. Name the CSA in each."))
         for first in (members[row["netting_set"]][0].record for row in parts if others):
             if first.is_margin:  # trades come first, so this part has none
-                batch.query(first, "mna_id", "No trade under that agreement has the same csa_id. Check both.")
+                batch.query(first, "mna_id", say("No trade under that agreement has the same csa_id. Check both."))
 
 
 def _stand_alone(batch: FireBatch, position: Position) -> None:
     if position.record.is_margin:
-        raise Unusable("it has no mna_id, so it secures nothing. Name its master agreement.")
+        raise Unusable(say("it has no mna_id, so it secures nothing. Name its master agreement."))
     position.row["counterparty"] = _one_customer(batch, {position.customer})
     if position.record.text("ccr_approach") == "imm":
-        batch.query(position.record, "ccr_approach", "It is measured by the filed method, since it has no mna_id.")
+        batch.query(position.record, "ccr_approach", say("It is measured by the filed method, since it has no mna_id."))
 
 
 def _one_customer(batch: FireBatch, named: set[str]) -> str:
     names = sorted(named - {""}) or [batch.book.settings["fire_customer"] or ""]
     if not names[0]:
-        raise Unusable("it has no customer_id. Add one, or name a counterparty in the setting fire_customer.")
+        raise Unusable(say("it has no customer_id. Add one, or name a counterparty in the setting fire_customer."))
     if len(names) > 1:
-        raise Unusable(
-            f"its master agreement is used with several customers, {shown(' and '.join(names))}. Give each its own."
-        )
+        message = say("its master agreement is used with several customers, {customers}. Give each its own.")
+        raise Unusable(message.format(customers=shown_together(names)))
     return names[0]
 
 
@@ -87,13 +87,15 @@ def _netting_set(batch: FireBatch, name: str, positions: Sequence[Position]) -> 
     first, agreements = positions[0].record, batch.of("agreement")
     master = agreements.get(first.text("mna_id"))
     if first.text("mna_id") and master is None:
-        raise Unusable(
-            f"its master agreement {shown(first.text('mna_id'))} is missing. "
-            "Add that record, or a row to netting_sets.csv."
-        )
+        message = say("its master agreement {id} is missing. Add that record, or a row to netting_sets.csv.")
+        raise Unusable(message.format(id=shown(first.text("mna_id"))))
     annex_id = max(position.record.text("csa_id") for position in positions)
     if annex_id and annex_id not in agreements:
-        message = f"its CSA {shown(annex_id)} is missing, so {shown(name)} is unmargined. Add that record if it exists."
+        message = say(
+            "its CSA {id} is missing, so {netting_set} is unmargined. Add that record if it exists.",
+            id=shown(annex_id),
+            netting_set=shown(name),
+        )
         batch.report(Severity.WARNING, "no_csa", message, first)
     annex = agreements.get(annex_id)
     if master and not annex and _only_finances(positions) and any(map(master.states, _MARGIN_FIELDS)):
@@ -123,9 +125,10 @@ def _report_misplaced(batch: FireBatch, annex: Record, master: Record) -> None:
     """Each of these terms is read from one of the two agreements only."""
     for name in ("threshold", "minimum_transfer_amount", "margin_frequency"):
         if master.states(name) and not annex.text(name):
-            batch.query(master, name, f"Only that of the CSA, {shown(annex.id)}, is read. Give it there.")
+            batch.query(master, name, say("Only that of the CSA, {id}, is read. Give it there.", id=shown(annex.id)))
     if annex.states("incurred_cva") and not master.text("incurred_cva"):
-        batch.query(annex, "incurred_cva", f"Only that of the master agreement, {shown(master.id)}, is read. Move it.")
+        consequence = say("Only that of the master agreement, {id}, is read. Move it.", id=shown(master.id))
+        batch.query(annex, "incurred_cva", consequence)
 
 
 def _currency(batch: FireBatch, terms: Sequence[Record], positions: Sequence[Position]) -> str:
@@ -143,8 +146,11 @@ def _is_modelled(batch: FireBatch, positions: Sequence[Position]) -> bool:
     if len(marked) == len(legs) and (len(batch.book["exposures"]) or len(batch.book["models"])):
         return bool(marked)
     for leg in marked:
-        reason = "a whole netting set that is marked so, and exposures or models in the book"
-        batch.query(leg, "ccr_approach", f"It is measured by the filed method: the internal model needs {reason}.")
+        consequence = say(
+            "It is measured by the filed method: the internal model needs a whole netting set that is marked so, "
+            "and exposures or models in the book."
+        )
+        batch.query(leg, "ccr_approach", consequence)
     return False
 
 

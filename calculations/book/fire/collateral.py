@@ -2,9 +2,10 @@
 
 from calculations.book.fire import default_funds
 from calculations.book.fire.ratings import rating_of
-from calculations.book.fire.records import MARGIN_KINDS, FireBatch, Position, Record, Row, Unusable, figure
-from calculations.book.sheet import shown
+from calculations.book.fire.records import MARGIN_KINDS, FireBatch, Position, Record, Row, Unusable, figure, first_ids
+from calculations.book.sheet import either
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _SECURITISATIONS = "abs cdo clo cmbs mbs nha_mbs rmbs securitisation spv_mortgages spv_other"
 _ASSETS = {
@@ -14,7 +15,6 @@ _ASSETS = {
     **dict.fromkeys(_SECURITISATIONS.split(), "securitisation"),
 }
 _SUBTYPED = ("abs_", "cmbs_", "rmbs_")
-_IDS_NAMED = 5
 _DEBT = (
     "bond",
     "covered_bond",
@@ -43,16 +43,19 @@ def balances(batch: FireBatch) -> list[Position]:
             if record.is_margin:
                 found.append(Position(_balance(batch, batch.use(record)), record, record.text("customer_id")))
             elif record.text("mna_id") or record.text("csa_id"):
-                raise Unusable(
-                    f"it is held under an agreement, but its purpose is not {' or '.join(MARGIN_KINDS)}. Give one."
-                )
+                message = say("it is held under an agreement, but its purpose is not {purposes}. Give one.")
+                raise Unusable(message.format(purposes=either(MARGIN_KINDS)))
             elif record.text("purpose") in ("collateral", "derivative_collateral"):
-                batch.query(record, "purpose", f"It is left out. Margin has an mna_id and {' or '.join(MARGIN_KINDS)}.")
+                consequence = say("It is left out. Margin has an mna_id and {purposes}.", purposes=either(MARGIN_KINDS))
+                batch.query(record, "purpose", consequence)
             elif record.id not in underlyings and record.text("purpose") != "reference":
-                others.append(shown(record.id))
+                others.append(record)
     if others:
-        named = ", ".join(others[:_IDS_NAMED]) + " and more" * (len(others) > _IDS_NAMED)
-        message = f"{len(others):,} securities ({named}) are neither margin nor an underlying, and are ignored."
+        message = say(
+            "{count:,} securities ({ids}) are neither margin nor an underlying, and are ignored.",
+            count=len(others),
+            ids=first_ids(others),
+        )
         batch.report(Severity.WARNING, "ignored", message, subject="security")
     return found
 
@@ -61,15 +64,17 @@ def _balance(batch: FireBatch, record: Record) -> Row:
     """Collateral received is a liability, since it must be returned. Its market value counts, not its nominal."""
     value = record.market_value()
     if value is None and (value := record.money("balance")) is None:
-        raise Unusable("it has none of mtm_dirty, mtm_clean and balance. Give its market value.")
+        raise Unusable(say("it has none of mtm_dirty, mtm_clean and balance. Give its market value."))
     side, kind = record.text("asset_liability"), MARGIN_KINDS[record.text("purpose")]
     if side not in ("asset", "liability"):
-        raise Unusable("it may be posted or received. Give asset_liability as asset or liability.")
+        raise Unusable(say("it may be posted or received. Give asset_liability as asset or liability."))
     if side == "liability" and value < 0:
-        batch.query(record, "asset_liability", "It is read as received, although its value is negative. Check both.")
+        batch.query(
+            record, "asset_liability", say("It is read as received, although its value is negative. Check both.")
+        )
     remote = record.text("status") == "bankruptcy_remote"
     if record.text("rehypothecation").lower() == "false" and kind == "independent" and not remote:
-        batch.query(record, "rehypothecation", "It counts as segregated only with the status bankruptcy_remote.")
+        batch.query(record, "rehypothecation", say("It counts as segregated only with the status bankruptcy_remote."))
     return {
         "kind": kind,
         "amount": figure(abs(value) if side == "liability" else -abs(value)),
@@ -96,10 +101,12 @@ def _asset(batch: FireBatch, record: Record, issuer: Record | None) -> str:
     kind, public = record.text("type"), _PUBLIC_ISSUERS.get(issuer.text("type") if issuer else "")
     if kind in _DEBT or (kind == "treasury" and public):  # FIRE's treasury is an issuer's own shares
         if not (issuer and issuer.text("type")):
-            batch.query(record, "type", "No issuer record says who issued it, so it is read as a corporate bond.")
+            batch.query(record, "type", say("No issuer record says who issued it, so it is read as a corporate bond."))
         return public or ("covered_bond" if kind == "covered_bond" else "corporate_bond")
     if asset := _ASSETS.get(kind) or _ASSETS.get(kind.split("_")[0] if kind.startswith(_SUBTYPED) else ""):
         return asset
-    consequence = "It is read as another asset, which is not eligible. To count it, give it in a table of your own."
+    consequence = say(
+        "It is read as another asset, which is not eligible. To count it, give it in a table of your own."
+    )
     batch.query(record, "type", consequence)
     return "other"

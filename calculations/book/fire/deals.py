@@ -7,8 +7,9 @@ from calculations.book.bounds import CALM
 from calculations.book.fire import flows
 from calculations.book.fire.products import SWAPS, is_option, terms
 from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
-from calculations.book.sheet import shown
+from calculations.book.sheet import shown, shown_together
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _SHARED_BY_LEGS = ("type", "asset_class", "trade_date", "start_date", "end_date", "mna_id", "csa_id")
 _NO_VENUE = ("", "XXXX", "XOFF", "BILT")  # ISO 10383's codes for a trade off any exchange
@@ -40,14 +41,18 @@ def trades(batch: FireBatch) -> tuple[list[Position], list[Row]]:
 
 def _report_units(batch: FireBatch, found: Sequence[Position]) -> None:
     unit = batch.book.settings["fire_rates"]
-    rates = "percentages" if unit == "percent" else "decimals"
-    message = f"amounts are read in minor units such as cents, and rates as {rates}. FIRE's delta is not used."
+    if unit == "percent":
+        message = say(
+            "amounts are read in minor units such as cents, and rates as percentages. FIRE's delta is not used."
+        )
+    else:
+        message = say("amounts are read in minor units such as cents, and rates as decimals. FIRE's delta is not used.")
     batch.report(Severity.NOTE, "readings", message)
     coupons = (each.record for each in found if each.row["product"] in ("swap", "fra", "cross_currency_swap", "cds"))
     high = next((leg for leg in coupons if leg.text("currency_code") in CALM and _looks_percent(leg)), None)
     if high and not unit:
         batch.query(
-            high, "rate", "Every rate is read as a decimal. If they are percentages, set fire_rates to percent."
+            high, "rate", say("Every rate is read as a decimal. If they are percentages, set fire_rates to percent.")
         )
 
 
@@ -62,7 +67,7 @@ def _market(batch: FireBatch, legs: Sequence[Record]) -> Row:
     level, venue = stating.number("fvh_level"), first.text("mic_code").upper() not in _NO_VENUE
     listed = first.text("type") == "future" or (first.text("type") == "option" and (venue or level == 1))
     if level and level != 3 and (level == 1) != listed:
-        batch.query(stating, "fvh_level", "Futures and listed options are level 1, and no other trade is.")
+        batch.query(stating, "fvh_level", say("Futures and listed options are level 1, and no other trade is."))
     return {"exchange_traded": "yes" if listed else "", "unobservable": "yes" if level == 3 else ""}
 
 
@@ -72,9 +77,9 @@ def _deals(batch: FireBatch) -> dict[str, Legs]:
     for leg in batch.records["derivative"]:
         identity = (leg.id, leg.text("currency_code"), leg.text("position"))
         if leg.text("purpose") == "reference":
-            batch.report(Severity.NOTE, "reference", "it only describes an underlying, and is left out.", leg)
+            batch.report(Severity.NOTE, "reference", say("it only describes an underlying, and is left out."), leg)
         elif identity in seen:
-            batch.report(Severity.ERROR, "twice", "it is given twice, with different fields. Keep one.", leg)
+            batch.report(Severity.ERROR, "twice", say("it is given twice, with different fields. Keep one."), leg)
         else:
             seen.add(identity)
             deals[leg.text("deal_id") or leg.id].append(leg)
@@ -100,7 +105,9 @@ def _join_stray_legs(batch: FireBatch, deals: dict[str, Legs]) -> None:
             kept, joined = sorted(names, key=lambda name: (deals[name][0].text("leg_type") == "floating", name))
             (leg,) = deals.pop(joined)
             deals[kept].append(leg)
-            message = f"it is taken as the other leg of {shown(kept)}, whose terms it shares. Give both one deal_id."
+            message = say(
+                "it is taken as the other leg of {id}, whose terms it shares. Give both one deal_id.", id=shown(kept)
+            )
             batch.report(Severity.WARNING, "paired", message, leg)
 
 
@@ -121,7 +128,7 @@ def _value(batch: FireBatch, legs: Sequence[Record], valued: bool) -> Row:
     for leg, value in stated.items():
         owed = unsigned and value > 0 and leg.text("asset_liability") == "liability"
         if owed:
-            batch.query(leg, "asset_liability", "Its market value has no sign, and is read as negative.")
+            batch.query(leg, "asset_liability", say("Its market value has no sign, and is read as negative."))
         values[leg.need("currency_code")] += -value if owed else value
     if len(values) == 1 and not unsigned:
         _check_side(batch, list(stated), sum(values.values()))
@@ -133,18 +140,23 @@ def _value(batch: FireBatch, legs: Sequence[Record], valued: bool) -> Row:
 
 def _check_side(batch: FireBatch, legs: Sequence[Record], value: float) -> None:
     if value and {leg.text("asset_liability") for leg in legs} == {"liability" if value > 0 else "asset"}:
-        batch.query(legs[0], "asset_liability", "The sign of its market value says otherwise, and is used. Check both.")
+        batch.query(
+            legs[0], "asset_liability", say("The sign of its market value says otherwise, and is used. Check both.")
+        )
 
 
 def _customer(batch: FireBatch, legs: Sequence[Record]) -> str:
     if len({(leg.text("mna_id"), leg.text("csa_id")) for leg in legs}) > 1:
-        raise Unusable("its legs name different agreements. Give them one mna_id and one csa_id.")
+        raise Unusable(say("its legs name different agreements. Give them one mna_id and one csa_id."))
     named = sorted({leg.text("customer_id") for leg in legs} - {""})
     if len(named) < 2:
         return "".join(named)
     known = [name for name in named if name in batch.known_customers]
     if len(known) != 1:
-        raise Unusable(f"its legs name different customers, {shown(' and '.join(named))}. Give them one customer_id.")
-    message = f"its legs name different customers. {shown(known[0])} is used, as the only one that is described."
+        message = say("its legs name different customers, {customers}. Give them one customer_id.")
+        raise Unusable(message.format(customers=shown_together(named)))
+    message = say(
+        "its legs name different customers. {id} is used, as the only one that is described.", id=shown(known[0])
+    )
     batch.report(Severity.WARNING, "customer", message, legs[0])
     return known[0]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from calculations.book.fire.records import FireBatch, Record, Row, Unusable, figure
+from calculations.language import say
 
 PURPOSE = "default_fund"
 _PUBLISHED = ("k_ccp", "df_ccp", "df_cm")
@@ -16,12 +17,12 @@ def default_funds(batch: FireBatch) -> list[Row]:
         with batch.converting(record):
             house = batch.use(record).text("customer_id") or record.text("issuer_id")
             if not house:
-                raise Unusable("it is a default-fund contribution, and names no CCP. Give its customer_id.")
+                raise Unusable(say("it is a default-fund contribution, and names no CCP. Give its customer_id."))
             if house in own:
-                raise Unusable("its CCP is in the table default_funds too, and it would count twice. Keep one.")
+                raise Unusable(say("its CCP is in the table default_funds too, and it would count twice. Keep one."))
             if record.text("asset_liability") == "liability" and record.text("status") != "called_up":
                 raise Unusable(
-                    "it is a default-fund contribution that we hold, and not one that we made. Leave it out."
+                    say("it is a default-fund contribution that we hold, and not one that we made. Leave it out.")
                 )
             amount = _value(batch, record)
             sums[house]["unfunded" if record.text("status") == "called_up" else "contribution"] += amount
@@ -34,7 +35,7 @@ def default_funds(batch: FireBatch) -> list[Row]:
 def _value(batch: FireBatch, record: Record) -> float:
     value = record.market_value()
     if value is None and (value := record.money("balance")) is None:
-        raise Unusable("it has none of mtm_dirty, mtm_clean and balance. Give its amount.")
+        raise Unusable(say("it has none of mtm_dirty, mtm_clean and balance. Give its amount."))
     return abs(value) * batch.rate(record.need("currency_code"))
 
 

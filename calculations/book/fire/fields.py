@@ -11,14 +11,14 @@ from functools import cached_property
 
 from calculations.book.fire.parties import is_financial
 from calculations.book.fire.ratings import AGENCIES, grades_of
-from calculations.book.fire.records import FireBatch, Record
+from calculations.book.fire.records import FireBatch, Record, first_ids
 from calculations.book.model import Book
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
+from calculations.language import say
 
 When = Callable[[Record, str, Book], bool]  # given the field's value, which is not blank, false or nil
 
-_IDS_NAMED = 5
 _STALE_AFTER = timedelta(days=5)
 
 
@@ -109,8 +109,9 @@ _ACCOUNTING = (
     "hedge_id hedge_type"
 )
 _OTHERS_RESULTS = "ead economic_loss frr_id insolvency_rank resolution_date roll_out_class"
-_IN_DEFAULT = "That alone does not put the counterparty in default. If it is, give defaulted in counterparties.csv."
-_AS_A_ROW = "give it as a row of trades.csv"
+_IN_DEFAULT = say(
+    "That alone does not put the counterparty in default. If it is, give defaulted in counterparties.csv."
+)
 
 DERIVATIVE = Fields(
     read="accrued_interest asset_class asset_liability base_rate ccr_approach csa_id currency_code customer_id deal_id "
@@ -122,47 +123,63 @@ DERIVATIVE = Fields(
     queried=(
         Query(
             "break_dates",
-            f"The trade runs to its end. If the break is mandatory, {_AS_A_ROW} with break_date.",
+            say(
+                "The trade runs to its end. If the break is mandatory, give it as a row of trades.csv with break_date."
+            ),
             _any_ahead("break_dates"),
         ),
-        Query("call_dates", "The trade runs to its end, as if it could not be called.", _any_ahead("call_dates")),
-        Query("ccr_approach", "The setting exposure_method chooses the method for the whole book.", _other_method),
+        Query("call_dates", say("The trade runs to its end, as if it could not be called."), _any_ahead("call_dates")),
+        Query("ccr_approach", say("The setting exposure_method chooses the method for the whole book."), _other_method),
         Query(
             "cr_approach",
-            "The setting risk_weight_method chooses the weights, and irb_exempt in counterparties.csv the exceptions.",
+            say(
+                "The setting risk_weight_method chooses the weights, and irb_exempt in counterparties.csv the "
+                "exceptions."
+            ),
             _other_weights,
         ),
         Query("default_date", _IN_DEFAULT),
         Query("impairment_status", _IN_DEFAULT, _impaired),
-        Query("impairment_amount", "If it is a write-down for CVA, give it in the customer's incurred_cva."),
-        Query("implied_vol", "Prices and simulation take their volatility from the table models.", _prices),
-        Query("initial_margin", "Margin counts only as a security with the purpose independent_collateral_amount."),
+        Query("impairment_amount", say("If it is a write-down for CVA, give it in the customer's incurred_cva.")),
+        Query("implied_vol", say("Prices and simulation take their volatility from the table models."), _prices),
         Query(
-            "pd_irb lgd_irb lgd_floored", "The customer's own pd_irb and lgd_irb serve for all its trades.", _files_irb
+            "initial_margin", say("Margin counts only as a security with the purpose independent_collateral_amount.")
         ),
-        Query("risk_weight_std risk_weight_irb", "The weight is calculated. To impose one, use stated_results."),
+        Query(
+            "pd_irb lgd_irb lgd_floored",
+            say("The customer's own pd_irb and lgd_irb serve for all its trades."),
+            _files_irb,
+        ),
+        Query("risk_weight_std risk_weight_irb", say("The weight is calculated. To impose one, use stated_results.")),
         Query(
             "purpose",
-            "It is read only as a trade. List it in hedges for the CVA charge to count it.",
+            say("It is read only as a trade. List it in hedges for the CVA charge to count it."),
             _among("cva_hedge"),
         ),
         Query(
             "purpose",
-            "It is read as the institution's own trade. If it is cleared for a client, give its set client_cleared.",
+            say(
+                "It is read as the institution's own trade. If it is cleared for a client, give its set client_cleared."
+            ),
             _unless("cva_hedge", "back_to_back"),
         ),
         Query(
             "regulatory_book",
-            f"It is measured like any trade. If it mitigates credit risk, {_AS_A_ROW} with recognised_protection.",
+            say(
+                "It is measured like any trade. If it mitigates credit risk, give it as a row of trades.csv with "
+                "recognised_protection."
+            ),
             lambda leg, book_name, _: book_name == "banking_book" and leg.text("type") == "cds",
         ),
-        Query("status", "xvareg does not cover settlement risk. Report the overdue delivery separately."),
+        Query("status", say("xvareg does not cover settlement risk. Report the overdue delivery separately.")),
         Query(
             "type",
-            "The swap is read as if its notional did not reset to the exchange rate, which overstates its profile.",
+            say(
+                "The swap is read as if its notional did not reset to the exchange rate, which overstates its profile."
+            ),
             lambda leg, kind, book: kind == "mtm_swap" and _prices(leg, kind, book),
         ),
-        Query("value_date", "Its market value is taken as that of the reporting date. Load that day's.", _stale),
+        Query("value_date", say("Its market value is taken as that of the reporting date. Load that day's."), _stale),
     ),
     harmless=f"{_LABELS} {_ACCOUNTING} {_OTHERS_RESULTS} balance delta gamma rho theta vega hedge_designation "
     "hedge_sidedness hedged_cf_type hedged_risk next_payment_amount next_receive_amount next_receive_date "
@@ -181,15 +198,18 @@ AGREEMENT = Fields(
     read="base_currency_code country_code credit_support_type customer_id incurred_cva margin_frequency "
     "margin_period_of_risk minimum_transfer_amount netting_restriction number_of_disputes start_date threshold type",
     queried=(
-        Query("guarantor_id", "No guarantee is recognised, so the exposure keeps the counterparty's own weight."),
+        Query("guarantor_id", say("No guarantee is recognised, so the exposure keeps the counterparty's own weight.")),
         Query(
             "margin_frequency",
-            "It is read as daily margining. If the trades settle to market, give them in trades.csv with next_reset.",
+            say(
+                "It is read as daily margining. If the trades settle to market, give them in trades.csv with "
+                "next_reset."
+            ),
             _among("daily_settled"),
         ),
         Query(
             "type",
-            "It is read as close-out netting. If it is not (CRR Art. 296), give it a netting_restriction.",
+            say("It is read as close-out netting. If it is not (CRR Art. 296), give it a netting_restriction."),
             lambda _, kind, __: (
                 not kind.startswith(("isda", "icma", "gm", "other")) and kind not in ("afb", "drv", "ema", "fbf")
             ),
@@ -220,36 +240,36 @@ CUSTOMER = Fields(
     "df_ccp df_cm k_ccp",
     queried=(
         Query("credit_impaired", _IN_DEFAULT),
-        Query(_SHORT_TERM, "It has no long-term rating, so it is unrated.", _unrated),
+        Query(_SHORT_TERM, say("It has no long-term rating, so it is unrated."), _unrated),
         Query(
             "internal_rating",
-            "No lower weight is given to an unrated corporate of investment grade.",
+            say("No lower weight is given to an unrated corporate of investment grade."),
             lambda party, grade, _: grade == "investment" and _unrated(party),
         ),
         Query(
             _INDUSTRY_CODES,
-            "Only nace_code gives a corporate's sector, so it is charged for CVA as other.",
+            say("Only nace_code gives a corporate's sector, so it is charged for CVA as other."),
             lambda party, _, __: party.text("type").endswith(("corporate", "sme")) and not party.text("nace_code"),
         ),
-        Query("clearing_threshold", "It is taken as above.", _unless("above", "below")),
+        Query("clearing_threshold", say("It is taken as above."), _unless("above", "below")),
         Query(
             "reporting_relationship",
-            "Only intra_group exempts a counterparty from CVA capital.",
+            say("Only intra_group exempts a counterparty from CVA capital."),
             lambda party, _, __: not party.text("intra_group"),
         ),
         Query(
             "total_assets",
-            "It is not taken as large under IRB. If it is, give large_financial in counterparties.csv.",
+            say("It is not taken as large under IRB. If it is, give large_financial in counterparties.csv."),
             lambda party, size, book: _files_irb(party, size, book) and is_financial(party),
         ),
         Query(
             "type",
-            "It is taken as a CCP that does not qualify. If it qualifies, give qccp.",
+            say("It is taken as a CCP that does not qualify. If it qualifies, give qccp."),
             _among("ccp"),
         ),
         Query(
             "type",
-            "It is weighted by rating. For 0%, give it as listed_development_bank in counterparties.csv.",
+            say("It is weighted by rating. For 0%, give it as listed_development_bank in counterparties.csv."),
             _among("mdb"),
         ),
     ),
@@ -260,7 +280,7 @@ CUSTOMER = Fields(
 
 ISSUER = Fields(
     read=f"{_IDENTITY} {_RATINGS}",
-    queried=(Query(_DISTRESS, "Its paper, and protection on it, are still measured by its rating."),),
+    queried=(Query(_DISTRESS, say("Its paper, and protection on it, are still measured by its rating.")),),
     harmless=" ".join(CUSTOMER.known),
 )
 
@@ -272,33 +292,35 @@ SECURITY = Fields(
     queried=(
         Query(
             "start_date",
-            "It counts as settled already. If it has not, and you count it from settlement, leave it out.",
+            say("It counts as settled already. If it has not, and you count it from settlement, leave it out."),
             lambda leg, day, book: leg.is_financing and not _past(leg, day, book),
         ),
-        Query("default_date", "It is still measured by its rating."),
-        Query("impairment_status", "It is still measured by its rating.", _impaired),
-        Query(_SHORT_TERM, "Only long-term ratings are read. Give its cqs_standardised.", _of_margin(_unrated)),
+        Query("default_date", say("It is still measured by its rating.")),
+        Query("impairment_status", say("It is still measured by its rating."), _impaired),
+        Query(_SHORT_TERM, say("Only long-term ratings are read. Give its cqs_standardised."), _of_margin(_unrated)),
         Query(
             "seniority",
-            "It has no rating of its own, and its issuer's is that of senior debt.",
+            say("It has no rating of its own, and its issuer's is that of senior debt."),
             _of_margin(lambda bond, rank, _: not rank.startswith("senior") and _unrated(bond)),
         ),
-        Query("guarantor_id", "The haircut follows the issuer, not the guarantor.", _of_margin()),
-        Query("end_date", "It still counts as margin. If it has been returned, leave it out.", _of_margin(_past)),
+        Query("guarantor_id", say("The haircut follows the issuer, not the guarantor."), _of_margin()),
+        Query("end_date", say("It still counts as margin. If it has been returned, leave it out."), _of_margin(_past)),
         Query(
             "start_date",
-            "It counts as margin already. If it has not been delivered, leave it out.",
+            say("It counts as margin already. If it has not been delivered, leave it out."),
             _of_margin(lambda margin, day, book: not _past(margin, day, book)),
         ),
         Query(
             "status",
-            "It counts as margin in full. If it has not been delivered, or is gone, leave it out.",
+            say("It counts as margin in full. If it has not been delivered, or is gone, leave it out."),
             _of_margin(_unless("bankruptcy_remote", "non_operational", "other", "paid_up")),
         ),
-        Query("value_date", "Its value is taken as that of the reporting date. Load that day's.", _of_margin(_stale)),
+        Query(
+            "value_date", say("Its value is taken as that of the reporting date. Load that day's."), _of_margin(_stale)
+        ),
         Query(
             "index_composition",
-            "The basket is read as one quoted index. Give a bespoke one in trades.csv, with its names in baskets.",
+            say("The basket is read as one quoted index. Give a bespoke one in trades.csv, with its names in baskets."),
         ),
     ),
     harmless=f"{_LABELS} {_ACCOUNTING} {_OTHERS_RESULTS} "
@@ -346,16 +368,21 @@ def review(batch: FireBatch) -> None:
                 if query.when is None or query.when(record, record.text(name), batch.book):
                     batch.query(record, name, query.consequence)
     for (schema, name), records in unknown.items():
-        ids = ", ".join(shown(record.id) for record in records[:_IDS_NAMED]) + " and more" * (len(records) > _IDS_NAMED)
-        message = (
-            f"{shown(name)} is not a field of {schema} that xvareg knows, and is ignored in {len(records):,} records "
-            f"({ids}). If it bears on a figure, give it under FIRE's name or in a table."
+        message = say(
+            "{name} is not a field of {schema} that xvareg knows, and is ignored in {count:,} records "
+            "({ids}). If it bears on a figure, give it under FIRE's name or in a table.",
+            name=shown(name),
+            schema=schema,
+            count=len(records),
+            ids=first_ids(records),
         )
         batch.report(Severity.WARNING, "unknown_field", message, subject=f"{schema}.{shown(name)}")
     for name in _ENTITIES.split():
         if len(entities := sorted({record.text(name) for record in batch.used} - {""})) > 1:
-            message = (
-                f"the records name several institutions in {name} ({shown(', '.join(entities))}), and are calculated "
-                "as one. Load each apart, unless this is a consolidated book without intragroup trades."
+            message = say(
+                "the records name several institutions in {name} ({entities}), and are calculated as one. "
+                "Load each apart, unless this is a consolidated book without intragroup trades.",
+                name=name,
+                entities=shown(", ".join(entities)),
             )
             batch.report(Severity.WARNING, "entities", message, subject=name)

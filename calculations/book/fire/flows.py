@@ -8,6 +8,7 @@ from statistics import median_low
 from calculations.book.fire.records import FireBatch, Record, Row, figure
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _DAYS_A_MONTH = 365.25 / 12
 _ADJUSTMENT_DAYS = 6  # by which holidays may lengthen or shorten a period
@@ -61,7 +62,9 @@ def schedule(batch: FireBatch, trade_id: str, legs: Sequence[Record]) -> list[Ro
         if not steps[0] and stated[1]:
             steps[0] = {day: amount * stated[0] / stated[1] for day, amount in steps[1].items()}
         elif steps[0] and min(steps[0].values()) * stated[1] != min(steps[1].values()) * stated[0]:
-            message = f"its cash flows amortise otherwise than those of {shown(legs[0].id)}, which are used for both."
+            message = say(
+                "its cash flows amortise otherwise than those of {id}, which are used for both.", id=shown(legs[0].id)
+            )
             batch.report(Severity.WARNING, "flows", message, legs[1])
     return [{"trade_id": trade_id, "date": day, "notional": figure(amount)} for day, amount in sorted(steps[0].items())]
 
@@ -84,7 +87,7 @@ def report_conflicts(batch: FireBatch, legs: Sequence[Record], row: Row, *, amor
     """A cash flow that says what its trade does not."""
     repayments = [day for day in exchanges(batch, legs) if day > row["start"]]
     if len(repayments) > 1 and not amortises:
-        message = (
+        message = say(
             "it repays principal in parts, but its notional is read as constant. Give each interest flow's notional."
         )
         batch.report(Severity.WARNING, "flows", message, legs[0])
@@ -93,14 +96,18 @@ def report_conflicts(batch: FireBatch, legs: Sequence[Record], row: Row, *, amor
         flows = batch.flows(leg)
         for name in ("customer_id", "mna_id", "csa_id"):
             if flow := next((each for each in flows if each.text(name) not in ("", leg.text(name))), None):
-                batch.query(flow, name, f"That of its derivative, {shown(leg.id)}, is used. Correct either.")
+                batch.query(flow, name, say("That of its derivative, {id}, is used. Correct either.", id=shown(leg.id)))
         for name in ("mtm_dirty", "mtm_clean") if "mtm" not in row else ():
             if flow := next((each for each in flows if each.states(name)), None):
-                batch.query(flow, name, f"Cash flows' values are not added up. Give that of {shown(leg.id)} itself.")
+                batch.query(
+                    flow, name, say("Cash flows' values are not added up. Give that of {id} itself.", id=shown(leg.id))
+                )
         last = max(flows, key=lambda flow: flow.date("payment_date") or date.min, default=None)
         paid = last and last.date("payment_date")
         if last and paid and end and str(paid) > row["end"] and _outlives(paid, end, batch.book.as_of):
-            batch.query(last, "payment_date", f"{shown(leg.id)} ends before it. Give that its last_payment_date.")
+            batch.query(
+                last, "payment_date", say("{id} ends before it. Give that its last_payment_date.", id=shown(leg.id))
+            )
 
 
 def _outlives(paid: date, end: date, as_of: date) -> bool:
@@ -115,5 +122,5 @@ def report_orphans(batch: FireBatch) -> None:
         if flow.text("derivative_id") not in known and flow.day("date") in (today, "")
     }
     for flow in orphans.values():
-        message = "its derivative_id names no derivative, so it and its fellows are ignored. Add that record."
+        message = say("its derivative_id names no derivative, so it and its fellows are ignored. Add that record.")
         batch.report(Severity.WARNING, "flows", message, flow)

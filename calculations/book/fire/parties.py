@@ -10,6 +10,7 @@ from calculations.book.fire.ratings import ratings_of
 from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
+from calculations.language import say, together
 
 _TYPES = {
     ("sovereign", ""): "central_bank central_govt sovereign",
@@ -73,7 +74,9 @@ def counterparties(
                 _report_replaced(batch, record, row, own[name])
             elif record.need("type") not in _CLASS_OF:
                 kind = shown(record.text("type"))
-                raise Unusable(f"its type, {kind}, has no one exposure class. Give it a row in counterparties.csv.")
+                raise Unusable(
+                    say("its type, {kind}, has no one exposure class. Give it a row in counterparties.csv.", kind=kind)
+                )
             else:
                 rows.append(row)
     return rows
@@ -127,7 +130,9 @@ def _sales_in_euros(batch: FireBatch, record: Record) -> str:
         sales = record.money("turnover") or 0
         return figure(sales if currency == "EUR" else sales * batch.rate(currency) / batch.rate("EUR"))
     if batch.book.settings["risk_weight_method"] == "irb":
-        batch.query(record, "turnover", "It cannot be put into euros. Give its currency_code, and both exchange rates.")
+        batch.query(
+            record, "turnover", say("It cannot be put into euros. Give its currency_code, and both exchange rates.")
+        )
     return ""
 
 
@@ -145,7 +150,10 @@ def _report_replaced(batch: FireBatch, record: Record, row: Row, own: Mapping[st
     if lost := [
         name for name in _WEIGHTY if row.get(name) and (own[name] == "" or own[name] is False or pd.isna(own[name]))
     ]:
-        message = f"its row in counterparties is used in its place, and leaves out {', '.join(lost)}. Add what applies."
+        message = say(
+            "its row in counterparties is used in its place, and leaves out {columns}. Add what applies.",
+            columns=", ".join(lost),
+        )
         batch.report(Severity.WARNING, "replaced", message, record)
 
 
@@ -165,13 +173,19 @@ def report_connections(batch: FireBatch, sets: Sequence[Row], positions: Sequenc
         party, issuer = row.get("counterparty") or owners.get(row["netting_set"]), issuer_id(batch, record)
         if not party or not issuer or not _group(batch, "customer", party) & _group(batch, "issuer", issuer):
             continue
-        tie = f"the issuer {shown(issuer)} is of one group with the counterparty {shown(party)}."
+        tie = say(
+            "the issuer {issuer} is of one group with the counterparty {party}.",
+            issuer=shown(issuer),
+            party=shown(party),
+        )
         if record.schema == "derivative":
-            remedy = "If that is specific wrong-way risk (CRR Art. 291), give it in trades.csv with wrong_way."
-            batch.report(Severity.WARNING, "connected", f"{tie} {remedy}", record)
+            remedy = say("If that is specific wrong-way risk (CRR Art. 291), give it in trades.csv with wrong_way.")
+            batch.report(Severity.WARNING, "connected", together([tie, remedy]), record)
         elif record.text("asset_liability") == "liability":
-            remedy = "Its paper counts as collateral, but may not be eligible (CRR Art. 207(2)). If not, leave it out."
-            batch.report(Severity.WARNING, "connected", f"{tie} {remedy}", record)
+            remedy = say(
+                "Its paper counts as collateral, but may not be eligible (CRR Art. 207(2)). If not, leave it out."
+            )
+            batch.report(Severity.WARNING, "connected", together([tie, remedy]), record)
 
 
 def _group(batch: FireBatch, schema: str, name: str) -> set[str]:

@@ -12,6 +12,7 @@ from calculations.book.fire.ratings import rating_of
 from calculations.book.fire.records import FireBatch, Record, Row, Unusable, figure
 from calculations.book.sheet import shown
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _COMMODITIES = {
     **dict.fromkeys(("agri", "coffee", "corn", "sugar"), "agricultural"),
@@ -37,13 +38,14 @@ def is_option(leg: Record) -> bool:
 
 def terms(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     if odd := [leg.text("leg_type") for leg in legs if leg.text("leg_type") not in _LEG_TYPES]:
-        raise Unusable(f"its leg_type, {shown(odd[0])}, is not known. Give one of {', '.join(_LEG_TYPES[1:])}.")
+        message = say("its leg_type, {value}, is not known. Give one of {choices}.")
+        raise Unusable(message.format(value=shown(odd[0]), choices=", ".join(_LEG_TYPES[1:])))
     row, first = _product(batch, legs)
     if row["product"] not in ("swaption", "rate_future", "fra"):
         row |= _life(batch, legs, row)
     other = first.text("underlying_currency_code")
     if other not in ("", first.text("currency_code"), row.get("currency_2")):
-        batch.query(first, "underlying_currency_code", "It has no FX risk here. Add any in risk_drivers.csv.")
+        batch.query(first, "underlying_currency_code", say("It has no FX risk here. Add any in risk_drivers.csv."))
     return row, first
 
 
@@ -51,7 +53,9 @@ def _life(batch: FireBatch, legs: Sequence[Record], row: Row) -> Row:
     """A trade lives to its last payment. A few days' lag leaves a running schedule's dates as they are."""
     for name in ("start_date", "end_date"):
         if len({leg.day(name) for leg in legs} - {""}) > 1:
-            batch.query(legs[1], name, "Its legs differ in it, and both run from the first's start to the later end.")
+            batch.query(
+                legs[1], name, say("Its legs differ in it, and both run from the first's start to the later end.")
+            )
     end, periodic = max(leg.day("end_date") for leg in legs), legs[0].text("type") in _PERIODIC
     dates = {"end": end}
     ends, paid = max(legs, key=lambda leg: leg.day("end_date")).date("end_date"), _last_paid(legs)
@@ -65,7 +69,7 @@ def _life(batch: FireBatch, legs: Sequence[Record], row: Row) -> Row:
         return dates | {"first_payment": firsts.pop()}
     for leg in legs if periodic and batch.book.has_curves else ():
         if leg.day("first_payment_date"):
-            batch.query(leg, "first_payment_date", "Its legs differ in it, so their dates roll back from the end.")
+            batch.query(leg, "first_payment_date", say("Its legs differ in it, so their dates roll back from the end."))
     return dates
 
 
@@ -76,11 +80,11 @@ def _last_paid(legs: Sequence[Record]) -> date | None:
 def _product(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     kinds = {(leg.need("asset_class"), leg.need("type")) for leg in legs}
     if len(legs) > 2 or len(kinds) > 1:
-        raise Unusable(
-            f"its deal has {len(legs)} legs that do not make one contract. Give each contract its own deal_id."
-        )
+        message = say("its deal has {count} legs that do not make one contract. Give each contract its own deal_id.")
+        raise Unusable(message.format(count=len(legs)))
     if len(legs) == 2 and _position(legs[0]) == _position(legs[1]):
-        raise Unusable(f"both legs of its deal are {_position(legs[0])}. One is received (long) and one paid (short).")
+        message = say("both legs of its deal are {position}. One is received (long) and one paid (short).")
+        raise Unusable(message.format(position=_position(legs[0])))
     ((asset_class, kind),) = kinds
     if is_option(legs[0]):
         return _option(batch, legs[0]), legs[0]
@@ -96,7 +100,7 @@ def _product(batch: FireBatch, legs: Sequence[Record]) -> Terms:
         return _common(leg, _against_fixed(leg)) | _credit(batch, leg) | _premium(batch, other or leg), leg
     if kind in (*SWAPS, *_FORWARDS) and (family := _family(leg)):
         if len(legs) == 1 and kind in SWAPS and leg.text("leg_type") != "indexed":
-            raise Unusable("the leg that follows the underlying is missing. Give both legs one deal_id.")
+            raise Unusable(say("the leg that follows the underlying is missing. Give both legs one deal_id."))
         product = f"{family}_{'swap' if kind in SWAPS else 'forward'}"
         direction = _against_fixed(leg) if kind in SWAPS else _position(leg)
         row = _common(leg, direction) | _asset(batch, leg) | _price_terms(batch, product, leg, other)
@@ -105,13 +109,13 @@ def _product(batch: FireBatch, legs: Sequence[Record]) -> Terms:
 
 
 def _not_converted(leg: Record) -> Unusable:
-    what = shown(f"{leg.text('type')} on {leg.text('asset_class')}")
-    return Unusable(f"a {what} is not converted. Leave it out, and give it as a row of trades.csv.")
+    message = say("a {kind} on {asset_class} is not converted. Leave it out, and give it as a row of trades.csv.")
+    return Unusable(message.format(kind=shown(leg.text("type")), asset_class=shown(leg.text("asset_class"))))
 
 
 def _position(leg: Record) -> str:
     if leg.text("position") not in _OPPOSITE:
-        raise Unusable("it has no position, so it may be bought or sold. Give long or short.")
+        raise Unusable(say("it has no position, so it may be bought or sold. Give long or short."))
     return leg.text("position")
 
 
@@ -124,7 +128,7 @@ def _notional(leg: Record) -> float:
         return abs(stated)
     quantity, price = leg.number("underlying_quantity"), leg.number("underlying_price")
     if quantity is None or price is None:
-        raise Unusable("it has no notional_amount, nor underlying_quantity and underlying_price. Add them.")
+        raise Unusable(say("it has no notional_amount, nor underlying_quantity and underlying_price. Add them."))
     return abs(quantity * price)
 
 
@@ -170,14 +174,14 @@ def _coupon(batch: FireBatch, leg: Record, suffix: str = "") -> Row:
 
 def _rate_swap(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     if len(legs) == 1:
-        raise Unusable("it is one leg of a swap, and the other is missing. Give both legs one deal_id.")
+        raise Unusable(say("it is one leg of a swap, and the other is missing. Give both legs one deal_id."))
     first, second = sorted(legs, key=lambda leg: (leg.text("leg_type") != "fixed", _position(leg) == "long"))
     if first.text("currency_code") != second.text("currency_code"):
         return _exchange(batch, legs)
     if second.text("leg_type") == "fixed":
-        raise Unusable("both legs of its deal are fixed, in one currency. Correct the leg_type.")
+        raise Unusable(say("both legs of its deal are fixed, in one currency. Correct the leg_type."))
     if first.text("leg_type") != "fixed" and not all(leg.text("leg_type") for leg in legs):
-        raise Unusable("it is not clear whether a leg of its deal is fixed. Give each its leg_type.")
+        raise Unusable(say("it is not clear whether a leg of its deal is fixed. Give each its leg_type."))
     product = "swap" if first.text("leg_type") == "fixed" else "basis_swap"
     row = _common(first, _OPPOSITE[_position(first)]) | _coupon(batch, first) | _coupon(batch, second, "_2")
     if second.text("notional_amount") and _notional(second) != _notional(first):
@@ -203,24 +207,25 @@ def _exchange(batch: FireBatch, legs: Sequence[Record]) -> Terms:
     if not others:
         if not first.text("underlying_currency_code"):
             raise Unusable(
-                "its other currency is missing. Give both legs one deal_id, or add underlying_currency_code."
+                say("its other currency is missing. Give both legs one deal_id, or add underlying_currency_code.")
             )
         if first.text("type") in _CROSS_CURRENCY:
-            raise Unusable("it is one leg of a swap, and the other is missing. Give both legs one deal_id.")
+            raise Unusable(say("it is one leg of a swap, and the other is missing. Give both legs one deal_id."))
         price = first.number("rate") or _strike(first)
         second = {"currency_2": first.text("underlying_currency_code")}
         return row | second | {"notional_2": figure(price and price * _notional(first))}, first
     row |= {"currency_2": others[0].need("currency_code"), "notional_2": figure(_notional(others[0]))}
     if not _pays_interest(legs):
         if first.text("type") in SWAPS and first.day("start_date") > batch.book.as_of.isoformat():
-            batch.query(first, "start_date", "Only the far exchange is read. Give the near one as a forward too.")
+            batch.query(first, "start_date", say("Only the far exchange is read. Give the near one as a forward too."))
         return row, first
     row |= _coupon(batch, first) | _coupon(batch, others[0], "_2") | {"product": "cross_currency_swap"}
     for leg, suffix in ((first, ""), (others[0], "_2")):
         if leg.text("leg_type") == "floating" and not row[f"index{suffix}"]:  # which would make it a fixed leg
             row[f"index{suffix}"] = leg.text("currency_code") + (row[f"frequency{suffix}"] or "3M")
             if batch.book.has_curves:
-                batch.query(leg, "underlying_index", f"It is taken as {shown(row[f'index{suffix}'])}. Name it.")
+                consequence = say("It is taken as {index}. Name it.", index=shown(row[f"index{suffix}"]))
+                batch.query(leg, "underlying_index", consequence)
     remaining = len(flows.exchanges(batch, legs))
     return row | {"exchanges": str(remaining) if remaining > 1 else ""}, first
 
@@ -254,7 +259,9 @@ def _asset(batch: FireBatch, leg: Record) -> Row:
         is_index = asset_class == "eq_index" or (security is not None and security.text("type") == "index")
         subclass = "index" if is_index else "single"
         if asset_class == "eq" and name and name == leg.text("underlying_index"):
-            batch.query(leg, "underlying_index", "It is read as a single name. For an index give the class eq_index.")
+            batch.query(
+                leg, "underlying_index", say("It is read as a single name. For an index give the class eq_index.")
+            )
     # Quantity times an average price is not the notional.
     quantity = None if leg.text("supervisory_price") else leg.number("underlying_quantity")
     price = leg.number("supervisory_price" if leg.text("supervisory_price") else "underlying_price")
@@ -266,7 +273,7 @@ def _price_terms(batch: FireBatch, product: str, leg: Record, other: Record | No
     """What an equity or commodity is exchanged for: a fixed price, interest, or another underlying."""
     if other and other.text("currency_code") != leg.text("currency_code"):
         batch.query(
-            other, "currency_code", "Its legs differ in it, but it has no FX risk. Add that in risk_drivers.csv."
+            other, "currency_code", say("Its legs differ in it, but it has no FX risk. Add that in risk_drivers.csv.")
         )
     strike = _strike(leg)
     if other and other.text("leg_type") == leg.text("leg_type") != "fixed":
@@ -297,7 +304,7 @@ def _premium(batch: FireBatch, leg: Record) -> Row:
 
 def _option(batch: FireBatch, leg: Record) -> Row:
     if (option_type := leg.text("leg_type")) not in ("call", "put"):
-        raise Unusable("it is an option, but its leg_type is neither call nor put. Give one of them.")
+        raise Unusable(say("it is an option, but its leg_type is neither call nor put. Give one of them."))
     if leg.text("type") != "option" and leg.text("asset_class") != "ir":
         raise _not_converted(leg)
     price = leg.number("supervisory_price" if leg.text("supervisory_price") else "underlying_price")
@@ -330,10 +337,12 @@ def _swaption_dates(batch: FireBatch, leg: Record) -> Row:
     """`end_date` is the option's own end, and `last_payment_date` the swap's."""
     expiry = leg.day("last_exercise_date") or leg.day("next_exercise_date") or leg.day("end_date")
     if leg.day("next_exercise_date") and not leg.day("last_exercise_date"):
-        message = "it has no last_exercise_date, so it is taken to expire at its next one. Add the last if it is later."
+        message = say(
+            "it has no last_exercise_date, so it is taken to expire at its next one. Add the last if it is later."
+        )
         batch.report(Severity.WARNING, "expiry", message, leg)
     swap = batch.references.get(leg.text("underlying_derivative_id"), leg)
     end = leg.day("last_payment_date") or swap.day("end_date")
     if end <= expiry:
-        raise Unusable("the end of its underlying swap is not known. Give it as last_payment_date.")
+        raise Unusable(say("the end of its underlying swap is not known. Give it as last_payment_date."))
     return {"expiry": expiry, "start": min(expiry, leg.day("next_exercise_date") or expiry), "end": end}

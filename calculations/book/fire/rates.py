@@ -5,6 +5,7 @@ import math
 from calculations.book.fire.records import FireBatch, Row, Unusable, figure
 from calculations.book.model import Book
 from calculations.core.findings import Severity
+from calculations.language import say
 
 
 def exchange_rates(batch: FireBatch, book: Book) -> list[Row]:
@@ -15,12 +16,12 @@ def exchange_rates(batch: FireBatch, book: Book) -> list[Row]:
             batch.use(record)
             pair = record.need("base_currency_code").upper(), record.need("quote_currency_code").upper()
             if not (quote := record.number("quote")) or quote < 0:
-                raise Unusable("its quote is not above zero. Correct it.")
+                raise Unusable(say("its quote is not above zero. Correct it."))
             if not math.isclose(quotes.setdefault(pair, quote), quote):
-                raise Unusable("the pair is quoted twice, at different rates. Keep one.")
+                raise Unusable(say("the pair is quoted twice, at different rates. Keep one."))
             if record.day("date") not in ("", book.as_of.isoformat()):
                 batch.report(
-                    Severity.WARNING, "stale_rate", "it is not of the reporting date. Load that day's.", record
+                    Severity.WARNING, "stale_rate", say("it is not of the reporting date. Load that day's."), record
                 )
     rates = batch.rates = book.fx_rates
     given = set(rates)

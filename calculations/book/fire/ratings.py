@@ -3,6 +3,7 @@
 from calculations.book.cells.words import parse_rating
 from calculations.book.fire.records import FireBatch, Record
 from calculations.book.ratings import GRADES, STEPS
+from calculations.language import say
 
 AGENCIES = ("snp_lt", "fitch_lt", "moodys_lt", "dbrs_lt", "kbra_lt")
 _NOTCHES = {"plus": "+", "h": "+", "minus": "-", "l": "-"}
@@ -31,12 +32,13 @@ def ratings_of(batch: FireBatch, record: Record | None) -> list[str]:
     batch.use(record)
     for name in AGENCIES:
         if (grade := _grade(record.text(name))) is None or (grade and grade not in GRADES):
-            batch.query(record, name, "It is not a long-term grade, and is left out. Correct it.")
+            batch.query(record, name, say("It is not a long-term grade, and is left out. Correct it."))
     grades, step = grades_of(record), record.text("cqs_standardised").removesuffix(".0")
     if not grades:
         return [step] if step else []
     if step and step != str(decided := STEPS[_second_best(grades)]):
-        batch.query(record, "cqs_standardised", f"Its ratings give step {decided}, which is used. Correct either.")
+        consequence = say("Its ratings give step {step}, which is used. Correct either.", step=decided)
+        batch.query(record, "cqs_standardised", consequence)
     return grades if len(grades) <= _COLUMNS else sorted(grades, key=GRADES.index)[:_COLUMNS]
 
 

@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,10 +12,11 @@ from typing import Any
 
 from calculations.book import limits
 from calculations.book.formats.json_text import parse_json
-from calculations.book.model import Book
+from calculations.book.model import FIRE_FILES, Book
 from calculations.book.names import misplaced
-from calculations.book.sheet import Unreadable, as_text, shown
+from calculations.book.sheet import Unreadable, as_text, either, shown
 from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
+from calculations.language import say, together
 
 Row = dict[str, str]
 
@@ -26,16 +27,17 @@ _MINOR_DIGITS = {
     **dict.fromkeys(("BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND"), 3),
     **dict.fromkeys(("CLF", "UYW"), 4),
 }
+_IDS_NAMED = 5
 _NO_MINOR_UNIT = ("XAG", "XAU", "XDR", "XPD", "XPT")
-_NOT_DERIVATIVES = "They are neither derivatives nor securities financing, which is read from security records."
+_NOT_DERIVATIVES = say("They are neither derivatives nor securities financing, which is read from security records.")
 # FIRE's other schemas, with what follows from not reading them.
 _NOT_READ = {
     **dict.fromkeys(("account", "loan", "loan_cash_flow", "loan_transaction"), _NOT_DERIVATIVES),
-    "adjustment": "No reported cell is adjusted. Use an override, or stated_results.",
-    "collateral": "In FIRE they secure loans. Give margin as security records.",
-    "curve": "They do not say how their rates are quoted. Give zero rates in curves.csv.",
-    "guarantor": "No guarantee is recognised.",
-    "risk_rating": "Give each customer's own pd_irb and lgd_irb.",
+    "adjustment": say("No reported cell is adjusted. Use an override, or stated_results."),
+    "collateral": say("In FIRE they secure loans. Give margin as security records."),
+    "curve": say("They do not say how their rates are quoted. Give zero rates in curves.csv."),
+    "guarantor": say("No guarantee is recognised."),
+    "risk_rating": say("Give each customer's own pd_irb and lgd_irb."),
 }
 _SCHEMA_NAMED = re.compile("|".join(sorted((*SCHEMAS, *_NOT_READ), key=len, reverse=True)))
 MARGIN_KINDS = {"variation_margin": "variation", "independent_collateral_amount": "independent"}
@@ -79,7 +81,9 @@ class Record:
 
     def flag(self, name: str) -> bool:
         if (text := self.text(name).lower()) not in ("", "true", "false", "1", "0"):
-            raise Unusable(f"its {name}, '{shown(text)}', is neither true nor false. Correct it.")
+            raise Unusable(
+                say("its {name}, '{text}', is neither true nor false. Correct it.", name=name, text=shown(text))
+            )
         return text in ("true", "1")
 
     def states(self, name: str) -> bool:
@@ -98,7 +102,7 @@ class Record:
 
     def need(self, name: str) -> str:
         if not (text := self.text(name)):
-            raise Unusable(f"it has no {name}. Add it.")
+            raise Unusable(say("it has no {name}. Add it.", name=name))
         return text
 
     def number(self, name: str) -> float | None:
@@ -109,7 +113,7 @@ class Record:
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
-            raise Unusable(f"its {name}, '{shown(text)}', is not a number. Correct it.")
+            raise Unusable(say("its {name}, '{text}', is not a number. Correct it.", name=name, text=shown(text)))
         return value
 
     def market_value(self) -> float | None:
@@ -123,8 +127,14 @@ class Record:
         """In units, from minor units."""
         value = self.number(name)
         if value and not value.is_integer():
-            raise Unusable(f"its {name}, {value}, is not a whole number of cents, as FIRE requires. Check its unit.")
+            message = say("its {name}, {value}, is not a whole number of cents, as FIRE requires. Check its unit.")
+            raise Unusable(message.format(name=name, value=value))
         return value and value / 10 ** _MINOR_DIGITS.get(self.need(currency).upper(), 2)
+
+
+def first_ids(records: Sequence[Record]) -> str:
+    ids = ", ".join(shown(record.id) for record in records[:_IDS_NAMED])
+    return say("{ids} and more", ids=ids) if len(records) > _IDS_NAMED else ids
 
 
 @dataclass
@@ -151,7 +161,7 @@ class FireBatch:
 
     @property
     def label(self) -> str:
-        return self.files[0] if len(self.files) == 1 else "the FIRE files"
+        return self.files[0] if len(self.files) == 1 else FIRE_FILES
 
     def report(
         self, severity: Severity, code: str, message: str, record: Record | None = None, subject: str = "", **place: Any
@@ -160,9 +170,9 @@ class FireBatch:
         if self._reported[code] > MOST_ROWS_NAMED + 1:
             return
         if self._reported[code] > MOST_ROWS_NAMED:
-            message, record = f"More records have the same finding (fire.{code}).", None
+            message, record = say("More records have the same finding (fire.{code}).", code=code), None
         if record:
-            message, subject = f"{record.schema} {shown(record.id)}: {message}", shown(record.id)
+            message, subject = f"{record.schema} {shown(record.id)}: " + message, shown(record.id)
         file = record.file if record else self.label
         self.findings.append(
             Finding(severity=severity, code=f"fire.{code}", file=file, message=message, subject=subject, **place)
@@ -171,8 +181,11 @@ class FireBatch:
     def query(self, record: Record, name: str, consequence: str) -> None:
         """Warn of a field that would change a figure, and does not."""
         value = shown(", ".join(record.days(name)) if name.endswith("_dates") else record.text(name))
-        said = f"it has {name}." if name == "index_composition" else f"its {name} is {value or 'blank'}."
-        self.report(Severity.WARNING, f"field.{name}", f"{said} {consequence}", record, column=name, value=value)
+        said = (
+            say("its {name} is {value}.", name=name, value=value) if value else say("its {name} is blank.", name=name)
+        )
+        message = together([say("it has {name}.", name=name) if name == "index_composition" else said, consequence])
+        self.report(Severity.WARNING, f"field.{name}", message, record, column=name, value=value)
 
     def use(self, record: Record) -> Record:
         self.used[record] = None
@@ -208,7 +221,9 @@ class FireBatch:
     def report_units(self) -> None:
         for record in self.used:
             if record.schema in ("derivative", "security") and record.text("currency_code") in _NO_MINOR_UNIT:
-                self.query(record, "currency_code", "It has no minor unit, and its amounts are read as hundredths.")
+                self.query(
+                    record, "currency_code", say("It has no minor unit, and its amounts are read as hundredths.")
+                )
 
     @contextmanager
     def converting(self, record: Record) -> Iterator[None]:
@@ -224,8 +239,11 @@ class FireBatch:
         if isinstance(data, list):  # a batch of one schema, which its name or its file's gives
             schema = _schema_named(str(document.get("name", ""))) or _schema_named(file)
             if isinstance(count := document.get("count"), int) and count != len(data):
-                message = (
-                    f"{file} has {len(data):,} records, but its count is {count:,}. Check that no page is missing."
+                message = say(
+                    "{file} has {count:,} records, but its count is {stated:,}. Check that no page is missing.",
+                    file=file,
+                    count=len(data),
+                    stated=count,
                 )
                 self.report(Severity.WARNING, "count", message, subject=file)
             data = {schema: data}
@@ -237,9 +255,19 @@ class FireBatch:
             if schema in SCHEMAS:
                 self.records[schema] += _records(schema, file, items)
             elif isinstance(items, list | dict) and items:
-                reason = _NOT_READ.get(schema) or misplaced(schema) or f"Those that are read: {', '.join(SCHEMAS)}."
+                reason = (
+                    _NOT_READ.get(schema)
+                    or misplaced(schema)
+                    or say("Those that are read: {schemas}.", schemas=", ".join(SCHEMAS))
+                )
                 count = len(items) if isinstance(items, list) else 1
-                message = f"{count:,} {shown(schema)} records in {file} are ignored. {reason}"
+                message = say(
+                    "{count:,} {schema} records in {file} are ignored. {reason}",
+                    count=count,
+                    schema=shown(schema),
+                    file=file,
+                    reason=reason,
+                )
                 self.report(Severity.WARNING, "ignored", message, subject=shown(schema))
         return True
 
@@ -254,25 +282,21 @@ class FireBatch:
         dates, day = self.dates(), as_of.isoformat()
         if dates and day not in dates:
             severity = Severity.WARNING if len(dates) == 1 else Severity.ERROR
-            self.report(
-                severity, "date", f"the records are of {shown(', '.join(dates))}, but as_of is {day}. Check both."
+            message = say(
+                "the records are of {dates}, but as_of is {day}. Check both.", dates=shown(", ".join(dates)), day=day
             )
+            self.report(severity, "date", message)
         for schema, records in self.records.items():
             current = _current(records, day, positions=schema in ("derivative", "security") and day in dates)
             if schema in ("derivative", "security") and len(current) < len(records):
                 self._report_absent(records, current, day)
             kept = list({repr(sorted(record.fields.items())): record for record in current}.values())
-            for count, reason in (
-                (len(records) - len(current), "are of another date"),
-                (len(current) - len(kept), "repeat another"),
+            for count, message in (
+                (len(records) - len(current), say("{count:,} {schema} records are of another date, and are left out.")),
+                (len(current) - len(kept), say("{count:,} {schema} records repeat another, and are left out.")),
             ):
                 if count:
-                    self.report(
-                        Severity.NOTE,
-                        "left_out",
-                        f"{count:,} {schema} records {reason}, and are left out.",
-                        subject=schema,
-                    )
+                    self.report(Severity.NOTE, "left_out", message.format(count=count, schema=schema), subject=schema)
             self.records[schema] = kept
 
     def _report_absent(self, records: list[Record], current: list[Record], day: str) -> None:
@@ -281,7 +305,8 @@ class FireBatch:
         for record in {record.id: record for record in records if record.id not in present}.values():
             held = record.schema == "derivative" or record.is_margin or record.is_financing
             if held and (record.day("last_payment_date") or record.day("end_date") or "9") > day:
-                self.query(record, "date", f"It has no record of {day}, so it is left out. If it is live, date it so.")
+                consequence = say("It has no record of {day}, so it is left out. If it is live, date it so.", day=day)
+                self.query(record, "date", consequence)
 
     def of(self, schema: str) -> Mapping[str, Record]:
         """A schema's records by id. Two with one id are merged, unless they disagree."""
@@ -292,33 +317,33 @@ class FireBatch:
                 if differ := [
                     name for name, value in record.fields.items() if first.fields.setdefault(name, value) != value
                 ]:
-                    self.report(
-                        Severity.ERROR,
-                        "twice",
-                        f"it is given twice, with another {shown(differ[0])}. Keep one.",
-                        record,
-                    )
+                    message = say("it is given twice, with another {name}. Keep one.", name=shown(differ[0]))
+                    self.report(Severity.ERROR, "twice", message, record)
         return self._by_id[schema]
 
     def rate(self, currency: str) -> float:
         if not self.rates.get(currency.upper()):
-            raise Unusable(f"there is no rate for {shown(currency)}. Add an exchange_rate record, or a row to fx.csv.")
+            message = say("there is no rate for {currency}. Add an exchange_rate record, or a row to fx.csv.")
+            raise Unusable(message.format(currency=shown(currency)))
         return self.rates[currency.upper()]
 
 
 def _schema_named(name: str) -> str:
     words = re.sub(r"[\W_]+", "_", name.lower()).replace("securities", "security").replace("cashflow", "cash_flow")
     if len(named := sorted(set(_SCHEMA_NAMED.findall(words)))) > 1:
-        raise Unreadable(f"its name could mean {' or '.join(named)} records. Give the batch the name of its schema.")
+        raise Unreadable(
+            say("its name could mean {schemas} records. Give the batch the name of its schema.", schemas=either(named))
+        )
     return "".join(named)
 
 
 def _records(schema: str, file: str, items: Any) -> list[Record]:
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-        raise Unreadable(f"its {schema} is not a list of records. Correct it.")
+        raise Unreadable(say("its {schema} is not a list of records. Correct it.", schema=schema))
     records = [Record(schema, file, item) for item in items]
     if nameless := [place for place, record in enumerate(records, 1) if not record.id and schema != "exchange_rate"]:
-        raise Unreadable(f"{schema} record {nameless[0]} has no id ({len(nameless):,} such in all). Give each one.")
+        message = say("{schema} record {number} has no id ({count:,} such in all). Give each one.")
+        raise Unreadable(message.format(schema=schema, number=nameless[0], count=len(nameless)))
     return records
 
 

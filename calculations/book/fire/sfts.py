@@ -5,9 +5,10 @@ from collections.abc import Sequence
 
 from calculations.book.fire.collateral import description
 from calculations.book.fire.records import FireBatch, Position, Record, Row, Unusable, figure
-from calculations.book.sheet import shown
+from calculations.book.sheet import shown, shown_together
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _PRODUCTS = {
     **dict.fromkeys(("repo", "sell_buy_back", "term_funding_scheme"), "repo"),
@@ -44,10 +45,14 @@ def _deals(batch: FireBatch) -> dict[str, list[Record]]:
         first, *others = sorted(legs, key=lambda leg: (not _is_cash(leg), leg.id))
         with batch.converting(first):
             if any(map(_is_cash, others)):
-                raise Unusable("it has no deal_id, and shares its terms with another cash leg. Give each deal one.")
+                raise Unusable(
+                    say("it has no deal_id, and shares its terms with another cash leg. Give each deal one.")
+                )
             deals[first.id] += [first, *others]
             for leg in others:
-                message = f"it is taken as a leg of {shown(first.id)}, whose terms it shares. Give both one deal_id."
+                message = say(
+                    "it is taken as a leg of {id}, whose terms it shares. Give both one deal_id.", id=shown(first.id)
+                )
                 batch.report(Severity.WARNING, "paired", message, leg)
     return deals
 
@@ -58,7 +63,8 @@ def _is_cash(leg: Record) -> bool:
 
 def _product(leg: Record) -> str:
     if (kind := leg.text("sft_type")) not in _PRODUCTS:
-        raise Unusable(f"its sft_type, {shown(kind)}, is not known. Use one of {', '.join(_PRODUCTS)}.")
+        message = say("its sft_type, {value}, is not known. Use one of {choices}.")
+        raise Unusable(message.format(value=shown(kind), choices=", ".join(_PRODUCTS)))
     return _PRODUCTS[kind]
 
 
@@ -66,7 +72,8 @@ def _value(leg: Record) -> float:
     """A security's `balance` is not its market value."""
     value = leg.money("balance") if _is_cash(leg) else None
     if value is None and (value := leg.market_value()) is None:
-        raise Unusable(f"its leg {shown(leg.id)} has no {'balance' if _is_cash(leg) else 'mtm_dirty'}. Give its value.")
+        name = "balance" if _is_cash(leg) else "mtm_dirty"
+        raise Unusable(say("its leg {id} has no {name}. Give its value.", id=shown(leg.id), name=name))
     return value
 
 
@@ -74,7 +81,7 @@ def _is_given(batch: FireBatch, leg: Record) -> bool:
     """What the institution has given is still its asset, and has a negative value."""
     side, value = leg.text("asset_liability"), _value(leg)
     if side == "liability" and value < 0:
-        batch.query(leg, "asset_liability", "It is read as received, although its value is negative. Check both.")
+        batch.query(leg, "asset_liability", say("It is read as received, although its value is negative. Check both."))
     if side in ("asset", "liability"):
         return side == "asset"
     return value < 0 or (_product(leg) in GIVES_SECURITY) != _is_cash(leg)
@@ -82,7 +89,9 @@ def _is_given(batch: FireBatch, leg: Record) -> bool:
 
 def _one(legs: Sequence[Record], name: str) -> str:
     if len(values := sorted({leg.text(name) for leg in legs} - {""})) > 1:
-        raise Unusable(f"its legs differ in {name}: {shown(' and '.join(values))}. Give them one.")
+        raise Unusable(
+            say("its legs differ in {name}: {values}. Give them one.", name=name, values=shown_together(values))
+        )
     return "".join(values)
 
 
@@ -92,13 +101,15 @@ def _transaction(batch: FireBatch, name: str, legs: Sequence[Record]) -> tuple[P
     product = _product(first)
     gives_security = product in GIVES_SECURITY
     if any(_is_given(batch, leg) == gives_security for leg in cash):
-        raise Unusable(
-            f"the cash of a {product} is {'received' if gives_security else 'given'}. Check its sign and side."
-        )
+        if gives_security:
+            raise Unusable(say("the cash of a {product} is received. Check its sign and side.", product=product))
+        raise Unusable(say("the cash of a {product} is given. Check its sign and side.", product=product))
     if any(_one(legs, link) != first.text(link) for link in ("mna_id", "csa_id")):
-        raise Unusable("only some of its legs name their agreement. Give all one mna_id and one csa_id.")
+        raise Unusable(say("only some of its legs name their agreement. Give all one mna_id and one csa_id."))
     if not (end := max(leg.day("end_date") for leg in legs)):
-        batch.query(first, "end_date", "It is read as open, and as ending in a day. Give the end of its notice period.")
+        batch.query(
+            first, "end_date", say("It is read as open, and as ending in a day. Give the end of its notice period.")
+        )
     row = {
         "trade_id": name,
         "product": product,

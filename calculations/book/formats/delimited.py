@@ -14,8 +14,9 @@ import pyarrow.csv
 from calculations.book import limits
 from calculations.book.sheet import TEXT, FindHeader, Sheet, Unreadable, check_size, note_titles, text_columns
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.language import say
 
-DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes"}
+DELIMITERS = {",": say("commas"), ";": say("semicolons"), "\t": say("tabs"), "|": say("pipes")}
 _HEAD_BYTES = 2**17
 _BLOCK_BYTES = 2**27
 _BATCH_ROWS = 20_000
@@ -32,7 +33,7 @@ _UTF8_LETTER = re.compile(rb"[\xc3\xc5][\x80-\xbf]|\xe2\x82\xac")
 def read(content: bytes, find_header: FindHeader) -> Sheet:
     content, encoding = _as_utf8(content)
     if content[:200].lstrip().startswith((b"<?xml", b"<html", b"<!DOCTYPE", b"<table", b"%PDF")):
-        raise Unreadable("it is a web page, XML or PDF, not a table. Save it as CSV or .xlsx.")
+        raise Unreadable(say("it is a web page, XML or PDF, not a table. Save it as CSV or .xlsx."))
     delimiter, head, at = _dialect(content, find_header)
     if content.startswith(b'"') and all(len(row) < 2 for row in head) and _whole_rows_quoted(head):
         content = "".join(f"{''.join(record)}\n" for record in _records(content, delimiter)).encode()
@@ -43,7 +44,11 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
     sheet = regular if regular is not None else _irregular(content, delimiter, at, headers)
     note_titles(sheet, [row for row in head[: max(at, 0)] if not "".join(row).lower().startswith("sep=")])
     if (encoding, delimiter) != ("UTF-8", ","):
-        message = f"read as {encoding} text, separated by {DELIMITERS.get(delimiter, delimiter)}."
+        message = say(
+            "read as {encoding} text, separated by {delimiter}.",
+            encoding=encoding,
+            delimiter=DELIMITERS.get(delimiter, delimiter),
+        )
         sheet.report(Severity.NOTE, "file.dialect", message)
     return sheet
 
@@ -59,10 +64,10 @@ def _as_utf8(content: bytes) -> tuple[bytes, str]:
         try:
             content = content.decode(encoding).encode()
         except UnicodeError as error:
-            raise Unreadable("it is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.") from error
+            raise Unreadable(say("it is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.")) from error
     if b"\0" in content:
         row = _lines(content[: content.index(b"\0") + 1])
-        raise Unreadable("it holds a NUL byte, so it is damaged or is not text. Save it as CSV UTF-8.", row=row)
+        raise Unreadable(say("it holds a NUL byte, so it is damaged or is not text. Save it as CSV UTF-8."), row=row)
     return content.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a"), encoding
 
 
@@ -76,7 +81,7 @@ def _encoding(content: bytes) -> str:
         content.isascii() or content.decode()
     except UnicodeDecodeError as error:
         if content.startswith(codecs.BOM_UTF8) or _UTF8_LETTER.search(content):
-            message = "it mixes UTF-8 with another encoding. Save the whole file as CSV UTF-8."
+            message = say("it mixes UTF-8 with another encoding. Save the whole file as CSV UTF-8.")
             raise Unreadable(message, row=_lines(content[: error.end])) from error
         return "Windows-1252"
     return "UTF-8"
@@ -99,9 +104,14 @@ def _records(content: bytes, delimiter: str) -> Iterator[list[str]]:
             row += 1
     except csv.Error as error:
         if "field limit" in str(error):
-            message = f"a cell is past the limit of {limits.CELL_CHARACTERS:,} characters. Look for an unclosed quote."
+            message = say(
+                "a cell is past the limit of {limit:,} characters. Look for an unclosed quote.",
+                limit=limits.CELL_CHARACTERS,
+            )
             raise Unreadable(message, code="file.limit", row=row) from error
-        message = 'a quotation mark is not closed, or text follows it. Close it, and write one inside a cell as "".'
+        message = say(
+            'a quotation mark is not closed, or text follows it. Close it, and write one inside a cell as "".'
+        )
         raise Unreadable(message, row=row) from error
 
 
@@ -173,16 +183,20 @@ def _judge_lengths(sheet: Sheet, lengths: list[int], long: dict[int, list[str]])
     for position, record in long.items():
         split = sheet.delimiter == "," and len(record) > usual and any(map(_split_number, pairwise(record)))
         if split or "".join(record[width:]).strip():
-            message = (
-                f"the row has {len(record)} cells and the header has {width}. "
-                f"Put quotation marks around any value that holds '{sheet.delimiter}', or add the missing header."
+            message = say(
+                "the row has {count} cells and the header has {width}. Put quotation marks around any value "
+                "that holds '{delimiter}', or add the missing header.",
+                count=len(record),
+                width=width,
+                delimiter=sheet.delimiter,
             )
             sheet.report(Severity.ERROR, "file.long_row", message, row=sheet.rows[position])
     named = max((place for place, header in enumerate(sheet.headers, 1) if header.strip()), default=0)
     if short := [position for position, length in enumerate(lengths) if 0 < length < named]:
-        message = (
-            f"the row has fewer cells than the header ({len(short):,} such in all). The missing cells are taken to "
-            "be the last ones, and blank. Check that the file is complete."
+        message = say(
+            "the row has fewer cells than the header ({count:,} such in all). The missing cells are taken to "
+            "be the last ones, and blank. Check that the file is complete.",
+            count=len(short),
         )
         sheet.report(Severity.WARNING, "file.short_row", message, row=sheet.rows[short[0]])
 

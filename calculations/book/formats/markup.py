@@ -16,6 +16,7 @@ from lxml import etree
 from calculations.book import limits
 from calculations.book.sheet import UNSAVED_FORMULA, Unreadable, check_size, check_spread
 from calculations.book.sources import read_member
+from calculations.language import say
 
 Hidden = dict[tuple[int, int], str]  # the text of cells, by row and column from 0
 Scans = dict[str, Callable[[], Hidden]]
@@ -94,7 +95,9 @@ def _scan_xlsx(archive: zipfile.ZipFile, part: str, widths: dict[bytes, int]) ->
             if text := _hidden_text(attributes, cell[2], widths):
                 place = re.fullmatch(rb"([A-Za-z]+)(\d+)", attributes.get(b"r", b""))
                 if place is None:
-                    raise Unreadable(f"a cell shows {text}. Recalculate the workbook, and save it as .xlsx.")
+                    raise Unreadable(
+                        say("a cell shows {text}. Recalculate the workbook, and save it as .xlsx.", text=text)
+                    )
                 hidden[int(place[2]) - 1, _column_number(place[1]) - 1] = text
     return hidden
 

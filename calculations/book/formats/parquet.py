@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from calculations.book import limits
 from calculations.book.sheet import NATIVE, TEXT, FindHeader, Sheet, Unreadable, check_size, shown
+from calculations.language import say
 
 
 def read(content: bytes, find_header: FindHeader) -> Sheet:
@@ -29,7 +30,7 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
             if name in names
         ]
     except (pa.ArrowException, OSError, ValueError, OverflowError, ZoneInfoNotFoundError) as error:
-        raise Unreadable("it is damaged, or is not a Parquet file. Export it again.") from error
+        raise Unreadable(say("it is damaged, or is not a Parquet file. Export it again.")) from error
     if find_header([names])[0] >= 0:
         return Sheet(names, columns, np.arange(table.num_rows) + 1)
     texts = [
@@ -40,7 +41,11 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
 
 def _check_bytes(size: int) -> None:
     if size > limits.FILE_BYTES:
-        message = f"it unpacks to {size:,} bytes, and the limit is {limits.FILE_BYTES:,}. Drop unused columns."
+        message = say(
+            "it unpacks to {size:,} bytes, and the limit is {limit:,}. Drop unused columns.",
+            size=size,
+            limit=limits.FILE_BYTES,
+        )
         raise Unreadable(message, code="file.limit")
 
 
@@ -53,7 +58,9 @@ def _spelled_out(chunk: pa.Array) -> int:
 def _cells(column: pa.ChunkedArray, name: str) -> pa.Array:
     kind = column.type
     if pa.types.is_nested(kind):
-        raise Unreadable(f"column {shown(name)} holds lists or records. Export one plain value in each cell.")
+        raise Unreadable(
+            say("column {name} holds lists or records. Export one plain value in each cell.", name=shown(name))
+        )
     if pa.types.is_floating(kind):
         # By way of text, a float32's 0.05 stays 0.05.
         numbers = column if kind == pa.float64() else column.cast(TEXT).cast(pa.float64())

@@ -20,6 +20,7 @@ from calculations.book.sheet import (
     shown,
 )
 from calculations.book.sources import open_archive
+from calculations.language import say
 
 ZIPPED, BINARY = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -46,7 +47,9 @@ def _damage() -> Iterator[None]:
     except (Unreadable, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise Unreadable("it is damaged or has a password. Open it, and save it again as a plain .xlsx.") from error
+        raise Unreadable(
+            say("it is damaged or has a password. Open it, and save it again as a plain .xlsx.")
+        ) from error
 
 
 def _text(value: Any) -> str:

@@ -15,6 +15,7 @@ from calculations.book.sheet import shown
 from calculations.conventions.products import PRODUCTS
 from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
+from calculations.language import say
 
 _OPPOSITE = {"long": "short", "short": "long", "pay": "receive", "receive": "pay"}
 _SIDES = ("pay", "receive")
@@ -45,15 +46,17 @@ def _direction(product: str, first: str, second: str, *, by_sign: bool) -> str:
         return _of_first_leg(word, product) if by_sign or second else word
     if first == second:
         if by_sign and first in _SIDES:
-            raise _Unclear(f"both its legs have the sign of one that we {first}. Correct either")
+            raise _Unclear(say("both its legs have the sign of one that we {side}. Correct either", side=first))
         return first
     kind = PRODUCTS.get(product)
     if second != _OPPOSITE.get(first):
-        raise _Unclear(f"its legs say {first} and {second}. Correct either")
+        raise _Unclear(say("its legs say {first} and {second}. Correct either", first=first, second=second))
     if kind and kind.option:
-        raise _Unclear("its legs do not say whether the option was bought or sold. Map a column that does to direction")
+        raise _Unclear(
+            say("its legs do not say whether the option was bought or sold. Map a column that does to direction")
+        )
     if kind and kind.payer == "long" and first not in _SIDES:
-        raise _Unclear("one leg is long and one short, which does not say who pays. Map them to pay and receive")
+        raise _Unclear(say("one leg is long and one short, which does not say who pays. Map them to pay and receive"))
     return _of_first_leg(first, product)
 
 
@@ -75,13 +78,14 @@ def directions(
             found[first] = _direction(product, said[first], said[second] if second != first else "", by_sign=by_sign)
             stated, signed = (_of_first_leg(each, product) for each in (found[first], meant[first]))
             if first == second and signs[first] < 0 and stated == _OPPOSITE.get(signed):
-                raise _Unclear(f"it says {said[first]}, but its negative amount says {meant[first]}. Correct either")
+                message = say("it says {stated}, but its negative amount says {signed}. Correct either")
+                raise _Unclear(message.format(stated=said[first], signed=meant[first]))
         except _Unclear as fault:
-            found[first], faults[first] = "long", f"{fault}."
+            found[first], faults[first] = "long", str(fault) + "."
     for first, fault_text in faults.items():
         other = cells.sheet.rows[pairs.second[pairs.first == first][0]]
-        also = f" Its other leg is in row {other}." * bool(other != cells.sheet.rows[first])
+        also = say(" Its other leg is in row {row}.", row=other) * bool(other != cells.sheet.rows[first])
         name = shown(pairs.names[first])
         place = {"row": cells.sheet.rows[first], "column": "direction", "subject": name}
-        cells.sheet.report(Severity.ERROR, "cell.direction", f"{name}: {fault_text}{also}", **place)
+        cells.sheet.report(Severity.ERROR, "cell.direction", f"{name}: " + fault_text + also, **place)
     return pd.Series(pd.Categorical(found, dtype=written.dtype))

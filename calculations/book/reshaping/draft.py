@@ -22,6 +22,7 @@ from calculations.book.tables import TABLES
 from calculations.book.tables.mapped import FILTERED, JOINED, MAPPED_ROWS
 from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.language import say
 
 _SIZES = ("notional", "notional_2", "quantity")
 
@@ -38,7 +39,10 @@ class Reshaping:
         """`places` are those of our columns in the sheet."""
         sheet = self.sheet
         for header in (each for each in self.mapping.step_headers if len(sheet) and column_under(sheet, each) is None):
-            message = f"the mapping needs one column '{shown(header)}'. Add it to the file, or change the mapping."
+            message = say(
+                "the mapping needs one column '{header}'. Add it to the file, or change the mapping.",
+                header=shown(header),
+            )
             sheet.report(Severity.ERROR, "column.missing", message, column=shown(header))
         reasons = reasons_to_leave_out(sheet, self.mapping.filters)
         if not (out := reasons != "").any():
@@ -135,7 +139,9 @@ class Reshaping:
             first, second = (rows[pairs.joined] for rows in (pairs.first, pairs.second))
             rows = self.sheet.rows
             self._account(rows[second], pairs.names[first], JOINED, joined_to=rows[first].astype(float))
-            message = f"the mapping joins {len(self.sheet):,} rows into {len(frame):,} trades."
+            message = say(
+                "the mapping joins {rows:,} rows into {trades:,} trades.", rows=len(self.sheet), trades=len(frame)
+            )
             self.sheet.report(Severity.NOTE, "file.joined", message, subject=self.sheet.table)
         self._require(frame, cells, pairs)
         return frame
@@ -146,14 +152,18 @@ class Reshaping:
             name for name, each in cells.items() if TABLES["trades"].column(name).required > each.column.required
         ):
             signed = name == "direction" and self.mapping.sign
-            lack = f"and {shown(signed.header)} has no sign to give it" if signed else f"but {name} is required"
+            message = say("it is blank, but {column} is required. Fill it in.", column=name)
+            if signed:
+                message = say(
+                    "it is blank, and {header} has no sign to give it. Fill it in.", header=shown(signed.header)
+                )
             for trade in np.flatnonzero(_is_blank(frame[name]))[:MOST_ROWS_NAMED]:
                 rows = self.sheet.rows[[pairs.first[trade], pairs.second[trade]]]
                 if (None, shown(signed.header) if signed else "") not in faults and not {
                     (row, name) for row in rows
                 } & faults:
                     place = {"row": rows[0], "column": name, "subject": shown(pairs.names[pairs.first[trade]])}
-                    self.sheet.report(Severity.ERROR, "cell.required", f"it is blank, {lack}. Fill it in.", **place)
+                    self.sheet.report(Severity.ERROR, "cell.required", message, **place)
 
 
 def _is_blank(column: pd.Series) -> Bools:

@@ -16,6 +16,7 @@ from calculations.book.mapping_steps import Filter
 from calculations.book.sheet import NATIVE, Sheet, as_text, shown
 from calculations.core.arrays import Ints
 from calculations.core.findings import Severity
+from calculations.language import say, together
 
 Texts = NDArray[np.object_]
 _MOST_VALUES = 12
@@ -49,12 +50,24 @@ def reasons_to_leave_out(sheet: Sheet, filters: Sequence[Filter]) -> Texts:
         rejected = (listed != bool(each.keep))[places] & (reasons == "")
         values = np.array([shown(text) or "blank" for text in texts], object)[places[rejected]]
         reasons[rejected] = f"{shown(each.header)} is " + values
-        counts = Counter(values.tolist()).most_common()
-        named = ", ".join(f"{value} ({count:,})" for value, count in counts[:_MOST_VALUES])
-        message = f"the mapping leaves out {rejected.sum():,} of {len(sheet):,} rows for their {shown(each.header)}"
-        message += f": {named}{', and others' * (len(counts) > _MOST_VALUES)}." if counts else "."
+        message = _note(each, Counter(values.tolist()), len(sheet))
         sheet.report(Severity.NOTE, "file.filtered", message, subject=f"{sheet.table}.{shown(each.header)}")
     if len(sheet) and (reasons != "").all():
-        message = "the mapping's filters leave out every row. Check them against the file's codes."
+        message = say("the mapping's filters leave out every row. Check them against the file's codes.")
         sheet.report(Severity.WARNING, "file.all_filtered", message, subject=sheet.table)
     return reasons
+
+
+def _note(step: Filter, left_out: Counter[str], rows: int) -> str:
+    message = say(
+        "the mapping leaves out {count:,} of {rows:,} rows for their {header}",
+        count=left_out.total(),
+        rows=rows,
+        header=shown(step.header),
+    )
+    counts = [
+        say("{value} ({count:,})", value=say("blank") if value == "blank" else value, count=count)
+        for value, count in left_out.most_common(_MOST_VALUES)
+    ]
+    others = say("and others") * (len(left_out) > _MOST_VALUES)
+    return together([message, together([*counts, others], ", ")], ": ") + "."

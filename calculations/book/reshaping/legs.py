@@ -1,6 +1,6 @@
 """One row for each trade, from an extract that has one for each leg."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -15,6 +15,7 @@ from calculations.book.sheet import TEXT, Sheet, shown
 from calculations.conventions.products import products_that
 from calculations.core.arrays import Bools, Ints, lookup
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.language import say
 
 LONE_LEG = "cell.lone_leg"
 BY_LEG = ("notional", "currency", "rate", "index", "frequency", "day_count")
@@ -69,9 +70,12 @@ def pair_legs(sheet: Sheet, names: Texts, products: Texts, order: Texts | None, 
     starts = np.cumsum(counts) - counts
     for start, count in list(zip(starts[counts > 2], counts[counts > 2], strict=True))[:MOST_ROWS_NAMED]:
         rows, name = np.sort(sheet.rows[ranked[start : start + count]]), shown(names[ranked[start]])
-        message = (
-            f"{name} has {count} rows ({', '.join(map(str, rows[:10]))}), but a trade has two legs at most. Filter out "
-            "those that are no legs, or split the trade by the column that tells its parts apart."
+        message = say(
+            "{trade_id} has {count} rows ({rows}), but a trade has two legs at most. Filter out those that are no "
+            "legs, or split the trade by the column that tells its parts apart.",
+            trade_id=name,
+            count=count,
+            rows=", ".join(map(str, rows[:10])),
         )
         sheet.report(Severity.ERROR, "cell.legs", message, row=rows[2], column="trade_id", subject=name)
     return Pairs(ranked[starts], ranked[starts + (counts == 2)], names)
@@ -122,23 +126,25 @@ class Joining:
         name = f"{name}_date" if f"{name}_date" in self.frame else name
         return first & second & (self._of(name, self.pairs.first) != self._of(name, self.pairs.second)).to_numpy()
 
-    def _report(self, severity: Severity, code: str, trades: Bools, column: str, message: Callable[[int], str]) -> None:
-        """On the second leg's row. `message` is given the first's."""
+    def _report(self, severity: Severity, code: str, trades: Bools, column: str, message: str) -> None:
+        """On the second leg's row. `message` may leave open {row}, which is the first's, and {column}."""
         first, second, rows = self.pairs.first, self.pairs.second, self.sheet.rows
         for trade in np.flatnonzero(trades)[:MOST_ROWS_NAMED]:
             name = shown(self.pairs.names[first[trade]])
             place = {"row": rows[second[trade]], "column": column, "subject": name}
-            self.sheet.report(severity, code, f"{name}: {message(rows[first[trade]])}", **place)
+            self.sheet.report(
+                severity, code, f"{name}: " + message.format(row=rows[first[trade]], column=column), **place
+            )
 
     def _shared(self, name: str) -> Ints:
         """The row that gives each trade a term that it has only once."""
         (first, second), differ = self._has(name), self._differ(name)
         if name in _OF_EITHER_LEG:
-            said = "its leg in row {} has another " + name + ". A trade has one, so this serves both."
-            self._report(Severity.WARNING, "cell.legs_differ", differ, name, said.format)
+            said = say("its leg in row {row} has another {column}. A trade has one, so this serves both.")
+            self._report(Severity.WARNING, "cell.legs_differ", differ, name, said)
         elif name not in _OF_FLOATING_LEG:
-            said = "its leg in row {} has another " + name + ". Correct either, or do not map the column."
-            self._report(Severity.ERROR, "cell.legs_differ", differ, name, said.format)
+            said = say("its leg in row {row} has another {column}. Correct either, or do not map the column.")
+            self._report(Severity.ERROR, "cell.legs_differ", differ, name, said)
         takes_second = second & (~first | (name in (*_OF_EITHER_LEG, *_OF_FLOATING_LEG)))
         return np.where(takes_second, self.pairs.second, self.pairs.first)
 
@@ -147,8 +153,8 @@ class Joining:
         (first, second), pairs = self._has(name), self.pairs
         own, other = (self._of(f"{name}_date", rows).to_numpy() for rows in (pairs.first, pairs.second))
         apart = np.abs(other - own) > np.timedelta64(_ADJUSTMENT_DAYS, "D")
-        said = "its leg in row {} has another " + name + ". Both legs are taken to run for the longer time."
-        self._report(Severity.WARNING, "cell.legs_differ", apart, name, said.format)
+        said = say("its leg in row {row} has another {column}. Both legs are taken to run for the longer time.")
+        self._report(Severity.WARNING, "cell.legs_differ", apart, name, said)
         return self._with_dates(
             name, np.where(second & (~first | (apart & beyond(other, own))), pairs.second, pairs.first)
         )
@@ -179,9 +185,11 @@ class Joining:
         legs = np.concatenate([self.pairs.first[self.pairs.joined], self.pairs.second[self.pairs.joined]])
         for leg in np.sort(legs[wide[legs]])[:MOST_ROWS_NAMED]:
             name, rate = shown(str(self.pairs.names[leg])), self.frame["rate"].iloc[leg]
-            message = (
-                f"{name}: {rate:.3%} is taken as the spread over its index. If it is the last fixing, map the column "
-                "of spreads to rate_2, or give rate_2 the constant 0."
+            message = say(
+                "{trade_id}: {rate:.3%} is taken as the spread over its index. If it is the last fixing, map the "
+                "column of spreads to rate_2, or give rate_2 the constant 0.",
+                trade_id=name,
+                rate=rate,
             )
             place = {"row": self.sheet.rows[leg], "column": "rate", "subject": name}
             self.sheet.report(Severity.WARNING, "cell.leg_spread", message, **place)
@@ -194,21 +202,29 @@ class Joining:
         both, same = first & second, ((own == other) & (code == other_code)).to_numpy()
         value, currency = own.where(first, other), code.where(first, other_code)
         if legs.mtm == "repeated":
-            said = "its leg in row {} has another mtm. If each row has its own leg's, have the mapping sum them."
-            self._report(Severity.ERROR, "cell.legs_differ", both & ~same, "mtm", said.format)
+            said = say(
+                "its leg in row {row} has another mtm. If each row has its own leg's, have the mapping sum them."
+            )
+            self._report(Severity.ERROR, "cell.legs_differ", both & ~same, "mtm", said)
             return {"mtm": value, "mtm_currency": currency}
-        said = "its leg in row {} has the same mtm. If that is the whole trade's, have the mapping take it as repeated."
-        self._report(Severity.ERROR, "cell.legs_value", both & same & (own != 0).to_numpy(), "mtm", said.format)
+        said = say(
+            "its leg in row {row} has the same mtm. If that is the whole trade's, have the mapping take it as repeated."
+        )
+        self._report(Severity.ERROR, "cell.legs_value", both & same & (own != 0).to_numpy(), "mtm", said)
         if (both & pairs.joined).any():
-            said = "only one of this row and row {} has an mtm, and it is taken as the whole trade's. Check it."
-            self._report(Severity.WARNING, "cell.legs_value", pairs.joined & (first != second), "mtm", said.format)
+            said = say("only one of this row and row {row} has an mtm, and it is taken as the whole trade's. Check it.")
+            self._report(Severity.WARNING, "cell.legs_value", pairs.joined & (first != second), "mtm", said)
         crossed = both & (code != other_code).to_numpy()
         if fx_rates is None and crossed.any():
-            message = "a market value in two currencies is blank here. It is added up at the rates in the book's fx."
+            message = say(
+                "a market value in two currencies is blank here. It is added up at the rates in the book's fx."
+            )
             self.sheet.report(Severity.NOTE, "cell.legs_value", message, column="mtm")
         converted = own * lookup(code, fx_rates or {}) + other * lookup(other_code, fx_rates or {})
-        said = "fx lacks a rate for its mtm_currency, or for that in row {}, so the two cannot be added. Add it."
-        self._report(Severity.ERROR, "cell.legs_value", crossed & converted.isna() & bool(fx_rates), "mtm", said.format)
+        said = say(
+            "fx lacks a rate for its mtm_currency, or for that in row {row}, so the two cannot be added. Add it."
+        )
+        self._report(Severity.ERROR, "cell.legs_value", crossed & converted.isna() & bool(fx_rates), "mtm", said)
         return {
             "mtm": value.mask(both, _exact_sum(own, other)).mask(crossed, converted),
             "mtm_currency": currency.mask(crossed, ""),
@@ -221,10 +237,12 @@ class Joining:
             == self._of(name, pairs.second).astype("str").fillna("")
             for name in BY_LEG
         ]
-        said = "it has the terms of row {}, so it is no other leg. Remove the duplicate, or map what tells them apart."
-        self._report(Severity.ERROR, "cell.legs", pairs.joined & np.logical_and.reduce(alike), "trade_id", said.format)
+        said = say(
+            "it has the terms of row {row}, so it is no other leg. Remove the duplicate, or map what tells them apart."
+        )
+        self._report(Severity.ERROR, "cell.legs", pairs.joined & np.logical_and.reduce(alike), "trade_id", said)
         whole = np.logical_or.reduce([self._has(f"{name}_2")[0] for name in BY_LEG if name != "rate"])
         crowded = pd.Series(pairs.names).duplicated(keep=False).to_numpy()[pairs.first]
         lone = self._of("product", pairs.first).isin(_TWO_LEGGED).to_numpy() & ~pairs.joined & ~whole & ~crowded
-        said = "it has only this leg. Add the other, and check that no filter leaves it out."
-        self._report(Severity.ERROR, LONE_LEG, lone, "trade_id", lambda _: said)
+        said = say("it has only this leg. Add the other, and check that no filter leaves it out.")
+        self._report(Severity.ERROR, LONE_LEG, lone, "trade_id", said)

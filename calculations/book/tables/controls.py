@@ -1,28 +1,34 @@
 """What steers the reading of files, and what the data-quality checks read."""
 
 from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.language import say
 
 LEDGER_MEASURES = ("trades", "notional", "mtm", "collateral", "sfts", "sft_cash", "sft_securities")
 
 LEDGER = Table(
     "ledger",
-    "Control totals from the general ledger, to which the book is reconciled.",
+    say("Control totals from the general ledger, to which the book is reconciled."),
     key=("measure", "counterparty"),
     columns=(
         Column(
             "measure",
             Kind.CHOICE,
-            "What is counted or summed. The first three are of derivatives. The cash and securities of SFTs are gross.",
+            say(
+                "What is counted or summed. The first three are of derivatives. The cash and securities of SFTs "
+                "are gross."
+            ),
             required=True,
             choices=LEDGER_MEASURES,
         ),
-        Column("amount", Kind.NUMBER, "The ledger's figure, in the reporting currency.", required=True),
-        Column("counterparty", Kind.TEXT, "Blank for the whole book. One that the book lacks is a break."),
-        Column("tolerance", Kind.NUMBER, "The largest difference that is not a break.", minimum=0),
+        Column("amount", Kind.NUMBER, say("The ledger's figure, in the reporting currency."), required=True),
+        Column("counterparty", Kind.TEXT, say("Blank for the whole book. One that the book lacks is a break.")),
+        Column("tolerance", Kind.NUMBER, say("The largest difference that is not a break."), minimum=0),
         Column(
             "relative_tolerance",
             Kind.RATE,
-            "The same, as a share of `amount`. A `tolerance` written with % is read as this. The wider one applies.",
+            say(
+                "The same, as a share of `amount`. A `tolerance` written with % is read as this. The wider one applies."
+            ),
             minimum=0,
             maximum=1,
         ),
@@ -31,27 +37,27 @@ LEDGER = Table(
 
 LEGACY_EAD = Table(
     "legacy_ead",
-    "For a parallel run: another system's exposures, by netting set or by counterparty.",
+    say("For a parallel run: another system's exposures, by netting set or by counterparty."),
     key=("netting_set", "counterparty"),
     columns=(
-        Column("netting_set", Kind.TEXT, "The set, or a standalone trade. Blank for a counterparty's total."),
-        Column("counterparty", Kind.TEXT, "Needed where `netting_set` is blank."),
-        Column("ead", Kind.NUMBER, "The other system's EAD, in the reporting currency.", required=True, minimum=0),
+        Column("netting_set", Kind.TEXT, say("The set, or a standalone trade. Blank for a counterparty's total.")),
+        Column("counterparty", Kind.TEXT, say("Needed where `netting_set` is blank.")),
+        Column("ead", Kind.NUMBER, say("The other system's EAD, in the reporting currency."), required=True, minimum=0),
     ),
 )
 
 INPUTS = Inputs(
     tables=(LEDGER, LEGACY_EAD),
     settings=(
-        Column("date_order", Kind.CHOICE, "How to read a date such as 03/04/2029.", choices=("dmy", "mdy")),
-        Column("decimal_mark", Kind.CHOICE, "How to read a number such as 1.234.", choices=("point", "comma")),
-        Column("fire_customer", Kind.TEXT, "The counterparty of FIRE records that have no `customer_id`."),
+        Column("date_order", Kind.CHOICE, say("How to read a date such as 03/04/2029."), choices=("dmy", "mdy")),
+        Column("decimal_mark", Kind.CHOICE, say("How to read a number such as 1.234."), choices=("point", "comma")),
+        Column("fire_customer", Kind.TEXT, say("The counterparty of FIRE records that have no `customer_id`.")),
         Column(
             "fire_rates",
             Kind.CHOICE,
-            "How FIRE's records give an interest rate: 0.025, or 2.5. Blank is decimal.",
+            say("How FIRE's records give an interest rate: 0.025, or 2.5. Blank is decimal."),
             choices=("decimal", "percent"),
         ),
-        Column("market_date", Kind.DATE, "When the exchange rates and curves were taken. Blank is `as_of`."),
+        Column("market_date", Kind.DATE, say("When the exchange rates and curves were taken. Blank is `as_of`.")),
     ),
 )

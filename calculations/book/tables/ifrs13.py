@@ -2,20 +2,25 @@
 
 from calculations.book.schema import Column, Inputs, Kind, Table
 from calculations.book.tables.core import SECTORS
+from calculations.language import say
 
 CREDIT_SPREADS = Table(
     "credit_spreads",
-    "CDS or bond spreads, at the reporting date and in the past.",
+    say("CDS or bond spreads, at the reporting date and in the past."),
     key=("curve", "date", "tenor"),
     columns=(
-        Column("curve", Kind.TEXT, "The curve's name.", required=True),
-        Column("tenor", Kind.TIME, "The quote's maturity. In the history give a tenor, not a date.", required=True),
-        Column("spread_bp", Kind.NUMBER, "The par spread in basis points.", required=True, minimum=0),
-        Column("date", Kind.DATE, "Blank is `as_of`; earlier dates are the history."),
-        Column("lgd", Kind.RATE, "The market LGD behind the quote. Blank is the convention.", minimum=0, maximum=1),
-        Column("rating", Kind.RATING, "The rating for which it serves as a proxy."),
-        Column("sector", Kind.CHOICE, "The sector for which it serves as a proxy.", choices=SECTORS),
-        Column("region", Kind.TEXT, "The region for which it serves as a proxy."),
+        Column("curve", Kind.TEXT, say("The curve's name."), required=True),
+        Column(
+            "tenor", Kind.TIME, say("The quote's maturity. In the history give a tenor, not a date."), required=True
+        ),
+        Column("spread_bp", Kind.NUMBER, say("The par spread in basis points."), required=True, minimum=0),
+        Column("date", Kind.DATE, say("Blank is `as_of`; earlier dates are the history.")),
+        Column(
+            "lgd", Kind.RATE, say("The market LGD behind the quote. Blank is the convention."), minimum=0, maximum=1
+        ),
+        Column("rating", Kind.RATING, say("The rating for which it serves as a proxy.")),
+        Column("sector", Kind.CHOICE, say("The sector for which it serves as a proxy."), choices=SECTORS),
+        Column("region", Kind.TEXT, say("The region for which it serves as a proxy.")),
     ),
 )
 
@@ -23,50 +28,54 @@ HISTORY_TENORS = {"bp_6m": 0.5, **{f"bp_{years}y": float(years) for years in (1,
 
 SPREAD_HISTORY = Table(
     "spread_history",
-    "Past spreads with a column for each usual tenor, which takes a fraction of the memory of `credit_spreads`. A "
-    "quote that both tables give is taken from `credit_spreads`, as today's always are.",
+    say(
+        "Past spreads with a column for each usual tenor, which takes a fraction of the memory of "
+        "`credit_spreads`. A quote that both tables give is taken from `credit_spreads`, as today's always are."
+    ),
     key=("curve", "date"),
     columns=(
-        Column("curve", Kind.TEXT, "The curve's name in `credit_spreads`.", required=True),
-        Column("date", Kind.DATE, "A day before `as_of`.", required=True),
-        *(Column(name, Kind.NUMBER, "The par spread in basis points.", minimum=0) for name in HISTORY_TENORS),
+        Column("curve", Kind.TEXT, say("The curve's name in `credit_spreads`."), required=True),
+        Column("date", Kind.DATE, say("A day before `as_of`."), required=True),
+        *(Column(name, Kind.NUMBER, say("The par spread in basis points."), minimum=0) for name in HISTORY_TENORS),
     ),
 )
 
 TRANSITIONS = Table(
     "transitions",
-    "A one-year rating transition matrix, for historical default probabilities. Pairs left out are zero.",
+    say("A one-year rating transition matrix, for historical default probabilities. Pairs left out are zero."),
     key=("rating", "to_rating"),
     columns=(
-        Column("rating", Kind.RATING, "The rating at the start of the year.", required=True),
-        Column("to_rating", Kind.RATING, "The rating at its end. D is default.", required=True),
-        Column("probability", Kind.RATE, "Those of one `rating` sum to 1.", required=True, minimum=0, maximum=1),
+        Column("rating", Kind.RATING, say("The rating at the start of the year."), required=True),
+        Column("to_rating", Kind.RATING, say("The rating at its end. D is default."), required=True),
+        Column("probability", Kind.RATE, say("Those of one `rating` sum to 1."), required=True, minimum=0, maximum=1),
     ),
 )
 
 SHOCKS = Table(
     "shocks",
-    "Named market shocks. The rows of one scenario apply together, and those that reach one factor accumulate.",
+    say("Named market shocks. The rows of one scenario apply together, and those that reach one factor accumulate."),
     key=("scenario", "risk", "factor"),
     columns=(
-        Column("scenario", Kind.TEXT, "The scenario's name.", required=True),
+        Column("scenario", Kind.TEXT, say("The scenario's name."), required=True),
         Column(
             "risk",
             Kind.CHOICE,
-            "What moves: zero rates, exchange rates, equity and commodity prices, volatilities, credit spreads or "
-            "`quotes`.",
+            say(
+                "What moves: zero rates, exchange rates, equity and commodity prices, volatilities, credit "
+                "spreads or `quotes`."
+            ),
             required=True,
             choices=("rates", "fx", "price", "volatility", "credit_spread", "quote"),
         ),
         Column(
             "factor",
             Kind.TEXT,
-            "The currency, underlying or curve, or words of a quote, as `EUR6M 10Y`. Blank moves all of the kind.",
+            say("The currency, underlying or curve, or words of a quote, as `EUR6M 10Y`. Blank moves all of the kind."),
         ),
         Column(
             "shift",
             Kind.RATE,
-            "Added to zero rates, quotes and credit spreads (0.01 is 100 bp); a relative change of the others.",
+            say("Added to zero rates, quotes and credit spreads (0.01 is 100 bp); a relative change of the others."),
             required=True,
             minimum=-1,
         ),
@@ -80,40 +89,42 @@ INPUTS = Inputs(
             Column(
                 "historical_pd_approval",
                 Kind.TEXT,
-                "Who approved booking its CVA from `transitions`, and when. A curve of its own comes first.",
+                say("Who approved booking its CVA from `transitions`, and when. A curve of its own comes first."),
             ),
             Column(
                 "wrong_way_correlation",
                 Kind.RATE,
-                "The correlation of exposure with its default. Negative is right-way risk.",
+                say("The correlation of exposure with its default. Negative is right-way risk."),
                 minimum=-1,
                 maximum=1,
             ),
         ),
         "netting_sets": (
-            Column("collateral_spread_bp", Kind.NUMBER, "What cash collateral earns above the discount rate."),
+            Column("collateral_spread_bp", Kind.NUMBER, say("What cash collateral earns above the discount rate.")),
         ),
         "trades": (
             Column(
                 "day_one_profit",
                 Kind.NUMBER,
-                "Fair value less the price paid, at `trade_date`, in the reporting currency. A loss is negative.",
+                say("Fair value less the price paid, at `trade_date`, in the reporting currency. A loss is negative."),
             ),
-            Column("unobservable", Kind.FLAG, "An input that is significant to its value cannot be observed."),
+            Column("unobservable", Kind.FLAG, say("An input that is significant to its value cannot be observed.")),
         ),
     },
     settings=(
-        Column("own_credit_curve", Kind.TEXT, "The institution's own curve in `credit_spreads`, for DVA."),
-        Column("own_lgd", Kind.RATE, "Its loss given default. Blank is its curve's market LGD.", minimum=0, maximum=1),
-        Column("own_rating", Kind.RATING, "Its rating, for the downgrade triggers that others hold against it."),
-        Column("funding_spread_bp", Kind.NUMBER, "Its funding spread over the discount rate, for FVA and MVA."),
+        Column("own_credit_curve", Kind.TEXT, say("The institution's own curve in `credit_spreads`, for DVA.")),
+        Column(
+            "own_lgd", Kind.RATE, say("Its loss given default. Blank is its curve's market LGD."), minimum=0, maximum=1
+        ),
+        Column("own_rating", Kind.RATING, say("Its rating, for the downgrade triggers that others hold against it.")),
+        Column("funding_spread_bp", Kind.NUMBER, say("Its funding spread over the discount rate, for FVA and MVA.")),
         Column(
             "portfolio_exception",
             Kind.CHOICE,
-            "Whether the conditions of IFRS 13.49 for measuring net are met. Blank measures net, with a warning.",
+            say("Whether the conditions of IFRS 13.49 for measuring net are met. Blank measures net, with a warning."),
             choices=("attested", "not_applied"),
         ),
-        Column("portfolio_exception_by", Kind.TEXT, "Who attests the portfolio exception."),
-        Column("portfolio_exception_date", Kind.DATE, "When they attested it."),
+        Column("portfolio_exception_by", Kind.TEXT, say("Who attests the portfolio exception.")),
+        Column("portfolio_exception_date", Kind.DATE, say("When they attested it.")),
     ),
 )

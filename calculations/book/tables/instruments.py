@@ -1,50 +1,59 @@
 """Terms of `trades` that only some instruments have."""
 
 from calculations.book.schema import Column, Inputs, Kind
+from calculations.language import say
 
 BARRIER_TYPES = ("up_and_out", "up_and_in", "down_and_out", "down_and_in")
 
 _TERMS = (
-    Column("strike_2", Kind.RATE, "A collar's other strike, or the rate of an FX swap's near leg."),
-    Column("barrier", Kind.RATE, "An FX option's barrier, quoted as its strike is.", minimum=0),
+    Column("strike_2", Kind.RATE, say("A collar's other strike, or the rate of an FX swap's near leg.")),
+    Column("barrier", Kind.RATE, say("An FX option's barrier, quoted as its strike is."), minimum=0),
     Column(
         "barrier_type",
         Kind.CHOICE,
-        "Whether the barrier lies above or below the spot, and whether touching it ends the option or starts it.",
+        say("Whether the barrier lies above or below the spot, and whether touching it ends the option or starts it."),
         choices=BARRIER_TYPES,
     ),
     Column(
         "resets",
         Kind.CHOICE,
-        "The leg of a cross-currency swap whose notional resets to the spot each period. Yes is the leg in USD, else "
-        "the second. Blank is yes if there is a `next_reset`.",
+        say(
+            "The leg of a cross-currency swap whose notional resets to the spot each period. Yes is the leg in "
+            "USD, else the second. Blank is yes if there is a `next_reset`."
+        ),
         choices=("no", "yes", "first", "second"),
     ),
-    Column("underlying_end", Kind.TIME, "When the bond under a total return swap or a bond future matures."),
-    Column("conversion_factor", Kind.NUMBER, "That of a bond future's cheapest bond. Blank is 1.", minimum=0),
-    Column("z_spread", Kind.RATE, "A bond's continuous spread over its currency's curve. Blank follows its price."),
+    Column("underlying_end", Kind.TIME, say("When the bond under a total return swap or a bond future matures.")),
+    Column("conversion_factor", Kind.NUMBER, say("That of a bond future's cheapest bond. Blank is 1."), minimum=0),
+    Column(
+        "z_spread", Kind.RATE, say("A bond's continuous spread over its currency's curve. Blank follows its price.")
+    ),
     Column(
         "lockout_days",
         Kind.WHOLE,
-        "The last business days of each period, which repeat the overnight rate of the day before them.",
+        say("The last business days of each period, which repeat the overnight rate of the day before them."),
         minimum=0,
         maximum=10,
     ),
-    Column("observation_shift", Kind.FLAG, "With `lookback_days`, a rate counts for the days of its own date."),
+    Column("observation_shift", Kind.FLAG, say("With `lookback_days`, a rate counts for the days of its own date.")),
     Column(
         "lag_months",
         Kind.WHOLE,
-        "Months by which a price index's level precedes an inflation swap's dates. Blank is the index's usual lag.",
+        say(
+            "Months by which a price index's level precedes an inflation swap's dates. Blank is the index's usual lag."
+        ),
         minimum=0,
         maximum=12,
     ),
     Column(
         "interpolated",
         Kind.CHOICE,
-        "Whether a day's level of a price index lies between two months'. Blank is usual for the index.",
+        say("Whether a day's level of a price index lies between two months'. Blank is usual for the index."),
         choices=("yes", "no"),
     ),
-    Column("base_level", Kind.NUMBER, "A zero-coupon inflation swap's first level. Blank is in `fixings`.", minimum=0),
+    Column(
+        "base_level", Kind.NUMBER, say("A zero-coupon inflation swap's first level. Blank is in `fixings`."), minimum=0
+    ),
 )
 
 INPUTS = Inputs(columns={"trades": _TERMS})

@@ -1,22 +1,25 @@
 """What return on capital reads."""
 
 from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.language import say
 
 INCOME = Table(
     "income",
-    "What each trade earns and costs over its whole life, in the reporting currency.",
+    say("What each trade earns and costs over its whole life, in the reporting currency."),
     key=("trade_id",),
     columns=(
-        Column("trade_id", Kind.TEXT, "The trade.", required=True, refers_to="trades"),
-        Column("income", Kind.NUMBER, "Total income. Blank takes it from `spread_bp`."),
-        Column("spread_bp", Kind.NUMBER, "The yearly margin on its notional, in basis points."),
-        Column("costs", Kind.NUMBER, "Total costs.", default=0),
-        Column("xva", Kind.NUMBER, "The institution's own CVA and FVA. Blank takes the run's."),
-        Column("hedge_cost", Kind.NUMBER, "The cost of hedging it.", default=0),
+        Column("trade_id", Kind.TEXT, say("The trade."), required=True, refers_to="trades"),
+        Column("income", Kind.NUMBER, say("Total income. Blank takes it from `spread_bp`.")),
+        Column("spread_bp", Kind.NUMBER, say("The yearly margin on its notional, in basis points.")),
+        Column("costs", Kind.NUMBER, say("Total costs."), default=0),
+        Column("xva", Kind.NUMBER, say("The institution's own CVA and FVA. Blank takes the run's.")),
+        Column("hedge_cost", Kind.NUMBER, say("The cost of hedging it."), default=0),
     ),
 )
 
 INPUTS = Inputs(
     tables=(INCOME,),
-    settings=(Column("hurdle_rate", Kind.RATE, "The yearly return that capital must earn.", minimum=0, maximum=1),),
+    settings=(
+        Column("hurdle_rate", Kind.RATE, say("The yearly return that capital must earn."), minimum=0, maximum=1),
+    ),
 )

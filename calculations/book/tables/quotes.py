@@ -3,6 +3,7 @@
 import pandas as pd
 
 from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.language import say
 
 RATE_INSTRUMENTS = ("deposit", "fra", "future", "ois", "swap")
 BASIS_INSTRUMENTS = ("basis_swap", "cross_currency_basis")
@@ -11,36 +12,48 @@ INSTRUMENTS = (*RATE_INSTRUMENTS, "basis_swap", *FX_INSTRUMENTS, "inflation_swap
 
 QUOTES = Table(
     "quotes",
-    "Market quotes, from which curves are built. Each has the terms of a trade with blank terms that starts at spot.",
+    say(
+        "Market quotes, from which curves are built. Each has the terms of a trade with blank terms that starts "
+        "at spot."
+    ),
     key=("instrument", "currency", "currency_2", "index", "index_2", "start", "tenor"),
     columns=(
         Column(
             "instrument",
             Kind.CHOICE,
-            "OIS quotes build the currency's discount curve, and other rates their index's curve.",
+            say("OIS quotes build the currency's discount curve, and other rates their index's curve."),
             required=True,
             choices=INSTRUMENTS,
         ),
-        Column("currency", Kind.CURRENCY, "Its currency, or the first of a pair.", required=True),
+        Column("currency", Kind.CURRENCY, say("Its currency, or the first of a pair."), required=True),
         Column(
             "tenor",
             Kind.TERM,
-            "Its length, or the date on which it ends. Also ON, TN, SN, an FRA's 3x9, or a future's month, as DEC26.",
+            say(
+                "Its length, or the date on which it ends. Also ON, TN, SN, an FRA's 3x9, or a future's month, as "
+                "DEC26."
+            ),
             required=True,
         ),
         Column(
             "quote",
             Kind.RATE,
-            "The rate; a future's price or rate; a basis swap's spread over `index`; or FX points, in pips of "
-            "`currency_2` that are added to the rate in `fx`.",
+            say(
+                "The rate; a future's price or rate; a basis swap's spread over `index`; or FX points, in pips of "
+                "`currency_2` that are added to the rate in `fx`."
+            ),
             required=True,
         ),
-        Column("index", Kind.TEXT, "The floating or price index. Blank is the currency's usual one."),
-        Column("index_2", Kind.TEXT, "The index of a basis swap's second leg, which has no spread."),
-        Column("currency_2", Kind.CURRENCY, "The second currency of a pair. Blank is the reporting currency."),
-        Column("start", Kind.TERM, "A date, a tenor from spot, or a future's month. Blank is spot."),
-        Column("pip", Kind.RATE, "The size of one FX point. Blank is 0.0001, or 0.01 of JPY, HUF, INR, KRW and THB."),
-        Column("convexity", Kind.RATE, "What is taken off a future's rate to give the forward rate. Blank is nil."),
+        Column("index", Kind.TEXT, say("The floating or price index. Blank is the currency's usual one.")),
+        Column("index_2", Kind.TEXT, say("The index of a basis swap's second leg, which has no spread.")),
+        Column("currency_2", Kind.CURRENCY, say("The second currency of a pair. Blank is the reporting currency.")),
+        Column("start", Kind.TERM, say("A date, a tenor from spot, or a future's month. Blank is spot.")),
+        Column(
+            "pip", Kind.RATE, say("The size of one FX point. Blank is 0.0001, or 0.01 of JPY, HUF, INR, KRW and THB.")
+        ),
+        Column(
+            "convexity", Kind.RATE, say("What is taken off a future's rate to give the forward rate. Blank is nil.")
+        ),
     ),
 )
 
