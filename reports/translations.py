@@ -67,6 +67,14 @@ def _made_in(file: Path) -> Iterator[Source]:
             yield Source(text.template, text.context or None)
 
 
+def _in_extract(name: str) -> list[Source]:
+    """The EBA's labels that a form can show."""
+    from reports.forms.labels import shown_labels  # slow to import
+    from reports.forms.layouts import CONTEXT
+
+    return [Source(label, CONTEXT) for label in shown_labels(name)]
+
+
 def messages_in(file: Path) -> list[Source]:
     match file.suffix:
         case ".py":
@@ -76,6 +84,8 @@ def messages_in(file: Path) -> list[Source]:
                 raise ValueError(f"{file} {error}") from None
         case ".toml":
             return list(_in_toml(tomllib.loads(file.read_text(encoding="utf-8"))))
+        case ".json" if file.parent.name == "eba":
+            return _in_extract(file.stem)
         case ".html" | ".txt":
             return [Source(tag[2]) for tag in _TEMPLATE_TAG.finditer(file.read_text(encoding="utf-8"))]
     return []
