@@ -1,28 +1,39 @@
 """Tables as CSV: UTF-8, full precision, and safe to open in a spreadsheet."""
 
+import io
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-_STARTS_A_FORMULA = r"^([=+\-@\t\r])"
-_NEEDS_QUOTES = r'[",\r\n]'
+_FORMULA_STARTS, _QUOTED = b"=+-@\t\r", b'",\r\n'
+_STARTS_A_FORMULA = "^([" + "".join(f"\\x{mark:02x}" for mark in _FORMULA_STARTS) + "])"
+_ROWS_AT_A_TIME = 8192
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
+    write_csv(table, sink := io.BytesIO())
+    return sink.getvalue()
+
+
+def write_csv(table: pd.DataFrame, sink: BinaryIO) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers are left as they are."""
-    columns = {str(name): _cells(table[name]) for name in table.columns}
-    texts = [cells for cells in columns.values() if pa.types.is_large_string(cells.type)]
-    quoted = any(pc.any(pc.match_substring_regex(pc.unique(cells), _NEEDS_QUOTES)).as_py() for cells in texts)
-    sink = pa.BufferOutputStream()
-    options = pyarrow.csv.WriteOptions(quoting_style="needed" if quoted else "none", quoting_header="none")
-    pyarrow.csv.write_csv(pa.table(columns), sink, options)
-    return sink.getvalue().to_pybytes()
+    columns = [_cells(column) for _, column in table.items()] if len(table) else [pa.nulls(0)] * table.shape[1]
+    cells = pa.table(columns, names=[str(name) for name in table.columns.tolist()])
+    quoted = any(_needs_quotes(column) for column in cells.columns if pa.types.is_large_string(column.type))
+    options = pyarrow.csv.WriteOptions(
+        quoting_style="needed" if quoted else "none", quoting_header="none", batch_size=_ROWS_AT_A_TIME
+    )
+    pyarrow.csv.write_csv(cells, sink, options)
 
 
 def _cells(column: pd.Series) -> pa.Array:
     if pd.api.types.is_float_dtype(column):
-        return pa.array(column + 0.0, from_pandas=True)  # adding zero turns -0.0 into 0.0
+        return _numbers(column.to_numpy())
     cells = pa.array(column, from_pandas=True)
     if pa.types.is_boolean(cells.type):
         return pc.if_else(cells, "yes", "no")
@@ -31,6 +42,28 @@ def _cells(column: pd.Series) -> pa.Array:
     if pa.types.is_integer(cells.type):
         return cells
     text = cells.cast(pa.large_string())
-    if pc.any(pc.match_substring_regex(text, _STARTS_A_FORMULA)).as_py():
+    if any(_holds(data[starts], _FORMULA_STARTS) for data, starts in _bytes_of(text)):
         return pc.replace_substring_regex(text, _STARTS_A_FORMULA, r"'\1")
     return text
+
+
+def _numbers(values: np.ndarray) -> pa.Array:
+    """Adding zero turns -0.0 into 0.0. A column without one is not copied."""
+    return pa.array(values + 0.0 if (np.signbit(values) & (values == 0)).any() else values, from_pandas=True)
+
+
+def _needs_quotes(text: pa.ChunkedArray) -> bool:
+    return any(_holds(data, _QUOTED) for data, _ in _bytes_of(text))
+
+
+def _holds(data: np.ndarray, marks: bytes) -> bool:
+    return any((data == mark).any() for mark in marks)
+
+
+def _bytes_of(text: pa.Array | pa.ChunkedArray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The cells' bytes end to end, and where each cell that is not blank starts: far quicker to search than cells."""
+    for chunk in filter(len, text.chunks if isinstance(text, pa.ChunkedArray) else [text]):
+        _, offsets, data = (cells := chunk.fill_null("") if chunk.null_count else chunk).buffers()
+        edges = np.frombuffer(offsets, np.int64)[cells.offset : cells.offset + len(cells) + 1]
+        if edges[-1] > edges[0]:
+            yield np.frombuffer(data, np.uint8)[edges[0] : edges[-1]], edges[:-1][edges[1:] > edges[:-1]] - edges[0]

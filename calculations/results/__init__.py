@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from calculations.core.csv_output import csv_bytes
+from calculations.core.csv_output import write_csv
 from calculations.core.findings import Finding, Severity, findings_frame
 from calculations.core.progress import through
 
@@ -35,7 +35,8 @@ class Results:
         """Write each table as `<name>.csv`: the same bytes for the same book."""
         Path(folder).mkdir(parents=True, exist_ok=True)
         for name, table in through(self.tables.items()):
-            (Path(folder) / f"{name}.csv").write_bytes(csv_bytes(table))
+            with (Path(folder) / f"{name}.csv").open("wb") as file:
+                write_csv(table, file)
 
 
 def with_tables(results: Results, **tables: pd.DataFrame) -> Results:

@@ -111,6 +111,13 @@ def test_text_cannot_become_a_formula_but_negative_numbers_stay_numbers():
     assert csv_bytes(table) == b"name,amount,flag\n'=1+1,-1.5,yes\n'-x,0,no\nA+,,yes\n"
 
 
+def test_only_a_tables_own_cells_decide_its_quoting():
+    table = pd.DataFrame({"name": ["a,b", "", None, "ñ=", "\t1", 'say "x"']})
+    assert csv_bytes(table[1:5]) == "name\n\n\nñ=\n'\t1\n".encode()
+    assert csv_bytes(pd.concat([table[3:4], table[5:]])) == 'name\n"ñ="\n"say ""x"""\n'.encode()
+    assert csv_bytes(table[:0].assign(amount=0.0)) == b"name,amount\n"
+
+
 def test_the_public_names(tmp_path):
     from calculations import BookRefused, Results, calculate, read_book
 
