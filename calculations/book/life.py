@@ -1,6 +1,7 @@
 """How long a trade lives: from today to its last payment."""
 
 from datetime import date
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -134,7 +135,7 @@ def _as_paid(trades: pd.DataFrame, stated: Times, rolls: Bools, as_of: date | No
         return stated
     today = np.datetime64(as_of)
     day = (stated.dates[near].astype("datetime64[D]") - today).astype(np.intp)
-    paid = _payment_days(trades.take(near).assign(day=day, **terms), as_of, home)
+    paid = _payment_days(trades[list(_PAYMENT_TERMS)].take(near).assign(day=day, **terms), as_of, home)
     crosses = (paid > 0) != (day > 0)
     years, dates = stated.years.copy(), stated.dates.copy()
     years[near[crosses]], dates[near[crosses]] = paid[crosses] / DAYS_A_YEAR, today + paid[crosses]
@@ -142,17 +143,19 @@ def _as_paid(trades: pd.DataFrame, stated: Times, rolls: Bools, as_of: date | No
 
 
 def _payment_days(trades: pd.DataFrame, as_of: date, home: str) -> Ints:
+    kind, distinct = distinct_rows(trades.fillna({"payment_lag": 0}), "day", *_PAYMENT_TERMS)
+    return np.array([_payment_day(as_of, home, *terms) for terms in distinct], np.intp)[kind]
+
+
+@lru_cache(maxsize=2**14)  # the checks and the run both ask, and a group asks again
+def _payment_day(as_of: date, home: str, day: int, *terms: object) -> int:
     """By the pricers' own rule, so that a trade cannot be priced as live and left out as matured."""
     from calculations.conventions.payments import last_payment_day  # which loads QuantLib
 
-    def paid(day: int, *terms: object) -> int:
-        row = SimpleNamespace(**dict(zip(_PAYMENT_TERMS, terms, strict=True)))
-        row.currency = row.currency or home
-        row.currency_2 = row.currency_2 or (home if PRODUCT_CLASS.get(row.product) == "fx" else row.currency)
-        try:
-            return last_payment_day(row, as_of, day)
-        except (Unpriceable, RuntimeError):
-            return day
-
-    kind, distinct = distinct_rows(trades, "day", *_PAYMENT_TERMS)
-    return np.array([paid(*terms) for terms in distinct], np.intp)[kind]
+    row = SimpleNamespace(**dict(zip(_PAYMENT_TERMS, terms, strict=True)))
+    row.currency = row.currency or home
+    row.currency_2 = row.currency_2 or (home if PRODUCT_CLASS.get(row.product) == "fx" else row.currency)
+    try:
+        return last_payment_day(row, as_of, day)
+    except (Unpriceable, RuntimeError):
+        return day

@@ -51,20 +51,28 @@ class ColumnCells:
     subjects: pa.Array | None = None  # what identifies each row
 
     @cached_property
-    def _encoded(self) -> tuple[list[str], Ints]:
-        encoded = pc.dictionary_encode(self.array, null_encoding="encode")
-        return [tidy(as_text(value)) for value in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+    def _encoded(self) -> pa.DictionaryArray:
+        return pc.dictionary_encode(self.array, null_encoding="encode")
 
     @property
+    def distinct(self) -> pa.Array:
+        """The distinct cells, as they are written."""
+        return self._encoded.dictionary
+
+    @cached_property
+    def _tidied(self) -> list[str]:
+        return [tidy(as_text(value)) for value in self.distinct.to_pylist()]
+
+    @cached_property
     def codes(self) -> Ints:
-        """Each row's place in `texts`."""
-        return self._encoded[1]
+        """Each row's place in `distinct` and `texts`."""
+        return self._encoded.indices.to_numpy()
 
     @cached_property
     def broken(self) -> Bools:
         """Which distinct cells no kind of column can take. They are reported here."""
-        faults = {text: fault for text in self._encoded[0] if (fault := _fault(text))}
-        broken = np.array([text in faults for text in self._encoded[0]], bool)
+        faults = {text: fault for text in self._tidied if (fault := _fault(text))}
+        broken = np.array([text in faults for text in self._tidied], bool)
         if faults:
             self.report(Severity.ERROR, "cell.broken", broken[self.codes], faults.__getitem__)
         return broken
@@ -72,7 +80,7 @@ class ColumnCells:
     @cached_property
     def texts(self) -> list[str]:
         """The distinct cells, tidied. A broken one is blank."""
-        return ["" if bad else text for text, bad in zip(self._encoded[0], self.broken, strict=True)]
+        return ["" if bad else text for text, bad in zip(self._tidied, self.broken, strict=True)]
 
     def text_at(self, position: int) -> str:
         return tidy(as_text(self.array[int(position)].as_py()))

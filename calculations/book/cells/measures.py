@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from calculations.book.cells.column import DASHES, ColumnCells
 from calculations.book.cells.conventions import DATE_ORDER, DECIMAL_MARK, Readings
-from calculations.book.cells.dates import EPOCH, ISO_DATE, parse_date
+from calculations.book.cells.dates import EPOCH, FIRST_YEAR, ISO_DATE, LAST_YEAR, parse_date
 from calculations.book.cells.numbers import BASIS_POINT, SIGNS, Number, parse_number
 from calculations.book.cells.words import parse_flag
 from calculations.book.names import advice
@@ -168,6 +168,10 @@ def finish_numbers(cells: ColumnCells, values: Floats) -> Floats:
 
 
 def read_times(cells: ColumnCells) -> TimeReadings:
+    if (plain := _plain_dates(cells)) is not None:
+        if cells.column.required:
+            cells.require(np.isnan(plain))
+        return TimeReadings(cells, DATE_ORDER, (plain, plain))
     timed = cells.column.kind == Kind.TIME
     tenors = [_tenor(text, cells) if timed and text and not ISO_DATE.fullmatch(text) else None for text in cells.texts]
     dates = [
@@ -190,6 +194,20 @@ def read_times(cells: ColumnCells) -> TimeReadings:
     cells.account_for(unread, fault)
     _check_half_converted(cells, ways)
     return TimeReadings(cells, DATE_ORDER, _by_row(ways, cells), tenors)
+
+
+def _plain_dates(cells: ColumnCells) -> Floats | None:
+    """The fast path: days from 1970, for a column of nothing but ISO dates and blanks."""
+    if cells.array.type != TEXT or cells.array.null_count:
+        return None
+    try:
+        dates = pc.if_else(pc.equal(cells.distinct, ""), _NO_TEXT, cells.distinct).cast(pa.date32())
+    except pa.ArrowInvalid:
+        return None
+    years = pc.year(dates).to_numpy(zero_copy_only=False)
+    if ((years < FIRST_YEAR) | (years > LAST_YEAR)).any():
+        return None
+    return dates.cast(pa.int32()).to_numpy(zero_copy_only=False).astype(float).take(cells.codes)
 
 
 def _check_half_converted(cells: ColumnCells, ways: Floats) -> None:

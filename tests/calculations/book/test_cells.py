@@ -113,7 +113,9 @@ def test_the_order_of_a_date_comes_from_the_column_the_book_or_the_setting():
     assert book.as_of == date(2026, 10, 1)
 
 
-@pytest.mark.parametrize("cell", ["2029-02-30", "5", "2029", "Apr 2029", "31/31/2029", "5X", "1Y1Y", "9999-12-31"])
+@pytest.mark.parametrize(
+    "cell", ["2029-02-30", "5", "2029", "Apr 2029", "31/31/2029", "5X", "1Y1Y", "9999-12-31", "1899-12-31"]
+)
 def test_what_is_not_a_time_is_named(cell):
     assert [error.value for error in errors(trades=column("end", cell))] == [cell]
 
