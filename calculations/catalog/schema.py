@@ -77,12 +77,16 @@ def _empty(declared: ResultTable) -> pd.DataFrame:
     return as_declared(pd.DataFrame(), declared)
 
 
+@cache
+def _blank(unit: Unit) -> pd.api.extensions.ExtensionArray:
+    return pd.array(["" if unit == Unit.TEXT else None], dtype=_BLANK_TYPES[unit])
+
+
 def _typed(frame: pd.DataFrame, field: Field) -> ArrayLike:
     if field.name not in frame:
         if field.unit not in _BLANK_TYPES:
             return np.full(len(frame), np.nan)
-        blank = pd.array(["" if field.unit == Unit.TEXT else None], dtype=_BLANK_TYPES[field.unit])
-        return blank.take(np.zeros(len(frame), np.intp))
+        return _blank(field.unit).take(np.zeros(len(frame), np.intp))
     column = frame[field.name]
     if field.unit == Unit.DATE:
         return column.astype("datetime64[s]").array
@@ -91,4 +95,5 @@ def _typed(frame: pd.DataFrame, field: Field) -> ArrayLike:
     if isinstance(column.dtype, pd.CategoricalDtype):
         names = pd.array([*column.cat.categories, ""], dtype="str")
         return names.take(column.cat.codes.to_numpy(np.intp) % len(names))  # a blank's code is -1
-    return column.astype("str").fillna("").array
+    text = column.array if column.dtype == "str" else column.astype("str").array
+    return text.fillna("") if text.isna().any() else text

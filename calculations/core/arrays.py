@@ -8,12 +8,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import ArrayLike, NDArray
+from pandas.api.extensions import ExtensionArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 _DENSE = 16
+_FEW_COLUMNS = 2
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, *, if_zero: float) -> Floats:
@@ -78,15 +80,30 @@ def sorted_by(table: pd.DataFrame, key: str) -> pd.DataFrame:
     return table.sort_values(key, ignore_index=True)
 
 
+def with_columns(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """`table.assign(**columns)`, which rebuilds the frame for each new one, but at once."""
+    new = {name: each for name, each in columns.items() if name not in table}
+    if len(new) <= _FEW_COLUMNS:
+        return table.assign(**columns)
+    own = {name: each.copy() if isinstance(each, np.ndarray | ExtensionArray) else each for name, each in new.items()}
+    whole = pd.concat([table, pd.DataFrame(own, table.index, copy=False)], axis=1)
+    return whole if len(new) == len(columns) else whole.assign(**{name: columns[name] for name in columns.keys() - new})
+
+
+def listed(texts: pd.Series | pd.Index | ExtensionArray) -> list[Any]:
+    """`tolist`, which takes Arrow's texts one by one, but at once."""
+    return texts.to_numpy(object).tolist()
+
+
 def coded(keys: pd.Series) -> tuple[Ints, list[Any]]:
     """A number for each key, and the keys that the numbers stand for. Quick for choices and for unused columns."""
     values = keys.array
     if isinstance(values, pd.Categorical):
-        return values.codes.astype(np.intp) + 1, [None, *values.categories.tolist()]
+        return values.codes.astype(np.intp) + 1, [None, *listed(values.categories)]
     if is_blank(keys):
         return np.zeros(len(values), np.intp), [""]
     codes, distinct = values.factorize(use_na_sentinel=False)
-    return codes, distinct.tolist()
+    return codes, listed(distinct) if keys.dtype == "str" else distinct.tolist()
 
 
 def is_blank(column: pd.Series) -> bool:
@@ -109,8 +126,11 @@ def lookup(keys: pd.Series, table: Mapping[str, float], *, missing: float = np.n
 
 def one_of(choices: pd.Series, *wanted: str) -> Bools:
     """Whether each cell of a choice column is one of `wanted`."""
-    values = choices.array
-    return np.array([name in wanted for name in values.categories.tolist()] + [False]).take(values.codes)
+    values, found = choices.array, np.zeros(len(choices), bool)
+    for code, name in enumerate(listed(values.categories)):
+        if name in wanted:
+            found |= values.codes == code  # on bytes, a dozen of these beat one look-up
+    return found
 
 
 def distinct_rows(frame: pd.DataFrame, *names: str) -> tuple[Ints, list[tuple[Any, ...]]]:

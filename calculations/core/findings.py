@@ -129,5 +129,5 @@ def findings_frame(findings: Iterable[Finding]) -> pd.DataFrame:
     names = [field.name for field in fields(Finding)]
     cells = attrgetter(*names)
     ranked = sorted(set(findings), key=lambda f: (order.index(f.severity), f.table, f.row or 0, cells(f)[3:]))
-    frame = pd.DataFrame([cells(finding) for finding in ranked], columns=names)
-    return frame.astype({name: "Int64" if name == "row" else "str" for name in names})
+    columns = {name: list(map(attrgetter(name), ranked)) for name in names}
+    return pd.DataFrame({name: pd.array(each, "Int64" if name == "row" else "str") for name, each in columns.items()})

@@ -26,7 +26,8 @@ def check(calc: Calculation) -> None:
     filed = filed_method(calc.book, calc.rules, "exposure_method")
     _check_deltas(calc, needed=filed in ("saccr", "sm"))
     _check_names(calc)
-    review_trades(calc, filed)
+    if not calc.filed_only:
+        review_trades(calc, filed)
     _check_drivers(calc)
     if filed == "oem" and not calc.rules["oem.revised"]:
         trades = calc.portfolio.trades

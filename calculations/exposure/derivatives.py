@@ -40,7 +40,8 @@ def check(calc: Calculation) -> None:
     checks.check(calc)
     check_parts(calc)
     check_unit_profiles(calc)
-    report_unmarked(calc)
+    if not calc.filed_only:
+        report_unmarked(calc)
 
 
 def holdings(calc: Calculation) -> Holdings:

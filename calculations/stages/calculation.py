@@ -11,7 +11,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import as_declared
-from calculations.core.arrays import positions
+from calculations.core.arrays import positions, with_columns
 from calculations.core.findings import Finding, Severity, findings_frame, row_findings
 from calculations.portfolio import Portfolio, arrange
 from calculations.results import Results
@@ -35,7 +35,9 @@ class Calculation:
     rules: Rulebook
     portfolio: Portfolio
     batches: Sequence[Batch] | None = None  # simulated elsewhere or earlier. What they lack is simulated here.
-    filed_only: bool = False  # only the filed totals are wanted, so other methods and the workings may be left out
+    filed_only: bool = (
+        False  # only the filed totals are wanted, so other methods, workings and warnings may be left out
+    )
     view: str = ""  # starts the names of its batches' tables, when it is another view of a run's book
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     measures: dict[str, float] = field(default_factory=dict)
@@ -72,7 +74,7 @@ class Calculation:
 
     def add(self, table: str, /, **columns: Any) -> None:
         """Add or replace columns of an existing table, by position."""
-        self.tables[table] = self.tables[table].assign(**columns)
+        self.tables[table] = with_columns(self.tables[table], columns)
         if stage := self.provenance.running:
             self.provenance.authors |= {f"{table}.{name}": stage for name in columns}
 
@@ -110,7 +112,7 @@ class Calculation:
         self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: str
     ) -> None:
         """Record a finding for each of `rows`; see `row_findings`."""
-        if len(rows):
+        if len(rows) and (severity == Severity.ERROR or not self.filed_only):
             self.findings += row_findings(rows, message, severity=severity, code=code, table=table, **place)
 
     def exclude(self, table: str, rows: pd.DataFrame, *, subject: str, reason: str | pd.Series) -> None:
