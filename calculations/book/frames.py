@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools, is_blank
+from calculations.core.arrays import Bools, Ints, is_blank
 
 NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
 _SMALL = 1000
@@ -67,21 +67,36 @@ def is_default(table: str, name: str, column: pd.Series) -> bool:
     kind, blank = blanks(table)[name]
     if kind == "str" and not blank:
         return is_blank(column)
-    return bool(column.isna().all() if blank is None else (column == blank).all())
+    if isinstance(kind, tuple):
+        return bool((column.array.codes == ("", *kind).index(blank)).all())
+    cells = column.array if kind == "str" else column.to_numpy()
+    return bool(pd.isna(cells).all() if blank is None else (cells == blank).all())
 
 
 def stacked(table: str, parts: Sequence[tuple[pd.DataFrame, Bools]]) -> pd.DataFrame:
     """The selected rows of several frames of one table, in order. Columns that none of them gives are not copied."""
-    parts = [(rows, kept) for rows, kept in parts if kept.any()]
-    if not parts:
+    chosen = [(rows, np.flatnonzero(kept)) for rows, kept in parts if kept.any()]
+    if not chosen:
         return empty_table(table)
 
     def joined(name: str) -> pd.Series:
-        cells = pd.concat([rows[name] if kept.all() else rows[name][kept] for rows, kept in parts], ignore_index=True)
-        return pd.Series(cells.array.__arrow_array__().combine_chunks(), dtype="str") if cells.dtype == "str" else cells
+        return _joined([(rows[name], at) for rows, at in chosen])
 
-    given = (name for name in blanks(table) if not all(is_default(table, name, rows[name]) for rows, _ in parts))
+    given = (name for name in blanks(table) if not all(is_default(table, name, rows[name]) for rows, _ in chosen))
     return complete(table, {name: joined(name) for name in given}, joined("row").to_numpy())
+
+
+def _joined(parts: Sequence[tuple[pd.Series, Ints]]) -> pd.Series:
+    """The cells at some places of each column, end to end. Numbers are copied only once."""
+    kind = parts[0][0].dtype
+    if isinstance(kind, np.dtype) and all(column.dtype == kind for column, _ in parts):
+        ends = np.cumsum([len(at) for _, at in parts])
+        cells = np.empty(ends[-1], kind)
+        for (column, at), end in zip(parts, ends, strict=True):
+            column.to_numpy().take(at, out=cells[end - len(at) : end], mode="clip")  # the default mode buffers
+        return pd.Series(cells, copy=False)
+    whole = pd.concat([pd.Series(column.array.take(at), copy=False) for column, at in parts], ignore_index=True)
+    return pd.Series(whole.array.__arrow_array__().combine_chunks(), dtype="str") if whole.dtype == "str" else whole
 
 
 @cache

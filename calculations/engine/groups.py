@@ -1,7 +1,8 @@
 """Reading a group: its own book, and each member's with the figures that it has alone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ from calculations.stages.calculation import Calculation
 from calculations.stages.running import run
 
 Files = Mapping[str, bytes]
+_READERS = 2
 
 
 class Group(NamedTuple):
@@ -56,49 +58,50 @@ def read_group(
 ) -> Group:
     """`settings` replace the group's own, and the mapping serves every book. Raises BookRefused, for all at once.
 
-    The members' own figures are calculated on a second thread, while the group's book is derived and calculated.
+    Members are read two at a time. Their own figures are then calculated on a second thread, while the group's book is
+    derived and calculated.
     """
-    aside = ThreadPoolExecutor(1)
-    try:
-        group = _read_group(path, members, settings, mapping, aside)
-    except BaseException:
-        aside.shutdown(wait=False, cancel_futures=True)
-        raise
-    aside.shutdown(wait=False)
-    return group
-
-
-def _read_group(
-    path: Path | str,
-    members: Sequence[Path | str],
-    settings: Mapping[str, Any] | None,
-    mapping: SourceMapping | None,
-    aside: Executor,
-) -> Group:
     faults: list[Finding] = []
-    given: list[tuple[Member, Files]] = []
     try:
         files = source_files(path)
         own = read_files(files, settings=settings, mapping=mapping, of_group=True)
     except BookRefused as refusal:
         faults += refusal.findings
-    for each in progress.through(members):
-        name = printable(Path(each).resolve().name)
-        try:
-            theirs = source_files(each)
-        except BookRefused as refusal:
-            faults += refusal.findings
-            continue
-        try:
-            book = read_files(theirs, mapping=mapping)
-        except BookRefused as refusal:
-            folder = printable(str(each if Path(each).is_dir() else Path(each).parent))
-            faults += (replace(found, file=f"{folder}/{found.file or found.table}") for found in all_findings(refusal))
-        else:
-            given.append((Member(book, aside.submit(_alone, book).result, name), theirs))
+    read = []
+    with _threads(_READERS) as readers:
+        for each in progress.through([readers.submit(_read_member, each, mapping) for each in members]):
+            try:
+                read.append(each.result())
+            except BookRefused as refusal:
+                faults += refusal.findings
     if faults:
         raise BookRefused(faults)
-    return group_of(own, files, given)
+    with _threads(1) as aside:
+        given = [(Member(book, aside.submit(_alone, book).result, name), theirs) for name, book, theirs in read]
+        return group_of(own, files, given)
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[Executor]:
+    """Their work goes on after the block, unless that fails."""
+    threads = ThreadPoolExecutor(count)
+    try:
+        yield threads
+    except BaseException:
+        threads.shutdown(wait=False, cancel_futures=True)
+        raise
+    threads.shutdown(wait=False)
+
+
+def _read_member(path: Path | str, mapping: SourceMapping | None) -> tuple[str, Book, Files]:
+    """Its name, book and files. Raises BookRefused, with the folder before each file's name."""
+    files = source_files(path)
+    try:
+        return printable(Path(path).resolve().name), read_files(files, mapping=mapping), files
+    except BookRefused as refusal:
+        folder = printable(str(path if Path(path).is_dir() else Path(path).parent))
+        found = [replace(each, file=f"{folder}/{each.file or each.table}") for each in all_findings(refusal)]
+        raise BookRefused(found) from refusal
 
 
 def group_of(own: Book, files: Files, members: Sequence[tuple[Member, Files]]) -> Group:

@@ -36,10 +36,11 @@ def consolidate(own: Book, given: Sequence[Member]) -> Book:
     findings = _findings([head, *ranked])
     refuse_on_error(findings)
     book = checked(replace(book, findings=tuple(findings)))
+    members_table = eliminations.members_table(carriers)
 
     def load(name: str) -> pd.DataFrame:
         """The members' own figures are wanted last, and may still be on their way."""
-        return eliminations.members_table(carriers) if name == "members" else book[name]
+        return members_table() if name == "members" else book[name]
 
     return replace(book, tables=LazyTables(book.tables, load))
 

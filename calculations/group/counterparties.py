@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from calculations.book.frames import complete, is_default
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools, Ints, filled_text, first_members, group_sum, is_among, positions
+from calculations.core.arrays import Bools, Ints, filled_text, first_members, group_sum, is_among, listed, positions
 from calculations.core.findings import Severity
 from calculations.group.members import Member, lei_key, translated
 from calculations.language import say, say_as, together
@@ -28,7 +29,7 @@ class Parties:
     in_group: pd.Series  # the group's: the LEI, else its own with its code
     member: pd.Series  # the code of the member that it is, or blank
 
-    @property
+    @cached_property
     def intragroup(self) -> pd.Series:
         return self.own[self.member != ""]
 
@@ -43,7 +44,7 @@ class Parties:
 
 
 def lei_keys(leis: pd.Series) -> pd.Series:
-    return pd.Series([lei and lei_key(lei) for lei in leis.tolist()], index=leis.index, dtype="str")
+    return pd.Series([lei and lei_key(lei) for lei in listed(leis)], index=leis.index, dtype="str")
 
 
 def parties_of(member: Member, members: Sequence[Member]) -> Parties:
@@ -148,7 +149,7 @@ def _report_conflicts(many: pd.DataFrame, column: Column, states: Bools, used: I
     if not (differs := differs & states).any():
         return
     shown = values.map({True: "yes", False: "no"}) if column.kind == Kind.FLAG else values.astype("str")
-    shown = pd.Series([each or _BLANK for each in shown.fillna("").tolist()], dtype=object)
+    shown = pd.Series([each or _BLANK for each in listed(shown.fillna(""))], dtype=object)
     winner = many["book"].to_numpy()[used]
     files = np.array([each.file("counterparties") for each in books], object)
     rows = many.assign(here=shown, used=shown.take(used).reset_index(drop=True))

@@ -1,7 +1,7 @@
 """What a group's book keeps of each member: its own figures, and its side of the business with the others."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.core.arrays import fill, filled_text, is_among, lookup, positions
 from calculations.group.carrying import Carrier
 from calculations.language import stored
+from calculations.results import Results
 from calculations.rulebooks import filed_method, load_rulebook
 from calculations.rulebooks.selection import in_force
 
@@ -25,8 +26,12 @@ def _table(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     return complete(name, {str(each): rows[each].astype(types[each]) for each in rows}, np.zeros(len(rows), np.int64))
 
 
-def members_table(carriers: Sequence[Carrier]) -> pd.DataFrame:
-    return _table("members", pd.DataFrame([_describe(each) | _own_figures(each) for each in carriers]))
+def members_table(carriers: Sequence[Carrier]) -> Callable[[], pd.DataFrame]:
+    """What makes the table, once the members' own figures are there. It holds on to none of their books."""
+    members = [(_describe(each), each.member.alone, each.parties.intragroup) for each in carriers]
+    return lambda: _table(
+        "members", pd.DataFrame([about | _own_figures(alone(), within) for about, alone, within in members])
+    )
 
 
 def _describe(carrier: Carrier) -> dict[str, object]:
@@ -37,12 +42,11 @@ def _describe(carrier: Carrier) -> dict[str, object]:
     return {**about, "rulebook": rules.name, **methods, "source": member.source}
 
 
-def _own_figures(carrier: Carrier) -> dict[str, object]:
-    results = carrier.member.alone()
+def _own_figures(results: Results | str, intragroup: pd.Series) -> dict[str, object]:
     if isinstance(results, str):
         return {"refusal": results, "refusal_arguments": json.dumps(stored(results), ensure_ascii=False)}
     parties, own = results["counterparties"], {name: results.summary[name] for name in BRIDGED}
-    within = parties.loc[is_among(parties["counterparty"], carrier.parties.intragroup), list(BRIDGED)].sum()
+    within = parties.loc[is_among(parties["counterparty"], intragroup), list(BRIDGED)].sum()
     breaks = (~results["reconciliation"]["reconciled"].astype(bool)).sum()
     parts = {f"intragroup_{name}": np.nan if np.isnan(own[name]) else within[name] for name in BRIDGED}
     return {"refusal": "", "refusal_arguments": "", "ledger_breaks": breaks, **own, **parts}

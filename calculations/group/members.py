@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from calculations.book.cells.column import NO_VALUE
 from calculations.book.frames import is_default
@@ -17,6 +19,7 @@ from calculations.language import say
 from calculations.results import Results
 
 SEPARATOR = ":"  # between a member's code and its own identifier
+_NO_LEI = NO_VALUE | {"na", "unknown", "nolei", "pending"}
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,9 @@ class Member:
         return f"{self.code}/{file}" if self.code else file
 
     def qualified(self, names: pd.Series) -> pd.Series:
-        return (self.prefix + names).where(names != "", "")
+        text = pa.array(names.astype("str"), pa.large_string())
+        joined, blank = pc.binary_replace_slice(text, 0, 0, self.prefix), pc.equal(text, "")
+        return pd.Series(pc.if_else(blank, text, joined) if pc.any(blank).as_py() else joined, names.index, "str")
 
     def report(self, severity: Severity, code: str, table: str, message: str, column: str = "") -> None:
         place = {"table": table, "file": self.file(table), "column": column, "subject": f"{self.prefix}{table}"}
@@ -74,7 +79,7 @@ class Member:
 def lei_key(lei: str) -> str:
     """An LEI as it is matched. A placeholder, such as N/A or a run of zeros, is none."""
     key = "".join(lei.split()).upper()
-    return "" if key.lower() in (*NO_VALUE, "na", "unknown", "nolei", "pending") or len(set(key)) < 2 else key
+    return "" if key.lower() in _NO_LEI or len(set(key)) < 2 else key
 
 
 def translated(names: pd.Series, others: Mapping[str, str]) -> pd.Series:

@@ -12,7 +12,9 @@ def members_make_the_group(run: Finished) -> Iterator[Range]:
     members = run.results["group_members"]
     sets, trades, bridge = run.sets, run.results["trades"], run.results["group_bridge"]
     of_set = positions(sets["member"], members["member"])
-    of_trade = positions(trades["trade_id"].str.replace("(?s):.*", "", regex=True), members["member"])
+    of_trade = np.full(len(trades), -1)
+    for place, code in enumerate(members["member"]):
+        of_trade[trades["trade_id"].str.startswith(f"{code}:").to_numpy()] = place
     strangers = (of_trade != of_set[run.set_of_trades]).astype(float)
     yield Range("trades", "netting with another member's trades", trades["trade_id"], strangers, 0, 0)
     within = is_among(sets["counterparty"], members["lei"]).to_numpy()
