@@ -19,6 +19,7 @@ from calculations.language.phrases import (
     stored,
     together,
     upper_first,
+    without_backticks,
     without_full_stop,
 )
 
@@ -41,5 +42,6 @@ __all__ = [
     "stored",
     "together",
     "upper_first",
+    "without_backticks",
     "without_full_stop",
 ]

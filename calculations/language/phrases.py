@@ -23,6 +23,7 @@ _CHANGES: dict[str, Callable[[str], str]] = {
     "capitalize": str.capitalize,
     "lower_first": lambda text: text if text[:2].isupper() else text[:1].lower() + text[1:],
     "upper_first": lambda text: text[:1].upper() + text[1:],
+    "without_backticks": lambda text: text.replace("`", ""),
     "without_full_stop": lambda text: text.removesuffix("."),
 }
 
@@ -221,6 +222,11 @@ def lower_first(text: str) -> str:
 
 def upper_first(text: str) -> str:
     return _changed("upper_first", text)
+
+
+def without_backticks(text: str) -> str:
+    """Help marks an identifier as Markdown does, which only the reference pages render."""
+    return _changed("without_backticks", text)
 
 
 def without_full_stop(text: str) -> str:
