@@ -1,15 +1,18 @@
 """From a chart to a picture."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby
+from typing import cast
 
 from calculations.catalog.schema import Unit
+from calculations.language import Number, localised, say
 from reports.charts.scale import Scale, round_ticks
 from reports.charts.shapes import Box, Label, Picture, Stroke, shortened, text_width, wrapped
 from reports.document import Chart, palette
 from reports.document.formatting import format_short, format_value
+from reports.document.text import words_in
 
 PLOT_HEIGHT = 135
 LINE = 10  # between baselines
@@ -31,16 +34,35 @@ class Bar:
 
 def draw(chart: Chart, width: float = 500) -> Picture:
     """The chart without its title, which each renderer sets as a heading."""
-    picture = Picture(width, 0)
+    chart, picture = localised_chart(chart), Picture(width, 0)
     top = _legend(picture, chart) + LINE
     if not len(chart.categories) or not chart.series:
-        picture.shapes.append(Label(0, top, "Nothing to show."))
+        picture.shapes.append(Label(0, top, localised(say("Nothing to show."))))
         picture.height = top + 4
     elif chart.kind == "horizontal_bar" or (chart.kind == "waterfall" and len(chart.categories) > MOST_UPRIGHT_STEPS):
         _across(picture, chart, top - LINE + 2)
     else:
         _upright(picture, chart, top + 2)
     return picture
+
+
+def localised_chart(chart: Chart, change: Callable[[str], str] = localised) -> Chart:
+    """With its text in the language being spoken, so that the layout measures what is drawn."""
+    return replace(
+        chart,
+        categories=cast("list[str]", [change(each) if isinstance(each, str) else each for each in chart.categories]),
+        series={change(name): values for name, values in chart.series.items()},
+        x_label=change(chart.x_label),
+        limit_name=change(chart.limit_name),
+    )
+
+
+def _short(value: float, chart: Chart) -> str:
+    return localised(format_short(value, chart.unit))
+
+
+def _number(value: float) -> str:
+    return localised(Number(f"{value:g}"))
 
 
 def _colour(position: int) -> str:
@@ -52,7 +74,7 @@ def _series(chart: Chart) -> dict[str, list[float]]:
 
 
 def _names(chart: Chart) -> list[str]:
-    return [name if isinstance(name, str) else f"{name:g}" for name in chart.categories]
+    return [name if isinstance(name, str) else _number(name) for name in chart.categories]
 
 
 def _legend(picture: Picture, chart: Chart) -> float:
@@ -103,7 +125,7 @@ def _ticks(chart: Chart, bars: list[Bar]) -> list[float]:
 
 
 def _tip(chart: Chart, category: str, bar: Bar) -> str:
-    return f"{category}, {bar.series}: {format_value(bar.value, chart.unit)}"
+    return f"{category}, {bar.series}: {localised(format_value(bar.value, chart.unit))}"
 
 
 def _lanes(chart: Chart) -> int:
@@ -111,7 +133,7 @@ def _lanes(chart: Chart) -> int:
 
 
 def _limit_text(chart: Chart, limit: float) -> str:
-    return f"{chart.limit_name} {format_short(limit, chart.unit)}"
+    return f"{chart.limit_name} {_short(limit, chart)}"
 
 
 def _across(picture: Picture, chart: Chart, top: float) -> None:
@@ -120,18 +142,19 @@ def _across(picture: Picture, chart: Chart, top: float) -> None:
     thickness = 10 if lanes == 1 else 7.5
     band = lanes * thickness + 5
     left = min(max(map(text_width, names)), picture.width * 0.36) + 6
-    x = Scale(_ticks(chart, bars), left, picture.width - 36)
+    aside = max([33, *(text_width(_short(bar.value, chart)) for bar in bars)]) + 3
+    x = Scale(_ticks(chart, bars), left, picture.width - aside)
     bottom = top + band * len(names)
     for tick in x.ticks:
         rule = Stroke([(x(tick), top), (x(tick), bottom)], palette.RULE if tick else palette.MUTED)
-        picture.shapes += [rule, Label(x(tick), bottom + LINE, format_short(tick, chart.unit), "middle")]
+        picture.shapes += [rule, Label(x(tick), bottom + LINE, _short(tick, chart), "middle")]
     for position, name in enumerate(names):
         y = top + band * (position + 0.5) + 2.8
         picture.shapes.append(Label(left - 5, y, shortened(name, left - 5.9), "end", palette.INK))
     for bar in bars:
         y, (near, far) = top + band * bar.category + 2.5 + bar.lane * thickness, sorted((x(bar.start), x(bar.end)))
         picture.shapes.append(Box(near, y, far - near, thickness, bar.colour, _tip(chart, names[bar.category], bar)))
-        picture.shapes.append(Label(far + 3, y + thickness / 2 + 2.8, format_short(bar.value, chart.unit)))
+        picture.shapes.append(Label(far + 3, y + thickness / 2 + 2.8, _short(bar.value, chart)))
     if chart.limit is not None:
         at = x(chart.limit)
         picture.shapes.append(Stroke([(at, top), (at, bottom)], palette.RED, 0.9, dashed=True))
@@ -142,17 +165,17 @@ def _across(picture: Picture, chart: Chart, top: float) -> None:
 def _upright(picture: Picture, chart: Chart, top: float) -> None:
     bars = [] if chart.kind == "line" else list(_bars(chart))
     y = Scale(_ticks(chart, bars), top + PLOT_HEIGHT, top)
-    left = max(text_width(format_short(tick, chart.unit)) for tick in y.ticks) + 6
+    left = max(text_width(_short(tick, chart)) for tick in y.ticks) + 6
     # Above a bar the limit's label could not be read, so it gets a margin of its own.
     aside = text_width(_limit_text(chart, chart.limit)) if bars and chart.limit is not None else 0
     right = picture.width - 12 - aside
     for tick in y.ticks:
         rule = Stroke([(left, y(tick)), (right, y(tick))], palette.RULE if tick else palette.MUTED)
-        picture.shapes += [rule, Label(left - 4, y(tick) + 2.8, format_short(tick, chart.unit), "end")]
+        picture.shapes += [rule, Label(left - 4, y(tick) + 2.8, _short(tick, chart), "end")]
     numbers = [float(each) for each in chart.categories if not isinstance(each, str)]
     if chart.kind == "line" and numbers:
         x = Scale(round_ticks(numbers, about=8), left, right)
-        picture.shapes += [Label(x(tick), y.start + LINE + 1, f"{tick:g}", "middle") for tick in x.ticks]
+        picture.shapes += [Label(x(tick), y.start + LINE + 1, _number(tick), "middle") for tick in x.ticks]
         centres, bottom = [x(number) for number in numbers], y.start + LINE + 1
     else:
         band = (right - left) / len(chart.categories)
@@ -172,7 +195,7 @@ def _upright(picture: Picture, chart: Chart, top: float) -> None:
 
 def _category_labels(picture: Picture, names: list[str], centres: list[float], band: float, y: float) -> float:
     """Label every category where there is room, else every few. Return the last baseline."""
-    longest_word = max(text_width(word) for name in names for word in [*name.split(), ""])
+    longest_word = max(text_width(word) for name in names for word in [*words_in(name), ""])
     every = 1 if band >= 34 else math.ceil((min(longest_word, 60) + 4) / band)
     bottom = y
     for name, centre in list(zip(names, centres, strict=True))[::every]:
@@ -185,7 +208,7 @@ def _category_labels(picture: Picture, names: list[str], centres: list[float], b
 def _columns(picture: Picture, chart: Chart, bars: list[Bar], centres: list[float], band: float, y: Scale) -> None:
     names, lanes = _names(chart), _lanes(chart)
     width = min(band * FILL / lanes, WIDEST_BAR)
-    texts = [format_short(bar.value, chart.unit) for bar in bars]
+    texts = [_short(bar.value, chart) for bar in bars]
     room = width if lanes > 1 else band
     labelled = chart.kind != "stacked_bar" and all(text_width(text) <= room + 2 for text in texts)
     for bar, text in zip(bars, texts, strict=True):
@@ -208,7 +231,7 @@ def _lines(picture: Picture, chart: Chart, centres: list[float], y: Scale) -> No
                 picture.shapes.append(Stroke([(centres[n], y(value)) for n, value in run], colour, 1.4, tip=name))
             if len(values) <= 16 or len(run) == 1:
                 for n, value in run:
-                    tip = f"{names[n]}, {name}: {format_value(value, chart.unit)}"
+                    tip = f"{names[n]}, {name}: {localised(format_value(value, chart.unit))}"
                     picture.shapes.append(Box(centres[n] - 2, y(value) - 2, 4, 4, colour, tip))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from reports.document import palette
+from reports.document.text import words_in
 
 FONT_SIZE = 8.0
 
@@ -52,7 +53,7 @@ def text_width(text: str) -> float:
 def _ems(letter: str) -> float:
     if unicodedata.east_asian_width(letter) in "WF" or letter in "MWm%":
         return 0.95
-    return 0.68 if letter.isupper() else 0.3 if letter in " .,:;il'" else 0.56
+    return 0.68 if letter.isupper() else 0.3 if letter in " \xa0.,:;il'" else 0.56
 
 
 def shortened(text: str, width: float) -> str:
@@ -66,7 +67,7 @@ def shortened(text: str, width: float) -> str:
 
 def wrapped(text: str, width: float, most_lines: int) -> list[str]:
     lines: list[str] = []
-    for word in text.split():
+    for word in words_in(text):
         if lines and (len(lines) == most_lines or text_width(f"{lines[-1]} {word}") <= width):
             lines[-1] += f" {word}"
         else:

@@ -1,5 +1,6 @@
 """A chart as SVG with presentation attributes only, so that a strict content security policy lets it through."""
 
+from calculations.language import localised
 from reports.charts.layout import draw
 from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
 from reports.document import Chart
@@ -9,11 +10,12 @@ PIXELS_PER_POINT = 1.5
 
 
 def chart_svg(chart: Chart, width: int = 750) -> str:
-    """An element to place in a page, `width` pixels wide. It takes the page's font, and its text is escaped."""
+    """An element to place in a page, `width` pixels wide. It takes the page's font and language, and is escaped."""
     picture = draw(chart, width / PIXELS_PER_POINT)
     size = f'width="{width}" height="{picture.height * PIXELS_PER_POINT:.0f}"'
+    title = escaped(localised(chart.title))
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="{escaped(chart.title)}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" role="img" aria-label="{title}" '
         f'viewBox="0 0 {picture.width:.1f} {picture.height:.1f}" {size} font-size="{FONT_SIZE}">'
         f"{''.join(map(_element, picture.shapes))}</svg>"
     )

@@ -200,7 +200,9 @@ def result_table(
 ) -> Table:
     """A result table, or the given `rows` of it, with the catalog's labels and units."""
     declared = RESULT_TABLES[name]
-    shown = declared.fields if columns is None else [declared.field(column) for column in columns]
+    if columns is None:
+        columns = [each.name for each in declared.fields if each.name != "arguments"]  # of a finding: not for reading
+    shown = [declared.field(column) for column in columns]
     return Table(title or declared.title, results[name] if rows is None else rows, shown, totals, most_rows, name, note)
 
 

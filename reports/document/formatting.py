@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from calculations.catalog.schema import Unit
-from calculations.language import Day, Number, say
+from calculations.language import Day, Number, say, say_as
 
 BLANK = "–"
 MINUS = "−"
@@ -58,6 +58,16 @@ def format_short(value: float, unit: Unit | str = Unit.AMOUNT, digits: int = 3) 
 
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def format_month(day: date) -> str:
+    return say_as("month", "{year}-{month}", year=day.year, month=f"{day.month:02}")
+
+
+def format_quarter(name: str) -> str:
+    """From a result's name for it, such as 2026Q3."""
+    year, _, quarter = name.partition("Q")
+    return say_as("quarter", "{year}Q{quarter}", year=year, quarter=quarter) if quarter else name
 
 
 def long_date(day: date) -> str:

@@ -8,6 +8,8 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from calculations.language import say
+
 Event = Mapping[str, Any]
 
 
@@ -28,11 +30,17 @@ def chain_faults(events: Sequence[Event], *, sequence: int, head: str) -> Iterat
     before: Event | None = None
     for event in events:
         if event_hash(event) != event["hash"]:
-            yield f"Audit event {event['sequence']} does not match its hash."
+            yield say("Audit event {sequence} does not match its hash.", sequence=event["sequence"])
         if before and event["sequence"] <= before["sequence"]:
-            yield f"Audit event {event['sequence']} is out of order."
+            yield say("Audit event {sequence} is out of order.", sequence=event["sequence"])
         elif before and event["sequence"] == before["sequence"] + 1 and event["previous_hash"] != before["hash"]:
-            yield f"Audit event {event['sequence']} does not follow from event {before['sequence']}."
+            yield say(
+                "Audit event {sequence} does not follow from event {previous}.",
+                sequence=event["sequence"],
+                previous=before["sequence"],
+            )
         before = event
     if before is None or (before["sequence"], before["hash"]) != (sequence, head):
-        yield f"The audit events do not end at the head that the report records, event {sequence}."
+        yield say(
+            "The audit events do not end at the head that the report records, event {sequence}.", sequence=sequence
+        )

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from calculations.language import say, say_as
 from reports.document import Report, Section
 from reports.document.provenance import Provenance, Status
 from reports.quarter import Quarter
 from reports.sections import sections
 from reports.sections.method_texts import filed_methods
 
-TITLE = "Derivative counterparty risk"
+TITLE = say("Derivative counterparty risk")
 _FIRST = ("headlines", "restatement", "movement")
 _LAST = ("findings", "explanations", "package", "basis", "sign_off")
 
@@ -24,15 +25,18 @@ def compose(quarter: Quarter, provenance: Provenance, extra_sections: Sequence[S
 def _facts(quarter: Quarter, provenance: Provenance) -> list[tuple[str, str]]:
     status = provenance.status.label
     if provenance.version > 1:
-        status += f", version {provenance.version}: a restatement"
+        status = say("{status}, version {version}: a restatement", status=status, version=provenance.version)
     elif provenance.status == Status.FINAL:
-        status += ", version 1"
+        status = say("{status}, version {version}", status=status, version=1)
     facts = [
-        ("Status", status),
-        ("Legal entity identifier", quarter.book.settings["lei"]),
-        ("Basis", "Consolidated" if quarter.book.settings["reporting_level"] == "consolidated" else ""),
-        ("Reporting currency", quarter.book.reporting_currency),
-        ("Rulebook", quarter.rules["rulebook.title"]),
+        (say("Status"), status),
+        (say("Legal entity identifier"), quarter.book.settings["lei"]),
+        (
+            say_as("report", "Basis"),
+            say_as("report", "Consolidated") if quarter.book.settings["reporting_level"] == "consolidated" else "",
+        ),
+        (say("Reporting currency"), quarter.book.reporting_currency),
+        (say("Rulebook"), quarter.rules["rulebook.title"]),
         *filed_methods(quarter),
     ]
     return [(label, value) for label, value in facts if value]

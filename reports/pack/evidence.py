@@ -10,6 +10,7 @@ from cryptography import x509
 
 from calculations.book.frozen import thaw
 from calculations.corrections.recalculation import Recalculation, recalculate
+from calculations.language import say
 from calculations.results.frozen import FORMAT_FILE, digest_of_hashes, methodology_of, thaw_results
 from calculations.rulebooks.selection import frozen_rulebook
 from reports.archive import Archive, Listing, listing, zip_bytes
@@ -100,18 +101,25 @@ def content_faults(archive: Archive, provenance: Provenance) -> list[str]:
         return faults
     hashes = {name: entry["sha256"] for name, entry in listed.items()}
     recorded = {
-        "inputs are": (provenance.input_hash, digest_of_hashes(_inside(INPUTS, hashes))),
-        "rulebook is": (provenance.rulebook_hash, hashes[RULEBOOK]),
-        "results are": (provenance.result_hash, digest_of_hashes(_inside(FROZEN_RESULTS, hashes))),
-        "methodology is": (
+        say("The pack's inputs are not what the run recorded."): (
+            provenance.input_hash,
+            digest_of_hashes(_inside(INPUTS, hashes)),
+        ),
+        say("The pack's rulebook is not what the run recorded."): (provenance.rulebook_hash, hashes[RULEBOOK]),
+        say("The pack's results are not what the run recorded."): (
+            provenance.result_hash,
+            digest_of_hashes(_inside(FROZEN_RESULTS, hashes)),
+        ),
+        say("The pack's methodology is not what the run recorded."): (
             provenance.methodology,
             methodology_of({FORMAT_FILE: archive[FROZEN_RESULTS + FORMAT_FILE]}),
         ),
-        "code is": (provenance.code_hash, digest_of_hashes(code) if (code := _inside(CODE, hashes)) else ""),
+        say("The pack's code is not what the run recorded."): (
+            provenance.code_hash,
+            digest_of_hashes(code) if (code := _inside(CODE, hashes)) else "",
+        ),
     }
-    faults = [
-        f"The pack's {what} not what the run recorded." for what, (one, other) in recorded.items() if one != other
-    ]
+    faults = [fault for fault, (one, other) in recorded.items() if one != other]
     events = [json.loads(line) for line in archive[EVENTS].splitlines()]
     return faults + list(chain_faults(events, sequence=provenance.audit_sequence, head=provenance.audit_head))
 

@@ -9,6 +9,7 @@ from types import MappingProxyType
 
 from calculations.core import progress
 from calculations.core.csv_output import csv_bytes
+from calculations.language import say, speaking, together
 from calculations.results import Results
 from calculations.results.frozen import digest
 from reports.archive import zip_bytes
@@ -47,12 +48,13 @@ def build_pack(
 ) -> dict[str, bytes]:
     """The files by name. `inputs`, `rulebook`, `results` and `code` are the run's own. Raises SigningError."""
     provenance = replace(_settled(provenance, quarter, signers), code_hash=digest(code) if code else "")
-    progress.report(0, "Checking the run's files")
+    progress.report(0, say("Checking the run's files"))
     _require_intact(provenance, inputs, rulebook, results, events)
     seal = Seal.of(provenance, keys, signers)
-    with progress.step("Writing and signing the reports", 0.05, 0.6):
+    with progress.step(say("Writing and signing the reports"), 0.05, 0.6):
         to_send = {merged.name: merged.files[merged.name]} if merged else package(quarter, provenance.created_at)
-        files = _reports(quarter, seal, extra_sections) | to_send
+        with speaking(quarter.book.locale):
+            files = _reports(quarter, seal, extra_sections) | to_send
     members = chain(
         evidence.filed_under(evidence.REPORTS, files),
         evidence.filed_under(evidence.MERGED_FROM, merged.parts if merged else {}),
@@ -64,7 +66,7 @@ def build_pack(
         _result_files(quarter.results),
         [(evidence.RULEBOOK, rulebook), (evidence.EVENTS, "".join(f"{json.dumps(e)}\n" for e in events).encode())],
     )
-    with progress.step("Packing the evidence", 0.6, 1):
+    with progress.step(say("Packing the evidence"), 0.6, 1):
         return files | {evidence.NAME: evidence.build_evidence(members, seal)}
 
 
@@ -91,12 +93,17 @@ def _result_files(results: Results) -> Iterator[tuple[str, bytes]]:
 def _settled(provenance: Provenance, quarter: Quarter, signers: Sequence[Person]) -> Provenance:
     """The provenance with the status that the rulebook allows, and with every signer among its people."""
     if not signers or not all(each.name.strip() for each in signers):
-        raise SigningError("A report needs the name of someone to sign it.")
+        raise SigningError(say("A report needs the name of someone to sign it."))
     final, for_filing = provenance.status == Status.FINAL, quarter.rules["rulebook.for_filing"]
     if final and not for_filing:
-        raise SigningError(f"Figures under the rulebook {quarter.rules.name} are not for filing, and cannot be final.")
+        raise SigningError(
+            say(
+                "Figures under the rulebook {rulebook} are not for filing, and cannot be final.",
+                rulebook=quarter.rules.name,
+            )
+        )
     if final and not {"preparer", "signer"} <= {each.role for each in signers}:
-        raise SigningError("A final report needs the signatures of both its preparer and its signer.")
+        raise SigningError(say("A final report needs the signatures of both its preparer and its signer."))
     people = tuple(dict.fromkeys([*provenance.people, *signers]))
     return replace(provenance, status=provenance.status if for_filing else Status.NOT_FOR_FILING, people=people)
 
@@ -110,11 +117,12 @@ def _require_intact(
 ) -> None:
     """A signature must never vouch for stored data that has changed since its run."""
     intact = {
-        "inputs differ": digest(inputs) == provenance.input_hash,
-        "rulebook differs": hashlib.sha256(rulebook).hexdigest() == provenance.rulebook_hash,
-        "results differ": digest(results) == provenance.result_hash,
+        say("The stored inputs differ from what the run recorded."): digest(inputs) == provenance.input_hash,
+        say("The stored rulebook differs from what the run recorded."): hashlib.sha256(rulebook).hexdigest()
+        == provenance.rulebook_hash,
+        say("The stored results differ from what the run recorded."): digest(results) == provenance.result_hash,
     }
-    faults = [f"The stored {what} from what the run recorded." for what, same in intact.items() if not same]
+    faults = [fault for fault, same in intact.items() if not same]
     faults += chain_faults(events, sequence=provenance.audit_sequence, head=provenance.audit_head)
     if faults:
-        raise SigningError(f"{faults[0]} Nothing was signed. Run `xvareg audit verify`.")
+        raise SigningError(together([faults[0], say("Nothing was signed. Run `xvareg audit verify`.")]))

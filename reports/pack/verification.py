@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from zipfile import BadZipFile
 
 from calculations.core import progress
+from calculations.language import say
 from calculations.methodology import is_later
 from reports.archive import AlteredArchive, Archive, listing
 from reports.document.provenance import Provenance
@@ -68,12 +69,14 @@ def verify(
         file, detached = _load(Path(file), detached)
     verdict = Verdict()
     try:
-        with progress.step("Checking the signatures and the content"):
+        with progress.step(say("Checking the signatures and the content")):
             _examine(verdict, file, trust, detached, recompute)
     except (Broken, AlteredArchive) as broken:
         verdict.faults.append(str(broken))
     except Exception as error:  # the parsers of PDF, ZIP, XML and ASN.1 each fail in ways of their own
-        verdict.faults.append(f"The file or its signature is damaged, and cannot be read ({type(error).__name__}).")
+        verdict.faults.append(
+            say("The file or its signature is damaged, and cannot be read ({error}).", error=type(error).__name__)
+        )
     if verdict.faults and not verdict.recomputed:
         verdict.signers, verdict.provenance = [], None
     return verdict
@@ -105,7 +108,7 @@ def _examine(verdict: Verdict, content: bytes, trust: Trust, detached: bytes | N
         verdict.kind = "pdf"
         _check_signers(verdict, *pades.read(content), trust)
     elif not content.startswith(b"PK"):
-        raise Broken("The file is not a PDF, a workbook, an evidence pack or an xBRL-CSV package.")
+        raise Broken(say("The file is not a PDF, a workbook, an evidence pack or an xBRL-CSV package."))
     elif is_package(content):
         _examine_package(verdict, content, trust, detached)
     elif opc.CONTENT_TYPES in (archive := Archive(content)):
@@ -126,12 +129,19 @@ def _examine_workbook(verdict: Verdict, archive: Archive, content: bytes, trust:
         return
     archive.check_layout()
     if detached is None:
-        verdict.notes.append(f"The detached signature ({DETACHED}) was not there, so only the one inside was checked.")
+        verdict.notes.append(
+            say(
+                "The detached signature ({suffix}) was not there, so only the one inside was checked.",
+                suffix=DETACHED,
+            )
+        )
         return
     try:
         _check_signers(verdict, statement, cades.read(detached, content), trust)
     except Broken as broken:
-        raise Broken(f"The detached signature ({DETACHED}) does not fit. {broken}") from None
+        raise Broken(
+            say("The detached signature ({suffix}) does not fit. {fault}", suffix=DETACHED, fault=broken)
+        ) from None
 
 
 def _examine_package(verdict: Verdict, content: bytes, trust: Trust, pack: bytes | None) -> None:
@@ -139,7 +149,11 @@ def _examine_package(verdict: Verdict, content: bytes, trust: Trust, pack: bytes
 
     verdict.kind = "package"
     if pack is None or not pack.startswith(b"PK"):
-        raise Broken(f"It is an xBRL-CSV package, whose signatures are in its {evidence.NAME}. Put that beside it.")
+        raise Broken(
+            say(
+                "It is an xBRL-CSV package, whose signatures are in its {name}. Put that beside it.", name=evidence.NAME
+            )
+        )
     archive = Archive(pack)
     _check_signers(verdict, *evidence.read_manifest(archive), trust)
     if verdict.faults:
@@ -147,10 +161,14 @@ def _examine_package(verdict: Verdict, content: bytes, trust: Trust, pack: bytes
     listed, own = evidence.listed_files(archive), listing(content)
     names = [name for name, entry in listed.items() if entry == own and name.startswith(evidence.REPORTS)]
     if not names:
-        raise Broken("It is not the package that was signed: it was changed, repacked or merged since, or is another.")
+        raise Broken(
+            say("It is not the package that was signed: it was changed, repacked or merged since, or is another.")
+        )
     is_merged = any(name.startswith(evidence.MERGED_FROM) for name in listed)
-    holds = "merged with the rest of its module" if is_merged else "not merged: it holds only xvareg's forms"
-    verdict.notes.append(f"The package was signed as {names[0].removeprefix(evidence.REPORTS)}, and is {holds}.")
+    note = say("The package was signed as {name}, and is not merged: it holds only xvareg's forms.")
+    if is_merged:
+        note = say("The package was signed as {name}, and is merged with the rest of its module.")
+    verdict.notes.append(note.format(name=names[0].removeprefix(evidence.REPORTS)))
 
 
 def _examine_evidence(verdict: Verdict, archive: Archive, trust: Trust, recompute: bool) -> None:
@@ -164,7 +182,7 @@ def _examine_evidence(verdict: Verdict, archive: Archive, trust: Trust, recomput
     if verdict.ok:
         archive.check_layout()
         if recompute:
-            with progress.step("Recomputing", 0.3, 0.9):
+            with progress.step(say("Recomputing"), 0.3, 0.9):
                 _recompute(verdict, archive, statement.provenance)
 
 
@@ -175,11 +193,18 @@ def _recompute(verdict: Verdict, archive: Archive, provenance: Provenance) -> No
     found = verdict.recalculation = evidence.recomputed(archive)
     verdict.notes += found.notes
     verdict.faults += [
-        f"Recomputing refuses the inputs: {each}" if isinstance(each, Refusal) else f"Recomputed {each}"
+        say("Recomputing refuses the inputs: {refusal}", refusal=each)
+        if isinstance(each, Refusal)
+        else say("Recomputed {difference}", difference=each)
         for each in found.unexplained
     ]
     if verdict.faults and is_later(provenance.methodology):
-        verdict.faults.append(f"The pack has methodology {provenance.methodology}. Upgrade xvareg to recompute it.")
+        verdict.faults.append(
+            say(
+                "The pack has methodology {methodology}. Upgrade xvareg to recompute it.",
+                methodology=provenance.methodology,
+            )
+        )
 
 
 def _check_signers(
@@ -189,22 +214,29 @@ def _check_signers(
     required = Counter((each.label, each.certificate) for each in statement.signatures)
     found = Counter((each.label, fingerprint(each.certificate)) for each in signatures)
     for label, _ in found - required:
-        verdict.faults.append(f'The signature "{label}" was not made with a key that the report names.')
-    verdict.faults += [f'The signature "{label}" is missing.' for label, _ in required - found]
+        verdict.faults.append(
+            say('The signature "{label}" was not made with a key that the report names.', label=label)
+        )
+    verdict.faults += [say('The signature "{label}" is missing.', label=label) for label, _ in required - found]
     if verdict.faults or not found:
-        raise Broken("The file does not carry the signatures that it was issued with.")
+        raise Broken(say("The file does not carry the signatures that it was issued with."))
     by_key = {(each.label, fingerprint(each.certificate)): each for each in signatures}
     verdict.signers, verdict.provenance = [], statement.provenance
     for each in statement.signatures:
         signature = by_key[each.label, each.certificate]
         if stamps and each.time_stamped != bool(signature.stamp):
-            verdict.faults.append(f'The time stamp on "{each.label}" was removed or added.')
+            verdict.faults.append(say('The time stamp on "{label}" was removed or added.', label=each.label))
         moment, vouched = _time_of(verdict, signature, trust)
         certificate, holder = signature.certificate, subject(signature.certificate)
         if not (may_sign(certificate) and leads_to(trust.signers, certificate, signature.issuers, moment)):
             verdict.faults.append(
-                f"The certificate of {holder}, issued by {certificate.issuer.rfc4514_string()}, does not lead to a "
-                f"trusted one as of {moment:%Y-%m-%d}."
+                say(
+                    "The certificate of {holder}, issued by {issuer}, does not lead to a trusted one as of "
+                    "{moment:%Y-%m-%d}.",
+                    holder=holder,
+                    issuer=certificate.issuer.rfc4514_string(),
+                    moment=moment,
+                )
             )
         verdict.signers.append(Signer(each.name, each.role, moment, holder, each.certificate, vouched))
 
@@ -214,8 +246,9 @@ def _time_of(verdict: Verdict, signature: Signature, trust: Trust) -> tuple[date
     if stamp := signature.stamp:
         if leads_to(trust.time_authorities, stamp.certificate, stamp.issuers, stamp.signed_at):
             return stamp.signed_at.astimezone(UTC), True
-        note = (
-            f"The time-stamping authority {subject(stamp.certificate)} is not trusted, so the signer's time was used."
+        note = say(
+            "The time-stamping authority {name} is not trusted, so the signer's time was used.",
+            name=subject(stamp.certificate),
         )
         verdict.notes += [] if note in verdict.notes else [note]
     return signature.signed_at.astimezone(UTC), False

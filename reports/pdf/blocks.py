@@ -7,17 +7,22 @@ from pandas.api.types import is_float_dtype
 from reportlab import platypus
 
 from calculations.catalog.schema import Unit
+from calculations.language import say, say_as, together
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table, palette
 from reports.document.formatting import BLANK, SMALL_AMOUNT, format_value, is_number
 from reports.pdf.drawings import ChartPicture, Tiles
 from reports.pdf.fonts import paragraph
 from reports.pdf.grid import LEAST_PROSE, Grid, GridCell, GridColumn, tables
+from reports.quarter.labels import in_column
 
 MOST_ROWS = 1000  # of a table that sets no limit of its own
 FEWEST_TILES, MOST_TILES = 4, 5  # across the page
 LONG_FORM, LONG_FORM_LABELS = 15, 27  # past this many rows, labels get these ems, to keep the form one page deep
-NOT_COVERED = "n/c"
-FORM_KEY = f"Grey cells are blocked in the official layout. {NOT_COVERED}: not covered, as the book has no data on it."
+NOT_COVERED = say_as("not covered", "n/c")
+FORM_KEY = say(
+    "Grey cells are blocked in the official layout. {mark}: not covered, as the book has no data on it.",
+    mark=NOT_COVERED,
+)
 
 
 def flowables(block: Block, width: float) -> Iterator[platypus.Flowable]:
@@ -39,7 +44,7 @@ def flowables(block: Block, width: float) -> Iterator[platypus.Flowable]:
 def _banded(grid: Grid, title: str, width: float, style: str = "caption") -> Iterator[platypus.Flowable]:
     for number, band in enumerate(tables(grid, width)):
         if title:
-            yield paragraph(f"{title}, continued", "caption") if number else paragraph(title, style)
+            yield paragraph(say("{title}, continued", title=title), "caption") if number else paragraph(title, style)
         band.spaceAfter = 6
         yield band
 
@@ -47,32 +52,41 @@ def _banded(grid: Grid, title: str, width: float, style: str = "caption") -> Ite
 def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
     shown = table.shown.head(MOST_ROWS)
     if shown.empty or not table.fields:
-        yield from (paragraph(table.title, "caption"), paragraph(f"None. {table.note}", "note"))
+        yield from (
+            paragraph(table.title, "caption"),
+            paragraph(together([say_as("empty table", "None."), table.note]), "note"),
+        )
         return
     columns = []
     for position, each in enumerate(table.fields):
         values = shown[each.name]
         if each.unit == Unit.AMOUNT and not table.row_units and is_float_dtype(values) and values.abs().max() >= 1e4:
             values = values.mask(values.abs() < SMALL_AMOUNT, values.round())  # no cents among large amounts
-        cells = [GridCell(format_value(value, table.unit(n, each))) for n, value in enumerate(values.tolist())]
+        texts = (format_value(value, table.unit(n, each)) for n, value in enumerate(values.tolist()))
+        cells = [GridCell(in_column(each.name, text, table.source)) for text in texts]
         if position and not any(cell.text for cell in cells):
             continue
         if table.totals:
-            label = "Total" if len(shown) == len(table.rows) else f"Total of all {len(table.rows):,}"
+            label = (
+                say("Total") if len(shown) == len(table.rows) else say("Total of all {count:,}", count=len(table.rows))
+            )
             total = format_value(table.total(each.name), each.unit) if each.name in table.totals else ""
             cells.append(GridCell(total or ("" if position else label)))
         columns.append(GridColumn(each.label, cells, is_number(each.unit)))
     yield from _banded(Grid(columns, bold_rows=frozenset([len(shown)] if table.totals else [])), table.title, width)
     notes = [table.note]
     if len(shown) < len(table.rows):
-        place = f"results/{table.source}.csv in the evidence pack" if table.source else "the workbook"
-        notes.append(f"The first {len(shown):,} of {len(table.rows):,} rows; see {place} for the rest.")
+        place = (
+            say("results/{table}.csv in the evidence pack", table=table.source) if table.source else say("the workbook")
+        )
+        rest = say("The first {shown:,} of {count:,} rows; see {place} for the rest.")
+        notes.append(rest.format(shown=len(shown), count=len(table.rows), place=place))
     if any(notes):
-        yield paragraph(" ".join(notes), "note")
+        yield paragraph(together(notes), "note")
 
 
 def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
-    columns = [GridColumn("Row", [GridCell(row.code, muted=True) for row in form.rows])]
+    columns = [GridColumn(say("Row"), [GridCell(row.code, muted=True) for row in form.rows])]
     if any(row.label for row in form.rows):
         room = LONG_FORM_LABELS if len(form.rows) > LONG_FORM else LEAST_PROSE
         columns.append(GridColumn("", [GridCell(row.label, indent=row.level) for row in form.rows], least_prose=room))
@@ -85,7 +99,7 @@ def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
     yield from _banded(Grid(columns, keys, totals, ruled=True), form.heading, width, "heading")
     gaps = {form.value(row, column) for row in form.rows for column in form.columns} & {Gap.BLOCKED, Gap.NOT_COVERED}
     if gaps or form.note:
-        yield paragraph(f"{form.note} {FORM_KEY if gaps else ''}", "note")
+        yield paragraph(together([form.note, FORM_KEY if gaps else ""]), "note")
 
 
 def _form_cell(form: Form, row: Line, column: Line) -> GridCell:

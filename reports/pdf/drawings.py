@@ -1,12 +1,10 @@
 """The parts of a page that are drawn rather than typeset: charts, headline figures and the contents."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import cast
 
 from reportlab import platypus
 
-from reports.charts.layout import draw
+from reports.charts.layout import draw, localised_chart
 from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
 from reports.document import Chart, Figure, palette
 from reports.document.formatting import format_value
@@ -35,9 +33,7 @@ class ChartPicture(Drawn):
     def __init__(self, chart: Chart, width: float) -> None:
         super().__init__()
         # A character that the font lacks is drawn as its code, so the layout must measure that.
-        names = [drawable(name) if isinstance(name, str) else name for name in chart.categories]
-        series = {drawable(name): values for name, values in chart.series.items()}
-        self.picture = draw(replace(chart, categories=cast("list[str]", names), series=series), width)
+        self.picture = draw(localised_chart(chart, drawable), width)
         self.scale = min(1, 600 / self.picture.height)  # a very long bar chart must still fit a page
         self.width, self.height, self.spaceAfter = width, self.picture.height, 6
 

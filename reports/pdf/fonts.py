@@ -9,8 +9,9 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
+from calculations.language import localised
 from reports.document import palette
-from reports.document.text import escaped
+from reports.document.text import escaped, words_in
 
 REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
 
@@ -38,15 +39,17 @@ STYLES = {
 
 
 def drawable(text: str) -> str:
-    """The text on one line. A character that the font lacks shows as its code, rather than vanishing."""
-    text = " ".join(text.split())
+    """The text in its language, on one line. A character that the font lacks shows as its code."""
+    text = " ".join(words_in(localised(text)))
     if _GLYPHS.issuperset(text):
         return text
     return "".join(each if each in _GLYPHS else f"[U+{ord(each):04X}]" for each in unicodedata.normalize("NFC", text))
 
 
 def paragraph(text: str, style: str = "body") -> platypus.Paragraph:
-    return platypus.Paragraph("<br/>".join(escaped(drawable(line)) for line in text.splitlines()), STYLES[style])
+    return platypus.Paragraph(
+        "<br/>".join(escaped(drawable(line)) for line in localised(text).splitlines()), STYLES[style]
+    )
 
 
 def width_of(text: str, size: float, font: str = REGULAR) -> float:

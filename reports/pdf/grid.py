@@ -8,6 +8,7 @@ from typing import Any
 from reportlab import platypus
 
 from reports.document import palette
+from reports.document.text import words_in
 from reports.pdf.fonts import BOLD, REGULAR, drawable, width_of, wrap
 
 SIZES = (8.5, 8.0, 7.5, 7.0)
@@ -76,18 +77,20 @@ def _spaced(grid: Grid) -> Iterator[GridColumn]:
 
 def _measure(column: GridColumn, bold_rows: frozenset[int]) -> _Span:
     font = BOLD if bold_rows else REGULAR
-    texts = {drawable(cell.text) for cell in column.cells}
+    texts = [drawable(cell.text) for cell in column.cells]
     indent = column.indent + max((cell.indent for cell in column.cells), default=0)
-    body = max((width_of(text, 1, font) for text in texts), default=0) + indent
+    body = max((width_of(text, 1, font) for text in set(texts)), default=0) + indent
     label = drawable(column.label)
-    heading = max(width_of(word, 1, BOLD) for word in [*label.split(), *drawable(column.group).split(), column.code])
+    heading = max(
+        width_of(word, 1, BOLD) for word in [*words_in(label), *words_in(drawable(column.group)), column.code]
+    )
     heading = min(max(heading, width_of(label, 1, BOLD) / 4.5), LONGEST_WORD) + column.indent
     if column.numeric:
         least = max(min(body, 2 * LONGEST_WORD), heading)
         return _Span(least, max(least, width_of(label, 1, BOLD) / 1.7), least)
-    word = max((width_of(word, 1, font) for word in {word for text in texts for word in text.split()}), default=0)
+    word = max((width_of(word, 1, font) for word in {word for text in texts for word in words_in(text)}), default=0)
     least = max(min(word, LONGEST_WORD) + indent, min(body, column.least_prose), heading)
-    usual = sum(len(cell.text) for cell in column.cells) / max(len(column.cells), 1) / 2
+    usual = sum(map(len, texts)) / max(len(texts), 1) / 2
     return _Span(least, max(least, min(body, 60), width_of(label, 1, BOLD) / 1.7), max(usual, 1))
 
 

@@ -6,10 +6,11 @@ from reportlab import platypus
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.pdfgen.canvas import Canvas
 
+from calculations.language import ENGLISH, current_language, localised, say, together
 from reports.document import palette
 from reports.document.formatting import long_date
 from reports.document.provenance import Provenance, Status
-from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable
+from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable, width_of
 
 MARGIN, TOP, BOTTOM = 48, 62, 52
 SIZES = {"cover": A4, "portrait": A4, "landscape": landscape(A4)}
@@ -22,14 +23,14 @@ def body_width(template: str) -> float:
 
 class Pages(platypus.BaseDocTemplate):
     def __init__(self, sink: io.BytesIO, title: str, provenance: Provenance, currency: str, first: str) -> None:
-        about = f"{provenance.institution}, {long_date(provenance.as_of)}"
+        about = together([provenance.institution, long_date(provenance.as_of)], ", ")
         super().__init__(
             sink,
-            title=f"{title}: {about} ({provenance.status.label.lower()})",
+            title=localised(title + ": " + about + " (" + provenance.status.label.lower() + ")"),
             author=provenance.institution,
-            subject=f"Run {provenance.run_id}",
+            subject=localised(say("Run {run}", run=provenance.run_id)),
             creator=f"xvareg {provenance.code_version}",
-            lang="en-GB",
+            lang="en-GB" if current_language() == ENGLISH else current_language().replace("_", "-"),
             displayDocTitle=True,
             invariant=1,
             initialFontName=REGULAR,
@@ -56,15 +57,21 @@ class Pages(platypus.BaseDocTemplate):
         canvas.line(MARGIN, height - 44, width - MARGIN, height - 44)
         canvas.setFont(BOLD, 8.5)
         canvas.setFillColor(palette.MUTED if provenance.status == Status.FINAL else palette.RED)
-        status = f"Final, version {provenance.version}" if provenance.status == Status.FINAL else ""
-        canvas.drawRightString(width - MARGIN, height - 38, status or provenance.status.label.upper())
+        status = localised(provenance.status.label).upper()
+        if provenance.status == Status.FINAL:
+            status = localised(
+                say("{status}, version {version}", status=provenance.status.label, version=provenance.version)
+            )
+        canvas.drawRightString(width - MARGIN, height - 38, status)
         canvas.setFont(REGULAR, 8)
         canvas.setFillColor(palette.MUTED)
-        about = f"{self.heading}  ·  {long_date(provenance.as_of)}"
-        canvas.drawString(MARGIN, height - 38, f"{clipped(provenance.institution, 180, 8)}  ·  {about}")
-        canvas.drawString(MARGIN, 30, drawable(f"Amounts in {self.currency}  ·  Run {provenance.run_id}"))
+        about = f"  ·  {localised(self.heading)}  ·  {localised(long_date(provenance.as_of))}"
+        room = width - 2 * MARGIN - width_of(about, 8) - width_of(status, 8.5, BOLD) - 12
+        canvas.drawString(MARGIN, height - 38, clipped(provenance.institution, min(room, 180), 8) + about)
+        footer = [say("Amounts in {currency}", currency=self.currency), say("Run {run}", run=provenance.run_id)]
+        canvas.drawString(MARGIN, 30, drawable(together(footer, " · ")))
         canvas.translate(width - MARGIN - 12, 30)
-        canvas.drawRightString(0, 0, f"Page {canvas.getPageNumber()} of ")
+        canvas.drawRightString(0, 0, localised(say("Page {number} of", number=canvas.getPageNumber())) + " ")
         canvas.doForm(_PAGE_COUNT)
         canvas.restoreState()
 
@@ -73,7 +80,7 @@ class Pages(platypus.BaseDocTemplate):
             title, key, level = mark
             top = self.frame._y + flowable.height + flowable.getSpaceAfter() + 12
             self.canv.bookmarkPage(key, fit="XYZ", left=0, top=top)
-            self.canv.addOutlineEntry(title, key, level, closed=True)
+            self.canv.addOutlineEntry(localised(title), key, level, closed=True)
             self.bookmarked[key] = self.page
 
     def lay_out(self, story: list[platypus.Flowable]) -> None:

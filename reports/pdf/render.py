@@ -1,4 +1,4 @@
-"""A report as PDF bytes: cover, contents and sections. The same report gives the same bytes."""
+"""A report as PDF bytes: cover, contents and sections. The same report in one language gives the same bytes."""
 
 import io
 import threading
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from reportlab import platypus, rl_config
 
+from calculations.language import ENGLISH, current_language, say
 from reports.document import Block, Form, Paragraph, Report, Section
 from reports.document.formatting import long_date
 from reports.pdf.blocks import flowables
@@ -39,7 +40,7 @@ def render_letter(report: Report) -> bytes:
         width = body_width("portrait")
         story = [paragraph(report.title, "section"), *_status(report)]
         story += [each for section in report.sections for block in section.blocks for each in flowables(block, width)]
-        story += [*_facts("Signatures", _people(report)), *_facts("Provenance", report.provenance.facts())]
+        story += [*_facts(say("Signatures"), _people(report)), *_facts(say("Provenance"), report.provenance.facts())]
         return _build(report, "portrait", list(_kept_together(story, width)))
 
 
@@ -53,17 +54,21 @@ def _cover(report: Report) -> Iterator[platypus.Flowable]:
     yield platypus.Spacer(0, 70)
     yield paragraph(report.provenance.institution[:300], "lead")
     yield paragraph(report.title, "display")
-    yield paragraph(f"As of {long_date(report.provenance.as_of)}", "lead")
+    yield paragraph(say("As of {day}", day=long_date(report.provenance.as_of)), "lead")
     yield platypus.Spacer(0, 22)
     yield from _status(report)
-    yield from _facts("This report", report.facts)
-    yield from _facts("Signatures", _people(report))
-    yield from _facts("Provenance", report.provenance.facts())
-    yield paragraph(
+    yield from _facts(say("This report"), report.facts)
+    yield from _facts(say("Signatures"), _people(report))
+    yield from _facts(say("Provenance"), report.provenance.facts())
+    note = say(
         "The signatures are electronic, and a printed copy does not carry them. To check them, open this file in a PDF "
-        "reader or run: xvareg verify report.pdf",
-        "note",
+        "reader or run: xvareg verify report.pdf"
     )
+    yield paragraph(note, "note")
+    if current_language() != ENGLISH:
+        yield paragraph(
+            say("The text of this report is model-translated, and has not been reviewed by a person."), "note"
+        )
 
 
 def _status(report: Report) -> Iterator[platypus.Flowable]:
@@ -85,7 +90,7 @@ def _facts(title: str, facts: Sequence[tuple[str, str]]) -> Iterator[platypus.Fl
 
 def _contents(body: Sequence[platypus.Flowable]) -> Iterator[platypus.Flowable]:
     yield from (platypus.NextPageTemplate("portrait"), platypus.PageBreak())
-    yield _marked(paragraph("Contents", "section"), "Contents", "contents", 0)
+    yield _marked(paragraph(say("Contents"), "section"), say("Contents"), "contents", 0)
     for each in body:
         if getattr(each, "listed", False):
             title, key, level = each.bookmark
@@ -98,7 +103,7 @@ def _marked(flowable: platypus.Flowable, title: str, key: str, level: int, liste
 
 
 def _section(number: int, section: Section, width: float) -> Iterator[platypus.Flowable]:
-    title = f"{number}. {section.title}"
+    title = f"{number}. " + section.title
     yield _marked(paragraph(title, "section"), title, f"section{number}", 0, listed=True)
     codes: set[str] = set()
     for position, block in enumerate(section.blocks):

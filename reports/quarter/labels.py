@@ -4,23 +4,13 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from calculations.catalog import MEASURES
 from calculations.language import Phrase, lower_first, say
 from reports.document import phrase_column
+from reports.document.formatting import format_quarter
 from reports.quarter import words
-from reports.quarter.words import CVA_CHARGES, CVA_METHODS, EXPOSURE_METHODS, WEIGHT_METHODS
 
-__all__ = [
-    "CVA_CHARGES",
-    "CVA_METHODS",
-    "EXPOSURE_METHODS",
-    "WEIGHT_METHODS",
-    "in_column",
-    "term",
-    "with_ratings",
-    "worded",
-    "words_of",
-]
-
+_MEASURES = {name: each.label for name, each in MEASURES.items()}
 # By column where every table means the same by its name, and otherwise by table and column.
 _COLUMNS: dict[str, Mapping[str, str]] = {
     **dict.fromkeys(("method", "cva_method", "weight_method", "exposure_method"), words.METHODS),
@@ -32,6 +22,7 @@ _COLUMNS: dict[str, Mapping[str, str]] = {
     "asset_class": words.RISK_CATEGORIES,
     "cva_basis": words.CVA_BASES,
     "level_reason": words.LEVEL_REASONS,
+    "large_moves.measure": _MEASURES,
     "limit_basis": words.LIMIT_BASES,
     "limit_status": words.LIMIT_STATES,
     "product": words.PRODUCTS,
@@ -39,7 +30,7 @@ _COLUMNS: dict[str, Mapping[str, str]] = {
     "severity": words.SEVERITIES,
     "spread_source": words.SPREAD_SOURCES,
     "treatment": words.TREATMENTS,
-    **{f"cva_{name}.part": words.CVA_METHODS for name in ("charges", "contributions", "subsets", "cs01")},
+    **{f"cva_{name}.part": words.CVA_METHODS for name in ("charges", "contributions", "subsets")},
     **{f"{name}.kind": words.KINDS for name in ("netting_units", "collateral", "cva_hedges", "cashflows", "backtests")},
     **{f"sa_cva_{name}.measure": words.SENSITIVITIES for name in ("factors", "buckets", "classes")},
     "backtests.outcome": words.BACKTEST_OUTCOMES,
@@ -76,6 +67,7 @@ _COLUMNS: dict[str, Mapping[str, str]] = {
     "xva_movements.line": words.MOVEMENTS,
 }
 _TERMS = words.GROUNDS | words.CLASSES | words.RISK_CATEGORIES | words.PRODUCTS | words.CVA_METHODS
+_NAMES = (words.METHODS, words.CVA_METHODS, _MEASURES)  # these keep their capitals in a cell
 _CORRELATION = "correlation with "
 
 
@@ -86,14 +78,17 @@ def words_of(column: str, table: str = "") -> Mapping[str, str]:
 
 def in_column(column: str, value: str, table: str = "") -> str:
     """A cell as it is shown. `table` is the result table that it comes from, if any."""
-    labels = words_of(column, table)
-    if not labels or isinstance(value, Phrase):
+    if isinstance(value, Phrase):
+        return value
+    if (table, column) == ("coverage", "quarter"):
+        return format_quarter(value)
+    if not (labels := words_of(column, table)):
         return value
     if labels is words.PARAMETERS and value.startswith(_CORRELATION):
         return say("correlation with {factor}", factor=value.removeprefix(_CORRELATION))
     if value not in labels:
         return value.replace("_", " ")  # a code that only an earlier release gave
-    return labels[value] if labels is words.METHODS or labels is words.CVA_METHODS else lower_first(labels[value])
+    return labels[value] if any(labels is each for each in _NAMES) else lower_first(labels[value])
 
 
 def term(code: str, labels: Mapping[str, str] = _TERMS) -> str:

@@ -6,23 +6,24 @@ from typing import Any
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
+from calculations.language import Number, say, say_as, say_counted, together, without_backticks
 from calculations.rulebooks import Parameter, load_rulebook
 from calculations.rulebooks.selection import LINEAGE
-from reports.document import Block, Paragraph, Table, result_table
-from reports.document.formatting import counted, long_date
+from reports.document import Block, Paragraph, Table, phrase_frame, result_table
+from reports.document.formatting import format_value, long_date
 from reports.quarter import Quarter
 from reports.sections.method_texts import METHODS
 
-TITLE = "Basis of preparation"
-UNCONFIRMED = {"secondary": "a secondary source", "memory": "nothing"}
+TITLE = say("Basis of preparation")
+UNCONFIRMED = {"secondary": say("a secondary source"), "memory": say_as("checked against", "nothing")}
 _READING = ("parameter", "about", "value", "article")
 _LABELS = {
-    "parameter": "Parameter",
-    "about": "Meaning",
-    "standard": "Rulebook's value",
-    "value": "Value used",
-    "article": "Article",
-    "source": "Checked against",
+    "parameter": say("Parameter"),
+    "about": say("Meaning"),
+    "standard": say("Rulebook's value"),
+    "value": say("Value used"),
+    "article": say("Article"),
+    "source": say("Checked against"),
 }
 
 
@@ -31,45 +32,62 @@ def blocks(quarter: Quarter) -> list[Block]:
     found = [*_scope(quarter), *_changed(quarter)]
     listed: set[str] = set()
     for method in used:
-        found += [Paragraph(method.title, "heading"), Paragraph(f"{method.assumptions}\nLimits: {method.limits}")]
+        found += [
+            Paragraph(method.title, "heading"),
+            Paragraph(say("{assumptions}\nLimits: {limits}", assumptions=method.assumptions, limits=method.limits)),
+        ]
         if readings := _parameters(quarter, set(method.topics) - listed, "reading"):
-            found.append(_table("Chosen readings", readings, *_READING))
+            found.append(_table(say("Chosen readings"), readings, *_READING))
         listed |= set(method.topics)
     general = {key.partition(".")[0] for key in quarter.rules.parameters}
     general -= {topic for method in METHODS for topic in method.topics}
     if readings := _parameters(quarter, general, "reading"):
-        found += [Paragraph("Other readings", "heading"), _table("", readings, *_READING)]
+        found += [Paragraph(say("Other readings"), "heading"), _table("", readings, *_READING)]
     return [*found, *_unconfirmed(quarter, listed | general), *_rows(quarter)]
 
 
 def _scope(quarter: Quarter) -> Iterator[Block]:
     book = quarter.book
     yield Paragraph(
-        f"The figures are those of {book.institution} as of {long_date(book.as_of)}, in {book.reporting_currency}, "
-        f"signed from the institution's side. The rulebook is {quarter.rules['rulebook.title']}. Amounts are rounded "
-        "only for display, so a total may differ from the sum of the lines shown."
+        say(
+            "The figures are those of {institution} as of {as_of}, in {currency}, signed from the "
+            "institution's side. The rulebook is {rulebook}. Amounts are rounded only for display, so a total may "
+            "differ from the sum of the lines shown.",
+            institution=book.institution,
+            as_of=long_date(book.as_of),
+            currency=book.reporting_currency,
+            rulebook=quarter.rules["rulebook.title"],
+        )
     )
     yield Paragraph(
-        "They cover derivatives, securities financing and contributions to default funds. "
-        "Where the rules leave room, the reading taken is listed under its method. The evidence pack's "
-        "rulebook.json holds every parameter, also those of the methods shown only for comparison."
+        say(
+            "They cover derivatives, securities financing and contributions to default funds. Where the rules "
+            "leave room, the reading taken is listed under its method. The evidence pack's rulebook.json holds "
+            "every parameter, also those of the methods shown only for comparison."
+        )
     )
 
 
 def _changed(quarter: Quarter) -> Iterator[Block]:
-    yield Paragraph("Changed parameters", "heading")
+    yield Paragraph(say("Changed parameters"), "heading")
     changed = {key: each for key, each in quarter.rules.parameters.items() if each.status == "changed"}
     if not changed:
-        yield Paragraph("Every parameter has the rulebook's value.")
+        yield Paragraph(say("Every parameter has the rulebook's value."))
         return
     name = quarter.rules.name
     standard = load_rulebook(name, quarter.book.as_of).parameters if name in LINEAGE else {}
     rows = [
-        {"parameter": place, "about": each.about, "standard": _text(old), "value": _text(new), "article": each.article}
+        {
+            "parameter": place,
+            "about": each.about,
+            "standard": _text(old),
+            "value": _text(new),
+            "article": each.article,
+        }
         for key, each in sorted(changed.items())
         for place, old, new in _differences(key, standard[key].value if key in standard else "", each.value)
     ]
-    yield Paragraph("A setting or an override changed these parameters from the rulebook's values.", "warning")
+    yield Paragraph(say("A setting or an override changed these parameters from the rulebook's values."), "warning")
     yield _table("", rows, "parameter", "about", "standard", "value", "article")
 
 
@@ -84,40 +102,48 @@ def _differences(place: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any
 
 def _unconfirmed(quarter: Quarter, topics: set[str]) -> Iterator[Block]:
     if rows := _parameters(quarter, topics, *UNCONFIRMED):
-        yield Paragraph("Parameters not confirmed against the legal text", "heading")
+        yield Paragraph(say("Parameters not confirmed against the legal text"), "heading")
         yield Paragraph(
-            "These belong to the methods above, though not all apply to this book. They were not checked against the "
-            "official text: compare those that matter with the article before filing."
+            say(
+                "These belong to the methods above, though not all apply to this book. They were not checked "
+                "against the official text: compare those that matter with the article before filing."
+            )
         )
         yield _table("", rows, "parameter", "value", "article", "source")
 
 
 def _rows(quarter: Quarter) -> Iterator[Block]:
-    yield Paragraph("Completeness", "heading")
+    yield Paragraph(say("Completeness"), "heading")
     counts = quarter.results["row_counts"]
     read, used, excluded = (int(counts[name].sum()) for name in ("read", "used", "excluded"))
     yield Paragraph(
-        f"Of {counted(read, 'row')} read from {counted(len(counts), 'table')}, the run used {used:,} and excluded "
-        f"{excluded:,}. The reconciliation gives the counts by table."
+        say(
+            "Of {rows} read from {tables}, the run used {used:,} and excluded {excluded:,}. The reconciliation "
+            "gives the counts by table.",
+            rows=say_counted(read, "{count:,} row", "{count:,} rows"),
+            tables=say_counted(len(counts), "{count:,} table", "{count:,} tables"),
+            used=used,
+            excluded=excluded,
+        )
     )
     if len(quarter.results["file_counts"]):
         yield result_table(quarter.results, "file_counts")
         if len(filtered := quarter.book["mapped_rows"].query("reason != ''")):
-            yield _reasons("Reasons for filtering", filtered)
+            yield _reasons(say("Reasons for filtering"), filtered)
     if len(exclusions := quarter.results["exclusions"]):
-        yield _reasons("Reasons for exclusion", exclusions)
+        yield _reasons(say("Reasons for exclusion"), exclusions)
 
 
 def _reasons(title: str, rows: pd.DataFrame) -> Table:
     reasons = rows.groupby(["table", "reason"]).size().reset_index(name="rows")
-    fields = [Field("table", Unit.TEXT, "Table"), Field("reason", Unit.TEXT, "Reason")]
-    return Table(title, reasons, [*fields, Field("rows", Unit.COUNT, "Rows")], most_rows=25)
+    fields = [Field("table", Unit.TEXT, say("Table")), Field("reason", Unit.TEXT, say("Reason"))]
+    return Table(title, reasons, [*fields, Field("rows", Unit.COUNT, say("Rows"))], most_rows=25)
 
 
 def _parameters(quarter: Quarter, topics: set[str], *statuses: str) -> list[dict[str, str]]:
     def row(key: str, each: Parameter) -> dict[str, str]:
         told = {
-            "about": each.about.replace("`", ""),
+            "about": without_backticks(each.about),
             "article": each.article,
             "source": UNCONFIRMED.get(each.status, ""),
         }
@@ -128,16 +154,15 @@ def _parameters(quarter: Quarter, topics: set[str], *statuses: str) -> list[dict
 
 
 def _table(title: str, rows: list[dict[str, str]], *columns: str) -> Table:
-    return Table(title, pd.DataFrame(rows), [Field(name, Unit.TEXT, _LABELS[name]) for name in columns])
+    return Table(title, phrase_frame(rows, columns), [Field(name, Unit.TEXT, _LABELS[name]) for name in columns])
 
 
 def _text(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "; ".join(f"{key} {_text(each)}" for key, each in value.items())
+        return together((together([str(key), _text(each)]) for key, each in value.items()), "; ")
     if isinstance(value, list):
-        return (
-            ", ".join(f"({_text(each)})" if isinstance(each, list | dict) else _text(each) for each in value) or "none"
-        )
+        items = ("(" + _text(each) + ")" if isinstance(each, list | dict) else _text(each) for each in value)
+        return together(items, say_as("between numbers", ", ")) or say_as("parameter", "none")
     if isinstance(value, bool):
-        return "yes" if value else "no"
-    return f"{value:,.15g}" if isinstance(value, int | float) else str(value)
+        return format_value(value, Unit.FLAG)
+    return Number(f"{value:,.15g}") if isinstance(value, int | float) else str(value)

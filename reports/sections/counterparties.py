@@ -1,12 +1,13 @@
 """The largest counterparties."""
 
 from calculations.catalog.schema import Unit
+from calculations.language import say
 from reports.document import Block, Chart, Paragraph, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
 from reports.quarter.labels import with_ratings
 
-TITLE = "Counterparties"
+TITLE = say("Counterparties")
 
 CHARTED = 10
 
@@ -31,12 +32,24 @@ def blocks(quarter: Quarter) -> list[Block]:
         "rwa",
         "k_cva",
     ]
+    series = {"EAD": top["ead"].tolist(), say("RWA"): top["rwa"].tolist()}
     totals = ("trades", "ead", "exposure_value", "rwa", "k_cva")
-    concentration = f"The {len(top)} largest of {len(rows):,} counterparties hold {share} of the exposure at default."
+    concentration = say(
+        "The {largest} largest of {count:,} counterparties hold {share} of the exposure at default.",
+        largest=len(top),
+        count=len(rows),
+        share=share,
+    )
     return [
         *([Paragraph(concentration)] if len(rows) > CHARTED else []),
-        Chart("horizontal_bar", "Largest exposures", names, {"EAD": top["ead"].tolist(), "RWA": top["rwa"].tolist()}),
+        Chart("horizontal_bar", say("Largest exposures"), names, series),
         result_table(
-            results, "counterparties", columns, title="By exposure at default", rows=rows, totals=totals, most_rows=20
+            results,
+            "counterparties",
+            columns,
+            title=say("By exposure at default"),
+            rows=rows,
+            totals=totals,
+            most_rows=20,
         ),
     ]

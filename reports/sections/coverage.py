@@ -2,11 +2,12 @@
 
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import Unit
+from calculations.language import say
 from reports.document import Block, Chart, Figure, Figures, Paragraph, result_table
-from reports.document.formatting import format_value
+from reports.document.formatting import format_month, format_quarter, format_value
 from reports.quarter import Quarter
 
-TITLE = "IMM coverage"
+TITLE = say("IMM coverage")
 
 MONTHS_SHOWN = 12
 
@@ -17,38 +18,48 @@ def blocks(quarter: Quarter) -> list[Block]:
     if quarters.empty:
         return []
     latest = quarters.iloc[-1]
+    name_of_latest = format_quarter(latest["quarter"])
     if latest["must_notify"]:
         verdict = Paragraph(
-            f"{latest['quarter']} is the second quarter running in breach. The institution must notify its supervisor, "
-            "and its non-IMM netting sets take the standardised CVA charge.",
+            say(
+                "{quarter} is the second quarter running in breach. The institution must notify its supervisor, "
+                "and its non-IMM netting sets take the standardised CVA charge.",
+                quarter=name_of_latest,
+            ),
             "warning",
         )
     elif not quarter.rules["coverage.binding"]:
         verdict = Paragraph(
-            "The limits belong to the advanced CVA method, which this rulebook does not have. The ratios are for "
-            "information, and nothing must be notified."
+            say(
+                "The limits belong to the advanced CVA method, which this rulebook does not have. The ratios are "
+                "for information, and nothing must be notified."
+            )
         )
     elif latest["breach"]:
-        verdict = Paragraph(f"{latest['quarter']} is in breach. A second quarter running must be notified.", "warning")
+        verdict = Paragraph(
+            say("{quarter} is in breach. A second quarter running must be notified.", quarter=name_of_latest),
+            "warning",
+        )
     else:
-        verdict = Paragraph(f"In {latest['quarter']} the mean of each ratio is within its limit.")
+        verdict = Paragraph(say("In {quarter} the mean of each ratio is within its limit.", quarter=name_of_latest))
     label = {name: RESULT_TABLES["coverage"].field(name).label for name in limits}
     figures = [
-        Figure(label[name], latest[name], Unit.PERCENT, f"limit {format_value(limit, Unit.PERCENT)}")
+        Figure(label[name], latest[name], Unit.PERCENT, say("limit {limit}", limit=format_value(limit, Unit.PERCENT)))
         for name, limit in limits.items()
     ]
     used = {label[name]: (months[name] / limit).tolist() for name, limit in limits.items() if limit}
-    note = (
-        f"Over trades in CVA scope ({quarter.rules.article('coverage.limits')}). Size is the mark-to-market method's "
-        "exposure, with netting and without collateral."
+    note = say(
+        "Over trades in CVA scope ({article}). Size is the mark-to-market method's exposure, with netting and "
+        "without collateral.",
+        article=quarter.rules.article("coverage.limits"),
     )
     return [
         verdict,
         Figures(figures),
         Chart(
             "line",
-            "Each ratio as a share of its limit",
-            months["date"].dt.strftime("%Y-%m").tolist(),
+            say("Each ratio as a share of its limit"),
+            [format_month(day) for day in months["date"]],
             used,
             Unit.PERCENT,
             1,

@@ -7,17 +7,19 @@ import pandas as pd
 
 from calculations.book.tables.quotes import RATE_INSTRUMENTS
 from calculations.catalog.schema import Field, Unit
+from calculations.language import lower_first, say, say_counted, together
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, Table, result_table
-from reports.document.formatting import counted
+from reports.document import Block, Chart, Paragraph, Table, phrase_column, result_table
+from reports.quarter.labels import term
+from reports.quarter.words import INSTRUMENTS
 
 _MOST_CHARTS, _MOST_ROWS = 6, 120
 _BY_CURVE = (
-    Field("curve", Unit.TEXT, "Curve"),
-    Field("instruments", Unit.TEXT, "Built from"),
-    Field("used", Unit.COUNT, "Quotes"),
-    Field("date", Unit.DATE, "Last pillar"),
-    Field("miss", Unit.FACTOR, "Largest miss", "In basis points of a rate, or in FX points."),
+    Field("curve", Unit.TEXT, say("Curve")),
+    Field("instruments", Unit.TEXT, say("Built from")),
+    Field("used", Unit.COUNT, say("Quotes")),
+    Field("date", Unit.DATE, say("Last pillar")),
+    Field("miss", Unit.FACTOR, say("Largest miss"), say("In basis points of a rate, or in FX points.")),
 )
 
 
@@ -26,14 +28,20 @@ def blocks(results: Results) -> list[Block]:
     if fit.empty:
         return []
     used = fit[fit["used"].to_numpy(bool)]
-    text = (
-        f"{counted(len(used), 'quote')} built {counted(used['curve'].nunique(), 'curve')}. A quote is repriced as a "
-        "trade on its terms, by the pricer that values the book. A curve named after a currency discounts it, and one "
-        "that ends in .FX does so in trades in two currencies."
+    built = say(
+        "{quotes} built {curves}.",
+        quotes=say_counted(len(used), "{count:,} quote", "{count:,} quotes"),
+        curves=say_counted(used["curve"].nunique(), "{count:,} curve", "{count:,} curves"),
     )
-    shown: list[Block] = [Paragraph("Curves from quotes", "heading"), Paragraph(text)]
+    text = say(
+        "A quote is repriced as a trade on its terms, by the pricer that values the book. A curve named after a "
+        "currency discounts it, and one that ends in .FX does so in trades in two currencies."
+    )
+    shown: list[Block] = [Paragraph(say("Curves from quotes"), "heading"), Paragraph(together([built, text]))]
     if unused := int((results["exclusions"]["table"] == "quotes").sum()):
-        shown.append(Paragraph(f"Quotes that were not used: {unused:,}. The findings say why.", "warning"))
+        shown.append(
+            Paragraph(say("Quotes that were not used: {unused:,}. The findings say why.", unused=unused), "warning")
+        )
     if len(used):
         shown += [_by_curve(used), *_charts(used, results["built_curves"])]
     columns = ("curve", "quote", "date", "quoted", "repriced", "miss", "used")
@@ -42,12 +50,13 @@ def blocks(results: Results) -> list[Block]:
 
 def _by_curve(used: pd.DataFrame) -> Table:
     rows = used.groupby("curve", as_index=False).agg(
-        instruments=("instrument", lambda kinds: ", ".join(dict.fromkeys(kinds)).replace("_", " ")),
+        instruments=("instrument", lambda kinds: tuple(dict.fromkeys(kinds))),
         used=("quote", "size"),
         date=("date", "max"),
         miss=("miss", lambda misses: misses.abs().max()),
     )
-    return Table("Fit of each curve", rows, _BY_CURVE)
+    named = (together((lower_first(term(kind, INSTRUMENTS)) for kind in kinds), ", ") for kinds in rows["instruments"])
+    return Table(say("Fit of each curve"), rows.assign(instruments=phrase_column(named, rows.index)), _BY_CURVE)
 
 
 def _charts(used: pd.DataFrame, pillars: pd.DataFrame) -> Iterator[Chart]:
@@ -55,9 +64,10 @@ def _charts(used: pd.DataFrame, pillars: pd.DataFrame) -> Iterator[Chart]:
     counts = used.groupby("curve").size()
     for name in sorted(counts[counts > 1].nlargest(_MOST_CHARTS).index):
         rows = used[used["curve"] == name].merge(pillars, on=["curve", "date"])
-        series = {"Zero rate": rows["zero_rate"].tolist(), "Forward rate": rows["forward_rate"].tolist()}
+        series = {say("Zero rate"): rows["zero_rate"].tolist(), say("Forward rate"): rows["forward_rate"].tolist()}
         if rows["instrument"].isin((*RATE_INSTRUMENTS, "inflation_swap")).all():
             is_price = (rows["instrument"] == "future") & (rows["quoted"] > 1)
-            for label in ("Quoted", "Repriced"):
-                series[label] = np.where(is_price, 1 - rows[label.lower()] / 100, rows[label.lower()]).tolist()
-        yield Chart("line", f"The curve {name}", rows["time"].tolist(), series, Unit.PERCENT, x_label="Years")
+            for column, label in (("quoted", say("Quoted")), ("repriced", say("Repriced"))):
+                series[label] = np.where(is_price, 1 - rows[column] / 100, rows[column]).tolist()
+        title = say("The curve {name}", name=name)
+        yield Chart("line", title, rows["time"].tolist(), series, Unit.PERCENT, x_label=say("Years"))

@@ -4,17 +4,18 @@ import numpy as np
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
+from calculations.language import say
 from calculations.provisions.cycle import Cycle, Outcome, simulate_losses, smooth
 from reports.document import Block, Chart, Figure, Figures, Paragraph, Section, Table
 
 _RHOS = (0.0, 0.25, 0.5, 0.75, 1.0)
 _BY_RHO = (
     Field("rho", Unit.FACTOR, "ρ"),
-    Field("deviation", Unit.AMOUNT, "Standard deviation of the charge"),
-    Field("worst", Unit.AMOUNT, "Charge in the worst year in 100"),
-    Field("fund", Unit.AMOUNT, "Mean fund"),
-    Field("dry_years", Unit.PERCENT, "Years run dry"),
-    Field("dry_paths", Unit.PERCENT, "Paths that ever run dry"),
+    Field("deviation", Unit.AMOUNT, say("Standard deviation of the charge")),
+    Field("worst", Unit.AMOUNT, say("Charge in the worst year in 100")),
+    Field("fund", Unit.AMOUNT, say("Mean fund")),
+    Field("dry_years", Unit.PERCENT, say("Years run dry")),
+    Field("dry_paths", Unit.PERCENT, say("Paths that ever run dry")),
 )
 
 
@@ -23,24 +24,41 @@ def cycle_section(cycle: Cycle) -> Section:
     losses = simulate_losses(cycle)
     outcome = smooth(cycle, losses, cycle.rho)
     rows = pd.DataFrame([_statistics(rho, smooth(cycle, losses, rho)) for rho in sorted({*_RHOS, cycle.rho})])
-    text = (
-        f"{cycle.paths:,} paths of {cycle.years} years from a one-factor Vasicek model. Losses are skewed, so most "
-        "years fall below the expected loss and build the fund, and a few bad ones draw on it. The fund runs dry when "
-        "it cannot give all that the formula asks; the rest of that year's loss reaches profit unsmoothed."
+    text = say(
+        "{paths:,} paths of {years} years from a one-factor Vasicek model. Losses are skewed, so most years "
+        "fall below the expected loss and build the fund, and a few bad ones draw on it. The fund runs dry "
+        "when it cannot give all that the formula asks; the rest of that year's loss reaches profit "
+        "unsmoothed.",
+        paths=cycle.paths,
+        years=cycle.years,
     )
-    blocks = [_headlines(cycle, outcome), Paragraph(text), *_charts(outcome), Table("The choice of ρ", rows, _BY_RHO)]
-    return Section("cycle", "Provisions through the cycle", blocks)
+    blocks = [
+        _headlines(cycle, outcome),
+        Paragraph(text),
+        *_charts(outcome),
+        Table(say("The choice of ρ"), rows, _BY_RHO),
+    ]
+    return Section("cycle", say("Provisions through the cycle"), blocks)
 
 
 def _headlines(cycle: Cycle, outcome: Outcome) -> Figures:
     below = float((outcome.losses < cycle.expected_loss).mean())
     return Figures(
         [
-            Figure("Expected loss", cycle.expected_loss, note=f"Simulated mean {outcome.losses.mean():,.1f}"),
-            Figure("Years below it", below, Unit.PERCENT),
-            Figure("Deviation, unsmoothed", float(outcome.losses.std())),
-            Figure("Deviation, smoothed", float(outcome.charges.std()), note=f"At ρ = {cycle.rho:g}"),
-            Figure("Years run dry", outcome.dry_years, Unit.PERCENT, note=f"{outcome.dry_paths:.0%} of paths ever do"),
+            Figure(
+                say("Expected loss"),
+                cycle.expected_loss,
+                note=say("Simulated mean {mean:,.1f}", mean=outcome.losses.mean()),
+            ),
+            Figure(say("Years below it"), below, Unit.PERCENT),
+            Figure(say("Deviation, unsmoothed"), float(outcome.losses.std())),
+            Figure(say("Deviation, smoothed"), float(outcome.charges.std()), note=say("At ρ = {rho:g}", rho=cycle.rho)),
+            Figure(
+                say("Years run dry"),
+                outcome.dry_years,
+                Unit.PERCENT,
+                note=say("{share:.0%} of paths ever do", share=outcome.dry_paths),
+            ),
         ]
     )
 
@@ -48,18 +66,21 @@ def _headlines(cycle: Cycle, outcome: Outcome) -> Figures:
 def _charts(outcome: Outcome) -> list[Block]:
     years = [float(year) for year in range(1, len(outcome.losses) + 1)]
     low, median, high = np.quantile(outcome.fund, [0.1, 0.5, 0.9], axis=1).tolist()
-    charges = {"Without smoothing": outcome.losses[:, 0].tolist(), "With smoothing": outcome.charges[:, 0].tolist()}
-    funds = {
-        "First path": outcome.fund[:, 0].tolist(),
-        "10th percentile": low,
-        "Median": median,
-        "90th percentile": high,
+    charges = {
+        say("Without smoothing"): outcome.losses[:, 0].tolist(),
+        say("With smoothing"): outcome.charges[:, 0].tolist(),
     }
-    ever_dry = {"Paths": np.maximum.accumulate(outcome.dry, axis=0).mean(axis=1).tolist()}
+    funds = {
+        say("First path"): outcome.fund[:, 0].tolist(),
+        say("10th percentile"): low,
+        say("Median"): median,
+        say("90th percentile"): high,
+    }
+    ever_dry = {say("Paths"): np.maximum.accumulate(outcome.dry, axis=0).mean(axis=1).tolist()}
     return [
-        Chart("line", "The charge to profit and loss on the first path", years, charges, x_label="Year"),
-        Chart("line", "The fund", years, funds, x_label="Year"),
-        Chart("line", "Paths on which the fund has run dry", years, ever_dry, Unit.PERCENT, x_label="Year"),
+        Chart("line", say("The charge to profit and loss on the first path"), years, charges, x_label=say("Year")),
+        Chart("line", say("The fund"), years, funds, x_label=say("Year")),
+        Chart("line", say("Paths on which the fund has run dry"), years, ever_dry, Unit.PERCENT, x_label=say("Year")),
     ]
 
 

@@ -3,21 +3,24 @@
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
+from calculations.language import say
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.quarter import Quarter
+from reports.quarter.labels import worded
+from reports.quarter.words import RISK_CATEGORIES
 
-TITLE = "Exposure at default"
+TITLE = say("Exposure at default")
 
 METHOD_NAMES = {
     "saccr": "SA-CCR",
-    "cem": "Current exposure method",
-    "simplified_saccr": "Simplified SA-CCR",
-    "oem": "Original exposure method",
-    "sm": "Old standardised method",
-    "imm": "Internal model",
-    "comprehensive": "Comprehensive method (SFTs)",
+    "cem": say("Current exposure method"),
+    "simplified_saccr": say("Simplified SA-CCR"),
+    "oem": say("Original exposure method"),
+    "sm": say("Old standardised method"),
+    "imm": say("Internal model"),
+    "comprehensive": say("Comprehensive method (SFTs)"),
 }
-_CATEGORY_NAMES = {"interest_rate": "Interest rate", "fx": "Foreign exchange"}
+_CATEGORY_NAMES = RISK_CATEGORIES | {"fx": say("Foreign exchange")}
 _BY_METHOD = ("trades", "mtm", "collateral", "filed_rc", "filed_pfe", "ead")
 
 
@@ -25,10 +28,10 @@ def blocks(quarter: Quarter) -> list[Block]:
     results = quarter.results
     sets = results["netting_sets"]
     if sets.empty:
-        return [Paragraph("The book has no netting sets or live trades, and so no exposure.")]
+        return [Paragraph(say("The book has no netting sets or live trades, and so no exposure."))]
     columns = ("netting_set", "counterparty", "method", "margined", "trades", "mtm", "collateral", "ead")
     largest = sets.sort_values("ead", ascending=False, kind="stable")
-    largest = largest.assign(method=largest["method"].map(METHOD_NAMES))
+    largest = worded(largest, method=METHOD_NAMES)
     return [
         measure_figures(results, "ead", "mtm", "notional", "trades"),
         _by_method(quarter),
@@ -37,7 +40,7 @@ def blocks(quarter: Quarter) -> list[Block]:
             results,
             "netting_sets",
             columns,
-            title="Largest netting sets",
+            title=say("Largest netting sets"),
             rows=largest,
             totals=columns[-4:],
             most_rows=15,
@@ -51,15 +54,16 @@ def _by_method(quarter: Quarter) -> Table:
     groups = quarter.results["netting_sets"].groupby(["method", "margined"])
     rows = groups[list(_BY_METHOD)].sum(min_count=1).assign(sets=groups.size()).reset_index()
     declared = result_table(quarter.results, "netting_sets", ("method", "margined", *_BY_METHOD)).fields
+    note = say("Replacement cost and PFE are before alpha. The internal model has neither.")
+    if len(quarter.results["sfts"]):
+        note += " " + say("For SFTs they are what is given less what is received, and the rest of E*.")
     return Table(
-        "By filed method",
-        rows.assign(method=rows["method"].map(METHOD_NAMES)),
-        [*declared[:2], Field("sets", Unit.COUNT, "Netting sets"), *declared[2:]],
+        say("By filed method"),
+        worded(rows, method=METHOD_NAMES),
+        [*declared[:2], Field("sets", Unit.COUNT, say("Netting sets")), *declared[2:]],
         totals=("sets", "trades", "mtm", "collateral", "ead"),
         source="netting_sets",
-        note="Replacement cost and PFE are before alpha. The internal model has neither."
-        + " For SFTs they are what is given less what is received, and the rest of E*."
-        * bool(len(quarter.results["sfts"])),
+        note=note,
     )
 
 
@@ -67,13 +71,12 @@ def _add_ons(quarter: Quarter) -> list[Block]:
     rows = quarter.results["asset_classes"].sort_values("addon", ascending=False)
     if rows.empty or rows["addon"].isna().any():
         return []
-    names = rows["asset_class"].map(_CATEGORY_NAMES).fillna(rows["asset_class"].str.capitalize())
-    note = "Over all netting sets, whichever method they are filed under, and before the multiplier."
+    rows = worded(rows, asset_class=_CATEGORY_NAMES)
+    series = {say("Add-on"): rows["addon"].tolist()}
+    note = say("Over all netting sets, whichever method they are filed under, and before the multiplier.")
     return [
-        Chart("horizontal_bar", "SA-CCR add-on by risk category", names.tolist(), {"Add-on": rows["addon"].tolist()}),
-        result_table(
-            quarter.results, "asset_classes", rows=rows.assign(asset_class=names), totals=("addon",), note=note
-        ),
+        Chart("horizontal_bar", say("SA-CCR add-on by risk category"), rows["asset_class"].tolist(), series),
+        result_table(quarter.results, "asset_classes", rows=rows, totals=("addon",), note=note),
     ]
 
 
@@ -83,9 +86,10 @@ def _capped(quarter: Quarter) -> list[Block]:
     if rows.empty:
         return []
     columns = ("netting_set", "threshold", "mta", "ead_saccr_uncapped", "ead_saccr_unmargined")
-    counted = "counts" if quarter.rules["saccr.cap_counts_variation_margin"] else "leaves out"
-    note = f"SA-CCR caps a margined set at its unmargined figure, which here {counted} variation margin."
-    title = "Margined sets where the cap binds"
+    note = say("SA-CCR caps a margined set at its unmargined figure, which here leaves out variation margin.")
+    if quarter.rules["saccr.cap_counts_variation_margin"]:
+        note = say("SA-CCR caps a margined set at its unmargined figure, which here counts variation margin.")
+    title = say("Margined sets where the cap binds")
     return [result_table(quarter.results, "netting_units", columns, title=title, rows=rows, most_rows=10, note=note)]
 
 
@@ -94,5 +98,5 @@ def _size_test(quarter: Quarter) -> list[Block]:
     if months["total_assets"].isna().all():
         return []
     columns = ("date", "long", "short", "size", "share", "simplified_saccr_over", "oem_over")
-    note = "Only an institution under these limits may file the simpler methods (CRR Art. 273a)."
+    note = say("Only an institution under these limits may file the simpler methods (CRR Art. 273a).")
     return [result_table(quarter.results, "business_size", columns, rows=months.tail(12), note=note)]

@@ -1,12 +1,13 @@
 """Securities financing: what is given and received, and the exposure that is left."""
 
 from calculations.catalog.schema import Field, Unit
+from calculations.language import say, say_as
 from reports.document import Block, Paragraph, Table, measure_figures, result_table
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
 from reports.quarter.words import ASSETS, PRODUCTS
 
-TITLE = "Securities financing"
+TITLE = say("Securities financing")
 
 _AMOUNTS = ("notional", "given", "received")
 _STEPS = ("given", "received", "security_adjustment", "currency_adjustment", "adjusted_exposure")
@@ -17,11 +18,11 @@ def blocks(quarter: Quarter) -> list[Block]:
     if results["sfts"].empty:
         return []
     steps = results["sft_exposures"].sort_values("adjusted_exposure", ascending=False, kind="stable")
-    note = "E* is what is given, less what is received and eligible, plus the haircuts, and not below zero."
+    note = say("E* is what is given, less what is received and eligible, plus the haircuts, and not below zero.")
     if steps["modelled"].any():
-        note += " Sets under the internal model file its figure in place of this one."
+        note += " " + say("Sets under the internal model file its figure in place of this one.")
     if steps["cross_product"].any():
-        note += " A cross-product set's is with its derivatives, and is not in this section's EAD."
+        note += " " + say("A cross-product set's is with its derivatives, and is not in this section's EAD.")
     apart = ["lone_trade"] if (steps["lone_trade"] != "").any() else []
     return [
         measure_figures(results, "ead_sft", "sfts"),
@@ -32,7 +33,7 @@ def blocks(quarter: Quarter) -> list[Block]:
             results,
             "sft_exposures",
             ("netting_set", *apart, "sfts", "holding_days", *_STEPS),
-            title="Largest exposures",
+            title=say("Largest exposures"),
             rows=steps,
             totals=("sfts", *_STEPS),
             most_rows=15,
@@ -43,19 +44,21 @@ def blocks(quarter: Quarter) -> list[Block]:
 
 def _cva_scope(quarter: Quarter) -> str:
     if quarter.book.settings["sft_cva_material"]:
-        return "The institution finds their CVA risk material, so those in scope are in the CVA charge."
-    crossed = quarter.results["sft_exposures"]["cross_product"].any()
-    return "The institution has not found their CVA risk material, so they are outside the CVA charge" + (
-        ", except in cross-product sets." if crossed else "."
-    )
+        return say("The institution finds their CVA risk material, so those in scope are in the CVA charge.")
+    if quarter.results["sft_exposures"]["cross_product"].any():
+        return say(
+            "The institution has not found their CVA risk material, so they are outside the CVA charge, except in "
+            "cross-product sets."
+        )
+    return say("The institution has not found their CVA risk material, so they are outside the CVA charge.")
 
 
 def _by_product(quarter: Quarter) -> Table:
     groups = quarter.results["sfts"].groupby("product")
     rows = worded(groups[list(_AMOUNTS)].sum().assign(sfts=groups.size()).reset_index(), product=PRODUCTS)
     product, *amounts = result_table(quarter.results, "sfts", ("product", *_AMOUNTS)).fields
-    fields = [product, Field("sfts", Unit.COUNT, "SFTs"), *amounts]
-    return Table("By product", rows, fields, totals=("sfts", *_AMOUNTS), source="sfts")
+    fields = [product, Field("sfts", Unit.COUNT, say("SFTs")), *amounts]
+    return Table(say("By product"), rows, fields, totals=("sfts", *_AMOUNTS), source="sfts")
 
 
 def _by_asset(quarter: Quarter) -> Table:
@@ -63,7 +66,16 @@ def _by_asset(quarter: Quarter) -> Table:
     received = legs["market_value"].clip(lower=0)
     amounts = {"given": received - legs["market_value"], "received": received, "uncounted": received * ~legs["counted"]}
     rows = legs[["asset"]].assign(**amounts).groupby("asset").sum().reset_index()
-    labels = {"given": "Given", "received": "Received", "uncounted": "Of which not counted"}
-    fields = [Field("asset", Unit.TEXT, "Asset"), *(Field(name, Unit.AMOUNT, label) for name, label in labels.items())]
-    note = "At market value, with margin."
-    return Table("By asset", worded(rows, asset=ASSETS), fields, totals=tuple(labels), source="sft_legs", note=note)
+    labels = {
+        "given": say_as("financing", "Given"),
+        "received": say_as("financing", "Received"),
+        "uncounted": say("Of which not counted"),
+    }
+    fields = [
+        Field("asset", Unit.TEXT, say("Asset")),
+        *(Field(name, Unit.AMOUNT, label) for name, label in labels.items()),
+    ]
+    note = say("At market value, with margin.")
+    return Table(
+        say("By asset"), worded(rows, asset=ASSETS), fields, totals=tuple(labels), source="sft_legs", note=note
+    )

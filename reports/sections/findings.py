@@ -4,36 +4,55 @@ import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
 from calculations.core.findings import Finding, Severity
-from reports.document import Block, Paragraph, Table
+from calculations.language import say, say_counted, together
+from reports.document import Block, Paragraph, Table, phrase_column
 from reports.document.finding_kinds import finding_kind
-from reports.document.formatting import counted
 from reports.quarter import Quarter
 
-TITLE = "Findings"
+TITLE = say("Findings")
 MOST_OF_A_KIND = 5
-_FIELDS = (Field("kind", Unit.TEXT, "Kind"), Field("place", Unit.TEXT, "Where"), Field("message", Unit.TEXT, "Finding"))
+_FIELDS = (
+    Field("kind", Unit.TEXT, say("Kind")),
+    Field("place", Unit.TEXT, say("Where")),
+    Field("message", Unit.TEXT, say("Finding")),
+)
 
 
 def blocks(quarter: Quarter) -> list[Block]:
     findings = quarter.results["findings"]
     if findings.empty:
-        return [Paragraph("The checks of the input and the calculation found nothing to report.")]
+        return [Paragraph(say("The checks of the input and the calculation found nothing to report."))]
     warnings, notes = (findings[findings["severity"] == each] for each in (Severity.WARNING, Severity.NOTE))
     found: list[Block] = [
         Paragraph(
-            f"The run has {counted(len(warnings), 'warning')} and {counted(len(notes), 'note')}. A warning needs a "
-            "written explanation before filing. The workbook and results/findings.csv list them all."
+            say(
+                "The run has {warnings} and {notes}. A warning needs a written explanation before filing. The "
+                "workbook and results/findings.csv list them all.",
+                warnings=say_counted(len(warnings), "{count:,} warning", "{count:,} warnings"),
+                notes=say_counted(len(notes), "{count:,} note", "{count:,} notes"),
+            )
         )
     ]
     if len(warnings):
         rows = warnings.sort_values("code", kind="stable").groupby("code").head(MOST_OF_A_KIND)
         left_out = (warnings["code"].value_counts() - MOST_OF_A_KIND).sort_index()
-        more = ", ".join(f"{count:,} more of “{finding_kind(code)}”" for code, count in left_out.items() if count > 0)
-        found.append(Table("Warnings", _placed(rows), _FIELDS, note=more and f"Not shown: {more}."))
+        more = together(
+            (
+                say("{count:,} more of “{kind}”", count=count, kind=finding_kind(code))
+                for code, count in left_out.items()
+                if count > 0
+            ),
+            ", ",
+        )
+        found.append(Table(say("Warnings"), _placed(rows), _FIELDS, note=more and say("Not shown: {more}.", more=more)))
     if len(notes):
         first = notes.assign(count=notes.groupby("code")["code"].transform("size")).drop_duplicates("code")
-        fields = [_FIELDS[0], Field("count", Unit.COUNT, "Notes"), Field("message", Unit.TEXT, "The first of them")]
-        found.append(Table("Notes", _placed(first.sort_values("code")), fields))
+        fields = [
+            _FIELDS[0],
+            Field("count", Unit.COUNT, say("Notes")),
+            Field("message", Unit.TEXT, say("The first of them")),
+        ]
+        found.append(Table(say("Notes"), _placed(first.sort_values("code")), fields))
     return found
 
 
@@ -41,7 +60,7 @@ def _placed(findings: pd.DataFrame) -> pd.DataFrame:
     def place(row: dict) -> str:
         number = None if pd.isna(row["row"]) else int(row["row"])
         where = {"table": row["table"], "file": row["file"], "row": number, "column": row["column"]}
-        return str(Finding(severity=row["severity"], code="", message="", **where)).removesuffix(": ")
+        return Finding(severity=row["severity"], code="", message="", **where).place
 
-    places = [place(row) for row in findings.to_dict("records")]
-    return findings.assign(kind=findings["code"].map(finding_kind), place=places)
+    places = phrase_column(map(place, findings.to_dict("records")), findings.index)
+    return findings.assign(kind=phrase_column(map(finding_kind, findings["code"]), findings.index), place=places)

@@ -5,20 +5,21 @@ from dataclasses import replace
 import pandas as pd
 
 from calculations.book.tables.groups import BRIDGED
+from calculations.language import say, say_counted
 from reports.document import Block, Chart, Paragraph, result_table
-from reports.document.formatting import counted
 from reports.quarter import Quarter
+from reports.quarter.labels import worded
+from reports.quarter.words import INTRAGROUP_OUTCOMES, INTRAGROUP_TABLES
 
-TITLE = "Consolidation"
+TITLE = say("Consolidation")
 
-_TABLES = {"trades": "Derivatives", "sfts": "Securities financing", "collateral": "Collateral"}
-_OUTCOMES = {
-    "one_sided": "In one book only",
-    "terms_differ": "Terms differ",
-    "unvalued": "No value",
-    "value_differs": "Values differ",
+
+_CHARTED = {
+    "sum": say("Members"),
+    "intragroup": say("Intragroup"),
+    "rules": say("Group's rules"),
+    "group": say("Group"),
 }
-_CHARTED = {"sum": "Members", "intragroup": "Intragroup", "rules": "Group's rules", "group": "Group"}
 _CONFLICTS = ("group.conflict", "group.partly_given", "group.market_conflict", "group.rate_conflict")
 
 
@@ -30,31 +31,34 @@ def blocks(quarter: Quarter) -> list[Block]:
 
 def _members(quarter: Quarter) -> list[Block]:
     results = quarter.results
-    text = (
-        f"The group's book is derived from those of {counted(len(results['group_members']), 'member')}, under the "
-        "group's rulebook and rates. Business between members is eliminated, counterparties with one LEI are one, and "
-        "nothing nets between members. An identifier starts with its member's code."
+    text = say(
+        "The group's book is derived from those of {members}, under the group's rulebook and rates. Business "
+        "between members is eliminated, counterparties with one LEI are one, and nothing nets between "
+        "members. An identifier starts with its member's code.",
+        members=say_counted(len(results["group_members"]), "{count:,} member", "{count:,} members"),
     )
     columns = ("member", "institution", "currency", "rate", "rulebook", "source", "trades", "ead", "rwa")
-    note = "Trades, EAD and RWA are each member's part of the group's."
+    note = say("Trades, EAD and RWA are each member's part of the group's.")
     return [Paragraph(text), result_table(results, "group_members", columns, totals=columns[6:], note=note)]
 
 
 def _bridge(quarter: Quarter) -> list[Block]:
     steps = quarter.results["group_bridge"]
     figures = [name for name in BRIDGED if steps[name].notna().any()]
-    note = (
-        f"Each member's line is its own book under its own rulebook, in {quarter.book.reporting_currency} at the "
-        "group's rate. Intragroup CVA capital is the members' own contributions to their charges. The line of rules, "
-        "rates and data holds every other difference, overrides included, and under a CVA model the two lines after it."
+    note = say(
+        "Each member's line is its own book under its own rulebook, in {currency} at the group's "
+        "rate. Intragroup CVA capital is the members' own contributions to their charges. The line of rules, "
+        "rates and data holds every other difference, overrides included, and under a CVA model the two lines "
+        "after it.",
+        currency=quarter.book.reporting_currency,
     )
     levels = steps[steps["step"].isin(_CHARTED)]
     return [
         Chart(
             "waterfall",
-            "RWA, from the members' sum to the group",
+            say("RWA, from the members' sum to the group"),
             list(_CHARTED.values()),
-            {"RWA": levels["rwa"].tolist()},
+            {say("RWA"): levels["rwa"].tolist()},
         ),
         result_table(quarter.results, "group_bridge", ("description", *figures), most_rows=None, note=note),
     ]
@@ -63,13 +67,20 @@ def _bridge(quarter: Quarter) -> list[Block]:
 def _eliminations(quarter: Quarter) -> list[Block]:
     results, items = quarter.results, quarter.results["intragroup_items"]
     if items.empty:
-        return [Paragraph("The members have no business with each other.", "note")]
+        return [Paragraph(say("The members have no business with each other."), "note")]
     balances = results["intragroup_balances"]
-    table = result_table(results, "intragroup_balances", rows=balances.assign(table=balances["table"].map(_TABLES)))
+    table = result_table(results, "intragroup_balances", rows=worded(balances, table=INTRAGROUP_TABLES))
     breaks = items[items["outcome"] != "agrees"].sort_values("difference", key=abs, ascending=False, kind="stable")
     if breaks.empty:
-        return [Paragraph(f"Both sides agree on every intragroup item ({len(items):,} checked)."), table]
-    text = f"Intragroup items whose two sides do not agree: {len(breaks):,} of {len(items):,}. All are eliminated."
+        return [
+            Paragraph(say("Both sides agree on every intragroup item ({count:,} checked).", count=len(items))),
+            table,
+        ]
+    text = say(
+        "Intragroup items whose two sides do not agree: {breaks:,} of {count:,}. All are eliminated.",
+        breaks=len(breaks),
+        count=len(items),
+    )
     columns = (
         "member",
         "reference",
@@ -80,8 +91,10 @@ def _eliminations(quarter: Quarter) -> list[Block]:
         "difference",
         "outcome",
     )
-    shown = breaks.assign(outcome=breaks["outcome"].map(_OUTCOMES))
-    listed = result_table(results, "intragroup_items", columns, title="Intragroup breaks", rows=shown, most_rows=15)
+    shown = worded(breaks, outcome=INTRAGROUP_OUTCOMES)
+    listed = result_table(
+        results, "intragroup_items", columns, title=say("Intragroup breaks"), rows=shown, most_rows=15
+    )
     return [Paragraph(text, "warning"), table, listed]
 
 
@@ -93,9 +106,9 @@ def _listed(quarter: Quarter, title: str, *codes: str) -> list[Block]:
 
 
 def _conflicts(quarter: Quarter) -> list[Block]:
-    agreed = Paragraph("The members' data agree on every counterparty, curve and rate that they share.", "note")
-    return _listed(quarter, "Conflicts in the members' data", *_CONFLICTS) or [agreed]
+    agreed = Paragraph(say("The members' data agree on every counterparty, curve and rate that they share."), "note")
+    return _listed(quarter, say("Conflicts in the members' data"), *_CONFLICTS) or [agreed]
 
 
 def _left_in(quarter: Quarter) -> list[Block]:
-    return _listed(quarter, "Intragroup netting sets left in", "intragroup.left_in")
+    return _listed(quarter, say("Intragroup netting sets left in"), "intragroup.left_in")

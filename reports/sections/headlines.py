@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
-from reports.document import Block, Chart, Paragraph, Table, measure_figures
-from reports.document.formatting import counted, format_short, long_date
+from calculations.language import say, say_as, say_counted, together
+from reports.document import Block, Chart, Paragraph, Table, measure_figures, phrase_frame
+from reports.document.formatting import format_short, long_date
 from reports.quarter import Quarter
 from reports.quarter.labels import term
+from reports.quarter.words import CLASSES
 
-TITLE = "Headline figures"
+TITLE = say("Headline figures")
 CAPITAL = ("ead", "rwa", "k_ccr", "k_cva")
 OTHERS = ("mtm", "cva", "dva", "fva", "provision", "roe")
 _CAUTIONS = {
-    "fva": "FVA is not booked.",
-    "provision": "The general provision covers every portfolio under Provisions, and is not an IFRS 9 allowance.",
-    "roe": "ROE is over the deals' whole life, not a year.",
+    "fva": say("FVA is not booked."),
+    "provision": say("The general provision covers every portfolio under Provisions, and is not an IFRS 9 allowance."),
+    "roe": say("ROE is over the deals' whole life, not a year."),
 }
 
 
@@ -25,48 +25,86 @@ def blocks(quarter: Quarter) -> list[Block]:
     others = measure_figures(quarter.results, *OTHERS)
     found: list[Block] = [Paragraph(_in_words(quarter)), measure_figures(quarter.results, *CAPITAL), others]
     if cautions := [text for name, text in _CAUTIONS.items() if quarter.results.has(name)]:
-        found.append(Paragraph(" ".join(cautions), "note"))
+        found.append(Paragraph(together(cautions), "note"))
     if attention := list(_attention(quarter)):
-        found.append(Paragraph("\n".join(attention), "warning"))
+        found.append(Paragraph(together(attention, "\n"), "warning"))
     return [*found, *_against_previous(quarter), *_by_class(quarter)]
 
 
 def _in_words(quarter: Quarter) -> str:
     book, summary = quarter.book, quarter.results.summary
     parties = int((quarter.results["counterparties"]["trades"] > 0).sum())
-    financing = len(quarter.results["sfts"])
-    besides = f", and {counted(financing, 'securities financing transaction')}" if financing else ""
+    financing, funds = len(quarter.results["sfts"]), summary.get("k_default_fund", 0)
 
     def money(value: float) -> str:
-        return f"{book.reporting_currency} {format_short(value)}"
+        return say_as("money", "{currency} {amount}", currency=book.reporting_currency, amount=format_short(value))
 
-    return (
-        f"On {long_date(book.as_of)}, {book.institution} had {counted(int(summary['trades']), 'derivative trade')} "
-        f"with {counted(parties, 'counterparty', 'counterparties')}, for a notional of {money(summary['notional'])}"
-        f"{besides}. "
-        f"They need {money(summary['k_ccr'] + summary['k_cva'])} of own funds: {money(summary['k_ccr'])} for "
-        f"counterparty credit risk (CCR) and {money(summary['k_cva'])} for credit valuation adjustment (CVA) risk."
-        + (f" Default funds need {money(funds)} more." if (funds := summary.get("k_default_fund", 0)) > 0 else "")
+    held = say(
+        "{trades} with {counterparties}, for a notional of {notional}",
+        trades=say_counted(int(summary["trades"]), "{count:,} derivative trade", "{count:,} derivative trades"),
+        counterparties=say_counted(parties, "{count:,} counterparty", "{count:,} counterparties"),
+        notional=money(summary["notional"]),
     )
+    if financing:
+        held = say_counted(
+            financing,
+            "{derivatives}, and {count:,} securities financing transaction",
+            "{derivatives}, and {count:,} securities financing transactions",
+            derivatives=held,
+        )
+    text = say(
+        "On {day}, {institution} had {business}. They need {total} of own funds: {k_ccr} for counterparty credit risk "
+        "(CCR) and {k_cva} for credit valuation adjustment (CVA) risk.",
+        day=long_date(book.as_of),
+        institution=book.institution,
+        business=held,
+        total=money(summary["k_ccr"] + summary["k_cva"]),
+        k_ccr=money(summary["k_ccr"]),
+        k_cva=money(summary["k_cva"]),
+    )
+    return together([text, say("Default funds need {amount} more.", amount=money(funds)) if funds > 0 else ""])
 
 
 def _attention(quarter: Quarter) -> Iterator[str]:
     results = quarter.results
     if len(coverage := results["coverage"]) and coverage["must_notify"].iloc[-1]:
-        yield "IMM coverage is in breach for the second quarter running. The supervisor must be notified."
+        yield say("IMM coverage is in breach for the second quarter running. The supervisor must be notified.")
     elif len(coverage) and coverage["breach"].iloc[-1] and quarter.rules["coverage.binding"]:
-        yield "IMM coverage is in breach this quarter."
-    for measure, thing in (("limit_breaches", "limit"), ("trigger_breaches", "downgrade trigger")):
-        if results.has(measure) and results.summary[measure]:
-            yield f"In breach: {counted(int(results.summary[measure]), thing)}."
+        yield say("IMM coverage is in breach this quarter.")
+    if breached := _count(quarter, "limit_breaches"):
+        yield say_counted(breached, "In breach: {count:,} limit.", "In breach: {count:,} limits.")
+    if breached := _count(quarter, "trigger_breaches"):
+        yield say_counted(
+            breached, "In breach: {count:,} downgrade trigger.", "In breach: {count:,} downgrade triggers."
+        )
     if stated := len(quarter.book["stated_results"]):
-        yield f"Stated in place of calculated: {counted(stated, 'figure')}. See the findings."
+        yield say_counted(
+            stated,
+            "Stated in place of calculated: {count:,} figure. See the findings.",
+            "Stated in place of calculated: {count:,} figures. See the findings.",
+        )
     if entered := len(quarter.book["entered_cells"]):
-        yield f"Entered in the forms, and not calculated: {counted(entered, 'cell')}. See the findings."
+        yield say_counted(
+            entered,
+            "Entered in the forms, and not calculated: {count:,} cell. See the findings.",
+            "Entered in the forms, and not calculated: {count:,} cells. See the findings.",
+        )
     if changed := sum(each.status == "changed" for each in quarter.rules.parameters.values()):
-        yield f"Changed from the rulebook: {counted(changed, 'parameter')}. See the basis of preparation."
+        yield say_counted(
+            changed,
+            "Changed from the rulebook: {count:,} parameter. See the basis of preparation.",
+            "Changed from the rulebook: {count:,} parameters. See the basis of preparation.",
+        )
     if warnings := int((results["findings"]["severity"] == "warning").sum()):
-        yield f"The run has {counted(warnings, 'warning')}. See the findings."
+        yield say_counted(
+            warnings,
+            "The run has {count:,} warning. See the findings.",
+            "The run has {count:,} warnings. See the findings.",
+        )
+
+
+def _count(quarter: Quarter, measure: str) -> int:
+    return int(quarter.results.summary[measure]) if quarter.results.has(measure) else 0
 
 
 def _against_previous(quarter: Quarter) -> Iterator[Block]:
@@ -76,18 +114,18 @@ def _against_previous(quarter: Quarter) -> Iterator[Block]:
     names = [name for name in ("trades", "notional", *CAPITAL, *OTHERS) if name in before and quarter.results.has(name)]
     if not names:
         return
-    rows = pd.DataFrame([(MEASURES[name].label, before[name], quarter.results.summary[name]) for name in names])
-    rows = rows.set_axis(["measure", "before", "now"], axis=1).assign(change=lambda rows: rows["now"] - rows["before"])
+    lines = [(MEASURES[name].label, before[name], quarter.results.summary[name]) for name in names]
+    rows = phrase_frame(lines, ["measure", "before", "now"]).assign(change=lambda rows: rows["now"] - rows["before"])
     fields = [
-        Field("measure", Unit.TEXT, "Measure"),
+        Field("measure", Unit.TEXT, say("Measure")),
         Field("before", Unit.AMOUNT, long_date(previous["date"].max())),
         Field("now", Unit.AMOUNT, long_date(quarter.book.as_of)),
-        Field("change", Unit.AMOUNT, "Change"),
+        Field("change", Unit.AMOUNT, say_as("difference", "Change")),
     ]
-    note = "Part of the change is due to corrections to the calculation since that close."
+    note = say("Part of the change is due to corrections to the calculation since that close.")
     note = note if before.get("corrected") == 1 else ""
     yield Table(
-        "Against the previous close", rows, fields, note=note, row_units=[MEASURES[name].unit for name in names]
+        say("Against the previous close"), rows, fields, note=note, row_units=[MEASURES[name].unit for name in names]
     )
 
 
@@ -96,6 +134,6 @@ def _by_class(quarter: Quarter) -> Iterator[Block]:
     capital = parties[(parties["trades"] > 0) | (parties["sfts"] > 0)].groupby("class")[["k_ccr", "k_cva"]].sum()
     if len(capital) > 1:
         capital = capital.loc[capital.sum(axis=1).sort_values(ascending=False, kind="stable").index]
-        names = [term(name) for name in capital.index]
+        names = [term(name, CLASSES) for name in capital.index]
         series = {MEASURES[name].label: capital[name].tolist() for name in capital.columns}
-        yield Chart("horizontal_bar", "Own funds requirement by class of counterparty", names, series)
+        yield Chart("horizontal_bar", say("Own funds requirement by class of counterparty"), names, series)

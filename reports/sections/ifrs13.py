@@ -1,31 +1,32 @@
 """The IFRS 13 note on derivatives: the bridge, the movement, the hierarchy, techniques, inputs and sensitivities."""
 
-import pandas as pd
-
 from calculations.book.previous import previous_close
 from calculations.catalog import MEASURES
 from calculations.catalog.ifrs13 import CS01, CVA
 from calculations.catalog.schema import Field, Unit
+from calculations.language import say, say_as, say_counted
 from calculations.market.credit.spreads import tenor_name
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
-from reports.document.formatting import counted, format_value, long_date
+from reports.document import Block, Chart, Paragraph, Table, measure_figures, phrase_frame, result_table
+from reports.document.formatting import format_value, long_date
 from reports.quarter import Quarter
+from reports.quarter.labels import term, worded
+from reports.quarter.words import MOVEMENTS, RISK_CATEGORIES
 from reports.sections import ifrs13_basis
 from reports.sections.journal import journal_table
 
-TITLE = "Fair value: CVA and DVA"
+TITLE = say("Fair value: CVA and DVA")
 
-_AMOUNT = Field("amount", Unit.AMOUNT, "Amount")
+_AMOUNT = Field("amount", Unit.AMOUNT, say("Amount"))
 _SOURCES = {
-    "own": "The counterparty's own quotes",
-    "sovereign": "Its sovereign's quotes",
-    "proxy": "A proxy by rating, industry and region",
-    "peer": "A counterparty of the same credit quality",
-    "historical": "Historical default rates",
-    "defaulted": "In default",
-    "ccp_policy": "A qualifying CCP: no adjustment, by policy",
-    "none": "None: not measured",
+    "own": say("The counterparty's own quotes"),
+    "sovereign": say("Its sovereign's quotes"),
+    "proxy": say("A proxy by rating, industry and region"),
+    "peer": say("A counterparty of the same credit quality"),
+    "historical": say("Historical default rates"),
+    "defaulted": say("In default"),
+    "ccp_policy": say("A qualifying CCP: no adjustment, by policy"),
+    "none": say("None: not measured"),
 }
 
 
@@ -38,7 +39,7 @@ def blocks(quarter: Quarter) -> list[Block]:
         *_bridge(results),
         *_movement(quarter),
         *_hierarchy(quarter),
-        Paragraph("Valuation techniques", "heading"),
+        Paragraph(say("Valuation techniques"), "heading"),
         *ifrs13_basis.techniques(quarter),
         *_inputs(results),
         *_sensitivities(results),
@@ -49,26 +50,36 @@ def blocks(quarter: Quarter) -> list[Block]:
 def _bridge(results: Results) -> list[Block]:
     summary = results.summary
     lines = {
-        "Risk-free fair value": summary["mtm"],
-        "Less CVA": -summary["cva"],
-        "Fair value, unilateral": summary["unilateral_value"],
-        "Plus DVA": summary["dva"],
-        "Fair value, bilateral": summary["adjusted_value"],
+        say("Risk-free fair value"): summary["mtm"],
+        say("Less CVA"): -summary["cva"],
+        say("Fair value, unilateral"): summary["unilateral_value"],
+        say("Plus DVA"): summary["dva"],
+        say("Fair value, bilateral"): summary["adjusted_value"],
     }
     if results.has("deferred_profit"):
-        lines["Less deferred day-one profit"] = -summary["deferred_profit"]
-        lines["Carrying amount"] = summary["adjusted_value"] - summary["deferred_profit"]
-    rows = pd.DataFrame({"line": list(lines), "amount": list(lines.values())})
-    note = "DVA is not measured: it needs the institution's own spread curve and negative exposures."
+        lines[say("Less deferred day-one profit")] = -summary["deferred_profit"]
+        lines[say("Carrying amount")] = summary["adjusted_value"] - summary["deferred_profit"]
+    rows = phrase_frame(lines.items(), ["line", "amount"])
+    note = say("DVA is not measured: it needs the institution's own spread curve and negative exposures.")
     if results.has("dva_deduction"):
         deduction = format_value(summary["dva_deduction"])
-        note = f"The whole DVA, {deduction}, is deducted from CET1 and is not offset against CVA (CRR Art. 33)."
+        note = say(
+            "The whole DVA, {deduction}, is deducted from CET1 and is not offset against CVA (CRR Art. 33).",
+            deduction=deduction,
+        )
     sets = results["netting_sets"].sort_values("cva", ascending=False, kind="stable")
     amounts = ["mtm", "cva", "dva", "adjusted_value"]
     columns = ["netting_set", "counterparty", "cva_basis", *amounts]
     return [
-        Table("From risk-free to adjusted fair value", rows, [Field("line", Unit.TEXT, "Step"), _AMOUNT], note=note),
-        result_table(results, "netting_sets", columns, title="By netting set", rows=sets, totals=amounts, most_rows=15),
+        Table(
+            say("From risk-free to adjusted fair value"),
+            rows,
+            [Field("line", Unit.TEXT, say("Step")), _AMOUNT],
+            note=note,
+        ),
+        result_table(
+            results, "netting_sets", columns, title=say("By netting set"), rows=sets, totals=amounts, most_rows=15
+        ),
     ]
 
 
@@ -79,29 +90,30 @@ def _movement(quarter: Quarter) -> list[Block]:
         return []
     amounts = [name for name in ("cva", "dva", "deferred_profit", "level_3_value") if table[name].notna().any()]
     table = table[(table[amounts].abs() > 0).any(axis=1) | table["line"].isin(["opening", "closing"])]
-    title = f"Movement since {long_date(previous.date)}" if previous else "Movement"
-    note = "Exposure moves first, at the old loss rates. Other changes in level 3 are gains, losses and trades."
+    title = say("Movement since {date}", date=long_date(previous.date)) if previous else say("Movement")
+    note = say("Exposure moves first, at the old loss rates. Other changes in level 3 are gains, losses and trades.")
     if previous is None:
-        note = "There is no previous close, so CVA and DVA are recognised in full. Day-one profit moves by the quarter."
+        note = say(
+            "There is no previous close, so CVA and DVA are recognised in full. Day-one profit moves by the quarter."
+        )
     shown: list[Block] = [
-        Paragraph("Movement and journal entries", "heading"),
+        Paragraph(say("Movement and journal entries"), "heading"),
         result_table(results, "xva_movements", ["description", *amounts], title=title, rows=table, note=note),
     ]
     if previous and "cva" in amounts:
         steps = table.dropna(subset="cva")
-        labels = [line.capitalize() for line in steps["line"]]
-        shown.append(Chart("waterfall", "What moved CVA", labels, {"CVA": steps["cva"].tolist()}))
+        labels = [term(line, MOVEMENTS) for line in steps["line"]]
+        shown.append(Chart("waterfall", say("What moved CVA"), labels, {"CVA": steps["cva"].tolist()}))
     return [*shown, *journal_table(results, "ifrs13")]
 
 
 def _hierarchy(quarter: Quarter) -> list[Block]:
     results, totals = quarter.results, ["trades", "assets", "liabilities", "cva", "dva"]
-    rows = results["fair_value_levels"]
-    rows = rows.assign(asset_class=rows["asset_class"].str.replace("_", " ").str.capitalize().replace("Fx", "FX"))
+    rows = worded(results["fair_value_levels"], asset_class=RISK_CATEGORIES)
     return [
-        Paragraph("The fair-value hierarchy", "heading"),
+        Paragraph(say("The fair-value hierarchy"), "heading"),
         ifrs13_basis.levels(quarter),
-        result_table(results, "fair_value_levels", title="By level and asset class", rows=rows, totals=totals),
+        result_table(results, "fair_value_levels", title=say("By level and asset class"), rows=rows, totals=totals),
     ]
 
 
@@ -118,53 +130,63 @@ def _inputs(results: Results) -> list[Block]:
         lowest_lgd=("cva_lgd", "min"),
         highest_lgd=("cva_lgd", "max"),
     ).assign(cva=grouped["cva"].sum(min_count=1))
-    sources = sources.reindex([name for name in _SOURCES if name in sources.index]).rename(_SOURCES).reset_index()
+    sources = sources.reindex([name for name in _SOURCES if name in sources.index]).reset_index()
+    sources = worded(sources, spread_source=_SOURCES)
     fields = [
-        Field("spread_source", Unit.TEXT, "Default probabilities from"),
-        Field("counterparties", Unit.COUNT, "Counterparties"),
+        Field("spread_source", Unit.TEXT, say("Default probabilities from")),
+        Field("counterparties", Unit.COUNT, say("Counterparties")),
         CVA,
-        Field("lowest_pd", Unit.PERCENT, "One-year PD, from"),
-        Field("highest_pd", Unit.PERCENT, "to"),
-        Field("lowest_lgd", Unit.PERCENT, "LGD, from"),
-        Field("highest_lgd", Unit.PERCENT, "to"),
+        Field("lowest_pd", Unit.PERCENT, say("One-year PD, from")),
+        Field("highest_pd", Unit.PERCENT, say_as("range", "to")),
+        Field("lowest_lgd", Unit.PERCENT, say("LGD, from")),
+        Field("highest_lgd", Unit.PERCENT, say_as("range", "to")),
     ]
     shown: list[Block] = [
-        Paragraph("Inputs", "heading"),
-        Table("Sources and ranges of the credit inputs", sources, fields, ["counterparties", "cva"]),
+        Paragraph(say("Inputs"), "heading"),
+        Table(say("Sources and ranges of the credit inputs"), sources, fields, ["counterparties", "cva"]),
     ]
     unquoted = parties[parties["spread_source"] != "own"].sort_values("cva", ascending=False, kind="stable")
     if len(unquoted):
         columns = ["counterparty", "cva_rating", "credit_curve", "spread_reason", "market_pd", "cva"]
         if (unquoted["cva_rating"] == "").all():  # release 0.2.0 used the first rating, and did not record it
             columns[1] = "rating"
-        title = f"{counted(len(unquoted), 'counterparty', 'counterparties')} without quotes of their own"
+        title = say_counted(
+            len(unquoted),
+            "{count:,} counterparty without quotes of their own",
+            "{count:,} counterparties without quotes of their own",
+        )
         shown.append(result_table(results, "counterparties", columns, title=title, rows=unquoted, most_rows=15))
     comparisons = ("cva_spread_approximation", "cva_historical", "cva_first_to_default", "dva_first_to_default")
-    return [*shown, *_measures(results, "The booked CVA beside other measures", "cva", "wrong_way_cva", *comparisons)]
+    return [
+        *shown,
+        *_measures(results, say("The booked CVA beside other measures"), "cva", "wrong_way_cva", *comparisons),
+    ]
 
 
 def _sensitivities(results: Results) -> list[Block]:
     if results["xva_sensitivities"].empty:
         return []
     by_tenor = results["cs01"].groupby("tenor", as_index=False)["cs01"].sum()
-    note = "Each change is made alone. Proxy spreads, LGD and correlation are the inputs that cannot be observed."
+    note = say("Each change is made alone. Proxy spreads, LGD and correlation are the inputs that cannot be observed.")
     shown: list[Block] = [
-        Paragraph("Sensitivities", "heading"),
+        Paragraph(say("Sensitivities"), "heading"),
         result_table(results, "xva_sensitivities", ["change", "cva_change", "dva_change", "profit"], note=note),
     ]
     if len(by_tenor):
         rows = by_tenor.assign(tenor=[tenor_name(years) for years in by_tenor["tenor"]])
-        fields = [Field("tenor", Unit.TEXT, "Tenor"), CS01]
-        shown.append(Table("Rise in CVA for one basis point, by tenor", rows, fields, ["cs01"], source="cs01"))
+        fields = [Field("tenor", Unit.TEXT, say("Tenor")), CS01]
+        shown.append(Table(say("Rise in CVA for one basis point, by tenor"), rows, fields, ["cs01"], source="cs01"))
     return shown
 
 
 def _other_adjustments(quarter: Quarter) -> list[Block]:
-    table = _measures(quarter.results, "Adjustments that are not booked", "fca", "fba", "fva", "colva", "mva", "kva")
-    return [Paragraph("Other adjustments", "heading"), *table, *ifrs13_basis.assumptions(quarter)] if table else []
+    table = _measures(
+        quarter.results, say("Adjustments that are not booked"), "fca", "fba", "fva", "colva", "mva", "kva"
+    )
+    return [Paragraph(say("Other adjustments"), "heading"), *table, *ifrs13_basis.assumptions(quarter)] if table else []
 
 
 def _measures(results: Results, title: str, *names: str) -> list[Block]:
     rows = [(MEASURES[name].label, MEASURES[name].help, results.summary[name]) for name in names if results.has(name)]
-    fields = [Field("measure", Unit.TEXT, "Measure"), Field("meaning", Unit.TEXT, "Meaning"), _AMOUNT]
-    return [Table(title, pd.DataFrame(rows, columns=[field.name for field in fields]), fields)] if rows else []
+    fields = [Field("measure", Unit.TEXT, say("Measure")), Field("meaning", Unit.TEXT, say("Meaning")), _AMOUNT]
+    return [Table(title, phrase_frame(rows, [field.name for field in fields]), fields)] if rows else []

@@ -1,14 +1,26 @@
 """Limits, concentration, downgrade triggers and stress tests."""
 
 from calculations.catalog.schema import Unit
+from calculations.ifrs13.limits import NOT_GIVEN
+from calculations.language import Number, say, say_as, together
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, measure_figures, result_table
+from reports.document import Block, Chart, Paragraph, measure_figures, phrase_column, result_table
 from reports.quarter import Quarter
+from reports.quarter.labels import worded
+from reports.quarter.words import LIMIT_BASES, LIMIT_STATES, SECTORS, TRIGGER_SIDES, TRIGGER_STATES
 
-TITLE = "Limits and stress"
+TITLE = say("Limits and stress")
 
 _MOST_BARS = 12
-_BASES = {"pfe": "PFE", "ead": "EAD", "pfe_and_ead": "PFE and EAD"}
+_DIMENSIONS = {"group": say("By group"), "sector": say("By sector"), "region": say("By region")}
+_SHOCKED = {
+    "rates": say_as("shock", "rates"),
+    "fx": say_as("shock", "exchange rates"),
+    "price": say_as("shock", "prices"),
+    "volatility": say_as("shock", "volatility"),
+    "credit_spread": say_as("shock", "credit spreads"),
+    "quote": say_as("shock", "quote"),
+}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
@@ -24,31 +36,31 @@ def _limits(quarter: Quarter) -> list[Block]:
     exposed = parties[parties["peak_exposure"] > 0]
     if exposed.empty:
         return []
-    text = (
-        f"Peak exposure is the highest {quarter.book.settings['pfe_quantile'] * 100:g}% potential future "
-        "exposure, summed over a counterparty's netting sets. A set that is not simulated counts at its exposure at "
-        "default, or at its peak expected exposure if that is higher."
-        + (" Securities financing is added at its exposure at default." if len(results["sfts"]) else "")
+    text = say(
+        "Peak exposure is the highest {pfe_quantile:g}% potential future exposure, summed over a "
+        "counterparty's netting sets. A set that is not simulated counts at its exposure at default, or at "
+        "its peak expected exposure if that is higher.",
+        pfe_quantile=quarter.book.settings["pfe_quantile"] * 100,
     )
+    if len(results["sfts"]):
+        text += " " + say("Securities financing is added at its exposure at default.")
     limited = exposed[exposed["limit"].notna()]
     if limited.empty:
-        return [Paragraph(text + " The book sets no limits.")]
+        return [Paragraph(together([text, say("The book sets no limits.")]))]
     limited = limited.iloc[(-limited["peak_exposure"] / limited["limit"]).argsort(kind="stable")]
     top = limited.dropna(subset="limit_use").head(_MOST_BARS)
     names = top["name"].where(top["name"] != "", top["counterparty"]).tolist()
-    use = {"Limit use": top["limit_use"].tolist()}
+    use = {say("Limit use"): top["limit_use"].tolist()}
     columns = ["counterparty", "name", "limit_basis", "peak_exposure", "limit", "limit_use", "limit_status"]
     most = max(15, int(limited["limit_status"].isin(["breached", "near"]).sum()))
-    limited = limited.assign(
-        limit_basis=limited["limit_basis"].map(_BASES), limit_status=limited["limit_status"].str.capitalize()
-    )
+    limited = worded(limited, limit_basis=LIMIT_BASES, limit_status=LIMIT_STATES)
     unlimited = len(exposed) - len(limited)
-    note = f"Counterparties with exposure and no limit: {unlimited:,}." if unlimited else ""
+    note = say("Counterparties with exposure and no limit: {unlimited:,}.", unlimited=unlimited) if unlimited else ""
     return [
         Paragraph(text),
-        *([Chart("horizontal_bar", "The most used limits", names, use, Unit.PERCENT, limit=1.0)] if names else []),
+        *([Chart("horizontal_bar", say("The most used limits"), names, use, Unit.PERCENT, limit=1.0)] if names else []),
         result_table(
-            results, "counterparties", columns, title="Use of limits", rows=limited, most_rows=most, note=note
+            results, "counterparties", columns, title=say("Use of limits"), rows=limited, most_rows=most, note=note
         ),
     ]
 
@@ -59,16 +71,17 @@ def _concentration(results: Results) -> list[Block]:
         return []
     totals = ["counterparties", "peak_exposure", "share", *(["cva"] if results.has("cva") else [])]
     shown: list[Block] = [
-        Paragraph("Concentration", "heading"),
-        Paragraph("Counterparties peak at different dates, so the sum of their peaks is an upper bound.", "note"),
+        Paragraph(say("Concentration"), "heading"),
+        Paragraph(say("Counterparties peak at different dates, so the sum of their peaks is an upper bound."), "note"),
     ]
-    for dimension in ("group", "sector", "region"):
-        rows, title = table[table["dimension"] == dimension], f"By {dimension}"
+    for dimension, title in _DIMENSIONS.items():
+        rows = table[table["dimension"] == dimension]
         if dimension == "group":  # a counterparty at the head of its group goes by its name
             named = results["counterparties"].query("name != ''").set_index("counterparty")["name"].to_dict()
             rows = rows.assign(name=[named.get(name, name) for name in rows["name"]])
-        elif dimension == "sector":
-            rows = rows.assign(name=rows["name"].str.replace("_", " ").str.capitalize())
+        else:
+            names = (SECTORS if dimension == "sector" else {}) | {NOT_GIVEN: say("(not given)")}
+            rows = rows.assign(name=phrase_column((names.get(name, name) for name in rows["name"]), rows.index))
         shown.append(
             result_table(
                 results, "concentration", ["name", *totals], title=title, rows=rows, totals=totals, most_rows=10
@@ -82,13 +95,14 @@ def _triggers(results: Results) -> list[Block]:
     if table.empty:
         return []
     watched = table[table["status"] != "clear"].sort_values("notches", kind="stable")
-    text = (
-        f"Of {len(table):,} downgrade triggers, {len(table) - len(watched):,} are clear. "
-        "CVA, DVA and exposure do not recognise the triggers."
+    text = say(
+        "Of {count:,} downgrade triggers, {clear:,} are clear. CVA, DVA and exposure do not recognise the triggers.",
+        count=len(table),
+        clear=len(table) - len(watched),
     )
-    watched = watched.assign(side=watched["side"].str.capitalize(), status=watched["status"].str.capitalize())
-    listed = [result_table(results, "downgrade_triggers", title="Breached, near or untested", rows=watched)]
-    return [Paragraph("Downgrade triggers", "heading"), Paragraph(text), *(listed if len(watched) else [])]
+    watched = worded(watched, side=TRIGGER_SIDES, status=TRIGGER_STATES)
+    listed = [result_table(results, "downgrade_triggers", title=say("Breached, near or untested"), rows=watched)]
+    return [Paragraph(say("Downgrade triggers"), "heading"), Paragraph(text), *(listed if len(watched) else [])]
 
 
 def _stress(quarter: Quarter) -> list[Block]:
@@ -96,18 +110,25 @@ def _stress(quarter: Quarter) -> list[Block]:
     if results["stress_tests"].empty:
         return []
     moves = quarter.book["shocks"].groupby("scenario")[["risk", "factor", "shift"]]
-    described = [f"{name}: {', '.join(_move(*move) for move in rows.itertuples(index=False))}." for name, rows in moves]
+    described = [
+        together([str(name), together((_move(*move) for move in rows.itertuples(index=False)), ", ")], ": ") + "."
+        for name, rows in moves
+    ]
     worst = results["stress_by_counterparty"].sort_values(["cva_change", "peak_change"], ascending=False, kind="stable")
-    text = "Each shock is instant, and is simulated on the same paths. A supplied profile answers to spreads only."
+    text = say("Each shock is instant, and is simulated on the same paths. A supplied profile answers to spreads only.")
     return [
-        Paragraph("Stress tests", "heading"),
+        Paragraph(say("Stress tests"), "heading"),
         Paragraph(text),
-        result_table(results, "stress_tests", title="Named shocks", note=" ".join(described)),
-        result_table(results, "stress_by_counterparty", title="The largest rises in CVA", rows=worst, most_rows=10),
+        result_table(results, "stress_tests", title=say("Named shocks"), note=together(described)),
+        result_table(
+            results, "stress_by_counterparty", title=say("The largest rises in CVA"), rows=worst, most_rows=10
+        ),
     ]
 
 
 def _move(risk: str, factor: str, shift: float) -> str:
-    subject = {"fx": "exchange rates", "price": "prices", "credit_spread": "credit spreads"}.get(risk, risk)
-    size = f"{shift * 1e4:+g} bp" if risk in ("rates", "credit_spread") else f"{shift * 100:+g}%"
-    return f"{factor} {subject} {size}".strip()
+    size = (
+        say("{shift:+g} bp", shift=shift * 1e4) if risk in ("rates", "credit_spread") else Number(f"{shift * 100:+g}%")
+    )
+    subject = say_as("shock", "{factor} {risk}", factor=factor, risk=_SHOCKED[risk]) if factor else _SHOCKED[risk]
+    return together([subject, size])

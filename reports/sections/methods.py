@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
+from calculations.language import say, say_as, together
 from calculations.rulebooks import filed_method
-from reports.document import Block, Chart, Paragraph, Table, result_table
+from reports.document import Block, Chart, Paragraph, Table, phrase_frame, result_table
 from reports.quarter import Quarter
-from reports.quarter.labels import CVA_METHODS, EXPOSURE_METHODS, WEIGHT_METHODS
+from reports.quarter.words import CVA_METHODS, EXPOSURE_METHODS, WEIGHT_METHODS
 
-TITLE = "Methods side by side"
+TITLE = say("Methods side by side")
 
-_WEIGHTS = WEIGHT_METHODS | {"basel_2": "Basel II", "basel_1": "Basel I"}
+_WEIGHTS = WEIGHT_METHODS | {"basel_2": say("Basel II"), "basel_1": say("Basel I")}
+_FILED, _OVERRIDDEN = say_as("method", "Filed"), say("As overridden")
 
 
 @dataclass(frozen=True)
@@ -26,43 +28,43 @@ class Comparison:
     allowed: Container[str]
     chosen: str
     filed: float
-    mixture: str = "As overridden"  # names the filed figure where it is not the chosen method's
+    mixture: str = _OVERRIDDEN  # names the filed figure where it is not the chosen method's
     note: str = ""
 
     def rows(self) -> pd.DataFrame:
         pure = math.isclose(self.values[self.chosen], self.filed)
-        lines = [] if pure else [(self.mixture, "Filed", self.filed)]
+        lines = [] if pure else [(self.mixture, _FILED, self.filed)]
         for method, name in self.names.items():
             value = self.values.get(method, math.nan)
-            status = "In the rulebook" if method in self.allowed else "Comparison only"
-            status = "No data" if math.isnan(value) else "Filed" if pure and method == self.chosen else status
+            status = say("In the rulebook") if method in self.allowed else say("Comparison only")
+            status = say("No data") if math.isnan(value) else _FILED if pure and method == self.chosen else status
             lines.append((name, status, value))
-        rows = pd.DataFrame(lines, columns=["method", "status", "value"])
+        rows = phrase_frame(lines, ["method", "status", "value"])
         return rows.assign(difference=rows["value"] - self.filed, ratio=rows["value"] / (self.filed or math.nan))
 
     def blocks(self) -> list[Block]:
         fields = [
-            Field("method", Unit.TEXT, "Method"),
-            Field("status", Unit.TEXT, "Status"),
+            Field("method", Unit.TEXT, say("Method")),
+            Field("status", Unit.TEXT, say("Status")),
             Field("value", Unit.AMOUNT, self.label),
-            Field("difference", Unit.AMOUNT, "Less the filed"),
-            Field("ratio", Unit.PERCENT, "Of the filed"),
+            Field("difference", Unit.AMOUNT, say("Less the filed")),
+            Field("ratio", Unit.PERCENT, say("Of the filed")),
         ]
         rows = self.rows()
-        known = rows.dropna(subset="value")
-        series = {self.label: known["value"].tolist()}
+        measured = rows.dropna(subset="value")
+        series = {self.label: measured["value"].tolist()}
         return [
             Table(self.title, rows, fields, note=self.note),
-            Chart("horizontal_bar", f"{self.title} by method", known["method"].tolist(), series),
+            Chart("horizontal_bar", say("{title} by method", title=self.title), measured["method"].tolist(), series),
         ]
 
 
 def blocks(quarter: Quarter) -> list[Block]:
     if not quarter.results.has("k_cva") or (quarter.results.summary["trades"] == 0 and quarter.results["sfts"].empty):
         return []
-    text = (
-        "The run computes every method that the book has data for. Each table changes one method and keeps the others "
-        "as filed. A method that this rulebook does not allow is there for comparison only."
+    text = say(
+        "The run computes every method that the book has data for. Each table changes one method and keeps "
+        "the others as filed. A method that this rulebook does not allow is there for comparison only."
     )
     exposure, weights, cva = (compare(quarter).blocks() for compare in (_exposure, _risk_weights, _cva))
     largest = [_largest_sets(quarter)] if quarter.results.summary["trades"] else []
@@ -71,19 +73,22 @@ def blocks(quarter: Quarter) -> list[Block]:
 
 def _exposure(quarter: Quarter) -> Comparison:
     summary, modelled = quarter.results.summary, (quarter.results["netting_sets"]["method"] == "imm").sum()
-    note = f"Netting sets under the internal model: {modelled:,}. The other rows apply one formula to every set."
+    note = say(
+        "Netting sets under the internal model: {modelled:,}. The other rows apply one formula to every set.",
+        modelled=modelled,
+    )
     financing = quarter.results["sft_exposures"]["adjusted_exposure"].sum()
-    added = " Each formula's row includes securities financing, by the comprehensive method." if financing else ""
+    added = say("Each formula's row includes securities financing, by the comprehensive method.") if financing else ""
     return Comparison(
-        "Exposure at default",
+        say("Exposure at default"),
         "EAD",
         EXPOSURE_METHODS,
         {name: summary[f"ead_{name}"] + financing for name in EXPOSURE_METHODS},
         quarter.rules["rulebook.exposure_methods"],
         filed_method(quarter.book, quarter.rules, "exposure_method"),
         summary["ead"],
-        "With the internal model" if modelled else Comparison.mixture,
-        (note * bool(modelled) + added).strip(),
+        say("With the internal model") if modelled else _OVERRIDDEN,
+        together([note if modelled else "", added]),
     )
 
 
@@ -95,7 +100,7 @@ def _largest_sets(quarter: Quarter) -> Table:
         quarter.results,
         "netting_sets",
         ["netting_set", *columns],
-        title="Largest netting sets",
+        title=say("Largest netting sets"),
         rows=rows,
         most_rows=10,
     )
@@ -104,8 +109,8 @@ def _largest_sets(quarter: Quarter) -> Table:
 def _risk_weights(quarter: Quarter) -> Comparison:
     summary = quarter.results.summary
     return Comparison(
-        "Risk-weighted assets",
-        "RWA",
+        say("Risk-weighted assets"),
+        say("RWA"),
         _WEIGHTS,
         {name: summary[f"rwa_{name}"] for name in _WEIGHTS},
         WEIGHT_METHODS if quarter.rules["irb.allowed"] else ("standardised",),
@@ -116,10 +121,10 @@ def _risk_weights(quarter: Quarter) -> Comparison:
 
 def _cva(quarter: Quarter) -> Comparison:
     parts = quarter.results["cva_charges"]
-    note = "A model's figure includes the formula's charge on the netting sets that it leaves out."
+    note = say("A model's figure includes the formula's charge on the netting sets that it leaves out.")
     return Comparison(
-        "CVA capital",
-        "Charge",
+        say("CVA capital"),
+        say_as("capital", "Charge"),
         CVA_METHODS,
         parts.groupby("method")["charge"].sum().to_dict(),
         quarter.rules["rulebook.cva_methods"],

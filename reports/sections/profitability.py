@@ -3,14 +3,15 @@
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
-from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
+from calculations.language import say, together
+from reports.document import Block, Chart, Paragraph, Table, measure_figures, phrase_frame, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
 
-TITLE = "Return on capital"
+TITLE = say("Return on capital")
 
 CHARTED = 10
-_METHODS = {"As filed": "", "CEM throughout": "_cem", "SA-CCR throughout": "_saccr"}
+_METHODS = {say("As filed"): "", say("CEM throughout"): "_cem", say("SA-CCR throughout"): "_saccr"}
 _COLUMNS = ("net_income", "capital", "roe_cem", "roe_saccr", "roe", "annual_roe", "least_spread_bp", "meets_hurdle")
 
 
@@ -26,21 +27,21 @@ def blocks(quarter: Quarter) -> list[Block]:
     top = parties.dropna(subset="annual_roe").head(CHARTED)
     chart = Chart(
         "bar",
-        "ROE a year of the largest users of capital",
+        say("ROE a year of the largest users of capital"),
         top["counterparty"].tolist(),
-        {"ROE a year": top["annual_roe"].tolist()},
+        {say("ROE a year"): top["annual_roe"].tolist()},
         Unit.PERCENT,
-        limit_name="Hurdle",
+        limit_name=say("Hurdle"),
     )
     beside = len(results["sfts"]) or len(results["default_funds"])
+    meaning = say(
+        "ROE is income less costs, XVA and hedge cost over the deals' whole life, divided by today's capital for "
+        "counterparty credit and CVA risk. It is a management figure."
+    )
+    left_out = say("Securities financing and default funds are left out.") if beside else ""
     shown: list[Block] = [
         measure_figures(results, "net_income", "capital", "roe", "annual_roe"),
-        Paragraph(
-            "ROE is income less costs, XVA and hedge cost over the deals' whole life, divided by today's capital for "
-            "counterparty credit and CVA risk. It is a management figure. "
-            + ("Securities financing and default funds are left out. " if beside else "")
-            + _verdict(quarter, parties, hurdle)
-        ),
+        Paragraph(together([meaning, left_out, _verdict(quarter, parties, hurdle)])),
         _methods(quarter),
         *([chart] if len(top) > 1 else []),
         result_table(
@@ -58,26 +59,29 @@ def blocks(quarter: Quarter) -> list[Block]:
 
 def _verdict(quarter: Quarter, parties: pd.DataFrame, hurdle: float | None) -> str:
     if not quarter.results.has("roe"):
-        return "The book uses no capital, so it has no ROE."
+        return say("The book uses no capital, so it has no ROE.")
     if hurdle is None:
-        return "The book gives no hurdle rate."
+        return say("The book gives no hurdle rate.")
     meeting = int(parties["meets_hurdle"].sum())
     rate = format_value(hurdle, Unit.PERCENT)
-    return f"{meeting:,} of {len(parties):,} counterparties meet the hurdle of {rate} a year."
+    return say(
+        "{meeting:,} of {count:,} counterparties meet the hurdle of {rate} a year.",
+        meeting=meeting,
+        count=len(parties),
+        rate=rate,
+    )
 
 
 def _methods(quarter: Quarter) -> Table:
     summary = quarter.results.summary
-    rows = pd.DataFrame(
-        [
-            {"method": label, "capital": summary[f"capital{end}"], "roe": summary[f"roe{end}"]}
-            for label, end in _METHODS.items()
-        ]
-    )
+    lines = [(label, summary[f"capital{end}"], summary[f"roe{end}"]) for label, end in _METHODS.items()]
+    rows = phrase_frame(lines, ["method", "capital", "roe"])
     fields = (
-        Field("method", Unit.TEXT, "Exposure method"),
-        Field("capital", Unit.AMOUNT, "Capital"),
+        Field("method", Unit.TEXT, say("Exposure method")),
+        Field("capital", Unit.AMOUNT, say("Capital")),
         Field("roe", Unit.PERCENT, "ROE"),
-        Field("annual_roe", Unit.PERCENT, "ROE a year"),
+        Field("annual_roe", Unit.PERCENT, say("ROE a year")),
     )
-    return Table("The book under each exposure method", rows.assign(annual_roe=rows["roe"] / summary["life"]), fields)
+    return Table(
+        say("The book under each exposure method"), rows.assign(annual_roe=rows["roe"] / summary["life"]), fields
+    )

@@ -2,21 +2,29 @@
 
 from calculations.catalog.provisions import METHOD_NAMES
 from calculations.catalog.schema import Unit
+from calculations.language import lower_first, say, say_as, together
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, measure_figures, result_table
+from reports.document import Block, Chart, Paragraph, measure_figures, phrase_column, result_table
+from reports.document.formatting import format_month
 from reports.quarter import Quarter
+from reports.quarter.labels import term, worded
+from reports.quarter.words import LOAN_RISKS, PROVISIONS, TREATMENTS
 from reports.sections.journal import journal_table
 
-TITLE = "Provisions"
+TITLE = say("Provisions")
 
 _FORMULAS = {
-    "a": "The fund grows by ρ times the gap between the period's expected loss and its specific charges (the cycle "
-    "effect), and by the change in expected loss (the portfolio effect). Portfolios offset, and its floor is zero.",
-    "b": "The fund is each portfolio's expected loss times its loss identification period.",
-    "bde": "The fund grows by α on the growth of the performing balance and β on the balance, less specific charges, "
-    "between a floor and a cap. The regime is historical.",
+    "a": say(
+        "The fund grows by ρ times the gap between the period's expected loss and its specific charges (the cycle "
+        "effect), and by the change in expected loss (the portfolio effect). Portfolios offset, and its floor is "
+        "zero."
+    ),
+    "b": say("The fund is each portfolio's expected loss times its loss identification period."),
+    "bde": say(
+        "The fund grows by α on the growth of the performing balance and β on the balance, less specific charges, "
+        "between a floor and a cap. The regime is historical."
+    ),
 }
-_TREATMENTS = {"irb": "IRB", "standardised": "Standardised", "basel_2": "IRB under Basel II"}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
@@ -25,7 +33,7 @@ def blocks(quarter: Quarter) -> list[Block]:
         return []
     return [
         measure_figures(results, "provision", "provision_charge", "specific_provision", "provision_surplus"),
-        Paragraph("These are prudential and management figures. They are not IFRS 9 allowances.", "note"),
+        Paragraph(say("These are prudential and management figures. They are not IFRS 9 allowances."), "note"),
         *_movement(quarter),
         *_fund(results),
         *_specific(results),
@@ -38,8 +46,12 @@ def _movement(quarter: Quarter) -> list[Block]:
     rows = results["provision_movements"]
     restated = bool(rows["restatement"].any())
     amounts = ["opening", *["restatement"] * restated, "charges", "releases", "use", "closing"]
-    rows = rows.assign(provision=rows["provision"].str.capitalize())
-    note = f"The opening balance is restated. {reason or 'No reason is on record.'}" if restated else ""
+    rows = worded(rows, provision=PROVISIONS)
+    note = (
+        together([say("The opening balance is restated."), reason or say("No reason is on record.")])
+        if restated
+        else ""
+    )
     table = result_table(results, "provision_movements", ["provision", *amounts], rows=rows, totals=amounts, note=note)
     return [table, *journal_table(results, "provisions")]
 
@@ -49,36 +61,37 @@ def _fund(results: Results) -> list[Block]:
     if table.empty:
         return []
     filed, periods = table["method"].iloc[-1], table.iloc[1:]
-    text = f"{METHOD_NAMES[filed]} is filed. {_FORMULAS[filed]}"
+    text = together([say("{method} is filed.", method=METHOD_NAMES[filed]), _FORMULAS[filed]])
     if filed == "a":
-        text += f" ρ is {results.summary['provision_rho']:g}."
-    shown: list[Block] = [Paragraph("The general fund", "heading"), Paragraph(text)]
+        text += " " + say("ρ is {rho:g}.", rho=results.summary["provision_rho"])
+    shown: list[Block] = [Paragraph(say("The general fund"), "heading"), Paragraph(text)]
     if len(periods):
         optional = [name for name in ("floor_effect", "cap_effect") if periods[name].any()]
         columns = ["date", "opening", "cycle_effect", "portfolio_effect", *optional, "charge", "closing"]
         columns += ["restated_by"] * bool(periods["restated_by"].any())
-        title = "Period by period, the latest first"
+        title = say("Period by period, the latest first")
         shown += [result_table(results, "provisions", columns, title=title, rows=periods[::-1], most_rows=16)]
         shown += _charts(results)
     portfolios = results["provision_portfolios"]
     columns = [name for name in portfolios if (portfolios[name].notna() & (portfolios[name] != "")).any()]
     totals = [name for name in ("expected_loss", "specific_charge", "provision_b", "balance") if name in columns]
-    rows = portfolios.assign(risk_class=portfolios["risk_class"].astype("str").str.replace("_", " "))
+    classes = (lower_first(term(code, LOAN_RISKS)) for code in portfolios["risk_class"])
+    rows = portfolios.assign(risk_class=phrase_column(classes, portfolios.index))
     return [*shown, result_table(results, "provision_portfolios", columns, rows=rows, totals=totals)]
 
 
 def _charts(results: Results) -> list[Block]:
     table = results["provisions"]
-    labels = table["date"].dt.strftime("%Y-%m").tolist()
+    labels = [format_month(day) for day in table["date"]]
     funds = {
         METHOD_NAMES[str(name)]: rows["closing"].tolist()
         for name, rows in results["provision_methods"].groupby("method")
     }
-    charts: list[Block] = [Chart("line", "The fund under each method", labels, funds)]
+    charts: list[Block] = [Chart("line", say("The fund under each method"), labels, funds)]
     if table["specific_charge"].any():
-        charges = {"Specific charges alone": "specific_charge", "With the fund": "total_charge"}
+        charges = {say("Specific charges alone"): "specific_charge", say("With the fund"): "total_charge"}
         series = {label: table[name].tolist()[1:] for label, name in charges.items()}
-        charts.append(Chart("line", "The charge to profit and loss", labels[1:], series, Unit.AMOUNT))
+        charts.append(Chart("line", say("The charge to profit and loss"), labels[1:], series, Unit.AMOUNT))
     return charts
 
 
@@ -89,10 +102,18 @@ def _specific(results: Results) -> list[Block]:
     columns = ["loan", "portfolio", "months", "basis", "balance", "lgd", "closing"]
     totals = ["balance", "closing"]
     return [
-        Paragraph("Specific provisions", "heading"),
-        Paragraph("A default takes its individually assessed loss, or else a rate that rises with its age to 100%."),
+        Paragraph(say("Specific provisions"), "heading"),
+        Paragraph(
+            say("A default takes its individually assessed loss, or else a rate that rises with its age to 100%.")
+        ),
         result_table(
-            results, "specific_provisions", columns, title="The largest", rows=loans, totals=totals, most_rows=10
+            results,
+            "specific_provisions",
+            columns,
+            title=say_as("provisions", "The largest"),
+            rows=loans,
+            totals=totals,
+            most_rows=10,
         ),
     ]
 
@@ -101,10 +122,14 @@ def _own_funds(results: Results) -> list[Block]:
     table = results["provision_own_funds"]
     if table.empty:
         return []
-    text = (
-        "Under IRB a shortfall of provisions against expected loss comes off CET1, and an excess adds to Tier 2 up to "
-        "its cap. Basel II split the shortfall between the tiers. Under the standardised approach the general fund "
-        "counts in Tier 2 up to its cap, and nothing is deducted."
+    text = say(
+        "Under IRB a shortfall of provisions against expected loss comes off CET1, and an excess adds to Tier "
+        "2 up to its cap. Basel II split the shortfall between the tiers. Under the standardised approach the "
+        "general fund counts in Tier 2 up to its cap, and nothing is deducted."
     )
-    rows = table.assign(treatment=table["treatment"].map(_TREATMENTS))
-    return [Paragraph("Own funds", "heading"), Paragraph(text), result_table(results, "provision_own_funds", rows=rows)]
+    rows = worded(table, treatment=TREATMENTS)
+    return [
+        Paragraph(say("Own funds"), "heading"),
+        Paragraph(text),
+        result_table(results, "provision_own_funds", rows=rows),
+    ]

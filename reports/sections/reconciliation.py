@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
-from reports.document import Block, Paragraph, result_table
+from calculations.language import say
+from reports.document import Block, Paragraph, phrase_column, result_table
 from reports.quarter import Quarter
+from reports.quarter.labels import worded
+from reports.quarter.words import CONTROL_TOTALS
 
-TITLE = "Reconciliation and data quality"
-_LABELS = {"trades": "Trades", "notional": "Notional", "mtm": "Market value", "collateral": "Collateral"}
+TITLE = say("Reconciliation and data quality")
 
 
 def blocks(quarter: Quarter) -> list[Block]:
@@ -18,21 +20,27 @@ def blocks(quarter: Quarter) -> list[Block]:
 def _ledger(quarter: Quarter) -> list[Block]:
     lines = quarter.results["reconciliation"]
     if lines.empty:
-        return [Paragraph("The book has no ledger table, so it was not reconciled to control totals.", "note")]
+        return [Paragraph(say("The book has no ledger table, so it was not reconciled to control totals."), "note")]
     breaks = int((~lines["reconciled"].astype(bool)).sum())
-    verdict = Paragraph(f"Every control total agrees with the ledger within its tolerance ({len(lines):,} checked).")
+    verdict = Paragraph(
+        say("Every control total agrees with the ledger within its tolerance ({count:,} checked).", count=len(lines))
+    )
     if breaks:
-        text = f"Open breaks to the ledger: {breaks:,} of {len(lines):,} control totals. They block approval."
+        text = say(
+            "Open breaks to the ledger: {breaks:,} of {count:,} control totals. They block approval.",
+            breaks=breaks,
+            count=len(lines),
+        )
         verdict = Paragraph(text, "warning")
     lines = lines.sort_values(["reconciled", "counterparty"], kind="stable")
-    shown = lines.assign(measure=lines["measure"].map(_LABELS))
-    note = (
-        "Breaks come first. A line without a counterparty is for the whole book. The book is added up as the ledger "
-        "holds it, with excluded trades, each trade's first-leg notional, and all collateral before haircuts, so these "
-        "totals can differ from the regulatory ones elsewhere in this report."
+    shown = worded(lines, measure=CONTROL_TOTALS)
+    note = say(
+        "Breaks come first. A line without a counterparty is for the whole book. The book is added up as the "
+        "ledger holds it, with excluded trades, each trade's first-leg notional, and all collateral before "
+        "haircuts, so these totals can differ from the regulatory ones elsewhere in this report."
     )
     table = result_table(quarter.results, "reconciliation", rows=shown, most_rows=16, note=note)
-    units = [Unit.COUNT if measure == "trades" else Unit.AMOUNT for measure in lines["measure"]]
+    units = [Unit.COUNT if measure in ("trades", "sfts") else Unit.AMOUNT for measure in lines["measure"]]
     return [verdict, replace(table, row_units=units)]
 
 
@@ -41,9 +49,14 @@ def _self_checks(quarter: Quarter) -> list[Block]:
     if checks.empty:
         return []
     tested, breaches = (int(checks[name].sum()) for name in ("figures", "breaches"))
-    verdict = Paragraph(f"The run tested {tested:,} of its own figures against bounds that must hold, and all do.")
+    verdict = Paragraph(
+        say("The run tested {tested:,} of its own figures against bounds that must hold, and all do.", tested=tested)
+    )
     if breaches:
-        text = f"Figures outside their bounds: {breaches:,}. The fault is xvareg's, and this run cannot be filed."
+        text = say(
+            "Figures outside their bounds: {breaches:,}. The fault is xvareg's, and this run cannot be filed.",
+            breaches=breaches,
+        )
         verdict = Paragraph(text, "warning")
     return [verdict, result_table(quarter.results, "self_checks", ("description", "figures", "breaches"))]
 
@@ -53,8 +66,11 @@ def _moves(quarter: Quarter) -> list[Block]:
     if moves.empty:
         return []
     moves = moves.sort_values("change", key=abs, ascending=False)
-    shown = moves.assign(measure=[MEASURES[name].label for name in moves["measure"]])
-    note = f"Changes of more than {quarter.rules['quality.large_move']:.0%}. A line without a counterparty is a total."
+    shown = moves.assign(measure=phrase_column((MEASURES[name].label for name in moves["measure"]), moves.index))
+    note = say(
+        "Changes of more than {large_move:.0%}. A line without a counterparty is a total.",
+        large_move=quarter.rules["quality.large_move"],
+    )
     return [result_table(quarter.results, "large_moves", rows=shown, most_rows=10, note=note)]
 
 
@@ -62,9 +78,12 @@ def _parallel_run(quarter: Quarter) -> list[Block]:
     pairs = quarter.results["parallel_run"]
     if pairs.empty:
         return []
-    text = (
-        f"{int(pairs['agrees'].sum()):,} of {len(pairs):,} exposures are within "
-        f"{quarter.rules['quality.parallel_tolerance']:.1%} of the other system's. The largest differences come first."
+    text = say(
+        "{agreeing:,} of {count:,} exposures are within {tolerance:.1%} of the other system's. The "
+        "largest differences come first.",
+        agreeing=int(pairs["agrees"].sum()),
+        count=len(pairs),
+        tolerance=quarter.rules["quality.parallel_tolerance"],
     )
     columns = ("netting_set", "counterparty", "legacy_ead", "ead", "difference", "relative")
     return [result_table(quarter.results, "parallel_run", columns, totals=columns[2:5], most_rows=15, note=text)]

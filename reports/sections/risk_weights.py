@@ -6,14 +6,15 @@ from calculations.capital.units import stored_units
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.capital import SET_COUNT
 from calculations.catalog.schema import Field, Unit
+from calculations.language import Number, lower_first, say, together
 from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
 from reports.quarter.labels import with_ratings, worded
-from reports.quarter.words import CLASSES
+from reports.quarter.words import CLASSES, METHODS
 
-TITLE = "Risk weights"
+TITLE = say("Risk weights")
 
 _CLASS = {"class": CLASSES}
 _AMOUNTS = ["ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"]
@@ -26,20 +27,22 @@ def blocks(quarter: Quarter) -> list[Block]:
         return []
     is_irb = quarter.book.settings["risk_weight_method"] == "irb"
     ratio = format_value(quarter.rules["risk_weight.capital_ratio"], Unit.PERCENT)
+    text = say(
+        "A counterparty's exposure value is its exposure at default less the CVA already written down, and not below "
+        "zero. It takes the {approach} risk weight, and the requirement is {ratio} of the risk-weighted amount.",
+        approach=lower_first(METHODS[quarter.book.settings["risk_weight_method"]]),
+        ratio=ratio,
+    )
     found: list[Block] = [
         measure_figures(results, "ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"),
-        Paragraph(
-            "A counterparty's exposure value is its exposure at default less the CVA already written down, and not "
-            f"below zero. It takes the {'IRB' if is_irb else 'standardised'} risk weight, and the requirement is "
-            f"{ratio} of the risk-weighted amount." + _sme_relief(results)
-        ),
+        Paragraph(together([text, _sme_relief(results)])),
         _by_class(parties),
         _by_method(results) if is_irb else _by_weight(results),
         result_table(
             results,
             "counterparties",
             ["counterparty", "name", "class", "capital_rating", "exposure_value", "risk_weight", "rwa"],
-            title="Counterparties by risk-weighted assets",
+            title=say("Counterparties by risk-weighted assets"),
             rows=with_ratings(worded(parties, **_CLASS)),
             totals=["exposure_value", "rwa"],
             most_rows=15,
@@ -51,7 +54,10 @@ def blocks(quarter: Quarter) -> list[Block]:
 def _sme_relief(results: Results) -> str:
     parties = results["counterparties"].query("supporting_factor < 1")
     relief = (parties["rwa_before_factor"] - parties["rwa"]).sum()
-    said = f" SMEs' weights include their supporting factor, which takes {format_value(relief, Unit.AMOUNT)} off RWA."
+    said = say(
+        "SMEs' weights include their supporting factor, which takes {relief} off RWA.",
+        relief=format_value(relief, Unit.AMOUNT),
+    )
     return said if relief > 0 else ""
 
 
@@ -59,17 +65,17 @@ def _by_class(parties: pd.DataFrame) -> Table:
     rows = parties.groupby("class", as_index=False)[_AMOUNTS].sum().sort_values("rwa", ascending=False, kind="stable")
     rows["density"] = rows["rwa"] / rows["exposure_value"].where(rows["exposure_value"] > 0)
     fields = [RESULT_TABLES["counterparties"].field(name) for name in ("class", *_AMOUNTS)]
-    fields.insert(4, Field("density", Unit.PERCENT, "Mean weight"))
-    return Table("By exposure class", worded(rows, **_CLASS), fields, totals=_AMOUNTS, source="counterparties")
+    fields.insert(4, Field("density", Unit.PERCENT, say("Mean weight")))
+    return Table(say("By exposure class"), worded(rows, **_CLASS), fields, totals=_AMOUNTS, source="counterparties")
 
 
 def _by_weight(results: Results) -> Chart:
     sums = (
         stored_units(results)[1].query("trades > 0 or ead > 0").groupby("risk_weight")[["exposure_value", "rwa"]].sum()
     )
-    labels = [f"{100 * weight:.4g}%" for weight in sums.index]
-    series = {"Exposure value": sums["exposure_value"].tolist(), "RWA": sums["rwa"].tolist()}
-    return Chart("bar", "By risk weight", labels, series, x_label="Risk weight")
+    labels = [Number(f"{100 * weight:.4g}%") for weight in sums.index]
+    series = {say("Exposure value"): sums["exposure_value"].tolist(), say("RWA"): sums["rwa"].tolist()}
+    return Chart("bar", say("By risk weight"), labels, series, x_label=say("Risk weight"))
 
 
 def _by_method(results: Results) -> Table:
@@ -78,25 +84,26 @@ def _by_method(results: Results) -> Table:
     sets = sets.assign(netting_sets=~sets.duplicated(["netting_set", "weight_method"]) * 1)
     amounts = ["netting_sets", "exposure_value", "rwa"]
     rows = sets.groupby("weight_method", as_index=False)[amounts].sum()
-    rows["weight_method"] = rows["weight_method"].map(lambda code: "IRB" if code == "irb" else code.capitalize())
+    rows = worded(rows, weight_method=METHODS)
     method, *fields = (RESULT_TABLES["netting_sets"].field(name) for name in ("weight_method", *amounts[1:]))
-    note = "CCPs, sets cleared as a client and exempted counterparties keep their standardised weights."
-    return Table("By approach", rows, [method, SET_COUNT, *fields], totals=amounts, source=table, note=note)
+    note = say("CCPs, sets cleared as a client and exempted counterparties keep their standardised weights.")
+    return Table(say("By approach"), rows, [method, SET_COUNT, *fields], totals=amounts, source=table, note=note)
 
 
 def _irb(results: Results, rated: pd.DataFrame, is_filed: bool) -> list[Block]:
     if rated.empty:
         return []
+    title = say("Internal ratings")
     columns = ["irb_pd", "irb_lgd", "irb_correlation", "exposure_value", "risk_weight_irb", "rwa_irb", "expected_loss"]
     return [
         result_table(
             results,
             "counterparties",
             ["counterparty", *columns],
-            title="Internal ratings" + ("" if is_filed else ", for comparison"),
+            title=title if is_filed else say("{title}, for comparison", title=title),
             rows=rated.sort_values("rwa_irb", ascending=False, kind="stable"),
             totals=["exposure_value", "rwa_irb", "expected_loss"],
             most_rows=15,
-            note="Each group of netted trades has its own maturity, so a counterparty's weight is their mean.",
+            note=say("Each group of netted trades has its own maturity, so a counterparty's weight is their mean."),
         )
     ]

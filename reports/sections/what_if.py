@@ -4,28 +4,29 @@ import pandas as pd
 
 from calculations.analysis.what_if import Outcome
 from calculations.catalog.schema import Field, Unit
-from reports.document import Figure, Figures, Paragraph, Section, Table
+from calculations.language import say, say_as
+from reports.document import Figure, Figures, Paragraph, Section, Table, phrase_frame
 
 COUNTERPARTY_FIGURES = {
-    "ead": ("Exposure at default", Unit.AMOUNT),
-    "k_ccr": ("Counterparty credit capital", Unit.AMOUNT),
-    "k_cva": ("CVA capital", Unit.AMOUNT),
+    "ead": (say("Exposure at default"), Unit.AMOUNT),
+    "k_ccr": (say("Counterparty credit capital"), Unit.AMOUNT),
+    "k_cva": (say("CVA capital"), Unit.AMOUNT),
     "cva": ("CVA", Unit.AMOUNT),
     "fva": ("FVA", Unit.AMOUNT),
-    "xva": ("XVA in net income", Unit.AMOUNT),
-    "limit_use": ("Limit use", Unit.PERCENT),
-    "net_income": ("Net income", Unit.AMOUNT),
+    "xva": (say("XVA in net income"), Unit.AMOUNT),
+    "limit_use": (say("Limit use"), Unit.PERCENT),
+    "net_income": (say("Net income"), Unit.AMOUNT),
     "roe": ("ROE", Unit.PERCENT),
 }
 _DEAL = {
-    "capital": ("Change in capital", Unit.AMOUNT),
-    "k_ba_cva_full": ("Change in full BA-CVA", Unit.AMOUNT),
-    "cva": ("Change in CVA", Unit.AMOUNT),
-    "fva": ("Change in FVA", Unit.AMOUNT),
-    "net_income": ("Change in net income", Unit.AMOUNT),
-    "annual_roe": ("The deal's ROE a year", Unit.PERCENT),
-    "hurdle_rate": ("Hurdle rate", Unit.PERCENT),
-    "least_spread_bp": ("Least spread (bp)", Unit.YEARS),  # the unit with two decimals
+    "capital": (say("Change in capital"), Unit.AMOUNT),
+    "k_ba_cva_full": (say("Change in full BA-CVA"), Unit.AMOUNT),
+    "cva": (say("Change in CVA"), Unit.AMOUNT),
+    "fva": (say("Change in FVA"), Unit.AMOUNT),
+    "net_income": (say("Change in net income"), Unit.AMOUNT),
+    "annual_roe": (say("The deal's ROE a year"), Unit.PERCENT),
+    "hurdle_rate": (say("Hurdle rate"), Unit.PERCENT),
+    "least_spread_bp": (say("Least spread (bp)"), Unit.YEARS),  # the unit with two decimals
 }
 
 
@@ -35,20 +36,18 @@ def deal_figures(outcome: Outcome) -> list[Figure]:
 
 
 def what_if_section(outcome: Outcome) -> Section:
-    rows = pd.DataFrame(
-        [
-            {"figure": label, "before": outcome.before[name], "after": outcome.after[name]}
-            for name, (label, _) in COUNTERPARTY_FIGURES.items()
-        ]
-    )
+    lines = [(label, outcome.before[name], outcome.after[name]) for name, (label, _) in COUNTERPARTY_FIGURES.items()]
+    rows = phrase_frame(lines, ["figure", "before", "after"])
     table = Table(
-        "The counterparty, without the deal and with it",
+        say("The counterparty, without the deal and with it"),
         rows.assign(change=rows["after"] - rows["before"]),
         [
-            Field("figure", Unit.TEXT, "Figure"),
-            *(Field(name, Unit.AMOUNT, name.title()) for name in ("before", "after", "change")),
+            Field("figure", Unit.TEXT, say("Figure")),
+            Field("before", Unit.AMOUNT, say("Before")),
+            Field("after", Unit.AMOUNT, say("After")),
+            Field("change", Unit.AMOUNT, say_as("difference", "Change")),
         ],
-        note=(
+        note=say(
             "CVA capital starts from the counterparty's contribution, and moves by the change in the whole book's. "
             "XVA is CVA + FVA, unless the book or the deal gives a figure of its own."
         ),
@@ -56,6 +55,6 @@ def what_if_section(outcome: Outcome) -> Section:
     )
     return Section(
         "what_if",
-        "What if",
+        say("What if"),
         [Figures(deal_figures(outcome)), table, *(Paragraph(note, "note") for note in outcome.notes)],
     )
