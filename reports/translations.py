@@ -17,6 +17,7 @@ from calculations.language.languages import CATALOGS
 from calculations.language.phrases import PLACEHOLDER, Known
 from calculations.overrides import labels
 from calculations.rulebooks import selection
+from reports.forms import labels as form_labels
 
 ROOT = Path(__file__).parents[1]
 _FOLDERS = ("calculations", "reports", "xvareg", "templates")
@@ -61,18 +62,14 @@ def _citations_and_titles() -> Iterator[str]:
 
 def _made_in(file: Path) -> Iterator[Source]:
     """The phrases that a module makes from declarations, and that no literal holds."""
-    makers = {labels.__file__: labels.worded_names, selection.__file__: _citations_and_titles}
+    makers = {
+        labels.__file__: labels.worded_names,
+        selection.__file__: _citations_and_titles,
+        form_labels.__file__: form_labels.shown_labels,
+    }
     for text in makers.get(str(file.resolve()), list)():
         if isinstance(text, Known):
             yield Source(text.template, text.context or None)
-
-
-def _in_extract(name: str) -> list[Source]:
-    """The EBA's labels that a form can show."""
-    from reports.forms.labels import shown_labels  # slow to import
-    from reports.forms.layouts import CONTEXT
-
-    return [Source(label, CONTEXT) for label in shown_labels(name)]
 
 
 def messages_in(file: Path) -> list[Source]:
@@ -84,8 +81,6 @@ def messages_in(file: Path) -> list[Source]:
                 raise ValueError(f"{file} {error}") from None
         case ".toml":
             return list(_in_toml(tomllib.loads(file.read_text(encoding="utf-8"))))
-        case ".json" if file.parent.name == "eba":
-            return _in_extract(file.stem)
         case ".html" | ".txt":
             return [Source(tag[2]) for tag in _TEMPLATE_TAG.finditer(file.read_text(encoding="utf-8"))]
     return []

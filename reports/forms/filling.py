@@ -155,17 +155,12 @@ def _with_entries(filled: Returns) -> Returns:
     return replace(filled, sheets=tuple(changed), refused=refused)
 
 
-def source_of(template: Template, module: Module) -> Module:
-    """The extract that has the template, under that release of the own-funds module."""
-    if template.is_part and template is not parts.C_02_00:  # the rules read C 02.00, so the module's extract has it
-        return layouts.credit_risk(module)
-    return module if template.is_corep else layouts.pillar_3()
-
-
 def layout_of(template: Template, module: Module) -> Layout:
     if isinstance(template.layout, Layout):
         return template.layout
-    return layouts.layout(source_of(template, module), template.layout or template.name)
+    if template.is_part and template is not parts.C_02_00:  # the rules read C 02.00, so the module's extract has it
+        module = layouts.credit_risk(module)
+    return layouts.layout(module if template.is_corep else layouts.pillar_3(), template.layout or template.name)
 
 
 def _own_part(run: Run, layout: Layout, sheet: Sheet) -> Layout:
