@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import atexit
 import gc
 import io
 import sys
@@ -49,6 +50,7 @@ def _run_django(words: list[str]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(50_000)  # at the default, looking for cycles among imported modules takes a tenth of a close
+    atexit.register(gc.freeze)  # and doing so at the end takes a tenth of a small run
     words = list(sys.argv[1:] if argv is None else argv)
     if words and words[0] in DJANGO_COMMANDS:
         return _run_django(words)
