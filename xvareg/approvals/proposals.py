@@ -114,7 +114,7 @@ def ask_approvers(proposal: Proposal, *, summary: str, but: Iterable[User] = ())
 
 
 def tell_authors(proposal: Proposal, *, actor: User, comment: str, subject: str = "") -> None:
-    status = proposal.status_label
+    status = Status.APPROVED.label.lower() if proposal.status in GRANTED else proposal.status_label
     subject = subject or say("The {proposal} was {status} by {actor}", proposal=proposal, status=status, actor=actor)
     notify(people=set(involved(proposal)) - {actor}, institution=proposal.institution, subject=subject, body=comment)
 

@@ -251,9 +251,9 @@ def package(filing: Filing) -> Section:
         ),
     ]
     if failures:
-        severity = Field("severity", Unit.TEXT, say("Severity"), worded=True)
-        fields = [*_texts(rule=say("Rule")), severity, *_texts(detail=say("Detail"))]
-        blocks.append(_table(say("Failed rules"), [asdict(each) for each in failures], fields))
+        fields = _texts(rule=say("Rule"), severity=say("Severity"), detail=say("Detail"))
+        rows = [asdict(each) | {"severity": each.severity_label} for each in failures]
+        blocks.append(_table(say("Failed rules"), rows, fields))
     if merge.explanation:
         blocks.append(Paragraph(say("Explanation: {explanation}", explanation=merge.explanation)))
     return Section("package", title, blocks)
