@@ -24,6 +24,7 @@ from reports.workbook.styles import Style
 LONGEST_NAME = 31
 NARROWEST, WIDEST = 11, 60  # columns, in characters
 LINE_HEIGHT = 13.5
+_LOOSE_END = re.compile(r"(,| [a-z]{1,3})+$")  # a name that is cut does not end in "and" or "de"
 
 
 class Sheet:
@@ -133,7 +134,7 @@ class Workbook:
         """`about` is its line in the contents."""
         stem = " ".join(re.sub(r"[\\/*?:\[\]']", " ", printable(localised(wanted))).split()) or "Sheet"
         if len(stem) > LONGEST_NAME:
-            stem = stem[: LONGEST_NAME + 1].rsplit(" ", 1)[0][:LONGEST_NAME].rstrip(",")
+            stem = _LOOSE_END.sub("", stem[: LONGEST_NAME + 1].rsplit(" ", 1)[0][:LONGEST_NAME])
         name, copy = stem, 1
         while name.casefold() in (sheet.name.casefold() for sheet in self.sheets):
             name = f"{stem[: LONGEST_NAME - 4]} {(copy := copy + 1)}"

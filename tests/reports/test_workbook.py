@@ -97,6 +97,7 @@ def test_sheet_names_are_short_and_distinct():
         for name in ("Totals", "totals", "x" * 40, "x" * 41, "A long title that has many words in it")
     ]
     assert names == ["Totals", "totals 2", "x" * 31, "x" * 27 + " 2", "A long title that has many"]
+    assert book.add_sheet("13 Límites y pruebas de resistencia").name == "13 Límites y pruebas"
 
 
 def test_a_table_too_large_for_a_sheet_points_to_the_evidence_pack(quarter, monkeypatch):
