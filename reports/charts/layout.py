@@ -142,7 +142,8 @@ def _across(picture: Picture, chart: Chart, top: float) -> None:
     thickness = 10 if lanes == 1 else 7.5
     band = lanes * thickness + 5
     left = min(max(map(text_width, names)), picture.width * 0.36) + 6
-    aside = max([33, *(text_width(_short(bar.value, chart)) for bar in bars)]) + 3
+    longest = max((text_width(_short(bar.value, chart)) for bar in bars), default=0)
+    aside = min(max(longest + 3, 36), picture.width * 0.2)  # a speck of rounding error has many digits
     x = Scale(_ticks(chart, bars), left, picture.width - aside)
     bottom = top + band * len(names)
     for tick in x.ticks:
