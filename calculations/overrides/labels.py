@@ -13,9 +13,19 @@ from calculations.language import Day, Number, say, together, upper_first
 from calculations.overrides.targets import SEPARATOR, Kind
 from calculations.rulebooks.selection import every_parameter
 
-__all__ = ["BLANKS", "change_label", "label", "subject_label", "target_label", "value_label", "worded_names"]
+__all__ = [
+    "BLANKS",
+    "change_label",
+    "holds_names",
+    "label",
+    "subject_label",
+    "target_label",
+    "value_label",
+    "worded_names",
+]
 
 MOST_KEYS_NAMED = 3
+_NUMBER = re.compile(r"[-+]?(?:[0-9]*\.?[0-9]+%?|[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?)")
 # What a blank means.
 BLANKS: dict[str, str] = {
     Kind.RESULT: say("the calculated figure"),
@@ -102,16 +112,22 @@ def change_label(kind: str, target: str, keys: Sequence[str], value: str) -> str
     return change.format(subject=subject, value=value_label(target, value))
 
 
-def value_label(target: str, value: str) -> str:
-    """A target's value as it was typed, but a number or a date as the reader writes it: in Spain 1.085 is 1085."""
+def holds_names(target: str) -> bool:
+    """Whether digits in it are part of a name, and neither a number nor a date."""
     table, _, name = target.partition(".")
     columns = [each for each in TABLES[table].columns if each.name == name] if table in TABLES else []
-    if (column := next(iter(columns), SETTINGS.get(target))) and column.kind == schema.Kind.TEXT:
+    column = next(iter(columns), SETTINGS.get(target))
+    return column is not None and column.kind == schema.Kind.TEXT
+
+
+def value_label(target: str, value: str) -> str:
+    """A target's value as it was typed, but a number or a date as the reader writes it: in Spain 1.085 is 1085."""
+    if holds_names(target):
         return value
     if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", value):
         with suppress(ValueError):
             return Day(date.fromisoformat(value))
-    return Number(value) if re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+%?", value) else value
+    return Number(value) if _NUMBER.fullmatch(value) else value
 
 
 def worded_names() -> list[str]:

@@ -8,6 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
+from calculations.language import say
 from xvareg import paths
 from xvareg.settings import environment
 from xvareg.settings.core import HOME, PRODUCTION
@@ -22,7 +23,7 @@ def _single_sign_on() -> list[dict[str, Any]]:
         raise ImproperlyConfigured("XVAREG_OIDC_ISSUER needs XVAREG_OIDC_CLIENT_ID and XVAREG_OIDC_CLIENT_SECRET.")
     if PRODUCTION and not issuer.startswith("https://"):
         raise ImproperlyConfigured("XVAREG_OIDC_ISSUER must start with https:// in production.")
-    name = os.environ.get("XVAREG_OIDC_NAME") or "single sign-on"
+    name = os.environ.get("XVAREG_OIDC_NAME") or say("single sign-on")
     options = {"server_url": issuer.rstrip("/"), "oauth_pkce_enabled": True}
     return [{"provider_id": "sso", "name": name, "client_id": client, "secret": secret, "settings": options}]
 
@@ -52,10 +53,12 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "xvareg.web.middleware.security_headers",
+    "xvareg.web.languages.browsers_language",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "xvareg.web.languages.persons_language",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -64,6 +67,7 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 
+MESSAGE_STORAGE = "xvareg.web.languages.Messages"
 ROOT_URLCONF = "xvareg.urls"
 TEMPLATES = [
     {
@@ -79,7 +83,6 @@ TEMPLATES = [
         },
     }
 ]
-USE_I18N = False
 
 # Static files are served from the packages that hold them, so there is nothing to collect.
 STATIC_URL = "/static/"

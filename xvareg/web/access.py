@@ -12,6 +12,7 @@ from django.urls import get_script_prefix, reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods
 
+from calculations.language import say
 from xvareg.accounts.access import enter
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Institution, Role
@@ -49,8 +50,8 @@ def access_of(view: View) -> Access | None:
     return getattr(view, "access", None)
 
 
-def public(view: View) -> View:
-    return _declared(view, Access(login=False))
+def public(view: View, *, methods: tuple[str, ...] = FORM) -> View:
+    return _declared(view, Access(login=False, methods=methods))
 
 
 def signed_in(view: View, *, setup: bool = False) -> View:
@@ -96,5 +97,5 @@ def one(records: "QuerySet[Any]", **lookup: object) -> Any:
     """The record, from a query that is already confined to the institution."""
     found: Model | None = records.filter(**lookup).first()
     if found is None:
-        raise NotFound("There is no such record in an institution of yours.")
+        raise NotFound(say("There is no such record in an institution of yours."))
     return found

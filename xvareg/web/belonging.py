@@ -7,13 +7,15 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse
 
+from calculations.language import LANGUAGES, say, say_as, together
 from xvareg.accounts import invitations, profiles, selectors, services
 from xvareg.accounts.access import full_name, institutions_of, permits
-from xvareg.accounts.models import Institution, Invitation
+from xvareg.accounts.models import Institution, Invitation, role_name
 from xvareg.web.access import PageRequest, one, signed_in
 from xvareg.web.forms import done, form_page, posted
 from xvareg.web.listing import asked
 from xvareg.web.parts import Facts, Grid, Link, Panel, Part, Text, show
+from xvareg.web.states import state
 
 
 @signed_in
@@ -25,7 +27,7 @@ def home(request: PageRequest) -> HttpResponse:
 
 
 def _trail() -> list[Link]:
-    return [Link("Your account", reverse("institutions"))]
+    return [Link(say("Your account"), reverse("institutions"))]
 
 
 def _link(label: str, route: str, record: Institution | Invitation) -> Link:
@@ -38,28 +40,50 @@ def account(request: PageRequest) -> HttpResponse:
     held = list(selectors.held_by(user))
 
     def row(each: Institution) -> list[object]:
-        roles = ", ".join(role.role for role in held if role.institution_id == each.pk)
+        roles = together((role_name(role.role) for role in held if role.institution_id == each.pk), ", ")
         may_leave = permits(services.check_leave, actor=user, institution=each)
         may_move = permits(services.check_move, actor=user, user=user, institution=each)
-        leaving = _link("Leave", "institution_leave", each) if may_leave else ""
-        moving = _link("Move your account here", "account_move", each) if may_move else ""
+        leaving = _link(say_as("button", "Leave"), "institution_leave", each) if may_leave else ""
+        moving = _link(say("Move your account here"), "account_move", each) if may_move else ""
         return [Link(each.name, reverse("start", args=[each.slug])), each.lei, roles, leaving, moving]
 
     rows = [row(each) for each in institutions_of(user)]
-    grid = Grid(["Institution", "LEI", "Your roles", "", ""], rows, empty="You have no role. Ask your administrator.")
-    parts: list[Part] = [Panel("Your institutions", [grid]), _details(request)]
+    grid = Grid(
+        [say("Institution"), "LEI", say("Your roles"), "", ""],
+        rows,
+        empty=say("You have no role. Ask your administrator."),
+    )
+    parts: list[Part] = [Panel(say("Your institutions"), [grid]), _details(request), _language(request)]
     if waiting := selectors.awaiting_answer(user):
-        offers = [[_link(each.institution.name, "invitation", each), each.role, each.expires_at] for each in waiting]
-        parts.insert(0, Panel("Invitations to answer", [Grid(["Institution", "Role", "Expires"], offers)]))
-    return show(request, "Your account", parts)
+        offers = [
+            [_link(each.institution.name, "invitation", each), role_name(each.role), each.expires_at]
+            for each in waiting
+        ]
+        parts.insert(
+            0, Panel(say("Invitations to answer"), [Grid([say("Institution"), say("Role"), say("Expires")], offers)])
+        )
+    return show(request, say("Your account"), parts)
 
 
 def _details(request: PageRequest) -> Panel:
     user = request.user
-    facts = [("Username", user.username), ("Name", user.get_full_name()), ("E-mail", user.email)]
-    note = Text("Its administrator corrects your name and address, and unlocks your account.", "note")
-    confirm = [] if selectors.email_is_confirmed(user) else [Link("Confirm your new address", reverse("email_confirm"))]
-    return Panel("Your details", [Facts([*facts, ("Belongs to", selectors.home_of(user))]), note], confirm)
+    facts = [(say("Username"), user.username), (say("Name"), user.get_full_name()), ("E-mail", user.email)]
+    note = Text(say("Its administrator corrects your name and address, and unlocks your account."), "note")
+    confirm = (
+        [] if selectors.email_is_confirmed(user) else [Link(say("Confirm your new address"), reverse("email_confirm"))]
+    )
+    return Panel(say("Your details"), [Facts([*facts, (say("Belongs to"), selectors.home_of(user))]), note], confirm)
+
+
+def _language(request: PageRequest) -> Panel:
+    chosen = selectors.chosen_language(request.user)
+    said = say("You have chosen none, so pages follow your browser, and e-mail is in English.")
+    if chosen:
+        said = say("Your pages and e-mail are in {language}.", language=LANGUAGES[chosen])
+    others = [
+        Link(name, reverse("language", args=[key]), post=True) for key, name in LANGUAGES.items() if key != chosen
+    ]
+    return Panel(say("Language"), [Text(said)], others)
 
 
 @signed_in
@@ -68,20 +92,33 @@ def invitation(request: PageRequest, pk: int) -> HttpResponse:
     answer = asked(request, "answer") if request.method == "POST" else ""
     if answer == "accept":
         invitations.accept(actor=request.user, invitation=offer)
-        return done(request, f"You are now {offer.role} at {offer.institution}.", reverse("institutions"))
+        return done(
+            request,
+            say("You are now {role} at {institution}.", role=role_name(offer.role), institution=offer.institution),
+            reverse("institutions"),
+        )
     if answer == "decline":
         invitations.decline(actor=request.user, invitation=offer)
-        return done(request, "The invitation is declined.", reverse("institutions"))
-    inviter = full_name(offer.invited_by) if offer.invited_by else "the command line"
-    facts = [("Institution", offer.institution), ("LEI", offer.institution.lei), ("Role", offer.role)]
-    facts += [("Invited by", inviter), ("Expires", offer.expires_at)]
-    answers = [
-        Link("Accept", f"{request.path}?answer=accept", primary=True, post=True),
-        Link("Decline", f"{request.path}?answer=decline", post=True),
+        return done(request, say("The invitation is declined."), reverse("institutions"))
+    inviter = full_name(offer.invited_by) if offer.invited_by else say("the command line")
+    facts = [
+        (say("Institution"), offer.institution),
+        ("LEI", offer.institution.lei),
+        (say("Role"), role_name(offer.role)),
     ]
-    frame = {"states": [offer.state], "actions": answers if offer.state == Invitation.Status.PENDING else []}
+    facts += [(say("Invited by"), inviter), (say("Expires"), offer.expires_at)]
+    answers = [
+        Link(say("Accept"), f"{request.path}?answer=accept", primary=True, post=True),
+        Link(say_as("button", "Decline"), f"{request.path}?answer=decline", post=True),
+    ]
+    frame = {
+        "states": [state(offer.state, offer.state_label)],
+        "actions": answers if offer.state == Invitation.Status.PENDING else [],
+    }
     parts = [Panel("", [Facts(facts), Text(invitations.WHAT_IT_SHARES)])]
-    return show(request, f"Invitation from {offer.institution}", parts, trail=_trail(), **frame)
+    return show(
+        request, say("Invitation from {institution}", institution=offer.institution), parts, trail=_trail(), **frame
+    )
 
 
 @signed_in
@@ -90,11 +127,19 @@ def leave(request: PageRequest, pk: int) -> HttpResponse:
 
     def act(_: object) -> HttpResponse:
         services.leave(actor=request.user, institution=institution)
-        return done(request, f"You have left {institution}.", reverse("institutions"))
+        return done(request, say("You have left {institution}.", institution=institution), reverse("institutions"))
 
-    lede = "Your roles there end, and what you did stays on its record. Coming back takes a new invitation."
+    lede = say("Your roles there end, and what you did stays on its record. Coming back takes a new invitation.")
     form = forms.Form(*posted(request))
-    return form_page(request, f"Leave {institution}", form, act, submit="Leave", lede=lede, trail=_trail())
+    return form_page(
+        request,
+        say("Leave {institution}", institution=institution),
+        form,
+        act,
+        submit=say_as("button", "Leave"),
+        lede=lede,
+        trail=_trail(),
+    )
 
 
 @signed_in
@@ -103,11 +148,13 @@ def move(request: PageRequest, pk: int) -> HttpResponse:
 
     def act(_: object) -> HttpResponse:
         services.move_account(actor=request.user, user=request.user, institution=institution)
-        return done(request, f"Your account now belongs to {institution}.", reverse("institutions"))
+        return done(
+            request, say("Your account now belongs to {institution}.", institution=institution), reverse("institutions")
+        )
 
-    lede = "From then on, only its administrators can correct, unlock and deactivate your account."
-    title, form = f"Move your account to {institution}", forms.Form(*posted(request))
-    return form_page(request, title, form, act, submit="Move", lede=lede, trail=_trail())
+    lede = say("From then on, only its administrators can correct, unlock and deactivate your account.")
+    title, form = say("Move your account to {institution}", institution=institution), forms.Form(*posted(request))
+    return form_page(request, title, form, act, submit=say_as("button", "Move"), lede=lede, trail=_trail())
 
 
 class AddressForm(forms.Form):
@@ -118,11 +165,14 @@ class AddressForm(forms.Form):
 def confirm_email(request: PageRequest) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         profiles.confirm_email(actor=request.user, user=request.user, **values)
-        return done(request, "Your address is confirmed.", reverse("institutions"))
+        return done(request, say("Your address is confirmed."), reverse("institutions"))
 
-    lede = f"Confirm {request.user.email} only if it is yours: whoever holds it can enter as you by single sign-on."
+    lede = say(
+        "Confirm {email} only if it is yours: whoever holds it can enter as you by single sign-on.",
+        email=request.user.email,
+    )
     form = AddressForm(*posted(request), initial={"email": request.user.email})
-    return form_page(request, "Confirm your address", form, act, submit="Confirm", lede=lede, trail=_trail())
+    return form_page(request, say("Confirm your address"), form, act, submit=say("Confirm"), lede=lede, trail=_trail())
 
 
 urlpatterns = [

@@ -11,6 +11,7 @@ from django.utils.safestring import mark_safe
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
+from calculations.language import Number, say, together
 from reports.charts import chart_svg
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
 from reports.document.formatting import BLANK, format_value, is_number
@@ -19,6 +20,7 @@ from reports.quarter.labels import in_column
 from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Picture, Text, Tile, Tiles
+from xvareg.web.states import severity
 
 LEVEL_OF = {"counterparty": "counterparty", "netting_set": "netting_set", "trade_id": "trade", "lone_trade": "trade"}
 TABLE_OF_LEVEL = {"counterparty": "counterparties", "netting_set": "netting_sets", "trade": "trades"}
@@ -41,7 +43,7 @@ class Leads:
         return self.explain("measure", name) if name in MEASURES else ""
 
     def form_cell(self, form: Form, row: Line, column: Line) -> str:
-        place = {"form": form.code, "sheet": form.variant.partition(" ")[0], "row": row.code, "column": column.code}
+        place = {"form": form.code, "sheet": form.sheet, "row": row.code, "column": column.code}
         return f"{self._forms}?{urlencode(place)}"
 
     def table(self, name: str, **query: object) -> str:
@@ -107,9 +109,12 @@ def heading(field: Field) -> Heading:
     return Heading(field.label, is_number(field.unit), field.help)
 
 
-def figure_cell(row: Mapping[str, Any], field: Field, unit: Unit, leads: Leads | None) -> Cell:
+def figure_cell(row: Mapping[str, Any], field: Field, unit: Unit, leads: Leads | None, table: str = "") -> Cell:
+    """`table` is the result table that the row comes from, if any."""
+    if field.name == "severity" and row[field.name]:
+        return severity(row[field.name])
     url = leads.cell(field.name, row) if leads else ""
-    return Cell(in_column(field.name, format_value(row[field.name], unit)), url, state=field.name == "severity")
+    return Cell(in_column(field.name, format_value(row[field.name], unit), table), url)
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -120,22 +125,29 @@ def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 
 def table_grid(table: Table, leads: Leads | None) -> Grid:
     shown = records(table.shown.head(MOST_ROWS))
-    rows = [[figure_cell(row, f, table.unit(n, f), leads) for f in table.fields] for n, row in enumerate(shown)]
+    rows = [
+        [figure_cell(row, f, table.unit(n, f), leads, table.source) for f in table.fields]
+        for n, row in enumerate(shown)
+    ]
     totals = [format_value(table.total(f.name), f.unit) if f.name in table.totals else "" for f in table.fields]
-    totals[0] = totals[0] or "Total"
-    cut = f"The first {len(rows):,} of {len(table.rows):,} rows." if len(rows) < len(table.rows) else ""
+    totals[0] = totals[0] or say("Total")
+    cut = (
+        say("The first {shown:,} of {count:,} rows.", shown=len(rows), count=len(table.rows))
+        if len(rows) < len(table.rows)
+        else ""
+    )
     whole = leads.table(table.source) if leads else ""
     return Grid(
         [heading(field) for field in table.fields],
         rows,
         totals if table.totals else (),
-        note=f"{cut} {table.note}".strip(),
-        more=Link("All rows and columns", whole) if whole else None,
+        note=together([cut, table.note]),
+        more=Link(say("All rows and columns"), whole) if whole else None,
     )
 
 
 def chart_panel(chart: Chart, width: int = FULL_WIDTH) -> Panel:
-    labels = [each if isinstance(each, str) else f"{each:.4g}" for each in chart.categories]
+    labels = [each if isinstance(each, str) else Number(f"{each:.4g}") for each in chart.categories]
     series = [[format_value(value, chart.unit) for value in values] for values in chart.series.values()]
     headings = [Heading(chart.x_label), *(Heading(name, number=True) for name in chart.series)]
     figures = Grid(headings, list(zip(labels, *series, strict=True))[:MOST_ROWS])
@@ -146,14 +158,14 @@ def _form(form: Form, leads: Leads | None) -> OfficialForm:
     groups = [(label, len(list(span))) for label, span in groupby(column.group for column in form.columns)]
     rows = [(row, [_form_cell(form, row, column, leads) for column in form.columns]) for row in form.rows]
     uncovered = any(form.value(row, column) is Gap.NOT_COVERED for row in form.rows for column in form.columns)
-    note = f"{form.note} {'n/c: not covered, since the book has no data on it.' if uncovered else ''}".strip()
+    note = together([form.note, say("n/c: not covered, since the book has no data on it.") if uncovered else ""])
     return OfficialForm(form.heading, groups if any(label for label, _ in groups) else (), form.columns, rows, note)
 
 
 def _form_cell(form: Form, row: Line, column: Line, leads: Leads | None) -> Cell:
     value, url = form.value(row, column), leads.form_cell(form, row, column) if leads else ""
     if isinstance(value, Gap):
-        shown = {Gap.NOT_COVERED: "n/c", Gap.EMPTY: BLANK}.get(value, "")
+        shown = {Gap.NOT_COVERED: say("n/c"), Gap.EMPTY: BLANK}.get(value, "")
         url = url if value is Gap.NOT_COVERED else ""  # its page says why
         return Cell(shown, url, css="blocked" if value is Gap.BLOCKED else "number muted")
     css = ("short" if isinstance(value, str) else "number") + " entered" * ((row.code, column.code) in form.entered)

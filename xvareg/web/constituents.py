@@ -1,9 +1,17 @@
 """The members' books from which a version was derived."""
 
+from calculations.language import say, say_as
 from xvareg.groups import selectors
 from xvareg.groups.models import Constituent
 from xvareg.portfolio.models import BookVersion
-from xvareg.web.parts import Cell, Grid
+from xvareg.web.parts import Grid
+from xvareg.web.states import state
+
+_STATES = {
+    "stands": say_as("member's book", "stands"),
+    "stale": say_as("member's book", "stale"),
+    "ended": say_as("member's book", "ended"),
+}
 
 
 def constituents_grid(book: BookVersion) -> Grid | None:
@@ -14,8 +22,13 @@ def constituents_grid(book: BookVersion) -> Grid | None:
 
     def row(each: Constituent) -> list[object]:
         why = selectors.what_changed(each) if each in watched else ""
-        now = Cell("ended" if each not in watched else "stale" if why else "stands", state=True, note=why)
-        figures = f"Run {each.member_run_id}" if each.member_run_id else "Calculated for the group"
+        code = "ended" if each not in watched else "stale" if why else "stands"
+        now = state(code, _STATES[code], note=why)
+        figures = (
+            say("Run {number}", number=each.member_run_id) if each.member_run_id else say("Calculated for the group")
+        )
         return [each.member.name, each.member_book.number, figures, len(each.patches.get("overrides", ())), now]
 
-    return Grid(["Member", "Version", "Own figures", "Overrides", "Now"], [row(each) for each in taken])
+    return Grid(
+        [say("Member"), say("Version"), say("Own figures"), say("Overrides"), say("Now")], [row(each) for each in taken]
+    )

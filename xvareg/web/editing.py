@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 
+from calculations.language import say, say_as
 from xvareg.accounts.errors import require_as_seen
 from xvareg.web.parts import Cell, Grid, Part
 
@@ -47,12 +48,16 @@ class EditForm(forms.Form):
             [
                 self[name].label,
                 *(self._cell(name, values[name]) for values in (seen, present)),
-                self._cell(name, typed[name]) if name in typed else "not changed",
+                self._cell(name, typed[name]) if name in typed else say("not changed"),
             ]
             for name in theirs
         ]
-        note = "The form now has your changes, and theirs where you made none. Send it again to keep that."
-        self.meanwhile = (Grid(["Field", "Was", "Saved since", "Yours"], rows, note=note),) if rows else ()
+        note = say("The form now has your changes, and theirs where you made none. Send it again to keep that.")
+        self.meanwhile = (
+            (Grid([say("Field"), say_as("value", "Was"), say("Saved since"), say("Yours")], rows, note=note),)
+            if rows
+            else ()
+        )
         data = self.data.copy()  # type: ignore[attr-defined]
         for name in theirs:
             data[name] = typed.get(name, present[name])
@@ -74,4 +79,4 @@ class EditForm(forms.Form):
 
     def _cell(self, name: str, text: str) -> Cell:
         labels = {str(value): str(label) for value, label in getattr(self.fields[name], "choices", ())}
-        return Cell(labels.get(text, text) if text else "blank", css="written")
+        return Cell(labels.get(text, text) if text else say("blank"), css="written")

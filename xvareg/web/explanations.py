@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from calculations.language import say, together
 from xvareg.accounts.access import full_name
 from xvareg.review.findings import ReviewedFinding
 from xvareg.review.models import Explanation
@@ -18,25 +19,30 @@ _TICK = "read_"
 
 def explanations_panel(request: PageRequest, run: Run) -> list[Part]:
     def row(explanation: Explanation, covered: list[ReviewedFinding]) -> list[object]:
-        quoted = "\n".join(str(each.finding) for each in covered[:MOST_QUOTED])
-        more = f"And {len(covered) - MOST_QUOTED:,} more." if len(covered) > MOST_QUOTED else ""
+        quoted = together((str(each.finding) for each in covered[:MOST_QUOTED]), "\n")
+        more = say("And {count:,} more.", count=len(covered) - MOST_QUOTED) if len(covered) > MOST_QUOTED else ""
+        written = say("{author}, for {as_of}", author=full_name(explanation.author), as_of=explanation.as_of)
         return [
             Link(covered[0].kind, to(request, "run_findings", run.pk, q=explanation.code)),
             Cell(quoted, css="written", note=more),
-            Cell(explanation.text, css="written", note=f"{full_name(explanation.author)}, for {explanation.as_of}"),
+            Cell(explanation.text, css="written", note=written),
         ]
 
     rows = [row(*each) for each in new_explanations(run=run).items()]
-    return [Panel("New explanations", [Grid(["Kind", "Findings", "Explanation"], rows)])] if rows else []
+    return (
+        [Panel(say("New explanations"), [Grid([say("Kind"), say("Findings"), say("Explanation")], rows)])]
+        if rows
+        else []
+    )
 
 
 def ticks(run: Run) -> dict[str, forms.Field]:
     """A box for each, to add to a form."""
     return {
         f"{_TICK}{explanation.pk}": forms.BooleanField(
-            label=f"I have read the {explanation}",
+            label=say("I have read the {explanation}", explanation=explanation),
             help_text=explanation.text,
-            error_messages={"required": "Read it and tick the box, or send the filing back."},
+            error_messages={"required": say("Read it and tick the box, or send the filing back.")},
         )
         for explanation in new_explanations(run=run)
     }

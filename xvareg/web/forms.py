@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
+from functools import partial
 from typing import Any, ClassVar
 
 from django import forms
@@ -12,9 +14,13 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django_htmx.http import HttpResponseClientRedirect
 
+from calculations.book.schema import Column, Kind
+from calculations.language import localised, say
+from reports.quarter.labels import in_column
 from xvareg.accounts.errors import Conflict, Refused
 from xvareg.web import unsent
 from xvareg.web.editing import EditForm
+from xvareg.web.spelling import DayField, as_meant, as_offered
 
 
 def words(label: str, *, required: bool = True, help_text: str = "", rows: int = 3) -> forms.CharField:
@@ -22,24 +28,27 @@ def words(label: str, *, required: bool = True, help_text: str = "", rows: int =
 
 
 def day(label: str, *, required: bool = True, help_text: str = "") -> forms.DateField:
-    """A date in ISO form only, since 03/04/2026 has two readings."""
-    return forms.DateField(
-        label=label,
-        required=required,
-        help_text=help_text,
-        input_formats=["%Y-%m-%d"],
-        widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
-        error_messages={"invalid": "Give a date such as 2026-09-30."},
-    )
+    invalid = say("Give a date such as {example}.", example=date(2026, 9, 30))
+    return DayField(label=label, required=required, help_text=help_text, error_messages={"invalid": invalid})
 
 
-def options(values: Iterable[str], blank: str | None = None) -> list[tuple[str, str]]:
-    listed = [(value, value.replace("_", " ")) for value in values]
+def options(
+    values: Iterable[str], blank: str | None = None, label: Callable[[str], str] = str
+) -> list[tuple[str, str]]:
+    """Without a `label`, they are codes that files have too."""
+    listed = [(value, label(value)) for value in values]
     return listed if blank is None else [("", blank), *listed]
 
 
+def column_options(column: Column, blank: str) -> list[tuple[str, str]]:
+    """What an input column may hold. It is empty for one that is typed."""
+    if column.kind == Kind.FLAG:
+        return [("", blank), ("yes", say("yes")), ("no", say("no"))]
+    return options(column.choices, blank, partial(in_column, column.name)) if column.choices else []
+
+
 class CommentForm(forms.Form):
-    comment = words("Comment")
+    comment = words(say("Comment"))
 
     def __init__(self, *data: Any, needed: bool, **more: Any) -> None:
         super().__init__(*data, **more)
@@ -49,17 +58,25 @@ class CommentForm(forms.Form):
 class SettingsField(forms.CharField):
     """What `--set` gives at the command line, one to a line."""
 
-    def __init__(self) -> None:
-        text = (
+    def __init__(self, label: str = say("Settings")) -> None:
+        text = say(
             "KEY=VALUE, one to a line, in place of the book's own. A change of model still needs an approved override."
         )
-        super().__init__(required=False, help_text=text, widget=forms.Textarea({"rows": 2}))
+        super().__init__(label=label, required=False, help_text=text, widget=forms.Textarea({"rows": 2}))
+        self.stored: Mapping[str, str] = {}
+
+    def offer(self, settings: Mapping[str, str]) -> None:
+        self.stored = {key: str(value) for key, value in settings.items()}
+        self.initial = "\n".join(f"{key}={as_offered(value, key)}" for key, value in self.stored.items())
 
     def clean(self, value: Any) -> dict[str, str]:
         pairs = [line.partition("=") for line in super().clean(value).splitlines() if line.strip()]
         if faulty := [key for key, equals, _ in pairs if not equals]:
-            raise forms.ValidationError(f"{faulty[0]} is not KEY=VALUE. Write a line such as date_order=dmy.")
-        return {key.strip(): text.strip() for key, _, text in pairs}
+            raise forms.ValidationError(
+                say("{line} is not KEY=VALUE. Write a line such as date_order=dmy.", line=faulty[0])
+            )
+        typed = {key.strip(): text.strip() for key, _, text in pairs}
+        return {key: as_meant(text, key, self.stored.get(key, "")) for key, text in typed.items()}
 
 
 class _FilesInput(forms.FileInput):
@@ -72,7 +89,7 @@ class Files(forms.FileField):
     widget = _FilesInput
 
     def __init__(self, **more: Any) -> None:
-        super().__init__(allow_empty_file=True, error_messages={"required": "Choose a file."}, **more)
+        super().__init__(allow_empty_file=True, error_messages={"required": say("Choose a file.")}, **more)
 
     def clean(self, data: Any, initial: Any = None) -> list[Any]:
         return [forms.FileField.clean(self, each, initial) for each in data or [None]]
@@ -101,7 +118,7 @@ class Described(forms.Select):
     def create_option(self, name: str, value: Any, *args: Any, **more: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **more)
         if meaning := self.meanings.get(value):
-            option["attrs"]["title"] = meaning
+            option["attrs"]["title"] = localised(meaning)
         return option
 
 

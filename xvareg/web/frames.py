@@ -2,18 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from django.http import HttpRequest, HttpResponse
+from pandas.api.types import is_string_dtype
 
+from calculations.catalog.schema import Field
 from calculations.core.cache import Cache
 from calculations.core.csv_output import csv_bytes
+from calculations.language import current_language, localised
+from reports.document import with_phrases
+from reports.quarter.labels import in_column, words_of
 from reports.quarter.lookup import matching
-from xvareg.web.blocks import records
+from xvareg.web.blocks import heading, records
 from xvareg.web.listing import Listing, asked, paged, requery, window
 from xvareg.web.parts import Heading, attachment
 
@@ -33,14 +38,22 @@ class Frame:
     rows: pd.DataFrame
     headings: Mapping[str, Heading]  # the columns to show
     sort: str = ""  # the order when none is asked for
+    fields: Sequence[Field] = ()  # of results, whose codes and fixed messages are shown in words
+    table: str = ""  # the result table that they are from
+
+    @classmethod
+    def of_results(
+        cls, identity: str, rows: pd.DataFrame, fields: Sequence[Field], *, sort: str = "", table: str = ""
+    ) -> Self:
+        return cls(identity, rows, {field.name: heading(field) for field in fields}, sort, fields, table)
 
     def filters(self, request: HttpRequest) -> dict[str, str]:
         return {name: asked(request, FILTER + name) for name in self._texts() if asked(request, FILTER + name)}
 
     def listing(self, request: HttpRequest, cells: Cells, **more: Any) -> Listing:
         positions, sort = self._positions(request), self._sort(request)
-        headings = [_sortable(request, name, heading, sort) for name, heading in self.headings.items()]
-        rows = [cells(row) for row in records(self.rows.take(positions[window(request)]))]
+        headings = [_sortable(request, name, each, sort) for name, each in self.headings.items()]
+        rows = [cells(row) for row in records(with_phrases(self.rows.take(positions[window(request)]), self.fields))]
         return paged(request, headings, rows, total=len(positions), searchable=True, **more)
 
     def download(self, request: HttpRequest, name: str) -> HttpResponse:
@@ -53,7 +66,11 @@ class Frame:
             self._ranks(name)
 
     def _texts(self) -> list[str]:
-        return [str(name) for name, kind in self.rows.dtypes.items() if str(kind) in ("str", "category")]
+        return [
+            str(name)
+            for name, kind in self.rows.dtypes.items()
+            if str(kind) in ("str", "category") or (str(kind) == "object" and is_string_dtype(self.rows[name]))
+        ]
 
     def _sort(self, request: HttpRequest) -> str:
         sort = asked(request, "sort")
@@ -61,7 +78,8 @@ class Frame:
 
     def _positions(self, request: HttpRequest) -> np.ndarray:
         words, filters = tuple(asked(request, "q").lower().split()[:MOST_WORDS]), self.filters(request)
-        key = (self.identity, tuple(self.headings), words, tuple(filters.items()), sort := self._sort(request))
+        sort = self._sort(request)
+        key = (self.identity, current_language(), tuple(self.headings), words, tuple(filters.items()), sort)
         return _orders.get(key, lambda: self._sorted(self._matching(words, filters), sort))
 
     def _matching(self, words: Sequence[str], filters: Mapping[str, str]) -> np.ndarray:
@@ -79,10 +97,25 @@ class Frame:
         return [name for name in self._texts() if name in self.headings]
 
     def _column(self, name: str) -> "_Texts":
-        return _columns.get((self.identity, name), lambda: _Texts(self.rows[name]))
+        return _columns.get(self._key(name), lambda: _Texts(self.rows[name], self._words(name)))
 
     def _ranks(self, name: str) -> pa.Array:
-        return _ranks.get((self.identity, name), self._column(name).ranks)
+        return _ranks.get(self._key(name), self._column(name).ranks)
+
+    def _key(self, name: str) -> tuple[str, ...]:
+        return self.identity, name, current_language() if self._is_worded(name) else ""
+
+    def _is_worded(self, name: str) -> bool:
+        field = next((each for each in self.fields if each.name == name), None)
+        phrases = name == "message" or str(self.rows[name].dtype) == "object"
+        return field is not None and bool(field.worded or phrases or words_of(name, self.table))
+
+    def _words(self, name: str) -> dict[str, str]:
+        """What is shown for each stored text, in a column where that differs."""
+        if not self._is_worded(name):
+            return {}
+        cells = with_phrases(self.rows[~self.rows[name].duplicated()], self.fields)[name].dropna()
+        return {cell: localised(in_column(name, cell, self.table)) for cell in cells if cell}
 
     def _sorted(self, positions: np.ndarray, sort: str) -> np.ndarray:
         """Blanks come last in either direction."""
@@ -97,10 +130,15 @@ class Frame:
 
 
 class _Texts:
-    """A column in lower case. Each distinct text is searched and ranked once, however many rows have it."""
+    """A column in lower case. Each distinct text is searched and ranked once, however many rows have it.
 
-    def __init__(self, column: pd.Series) -> None:
+    One that is shown in other `words` is ranked by those, and found by either.
+    """
+
+    def __init__(self, column: pd.Series, words: Mapping[str, str]) -> None:
         codes, texts = pd.factorize(column, use_na_sentinel=False)
+        if words:
+            texts = pd.Index([f"{words[text]} {text}" if text in words else "" for text in texts])
         self.texts = pc.utf8_lower(pa.array(texts.astype("str").fillna(""), pa.large_string()))
         self.codes = codes.astype(np.min_scalar_type(len(texts)))
 

@@ -5,7 +5,9 @@ from typing import Any
 
 from django.db.models import Model
 
+from calculations.language import localised, say, together
 from calculations.overrides.labels import change_label
+from xvareg.audit.labels import action_label, detail_label
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.web.access import PageRequest, to
@@ -15,10 +17,6 @@ MOST_EVENTS = 100
 _LONGEST_GIST = 200
 
 
-def action_words(event: Event) -> str:
-    return event.action.replace(".", " ").replace("_", " ").capitalize()
-
-
 def gist(event: Event) -> str:
     """What someone wrote, or else the event's plain details."""
     plain = {
@@ -26,10 +24,8 @@ def gist(event: Event) -> str:
     }
     if "change" in plain and event.subject_type == "approvals.override" and (terms := event.state):
         plain["change"] = change_label(terms["kind"], terms["target"], terms["scope"].splitlines(), terms["value"])
-    text = str(
-        plain.get("comment")
-        or "; ".join(f"{name.replace('_', ' ')}: {text_of(value)}" for name, value in plain.items())
-    )
+    details = (together([detail_label(name), text_of(value)], ": ") for name, value in plain.items())
+    text = localised(str(plain.get("comment") or together(details, "; ")))
     return text if len(text) <= _LONGEST_GIST else f"{text[:_LONGEST_GIST]}…"
 
 
@@ -40,7 +36,10 @@ def readable(value: Any) -> str:
 def history_panel(request: PageRequest, *subjects: Model) -> Panel:
     events = list(events_of(*subjects).order_by("-id")[:MOST_EVENTS])
     rows = [
-        [each.at, each.actor, Link(action_words(each), to(request, "event", each.pk)), gist(each)] for each in events
+        [each.at, each.actor, Link(action_label(each.action), to(request, "event", each.pk)), gist(each)]
+        for each in events
     ]
-    note = f"The latest {MOST_EVENTS}. The audit trail has the rest." if len(rows) == MOST_EVENTS else ""
-    return Panel("History", [Grid(["When", "Who", "What", "Detail"], rows, note=note)])
+    note = (
+        say("The latest {count}. The audit trail has the rest.", count=MOST_EVENTS) if len(rows) == MOST_EVENTS else ""
+    )
+    return Panel(say("History"), [Grid([say("When"), say("Who"), say("What"), say("Detail")], rows, note=note)])

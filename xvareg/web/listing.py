@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from django.forms import Form
 from django.http import HttpRequest
 
+from calculations.language import say
 from xvareg.web.parts import Grid, Headings, Link
 
 PAGE_SIZE = 50
@@ -54,24 +55,30 @@ def window(request: HttpRequest) -> slice:
     return slice(start, start + PAGE_SIZE + 1)
 
 
+def first_of(shown: int, count: int) -> str:
+    """The note under a table that is cut short, and has no further pages."""
+    return say("The first {shown} of {count:,}.", shown=shown, count=count) if shown < count else ""
+
+
 def paged(
     request: HttpRequest,
     headings: Headings,
     rows: Sequence[Sequence[object]],
     *,
     total: int | None = None,
-    empty: str = "None yet.",
+    empty: str = say("None yet."),
     filters: Form | None = None,
     **options: Any,
 ) -> Listing:
     """A listing of the rows in the request's `window`."""
     number, shown = page_number(request), rows[:PAGE_SIZE]
     first = (number - 1) * PAGE_SIZE + 1
-    position = f"Rows {first:,} to {first + len(shown) - 1:,}" + (f" of {total:,}" if total is not None else "")
+    span = say("Rows {first:,} to {last:,}") if total is None else say("Rows {first:,} to {last:,} of {total:,}")
+    position = span.format(first=first, last=first + len(shown) - 1, total=total)
     own = {"q", "page", *(filters.fields if filters else ())}
     narrowed = any(request.GET.get(name) for name in own)
     return Listing(
-        Grid(headings, shown, empty="Nothing matches." if narrowed else empty),
+        Grid(headings, shown, empty=say("Nothing matches.") if narrowed else empty),
         position if shown and (total is not None or number > 1 or len(rows) > PAGE_SIZE) else "",
         previous=requery(request, page=number - 1) if number > 1 else "",
         next=requery(request, page=number + 1) if len(rows) > PAGE_SIZE else "",

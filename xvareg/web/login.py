@@ -13,6 +13,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.crypto import salted_hmac
 
+from calculations.language import say
 from xvareg.accounts.errors import Conflict, NotAllowed
 from xvareg.accounts.recovery import attempts_key, lock_name, locked_usernames
 from xvareg.web.login_events import SIGNED_IN_AT
@@ -44,7 +45,7 @@ class AccountAdapter(DefaultAccountAdapter):
         if time.time() - self.request.session.get(SIGNED_IN_AT, 0) < FRESH_SECONDS:
             return False
         if not self.get_reauthentication_methods(self.request.user):
-            raise NotAllowed("Sign out and in again, and then do this within five minutes.")
+            raise NotAllowed(say("Sign out and in again, and then do this within five minutes."))
         return True
 
     def add_message(self, request: HttpRequest, level: int, template: str | None = None, *a: Any, **k: Any) -> None:
@@ -62,7 +63,9 @@ class TotpAdapter(DefaultMFAAdapter):
         try:
             return _cipher().decrypt(encrypted_text).decode()
         except InvalidToken:
-            message = "Your authenticator was set up under another secret key. Ask your administrator to remove it."
+            message = say(
+                "Your authenticator was set up under another secret key. Ask your administrator to remove it."
+            )
             raise Conflict(message) from None
 
     def can_delete_authenticator(self, authenticator: object) -> bool:

@@ -12,8 +12,11 @@ from django.db import transaction
 from django.dispatch import receiver
 from django.http import HttpRequest
 
+from xvareg.accounts.profiles import choose_language
+from xvareg.accounts.selectors import chosen_language
 from xvareg.accounts.services import record_for_user
 from xvareg.audit.selectors import events_of
+from xvareg.web.languages import switched_to
 
 MUST_CHANGE_PASSWORD = "must_change_password"
 SIGNED_IN_AT = "signed_in_at"
@@ -34,6 +37,8 @@ def _named(username: str | None) -> User | None:
 @receiver(account.user_logged_in)
 def _signed_in(request: HttpRequest, user: User, sociallogin: object = None, **_: Any) -> None:
     _record("user.signed_in", user, method="single sign-on" if sociallogin else "password")
+    if (locale := switched_to(request)) and not chosen_language(user):
+        choose_language(actor=user, user=user, language=locale)
     request.session[SIGNED_IN_AT] = time.time()
     latest = events_of(user).filter(action__startswith="user.password_").last()
     request.session[MUST_CHANGE_PASSWORD] = bool(not sociallogin and latest and latest.action == PASSWORD_ISSUED)

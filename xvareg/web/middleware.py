@@ -12,6 +12,7 @@ from django.shortcuts import redirect
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
 
+from calculations.language import say
 from xvareg.accounts.errors import Refused
 from xvareg.audit.blobs import BlobDamaged
 from xvareg.web import errors, unsent
@@ -62,15 +63,18 @@ class Gate(MiddlewareMixin):
         if isinstance(exception, Refused):
             return errors.refused(request, exception)
         if isinstance(exception, BlobDamaged):
-            text = f"Nothing is shown because {exception}. Verify the audit trail, then restore the file from a backup."
-            return errors.notice(request, 500, "Stored data was altered", text)
+            text = say(
+                "Nothing is shown because {exception}. Verify the audit trail, then restore the file from a backup.",
+                exception=exception,
+            )
+            return errors.notice(request, 500, say("Stored data was altered"), text)
         return None
 
 
 def _sign_in(request: HttpRequest) -> HttpResponse:
     """A part of a page has the whole page loaded again, which then leads to the sign-in."""
     if unsent.keep(request):
-        messages.info(request, "Your sign-in has ended. Sign in again to get back what you typed.")
+        messages.info(request, say("Your sign-in has ended. Sign in again to get back what you typed."))
     return (
         HttpResponseClientRefresh() if getattr(request, "htmx", False) else redirect_to_login(request.get_full_path())
     )
@@ -78,9 +82,9 @@ def _sign_in(request: HttpRequest) -> HttpResponse:
 
 def _unfinished_setup(request: HttpRequest) -> HttpResponse | None:
     if request.session.get(MUST_CHANGE_PASSWORD):
-        messages.info(request, "Your administrator has seen this password. Choose your own to go on.")
+        messages.info(request, say("Your administrator has seen this password. Choose your own to go on."))
         return redirect("account_change_password")
     if settings.REQUIRE_TOTP and not is_mfa_enabled(request.user):
-        messages.info(request, "This installation requires an authenticator app. Set one up to go on.")
+        messages.info(request, say("This installation requires an authenticator app. Set one up to go on."))
         return redirect("mfa_activate_totp")
     return None

@@ -9,12 +9,23 @@ from types import ModuleType
 
 from django.urls import resolve, reverse
 
+from calculations.language import say_as
 from xvareg.accounts.models import Role
 from xvareg.web import pages
 from xvareg.web.access import PageRequest, access_of, to
 from xvareg.web.parts import Link
 
-GROUPS = ("Quarters", "Queue", "Book", "Overrides", "Filings", "Review", "Tools", "People", "Settings")
+GROUPS = {
+    "Quarters": say_as("menu", "Quarters"),
+    "Queue": say_as("menu", "Queue"),
+    "Book": say_as("menu", "Book"),
+    "Overrides": say_as("menu", "Overrides"),
+    "Filings": say_as("menu", "Filings"),
+    "Review": say_as("menu", "Review"),
+    "Tools": say_as("menu", "Tools"),
+    "People": say_as("menu", "People"),
+    "Settings": say_as("menu", "Settings"),
+}
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,7 @@ class Entry:
 class Group:
     label: str
     links: Sequence[Link]
+    name: str = ""  # in GROUPS
 
 
 @cache
@@ -57,4 +69,4 @@ def links(request: PageRequest, group: str, listed_as: str = "MENU", *arguments:
 
 
 def menu(request: PageRequest) -> list[Group]:
-    return [Group(group, found) for group in GROUPS if (found := links(request, group))]
+    return [Group(label, found, name) for name, label in GROUPS.items() if (found := links(request, name))]

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from django.contrib.auth.models import User
 
 from calculations.catalog.schema import Unit
-from calculations.overrides.labels import BLANKS, target_label
+from calculations.language import say, say_as, together
+from calculations.overrides.labels import target_label
 from reports.document.formatting import format_value
 from xvareg.accounts.access import full_name
 from xvareg.approvals.freezing import Entry
@@ -13,23 +14,29 @@ from xvareg.approvals.models import Assessment, Effect, Override, OverrideVersio
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, state
+from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text
+from xvareg.web.records import value_text
 from xvareg.web.run_frame import run_link
+from xvareg.web.states import status_of
 
-REGISTER_MEASURES = {"ead": "EAD", "rwa": "RWA", "cva": "CVA", "k_cva": "CVA capital"}
-EFFECTS = [Heading(f"Effect on {label}", number=True) for label in REGISTER_MEASURES.values()]
+REGISTER_MEASURES = {"ead": "EAD", "rwa": say("RWA"), "cva": "CVA", "k_cva": say("CVA capital")}
+MOVEMENT = (say_as("movement", "Change"), say_as("movement", "Relative"))
+EFFECTS = [Heading(say("Effect on {measure}", measure=label), number=True) for label in REGISTER_MEASURES.values()]
 MOST_ROWS_NAMED = 20
+_ATTACHMENT = say("Attachment")
 
 
 def override_link(request: PageRequest, number: int) -> Link:
-    return Link(f"Override {number}", to(request, "override", number))
+    return Link(say("Override {number}", number=number), to(request, "override", number))
 
 
 def applied_link(request: PageRequest, run: Run, entry: Entry) -> Link:
     """To the version that a run used, with its approvals and its effect in that run."""
     number, revision = entry["number"], entry["revision"]
-    name = f"Override {number}" + (f", version {revision}" if revision > 1 else "")
-    return Link(name, to(request, "override_version", number, revision, run=run.pk))
+    name = say("Override {number}, version {revision}") if revision > 1 else say("Override {number}")
+    return Link(
+        name.format(number=number, revision=revision), to(request, "override_version", number, revision, run=run.pk)
+    )
 
 
 def signed(change: float | None, unit: Unit = Unit.AMOUNT) -> str:
@@ -48,14 +55,14 @@ def names(people: Sequence[User]) -> str:
 def _written(request: PageRequest, version: OverrideVersion) -> dict[str, object]:
     attached = to(request, "override_attachment", version.number, version=version.revision)
     return {
-        "Kind": version.get_kind_display(),
-        "Target": target_label(version.kind, version.target),
-        "Scope": ", ".join(version.keys),
-        "Value": "" if version.kind == Override.Kind.EXCLUSION else version.value or "blank",
-        "Reporting dates": f"{version.starts} to {version.expires}",
-        "Reason": version.reason,
-        "Attachment": Link(version.attachment_name, attached),
-        "Owner": full_name(version.owner),
+        say("Kind"): version.get_kind_display(),
+        say_as("override", "Target"): target_label(version.kind, version.target),
+        say_as("override", "Scope"): ", ".join(version.keys),
+        say("Value"): "" if version.kind == Override.Kind.EXCLUSION else value_text(version.target, version.value),
+        say("Reporting dates"): say("{starts} to {expires}", starts=version.starts, expires=version.expires),
+        say("Reason"): version.reason,
+        _ATTACHMENT: Link(version.attachment_name, attached),
+        say("Owner"): full_name(version.owner),
     }
 
 
@@ -64,23 +71,25 @@ def _terms(
 ) -> Panel:
     override, written = version.override, list(_written(request, version).items())
     replaced = list(effect.replaced.items())[:MOST_ROWS_NAMED] if effect else []
-    blank = BLANKS.get(version.kind, "blank")
+    olds = (value_text(version.target, old, version.kind) + (f" ({key})" if key else "") for key, old in replaced)
     facts = [
         *written[:4],
-        ("In place of", "\n".join(f"{old or blank}{f' ({key})' if key else ''}" for key, old in replaced)),
+        (say("In place of"), together(olds, "\n")),
         *written[4:],
-        ("Proposed by", full_name(version.author)),
-        ("Approved by", names(approvers)),
-        ("Version", version.revision if version.revision > 1 else ""),
-        ("Continues", override_link(request, override.renews.number) if override.renews else ""),
-        ("Times renewed", override.renewals or ""),
+        (say("Proposed by"), full_name(version.author)),
+        (say("Approved by"), names(approvers)),
+        (say("Version"), version.revision if version.revision > 1 else ""),
+        (say("Continues"), override_link(request, override.renews.number) if override.renews else ""),
+        (say("Times renewed"), override.renewals or ""),
     ]
-    return Panel("Terms", [Facts(facts)])
+    return Panel(say("Terms"), [Facts(facts)])
 
 
 def _effect(request: PageRequest, effect: Assessment | None, notes: Sequence[Text], actions: Sequence[Link]) -> Panel:
     if effect is None:
-        return Panel("Effect", [Text("Not yet calculated. Nobody can approve it until it is.", "note")], actions)
+        return Panel(
+            say("Effect"), [Text(say("Not yet calculated. Nobody can approve it until it is."), "note")], actions
+        )
     rows = [
         [
             row["label"],
@@ -90,9 +99,12 @@ def _effect(request: PageRequest, effect: Assessment | None, notes: Sequence[Tex
         ]
         for row in effect.rows
     ]
-    headings = [Heading("Measure"), *(Heading(label, True) for label in ("Without", "With", "Change", "Relative"))]
-    grid = Grid(headings, rows, note=f"On the book of {effect.as_of}.", more=run_link(request, effect.run_id))
-    return Panel("Effect", [*notes, grid], actions)
+    sides = (say_as("override", "Without"), say_as("override", "With"), *MOVEMENT)
+    headings = [Heading(say("Measure")), *(Heading(label, True) for label in sides)]
+    grid = Grid(
+        headings, rows, note=say("On the book of {as_of}.", as_of=effect.as_of), more=run_link(request, effect.run_id)
+    )
+    return Panel(say("Effect"), [*notes, grid], actions)
 
 
 def version_parts(request: PageRequest, version: OverrideVersion, actions: Sequence[Link] = ()) -> list[Part]:
@@ -100,7 +112,7 @@ def version_parts(request: PageRequest, version: OverrideVersion, actions: Seque
     override, effect = version.override, version.assessment
     shown = version.revision == override.revision
     material = effect and effect.is_material(override.institution.materiality)
-    notes = [Text("The effect is material, so it needs two approvers.", "warning")] if material else []
+    notes = [Text(say("The effect is material, so it needs two approvers."), "warning")] if material else []
     terms = _terms(request, version, version.approvers, effect)
     parts: list[Part] = [Columns([[terms], [_effect(request, effect, notes, actions)]])]
     if shown and (in_force := override.amended):
@@ -115,26 +127,44 @@ def applied_parts(request: PageRequest, version: OverrideVersion, applied: Appli
 
 def _beside(request: PageRequest, in_force: OverrideVersion, edit: OverrideVersion) -> Panel:
     old, new = _written(request, in_force), _written(request, edit)
-    same = {"Attachment"} if in_force.attachment == edit.attachment else set()
+    same = {_ATTACHMENT} if in_force.attachment == edit.attachment else set()
     rows = [[name, old[name], new[name]] for name in old if old[name] != new[name] and name not in same]
     effects = zip(EFFECTS, effect_cells(in_force.assessment), effect_cells(edit.assessment), strict=True)
     rows += [[heading.label, was, now] for heading, was, now in effects if was != now]
-    headings = ["Term", f"In force: version {in_force.revision}", f"Proposed: version {edit.revision}"]
-    return Panel("What the edit changes", [Grid(headings, rows)])
+    headings = [
+        say_as("override", "Term"),
+        say("In force: version {revision}", revision=in_force.revision),
+        say("Proposed: version {revision}", revision=edit.revision),
+    ]
+    return Panel(say("What the edit changes"), [Grid(headings, rows)])
 
 
 def versions_panel(request: PageRequest, override: Override) -> list[Part]:
     rows = [
         [
-            Link(f"Version {each.revision}", to(request, "override_version", override.number, each.revision)),
+            Link(
+                say("Version {revision}", revision=each.revision),
+                to(request, "override_version", override.number, each.revision),
+            ),
             each.description,
-            state(each.status),
+            status_of(each),
             *(each.starts, each.expires, full_name(each.author), names(each.approvers)),
         ]
         for each in reversed(override.versions.all())
     ]
-    grid = Grid(["Version", "Change", "State", "From", "To", "Proposed by", "Approved by"], rows)
-    return [Panel("Versions", [grid])] if len(rows) > 1 else []
+    grid = Grid(
+        [
+            say("Version"),
+            say_as("edit", "Change"),
+            say("State"),
+            say_as("date", "From"),
+            say_as("date", "To"),
+            say("Proposed by"),
+            say("Approved by"),
+        ],
+        rows,
+    )
+    return [Panel(say("Versions"), [grid])] if len(rows) > 1 else []
 
 
 def applied_panel(request: PageRequest, run: Run) -> Panel:
@@ -149,8 +179,20 @@ def applied_panel(request: PageRequest, run: Run) -> Panel:
         ]
         for each in register.overrides
     ]
-    totals = ["All together", "", *effect_cells(register.together), ""] if register.together else []
+    totals = (
+        [say_as("overrides", "All together"), "", *effect_cells(register.together), ""] if register.together else []
+    )
     judged = register.submitted and register.threshold is not None
-    note = f"As submitted, when the threshold was {percent(register.threshold or 0)}." if judged else ""
-    grid = Grid(["Override", "Change", *EFFECTS, "Approved by"], rows, totals, empty="None.", note=note)
-    return Panel("Overrides in these figures", [grid])
+    note = (
+        say("As submitted, when the threshold was {threshold}.", threshold=percent(register.threshold or 0))
+        if judged
+        else ""
+    )
+    grid = Grid(
+        [say("Override"), say_as("edit", "Change"), *EFFECTS, say("Approved by")],
+        rows,
+        totals,
+        empty=say("None."),
+        note=note,
+    )
+    return Panel(say("Overrides in these figures"), [grid])

@@ -1,41 +1,32 @@
-"""What a page is made of. A view lists parts, each of which names its template. All text is escaped."""
+"""What a page is made of. A view lists parts, each of which names its template. All text is localised and escaped."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
+from html import escape
 from typing import Any, ClassVar, Protocol
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.html import escape, format_html
 from django.utils.http import content_disposition_header
 from django.utils.safestring import SafeString, mark_safe
 
-_TONES = {
-    "good": "done, within limits, completed, filed, approved, answered, active, live, signed, passed, unmoved, stands, "
-    "current",
-    "warn": "warning, pending, to do, open, superseded, restated, flagged, locked out",
-    "bad": "error, failed, rejected, revoked, breach, overdue, stale",
-    "busy": "queued, running, submitted, current draft",
-}
-_TONE_OF = {word: tone for tone, words in _TONES.items() for word in words.split(", ")}
+from calculations.language import Day, Number, localised, say
+
 _LONG_TEXT = 40
-
-
-def badge(state: str) -> SafeString:
-    word = str(state).replace("_", " ")
-    return format_html('<span class="state {}">{}</span>', _TONE_OF.get(word.lower(), ""), word)
 
 
 def text_of(value: object) -> str:
     """Anything but a figure, as a page shows it."""
     if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M} UTC"
+        return Day(value) + f" {value:%H:%M} UTC"
     if isinstance(value, date):
-        return value.isoformat()
+        return Day(value)
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return say("yes") if value else say("no")
+    if isinstance(value, float):
+        return Number(value)
     return "" if value is None else str(value)
 
 
@@ -52,24 +43,27 @@ class Link:
 class Cell:
     value: object
     url: str = ""
-    state: bool = False  # shown as a badge
+    badge: str | None = None  # the tone of the badge as which it is shown; see `states`
     css: str = ""
     note: str = ""  # in smaller type, below
 
+    @property
+    def texts(self) -> tuple[str, str]:
+        """Its value and its note, in the reader's language."""
+        return localised(text_of(self.value)), localised(self.note)
+
     def __str__(self) -> SafeString:
-        shown = badge(str(self.value)) if self.state and self.value else escape(text_of(self.value))
+        shown, note = map(escape, self.texts)
+        if self.badge is not None:
+            shown = f'<span class="state {self.badge}">{shown}</span>'
         linked = f'<a href="{escape(self.url)}">{shown}</a>' if self.url and shown else shown
-        return mark_safe(f'{linked}<small class="written">{escape(self.note)}</small>' if self.note else linked)
+        return mark_safe(f'{linked}<small class="written">{note}</small>' if note else linked)
 
 
 def cell(value: object) -> Cell:
     if isinstance(value, Link):
         return Cell(value.label, value.url)
     return value if isinstance(value, Cell) else Cell(value)
-
-
-def state(word: object) -> Cell:
-    return Cell(word, state=True)
 
 
 class Part(Protocol):
@@ -103,7 +97,7 @@ class Grid:
     headings: Headings
     rows: Sequence[Sequence[object]]
     totals: Sequence[object] = ()
-    empty: str = "None."
+    empty: str = say("None.")
     note: str = ""
     more: Link | None = None
     bare: bool = False  # its headings are for screen readers only
@@ -128,7 +122,7 @@ class Grid:
 
 
 def _td(shown: Cell, number: bool) -> str:
-    css = "number" if number else "long" if len(text_of(shown.value) + shown.note) > _LONG_TEXT else "short"
+    css = "number" if number else "long" if sum(map(len, shown.texts)) > _LONG_TEXT else "short"
     return f'<td class="{css} {escape(shown.css)}">{shown}</td>' if shown.css else f'<td class="{css}">{shown}</td>'
 
 

@@ -8,31 +8,34 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import reverse
 
+from calculations.language import say, say_as
 from xvareg.accounts import tokens as token_services
 from xvareg.accounts.errors import NotAllowed
 from xvareg.accounts.models import Token
 from xvareg.web.access import PageRequest, one, signed_in
 from xvareg.web.forms import done, form_page, posted
 from xvareg.web.listing import listing
-from xvareg.web.parts import Link, Panel, Text, show, state
+from xvareg.web.parts import Link, Panel, Text, show
+from xvareg.web.states import state
+from xvareg.web.verbs import VERBS
 
 
 class PasswordForm(ChangePasswordForm):
     def __init__(self, *data: Any, **more: Any) -> None:
         super().__init__(*data, **more)
         self.fields["oldpassword"].help_text = ""
-        self.fields["password1"].help_text = "At least 12 characters, and not a common password or your name."
+        self.fields["password1"].help_text = say("At least 12 characters, and not a common password or your name.")
 
     def clean(self) -> dict[str, Any]:
         values = super().clean()
         if values.get("password1") and values["password1"] == values.get("oldpassword"):
-            self.add_error("password1", "Choose a password that differs from the present one.")
+            self.add_error("password1", say("Choose a password that differs from the present one."))
         return values
 
 
 def _change_password(request: PageRequest) -> HttpResponse:
     if not request.user.has_usable_password():
-        raise NotAllowed("You sign in through your identity provider, so you have no password here.")
+        raise NotAllowed(say("You sign in through your identity provider, so you have no password here."))
     return account.password_change(request)
 
 
@@ -40,28 +43,38 @@ change_password = signed_in(_change_password, setup=True)
 
 
 class TokenForm(forms.Form):
-    name = forms.CharField(help_text="What will use it.")
-    days = forms.IntegerField(label="Days until it expires", initial=token_services.DEFAULT_DAYS)
+    name = forms.CharField(label=say("Name"), help_text=say("What will use it."))
+    days = forms.IntegerField(label=say("Days until it expires"), initial=token_services.DEFAULT_DAYS)
 
 
 @signed_in
 def tokens(request: PageRequest) -> HttpResponse:
     def issue(values: dict[str, Any]) -> HttpResponse:
         token, secret = token_services.issue_token(actor=request.user, user=request.user, **values)
-        advice = Text("Copy it now: it is not shown again. Send it as the header Authorization: Bearer <token>.")
-        back = [Link("API tokens", reverse("tokens"))]
-        return show(request, f"New token: {token.name}", [Panel("", [Text(secret, "code"), advice])], trail=back)
+        advice = Text(say("Copy it now: it is not shown again. Send it as the header Authorization: Bearer <token>."))
+        back = [Link(say("API tokens"), reverse("tokens"))]
+        return show(
+            request, say("New token: {name}", name=token.name), [Panel("", [Text(secret, "code"), advice])], trail=back
+        )
 
     def row(token: Token) -> list[object]:
         status = state("live" if token.is_live else "revoked" if token.revoked_at else "expired")
-        revoke = Link("Revoke", reverse("token_revoke", args=[token.pk])) if token.is_live else ""
+        revoke = Link(VERBS["revoke"], reverse("token_revoke", args=[token.pk])) if token.is_live else ""
         return [token.name, f"{token.prefix}…", status, token.created_at, token.expires_at, token.last_used_at, revoke]
 
-    headings = ["Name", "Starts with", "State", "Issued", "Expires", "Last used", ""]
+    headings = [
+        say("Name"),
+        say("Starts with"),
+        say("State"),
+        say_as("token", "Issued"),
+        say("Expires"),
+        say("Last used"),
+        "",
+    ]
     held = listing(request, Token.objects.filter(user=request.user), headings, row)
-    lede = "A token lets a program act as you, with your roles. The API is described at /api/openapi.json."
+    lede = say("A token lets a program act as you, with your roles. The API is described at /api/openapi.json.")
     form = TokenForm(*posted(request))
-    return form_page(request, "API tokens", form, issue, submit="Issue a token", before=[held], lede=lede)
+    return form_page(request, say("API tokens"), form, issue, submit=say("Issue a token"), before=[held], lede=lede)
 
 
 @signed_in
@@ -70,7 +83,17 @@ def revoke_token(request: PageRequest, pk: int) -> HttpResponse:
 
     def revoke(_: object) -> HttpResponse:
         token_services.revoke_token(actor=request.user, token=token)
-        return done(request, "The token is revoked.", reverse("tokens"))
+        return done(request, say("The token is revoked."), reverse("tokens"))
 
-    frame = {"trail": [Link("API tokens", reverse("tokens"))], "lede": "Whatever uses it stops working at once."}
-    return form_page(request, f"Revoke {token}", forms.Form(*posted(request)), revoke, submit="Revoke", **frame)
+    frame = {
+        "trail": [Link(say("API tokens"), reverse("tokens"))],
+        "lede": say("Whatever uses it stops working at once."),
+    }
+    return form_page(
+        request,
+        say("Revoke {token}", token=token),
+        forms.Form(*posted(request)),
+        revoke,
+        submit=VERBS["revoke"],
+        **frame,
+    )

@@ -8,7 +8,8 @@ import pandas as pd
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.catalog.schema import Unit
-from calculations.overrides.labels import label
+from calculations.language import Number, lower_first, say
+from calculations.overrides.labels import BLANKS, label, value_label
 from reports.document.formatting import MINUS, format_value
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Heading
@@ -24,6 +25,11 @@ KEYS = {
 _NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
 
 
+def table_words(name: str) -> str:
+    """A table's or a column's name, inside a sentence or a list."""
+    return lower_first(label(name))
+
+
 def input_heading(column: Column) -> Heading:
     return Heading(label(column.name), column.kind in _NUMBERS, column.help)
 
@@ -37,8 +43,13 @@ def input_text(value: Any) -> str:
     if isinstance(value, bool):
         return format_value(value, Unit.FLAG)
     if isinstance(value, int | float):
-        return f"{value + 0.0:,.15g}".replace("-", MINUS)
+        return Number(f"{value + 0.0:,.15g}".replace("-", MINUS))
     return format_value(value, Unit.DATE)
+
+
+def value_text(target: str, value: str, kind: str = "") -> str:
+    """A value that is stored as text, by a change or by an override of that kind."""
+    return value_label(target, value) or BLANKS.get(kind) or say("blank")
 
 
 def input_cell(request: PageRequest, book: int, table: str, column: Column, row: Mapping[str, Any]) -> Cell:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from calculations.language import say, upper_first
 from reports.forms.subject import package_findings
 from xvareg.accounts.models import Role
 from xvareg.filings.models import Filing
@@ -12,10 +13,10 @@ from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Grid, Link, Panel, Part, Text
 
 _FILES = {
-    "report.pdf": "The signed report.",
-    "report.xlsx": "The signed workbook, with every result table.",
-    "report.xlsx.p7s": "A detached signature over every byte of the workbook.",
-    "evidence.zip": "Source files, frozen inputs, rulebook, results, code and audit events.",
+    "report.pdf": say("The signed report."),
+    "report.xlsx": say("The signed workbook, with every result table."),
+    "report.xlsx.p7s": say("A detached signature over every byte of the workbook."),
+    "evidence.zip": say("Source files, frozen inputs, rulebook, results, code and audit events."),
 }
 
 
@@ -26,9 +27,11 @@ def _is_package(name: str) -> bool:
 
 def files_grid(request: PageRequest, route: str, pk: int, names: Iterable[str]) -> Grid:
     def holds(name: str) -> str:
-        return "The COREP forms, as an xBRL-CSV package." if _is_package(name) else _FILES.get(name, "")
+        return say("The COREP forms, as an xBRL-CSV package.") if _is_package(name) else _FILES.get(name, "")
 
-    return Grid(["File", "Holds"], [[Link(name, to(request, route, pk, name)), holds(name)] for name in names])
+    return Grid(
+        [say("File"), say("Holds")], [[Link(name, to(request, route, pk, name)), holds(name)] for name in names]
+    )
 
 
 def _signed(run: Run) -> Filing | None:
@@ -36,31 +39,35 @@ def _signed(run: Run) -> Filing | None:
 
 
 def _seal(request: PageRequest, run: Run) -> list[Link]:
-    make = Link("Make the draft reports", to(request, "run_seal", run.pk), post=True)
+    make = Link(say("Make the draft reports"), to(request, "run_seal", run.pk), post=True)
     return [] if Role.SUPERVISOR in request.roles else [make]
 
 
 def report_panels(request: PageRequest, run: Run) -> list[Panel]:
     filing, draft, panels = _signed(run), stored_draft(run), []
     if filing:
-        panels.append(Panel("Signed reports", [files_grid(request, "filing_file", filing.pk, filing.pack)]))
+        panels.append(Panel(say("Signed reports"), [files_grid(request, "filing_file", filing.pk, filing.pack)]))
     if draft:
-        panels.append(Panel("Draft reports", [files_grid(request, "run_file", run.pk, draft)]))
-    return panels or [Panel("Draft reports", [Text("None have been made.", "note")], _seal(request, run))]
+        panels.append(Panel(say("Draft reports"), [files_grid(request, "run_file", run.pk, draft)]))
+    return panels or [Panel(say("Draft reports"), [Text(say("None have been made."), "note")], _seal(request, run))]
 
 
 def package_panel(request: PageRequest, run: Run) -> Panel:
     """The package to download, or why there is none."""
-    title, filing = "xBRL-CSV package", _signed(run)
+    title, filing = say("xBRL-CSV package"), _signed(run)
     files = filing.pack if filing else stored_draft(run) or {}
     if names := list(filter(_is_package, files)):
         route, pk = ("filing_file", filing.pk) if filing else ("run_file", run.pk)
-        note = f"Of the {filing}, which is {filing.status}." if filing else "A draft. Send only a signed filing's."
+        note = say("A draft. Send only a signed filing's.")
+        if filing:
+            note = say("Of the {filing}, which is {status}.", filing=filing, status=filing.status_label)
         parts: list[Part] = [files_grid(request, route, pk, names), Text(note, "note")]
         return Panel(title, parts)
     quarter = quarter_of(run)
     if reasons := package_findings(quarter.book, quarter.rules.name):
-        return Panel(title, [Text(each.message[0].upper() + each.message[1:], "note") for each in reasons])
+        return Panel(title, [Text(upper_first(each.message), "note") for each in reasons])
     if files:
-        return Panel(title, [Text("The release that made this run's reports wrote no package.", "note")])
-    return Panel(title, [Text("It is made with the reports, and there are none yet.", "note")], _seal(request, run))
+        return Panel(title, [Text(say("The release that made this run's reports wrote no package."), "note")])
+    return Panel(
+        title, [Text(say("It is made with the reports, and there are none yet."), "note")], _seal(request, run)
+    )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from calculations.catalog import RESULT_TABLES
+from calculations.language import say, say_as
 from reports import sections
 from reports.document.formatting import format_value, long_date
 from xvareg.filings.checks import stale_reasons
@@ -13,14 +14,15 @@ from xvareg.runs.selectors import quarter_of, runs
 from xvareg.web.access import PageRequest, one, to
 from xvareg.web.changes import until_changed
 from xvareg.web.navigation import Group, links
-from xvareg.web.parts import Heading, Link, state
+from xvareg.web.parts import Heading, Link
 from xvareg.web.standings import run_standing
+from xvareg.web.states import state_of
 
 MOST_CONTRADICTIONS = 3
 _LEVELS = ("counterparties", "netting_sets", "trades")
-HEADLINES = {"ead": "EAD", "rwa": "RWA", "k_cva": "CVA capital", "cva": "CVA"}
+HEADLINES = {"ead": "EAD", "rwa": say("RWA"), "k_cva": say("CVA capital"), "cva": "CVA"}
 RUN_HEADINGS = [
-    *map(Heading, ("Run", "Date", "Book", "Standing", "Started", "By")),
+    *map(Heading, (say("Run"), say("Date"), say("Book"), say("Standing"), say_as("run", "Started"), say("By"))),
     *(Heading(label, number=True) for label in HEADLINES.values()),
 ]
 
@@ -30,16 +32,17 @@ def run_or_404(request: PageRequest, pk: int) -> Run:
 
 
 def amounts_in(run: Run) -> str:
-    return f"Amounts in {quarter_of(run).book.reporting_currency}."
+    return say("Amounts in {currency}.", currency=quarter_of(run).book.reporting_currency)
 
 
 def run_link(request: PageRequest, pk: int | str) -> Link:
     """With its standing, so that no figure is taken for what it is not."""
-    return Link(f"Run {pk} ({run_standing(request, int(pk)).label})", to(request, "run", pk))
+    standing = run_standing(request, int(pk)).label
+    return Link(say("Run {number} ({standing})", number=pk, standing=standing), to(request, "run", pk))
 
 
 def filing_link(request: PageRequest, filing: Filing) -> Link:
-    return Link(f"Filing, version {filing.version}", to(request, "filing", filing.pk))
+    return Link(say("Filing, version {version}", version=filing.version), to(request, "filing", filing.pk))
 
 
 def quarter_link(request: PageRequest, record: Any) -> Link:
@@ -47,9 +50,12 @@ def quarter_link(request: PageRequest, record: Any) -> Link:
 
 
 def run_row(request: PageRequest, run: Run) -> list[object]:
-    book = Link(f"version {run.book.number}", to(request, "book", run.book_id))
+    book = Link(say("version {number}", number=run.book.number), to(request, "book", run.book_id))
     figures = [format_value(run.summary.get(name)) for name in HEADLINES]
-    name, standing = Link(f"Run {run.pk}", to(request, "run", run.pk)), state(run_standing(request, run.pk))
+    name, standing = (
+        Link(say("Run {number}", number=run.pk), to(request, "run", run.pk)),
+        state_of(run_standing(request, run.pk)),
+    )
     return [name, run.as_of, book, standing, run.created_at, run.actor, *figures]
 
 
@@ -69,8 +75,10 @@ def run_frame(request: PageRequest, run: Run, *trail: Link) -> dict[str, Any]:
         added = {group: links(request, group, "RUN_MENU", run.pk) for group in ("Report", "Detail", "Review")}
         detail = [Link(RESULT_TABLES[name].title, to(request, "run_table", run.pk, name)) for name in _LEVELS]
         frame["side"] = [
-            Group(run_link(request, run.pk).label, [Link("Overview", to(request, "run", run.pk)), *added["Review"]]),
-            Group("Report", report + added["Report"]),
-            Group("Detail", detail + added["Detail"]),
+            Group(
+                run_link(request, run.pk).label, [Link(say("Overview"), to(request, "run", run.pk)), *added["Review"]]
+            ),
+            Group(say("Report"), report + added["Report"]),
+            Group(say("Detail"), detail + added["Detail"]),
         ]
     return frame

@@ -12,6 +12,7 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from calculations.language import say
 from xvareg.accounts.selectors import email_is_confirmed
 from xvareg.accounts.services import record_for_user
 from xvareg.web.access import public
@@ -46,7 +47,9 @@ def _asking_provider(view: Any, request: HttpRequest, provider_id: str) -> HttpR
         return view(request, provider_id)
     except OSError as error:  # every error of `requests` is one
         log.warning("The OpenID Connect provider did not answer: %s", error)
-        return notice(request, 502, "Single sign-on failed", "The identity provider did not answer. Try again later.")
+        return notice(
+            request, 502, say("Single sign-on failed"), say("The identity provider did not answer. Try again later.")
+        )
 
 
 class Adapter(DefaultSocialAccountAdapter):
@@ -60,9 +63,13 @@ class Adapter(DefaultSocialAccountAdapter):
             return
         users = _accounts_claimed(sociallogin)
         if len(users) != 1 or SocialAccount.objects.filter(user=users[0]).exists():
-            _stop(request, "The provider knows you, but no account here matches you. Ask your administrator for one.")
+            _stop(
+                request, say("The provider knows you, but no account here matches you. Ask your administrator for one.")
+            )
         if not settings.OIDC_USERNAME_CLAIM and not email_is_confirmed(users[0]):
-            _stop(request, "This address was changed. Sign in with your password, and confirm it under Your account.")
+            _stop(
+                request, say("This address was changed. Sign in with your password, and confirm it under Your account.")
+            )
         with transaction.atomic():
             sociallogin.user = sociallogin.account.user = user = users[0]
             sociallogin.account.save()
@@ -70,7 +77,7 @@ class Adapter(DefaultSocialAccountAdapter):
 
     def on_authentication_error(self, request: HttpRequest, *_: Any, **details: Any) -> None:
         log.warning("Single sign-on failed: %s", details.get("exception") or details.get("error"))
-        _stop(request, "The identity provider did not confirm who you are. Try again.")
+        _stop(request, say("The identity provider did not confirm who you are. Try again."))
 
 
 def _accounts_claimed(sociallogin: SocialLogin) -> list[User]:
@@ -83,4 +90,4 @@ def _accounts_claimed(sociallogin: SocialLogin) -> list[User]:
 
 
 def _stop(request: HttpRequest, text: str) -> NoReturn:
-    raise ImmediateHttpResponse(notice(request, 403, "Single sign-on failed", text))
+    raise ImmediateHttpResponse(notice(request, 403, say("Single sign-on failed"), text))

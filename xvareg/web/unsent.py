@@ -10,6 +10,8 @@ from django.contrib import messages
 from django.core import signing
 from django.http import HttpRequest, QueryDict
 
+from calculations.language import say, together
+
 MARK = "typist"
 LONGEST_OPEN = timedelta(days=7)
 MOST_FORMS = 10  # one for each open tab
@@ -44,8 +46,10 @@ def take(request: HttpRequest) -> QueryDict | None:
     if form is None:
         return None
     request.session[_KEPT] = [each for each in kept if each is not form]
-    again = "Choose its files again, and send it." if form["files"] else "Check it, and send it again."
-    messages.warning(request, f"Nothing was saved, because your sign-in had ended. Here is what you typed. {again}")
+    again = say("Choose its files again, and send it.") if form["files"] else say("Check it, and send it again.")
+    messages.warning(
+        request, together([say("Nothing was saved, because your sign-in had ended. Here is what you typed."), again])
+    )
     values = QueryDict(mutable=True)
     for name, texts in form["values"].items():
         values.setlist(name, texts)

@@ -10,7 +10,7 @@ from django.urls import include, path, register_converter
 from django.urls.converters import SlugConverter
 
 from xvareg.operations import views as probes
-from xvareg.web import belonging, personal, single_sign_on
+from xvareg.web import belonging, languages, personal, single_sign_on
 from xvareg.web.access import public, signed_in
 from xvareg.web.navigation import page_modules
 
@@ -38,6 +38,7 @@ _ACCOUNT = [
     path("inactive/", public(account.account_inactive), name="account_inactive"),
     path("oidc/<slug:provider_id>/login/", single_sign_on.start, name="openid_connect_login"),
     path("oidc/<slug:provider_id>/login/callback/", single_sign_on.finish, name="openid_connect_callback"),
+    path("language/<slug:locale>/", languages.choose, name="language"),
     path("reauthenticate/", signed_in(account.reauthenticate, setup=True), name="account_reauthenticate"),
     path("password/", personal.change_password, name="account_change_password"),
     path("2fa/", signed_in(mfa.index), name="mfa_index"),

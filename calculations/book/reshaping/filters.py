@@ -38,6 +38,12 @@ def column_under(sheet: Sheet, header: str) -> pa.Array | None:
     return sheet.columns[places[0]] if len(places) == 1 else None
 
 
+def worded_reason(reason: str) -> str:
+    """One that a book has stored, as a phrase."""
+    header, _, value = reason.partition(" is ")
+    return say("{header} is {value}", header=header, value=say("blank") if value == "blank" else value)
+
+
 def reasons_to_leave_out(sheet: Sheet, filters: Sequence[Filter]) -> Texts:
     """For each row, the cell for which the first filter that rejects it does so; blank for a row that stays."""
     reasons = np.full(len(sheet), "", object)

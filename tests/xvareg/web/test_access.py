@@ -16,7 +16,7 @@ pytestmark = pytest.mark.servers
 
 TEAM = {"preparer", "approver", "signer"}
 READERS = TEAM | {"supervisor"}
-PUBLIC = "account_login account_logout account_inactive mfa_authenticate health ready"
+PUBLIC = "language account_login account_logout account_inactive mfa_authenticate health ready"
 SIGN_ON = "openid_connect_login openid_connect_callback"
 # Stated apart from the views. A route that is not named here must be for readers, and must take no POST.
 WHO = {

@@ -79,7 +79,7 @@ def test_a_comparison_puts_a_new_trade_under_its_cause(bank, eager):
 def test_the_trail_exports_events_whose_hashes_anyone_can_recompute(bank, story):
     client = browser(bank.signer)
     found = client.get(bank.url("audit"), {"action": "filing", "q": "report.pdf"})
-    assert [row[3] for row in rows(found)] == ["Filing filed", "Filing signed"]
+    assert [row[3] for row in rows(found)] == ["Filing marked as filed", "Filing signed"]
     events = [json.loads(line) for line in client.get(link(found, "Export as JSON lines")).getvalue().splitlines()]
     assert [event["action"] for event in events] == ["filing.signed", "filing.filed"]
     assert [event_hash(event) for event in events] == [event["hash"] for event in events]

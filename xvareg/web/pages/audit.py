@@ -12,24 +12,22 @@ from django.urls import path
 from django.utils.http import content_disposition_header
 
 from calculations.core.csv_output import csv_bytes
+from calculations.language import Day, say, say_as
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.audit import selectors
+from xvareg.audit.labels import TOPICS, action_label, subject_names
 from xvareg.audit.models import Event
 from xvareg.operations import asking
 from xvareg.web.access import POST, PageRequest, one, page, to
 from xvareg.web.forms import day, options
-from xvareg.web.history import action_words, gist, readable
-from xvareg.web.listing import asked, listing, requery
+from xvareg.web.history import gist, readable
+from xvareg.web.listing import asked, paged, requery, window
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.jobs import follow
 from xvareg.web.parts import Cell, Columns, Facts, Heading, Headings, Link, Panel, Part, Text, show
 
 EXPORTED_AT_ONCE = 2000
-_TOPICS = (
-    "book run report finding mapping override standing_change permission filing period question supervisor user role "
-    "token"
-)
 _PAGES = {
     "runs.run": "run",
     "portfolio.bookversion": "book",
@@ -41,10 +39,18 @@ _PAGES = {
 
 
 class EventFilter(forms.Form):
-    action = forms.ChoiceField(label="About", choices=options(_TOPICS.split(), "anything"), required=False)
-    since = day("From", required=False)
-    until = day("To", required=False)
-    views = forms.ChoiceField(label="Supervisors' views", choices=[("", "shown"), ("no", "left out")], required=False)
+    action = forms.ChoiceField(
+        label=say_as("topic", "About"),
+        choices=options(TOPICS, say_as("topic", "anything"), TOPICS.__getitem__),
+        required=False,
+    )
+    since = day(say_as("date", "From"), required=False)
+    until = day(say_as("date", "To"), required=False)
+    views = forms.ChoiceField(
+        label=say("Supervisors' views"),
+        choices=[("", say_as("views", "shown")), ("no", say_as("views", "left out"))],
+        required=False,
+    )
 
 
 def _events(request: PageRequest, filters: EventFilter) -> QuerySet[Event]:
@@ -57,43 +63,73 @@ def _events(request: PageRequest, filters: EventFilter) -> QuerySet[Event]:
     return found.filter(at__gte=datetime.combine(wanted["since"], time.min, UTC)) if wanted.get("since") else found
 
 
-def _subject(request: PageRequest, event: Event) -> Link | str:
+def _subject(request: PageRequest, event: Event, name: str) -> Link | str:
     if event.subject_type == "approvals.override" and event.state:
-        return Link(event.label, to(request, "override", event.state["number"]))
+        return Link(name, to(request, "override", event.state["number"]))
     route = _PAGES.get(event.subject_type)
-    return Link(event.label, to(request, route, event.subject_id)) if route else event.label
+    return Link(name, to(request, route, event.subject_id)) if route else name
 
 
 @page(*READERS)
 def trail(request: PageRequest) -> HttpResponse:
     def row(event: Event) -> list[object]:
         number = Link(str(event.pk), to(request, "event", event.pk))
-        return [number, event.at, event.actor, action_words(event), _subject(request, event), gist(event)]
+        return [
+            number,
+            event.at,
+            event.actor,
+            action_label(event.action),
+            _subject(request, event, names[event.pk]),
+            gist(event),
+        ]
 
     filters = EventFilter(request.GET)
-    headings: Headings = [Heading("Event", number=True), "When", "Who", "What", "Subject", "Detail"]
-    downloads = [
-        Link(f"Export as {name}", to(request, "audit_export", kind) + requery(request))
-        for kind, name in (("csv", "CSV"), ("jsonl", "JSON lines"))
+    found = list(_events(request, filters)[window(request)])
+    names = subject_names(found)
+    headings: Headings = [
+        Heading(say("Event"), number=True),
+        say("When"),
+        say("Who"),
+        say("What"),
+        say_as("event", "Subject"),
+        say("Detail"),
     ]
-    events = listing(
-        request, _events(request, filters), headings, row, searchable=True, filters=filters, downloads=downloads
+    downloads = [
+        Link(label, to(request, "audit_export", kind) + requery(request))
+        for kind, label in (("csv", say("Export as CSV")), ("jsonl", say("Export as JSON lines")))
+    ]
+    events = paged(
+        request, headings, [row(each) for each in found], searchable=True, filters=filters, downloads=downloads
     )
-    lede = "Each event holds the hash of the one before. Numbers that are skipped belong to other institutions."
-    actions = [Link("Verify the chain", to(request, "audit_verify"), primary=True, post=True)]
-    return show(request, "Audit trail", [events], lede=lede, actions=actions)
+    lede = say("Each event holds the hash of the one before. Numbers that are skipped belong to other institutions.")
+    actions = [Link(say("Verify the chain"), to(request, "audit_verify"), primary=True, post=True)]
+    return show(request, say("Audit trail"), [events], lede=lede, actions=actions)
 
 
 @page(*READERS)
 def event_page(request: PageRequest, pk: int) -> HttpResponse:
     event = one(selectors.search(institution=request.institution), pk=pk)
-    facts = [("When", f"{event.at:%Y-%m-%d %H:%M:%S} UTC"), ("Who", event.actor), ("Action", event.action)]
-    hashes = [("Hash", Cell(event.hash, css="digest")), ("Previous hash", Cell(event.previous_hash, css="digest"))]
-    content = {"Before": event.before, "After": event.after, "Details": event.details, "State afterwards": event.state}
+    facts = [
+        (say("When"), Day(event.at) + f" {event.at:%H:%M:%S} UTC"),
+        (say("Who"), event.actor),
+        (say("Action"), event.action),
+    ]
+    hashes = [
+        (say("Hash"), Cell(event.hash, css="digest")),
+        (say("Previous hash"), Cell(event.previous_hash, css="digest")),
+    ]
+    content = {
+        say("Before"): event.before,
+        say("After"): event.after,
+        say("Details"): event.details,
+        say("State afterwards"): event.state,
+    }
     panels = [Panel(title, [Text(readable(value), "json")]) for title, value in content.items() if readable(value)]
-    parts: list[Part] = [Panel("", [Facts([*facts, ("Subject", _subject(request, event)), *hashes])])]
+    subject = (say_as("event", "Subject"), _subject(request, event, subject_names([event])[event.pk]))
+    parts: list[Part] = [Panel("", [Facts([*facts, subject, *hashes])])]
     parts.append(Columns([panels[::2], panels[1::2]]))
-    return show(request, f"Event {pk}: {action_words(event)}", parts, trail=[Link("Audit trail", to(request, "audit"))])
+    title = say("Event {number}: {action}", number=pk, action=action_label(event.action))
+    return show(request, title, parts, trail=[Link(say("Audit trail"), to(request, "audit"))])
 
 
 def _exported(events: QuerySet[Event], kind: str) -> Iterator[bytes]:
@@ -114,7 +150,7 @@ def export(request: PageRequest, kind: str) -> StreamingHttpResponse:
         raise Http404
     filters = EventFilter(request.GET)
     if not filters.is_valid():
-        raise Invalid("The search has a date or a subject that is not valid. Correct it on the page of the trail.")
+        raise Invalid(say("The search has a date or a subject that is not valid. Correct it on the page of the trail."))
     content = _exported(_events(request, filters).filter(pk__lte=selectors.head().number), kind)
     headers = {"Content-Disposition": content_disposition_header(True, f"audit-trail.{kind}")}
     return StreamingHttpResponse(content, content_type="application/octet-stream", headers=headers)
@@ -131,4 +167,4 @@ urlpatterns = [
     path("audit/export.<slug:kind>", export, name="audit_export"),
     path("audit/verify/", verify, name="audit_verify"),
 ]
-MENU = [Entry("Review", "Audit trail", "audit", 40)]
+MENU = [Entry("Review", say("Audit trail"), "audit", 40)]

@@ -10,13 +10,18 @@ from django.urls import path
 
 from calculations.book import origin
 from calculations.book.model import Origin
+from calculations.book.reshaping.filters import worded_reason
 from calculations.book.sheet import Sheet
 from calculations.book.tables import GIVEN_TABLES, TABLES
 from calculations.book.tables.mapped import JOINED
 from calculations.book.template import template_bytes
+from calculations.catalog.schema import Unit
 from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
-from calculations.overrides.labels import label
+from calculations.language import say, say_as
+from calculations.overrides.labels import label, target_label
+from calculations.overrides.targets import Kind
+from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.models import Role
 from xvareg.filings import notices
@@ -39,9 +44,10 @@ from xvareg.web.pages.jobs import follow
 from xvareg.web.pages.records import book_frame, title_of, version_or_404
 from xvareg.web.pages.versions import move_links, standing_warnings
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
-from xvareg.web.records import input_facts, input_text
+from xvareg.web.records import input_facts, input_text, table_words, value_text
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
 from xvareg.web.standings import book_standing, may_change
+from xvareg.web.states import state_of
 
 RECENT_RUNS = 10
 
@@ -65,35 +71,40 @@ def refusing_books(
 
 
 class LoadForm(forms.Form):
-    mapping = forms.ChoiceField(required=False, help_text="For files in a layout of your own.")
-    run = forms.BooleanField(label="Start a run at once", required=False, initial=True)
+    mapping = forms.ChoiceField(
+        label=say("Mapping"), required=False, help_text=say("For files in a layout of your own.")
+    )
+    run = forms.BooleanField(label=say("Start a run at once"), required=False, initial=True)
 
     def __init__(self, request: PageRequest, **more: Any) -> None:
         super().__init__(*posted(request), **more)
         self.order_fields(["table", "upload", "mapping", "settings"])
         saved = [(each.name, each.name) for each in mappings(institution=request.institution)]
-        self.fields["mapping"].choices = [("", "None"), *saved]  # type: ignore[attr-defined]
+        self.fields["mapping"].choices = [("", say_as("mapping", "None")), *saved]  # type: ignore[attr-defined]
         if not saved:
             del self.fields["mapping"]
 
 
 class UploadForm(LoadForm):
     upload = Files(
-        label="Files", help_text="A workbook, a ZIP of CSV files, or the CSV files themselves, all chosen together."
+        label=say("Files"),
+        help_text=say("A workbook, a ZIP of CSV files, or the CSV files themselves, all chosen together."),
     )
     settings = SettingsField()
 
 
 class ReplaceForm(LoadForm):
-    table = forms.ChoiceField(choices=options([*GIVEN_TABLES, "settings"]))
-    upload = forms.FileField(label="File", allow_empty_file=True, help_text="It takes the place of the whole table.")
-    settings = SettingsField()
-    settings.label = "Settings of the run"
+    table = forms.ChoiceField(label=say("Table"), choices=options([*GIVEN_TABLES, "settings"], label=table_words))
+    upload = forms.FileField(
+        label=say("File"), allow_empty_file=True, help_text=say("It takes the place of the whole table.")
+    )
+    settings = SettingsField(say("Settings of the run"))
 
 
-def _own(run: Run | None) -> str:
-    """The settings that were given for a run, as they are typed."""
-    return "\n".join(f"{key}={value}" for key, value in run.own_settings.items()) if run else ""
+def _like(run: Run | None, form: forms.Form) -> forms.Form:
+    """The form, starting from the settings that were given for a run."""
+    form.fields["settings"].offer(run.own_settings if run else {})  # type: ignore[attr-defined]
+    return form
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -112,9 +123,19 @@ def upload(request: PageRequest) -> HttpResponse:
         )
         return follow(request, job)
 
-    frame = {"lede": "The reporting date is read from the book. A correction becomes a new version; none is replaced."}
-    actions = [Link("Download an empty workbook", to(request, "book_template"))]
-    return refusing_books(request, "Upload a book", UploadForm(request), act, submit="Upload", actions=actions, **frame)
+    frame = {
+        "lede": say("The reporting date is read from the book. A correction becomes a new version; none is replaced.")
+    }
+    actions = [Link(say("Download an empty workbook"), to(request, "book_template"))]
+    return refusing_books(
+        request,
+        say("Upload a book"),
+        UploadForm(request),
+        act,
+        submit=say_as("button", "Upload"),
+        actions=actions,
+        **frame,
+    )
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -126,16 +147,17 @@ def replace_table(request: PageRequest, pk: int) -> HttpResponse:
 
     latest = current_run(institution=request.institution, as_of=version.as_of)
     table = asked(request, "table") or "trades"
-    initial = {"table": table, "mapping": name_used(cached_book(version), table), "settings": _own(latest)}
-    form = ReplaceForm(request, initial=initial)
+    form = _like(
+        latest, ReplaceForm(request, initial={"table": table, "mapping": name_used(cached_book(version), table)})
+    )
     frame = book_frame(request, version) | {
-        "lede": "The other tables of the current version are kept. The result is a new version.",
+        "lede": say("The other tables of the current version are kept. The result is a new version."),
         "warnings": [
             *standing_warnings(request, version),
             *notices.of_another_book(institution=request.institution, as_of=version.as_of),
         ],
     }
-    return refusing_books(request, "Replace one table", form, act, submit="Upload", **frame)
+    return refusing_books(request, say("Replace one table"), form, act, submit=say_as("button", "Upload"), **frame)
 
 
 class RunForm(forms.Form):
@@ -150,67 +172,81 @@ def start_run(request: PageRequest, pk: int) -> HttpResponse:
         return follow(request, asking.to_start(actor=request.user, book=version, **values))
 
     like = runs(institution=request.institution).filter(pk=whole(request, "like")).first()
-    form = RunForm(*posted(request), initial={"settings": _own(like)})
-    frame = book_frame(request, version) | {"lede": "The overrides and changes now in force are applied."}
+    form = _like(like, RunForm(*posted(request)))
+    frame = book_frame(request, version) | {"lede": say("The overrides and changes now in force are applied.")}
     frame["warnings"] = standing_warnings(request, version)
-    return refusing_books(request, f"Run the {version}", form, act, submit="Start the run", **frame)
+    return refusing_books(request, say("Run the {book}", book=version), form, act, submit=say("Start the run"), **frame)
 
 
 def _actions(request: PageRequest, version: BookVersion, latest: Run | None) -> list[Link]:
     actions = move_links(request, version)
     if may_change(request, version):
         if "members" in version.row_counts:
-            actions.append(Link("Consolidate again", to(request, "consolidate", as_of=version.as_of)))
+            actions.append(Link(say("Consolidate again"), to(request, "consolidate", as_of=version.as_of)))
         else:
-            actions.append(Link("Replace one table", to(request, "replace_table", version.pk)))
-        actions.append(Link("Run", to(request, "run_new", version.pk, like=latest and latest.pk), True))
+            actions.append(Link(say("Replace one table"), to(request, "replace_table", version.pk)))
+        actions.append(
+            Link(say_as("button", "Run"), to(request, "run_new", version.pk, like=latest and latest.pk), True)
+        )
     return actions
 
 
 def _contents(request: PageRequest, version: BookVersion) -> Grid:
     files = cached_book(version).files
     rows = [
-        [Link(title_of(name), to(request, "book_table", version.pk, name)), files.get(name), f"{count:,}"]
+        [
+            Link(title_of(name), to(request, "book_table", version.pk, name)),
+            files.get(name),
+            format_value(count, Unit.COUNT),
+        ]
         for name in TABLES
         if (count := version.row_counts.get(name))
     ]
-    return Grid(["Table", "Read from", Heading("Rows", number=True)], rows)
+    return Grid([say("Table"), say("Read from"), Heading(say("Rows"), number=True)], rows)
 
 
 @page(*READERS)
 def book(request: PageRequest, pk: int) -> HttpResponse:
     version = version_or_404(request, pk)
     content = cached_book(version)
-    about = [("Uploaded", version.created_at), ("By", version.actor), ("Name", version.name)]
-    settings = [(label(key), input_text(value)) for key, value in {**content.settings, **content.parameters}.items()]
+    about = [(say_as("book", "Uploaded"), version.created_at), (say("By"), version.actor), (say("Name"), version.name)]
+    settings = [(label(key), input_text(value)) for key, value in content.settings.items()]
+    settings += [
+        (target_label(Kind.PARAMETER, key), value_text(key, value)) for key, value in content.parameters.items()
+    ]
     sources = [
         [Link(name, to(request, "source_file", pk, name=name)), Cell(digest[:16], css="digest")]
         for name, digest in version.sources.items()
     ]
     recent = list(runs(institution=request.institution).filter(book=version).select_related("book")[:RECENT_RUNS])
     parts: list[Part] = [
-        Panel("Runs", [Grid(RUN_HEADINGS, [run_row(request, run) for run in recent], empty="It has not been run.")]),
+        Panel(
+            say("Runs"),
+            [Grid(RUN_HEADINGS, [run_row(request, run) for run in recent], empty=say("It has not been run."))],
+        ),
         *(
-            [findings_panel("Findings on reading", list(map(content.located, content.findings)))]
+            [findings_panel(say("Findings on reading"), list(map(content.located, content.findings)))]
             if content.findings
             else []
         ),
         Columns(
             [
-                [Panel("Tables", [_contents(request, version)])],
+                [Panel(say("Tables"), [_contents(request, version)])],
                 [
-                    Panel("Settings", [Facts(settings)]),
-                    Panel("Files as given", [Facts(about), Grid(["File", "SHA-256 starts with"], sources)]),
+                    Panel(say("Settings"), [Facts(settings)]),
+                    Panel(
+                        say("Files as given"), [Facts(about), Grid([say("File"), say("SHA-256 starts with")], sources)]
+                    ),
                 ],
             ]
         ),
         history_panel(request, version),
     ]
     if taken := constituents_grid(version):
-        parts.insert(1, Panel("Members' books", [taken]))
+        parts.insert(1, Panel(say("Members' books"), [taken]))
     frame = book_frame(request, version)
     frame |= {"trail": frame["trail"][:1], "actions": _actions(request, version, recent[0] if recent else None)}
-    frame |= {"states": [book_standing(request, version)], "warnings": standing_warnings(request, version)}
+    frame |= {"states": [state_of(book_standing(request, version))], "warnings": standing_warnings(request, version)}
     return show(request, str(version).capitalize(), parts, **frame)
 
 
@@ -240,19 +276,25 @@ def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpRespo
     source = content.origin(table, row)
     if not (found or mapped or source.member):
         raise Http404
-    why = f"The mapping leaves it out, since its {mapped['reason']}." if mapped else "The group's book leaves it out."
+    why = (
+        say("The mapping leaves it out, since its {reason}.", reason=worded_reason(mapped["reason"]))
+        if mapped
+        else say("The group's book leaves it out.")
+    )
     read = Facts(input_facts(request, pk, table, found[0])) if found else Text(why, "note")
-    stacks = [[Panel("As the group takes it" if source.member else "As it was read", [read])]]
+    stacks = [[Panel(say("As the group takes it") if source.member else say("As it was read"), [read])]]
     file, row, sheet = source.file or table, row - source.offset, _sheet(version, source)
     if sheet and (written := origin.row_of(sheet, row)):
-        stacks.insert(0, [Panel("As the file has it", [Facts(list(zip(*written, strict=False)))])])
+        stacks.insert(0, [Panel(say("As the file has it"), [Facts(list(zip(*written, strict=False)))])])
         legs = {own, *(int(each["file_row"]) for each in rows_where(content["mapped_rows"], "joined_to", own))}
         for other in sorted(legs - {row}) if table == "trades" and not source.member else ():
             if written := origin.row_of(sheet, other):
-                stacks[0].append(Panel(f"Its other leg, in row {other:,}", [Facts(list(zip(*written, strict=False)))]))
+                stacks[0].append(
+                    Panel(say("Its other leg, in row {row:,}", row=other), [Facts(list(zip(*written, strict=False)))])
+                )
     parts = [Columns(stacks)]
     frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))
-    return show(request, f"{file}, row {row:,}", parts, **frame)
+    return show(request, say("{file}, row {row:,}", file=file, row=row), parts, **frame)
 
 
 @page(Role.PREPARER, download=True)
@@ -269,4 +311,4 @@ urlpatterns = [
     path("books/<int:pk>/source/", source_file, name="source_file"),
     path("books/<int:pk>/tables/<slug:table>/rows/<int:row>/", source_row, name="source_row"),
 ]
-MENU = [Entry("Book", "Upload a book", "upload", 1)]
+MENU = [Entry("Book", say("Upload a book"), "upload", 1)]

@@ -9,6 +9,7 @@ from django.urls import path
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
+from calculations.language import Day, say, say_as, together
 from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
@@ -22,7 +23,7 @@ from xvareg.web.blocks import Leads, parts_of
 from xvareg.web.forms import Query
 from xvareg.web.listing import whole
 from xvareg.web.navigation import Entry
-from xvareg.web.override_parts import signed
+from xvareg.web.override_parts import MOVEMENT, signed
 from xvareg.web.pages.jobs import progress_part
 from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, show
 from xvareg.web.run_frame import amounts_in, run_link, run_or_404
@@ -32,8 +33,8 @@ RUNS_OFFERED = 200
 
 
 class PairForm(forms.Form):
-    before = forms.TypedChoiceField(label="From", coerce=int)
-    after = forms.TypedChoiceField(label="To", coerce=int)
+    before = forms.TypedChoiceField(label=say_as("run", "From"), coerce=int)
+    after = forms.TypedChoiceField(label=say_as("run", "To"), coerce=int)
 
     def __init__(self, request: PageRequest) -> None:
         stands = standings_of(request)
@@ -45,10 +46,13 @@ class PairForm(forms.Form):
             *named.exclude(book__in=stands.books.withdrawn)[:RUNS_OFFERED],
             *named.filter(pk__in=[before, after]),
         ]
-        choices = {pk: f"{day}: {run_link(request, pk).label.lower()}, book version {n}" for pk, day, n in offered}
+        choice = say("{as_of}: {run}, book version {number}")
+        choices = {
+            pk: choice.format(as_of=day, run=run_link(request, pk).label.lower(), number=n) for pk, day, n in offered
+        }
         super().__init__(request.GET if "before" in request.GET else None, initial={"before": before, "after": after})
         for name, field in self.fields.items():
-            blank = [] if self.initial[name] else [("", "Choose a run")]
+            blank = [] if self.initial[name] else [("", say("Choose a run"))]
             field.choices = [*blank, *choices.items()]  # type: ignore[attr-defined]
 
 
@@ -60,7 +64,8 @@ def _start(request: PageRequest, run: Run | None) -> int | None:
 def _notes(request: PageRequest, before: Run, after: Run) -> list[str]:
     """Why a run's own report may show another movement."""
     if after.previous and after.previous.result_hash != before.result_hash and _start(request, after) == before.pk:
-        return [f"The reports of run {after.pk} start from {run_link(request, after.previous.pk).label.lower()}."]
+        start = run_link(request, after.previous.pk).label.lower()
+        return [say("The reports of run {number} start from {run}.", number=after.pk, run=start)]
     return []
 
 
@@ -74,8 +79,11 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
             change = None if old is None or new is None else new - old
             share = change / abs(old) if change is not None and old else None
             rows.append([field.label, *values, signed(change, field.unit), signed(share, Unit.PERCENT)])
-    labels = (*(f"{run_link(request, run.pk).label}, {run.as_of}" for run in (before, after)), "Change", "Relative")
-    return Panel("Every total", [Grid(["Measure", *(Heading(label, number=True) for label in labels)], rows)])
+    labels = (
+        *(together([run_link(request, run.pk).label, Day(run.as_of)], ", ") for run in (before, after)),
+        *MOVEMENT,
+    )
+    return Panel(say("Every total"), [Grid([say("Measure"), *(Heading(label, number=True) for label in labels)], rows)])
 
 
 def preload(run: Run) -> None:
@@ -92,23 +100,23 @@ def _causes(request: PageRequest, before: Run, after: Run) -> list[Part]:
     if not job.is_finished:
         return [progress_part(request, job)]
     if job.error:
-        retry = Link("Try again", to(request, "compare", before=before.pk, after=after.pk, again=job.pk))
-        return [Panel("Movement by cause", [Text(job.error, "error")], [retry])]
+        retry = Link(say("Try again"), to(request, "compare", before=before.pk, after=after.pk, again=job.pk))
+        return [Panel(say("Movement by cause"), [Text(job.error, "error")], [retry])]
     return parts_of(compare(before=before, after=after).blocks, Leads(request, after))
 
 
 @page(*READERS)
 def comparison(request: PageRequest) -> HttpResponse:
     form, lede = PairForm(request), ""
-    parts: list[Part] = [Query(form, "Compare")]
+    parts: list[Part] = [Query(form, say("Compare"))]
     if form.is_valid():
         before, after = (run_or_404(request, form.cleaned_data[side]) for side in ("before", "after"))
-        lede = " ".join([amounts_in(after), *_notes(request, before, after)])
+        lede = together([amounts_in(after), *_notes(request, before, after)])
         parts += _causes(request, before, after)
         parts.append(_totals(request, before, after))
     elif form.initial["after"] and not form.initial["before"]:
-        lede = "No earlier date has been run, so there is no movement to show. Choose any two runs."
-    return show(request, "Compare two runs", parts, lede=lede)
+        lede = say("No earlier date has been run, so there is no movement to show. Choose any two runs.")
+    return show(request, say("Compare two runs"), parts, lede=lede)
 
 
 @page(*READERS)
@@ -120,5 +128,5 @@ urlpatterns = [
     path("compare/", comparison, name="compare"),
     path("runs/<int:pk>/movement/", movement, name="movement"),
 ]
-MENU = [Entry("Review", "Compare two runs", "compare", 20)]
-RUN_MENU = [Entry("Review", "Movement", "movement", 20)]
+MENU = [Entry("Review", say("Compare two runs"), "compare", 20)]
+RUN_MENU = [Entry("Review", say("Movement"), "movement", 20)]

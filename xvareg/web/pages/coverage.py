@@ -7,6 +7,7 @@ from django.urls import path
 
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import Unit
+from calculations.language import say, say_as, together
 from reports.document import Chart
 from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS
@@ -17,9 +18,10 @@ from xvareg.runs.models import CoverageRatios, MonthlyCoverage, Run
 from xvareg.web.access import PageRequest, page
 from xvareg.web.blocks import parts_of
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Text, Tile, Tiles, show, state
+from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Text, Tile, Tiles, show
 from xvareg.web.run_frame import run_link
 from xvareg.web.standings import standings_of
+from xvareg.web.states import state
 
 MONTHS_CHARTED = 24
 
@@ -34,8 +36,10 @@ def _ratios(observed: CoverageRatios, limits: Mapping[str, float]) -> list[str]:
 
 def _chart(months: Sequence[MonthlyCoverage], ratio: str, limit: float) -> Chart:
     values = [float("nan") if (value := getattr(each, ratio)) is None else value for each in months]
-    dates = [f"{each.date:%Y-%m}" for each in months]
-    return Chart("line", f"{_label(ratio)}, by month", dates, {_label(ratio): values}, Unit.PERCENT, limit)
+    dates = [say("{year}-{month:02}", year=each.date.year, month=each.date.month) for each in months]
+    return Chart(
+        "line", say("{ratio}, by month", ratio=_label(ratio)), dates, {_label(ratio): values}, Unit.PERCENT, limit
+    )
 
 
 def _retold(request: PageRequest) -> list[str]:
@@ -43,7 +47,7 @@ def _retold(request: PageRequest) -> list[str]:
     stands = standings_of(request)
     open_runs = Run.objects.filter(pk__in=[run for run in stands.current.values() if not stands.was_filed(run)])
     return [
-        f"{run_link(request, run.pk).label}: {problem}"
+        together([run_link(request, run.pk).label, problem], ": ")
         for run in open_runs.filter(book__row_counts__has_key="coverage")
         for problem in coverage_contradictions(run)
     ]
@@ -53,12 +57,16 @@ def _retold(request: PageRequest) -> list[str]:
 def coverage(request: PageRequest) -> HttpResponse:
     quarters = quarterly_coverage(institution=request.institution)
     if not quarters:
-        return show(request, "IMM coverage", [Text("No run has used the internal model method.", "note")])
+        return show(request, say("IMM coverage"), [Text(say("No run has used the internal model method."), "note")])
     latest, months = quarters[-1], monthly_coverage(institution=request.institution)
     rules = selectors.quarter_of(latest.run).rules
     limits: Mapping[str, float] = rules["coverage.limits"]
     tiles = [
-        Tile(f"{_label(ratio)}, {latest.quarter}", Cell(text), f"The limit is {format_value(limit, Unit.PERCENT)}.")
+        Tile(
+            together([_label(ratio), latest.quarter], ", "),
+            Cell(text),
+            say("The limit is {limit}.", limit=format_value(limit, Unit.PERCENT)),
+        )
         for (ratio, limit), text in zip(limits.items(), _ratios(latest, limits), strict=True)
     ]
     ratios = [Heading(_label(ratio), number=True) for ratio in limits]
@@ -66,7 +74,7 @@ def coverage(request: PageRequest) -> HttpResponse:
         [
             q.quarter,
             *_ratios(q, limits),
-            state("breach" if q.breach else "within limits"),
+            state("breach" if q.breach else "within_limits"),
             q.must_notify and selectors.quarter_of(q.run).rules["coverage.binding"],
             run_link(request, q.run_id),
         ]
@@ -75,17 +83,28 @@ def coverage(request: PageRequest) -> HttpResponse:
     by_month = [[each.date, *_ratios(each, limits), run_link(request, each.run_id)] for each in reversed(months)]
     parts: list[Part] = [
         Tiles(tiles),
-        Panel("Quarterly means", [Grid(["Quarter", *ratios, "State", "Must notify", "From"], by_quarter)]),
+        Panel(
+            say("Quarterly means"),
+            [Grid([say("Quarter"), *ratios, say("State"), say("Must notify"), say_as("source", "From")], by_quarter)],
+        ),
         *parts_of(_chart(months[-MONTHS_CHARTED:], ratio, limit) for ratio, limit in limits.items()),
-        Panel("Observations", [Grid(["Date", *ratios, "From"], by_month)]),
+        Panel(say("Observations"), [Grid([say("Date"), *ratios, say_as("source", "From")], by_month)]),
     ]
-    warnings = ["A limit has been exceeded for two quarters running. Notify the supervisor."] * latest.must_notify
-    lede = f"The netting sets outside the internal model, against the limits of {rules.article('coverage.limits')}."
+    warnings = [say("A limit has been exceeded for two quarters running. Notify the supervisor.")] * latest.must_notify
+    lede = say(
+        "The netting sets outside the internal model, against the limits of {article}.",
+        article=rules.article("coverage.limits"),
+    )
     if not rules["coverage.binding"]:
-        lede = "The netting sets outside the internal model. The limits belong to the advanced CVA method, which this "
-        lede, warnings = lede + "rulebook does not have, so nothing must be notified.", []
-    return show(request, "IMM coverage", parts, lede=lede, warnings=[*warnings, *_retold(request)])
+        lede, warnings = (
+            say(
+                "The netting sets outside the internal model. The limits belong to the advanced CVA method, which "
+                "this rulebook does not have, so nothing must be notified."
+            ),
+            [],
+        )
+    return show(request, say("IMM coverage"), parts, lede=lede, warnings=[*warnings, *_retold(request)])
 
 
 urlpatterns = [path("coverage/", coverage, name="coverage")]
-MENU = [Entry("Review", "IMM coverage", "coverage", 30)]
+MENU = [Entry("Review", say("IMM coverage"), "coverage", 30)]

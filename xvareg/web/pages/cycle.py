@@ -6,6 +6,7 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
+from calculations.language import say
 from calculations.provisions.cycle import Cycle
 from reports.sections.cycle import cycle_section
 from xvareg.accounts.access import READERS
@@ -14,13 +15,16 @@ from xvareg.web.blocks import parts_of
 from xvareg.web.forms import Query
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Part, show
+from xvareg.web.spelling import NumberField, WholeField, as_offered
 
 
 class CycleForm(forms.Form):
     def __init__(self, request: PageRequest) -> None:
-        super().__init__({each.name: request.GET.get(each.name, f"{each.default:g}") for each in fields(Cycle)})
+        super().__init__(
+            {each.name: request.GET.get(each.name, as_offered(f"{each.default:g}")) for each in fields(Cycle)}
+        )
         for each in fields(Cycle):
-            about, kind = each.metadata, forms.IntegerField if each.type is int else forms.FloatField
+            about, kind = each.metadata, WholeField if each.type is int else NumberField
             self.fields[each.name] = kind(
                 label=about["label"],
                 help_text=about["help"],
@@ -33,12 +37,14 @@ class CycleForm(forms.Form):
 @page(*READERS)
 def cycle(request: PageRequest) -> HttpResponse:
     form = CycleForm(request)
-    parts: list[Part] = [Query(form, "Simulate")]
+    parts: list[Part] = [Query(form, say("Simulate"))]
     if form.is_valid():
         parts += parts_of(cycle_section(Cycle(**form.cleaned_data)).blocks)
-    lede = "An illustration, which uses none of the institution's data. Rates are decimals: 0.01 is 1%."
-    return show(request, "Provisions through the cycle", parts, lede=lede)
+    lede = say(
+        "An illustration, which uses none of the institution's data. Rates are decimals: {example} is 1%.", example=0.01
+    )
+    return show(request, say("Provisions through the cycle"), parts, lede=lede)
 
 
 urlpatterns = [path("cycle/", cycle, name="cycle")]
-MENU = [Entry("Tools", "Provision cycle", "cycle")]
+MENU = [Entry("Tools", say("Provision cycle"), "cycle")]

@@ -11,7 +11,8 @@ from django.urls import path
 from django.utils.text import slugify
 
 from calculations.core.cache import Cache
-from calculations.overrides.labels import BLANKS, label, target_label
+from calculations.language import say, say_as
+from calculations.overrides.labels import label, target_label, value_label
 from reports.document import Table
 from reports.explain import Explanation, Step, explain
 from xvareg.accounts.access import READERS
@@ -23,13 +24,14 @@ from xvareg.review.figures import key_at
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
-from xvareg.web.blocks import TABLE_OF_LEVEL, Leads, chart_panel, figure_cell, heading, table_grid
+from xvareg.web.blocks import TABLE_OF_LEVEL, Leads, chart_panel, figure_cell, table_grid
 from xvareg.web.frames import Frame
-from xvareg.web.listing import asked, requery
+from xvareg.web.listing import asked, first_of, requery
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_link
 from xvareg.web.pages.results import profile_chart, profile_of
 from xvareg.web.parts import Grid, Link, Panel, Part, show
+from xvareg.web.records import value_text
 from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
 
 ROWS_SHOWN = 25
@@ -47,15 +49,15 @@ class Working:
 
 def _below(request: PageRequest, table: Table, leads: Leads) -> Panel:
     grid = table_grid(replace(table, most_rows=ROWS_SHOWN), leads)
-    more = Link(f"Search all {len(table.rows):,}", requery(request, table=table.source))
+    more = Link(say("Search all {count:,}", count=len(table.rows)), requery(request, table=table.source))
     return Panel(table.title, [replace(grid, more=more if len(table.rows) > ROWS_SHOWN else None)])
 
 
 def _whole(request: PageRequest, run: Run, found: Explanation, table: Table, leads: Leads) -> Part:
     identity = "/".join([*run.hashes, table.source, found.level, found.key])
-    frame = Frame(identity, table.rows, {field.name: heading(field) for field in table.fields})
+    frame = Frame.of_results(identity, table.rows, table.fields, table=table.source)
     return frame.listing(
-        request, lambda row: [figure_cell(row, f, f.unit, leads) for f in table.fields], title=table.title
+        request, lambda row: [figure_cell(row, f, f.unit, leads, table.source) for f in table.fields], title=table.title
     )
 
 
@@ -66,8 +68,10 @@ def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
         [
             applied_link(request, run, each.entry),
             target_label(each.entry["kind"], each.entry["target"]),
-            (each.replaced.get(named, old) if each.measured else old) or BLANKS.get(each.entry["kind"], "blank"),
-            each.entry["value"],
+            value_text(
+                each.entry["target"], each.replaced.get(named, old) if each.measured else old, each.entry["kind"]
+            ),
+            value_label(each.entry["target"], each.entry["value"]),
         ]
         for each in (register_of(run).overrides if run.patches.get("overrides") else ())
         for named, old in each.entry["replaced"].items()
@@ -75,16 +79,15 @@ def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     ]
     rows += [
         [
-            Link("Approved change", to(request, "change", each["change"])),
+            Link(say("Approved change"), to(request, "change", each["change"])),
             target_label("input", each["column"]),
-            each["uploaded"],
-            each["value"],
+            *(value_label(f"{each['table']}.{each['column']}", each[side]) for side in ("uploaded", "value")),
         ]
         for each in run.patches.get("standing", ())
         if each["key"] == key and each["uploaded"] != each["value"]
     ]
-    grid = Grid(["By", "What", "In place of", "Used"], rows)
-    return [Panel("Overrides and changes applied", [grid])] if rows and found.level != "hedging_set" else []
+    grid = Grid([say("By"), say("What"), say("In place of"), say_as("value", "Used")], rows)
+    return [Panel(say("Overrides and changes applied"), [grid])] if rows and found.level != "hedging_set" else []
 
 
 def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
@@ -93,27 +96,27 @@ def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
         [
             label(each.table),
             Link(
-                f"{each.file}, row {each.row:,}",
+                say("{file}, row {row:,}", file=each.file, row=each.row),
                 to(request, "source_row", run.book_id, each.table, book.row_from(each.table, each.file, each.row)),
             ),
         ]
         for each in found.sources[:ROWS_SHOWN]
     ]
-    note = f"The first {len(rows)} of {len(found.sources):,}." if len(rows) < len(found.sources) else ""
-    return [Panel("Source rows", [Grid(["Table", "Row"], rows, note=note, bare=True)])] if rows else []
+    note = first_of(len(rows), len(found.sources))
+    return [Panel(say("Source rows"), [Grid([say("Table"), say("Row")], rows, note=note, bare=True)])] if rows else []
 
 
 def _profile(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     if found.level != "netting_set" or (profile := profile_of(run, found.key)).empty:
         return []
-    more = [Link("By date", to(request, "run_profile", run.pk, key=found.key))]
+    more = [Link(say("By date"), to(request, "run_profile", run.pk, key=found.key))]
     return [replace(chart_panel(profile_chart(profile, "Exposure profile")), actions=more)]
 
 
 def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
     table, actions = TABLE_OF_LEVEL.get(found.level), []
     if table and any(source.table == table for source in found.sources):
-        actions.append(Link("Terms and history", to(request, "record", run.book_id, table, key=found.key)))
+        actions.append(Link(say("Terms and history"), to(request, "record", run.book_id, table, key=found.key)))
     if Role.SUPERVISOR in request.roles:
         about = {"table": table, "key": found.key, "figure": "mtm" if found.level == "trade" else "ead"}
         if found.level == "trade" and any(source.table == "sfts" for source in found.sources):
@@ -123,7 +126,7 @@ def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
         elif found.level == "hedging_set":
             key = key_at(quarter_of(run), "hedging_sets", int(found.key))
             about = {"table": "hedging_sets", "key": key, "figure": "addon"}
-        actions.append(Link("Ask about this", to(request, "question_new", run.pk, **about), primary=True))
+        actions.append(Link(say("Ask about this"), to(request, "question_new", run.pk, **about), primary=True))
     return actions
 
 
@@ -149,7 +152,11 @@ def _explained(run: Run, level: str, key: str) -> Explanation:
 
 def _to_its_record(request: PageRequest, run: Run, level: str, key: str) -> HttpResponse:
     """A movement names what has left the book, whose record tells when. A lone trade is its own netting set."""
-    absent = f"Run {run.pk} has no figures for {key}. It may have matured, been excluded or left the book."
+    absent = say(
+        "Run {number} has no figures for {key}. It may have matured, been excluded or left the book.",
+        number=run.pk,
+        key=key,
+    )
     for table in filter(None, (TABLE_OF_LEVEL.get(level), "trades" if level == "netting_set" else "")):
         if history(institution=request.institution, table=table, key=key):
             messages.info(request, absent)
@@ -177,8 +184,10 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
             *_profile(request, run, found),
             *_sources(request, run, found),
         ]
-        jumps = [Link(f"↓ {panel.title}", f"#on-{slugify(panel.title)}") for panel in below]
-        working = Panel("How it is calculated", [Working(found.steps)], jumps if len(found.steps) > FEW_STEPS else ())
+        jumps = [Link("↓ " + panel.title, f"#on-{slugify(panel.title)}") for panel in below]
+        working = Panel(
+            say("How it is calculated"), [Working(found.steps)], jumps if len(found.steps) > FEW_STEPS else ()
+        )
         parts = [working, *below] if found.steps else [*below]
     frame = run_frame(request, run, *trail)
     return show(request, found.title, parts, lede=amounts_in(run), actions=_actions(request, run, found), **frame)

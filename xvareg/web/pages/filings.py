@@ -9,6 +9,7 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.catalog.schema import Unit
+from calculations.language import say, say_as, together, upper_first
 from calculations.overrides.governed import Deviation
 from reports.document import measure_figures
 from reports.document.formatting import format_value
@@ -45,11 +46,12 @@ from xvareg.web.parts import (
     Thread,
     attachment,
     show,
-    state,
     text_of,
 )
 from xvareg.web.run_files import files_grid
 from xvareg.web.run_frame import HEADLINES, amounts_in, filing_link, quarter_link, run_link, run_or_404
+from xvareg.web.states import status_of
+from xvareg.web.verbs import VERBS
 
 MOST_DEVIATIONS = 50
 _ORDER = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
@@ -65,15 +67,31 @@ class Move:
 
 
 _MOVES = {
-    "comment": Move("Comment", services.add_comment, "A comment stays on the record.", needs_text=True),
-    "send_back": Move("Send back", services.send_back, "Its merge, approval and signatures lapse.", needs_text=True),
-    "abandon": Move("Abandon", services.abandon_restatement, "The period locks again as filed.", needs_text=True),
-    "restate": Move(
-        "Restate", services.restate_filing, "This unlocks the period for a new version. This one stays.", "reason", True
+    "comment": Move(
+        say_as("button", "Comment"), services.add_comment, say("A comment stays on the record."), needs_text=True
     ),
-    "approve": Move("Approve", services.approve_filing, "You approve these figures for signature."),
-    "sign": Move("Sign", asking.to_sign, "The final reports are made, signed in the preparer's name and yours."),
-    "file": Move("Mark as filed", services.file_filing, "Do this once the return is sent. It locks the period."),
+    "send_back": Move(
+        say("Send back"), services.send_back, say("Its merge, approval and signatures lapse."), needs_text=True
+    ),
+    "abandon": Move(
+        say("Abandon"), services.abandon_restatement, say("The period locks again as filed."), needs_text=True
+    ),
+    "restate": Move(
+        say("Restate"),
+        services.restate_filing,
+        say("This unlocks the period for a new version. This one stays."),
+        "reason",
+        True,
+    ),
+    "approve": Move(VERBS["approve"], services.approve_filing, say("You approve these figures for signature.")),
+    "sign": Move(
+        say_as("button", "Sign"),
+        asking.to_sign,
+        say("The final reports are made, signed in the preparer's name and yours."),
+    ),
+    "file": Move(
+        say("Mark as filed"), services.file_filing, say("Do this once the return is sent. It locks the period.")
+    ),
 }
 
 
@@ -95,15 +113,27 @@ def _names(filing: Filing) -> list[str]:
 def filing_list(request: PageRequest) -> HttpResponse:
     def row(each: Filing) -> list[object]:
         run = run_link(request, each.run_id) if each.run_id else ""
-        name = Link(f"{each.as_of}, version {each.version}", to(request, "filing", each.pk))
+        name = Link(
+            say("{as_of}, version {number}", as_of=each.as_of, number=each.version), to(request, "filing", each.pk)
+        )
         flag = flag_cell(request, each.flags.all())
-        return [name, state(each.status), flag, run, *_names(each), each.filed_at, each.reason]
+        return [name, status_of(each), flag, run, *_names(each), each.filed_at, each.reason]
 
-    people = ["Prepared by", "Approved by", "Signed by"]
-    headings = ["Filing", "State", "Flag", "Run", *people, "Filed", "Reason for restating"]
+    people = [say("Prepared by"), say("Approved by"), say("Signed by")]
+    headings = [
+        say("Filing"),
+        say("State"),
+        say_as("filing", "Flag"),
+        say("Run"),
+        *people,
+        say_as("when", "Filed"),
+        say("Reason for restating"),
+    ]
     found = selectors.filings(institution=request.institution).prefetch_related("flags__cleared_by")
     return show(
-        request, "Filings", [listing(request, found, headings, row, empty="None yet. Submit a run to begin one.")]
+        request,
+        say("Filings"),
+        [listing(request, found, headings, row, empty=say("None yet. Submit a run to begin one."))],
     )
 
 
@@ -126,18 +156,23 @@ def _changed_figures(request: PageRequest, filing: Filing, run: Run) -> Part:
         of = (
             Link(each["key"], leads.explain(level, each["key"]))
             if level
-            else Link("Total", leads.measure(each["figure"]))
+            else Link(say("Total"), leads.measure(each["figure"]))
         )
         values = [format_value(each[side], unit) for side in ("filed", "restated")]
         return [each["label"], of, *values, signed(each["change"], unit)]
 
     headings: Headings = [
-        "Figure",
-        "Of",
-        *(Heading(label, number=True) for label in ("As filed", "Restated", "Change")),
+        say("Figure"),
+        say_as("figure", "Of"),
+        *(
+            Heading(label, number=True)
+            for label in (say("As filed"), say_as("figure", "Restated"), say_as("movement", "Change"))
+        ),
     ]
     rows = [row(each) for each in records(changed.iloc[window(request)])]
-    return paged(request, headings, rows, total=len(changed), title="Changed figures", empty="No figure changed.")
+    return paged(
+        request, headings, rows, total=len(changed), title=say("Changed figures"), empty=say("No figure changed.")
+    )
 
 
 def _about(request: PageRequest, filing: Filing) -> Panel:
@@ -147,21 +182,21 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
         compare = to(request, "compare", before=filing.restates.run_id, after=filing.run_id)
     since = to(request, "movement", filing.run_id) if filing.run and filing.run.previous_id else ""
     facts = [
-        ("Run", run_link(request, filing.run_id) if filing.run_id else "None has been submitted."),
-        ("Reason for restating", filing.reason),
-        ("Movement", Link("From the version before", compare) if compare else ""),
-        ("Movement in the quarter", Link("By cause", since) if since else ""),
-        ("Supervisor's reference", filing.reference),
+        (say("Run"), run_link(request, filing.run_id) if filing.run_id else say("None has been submitted.")),
+        (say("Reason for restating"), filing.reason),
+        (say("Movement"), Link(say("From the version before"), compare) if compare else ""),
+        (say("Movement in the quarter"), Link(say("By cause"), since) if since else ""),
+        (say("Supervisor's reference"), filing.reference),
         *(
             (
-                "Corrections",
-                Cell("Old and new figures", to(request, "correction_impact", filing.run_id), note=each.comment),
+                say("Corrections"),
+                Cell(say("Old and new figures"), to(request, "correction_impact", filing.run_id), note=each.comment),
             )
             for each in filing.flags.exclude(impact=None)
         ),
         *(
             (
-                "Flag",
+                say_as("filing", "Flag"),
                 Cell(
                     each.message,
                     to(request, "filing", each.cause_id) if each.own_cause else "",
@@ -170,16 +205,18 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
             )
             for each in filing.flags.exclude(cause=None)
         ),
-        *((each.status.capitalize(), filing_link(request, each)) for each in others),
+        *((upper_first(each.status_label), filing_link(request, each)) for each in others),
     ]
-    return Panel("About", [Facts(facts)])
+    return Panel(say("About"), [Facts(facts)])
 
 
 def _steps(filing: Filing) -> Steps:
     status = Status.FILED if filing.status == Status.SUPERSEDED else filing.status
     reached = _ORDER.index(Status(status)) if status in _ORDER else -1
     people = [*_names(filing), text_of(filing.filed_at)]
-    return Steps([("Draft", True, ""), *((step.label, n <= reached, people[n]) for n, step in enumerate(_ORDER))])
+    return Steps(
+        [(Status.DRAFT.label, True, ""), *((step.label, n <= reached, people[n]) for n, step in enumerate(_ORDER))]
+    )
 
 
 @page(*READERS)
@@ -192,39 +229,44 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
         if verb in possible
     ]
     if "merge" in possible:
-        label = "Merge again" if filing.merge else "Merge with the rest of the module"
+        label = say("Merge again") if filing.merge else say("Merge with the rest of the module")
         actions.append(Link(label, to(request, "filing_merge", pk), primary=not filing.merge))
     flags = list(selectors.open_flags(institution=request.institution).filter(filing=filing))
     actions += [
-        Link("No restatement is needed", to(request, "flag_clear", flag.pk))
+        Link(say("No restatement is needed"), to(request, "flag_clear", flag.pk))
         for flag in flags
         if permits(restatements.check_clear, actor=request.user, flag=flag)
     ]
     if filing.status == Status.DRAFT:
-        actions.append(Link("Prepare it on the quarter's page", quarter_link(request, filing).url, primary=True))
-    right = [Panel("Signed reports", [files_grid(request, "filing_file", pk, filing.pack)])] if filing.pack else []
+        actions.append(Link(say("Prepare it on the quarter's page"), quarter_link(request, filing).url, primary=True))
+    right = [Panel(say("Signed reports"), [files_grid(request, "filing_file", pk, filing.pack)])] if filing.pack else []
     if run and filing.status in UNDER_REVIEW:
-        right.append(Panel("Checks", [checklist_grid(request, checks.checks(run=run), run)]))
+        right.append(Panel(say("Checks"), [checklist_grid(request, checks.checks(run=run), run)]))
     taken = filing.steps.select_related("actor")
     steps = [
-        (f"{each.label.capitalize()} by {full_name(each.actor)}", text_of(each.at), each.comment) for each in taken
+        (
+            say("{step} by {person}", step=each.label.capitalize(), person=full_name(each.actor)),
+            text_of(each.at),
+            each.comment,
+        )
+        for each in taken
     ]
-    left = [_about(request, filing), Panel("Record", [Thread(steps)])]
+    left = [_about(request, filing), Panel(say_as("history", "Record"), [Thread(steps)])]
     parts = [_steps(filing), *_headlines(request, run), Columns([left, right] if right else [left])]
     parts += merge_panels(request, filing)
     if run:
         parts.append(applied_panel(request, run))
     if run and filing.restates:
         parts.append(_changed_figures(request, filing, run))
-    trail = [Link("Filings", to(request, "filings")), quarter_link(request, filing)]
+    trail = [Link(say("Filings"), to(request, "filings")), quarter_link(request, filing)]
     stale = checks.stale_reasons(run=run) if run and filing.status in UNDER_REVIEW else []
-    frame = {"states": [filing.status], "warnings": [*(flag.message for flag in flags), *stale], "trail": trail}
+    frame = {"states": [status_of(filing)], "warnings": [*(flag.message for flag in flags), *stale], "trail": trail}
     return show(request, str(filing).capitalize(), parts, lede=amounts_in(run) if run else "", actions=actions, **frame)
 
 
 def _deviation_row(request: PageRequest, deviation: Deviation) -> list[object]:
     terms = {name: getattr(deviation, name) for name in ("kind", "target", "scope", "value")}
-    return [str(deviation), Link("Propose it", to(request, "override_new", **terms))]
+    return [str(deviation), Link(say("Propose it"), to(request, "override_new", **terms))]
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -236,24 +278,40 @@ def submit(request: PageRequest, pk: int) -> HttpResponse:
 
     def before() -> list[Part]:
         """Made last, since a submission that is refused has measured the overrides."""
-        parts = [*_headlines(request, run), Panel("Checks", [checklist_grid(request, checks.checks(run=run), run)])]
+        parts = [
+            *_headlines(request, run),
+            Panel(say("Checks"), [checklist_grid(request, checks.checks(run=run), run)]),
+        ]
         if rows := [_deviation_row(request, each) for each in checks.deviations(run=run)[:MOST_DEVIATIONS]]:
-            parts.append(Panel("Model changes that need an override", [Grid(["Change", ""], rows, bare=True)]))
+            parts.append(
+                Panel(
+                    say("Model changes that need an override"), [Grid([say_as("edit", "Change"), ""], rows, bare=True)]
+                )
+            )
         return [*parts, applied_panel(request, run)] if run.patches.get("overrides") else parts
 
     form, trail = CommentForm(*posted(request), needed=False), [quarter_link(request, run)]
     return form_page(
-        request, f"Submit run {pk} for {run.as_of}", form, act, submit="Submit", before=before, trail=trail
+        request,
+        say("Submit run {number} for {as_of}", number=pk, as_of=run.as_of),
+        form,
+        act,
+        submit=say("Submit"),
+        before=before,
+        trail=trail,
     )
 
 
 class MoveForm(CommentForm):
     revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
-    reference = forms.CharField(label="The supervisor's reference", required=False, help_text="From its receipt.")
+    reference = forms.CharField(
+        label=say("The supervisor's reference"), required=False, help_text=say("From its receipt.")
+    )
 
     def __init__(self, request: PageRequest, verb: str, filing: Filing) -> None:
         super().__init__(*posted(request), needed=_MOVES[verb].needs_text, initial={"revision": filing.revision})
-        self.fields["comment"].label = _MOVES[verb].text.capitalize()
+        if _MOVES[verb].text == "reason":
+            self.fields["comment"].label = say("Reason")
         if verb != "file":
             del self.fields["reference"]
         if verb == "approve" and filing.run:
@@ -267,8 +325,14 @@ def _grounds_for_decision(request: PageRequest, filing: Filing, verb: str) -> li
     if verb not in ("approve", "sign") or (run := filing.run) is None:
         return []
     failed = [each for each in checks.checks(run=run) if not each.done]
-    blocking = [Panel("What blocks it", [checklist_grid(request, failed, run)])] if failed else []
+    blocking = [Panel(say("What blocks it"), [checklist_grid(request, failed, run)])] if failed else []
     return [*blocking, *merge_panels(request, filing), *explanations_panel(request, run), applied_panel(request, run)]
+
+
+def _now(filing: Filing) -> str:
+    if filing.status == Status.DRAFT:
+        return say("The {filing} is now a draft.", filing=filing)
+    return say("The {filing} is now {status}.", filing=filing, status=filing.status_label)
 
 
 @page(*TEAM, methods=FORM)
@@ -284,12 +348,15 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
         moved = chosen.service(actor=request.user, filing=filing, **values)
         if isinstance(moved, Job):
             return follow(request, moved)
-        outcome = "The comment is recorded." if verb == "comment" else f"The {moved} is now {moved.status}."
-        return done(request, outcome.replace("now draft", "now a draft"), to(request, "filing", moved.pk))
+        return done(
+            request,
+            say("The comment is recorded.") if verb == "comment" else _now(moved),
+            to(request, "filing", moved.pk),
+        )
 
     return form_page(
         request,
-        f"{chosen.label}: {filing}",
+        together([chosen.label, str(filing)], ": "),
         MoveForm(request, verb, filing),
         act,
         submit=chosen.label,
@@ -303,11 +370,13 @@ class MergeForm(forms.Form):
     keeps_file = True  # the page is not reloaded on a refusal, so the chosen file stays chosen
 
     package = forms.FileField(
-        label="The rest of the module",
-        help_text="The xBRL-CSV package, as a ZIP file, with every form that xvareg does not fill.",
+        label=say("The rest of the module"),
+        help_text=say("The xBRL-CSV package, as a ZIP file, with every form that xvareg does not fill."),
         widget=forms.FileInput({"hx-preserve": "true"}),
     )
-    explanation = words("Explanation", required=False, help_text="Needed if the merged package fails a new warning.")
+    explanation = words(
+        say("Explanation"), required=False, help_text=say("Needed if the merged package fails a new warning.")
+    )
     revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
 
 
@@ -320,11 +389,13 @@ def merge(request: PageRequest, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        f"Merge: {filing}",
+        say("Merge: {filing}", filing=filing),
         MergeForm(*posted(request), initial={"revision": filing.revision}),
         act,
-        submit="Merge",
-        lede="The merged package is what is approved, signed and sent. An approval that was given before it lapses.",
+        submit=say_as("button", "Merge"),
+        lede=say(
+            "The merged package is what is approved, signed and sent. An approval that was given before it lapses."
+        ),
         parts=merge_panels(request, filing) if filing.merge else [],
         trail=[quarter_link(request, filing), filing_link(request, filing)],
     )
@@ -344,22 +415,22 @@ def clear_flag(request: PageRequest, pk: int) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         restatements.clear_flag(actor=request.user, flag=flag, **values)
-        return done(request, "Your decision is recorded.", to(request, "filing", flag.filing_id))
+        return done(request, say("Your decision is recorded."), to(request, "filing", flag.filing_id))
 
     form, cause = CommentForm(*posted(request), needed=True), flag.own_cause
-    form.fields["comment"].label = "Why it need not be restated"
+    form.fields["comment"].label = say("Why it need not be restated")
     before: list[Part] = []
     parts = impact_parts(flag.impact) if flag.impact else []
     if cause:
         changed_by = Link(str(cause).capitalize(), to(request, "filing", cause.pk))
-        before = [Panel("", [Facts([("Changed by", changed_by), ("Reason", cause.reason)])])]
+        before = [Panel("", [Facts([(say("Changed by"), changed_by), (say("Reason"), cause.reason)])])]
         parts = [_changed_figures(request, cause, cause.run)] if cause.run and cause.restates else []
     return form_page(
         request,
-        f"Let the {flag.filing} stand",
+        say("Let the {filing} stand", filing=flag.filing),
         form,
         act,
-        submit="Record",
+        submit=say_as("button", "Record"),
         lede=flag.message,
         before=before,
         parts=parts,
@@ -385,4 +456,4 @@ urlpatterns = [
     path("filings/flags/<int:pk>/", clear_flag, name="flag_clear"),
     path("runs/<int:pk>/submit/", submit, name="submit"),
 ]
-MENU = [Entry("Filings", "Filings", "filings")]
+MENU = [Entry("Filings", say("Filings"), "filings")]

@@ -1,7 +1,8 @@
 """A run's findings row by row: explaining them, accepting explanations, and choosing in a conflict."""
 
 from collections import Counter
-from dataclasses import astuple, fields
+from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,11 +11,14 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.book.tables import TABLES
+from calculations.catalog.schema import Unit
 from calculations.core.csv_output import csv_bytes
-from calculations.core.findings import Finding
+from calculations.core.findings import Finding, Severity
+from calculations.language import localised, say, say_as, say_counted, together
 from calculations.overrides.labels import label
 from reports.document.finding_kinds import finding_kind
-from reports.document.formatting import counted
+from reports.document.formatting import format_value
+from reports.quarter.labels import in_column
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Role
@@ -31,30 +35,39 @@ from xvareg.web.changes import until_changed
 from xvareg.web.forms import CommentForm, done, form_page, options, posted, words
 from xvareg.web.listing import asked, listing, requery
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, attachment, show, state, text_of
+from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, attachment, show, text_of
+from xvareg.web.records import value_text
 from xvareg.web.run_frame import run_frame, run_or_404
+from xvareg.web.states import severity, state
 
 MOST_ABOVE = 10  # more findings are listed below the form
 
 
 class FindingFilter(forms.Form):
     show = forms.ChoiceField(
-        label="Only", choices=options(["error", "warning", "note", "unexplained"], "all"), required=False
+        label=say("Only"),
+        choices=[
+            *options(Severity, say_as("findings", "all"), partial(in_column, "severity")),
+            ("unexplained", say("unexplained")),
+        ],
+        required=False,
     )
 
 
 def _matches(each: ReviewedFinding, only: str, words: list[str]) -> bool:
     wanted = each.needs_explanation if only == "unexplained" else only in ("", each.finding.severity)
-    return wanted and all(
-        word in f"{each.finding} {each.finding.code} {each.kind} {each.answer}".lower() for word in words
-    )
+    if not (wanted and words):
+        return wanted
+    shown = " ".join(map(localised, (str(each.finding), each.finding.code, each.kind, each.answer))).lower()
+    return all(word in shown for word in words)
 
 
 def _lapse(each: ReviewedFinding) -> str:
     if each.lapsed is None:
         return ""
-    return f"It has changed since it was explained as “{each.lapsed.text}”" + (
-        f" Then: {each.was.message}" if each.was else ""
+    then = say("Then: {finding}", finding=each.was.message) if each.was else ""
+    return together(
+        [say("It has changed since it was explained as “{explanation}”", explanation=each.lapsed.text), then]
     )
 
 
@@ -65,24 +78,22 @@ def _row(request: PageRequest, run: Run, each: ReviewedFinding, may_explain: boo
         row = quarter_of(run).book.row_from(finding.table, finding.file, finding.row)
         source = to(request, "source_row", run.book_id, finding.table, row)
     if each.needs_acceptance and each.explanation and each.text and Role.APPROVER in request.roles:
-        action = Link("Accept", to(request, "finding_accept", run.pk, each.explanation.pk))
+        action = Link(say("Accept"), to(request, "finding_accept", run.pk, each.explanation.pk))
     elif may_explain and (each.needs_explanation or each.text):
         url = to(request, "finding_explain", run.pk, code=finding.code, subject=finding.subject)
-        action = Link("Revise" if each.text else "Explain", url)
+        action = Link(say("Revise") if each.text else say("Explain"), url)
     notes = [
-        f"Owner: {full_name(each.owner)}." if each.owner else "",
-        f"Carried forward from {each.explanation.as_of}." if each.explanation and each.carried else "",
-        f"Accepted by {full_name(each.accepted_by)}." if each.accepted_by else "",
+        say("Owner: {owner}.", owner=full_name(each.owner)) if each.owner else "",
+        say("Carried forward from {as_of}.", as_of=each.explanation.as_of) if each.explanation and each.carried else "",
+        say("Accepted by {person}.", person=full_name(each.accepted_by)) if each.accepted_by else "",
         _lapse(each),
     ]
-    said = Cell(
-        each.answer or ("to do" if each.needs_explanation else ""),
-        state=not each.answer,
-        note=" ".join(filter(None, notes)),
-    )
+    said = Cell(each.answer, note=together(notes))
+    if each.needs_explanation and not each.answer:
+        said = state("to_do", note=said.note)
     place = Cell(finding.file or finding.table, note=finding.column)
     return [
-        state(finding.severity),
+        severity(finding.severity),
         place,
         Cell(finding.row, source),
         Cell(finding.message, note=each.kind),
@@ -96,16 +107,15 @@ def _conflicts(request: PageRequest, run: Run) -> list[Part]:
         [
             Link(each.change.key, to(request, "change", each.change.pk)),
             label(each.column),
-            each.uploaded or "blank",
-            each.value or "blank",
-            Link("Choose", to(request, "conflict", run.pk, each.change.pk, each.column))
+            *(value_text(f"{each.change.table}.{each.column}", value) for value in (each.uploaded, each.value)),
+            Link(say("Choose"), to(request, "conflict", run.pk, each.change.pk, each.column))
             if Role.PREPARER in request.roles
             else "",
         ]
         for each in standing.conflicts(run=run)
     ]
-    grid = Grid(["Record", "Column", "The upload has", "The approved change has", ""], rows)
-    return [Panel("The upload disagrees with changes made in the site", [grid])] if rows else []
+    grid = Grid([say("Record"), say("Column"), say("The upload has"), say("The approved change has"), ""], rows)
+    return [Panel(say("The upload disagrees with changes made in the site"), [grid])] if rows else []
 
 
 def _unexplained(request: PageRequest, run: Run, reviewed: list[ReviewedFinding], may_explain: bool) -> list[Part]:
@@ -114,14 +124,14 @@ def _unexplained(request: PageRequest, run: Run, reviewed: list[ReviewedFinding]
     rows = [
         [
             Link(finding_kind(code), to(request, "run_findings", run.pk, q=code)),
-            f"{count:,}",
+            format_value(count, Unit.COUNT),
             examples[code],
-            Link("Explain all", to(request, "finding_explain", run.pk, code=code, open=1)) if may_explain else "",
+            Link(say("Explain all"), to(request, "finding_explain", run.pk, code=code, open=1)) if may_explain else "",
         ]
         for code, count in Counter(each.code for each in waiting).items()
     ]
-    grid = Grid(["Kind", Heading("Warnings", number=True), "The first", ""], rows)
-    return [Panel("To explain before submission", [grid])] if rows else []
+    grid = Grid([say("Kind"), Heading(say("Warnings"), number=True), say_as("finding", "The first"), ""], rows)
+    return [Panel(say("To explain before submission"), [grid])] if rows else []
 
 
 def _found(request: PageRequest, reviewed: list[ReviewedFinding]) -> list[ReviewedFinding]:
@@ -138,17 +148,17 @@ def finding_list(request: PageRequest, pk: int) -> HttpResponse:
     rows = listing(
         request,
         found,
-        ["Severity", "Where", Heading("Row", number=True), "Finding", "Explanation", ""],
+        [say("Severity"), say("Where"), Heading(say("Row"), number=True), say("Finding"), say("Explanation"), ""],
         lambda each: _row(request, run, each, may_explain),
         total=len(found),
         searchable=True,
         filters=FindingFilter(request.GET),
-        empty="The run has no findings.",
-        downloads=[Link("Download as CSV", to(request, "findings_csv", pk) + requery(request))],
+        empty=say("The run has no findings."),
+        downloads=[Link(say("Download as CSV"), to(request, "findings_csv", pk) + requery(request))],
     )
     parts = [*_conflicts(request, run), *_unexplained(request, run, reviewed, may_explain), rows]
-    lede = "An error blocks submission, and a warning needs a written explanation."
-    return show(request, "Findings and explanations", parts, lede=lede, **run_frame(request, run))
+    lede = say("An error blocks submission, and a warning needs a written explanation.")
+    return show(request, say("Findings and explanations"), parts, lede=lede, **run_frame(request, run))
 
 
 @page(*READERS, download=True)
@@ -157,33 +167,39 @@ def findings_csv(request: PageRequest, pk: int) -> HttpResponse:
         written = each.explanation if each.text else None
         people = (written.author if written else None, each.owner, each.accepted_by)
         said = [each.kind, each.answer, written.as_of if written else ""]
-        return [*astuple(each.finding), *said, *(full_name(person) if person else "" for person in people)]
+        return [
+            *(getattr(each.finding, name) for name in own),
+            *said,
+            *(full_name(person) if person else "" for person in people),
+        ]
 
+    own = [field.name for field in fields(Finding) if field.name != "arguments"]
     found = _found(request, findings.reviewed_findings(run=run_or_404(request, pk)))
     added = ("kind", "explanation", "written_for", "author", "owner", "accepted_by")
     rows = [[text_of(value) for value in row(each)] for each in found]
-    table = pd.DataFrame(rows, columns=[*(field.name for field in fields(Finding)), *added], dtype="str")
+    table = pd.DataFrame(rows, columns=[*own, *added], dtype="str")
     return attachment(csv_bytes(table), "findings.csv", "text/csv; charset=utf-8")
 
 
 class ExplanationForm(forms.Form):
-    text = words("Explanation", required=False, help_text="Leave it blank to change only the owner.", rows=4)
+    text = words(say("Explanation"), required=False, help_text=say("Leave it blank to change only the owner."), rows=4)
     owner = forms.TypedChoiceField(
+        label=say("Owner"),
         coerce=int,
         required=False,
         empty_value=None,
-        help_text="Blank keeps the owner, or makes it you if there is none.",
+        help_text=say("Blank keeps the owner, or makes it you if there is none."),
     )
     revision = forms.IntegerField(widget=forms.HiddenInput, min_value=0)
 
 
 def _frame(request: PageRequest, run: Run) -> dict[str, Any]:
-    return run_frame(request, run, Link("Findings and explanations", to(request, "run_findings", run.pk)))
+    return run_frame(request, run, Link(say("Findings and explanations"), to(request, "run_findings", run.pk)))
 
 
 def _quoted(covered: list[ReviewedFinding]) -> Panel:
-    grid = Grid(["Finding"], [[Cell(each.finding, note=_lapse(each))] for each in covered], bare=True)
-    return Panel("Findings", [grid])
+    grid = Grid([say("Finding")], [[Cell(each.finding, note=_lapse(each))] for each in covered], bare=True)
+    return Panel(say("Findings"), [grid])
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -206,16 +222,20 @@ def explain(request: PageRequest, pk: int) -> HttpResponse:
         findings.explain(
             actor=request.user, run=run, code=code, subject=subject, only_open=only_open, owner=owner, **values
         )
-        return done(request, "It is on the record.", to(request, "run_findings", pk))
+        return done(request, say("It is on the record."), to(request, "run_findings", pk))
 
     explained = sum(bool(each.text) for each in covered)
-    warnings = [f"{explained:,} of these already have an explanation, which yours replaces."] * (
-        len(covered) > 1 and explained > 0
-    )
+    warnings = [
+        say("{explained:,} of these already have an explanation, which yours replaces.", explained=explained)
+    ] * (len(covered) > 1 and explained > 0)
     quoted = {"before" if len(covered) <= MOST_ABOVE else "parts": [_quoted(covered)]}
-    lede = f"It covers the {counted(len(covered), 'finding')} on this page, until their figures change much."
+    lede = say_counted(
+        len(covered),
+        "It covers the {count:,} finding on this page, until their figures change much.",
+        "It covers the {count:,} findings on this page, until their figures change much.",
+    )
     frame = _frame(request, run) | quoted | {"warnings": warnings, "lede": lede}
-    return form_page(request, f"Explain “{finding_kind(code)}”", form, act, submit="Save", **frame)
+    return form_page(request, say("Explain “{kind}”", kind=finding_kind(code)), form, act, submit=say("Save"), **frame)
 
 
 @page(Role.APPROVER, methods=FORM)
@@ -225,17 +245,28 @@ def accept(request: PageRequest, pk: int, explanation: int) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         findings.accept_explanation(actor=request.user, run=run, explanation=found, **values)
-        return done(request, "The explanation is accepted for this run.", to(request, "run_findings", pk))
+        return done(request, say("The explanation is accepted for this run."), to(request, "run_findings", pk))
 
     covered = [each for each in findings.reviewed_findings(run=run) if each.explanation == found]
-    before = [_quoted(covered), Panel(f"Explanation by {full_name(found.author)}", [Text(found.text)])]
+    before = [
+        _quoted(covered),
+        Panel(say("Explanation by {author}", author=full_name(found.author)), [Text(found.text)]),
+    ]
     form = CommentForm(*posted(request), needed=False)
-    return form_page(request, f"Accept the {found}", form, act, submit="Accept", before=before, **_frame(request, run))
+    return form_page(
+        request,
+        say("Accept the {explanation}", explanation=found),
+        form,
+        act,
+        submit=say("Accept"),
+        before=before,
+        **_frame(request, run),
+    )
 
 
 class ChoiceForm(forms.Form):
-    choice = forms.ChoiceField(widget=forms.RadioSelect)
-    comment = words("Why")
+    choice = forms.ChoiceField(label=say("Choice"), widget=forms.RadioSelect)
+    comment = words(say("Why"))
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -246,23 +277,28 @@ def conflict(request: PageRequest, pk: int, change: int, column: str) -> HttpRes
         (each for each in standing.conflicts(run=run) if (each.change, each.column) == (approved, column)), None
     )
     if found is None:
-        raise Conflict("That conflict is no longer open.")
+        raise Conflict(say("That conflict is no longer open."))
     form = ChoiceForm(*posted(request))
+    kept, uploaded = (value_text(f"{approved.table}.{column}", value) for value in (found.value, found.uploaded))
     form.fields["choice"].choices = [  # type: ignore[attr-defined]
-        (Resolution.Choice.SITE, f"Keep the approved change: {found.value or 'blank'}"),
+        (Resolution.Choice.SITE, say("Keep the approved change: {value}", value=kept)),
         (
             Resolution.Choice.UPLOAD,
-            f"Take the uploaded value: {found.uploaded or 'blank'}. The book must be run again.",
+            say("Take the uploaded value: {value}. The book must be run again.", value=uploaded),
         ),
     ]
 
     def act(values: dict[str, Any]) -> HttpResponse:
         standing.resolve_conflict(actor=request.user, run=run, change=approved, column=column, **values)
-        return done(request, "Your choice is recorded.", to(request, "run_findings", pk))
+        return done(request, say("Your choice is recorded."), to(request, "run_findings", pk))
 
-    title = f"Choose the {label(column)} of {approved.key}"
-    lede = f"The upload disagrees with a change that was approved from {approved.starts}. Its reason: {approved.reason}"
-    return form_page(request, title, form, act, submit="Choose", lede=lede, **_frame(request, run))
+    title = say("Choose the {column} of {key}", column=label(column), key=approved.key)
+    lede = say(
+        "The upload disagrees with a change that was approved from {starts}. Its reason: {reason}",
+        starts=approved.starts,
+        reason=approved.reason,
+    )
+    return form_page(request, title, form, act, submit=say("Choose"), lede=lede, **_frame(request, run))
 
 
 urlpatterns = [
@@ -272,4 +308,4 @@ urlpatterns = [
     path("runs/<int:pk>/findings/accept/<int:explanation>/", accept, name="finding_accept"),
     path("runs/<int:pk>/conflicts/<int:change>/<slug:column>/", conflict, name="conflict"),
 ]
-RUN_MENU = [Entry("Review", "Findings and explanations", "run_findings", 10)]
+RUN_MENU = [Entry("Review", say("Findings and explanations"), "run_findings", 10)]

@@ -7,6 +7,7 @@ from django.http import Http404, HttpResponse
 from django.urls import path
 
 from calculations.core.cache import Cache
+from calculations.language import say, together, upper_first
 from calculations.overrides.targets import SEPARATOR, Kind
 from reports.document import Gap
 from reports.document.formatting import format_value
@@ -18,15 +19,17 @@ from xvareg.accounts.models import Role
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
-from xvareg.web.blocks import Leads, figure_cell, heading, parts_of
+from xvareg.web.blocks import Leads, figure_cell, parts_of
 from xvareg.web.frames import Frame
 from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Link, Panel, Part, show, state
+from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Link, Panel, Part, show
 from xvareg.web.run_files import package_panel
 from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
+from xvareg.web.states import state_of
 
-TITLE = "Forms and rules"
+TITLE = say("Forms and rules")
+_TABLE = "forms"  # under which `in_column` has the words for the rows behind a cell
 
 _rows: Cache[pd.DataFrame] = Cache()
 
@@ -43,7 +46,7 @@ def forms(request: PageRequest, pk: int) -> HttpResponse:
         raise Http404
     if asked(request, "row") or asked(request, "column"):
         return _cell(request, run, sheet, asked(request, "row"), asked(request, "column"))
-    lede = f"{amounts_in(run)} Each figure leads to the rows behind it."
+    lede = together([amounts_in(run), say("Each figure leads to the rows behind it.")])
     frame = run_frame(request, run, Link(TITLE, request.path))
     parts = parts_of([sheet.form], Leads(request, run))
     package = [package_panel(request, run)] if sheet.template.is_packaged else []
@@ -56,29 +59,36 @@ def _link(request: PageRequest, run: Run, sheet: Filled) -> Link:
 
 
 def _due(sheet: Filled) -> Cell:
-    return Cell(sheet.frequency.capitalize(), note="" if sheet.is_due else "Not due on this date")
+    return Cell(upper_first(sheet.frequency.label), note="" if sheet.is_due else say("Not due on this date"))
 
 
 def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
     sheets = [[_link(request, run, each), each.template.title, each.form.variant, _due(each)] for each in filled.sheets]
     order = list(Outcome)
     rules = [
-        [each.rule, each.form, each.severity, state(each.outcome), each.checks, Cell(each.formula, note=each.detail)]
+        [
+            each.rule,
+            each.form,
+            each.severity_label,
+            state_of(each.outcome),
+            each.checks,
+            Cell(each.formula, note=each.detail),
+        ]
         for each in sorted(verdicts(filled), key=lambda each: order.index(each.outcome))
     ]
     headings: Headings = [
-        "Rule",
-        "Form",
-        "Severity",
-        "Outcome",
-        Heading("Places checked", number=True),
-        "What it requires",
+        say("Rule"),
+        say("Form"),
+        say("Severity"),
+        say("Outcome"),
+        Heading(say("Places checked"), number=True),
+        say("What it requires"),
     ]
-    none = f"The EBA's forms are not for the rulebook {run.rulebook}."
+    none = say("The EBA's forms are not for the rulebook {rulebook}.", rulebook=run.rulebook)
     parts = [
-        Panel("Forms", [Grid(["Form", "Title", "Sheet", "Frequency"], sheets, empty=none)]),
+        Panel(say("Forms"), [Grid([say("Form"), say("Title"), say("Sheet"), say("Frequency")], sheets, empty=none)]),
         package_panel(request, run),
-        Panel("Validation rules", [Grid(headings, rules)]),
+        Panel(say("Validation rules"), [Grid(headings, rules)]),
     ]
     return show(request, TITLE, parts, **run_frame(request, run))
 
@@ -89,35 +99,40 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
     cell, point, form = sheet.cells[row, column], sheet.point(row, column), sheet.form
     down = next(line for line in form.rows if line.code == row)
     across = next(line for line in form.columns if line.code == column)
-    facts = {
-        "Value": cell.shown.value if isinstance(cell.shown, Gap) else format_value(cell.shown, cell.unit),
-        "Sheet": form.variant,
-        "Row": f"{row} {down.label}",
-        "Column": f"{column} {across.group}: {across.label}" if across.group else f"{column} {across.label}",
-        "How": cell.reason,
-        "Data point": point.name if point else "",
-    }
-    parts: list[Part] = [Panel("", [Facts(facts.items())])]
+    facts = [
+        (say("Value"), cell.shown.label if isinstance(cell.shown, Gap) else format_value(cell.shown, cell.unit)),
+        (say("Sheet"), form.variant),
+        (say("Row"), together([row, down.label])),
+        (say("Column"), together([column, together([across.group, across.label], ": ")])),
+        (say("How"), cell.reason),
+        (say("Data point"), point.name if point else ""),
+    ]
+    parts: list[Part] = [Panel("", [Facts(facts)])]
     if cell.source:
         identity = "/".join([*run.hashes, form.code, sheet.sheet, row, column])
         rows, leads = _rows.get(identity, cell.rows), Leads(request, run)
         fields = [FIELDS[name] for name in rows.columns if name != "lone_trade" or (rows[name] != "").any()]
-        frame = Frame(identity, rows, {field.name: heading(field) for field in fields}, f"-{fields[-1].name}")
+        frame = Frame.of_results(identity, rows, fields, sort=f"-{fields[-1].name}", table=_TABLE)
 
         def cells(record: dict[str, Any]) -> list[object]:
-            return [figure_cell(record, field, field.unit, leads) for field in fields]
+            return [figure_cell(record, field, field.unit, leads, _TABLE) for field in fields]
 
-        parts.append(frame.listing(request, cells, title=cell.source.title, empty="No row has any of this."))
+        parts.append(frame.listing(request, cells, title=cell.source.title, empty=say("No row has any of this.")))
     trail = run_frame(request, run, Link(TITLE, request.path), _link(request, run, sheet))
     ask = to(request, "question_new", run.pk, table=form.code, key=SEPARATOR.join((sheet.sheet, row, column)))
-    actions = [Link("Ask about this", ask, primary=True)] if Role.SUPERVISOR in request.roles else []
+    actions = [Link(say("Ask about this"), ask, primary=True)] if Role.SUPERVISOR in request.roles else []
     if Role.PREPARER in request.roles and not (cell.is_entered or sheet.why_closed(row, column)):
         terms = {"kind": Kind.CELL.value, "scope": str(sheet.name_of(row, column))}
-        actions.append(Link("Enter it", to(request, "override_new", **terms), primary=True))
+        actions.append(Link(say("Enter it"), to(request, "override_new", **terms), primary=True))
     if cell.is_entered:
-        actions.append(Link("Overrides", to(request, "overrides")))
+        actions.append(Link(say("Overrides"), to(request, "overrides")))
     return show(
-        request, f"{form.code}, row {row}, column {column}", parts, lede=amounts_in(run), actions=actions, **trail
+        request,
+        say("{form}, row {row}, column {column}", form=form.code, row=row, column=column),
+        parts,
+        lede=amounts_in(run),
+        actions=actions,
+        **trail,
     )
 
 

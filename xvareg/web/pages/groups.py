@@ -1,12 +1,13 @@
 """A group's members, their consent, and consolidating their books."""
 
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
 from django.http import Http404, HttpResponse
 from django.urls import path
 
+from calculations.language import Day, say, say_as
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
@@ -23,46 +24,72 @@ from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.books import refusing_books
 from xvareg.web.pages.jobs import follow
-from xvareg.web.parts import Grid, Link, Panel, Part, Text, show, state
+from xvareg.web.parts import Grid, Link, Panel, Part, Text, show
+from xvareg.web.states import status_of
 
 RECENT_DATES = 8
 
 
+class Act(NamedTuple):
+    label: str
+    title: str
+    means: str
+
+
+_ACTS = {
+    "consent": Act(say_as("button", "Consent"), say("Consent to the {affiliation}"), services.WHAT_IT_SHARES),
+    "decline": Act(
+        say_as("button", "Decline"), say("Decline the {affiliation}"), say("The group is told, and reads nothing.")
+    ),
+    "end": Act(
+        say_as("button", "End"),
+        say("End the {affiliation}"),
+        say("The group keeps the books that it has taken. It takes no more, and is not told of restatements."),
+    ),
+}
+
+
 class RequestForm(forms.Form):
-    name = forms.CharField(label="Member", help_text="The institution's name, exactly as its books have it.")
+    name = forms.CharField(label=say("Member"), help_text=say("The institution's name, exactly as its books have it."))
 
 
 @page(Role.ADMINISTRATOR, methods=FORM)
 def affiliations(request: PageRequest) -> HttpResponse:
     def ask(values: dict[str, Any]) -> HttpResponse:
         sent = services.request(actor=request.user, group=request.institution, **values)
-        return done(request, f"If {sent.name} is here, its administrator can now consent or decline.", request.path)
+        return done(
+            request,
+            say("If {name} is here, its administrator can now consent or decline.", name=sent.name),
+            request.path,
+        )
 
     def row(each: Affiliation, other: str) -> list[object]:
         mine = each.institution == request.institution
         acts = ("end",) if mine or each.member else ("consent", "decline")
-        links = [Link(act.capitalize(), to(request, "affiliation", each.pk, act)) for act in acts if each.is_open]
-        return [other, state(each.status), each.requested_at, *links, *[""] * (2 - len(links))]
+        links = [Link(_ACTS[act].label, to(request, "affiliation", each.pk, act)) for act in acts if each.is_open]
+        return [other, status_of(each), each.requested_at, *links, *[""] * (2 - len(links))]
 
     found = list(selectors.affiliations(institution=request.institution))
     theirs = [row(each, each.institution.name) for each in found if each.institution != request.institution]
     ours = [row(each, each.name) for each in found if each.institution == request.institution]
-    before = [Panel("Groups that ask for your books", [Grid(["Group", "State", "Asked", "", ""], theirs)])]
-    parts = [Panel("Your members", [Grid(["Member", "State", "Asked", "", ""], ours)])]
-    lede = "A group reads a member's books only while that member's administrator consents."
+    before = [
+        Panel(
+            say("Groups that ask for your books"),
+            [Grid([say("Group"), say("State"), say_as("when", "Asked"), "", ""], theirs)],
+        )
+    ]
+    parts = [Panel(say("Your members"), [Grid([say("Member"), say("State"), say_as("when", "Asked"), "", ""], ours)])]
+    lede = say("A group reads a member's books only while that member's administrator consents.")
     frame = {"before": before if theirs else [], "parts": parts, "lede": lede}
-    return form_page(request, "Group affiliations", RequestForm(*posted(request)), ask, submit="Ask", **frame)
+    return form_page(
+        request, say("Group affiliations"), RequestForm(*posted(request)), ask, submit=say_as("request", "Ask"), **frame
+    )
 
 
 @page(Role.ADMINISTRATOR, methods=FORM)
 def affiliation(request: PageRequest, pk: int, act: str) -> HttpResponse:
     found = one(selectors.affiliations(institution=request.institution), pk=pk)
-    ledes = {
-        "consent": services.WHAT_IT_SHARES,
-        "decline": "The group is told, and reads nothing.",
-        "end": "The group keeps the books that it has taken. It takes no more, and is not told of restatements.",
-    }
-    if act not in ledes:
+    if act not in _ACTS:
         raise Http404
 
     def decide(_: object) -> HttpResponse:
@@ -70,11 +97,15 @@ def affiliation(request: PageRequest, pk: int, act: str) -> HttpResponse:
             services.end(actor=request.user, institution=request.institution, affiliation=found)
         else:
             services.answer(actor=request.user, member=request.institution, affiliation=found, consent=act == "consent")
-        return done(request, f"The {found} is {found.status}.", to(request, "affiliations"))
+        return done(
+            request,
+            say("The {affiliation} is {status}.", affiliation=found, status=found.status_label),
+            to(request, "affiliations"),
+        )
 
-    title = f"{'Consent to' if act == 'consent' else act.capitalize()} the {found}"
-    frame = {"lede": ledes[act], "trail": [Link("Group affiliations", to(request, "affiliations"))]}
-    return form_page(request, title, forms.Form(*posted(request)), decide, submit=act.capitalize(), **frame)
+    title = _ACTS[act].title.format(affiliation=found)
+    frame = {"lede": _ACTS[act].means, "trail": [Link(say("Group affiliations"), to(request, "affiliations"))]}
+    return form_page(request, title, forms.Form(*posted(request)), decide, submit=_ACTS[act].label, **frame)
 
 
 @page(*READERS)
@@ -83,17 +114,25 @@ def group(request: PageRequest) -> HttpResponse:
     parts: list[Part] = []
     if members:
         rows = [[_consolidate_link(request, day), ", ".join(names)] for day, names in readable.items()]
-        grid = Grid(["Date", "Members with a book"], rows[:RECENT_DATES], empty="No member has a book yet.")
-        parts.append(Panel("Members", [Grid(["Member", "LEI"], [[each.name, each.lei] for each in members]), grid]))
+        grid = Grid(
+            [say("Date"), say("Members with a book")], rows[:RECENT_DATES], empty=say("No member has a book yet.")
+        )
+        parts.append(
+            Panel(say("Members"), [Grid([say("Member"), "LEI"], [[each.name, each.lei] for each in members]), grid])
+        )
     else:
-        parts.append(Text("This institution has no members. Its administrator asks for them, under Settings.", "note"))
+        parts.append(
+            Text(say("This institution has no members. Its administrator asks for them, under Settings."), "note")
+        )
     for book in current_books(institution=request.institution)[:RECENT_DATES]:
         if taken := constituents_grid(book):
-            parts.append(Panel(str(book).capitalize(), [taken], [Link("Open", to(request, "book", book.pk))]))
+            parts.append(
+                Panel(str(book).capitalize(), [taken], [Link(say_as("button", "Open"), to(request, "book", book.pk))])
+            )
     may_consolidate = readable and Role.PREPARER in request.roles
-    actions = [Link("Consolidate", to(request, "consolidate"), True)] if may_consolidate else []
-    lede = "A group's book is derived from its members' stored books, and is then run and filed like any other."
-    return show(request, "Group", parts, actions=actions, lede=lede)
+    actions = [Link(say("Consolidate"), to(request, "consolidate"), True)] if may_consolidate else []
+    lede = say("A group's book is derived from its members' stored books, and is then run and filed like any other.")
+    return show(request, say("Group"), parts, actions=actions, lede=lede)
 
 
 def _by_date(request: PageRequest) -> dict[date, list[str]]:
@@ -106,17 +145,19 @@ def _by_date(request: PageRequest) -> dict[date, list[str]]:
 
 
 def _consolidate_link(request: PageRequest, day: date) -> Link:
-    return Link(str(day), to(request, "consolidate", as_of=day) if Role.PREPARER in request.roles else "")
+    return Link(Day(day), to(request, "consolidate", as_of=day) if Role.PREPARER in request.roles else "")
 
 
 class ConsolidateForm(forms.Form):
     upload = Files(
-        label="The group's own book",
+        label=say("The group's own book"),
         required=False,
-        help_text="Its settings and fx, and any market data or hedges. Without files, those last used for the date.",
+        help_text=say(
+            "Its settings and fx, and any market data or hedges. Without files, those last used for the date."
+        ),
     )
     settings = SettingsField()
-    run = forms.BooleanField(label="Start a run at once", required=False, initial=True)
+    run = forms.BooleanField(label=say("Start a run at once"), required=False, initial=True)
 
     def __init__(self, request: PageRequest, as_of: date | None) -> None:
         super().__init__(*posted(request))
@@ -126,7 +167,13 @@ class ConsolidateForm(forms.Form):
             self.fields[f"member_{member.pk}"] = forms.ChoiceField(
                 label=member.name,
                 required=False,
-                choices=[*((book.pk, f"Version {book.number} ({each})") for book, each in theirs), ("", "Leave out")],
+                choices=[
+                    *(
+                        (book.pk, say("Version {number} ({standing})", number=book.number, standing=each.label))
+                        for book, each in theirs
+                    ),
+                    ("", "Leave out"),
+                ],
                 initial=next((book.pk for book, standing in theirs if standing == BookStanding.CURRENT), ""),
             )
         self.order_fields([name for name in self.fields if name not in own])
@@ -140,19 +187,21 @@ def consolidate(request: PageRequest) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         books = [int(book) for name, book in values.items() if name.startswith("member_") and book]
         if not books:
-            raise Invalid("Choose the book of at least one member.")
+            raise Invalid(say("Choose the book of at least one member."))
         given = {"files": list(filter(None, values["upload"])), "settings": values["settings"], "run": values["run"]}
         return follow(
             request, asking.to_consolidate(actor=request.user, group=request.institution, books=books, **given)
         )
 
     frame = {
-        "lede": "Each member's book is taken under its own overrides. The group's settings and rates govern the rest.",
-        "trail": [Link("Group", to(request, "group"))],
+        "lede": say(
+            "Each member's book is taken under its own overrides. The group's settings and rates govern the rest."
+        ),
+        "trail": [Link(say("Group"), to(request, "group"))],
         "warnings": notices.of_another_book(institution=request.institution, as_of=as_of) if as_of else [],
     }
-    title = f"Consolidate {as_of or ''}".strip()
-    return refusing_books(request, title, ConsolidateForm(request, as_of), act, submit="Consolidate", **frame)
+    title = say("Consolidate {as_of}", as_of=as_of or "").strip()
+    return refusing_books(request, title, ConsolidateForm(request, as_of), act, submit=say("Consolidate"), **frame)
 
 
 urlpatterns = [
@@ -161,4 +210,4 @@ urlpatterns = [
     path("affiliations/", affiliations, name="affiliations"),
     path("affiliations/<int:pk>/<slug:act>/", affiliation, name="affiliation"),
 ]
-MENU = [Entry("Book", "Group", "group", 90), Entry("Settings", "Group affiliations", "affiliations", 60)]
+MENU = [Entry("Book", say("Group"), "group", 90), Entry("Settings", say("Group affiliations"), "affiliations", 60)]

@@ -11,10 +11,11 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from calculations.core.findings import BookRefused
 from calculations.corrections.recalculation import Outcome
+from calculations.language import say, say_as, together
 from xvareg.accounts import mail
 from xvareg.accounts.access import READERS, full_name, permits
 from xvareg.accounts.errors import Refused
-from xvareg.accounts.models import Role
+from xvareg.accounts.models import Role, role_name
 from xvareg.filings import notices
 from xvareg.filings.models import Filing
 from xvareg.jobs import selectors
@@ -28,11 +29,17 @@ from xvareg.web.findings import refusal_parts
 from xvareg.web.forms import done
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Facts, Grid, Link, Panel, Part, Progress, Text, show, state
+from xvareg.web.parts import Facts, Grid, Link, Panel, Part, Progress, Text, show
 from xvareg.web.run_frame import filing_link
+from xvareg.web.states import status_of
 
 MOST_DIFFERENCES = 5
 Result = dict[str, Any]
+_OF_FILINGS: dict[str, str] = {
+    Kind.SUBMIT: say("The {filing} waits for approval."),
+    Kind.SIGN: say("The {filing} is now signed."),
+    Kind.MERGE: say("The {filing} is merged. Its checks say whether it can be approved."),
+}
 
 
 def follow(request: PageRequest, job: Job) -> HttpResponse:
@@ -57,7 +64,7 @@ def _notices(job: Job) -> list[str]:
 
 
 def progress_part(request: PageRequest, job: Job) -> Progress:
-    return Progress(f"{job.title}: {job.step}", job.percent, to(request, "job_progress", job.pk))
+    return Progress(together([job.title, job.step], ": "), job.percent, to(request, "job_progress", job.pk))
 
 
 def _made(request: PageRequest, job: Job, result: Result) -> Link | None:
@@ -65,23 +72,18 @@ def _made(request: PageRequest, job: Job, result: Result) -> Link | None:
     match job.kind:
         case Kind.LOAD | Kind.REPLACE | Kind.CONSOLIDATE:
             url = to(request, "run", result["run"]) if "run" in result else to(request, "book", result["book"])
-            return Link(f"The {BookVersion.objects.get(pk=result['book'])} is stored, and is current.", url)
-        case Kind.START:
-            return Link(f"Run {result['run']} is started.", to(request, "run", result["run"]))
-        case Kind.SUBMIT | Kind.SIGN:
-            now = "is now signed" if job.kind == Kind.SIGN else "waits for approval"
             return Link(
-                f"The {Filing.objects.get(pk=result['filing'])} {now}.", to(request, "filing", result["filing"])
+                say("The {book} is stored, and is current.", book=BookVersion.objects.get(pk=result["book"])), url
             )
-        case Kind.MERGE:
-            merged = (
-                f"The {Filing.objects.get(pk=result['filing'])} is merged. Its checks say whether it can be approved."
-            )
-            return Link(merged, to(request, "filing", result["filing"]))
+        case Kind.START:
+            return Link(say("Run {number} is started.", number=result["run"]), to(request, "run", result["run"]))
+        case Kind.SUBMIT | Kind.SIGN | Kind.MERGE:
+            filing = Filing.objects.get(pk=result["filing"])
+            return Link(_OF_FILINGS[job.kind].format(filing=filing), to(request, "filing", filing.pk))
         case Kind.SEAL:
-            return Link("The draft reports are ready.", to(request, "run", result["run"]))
+            return Link(say("The draft reports are ready."), to(request, "run", result["run"]))
         case Kind.ASSESS:
-            return Link("The effect is calculated.", to(request, "override", result["override"]))
+            return Link(say("The effect is calculated."), to(request, "override", result["override"]))
     return None
 
 
@@ -106,47 +108,57 @@ def _asked_at(request: PageRequest, job: Job) -> str:
 def _replay(run: int, found: Result) -> list[Part]:
     notes: list[Part] = [Text(note, "warning") for note in found["notes"]]
     if found["outcome"] == Outcome.CORRECTED:
-        said = f"Run {run} is authentic. Today's figures differ because of the corrections named here."
+        said = say("Run {run} is authentic. Today's figures differ because of the corrections named here.", run=run)
         return [*notes, Text(said, "success"), *recalculation_parts(found)]
     if found["agrees"]:
-        how = "byte for byte" if found["identical"] else "to within the last digits"
-        return [*notes, Text(f"Run {run} was calculated again from its frozen inputs, and agrees {how}.", "success")]
-    first = "; ".join(found["unexplained"][:MOST_DIFFERENCES])
-    return [*notes, Text(f"The replay of run {run} does not agree. {first}", "error")]
+        said = say(
+            "Run {run} was calculated again from its frozen inputs, and agrees to within the last digits.", run=run
+        )
+        if found["identical"]:
+            said = say("Run {run} was calculated again from its frozen inputs, and agrees byte for byte.", run=run)
+        return [*notes, Text(said, "success")]
+    differences = together(found["unexplained"][:MOST_DIFFERENCES], "; ")
+    return [
+        *notes,
+        Text(say("The replay of run {run} does not agree. {differences}", run=run, differences=differences), "error"),
+    ]
 
 
 def _trail(found: Result) -> Text:
     if not found["ok"]:
-        return Text(f"The audit trail does not verify: {found['fault']}", "error")
-    checked = f"{found['events']:,} events, {found['rows']:,} stored rows and {found['files']:,} files"
-    return Text(f"The audit trail is intact: {checked} were checked.", "success")
+        return Text(say("The audit trail does not verify: {fault}", fault=found["fault"]), "error")
+    said = say("The audit trail is intact: {events:,} events, {rows:,} stored rows and {files:,} files were checked.")
+    return Text(said.format(**found), "success")
 
 
 def _recomputed(found: Result | None) -> list[Part]:
     if found is None:
-        return [Text("It holds no inputs, so nothing was recomputed. Give the evidence pack for that.", "warning")]
+        return [Text(say("It holds no inputs, so nothing was recomputed. Give the evidence pack for that."), "warning")]
     if found["outcome"] == Outcome.AGREES:
-        return [Text("Its figures recompute.", "success")]
-    said = Text("It is authentic. Today's figures differ because of the corrections named here.", "warning")
+        return [Text(say("Its figures recompute."), "success")]
+    said = Text(say("It is authentic. Today's figures differ because of the corrections named here."), "warning")
     return [said, *recalculation_parts(found)]
 
 
 def _report(request: PageRequest, job: Job, found: Result) -> list[Part]:
     name = job.arguments["files"][0][0]
     if not found["ok"]:
-        return [Text("\n".join([f"{name} does not verify.", *found["faults"]]), "error")]
+        return [Text(together([say("{name} does not verify.", name=name), *found["faults"]], "\n"), "error")]
     filed = Filing.objects.filter(pk=found["filed"]).first()
     signers = [
-        [each["name"], each["role"], datetime.fromisoformat(each["signed_at"]), each["time_stamped"]]
+        [each["name"], role_name(each["role"]), datetime.fromisoformat(each["signed_at"]), each["time_stamped"]]
         for each in found["signers"]
     ]
     return [
-        Text(f"{name} is unaltered, and its signatures lead to this installation's root.", "success"),
+        Text(say("{name} is unaltered, and its signatures lead to this installation's root.", name=name), "success"),
         Text(found["detail"], "success" if found["standing"] == "filed" else "warning"),
-        *([Panel("", [Facts([("Filed when it was checked", filing_link(request, filed))])])] if filed else []),
+        *([Panel("", [Facts([(say("Filed when it was checked"), filing_link(request, filed))])])] if filed else []),
         *(_recomputed(found["recomputed"]) if job.arguments["recompute"] else ()),
-        Panel("Signed by", [Grid(["Name", "Role", "When", "Time-stamped"], signers, note=" ".join(found["notes"]))]),
-        Panel("About the report", [Facts(found["provenance"])]),
+        Panel(
+            say("Signed by"),
+            [Grid([say("Name"), say("Role"), say("When"), "Time-stamped"], signers, note=together(found["notes"]))],
+        ),
+        Panel(say("About the report"), [Facts(found["provenance"])]),
     ]
 
 
@@ -164,8 +176,11 @@ def _outcome(request: PageRequest, job: Job) -> list[Part]:
             return [_trail(result)]
         case Kind.VERIFY_REPORT:
             return _report(request, job, result)
-    made = _made(request, job, result) or Link("It is done.", _asked_at(request, job))
-    return [*(Text(each, "warning") for each in _notices(job)), Panel("", [Facts([("Outcome when it ended", made)])])]
+    made = _made(request, job, result) or Link(say("It is done."), _asked_at(request, job))
+    return [
+        *(Text(each, "warning") for each in _notices(job)),
+        Panel("", [Facts([(say("Outcome when it ended"), made)])]),
+    ]
 
 
 def _asker(job: Job) -> str:
@@ -182,20 +197,23 @@ def _job(request: PageRequest, pk: int) -> Job:
 def job_page(request: PageRequest, pk: int) -> HttpResponse:
     job = _job(request, pk)
     facts = [
-        ("Asked by", _asker(job)),
-        ("Asked", job.created_at),
-        ("Ended", job.finished_at),
-        ("Files", "\n".join(name for name, _ in job.arguments.get("files", ()))),
-        ("Mapping", job.arguments.get("mapping")),
-        ("Settings given", "\n".join(f"{key}={value}" for key, value in job.arguments.get("settings", {}).items())),
-        ("Comment", job.arguments.get("comment")),
+        (say_as("job", "Asked by"), _asker(job)),
+        (say_as("when", "Asked"), job.created_at),
+        (say_as("when", "Ended"), job.finished_at),
+        (say("Files"), "\n".join(name for name, _ in job.arguments.get("files", ()))),
+        (say("Mapping"), job.arguments.get("mapping")),
+        (
+            say("Settings given"),
+            "\n".join(f"{key}={value}" for key, value in job.arguments.get("settings", {}).items()),
+        ),
+        (say("Comment"), job.arguments.get("comment")),
     ]
     parts = _outcome(request, job) if job.is_finished else [progress_part(request, job)]
-    actions = [Link("Back", _asked_at(request, job))]
+    actions = [Link(say("Back"), _asked_at(request, job))]
     if permits(askers.check_cancel, actor=request.user, job=job):
-        actions.append(Link("Cancel the job", to(request, "job_cancel", pk), post=True))
-    frame = {"trail": [Link("Jobs", to(request, "jobs"))], "actions": actions}
-    return show(request, job.title, [*parts, Panel("About", [Facts(facts)])], states=[job.status], **frame)
+        actions.append(Link(say("Cancel the job"), to(request, "job_cancel", pk), post=True))
+    frame = {"trail": [Link(say("Jobs"), to(request, "jobs"))], "actions": actions}
+    return show(request, job.title, [*parts, Panel(say("About"), [Facts(facts)])], states=[status_of(job)], **frame)
 
 
 @page(*READERS, logged=False)  # it is asked for every second, and shows no figure
@@ -210,7 +228,7 @@ def progress(request: PageRequest, pk: int) -> HttpResponse:
 @page(*READERS, methods=POST)
 def cancel(request: PageRequest, pk: int) -> HttpResponse:
     askers.cancel_job(actor=request.user, job=_job(request, pk))
-    return done(request, "The job is cancelled.", to(request, "job", pk))
+    return done(request, say("The job is cancelled."), to(request, "job", pk))
 
 
 @page(*READERS)
@@ -218,24 +236,28 @@ def job_list(request: PageRequest) -> HttpResponse:
     def row(job: Job) -> list[object]:
         readable = permits(askers.check_read, actor=request.user, job=job)
         title = Link(job.title, to(request, "job", job.pk)) if readable else job.title
-        return [title, state(job.status), _asker(job), job.created_at, job.finished_at]
+        return [title, status_of(job), _asker(job), job.created_at, job.finished_at]
 
-    found = listing(
-        request, selectors.jobs(institution=request.institution), ["Job", "State", "Asked by", "Asked", "Ended"], row
-    )
+    headings = [say("Job"), say("State"), say_as("job", "Asked by"), say_as("when", "Asked"), say_as("when", "Ended")]
+    found = listing(request, selectors.jobs(institution=request.institution), headings, row)
     return show(
-        request, "Jobs", [found], lede="Uploads, signatures, checks and other long work, with what came of each."
+        request,
+        say("Jobs"),
+        [found],
+        lede=say("Uploads, signatures, checks and other long work, with what came of each."),
     )
 
 
 @page(Role.ADMINISTRATOR)
 def undelivered_mail(request: PageRequest) -> HttpResponse:
     def row(job: Job) -> list[object]:
-        return [_asker(job), job.created_at, state(job.status), job.error or job.fault]
+        return [_asker(job), job.created_at, status_of(job), job.error or job.fault]
 
-    headings = ["To", "Written", "State", "Why it has not gone"]
-    found = listing(request, mail.undelivered(institution=request.institution), headings, row, empty="None.")
-    return show(request, "Undelivered e-mail", [found], lede="A message is tried for a day, and listed for thirty.")
+    headings = [say_as("e-mail", "To"), say_as("e-mail", "Written"), say("State"), say("Why it has not gone")]
+    found = listing(request, mail.undelivered(institution=request.institution), headings, row, empty=say("None."))
+    return show(
+        request, say("Undelivered e-mail"), [found], lede=say("A message is tried for a day, and listed for thirty.")
+    )
 
 
 urlpatterns = [
@@ -245,4 +267,4 @@ urlpatterns = [
     path("jobs/<int:pk>/cancel/", cancel, name="job_cancel"),
     path("mail/", undelivered_mail, name="undelivered_mail"),
 ]
-MENU = [Entry("Review", "Jobs", "jobs", 80), Entry("Settings", "Undelivered e-mail", "undelivered_mail", 80)]
+MENU = [Entry("Review", say("Jobs"), "jobs", 80), Entry("Settings", say("Undelivered e-mail"), "undelivered_mail", 80)]

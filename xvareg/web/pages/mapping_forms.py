@@ -12,10 +12,13 @@ from django.forms.boundfield import BoundField
 from calculations.book.mapping import CONVENTIONS, SourceMapping, TableMapping
 from calculations.book.mapping_steps import SIGN_MEANINGS, Filter, Legs, Scale, Sign
 from calculations.book.preview import Sample
-from calculations.book.schema import Kind
 from calculations.book.tables import GIVEN_TABLES, TABLES
+from calculations.language import say, say_as
+from calculations.overrides.labels import label
 from xvareg.mappings.patterns import usual_name
-from xvareg.web.forms import options, words
+from xvareg.web.forms import column_options, options, words
+from xvareg.web.records import table_words
+from xvareg.web.spelling import as_meant, as_offered
 
 urlpatterns: list[Any] = []
 
@@ -25,28 +28,34 @@ _FILTER_LINE = re.compile(r"\s*((?i:keep|drop))\s+([^=]+)=(.*)")
 _SCALE_LINE = re.compile(r"\s*(\w+)\s*=\s*(\S+)\s*(?:for\s+|$)(.*)")
 _BLANK = "(blank)"
 _OF_TRADES = ("sign_header", "sign_positive", "sign_products", "legs", "legs_order", "legs_split")
+_MARKS = {"point": say_as("decimal mark", "point"), "comma": say_as("decimal mark", "comma")}
 _LEG_VALUES = (
-    ("", "No: a row is a trade"),
-    ("sum", "Yes, and add up the legs' market values"),
-    ("repeated", "Yes, and each row repeats the trade's market value"),
+    ("", say("No: a row is a trade")),
+    ("sum", say("Yes, and add up the legs' market values")),
+    ("repeated", say("Yes, and each row repeats the trade's market value")),
 )
 
 
 class SampleForm(forms.Form):
-    name = forms.CharField(help_text="Usually the source system's. A name that exists gets a new version.")
+    name = forms.CharField(
+        label=say("Name"), help_text=say("Usually the source system's. A name that exists gets a new version.")
+    )
     table = forms.ChoiceField(
-        choices=options(GIVEN_TABLES), initial="trades", help_text="The table that the file holds."
+        label=say("Table"),
+        choices=options(GIVEN_TABLES, label=table_words),
+        initial="trades",
+        help_text=say("The table that the file holds."),
     )
     file = forms.FileField(
-        label="Sample file", help_text="An extract as the system gives it. A sample stays in your session."
+        label=say("Sample file"), help_text=say("An extract as the system gives it. A sample stays in your session.")
     )
-    sheet = forms.CharField(required=False, help_text="For a workbook with several sheets.")
+    sheet = forms.CharField(label=say("Sheet"), required=False, help_text=say("For a workbook with several sheets."))
 
 
 def _lines(text: str, pattern: re.Pattern[str], example: str) -> list[tuple[str, ...]]:
     found = [(line, pattern.fullmatch(line)) for line in text.splitlines() if line.strip()]
     if wrong := [line for line, match in found if not match]:
-        raise forms.ValidationError(f"'{wrong[0][:80]}' is not of the form {example}.")
+        raise forms.ValidationError(say("'{line}' is not of the form {example}.", line=wrong[0][:80], example=example))
     return [tuple(part.strip() for part in match.groups()) for _, match in found if match]
 
 
@@ -65,7 +74,8 @@ def _step_lines(saved: TableMapping) -> dict[str, str]:
         for each in saved.filters
     )
     scales = (
-        f"{each.column} = {each.by} for {', '.join(each.products)}".removesuffix(" for ") for each in saved.scales
+        f"{each.column} = {as_offered(each.by)} for {', '.join(each.products)}".removesuffix(" for ")
+        for each in saved.scales
     )
     lines = {"filters": "\n".join(filters), "scales": "\n".join(scales)}
     if sign := saved.sign:
@@ -86,36 +96,54 @@ class MatchForm(forms.Form):
     all_optional = True
 
     source = forms.CharField(
-        label="File or sheet name", required=False, help_text="* stands for anything, such as a date."
+        label=say("File or sheet name"), required=False, help_text=say("* stands for anything, such as a date.")
     )
-    date_order = forms.ChoiceField(required=False, choices=options(CONVENTIONS["date_order"], "From the book"))
-    decimal_mark = forms.ChoiceField(required=False, choices=options(CONVENTIONS["decimal_mark"], "From the book"))
-    codes = words("Codes", required=False, help_text="One on each line, as in product: IRD = swap.", rows=5)
+    date_order = forms.ChoiceField(
+        label=label("date_order"), required=False, choices=options(CONVENTIONS["date_order"], "From the book")
+    )
+    decimal_mark = forms.ChoiceField(
+        label=label("decimal_mark"),
+        required=False,
+        choices=options(CONVENTIONS["decimal_mark"], "From the book", _MARKS.__getitem__),
+    )
+    codes = words(say("Codes"), required=False, help_text=say("One on each line, as in product: IRD = swap."), rows=5)
     constants = words(
-        "Constants", required=False, help_text="For a blank or missing column, as in currency = EUR.", rows=2
+        say("Constants"), required=False, help_text=say("For a blank or missing column, as in currency = EUR."), rows=2
     )
-    comment = forms.CharField(required=False, help_text="What changed, and why.")
+    comment = forms.CharField(label=say("Comment"), required=False, help_text=say("What changed, and why."))
 
     filters = words(
-        "Filters", required=False, help_text="As in keep STATUS = LIVE | VERIFIED, or drop BOOK = TEST* | (blank)."
+        say("Filters"),
+        required=False,
+        help_text=say("As in keep STATUS = LIVE | VERIFIED, or drop BOOK = TEST* | (blank)."),
     )
-    scales = words("Scales", required=False, help_text="As in notional = 1000, or strike = 0.01 for cap, floor.")
+    scales = words(
+        say("Scales"),
+        required=False,
+        help_text=say("As in notional = 1000, or strike = {factor} for cap, floor.", factor=0.01),
+    )
     sign_header = forms.ChoiceField(
-        label="Direction from the sign of", required=False, help_text="Wherever the file gives no direction."
+        label=say("Direction from the sign of"), required=False, help_text=say("Wherever the file gives no direction.")
     )
     sign_positive = forms.ChoiceField(
-        label="A positive number means",
+        label=say("A positive number means"),
         required=False,
         choices=options(SIGN_MEANINGS),
-        help_text="Receive and pay speak of the row's leg: of a swap in one row, the fixed one.",
+        help_text=say("Receive and pay speak of the row's leg: of a swap in one row, the fixed one."),
     )
-    sign_products = words("Except for", required=False, help_text="One on each line, as in cds = long.", rows=1)
-    legs = forms.ChoiceField(label="Join the rows of one trade_id", required=False, choices=_LEG_VALUES)
+    sign_products = words(
+        say("Except for"), required=False, help_text=say("One on each line, as in cds = long."), rows=1
+    )
+    legs = forms.ChoiceField(label=say("Join the rows of one trade_id"), required=False, choices=_LEG_VALUES)
     legs_order = forms.ChoiceField(
-        label="Order its legs by", required=False, help_text="In one currency, a fixed leg comes first anyway."
+        label=say("Order its legs by"),
+        required=False,
+        help_text=say("In one currency, a fixed leg comes first anyway."),
     )
     legs_split = forms.ChoiceField(
-        label="Split it into trades by", required=False, help_text="Such as the near and far parts of an FX swap."
+        label=say("Split it into trades by"),
+        required=False,
+        help_text=say("Such as the near and far parts of an FX swap."),
     )
 
     def __init__(self, data: Any, *, sample: Sample, base: SourceMapping, columns: list[str]) -> None:
@@ -125,22 +153,27 @@ class MatchForm(forms.Form):
             **base.settings,
             "source": saved.source or usual_name(sample.file),
             "codes": "\n".join(codes),
-            "constants": "\n".join(f"{name} = {value}" for name, value in saved.constants.items()),
+            "constants": "\n".join(
+                f"{name} = {as_offered(value, f'{sample.table}.{name}')}" for name, value in saved.constants.items()
+            ),
         }
         super().__init__(data, initial=initial | _step_lines(saved))
         headers = dict.fromkeys(filter(None, (*map(_plain, sample.headers), *saved.step_headers)))
         for name, blank in (
-            ("sign_header", "No column"),
-            ("legs_order", "The file's order"),
-            ("legs_split", "Nothing"),
+            ("sign_header", say("No column")),
+            ("legs_order", say("The file's order")),
+            ("legs_split", say("Nothing")),
         ):
             self.fields[name].choices = [("", blank), *((each, each) for each in headers)]  # type: ignore[attr-defined]
         for name in _OF_TRADES if sample.table != "trades" else ():
             del self.fields[name]
-        self.sample, self.base, self._asked = sample, base, list[tuple[str, str]]()
+        self.sample, self.base, self.saved, self._asked = sample, base, saved, list[tuple[str, str]]()
         choices = [
-            ("", "Ignore"),
-            *((each.name, each.name + " (required)" * each.required) for each in TABLES[sample.table].columns),
+            ("", say("Ignore")),
+            *(
+                (each.name, say("{column} (required)", column=each.name) if each.required else each.name)
+                for each in TABLES[sample.table].columns
+            ),
         ]
         for place, header in enumerate(sample.headers):
             if header.strip():
@@ -152,9 +185,9 @@ class MatchForm(forms.Form):
         """Add a field for each of these codes."""
         for name, codes in unknown.items():
             column = TABLES[self.sample.table].column(name)
-            choices = ("yes", "no") if column.kind == Kind.FLAG else column.choices
+            choices = column_options(column, say("Not matched"))
             for code in codes:
-                widget = forms.Select(choices=options(choices, "Not matched")) if choices else None
+                widget = forms.Select(choices=choices) if choices else None
                 self.fields[_code_field(name, code)] = forms.CharField(label=code, required=False, widget=widget)
                 self._asked.append((name, code))
 
@@ -168,24 +201,32 @@ class MatchForm(forms.Form):
         return [answer for answer in sent if answer[2]]
 
     def clean_codes(self) -> list[tuple[str, ...]]:
-        return _lines(self.cleaned_data["codes"], _CODE_LINE, "column: their code = our value")
+        return _lines(self.cleaned_data["codes"], _CODE_LINE, say("column: their code = our value"))
 
     def clean_constants(self) -> list[tuple[str, ...]]:
-        return _lines(self.cleaned_data["constants"], _CONSTANT_LINE, "column = value")
+        lines = _lines(self.cleaned_data["constants"], _CONSTANT_LINE, say("column = value"))
+        stored = self.saved.constants.values()
+        return [(name, as_meant(value, f"{self.sample.table}.{name}", *stored)) for name, value in lines]
 
     def clean_filters(self) -> list[Filter]:
         found = []
-        for verb, header, listed in _lines(self.cleaned_data["filters"], _FILTER_LINE, "keep HEADER = value | value"):
+        for verb, header, listed in _lines(
+            self.cleaned_data["filters"], _FILTER_LINE, say("keep HEADER = value | value")
+        ):
             values = ["" if value.strip() == _BLANK else value.strip() for value in listed.split("|")]
             found.append(Filter(header, **{verb.lower(): values}))
         return found
 
     def clean_scales(self) -> list[Scale]:
-        lines = _lines(self.cleaned_data["scales"], _SCALE_LINE, "column = number")
-        return [Scale(column, by, products.replace(",", " ").split()) for column, by, products in lines]
+        lines = _lines(self.cleaned_data["scales"], _SCALE_LINE, say("column = number"))
+        stored = [each.by for each in self.saved.scales]
+        return [
+            Scale(column, as_meant(by, "", *stored), products.replace(",", " ").split())
+            for column, by, products in lines
+        ]
 
     def clean_sign_products(self) -> dict[str, str]:
-        return dict(_lines(self.cleaned_data["sign_products"], _CONSTANT_LINE, "product = long"))  # type: ignore[arg-type]
+        return dict(_lines(self.cleaned_data["sign_products"], _CONSTANT_LINE, say("product = long")))  # type: ignore[arg-type]
 
     def _steps(self) -> dict[str, Any]:
         values = self.cleaned_data
@@ -199,7 +240,7 @@ class MatchForm(forms.Form):
     def definition(self, answers: list[tuple[str, ...]]) -> dict[str, Any]:
         """The whole mapping, with this table as the valid form has it. Columns that the sample lacks are kept."""
         values, table = self.cleaned_data, self.sample.table
-        kept = self.base.tables.get(table, TableMapping()).columns
+        kept = self.saved.columns
         chosen = {
             _plain(header): values[f"column_{at}"] for at, header in enumerate(self.sample.headers) if header.strip()
         }

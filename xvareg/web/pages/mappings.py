@@ -14,8 +14,11 @@ from django.utils import timezone
 
 from calculations.book.mapping import SourceMapping
 from calculations.book.preview import Preview, Sample, preview, sample_of
+from calculations.book.reshaping.filters import worded_reason
 from calculations.book.tables.mapped import FILTERED
 from calculations.core.findings import BookRefused, Severity
+from calculations.language import Number, say, say_as, together, upper_first
+from calculations.overrides.labels import label
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import Invalid, Refused
 from xvareg.accounts.models import Role
@@ -26,7 +29,8 @@ from xvareg.web.forms import done, form_page, posted
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.mapping_forms import MatchForm, SampleForm
-from xvareg.web.parts import Facts, Grid, Link, Panel, Part, attachment, show, state
+from xvareg.web.parts import Facts, Grid, Link, Panel, Part, attachment, show
+from xvareg.web.states import severity
 
 _DRAFTS = "mapping_drafts"  # the session's key for the samples that are being matched, by token
 _MOST_DRAFTS = 5
@@ -35,7 +39,7 @@ _MOST_FINDINGS = 30
 
 
 def _trail(request: PageRequest) -> list[Link]:
-    return [Link("Mappings", to(request, "mappings"))]
+    return [Link(say("Mappings"), to(request, "mappings"))]
 
 
 @page(*READERS)
@@ -48,39 +52,64 @@ def mappings(request: PageRequest) -> HttpResponse:
         return [link, version.number, ", ".join(version.definition["tables"]), version.actor, version.created_at]
 
     found = listing(
-        request, selectors.mappings(request.institution), ["Name", "Version", "Tables", "Saved by", "When"], row
+        request,
+        selectors.mappings(request.institution),
+        [say("Name"), say("Version"), say("Tables"), say("Saved by"), say("When")],
+        row,
     )
-    actions = [Link("New mapping", to(request, "mapping_new"), primary=True)] if Role.PREPARER in request.roles else []
-    lede = "A mapping reads a source system's own files, headers and codes. Choose one when you upload a book."
-    return show(request, "Mappings", [found], lede=lede, actions=actions)
+    actions = (
+        [Link(say("New mapping"), to(request, "mapping_new"), primary=True)] if Role.PREPARER in request.roles else []
+    )
+    lede = say("A mapping reads a source system's own files, headers and codes. Choose one when you upload a book.")
+    return show(request, say("Mappings"), [found], lede=lede, actions=actions)
 
 
 def _mapping(request: PageRequest, version: MappingVersion) -> HttpResponse:
     mapping = version.as_mapping()
     if asked(request, "download"):
         return attachment(mapping.to_json(), f"{version}.json", "application/json")
-    conventions = [(key.replace("_", " ").capitalize(), value) for key, value in mapping.settings.items()]
-    parts: list[Part] = [Panel("", [Facts([("Saved by", version.actor), ("When", version.created_at), *conventions])])]
+    conventions = [(label(key), value) for key, value in mapping.settings.items()]
+    parts: list[Part] = [
+        Panel("", [Facts([(say("Saved by"), version.actor), (say("When"), version.created_at), *conventions])])
+    ]
     for name, table in mapping.tables.items():
-        rows = [["Header", header, ours or "ignored", ""] for header, ours in table.columns.items()]
-        rows += [
-            ["Code", theirs, column, ours] for column, pairs in table.codes.items() for theirs, ours in pairs.items()
+        rows = [
+            [say("Header"), header, ours or say_as("header", "ignored"), ""] for header, ours in table.columns.items()
         ]
-        rows += [["Constant", "", column, value] for column, value in table.constants.items()]
-        title = f"{name}, from {table.source}" if table.source else name
-        steps = [Grid(["Steps, in order"], [[str(step)[0].upper() + str(step)[1:]] for step in table.steps])]
+        rows += [
+            [say("Code"), theirs, column, ours]
+            for column, pairs in table.codes.items()
+            for theirs, ours in pairs.items()
+        ]
+        rows += [[say("Constant"), "", column, value] for column, value in table.constants.items()]
+        title = say("{table}, from {source}", table=name, source=table.source) if table.source else name
+        steps = [Grid([say("Steps, in order")], [[upper_first(str(step))] for step in table.steps])]
         parts.append(
-            Panel(title, [*steps * bool(table.steps), Grid(["What", "Theirs", "Our column", "Our value"], rows)])
+            Panel(
+                title,
+                [
+                    *steps * bool(table.steps),
+                    Grid([say("What"), say("Theirs"), say("Our column"), say("Our value")], rows),
+                ],
+            )
         )
     history = [
         [Link(str(each), to(request, "mappings", name=each)), each.actor, each.created_at, each.comment]
         for each in selectors.versions(institution=request.institution, name=version.name)
     ]
-    parts.append(Panel("Versions", [Grid(["Version", "Saved by", "When", "Comment"], history)]))
-    actions = [Link("Download as JSON", to(request, "mappings", name=version, download="json"))]
+    parts.append(
+        Panel(say("Versions"), [Grid([say("Version"), say("Saved by"), say("When"), say("Comment")], history)])
+    )
+    actions = [Link(say("Download as JSON"), to(request, "mappings", name=version, download="json"))]
     if Role.PREPARER in request.roles:
-        actions.append(Link("Add or change a table", to(request, "mapping_new", name=version.name), primary=True))
-    return show(request, f"{version.name}, version {version.number}", parts, trail=_trail(request), actions=actions)
+        actions.append(Link(say("Add or change a table"), to(request, "mapping_new", name=version.name), primary=True))
+    return show(
+        request,
+        say("{name}, version {number}", name=version.name, number=version.number),
+        parts,
+        trail=_trail(request),
+        actions=actions,
+    )
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -104,9 +133,15 @@ def new_mapping(request: PageRequest) -> HttpResponse:
         return _match(request, draft, sent[0])
     data, files = (None, None) if token and not request.FILES else sent
     form = SampleForm(data, files, initial={"name": asked(request, "name")})
-    warnings = ["That sample is no longer held. Choose the file again."] if token else []
+    warnings = [say("That sample is no longer held. Choose the file again.")] if token else []
     return form_page(
-        request, "Map a file", form, take_sample, submit="Match its columns", trail=_trail(request), warnings=warnings
+        request,
+        say("Map a file"),
+        form,
+        take_sample,
+        submit=say("Match its columns"),
+        trail=_trail(request),
+        warnings=warnings,
     )
 
 
@@ -149,8 +184,8 @@ def _match(request: PageRequest, draft: dict[str, Any], sent: Any) -> HttpRespon
     carried = signing.dumps(draft, salt=f"{_DRAFTS}/{draft['token']}", compress=True)
     frame = {
         "carried": carried if len(carried) <= _LONGEST_CARRIED else "",
-        "title": f"Map {sample.file} to {sample.table}",
-        "lede": f"Mapping: {draft['name']}",
+        "title": say("Map {file} to {table}", file=sample.file, table=sample.table),
+        "lede": say("Mapping: {name}", name=draft["name"]),
         "trail": _trail(request),
     }
     return render(request, "web/mapping.html", {"form": form, "parts": _preview(sample, shown), **frame})
@@ -174,43 +209,66 @@ def _save(
         if latest := selectors.versions(institution=request.institution, name=name).first():
             _hold(request, draft | {"base": latest.definition})
     lacking = [found.column for found in shown.findings if found.code == "column.missing"]
-    unmatched = [f"the required column {column}" for column in lacking] + [
-        f"codes of {column}" for column in shown.unknown_codes
-    ]
+    unmatched = [say("the required column {column}", column=column) for column in lacking]
+    unmatched += [say("codes of {column}", column=column) for column in shown.unknown_codes]
     if unmatched:
-        messages.warning(request, f"A file like the sample will be refused. Still to match: {'; '.join(unmatched)}.")
-    return done(request, f"Saved as version {version.number}.", to(request, "mappings", name=version.name))
+        left = together(unmatched, "; ")
+        messages.warning(request, say("A file like the sample will be refused. Still to match: {left}.", left=left))
+    return done(
+        request, say("Saved as version {number}.", number=version.number), to(request, "mappings", name=version.name)
+    )
 
 
 def _cell(value: Any) -> object:
     if pd.isna(value):
         return ""
-    return value.date() if isinstance(value, pd.Timestamp) else f"{value:,.15g}" if isinstance(value, float) else value
+    if isinstance(value, float):
+        return Number(f"{value:,.15g}")
+    return value.date() if isinstance(value, pd.Timestamp) else value
+
+
+def _extent(sample: Sample, shown: int, filtered: int, joined: int) -> str:
+    if not (filtered or joined):
+        return say("The first {shown:,} of {count:,} rows, as they would be read.", shown=shown, count=sample.total)
+    steps = say("Of the file's rows, {filtered:,} are filtered out, and {joined:,} joined to another.")
+    if sample.is_partial:
+        steps = say(
+            "Of a sample of {count:,} of the file's rows, {filtered:,} are filtered out, "
+            "and {joined:,} joined to another."
+        )
+    first = say("The first {shown:,} rows, as they would be read.", shown=shown)
+    return together([first, steps.format(count=len(sample.rows), filtered=filtered, joined=joined)])
 
 
 def _preview(sample: Sample, shown: Preview) -> list[Part]:
     rows = [[_cell(value) for value in row.values()] for row in shown.rows.to_dict("records")]
-    note = f"The first {len(rows):,} of {sample.total:,} rows, as they would be read. Tenors count from today here."
     filtered = shown.mapped_rows[shown.mapped_rows["treatment"] == FILTERED]
-    if len(shown.mapped_rows):
-        sampled = f"a sample of {len(sample.rows):,} of the file's rows" if sample.is_partial else "the file's rows"
-        note = (
-            f"The first {len(rows):,} rows, as they would be read. Of {sampled}, {len(filtered):,} are filtered out, "
-            f"and {len(shown.mapped_rows) - len(filtered):,} joined to another. Tenors count from today here."
-        )
-    left_out = [[int(each.file_row), each.subject, each.reason] for each in filtered.head(_MOST_FINDINGS).itertuples()]
+    note = together(
+        [
+            _extent(sample, len(rows), len(filtered), len(shown.mapped_rows) - len(filtered)),
+            say("Tenors count from today here."),
+        ]
+    )
+    left_out = [
+        [int(each.file_row), each.subject, worded_reason(str(each.reason))]
+        for each in filtered.head(_MOST_FINDINGS).itertuples()
+    ]
     ranked = sorted(shown.findings, key=lambda found: list(Severity).index(found.severity))
     distinct = list({(found.column, found.message): found for found in reversed(ranked)}.values())
     findings = [
-        [state(found.severity), found.row, found.column, found.message]
+        [severity(found.severity), found.row, found.column, found.message]
         for found in sorted(distinct, key=ranked.index)[:_MOST_FINDINGS]
     ]
     return [
-        Panel("Preview", [Grid(list(shown.rows.columns), rows, note=note)]),
-        *[Panel("Filtered out of the sample", [Grid(["Row", "Identifier", "Reason"], left_out)])] * bool(left_out),
-        Panel("Findings in the sample", [Grid(["Severity", "Row", "Column", "Message"], findings)]),
+        Panel(say("Preview"), [Grid(list(shown.rows.columns), rows, note=note)]),
+        *[Panel(say("Filtered out of the sample"), [Grid([say("Row"), say("Identifier"), say("Reason")], left_out)])]
+        * bool(left_out),
+        Panel(
+            say("Findings in the sample"),
+            [Grid([say("Severity"), say("Row"), say("Column"), say("Message")], findings)],
+        ),
     ]
 
 
 urlpatterns = [path("mappings/", mappings, name="mappings"), path("mappings/new/", new_mapping, name="mapping_new")]
-MENU = [Entry("Book", "Mappings", "mappings", 90)]
+MENU = [Entry("Book", say("Mappings"), "mappings", 90)]

@@ -8,8 +8,9 @@ from django.http import HttpResponse
 from django.urls import path
 
 from calculations.conventions.cell_names import EXAMPLE
+from calculations.language import say, say_as, together
 from calculations.overrides.labels import label, target_label
-from calculations.overrides.targets import Target, targets
+from calculations.overrides.targets import SEPARATOR, Target, targets
 from xvareg.accounts.access import TEAM, full_name
 from xvareg.accounts.models import Role
 from xvareg.accounts.selectors import people
@@ -24,15 +25,18 @@ from xvareg.web.override_parts import override_link
 from xvareg.web.pages.overrides import override_or_404
 from xvareg.web.pages.records import book_in_hand
 from xvareg.web.parts import Grid, Link, Panel, show
+from xvareg.web.records import table_words
+from xvareg.web.spelling import as_meant, as_offered
 
+_TARGET = say_as("override", "Target")
 _KINDS = {
-    Override.Kind.INPUT: "A rating, market value, LGD, credit curve, margin period or other cell of the book.",
-    Override.Kind.EXCLUSION: "Leave derivatives, or securities financing transactions (SFTs), out of the run.",
-    Override.Kind.MODEL: "A volatility, mean reversion, correlation or other value of a model.",
-    Override.Kind.SETTING: "A method, the number of paths, or another choice of model in the book's settings.",
-    Override.Kind.PARAMETER: "A supervisory number, or a chosen reading of a rule.",
-    Override.Kind.RESULT: "As a last resort, a stated figure in place of a calculated one.",
-    Override.Kind.CELL: "A cell of a supervisor's form that xvareg cannot calculate.",
+    Override.Kind.INPUT: say("A rating, market value, LGD, credit curve, margin period or other cell of the book."),
+    Override.Kind.EXCLUSION: say("Leave derivatives, or securities financing transactions (SFTs), out of the run."),
+    Override.Kind.MODEL: say("A volatility, mean reversion, correlation or other value of a model."),
+    Override.Kind.SETTING: say("A method, the number of paths, or another choice of model in the book's settings."),
+    Override.Kind.PARAMETER: say("A supervisory number, or a chosen reading of a rule."),
+    Override.Kind.RESULT: say("As a last resort, a stated figure in place of a calculated one."),
+    Override.Kind.CELL: say("A cell of a supervisor's form that xvareg cannot calculate."),
 }
 
 
@@ -42,53 +46,68 @@ def _target_field(kind: str, offered: list[Target]) -> forms.ChoiceField:
     for table, found in groupby(offered, key=lambda each: each.name.rpartition(".")[0]):
         named = [(each.name, target_label(kind, each.name)) for each in found]
         choices += [(label(table), named)] if table else named
-    return forms.ChoiceField(choices=choices, widget=Described({each.name: each.help for each in offered}))
+    return forms.ChoiceField(
+        label=_TARGET, choices=choices, widget=Described({each.name: each.help for each in offered})
+    )
 
 
 class TermsForm(forms.Form):
     keeps_file = True  # the page is not reloaded on a refusal, so the chosen file stays chosen
 
-    target = forms.CharField(help_text="Start typing to see what can be changed.")
-    scope = words("Scope", required=False, rows=2)
+    target = forms.CharField(label=_TARGET, help_text=say("Start typing to see what can be changed."))
+    scope = words(say_as("override", "Scope"), required=False, rows=2)
     value = forms.CharField(
-        required=False, help_text="As you would write it in the book, such as BBB or 45%. Blank clears an input."
+        label=say("Value"),
+        required=False,
+        help_text=say("As you would write it in the book, such as BBB or 45%. Blank clears an input."),
     )
-    reason = words("Reason")
-    starts = day("First reporting date")
-    expires = day("Last reporting date", help_text="It applies to no later date unless it is renewed.")
-    owner = forms.TypedChoiceField(coerce=int, help_text="Who answers for it. They cannot approve it.")
-    attachment = forms.FileField(required=False, widget=forms.FileInput({"hx-preserve": "true"}))
+    reason = words(say("Reason"))
+    starts = day(say("First reporting date"))
+    expires = day(say("Last reporting date"), help_text=say("It applies to no later date unless it is renewed."))
+    owner = forms.TypedChoiceField(
+        label=say("Owner"), coerce=int, help_text=say("Who answers for it. They cannot approve it.")
+    )
+    attachment = forms.FileField(
+        label=say("Attachment"), required=False, widget=forms.FileInput({"hx-preserve": "true"})
+    )
 
     def __init__(self, request: PageRequest, kind: str, initial: dict[str, Any]) -> None:
-        super().__init__(*posted(request), initial=initial)
-        self.kind, offered = kind, list(targets(kind).values())
+        super().__init__(*posted(request), initial=initial | {"value": as_offered(initial["value"], initial["target"])})
+        self.kind, self.stored, offered = kind, initial["value"], list(targets(kind).values())
         if (table := initial["target"]).endswith("."):  # it was opened from a record
             offered = [each for each in offered if each.name.startswith(table)] or offered
         self.team = {each.pk: each for each in people(institution=request.institution, roles=TEAM)}
         self.fields["owner"].choices = [(pk, full_name(each)) for pk, each in self.team.items()]  # type: ignore[attr-defined]
         if kind == Override.Kind.PARAMETER:  # typed, since it may name an entry of a table
             self.fields["target"].widget = Suggesting(
-                {each.name: f"{target_label(kind, each.name)}. {each.help}" for each in offered}
+                {each.name: together([target_label(kind, each.name), each.help], ". ") for each in offered}
             )
         else:
             self.fields["target"] = _target_field(kind, offered)
-        if scopes := list(dict.fromkeys(each.scope.replace("_", " ") for each in offered if each.scope)):
-            self.fields["scope"].help_text = f"One row to a line, named by its key: {', '.join(scopes)}."
+        if scopes := dict.fromkeys(each.scope for each in offered if each.scope):
+            keys = together((together(map(table_words, each.split(SEPARATOR)), SEPARATOR) for each in scopes), ", ")
+            self.fields["scope"].help_text = say("One row to a line, named by its key: {keys}.", keys=keys)
             self.fields["scope"].required = all(each.scope for each in offered)
         else:
             del self.fields["scope"]
         if kind == Override.Kind.CELL:
             del self.fields["target"]
-            self.fields["scope"].label, self.fields["scope"].help_text = "Cells", f"One to a line, such as {EXAMPLE}."
-            self.fields[
-                "value"
-            ].help_text = "An amount in units of the reporting currency, a number, 45%, or an answer."
+            self.fields["scope"].label, self.fields["scope"].help_text = (
+                say("Cells"),
+                say("One to a line, such as {example}.", example=EXAMPLE),
+            )
+            self.fields["value"].help_text = say(
+                "An amount in units of the reporting currency, a number, 45%, or an answer."
+            )
         if kind == Override.Kind.EXCLUSION:
             del self.fields["value"]
             tables = [(each.name, label(each.name.partition(".")[0])) for each in offered]
-            self.fields["target"] = forms.ChoiceField(label="Table", choices=tables, required=False)
+            self.fields["target"] = forms.ChoiceField(label=say("Table"), choices=tables, required=False)
         else:
             self.fields["value"].required = kind != Override.Kind.INPUT
+
+    def clean_value(self) -> str:
+        return as_meant(self.cleaned_data["value"], self.cleaned_data.get("target", ""), self.stored)
 
     def terms(self) -> services.Terms:
         values, file = self.cleaned_data, self.cleaned_data["attachment"]
@@ -99,16 +118,21 @@ class TermsForm(forms.Form):
 
 
 def _put_forward(request: PageRequest, override: Override) -> HttpResponse:
-    return done(request, f"The {override} waits for approval.", to(request, "override", override.number))
+    return done(
+        request, say("The {override} waits for approval.", override=override), to(request, "override", override.number)
+    )
 
 
 @page(Role.PREPARER, methods=FORM)
 def propose(request: PageRequest) -> HttpResponse:
-    kind, trail = asked(request, "kind"), [Link("Overrides", to(request, "overrides"))]
+    kind, trail = asked(request, "kind"), [Link(say("Overrides"), to(request, "overrides"))]
     if kind not in _KINDS:
         rows = [[Link(each.label, to(request, "override_new", kind=each.value)), text] for each, text in _KINDS.items()]
         return show(
-            request, "Propose an override", [Panel("", [Grid(["What to change", "Covers"], rows)])], trail=trail
+            request,
+            say("Propose an override"),
+            [Panel("", [Grid([say("What to change"), say_as("override", "Covers")], rows)])],
+            trail=trail,
         )
     latest = book.as_of if (book := book_in_hand(request)) else None
     initial = {name: asked(request, name) for name in ("target", "scope", "value")}
@@ -118,8 +142,8 @@ def propose(request: PageRequest) -> HttpResponse:
         made = effects.propose_override(actor=request.user, institution=request.institution, terms=form.terms())
         return _put_forward(request, made)
 
-    title = f"Propose an override: {Override.Kind(kind).label.lower()}"
-    return form_page(request, title, form, act, submit="Propose", trail=trail, lede=_KINDS[Override.Kind(kind)])
+    title = say("Propose an override: {kind}", kind=Override.Kind(kind).label.lower())
+    return form_page(request, title, form, act, submit=say("Propose"), trail=trail, lede=_KINDS[Override.Kind(kind)])
 
 
 class VersionForm(TermsForm, EditForm):
@@ -133,25 +157,27 @@ def edit(request: PageRequest, number: int) -> HttpResponse:
     form = VersionForm(request, found.kind, initial | {"owner": found.owner_id, "revision": found.revision})
     warnings = []
     if found.owner_id not in form.team:
-        warnings = [f"Its owner, {full_name(found.owner)}, has left the team. Choose another."]
+        warnings = [say("Its owner, {owner}, has left the team. Choose another.", owner=full_name(found.owner))]
         form.fields["owner"].choices = [("", ""), *form.fields["owner"].choices]  # type: ignore[attr-defined]
     if found.attachment:
-        form.fields["attachment"].help_text = f"Blank keeps {found.attachment_name}."
+        form.fields["attachment"].help_text = say(
+            "Blank keeps {attachment_name}.", attachment_name=found.attachment_name
+        )
 
     def act(values: dict[str, Any]) -> HttpResponse:
         effects.edit_override(actor=request.user, override=found, terms=form.terms(), revision=values["revision"])
         if found.revision == values["revision"]:
-            return done(request, "You changed nothing, so it is as it was.", to(request, "override", number))
+            return done(request, say("You changed nothing, so it is as it was."), to(request, "override", number))
         return _put_forward(request, found)
 
-    lede = "An edit is a new version, approved afresh. An approved version stays in force until then."
+    lede = say("An edit is a new version, approved afresh. An approved version stays in force until then.")
     frame = {"trail": [override_link(request, number)], "lede": lede, "warnings": warnings}
-    return form_page(request, f"Edit override {number}", form, act, submit="Save", **frame)
+    return form_page(request, say("Edit override {number}", number=number), form, act, submit=say("Save"), **frame)
 
 
 class RenewalForm(forms.Form):
-    expires = day("New last reporting date")
-    reason = words("Why it is still needed")
+    expires = day(say("New last reporting date"))
+    reason = words(say("Why it is still needed"))
     revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
 
 
@@ -162,9 +188,12 @@ def renew(request: PageRequest, number: int) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         return _put_forward(request, effects.renew_override(actor=request.user, override=found, **values))
 
-    frame = {"trail": [override_link(request, number)], "lede": f"{found.description}, which ends on {found.expires}."}
+    frame = {
+        "trail": [override_link(request, number)],
+        "lede": say("{description}, which ends on {expires}.", description=found.description, expires=found.expires),
+    }
     form = RenewalForm(*posted(request), initial={"revision": found.revision})
-    return form_page(request, f"Renew override {number}", form, act, submit="Propose", **frame)
+    return form_page(request, say("Renew override {number}", number=number), form, act, submit=say("Propose"), **frame)
 
 
 urlpatterns = [

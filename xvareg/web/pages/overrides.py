@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.urls import path
 
+from calculations.language import say, say_as, together
 from xvareg.accounts.access import READERS, TEAM, full_name, permits
 from xvareg.accounts.models import Role
 from xvareg.approvals import overrides as services
@@ -32,8 +33,10 @@ from xvareg.web.override_parts import (
     versions_panel,
 )
 from xvareg.web.pages.jobs import follow
-from xvareg.web.parts import Cell, Heading, Headings, Link, attachment, show, state
+from xvareg.web.parts import Cell, Heading, Headings, Link, attachment, show
 from xvareg.web.run_frame import run_link, run_or_404
+from xvareg.web.states import status_of
+from xvareg.web.verbs import VERBS
 
 _DECISIONS: dict[str, Callable[..., object]] = {
     "approve": services.approve_override,
@@ -55,11 +58,15 @@ def _version_or_404(override: Override, revision: int) -> OverrideVersion:
 
 
 def _trail(request: PageRequest, *numbers: int) -> list[Link]:
-    return [Link("Overrides", to(request, "overrides")), *(override_link(request, each) for each in numbers)]
+    return [Link(say("Overrides"), to(request, "overrides")), *(override_link(request, each) for each in numbers)]
 
 
 class RegisterFilter(forms.Form):
-    status = forms.ChoiceField(label="State", choices=options(Status.values, "any"), required=False)
+    status = forms.ChoiceField(
+        label=say("State"),
+        choices=options(Status.values, say_as("state", "any"), lambda each: Status(each).label.lower()),
+        required=False,
+    )
 
 
 @page(*READERS)
@@ -71,8 +78,10 @@ def register(request: PageRequest) -> HttpResponse:
         found = found.filter(Q(target__icontains=word) | Q(scope__icontains=word) | Q(reason__icontains=word))
 
     def row(each: Override) -> list[object]:
-        in_force = f"Version {each.amended.revision} is in force meanwhile." if each.amended else ""
-        terms = [Cell(each.description, note=in_force), state(each.status), each.starts, each.expires]
+        in_force = (
+            say("Version {revision} is in force meanwhile.", revision=each.amended.revision) if each.amended else ""
+        )
+        terms = [Cell(each.description, note=in_force), status_of(each), each.starts, each.expires]
         return [
             override_link(request, each.number),
             *terms,
@@ -82,21 +91,21 @@ def register(request: PageRequest) -> HttpResponse:
         ]
 
     headings: Headings = [
-        "Override",
-        "Change",
-        "State",
-        "From",
-        "To",
-        "Owner",
-        Heading("Renewals", number=True),
+        say("Override"),
+        say_as("edit", "Change"),
+        say("State"),
+        say_as("date", "From"),
+        say_as("date", "To"),
+        say("Owner"),
+        Heading(say("Renewals"), number=True),
         *EFFECTS,
     ]
-    actions = [Link("Propose an override", to(request, "override_new"), primary=True)]
+    actions = [Link(say("Propose an override"), to(request, "override_new"), primary=True)]
     return show(
         request,
-        "Register of overrides",
+        say("Register of overrides"),
         [listing(request, found, headings, row, searchable=True, filters=filters)],
-        lede="An override patches a run's inputs when they are frozen. The uploaded data never changes.",
+        lede=say("An override patches a run's inputs when they are frozen. The uploaded data never changes."),
         actions=actions if "preparer" in request.roles else [],
     )
 
@@ -104,23 +113,31 @@ def register(request: PageRequest) -> HttpResponse:
 def _cautions(override: Override) -> list[str]:
     cautions = []
     if override.status != Status.PENDING and services.awaits_approval(override):
-        cautions.append("It has become material since it was approved, and awaits a second approver.")
+        cautions.append(say("It has become material since it was approved, and awaits a second approver."))
     elif override.status == Status.PENDING and override.approvers:
-        cautions.append("It has one of the two approvals that it needs.")
+        cautions.append(say("It has one of the two approvals that it needs."))
     if in_force := override.amended:
-        waiting = "Submission waits until the edit is approved, rejected or withdrawn."
-        cautions.append(f"Version {in_force.revision} was approved, and stays in force meanwhile. {waiting}")
+        cautions.append(
+            say(
+                "Version {revision} was approved, and stays in force meanwhile. Submission waits until the edit "
+                "is approved, rejected or withdrawn.",
+                revision=in_force.revision,
+            )
+        )
     if override.status == Status.PENDING:
         cautions += notices.of_an_override(override)
     for version in override.versions.all() if override.kept_for else ():
-        cautions += [f"{day} was filed with version {version.revision}, and keeps it." for day in kept_dates(version)]
+        cautions += [
+            say("{day} was filed with version {revision}, and keeps it.", day=day, revision=version.revision)
+            for day in kept_dates(version)
+        ]
     return cautions
 
 
 def _seconding(request: PageRequest, version: OverrideVersion) -> list[Link]:
     url = to(request, "override_second", version.number, version.revision)
     possible = permits(services.check_second, actor=request.user, version=version)
-    return [Link("Add a second approval", url)] if possible else []
+    return [Link(say("Add a second approval"), url)] if possible else []
 
 
 @page(*READERS)
@@ -129,19 +146,25 @@ def override(request: PageRequest, number: int) -> HttpResponse:
     possible = services.available_actions(actor=request.user, override=found)
     steps = {verb: to(request, "override_decide", number, verb) for verb in _DECISIONS}
     steps |= {verb: to(request, f"override_{verb}", number) for verb in ("edit", "renew")}
-    actions = [Link(verb.capitalize(), steps[verb], verb == "approve") for verb in possible if verb in steps]
+    actions = [Link(VERBS[verb], steps[verb], verb == "approve") for verb in possible if verb in steps]
     if "approve" not in possible:
         actions += _seconding(request, found.version)
-    label = "Calculate again" if found.assessment else "Calculate the effect"
+    label = say("Calculate again") if found.assessment else say("Calculate the effect")
     assess = [Link(label, to(request, "override_assess", number), post=True)] if "assess" in possible else []
     parts = [*version_parts(request, found.version, assess), *versions_panel(request, found)]
     frame = {
         "trail": _trail(request),
-        "states": [found.status],
+        "states": [status_of(found)],
         "lede": found.description,
         "warnings": _cautions(found),
     }
-    return show(request, f"Override {number}", [*parts, history_panel(request, found)], actions=actions, **frame)
+    return show(
+        request,
+        say("Override {number}", number=number),
+        [*parts, history_panel(request, found)],
+        actions=actions,
+        **frame,
+    )
 
 
 @page(*READERS)
@@ -157,14 +180,17 @@ def version_page(request: PageRequest, number: int, revision: int) -> HttpRespon
         if not used:
             raise Http404
         parts, actions = applied_parts(request, version, used[0]), [run_link(request, run.pk)]
-        lede += f", as it was {'submitted' if register.submitted else 'applied'} with run {run.pk} for {run.as_of}."
+        how = say("{change}, as it was applied with run {number} for {as_of}.")
+        if register.submitted:
+            how = say("{change}, as it was submitted with run {number} for {as_of}.")
+        lede = how.format(change=lede, number=run.pk, as_of=run.as_of)
     return show(
         request,
-        f"Override {number}, version {revision}",
+        say("Override {number}, version {revision}", number=number, revision=revision),
         [*parts, *versions_panel(request, found)],
         actions=[*actions, *_seconding(request, version)],
         trail=_trail(request, number),
-        states=[version.status],
+        states=[status_of(version)],
         lede=lede,
     )
 
@@ -181,18 +207,21 @@ def decide(request: PageRequest, number: int, verb: str) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         _DECISIONS[verb](actor=request.user, override=found, **values)
-        outcome = "It now waits for a second approver." if services.awaits_approval(found) else f"It is {found.status}."
+        outcome = say_as("override", "It is {status}.", status=found.status_label)
+        if services.awaits_approval(found):
+            outcome = say("It now waits for a second approver.")
         if found.revision != values["revision"]:
-            outcome = f"Version {found.revision} stays in force."
-        return done(request, f"Your decision is recorded. {outcome}", to(request, "override", number))
+            outcome = say("Version {revision} stays in force.", revision=found.revision)
+        return done(request, together([say("Your decision is recorded."), outcome]), to(request, "override", number))
 
     form = DecisionForm(*posted(request), initial={"revision": found.revision}, needed=verb in ("reject", "revoke"))
+    title = say("{verb} the edit of override {number}") if found.amended else say("{verb} override {number}")
     return form_page(
         request,
-        f"{verb.capitalize()} {'the edit of ' if found.amended else ''}override {number}",
+        title.format(verb=VERBS[verb], number=number),
         form,
         act,
-        submit=verb.capitalize(),
+        submit=VERBS[verb],
         lede=found.description,
         warnings=notices.of_an_override(found) if verb in ("approve", "revoke") else [],
         before=version_parts(request, found.version),
@@ -206,11 +235,14 @@ def second(request: PageRequest, number: int, revision: int) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         services.second_version(actor=request.user, version=version, **values)
-        return done(request, "Your approval is recorded.", to(request, "override", number))
+        return done(request, say("Your approval is recorded."), to(request, "override", number))
 
-    form, title = CommentForm(*posted(request), needed=False), f"Add a second approval to {version}"
+    form, title = (
+        CommentForm(*posted(request), needed=False),
+        say("Add a second approval to {version}", version=version),
+    )
     frame = {"before": version_parts(request, version), "trail": _trail(request, number), "lede": version.description}
-    return form_page(request, title, form, act, submit="Approve", **frame)
+    return form_page(request, title, form, act, submit=VERBS["approve"], **frame)
 
 
 @page(*TEAM, methods=POST)
@@ -236,4 +268,4 @@ urlpatterns = [
     path("overrides/<int:number>/attachment/", download_attachment, name="override_attachment"),
     path("overrides/<int:number>/decide/<slug:verb>/", decide, name="override_decide"),
 ]
-MENU = [Entry("Overrides", "Overrides", "overrides")]
+MENU = [Entry("Overrides", say("Overrides"), "overrides")]

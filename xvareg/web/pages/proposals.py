@@ -1,6 +1,7 @@
 """Standing changes to counterparties and terms, and supervisory permissions: proposed by one, approved by another."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -8,6 +9,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.urls import path
 
+from calculations.language import say, say_as, together, upper_first
 from calculations.overrides.labels import label
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.accounts.models import Role
@@ -21,10 +23,14 @@ from xvareg.web.forms import CommentForm, day, done, form_page, posted, words
 from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Facts, Grid, Link, Panel, show, state
+from xvareg.web.parts import Cell, Facts, Grid, Link, Panel, show
+from xvareg.web.records import value_text
+from xvareg.web.states import state, status_of
+from xvareg.web.verbs import VERBS
 
 _MODELS: dict[str, Any] = {"change": StandingChange, "permission": Permission}
-_LISTS = {"change": "Changes", "permission": "Permissions"}
+_LISTS = {"change": say("Changes"), "permission": say("Permissions")}
+_FROM, _TO = say_as("date", "From"), say_as("date", "To")
 _DECISIONS: dict[str, Callable[..., object]] = {
     "approve": proposals.approve,
     "reject": proposals.reject,
@@ -45,8 +51,12 @@ def _people(record: Record) -> list[str]:
 def change_state(change: StandingChange) -> Cell:
     """Taking an upload's value ends a change, or one of its columns, from that quarter."""
     ended = change.ended if change.status == Status.APPROVED else {}
-    notes = [f"{label(column)}: the upload's value from {day}." for column, day in ended.items()]
-    return Cell("ended" if ended.keys() == change.values.keys() else change.status, state=True, note=" ".join(notes))
+    note = together(
+        say("{column}: the upload's value from {day}.", column=label(column), day=day) for column, day in ended.items()
+    )
+    if ended.keys() == change.values.keys():
+        return state("ended", say_as("change", "ended"), note=note)
+    return state(change.status, change.status_label, note=note)
 
 
 @page(*READERS)
@@ -58,78 +68,120 @@ def changes(request: PageRequest) -> HttpResponse:
     found = (
         _records(request, "change").filter(key__icontains=asked(request, "q").strip()).prefetch_related("resolutions")
     )
-    headings = ["Record", "Table", "Change", "State", "From", "Proposed by", "Approved by"]
-    lede = "A change is proposed on the page of a counterparty, agreement or netting set, and holds for later quarters."
+    headings = [
+        say("Record"),
+        say("Table"),
+        say_as("edit", "Change"),
+        say("State"),
+        _FROM,
+        say("Proposed by"),
+        say("Approved by"),
+    ]
+    lede = say(
+        "A change is proposed on the page of a counterparty, agreement or netting set, and holds for later quarters."
+    )
     parts = [listing(request, found, headings, row, searchable=True)]
-    return show(request, "Changes to counterparties and terms", parts, lede=lede)
+    return show(request, say("Changes to counterparties and terms"), parts, lede=lede)
 
 
 @page(*READERS)
 def permission_list(request: PageRequest) -> HttpResponse:
     def row(each: Permission) -> list[object]:
         name = Link(each.get_method_display(), to(request, "permission", each.pk))
-        return [name, state(each.status), each.starts, each.ends or "no end", each.reason, *_people(each)]
+        return [name, status_of(each), each.starts, each.ends or say("no end"), each.reason, *_people(each)]
 
-    headings = ["Method", "State", "From", "To", "Supervisor's decision", "Recorded by", "Approved by"]
-    record = [Link("Record a permission", to(request, "permission_new"), primary=True)]
+    headings = [
+        say("Method"),
+        say("State"),
+        _FROM,
+        _TO,
+        say("Supervisor's decision"),
+        say("Recorded by"),
+        say("Approved by"),
+    ]
+    record = [Link(say("Record a permission"), to(request, "permission_new"), primary=True)]
     return show(
         request,
-        "Supervisory permissions",
+        say("Supervisory permissions"),
         [listing(request, _records(request, "permission"), headings, row)],
-        lede="A filing that uses one of these methods is submitted only if a permission covers its reporting date.",
+        lede=say(
+            "A filing that uses one of these methods is submitted only if a permission covers its reporting date."
+        ),
         actions=record if Role.PREPARER in request.roles else [],
     )
 
 
 class PermissionForm(forms.Form):
-    method = forms.ChoiceField(choices=Permission.Method.choices)
-    starts = day("From")
-    ends = day("To", required=False)
-    reason = words("The supervisor's decision", help_text="Its reference and date.")
+    method = forms.ChoiceField(label=say("Method"), choices=Permission.Method.choices)
+    starts = day(_FROM)
+    ends = day(_TO, required=False)
+    reason = words(say("The supervisor's decision"), help_text=say("Its reference and date."))
 
 
 @page(Role.PREPARER, methods=FORM)
 def propose_permission(request: PageRequest) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         made = permissions.propose_permission(actor=request.user, institution=request.institution, **values)
-        return done(request, "The permission waits for approval.", to(request, "permission", made.pk))
+        return done(request, say("The permission waits for approval."), to(request, "permission", made.pk))
 
-    trail = [Link("Permissions", to(request, "permissions"))]
+    trail = [Link(say("Permissions"), to(request, "permissions"))]
     return form_page(
-        request, "Record a permission", PermissionForm(*posted(request)), act, submit="Propose", trail=trail
+        request, say("Record a permission"), PermissionForm(*posted(request)), act, submit=say("Propose"), trail=trail
     )
 
 
 def _terms(request: PageRequest, record: Any) -> list[Panel]:
     author, approver = _people(record)
     people = [
-        ("Reason", record.reason),
-        ("Proposed by", author),
-        ("Approved by", approver),
-        ("Comment", record.comment),
+        (say("Reason"), record.reason),
+        (say("Proposed by"), author),
+        (say("Approved by"), approver),
+        (say("Comment"), record.comment),
     ]
     if isinstance(record, Permission):
-        period = [("From", record.starts), ("To", record.ends or "no end")]
-        return [Panel("Terms", [Facts([("Method", record.get_method_display()), *period, *people])])]
+        period = [(_FROM, record.starts), (_TO, record.ends or say("no end"))]
+        return [Panel(say("Terms"), [Facts([(say("Method"), record.get_method_display()), *period, *people])])]
     book = current_book(institution=request.institution, as_of=record.replaced_as_of)
     subject = Link(record.key, to(request, "record", book.pk, record.table, key=record.key)) if book else record.key
     sides = (record.replaced, values_replaced(record), record.values)
-    rows = [[label(name), *(side[name] or "blank" for side in sides)] for name in record.values]
-    without = "In force" if record.status == Status.PENDING else "In force before it"
+    rows = [
+        [label(name), *(value_text(f"{record.table}.{name}", side[name]) for side in sides)] for name in record.values
+    ]
+    without = say("In force") if record.status == Status.PENDING else say("In force before it")
     return [
-        Panel("Terms", [Facts([("Record", subject), ("From", record.starts), *people])]),
-        Panel("Values", [Grid(["Column", f"Uploaded for {record.replaced_as_of}", without, "New"], rows)]),
+        Panel(say("Terms"), [Facts([(say("Record"), subject), (_FROM, record.starts), *people])]),
+        Panel(
+            say("Values"),
+            [
+                Grid(
+                    [
+                        say("Column"),
+                        say("Uploaded for {as_of}", as_of=record.replaced_as_of),
+                        without,
+                        say_as("value", "New"),
+                    ],
+                    rows,
+                )
+            ],
+        ),
         *_choices(record),
     ]
 
 
 def _choices(change: StandingChange) -> list[Panel]:
     rows = [
-        [each.as_of, label(each.column), each.uploaded or "blank", each.outcome, full_name(each.actor), each.comment]
+        [
+            each.as_of,
+            label(each.column),
+            value_text(f"{change.table}.{each.column}", each.uploaded),
+            each.outcome,
+            full_name(each.actor),
+            each.comment,
+        ]
         for each in change.resolutions.select_related("actor")
     ]
-    grid = Grid(["From", "Column", "The upload had", "Choice", "By", "Why"], rows)
-    return [Panel("Where an upload disagreed", [grid])] if rows else []
+    grid = Grid([_FROM, say("Column"), say("The upload had"), say("Choice"), say("By"), say("Why")], rows)
+    return [Panel(say("Where an upload disagreed"), [grid])] if rows else []
 
 
 def _reach(record: Record) -> list[str]:
@@ -139,20 +191,20 @@ def _reach(record: Record) -> list[str]:
 
 
 def _title(record: Record) -> str:
-    return record.get_method_display() if isinstance(record, Permission) else f"C{str(record)[1:]}"
+    return record.get_method_display() if isinstance(record, Permission) else upper_first(str(record))
 
 
 @page(*READERS)
 def proposal(request: PageRequest, kind: str, pk: int) -> HttpResponse:
     found = one(_records(request, kind), pk=pk)
     actions = [
-        Link(verb.capitalize(), to(request, f"{kind}_decide", pk, verb), primary=verb == "approve")
+        Link(VERBS[verb], to(request, f"{kind}_decide", pk, verb), primary=verb == "approve")
         for verb in proposals.available_actions(actor=request.user, record=found)
     ]
     trail = [Link(_LISTS[kind], to(request, f"{kind}s"))]
     warnings = _reach(found) if found.status == Status.PENDING else []
     parts = [*_terms(request, found), history_panel(request, found)]
-    shown = change_state(found).value if kind == "change" else found.status
+    shown = replace(change_state(found), note="") if kind == "change" else status_of(found)
     return show(request, _title(found), parts, states=[shown], warnings=warnings, actions=actions, trail=trail)
 
 
@@ -164,12 +216,17 @@ def decide(request: PageRequest, kind: str, pk: int, verb: str) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         _DECISIONS[verb](actor=request.user, record=found, **values)
-        return done(request, f"The {found} is {found.status}.", to(request, kind, pk))
+        return done(
+            request,
+            say("The {proposal} is {status}.", proposal=found, status=found.status_label),
+            to(request, kind, pk),
+        )
 
     form = CommentForm(*posted(request), needed=verb in ("reject", "revoke"))
     frame: dict[str, Any] = {"before": _terms(request, found), "trail": [Link(_title(found), to(request, kind, pk))]}
     frame["warnings"] = _reach(found) if verb in ("approve", "revoke") else []
-    return form_page(request, f"{verb.capitalize()} the {found}", form, act, submit=verb.capitalize(), **frame)
+    title = say("{verb} the {proposal}", verb=VERBS[verb], proposal=found)
+    return form_page(request, title, form, act, submit=VERBS[verb], **frame)
 
 
 urlpatterns = [
@@ -181,4 +238,4 @@ urlpatterns = [
     path("permissions/<int:pk>/", proposal, {"kind": "permission"}, "permission"),
     path("permissions/<int:pk>/<slug:verb>/", decide, {"kind": "permission"}, "permission_decide"),
 ]
-MENU = [Entry("Book", "Changes", "changes", 60), Entry("Book", "Permissions", "permissions", 70)]
+MENU = [Entry("Book", say("Changes"), "changes", 60), Entry("Book", say("Permissions"), "permissions", 70)]

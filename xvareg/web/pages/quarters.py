@@ -9,6 +9,7 @@ from django.urls import path
 from django.utils import timezone
 
 from calculations.catalog import MEASURES
+from calculations.language import Day, Number, say, say_as, say_counted, together
 from reports.document import Chart
 from reports.document.formatting import MINUS, format_value, long_date
 from xvareg.accounts.access import READERS
@@ -16,7 +17,8 @@ from xvareg.accounts.models import Role
 from xvareg.approvals import selectors as approvals
 from xvareg.filings import restatements, selectors, services
 from xvareg.filings.checks import Check
-from xvareg.filings.models import Filing, Flag, Status
+from xvareg.filings.models import FLAG_STATES, Filing, Flag, Status
+from xvareg.portfolio.current import BookStanding
 from xvareg.portfolio.selectors import versions
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of, runs
@@ -26,13 +28,14 @@ from xvareg.web.changes import until_changed
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.versions import VERSION_HEADINGS, version_row
-from xvareg.web.parts import Cell, Columns, Grid, Heading, Headings, Link, Panel, Part, Tile, Tiles, show, state
+from xvareg.web.parts import Cell, Columns, Grid, Heading, Headings, Link, Panel, Part, Tile, Tiles, show
 from xvareg.web.run_frame import HEADLINES, RUN_HEADINGS, filing_link, run_link, run_row
 from xvareg.web.standings import standings_of
+from xvareg.web.states import state, state_of, status_of
 
 TREND_DATES, RECENT, MOST_PROBLEMS = 8, 6, 3
 _TILES = ("ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
-_TRENDS = {"Exposure and risk-weighted assets": ("ead", "rwa"), "CVA capital and CVA": ("k_cva", "cva")}
+_TRENDS = {say("Exposure and risk-weighted assets"): ("ead", "rwa"), say("CVA capital and CVA"): ("k_cva", "cva")}
 _FIXED_AT = {"errors": "run_findings", "warnings": "run_findings", "conflicts": "run_findings"}
 _FIXED_AT |= {"validation": "run_findings", "ledger": "run_findings", "current": "run", "parameters": "submit"}
 _FIXED_AT |= {"self_checks": "run_findings"}
@@ -49,7 +52,7 @@ def _summaries(request: PageRequest) -> dict[date, Mapping[str, float]]:
 def _trends(summaries: Summaries) -> list[Chart]:
     recent = dict(list(summaries.items())[-TREND_DATES:])
     return [
-        Chart("bar", title, [str(day) for day in recent], series)
+        Chart("bar", title, [Day(day) for day in recent], series)
         for title, names in _TRENDS.items()
         if len(recent) > 1
         and (
@@ -68,16 +71,18 @@ def flag_cell(request: PageRequest, flags: Iterable[Flag]) -> Cell | str:
     if flag is None:
         return ""
     url = to(request, "filing", flag.filing_id)
-    return Cell(restatements.flag_state(flag), url, state=True, note=restatements.outcome(flag))
+    return state(flag.status, flag.status_label, url=url, note=restatements.outcome(flag))
 
 
 def _states(filings: Sequence[Filing]) -> list[object]:
     """The state and date of the filing whose figures stand, and that of any restatement. The latest comes first."""
     stands = next((each for each in filings if each.status == Status.FILED), filings[0] if filings else None)
     if stands is None:
-        return [state(Status.DRAFT), "", None]
-    under_way = f"restatement {filings[0].status}" if filings[0] != stands else ""
-    return [state(stands.status), state(under_way or "restated" * (stands.version > 1)), stands.filed_at]
+        return [state_of(Status.DRAFT), "", None]
+    restatement: Cell | str = state("restated", FLAG_STATES["restated"]) if stands.version > 1 else ""
+    if filings[0] != stands:
+        restatement = state("under_way", say("restatement {status}", status=filings[0].status_label))
+    return [status_of(stands), restatement, stands.filed_at]
 
 
 @page(*READERS)
@@ -92,19 +97,31 @@ def quarters(request: PageRequest) -> HttpResponse:
         figures = [format_value(summaries.get(day, {}).get(name)) for name in HEADLINES]
         name, run = Link(long_date(day), to(request, "quarter", day)), stands.of_record.get(day)
         flag = flag_cell(request, [flag for each in filings[day] for flag in each.flags.all()])
-        return [name, *_states(filings[day]), flag, run_link(request, run) if run else "Not run", *figures]
+        return [name, *_states(filings[day]), flag, run_link(request, run) if run else say("Not run"), *figures]
 
     amounts = [Heading(label, number=True) for label in HEADLINES.values()]
-    headings: Headings = ["Reporting date", "State", "", "Filed", "Flag", "Figures from", *amounts]
-    found = listing(request, list(stands.books.current)[::-1], headings, row, empty="No book has been uploaded yet.")
-    upload = [Link("Upload a book", to(request, "upload"), primary=True)] if Role.PREPARER in request.roles else []
-    return show(request, "Quarters", [found, *parts_of(_trends(summaries))], actions=upload)
+    headings: Headings = [
+        say("Reporting date"),
+        say("State"),
+        "",
+        say_as("when", "Filed"),
+        say_as("filing", "Flag"),
+        say("Figures from"),
+        *amounts,
+    ]
+    found = listing(
+        request, list(stands.books.current)[::-1], headings, row, empty=say("No book has been uploaded yet.")
+    )
+    upload = [Link(say("Upload a book"), to(request, "upload"), primary=True)] if Role.PREPARER in request.roles else []
+    return show(request, say("Quarters"), [found, *parts_of(_trends(summaries))], actions=upload)
 
 
 def checklist_grid(request: PageRequest, checks: Sequence[Check], run: Run | None) -> Grid:
     def row(check: Check) -> list[object]:
-        more = [f"And {len(check.problems) - MOST_PROBLEMS:,} more."] * (len(check.problems) > MOST_PROBLEMS)
-        note = "\n".join(check.problems[:MOST_PROBLEMS] + more) if check.blocks else ""
+        more = [say("And {count:,} more.", count=len(check.problems) - MOST_PROBLEMS)] * (
+            len(check.problems) > MOST_PROBLEMS
+        )
+        note = together(check.problems[:MOST_PROBLEMS] + more, "\n") if check.blocks else ""
         url = to(request, _FIXED_AT[check.name], run.pk) if run and check.name in _FIXED_AT else ""
         if check.name == "permissions":
             url = to(request, "permissions")
@@ -112,12 +129,12 @@ def checklist_grid(request: PageRequest, checks: Sequence[Check], run: Run | Non
             url = to(request, "overrides")
         if check.done and check.unmeasured:
             return [
-                state("at submission"),
-                Cell(check.label, note="They are measured on this run when it is submitted."),
+                state("at_submission"),
+                Cell(check.label, note=say("They are measured on this run when it is submitted.")),
             ]
-        return [state("done" if check.done else "to do"), Cell(check.label, "" if check.done else url, note=note)]
+        return [state("done" if check.done else "to_do"), Cell(check.label, "" if check.done else url, note=note)]
 
-    return Grid(["", "Check"], [row(check) for check in checks], bare=True)
+    return Grid(["", say("Check")], [row(check) for check in checks], bare=True)
 
 
 def _tiles(request: PageRequest, run: Run, earlier: Summaries) -> Tiles:
@@ -129,41 +146,44 @@ def _tiles(request: PageRequest, run: Run, earlier: Summaries) -> Tiles:
     def note(name: str) -> str:
         if not before.get(name):
             return ""
-        return f"{run.summary[name] / before[name] - 1:+.1%} on {since}".replace(
-            "-", MINUS, run.summary[name] < before[name]
-        )
+        change = Number(f"{run.summary[name] / before[name] - 1:+.1%}".replace("-", MINUS))
+        return say("{change} on {since}", change=change, since=since)
 
     shown = [name for name in _TILES if name in run.summary]
     cells = [Cell(format_value(run.summary[name]), leads.measure(name)) for name in shown]
     return Tiles([Tile(MEASURES[name].label, cell, note(name)) for name, cell in zip(shown, cells, strict=True)])
 
 
-def _due(checklist: selectors.Checklist) -> tuple[str, list[str]]:
+def _due(checklist: selectors.Checklist) -> tuple[str, list[Cell]]:
     """A sentence, and a badge if it is late."""
     if checklist.due is None:
-        return "These rules set no date for the return.", []
-    filing, left = checklist.filing, (checklist.due - timezone.localdate()).days
-    due = f"Due on {long_date(checklist.due)}"
+        return say("These rules set no date for the return."), []
+    filing, left, due = checklist.filing, (checklist.due - timezone.localdate()).days, long_date(checklist.due)
     if filing and (filed := filing.filed_at or (filing.restates and filing.restates.filed_at)):
-        return f"{due}; {'filed' if filing.filed_at else 'last filed'} on {long_date(filed.date())}.", []
-    days = f"{abs(left):,} day{'s' * (abs(left) != 1)}"
-    return (
-        (f"{due}, {days} ago.", ["overdue"]) if left < 0 else (f"{due}, in {days}." if left else f"{due}: today.", [])
-    )
+        said = say("Due on {due}; filed on {day}.") if filing.filed_at else say("Due on {due}; last filed on {day}.")
+        return said.format(due=due, day=long_date(filed.date())), []
+    if left < 0:
+        said = say_counted(-left, "Due on {due}, {count:,} day ago.", "Due on {due}, {count:,} days ago.", due=due)
+        return said, [state("overdue")]
+    if left == 0:
+        return say("Due on {due}: today.", due=due), []
+    return say_counted(left, "Due on {due}, in {count:,} day.", "Due on {due}, in {count:,} days.", due=due), []
 
 
 def _actions(request: PageRequest, checklist: selectors.Checklist, latest: Run | None) -> list[Link]:
     """A new run is offered the settings of the `latest`."""
     run, filing, book = checklist.run, checklist.filing, checklist.book
-    actions = [Link(f"Results of run {run.pk}", run_link(request, run.pk).url)] if run else []
+    actions = [Link(say("Results of run {number}", number=run.pk), run_link(request, run.pk).url)] if run else []
     if Role.PREPARER in request.roles and checklist.status == Status.DRAFT:
-        actions.append(Link("Upload a book", to(request, "upload"), not book))
+        actions.append(Link(say("Upload a book"), to(request, "upload"), not book))
         if book:
-            actions.append(Link("Run", to(request, "run_new", book.pk, like=latest and latest.pk), not run))
+            actions.append(
+                Link(say_as("button", "Run"), to(request, "run_new", book.pk, like=latest and latest.pk), not run)
+            )
     if filing:
-        actions.append(Link("Filing", filing_link(request, filing).url, primary=filing.status != Status.DRAFT))
+        actions.append(Link(say("Filing"), filing_link(request, filing).url, primary=filing.status != Status.DRAFT))
     if run and services.can_submit(actor=request.user, run=run):
-        actions.append(Link("Submit", to(request, "submit", run.pk), primary=True))
+        actions.append(Link(say("Submit"), to(request, "submit", run.pk), primary=True))
     return actions
 
 
@@ -171,8 +191,9 @@ def _undecided(request: PageRequest, checklist: selectors.Checklist) -> list[str
     """Approving one of these later makes the run stale, and so undoes the submission."""
     day, pending = checklist.as_of, approvals.overrides(institution=request.institution, status="pending")
     waiting = [] if checklist.status == Status.FILED else pending.filter(starts__lte=day, expires__gte=day)
-    named = ((f"An edit of {each}" if each.amended else str(each).capitalize(), each.description) for each in waiting)
-    return [f"{name} awaits a decision and is left out here: {change}." for name, change in named]
+    edit = say("An edit of override {number} awaits a decision and is left out here: {change}.")
+    new = say("Override {number} awaits a decision and is left out here: {change}.")
+    return [(edit if each.amended else new).format(number=each.number, change=each.description) for each in waiting]
 
 
 @page(*READERS)
@@ -181,33 +202,35 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
     if not books:
         raise Http404
     checklist = until_changed(request, selectors.checklist, institution=request.institution, as_of=as_of)
-    run, (lede, late) = checklist.run, _due(checklist) if checklist.book else ("Its books are all withdrawn.", [])
+    run, (lede, late) = checklist.run, _due(checklist) if checklist.book else (say("Its books are all withdrawn."), [])
     if checklist.book and checklist.book not in books:
         books.append(checklist.book)
     earlier = {day: summary for day, summary in _summaries(request).items() if day < as_of}
     trends = _trends({**earlier, as_of: run.summary} if run else earlier)
     recent = list(runs(institution=request.institution, as_of=as_of).select_related("book", "institution")[:RECENT])
-    checks = Panel("Checklist", [checklist_grid(request, checklist.items, run)])
+    checks = Panel(say("Checklist"), [checklist_grid(request, checklist.items, run)])
     parts: list[Part] = [
         *([_tiles(request, run, earlier)] if run else []),
         Columns([[checks], [chart_panel(chart, HALF_WIDTH) for chart in trends]]) if trends else checks,
-        Panel("Latest runs", [Grid(RUN_HEADINGS, [run_row(request, each) for each in recent], empty="None yet.")]),
-        Panel("Latest uploads", [Grid(VERSION_HEADINGS, [version_row(request, each) for each in books])]),
+        Panel(
+            say("Latest runs"),
+            [Grid(RUN_HEADINGS, [run_row(request, each) for each in recent], empty=say("None yet."))],
+        ),
+        Panel(say("Latest uploads"), [Grid(VERSION_HEADINGS, [version_row(request, each) for each in books])]),
     ]
     if run:
-        lede += (
-            f" Amounts in {quarter_of(run).book.reporting_currency}, from {run_link(request, run.pk).label.lower()}."
-        )
+        currency, source = quarter_of(run).book.reporting_currency, run_link(request, run.pk).label.lower()
+        lede = together([lede, say("Amounts in {currency}, from {run}.", currency=currency, run=source)])
     flags = selectors.open_flags(institution=request.institution).filter(filing__as_of=as_of)
     return show(
         request,
         long_date(as_of),
         parts,
-        states=[checklist.status if checklist.book else "withdrawn", *late],
+        states=[status_of(checklist) if checklist.book else state_of(BookStanding.WITHDRAWN), *late],
         lede=lede,
         warnings=[*(flag.message for flag in flags), *_undecided(request, checklist)],
         actions=_actions(request, checklist, recent[0] if recent else None),
-        trail=[Link("Quarters", to(request, "quarters"))],
+        trail=[Link(say("Quarters"), to(request, "quarters"))],
     )
 
 
@@ -215,4 +238,4 @@ urlpatterns = [
     path("quarters/", quarters, name="quarters"),
     path("quarters/<date:as_of>/", dashboard, name="quarter"),
 ]
-MENU = [Entry("Quarters", "Quarters", "quarters")]
+MENU = [Entry("Quarters", say("Quarters"), "quarters")]

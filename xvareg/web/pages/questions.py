@@ -7,6 +7,7 @@ from django import forms
 from django.http import Http404, HttpResponse
 from django.urls import path
 
+from calculations.language import localised, say, say_as, together
 from reports.document.formatting import format_value, is_number
 from xvareg.accounts.access import READERS, full_name
 from xvareg.accounts.errors import Invalid
@@ -22,29 +23,37 @@ from xvareg.web.blocks import LEVEL_OF_TABLE, Leads
 from xvareg.web.forms import done, form_page, posted, words
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Facts, Link, Panel, Thread, show, state, text_of
+from xvareg.web.parts import Facts, Link, Panel, Thread, show, text_of
 from xvareg.web.run_frame import run_frame, run_link, run_or_404
+from xvareg.web.states import status_of
 
 
 @page(*READERS)
 def question_list(request: PageRequest) -> HttpResponse:
     def row(each: Question) -> list[object]:
         name = Link(str(each.about), to(request, "question", each.pk))
-        return [name, each.run.as_of, state(each.status), each.text[:200], full_name(each.asked_by), each.asked_at]
+        return [name, each.run.as_of, status_of(each), each.text[:200], full_name(each.asked_by), each.asked_at]
 
-    headings = ["Figure", "Reporting date", "State", "Question", "Asked by", "Asked"]
+    headings = [
+        say("Figure"),
+        say("Reporting date"),
+        say("State"),
+        say("Question"),
+        say_as("question", "Asked by"),
+        say_as("when", "Asked"),
+    ]
     found = listing(request, questions(institution=request.institution), headings, row)
     return show(
         request,
-        "Supervisors' questions",
+        say("Supervisors' questions"),
         [found],
-        lede="A supervisor asks from a figure's drill-down, or from a form's cell.",
+        lede=say("A supervisor asks from a figure's drill-down, or from a form's cell."),
     )
 
 
 class QuestionForm(forms.Form):
-    figure = forms.ChoiceField(required=False)
-    text = words("Question", rows=5)
+    figure = forms.ChoiceField(label=say("Figure"), required=False)
+    text = words(say("Question"), rows=5)
 
 
 @page(Role.SUPERVISOR, methods=FORM)
@@ -57,22 +66,26 @@ def ask(request: PageRequest, pk: int) -> HttpResponse:
         raise Http404 from None
     form = QuestionForm(*posted(request), initial={"figure": about.name})
     figures = [(name, field.label) for name, field in about.fields.items() if is_number(field.unit)]
-    form.fields["figure"].choices = [("", "No one figure"), *sorted(figures, key=lambda each: each[1])]  # type: ignore[attr-defined]
+    form.fields["figure"].choices = [("", say("No one figure")), *sorted(figures, key=lambda each: localised(each[1]))]  # type: ignore[attr-defined]
     if about.on_form:
         del form.fields["figure"]
 
     def act(values: dict[str, Any]) -> HttpResponse:
         made = services.ask_question(actor=request.user, run=run, table=about.table, key=about.key, **values)
-        return done(request, "The team has your question.", to(request, "question", made.pk))
+        return done(request, say("The team has your question."), to(request, "question", made.pk))
 
-    stands = f"It stands at {format_value(value, unit)}. " if isinstance(value, Real) else ""
-    frame = run_frame(request, run) | {"lede": f"{stands}The question and its answers stay on the record."}
-    title = f"Ask about {about if about.key or about.name else f'run {pk}'}"
-    return form_page(request, title, form, act, submit="Ask", **frame)
+    stands = say("It stands at {value}.", value=format_value(value, unit)) if isinstance(value, Real) else ""
+    frame = run_frame(request, run) | {
+        "lede": together([stands, say("The question and its answers stay on the record.")])
+    }
+    title = (
+        say("Ask about {figure}", figure=about) if about.key or about.name else say("Ask about run {number}", number=pk)
+    )
+    return form_page(request, title, form, act, submit=say_as("question", "Ask"), **frame)
 
 
 class ReplyForm(forms.Form):
-    text = words("Reply", rows=4)
+    text = words(say("Reply"), rows=4)
 
 
 def _address(request: PageRequest, run: Run, about: Figure) -> str:
@@ -92,8 +105,8 @@ def _about(request: PageRequest, question: Question) -> Panel:
     if question.value is not None:
         value = format_value(question.value, about.read(quarter_of(question.run))[1])
     figure = Link(str(about), _address(request, question.run, about))
-    facts = [("Figure", figure), ("Value", value), ("Reporting date", question.run.as_of)]
-    return Panel("", [Facts([*facts, ("Run", run_link(request, question.run_id))])])
+    facts = [(say("Figure"), figure), (say("Value"), value), (say("Reporting date"), question.run.as_of)]
+    return Panel("", [Facts([*facts, (say("Run"), run_link(request, question.run_id))])])
 
 
 @page(*READERS, methods=FORM)
@@ -102,23 +115,31 @@ def question_page(request: PageRequest, pk: int) -> HttpResponse:
     possible = services.available_actions(actor=request.user, question=found)
     written = [(found.asked_by, found.asked_at, found.text), *((r.author, r.at, r.text) for r in found.replies.all())]
     thread = Thread([(full_name(who), text_of(when), text) for who, when, text in written])
-    parts, title = [_about(request, found), Panel("", [thread])], f"Question on {found.about}"
-    close = [Link("Close the question", to(request, "question_close", pk), post=True)] if "close" in possible else []
-    frame = {"states": [found.status], "actions": close, "trail": [Link("Questions", to(request, "questions"))]}
+    parts, title = [_about(request, found), Panel("", [thread])], say("Question on {figure}", figure=found.about)
+    close = (
+        [Link(say("Close the question"), to(request, "question_close", pk), post=True)] if "close" in possible else []
+    )
+    frame = {
+        "states": [status_of(found)],
+        "actions": close,
+        "trail": [Link(say("Questions"), to(request, "questions"))],
+    }
     if "reply" not in possible and request.method != "POST":
         return show(request, title, parts, **frame)
 
     def act(values: dict[str, Any]) -> HttpResponse:
         services.reply(actor=request.user, question=found, **values)
-        return done(request, "Your reply is on the record.", request.path)
+        return done(request, say("Your reply is on the record."), request.path)
 
-    return form_page(request, title, ReplyForm(*posted(request)), act, submit="Reply", before=parts, **frame)
+    return form_page(
+        request, title, ReplyForm(*posted(request)), act, submit=say_as("button", "Reply"), before=parts, **frame
+    )
 
 
 @page(Role.SUPERVISOR, methods=POST)
 def close(request: PageRequest, pk: int) -> HttpResponse:
     services.close_question(actor=request.user, question=one(questions(institution=request.institution), pk=pk))
-    return done(request, "The question is closed.", to(request, "question", pk))
+    return done(request, say("The question is closed."), to(request, "question", pk))
 
 
 urlpatterns = [
@@ -127,5 +148,5 @@ urlpatterns = [
     path("questions/<int:pk>/close/", close, name="question_close"),
     path("runs/<int:pk>/ask/", ask, name="question_new"),
 ]
-MENU = [Entry("Review", "Supervisors' questions", "questions", 60)]
-RUN_MENU = [Entry("Review", "Ask a question", "question_new", 90)]
+MENU = [Entry("Review", say("Supervisors' questions"), "questions", 60)]
+RUN_MENU = [Entry("Review", say("Ask a question"), "question_new", 90)]

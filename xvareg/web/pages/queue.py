@@ -4,12 +4,14 @@ from django.http import HttpResponse
 from django.urls import path, reverse
 from django.utils import timezone
 
+from calculations.language import say, say_as
 from xvareg.accounts.access import READERS
 from xvareg.queue import Task, work_queue
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Link, show, state
+from xvareg.web.parts import Link, show
+from xvareg.web.states import state
 
 _ROUTES = {"findings": "run_findings", "standing_change": "change"}  # every other kind has its route's name
 
@@ -20,13 +22,15 @@ def queue(request: PageRequest) -> HttpResponse:
         late = task.due is not None and task.due < timezone.localdate()
         route = _ROUTES.get(task.kind, task.kind)
         url = reverse(route, args=[task.key]) if task.kind == "invitation" else to(request, route, task.key)
-        return [Link(task.title, url), task.due, state("overdue" if late else "")]
+        return [Link(task.title, url), task.due, state("overdue") if late else ""]
 
     tasks = work_queue(user=request.user, institution=request.institution)
     return show(
-        request, "Your work queue", [listing(request, tasks, ["Task", "Due", ""], row, empty="Nothing awaits you.")]
+        request,
+        say("Your work queue"),
+        [listing(request, tasks, [say("Task"), say_as("when", "Due"), ""], row, empty=say("Nothing awaits you."))],
     )
 
 
 urlpatterns = [path("queue/", queue, name="queue")]
-MENU = [Entry("Queue", "Work queue", "queue")]
+MENU = [Entry("Queue", say("Work queue"), "queue")]

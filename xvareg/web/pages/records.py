@@ -7,8 +7,9 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 
-from calculations.book.schema import Column, Kind
+from calculations.book.schema import Column
 from calculations.book.tables import TABLES
+from calculations.language import say, say_as, together, without_backticks
 from calculations.overrides.labels import label
 from calculations.overrides.targets import editable_columns
 from reports.quarter.lookup import positions_of
@@ -27,7 +28,7 @@ from xvareg.runs.models import Run
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF
 from xvareg.web.editing import EditForm
-from xvareg.web.forms import day, done, form_page, options, posted, words
+from xvareg.web.forms import column_options, day, done, form_page, posted, words
 from xvareg.web.frames import FILTER, Frame, rows_where
 from xvareg.web.listing import asked, requery, whole
 from xvareg.web.navigation import Entry, Group
@@ -35,6 +36,7 @@ from xvareg.web.pages.proposals import change_state
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show
 from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text
 from xvareg.web.run_frame import quarter_link
+from xvareg.web.spelling import CellField, as_offered
 from xvareg.web.standings import book_standing, may_change, standings_of
 
 MAIN_COLUMNS = {
@@ -43,7 +45,7 @@ MAIN_COLUMNS = {
     "netting_sets": "netting_set counterparty agreement enforceable margined one_way currency threshold mta imm",
     "trades": "trade_id netting_set counterparty product direction currency notional end mtm underlying",
 }
-TITLES = {"agreements": "Master agreements", "netting_sets": "Netting sets and CSA terms"}
+TITLES = {"agreements": say("Master agreements"), "netting_sets": say("Netting sets and CSA terms")}
 MOST_REVISIONS = 40
 
 
@@ -58,7 +60,12 @@ def book_in_hand(request: PageRequest) -> BookVersion | None:
 
 
 def version_link(request: PageRequest, version: BookVersion) -> Link:
-    return Link(f"Book version {version.number} ({book_standing(request, version)})", to(request, "book", version.pk))
+    return Link(
+        say(
+            "Book version {number} ({standing})", number=version.number, standing=book_standing(request, version).label
+        ),
+        to(request, "book", version.pk),
+    )
 
 
 def title_of(table: str) -> str:
@@ -69,8 +76,8 @@ def book_frame(request: PageRequest, version: BookVersion, *trail: Link) -> dict
     names = [name for name in TABLES if name in version.row_counts]
     tables = [Link(label(name), to(request, "book_table", version.pk, name)) for name in names]
     side = [
-        Group(f"Book of {version.as_of}", [Link("Overview", to(request, "book", version.pk))]),
-        Group("Tables", tables),
+        Group(say("Book of {as_of}", as_of=version.as_of), [Link(say("Overview"), to(request, "book", version.pk))]),
+        Group(say("Tables"), tables),
     ]
     return {
         "trail": [quarter_link(request, version), version_link(request, version), *trail],
@@ -83,7 +90,7 @@ def book_frame(request: PageRequest, version: BookVersion, *trail: Link) -> dict
 def latest(request: PageRequest, table: str) -> HttpResponse:
     version = current_book(institution=request.institution)
     if version is None:
-        return show(request, title_of(table), [Text("No book has been uploaded yet.", "note")])
+        return show(request, title_of(table), [Text(say("No book has been uploaded yet."), "note")])
     return redirect(to(request, "book_table", version.pk, table))
 
 
@@ -98,14 +105,20 @@ def _frame(version: BookVersion, table: str, *, wide: bool) -> tuple[list[Column
     columns = list(TABLES[table].columns)
     if table in MAIN_COLUMNS and not wide:
         columns = [TABLES[table].column(name) for name in MAIN_COLUMNS[table].split()]
-    headings = {"row": Heading("Row", True, "In the source file.")} | {c.name: input_heading(c) for c in columns}
+    headings = {"row": Heading(say("Row"), True, say("In the source file."))} | {
+        c.name: input_heading(c) for c in columns
+    }
     return columns, Frame(f"{version.digest}/{table}", cached_book(version)[table], headings)
 
 
-def _source_link(request: PageRequest, version: BookVersion, table: str, row: int, word: str = "") -> Link:
+def _source_link(request: PageRequest, version: BookVersion, table: str, row: int, *, worded: bool = False) -> Link:
     origin = cached_book(version).origin(table, row)
-    label = f"{origin.member} {word.lower()}{row - origin.offset}" if origin.member else f"{word}{row}"
-    return Link(label, to(request, "source_row", version.pk, table, row))
+    number = row - origin.offset if origin.member else row
+    place = say("Row {row}", row=number) if worded else str(number)
+    return Link(
+        together([origin.member, place.lower()]) if origin.member else place,
+        to(request, "source_row", version.pk, table, row),
+    )
 
 
 @page(*READERS)
@@ -118,18 +131,20 @@ def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
         return [source, *(input_cell(request, pk, table, column, row) for column in columns)]
 
     wide, filters = asked(request, "all"), frame.filters(request)
-    downloads = [Link("Main columns" if wide else "All columns", requery(request, all="" if wide else 1))]
+    downloads = [Link(say("Main columns") if wide else say("All columns"), requery(request, all="" if wide else 1))]
     downloads = downloads if table in MAIN_COLUMNS else []
-    downloads.append(Link("Download as CSV", to(request, "book_csv", pk, table) + requery(request)))
-    actions = [Link("Show all rows", request.path)] if filters else []
+    downloads.append(Link(say("Download as CSV"), to(request, "book_csv", pk, table) + requery(request)))
+    actions = [Link(say("Show all rows"), request.path)] if filters else []
     if may_change(request, version) and "members" not in version.row_counts:
-        actions.append(Link("Replace this table", to(request, "replace_table", pk, table=table)))
-    only = "".join(f" Only {label(column).lower()} {value}." for column, value in filters.items())
+        actions.append(Link(say("Replace this table"), to(request, "replace_table", pk, table=table)))
+    only = (
+        say("Only {column} {value}.", column=label(column).lower(), value=value) for column, value in filters.items()
+    )
     return show(
         request,
         title_of(table),
-        [frame.listing(request, cells, downloads=downloads, empty="The book has no such rows.")],
-        lede=f"As uploaded, before any approved change or override.{only}",
+        [frame.listing(request, cells, downloads=downloads, empty=say("The book has no such rows."))],
+        lede=together([say("As uploaded, before any approved change or override."), *only]),
         actions=actions,
         **book_frame(request, version),
     )
@@ -151,11 +166,18 @@ def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
     rows: list[list[object]] = []
     for each in selectors.history(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]:
         pairs = [(label(name), input_text(old), input_text(new)) for name, (old, new) in each.changes.items()]
-        changed = "\n".join(f"{name}: {old or 'blank'} → {new or 'blank'}" for name, old, new in pairs)
+        changed = together(
+            (name + ": " + (old or say("blank")) + " → " + (new or say("blank")) for name, old, new in pairs), "\n"
+        )
         appeared = all(old is None for old, _ in each.changes.values()) and len(each.changes) == len(each.cells)
-        what = "No longer in the book" if not each.cells else "First in the book" if appeared else changed
+        what = say("No longer in the book") if not each.cells else say("First in the book") if appeared else changed
         url = to(request, "record", each.version.pk, table, key=key)
-        rows.append([Link(f"{each.version.as_of}, version {each.version.number}", url), Cell(what, css="written")])
+        rows.append(
+            [
+                Link(say("{as_of}, version {number}", as_of=each.version.as_of, number=each.version.number), url),
+                Cell(what, css="written"),
+            ]
+        )
     return rows
 
 
@@ -180,15 +202,17 @@ def _actions(request: PageRequest, version: BookVersion, table: str, key: str) -
     preferred = [stands.of_record.get(version.as_of), stands.current.get(version.as_of), *made]
     run = next((each for each in preferred if each in made), None)
     if run and KEYS[table] in LEVEL_OF:
-        actions.append(Link("Its figures", to(request, "explain", run, level=LEVEL_OF[KEYS[table]], key=key)))
+        actions.append(Link(say("Its figures"), to(request, "explain", run, level=LEVEL_OF[KEYS[table]], key=key)))
     if Role.PREPARER in request.roles:
         mine = {"scope": key, "book": version.pk}
-        actions.append(Link("Override", to(request, "override_new", kind="input", target=f"{table}.", **mine)))
+        actions.append(
+            Link(say_as("button", "Override"), to(request, "override_new", kind="input", target=f"{table}.", **mine))
+        )
         if table == "trades":
-            actions.append(Link("Exclude", to(request, "override_new", kind="exclusion", **mine)))
+            actions.append(Link(say("Exclude"), to(request, "override_new", kind="exclusion", **mine)))
         if table in StandingChange.Table.values:
             actions.append(
-                Link("Propose a change", to(request, "record_change", table, key=key, book=version.pk), True)
+                Link(say("Propose a change"), to(request, "record_change", table, key=key, book=version.pk), True)
             )
     return actions
 
@@ -199,20 +223,26 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
     row = _row(version, table, key)
     history = _history(request, table, key)
     if row is None and not history:
-        raise NotFound(f"No book has that record among its {label(table).lower()}.")
+        raise NotFound(say("No book has that record among its {table}.", table=label(table).lower()))
     changes = standing_changes(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]
     changed = [
         [Link(each.description, to(request, "change", each.pk)), change_state(each), each.starts] for each in changes
     ]
-    right = [Panel("History of uploads", [Grid(["Book", "Change"], history)])]
+    right = [Panel(say("History of uploads"), [Grid([say("Book"), say_as("edit", "Change")], history)])]
     if changed:
-        right.insert(0, Panel("Changes made in the site", [Grid(["Change", "State", "From"], changed)]))
+        right.insert(
+            0,
+            Panel(
+                say("Changes made in the site"),
+                [Grid([say_as("edit", "Change"), say("State"), say_as("date", "From")], changed)],
+            ),
+        )
     if row is None:
-        left, actions = Panel("As uploaded", [Text("This version of the book does not have it.", "note")]), []
+        left, actions = Panel(say("As uploaded"), [Text(say("This version of the book does not have it."), "note")]), []
     else:
-        source = _source_link(request, version, table, row["row"], "Row ")
-        facts = Facts([*input_facts(request, pk, table, row), ("Source", source)])
-        left = Panel("As uploaded", [facts], _related(request, version, table, key))
+        source = _source_link(request, version, table, row["row"], worded=True)
+        facts = Facts([*input_facts(request, pk, table, row), (say("Source"), source)])
+        left = Panel(say("As uploaded"), [facts], _related(request, version, table, key))
         actions = _actions(request, version, table, key)
     frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))
     return show(request, key, [Columns([[left], right])], lede=(row or {}).get("name", ""), actions=actions, **frame)
@@ -223,17 +253,21 @@ class ChangeForm(EditForm):
 
     all_optional = in_columns = True
 
-    def __init__(self, request: PageRequest, table: str, initial: dict[str, Any]) -> None:
-        super().__init__(*posted(request), initial=initial)
+    def __init__(self, request: PageRequest, table: str, present: dict[str, str]) -> None:
+        offered = {name: as_offered(text, f"{table}.{name}") for name, text in present.items()}
+        super().__init__(*posted(request), initial=offered)
         for column in map(TABLES[table].column, editable_columns(table)):
-            choices = ("yes", "no") if column.kind == Kind.FLAG else column.choices
-            widget = forms.Select(choices=options(choices, "")) if choices else forms.TextInput()
-            field = forms.CharField(
-                label=label(column.name), help_text=column.help.replace("`", ""), required=False, widget=widget
+            choices = column_options(column, "")
+            self.fields[column.name] = CellField(
+                f"{table}.{column.name}",
+                present.get(column.name, ""),
+                label=label(column.name),
+                help_text=without_backticks(column.help),
+                required=False,
+                widget=forms.Select(choices=choices) if choices else forms.TextInput(),
             )
-            self.fields[column.name] = field
-        self.fields["starts"] = day("First reporting date", required=False)
-        self.fields["reason"] = words("Reason", help_text="Cite the amendment or the source.")
+        self.fields["starts"] = day(say("First reporting date"), required=False)
+        self.fields["reason"] = words(say("Reason"), help_text=say("Cite the amendment or the source."))
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -242,7 +276,13 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
     if version is None or table not in StandingChange.Table.values:
         raise Http404
     if _row(version, table, key) is None:
-        raise NotFound(f"The current book of {version.as_of} has no such record among its {label(table).lower()}.")
+        raise NotFound(
+            say(
+                "The current book of {as_of} has no such record among its {table}.",
+                as_of=version.as_of,
+                table=label(table).lower(),
+            )
+        )
     pk, starts = version.pk, filing_changes.first_open(institution=request.institution, as_of=version.as_of)
     present = standing.record_in_force(
         institution=request.institution, book=cached_book(version), table=table, key=key, as_of=starts
@@ -260,12 +300,20 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
             starts=values["starts"],
             as_of=version.as_of,
         )
-        return done(request, "The change waits for approval.", to(request, "change", made.pk))
+        return done(request, say("The change waits for approval."), to(request, "change", made.pk))
 
     form = ChangeForm(request, table, present)
-    form.fields["starts"].help_text = f"Blank is {starts}."
+    form.fields["starts"].help_text = say("Blank is {day}.", day=starts)
     frame = book_frame(request, version, Link(key, to(request, "record", pk, table, key=key)))
-    return form_page(request, f"Change {key}", form, act, submit="Propose", lede="Another person approves it.", **frame)
+    return form_page(
+        request,
+        say("Change {key}", key=key),
+        form,
+        act,
+        submit=say("Propose"),
+        lede=say("Another person approves it."),
+        **frame,
+    )
 
 
 urlpatterns = [

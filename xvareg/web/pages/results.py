@@ -1,5 +1,6 @@
 """A run's results: each section of its report, each result table, and each netting set's exposure profile."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,14 +11,16 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable
 from calculations.core.arrays import is_among
 from calculations.core.cache import Cache
+from calculations.language import current_language, localised, say, together
 from reports import sections
 from reports.document import Block, Chart, result_table
+from reports.quarter.labels import in_column
 from xvareg.accounts.access import READERS
 from xvareg.filings.sections import register
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
-from xvareg.web.blocks import Leads, figure_cell, heading, parts_of
+from xvareg.web.blocks import Leads, figure_cell, parts_of
 from xvareg.web.frames import FILTER, Frame
 from xvareg.web.listing import asked, requery
 from xvareg.web.navigation import Entry
@@ -50,13 +53,13 @@ def section(request: PageRequest, pk: int, slug: str) -> HttpResponse:
 
     def build() -> list[Part]:
         blocks = sections.section(slug, quarter_of(run)).blocks
-        return parts_of(blocks, Leads(request, run)) or [Text("This run's book has no data on this.", "note")]
+        return parts_of(blocks, Leads(request, run)) or [Text(say("This run's book has no data on this."), "note")]
 
-    parts = _sections.get((request.path, run.input_hash, run.result_hash), build)
+    parts = _sections.get((request.path, current_language(), run.input_hash, run.result_hash), build)
     actions = {
-        "provisions": [Link("Simulate a cycle", to(request, "cycle", rho=run.summary.get("provision_rho")))],
-        "profiles": [Link("Profile of each set", to(request, "run_profile", pk))],
-        "findings": [Link("Findings and explanations", to(request, "run_findings", pk))],
+        "provisions": [Link(say("Simulate a cycle"), to(request, "cycle", rho=run.summary.get("provision_rho")))],
+        "profiles": [Link(say("Profile of each set"), to(request, "run_profile", pk))],
+        "findings": [Link(say("Findings and explanations"), to(request, "run_findings", pk))],
     }.get(slug, [])
     return show(request, sections.title(slug), parts, lede=amounts_in(run), actions=actions, **run_frame(request, run))
 
@@ -65,7 +68,7 @@ def section(request: PageRequest, pk: int, slug: str) -> HttpResponse:
 def applied_overrides(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
     lede, built = amounts_in(run), register(run, even_if_empty=True)
-    actions = [Link("The whole register", to(request, "overrides"))]
+    actions = [Link(say("The whole register"), to(request, "overrides"))]
     parts = parts_of(built.blocks, Leads(request, run))
     return show(request, built.title, parts, lede=lede, actions=actions, **run_frame(request, run))
 
@@ -75,12 +78,16 @@ def tables(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
     rows = [
         [Link(table.title, to(request, "run_table", pk, name)), Link(f"{name}.csv", to(request, "run_csv", pk, name))]
-        for name, table in sorted(RESULT_TABLES.items(), key=lambda each: each[1].title)
+        for name, table in sorted(RESULT_TABLES.items(), key=lambda each: localised(each[1].title))
         if f"{name}.parquet" in run.results
     ]
-    lede = "Every intermediate value of the calculation is a column of one of these."
+    lede = say("Every intermediate value of the calculation is a column of one of these.")
     return show(
-        request, "Result tables", [Panel("", [Grid(["Table", "File"], rows)])], lede=lede, **run_frame(request, run)
+        request,
+        say("Result tables"),
+        [Panel("", [Grid([say("Table"), say("File")], rows)])],
+        lede=lede,
+        **run_frame(request, run),
     )
 
 
@@ -88,10 +95,10 @@ def _frame(run: Run, name: str, *, wide: bool) -> tuple[ResultTable, list[Field]
     if name not in RESULT_TABLES:
         raise Http404
     declared, rows = RESULT_TABLES[name], quarter_of(run).results[name]
-    fields = list(declared.fields)
+    fields = [field for field in declared.fields if field.name != "arguments"]  # which only word the message
     if name in MAIN_COLUMNS and not wide:
         fields = [field for column in MAIN_COLUMNS[name].split() for field in fields if field.name == column]
-    return declared, fields, Frame(f"{run.result_hash}/{name}", rows, {field.name: heading(field) for field in fields})
+    return declared, fields, Frame.of_results(f"{run.result_hash}/{name}", rows, fields, table=name)
 
 
 @page(*READERS)
@@ -102,20 +109,26 @@ def table(request: PageRequest, pk: int, name: str) -> HttpResponse:
 
     def cells(row: dict[str, Any]) -> list[object]:
         measure = MEASURES.get(row["measure"]) if name == "summary" else None
-        return [figure_cell(row, field, measure.unit if measure else field.unit, leads) for field in fields]
+        shown = [figure_cell(row, field, measure.unit if measure else field.unit, leads, name) for field in fields]
+        return [replace(shown[0], note=measure.label), *shown[1:]] if measure else [*shown]
 
-    downloads = [Link("Download as CSV", to(request, "run_csv", pk, name) + requery(request))]
+    downloads = [Link(say("Download as CSV"), to(request, "run_csv", pk, name) + requery(request))]
     if name in MAIN_COLUMNS:
         wide = asked(request, "all")
-        downloads.insert(0, Link("Main columns" if wide else "All columns", requery(request, all="" if wide else 1)))
+        downloads.insert(
+            0, Link(say("Main columns") if wide else say("All columns"), requery(request, all="" if wide else 1))
+        )
     filters = frame.filters(request)
-    only = "".join(f" Only {declared.field(column).label.lower()} {value}." for column, value in filters.items())
+    only = (
+        say("Only {column} {value}.", column=declared.field(column).label.lower(), value=in_column(column, value, name))
+        for column, value in filters.items()
+    )
     return show(
         request,
         declared.title,
-        [frame.listing(request, cells, downloads=downloads, empty="This run has no such rows.")],
-        lede=amounts_in(run) + only,
-        actions=[Link("Show all rows", request.path)] if filters else [],
+        [frame.listing(request, cells, downloads=downloads, empty=say("This run has no such rows."))],
+        lede=together([amounts_in(run), *only]),
+        actions=[Link(say("Show all rows"), request.path)] if filters else [],
         **run_frame(request, run),
     )
 
@@ -131,7 +144,7 @@ def profile_chart(profile: pd.DataFrame, title: str) -> Chart:
     series = {
         declared.field(name).label: profile[name].tolist() for name in PROFILE_LINES if profile[name].notna().any()
     }
-    return Chart("line", title, profile["time"].tolist(), series, x_label="Years")
+    return Chart("line", title, profile["time"].tolist(), series, x_label=say("Years"))
 
 
 def profile_of(run: Run, netting_set: str) -> pd.DataFrame:
@@ -156,15 +169,24 @@ def profile(request: PageRequest, pk: int) -> HttpResponse:
         *(name for name in (*PROFILE_LINES, "discounted_ee", "ee_error") if rows[name].notna().any()),
     ]
     blocks: list[Block] = [
-        profile_chart(rows, f"Exposure, {rows['source'].iloc[0]}"),
+        profile_chart(
+            rows, say("Exposure, {source}", source=in_column("source", rows["source"].iloc[0], "exposure_profiles"))
+        ),
         result_table(results, "exposure_profiles", columns, rows=rows, most_rows=None),
     ]
     actions = [
-        Link("How its EAD is made up", leads.explain("netting_set", key)),
-        Link("Download as CSV", to(request, "run_csv", pk, "exposure_profiles", **{f"{FILTER}netting_set": key})),
+        Link(say("How its EAD is made up"), leads.explain("netting_set", key)),
+        Link(say("Download as CSV"), to(request, "run_csv", pk, "exposure_profiles", **{f"{FILTER}netting_set": key})),
     ]
-    frame = run_frame(request, run, Link("Profile of each set", request.path))
-    return show(request, f"Profile of {key}", parts_of(blocks, leads), lede=amounts_in(run), actions=actions, **frame)
+    frame = run_frame(request, run, Link(say("Profile of each set"), request.path))
+    return show(
+        request,
+        say("Profile of {key}", key=key),
+        parts_of(blocks, leads),
+        lede=amounts_in(run),
+        actions=actions,
+        **frame,
+    )
 
 
 def _profiled_sets(request: PageRequest, run: Run) -> HttpResponse:
@@ -173,14 +195,14 @@ def _profiled_sets(request: PageRequest, run: Run) -> HttpResponse:
     fields = [declared.field(name) for name in wanted]
     sets = results["netting_sets"][list(wanted)]
     profiled = sets[is_among(sets["netting_set"], results["exposure_profiles"]["netting_set"])]
-    frame = Frame(f"{run.result_hash}/profiled", profiled, {field.name: heading(field) for field in fields}, "-ead")
+    frame = Frame.of_results(f"{run.result_hash}/profiled", profiled, fields, sort="-ead")
 
     def cells(row: dict[str, Any]) -> list[object]:
         name = Link(row["netting_set"], to(request, "run_profile", run.pk, key=row["netting_set"]))
         return [name, *(figure_cell(row, field, field.unit, None) for field in fields[1:])]
 
-    found = frame.listing(request, cells, empty="No set has a profile: the book has neither models nor exposures.")
-    return show(request, "Profile of each set", [found], lede=amounts_in(run), **run_frame(request, run))
+    found = frame.listing(request, cells, empty=say("No set has a profile: the book has neither models nor exposures."))
+    return show(request, say("Profile of each set"), [found], lede=amounts_in(run), **run_frame(request, run))
 
 
 urlpatterns = [
@@ -192,7 +214,7 @@ urlpatterns = [
     path("runs/<int:pk>/profiles/", profile, name="run_profile"),
 ]
 RUN_MENU = [
-    Entry("Review", "Overrides applied", "run_overrides", 30),
-    Entry("Detail", "Profile of each set", "run_profile", 20),
-    Entry("Detail", "All tables", "run_tables", 90),
+    Entry("Review", say("Overrides applied"), "run_overrides", 30),
+    Entry("Detail", say("Profile of each set"), "run_profile", 20),
+    Entry("Detail", say("All tables"), "run_tables", 90),
 ]

@@ -5,6 +5,7 @@ from django.shortcuts import render
 from django.urls import path
 from django_htmx.http import HttpResponseClientRefresh
 
+from calculations.language import say, say_as
 from reports.document import measure_figures
 from reports.document.formatting import long_date
 from xvareg.accounts.access import READERS, TEAM
@@ -24,7 +25,7 @@ from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_link
 from xvareg.web.pages.jobs import follow
-from xvareg.web.parts import Cell, Columns, Facts, Link, Panel, Part, Progress, Text, attachment, show
+from xvareg.web.parts import Cell, Columns, Facts, Link, Panel, Part, Progress, Text, attachment, show, text_of
 from xvareg.web.run_files import report_panels
 from xvareg.web.run_frame import (
     RUN_HEADINGS,
@@ -36,36 +37,43 @@ from xvareg.web.run_frame import (
     run_row,
 )
 from xvareg.web.standings import book_standing, run_standing, standings_of
+from xvareg.web.states import state_of, status_of
+
+_COUNTED = {"error": say("Errors"), "warning": say("Warnings"), "note": say("Notes")}
 
 
 @page(*READERS)
 def run_list(request: PageRequest) -> HttpResponse:
     found = selectors.runs(institution=request.institution).select_related("book", "institution")
-    return show(request, "Runs", [listing(request, found, RUN_HEADINGS, lambda run: run_row(request, run))])
+    return show(request, say("Runs"), [listing(request, found, RUN_HEADINGS, lambda run: run_row(request, run))])
+
+
+def _rulebook(run: Run) -> Cell:
+    return Cell(run.rulebook, note=selectors.quarter_of(run).rules["rulebook.title"] if run.is_completed else "")
 
 
 def _provenance(request: PageRequest, run: Run) -> Panel:
     overrides = [
-        ("Override applied", Link(f"{each['number']}: {describe(each)}", applied_link(request, run, each).url))
+        (say("Override applied"), Link(f"{each['number']}: " + describe(each), applied_link(request, run, each).url))
         for each in run.patches.get("overrides", ())
     ]
-    book = f"{str(run.book).capitalize()} ({book_standing(request, run.book)})"
+    book = str(run.book).capitalize() + " (" + book_standing(request, run.book).label + ")"
     facts = [
-        ("Book", Link(book, to(request, "book", run.book_id))),
-        ("Rulebook", run.rulebook),
-        ("Settings given", "\n".join(f"{key}={value}" for key, value in run.options.items())),
+        (say("Book"), Link(book, to(request, "book", run.book_id))),
+        (say("Rulebook"), _rulebook(run)),
+        (say("Settings given"), "\n".join(f"{key}={value}" for key, value in run.options.items())),
         *overrides,
-        ("Movements start from", run_link(request, run.previous_id) if run.previous_id else ""),
-        ("Started", f"{run.created_at:%Y-%m-%d %H:%M} UTC by {run.actor}"),
-        ("Ended", run.finished_at),
-        ("Methodology", selectors.methodology_of(run)),
-        ("Code", run.code_version),
-        ("Seed", run.seed),
-        ("Inputs, SHA-256", Cell(run.input_hash, css="digest")),
-        ("Rulebook, SHA-256", Cell(run.rulebook_hash, css="digest")),
-        ("Results, SHA-256", Cell(run.result_hash, css="digest")),
+        (say("Movements start from"), run_link(request, run.previous_id) if run.previous_id else ""),
+        (say_as("run", "Started"), say("{time} by {person}", time=text_of(run.created_at), person=run.actor)),
+        (say_as("when", "Ended"), run.finished_at),
+        (say("Methodology"), selectors.methodology_of(run)),
+        (say_as("software", "Code"), run.code_version),
+        (say("Seed"), run.seed),
+        (say("Inputs, SHA-256"), Cell(run.input_hash, css="digest")),
+        (say("Rulebook, SHA-256"), Cell(run.rulebook_hash, css="digest")),
+        (say("Results, SHA-256"), Cell(run.result_hash, css="digest")),
     ]
-    return Panel("Provenance", [Facts(facts)])
+    return Panel(say("Provenance"), [Facts(facts)])
 
 
 def _outcome(request: PageRequest, run: Run) -> list[Part]:
@@ -73,12 +81,12 @@ def _outcome(request: PageRequest, run: Run) -> list[Part]:
         return [Progress(run.step, run.percent, to(request, "run_progress", run.pk)), _provenance(request, run)]
     if not run.is_completed:
         faults = selectors.refusal_findings(run)
-        reason: Part = findings_panel("Why it failed", faults) if faults else Text(run.error, "error")
+        reason: Part = findings_panel(say("Why it failed"), faults) if faults else Text(run.error, "error")
         return [*([reason] if faults or run.error else []), _provenance(request, run)]
     headlines = measure_figures(selectors.quarter_of(run).results, "ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
-    counts = [(f"{name.capitalize()}s", run.finding_counts.get(name, 0)) for name in ("error", "warning", "note")]
-    read = [Link("Read and explain them", to(request, "run_findings", run.pk))]
-    left = [Panel("Findings", [Facts(counts)], read), *report_panels(request, run)]
+    counts = [(label, run.finding_counts.get(name, 0)) for name, label in _COUNTED.items()]
+    read = [Link(say("Read and explain them"), to(request, "run_findings", run.pk))]
+    left = [Panel(say("Findings"), [Facts(counts)], read), *report_panels(request, run)]
     return [*parts_of([headlines], Leads(request, run)), Columns([left, [_provenance(request, run)]])]
 
 
@@ -86,32 +94,36 @@ def _preparers_actions(request: PageRequest, run: Run) -> list[Link]:
     if Role.PREPARER not in request.roles or is_locked(institution=request.institution, as_of=run.as_of):
         return []
     if not run.is_finished:
-        return [Link("Cancel the run", to(request, "run_cancel", run.pk), post=True)]
+        return [Link(say("Cancel the run"), to(request, "run_cancel", run.pk), post=True)]
     book = standings_of(request).books.current.get(run.as_of)
     if book == run.book_id:
-        return [Link("Run again", to(request, "run_new", book, like=run.pk))]
-    restore = Link("Make its book current again", to(request, "book_make_current", run.book_id))
-    return [restore, *([Link("Run the current book", to(request, "run_new", book, like=run.pk))] if book else [])]
+        return [Link(say("Run again"), to(request, "run_new", book, like=run.pk))]
+    restore = Link(say("Make its book current again"), to(request, "book_make_current", run.book_id))
+    return [restore, *([Link(say("Run the current book"), to(request, "run_new", book, like=run.pk))] if book else [])]
 
 
 @page(*READERS)
 def run_page(request: PageRequest, pk: int) -> HttpResponse:
     run, actions = run_or_404(request, pk), []
     if run.is_completed:
-        actions.append(Link("Replay", to(request, "run_replay", pk), post=True))
+        actions.append(Link(say_as("button", "Replay"), to(request, "run_replay", pk), post=True))
     actions += _preparers_actions(request, run)
     if can_submit(actor=request.user, run=run):
-        actions.append(Link("Submit", to(request, "submit", pk), primary=True))
+        actions.append(Link(say("Submit"), to(request, "submit", pk), primary=True))
     actions += [filing_link(request, filing) for filing in run.filings.all()]
-    frame = run_frame(request, run)
+    frame, standing = run_frame(request, run), run_standing(request, pk)
     frame |= {
         "trail": frame["trail"][:1],
-        "states": dict.fromkeys([run.status, run_standing(request, pk)]),
+        "states": [status_of(run)] + [state_of(standing)] * (standing != run.status),
         "actions": actions,
     }
     parts = [*_outcome(request, run), history_panel(request, run)]
     return show(
-        request, f"Run {pk} of {long_date(run.as_of)}", parts, lede=amounts_in(run) if run.is_completed else "", **frame
+        request,
+        say("Run {number} of {as_of}", number=pk, as_of=long_date(run.as_of)),
+        parts,
+        lede=amounts_in(run) if run.is_completed else "",
+        **frame,
     )
 
 
@@ -126,7 +138,7 @@ def progress(request: PageRequest, pk: int) -> HttpResponse:
 @page(Role.PREPARER, methods=POST)
 def cancel(request: PageRequest, pk: int) -> HttpResponse:
     services.cancel_run(actor=request.user, run=run_or_404(request, pk))
-    return done(request, "The run is cancelled.", to(request, "run", pk))
+    return done(request, say("The run is cancelled."), to(request, "run", pk))
 
 
 @page(*READERS, methods=POST)
@@ -156,4 +168,4 @@ urlpatterns = [
     path("runs/<int:pk>/seal/", seal, name="run_seal"),
     path("runs/<int:pk>/files/<str:name>", draft_file, name="run_file"),
 ]
-MENU = [Entry("Review", "Runs", "runs", 10)]
+MENU = [Entry("Review", say("Runs"), "runs", 10)]

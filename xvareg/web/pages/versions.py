@@ -7,6 +7,7 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
+from calculations.language import say, say_as, together
 from xvareg.accounts.access import READERS
 from xvareg.accounts.models import Role
 from xvareg.filings import books, notices
@@ -18,9 +19,11 @@ from xvareg.web.forms import CommentForm, done, form_page, posted
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.records import book_frame, version_or_404
-from xvareg.web.parts import Link, show, state
+from xvareg.web.parts import Link, show
 from xvareg.web.run_frame import quarter_link
 from xvareg.web.standings import book_standing
+from xvareg.web.states import state_of
+from xvareg.web.verbs import VERBS
 
 
 class Move(NamedTuple):
@@ -31,18 +34,22 @@ class Move(NamedTuple):
 
 _MOVES = {
     "make_current": Move(
-        "Make current again", books.make_current, "Its runs count again, and those of the other versions are stale."
+        say("Make current again"),
+        books.make_current,
+        say("Its runs count again, and those of the other versions are stale."),
     ),
     "withdraw": Move(
-        "Withdraw", books.withdraw, "It and its runs stop counting, and stay on the record. Nothing is deleted."
+        VERBS["withdraw"],
+        books.withdraw,
+        say("It and its runs stop counting, and stay on the record. Nothing is deleted."),
     ),
 }
-VERSION_HEADINGS = ["Book", "Standing", "Uploaded", "Name", "By"]
+VERSION_HEADINGS = [say("Book"), say("Standing"), say_as("book", "Uploaded"), say("Name"), say("By")]
 
 
 def version_row(request: PageRequest, version: BookVersion) -> list[object]:
-    name = Link(f"Version {version.number}", to(request, "book", version.pk))
-    return [name, state(book_standing(request, version)), version.created_at, version.name, version.actor]
+    name = Link(say("Version {number}", number=version.number), to(request, "book", version.pk))
+    return [name, state_of(book_standing(request, version)), version.created_at, version.name, version.actor]
 
 
 def move_links(request: PageRequest, version: BookVersion) -> list[Link]:
@@ -54,8 +61,8 @@ def standing_warnings(request: PageRequest, version: BookVersion) -> list[str]:
     standing = book_standing(request, version)
     if standing == BookStanding.CURRENT:
         return []
-    why = withdrawal(version) if standing == BookStanding.WITHDRAWN else "This version is superseded."
-    return [f"{why} {books.what_stands(version)}"]
+    why = withdrawal(version) if standing == BookStanding.WITHDRAWN else say("This version is superseded.")
+    return [together([why, books.what_stands(version)])]
 
 
 @page(*READERS)
@@ -63,9 +70,11 @@ def book_list(request: PageRequest) -> HttpResponse:
     def row(version: BookVersion) -> list[object]:
         return [quarter_link(request, version), *version_row(request, version)]
 
-    found, headings = versions(institution=request.institution), ["Reporting date", *VERSION_HEADINGS]
-    lede = "Each date has one current version. The others are kept, and so are those that were withdrawn."
-    return show(request, "Books", [listing(request, found, headings, row, empty="None has been uploaded.")], lede=lede)
+    found, headings = versions(institution=request.institution), [say("Reporting date"), *VERSION_HEADINGS]
+    lede = say("Each date has one current version. The others are kept, and so are those that were withdrawn.")
+    return show(
+        request, say("Books"), [listing(request, found, headings, row, empty=say("None has been uploaded."))], lede=lede
+    )
 
 
 class MoveForm(CommentForm):
@@ -78,18 +87,20 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         chosen.service(actor=request.user, book=version, comment=values["comment"], seen=values["revision"])
-        return done(request, f"It is on the record. {books.what_stands(version)}", to(request, "book", pk))
+        return done(
+            request, together([say("It is on the record."), books.what_stands(version)]), to(request, "book", pk)
+        )
 
     now = current_book(institution=request.institution, as_of=version.as_of)
     form = MoveForm(*posted(request), needed=True, initial={"revision": now.pk if now else 0})
-    form.fields["comment"].label = "Reason"
+    form.fields["comment"].label = say("Reason")
     return form_page(
         request,
-        f"{chosen.label}: {version}",
+        together([chosen.label, str(version)], ": "),
         form,
         act,
         submit=chosen.label,
-        lede=f"{chosen.means} {books.what_stands(version)}",
+        lede=together([chosen.means, books.what_stands(version)]),
         warnings=notices.of_another_book(institution=request.institution, as_of=version.as_of),
         **book_frame(request, version),
     )
@@ -100,4 +111,4 @@ urlpatterns = [
     path("books/<int:pk>/make-current/", move, {"verb": "make_current"}, "book_make_current"),
     path("books/<int:pk>/withdraw/", move, {"verb": "withdraw"}, "book_withdraw"),
 ]
-MENU = [Entry("Book", "Books and versions", "books", 2)]
+MENU = [Entry("Book", say("Books and versions"), "books", 2)]

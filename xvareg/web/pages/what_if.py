@@ -1,5 +1,6 @@
 """Try a deal on top of a stored run. Nothing is stored."""
 
+import re
 from dataclasses import dataclass, fields
 from typing import ClassVar
 
@@ -10,6 +11,7 @@ from django.urls import path
 from calculations.analysis.deal import Deal
 from calculations.book.tables import TABLES
 from calculations.core.findings import BookRefused, Severity
+from calculations.language import say
 from reports.sections.what_if import what_if_section
 from xvareg.accounts.access import READERS
 from xvareg.runs.deal_terms import counterparty_names
@@ -17,12 +19,22 @@ from xvareg.runs.selectors import quarter_of
 from xvareg.runs.what_if import deal_on
 from xvareg.web.access import PageRequest, page
 from xvareg.web.blocks import parts_of
-from xvareg.web.forms import Suggesting, options
+from xvareg.web.forms import Suggesting, column_options
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Part, show
 from xvareg.web.run_frame import run_frame, run_or_404
+from xvareg.web.spelling import CellField, as_meant
 
 MOST_OFFERED = 2000  # counterparties in the page. With more, a refusal still names the near ones
+
+
+_NAMES = (
+    "counterparty",
+    "netting_set",
+    "currency",
+    "shorten_trade",
+    "terms",
+)  # the other terms that are typed are figures
 
 
 class DealForm(forms.Form):
@@ -33,12 +45,19 @@ class DealForm(forms.Form):
             if term.type is bool:
                 self.fields[term.name] = forms.BooleanField(required=False, **about)
             elif term.name in ("product", "direction"):
-                choices = options(TABLES["trades"].column(term.name).choices, blank="")
+                choices = column_options(TABLES["trades"].column(term.name), "")
                 self.fields[term.name] = forms.ChoiceField(choices=choices, required=False, **about)
             else:
-                self.fields[term.name] = forms.CharField(required=term.name == "counterparty", max_length=500, **about)
+                kind = forms.CharField if term.name in _NAMES else CellField
+                self.fields[term.name] = kind(required=term.name == "counterparty", max_length=500, **about)
         if len(counterparties) <= MOST_OFFERED:
             self.fields["counterparty"].widget = Suggesting(counterparties)
+
+    def clean_terms(self) -> str:
+        def meant(term: re.Match[str]) -> str:
+            return f"{term[1]}={as_meant(term[2].strip(), f'trades.{term[1]}')}"
+
+        return re.sub(r"(\w+)\s*=([^;]*)", meant, self.cleaned_data["terms"])
 
 
 @dataclass(frozen=True)
@@ -67,9 +86,9 @@ def try_deal(request: PageRequest, run: int) -> HttpResponse:
             for fault in (each for each in refusal.findings if each.severity == Severity.ERROR):
                 beside_field = fault.column in form.fields and not fault.table
                 form.add_error(fault.column if beside_field else None, fault.message if beside_field else str(fault))
-    lede = "What a deal would do to this run's figures. Fill in only the parts that apply; nothing is stored."
-    return show(request, "What if", [*parts, DealPart(form)], lede=lede, **run_frame(request, stored))
+    lede = say("What a deal would do to this run's figures. Fill in only the parts that apply; nothing is stored.")
+    return show(request, say("What if"), [*parts, DealPart(form)], lede=lede, **run_frame(request, stored))
 
 
 urlpatterns = [path("runs/<int:run>/what-if/", try_deal, name="what_if")]
-RUN_MENU = [Entry("Review", "What if", "what_if")]
+RUN_MENU = [Entry("Review", say("What if"), "what_if")]

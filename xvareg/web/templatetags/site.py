@@ -6,10 +6,18 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from calculations.language import LANGUAGES, current_language, say, upper_first
+from xvareg.accounts.models import role_name
 from xvareg.web import access, navigation, parts, unsent
 
 register = template.Library()
-register.filter("state", parts.badge)
+register.simple_tag(say, name="say")
+register.filter(upper_first)
+
+
+@register.simple_tag
+def page_language() -> str:
+    return current_language().replace("_", "-")
 
 
 @register.simple_tag(takes_context=True)
@@ -26,19 +34,24 @@ def typist(context: template.Context) -> SafeString:
 @register.inclusion_tag("web/_top_bar.html", takes_context=True)
 def top_bar(context: template.Context) -> dict[str, Any]:
     request: Any = context.get("request")
-    personal = [parts.Link("Your account", reverse("institutions")), parts.Link("API tokens", reverse("tokens"))]
+    personal = [
+        parts.Link(say("Your account"), reverse("institutions")),
+        parts.Link(say("API tokens"), reverse("tokens")),
+    ]
     shown = {"user": getattr(request, "user", None), "personal": personal}
+    if request:  # a page that reports the server's own fault has no forms
+        shown["languages"] = [(locale, locale.replace("_", "-"), name) for locale, name in LANGUAGES.items()]
     if not hasattr(request, "roles"):
         return shown
     menu = navigation.menu(request)
     within = [(len(link.url), group) for group in menu for link in group.links if request.path.startswith(link.url)]
     current = max(within, key=lambda each: each[0])[1] if within else None
-    current = next((group for group in menu if group.label == context.get("menu")), current)
+    current = next((group for group in menu if group.name == context.get("menu")), current)
     return shown | {
         "menu": menu,
         "current": current,
         "institution": request.institution,
-        "roles": sorted(request.roles),
+        "roles": [role_name(role) for role in sorted(request.roles)],
     }
 
 
