@@ -1,15 +1,16 @@
 """The basis of preparation: the methods used, and every point at which the figures rest on a choice."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
+from calculations.book.reshaping.filters import worded_reason
 from calculations.catalog.schema import Field, Unit
 from calculations.language import Number, say, say_as, say_counted, together, without_backticks
 from calculations.rulebooks import Parameter, load_rulebook
 from calculations.rulebooks.selection import LINEAGE
-from reports.document import Block, Paragraph, Table, phrase_frame, result_table
+from reports.document import Block, Paragraph, Table, phrase_column, phrase_frame, result_table
 from reports.document.formatting import format_value, long_date
 from reports.quarter import Quarter
 from reports.sections.method_texts import METHODS
@@ -129,13 +130,14 @@ def _rows(quarter: Quarter) -> Iterator[Block]:
     if len(quarter.results["file_counts"]):
         yield result_table(quarter.results, "file_counts")
         if len(filtered := quarter.book["mapped_rows"].query("reason != ''")):
-            yield _reasons(say("Reasons for filtering"), filtered)
+            yield _reasons(say("Reasons for filtering"), filtered, worded_reason)
     if len(exclusions := quarter.results["exclusions"]):
         yield _reasons(say("Reasons for exclusion"), exclusions)
 
 
-def _reasons(title: str, rows: pd.DataFrame) -> Table:
+def _reasons(title: str, rows: pd.DataFrame, worded: Callable[[str], str] = str) -> Table:
     reasons = rows.groupby(["table", "reason"]).size().reset_index(name="rows")
+    reasons["reason"] = phrase_column(map(worded, reasons["reason"]))
     fields = [Field("table", Unit.TEXT, say("Table")), Field("reason", Unit.TEXT, say("Reason"))]
     return Table(title, reasons, [*fields, Field("rows", Unit.COUNT, say("Rows"))], most_rows=25)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
 from calculations.catalog.schema import Unit
-from calculations.language import Number, lower_first, say
+from calculations.language import Number, say
 from calculations.overrides.labels import BLANKS, label, value_label
 from reports.document.formatting import MINUS, format_value
 from xvareg.web.access import PageRequest, to
@@ -23,11 +23,6 @@ KEYS = {
     "hedges": "hedge",
 }
 _NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
-
-
-def table_words(name: str) -> str:
-    """A table's or a column's name, inside a sentence or a list."""
-    return lower_first(label(name))
 
 
 def input_heading(column: Column) -> Heading:

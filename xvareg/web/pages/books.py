@@ -15,6 +15,7 @@ from calculations.book.sheet import Sheet
 from calculations.book.tables import GIVEN_TABLES, TABLES
 from calculations.book.tables.mapped import JOINED
 from calculations.book.template import template_bytes
+from calculations.book.wording import in_words
 from calculations.catalog.schema import Unit
 from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
@@ -44,7 +45,7 @@ from xvareg.web.pages.jobs import follow
 from xvareg.web.pages.records import book_frame, title_of, version_or_404
 from xvareg.web.pages.versions import move_links, standing_warnings
 from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
-from xvareg.web.records import input_facts, input_text, table_words, value_text
+from xvareg.web.records import input_facts, input_text, value_text
 from xvareg.web.run_frame import RUN_HEADINGS, run_row
 from xvareg.web.standings import book_standing, may_change
 from xvareg.web.states import state_of
@@ -94,7 +95,7 @@ class UploadForm(LoadForm):
 
 
 class ReplaceForm(LoadForm):
-    table = forms.ChoiceField(label=say("Table"), choices=options([*GIVEN_TABLES, "settings"], label=table_words))
+    table = forms.ChoiceField(label=say("Table"), choices=options([*GIVEN_TABLES, "settings"], label=in_words))
     upload = forms.FileField(
         label=say("File"), allow_empty_file=True, help_text=say("It takes the place of the whole table.")
     )

@@ -13,11 +13,11 @@ from calculations.book.mapping import CONVENTIONS, SourceMapping, TableMapping
 from calculations.book.mapping_steps import SIGN_MEANINGS, Filter, Legs, Scale, Sign
 from calculations.book.preview import Sample
 from calculations.book.tables import GIVEN_TABLES, TABLES
+from calculations.book.wording import in_words
 from calculations.language import say, say_as
 from calculations.overrides.labels import label
 from xvareg.mappings.patterns import usual_name
 from xvareg.web.forms import column_options, options, words
-from xvareg.web.records import table_words
 from xvareg.web.spelling import as_meant, as_offered
 
 urlpatterns: list[Any] = []
@@ -42,7 +42,7 @@ class SampleForm(forms.Form):
     )
     table = forms.ChoiceField(
         label=say("Table"),
-        choices=options(GIVEN_TABLES, label=table_words),
+        choices=options(GIVEN_TABLES, label=in_words),
         initial="trades",
         help_text=say("The table that the file holds."),
     )

@@ -7,6 +7,7 @@ from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
+from calculations.book.wording import in_words
 from calculations.conventions.cell_names import EXAMPLE
 from calculations.language import say, say_as, together
 from calculations.overrides.labels import label, target_label
@@ -25,7 +26,6 @@ from xvareg.web.override_parts import override_link
 from xvareg.web.pages.overrides import override_or_404
 from xvareg.web.pages.records import book_in_hand
 from xvareg.web.parts import Grid, Link, Panel, show
-from xvareg.web.records import table_words
 from xvareg.web.spelling import as_meant, as_offered
 
 _TARGET = say_as("override", "Target")
@@ -85,7 +85,7 @@ class TermsForm(forms.Form):
         else:
             self.fields["target"] = _target_field(kind, offered)
         if scopes := dict.fromkeys(each.scope for each in offered if each.scope):
-            keys = together((together(map(table_words, each.split(SEPARATOR)), SEPARATOR) for each in scopes), ", ")
+            keys = together((together(map(in_words, each.split(SEPARATOR)), SEPARATOR) for each in scopes), ", ")
             self.fields["scope"].help_text = say("One row to a line, named by its key: {keys}.", keys=keys)
             self.fields["scope"].required = all(each.scope for each in offered)
         else:

@@ -9,6 +9,7 @@ from django.urls import path
 
 from calculations.book.schema import Column
 from calculations.book.tables import TABLES
+from calculations.book.wording import in_words
 from calculations.language import say, say_as, together, without_backticks
 from calculations.overrides.labels import label
 from calculations.overrides.targets import editable_columns
@@ -137,9 +138,7 @@ def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
     actions = [Link(say("Show all rows"), request.path)] if filters else []
     if may_change(request, version) and "members" not in version.row_counts:
         actions.append(Link(say("Replace this table"), to(request, "replace_table", pk, table=table)))
-    only = (
-        say("Only {column} {value}.", column=label(column).lower(), value=value) for column, value in filters.items()
-    )
+    only = (say("Only {column} {value}.", column=in_words(column), value=value) for column, value in filters.items())
     return show(
         request,
         title_of(table),
@@ -223,7 +222,7 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
     row = _row(version, table, key)
     history = _history(request, table, key)
     if row is None and not history:
-        raise NotFound(say("No book has that record among its {table}.", table=label(table).lower()))
+        raise NotFound(say("No book has that record among its {table}.", table=in_words(table)))
     changes = standing_changes(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]
     changed = [
         [Link(each.description, to(request, "change", each.pk)), change_state(each), each.starts] for each in changes
@@ -280,7 +279,7 @@ def propose_change(request: PageRequest, table: str) -> HttpResponse:
             say(
                 "The current book of {as_of} has no such record among its {table}.",
                 as_of=version.as_of,
-                table=label(table).lower(),
+                table=in_words(table),
             )
         )
     pk, starts = version.pk, filing_changes.first_open(institution=request.institution, as_of=version.as_of)

@@ -11,7 +11,7 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable
 from calculations.core.arrays import is_among
 from calculations.core.cache import Cache
-from calculations.language import current_language, localised, say, together
+from calculations.language import current_language, localised, lower_first, say, together
 from reports import sections
 from reports.document import Block, Chart, result_table
 from reports.quarter.labels import in_column
@@ -120,7 +120,11 @@ def table(request: PageRequest, pk: int, name: str) -> HttpResponse:
         )
     filters = frame.filters(request)
     only = (
-        say("Only {column} {value}.", column=declared.field(column).label.lower(), value=in_column(column, value, name))
+        say(
+            "Only {column} {value}.",
+            column=lower_first(declared.field(column).label),
+            value=in_column(column, value, name),
+        )
         for column, value in filters.items()
     )
     return show(
