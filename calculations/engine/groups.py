@@ -26,7 +26,6 @@ from calculations.stages.calculation import Calculation
 from calculations.stages.running import run
 
 Files = Mapping[str, bytes]
-_READERS = 2
 
 
 class Group(NamedTuple):
@@ -58,7 +57,7 @@ def read_group(
 ) -> Group:
     """`settings` replace the group's own, and the mapping serves every book. Raises BookRefused, for all at once.
 
-    Members are read two at a time. Their own figures are then calculated on a second thread, while the group's book is
+    Members are read side by side. Their own figures are then calculated on a second thread, while the group's book is
     derived and calculated.
     """
     faults: list[Finding] = []
@@ -68,7 +67,7 @@ def read_group(
     except BookRefused as refusal:
         faults += refusal.findings
     read = []
-    with _threads(_READERS) as readers:
+    with _threads() as readers:
         for each in progress.through([readers.submit(_read_member, each, mapping) for each in members]):
             try:
                 read.append(each.result())
@@ -82,7 +81,7 @@ def read_group(
 
 
 @contextmanager
-def _threads(count: int) -> Iterator[Executor]:
+def _threads(count: int | None = None) -> Iterator[Executor]:
     """Their work goes on after the block, unless that fails."""
     threads = ThreadPoolExecutor(count)
     try:

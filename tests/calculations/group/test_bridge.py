@@ -3,8 +3,10 @@
 import pytest
 
 from calculations.book.reading import read_book
+from calculations.core.findings import worded_messages
 from calculations.engine import calculate
 from calculations.engine.groups import read_group
+from calculations.language import localised, speaking
 from calculations.results import with_tables
 from calculations.rulebooks import rulebook_for
 from calculations.self_checks import self_checked
@@ -134,7 +136,10 @@ def test_the_group_may_supply_what_a_member_lacks_to_be_calculated_alone():
     curves = [{"curve": "EUR", "tenor": "5Y", "zero_rate": 0.02}]
     results = calculate(group_book(group={"curves": curves}, parent={"trades": [trade(mtm="", rate=0.01)]}))
     assert results["group_bridge"]["ead"].isna().tolist()[:2] == [True, False]
-    assert "cannot be priced" in results["findings"].set_index("code").loc["group.no_own_figures", "message"]
+    message = worded_messages(results["findings"].set_index("code"))["group.no_own_figures"]
+    assert "cannot be priced" in message
+    with speaking("es"):
+        assert "fila 2" in localised(message)  # the member's own fault, which the book has stored
 
 
 def test_a_book_merged_elsewhere_keeps_its_figures_with_a_warning_for_each_intragroup_set():
