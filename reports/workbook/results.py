@@ -5,8 +5,9 @@ import pandas as pd
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable, Unit
 from calculations.core.findings import worded_messages
-from calculations.language import ENGLISH, current_language, known, localised, say, together
+from calculations.language import ENGLISH, current_language, localised, say, together
 from calculations.results import Results
+from reports.document import with_phrases
 from reports.workbook import styles
 from reports.workbook.book import Workbook
 from reports.workbook.cells import SheetCell, SheetColumn
@@ -67,7 +68,10 @@ def _shown(table: pd.DataFrame, field: Field) -> pd.Series:
         return values
     if field.name == "message" and "arguments" in table:
         return worded_messages(table).map(localised)
-    return values.map({each: localised(known(each)) for each in values.unique()}) if field.worded else values
+    if not field.worded:
+        return values
+    distinct = with_phrases(values.drop_duplicates().to_frame(), [field])[field.name]
+    return values.map({each: localised(each) for each in distinct})
 
 
 def _is_blank(values: pd.Series, unit: Unit) -> bool:

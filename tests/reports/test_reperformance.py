@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from calculations.book.editing import with_rows
 from calculations.book.reading import read_book
+from calculations.language import speaking
 from calculations.results import Results
 from reports.archive import zip_bytes
 from reports.workbook import reperformance
@@ -138,6 +139,8 @@ def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter
     files = {case: without_stored_values(parts_of(case)) for case in CASES}
     alpha = re.compile(rb"(>saccr\.alpha</t></is></c><c [^>]*><v>)1\.4<")
     files["changed"] = {name: alpha.sub(rb"\g<1>2.8<", content) for name, content in files["basel"].items()}
+    with speaking("es"):
+        files["spanish"] = without_stored_values(parts_of.__wrapped__("coverage"))
     for case, parts in files.items():
         (tmp_path / f"{case}.xlsx").write_bytes(zip_bytes(parts.items()))
     saved = programs.office_recalculated(*(tmp_path / f"{case}.xlsx" for case in files))
@@ -151,6 +154,7 @@ def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter
                         case,
                         name,
                     )
+    assert {row[3] for row in books["spanish"]["Comprobaciones"][1:]} == {0}
     before, after = ({row[0]: row[1] for row in books[case]["Totals"]} for case in ("basel", "changed"))
     for figure in ("Exposure at default", "RWA", "CVA capital"):
         assert after[figure] == pytest.approx(2 * before[figure])
