@@ -1,9 +1,11 @@
-"""The list of corrections, and the methodologies that it divides. Stored results name theirs, so it imports nothing."""
+"""The list of corrections, and the methodologies that it divides. It lies below stored results, which name theirs."""
 
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+
+from calculations.language import known, say, together
 
 FIRST_METHODOLOGY = "0.2.0"  # of every run that does not record one: releases 0.1.0 and 0.2.0 calculate alike
 
@@ -25,10 +27,14 @@ class Correction:
     def effects(self, name_as: str = "{}") -> str:
         """What it changes, in words."""
         figures = [figure.removeprefix("=") for figure in self.figures]
-        lists = {"Figures": figures, "Rulebook values": self.parameters, "Now refused, as": self.refuses}
-        said = [f"{label}: {', '.join(map(name_as.format, names))}." for label, names in lists.items() if names]
-        said += ["It shows only when the files are loaded again."] if self.on_reading else []
-        return " ".join([*said, self.besides]).strip()
+        lists = (
+            (say("Figures: {names}."), figures),
+            (say("Rulebook values: {names}."), self.parameters),
+            (say("Now refused, as: {names}."), self.refuses),
+        )
+        said = [message.format(names=", ".join(map(name_as.format, names))) for message, names in lists if names]
+        said += [say("It shows only when the files are loaded again.")] if self.on_reading else []
+        return together([*said, self.besides])
 
 
 def _order(release: str) -> tuple[int, ...]:
@@ -40,7 +46,8 @@ def _listed() -> tuple[Correction, ...]:
     for file in sorted((Path(__file__).parent / "corrections" / "areas").glob("*.toml")):
         for name, entry in tomllib.loads(file.read_text(encoding="utf-8")).items():
             lists = {key: tuple(value) for key, value in entry.items() if isinstance(value, list)}
-            found.append(Correction(id=name, area=file.stem, **entry | lists))
+            prose = {key: known(entry[key]) for key in ("wrong", "books", "besides") if key in entry}
+            found.append(Correction(id=name, area=file.stem, **entry | lists | prose))
     return tuple(sorted(found, key=lambda each: _order(each.release)))
 
 

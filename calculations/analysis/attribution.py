@@ -20,12 +20,13 @@ from calculations.core import progress
 from calculations.core.arrays import is_among, positions
 from calculations.core.findings import BookRefused
 from calculations.engine import calculate_capital
+from calculations.language import say
 from calculations.results import Results
 from calculations.rulebooks import Rulebook, rulebook_for
 
 MEASURES = ("ead", "rwa", "k_cva")
-FUNDS = "Default funds"
-OPENING, OVERRIDES, OTHER, CLOSING = "Opening", "Overrides", "Other", "Closing"
+FUNDS = say("Default funds")
+OPENING, OVERRIDES, OTHER, CLOSING = say("Opening"), say("Overrides"), say("Other"), say("Closing")
 
 _NEGLIGIBLE = 1e-9  # of the totals: what adding floating-point numbers leaves over
 
@@ -129,18 +130,18 @@ def _rehedge(book: Book, later: Book) -> Book:
 Change = Callable[[Book, Book], Book]
 
 CAUSES: dict[str, Change] = {
-    "Matured trades": _drop_matured,
-    "Time": _pass_time,
-    "Market values": _remark,
-    "New trades": _add_trades,  # and amended ones
-    "FX": _move_fx,
-    "Collateral": _move_collateral,  # and margin terms
-    "IMM profiles": _remodel,
-    "Ratings": _rerate,  # and other counterparty data
+    say("Matured trades"): _drop_matured,
+    say("Time"): _pass_time,
+    say("Market values"): _remark,
+    say("New trades"): _add_trades,  # and amended ones
+    say("FX"): _move_fx,
+    say("Collateral"): _move_collateral,  # and margin terms
+    say("IMM profiles"): _remodel,
+    say("Ratings"): _rerate,  # and other counterparty data
     FUNDS: _refund,  # contributions, and what the CCPs publish
-    "Hedges and spreads": _rehedge,  # and so incurred CVA
+    say("Hedges and spreads"): _rehedge,  # and so incurred CVA
 }
-METHOD = "Method"  # the last: rulebook, settings and which sets use the internal model
+METHOD = say("Method")  # the last: rulebook, settings and which sets use the internal model
 
 
 def measures_of(*runs: Results) -> list[str]:
@@ -156,7 +157,9 @@ def totals_of(run: Results, measures: Sequence[str]) -> pd.Series:
 def attribute(before: Side, after: Side) -> pd.DataFrame:
     """Rows `cause` from Opening to Closing, with a column for each measure. The rows between sum to the change."""
     if before.book.reporting_currency != after.book.reporting_currency:
-        raise ValueError("The two runs are in different reporting currencies, so their figures cannot be compared.")
+        raise ValueError(
+            say("The two runs are in different reporting currencies, so their figures cannot be compared.")
+        )
     measures = measures_of(before.results, after.results)
     opening, closing = (totals_of(side.results, measures).to_numpy() for side in (before, after))
     (book, rules), (later, later_rules) = _without_overrides(before), _without_overrides(after)

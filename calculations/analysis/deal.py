@@ -11,11 +11,14 @@ from calculations.book.life import matured
 from calculations.book.model import Book
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
 from calculations.core.findings import BookRefused, Finding, Severity
+from calculations.language import say
 
-NEW_TRADE, NEW_HEDGE, NEW_SET = "What-if trade", "What-if hedge", "What-if set"
+NEW_TRADE, NEW_HEDGE, NEW_SET = "What-if trade", "What-if hedge", "What-if set"  # identifiers
 
 _TRADE_TERMS = ("product", "direction", "notional", "currency", "end", "rate", "mtm")
 _EARNINGS = ("income", "spread_bp", "costs", "xva", "hedge_cost")
+_WITH, _TRADE, _EARNS = say("With"), say("A new trade"), say("What it earns")
+_NETTING, _CDS, _SHORTER = say("Netting and margin"), say("Buy a CDS on it"), say("Shorten a trade")
 
 
 def _term(group: str, label: str, about: str = "", default: Any = "") -> Any:
@@ -26,29 +29,31 @@ def _term(group: str, label: str, about: str = "", default: Any = "") -> Any:
 class Deal:
     """Values are text, read as a file's would be. The page, the API and the command all derive from these fields."""
 
-    counterparty: str = _term("With", "Counterparty", "Its identifier or its name.")
-    netting_set: str = _term("With", "Netting set", "Blank is its only set. Without one, a new trade stands alone.")
-    product: str = _term("A new trade", "Product", "Blank for no new trade.")
-    direction: str = _term("A new trade", "Direction", "long or short.")
-    notional: str = _term("A new trade", "Notional")
-    currency: str = _term("A new trade", "Currency", "Blank is the reporting currency.")
-    end: str = _term("A new trade", "End", "A date, or a tenor such as 5Y.")
-    rate: str = _term("A new trade", "Rate", "For a swap or FRA, blank is the par rate.")
-    mtm: str = _term("A new trade", "Market value", "Blank is a deal at market: nil, or an option's model value.")
-    terms: str = _term("A new trade", "Other terms", "Columns of trades, such as start=1Y; index_2=EUR6M.")
-    income: str = _term("What it earns", "Income", "Over its whole life.")
-    spread_bp: str = _term("What it earns", "Or a spread (bp)")
-    costs: str = _term("What it earns", "Costs")
-    xva: str = _term("What it earns", "XVA", "Blank takes the calculated change.")
-    hedge_cost: str = _term("What it earns", "Hedge cost")
-    sign_netting: bool = _term("Netting and margin", "Sign a netting agreement", "Lone trades join the set.", False)
-    sign_csa: bool = _term("Netting and margin", "Sign a CSA", "Margin is called at once.", False)
-    threshold: str = _term("Netting and margin", "Threshold", "The counterparty's, in the CSA's currency.")
-    initial_margin: str = _term("Netting and margin", "Initial margin", "More cash received; negative releases it.")
-    cds_notional: str = _term("Buy a CDS on it", "CDS notional")
-    cds_end: str = _term("Buy a CDS on it", "CDS end")
-    shorten_trade: str = _term("Shorten a trade", "Trade")
-    shorten_to: str = _term("Shorten a trade", "Its new end")
+    counterparty: str = _term(_WITH, say("Counterparty"), say("Its identifier or its name."))
+    netting_set: str = _term(
+        _WITH, say("Netting set"), say("Blank is its only set. Without one, a new trade stands alone.")
+    )
+    product: str = _term(_TRADE, say("Product"), say("Blank for no new trade."))
+    direction: str = _term(_TRADE, say("Direction"), say("long or short."))
+    notional: str = _term(_TRADE, say("Notional"))
+    currency: str = _term(_TRADE, say("Currency"), say("Blank is the reporting currency."))
+    end: str = _term(_TRADE, say("End"), say("A date, or a tenor such as 5Y."))
+    rate: str = _term(_TRADE, say("Rate"), say("For a swap or FRA, blank is the par rate."))
+    mtm: str = _term(_TRADE, say("Market value"), say("Blank is a deal at market: nil, or an option's model value."))
+    terms: str = _term(_TRADE, say("Other terms"), say("Columns of trades, such as start=1Y; index_2=EUR6M."))
+    income: str = _term(_EARNS, say("Income"), say("Over its whole life."))
+    spread_bp: str = _term(_EARNS, say("Or a spread (bp)"))
+    costs: str = _term(_EARNS, say("Costs"))
+    xva: str = _term(_EARNS, "XVA", say("Blank takes the calculated change."))
+    hedge_cost: str = _term(_EARNS, say("Hedge cost"))
+    sign_netting: bool = _term(_NETTING, say("Sign a netting agreement"), say("Lone trades join the set."), False)
+    sign_csa: bool = _term(_NETTING, say("Sign a CSA"), say("Margin is called at once."), False)
+    threshold: str = _term(_NETTING, say("Threshold"), say("The counterparty's, in the CSA's currency."))
+    initial_margin: str = _term(_NETTING, say("Initial margin"), say("More cash received; negative releases it."))
+    cds_notional: str = _term(_CDS, say("CDS notional"))
+    cds_end: str = _term(_CDS, say("CDS end"))
+    shorten_trade: str = _term(_SHORTER, say("Trade"))
+    shorten_to: str = _term(_SHORTER, say("Its new end"))
 
     @property
     def changes_margin(self) -> bool:
@@ -66,7 +71,10 @@ def refuse(term: str, message: str) -> NoReturn:
 def part_for(book: Book, counterparty: str) -> Book:
     """The book with only this counterparty's sets and trades, and the rows of other tables that name them."""
     if not (book["counterparties"]["counterparty"] == counterparty).any():
-        refuse("counterparty", f"'{counterparty}' is not in the book. Give its identifier, as in counterparties.")
+        message = say(
+            "'{counterparty}' is not in the book. Give its identifier, as in counterparties.", counterparty=counterparty
+        )
+        refuse("counterparty", message)
     sets = book["netting_sets"][book["netting_sets"]["counterparty"] == counterparty]
     dealt = {
         name: book[name][
@@ -92,12 +100,27 @@ def home_set(part: Book, deal: Deal) -> str:
     """The deal's set: the named one, the counterparty's only one for derivatives, a new one, or none."""
     names = part["netting_sets"]["netting_set"].tolist()
     if deal.netting_set and deal.netting_set not in names:
-        theirs = f"Its sets are {', '.join(names[:10])}." if names else "It has none: leave this blank."
-        refuse("netting_set", f"'{deal.netting_set}' is not a netting set of {deal.counterparty}. {theirs}")
+        theirs = (
+            say("Its sets are {names}.", names=", ".join(names[:10]))
+            if names
+            else say("It has none: leave this blank.")
+        )
+        message = say(
+            "'{netting_set}' is not a netting set of {counterparty}. {advice}",
+            netting_set=deal.netting_set,
+            counterparty=deal.counterparty,
+            advice=theirs,
+        )
+        refuse("netting_set", message)
     financing = set(part["sfts"]["netting_set"].unique()) - set(part["trades"]["netting_set"].unique())
     names = [name for name in names if name not in financing]
     if not deal.netting_set and len(names) > 1 and (deal.needs_set or deal.product):
-        refuse("netting_set", f"{deal.counterparty} has several netting sets. Name one of {', '.join(names[:10])}.")
+        message = say(
+            "{counterparty} has several netting sets. Name one of {names}.",
+            counterparty=deal.counterparty,
+            names=", ".join(names[:10]),
+        )
+        refuse("netting_set", message)
     return deal.netting_set or (names[0] if names else NEW_SET if deal.needs_set else "")
 
 
@@ -109,11 +132,11 @@ def with_deal(part: Book, deal: Deal) -> Book:
         hedge = {"hedge": NEW_HEDGE, "kind": "single", "notional": deal.cds_notional, "end": deal.cds_end}
         changed = with_rows(changed, "hedges", [hedge | {"counterparty": deal.counterparty}])
         if changed["hedges"]["end"].iloc[-1] <= 0:
-            refuse("cds_end", f"{deal.cds_end} is not after the reporting date. Give a later end.")
+            refuse("cds_end", say("{end} is not after the reporting date. Give a later end.", end=deal.cds_end))
     if deal.shorten_trade or deal.shorten_to:
         changed = _shortened(changed, deal)
     if changed is part:
-        refuse("", "the deal changes nothing. Add a trade, new terms, a CDS or a shorter maturity.")
+        refuse("", say("the deal changes nothing. Add a trade, new terms, a CDS or a shorter maturity."))
     return changed
 
 
@@ -123,9 +146,9 @@ def _with_terms(book: Book, deal: Deal, home: str) -> Book:
     chosen = book["netting_sets"]["netting_set"] == home
     terms = book["netting_sets"][chosen].iloc[0]
     if not deal.sign_netting and (home == NEW_SET or not terms["enforceable"]):
-        refuse("sign_netting", "margin counts only under an enforceable netting agreement. Sign one too.")
+        refuse("sign_netting", say("margin counts only under an enforceable netting agreement. Sign one too."))
     if deal.threshold and not (deal.sign_csa or terms["margined"]):
-        refuse("sign_csa", f"{home} has no CSA, so it has no threshold. Sign one too.")
+        refuse("sign_csa", say("{netting_set} has no CSA, so it has no threshold. Sign one too.", netting_set=home))
     cells = {"enforceable": "yes"} | ({"margined": "yes", "one_way": "no"} if deal.sign_csa else {})
     book = with_cells(book, "netting_sets", chosen, cells | ({"threshold": deal.threshold} if deal.threshold else {}))
     if deal.sign_netting:
@@ -160,18 +183,19 @@ def _with_trade(book: Book, deal: Deal, home: str) -> Book:
     for pair in filter(str.strip, deal.terms.split(";")):
         name, equals, value = (word.strip() for word in pair.partition("="))
         if not equals or name in ("trade_id", "netting_set", "counterparty"):
-            refuse(
-                "terms", f"'{pair.strip()}' is not a term of the trade. Write terms such as start=1Y; index_2=EUR6M."
+            message = say(
+                "'{pair}' is not a term of the trade. Write terms such as start=1Y; index_2=EUR6M.", pair=pair.strip()
             )
+            refuse("terms", message)
         given[name] = value
     if not given:
         if earned:
-            refuse("product", "income and costs belong to a new trade. Give its terms, or leave them blank.")
+            refuse("product", say("income and costs belong to a new trade. Give its terms, or leave them blank."))
         return book
     place = {"trade_id": NEW_TRADE, "netting_set": home, "counterparty": deal.counterparty}
     book = with_rows(book, "trades", [{"mtm": "0"} | given | place])
     if matured(book, book["trades"].iloc[-1:]).any():
-        refuse("end", "the trade's last payment is not after the reporting date. Give later dates.")
+        refuse("end", say("the trade's last payment is not after the reporting date. Give later dates."))
     return with_rows(book, "income", [earned | {"trade_id": NEW_TRADE}])
 
 
@@ -179,15 +203,19 @@ def _shortened(book: Book, deal: Deal) -> Book:
     trades = book["trades"]
     chosen = trades["trade_id"] == deal.shorten_trade
     if not chosen.any():
-        refuse("shorten_trade", f"'{deal.shorten_trade}' is not a trade with {deal.counterparty}.")
+        message = say(
+            "'{trade}' is not a trade with {counterparty}.", trade=deal.shorten_trade, counterparty=deal.counterparty
+        )
+        refuse("shorten_trade", message)
     if not deal.shorten_to:
-        refuse("shorten_to", "give the trade's new end, as a date or a tenor.")
+        refuse("shorten_to", say("give the trade's new end, as a date or a tenor."))
     with_end = (trades["expiry"] == trades["end"])[chosen].any()
     changed = with_cells(book, "trades", chosen, dict.fromkeys(("end", "expiry")[: 1 + with_end], deal.shorten_to))
     if (changed["trades"]["end"] > trades["end"])[chosen].any():
-        refuse("shorten_to", f"{deal.shorten_to} is after the trade's present end.")
+        refuse("shorten_to", say("{end} is after the trade's present end.", end=deal.shorten_to))
     if (changed["trades"]["end"] <= 0)[chosen].any():
-        refuse("shorten_to", f"{deal.shorten_to} is not after the reporting date. Give a later end.")
+        message = say("{end} is not after the reporting date. Give a later end.", end=deal.shorten_to)
+        refuse("shorten_to", message)
     return changed
 
 

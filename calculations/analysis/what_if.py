@@ -21,6 +21,7 @@ from calculations.exposure.saccr.method import saccr
 from calculations.exposure.table import Holdings, tabulate
 from calculations.exposure.units import netting_units
 from calculations.ifrs13.totals import total
+from calculations.language import say, upper_first
 from calculations.profitability.capital import cva_formula, formula_charge
 from calculations.profitability.returns import earnings, least_spread_bp, return_on
 from calculations.results import Results
@@ -60,10 +61,12 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
         covered = (sets["netting_set"].to_numpy()[trades["margin_index"]] == home) & ~trades["alone"]
         value = trades.loc[covered, "value"].sum()
         new = engine.prepare(with_margin_called(changed, home, value), rules)
-        notes.append("Variation margin is taken to be called at once, in cash, for the value beyond the thresholds.")
+        notes.append(
+            say("Variation margin is taken to be called at once, in cash, for the value beyond the thresholds.")
+        )
     if len(new.book["exposures"]):
         new = engine.prepare(_with_scaled_profiles(old, new), rules)
-        notes.append("The institution's own exposure profiles are scaled by the change in SA-CCR exposure.")
+        notes.append(say("The institution's own exposure profiles are scaled by the change in SA-CCR exposure."))
     for calc in (old, new):
         run(calc, stages.RISK_WEIGHTS, stages.FVA, stages.LIMITS)
 
@@ -75,9 +78,16 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
     if deal.cds_notional and formula in ("ba_reduced", "simplified"):
         charges = [_book_charge(calc, results, deal.counterparty, "ba_full") for calc in (old, new)]
         increment["k_ba_cva_full"] = charges[1] - charges[0]
-        notes.append(f"The filed CVA method, {formula}, recognises no hedges. The full BA-CVA does.")
+        notes.append(
+            say("The filed CVA method, {formula}, recognises no hedges. The full BA-CVA does.", formula=formula)
+        )
     if formula != filed_method(book, rules, "cva_method"):
-        notes.append(f"The change in CVA capital is estimated with the {formula} formula, not the filed model.")
+        notes.append(
+            say(
+                "The change in CVA capital is estimated with the {formula} formula, not the filed model.",
+                formula=formula,
+            )
+        )
     before = _stored(results, deal.counterparty)
     after = {name: before[name] + change[name] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
     after |= {name: total([before[name], increment[name]]) for name in _ADJUSTMENTS}
@@ -93,7 +103,11 @@ def _as_calculated(part: Book) -> tuple[Book, list[str]]:
     stated = part["stated_results"]
     is_weight = stated["figure"] == "risk_weight"
     notes = [
-        f"An override states the {figure} of {key}. The deal's change in the calculated figure is added to it."
+        say(
+            "An override states the {figure} of {key}. The deal's change in the calculated figure is added to it.",
+            figure=figure,
+            key=key,
+        )
         for figure, key in stated.loc[~is_weight, ["figure", "key"]].itertuples(index=False)
     ]
     return part.with_tables(stated_results=stated[is_weight].reset_index(drop=True)), notes
@@ -125,7 +139,7 @@ def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
     if np.isnan(par) or not (is_linear or abs(step) <= _PAR_WITHIN):
         return book, []
     priced = book.with_tables(trades=trades.assign(rate=trades["rate"].mask(new, par)))
-    return priced, [f"The new trade is at the par rate, {par:.3%}."]
+    return priced, [say("The new trade is at the par rate, {par:.3%}.", par=par)]
 
 
 def _at_model_value(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
@@ -135,7 +149,7 @@ def _at_model_value(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
     if not book.has_curves or not new.any() or np.isnan(value := _model_values(book, rules, trades[new])[0]):
         return book, []
     valued = trades.assign(mtm=trades["mtm"].mask(new, value), mtm_currency=trades["mtm_currency"].mask(new, ""))
-    return book.with_tables(trades=valued), [f"The new option is worth its model value, {value:,.0f}."]
+    return book.with_tables(trades=valued), [say("The new option is worth its model value, {value:,.0f}.", value=value)]
 
 
 def _with_scaled_profiles(old: Calculation, new: Calculation) -> Book:
@@ -224,11 +238,11 @@ def _remarks(old: Calculation, new: Calculation, increment: dict[str, float]) ->
     fresh = [
         each for each in new.findings if each.severity == Severity.WARNING and (each.code, each.subject) not in known
     ]
-    remarks = [finding.message[:1].upper() + finding.message[1:] for finding in fresh[:5]]
+    remarks = [upper_first(finding.message) for finding in fresh[:5]]
     if np.isnan(new.column("netting_sets", "cva")).all():
-        remarks.append("The run has no CVA for this counterparty, so XVA changes only by a figure that you give.")
+        remarks.append(say("The run has no CVA for this counterparty, so XVA changes only by a figure that you give."))
     if increment["capital"] <= 0:
-        remarks.append("The deal adds no capital, so it has no return on capital of its own.")
+        remarks.append(say("The deal adds no capital, so it has no return on capital of its own."))
     if np.isnan(increment["hurdle_rate"]):
-        remarks.append("The book has no hurdle_rate, so there is no least spread.")
+        remarks.append(say("The book has no hurdle_rate, so there is no least spread."))
     return remarks

@@ -5,8 +5,10 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from calculations.backtests.horizons import horizons
+from calculations.catalog import reasons
 from calculations.core.arrays import Floats, positions
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 _FORECAST = ["netting_set", "date"]
@@ -35,22 +37,24 @@ def _horizon_of(calc: Calculation, rows: pd.DataFrame) -> np.ndarray:
 def _leave_out(
     calc: Calculation, table: str, rows: pd.DataFrame, out: pd.Series, why: str, column: str
 ) -> pd.DataFrame:
-    message = f"the forecast of {{netting_set}} from {{date:%Y-%m-%d}} is not back-tested: {why}"
+    message = say("the forecast of {netting_set} from {date:%Y-%m-%d} is not back-tested: {why}", why=why)
     named = rows[out].drop_duplicates(_FORECAST)
     calc.report_rows(Severity.WARNING, "backtest.left_out", table, named, message, column=column, subject="netting_set")
-    calc.exclude(table, rows[out], subject="netting_set", reason="cannot be back-tested")
+    calc.exclude(table, rows[out], subject="netting_set", reason=reasons.NOT_BACK_TESTED)
     return rows[~out]
 
 
 def _on_horizons(calc: Calculation, table: str, rows: pd.DataFrame) -> pd.DataFrame:
     days = ", ".join(str(each.business_days) for each in horizons(calc.rules))
-    why = f"the time to {{end:%Y-%m-%d}} is none of the horizons of {days} business days. Correct its date."
+    why = say(
+        "the time to {end:%Y-%m-%d} is none of the horizons of {days} business days. Correct its date.", days=days
+    )
     return _leave_out(calc, table, rows, pd.Series(_horizon_of(calc, rows) == 0, rows.index), why, "date")
 
 
 def _past(calc: Calculation) -> pd.DataFrame:
     rows = calc.book["past_backtests"]
-    late, why = rows["end"] > pd.Timestamp(calc.book.as_of), "it ends after the reporting date. Correct its end."
+    late, why = rows["end"] > pd.Timestamp(calc.book.as_of), say("it ends after the reporting date. Correct its end.")
     return _on_horizons(calc, "past_backtests", _leave_out(calc, "past_backtests", rows, late, why, "end"))
 
 
@@ -60,12 +64,14 @@ def _today(calc: Calculation) -> pd.DataFrame:
     if rows.empty:
         return rows
     rows = rows.merge(_realised(calc, rows), how="left", on=_FORECAST).sort_values([*_FORECAST, "probability"])
-    why = "the set, or a trade that forecast_trades lists for it, is not live today. Forecast the common trades only."
+    why = say(
+        "the set, or a trade that forecast_trades lists for it, is not live today. Forecast the common trades only."
+    )
     rows = _leave_out(calc, "forecasts", rows, rows["realised"].isna(), why, "netting_set")
     values = rows.groupby(_FORECAST)["value"]
     faulty = (values.diff() < 0) | ~rows["probability"].between(0, 1, inclusive="neither")
     faulty |= values.transform("size") < _LEAST_QUANTILES
-    why = "give three or more quantiles, at probabilities strictly between 0 and 1, whose values do not fall."
+    why = say("give three or more quantiles, at probabilities strictly between 0 and 1, whose values do not fall.")
     faulty = faulty.groupby([rows[name] for name in _FORECAST]).transform("any")
     rows = _leave_out(calc, "forecasts", rows, faulty, why, "value")
 

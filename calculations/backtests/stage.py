@@ -3,6 +3,7 @@
 import pandas as pd
 
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.pricing.state import why_no_simulation
 from calculations.stages.calculation import Calculation
 
@@ -43,16 +44,18 @@ def _judged(calc: Calculation, table: str, rows: pd.DataFrame, subject: str, kin
 
 def _report(calc: Calculation, rows: pd.DataFrame) -> None:
     """An institution with an internal model must act on a failure (CRR Art. 294(1)(d)), so it explains each."""
-    has_model = calc.portfolio.netting_sets["imm"].any()
-    message = (
-        "the back-test of {subject} over {horizon_days} business days is {outcome}: the forecasts were {reason}. "
-        "Its moves were {volatility_ratio:.2f} times the model's, with {exceptions} exception(s) in {observations} "
-        "window(s) where {expected_exceptions:.1f} are expected. "
-    )
-    for outcome, severity, advice in (
-        ("red", Severity.WARNING if has_model else Severity.NOTE, "Recalibrate the model, or explain why it stands."),
-        ("amber", Severity.NOTE, "Watch it."),
+    failure = Severity.WARNING if calc.portfolio.netting_sets["imm"].any() else Severity.NOTE
+    for outcome, colour, severity, advice in (
+        ("red", say("red"), failure, say("Recalibrate the model, or explain why it stands.")),
+        ("amber", say("amber"), Severity.NOTE, say("Watch it.")),
     ):
+        message = say(
+            "the back-test of {subject} over {horizon_days} business days is {colour}: the forecasts were {reason!t}. "
+            "Its moves were {volatility_ratio:.2f} times the model's, with {exceptions} exception(s) in "
+            "{observations} window(s) where {expected_exceptions:.1f} are expected. {advice}",
+            colour=colour,
+            advice=advice,
+        )
         failed = rows[rows["outcome"] == outcome]
         failed = failed.assign(test=failed["subject"] + " over " + failed["horizon_days"].astype("str") + " days")
-        calc.report_rows(severity, f"backtest.{outcome}", "", failed, message + advice, subject="test")
+        calc.report_rows(severity, f"backtest.{outcome}", "", failed, message, subject="test")

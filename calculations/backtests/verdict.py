@@ -13,8 +13,10 @@ from scipy.linalg import eigvals_banded
 from scipy.special import bdtrc, ndtr, ndtri
 
 from calculations.core.arrays import Floats, Ints
+from calculations.language import say
 
 _TESTS = 3
+_TOO_NARROW = say("too narrow")
 _MISSED_BY = 2.0  # the true volatility over the model's, for which the power is given
 _SADDLE_POINTS = np.geomspace(2e-3, 30, 150)
 
@@ -74,12 +76,12 @@ def judge(scores: Floats, start: Ints, end: Ints, rules: BacktestRules) -> Verdi
     p_centre = 2 * ndtr(-abs(bias) / windows.deviation_of_mean)
     p_tails = bdtrc(apart - 1, independent, rate) if apart else 1.0
     least, reason = min(
-        (p_width, "too narrow" if width > 0 else "too wide"),
-        (p_centre, "too low" if bias > 0 else "too high"),
-        (p_tails, "too thin in the tails"),
+        (p_width, _TOO_NARROW if width > 0 else say("too wide")),
+        (p_centre, say("too low") if bias > 0 else say("too high")),
+        (p_tails, say("too thin in the tails")),
     )
-    if reason != "too narrow" and width > 0 and _TESTS * p_width < rules.red_level and abs(bias) < 1:
-        reason = "too narrow"  # which is also why it has so many exceptions
+    if reason != _TOO_NARROW and width > 0 and _TESTS * p_width < rules.red_level and abs(bias) < 1:
+        reason = _TOO_NARROW  # which is also why it has so many exceptions
     p_value = min(_TESTS * least, 1.0)  # Bonferroni's bound holds however the three depend on each other
     outcome = "red" if p_value < rules.red_level else "amber" if p_value < rules.amber_level else "green"
     red_from = np.interp(-ndtri(rules.red_level / _TESTS / 2), windows.quantiles, windows.mean_squares)

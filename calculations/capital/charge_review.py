@@ -22,6 +22,7 @@ from calculations.capital.units import (
 from calculations.core.arrays import group_sum, is_among
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.market.credit.parties import credit_steps
 from calculations.stages.calculation import Calculation
 
@@ -43,7 +44,9 @@ def _undescribed_indices(calc: Calculation, hedges: Hedges, part: Charge) -> Non
     rows, names = hedges.rows, hedges.names
     unplaced = (names["party"] < 0) & (names["step"] == UNRATED)
     blind = group_sum(names["hedge"].to_numpy(), ~unplaced, len(rows)) == 0
-    message = "{hedge} is an index with no rating, so it hedges at the unrated weight. Give its rating or constituents."
+    message = say(
+        "{hedge} is an index with no rating, so it hedges at the unrated weight. Give its rating or constituents."
+    )
     found = rows[part.hedges & rows["is_index"] & blind]
     calc.report_rows(
         Severity.WARNING, "hedge.unrated_index", "hedges", found, message, column="rating", subject="hedge"
@@ -53,9 +56,9 @@ def _undescribed_indices(calc: Calculation, hedges: Hedges, part: Charge) -> Non
 def _unmapped_ratings(calc: Calculation, part: Charge) -> None:
     """CRR Art. 384(1) before 2025: an IRB institution maps its internal rating to an external one."""
     unrated = credit_steps(calc.portfolio.counterparties) == UNRATED
-    message = (
-        "{counterparty} takes the unrated CVA weight, but under IRB its internal rating must be mapped to an external "
-        "one. Give that as its rating."
+    message = say(
+        "{counterparty} takes the unrated CVA weight, but under IRB its internal rating must be mapped to an "
+        "external one. Give that as its rating."
     )
     unmapped = unrated & parties_with(calc, part.units & ~stays_standardised(calc))
     report_parties(calc, Severity.WARNING, "cva.unmapped_rating", unmapped, message, "rating")
@@ -69,14 +72,14 @@ def _whole_profiles(calc: Calculation, part: Charge) -> None:
         profiled = has_profile(calc, "simulated")[set_index(calc)] & calc.book.settings["simulate_sensitivities"]
     apart = calc[ExposureTable].by_formula_apart(calc.tables["netting_units"]["method"])
     partly = sets_with(calc, is_live(calc) & ~charged_units(calc) & ~apart)[set_index(calc)]
-    message = (
-        "{netting_set} is partly outside CVA capital, but the model charges its whole profile. Give the exempt trades "
-        "a netting set of their own."
+    message = say(
+        "{netting_set} is partly outside CVA capital, but the model charges its whole profile. Give the "
+        "exempt trades a netting set of their own."
     )
     report_sets(calc, Severity.WARNING, "cva.partly_exempt", part.units & profiled & partly, message)
-    message = (
-        "{netting_set} holds a trade with specific wrong-way risk, and the CVA model reads its ordinary profile, "
-        "without the jump to default. Take the set out of the model, or accept the lower charge."
+    message = say(
+        "{netting_set} holds a trade with specific wrong-way risk, and the CVA model reads its ordinary "
+        "profile, without the jump to default. Take the set out of the model, or accept the lower charge."
     )
     report_sets(calc, Severity.WARNING, "cva.wrong_way", part.units & profiled & is_wrong_way(calc), message)
 
@@ -89,13 +92,15 @@ def _missing_sensitivities(calc: Calculation, part: Charge) -> None:
     if spreads.empty or named.any():
         exposed = parties_with(calc, part.units & (calc.column("netting_units", "ead") > 0))
         simulated = np.any(spreads["source"] == "simulated")
-        message = "{counterparty} is under SA-CVA with no sensitivity to its spread. Add it, or carve its sets out."
+        message = say(
+            "{counterparty} is under SA-CVA with no sensitivity to its spread. Add it, or carve its sets out."
+        )
         report_parties(calc, Severity.WARNING, "sa.party_missing", exposed & ~named & ~simulated, message)
-        message = "{counterparty} has nothing under SA-CVA, but its spread sensitivities are charged. Remove them."
+        message = say("{counterparty} has nothing under SA-CVA, but its spread sensitivities are charged. Remove them.")
         report_parties(calc, Severity.WARNING, "sa.party_outside", named & ~parties_with(calc, part.units), message)
     if not (factors["tenor"] == "inflation").any():
         linked = table.rows_with(table.transactions["product"] == "inflation_swap")
-        message = (
+        message = say(
             "{netting_set} holds inflation swaps, and SA-CVA has no sensitivity to inflation. Add it to "
             "sensitivities, give the index a curve and a volatility to simulate it, or carve the set out."
         )

@@ -18,6 +18,7 @@ from calculations.capital.units import parties_with, set_means, sets_with, total
 from calculations.core.arrays import Bools
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -49,7 +50,9 @@ def cva_capital(calc: Calculation) -> None:
         record_subsets(calc, hedges, methods[filed])
         review_charge(calc, hedges, methods[filed])
     if filed == "simplified" and (unmet := _unmet_condition(calc)):
-        message = f"the simplified CVA charge is only for {unmet}. Check the permission, or file another method."
+        message = say(
+            "the simplified CVA charge is only for {users}. Check the permission, or file another method.", users=unmet
+        )
         calc.report(Severity.WARNING, "simplified.condition", message, table="settings", column="cva_method")
 
 
@@ -57,13 +60,17 @@ def _unmet_condition(calc: Calculation) -> str:
     """Who may file the simplified charge, if the institution is not among them (CRR Art. 385, MAR50.9)."""
     condition = calc.rules["cva.simplified_condition"]
     if condition == "oem" and filed_method(calc.book, calc.rules, "exposure_method") != "oem":
-        return "users of the original exposure method, which is not the one filed"
+        return say("users of the original exposure method, which is not the one filed")
     if condition == "size" and calc.tables["business_size"][["oem_over", "oem_barred"]].iloc[-1].any():
-        return "institutions within the size limits of the original exposure method, and the business is over them"
+        return say("institutions within the size limits of the original exposure method, and the business is over them")
     uncleared = ~calc.tables["netting_sets"]["cva_exemption"].isin(CLEARED)
     euros = calc.column("netting_sets", "notional")[uncleared].sum() / calc.book.fx_rates.get("EUR", np.nan)
     if condition == "notional" and euros > (limit := calc.rules["cva.simplified_notional"]):
-        return f"banks with up to EUR {limit:,.0f} of uncleared notional, and the book has EUR {euros:,.0f}"
+        return say(
+            "banks with up to EUR {limit:,.0f} of uncleared notional, and the book has EUR {euros:,.0f}",
+            limit=limit,
+            euros=euros,
+        )
     return ""
 
 
@@ -127,9 +134,14 @@ def _record_filed(calc: Calculation, hedges: Hedges, parts: Sequence[Charge], us
     recognised = np.any([part.hedges for part in parts], axis=0)
     calc.add("cva_hedges", recognised=recognised)
     if parts[0].method in ("standardised", "advanced"):
-        message = "{hedge} is not on the counterparty itself, so it counts only in the full BA-CVA, which is not filed."
+        message = say(
+            "{hedge} is not on the counterparty itself, so it counts only in the full BA-CVA, which is not filed."
+        )
         indirect = hedges.rows[usable & ~hedges.direct]
         calc.report_rows(Severity.NOTE, "hedge.indirect", "hedges", indirect, message, subject="hedge")
     elif parts[0].method in ("ba_reduced", "simplified") and usable.any():
-        message = f"The filed CVA method, {parts[0].method}, recognises no hedges. Other methods show their effect."
+        message = say(
+            "The filed CVA method, {method}, recognises no hedges. Other methods show their effect.",
+            method=parts[0].method,
+        )
         calc.report(Severity.NOTE, "hedge.unrecognised", message, table="hedges")

@@ -15,13 +15,16 @@ from calculations.capital.units import report_parties
 from calculations.core.arrays import Bools, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.market.credit.parties import countries, in_member_state, is_defaulted, is_sovereign
 from calculations.stages.calculation import Calculation
 
 
 def check_classes(calc: Calculation) -> None:
     parties, most = calc.portfolio.counterparties, calc.rules["risk_weight.small_enterprise_sales"]
-    message = f"{{counterparty}} is marked sme, but its annual_sales_eur is over {most:,.0f}. Correct either."
+    message = say(
+        "{counterparty} is marked sme, but its annual_sales_eur is over {most:,.0f}. Correct either.", most=most
+    )
     large = parties["sme"] & (parties["annual_sales_eur"] > most)
     report_parties(calc, Severity.ERROR, "class.not_small", large.to_numpy(), message, "sme")
 
@@ -41,37 +44,48 @@ def _warn(calc: Calculation, code: str, parties: Bools, message: str, column: st
 def _defaults(calc: Calculation, standardised: Bools, under_irb: Bools) -> None:
     parties = calc.portfolio.counterparties
     defaulted, needed = is_defaulted(parties), calc.rules["risk_weight.default_coverage"]
-    message = (
-        f"{{counterparty}} is in default, and is weighted as unprovided. If specific credit risk adjustments cover "
-        f"{needed:.0%} of the exposure, give provision_coverage; if there are none, give 0."
+    message = say(
+        "{counterparty} is in default, and is weighted as unprovided. If specific credit risk adjustments "
+        "cover {needed:.0%} of the exposure, give provision_coverage; if there are none, give 0.",
+        needed=needed,
     )
     unstated = parties["provision_coverage"].isna().to_numpy()
     _warn(calc, "weight.defaulted", standardised & defaulted & unstated, message, "provision_coverage")
     if (defaulted & under_irb).any():
-        message = "{counterparty} is in default on an own LGD, and all of that is taken as expected. Give its elbe."
+        message = say(
+            "{counterparty} is in default on an own LGD, and all of that is taken as expected. Give its elbe."
+        )
         unknown = irb_parameters(calc).is_own & parties["elbe"].isna().to_numpy()
         _warn(calc, "weight.defaulted", under_irb & defaulted & unknown, message, "elbe")
     for name in ("provision_coverage", "elbe"):
-        message = f"{{counterparty}} is not in default, so its {name} is not used. If it is, set defaulted."
+        message = say(
+            "{counterparty} is not in default, so its {column} is not used. If it is, set defaulted.", column=name
+        )
         idle = (standardised | under_irb) & ~defaulted & (parties[name] > 0).to_numpy()
         report_parties(calc, Severity.NOTE, "class.not_defaulted", idle, message, name)
 
 
 def _small_enterprises(calc: Calculation, weighted: Bools) -> None:
     parties, factor = calc.portfolio.counterparties, calc.rules["risk_weight.supporting_factor"]
-    message = "{counterparty} is marked sme, which only a corporate or retail counterparty can be. Check its class."
+    message = say(
+        "{counterparty} is marked sme, which only a corporate or retail counterparty can be. Check its class."
+    )
     _warn(calc, "class.not_enterprise", weighted & parties["sme"].to_numpy() & ~is_sme(calc), message, "sme")
     supported, total = weighted & is_supported(calc), parties["total_owed_eur"].to_numpy()
     if factor["within"] == factor["beyond"] or not supported.any():
         return
-    message = (
-        f"{{counterparty}} is an SME with no total_owed_eur, so its supporting factor is {factor['beyond']:g}. Give "
-        f"the total: a small debt takes {factor['within']:g}."
+    message = say(
+        "{counterparty} is an SME with no total_owed_eur, so its supporting factor is {beyond:g}. Give the "
+        "total: a small debt takes {within:g}.",
+        beyond=factor["beyond"],
+        within=factor["within"],
     )
     _warn(calc, "weight.small_enterprise", supported & np.isnan(total), message, "total_owed_eur")
     owed = calc[ExposureTable].by_party(np.maximum(calc.column("netting_units", "mtm"), 0))
     in_euros = owed / calc.book.fx_rates.get("EUR", np.nan)
-    message = "{counterparty}'s derivatives alone are worth more than its total_owed_eur. Check its supporting factor."
+    message = say(
+        "{counterparty}'s derivatives alone are worth more than its total_owed_eur. Check its supporting factor."
+    )
     understated = in_euros > np.maximum(total, calc.rules["risk_weight.supported_debt"])
     _warn(calc, "weight.owed_understated", supported & understated, message, "total_owed_eur")
 
@@ -86,19 +100,25 @@ def _third_countries(calc: Calculation, standardised: Bools) -> None:
     placed, recognised = (countries(calc) != "").to_numpy(), in_equivalent_country(calc)
     at_home = in_member_state(calc) & calc.rules["risk_weight.domestic_relief"]
     for rows, reason in (
-        (~state, "it is no central government, and is not treated_as_sovereign"),
-        (state & ~placed, "it has no country. Give its country"),
-        (state & is_unrecognised_abroad(calc), "its country's supervision is not held equivalent (CRR Art. 114(7))"),
-        (state & recognised & ~declared, "the exposure must be funded in that currency. If so, set domestic_currency"),
-        (state & at_home & ~declared, "it is a Member State's. Set domestic_currency in its place"),
+        (~state, say("it is no central government, and is not treated_as_sovereign")),
+        (state & ~placed, say("it has no country. Give its country")),
+        (
+            state & is_unrecognised_abroad(calc),
+            say("its country's supervision is not held equivalent (CRR Art. 114(7))"),
+        ),
+        (
+            state & recognised & ~declared,
+            say("the exposure must be funded in that currency. If so, set domestic_currency"),
+        ),
+        (state & at_home & ~declared, say("it is a Member State's. Set domestic_currency in its place")),
     ):
-        message = f"{{counterparty}}'s domestic_weight is not used, since {reason}."
+        message = say("{counterparty}'s domestic_weight is not used, since {reason}.", reason=reason)
         _warn(calc, "weight.domestic_unused", claimed & rows, message, "domestic_weight")
-    message = "{counterparty} is weighted by rating. If its own supervisor allows less, give domestic_weight."
+    message = say("{counterparty} is weighted by rating. If its own supervisor allows less, give domestic_weight.")
     open_to = standardised & state & declared & recognised & ~claimed & (calc.column("counterparties", "rwa") > 0)
     report_parties(calc, Severity.NOTE, "weight.domestic_unclaimed", open_to, message, "domestic_weight")
     if calc.rules["risk_weight.needs_equivalence"]:
-        message = (
+        message = say(
             "{counterparty} has no country, and is weighted as a public-sector entity of a Member State or an "
             "equivalent country (CRR Art. 116(5)). Give its country."
         )
@@ -110,15 +130,17 @@ def _intragroup(calc: Calculation, weighted: Bools) -> None:
     parties, allowed = calc.portfolio.counterparties, calc.rules["risk_weight.intragroup_relief"]
     claimed = parties["intragroup_permission"].to_numpy()
     reason = (
-        "it is in another country than the institution (CRR Art. 113(6)(d))"
+        say("it is in another country than the institution (CRR Art. 113(6)(d))")
         if allowed
-        else f"rulebook {calc.rules.name} has no such relief"
+        else say("rulebook {rulebook} has no such relief", rulebook=calc.rules.name)
     )
-    message = f"{{counterparty}} is weighted as an outsider despite intragroup_permission, since {reason}."
+    message = say(
+        "{counterparty} is weighted as an outsider despite intragroup_permission, since {reason}.", reason=reason
+    )
     refused = weighted & claimed & ~has_intragroup_permission(calc)
     _warn(calc, "weight.intragroup_refused", refused, message, "intragroup_permission")
     within = weighted & ~claimed & one_of(parties["cva_exemption"], "intragroup")
     if allowed and within.any():
-        message = "{counterparty} is intragroup, and weighted as an outsider. For 0%, set intragroup_permission."
+        message = say("{counterparty} is intragroup, and weighted as an outsider. For 0%, set intragroup_permission.")
         open_to = within & ~is_in_another_country(calc) & (calc.column("counterparties", "risk_weight") > 0)
         report_parties(calc, Severity.NOTE, "weight.intragroup", open_to, message, "cva_exemption")

@@ -9,6 +9,7 @@ from calculations.capital.standardised_weights import corporate_weights
 from calculations.catalog.classes import DEFAULT_FUNDS
 from calculations.core.arrays import Bools, Floats, group_sum, lookup, one_of, positions, ratio, shares
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation, once
 
 _PUBLISHED = ("k_ccp", "df_ccp", "df_cm")
@@ -60,32 +61,37 @@ def check_default_funds(calc: Calculation) -> None:
         return
     funds, old = _funds(calc), calc.rules["default_fund.use_2013_formulas"]
     misplaced = ~one_of(funds["party_class"], "qccp", "ccp")
-    message = "{counterparty} is of the class {party_class}, which has no default fund. Give it the class qccp or ccp."
+    message = say(
+        "{counterparty} is of the class {party_class}, which has no default fund. Give it the class qccp or ccp."
+    )
     _report(calc, Severity.ERROR, "not_ccp", misplaced, "counterparty", message)
     measured = funds["qualifying"] & ~funds["settlement_only"] & (funds["contribution"] > 0)
     for name in (*_PUBLISHED, *_PUBLISHED_2013 * old):
-        message = f"{{counterparty}} is a qualifying CCP, so its fund needs {name}. Give the figure that it publishes."
+        message = say(
+            "{counterparty} is a qualifying CCP, so its fund needs {column}. Give the figure that it publishes.",
+            column=name,
+        )
         _report(calc, Severity.ERROR, "unpublished", measured & funds[name].isna(), name, message)
-    message = "{counterparty}'s df_cm is 0, but it is the sum of all contributions, with this one. Correct it."
+    message = say("{counterparty}'s df_cm is 0, but it is the sum of all contributions, with this one. Correct it.")
     _report(calc, Severity.ERROR, "empty", measured & (funds["df_cm"] == 0), "df_cm", message)
 
-    message = (
-        "{counterparty}'s df_cm is less than this contribution, which is a part of it. Check that the CCP's figures "
-        "are in units, and in the row's currency."
+    message = say(
+        "{counterparty}'s df_cm is less than this contribution, which is a part of it. Check that the CCP's "
+        "figures are in units, and in the row's currency."
     )
     larger = measured & (funds["df_cm"] > 0) & (funds["contribution"] > funds["df_cm"])
     _report(calc, Severity.WARNING, "exceeds_fund", larger, "df_cm", message)
-    message = "{counterparty} has the class ccp, so k_ccp is not used. If it qualifies, give it the class qccp."
+    message = say("{counterparty} has the class ccp, so k_ccp is not used. If it qualifies, give it the class qccp.")
     unused = one_of(funds["party_class"], "ccp") & (funds["k_ccp"] > 0)
     _report(calc, Severity.WARNING, "not_qualifying", unused, "k_ccp", message)
-    message = "{counterparty} has another row for the same fund, and both count. Remove one, or name each in fund."
+    message = say("{counterparty} has another row for the same fund, and both count. Remove one, or name each in fund.")
     key = list(DEFAULT_FUNDS.key)
     repeated = funds.duplicated([*key, *_AMOUNTS]) | (funds.duplicated(key) & (funds["fund"] != ""))
     _report(calc, Severity.WARNING, "repeated", repeated, "fund", message)
     if calc.rules.name == "crr" and not old:
-        message = (
-            "{counterparty}'s fund takes the formula that applies from 28 June 2021. For the earlier ones, set "
-            "default_fund.use_2013_formulas, and give a qualifying CCP's members and concentration."
+        message = say(
+            "{counterparty}'s fund takes the formula that applies from 28 June 2021. For the earlier ones, "
+            "set default_fund.use_2013_formulas, and give a qualifying CCP's members and concentration."
         )
         _report(calc, Severity.WARNING, "later_formula", ~funds["settlement_only"], "", message)
 
@@ -138,7 +144,7 @@ def _capped(calc: Calculation, funds: pd.DataFrame) -> pd.DataFrame:
     whole = group_sum(party, funds["k_if_not_qualifying"], len(value)) + saved
     applies = funds["qualifying"].to_numpy() & calc.rules["default_fund.capped"]
     cap = np.where(applies, whole[party] * shares(party, uncapped, len(value)), np.nan)
-    message = "{counterparty}'s fund is capped at what the CCP would cost if it did not qualify. Check its k_ccp."
+    message = say("{counterparty}'s fund is capped at what the CCP would cost if it did not qualify. Check its k_ccp.")
     _report(calc, Severity.WARNING, "capped", cap < uncapped, "k_ccp", message)
     return funds.assign(cap=cap, k_default_fund=np.fmin(uncapped, cap))
 

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 
 from calculations.capital.units import parties_with, report_parties
+from calculations.catalog import reasons
 from calculations.core.arrays import lookup
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -15,9 +17,9 @@ def check_positions(calc: Calculation) -> None:
     if positions.empty or "non_financial" not in calc.rules["cva.exemptions"]:
         return
     if "EUR" not in rates:
-        message = "the clearing thresholds are in euros, and there is no rate for EUR. Add it to fx."
+        message = say("the clearing thresholds are in euros, and there is no rate for EUR. Add it to fx.")
         calc.report(Severity.ERROR, "emir.no_euro_rate", message, table="emir_positions")
-    message = "hedging of {hedging:,.0f} is more than the notional of {notional:,.0f}, of which it is a part."
+    message = say("hedging of {hedging:,.0f} is more than the notional of {notional:,.0f}, of which it is a part.")
     excess = positions[positions["hedging"] > positions["notional"]]
     calc.report_rows(Severity.ERROR, "emir.hedging", "emir_positions", excess, message, column="hedging")
 
@@ -38,9 +40,9 @@ def apply_thresholds(calc: Calculation, grounds: np.ndarray) -> np.ndarray:
     dealt_before = trades["trade_date"].to_numpy() <= crossed.to_numpy()[party[trades["exposure"]]]
     decided = (tested | over)[party] & np.isin(grounds, ["", "non_financial"])
     lost = decided & over[party] & table.rows_with(~dealt_before)
-    message = (
-        "{counterparty} is over an EMIR clearing threshold. Its netting sets with a trade that is not known to predate "
-        "the crossing are in CVA scope."
+    message = say(
+        "{counterparty} is over an EMIR clearing threshold. Its netting sets with a trade that is not known "
+        "to predate the crossing are in CVA scope."
     )
     report_parties(calc, Severity.WARNING, "emir.over", parties_with(calc, lost), message)
     return np.select([lost, decided], ["", "non_financial"], grounds)
@@ -70,9 +72,11 @@ def _test_parties(calc: Calculation) -> tuple[np.ndarray, np.ndarray, pd.Series]
 def _usable(calc: Calculation, groups: pd.Series) -> pd.DataFrame:
     positions = calc.book["emir_positions"]
     late, stray = positions["date"] > pd.Timestamp(calc.book.as_of), ~positions["group"].isin(groups)
-    calc.exclude("emir_positions", positions[late], subject="group", reason="after the reporting date")
-    calc.exclude("emir_positions", positions[stray & ~late], subject="group", reason="no non-financial counterparty")
-    message = "{group} is neither a non-financial counterparty nor the parent of one, so its positions are left out."
+    calc.exclude("emir_positions", positions[late], subject="group", reason=reasons.AFTER_REPORTING_DATE)
+    calc.exclude("emir_positions", positions[stray & ~late], subject="group", reason=reasons.NO_NON_FINANCIAL)
+    message = say(
+        "{group} is neither a non-financial counterparty nor the parent of one, so its positions are left out."
+    )
     unknown = positions[stray].drop_duplicates("group")
     calc.report_rows(Severity.WARNING, "emir.unknown", "emir_positions", unknown, message, subject="group")
     return positions[~late & ~stray]
@@ -108,9 +112,9 @@ def _report_thin(calc: Calculation, groups: pd.DataFrame) -> None:
     months = calc.rules["cva.clearing_months"]
     stale = groups["date"] < pd.Timestamp(calc.book.as_of) - pd.DateOffset(months=months)
     rows = groups[stale | (groups["months"] < months)].assign(needed=months)
-    message = (
-        "{group} is tested on {months} month-ends up to {date:%Y-%m-%d}. The test needs {needed}, and is redone each "
-        "year: add the others."
+    message = say(
+        "{group} is tested on {months} month-ends up to {date:%Y-%m-%d}. The test needs {needed}, and is "
+        "redone each year: add the others."
     )
     calc.report_rows(Severity.WARNING, "emir.thin", "emir_positions", rows, message, subject="group")
 
@@ -120,8 +124,9 @@ def _report_revised(calc: Calculation, latest: pd.DataFrame) -> None:
     proposed = lookup(latest["asset_class"], calc.rules["cva.proposed_thresholds"]) * calc.book.fx_rates["EUR"]
     passes = ~latest.groupby("group")["over"].transform("any")
     rows = latest.assign(proposed=proposed)[passes & (latest["average_position"] > proposed)].drop_duplicates("group")
-    message = (
-        "{group} is exempt, but its {asset_class} position of {average_position:,.0f} is over the {proposed:,.0f} "
-        "proposed under EMIR 3. If new thresholds apply, change cva.clearing_thresholds and give uncleared positions."
+    message = say(
+        "{group} is exempt, but its {asset_class} position of {average_position:,.0f} is over the "
+        "{proposed:,.0f} proposed under EMIR 3. If new thresholds apply, change cva.clearing_thresholds and "
+        "give uncleared positions."
     )
     calc.report_rows(Severity.WARNING, "emir.revised", "emir_positions", rows, message, subject="group")

@@ -7,8 +7,10 @@ import pandas as pd
 
 from calculations.book.ratings import UNRATED, quality_steps
 from calculations.capital.units import sets_with
+from calculations.catalog import reasons
 from calculations.core.arrays import Bools, Floats, fill, group_sum, lookup, positions, ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.credit.parties import credit_steps
 from calculations.stages.calculation import Calculation
 
@@ -35,11 +37,11 @@ class Hedges:
         rows, party = self.rows, self.rows["party"].to_numpy()
         single, charged = ~rows["is_index"].to_numpy(), np.append(calc.portfolio.by_party(sets) > 0, False)
         faults = {
-            "matured": rows["end"] <= 0,
-            "not an eligible instrument": ~rows["instrument"].isin(calc.rules["cva.eligible_hedges"]),
-            "names no counterparty": single & (party < 0),
-            "its counterparty has no trade in CVA scope": single & ~charged[party],
-            "no trade is in CVA scope": np.full(len(rows), not sets.any()),
+            reasons.MATURED: rows["end"] <= 0,
+            reasons.INELIGIBLE_INSTRUMENT: ~rows["instrument"].isin(calc.rules["cva.eligible_hedges"]),
+            reasons.NO_COUNTERPARTY: single & (party < 0),
+            reasons.COUNTERPARTY_OUT_OF_SCOPE: single & ~charged[party],
+            reasons.NOTHING_IN_SCOPE: np.full(len(rows), not sets.any()),
         }
         return np.select(list(faults.values()), list(faults), "")
 
@@ -61,12 +63,12 @@ def check_constituents(calc: Calculation) -> None:
     if names.empty:
         return
     single = names[names["hedge"].isin(hedges.loc[hedges["kind"] != "index", "hedge"])]
-    message = "{hedge} is a single-name hedge. Only an index has constituents."
+    message = say("{hedge} is a single-name hedge. Only an index has constituents.")
     calc.report_rows(Severity.ERROR, "hedge.not_index", "index_constituents", single, message, column="hedge")
     weights = names.groupby("hedge")["weight"]
     weighted = weights.transform("count") > 0
     faulty = names[weighted & (names["weight"].isna() | (weights.transform("sum") == 0))]
-    message = "{name} has no weight in {hedge}. Give weights for all its names, or for none."
+    message = say("{name} has no weight in {hedge}. Give weights for all its names, or for none.")
     calc.report_rows(Severity.ERROR, "hedge.no_weight", "index_constituents", faulty, message, column="weight")
 
 
@@ -114,8 +116,8 @@ def record_hedges(calc: Calculation, hedges: Hedges, units: Bools) -> None:
     unused, names = rows[rows["reason"] != ""], calc.book["index_constituents"]
     calc.exclude("hedges", unused, subject="hedge", reason=unused["reason"])
     idle = names[names["hedge"].isin(unused["hedge"])]
-    calc.exclude("index_constituents", idle, subject="hedge", reason="its hedge is left out")
-    message = "{hedge} is left out of CVA capital: {reason}."
-    matured = unused["reason"] == "matured"
+    calc.exclude("index_constituents", idle, subject="hedge", reason=reasons.HEDGE_LEFT_OUT)
+    message = say("{hedge} is left out of CVA capital: {reason!t}.")
+    matured = unused["reason"] == reasons.MATURED
     calc.report_rows(Severity.NOTE, "hedge.matured", "hedges", unused[matured], message, subject="hedge")
     calc.report_rows(Severity.WARNING, "hedge.ineligible", "hedges", unused[~matured], message, subject="hedge")

@@ -13,6 +13,7 @@ from calculations.capital.units import is_wrong_way, parties_with, party_index
 from calculations.core.arrays import Bools, Floats, fill, lookup, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.market.credit.parties import is_defaulted, is_financial
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
@@ -104,18 +105,20 @@ def stays_standardised(calc: Calculation) -> Bools:
 
 def check_irb(calc: Calculation) -> None:
     if is_irb_filed(calc) and not calc.rules["irb.allowed"]:
-        message = f"rulebook {calc.rules.name} does not allow irb to be filed. Use standardised."
+        message = say("rulebook {rulebook} does not allow irb to be filed. Use standardised.", rulebook=calc.rules.name)
         calc.report(Severity.ERROR, "rulebook.refused", message, table="settings", column="risk_weight_method")
     traded = calc[ExposureTable].has_transactions
     if is_irb_filed(calc):
         require_pd(calc, traded)
     elif calc.portfolio.counterparties["pd"].notna().any() and len(lacking := _without_pd(calc, traded)):
-        message = f"There is no IRB total, for lack of a pd. Counterparties without one: {len(lacking):,}."
+        message = say(
+            "There is no IRB total, for lack of a pd. Counterparties without one: {count:,}.", count=len(lacking)
+        )
         calc.report(Severity.NOTE, "irb.incomplete", message, table="counterparties", column="pd")
 
 
 def require_pd(calc: Calculation, units: Bools) -> None:
-    message = "{counterparty} has no pd, which IRB needs. Give one, or set irb_exempt."
+    message = say("{counterparty} has no pd, which IRB needs. Give one, or set irb_exempt.")
     place = {"column": "pd", "subject": "counterparty"}
     calc.report_rows(Severity.ERROR, "irb.no_pd", "counterparties", _without_pd(calc, units), message, **place)
 

@@ -7,10 +7,12 @@ from calculations.capital.classes import has_intragroup_permission
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
 from calculations.capital.emir import apply_thresholds
 from calculations.capital.units import is_live, party_index, report_sets, set_flag, set_index
+from calculations.catalog import reasons
 from calculations.core.arrays import Bools, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.sft.units import is_cross_product, sft_units
 from calculations.exposure.table import SFT, ExposureTable
+from calculations.language import say
 from calculations.market.credit.parties import is_sovereign
 from calculations.stages.calculation import Calculation
 
@@ -54,7 +56,7 @@ def _exemptions(calc: Calculation) -> np.ndarray:
     if "non_financial" in recognised:
         grounds = apply_thresholds(calc, grounds)
     else:
-        calc.exclude("emir_positions", calc.book["emir_positions"], subject="group", reason="no such exemption")
+        calc.exclude("emir_positions", calc.book["emir_positions"], subject="group", reason=reasons.NO_SUCH_EXEMPTION)
     grounds = np.where(np.isin(grounds, recognised), grounds, "")
     table, protection = calc[ExposureTable], _is_exempt_protection(calc)
     if protection.any():
@@ -100,7 +102,7 @@ def _opted_in(calc: Calculation, grounds: np.ndarray, chargeable: Bools) -> Bool
     if not wanted.any():
         return wanted
     allowed = ~np.isin(grounds, [*CLEARED, "credit_protection"]) & calc.rules["cva.opt_in"]
-    message = "{netting_set} stays outside CVA capital: only CRR3 lets a set opt back in, and only an exempt one."
+    message = say("{netting_set} stays outside CVA capital: only CRR3 lets a set opt back in, and only an exempt one.")
     report_sets(calc, Severity.WARNING, "cva.opt_in", wanted & ~allowed, message, column="cva_opt_in")
     return wanted & allowed
 
@@ -108,47 +110,52 @@ def _opted_in(calc: Calculation, grounds: np.ndarray, chargeable: Bools) -> Bool
 def _report_unrecognised(calc: Calculation) -> None:
     parties = calc.portfolio.counterparties
     if count := (~parties["cva_exemption"].isin(["", *calc.rules["cva.exemptions"]])).sum():
-        message = f"Counterparties in CVA scope because rulebook {calc.rules.name} lacks their exemption: {count:,}."
+        message = say(
+            "Counterparties in CVA scope because rulebook {rulebook} lacks their exemption: {count:,}.",
+            rulebook=calc.rules.name,
+            count=count,
+        )
         calc.report(Severity.NOTE, "cva.exemption_unknown", message, table="counterparties", column="cva_exemption")
 
 
 def _report_doubtful(calc: Calculation, grounds: np.ndarray) -> None:
     table, no_ground = calc[ExposureTable], grounds == ""
-    message = (
-        "{netting_set} is client-cleared, and in CVA scope. If it is cleared at a qualifying CCP, set its ccp_client "
-        "or its counterparty's cva_exemption."
+    message = say(
+        "{netting_set} is client-cleared, and in CVA scope. If it is cleared at a qualifying CCP, set its "
+        "ccp_client or its counterparty's cva_exemption."
     )
     report_sets(calc, Severity.NOTE, "cva.client_cleared", set_flag(calc, "client_cleared") & no_ground, message)
-    message = (
-        "{netting_set} holds recognised credit protection, which is outside CVA capital, but is charged whole. Give "
-        "the protection a netting set of its own, or accept the higher charge."
+    message = say(
+        "{netting_set} holds recognised credit protection, which is outside CVA capital, but is charged "
+        "whole. Give the protection a netting set of its own, or accept the higher charge."
     )
     protected = table.rows_with(_is_exempt_protection(calc))
     report_sets(calc, Severity.WARNING, "cva.protection_netted", no_ground & protected, message)
-    message = (
-        "{netting_set} is with a Member State outside its own currency, and in CVA scope. If the counterparty is its "
-        "central bank or manages its public debt (EMIR Art. 1(4)), set cva_exemption to sovereign."
+    message = say(
+        "{netting_set} is with a Member State outside its own currency, and in CVA scope. If the counterparty "
+        "is its central bank or manages its public debt (EMIR Art. 1(4)), set cva_exemption to sovereign."
     )
     report_sets(calc, Severity.NOTE, "cva.foreign_currency", no_ground & _with_member_state(calc), message)
     if "sovereign" in calc.rules["cva.exemptions"]:
-        message = (
-            "{netting_set} is in CVA scope. If it is with the BIS, the EFSF, the ESM, or an entity that a central "
-            "government owns and guarantees (EMIR Art. 1(4)-(5)), set cva_exemption to sovereign."
+        message = say(
+            "{netting_set} is in CVA scope. If it is with the BIS, the EFSF, the ESM, or an entity that a "
+            "central government owns and guarantees (EMIR Art. 1(4)-(5)), set cva_exemption to sovereign."
         )
         public = one_of(calc.portfolio.counterparties["class"], "international_organisation", "public_sector_entity")
         report_sets(calc, Severity.NOTE, "cva.public_body", no_ground & public[party_index(calc)], message)
     if calc.rules["cva.otc_only"]:
-        message = (
-            "{netting_set} holds listed trades and is charged CVA capital, which is for OTC ones. If they are cleared "
-            "at a qualifying CCP, set its ccp_client."
+        message = say(
+            "{netting_set} holds listed trades and is charged CVA capital, which is for OTC ones. If they are "
+            "cleared at a qualifying CCP, set its ccp_client."
         )
         listed = table.rows_with(table.transactions["listed"])
         report_sets(calc, Severity.WARNING, "cva.listed", no_ground & listed, message)
     if (pension := grounds == "pension").any():
         ended = pd.Timestamp(calc.rules["cva.pension_transition_ended"])
         late = table.rows_with(table.transactions["trade_date"] > ended)
-        message = (
-            f"{{netting_set}} is left exempt as a pension scheme's, but holds trades dealt after {ended:%Y-%m-%d}, "
-            "when the transition ended. Check that the exemption still covers them."
+        message = say(
+            "{netting_set} is left exempt as a pension scheme's, but holds trades dealt after "
+            "{ended:%Y-%m-%d}, when the transition ended. Check that the exemption still covers them.",
+            ended=ended,
         )
         report_sets(calc, Severity.WARNING, "cva.pension_late", pension & late, message)

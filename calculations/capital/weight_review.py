@@ -13,6 +13,7 @@ from calculations.capital.weights import is_calculated
 from calculations.core.arrays import Bools
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.market.credit.parties import (
     countries,
     credit_steps,
@@ -54,19 +55,22 @@ def _graded_banks(calc: Calculation, units: Bools) -> None:
         return
     graded = (parties["class"] == "bank") & (credit_steps(parties) == UNRATED) & parties_with(calc, units)
     taken = rules["risk_weight.missing_grade"]
-    message = f"{{counterparty}} is an unrated bank with no bank_grade, so it is weighted as grade {taken}."
+    message = say(
+        "{counterparty} is an unrated bank with no bank_grade, so it is weighted as grade {grade}.", grade=taken
+    )
     _warn(calc, "bank.no_grade", graded & (parties["bank_grade"] == ""), message, "bank_grade")
 
     own, other = (each.weight for each in weights_by_currency(calc))
-    message = (
-        "{counterparty} has no country, so domestic_currency is taken to hold for all its trades, and its sovereign's "
-        "weight is no floor. Give its country."
+    message = say(
+        "{counterparty} has no country, so domestic_currency is taken to hold for all its trades, and its "
+        "sovereign's weight is no floor. Give its country."
     )
     untested = parties["domestic_currency"] & (countries(calc) == "") & (other > own)
     _warn(calc, "weight.currency_untested", graded & untested, message, "country")
-    message = (
-        "{counterparty} is an unrated bank with trades that may be in a foreign currency, where its sovereign's weight "
-        "is a floor. Give its sovereign_rating and country, unless the sovereign is unrated."
+    message = say(
+        "{counterparty} is an unrated bank with trades that may be in a foreign currency, where its "
+        "sovereign's weight is a floor. Give its sovereign_rating and country, unless the sovereign is "
+        "unrated."
     )
     unfloored = parties_with(calc, units & ~in_own_currency(calc)) & (sovereign_steps(calc) == UNRATED)
     below = own < max(rules["risk_weight.sovereign"])
@@ -77,9 +81,10 @@ def _classes(calc: Calculation, standardised: Bools) -> None:
     parties, rules = calc.portfolio.counterparties, calc.rules
     weight = calc.column("counterparties", "risk_weight_standardised")
     least, limit = rules["risk_weight.subordinated_debt"], rules["risk_weight.retail_limit"]
-    message = (
-        f"{{counterparty}} is marked subordinated, and weighted as a senior claim. Subordinated debt takes "
-        f"{least:.0%}. State its risk_weight if the claim counts as that."
+    message = say(
+        "{counterparty} is marked subordinated, and weighted as a senior claim. Subordinated debt takes "
+        "{least:.0%}. State its risk_weight if the claim counts as that.",
+        least=least,
     )
     _warn(
         calc, "weight.subordinated", standardised & parties["subordinated"] & (weight < least), message, "subordinated"
@@ -88,7 +93,9 @@ def _classes(calc: Calculation, standardised: Bools) -> None:
     owed = calc[ExposureTable].by_party(np.maximum(calc.column("netting_units", "mtm"), 0))
     large = owed > limit * calc.book.fx_rates.get("EUR", np.nan)
     favoured = (parties["class"] == "retail") & (weight < rules["risk_weight.corporate"][-1])
-    message = f"{{counterparty}} owes more than the EUR {limit:,.0f} that the retail class allows. Check its class."
+    message = say(
+        "{counterparty} owes more than the EUR {limit:,.0f} that the retail class allows. Check its class.", limit=limit
+    )
     _warn(calc, "weight.not_retail", standardised & favoured & large, message, "class")
 
 
@@ -99,14 +106,14 @@ def _governments(calc: Calculation, units: Bools) -> None:
     higher = units & public[party] & (calc.column("netting_units", "risk_weight") > least[party])
     declared, own = parties["domestic_currency"].to_numpy(), in_own_currency(calc)
 
-    message = "{counterparty} has no country, so domestic_currency does not lower its weight. Give its country."
+    message = say("{counterparty} has no country, so domestic_currency does not lower its weight. Give its country.")
     unplaced = parties_with(calc, higher) & declared & (countries(calc) == "")
     _warn(calc, "weight.currency_untested", unplaced, message, "country")
-    message = "{counterparty} has trades in its own currency. If they are funded in it too, set domestic_currency."
+    message = say("{counterparty} has trades in its own currency. If they are funded in it too, set domestic_currency.")
     unclaimed = parties_with(calc, higher & own) & in_member_state(calc) & ~declared
     report_parties(calc, Severity.NOTE, "weight.domestic_unclaimed", unclaimed, message, "domestic_currency")
     foreign = higher & has_domestic_relief(calc)[party]
-    message = "{netting_set} has a trade outside its government's own currency, so it is weighted by rating."
+    message = say("{netting_set} has a trade outside its government's own currency, so it is weighted by rating.")
     report_sets(calc, Severity.NOTE, "weight.foreign_currency", foreign, message)
     _other_members_currencies(calc, foreign & (parties["class"] == "sovereign").to_numpy()[party])
 
@@ -119,9 +126,9 @@ def _other_members_currencies(calc: Calculation, units: Bools) -> None:
     def is_of_a_member(currency: str, _country: str) -> bool:
         return any(is_currency_of(rules, as_of, currency, each) for each in rules["risk_weight.member_states"])
 
-    message = (
-        "{netting_set} is with a Member State, in the currency of another. The transitional relief for that (CRR "
-        "Art. 500a) is not calculated. State the risk_weight to take it."
+    message = say(
+        "{netting_set} is with a Member State, in the currency of another. The transitional relief for that "
+        "(CRR Art. 500a) is not calculated. State the risk_weight to take it."
     )
     within = denominated_in(calc, units, is_of_a_member)
     report_sets(calc, Severity.WARNING, "weight.transitional_currency", within, message)
@@ -130,23 +137,26 @@ def _other_members_currencies(calc: Calculation, units: Bools) -> None:
 def _estimates(calc: Calculation, under_irb: Bools) -> None:
     parties = calc.portfolio.counterparties
     is_own, estimated = under_irb & irb_parameters(calc).is_own, under_irb & ~np.isnan(own_lgd(parties))
-    message = "{counterparty} takes the foundation LGD and maturity, since own estimates are not allowed for its kind."
+    message = say(
+        "{counterparty} takes the foundation LGD and maturity, since own estimates are not allowed for its kind."
+    )
     report_parties(calc, Severity.NOTE, "irb.foundation_only", estimated & needs_foundation_lgd(calc), message)
     if calc.rules["irb.own_lgd_restricted"]:
-        message = (
+        message = say(
             "{counterparty} is weighted on an own estimate of loss, which a corporate group with sales over "
-            f"EUR {calc.rules['irb.large_corporate_sales']:,.0f} may not be. Give its annual_sales_eur."
+            "EUR {sales:,.0f} may not be. Give its annual_sales_eur.",
+            sales=calc.rules["irb.large_corporate_sales"],
         )
         unsized = (parties["class"] == "corporate") & parties["annual_sales_eur"].isna() & ~is_sme(calc)
         _warn(calc, "irb.size_unknown", is_own & unsized, message, "annual_sales_eur")
-    message = "{counterparty} is an SME, but takes a large firm's correlation. Give its annual_sales_eur."
+    message = say("{counterparty} is an SME, but takes a large firm's correlation. Give its annual_sales_eur.")
     small = is_sme(calc) & (parties["class"] == "corporate") & parties["annual_sales_eur"].isna()
     _warn(calc, "irb.size_unknown", under_irb & small & ~is_defaulted(parties), message, "annual_sales_eur")
-    message = "{counterparty} is retail, which has no foundation approach, but takes its LGD. Give its irb_lgd."
+    message = say("{counterparty} is retail, which has no foundation approach, but takes its LGD. Give its irb_lgd.")
     _warn(calc, "irb.retail_lgd", under_irb & ~estimated & (parties["class"] == "retail"), message, "irb_lgd")
-    message = (
-        "{counterparty}'s lgd of {lgd:.0%} stands for its IRB estimate and also sets the booked CVA, which needs a "
-        "market participant's figure. Move the IRB estimate to irb_lgd, or give both columns."
+    message = say(
+        "{counterparty}'s lgd of {lgd:.0%} stands for its IRB estimate and also sets the booked CVA, which "
+        "needs a market participant's figure. Move the IRB estimate to irb_lgd, or give both columns."
     )
     shared = estimated & parties["irb_lgd"].isna() & (calc.column("counterparties", "cva") > 0)
     _warn(calc, "irb.shared_lgd", shared, message, "lgd")
@@ -157,8 +167,9 @@ def _short_maturities(calc: Calculation, under_irb: Bools) -> None:
     own = (irb_parameters(calc).is_own & (parties["class"] != "retail").to_numpy())[party]
     short = calc.column("netting_units", "weighted_maturity") < calc.rules["irb.maturity_floor"]
     secured = (calc.column("netting_units", "margined") > 0) & (calc.column("netting_units", "threshold") == 0)
-    message = (
-        "{netting_set} is margined and runs under a year, but IRB takes a year. The lower floors for almost fully "
-        "collateralised sets (CRR Art. 162(2)(c), (3)) are not calculated. State the risk_weight to take them."
+    message = say(
+        "{netting_set} is margined and runs under a year, but IRB takes a year. The lower floors for almost "
+        "fully collateralised sets (CRR Art. 162(2)(c), (3)) are not calculated. State the risk_weight to "
+        "take them."
     )
     report_sets(calc, Severity.WARNING, "irb.maturity_floor", under_irb & own & short & secured, message)

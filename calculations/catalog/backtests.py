@@ -33,7 +33,11 @@ BACKTESTS = ResultTable(
         _HORIZON,
         Field("outcome", Unit.TEXT, say("Outcome"), say("green, amber or red.")),
         Field(
-            "reason", Unit.TEXT, say("Forecasts were"), say("too narrow, wide, low or high, or too thin in the tails.")
+            "reason",
+            Unit.TEXT,
+            say("Forecasts were"),
+            say("too narrow, wide, low or high, or too thin in the tails."),
+            worded=True,
         ),
         Field("kind", Unit.TEXT, say("Kind"), say("factor or netting set.")),
         Field("start", Unit.DATE, say("From")),

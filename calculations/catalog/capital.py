@@ -154,7 +154,7 @@ CVA_HEDGES = ResultTable(
         Field("notional", Unit.AMOUNT, say("Notional")),
         Field("maturity", Unit.YEARS, say("Maturity")),
         Field("eligible", Unit.FLAG, say("Eligible"), say("Under at least one method.")),
-        Field("reason", Unit.TEXT, say("Why not")),
+        Field("reason", Unit.TEXT, say("Why not"), worded=True),
         Field("recognised", Unit.FLAG, say("Recognised"), say("In the filed charge.")),
         Field("discount", Unit.FACTOR, say("Discount factor")),
         Field("standardised_weight", Unit.PERCENT, say("Weight, Art. 384")),

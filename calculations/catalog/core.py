@@ -1,5 +1,6 @@
 """The result tables that every run has. Subject areas add their columns to them."""
 
+from calculations.catalog import reasons
 from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
 from calculations.language import say, say_as
 
@@ -91,7 +92,7 @@ OUTPUTS = Outputs(
                 Field("table", Unit.TEXT, say("Table")),
                 Field("subject", Unit.TEXT, say("Subject")),
                 Field("row", Unit.COUNT, say("Row")),
-                Field("reason", Unit.TEXT, say("Reason")),
+                Field("reason", Unit.TEXT, say("Reason"), worded=True, among=reasons.ALL),
             ),
         ),
         ResultTable(

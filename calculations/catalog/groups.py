@@ -3,6 +3,16 @@
 from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
 from calculations.language import say, say_as
 
+OWN_BOOK = say("the group's own book")  # the source of a parent that has no other
+BRIDGE_STEPS = {
+    "sum": say("Sum of the members"),
+    "intragroup": say("Intragroup business eliminated"),
+    "rules": say("The group's rules, rates and data"),
+    "diversification": say("One portfolio for CVA capital"),
+    "hedges": say("The group's own hedges"),
+    "group": say("The group"),
+}
+
 MEMBER = Field("member", Unit.TEXT, say("Member"))
 _OTHER = Field("other_member", Unit.TEXT, say("With"))
 _TABLE = Field("table", Unit.TEXT, say("Table"), say("trades, sfts or collateral."))
@@ -35,7 +45,7 @@ OUTPUTS = Outputs(
                 Field("rulebook", Unit.TEXT, say("Rulebook")),
                 Field("exposure_method", Unit.TEXT, say("Exposure method")),
                 Field("cva_method", Unit.TEXT, say("CVA method")),
-                Field("source", Unit.TEXT, say("Source")),
+                Field("source", Unit.TEXT, say("Source"), worded=True, among=(OWN_BOOK,)),
                 *(Field(each.name, each.unit, each.label, say("Its part of the group's.")) for each in _FIGURES[:4]),
                 Field(
                     "k_cva",
@@ -58,7 +68,7 @@ OUTPUTS = Outputs(
                     say("member, sum, intragroup, rules, diversification, hedges or group."),
                 ),
                 MEMBER,
-                Field("description", Unit.TEXT, say("Step")),
+                Field("description", Unit.TEXT, say("Step"), worded=True, among=tuple(BRIDGE_STEPS.values())),
                 *_FIGURES,
             ),
         ),

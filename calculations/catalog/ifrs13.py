@@ -42,6 +42,15 @@ CVA_CHANGE = _amount("cva_change", say("Change in CVA"))
 DVA_CHANGE = _amount("dva_change", say("Change in DVA"))
 LIMIT_BREACHES = Field("limit_breaches", Unit.COUNT, say("Limits breached"))
 
+NOT_GIVEN = say("(not given)")  # in place of a sector or a region
+SHIFTS = {
+    "spreads": say("Counterparties' spreads {shift:+g} bp"),
+    "own_spread": say("Own spread {shift:+g} bp"),
+    "proxies": say("Proxy spreads {shift:+.0%}"),
+    "lgd": say("Counterparties' LGD {shift:+g} points"),
+    "correlation": say("Wrong-way correlation {shift:+g}"),
+}
+
 AT_ALL_LEVELS = (
     CVA,
     DVA,
@@ -140,7 +149,7 @@ SENSITIVITIES = ResultTable(
     key=(),
     fields=(
         Field("case", Unit.TEXT, say("Case")),
-        Field("change", Unit.TEXT, say("Change")),
+        Field("change", Unit.TEXT, say("Change"), worded=True, among=tuple(SHIFTS.values())),
         CVA_CHANGE,
         DVA_CHANGE,
         _amount("profit", say("Effect on profit")),
@@ -153,7 +162,7 @@ MOVEMENTS = ResultTable(
     key=(),
     fields=(
         Field("line", Unit.TEXT, say("Line")),
-        Field("description", Unit.TEXT, say("Movement")),
+        Field("description", Unit.TEXT, say("Movement"), worded=True),
         CVA,
         DVA,
         DEFERRED_PROFIT,
@@ -168,8 +177,8 @@ JOURNAL = ResultTable(
     fields=(
         Field("entry", Unit.COUNT, say_as("journal", "Entry")),
         Field("subject", Unit.TEXT, say("Subject"), say("ifrs13 or provisions.")),
-        Field("description", Unit.TEXT, say("Description")),
-        Field("account", Unit.TEXT, say("Account")),
+        Field("description", Unit.TEXT, say("Description"), worded=True),
+        Field("account", Unit.TEXT, say("Account"), worded=True),
         _amount("debit", say_as("journal", "Debit")),
         _amount("credit", say_as("journal", "Credit")),
     ),
@@ -200,7 +209,7 @@ CONCENTRATION = ResultTable(
     key=("dimension", "name"),
     fields=(
         Field("dimension", Unit.TEXT, say("By"), say("group, sector or region.")),
-        Field("name", Unit.TEXT, say("Name")),
+        Field("name", Unit.TEXT, say("Name"), worded=True, among=(NOT_GIVEN,)),
         Field("counterparties", Unit.COUNT, say("Counterparties")),
         PEAK_EXPOSURE,
         Field("share", Unit.PERCENT, say("Share")),

@@ -12,7 +12,7 @@ OUTPUTS = Outputs(
             key=(),
             fields=(
                 Field("check", Unit.TEXT, say("Check")),
-                Field("description", Unit.TEXT, say("What must hold")),
+                Field("description", Unit.TEXT, say("What must hold"), worded=True),
                 Field("figures", Unit.COUNT, say("Figures tested")),
                 Field(
                     "breaches", Unit.COUNT, say("Breaches"), say("Any breach is a fault of xvareg, and blocks filing.")

@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calculations.core.arrays import is_sorted
+from calculations.language import known
+from calculations.language.recognition import recognised
 
 
 class Unit(StrEnum):
@@ -33,7 +35,14 @@ class Field:
     unit: Unit
     label: str
     help: str = ""
-    worded: bool = False  # its cells are our own messages, never users' text, and so are translated when shown
+    worded: bool = False  # its cells are our own messages, and so are translated when shown
+    among: tuple[str, ...] = ()  # all those messages, if they have values or other cells are users' text
+
+    def phrase(self, cell: str) -> str:
+        """A stored cell as a phrase again, if it is one of our messages."""
+        if not self.worded:
+            return cell
+        return recognised(cell, self.among) if self.among else known(cell)
 
 
 @dataclass(frozen=True)

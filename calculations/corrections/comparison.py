@@ -9,11 +9,13 @@ import pandas as pd
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import ResultTable
 from calculations.core.arrays import Bools
+from calculations.language import say
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 
 ROWS = "rows"  # in place of a column, for rows that only one side has
 SUBJECTS = ("trade_id", "netting_set", "counterparty")
+_A_ROW, _NO_ROW = say("a row"), say("none")
 _NOT_COMPARED = ("findings", "self_checks")  # they speak of the figures, and their wording may improve
 
 
@@ -64,7 +66,7 @@ def _table(declared: ResultTable, before: pd.DataFrame, after: pd.DataFrame) -> 
     old, new = _paired(before, after, [part for part in declared.key if part in given])
     gone, added = before.drop(before.index[old]), after.drop(after.index[new])
     if len(gone) or len(added):
-        lost, gained = gone[shown].assign(stored="a row", now="none"), added[shown].assign(stored="none", now="a row")
+        lost, gained = gone[shown].assign(stored=_A_ROW, now=_NO_ROW), added[shown].assign(stored=_NO_ROW, now=_A_ROW)
         yield DifferingCells(declared.name, ROWS, pd.concat([lost, gained], ignore_index=True))
     before, after = before.iloc[old].reset_index(drop=True), after.iloc[new].reset_index(drop=True)
     for column in given:

@@ -19,6 +19,7 @@ from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.corrections.comparison import ROWS, SUBJECTS, DifferingCells, differing_cells
 from calculations.corrections.downstream import spread, steps_of
 from calculations.corrections.reach import Reach, StoredRun, whole_book
+from calculations.language import known, say, together
 from calculations.methodology import Correction, corrections_since, named
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, LazyTables
@@ -47,8 +48,9 @@ class Difference:
 
     def __str__(self) -> str:
         place = " ".join(part for part in (self.table, self.key, self.column) if part)
-        more = f" (and {self.cells - 1:,} more)" if self.cells > 1 else ""
-        return f"{place}: stored {self.stored}, now {self.now}{more}"
+        stored, now = (known(str(each)) if self.column == ROWS else each for each in (self.stored, self.now))
+        first = say("{place}: stored {stored}, now {now}", place=place, stored=stored, now=now)
+        return together([first, say("(and {count:,} more)", count=self.cells - 1) if self.cells > 1 else ""])
 
 
 @dataclass(frozen=True)
@@ -94,13 +96,11 @@ class Recalculation:
     @property
     def notes(self) -> list[str]:
         """What may move the run's figures, and yet does not show in calculating it again."""
-        reload = "may reach this book, and shows only if its files are loaded again"
+        reload = say("The correction {id} may reach this book, and shows only if its files are loaded again. {wrong}")
+        unused = say("This release's rulebook has another value for {name}. The run's own was used.")
         return [
-            *(f"The correction {each.id} {reload}. {each.wrong}" for each in named(self.on_reading)),
-            *(
-                f"This release's rulebook has another value for {name}. The run's own was used."
-                for name in self.unlisted
-            ),
+            *(reload.format(id=each.id, wrong=each.wrong) for each in named(self.on_reading)),
+            *(unused.format(name=name) for name in self.unlisted),
         ]
 
     @property
@@ -119,12 +119,12 @@ def recalculate(book: Book, rules: Rulebook, stored: Results, methodology: str) 
     used = replace(rules, parameters={**rules.parameters, **{name: today[name] for name in corrected}})
     lacking = tuple(each for each in lacking if _applies(each, corrected))
     try:
-        with progress.step("Calculating", 0, 0.8):
+        with progress.step(say("Calculating"), 0, 0.8):
             now = engine.calculate(checked(book) if lacking else book, used)
     except BookRefused as refusal:
         run = StoredRun(book, rules, stored, NO_RESULTS)
         return Recalculation(None, used, refusals=tuple(_refusals(run, refusal.findings, lacking)), unlisted=unlisted)
-    progress.report(0.8, "Comparing with the stored results")
+    progress.report(0.8, say("Comparing with the stored results"))
     run = StoredRun(book, rules, stored, now)
     on_reading = tuple(each.id for each in lacking if each.on_reading and reach_of(each, run))
     return Recalculation(now, used, tuple(explain(run, lacking)), on_reading=on_reading, unlisted=unlisted)

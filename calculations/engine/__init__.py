@@ -7,6 +7,7 @@ from calculations.book.model import Book
 from calculations.core import progress
 from calculations.engine import stages
 from calculations.engine.stages import STAGES
+from calculations.language import say
 from calculations.pricing.state import KnownPrices
 from calculations.results import Results
 from calculations.rulebooks import Rulebook, rulebook_for
@@ -18,7 +19,7 @@ from calculations.stages.running import run
 if TYPE_CHECKING:
     from calculations.pricing.prices import Prices
 
-FIRST_STEP, CHECKED = "Checks and prices", 0.1  # and the share of the progress that it takes
+FIRST_STEP, CHECKED = say("Checks and prices"), 0.1  # and the share of the progress that it takes
 SIMULATING = 30  # how many other stages a simulation counts for in the progress
 
 

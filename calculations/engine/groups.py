@@ -13,6 +13,7 @@ from calculations.book.model import Book
 from calculations.book.reading import read_files
 from calculations.book.sources import printable, source_files
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
+from calculations.catalog.groups import OWN_BOOK
 from calculations.core import progress
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.engine import stages
@@ -107,7 +108,7 @@ def group_of(own: Book, files: Files, members: Sequence[tuple[Member, Files]]) -
     """Raises BookRefused. An own book that holds transactions is the parent's, and so a member too."""
     if any(len(own[name]) for name in TRANSACTION_TABLES):
         read = tuple(each for each in own.findings if not each.code.startswith("group."))
-        members = [(measured(replace(own, findings=read), "the group's own book"), files), *members]
+        members = [(measured(replace(own, findings=read), OWN_BOOK), files), *members]
         tables = {name: own[name] if name == "fx" else empty_table(name) for name in TABLES}
         kept = {name: file for name, file in own.files.items() if name in ("settings", "fx")}
         own = replace(

@@ -3,9 +3,11 @@
 import pandas as pd
 
 from calculations.book.life import has_value, life_of, matured
+from calculations.catalog import reasons
 from calculations.conventions.products import FUTURES_ON_RATES, PAID_ONCE
 from calculations.core.arrays import is_among, one_of
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -15,12 +17,12 @@ def account_for_left_out(calc: Calculation) -> None:
         return
     past = matured(calc.book)
     gone, barred = trades[past], trades[~past & (trades["excluded"] != "")]
-    calc.exclude("trades", gone, subject="trade_id", reason="matured")
+    calc.exclude("trades", gone, subject="trade_id", reason=reasons.MATURED)
     calc.exclude("trades", barred, subject="trade_id", reason=barred["excluded"])
     schedules = notionals[~is_among(notionals["trade_id"], calc.portfolio.trades["trade_id"])]
-    calc.exclude("notionals", schedules, subject="trade_id", reason="its trade is left out")
+    calc.exclude("notionals", schedules, subject="trade_id", reason=reasons.TRADE_LEFT_OUT)
     _report_matured(calc, gone)
-    message = "{trade_id} is left out: {excluded}"
+    message = say("{trade_id} is left out: {excluded}")
     calc.report_rows(Severity.WARNING, "trade.excluded", "trades", barred, message, subject="trade_id")
 
 
@@ -40,38 +42,48 @@ def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
             "trade.matured_with_value",
             valued,
             "mtm",
-            "{trade_id} has an mtm of {mtm:,.2f}, but its dates say that it has made its last payment, so it is left "
-            "out. If a payment is still due, give that day as its end, or give its calendar and convention.",
+            say(
+                "{trade_id} has an mtm of {mtm:,.2f}, but its dates say that it has made its last payment, so it "
+                "is left out. If a payment is still due, give that day as its end, or give its calendar and "
+                "convention."
+            ),
         ),
         (
             Severity.WARNING,
             "trade.future_expired",
             future,
             "start",
-            "{trade_id} is left out, since a future expires at its start. If it has not, give its expiry or its index.",
+            say(
+                "{trade_id} is left out, since a future expires at its start. If it has not, give its expiry or "
+                "its index."
+            ),
         ),
         (
             Severity.WARNING,
             "trade.ends_on_closed_day",
             closed,
             "end",
-            "{trade_id} is left out, but it ends on {end_date:%Y-%m-%d}, and no business day has passed since. Give "
-            "the day on which it pays as its end, or give its convention.",
+            say(
+                "{trade_id} is left out, but it ends on {end_date:%Y-%m-%d}, and no business day has passed "
+                "since. Give the day on which it pays as its end, or give its convention."
+            ),
         ),
         (
             Severity.WARNING,
             "trade.option_unpaid",
             unpaid,
             "mtm",
-            "{trade_id} has expired and is left out, but may not be paid until after the reporting date. Give what is "
-            "still to be paid as its mtm, or 0.",
+            say(
+                "{trade_id} has expired and is left out, but may not be paid until after the reporting date. Give "
+                "what is still to be paid as its mtm, or 0."
+            ),
         ),
         (
             Severity.NOTE,
             "trade.matured",
             ~valued & ~future & ~closed & ~unpaid,
             "",
-            "{trade_id} matured on or before the reporting date, and is left out.",
+            say("{trade_id} matured on or before the reporting date, and is left out."),
         ),
     ):
         calc.report_rows(severity, code, "trades", gone[rows], message, column=column, subject="trade_id")

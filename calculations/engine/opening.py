@@ -7,6 +7,7 @@ from calculations.book.tables.mapped import FILTERED, JOINED
 from calculations.core.arrays import is_among
 from calculations.core.findings import Severity
 from calculations.engine.left_out import account_for_left_out
+from calculations.language import say
 from calculations.rulebooks.selection import method_findings
 from calculations.stages.calculation import Calculation
 
@@ -34,7 +35,7 @@ def check_stated_results(calc: Calculation) -> None:
     keys = {"risk_weight": portfolio.counterparties["counterparty"], "k_cva": pd.Series([""])}
     for figure, rows in stated.groupby("figure"):
         unknown = rows[~is_among(rows["key"], keys.get(figure, portfolio.netting_sets["netting_set"]))]
-        message = "'{key}' has no {figure} to replace. Name a netting set or counterparty, or none for k_cva."
+        message = say("'{key}' has no {figure} to replace. Name a netting set or counterparty, or none for k_cva.")
         calc.report_rows(Severity.ERROR, "stated.unknown", "stated_results", unknown, message, column="key")
 
 

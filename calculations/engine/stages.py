@@ -16,6 +16,7 @@ from calculations.group import stage as group
 from calculations.ifrs13 import funding, limits, triggers
 from calculations.ifrs13 import stage as ifrs13
 from calculations.ifrs13.unit_of_account import GrossView, measures_net
+from calculations.language import say
 from calculations.market.curves import BuiltCurves
 from calculations.pricing import stage as pricing
 from calculations.pricing.state import KnownPrices, Priced, prices_of
@@ -53,12 +54,12 @@ def _simulate_gross(calc: Calculation) -> None:
         calc.put(GrossView(run(gross, PROFILES)))
 
 
-PORTFOLIO = Stage("Portfolio", opening.open_tables, writes=("trades", "netting_sets", "counterparties"))
+PORTFOLIO = Stage(say("Portfolio"), opening.open_tables, writes=("trades", "netting_sets", "counterparties"))
 BOOK = Stage(
-    "Book", opening.review_book, writes=("file_counts",), checks=(opening.check_stated_results,), refuses=False
+    say("Book"), opening.review_book, writes=("file_counts",), checks=(opening.check_stated_results,), refuses=False
 )
 PRICES = Stage(
-    "Prices",
+    say("Prices"),
     pricing.price,
     reads=(PORTFOLIO,),
     writes=(
@@ -77,22 +78,28 @@ PRICES = Stage(
     blanks=("trades.model_value",),
     refuses=False,
 )
-HOLDINGS = Stage("Table of exposures", exposure.list_exposures, writes=(ExposureTable, "netting_units"), refuses=False)
-CHECKS = Stage("Checks", _check, reads=(BOOK, PRICES, HOLDINGS), refuses=False)
-SENSITIVITIES = Stage("Supplied sensitivities", place_sensitivities, reads=(CHECKS,), writes=(SuppliedSensitivities,))
-PREPARED = Stage("Totals", opening.sum_trades, reads=(SENSITIVITIES,))
-CVA_SCOPE = Stage("CVA scope", cva_scope, reads=(PREPARED,), writes=("emir_tests",))
+HOLDINGS = Stage(
+    say("Table of exposures"), exposure.list_exposures, writes=(ExposureTable, "netting_units"), refuses=False
+)
+CHECKS = Stage(say("Checks"), _check, reads=(BOOK, PRICES, HOLDINGS), refuses=False)
+SENSITIVITIES = Stage(
+    say("Supplied sensitivities"), place_sensitivities, reads=(CHECKS,), writes=(SuppliedSensitivities,)
+)
+PREPARED = Stage(say("Totals"), opening.sum_trades, reads=(SENSITIVITIES,))
+CVA_SCOPE = Stage(say("CVA scope"), cva_scope, reads=(PREPARED,), writes=("emir_tests",))
 PROFILES = Stage(
-    "Exposure profiles",
+    say("Exposure profiles"),
     simulation.profiles,
     reads=(PREPARED,),
     writes=(TradeExposures, UnitProfiles, "exposure_profiles", "martingale_checks"),
     blanks=("exposure_profiles.pfe",),
     checks=(simulation.check, supplied_checks.check),
 )
-GROSS_PROFILES = Stage("Exposure profiles without netting", _simulate_gross, reads=(PREPARED,), writes=(GrossView,))
+GROSS_PROFILES = Stage(
+    say("Exposure profiles without netting"), _simulate_gross, reads=(PREPARED,), writes=(GrossView,)
+)
 CVA = Stage(
-    "CVA and DVA",
+    say("CVA and DVA"),
     ifrs13.cva_and_dva,
     reads=(PROFILES, GROSS_PROFILES),
     writes=(
@@ -106,22 +113,24 @@ CVA = Stage(
     checks=(ifrs13.check,),
 )
 EXPOSURE = Stage(
-    "Exposure at default",
+    say("Exposure at default"),
     partial(exposure.exposure_values, risk_weights=filed_weights),
     reads=(CVA_SCOPE, PROFILES),
     writes=exposure.KINDS_TABLES,
     checks=(exposure.check,),
 )
-COVERAGE = Stage("IMM coverage", imm_coverage, reads=(EXPOSURE,), writes=(CoverageTest, "coverage", "coverage_months"))
+COVERAGE = Stage(
+    say("IMM coverage"), imm_coverage, reads=(EXPOSURE,), writes=(CoverageTest, "coverage", "coverage_months")
+)
 RISK_WEIGHTS = Stage(
-    "Risk weights",
+    say("Risk weights"),
     capital.risk_weights,
     reads=(CVA, EXPOSURE),
     writes=("default_funds",),
     blanks=("counterparties.expected_loss",),
 )
 CVA_CAPITAL = Stage(
-    "CVA capital",
+    say("CVA capital"),
     cva_capital,
     reads=(COVERAGE, RISK_WEIGHTS),
     writes=(
@@ -132,16 +141,16 @@ CVA_CAPITAL = Stage(
     checks=(capital.check,),
 )
 FVA = Stage("FVA", ifrs13.fva, reads=(CVA,), blanks=("netting_sets.fva",))
-COLVA = Stage("ColVA and jumps to default", ifrs13.colva_and_jumps, reads=(CVA, EXPOSURE))
+COLVA = Stage(say("ColVA and jumps to default"), ifrs13.colva_and_jumps, reads=(CVA, EXPOSURE))
 MVA = Stage("MVA", funding.record_mva, reads=(PREPARED,))
 KVA = Stage("KVA", record_kva, reads=(CVA_CAPITAL,))
-LIMITS = Stage("Limits", limits.record, reads=(CVA, EXPOSURE), writes=("concentration",))
-TRIGGERS = Stage("Downgrade triggers", triggers.record, reads=(EXPOSURE,), writes=("downgrade_triggers",))
+LIMITS = Stage(say("Limits"), limits.record, reads=(CVA, EXPOSURE), writes=("concentration",))
+TRIGGERS = Stage(say("Downgrade triggers"), triggers.record, reads=(EXPOSURE,), writes=("downgrade_triggers",))
 STRESS_TESTS = Stage(
-    "Stress tests", ifrs13.stress_tests, reads=(LIMITS,), writes=("stress_tests", "stress_by_counterparty")
+    say("Stress tests"), ifrs13.stress_tests, reads=(LIMITS,), writes=("stress_tests", "stress_by_counterparty")
 )
 PROVISIONS = Stage(
-    "Provisions",
+    say("Provisions"),
     provisions.loan_loss_provisions,
     reads=(RISK_WEIGHTS,),
     writes=(
@@ -151,21 +160,23 @@ PROVISIONS = Stage(
     checks=(provisions.check,),
 )
 PROFITABILITY = Stage(
-    "Profitability",
+    say("Profitability"),
     profitability.returns_on_capital,
     reads=(CVA_CAPITAL, FVA),
     writes=("trade_returns", "netting_set_returns", "counterparty_returns"),
     checks=(profitability.check,),
 )
 GROUP = Stage(
-    "Group",
+    say("Group"),
     group.review,
     reads=(CVA_CAPITAL,),
     writes=("group_members", "group_bridge", "intragroup_balances", "intragroup_items"),
 )
-BACKTESTS = Stage("Back-tests", backtest, reads=(PREPARED,), writes=("backtests", "backtest_moves", "backtest_values"))
+BACKTESTS = Stage(
+    say("Back-tests"), backtest, reads=(PREPARED,), writes=("backtests", "backtest_moves", "backtest_values")
+)
 QUALITY = Stage(
-    "Data quality",
+    say("Data quality"),
     quality.review,
     reads=(CVA_CAPITAL, PROVISIONS),
     writes=("reconciliation", "large_moves", "parallel_run"),

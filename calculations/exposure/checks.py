@@ -4,6 +4,7 @@ import pandas as pd
 
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import COMMODITIES
+from calculations.catalog import reasons
 from calculations.core.arrays import Bools, is_among
 from calculations.core.findings import Severity
 from calculations.exposure.oem import old_method_covers
@@ -11,6 +12,7 @@ from calculations.exposure.saccr.positions import risk_positions
 from calculations.exposure.saccr.rules import SaccrRules
 from calculations.exposure.saccr.trade_level import option_shift, option_terms
 from calculations.exposure.trade_review import review_trades
+from calculations.language import say, together
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -31,7 +33,7 @@ def check(calc: Calculation) -> None:
     _check_drivers(calc)
     if filed == "oem" and not calc.rules["oem.revised"]:
         trades = calc.portfolio.trades
-        message = "{trade_id} is a {product}, but this method covers only rates, FX and gold. File cem or sm."
+        message = say("{trade_id} is a {product}, but this method covers only rates, FX and gold. File cem or sm.")
         uncovered = trades[~old_method_covers(trades) & ~_in_model(calc)]
         _on_trades(calc, Severity.ERROR, "oem.not_covered", uncovered, "product", message)
 
@@ -51,8 +53,8 @@ def _check_deltas(calc: Calculation, *, needed: bool) -> None:
             return
         filed = needed & ~is_among(rows["trade_id"], calc.portfolio.trades["trade_id"][_in_model(calc)])
         _on_trades(calc, Severity.ERROR, code, rows[filed], column, message)
-        effect = " Until then SA-CCR and the old standardised method are blank for its netting set."
-        _on_trades(calc, Severity.NOTE, code, rows[~filed], column, message + effect)
+        effect = say("Until then SA-CCR and the old standardised method are blank for its netting set.")
+        _on_trades(calc, Severity.NOTE, code, rows[~filed], column, together([message, effect]))
 
     all_positions = risk_positions(calc)
     _, options = option_terms(all_positions)
@@ -66,15 +68,20 @@ def _check_deltas(calc: Calculation, *, needed: bool) -> None:
         (tranches, "attachment"),
         (tranches, "detachment"),
     ):
-        message = f"{{trade_id}} has no {column}, which its supervisory delta needs. Give it, or give delta."
+        message = say(
+            "{trade_id} has no {column}, which its supervisory delta needs. Give it, or give delta.", column=column
+        )
         report("saccr.no_delta", rows[rows[column].isna()], column, message)
     if options.empty:
         return
     shift = option_shift(options, calc.rules.section("saccr", SaccrRules))
     for column in ("strike", "underlying_price"):
-        message = f"{{trade_id}}'s {column} is {{{column}:g}}, and the rulebook has no shift for it. Give delta."
-        report("saccr.negative_price", options[options[column] + shift < 0], column, message)
-    message = (
+        message = say(
+            "{trade_id}'s {column} is {price:g}, and the rulebook has no shift for it. Give delta.", column=column
+        )
+        negative = options.assign(price=options[column])[options[column] + shift < 0]
+        report("saccr.negative_price", negative, column, message)
+    message = say(
         "{trade_id} has expired but not ended, so it counts as exercised if it is in the money. Book what it became."
     )
     _on_trades(
@@ -95,18 +102,18 @@ def _check_names(calc: Calculation) -> None:
     undated = (product == "total_return_swap") & calc.portfolio.trades["underlying_end"].isna()
     basis = (product == "basis_swap") & (calc.portfolio.trades[["index", "index_2"]] == "").any(axis=1)
     for rows, column, assumed in (
-        (unnamed & category.isin(("credit", "equity", "other")), "underlying", "an entity of its own"),
-        (unnamed & (category == "commodity"), "underlying", "the same commodity as others of its subclass"),
-        (unnamed & basis, "underlying", "the same basis as others in its currency"),
-        (unclassed & product.isin(("cds", "total_return_swap")), "subclass", "unrated"),
-        (undated, "underlying_end", "on a bond that matures at its own end"),
-        (unclassed & product.isin(("cds_index", "cdo_tranche")), "subclass", "below investment grade"),
-        (unclassed & (category == "equity"), "subclass", "a single name"),
-        (unclassed & (category == "commodity"), "subclass", "an other commodity"),
+        (unnamed & category.isin(("credit", "equity", "other")), "underlying", say("an entity of its own")),
+        (unnamed & (category == "commodity"), "underlying", say("the same commodity as others of its subclass")),
+        (unnamed & basis, "underlying", say("the same basis as others in its currency")),
+        (unclassed & product.isin(("cds", "total_return_swap")), "subclass", say("unrated")),
+        (undated, "underlying_end", say("on a bond that matures at its own end")),
+        (unclassed & product.isin(("cds_index", "cdo_tranche")), "subclass", say("below investment grade")),
+        (unclassed & (category == "equity"), "subclass", say("a single name")),
+        (unclassed & (category == "commodity"), "subclass", say("an other commodity")),
     ):
-        message = f"{{trade_id}} has no {column}, so it counts as {assumed}."
+        message = say("{trade_id} has no {column}, so it counts as {assumed}.", column=column, assumed=assumed)
         _on_trades(calc, Severity.WARNING, f"exposure.no_{column}", trades[rows], column, message)
-    message = "{trade_id}'s legs are in {currency} and {currency_2}. Enter it as a cross_currency_swap."
+    message = say("{trade_id}'s legs are in {currency} and {currency_2}. Enter it as a cross_currency_swap.")
     two_currencies = trades[(category == "interest_rate") & (trades["currency"] != trades["currency_2"])]
     _on_trades(calc, Severity.ERROR, "exposure.two_currencies", two_currencies, "currency_2", message)
 
@@ -117,7 +124,11 @@ def _check_drivers(calc: Calculation) -> None:
         return
     for product, allowed in _SUBCLASSES.items():
         faulty = drivers[(drivers["product"] == product) & ~drivers["subclass"].isin(("", *allowed))]
-        message = f"{{subclass}} is no subclass of a {product}. Use one of {', '.join(allowed)}."
+        message = say(
+            "{subclass} is no subclass of a {product}. Use one of {allowed}.",
+            product=product,
+            allowed=", ".join(allowed),
+        )
         calc.report_rows(Severity.ERROR, "exposure.subclass", "risk_drivers", faulty, message, column="subclass")
     dropped = drivers[~is_among(drivers["trade_id"], calc.portfolio.trades["trade_id"])]
-    calc.exclude("risk_drivers", dropped, subject="trade_id", reason="its trade is left out")
+    calc.exclude("risk_drivers", dropped, subject="trade_id", reason=reasons.TRADE_LEFT_OUT)

@@ -9,6 +9,7 @@ from calculations.core.arrays import is_blank, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.history import with_today
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 RATIOS = {
@@ -74,15 +75,23 @@ def imm_coverage(calc: Calculation) -> None:
 def _report(calc: Calculation, latest: pd.Series, observations: pd.DataFrame) -> None:
     place = {"table": "coverage", "subject": latest["quarter"]}
     if latest["must_notify"]:
-        message = (
-            f"IMM coverage is in breach in {latest['quarter']}, the second quarter running. Notify the supervisor."
+        message = say(
+            "IMM coverage is in breach in {quarter}, the second quarter running. Notify the supervisor.",
+            quarter=latest["quarter"],
         )
         calc.report(Severity.WARNING, "coverage.must_notify", message, **place)
     elif latest["breach"]:
-        message = f"IMM coverage is in breach in {latest['quarter']}. A second quarter running must be notified."
+        message = say(
+            "IMM coverage is in breach in {quarter}. A second quarter running must be notified.",
+            quarter=latest["quarter"],
+        )
         calc.report(Severity.WARNING, "coverage.breach", message, **place)
     months = observations["date"].dt.to_period("M").drop_duplicates()
     seen = int((months.dt.asfreq("Q").astype(str) == latest["quarter"]).sum())
     if seen <= (calc.book.as_of.month - 1) % MONTHS_IN_A_QUARTER:
-        message = f"{latest['quarter']}'s mean rests on {seen} of its month-ends. Add the earlier ones to coverage."
+        message = say(
+            "{quarter}'s mean rests on {seen} of its month-ends. Add the earlier ones to coverage.",
+            quarter=latest["quarter"],
+            seen=seen,
+        )
         calc.report(Severity.WARNING, "coverage.month_missing", message, **place)

@@ -26,6 +26,7 @@ from calculations.exposure.table import (
 )
 from calculations.exposure.units import NettingUnits, netting_units, unit_labels
 from calculations.exposure.wrong_way import jumps_to_default, report_unmarked
+from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -198,8 +199,8 @@ def _sum_units(calc: Calculation, units: NettingUnits, by_unit: pd.DataFrame, ru
     )
     calc.measures |= {f"ead_{name}": sums[f"ead_{name}"].sum() for name in PARTS if f"ead_{name}" in sums}
     if np.isnan(calc.measures.get("ead_oem", 0)):
-        message = "the original exposure method is blank for sets with contracts other than rates, FX and gold."
+        message = say("the original exposure method is blank for sets with contracts other than rates, FX and gold.")
         calc.report(Severity.NOTE, "oem.not_covered", message, table="trades")
     rows = sets.loc[capped, ["netting_set", "row"]]
-    message = "{netting_set}'s margined SA-CCR exposure is capped at its unmargined figure."
+    message = say("{netting_set}'s margined SA-CCR exposure is capped at its unmargined figure.")
     calc.report_rows(Severity.NOTE, "saccr.cap_binds", "netting_sets", rows, message, subject="netting_set")

@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
 from calculations.exposure.imm import WeightsAtMaturity, imm_exposures
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 # Each method's replacement cost and potential future exposure among the units' columns.
@@ -59,9 +60,9 @@ def _refuse_blank(calc: Calculation, ead: Floats) -> None:
     blank = np.isnan(ead) & calc.portfolio.units["wrong_way"].to_numpy()
     if blank.any():
         trades = calc.portfolio.trades
-        message = (
-            "{trade_id} has specific wrong-way risk, so it is outside the internal model, and the filed method cannot "
-            "measure it. Give its delta, or its strike and underlying_price."
+        message = say(
+            "{trade_id} has specific wrong-way risk, so it is outside the internal model, and the filed "
+            "method cannot measure it. Give its delta, or its strike and underlying_price."
         )
         rows = trades[blank[trades["unit_index"].to_numpy()]]
         calc.report_rows(Severity.ERROR, "wrong_way.unmeasured", "trades", rows, message, subject="trade_id")

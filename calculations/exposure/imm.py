@@ -9,6 +9,7 @@ from calculations.catalog import RESULT_TABLES
 from calculations.collateral.current_exposure import unit_current_exposure
 from calculations.core.arrays import Bools, Floats, fill, group_max, shares
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.simulation.effective_epe import profile_measures
 from calculations.simulation.stage import UnitProfiles
 from calculations.simulation.supplied import from_today
@@ -27,7 +28,7 @@ def alpha(calc: Calculation) -> float:
     if own is None:
         return calc.rules["imm.alpha"]
     if own < floor:
-        message = f"own alpha {own:g} is below the floor, so {floor:g} is used."
+        message = say("own alpha {own:g} is below the floor, so {floor:g} is used.", own=own, floor=floor)
         calc.report(Severity.WARNING, "imm.alpha_floored", message, table="settings", column="own_alpha")
     return max(own, floor)
 
@@ -143,14 +144,18 @@ def _report_shared_profiles(calc: Calculation, from_set: Bools) -> None:
         (
             "imm.shared_profile",
             count > 1,
-            "{netting_set}'s trades do not net, but share one profile. Check that it is the sum of theirs, or give "
-            "each its own in unit_exposures.",
+            say(
+                "{netting_set}'s trades do not net, but share one profile. Check that it is the sum of theirs, or "
+                "give each its own in unit_exposures."
+            ),
         ),
         (
             "imm.wrong_way_profile",
             (count > 0) & wrong_way,
-            "{netting_set}'s wrong-way trades are measured apart, and added to the model's figure. Check that its "
-            "profile leaves them out, or give one that does in unit_exposures.",
+            say(
+                "{netting_set}'s wrong-way trades are measured apart, and added to the model's figure. Check that "
+                "its profile leaves them out, or give one that does in unit_exposures."
+            ),
         ),
     ):
         sets = portfolio.netting_sets[rows]
@@ -164,22 +169,28 @@ def _check(calc: Calculation, found: pd.DataFrame, needed: Bools, span: Floats) 
             Severity.ERROR,
             "imm.no_profile",
             ~has_profile,
-            "{netting_set} is marked imm but has no exposure profile. Add it to exposures, give the market data to "
-            "simulate it, or set imm to no.",
+            say(
+                "{netting_set} is marked imm but has no exposure profile. Add it to exposures, give the market "
+                "data to simulate it, or set imm to no."
+            ),
         ),
         (
             Severity.WARNING,
             "imm.no_stress",
             has_profile & ~found["has_stress"].to_numpy(),
-            "{netting_set} has no stressed profile, so its current one stands for it. Add stressed_ee to exposures, or "
-            "stressed_value to models.",
+            say(
+                "{netting_set} has no stressed profile, so its current one stands for it. Add stressed_ee to "
+                "exposures, or stressed_value to models."
+            ),
         ),
         (
             Severity.WARNING,
             "imm.short_profile",
             has_profile & (found["reach"].to_numpy() < span - A_WEEK),
-            "{netting_set}'s profile ends within a year and before its trades do, so effective EPE is averaged over "
-            "the shorter time. Extend the profile.",
+            say(
+                "{netting_set}'s profile ends within a year and before its trades do, so effective EPE is "
+                "averaged over the shorter time. Extend the profile."
+            ),
         ),
     ):
         calc.report_rows(

@@ -5,6 +5,7 @@ import numpy as np
 from calculations.core.arrays import Bools, Floats, fill
 from calculations.core.findings import Severity
 from calculations.exposure.history import with_today
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 METHODS = ("simplified_saccr", "oem")
@@ -58,14 +59,23 @@ def size_test(calc: Calculation, is_long: Bools, filed: str) -> None:
 def _judge(calc: Calculation, method: str, over: bool, months_barred: float, grace: int, untested: bool) -> None:
     place = {"table": "settings", "column": "exposure_method", "value": method}
     if months_barred >= grace:
-        message = f"the business has been over {method}'s size limits for too long. File a fuller method."
+        message = say(
+            "the business has been over {method}'s size limits for too long. File a fuller method.", method=method
+        )
         calc.report(Severity.ERROR, "size.barred", message, **place)
     elif months_barred >= 0:
-        message = f"the business has outgrown {method}. Tell the supervisor, and stop using it within {grace} months."
+        message = say(
+            "the business has outgrown {method}. Tell the supervisor, and stop using it within {grace} months.",
+            method=method,
+            grace=grace,
+        )
         calc.report(Severity.WARNING, "size.must_stop", message, **place)
     elif over:
-        message = f"the business is over {method}'s size limit this month. Tell the supervisor."
+        message = say("the business is over {method}'s size limit this month. Tell the supervisor.", method=method)
         calc.report(Severity.WARNING, "size.over", message, **place)
     if untested:
-        message = f"the size test for {method} is incomplete. It needs the setting total_assets and a rate for EUR."
+        message = say(
+            "the size test for {method} is incomplete. It needs the setting total_assets and a rate for EUR.",
+            method=method,
+        )
         calc.report(Severity.WARNING, "size.untested", message, **place)

@@ -7,6 +7,7 @@ from calculations.book.tables.trades import WITH_DURATION
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Ints, coded, group_max, one_of, ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.portfolio.trades import spot_prices
 from calculations.stages.calculation import Calculation
 
@@ -27,12 +28,12 @@ def _warn(calc: Calculation, code: str, rows: Bools, column: str, message: str, 
 
 def _review_lives(calc: Calculation) -> None:
     trades = calc.portfolio.trades
-    message = (
+    message = say(
         "{trade_id}'s dates say that it has settled, but it has an mtm of {mtm:,.2f}, so it counts until "
         "{maturity_date:%Y-%m-%d}. If it has settled, set its mtm to 0."
     )
     _warn(calc, "trade.overdue", trades["overdue"].to_numpy(), "mtm", message)
-    message = (
+    message = say(
         "{trade_id} has expired and still has a value, so it counts as exercised: a {direction} {product}. "
         "Book what it became."
     )
@@ -56,22 +57,22 @@ def _review_underlyings(calc: Calculation) -> None:
     name = pd.factorize(np.array([name_key(each) for each in names]))[0][codes]
     entity = name * len(category.cat.categories) + category.cat.codes.to_numpy()
     classed = named & (trades["subclass"] != "").to_numpy()
-    message = "{trade_id} gives {underlying} the subclass {subclass}, and another trade differs. Make them agree."
+    message = say("{trade_id} gives {underlying} the subclass {subclass}, and another trade differs. Make them agree.")
     _warn(calc, "trade.two_subclasses", _differs(entity, trades["subclass"], classed), "subclass", message)
 
     quoted = named & ~one_of(category, "credit") & ~np.isnan(spot_prices(trades, calc.book))
-    message = (
-        "{trade_id} is in {currency}, and another trade on {underlying} is not, but its one spot is read in each "
-        "trade's currency. Give the underlying a name and a spot for each currency."
+    message = say(
+        "{trade_id} is in {currency}, and another trade on {underlying} is not, but its one spot is read in "
+        "each trade's currency. Give the underlying a name and a spot for each currency."
     )
     _warn(calc, "trade.spot_currency", _differs(name, trades["currency"], quoted), "currency", message)
 
     notional, quantity = trades["notional"].to_numpy(), trades["quantity"].to_numpy()
     worth = quantity * np.abs(trades["unit_price"].to_numpy())
     apart = ratio(np.maximum(worth, notional), np.minimum(worth, notional), if_zero=1) > _OTHER_UNIT
-    message = (
-        "{trade_id}'s quantity at today's price comes to {worth:,.0f}, which is used, far from its notional of "
-        "{notional:,.0f}. Check that the quantity and the price are in the same unit."
+    message = say(
+        "{trade_id}'s quantity at today's price comes to {worth:,.0f}, which is used, far from its notional "
+        "of {notional:,.0f}. Check that the quantity and the price are in the same unit."
     )
     _warn(calc, "trade.quantity", apart & (notional != quantity), "quantity", message, worth=worth)
 
@@ -82,14 +83,17 @@ def _review_for_method(calc: Calculation, filed: str) -> None:
         return
     by_formula = ~calc.portfolio.netting_sets["imm"].to_numpy()[trades["set_index"].to_numpy()]
     has_duration, is_old = one_of(trades["asset_class"], *WITH_DURATION), filed == "oem" and not rules["oem.revised"]
-    message = (
-        f"{{trade_id}}'s adjusted_notional is SA-CCR's, so {filed} takes its notional. "
-        "If it is leveraged, give the multiplied amount as notional."
+    message = say(
+        "{trade_id}'s adjusted_notional is SA-CCR's, so {method} takes its notional. If it is leveraged, give "
+        "the multiplied amount as notional.",
+        method=filed,
     )
     unused = by_formula & (has_duration | is_old) & trades["adjusted_notional"].notna().to_numpy()
     _warn(calc, "trade.adjusted_notional_unused", unused, "adjusted_notional", message)
     if filed == "oem":
         by_original = np.where(has_duration, not rules["oem.use_residual_maturity"], is_old)
         undated = trades["trade_date"].isna().to_numpy() & ~(trades["start"].to_numpy() <= 0)
-        message = "{trade_id} has no trade_date, so its original maturity is taken from today. Give its trade_date."
+        message = say(
+            "{trade_id} has no trade_date, so its original maturity is taken from today. Give its trade_date."
+        )
         _warn(calc, "oem.undated", by_formula & by_original & undated, "trade_date", message)

@@ -11,6 +11,7 @@ import pandas as pd
 from calculations.core.arrays import Bools, Floats, distinct_rows, fill, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.units import NettingUnits
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 _NAMING = ["trade_id", "row", "underlying", "party_index"]
@@ -87,9 +88,9 @@ def report_unmarked(calc: Calculation) -> None:
     names = parties[["counterparty", "name", "parent", "lei"]].to_numpy() if len(rows) else ()
     own = [{name.casefold() for name in each if name} for each in names]
     connected = np.array([underlying.casefold() in own[party] for underlying, party in pairs], bool)
-    message = (
-        "{trade_id} gains if {underlying} defaults, and that is its counterparty or the same group. Set wrong_way to "
-        "specific, unless the two are not connected."
+    message = say(
+        "{trade_id} gains if {underlying} defaults, and that is its counterparty or the same group. Set "
+        "wrong_way to specific, unless the two are not connected."
     )
     place = {"column": "wrong_way", "subject": "trade_id"}
     calc.report_rows(Severity.WARNING, "wrong_way.unmarked", "trades", rows[connected[kind]], message, **place)
@@ -103,15 +104,19 @@ def _report_assumptions(calc: Calculation, trades: pd.DataFrame) -> None:
             gains & is_basket & trades["wrong_way_share"].isna(),
             "no_share",
             "wrong_way_share",
-            "{trade_id} has specific wrong-way risk on a basket, and all of it is taken to default. Give the connected "
-            "names' share of the basket in wrong_way_share.",
+            say(
+                "{trade_id} has specific wrong-way risk on a basket, and all of it is taken to default. Give the "
+                "connected names' share of the basket in wrong_way_share."
+            ),
         ),
         (
             ~gains & ~known,
             "no_issuer",
             "wrong_way",
-            "{trade_id} has specific wrong-way risk, but what this {product} gains from a default cannot be told, so "
-            "it is only measured alone. State its EAD by an override, or mark the risk as general.",
+            say(
+                "{trade_id} has specific wrong-way risk, but what this {product} gains from a default cannot be "
+                "told, so it is only measured alone. State its EAD by an override, or mark the risk as general."
+            ),
         ),
     ):
         calc.report_rows(

@@ -7,22 +7,14 @@ from calculations.book.tables.groups import BRIDGED
 from calculations.capital.formulas import FORMULAS
 from calculations.capital.hedges import arrange_hedges
 from calculations.capital.scope import charged_units
+from calculations.catalog.groups import BRIDGE_STEPS
 from calculations.core.arrays import Bools, Floats, group_sum, lookup, positions
 from calculations.exposure.table import ExposureTable
 from calculations.group.members import member_of
-from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
 _ROUNDING = 1e-11  # of a total: what adding up in another order can change
-STEPS = {
-    "sum": say("Sum of the members"),
-    "intragroup": say("Intragroup business eliminated"),
-    "rules": say("The group's rules, rates and data"),
-    "diversification": say("One portfolio for CVA capital"),
-    "hedges": say("The group's own hedges"),
-    "group": say("The group"),
-}
 
 
 def bridge(calc: Calculation) -> None:
@@ -53,12 +45,12 @@ def bridge(calc: Calculation) -> None:
     }
     rest = np.nan_to_num(group) - np.sum(list(steps.values()), axis=0)
     steps |= {"rules": np.where(np.abs(rest) <= _ROUNDING * np.abs(group), 0, rest), "group": group}
-    figures = pd.DataFrame([*own, *(steps[step] for step in STEPS)], columns=list(BRIDGED))
+    figures = pd.DataFrame([*own, *(steps[step] for step in BRIDGE_STEPS)], columns=list(BRIDGED))
     figures.loc[:, np.isnan(group) & np.isnan(own).all(axis=0)] = np.nan
     calc.tables["group_bridge"] = figures.assign(
-        step=["member"] * len(members) + list(STEPS),
-        member=[*members["member"], *[""] * len(STEPS)],
-        description=[*members["institution"], *STEPS.values()],
+        step=["member"] * len(members) + list(BRIDGE_STEPS),
+        member=[*members["member"], *[""] * len(BRIDGE_STEPS)],
+        description=[*members["institution"], *BRIDGE_STEPS.values()],
     )
 
 

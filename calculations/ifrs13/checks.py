@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from calculations.catalog import reasons
 from calculations.core.arrays import Bools, positions
 from calculations.core.findings import Severity
 from calculations.ifrs13.periods import Periods
+from calculations.language import say, together
 from calculations.market.credit.default_risk import credit_of, riskless_sets
 from calculations.market.credit.hazards import default_curves
 from calculations.market.credit.spreads import history_ages, party_curves, quotes_after_as_of, spread_curves, tenor_name
@@ -16,34 +18,38 @@ def quotes(calc: Calculation) -> None:
     """Faults of `credit_spreads` itself, and of references to it."""
     current, parties = spread_curves(calc).quotes, calc.portfolio.counterparties
     future = quotes_after_as_of(calc)
-    calc.exclude("credit_spreads", future, subject="curve", reason="after the reporting date")
-    message = "{curve} has quotes after the reporting date, which are left out."
+    calc.exclude("credit_spreads", future, subject="curve", reason=reasons.AFTER_REPORTING_DATE)
+    message = say("{curve} has quotes after the reporting date, which are left out.")
     _about_curves(calc, Severity.NOTE, "future", future, message, "date")
-    message = "{curve} has no quote at the reporting date, so that of {date:%Y-%m-%d} serves. Add today's."
+    message = say("{curve} has no quote at the reporting date, so that of {date:%Y-%m-%d} serves. Add today's.")
     _about_curves(calc, Severity.WARNING, "stale", current[current["age"] > 0], message, "date")
 
     _unused_history(calc)
 
     table = calc.book["credit_spreads"]
     expired = table.iloc[np.flatnonzero(table["tenor"].to_numpy() <= 0)]
-    calc.exclude("credit_spreads", expired, subject="curve", reason="its tenor has passed")
-    message = "{curve} has a quote whose tenor is not after the reporting date, which is left out."
+    calc.exclude("credit_spreads", expired, subject="curve", reason=reasons.TENOR_PASSED)
+    message = say("{curve} has a quote whose tenor is not after the reporting date, which is left out.")
     _about_curves(calc, Severity.WARNING, "expired", expired, message, "tenor")
     distinct = current.drop_duplicates(["curve", "tenor", "spread_bp"])
-    message = "{curve} has two spreads at {tenor:g} years on one day; a blank date is the reporting date. Remove one."
+    message = say(
+        "{curve} has two spreads at {tenor:g} years on one day; a blank date is the reporting date. Remove one."
+    )
     _about_curves(
         calc, Severity.ERROR, "twice", distinct[distinct.duplicated(["curve", "tenor"])], message, "spread_bp"
     )
     other_lgd = current[(current["lgd"] - spread_curves(calc).lgd[current["curve_index"]]).abs() > 0]
-    message = "{curve} has more than one market LGD. That of its shortest tenor serves; give one for the curve."
+    message = say("{curve} has more than one market LGD. That of its shortest tenor serves; give one for the curve.")
     _about_curves(calc, Severity.WARNING, "lgd", other_lgd, message, "lgd")
 
     unknown = parties[(parties["credit_curve"] != "") & (party_curves(calc)["spread_source"] != "own")]
-    message = "{credit_curve} has no quotes, so {counterparty} has no curve of its own. Add them to credit_spreads."
+    message = say(
+        "{credit_curve} has no quotes, so {counterparty} has no curve of its own. Add them to credit_spreads."
+    )
     _about_parties(calc, Severity.WARNING, "spreads.unknown", unknown, message, "credit_curve")
     own = calc.book.settings["own_credit_curve"]
     if own and own not in spread_curves(calc).names:
-        message = f"{own} has no quotes, so DVA is not measured. Add them to credit_spreads."
+        message = say("{curve} has no quotes, so DVA is not measured. Add them to credit_spreads.", curve=own)
         calc.report(Severity.WARNING, "spreads.unknown_own", message, table="settings", column="own_credit_curve")
 
 
@@ -63,14 +69,14 @@ def impossible_curves(calc: Calculation, periods: Periods | None) -> None:
         exposed, unstated = np.unique(periods.party_index), calc.portfolio.counterparties["incurred_cva"].isna()
         relied_on = [*credit.curve[exposed[(unstated.to_numpy() & ~credit.riskless)[exposed]]], credit.own_curve]
     refused = faulty["curve_index"].isin(relied_on)
-    faulty = faulty.assign(name=[tenor_name(years) for years in faulty["tenor"]])
-    message = (
-        "No default probability gives {curve} a {name} spread of {spread_bp:g} bp, given its LGD and earlier tenors. "
+    faulty = faulty.assign(length=[tenor_name(years) for years in faulty["tenor"]])
+    message = say(
+        "No default probability gives {curve} a {length} spread of {spread_bp:g} bp, given its LGD and earlier tenors."
     )
-    remedy = "Correct the quote, or set spreads.impossible_curve to nearest."
-    _about_curves(calc, Severity.ERROR, "impossible", faulty[refused], message + remedy, "spread_bp")
-    remedy = "The nearest possible one serves."
-    _about_curves(calc, Severity.WARNING, "impossible", faulty[~refused], message + remedy, "spread_bp")
+    refusal = together([message, say("Correct the quote, or set spreads.impossible_curve to nearest.")])
+    _about_curves(calc, Severity.ERROR, "impossible", faulty[refused], refusal, "spread_bp")
+    warning = together([message, say("The nearest possible one serves.")])
+    _about_curves(calc, Severity.WARNING, "impossible", faulty[~refused], warning, "spread_bp")
 
 
 def coverage(calc: Calculation, periods: Periods) -> None:
@@ -81,29 +87,33 @@ def coverage(calc: Calculation, periods: Periods) -> None:
     financing = portfolio.only_financing()  # it has an adjustment only if the book gives its profile
     traded = (calc.column("netting_sets", "trades") > 0) | financing
     unmeasured = np.isnan(calc.column("netting_sets", "cva"))
-    message = "{netting_set} has no exposure profile, so CVA leaves it out. Supply one, or the data to simulate it."
+    message = say(
+        "{netting_set} has no exposure profile, so CVA leaves it out. Supply one, or the data to simulate it."
+    )
     _about_sets(calc, "cva.no_profile", unmeasured & ~profiled & ~financing, message)
-    message = "{netting_set} has a profile but no live trade, so its CVA is in no trade's share."
+    message = say("{netting_set} has a profile but no live trade, so its CVA is in no trade's share.")
     _about_sets(calc, "cva.no_trades", (calc.column("netting_sets", "cva") > 0) & ~traded, message)
     if credit.own_curve >= 0:
-        message = "{netting_set}'s profile has no negative exposure, so DVA leaves it out. Give `nee` in exposures."
+        message = say(
+            "{netting_set}'s profile has no negative exposure, so DVA leaves it out. Give `nee` in exposures."
+        )
         _about_sets(calc, "dva.no_profile", profiled & np.isnan(calc.column("netting_sets", "dva")), message)
 
     exposed, source = portfolio.by_party(profiled) > 0, credit.source
-    message = (
+    message = say(
         "{counterparty} has no spread curve or proxy, so CVA leaves it out. Give its credit_curve, or a proxy curve."
     )
     lacking = parties[portfolio.by_party(profiled & unmeasured) > 0]
     _about_parties(calc, Severity.WARNING, "cva.no_curve", lacking, message, "credit_curve")
-    message = "{counterparty}'s CVA is booked from historical default rates. Approval: {historical_pd_approval}"
+    message = say("{counterparty}'s CVA is booked from historical default rates. Approval: {historical_pd_approval}")
     booked = parties[exposed & (source == "historical")]
     _about_parties(calc, Severity.WARNING, "cva.historical", booked, message, "historical_pd_approval")
     served = party_curves(calc)
     distant = parties.assign(proxy=served["credit_curve"])[exposed & (source == "market") & (served["steps_apart"] > 0)]
-    message = "{counterparty}'s proxy, {proxy}, is of another credit quality step. Add a proxy curve for its own."
+    message = say("{counterparty}'s proxy, {proxy}, is of another credit quality step. Add a proxy curve for its own.")
     _about_parties(calc, Severity.WARNING, "spreads.distant_proxy", distant, message, "rating")
     flagged = portfolio.by_party(portfolio.by_set(portfolio.trades["wrong_way"] == "general")) > 0
-    message = (
+    message = say(
         "{counterparty} has trades with general wrong-way risk. Give its wrong_way_correlation to book the effect."
     )
     unquantified = parties[exposed & flagged & ~credit.riskless & parties["wrong_way_correlation"].isna()]
@@ -134,10 +144,10 @@ def _unused_history(calc: Calculation) -> None:
         return
     late, unquoted = history_ages(calc) <= 0, positions(table["curve"], spread_curves(calc).names) < 0
     for code, rows, reason in (
-        ("late", table[late], "not before the reporting date"),
-        ("unquoted", table[unquoted & ~late], "the curve is not in credit_spreads"),
+        ("late", table[late], reasons.NOT_BEFORE_REPORTING_DATE),
+        ("unquoted", table[unquoted & ~late], reasons.UNQUOTED_CURVE),
     ):
         calc.exclude("spread_history", rows, subject="curve", reason=reason)
-        message = f"rows of {{curve}} are left out: {reason}. Give today's quotes in credit_spreads."
+        message = say("rows of {curve} are left out: {reason}. Give today's quotes in credit_spreads.", reason=reason)
         first = rows.drop_duplicates("curve")
         calc.report_rows(Severity.WARNING, f"spreads.history_{code}", "spread_history", first, message, subject="curve")

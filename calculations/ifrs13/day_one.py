@@ -7,6 +7,7 @@ import pandas as pd
 
 from calculations.core.arrays import Floats, fill, positions, ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -36,14 +37,15 @@ def _deferred_trades(calc: Calculation, trades: pd.DataFrame) -> pd.DataFrame:
     retail_sets = sets.loc[sets["counterparty"].isin(retail), "netting_set"]
     deferred = trades["unobservable"] | trades["counterparty"].isin(retail) | trades["netting_set"].isin(retail_sets)
     if not deferred.all():
-        message = (
-            f"The day-one profit of {(~deferred).sum():,} trades is recognised at once. "
-            "To defer that of a trade that is not retail, set its `unobservable` to yes."
+        message = say(
+            "The day-one profit of {count:,} trades is recognised at once. To defer that of a trade that is "
+            "not retail, set its `unobservable` to yes.",
+            count=(~deferred).sum(),
         )
         calc.report(Severity.NOTE, "day_one.recognised", message, table="trades", column="day_one_profit")
     trades = trades[deferred]
     dealt = trades["trade_date"].fillna(trades["start_date"].where(trades["start"] <= 0))
-    message = "{trade_id} has no trade date, so none of its day-one profit is released. Give its trade_date."
+    message = say("{trade_id} has no trade date, so none of its day-one profit is released. Give its trade_date.")
     undated = trades[dealt.isna() & (trades["end"] > 0)]
     calc.report_rows(
         Severity.WARNING, "day_one.undated", "trades", undated, message, column="trade_date", subject="trade_id"

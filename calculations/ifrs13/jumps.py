@@ -4,13 +4,14 @@ import numpy as np
 
 from calculations.core.arrays import fill, filled_text, one_of, positions
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.credit.default_risk import credit_of
 from calculations.stages.calculation import Calculation
 
-_MESSAGE = (
-    "{trade_id} has specific wrong-way risk, but its CVA of {booked:,.0f} takes its exposure as independent of "
-    "default. At the {jump:,.0f} that it would be worth on default, CVA is about {at_jump:,.0f}. State the set's "
-    "cva by an override, unless its mtm or a supplied profile allows for that."
+_MESSAGE = say(
+    "{trade_id} has specific wrong-way risk, but its CVA of {booked:,.0f} takes its exposure as independent "
+    "of default. At the {jump:,.0f} that it would be worth on default, CVA is about {at_jump:,.0f}. State the "
+    "set's cva by an override, unless its mtm or a supplied profile allows for that."
 )
 
 

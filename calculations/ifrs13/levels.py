@@ -7,6 +7,7 @@ from calculations.collateral.margin import facing
 from calculations.core.arrays import Bools, fill, group_max
 from calculations.core.findings import Severity
 from calculations.ifrs13.sizes import typical_values
+from calculations.language import say
 from calculations.market.credit.spreads import party_curves
 from calculations.stages.calculation import Calculation
 
@@ -43,7 +44,9 @@ def record(calc: Calculation) -> None:
     table = pd.DataFrame({"level": level, "asset_class": trades["asset_class"], "trades": 1, **figures})
     calc.tables["fair_value_levels"] = table.groupby(["level", "asset_class"], observed=True, as_index=False).sum()
 
-    message = "{trade_id} is listed, and so in level 1, but is valued by the model. Give the exchange's price as mtm."
+    message = say(
+        "{trade_id} is listed, and so in level 1, but is valued by the model. Give the exchange's price as mtm."
+    )
     modelled = trades[(level == QUOTED) & trades["mtm"].isna()]
     calc.report_rows(Severity.WARNING, "level.unquoted", "trades", modelled, message, column="mtm", subject="trade_id")
 

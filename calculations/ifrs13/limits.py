@@ -5,12 +5,12 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from calculations.catalog.ifrs13 import NOT_GIVEN
 from calculations.core.arrays import Floats, Ints, fill, group_max, positions, ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
-
-NOT_GIVEN = "(not given)"
 
 
 def record(calc: Calculation) -> None:
@@ -75,8 +75,11 @@ def peak_pfe(portfolio: Portfolio, profiles: pd.DataFrame) -> Floats:
 
 def _report(calc: Calculation, parties: pd.DataFrame) -> None:
     messages = {
-        "breached": (Severity.WARNING, "{counterparty} peaks at {peak_exposure:,.0f}, over its limit of {limit:,.0f}."),
-        "near": (Severity.NOTE, "{counterparty} uses {limit_use:.0%} of its limit of {limit:,.0f}."),
+        "breached": (
+            Severity.WARNING,
+            say("{counterparty} peaks at {peak_exposure:,.0f}, over its limit of {limit:,.0f}."),
+        ),
+        "near": (Severity.NOTE, say("{counterparty} uses {limit_use:.0%} of its limit of {limit:,.0f}.")),
     }
     for status, (severity, message) in messages.items():
         rows = parties[parties["limit_status"] == status]

@@ -9,23 +9,24 @@ import pandas as pd
 
 from calculations.book.previous import Previous, previous_close
 from calculations.ifrs13 import day_one
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 from calculations.stages.journal import Entry, post
 
 Movement = dict[str, float]
 
 LINES = {
-    "opening": "Opening balance",
-    "corrections": "Corrections to the calculation",
-    "new": "New business",
-    "ended": "Netting sets that ended",
-    "exposure": "Exposure: markets, trades and time",
-    "credit": "Credit spreads and loss rates",
-    "transfers_in": "Transfers into level 3",
-    "transfers_out": "Transfers out of level 3",
-    "released": "Released to profit",
-    "other": "Other changes",
-    "closing": "Closing balance",
+    "opening": say("Opening balance"),
+    "corrections": say("Corrections to the calculation"),
+    "new": say("New business"),
+    "ended": say("Netting sets that ended"),
+    "exposure": say("Exposure: markets, trades and time"),
+    "credit": say("Credit spreads and loss rates"),
+    "transfers_in": say("Transfers into level 3"),
+    "transfers_out": say("Transfers out of level 3"),
+    "released": say("Released to profit"),
+    "other": say("Other changes"),
+    "closing": say("Closing balance"),
 }
 _NO_CLOSE = Previous(date.min, pd.DataFrame(columns=["table", "key", "measure", "value"]))
 _ROUNDING = 1e-12
@@ -128,13 +129,17 @@ def _deferred_profit(calc: Calculation, previous: Previous | None) -> Movement |
 def _entries(movements: dict[str, Movement]) -> list[Entry]:
     entries = []
     if cva := movements.get("cva"):
-        accounts = ("Trading income: CVA", "Derivatives: credit valuation adjustment")
-        entries.append(Entry("Change in CVA", *accounts, cva["closing"] - cva["opening"]))
+        accounts = (say("Trading income: CVA"), say("Derivatives: credit valuation adjustment"))
+        entries.append(Entry(say("Change in CVA"), *accounts, cva["closing"] - cva["opening"]))
     if dva := movements.get("dva"):
-        accounts = ("Derivatives: debit valuation adjustment", "Trading income: DVA")
-        entries.append(Entry("Change in DVA", *accounts, dva["closing"] - dva["opening"]))
+        accounts = (say("Derivatives: debit valuation adjustment"), say("Trading income: DVA"))
+        entries.append(Entry(say("Change in DVA"), *accounts, dva["closing"] - dva["opening"]))
     if deferred := movements.get("deferred_profit"):
-        accounts = ("Trading income: day-one profit", "Derivatives: deferred day-one profit")
-        words = {"new": "deferred", "released": "released", "other": "on trades that left or changed"}
-        entries += [Entry(f"Day-one profit {word}", *accounts, deferred.get(line, 0)) for line, word in words.items()]
+        accounts = (say("Trading income: day-one profit"), say("Derivatives: deferred day-one profit"))
+        descriptions = {
+            "new": say("Day-one profit deferred"),
+            "released": say("Day-one profit released"),
+            "other": say("Day-one profit on trades that left or changed"),
+        }
+        entries += [Entry(each, *accounts, deferred.get(line, 0)) for line, each in descriptions.items()]
     return entries

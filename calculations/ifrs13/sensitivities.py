@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from calculations.catalog.ifrs13 import SHIFTS
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.totals import add_at_all_levels, by_party, total
 from calculations.market.credit.hazards import shifted_curves
@@ -46,16 +47,16 @@ def _cases(calc: Calculation, base: Measurement) -> Iterator[tuple[str, str, Mea
     rules, credit = calc.rules, base.credit
     shift = rules["ifrs13.spread_shift_bp"]
     wider = shifted_curves(calc, shift * BASIS_POINT)
-    yield "spreads_up", f"Counterparties' spreads {shift:+g} bp", base.with_credit(market=wider)
+    yield "spreads_up", SHIFTS["spreads"].format(shift=shift), base.with_credit(market=wider)
     if credit.own_curve >= 0:
-        yield "own_spread_up", f"Own spread {shift:+g} bp", base.with_credit(own_market=wider)
+        yield "own_spread_up", SHIFTS["own_spread"].format(shift=shift), base.with_credit(own_market=wider)
     yield from _proxy_cases(calc, base)
     shift = rules["ifrs13.lgd_shift"]
     lgd = np.minimum(credit.lgd + shift, 1)
-    yield "lgd_up", f"Counterparties' LGD {shift * 100:+g} points", base.with_credit(lgd=lgd)
+    yield "lgd_up", SHIFTS["lgd"].format(shift=shift * 100), base.with_credit(lgd=lgd)
     shift = rules["ifrs13.correlation_shift"]
     correlation = np.minimum(credit.correlation + shift, 1)
-    yield "correlation_up", f"Wrong-way correlation {shift:+g}", base.with_credit(correlation=correlation)
+    yield "correlation_up", SHIFTS["correlation"].format(shift=shift), base.with_credit(correlation=correlation)
 
 
 def _proxy_cases(calc: Calculation, base: Measurement) -> Iterator[tuple[str, str, Measurement]]:
@@ -68,4 +69,4 @@ def _proxy_cases(calc: Calculation, base: Measurement) -> Iterator[tuple[str, st
         copies = shifted_curves(calc, shift * spread_curves(calc).spreads)
         both = replace(market, hazards=np.vstack([market.hazards, copies.hazards]))
         moved = base.with_credit(market=both, curve=curve + proxied * len(market.hazards))
-        yield f"proxies_{case}", f"Proxy spreads {shift:+.0%}", moved
+        yield f"proxies_{case}", SHIFTS["proxies"].format(shift=shift), moved

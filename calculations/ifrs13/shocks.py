@@ -17,6 +17,7 @@ from calculations.ifrs13.periods import periods_of
 from calculations.ifrs13.scenarios import reached, requoted, shocked_book, spread_shifts
 from calculations.ifrs13.totals import by_party
 from calculations.ifrs13.unit_of_account import accounting_view
+from calculations.language import say
 from calculations.market.credit.hazards import shifted_curves
 from calculations.simulation.stage import resimulate
 from calculations.stages.calculation import Calculation
@@ -31,22 +32,22 @@ def check(calc: Calculation) -> None:
     idle = [
         not reached(calc, risk, factor).any() for risk, factor in zip(shocks["risk"], shocks["factor"], strict=True)
     ]
-    message = "{scenario}: the book has no {risk} data for '{factor}', so this row moves nothing. Check the name."
+    message = say("{scenario}: the book has no {risk} data for '{factor}', so this row moves nothing. Check the name.")
     calc.report_rows(
         Severity.WARNING, "shock.idle", "shocks", shocks[idle], message, column="factor", subject="scenario"
     )
     total_loss = shocks[shocks["risk"].isin(["fx", "price"]) & (shocks["shift"] <= -1)]
-    message = "{scenario}: a price or exchange rate cannot fall by all of it. Give a shift above -100%."
+    message = say("{scenario}: a price or exchange rate cannot fall by all of it. Give a shift above -100%.")
     calc.report_rows(Severity.ERROR, "shock.total", "shocks", total_loss, message, column="shift", subject="scenario")
     is_built = not any(each.severity == Severity.ERROR and each.table == "quotes" for each in calc.findings)
     for _, rows in shocks[shocks["risk"] == "quote"].groupby("scenario") if is_built else ():
         if faults := requoted(calc, rows)[1]:
-            message, first = "{scenario}: after this shift, {fault}", rows.head(1).assign(fault=faults[0].message)
+            message, first = say("{scenario}: after this shift, {fault}", fault=faults[0].message), rows.head(1)
             calc.report_rows(
                 Severity.ERROR, "shock.no_fit", "shocks", first, message, column="shift", subject="scenario"
             )
     if len(book["exposures"]) and (shocks["risk"] != "credit_spread").any():
-        message = "Supplied profiles cannot be revalued, so only the credit spreads of a shock reach their sets."
+        message = say("Supplied profiles cannot be revalued, so only the credit spreads of a shock reach their sets.")
         calc.report(Severity.NOTE, "shock.supplied", message, table="shocks")
 
 
@@ -55,7 +56,7 @@ def record(calc: Calculation, base: Measurement | None) -> None:
     if shocks.empty:
         return
     if base is None:
-        message = "The shocks are not run, since no netting set has an exposure profile."
+        message = say("The shocks are not run, since no netting set has an exposure profile.")
         calc.report(Severity.NOTE, "shock.no_profiles", message, table="shocks")
         return
     table = pd.concat([_effect(calc, base, rows).assign(scenario=name) for name, rows in shocks.groupby("scenario")])

@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from calculations.language import say
 from calculations.market.credit.default_risk import credit_of
 from calculations.market.credit.hazards import default_curves
 from calculations.market.credit.spreads import party_curves, rated_parties, spread_curves
 from calculations.stages.calculation import Calculation
 
 _REASONS = {
-    "historical": "The transition matrix, as an approved last resort.",
-    "defaulted": "It is in default.",
-    "ccp_policy": "A qualifying CCP, whose trades take no CVA or DVA by the institution's policy.",
+    "historical": say("The transition matrix, as an approved last resort."),
+    "defaulted": say("It is in default."),
+    "ccp_policy": say("A qualifying CCP, whose trades take no CVA or DVA by the institution's policy."),
 }
 
 

@@ -16,6 +16,7 @@ from calculations.ifrs13 import (
 )
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import periods_of
+from calculations.language import say, together
 from calculations.market.credit import transitions
 from calculations.market.credit.default_risk import credit_of, is_all_riskless
 from calculations.simulation.stage import TradeExposures
@@ -83,8 +84,10 @@ def _disclose(calc: Calculation, measured: Measurement | None) -> None:
 
 
 def _explain_absence(calc: Calculation, measured: Measurement | None) -> None:
-    needs = ["exposure profiles (`exposures`, or `curves` and `models` to simulate them)"] if measured is None else []
+    needs = (
+        [say("exposure profiles (`exposures`, or `curves` and `models` to simulate them)")] if measured is None else []
+    )
     if measured or calc.book["credit_spreads"].empty:
-        needs.append("spread curves for the counterparties (`credit_spreads`)")
-    message = f"CVA and DVA are not measured. They need {' and '.join(needs)}."
+        needs.append(say("spread curves for the counterparties (`credit_spreads`)"))
+    message = say("CVA and DVA are not measured. They need {needs}.", needs=together(needs, say(" and ")))
     calc.report(Severity.NOTE, "cva.not_measured", message)

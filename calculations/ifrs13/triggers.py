@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.book.ratings import GRADES, GRADES_BY_STEP
 from calculations.core.arrays import fill, group_sum, lookup, positions
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 # A credit quality step, as a rating or a trigger, stands at its weakest grade: only leaving the step breaches it.
@@ -13,11 +14,6 @@ _NOTCHES: dict[str, float] = {grade: place for place, grade in enumerate(GRADES)
     str(step): GRADES.index(grades[-1]) for step, grades in GRADES_BY_STEP.items()
 }
 _COLUMNS = {"counterparty": "downgrade_trigger", "own": "own_downgrade_trigger"}
-_MESSAGES = {
-    "breached": (Severity.WARNING, "{agreement}: {who} is rated {rating}, below the trigger of {trigger}."),
-    "near": (Severity.NOTE, "{agreement}: {who} is rated {rating}, close to the trigger of {trigger}."),
-    "unrated": (Severity.NOTE, "{agreement}: the trigger of {trigger} cannot be tested without {missing}."),
-}
 
 
 def record(calc: Calculation) -> None:
@@ -51,14 +47,24 @@ def _side(calc: Calculation, side: str) -> pd.DataFrame:
     table = table.assign(
         notches=np.maximum(to_breach, 0), status=np.select(conditions, ["unrated", "breached", "near"], "clear")
     )
-    worded = table.assign(
-        who="the institution" if own else table["counterparty"],
-        missing="the setting own_rating" if own else "the counterparty's rating",
-    )
-    for status, (severity, message) in _MESSAGES.items():
-        rows, code = worded[worded["status"] == status], f"{'own_' * own}trigger.{status}"
+
+    for status, (severity, message) in _messages(own).items():
+        rows, code = table[table["status"] == status], f"{'own_' * own}trigger.{status}"
         calc.report_rows(severity, code, "agreements", rows, message, column=_COLUMNS[side], subject="agreement")
     return table.drop(columns="row")
+
+
+def _messages(own: bool) -> dict[str, tuple[Severity, str]]:
+    who = say("the institution") if own else say("{counterparty}")
+    missing = say("the setting own_rating") if own else say("the counterparty's rating")
+    breached = say("{agreement}: {who} is rated {rating}, below the trigger of {trigger}.", who=who)
+    near = say("{agreement}: {who} is rated {rating}, close to the trigger of {trigger}.", who=who)
+    unrated = say("{agreement}: the trigger of {trigger} cannot be tested without {missing}.", missing=missing)
+    return {
+        "breached": (Severity.WARNING, breached),
+        "near": (Severity.NOTE, near),
+        "unrated": (Severity.NOTE, unrated),
+    }
 
 
 def _at_stake(calc: Calculation, sign: int) -> np.ndarray:

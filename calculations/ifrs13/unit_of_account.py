@@ -6,6 +6,7 @@ import numpy as np
 
 from calculations.core.findings import Severity
 from calculations.ifrs13.periods import trade_counts
+from calculations.language import say
 from calculations.market.credit.default_risk import riskless_sets
 from calculations.stages.calculation import Calculation
 
@@ -35,9 +36,9 @@ def record(calc: Calculation) -> None:
     net = group & sets["enforceable"].to_numpy() & measures_net(calc)
     calc.add("netting_sets", cva_basis=np.select([net, measured & ~riskless_sets(calc)], ["net", "trade"], ""))
 
-    message = (
-        "{netting_set} is measured trade by trade, wholly or in part, but its profile is supplied. "
-        "Check that the profile does not net those trades."
+    message = say(
+        "{netting_set} is measured trade by trade, wholly or in part, but its profile is supplied. Check that "
+        "the profile does not net those trades."
     )
     doubtful = sets[group & supplied & (~net | (portfolio.by_set(portfolio.trades["alone"]) > 0))]
     calc.report_rows(Severity.WARNING, "cva.supplied_net", "netting_sets", doubtful, message, subject="netting_set")
@@ -48,12 +49,12 @@ def record(calc: Calculation) -> None:
 def _check_attestation(calc: Calculation) -> None:
     settings = calc.book.settings
     if settings["portfolio_exception"] != "attested":
-        message = (
-            "CVA and DVA are measured by netting set, but the portfolio exception (IFRS 13.48) is not attested. "
-            "Set portfolio_exception to attested, or to not_applied to measure trade by trade."
+        message = say(
+            "CVA and DVA are measured by netting set, but the portfolio exception (IFRS 13.48) is not "
+            "attested. Set portfolio_exception to attested, or to not_applied to measure trade by trade."
         )
     elif not (settings["portfolio_exception_by"] and settings["portfolio_exception_date"]):
-        message = (
+        message = say(
             "Say who attested the portfolio exception, and when: portfolio_exception_by, portfolio_exception_date."
         )
     else:

@@ -12,6 +12,7 @@ from calculations.capital.scope import charged_units
 from calculations.core.arrays import Floats, Ints, fill, shares
 from calculations.core.findings import Severity
 from calculations.exposure.table import DERIVATIVES, SFT, ExposureTable
+from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
 
@@ -50,9 +51,10 @@ def note_financing(calc: Calculation, measure: str) -> None:
     table = calc[ExposureTable]
     capital = table.by_party(exposure_capital(calc, calc.column("counterparties", "k_cva")) * table.is_kind(SFT))
     rows = calc.portfolio.counterparties.assign(capital=capital)[capital > 0]
-    message = (
-        f"{{counterparty}}'s {measure} is of its derivatives. It leaves out the {{capital:,.0f}} of capital that its "
-        "securities financing uses."
+    message = say(
+        "{counterparty}'s {measure} is of its derivatives. It leaves out the {capital:,.0f} of capital that "
+        "its securities financing uses.",
+        measure=measure,
     )
     code = f"sft.outside_{measure.lower()}"
     calc.report_rows(Severity.NOTE, code, "counterparties", rows, message, subject="counterparty")

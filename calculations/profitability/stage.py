@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from calculations.catalog import reasons
 from calculations.core.arrays import is_among
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.profitability.capital import capital_under, filed_capital, note_financing
 from calculations.profitability.returns import earnings, returns
 from calculations.stages.calculation import Calculation
@@ -15,13 +17,15 @@ def check(calc: Calculation) -> None:
     if income.empty:
         return
     live = is_among(income["trade_id"], calc.portfolio.trades["trade_id"])
-    calc.exclude("income", income[~live], subject="trade_id", reason="its trade is left out")
+    calc.exclude("income", income[~live], subject="trade_id", reason=reasons.TRADE_LEFT_OUT)
     both = income[live & income["income"].notna() & income["spread_bp"].notna()]
-    message = "{trade_id} has both income and spread_bp, so the spread is not used. Give one of them."
+    message = say("{trade_id} has both income and spread_bp, so the spread is not used. Give one of them.")
     calc.report_rows(Severity.WARNING, "income.twice", "income", both, message, column="spread_bp", subject="trade_id")
     unearning = len(calc.portfolio.trades) - (live & income[["income", "spread_bp"]].notna().any(axis=1)).sum()
     if unearning:
-        message = f"{unearning:,} live trades have no income. They count in ROE with their capital and XVA alone."
+        message = say(
+            "{count:,} live trades have no income. They count in ROE with their capital and XVA alone.", count=unearning
+        )
         calc.report(Severity.NOTE, "income.missing", message, table="income")
 
 
@@ -54,8 +58,8 @@ def returns_on_capital(calc: Calculation) -> None:
 def _note_gaps(calc: Calculation) -> None:
     free = int(calc.tables["trade_returns"]["roe"].isna().sum())
     if free or np.isnan(calc.measures["roe"]):
-        message = f"ROE is blank where no capital is used, as for {free:,} of the trades."
+        message = say("ROE is blank where no capital is used, as for {count:,} of the trades.", count=free)
         calc.report(Severity.NOTE, "roe.no_capital", message, table="income")
     if np.isnan(calc.column("trades", "cva")).all() and calc.book["income"]["xva"].isna().any():
-        message = "the run has no CVA, so a blank xva counts as nil. Give xva, or the data to measure CVA."
+        message = say("the run has no CVA, so a blank xva counts as nil. Give xva, or the data to measure CVA.")
         calc.report(Severity.NOTE, "roe.no_xva", message, table="income", column="xva")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from calculations.core.arrays import Floats
+from calculations.language import say
 from calculations.provisions.fund import procedure_a
 
 
@@ -18,27 +19,35 @@ class Cycle:
     """The simulator's inputs. A field's metadata has its label, help and bounds. Raises ValueError outside them."""
 
     rho: float = _input(
-        0.5, "Smoothing ρ", 0, 1, "0 leaves losses as they fall; 1 charges the expected loss each year."
+        0.5, say("Smoothing ρ"), 0, 1, say("0 leaves losses as they fall; 1 charges the expected loss each year.")
     )
-    pd: float = _input(0.01, "PD", 0.00001, 0.5, "A year's probability of default, through the cycle.")
-    lgd: float = _input(0.45, "LGD", 0.001, 1, "The loss given default.")
-    ead: float = _input(10_000.0, "EAD", 1, 1e15, "The portfolio's exposure.")
-    correlation: float = _input(0.15, "Asset correlation", 0, 0.9, "How far borrowers default together.")
-    persistence: float = _input(0.5, "Persistence", 0, 0.99, "The correlation of one year's economy with the next.")
-    opening_years: float = _input(1.0, "Opening fund", 0, 100, "In years of expected loss.")
-    years: int = _input(30, "Years", 2, 100, "The length of each path.")
-    paths: int = _input(5_000, "Paths", 10, 20_000, "How many economies are simulated.")
-    seed: int = _input(1, "Seed", 0, 2**32, "The same seed gives the same paths.")
+    pd: float = _input(0.01, "PD", 0.00001, 0.5, say("A year's probability of default, through the cycle."))
+    lgd: float = _input(0.45, "LGD", 0.001, 1, say("The loss given default."))
+    ead: float = _input(10_000.0, "EAD", 1, 1e15, say("The portfolio's exposure."))
+    correlation: float = _input(0.15, say("Asset correlation"), 0, 0.9, say("How far borrowers default together."))
+    persistence: float = _input(
+        0.5, say("Persistence"), 0, 0.99, say("The correlation of one year's economy with the next.")
+    )
+    opening_years: float = _input(1.0, say("Opening fund"), 0, 100, say("In years of expected loss."))
+    years: int = _input(30, say("Years"), 2, 100, say("The length of each path."))
+    paths: int = _input(5_000, say("Paths"), 10, 20_000, say("How many economies are simulated."))
+    seed: int = _input(1, say("Seed"), 0, 2**32, say("The same seed gives the same paths."))
 
     def __post_init__(self) -> None:
         for each in fields(self):
             value, about = getattr(self, each.name), each.metadata
             if not about["minimum"] <= value <= about["maximum"]:
                 raise ValueError(
-                    f"{each.name} cannot be {value}. Use {about['minimum']:g} to {about['maximum']:,.10g}."
+                    say(
+                        "{name} cannot be {value}. Use {minimum:g} to {maximum:,.10g}.",
+                        name=each.name,
+                        value=value,
+                        minimum=about["minimum"],
+                        maximum=about["maximum"],
+                    )
                 )
             if each.type is int and not isinstance(value, int):
-                raise ValueError(f"{each.name} cannot be {value}. Use a whole number.")
+                raise ValueError(say("{name} cannot be {value}. Use a whole number.", name=each.name, value=value))
 
     @property
     def expected_loss(self) -> float:

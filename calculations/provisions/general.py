@@ -5,9 +5,11 @@ import pandas as pd
 
 from calculations.book.previous import previous_close
 from calculations.book.tables.provisions import METHODS
+from calculations.catalog import reasons
 from calculations.catalog.provisions import FUND, METHOD_NAMES
 from calculations.core.arrays import Floats, fill, group_sum
 from calculations.core.findings import Severity
+from calculations.language import say, together
 from calculations.provisions import fund
 from calculations.provisions.portfolios import (
     check_periods,
@@ -20,21 +22,25 @@ from calculations.provisions.portfolios import (
 from calculations.stages.calculation import Calculation
 
 _NEEDS = {"a": ("expected_loss",), "b": ("expected_loss", "lip"), "bde": ("balance", "risk_class")}
-_ASKED = {"expected_loss": "expected_loss, or pd, lgd and ead"}
+_ASKED = {"expected_loss": say("expected_loss, or pd, lgd and ead")}
 
 
 def check(calc: Calculation) -> None:
     table, rows = calc.book["provisions"], given_rows(calc)
     if len(later := table[table["date"] > pd.Timestamp(calc.book.as_of)]):
-        calc.exclude("provisions", later, subject="portfolio", reason="after the reporting date")
-        message = "{date:%Y-%m-%d} is after the reporting date, so its rows are left out."
+        calc.exclude("provisions", later, subject="portfolio", reason=reasons.AFTER_REPORTING_DATE)
+        message = say("{date:%Y-%m-%d} is after the reporting date, so its rows are left out.")
         calc.report_rows(Severity.WARNING, "provision.later", "provisions", later.drop_duplicates("date"), message)
     if rows.empty:
         return
     check_periods(calc, rows)
     filed = filed_method(calc, rows)
     for column, lacking in _lacking(calc, rows, filed).items():
-        message = f"{METHOD_NAMES[filed]} is filed, and needs {_ASKED.get(column, column)} for {{portfolio}}."
+        message = say(
+            "{method} is filed, and needs {column} for {portfolio}.",
+            method=METHOD_NAMES[filed],
+            column=_ASKED.get(column, column),
+        )
         place = {"column": column, "subject": "portfolio"}
         calc.report_rows(Severity.ERROR, "provision.missing", "provisions", lacking, message, **place)
     _report_assumptions(calc, rows, filed)
@@ -43,15 +49,22 @@ def check(calc: Calculation) -> None:
 def _report_assumptions(calc: Calculation, rows: pd.DataFrame, filed: str) -> None:
     blank = rows[(rows["period"] > 0) & rows["specific_charge"].isna() & ~is_derivatives(calc, rows)]
     if filed != "b":
-        message = "{portfolio} has no specific_charge for {date:%Y-%m-%d}, so it counts as zero."
+        message = say("{portfolio} has no specific_charge for {date:%Y-%m-%d}, so it counts as zero.")
         place = {"column": "specific_charge", "subject": "portfolio"}
         calc.report_rows(Severity.WARNING, "provision.no_charge", "provisions", blank, message, **place)
     if calc.book.settings["provision_opening"] is None:
-        start = "expected loss × lip" if _opening(calc, filed, rows) else "zero"
-        message = f"The fund starts at {start} on {rows['date'].min():%Y-%m-%d}. Give provision_opening if it differed."
+        start = say("expected loss × lip") if _opening(calc, filed, rows) else say("zero")
+        message = say(
+            "The fund starts at {start} on {date:%Y-%m-%d}. Give provision_opening if it differed.",
+            start=start,
+            date=rows["date"].min(),
+        )
         calc.report(Severity.WARNING, "provision.no_opening", message, table="settings", column="provision_opening")
     if rows["date"].max().date() < calc.book.as_of:
-        message = f"The provision is that of {rows['date'].max():%Y-%m-%d}, the last date given. Add the latest period."
+        message = say(
+            "The provision is that of {date:%Y-%m-%d}, the last date given. Add the latest period.",
+            date=rows["date"].max(),
+        )
         calc.report(Severity.WARNING, "provision.stale", message, table="provisions", column="date")
 
 
@@ -82,7 +95,11 @@ def record(calc: Calculation) -> None:
     tables = {}
     for method in METHODS:
         if method != filed and (missing := _missing_columns(calc, given, method)):
-            message = f"{METHOD_NAMES[method]} is not shown, since rows lack {' and '.join(missing)}."
+            message = say(
+                "{method} is not shown, since rows lack {missing}.",
+                method=METHOD_NAMES[method],
+                missing=together(missing, say(" and ")),
+            )
             calc.report(Severity.NOTE, f"provision.no_{method}", message, table="provisions")
             continue
         tables[method] = _fund(calc, method, rows, periods).table().assign(date=periods["date"], method=method)

@@ -5,14 +5,33 @@ import pandas as pd
 
 from calculations.book.previous import Previous, previous_close
 from calculations.core.findings import Severity
+from calculations.language import say, say_as
 from calculations.provisions.portfolios import reported
 from calculations.stages.calculation import Calculation
 from calculations.stages.journal import Entry, post
 
 _FLOWS = ["charges", "releases", "use"]
 _HALF_A_CENT = 0.005
-_EXPENSE, _RESERVES = "Provision expense", "Retained earnings"
-_ACCOUNTS = {"general": ("General provision fund", _EXPENSE), "specific": ("Specific provisions", "Loans in default")}
+_EXPENSE, _RESERVES = say("Provision expense"), say("Retained earnings")
+_KINDS = {"general": say_as("provision", "general"), "specific": say_as("provision", "specific")}
+_DESCRIPTIONS = {
+    "general": {
+        "restatement": say("Restatement of the general provision"),
+        "charges": say("Charge to the general provision"),
+        "releases": say("Release of the general provision"),
+        "use": say("Use of the general provision"),
+    },
+    "specific": {
+        "restatement": say("Restatement of the specific provision"),
+        "charges": say("Charge to the specific provision"),
+        "releases": say("Release of the specific provision"),
+        "use": say("Use of the specific provision"),
+    },
+}
+_ACCOUNTS = {
+    "general": (say("General provision fund"), _EXPENSE),
+    "specific": (say("Specific provisions"), say("Loans in default")),
+}
 
 
 def record(calc: Calculation) -> None:
@@ -36,7 +55,7 @@ def _general(calc: Calculation, previous: Previous | None) -> dict:
     restated_by = table["closing"] - reported(calc, "closing", dates)
     calc.add("provisions", restated_by=restated_by.mask(restated_by.abs() <= _HALF_A_CENT, 0))
     changed = calc.tables["provisions"].query("abs(restated_by) > 0")
-    message = "The fund at {date:%Y-%m-%d} is restated by {restated_by:+,.2f}, to {closing:,.2f}."
+    message = say("The fund at {date:%Y-%m-%d} is restated by {restated_by:+,.2f}, to {closing:,.2f}.")
     calc.report_rows(Severity.WARNING, "provision.restated", "provisions", changed, message, subject="date")
 
     filed = previous.measure("provision") if previous else np.nan
@@ -54,9 +73,13 @@ def _from_filed(calc: Calculation, provision: str, figures: dict[str, float], fi
     if not abs(difference) > _HALF_A_CENT:
         return {"provision": provision, "restatement": 0.0, **figures}
     reason = calc.book.settings["provision_restatement"]
-    message = f"The {provision} provision opens at {figures['opening']:,.2f}, but last closed at {filed:,.2f}. "
-    message += (
-        f"Restated: {reason}" if reason else "Correct the earlier rows, or give the setting provision_restatement."
+    remedy = say("Correct the earlier rows, or give the setting provision_restatement.")
+    message = say(
+        "The {kind} provision opens at {opening:,.2f}, but last closed at {filed:,.2f}. {explanation}",
+        kind=_KINDS[provision],
+        opening=figures["opening"],
+        filed=filed,
+        explanation=say("Restated: {reason}", reason=reason) if reason else remedy,
     )
     table = "provisions" if provision == "general" else "defaulted_loans"
     rows = calc.book["provisions"]
@@ -70,13 +93,17 @@ def _from_filed(calc: Calculation, provision: str, figures: dict[str, float], fi
 def _report_changed_parameters(calc: Calculation, previous: Previous) -> None:
     old, new = previous.measure("provision_rho"), calc.measures.get("provision_rho", np.nan)
     if abs(new - old) > 0:
-        message = f"ρ is {new:g}, and was {old:g} at the previous close. The change needs an approved override."
+        message = say(
+            "ρ is {new:g}, and was {old:g} at the previous close. The change needs an approved override.",
+            new=new,
+            old=old,
+        )
         place = {"table": "settings", "column": "provision_rho", "subject": "provision_rho"}
         calc.report(Severity.WARNING, "provision.parameter_changed", message, **place)
     portfolios = calc.tables["provision_portfolios"]
     portfolios = portfolios.assign(old=portfolios["portfolio"].map(previous.column("provision_portfolios", "lip")))
     changed = portfolios[(portfolios["lip"] - portfolios["old"].astype(float)).abs() > 0]
-    message = (
+    message = say(
         "{portfolio}'s lip is {lip:g}, and was {old:g} at the previous close. The change needs an approved override."
     )
     place = {"column": "lip", "subject": "portfolio"}
@@ -86,9 +113,10 @@ def _report_changed_parameters(calc: Calculation, previous: Previous) -> None:
 def _entries(movement: dict) -> list[Entry]:
     kind = movement["provision"]
     held, used_against = _ACCOUNTS[kind]
-    return [
-        Entry(f"Restatement of the {kind} provision", _RESERVES, held, movement["restatement"]),
-        Entry(f"Charge to the {kind} provision", _EXPENSE, held, movement["charges"]),
-        Entry(f"Release of the {kind} provision", held, _EXPENSE, movement["releases"]),
-        Entry(f"Use of the {kind} provision", held, used_against, movement["use"]),
-    ]
+    sides = {
+        "restatement": (_RESERVES, held),
+        "charges": (_EXPENSE, held),
+        "releases": (held, _EXPENSE),
+        "use": (held, used_against),
+    }
+    return [Entry(_DESCRIPTIONS[kind][flow], *accounts, movement[flow]) for flow, accounts in sides.items()]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -45,13 +46,15 @@ def record(calc: Calculation) -> None:
         provision_tier_2=applied["tier_2_effect"],
     )
     if settings["credit_rwa"] is None and (excess if irb else general) > applied["tier_2_cap"]:
-        message = "the cap on provisions in Tier 2 binds, and rests on the derivatives' RWA alone. Give credit_rwa."
+        message = say(
+            "the cap on provisions in Tier 2 binds, and rests on the derivatives' RWA alone. Give credit_rwa."
+        )
         calc.report(Severity.WARNING, "provision.no_credit_rwa", message, table="settings", column="credit_rwa")
     if irb:
         loans = calc.book["defaulted_loans"]
-        message = (
-            "{loan} follows the calendar, and its expected loss is taken to equal that provision, so it adds no IRB "
-            "shortfall. Give its lgd."
+        message = say(
+            "{loan} follows the calendar, and its expected loss is taken to equal that provision, so it adds "
+            "no IRB shortfall. Give its lgd."
         )
         rows, place = loans[loans["lgd"].isna()], {"column": "lgd", "subject": "loan"}
         calc.report_rows(Severity.WARNING, "loan.expected_loss", "defaulted_loans", rows, message, **place)

@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.book.previous import previous_close
 from calculations.core.arrays import Floats, fill, lookup
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 DERIVATIVES = "derivatives"
@@ -41,10 +42,10 @@ def check_periods(calc: Calculation, rows: pd.DataFrame) -> None:
     months = ends["months"]
     before, after = months.shift(), months.shift(-1)
     missing = ((before == after) & (months > before)) | ((months > 12) & (months > months.min()))
-    span = "{date:%Y-%m-%d} is {months:g} months after {since:%Y-%m-%d}"
-    message = span + ", so a period is missing. Add its rows."
+    span = say("{date:%Y-%m-%d} is {months:g} months after {since:%Y-%m-%d}")
+    message = say("{span}, so a period is missing. Add its rows.", span=span)
     calc.report_rows(Severity.ERROR, "provision.missing_period", "provisions", ends[missing], message, column="date")
-    message = span + ", a longer period than its neighbour. Check that none is missing."
+    message = say("{span}, a longer period than its neighbour. Check that none is missing.", span=span)
     odd_first = before.isna() & (months > after) & (months != 12)
     longer = ends[~missing & ((months > before) | odd_first)]
     calc.report_rows(Severity.WARNING, "provision.longer_period", "provisions", longer, message, column="date")
@@ -52,7 +53,9 @@ def check_periods(calc: Calculation, rows: pd.DataFrame) -> None:
     earlier = rows.groupby("portfolio")["period"].shift()
     resumed = rows[(rows["period"] > earlier + 1) & ~is_derivatives(calc, rows)]
     resumed = resumed.assign(skipped=rows["date"].unique()[earlier[resumed.index].to_numpy(int) + 1])
-    message = "{portfolio} has no row for {skipped:%Y-%m-%d}, so a period is missing. Add one, with zeros if need be."
+    message = say(
+        "{portfolio} has no row for {skipped:%Y-%m-%d}, so a period is missing. Add one, with zeros if need be."
+    )
     place = {"column": "date", "subject": "portfolio"}
     calc.report_rows(Severity.ERROR, "provision.missing_period", "provisions", resumed, message, **place)
 
@@ -102,7 +105,7 @@ def derivative_expected_loss(calc: Calculation) -> float:
     parties, exposure = calc.portfolio.counterparties, calc.column("counterparties", "exposure_value")
     lgd = fill(parties["lgd"], calc.rules["spreads.market_lgd"])
     loss = fill(calc.column("counterparties", "expected_loss"), parties["pd"].to_numpy() * lgd * exposure)
-    message = "{counterparty} has no PD, so the derivatives' expected loss leaves it out. Give its pd."
+    message = say("{counterparty} has no PD, so the derivatives' expected loss leaves it out. Give its pd.")
     lacking = parties[(exposure > 0) & np.isnan(loss)]
     place = {"column": "pd", "subject": "counterparty"}
     calc.report_rows(Severity.WARNING, "provision.no_pd", "counterparties", lacking, message, **place)

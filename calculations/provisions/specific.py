@@ -6,18 +6,21 @@ import pandas as pd
 from calculations.book.previous import previous_close
 from calculations.core.arrays import fill, lookup
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
 def check(calc: Calculation) -> None:
     loans = calc.book["defaulted_loans"]
     future = loans[loans["default_date"] > pd.Timestamp(calc.book.as_of)]
-    message = "{loan} defaults on {default_date:%Y-%m-%d}, after the reporting date. Correct the date, or remove it."
+    message = say(
+        "{loan} defaults on {default_date:%Y-%m-%d}, after the reporting date. Correct the date, or remove it."
+    )
     calc.report_rows(
         Severity.ERROR, "loan.future", "defaulted_loans", future, message, column="default_date", subject="loan"
     )
     unassessed = loans[loans["lgd"].isna() & (loans["balance"] >= calc.rules["provisions.significant_balance"])]
-    message = "{loan}, of {balance:,.0f}, is significant but follows the calendar. Give its individual lgd."
+    message = say("{loan}, of {balance:,.0f}, is significant but follows the calendar. Give its individual lgd.")
     calc.report_rows(
         Severity.WARNING, "loan.unassessed", "defaulted_loans", unassessed, message, column="lgd", subject="loan"
     )

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.provisions import general, movement, own_funds, specific
 from calculations.stages.calculation import Calculation
 
@@ -15,7 +16,10 @@ def check(calc: Calculation) -> None:
         specific.check(calc)
     for setting in ("provision_method", "provision_derivatives"):
         if book.settings[setting] and not (book["provisions"]["date"] <= pd.Timestamp(book.as_of)).any():
-            message = f"{setting} is set, but `provisions` has no rows up to the reporting date. Add them, or clear it."
+            message = say(
+                "{setting} is set, but `provisions` has no rows up to the reporting date. Add them, or clear it.",
+                setting=setting,
+            )
             calc.report(Severity.ERROR, "provision.no_rows", message, table="settings", column=setting)
 
 

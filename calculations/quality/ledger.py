@@ -7,11 +7,20 @@ from calculations.book.life import matured
 from calculations.book.model import Book
 from calculations.core.arrays import fill, group_sum, lookup, positions
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.portfolio.sfts import read_sfts
 from calculations.stages.calculation import Calculation
 
 ROUNDING = 1e-12  # of a total: what adding up in another order can change
 _COUNTS = ("trades", "sfts")
+_COUNT_BREAK = say(
+    "The ledger gives {measure} of {ledger:,.0f} for {scope}, and the book {book:,.0f}: a break of "
+    "{difference:,.0f}, beyond the tolerance of {tolerance:,.0f}. Correct the book or the ledger."
+)
+_AMOUNT_BREAK = say(
+    "The ledger gives {measure} of {ledger:,.2f} for {scope}, and the book {book:,.2f}: a break of "
+    "{difference:,.2f}, beyond the tolerance of {tolerance:,.2f}. Correct the book or the ledger."
+)
 
 
 def reconcile(calc: Calculation) -> None:
@@ -29,14 +38,9 @@ def reconcile(calc: Calculation) -> None:
     table["reconciled"] = table["difference"].abs() <= tolerance + ROUNDING * np.abs(stated)
     calc.tables["reconciliation"] = table
 
-    scope = party.where(party != "", "the whole book")
+    scope = pd.Series([each or say("the whole book") for each in party], party.index, object)
     breaks = table.assign(row=ledger["row"], amount=stated, scope=scope, subject=(measure + " " + party).str.strip())
-    for counted, digits in ((True, ",.0f"), (False, ",.2f")):
-        message = (
-            f"The ledger gives {{measure}} of {{ledger:{digits}}} for {{scope}}, and the book {{book:{digits}}}: "
-            "a break of "
-            f"{{difference:{digits}}}, beyond the tolerance of {{tolerance:{digits}}}. Correct the book or the ledger."
-        )
+    for counted, message in ((True, _COUNT_BREAK), (False, _AMOUNT_BREAK)):
         rows = breaks[~table["reconciled"] & (measure.isin(_COUNTS) == counted)]
         calc.report_rows(Severity.WARNING, "ledger.break", "ledger", rows, message, column="amount", subject="subject")
 

@@ -11,6 +11,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.catalog import MEASURES
 from calculations.core.arrays import positions, ratio
 from calculations.core.findings import Severity
+from calculations.language import say, together
 from calculations.stages.calculation import Calculation
 
 WATCHED = ("ead", "rwa", "k_cva", "cva", "dva")
@@ -44,9 +45,10 @@ def _vanished(calc: Calculation, previous: Previous, table: str) -> None:
     due = days[days > (calc.book.as_of - previous.date).days]
     due = due[positions(due.index.to_series(), calc.book[table]["trade_id"]) < 0]
     ends = np.datetime64(previous.date) + due.clip(upper=100_000).to_numpy().astype("timedelta64[D]")
-    message = (
-        f"{{trade_id}} was in the book on {previous.date} and ran until {{end:%Y-%m-%d}}, but is gone. "
-        "Confirm that it was terminated, or restore it."
+    message = say(
+        "{trade_id} was in the book on {date} and ran until {end:%Y-%m-%d}, but is gone. Confirm that it was "
+        "terminated, or restore it.",
+        date=previous.date,
     )
     rows = pd.DataFrame({"trade_id": due.index, "end": ends}).sort_values("trade_id")
     calc.report_rows(Severity.WARNING, "quality.vanished", table, rows, message, subject="trade_id")
@@ -55,7 +57,9 @@ def _vanished(calc: Calculation, previous: Previous, table: str) -> None:
 def _unchanged(calc: Calculation, previous: Previous) -> None:
     sets, value = calc.portfolio.netting_sets, calc.column("netting_sets", "mtm")
     before = previous.column("netting_sets", "mtm").reindex(sets["netting_set"]).to_numpy()
-    message = f"{{netting_set}} is worth exactly what it was on {previous.date}. Check that its trades were revalued."
+    message = say(
+        "{netting_set} is worth exactly what it was on {date}. Check that its trades were revalued.", date=previous.date
+    )
     same = sets[np.isclose(value, before, rtol=1e-12, atol=0) & (value != 0)]
     calc.report_rows(Severity.WARNING, "quality.stale_value", "netting_sets", same, message, subject="netting_set")
 
@@ -73,18 +77,17 @@ def _large_moves(calc: Calculation, previous: Previous) -> None:
     moves = moves.assign(change=change, relative=ratio(change, moves["previous"].abs(), if_zero=np.nan))
     moves = moves[change.abs() > calc.rules["quality.large_move"] * moves["previous"].abs()]
     calc.tables["large_moves"] = moves
-    named = moves.assign(
-        what=[
-            f"{party}'s EAD" if party else MEASURES[name].label
-            for name, party in zip(moves["measure"], moves["counterparty"], strict=True)
-        ],
+    subjects = list(zip(moves["measure"], moves["counterparty"], strict=True))
+    figures = [say("{party}'s EAD", party=party) if party else MEASURES[name].label for name, party in subjects]
+    named = moves.reset_index(drop=True).assign(
+        figure=pd.Series(figures, dtype=object),
         # Dated, since one quarter's explanation says nothing of the next quarter's move.
-        subject=[
-            f"{name} {party or 'total'} since {previous.date}"
-            for name, party in zip(moves["measure"], moves["counterparty"], strict=True)
-        ],
+        subject=[f"{name} {party or 'total'} since {previous.date}" for name, party in subjects],
     )
-    message = f"{{what}} went from {{previous:,.0f}} on {previous.date} to {{current:,.0f}}. Explain the move."
+    message = say(
+        "{figure} went from {previous:,.0f} on {date} to {current:,.0f}. Explain the move.", date=previous.date
+    )
     if previous.is_corrected:
-        message += " The calculation has been corrected since that close: `xvareg corrections` gives that part."
+        corrected = say("The calculation has been corrected since that close: `xvareg corrections` gives that part.")
+        message = together([message, corrected])
     calc.report_rows(Severity.WARNING, "quality.large_move", "", named, message, subject="subject")

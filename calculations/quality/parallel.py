@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.core.arrays import ratio
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -25,11 +26,14 @@ def compare_with_legacy(calc: Calculation) -> None:
     calc.tables["parallel_run"] = table.assign(rank=np.arange(len(table)) + 1)
     if len(apart := table[~table["agrees"]]):
         first = apart.iloc[0]
-        message = (
-            f"{len(apart):,} of {len(table):,} exposures differ from the other system's by more than "
-            f"{allowed:.1%}, most "
-            f"of all {first['netting_set'] or first['counterparty']}, by {first['difference']:,.0f}. "
-            "The table parallel_run lists them by size."
+        message = say(
+            "{count:,} of {total:,} exposures differ from the other system's by more than {allowed:.1%}, "
+            "most of all {largest}, by {difference:,.0f}. The table parallel_run lists them by size.",
+            count=len(apart),
+            total=len(table),
+            allowed=allowed,
+            largest=first["netting_set"] or first["counterparty"],
+            difference=first["difference"],
         )
         calc.report(Severity.WARNING, "quality.parallel_run", message, table="legacy_ead")
 

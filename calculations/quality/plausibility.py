@@ -19,6 +19,7 @@ from calculations.book.tables import TABLES
 from calculations.conventions.products import COLLARS
 from calculations.core.arrays import Bools, is_among, lookup, ratio
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -36,15 +37,15 @@ def check_values(calc: Calculation) -> None:
     yearly = (trades["asset_class"] == "interest_rate").to_numpy() * rules["quality.plausible_value_per_year"]
     share = lookup(trades["asset_class"], rules["quality.plausible_value"]) + yearly * trades["risk_end"].to_numpy()
     size = np.maximum(trades["exposure_notional"].to_numpy(), (trades["notional"] * trades["fx_rate"]).to_numpy())
-    message = (
+    message = say(
         "{trade_id} is worth {value:,.0f} on a notional of {size:,.0f}, which is implausible for its product "
         "({product}). Check the unit and the currency of both."
     )
     _warn(calc, "mtm_size", given & (np.abs(value) > share * size), message, "mtm", size=size)
     paid_for = (trades["is_option"] & trades["premium_paid"] & ~trades["product"].isin(COLLARS)).to_numpy()
-    message = (
-        "{trade_id} is a {direction} option worth {value:,.2f}. Once its premium is paid, a bought option is an asset "
-        "and a sold one a liability. Check the sign and the direction."
+    message = say(
+        "{trade_id} is a {direction} option worth {value:,.2f}. Once its premium is paid, a bought option is "
+        "an asset and a sold one a liability. Check the sign and the direction."
     )
     _warn(calc, "mtm_sign", given & paid_for & (value * trades["sign"].to_numpy() < 0), message, "mtm")
 
@@ -56,9 +57,9 @@ def check_legs(calc: Calculation) -> None:
     second = trades["notional_2"].to_numpy() * trades["fx_rate_2"].to_numpy()
     apart = ratio(np.maximum(first, second), np.minimum(first, second), if_zero=1)
     rows = (trades["asset_class"] == "fx").to_numpy() & (apart > calc.rules["quality.plausible_leg_ratio"])
-    message = (
-        "{trade_id}'s {currency} leg is worth {first:,.0f} and its {currency_2} leg {second:,.0f}. "
-        "Check both notionals, and that fx gives the reporting currency per unit."
+    message = say(
+        "{trade_id}'s {currency} leg is worth {first:,.0f} and its {currency_2} leg {second:,.0f}. Check both "
+        "notionals, and that fx gives the reporting currency per unit."
     )
     _warn(calc, "legs", rows, message, "notional_2", first=first, second=second)
 
@@ -97,33 +98,40 @@ def _check_scale(calc: Calculation, bound: Bound, column: str) -> None:
         _query(value, quantity, tuple(limits), timed=timed)
         for value, limits in zip(rows[column].head(MOST_ROWS_NAMED), ranges[unusual], strict=False)
     ]
-    rows = rows.assign(query=pd.Series(queries, index=rows.index[: len(queries)], dtype="str"))
     subject = TABLES[table].columns[0].name
+    rows = rows.assign(named=rows[subject], query=pd.Series(queries, rows.index[: len(queries)], object))
     code = f"percentage.{column if table == 'trades' else table}" if quantity.decimal else "unusual"
-    message = f"{{{subject}}}: {{query}}"
+    message = say("{named}: {query}")
     calc.report_rows(Severity.WARNING, f"quality.{code}", table, rows, message, column=column, subject=subject)
 
 
 def _query(value: float, quantity: Quantity, usual: Range, *, timed: bool = False) -> str:
     if timed:
-        return f"it is {abs(value):.0f} years from the reporting date, which is unusual. {quantity.slip}"
-    read_as = f"is read as {value:.0%}, which " if quantity.decimal else ""
-    return f"{value:g} {read_as}is unusual. {likely_slip(value, quantity, usual)}"
+        return say(
+            "it is {years:.0f} years from the reporting date, which is unusual. {advice}",
+            years=abs(value),
+            advice=quantity.slip,
+        )
+    advice = likely_slip(value, quantity, usual)
+    if quantity.decimal:
+        return say("{value:g} is read as {value:.0%}, which is unusual. {advice}", value=value, advice=advice)
+    return say("{value:g} is unusual. {advice}", value=value, advice=advice)
 
 
 def _check_small_units(calc: Calculation) -> None:
     """Basis points written as a decimal, and days written as years."""
     lowest = calc.rules["quality.plausible_spread_bp"]
-    message = "{} basis points looks like a decimal. Write 0.012 as 120."
+    message = say("{value:g} basis points looks like a decimal. Write 0.012 as 120.")
     if 0 < abs(spread := calc.book.settings["funding_spread_bp"] or 0) < lowest:
         place = {"table": "settings", "column": "funding_spread_bp", "subject": "funding_spread_bp"}
-        calc.report(Severity.WARNING, "quality.spread_unit", message.format(f"{spread:g}"), **place)
+        calc.report(Severity.WARNING, "quality.spread_unit", message.format(value=spread), **place)
     sets = calc.book["netting_sets"]
     for column, least, advice in (
-        ("collateral_spread_bp", lowest / 10, message.format("{collateral_spread_bp:g}")),
-        ("mpor_days", 1, "{mpor_days:g} looks like a number of years. Give business days."),
+        ("collateral_spread_bp", lowest / 10, message),
+        ("mpor_days", 1, say("{value:g} looks like a number of years. Give business days.")),
     ):
-        rows, said = sets[sets[column].abs().between(0, least, "neither")], f"{{netting_set}}: {advice}"
+        rows = sets.assign(value=sets[column])[sets[column].abs().between(0, least, "neither")]
+        said = say("{netting_set}: {advice}", advice=advice)
         place = {"column": column, "subject": "netting_set"}
         calc.report_rows(Severity.WARNING, "quality.unusual", "netting_sets", rows, said, **place)
 
@@ -132,6 +140,8 @@ def _check_spreads(calc: Calculation) -> None:
     spreads, lowest = calc.book["credit_spreads"], calc.rules["quality.plausible_spread_bp"]
     quotes = spreads["spread_bp"].to_numpy()
     if (low := (quotes > 0) & (quotes < lowest)).any():
-        message = "{curve} has a spread of {spread_bp:g} basis points, which looks like a decimal. Write 0.012 as 120."
+        message = say(
+            "{curve} has a spread of {spread_bp:g} basis points, which looks like a decimal. Write 0.012 as 120."
+        )
         first, place = spreads[low].drop_duplicates("curve"), {"column": "spread_bp", "subject": "curve"}
         calc.report_rows(Severity.WARNING, "quality.spread_unit", "credit_spreads", first, message, **place)

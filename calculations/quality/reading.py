@@ -2,6 +2,7 @@
 
 from calculations.book.model import Book
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 _LEFT_BY_0_2 = "fire.units"  # a note on every FIRE book with trades, which later releases give another code
@@ -13,8 +14,8 @@ def has_old_fire_reading(book: Book) -> bool:
 
 def check_reading(calc: Calculation) -> None:
     if has_old_fire_reading(calc.book):
-        message = (
-            "This book was read from FIRE by release 0.2.0, which dropped fields that change figures, such as a second "
-            "rating. Load its files again."
+        message = say(
+            "This book was read from FIRE by release 0.2.0, which dropped fields that change figures, such as "
+            "a second rating. Load its files again."
         )
         calc.report(Severity.WARNING, "quality.old_reading", message)

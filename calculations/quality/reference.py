@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -18,20 +19,15 @@ def is_valid_lei(lei: str) -> bool:
 
 def check_identifiers(calc: Calculation) -> None:
     parties, own = calc.book["counterparties"], calc.book.settings["lei"]
-    fault = "is not a valid LEI: its length or its check digits are wrong. Copy it again from the register."
+    fault = say("{lei} is not a valid LEI: its length or its check digits are wrong. Copy it again from the register.")
     wrong = np.array([bool(lei) and not is_valid_lei(lei) for lei in parties["lei"].tolist()], bool)
     if wrong.any():
         place = {"column": "lei", "subject": "counterparty"}
-        calc.report_rows(
-            Severity.WARNING,
-            "quality.lei",
-            "counterparties",
-            parties[wrong],
-            f"{{counterparty}}'s {{lei}} {fault}",
-            **place,
-        )
+        message = say("{counterparty}'s {fault}", fault=fault)
+        calc.report_rows(Severity.WARNING, "quality.lei", "counterparties", parties[wrong], message, **place)
     if own and not is_valid_lei(own):
-        calc.report(Severity.WARNING, "quality.own_lei", f"{own} {fault}", table="settings", column="lei", value=own)
+        message = fault.format(lei=own)
+        calc.report(Severity.WARNING, "quality.own_lei", message, table="settings", column="lei", value=own)
 
 
 def check_opinions(calc: Calculation) -> None:
@@ -44,9 +40,10 @@ def check_opinions(calc: Calculation) -> None:
     relied_on = sets["agreement"][sets["enforceable"] & (dealt > 0)]
     due = pd.Timestamp(calc.book.as_of) - pd.DateOffset(months=int(min(months, 1200)))
     stale = agreements[agreements["agreement"].isin(relied_on) & (agreements["opinion_date"] < due)]
-    message = (
-        f"The netting opinion for {{agreement}} dates from {{opinion_date:%Y-%m-%d}}, more than {months:g} months ago. "
-        "Renew it, or mark its sets as not enforceable."
+    message = say(
+        "The netting opinion for {agreement} dates from {opinion_date:%Y-%m-%d}, more than {months:g} months "
+        "ago. Renew it, or mark its sets as not enforceable.",
+        months=months,
     )
     calc.report_rows(
         Severity.WARNING, "quality.opinion", "agreements", stale, message, column="opinion_date", subject="agreement"
@@ -58,8 +55,13 @@ def check_market_dates(calc: Calculation) -> None:
     book, allowed = calc.book, calc.rules["quality.stale_days"]
     taken = book.settings["market_date"]
     if taken and not 0 <= (age := (book.as_of - taken).days) <= allowed:
-        when = f"{abs(age)} days {'before' if age > 0 else 'after'} the reporting date"
-        message = f"Exchange rates and curves were taken on {taken}, {when}. Load those of {book.as_of}."
+        when = say("{days} days before the reporting date") if age > 0 else say("{days} days after the reporting date")
+        message = say(
+            "Exchange rates and curves were taken on {taken}, {when}. Load those of {as_of}.",
+            taken=taken,
+            when=when.format(days=abs(age)),
+            as_of=book.as_of,
+        )
         calc.report(
             Severity.WARNING, "quality.stale_market", message, table="settings", column="market_date", value=str(taken)
         )
@@ -67,7 +69,7 @@ def check_market_dates(calc: Calculation) -> None:
     if len(history):
         latest = history.loc[history.groupby("factor")["date"].idxmax()]
         stale = latest[(pd.Timestamp(book.as_of) - latest["date"]).dt.days > allowed]
-        message = "The history of {factor} ends on {date:%Y-%m-%d}. Bring it up to the reporting date."
+        message = say("The history of {factor} ends on {date:%Y-%m-%d}. Bring it up to the reporting date.")
         calc.report_rows(
             Severity.WARNING, "quality.stale_history", "price_history", stale, message, column="date", subject="factor"
         )

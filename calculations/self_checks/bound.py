@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from calculations.book.model import Book
 from calculations.core.arrays import Bools, Floats, Ints, group_sum, is_among, positions
+from calculations.language import say
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from calculations.rulebooks import Rulebook
@@ -81,12 +82,12 @@ class Range:
         at = np.flatnonzero(tested & ((value < least - slack) | (value > most + slack)))
         if not len(at):
             return int(tested.sum()), None
-        outside = {"subject": self.subjects.array.take(at), "value": value[at], "least": least[at], "most": most[at]}
-        return int(tested.sum()), pd.DataFrame(outside).assign(figure=self.figure)
+        outside = pd.DataFrame({"value": value[at], "least": least[at], "most": most[at]})
+        return int(tested.sum()), outside.assign(subject=self.subjects.iloc[at].reset_index(drop=True))
 
 
 Test = Callable[[Finished], Iterator[Range]]
-TOTAL = pd.Series(["the total"])
+TOTAL = pd.Series([say("the total")], dtype=object)
 
 
 def numbers(table: pd.DataFrame, column: str) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from calculations.core.arrays import group_sum
+from calculations.language import say
 from calculations.self_checks.bound import TOTAL, Finished, Range, flags, numbers, sum_of_parts
 
 
@@ -13,12 +14,12 @@ def counted_once(run: Finished) -> Iterator[Range]:
     if dealt.empty:
         return
     live = len(dealt) - exclusions.loc[exclusions["table"] == "sfts", "subject"].nunique()
-    yield Range("sfts", "number of live transactions", TOTAL, len(sfts), live, live)
+    yield Range("sfts", say("number of live transactions"), TOTAL, len(sfts), live, live)
     names, owner, legs = run.sets["netting_set"], run.set_of(sfts), run.results["sft_legs"]
     yield sum_of_parts("netting_sets", "sfts", names, numbers(run.sets, "sfts"), owner, np.ones(len(sfts)))
     net = group_sum(owner, numbers(sfts, "received") - numbers(sfts, "given"), len(names))
     own = numbers(legs, "market_value") * (legs["leg"] != "margin").to_numpy()
-    yield sum_of_parts("netting_sets", "value of its legs", names, net, run.set_of(legs), own)
+    yield sum_of_parts("netting_sets", say("value of its legs"), names, net, run.set_of(legs), own)
 
 
 def parts_sum(run: Finished) -> Iterator[Range]:

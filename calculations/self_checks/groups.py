@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from calculations.core.arrays import is_among, positions
+from calculations.language import say
 from calculations.self_checks.bound import TOTAL, Finished, Range, numbers, sum_of_parts
 
 
@@ -16,9 +17,9 @@ def members_make_the_group(run: Finished) -> Iterator[Range]:
     for place, code in enumerate(members["member"]):
         of_trade[trades["trade_id"].str.startswith(f"{code}:").to_numpy()] = place
     strangers = (of_trade != of_set[run.set_of_trades]).astype(float)
-    yield Range("trades", "netting with another member's trades", trades["trade_id"], strangers, 0, 0)
+    yield Range("trades", say("netting with another member's trades"), trades["trade_id"], strangers, 0, 0)
     within = is_among(sets["counterparty"], members["lei"]).to_numpy()
-    yield Range("netting_sets", "intragroup ead", sets["netting_set"], numbers(sets, "ead"), 0, 0, within)
+    yield Range("netting_sets", say("intragroup ead"), sets["netting_set"], numbers(sets, "ead"), 0, 0, within)
     steps = bridge[~bridge["step"].isin(["sum", "group"])]
     for name in ("mtm", "ead", "rwa", "k_cva"):
         total, parts = run.results.summary[name], numbers(steps, name)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.arrays import Floats, group_max, group_sum
+from calculations.language import say
 from calculations.self_checks.bound import Finished, Range, flags, numbers
 
 
@@ -27,11 +28,11 @@ def profiles_start_today(run: Finished) -> Iterator[Range]:
     """CRR Art. 284(5). A supplied profile's own first point is the institution's, and has a check of its own."""
     profiles, sets = run.results["exposure_profiles"], run.sets
     first = -_peak(run, profiles.assign(time=-profiles["time"]), "time")
-    yield Range("netting_sets", "first time of its profile", sets["netting_set"], first, 0, 0)
+    yield Range("netting_sets", say("first time of its profile"), sets["netting_set"], first, 0, 0)
     anchored = (sets["profile_source"] == "simulated") & run.unsecured & (run.rules["valuation.anchoring"] != "none")
     value, size = numbers(sets, "mtm"), numbers(sets, "notional")
     yield Range(
-        "netting_sets", "EE today", sets["netting_set"], _exposure_today(run), value, where=anchored, scale=size
+        "netting_sets", say("EE today"), sets["netting_set"], _exposure_today(run), value, where=anchored, scale=size
     )
 
 

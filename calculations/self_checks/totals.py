@@ -6,6 +6,7 @@ import numpy as np
 
 from calculations.core.arrays import is_among
 from calculations.core.findings import MOST_ROWS_NAMED
+from calculations.language import say
 from calculations.self_checks import financing
 from calculations.self_checks.bound import TOTAL, Finished, Range, numbers, sum_of_parts
 
@@ -17,11 +18,13 @@ def trades_counted_once(run: Finished) -> Iterator[Range]:
     dealt, trades, exclusions = run.book["trades"], run.results["trades"], run.results["exclusions"]
     left_out = exclusions.loc[exclusions["table"] == "trades", "subject"]
     live = len(dealt) - left_out.nunique()
-    yield Range("trades", "number of live trades", TOTAL, len(trades), live, live)
+    yield Range("trades", say("number of live trades"), TOTAL, len(trades), live, live)
     names, units, each = run.sets["netting_set"], run.results["netting_units"], np.ones(len(trades))
     counted = numbers(run.sets, "trades")
     yield sum_of_parts("netting_sets", "trades", names, counted, run.set_of_trades, each)
-    yield sum_of_parts("netting_sets", "trades measured", names, counted, run.set_of(units), numbers(units, "trades"))
+    yield sum_of_parts(
+        "netting_sets", say("trades measured"), names, counted, run.set_of(units), numbers(units, "trades")
+    )
 
     yield from financing.counted_once(run)
 
@@ -30,7 +33,7 @@ def trades_counted_once(run: Finished) -> Iterator[Range]:
         findings = run.results["findings"]
         warned = is_among(gone["trade_id"], findings.loc[findings["severity"] == "warning", "subject"])
         silent = ~warned & (gone["excluded"] == "")
-        yield Range("trades", "value left out without a warning", gone["trade_id"], gone["mtm"], 0, 0, silent)
+        yield Range("trades", say("value left out without a warning"), gone["trade_id"], gone["mtm"], 0, 0, silent)
 
 
 def parts_sum(run: Finished) -> Iterator[Range]:
@@ -53,7 +56,7 @@ def parts_sum(run: Finished) -> Iterator[Range]:
     yield from financing.parts_sum(run)
     journal = results["journal"]
     debits, credits = (np.nan_to_num(numbers(journal, side)) for side in ("debit", "credit"))
-    yield sum_of_parts("journal", "debits", TOTAL, debits.sum(), np.zeros(len(journal), np.intp), credits)
+    yield sum_of_parts("journal", say("debits"), TOTAL, debits.sum(), np.zeros(len(journal), np.intp), credits)
 
 
 def filed_figures_exist(run: Finished) -> Iterator[Range]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.catalog import reasons
 from calculations.collateral.current_exposure import unit_current_exposure
 from calculations.collateral.margin import is_margined
 from calculations.core.arrays import Bools, Floats, fill, group_sum, is_among, positions
@@ -44,10 +45,10 @@ def misstated_starts(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
 def supplied_profiles(calc: Calculation) -> pd.DataFrame:
     table = calc.portfolio.profiles
     live = is_among(table["netting_set"], calc.portfolio.netting_sets["netting_set"])
-    calc.exclude("exposures", table[~live], subject="netting_set", reason=say("its trade is left out"))
+    calc.exclude("exposures", table[~live], subject="netting_set", reason=reasons.TRADE_LEFT_OUT)
     table = table[live]
     past = table[table["time"] < 0]
-    calc.exclude("exposures", past, subject="netting_set", reason=say("before the reporting date"))
+    calc.exclude("exposures", past, subject="netting_set", reason=reasons.BEFORE_REPORTING_DATE)
     message = say("a point of {netting_set}'s profile is before the reporting date, and is left out.")
     calc.report_rows(Severity.WARNING, "profile.past", "exposures", past, message, column="time", subject="netting_set")
 

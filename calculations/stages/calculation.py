@@ -13,6 +13,7 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import as_declared
 from calculations.core.arrays import positions, with_columns
 from calculations.core.findings import Finding, Severity, findings_frame, row_findings
+from calculations.language import say
 from calculations.portfolio import Portfolio, arrange
 from calculations.results import Results
 from calculations.results.frozen import LazyTables
@@ -98,7 +99,7 @@ class Calculation:
         if rows.empty:
             return calculated
         figures, index = np.array(calculated, float), positions(rows["key"], keys)
-        message = "{figure} is stated as {value:,.4f} in place of the calculated {calculated:,.4f}. {key}"
+        message = say("{figure} is stated as {value:,.4f} in place of the calculated {calculated:,.4f}. {key}")
         rows = rows.assign(calculated=figures[index])
         self.report_rows(Severity.WARNING, f"stated.{figure}", "stated_results", rows, message, subject="key")
         figures[index] = rows["value"]

@@ -19,6 +19,7 @@ from calculations.core.arrays import Bools, Floats, group_sum, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.coverage import CoverageTest
 from calculations.exposure.table import ExposureTable
+from calculations.language import say
 from calculations.market.credit.spreads import history, party_curves, spread_curves
 from calculations.stages.calculation import Calculation
 
@@ -48,13 +49,18 @@ def check_advanced(calc: Calculation) -> None:
     if not (start or end or is_in_rulebook(calc, "advanced")):
         return
     if calc.book["credit_spreads"].empty:
-        message = "the advanced CVA charge needs spreads and a year of their history. Add credit_spreads."
+        message = say("the advanced CVA charge needs spreads and a year of their history. Add credit_spreads.")
         report_missing(calc, "advanced", message, table="credit_spreads")
     if not (start and end):
-        message = "the advanced CVA charge needs a stress window. Give both stress_start and stress_end."
+        message = say("the advanced CVA charge needs a stress window. Give both stress_start and stress_end.")
         report_missing(calc, "advanced", message, table="settings", column="stress_end" if start else "stress_start")
     elif abs((end - start).days / 365 - (years := calc.rules["cva_advanced.stress_years"])) > 1 / 12:
-        message = f"the stress window from {start} to {end} does not span {years} years, as Art. 383(5)(b) requires."
+        message = say(
+            "the stress window from {start} to {end} does not span {years} years, as Art. 383(5)(b) requires.",
+            start=start,
+            end=end,
+            years=years,
+        )
         calc.report(doubt(calc, "advanced"), "advanced.window", message, table="settings", column="stress_end")
 
 
@@ -89,28 +95,33 @@ def _is_imm(calc: Calculation) -> Bools:
 def _modelled_units(calc: Calculation, units: Bools) -> Bools | None:
     """Non-IMM sets leave after two quarters in breach (RTS 526/2014 Art. 3), and any without a spread (Art. 383(6))."""
     if calc.get(CoverageTest) == CoverageTest(failed=True) and (outside := units & ~_is_imm(calc)).any():
-        message = (
-            "IMM coverage has been in breach for two quarters running, so the netting sets outside the internal model "
-            f"move from the advanced CVA charge to the standardised one: {sets_with(calc, outside).sum():,} sets."
+        message = say(
+            "IMM coverage has been in breach for two quarters running, so the netting sets outside the "
+            "internal model move from the advanced CVA charge to the standardised one: {count:,} sets.",
+            count=sets_with(calc, outside).sum(),
         )
         calc.report(doubt(calc, "advanced"), "advanced.coverage_failed", message, table="netting_sets")
         units = units & _is_imm(calc)
     quoted = units & (unit_curves(calc) >= 0)
     if units.any() and not quoted.any():
-        message = (
+        message = say(
             "the advanced CVA charge needs spreads, and no counterparty in scope has any. Give each a credit_curve."
         )
         report_missing(calc, "advanced", message, table="counterparties", column="credit_curve")
         return None
     unquoted = parties_with(calc, units & ~quoted)
-    message = "{counterparty} has no spread curve and no proxy, so it takes the standardised charge, not the advanced."
+    message = say(
+        "{counterparty} has no spread curve and no proxy, so it takes the standardised charge, not the advanced."
+    )
     report_parties(calc, doubt(calc, "advanced"), "advanced.no_spread", unquoted, message, "credit_curve")
     return quoted
 
 
 def _modelled_hedges(calc: Calculation, hedges: Hedges, modelled: Bools, usable: Bools) -> Bools:
     wanted, quoted = usable & hedges.direct & hedges.eligible_for(calc, modelled), hedge_curves(calc, hedges) >= 0
-    message = "{hedge} has no curve in credit_spreads, so the advanced CVA model leaves it out. Give its credit_curve."
+    message = say(
+        "{hedge} has no curve in credit_spreads, so the advanced CVA model leaves it out. Give its credit_curve."
+    )
     place = {"column": "credit_curve", "subject": "hedge"}
     calc.report_rows(
         doubt(calc, "advanced"), "hedge.no_curve", "hedges", hedges.rows[wanted & ~quoted], message, **place
@@ -171,13 +182,26 @@ def _windows(calc: Calculation, curves: np.ndarray) -> dict[str, Scenarios] | No
     taken, enough = {name: moves.within(*span) for name, span in spans.items()}, True
     for name, (first, last) in spans.items():
         count, least = taken[name].sum(), max(rules["cva_advanced.least_scenarios"], 1)
-        found = f"the history gives {count} spread moves of {days} business days from {first} to {last}"
+        shortage = say(
+            "the history gives {count} spread moves of {days} business days from {first} to {last}",
+            count=count,
+            days=days,
+            first=first.item(),
+            last=last.item(),
+        )
         if count < least:
-            message = f"{found}, and the advanced CVA charge needs at least {least}. Add a year of daily quotes."
+            message = say(
+                "{shortage}, and the advanced CVA charge needs at least {least}. Add a year of daily quotes.",
+                shortage=shortage,
+                least=least,
+            )
             report_missing(calc, "advanced", message, table="credit_spreads", column="date")
             enough = False
         elif count < rules["cva_advanced.full_scenarios"]:
-            message = f"{found}, which is less than the year that Art. 365(1) requires. Add the other days."
+            message = say(
+                "{shortage}, which is less than the year that Art. 365(1) requires. Add the other days.",
+                shortage=shortage,
+            )
             calc.report(
                 doubt(calc, "advanced"), "advanced.short_history", message, table="credit_spreads", subject=name
             )
@@ -190,9 +214,9 @@ def _windows(calc: Calculation, curves: np.ndarray) -> dict[str, Scenarios] | No
 def _report_gaps(calc: Calculation, scenarios: Scenarios) -> None:
     gaps = scenarios.gaps().assign(curve=spread_curves(calc).names[scenarios.curves])
     calc.tables["spread_gaps"] = gaps = gaps[gaps["carried"] + gaps["absent"] > 0]
-    message = (
-        "{curve} has gaps in the {days} days of history that the advanced CVA charge uses. Its last quote stands in "
-        "on {carried}, and it moves as the mean of the other curves on {absent} before its first."
+    message = say(
+        "{curve} has gaps in the {days} days of history that the advanced CVA charge uses. Its last quote "
+        "stands in on {carried}, and it moves as the mean of the other curves on {absent} before its first."
     )
     calc.report_rows(doubt(calc, "advanced"), "advanced.gaps", "credit_spreads", gaps, message, subject="curve")
 
@@ -200,7 +224,9 @@ def _report_gaps(calc: Calculation, scenarios: Scenarios) -> None:
 def _report_unstressed(calc: Calculation, sets: Bools) -> None:
     profiles, rows = calc.tables["exposure_profiles"], calc.portfolio.netting_sets
     blank = rows[sets & rows["netting_set"].isin(profiles.loc[profiles["stressed_ee"].isna(), "netting_set"].unique())]
-    message = "{netting_set} lacks stressed exposure, so its current exposure stands in for it in the stressed CVA VaR."
+    message = say(
+        "{netting_set} lacks stressed exposure, so its current exposure stands in for it in the stressed CVA VaR."
+    )
     calc.report_rows(
         doubt(calc, "advanced"), "advanced.unstressed", "netting_sets", blank, message, subject="netting_set"
     )
@@ -214,7 +240,9 @@ def _hedge_positions(calc: Calculation, hedges: Hedges, used: Bools, exposure_cs
     party_share = np.clip(ratio(exposure_cs01, held, if_zero=np.nan), 0, 1)
     share = np.nan_to_num(np.append(party_share, calc.rules["cva_advanced.index_share"])[party]) * used
     over = calc.portfolio.counterparties.assign(share=party_share)[party_share < 1]
-    message = "{counterparty} is over-hedged, so the advanced CVA charge counts {share:.0%} of its single-name hedges."
+    message = say(
+        "{counterparty} is over-hedged, so the advanced CVA charge counts {share:.0%} of its single-name hedges."
+    )
     calc.report_rows(Severity.NOTE, "hedge.over", "counterparties", over, message, subject="counterparty")
     return HedgePositions(points.scaled(-share), party, cs01, share, party_share)
 
@@ -248,10 +276,13 @@ def _value_at_risk(
 
 def _requirement(calc: Calculation, line: dict[str, Any], multiplier: float) -> dict[str, float]:
     """Art. 364(1): the greater of the latest figure and the multiplied average."""
-    column, label = ("var", "VaR") if line["calibration"] == "current" else ("stressed_var", "stressed VaR")
+    column, label = ("var", say("VaR")) if line["calibration"] == "current" else ("stressed_var", say("stressed VaR"))
     figures = np.append(earlier.figures_to_average(calc, column), line["latest"])
     if len(figures) == 1:
-        message = f"There are no earlier figures of CVA {label}, so the current one stands for the average. Add them."
+        message = say(
+            "There are no earlier figures of CVA {figure}, so the current one stands for the average. Add them.",
+            figure=label,
+        )
         place = {"table": "cva_var_history", "column": column, "subject": column}
         calc.report(doubt(calc, "advanced"), "advanced.no_average", message, **place)
     multiplied = multiplier * figures.mean()

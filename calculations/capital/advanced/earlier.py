@@ -4,16 +4,18 @@ import numpy as np
 import pandas as pd
 
 from calculations.capital.availability import doubt
+from calculations.catalog import reasons
 from calculations.core.arrays import Floats, fill
 from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
 def exclude_later(calc: Calculation) -> None:
     rows = calc.book["cva_var_history"]
     later = rows[rows["date"] >= pd.Timestamp(calc.book.as_of)]
-    calc.exclude("cva_var_history", later, subject="date", reason="not before the reporting date")
-    message = "{date:%Y-%m-%d} is not before the reporting date, so its figures are left out."
+    calc.exclude("cva_var_history", later, subject="date", reason=reasons.NOT_BEFORE_REPORTING_DATE)
+    message = say("{date:%Y-%m-%d} is not before the reporting date, so its figures are left out.")
     calc.report_rows(Severity.NOTE, "advanced.later_var", "cva_var_history", later, message, column="date")
 
 
@@ -36,14 +38,21 @@ def multiplier(calc: Calculation) -> float:
     limit = fill(rows["one_day_var"], rows["var"] / np.sqrt(rules["cva_advanced.holding_days"]))
     tested = rows.assign(one_day_var=limit)[["date", "one_day_var", "loss"]].dropna()
     if tested.empty:
-        message = "No daily losses are given, so back-testing adds nothing to the CVA multiplier. Give each day's loss."
+        message = say(
+            "No daily losses are given, so back-testing adds nothing to the CVA multiplier. Give each day's loss."
+        )
         calc.report(doubt(calc, "advanced"), "advanced.no_backtest", message, table="cva_var_history", column="loss")
         return rules["cva_advanced.multiplier"]
     calc.tables["cva_backtest"] = tested = tested.assign(exception=tested["loss"] > tested["one_day_var"])
     calc.measures["cva_exceptions"] = count = int(tested["exception"].sum())
     addends = [0.0, *rules["cva_advanced.addends"]]
     if addend := addends[min(count, len(addends) - 1)]:
-        message = f"The CVA VaR was exceeded on {count} of {len(tested)} days, which adds {addend:g} to the multiplier."
+        message = say(
+            "The CVA VaR was exceeded on {count} of {days} days, which adds {addend:g} to the multiplier.",
+            count=count,
+            days=len(tested),
+            addend=addend,
+        )
         calc.report(doubt(calc, "advanced"), "advanced.exceptions", message, table="cva_var_history")
     return rules["cva_advanced.multiplier"] + addend
 

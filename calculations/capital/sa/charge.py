@@ -15,6 +15,7 @@ from calculations.capital.units import parties_with, report_sets, set_flag, set_
 from calculations.core.arrays import Bools, Floats, group_sum, positions
 from calculations.core.findings import Severity
 from calculations.exposure.table import SFT, ExposureTable
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 _FACTOR = ["risk_class", "measure", "bucket", "name", "tenor", "quality"]
@@ -30,12 +31,12 @@ def place_sensitivities(calc: Calculation) -> None:
     rows = calc.book["sensitivities"]
     if rows.empty:
         if is_in_rulebook(calc, "sa") and not calc.book.settings["simulate_sensitivities"]:
-            message = "SA-CVA needs sensitivities. Add that table, or set simulate_sensitivities to yes."
+            message = say("SA-CVA needs sensitivities. Add that table, or set simulate_sensitivities to yes.")
             report_missing(calc, "sa", message, table="sensitivities")
         return
     placed = place(calc, rows)
     severity = Severity.ERROR if is_filed(calc, "sa") else Severity.WARNING
-    message = "{fault}" if is_filed(calc, "sa") else "{fault} Until then there is no SA-CVA figure."
+    message = say("{fault}") if is_filed(calc, "sa") else say("{fault} Until then there is no SA-CVA figure.")
     faulty = rows.assign(fault=placed["fault"])[placed["fault"] != ""]
     for column, some in faulty.groupby(placed["fault_column"]):
         calc.report_rows(severity, "sa.misplaced", "sensitivities", some, message, column=str(column))
@@ -43,7 +44,10 @@ def place_sensitivities(calc: Calculation) -> None:
         calc.put(SuppliedSensitivities(placed.assign(source="supplied")))
     unnamed = (placed["risk_class"] == "counterparty_spread") & (placed["name"] == "")
     if unnamed.sum() > 1:
-        message = f"{unnamed.sum():,} counterparty spread rows have no name, so those in one bucket count as one name."
+        message = say(
+            "{count:,} counterparty spread rows have no name, so those in one bucket count as one name.",
+            count=unnamed.sum(),
+        )
         calc.report(doubt(calc, "sa"), "sa.unnamed", message, table="sensitivities", column="name")
 
 
@@ -78,14 +82,14 @@ def _without_mixed_financing(calc: Calculation, units: Bools) -> Bools:
         return units
     alone = calc.portfolio.only_financing()[set_index(calc)]
     beside = financing & ~alone & ~set_flag(calc, "cross_product")
-    message = (
-        "{netting_set}'s securities financing is under SA-CVA, and is not simulated. Check that the sensitivities "
-        "include it, or carve the set out."
+    message = say(
+        "{netting_set}'s securities financing is under SA-CVA, and is not simulated. Check that the "
+        "sensitivities include it, or carve the set out."
     )
     report_sets(calc, doubt(calc, "sa"), "sft.sa_cva", financing & ~beside, message, column="sa_cva_carve_out")
-    message = (
-        "{netting_set}'s derivatives are under SA-CVA, and its securities financing is carved out to BA-CVA. If the "
-        "sensitivities include that, give it a netting set of its own."
+    message = say(
+        "{netting_set}'s derivatives are under SA-CVA, and its securities financing is carved out to BA-CVA. "
+        "If the sensitivities include that, give it a netting set of its own."
     )
     report_sets(calc, doubt(calc, "sa"), "sft.carved_out", beside, message, column="netting_set")
     return units & ~beside

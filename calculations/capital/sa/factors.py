@@ -10,6 +10,7 @@ import pandas as pd
 
 from calculations.book.ratings import STEPS, UNRATED
 from calculations.core.arrays import positions
+from calculations.language import say
 from calculations.market.credit.parties import credit_steps, in_member_state, is_multilateral
 from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation
@@ -68,9 +69,11 @@ def place(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
         member_state=np.append(in_member_state(calc) & ~is_multilateral(calc.portfolio.counterparties), False)[party],
     )
     codes, distinct = pd.MultiIndex.from_frame(entries).factorize()
-    factors = pd.DataFrame([asdict(_factor(Entry(*entry), calc)) for entry in distinct]).take(codes)
+    found = [_factor(Entry(*entry), calc) for entry in distinct]
+    factors = pd.DataFrame(map(asdict, found)).take(codes)
     placed = rows.assign(
-        **{name: factors[name].to_numpy() for name in factors},
+        **{name: factors[name].to_numpy() for name in factors if name != "fault"},
+        fault=pd.Series([found[code].fault for code in codes], rows.index, object),  # so that phrases stay phrases
         risk_class=entries["risk_class"],
         measure=entries["measure"],
     )
@@ -114,7 +117,8 @@ def _factor(entry: Entry, calc: Calculation) -> Factor:
 def _currency(entry: Entry) -> str:
     if not re.fullmatch("[A-Za-z]{3}", entry.bucket):
         raise Misplaced(
-            "bucket", f"'{entry.bucket}' is not a currency. Rates and FX have a bucket for each, such as USD."
+            "bucket",
+            say("'{bucket}' is not a currency. Rates and FX have a bucket for each, such as USD.", bucket=entry.bucket),
         )
     return entry.bucket.upper()
 
@@ -123,12 +127,24 @@ def _vertex(tenor: str, vertices: Sequence[str]) -> str:
     for vertex in vertices:
         if tenor_years(vertex) == tenor_years(tenor):
             return vertex
-    raise Misplaced("tenor", f"'{tenor}' is not a tenor of this risk class. Use one of {', '.join(vertices)}.")
+    raise Misplaced(
+        "tenor",
+        say(
+            "'{tenor}' is not a tenor of this risk class. Use one of {tenors}.",
+            tenor=tenor,
+            tenors=", ".join(vertices),
+        ),
+    )
 
 
 def _one_of(bucket: str, buckets: Sequence[str], rules: Rulebook) -> str:
     if bucket not in buckets:
-        message = f"rulebook {rules.name} has no bucket '{bucket}' in this risk class. Use one of {', '.join(buckets)}."
+        message = say(
+            "rulebook {rulebook} has no bucket '{bucket}' in this risk class. Use one of {buckets}.",
+            rulebook=rules.name,
+            bucket=bucket,
+            buckets=", ".join(buckets),
+        )
         raise Misplaced("bucket", message)
     return bucket
 
@@ -148,7 +164,9 @@ def _rate(entry: Entry, calc: Calculation) -> Factor:
 def _fx(entry: Entry, calc: Calculation) -> Factor:
     rules, currency, home = calc.rules, _currency(entry), calc.book.reporting_currency
     if currency == home:
-        raise Misplaced("bucket", f"{home} is the reporting currency. Name the other currency of the pair.")
+        raise Misplaced(
+            "bucket", say("{currency} is the reporting currency. Name the other currency of the pair.", currency=home)
+        )
     if entry.measure == "vega":
         return Factor(currency, rules["sa_cva.vega_weight"])
     weight, pegged = rules["sa_cva.fx_weight"], home if currency == "EUR" else currency
@@ -161,7 +179,7 @@ def _fx(entry: Entry, calc: Calculation) -> Factor:
 def _spread(entry: Entry, rules: Rulebook) -> Factor:
     of_counterparty = entry.risk_class == "counterparty_spread"
     if of_counterparty and entry.measure == "vega":
-        raise Misplaced("measure", "counterparty spreads have no vega charge. Remove the row.")
+        raise Misplaced("measure", say("counterparty spreads have no vega charge. Remove the row."))
     buckets = rules["sa_cva.counterparty_buckets" if of_counterparty else "sa_cva.reference_buckets"]
     step, stated = _quality(entry, rules)
     grade = stated or _grade(step, rules)
@@ -170,8 +188,15 @@ def _spread(entry: Entry, rules: Rulebook) -> Factor:
     if grade not in bucket:
         (grade,) = (each for each in GRADES if each in bucket)
         if stated:
-            message = f"bucket {name} of rulebook {rules.name} holds {grade} names, and '{entry.quality}' is not that."
-            raise Misplaced("quality", f"{message} Check the bucket's number, or give the sector in its place.")
+            message = say(
+                "bucket {bucket} of rulebook {rulebook} holds {grade} names, and '{quality}' is not that. "
+                "Check the bucket's number, or give the sector in its place.",
+                bucket=name,
+                rulebook=rules.name,
+                grade=grade,
+                quality=entry.quality,
+            )
+            raise Misplaced("quality", message)
     weight = bucket.get("step_1", bucket[grade]) if step == 1 else bucket[grade]
     pool, row = bucket.get("pool", name), bucket["row"]
     if entry.measure == "vega":
@@ -195,7 +220,10 @@ def _quality(entry: Entry, rules: Rulebook) -> tuple[int, str]:
         return step, _grade(step, rules)
     word = re.sub(r"\W+", "_", entry.quality.lower())
     if word and word not in _GRADE_NAMES:
-        raise Misplaced("quality", f"'{entry.quality}' is not a quality. Use IG, HY, NR or a rating such as BBB.")
+        raise Misplaced(
+            "quality",
+            say("'{quality}' is not a quality. Use IG, HY, NR or a rating such as BBB.", quality=entry.quality),
+        )
     return entry.step, _GRADE_NAMES.get(word, "")
 
 

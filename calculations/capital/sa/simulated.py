@@ -16,6 +16,7 @@ from calculations.capital.sa.shifts import Shift, market_shifts, tenor_share
 from calculations.capital.scope import in_cva_scope
 from calculations.capital.units import sets_with
 from calculations.core.arrays import Bools, Floats
+from calculations.language import say, together
 from calculations.market.credit.spreads import spread_curves
 from calculations.results import Results
 from calculations.simulation.stage import shifted_batches, shifted_profiles, simulated_sets
@@ -36,11 +37,14 @@ def simulated_sensitivities(calc: Calculation, hedges: Hedges, wanted: Bools) ->
     """Each risk class and measure for which the book gives no amount. None if no set can be simulated."""
     sets = wanted & has_profile(calc, "simulated") & (set_curves(calc) >= 0)
     if not sets.any():
-        message = "simulate_sensitivities needs a netting set in CVA scope with simulated exposure and a spread curve."
+        message = say(
+            "simulate_sensitivities needs a netting set in CVA scope with simulated exposure and a spread curve."
+        )
         if calc.book["sensitivities"].empty:
-            report_missing(calc, "sa", f"{message} Add the market data.", table="settings")
+            report_missing(calc, "sa", together([message, say("Add the market data.")]), table="settings")
         else:
-            calc.report(doubt(calc, "sa"), "sa.not_simulated", f"{message} Only the book's count.", table="settings")
+            message = together([message, say("Only the book's count.")])
+            calc.report(doubt(calc, "sa"), "sa.not_simulated", message, table="settings")
         return None
     supplied = _supplied(calc)
     _report_limits(calc, wanted & ~sets, _trades_of(calc, sets), {risk_class for risk_class, _ in supplied})
@@ -49,7 +53,7 @@ def simulated_sensitivities(calc: Calculation, hedges: Hedges, wanted: Bools) ->
     if ("counterparty_spread", "delta") not in supplied:
         used = hedges.eligible(calc, sets) & (hedge_curves(calc, hedges) >= 0)
         parts += [_counterparty_rows(calc, sets), _hedge_rows(calc, hedges, used)]
-        message = "{hedge} has no curve in credit_spreads, so SA-CVA leaves it out. Give its credit_curve."
+        message = say("{hedge} has no curve in credit_spreads, so SA-CVA leaves it out. Give its credit_curve.")
         unquoted = hedges.rows[hedges.eligible(calc, sets) & ~used]
         calc.report_rows(doubt(calc, "sa"), "sa.hedge_no_curve", "hedges", unquoted, message, subject="hedge")
     rows = pd.concat(parts, ignore_index=True).reindex(columns=["risk_class", "measure", "bucket", *_BLANK])
@@ -100,14 +104,16 @@ def with_stored_sensitivities(book: Book, results: Results) -> Book:
 
 
 def _report_limits(calc: Calculation, left_out: Bools, trades: pd.DataFrame, supplied: set[str]) -> None:
-    message = "{netting_set} has no simulated exposure or no spread curve, so it is carved out of SA-CVA."
+    message = say("{netting_set} has no simulated exposure or no spread curve, so it is carved out of SA-CVA.")
     rows = calc.portfolio.netting_sets[left_out]
     calc.report_rows(doubt(calc, "sa"), "sa.carved_out", "netting_sets", rows, message, subject="netting_set")
     for asset_class, risk_class in _NOT_SIMULATED.items():
         if risk_class not in supplied and (trades["asset_class"] == asset_class).any():
-            message = (
-                f"SA-CVA covers {asset_class} trades but has no {risk_class} sensitivities, which are not simulated. "
-                "Add them to sensitivities, or carve those netting sets out."
+            message = say(
+                "SA-CVA covers {asset_class} trades but has no {risk_class} sensitivities, which are not "
+                "simulated. Add them to sensitivities, or carve those netting sets out.",
+                asset_class=asset_class,
+                risk_class=risk_class,
             )
             calc.report(doubt(calc, "sa"), "sa.class_missing", message, table="sensitivities", subject=risk_class)
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from calculations.book.life import live_sfts
 from calculations.book.tables.sfts import GIVES_SECURITY
+from calculations.catalog import reasons
 from calculations.collateral.margin import facing
 from calculations.collateral.values import BONDS
 from calculations.core.arrays import Bools, group_sum, is_among, one_of, ratio
@@ -13,6 +14,7 @@ from calculations.exposure.sft.comprehensive import Comprehensive
 from calculations.exposure.sft.units import is_cross_product, is_margin_loan, is_modelled, margin_items, sft_units
 from calculations.exposure.sft.zero_haircut import is_claimed, unmet_conditions
 from calculations.exposure.table import SFT, ExposureTable
+from calculations.language import say
 from calculations.stages.calculation import Calculation
 
 
@@ -42,13 +44,13 @@ def _account_for_left_out(calc: Calculation) -> None:
     if gone.empty:
         return
     matured, barred = gone[gone["end"] <= 0], gone[gone["end"] > 0]
-    calc.exclude("sfts", matured, subject="trade_id", reason="matured")
+    calc.exclude("sfts", matured, subject="trade_id", reason=reasons.MATURED)
     calc.exclude("sfts", barred, subject="trade_id", reason=barred["excluded"])
     orphaned = further[is_among(further["trade_id"], gone["trade_id"])]
-    calc.exclude("sft_securities", orphaned, subject="trade_id", reason="its trade is left out")
-    message = "{trade_id} matured on or before the reporting date, and is left out."
+    calc.exclude("sft_securities", orphaned, subject="trade_id", reason=reasons.TRADE_LEFT_OUT)
+    message = say("{trade_id} matured on or before the reporting date, and is left out.")
     _on_sfts(calc, Severity.NOTE, "matured", matured, "", message)
-    _on_sfts(calc, Severity.WARNING, "excluded", barred, "", "{trade_id} is left out: {excluded}")
+    _on_sfts(calc, Severity.WARNING, "excluded", barred, "", say("{trade_id} is left out: {excluded}"))
 
 
 def _has_margin(calc: Calculation) -> Bools:
@@ -69,25 +71,30 @@ def _check_amounts(calc: Calculation) -> None:
     for column, gives in (("security_value", gives_security), ("cash", ~gives_security)):
         blank = sfts[column].isna().to_numpy()
         nothing_given = blank & gives & ~borrowing & (sfts["given"] == 0).to_numpy()
-        message = f"{{trade_id}} is a {{product}} without {column}, so nothing is given under it. Give the amount."
+        message = say(
+            "{trade_id} is a {product} without {column}, so nothing is given under it. Give the amount.", column=column
+        )
         _on_sfts(calc, Severity.ERROR, "nothing_given", sfts[nothing_given & alone], column, message)
         _on_sfts(calc, Severity.WARNING, "nothing_given", sfts[nothing_given & ~alone], column, message)
         unsecured = blank & ~gives & (sfts["received"] == 0).to_numpy() & (alone | is_repo)
-        message = (
-            f"{{trade_id}} has no {column}, so nothing is received under it. If it is secured, give that, or the "
-            "securities in sft_securities."
+        message = say(
+            "{trade_id} has no {column}, so nothing is received under it. If it is secured, give that, or the "
+            "securities in sft_securities.",
+            column=column,
         )
         _on_sfts(calc, Severity.WARNING, "unsecured", sfts[unsecured], column, message)
     booked = calc.book["sfts"]
     foreign = ~booked["currency"].isin(("", calc.book.reporting_currency))
     unsaid = booked[foreign & (booked["security_currency"] == "") & (booked["security_value"] > 0) & live_sfts(booked)]
-    message = (
+    message = say(
         "{trade_id} has no security_currency, so its security is taken to be in {currency}, like its cash. Give it."
     )
     _on_sfts(calc, Severity.WARNING, "security_currency", unsaid, "security_currency", message)
     twice = calc.portfolio.trades["trade_id"]
     twice = twice[is_among(twice, sfts["trade_id"])]
-    message = "{trade_id} is also the identifier of a derivative. Check that it is not booked twice, and rename either."
+    message = say(
+        "{trade_id} is also the identifier of a derivative. Check that it is not booked twice, and rename either."
+    )
     _on_sfts(calc, Severity.WARNING, "same_id", sfts[is_among(sfts["trade_id"], twice)], "trade_id", message)
 
 
@@ -97,9 +104,9 @@ def _check_assets(calc: Calculation) -> None:
     legs = legs[one_of(legs["leg"], "security") & one_of(legs["asset"], "cash") & legs["own_haircut"].isna()]
     legs = legs[(legs["rating"] != "") | legs["end"].notna()]
     legs = legs.assign(trade_id=names.take(legs["sft"].to_numpy()))
-    message = (
-        "the security of {trade_id} has a rating or a maturity, but would count as cash, with no haircut. Give its "
-        "asset, such as sovereign_bond or corporate_bond."
+    message = say(
+        "the security of {trade_id} has a rating or a maturity, but would count as cash, with no haircut. "
+        "Give its asset, such as sovereign_bond or corporate_bond."
     )
     for table, rows in (("sfts", legs[~legs["further"]]), ("sft_securities", legs[legs["further"]])):
         calc.report_rows(Severity.ERROR, "sft.no_asset", table, rows, message, column="asset", subject="trade_id")
@@ -122,48 +129,60 @@ def _check_sets(calc: Calculation) -> None:
             "cross_product",
             mixed & across & outside,
             "cross_product",
-            "{netting_set} can net derivatives with securities financing only if it is enforceable and marked imm, "
-            "with a profile in exposures that covers both. Give those, or set cross_product to no.",
+            say(
+                "{netting_set} can net derivatives with securities financing only if it is enforceable and marked "
+                "imm, with a profile in exposures that covers both. Give those, or set cross_product to no."
+            ),
         ),
         (
             Severity.ERROR,
             "no_profile",
             ~mixed & imm & enforceable & ~supplied,
             "imm",
-            "{netting_set} is marked imm, but securities financing is not simulated. Give its profile in exposures, or "
-            "set imm to no.",
+            say(
+                "{netting_set} is marked imm, but securities financing is not simulated. Give its profile in "
+                "exposures, or set imm to no."
+            ),
         ),
         (
             Severity.WARNING,
             "outside_model",
             imm & ~enforceable,
             "imm",
-            "{netting_set} is not enforceable, so its securities financing is measured by the comprehensive method, "
-            "one transaction at a time, and not by its profile.",
+            say(
+                "{netting_set} is not enforceable, so its securities financing is measured by the comprehensive "
+                "method, one transaction at a time, and not by its profile."
+            ),
         ),
         (
             Severity.WARNING,
             "not_cross_product",
             apart & imm & enforceable,
             "cross_product",
-            "{netting_set}'s profile is taken to be of its derivatives alone, and its securities financing is added by "
-            "the comprehensive method. If the supervisor permits them to net, set cross_product.",
+            say(
+                "{netting_set}'s profile is taken to be of its derivatives alone, and its securities financing is "
+                "added by the comprehensive method. If the supervisor permits them to net, set cross_product."
+            ),
         ),
         (
             Severity.WARNING,
             "mixed_collateral",
             apart & (secured[units.set_index] > 0),
             "netting_set",
-            "{netting_set} holds derivatives and securities financing, and all its collateral counts for the "
-            "derivatives. If some is margin on the others, give those a netting set of their own.",
+            say(
+                "{netting_set} holds derivatives and securities financing, and all its collateral counts for the "
+                "derivatives. If some is margin on the others, give those a netting set of their own."
+            ),
         ),
         (
             Severity.NOTE,
             "mixed",
             apart & ~imm,
             "netting_set",
-            "{netting_set}'s derivatives and securities financing are measured apart, and added. Only the internal "
-            "model nets across products (CRR Art. 295).",
+            say(
+                "{netting_set}'s derivatives and securities financing are measured apart, and added. Only the "
+                "internal model nets across products (CRR Art. 295)."
+            ),
         ),
     ):
         _on_sets(calc, severity, code, faulty, column, message)
@@ -177,15 +196,15 @@ def review(calc: Calculation, found: Comprehensive) -> None:
     _review_legs(calc, found.legs)
     margin, units, sfts = margin_items(calc), sft_units(calc), calc.portfolio.sfts
     void = margin[~calc.portfolio.netting_sets["enforceable"].to_numpy()[margin["set_index"]] & (margin["amount"] != 0)]
-    message = (
-        "{netting_set} is not enforceable, so this margin nets with no transaction. Received, it does not count. "
-        "Posted, it is an exposure of its own."
+    message = say(
+        "{netting_set} is not enforceable, so this margin nets with no transaction. Received, it does not "
+        "count. Posted, it is an exposure of its own."
     )
     place = {"column": "netting_set", "subject": "netting_set"}
     calc.report_rows(Severity.WARNING, "collateral.unenforceable", "collateral", void, message, **place)
     if (refused := is_claimed(calc) & ~found.steps["zero_haircut"].to_numpy()).any():
         rows = sfts.assign(unmet=unmet_conditions(calc)[units.of_sft])[refused[units.of_sft] & sfts["zero_haircut"]]
-        message = "{trade_id} takes the ordinary haircuts and not the zero one, because {unmet} (CRR Art. 227)."
+        message = say("{trade_id} takes the ordinary haircuts and not the zero one, because {unmet!t} (CRR Art. 227).")
         _on_sfts(calc, Severity.WARNING, "zero_haircut", rows, "zero_haircut", message)
     _review_sizes(calc)
     _review_floors(calc, found)
@@ -202,33 +221,37 @@ def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
             "ineligible",
             received & ~eligible & ~matured & ~connected,
             "asset",
-            "the {asset} received under {subject} is not eligible, so it does not count. Give its rating, a fund's "
-            "fund_asset, or your own haircut.",
+            say(
+                "the {asset} received under {subject} is not eligible, so it does not count. Give its rating, a "
+                "fund's fund_asset, or your own haircut."
+            ),
         ),
         (
             "connected",
             received & connected,
             "connected",
-            "the {asset} received under {subject} is the counterparty's own, so it does not count (CRR Art. 207).",
+            say("the {asset} received under {subject} is the counterparty's own, so it does not count (CRR Art. 207)."),
         ),
         (
             "unrated",
             ~received & bond & supervisory & (legs["rating"] == "").to_numpy(),
             "rating",
-            "the {asset} given under {subject} has no rating, so it takes the haircut of an ineligible security.",
+            say("the {asset} given under {subject} has no rating, so it takes the haircut of an ineligible security."),
         ),
         (
             "undated",
             bond & eligible & supervisory & legs["end"].isna().to_numpy(),
             "security_end",
-            "the {asset} of {subject} has no maturity, so it takes the longest band's haircut.",
+            say("the {asset} of {subject} has no maturity, so it takes the longest band's haircut."),
         ),
         (
             "security_matured",
             matured,
             "security_end",
-            "the {asset} of {subject} has matured. Received, it does not count; given, it still does. Enter what took "
-            "its place.",
+            say(
+                "the {asset} of {subject} has matured. Received, it does not count; given, it still does. Enter "
+                "what took its place."
+            ),
         ),
         (
             "no_asset",
@@ -236,14 +259,16 @@ def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
             & one_of(legs["asset"], "cash")
             & supervisory,
             "asset",
-            "the security of {subject} counts as cash, with no haircut. Give its asset.",
+            say("the security of {subject} counts as cash, with no haircut. Give its asset."),
         ),
         (
             "at_odds",
             legs["at_odds"].to_numpy(),
             "security",
-            "{security} has another currency or haircut under {subject} than elsewhere in its netting set, so those "
-            "rows do not net. Give it the same asset, rating, maturity and currency throughout.",
+            say(
+                "{security} has another currency or haircut under {subject} than elsewhere in its netting set, so "
+                "those rows do not net. Give it the same asset, rating, maturity and currency throughout."
+            ),
         ),
     )
     further = legs["further"].to_numpy()
@@ -266,9 +291,9 @@ def _review_sizes(calc: Calculation) -> None:
     apart = ratio(np.maximum(given, received), np.minimum(given, received), if_zero=1)
     made_up = _has_margin(calc) & ~units.netted[units.of_sft]
     rows = sfts[(apart > calc.rules["quality.plausible_leg_ratio"]) & ~is_margin_loan(calc) & ~made_up]
-    message = (
-        "{trade_id} gives {given:,.0f} and receives {received:,.0f}. Check that security_value is the whole holding's "
-        "market value, and check both currencies. The rest of a basket goes in sft_securities."
+    message = say(
+        "{trade_id} gives {given:,.0f} and receives {received:,.0f}. Check that security_value is the whole "
+        "holding's market value, and check both currencies. The rest of a basket goes in sft_securities."
     )
     _on_sfts(calc, Severity.WARNING, "sides", rows, "security_value", message)
 
@@ -282,9 +307,9 @@ def _review_floors(calc: Calculation, found: Comprehensive) -> None:
     reached = group_sum(legs["unit"].to_numpy(), private, len(units)) > 0
     reached &= ~facing(calc, "bank", "qccp", "ccp", "sovereign")[units.set_index]
     thin = (found.steps["received"] < (1 + floor) * found.steps["given"]).to_numpy()
-    message = (
-        "{netting_set} may be below Basel's minimum haircuts (CRE56), which are not applied. If your jurisdiction has "
-        "them and it is, it is unsecured: state its exposure by an override."
+    message = say(
+        "{netting_set} may be below Basel's minimum haircuts (CRE56), which are not applied. If your "
+        "jurisdiction has them and it is, it is unsecured: state its exposure by an override."
     )
     _on_sets(calc, Severity.WARNING, "haircut_floor", reached & thin, "netting_set", message)
 
@@ -292,10 +317,10 @@ def _review_floors(calc: Calculation, found: Comprehensive) -> None:
 def _review_cva(calc: Calculation) -> None:
     units, sfts = sft_units(calc), calc.portfolio.sfts
     if not calc.book.settings["sft_cva_material"]:
-        message = "securities financing is outside CVA capital. If its CVA risk is material, set sft_cva_material."
+        message = say("securities financing is outside CVA capital. If its CVA risk is material, set sft_cva_material.")
         calc.report(Severity.NOTE, "sft.not_material", message, table="settings", column="sft_cva_material")
         return
     charged = calc[ExposureTable].of_kind(SFT, calc.column("netting_units", "in_cva_scope")) > 0
     partly = ~units.all(sfts["fair_valued"]) & ~is_cross_product(calc) & calc.rules["sft.cva_fair_valued_only"]
-    message = "{netting_set} nets fair-valued transactions with others, and is charged CVA capital whole."
+    message = say("{netting_set} nets fair-valued transactions with others, and is charged CVA capital whole.")
     _on_sets(calc, Severity.NOTE, "partly_fair_valued", charged & partly, "netting_set", message)

@@ -8,6 +8,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Bools, distinct_rows, group_sum, one_of
 from calculations.exposure.sft.legs import valued_legs
 from calculations.exposure.sft.units import is_margin_loan, liquidation_days, revaluation_days, sft_units
+from calculations.language import say
 from calculations.market.credit.parties import credit_steps, is_currency_of, member_states
 from calculations.stages.calculation import Calculation, once
 
@@ -29,16 +30,17 @@ def unmet_conditions(calc: Calculation) -> np.ndarray:
     other_currency = currency != currency[np.searchsorted(unit, unit)]
     daily = (revaluation_days(calc) == 1) | (sfts["end"].to_numpy() <= 1 / DAYS_A_YEAR)
     failures = {
-        "the rulebook does not allow it": np.full(len(units), not rules["sft.allows_zero_haircut"]),
-        "it is not claimed for every transaction that nets with it": ~units.all(sfts["zero_haircut"]),
-        "a margin loan cannot have it": units.any(is_margin_loan(calc)),
-        "the counterparty is not marked as a core_market_participant": ~_is_core(calc)[units.set_index],
-        "something is neither cash nor a sovereign bond that is weighted at nil, by its rating or its issuer_country": (
-            group_sum(unit, ~_is_riskless(calc, legs), len(units)) > 0
-        ),
-        "there is more than one currency": group_sum(unit, other_currency, len(units)) > 0,
-        "it is not revalued daily": ~units.all(daily),
-        "it is illiquid, large or disputed": liquidation_days(calc) > rules["sft.holding_days"]["repo_style"],
+        say("the rulebook does not allow it"): np.full(len(units), not rules["sft.allows_zero_haircut"]),
+        say("it is not claimed for every transaction that nets with it"): ~units.all(sfts["zero_haircut"]),
+        say("a margin loan cannot have it"): units.any(is_margin_loan(calc)),
+        say("the counterparty is not marked as a core_market_participant"): ~_is_core(calc)[units.set_index],
+        say(
+            "something is neither cash nor a sovereign bond that is weighted at nil, by its rating or its "
+            "issuer_country"
+        ): group_sum(unit, ~_is_riskless(calc, legs), len(units)) > 0,
+        say("there is more than one currency"): group_sum(unit, other_currency, len(units)) > 0,
+        say("it is not revalued daily"): ~units.all(daily),
+        say("it is illiquid, large or disputed"): liquidation_days(calc) > rules["sft.holding_days"]["repo_style"],
     }
     return np.select(list(failures.values()), list(failures), "")
 

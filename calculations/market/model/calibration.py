@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR, parse_tenor
+from calculations.catalog import reasons
 from calculations.core.arrays import Bools, Floats, Ints, group_sum, ratio
 from calculations.core.findings import Severity
 from calculations.language import say
@@ -165,7 +166,7 @@ def swaption_quotes(calc: Calculation, market: Market, given: Parameters, histor
         "normal volatility, such as 0.008."
     )
     calc.report_rows(Severity.WARNING, "quote.unusable", _TABLE, rows[~usable], message, subject="currency")
-    calc.exclude(_TABLE, rows[~usable], subject="currency", reason=say("not usable"))
+    calc.exclude(_TABLE, rows[~usable], subject="currency", reason=reasons.NOT_USABLE)
     rows = rows[usable].sort_values(["currency", "time", "years"])
     rows["label"] = rows["currency"] + " " + rows["expiry_date"].dt.strftime("%Y-%m-%d") + " into " + rows["tenor"]
     parts = [

@@ -11,6 +11,7 @@ import pandas as pd
 
 from calculations.book.bounds import FX_VOLATILITY
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.catalog import reasons
 from calculations.core.arrays import Floats, Ints, filled_text, group_sum
 from calculations.core.columns import Columns
 from calculations.core.findings import Severity
@@ -57,7 +58,7 @@ def fx_quotes(calc: Calculation, market: Market, given: Parameters, history: Par
         "that no other row gives for the pair."
     )
     calc.report_rows(Severity.WARNING, "quote.unusable", _TABLE, rows[~usable], message, subject="currency")
-    calc.exclude(_TABLE, rows[~usable], subject="currency", reason=say("not usable"))
+    calc.exclude(_TABLE, rows[~usable], subject="currency", reason=reasons.NOT_USABLE)
 
     rows = rows[usable].sort_values(["time", "currency", "currency_2"])
     foreign = rows["currency"].where(rows["currency_2"] == home, rows["currency_2"].where(rows["currency"] == home, ""))

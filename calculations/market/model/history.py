@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.catalog import reasons
 from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
 from calculations.language import say
@@ -28,7 +29,7 @@ def changes(calc: Calculation, factor_named: Naming) -> pd.DataFrame:
     unusable = (rows["day"] > 0) | ((rows["kind"] != "rate") & (rows["price"] <= 0))
     message = say("this price of {factor} is after the reporting date or not above zero, and is left out.")
     calc.report_rows(Severity.WARNING, "history.unusable", "price_history", rows[unusable], message, subject="factor")
-    calc.exclude("price_history", rows[unusable], subject="factor", reason=say("future or not positive"))
+    calc.exclude("price_history", rows[unusable], subject="factor", reason=reasons.FUTURE_OR_NOT_POSITIVE)
 
     rows = rows[~unusable].drop_duplicates(["name", "day"]).sort_values(["name", "day"])
     is_rate = rows["kind"] == "rate"

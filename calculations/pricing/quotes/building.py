@@ -8,6 +8,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tables.quotes import INSTRUMENTS, quote_names
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.catalog import reasons
 from calculations.conventions.indices import index_named
 from calculations.conventions.names import Unpriceable, exchanged_currency
 from calculations.core.arrays import Floats
@@ -144,7 +145,7 @@ def _report_unused(found: Build, quote: Quote, setter: Quote | None, gap: float)
     gives = say("gives {repriced:.6g} for it, {miss:,.1f} {unit} from {quoted:g}", miss=miss, unit=unit)
     gives = gives.format(repriced=quote.quoted + gap * quote.per_level, quoted=quote.quoted)
     if setter is None:
-        found.unused[quote.place] = say("its curve is given in curves")
+        found.unused[quote.place] = reasons.CURVE_GIVEN
         message = say(
             "is not used, since curves has {curve}, which {gives}. Remove the quotes or the curve",
             curve=quote.curve,
@@ -152,7 +153,7 @@ def _report_unused(found: Build, quote: Quote, setter: Quote | None, gap: float)
         )
         found.report(Severity.WARNING, "curve_given", quote.place, "quote", message)
         return
-    found.unused[quote.place] = say("another quote sets its pillar")
+    found.unused[quote.place] = reasons.PILLAR_TAKEN
     same = replace(quote.trade, index="", index_2="") == replace(setter.trade, index="", index_2="")
     if same and (quote.instrument, quote.keys) == (setter.instrument, setter.keys) and quote.level != setter.level:
         message = say("has the terms of {setter}, but another quote. Remove one", setter=found.named(setter))

@@ -12,6 +12,7 @@ from calculations.book.cells.terms import MONTHS
 from calculations.book.model import Book
 from calculations.book.tables.quotes import FX_INSTRUMENTS
 from calculations.book.tenors import DAYS_A_YEAR, parse_tenor
+from calculations.catalog import reasons
 from calculations.conventions.calendars import Roll, serial
 from calculations.conventions.indices import index_named, is_deposit_rate, usual_benchmark
 from calculations.conventions.inflation import is_price_index, months_after, price_index, usual_price_index
@@ -107,7 +108,7 @@ def read_quote(place: int, row: Any, book: Book, market: Market) -> Quote:
     except (RuntimeError, OverflowError) as fault:  # QuantLib's, outside its calendars
         raise Unpriceable(say("its dates cannot be scheduled. Correct them")) from fault
     if trade.end <= 0:
-        raise Unusable(say("it has ended"))
+        raise Unusable(reasons.QUOTE_ENDED)
     if trade.end <= trade.start:
         raise Unpriceable(say("it does not end after its start. Correct its tenor or its start"))
     quote = Quote(place, row.name, kind, row.quote, trade, row.quote)
@@ -128,7 +129,7 @@ def _second_currency(row: Any, book: Book) -> str:
     if not paired and other != row.currency:
         raise Unpriceable(say("it is in two currencies. Leave currency_2 blank, or make it a cross_currency_basis"))
     if lacking := [code for code in (row.currency, other) if not book.fx_rates.get(code)]:
-        raise Unusable(say("fx has no rate for {lacking}, so no trade is in it", lacking=lacking[0]))
+        raise Unusable(reasons.NO_EXCHANGE_RATE.format(currency=lacking[0]))
     return other
 
 
@@ -240,7 +241,7 @@ def _dates(row: Any, trade: TradeRow, as_of: date) -> tuple[int, int]:
     if tenor in ("ON", "TN", "SN"):
         start = {"ON": today, "TN": roll.advanced(today, 1), "SN": spot}[tenor]
         if kind == "fx_points" and tenor != "SN":
-            raise Unusable(say("its points lead up to spot, and are not added to the rate in fx"))
+            raise Unusable(reasons.BEFORE_SPOT)
         return start, roll.advanced(start, 1)
     if "x" in tenor:
         first, last = map(int, tenor.split("x"))
@@ -301,7 +302,7 @@ def _complete_rate(quote: Quote, row: Any, as_of: date, market: Market) -> None:
         quote.level = (1 - row.quote / 100 if row.quote > 1 else row.quote) - np.nan_to_num(row.convexity)
     if quote.instrument == "deposit":
         if trade.start < 0:
-            raise Unusable(say("it has begun"))
+            raise Unusable(reasons.QUOTE_BEGUN)
         quote.last_payment = quote.reach[quote.keys[0]] = deal.roll.adjusted(trade.end)
         if quote.last_payment <= deal.roll.adjusted(trade.start):
             raise Unpriceable(say("it ends on the business day on which it starts. Correct its tenor"))
@@ -312,7 +313,7 @@ def _complete_rate(quote: Quote, row: Any, as_of: date, market: Market) -> None:
         if len(projected := floating.projected_to[floating.leg == leg]):
             quote.reach[key] = int(projected.max())
     if len(quote.reach) < len(columns):
-        raise Unusable(say("its rate has fixed"))
+        raise Unusable(reasons.QUOTE_FIXED)
     quote.last_payment = int(periods.pay.max())
 
 
@@ -341,4 +342,4 @@ def _complete_inflation(quote: Quote, as_of: date) -> None:
     quote.last_payment = int(quote.trade.end)
     quote.reach[index.key] = (index.observed(as_of + timedelta(quote.trade.end))[-1][0] - as_of).days
     if quote.reach[index.key] <= 0:
-        raise Unusable(say("the month whose level it pays has begun"))
+        raise Unusable(reasons.MONTH_BEGUN)
