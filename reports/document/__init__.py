@@ -13,7 +13,7 @@ import pandas as pd
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
 from calculations.core.findings import worded_messages
-from calculations.language import Phrase, known, say, say_as, together
+from calculations.language import Phrase, say, say_as, together
 from calculations.results import Results
 from reports.document.provenance import Provenance
 
@@ -177,7 +177,7 @@ def with_phrases(rows: pd.DataFrame, fields: Iterable[Field]) -> pd.DataFrame:
     """Stored rows with our own words as phrases again: the worded columns, and findings' messages."""
     worded = {
         each.name: phrase_column(
-            (known(cell) if isinstance(cell, str) else cell for cell in rows[each.name]), rows.index
+            (each.phrase(cell) if isinstance(cell, str) else cell for cell in rows[each.name]), rows.index
         )
         for each in fields
         if each.worded
