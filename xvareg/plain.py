@@ -13,7 +13,7 @@ import pandas as pd
 from calculations.catalog.schema import Field
 from calculations.core.findings import Finding
 
-_FOR_TRANSLATION = {(Finding, "arguments"), (Field, "worded")}
+_FOR_TRANSLATION = {(Finding, "arguments"), (Field, "worded"), (Field, "among")}
 
 
 def plain(value: Any) -> Any:
