@@ -44,8 +44,8 @@ class Worded(models.Model):
         super().save(*args, **kwargs)
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
-        row = super().from_db(db, field_names, values)
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any], **more: Any) -> Self:
+        row = super().from_db(db, field_names, values, **more)
         if "wording" in field_names:
             english = {name: getattr(row, name) for name in cls.worded_fields if name in field_names}
             vars(row).update(reworded(english, row.wording))

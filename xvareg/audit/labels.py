@@ -212,7 +212,8 @@ def subject_names(events: Iterable[Event]) -> dict[int, str]:
     by_model = defaultdict(list)
     for event in events:
         by_model[event.subject_type].append(event)
-    names, models = {}, {model._meta.label_lower: model for model in apps.get_models()}
+    names: dict[int, str] = {}
+    models = {model._meta.label_lower: model for model in apps.get_models()}
     for kind, about in by_model.items():
         ids = {int(each.subject_id) for each in about if each.subject_id.isdecimal()}
         subjects = models[kind]._base_manager.select_related().in_bulk(ids) if kind in models else {}

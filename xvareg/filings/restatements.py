@@ -159,10 +159,6 @@ def clear_flag(*, actor: Actor, flag: Flag, comment: str) -> Flag:
     return flag
 
 
-def flag_state(flag: Flag) -> str:
-    return flag.status
-
-
 def outcome(flag: Flag) -> str:
     """What became of it, as a sentence. Blank while it is open."""
     if flag.cleared_by:

@@ -37,6 +37,14 @@ def test_all_caches_share_the_bound_and_the_least_recently_used_goes_first():
     assert other.get(0, lambda: "its own") == "its own"
 
 
+def test_clearing_one_cache_leaves_the_others():
+    one, other = Cache(), Cache()
+    gone, kept = weakref.ref(one.get(0, megabytes(3))), other.get(0, object)
+    one.clear()
+    assert gone() is None
+    assert other.get(0, pytest.fail) is kept
+
+
 def test_small_values_are_bounded_too():
     values = Cache()
     made = [weakref.ref(values.get(key, lambda: np.zeros(250))) for key in range(400)]

@@ -6,6 +6,7 @@ from django.db import connection
 from django.utils import timezone
 
 from calculations.core.findings import Finding, Severity
+from calculations.language import localised, speaking
 from tests.xvareg.team import OPERATOR, PARTIES, Q2, Q3, Q4, TRADES
 from xvareg import audit
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
@@ -209,6 +210,9 @@ def test_a_restatement_keeps_the_old_version_lists_what_changed_and_flags_the_ne
     assert list(changed["change"]) == pytest.approx([448_000] * 3)
     (flag,) = selectors.open_flags(institution=team.bank)
     assert (flag.filing, flag.cause) == (following, second)
+    with speaking("es"):
+        assert localised(changed["label"].iloc[-1]) == "Exposición en caso de impago"
+        assert "del 30/06/2026 (versión 2): Exposición en caso de impago, APR" in localised(flag.message)
     assert not checks.stale_reasons(run=waiting)
     restatements.clear_flag(actor=team.approver, flag=flag, comment="Only the comparative moves.")
     assert not selectors.open_flags(institution=team.bank)
