@@ -7,7 +7,7 @@ from pandas.api.types import is_float_dtype
 from reportlab import platypus
 
 from calculations.catalog.schema import Unit
-from calculations.language import say, say_as, together
+from calculations.language import localised, say, say_as, together
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table, palette
 from reports.document.formatting import BLANK, SMALL_AMOUNT, format_value, is_number
 from reports.pdf.drawings import ChartPicture, Tiles
@@ -17,7 +17,7 @@ from reports.quarter.labels import in_column
 
 MOST_ROWS = 1000  # of a table that sets no limit of its own
 FEWEST_TILES, MOST_TILES = 4, 5  # across the page
-LONG_FORM, LONG_FORM_LABELS = 15, 27  # past this many rows, labels get these ems, to keep the form one page deep
+LONG_FORM, LONG_FORM_LABELS = 15, 27  # past this many rows, English labels get these ems, to stay one page deep
 NOT_COVERED = say_as("not covered", "n/c")
 FORM_KEY = say(
     "Grey cells are blocked in the official layout. {mark}: not covered, as the book has no data on it.",
@@ -88,7 +88,8 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
 def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:
     columns = [GridColumn(say("Row"), [GridCell(row.code, muted=True) for row in form.rows])]
     if any(row.label for row in form.rows):
-        room = LONG_FORM_LABELS if len(form.rows) > LONG_FORM else LEAST_PROSE
+        longer = sum(len(localised(row.label)) for row in form.rows) / sum(len(row.label) for row in form.rows)
+        room = longer * (LONG_FORM_LABELS if len(form.rows) > LONG_FORM else LEAST_PROSE)
         columns.append(GridColumn("", [GridCell(row.label, indent=row.level) for row in form.rows], least_prose=room))
     keys = len(columns)
     for column in form.columns:

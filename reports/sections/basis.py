@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from calculations.book.reshaping.filters import worded_reason
+from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
 from calculations.language import Number, say, say_as, say_counted, together, without_backticks
 from calculations.rulebooks import Parameter, load_rulebook
@@ -138,7 +139,7 @@ def _rows(quarter: Quarter) -> Iterator[Block]:
 def _reasons(title: str, rows: pd.DataFrame, worded: Callable[[str], str] = str) -> Table:
     reasons = rows.groupby(["table", "reason"]).size().reset_index(name="rows")
     reasons["reason"] = phrase_column(map(worded, reasons["reason"]))
-    fields = [Field("table", Unit.TEXT, say("Table")), Field("reason", Unit.TEXT, say("Reason"))]
+    fields = [RESULT_TABLES["exclusions"].field(name) for name in ("table", "reason")]
     return Table(title, reasons, [*fields, Field("rows", Unit.COUNT, say("Rows"))], most_rows=25)
 
 

@@ -1,7 +1,7 @@
 """The supervisor's COREP forms."""
 
 from calculations.catalog.schema import Field, Unit
-from calculations.language import say, say_as, together, upper_first
+from calculations.language import lower_first, say, say_as, together, upper_first
 from reports.document import Block, Paragraph, Table, phrase_frame
 from reports.forms.filling import Returns, returns
 from reports.forms.subject import package_findings
@@ -42,7 +42,7 @@ def listed_forms(filled: Returns, *, corep: bool) -> list[Block]:
         reported = any(cell.is_reported for sheet in sheets for cell in sheet.cells.values())
         status = say_as("form", "Filled") if reported else say("Nothing to report")
         if not sheets:
-            status = say("Only for {whom}", whom=template.only_for)
+            status = say("Only for {whom}", whom=lower_first(template.only_for))
         elif not sheets[0].is_due:
             status = say("{status}, but not due", status=status)
         frequency = filled.run.frequency(template.code).label.capitalize()
