@@ -188,7 +188,7 @@ METHODS = (
         say("The figures carry sampling error, and depend on the model and on how well its parameters fit the market."),
     ),
     Method(
-        "Back-testing",
+        say("Back-testing"),
         ("backtest",),
         lambda quarter: not quarter.results["backtests"].empty,
         say(
