@@ -56,10 +56,6 @@ def format_short(value: float, unit: Unit | str = Unit.AMOUNT, digits: int = 3) 
     return scaled.format(number=number) if scaled else number
 
 
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
-
-
 def format_month(day: date) -> str:
     return say_as("month", "{year}-{month}", year=day.year, month=f"{day.month:02}")
 

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 from calculations.catalog.schema import Unit
 from calculations.methodology import CORRECTIONS, METHODOLOGY
-from reports.document.formatting import counted, format_value
+from reports.document.formatting import format_value
 from reports.document.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._django import start_django
+from xvareg.commands._plurals import counted
 
 if TYPE_CHECKING:
     from xvareg.filings.corrections import ReviewedRun

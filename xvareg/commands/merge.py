@@ -5,11 +5,11 @@ import hashlib
 import sys
 from pathlib import Path
 
-from reports.document.formatting import counted
 from reports.document.text import printable
 from reports.merge.joining import Merged, merge
 from reports.merge.reading import MergeRefused, read_path
 from xvareg.commands import DONE, FAILED, REFUSED
+from xvareg.commands._plurals import counted
 
 MOST_PRINTED = 50
 
