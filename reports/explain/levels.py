@@ -1,17 +1,20 @@
 """Each level of the drill-down: its row, the levels above and below it, and its source rows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
+from calculations.backtests.stage import FACTOR, NETTING_SET
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.core.arrays import is_among
 from calculations.language import say, say_counted, together
 from reports.document import Table, result_table
-from reports.explain import capital, exposure, financing, ifrs13, imm, profitability
+from reports.explain import backtests, capital, exposure, financing, ifrs13, imm, profitability
 from reports.explain.measures import behind
 from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Source, Step, is_known
 from reports.quarter import Quarter
+from reports.quarter.backtests import windows_of
 from reports.quarter.labels import term
 from reports.quarter.lookup import matching, positions_of
 
@@ -28,13 +31,15 @@ _TRADE_COLUMNS = (
     "maturity_factor",
     "risk_position",
 )
+_BACKTEST_COLUMNS = ("subject", "horizon_days", "outcome", "reason", "kind", "observations", "exceptions", "p_value")
 _TOP = Link(say("Exposure at default"), "measure", "ead")
 
 
 def explain(quarter: Quarter, level: str, key: str) -> Explanation:
     """Raises LookupError for a level or key that the run does not have.
 
-    A hedging set's key is its position in the `hedging_sets` table, as HEDGING_SET_KEY gives it.
+    A hedging set's key is its position in the `hedging_sets` table, as HEDGING_SET_KEY gives it. A back-test's is
+    its `backtest_key`.
     """
     finders = {
         "measure": _measure,
@@ -42,6 +47,7 @@ def explain(quarter: Quarter, level: str, key: str) -> Explanation:
         "netting_set": _netting_set,
         "hedging_set": _hedging_set,
         "trade": _trade,
+        "backtest": _backtest,
     }
     return finders[level](quarter, key)
 
@@ -78,7 +84,11 @@ def _sources(quarter: Quarter, table: str, **key: str) -> list[Source]:
     rows = list(matching(book[table], ["row"], **key)["row"])
     if table == "counterparties":
         rows += list(matching(book["merged_counterparties"], ["further_row"], **key)["further_row"])
-    origins = ((book.origin(table, row), int(row)) for row in rows if row > 0)
+    return _origins(quarter, table, rows)
+
+
+def _origins(quarter: Quarter, table: str, rows: Sequence[int]) -> list[Source]:
+    origins = ((quarter.book.origin(table, row), int(row)) for row in rows if row > 0)
     return [Source(table, origin.file, row - origin.offset) for origin, row in origins]
 
 
@@ -153,6 +163,9 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
             _table(quarter, "collateral", matching(results["collateral"], netting_set=key), None, "value"),
             _table(quarter, "trades", trades, [name for name in columns if name != "hedging_set"], "mtm"),
             *_financing_tables(quarter, key),
+            _table(
+                quarter, "backtests", matching(results["backtests"], subject=key, kind=NETTING_SET), _BACKTEST_COLUMNS
+            ),
             _findings(quarter, key),
         ),
         sources=[
@@ -251,4 +264,27 @@ def _trade(quarter: Quarter, key: str) -> Explanation:
         steps=_steps(quarter, "trade", row),
         blocks=_with_rows(_table(quarter, "further_positions", further, None), _findings(quarter, key)),
         sources=[*_sources(quarter, "trades", trade_id=key), *_sources(quarter, "notionals", trade_id=key)],
+    )
+
+
+def _backtest(quarter: Quarter, key: str) -> Explanation:
+    test = backtests.backtest_row(quarter, key).to_dict()
+    subject, (table, windows) = test["subject"], windows_of(quarter.results, test)
+    windows = windows.sort_values("transform", key=lambda each: -(each - 0.5).abs(), kind="stable")
+    blocks, trail = [_table(quarter, table, windows, None)], []
+    if test["kind"] == FACTOR:
+        sources = _origins(quarter, "price_history", backtests.price_rows(quarter, subject, windows))
+    else:
+        trades = _largest_first(backtests.covered_trades(quarter, subject, windows), "mtm")
+        shown = _table(quarter, "trades", trades, ("trade_id", "product", "notional", "mtm"), "mtm")
+        blocks.append(replace(shown, title=say("Trades in the latest realised value")))
+        sources = []
+        for name in ("forecasts", "past_backtests"):
+            rows = matching(quarter.book[name], netting_set=subject).merge(windows[["date", "end"]])
+            sources += _origins(quarter, name, rows["row"].tolist())
+        for row in matching(quarter.results["netting_sets"], netting_set=subject).to_dict("records"):
+            trail = _above(row, "counterparty", "netting_set")
+    title = say("Back-test of {subject} over {days:g} business days", subject=subject, days=test["horizon_days"])
+    return Explanation(
+        "backtest", key, title, trail, list(backtests.steps(quarter, test)), _with_rows(*blocks), sources
     )

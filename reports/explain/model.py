@@ -17,7 +17,7 @@ from reports.document.maths import maths
 
 Row = Mapping[str, Any]
 
-LEVELS = ("measure", "counterparty", "netting_set", "hedging_set", "trade")
+LEVELS = ("measure", "counterparty", "netting_set", "hedging_set", "trade", "backtest")
 HEDGING_SET_KEY = "hedging_set_key"  # a column, never shown, that holds the key of each row's hedging set
 
 

@@ -11,6 +11,7 @@ from calculations.catalog.schema import Unit
 from calculations.language import Day, Number, say, say_as, say_counted
 from reports.document import Block, Chart, Figure, Figures, Paragraph, result_table
 from reports.quarter import Quarter
+from reports.quarter.backtests import windows_of
 from reports.quarter.words import BACKTEST_OUTCOMES
 
 TITLE = say("Back-testing")
@@ -79,12 +80,7 @@ def _factors(quarter: Quarter, tests: pd.DataFrame) -> Iterator[Block]:
             names=say("{names} and others", names=named) if len(untested) > _MOST_NAMED else named,
         )
         yield Paragraph(text, "note")
-    for title, rows in _weakest(tests, results["backtest_moves"], "factor"):
-        years = (rows["end"] - pd.Timestamp(quarter.book.as_of)).dt.days / 365
-        series = {label: rows[column].tolist() for column, label in _LINES.items() if column != "median"}
-        moves = say("Moves of {test}", test=title)
-        yield Chart("line", moves, years.tolist(), series, Unit.PERCENT, x_label=say("Years from today"))
-        yield _transforms(say("Transforms of {test}", test=title), rows)
+    yield from _of_the_weakest(quarter, tests)
 
 
 def _netting_sets(quarter: Quarter, tests: pd.DataFrame) -> Iterator[Block]:
@@ -112,15 +108,28 @@ def _netting_sets(quarter: Quarter, tests: pd.DataFrame) -> Iterator[Block]:
     shown = result_table(results, "backtest_values", columns, rows=latest, most_rows=10)
     yield replace(shown, title=say("The latest values, the furthest from their forecasts first"))
     yield _transforms(say("Transforms of all netting sets"), values)
-    for title, rows in _weakest(tests[tests["observations"] > 1], values, "netting_set"):
-        series = {label: rows[column].tolist() for column, label in _LINES.items()}
+    yield from _of_the_weakest(quarter, tests)
+
+
+def _of_the_weakest(quarter: Quarter, tests: pd.DataFrame) -> Iterator[Chart]:
+    charted = tests[(tests["kind"] == FACTOR) | (tests["observations"] > 1)]
+    for _, test in charted.drop_duplicates("subject").head(_CHARTED).iterrows():
+        yield from charts(quarter, test)
+
+
+def charts(quarter: Quarter, test: pd.Series) -> Iterator[Chart]:
+    """What was realised in one back-test's windows, beside the forecasts."""
+    title = say("{subject} over {days:g} days", subject=test["subject"], days=test["horizon_days"])
+    rows = windows_of(quarter.results, test.to_dict())[1]
+    series = {label: rows[column].tolist() for column, label in _LINES.items()}
+    if test["kind"] == FACTOR:
+        years = (rows["end"] - pd.Timestamp(quarter.book.as_of)).dt.days / 365
+        del series[_LINES["median"]]
+        moves = say("Moves of {test}", test=title)
+        yield Chart("line", moves, years.tolist(), series, Unit.PERCENT, x_label=say("Years from today"))
+        yield _transforms(say("Transforms of {test}", test=title), rows)
+    elif len(rows) > 1:
         yield Chart("line", say("Value of {test}", test=title), [Day(end) for end in rows["end"]], series)
-
-
-def _weakest(tests: pd.DataFrame, observed: pd.DataFrame, column: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    for test in tests.drop_duplicates("subject").head(_CHARTED).itertuples():
-        rows = observed[(observed[column] == test.subject) & (observed["horizon_days"] == test.horizon_days)]
-        yield say("{subject} over {days:g} days", subject=test.subject, days=test.horizon_days), rows
 
 
 def _transforms(title: str, rows: pd.DataFrame) -> Chart:

@@ -15,7 +15,7 @@ from calculations.language import Number, say, together
 from reports.charts import chart_svg
 from reports.document import Block, Chart, Figures, Form, Gap, Line, Paragraph, Table
 from reports.document.formatting import BLANK, format_value, is_number
-from reports.explain import HEDGING_SET_KEY
+from reports.explain import HEDGING_SET_KEY, backtest_key
 from reports.quarter.labels import in_column
 from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
@@ -61,6 +61,8 @@ class Leads:
             return self.measure(value)
         if column == "hedging_set" and HEDGING_SET_KEY in row:
             return self.explain("hedging_set", row[HEDGING_SET_KEY])
+        if column in ("subject", "outcome") and "horizon_days" in row:
+            return self.explain("backtest", backtest_key(row))
         return self.explain(LEVEL_OF[column], value) if column in LEVEL_OF else ""
 
 

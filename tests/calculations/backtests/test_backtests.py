@@ -12,6 +12,7 @@ from calculations.analysis.forecasts import common_trades, forecast_tables
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
 from reports.document import Chart
+from reports.explain import explain
 from reports.quarter import Quarter
 from reports.sections import section
 from tests.calculations.priced_books import STILL_RATES, book, deal, forward, market, messages, netted, run, swap
@@ -49,8 +50,17 @@ def test_each_kind_of_factor_is_forecast_as_the_model_moves_it():
 
     red = results["findings"].query("code == 'backtest.red'")
     assert set(red["severity"]) == {"warning"} and "ACME over 10 days" in set(red["subject"])
-    blocks = section("backtests", Quarter(given, rulebook_for(given), results)).blocks
+    blocks = section("backtests", quarter := Quarter(given, rulebook_for(given), results)).blocks
     assert "Moves of ACME over 10 days" in [each.title for each in blocks if isinstance(each, Chart)]
+
+    found = explain(quarter, "backtest", "factor|USD.fx|63")
+    (windows,), rows = (table.rows for table in found.blocks), given["price_history"].set_index("row")
+    scores = windows["transform"].map(NORMAL.inv_cdf)
+    assert found.steps[0].value == approx((scores**2).mean() ** 0.5) and scores.abs().is_monotonic_decreasing
+    start, end = (rows.loc[source.row, "price"] for source in found.sources[:2])
+    assert math.log(start / end) == approx(windows["realised"].iloc[0])
+    with pytest.raises(LookupError):
+        explain(quarter, "backtest", "netting set|USD.fx|63")
 
 
 def test_without_an_internal_model_red_is_a_note():

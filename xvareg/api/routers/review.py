@@ -15,7 +15,7 @@ from xvareg.runs.selectors import quarter_of
 
 router = Router(auth=READ)
 
-Level = Literal["measure", "counterparty", "netting_set", "hedging_set", "trade"]
+Level = Literal["measure", "counterparty", "netting_set", "hedging_set", "trade", "backtest"]
 
 
 class Explained(Schema):
@@ -38,7 +38,10 @@ class Cause(Schema):
 
 @router.get("/runs/{int:run}/explain/{level}", response=Explained)
 def explain_figure(request: Request, run: int, level: Level, key: str, paging: Query[Paging]) -> dict[str, Any]:
-    """One step of the drill-down. A hedging set's key is the `hedging_set_key` of its row one level up."""
+    """One step of the drill-down. A hedging set's key is the `hedging_set_key` of its row one level up.
+
+    A back-test's is its `kind`, `subject` and `horizon_days`, as in `factor|USD.fx|63`.
+    """
     quarter = quarter_of(run_at(request, run))
     try:
         found = explain(quarter, level, key)

@@ -13,8 +13,10 @@ from django.utils.text import slugify
 from calculations.core.cache import Cache
 from calculations.language import say, say_as
 from calculations.overrides.labels import label, target_label, value_label
+from calculations.overrides.targets import SEPARATOR
 from reports.document import Table
-from reports.explain import Explanation, Step, explain
+from reports.explain import Explanation, Step, backtest_row, explain
+from reports.sections.backtests import TITLE, charts
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role
@@ -106,7 +108,10 @@ def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     return [Panel(say("Source rows"), [Grid([say("Table"), say("Row")], rows, note=note, bare=True)])] if rows else []
 
 
-def _profile(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
+def _charts(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
+    if found.level == "backtest":
+        quarter = quarter_of(run)
+        return [chart_panel(chart) for chart in charts(quarter, backtest_row(quarter, found.key))]
     if found.level != "netting_set" or (profile := profile_of(run, found.key)).empty:
         return []
     more = [Link(say("By date"), to(request, "run_profile", run.pk, key=found.key))]
@@ -126,6 +131,8 @@ def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
         elif found.level == "hedging_set":
             key = key_at(quarter_of(run), "hedging_sets", int(found.key))
             about = {"table": "hedging_sets", "key": key, "figure": "addon"}
+        elif found.level == "backtest":
+            about = {"table": "backtests", "key": found.key.partition(SEPARATOR)[2], "figure": "p_value"}
         actions.append(Link(say("Ask about this"), to(request, "question_new", run.pk, **about), primary=True))
     return actions
 
@@ -174,6 +181,8 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
         return _to_its_record(request, run, level, key)
     leads = Leads(request, run)
     trail = [Link(each.label, leads.explain(each.level, each.key)) for each in found.trail]
+    if level == "backtest":
+        trail.append(Link(TITLE, to(request, "run_section", run.pk, "backtests")))
     if chosen := next((table for table in found.blocks if table.source == asked(request, "table")), None):
         parts = [_whole(request, run, found, chosen, leads)]
         trail.append(Link(found.title, leads.explain(level, key)))
@@ -181,7 +190,7 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
         below = [
             *_patches(request, run, found),
             *(_below(request, table, leads) for table in found.blocks),
-            *_profile(request, run, found),
+            *_charts(request, run, found),
             *_sources(request, run, found),
         ]
         jumps = [Link("↓ " + panel.title, f"#on-{slugify(panel.title)}") for panel in below]

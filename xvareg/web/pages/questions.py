@@ -9,6 +9,7 @@ from django.urls import path
 
 from calculations.language import localised, say, say_as, together
 from reports.document.formatting import format_value, is_number
+from reports.explain import backtest_key
 from xvareg.accounts.access import READERS, full_name
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Role
@@ -97,6 +98,8 @@ def _address(request: PageRequest, run: Run, about: Figure) -> str:
         return leads.explain(LEVEL_OF_TABLE[about.table], about.key)
     if about.table == "hedging_sets" and about.key and len(rows := about.rows(quarter_of(run))) == 1:
         return leads.explain("hedging_set", str(rows.index[0]))
+    if about.table == "backtests" and about.key and len(rows := about.rows(quarter_of(run))) == 1:
+        return leads.explain("backtest", backtest_key(rows.iloc[0].to_dict()))
     return (about.table == "summary" and leads.measure(about.name)) or leads.table(about.table)
 
 
