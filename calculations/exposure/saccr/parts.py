@@ -27,10 +27,8 @@ def in_parts(calc: Calculation, primary: pd.DataFrame) -> list[pd.DataFrame]:
     collars, primary = primary[by_formula & one_of(product, *COLLARS)], primary.copy()
     for name in ("strike", "multiple", "leg_notional", "leg_notional_2"):
         primary.loc[digital, name] = near[name]
-    other_type = collars["option_type"].mask(collars["option_type"] == "call", "put")
-    other_type = other_type.mask(collars["option_type"] == "put", "call")
     parts = (
-        collars.assign(position=SOLD_OPTION, sign=-collars["sign"], option_type=other_type, strike=collars["strike_2"]),
+        _sold_options(calc, collars).assign(position=SOLD_OPTION),
         far.assign(position=SPREAD, sign=-far["sign"]),
         near_legs(calc, primary).assign(position=NEAR_LEG),
     )
@@ -44,6 +42,23 @@ def _foreign_notional(calc: Calculation, trades: pd.DataFrame, first: Floats, se
     return np.maximum(
         first * (trades["currency"] != home).to_numpy(), second * (trades["currency_2"] != home).to_numpy()
     )
+
+
+def _sold_options(calc: Calculation, collars: pd.DataFrame) -> pd.DataFrame:
+    """That of an FX collar exchanges the same notional for another amount of the second currency."""
+    kind, first, is_fx = (
+        collars["option_type"],
+        collars["leg_notional"].to_numpy(),
+        one_of(collars["asset_class"], "fx"),
+    )
+    at_strike = first / collars["fx_rate"] * collars["strike_2"] * collars["fx_rate_2"]
+    second = np.where(is_fx, at_strike, collars["leg_notional_2"])
+    share = ratio(_foreign_notional(calc, collars, first, second), collars["exposure_notional"], if_zero=1)
+    sizes = {name: collars[name] * np.where(is_fx, share, 1) for name in ("average_notional", "exposure_notional")}
+    return collars.assign(
+        **sizes, leg_notional_2=second, sign=-collars["sign"], strike=collars["strike_2"],
+        option_type=kind.mask(kind == "call", "put").mask(kind == "put", "call"),
+    )  # fmt: skip
 
 
 def _spread_leg(calc: Calculation, digitals: pd.DataFrame, *, first: bool) -> pd.DataFrame:

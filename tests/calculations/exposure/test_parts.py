@@ -48,6 +48,11 @@ TWINS = {
         [option("long", "call", 0.9, 1e6, **USD), option("short", "put", 0.8, 1e6, **USD)],
         METHODS[:4],
     ),
+    "fx collar on euros": (
+        {"product": "fx_collar", "strike": 1.05, "strike_2": 1.25, **EUR},
+        [option("long", "call", 1.25, 1e6, **EUR), option("short", "put", 1.05, 1e6, **EUR)],
+        ("ead_saccr", "ead_simplified_saccr", "ead_sm"),
+    ),
     "fx swap": (
         {"product": "fx_swap", "start": "3M", "strike_2": 1.15, "strike": 1.2, **EUR, "end": "2Y"},
         [
