@@ -30,8 +30,8 @@ def test_every_product_under_an_option_that_the_rules_offer(rulebook, option):
 
 
 @under("crr3", slow=("crr", "basel"), more=())
-def test_bermudans_and_callable_swaps(rulebook, seed):
-    compare(trades.early_exercises(rulebook, seed))
+def test_early_exercise_combinations_futures_and_return_swaps(rulebook, seed):
+    compare(trades.structures(rulebook, seed))
 
 
 @under("crr", slow=("crr2",), more=(1,))

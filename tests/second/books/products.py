@@ -73,6 +73,53 @@ def reset(book, terms):
     return {"next_reset": book.before(terms["end"])}
 
 
+def collar(book, terms):
+    first, second = book.random.sample([-0.004, 0.01, 0.035], 2)
+    return rate_option(book) | {"strike": first, "strike_2": second, "option_type": book.pick(None, "call", "put")}
+
+
+def exchange_rates(book, terms):
+    """Another currency, and two strikes near spot."""
+    other = two_currencies(book, terms)["currency_2"]
+    first, second = (EUROS[terms["currency"]] / EUROS[other] * each for each in book.random.sample([0.93, 1, 1.1], 2))
+    return {"currency_2": other, "strike": first, "strike_2": second}
+
+
+def fx_swap(book, terms):
+    return exchange_rates(book, terms) | book.pick(later_start(book, terms), {"start": book.as_of - timedelta(days=9)})
+
+
+def fx_collar(book, terms):
+    return exchange_rates(book, terms) | {"option_type": book.pick(None, "put"), "expiry": book.before(terms["end"])}
+
+
+def exotic(book, terms):
+    return exchange_rates(book, terms) | {"strike_2": None, "option_type": book.pick("call", "put")}
+
+
+def cash_digital(book, terms):
+    found = exotic(book, terms)
+    return found | {"notional_2": round(terms["notional"] * found["strike"] * book.pick(1, 0.2))}
+
+
+def barrier(book, terms):
+    found = exotic(book, terms)
+    return found | {"barrier": 1.3 * found["strike"], "barrier_type": book.pick("up_and_out", "up_and_in")}
+
+
+def resetting_currency_swap(book, terms):
+    return two_currencies(book, terms) | book.pick({"resets": "yes"}, reset(book, terms))
+
+
+def bond_future(book, terms):
+    delivery, maturity = book.pick("9D", "2M", "13M"), book.pick("2Y", "5Y", "61M", "30Y")
+    return book.pick({"expiry": delivery, "end": maturity}, {"end": delivery, "underlying_end": maturity})
+
+
+def bond_return(book, terms):
+    return named(book, NAMES) | {"end": book.pick("3M", "1Y", "13M"), "underlying_end": book.pick("2Y", "5Y", "12Y")}
+
+
 # Each case: its product, and its further terms from the book and the terms so far.
 CASES = {
     "swap": ("swap", lambda book, terms: {}),
@@ -120,12 +167,26 @@ CASES = {
     "swap with its own notional": ("swap", lambda book, terms: {"adjusted_notional": book.amount()}),
     "other": ("other", lambda book, terms: {"underlying": book.pick("Longevity", "Catastrophe")}),
 }
+STRUCTURES = {
+    "collar": ("collar", collar),
+    "bond future": ("bond_future", bond_future),
+    "year-on-year swap": ("inflation_swap", lambda book, terms: {"frequency": "12M", "index_2": "HICPXT"}),
+    "bond return": ("total_return_swap", bond_return),
+    "fx swap": ("fx_swap", fx_swap),
+    "fx collar": ("fx_collar", fx_collar),
+    "fx digital in cash": ("fx_digital_option", cash_digital),
+    "fx digital in kind": ("fx_digital_option", exotic),
+    "fx barrier": ("fx_barrier_option", barrier),
+    "resetting currency swap": ("cross_currency_swap", resetting_currency_swap),
+    "equity future": ("equity_future", lambda book, terms: units(book, terms, SHARES)),
+    "equity return": ("total_return_swap", lambda book, terms: units(book, terms, SHARES)),
+}
 RATES_AND_FX = [case for case in CASES if any(word in case for word in ("fx", "currency", "fra", "cap"))] + ["swap"]
 
 
 def add_trade(book, name, case=None, **given):
-    """A trade of one of CASES. Whatever is not given is drawn."""
-    product, further = CASES[case or book.pick(*CASES)]
+    """A trade of one of CASES or STRUCTURES. Whatever is not given is drawn."""
+    product, further = (CASES | STRUCTURES)[case or book.pick(*CASES)]
     terms = {"product": product, "direction": book.pick("long", "short"), "notional": book.amount()}
     terms |= {"currency": book.any_currency(), "end": book.edge_time(), "mtm": book.amount(-(10**5), 10**5)}
     terms |= {"mtm_currency": book.pick(None, None, "USD")} | given

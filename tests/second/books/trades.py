@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from tests.second.plain.book import add_months
 
 from .draft import Draft
-from .products import CASES, RATES_AND_FX, add_trade
+from .products import CASES, RATES_AND_FX, STRUCTURES, add_trade
 
 
 def add_lone_trades(book):
@@ -101,10 +101,8 @@ def products(rulebook, seed, **settings):
     return book
 
 
-def early_exercises(rulebook, seed):
+def add_early_exercises(book):
     """Bermudans and callable swaps, netted with plain swaps."""
-    book = Draft(rulebook, seed)
-    book.party("CP", rating="BBB")
     for number in range(12):
         name, years = book.netting_set(f"early {number}", "CP"), book.pick(4, 5, 12)
         terms = {"netting_set": name, "currency": "EUR", "end": f"{years}Y"}
@@ -114,6 +112,29 @@ def early_exercises(rulebook, seed):
         terms |= {"rate": book.pick(0.01, 0.03), "underlying_price": book.pick(0.02, 0.04), "start": "0D"}
         right = {"call_right": book.pick("own", "counterparty"), "first_call": first}
         add_trade(book, f"{name} callable", "swap", **terms, **right)
+
+
+def add_structures(book):
+    """Each alone, and netted with plain trades on its drivers, which show its sign and its bucket."""
+    for case in STRUCTURES:
+        for number in range(4):
+            add_trade(book, f"{case} {number}", case, counterparty="CP")
+            name = book.netting_set(f"netted {case} {number}", "CP", margined=number == 3 or None)
+            row = add_trade(book, name, case, netting_set=name)
+            shared = {column: row.get(column) for column in ("netting_set", "currency", "underlying", "subclass")}
+            if "currency_2" in row:
+                pair = {"currency_2": row["currency_2"], "notional_2": book.amount()}
+                add_trade(book, f"{name} forward", "fx forward", **shared | pair)
+            elif "underlying" in row:
+                add_trade(book, f"{name} hedge", "cds" if "bond" in case else "equity forward", **shared)
+            add_trade(book, f"{name} swap", "swap", netting_set=name, currency=row["currency"])
+
+
+def structures(rulebook, seed):
+    book = Draft(rulebook, seed)
+    book.party("CP", rating="BBB")
+    add_early_exercises(book)
+    add_structures(book)
     return book
 
 

@@ -2,6 +2,7 @@
 
 from .book import is_investment_grade, step_of
 from .haircuts import held_under_the_old_methods
+from .positions import near_leg
 
 # Percent of notional, for up to one year, up to five, and beyond.
 RATES, FX_AND_GOLD, EQUITY, PRECIOUS_METALS, OTHER = (0, 0.5, 1.5), (1, 5, 7.5), (6, 8, 10), (7, 7, 8), (10, 12, 15)
@@ -9,7 +10,7 @@ LADDER = {"precious_metals": (2, 5, 7.5), "metals": (2.5, 4, 8), "agricultural":
 
 
 def is_qualifying(trade):
-    return is_investment_grade(step_of(trade["subclass"])) if trade["product"] == "cds" else trade["subclass"] == "IG"
+    return is_investment_grade(step_of(trade["subclass"])) if trade.is_on_one_name else trade["subclass"] == "IG"
 
 
 def percent(book, trade):
@@ -27,7 +28,7 @@ def percent(book, trade):
 def trade_addon(book, trade):
     if trade.is_paid_up_sold_option or (trade.category == "rates" and trade.basis):
         return 0
-    return trade.peak_notional * trade.exchanges * percent(book, trade) / 100
+    return sum(leg.peak_notional * leg.exchanges * percent(book, leg) / 100 for leg in (trade, *near_leg(book, trade)))
 
 
 def net_addon(book, unit):

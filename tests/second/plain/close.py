@@ -18,6 +18,7 @@ from . import (
     netting,
     oem,
     old_standardised,
+    positions,
     provisions,
     sa_cva,
     saccr,
@@ -130,7 +131,8 @@ def cva_charges(book, charged):
 
 def trade_rows(book, units):
     for trade in (trade for unit in units for trade in unit.trades):
-        row = {"adjusted_notional": saccr.adjusted_notional(book, trade), "cem_addon": cem.trade_addon(book, trade)}
+        first = positions.parts(book, trade)[0]
+        row = {"adjusted_notional": saccr.adjusted_notional(book, first), "cem_addon": cem.trade_addon(book, trade)}
         yield "trades", trade["trade_id"], row | {"maturity_factor_unmargined": saccr.maturity_factor(trade, None)}
 
 

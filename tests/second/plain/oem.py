@@ -2,6 +2,7 @@
 
 from math import ceil
 
+from .positions import near_leg
 from .saccr import ALPHA
 from .simplified_saccr import replacement_cost
 from .trades import last_obligation
@@ -27,10 +28,16 @@ def covers(book, trade):
     return book.rulebook != "crr" or (old_rows and trade["trade_date"] is not None)
 
 
+def legs(book, trades):
+    return [leg for trade in trades for leg in (trade, *near_leg(book, trade))]
+
+
 def ead(book, unit, sharing):
     if book.rulebook == "crr":
-        return sum(old_exposure(book, trade) for trade in unit.trades)
+        return sum(old_exposure(book, trade) for trade in legs(book, unit.trades))
     addons = 0
     for part in unit.parts:
-        addons += sum(map(revised_addon, part.trades)) * (0.42 if part.is_margined or unit.is_cleared else 1)
+        addons += sum(map(revised_addon, legs(book, part.trades))) * (
+            0.42 if part.is_margined or unit.is_cleared else 1
+        )
     return ALPHA * (replacement_cost(book, unit) + addons)

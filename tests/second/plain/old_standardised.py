@@ -5,6 +5,7 @@ from math import exp
 
 from .cem import is_qualifying
 from .haircuts import ten_day_haircut
+from .positions import parts
 from .saccr import own_delta, supervisory_duration
 from .trades import second_notional
 
@@ -62,7 +63,7 @@ def trade_positions(book, trade):
             yield (multiplier, trade["underlying_2"]), -size
             return
         yield from currency_position(book, trade.currency, -size)
-        if trade["product"] != "equity_swap":  # whose other leg floats
+        if trade["product"] not in ("equity_swap", "total_return_swap"):  # whose other leg floats
             yield from rate_position(trade, trade.currency, -size, trade.life)
 
 
@@ -90,7 +91,7 @@ def collateral_positions(book, item, amount):
 def ead(book, unit, sharing):
     """Art. 276(2)."""
     positions, net_value = defaultdict(float), unit.value
-    for trade in unit.trades:
+    for trade in (each for whole in unit.trades for each in parts(book, whole)):
         for hedging_set, position in trade_positions(book, trade):
             positions[hedging_set] += position
     for item in (item for _, item in unit.collateral if item["amount"] < 0 or is_eligible(book, item)):

@@ -8,7 +8,8 @@ from statistics import NormalDist
 from .book import step_of
 from .haircuts import all_held, held
 from .margin_period import BUSINESS_YEAR, margin_period
-from .trades import expiry, read_trade, second_notional, with_further_drivers
+from .positions import positions
+from .trades import expiry, read_trade, second_notional
 
 ALPHA = 1.4
 TEN_DAYS = 10 / BUSINESS_YEAR
@@ -24,7 +25,7 @@ def parameters(book, trade):
             return 0.005, None, 0.5
         case "fx", _:
             return 0.04, 1, 0.15
-        case "credit", rating if trade["product"] == "cds":
+        case "credit", rating if trade.is_on_one_name:
             return SINGLE_NAME_FACTORS[step_of(rating)], 0.5, 1.0
         case "credit", _ if book.is_eu and (names := book.where("baskets", underlying=trade["underlying"])):
             weighted = sum(name["notional"] * SINGLE_NAME_FACTORS[step_of(name.get("rating"))] for name in names)
@@ -80,9 +81,9 @@ def shift(book, trade):
     if trade.category != "rates":
         return 0
     if not book.is_eu:
-        options = [row for row in book["trades"] if row["product"] in ("cap", "floor", "swaption")]
+        options = [row for row in book["trades"] if row["product"] in ("cap", "floor", "collar", "swaption")]
         peers = [row for row in options if row.get("currency", book.currency) == trade.currency]
-        lowest = min(min(row["underlying_price"], row["strike"]) for row in peers)
+        lowest = min(min(row["underlying_price"], row["strike"], row.get("strike_2", 1)) for row in peers)
     return max(0.001 - lowest, 0)
 
 
@@ -122,7 +123,7 @@ def is_quoted_the_other_way(book, trade):
         return False
     opposite = {"currency": trade["currency_2"], "currency_2": trade.currency, "netting_set": trade["netting_set"]}
     is_second = BASE_CURRENCIES.index(trade.currency) > BASE_CURRENCIES.index(trade["currency_2"])
-    return is_second and bool(book.where("trades", product="fx_option", **opposite))
+    return is_second and any(read_trade(book, row).is_option for row in book.where("trades", **opposite))
 
 
 def option_delta(book, trade, price, strike, is_call):
@@ -151,15 +152,15 @@ def maturity_factor(trade, days):
 
 def addon(book, trades, days=None):
     """Art. 280a to 280f, summed over hedging sets."""
-    positions, correlations = defaultdict(lambda: defaultdict(float)), {}
-    for trade in with_further_drivers(book, trades):
+    sums, correlations = defaultdict(lambda: defaultdict(float)), {}
+    for trade in positions(book, trades):
         group, component, epsilon = hedging_set(book, trade)
         factor, correlations[group, component], _ = parameters(book, trade)
         delta = own_delta(book, trade) * orientation(trade)
         position = delta * adjusted_notional(book, trade) * maturity_factor(trade, days)
-        positions[group][component] += epsilon * factor * position
+        sums[group][component] += epsilon * factor * position
     total = 0
-    for group, d in positions.items():
+    for group, d in sums.items():
         if group[0] == "rates" and not book.settings.get("saccr.offset_buckets", True):  # CRE52.57(5)
             total += sum(map(abs, d.values()))
         elif group[0] == "rates":

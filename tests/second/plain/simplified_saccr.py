@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from .positions import positions
 from .saccr import (
     ALPHA,
     ordinary_hedging_set,
@@ -11,21 +12,20 @@ from .saccr import (
     sub_netting_sets,
     uncalled_amount,
 )
-from .trades import with_further_drivers
 
 MARGINED_FACTOR = 0.42
 
 
 def addon(book, trades):
     """Points (e) and (g) to (m): a delta of ±1, a duration of E − S, and no offset between components."""
-    positions = defaultdict(float)
-    for trade in with_further_drivers(book, trades):
+    sums = defaultdict(float)
+    for trade in positions(book, trades, splits_digitals=False):
         delta = trade.sign * orientation(trade) * (-1 if trade.is_option and not trade.is_call else 1)
         if trade.basis and trade.category != "rates":  # a spread counts as a position in its first underlying
             delta = 1 if trade["direction"] == "long" else -1
         size = trade.exchanged_notional * (trade.end - trade.start if trade.category in ("rates", "credit") else 1)
-        positions[ordinary_hedging_set(book, trade)] += delta * size * parameters(book, trade)[0]
-    return sum(abs(position) for position in positions.values())
+        sums[ordinary_hedging_set(book, trade)] += delta * size * parameters(book, trade)[0]
+    return sum(abs(position) for position in sums.values())
 
 
 def replacement_cost(book, unit):

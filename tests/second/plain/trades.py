@@ -4,17 +4,18 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 CATEGORIES = {
-    "rates": "swap basis_swap inflation_swap fra cap floor swaption rate_future",
-    "fx": "fx_forward fx_option cross_currency_swap",
+    "rates": "swap basis_swap inflation_swap fra cap floor collar swaption rate_future bond_future",
+    "fx": "fx_forward fx_swap fx_option fx_collar fx_digital_option fx_barrier_option cross_currency_swap",
     "credit": "cds cds_index cdo_tranche",
-    "equity": "equity_forward equity_swap equity_option",
+    "equity": "equity_forward equity_future equity_swap total_return_swap equity_option",
     "commodity": "commodity_forward commodity_swap commodity_option",
     "other": "other",
 }
 CATEGORY = {product: category for category, products in CATEGORIES.items() for product in products.split()}
 # Those of the euro and the dollar, besides New Year's Day, that touch a generated book's reporting date.
 HOLIDAYS = (date(2024, 3, 29), date(2024, 4, 1), date(2027, 12, 31))
-OPTIONS = ("cap", "floor", "swaption", "fx_option", "equity_option", "commodity_option")
+COLLARS, DIGITAL, RETURN_SWAP = ("collar", "fx_collar"), "fx_digital_option", "total_return_swap"
+OPTIONS = ("cap", "floor", "swaption", "fx_option", "equity_option", "commodity_option", *COLLARS)
 
 
 @dataclass
@@ -43,8 +44,16 @@ class Trade:
         return self["product"] in OPTIONS or self["option_type"] is not None
 
     @property
+    def is_collar(self):
+        return self["product"] in COLLARS
+
+    @property
+    def is_on_one_name(self):
+        return self["product"] in ("cds", RETURN_SWAP)
+
+    @property
     def is_paid_up_sold_option(self):
-        return self.is_option and self.sign < 0 and self["premium_paid"] is not False
+        return self.is_option and not self.is_collar and self.sign < 0 and self["premium_paid"] is not False
 
     @property
     def is_call(self):
@@ -60,11 +69,18 @@ class Trade:
         return self.notional * self.exchanges
 
 
+def category_of(row):
+    is_on_a_bond = row["product"] == RETURN_SWAP and "underlying_end" in row
+    return "credit" if is_on_a_bond else CATEGORY[row["product"]]
+
+
 def last_obligation(book, row):
     """CRE52.32: a future, an FRA and an option settled in cash end before their underlying does."""
     if row["product"] in ("rate_future", "fra"):
         return row["start"]
-    if row.get("settlement") == "cash" and row["product"] not in ("cap", "floor"):
+    if row["product"] == "bond_future":
+        return expiry(row)
+    if row.get("settlement") == "cash" and row["product"] not in ("cap", "floor", "collar"):
         return expiry(row)
     return payment_day(book, row)
 
@@ -93,17 +109,30 @@ def price_today(book, row):
 
 def notional(book, row):
     """Art. 279b(1)(b) and (c): the foreign leg or the larger of two; today's price times the units."""
-    category, currency = CATEGORY[row["product"]], row.get("currency", book.currency)
+    category, currency = category_of(row), row.get("currency", book.currency)
     if category == "fx":
-        legs = {currency: row["notional"], row["currency_2"]: second_notional(row)}
+        legs = {currency: first_notional(row), row["currency_2"]: second_notional(row)}
         return max(book.convert(amount, unit) for unit, amount in legs.items() if unit != book.currency)
     if category in ("equity", "commodity") and "quantity" in row and price_today(book, row) is not None:
         return book.convert(abs(row["quantity"] * price_today(book, row)), currency)
     return book.convert(row["notional"], currency)
 
 
+def first_notional(row):
+    """A digital that pays in the second currency counts at its payout, converted at the strike."""
+    return row["notional_2"] / row["strike"] if row["product"] == DIGITAL and "notional_2" in row else row["notional"]
+
+
 def second_notional(row):
-    return row["notional_2"] if "notional_2" in row else row["notional"] * row["strike"]
+    return row["notional_2"] if "notional_2" in row else row["notional"] * bought_strike(row)
+
+
+def bought_strike(row):
+    """A collar that counts whole is the option that it has bought."""
+    if row["product"] not in COLLARS:
+        return row["strike"]
+    has_the_call = (row["direction"] == "long") != (row.get("option_type") == "put")
+    return (max if has_the_call else min)(row["strike"], row["strike_2"])
 
 
 def average_notional(book, row, start, end):
@@ -129,17 +158,21 @@ def basis_drivers(row):
 
 
 def read_trade(book, row):
-    last, due = last_obligation(book, row), payment_day(book, row)
-    reset = row.get("next_reset", last)
-    start, end = max(book.years(row.get("start", "0Y")), 0), book.years(due)
+    last, due = last_obligation(book, row), row.get("underlying_end") or payment_day(book, row)
+    reset, begins = row.get("next_reset", last), last if row["product"] == "bond_future" else row.get("start", "0Y")
+    start, end = max(book.years(begins), 0), book.years(due)
     sign, drivers = 1 if row["direction"] == "long" else -1, basis_drivers(row)
-    if row["product"] == "rate_future":  # a bought future gains when rates fall
+    # A bought future gains when rates fall, and a bond's return when its spread does.
+    if row["product"] in ("rate_future", "bond_future") or (row["product"], category_of(row)) == (
+        RETURN_SWAP,
+        "credit",
+    ):
         sign = -sign
     if drivers and drivers[0] > drivers[1]:
         sign = -sign
     return Trade(
         row=row,
-        category=CATEGORY[row["product"]],
+        category=category_of(row),
         currency=row.get("currency", book.currency),
         sign=sign,
         value=book.convert(row["mtm"], row.get("mtm_currency")),
@@ -154,18 +187,6 @@ def read_trade(book, row):
         maturity_band=min(book.calendar_years(reset), book.calendar_years(last)),
         basis=drivers and tuple(sorted(drivers)),
     )
-
-
-def further_drivers(book, trade):
-    """Art. 277(3): a trade enters the category of each material risk driver, here as a linear trade of its own."""
-    dates = {column: trade.row[column] for column in ("start", "end") if column in trade.row}
-    return [
-        read_trade(book, row | dates | {"mtm": 0}) for row in book.where("risk_drivers", trade_id=trade["trade_id"])
-    ]
-
-
-def with_further_drivers(book, trades):
-    return [each for trade in trades for each in (trade, *further_drivers(book, trade))]
 
 
 def live_trades(book):
