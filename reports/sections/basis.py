@@ -9,6 +9,7 @@ from calculations.book.reshaping.filters import worded_reason
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
 from calculations.language import Number, say, say_as, say_counted, together, without_backticks
+from calculations.overrides.labels import value_label
 from calculations.rulebooks import Parameter, load_rulebook
 from calculations.rulebooks.selection import LINEAGE
 from reports.document import Block, Paragraph, Table, phrase_column, phrase_frame, result_table
@@ -168,4 +169,4 @@ def _text(value: Any) -> str:
         return together(items, say_as("between numbers", ", ")) or say_as("parameter", "none")
     if isinstance(value, bool):
         return format_value(value, Unit.FLAG)
-    return Number(f"{value:,.15g}") if isinstance(value, int | float) else str(value)
+    return Number(f"{value:,.15g}") if isinstance(value, int | float) else value_label("", str(value))

@@ -67,7 +67,7 @@ def account(request: PageRequest) -> HttpResponse:
 
 def _details(request: PageRequest) -> Panel:
     user = request.user
-    facts = [(say("Username"), user.username), (say("Name"), user.get_full_name()), ("E-mail", user.email)]
+    facts = [(say("Username"), user.username), (say("Name"), user.get_full_name()), (say("E-mail"), user.email)]
     note = Text(say("Its administrator corrects your name and address, and unlocks your account."), "note")
     confirm = (
         [] if selectors.email_is_confirmed(user) else [Link(say("Confirm your new address"), reverse("email_confirm"))]

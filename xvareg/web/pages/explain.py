@@ -115,7 +115,7 @@ def _charts(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     if found.level != "netting_set" or (profile := profile_of(run, found.key)).empty:
         return []
     more = [Link(say("By date"), to(request, "run_profile", run.pk, key=found.key))]
-    return [replace(chart_panel(profile_chart(profile, "Exposure profile")), actions=more)]
+    return [replace(chart_panel(profile_chart(profile, say("Exposure profile"))), actions=more)]
 
 
 def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
@@ -203,4 +203,4 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
 
 
 urlpatterns = [path("runs/<int:pk>/explain/", explanation, name="explain")]
-RUN_MENU = [Entry("Review", "Drill-down", "explain", 5)]
+RUN_MENU = [Entry("Review", say("Drill-down"), "explain", 5)]

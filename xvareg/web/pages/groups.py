@@ -172,7 +172,7 @@ class ConsolidateForm(forms.Form):
                         (book.pk, say("Version {number} ({standing})", number=book.number, standing=each.label))
                         for book, each in theirs
                     ),
-                    ("", "Leave out"),
+                    ("", say("Leave out")),
                 ],
                 initial=next((book.pk for book, standing in theirs if standing == BookStanding.CURRENT), ""),
             )

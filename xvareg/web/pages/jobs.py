@@ -156,7 +156,11 @@ def _report(request: PageRequest, job: Job, found: Result) -> list[Part]:
         *(_recomputed(found["recomputed"]) if job.arguments["recompute"] else ()),
         Panel(
             say("Signed by"),
-            [Grid([say("Name"), say("Role"), say("When"), "Time-stamped"], signers, note=together(found["notes"]))],
+            [
+                Grid(
+                    [say("Name"), say("Role"), say("When"), say("Time-stamped")], signers, note=together(found["notes"])
+                )
+            ],
         ),
         Panel(say("About the report"), [Facts(found["provenance"])]),
     ]

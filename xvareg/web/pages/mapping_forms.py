@@ -99,12 +99,12 @@ class MatchForm(forms.Form):
         label=say("File or sheet name"), required=False, help_text=say("* stands for anything, such as a date.")
     )
     date_order = forms.ChoiceField(
-        label=label("date_order"), required=False, choices=options(CONVENTIONS["date_order"], "From the book")
+        label=label("date_order"), required=False, choices=options(CONVENTIONS["date_order"], say("From the book"))
     )
     decimal_mark = forms.ChoiceField(
         label=label("decimal_mark"),
         required=False,
-        choices=options(CONVENTIONS["decimal_mark"], "From the book", _MARKS.__getitem__),
+        choices=options(CONVENTIONS["decimal_mark"], say("From the book"), _MARKS.__getitem__),
     )
     codes = words(say("Codes"), required=False, help_text=say("One on each line, as in product: IRD = swap."), rows=5)
     constants = words(

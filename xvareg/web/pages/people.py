@@ -67,7 +67,7 @@ def people(request: PageRequest) -> HttpResponse:
     headings = [
         say("Username"),
         say("Name"),
-        "E-mail",
+        say("E-mail"),
         say("Roles"),
         say("Account"),
         say("State"),
@@ -86,7 +86,7 @@ class PersonForm(forms.Form):
     first_name = forms.CharField(label=say("First name"))
     last_name = forms.CharField(label=say("Last name"), help_text=say("The name goes into the signatures of reports."))
     email = forms.EmailField(
-        label="E-mail", required=False, help_text=say("For notices, and to match a single sign-on.")
+        label=say("E-mail"), required=False, help_text=say("For notices, and to match a single sign-on.")
     )
     role = forms.ChoiceField(label=say("Role"), choices=options(Role.values, label=role_name), help_text=_ROLE_HELP)
     sso_only = forms.BooleanField(label=say("Single sign-on only: give no password"), required=False)
@@ -125,7 +125,7 @@ class CorrectionForm(EditForm):
         label=say("Last name"), required=False, help_text=say("Reports that are already signed keep the old name.")
     )
     email = forms.EmailField(
-        label="E-mail",
+        label=say("E-mail"),
         required=False,
         help_text=say(
             "Someone who has used their account must confirm a new address before it matches a single sign-on."
@@ -185,7 +185,11 @@ def person(request: PageRequest, pk: int) -> HttpResponse:
         Link(say("Revoke {role}", role=role_name(each.role)), to(request, "role_revoke", pk, each.role), post=True)
         for each in user.held
     ]
-    facts = [(say("Username"), user.username), ("E-mail", user.email), (say("Password"), user.has_usable_password())]
+    facts = [
+        (say("Username"), user.username),
+        (say("E-mail"), user.email),
+        (say("Password"), user.has_usable_password()),
+    ]
     facts += [(say("Authenticator"), user.has_totp), (say("Last signed in"), user.last_login or say("never"))]
     roles = [[role_name(each.role), each.granted_at, each.granted_by or say("the command line")] for each in user.held]
     events = events_of(user).filter(institution_id=request.institution.pk).order_by("-id")

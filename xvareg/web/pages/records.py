@@ -11,7 +11,7 @@ from calculations.book.schema import Column
 from calculations.book.tables import TABLES
 from calculations.book.wording import in_words
 from calculations.language import say, say_as, together, without_backticks
-from calculations.overrides.labels import label
+from calculations.overrides.labels import label, value_label
 from calculations.overrides.targets import editable_columns
 from reports.quarter.lookup import positions_of
 from xvareg.accounts.access import READERS
@@ -162,9 +162,12 @@ def _row(version: BookVersion, table: str, key: str) -> dict[str, Any] | None:
 
 
 def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
+    def shown(column: str, value: Any) -> str:
+        return value_label(f"{table}.{column}", value) if isinstance(value, str) else input_text(value)
+
     rows: list[list[object]] = []
     for each in selectors.history(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]:
-        pairs = [(label(name), input_text(old), input_text(new)) for name, (old, new) in each.changes.items()]
+        pairs = [(label(name), shown(name, old), shown(name, new)) for name, (old, new) in each.changes.items()]
         changed = together(
             (name + ": " + (old or say("blank")) + " → " + (new or say("blank")) for name, old, new in pairs), "\n"
         )

@@ -20,7 +20,9 @@ class ReportForm(forms.Form):
         label=say("Report"),
         help_text=say("A PDF, a workbook, an evidence pack or an xBRL-CSV package. Only the verdict is kept."),
     )
-    signature = forms.FileField(label=say("Detached signature"), required=False, help_text="A workbook's .p7s file.")
+    signature = forms.FileField(
+        label=say("Detached signature"), required=False, help_text=say("A workbook's .p7s file.")
+    )
     recompute = forms.BooleanField(
         label=say("Recompute"),
         required=False,
