@@ -51,7 +51,7 @@ def input_page() -> Iterator[str]:
         "A book is one institution at one date. Only `settings`, `counterparties` and `trades` are required, and in "
         "each table the columns in bold. Amounts are in units, signed from the institution's side. A rate is a "
         "decimal or carries a percent sign. In regulatory formulas a date counts Actual/365 and a tenor is exact, so "
-        "`9M` is 0.75. [Files](../files.md) lists the forms that are read."
+        "`9M` is 0.75. [Files](files.md) lists the forms that are read."
     )
     yield "## settings"
     yield "Two columns, `key` and `value`. A key with a dot changes a [rulebook parameter](rulebooks.md)."
@@ -60,7 +60,7 @@ def input_page() -> Iterator[str]:
         yield f"## {table.name}"
         yield table.help + (f" One row for each {', '.join(f'`{name}`' for name in table.key)}." if table.key else "")
         if table.derived:
-            yield "No file gives it: [consolidation](../groups.md) writes it."
+            yield "No file gives it: [consolidation](../doing/groups.md) writes it."
         yield _table(("Column", "Kind", "Meaning"), map(_column, table.columns))
 
 
@@ -119,8 +119,8 @@ def corrections_page() -> Iterator[str]:
     yield "# List of corrections"
     yield (
         f"What each release corrected. Today's methodology is {METHODOLOGY}. Each correction gives the first figures "
-        "that it moves, and those calculated from them follow. [Corrections](../corrections.md) says what that means "
-        "for stored runs and filings."
+        "that it moves, and those calculated from them follow. [Corrections](../doing/corrections.md) says what "
+        "that means for stored runs and filings."
     )
     for (release, area), entries in groupby(CORRECTIONS, lambda each: (each.release, each.area)):
         yield f"## {release}: {area.replace('_', ' ')}"

@@ -26,7 +26,7 @@ def flow(of, paid, **fields):
 
 
 def test_the_manual_lists_what_is_read_and_what_is_queried():
-    lines = (ROOT / "docs" / "fire.md").read_text(encoding="utf-8").partition("## Fields")[2].splitlines()
+    lines = (ROOT / "docs" / "reference" / "fire.md").read_text(encoding="utf-8").partition("## Fields")[2].splitlines()
     for schema, fields in FIELDS.items():
         (line,) = (line for line in lines if line.startswith(f"| `{schema}` |"))
         used, named = (set(re.findall(r"`(\w+)`", cell)) for cell in line.split("|")[2:4])

@@ -1,4 +1,4 @@
-"""The instruments of docs/instruments.md: prices against QuantLib, and each recipe from end to end."""
+"""The instruments of docs/reference/instruments.md: prices against QuantLib, and each recipe from end to end."""
 
 import math
 import re
@@ -287,7 +287,9 @@ def test_total_return_swaps():
 
 
 def recipes():
-    rows = re.findall(r"^\| (.+) \| `(product=.+)` \|$", (ROOT / "docs" / "instruments.md").read_text(), re.MULTILINE)
+    rows = re.findall(
+        r"^\| (.+) \| `(product=.+)` \|$", (ROOT / "docs" / "reference" / "instruments.md").read_text(), re.MULTILINE
+    )
     return [deal(name, **dict(term.split("=") for term in terms.split())) for name, terms in rows]
 
 
