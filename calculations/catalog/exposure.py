@@ -95,6 +95,16 @@ _POSITION = (
     Field("maturity_factor_unmargined", Unit.FACTOR, say("Maturity factor, unmargined")),
     Field("risk_position", Unit.AMOUNT, say("Risk position"), say("Delta × adjusted notional × maturity factor.")),
     FACTOR,
+    Field(
+        "delta_sign", Unit.COUNT, say("Sign of delta"), say("1 if it gains as its hedging set's driver rises, else −1.")
+    ),
+    Field("option_sign", Unit.COUNT, say("Sign of d"), say("1 for a call and −1 for a put, as the formula takes it.")),
+    Field(
+        "margin_days",
+        Unit.COUNT,
+        say("Margin period"),
+        say("In its maturity factor, in business days. 0 is unmargined."),
+    ),
 )
 
 

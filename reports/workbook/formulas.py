@@ -4,6 +4,7 @@ A viewer that does not recalculate shows the value stored with a formula. Storin
 every check agree by construction, so each term carries what its text comes to, for a whole column at once.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -106,6 +107,8 @@ either = _function("OR", _folded(np.logical_or))
 both = _function("AND", _folded(np.logical_and))
 choose = _function("IF", np.where)
 exp = _function("EXP", np.exp)
+ln = _function("LN", np.log)
+normal = _function("NORMSDIST", np.vectorize(lambda x: math.erfc(-x / math.sqrt(2)) / 2, otypes=[float]))
 sqrt = _function("SQRT", np.sqrt)
 absolute = _function("ABS", np.abs)
 rounded = _function("ROUND", np.round)

@@ -119,6 +119,7 @@ def _position_figures(
             "maturity_factor": factor,
             "maturity_factor_unmargined": unmargined,
             "risk_position": delta * adjusted * factor,
+            "margin_days": period,
         },
         copy=False,
     )

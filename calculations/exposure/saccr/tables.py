@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Floats, Ints, ratio
+from calculations.core.arrays import Floats, Ints, one_of, ratio
 from calculations.exposure.saccr.addons import BUCKETS, Hierarchy
 from calculations.exposure.saccr.method import Saccr
 from calculations.exposure.saccr.parts import DRIVER
+from calculations.exposure.saccr.trade_level import linear_sign
 
 
 def position_table(run: Saccr) -> pd.DataFrame:
@@ -22,6 +23,10 @@ def position_table(run: Saccr) -> pd.DataFrame:
         option_strike=positions["strike"].where(by_formula),
         option_expiry=positions["expiry"].where(by_formula),
         option_turned=positions["turned"] & by_formula,
+        option_sign=np.where(
+            by_formula, 1 - 2.0 * (one_of(positions["option_type"], "put") ^ positions["turned"]), np.nan
+        ),
+        delta_sign=linear_sign(positions) * drivers["orientation"],
         unit_price=positions["unit_price"],
     )
 

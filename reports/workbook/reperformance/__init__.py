@@ -1,4 +1,4 @@
-"""The filed figures again, from the add-ons on, as live formulas beside the engine's.
+"""The filed figures and the booked CVA again, as live formulas beside the engine's.
 
 These formulas restate the rules and share no code with the engine, so they also check it.
 """
@@ -11,6 +11,7 @@ from reports.workbook.reperformance.coverage import add_coverage
 from reports.workbook.reperformance.cva import add_cva_charge
 from reports.workbook.reperformance.default_funds import add_default_funds
 from reports.workbook.reperformance.exposure import add_exposure
+from reports.workbook.reperformance.fair_value import add_fair_value
 from reports.workbook.reperformance.provisions import add_provisions
 from reports.workbook.reperformance.rwa import add_rwa
 from reports.workbook.reperformance.working import Workings
@@ -30,6 +31,7 @@ def add_reperformance(book: Workbook, quarter: Quarter) -> list[Check]:
                 "cva_contributions.csv in the evidence pack."
             )
         )
+    add_fair_value(workings)
     add_default_funds(workings)
     add_coverage(workings)
     add_provisions(workings)

@@ -12,6 +12,7 @@ from calculations.rulebooks import filed_method
 from reports.quarter.units import filed_units
 from reports.quarter.words import EXPOSURE_METHODS
 from reports.workbook.formulas import Term, choose, exp, greatest, least, total, total_if
+from reports.workbook.reperformance.addons import Addons, add_addons
 from reports.workbook.reperformance.financing import add_financing
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS
@@ -31,9 +32,10 @@ def add_exposure(workings: Workings) -> NettingSetTerms:
     parts: list[tuple[Term, Term]] = []  # for each kind of exposure, whole columns of set numbers and exposures
     if 0 < len(everything) <= MOST_ROWS:
         if len(rows := everything[everything["kind"] != SFT]):
+            addons = add_addons(workings, rows) if method == "saccr" else None
             about = say("{method}, from the add-ons on", method=EXPOSURE_METHODS[method])
             units = workings.working(say("EAD steps"), about, "netting_units", rows)
-            set_number, calculated = _add_units(workings, units, method)
+            set_number, calculated = _add_units(workings, units, method, addons)
             parts.append((units.whole(set_number), units.whole(calculated)))
         parts += filter(None, [add_financing(workings)])
     else:
@@ -49,21 +51,19 @@ def add_exposure(workings: Workings) -> NettingSetTerms:
         ead = sets.formula(say("EAD, calculated"), sum(others, first))
     else:
         ead = sets.given(say("EAD, calculated"), sets.rows["ead"])
-    stated = quarter.book["stated_results"].query("figure == 'ead'").set_index("key")["value"]
-    if len(stated):
-        values = sets.rows["netting_set"].map(stated)
-        ead = choose(
-            sets.given(say("Overridden"), values.notna(), Unit.FLAG), sets.given(say("Stated EAD"), values), ead
-        )
-    ead = sets.checked("ead", ead)
+    ead = sets.checked("ead", workings.unless_stated(sets, "ead", ead))
     workings.measure("ead", total(sets.whole(ead)))
     return NettingSetTerms(sets, party, ead)
 
 
-def _add_units(workings: Workings, units: Working, method: str) -> tuple[Term, Term]:
+def _add_units(workings: Workings, units: Working, method: str, addons: Addons | None) -> tuple[Term, Term]:
     """The columns of each unit's set number and calculated exposure."""
     units.show("netting_set", "lone_trade", *(["part"] if (units.rows["part"] != "").any() else []))
     set_number = units.given(say("Set no."), units.rows["set_index"] + 1, Unit.COUNT)
+    if addons:
+        number = units.numbered()
+        units.derive("addon", total_if(addons.owner, number, addons.filed))
+        units.derive("addon_unmargined", total_if(addons.owner, number, addons.unmargined))
     ead = units.checked(f"ead_{method}", _with_wrong_way(units, _FORMULAS[method](workings, units)))
     if (units.rows["method"] == "imm").any():
         ead = units.formula(say("EAD, calculated"), _with_internal_model(workings, units, ead))

@@ -31,9 +31,12 @@ class Working:
         self.checks: list[Check] = []
         self._headings: list[SheetCell] = []
         self._columns: list[SheetColumn] = []
+        self._derived: dict[str, Term] = {}
 
     def __getitem__(self, name: str) -> Term:
-        """A column of the result table, as an input. A flag comes back as a condition."""
+        """A column of the result table, as an input unless it has been derived. A flag comes back as a condition."""
+        if name in self._derived:
+            return self._derived[name]
         field = self.declared.field(name)
         return self.given(field.label, self.rows[name], field.unit)
 
@@ -67,6 +70,10 @@ class Working:
         verdicts = self.formula(say("Check"), agreement(ours, self.given(say("Engine"), engine, unit), unit), Unit.TEXT)
         self.checks.append(Check(self.sheet, field.label, self._range(verdicts), verdicts.values))
         return ours
+
+    def derive(self, name: str, term: Term) -> None:
+        """A checked formula, which later ones read in place of the engine's figure."""
+        self._derived[name] = self.checked(name, term)
 
     def numbered(self) -> Term:
         """The rows' numbers, by which another sheet finds them."""
@@ -154,6 +161,15 @@ class Workings:
     def measure(self, name: str, term: Term) -> Term:
         """A formula for a summary measure, checked against it."""
         return self.checked(MEASURES[name].label, term, self.quarter.results.summary[name])
+
+    def unless_stated(self, sets: Working, figure: str, calculated: Term) -> Term:
+        """A netting set's figure, or the one that an override states in its place."""
+        stated = self.quarter.book["stated_results"].query("figure == @figure").set_index("key")["value"]
+        if stated.empty:
+            return calculated
+        values = sets.rows["netting_set"].map(stated)
+        overridden = sets.given(say("Overridden"), values.notna(), Unit.FLAG)
+        return choose(overridden, sets.given(say("Stated {figure}", figure=figure.upper()), values), calculated)
 
     def remark(self, text: str) -> None:
         self._totals.paragraph(text, styles.NOTE)
