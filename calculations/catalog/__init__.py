@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from calculations.catalog import (
+    accounts,
     backtests,
     capital,
     classes,
@@ -32,6 +33,7 @@ _AREAS = [
         backtests,
         ifrs13,
         provisions,
+        accounts,
         profitability,
         quality,
         groups,

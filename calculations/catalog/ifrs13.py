@@ -126,6 +126,7 @@ CVA_PERIODS = ResultTable(
         _amount("discounted_nee", say("Discounted NEE")),
         Field("own_default_probability", Unit.PERCENT, say("Own PD")),
         DVA,
+        Field("own_survival", Unit.PERCENT, say("Own survival")),
     ),
 )
 
@@ -153,6 +154,8 @@ SENSITIVITIES = ResultTable(
         CVA_CHANGE,
         DVA_CHANGE,
         _amount("profit", say("Effect on profit")),
+        _amount("cva", say("CVA after it"), say("The booked CVA plus its change.")),
+        _amount("dva", say("DVA after it"), say("The booked DVA plus its change.")),
     ),
 )
 
@@ -167,20 +170,6 @@ MOVEMENTS = ResultTable(
         DVA,
         DEFERRED_PROFIT,
         LEVEL_3_VALUE,
-    ),
-)
-
-JOURNAL = ResultTable(
-    "journal",
-    say("Journal entries"),
-    key=(),
-    fields=(
-        Field("entry", Unit.COUNT, say_as("journal", "Entry")),
-        Field("subject", Unit.TEXT, say("Subject"), say("ifrs13 or provisions.")),
-        Field("description", Unit.TEXT, say("Description"), worded=True),
-        Field("account", Unit.TEXT, say("Account"), worded=True),
-        _amount("debit", say_as("journal", "Debit")),
-        _amount("credit", say_as("journal", "Credit")),
     ),
 )
 
@@ -242,7 +231,6 @@ OUTPUTS = Outputs(
         ResultTable("cs01", say("CS01 by tenor"), ("counterparty", "tenor"), (COUNTERPARTY, TENOR, CS01)),
         SENSITIVITIES,
         MOVEMENTS,
-        JOURNAL,
         LEVELS,
         CONCENTRATION,
         TRIGGERS,

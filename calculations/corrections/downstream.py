@@ -77,6 +77,7 @@ def _under_irb(run: StoredRun) -> Reach:
 _EXPOSURE_METHODS = "saccr cem oem sm simplified_saccr"
 _POSITION = "asset_class hedging_set component start end maturity average_notional supervisory_duration "
 _POSITION += "adjusted_notional unit_price option_* shift delta maturity_factor* risk_position supervisory_factor"
+_POSITION += " delta_sign margin_days"
 
 # In the order of calculation: a step feeds only later ones.
 STEPS: dict[str, Step] = {
@@ -116,7 +117,7 @@ STEPS: dict[str, Step] = {
         f"{_EXPOSURE_METHODS} financing exclusions cva",
         {"profiles": _not_supplied},
     ),
-    "financing": Step(Level.NETTING_SET, "sfts sfts.* sft_*.*", "maturity ead"),
+    "financing": Step(Level.NETTING_SET, "sfts sfts.* sft_*.*", "maturity ead offsetting"),
     "positions": Step(
         Level.TRADE,
         " ".join(f"trades.{column}" for column in _POSITION.split()) + " further_positions.*",
@@ -186,7 +187,7 @@ STEPS: dict[str, Step] = {
         {"incurred_cva": _without_own_incurred_cva},
     ),
     "allocation": Step(  # what the simulation leaves of a set's CVA is shared by the trades' lives and sizes
-        Level.NETTING_SET, "trades.cva trades.dva trades.adjusted_value fair_value_levels.?va", "returns"
+        Level.NETTING_SET, "trades.cva trades.dva trades.adjusted_value fair_value_levels.?va", "offsetting returns"
     ),
     "funding": Step(Level.NETTING_SET, "fva fca fba colva mva", "accounts returns"),
     "maturity": Step(
@@ -250,13 +251,16 @@ STEPS: dict[str, Step] = {
     "kva": Step(Level.COUNTERPARTY, "kva cost_of_capital", "accounts returns"),
     "limits": Step(Level.COUNTERPARTY, "peak_exposure limit limit_* concentration.* downgrade_triggers.* trigger_*"),
     "fair_value_level": Step(
-        Level.NETTING_SET, "fair_value_level level_reason level_3_value deferred_profit fair_value_levels.*", "accounts"
+        Level.NETTING_SET,
+        "fair_value_level level_reason level_3_value deferred_profit fair_value_levels.*",
+        "accounts offsetting",
     ),
     "stress": Step(Level.COUNTERPARTY, "xva_sensitivities.* stress_tests.* stress_by_counterparty.*"),
-    "accounts": Step(Level.TRADE, "xva_movements.* journal.*"),
+    "accounts": Step(Level.TRADE, "xva_movements.* level_3_movements.* level_3_trades.* journal.*"),
+    "offsetting": Step(Level.NETTING_SET, "offsetting.* offsetting_sets.*"),
     "provisions": Step(
         Level.TRADE,
-        "provisions.* provision_*.* specific_provisions.* provision provision_* specific_provision journal.*",
+        "provisions.* provision_*.* specific_provisions.* provision provision_* specific_provision *journal.*",
     ),
     "returns": Step(
         Level.COUNTERPARTY,

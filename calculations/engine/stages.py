@@ -13,7 +13,7 @@ from calculations.exposure import stage as exposure
 from calculations.exposure.coverage import CoverageTest, imm_coverage
 from calculations.exposure.table import ExposureTable
 from calculations.group import stage as group
-from calculations.ifrs13 import funding, limits, triggers
+from calculations.ifrs13 import funding, limits, offsetting, triggers
 from calculations.ifrs13 import stage as ifrs13
 from calculations.ifrs13.unit_of_account import GrossView, measures_net
 from calculations.language import say
@@ -104,10 +104,10 @@ CVA = Stage(
     reads=(PROFILES, GROSS_PROFILES),
     writes=(
         *("default_curves", "cva_periods", "cs01", "xva_sensitivities"),
-        *("fair_value_levels", "xva_movements", "journal"),
+        *("fair_value_levels", "xva_movements", "level_3_movements", "level_3_trades", "journal"),
     ),
     blanks=(
-        *("trades.cva", "trades.dva", "counterparties.cva"),
+        *("trades.cva", "trades.dva", "trades.adjusted_value", "trades.deferred_profit", "counterparties.cva"),
         *("netting_sets.cva_exposure", "netting_sets.dva_exposure", "netting_sets.level_3_value"),
     ),
     checks=(ifrs13.check,),
@@ -144,6 +144,13 @@ FVA = Stage("FVA", ifrs13.fva, reads=(CVA,), blanks=("netting_sets.fva",))
 COLVA = Stage(say("ColVA and jumps to default"), ifrs13.colva_and_jumps, reads=(CVA, EXPOSURE))
 MVA = Stage("MVA", funding.record_mva, reads=(PREPARED,))
 KVA = Stage("KVA", record_kva, reads=(CVA_CAPITAL,))
+OFFSETTING = Stage(
+    say("Offsetting"),
+    offsetting.record,
+    reads=(CVA,),
+    writes=("offsetting", "offsetting_sets"),
+    checks=(offsetting.check,),
+)
 LIMITS = Stage(say("Limits"), limits.record, reads=(CVA, EXPOSURE), writes=("concentration",))
 TRIGGERS = Stage(say("Downgrade triggers"), triggers.record, reads=(EXPOSURE,), writes=("downgrade_triggers",))
 STRESS_TESTS = Stage(
@@ -155,7 +162,7 @@ PROVISIONS = Stage(
     reads=(RISK_WEIGHTS,),
     writes=(
         *("provisions", "provision_methods", "provision_portfolios", "specific_provisions"),
-        *("provision_movements", "provision_own_funds", "journal"),
+        *("provision_movements", "provision_own_funds", "journal", "general_provision_journal"),
     ),
     checks=(provisions.check,),
 )

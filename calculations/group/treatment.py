@@ -41,10 +41,20 @@ OWN = {
     "shocks": say("the group chooses its own scenarios"),
     "national_ratings": say("its ratings were read through it"),
     "earlier_rwea": say("the group's flow statements open at its own figures"),
+    "opening_balances": say("the group's accounts open at its own balances"),
+    "chart_of_accounts": say("the group posts to its own ledger"),
     "entered_cells": say("they are of the member's own forms"),
 }
 # Each member's rows join the group's. So do those of any table of transactions, or that must refer to another.
-_CARRIED = ("counterparties", "hedges", "sensitivities", "provisions", "defaulted_loans", "stated_results")
+_CARRIED = (
+    "counterparties",
+    "hedges",
+    "sensitivities",
+    "provisions",
+    "defaulted_loans",
+    "stated_results",
+    "level_3_cash",
+)
 
 # Amounts in the book's reporting currency, which are converted at the group's rate.
 CONVERTED = _columns(
@@ -58,6 +68,7 @@ CONVERTED = _columns(
     provisions="expected_loss ead specific_charge balance",
     defaulted_loans="balance written_off opening_provision",
     stated_results="value",
+    level_3_cash="amount",
 )
 # Amounts in a currency that their row names, and numbers that are no amounts.
 AS_GIVEN = _columns(
@@ -103,6 +114,7 @@ MEMBERS_NAMES = _columns(
     provisions="portfolio",
     defaulted_loans="loan portfolio",
     stated_results="key",
+    level_3_cash="trade_id",
 )
 # A row outlives what these refer to, if that is eliminated.
 LOOSE_REFERENCES = _columns(netting_sets="agreement part_of", index_constituents="counterparty")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from calculations.core.arrays import Floats, fill, ratio
 from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.stated import booked_shares
 from calculations.ifrs13.totals import add_at_all_levels, total
 from calculations.market.credit.default_risk import is_all_riskless, riskless_sets
 from calculations.market.credit.spreads import spread_curves
@@ -57,6 +58,7 @@ def record_workings(calc: Calculation, measured: Measurement) -> None:
         "discounted_nee": periods.nee,
         "own_default_probability": measured.own_default_probability,
         "dva": measured.period_dva,
+        "own_survival": measured.own_survival,
     }
     calc.tables["cva_periods"] = pd.DataFrame(terms)
 
@@ -82,7 +84,8 @@ def record_comparisons(calc: Calculation, measured: Measurement) -> None:
     if (credit.state >= 0).any():
         figures["cva_historical"] = measured.with_credit(on_history=credit.state >= 0).cva()
     if credit.correlation.any():
-        figures["wrong_way_cva"] = measured.cva() - measured.with_credit(correlation=0 * credit.correlation).cva()
+        independent = measured.with_credit(correlation=0 * credit.correlation)
+        figures["wrong_way_cva"] = booked_shares(calc, measured)[0] * (measured.cva() - independent.cva())
     calc.add("netting_sets", **figures)
     calc.measures.update({name: total(per_set) for name, per_set in figures.items()})
 

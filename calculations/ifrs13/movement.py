@@ -1,14 +1,13 @@
 """The movement since the previous close, and its journal entries."""
 
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from calculations.book.previous import Previous, previous_close
-from calculations.ifrs13 import day_one
+from calculations.ifrs13 import day_one, level_3, opening
 from calculations.language import say
 from calculations.stages.calculation import Calculation
 from calculations.stages.journal import Entry, post
@@ -28,36 +27,41 @@ LINES = {
     "other": say("Other changes"),
     "closing": say("Closing balance"),
 }
-_NO_CLOSE = Previous(date.min, pd.DataFrame(columns=["table", "key", "measure", "value"]))
 _ROUNDING = 1e-12
 
 
 def record(calc: Calculation) -> None:
-    """A balance that the previous close had and this one lacks is not reversed: it is unknown, not nil."""
-    previous = previous_close(calc.book)
+    """A balance that one of the two closes lacks is unknown, not nil: it is neither reversed nor booked in full."""
+    opening.report_departures(calc)
     movements = {
-        name: _after_corrections(partial(_adjustment, calc, name=name), previous, name)
+        name: _from_opening(calc, name, partial(_adjustment, calc, name=name))
         for name in ("cva", "dva")
         if not np.isnan(_closing(calc, name))
     }
-    if "level_3_value" in calc.measures:
-        movements["level_3_value"] = _after_corrections(partial(_level_3, calc), previous or _NO_CLOSE, "level_3_value")
-    if deferred := _deferred_profit(calc, previous):
-        movements["deferred_profit"] = deferred
+    if deferred := _deferred_profit(calc):
+        movements["deferred_profit"] = _closed(deferred, _closing(calc, "deferred_profit"))
+    if level_3.NAME in calc.measures:
+        lines = _from_opening(calc, level_3.NAME, partial(level_3.movement, calc))
+        movements[level_3.NAME] = level_3.record(calc, lines)
     if not movements:
         return
-    movements = {name: _closed(lines, _closing(calc, name)) for name, lines in movements.items()}
-    table = pd.DataFrame(movements).reindex(list(LINES)).dropna(how="all").reset_index(names="line")
+    used = [line for line in LINES if any(line in lines for lines in movements.values())]
+    table = pd.DataFrame(movements).reindex(used).reset_index(names="line")
     calc.tables["xva_movements"] = table.assign(description=table["line"].map(LINES))
-    post(calc, "ifrs13", _entries(movements))
+    post(calc, "journal", _entries(movements), subject="ifrs13")
 
 
-def _after_corrections(movement: Callable[..., Movement], previous: Previous | None, name: str) -> Movement:
+def _from_opening(calc: Calculation, name: str, movement: Callable[[Previous], Movement]) -> Movement:
     """The opening stays as it was booked. What corrections do to it is a line of its own, ahead of every cause."""
-    if previous is None or not previous.is_corrected:
-        return movement(previous)
-    lines, booked = movement(previous.corrected), _opening(previous, name)
-    return lines | {"opening": booked, "corrections": lines["opening"] - booked}
+    start, closing = opening.start_of(calc.book, name), _closing(calc, name)
+    if start is None:
+        if closing:
+            opening.ask_for(calc, name)
+        return {"opening": np.nan, "closing": closing}
+    lines, booked = movement(start.corrected), opening.balance_of(start, name)
+    if start.is_corrected:
+        lines |= {"opening": booked, "corrections": lines["opening"] - booked}
+    return _closed(lines, closing)
 
 
 def _closing(calc: Calculation, name: str) -> float:
@@ -76,24 +80,17 @@ def _now(calc: Calculation, name: str) -> pd.Series:
     return pd.Series(calc.column("netting_sets", name), sets["netting_set"].to_numpy())[sets["trades"].to_numpy() > 0]
 
 
-def _opening(previous: Previous, name: str) -> float:
-    stated = previous.measure(name)
-    return previous.column("netting_sets", name).sum() if np.isnan(stated) else stated
-
-
-def _adjustment(calc: Calculation, previous: Previous | None, name: str) -> Movement:
+def _adjustment(calc: Calculation, previous: Previous, name: str) -> Movement:
     """A set's adjustment is exposure × rate. Exposure moves first, at the old rate; then the rate moves."""
-    if previous is None:
-        return {"opening": 0.0, "new": _closing(calc, name)}
     now, then = _now(calc, name).dropna(), previous.column("netting_sets", name)
-    opening = _opening(previous, name)
-    if then.empty and opening:
-        return {"opening": opening}
+    balance = opening.balance_of(previous, name)
+    if then.empty and balance:
+        return {"opening": balance}
     stayed = now.index.intersection(then.index)
     old_rate = previous.column("netting_sets", f"{name}_rate").reindex(stayed)
     at_old_rate = old_rate * _now(calc, f"{name}_exposure")[stayed]
     return {
-        "opening": opening,
+        "opening": balance,
         "new": now.drop(stayed).sum(),
         "ended": -then.drop(_now(calc, name).index, errors="ignore").sum(),
         "exposure": (at_old_rate - then[stayed]).sum(),
@@ -101,41 +98,32 @@ def _adjustment(calc: Calculation, previous: Previous | None, name: str) -> Move
     }
 
 
-def _level_3(calc: Calculation, previous: Previous) -> Movement:
-    """IFRS 13.93(e), by netting set. A transfer in counts at the period's end, and one out at its start."""
-    live, then = _now(calc, "level_3_value"), previous.column("netting_sets", "level_3_value")
-    entered, left = live.dropna().drop(then.index, errors="ignore"), then.drop(live.dropna().index, errors="ignore")
-    existed, remains = entered.index.isin(previous.column("netting_sets", "mtm").index), left.index.isin(live.index)
-    return {
-        "opening": _opening(previous, "level_3_value"),
-        "new": entered[~existed].sum(),
-        "ended": -left[~remains].sum(),
-        "transfers_in": entered[existed].sum(),
-        "transfers_out": -left[remains].sum(),
-    }
-
-
-def _deferred_profit(calc: Calculation, previous: Previous | None) -> Movement | None:
-    """The stored opening balance comes first: what today's trades do not explain of it was terminated early."""
+def _deferred_profit(calc: Calculation) -> Movement | None:
+    """The opening balance comes first: what today's trades do not explain of it was terminated early."""
+    start = opening.start_of(calc.book, "deferred_profit")
+    last_close = start or previous_close(calc.book)
     quarter_start = (pd.Timestamp(calc.book.as_of) - pd.offsets.QuarterEnd()).date()
-    lines = day_one.record(calc, previous.date if previous else quarter_start)
-    stored = previous.measure("deferred_profit") if previous else np.nan
-    if np.isnan(stored) or (lines is None and not stored):
+    lines = day_one.record(calc, last_close.date if last_close else quarter_start)
+    if start is None:
+        if lines and lines["opening"]:
+            opening.ask_for(calc, "deferred_profit")
         return lines
+    balance = opening.balance_of(start, "deferred_profit")
+    if lines is None and not balance:
+        return None
     calc.measures.setdefault("deferred_profit", 0.0)
-    return (lines or {}) | {"opening": stored}
+    return (lines or {}) | {"opening": balance}
 
 
 def _entries(movements: dict[str, Movement]) -> list[Entry]:
+    """A change from an unknown opening has no amount, and so is not posted."""
     entries = []
     if cva := movements.get("cva"):
-        accounts = (say("Trading income: CVA"), say("Derivatives: credit valuation adjustment"))
-        entries.append(Entry(say("Change in CVA"), *accounts, cva["closing"] - cva["opening"]))
+        entries.append(Entry(say("Change in CVA"), "cva_income", "cva", cva["closing"] - cva["opening"]))
     if dva := movements.get("dva"):
-        accounts = (say("Derivatives: debit valuation adjustment"), say("Trading income: DVA"))
-        entries.append(Entry(say("Change in DVA"), *accounts, dva["closing"] - dva["opening"]))
+        entries.append(Entry(say("Change in DVA"), "dva", "dva_income", dva["closing"] - dva["opening"]))
     if deferred := movements.get("deferred_profit"):
-        accounts = (say("Trading income: day-one profit"), say("Derivatives: deferred day-one profit"))
+        accounts = ("day_one_income", "deferred_profit")
         descriptions = {
             "new": say("Day-one profit deferred"),
             "released": say("Day-one profit released"),

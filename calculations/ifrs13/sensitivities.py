@@ -1,13 +1,15 @@
 """How CVA and DVA answer to spreads, loss rates and correlation. Every shifted curve is bootstrapped afresh."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from calculations.catalog.ifrs13 import SHIFTS
+from calculations.core.arrays import Floats
 from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.stated import booked_shares
 from calculations.ifrs13.totals import add_at_all_levels, by_party, total
 from calculations.market.credit.hazards import shifted_curves
 from calculations.market.credit.spreads import BASIS_POINT, party_curves, spread_curves
@@ -15,29 +17,36 @@ from calculations.stages.calculation import Calculation
 
 
 def record(calc: Calculation, base: Measurement) -> None:
-    cva, dva = base.cva(), base.dva()
+    """A stated figure moves in the same proportion as the calculated one that it replaces."""
+    cva, dva, (cva_share, dva_share) = base.cva(), base.dva(), booked_shares(calc, base)
+
+    def cva_change(moved: Measurement) -> Floats:
+        return cva_share * (moved.cva() - cva)
+
+    def dva_change(moved: Measurement) -> Floats:
+        return dva_share * (moved.dva() - dva)
+
     wider = shifted_curves(calc, BASIS_POINT)
     add_at_all_levels(
-        calc, cs01=base.with_credit(market=wider).cva() - cva, own_cs01=base.with_credit(own_market=wider).dva() - dva
+        calc, cs01=cva_change(base.with_credit(market=wider)), own_cs01=dva_change(base.with_credit(own_market=wider))
     )
-    calc.tables["cs01"] = _by_tenor(calc, base)
+    calc.tables["cs01"] = _by_tenor(calc, base, cva_change)
     rows = [
-        (case, change, total(moved.cva() - cva), total(moved.dva() - dva)) for case, change, moved in _cases(calc, base)
+        (case, change, total(cva_change(moved)), total(dva_change(moved))) for case, change, moved in _cases(calc, base)
     ]
     table = pd.DataFrame(rows, columns=["case", "change", "cva_change", "dva_change"])
-    calc.tables["xva_sensitivities"] = table.assign(
-        profit=table["dva_change"].fillna(0) - table["cva_change"].fillna(0)
-    )
+    changes = {name: table[f"{name}_change"].fillna(0) for name in ("cva", "dva")}
+    after = {name: calc.measures[name] + change for name, change in changes.items()}
+    calc.tables["xva_sensitivities"] = table.assign(profit=changes["dva"] - changes["cva"], **after)
 
 
-def _by_tenor(calc: Calculation, base: Measurement) -> pd.DataFrame:
+def _by_tenor(calc: Calculation, base: Measurement, cva_change: Callable[[Measurement], Floats]) -> pd.DataFrame:
     """Each quote's basis point is shared between the two reporting tenors around it, so the parts sum to CS01."""
     tenors, quoted = np.sort(calc.rules["ifrs13.cs01_tenors"]), spread_curves(calc).tenors
-    cva, parties = base.cva(), calc.portfolio.counterparties["counterparty"]
-    parts = []
+    parties, parts = calc.portfolio.counterparties["counterparty"], []
     for tenor in tenors:
         wider = shifted_curves(calc, BASIS_POINT * np.interp(quoted, tenors, tenors == tenor))
-        change = by_party(calc.portfolio, base.with_credit(market=wider).cva() - cva)
+        change = by_party(calc.portfolio, cva_change(base.with_credit(market=wider)))
         parts.append(pd.DataFrame({"counterparty": parties, "tenor": float(tenor), "cs01": change}))
     table = pd.concat(parts, ignore_index=True)
     return table[table["cs01"].abs() > 0]

@@ -3,6 +3,7 @@
 A shock is instant. Simulated sets are simulated again on the same paths; a supplied profile answers to spreads only.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,9 @@ from calculations.core.arrays import Floats, fill, positions
 from calculations.core.findings import Severity
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.limits import peak_pfe
-from calculations.ifrs13.periods import periods_of
+from calculations.ifrs13.periods import Periods, periods_of
 from calculations.ifrs13.scenarios import reached, requoted, shocked_book, spread_shifts
+from calculations.ifrs13.stated import booked_shares
 from calculations.ifrs13.totals import by_party
 from calculations.ifrs13.unit_of_account import accounting_view
 from calculations.language import say
@@ -73,11 +75,10 @@ def _effect(calc: Calculation, base: Measurement, rows: pd.DataFrame) -> pd.Data
         after if view is calc else _profiles(view, rows), portfolio, calc.rules["ifrs13.period_exposure"]
     )
     curves = shifted_curves(calc, spread_shifts(calc, rows)[:, None])
-    shocked = replace(base, periods=periods).with_credit(market=curves, own_market=curves)
+    cva_change, dva_change = _changes(calc, base, base.with_credit(market=curves, own_market=curves), periods)
 
     peak_change = peak_pfe(portfolio, after) - peak_pfe(portfolio, before)
     peak = calc.column("counterparties", "peak_exposure") + peak_change
-    cva_change = by_party(portfolio, shocked.cva() - base.cva())
     effect = {
         "counterparty": portfolio.counterparties["counterparty"],
         "mtm_change": _value_today(calc, after) - _value_today(calc, before),
@@ -85,10 +86,24 @@ def _effect(calc: Calculation, base: Measurement, rows: pd.DataFrame) -> pd.Data
         "peak_change": peak_change,
         "cva": calc.column("counterparties", "cva") + fill(cva_change, 0),
         "cva_change": cva_change,
-        "dva_change": by_party(portfolio, shocked.dva() - base.dva()),
+        "dva_change": dva_change,
         "over_limit": peak > portfolio.counterparties["limit"].to_numpy(),
     }
     return pd.DataFrame(effect)[calc.column("counterparties", "trades") > 0]
+
+
+def _changes(calc: Calculation, base: Measurement, wider: Measurement, periods: Periods) -> Iterator[Floats]:
+    """The changes in each counterparty's booked CVA and DVA.
+
+    A stated figure follows spreads in proportion. Exposure is scaled down with it but never up, since a figure stated
+    on a set with next to no exposure would multiply the shock without bound.
+    """
+    shocked = replace(wider, periods=periods)
+    for figure, share in zip((Measurement.cva, Measurement.dva), booked_shares(calc, base), strict=True):
+        change = np.minimum(share, 1) * (figure(shocked) - figure(base))
+        if (share > 1).any():
+            change += np.maximum(share - 1, 0) * (figure(wider) - figure(base))
+        yield by_party(calc.portfolio, change)
 
 
 def _profiles(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:

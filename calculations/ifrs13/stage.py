@@ -9,9 +9,11 @@ from calculations.ifrs13 import (
     jumps,
     levels,
     movement,
+    opening,
     sensitivities,
     shocks,
     sources,
+    stated,
     unit_of_account,
 )
 from calculations.ifrs13.cva import Measurement
@@ -28,6 +30,7 @@ def check(calc: Calculation) -> None:
         checks.quotes(calc)
     transitions.check(calc)
     shocks.check(calc)
+    opening.check(calc)
 
 
 def cva_and_dva(calc: Calculation) -> None:
@@ -75,6 +78,7 @@ def _disclose(calc: Calculation, measured: Measurement | None) -> None:
     shares = unit_of_account.accounting_view(calc).get(TradeExposures)
     allocation.record(calc, measured, shares.rows if shares else None)
     levels.record(calc)
+    stated.report_unscalable(calc, measured)
     if measured:
         checks.coverage(calc, measured.periods)
         fair_value.record_workings(calc, measured)

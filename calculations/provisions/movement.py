@@ -12,7 +12,6 @@ from calculations.stages.journal import Entry, post
 
 _FLOWS = ["charges", "releases", "use"]
 _HALF_A_CENT = 0.005
-_EXPENSE, _RESERVES = say("Provision expense"), say("Retained earnings")
 _KINDS = {"general": say_as("provision", "general"), "specific": say_as("provision", "specific")}
 _DESCRIPTIONS = {
     "general": {
@@ -28,9 +27,10 @@ _DESCRIPTIONS = {
         "use": say("Use of the specific provision"),
     },
 }
+# Where it is held, charged, used and restated. The general provision shares no account with the IFRS journal.
 _ACCOUNTS = {
-    "general": (say("General provision fund"), _EXPENSE),
-    "specific": (say("Specific provisions"), say("Loans in default")),
+    "general": ("general_provision", "general_expense", "general_expense", "general_reserves"),
+    "specific": ("specific_provisions", "specific_expense", "defaulted_loans", "retained_earnings"),
 }
 
 
@@ -45,7 +45,11 @@ def record(calc: Calculation) -> None:
         rows.append(_from_filed(calc, "specific", sums, previous.measure("specific_provision") if previous else np.nan))
     if rows:
         calc.tables["provision_movements"] = pd.DataFrame(rows)
-        post(calc, "provisions", [entry for row in rows for entry in _entries(row)])
+    for row in rows:
+        if row["provision"] == "general":  # IFRS 9 allows no such fund
+            post(calc, "general_provision_journal", _entries(row))
+        else:
+            post(calc, "journal", _entries(row), subject="provisions")
 
 
 def _general(calc: Calculation, previous: Previous | None) -> dict:
@@ -112,11 +116,11 @@ def _report_changed_parameters(calc: Calculation, previous: Previous) -> None:
 
 def _entries(movement: dict) -> list[Entry]:
     kind = movement["provision"]
-    held, used_against = _ACCOUNTS[kind]
+    held, expense, used_against, reserves = _ACCOUNTS[kind]
     sides = {
-        "restatement": (_RESERVES, held),
-        "charges": (_EXPENSE, held),
-        "releases": (held, _EXPENSE),
+        "restatement": (reserves, held),
+        "charges": (expense, held),
+        "releases": (held, expense),
         "use": (held, used_against),
     }
     return [Entry(_DESCRIPTIONS[kind][flow], *accounts, movement[flow]) for flow, accounts in sides.items()]

@@ -10,6 +10,7 @@ seed at successive dates gives one bank that evolves: trades mature and are repl
 from datetime import date
 
 from calculations.synthetic import (
+    accounts,
     backtests,
     capital,
     classes,
@@ -61,5 +62,6 @@ def generate(
     if with_instruments:
         instruments.extend(draft)
     if not formulas_only:
+        accounts.extend(draft, moves_in=as_of == EXAMPLE_QUARTERS[0])
         controls.extend(draft)  # its totals are of all the rest
     return draft

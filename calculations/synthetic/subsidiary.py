@@ -143,6 +143,7 @@ def group_of(parent: Draft) -> Draft:
     draft.settings |= {"institution": GROUP, "reporting_level": "consolidated"}
     draft.settings |= {name: round(1.2 * parent.settings[name], -6) for name in own[1:]}
     draft.tables["fx"] = pd.DataFrame(_rates(parent).items(), columns=["currency", "rate"])
+    draft.tables["chart_of_accounts"] = parent.tables["chart_of_accounts"]
     earlier = parent.tables["earlier_rwea"]  # only the parent has a model
     draft.tables["earlier_rwea"] = earlier.assign(netting_set=_PARENT_PREFIX + earlier["netting_set"])
     return draft

@@ -8,8 +8,10 @@ from reports.document.maths import maths
 from reports.explain.model import Row, Step, added, amount, changed, is_known, notes, percent
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
+from reports.quarter.words import KINDS
 
 _TERMS_SHOWN = 4
+_NET_AMOUNTS = {"assets": say("Net asset after set-off"), "liabilities": say("Net liability after set-off")}
 _LEVEL_REASONS = {
     "unobservable": say("the book marks an input as unobservable"),
     "listed": say("it has a price on an exchange"),
@@ -22,6 +24,7 @@ _LEVEL_REASONS = {
 def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
     if level == "netting_set":
         yield from _netting_set(quarter, row)
+        yield from _offsetting(quarter, row)
     elif level == "counterparty":
         yield from _counterparty(quarter, row)
     elif level == "trade" and is_known(row["cva"]):
@@ -42,6 +45,33 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
         )
     if reason := _LEVEL_REASONS.get(row.get("level_reason", "")):
         yield Step(say("Fair-value level"), reason, "", row["fair_value_level"], Unit.COUNT, article="IFRS 13.72-90")
+    if level == "trade":
+        yield from _level_3(quarter, row)
+
+
+def _level_3(quarter: Quarter, row: Row) -> Iterator[Step]:
+    for moved in matching(quarter.results["level_3_trades"], trade=row["trade_id"]).to_dict("records"):
+        flows = moved["closing"] - moved["opening"] - moved["gain"]
+        yield Step(
+            say("Gain or loss in level 3"),
+            say("closing − opening − new trades, sales, settlements and transfers"),
+            maths(f"{amount(moved['closing'])} − {amount(moved['opening'])} − {amount(flows)}"),
+            moved["gain"],
+            article="IFRS 13.93(e)",
+            applied=notes(moved["cash_assumed"] and say("Its cash is not given.")),
+        )
+
+
+def _offsetting(quarter: Quarter, row: Row) -> Iterator[Step]:
+    for side in matching(quarter.results["offsetting_sets"], netting_set=row["netting_set"]).to_dict("records"):
+        terms = (side[name] for name in ("gross", "offset", "instruments", "cash_collateral", "other_collateral"))
+        yield Step(
+            together([_NET_AMOUNTS[side["side"]], KINDS[side["kind"]]], ": "),
+            say("gross − offset − instruments not offset − cash collateral − other collateral"),
+            maths(" − ".join(map(amount, terms))),
+            side["net"],
+            article="IFRS 7.13C",
+        )
 
 
 def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:

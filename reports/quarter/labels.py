@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from calculations.catalog import MEASURES
+from calculations.catalog.accounts import LEVEL_3_LINES
 from calculations.language import Phrase, lower_first, say
 from reports.document import phrase_column
 from reports.document.formatting import format_quarter
@@ -52,6 +53,10 @@ _COLUMNS: dict[str, Mapping[str, str]] = {
     "intragroup_items.outcome": words.INTRAGROUP_OUTCOMES,
     "intragroup_items.table": words.INTRAGROUP_TABLES,
     "journal.subject": words.SUBJECTS,
+    "level_3_movements.line": LEVEL_3_LINES,
+    "level_3_trades.status": words.LEVEL_3_STATES,
+    **{f"{name}.kind": words.KINDS for name in ("offsetting", "offsetting_sets")},
+    **{f"{name}.side": words.BALANCE_SHEET_SIDES for name in ("offsetting", "offsetting_sets")},
     "model_parameters.parameter": words.PARAMETERS,
     "model_parameters.source": words.PARAMETER_SOURCES,
     "provision_movements.provision": words.PROVISIONS,

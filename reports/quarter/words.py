@@ -361,6 +361,15 @@ SUBJECTS = {
     "ifrs13": say_as("journal", "IFRS 13"),
     "provisions": say_as("journal", "Provisions"),
 }
+LEVEL_3_STATES = {
+    "held": say_as("level 3", "Held"),
+    "new": say_as("level 3", "New"),
+    "ended": say_as("level 3", "Ended"),
+    "excluded": say_as("level 3", "Excluded"),
+    "transferred_in": say_as("level 3", "Transferred in"),
+    "transferred_out": say_as("level 3", "Transferred out"),
+}
+BALANCE_SHEET_SIDES = {"assets": say("Assets"), "liabilities": say("Liabilities")}
 BRIDGE_STEPS = {
     "member": say_as("bridge", "Member"),
     "sum": say_as("bridge", "Sum"),

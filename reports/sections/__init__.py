@@ -23,6 +23,7 @@ SLUGS = (
     "profiles",
     "backtests",
     "ifrs13",
+    "offsetting",
     "limits",
     "provisions",
     "profitability",

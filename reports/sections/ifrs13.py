@@ -1,10 +1,12 @@
 """The IFRS 13 note on derivatives: the bridge, the movement, the hierarchy, techniques, inputs and sensitivities."""
 
-from calculations.book.previous import previous_close
+import pandas as pd
+
 from calculations.catalog import MEASURES
 from calculations.catalog.ifrs13 import CS01, CVA
 from calculations.catalog.schema import Field, Unit
-from calculations.language import say, say_as, say_counted
+from calculations.ifrs13.opening import start_of
+from calculations.language import say, say_as, say_counted, together
 from calculations.market.credit.spreads import tenor_name
 from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, phrase_frame, result_table
@@ -12,8 +14,8 @@ from reports.document.formatting import format_value, long_date
 from reports.quarter import Quarter
 from reports.quarter.labels import term, worded
 from reports.quarter.words import MOVEMENTS, RISK_CATEGORIES
-from reports.sections import ifrs13_basis
-from reports.sections.journal import journal_table
+from reports.sections import ifrs13_basis, ifrs13_level_3
+from reports.sections.journal import entries_of, journal_table
 
 TITLE = say("Fair value: CVA and DVA")
 
@@ -39,10 +41,11 @@ def blocks(quarter: Quarter) -> list[Block]:
         *_bridge(results),
         *_movement(quarter),
         *_hierarchy(quarter),
+        *ifrs13_level_3.roll_forward(quarter),
         Paragraph(say("Valuation techniques"), "heading"),
         *ifrs13_basis.techniques(quarter),
         *_inputs(results),
-        *_sensitivities(results),
+        *_sensitivities(quarter),
         *_other_adjustments(quarter),
     ]
 
@@ -84,27 +87,31 @@ def _bridge(results: Results) -> list[Block]:
 
 
 def _movement(quarter: Quarter) -> list[Block]:
-    results, previous = quarter.results, previous_close(quarter.book)
-    table = results["xva_movements"]
-    if table.empty:
+    results, table = quarter.results, quarter.results["xva_movements"]
+    amounts = [name for name in ("cva", "dva", "deferred_profit") if table[name].notna().any()]
+    if not amounts:
         return []
-    amounts = [name for name in ("cva", "dva", "deferred_profit", "level_3_value") if table[name].notna().any()]
     table = table[(table[amounts].abs() > 0).any(axis=1) | table["line"].isin(["opening", "closing"])]
-    title = say("Movement since {date}", date=long_date(previous.date)) if previous else say("Movement")
-    note = say("Exposure moves first, at the old loss rates. Other changes in level 3 are gains, losses and trades.")
-    if previous is None:
-        note = say(
-            "There is no previous close, so CVA and DVA are recognised in full. Day-one profit moves by the quarter."
-        )
+    unknown = [name for name in amounts if pd.isna(table[name].iloc[0]) and table[name].iloc[-1]]
+    days = {start.date for name in amounts if (start := start_of(quarter.book, name))}
+    title = say("Movement since {date}", date=long_date(*days)) if len(days) == 1 else say("Movement")
+    explained = table["line"].isin(["exposure", "credit"]).any()
+    note = say("Exposure moves first, at the old loss rates.") if explained else ""
     shown: list[Block] = [
         Paragraph(say("Movement and journal entries"), "heading"),
         result_table(results, "xva_movements", ["description", *amounts], title=title, rows=table, note=note),
     ]
-    if previous and "cva" in amounts:
+    if unknown:
+        text = say(
+            "The opening balance of {balances} is not known, so no change is booked. Give it in opening_balances.",
+            balances=together((MEASURES[name].label for name in unknown), say(" and ")),
+        )
+        shown.append(Paragraph(text, "warning"))
+    if days and "cva" in amounts and table["cva"].iloc[0] > 0:
         steps = table.dropna(subset="cva")
         labels = [term(line, MOVEMENTS) for line in steps["line"]]
         shown.append(Chart("waterfall", say("What moved CVA"), labels, {"CVA": steps["cva"].tolist()}))
-    return [*shown, *journal_table(results, "ifrs13")]
+    return [*shown, *journal_table(results, "journal", entries_of(results, "ifrs13"))]
 
 
 def _hierarchy(quarter: Quarter) -> list[Block]:
@@ -163,14 +170,21 @@ def _inputs(results: Results) -> list[Block]:
     ]
 
 
-def _sensitivities(results: Results) -> list[Block]:
+def _sensitivities(quarter: Quarter) -> list[Block]:
+    results = quarter.results
     if results["xva_sensitivities"].empty:
         return []
     by_tenor = results["cs01"].groupby("tenor", as_index=False)["cs01"].sum()
     note = say("Each change is made alone. Proxy spreads, LGD and correlation are the inputs that cannot be observed.")
+    after = [name for name in ("cva", "dva") if results["xva_sensitivities"][name].notna().any()]
+    if after and quarter.book["stated_results"]["figure"].isin(after).any():
+        note += " " + say(
+            "A figure that an override states moves in proportion to the calculated one, if there is one."
+        )
+    columns = ["change", "cva_change", "dva_change", "profit", *after]
     shown: list[Block] = [
         Paragraph(say("Sensitivities"), "heading"),
-        result_table(results, "xva_sensitivities", ["change", "cva_change", "dva_change", "profit"], note=note),
+        result_table(results, "xva_sensitivities", columns, note=note),
     ]
     if len(by_tenor):
         rows = by_tenor.assign(tenor=[tenor_name(years) for years in by_tenor["tenor"]])

@@ -59,7 +59,10 @@ def _method(quarter: Quarter) -> Paragraph:
         "exposure.",
         when=met,
     )
-    order = say("Each party's default counts whether or not the other party has defaulted before.")
+    order = say(
+        "CVA takes no account of the institution's own default, nor DVA of the counterparty's: neither is reduced for "
+        "the chance that the other party defaults first."
+    )
     if rules["ifrs13.first_to_default"]:
         order = say("Each party's default counts only while the other party survives.")
     credit = say(

@@ -1,13 +1,28 @@
-"""The journal entries of one subject, as a table."""
+"""Journal entries, as a table."""
 
+import pandas as pd
+
+from calculations.book.tables.accounts import ACCOUNTS
+from calculations.language import say, together
 from calculations.results import Results
-from reports.document import Block, result_table
+from reports.document import Block, phrase_column, result_table
 
 
-def journal_table(results: Results, subject: str) -> list[Block]:
-    """Nothing when the subject has no entries. Each line shows only the side that it posts to."""
-    journal, sides = results["journal"], ["debit", "credit"]
-    rows = journal[journal["subject"] == subject]
+def journal_table(results: Results, name: str, rows: pd.DataFrame, *, title: str = "", note: str = "") -> list[Block]:
+    """Nothing without rows. Each line shows only the side that it posts to, and the ledger's account if it has one."""
+    if rows.empty:
+        return []
+    sides, mapped = ["debit", "credit"], rows["ledger_code"] != ""
     rows = rows.assign(**{side: rows[side].where(rows[side] > 0) for side in sides})
-    columns = ["entry", "description", "account", *sides]
-    return [result_table(results, "journal", columns, rows=rows, totals=sides, most_rows=None)] if len(rows) else []
+    accounts, unmapped = ["account"], say("To show your ledger's accounts, give the table chart_of_accounts.")
+    if mapped.any():
+        names = (own or ACCOUNTS[key] for own, key in zip(rows["ledger_name"], rows["account_key"], strict=True))
+        rows, accounts = rows.assign(ledger_name=phrase_column(names, rows.index)), ["ledger_code", "ledger_name"]
+        lacking = together(rows.loc[~mapped, "account_key"].unique(), ", ")
+        unmapped = lacking and say("Not in chart_of_accounts: {accounts}.", accounts=lacking)
+    columns, note = ["entry", "description", *accounts, *sides], together([note, unmapped])
+    return [result_table(results, name, columns, title=title, rows=rows, totals=sides, most_rows=None, note=note)]
+
+
+def entries_of(results: Results, subject: str) -> pd.DataFrame:
+    return results["journal"][results["journal"]["subject"] == subject]

@@ -9,7 +9,7 @@ from reports.document.formatting import format_month
 from reports.quarter import Quarter
 from reports.quarter.labels import term, worded
 from reports.quarter.words import LOAN_RISKS, PROVISIONS, TREATMENTS
-from reports.sections.journal import journal_table
+from reports.sections.journal import entries_of, journal_table
 
 TITLE = say("Provisions")
 
@@ -53,7 +53,23 @@ def _movement(quarter: Quarter) -> list[Block]:
         else ""
     )
     table = result_table(results, "provision_movements", ["provision", *amounts], rows=rows, totals=amounts, note=note)
-    return [table, *journal_table(results, "provisions")]
+    return [table, *_entries(results)]
+
+
+def _entries(results: Results) -> list[Block]:
+    apart = say("IFRS 9 allows no general fund. Keep these entries out of the IFRS accounts.")
+    general, specific = results["general_provision_journal"], entries_of(results, "provisions")
+    title = say("Entries of the specific provisions")
+    note = say("Post these only if the institution takes these provisions as its allowance for the loans.")
+    if len(general) == 0 and results.has("provision") and specific["account_key"].eq("").any():
+        title, note = (
+            "",
+            say("The entries of the general provision are not for the IFRS accounts."),
+        )  # before 0.4.0 one journal held both
+    return [
+        *journal_table(results, "general_provision_journal", general, note=apart),
+        *journal_table(results, "journal", specific, title=title, note=note),
+    ]
 
 
 def _fund(results: Results) -> list[Block]:

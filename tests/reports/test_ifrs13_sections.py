@@ -69,7 +69,9 @@ def test_provisions_show_each_method_and_say_what_they_are_not():
     ]
     titled, text = shown("provisions", make_book({"provision_opening": 10}, provisions=rows))
     assert titled["The fund under each method"].series == {"Procedure A": [10, 13], "Procedure B": [10, 80]}
-    assert titled["Journal entries"].total("debit") == titled["Journal entries"].total("credit") == 3
+    entries = titled["Entries of the general provision, outside IFRS"]
+    assert entries.total("debit") == entries.total("credit") == 3
+    assert "Journal entries" not in titled
     assert "not IFRS 9 allowances" in text
 
 

@@ -15,13 +15,19 @@ from calculations.results import Results
 from reports.archive import zip_bytes
 from reports.workbook import reperformance
 from reports.workbook.render import render_workbook
+from reports.workbook.reperformance import addons, fair_value
+from tests.calculations.ifrs13 import savings_bank
+from tests.calculations.ifrs13.books import PARTY, profile, two_year_book
+from tests.calculations.priced_books import book as priced_book
+from tests.calculations.priced_books import swap
+from tests.calculations.simulation.test_instruments import CREDIT
 from tests.reports import programs
 from tests.reports.financing_books import every_arrangement, no_derivative
 from tests.reports.packs import quarter_of, report_of
 from tests.reports.test_workbook import FORM
 from tests.support import EXAMPLES, make_book, trade
 
-EAD, CVA, FUND = "EAD steps", "CVA charge", "Provision fund"
+EAD, CVA, FUND, BY_DATE = "EAD steps", "CVA charge", "Provision fund", "CVA by date"
 
 
 def example(name, **settings):
@@ -63,6 +69,49 @@ def alpha_beta():
     return make_book({"provision_method": "bde", "provision_opening": 9000}, provisions=table)
 
 
+def every_position():
+    """Each way to a delta or a notional, in a set with two margin periods, and alone."""
+    sets = [
+        {"netting_set": "A", "counterparty": "CP", "margined": "yes"},
+        {"netting_set": "B", "counterparty": "CP", "part_of": "A"},
+    ]
+    option = {"expiry": "1Y", "underlying_price": 0.02, "strike": 0.03}
+    dollars = {"product": "fx_option", "end": "1Y", "option_type": "call", "strike": 0.9, "currency": "USD"}
+    terms = [
+        {"start": "1Y", "end": "7Y"},
+        {"direction": "short", "end": "5D"},
+        {"product": "swaption", "option_type": "put", "start": "1Y", **option, "strike": -0.004},
+        {"product": "collar", "strike_2": 0.01, **option},
+        {"first_call": "1Y", "call_right": "own", "rate": 0.03, **option},
+        dollars,
+        dollars | {"currency": "EUR", "currency_2": "USD", "strike": 1.2},
+        dollars | {"product": "fx_digital_option"},
+        {"product": "cdo_tranche", "underlying": "Main", "subclass": "IG", "attachment": 0.03, "detachment": 0.07},
+        {"product": "cds", "underlying": "Acme", "subclass": "BB", "direction": "short"},
+        {"product": "equity_forward", "underlying": "Acme", "delta": -0.4, "adjusted_notional": 77_000},
+        {"product": "equity_swap", "underlying": "Zeta", "volatility_trade": "yes"},
+    ]
+    owners = [{"netting_set": "A"}, {"netting_set": "B"}, {}]
+    trades = [trade(f"T{n}-{k}", **each, **owner) for n, each in enumerate(terms) for k, owner in enumerate(owners)]
+    drivers = [{"trade_id": "T10-0", "product": "swap", "direction": "short", "notional": 5e5}]
+    return make_book(netting_sets=sets, trades=trades, risk_drivers=drivers, fx=[{"currency": "USD", "rate": 0.92}])
+
+
+def supplied_profiles():
+    settings = {"ifrs13.first_to_default": "yes", "ifrs13.period_exposure": "average"}
+    exposures = profile([100, 80], nee=[50, 20], discount=[0.97, 0.93])
+    return two_year_book(settings, exposures=exposures, counterparties=[PARTY | {"wrong_way_correlation": 0.3}])
+
+
+def stated_adjustments():
+    return savings_bank.book(savings_bank.SEPTEMBER, stated_results=[{"figure": "cva", "key": "CMOF", "value": 7}])
+
+
+def simulated(**settings):
+    trades = [swap("A"), trade("B", product="other", underlying="Weather", notional=50_000)]
+    return lambda: priced_book(trades, {"paths": 16, **settings}, **CREDIT)
+
+
 # Each book, and a sheet that it must bring.
 CASES = {
     "basel": (example("core-basel-examples"), EAD),
@@ -88,8 +137,14 @@ CASES = {
     "financing": (every_arrangement, "SFT steps"),
     "only_financing": (no_derivative, "SFT steps"),
     "default_funds": (example("scope-default-funds"), "Default funds"),
+    "positions": (every_position, "SA-CCR trades"),
+    "profiles": (supplied_profiles, BY_DATE),
+    "stated_cva": (stated_adjustments, BY_DATE),
+    "simulated": (simulated(), BY_DATE),
+    "gross": (simulated(portfolio_exception="not_applied"), BY_DATE),
 }
-QUICK = ("basel", "cem", "ba_full", "coverage", "procedure_a")
+QUICK = ("basel", "cem", "ba_full", "coverage", "procedure_a", "positions", "profiles")
+SPANISH = ("coverage", "positions", "stated_cva")
 
 
 @cache
@@ -130,6 +185,17 @@ def test_too_many_sets_leave_a_pointer(quarter, monkeypatch):
     assert "results/netting_units.csv" in book["Totals"][1][0]
 
 
+def test_too_many_trades_or_dates_start_the_formulas_later(monkeypatch):
+    for module in (addons, fair_value):
+        monkeypatch.setattr(module, "MOST_ROWS", 0)
+    book = sheets(zip_bytes(parts_of.__wrapped__("profiles").items()))
+    remarks = " ".join(row[0] for row in book["Totals"])
+    assert "results/trades.csv" in remarks
+    assert "results/cva_periods.csv" in remarks
+    assert not {"SA-CCR trades", BY_DATE} & set(book)
+    assert differing(book) == []
+
+
 def without_stored_values(parts):
     return {name: re.sub(rb"</f><v>[^<]*</v>", b"</f>", content) for name, content in parts.items()}
 
@@ -140,7 +206,7 @@ def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter
     alpha = re.compile(rb"(>saccr\.alpha</t></is></c><c [^>]*><v>)1\.4<")
     files["changed"] = {name: alpha.sub(rb"\g<1>2.8<", content) for name, content in files["basel"].items()}
     with speaking("es"):
-        files["spanish"] = without_stored_values(parts_of.__wrapped__("coverage"))
+        files |= {f"es_{case}": without_stored_values(parts_of.__wrapped__(case)) for case in SPANISH}
     for case, parts in files.items():
         (tmp_path / f"{case}.xlsx").write_bytes(zip_bytes(parts.items()))
     saved = programs.office_recalculated(*(tmp_path / f"{case}.xlsx" for case in files))
@@ -154,7 +220,7 @@ def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter
                         case,
                         name,
                     )
-    assert {row[3] for row in books["spanish"]["Comprobaciones"][1:]} == {0}
+    assert {row[3] for case in SPANISH for row in books[f"es_{case}"]["Comprobaciones"][1:]} == {0}
     before, after = ({row[0]: row[1] for row in books[case]["Totals"]} for case in ("basel", "changed"))
     for figure in ("Exposure at default", "RWA", "CVA capital"):
         assert after[figure] == pytest.approx(2 * before[figure])

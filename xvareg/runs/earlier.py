@@ -8,6 +8,7 @@ from calculations.book.model import Book
 from calculations.book.previous import CORRECTED
 from calculations.book.tables import TABLES
 from calculations.catalog import RESULT_TABLES
+from calculations.ifrs13 import level_3
 from calculations.quality.movements import departed_trades
 from calculations.results.frozen import read_parquet
 from reports.forms.sources import carried
@@ -57,7 +58,7 @@ def with_previous(book: Book, previous: Run) -> Book:
     as_of = pd.Timestamp(previous.as_of)
     if quarter.book.reporting_currency != book.reporting_currency or (given["date"] != as_of).any():
         return book
-    parts = [*_figures(quarter), departed_trades(quarter.book, book)]
+    parts = [*_figures(quarter), departed_trades(quarter.book, book), level_3.arrivals(quarter.results, book)]
     if given.empty:  # only a filed close binds the next one's opening balances
         filed = Period.objects.filter(institution=previous.institution_id, filed_run=str(previous.pk)).exists()
         parts.append(pd.DataFrame({"table": ["summary"], "key": "", "measure": "filed", "value": float(filed)}))
@@ -89,6 +90,7 @@ def closing_figures(quarter: Quarter) -> pd.DataFrame:
 def _figures(quarter: Quarter) -> Iterator[pd.DataFrame]:
     yield quarter.results["summary"].assign(table="summary", key="")
     yield carried(quarter)
+    yield level_3.closing_values(quarter.results)
     for name in (name for name in CARRIED if name in RESULT_TABLES):
         table, key = quarter.results[name], RESULT_TABLES[name].key[-1]
         figures = table.reindex(columns=CARRIED[name]).assign(key=table[key].astype("str"))

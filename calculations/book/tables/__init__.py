@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from calculations.book.schema import Column, Table
 from calculations.book.tables import (
+    accounts,
     backtests,
     capital,
     classes,
@@ -34,6 +35,7 @@ _AREAS = [
         backtests,
         ifrs13,
         provisions,
+        accounts,
         profitability,
         controls,
         forms,

@@ -1,5 +1,8 @@
 """Where the corrections of fair value and the other adjustments reach."""
 
+import numpy as np
+
+from calculations.book.previous import previous_close
 from calculations.corrections.reach import Reach, StoredRun, counterparties, netting_sets, trades, whole_book
 
 
@@ -57,3 +60,22 @@ def several_simulated_sets(run: StoredRun) -> Reach:
     sets = run.stored["netting_sets"]
     owners = sets.loc[sets["profile_source"] == "simulated", "counterparty"]
     return counterparties(owners[owners.duplicated()])
+
+
+def without_opening(run: StoredRun) -> Reach:
+    previous = previous_close(run.book)
+    held = [name for name in ("cva", "dva", "level_3_value") if run.stored.has(name)]
+    return whole_book(any(previous is None or np.isnan(previous.measure(name)) for name in held))
+
+
+def with_level_3(run: StoredRun) -> Reach:
+    return whole_book(run.stored["xva_movements"]["level_3_value"].abs().sum() > 0)
+
+
+def with_general_provision(run: StoredRun) -> Reach:
+    return whole_book(run.stored.has("provision"))
+
+
+def stated_adjustments(run: StoredRun) -> Reach:
+    stated = run.book["stated_results"]
+    return netting_sets(stated.loc[stated["figure"].isin(["cva", "dva"]), "key"])

@@ -45,9 +45,13 @@ def test_the_movement_splits_into_new_ended_exposure_and_credit():
     assert balance(after, "Trading income: CVA") == pytest.approx(2.82)
 
 
-def test_a_first_close_recognises_the_whole_adjustment():
-    results = adjusted(two_year_book())
-    assert lines(results, "cva") == pytest.approx({"opening": 0, "new": 2.976, "other": 0, "closing": 2.976})
+def test_a_first_close_from_nil_recognises_the_whole_adjustment():
+    nil = [{"date": "2026-06-30", "balance": name, "amount": 0} for name in ("cva", "dva")]
+    results = adjusted(two_year_book(opening_balances=nil))
+    assert "opening.unknown" not in codes(results)
+    assert lines(results, "cva") == pytest.approx(
+        {"opening": 0, "new": 2.976, "ended": 0, "exposure": 0, "credit": 0, "other": 0, "closing": 2.976}
+    )
     assert balance(results, "Trading income: DVA") == pytest.approx(-results.summary["dva"])
 
 

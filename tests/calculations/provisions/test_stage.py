@@ -40,7 +40,8 @@ def codes(results):
 
 
 def balance(results, account):
-    entries = results["journal"][results["journal"]["account"] == account]
+    journal = results["general_provision_journal" if "general" in account.lower() else "journal"]
+    entries = journal[journal["account"] == account]
     return entries["credit"].sum() - entries["debit"].sum()
 
 
@@ -127,7 +128,7 @@ def test_the_opening_balance_must_be_the_previous_closing_one():
     assert column(restated, "restated_by")[:2] == pytest.approx([-2, -2])
     assert codes(restated).count("provision.restated") == 2
     assert balance(restated, "General provision fund") == pytest.approx(14 - 17)
-    assert balance(restated, "Retained earnings") == pytest.approx(2)
+    assert balance(restated, "Reserves: general provision") == pytest.approx(2)
 
 
 def test_a_new_rho_or_lip_is_flagged_and_leaves_the_past_alone():
