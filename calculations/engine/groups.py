@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,6 +28,9 @@ from calculations.stages.calculation import Calculation
 from calculations.stages.running import run
 
 Files = Mapping[str, bytes]
+# What the stages import only once they need it, for IRB and for a book with a market.
+_FOR_IRB = ("scipy.special",)
+_FOR_MODELS = ("scipy.fft", "scipy.optimize", "calculations.simulation.simulator")
 
 
 class Group(NamedTuple):
@@ -76,9 +80,18 @@ def read_group(
                 faults += refusal.findings
     if faults:
         raise BookRefused(faults)
+    _load_libraries([book for _, book, _ in read])
     with _threads(1) as aside:
         given = [(Member(book, aside.submit(_alone, book).result, name), theirs) for name, book, theirs in read]
         return group_of(own, files, given)
+
+
+def _load_libraries(members: Sequence[Book]) -> None:
+    """Before there are two threads. If both import parts of SciPy at once, either may find a module half made."""
+    has_pds = any(book["counterparties"]["pd"].notna().any() for book in members)
+    has_market = any(len(book[name]) for book in members for name in ("curves", "quotes"))
+    for name in _FOR_IRB * has_pds + _FOR_MODELS * has_market:
+        import_module(name)
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """The book that a group derives from its members'."""
 
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -19,7 +21,7 @@ from calculations.rulebooks import rulebook_for
 from reports.explain import explain
 from reports.quarter import Quarter
 from tests.calculations.group.books import CHILD, DEALER, PARENT, PESO, found, group_book, party, write_group
-from tests.support import row, trade
+from tests.support import ROOT, row, trade
 
 
 def cells(book, table, key, column):
@@ -349,6 +351,30 @@ def test_rows_trace_to_the_members_files_also_once_frozen(tmp_path):
         ("TB/counterparties.csv", 3),
         ("TBM/counterparties.csv", 3),
     ]
+
+
+def test_the_thread_that_calculates_the_members_loads_nothing_of_scipy(tmp_path):
+    """Two threads that did so at once would now and then fail. Only a new process has it still to load."""
+    market = {
+        "trades": [trade(netting_set="N", mtm="", strike=0.02)],
+        "curves": [{"curve": "EUR", "tenor": "10Y", "zero_rate": 0.02}],
+        "models": [{"factor": "EUR", "parameter": "volatility", "value": 0.01}],
+        "netting_sets": [{"netting_set": "N", "counterparty": "CP", "imm": "yes"}],
+        "settings": {"paths": 64},
+    }
+    script = """
+import sys, threading
+from calculations.engine.groups import read_group
+def hear(event, arguments):
+    if event == "import" and threading.current_thread() is not threading.main_thread():
+        print(arguments[0])
+sys.addaudithook(hear)
+assert not any(read_group(sys.argv[1], sys.argv[2:]).book["members"]["refusal"])
+"""
+    command = [sys.executable, "-c", script, *write_group(tmp_path, parent=market)]
+    loaded = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout.split()
+    assert "calculations.simulation.profiles" in loaded
+    assert [name for name in loaded if name.startswith("scipy")] == []
 
 
 def test_the_parents_book_may_stand_for_the_groups(tmp_path):
