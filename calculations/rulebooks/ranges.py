@@ -68,7 +68,7 @@ _RANGES = (
     (
         Range(0, 100),
         "*.maturity_bands haircuts.bond_maturities saccr.bucket_edges *.maturity_floor irb.maturity_cap* "
-        "risk_weight.short_term_years provisions.derivatives_lip",
+        "risk_weight.short_term_years provisions.derivatives_lip sft.haircut_floor_maturities",
     ),
     (Range(0.01, 100), "ifrs13.cs01_tenors"),
     (Range(1, 3), "irb.reference_maturity"),
@@ -104,7 +104,7 @@ _RANGES = (
 )
 _ASCENDING = (
     "*.maturity_bands haircuts.bond_maturities saccr.bucket_edges ifrs13.cs01_tenors provisions.calendar_months "
-    "backtest.horizon_days"
+    "backtest.horizon_days sft.haircut_floor_maturities"
 )
 
 

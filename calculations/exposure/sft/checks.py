@@ -6,11 +6,11 @@ import pandas as pd
 from calculations.book.life import live_sfts
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.catalog import reasons
-from calculations.collateral.margin import facing
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import Bools, group_sum, is_among, one_of, ratio
+from calculations.core.arrays import Bools, filled_text, group_sum, is_among, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.sft.comprehensive import Comprehensive
+from calculations.exposure.sft.floors import below_floor
 from calculations.exposure.sft.units import is_cross_product, is_margin_loan, is_modelled, margin_items, sft_units
 from calculations.exposure.sft.zero_haircut import is_claimed, unmet_conditions
 from calculations.exposure.table import SFT, ExposureTable
@@ -299,19 +299,21 @@ def _review_sizes(calc: Calculation) -> None:
 
 
 def _review_floors(calc: Calculation, found: Comprehensive) -> None:
-    """Basel's floors reach financing of an unsupervised party against other than government securities (CRE56.1)."""
-    if not (floor := calc.rules["sft.highest_haircut_floor"]):
+    if not calc.rules["sft.has_haircut_floors"]:
         return
-    units, legs = sft_units(calc), found.legs
-    private = (legs["given"] < 0) & legs["counted"] & ~one_of(legs["asset"], "cash", "sovereign_bond")
-    reached = group_sum(legs["unit"].to_numpy(), private, len(units)) > 0
-    reached &= ~facing(calc, "bank", "qccp", "ccp", "sovereign")[units.set_index]
-    thin = (found.steps["received"] < (1 + floor) * found.steps["given"]).to_numpy()
-    message = say(
-        "{netting_set} may be below Basel's minimum haircuts (CRE56), which are not applied. If your "
-        "jurisdiction has them and it is, it is unsecured: state its exposure by an override."
+    units, short = sft_units(calc), below_floor(calc, found.legs)
+    labels = units.labels.take(short.index)
+    rows = calc.portfolio.netting_sets.take(units.set_index[short.index]).assign(
+        **{name: short[name].to_numpy() for name in short},
+        name=filled_text(labels["lone_trade"], labels["netting_set"]).array,
     )
-    _on_sets(calc, Severity.WARNING, "haircut_floor", reached & thin, "netting_set", message)
+    message = say(
+        "{name} has a haircut of {haircut:.2%}, below Basel's floor of {floor:.2%} (CRE56), and its collateral still "
+        "counts. If your jurisdiction has the floors and the counterparty is not prudentially supervised, it is "
+        "unsecured: state its exposure by an override."
+    )
+    place = {"column": "netting_set", "subject": "netting_set"}
+    calc.report_rows(Severity.WARNING, "sft.haircut_floor", "netting_sets", rows, message, **place)
 
 
 def _review_cva(calc: Calculation) -> None:

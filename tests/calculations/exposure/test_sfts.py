@@ -192,6 +192,42 @@ def test_likely_slips_are_queried():
     assert (warned(results, "sft.no_asset"), warned(results, "collateral.no_asset")) == ({"R1"}, {"T1"})
 
 
+def test_basel_warns_of_just_what_is_below_its_haircut_floors():
+    """CASH and UPGRADE are the examples of CRE56.9, and MEETS is that of CRE56.13."""
+
+    def lent(name, value, asset="corporate_bond", **columns):
+        terms = {"product": "reverse_repo", "cash": 100, "security": asset, "security_end": "12Y"}
+        home = {} if "netting_set" in columns else {"counterparty": "CP"}
+        return repo(name, **terms | home | columns, security_value=value, asset=asset)
+
+    def portfolio(name, shares):
+        given = {"netting_set": name, "product": "securities_lending", "cash": ""}
+        return [
+            lent(f"{name}1", shares, "index_equity", netting_set=name, cash=50),
+            lent(f"{name}2", 100, "sovereign_bond", **given),
+            lent(f"{name}3", 250, "equity", **given),
+        ]
+
+    sfts = [
+        *(lent("CASH", 101), lent("ENOUGH", 104), lent("SHORTER", 101.5, security_end="5Y")),
+        *(lent("GOVERNMENT", 99, "sovereign_bond"), lent("SUPERVISED", 101, counterparty="BANK")),
+        lent("UPGRADE", 102, product="securities_lending", cash="", security_end="10Y"),
+        *portfolio("MEETS", 400),
+        *portfolio("MISSES", 399.8),
+    ]
+    tables = {
+        "netting_sets": [master(name, counterparty="CP") for name in ("MEETS", "MISSES")],
+        "sft_securities": [{"trade_id": "UPGRADE", "side": "received", "security_value": 104, "asset": "index_equity"}],
+    }
+    found = run(sfts, {"rulebook": "basel"}, **tables)["findings"].query("code == 'sft.haircut_floor'")
+    assert sorted(each.partition(" (CRE56)")[0] for each in found["message"]) == [
+        "CASH has a haircut of 1.00%, below Basel's floor of 4.00%",
+        "MISSES has a haircut of -0.05%, below Basel's floor of -0.02%",
+        "UPGRADE has a haircut of 1.96%, below Basel's floor of 2.91%",
+    ]
+    assert not warned(run(sfts, **tables), "sft.haircut_floor")
+
+
 def test_a_repo_beside_a_simulated_swap_adds_to_the_limit_and_to_cva_capital():
     """Neither the swap's PFE nor its simulated sensitivities know of it."""
     without, both = (
