@@ -149,12 +149,12 @@ def _entries(value: Any) -> Iterator[str]:
 
 
 def _keys(table: str, keys: Sequence[str]) -> str:
-    named = together((_key(table, key) for key in keys[:MOST_KEYS_NAMED]), ", ")
+    named = together((key_label(table, key) for key in keys[:MOST_KEYS_NAMED]), ", ")
     more = len(keys) - MOST_KEYS_NAMED
     return say("{keys} and {count:,} more", keys=named, count=more) if more > 0 else named
 
 
-def _key(table: str, key: str) -> str:
+def key_label(table: str, key: str) -> str:
     first, _, second = key.partition(SEPARATOR)
     if key and table == "sft_securities":
         return say("{security} of {trade_id}", security=second, trade_id=first)

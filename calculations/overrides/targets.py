@@ -1,9 +1,11 @@
 """What an override may change, and how it names the rows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cache
+from typing import Any
 
 from calculations.book.tables import SETTINGS, TABLES
 from calculations.language import say
@@ -108,6 +110,11 @@ def targets(kind: str) -> dict[str, Target]:
                 for name in figures
             ]
     return {target.name: target for target in found}
+
+
+def key_of(table: str, row: Mapping[str, Any]) -> str:
+    """A row's name in an override's scope. Its blank cells may be left out."""
+    return SEPARATOR.join(row.get(column, "") for column in ADDRESS[table])
 
 
 def editable_columns(table: str) -> list[str]:

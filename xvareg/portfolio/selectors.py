@@ -14,6 +14,7 @@ from calculations.book.frozen import thaw, thaw_table
 from calculations.book.model import Book
 from calculations.book.tables import TABLES
 from calculations.core.cache import Cache
+from calculations.overrides.targets import key_of
 from calculations.results.frozen import LazyTables
 from xvareg.accounts.models import Institution
 from xvareg.audit import blobs
@@ -73,16 +74,15 @@ class Revision:
 
 
 def history(*, institution: Institution, table: str, key: str) -> list[Revision]:
-    """How one counterparty, agreement, netting set, trade or hedge changed, latest first.
-
-    Withdrawn versions are left out.
-    """
+    """How one record changed, latest first. Its key is as an override names it. Withdrawn versions are left out."""
     withdrawn = book_standings(institution=institution).withdrawn
     model, stored = model_for(table), list(versions(institution=institution).exclude(pk__in=withdrawn).reverse())
     holding: dict[int | None, list[Any]] = defaultdict(list)
     ids = {version.tables[table] for version in stored if table in version.tables}
-    for row in model._default_manager.filter(table_id__in=ids, **{model.key_field: key}):
-        holding[row.table_id].append(row)
+    indexed = {model.key_field: key} if TABLES[table].key else {}  # default funds are few, and stored without a key
+    for row in model._default_manager.filter(table_id__in=ids, **indexed):
+        if indexed or key_of(table, row.as_dict()) == key:
+            holding[row.table_id].append(row)
 
     revisions: list[Revision] = []
     before: dict[str, Any] = {}

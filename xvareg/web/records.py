@@ -10,16 +10,19 @@ from calculations.book.tables import TABLES
 from calculations.catalog.schema import Unit
 from calculations.language import Number, say
 from calculations.overrides.labels import BLANKS, label, value_label
+from calculations.overrides.targets import key_of
 from reports.document.formatting import MINUS, format_value
 from xvareg.web.access import PageRequest, to
 from xvareg.web.parts import Cell, Heading
 
-# The tables whose rows have a page and a history, and the column that names a row.
+# The tables whose rows have a page and a history, and the column that leads to it. A fund may have no name.
 KEYS = {
     "counterparties": "counterparty",
     "agreements": "agreement",
     "netting_sets": "netting_set",
     "trades": "trade_id",
+    "sfts": "trade_id",
+    "default_funds": "contribution",
     "hedges": "hedge",
 }
 _NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
@@ -50,8 +53,8 @@ def value_text(target: str, value: str, kind: str = "") -> str:
 def input_cell(request: PageRequest, book: int, table: str, column: Column, row: Mapping[str, Any]) -> Cell:
     """A key leads to its record, and a reference to the record that it names."""
     text = input_text(row[f"{column.name}_date" if column.kind == Kind.TIME else column.name])
-    target = table if column.name == KEYS.get(table) else column.refers_to
-    return Cell(text, to(request, "record", book, target, key=text) if text and target in KEYS else "")
+    target, key = (table, key_of(table, row)) if column.name == KEYS.get(table) else (column.refers_to, text)
+    return Cell(text, to(request, "record", book, target, key=key) if text and target in KEYS else "")
 
 
 def input_facts(request: PageRequest, book: int, table: str, row: Mapping[str, Any]) -> list[tuple[str, object]]:

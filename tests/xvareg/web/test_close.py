@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from tests.support import trade
+from tests.support import COUNTERPARTIES, trade
 from tests.xvareg.web.story import JUNE, MARKUP, PARTY, SEPTEMBER, addresses, run_of
 from tests.xvareg.web.support import book_files, browser, document, link, make_bank, rows, submit, text, typed
 from xvareg.approvals.models import StandingChange
@@ -97,6 +97,26 @@ def test_replacing_one_table_makes_a_version_and_shows_in_the_records_history(ba
         ["2026-09-30, version 2", "Notional: 1,000,000 → 2,000,000"],
         ["2026-09-30, version 1", "First in the book"],
     ]
+
+
+def test_a_repo_and_a_default_fund_have_a_record_with_its_history_and_overrides(bank, eager):
+    client, parties = browser(bank.preparer), [*COUNTERPARTIES, {"counterparty": "HOUSE", "class": "ccp"}]
+    for amount in (1000, 1200):
+        repo = {"trade_id": "R1", "counterparty": "CP", "product": "reverse_repo", "end": "1M", "cash": amount}
+        funds = [{"fund": "Rates", "contribution": 7}, {"contribution": amount}]
+        funds = [each | {"counterparty": "HOUSE"} for each in funds]
+        submit(client, bank.url("upload"), upload=book_files(counterparties=parties, sfts=[repo], default_funds=funds))
+    book = Run.objects.first().book_id
+    for table, name, column, action, target, scope in (
+        ("sfts", "R1", "Cash", "Exclude", "sfts.excluded", "R1"),
+        ("default_funds", "1,200", "Contribution", "Override", "", "HOUSE|"),
+    ):
+        record = client.get(link(client.get(bank.url("book_table", book, table)), name))
+        assert [change for _, change in rows(record)] == [f"{column}: 1,000 → 1,200", "First in the book"]
+        form = typed(client.get(link(record, action)))
+        assert (form["target"], form["scope"].strip()) == (target, scope)
+    figures = client.get(link(client.get(bank.url("record", book, "sfts"), {"key": "R1"}), "Its figures"))
+    assert link(figures, "Terms and history") == bank.url("record", book, "sfts") + "?key=R1"
 
 
 def test_a_waiting_run_shows_its_progress_until_it_is_cancelled(bank):

@@ -159,9 +159,11 @@ def download_source(request: Request, book: int, name: str) -> FileResponse:
 
 @router.get("/history/{table}", response=list[dict[str, Any]])
 def list_history(
-    request: Request, table: Literal["counterparties", "agreements", "netting_sets", "trades", "hedges"], key: str
+    request: Request,
+    table: Literal["counterparties", "agreements", "netting_sets", "trades", "sfts", "default_funds", "hedges"],
+    key: str,
 ) -> list[dict[str, Any]]:
-    """How one record changed from upload to upload, latest first."""
+    """How one record changed from upload to upload, latest first. A default fund's key is `counterparty|fund`."""
     revisions = selectors.history(institution=request.auth.institution, table=table, key=key)
     return [
         {

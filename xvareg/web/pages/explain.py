@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.urls import path
 from django.utils.text import slugify
 
+from calculations.book.tables import TRANSACTION_TABLES
 from calculations.core.cache import Cache
 from calculations.language import say, say_as
 from calculations.overrides.labels import label, target_label, value_label
@@ -120,12 +121,14 @@ def _charts(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
 
 def _actions(request: PageRequest, run: Run, found: Explanation) -> list[Link]:
     table, actions = TABLE_OF_LEVEL.get(found.level), []
+    if found.level == "trade" and any(source.table == "sfts" for source in found.sources):
+        table = "sfts"
     if table and any(source.table == table for source in found.sources):
         actions.append(Link(say("Terms and history"), to(request, "record", run.book_id, table, key=found.key)))
     if Role.SUPERVISOR in request.roles:
         about = {"table": table, "key": found.key, "figure": "mtm" if found.level == "trade" else "ead"}
-        if found.level == "trade" and any(source.table == "sfts" for source in found.sources):
-            about = {"table": "sfts", "key": found.key, "figure": "given"}
+        if table == "sfts":
+            about["figure"] = "given"
         elif found.level == "measure":
             about = {"figure": found.key}
         elif found.level == "hedging_set":
@@ -164,7 +167,8 @@ def _to_its_record(request: PageRequest, run: Run, level: str, key: str) -> Http
         number=run.pk,
         key=key,
     )
-    for table in filter(None, (TABLE_OF_LEVEL.get(level), "trades" if level == "netting_set" else "")):
+    transactions = TRANSACTION_TABLES if level in ("trade", "netting_set") else ()
+    for table in filter(None, (TABLE_OF_LEVEL.get(level), *transactions)):
         if history(institution=request.institution, table=table, key=key):
             messages.info(request, absent)
             return redirect(to(request, "record", run.book_id, table, key=key))

@@ -11,8 +11,9 @@ from calculations.book.schema import Column
 from calculations.book.tables import TABLES
 from calculations.book.wording import in_words
 from calculations.language import say, say_as, together, without_backticks
-from calculations.overrides.labels import label, value_label
-from calculations.overrides.targets import editable_columns
+from calculations.overrides.cells import row_keys
+from calculations.overrides.labels import key_label, label, value_label
+from calculations.overrides.targets import ADDRESS, EXCLUDED, editable_columns
 from reports.quarter.lookup import positions_of
 from xvareg.accounts.access import READERS
 from xvareg.accounts.errors import NotFound
@@ -27,7 +28,7 @@ from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import cached_book
 from xvareg.runs.models import Run
 from xvareg.web.access import FORM, PageRequest, one, page, to
-from xvareg.web.blocks import LEVEL_OF
+from xvareg.web.blocks import LEVEL_OF, records
 from xvareg.web.editing import EditForm
 from xvareg.web.forms import column_options, day, done, form_page, posted, words
 from xvareg.web.frames import FILTER, Frame, rows_where
@@ -158,7 +159,9 @@ def book_csv(request: PageRequest, pk: int, table: str) -> HttpResponse:
 def _row(version: BookVersion, table: str, key: str) -> dict[str, Any] | None:
     if table not in KEYS:
         raise Http404
-    return next(iter(rows_where(cached_book(version)[table], KEYS[table], key)), None)
+    rows, (column, *others) = cached_book(version)[table], ADDRESS[table]
+    found = records(rows[row_keys(rows, table) == key]) if others else rows_where(rows, column, key)
+    return next(iter(found), None)
 
 
 def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
@@ -210,8 +213,8 @@ def _actions(request: PageRequest, version: BookVersion, table: str, key: str) -
         actions.append(
             Link(say_as("button", "Override"), to(request, "override_new", kind="input", target=f"{table}.", **mine))
         )
-        if table == "trades":
-            actions.append(Link(say("Exclude"), to(request, "override_new", kind="exclusion", **mine)))
+        if (target := f"{table}.excluded") in EXCLUDED:
+            actions.append(Link(say("Exclude"), to(request, "override_new", kind="exclusion", target=target, **mine)))
         if table in StandingChange.Table.values:
             actions.append(
                 Link(say("Propose a change"), to(request, "record_change", table, key=key, book=version.pk), True)
@@ -247,7 +250,8 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
         left = Panel(say("As uploaded"), [facts], _related(request, version, table, key))
         actions = _actions(request, version, table, key)
     frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))
-    return show(request, key, [Columns([[left], right])], lede=(row or {}).get("name", ""), actions=actions, **frame)
+    title, lede = key_label(table, key), (row or {}).get("name", "")
+    return show(request, title, [Columns([[left], right])], lede=lede, actions=actions, **frame)
 
 
 class ChangeForm(EditForm):
