@@ -52,6 +52,46 @@ def test_a_wrong_cell_fails_exactly_its_rules(form, row, column, change, expecte
     assert failed(altered(returns(books.usual()), form, row, column, change)) == expected
 
 
+PASSED, FAILED, IDLE = Outcome.PASSED, Outcome.FAILED, Outcome.IDLE
+
+
+@pytest.mark.parametrize(
+    ("rule", "cells", "figures", "outcomes"),
+    [
+        # long + short = total. Each of three amounts may be half a unit out, and a missing one is zero
+        ("v09801_m", "C_34.01//0010/0010 C_34.01//0010/0020 C_34.01//0010/0030",
+         ["100 50 151.49", "100 50 151.51", "100 - 100", "100 - 150", "- - -"], [PASSED, FAILED, PASSED, FAILED, IDLE]),
+        # total >= part, within 0.5 + 0.5
+        ("v09810_m", "C_34.02/0002/0110/0200 C_34.02/0002/0120/0200", ["100 100.99", "100 101.01"], [PASSED, FAILED]),
+        # density × exposure = RWEA, within 0.00005 × 1,000,000 + 0.5 × 0.5 + 0.5 = 50.75
+        ("v09843_m", "C_34.07//0180/0070 C_34.07//0180/0010 C_34.07//0180/0060",
+         ["0.5 1000000 500050.7", "0.5 1000000 500050.8"], [PASSED, FAILED]),
+        # charge × 12.5 = C 02.00, within 12.5 × 0.5 + 0.5. It waits for both forms
+        ("v22975_m", "C_25.01//0010/0070 C_02.00//0666/0010",
+         ["1000 12506.7", "1000 12506.8", "1000 -"], [PASSED, FAILED, IDLE]),
+        # a liability is not positive, with no allowance
+        ("v10482_s", "C_34.09//0080/0030", ["0", "0.01"], [PASSED, FAILED]),
+    ],
+)  # fmt: skip
+def test_verdicts_that_are_worked_out_from_the_rules_formula(rule, cells, figures, outcomes):
+    """The check on dpm-xl that does not use dpm-xl."""
+    module = layouts.module("corep-4.2")
+
+    def fact(cell, value):
+        template, *place = cell.split("/")
+        layout = layouts.layout(module, template)
+        point = layout.points[tuple(place)]
+        return Fact(point.table, point.name, value, tuple((key, "K") for key in layout.keys.values()))
+
+    def outcome(values):
+        facts = [fact(*each) for each in zip(cells.split(), values.split(), strict=True) if each[1] != "-"]
+        reported = {layouts.template_of(each.table): True for each in facts}
+        given = Package("", {"decimalsMonetary": "0", "decimalsPercentage": "4"}, reported, facts)
+        return next(each.outcome for each in package_verdicts(given, module) if each.rule == rule)
+
+    assert list(map(outcome, figures)) == outcomes
+
+
 def test_every_tie_can_fail():
     parties = [each | {"pd": 0.01} for each in books.PARTIES]
     modelled = {
