@@ -32,7 +32,8 @@ def _renamed(parties: pd.DataFrame, names: Mapping[str, str], **cases: Bools) ->
 def standardised_classes(calc: Calculation) -> pd.Series:
     parties = calc.portfolio.counterparties
     high_risk = parties["high_risk"].to_numpy() & calc.rules["risk_weight.has_high_risk"]
-    cases = {"sovereign": is_sovereign(parties), "high_risk": high_risk, "defaulted": is_defaulted(parties)}
+    # High risk stays the class in default (Regulation 2021/451, Annex II, C 07.00 row 0015).
+    cases = {"sovereign": is_sovereign(parties), "defaulted": is_defaulted(parties), "high_risk": high_risk}
     return _renamed(parties, _STANDARDISED, **cases)
 
 

@@ -30,6 +30,7 @@ def under_irb(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:
         irb_pd=probability,
         irb_lgd=lgd,
         own_lgd=own_lgd | (kind == "retail"),
+        is_retail=kind == "retail",
         band=np.searchsorted(PD_BOUNDS, probability.round(12), side="right"),
         large_financial=given["large_financial"].to_numpy(),
         maturity_days=units["irb_maturity"] * DAYS_A_YEAR,

@@ -188,7 +188,7 @@ C_25_01 = Template(
     column_sums={"0280": tuple(_METHOD_COLUMNS.values())},
 )
 
-_CCR2_ROWS = (
+_CCR2_ROWS = (  # Regulation 2021/637, Annex XXV. The data point model lacks this form
     Line("1", say("Transactions subject to the advanced method")),
     Line("2", say("VaR component, with its multiplier"), level=1),
     Line("3", say("Stressed VaR component, with its multiplier"), level=1),
@@ -212,7 +212,6 @@ EU_CCR2 = Template(
             (each("23", "calibration", ("current", "stressed")), {"b": total("var", "risk_exposure_amount")}),
         ]
     ),
-    say("This layout is not in the EBA's data point model, and has not been checked against the official one."),
     rulebooks=("crr2",),
     row_sums={"5": ("1", "4", "EU4")},
     layout=Layout(_CCR2_ROWS, (Line("a", say("Exposure value")), Line("b", say("RWEA"))), dict.fromkeys(_CCR2_OPEN)),

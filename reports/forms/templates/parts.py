@@ -148,9 +148,10 @@ _IRB_ROWS: dict[str, Where] = {
 _IRB_COLUMNS = {
     "0010": mean("irb", "irb_pd", Unit.PERCENT),
     **dict.fromkeys(("0020", "0110", "0130"), total("irb", "exposure_value")),
-    "0140": total("irb", "exposure_value", large_financial=True),
-    "0230": mean("irb", "irb_lgd", Unit.PERCENT),
-    "0250": mean("irb", "maturity_days", Unit.COUNT),
+    **dict.fromkeys(("0030", "0140"), total("irb", "exposure_value", large_financial=True)),
+    "0230": mean("irb", "irb_lgd", Unit.PERCENT).of(large_financial=False),
+    "0240": mean("irb", "irb_lgd", Unit.PERCENT).of(large_financial=True),
+    "0250": mean("irb", "maturity_days", Unit.COUNT).of(is_retail=False),  # whose weight has no maturity
     "0255": total("irb", "rwa_before_factor"),
     "0256": total("irb", "sme_relief"),
     "0260": total("irb", "rwa"),

@@ -83,6 +83,24 @@ def test_irb_classes_before_crr3():
     require_sound(quarter)
 
 
+def test_c_08_01_keeps_large_financials_out_of_the_mean_lgd_and_retail_out_of_the_mean_maturity():
+    """Regulation 2021/451, Annex II, on columns 0230 to 0250."""
+    parties = {
+        "FIRM": IRB["LARGE"],
+        "INSURER": IRB["LARGE"] | {"irb_lgd": 0.5, "large_financial": "yes"},
+        "SHOP": {"class": "retail", "pd": 0.01, "irb_lgd": 0.4},
+    }
+    quarter = one_swap_each(parties, books.CRR2 | {"risk_weight_method": "irb"})
+    assert values(quarter, "C 08.01", "0010", "0030 0230 0240", "0001") == approx([SWAP, 0.35, 0.5])
+    retail = next(each for each in returns(quarter).of("C_08.01") if each.sheet_name.startswith("Retail"))
+    assert not retail.cells["0010", "0250"].is_reported
+
+
+def test_a_name_of_high_risk_keeps_that_class_in_default():
+    quarter = one_swap_each({"GONE": {"class": "corporate", "high_risk": "yes", "defaulted": "yes"}}, books.CRR2)
+    assert cells(quarter, "C 02.00")("0170", "0010") == approx(1.5 * SWAP)
+
+
 def test_crr3_gives_public_sector_entities_their_own_sheet_and_smes_none():
     quarter = one_swap_each(IRB, {"risk_weight_method": "irb"})
     for form in ("C_34.07", "C_08.01"):
