@@ -1,7 +1,7 @@
-"""One module for each command. The first line of its docstring is its line in `xvareg --help`.
+"""One module for each command. Its docstring is its help, and the first line is its line in `xvareg --help`.
 
-A module has `configure(parser)` and `run(args)`, which returns the exit status. Modules that start with an underscore
-are not commands.
+In the docstring, a paragraph that starts with `xvareg ` holds examples, one a line, and one may give the exit statuses.
+A module has `configure(parser)` and `run(args)`, which returns the exit status, and is listed in `cli.COMMANDS`.
 """
 
 import sys

@@ -37,7 +37,7 @@ def add_book_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="BOOK",
-        help="for a group, each member's book; the group's own then needs only settings and fx",
+        help="for a group, once for each member's book; the group's own then needs only settings and fx",
     )
     add_output_arguments(parser)
     parser.add_argument(
@@ -46,12 +46,18 @@ def add_book_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUE",
-        help="a setting or a rulebook parameter, in place of the book's",
+        help="a setting or a rulebook parameter, in place of the book's; may be repeated",
     )
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="where to write the results")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the folder for the results, which replace an earlier run's",
+    )
     parser.add_argument("--mapping", metavar="NAME", help="a saved mapping, as NAME or NAME@VERSION, or a .json file")
 
 
@@ -114,8 +120,10 @@ def clear_results(out: Path) -> None:
 def report_refusal(refusal: BookRefused, out: Path) -> int:
     findings = all_findings(refusal)
     errors = [finding for finding in findings if finding.severity == Severity.ERROR]
-    for error in errors[:MOST_PRINTED]:
-        print(_printable(str(error)), file=sys.stderr)
+    ignored = [finding for finding in findings if finding.code == "file.unknown" and finding not in errors]
+    lacks_a_table = any(error.code == "file.missing" for error in errors)  # it is likely to be in one of those
+    for finding in [*errors[:MOST_PRINTED], *(ignored[:MOST_WARNINGS_PRINTED] if lacks_a_table else [])]:
+        print(_printable(str(finding)), file=sys.stderr)
     out.mkdir(parents=True, exist_ok=True)
     clear_results(out)
     (out / "findings.csv").write_bytes(csv_bytes(findings_frame(findings)))

@@ -1,4 +1,10 @@
-"""Check the stored audit trail and the data that it covers."""
+"""Check the audit trail and the data that it covers.
+
+xvareg audit verify
+xvareg audit verify out/report.pdf
+
+Exit status: 0 if it verifies, 1 if anything was altered or a report does not verify, 2 if a FILE is missing.
+"""
 
 import argparse
 import logging
@@ -10,6 +16,7 @@ from reports.document.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, FAILED, _progress, refuse
 from xvareg.commands._django import start_django
+from xvareg.commands._help import actions_of
 
 if TYPE_CHECKING:
     from xvareg.audit.selectors import Head
@@ -17,7 +24,7 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     about = "Check every event, stored row and stored file, and name the first that was altered."
-    verify = parser.add_subparsers(metavar="ACTION", required=True).add_parser("verify", help=about, description=about)
+    verify = actions_of(parser)("verify", about)
     verify.add_argument(
         "files", type=Path, nargs="*", metavar="FILE", help="a signed report whose head the trail must still lead to"
     )

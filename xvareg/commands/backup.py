@@ -1,4 +1,12 @@
-"""Write the database, the stored files and the encrypted keys to one file."""
+"""Write the whole installation to one file.
+
+It holds the database, the stored files and the keys, and people can go on working meanwhile. Only the keys are
+encrypted, under a passphrase that is asked for, or taken from XVAREG_BACKUP_PASSPHRASE.
+
+xvareg backup 2026-10-05.zip
+
+Exit status: 0 if done, 1 if it failed or lacks a stored file, 2 if there is nothing to back up or no passphrase.
+"""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,11 @@
-"""List the stored books with their standing, withdraw a wrong one, or make an earlier version current again."""
+"""List books, withdraw one, or go back to an earlier version.
+
+Each upload of a date is a version, and the last is current. Nothing is ever deleted.
+
+xvareg book list
+xvareg book withdraw 2027-09-30 1 --reason "The year was mistyped."
+xvareg book make-current 2026-09-30 1 --reason "Version 2 was partial."
+"""
 
 import argparse
 from datetime import date
@@ -7,24 +14,25 @@ from typing import TYPE_CHECKING
 from reports.document.text import printable
 from xvareg.commands import DONE
 from xvareg.commands._django import institution_named, print_notices, start_django, whole_number
+from xvareg.commands._help import actions_of
 
 if TYPE_CHECKING:
     from xvareg.accounts.models import Institution
 
 _MOVES = {
-    "withdraw": "stop a version and its runs from counting; nothing is deleted",
-    "make-current": "make a superseded or withdrawn version the current one",
+    "withdraw": "Stop a version and its runs from counting.",
+    "make-current": "Make a superseded or withdrawn version the current one.",
 }
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
-    parsers = [actions.add_parser("list", help="every version, and its runs")]
+    action = actions_of(parser)
+    parsers = [action("list", "Show every version and its runs, with their standing.")]
     for name, text in _MOVES.items():
-        move = actions.add_parser(name, help=text)
+        move = action(name, text)
         move.add_argument("as_of", type=_date, metavar="DATE", help="the reporting date, such as 2026-09-30")
         move.add_argument("number", type=whole_number(1, 2**31 - 1), metavar="VERSION", help="as `book list` shows it")
-        move.add_argument("--reason", required=True, help="for the record")
+        move.add_argument("--reason", required=True, metavar="TEXT", help="why, for the audit trail")
         parsers.append(move)
     for each in parsers:
         each.add_argument("--institution", metavar="NAME", help="its name or its slug; needed if there are several")

@@ -1,4 +1,14 @@
-"""Read a book and write the result tables. Nothing is stored or signed."""
+"""Calculate a book, and store or sign nothing.
+
+It writes the result tables and findings.csv. It knows no earlier quarter and no override: `close` does.
+
+xvareg calculate book.xlsx --out results
+xvareg calculate book --mapping desk.json --set rulebook=basel --out results
+xvareg calculate group --member parent --member subsidiary --out results
+
+Exit status: 0 if done, 1 if the run failed or its results break xvareg's own checks, 2 if the book was refused. Its
+faults are then in findings.csv.
+"""
 
 import argparse
 

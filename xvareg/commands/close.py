@@ -1,4 +1,16 @@
-"""Store a book, run it through Celery, and write its results and a sealed draft pack."""
+"""Store and run a book, and write its signed draft reports.
+
+The run starts from the previous quarter's, and takes the overrides in force. It writes the result tables, the reports,
+the evidence pack and any xBRL-CSV package. The last line printed is the run's id.
+
+To file the run, people submit, approve and sign it on the site or through the API. No command can.
+
+xvareg close book.xlsx --out out
+xvareg close book --mapping desk --set language=es --out out
+
+Exit status: 0 if done, 1 if the run failed or its results break xvareg's own checks, 2 if the book was refused or its
+date is filed. A book's faults are in findings.csv.
+"""
 
 import argparse
 import sys

@@ -1,4 +1,13 @@
-"""List the corrections, and the filed quarters and latest runs whose figures they move."""
+"""List corrections, and the stored quarters that they move.
+
+Run it after an upgrade. It calculates each filed quarter and latest run of an older methodology again, which takes as
+long as they did, and shows old and new figures.
+
+xvareg corrections --institution "First Bank"
+
+Exit status: 0 if done, even if figures move; 1 if a run differs in a way that no correction explains; 2 if there is no
+such institution.
+"""
 
 import argparse
 import sys

@@ -1,4 +1,10 @@
-"""Load the example bank, close its quarters, print the logins and serve the site."""
+"""Take an invented bank through a year, and serve the site.
+
+It takes a few minutes, and prints a login for each role and the paths of the signed reports. The bank stays in the
+audit trail for good, so give it an XVAREG_HOME of its own.
+
+xvareg demo --port 8080
+"""
 
 import argparse
 import os
@@ -20,7 +26,9 @@ MOST_WORKERS = 4
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-serve", action="store_true", help="stop once the bank is loaded")
-    parser.add_argument("--port", type=whole_number(0, 65535), default=8000, metavar="N", help="default: 8000")
+    parser.add_argument(
+        "--port", type=whole_number(0, 65535), default=8000, metavar="N", help="the site's port; default: 8000"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,4 +1,17 @@
-"""List, export and rotate the signing keys, or sign with the bank's own."""
+"""Manage the signing keys, or sign with the bank's own.
+
+The first report creates a signing root in XVAREG_HOME, so none of this is needed to start. Each change goes into the
+audit trail.
+
+xvareg keys list
+xvareg keys export > bank.pem
+xvareg keys rotate
+xvareg keys pkcs12 cfo.p12 --password-env CFO_KEY --for "Eva Rey"
+xvareg keys pkcs11 --module libvendor.so --token bank --key reports --pin-env HSM_PIN
+xvareg keys builtin --for "Eva Rey"
+xvareg keys timestamp https://tsa.example --trust tsa.pem
+xvareg keys trust earlier-root.pem
+"""
 
 import argparse
 from collections.abc import Iterator
@@ -16,29 +29,36 @@ from reports.signing.keys import EVERYONE, KeyStore
 from reports.signing.trust import leads_to, read_certificates
 from xvareg.commands import DONE, refuse
 from xvareg.commands._django import start_django
+from xvareg.commands._help import actions_of
 from xvareg.paths import home
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(metavar="ACTION", required=True)
+    add = actions_of(parser)
 
     def action(name: str, line: str, function: object, *, holder: bool = False) -> argparse.ArgumentParser:
-        each = actions.add_parser(name, help=line, description=line)
-        each.set_defaults(action=function)
+        each = add(name, line)
+        each.set_defaults(act=function)
         if holder:
-            each.add_argument("--for", dest="holder", default=EVERYONE, metavar="NAME", help="one person, not everyone")
+            each.add_argument(
+                "--for",
+                dest="holder",
+                default=EVERYONE,
+                metavar="NAME",
+                help="one person, named as on reports; default: everyone",
+            )
         return each
 
     action("list", "Show what signs, and what is trusted.", _list)
     action("export", "Print the trusted certificates, for whoever checks your reports.", _export)
     action("rotate", "Sign under a new root. Earlier reports still verify.", _rotate)
     file = action("pkcs12", "Sign with a key in a PKCS #12 file.", _use_file, holder=True)
-    file.add_argument("file", type=Path, metavar="FILE")
+    file.add_argument("file", type=Path, metavar="FILE", help="it stays where it is, and is read at each signature")
     file.add_argument("--password-env", default="", metavar="VARIABLE", help="the variable that holds its password")
     device = action("pkcs11", "Sign with a key on a PKCS #11 device.", _use_device, holder=True)
     device.add_argument("--module", required=True, metavar="LIBRARY", help="the vendor's PKCS #11 library")
-    device.add_argument("--token", required=True, metavar="LABEL")
-    device.add_argument("--key", required=True, metavar="LABEL")
+    device.add_argument("--token", required=True, metavar="LABEL", help="the token that holds the key")
+    device.add_argument("--key", required=True, metavar="LABEL", help="the private key on it")
     device.add_argument("--pin-env", required=True, metavar="VARIABLE", help="the variable that holds the PIN")
     device.add_argument("--certificate", type=Path, metavar="FILE", help="its chain, if the token does not hold it")
     action("builtin", "Go back to certificates from this installation's root.", _use_builtin, holder=True)
@@ -46,12 +66,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     stamp.add_argument("url", metavar="URL", help="the authority's address, or off")
     stamp.add_argument("--trust", type=Path, metavar="CERT", help="the certificate that the authority leads to")
     trust = action("trust", "Trust reports whose signers lead to another certificate.", _trust)
-    trust.add_argument("certificate", type=Path, metavar="CERT")
+    trust.add_argument(
+        "certificate", type=Path, metavar="CERT", help="in PEM or DER, such as an earlier installation's root"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     try:
-        args.action(KeyStore(home() / "keys"), args)
+        args.act(KeyStore(home() / "keys"), args)
     except SigningError as error:
         return refuse(error)
     return DONE

@@ -1,4 +1,12 @@
-"""List, show or save the mappings that match a source system's files to ours."""
+"""Save, list or show mappings of a system's files to ours.
+
+A mapping gives our names for a source system's files, headers and codes, and can filter, scale, sign and join its rows.
+The site builds one from a sample, under Book > Mappings.
+
+xvareg mapping save desk mapping.json --institution "First Bank"
+xvareg mapping list
+xvareg mapping show desk@2 > mapping.json
+"""
 
 import argparse
 import sys
@@ -8,18 +16,19 @@ from calculations.core.findings import BookRefused
 from xvareg.commands import DONE, refuse
 from xvareg.commands._books import mapping_file
 from xvareg.commands._django import start_django
+from xvareg.commands._help import actions_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
-    actions.add_parser("list", help="the latest version of each mapping")
-    show = actions.add_parser("show", help="print a mapping as JSON")
-    show.add_argument("name", metavar="NAME", help="[INSTITUTION/]NAME[@VERSION]")
-    save = actions.add_parser("save", help="save a JSON file as a mapping's next version")
-    save.add_argument("name", metavar="NAME")
-    save.add_argument("file", type=Path, metavar="FILE.json")
+    action = actions_of(parser)
+    save = action("save", "Save a JSON file as a mapping's next version.")
+    save.add_argument("name", metavar="NAME", help="what an upload or --mapping will call it")
+    save.add_argument("file", type=Path, metavar="FILE.json", help="the mapping, as `show` prints one")
     save.add_argument("--institution", required=True, metavar="NAME", help="as its books name it")
-    save.add_argument("--comment", default="", help="what changed, and why")
+    save.add_argument("--comment", default="", metavar="TEXT", help="what changed, and why")
+    action("list", "Show the latest version of each mapping.")
+    show = action("show", "Print a mapping as JSON.")
+    show.add_argument("name", metavar="NAME", help="[INSTITUTION/]NAME[@VERSION]; default: its latest version")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,4 +1,13 @@
-"""Join our xBRL-CSV package to the rest of its module, and validate it, without the database."""
+"""Join our xBRL-CSV package to the rest of its module.
+
+It validates the whole, needs no database and signs nothing. To have the merged package signed, merge in the filing on
+the site.
+
+xvareg merge ours.zip rest.zip --out merged.zip
+
+Exit status: 0 if it is written, 1 if it fails a rule that is an error, 2 on a conflict or a bad file. With 1 or 2
+nothing is written.
+"""
 
 import argparse
 import hashlib

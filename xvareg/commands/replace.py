@@ -1,4 +1,12 @@
-"""Replace one table of a run's book with a file, and close the new version."""
+"""Replace one table of a run's book, and close it again.
+
+It stores a new version of the book, and writes what `close` does. The earlier version is kept.
+
+xvareg replace 12 ledger ledger.csv --out out
+
+Exit status: 0 if done, 1 if the run failed or its results break xvareg's own checks, 2 if the book was refused. Its
+faults are then in findings.csv.
+"""
 
 import argparse
 import sys

@@ -1,4 +1,12 @@
-"""Recompute a stored run from its frozen inputs, and compare."""
+"""Calculate a stored run again, and compare.
+
+It uses the run's frozen inputs and rulebook, and records the outcome in the audit trail. The stored results do not
+change.
+
+xvareg replay 12
+
+Exit status: 0 if the figures agree or a correction explains each difference, 1 if not, 2 if there is no such run.
+"""
 
 import argparse
 from typing import TYPE_CHECKING

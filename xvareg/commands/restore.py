@@ -1,4 +1,13 @@
-"""Fill an empty installation from a backup, on either database, and verify it."""
+"""Fill an empty installation from a backup, and verify it.
+
+It takes a backup of any earlier release, from either database. The keys' passphrase is asked for, or taken from
+XVAREG_BACKUP_PASSPHRASE.
+
+xvareg restore 2026-10-05.zip
+
+Exit status: 0 if done, 1 if it failed or does not verify, 2 if the backup, its passphrase or this installation was
+refused.
+"""
 
 import argparse
 from pathlib import Path

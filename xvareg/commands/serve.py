@@ -1,4 +1,12 @@
-"""Serve the web application, with the worker that signs for it and, on the embedded broker, one that calculates."""
+"""Serve the site and the API, until Ctrl-C.
+
+It starts the worker that signs for the site and, on the embedded broker, one that calculates. To sign in, first add a
+person with `xvareg user add`.
+
+xvareg serve --port 8080 --workers 2
+
+Exit status: 0 once it is stopped, 1 if it cannot listen, 2 if a setting is wrong.
+"""
 
 import argparse
 import os
@@ -14,9 +22,15 @@ LARGEST_UPLOAD = 4 << 30
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", type=whole_number(0, 65535), default=8000, metavar="N", help="default: 8000")
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default: loopback")
-    parser.add_argument("--threads", type=whole_number(1, 256), default=8, metavar="N", help="requests at once")
+    parser.add_argument(
+        "--port", type=whole_number(0, 65535), default=8000, metavar="N", help="0 takes any free one; default: 8000"
+    )
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="the address to listen on; default: 127.0.0.1, for this machine only"
+    )
+    parser.add_argument(
+        "--threads", type=whole_number(1, 256), default=8, metavar="N", help="requests at once; default: 8"
+    )
     parser.add_argument(
         "--workers",
         type=whole_number(0, 256),

@@ -1,4 +1,10 @@
-"""Write an empty book, as a workbook with help text and drop-down lists."""
+"""Write an empty book, as a workbook with help.
+
+Only the sheets settings, counterparties and trades must be filled. A folder of CSV files with the same names and
+columns does as well.
+
+xvareg template book.xlsx
+"""
 
 import argparse
 from pathlib import Path

@@ -1,4 +1,24 @@
-"""Create people, and manage their roles, languages, passwords and API tokens."""
+"""Add people, and manage their roles, passwords and tokens.
+
+A preparer uploads, explains and submits. An approver and a signer, who may be one person, decide on the work of others.
+A supervisor reads everything, and an administrator manages people.
+
+xvareg user add ana --role preparer --institution "First Bank" --name "Ana Gil"
+xvareg user list
+xvareg user correct ana --email ana@bank.example
+xvareg user language ana es
+xvareg user grant bo --role signer
+xvareg user invite bo --role approver --institution "Second Bank"
+xvareg user move bo --institution "Second Bank"
+xvareg user revoke bo --role signer
+xvareg user password ana
+xvareg user deactivate ana
+xvareg user activate ana
+xvareg user unlock ana
+xvareg user remove-authenticator ana
+xvareg user token ana --name scheduler --days 30
+xvareg user revoke-token ana PREFIX
+"""
 
 import argparse
 import getpass
@@ -8,6 +28,7 @@ from typing import TYPE_CHECKING
 
 from xvareg.commands import DONE
 from xvareg.commands._django import institution_named, start_django
+from xvareg.commands._help import actions_of
 
 if TYPE_CHECKING:
     from django.contrib.auth.models import User
@@ -19,25 +40,30 @@ _INSTITUTION_HELP = "as in its books; needed unless there is only one"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(metavar="ACTION", required=True, dest="action")
+    new_action = actions_of(parser)
 
     def action(name: str, line: str, *, role: bool = False, password: bool = False) -> argparse.ArgumentParser:
-        sub = actions.add_parser(name, help=line, description=line)
-        sub.add_argument("username", metavar="USERNAME")
+        sub = new_action(name, line)
+        sub.add_argument("username", metavar="USERNAME", help="what they sign in with")
         if role:
-            sub.add_argument("--role", required=True, choices=ROLES)
+            sub.add_argument("--role", required=True, choices=ROLES, metavar="ROLE", help=f"one of {', '.join(ROLES)}")
             sub.add_argument("--institution", metavar="NAME", help=_INSTITUTION_HELP)
         if password:
-            sub.add_argument("--ask-password", action="store_true", help="read it from the terminal or standard input")
+            sub.add_argument("--ask-password", action="store_true", help="read one from the terminal or standard input")
         return sub
 
-    actions.add_parser("list", help="List everyone, with their home, roles, invitations and live tokens.")
-    add = action("add", "Create a person, and print a random password.", role=True, password=True)
+    add = action(
+        "add",
+        "Create a person, and print a random password. The first one creates the institution.",
+        role=True,
+        password=True,
+    )
     add.add_argument("--name", default="", help="the name that signed reports carry")
-    add.add_argument("--email", default="")
+    add.add_argument("--email", default="", help="for notices, and to match a single sign-on")
     add.add_argument("--language", help=_LANGUAGE_HELP)
     add.add_argument("--no-password", action="store_true", help="for someone who uses single sign-on")
     add.add_argument("--new-institution", action="store_true", help="create the institution, beside those that exist")
+    new_action("list", "List everyone, with their home, roles, invitations and live tokens.")
     correct = action("correct", "Correct a name or an e-mail address.")
     correct.add_argument("--name", help="the name that signed reports carry")
     correct.add_argument("--email", help="it counts as confirmed; '' removes it")
@@ -49,11 +75,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     action("revoke", "Revoke a role.", role=True)
     action("password", "Replace a password, and print the new one.", password=True)
     action("deactivate", "Shut a person out of the site and the API.")
-    action("activate", "Let them back.")
+    action("activate", "Let a deactivated person back.")
     action("unlock", "End a lock-out after failed sign-ins.")
     action("remove-authenticator", "Remove the second factor of someone who has lost it.")
     token = action("token", "Issue an API token, and print its secret.")
-    token.add_argument("--name", default="command line", help="what will use it")
+    token.add_argument("--name", default="command line", help="what will use it; default: command line")
     token.add_argument("--days", type=int, default=90, metavar="N", help="how long it lasts; default: 90")
     action("revoke-token", "Revoke an API token.").add_argument("prefix", metavar="PREFIX", help="as `list` shows it")
 

@@ -1,4 +1,14 @@
-"""Check a signed PDF, workbook, evidence pack or xBRL-CSV package, without the database."""
+"""Check that a signed report or evidence pack is unaltered.
+
+It prints who signed, and the report's provenance. It needs no database and no network. Away from the installation that
+signed, give --trust what `xvareg keys export` printed there.
+
+xvareg verify out/report.pdf
+xvareg verify out/evidence.zip --trust bank.pem --recompute
+
+Exit status: 0 if it is intact and its signers are trusted, 1 if not or if its figures do not recompute, 2 if it cannot
+be read or has no inputs to recompute.
+"""
 
 import argparse
 import logging

@@ -1,4 +1,11 @@
-"""Show what a deal would do to a stored run's figures. Nothing is stored."""
+"""Show what a deal would do to a run's figures.
+
+One deal may add a trade, sign a netting agreement or a CSA, change its margin, buy a CDS and shorten a trade. Nothing
+is stored.
+
+xvareg what-if 12 --counterparty CP002 --sign-csa --threshold 1000000
+xvareg what-if 12 --counterparty CP002 --product swap --direction long --notional 25000000 --end 10Y
+"""
 
 import argparse
 from dataclasses import fields

@@ -1,4 +1,12 @@
-"""Calculate runs and do other long work. Start one for each core."""
+"""Calculate runs, and do other long work.
+
+A worker takes one job at a time, so start one for each core. On the embedded broker, `close` and `serve` start their
+own.
+
+xvareg worker --beat
+
+Exit status: 0 once it is stopped, 1 if it lost the database or a job got stuck, 2 if a setting is wrong.
+"""
 
 import argparse
 import warnings
@@ -9,7 +17,7 @@ from xvareg.operations.embedded import new_worker_name
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--beat", action="store_true", help="also schedule the nightly tasks")
+    parser.add_argument("--beat", action="store_true", help="also schedule the nightly tasks; on one machine only")
     parser.add_argument(
         "--site",
         action="store_true",
