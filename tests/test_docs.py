@@ -3,6 +3,9 @@
 import re
 from functools import cache
 
+from babel.messages import pofile
+
+from calculations.language.languages import CATALOGS
 from tests.support import ROOT
 
 DOCS = ROOT / "docs"
@@ -40,3 +43,21 @@ def test_every_link_leads_to_a_file_and_every_anchor_to_a_heading():
 def test_the_index_lists_every_page():
     index = DOCS / "README.md"
     assert set(DOCS.rglob("*.md")) - {target for target, _ in links(index)} == {index}
+
+
+def test_every_path_of_the_source_that_a_page_names_exists():
+    top = "benchmarks|calculations|deploy|fixtures|reports|tests|xvareg"
+    named = {path for page in PAGES for path in re.findall(rf"`((?:{top})/[\w./-]+)`", prose(page))}
+    assert len(named) > 20
+    assert not [path for path in named if not (ROOT / path).exists()]
+
+
+def test_the_glossary_has_the_terms_of_the_catalog():
+    with (CATALOGS / "es.po").open("rb") as file:
+        catalog = [(str(each.id).lower(), str(each.string).lower()) for each in pofile.read_po(file)]
+    text = re.sub(r"\[(.+?)\]\(.+?\)", r"\1", prose(DOCS / "learning" / "glossary.md")).lower()
+    terms = set(re.findall(r"^\| (.+?) \| (.+?) \|", text, re.MULTILINE)) - {("english", "español")}
+    assert len(terms) > 50
+    assert not [
+        term for term in terms if not any(term[0] in english and term[1] in spanish for english, spanish in catalog)
+    ]
