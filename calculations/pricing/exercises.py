@@ -1,7 +1,5 @@
 """The next and the last exercise date of Bermudans and callable swaps, for SA-CCR's S and T. They need no curves."""
 
-from itertools import starmap
-
 import numpy as np
 import pandas as pd
 
@@ -15,7 +13,7 @@ from calculations.market.model.factors import Model
 from calculations.pricing.deals import Deal
 from calculations.pricing.products.bermudans import NEAR_DAYS, exercise_dates
 from calculations.pricing.products.rates import swap_legs
-from calculations.pricing.rows import TradeRow, terms_read
+from calculations.pricing.rows import terms_read, trade_rows
 from calculations.stages.calculation import Calculation
 
 
@@ -24,8 +22,7 @@ def fill_exercise_dates(calc: Calculation, chosen: Bools) -> None:
     trades, book = calc.portfolio.trades, calc.book
     market, model = Market((), {}, (), np.empty(0), {}), Model(book.reporting_currency, (), {}, (), np.eye(0), {})
     (first, last), faults = np.full((2, len(trades)), np.nan), np.full(len(trades), "", object)
-    rows = starmap(TradeRow, terms_read(book, trades[chosen]).itertuples(index=False, name=None))
-    for number, row in zip(np.flatnonzero(chosen).tolist(), rows, strict=True):
+    for number, row in trade_rows(terms_read(book, trades), np.flatnonzero(chosen)):
         deal = Deal(number, row, book.as_of, market, model, dict, None)
         try:
             days = exercise_dates(deal, swap_legs(deal, 0.0, 1.0))[1]

@@ -1,8 +1,10 @@
 """Today's model value of every trade that can be priced, and the reason for each that cannot."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, reduce
-from itertools import starmap
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from numpy.typing import NDArray
 
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.products import COLLARS
-from calculations.core.arrays import Floats, fill, group_sum, one_of
+from calculations.core.arrays import Floats, Ints, fill, group_sum, one_of
 from calculations.language import say
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.curves import days_after
@@ -27,7 +29,7 @@ from calculations.pricing.discounting import discounting
 from calculations.pricing.lattice import solved_in_parts
 from calculations.pricing.products import PRICERS
 from calculations.pricing.reuse import Reuse
-from calculations.pricing.rows import TradeRow, terms_read
+from calculations.pricing.rows import terms_read, trade_rows
 from calculations.pricing.structures import with_structures
 from calculations.pricing.terms import RateOptions, Terms
 from calculations.stages.calculation import Calculation
@@ -54,26 +56,20 @@ def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse |
     trades = calc.portfolio.trades
     table = terms_read(calc.book, trades)
     credit_curves, steps = cache(lambda: _credit_curves(calc)), _notional_steps(calc)
-    unpriced, unsimulated, defaults = np.full((3, len(trades)), "", object)
-    by_trade, (quantity, z_spread) = dict[int, Components](), np.full((2, len(trades)), np.nan)
     chosen = discounting(calc, market)
-    for number, row in enumerate(starmap(TradeRow, table.itertuples(index=False, name=None))):
-        deal = Deal(
-            number, row, calc.book.as_of, chosen.markets[chosen.names[number]], model, credit_curves, steps.get(number)
-        )
-        try:
-            by_trade[number] = found = reuse(deal, components_of) if reuse else components_of(deal)
-        except Unpriceable as reason:
-            unpriced[number] = unsimulated[number] = str(reason)
-        else:
-            unsupported = PRICERS[row.product].unsupported(row)  # its components still give its forward price
-            unsimulated[number] = unsupported or found.unsimulated or _lacking(found, model, row.underlying)
-            unpriced[number] = unsimulated[number] if row.is_option or found.right else unsupported
-            quantity[number], z_spread[number] = found.quantity, found.z_spread
-        defaults[number] = ", ".join(f"{name} {_shown(value)}" for name, value in deal.defaults.items())
+
+    def deals(numbers: Ints) -> Iterator[Deal]:
+        for number, row in trade_rows(table, numbers):
+            discounted = chosen.markets[chosen.names[number]]
+            yield Deal(number, row, calc.book.as_of, discounted, model, credit_curves, steps.get(number))
+
+    laid_out = reuse(table, deals, _lay_out) if reuse else map(_lay_out, deals(np.arange(len(trades))))
+    components, *columns = np.fromiter(chain(*laid_out), object).reshape(-1, len(_LaidOut._fields)).T.copy()
+    quantity, z_spread, unpriced, unsimulated, defaults = columns
+    by_trade = {number: each for number, each in enumerate(components) if each is not None}
 
     omega, physical = np.where(trades["option_type"] == "put", -1.0, 1.0), (trades["settlement"] != "cash").to_numpy()
-    sign, expiry = table["sign"].to_numpy(), table["expiry"].to_numpy()
+    sign, expiry = table["sign"], table["expiry"]
     options = OptionTerms(
         sign=sign, omega=omega, expiry=expiry, physical=physical, collar=one_of(trades["product"], *COLLARS)
     )
@@ -86,7 +82,40 @@ def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse |
     value = np.where(unpriced == "", present_values(terms, model, len(trades)), np.nan)
     flows = flows[(unpriced == "")[flows.trade]]
     flows = replace(flows, leg=np.where(trades["legs_swapped"].to_numpy()[flows.trade], 3 - flows.leg, flows.leg))
-    return Prices(terms, flows, value, forward, quantity, z_spread, unpriced, unsimulated, defaults)
+    return Prices(
+        terms,
+        flows,
+        value,
+        forward,
+        quantity.astype(float),
+        z_spread.astype(float),
+        unpriced,
+        unsimulated,
+        defaults,
+    )
+
+
+class _LaidOut(NamedTuple):
+    """One trade's components, and its entries in `Prices`."""
+
+    components: Components | None
+    quantity: float
+    z_spread: float
+    unpriced: str
+    unsimulated: str
+    defaults: str
+
+
+def _lay_out(deal: Deal) -> _LaidOut:
+    row = deal.row
+    try:
+        found = components_of(deal)
+    except Unpriceable as reason:
+        return _LaidOut(None, np.nan, np.nan, str(reason), str(reason), _defaults(deal))
+    unsupported = PRICERS[row.product].unsupported(row)  # its components still give its forward price
+    unsimulated = unsupported or found.unsimulated or _lacking(found, deal.model, row.underlying)
+    unpriced = unsimulated if row.is_option or found.right else unsupported
+    return _LaidOut(found, found.quantity, found.z_spread, unpriced, unsimulated, _defaults(deal))
 
 
 _BrokenDown = tuple[Terms, CashFlows, Floats]
@@ -117,8 +146,9 @@ def _lacking(components: Components, model: Model, underlying: str) -> str:
     return ""
 
 
-def _shown(value: str | float) -> str:
-    return value if isinstance(value, str) else f"{value:.10g}"
+def _defaults(deal: Deal) -> str:
+    taken = deal.defaults.items()
+    return ", ".join(f"{name} {value}" if isinstance(value, str) else f"{name} {value:.10g}" for name, value in taken)
 
 
 def _credit_curves(calc: Calculation) -> pd.Series:

@@ -1,18 +1,19 @@
 """Trades' components, kept from one market to the next where their pricer read no price, rate or volatility."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
-from operator import attrgetter
-from typing import Any, cast
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar, cast
 
-from calculations.pricing.components import Components
+import numpy as np
+
+from calculations.core.arrays import Ints
 from calculations.pricing.deals import Deal
-from calculations.pricing.rows import TradeRow
+
+T = TypeVar("T")
 
 # What a shift leaves alone. Whatever else a pricer reads, its trade is laid out anew in each market.
 _OF_MARKET = frozenset({"currencies", "currency", "numbers", "of_index", "fixings"})
 _OF_MODEL = frozenset({"home", "currencies", "factors", "assets"})
-_terms = attrgetter(*(each.name for each in fields(TradeRow)))
 
 
 class _Watched:
@@ -30,16 +31,20 @@ class _Watched:
 class Reuse:
     """For versions of one book that differ only in the levels of their curves, exchange rates and volatilities."""
 
-    _kept: dict[int, tuple[tuple[Any, ...], Components]] = field(default_factory=dict)
+    _terms: dict[str, np.ndarray] = field(default_factory=dict)  # of the first version
+    _kept: dict[int, Any] = field(default_factory=dict)  # what was found on those terms
 
-    def __call__(self, deal: Deal, lay_out: Callable[[Deal], Components]) -> Components:
-        terms = _terms(deal.row)
-        if kept := self._kept.get(deal.number):
-            pairs = zip(terms, kept[0], strict=True)
-            if not [one for one, other in pairs if one != other and (one == one or other == other)]:  # NaN is a blank
-                return kept[1]
-        market, model = _Watched(deal.market, _OF_MARKET), _Watched(deal.model, _OF_MODEL)
-        found = lay_out(replace(deal, market=cast(Any, market), model=cast(Any, model)))
-        if not (market.was_read or model.was_read):
-            self._kept[deal.number] = terms, found
-        return found
+    def __call__(
+        self, terms: dict[str, np.ndarray], deals: Callable[[Ints], Iterable[Deal]], lay_out: Callable[[Deal], T]
+    ) -> list[T]:
+        """What `lay_out` gives for every trade. `deals` makes those of the numbers that it is given."""
+        pairs = [(column, self._terms.setdefault(name, column)) for name, column in terms.items()]
+        alike = [(one == other) | ((one != one) & (other != other)) for one, other in pairs]  # NaN is a blank
+        same = np.all(alike, axis=0).tolist()
+        found = {number: each for number, each in self._kept.items() if same[number]}
+        for deal in deals(np.setdiff1d(np.arange(len(same)), np.array(list(found), np.intp))):
+            market, model = _Watched(deal.market, _OF_MARKET), _Watched(deal.model, _OF_MODEL)
+            found[deal.number] = lay_out(replace(deal, market=cast(Any, market), model=cast(Any, model)))
+            if same[deal.number] and not (market.was_read or model.was_read):
+                self._kept[deal.number] = found[deal.number]
+        return [found[number] for number in range(len(same))]

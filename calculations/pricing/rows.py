@@ -1,11 +1,14 @@
 """The terms of a trade that pricers read."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from math import nan
 
+import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
+from calculations.core.arrays import Ints
 from calculations.market.curves import days_after
 
 
@@ -75,8 +78,15 @@ class TradeRow:
     base_level: float = nan
 
 
-def terms_read(book: Book, trades: pd.DataFrame) -> pd.DataFrame:
+def terms_read(book: Book, trades: pd.DataFrame) -> dict[str, np.ndarray]:
     """The columns of a `TradeRow`, in its order."""
-    names = [field.name for field in fields(TradeRow)]
-    days = {name: days_after(book, trades[f"{name}_date"]) for name in names if f"{name}_date" in trades}
-    return trades[names].assign(**days)
+    return {
+        name: days_after(book, trades[f"{name}_date"]) if f"{name}_date" in trades else trades[name].to_numpy()
+        for name in (field.name for field in fields(TradeRow))
+    }
+
+
+def trade_rows(columns: dict[str, np.ndarray], numbers: Ints) -> Iterator[tuple[int, TradeRow]]:
+    """Those of the `terms_read`, each after its number."""
+    rows = map(TradeRow, *(column[numbers].tolist() for column in columns.values()))
+    return zip(numbers.tolist(), rows, strict=True)
