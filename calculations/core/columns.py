@@ -30,7 +30,9 @@ class Columns:
 
     def __getitem__(self, rows: Any) -> Self:
         index = np.flatnonzero(rows) if isinstance(rows, np.ndarray) and rows.dtype == bool else rows
-        return type(self)(**{name: column[index] for name, column in vars(self).items()})
+        chosen = object.__new__(type(self))  # a frozen dataclass's __init__ takes longer than a small selection
+        vars(chosen).update({name: column[index] for name, column in vars(self).items()})
+        return chosen
 
     def followed_by(self, *others: Self) -> Self:
         tables = [vars(table) for table in (self, *others)]

@@ -11,12 +11,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from calculations.core.arrays import Floats, Ints, group_max, group_sum, ratio
-from calculations.core.columns import Columns, distinct, members, spans
+from calculations.core.columns import Columns, distinct, members
 from calculations.market.model.factors import Model
 from calculations.market.model.hull_white import HullWhite, loading
 from calculations.pricing.terms import Bermudans, Term
@@ -24,7 +23,8 @@ from calculations.pricing.terms import Bermudans, Term
 FINE, COARSE = 16**2, 8**2  # points: for values, to a few parts in 10⁷ of notional; and for shapes, to about 1%
 _DEVIATIONS = 6.0  # to each side, and more where discounting shifts the weight
 _LEAST_DEVIATION = 1e-7
-_AT_ONCE = 128
+_LEAST_EXPONENT = -46.0  # a frequency that is damped to 10⁻²⁰ is gone
+_AT_ONCE = 1 << 15  # rows × points
 
 
 class Exercises(Term):
@@ -63,6 +63,23 @@ def _squared_frequencies(count: int) -> Floats:
     return difference + difference**2 / 12 + difference**3 / 90
 
 
+def even_exponentials(first: Floats, step: Floats, count: int) -> Floats:
+    """exp(first + k × step), by k and row. Each doubling of the points takes one exponential, and products."""
+    found, done = np.empty((count, *first.shape)), 1
+    found[0] = np.exp(first)
+    while done < count:
+        np.multiply(found[: min(done, count - done)], np.exp(done * step), out=found[done : 2 * done])
+        done *= 2
+    return found
+
+
+def bond_prices(rates: HullWhite, time: Floats, maturity: Floats, state: Floats) -> Floats:
+    """Over their forward prices, by row and state. Each row's states must be evenly spaced."""
+    count = state.shape[1]
+    step = -rates.loading(maturity - time) * (state[:, -1] - state[:, 0]) / max(count - 1, 1)
+    return even_exponentials(rates.log_bond(time, maturity, state[:, 0]), step, count).T
+
+
 def _transform(values: Floats) -> Floats:
     from scipy.fft import dct
 
@@ -77,32 +94,37 @@ def _inverse(transform: Floats) -> Floats:
 
 def _interpolated(values: Floats, position: Floats) -> Floats:
     """Each row at its own positions among the points, by the parabola through the nearest three."""
-    offset = np.clip(position, 0, (count := values.shape[1]) - 1)
-    nearest = np.clip((offset + 0.5).astype(np.intp), 1, count - 2)
+    offset = position.clip(0, (count := values.shape[1]) - 1)
+    nearest = np.floor(offset + 0.5).clip(1, count - 2)
     offset -= nearest
-    nearest += count * np.arange(len(values))[:, None] - 1
-    flat = values.ravel()
-    slope, bend = (flat[2:] - flat[:-2]) / 2, (flat[2:] + flat[:-2]) / 2 - flat[1:-1]
-    found = bend.take(nearest) * offset
-    found += slope.take(nearest)
+    nearest += (count * np.arange(len(values), dtype=float) - 1)[:, None]
+    flat, left = values.ravel(), nearest.astype(np.intp)
+    before, at, after = (flat[shift:].take(left) for shift in range(3))
+    after -= at
+    before -= at
+    found = (after + before) * offset  # twice the bend's part, and then the slope's
+    found += after
+    found -= before
+    offset /= 2
     found *= offset
-    found += flat[1:].take(nearest)
+    found += at
     return found
 
 
 def _step(rows: Exercises, time: Floats, state: Floats, count: int) -> tuple[Floats, Floats, Floats]:
-    """From states at `time` to each exercise: the position of the mean, the discount, and what spreads the rest."""
+    """From even states at `time` to each exercise: the mean's position, the discount, and what spreads the rest."""
     rates, years = rows.rates, rows.expiry - time
     b, so_far, scale = rates.loading(years), rates.variance(time), np.exp(-rates.a * years) / rows.spacing
     position = scale[:, None] * state + (scale * b * so_far + (count - 1) / 2)[:, None]
-    discount = np.exp(-b[:, None] * state - (b * b * so_far / 2)[:, None])
     spread = np.maximum(rates.variance(rows.expiry, since=time), 0) / rows.spacing**2
-    return position, discount, np.exp(-spread[:, None] / 2 * _squared_frequencies(count))
+    exponent = -spread[:, None] / 2 * _squared_frequencies(count)
+    spreading = np.exp(exponent, out=np.zeros(exponent.shape), where=exponent > _LEAST_EXPONENT)
+    return position, bond_prices(rates, time, rows.expiry, state), spreading
 
 
 def _crossings(gain: Floats) -> tuple[Ints, Ints, Floats]:
     """Where a row changes sign: the row, the point before, and the share of the way to the next."""
-    row, left = np.nonzero(np.diff(gain > 0))
+    row, left = np.divmod(np.flatnonzero(np.diff(gain > 0)), gain.shape[1] - 1)
     return row, left, gain[row, left] / (gain[row, left] - gain[row, left + 1])
 
 
@@ -132,11 +154,11 @@ class Lattice:
 
     def by_rank(self) -> list[Exercises]:
         """Every option's first date, then the second of those that have one, and so on; some options at a time."""
-        first, batch = distinct(self.exercises.rank, self.exercises.option // _AT_ONCE)
+        first, batch = distinct(self.exercises.rank, self.exercises.option * self.gain.shape[1] // _AT_ONCE)
         return [self.exercises[rows] for rows in members(batch, len(first))]
 
     def held(self, rows: Exercises, time: Floats, state: Floats) -> Floats:
-        """By row and state: the value at `time` of an option whose next date is that row's."""
+        """By row and evenly spaced state: the value at `time` of an option whose next date is that row's."""
         position, discount, spreading = _step(rows, time, state, self.gain.shape[1])
         mean = _interpolated(_inverse(self.transform[rows.number] * spreading), position)
         return np.maximum(mean, 0, out=mean) * discount
@@ -207,16 +229,16 @@ def _swaps(flows: Bermudans, exercises: Exercises, of_flow: Ints, count: int) ->
     ends = np.searchsorted(exercises.option[bonds.exercise], exercises.option, side="right")
     begins, variance = np.searchsorted(bonds.exercise, exercises.number), exercises.rates.variance(exercises.expiry)
     # On even points a bond is a coarse exponential times a fine one, so a swap is the product of two small matrices.
-    swaps = np.empty((len(exercises), side := math.isqrt(count), side))
-    for numbers in np.split(exercises.number, range(_AT_ONCE, len(exercises), _AT_ONCE)):
-        row, bond = spans(begins[numbers], ends[numbers])
-        exercise, bounds = numbers[row], np.searchsorted(row, np.arange(len(numbers) + 1)).tolist()
-        b = loading(exercises.rates.a[exercise], bonds.maturity[bond] - exercises.expiry[exercise])
-        slope = (-b * exercises.spacing[exercise])[:, None]
-        coarse = value[bond, None] * np.exp(slope * _points(count)[::side] - (b * b * variance[exercise] / 2)[:, None])
-        fine = np.exp(slope * np.arange(side))
-        for number, (begin, end) in zip(numbers.tolist(), pairwise(bounds), strict=True):
-            swaps[number] = coarse[begin:end].T @ fine[begin:end]
+    swaps, most = np.empty((len(exercises), side := math.isqrt(count), side)), _AT_ONCE // count
+    for same in members(ends - begins, (ends - begins).max() + 1):  # with so many bonds
+        for numbers in (same[first : first + most] for first in range(0, len(same), most)):
+            own = numbers[:, None]
+            bond = begins[own] + np.arange(ends[numbers[0]] - begins[numbers[0]])
+            b = loading(exercises.rates.a[own], bonds.maturity[bond] - exercises.expiry[own])
+            slope, convexity = -b * exercises.spacing[own], b * b * variance[own] / 2
+            coarse = value[bond] * even_exponentials(slope * _points(count)[0] - convexity, slope * side, side)
+            fine = even_exponentials(np.zeros(slope.shape), slope, side)
+            swaps[numbers] = coarse.transpose(1, 0, 2) @ fine.transpose(1, 2, 0)
     return swaps.reshape(-1, count)
 
 
@@ -228,12 +250,12 @@ def solve(flows: Bermudans, model: Model, count: int = FINE) -> Lattice:
         held, goes_on = np.zeros((len(rows), count)), np.isfinite(rows.following)
         if len(earlier := rows[goes_on]):
             held[goes_on] = lattice.held(exercises[earlier.number + 1], earlier.expiry, earlier.states(count))
-        lattice.gain[rows.number] -= held
-        lattice.transform[rows.number] = _transform(held + _positive_part(lattice.gain[rows.number]))
+        lattice.gain[rows.number] = gain = lattice.gain[rows.number] - held
+        lattice.transform[rows.number] = _transform(held + _positive_part(gain))
     return lattice
 
 
 def solved_in_parts(flows: Bermudans, model: Model, count: int = FINE) -> Iterator[Lattice]:
     """For a whole book, whose grids need not all be held at once."""
-    part = distinct(flows.trade)[1] // _AT_ONCE
+    part = distinct(flows.trade)[1] * count // _AT_ONCE
     return (solve(flows[part == number], model, count) for number in np.unique(part))

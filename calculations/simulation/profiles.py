@@ -10,6 +10,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Bools, Floats, Ints, group_max
 from calculations.core.columns import Columns, members
 from calculations.simulation.interpolation import INSTANT, ExposureCurve, Interpolation, SimulatedPoints
+from calculations.simulation.interpolation.normal import interpolated
 from calculations.simulation.simulator import FIGURES, Simulator
 from calculations.simulation.statistics import STATISTICS
 
@@ -29,7 +30,9 @@ class UnitPeriods(Columns):
 
 def running_integral(times: Floats, values: Floats, bounds: Floats) -> Floats:
     """From today to each bound, by the trapezium rule. A curve is nothing after its last time."""
-    return np.interp(bounds, times, np.append(0, (np.diff(times) * (values[1:] + values[:-1]) / 2).cumsum()))
+    so_far = np.zeros(values.shape)
+    so_far[..., 1:] = (np.diff(times) * (values[..., 1:] + values[..., :-1]) / 2).cumsum(axis=-1)
+    return interpolated(bounds, times, so_far)
 
 
 def effective_ee(curves: Sequence[ExposureCurve]) -> tuple[Floats, Floats]:
@@ -53,10 +56,10 @@ class Profiles:
         interpolation, points = self.calibrations[calibration]
         return interpolation.curve(unit, points[self.rows[default_dates * len(self.simulator.plan.units) + unit]])
 
-    def of_sets(self, sets: Bools | None = None) -> tuple[pd.DataFrame, list[UnitPeriods]]:
+    def of_sets(self, sets: Bools | None = None, *, with_means: bool = True) -> tuple[pd.DataFrame, list[UnitPeriods]]:
         """Of those sets, or of all. With the means of their units, for sharing among the trades."""
         owner = self.simulator.plan.units.netting_set
-        rows, periods = self._table(owner if sets is None else np.where(sets[owner], owner, -1))
+        rows, periods = self._table(owner if sets is None else np.where(sets[owner], owner, -1), with_means)
         return rows.rename(columns={"group": "set_index"}), periods
 
     def of_units(self, sets: Bools, trade_ids: pd.Series) -> pd.DataFrame:
@@ -69,7 +72,7 @@ class Profiles:
         lone = units.lone_trade[rows.pop("group")]
         return rows.assign(lone_trade=np.where(lone >= 0, trade_ids.to_numpy()[lone], ""))
 
-    def _table(self, group: Ints) -> tuple[pd.DataFrame, list[UnitPeriods]]:
+    def _table(self, group: Ints, with_means: bool = True) -> tuple[pd.DataFrame, list[UnitPeriods]]:
         """The profile of each group of units; those in group −1 are left out."""
         simulator, taken = self.simulator, np.flatnonzero(group >= 0)
         grid, units = simulator.grid, simulator.plan.units
@@ -88,7 +91,7 @@ class Profiles:
 
         times, units_of = days / DAYS_A_YEAR, members(group, len(set_index))
         means, periods = dict[str, Floats](), list[UnitPeriods]()
-        for number in np.unique(owner[averaged[owner]]).tolist():
+        for number in np.unique(owner[averaged[owner] & with_means]).tolist():
             first, end = np.searchsorted(owner, [number, number + 1])
             end = end if grid.is_default else first + 2
             for name, values in self._means(units_of[number].tolist(), times[first:end], periods).items():

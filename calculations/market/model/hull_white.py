@@ -20,8 +20,8 @@ LEAST_DEVIATION = 1e-14
 
 def loading(a: ArrayLike, years: ArrayLike) -> Floats:
     """B(τ) = (1 − e^(−aτ)) / a: how much a bond's logarithm falls for a unit rise of the short rate."""
-    reversion = np.where(np.abs(a) < 1e-30, 1e-30, a)
-    return -np.expm1(-reversion * years) / reversion
+    rate = np.subtract(-1e-30, a)  # never 0
+    return np.expm1(rate * years) / rate
 
 
 def squared_loading(a: ArrayLike, years: ArrayLike) -> Floats:

@@ -3,6 +3,8 @@
 On a simulated date, exposure is read as that of a normal variable, with the simulated mean and an implied deviation.
 Between dates both follow the unit's normal approximation, which knows the payments. So the curve passes through every
 simulated figure, much as option prices are interpolated through their implied volatilities.
+
+Time is the last axis of every array, so that `shifted.periods` can put several markets on an axis before it.
 """
 
 from dataclasses import dataclass, replace
@@ -81,26 +83,27 @@ class _Weights:
     blind: Bools  # by date: a reset has just taken away most of the deviation, so the date says nothing of its scale
 
     def level(self, on_dates: Floats) -> Floats:
-        return (self.weights * on_dates[self.dates]).sum(axis=0)
+        return (self.weights * on_dates.take(self.dates, axis=-1)).sum(axis=-2)
 
     def following(self, shape: Floats, on_dates: Floats) -> Floats:
         """The shape, moved so that it passes through the figures."""
-        return shape + (self.weights * self.growth * (on_dates - shape[self.at])[self.dates]).sum(axis=0)
+        return shape + self._grown(on_dates - shape[..., self.at])
+
+    def _grown(self, on_dates: Floats) -> Floats:
+        return (self.weights * self.growth * on_dates.take(self.dates, axis=-1)).sum(axis=-2)
 
     def positive_part(self, shape: Floats, means: Floats, positive_parts: Floats) -> Floats:
-        approximate, implied = self.deviation[self.at], implied_deviation(means, positive_parts)
+        approximate, implied = self.deviation[..., self.at], implied_deviation(means, positive_parts)
         unsampled = implied == 0
         implied = np.where(unsampled & (np.abs(means) > _UNSAMPLED * approximate), approximate, implied)
         scale = np.minimum(implied / approximate, 1)
-        if self.blind.any():
-            seeing = np.flatnonzero(~self.blind)[1:]
-            scale[self.blind] = np.interp(np.flatnonzero(self.blind), seeing, scale[seeing]) if len(seeing) else 1
-            unsampled = unsampled & ~self.blind
-        deviation = self.level(scale) * self.deviation
-        deviation += self.following(np.zeros(len(shape)), np.maximum(implied - approximate, 0))
-        deviation *= ~(unsampled[self.dates].all(axis=0) & (self.jump < _SMALL_JUMP))
+        for market in np.ndindex(scale.shape[:-1]) if self.blind.any() else ():
+            own, blind, seeing = scale[market], self.blind[market], np.flatnonzero(~self.blind[market])[1:]
+            own[blind] = np.interp(np.flatnonzero(blind), seeing, own[seeing]) if len(seeing) else 1
+        deviation = self.level(scale) * self.deviation + self._grown(np.maximum(implied - approximate, 0))
+        deviation *= ~((unsampled & ~self.blind).take(self.dates, axis=-1).all(axis=-2) & (self.jump < _SMALL_JUMP))
         curve = positive_part(self.following(shape, means), deviation)
-        curve[self.at] = positive_parts
+        curve[..., self.at] = positive_parts
         return curve
 
 
@@ -108,18 +111,20 @@ def _weights(shape: _Approximation, dates: Floats, *, resets: bool = False) -> _
     """Linear in a clock that advances by 1 in each step, and at each payment by the square of its size."""
     times, deviation, at = shape.time, shape.deviation, np.searchsorted(shape.time, dates)
     before = np.searchsorted(dates, times, side="right") - 1
-    after = np.minimum(before + 1, len(dates) - 1)
-    change = (np.abs(np.diff(shape.mean)) + np.abs(np.diff(deviation))) / (deviation[1:] + deviation[:-1])
-    jumped = np.append(0, (np.square(np.minimum(change, 3) / _SMALL_JUMP) * (np.diff(times) < 2 * INSTANT)).cumsum())
+    after, jumped = np.minimum(before + 1, len(dates) - 1), np.zeros(deviation.shape)
+    change = (np.abs(np.diff(shape.mean)) + np.abs(np.diff(deviation))) / (deviation[..., 1:] + deviation[..., :-1])
+    jumped[..., 1:] = (np.square(np.minimum(change, 3) / _SMALL_JUMP) * (np.diff(times) < 2 * INSTANT)).cumsum(axis=-1)
     clock = jumped + np.interp(times, dates, np.arange(len(dates)))
-    later = ratio(clock - clock[at[before]], clock[at[after]] - clock[at[before]], if_zero=0)
+    since = clock.take(at[before], axis=-1)
+    later = ratio(clock - since, clock.take(at[after], axis=-1) - since, if_zero=0)
     ends = np.where(times > 0, [np.maximum(before, 1), after], 0)  # today has no deviation to learn from
-    growth = np.minimum(deviation / deviation[at][ends], _MOST_GROWTH)
-    jump = _SMALL_JUMP * np.sqrt(np.abs(jumped - jumped[at][ends]).min(axis=0))
-    blind = np.zeros(len(dates), bool)
+    growth = np.minimum(deviation[..., None, :] / deviation.take(at[ends], axis=-1), _MOST_GROWTH)
+    jump = _SMALL_JUMP * np.sqrt(np.abs(jumped[..., None, :] - jumped.take(at[ends], axis=-1)).min(axis=-2))
+    blind = np.zeros((*deviation.shape[:-1], len(dates)), bool)
     if resets:
-        blind[1:] = deviation[at[1:]] < _AFTER_RESET_SHARE * np.maximum.reduceat(deviation, at)[:-1]
-    return _Weights(deviation, at, ends, np.array([1 - later, later]), growth, jump, blind)
+        highest = np.maximum.reduceat(deviation, at, axis=-1)[..., :-1]
+        blind[..., 1:] = deviation[..., at[1:]] < _AFTER_RESET_SHARE * highest
+    return _Weights(deviation, at, ends, np.stack([1 - later, later], axis=-2), growth, jump, blind)
 
 
 @dataclass(frozen=True)
@@ -129,12 +134,20 @@ class Interpolation:
     plan: Plan
     assumptions: Assumptions
 
+    def all_flows(self) -> LinearFlows:
+        return normal.linear_flows(self.plan.terms, self.assumptions.model, len(self.plan.trades))
+
+    def _discount(self, times: Floats) -> Floats:
+        return self.assumptions.discount.discount(times)
+
+    def _covariance(self) -> Floats:
+        return self.assumptions.model.covariance
+
     @cached_property
     def _contents(self) -> tuple[LinearFlows, list[Ints], list[Ints], list[Ints]]:
         """All flows; each unit's accounts; and each account's trades and flows."""
         plan, account, count = self.plan, self.plan.trades.account, len(self.plan.accounts)
-        flows = normal.linear_flows(plan.terms, self.assumptions.model, len(account))
-        accounts = members(plan.accounts.unit, len(plan.units))
+        flows, accounts = self.all_flows(), members(plan.accounts.unit, len(plan.units))
         return flows, accounts, members(account, count), members(account[flows.trade], count)
 
     def _accounts(self, unit: int) -> list[Account]:
@@ -178,18 +191,12 @@ class Interpolation:
 
     def curve(self, unit: int, points: SimulatedPoints) -> ExposureCurve:
         """Exposure until the unit ends, or to the last of the points."""
-        units, shape = self.plan.units, self._approximation(unit, points.time, points.time[-1])
+        units, (shape, points, weights) = self.plan.units, self._through(unit, points)
         times, discount, agreed = shape.time, shape.discount, shape.independent_amount
-        points = points[points.time <= times[-1]]
-        weights = _weights(shape, points.time, resets=bool(self._has_resets[unit]))
-        on_paths = np.maximum(points.discounted_ee - points.ee_addon * discount[weights.at], 0)
-        due = shape.mean - (units.nica[unit] + agreed) * discount
-        ee = weights.positive_part(due, points.mean_ee, on_paths)
+        ours, theirs = self._exposed_to_move(unit, times, points.time)
+        on_paths, due, ee = self._exposure(unit, shape, points, weights, ours)
         owed = (units.own_nica[unit] + agreed) * discount - shape.mean
         nee = weights.positive_part(owed, points.mean_nee, points.discounted_nee)
-        ours, theirs = self._exposed_to_move(unit, times, points.time)
-        if ours.any():
-            ee = np.where(ours, np.maximum(weights.following(shape.ee_of_move, on_paths), 0), ee)
         if theirs.any():
             nee = np.where(theirs, np.maximum(weights.following(shape.nee_of_move, points.discounted_nee), 0), nee)
         undiscounting = ratio((points.ee - points.ee_addon) * discount[weights.at], on_paths, if_zero=1)
@@ -208,6 +215,29 @@ class Interpolation:
             discounted_nee=nee,
             discounted_collateral=weights.following(shape.collateral, points.discounted_collateral),
         )
+
+    def discounted_ee(self, unit: int, points: SimulatedPoints) -> tuple[Floats, Floats]:
+        """The times and that one column of `curve`."""
+        shape, points, weights = self._through(unit, points)
+        ours, _ = self._exposed_to_move(unit, shape.time, points.time)
+        return shape.time, self._exposure(unit, shape, points, weights, ours)[2] + shape.addon * shape.discount
+
+    def _through(self, unit: int, points: SimulatedPoints) -> tuple[_Approximation, SimulatedPoints, _Weights]:
+        """The approximation, the points within the unit's life, and what carries them to its times."""
+        shape = self._approximation(unit, points.time, points.time[-1])
+        points = points[points.time <= shape.time[-1]]
+        return shape, points, _weights(shape, points.time, resets=bool(self._has_resets[unit]))
+
+    def _exposure(
+        self, unit: int, shape: _Approximation, points: SimulatedPoints, weights: _Weights, to_move: Bools
+    ) -> tuple[Floats, Floats, Floats]:
+        """Discounted, and without the add-on: EE on the dates, and by time the mean that is due to us, and EE."""
+        on_paths = np.maximum(points.discounted_ee.T - points.ee_addon.T * shape.discount[..., weights.at], 0)
+        due = shape.mean - (self.plan.units.nica[unit] + shape.independent_amount) * shape.discount
+        ee = weights.positive_part(due, points.mean_ee.T, on_paths)
+        if to_move.any():
+            ee = np.where(to_move, np.maximum(weights.following(shape.ee_of_move, on_paths), 0), ee)
+        return on_paths, due, ee
 
     def _estimated(self, unit: int, times: Floats) -> Floats | None:
         """What `by_account` gives, for the whole unit; None if all of its risk is simulated."""
@@ -234,10 +264,10 @@ class Interpolation:
         """From today to just before the unit ends, or to `until`."""
         accounts, assumed = self._accounts(unit), self.assumptions
         times = self._times(accounts, dates, min(self.plan.units.horizon[unit] - INSTANT, until))
-        discount = assumed.discount.discount(times)
-        gross, net, variance, unmargined, agreed, addon = np.zeros((6, len(times)))
+        discount = self._discount(times)
+        gross, net, variance, unmargined, agreed, addon = np.zeros((6, *discount.shape))
         for account, trades, flows in accounts:
-            value = normal_value(flows, assumed.model, times, account.margin_period.item())
+            value = normal_value(flows, assumed.model, times, account.margin_period.item(), self._covariance())
             value = _with_residuals(value, trades, times, discount)
             mean, deviation, of_move = normal.after_margin(value, account, times, discount, assumed.withholds_payments)
             gross, net, variance = gross + value.mean, net + mean, variance + deviation**2
@@ -287,6 +317,6 @@ class Interpolation:
 def _with_residuals(value: NormalValue, trades: Trades, times: Floats, discount: Floats) -> NormalValue:
     if not trades.residual.any():
         return value
-    amounts = np.array([trades.residual, trades.residual * trades.runs_off / trades.last_payment])
+    amounts = [trades.residual, trades.residual * trades.runs_off / trades.last_payment]
     (today,), (yearly,) = normal.outstanding(times, trades.end, trades.column(0), 1, amounts)
     return replace(value, mean=value.mean + (today - yearly * times) * discount)

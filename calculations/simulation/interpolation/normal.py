@@ -3,7 +3,8 @@
 It knows every payment, and costs next to nothing. It gives the shape between two simulated dates, and never a level.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -139,58 +140,82 @@ def _bermudan_hedges(lattice: Lattice) -> Iterator[LinearFlows]:
         )[value != 0]  # fmt: skip
 
 
-def outstanding(times: Floats, until: Floats, group: Ints, groups: int, amounts: Floats) -> Floats:
-    """By kind of amount, group and time: the sum of those that last beyond it. `amounts` is by kind and flow."""
-    cells = group * (len(times) + 1) + np.searchsorted(times, until)
-    ending = np.array([np.bincount(cells, each, groups * (len(times) + 1)) for each in amounts], float)
-    return ending.reshape(len(amounts), groups, len(times) + 1)[..., :0:-1].cumsum(axis=2)[..., ::-1]
+def interpolated(at: Floats, times: Floats, values: Floats) -> Floats:
+    """In a straight line, along the last axis."""
+    rows = [np.interp(at, times, row) for row in values.reshape(-1, len(times))]
+    return np.reshape(rows, (*values.shape[:-1], len(at)))
 
 
-def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period: float = 0.0) -> NormalValue:
-    """Each factor's weight w in the value is a sum over the outstanding flows, and the variance is w′ Σ w."""
+def outstanding(times: Floats, until: Floats, group: Ints, groups: int, amounts: Sequence[Floats]) -> list[Floats]:
+    """For each kind of amount, by group and time: the sum of those that last beyond it. Leading axes are kept."""
+    shape = (*amounts[0].shape[:-1], groups, len(times) + 1)
+    cells = (np.arange(math.prod(shape[:-2]))[:, None] * groups + group) * shape[-1] + times.searchsorted(until)
+    found = []
+    for each in amounts:
+        sums = group_sum(cells.ravel(), each.ravel(), math.prod(shape)).reshape(shape)
+        if each.any():
+            np.add.accumulate(sums[..., ::-1], axis=-1, out=sums[..., ::-1])
+        found.append(sums[..., 1:])
+    return found
+
+
+def normal_value(
+    flows: LinearFlows, model: Model, times: Floats, margin_period: float = 0.0, covariance: Floats | None = None
+) -> NormalValue:
+    """Each factor's weight w in the value is a sum over the outstanding flows, and the variance is w′ Σ w.
+
+    For several markets at once, the flows have a column of values for each, and `covariance` has the model's for each.
+    The market is then the first axis of every array that depends on it.
+    """
     currencies, place = np.unique(np.append(flows.currency, model.domestic), return_inverse=True)
     assets, asset = np.unique(flows.asset, return_inverse=True)
     reversion = np.minimum(model.short_rates.a[currencies], _MOST_REVERSION)
     reversion = np.where(np.abs(reversion) < _LEAST_REVERSION, _LEAST_REVERSION, reversion)
     place, domestic, steps = place[:-1], place[-1], model.short_rates.steps[currencies]
+    value, fixing = np.ascontiguousarray(flows.value.T), np.minimum(flows.fixing, flows.settlement)
 
-    def by_currency(until: Floats, amounts: Floats) -> Floats:
-        return outstanding(times, until, place, len(currencies), amounts)
+    def by_currency(until: Floats, *kinds: tuple[Floats, Floats]) -> list[Floats]:
+        """Of each kind, one amount lasts `until` then, and another until the flow's fixing."""
+        amounts = [np.concatenate(pair, axis=-1) for pair in kinds]
+        return outstanding(times, np.append(until, fixing), np.append(place, place), len(currencies), amounts)
 
     # Σ value × B(T − t) = (Σ value − e^(at) Σ value × e^(−aT)) / a, so two running sums give the duration at all times.
-    a, value, bonds = reversion[place], flows.value, flows.value * flows.is_bond
-    fixing, compounding = np.minimum(flows.fixing, flows.settlement), bonds * flows.compounded
-    term, span = bonds - compounding, loading(a, flows.end - fixing) - loading(a, flows.maturity - fixing)
-    to_fixing = term * span * np.sqrt(unit_variance(a, steps[place], fixing))
-    fixed = np.array([term, term * np.exp(-a * flows.end), to_fixing, compounding, compounding * flows.maturity])
-    unfixed = np.zeros(fixed.shape)
-    unfixed[:2] = bonds, bonds * np.exp(-a * flows.maturity)
-    sums = by_currency(flows.settlement, np.vstack([fixed, value, bonds, np.abs(value)]))
-    sums[: len(fixed)] += by_currency(fixing, unfixed - fixed)
-    face, decayed, from_fixings, accruing, accruing_from, in_currencies, in_bonds, gross = sums
-    (in_assets,) = outstanding(times, flows.settlement, asset, len(assets), (value * (flows.grows_to == 0))[None])
+    a, bonds = reversion[place], value * flows.is_bond
+    compounding, span = bonds * flows.compounded, loading(a, flows.end - fixing) - loading(a, flows.maturity - fixing)
+    term = bonds - compounding
+    to_end, to_fixing = term * np.exp(-a * flows.end), term * (span * np.sqrt(unit_variance(a, steps[place], fixing)))
+    unfixed = compounding, bonds * np.exp(-a * flows.maturity) - to_end  # what is more in the two sums until it fixes
+    once_fixed = ((each, -each) for each in (to_fixing, compounding, compounding * flows.maturity))
+    face, decayed, from_fixings, accruing, accruing_from = by_currency(
+        flows.settlement, (term, unfixed[0]), (to_end, unfixed[1]), *once_fixed
+    )
+    in_currencies, in_bonds = outstanding(times, flows.settlement, place, len(currencies), [value, bonds])
+    (in_assets,) = outstanding(times, flows.settlement, asset, len(assets), [value * (flows.grows_to == 0)])
+    (gross,) = outstanding(times, flows.settlement, flows.column(0), 1, [np.abs(value)])
 
-    a, mean = reversion[:, None], in_currencies.sum(axis=0)
-    duration = (face - decayed * np.exp(a * times)) / a
+    a, mean = reversion[:, None], in_currencies.sum(axis=-2)
+    duration = (face - decayed * (grown := np.exp(a * times))) / a
     # A rate's path so far has also set its bank account, by about half the time × the rate.
-    bank_account = accruing * times - accruing_from - in_bonds * times / 2
-    bank_account[domestic] += mean * times / 2
+    bank_account = accruing * times - accruing_from - in_bonds * (times / 2)
+    bank_account[..., domestic, :] += mean * times / 2
     in_rates = (bank_account - duration) * np.sqrt(unit_variance(a, steps[:, None], times)) + from_fixings
     if margin_period > _SHORTEST_PERIOD:
         # A coupon that fixed within the margin period still moved for the part of it before its fixing.
-        change, closed_out = (unfixed - fixed)[:2], fixing + margin_period
-        fading = np.vstack([change * closed_out, change]) / margin_period
-        recent = by_currency(np.minimum(closed_out, flows.settlement), fading) - by_currency(fixing, fading)
-        face, decayed = recent[:2] - recent[2:] * times
-        duration += (face - decayed * np.exp(a * times)) / a
+        closed_out = fixing + margin_period
+        fading = (each * (weight / margin_period) for weight in (closed_out, 1) for each in unfixed)
+        recent = by_currency(np.minimum(closed_out, flows.settlement), *((each, -each) for each in fading))
+        duration += (recent[0] - recent[2] * times - (recent[1] - recent[3] * times) * grown) / a
     factors = np.concatenate([model.rate_factor[currencies], model.fx_factor[currencies], assets])
-    covariance, in_prices = model.covariance[np.ix_(factors, factors)], np.vstack([in_currencies, in_assets])
-    least = np.square(_LEAST_VOLATILITY * gross.sum(axis=0))
+    covariance = (model.covariance if covariance is None else covariance)[..., factors[:, None], factors]
+    in_prices, least = (
+        np.concatenate([in_currencies, in_assets], axis=-2),
+        np.square(_LEAST_VOLATILITY * gross[..., 0, :]),
+    )
 
-    def variance(*weights: Floats) -> Floats:
-        return np.maximum(((w := np.vstack(weights)) * (covariance @ w)).sum(axis=0), 0)
+    def variance(w: Floats) -> Floats:
+        return np.maximum(np.einsum("...ft,...ft->...t", w, covariance @ w), 0)
 
-    prices = factors[len(currencies) :]
+    prices = factors[own := slice(len(currencies), None)]
     so_far = np.sqrt(model.steps(prices, prices)[:, None].years(times))
     moving, shares = in_prices.copy(), model.shares_at(factors, times - margin_period / 2)
     if (indexed := flows.grows_to > 0).any():
@@ -199,22 +224,20 @@ def normal_value(flows: LinearFlows, model: Model, times: Floats, margin_period:
         # All moves so far count as those of half the time ago do.
         for weights, at in ((in_prices, times[time] / 2), (moving, times[time])):
             years = index_duration(model.reversion[linked.asset], linked.grows_from, linked.grows_to, at)
-            np.add.at(weights, cell, linked.value * years)
-    total = variance(in_rates, in_prices * so_far) + least * times
-    yearly = variance(np.vstack([-duration, moving]) * shares) + least
+            np.add.at(np.moveaxis(weights, (-2, -1), (0, 1)), cell, (linked.value.T * years).T)
+    total = variance(np.concatenate([in_rates, in_prices * so_far], axis=-2)) + least * times
+    yearly = variance(np.concatenate([-duration, moving], axis=-2) * shares) + least
     if np.isfinite(flows.reset).any():
         row, time = times_within(times, flows.reset, flows.settlement)
         sold, stopped, column = flows[row], np.zeros((len(prices), len(row))), np.arange(len(row))
-        stopped[np.where(sold.is_bond, place[row], len(currencies) + asset[row]), column] = sold.value
-        stopped[np.searchsorted(currencies, sold.paid_in), column] -= sold.value * sold.is_bond
-        own, still, period = (
-            slice(len(currencies), None),
-            times[time] - sold.reset,
-            max(margin_period, _SHORTEST_PERIOD),
-        )
-        parts = moving * shares[own], covariance[own, own], stopped * shares[own][:, time], time
-        total = np.maximum(total + after_resets(*parts, still), least * times)
-        yearly = np.maximum(yearly + after_resets(*parts, np.minimum(still / period, 1)), least)
+        stopped[np.where(sold.is_bond, place[row], len(currencies) + asset[row]), column] = 1
+        stopped[np.searchsorted(currencies, sold.paid_in), column] -= sold.is_bond
+        stopped, still = stopped * shares[own][:, time], times[time] - sold.reset
+        for market in np.ndindex(mean.shape[:-1]):
+            parts = moving[market] * shares[own], covariance[market][own, own], stopped * sold.value.T[market], time
+            total[market] += after_resets(*parts, still)
+            yearly[market] += after_resets(*parts, np.minimum(still / max(margin_period, _SHORTEST_PERIOD), 1))
+        total, yearly = np.maximum(total, least * times), np.maximum(yearly, least)
     return NormalValue(mean, np.sqrt(total) + _LEAST_DEVIATION, np.sqrt(yearly))
 
 
@@ -226,8 +249,8 @@ def after_margin(
     Third, by side, is the exposure to a margin period's move on the paths where that side has called for margin.
     """
     if not (margin_period := account.margin_period.item()):
-        return value.mean, value.deviation, np.zeros((2, len(times)))
-    mean = value.mean if withholds_payments else np.interp(times - margin_period, times, value.mean)
+        return value.mean, value.deviation, np.zeros((2, *value.mean.shape))
+    mean = value.mean if withholds_payments else interpolated(times - margin_period, times, value.mean)
     deviation = value.deviation * np.sqrt(1 - margin_period / np.maximum(times, margin_period)) + _LEAST_DEVIATION
     beyond_reach = np.abs(mean) + 10 * deviation
     upper = np.minimum((account.threshold + account.mta / 2) * discount, beyond_reach)

@@ -1,20 +1,50 @@
 """Many linear combinations of simulated variables, set up once and then evaluated a few at a time.
 
-The logarithm of nearly every price is one. A sparse product evaluates it without a temporary array for each summand.
+The logarithm of nearly every price is one. Each summand is added in place, a row of paths at a time. That needs no
+temporary array, and a row's rounding does not depend on the other rows, as it would in a matrix product.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.linalg.blas import daxpy
 
 from calculations.core.arrays import Floats, Ints
 
-Summand = tuple[
-    Floats, Ints, Ints, Floats
-]  # variables by factor, date and path; and each row's factor, date and weight
+# Variables by factor, date and path; and each row's factor, date and weight.
+Summand = tuple[Floats, Ints, Ints, Floats]
 ByPath = Callable[[slice], Floats]  # some rows' values, by row and path
+Rows = Floats | Sequence[Floats] | Mapping[int, Floats]  # by row and path
+
+_CHUNK_CELLS = 1 << 14
+_BUFFER = 1024
+
+
+def rows_in_chunk(width: int) -> int:
+    """As many as stay in the processor's cache."""
+    return max(_CHUNK_CELLS // width, 1)
+
+
+def chunks(end: int, width: int, begin: int = 0) -> Iterator[slice]:
+    rows = rows_in_chunk(width)
+    return (slice(first, min(first + rows, end)) for first in range(begin, end, rows))
+
+
+@contextmanager
+def row_by_row() -> Iterator[None]:
+    """To broadcast over rows that are shorter than its buffer NumPy copies them, which takes longer than the sum."""
+    with np.errstate():  # which restores the size
+        np.setbufsize(_BUFFER)
+        yield
+
+
+def add_rows(totals: Rows, values: Rows, entries: Iterable[tuple[int, int, float]]) -> None:
+    """For each entry in turn, totals[total] += amount × values[row]. The totals' rows must be contiguous."""
+    paths = len(totals[0])
+    for total, row, amount in entries:
+        daxpy(values[row], totals[total], paths, amount)
 
 
 @dataclass(frozen=True)
@@ -39,17 +69,20 @@ class LinearForm:
         return self.by_path()(slice(None))
 
     def by_path(self) -> ByPath:
-        tables, columns = [np.ones((1, self.summands[0][0].shape[2]))], [np.zeros(len(self.constant), np.intp)]
-        for variables, factor, date, _ in self.summands:
-            used, place = np.unique(factor * variables.shape[1] + date, return_inverse=True)
-            columns.append(place + sum(map(len, tables)))
-            tables.append(variables[np.divmod(used, variables.shape[1])])
-        table, indices = np.concatenate(tables), np.column_stack(columns).astype(np.int32)
-        weights = np.column_stack([self.constant, *(summand[3] for summand in self.summands)])
+        paths = self.summands[0][0].shape[2]
+        summands = [
+            (variables.reshape(-1, paths), (factor * variables.shape[1] + date).tolist(), weight.tolist())
+            for variables, factor, date, weight in self.summands
+        ]
 
         def values(rows: slice) -> Floats:
-            chosen = weights[rows]
-            starts = np.arange(0, chosen.size + 1, chosen.shape[1], dtype=np.int32)
-            return csr_array((chosen.ravel(), indices[rows].ravel(), starts), shape=(len(chosen), len(table))) @ table
+            numbers = range(len(self.constant))[rows]
+            found = np.empty((len(numbers), paths))
+            for number, row in zip(numbers, found, strict=True):
+                row.fill(self.constant[number])
+                for table, places, weights in summands:
+                    if weight := weights[number]:
+                        daxpy(table[places[number]], row, paths, weight)
+            return found
 
         return values

@@ -6,19 +6,24 @@ factor and the step alone, and not on how many steps there are. Default dates ma
 """
 
 import hashlib
+import math
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cache, cached_property
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 import QuantLib as ql
 from numpy.typing import NDArray
+from scipy.linalg.blas import daxpy
 from scipy.special import ndtri
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats, Ints
 from calculations.market.model.factors import Model
 from calculations.simulation.paths.grid import FIRST_STRETCH, MOST_STEPS, Grid
+from calculations.simulation.paths.linear import add_rows
 
 _REGULAR_DIMENSIONS, _MOST_DIMENSIONS = 192, 1898  # on a regular grid; and all that the direction numbers have
 _RANKS, _NOT_SOBOL = 128, -1
@@ -27,6 +32,7 @@ _PATHS_A_DIMENSION, _MATCHED_NUMBERS = 16, 1 << 22  # what limits the dimensions
 _FIRST_YEAR_STEPS = 24
 _BITS = 32
 _KEPT_NUMBERS = 1 << 24
+_NONE = np.empty(0)
 
 
 class Stream(IntEnum):
@@ -61,6 +67,12 @@ def bridge_order() -> tuple[tuple[int, int, int | None, int], ...]:
 
 
 @cache
+def _points_for(steps: int) -> list[tuple[int, int, int | None, int]]:
+    """Those of `bridge_order` on which so many steps rest."""
+    return [each for each in bridge_order() if each[1] < steps]
+
+
+@cache
 def _direction_numbers(bits: int) -> NDArray[np.uint32]:
     """Sobol's, by bit and dimension. In Gray code order, point 2ᵏ⁺¹ − 1 is direction number k."""
     rows = []
@@ -78,6 +90,11 @@ def sobol_points(dimension: int, paths: int) -> NDArray[np.uint32]:
     return points[:paths]
 
 
+def _keep(kept: dict[Any, Floats], key: object, numbers: Floats) -> None:
+    if numbers.size + sum(each.size for each in kept.values()) <= _KEPT_NUMBERS:
+        kept[key] = numbers
+
+
 @dataclass(frozen=True)
 class Sampler:
     model: Model
@@ -87,6 +104,8 @@ class Sampler:
     seed: int
     parent: "Sampler | None" = None  # which holds the numbers that do not depend on the dates
     _kept: dict[tuple[int, Stream], Floats] = field(default_factory=dict, init=False)
+    _correlated: dict[tuple[bytes, Stream], Floats] = field(default_factory=dict, init=False)  # by the weights
+    _uniforms: dict[int, Floats] = field(default_factory=dict, init=False)
     _drawn: dict[tuple[int, int, int], Floats] = field(default_factory=dict, init=False)  # by factor, point, dimension
 
     def on(self, grid: Grid) -> "Sampler":
@@ -94,8 +113,8 @@ class Sampler:
 
     def normals(self, factor: int, stream: Stream, steps: int) -> Floats:
         """By step and path."""
-        numbers = self._kept.get((factor, stream))
-        if numbers is not None and len(numbers) >= steps:
+        kept = self._holder(stream)._kept
+        if len(numbers := kept.get((factor, stream), _NONE)) >= steps:
             return numbers[:steps]
         if stream == Stream.INCREMENT:
             numbers = self._increments(factor, steps)
@@ -104,13 +123,39 @@ class Sampler:
             numbers = np.array([self._stratified(generator) for _ in range(steps)])
             if stream == Stream.BRIDGE and self.grid.is_default and self.paths >= _PATHS_A_DIMENSION * 16:
                 self._uncorrelate(factor, numbers[:_FIRST_YEAR_STEPS])
-        if numbers.size + sum(each.size for each in self._kept.values()) <= _KEPT_NUMBERS:
-            self._kept[factor, stream] = numbers
+        _keep(kept, (factor, stream), numbers)
         return numbers
+
+    def correlated(self, weights: Floats, stream: Stream, steps: int) -> Floats:
+        """By row of `weights`, step and path: the weighted sum of the factors' numbers."""
+        found, kept = np.zeros((len(weights), steps, self.paths)), self._holder(stream)._correlated
+        keys, wanted = [(row.tobytes(), stream) for row in weights], weights.copy()
+        for row, key in enumerate(keys):
+            if len(numbers := kept.get(key, _NONE)) >= steps:
+                found[row], wanted[row] = numbers[:steps], 0
+        for factor in np.flatnonzero(wanted.any(axis=0)).tolist():
+            normals = self.normals(factor, stream, steps)
+            for row in np.flatnonzero(wanted[:, factor]).tolist():
+                add_rows(found[row], normals, zip(range(steps), range(steps), repeat(wanted[row, factor])))
+        for row in np.flatnonzero(wanted.any(axis=1)).tolist():
+            _keep(kept, keys[row], found[row].copy())
+        return found
 
     def uniforms(self, step: int) -> Floats:
         """By path, and independent of every factor."""
-        return (np.random.Generator(np.random.PCG64([self.seed, step])).permutation(self.paths) + 0.5) / self.paths
+        kept = (self.parent or self)._uniforms
+        if step not in kept:
+            order = np.random.Generator(np.random.PCG64([self.seed, step])).permutation(self.paths)
+            kept[step] = (order + 0.5) / self.paths
+        return kept[step]
+
+    def _holder(self, stream: Stream) -> "Sampler":
+        """The parent, if it has the same numbers. A bridge's rest on the dates through the first year's increments."""
+        parent, early = self.parent, slice(2 * FIRST_STRETCH + 1)  # the dates from which that year is built
+        if not parent or stream == Stream.INCREMENT:
+            return self
+        alike = parent.grid.is_default and np.array_equal(parent.grid.days[early], self.grid.days[early])
+        return parent if stream == Stream.INTEGRAL or alike else self
 
     def _generator(self, factor: int, stream: Stream, point: int = 0) -> np.random.Generator:
         name = int.from_bytes(hashlib.sha256(self.model.factors[factor].encode()).digest()[:8])
@@ -185,19 +230,19 @@ class Sampler:
         return normal
 
     def _increments(self, factor: int, steps: int) -> Floats:
-        times, motion = self.grid.days / DAYS_A_YEAR, {0: np.zeros(self.paths)}
+        times, motion = (self.grid.days / DAYS_A_YEAR).tolist(), {0: np.zeros(self.paths)}
         dimensions, matched = self._dimensions(factor), (self.parent or self)._matched if self.grid.is_default else ()
-        for point, left, right, rank in bridge_order():
-            if left >= steps:
-                continue
+        for point, left, right, rank in _points_for(steps):
             dimension = dimensions[rank] if rank < len(dimensions) else _NOT_SOBOL
             normal = matched[dimension] if 0 <= dimension < len(matched) else self._normal(factor, point, dimension)
             elapsed = times[point] - times[left]
-            if right is None:
-                motion[point] = motion[left] + np.sqrt(elapsed) * normal
-            else:
-                share = elapsed / (times[right] - times[left])
-                mean = (1 - share) * motion[left] + share * motion[right]
-                motion[point] = mean + np.sqrt(elapsed * (1 - share)) * normal
-        moves = np.diff([motion[point] for point in range(steps + 1)], axis=0)
-        return moves / np.sqrt(np.diff(times[: steps + 1]))[:, None]
+            share = 0.0 if right is None else elapsed / (times[right] - times[left])
+            motion[point] = math.sqrt(elapsed * (1 - share)) * normal
+            daxpy(motion[left], motion[point], self.paths, 1 - share)
+            if right is not None:
+                daxpy(motion[right], motion[point], self.paths, share)
+        moves = np.empty((steps, self.paths))
+        for step, move in enumerate(moves):
+            np.subtract(motion[step + 1], motion[step], out=move)
+            move /= math.sqrt(times[step + 1] - times[step])
+        return moves

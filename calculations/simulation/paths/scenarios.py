@@ -5,7 +5,7 @@ then a lognormal martingale, exp(G − ½ Var G), so the drifts, quanto terms in
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,8 @@ from calculations.simulation.paths.sampling import Sampler, Stream
 
 Horizons = Mapping[int, float]  # until when each currency or asset is needed
 
+_LEAST_RANGE = 1e-9
+
 
 @dataclass(frozen=True)
 class Process:
@@ -39,13 +41,8 @@ class Process:
     levels: Floats  # by factor, grid date and path
 
     def shocks(self, stream: Stream) -> Floats:
-        """Correlated normal numbers times each factor's volatility, by factor, step and path."""
-        shocks: Floats = np.zeros(self.levels[:, 1:].shape)
-        for source in np.flatnonzero(self.weights.any(axis=0)):
-            normals = self.sampler.normals(int(source), stream, shocks.shape[1])
-            for row in np.flatnonzero(self.weights[:, source]):
-                shocks[row] += self.weights[row, source] * normals
-        return shocks
+        """Correlated standard normal numbers, by factor, step and path."""
+        return self.sampler.correlated(self.weights, stream, len(self.times) - 1)
 
     @cached_property
     def _bridge_shocks(self) -> Floats:
@@ -67,10 +64,11 @@ class Process:
         ahead = Steps(starts=own.starts - self.times[step, None], jumps=own.jumps)  # seen from the step's start
         so_far, whole = unit_variance(a, ahead, elapsed), unit_variance(a, ahead, length)
         later = so_far * np.exp(-a * (length - elapsed)) / whole
+        deviation = self.volatility[row] * np.sqrt(np.maximum(so_far - later * later * whole, 0))
         return (
             LinearForm.of(self.levels, row, step, np.exp(-a * elapsed) - later * np.exp(-a * length))
             + LinearForm.of(self.levels, row, inside + 1, later)
-            + LinearForm.of(self._bridge_shocks, row, inside, np.sqrt(np.maximum(so_far - later * later * whole, 0)))
+            + LinearForm.of(self._bridge_shocks, row, inside, deviation)
         )
 
     def log_martingale(self, row: Ints, times: Floats) -> LinearForm:
@@ -95,7 +93,7 @@ class ShortRates(Process):
 
 def _at_zero(model: Model, sampler: Sampler, factors: Ints, a: Floats, horizon: float) -> Process:
     times, volatility = sampler.grid.times_to(horizon), model.volatility[factors]
-    weights = np.pad(model.cholesky, ((0, 1), (0, 0)))[factors] * volatility[:, None]
+    weights = np.pad(model.cholesky, ((0, 1), (0, 0)))[factors] * (volatility[:, None] != 0)
     levels = np.zeros((len(factors), len(times), sampler.paths))
     return Process(sampler, times, a, volatility, model.steps(factors, factors), weights, levels)
 
@@ -104,8 +102,8 @@ def _log_prices(model: Model, sampler: Sampler, factors: Ints, horizon: float) -
     prices = _at_zero(model, sampler, factors, np.zeros(len(factors)), horizon)
     increments = prices.shocks(Stream.INCREMENT)
     years = prices.steps[:, None].years(prices.times[1:, None, None], since=prices.times[:-1, None, None])
-    for step, root in enumerate(np.sqrt(years)):
-        prices.levels[:, step + 1] = prices.levels[:, step] + root * increments[:, step]
+    for step, deviation in enumerate(prices.volatility[:, None] * np.sqrt(years)):
+        np.add(prices.levels[:, step], deviation * increments[:, step], out=prices.levels[:, step + 1])
     return prices
 
 
@@ -119,11 +117,23 @@ def _short_rates(model: Model, sampler: Sampler, currencies: Ints, horizon: floa
     years, kernels = steps.years(until, since), (loading, loading_integral, squared_loading_integral)
     to_rate, to_integral, of_b_squared = (steps.integral(kernel, a, until, since) for kernel in kernels)
     deviation = np.sqrt(np.maximum(of_b_squared - to_integral**2 / years, 0))  # of the integral, given the increment
+    sigma = rates.volatility[:, None]
     for k, root in enumerate(np.sqrt(years)):
-        slope, residual = increments[:, k] / root, deviation[k] * residuals[:, k]  # a constant σ's slope is σ ΔW / Δt
+        slope = sigma / root * increments[:, k]  # with a constant σ it is σ ΔW / Δt
+        residual = sigma * deviation[k] * residuals[:, k]
         x[:, k + 1] = decay[k] * x[:, k] + to_rate[k] * slope - a * residual
         integral[:, k + 1] = integral[:, k] + b[k] * x[:, k] + to_integral[k] * slope + residual
     return ShortRates(**vars(rates), integrals=integral)
+
+
+@dataclass(frozen=True)
+class Span:
+    """One currency's states, and their range on each date."""
+
+    state: Floats  # by date and path
+    scale: Floats  # a unit of the currency, deflated, over its present value
+    middle: Floats  # by date
+    half_range: Floats
 
 
 @dataclass(frozen=True)
@@ -135,6 +145,15 @@ class MarketState:
     state: Floats  # the Hull-White state
     log_fx: Floats  # the exchange rate's own martingale
     log_cash: Floats  # a unit of the currency, deflated, over its present value
+    _spans: dict[int, Span] = field(default_factory=dict)
+
+    def span(self, currency: int) -> Span:
+        if currency not in self._spans:
+            state, log_cash = (each[self.scenarios.currency_at(currency)] for each in (self.state, self.log_cash))
+            low, high = state.min(axis=1), state.max(axis=1)
+            half_range = np.maximum((high - low) / 2, _LEAST_RANGE)
+            self._spans[currency] = Span(state, np.exp(log_cash), (high + low) / 2, half_range)
+        return self._spans[currency]
 
 
 @dataclass(frozen=True)

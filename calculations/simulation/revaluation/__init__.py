@@ -9,24 +9,24 @@ from scipy.sparse import csr_array
 from scipy.special import ndtr
 
 from calculations.core.arrays import Bools, Floats, Ints
-from calculations.core.columns import distinct
+from calculations.core.columns import distinct, renumbered
 from calculations.pricing.prices import SolvedOptions, with_boundaries
 from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliveries, IndexedAmounts, Term, Terms
-from calculations.simulation.paths.linear import ByPath
+from calculations.simulation.paths.linear import ByPath, chunks
 from calculations.simulation.paths.scenarios import MarketState, Scenarios
-from calculations.simulation.revaluation import blocks, path_dependent, pathwise
+from calculations.simulation.revaluation import path_dependent, pathwise
 from calculations.simulation.revaluation.bermudans import BermudanBlock, Exercised, exercise
-from calculations.simulation.revaluation.blocks import MemoryBudget, NodeBlock, PathBlock, sum_by
+from calculations.simulation.revaluation.blocks import Entries, MemoryBudget, PathBlock, SeriesBlock, sum_by
+from calculations.simulation.revaluation.series import ChebyshevNodes, PowerSeries
 
 T = TypeVar("T", bound=Term)
 Bundled = TypeVar("Bundled", Coupons, Deliveries, IndexedAmounts)
-Block = NodeBlock | PathBlock | BermudanBlock
+Block = SeriesBlock | PathBlock | BermudanBlock
 OnPaths = Callable[[MarketState, T, Ints], ByPath]
 
 _OPTION_NODES = 48
 _SMOOTH = 3.0  # an option is interpolated while its remaining deviation spans this many times range / nodes
 _KEPT_CELLS = 1 << 23
-_LONGEST, _WIDEST = 50.0, 4.5  # years and standard deviations for which bonds are interpolated in full precision
 
 
 class _Bonds(Bonds):
@@ -37,13 +37,16 @@ class _Legs(ContingentLegs):
     boundary: Floats
     omega: Floats
 
+    def count_on(self, times: Floats, cutoffs: Floats) -> Bools:
+        return (self.expiry <= times[-1]) & (self.settlement > cutoffs[0])
+
 
 @dataclass(frozen=True)
 class Positions:
     """Terms made ready for some paths. As a term's `trade`, the contingent legs are numbered after the trades."""
 
     terms: Terms
-    bonds: _Bonds
+    bonds: dict[int, _Bonds]  # by currency, in order of position
     rate_options: SolvedOptions
     legs: _Legs
     account: Ints  # each trade's
@@ -70,9 +73,10 @@ def positions_of(terms: Terms, account: Ints, scenarios: Scenarios) -> Positions
             trade=cash.trade, currency=cash.foreign, settlement=cash.settlement, maturity=cash.fixing,
             value=cash.value, contingent=cash.column(False), until=cash.fixing,
         )  # fmt: skip
-    bonds = bonds[np.argsort(bonds.trade, kind="stable")]
+    order = np.argsort(bonds.trade, kind="stable")
+    by_currency = {each: bonds[order[bonds.currency[order] == each]] for each in np.unique(bonds.currency).tolist()}
     bermudans = exercise(terms.bermudans, account, scenarios) if len(terms.bermudans) else None
-    return Positions(replace(terms, coupons=coupons), bonds, options, legs, account, bermudans)
+    return Positions(replace(terms, coupons=coupons), by_currency, options, legs, account, bermudans)
 
 
 @dataclass(frozen=True)
@@ -84,11 +88,17 @@ class Revaluation:
     leg_accounts: Ints  # of the contingent legs that count on these dates
     multipliers: Floats  # by date, such leg and path
 
+    def room(self, sides: int) -> Floats:
+        """An empty array for `allocate`, by date, subtotal, side and path. The caller fills the accounts' rows."""
+        dates, accounts, paths = self.values.shape
+        return np.empty((dates, accounts + len(self.leg_accounts), sides, paths))
+
     def allocate(self, indicators: Floats) -> Floats:
-        """By trade, date and side: E[deflated value × indicator], given by date, account, side and path. Call once."""
-        if len(self.leg_accounts):
-            of_legs = indicators[:, self.leg_accounts] * self.multipliers[:, :, None]
-            indicators = np.concatenate([indicators, of_legs], axis=1)
+        """By trade, date and side: E[deflated value × indicator]. Call once."""
+        for leg, owner in enumerate(self.leg_accounts):
+            np.multiply(
+                indicators[:, owner], self.multipliers[:, leg, None], out=indicators[:, self.values.shape[1] + leg]
+            )
         trades, legs, (dates, _, sides, paths) = len(self.positions.account), self.positions.legs, indicators.shape
         sums = np.zeros((trades + len(legs), dates, sides))
         while self.kept:
@@ -100,8 +110,7 @@ class Revaluation:
 def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts: int, *, keep: bool) -> Revaluation:
     """The first so many `accounts`, without what is paid by each date's cutoff. `keep` allows them to be allocated."""
     scenarios, times, account, legs = market.scenarios, market.times, positions.account, positions.legs
-    begun = (legs.expiry <= times[-1]) & (legs.settlement > cutoffs[0])
-    live = np.flatnonzero(begun & (account[legs.trade] < accounts))
+    live = np.flatnonzero(legs.count_on(times, cutoffs) & (account[legs.trade] < accounts))
     subtotal = np.append(np.where(account < accounts, account, -1), legs.column(-1))
     subtotal[len(account) + live] = accounts + np.arange(len(live))
 
@@ -117,16 +126,31 @@ def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts
 
 
 def blocks_of(positions: Positions, market: MarketState, cutoffs: Floats) -> Iterator[Block]:
-    """The blocks that `revalue` would sum, for positions without contingent legs."""
-    return _Valuer(market, cutoffs, positions.account, MemoryBudget(0)).value(positions)
+    """The blocks that `revalue` would sum, but for the contingent legs."""
+    subtotal = np.append(positions.account, positions.legs.column(-1))
+    return _Valuer(market, cutoffs, subtotal, MemoryBudget(0)).value(positions)
+
+
+def legs_of(positions: Positions, market: MarketState, cutoffs: Floats) -> tuple[Ints, Floats]:
+    """The contingent legs that count: their accounts, and their values by date, leg and path."""
+    legs, count = positions.legs, len(positions.account)
+    live = np.flatnonzero(legs.count_on(market.times, cutoffs))
+    values = np.zeros((len(market.times), len(live), market.scenarios.paths))
+    if len(live):
+        subtotal = renumbered(count + live, count + len(legs))
+        for block in _Valuer(market, cutoffs, subtotal, MemoryBudget(0)).value(replace(positions, bermudans=None)):
+            block.add_to(values)
+        values *= _multipliers(legs[live], market.scenarios, market.times)
+    return positions.account[legs.trade[live]], values
 
 
 def _multipliers(legs: _Legs, scenarios: Scenarios, times: Floats) -> Floats:
     """1 where a swaption has been exercised, else 0; or a reference entity's spread over today's."""
     multipliers = np.empty((len(times), len(legs), scenarios.paths))
     if len(swaptions := legs[legs.asset < 0]):
-        state = scenarios.state(scenarios.currency_at(swaptions.currency), swaptions.expiry).values()
-        exercised = swaptions.omega[:, None] * (state - swaptions.boundary[:, None]) > 0
+        first, like = distinct(swaptions.currency, swaptions.expiry)
+        state = scenarios.state(scenarios.currency_at(swaptions.currency[first]), swaptions.expiry[first]).values()
+        exercised = swaptions.omega[:, None] * (state[like] - swaptions.boundary[:, None]) > 0
         multipliers[:, legs.asset < 0] = exercised & (times[:, None] >= swaptions.expiry)[..., None]
     if len(credit := legs[legs.asset >= 0]):
         logs = scenarios.log_asset(np.tile(credit.asset, len(times)), np.repeat(times, len(credit))).values()
@@ -143,9 +167,9 @@ class _Valuer:
 
     def value(self, positions: Positions) -> Iterator[Block]:
         terms, first, last = positions.terms, self.market.times[0], self.market.times[-1]
-        bonds = self._unpaid(positions.bonds, positions.bonds.until > first)
-        for currency in np.unique(bonds.currency):
-            yield self._bonds(bonds[bonds.currency == currency], currency)
+        for currency, bonds in positions.bonds.items():
+            if len(unpaid := self._unpaid(bonds, bonds.until > first)):
+                yield self._bonds(unpaid, currency)
         flows = self._unpaid(positions.rate_options, positions.rate_options.expiry > first)
         for currency in np.unique(flows.currency):
             yield from self._rate_options(flows[flows.currency == currency], currency)
@@ -189,46 +213,51 @@ class _Valuer:
         date, row = np.nonzero(alive)
         if len(date):
             values, subtotals = value(self.market, rows[row], date), self.subtotal[rows.trade]
-            yield PathBlock(rows.trade, np.arange(len(rows)), amounts, subtotals, date, row, values, self.budget)
+            entries = Entries(date=date, bundle=row, row=np.arange(len(row)))
+            yield PathBlock(rows.trade, np.arange(len(rows)), amounts, subtotals, entries, values, self.budget)
 
     def _bundled(self, rows: Bundled, value: OnPaths[Bundled], *alike: Floats | Ints) -> Iterator[PathBlock]:
-        first, bundle = distinct(self.subtotal[rows.trade], rows.currency, *alike, rows.settlement)
-        for block in self._on_paths(bundles := rows[first], bundles.value, self._alive(bundles), value):
-            yield replace(block, positions=rows.trade, bundles=bundle, amounts=rows.value)
+        """For terms whose value, while they last, rests on their currency and on `alike` alone."""
+        if not len(rows):
+            return
+        subtotal, (_, kind) = self.subtotal[rows.trade], distinct(rows.currency, *alike)
+        first, bundles = distinct(kind, rows.settlement, subtotal)
+        date, bundle = np.nonzero(self._alive(rows[first]))
+        if len(date):
+            is_new = (np.diff(date, prepend=-1) | np.diff(kind[first[bundle]], prepend=-1)) != 0
+            values = value(self.market, rows[first[bundle[is_new]]], date[is_new])
+            entries = Entries(date=date, bundle=bundle, row=is_new.cumsum() - 1)
+            yield PathBlock(rows.trade, bundles, rows.value, subtotal[first], entries, values, self.budget)
 
-    def _nodes(self, currency: int, count: int) -> blocks.ChebyshevNodes:
-        place = self.market.scenarios.currency_at(currency)
-        return blocks.nodes_spanning(self.market.state[place], np.exp(self.market.log_cash[place]), count)
-
-    def _bonds(self, rows: _Bonds, currency: int) -> NodeBlock:
+    def _bonds(self, rows: _Bonds, currency: int) -> SeriesBlock:
         rates, times = self.market.scenarios.model.short_rates[currency], self.market.times
-        exponent = rates.loading(_LONGEST) * _WIDEST * np.sqrt(rates.variance(np.arange(_LONGEST / 2 + 1)).max())
-        nodes = self._nodes(currency, blocks.node_count(min(float(exponent), 100)))
         dates = np.minimum(np.searchsorted(times, rows.until), np.searchsorted(self.cutoffs, rows.settlement))
         first, bond = distinct(rows.maturity, dates)
-        prices = rates.log_bond(times[:, None], rows.maturity[first, None, None], nodes.states)
-        alive = (np.arange(len(times)) < dates[first, None])[..., None]
-        prices = np.exp(prices, out=np.zeros(prices.shape), where=alive).reshape(len(first), -1)
-        positions, starts = np.unique(rows.trade, return_index=True)
-        amounts = csr_array((rows.value, bond, np.append(starts, len(rows))), shape=(len(positions), len(first)))
-        values = (amounts @ prices).reshape(-1, *nodes.states.shape)
-        return NodeBlock(positions, self.subtotal[positions], values, nodes)
+        series = PowerSeries(self.market.span(currency))
+        prices = series.of_bonds(rates, times, rows.maturity[first], np.arange(len(times)) < dates[first, None])
+        starts = np.flatnonzero(np.diff(rows.trade, prepend=-1))
+        amounts = csr_array((rows.value, bond, np.append(starts, len(rows))), shape=(len(starts), len(first)))
+        values = (amounts @ prices.reshape(len(first), -1)).reshape(-1, *prices.shape[1:])
+        return SeriesBlock(rows.trade[starts], self.subtotal[rows.trade[starts]], values, series)
 
-    def _rate_options(self, rows: SolvedOptions, currency: int) -> Iterator[NodeBlock | PathBlock]:
+    def _rate_options(self, rows: SolvedOptions, currency: int) -> Iterator[SeriesBlock | PathBlock]:
         """Close to its expiry an option has too sharp a bend to interpolate, and is valued on each path."""
-        nodes, times = self._nodes(currency, _OPTION_NODES), self.market.times
+        nodes, times = ChebyshevNodes.of(self.market.span(currency), _OPTION_NODES), self.market.times
         amounts, to_expiry = rows.sign * rows.omega * rows.value, np.maximum(rows.expiry - times[:, None], 0)
         to_come = rows.rates.variance(rows.expiry, since=np.minimum(times[:, None], rows.expiry))
         width = np.sqrt(np.maximum(to_come, 0)) * np.exp(rows.rates.a * to_expiry)
         alive = self._alive(rows) & (to_expiry > 0)
-        sharp = alive & (width < _SMOOTH * nodes.half_range[:, None] / _OPTION_NODES) & (rows.rates.sigma > 0)
+        sharp = alive & (width < _SMOOTH * nodes.span.half_range[:, None] / _OPTION_NODES) & (rows.rates.sigma > 0)
 
         positions, place = np.unique(rows.trade, return_inverse=True)
-        values = np.zeros((len(positions), len(times), _OPTION_NODES))
-        for date, (time, state, smooth) in enumerate(zip(times, nodes.states, alive & ~sharp, strict=True)):
-            flows = rows[smooth][:, None]
-            slope, level = flows.exercise_score(time)
-            bonds, exercised = np.exp(flows.rates.log_bond(time, flows.maturity, state)), ndtr(slope * state + level)
-            values[:, date] = sum_by(place[smooth], len(positions), amounts[smooth, None] * bonds * exercised)
-        yield NodeBlock(positions, self.subtotal[positions], values, nodes)
+        date, row = np.nonzero(alive & ~sharp)
+        flows, time, by_flow = rows[row], times[date], np.empty((len(row), _OPTION_NODES))
+        (slope, level), b = flows.exercise_score(time), flows.rates.loading(flows.maturity - time)
+        convexity = b * b * flows.rates.variance(time) / 2
+        for chunk in chunks(len(row), _OPTION_NODES):
+            state = nodes.states[date[chunk]]
+            bonds = np.exp(-b[chunk, None] * state - convexity[chunk, None])
+            by_flow[chunk] = amounts[row[chunk], None] * bonds * ndtr(slope[chunk, None] * state + level[chunk, None])
+        values = sum_by(place[row] * len(times) + date, len(positions) * len(times), by_flow)
+        yield SeriesBlock(positions, self.subtotal[positions], values.reshape(-1, *nodes.states.shape), nodes)
         yield from self._on_paths(rows, amounts, sharp, pathwise.rate_options)

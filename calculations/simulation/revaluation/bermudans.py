@@ -6,32 +6,33 @@ So is a period that is still unpaid after the next exercise, which only the earl
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csc_array, csr_array
+from scipy.sparse import csr_array
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import Columns, distinct, members, spans
-from calculations.pricing.lattice import Lattice, solve
+from calculations.pricing.lattice import Lattice, bond_prices, solve
 from calculations.pricing.terms import Bermudans, Term
-from calculations.simulation.paths.linear import ByPath
+from calculations.simulation.paths.linear import ByPath, chunks
 from calculations.simulation.paths.scenarios import MarketState, Scenarios
 from calculations.simulation.revaluation import pathwise
-from calculations.simulation.revaluation.blocks import MemoryBudget, chunks
+from calculations.simulation.revaluation.blocks import MemoryBudget
+from calculations.simulation.revaluation.cubics import Cubics, InCells, OnPaths, OnPoints, points_spanning
 
-OnPaths = Callable[[MarketState, Any, Ints], ByPath]
-Part = tuple[Term, Floats, Bools, OnPaths]  # rows, their amounts, on which dates each counts, and its value there
+Valuer = Callable[[MarketState, Any, Ints], ByPath]
+Part = tuple[Term, Floats, Bools, Valuer]  # rows, their amounts, on which dates each counts, and its value there
 Ranks = NDArray[np.int16]
+_Values = OnPaths | OnPoints | InCells
 
 _NEVER = np.int16(2**15 - 1)
-_POINTS = 128
-_LEAST_SPACING = 1e-11
-_GROUP = 32  # options that are interpolated together
+_GROUP, _CASH_GROUP = 512, 32  # options that are interpolated together
+_FEW, _MANY = 3, 64  # options: which form of their values costs least
 _BATCH = 128  # options and dates that are valued on the points together
 
 
@@ -39,6 +40,15 @@ class _Periods(Bermudans):
     option: Ints
     rank: Ints  # of the last exercise that gives it
     following: Floats  # the exercise after that
+
+
+class _Bonds(Columns):
+    option: Ints
+    settlement: Floats
+    until: Floats  # from then on it is valued on the paths
+    maturity: Floats
+    value: Floats
+    kind: Ints  # the same for those of one currency and maturity
 
 
 class _Group(NamedTuple):
@@ -62,6 +72,20 @@ class Exercised:
         rows = rows[rows.physical]
         return rows[np.argsort(rows.option, kind="stable")]
 
+    @cached_property
+    def bonds(self) -> _Bonds:
+        """Those periods, in order of option: a bond to the end of each and, until it fixes, one to its start."""
+        rows = self.periods
+        _, kind = distinct(np.tile(rows.currency, 2), np.append(rows.end, rows.start))
+        to_end = _Bonds(
+            option=rows.option, settlement=rows.settlement, until=rows.following, maturity=rows.end,
+            value=rows.known_value, kind=kind[: len(rows)],
+        )  # fmt: skip
+        unfixed = np.minimum(rows.following, np.nextafter(rows.fixing, np.inf))
+        to_start = replace(to_end, until=unfixed, maturity=rows.start, value=rows.value, kind=kind[len(rows) :])
+        bonds = to_end + to_start[rows.value != 0]
+        return bonds[np.argsort(bonds.option, kind="stable")]
+
     def passed(self, times: Floats) -> Ints:
         """By time and option: how many of its dates have come."""
         have_come = self.lattice.exercises.expiry <= times[:, None]
@@ -81,7 +105,7 @@ class Exercised:
         ):
             yield rows, rows.sign * amounts, unpaid & counts, partial(self._where_entered, passed, value)
 
-    def _where_entered(self, passed: Ints, value: OnPaths, market: MarketState, rows: _Periods, date: Ints) -> ByPath:
+    def _where_entered(self, passed: Ints, value: Valuer, market: MarketState, rows: _Periods, date: Ints) -> ByPath:
         by_path, below = value(market, rows, date), np.minimum(passed[date, rows.option], rows.rank + 1)
         return lambda chunk: by_path(chunk) * (self.rank[rows.option[chunk]] < below[chunk, None].astype(np.int16))
 
@@ -102,12 +126,13 @@ def exercise(flows: Bermudans, account: Ints, scenarios: Scenarios) -> Exercised
     first, day = distinct(exercises.expiry, exercises.currency)
     states = scenarios.state(scenarios.currency_at(exercises.currency[first]), exercises.expiry[first]).by_path()
     on_day, regions = members(day, len(first)), lattice.exercise_regions()
+    option, sooner = exercises.option.tolist(), (_NEVER - exercises.rank).astype(np.int16)
     for chunk in chunks(len(first), scenarios.paths):
         for state, numbers in zip(states(chunk), on_day[chunk], strict=True):
             for number in numbers.tolist():
-                own, sooner = rank[exercises.option[number]], _NEVER - np.int16(exercises.rank[number])
+                own = rank[option[number]]
                 for low, high in regions[number]:
-                    np.minimum(own, _NEVER - sooner * ((low < state) & (state < high)), out=own)
+                    np.minimum(own, _NEVER - sooner[number] * _between(low, state, high), out=own)
     return Exercised(
         lattice,
         rank,
@@ -115,11 +140,18 @@ def exercise(flows: Bermudans, account: Ints, scenarios: Scenarios) -> Exercised
     )
 
 
+def _between(low: float, state: Floats, high: float) -> Bools:
+    if low == -np.inf:
+        return state < high
+    return low < state if high == np.inf else (low < state) & (state < high)
+
+
 def _grouped(options: Term, account: Ints, physical: Bools) -> Iterator[Ints]:
     first, owner = distinct(options.currency, account[options.trade], physical)
     for own in members(owner, len(first)):
         by_life = own[np.argsort(-options.settlement[own], kind="stable")]
-        yield from np.split(by_life, range(_GROUP, len(own), _GROUP))
+        size = _GROUP if physical[own[0]] else _CASH_GROUP
+        yield from np.split(by_life, range(size, len(own), size))
 
 
 class _Live(Columns):
@@ -137,28 +169,6 @@ class _Live(Columns):
 
 
 @dataclass(frozen=True)
-class _Cubics:
-    """What interpolates from the points through the nearest four, times each path's deflator."""
-
-    to_paths: csr_array
-
-    @cached_property
-    def to_points(self) -> csc_array:
-        return self.to_paths.T
-
-
-class _OnDate(NamedTuple):
-    """A group's value to its holders is that of the swaps, plus the options' excess where they are unexercised."""
-
-    rows: slice
-    date: int
-    subtotal: int
-    cubics: _Cubics
-    swaps: Floats | None  # by option and point
-    excess: Floats  # by path and option
-
-
-@dataclass(frozen=True)
 class BermudanBlock:
     """Like the other blocks, it adds to subtotals and allocates back to positions."""
 
@@ -167,23 +177,18 @@ class BermudanBlock:
     cutoffs: Floats
     subtotal: Ints  # each position's; −1 if it is not valued
     budget: MemoryBudget
-    _kept: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
-    _cubics: dict[tuple[int, int], _Cubics] = field(default_factory=dict)
+    _kept: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)  # by the first row, as is the next
+    _kept_on_paths: dict[int, list[_Values]] = field(default_factory=dict)
+    _cubics: dict[tuple[int, int], Cubics] = field(default_factory=dict)
 
     def add_to(self, totals: Floats) -> None:
-        sign = self._live.sign
-        for rows, date, subtotal, cubics, swaps, excess in self._on_paths():
-            totals[date, subtotal] += excess.dot(sign[rows])
-            if swaps is not None:
-                totals[date, subtotal] += cubics.to_paths @ (sign[rows] @ swaps)
+        for rows, date, subtotal, values in self._values():
+            totals[date, subtotal] += values.total(self._live.sign[rows])
 
     def allocate(self, indicators: Floats, sums: Floats) -> None:
-        live, found = self._live, np.empty((len(self._live), indicators.shape[2]))
-        for rows, date, subtotal, cubics, swaps, excess in self._on_paths():
-            found[rows] = indicators[date, subtotal].dot(excess).T
-            if swaps is not None:
-                for side, indicator in enumerate(indicators[date, subtotal]):
-                    found[rows, side] += swaps @ (cubics.to_points @ indicator)
+        live, found = self._live, np.zeros((len(self._live), indicators.shape[2]))
+        for rows, date, subtotal, values in self._values():
+            found[rows] += values.over_paths(indicators[date, subtotal])
         sums[live.trade, live.date] += live.sign[:, None] * found
 
     @cached_property
@@ -200,7 +205,8 @@ class BermudanBlock:
             decided=np.where(flows.physical[rows.flow], passed, settled),
         )  # fmt: skip
 
-    def _on_paths(self) -> Iterator[_OnDate]:
+    def _values(self) -> Iterator[tuple[slice, int, int, _Values]]:
+        """The rows of each group on each date, that date, their subtotal, and each part of their values."""
         live = self._live
         starts = np.flatnonzero(np.diff(live.date, prepend=-1) | np.diff(live.group, prepend=-1))
         bounds, decided = np.append(starts, len(live)), live.decided.astype(np.int16)
@@ -212,33 +218,24 @@ class BermudanBlock:
             gaps, swaps = self._kept.get(offset) or self._on_points(offset, bounds[last])
             if offset not in self._kept and self.budget.grants(2 * gaps.size):
                 self._kept[offset] = gaps, swaps
-            has_swap = (np.count_nonzero(swaps, axis=1) > 0).tolist()
             for begin, end, date, group, currency, subtotal in heads[first:last].tolist():
-                cubics, own = self._interpolation(currency, date), slice(begin - offset, end - offset)
-                excess, delivers = cubics.to_paths @ gaps[own].T, any(has_swap[own])
-                if not delivers:
-                    np.maximum(excess, 0, out=excess)  # beside a kink the cubic dips below
-                excess *= self.exercised.groups[group].exercised[:, : end - begin] >= decided[begin:end]
-                yield _OnDate(slice(begin, end), date, subtotal, cubics, swaps[own] if delivers else None, excess)
+                if not (parts := self._kept_on_paths.get(begin)):
+                    unexercised = self.exercised.groups[group].exercised[:, : end - begin] >= decided[begin:end]
+                    own = slice(begin - offset, end - offset)
+                    parts = _parts(self._cubics_for(currency, date), gaps[own], swaps[own], unexercised)
+                    if end - begin <= _FEW and self.budget.grants(unexercised.size):
+                        self._kept_on_paths[begin] = parts
+                yield from ((slice(begin, end), date, subtotal, each) for each in parts)
 
     @cached_property
     def _points(self) -> Floats:
-        """By place of currency, date and point: evenly spaced over the paths' states, with one more at each end."""
-        low, high = self.market.state.min(axis=2, keepdims=True), self.market.state.max(axis=2, keepdims=True)
-        return low + np.maximum((high - low) / (_POINTS - 3), _LEAST_SPACING) * np.arange(-1, _POINTS - 1)
+        """By place of currency, date and point."""
+        return points_spanning(self.market.state)
 
-    def _interpolation(self, currency: int, date: int) -> _Cubics:
+    def _cubics_for(self, currency: int, date: int) -> Cubics:
         if (currency, date) not in self._cubics:
-            place = self.market.scenarios.currency_at(currency)
-            points, scale = self._points[place, date], np.exp(self.market.log_cash[place, date])
-            x = (self.market.state[place, date] - points[1]) * ((_POINTS - 1) / (points[-1] - points[0]))
-            left = np.clip(x.astype(np.int32), 0, _POINTS - 4)
-            x -= left
-            inner, outer = x * (x - 1) * scale / 6, (x + 1) * (x - 2) * scale / 2
-            weights = np.column_stack([inner * (2 - x), outer * (x - 1), -outer * x, inner * (x + 1)])
-            columns = left[:, None] + np.arange(4, dtype=np.int32)
-            parts = weights.ravel(), columns.ravel(), np.arange(0, weights.size + 1, 4, dtype=np.int32)
-            self._cubics[currency, date] = _Cubics(csr_array(parts, shape=(len(x), _POINTS)))
+            points, span = self._points[self.market.scenarios.currency_at(currency), date], self.market.span(currency)
+            self._cubics[currency, date] = Cubics.of(points, span.state[date], span.scale[date])
         return self._cubics[currency, date]
 
     def _on_points(self, begin: int, end: int) -> tuple[Floats, Floats]:
@@ -250,22 +247,36 @@ class BermudanBlock:
         )
         latest = lattice.first.number[rows.option] + np.maximum(rows.passed - 1, 0)
         ahead = (rows.passed == 0) | np.isfinite(lattice.exercises.following[latest])
-        held, following = np.zeros(states.shape), lattice.exercises[(latest + (rows.passed > 0))[ahead]]
-        held[ahead] = lattice.held(following, time[ahead], states[ahead])
+        held, (going_on,) = np.zeros(states.shape), ahead.nonzero()
+        for some in np.split(going_on, range(_BATCH, len(going_on), _BATCH)):
+            following = lattice.exercises[latest[some] + (rows.passed[some] > 0)]
+            held[some] = lattice.held(following, time[some], states[some])
         swaps = self._swaps(rows, time, states)
         return held - swaps, swaps
 
     def _swaps(self, rows: _Live, times: Floats, states: Floats) -> Floats:
-        periods = self.exercised.periods
-        begin, end = (np.searchsorted(periods.option, rows.option, side=side) for side in ("left", "right"))
-        row, period = spans(begin, np.where(rows.passed > 0, end, begin))
-        time = times[row]
-        counts = (periods.settlement[period] > self.cutoffs[rows.date[row]]) & (periods.following[period] > time)
-        to_start = counts & (periods.value[period] != 0) & (periods.fixing[period] >= time)
-        row, ending, starting = np.append(row[counts], row[to_start]), period[counts], period[to_start]
-        maturity = np.append(periods.end[ending], periods.start[starting])
-        first, bond = distinct(rows.date[row], rows.currency[row], maturity)
-        rates = self.market.scenarios.model.short_rates[rows.currency[row[first]]][:, None]
-        prices = np.exp(rates.log_bond(times[row[first], None], maturity[first, None], states[row[first]]))
-        amounts = np.append(periods.known_value[ending], periods.value[starting])
-        return coo_array((amounts, (row, bond)), shape=(len(rows), len(first))) @ prices
+        bonds = self.exercised.bonds
+        begin, end = (np.searchsorted(bonds.option, rows.option, side=side) for side in ("left", "right"))
+        row, bond = spans(begin, np.where(rows.passed > 0, end, begin))
+        counts = (bonds.settlement[bond] > self.cutoffs[rows.date][row]) & (bonds.until[bond] > times[row])
+        row, bond = row[counts], bond[counts]
+        key = bonds.kind[bond] * len(self.cutoffs) + rows.date[row]
+        _, first, like = np.unique(key, return_index=True, return_inverse=True)
+        rates = self.market.scenarios.model.short_rates[rows.currency[row[first]]]
+        prices = bond_prices(rates, times[row[first]], bonds.maturity[bond[first]], states[row[first]])
+        starts = row.searchsorted(np.arange(len(rows) + 1))
+        return csr_array((bonds.value[bond], like, starts), shape=(len(rows), len(first))) @ prices
+
+
+def _parts(cubics: Cubics, gaps: Floats, swaps: Floats, unexercised: Bools) -> list[_Values]:
+    """A group is worth its swaps to its holders, plus the options' excess over them where they are unexercised."""
+    delivers = swaps.any()
+    if delivers and len(gaps) >= _MANY:
+        return [OnPoints(cubics, swaps), InCells(cubics, gaps, unexercised)]
+    excess = cubics.to_paths @ gaps.T
+    if not delivers:
+        np.maximum(excess, 0, out=excess)  # beside a kink the cubic dips below
+    excess *= unexercised
+    if delivers and len(gaps) > _FEW:
+        return [OnPoints(cubics, swaps), OnPaths(excess)]
+    return [OnPaths(excess + cubics.to_paths @ swaps.T if delivers else excess)]

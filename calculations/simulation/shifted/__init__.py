@@ -15,6 +15,7 @@ from calculations.core.progress import through
 from calculations.simulation.profiles import make_profiles
 from calculations.simulation.shifted.changes import Change, change_of, compact, shares_paths, split
 from calculations.simulation.shifted.exposure import shifted_exposure
+from calculations.simulation.shifted.periods import shared_profiles
 from calculations.simulation.simulator import FIGURES, Simulator
 from calculations.simulation.statistics import STATISTICS
 
@@ -29,13 +30,13 @@ class Shifts:
 
     def profiles(self, sets: Bools) -> pd.DataFrame:
         """Those netting sets' discounted EE, with the number of each `shift`."""
-        found, statistics = [], self._statistics(sets) if self.changes else {}
-        for number, other in enumerate(self.others):
-            other = replace(other)  # what it works out goes with this copy
-            by_unit = statistics[number] if number in statistics else other.completed()[0]
-            rows, _ = make_profiles(other, by_unit).of_sets(sets)
-            found.append(rows.reindex(columns=_KEPT).assign(shift=number))
-        return pd.concat(found, ignore_index=True)
+        statistics = self._statistics(sets) if self.changes else {}
+        found = shared_profiles([(number, self.others[number], rows) for number, rows in statistics.items()], sets)
+        for number in set(range(len(self.others))) - set(found):
+            other = replace(self.others[number])  # what it works out goes with this copy
+            found[number] = make_profiles(other, other.completed()[0]).of_sets(sets)[0]
+        tables = [found[number].reindex(columns=_KEPT).assign(shift=number) for number in sorted(found)]
+        return pd.concat(tables, ignore_index=True)
 
     def _statistics(self, sets: Bools) -> dict[int, pd.DataFrame]:
         base, plan = self.base, self.base.plan

@@ -79,7 +79,7 @@ def change_of(base: tuple[Terms, Terms], model: Model, other: Simulator) -> Chan
     for name in LINEAR:
         old, new = getattr(base[0], name), getattr(linear, name)
         stays = ~moved[old.currency]
-        if _aligned(old, new, but="value"):
+        if aligned(old, new, but="value"):
             gain = new.value - old.value * stays
             added[name] += replace(new, value=gain)[np.abs(gain) > _ROUNDING * np.abs(new.value)]
         else:
@@ -87,7 +87,7 @@ def change_of(base: tuple[Terms, Terms], model: Model, other: Simulator) -> Chan
     return Change(replace(other.plan, terms=Terms(**added)), other.current, moved, replaced)
 
 
-def _aligned(old: Term, new: Term, but: str) -> bool:
+def aligned(old: Columns, new: Columns, but: str = "") -> bool:
     return all(np.array_equal(column, getattr(new, name)) for name, column in vars(old).items() if name != but)
 
 

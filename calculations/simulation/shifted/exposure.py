@@ -7,37 +7,47 @@ import numpy as np
 
 from calculations.core.arrays import Bools, Floats, Ints, group_sum
 from calculations.core.columns import Columns, members
+from calculations.simulation.paths.linear import row_by_row
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
 from calculations.simulation.shifted.changes import Change
+from calculations.simulation.shifted.sources import Source
 from calculations.simulation.shifted.values import ShiftedValues, shifted_values
 from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
 from calculations.simulation.statistics.bachelier import NORMAL_EE
-from calculations.simulation.statistics.margining import MarginCalls
+from calculations.simulation.statistics.calls import MarginCalls
 from calculations.simulation.statistics.values import residuals_of
 
-_WINDOW_CELLS, _WINDOW_PATHS = 1 << 23, 1 << 15  # dates × subtotals × paths, and dates × paths
+_WINDOW_CELLS, _WINDOW_PATHS = 1 << 23, 1 << 15  # dates × rows × paths, and dates × paths
 
 
 @dataclass(frozen=True)
 class _Date:
-    totals: Floats  # deflated; by account, market and path
+    sources: list[Source]
+    place: int  # in their window
     discount: Floats  # by market and path
     inflator: Floats  # its inverse
     residuals: Floats  # by account and market
 
-    def values(self, accounts: slice, markets: Ints) -> Floats:
+    def values(self, accounts: range, markets: Ints) -> Floats:
         """By account and market together, and path."""
-        found = self.totals[accounts].take(markets, axis=1)
-        found[:, 1:] += found[:, :1]
-        found *= self.inflator if len(markets) == len(self.inflator) else self.inflator[markets]
-        found += self.residuals[accounts, markets, None]
+        found, inflator = np.zeros((len(accounts), *self.inflator.shape)), self.inflator
+        for account, totals in zip(accounts, map(list, found), strict=True):
+            for source in self.sources:
+                source.add(self.place, account, totals)
+        if len(markets) < len(inflator):
+            found, inflator = found[:, markets], inflator[markets]
+        for totals in found:
+            totals[1:] += totals[0]
+        found *= inflator
+        if (residuals := self.residuals[accounts.start : accounts.stop]).any():
+            found += residuals[:, markets, None]
         return found.reshape(-1, found.shape[-1])
 
 
 @dataclass(frozen=True)
 class _Unit:
-    accounts: slice
+    accounts: range
     markets: Ints  # today's, and those that differ from it for this unit
     nica: Floats
     calls: MarginCalls  # by account and market together
@@ -58,6 +68,7 @@ class _Unit:
         return np.vecdot(net, discount) / paths, np.vecdot(np.maximum(net, 0, out=net), discount) / paths
 
 
+@row_by_row()
 def shifted_exposure(today: Change, changes: Sequence[Change], sampler: Sampler) -> dict[str, Floats]:
     """The figures on which discounted EE rests, as `statistics.simulate` gives them; by change, unit and date."""
     markets, plan, values = [today, *changes], today.plan, shifted_values(today, changes, sampler)
@@ -100,7 +111,7 @@ def _units(markets: Sequence[Change], moves: Bools, sampler: Sampler) -> Iterato
         own = terms[(accounts[:, None] + len(moves) * chosen).ravel()]
         balance = np.repeat(own.variation_margin[:, None], sampler.paths * plan.accounts.margin_period.any(), 1)
         calls = MarginCalls(own, sampler, balance, np.zeros(balance.shape))
-        yield _Unit(slice(accounts[0], accounts[-1] + 1), chosen, nica[chosen, unit], calls)
+        yield _Unit(range(accounts[0], accounts[-1] + 1), chosen, nica[chosen, unit], calls)
 
 
 def _differ(one: Columns, other: Columns) -> Bools:
@@ -108,17 +119,17 @@ def _differ(one: Columns, other: Columns) -> Bools:
 
 
 def _dates(markets: Sequence[Change], values: ShiftedValues, times: Floats, cutoffs: Floats) -> Iterator[_Date]:
-    """Each is valid until the next is asked for."""
-    accounts, paths = len(markets[0].plan.accounts), values.models[0][0].paths
-    totals, trades = np.empty((accounts, len(markets), paths)), [each.plan.trades for each in markets]
+    accounts, paths = len(markets[0].plan.accounts), values.models[0].scenarios.paths
+    trades = [each.plan.trades for each in markets]
     residuals = np.array([sum_by(each.account, accounts, residuals_of(each, times, cutoffs)) for each in trades]).T
-    curves = np.array([each.assumptions.discount.log_discount(times) for each in markets])
-    width = max(min(_WINDOW_CELLS // ((values.subtotals + 1) * paths), _WINDOW_PATHS // paths), 1)
+    curves = np.array([each.assumptions.discount.discount(times) for each in markets])
+    rows = 1 + sum(each.held_rows() for each in values.models)
+    width = max(min(_WINDOW_CELLS // (rows * paths), _WINDOW_PATHS // paths), 1)
     for first in range(0, len(times), width):
-        window = values.window(times[first : first + width], cutoffs[first : first + width], totals)
-        for step, log_deflator in enumerate(window, first):
-            discount = np.exp(log_deflator + curves[:, step, None])
-            yield _Date(totals, discount, 1 / discount, residuals[step])
+        sources, deflators = values.window(times[first : first + width], cutoffs[first : first + width])
+        for place, deflator in enumerate(deflators):
+            discount = deflator[values.model_of] * curves[:, first + place, None]
+            yield _Date(sources, place, discount, 1 / discount, residuals[first + place])
 
 
 def _addon(market: Change, times: Floats) -> Floats:

@@ -4,25 +4,22 @@ Terms are gathered into positions, each of which is valued once and counts, with
 total is an account in one market, and market 0 is today's.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg.blas import daxpy
-from scipy.sparse import csc_array
+from scipy.sparse import csr_array
 
-from calculations.core.arrays import Floats, Ints
+from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import distinct
 from calculations.pricing.terms import Term, Terms
 from calculations.simulation.paths.sampling import Sampler
-from calculations.simulation.paths.scenarios import MarketState, Scenarios
-from calculations.simulation.revaluation import Positions, blocks_of, positions_of, revalue
-from calculations.simulation.revaluation.blocks import NodeBlock, PathBlock, chunks
+from calculations.simulation.paths.scenarios import Scenarios
+from calculations.simulation.revaluation import Positions, positions_of
 from calculations.simulation.shifted.changes import Change, split
+from calculations.simulation.shifted.sources import Source, Sources
 from calculations.simulation.statistics.plan import Plan
 from calculations.simulation.statistics.values import paths_for
-
-Adder = Callable[[int, Floats], None]  # adds to one date's totals, which are by total and path
 
 
 @dataclass(frozen=True)
@@ -35,49 +32,39 @@ class _Group:
 
 
 @dataclass(frozen=True)
-class _Valued:
-    positions: Positions
-    signs: csc_array  # by total, and by position or else by subtotal
-    is_linear: bool
+class _Model:
+    """The positions that are valued on one model's paths. Those of an account with the same signs are a subtotal."""
 
-    def adders(self, market: MarketState, cutoffs: Floats) -> Iterator[Adder]:
-        if not self.is_linear:
-            values = revalue(self.positions, market, cutoffs, self.signs.shape[1], keep=False).values
-            yield _from_subtotals(values, self.signs)
-            return
-        for block in blocks_of(self.positions, market, cutoffs):
-            if isinstance(block, NodeBlock):
-                yield _from_nodes(block, self.signs)
-            elif isinstance(block, PathBlock):
-                yield _from_paths(block, self.signs)
-            else:
-                raise TypeError(f"Linear terms are not valued by a {type(block).__name__}.")
+    scenarios: Scenarios
+    positions: Positions
+    account: Ints  # each subtotal's
+    signs: csr_array  # by subtotal and market
+
+    @classmethod
+    def of(cls, group: _Group, scenarios: Scenarios) -> "_Model":
+        first, subtotal = distinct(group.account, *group.signs.T)
+        positions = positions_of(group.terms, subtotal, scenarios)
+        return cls(scenarios, positions, group.account[first], csr_array(group.signs[first]))
+
+    def held_rows(self) -> int:
+        """The most rows of paths that a window holds for each of its dates."""
+        return len(self.positions.legs) + (len(bermudans.groups) if (bermudans := self.positions.bermudans) else 0)
 
 
 @dataclass(frozen=True)
 class ShiftedValues:
-    models: list[tuple[Scenarios, list[_Valued]]]  # today's first
+    models: list[_Model]  # today's first
     model_of: Ints  # by market
-    moves: np.ndarray  # by account and market: whether its value differs from today's
+    moves: Bools  # by account and market: whether its value differs from today's
 
-    @property
-    def subtotals(self) -> int:
-        """How many rows of paths a window holds for each of its dates."""
-        others = (each for _, valued in self.models for each in valued if not each.is_linear)
-        return sum(each.signs.shape[1] + len(each.positions.legs) for each in others)
-
-    def window(self, times: Floats, cutoffs: Floats, totals: Floats) -> Iterator[Floats]:
-        """For each date: fill `totals`, by account, market and path, and give the log deflator by market and path."""
-        adders, deflators = list[Adder](), []
-        for scenarios, valued in self.models:
-            market = scenarios.at(times)
-            adders += [adder for each in valued for adder in each.adders(market, cutoffs)]
-            deflators.append(market.log_cash[scenarios.currency_at(scenarios.model.domestic)])
-        for date in range(len(times)):
-            totals.fill(0)
-            for add in adders:
-                add(date, totals.reshape(-1, totals.shape[-1]))
-            yield np.array([each[date] for each in deflators])[self.model_of]
+    def window(self, times: Floats, cutoffs: Floats) -> tuple[list[Source], Floats]:
+        """What adds to the totals on these dates, and the deflator by date, model and path."""
+        sources, deflators = list[Source](), []
+        for model in self.models:
+            market = model.scenarios.at(times)
+            sources += Sources(model.positions, model.account, model.signs, len(self.moves), market, cutoffs)
+            deflators.append(market.span(model.scenarios.model.domestic).scale)
+        return sources, np.stack(deflators, axis=1)
 
 
 def shifted_values(today: Change, changes: Sequence[Change], sampler: Sampler) -> ShiftedValues:
@@ -86,26 +73,22 @@ def shifted_values(today: Change, changes: Sequence[Change], sampler: Sampler) -
     linear, others = split(plan.terms)
     currencies = unit[0] - np.array([each.currencies for each in (today, *changes)]).T
     trades = unit[0] - np.array([each.trades for each in (today, *changes)]).T
-    groups = [([_by_currency(linear, plan, currencies)], [_Group(others, plan.trades.account, trades)])]
+    groups = [[_by_currency(linear, plan, currencies), _Group(others, plan.trades.account, trades)]]
     paths, model_of = [paths_for(plan, today.assumptions.model, sampler)], np.zeros(len(unit), np.intp)
     for market, change in enumerate(changes, 1):
         if change.currencies.any():
             model_of[market] = len(paths)
-            groups.append(([], []))
+            groups.append([])
             paths.append(paths_for(change.plan, change.assumptions.model, sampler))
         linear, others = split(change.plan.terms)
-        of_linear, of_others = groups[model_of[market]]
-        of_linear.append(_by_currency(linear, plan, np.tile(unit[market], (len(currencies), 1))))
-        of_others.append(_Group(others, plan.trades.account, np.tile(unit[market], (len(trades), 1))))
+        own = groups[model_of[market]]
+        own.append(_by_currency(linear, plan, np.tile(unit[market], (len(currencies), 1))))
+        own.append(_Group(others, plan.trades.account, np.tile(unit[market], (len(trades), 1))))
 
-    models, moves = [], np.zeros(len(plan.accounts) * len(unit), bool)
-    for scenarios, kinds in zip(paths, groups, strict=True):
-        joined = zip(map(_joined, kinds), (True, False), strict=True)
-        valued = [_valued(each, scenarios, len(plan.accounts), kind) for each, kind in joined if len(each.account)]
-        models.append((scenarios, valued))
-        for each in valued:
-            moves[each.signs.indices] = True
-    return ShiftedValues(models, model_of, moves.reshape(len(plan.accounts), -1))
+    joined, moves = list(map(_joined, groups)), np.zeros((len(plan.accounts), len(unit)), bool)
+    for group in joined:
+        np.logical_or.at(moves, group.account, group.signs != 0)
+    return ShiftedValues(list(map(_Model.of, joined, paths)), model_of, moves)
 
 
 def _by_currency(terms: Terms, plan: Plan, signs: Floats) -> _Group:
@@ -134,58 +117,3 @@ def _joined(groups: Sequence[_Group]) -> _Group:
         positions, options = positions + len(used), int(flows.option.max(initial=options)) + 1
     tables = zip(*(vars(each).values() for each in parts), strict=True)
     return _Group(Terms(*(first.followed_by(*rest) for first, *rest in tables)), np.hstack(accounts), np.vstack(signs))
-
-
-def _valued(group: _Group, scenarios: Scenarios, accounts: int, is_linear: bool) -> _Valued:
-    """Like linear terms of an account are valued once for all markets. Others are summed where their signs agree."""
-    account, signs, subtotal = group.account, group.signs, group.account
-    if not is_linear:
-        first, subtotal = distinct(account, *signs.T)
-        account, signs = account[first], signs[first]
-    column, market = np.nonzero(signs)
-    places, shape = (account[column] * signs.shape[1] + market, column), (accounts * signs.shape[1], len(signs))
-    matrix = csc_array((signs[column, market], places), shape=shape)
-    return _Valued(positions_of(group.terms, subtotal, scenarios), matrix, is_linear)
-
-
-def _add_rows(values: Iterable[Floats], columns: Ints, amounts: csc_array, totals: Floats) -> None:
-    """Each row of `values` counts in the totals by the amounts in its column."""
-    starts, ends = amounts.indptr[columns].tolist(), amounts.indptr[columns + 1].tolist()
-    for row, start, end in zip(values, starts, ends, strict=True):
-        for total, amount in zip(amounts.indices[start:end].tolist(), amounts.data[start:end].tolist(), strict=True):
-            daxpy(row, totals[total], len(row), amount)  # in place
-
-
-def _from_subtotals(values: Floats, signs: csc_array) -> Adder:
-    def add(date: int, totals: Floats) -> None:
-        live = np.flatnonzero(values[date].any(axis=1))
-        _add_rows((values[date, row] for row in live), live, signs, totals)
-
-    return add
-
-
-def _from_nodes(block: NodeBlock, signs: csc_array) -> Adder:
-    counted = signs[:, block.positions]
-
-    def add(date: int, totals: Floats) -> None:
-        netted = counted @ block.values[:, date]
-        if len(live := np.flatnonzero(netted.any(axis=1))):
-            weights = block.nodes.weights(date)
-            for chunk in chunks(len(live), totals.shape[1] // 2):
-                for total, values in zip(live[chunk].tolist(), netted[live[chunk]] @ weights, strict=True):
-                    totals[total] += values
-
-    return add
-
-
-def _from_paths(block: PathBlock, signs: csc_array) -> Adder:
-    shape = signs.shape[1], len(block.subtotals)
-    amounts = (signs @ csc_array((block.amounts, (block.positions, block.bundles)), shape=shape)).tocsc()
-
-    def add(date: int, totals: Floats) -> None:
-        first, end = np.searchsorted(block.date, [date, date + 1]).tolist()
-        for chunk in chunks(end - first, totals.shape[1] // 2):
-            rows = slice(first + chunk.start, min(first + chunk.stop, end))
-            _add_rows(block.values(rows), block.bundle[rows], amounts, totals)
-
-    return add

@@ -9,12 +9,13 @@ from scipy.special import ndtri
 from calculations.core.arrays import Floats, ratio
 from calculations.market.curves import Curve
 from calculations.market.model.factors import Model
+from calculations.simulation.paths.linear import row_by_row
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
 from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
 from calculations.simulation.statistics.bachelier import NORMAL_EE
 from calculations.simulation.statistics.best_estimate import best_estimate, by_account, moves
-from calculations.simulation.statistics.margining import MarginCalls
+from calculations.simulation.statistics.calls import MarginCalls
 from calculations.simulation.statistics.plan import Plan
 from calculations.simulation.statistics.sampling_error import BLOCKS, block_means, standard_error
 from calculations.simulation.statistics.values import PathValues, Valued, path_values
@@ -48,6 +49,7 @@ class Statistics:
     blocks: Floats  # EE and NEE by side, unit, date and block of paths
 
 
+@row_by_row()
 def simulate(plan: Plan, assumptions: Assumptions, sampler: Sampler) -> Statistics:
     """The plan's units must be in order of horizon, the longest first: those still live are then the first so many."""
     model, paths, units, accounts = assumptions.model, sampler.paths, plan.units, plan.accounts
@@ -143,17 +145,17 @@ class _Window:
         What thresholds and other collateral leave over is shared by the size of the first term.
         """
         accounts, unit, times = self.plan.accounts[: self.live], self.plan.trades.unit, self.times
-        exposed = np.empty((len(times), sides[0].shape[1], 2, self.valuer.scenarios.paths))
+        exposed = now.revaluation.room(len(sides))
         for side, exposure in enumerate(sides):
-            np.sign(exposure, out=exposed[:, :, side])
-        if exposed.shape[1] < len(accounts):
-            exposed = exposed[:, accounts.unit]
+            by_account = exposure if exposure.shape[1] == self.live else exposure[:, accounts.unit]
+            np.greater(by_account, 0, out=exposed[:, : self.live, side])
         shares = gross = self._expected_values(now, exposed)
         for margin_period, then in at_call.items():
             called = (then.values > accounts.threshold[:, None]) | (then.values < -accounts.own_threshold[:, None])
             called[:, accounts.margin_period != margin_period] = False
-            carried = now.discount / then.discount * (times > margin_period)[:, None]
-            shares = shares - self._expected_values(then, exposed * (called * carried[:, None])[:, :, None])
+            carried, both = now.discount / then.discount * (times > margin_period)[:, None], then.revaluation.room(2)
+            np.multiply(exposed[:, : self.live], (called * carried[:, None])[:, :, None], out=both[:, : self.live])
+            shares = shares - self._expected_values(then, both)
         alive = (times < self.plan.trades.end[:, None])[..., None]
         shares, weights = shares * alive * [1, -1], (np.abs(gross) + 1e-100) * alive
 
@@ -165,7 +167,7 @@ class _Window:
 
     def _expected_values(self, valued: Valued, indicators: Floats) -> Floats:
         """By trade, date and side: E[discounted value × indicator]."""
-        of_cash = np.vecdot(indicators, valued.discount[:, None, None]) / self.valuer.scenarios.paths
+        of_cash = np.vecdot(indicators[:, : self.live], valued.discount[:, None, None]) / self.valuer.scenarios.paths
         of_cash = of_cash[:, np.minimum(self.plan.trades.account, self.live - 1)]  # an ended account has no residuals
         return valued.revaluation.allocate(indicators) + valued.residuals[..., None] * of_cash.swapaxes(0, 1)
 

@@ -62,7 +62,8 @@ def test_a_shift_that_cannot_share_the_paths_is_simulated_anew(monkeypatch):
     assert_as_anew(mixed({}, TRADES[:1]))
 
 
-def test_resets_barriers_and_inflation_are_shifted_as_a_whole_simulation_would():
+@pytest.mark.parametrize("grid", ["4M", pytest.param("", marks=pytest.mark.slow)])
+def test_resets_barriers_and_inflation_are_shifted_as_a_whole_simulation_would(grid):
     barrier = {
         "product": "fx_option",
         "option_type": "call",
@@ -75,7 +76,7 @@ def test_resets_barriers_and_inflation_are_shifted_as_a_whole_simulation_would()
         deal("BARRIER", netting_set="PLAIN", end="1Y", **barrier, **DOLLARS),
         deal("LINKED", netting_set="EUROS", **LINKED | {"end": "2Y"}),
     ]
-    given = mixed({"grid": "4M"}, trades, {("HICPXT", "volatility"): 0.005}, **PRICE_INDEX)
+    given = mixed({"grid": grid}, trades, {("HICPXT", "volatility"): 0.005}, **PRICE_INDEX)
     assert_as_anew(given)
     inflation = calculate(given)["simulated_sensitivities"].query("tenor == 'inflation'").set_index("measure")["amount"]
     assert inflation["delta"] > 0 < inflation["vega"]  # we receive inflation

@@ -82,6 +82,21 @@ def test_a_called_swap_is_gone_and_each_trade_has_its_share():
             assert shares[name, t] == pytest.approx((value * (sum(values.values()) > 0)).mean(), abs=1)
 
 
+@pytest.mark.parametrize("count", [5, 70])
+def test_many_in_a_set_are_worth_what_each_is_alone(count):
+    """A few, some and many are carried to the paths in different ways."""
+    kinds = [OPTION, OPTION | {"option_type": "put", "direction": "short", "strike": 0.02}]
+    many = [swap(f"T{n}", notional=1e6 / count, **kinds[n % 2], **DATES) for n in range(count)]
+    sizes = [1e6 / count * len(range(kind, count, 2)) for kind in (0, 1)]
+    two = [swap(f"T{n}", notional=sizes[n], **kinds[n], **DATES) for n in (0, 1)]
+    (calc, found), (expected_calc, expected) = simulated(many), simulated(two)
+    for name in ("ee", "nee", "pfe"):
+        assert found[name].to_numpy() == pytest.approx(expected[name].to_numpy(), abs=1e-6)
+    shares, whole = (each[stage.TradeExposures].rows.query("trade_id == 'T0'") for each in (calc, expected_calc))
+    scaled = shares["discounted_ee"].to_numpy() * len(range(0, count, 2))
+    assert scaled == pytest.approx(whole["discounted_ee"].to_numpy(), abs=1e-6)
+
+
 def test_the_default_dates_give_what_a_fine_grid_does():
     trades = [
         swap("physical", **OPTION, **DATES),
