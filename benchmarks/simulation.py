@@ -2,6 +2,8 @@
 
 ORE_PYTHON names a Python that has the package open-source-risk-engine; by default this one. A valuation is one trade
 on one path at one date, and xvareg's CPU time is that of the whole `calculate` process.
+
+`python -m benchmarks.simulation swaps` runs that part alone. The others are `bermudans` and `mixed`.
 """
 
 import json
@@ -10,6 +12,7 @@ import os
 import resource
 import subprocess
 import sys
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 
@@ -212,26 +215,34 @@ def bermudans(folder: Path, count: int = 3600, peer_count: int = 90, paths: int 
     print(f"  {rate:,.0f} a second" + (f", {rate / peer[0]:,.0f} times ORE's rate" if peer else ""))
 
 
-def main() -> None:
+def swaps(folder: Path) -> None:
+    if peer := ore_rate(folder, small := swap_book(100, 1024), "swaps"):
+        print(f"  CVA {peer[1] / exact_cva(small.tables['trades']) - 1:+.2%} from exact")
+    for scattered in (False, True):
+        book = swap_book(4000, 4096, scattered=scattered)
+        _, seconds, cva = calculate(book, folder / f"swaps-{scattered}")
+        rate, resets = 4000 * 4096 * DATES / seconds, "between dates" if scattered else "on the dates"
+        print(f"xvareg, 4,000 swaps that reset {resets} × 4,096 paths × {DATES} dates: {seconds:.1f} CPU s")
+        print(f"  {rate:,.0f} a second" + (f", {rate / peer[0]:,.0f} times ORE's rate" if peer else ""))
+        if not scattered:
+            print(f"  CVA {cva / exact_cva(book.tables['trades']) - 1:+.2%} from exact")
+
+
+def mixed(folder: Path) -> None:
+    for grid, dates in (("3M", "80 dates"), ("", "the default dates")):
+        book = mixed_book()
+        book.settings["grid"] = grid
+        cost, seconds, _ = calculate(book, folder / f"mixed{grid}")
+        print(f"xvareg, 10,000 mixed trades, 500 of them Bermudans, in 500 sets × 2,048 paths × {dates}:")
+        print(f"  {cost.seconds:.1f} s, {seconds:.1f} CPU s, {cost.peak_gb:.2f} GB")
+
+
+def main(*names: str) -> None:
+    parts: dict[str, Callable[[Path], None]] = {"swaps": swaps, "bermudans": bermudans, "mixed": mixed}
     with new_home() as folder:
-        if peer := ore_rate(folder, small := swap_book(100, 1024), "swaps"):
-            print(f"  CVA {peer[1] / exact_cva(small.tables['trades']) - 1:+.2%} from exact")
-        for scattered in (False, True):
-            book = swap_book(4000, 4096, scattered=scattered)
-            _, seconds, cva = calculate(book, folder / f"swaps-{scattered}")
-            rate, resets = 4000 * 4096 * DATES / seconds, "between dates" if scattered else "on the dates"
-            print(f"xvareg, 4,000 swaps that reset {resets} × 4,096 paths × {DATES} dates: {seconds:.1f} CPU s")
-            print(f"  {rate:,.0f} a second" + (f", {rate / peer[0]:,.0f} times ORE's rate" if peer else ""))
-            if not scattered:
-                print(f"  CVA {cva / exact_cva(book.tables['trades']) - 1:+.2%} from exact")
-        bermudans(folder)
-        for grid, dates in (("3M", "80 dates"), ("", "the default dates")):
-            book = mixed_book()
-            book.settings["grid"] = grid
-            cost, seconds, _ = calculate(book, folder / f"mixed{grid}")
-            print(f"xvareg, 10,000 mixed trades, 500 of them Bermudans, in 500 sets × 2,048 paths × {dates}:")
-            print(f"  {cost.seconds:.1f} s, {seconds:.1f} CPU s, {cost.peak_gb:.2f} GB")
+        for name in names or parts:
+            parts[name](folder)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])
