@@ -170,6 +170,7 @@ def _envelope(signers: Sequence[cms.SignerInfo], chain: Iterable[x509.Certificat
         "digest_algorithms": [{"algorithm": "sha256"}],
         "encap_content_info": {"content_type": "data"},
         "certificates": [Certificate.load(each) for each in sorted(set(map(der, chain)))],
-        "signer_infos": signers,
+        # As bytes: asn1crypto encodes what it has built twice over, at every level of nesting.
+        "signer_infos": [cms.SignerInfo.load(each.dump()) for each in signers],
     }
     return cms.ContentInfo({"content_type": "signed_data", "content": signed}).dump()
