@@ -48,7 +48,7 @@ def differing_cells(stored: Results, now: Results) -> Iterator[DifferingCells]:
     for name, declared in RESULT_TABLES.items():
         if name == "summary":
             yield from _measures(stored, now)
-        elif name not in _NOT_COMPARED and len(stored[name]):
+        elif name not in _NOT_COMPARED and len(stored[name]) and not stored[name].equals(now[name]):
             yield from _table(declared, stored[name], now[name])
 
 

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Any, Self, TypeVar
 
@@ -85,7 +85,7 @@ class Rulebook:
 
     def to_json(self) -> bytes:
         """The frozen form: the same bytes for the same rules."""
-        parameters = {key: asdict(parameter) for key, parameter in sorted(self.parameters.items())}
+        parameters = {key: vars(parameter) for key, parameter in sorted(self.parameters.items())}
         content = {"format": FORMAT_VERSION, "name": self.name, "parameters": parameters}
         return json.dumps(content, indent=1, ensure_ascii=False).encode()
 

@@ -59,12 +59,13 @@ def _work(job: Job) -> None:
         _calculate(job)
 
 
-def _calculation(job: Job) -> Calculation:
-    def prepare() -> Calculation:
-        _prepared.clear()
-        return engine.prepare(*selectors.inputs_of(job.run), prices.fetch(job.prices))
+def _prepare(job: Job) -> Calculation:
+    _prepared.clear()
+    return engine.prepare(*selectors.inputs_of(job.run), prices.fetch(job.prices))
 
-    return _prepared.get((job.run.input_hash, job.run.rulebook_hash), prepare)
+
+def _calculation(job: Job) -> Calculation:
+    return _prepared.get((job.run.input_hash, job.run.rulebook_hash), partial(_prepare, job))
 
 
 def _simulate(job: Job) -> None:
@@ -98,7 +99,8 @@ def _calculate(job: Job) -> None:
                 raise leases.Superseded
 
     show(engine.FIRST_STEP, 0)
-    calc, batches = _calculation(job), [selectors.stored_batch(manifest) for manifest in manifests]
+    calc = _calculation(job) if manifests else _prepare(job)  # only a batch can have left one in the cache
+    batches = [selectors.stored_batch(manifest) for manifest in manifests]
     _prepared.clear()  # calculating uses it up
     book, rules = calc.book, calc.rules
     with progress.heard_by(show):
