@@ -1,6 +1,7 @@
 """An installation that a test drives as its users do: through the command line, in real processes."""
 
 import os
+import re
 import signal
 import sqlite3
 import subprocess
@@ -10,6 +11,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from tests.support import ROOT
+from tests.xvareg.operations.forking import Forked
 from tests.xvareg.operations.servers import until
 
 PACK = {"report.pdf", "report.xlsx", "report.xlsx.p7s", "evidence.zip"}
@@ -17,12 +19,14 @@ _NOT_INHERITED = ("XVAREG_", "DJANGO_", "DATABASE_URL", "CELERY_", "AWS_")
 
 
 class Installation:
-    def __init__(self, folder, **environment):
+    """With `forks=False` every command is a new interpreter, for tests of what happens as one starts."""
+
+    def __init__(self, folder, *, forks=True, **environment):
         self.folder, self.home, self.out = Path(folder), Path(folder) / "home", Path(folder) / "out"
         self.folder.mkdir(parents=True, exist_ok=True)
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
         self.environment |= {"XVAREG_HOME": str(self.home), **environment}
-        self.processes = []
+        self.forks, self.processes = forks, []
 
     def __enter__(self):
         return self
@@ -35,6 +39,7 @@ class Installation:
         """kill -9 a command and the workers that it started."""
         with suppress(ProcessLookupError):
             os.killpg(process.pid, signal.SIGKILL)
+        process.kill()  # it may not have its own group yet
         process.wait()
 
     def python(self, *words, **environment):
@@ -44,7 +49,17 @@ class Installation:
         return self.processes[-1]
 
     def start(self, *words, **environment):
-        return self.python(ROOT / "manage.py", *words, **environment)
+        if not self.forks:
+            return self.python(ROOT / "manage.py", *words, **environment)
+        self.processes.append(Forked(ROOT / "manage.py", map(str, words), self.environment | environment, ROOT))
+        return self.processes[-1]
+
+    def serve(self, **environment):
+        """The site's process and its port, once it listens."""
+        server = self.python(ROOT / "manage.py", "serve", "--port", 0, **environment)
+        line = server.stdout.readline()
+        assert line.startswith("Serving on http://127.0.0.1:"), server.communicate()
+        return server, int(re.search(r":(\d+)/", line)[1])
 
     def finish(self, process, status=0):
         """What the command printed, once it has ended with that status and without a traceback."""

@@ -24,7 +24,10 @@ ANONYMOUS = "import getpass, socket\ngetpass.getuser = lambda: 'operator'\nsocke
 
 
 def keep(target):
-    with tempfile.TemporaryDirectory() as folder, Installation(folder, PYTHONPATH=folder, SUDO_USER="") as site:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Installation(folder, forks=False, PYTHONPATH=folder, SUDO_USER="") as site,
+    ):
         (site.folder / "sitecustomize.py").write_text(ANONYMOUS)
         site.finish(site.python("-m", "tests.xvareg.operations.kept_filing"))
         for name, *options in CLOSES:

@@ -1,3 +1,4 @@
+import shutil
 import zipfile
 
 import pytest
@@ -12,8 +13,9 @@ EVENTS = "SELECT id, hash FROM audit_event ORDER BY id"
 
 
 @pytest.fixture(scope="module")
-def original(tmp_path_factory, book):
+def original(tmp_path_factory, book, migrated_home):
     with Installation(tmp_path_factory.mktemp("original")) as site:
+        shutil.copytree(migrated_home, site.home)
         site.close(book)
         site.run("backup", site.folder / "backup.zip", **PASSPHRASE)
         yield site

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def closed(tmp_path_factory, book):
-    with Installation(tmp_path_factory.mktemp("closed") / "a folder with spaces, 100% é?") as site:
+    with Installation(tmp_path_factory.mktemp("closed") / "a folder with spaces, 100% é?", forks=False) as site:
         assert site.close(book) == 1
         yield site
 
@@ -43,10 +43,11 @@ def test_close_writes_what_calculate_writes_and_a_pack_that_verifies(closed, boo
     assert "There is no run 7" in closed.run("replay", 7, status=2)
 
 
-def test_the_results_do_not_depend_on_how_many_threads_the_machine_offers(embedded, tmp_path):
+def test_the_results_do_not_depend_on_how_many_threads_the_machine_offers(tmp_path):
     written = []
     for threads in "12":
-        embedded.run("calculate", EXAMPLE_BANK, "--out", tmp_path / threads, OPENBLAS_NUM_THREADS=threads)
+        with Installation(tmp_path / "site", forks=False, OPENBLAS_NUM_THREADS=threads) as site:
+            site.run("calculate", EXAMPLE_BANK, "--out", tmp_path / threads)
         written.append({file.name: file.read_bytes() for file in (tmp_path / threads).iterdir()})
     assert [name for name in written[0] if written[0][name] != written[1][name]] == []
 

@@ -1,7 +1,7 @@
 """The installation as a bank runs it: many machines, RabbitMQ, a restricted role, and TLS in front."""
 
 import json
-import re
+import shutil
 import ssl
 import subprocess
 import urllib.error
@@ -12,8 +12,7 @@ import pytest
 from calculations.book.reading import read_book
 from calculations.engine import prepare
 from calculations.engine.batches import batch_count
-from calculations.synthetic import generate
-from tests.support import ROOT
+from tests.support import EXAMPLES, ROOT
 from tests.xvareg.operations.installation import Installation
 from tests.xvareg.operations.servers import S3, RabbitMq, Server, free_port, program, until
 from tests.xvareg.runs.expected import result_hash
@@ -31,17 +30,9 @@ def get(url, context=None):
         return error
 
 
-def serve(site, **environment):
-    server = site.start("serve", "--port", 0, **environment)
-    line = server.stdout.readline()
-    assert line.startswith("Serving on http://127.0.0.1:"), server.communicate()
-    return server, int(re.search(r":(\d+)/", line)[1])
-
-
 def test_workers_in_their_own_folders_share_an_s3_store(on_servers, tmp_path):
-    book = tmp_path / "book"
-    generate(trade_count=5200).write(book)
-    (book / "exposures.csv").unlink()  # so that every set is simulated
+    book = shutil.copytree(EXAMPLES / "valuation-hull-white" / "book", tmp_path / "book")
+    (book / "shocks.csv").write_text("scenario,risk,factor,shift\nRates,rates,EUR,0.01\n")  # a second batch
     assert batch_count(prepare(read_book(book))) >= 2
     with S3() as s3:
         bucket, store = s3.bucket()
@@ -127,7 +118,7 @@ def test_the_restricted_role_closes_a_quarter_and_cannot_alter_it(on_servers, bo
 
 
 def test_serve_has_a_worker_and_stops_cleanly(embedded, book, completed):
-    server, port = serve(embedded, XVAREG_LOG_JSON="yes")
+    server, port = embedded.serve(XVAREG_LOG_JSON="yes")
     assert get(f"http://127.0.0.1:{port}/readyz").status == 200
     assert "Cannot listen" in embedded.run("serve", "--port", port, status=1)
     embedded.close(book, "--workers", 0)
@@ -178,7 +169,7 @@ def test_production_behind_tls(on_servers, redis):
     shipped = dict(line.split("=") for line in (DEPLOY / "xvareg.env").read_text().splitlines() if line[0] != "#")
     on_servers.environment = shipped | on_servers.environment
     on_servers.run("check", "--deploy", "--fail-level", "WARNING")
-    _, port = serve(on_servers)
+    _, port = on_servers.serve()
     with Nginx(port) as nginx:
         address, trust = (
             f"https://127.0.0.1:{nginx.port}",
@@ -198,7 +189,7 @@ def test_production_behind_tls(on_servers, redis):
 
 
 def test_two_sites_each_keep_their_people_and_one_stands_in_for_the_other(on_servers):
-    (first, port), (_, second_port) = serve(on_servers), serve(on_servers)
+    (first, port), (_, second_port) = on_servers.serve(), on_servers.serve()
     with Nginx(port, second_port) as nginx:
         trust = ssl.create_default_context(cafile=nginx.folder / "fullchain.pem")
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import signal
 
 import pytest
@@ -75,7 +74,7 @@ def test_workers_die_and_the_quarter_is_still_loaded_once_signed_once_and_time_s
         loaded = machine.pause_after("xvareg.portfolio.services:store_book")
         signed = site.pause_after("xvareg.filings.services:sign_filing")
         worker = machine.start("worker", **loaded.environment)
-        address = re.search(r"http://\S+", site.start("serve", "--port", 0, **signed.environment).stdout.readline())[0]
+        address = f"http://127.0.0.1:{site.serve(**signed.environment)[1]}/"
         preparer, approver, signer = (Person(address, token) for token in tokens.values())
 
         book = write_book(

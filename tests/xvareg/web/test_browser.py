@@ -240,8 +240,8 @@ def test_a_page_follows_its_job_whose_outcome_outlasts_the_asker(tmp_path):
     with Installation(tmp_path, no_proxy="127.0.0.1") as installation:
         installation.finish(installation.python("-c", MAKE_PEOPLE))
         pause = installation.pause_after("xvareg.audit.verification:check_files")
-        server = installation.start("serve", "--port", 0, **pause.environment)
-        with chromium(re.search(r"http://\S+", server.stdout.readline())[0]) as window:
+        _, port = installation.serve(**pause.environment)
+        with chromium(f"http://127.0.0.1:{port}/") as window:
             page, other = window("supervisor"), window("preparer")
             menu(page, "Review", "Audit trail")
             press(page, "Verify the chain")
