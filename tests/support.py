@@ -45,9 +45,14 @@ def write_book(folder, settings=None, **tables):
     return folder
 
 
+def example_members(name):
+    """The folders of its members' books, if the example is a group."""
+    return sorted((EXAMPLES / name).glob("members/*"))
+
+
 def read_example(name):
     """A worked example's book. A group's is derived from its members'."""
-    book, members = EXAMPLES / name / "book", sorted((EXAMPLES / name).glob("members/*"))
+    book, members = EXAMPLES / name / "book", example_members(name)
     return read_group(book, members).book if members else read_book(book)
 
 

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from calculations.catalog import RESULT_TABLES
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, example_members
 from xvareg.cli import main
 
 
@@ -26,7 +26,7 @@ def agrees(found, expected):
 def test_example(name, tmp_path):
     expectations = read(EXAMPLES / name / "expected.csv")
     status = next((int(row["value"]) for row in expectations if row["file"] == "exit"), 0)
-    members = [f"--member={folder}" for folder in (EXAMPLES / name).glob("members/*")]
+    members = [f"--member={folder}" for folder in example_members(name)]
     assert main(["calculate", str(EXAMPLES / name / "book"), *members, "--out", str(tmp_path)]) == status
 
     for expected in (row for row in expectations if row["file"] != "exit"):

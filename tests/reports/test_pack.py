@@ -13,6 +13,7 @@ from reports.pack.verification import verify
 from reports.signing.credentials import pem
 from reports.signing.errors import SigningError
 from tests.reports import programs
+from tests.reports.forms.test_every_form import require_sound
 from tests.reports.packs import (
     PREPARER,
     SIGNER,
@@ -164,6 +165,8 @@ def test_a_book_with_no_live_trade_has_a_pack(keys):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("example", sorted(each.name for each in EXAMPLES.iterdir() if "refused" not in each.name))
-def test_every_example_book_gives_a_pack_that_recomputes(example, keys):
-    pack = make_pack(quarter_of(read_example(example)), keys, Status.DRAFT)
+def test_every_example_book_has_sound_forms_and_gives_a_pack_that_recomputes(example, keys):
+    quarter = quarter_of(read_example(example))
+    require_sound(quarter)
+    pack = make_pack(quarter, keys, Status.DRAFT)
     assert verify(pack["evidence.zip"], keys.trust(), recompute=True).faults == []

@@ -19,7 +19,7 @@ from reports.forms.validation import Outcome, verdicts
 from reports.sections import section
 from tests.reports.forms import books
 from tests.reports.packs import quarter_of
-from tests.support import EXAMPLES, make_book, read_example, trade
+from tests.support import make_book, trade
 
 DATES = {"crr2": date(2024, 12, 31), "crr3": date(2026, 9, 30)}
 CHOICES = {
@@ -87,14 +87,6 @@ def test_the_example_bank_fills_every_form_and_passes_validation(rulebook):
     for quarter in quarters:
         require_sound(quarter)
     assert [each.rule for each in verdicts(returns(quarters[0])) if each.outcome == Outcome.FAILED] == []
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "name", sorted(path.parent.name for path in EXAMPLES.glob("*/book") if "refused" not in path.parent.name)
-)
-def test_every_example_book_has_sound_forms(name):
-    require_sound(quarter_of(read_example(name)))
 
 
 PART = {"netting_set": "N4", "counterparty": "BANK", "part_of": "N1", "margined": "yes"}
