@@ -200,3 +200,16 @@ def report_missing(sheet: Sheet, present: set[str]) -> None:
             )
             message = say("the required column {name} is missing. {remedy}", name=column.name, remedy=remedy)
             sheet.report(Severity.ERROR, "column.missing", message, column=column.name)
+
+
+def report_unmatched(sheet: Sheet, mapped: Mapping[str, str], present: set[str]) -> None:
+    """A source system that drops a column would otherwise leave its terms blank, unnoticed."""
+    for column, header in {column: header for header, column in mapped.items() if column}.items():
+        if column not in present and not TABLES[sheet.table].column(column).required:
+            message = say(
+                "the mapping reads '{header}' as {name}, but the file has no such column. "
+                "Add it to the file, or change the mapping.",
+                header=shown(header),
+                name=column,
+            )
+            sheet.report(Severity.WARNING, "column.missing", message, column=column, subject=f"{sheet.table}.{column}")

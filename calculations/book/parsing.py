@@ -32,7 +32,7 @@ from calculations.book.cells.measures import (
 )
 from calculations.book.cells.terms import TermReadings, finish_terms, read_terms
 from calculations.book.frames import NUMBERS, complete, empty_table
-from calculations.book.headers import HeaderUnit, header_key, match, match_headers, report_missing
+from calculations.book.headers import HeaderUnit, header_key, match, match_headers, report_missing, report_unmatched
 from calculations.book.mapping import TableMapping
 from calculations.book.reshaping.draft import Reshaping
 from calculations.book.schema import Column, Kind
@@ -127,6 +127,7 @@ def draft_table(sheet: Sheet, mapping: TableMapping | None = None) -> TableDraft
     arrays = reshaping.arrays(arrays) if reshaping else arrays
     if len(sheet) or (table.required and not found):
         report_missing(sheet, set(arrays))
+        report_unmatched(sheet, mapping.columns, set(arrays))
     if len(sheet) and not (reshaping and reshaping.states_scale):
         layout.check_scale(sheet, units)
     if table.name == "ledger":

@@ -32,6 +32,9 @@ def changes(calc: Calculation, factor_named: Naming) -> pd.DataFrame:
     calc.exclude("price_history", rows[unusable], subject="factor", reason=reasons.FUTURE_OR_NOT_POSITIVE)
 
     rows = rows[~unusable].drop_duplicates(["name", "day"]).sort_values(["name", "day"])
+    message = say("this is the only price of {factor}, so it shows no change. Check its spelling.")
+    alone = rows[~rows["name"].duplicated(keep=False)]
+    calc.report_rows(Severity.WARNING, "history.unusable", "price_history", alone, message, subject="factor")
     is_rate = rows["kind"] == "rate"
     rows["level"] = rows["price"].where(is_rate, rows["sign"] * np.log(rows["price"].mask(is_rate, 1.0)))
     moves = rows.groupby("name")[["level", "day"]].diff()

@@ -145,3 +145,10 @@ def test_a_banks_own_forecasts_are_judged_with_its_earlier_outcomes_and_faulty_o
     left_out = " ".join(messages(results, "backtest.left_out"))
     for words in ("none of the horizons", "of GONE from", "of B from", "of D from", "of E from", "after the reporting"):
         assert words in left_out
+
+
+def test_a_price_under_a_misspelt_name_is_warned_of():
+    prices = history("ACME", 50, 0.3, weeks=30)
+    prices[7]["factor"] = "ACME."
+    (warning,) = messages(run([forward()], price_history=prices), "history.unusable")
+    assert "the only price of ACME., " in warning

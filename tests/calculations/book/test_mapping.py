@@ -77,3 +77,9 @@ def test_it_survives_its_stored_form():
 def test_a_wrong_definition_is_refused(cause, definition):
     (error,) = errors_of(lambda: SourceMapping.from_dict(definition))
     assert cause in error.message
+
+
+def test_a_mapped_column_that_the_file_has_lost_is_warned_of():
+    book = read(b"NB;CPTY;FAM;BS;QTY;MAT\n1;CP;IRD;1;1.000;03/04/2029\n")
+    (warning,) = (finding for finding in book.findings if finding.severity == "warning")
+    assert warning.message.startswith("the mapping reads 'Amount' as mtm, but the file has no such column.")
