@@ -194,6 +194,18 @@ OUTPUTS = Outputs(
         "trades": (
             Field("model_value", Unit.AMOUNT, say("Model value"), say("From the book's curves and models.")),
             Field("model_difference", Unit.AMOUNT, say("Difference from model"), say("Market value less model value.")),
+            Field(
+                "bermudan_value",
+                Unit.AMOUNT,
+                say("Bermudan right"),
+                say("The model value, to its holder, of a Bermudan or of the right to call a swap."),
+            ),
+            Field(
+                "best_european",
+                Unit.AMOUNT,
+                say("Best European"),
+                say("The same with only the best one of its exercise dates, in closed form."),
+            ),
             Field("default_terms", Unit.TEXT, say("Default terms"), say("What pricing took for the terms left blank.")),
             Field("profile_basis", Unit.TEXT, say("In the profile"), say("simulated, add-on or supplied.")),
         ),

@@ -95,7 +95,8 @@ STEPS: dict[str, Step] = {
     "curves": Step(Level.BOOK, "quote_fit.* built_curves.*", "model_value model credit"),
     "model_value": Step(
         Level.TRADE,
-        "model_value model_difference default_terms discounting cashflows.* model_values.*",
+        "model_value model_difference bermudan_value best_european default_terms discounting cashflows.* "
+        "model_values.*",
         "fair_value_level",
         {"market_value": _without_own_value, "profiles": _not_supplied},
     ),

@@ -19,7 +19,7 @@ from calculations.pricing.components import Amounts, CashFlows, Components, OfLe
 from calculations.pricing.terms import Bermudans, Bonds, Caplets, ContingentLegs, Coupons, RateOptions
 from calculations.stages.calculation import Calculation
 
-_CANCELLED = 1e-13  # of the gross amount
+CANCELLED = 1e-13  # of the gross amount
 _MOST_DECAY = 1 - 1e-6  # no bond, however long, has a loading of 1 / a
 
 
@@ -124,7 +124,7 @@ def _rate_options(periods: Valued, trades: OptionTerms, option: Ints, expiry: Fl
     flows += replace(flows, maturity=start, value=periods.floating_value)[periods.floating]
     first, place = distinct(flows.option, flows.maturity)
     net, gross = (group_sum(place, value, len(first)) for value in (flows.value, np.abs(flows.value)))
-    return replace(flows[first], value=net)[np.abs(net) > _CANCELLED * gross]
+    return replace(flows[first], value=net)[np.abs(net) > CANCELLED * gross]
 
 
 def _on_term_rates(caplets: Valued, model: Model) -> Valued:

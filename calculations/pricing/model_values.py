@@ -7,6 +7,7 @@ from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.model.parameters import parameter_table, step_table
 from calculations.pricing.discounting import discounting, review_collateral
+from calculations.pricing.europeans import rights_and_europeans
 from calculations.pricing.state import Priced
 from calculations.stages.calculation import Calculation
 
@@ -18,6 +19,9 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     defaults = np.where(is_priced, prices.defaults, "")
     calc.add("trades", model_value=prices.value, model_difference=difference, default_terms=defaults)
     calc.add("trades", discounting=np.where(is_priced, discounting(calc, found.market).names, ""))
+    if len(prices.terms.bermudans) and not calc.filed_only:
+        right, european = rights_and_europeans(prices, found.calibration.current)
+        calc.add("trades", bermudan_value=right, best_european=european)
     review_collateral(calc, found.market)
     by_trade = trades[["product"]].astype("str").assign(trades=1, priced=is_priced.astype(int))
     by_trade = by_trade.assign(mtm=trades["value"].where(is_priced), model_value=prices.value)

@@ -395,6 +395,7 @@ KINDS = {
     "saccr.negative_price": say("SA-CCR: negative price"),
     "saccr.no_delta": say("SA-CCR: no delta"),
     "self_check.adjustments_within_peak_loss": say("Self-check: adjustments within peak loss"),
+    "self_check.bermudans_cover_europeans": say("Self-check: Bermudans cover Europeans"),
     "self_check.effective_epe_within_profile": say("Self-check: effective epe within profile"),
     "self_check.exposure_covers_value": say("Self-check: exposure covers value"),
     "self_check.exposure_is_weighted": say("Self-check: exposure is weighted"),

@@ -7,7 +7,10 @@ import pytest
 import QuantLib as ql
 
 from calculations.core.findings import BookRefused
-from calculations.engine import prepare
+from calculations.engine import calculate, prepare
+from calculations.results import with_tables
+from calculations.rulebooks import rulebook_for
+from calculations.self_checks import self_checked
 from tests.calculations.priced_books import AS_OF, FX, MODELS, RATES, book, deal, market, messages, normal_cdf
 from tests.support import row, run_book
 
@@ -108,6 +111,30 @@ def test_it_is_worth_at_least_each_european_inside_it_and_with_one_date_is_that_
         europeans = [found[f"{strike} {start}"] for start in starts]
         assert [found[f"{strike} one {start}"] for start in starts] == pytest.approx(europeans, abs=0.5)
         assert max(europeans) <= found[f"{strike} all"]
+
+
+def test_the_run_finds_the_best_european_and_fails_a_right_that_is_worth_less():
+    terms = OPTION | DATES | TERMS | {"calendar": "none", "option_type": "put", "strike": 0.02}
+    starts = [f"{year}-11-15" for year in range(2027, 2036)]
+    trades = [deal(each, **terms | {"start": each, "expiry": each, "exercise": ""}) for each in starts]
+    called = (
+        TERMS
+        | DATES
+        | {"calendar": "none", "rate": 0.02, "start": "2026-11-15", "call_right": "counterparty", "expiry": ""}
+    )
+    trades += [deal("sold", direction="short", **terms), deal("called", direction="short", **called)]
+    trades += [deal("cancelled", **called | {"call_right": "own"})]
+    given = book(trades, {"grid": "5Y", "paths": 16})
+    results = calculate(given)
+    found = results["trades"].set_index("trade_id")
+    best, right = found.loc[starts, "model_value"].max(), -found.loc["sold", "model_value"]
+    assert found.loc[starts, "model_value"].idxmax() not in (starts[0], starts[-1])
+    for name in ("sold", "called", "cancelled"):
+        assert list(found.loc[name, ["bermudan_value", "best_european"]]) == pytest.approx([right, best], rel=1e-6)
+    for share, breaches in ((1, 0), (0.5, 3)):
+        wrong = results["trades"].assign(bermudan_value=share * results["trades"]["best_european"])
+        checked = self_checked(given, rulebook_for(given), with_tables(results, trades=wrong))
+        assert row(checked, "self_checks", "bermudans_cover_europeans")["breaches"] == breaches
 
 
 def test_without_volatility_it_is_its_best_swap():

@@ -97,6 +97,20 @@ def test_many_in_a_set_are_worth_what_each_is_alone(count):
     assert scaled == pytest.approx(whole["discounted_ee"].to_numpy(), abs=1e-6)
 
 
+def test_on_no_path_is_it_worth_less_than_a_european_inside_it():
+    """Each set has bought the Bermudan and sold one European, so until the first exercise it can owe nothing."""
+    starts, trades = [f"{year}-06-20" for year in range(2027, 2031)], []
+    for start in starts:
+        european = OPTION | DATES | {"exercise": "", "direction": "short", "start": start, "expiry": start}
+        trades += [
+            swap(f"{name} {start}", netting_set=start, **terms)
+            for name, terms in (("B", OPTION | DATES), ("E", european))
+        ]
+    sets = [{"netting_set": start, "counterparty": "CP"} for start in starts]
+    rows = run(trades, {"grid": "1M"}, netting_sets=sets)["exposure_profiles"].query("time < 0.7")
+    assert rows["nee"].max() < 0.01 and rows["ee"].min() > 1000
+
+
 def test_the_default_dates_give_what_a_fine_grid_does():
     trades = [
         swap("physical", **OPTION, **DATES),

@@ -1,0 +1,51 @@
+"""The best European option inside each Bermudan, in closed form. It is a floor on what the induction may give."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from calculations.core.arrays import Floats, group_sum
+from calculations.core.columns import distinct, members, spans
+from calculations.market.model.factors import Model
+from calculations.market.model.hull_white import loading
+from calculations.pricing.breakdown import CANCELLED
+from calculations.pricing.prices import Prices, present_values, with_boundaries
+from calculations.pricing.terms import Bermudans, RateOptions
+
+_AT_ONCE = 64  # trades
+
+
+def rights_and_europeans(prices: Prices, model: Model) -> tuple[Floats, Floats]:
+    """By trade, to the holder: its Bermudan right's value, and the best European's. NaN for a trade without one."""
+    terms, count = prices.terms, len(prices.value)
+    sign = np.full(count, np.nan)
+    sign[terms.bermudans.trade] = terms.bermudans.sign
+    rest = terms.each(lambda rows: rows[np.isfinite(sign[rows.trade]) & (rows is not terms.bermudans)])
+    right = sign * (prices.value - present_values(rest, model, count))
+
+    european = np.where(np.isnan(right), np.nan, 0.0)
+    part = distinct(terms.bermudans.trade)[1] // _AT_ONCE
+    for rows in members(part, part.max() + 1):
+        flows = with_boundaries(_europeans(terms.bermudans[rows], model), model)
+        first, option = distinct(flows.option)
+        worth = group_sum(option, flows.omega * flows.value * flows.exercise_probability(flows.maturity), len(first))
+        np.maximum.at(european, flows.trade[first], worth)
+    return right, european
+
+
+def _europeans(periods: Bermudans, model: Model) -> RateOptions:
+    """One for each exercise date. A period is a bond to its end and one to its start."""
+    bonds = replace(periods, value=periods.known_value) + replace(periods, end=periods.start)
+    first, place = distinct(bonds.trade, bonds.expiry, bonds.end)
+    net, gross = (group_sum(place, each, len(first)) for each in (bonds.value, np.abs(bonds.value)))
+    bonds = replace(bonds[first], value=net)[np.abs(net) >= CANCELLED * gross]
+    begin = distinct(bonds.trade, bonds.expiry)[0]
+    option, row = spans(begin, bonds.trade.searchsorted(bonds.trade[begin], side="right"))
+    trade, currency, value, maturity = bonds.trade[row], bonds.currency[row], bonds.value[row], bonds.end[row]
+    expiry = bonds.expiry[begin][option]
+    fall = group_sum(option, value * loading(model.short_rates.a[currency], maturity - expiry), len(begin))
+    omega = np.where(fall > 0, -1.0, 1.0)[option]  # a receiver's swap falls as the rate rises
+    return RateOptions(
+        trade=trade, currency=currency, settlement=expiry, option=option, expiry=expiry, maturity=maturity,
+        value=omega * value, omega=omega, sign=np.ones(len(row)),
+    )  # fmt: skip
