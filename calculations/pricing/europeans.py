@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from calculations.core.arrays import Floats, group_sum
+from calculations.core.arrays import Floats, Ints, group_sum
 from calculations.core.columns import distinct, members, spans
 from calculations.market.model.factors import Model
-from calculations.market.model.hull_white import loading
 from calculations.pricing.breakdown import CANCELLED
-from calculations.pricing.prices import Prices, present_values, with_boundaries
-from calculations.pricing.terms import Bermudans, RateOptions
+from calculations.pricing.prices import Prices, present_values
+from calculations.pricing.terms import Bermudans
 
 _AT_ONCE = 64  # trades
+_BISECTIONS = 22  # a value is flat in its exercise boundary, which therefore needs few digits
 
 
 def rights_and_europeans(prices: Prices, model: Model) -> tuple[Floats, Floats]:
@@ -26,26 +26,22 @@ def rights_and_europeans(prices: Prices, model: Model) -> tuple[Floats, Floats]:
     european = np.where(np.isnan(right), np.nan, 0.0)
     part = distinct(terms.bermudans.trade)[1] // _AT_ONCE
     for rows in members(part, part.max() + 1):
-        flows = with_boundaries(_europeans(terms.bermudans[rows], model), model)
-        first, option = distinct(flows.option)
-        worth = group_sum(option, flows.omega * flows.value * flows.exercise_probability(flows.maturity), len(first))
-        np.maximum.at(european, flows.trade[first], worth)
+        np.maximum.at(european, *_europeans(terms.bermudans[rows], model))
     return right, european
 
 
-def _europeans(periods: Bermudans, model: Model) -> RateOptions:
-    """One for each exercise date. A period is a bond to its end and one to its start."""
+def _europeans(periods: Bermudans, model: Model) -> tuple[Ints, Floats]:
+    """Each exercise date's trade and value. A period is a bond to its end and one to its start."""
     bonds = replace(periods, value=periods.known_value) + replace(periods, end=periods.start)
     first, place = distinct(bonds.trade, bonds.expiry, bonds.end)
     net, gross = (group_sum(place, each, len(first)) for each in (bonds.value, np.abs(bonds.value)))
     bonds = replace(bonds[first], value=net)[np.abs(net) >= CANCELLED * gross]
     begin = distinct(bonds.trade, bonds.expiry)[0]
     option, row = spans(begin, bonds.trade.searchsorted(bonds.trade[begin], side="right"))
-    trade, currency, value, maturity = bonds.trade[row], bonds.currency[row], bonds.value[row], bonds.end[row]
-    expiry = bonds.expiry[begin][option]
-    fall = group_sum(option, value * loading(model.short_rates.a[currency], maturity - expiry), len(begin))
+    rates, expiry = model.short_rates[bonds.currency[row]], bonds.expiry[begin][option]
+    value, maturity = bonds.value[row], bonds.end[row]
+    fall = group_sum(option, value * rates.loading(maturity - expiry), len(begin))
     omega = np.where(fall > 0, -1.0, 1.0)[option]  # a receiver's swap falls as the rate rises
-    return RateOptions(
-        trade=trade, currency=currency, settlement=expiry, option=option, expiry=expiry, maturity=maturity,
-        value=omega * value, omega=omega, sign=np.ones(len(row)),
-    )  # fmt: skip
+    boundary = rates.exercise_boundary(expiry, maturity, omega * value, option, _BISECTIONS)
+    exercised = rates.exercise_probability(expiry, maturity, boundary, omega)
+    return bonds.trade[begin], group_sum(option, value * exercised, len(begin))

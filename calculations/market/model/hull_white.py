@@ -74,7 +74,9 @@ class HullWhite(Columns):
         logs -= b * b * self.variance(time) / 2
         return logs
 
-    def exercise_boundary(self, expiry: Floats, maturity: Floats, value: Floats, option: Ints) -> Floats:
+    def exercise_boundary(
+        self, expiry: Floats, maturity: Floats, value: Floats, option: Ints, bisections: int = _BISECTIONS
+    ) -> Floats:
         """For each flow, Jamshidian's critical state u*: at expiry, its option's flows are together worth nothing.
 
         `value` is each flow's present value, signed so that their sum rises with the state.
@@ -82,7 +84,7 @@ class HullWhite(Columns):
         count, b = int(option.max(initial=-1)) + 1, self.loading(maturity - expiry)
         forward = value * np.exp(-b * b * self.variance(expiry) / 2)
         boundary, step = np.zeros(count), _WIDEST_STATE
-        for _ in range(_BISECTIONS):
+        for _ in range(bisections):
             step /= 2
             worth = group_sum(option, forward * np.exp(-b * boundary[option]), count)
             boundary += np.where(worth > 0, -step, step)
