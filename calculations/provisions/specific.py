@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.book.previous import previous_close
+from calculations.book.previous import Previous, previous_close
 from calculations.core.arrays import fill, lookup
 from calculations.core.findings import Severity
 from calculations.language import say
@@ -33,6 +33,8 @@ def record(calc: Calculation) -> None:
     left = held[held > 0].drop(loans["loan"], errors="ignore")
     if loans.empty and left.empty:
         return
+    if previous is None or (held.empty and np.isnan(previous.measure("specific_provision"))):
+        _ask_for_openings(calc, previous)
     table = _listed(calc, held.to_dict())
     if len(left):
         gone = {"loan": left.index, "basis": "left", "opening": left.to_numpy(), "use": 0.0, "closing": 0.0}
@@ -40,6 +42,20 @@ def record(calc: Calculation) -> None:
     net = table["closing"] - table["opening"] + table["use"]
     calc.tables["specific_provisions"] = table.assign(charges=net.clip(lower=0), releases=(-net).clip(lower=0) + 0.0)
     calc.measures["specific_provision"] = table["closing"].sum()
+
+
+def _ask_for_openings(calc: Calculation, previous: Previous | None) -> None:
+    """A loan that was in default before the first close here probably had a provision in the ledger."""
+    loans, today = calc.book["defaulted_loans"], pd.Timestamp(calc.book.as_of)
+    since = pd.Timestamp(previous.date) if previous else today - pd.offsets.QuarterEnd()
+    older = loans[loans["opening_provision"].isna() & (loans["default_date"] <= since)]
+    message = say(
+        "{loan} was in default on {since}, but has no opening provision, so all of it is charged now. Give its "
+        "opening_provision, with 0 if it had none.",
+        since=since.date(),
+    )
+    place = {"column": "opening_provision", "subject": "loan"}
+    calc.report_rows(Severity.WARNING, "loan.no_opening", "defaulted_loans", older, message, **place)
 
 
 def _listed(calc: Calculation, held: dict[str, float]) -> pd.DataFrame:

@@ -21,6 +21,7 @@ _CHART = (
     ("general_reserves", "9530.10", "Reservas por la provisión genérica (gestión)"),
 )
 _OPENING_PER_TRADE = {"cva": 790.0, "dva": 450.0}
+_OPENING_COVER = 0.5  # of a defaulted loan that is not assessed on its own
 _QUARTERLY_COUPON = 0.0005
 
 
@@ -39,6 +40,9 @@ def extend(draft: Draft, *, moves_in: bool) -> None:
     draft.tables["level_3_cash"] = pd.concat([cash, dealt], ignore_index=True)
     if moves_in:
         draft.tables["opening_balances"] = _opening_balances(draft, trades)
+        loans = draft.tables["defaulted_loans"]
+        provided = ((loans["balance"] + loans["written_off"]) * loans["lgd"].fillna(_OPENING_COVER)).round(2)
+        loans["opening_provision"] = provided.where(loans["default_date"] <= _last_close(draft))
 
 
 def _last_close(draft: Draft) -> pd.Timestamp:

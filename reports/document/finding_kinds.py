@@ -259,6 +259,7 @@ KINDS = {
     "limit.near": say("Limit: near"),
     "loan.expected_loss": say("Defaulted loan: expected loss"),
     "loan.future": say("Defaulted loan: future"),
+    "loan.no_opening": say("Loan: no opening provision"),
     "loan.unassessed": say("Defaulted loan: unassessed"),
     "mapping.invalid": say("Mapping: invalid"),
     "margin_agreement.parties": say("Margin agreement: parties"),

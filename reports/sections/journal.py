@@ -6,16 +6,17 @@ from calculations.book.tables.accounts import ACCOUNTS
 from calculations.language import say, together
 from calculations.results import Results
 from reports.document import Block, phrase_column, result_table
+from reports.quarter import Quarter
 
 
-def journal_table(results: Results, name: str, rows: pd.DataFrame, *, title: str = "", note: str = "") -> list[Block]:
+def journal_table(quarter: Quarter, name: str, rows: pd.DataFrame, *, title: str = "", note: str = "") -> list[Block]:
     """Nothing without rows. Each line shows only the side that it posts to, and the ledger's account if it has one."""
     if rows.empty:
         return []
-    sides, mapped = ["debit", "credit"], rows["ledger_code"] != ""
+    results, sides, mapped = quarter.results, ["debit", "credit"], rows["ledger_code"] != ""
     rows = rows.assign(**{side: rows[side].where(rows[side] > 0) for side in sides})
     accounts, unmapped = ["account"], say("To show your ledger's accounts, give the table chart_of_accounts.")
-    if mapped.any():
+    if len(quarter.book["chart_of_accounts"]):
         names = (own or ACCOUNTS[key] for own, key in zip(rows["ledger_name"], rows["account_key"], strict=True))
         rows, accounts = rows.assign(ledger_name=phrase_column(names, rows.index)), ["ledger_code", "ledger_name"]
         lacking = together(rows.loc[~mapped, "account_key"].unique(), ", ")

@@ -53,10 +53,11 @@ def _movement(quarter: Quarter) -> list[Block]:
         else ""
     )
     table = result_table(results, "provision_movements", ["provision", *amounts], rows=rows, totals=amounts, note=note)
-    return [table, *_entries(results)]
+    return [table, *_entries(quarter)]
 
 
-def _entries(results: Results) -> list[Block]:
+def _entries(quarter: Quarter) -> list[Block]:
+    results = quarter.results
     apart = say("IFRS 9 allows no general fund. Keep these entries out of the IFRS accounts.")
     general, specific = results["general_provision_journal"], entries_of(results, "provisions")
     title = say("Entries of the specific provisions")
@@ -67,8 +68,8 @@ def _entries(results: Results) -> list[Block]:
             say("The entries of the general provision are not for the IFRS accounts."),
         )  # before 0.4.0 one journal held both
     return [
-        *journal_table(results, "general_provision_journal", general, note=apart),
-        *journal_table(results, "journal", specific, title=title, note=note),
+        *journal_table(quarter, "general_provision_journal", general, note=apart),
+        *journal_table(quarter, "journal", specific, title=title, note=note),
     ]
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from calculations.engine import calculate
+from calculations.language import localised, speaking
 from calculations.rulebooks import rulebook_for
 from reports.document import Chart, Paragraph, Table
 from reports.document.formatting import format_value
@@ -8,9 +9,11 @@ from reports.explain import explain
 from reports.quarter import Quarter
 from reports.sections import section
 from tests.calculations.ifrs13.books import PARTY, two_year_book
+from tests.calculations.ifrs13.test_note import CHART, closed, september
 from tests.calculations.priced_books import book as priced_book
 from tests.calculations.priced_books import swap
 from tests.calculations.simulation.test_instruments import CREDIT
+from tests.reports.test_spanish_report import english_in
 from tests.support import make_book, trade
 
 TWO_TRADES = [trade(name, netting_set="NS", end="2Y", mtm=5) for name in "AB"]
@@ -86,3 +89,33 @@ def test_the_note_says_how_much_of_cva_rests_on_a_best_estimate():
     by_trade = calculate(book)["trades"].set_index("trade_id")["cva"]
     _, text = shown("ifrs13", book)
     assert f"{format_value(by_trade['B'])} of CVA, or {by_trade['B'] / by_trade.sum():.1%}, rests on it" in text
+
+
+def test_a_first_close_says_that_nothing_is_booked():
+    titled, text = shown("ifrs13", two_year_book())
+    assert "The opening balance of CVA and DVA is not known, so no change is booked" in text
+    assert "neither is reduced for the chance that the other party defaults first" in text
+    assert not {"Journal entries", "What moved CVA"} & set(titled)
+
+
+def test_the_note_rolls_level_3_forward_offsets_and_leaves_the_banks_accounts_as_they_are():
+    book = september(chart_of_accounts=CHART)
+    quarter = Quarter(book, rulebook_for(book), closed())
+    sections = [section(slug, quarter) for slug in ("ifrs13", "offsetting")]
+    titled = {block.title: block for each in sections for block in each.blocks if isinstance(block, Table)}
+    *moves, closing = titled["Level 3 since 30 June 2026"].rows["amount"]
+    assert sum(moves) == closing == 102_000
+    assert list(titled["Financial assets"].rows["sft"]) == [5e6, -3e6, 0, 2e6, -1.5e6, 0, -0.5e6, 0, 0, 2e6]
+    journal = titled["Journal entries"]
+    assert journal.note == "Not in chart_of_accounts: dva_income."
+    with speaking("es"):
+        assert {"=Ajuste", "Closing"} < set(map(localised, journal.shown["ledger_name"]))
+    assert english_in(sections, book) == set()
+    steps = [
+        step
+        for level, key in (("trade", "HELD"), ("netting_set", "CMOF"))
+        for step in explain(quarter, level, key).steps
+    ]
+    filled = {step.article: step.filled for step in steps}
+    assert filled["IFRS 13.93(e)"].startswith("130,000 − 100,000 − ")
+    assert filled["IFRS 7.13C"] == "229,500 − 0 − 0 − 50,000 − 0"

@@ -32,7 +32,7 @@ IDENTIFIERS = {"rule", "formula", "table", "file", "quote", "parameter", "value"
 NAMES = words_in(
     name for table in TABLES.values() for each in table.columns for name in (table.name, each.name, *each.choices)
 )
-SPANISH = {"Art", "Banco", "Espa", "septiembre", "diciembre"}
+SPANISH = {"Art", "Banco", "Espa", "junio", "septiembre", "diciembre"}
 EXAMPLES = {
     "capital-advanced-cva": ("cva_capital", "ifrs13"),
     "market-backtest": ("backtests", "profiles", "limits"),

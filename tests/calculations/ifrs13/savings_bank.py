@@ -82,7 +82,11 @@ def rows(names, values):
     return [dict(zip(names.split(), each, strict=True)) for each in values]
 
 
-def book(as_of, settings=None, **tables):
+def book(as_of, **tables):
+    return make_book(**contents(as_of) | tables)
+
+
+def contents(as_of):
     quarter = (JUNE, SEPTEMBER).index(as_of)
     trades = [
         {"trade_id": name, "netting_set": owner, "product": "swap", "direction": "long", "notional": 2e7, "end": "1Y"}
@@ -91,7 +95,8 @@ def book(as_of, settings=None, **tables):
         if (value := values[quarter]) is not None
     ]
     repos = rows("trade_id netting_set product end cash security_value", REPOS)
-    own = {
+    return {
+        "settings": ANNUAL_CDS | {"as_of": as_of, "own_credit_curve": "OWN"},
         "counterparties": PARTIES,
         "netting_sets": SETS,
         "trades": trades,
@@ -105,7 +110,6 @@ def book(as_of, settings=None, **tables):
             point for name, both in EXPOSURES.items() for point in profile(both[quarter][:1], name, both[quarter][1:])
         ],
     }
-    return make_book(ANNUAL_CDS | {"as_of": as_of, "own_credit_curve": "OWN"} | (settings or {}), **(own | tables))
 
 
 def handed_on(june, september):

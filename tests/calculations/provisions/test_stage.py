@@ -218,3 +218,11 @@ def test_under_irb_a_loan_on_the_calendar_warns_of_its_expected_loss():
     ]
     findings = run(settings={"risk_weight_method": "irb"}, counterparties=RATED, defaulted_loans=loans)["findings"]
     assert list(findings.query("code == 'loan.expected_loss'")["subject"]) == ["calendar"]
+
+
+def test_a_first_close_asks_what_an_older_default_had_been_provided():
+    terms = [("OLD", "2026-06-30", ""), ("ANSWERED", "2026-06-30", 0), ("NEW", "2026-07-01", "")]
+    loans = [
+        {"loan": name, "default_date": day, "balance": 100, "opening_provision": held} for name, day, held in terms
+    ]
+    assert list(run_book(defaulted_loans=loans)["findings"].query("code == 'loan.no_opening'")["subject"]) == ["OLD"]
