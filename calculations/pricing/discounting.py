@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calculations.conventions.indices import index_named
-from calculations.core.arrays import Bools, filled_text
+from calculations.core.arrays import Bools, Floats, Ints, filled_text
 from calculations.core.findings import Severity
 from calculations.language import say
+from calculations.market.curves import Curve
 from calculations.market.market_data import Market
 from calculations.stages.calculation import Calculation
 
 EXCHANGES = "fx"
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,42 @@ def discounting(calc: Calculation, market: Market) -> Discounting:
         names[covered] = np.where(_touched(calc, market, under)[covered], name, "")
         markets[name] = under
     return Discounting(names, {name: each for name, each in markets.items() if not name or (names == name).any()})
+
+
+@dataclass(frozen=True)
+class Spreads:
+    """A path carries a present value forward on the reporting currency's curve, and a trade's own curve may differ.
+
+    Spreads between curves do not move, so the difference is a factor that is known today.
+    """
+
+    curves: tuple[Curve, ...] = ()
+
+    def growth(self, times: Floats, spread: Ints) -> Floats:
+        """By time and row, given each row's place among the curves. One of −1 has no spread."""
+        return np.column_stack([*(curve.discount(times) for curve in self.curves), np.ones(len(times))])[:, spread]
+
+
+def spreads(calc: Calculation, market: Market) -> tuple[Spreads, Ints]:
+    """The spreads, and each trade's place among them.
+
+    A flow in currency c is discounted on D. At time t it is worth its present value over D(t), times the forward
+    exchange rate E_c(t) / E_d(t), where E are the curves of exchanges. A path divides by P_d(t) instead.
+    """
+    chosen, exchanging, home = discounting(calc, market), market.for_exchanges(), calc.book.reporting_currency
+    found, place = list[Curve](), np.full(len(chosen.names), -1)
+    if len(chosen.markets) == 1 and exchanging is market:
+        return Spreads(), place
+    at_home = market.curve_of(home) / exchanging.discounting[market.currency(home)]
+    for name, own in chosen.markets.items():
+        # Under a CSA or in an exchange, every currency has the same spread.
+        for code in [home] if name else market.currencies:
+            number, rows = market.currency(code), chosen.names == name
+            spread = exchanging.discounting[number] / own.discounting[number] * at_home
+            if np.abs(spread.logs).max() > _ROUNDING:
+                place[rows if name else rows & (calc.portfolio.trades["currency"] == code).to_numpy()] = len(found)
+                found.append(spread)
+    return Spreads(tuple(found)), place
 
 
 def _touched(calc: Calculation, market: Market, other: Market) -> Bools:

@@ -313,7 +313,6 @@ KINDS = {
     "profile.basis": say("Exposure profile: basis"),
     "profile.coarse_grid": say("Exposure profile: coarse grid"),
     "profile.discount_factor": say("Exposure profile: discount factor"),
-    "profile.discount_spread": say("Exposure profile: future values off by a spread between curves"),
     "profile.ends_early": say("Exposure profile: ends early"),
     "profile.initial_margin": say("Exposure profile: initial margin"),
     "profile.large": say("Exposure profile: large for its trades"),

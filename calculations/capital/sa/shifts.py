@@ -9,10 +9,10 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.capital.sa.factors import INFLATION, is_major, tenor_years
-from calculations.conventions.indices import is_rate_of
+from calculations.conventions.indices import index_named, is_rate_of
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Floats
+from calculations.core.arrays import Floats, filled_text
 from calculations.market.curves import on_zero_rates, read_curves
 from calculations.stages.calculation import Calculation
 
@@ -55,8 +55,10 @@ def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iter
     is_home = currency == book.reporting_currency  # it discounts every set's exposure
     nominal = trades[trades["product"] != "inflation_swap"]
     indices = [nominal.loc[nominal[f"currency{leg}"] == currency, f"index{leg}"].unique() for leg in ("", "_2")]
-    curves = read_curves(calc)
-    named = {name_key(name) for name in (currency, *indices[0], *indices[1])}
+    curves, sets = read_curves(calc), calc.portfolio.netting_sets
+    earned = zip(sets["collateral_index"], filled_text(sets["currency"], book.reporting_currency), strict=True)
+    collateral = [name for name, code in set(earned) if name and index_named(name, code).benchmark.currency == currency]
+    named = {name_key(name) for name in (currency, *indices[0], *indices[1], *collateral)}
     names = sorted(name for name in curves if name in named or is_rate_of(name, currency))
     if not names:
         return

@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import distinct, renumbered
+from calculations.pricing.discounting import Spreads
 from calculations.pricing.prices import SolvedOptions, with_boundaries
 from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliveries, IndexedAmounts, Term, Terms
 from calculations.simulation.paths.linear import ByPath, chunks
@@ -50,10 +51,12 @@ class Positions:
     rate_options: SolvedOptions
     legs: _Legs
     account: Ints  # each trade's
+    spread: Ints  # each trade's, among `spreads`
+    spreads: Spreads
     bermudans: Exercised | None
 
 
-def positions_of(terms: Terms, account: Ints, scenarios: Scenarios) -> Positions:
+def positions_of(terms: Terms, account: Ints, spread: Ints, spreads: Spreads, scenarios: Scenarios) -> Positions:
     count, legs, options = len(account), terms.contingent_legs, with_boundaries(terms.rate_options, scenarios.model)
     leg, (boundary, omega) = np.zeros(count, np.intp), np.zeros((2, count))
     leg[legs.trade] = count + np.arange(len(legs))
@@ -75,8 +78,8 @@ def positions_of(terms: Terms, account: Ints, scenarios: Scenarios) -> Positions
         )  # fmt: skip
     order = np.argsort(bonds.trade, kind="stable")
     by_currency = {each: bonds[order[bonds.currency[order] == each]] for each in np.unique(bonds.currency).tolist()}
-    bermudans = exercise(terms.bermudans, account, scenarios) if len(terms.bermudans) else None
-    return Positions(replace(terms, coupons=coupons), by_currency, options, legs, account, bermudans)
+    bermudans = exercise(terms.bermudans, distinct(account, spread)[1], scenarios) if len(terms.bermudans) else None
+    return Positions(replace(terms, coupons=coupons), by_currency, options, legs, account, spread, spreads, bermudans)
 
 
 @dataclass(frozen=True)
@@ -85,8 +88,8 @@ class Revaluation:
     values: Floats  # deflated; by date, account and path
     log_deflator: Floats  # by date and path: the path's discount factor over today's
     kept: list[Block]
-    leg_accounts: Ints  # of the contingent legs that count on these dates
-    multipliers: Floats  # by date, such leg and path
+    leg_accounts: Ints  # of the subtotals that take a multiplier: contingent legs, and trades that share a spread
+    multipliers: Floats  # by date, such subtotal and path
 
     def room(self, sides: int) -> Floats:
         """An empty array for `allocate`, by date, subtotal, side and path. The caller fills the accounts' rows."""
@@ -113,12 +116,17 @@ def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts
     live = np.flatnonzero(legs.count_on(times, cutoffs) & (account[legs.trade] < accounts))
     subtotal = np.append(np.where(account < accounts, account, -1), legs.column(-1))
     subtotal[len(account) + live] = accounts + np.arange(len(live))
+    multipliers, leg_accounts = _multipliers(legs[live], scenarios, times), account[legs.trade[live]]
+    if len(apart := np.flatnonzero((positions.spread >= 0) & (account < accounts))):
+        first, place = distinct(account[apart], positions.spread[apart])
+        subtotal[apart], trades = accounts + len(live) + place, np.append(legs.trade[live], apart[first])
+        leg_accounts, growth = account[trades], positions.spreads.growth(times, positions.spread[trades])
+        multipliers = np.pad(multipliers, ((0, 0), (0, len(first)), (0, 0)), constant_values=1) * growth[..., None]
 
-    totals, kept = np.zeros((len(times), accounts + len(live), scenarios.paths)), []
+    totals, kept = np.zeros((len(times), accounts + len(leg_accounts), scenarios.paths)), []
     for block in _Valuer(market, cutoffs, subtotal, MemoryBudget(_KEPT_CELLS * keep)).value(positions):
         block.add_to(totals)
         kept += [block] if keep else []
-    multipliers, leg_accounts = _multipliers(legs[live], scenarios, times), account[legs.trade[live]]
     for leg, owner in enumerate(leg_accounts):
         totals[:, owner] += multipliers[:, leg] * totals[:, accounts + leg]
     log_deflator = market.log_cash[scenarios.currency_at(scenarios.model.domestic)]
@@ -126,7 +134,7 @@ def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts
 
 
 def blocks_of(positions: Positions, market: MarketState, cutoffs: Floats) -> Iterator[Block]:
-    """The blocks that `revalue` would sum, but for the contingent legs."""
+    """The blocks that `revalue` would sum, but for the contingent legs, and before any spread."""
     subtotal = np.append(positions.account, positions.legs.column(-1))
     return _Valuer(market, cutoffs, subtotal, MemoryBudget(0)).value(positions)
 

@@ -10,8 +10,6 @@ from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, 
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.model.forwards import implied_volatility, remaining_variance
-from calculations.pricing.discounting import discounting
-from calculations.pricing.state import Priced
 from calculations.simulation.interpolation.normal import normal_value
 from calculations.simulation.review.convergence import figures_used
 from calculations.simulation.simulator import Simulator
@@ -36,7 +34,6 @@ def report_limitations(calc: Calculation, simulator: Simulator, profiles: pd.Dat
     mean_ee, mean_nee = (ratio(group_sum(index, side * years, size), life, if_zero=0) for side in (ee, nee))
     _basis(calc, simulator, group_sum(index, (ee + nee) / 2 * years, size))
     _twist(calc, simulator)
-    _discount_spread(calc, simulator, profiles)
     _minimum_transfer(calc, simulator, (mean_ee, mean_nee), group_max(index, profiles["ee"] + profiles["nee"], size))
     _initial_margin(calc, life)
     _shared_agreements(calc, simulator)
@@ -99,31 +96,6 @@ def _twist(calc: Calculation, simulator: Simulator) -> None:
         "exposures, or explain why that is small."
     )
     _about_sets(calc, "profile.twist", touched, message)
-
-
-def _discount_spread(calc: Calculation, simulator: Simulator, profiles: pd.DataFrame) -> None:
-    """A path carries a present value forward as an exchange of currencies does, whichever curve discounted it."""
-    market, trades, size = calc[Priced].market, calc.portfolio.trades, len(calc.portfolio.netting_sets)
-    chosen, carried = discounting(calc, market), market.for_exchanges()
-    if carried is market and len(chosen.markets) == 1:
-        return
-    peaks, peak = profiles.sort_values("pfe", kind="stable").drop_duplicates("set_index", keep="last"), np.zeros(size)
-    peak[peaks["set_index"].to_numpy()] = peaks["time"].to_numpy()
-    owner, drift = trades["set_index"].to_numpy(), np.zeros(len(trades))
-    for number, code in enumerate(market.currencies):
-        in_currency = (trades["currency"] == code).to_numpy()
-        for name, own in chosen.markets.items():
-            rows = in_currency & (chosen.names == name)
-            drift[rows] = (own.discounting[number] / carried.discounting[number]).log_discount(peak[owner[rows]])
-    live = simulator.plan.trades.simulated & (simulator.plan.trades.end > peak[owner])
-    weight = trades["exposure_notional"].to_numpy() * live
-    off = ratio(group_sum(owner, weight * np.abs(drift), size), group_sum(owner, weight, size), if_zero=0)
-    message = say(
-        "{netting_set}'s trades are discounted on other curves than those that carry their values along the "
-        "paths, so its values are about {off:.1%} off where its PFE peaks, and its EE and PFE with them. "
-        "Their discounted values are right. Supply its profile in exposures, or explain why that is small."
-    )
-    _about_sets(calc, "profile.discount_spread", off > calc.rules["valuation.material_bias"], message, off=off)
 
 
 def _minimum_transfer(calc: Calculation, simulator: Simulator, means: tuple[Floats, Floats], widest: Floats) -> None:

@@ -63,6 +63,7 @@ class Sources:
     positions: Positions
     account: Ints  # each subtotal's, in order
     signs: csr_array  # by subtotal and market
+    growth: Floats  # by date and subtotal: that of its spread
     accounts: int
     market: MarketState
     cutoffs: Floats
@@ -116,6 +117,7 @@ class Sources:
 
     def _source(self, date: Ints, row: Ints, subtotal: Ints, amount: Floats, values: _Values) -> Source:
         """On each `date`, that `amount` of that `row` of the values counts in that `subtotal`."""
+        amount = amount * self.growth[date, subtotal]
         entry, stored = spans(self.signs.indptr[subtotal], self.signs.indptr[subtotal + 1])
         order = np.argsort(cell := (date * self.accounts + self.account[subtotal])[entry], kind="stable")
         entry, stored = entry[order], stored[order]

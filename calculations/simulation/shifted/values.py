@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import distinct
+from calculations.pricing.discounting import Spreads
 from calculations.pricing.terms import Term, Terms
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.paths.scenarios import Scenarios
@@ -28,23 +29,25 @@ class _Group:
 
     terms: Terms
     account: Ints  # each position's
+    spread: Ints  # each position's
     signs: Floats  # by position and market
 
 
 @dataclass(frozen=True)
 class _Model:
-    """The positions that are valued on one model's paths. Those of an account with the same signs are a subtotal."""
+    """The positions that are valued on one model's paths. A subtotal has one account, spread and row of signs."""
 
     scenarios: Scenarios
     positions: Positions
     account: Ints  # each subtotal's
+    spread: Ints  # each subtotal's
     signs: csr_array  # by subtotal and market
 
     @classmethod
-    def of(cls, group: _Group, scenarios: Scenarios) -> "_Model":
-        first, subtotal = distinct(group.account, *group.signs.T)
-        positions = positions_of(group.terms, subtotal, scenarios)
-        return cls(scenarios, positions, group.account[first], csr_array(group.signs[first]))
+    def of(cls, group: _Group, scenarios: Scenarios, spreads: Spreads) -> "_Model":
+        first, subtotal = distinct(group.account, group.spread, *group.signs.T)
+        positions = positions_of(group.terms, subtotal, group.spread, spreads, scenarios)
+        return cls(scenarios, positions, group.account[first], group.spread[first], csr_array(group.signs[first]))
 
     def held_rows(self) -> int:
         """The most rows of paths that a window holds for each of its dates."""
@@ -62,18 +65,19 @@ class ShiftedValues:
         sources, deflators = list[Source](), []
         for model in self.models:
             market = model.scenarios.at(times)
-            sources += Sources(model.positions, model.account, model.signs, len(self.moves), market, cutoffs)
+            growth = model.positions.spreads.growth(times, model.spread)
+            sources += Sources(model.positions, model.account, model.signs, growth, len(self.moves), market, cutoffs)
             deflators.append(market.span(model.scenarios.model.domestic).scale)
         return sources, np.stack(deflators, axis=1)
 
 
 def shifted_values(today: Change, changes: Sequence[Change], sampler: Sampler) -> ShiftedValues:
-    """`today` holds all the terms of today's market."""
+    """`today` holds all the terms of today's market. A shift moves a currency's curves together, so spreads stay."""
     plan, unit = today.plan, np.eye(len(changes) + 1)
     linear, others = split(plan.terms)
     currencies = unit[0] - np.array([each.currencies for each in (today, *changes)]).T
     trades = unit[0] - np.array([each.trades for each in (today, *changes)]).T
-    groups = [[_by_currency(linear, plan, currencies), _Group(others, plan.trades.account, trades)]]
+    groups = [[_by_currency(linear, plan, currencies), _Group(others, plan.trades.account, plan.trades.spread, trades)]]
     paths, model_of = [paths_for(plan, today.assumptions.model, sampler)], np.zeros(len(unit), np.intp)
     for market, change in enumerate(changes, 1):
         if change.currencies.any():
@@ -83,24 +87,25 @@ def shifted_values(today: Change, changes: Sequence[Change], sampler: Sampler) -
         linear, others = split(change.plan.terms)
         own = groups[model_of[market]]
         own.append(_by_currency(linear, plan, np.tile(unit[market], (len(currencies), 1))))
-        own.append(_Group(others, plan.trades.account, np.tile(unit[market], (len(trades), 1))))
+        own.append(_Group(others, plan.trades.account, plan.trades.spread, np.tile(unit[market], (len(trades), 1))))
 
     joined, moves = list(map(_joined, groups)), np.zeros((len(plan.accounts), len(unit)), bool)
     for group in joined:
         np.logical_or.at(moves, group.account, group.signs != 0)
-    return ShiftedValues(list(map(_Model.of, joined, paths)), model_of, moves)
+    return ShiftedValues([_Model.of(*each, plan.spreads) for each in zip(joined, paths, strict=True)], model_of, moves)
 
 
 def _by_currency(terms: Terms, plan: Plan, signs: Floats) -> _Group:
-    """A position for each account and currency. `signs` is by currency and market."""
-    count, accounts = len(signs), np.arange(len(plan.accounts))
-    terms = terms.each(lambda rows: replace(rows, trade=plan.trades.account[rows.trade] * count + rows.currency))
-    return _Group(terms, accounts.repeat(count), np.tile(signs, (len(accounts), 1)))
+    """A position for each account, spread and currency. `signs` is by currency and market."""
+    count, account, spread = len(signs), plan.trades.account, plan.trades.spread
+    first, place = distinct(account, spread)
+    terms = terms.each(lambda rows: replace(rows, trade=place[rows.trade] * count + rows.currency))
+    return _Group(terms, account[first].repeat(count), spread[first].repeat(count), np.tile(signs, (len(first), 1)))
 
 
 def _joined(groups: Sequence[_Group]) -> _Group:
     """Without the positions that have no terms. The copies of one rate option become options of their own."""
-    parts, accounts, signs, positions, options = list[Terms](), [], [], 0, 0
+    parts, accounts, spreads, signs, positions, options = list[Terms](), [], [], [], 0, 0
     for group in groups:
         used = np.unique(np.concatenate([rows.trade for rows in vars(group.terms).values()]))
         number = np.zeros(len(group.account), np.intp)
@@ -113,7 +118,9 @@ def _joined(groups: Sequence[_Group]) -> _Group:
         flows = replace(terms.rate_options, option=terms.rate_options.option + options)
         parts.append(replace(terms, rate_options=flows))
         accounts.append(group.account[used])
+        spreads.append(group.spread[used])
         signs.append(group.signs[used])
         positions, options = positions + len(used), int(flows.option.max(initial=options)) + 1
     tables = zip(*(vars(each).values() for each in parts), strict=True)
-    return _Group(Terms(*(first.followed_by(*rest) for first, *rest in tables)), np.hstack(accounts), np.vstack(signs))
+    joined = Terms(*(first.followed_by(*rest) for first, *rest in tables))
+    return _Group(joined, np.hstack(accounts), np.hstack(spreads), np.vstack(signs))

@@ -10,6 +10,7 @@ from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group
 from calculations.core.columns import Columns, distinct, renumbered
 from calculations.market.curves import days_after
 from calculations.portfolio.netting import agreement_rows
+from calculations.pricing.discounting import Spreads, spreads
 from calculations.pricing.prices import Prices
 from calculations.pricing.state import Priced
 from calculations.pricing.terms import Term, Terms
@@ -28,6 +29,7 @@ class Trades(Unsimulated):
     account: Ints
     simulated: Bools
     addon: Floats  # notional × volatility
+    spread: Ints  # among the plan's, or −1
 
 
 class NettingUnits(Columns):
@@ -53,6 +55,7 @@ class Plan:
     trades: Trades
     units: NettingUnits
     accounts: MarginAccounts
+    spreads: Spreads
 
     def of(self, units: Ints) -> "Plan":
         """That of some units, which are numbered anew in the order given."""
@@ -62,7 +65,7 @@ class Plan:
         accounts, trades = self.accounts[chosen], self.trades[unit[self.trades.unit] >= 0]
         trades = replace(trades, unit=unit[trades.unit], account=renumbered(chosen, len(self.accounts))[trades.account])
         terms = self.terms.of(trades.index, len(self.trades))
-        return Plan(terms, trades, self.units[units], replace(accounts, unit=unit[accounts.unit]))
+        return Plan(terms, trades, self.units[units], replace(accounts, unit=unit[accounts.unit]), self.spreads)
 
 
 def make_plan(calc: Calculation, prices: Prices, differences: Floats) -> Plan:
@@ -74,7 +77,8 @@ def make_plan(calc: Calculation, prices: Prices, differences: Floats) -> Plan:
     first, unit[wanted] = distinct(set_index[wanted], lone[wanted])
     netting_set, lone_trade = set_index[wanted][first], lone[wanted][first]
     accounts, account = _accounts(calc, netting_set, lone_trade, unit)
-    trades = _trades(calc, prices, differences, unit, account)
+    curves, spread = spreads(calc, calc[Priced].market)
+    trades = _trades(calc, prices, differences, unit, account, spread)
     horizon = group_max(unit[wanted], trades.end[wanted], len(first))
     nica, own_nica = (group_sum(accounts.unit, each, len(first)) for each in (accounts.nica, accounts.own_nica))
     units = NettingUnits(netting_set=netting_set, lone_trade=lone_trade, horizon=horizon, nica=nica, own_nica=own_nica)
@@ -83,7 +87,7 @@ def make_plan(calc: Calculation, prices: Prices, differences: Floats) -> Plan:
         rows = rows[trades.simulated[rows.trade]]
         return replace(rows, settlement=np.minimum(rows.settlement, trades.end[rows.trade]))
 
-    return Plan(prices.terms.each(to_break), trades, units, accounts)
+    return Plan(prices.terms.each(to_break), trades, units, accounts, curves)
 
 
 def _accounts(calc: Calculation, netting_set: Ints, lone_trade: Ints, unit: Ints) -> tuple[MarginAccounts, Ints]:
@@ -107,7 +111,7 @@ def _accounts(calc: Calculation, netting_set: Ints, lone_trade: Ints, unit: Ints
     return MarginAccounts(**terms, unit=owner, row=row), account
 
 
-def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, account: Ints) -> Trades:
+def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, account: Ints, spread: Ints) -> Trades:
     table, rules, simulated = calc.portfolio.trades, calc.rules, (prices.unsimulated == "") & (unit >= 0)
     start, end, bond, stated, breaks = (
         days_after(calc.book, table[f"{name}_date"]) / DAYS_A_YEAR
@@ -123,7 +127,7 @@ def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, 
     estimated = (~simulated | fixed_spread) & (unit >= 0)
     notional = ((~simulated | fixed_spread) & ~sold_option) * table["exposure_notional"].to_numpy()
     return Trades(
-        index=index, unit=unit, account=account, simulated=simulated, last_payment=last,
+        index=index, unit=unit, account=account, spread=spread, simulated=simulated, last_payment=last,
         end=np.where(breaks > 0, np.minimum(last, breaks), last),
         residual=np.where(simulated, differences * (anchoring != "none"), fill(value, 0)),
         runs_off=np.where(simulated, anchoring == "linear", value < 0),

@@ -55,4 +55,5 @@ def paths_for(plan: Plan, model: Model, sampler: Sampler) -> Scenarios:
 
 def path_values(plan: Plan, model: Model, discount: Curve, sampler: Sampler) -> PathValues:
     scenarios = paths_for(plan, model, sampler)
-    return PathValues(plan, discount, scenarios, positions_of(plan.terms, plan.trades.account, scenarios))
+    positions = positions_of(plan.terms, plan.trades.account, plan.trades.spread, plan.spreads, scenarios)
+    return PathValues(plan, discount, scenarios, positions)

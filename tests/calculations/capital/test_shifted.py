@@ -62,6 +62,15 @@ def test_a_shift_that_cannot_share_the_paths_is_simulated_anew(monkeypatch):
     assert_as_anew(mixed({}, TRADES[:1]))
 
 
+def test_trades_on_other_discount_curves_are_shifted_as_a_whole_simulation_would():
+    curves = [{"curve": name, "tenor": "30Y", "zero_rate": rate} for name, rate in (("USD.fx", 0.05), ("OWN", 0.01))]
+    trades = [TRADES[1], TRADES[2] | {"netting_set": "CALLS"}, TRADES[3] | {"netting_set": "CALLS"}, TRADES[6]]
+    given = mixed({"grid": "6M"}, trades, curves=market()["curves"] + curves)
+    sets = given["netting_sets"]
+    index = sets["collateral_index"].mask(sets["netting_set"] == "CALLS", "OWN")
+    assert_as_anew(given.with_tables(netting_sets=sets.assign(collateral_index=index)))
+
+
 @pytest.mark.parametrize("grid", ["4M", pytest.param("", marks=pytest.mark.slow)])
 def test_resets_barriers_and_inflation_are_shifted_as_a_whole_simulation_would(grid):
     barrier = {

@@ -88,7 +88,8 @@ def test_colva_accrues_the_spread_on_the_expected_collateral(terms):
     ]
     sets = [SET | {"margined": "yes"} | terms]
     results = run([forward(strike=60)], netting_sets=sets, curves=curves, models=models, credit_spreads=[])
-    discount = math.exp(-0.002 * 547 / 365) if "collateral_index" in terms else 1  # the index discounts the forward
+    left = 547 / 365 - (1 - 10 / 250)  # from the margin call, over which the index discounts the forward
+    discount = math.exp(-0.002 * left) if "collateral_index" in terms else 1
     assert results.summary["colva"] == pytest.approx(0.002 * 40 * UNITS * discount)
 
 

@@ -2,10 +2,11 @@
 
 import math
 
+import numpy as np
 from pytest import approx
 
 from calculations import calculate
-from tests.calculations.priced_books import RATES, deal, market, messages, profile, run, swap
+from tests.calculations.priced_books import RATES, STILL_RATES, SWAP, deal, market, messages, profile, run, swap
 from tests.calculations.quoted_books import ESTR, EURUSD, FX, SOFR, quoted, values
 
 INDICES = {"ESTR": 0.02, "SOFR": 0.036, "USD.fx": 0.042}
@@ -17,6 +18,8 @@ SETS = [
         ("OPEN", "no", "ESTR"), ("ODD", "yes", "Prime"),
     )
 ]  # fmt: skip
+PARTIES = [{"counterparty": "CP", "class": "bank", "credit_curve": "CP"}]
+SPREADS = [{"curve": "CP", "tenor": "5Y", "spread_bp": 100}]
 YEARS = 1826 / 365
 
 
@@ -66,20 +69,36 @@ def test_options_under_several_csas_are_priced_and_simulated_as_each_would_be_al
     assert not together["self_checks"]["breaches"].any()
 
 
-def test_a_set_is_warned_where_a_wide_spread_moves_its_future_values():
-    spreads = {"WIDE": 0.005, "NARROW": 0.0005}
-    curves = [{"curve": name, "tenor": "30Y", "zero_rate": RATES["EUR"] + each} for name, each in spreads.items()]
-    terms = {"counterparty": "CP", "margined": "yes", "threshold": 1e9}
-    once = {"frequency": "zero", "frequency_2": "zero", "rate": 0.3, "direction": "short", "end": "10Y"}
-    results = run(
-        [swap(name, netting_set=f"{name} CSA", **once) for name in spreads],
-        {"grid": "1Y", "paths": 64},
-        curves=[*curves, {"curve": "EUR", "tenor": "30Y", "zero_rate": RATES["EUR"]}],
-        netting_sets=[{"netting_set": f"{name} CSA", "collateral_index": name, **terms} for name in spreads],
-    )
-    (warning,) = messages(results, "profile.discount_spread")
-    peak = profile(results, "WIDE CSA").set_index("time")["pfe"].idxmax()
-    assert warning.startswith("WIDE CSA") and f"about {spreads['WIDE'] * peak:.1%} off" in warning
+def test_a_future_value_is_discounted_on_its_own_curve_and_converted_at_the_forward():
+    """With no volatility, each is what remains of one payment. Dollars fall as their two curves in an exchange say."""
+    once = {"frequency": "zero", "frequency_2": "zero", "rate": 0.3, "direction": "short"}
+    trades = [
+        swap(f"{code} {name}", netting_set=name, currency=code, index_2=f"{code}3M", **once)
+        for name in ("NONE", "ESTR", "SOFR")
+        for code in ("EUR", "USD")
+    ]
+    sets = [each | {"threshold": 1e9} for each in SETS[:3]]
+    tables = market(STILL_RATES | {("USD", "fx_volatility"): 0}) | {"curves": CURVES, "netting_sets": sets}
+    results = run(trades, {"cashflows": "yes", "grid": "1Y", "paths": 16}, **tables)
+    paid, basis = results["cashflows"].groupby("trade_id")["amount"].sum(), 0.042 - 0.025
+    for name, euros, dollars in (("NONE", 0.025, 0.04), ("ESTR", 0.02, 0.02 + basis), ("SOFR", 0.036 - basis, 0.036)):
+        rows = profile(results, name)[:-1]
+        left, forward = YEARS - rows["time"], 0.87 * np.exp(-basis * rows["time"])
+        worth = paid[f"EUR {name}"] * np.exp(-euros * left) + paid[f"USD {name}"] * np.exp(-dollars * left) * forward
+        assert list(rows["ee"]) == approx(list(worth)), name
+
+
+def test_options_under_a_csa_have_the_exposure_that_they_have_where_its_index_is_the_currencys_curve():
+    option = {"product": "swaption", "option_type": "call", "strike": 0.027, "start": "1Y", "end": "4Y", **SWAP}
+    terms = {"A": option, "B": option | {"exercise": "bermudan"}, "C": SWAP | {"rate": 0.027, "direction": "short"}}
+    trades = [deal(name, netting_set="ESTR", **each) for name, each in terms.items()]
+    tables = {"netting_sets": [SETS[1] | {"threshold": 5000}], "credit_spreads": SPREADS, "counterparties": PARTIES}
+    same = [each | {"zero_rate": 0.02} if each["curve"] == "EUR" else each for each in CURVES]
+    found, expected = (run(trades, curves=curves, **tables) for curves in (CURVES, same))
+    for figure in ("ee", "nee", "pfe"):
+        assert list(profile(found, "ESTR")[figure]) == approx(list(profile(expected, "ESTR")[figure]), abs=0.01)
+    shares = [list(each["trades"]["cva"] / each.summary["cva"]) for each in (found, expected)]
+    assert shares[0] == approx(shares[1], abs=0.01)
 
 
 def test_two_spellings_of_a_pair_of_indices_are_one_hedging_set():
