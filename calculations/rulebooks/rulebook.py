@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 FORMAT_VERSION = 3
 _TRUTH = {"yes": True, "true": True, "no": False, "false": False}
+GROUPED_PERCENTAGE = re.compile(r"1[.,]([0-9]{3}) ?%")  # 1,250% is a risk weight, or else 1.25%
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,9 @@ def _like(old: Any, wanted: Any, key: str) -> Any:
 
 
 def _number_like(old: float, text: str, key: str) -> float:
+    if (grouped := GROUPED_PERCENTAGE.fullmatch(text)) and int(f"1{grouped[1]}") / 100 in range_of(key):
+        doubt = say("{typed} has two readings. Write {thousands} or {decimals}.", typed=text)
+        raise ValueError(f"{key}: " + doubt.format(thousands=f"1{grouped[1]}%", decimals=f"1.{grouped[1]}0%"))
     try:
         number = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:

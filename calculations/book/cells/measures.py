@@ -25,6 +25,7 @@ from calculations.language import say
 LARGEST = 1e18  # no amount in any currency comes near it, and its square is still finite
 _LOOKS_GROUPED = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _FRACTIONS = ("delta", "discount_factor")
+_HOLD_WEIGHTS, _LARGEST_WEIGHT = ("stated_results", "entered_cells"), 12.5  # so there 1,250% has two readings
 _DISPUTES: dict[str | None, Number] = {"yes": Number(3, 3), "no": Number(0, 0)}  # the rules ask: more than two?
 _BEYOND_CHANCE = 5  # distinct dates of each sort
 _FAR_OFF = re.compile(r"^[3-9][0-9]{3}[-/.]|[-/.][3-9][0-9]{3}$|^9999|^000[01]-|^[0-9]{3,} ?[Yy]$")
@@ -52,7 +53,8 @@ def read_numbers(cells: ColumnCells) -> NumberReadings:
         return NumberReadings(cells, DECIMAL_MARK, plain)
     wanted = BASIS_POINT if cells.column.name.endswith("_bp") else 0
     bare = wanted if cells.unit.power is None else cells.unit.power
-    parsed = [parse_number(text, bare=bare, wanted=wanted) if text else Number() for text in cells.texts]
+    usual = _LARGEST_WEIGHT if cells.sheet.table in _HOLD_WEIGHTS else 0
+    parsed = [parse_number(text, bare=bare, wanted=wanted, usual=usual) if text else Number() for text in cells.texts]
     if not _is_rate(cells.column):
         parsed = [Number() if number.unit else number for number in parsed]
     if cells.column.name == "disputes":

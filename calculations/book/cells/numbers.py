@@ -44,8 +44,11 @@ class Number(NamedTuple):
     currency: str = ""  # a code or a sign
 
 
-def parse_number(text: str, *, bare: int = 0, wanted: int = 0) -> Number:
-    """`bare` is the power of ten of a number that states no unit, and `wanted` that of the result."""
+def parse_number(text: str, *, bare: int = 0, wanted: int = 0, usual: float = 0) -> Number:
+    """`bare` is the power of ten of a number that states no unit, and `wanted` that of the result.
+
+    A percentage is taken to have no thousands, unless that reading is no larger than `usual`.
+    """
     native = text.startswith(NATIVE)
     found = _NUMBER.fullmatch(text.removeprefix(NATIVE).translate(_TIDY))
     if not found or not (around := _around(found[1], found[4])):
@@ -55,7 +58,8 @@ def parse_number(text: str, *, bare: int = 0, wanted: int = 0) -> Number:
     point, comma = (_read(grammar, found[2], minus, power) for grammar in _GRAMMARS)
     if native:
         return Number(point, point)
-    if (unit == PERCENT or found[3]) and point != comma and not math.isnan(point + comma):
+    ungrouped = found[3] or (unit == PERCENT and max(abs(point), abs(comma)) > usual)
+    if ungrouped and point != comma and not math.isnan(point + comma):
         # Nobody means five thousand per cent by 5.125%, or groups the digits before an exponent.
         point, comma = (point, math.nan) if "." in found[2] else (math.nan, comma)
     return Number(point, comma, unit, currency)

@@ -4,6 +4,7 @@ import re
 
 from calculations.corrections.reach import Reach, StoredRun, counterparties, trades, whole_book
 from calculations.quality.reading import has_old_fire_reading
+from calculations.rulebooks.rulebook import GROUPED_PERCENTAGE
 from calculations.rulebooks.selection import refused_parameters
 
 _PAYING_FIXED_WAS_LONG = ("swap", "basis_swap", "inflation_swap", "fra", "commodity_swap", "equity_swap")
@@ -29,6 +30,13 @@ def futures_by_name(run: StoredRun) -> Reach:
 
 def impossible_parameters(run: StoredRun) -> Reach:
     return whole_book(refused_parameters(run.book, run.rules.name))
+
+
+def grouped_weights(run: StoredRun) -> Reach:
+    stated = run.book["stated_results"]
+    doubtful = (stated["figure"] == "risk_weight") & stated["value"].between(0.01, 0.0125)
+    in_rules = any(map(GROUPED_PERCENTAGE.fullmatch, run.book.parameters.values()))
+    return counterparties(stated.loc[doubtful, "key"]) | whole_book(in_rules)
 
 
 def read_from_fire(run: StoredRun) -> Reach:

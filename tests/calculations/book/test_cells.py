@@ -2,7 +2,9 @@ from datetime import date
 
 import pytest
 
-from tests.calculations.book.support import SETTINGS, codes, column, errors, read
+from calculations.overrides.patches import apply_patch, make_patch
+from calculations.rulebooks import rulebook_for
+from tests.calculations.book.support import SETTINGS, codes, column, errors, errors_of, read
 
 FX = "currency,rate\nUSD,1\n"
 
@@ -31,6 +33,27 @@ def test_rates_carry_their_unit_without_a_rounding_error():
     assert values("strike", "0.07", "7%", "7 %", "700bp", "700 bps", "7.000%") == [0.07] * 6
     spreads = "curve,tenor,spread_bp\nA,1Y,120\nA,2Y,120bp\nA,3Y,1.2%\n"
     assert read(credit_spreads=spreads)["credit_spreads"]["spread_bp"].tolist() == [120] * 3
+
+
+def test_a_weight_of_1250_per_cent_is_read_by_the_books_decimal_mark_and_a_coupon_is_not():
+    def stated(text, delimiter):
+        return 'figure,key,value\nrisk_weight,CP,"@"\n'.replace(",", delimiter).replace("@", text)
+
+    def weight(text, delimiter, **given):
+        return read(given, stated_results=stated(text, delimiter))["stated_results"]["value"].item()
+
+    assert weight("1,250%", ",") == weight("1.250 %", ";", decimal_mark="comma") == 12.5
+    assert weight("1.250%", ",") == weight("1,250 %", ";", decimal_mark="comma") == 0.0125
+    assert [each.code for each in errors(stated_results=stated("1.250 %", ";"))] == ["convention.unsettled"]
+    assert weight("5,125%", ",") == 0.05125
+    assert values("rate", "1,250%", "5,125%") == values("rate", "1.250%", "5.125%") == [0.0125, 0.05125]
+
+    overridden = apply_patch(read(), make_patch(kind="result", target="risk_weight", scope="CP", value="1,250%"))
+    assert overridden["stated_results"]["value"].item() == 12.5
+    for text in ("1,250%", "1.250 %"):
+        (refusal,) = errors_of(lambda: rulebook_for(read({"risk_weight.corporate.6": text})))  # noqa: B023
+        assert "has two readings. Write 1250% or 1.2500%." in refusal.message
+    assert rulebook_for(read({"risk_weight.corporate.6": "1250%"}))["risk_weight.corporate"][5] == 12.5
 
 
 def test_a_header_gives_the_unit():
