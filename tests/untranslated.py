@@ -14,7 +14,7 @@ class _Missing(gettext.NullTranslations):
     def gettext(self, *_):
         return None
 
-    pgettext = ngettext = gettext
+    pgettext = npgettext = gettext
 
 
 class _StruckOut:
@@ -30,8 +30,8 @@ class _StruckOut:
     def pgettext(self, context, message):
         return self._struck(message, self._catalog.pgettext(context, message))
 
-    def ngettext(self, one, several, count):
-        return self._struck(several, self._catalog.ngettext(one, several, count))
+    def npgettext(self, context, one, several, count):
+        return self._struck(several, self._catalog.npgettext(context, one, several, count))
 
     def _struck(self, message, translation):
         return " ".join(["§", *(each[0] for each in PLACEHOLDER.finditer(translation))]) if translation else message

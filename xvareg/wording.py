@@ -2,6 +2,7 @@
 
 The English is the record. How each sentence was made is kept beside it, so that it comes back as a phrase, and counts
 only while it gives that very English. What earlier releases stored has none, and stays in English.
+A model whose sentences reach a signed report also lists `wording` among its `audited_fields`.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -20,8 +21,12 @@ def wording_of(*values: Any) -> Wording:
 
 
 def reworded(value: Any, wording: Wording) -> Any:
-    """A value that has been through JSON, with its phrases again."""
-    return _replaced(value, {phrase: phrase for phrase in map(restored, wording)}) if wording else value
+    """A value that has been through JSON, with its phrases again. Damaged wording leaves it in English."""
+    try:
+        phrases = {phrase: phrase for phrase in map(restored, wording or ())}
+    except (ValueError, TypeError, RecursionError):
+        return value
+    return _replaced(value, phrases) if phrases else value
 
 
 def with_wording(*unchanged: str, **changes: Any) -> dict[str, Any]:

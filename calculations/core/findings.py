@@ -60,7 +60,10 @@ class Finding:
 
 def worded_message(message: str, arguments: str) -> str:
     """A stored finding's message as a phrase. One from before 0.4.0 has no arguments, and stays in English."""
-    phrase = restored(json.loads(arguments)) if arguments else message
+    try:
+        phrase = restored(json.loads(arguments)) if arguments else message
+    except (ValueError, RecursionError):  # they were damaged, and the English is the record
+        return message
     return phrase if phrase == message else message
 
 

@@ -45,11 +45,19 @@ def language_for(language: str, country: str = "") -> str:
 
 @cache
 def catalog(language: str) -> gettext.NullTranslations:
+    """Each plural has its English for several as its context.
+
+    gettext looks up the singular alone, so a stored plural could otherwise be given any other message's translation.
+    """
     from babel.messages import mofile, pofile
 
-    compiled = io.BytesIO()
     with (CATALOGS / f"{language}.po").open("rb") as file:
-        mofile.write_mo(compiled, pofile.read_po(file))
+        messages = pofile.read_po(file)
+    for message in messages:
+        if message.pluralizable:
+            message.context = message.id[1]
+    compiled = io.BytesIO()
+    mofile.write_mo(compiled, messages)
     return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
 

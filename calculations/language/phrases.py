@@ -87,7 +87,7 @@ class Message(Phrase):
 
     def in_language(self, language: Language) -> str:
         if self.plural:
-            template = language.translations.ngettext(self.template, *self.plural)
+            template = language.translations.npgettext(self.plural[0], self.template, *self.plural)
         elif self.context:
             template = language.translations.pgettext(self.context, self.template)
         else:
@@ -247,19 +247,29 @@ def stored(text: str) -> Any:
 
 
 def restored(form: Any) -> str:
+    """Raises ValueError on anything that `stored` does not give."""
     match form:
+        case str():
+            return form
         case list(parts):
             return Joined(map(restored, parts))
-        case {"text": template}:
-            arguments = {name: restored(each) for name, each in form.get("with", {}).items()}
-            return Message(template, arguments, form.get("context", ""), tuple(form.get("plural", ())) or None)
-        case {"number": number}:
+        case {"text": str(template)} if template:
+            return _restored_message(template, {"with": {}, "context": "", "plural": None} | form)
+        case {"number": str(number)}:
             return Number(number)
-        case {"date": day} | {"long_date": day}:
+        case {"date": str(day)} | {"long_date": str(day)}:
             return Day(date.fromisoformat(day), long="long_date" in form)
-        case {"change": change, "of": phrase}:
+        case {"change": str(change), "of": phrase} if change in _CHANGES:
             return _changed(change, restored(phrase))
-    return form
+    raise ValueError("not a stored phrase")
+
+
+def _restored_message(template: str, form: Mapping[str, Any]) -> Message:
+    match form:
+        case {"with": dict(values), "context": str(context), "plural": None | [str(), int()] as plural}:
+            arguments = {name: restored(each) for name, each in values.items()}
+            return Message(template, arguments, context, tuple(plural) if plural else None)
+    raise ValueError("not a stored message")
 
 
 def _plain(text: str) -> str:

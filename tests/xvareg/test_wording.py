@@ -72,6 +72,16 @@ def test_wording_counts_only_while_it_gives_the_english_on_record(team):  # noqa
     other = json.dumps([{"text": "Run {number} has already ended.", "with": {"number": "8"}}])
     tamper(f"UPDATE runs_run SET wording = '{other}'")
     assert spanish(Run.objects.get(pk=run.pk).error) == "Run 7 has already ended."
+    for damaged in (7, {"text": 1}, [{"date": "soon"}], [{"text": "Run 7 has already ended.", "plural": [""]}]):
+        tamper(f"UPDATE runs_run SET wording = '{json.dumps(damaged)}'")
+        assert spanish(Run.objects.get(pk=run.pk).error) == "Run 7 has already ended."
+
+
+def test_the_trail_holds_the_wording_that_a_signed_report_would_show(team):  # noqa: F811
+    team.submit(team.close())
+    assert check().ok
+    tamper("""UPDATE filings_step SET wording = '[{"number": "1,250"}]'""")
+    assert "was altered: wording" in check().fault
 
 
 def test_a_findings_arguments_reach_neither_the_api_nor_its_explanation():

@@ -98,7 +98,7 @@ class Step(AppendOnly, Worded):
     comment = models.TextField(blank=True)
     at = models.DateTimeField(default=timezone.now)
 
-    audited_fields = ("filing_id", "action", "run_id", "actor_id", "comment", "at")
+    audited_fields = ("filing_id", "action", "run_id", "actor_id", "comment", "at", "wording")
     worded_fields = ("comment",)
 
     class Meta:
@@ -131,7 +131,7 @@ class Merge(AppendOnly, Worded):
 
     audited_fields = (
         *("filing_id", "run_id", "name", "digest", "our_digest", "rest_name", "rest_digest", "outcome"),
-        *("explanation", "actor_id", "at"),
+        *("explanation", "actor_id", "at", "wording"),
     )
     worded_fields = ("outcome",)
 
@@ -156,7 +156,7 @@ class Flag(Worded):
     cleared_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     comment = models.TextField(blank=True)  # why the quarter need not be restated
 
-    audited_fields = ("filing_id", "cause_id", "impact_id", "figures", "cleared_by_id", "comment")
+    audited_fields = ("filing_id", "cause_id", "impact_id", "figures", "cleared_by_id", "comment", "wording")
     worded_fields = ("figures",)
 
     class Meta:

@@ -99,3 +99,29 @@ def test_a_stored_finding_is_translated_and_an_older_one_stays_as_it_is():
     assert [spanish(each) for each in worded_messages(table)] == ["fx.csv, fila 7", "fx.csv row 7"]
     assert spanish(Finding(**json.loads(json.dumps(asdict(finding)))).message) == "fx.csv, fila 7"
     assert replace(finding, message="another").arguments == ""
+
+
+def test_a_stored_plural_cannot_borrow_the_translation_of_another_message():
+    honest = stored(say_counted(2, "{count:,} warning", "{count:,} warnings"))
+    forged = restored(honest | {"plural": ["The limit is breached.", 2]})
+    with speaking("es"):
+        assert localised(restored(honest)) == "2 advertencias"
+        assert localised(forged) == forged == "The limit is breached."
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "{",
+        '{"text": "Late.", "with": 1}',
+        '{"text": "Late.", "context": 1}',
+        '{"text": "Late.", "plural": ["Late.", 2, 3]}',
+        '{"change": "reverse", "of": "Late."}',
+        '[{"text": ""}, "Late."]',  # gettext gives the catalog's header for an empty message
+        pytest.param("[" * 5000, id="endless"),
+    ],
+)
+def test_a_finding_with_damaged_arguments_stays_in_english(arguments):
+    finding = Finding(severity=Severity.NOTE, code="late", message="Late.", arguments=arguments)
+    with speaking("es"):
+        assert (localised(finding.message), finding.arguments) == ("Late.", "")

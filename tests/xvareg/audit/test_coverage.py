@@ -23,7 +23,7 @@ def test_every_column_is_audited_or_known_not_to_be():
     assert left_out == {
         "Token": {"digest", "last_used_at"},
         "Run": {"step", "progress", "wording"},
-        **{name: {"wording"} for name in ("BookVersion", "Impact", "Step", "Merge", "Flag")},
+        **{name: {"wording"} for name in ("BookVersion", "Impact")},
         "Job": "all",
         "Reminder": "all",
     }

@@ -50,8 +50,8 @@ class _Wordless(gettext.NullTranslations):
     def pgettext(self, context, message):
         return self._without_words(f"{context}\x04{message}", message)
 
-    def ngettext(self, one, several, count):
-        return self._without_words((one, 0), several)
+    def npgettext(self, context, one, several, count):
+        return self._without_words((f"{context}\x04{one}", 0), several)
 
 
 def install(monkeypatch):
