@@ -197,6 +197,12 @@ _DETAILS = {
     "worker": say_as("detail", "worker"),
 }
 
+_CHOICES = {  # by detail, the values that are words of ours
+    "method": (say_as("detail", "password"), say("single sign-on")),
+    "factor": (say_as("detail", "password"), say_as("detail", "code")),
+    "status": (say_as("detail", "draft"), say_as("detail", "final")),
+}
+
 
 def action_label(action: str) -> str:
     """One that this release does not know is shown as it is recorded."""
@@ -205,6 +211,10 @@ def action_label(action: str) -> str:
 
 def detail_label(name: str) -> str:
     return _DETAILS.get(name, name)
+
+
+def detail_value(name: str, value: object) -> object:
+    return next((each for each in _CHOICES.get(name, ()) if each == value), value)
 
 
 def subject_names(events: Iterable[Event]) -> dict[int, str]:

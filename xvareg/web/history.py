@@ -7,7 +7,7 @@ from django.db.models import Model
 
 from calculations.language import localised, say, together
 from calculations.overrides.labels import change_label
-from xvareg.audit.labels import action_label, detail_label
+from xvareg.audit.labels import action_label, detail_label, detail_value
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.web.access import PageRequest, to
@@ -24,7 +24,7 @@ def gist(event: Event) -> str:
     }
     if "change" in plain and event.subject_type == "approvals.override" and (terms := event.state):
         plain["change"] = change_label(terms["kind"], terms["target"], terms["scope"].splitlines(), terms["value"])
-    details = (together([detail_label(name), text_of(value)], ": ") for name, value in plain.items())
+    details = (together([detail_label(name), text_of(detail_value(name, plain[name]))], ": ") for name in plain)
     text = localised(str(plain.get("comment") or together(details, "; ")))
     return text if len(text) <= _LONGEST_GIST else f"{text[:_LONGEST_GIST]}…"
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from calculations.catalog.schema import Unit
-from calculations.language import Number, say, together
+from calculations.language import Number, say, say_as, together
 from reports.forms.cells import Sheet, Where, codes, distinct, each, mean, total
 from reports.forms.layouts import Module, credit_risk, layout
 from reports.forms.sources import Run
@@ -175,7 +175,7 @@ C_08_01 = Template(
     ),
     row_sums={"0010": codes(40, 60)},
     column_sums={"0260": ("0255", "0256")},
-    only_for=say("IRB risk weights"),
+    only_for=say_as("only for", "IRB risk weights"),
     adds_to=(_IRB_ROWS, _IRB_COLUMNS),
     sheet_names=lambda module: irb_sheet_names(credit_risk(module), "C_08.01"),
 )

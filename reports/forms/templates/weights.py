@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from calculations.catalog.schema import Unit
-from calculations.language import say
+from calculations.language import say, say_as
 from reports.forms.cells import NOTHING, Sheet, Where, codes, distinct, each, mean, numbers, paired, total
 from reports.forms.layouts import Module, layout
 from reports.forms.sources import Run
@@ -83,7 +83,7 @@ C_34_07 = Template(
         "0130": codes(140, 160),
         "0180": _MAIN_BANDS,
     },
-    only_for=say("IRB risk weights"),
+    only_for=say_as("only for", "IRB risk weights"),
     sheet_names=lambda module: irb_sheet_names(module, "C_34.07"),
 )
 
@@ -104,7 +104,7 @@ EU_CCR4 = Template(
     say("Without cleared exposures. Rows are PDs in per cent."),
     row_sums={"x": numbers(1, 8)},
     layout="K_04.00",
-    only_for=say("IRB risk weights"),
+    only_for=say_as("only for", "IRB risk weights"),
     sheet_names=lambda module: irb_sheet_names(module, "C_34.07"),
 )
 

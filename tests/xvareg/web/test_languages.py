@@ -17,9 +17,11 @@ from xvareg.accounts.profiles import choose_language
 from xvareg.accounts.selectors import chosen_language
 from xvareg.accounts.services import ensure_institution
 from xvareg.approvals.models import Override, StandingChange
+from xvareg.audit.models import Event
 from xvareg.jobs.models import Job
 from xvareg.operations.verification import check
 from xvareg.web.access import public
+from xvareg.web.history import gist
 from xvareg.web.spelling import as_meant, as_offered
 
 LOGIN, SPANISH = "/accounts/login/", {"Accept-Language": "es-ES,es;q=0.9,en;q=0.8"}
@@ -44,6 +46,8 @@ def test_a_person_has_their_browsers_language_until_they_choose_and_the_api_has_
     assert "ninguna persona ha revisado la traducción" in page.content.decode()
     client.post(LOGIN, {"login": "signer", "password": PASSWORD})
     assert chosen_language(bank.signer) == "es_MX"
+    with speaking("es"):
+        assert "método: contraseña" in gist(Event.objects.filter(action="user.signed_in").latest("id"))
     for elsewhere in ("https://other.example/", f"http://testserver{bank.url('audit_verify')}"):
         assert client.post("/accounts/language/en/", headers={"Referer": elsewhere}).url == "/"
     assert language(client.get(bank.url("queue"), headers=SPANISH)) == "en"
@@ -109,6 +113,8 @@ def test_readers_of_one_run_each_get_their_own_words_and_figures_and_type_their_
     assert "2,125" in text(spain.get(bank.url("override", 1)))
     submit(spain, bank.url("override_edit", 1))
     assert Override.objects.values_list("value", "revision").get() == ("2.125", 1)
+    for words, expected in (("UMBRAL adenda", True), ("netting_sets.threshold", True), ("umbral nocional", False)):
+        assert ("2,125" in text(spain.get(bank.url("overrides"), {"q": words}))) == expected
 
     deal = {"counterparty": "CP", "product": "swap", "notional": "250.000", "terms": "strike = 1,085"}
     assert text(spain.get(bank.url("what_if", run.pk), deal)).count("puede leerse de dos maneras") == 2

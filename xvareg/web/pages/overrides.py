@@ -4,11 +4,10 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.urls import path
 
-from calculations.language import say, say_as, together
+from calculations.language import localised, say, say_as, together
 from xvareg.accounts.access import READERS, TEAM, full_name, permits
 from xvareg.accounts.models import Role
 from xvareg.approvals import overrides as services
@@ -61,6 +60,11 @@ def _trail(request: PageRequest, *numbers: int) -> list[Link]:
     return [Link(say("Overrides"), to(request, "overrides")), *(override_link(request, each) for each in numbers)]
 
 
+def _searched(override: Override) -> str:
+    """What its reader sees of it, and the names that it has in a book."""
+    return " ".join([localised(override.description), override.target, override.scope, override.reason]).lower()
+
+
 class RegisterFilter(forms.Form):
     status = forms.ChoiceField(
         label=say("State"),
@@ -74,8 +78,9 @@ def register(request: PageRequest) -> HttpResponse:
     found, filters = selectors.overrides(institution=request.institution), RegisterFilter(request.GET)
     if filters.is_valid() and filters.cleaned_data["status"]:
         found = found.filter(status=filters.cleaned_data["status"])
-    for word in asked(request, "q").split():
-        found = found.filter(Q(target__icontains=word) | Q(scope__icontains=word) | Q(reason__icontains=word))
+    if words := asked(request, "q").lower().split():
+        texts = {each.pk: _searched(each) for each in found.select_related(None).prefetch_related(None)}
+        found = found.filter(pk__in=[pk for pk, text in texts.items() if all(word in text for word in words)])
 
     def row(each: Override) -> list[object]:
         in_force = (
