@@ -1,12 +1,14 @@
 """A book with its run's modelled figures written in, so that capital can be redone without pricing or simulating."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from calculations.book.life import is_option
+from calculations.book.life import Times, is_bermudan, is_option
 from calculations.book.model import Book
+from calculations.book.tenors import DAYS_A_YEAR
 from calculations.capital.sa.simulated import with_stored_sensitivities
 from calculations.conventions.products import COLLARS, PUTS
 from calculations.core.arrays import fill, is_among, positions
@@ -24,7 +26,7 @@ def snapshot(book: Book, results: Results) -> Book:
         **book.tables,
         **{name: book[name].iloc[:0] for name in _SIMULATION_INPUTS},
         "models": book["models"][book["models"]["parameter"] == "spot"].reset_index(drop=True),  # they size trades
-        "trades": _valued(book["trades"], results["trades"]),
+        "trades": _with_next_exercise(_valued(book["trades"], results["trades"]), results["trades"], book.as_of),
         "exposures": _supplied(book, "exposures", results["exposure_profiles"]),
         "unit_exposures": _supplied(book, "unit_exposures", results["unit_profiles"]),
         "counterparties": _written_down(book["counterparties"], results["counterparties"]),
@@ -54,6 +56,16 @@ def _valued(trades: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
         mtm_currency=trades["mtm_currency"].mask(unvalued, ""),
         delta=np.where(unpriced & ~in_parts, own_sign * np.abs(_stored(results, "delta", index)), trades["delta"]),
     )
+
+
+def _with_next_exercise(trades: pd.DataFrame, results: pd.DataFrame, as_of: date) -> pd.DataFrame:
+    """Pricing finds a Bermudan's, and SA-CCR counts its duration from there."""
+    if not (bermudan := is_bermudan(trades)).any():
+        return trades
+    start = _stored(results, "start", positions(trades["trade_id"], results["trade_id"]))
+    day = np.datetime64(as_of, "s") + np.round(fill(start, 0) * DAYS_A_YEAR).astype("timedelta64[D]")
+    first = Times.of(trades, "first_call").replaced(bermudan & (start > 0), Times(start, day))
+    return trades.assign(**first.columns("first_call"))
 
 
 def _supplied(book: Book, table: str, profiles: pd.DataFrame) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from calculations.self_checks import self_checked
 from calculations.simulation.stage import simulates
 from calculations.stages.calculation import Batch, Calculation
 from calculations.stages.running import run
+from calculations.stages.stage import Stage
 
 if TYPE_CHECKING:
     from calculations.pricing.prices import Prices
@@ -55,7 +56,7 @@ def prepare(book: Book, rules: Rulebook | None = None, prices: "Prices | None" =
     return run(calc, stages.PREPARED)
 
 
-def calculate_capital(snapshot: Book, rules: Rulebook) -> Calculation:
+def calculate_capital(snapshot: Book, rules: Rulebook, until: Stage[Calculation] = stages.CVA_CAPITAL) -> Calculation:
     """The filed capital of a run's snapshot, which holds its own prices, profiles and CVA. Raises BookRefused."""
     held = (stages.BOOK, stages.PRICES, stages.CHECKS, stages.CVA)
-    return run(Calculation.of(snapshot, rules, filed_only=True), stages.CVA_CAPITAL, without=held)
+    return run(Calculation.of(snapshot, rules, filed_only=True), until, without=held)

@@ -1,9 +1,14 @@
 """The causes of the movement between two runs. Finding them takes a dozen calculations, so a job stores the answer."""
 
+import json
+from typing import Any
+
 import pandas as pd
 
-from calculations.analysis.attribution import CLOSING, OPENING, Side, attribute, measures_of, totals_of
+from calculations.analysis.attribution import Side, attribute, measures_of, totals_of
+from calculations.analysis.attribution.causes import CLOSING, OPENING
 from calculations.analysis.effect import restoring
+from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
 from calculations.language import say
 from calculations.overrides.governed import is_departure
@@ -18,6 +23,8 @@ from xvareg.runs.selectors import quarter_of
 
 CORRECTIONS = say("Corrections")
 UNATTRIBUTED = say("Not attributed")  # one of the books can no longer be calculated
+
+_attributed: Cache[pd.DataFrame] = Cache()
 
 
 def require_comparable(*, before: Run, after: Run) -> None:
@@ -37,30 +44,42 @@ def job_for(*, before: Run, after: Run) -> Job | None:
 
 
 def attribution(*, before: Run, after: Run) -> pd.DataFrame:
-    """Rows `cause`, from Opening to Closing, with a column for each measure. Worked out here, unless a job has."""
+    """Rows `cause`, from Opening to Closing, as `attribute` gives them. Worked out here, unless a job has."""
     require_comparable(before=before, after=after)
     job = job_for(before=before, after=after)
     if job and job.is_finished and (result := outcome_of(job).get("result")):
-        return pd.DataFrame(result["causes"]).set_index("cause").astype(float).reset_index()
+        return _table(result["causes"])
     return _by_cause(before, after)
+
+
+def _table(lines: list[dict[str, Any]]) -> pd.DataFrame:
+    """A line may name no counterparties, as none did that an earlier release stored."""
+    table = pd.DataFrame(lines).drop(columns="counterparties", errors="ignore").set_index("cause").astype(float)
+    return table.reset_index().assign(counterparties=[line.get("counterparties", []) for line in lines])
 
 
 def _by_cause(before: Run, after: Run) -> pd.DataFrame:
     """Causes are measured under this release alone. What that does to the two ends is a line of its own."""
     if is_todays(before) and is_todays(after):
-        return attribute(_side(before), _side(after))
+        return _between(before, after)
     measures = measures_of(quarter_of(before).results, quarter_of(after).results)
     opening, closing = (totals_of(quarter_of(run).results, measures) for run in (before, after))
     try:
-        causes = attribute(_side(before), _side(after)).set_index("cause").drop([OPENING, CLOSING])
+        lines = _between(before, after).to_dict("records")[1:-1]
     except Conflict:
-        lines = {OPENING: opening, UNATTRIBUTED: closing - opening}
+        lines = [{"cause": UNATTRIBUTED, **(closing - opening)}]
     else:
         start, end = (totals_of(todays_quarter(run).results, measures) for run in (before, after))
-        corrected = {CORRECTIONS: (start - opening) - (end - closing)}
-        shown = corrected if outdated(before) or outdated(after) or corrected[CORRECTIONS].any() else {}
-        lines = {OPENING: opening, **shown, **{str(cause): row for cause, row in causes.iterrows()}}
-    return pd.DataFrame(lines | {CLOSING: closing}).T.reset_index(names="cause")
+        corrected = (start - opening) - (end - closing)
+        if outdated(before) or outdated(after) or corrected.any():
+            lines = [{"cause": CORRECTIONS, **corrected}, *lines]
+    return _table([{"cause": OPENING, **opening}, *lines, {"cause": CLOSING, **closing}])
+
+
+def _between(before: Run, after: Run) -> pd.DataFrame:
+    """Kept, since a pack asks for its report and again for its summary."""
+    runs = ((run.code_version, run.hashes, json.dumps(run.patches, sort_keys=True)) for run in (before, after))
+    return _attributed.get((code.CODE_VERSION, *runs), lambda: attribute(_side(before), _side(after))).copy()
 
 
 def _side(run: Run) -> Side:

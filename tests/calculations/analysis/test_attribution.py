@@ -1,4 +1,4 @@
-from math import exp
+from math import exp, hypot, sqrt
 
 import pytest
 from pytest import approx
@@ -11,6 +11,9 @@ from tests.support import EXAMPLES, make_book, trade
 
 OIL = {"product": "commodity_forward", "underlying": "Brent", "subclass": "energy", "end": "2030-01-15"}
 OIL_EAD = 1.4 * 180_000
+MARGINED_EAD = OIL_EAD * 1.5 * sqrt(10 / 250)
+JUNE, SEPTEMBER = {"as_of": "2026-06-30"}, {"as_of": "2026-09-30"}
+CSA = {"netting_set": "NS", "counterparty": "CP", "margined": "yes"}
 
 
 def side(settings=None, source=None, **tables):
@@ -49,7 +52,7 @@ def test_each_change_lands_on_its_own_cause():
     )
     assert causes(before, after) == approx(
         {
-            "Matured trades": -OIL_EAD,
+            "Early unwinds": -OIL_EAD,
             "Time": swap_ead(1096) - swap_ead(1188),
             "Market values": 1.4 * 300,
             "New trades": 3 * OIL_EAD,
@@ -81,7 +84,7 @@ def test_a_change_of_sensitivities_moves_the_filed_sa_cva():
         return side({"cva_method": "sa"}, sensitivities=[delta], fx=[{"currency": "USD", "rate": 1}])
 
     # One risk factor, weighted at 11% (CRR Art. 383n).
-    assert causes(filed(1000), filed(3000), "k_cva") == approx({"Hedges and spreads": 0.11 * 2000})
+    assert causes(filed(1000), filed(3000), "k_cva") == approx({"SA-CVA residual": 0.11 * 2000})
 
 
 @pytest.mark.parametrize(
@@ -97,7 +100,182 @@ def test_every_filed_cva_charge_is_attributed_in_full(example, method):
     if method == "advanced":  # it rests on profiles, not on trades
         cause, less = "IMM profiles", book.with_tables(exposures=book["exposures"].eval("ee = ee / 2"))
     else:
-        cause, less = "Matured trades", book.with_tables(trades=book["trades"].iloc[::2].reset_index(drop=True))
+        cause, less = "Removed trades", book.with_tables(trades=book["trades"].iloc[::2].reset_index(drop=True))
     before, after = (Side(each, rulebook_for(each), calculate(each)) for each in (book, less))
     change = after.results.summary["k_cva"] - before.results.summary["k_cva"]
     assert causes(before, after, "k_cva") == approx({cause: change})
+
+
+def oil(name, mtm=0, **terms):
+    return trade(name, **{"netting_set": "NS", "mtm": mtm} | OIL | terms)
+
+
+def margin(amount, **terms):
+    return {"netting_set": "NS", "kind": "variation", "amount": amount} | terms
+
+
+def margined(day, trades, *collateral, terms=None, usd=1, **tables):
+    sets = {"netting_sets": [CSA | (terms or {})], "fx": [{"currency": "USD", "rate": usd}]}
+    return side(day, trades=trades, collateral=collateral, **sets | tables)
+
+
+def test_a_cleared_sets_value_and_margin_move_together_and_leave_the_real_driver():
+    house = [{"counterparty": "CP", "class": "qccp", "name": "Clearing House"}]
+    before = margined(JUNE, [oil("A", 2e6)], margin(2e6), counterparties=house)
+    after = margined(SEPTEMBER, [oil("A", 20e6), oil("B")], margin(20e6), counterparties=house)
+    assert causes(before, after) == approx({"New trades": MARGINED_EAD})
+    (mover,) = attribute(before, after).set_index("cause").loc["New trades", "counterparties"]
+    assert (mover["name"], mover["ead"], mover["rwa"]) == (
+        "Clearing House", approx(MARGINED_EAD), approx(0.02 * MARGINED_EAD),
+    )  # fmt: skip
+
+
+def test_margin_leaves_and_comes_with_trades_and_only_a_shortfall_is_collateral():
+    due = oil("DUE", 4e6, end="2026-08-01")
+    before = margined(JUNE, [oil("A", 1e6), due, oil("GONE", 9e6)], margin(14e6))
+    after = margined(SEPTEMBER, [oil("A", 3e6), oil("NEW", 5e6, notional=2e6)], margin(7e6))
+    moves = {"Matured trades": -1, "Early unwinds": -1, "New trades": 2}
+    assert causes(before, after) == approx({c: n * MARGINED_EAD for c, n in moves.items()} | {"Collateral": 1.4e6})
+
+
+def test_margin_in_another_currency_is_no_fx_effect_on_values_that_already_hold_it():
+    dollars = {"currency": "USD"}
+    before = margined(JUNE, [oil("A", 9e6)], margin(10e6, **dollars), terms=dollars, usd=0.9)
+    after = margined(SEPTEMBER, [oil("A", 16e6)], margin(20e6, **dollars), terms=dollars, usd=0.8)
+    assert causes(before, after) == {}
+
+
+def falls_with(uncovered):
+    """The change in a margined trade's EAD, through its multiplier (CRR Art. 278(3))."""
+    return MARGINED_EAD * 0.95 * (exp(uncovered / (1.9 * MARGINED_EAD / 1.4)) - 1)
+
+
+def test_margin_follows_only_as_its_terms_call_for_it():
+    terms = {"THRESHOLD": {"own_threshold": 1e6}, "ONE WAY": {"one_way": "yes"}, "MINIMUM": {"mta": 1000}}
+
+    def quarter(day, values, held):
+        return side(
+            day,
+            netting_sets=[CSA | {"netting_set": name} | each for name, each in terms.items()],
+            trades=[oil(f"T {name}", value, netting_set=name) for name, value in zip(terms, values, strict=True)],
+            collateral=[margin(amount, netting_set=name) for name, amount in zip(terms, held, strict=True)],
+        )
+
+    before, after = quarter(JUNE, (0, -3e6, 0), (0, -3e6, 0)), quarter(SEPTEMBER, (-9e6, 2e6, -900), (-8e6, 0, 0))
+    assert causes(before, after) == approx({"Market values": falls_with(-1e6) + 1.4 * 2e6 + falls_with(-900)})
+
+
+def test_a_corrected_value_calls_no_margin():
+    before, after = (margined(SEPTEMBER, [oil("A", value)], margin(1e6)) for value in (1e6, 3e6))
+    assert causes(before, after) == approx({"Market values": 1.4 * 2e6})
+
+
+def test_a_set_takes_all_its_collateral_away_and_a_new_one_brings_its_own():
+    def quarter(day, name, posted):
+        items = margin(2e6, netting_set=name), margin(-posted, netting_set=name, kind="independent")
+        return margined(day, [oil(name + "1", 2e6, netting_set=name)], *items, terms={"netting_set": name})
+
+    assert causes(quarter(JUNE, "X", 1e5), quarter(SEPTEMBER, "Y", 3e5)) == approx(
+        {"Early unwinds": -MARGINED_EAD - 1.4e5, "New trades": MARGINED_EAD + 1.4 * 3e5}
+    )
+
+
+def test_a_repos_margin_follows_its_value_but_not_its_agreed_haircut():
+    def repo(name, worth, end="2027-06-30"):
+        terms = {"product": "repo", "cash": 100e6, "security_value": worth, "haircut": 0}
+        return {"trade_id": name, "netting_set": "NS", "end": end, "asset": "gold", **terms}
+
+    before = margined(JUNE, [trade(**OIL)], margin(1e6), sfts=[repo("A", 102e6), repo("B", 103e6, "2026-07-15")])
+    after = margined(SEPTEMBER, [trade(**OIL)], margin(18e6), sfts=[repo("A", 120e6), repo("C", 105e6)])
+    assert causes(before, after) == approx({"Matured trades": -2e6, "New trades": 5e6})
+
+
+def test_trades_leave_for_the_reason_that_their_terms_give():
+    def lone(name, size, **terms):
+        """Each has a size of its own, and a maturity factor of 1 unless it ends within the year."""
+        return trade(name, **OIL | {"notional": size * 1e6} | terms)
+
+    def barrels(size):
+        return {"quantity": size * 1e4, "underlying_price": 100}
+
+    option = {"product": "commodity_option", "option_type": "call", "delta": 1}
+    ended = [
+        lone("BREAK", 1, break_date="2026-08-15"),
+        lone("EXPIRED", 2, expiry="2026-09-01", **option),
+        lone("AMERICAN", 4, expiry="2029-09-01", exercise="american", **option),
+        lone("ROLLED", 8, end="2026-09-11"),  # 73 days
+    ]
+    others = [
+        lone("TORN UP", 16),
+        lone("CLOSED", 32),
+        lone("WRONG", 64),
+        lone("CUT", 256, mtm=2e6, **barrels(256)),
+        lone("MOVED", 1),
+    ]
+    before = side(JUNE, trades=[*ended, *others, lone("BACK", 128, excluded="disputed")])
+    after = side(
+        SEPTEMBER,
+        netting_sets=[{"netting_set": "NS", "counterparty": "CP"}],
+        trades=[
+            *(lone("ROLLED", 8), lone("CLOSED", 32, end="2026-08-01"), lone("WRONG", 64, excluded="a duplicate")),
+            *(lone("BACK", 128), lone("CUT", 64, mtm=5e5, **barrels(64)), oil("MOVED")),
+        ],
+    )
+    assert causes(before, after) == approx(
+        {
+            "Matured trades": -(7 + 8 * sqrt(0.2)) * OIL_EAD,
+            "Early unwinds": -48 * OIL_EAD,
+            "Excluded trades": 64 * OIL_EAD,
+            "Amended trades": -192 * OIL_EAD - 1.4 * 1.5e6,
+            "New trades": 8 * OIL_EAD,
+        }
+    )
+
+
+def test_an_imm_sets_causes_are_estimated_and_its_profiles_keep_the_rest():
+    def quarter(day, trades, value, ee):
+        profile = [{"netting_set": "NS", "time": time, "ee": ee, "discount_factor": 1} for time in ("0D", "1Y", "5Y")]
+        return margined(day, trades, margin(value), terms={"imm": "yes"}, exposures=profile)
+
+    before = quarter(JUNE, [oil("A", 1e6), oil("B", 1e6)], 2e6, 10_000)
+    after = quarter(SEPTEMBER, [oil("A", 19e6), oil("C", notional=3e6)], 19e6, 24_000)
+    # Half the set goes. It comes back at its old level, and the other half of the new set at the new level.
+    expected = {"Early unwinds": -5_000, "New trades": 5_000 + 12_000, "IMM profiles": 2_000}
+    assert causes(before, after) == approx({cause: 1.4 * each for cause, each in expected.items()})
+
+
+def test_sa_cva_is_split_by_scaling_its_sensitivities():
+    def quarter(day, sizes, amount, rating, hedged=0):
+        delta = {"risk_class": "counterparty_spread", "measure": "delta", "bucket": "financial", "name": "CP"}
+        return side(
+            day | {"cva_method": "sa"},
+            trades=[trade(name, **OIL | {"notional": size, "end": "3Y"}) for name, size in sizes.items()],
+            counterparties=[{"counterparty": "CP", "class": "bank", "rating": rating}],
+            sensitivities=[delta | {"tenor": "3Y", "quality": rating, "amount": amount, "hedge_amount": hedged}],
+        )
+
+    before = quarter(JUNE, {"A": 3e6, "B": 1e6}, 4000, "A")
+    after = quarter(SEPTEMBER, {"A": 3e6, "C": 5e6}, 10_000, "BB", hedged=1000)
+    # A financial weighs 5%, or 12% below investment grade, and 1% of a hedge's square is disallowed (Art. 383q, 383b).
+    estimate = 4000 + 10_000 * 4 / 8
+    assert causes(before, after, "k_cva") == approx(
+        {
+            "Early unwinds": 0.05 * -1000,
+            "New trades": 0.05 * (estimate - 3000),
+            "Ratings": 0.07 * estimate,
+            "Hedges and spreads": 0.12 * (hypot(estimate - 1000, 100) - estimate),
+            "SA-CVA residual": 0.12 * (hypot(9000, 100) - hypot(estimate - 1000, 100)),
+        }
+    )
+
+
+def test_what_follows_a_half_way_book_that_is_refused_is_put_down_to_no_cause():
+    """The new counterparty has no PD, which the opening's method needs."""
+    rated = {"counterparty": "CP", "class": "corporate", "pd": 0.01}
+    before = side(JUNE | {"risk_weight_method": "irb"}, trades=[trade(**OIL)], counterparties=[rated])
+    after = side(
+        SEPTEMBER,
+        trades=[trade(mtm=100, **OIL), trade("T2", counterparty="NEW", **OIL)],
+        counterparties=[rated, {"counterparty": "NEW", "class": "corporate"}],
+    )
+    assert causes(before, after) == approx({"Market values": 140, "Other": OIL_EAD})

@@ -312,12 +312,12 @@ def test_overrides_exclude_amend_and_state(closed):
     assert calculate(stated).summary["ead_sft"] == 5
 
 
-def test_attribution_tells_matured_revalued_and_new_repos_apart(closed):
+def test_attribution_tells_removed_revalued_and_new_repos_apart(closed):
     sfts = [repo("R2", netting_set="GMRA", end="2027-06-30", security_value=1110), repo("R3", cash=900)]
     later = book_of(sfts, netting_sets=[master(), master("ISDA")], trades=[trade(netting_set="ISDA")])
     moved = attribute(closed, Side(later, closed.rules, calculate(later))).set_index("cause")["ead"]
     expected = [-REPO_EAD, 100 * (1 + 0.04 * FIVE_DAYS), REPO_EAD + 100]
-    assert moved[["Matured trades", "Market values", "New trades"]].tolist() == approx(expected)
+    assert moved[["Removed trades", "Market values", "New trades"]].tolist() == approx(expected)
     assert departed_trades(closed.book, later)[["table", "key"]].to_numpy().tolist() == [["sfts", "R1"]]
 
 

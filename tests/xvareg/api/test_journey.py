@@ -128,7 +128,7 @@ def test_a_comparison_keeps_overrides_apart_from_the_books_own_changes(team):
     team.override("input", "counterparties.rating", "GOOD", "BB")
     after = team.close(trades=TRADES[:2])
     causes = {each["cause"]: each["rwa"] for each in Caller(team.approver).get(f"runs/{before.pk}/compare/{after.pk}")}
-    moved = {"Opening": 674_240, "Matured trades": -2_240, "Overrides": 224_000, "Closing": 896_000}
+    moved = {"Opening": 674_240, "Removed trades": -2_240, "Overrides": 224_000, "Closing": 896_000}
     assert {cause: rwa for cause, rwa in causes.items() if abs(rwa) > 0.01} == pytest.approx(moved)
 
 

@@ -28,12 +28,21 @@ class Explained(Schema):
     sources: list[dict[str, Any]] = Field(description="The rows of the book that the figure rests on.")
 
 
-class Cause(Schema):
-    cause: str
+class Amounts(Schema):
     ead: float | None
     rwa: float | None
     k_cva: float | None
     rwa_default_fund: float | None = Field(None, description="Only where either run has a default fund.")
+
+
+class Mover(Amounts):
+    counterparty: str
+    name: str
+
+
+class Cause(Amounts):
+    cause: str
+    counterparties: list[Mover] = Field([], description="The three largest rises and falls of each measure.")
 
 
 @router.get("/runs/{int:run}/explain/{level}", response=Explained)
