@@ -184,7 +184,7 @@ class Margin:
 
     def _busy(self, step: int) -> Bools:
         """The rows whose netting set or margin agreement has a transaction."""
-        count = sum(self._count(table, step) for table in TRANSACTION_TABLES)
+        count = np.sum([self._count(table, step) for table in TRANSACTION_TABLES], axis=0)
         return (count[self.main] > 0) | (group_sum(self.agreement, count[self.main], self.size)[self.agreement] > 0)
 
     def _count(self, table: str, step: int) -> Ints:

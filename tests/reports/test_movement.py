@@ -1,0 +1,38 @@
+import pandas as pd
+
+from calculations.language import localised, speaking
+from reports.sections.movement import cause_table, in_words
+
+
+def line(cause, ead, **parties):
+    movers = [{"counterparty": key, "name": key.replace("A", "Acme"), "ead": each} for key, each in parties.items()]
+    return {"cause": cause, "ead": ead, "counterparties": movers}
+
+
+CAUSES = pd.DataFrame(
+    [
+        line("Opening", 50e6),
+        line("Early unwinds", -3e6, B=-3e6),
+        line("Time", -2e6, C=-1e5),
+        line("Market values", 1e5, A=1e5),
+        line("New trades", 8e6, B=3e6, A=6e6, C=-1.2e6, D=2e5),
+        line("FX", 1e-7),
+        line("Closing", 53.1e6),
+    ]
+)
+
+
+def test_each_large_cause_names_its_counterparties():
+    (paragraph,) = in_words(CAUSES, most=4)
+    assert paragraph.text == (
+        "A rise of 3.1m in EAD, to 53.1m. New trades: +8m, led by Acme (+6m) and B (+3m), while C (−1.2m) went the "
+        "other way. Early unwinds: −3m, all with B. Time: −2m, spread over many counterparties, the largest being "
+        "C (−100k)."
+    )
+    with speaking("es_ES"):
+        spanish = " ".join(localised(paragraph.text).split())
+    assert "Cancelaciones anticipadas: −3 M, todo con B." in spanish
+
+
+def test_a_cause_that_moved_nothing_has_no_row():
+    assert list(cause_table(CAUSES).rows["cause"]) == [each for each in CAUSES["cause"] if each != "FX"]
