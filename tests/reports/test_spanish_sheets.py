@@ -141,6 +141,7 @@ def test_a_workbook_has_only_codes_and_users_text_left(name):
         _, book, report = workbook_of(quarter)
     kept = [report.title, report.sections[0].title, *map(str, report.provenance.to_dict().values()), "Art xvareg"]
     kept += [*RESULT_TABLES, *quarter.results.summary, *quarter.rules.parameters, "septiembre"]
+    kept += quarter.rules["saccr.bucket_cross_terms"]  # its entries are part of two parameters' names
     for table, declared in RESULT_TABLES.items():
         plain = (each.name for each in declared.fields if not (each.worded or each.name in ("message", "arguments")))
         kept += [each.name for each in declared.fields]
@@ -157,6 +158,7 @@ def test_a_workbooks_formulas_follow_its_words():
     assert {row[3] for row in checks} == {0}
     assert {row[0] for row in checks[:-1]} <= set(book)
     formulas = " ".join(re.findall("<f>(.*?)</f>", b"".join(parts.values()).decode()))
-    assert set(re.findall("&quot;(.*?)&quot;", formulas)) - {"imm", "stressed"} == {"correcto", "DIFIERE", "sí", "no"}
+    codes = {"imm", "stressed", "interest_rate"}
+    assert set(re.findall("&quot;(.*?)&quot;", formulas)) - codes == {"correcto", "DIFIERE", "sí", "no"}
     assert set(re.findall("&#x27;(.*?)&#x27;!", formulas)) <= set(book)
     assert b'formatCode="dd/mm/yyyy"' in parts["xl/styles.xml"]
