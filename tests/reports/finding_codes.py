@@ -12,6 +12,7 @@ from calculations.rulebooks.selection import _declared
 ROOT = Path(__file__).parents[2]
 _DOTTED = re.compile(r"[a-z_]+(\.[a-z0-9_]+)*\.[a-z0-9_]*[a-z0-9]")
 _FILE = re.compile(r".*\.(csv|json|parquet|toml|xlsx|zip|txt|py|po|lock|xml|sqlite)")
+_MODULE = re.compile(r"(calculations|scipy)\..*")
 _REPORTING = re.compile("report|refuse|warn|_about_|_on_|Finding")
 _WITHOUT_FINDINGS = ("corrections", "synthetic")
 
@@ -35,8 +36,8 @@ def _called(call: ast.Call) -> str:
 
 
 def _whole(nodes) -> Iterator[str]:
-    """Every dotted name that is no file, column or parameter, and even those where they are reported."""
-    for text in filter(_DOTTED.fullmatch, _texts(nodes)):
+    """Every dotted name that is no file, module, column or parameter, and even those where they are reported."""
+    for text in (each for each in _texts(nodes) if _DOTTED.fullmatch(each) and not _MODULE.fullmatch(each)):
         table, name, *_ = text.split(".")
         columns = [*getattr(TABLES.get(table), "columns", ()), *getattr(RESULT_TABLES.get(table), "fields", ())]
         if not (
