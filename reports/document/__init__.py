@@ -6,6 +6,7 @@ All text is plain text, and ours is phrases: a renderer localises and escapes it
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
+from string import ascii_uppercase
 from typing import Any, Literal
 
 import pandas as pd
@@ -23,7 +24,7 @@ _LIMIT = say("Limit")
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: Literal["body", "heading", "note", "warning"] = "body"
+    tone: Literal["body", "heading", "note", "warning", "quoted"] = "body"
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,7 @@ class Section:
     slug: str
     title: str
     blocks: Sequence[Block] = field(default_factory=tuple)
+    brief: Sequence[Block] = field(default_factory=tuple)  # for the summary, which may cut a table that has `most_rows`
 
 
 @dataclass(frozen=True)
@@ -159,6 +161,14 @@ class Report:
     currency: str
     facts: Sequence[tuple[str, str]]  # labelled values for the cover
     sections: Sequence[Section]
+    annexes: Sequence[Section] = ()
+    briefs: Mapping[str, Sequence[Block]] = field(default_factory=dict)  # by slug, also of sections with no blocks
+
+    @property
+    def labelled(self) -> list[tuple[str, Section]]:
+        """Sections by number, and then annexes by letter."""
+        numbered = [(str(number), each) for number, each in enumerate(self.sections, 1)]
+        return [*numbered, *zip(ascii_uppercase, self.annexes, strict=False)]
 
 
 def phrase_column(values: Iterable[Any], index: pd.Index | None = None) -> pd.Series:

@@ -1,4 +1,4 @@
-"""The signed files of a run: the PDF, the workbook, the evidence pack and, when it is due, the coverage notice."""
+"""The signed files of a run: summary, report, workbook, evidence pack and, when it is due, the coverage notice."""
 
 import hashlib
 import json
@@ -27,6 +27,7 @@ from reports.signing import cades, ooxml, pades
 from reports.signing.errors import SigningError
 from reports.signing.keys import KeyStore
 from reports.signing.seal import Seal
+from reports.summary.compose import render_summary
 from reports.workbook.render import render_workbook
 
 
@@ -76,6 +77,7 @@ def _reports(quarter: Quarter, seal: Seal, extra_sections: Sequence[Section]) ->
     workbook = zip_bytes(ooxml.sign(render_workbook(report, quarter), seal).items())
     progress.report(0.7)
     files = {
+        "summary.pdf": pades.sign(render_summary(report, quarter), seal),
         "report.pdf": pades.sign(render_report(report), seal),
         "report.xlsx": workbook,
         "report.xlsx.p7s": cades.sign(workbook, seal.signatories, seal.time_authority),

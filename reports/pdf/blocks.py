@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from pandas.api.types import is_float_dtype
 from reportlab import platypus
@@ -19,6 +20,7 @@ MOST_ROWS = 1000  # of a table that sets no limit of its own
 FEWEST_TILES, MOST_TILES = 4, 5  # across the page
 LONG_FORM, LONG_FORM_LABELS = 15, 27  # past this many rows, English labels get these ems, to stay one page deep
 NOT_COVERED = say_as("not covered", "n/c")
+LEFT_OUT = say("Rows and columns with nothing to report are left out; the workbook has them.")
 FORM_KEY = say(
     "Grey cells are blocked in the official layout. {mark}: not covered, as the book has no data on it.",
     mark=NOT_COVERED,
@@ -37,8 +39,8 @@ def flowables(block: Block, width: float) -> Iterator[platypus.Flowable]:
             yield ChartPicture(block, width)
         case Table():
             yield from _table(block, width)
-        case Form():
-            yield from _form(block, width)
+        case Form() if (shorter := _without_empty_lines(block)).rows:
+            yield from _form(shorter, width)
 
 
 def _banded(grid: Grid, title: str, width: float, style: str = "caption") -> Iterator[platypus.Flowable]:
@@ -83,6 +85,26 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
         notes.append(rest.format(shown=len(shown), count=len(table.rows), place=place))
     if any(notes):
         yield paragraph(together(notes), "note")
+
+
+def _without_empty_lines(form: Form) -> Form:
+    """The rows and columns that have a figure or lack one, and the rows that those are indented under."""
+    filled = {
+        (row.code, column.code)
+        for row in form.rows
+        for column in form.columns
+        if form.value(row, column) not in (Gap.BLOCKED, Gap.EMPTY)
+    }
+    row_codes, column_codes = ({address[side] for address in filled} for side in (0, 1))
+    rows: list[Line] = []
+    under = 0
+    for row in reversed(form.rows):
+        if row.code in row_codes or row.level < under:
+            rows.insert(0, row)
+            under = row.level
+    columns = [column for column in form.columns if column.code in column_codes]
+    whole = (len(rows), len(columns)) == (len(form.rows), len(form.columns))
+    return replace(form, rows=rows, columns=columns, note=together([form.note, "" if whole else LEFT_OUT]))
 
 
 def _form(form: Form, width: float) -> Iterator[platypus.Flowable]:

@@ -8,6 +8,7 @@ from reports.charts.layout import draw, localised_chart
 from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
 from reports.document import Chart, Figure, palette
 from reports.document.formatting import format_value
+from reports.pdf.archival import PRINTED
 from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable, width_of, wrap
 
 
@@ -99,12 +100,12 @@ class ContentsLine(Drawn):
     def __init__(self, title: str, key: str, level: int, width: float) -> None:
         super().__init__()
         self.title, self.key, self.level = title, key, level
-        self.width, self.height = width, 14 if level else 20
+        self.width, self.height = width, 11.5 if level else 15.5
 
     def draw(self) -> None:
-        indent, size = 16 * self.level, 9 if self.level else 10.5
-        self.write(indent, self.height - 5, clipped(self.title, self.width - indent - 30, size), size)
+        indent, size = 16 * self.level, 8.5 if self.level else 10
+        self.write(indent, self.height - 3, clipped(self.title, self.width - indent - 30, size), size)
         self.box(Box(indent, self.height - 0.3, self.width - indent, 0.3, palette.RULE))
-        self.canv.linkRect("", self.key, (0, 0, self.width, self.height), relative=1, thickness=0)
-        self.canv.translate(self.width, 5)
+        self.canv.linkRect("", self.key, (0, 0, self.width, self.height), relative=1, thickness=0, F=PRINTED)
+        self.canv.translate(self.width, 3)
         self.canv.doForm(self.key)

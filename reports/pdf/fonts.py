@@ -26,12 +26,16 @@ def _style(size: float, font: str = REGULAR, colour: str = palette.INK, **more: 
 
 STYLES = {
     "display": _style(28, BOLD, palette.NAVY, spaceAfter=8),
+    "title": _style(21, BOLD, palette.NAVY, spaceAfter=2),
     "lead": _style(15, spaceAfter=4),
     "section": _style(16, BOLD, palette.NAVY, spaceBefore=22, spaceAfter=8),
     "heading": _style(11.5, BOLD, palette.NAVY, spaceBefore=12, spaceAfter=4),
     "caption": _style(9.5, BOLD, spaceBefore=9, spaceAfter=3),
     "body": _style(9.5, spaceAfter=6),
     "note": _style(8, colour=palette.MUTED, spaceBefore=3, spaceAfter=6),
+    "quoted": _style(
+        10, backColor=palette.WASH, borderPadding=8, leftIndent=8, rightIndent=8, spaceBefore=12, spaceAfter=14
+    ),
     "warning": _style(
         9.5, backColor=palette.WARNING_WASH, borderPadding=6, leftIndent=6, rightIndent=6, spaceBefore=12, spaceAfter=13
     ),

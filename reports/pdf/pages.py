@@ -10,6 +10,7 @@ from calculations.language import ENGLISH, current_language, localised, say, tog
 from reports.document import palette
 from reports.document.formatting import long_date
 from reports.document.provenance import Provenance, Status
+from reports.pdf.archival import Metadata, make_archival
 from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable, width_of
 
 MARGIN, TOP, BOTTOM = 48, 62, 52
@@ -23,13 +24,8 @@ def body_width(template: str) -> float:
 
 class Pages(platypus.BaseDocTemplate):
     def __init__(self, sink: io.BytesIO, title: str, provenance: Provenance, currency: str, first: str) -> None:
-        about = together([provenance.institution, long_date(provenance.as_of)], ", ")
         super().__init__(
             sink,
-            title=localised(title + ": " + about + " (" + provenance.status.label.lower() + ")"),
-            author=provenance.institution,
-            subject=localised(say("Run {run}", run=provenance.run_id)),
-            creator=f"xvareg {provenance.code_version}",
             lang="en-GB" if current_language() == ENGLISH else current_language().replace("_", "-"),
             displayDocTitle=True,
             invariant=1,
@@ -89,9 +85,22 @@ class Pages(platypus.BaseDocTemplate):
         self.build(story)
         self._number_form(_PAGE_COUNT, self.canv.getPageNumber() - 1, 8, palette.MUTED, right=False)
         for key, page in self.bookmarked.items():
-            self._number_form(key, page, 10, palette.INK, right=True)
+            self._number_form(key, page, 9, palette.INK, right=True)
         self.canv.showOutline()
+        make_archival(self.canv, self._metadata())
         self.canv.save()
+
+    def _metadata(self) -> Metadata:
+        provenance = self.provenance
+        about = together([provenance.institution, long_date(provenance.as_of)], ", ")
+        return Metadata(
+            title=localised(self.heading + ": " + about + " (" + provenance.status.label.lower() + ")"),
+            author=provenance.institution,
+            subject=localised(say("Run {run}", run=provenance.run_id)),
+            creator=f"xvareg {provenance.code_version}",
+            made=provenance.created_at,
+            identity=provenance.result_hash + provenance.audit_head,
+        )
 
     def _number_form(self, name: str, number: int, size: float, colour: str, *, right: bool) -> None:
         self.canv.beginForm(name, -40, -5, 40, 15)

@@ -2,20 +2,22 @@
 
 import io
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from reportlab import platypus, rl_config
 
-from calculations.language import ENGLISH, current_language, say
+from calculations.language import ENGLISH, current_language, say, together
 from reports.document import Block, Form, Paragraph, Report, Section
 from reports.document.formatting import long_date
 from reports.pdf.blocks import flowables
 from reports.pdf.drawings import ContentsLine
-from reports.pdf.fonts import STYLES, paragraph
+from reports.pdf.fonts import STYLES, clipped, paragraph
 from reports.pdf.grid import Grid, GridCell, GridColumn, tables
 from reports.pdf.pages import Pages, body_width
 
 SHORT_TABLE = 190  # points; a table up to this tall stays on one page, and a taller one starts with at least half of it
+SIGNED_PART = 280  # points that keep a statement of usual length on the page of its signatures
 _HEADINGS = (STYLES["section"], STYLES["heading"], STYLES["caption"])
 _ONE_AT_A_TIME = threading.Lock()  # ReportLab's fonts keep a read position
 
@@ -26,12 +28,12 @@ def render_report(report: Report) -> bytes:
     with _ONE_AT_A_TIME:
         body: list[platypus.Flowable] = []
         layout = ""
-        for number, section in enumerate(report.sections, 1):
+        for label, section in report.labelled:
             wanted = "landscape" if any(isinstance(block, Form) for block in section.blocks) else "portrait"
-            if wanted != layout or wanted == "landscape":
+            if wanted != layout or wanted == "landscape" or label == "A":
                 body += [platypus.NextPageTemplate(layout := wanted), platypus.PageBreak()]
-            body += _kept_together(list(_section(number, section, body_width(layout))), body_width(layout))
-        return _build(report, "cover", [*_cover(report), *_contents(body), *body])
+            body += _kept_together(list(_section(label, section, body_width(layout))), body_width(layout))
+        return _build(report, "cover", [*_cover(report), *_contents(body), *body]).content
 
 
 def render_letter(report: Report) -> bytes:
@@ -41,13 +43,47 @@ def render_letter(report: Report) -> bytes:
         story = [paragraph(report.title, "section"), *_status(report)]
         story += [each for section in report.sections for block in section.blocks for each in flowables(block, width)]
         story += [*_facts(say("Signatures"), _people(report)), *_facts(say("Provenance"), report.provenance.facts())]
-        return _build(report, "portrait", list(_kept_together(story, width)))
+        return _build(report, "portrait", list(_kept_together(story, width))).content
 
 
-def _build(report: Report, first: str, story: list[platypus.Flowable]) -> bytes:
+def render_first_that_fits(versions: Iterable[Report], most_pages: int) -> bytes:
+    """A short document in sections, of which the last is signed under. Each version says less than the one before."""
+    with _ONE_AT_A_TIME:
+        built = (_build(each, "portrait", _short_story(each)) for each in versions)
+        return next(each.content for each in built if each.pages <= most_pages)
+
+
+def _short_story(report: Report) -> list[platypus.Flowable]:
+    width, provenance = body_width("portrait"), report.provenance
+    story = [
+        paragraph(clipped(provenance.institution, 2 * width, STYLES["lead"].fontSize), "lead"),
+        paragraph(report.title, "title"),
+        paragraph(say("As of {day}", day=long_date(provenance.as_of)), "lead"),
+        paragraph(together((together(fact, ": ") for fact in report.facts), " · "), "note"),
+        *_status(report),
+    ]
+    for section in report.sections:
+        heading = _marked(paragraph(section.title, "section"), section.title, section.slug, 0)
+        parts = [heading, *(each for block in section.blocks for each in flowables(block, width))]
+        story += [*([_Room(SIGNED_PART)] if section is report.sections[-1] else []), *_kept_together(parts, width)]
+    source = say(
+        "The detail is in report.pdf of run {run}, whose results have the SHA-256 {digest}.",
+        run=provenance.run_id,
+        digest=provenance.result_hash,
+    )
+    return [*story, *_facts("", _people(report)), paragraph(source, "note"), *_how_to_check("summary.pdf")]
+
+
+class _Built(NamedTuple):
+    content: bytes
+    pages: int
+
+
+def _build(report: Report, first: str, story: list[platypus.Flowable]) -> _Built:
     sink = io.BytesIO()
-    Pages(sink, report.title, report.provenance, report.currency, first).lay_out(story)
-    return sink.getvalue()
+    pages = Pages(sink, report.title, report.provenance, report.currency, first)
+    pages.lay_out(story)
+    return _Built(sink.getvalue(), pages.page)
 
 
 def _cover(report: Report) -> Iterator[platypus.Flowable]:
@@ -60,9 +96,14 @@ def _cover(report: Report) -> Iterator[platypus.Flowable]:
     yield from _facts(say("This report"), report.facts)
     yield from _facts(say("Signatures"), _people(report))
     yield from _facts(say("Provenance"), report.provenance.facts())
+    yield from _how_to_check("report.pdf")
+
+
+def _how_to_check(file: str) -> Iterator[platypus.Flowable]:
     note = say(
         "The signatures are electronic, and a printed copy does not carry them. To check them, open this file in a PDF "
-        "reader or run: xvareg verify report.pdf"
+        "reader or run: xvareg verify {file}",
+        file=file,
     )
     yield paragraph(note, "note")
     if current_language() != ENGLISH:
@@ -84,7 +125,7 @@ def _facts(title: str, facts: Sequence[tuple[str, str]]) -> Iterator[platypus.Fl
     if facts:
         labels = GridColumn("", [GridCell(label, muted=True) for label, _ in facts])
         grid = Grid([labels, GridColumn("", [GridCell(value) for _, value in facts])], first_width=135)
-        yield paragraph(title, "heading")
+        yield paragraph(title, "heading") if title else platypus.Spacer(0, 4)
         yield from tables(grid, body_width("portrait"))
 
 
@@ -102,15 +143,16 @@ def _marked(flowable: platypus.Flowable, title: str, key: str, level: int, liste
     return flowable
 
 
-def _section(number: int, section: Section, width: float) -> Iterator[platypus.Flowable]:
-    title = f"{number}. " + section.title
-    yield _marked(paragraph(title, "section"), title, f"section{number}", 0, listed=True)
+def _section(label: str, section: Section, width: float) -> Iterator[platypus.Flowable]:
+    title = together([label if label.isdecimal() else say("Annex {letter}", letter=label), section.title], ". ")
+    yield _marked(paragraph(title, "section"), title, f"section{label}", 0, listed=True)
     codes: set[str] = set()
     for position, block in enumerate(section.blocks):
-        parts = list(flowables(block, width))
+        if not (parts := list(flowables(block, width))):
+            continue
         if name := _bookmark_of(block):
             listed = isinstance(block, Form) and block.code not in codes
-            _marked(parts[0], name, f"section{number}.{position}", 1, listed)
+            _marked(parts[0], name, f"section{label}.{position}", 1, listed)
         if isinstance(block, Form):
             codes.add(block.code)
         yield from parts

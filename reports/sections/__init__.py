@@ -1,15 +1,14 @@
-"""The sections that derive from a run alone, in the report's order.
+"""The sections that derive from a run alone, in the report's order: the supervisor's matter comes first.
 
 Each module has `TITLE` and `blocks(quarter)`, which returns nothing when the run has nothing on the subject.
 """
 
-from collections.abc import Iterator
 from importlib import import_module
 
 from reports.document import Section
 from reports.quarter import Quarter
 
-SLUGS = (
+_BODY = (
     "headlines",
     "group",
     "exposure",
@@ -18,22 +17,21 @@ SLUGS = (
     "risk_weights",
     "default_funds",
     "cva_capital",
-    "methods",
     "coverage",
-    "profiles",
-    "backtests",
+    "corep",
+    "pillar3",
+    "validation",
     "ifrs13",
     "offsetting",
     "limits",
     "provisions",
     "profitability",
     "reconciliation",
-    "corep",
-    "pillar3",
-    "validation",
     "findings",
     "basis",
 )
+ANNEXES = ("methods", "profiles", "backtests", "self_checks", "parameters")  # the model's workings
+SLUGS = (*_BODY, *ANNEXES)
 
 
 def title(slug: str) -> str:
@@ -46,8 +44,3 @@ def section(slug: str, quarter: Quarter) -> Section:
         raise KeyError(slug)
     module = import_module(f"{__name__}.{slug}")
     return Section(slug, module.TITLE, list(module.blocks(quarter)))
-
-
-def sections(quarter: Quarter) -> Iterator[Section]:
-    """Every section that has something to say."""
-    return (built for slug in SLUGS if (built := section(slug, quarter)).blocks)

@@ -1,6 +1,7 @@
 """The figures that a signer reads first, and what needs their attention."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
@@ -10,10 +11,12 @@ from reports.document.formatting import format_short, long_date
 from reports.quarter import Quarter
 from reports.quarter.labels import term
 from reports.quarter.words import CLASSES
+from reports.sections import attention
 
 TITLE = say("Headline figures")
 CAPITAL = ("ead", "rwa", "k_ccr", "k_cva")
 OTHERS = ("mtm", "cva", "dva", "fva", "provision", "roe")
+CORRECTED = say("Part of the change is due to corrections to the calculation since that close.")
 _CAUTIONS = {
     "fva": say("FVA is not booked."),
     "provision": say("The general provision covers every portfolio under Provisions, and is not an IFRS 9 allowance."),
@@ -26,8 +29,8 @@ def blocks(quarter: Quarter) -> list[Block]:
     found: list[Block] = [Paragraph(_in_words(quarter)), measure_figures(quarter.results, *CAPITAL), others]
     if cautions := [text for name, text in _CAUTIONS.items() if quarter.results.has(name)]:
         found.append(Paragraph(together(cautions), "note"))
-    if attention := list(_attention(quarter)):
-        found.append(Paragraph(together(attention, "\n"), "warning"))
+    if pressing := list(_attention(quarter)):
+        found.append(Paragraph(together(pressing, "\n"), "warning"))
     return [*found, *_against_previous(quarter), *_by_class(quarter)]
 
 
@@ -66,36 +69,8 @@ def _in_words(quarter: Quarter) -> str:
 
 
 def _attention(quarter: Quarter) -> Iterator[str]:
-    results = quarter.results
-    if len(coverage := results["coverage"]) and coverage["must_notify"].iloc[-1]:
-        yield say("IMM coverage is in breach for the second quarter running. The supervisor must be notified.")
-    elif len(coverage) and coverage["breach"].iloc[-1] and quarter.rules["coverage.binding"]:
-        yield say("IMM coverage is in breach this quarter.")
-    if breached := _count(quarter, "limit_breaches"):
-        yield say_counted(breached, "In breach: {count:,} limit.", "In breach: {count:,} limits.")
-    if breached := _count(quarter, "trigger_breaches"):
-        yield say_counted(
-            breached, "In breach: {count:,} downgrade trigger.", "In breach: {count:,} downgrade triggers."
-        )
-    if stated := len(quarter.book["stated_results"]):
-        yield say_counted(
-            stated,
-            "Stated in place of calculated: {count:,} figure. See the findings.",
-            "Stated in place of calculated: {count:,} figures. See the findings.",
-        )
-    if entered := len(quarter.book["entered_cells"]):
-        yield say_counted(
-            entered,
-            "Entered in the forms, and not calculated: {count:,} cell. See the findings.",
-            "Entered in the forms, and not calculated: {count:,} cells. See the findings.",
-        )
-    if changed := sum(each.status == "changed" for each in quarter.rules.parameters.values()):
-        yield say_counted(
-            changed,
-            "Changed from the rulebook: {count:,} parameter. See the basis of preparation.",
-            "Changed from the rulebook: {count:,} parameters. See the basis of preparation.",
-        )
-    if warnings := int((results["findings"]["severity"] == "warning").sum()):
+    yield from (*attention.failures(quarter), *attention.departures(quarter))
+    if warnings := int((quarter.results["findings"]["severity"] == "warning").sum()):
         yield say_counted(
             warnings,
             "The run has {count:,} warning. See the findings.",
@@ -103,27 +78,28 @@ def _attention(quarter: Quarter) -> Iterator[str]:
         )
 
 
-def _count(quarter: Quarter, measure: str) -> int:
-    return int(quarter.results.summary[measure]) if quarter.results.has(measure) else 0
+def previous_close(quarter: Quarter) -> tuple[date | None, dict[str, float]]:
+    """Its date and its headline measures."""
+    previous = quarter.book["previous"]
+    previous = previous[(previous["table"] == "summary") & (previous["date"] == previous["date"].max())]
+    day = previous["date"].max().date() if len(previous) else None
+    return day, dict(zip(previous["measure"], previous["value"], strict=True))
 
 
 def _against_previous(quarter: Quarter) -> Iterator[Block]:
-    previous = quarter.book["previous"]
-    previous = previous[(previous["table"] == "summary") & (previous["date"] == previous["date"].max())]
-    before = dict(zip(previous["measure"], previous["value"], strict=True))
+    day, before = previous_close(quarter)
     names = [name for name in ("trades", "notional", *CAPITAL, *OTHERS) if name in before and quarter.results.has(name)]
-    if not names:
+    if not (day and names):
         return
     lines = [(MEASURES[name].label, before[name], quarter.results.summary[name]) for name in names]
     rows = phrase_frame(lines, ["measure", "before", "now"]).assign(change=lambda rows: rows["now"] - rows["before"])
     fields = [
         Field("measure", Unit.TEXT, say("Measure")),
-        Field("before", Unit.AMOUNT, long_date(previous["date"].max())),
+        Field("before", Unit.AMOUNT, long_date(day)),
         Field("now", Unit.AMOUNT, long_date(quarter.book.as_of)),
         Field("change", Unit.AMOUNT, say_as("difference", "Change")),
     ]
-    note = say("Part of the change is due to corrections to the calculation since that close.")
-    note = note if before.get("corrected") == 1 else ""
+    note = CORRECTED if before.get("corrected") == 1 else ""
     yield Table(
         say("Against the previous close"), rows, fields, note=note, row_units=[MEASURES[name].unit for name in names]
     )

@@ -58,7 +58,7 @@ def _self_checks(quarter: Quarter) -> list[Block]:
             breaches=breaches,
         )
         verdict = Paragraph(text, "warning")
-    return [verdict, result_table(quarter.results, "self_checks", ("description", "figures", "breaches"))]
+    return [verdict]
 
 
 def _moves(quarter: Quarter) -> list[Block]:

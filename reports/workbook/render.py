@@ -21,9 +21,9 @@ def render_workbook(report: Report, quarter: Quarter) -> dict[str, bytes]:
     provenance = report.provenance
     book = Workbook(status=provenance.status.label)
     cover = book.add_sheet(say_as("sheet", "About"))
-    for number, section in enumerate(report.sections, 1):
+    for label, section in report.labelled:
         if not all(isinstance(block, Form) for block in section.blocks):
-            add_section(book, number, section)
+            add_section(book, label, section)
     checks = add_forms(book, [each for section in report.sections for each in section.blocks if isinstance(each, Form)])
     tally = book.add_sheet(say("Checks"), say("The figures re-performed by formula, against the engine's"))
     add_tally(tally, [*add_reperformance(book, quarter), *checks])

@@ -17,12 +17,12 @@ from reports.workbook.styles import Style
 
 MOST_ROWS = 20_000  # of a table that has no result table behind it
 CHART_ROWS = 17
-_TONES = {"body": styles.PROSE, "note": styles.NOTE, "warning": styles.WARNING}
+_TONES = {"body": styles.PROSE, "quoted": styles.PROSE, "note": styles.NOTE, "warning": styles.WARNING}
 
 
-def add_section(book: Workbook, number: int, section: Section) -> None:
+def add_section(book: Workbook, label: str, section: Section) -> None:
     """Forms are left out: each has a sheet of its own."""
-    sheet = book.add_sheet(together([str(number), section.title]), section.title)
+    sheet = book.add_sheet(together([label, section.title]), section.title)
     sheet.worksheet.sheet_view.showGridLines = False
     sheet.title(section.title)
     sheet.worksheet.freeze_panes = "A2"

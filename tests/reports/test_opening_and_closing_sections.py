@@ -49,11 +49,14 @@ def test_the_basis_covers_the_methods_used_and_no_others(quarter):
     assert not {"SA-CCR", "Internal model (IMM)", "Provisions"} & old
 
 
-def test_the_basis_lists_readings_unconfirmed_parameters_and_row_counts(quarter):
-    tables = of_kind("basis", quarter, Table)
-    listed = {name for table in tables for name in table.rows.get("parameter", ())}
+def test_the_annex_lists_readings_and_unconfirmed_parameters_that_reach_a_filed_figure(quarter):
+    listed = {name for table in of_kind("parameters", quarter, Table) for name in table.rows["parameter"]}
     assert {"saccr.cap_counts_variation_margin", "saccr.duration_floor_days", "rulebook.business_year"} <= listed
-    assert "saccr.alpha" not in listed
+    assert not {"saccr.alpha", "risk_weight.basel_1", "provisions.alpha"} & listed
+
+
+def test_the_basis_gives_row_counts(quarter):
+    tables = of_kind("basis", quarter, Table)
     assert "Of 7 rows read from 2 tables, the run used 6 and excluded 1." in texts("basis", quarter, "body")[-1]
     assert tables[-1].rows.to_numpy().tolist() == [["trades", "matured", 1]]
 

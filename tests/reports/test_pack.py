@@ -37,7 +37,7 @@ def folder(pack, keys, tmp_path):
 def test_the_evidence_holds_sources_reports_and_results(pack, quarter):
     held = members(pack["evidence.zip"])
     assert held["sources/trades.csv"] == b"trade_id\nT1\n"
-    assert held["reports/report.pdf"] == pack["report.pdf"]
+    assert [held[f"reports/{name}"] == pack[name] for name in ("summary.pdf", "report.pdf")] == [True, True]
     summary = {
         row["measure"]: row["value"] for row in csv.DictReader(io.StringIO(held["results/summary.csv"].decode()))
     }
@@ -107,10 +107,12 @@ def test_libreoffice_accepts_the_signatures_inside_the_workbook(pack, folder):
 
 
 def test_a_draft_says_so_on_every_page_and_a_final_report_nowhere(pack, quarter, keys):
-    cover, *pages = page_texts(make_pack(quarter, keys, Status.DRAFT)["report.pdf"])
+    draft = make_pack(quarter, keys, Status.DRAFT)
+    (cover, *pages), summary = page_texts(draft["report.pdf"]), page_texts(draft["summary.pdf"])
     assert "have not been approved" in cover
-    assert all("DRAFT" in page for page in pages)
-    assert not any("draft" in page.lower() for page in page_texts(pack["report.pdf"]))
+    assert all("DRAFT" in page for page in [*pages, *summary])
+    assert all("nobody attests it" in " ".join(each) for each in (pages, summary))
+    assert not any("draft" in page.lower() for name in ("report.pdf", "summary.pdf") for page in page_texts(pack[name]))
 
 
 def test_indicative_figures_are_not_for_filing(keys):
@@ -139,12 +141,16 @@ def test_nothing_doubtful_is_signed(quarter, keys, change, message):
         make_pack(quarter, keys, **change)
 
 
-def test_extra_sections_take_their_places(quarter):
+def test_the_supervisors_matter_comes_first_and_the_workings_after_the_sign_off(quarter):
     extra = [Section(slug, slug, [Paragraph("text")]) for slug in ("overrides", "movement", "restatement")]
-    slugs = [each.slug for each in compose(quarter, provenance_of(quarter), [*extra, Section("empty", "")]).sections]
+    report = compose(quarter, provenance_of(quarter), [*extra, Section("package", "")])
+    slugs = [each.slug for each in report.sections]
     assert slugs[:3] == ["headlines", "restatement", "movement"]
-    assert slugs.index("exposure") < slugs.index("overrides") < slugs.index("findings") < slugs.index("basis")
-    assert "empty" not in slugs
+    assert slugs.index("corep") < slugs.index("limits") < slugs.index("overrides") < slugs.index("findings")
+    assert slugs[-2:] == ["basis", "sign_off"] and "package" not in slugs
+    annexes = [(label, each.slug) for label, each in report.labelled[len(slugs) :]]
+    assert annexes == [("A", "methods"), ("B", "self_checks"), ("C", "parameters")]
+    assert ("Basis", "Individual") in report.facts
 
 
 def test_two_quarters_in_breach_bring_a_signed_notice(keys):

@@ -8,7 +8,7 @@ import pytest
 
 from calculations.catalog.schema import Field, Unit
 from reports.charts.shapes import FONT_SIZE, Label
-from reports.document import Chart, Figure, Figures, Paragraph, Section, Table
+from reports.document import Chart, Figure, Figures, Form, Gap, Line, Paragraph, Section, Table
 from reports.pdf.drawings import ChartPicture
 from reports.pdf.fonts import drawable, width_of
 from reports.pdf.pages import MARGIN
@@ -124,3 +124,12 @@ def test_a_chart_has_room_for_a_name_that_is_drawn_as_codes():
     picture = ChartPicture(Chart("horizontal_bar", "", ["中国银行"], {"x": [1.0]}), 500).picture
     (label,) = (shape for shape in picture.shapes if isinstance(shape, Label) and shape.anchor == "end")
     assert width_of(drawable(label.text), FONT_SIZE) <= label.x
+
+
+def test_a_form_leaves_out_what_has_nothing_to_report_and_says_so(quarter):
+    rows = [Line("10", "Heading"), Line("20", "Idle", level=1), Line("30", "Busy", level=1), Line("40", "Unused")]
+    cells = {(row.code, column): Gap.EMPTY for row in rows for column in "12"}
+    empty = Form("C 1", "Vacant", rows, [Line("1", "Wanted"), Line("2", "Unwanted")], cells)
+    (page,) = body(quarter, empty, replace(empty, title="Filled", cells=cells | {("30", "1"): 0.0}))
+    words = ("Vacant", "Filled", "Heading", "Idle", "Busy", "Unused", "Wanted", "Unwanted", "are left out")
+    assert [word for word in words if word in page] == ["Filled", "Heading", "Busy", "Wanted", "are left out"]

@@ -21,8 +21,9 @@ from reports.pack.compose import compose
 from reports.pack.notice import coverage_notice
 from reports.pdf.render import render_report
 from reports.quarter.labels import in_column
-from reports.sections import section
+from reports.sections import parameters, section
 from reports.sections.method_texts import METHODS
+from reports.summary.compose import render_summary
 from tests.reports.packs import faults, make_pack, members, page_texts, provenance_of, quarter_of, small_book
 from tests.support import read_example
 from tests.untranslated import spanish_struck_out, words_in
@@ -88,7 +89,16 @@ def test_a_whole_report_and_its_notice_have_no_english_left():
     provenance = replace(provenance_of(quarter), version=2)
     for report in (compose(quarter, provenance), coverage_notice(quarter, provenance)):
         cover = [report.title, *(text for fact in report.facts for text in fact)]
-        assert english_in(report.sections, quarter.book, *cover) == set()
+        assert english_in([*report.sections, *report.annexes], quarter.book, *cover) == set()
+
+
+def test_the_summary_has_no_english_left(quarter):
+    brief = parameters.brief(quarter, {"saccr.duration_floor_days": parameters.Confirmed("OJ", "A", "B")})
+    provenance = replace(provenance_of(quarter), institution="B", run_id="7", people=(Person("preparer", "A"),))
+    with spanish_struck_out():
+        pdf = render_summary(compose(quarter, provenance, [Section("parameters", "", brief=brief)]), quarter)
+    words = words_in(re.sub(r"[0-9a-f]{20,}", "", page) for page in page_texts(pdf))
+    assert words == {"septiembre", "summary", "pdf"}
 
 
 @pytest.mark.parametrize(("name", "slugs"), EXAMPLES.items(), ids=EXAMPLES)
@@ -127,7 +137,7 @@ def test_the_page_s_furniture_has_no_english_left(quarter):
     with spanish_struck_out():
         pdf = render_report(Report("EAD", provenance, "EUR", [], [Section("one", "EAD", blocks)]))
     words = words_in(re.sub(r"[0-9a-f]{20,}", "", page) for page in page_texts(pdf))
-    assert words == {"septiembre"}
+    assert words == {"septiembre", "report", "pdf"}
 
 
 def test_a_pack_is_in_its_book_s_language_and_verifies(keys):

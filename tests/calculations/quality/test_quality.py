@@ -161,6 +161,5 @@ def test_a_parallel_run_lists_differences_by_size_and_each_exposure_once():
     assert blocks[0] == Paragraph("Open breaks to the ledger: 1 of 1 control totals. They block approval.", "warning")
     assert [block.source for block in blocks if isinstance(block, Table)] == [
         "reconciliation",
-        "self_checks",
         "parallel_run",
     ]

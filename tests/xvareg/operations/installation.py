@@ -14,7 +14,7 @@ from tests.support import ROOT
 from tests.xvareg.operations.forking import Forked
 from tests.xvareg.operations.servers import until
 
-PACK = {"report.pdf", "report.xlsx", "report.xlsx.p7s", "evidence.zip"}
+PACK = {"summary.pdf", "report.pdf", "report.xlsx", "report.xlsx.p7s", "evidence.zip"}
 _NOT_INHERITED = ("XVAREG_", "DJANGO_", "DATABASE_URL", "CELERY_", "AWS_")
 
 

@@ -64,7 +64,8 @@ def test_an_installation_is_kept():
 def test_a_kept_installation_restores_verifies_and_replays(kept, tmp_path):
     with Installation(tmp_path) as site:
         site.run("restore", kept / "backup.zip")
-        reports = [kept / name for name in sorted(PACK) if not name.endswith(".p7s")]
+        names = PACK - {"report.xlsx.p7s"} - ({"summary.pdf"} if kept.name < "0.4" else set())
+        reports = [kept / name for name in sorted(names)]
         site.run("audit", "verify", "--trust", kept / "root.pem", *reports)
         site.run("verify", kept / "evidence.zip", "--trust", kept / "root.pem", "--recompute")
         runs = site.sql("SELECT id FROM runs_run")

@@ -37,8 +37,8 @@ def test_close_writes_what_calculate_writes_and_a_pack_that_verifies(closed, boo
     assert written | {"findings.csv": written["findings.csv"].replace(failure, b"")} == tables
     assert closed.written() >= PACK
     closed.run("verify", closed.out / "evidence.zip", "--recompute")
-    reports = [closed.out / name for name in ("report.pdf", "report.xlsx", "evidence.zip")]
-    assert closed.run("audit", "verify", *reports).count("It leads to the head") == 3
+    reports = [closed.out / name for name in ("summary.pdf", "report.pdf", "report.xlsx", "evidence.zip")]
+    assert closed.run("audit", "verify", *reports).count("It leads to the head") == 4
     assert "identical" in closed.run("replay", 1)
     assert "There is no run 7" in closed.run("replay", 7, status=2)
 

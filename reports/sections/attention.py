@@ -1,0 +1,110 @@
+"""What a signer must know of a run before anything else, a sentence for each thing."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from calculations.language import say, say_counted, together
+from reports.document.formatting import format_short
+from reports.quarter import Quarter
+
+MOST_NAMED, LONGEST_NAME = 3, 60
+
+
+def failures(quarter: Quarter) -> Iterator[str]:
+    """Limits that are breached, and tests and rules that fail."""
+    results = quarter.results
+    if len(coverage := results["coverage"]) and coverage["must_notify"].iloc[-1]:
+        yield say("IMM coverage is in breach for the second quarter running. The supervisor must be notified.")
+    elif len(coverage) and coverage["breach"].iloc[-1] and quarter.rules["coverage.binding"]:
+        yield say("IMM coverage is in breach this quarter.")
+    yield from _limits(quarter)
+    if red := list(_with(results["backtests"], "outcome", "red").sort_values("p_value", kind="stable")["subject"]):
+        yield say_counted(
+            len(red),
+            "The model's forecasts fail {count:,} back-test, which is red: {names}.",
+            "The model's forecasts fail {count:,} back-tests, which are red: {names}.",
+            names=_first_of(red),
+        )
+    findings = results["findings"]
+    if rules := list(findings[findings["code"].isin(["validation.error", "validation.warning"])]["subject"]):
+        yield say_counted(
+            len(rules),
+            "The forms fail {count:,} validation rule: {names}.",
+            "The forms fail {count:,} validation rules: {names}.",
+            names=_first_of(rules),
+        )
+    if breaks := int((~results["reconciliation"]["reconciled"].astype(bool)).sum()):
+        yield say_counted(
+            breaks,
+            "{count:,} control total does not agree with the ledger.",
+            "{count:,} control totals do not agree with the ledger.",
+        )
+    if breaches := int(results["self_checks"]["breaches"].sum()):
+        yield say(
+            "Figures outside their bounds: {breaches:,}. The fault is xvareg's, and this run cannot be filed.",
+            breaches=breaches,
+        )
+
+
+def departures(quarter: Quarter) -> Iterator[str]:
+    """Where a figure is not what the rulebook and the book's data alone would give."""
+    if stated := len(quarter.book["stated_results"]):
+        yield say_counted(
+            stated,
+            "Stated in place of calculated: {count:,} figure. See the findings.",
+            "Stated in place of calculated: {count:,} figures. See the findings.",
+        )
+    if entered := len(quarter.book["entered_cells"]):
+        yield say_counted(
+            entered,
+            "Entered in the forms, and not calculated: {count:,} cell. See the findings.",
+            "Entered in the forms, and not calculated: {count:,} cells. See the findings.",
+        )
+    if changed := sum(each.status == "changed" for each in quarter.rules.parameters.values()):
+        yield say_counted(
+            changed,
+            "Changed from the rulebook: {count:,} parameter. See the basis of preparation.",
+            "Changed from the rulebook: {count:,} parameters. See the basis of preparation.",
+        )
+
+
+def _limits(quarter: Quarter) -> Iterator[str]:
+    parties = quarter.results["counterparties"]
+    if len(over := _with(parties, "limit_status", "breached")):
+        over = over.iloc[(over["limit"] - over["peak_exposure"]).argsort(kind="stable")]
+        each_of = [
+            say(
+                "{name} peaks at {exposure}, against {limit}",
+                name=_name(row["name"] or row["counterparty"]),
+                exposure=format_short(row["peak_exposure"]),
+                limit=format_short(row["limit"]),
+            )
+            for row in over.head(MOST_NAMED).to_dict("records")
+        ]
+        breached = say_counted(len(over), "In breach: {count:,} limit.", "In breach: {count:,} limits.")
+        yield together([breached, _and_more(together(each_of, "; "), len(over) - MOST_NAMED) + "."])
+    if len(triggers := _with(quarter.results["downgrade_triggers"], "status", "breached")):
+        yield say_counted(
+            len(triggers),
+            "In breach: {count:,} downgrade trigger, under {agreements}.",
+            "In breach: {count:,} downgrade triggers, under {agreements}.",
+            agreements=_first_of(list(triggers["agreement"])),
+        )
+
+
+def _with(rows: pd.DataFrame, column: str, value: str) -> pd.DataFrame:
+    return rows[rows[column] == value]
+
+
+def _name(name: str) -> str:
+    return name if len(name) <= LONGEST_NAME else name[:LONGEST_NAME] + "…"
+
+
+def _first_of(names: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return _and_more(", ".join(map(_name, distinct[:MOST_NAMED])), len(distinct) - MOST_NAMED)
+
+
+def _and_more(named: str, more: int) -> str:
+    return say("{names} and {count} more", names=named, count=more) if more > 0 else named

@@ -1,0 +1,1 @@
+"""The summary: what a CFO reads and signs, in six pages at most."""
