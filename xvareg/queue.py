@@ -30,7 +30,7 @@ REMIND_WITHIN = timedelta(days=10)  # of a due date
 
 @dataclass(frozen=True)
 class Task:
-    kind: str  # quarter, filing, findings, override, standing_change, permission, question or invitation
+    kind: str  # quarter, filing, findings, override, standing_change, permission, confirmation, question or invitation
     key: str  # a quarter's date, a run's id for findings, an override's number, else the record's id
     title: str
     due: date | None = None
@@ -112,6 +112,7 @@ def _decisions(user: User, institution: Institution) -> Iterator[Task]:
     for records in (
         approvals.standing_changes(institution=institution),
         approvals.permissions(institution=institution),
+        approvals.confirmations(institution=institution),
     ):
         for record in records.filter(status=Proposed.PENDING):
             if permits(proposals.check_decide, actor=user, proposal=record):

@@ -20,6 +20,7 @@ from xvareg.runs.services import start_run
 
 Q2, Q3, Q4 = date(2026, 6, 30), date(2026, 9, 30), date(2026, 12, 31)
 OPERATOR = Operator("command:batch@server")
+UNCONFIRMED = "saccr.duration_floor_days"  # a parameter of every SA-CCR run, taken from a secondary source
 PEOPLE = {
     "preparer": "preparer",
     "colleague": "preparer",

@@ -34,9 +34,10 @@ class Institution(models.Model):
     slug = models.SlugField(max_length=80, unique=True)
     lei = models.CharField(max_length=40, blank=True)
     materiality = models.FloatField(default=0.01)  # an override that moves a total by more needs two approvers
+    attestation = models.TextField(blank=True)  # what its signers attest, in place of the default
 
     fixed_fields = ("name", "slug", "lei")
-    audited_fields = (*fixed_fields, "materiality")
+    audited_fields = (*fixed_fields, "materiality", "attestation")
 
     class Meta:
         ordering = ["name"]

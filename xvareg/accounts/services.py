@@ -30,6 +30,7 @@ from xvareg.audit.models import DOWNLOADED, VIEWED
 # An institution's pages are under /<slug>/, beside these.
 _RESERVED_SLUGS = frozenset({"account", "accounts", "admin", "api", "health", "login", "logout", "static", "tokens"})
 MOST_MATERIALITY = 0.1
+LONGEST_ATTESTATION, MOST_ATTESTATION_LINES = 1_500, 15  # the summary never cuts it short
 
 
 @decision
@@ -223,6 +224,21 @@ def set_materiality(*, actor: Actor, institution: Institution, share: float, see
     before, institution.materiality = institution.materiality, share
     institution.save(update_fields=["materiality"])
     audit.record("institution.materiality_set", actor=actor, subject=institution, before=before, after=share)
+
+
+@decision
+def set_attestation(*, actor: Actor, institution: Institution, text: str, seen: str | None = None) -> None:
+    """Word what signers attest of filings that are submitted from now on. A blank text restores the default."""
+    require_role(actor=actor, institution=institution, roles=[Role.ADMINISTRATOR])
+    text = checked("\n".join(text.splitlines()), field="text", longest=LONGEST_ATTESTATION)
+    if text.count("\n") >= MOST_ATTESTATION_LINES:
+        raise Invalid(say("Keep the statement to {most} lines.", most=MOST_ATTESTATION_LINES), field="text")
+    institution.refresh_from_db(fields=["attestation"])
+    if seen is not None:
+        require_as_seen(seen={"text": seen}, present={"text": institution.attestation}, wanted={"text": text})
+    before, institution.attestation = institution.attestation, text
+    institution.save(update_fields=["attestation"])
+    audit.record("institution.attestation_set", actor=actor, subject=institution, before=before, after=text)
 
 
 @decision

@@ -1,1 +1,1 @@
-"""What needs a second person: overrides, standing changes and supervisory permissions."""
+"""What needs a second person: overrides, standing changes, supervisory permissions and confirmations."""

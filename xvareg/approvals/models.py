@@ -463,3 +463,19 @@ class Permission(Record):
 
     def __str__(self) -> str:
         return say("permission for {method}", method=self.method)
+
+
+class Confirmation(Record):
+    """The institution has compared a rulebook parameter with the legal text, which `reason` cites."""
+
+    rulebook = models.CharField(max_length=30)
+    parameter = models.CharField(max_length=200)
+    value = models.TextField()  # as JSON. The confirmation counts only where the parameter has this value
+
+    audited_fields = (*Record.audited_fields, "rulebook", "parameter", "value")
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return say("confirmation of {parameter}", parameter=self.parameter)

@@ -1,4 +1,4 @@
-"""What overrides, standing changes and permissions share: who may take which step, and when."""
+"""What overrides, standing changes, permissions and confirmations share: who may take which step, and when."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -13,7 +13,7 @@ from xvareg.accounts.errors import Conflict, NotAllowed, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
-from xvareg.approvals.models import GRANTED, Override, Proposal, Record, StandingChange, Status
+from xvareg.approvals.models import GRANTED, Override, Permission, Proposal, Record, StandingChange, Status
 from xvareg.approvals.periods import filed_patches
 
 R = TypeVar("R", bound=Record)
@@ -95,12 +95,15 @@ def _kept(proposal: Proposal) -> list[str]:
 
 
 def _in(patches: dict[str, Any], proposal: Proposal) -> bool:
-    """Whether a run was made with it. A permission is no part of a run, and stays for every filed date."""
+    """Whether a run was made with it.
+
+    A permission is no part of a run, and stays for every filed date. A filing lists its own confirmations.
+    """
     if isinstance(proposal, Override):
         return any(each["id"] == proposal.pk for each in patches.get("overrides", ()))
     if isinstance(proposal, StandingChange):
         return any(each["change"] == proposal.pk for each in patches.get("standing", ()))
-    return True
+    return isinstance(proposal, Permission)
 
 
 def mark_revoked(proposal: Proposal) -> None:
@@ -125,7 +128,7 @@ def why(comment: str) -> str:
 
 @decision
 def approve(*, actor: Actor, record: R, comment: str = "") -> R:
-    """Approve a standing change or a permission."""
+    """Approve a standing change, a permission or a confirmation."""
     record.refresh_from_db()
     record.approver, record.status = check_decide(actor=actor, proposal=record), Status.APPROVED
     return _decided(record, record.approver, checked(comment, field="comment"))

@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 
 from xvareg.accounts.models import Institution
-from xvareg.approvals.models import Override, Permission, StandingChange
+from xvareg.approvals.models import Confirmation, Override, Permission, StandingChange
 
 
 def overrides(*, institution: Institution, status: str = "") -> QuerySet[Override]:
@@ -22,3 +22,7 @@ def standing_changes(*, institution: Institution, table: str = "", key: str = ""
 
 def permissions(*, institution: Institution) -> QuerySet[Permission]:
     return Permission.objects.filter(institution=institution).select_related("institution", "author", "approver")
+
+
+def confirmations(*, institution: Institution) -> QuerySet[Confirmation]:
+    return Confirmation.objects.filter(institution=institution).select_related("institution", "author", "approver")

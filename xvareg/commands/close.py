@@ -1,15 +1,15 @@
 """Store and run a book, and write its signed draft reports.
 
-The run starts from the previous quarter's, and takes the overrides in force. It writes the result tables, the reports,
-the evidence pack and any xBRL-CSV package. The last line printed is the run's id.
+The run starts from the previous quarter's, and takes the overrides in force. It writes the result tables, the summary,
+the reports, the evidence pack and any xBRL-CSV package. The last line printed is the run's id.
 
 To file the run, people submit, approve and sign it on the site or through the API. No command can.
 
 xvareg close book.xlsx --out out
 xvareg close book --mapping desk --set language=es --out out
 
-Exit status: 0 if done, 1 if the run failed or its results break xvareg's own checks, 2 if the book was refused or its
-date is filed. A book's faults are in findings.csv.
+Exit status: 0 if done, 1 if the run failed, its results break xvareg's own checks or the commentary was not saved, 2 if
+the book was refused or its date is filed. A book's faults are in findings.csv.
 """
 
 import argparse
@@ -18,13 +18,14 @@ import tempfile
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from calculations.core import progress
 from calculations.core.findings import BookRefused
 from reports.document.text import printable
 from xvareg import startup
-from xvareg.commands import FAILED, REFUSED, _progress
+from xvareg.accounts.errors import Conflict, Refused
+from xvareg.commands import DONE, FAILED, REFUSED, _progress, refuse
 from xvareg.commands._books import (
     add_book_arguments,
     check_out,
@@ -35,6 +36,7 @@ from xvareg.commands._books import (
     report_refusal,
 )
 from xvareg.commands._django import interrupt_on_terminate, print_notices, start_django, whole_number
+from xvareg.filings.texts import as_written
 from xvareg.operations.embedded import Workers
 from xvareg.operations.warming import warm_up, warm_up_reports
 
@@ -49,6 +51,9 @@ STORED, CALCULATED, SIGNED = 0.3, 0.7, 0.95  # shares of the progress
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_book_arguments(parser)
+    parser.add_argument(
+        "--commentary", type=Path, metavar="FILE", help="the team's commentary for the summary, as UTF-8 text"
+    )
     add_workers_argument(parser)
 
 
@@ -63,7 +68,15 @@ def add_workers_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    reading = None
+    reading, unwritten = None, False
+    try:
+        text = args.commentary and as_written(args.commentary.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        return refuse(f"{args.commentary} cannot be read: {error.strerror}.")
+    except UnicodeError:
+        return refuse(f"{args.commentary} is not UTF-8 text. Save it as that.")
+    except Refused as refusal:
+        return refuse(f"{args.commentary}: {refusal}")
 
     def read() -> None:
         from xvareg.runs.services import read_ahead
@@ -76,12 +89,29 @@ def run(args: argparse.Namespace) -> int:
     def start(operator: "Operator") -> "Run":
         from xvareg.runs.services import close_book
 
+        nonlocal unwritten
         settings, mapping = dict(args.set), mapping_of(args)
-        return close_book(
+        started = close_book(
             actor=operator, path=args.book, members=args.member, settings=settings, mapping=mapping, reading=reading
         )
+        unwritten = text is not None and not _write_commentary(operator, started, text)
+        return started
 
-    return run_and_deliver(args, start, while_migrating=read)
+    return run_and_deliver(args, start, while_migrating=read) or (FAILED if unwritten else DONE)
+
+
+def _write_commentary(operator: "Operator", started: "Run", text: str) -> bool:
+    """The book is stored by now, so a refusal does not stop its close."""
+    from xvareg.filings import commentary
+    from xvareg.operations.waiting import despite_restarts
+
+    given: dict[str, Any] = {"institution": started.institution, "as_of": started.as_of, "text": text}
+    try:
+        despite_restarts(lambda: commentary.write(actor=operator, revision=None, **given))
+    except Refused as refusal:
+        print(printable(f"The commentary was not saved. {refusal}"), file=sys.stderr)
+        return False
+    return True
 
 
 def run_and_deliver(args: argparse.Namespace, start: Start, while_migrating: Callable[[], None] = warm_up) -> int:
@@ -109,7 +139,6 @@ def run_and_deliver(args: argparse.Namespace, start: Start, while_migrating: Cal
 
 
 def _calculate(args: argparse.Namespace, start: Start, operator: "Operator", workers: Workers) -> "Run | None":
-    from xvareg.accounts.errors import Conflict
     from xvareg.jobs.dispatch import broker_fault
     from xvareg.operations.waiting import despite_restarts, wait_for
     from xvareg.runs.services import cancel_run

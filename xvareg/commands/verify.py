@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="report.pdf, report.xlsx, evidence.zip, or a package beside evidence.zip",
+        help="summary.pdf, report.pdf, report.xlsx, evidence.zip, or a package beside evidence.zip",
     )
     certificates: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "CERT"}
     parser.add_argument(

@@ -23,7 +23,7 @@ from xvareg.approvals.permissions import permitted
 from xvareg.approvals.versions import clashes, overrides_in_force, pending_edits
 from xvareg.filings import continuity, merging
 from xvareg.filings.materiality import percent, register_of
-from xvareg.filings.models import UNDER_REVIEW, Filing, Status
+from xvareg.filings.models import UNDER_REVIEW, Commentary, Filing, Status
 from xvareg.filings.problems import with_first_few
 from xvareg.filings.standing import conflicts
 from xvareg.groups import selectors as groups
@@ -248,7 +248,7 @@ def _unpermitted(run: Run, quarter: Quarter) -> list[str]:
 
 
 def preparers(*, filing: Filing) -> list[User]:
-    """Everyone whose work a filing is: who loaded, ran, explained, chose, restated, merged or ever submitted."""
+    """Whose work a filing is: who loaded, ran, explained, wrote, chose, restated, merged or ever submitted it."""
     steps = filing.steps.filter(action__in=["submitted", "restated", "merged"]).select_related("actor")
     people = [step.actor for step in steps]
     if run := filing.run:
@@ -261,4 +261,7 @@ def preparers(*, filing: Filing) -> list[User]:
         ]
         chosen = Resolution.objects.filter(change__institution=filing.institution, as_of=filing.as_of)
         people += [each.actor for each in chosen.select_related("actor")]
+    if last := filing.commentary:  # a revision may keep an earlier one's words
+        written = Commentary.objects.filter(institution=last.institution_id, as_of=last.as_of, pk__lte=last.pk)
+        people += users_behind(written.values_list("actor", flat=True))
     return list(dict.fromkeys(people))

@@ -3,6 +3,7 @@ from django.db import models
 from django.utils import timezone
 
 from calculations.language import say, say_as, together
+from xvareg.accounts.access import full_name
 from xvareg.accounts.models import Institution
 from xvareg.audit.models import AppendOnly
 from xvareg.runs.models import Impact, Run
@@ -37,6 +38,31 @@ FLAG_STATES = {
 }
 
 
+class Commentary(AppendOnly):
+    """One revision of what the team says of a reporting date."""
+
+    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
+    as_of = models.DateField()
+    revision = models.PositiveIntegerField()
+    text = models.TextField(blank=True)
+    author = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # none for the command line
+    actor = models.TextField()
+    at = models.DateTimeField(default=timezone.now)
+
+    audited_fields = ("institution_id", "as_of", "revision", "text", "author_id", "actor", "at")
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["institution", "as_of", "revision"], name="one_commentary")]
+
+    def __str__(self) -> str:
+        return say("commentary on {as_of}, revision {revision}", as_of=self.as_of, revision=self.revision)
+
+    @property
+    def author_name(self) -> str:
+        return full_name(self.author) if self.author else self.actor
+
+
 class Filing(models.Model):
     """One version of an institution's return for a date. A restatement is the next version."""
 
@@ -52,6 +78,9 @@ class Filing(models.Model):
     approver = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     signer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     merge = models.ForeignKey("Merge", models.PROTECT, null=True, related_name="+")  # the one that stands
+    commentary = models.ForeignKey(Commentary, models.PROTECT, null=True, related_name="+")  # as it was submitted
+    statement = models.TextField(blank=True)  # what its signer attests, as it was submitted
+    confirmations = models.JSONField(default=list)  # the ids of those that its signed reports show
     pack = models.JSONField(default=dict)  # the digest of each final, signed file, by name
     baseline = models.JSONField(default=list)  # once filed: the model parameters to which later books are held
     reference = models.CharField(max_length=200, blank=True)  # the supervisor's receipt
@@ -60,6 +89,7 @@ class Filing(models.Model):
     audited_fields = (
         *("institution_id", "as_of", "version", "status", "revision", "run_id", "restates_id", "reason"),
         *("preparer_id", "approver_id", "signer_id", "pack", "baseline", "reference", "filed_at", "merge_id"),
+        *("commentary_id", "statement", "confirmations"),
     )
 
     class Meta:

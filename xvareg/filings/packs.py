@@ -1,6 +1,6 @@
 """A filing's final, signed reports, and a run's sealed draft."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from django.contrib.auth.models import User
 
@@ -10,10 +10,12 @@ from reports.document.provenance import Person, Status
 from reports.pack.merged import MergedFiles
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.accounts.errors import Conflict
-from xvareg.approvals.models import Override
+from xvareg.approvals.models import Confirmation, Override
 from xvareg.audit import blobs
+from xvareg.filings import commentary, confirmations
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.sections import draft_sections, filing_sections
+from xvareg.review.findings import reviewed_findings
 from xvareg.runs import packs
 from xvareg.runs.models import Run
 
@@ -21,17 +23,34 @@ COMPARED = 0.3  # the share of the progress that the movement takes
 
 
 def draft_pack(*, actor: Actor, run: Run) -> Mapping[str, bytes]:
-    """The sealed draft by file name, with the movement and the register. It is made when first asked for."""
+    """The sealed draft by file name. It is made when first asked for, and again once people have added to the run."""
     require_reader(actor=actor, institution=run.institution)
-    if stored := packs.stored_draft(run):
+    if has_current_draft(run) and (stored := packs.stored_draft(run)):
         return stored
+    shows = _added(run)
     with progress.step(say("Comparing with the last quarter"), 0, COMPARED):
         sections = draft_sections(run)
     with progress.step(say("Writing and signing the reports"), COMPARED, 1):
-        return packs.seal_draft(actor=actor, run=run, extra_sections=sections)
+        return packs.seal_draft(actor=actor, run=run, extra_sections=sections, shows=shows)
 
 
-def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
+def has_current_draft(run: Run) -> bool:
+    """Whether one is stored that lacks nothing. Once the run is signed, its draft stays as it is."""
+    pack = packs.latest_pack(run)
+    return pack is not None and (run.filings.exclude(signer=None).exists() or pack.shows == _added(run))
+
+
+def _added(run: Run) -> dict[str, object]:
+    written = commentary.of_run(run)
+    added = {
+        "commentary": written and written.pk,
+        "explanations": sorted({each.explanation.pk for each in reviewed_findings(run=run) if each.explanation}),
+        "confirmations": [each.pk for each in confirmations.in_force(run)],
+    }
+    return {kind: ids for kind, ids in added.items() if ids}
+
+
+def final_pack(*, filing: Filing, signer: User, comment: str, confirmed: Sequence[Confirmation]) -> dict[str, str]:
     """Make and store the reports that the preparer and the signer sign. Returns each file's digest."""
     from reports.signing.errors import SigningError
 
@@ -46,7 +65,8 @@ def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
         if each["attachment"]
     }
     with progress.step(say("Comparing with the last quarter"), 0, COMPARED):
-        sections = filing_sections(filing, signing=Step(action="signed", run=run, actor=signer, comment=comment))
+        signing = Step(action="signed", run=run, actor=signer, comment=comment)
+        sections = filing_sections(filing, signing=signing, confirmed=confirmed)
     try:
         with progress.step(say("Writing and signing the reports"), COMPARED, 1):
             files = packs.build_pack(
@@ -59,7 +79,12 @@ def final_pack(*, filing: Filing, signer: User, comment: str) -> dict[str, str]:
                 extra_sections=sections,
                 attachments=blobs.StoredFiles(attached),
                 merged=MergedFiles(merge.name, blobs.StoredFiles(merge.files)) if (merge := filing.merge) else None,
-                subjects=[filing, *Override.objects.filter(pk__in=[each["id"] for each in applied])],
+                subjects=[
+                    filing,
+                    *Override.objects.filter(pk__in=[each["id"] for each in applied]),
+                    *confirmed,
+                    *([filing.commentary] if filing.commentary else []),
+                ],
             )
     except SigningError as error:
         raise Conflict(say("The reports were not signed. {error}", error=error)) from None

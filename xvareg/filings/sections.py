@@ -1,7 +1,7 @@
-"""The report's sections that draw on more than one run: movement, restatement, override register and sign-off."""
+"""The report's sections that draw on more than a run: its history, and what people decided and wrote."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
 
@@ -11,19 +11,25 @@ from calculations.overrides.labels import BLANKS, target_label
 from calculations.overrides.targets import Kind
 from reports.document import Block, Paragraph, Section, Table, phrase_frame
 from reports.document.formatting import long_date
+from reports.sections import parameters
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid
-from xvareg.approvals.models import Effect, StandingChange
+from xvareg.approvals.models import Confirmation, Effect, StandingChange
 from xvareg.approvals.standing import choices_in
+from xvareg.filings import briefs, confirmations
+from xvareg.filings.attestation import statement_of
+from xvareg.filings.commentary import of_run as commentary_of
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.filings.merging import failures_of
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.restatements import changed_figures
-from xvareg.filings.selectors import previous_filed
 from xvareg.review.comparison import compare
 from xvareg.review.findings import reviewed_findings
 from xvareg.runs.models import Run
+from xvareg.runs.selectors import quarter_of
 
+MOVEMENT = say("Movement since the previous close")
+COMMENTARY = say("The team's commentary")
 MOST_CHANGES_SHOWN = 40
 _EFFECTS = {"ead": "EAD", "rwa": say("RWA"), "cva": "CVA", "capital": say("Capital")}
 
@@ -38,33 +44,60 @@ def _table(title: str, rows: Sequence[dict[str, Any]], fields: Sequence[Field], 
 
 def draft_sections(run: Run) -> list[Section]:
     """What a run's reports gain from the stored history, before any filing."""
-    return [section for section in (movement(run), register(run)) if section.blocks]
+    return _of_run(run, confirmations.in_force(run), is_final=False)
 
 
-def filing_sections(filing: Filing, *, signing: Step | None = None) -> list[Section]:
+def filing_sections(filing: Filing, *, signing: Step, confirmed: Sequence[Confirmation]) -> list[Section]:
     """`signing` is the signature that is being given, which is not yet among the filing's steps."""
-    if filing.run is None:
-        return []
-    built = (
-        restatement(filing),
-        movement(filing.run),
-        register(filing.run, even_if_empty=True),
-        explanations(filing.run),
-        package(filing),
+    assert filing.run
+    restated = restatement(filing)
+    return [
+        replace(restated, brief=briefs.restatement(restated)),
+        *_of_run(filing.run, confirmed, is_final=True),
+        replace(package(filing), brief=briefs.package(filing)),
         sign_off(filing, signing),
-    )
-    return [section for section in built if section.blocks]
+    ]
+
+
+def _of_run(run: Run, confirmed: Sequence[Confirmation], *, is_final: bool) -> list[Section]:
+    return [
+        movement(run),
+        commentary(run),
+        replace(register(run, even_if_empty=is_final), brief=briefs.overrides(run)),
+        replace(explanations(run), brief=briefs.warnings(run)),
+        _parameters(run, confirmed),
+    ]
+
+
+def commentary(run: Run) -> Section:
+    written = commentary_of(run)
+    if written is None or not written.text:
+        return Section("commentary", COMMENTARY, brief=[Paragraph(say("None has been written."), "note")])
+    by = say("Last changed by {author} on {day}.", author=written.author_name, day=long_date(written.at.date()))
+    blocks = [Paragraph(written.text), Paragraph(by, "note")]
+    return Section("commentary", COMMENTARY, blocks, blocks)
+
+
+def rulebook_parameters(run: Run) -> Section:
+    """The run's own section, with what the institution has confirmed."""
+    return _parameters(run, confirmations.in_force(run))
+
+
+def _parameters(run: Run, confirmed: Sequence[Confirmation]) -> Section:
+    given = quarter_of(run), confirmations.as_reported(confirmed)
+    return Section("parameters", parameters.TITLE, parameters.blocks(*given), parameters.brief(*given))
 
 
 def movement(run: Run) -> Section:
-    """The waterfall from the previous filed quarter."""
-    title, filed = say("Movement since the last filing"), previous_filed(institution=run.institution, as_of=run.as_of)
-    if filed is None or filed.run is None:
-        return Section("movement", title)
+    """The waterfall from the close that the run started from, whether or not that is filed."""
+    if run.previous is None:
+        return Section("movement", MOVEMENT)
     try:
-        return Section("movement", title, compare(before=filed.run, after=run).blocks)
+        blocks = compare(before=run.previous, after=run).blocks
+        return Section("movement", MOVEMENT, blocks, blocks[1:2])
     except Invalid as refusal:
-        return Section("movement", title, [Paragraph(refusal.message, "note")])
+        why = [Paragraph(refusal.message, "note")]
+        return Section("movement", MOVEMENT, why, why)
 
 
 def restatement(filing: Filing) -> Section:
@@ -259,8 +292,8 @@ def package(filing: Filing) -> Section:
     return Section("package", title, blocks)
 
 
-def sign_off(filing: Filing, signing: Step | None = None) -> Section:
-    steps = [*filing.steps.exclude(action="opened").select_related("actor"), *([signing] if signing else [])]
+def sign_off(filing: Filing, signing: Step) -> Section:
+    steps = [*filing.steps.exclude(action="opened").select_related("actor"), signing]
     rows = [
         {
             "step": step.label.capitalize(),
@@ -282,4 +315,5 @@ def sign_off(filing: Filing, signing: Step | None = None) -> Section:
         rows,
         _texts(step=say("Step"), name=say("By"), at=say("When"), run=say("Run"), comment=say("Comment")),
     )
-    return Section("sign_off", say("Sign-off sheet"), [Paragraph(opening), table])
+    attested = [Paragraph(opening + " " + say("Its signer attests:")), Paragraph(statement_of(filing), "quoted")]
+    return Section("sign_off", say("Sign-off sheet"), [*attested, table], attested)

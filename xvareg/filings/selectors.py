@@ -28,17 +28,15 @@ _STEPS = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
 
 def filings(*, institution: Institution, as_of: date | None = None) -> QuerySet[Filing]:
     """Latest date and version first."""
-    found = institution.filings.select_related("run", "restates", "merge", "preparer", "approver", "signer")
+    found = institution.filings.select_related(
+        "run", "restates", "merge", "commentary", "preparer", "approver", "signer"
+    )
     return found.filter(as_of=as_of) if as_of else found
 
 
 def current_filing(*, institution: Institution, as_of: date) -> Filing | None:
     """The version under way, else the one that is filed."""
     return filings(institution=institution, as_of=as_of).exclude(status=Status.ABANDONED).first()
-
-
-def previous_filed(*, institution: Institution, as_of: date) -> Filing | None:
-    return filings(institution=institution).filter(as_of__lt=as_of, status=Status.FILED).first()
 
 
 def open_flags(*, institution: Institution) -> QuerySet[Flag]:
@@ -103,6 +101,7 @@ _PAST = {
     "overrides": "approvals.override",
     "standing_changes": "approvals.standingchange",
     "permissions": "approvals.permission",
+    "confirmations": "approvals.confirmation",
     "questions": "filings.question",
     "roles": "accounts.membership",
     "books": "portfolio.bookversion",

@@ -18,7 +18,17 @@ from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
 from xvareg.approvals.periods import lock_period, require_open, unlock_period
 from xvareg.approvals.proposals import require_author, why
-from xvareg.filings import checks, effects, materiality, merging, packs, restatements
+from xvareg.filings import (
+    attestation,
+    checks,
+    commentary,
+    confirmations,
+    effects,
+    materiality,
+    merging,
+    packs,
+    restatements,
+)
 from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Merge, Status, Step
 from xvareg.review.reading import record_reading
 from xvareg.runs.models import Run
@@ -76,7 +86,9 @@ def _submit(actor: Actor, run: Run, comment: str) -> Filing:
     checks.require_checks(run=run, to_be=Status.SUBMITTED)
     filing = open_filing(actor=actor, institution=run.institution, as_of=run.as_of)
     materiality.record_judgement(actor=preparer, run=run)
-    filing.run, filing.preparer = run, preparer
+    run.institution.refresh_from_db(fields=["attestation"])
+    filing.run, filing.preparer, filing.statement = run, preparer, attestation.wording_for(run)
+    filing.commentary = commentary.latest(institution=run.institution, as_of=run.as_of)
     return _move(filing, Status.SUBMITTED, preparer, comment)
 
 
@@ -160,14 +172,16 @@ def check_ready_to_sign(*, actor: Actor, filing: Filing, revision: int | None) -
 def sign_filing(*, actor: Actor, filing: Filing, comment: str = "", revision: int | None = None) -> Filing:
     """Make the final reports, with the preparer's signature and the signer's. Others may work meanwhile."""
     signer = check_ready_to_sign(actor=actor, filing=filing, revision=revision)
-    comment = checked(comment, field="comment")
-    return _sign(signer, filing, packs.final_pack(filing=filing, signer=signer, comment=comment), comment)
+    comment, confirmed = checked(comment, field="comment"), confirmations.in_force(_run(filing))
+    pack = packs.final_pack(filing=filing, signer=signer, comment=comment, confirmed=confirmed)
+    return _sign(signer, filing, pack, [each.pk for each in confirmed], comment)
 
 
 @decision
-def _sign(signer: User, filing: Filing, pack: dict[str, str], comment: str) -> Filing:
+def _sign(signer: User, filing: Filing, pack: dict[str, str], confirmed: list[int], comment: str) -> Filing:
     check_ready_to_sign(actor=signer, filing=filing, revision=None)
-    filing.signer, filing.pack = signer, pack
+    filing.signer, filing.pack, filing.confirmations = signer, pack, confirmed
+    filing.statement = attestation.statement_of(filing)
     return _move(filing, Status.SIGNED, signer, comment)
 
 
@@ -213,8 +227,8 @@ def send_back(*, actor: Actor, filing: Filing, comment: str, revision: int | Non
         subject=say("The {filing} was sent back by {user}", filing=filing, user=user),
         body=comment,
     )
-    filing.preparer = filing.approver = filing.signer = filing.merge = None
-    filing.pack = {}
+    filing.preparer = filing.approver = filing.signer = filing.merge = filing.commentary = None
+    filing.pack, filing.statement, filing.confirmations = {}, "", []
     return _move(filing, Status.DRAFT, user, comment, action="sent_back")
 
 

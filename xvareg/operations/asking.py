@@ -17,6 +17,7 @@ from xvareg.approvals.models import Override
 from xvareg.filings import merging, verification
 from xvareg.filings import services as filings
 from xvareg.filings.models import Filing
+from xvareg.filings.packs import has_current_draft
 from xvareg.groups.selectors import member_books
 from xvareg.jobs.models import Job, Kind
 from xvareg.jobs.services import enqueue
@@ -26,7 +27,6 @@ from xvareg.operations.work import WORK
 from xvareg.portfolio.models import BookVersion
 from xvareg.review import attributions
 from xvareg.runs.models import Run
-from xvareg.runs.packs import stored_draft
 
 SMALL_FILES = 200_000  # bytes in all
 SMALL_BOOK = 2_000  # trades
@@ -190,7 +190,7 @@ def to_sign(*, actor: User, filing: Filing, comment: str = "", revision: int | N
 
 def to_seal(*, actor: User, run: Run) -> Job:
     _require_results(actor, run)
-    title, made = say("Making the draft reports of run {number}", number=run.pk), stored_draft(run) is not None
+    title, made = say("Making the draft reports of run {number}", number=run.pk), has_current_draft(run)
     return _ask(Kind.SEAL, actor, run.institution, title, {"run": run.pk}, at_once=made)
 
 

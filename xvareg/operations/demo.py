@@ -15,16 +15,17 @@ import pandas as pd
 from django.contrib.auth.models import User
 
 from calculations.book.reading import read_book
+from calculations.language import together
 from xvareg import audit
 from xvareg.accounts import services as accounts
 from xvareg.accounts.access import Actor, decision
 from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals import overrides, permissions, proposals
-from xvareg.approvals.models import GRANTED, Override, Permission, StandingChange
+from xvareg.approvals.models import GRANTED, Confirmation, Override, Permission, StandingChange
 from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
-from xvareg.filings import checks, effects, restatements, selectors, services, standing
+from xvareg.filings import checks, commentary, confirmations, effects, restatements, selectors, services, standing
 from xvareg.filings.models import Filing, Status
 from xvareg.operations.demo_group import close_group, found_group
 from xvareg.operations.demo_module import rest_of_module
@@ -58,6 +59,11 @@ _EXPLANATIONS = {
     "trade": "Agreed with the desk's own records.",
     "validation": "The source systems hold no such figure, so its cell is blank. The supervisor has been told.",
 }
+_COMMENTARY = (
+    "The book was reconciled to the ledger, and the desk has agreed the market values.\n\n"
+    "The risk committee has seen each warning and override. We propose no change to the limits this quarter."
+)
+_CONFIRMED = "default_fund.floor_weight"
 
 
 @decision
@@ -131,6 +137,8 @@ class Story:
         if filing is None or filing.status == Status.DRAFT:
             self.say(f"{'Restating' if version > 1 else 'Closing'} {as_of}.")
             run = self._made_ready(self._run(book or self.books / str(as_of)))
+            self._comment_on(as_of, together([filing.reason if filing else "", _COMMENTARY], "\n\n"))
+            self._confirm_parameter(run)
             filing = services.submit_filing(actor=self.preparer, run=run, comment="Reconciled to the ledger.")
         if filing.run and filing.status == Status.SUBMITTED:
             rest = rest_of_module(quarter_of(filing.run))
@@ -145,6 +153,19 @@ class Story:
         if filing.status == Status.SIGNED:
             services.file_filing(actor=self.preparer, filing=filing, reference=f"EXAMPLE-{as_of:%Y%m}-{version}")
         return filing
+
+    def _comment_on(self, as_of: date, text: str) -> None:
+        last = commentary.latest(institution=self.bank, as_of=as_of)
+        commentary.write(
+            actor=self.preparer, institution=self.bank, as_of=as_of, text=text, revision=last.revision if last else 0
+        )
+
+    def _confirm_parameter(self, run: Run) -> None:
+        confirmation = Confirmation.objects.filter(institution=self.bank).first() or confirmations.propose_confirmation(
+            actor=self.preparer, run=run, parameter=_CONFIRMED, reason="An invented review by Compliance, EXAMPLE-1."
+        )
+        if confirmation.status == "pending":
+            proposals.approve(actor=self.approver, record=confirmation)
 
     def _made_ready(self, run: Run) -> Run:
         """Do what the checklist asks."""

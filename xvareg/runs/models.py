@@ -131,14 +131,15 @@ class Job(Leased):
 
 
 class Pack(AppendOnly):
-    """A run's sealed draft reports."""
+    """A run's sealed draft reports. The latest stands."""
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
-    run = models.OneToOneField(Run, models.PROTECT, related_name="pack")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="packs")
     files = models.JSONField()  # the digest of each file, by name
+    shows = models.JSONField(default=dict)  # the ids of what people had added to the run, by kind
     created_at = models.DateTimeField(default=timezone.now)
 
-    audited_fields = ("institution_id", "run_id", "files", "created_at")
+    audited_fields = ("institution_id", "run_id", "files", "shows", "created_at")
 
     def __str__(self) -> str:
         return say("draft pack of run {run}", run=self.run_id)

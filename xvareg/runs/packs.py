@@ -20,8 +20,12 @@ from xvareg.runs import selectors
 from xvareg.runs.models import Pack, Run
 
 
+def latest_pack(run: Run) -> Pack | None:
+    return run.packs.order_by("id").last()
+
+
 def stored_draft(run: Run) -> Mapping[str, bytes] | None:
-    pack = Pack.objects.filter(run=run).first()
+    pack = latest_pack(run)
     return blobs.StoredFiles(pack.files) if pack else None
 
 
@@ -32,17 +36,17 @@ def stored_copies(folder: Path) -> list[Path]:
     return [file for file in named if (file.name, hashlib.sha256(file.read_bytes()).hexdigest()) in stored]
 
 
-def seal_draft(*, actor: Actor, run: Run, extra_sections: Sequence[Section] = ()) -> Mapping[str, bytes]:
-    """The run's draft pack by file name, made and stored the first time that it is asked for."""
+def seal_draft(
+    *, actor: Actor, run: Run, extra_sections: Sequence[Section] = (), shows: Mapping[str, object] | None = None
+) -> Mapping[str, bytes]:
+    """Make and store a draft pack, and give its files by name. Of two that are made at once, the first stands."""
     require_reader(actor=actor, institution=run.institution)
-    if stored := stored_draft(run):
-        return stored
-    preparer = Person("preparer", full_name(run.created_by) if run.created_by else run.actor)
+    preparer, shows = Person("preparer", full_name(run.created_by) if run.created_by else run.actor), shows or {}
     files = blobs.put_all(build_pack(actor=actor, run=run, signers=[preparer], extra_sections=extra_sections))
     with transaction.atomic():
         audit.lock()
-        pack, new = Pack.objects.get_or_create(run=run, defaults={"institution": run.institution, "files": files})
-        if new:
+        if (pack := latest_pack(run)) is None or pack.shows != shows:
+            pack = run.packs.create(institution=run.institution, files=files, shows=shows)
             audit.record("report.sealed", actor=actor, subject=pack, files=files.values())
     return blobs.StoredFiles(pack.files)
 

@@ -6,13 +6,16 @@ from calculations.language import say, upper_first
 from reports.forms.subject import package_findings
 from xvareg.accounts.models import Role
 from xvareg.filings.models import Filing
+from xvareg.filings.packs import has_current_draft
 from xvareg.runs.models import Run
 from xvareg.runs.packs import stored_draft
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, to
+from xvareg.web.changes import until_changed
 from xvareg.web.parts import Grid, Link, Panel, Part, Text
 
 _FILES = {
+    "summary.pdf": say("The signed summary, of six pages at most. Read it first."),
     "report.pdf": say("The signed report."),
     "report.xlsx": say("The signed workbook, with every result table."),
     "report.xlsx.p7s": say("A detached signature over every byte of the workbook."),
@@ -48,7 +51,10 @@ def report_panels(request: PageRequest, run: Run) -> list[Panel]:
     if filing:
         panels.append(Panel(say("Signed reports"), [files_grid(request, "filing_file", filing.pk, filing.pack)]))
     if draft:
-        panels.append(Panel(say("Draft reports"), [files_grid(request, "run_file", run.pk, draft)]))
+        parts: list[Part] = [files_grid(request, "run_file", run.pk, draft)]
+        if outdated := not until_changed(request, has_current_draft, run=run):
+            parts.append(Text(say("The commentary, an explanation or a confirmation has changed since."), "note"))
+        panels.append(Panel(say("Draft reports"), parts, _seal(request, run) if outdated else []))
     return panels or [Panel(say("Draft reports"), [Text(say("None have been made."), "note")], _seal(request, run))]
 
 

@@ -7,8 +7,9 @@ from reports.quarter.labels import in_column
 from xvareg.web.parts import Cell
 
 _TONES = {
-    "good": "done within_limits completed filed approved answered active live signed passed unmoved stands current",
-    "warn": "warning pending to_do open superseded restated flagged locked_out",
+    "good": "done within_limits completed filed approved answered active live signed passed unmoved stands current "
+    "confirmed",
+    "warn": "warning pending to_do open superseded restated flagged locked_out lapsed",
     "bad": "error failed rejected revoked breach overdue stale",
     "busy": "queued running submitted current_draft",
 }

@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 
 from tests.xvareg.api.conftest import Caller
-from tests.xvareg.team import OPERATOR, Q2, Q3
+from tests.xvareg.team import OPERATOR, Q2, Q3, UNCONFIRMED
 from xvareg.accounts.models import Role
 from xvareg.accounts.services import ensure_institution
 from xvareg.api import access
@@ -17,6 +17,7 @@ from xvareg.approvals.overrides import Attachment
 from xvareg.approvals.permissions import propose_permission
 from xvareg.audit.models import Event
 from xvareg.filings import standing
+from xvareg.filings.confirmations import propose_confirmation
 from xvareg.filings.models import Flag
 from xvareg.review import findings, questions
 from xvareg.runs import packs
@@ -28,6 +29,7 @@ READERS = TEAM | {"supervisor"}
 # Stated apart from the routes. Any other GET is for every reader, and any other action for a preparer alone.
 ROLES = {
     "list_people create_user grant_role revoke_role set_active set_materiality": {"administrator"},
+    "get_attestation set_attestation": {"administrator"},
     "unlock_user remove_authenticator get_person correct_person": {"administrator"},
     "list_invitations invite_person withdraw_invitation": {"administrator"},
     "list_affiliations request_affiliation end_affiliation": {"administrator"},
@@ -36,6 +38,7 @@ ROLES = {
     "second_override_version": {"approver"},
     "approve_standing_change reject_standing_change revoke_standing_change": {"approver"},
     "approve_permission reject_permission revoke_permission": {"approver"},
+    "approve_confirmation reject_confirmation revoke_confirmation": {"approver"},
     "sign_filing": {"signer"},
     "file_filing": {"preparer", "signer"},
     "assess_override send_back_filing comment_on_filing abandon_restatement review_corrected_runs": TEAM,
@@ -82,6 +85,7 @@ def records(team, monkeypatch):
     standing.propose_change(table="counterparties", key="CP", values={"rating": "B"}, **mine)
     change = team.bank.standingchange_set.get()
     permission = propose_permission(method="imm", starts=Q3, **mine)
+    confirmation = propose_confirmation(actor=team.preparer, run=run, parameter=UNCONFIRMED, reason="The Journal.")
     made = {
         "run": run,
         "other": filing.run,
@@ -97,7 +101,8 @@ def records(team, monkeypatch):
     ids = {name: record.pk for name, record in made.items()} | {"number": number}
 
     def address(path, institution="test-bank"):
-        words = WORDS | ids | {"institution": institution, "record": (change if "standing" in path else permission).pk}
+        record = change if "standing" in path else confirmation if "confirmations" in path else permission
+        words = WORDS | ids | {"institution": institution, "record": record.pk}
         words |= {"name": "trades.csv"} if "/books/" in path else {}
         return re.sub(r"\{(\w+)\}", lambda match: str(words.get(match[1], 1)), path)
 
@@ -156,7 +161,8 @@ def test_another_institution_sees_nothing_by_our_name_or_by_our_ids(team, record
             assert status(stranger, method, records(path)) == 404, name
             if re.search(r"\{(run|book|filing|flag|question|number|record)\}", path):
                 assert status(stranger, method, records(path, "other-bank"), body) in (403, 404), name
-    for path in ("runs", "books", "filings", "overrides", "questions", "standing-changes", "permissions"):
+    listed = ("runs", "books", "filings", "overrides", "questions", "standing-changes", "permissions", "confirmations")
+    for path in listed:
         assert strangers[0].get(f"/api/institutions/other-bank/{path}")["count"] == 0
     events = strangers[0].get("/api/institutions/other-bank/audit")["items"]
     assert {event["institution_id"] for event in events} == {other.pk}

@@ -22,7 +22,7 @@ from tests.support import write_book
 from tests.xvareg.api.conftest import Caller
 from tests.xvareg.api.test_access import WORDS, allowed, described, routes
 from tests.xvareg.runs.unfinished import STATES, without_results
-from tests.xvareg.team import OPERATOR, Q2, Q3, Q4, TRADES
+from tests.xvareg.team import OPERATOR, Q2, Q3, Q4, TRADES, UNCONFIRMED
 from tests.xvareg.web.support import PASSWORD, book_files
 from xvareg.accounts import invitations
 from xvareg.accounts.models import Role
@@ -31,6 +31,7 @@ from xvareg.approvals import overrides, proposals
 from xvareg.approvals.models import Override
 from xvareg.approvals.permissions import propose_permission
 from xvareg.filings import books, services, standing
+from xvareg.filings.confirmations import propose_confirmation
 from xvareg.filings.models import Filing, Flag
 from xvareg.filings.models import Status as FilingStatus
 from xvareg.groups import affiliations
@@ -109,6 +110,7 @@ def world(team, monkeypatch, tmp_path):
     run = filings_in_every_state(team)
     team.explain_all(run)
     proposals_in_every_state(team)
+    confirmation = propose_confirmation(actor=team.preparer, run=run, parameter=UNCONFIRMED, reason="The Journal.")
     folder = write_book(tmp_path, {"as_of": "2028-06-30"})
     wrong = load_book(actor=team.preparer, institution=team.bank, path=folder)
     unfinished = [without_results(team.preparer, wrong, state) for state in (*STATES, "queued")]
@@ -148,6 +150,7 @@ def world(team, monkeypatch, tmp_path):
         "revision": [1],
         "standing-changes": ids(team.bank.standingchange_set.all()),
         "permissions": ids(team.bank.supervisory_permissions.all()),
+        "confirmations": [confirmation.pk],
         "explanation": [findings.explain(actor=team.preparer, run=run, code=code, subject=None, text="So.").pk],
         "question": ids(asked),
         "job": ids(Job.objects.exclude(kind="mail")),
@@ -166,6 +169,7 @@ def world(team, monkeypatch, tmp_path):
         **{"username": "newcomer", "role": "signer", "password": PASSWORD, "active": False, "materiality": 0.02},
         **{"book": run.book_id, "code": code, "name": "desk", "definition": {"format": 1, "tables": {}}},
         **{"change": paths["standing-changes"][0], "column": "country", "choice": "upload", "years": 2, "paths": 100},
+        **{"parameter": "saccr.unrated_credit_factor", "attestation": "So it is."},
     }
     return paths, fields
 

@@ -119,7 +119,7 @@ def test_the_very_bytes_that_were_merged_are_signed_and_recognised(team, real_re
     signed = packs.final_files(filing=services.sign_filing(actor=team.signer, filing=filing))
     assert [each for each in signed if each.startswith(LEI)] == [name] and signed[name] == seen
     assert members(signed["evidence.zip"])["merged-from/rest-of-module.zip"] == rest(filing)
-    report = "".join(page.extract_text() for page in PdfReader(io.BytesIO(signed["report.pdf"])).pages[-10:])
+    report = "".join(page.extract_text() for page in PdfReader(io.BytesIO(signed["report.pdf"])).pages)
     assert filing.merge.digest in "".join(report.split())
     assert (verdict(seen)["standing"], verdict(zipped(members(seen), ""))["ok"]) == ("signed", False)
     services.send_back(actor=team.approver, filing=filing, comment="Own funds have changed.")

@@ -21,6 +21,8 @@ from xvareg.runs.models import Run
 print(json.dumps({
     "filings": [(str(each.as_of), each.status) for each in Filing.objects.reverse()],
     "unmerged": Filing.objects.filter(merge=None).count(),
+    "commented": Filing.objects.exclude(commentary=None).count(),
+    "confirmed": [len(each.confirmations) for each in Filing.objects.all()],
     "pending": Override.objects.filter(status="pending").count(),
     "latest": str(Run.objects.first().as_of),
     "group": [run.status for run in Run.objects.filter(institution__name="Grupo Ejemplo")],
@@ -48,11 +50,13 @@ def test_the_demo_tells_its_story_once_however_often_it_runs(tmp_path):
             ["2026-06-30", "filed"],
         ],
         "unmerged": 0,
+        "commented": 4,
+        "confirmed": [1, 1, 1, 1],
         "pending": 1,
         "latest": "2026-09-30",
         "group": ["completed"],
         "signs in": True,
     }
     report = re.search(r"restated +(.+report\.pdf)", second)[1]
-    assert "Sergio Ficticio" in python("manage.py", "verify", report)
+    assert "Sergio Ficticio" in python("manage.py", "verify", report.replace("report.pdf", "summary.pdf"))
     python("manage.py", "audit", "verify", report)

@@ -9,11 +9,12 @@ from django.urls import URLResolver, get_resolver
 
 from tests.support import trade, write_book
 from xvareg.accounts.invitations import invite
+from xvareg.accounts.services import set_attestation
 from xvareg.accounts.tokens import issue_token
 from xvareg.approvals import permissions, proposals
 from xvareg.approvals.overrides import Attachment, Terms
 from xvareg.audit.selectors import events_of
-from xvareg.filings import effects, services, standing
+from xvareg.filings import commentary, confirmations, effects, services, standing
 from xvareg.filings.models import Flag
 from xvareg.groups import affiliations
 from xvareg.operations import asking
@@ -58,6 +59,7 @@ def explain_all(bank, run):
 
 def file_run(bank, run):
     explain_all(bank, run)
+    commentary.write(actor=bank.preparer, institution=bank.institution, as_of=run.as_of, text=MARKUP, revision=0)
     filing = services.submit_filing(actor=bank.preparer, run=run, comment=MARKUP)
     services.approve_filing(actor=bank.approver, filing=filing)
     services.sign_filing(actor=bank.signer, filing=filing)
@@ -67,6 +69,7 @@ def file_run(bank, run):
 def tell(bank, size=1):
     """June is filed. September is open, with a conflict, a pending override and a question."""
     mine = {"actor": bank.preparer, "institution": bank.institution}
+    set_attestation(actor=bank.administrator, institution=bank.institution, text=MARKUP)
     filed = file_run(bank, run_of(bank, JUNE, **tables(size)))
     change = standing.propose_change(**mine, table="counterparties", key=PARTY, values={"rating": "A"}, reason=MARKUP)
     proposals.approve(actor=bank.approver, record=change, comment=MARKUP)
@@ -81,7 +84,9 @@ def tell(bank, size=1):
     made = {"run": filed.run, "actor": bank.preparer, "at": filed.filed_at, "outcome": outcome, **digests}
     filed.merge = filed.merges.create(name="merged.zip", rest_name=MARKUP, explanation=MARKUP, **made)
     filed.save()
-    Pack.objects.create(institution=bank.institution, run=run, files=filed.pack)
+    Pack.objects.create(
+        institution=bank.institution, run=run, files=filed.pack, shows={"explanations": [explanation.pk]}
+    )
     return SimpleNamespace(
         bank=bank,
         filed=filed,
@@ -90,6 +95,9 @@ def tell(bank, size=1):
         override=override,
         explanation=explanation,
         permission=permissions.propose_permission(**mine, method="imm", starts=JUNE, reason=MARKUP),
+        confirmation=confirmations.propose_confirmation(
+            actor=bank.preparer, run=run, parameter="saccr.duration_floor_days", reason=MARKUP
+        ),
         question=questions.ask_question(actor=bank.supervisor, run=run, figure="ead", text=MARKUP),
         flag=Flag.objects.create(filing=filed, cause=filed, figures=["EAD"]),
         token=issue_token(actor=bank.preparer, user=bank.preparer, name=MARKUP)[0],
@@ -116,7 +124,7 @@ def addresses(bank, story):
     by_start = {"runs/<int:pk>": [run], "books/<int:pk>": [book], "overrides/<int:number>": [number]}
     arguments = {
         "what_if": [run],
-        "quarter": [SEPTEMBER],
+        **dict.fromkeys(["quarter", "commentary"], (SEPTEMBER,)),
         "run_section": [run, "counterparties"],
         **dict.fromkeys(["run_table", "run_csv"], (run, "trades")),
         "run_file": [run, "report.pdf"],
@@ -129,6 +137,8 @@ def addresses(bank, story):
         "change_decide": [story.change.pk, "revoke"],
         "permission": [story.permission.pk],
         "permission_decide": [story.permission.pk, "approve"],
+        "confirmation": [story.confirmation.pk],
+        "confirmation_decide": [story.confirmation.pk, "approve"],
         **dict.fromkeys(["override_version", "override_second"], (number, 1)),
         "override_decide": [number, "approve"],
         "filing": [filed],
@@ -149,6 +159,7 @@ def addresses(bank, story):
     }
     queries = {
         **{name: {"key": PARTY} for name in ("record", "record_change")},
+        "confirmation_new": {"name": "saccr.unrated_credit_factor"},
         "source_file": {"name": "trades.csv"},
         "explain": {"level": "counterparty", "key": PARTY},
         "run_profile": {"key": "N1"},

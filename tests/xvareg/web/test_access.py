@@ -28,12 +28,13 @@ WHO = {
         "mapping_new upload book_template replace_table run_new run_cancel submit finding_explain conflict": {
             "preparer"
         },
-        "affiliations affiliation": {"administrator"},
+        "commentary confirmation_new": {"preparer"},
+        "attestation affiliations affiliation": {"administrator"},
         "consolidate book_make_current book_withdraw filing_merge": {"preparer"},
         "record_change permission_new override_new override_edit override_renew": {"preparer"},
         "finding_accept flag_clear override_second": {"approver"},
         "override_decide override_assess change_decide permission_decide filing_move run_seal": TEAM,
-        "corrections_review": TEAM,
+        "corrections_review confirmation_decide": TEAM,
         "question_new question_close": {"supervisor"},
         "question run_replay audit_verify verify job_cancel": READERS,
     }.items()

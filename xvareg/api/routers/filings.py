@@ -14,7 +14,7 @@ from xvareg.api.routers.jobs import AsJob, JobDetail, accepted
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Paging, Rows, Seen, Username, download, page_of
 from xvareg.api.standings import NamesRun
-from xvareg.filings import merging, packs, restatements, selectors, services
+from xvareg.filings import attestation, merging, packs, restatements, selectors, services
 from xvareg.filings.models import Filing, Flag, Merge
 from xvareg.operations import asking
 from xvareg.runs.current import Standing, standings
@@ -82,8 +82,19 @@ class FilingOut(NamesRun):
     filed_at: datetime | None
     files: dict[str, str] = Field(alias="pack", description="The SHA-256 of each signed file, by name.")
     merge: MergeOut | None = Field(description="Null unless its package is merged with the rest of the module.")
+    commentary: str = Field(description="As it was submitted.")
+    statement: str = Field(description="What its signer attests.")
+    confirmations: list[int] = Field(description="Those of rulebook parameters that its signed reports show.")
     steps: list[StepOut]
     flags: list[FlagOut]
+
+    @staticmethod
+    def resolve_commentary(filing: Filing) -> str:
+        return filing.commentary.text if filing.commentary else ""
+
+    @staticmethod
+    def resolve_statement(filing: Filing) -> str:
+        return attestation.statement_of(filing)
 
 
 class CheckOut(Schema):

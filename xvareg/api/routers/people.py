@@ -76,6 +76,14 @@ class NewMateriality(Materiality):
     seen: float | None = Field(None, description="The share that you read. A newer one is not replaced.")
 
 
+class Attestation(Body):
+    attestation: str = Field(description="What signers attest. Blank for the default.")
+
+
+class NewAttestation(Attestation):
+    seen: str | None = Field(None, description="The wording that you read. A newer one is not replaced.")
+
+
 class Correction(Details):
     seen: dict[str, str] | None = Field(None, description="The values that you read. A newer one is not replaced.")
 
@@ -166,5 +174,19 @@ def withdraw_invitation(request: Request, invitation: int) -> Invitation:
 def set_materiality(request: Request, body: NewMateriality) -> Institution:
     services.set_materiality(
         actor=request.auth.user, institution=request.auth.institution, share=body.materiality, seen=body.seen
+    )
+    return request.auth.institution
+
+
+@router.get("/attestation", response=Attestation)
+def get_attestation(request: Request) -> Institution:
+    return request.auth.institution
+
+
+@router.put("/attestation", response=Attestation)
+def set_attestation(request: Request, body: NewAttestation) -> Institution:
+    """A filing keeps the words that it was submitted with."""
+    services.set_attestation(
+        actor=request.auth.user, institution=request.auth.institution, text=body.attestation, seen=body.seen
     )
     return request.auth.institution

@@ -17,7 +17,9 @@ from xvareg.runs.selectors import quarter_of
 router = Router(auth=READ)
 
 _FROM_HISTORY = {
-    "movement": ("Movement since the last filing", history.movement),
+    "movement": (history.MOVEMENT, history.movement),
+    "commentary": (history.COMMENTARY, history.commentary),
+    "parameters": (sections.title("parameters"), history.rulebook_parameters),
     "overrides": ("Override register", history.register),
     "explanations": ("Explanations of warnings", history.explanations),
 }
@@ -68,5 +70,6 @@ def get_section(request: Request, run: int, section: str) -> dict[str, Any]:
     if section in _FROM_HISTORY:
         return section_out(_FROM_HISTORY[section][1](found))
     if section not in sections.SLUGS:
-        raise NotFound(f"There is no section {section}. Use one of {', '.join([*sections.SLUGS, *_FROM_HISTORY])}.")
+        known = dict.fromkeys([*sections.SLUGS, *_FROM_HISTORY])
+        raise NotFound(f"There is no section {section}. Use one of {', '.join(known)}.")
     return section_out(sections.section(section, quarter))

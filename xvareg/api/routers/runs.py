@@ -17,6 +17,7 @@ from xvareg.operations import answers, asking
 from xvareg.runs import replay, selectors, services
 from xvareg.runs.current import Standing
 from xvareg.runs.models import Run
+from xvareg.runs.packs import stored_draft
 
 router = RouterPaginated(auth=READ)
 
@@ -124,11 +125,15 @@ def replay_run(request: Request, run: int, job: AsJob = False) -> dict[str, Any]
 
 @router.get("/runs/{int:run}/files", response={200: list[str], 202: JobDetail})
 def list_draft_files(request: Request, run: int, job: AsJob = False) -> list[str] | HttpResponse:
-    """The files of the sealed draft pack, which is made when first asked for."""
+    """The files of the sealed draft pack.
+
+    It is made when first asked for, and again if the commentary, an explanation or a confirmation has changed.
+    """
     given: dict[str, Any] = {"actor": request.auth.user, "run": run_at(request, run)}
     return accepted(asking.to_seal(**given)) if job else list(packs.draft_pack(**given))
 
 
 @router.get("/runs/{int:run}/files/{name}", auth=DOWNLOAD)
 def download_draft_file(request: Request, run: int, name: str) -> FileResponse:
-    return download(packs.draft_pack(actor=request.auth.user, run=run_at(request, run)), name)
+    found = run_at(request, run)
+    return download(stored_draft(found) or packs.draft_pack(actor=request.auth.user, run=found), name)

@@ -1,3 +1,4 @@
+import json
 from collections.abc import Callable
 from datetime import date
 from typing import Any
@@ -10,7 +11,7 @@ from xvareg.api.access import APPROVE, PREPARE, READ, Allow, Request, one
 from xvareg.api.routers.runs import run_at
 from xvareg.api.shapes import Body, Comment, Username
 from xvareg.approvals import permissions, proposals, selectors
-from xvareg.approvals.models import Permission, Record, Resolution, StandingChange
+from xvareg.approvals.models import Confirmation, Permission, Record, Resolution, StandingChange
 from xvareg.filings import notices, standing
 
 router = RouterPaginated(auth=READ)
@@ -60,6 +61,16 @@ class StandingChangeOut(RecordOut):
 class PermissionOut(RecordOut):
     method: str
     ends: date | None
+
+
+class ConfirmationOut(RecordOut):
+    rulebook: str
+    parameter: str
+    value: Any = Field(description="The confirmation counts only where the parameter has this value.")
+
+    @staticmethod
+    def resolve_value(confirmation: Confirmation) -> Any:
+        return json.loads(confirmation.value)
 
 
 class ConflictOut(Schema):
@@ -128,6 +139,11 @@ def propose_permission(request: Request, body: PermissionIn) -> Permission:
     return permissions.propose_permission(actor=request.auth.user, institution=request.auth.institution, **body.dict())
 
 
+@router.get("/confirmations", response=list[ConfirmationOut])
+def list_confirmations(request: Request) -> QuerySet[Confirmation]:
+    return selectors.confirmations(institution=request.auth.institution)
+
+
 def _add_decision(
     path: str, records: Callable[..., QuerySet[Any]], shape: type[Schema], verb: str, auth: Allow
 ) -> None:
@@ -142,3 +158,4 @@ def _add_decision(
 for _verb, _auth in {"approve": APPROVE, "reject": APPROVE, "withdraw": PREPARE, "revoke": APPROVE}.items():
     _add_decision("standing-changes", selectors.standing_changes, StandingChangeOut, _verb, _auth)
     _add_decision("permissions", selectors.permissions, PermissionOut, _verb, _auth)
+    _add_decision("confirmations", selectors.confirmations, ConfirmationOut, _verb, _auth)

@@ -33,6 +33,7 @@ _PAGES = {
     "portfolio.bookversion": "book",
     "approvals.standingchange": "change",
     "approvals.permission": "permission",
+    "approvals.confirmation": "confirmation",
     "filings.filing": "filing",
     "filings.question": "question",
 }

@@ -16,7 +16,7 @@ from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS, TEAM, full_name, permits
 from xvareg.accounts.models import Role
 from xvareg.audit import blobs
-from xvareg.filings import checks, merging, restatements, selectors, services
+from xvareg.filings import attestation, checks, commentary, merging, restatements, selectors, services
 from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.jobs.models import Job
 from xvareg.operations import asking
@@ -50,6 +50,7 @@ from xvareg.web.parts import (
 )
 from xvareg.web.run_files import files_grid
 from xvareg.web.run_frame import HEADLINES, amounts_in, filing_link, quarter_link, run_link, run_or_404
+from xvareg.web.signing_off import commentary_panel, statement_panels
 from xvareg.web.states import status_of
 from xvareg.web.verbs import VERBS
 
@@ -83,11 +84,13 @@ _MOVES = {
         "reason",
         True,
     ),
-    "approve": Move(VERBS["approve"], services.approve_filing, say("You approve these figures for signature.")),
+    "approve": Move(
+        VERBS["approve"], services.approve_filing, say("You approve these figures and the commentary for signature.")
+    ),
     "sign": Move(
         say_as("button", "Sign"),
         asking.to_sign,
-        say("The final reports are made, signed in the preparer's name and yours."),
+        say("You attest the statement below. The final reports are made, signed in the preparer's name and yours."),
     ),
     "file": Move(
         say("Mark as filed"), services.file_filing, say("Do this once the return is sent. It locks the period.")
@@ -210,6 +213,10 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
     return Panel(say("About"), [Facts(facts)])
 
 
+def _words(filing: Filing) -> list[Part]:
+    return [commentary_panel(filing.commentary), *statement_panels(attestation.statement_of(filing))]
+
+
 def _steps(filing: Filing) -> Steps:
     status = Status.FILED if filing.status == Status.SUPERSEDED else filing.status
     reached = _ORDER.index(Status(status)) if status in _ORDER else -1
@@ -253,6 +260,8 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
     ]
     left = [_about(request, filing), Panel(say_as("history", "Record"), [Thread(steps)])]
     parts = [_steps(filing), *_headlines(request, run), Columns([left, right] if right else [left])]
+    if filing.status not in (Status.DRAFT, Status.ABANDONED):
+        parts += _words(filing)
     parts += merge_panels(request, filing)
     if run:
         parts.append(applied_panel(request, run))
@@ -281,6 +290,9 @@ def submit(request: PageRequest, pk: int) -> HttpResponse:
         parts = [
             *_headlines(request, run),
             Panel(say("Checks"), [checklist_grid(request, checks.checks(run=run), run)]),
+            commentary_panel(
+                commentary.of_run(run), [Link(say("Write the commentary"), to(request, "commentary", run.as_of))]
+            ),
         ]
         if rows := [_deviation_row(request, each) for each in checks.deviations(run=run)[:MOST_DEVIATIONS]]:
             parts.append(
@@ -326,7 +338,8 @@ def _grounds_for_decision(request: PageRequest, filing: Filing, verb: str) -> li
         return []
     failed = [each for each in checks.checks(run=run) if not each.done]
     blocking = [Panel(say("What blocks it"), [checklist_grid(request, failed, run)])] if failed else []
-    return [*blocking, *merge_panels(request, filing), *explanations_panel(request, run), applied_panel(request, run)]
+    grounds = [*merge_panels(request, filing), *explanations_panel(request, run), applied_panel(request, run)]
+    return [*blocking, *grounds, *_words(filing)]
 
 
 def _now(filing: Filing) -> str:

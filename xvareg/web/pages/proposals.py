@@ -1,5 +1,6 @@
-"""Standing changes to counterparties and terms, and supervisory permissions: proposed by one, approved by another."""
+"""Standing changes, supervisory permissions and confirmations of parameters: one proposes, and another approves."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,12 +10,14 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.urls import path
 
-from calculations.language import say, say_as, together, upper_first
+from calculations.language import say, say_as, together, upper_first, without_backticks
 from calculations.overrides.labels import label
+from calculations.rulebooks import load_rulebook
+from reports.sections import parameters
 from xvareg.accounts.access import READERS, TEAM, full_name
 from xvareg.accounts.models import Role
 from xvareg.approvals import permissions, proposals
-from xvareg.approvals.models import Permission, Record, StandingChange, Status
+from xvareg.approvals.models import Confirmation, Permission, Record, StandingChange, Status
 from xvareg.filings import notices
 from xvareg.filings.standing import values_replaced
 from xvareg.portfolio.current import current_book
@@ -28,8 +31,8 @@ from xvareg.web.records import value_text
 from xvareg.web.states import state, status_of
 from xvareg.web.verbs import VERBS
 
-_MODELS: dict[str, Any] = {"change": StandingChange, "permission": Permission}
-_LISTS = {"change": say("Changes"), "permission": say("Permissions")}
+_MODELS: dict[str, Any] = {"change": StandingChange, "permission": Permission, "confirmation": Confirmation}
+_LISTS = {"change": say("Changes"), "permission": say("Permissions"), "confirmation": say("Confirmed parameters")}
 _FROM, _TO = say_as("date", "From"), say_as("date", "To")
 _DECISIONS: dict[str, Callable[..., object]] = {
     "approve": proposals.approve,
@@ -111,6 +114,36 @@ def permission_list(request: PageRequest) -> HttpResponse:
     )
 
 
+@page(*READERS)
+def confirmation_list(request: PageRequest) -> HttpResponse:
+    def row(each: Confirmation) -> list[object]:
+        name = Link(each.parameter, to(request, "confirmation", each.pk))
+        return [name, each.rulebook, _confirmed_value(each), status_of(each), each.starts, each.reason, *_people(each)]
+
+    headings = [say("Parameter"), say("Rulebook"), say("Value"), say("State"), _FROM, say("Checked against")]
+    found = listing(
+        request, _records(request, "confirmation"), [*headings, say("Proposed by"), say("Approved by")], row
+    )
+    lede = say("A parameter is confirmed from a run's page. It counts as confirmed only while it has the value shown.")
+    return show(request, _LISTS["confirmation"], [found], lede=lede)
+
+
+def _confirmed_value(confirmation: Confirmation) -> str:
+    return parameters.value_text(json.loads(confirmation.value))
+
+
+def _confirmed(confirmation: Confirmation) -> list[tuple[str, object]]:
+    declared = load_rulebook(confirmation.rulebook, confirmation.starts).parameters.get(confirmation.parameter)
+    return [
+        (say("Parameter"), Cell(confirmation.parameter, note=without_backticks(declared.about) if declared else "")),
+        (say("Value"), _confirmed_value(confirmation)),
+        (say("Article"), declared.article if declared else ""),
+        (say("Rulebook"), confirmation.rulebook),
+        (_FROM, confirmation.starts),
+        (say("Checked against"), confirmation.reason),
+    ]
+
+
 class PermissionForm(forms.Form):
     method = forms.ChoiceField(label=say("Method"), choices=Permission.Method.choices)
     starts = day(_FROM)
@@ -138,6 +171,8 @@ def _terms(request: PageRequest, record: Any) -> list[Panel]:
         (say("Approved by"), approver),
         (say("Comment"), record.comment),
     ]
+    if isinstance(record, Confirmation):
+        return [Panel(say("Terms"), [Facts([*_confirmed(record), *people[1:]])])]
     if isinstance(record, Permission):
         period = [(_FROM, record.starts), (_TO, record.ends or say("no end"))]
         return [Panel(say("Terms"), [Facts([(say("Method"), record.get_method_display()), *period, *people])])]
@@ -185,7 +220,7 @@ def _choices(change: StandingChange) -> list[Panel]:
 
 
 def _reach(record: Record) -> list[str]:
-    if isinstance(record, Permission):  # it is no part of a run
+    if not isinstance(record, StandingChange):  # it is no part of a run
         return []
     return notices.of_a_change(institution=record.institution, starts=record.starts)
 
@@ -237,5 +272,12 @@ urlpatterns = [
     path("permissions/new/", propose_permission, name="permission_new"),
     path("permissions/<int:pk>/", proposal, {"kind": "permission"}, "permission"),
     path("permissions/<int:pk>/<slug:verb>/", decide, {"kind": "permission"}, "permission_decide"),
+    path("confirmations/", confirmation_list, name="confirmations"),
+    path("confirmations/<int:pk>/", proposal, {"kind": "confirmation"}, "confirmation"),
+    path("confirmations/<int:pk>/<slug:verb>/", decide, {"kind": "confirmation"}, "confirmation_decide"),
 ]
-MENU = [Entry("Book", say("Changes"), "changes", 60), Entry("Book", say("Permissions"), "permissions", 70)]
+MENU = [
+    Entry("Book", say("Changes"), "changes", 60),
+    Entry("Book", say("Permissions"), "permissions", 70),
+    Entry("Book", _LISTS["confirmation"], "confirmations", 80),
+]

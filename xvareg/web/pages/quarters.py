@@ -15,7 +15,7 @@ from reports.document.formatting import MINUS, format_value, long_date
 from xvareg.accounts.access import READERS
 from xvareg.accounts.models import Role
 from xvareg.approvals import selectors as approvals
-from xvareg.filings import restatements, selectors, services
+from xvareg.filings import commentary, restatements, selectors, services
 from xvareg.filings.checks import Check
 from xvareg.filings.models import FLAG_STATES, Filing, Flag, Status
 from xvareg.portfolio.current import BookStanding
@@ -30,6 +30,7 @@ from xvareg.web.navigation import Entry
 from xvareg.web.pages.versions import VERSION_HEADINGS, version_row
 from xvareg.web.parts import Cell, Columns, Grid, Heading, Headings, Link, Panel, Part, Tile, Tiles, show
 from xvareg.web.run_frame import HEADLINES, RUN_HEADINGS, filing_link, run_link, run_row
+from xvareg.web.signing_off import commentary_panel
 from xvareg.web.standings import standings_of
 from xvareg.web.states import state, state_of, status_of
 
@@ -196,6 +197,14 @@ def _undecided(request: PageRequest, checklist: selectors.Checklist) -> list[str
     return [(edit if each.amended else new).format(number=each.number, change=each.description) for each in waiting]
 
 
+def _commentary(request: PageRequest, checklist: selectors.Checklist) -> Panel:
+    found = until_changed(request, commentary.of_date, institution=request.institution, as_of=checklist.as_of)
+    write = Link(say("Write the commentary"), to(request, "commentary", checklist.as_of))
+    return commentary_panel(
+        found, [write] if Role.PREPARER in request.roles and checklist.status == Status.DRAFT else []
+    )
+
+
 @page(*READERS)
 def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
     books = list(versions(institution=request.institution, as_of=as_of)[:RECENT])
@@ -212,6 +221,7 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
     parts: list[Part] = [
         *([_tiles(request, run, earlier)] if run else []),
         Columns([[checks], [chart_panel(chart, HALF_WIDTH) for chart in trends]]) if trends else checks,
+        _commentary(request, checklist),
         Panel(
             say("Latest runs"),
             [Grid(RUN_HEADINGS, [run_row(request, each) for each in recent], empty=say("None yet."))],

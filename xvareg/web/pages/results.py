@@ -16,7 +16,7 @@ from reports import sections
 from reports.document import Block, Chart, result_table
 from reports.quarter.labels import in_column
 from xvareg.accounts.access import READERS
-from xvareg.filings.sections import register
+from xvareg.filings.sections import register, rulebook_parameters
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
@@ -55,10 +55,14 @@ def section(request: PageRequest, pk: int, slug: str) -> HttpResponse:
         blocks = sections.section(slug, quarter_of(run)).blocks
         return parts_of(blocks, Leads(request, run)) or [Text(say("This run's book has no data on this."), "note")]
 
-    parts = _sections.get((request.path, current_language(), run.input_hash, run.result_hash), build)
+    if slug == "parameters":  # people confirm them after the run
+        parts = parts_of(rulebook_parameters(run).blocks)
+    else:
+        parts = _sections.get((request.path, current_language(), run.input_hash, run.result_hash), build)
     actions = {
         "provisions": [Link(say("Simulate a cycle"), to(request, "cycle", rho=run.summary.get("provision_rho")))],
         "profiles": [Link(say("Profile of each set"), to(request, "run_profile", pk))],
+        "parameters": [Link(say("Parameters to confirm"), to(request, "run_parameters", pk))],
         "findings": [Link(say("Findings and explanations"), to(request, "run_findings", pk))],
     }.get(slug, [])
     return show(request, sections.title(slug), parts, lede=amounts_in(run), actions=actions, **run_frame(request, run))
