@@ -23,7 +23,7 @@ from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.filings.merging import failures_of
 from xvareg.filings.models import Filing, Step
 from xvareg.filings.restatements import changed_figures
-from xvareg.review.comparison import compare
+from xvareg.review.comparison import compare, in_brief
 from xvareg.review.findings import reviewed_findings
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
@@ -94,7 +94,7 @@ def movement(run: Run) -> Section:
         return Section("movement", MOVEMENT)
     try:
         blocks = compare(before=run.previous, after=run).blocks
-        return Section("movement", MOVEMENT, blocks, blocks[1:2])
+        return Section("movement", MOVEMENT, blocks, in_brief(before=run.previous, after=run))
     except Invalid as refusal:
         why = [Paragraph(refusal.message, "note")]
         return Section("movement", MOVEMENT, why, why)
