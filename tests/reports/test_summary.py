@@ -51,7 +51,7 @@ def summary_of(quarter, letter, rows, commentary, monkeypatch):
     """With every list and text that people can lengthen."""
     fields = [Field(name, Unit.TEXT, name) for name in "abc"] + [Field(name, Unit.AMOUNT, name) for name in "defg"]
     listed = phrase_frame([[letter * 1000] * 3 + [1e12] * 4] * rows, list("abcdefg"))
-    causes = Table("", listed.head(16).assign(a="A cause"), [fields[0], *fields[3:6]])
+    causes = Table("", listed.head(30).assign(a="A cause"), [fields[0], *fields[3:6]])
     long, statement = Paragraph(letter * 10_000), "\n".join([letter * 99] * 15)[:-3] + "END"
     briefs = {
         "restatement": [long, long, replace(causes, rows=causes.rows.head(9))],
