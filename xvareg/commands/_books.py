@@ -19,7 +19,20 @@ from xvareg.commands import DONE, FAILED, refuse
 
 MOST_PRINTED = 50
 MOST_WARNINGS_PRINTED = 5
-HEADLINES = ("trades", "mtm", "ead", "rwa", "k_ccr", "k_cva", "cva", "dva", "fva", "provision", "roe")
+HEADLINES = (
+    "trades",
+    "mtm",
+    "ead",
+    "rwa",
+    "rwa_default_fund",
+    "k_ccr",
+    "k_cva",
+    "cva",
+    "dva",
+    "fva",
+    "provision",
+    "roe",
+)
 
 
 def _setting(text: str) -> tuple[str, str]:
@@ -133,7 +146,8 @@ def report_refusal(refusal: BookRefused, out: Path) -> int:
 
 def print_summary(results: Results) -> None:
     """The headline figures, and the first warning of each kind."""
-    lines = [(MEASURES[name], results.summary[name]) for name in HEADLINES if results.has(name)]
+    shown = [name for name in HEADLINES if results.has(name) and (name != "rwa_default_fund" or results.summary[name])]
+    lines = [(MEASURES[name], results.summary[name]) for name in shown]
     width = max(len(measure.label) for measure, _ in lines)
     for measure, value in lines:
         print(_printable(f"{measure.label:<{width}}  {format_value(value, measure.unit):>18}"))
