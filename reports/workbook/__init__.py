@@ -3,5 +3,5 @@
 openpyxl writes the frame: styles, column widths, panes, filters and charts. The cells are written here, because
 openpyxl cannot store a formula together with its value, and takes many times longer over a large table. XlsxWriter can
 store both, but is slow too, and keeps only 16 digits of a figure that needs 17.
-docs/reference/reports.md has the comparison.
+docs/architecture.md has the comparison.
 """
