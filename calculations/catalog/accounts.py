@@ -1,4 +1,4 @@
-"""The journals, the level 3 roll-forward and the offsetting table."""
+"""The journal, the level 3 roll-forward and the offsetting table."""
 
 from calculations.catalog.core import COUNTERPARTY, NETTING_SET
 from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
@@ -9,28 +9,27 @@ def _amount(name: str, label: str, help: str = "") -> Field:
     return Field(name, Unit.AMOUNT, label, help)
 
 
-_ENTRY = Field("entry", Unit.COUNT, say_as("journal", "Entry"))
-_POSTING = (
-    Field("description", Unit.TEXT, say("Description"), worded=True),
-    Field("account", Unit.TEXT, say("Account"), worded=True),
-    _amount("debit", say_as("journal", "Debit")),
-    _amount("credit", say_as("journal", "Credit")),
-    Field("account_key", Unit.TEXT, say("Account key"), say("As `chart_of_accounts` names it.")),
-    Field("ledger_code", Unit.TEXT, say("Ledger code"), say("From `chart_of_accounts`; blank if it is not there.")),
-    Field("ledger_name", Unit.TEXT, say("Ledger account")),
-)
 JOURNAL = ResultTable(
     "journal",
     say("Journal entries"),
     key=(),
     fields=(
-        _ENTRY,
-        Field("subject", Unit.TEXT, say("Subject"), say("ifrs13, or provisions for the specific ones.")),
-        *_POSTING,
+        Field("entry", Unit.COUNT, say_as("journal", "Entry")),
+        Field("subject", Unit.TEXT, say("Subject"), say("ifrs13 or provisions.")),
+        Field("description", Unit.TEXT, say("Description"), worded=True),
+        Field("account", Unit.TEXT, say("Account"), worded=True),
+        _amount("debit", say_as("journal", "Debit")),
+        _amount("credit", say_as("journal", "Credit")),
+        Field(
+            "books",
+            Unit.TEXT,
+            say_as("journal", "Books"),
+            say("ifrs, or general_provision for the entries that must stay out of the IFRS accounts."),
+        ),
+        Field("account_key", Unit.TEXT, say("Account key"), say("As `chart_of_accounts` names it.")),
+        Field("ledger_code", Unit.TEXT, say("Ledger code"), say("From `chart_of_accounts`; blank if it is not there.")),
+        Field("ledger_name", Unit.TEXT, say("Ledger account")),
     ),
-)
-GENERAL_PROVISION_JOURNAL = ResultTable(
-    "general_provision_journal", say("Entries of the general provision, outside IFRS"), (), (_ENTRY, *_POSTING)
 )
 
 LEVEL_3_LINES = {
@@ -115,6 +114,4 @@ OFFSETTING_SETS = ResultTable(
     fields=(NETTING_SET, COUNTERPARTY, _SIDE, _KIND, *OFFSETTING_AMOUNTS),
 )
 
-OUTPUTS = Outputs(
-    tables=(JOURNAL, GENERAL_PROVISION_JOURNAL, LEVEL_3_MOVEMENTS, LEVEL_3_TRADES, OFFSETTING, OFFSETTING_SETS)
-)
+OUTPUTS = Outputs(tables=(JOURNAL, LEVEL_3_MOVEMENTS, LEVEL_3_TRADES, OFFSETTING, OFFSETTING_SETS))

@@ -261,7 +261,7 @@ STEPS: dict[str, Step] = {
     "offsetting": Step(Level.NETTING_SET, "offsetting.* offsetting_sets.*"),
     "provisions": Step(
         Level.TRADE,
-        "provisions.* provision_*.* specific_provisions.* provision provision_* specific_provision *journal.*",
+        "provisions.* provision_*.* specific_provisions.* provision provision_* specific_provision journal.*",
     ),
     "returns": Step(
         Level.COUNTERPARTY,

@@ -162,7 +162,7 @@ PROVISIONS = Stage(
     reads=(RISK_WEIGHTS,),
     writes=(
         *("provisions", "provision_methods", "provision_portfolios", "specific_provisions"),
-        *("provision_movements", "provision_own_funds", "journal", "general_provision_journal"),
+        *("provision_movements", "provision_own_funds", "journal"),
     ),
     checks=(provisions.check,),
 )

@@ -48,7 +48,7 @@ def record(calc: Calculation) -> None:
     used = [line for line in LINES if any(line in lines for lines in movements.values())]
     table = pd.DataFrame(movements).reindex(used).reset_index(names="line")
     calc.tables["xva_movements"] = table.assign(description=table["line"].map(LINES))
-    post(calc, "journal", _entries(movements), subject="ifrs13")
+    post(calc, "ifrs13", _entries(movements))
 
 
 def _from_opening(calc: Calculation, name: str, movement: Callable[[Previous], Movement]) -> Movement:

@@ -27,7 +27,7 @@ _DESCRIPTIONS = {
         "use": say("Use of the specific provision"),
     },
 }
-# Where it is held, charged, used and restated. The general provision shares no account with the IFRS journal.
+# Where it is held, charged, used and restated.
 _ACCOUNTS = {
     "general": ("general_provision", "general_expense", "general_expense", "general_reserves"),
     "specific": ("specific_provisions", "specific_expense", "defaulted_loans", "retained_earnings"),
@@ -45,11 +45,7 @@ def record(calc: Calculation) -> None:
         rows.append(_from_filed(calc, "specific", sums, previous.measure("specific_provision") if previous else np.nan))
     if rows:
         calc.tables["provision_movements"] = pd.DataFrame(rows)
-    for row in rows:
-        if row["provision"] == "general":  # IFRS 9 allows no such fund
-            post(calc, "general_provision_journal", _entries(row))
-        else:
-            post(calc, "journal", _entries(row), subject="provisions")
+        post(calc, "provisions", [entry for row in rows for entry in _entries(row)])
 
 
 def _general(calc: Calculation, previous: Previous | None) -> dict:

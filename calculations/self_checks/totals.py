@@ -54,9 +54,8 @@ def parts_sum(run: Finished) -> Iterator[Range]:
     for name in ("mtm", "ead", "exposure_value", "rwa", "k_ccr", "cva", "dva"):
         yield sum_of_parts("summary", name, TOTAL, results.summary[name], in_total, numbers(parties, name))
     yield from financing.parts_sum(run)
-    for name in ("journal", "general_provision_journal"):
-        debits, credits = (np.nan_to_num(numbers(results[name], side)) for side in ("debit", "credit"))
-        yield sum_of_parts(name, say("debits"), TOTAL, debits.sum(), np.zeros(len(credits), np.intp), credits)
+    debits, credits = (np.nan_to_num(numbers(results["journal"], side)) for side in ("debit", "credit"))
+    yield sum_of_parts("journal", say("debits"), TOTAL, debits.sum(), np.zeros(len(credits), np.intp), credits)
 
 
 def filed_figures_exist(run: Finished) -> Iterator[Range]:

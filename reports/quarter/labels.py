@@ -52,6 +52,7 @@ _COLUMNS: dict[str, Mapping[str, str]] = {
     "intragroup_balances.table": words.INTRAGROUP_TABLES,
     "intragroup_items.outcome": words.INTRAGROUP_OUTCOMES,
     "intragroup_items.table": words.INTRAGROUP_TABLES,
+    "journal.books": words.BOOKS,
     "journal.subject": words.SUBJECTS,
     "level_3_movements.line": LEVEL_3_LINES,
     "level_3_trades.status": words.LEVEL_3_STATES,

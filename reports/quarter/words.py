@@ -361,6 +361,7 @@ SUBJECTS = {
     "ifrs13": say_as("journal", "IFRS 13"),
     "provisions": say_as("journal", "Provisions"),
 }
+BOOKS = {"ifrs": say_as("books", "IFRS"), "general_provision": say_as("books", "General provision, outside IFRS")}
 LEVEL_3_STATES = {
     "held": say_as("level 3", "Held"),
     "new": say_as("level 3", "New"),

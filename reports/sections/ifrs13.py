@@ -111,7 +111,7 @@ def _movement(quarter: Quarter) -> list[Block]:
         steps = table.dropna(subset="cva")
         labels = [term(line, MOVEMENTS) for line in steps["line"]]
         shown.append(Chart("waterfall", say("What moved CVA"), labels, {"CVA": steps["cva"].tolist()}))
-    return [*shown, *journal_table(quarter, "journal", entries_of(results, "ifrs13"))]
+    return [*shown, *journal_table(quarter, entries_of(results, "ifrs13"))]
 
 
 def _hierarchy(quarter: Quarter) -> list[Block]:

@@ -9,7 +9,7 @@ from reports.document import Block, phrase_column, result_table
 from reports.quarter import Quarter
 
 
-def journal_table(quarter: Quarter, name: str, rows: pd.DataFrame, *, title: str = "", note: str = "") -> list[Block]:
+def journal_table(quarter: Quarter, rows: pd.DataFrame, *, title: str = "", note: str = "") -> list[Block]:
     """Nothing without rows. Each line shows only the side that it posts to, and the ledger's account if it has one."""
     if rows.empty:
         return []
@@ -22,7 +22,7 @@ def journal_table(quarter: Quarter, name: str, rows: pd.DataFrame, *, title: str
         lacking = together(rows.loc[~mapped, "account_key"].unique(), ", ")
         unmapped = lacking and say("Not in chart_of_accounts: {accounts}.", accounts=lacking)
     columns, note = ["entry", "description", *accounts, *sides], together([note, unmapped])
-    return [result_table(results, name, columns, title=title, rows=rows, totals=sides, most_rows=None, note=note)]
+    return [result_table(results, "journal", columns, title=title, rows=rows, totals=sides, most_rows=None, note=note)]
 
 
 def entries_of(results: Results, subject: str) -> pd.DataFrame:

@@ -25,6 +25,16 @@ _FORMULAS = {
         "between a floor and a cap. The regime is historical."
     ),
 }
+_BOOKS = {
+    "general_provision": (
+        say("Entries of the general provision, outside IFRS"),
+        say("IFRS 9 allows no general fund. Keep these entries out of the IFRS accounts."),
+    ),
+    "ifrs": (
+        say("Entries of the specific provisions"),
+        say("Post these only if the institution takes these provisions as its allowance for the loans."),
+    ),
+}
 
 
 def blocks(quarter: Quarter) -> list[Block]:
@@ -57,19 +67,14 @@ def _movement(quarter: Quarter) -> list[Block]:
 
 
 def _entries(quarter: Quarter) -> list[Block]:
-    results = quarter.results
-    apart = say("IFRS 9 allows no general fund. Keep these entries out of the IFRS accounts.")
-    general, specific = results["general_provision_journal"], entries_of(results, "provisions")
-    title = say("Entries of the specific provisions")
-    note = say("Post these only if the institution takes these provisions as its allowance for the loans.")
-    if len(general) == 0 and results.has("provision") and specific["account_key"].eq("").any():
-        title, note = (
-            "",
-            say("The entries of the general provision are not for the IFRS accounts."),
-        )  # before 0.4.0 one journal held both
+    rows = entries_of(quarter.results, "provisions")
+    if (rows["books"] == "").any():  # before 0.4.0 an entry did not name its books
+        note = say("The entries of the general provision are not for the IFRS accounts.")
+        return journal_table(quarter, rows, note=note if quarter.results.has("provision") else "")
     return [
-        *journal_table(quarter, "general_provision_journal", general, note=apart),
-        *journal_table(quarter, "journal", specific, title=title, note=note),
+        block
+        for books, (title, note) in _BOOKS.items()
+        for block in journal_table(quarter, rows[rows["books"] == books], title=title, note=note)
     ]
 
 

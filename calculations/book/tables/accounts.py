@@ -4,28 +4,34 @@ from calculations.book.schema import Column, Inputs, Kind, Table
 from calculations.language import say
 
 BALANCES = ("cva", "dva", "deferred_profit", "level_3_value")
-ACCOUNTS = {
-    "cva": say("Derivatives: credit valuation adjustment"),
-    "cva_income": say("Trading income: CVA"),
-    "dva": say("Derivatives: debit valuation adjustment"),
-    "dva_income": say("Trading income: DVA"),
-    "deferred_profit": say("Derivatives: deferred day-one profit"),
-    "day_one_income": say("Trading income: day-one profit"),
-    "specific_provisions": say("Specific provisions"),
-    "specific_expense": say("Provision expense"),
-    "defaulted_loans": say("Loans in default"),
-    "retained_earnings": say("Retained earnings"),
-    "general_provision": say("General provision fund"),
-    "general_expense": say("General provision expense"),
-    "general_reserves": say("Reserves: general provision"),
+# Each account is in one set of books. IFRS 9 allows no general provision.
+BOOKS = {
+    "ifrs": {
+        "cva": say("Derivatives: credit valuation adjustment"),
+        "cva_income": say("Trading income: CVA"),
+        "dva": say("Derivatives: debit valuation adjustment"),
+        "dva_income": say("Trading income: DVA"),
+        "deferred_profit": say("Derivatives: deferred day-one profit"),
+        "day_one_income": say("Trading income: day-one profit"),
+        "specific_provisions": say("Specific provisions"),
+        "specific_expense": say("Provision expense"),
+        "defaulted_loans": say("Loans in default"),
+        "retained_earnings": say("Retained earnings"),
+    },
+    "general_provision": {
+        "general_provision": say("General provision fund"),
+        "general_expense": say("Provision expense"),
+        "general_reserves": say("Retained earnings"),
+    },
 }
+ACCOUNTS = {key: name for accounts in BOOKS.values() for key, name in accounts.items()}
 
 CHART_OF_ACCOUNTS = Table(
     "chart_of_accounts",
-    say("The institution's own account for each one that the journals post to."),
+    say("The institution's own account for each one that the journal posts to."),
     key=("account",),
     columns=(
-        Column("account", Kind.CHOICE, say("The journals' account."), required=True, choices=tuple(ACCOUNTS)),
+        Column("account", Kind.CHOICE, say("The journal's account."), required=True, choices=tuple(ACCOUNTS)),
         Column("code", Kind.TEXT, say("Its number in your ledger. Several may share one."), required=True),
         Column("name", Kind.TEXT, say("Its name in your ledger.")),
     ),

@@ -72,10 +72,6 @@ def with_level_3(run: StoredRun) -> Reach:
     return whole_book(run.stored["xva_movements"]["level_3_value"].abs().sum() > 0)
 
 
-def with_general_provision(run: StoredRun) -> Reach:
-    return whole_book(run.stored.has("provision"))
-
-
 def stated_adjustments(run: StoredRun) -> Reach:
     stated = run.book["stated_results"]
     return netting_sets(stated.loc[stated["figure"].isin(["cva", "dva"]), "key"])

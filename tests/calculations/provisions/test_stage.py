@@ -40,7 +40,7 @@ def codes(results):
 
 
 def balance(results, account):
-    journal = results["general_provision_journal" if "general" in account.lower() else "journal"]
+    journal = results["journal"]
     entries = journal[journal["account"] == account]
     return entries["credit"].sum() - entries["debit"].sum()
 
@@ -128,7 +128,7 @@ def test_the_opening_balance_must_be_the_previous_closing_one():
     assert column(restated, "restated_by")[:2] == pytest.approx([-2, -2])
     assert codes(restated).count("provision.restated") == 2
     assert balance(restated, "General provision fund") == pytest.approx(14 - 17)
-    assert balance(restated, "Reserves: general provision") == pytest.approx(2)
+    assert balance(restated, "Retained earnings") == pytest.approx(2)
 
 
 def test_a_new_rho_or_lip_is_flagged_and_leaves_the_past_alone():
@@ -167,6 +167,23 @@ def test_specific_provisions_move_by_charge_release_and_write_off():
     assert [moved[name] for name in ("opening", "charges", "releases", "use", "closing")] == [55, 25 + 60, 10, 80, 50]
     assert (balance(results, "Specific provisions"), balance(results, "Loans in default")) == (-5, 80)
     assert results["journal"]["debit"].sum() == results["journal"]["credit"].sum()
+
+
+def test_one_journal_holds_both_books_under_the_released_names():
+    loan = {"loan": "A", "default_date": "2026-08-15", "balance": 100}
+    journal = run(defaulted_loans=[loan])["journal"]
+    assert list(journal)[:6] == ["entry", "subject", "description", "account", "debit", "credit"]
+    assert set(journal["subject"]) == {"provisions"}
+    assert list(journal.groupby("entry")["books"].nunique()) == [1, 1, 1]
+    moved = (journal["debit"] - journal["credit"]).groupby([journal["books"], journal["account"]]).sum()
+    assert moved.to_dict() == pytest.approx(
+        {
+            ("general_provision", "General provision fund"): 4 - 3,
+            ("general_provision", "Provision expense"): 3 - 4,
+            ("ifrs", "Provision expense"): 25,
+            ("ifrs", "Specific provisions"): -25,
+        }
+    )
 
 
 def test_a_shortfall_comes_off_capital_and_an_excess_counts_up_to_its_cap():
