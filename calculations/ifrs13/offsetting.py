@@ -137,8 +137,9 @@ class _Collateral(NamedTuple):
         sets, items = calc.portfolio.netting_sets, valued_items(calc)
         agreed = sets["enforceable"].to_numpy() & has_margin
         items = items[agreed[items["set_index"]] & ~one_of(items["asset"], *_NOT_FINANCIAL) & ~items["matured"]]
-        pool, shared = np.arange(len(sets)), agreed & (sets["margined"] & (sets["margin_agreement"] != "")).to_numpy()
-        pool[shared] = pd.Series(pool[shared]).groupby(sets["margin_agreement"].array[shared]).transform("min")
+        named = sets[agreed[sets["main_index"]] & sets["margined"] & (sets["margin_agreement"] != "")]
+        pool, first = np.arange(len(sets)), named.groupby("margin_agreement")["main_index"].transform("min")
+        np.minimum.at(pool, named["main_index"].to_numpy(), first.to_numpy())
         offset = (sets["margin_offset"] & sets["balance_sheet_offset"]).to_numpy()[items["margin_index"]]
         kinds = one_of(items["asset"], "cash"), one_of(items["kind"], "variation")
         return cls(items["market_value"].to_numpy(), items["set_index"].to_numpy(), *kinds, offset, pool)
@@ -148,7 +149,8 @@ class _Collateral(NamedTuple):
 
     def covering(self, needs: Floats, sign: float, among: Bools, *, used: Floats) -> Floats:
         """Variation margin counts net, less what has been `used`. Of initial margin, each side has its own."""
-        unused = self._variation_margin(sign, among) - group_sum(self.pool, used, len(needs))
+        returned = np.minimum(self._variation_margin(sign, ~among), 0)  # in the other kind of asset
+        unused = self._variation_margin(sign, among) + returned - group_sum(self.pool, used, len(needs))
         initial = group_sum(self.set_index, np.maximum(sign * self.value, 0) * (among & ~self.is_variation), len(needs))
         return np.minimum(_covered(needs, unused, self.pool) + initial, needs)
 
