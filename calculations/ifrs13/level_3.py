@@ -87,7 +87,7 @@ def _by_trade(calc: Calculation, start: Previous, then: pd.Series) -> pd.DataFra
     value. Neither then shows a gain.
     """
     live, third = calc.portfolio.trades, calc.column("trades", "fair_value_level") == UNOBSERVED
-    names = pd.Series(sorted({*then.index, *live.loc[third, "trade_id"]}), dtype="str")
+    names = pd.Series(sorted({*then.index, *live.loc[third, "trade_id"], *_short_lived(calc, start)}), dtype="str")
     place = positions(names, live["trade_id"])
 
     def of_live(per_trade: Floats | Bools) -> Floats:
@@ -95,8 +95,8 @@ def _by_trade(calc: Calculation, start: Previous, then: pd.Series) -> pd.DataFra
 
     before, value = then.reindex(names).to_numpy(float), of_live(calc.column("trades", "adjusted_value"))
     was, is_now, gone = ~np.isnan(before), of_live(third) > 0, place < 0
-    new = np.zeros(len(names), bool)
-    new[~was] = _are_new(calc, start, live.take(place[~was]))
+    new, entered = ~was, ~was & ~gone
+    new[entered] = _are_new(calc, start, live.take(place[entered]))
     booked = calc.book["trades"]
     excluded = gone & is_among(names, booked.loc[booked["excluded"] != "", "trade_id"]).to_numpy()
     ended, moved_in, moved_out = gone & ~excluded, ~was & ~new, was & ~gone & ~is_now
@@ -122,8 +122,8 @@ def _by_trade(calc: Calculation, start: Previous, then: pd.Series) -> pd.DataFra
     assumed = (new & ~priced) | (ended & unpaid) | (counted & calc.book["level_3_cash"].empty)
     _report_assumed(calc, int(assumed.sum()))
     states = {
-        "new": new,
         "ended": ended,
+        "new": new,
         "excluded": excluded,
         "transferred_in": moved_in,
         "transferred_out": moved_out,
@@ -133,6 +133,14 @@ def _by_trade(calc: Calculation, start: Previous, then: pd.Series) -> pd.DataFra
         name: each + 0.0 for name, each in {"opening": before, "gain": gain, **flows, "closing": closing}.items()
     }
     return pd.DataFrame({"trade": names, "status": status, **amounts, "cash_assumed": assumed})
+
+
+def _short_lived(calc: Calculation, start: Previous) -> pd.Series:
+    """The book's trades with an unobservable input that began and matured within the period."""
+    booked = calc.book["trades"]
+    dealt = booked["unobservable"] & (booked["trade_date"] > pd.Timestamp(start.date)) & (booked["excluded"] == "")
+    names = booked.loc[dealt, "trade_id"]
+    return names[~is_among(names, calc.portfolio.trades["trade_id"])]
 
 
 def _are_new(calc: Calculation, start: Previous, trades: pd.DataFrame) -> Bools:

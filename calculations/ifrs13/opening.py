@@ -43,14 +43,18 @@ def start_of(book: Book, name: str) -> Previous | None:
     """The close from which a balance moves; None if it is unknown.
 
     The ledger's balance comes first unless a later close has passed it: after a parallel run, the ledger holds the
-    other system's figure. Where the two agree the close serves, since it also explains the movement.
+    other system's figure. Where the two agree the close serves, since it also explains the movement, unless only the
+    ledger has the items.
     """
     previous, ledger = previous_close(book), _of_ledger(book, name)
     if previous and ledger and ledger.date < previous.date:
         ledger = None
-    if previous is None or not (_has(previous, name) or _has(previous.corrected, name)):
+    if previous is None or not _has(previous, name):
         return ledger
-    return ledger if ledger and not _agree(ledger, previous, name) else previous
+    if ledger is None:
+        return previous
+    says_more = previous.column(_ITEMS[name], name).empty and not ledger.column(_ITEMS[name], name).empty
+    return ledger if says_more or not _agree(ledger, previous, name) else previous
 
 
 def balance_of(start: Previous, name: str) -> float:
@@ -66,7 +70,10 @@ def ask_for(calc: Calculation, name: str) -> None:
 
 def report_departures(calc: Calculation) -> None:
     """A ledger's balance that replaces the previous close's breaks the chain of closes, so it must be explained."""
-    previous = previous_close(calc.book) if len(calc.book["opening_balances"]) else None
+    if calc.book["opening_balances"].empty:
+        return
+    previous = previous_close(calc.book)
+    _report_old(calc, previous)
     if previous is None:
         return
     for name in (name for name in BALANCES if _has(previous, name)):
@@ -80,6 +87,22 @@ def report_departures(calc: Calculation) -> None:
                 closed=balance_of(previous, name),
             )
             calc.report(Severity.WARNING, "opening.differs", message, table="opening_balances", subject=name)
+
+
+def _report_old(calc: Calculation, previous: Previous | None) -> None:
+    """Left in a later book that has no close to take over, a balance would have its change booked twice."""
+    # The whole of its last month, since a ledger may close on the last business day.
+    last_quarter = (pd.Timestamp(calc.book.as_of) - pd.offsets.QuarterEnd()).to_period("M").start_time.date()
+    for name in BALANCES:
+        start = start_of(calc.book, name)
+        if start and start.date < last_quarter and not (previous and previous.date == start.date):
+            message = say(
+                "{balance} opens on {date}, so its movement spans more than a quarter. If the ledger has moved since, "
+                "give its latest balance.",
+                balance=name,
+                date=start.date,
+            )
+            calc.report(Severity.WARNING, "opening.old", message, table="opening_balances", subject=name)
 
 
 def _of_ledger(book: Book, name: str) -> Previous | None:

@@ -290,6 +290,7 @@ KINDS = {
     "opening.differs": say("Opening balance: differs from the previous close"),
     "opening.late": say("Opening balance: not earlier"),
     "opening.negative": say("Opening balance: negative"),
+    "opening.old": say("Opening balance: older than a quarter"),
     "opening.parts": say("Opening balance: items do not sum"),
     "opening.unknown": say("Opening balance: not given"),
     "override.applied": say("Override: applied"),

@@ -7,7 +7,7 @@ from pytest import approx
 
 from calculations import BookRefused, calculate
 from tests.calculations.ifrs13.books import PARTY, adjusted, codes, quotes, two_year_book
-from tests.calculations.ifrs13.savings_bank import CASH, JUNE, MARCH, SEPTEMBER, SETS, book, handed_on, rows
+from tests.calculations.ifrs13.savings_bank import BOND, CASH, JUNE, MARCH, SEPTEMBER, SETS, book, handed_on, rows
 from tests.support import row, run_book, trade
 
 # LGD × PD × exposure
@@ -77,6 +77,32 @@ def test_the_ledger_comes_before_a_parallel_run_but_not_before_a_later_close(day
     assert subjects(results, "opening.differs") == differs
 
 
+def test_a_ledger_balance_from_before_the_last_quarter_is_not_taken_in_silence():
+    results = adjusted(
+        book(SEPTEMBER, opening_balances=ledger(MARCH, ("cva", "", 9_000)) + ledger(JUNE, ("dva", "", 0)))
+    )
+    assert subjects(results, "opening.old") == {"cva"}
+    assert posted(results)["cva_income"] == approx(CVA[SEPTEMBER] - 9_000)
+    assert not subjects(adjusted(september(opening_balances=ledger(MARCH, ("cva", "", 9_000)))), "opening.old")
+
+
+def test_a_balance_that_only_a_correction_gives_the_previous_close_was_never_booked():
+    figures = [("summary", "corrected", 1), ("corrected.summary", "cva", 15_000)]
+    results = adjusted(
+        book(SEPTEMBER, previous=[each | {"date": JUNE} for each in rows("table measure value", figures)])
+    )
+    assert "cva" in subjects(results, "opening.unknown")
+    assert results["journal"].empty
+
+
+def test_the_ledgers_trades_analyse_a_previous_close_that_has_only_their_total():
+    previous = [{"date": JUNE, "table": "summary", "measure": "level_3_value", "value": 60_000}]
+    balances = ledger(JUNE, ("level_3_value", "HELD", 100_000), ("level_3_value", "SINKS", -40_000))
+    results = adjusted(book(SEPTEMBER, previous=previous, opening_balances=balances))
+    assert [level_3(results)[line] for line in ("opening", "gains", "losses")] == [60_000, 30_000, -25_000]
+    assert not {"level_3.unanalysed", "opening.differs"} & set(codes(results))
+
+
 def test_opening_balances_that_cannot_be_right_are_refused():
     wrong = ledger(MARCH, ("cva", "", 50), ("cva", "A", 20), ("dva", "", -5)) + ledger(SEPTEMBER, ("dva", "", 5))
     with pytest.raises(BookRefused) as refusal:
@@ -133,6 +159,19 @@ def test_deferred_profit_is_no_gain_and_a_total_alone_is_not_analysed():
     assert "level_3.unanalysed" in codes(total)
 
 
+def test_a_trade_that_began_and_matured_within_the_period_shows_its_gain():
+    brief = {"netting_set": "NS", "unobservable": "yes", "trade_date": "2026-07-15", "end": "2026-08-14"}
+    trades = [trade(netting_set="NS", end="2Y"), trade("BRIEF", **brief), trade("SILENT", **brief)]
+    trades.append(trade("OLD", **brief | {"trade_date": MARCH, "end": JUNE}))
+    cash = rows("trade_id kind amount", [("BRIEF", "premium", -30), ("BRIEF", "settlement", 50)])
+    nil = ledger(JUNE, ("level_3_value", "", 0))
+    results = adjusted(two_year_book(trades=trades, level_3_cash=cash, opening_balances=nil))
+    assert level_3(results) == {"gains": 20, "purchases": 30, "settlements": -50}
+    assert level_3(results, "still_held") == {}
+    found = results["level_3_trades"][["trade", "status", "cash_assumed"]].to_numpy().tolist()
+    assert found == [["BRIEF", "ended", False], ["SILENT", "ended", True]]
+
+
 def offsetting(results, table="offsetting_sets"):
     return {
         tuple(each[key] for key in ("netting_set", "kind", "side") if key in each): each
@@ -175,6 +214,39 @@ def test_surplus_margin_covers_another_set_only_under_a_shared_agreement(agreeme
         netting_sets=sets, trades=trades, collateral=rows("netting_set kind amount", [("A", "variation", -200)])
     )
     assert list(results["offsetting_sets"]["net"]) == net
+
+
+def test_a_margin_agreement_is_shared_through_a_part_of_a_set():
+    margined = {"counterparty": "CP", "margined": "yes", "margin_agreement": "CSA"}
+    sets = [{"netting_set": "A", "counterparty": "CP"}, margined | {"netting_set": "A2", "part_of": "A"}]
+    results = run_book(
+        netting_sets=[*sets, margined | {"netting_set": "B"}],
+        trades=[trade("A1", netting_set="A2", mtm=100), trade("B1", netting_set="B", mtm=300)],
+        collateral=rows("netting_set kind amount", [("B", "variation", 200)]),
+    )
+    assert list(results["offsetting_sets"]["net"]) == [50, 150]
+
+
+@pytest.mark.parametrize(("cash", "bonds", "covered"), [(100, -70, [30, 0]), (-70, 100, [0, 30]), (60, 20, [60, 20])])
+def test_variation_margin_nets_across_cash_and_securities(cash, bonds, covered):
+    margin = {"netting_set": "A", "kind": "variation"}
+    results = run_book(
+        netting_sets=[{"netting_set": "A", "counterparty": "CP", "margined": "yes"}],
+        trades=[trade(netting_set="A", mtm=90)],
+        collateral=[margin | {"amount": cash}, margin | BOND | {"amount": bonds, "end": "5Y"}],
+    )
+    (found,) = offsetting(results).values()
+    assert [found["cash_collateral"], found["other_collateral"], found["net"]] == [*covered, 90 - sum(covered)]
+
+
+def test_a_repo_takes_its_own_sets_margin():
+    repo = {"trade_id": "R", "netting_set": "G", "product": "reverse_repo", "end": "1M", "cash": 100}
+    results = run_book(
+        netting_sets=[{"netting_set": "G", "counterparty": "CP", "margined": "yes"}],
+        sfts=[repo | BOND | {"security_value": 80, "security_end": "5Y"}],
+        collateral=rows("netting_set kind amount", [("G", "variation", 15)]),
+    )
+    assert [offsetting(results)["G", "sft", "assets"][name] for name in STEPS] == [100, 0, 100, 0, 15, 80, 5]
 
 
 def test_a_set_that_is_not_enforceable_is_not_offset():
