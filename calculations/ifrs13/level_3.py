@@ -119,7 +119,7 @@ def _by_trade(calc: Calculation, start: Previous, then: pd.Series) -> pd.DataFra
     }
     closing = value * is_now
     gain = np.where((new & ~priced) | ~counted, 0, closing - before - sum(flows.values()))
-    assumed = (new & ~priced) | (ended & unpaid) | (counted & calc.book["level_3_cash"].empty)
+    assumed = (new & ~priced) | (ended & unpaid) | (counted & _from_books_without_cash(calc, names))
     _report_assumed(calc, int(assumed.sum()))
     states = {
         "ended": ended,
@@ -176,6 +176,16 @@ def _cash(calc: Calculation, start: Previous, names: pd.Series) -> pd.DataFrame:
         amounts = group_sum(place[given], rows["amount"][given], len(names))
         sums[kind] = np.where(np.bincount(place[given], minlength=len(names)) > 0, amounts, np.nan)
     return pd.DataFrame(sums)
+
+
+def _from_books_without_cash(calc: Calculation, names: pd.Series) -> Bools:
+    """A book that gives any cash is taken to give it all. In a group, each member speaks only for its own trades."""
+    book = calc.book
+    giving = {book.origin("level_3_cash", row).member for row in book["level_3_cash"]["row"]}
+    if not giving or "" in giving:
+        return np.full(len(names), not giving)
+    rows = np.append(book["trades"]["row"], 0)[positions(names, book["trades"]["trade_id"])]
+    return np.array([row > 0 and book.origin("trades", row).member not in giving for row in rows], bool)
 
 
 def _report_assumed(calc: Calculation, count: int) -> None:

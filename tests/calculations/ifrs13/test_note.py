@@ -1,11 +1,13 @@
 """The auditor's note on two quarters of one bank. Every expected figure is worked out here, from its books."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
 from pytest import approx
 
 from calculations import BookRefused, calculate
+from calculations.book.model import Origin
 from tests.calculations.ifrs13.books import PARTY, adjusted, codes, quotes, two_year_book
 from tests.calculations.ifrs13.savings_bank import BOND, CASH, JUNE, MARCH, SEPTEMBER, SETS, book, handed_on, rows
 from tests.support import row, run_book, trade
@@ -142,6 +144,14 @@ def test_without_its_cash_a_trade_that_began_or_ended_shows_no_gain():
     assert set(results["level_3_trades"].query("cash_assumed")["trade"]) == {"ENDS", "NOVATED", "BOUGHT", "WRITTEN"}
     assert subjects(results, "level_3.unknown") == {"HELLD"}
     assert "level_3.no_cash" in codes(results)
+
+
+@pytest.mark.parametrize(("owner", "assumed"), [("A", False), ("B", True)])
+def test_one_members_cash_says_nothing_of_anothers_trades(owner, assumed):
+    origins = (Origin("level_3_cash", "A", "A/level_3_cash.csv", 0), Origin("trades", owner, "trades.csv", 0))
+    results = adjusted(replace(september(), origins=origins))
+    assert row(results, "level_3_trades", "HELD")["cash_assumed"] == assumed
+    assert ("level_3.no_cash" in codes(results)) == assumed
 
 
 def test_deferred_profit_is_no_gain_and_a_total_alone_is_not_analysed():
