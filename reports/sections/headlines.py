@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from calculations.book.previous import previous_close
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
 from calculations.language import say, say_as, say_counted, together
@@ -16,7 +17,7 @@ from reports.sections import attention
 TITLE = say("Headline figures")
 CAPITAL = ("ead", "rwa", "k_ccr", "k_cva")
 OTHERS = ("mtm", "cva", "dva", "fva", "provision", "roe")
-CORRECTED = say("Part of the change is due to corrections to the calculation since that close.")
+_CORRECTED = say("Part of the change is due to corrections to the calculation since that close.")
 _CAUTIONS = {
     "fva": say("FVA is not booked."),
     "provision": say("The general provision covers every portfolio under Provisions, and is not an IFRS 9 allowance."),
@@ -65,7 +66,9 @@ def _in_words(quarter: Quarter) -> str:
         k_ccr=money(summary["k_ccr"]),
         k_cva=money(summary["k_cva"]),
     )
-    return together([text, say("Default funds need {amount} more.", amount=money(funds)) if funds > 0 else ""])
+    whole = money(summary["k_ccr"] + summary["k_cva"] + funds)
+    more = say("Default funds need {amount} more, which makes {total}.", amount=money(funds), total=whole)
+    return together([text, more if funds > 0 else ""])
 
 
 def _attention(quarter: Quarter) -> Iterator[str]:
@@ -78,16 +81,18 @@ def _attention(quarter: Quarter) -> Iterator[str]:
         )
 
 
-def previous_close(quarter: Quarter) -> tuple[date | None, dict[str, float]]:
-    """Its date and its headline measures."""
-    previous = quarter.book["previous"]
-    previous = previous[(previous["table"] == "summary") & (previous["date"] == previous["date"].max())]
-    day = previous["date"].max().date() if len(previous) else None
-    return day, dict(zip(previous["measure"], previous["value"], strict=True))
+def earlier_figures(quarter: Quarter) -> tuple[date | None, dict[str, float], str]:
+    """The previous close's date and headline measures, and what a reader must know to compare with them."""
+    previous = previous_close(quarter.book)
+    if previous is None or (rows := previous.rows[previous.rows["table"] == "summary"]).empty:
+        return None, {}, ""
+    given = say("The book itself gives earlier figures, in its table previous.") if (rows["row"] > 0).any() else ""
+    notes = together([given, _CORRECTED if previous.is_corrected else ""])
+    return previous.date, dict(zip(rows["measure"], rows["value"], strict=True)), notes
 
 
 def _against_previous(quarter: Quarter) -> Iterator[Block]:
-    day, before = previous_close(quarter)
+    day, before, note = earlier_figures(quarter)
     names = [name for name in ("trades", "notional", *CAPITAL, *OTHERS) if name in before and quarter.results.has(name)]
     if not (day and names):
         return
@@ -99,7 +104,6 @@ def _against_previous(quarter: Quarter) -> Iterator[Block]:
         Field("now", Unit.AMOUNT, long_date(quarter.book.as_of)),
         Field("change", Unit.AMOUNT, say_as("difference", "Change")),
     ]
-    note = CORRECTED if before.get("corrected") == 1 else ""
     yield Table(
         say("Against the previous close"), rows, fields, note=note, row_units=[MEASURES[name].unit for name in names]
     )

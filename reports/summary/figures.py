@@ -8,7 +8,7 @@ from calculations.language import Day, say, say_as, together
 from reports.document import Block, Paragraph, Table, phrase_frame
 from reports.document.formatting import format_short, long_date
 from reports.quarter import Quarter
-from reports.sections.headlines import CORRECTED, previous_close
+from reports.sections.headlines import earlier_figures
 
 TOTAL = "own_funds"
 _PARTS = ("k_ccr", "k_cva", "k_default_fund")
@@ -19,6 +19,7 @@ _LINES = {
     "k_default_fund": (say("– for default funds"), say("Against losses at clearing houses.")),
     "ead": (say("Exposure at default (EAD)"), say("What counterparties could owe, after netting and collateral.")),
     "rwa": (say("Risk-weighted assets (RWA)"), say("That exposure, weighted by each counterparty's risk.")),
+    "rwa_default_fund": (say("RWA, default funds"), say("Of contributions to them. It is not in the line above.")),
     "mtm": (say("Market value"), say("Of the derivatives, before credit adjustments.")),
     "cva": ("CVA", say("Taken off that value for counterparties' credit risk.")),
     "dva": ("DVA", say("Added to it for the institution's own credit risk.")),
@@ -28,10 +29,10 @@ _LINES = {
 
 
 def blocks(quarter: Quarter) -> list[Block]:
-    results, (day, before) = quarter.results, previous_close(quarter)
+    results, (day, before, note) = quarter.results, earlier_figures(quarter)
     now = {name: results.summary[name] for name in _LINES if name != TOTAL and results.has(name)}
     if not (now.get("k_default_fund") or before.get("k_default_fund")):
-        now.pop("k_default_fund", None)
+        now = {name: value for name, value in now.items() if name not in ("k_default_fund", "rwa_default_fund")}
     parts = [name for name in _PARTS if name in now]
     now, before = _with_total(now, parts), _with_total(before, parts)
     names = [name for name in _LINES if name in now]
@@ -45,14 +46,10 @@ def blocks(quarter: Quarter) -> list[Block]:
         *([Field("change", Unit.AMOUNT, say_as("difference", "Change"))] if day else []),
         Field("meaning", Unit.TEXT, say("What it is")),
     ]
-    notes = [
-        "" if day else say("There is no earlier close to compare with."),
-        say("The earlier figures are those of a close that has not been filed here.") * (before.get("filed") == 0),
-        CORRECTED * (before.get("corrected") == 1),
-    ]
+    note = note if day else say("There is no earlier close to compare with.")
     units = [Unit.COUNT if name == "trades" else Unit.AMOUNT for name in names]
     lead = _in_words(quarter, now[TOTAL], before.get(TOTAL, math.nan), long_date(day) if day else "")
-    return [Paragraph(lead), Table("", rows, fields, note=together(notes), row_units=units)]
+    return [Paragraph(lead), Table("", rows, fields, note=note, row_units=units)]
 
 
 def _with_total(figures: Mapping[str, float], parts: list[str]) -> dict[str, float]:

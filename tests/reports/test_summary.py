@@ -38,6 +38,12 @@ def test_own_funds_are_compared_only_with_a_whole_earlier_total():
     assert table.rows["change"].isna().tolist()[:3] == [True, False, True]
 
 
+def test_earlier_figures_that_the_book_gives_are_said_to_be_its_own():
+    given = [{"date": "2026-06-30", "table": "summary", "measure": "k_ccr", "value": 1000}]
+    _, table = figures.blocks(quarter_of(make_book(previous=given)))
+    assert table.note == "The book itself gives earlier figures, in its table previous."
+
+
 def test_the_worst_breaches_are_named_and_the_rest_counted():
     parties = [{"counterparty": f"C{n}", "class": "bank", "rating": "A", "limit": 1000} for n in range(1, 6)]
     stated = [{"figure": "ead", "key": f"T{n}", "value": 900 * n} for n in range(1, 6)]
@@ -55,11 +61,11 @@ def summary_of(quarter, letter, rows, commentary, monkeypatch):
     long, statement = Paragraph(letter * 10_000), "\n".join([letter * 99] * 15)[:-3] + "END"
     briefs = {
         "restatement": [long, long, replace(causes, rows=causes.rows.head(9))],
-        "movement": [causes, *[long] * 4],
+        "movement": [causes, *[long] * 5],
         "package": [long],
         "explanations": [Table("", listed, fields[:4], most_rows=rows)],
         "parameters": [long, long],
-        "overrides": [Table("", listed, fields, most_rows=rows), long],
+        "overrides": [Table("", listed, fields, most_rows=rows), *[long] * 3],
         "commentary": [Paragraph(commentary), Paragraph(long.text, "note")],
         "sign_off": [Paragraph(statement, "quoted")],
     }

@@ -9,15 +9,17 @@ from calculations.core.findings import Severity
 from calculations.language import say, say_as, say_counted, together, upper_first
 from reports.document import Block, Paragraph, Section, Table, phrase_frame
 from reports.document.formatting import format_value
+from reports.sections.movement import VISIBLE
 from xvareg.accounts.access import full_name
 from xvareg.approvals.models import Effect
 from xvareg.filings.materiality import register_of
 from xvareg.filings.merging import failures_of
 from xvareg.filings.models import Filing
+from xvareg.groups.selectors import constituents
 from xvareg.review.findings import ReviewedFinding, reviewed_findings
 from xvareg.runs.models import Run
 
-_RESTATED = ("ead", "rwa", "k_ccr", "k_cva", "k_default_fund", "mtm", "cva", "dva", "provision")
+_RESTATED = ("ead", "rwa", "k_ccr", "k_cva", "k_default_fund", "rwa_default_fund", "mtm", "cva", "dva", "provision")
 _EFFECTS = {
     "capital": say("Effect on own funds required"),
     "cva": say("Effect on CVA"),
@@ -50,9 +52,10 @@ def overrides(run: Run) -> list[Block]:
         }
         for each in sorted(register.overrides, key=lambda each: -_size(each.effect))
     ]
-    found: list[Block] = [Paragraph(say("No override was applied."))]
+    of_members = _of_members(run)
+    found: list[Block] = [] if of_members else [Paragraph(say("No override was applied."))]
     if rows:
-        moved = [name for name in _EFFECTS if name == "capital" or any(abs(row[name]) >= 0.5 for row in rows)]
+        moved = [name for name in _EFFECTS if name == "capital" or any(abs(row[name]) >= VISIBLE for row in rows)]
         labels = {"change": say("Override"), "reason": say("Reason"), "approvers": say("Approved by")}
         fields = [
             *(Field(name, Unit.TEXT, label) for name, label in labels.items()),
@@ -73,7 +76,18 @@ def overrides(run: Run) -> list[Block]:
             "{count:,} approved changes to counterparties or their terms replaced what was uploaded.",
         )
         found.append(Paragraph(said))
-    return found
+    return [*found, *of_members]
+
+
+def _of_members(run: Run) -> list[Block]:
+    if not (count := sum(len(each.patches.get("overrides", ())) for each in constituents(run.book))):
+        return []
+    said = say_counted(
+        count,
+        "The members' books were taken under {count:,} override of their own. The full report gives it.",
+        "The members' books were taken under {count:,} overrides of their own. The full report lists them.",
+    )
+    return [Paragraph(said)]
 
 
 def _together(effect: Effect, names: list[str]) -> Paragraph:

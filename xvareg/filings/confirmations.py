@@ -14,10 +14,11 @@ from calculations.rulebooks import Parameter
 from reports.sections import parameters
 from xvareg import audit
 from xvareg.accounts.access import Actor, decision, full_name
-from xvareg.accounts.errors import Conflict, Invalid, required
+from xvareg.accounts.errors import Conflict, Invalid, checked, required
 from xvareg.approvals import proposals
 from xvareg.approvals.models import Confirmation, Status
 from xvareg.approvals.selectors import confirmations
+from xvareg.filings.models import UNDER_REVIEW
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
@@ -54,7 +55,7 @@ def propose_confirmation(*, actor: Actor, run: Run, parameter: str, reason: str)
     """Of the value that the run has, from its date on. `reason` says what it was compared with."""
     author = proposals.require_author(actor=actor, institution=run.institution)
     found = {each.name: each for each in _doubts(run, signed_with=None)}
-    if parameter not in found:
+    if (parameter := checked(parameter, field="parameter", longest=200)) not in found:
         message = say("{name} is not among the unconfirmed parameters of run {number}.", name=parameter, number=run.pk)
         raise Invalid(message + suggestion(parameter, list(found)), field="parameter")
     if (doubt := found[parameter]).state in (State.PENDING, State.CONFIRMED) and doubt.confirmation:
@@ -82,7 +83,10 @@ def doubts_of(run: Run) -> list[Doubt]:
 
 
 def in_force(run: Run) -> list[Confirmation]:
-    return [each.confirmation for each in doubts_of(run) if each.confirmation and each.state == State.CONFIRMED]
+    """Those that its reports show. Submission fixes them, so one that its approver did not see is never signed."""
+    found = [each.confirmation for each in doubts_of(run) if each.confirmation and each.state == State.CONFIRMED]
+    filing = run.filings.filter(status__in=UNDER_REVIEW).first()
+    return [each for each in found if filing is None or each.pk in filing.confirmations]
 
 
 def as_reported(confirmed: Collection[Confirmation]) -> parameters.Confirmations:

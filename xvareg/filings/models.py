@@ -80,7 +80,7 @@ class Filing(models.Model):
     merge = models.ForeignKey("Merge", models.PROTECT, null=True, related_name="+")  # the one that stands
     commentary = models.ForeignKey(Commentary, models.PROTECT, null=True, related_name="+")  # as it was submitted
     statement = models.TextField(blank=True)  # what its signer attests, as it was submitted
-    confirmations = models.JSONField(default=list)  # the ids of those that its signed reports show
+    confirmations = models.JSONField(default=list)  # the ids of those submitted, and then of those signed
     pack = models.JSONField(default=dict)  # the digest of each final, signed file, by name
     baseline = models.JSONField(default=list)  # once filed: the model parameters to which later books are held
     reference = models.CharField(max_length=200, blank=True)  # the supervisor's receipt

@@ -13,8 +13,9 @@ from xvareg.accounts.errors import Conflict
 from xvareg.approvals.models import Confirmation, Override
 from xvareg.audit import blobs
 from xvareg.filings import commentary, confirmations
-from xvareg.filings.models import Filing, Step
-from xvareg.filings.sections import draft_sections, filing_sections
+from xvareg.filings.materiality import register_of
+from xvareg.filings.models import UNDER_REVIEW, Filing, Step
+from xvareg.filings.sections import doubt_of_start, draft_sections, filing_sections
 from xvareg.review.findings import reviewed_findings
 from xvareg.runs import packs
 from xvareg.runs.models import Run
@@ -41,8 +42,14 @@ def has_current_draft(run: Run) -> bool:
 
 
 def _added(run: Run) -> dict[str, object]:
-    written = commentary.of_run(run)
+    """What a draft shows that can change after the run, in a form that comes back from JSON as it was."""
+    written, filing = commentary.of_run(run), run.filings.filter(status__in=UNDER_REVIEW).first()
+    applied = register_of(run).overrides if run.patches.get("overrides") else []
     added = {
+        "start": doubt_of_start(run),
+        "overrides": [[each.effect and each.effect.pk, len(each.approvals)] for each in applied],
+        "restates": filing and filing.restates_id,
+        "merge": filing and filing.merge_id,
         "commentary": written and written.pk,
         "explanations": sorted({each.explanation.pk for each in reviewed_findings(run=run) if each.explanation}),
         "confirmations": [each.pk for each in confirmations.in_force(run)],

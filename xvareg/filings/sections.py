@@ -12,8 +12,10 @@ from calculations.overrides.targets import Kind
 from reports.document import Block, Paragraph, Section, Table, phrase_frame
 from reports.document.formatting import long_date
 from reports.sections import parameters
+from reports.sections.movement import VISIBLE
 from xvareg.accounts.access import full_name
 from xvareg.accounts.errors import Invalid
+from xvareg.approvals.freezing import describe
 from xvareg.approvals.models import Confirmation, Effect, StandingChange
 from xvareg.approvals.standing import choices_in
 from xvareg.filings import briefs, confirmations
@@ -21,8 +23,9 @@ from xvareg.filings.attestation import statement_of
 from xvareg.filings.commentary import of_run as commentary_of
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.filings.merging import failures_of
-from xvareg.filings.models import Filing, Step
+from xvareg.filings.models import UNDER_REVIEW, Filing, Status, Step
 from xvareg.filings.restatements import changed_figures
+from xvareg.groups.selectors import constituents
 from xvareg.review.comparison import compare, in_brief
 from xvareg.review.findings import reviewed_findings
 from xvareg.runs.models import Run
@@ -32,6 +35,11 @@ MOVEMENT = say("Movement since the previous close")
 COMMENTARY = say("The team's commentary")
 MOST_CHANGES_SHOWN = 40
 _EFFECTS = {"ead": "EAD", "rwa": say("RWA"), "cva": "CVA", "capital": say("Capital")}
+_RARER_EFFECTS = {"dva": "DVA", "provision": say("Provision")}  # shown where an override moves them
+_DOUBTFUL_STARTS = {
+    "unfiled": say("The earlier figures are those of run {number} for {day}, a close that has not been filed here."),
+    "replaced": say("The earlier figures are those of run {number} for {day}. Other figures are filed for that date."),
+}
 
 
 def _texts(**labels: str) -> list[Field]:
@@ -43,20 +51,27 @@ def _table(title: str, rows: Sequence[dict[str, Any]], fields: Sequence[Field], 
 
 
 def draft_sections(run: Run) -> list[Section]:
-    """What a run's reports gain from the stored history, before any filing."""
-    return _of_run(run, confirmations.in_force(run), is_final=False)
+    """What a run's reports gain from the stored history. Under review, the summary has all that will be attested."""
+    found = _of_run(run, confirmations.in_force(run), is_final=False)
+    if filing := run.filings.filter(status__in=UNDER_REVIEW).first():
+        found += [_restatement(filing), Section("package", "", brief=briefs.package(filing))]
+    return found
 
 
 def filing_sections(filing: Filing, *, signing: Step, confirmed: Sequence[Confirmation]) -> list[Section]:
     """`signing` is the signature that is being given, which is not yet among the filing's steps."""
     assert filing.run
-    restated = restatement(filing)
     return [
-        replace(restated, brief=briefs.restatement(restated)),
+        _restatement(filing),
         *_of_run(filing.run, confirmed, is_final=True),
         replace(package(filing), brief=briefs.package(filing)),
         sign_off(filing, signing),
     ]
+
+
+def _restatement(filing: Filing) -> Section:
+    section = restatement(filing)
+    return replace(section, brief=briefs.restatement(section))
 
 
 def _of_run(run: Run, confirmed: Sequence[Confirmation], *, is_final: bool) -> list[Section]:
@@ -93,11 +108,26 @@ def movement(run: Run) -> Section:
     if run.previous is None:
         return Section("movement", MOVEMENT)
     try:
-        blocks = compare(before=run.previous, after=run).blocks
-        return Section("movement", MOVEMENT, blocks, in_brief(before=run.previous, after=run))
+        blocks, brief = compare(before=run.previous, after=run).blocks, in_brief(before=run.previous, after=run)
     except Invalid as refusal:
         why = [Paragraph(refusal.message, "note")]
         return Section("movement", MOVEMENT, why, why)
+    start = {"number": run.previous.pk, "day": long_date(run.previous.as_of)}
+    if doubt := doubt_of_start(run):
+        warning = Paragraph(_DOUBTFUL_STARTS[doubt].format(**start), "warning")
+        return Section("movement", MOVEMENT, [warning, *blocks], [warning, *brief])
+    source = say("The causes are measured from the figures filed for {day}.", day=start["day"])
+    return Section("movement", MOVEMENT, blocks, [*brief, Paragraph(source, "note")])
+
+
+def doubt_of_start(run: Run) -> str:
+    """Blank if the run has no earlier close, or started from the figures that are now filed for it."""
+    if run.previous is None:
+        return ""
+    filed = run.institution.filings.filter(as_of=run.previous.as_of, status=Status.FILED).first()
+    if filed is None or filed.run is None:
+        return "unfiled"
+    return "" if filed.run.result_hash == run.previous.result_hash else "replaced"
 
 
 def restatement(filing: Filing) -> Section:
@@ -138,7 +168,7 @@ def restatement(filing: Filing) -> Section:
 
 def register(run: Run, *, even_if_empty: bool = False) -> Section:
     """The overrides and standing changes that the run applied, as they were when it was made."""
-    blocks = [*_overrides(run), *_standing(run)]
+    blocks = [*_overrides(run), *_standing(run), *_of_members(run)]
     if not blocks and even_if_empty:
         blocks = [Paragraph(say("No override or standing change was in force."))]
     return Section("overrides", say("Override register"), blocks)
@@ -165,7 +195,8 @@ def _overrides(run: Run) -> Iterator[Block]:
         rows,
         _texts(number=say("No."), reason=say("Reason"), owner=say("Owner"), approvers=say("Approved by")),
     )
-    effects = [Field(name, Unit.AMOUNT, label) for name, label in _EFFECTS.items()]
+    moved = {name: label for name, label in _RARER_EFFECTS.items() if any(abs(row[name]) >= VISIBLE for row in rows)}
+    effects = [Field(name, Unit.AMOUNT, label) for name, label in (_EFFECTS | moved).items()]
     note = say(
         "The totals with the override less those without it, all else as in the run measured. Effects need not add up."
     )
@@ -208,7 +239,20 @@ def _measured(run: int | str, as_of: date) -> str:
 
 def _effects(effect: Effect | None) -> dict[str, float]:
     changes = effect.changes if effect else {}
-    return {name: changes.get(name, float("nan")) for name in _EFFECTS}
+    return {name: changes.get(name, float("nan")) for name in _EFFECTS | _RARER_EFFECTS}
+
+
+def _of_members(run: Run) -> Iterator[Block]:
+    """A group takes each member's book as the member's own overrides left it."""
+    rows = [
+        {"member": taken.member.name, "number": str(each["number"]), "change": describe(each), "reason": each["reason"]}
+        for taken in constituents(run.book)
+        for each in taken.patches.get("overrides", ())
+    ]
+    if rows:
+        change = say_as("what an override does", "Change")
+        fields = _texts(member=say("Institution"), number=say("No."), change=change, reason=say("Reason"))
+        yield _table(say("The members' own overrides"), rows, fields)
 
 
 def _standing(run: Run) -> Iterator[Block]:

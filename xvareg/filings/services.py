@@ -89,6 +89,7 @@ def _submit(actor: Actor, run: Run, comment: str) -> Filing:
     run.institution.refresh_from_db(fields=["attestation"])
     filing.run, filing.preparer, filing.statement = run, preparer, attestation.wording_for(run)
     filing.commentary = commentary.latest(institution=run.institution, as_of=run.as_of)
+    filing.confirmations = [each.pk for each in confirmations.in_force(run)]
     return _move(filing, Status.SUBMITTED, preparer, comment)
 
 
@@ -180,6 +181,8 @@ def sign_filing(*, actor: Actor, filing: Filing, comment: str = "", revision: in
 @decision
 def _sign(signer: User, filing: Filing, pack: dict[str, str], confirmed: list[int], comment: str) -> Filing:
     check_ready_to_sign(actor=signer, filing=filing, revision=None)
+    if confirmed != [each.pk for each in confirmations.in_force(_run(filing))]:
+        raise Conflict(say("A confirmation was revoked while the reports were being made. Look again, and then sign."))
     filing.signer, filing.pack, filing.confirmations = signer, pack, confirmed
     filing.statement = attestation.statement_of(filing)
     return _move(filing, Status.SIGNED, signer, comment)

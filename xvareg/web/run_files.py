@@ -53,7 +53,7 @@ def report_panels(request: PageRequest, run: Run) -> list[Panel]:
     if draft:
         parts: list[Part] = [files_grid(request, "run_file", run.pk, draft)]
         if outdated := not until_changed(request, has_current_draft, run=run):
-            parts.append(Text(say("The commentary, an explanation or a confirmation has changed since."), "note"))
+            parts.append(Text(say("They are out of date: something that they show has changed since."), "note"))
         panels.append(Panel(say("Draft reports"), parts, _seal(request, run) if outdated else []))
     return panels or [Panel(say("Draft reports"), [Text(say("None have been made."), "note")], _seal(request, run))]
 

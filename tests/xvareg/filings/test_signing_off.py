@@ -18,7 +18,7 @@ from xvareg.accounts.services import set_attestation
 from xvareg.approvals import proposals
 from xvareg.audit import verification
 from xvareg.commands import close as close_command
-from xvareg.filings import attestation, checks, commentary, confirmations, packs, services
+from xvareg.filings import attestation, checks, commentary, confirmations, packs, sections, services
 from xvareg.filings.models import Commentary
 from xvareg.queue import work_queue
 
@@ -150,6 +150,57 @@ def test_a_confirmation_takes_four_eyes_changes_nothing_and_lapses_with_the_valu
         assert state_in(team.rerun(later)) == "lapsed"
     proposals.revoke(actor=team.approver, record=confirmation, comment="The wrong version was read.")
     assert (state_in(later), state_in(run)) == ("unconfirmed", "confirmed")
+
+
+def test_only_the_confirmations_that_were_submitted_and_still_stand_are_signed(team, monkeypatch):
+    run = team.close()
+    for name in ("\x00", "x" * 201):
+        with pytest.raises(Invalid, match=r"not text|too long"):
+            confirm(team, run, name)
+    other = next(each.name for each in confirmations.doubts_of(run) if each.name != UNCONFIRMED)
+    seen, late = team.agree(confirm(team, run)), confirm(team, run, other)
+    filing = services.approve_filing(actor=team.approver, filing=team.submit(run))
+    team.agree(late)
+    assert confirmations.in_force(run) == [seen]
+    with monkeypatch.context() as patch, pytest.raises(Conflict, match="revoked while"):
+        patch.setattr(packs, "final_pack", lambda **_: proposals.revoke(actor=team.approver, record=seen, comment="No"))
+        services.sign_filing(actor=team.signer, filing=filing)
+    assert services.sign_filing(actor=team.signer, filing=filing).confirmations == []
+
+
+def test_the_movement_says_whether_it_starts_from_what_is_filed_now(team):
+    def said():
+        return " ".join(getattr(each, "text", "") for each in sections.movement(run).brief)
+
+    first = team.close(Q2)
+    run = team.close()
+    assert f"run {first.pk} for 30 June 2026, a close that has not been filed here" in said()
+    filing = team.file(first)
+    assert said().endswith("measured from the figures filed for 30 June 2026.") and "not been filed" not in said()
+    services.restate_filing(actor=team.preparer, filing=filing, reason="Late trade.")
+    team.file(team.close(Q2, trades=TRADES[1:]))
+    assert "Other figures are filed for that date." in said()
+
+
+def test_a_draft_under_review_has_the_restatement_and_the_measured_overrides(team, monkeypatch):
+    def made(*, extra_sections, **_):
+        briefs.update({each.slug: each.brief for each in extra_sections})
+        return {"summary.pdf": b"draft"}
+
+    briefs = {}
+    monkeypatch.setattr("xvareg.runs.packs.build_pack", made)
+    filed = team.file(team.close())
+    services.restate_filing(actor=team.preparer, filing=filed, reason="A downgrade was missed.")
+    team.override()
+    run = team.rerun(filed.run)
+    team.explain_all(run)
+    packs.draft_pack(actor=team.preparer, run=run)
+    assert packs.has_current_draft(run) and "measured on another run" in briefs["overrides"][0].note
+    team.submit(run)
+    assert not packs.has_current_draft(run)
+    packs.draft_pack(actor=team.signer, run=run)
+    assert packs.has_current_draft(run) and "measured on another run" not in briefs["overrides"][0].note
+    assert briefs["restatement"][1].text == "Reason: A downgrade was missed."
 
 
 def test_the_summary_of_a_draft_and_then_of_its_filing(team, real_reports, monkeypatch):

@@ -14,7 +14,7 @@ from tests.xvareg.web.support import browser, link, rows, submit, text
 from xvareg.accounts.errors import Conflict, Invalid, NotAllowed
 from xvareg.accounts.services import ensure_institution
 from xvareg.audit.models import Event
-from xvareg.filings import checks, restatements, services
+from xvareg.filings import briefs, checks, restatements, sections, services
 from xvareg.groups import affiliations
 from xvareg.groups.services import consolidate
 from xvareg.operations.verification import check
@@ -67,6 +67,9 @@ def test_a_group_files_beside_its_parent_and_is_flagged_when_that_restates(group
     assert current_run(institution=bank.bank, as_of=Q3) == solo.run
     assert replay_run(actor=group.preparer, run=run).identical
     assert Event.objects.filter(action="book.taken_by_group", institution_id=bank.bank.pk).count() == 1
+    (said,), (listed,) = briefs.overrides(run), sections.register(run, even_if_empty=True).blocks
+    assert said.text.startswith("The members' books were taken under 1 override of their own.")
+    assert listed.rows[["member", "reason"]].to_numpy().tolist() == [["Test Bank", "Downgraded after the extract."]]
 
     for code in {each.finding.code for each in findings.reviewed_findings(run=run) if each.needs_explanation}:
         findings.explain(actor=group.preparer, run=run, code=code, subject=None, text="Checked.")

@@ -1,8 +1,10 @@
 """Writing the commentary, wording the statement and confirming a parameter, on the site."""
 
+from tests.xvareg.team import UNCONFIRMED
 from tests.xvareg.web.story import SEPTEMBER, explain_all, run_of, tables
 from tests.xvareg.web.support import browser, link, rows, submit, text, typed
-from xvareg.filings import services
+from xvareg.approvals import proposals
+from xvareg.filings import confirmations, services
 
 
 def test_the_approver_and_the_signer_see_the_words_that_will_be_signed(bank, eager):
@@ -15,10 +17,13 @@ def test_the_approver_and_the_signer_see_the_words_that_will_be_signed(bank, eag
     assert "From another." in text(client.post(url, typed(clash), follow=True))
     submit(browser(bank.administrator), bank.url("attestation"), text="All is in order.")
     explain_all(bank, run)
+    made = confirmations.propose_confirmation(actor=bank.preparer, run=run, parameter=UNCONFIRMED, reason="OJ L 150.")
+    proposals.approve(actor=bank.approver, record=made)
     filing = services.submit_filing(actor=bank.preparer, run=run)
     for person, verb in ((bank.approver, "approve"), (bank.signer, "sign")):
         shown = text(browser(person).get(bank.url("filing_move", filing.pk, verb)))
         assert "From another." in shown and "What the signer attests All is in order." in shown
+        assert "OJ L 150." in shown and "Make the draft reports" in shown
 
 
 def test_a_confirmed_parameter_shows_who_confirmed_it(bank, story):

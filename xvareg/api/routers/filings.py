@@ -84,7 +84,7 @@ class FilingOut(NamesRun):
     merge: MergeOut | None = Field(description="Null unless its package is merged with the rest of the module.")
     commentary: str = Field(description="As it was submitted.")
     statement: str = Field(description="What its signer attests.")
-    confirmations: list[int] = Field(description="Those of rulebook parameters that its signed reports show.")
+    confirmations: list[int] = Field(description="Of rulebook parameters: those submitted, and then those signed.")
     steps: list[StepOut]
     flags: list[FlagOut]
 

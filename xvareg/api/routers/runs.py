@@ -127,7 +127,7 @@ def replay_run(request: Request, run: int, job: AsJob = False) -> dict[str, Any]
 def list_draft_files(request: Request, run: int, job: AsJob = False) -> list[str] | HttpResponse:
     """The files of the sealed draft pack.
 
-    It is made when first asked for, and again if the commentary, an explanation or a confirmation has changed.
+    It is made when first asked for, and again if something that it shows has changed, such as the commentary.
     """
     given: dict[str, Any] = {"actor": request.auth.user, "run": run_at(request, run)}
     return accepted(asking.to_seal(**given)) if job else list(packs.draft_pack(**given))

@@ -48,9 +48,9 @@ from xvareg.web.parts import (
     show,
     text_of,
 )
-from xvareg.web.run_files import files_grid
+from xvareg.web.run_files import files_grid, report_panels
 from xvareg.web.run_frame import HEADLINES, amounts_in, filing_link, quarter_link, run_link, run_or_404
-from xvareg.web.signing_off import commentary_panel, statement_panels
+from xvareg.web.signing_off import commentary_panel, confirmation_panels, statement_panels
 from xvareg.web.states import status_of
 from xvareg.web.verbs import VERBS
 
@@ -339,7 +339,7 @@ def _grounds_for_decision(request: PageRequest, filing: Filing, verb: str) -> li
     failed = [each for each in checks.checks(run=run) if not each.done]
     blocking = [Panel(say("What blocks it"), [checklist_grid(request, failed, run)])] if failed else []
     grounds = [*merge_panels(request, filing), *explanations_panel(request, run), applied_panel(request, run)]
-    return [*blocking, *grounds, *_words(filing)]
+    return [*blocking, *report_panels(request, run), *grounds, *confirmation_panels(request, run), *_words(filing)]
 
 
 def _now(filing: Filing) -> str:
