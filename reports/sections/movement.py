@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from calculations.analysis.attribution.causes import CAUSE_OF, Step
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
 from calculations.language import known, lower_first, say, together
@@ -15,6 +16,9 @@ VISIBLE = 0.5  # a smaller amount is shown as none
 LARGE = 0.1  # a cause's share of all the causes' absolute amounts
 NOTABLE = 0.1  # a counterparty's part, against the whole of its cause
 MOST_NAMED = 3
+
+_RESIDUAL = CAUSE_OF[Step.SENSITIVITIES]
+_ESTIMATED = {cause for step, cause in CAUSE_OF.items() if step <= Step.SENSITIVITIES} - {CAUSE_OF[Step.METHOD]}
 
 _IN_A_SENTENCE = {
     "ead": "EAD",
@@ -35,18 +39,31 @@ def _moving(causes: pd.DataFrame, measures: Sequence[str]) -> pd.DataFrame:
     return causes[shown]
 
 
+def _unreliable(causes: pd.DataFrame, name: str) -> str:
+    """A warning, if SA-CVA's estimate leaves much of this measure's movement. Any cause may be out by as much."""
+    residual = causes.loc[causes["cause"] == _RESIDUAL, name].sum()
+    estimated = causes.loc[causes["cause"].isin(_ESTIMATED - {_RESIDUAL}), name].abs().sum()
+    if abs(residual) < max(LARGE * estimated, VISIBLE):
+        return ""
+    return say(
+        "The split of CVA capital by cause is unreliable: the estimate for SA-CVA leaves {amount} unexplained.",
+        amount=_signed(residual),
+    )
+
+
 def cause_table(causes: pd.DataFrame, note: str = "") -> Table:
     measures = _measures(causes)
     rows = _moving(causes, measures)[["cause", *measures]].reset_index(drop=True)
     rows[measures] = rows[measures].mask(rows[measures].abs() < VISIBLE, 0.0)
     amounts = [Field(name, Unit.AMOUNT, MEASURES[name].label) for name in measures]
     cause = Field("cause", Unit.TEXT, say("Cause"), worded=True)
-    return Table(say("Movement by cause"), rows, [cause, *amounts], note=note)
+    warnings = [_unreliable(causes, name) for name in measures]
+    return Table(say("Movement by cause"), rows, [cause, *amounts], note=together(filter(None, [*warnings, note])))
 
 
 def waterfalls(causes: pd.DataFrame) -> list[Chart]:
-    """Of each measure that a cause moved."""
-    steps = {name: _moving(causes, [name]) for name in _measures(causes)}
+    """Of each measure that a cause moved, unless its split is unreliable."""
+    steps = {name: _moving(causes, [name]) for name in _measures(causes) if not _unreliable(causes, name)}
     return [
         Chart("waterfall", label, [known(each) for each in rows["cause"]], {label: list(rows[name])})
         for name, rows in steps.items()
@@ -59,9 +76,12 @@ def in_words(causes: pd.DataFrame, *, most: int) -> list[Paragraph]:
     paragraphs = []
     for name in _measures(causes):
         between = _moving(causes, [name]).iloc[1:-1].sort_values(name, key=abs, ascending=False, kind="stable")
-        large = between[between[name].abs() >= LARGE * between[name].abs().sum()].head(most)
+        large = between[between[name].abs() >= LARGE * between[name].abs().sum()]
+        if warning := _unreliable(causes, name):
+            large = large[~large["cause"].isin(_ESTIMATED)]
         if len(between):
-            sentences = [_cause(line, name) for line in large.to_dict("records")]
+            sentences = [_cause(line, name) for line in large.head(most).to_dict("records")]
+            sentences += [warning] if warning else []
             paragraphs.append(Paragraph(together([_change(name, *causes[name].iloc[[0, -1]]), *sentences])))
     return paragraphs
 

@@ -1,7 +1,7 @@
 import pandas as pd
 
 from calculations.language import localised, speaking
-from reports.sections.movement import cause_table, in_words
+from reports.sections.movement import cause_table, in_words, waterfalls
 
 
 def line(cause, ead, **parties):
@@ -36,3 +36,22 @@ def test_each_large_cause_names_its_counterparties():
 
 def test_a_cause_that_moved_nothing_has_no_row():
     assert list(cause_table(CAUSES).rows["cause"]) == [each for each in CAUSES["cause"] if each != "FX"]
+
+
+def test_no_driver_is_named_on_the_strength_of_a_poor_estimate():
+    def with_residual(amount):
+        lines = {
+            "Opening": 1e6,
+            "New trades": 5e5,
+            "SA-CVA residual": amount,
+            "Overrides": 2e5,
+            "Closing": 1.7e6 + amount,
+        }
+        return pd.DataFrame([{"cause": cause, "k_cva": each, "counterparties": []} for cause, each in lines.items()])
+
+    poor, good = with_residual(-1e5), with_residual(-4e4)
+    warning = "The split of CVA capital by cause is unreliable: the estimate for SA-CVA leaves −100k unexplained."
+    assert in_words(poor, most=2)[0].text == f"A rise of 600k in CVA capital, to 1.6m. Overrides: +200k. {warning}"
+    assert (cause_table(poor).note, waterfalls(poor)) == (warning, [])
+    assert in_words(good, most=1)[0].text == "A rise of 660k in CVA capital, to 1.66m. New trades: +500k."
+    assert (cause_table(good).note, len(waterfalls(good))) == ("", 1)

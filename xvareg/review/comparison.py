@@ -20,7 +20,8 @@ _ORDER = say(
 )
 _ESTIMATES = {
     CAUSE_OF[Step.PROFILES]: say(
-        "The causes of an IMM set's movement are estimated from its SA-CCR exposure, and IMM profiles is the rest."
+        "The causes of an IMM set's movement are estimated from its SA-CCR exposure, and IMM profiles is the rest. "
+        "Where that estimate is unreliable, IMM profiles holds the set's whole movement."
     ),
     CAUSE_OF[Step.SENSITIVITIES]: say(
         "SA-CVA's causes are estimated by scaling its sensitivities with exposure, maturity and spreads, and its "

@@ -4,29 +4,27 @@ The earlier book is turned into the later one a step at a time, and recalculated
 to the whole, and each depends on the order of the steps.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from calculations.analysis.attribution.causes import CAUSE_OF, CLOSING, OPENING, OTHER, OVERRIDES, REMOVED, Step
-from calculations.analysis.attribution.estimates import ModelledSets, Sensitivities
-from calculations.analysis.attribution.margin import Margin
-from calculations.analysis.attribution.steps import CHANGES, has_amendments
-from calculations.analysis.attribution.turnover import Turnover
+from calculations.analysis.attribution.estimates import without_poor_estimates
+from calculations.analysis.attribution.walk import Walk, figures_of, files_sa
 from calculations.analysis.snapshot import snapshot
 from calculations.book.model import Book
 from calculations.core import progress
 from calculations.core.findings import BookRefused
-from calculations.engine import calculate_capital, stages
+from calculations.engine import calculate_capital
 from calculations.language import say
 from calculations.results import Results
-from calculations.rulebooks import Rulebook, filed_method, rulebook_for
+from calculations.rulebooks import Rulebook, rulebook_for
 from calculations.stages.calculation import Calculation
-from calculations.stages.running import run
 
 MEASURES = ("ead", "rwa", "k_cva")
 MOST_PARTIES = 3  # of a cause, for each measure and direction
@@ -93,15 +91,24 @@ def _parts(before: Side, after: Side, measures: Sequence[str]) -> dict[str, pd.D
     except BookRefused:
         return {}
     causes = CAUSE_OF | ({Step.UNWOUND: REMOVED} if after.book.as_of <= before.book.as_of else {})
-    level: pd.DataFrame | None = _figures(start.plain, measures)
     unused = {Step.FUNDS} if len(measures) == len(MEASURES) else set()
-    unused |= set() if _files_sa(start.plain.book, start.plain.rules) else {Step.SENSITIVITIES}
-    parts = {cause: end.overrides.iloc[:0] for step, cause in causes.items() if step not in unused}
-    for step, figures in _walk(start.plain, end.plain, measures):
-        if figures is not None and level is not None and figures is not level:
-            parts[causes[step]] = parts[causes[step]].add(figures.sub(level, fill_value=0), fill_value=0)
-        level = figures
+    unused |= set() if files_sa(start.plain.book, start.plain.rules) else {Step.SENSITIVITIES}
+    changes = _changes(Walk(start.plain, end.plain, measures))
+    parts = {cause: end.overrides.iloc[:0] for step, cause in causes.items() if step not in unused or step in changes}
+    for step, change in changes.items():
+        parts[causes[step]] = parts[causes[step]].add(change, fill_value=0)
     return parts | {OVERRIDES: end.overrides.sub(start.overrides, fill_value=0)}
+
+
+def _changes(walk: Walk) -> dict[Step, pd.DataFrame]:
+    """By step and counterparty."""
+    levels = [(Step.MATURED, walk.opening), *walk.levels()]
+    pairs = {step: (new, old) for (_, old), (step, new) in pairwise(levels) if new and old}
+    changes = {step: new.figures.sub(old.figures, fill_value=0) for step, (new, old) in pairs.items()}
+    estimates = {
+        step: new.modelled.sub(old.modelled, fill_value=0) for step, (new, old) in pairs.items() if step < Step.PROFILES
+    }
+    return without_poor_estimates(changes, estimates)
 
 
 def _end(side: Side, measures: Sequence[str]) -> _End:
@@ -113,66 +120,13 @@ def _end(side: Side, measures: Sequence[str]) -> _End:
         source = book if side.source is None else _snapshot(side.source, rules, side.results)
         with suppress(BookRefused):
             plain = calculate_capital(source.with_tables(stated_results=source["stated_results"].iloc[:0]), rules)
-    return _End(plain, _figures(filed, measures).sub(_figures(plain, measures), fill_value=0))
+    return _End(plain, figures_of(filed, measures).sub(figures_of(plain, measures), fill_value=0))
 
 
 def _snapshot(book: Book, rules: Rulebook, results: Results) -> Book:
     """Sensitivities that are not filed would only be placed again at each step."""
     book = snapshot(book, results)
-    return book if _files_sa(book, rules) else book.with_tables(sensitivities=book["sensitivities"].iloc[:0])
-
-
-def _walk(start: Calculation, end: Calculation, measures: Sequence[str]) -> Iterator[tuple[Step, pd.DataFrame | None]]:
-    """The figures after each step; None where the half-way book lacks what a method needs."""
-    turnover = Turnover.between(start.book, end.book)
-    margin, modelled = Margin(start, end, turnover), ModelledSets(start, end)
-    both_sa = all(_files_sa(calc.book, calc.rules) for calc in (start, end)) and start.rules.name == end.rules.name
-    sensitivities = Sensitivities(start, end) if both_sa else None
-
-    def calculated(book: Book, step: Step) -> pd.DataFrame | None:
-        estimated = sensitivities if step < Step.SENSITIVITIES else None
-        try:
-            calc = calculate_capital(estimated.offered(book, step) if estimated else book, start.rules, stages.EXPOSURE)
-            if estimated:
-                estimated.scale(calc, step)
-            figures = _figures(run(calc, stages.CVA_CAPITAL), measures)
-        except BookRefused:
-            return None
-        if step < Step.PROFILES and len(modelled.opening):
-            return figures.add(modelled.adjustments(calc), fill_value=0).reindex(columns=measures).fillna(0.0)
-        return figures
-
-    # An estimate changes at these steps even if no table does.
-    forced = {Step.PROFILES} if len(modelled.opening) else set()
-    forced |= {Step.RATINGS, Step.HEDGES, Step.SENSITIVITIES} if both_sa else set()
-    book = last = turnover.applied(start.book, 0)
-    figures: pd.DataFrame | None = _figures(start, measures)
-    for step in Step:
-        progress.report(step / (len(Step) + 1), CAUSE_OF[step])
-        if step == Step.METHOD:
-            figures = _figures(end, measures)
-        elif step in CHANGES or turnover.happens(step):
-            idle = step == Step.AMENDED and not has_amendments(book, end.book, turnover)
-            book = turnover.applied(CHANGES[step](book, end.book, turnover) if step in CHANGES else book, step)
-            whole = margin.following(book, step) if step < Step.COLLATERAL and not idle else book
-            if step in forced or not (idle or _same(whole, last)):
-                figures, last = calculated(whole, step), whole
-        yield step, figures
-
-
-def _files_sa(book: Book, rules: Rulebook) -> bool:
-    return filed_method(book, rules, "cva_method") == "sa"
-
-
-def _same(one: Book, other: Book) -> bool:
-    tables = (one[name] is other[name] or one[name].equals(other[name]) for name in one.tables)
-    return one.settings == other.settings and all(tables)
-
-
-def _figures(calc: Calculation, measures: Sequence[str]) -> pd.DataFrame:
-    """By counterparty."""
-    parties = calc.tables["counterparties"].set_index("counterparty")
-    return parties.reindex(columns=list(measures)).fillna(0.0)
+    return book if files_sa(book, rules) else book.with_tables(sensitivities=book["sensitivities"].iloc[:0])
 
 
 def _behind(part: pd.DataFrame, noise: pd.Series, names: Mapping[str, str]) -> list[dict[str, Any]]:

@@ -17,6 +17,7 @@ class Step(IntEnum):
     UNWOUND = auto()
     EXCLUDED = auto()
     TIME = auto()
+    MARGINED = auto()
     MARKET = auto()
     AMENDED = auto()
     NEW = auto()
@@ -42,7 +43,7 @@ CAUSE_OF = {
     Step.AMENDED: say("Amended trades"),
     Step.NEW: say("New trades"),
     Step.FX: say("FX"),
-    Step.COLLATERAL: say("Collateral"),  # and margin terms
+    **dict.fromkeys((Step.COLLATERAL, Step.MARGINED), say("Collateral")),  # and margin terms
     Step.PROFILES: say("IMM profiles"),
     Step.RATINGS: say("Ratings"),  # and other counterparty data
     Step.FUNDS: say("Default funds"),  # contributions, and what the CCPs publish

@@ -19,7 +19,9 @@ from calculations.market.credit.spreads import spread_curves
 from calculations.stages.calculation import Calculation
 
 _ASSET_CLASS = {"reference_spread": "credit", "equity": "equity", "commodity": "commodity"}
+_MEASURES = ["ead", "rwa", "k_cva"]
 _LABELS = ("bucket", "quality", "group")
+_POOR = 0.1  # what an estimate leaves, against the absolute amounts of the causes that it gives
 _ANY_SPREAD = 0.01  # without a curve. Sizes count only against one another, so it need only be of the usual order
 
 
@@ -109,15 +111,42 @@ class ModelledSets:
     def __init__(self, start: Calculation, end: Calculation) -> None:
         self.opening, self.closing = _modelled(start), _modelled(end)
 
-    def adjustments(self, calc: Calculation) -> pd.DataFrame:
-        """By counterparty, what the estimate adds to each measure. Capital goes in proportion to EAD."""
+    def at_opening(self) -> pd.DataFrame:
+        return self.opening.groupby("counterparty")[_MEASURES].sum()
+
+    def is_estimated(self, step: Step) -> bool:
+        return len(self._estimated(step)) > 0
+
+    def figures(self, calc: Calculation, step: Step) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """By counterparty: on the opening profiles, and as estimated. Capital goes in proportion to EAD."""
         now = _modelled(calc)
-        now = now[now.index.isin(self.opening.index)]
+        now = now[now.index.isin(self._estimated(step))]
         weights = _weights(now["size"], (self.opening["size"], self.closing["size"]), now.index)
-        ends = (each["ead"].reindex(now.index, fill_value=0.0) for each in (self.opening, self.closing))
-        estimate = sum(weight * ead for weight, ead in zip(weights, ends, strict=True))
-        more = ratio(estimate, now["ead"], if_zero=1) - 1
-        return now[["ead", "rwa", "k_cva"]].mul(more, axis=0).groupby(now["counterparty"]).sum()
+        opening, closing = (each.reindex(now.index) for each in (self.opening, self.closing))
+        between = weights[0] * opening["ead"] + weights[1] * closing["ead"]
+        estimate = fill(between, opening["ead"] * ratio(now["size"], opening["size"], if_zero=1))
+        scaled = now[_MEASURES].mul(ratio(estimate, now["ead"], if_zero=1), axis=0)
+        return now[_MEASURES].groupby(now["counterparty"]).sum(), scaled.groupby(now["counterparty"]).sum()
+
+    def _estimated(self, step: Step) -> pd.Index:
+        """A set that leaves the model has no closing profile, so its opening one is scaled until the method changes."""
+        return self.opening.index if step < Step.PROFILES else self.opening.index.difference(self.closing.index)
+
+
+def without_poor_estimates(
+    changes: dict[Step, pd.DataFrame], estimates: dict[Step, pd.DataFrame]
+) -> dict[Step, pd.DataFrame]:
+    """Where the estimate misses a counterparty's IMM sets by much, their whole movement is left to their profiles."""
+    if Step.PROFILES not in changes or not estimates:
+        return changes
+    rest = changes[Step.PROFILES]
+    gross = sum(each["ead"].abs().reindex(rest.index, fill_value=0.0) for each in estimates.values())
+    poor = rest.index[rest["ead"].abs() > _POOR * gross]
+    kept = dict(changes)
+    for step, estimate in estimates.items():
+        doubtful = estimate[estimate.index.isin(poor)]
+        kept[step], rest = kept[step].sub(doubtful, fill_value=0), rest.add(doubtful, fill_value=0)
+    return kept | {Step.PROFILES: rest}
 
 
 def _modelled(calc: Calculation) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.analysis.attribution.causes import Step
+from calculations.analysis.attribution.steps import newly_margined
 from calculations.analysis.attribution.turnover import STAYS, Turnover
 from calculations.book.frames import complete
 from calculations.book.model import Book
@@ -20,6 +21,7 @@ from calculations.core.arrays import (
     filled_text,
     group_max,
     group_sum,
+    is_among,
     lookup,
     positions,
     ratio,
@@ -38,9 +40,12 @@ class Margin:
 
     def __init__(self, start: Calculation, end: Calculation, turnover: Turnover) -> None:
         self.turnover, self.books = turnover, (start.book, end.book)
-        rows = pd.concat([calc.portfolio.netting_sets for calc in (start, end)])
+        converted, earlier = newly_margined(*self.books)["netting_set"], start.portfolio.netting_sets
+        converted = converted[is_among(converted, end.portfolio.netting_sets["netting_set"])]
+        rows = pd.concat([earlier[~is_among(earlier["netting_set"], converted)], end.portfolio.netting_sets])
         self.sets = sets = rows.drop_duplicates("netting_set", ignore_index=True)
         self.size, own = len(sets), np.arange(len(sets))
+        self.converted = np.asarray(is_among(sets["netting_set"], converted))
         shared = (sets["margined"] & (sets["margin_agreement"] != "")).to_numpy()
         self.agreement = np.where(shared, pd.Series(own).groupby(sets["margin_agreement"]).transform("min"), own)
         self.main = np.where((main := self._rows(sets["part_of"])) < 0, own, main)
@@ -56,7 +61,7 @@ class Margin:
         self.uncovered = self._agreed_haircuts()
 
         (old, new), every = self.books, np.ones(self.size, bool)
-        values = self._values(old, 0), self._values(new, Step.FX)
+        values = self._values(old, 0) * ~self.converted, self._values(new, Step.FX)
         called = [self._called(each, book) for each, book in zip(values, self.books, strict=True)]
         change = self.cover[1] - self.cover[0]
         # A correction of one date's book calls no margin, so there it follows only as far as the book moved it.
@@ -65,9 +70,11 @@ class Margin:
         self.opening_values, self.closing_values = values
 
     def following(self, book: Book, step: Step) -> Book:
-        """A set that has emptied holds nothing, and one that had no transaction starts from its closing collateral."""
+        """A set that has emptied holds nothing. One that was empty or unmargined starts from its closing collateral."""
         (old, new), busy = self.books, self._busy(step)
-        is_new, is_old = busy & ~self.was_busy, busy == self.was_busy
+        waits = self.converted & (step < Step.MARGINED)
+        is_new = busy & (~self.was_busy | (self.converted & ~waits))
+        is_old = (busy == self.was_busy) & ~is_new
         items = [
             each["collateral"][np.append(chosen, False)[self._rows(each["collateral"]["netting_set"])]]
             for each, chosen in ((old, is_old), (new, is_new))
@@ -75,10 +82,10 @@ class Margin:
         held = [each[chosen[each["set"]]] for each, chosen in zip(self.held, (is_old, is_new), strict=True)]
         anchor = self._cover(held[0], old) + self._cover(held[1], new)
         called_then = self._called(self.opening_values, old) + self._called(self.closing_values * is_new, new)
-        offset = sum(each for at, each in self.offsets.items() if at <= step) * self.was_busy
+        offset = sum(each for at, each in self.offsets.items() if at <= step) * (self.was_busy & ~self.converted)
         wanted = anchor + self.pace * (self._called(self._values(book, step), book) - called_then) + offset
         worth = self._cover(pd.concat(held), book)
-        moves = self.follows & busy & ~np.isclose(wanted, worth, rtol=1e-12, atol=1e-6)
+        moves = self.follows & busy & ~waits & ~np.isclose(wanted, worth, rtol=1e-12, atol=1e-6)
         return book.with_tables(collateral=self._resized(pd.concat(items), worth, np.where(moves, wanted, worth), book))
 
     def _resized(self, items: pd.DataFrame, worth: Floats, wanted: Floats, book: Book) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,24 @@ def _pass_time(book: Book, later: Book, turnover: Turnover) -> Book:
     scheduled = scheduled[is_among(scheduled["trade_id"], book["notionals"]["trade_id"])]
     tables["trades"] = taking(trades, scheduled, "trade_id", _NOTIONALS)
     return replace(book.with_tables(**tables), settings={**book.settings, "as_of": later.as_of})
+
+
+def newly_margined(book: Book, later: Book) -> pd.DataFrame:
+    """The later book's rows for the sets of derivatives that have come under a margin agreement of their own."""
+    old, new = book["netting_sets"], later["netting_sets"]
+    alone = (new["margin_agreement"] == "") | ~new["margin_agreement"].duplicated(keep=False)
+    rows = new[new["margined"] & alone & is_among(new["netting_set"], old.loc[~old["margined"], "netting_set"])]
+    return rows[is_among(rows["netting_set"], later["trades"]["netting_set"])]
+
+
+def _start_margining(book: Book, later: Book, _: Turnover) -> Book:
+    """Before values move. Else their rise would count in full, only for Collateral to take it away again."""
+    rows = newly_margined(book, later)
+    if rows.empty:
+        return book
+    terms = rows.columns.drop(["netting_set", "counterparty", "part_of", *_SET_METHODS])
+    sets = taking(book["netting_sets"], rows, "netting_set", list(terms))
+    return book.with_tables(netting_sets=sets, fx=_joined(book["fx"], later["fx"], "currency"))
 
 
 def _remark(book: Book, later: Book, _: Turnover) -> Book:
@@ -156,9 +175,21 @@ def _take_sensitivities(book: Book, later: Book, _: Turnover) -> Book:
     return book.with_tables(sensitivities=later["sensitivities"]) if both else book
 
 
+def has_same_methods(book: Book, later: Book) -> bool:
+    """Whether nothing is left for METHOD. The settings that date or size a quarter are no method."""
+    chosen = [
+        {name: value for name, value in each.settings.items() if not isinstance(value, date) and name != "total_assets"}
+        for each in (book, later)
+    ]
+    sets, methods = book["netting_sets"], list(_SET_METHODS)
+    as_later = taking(sets, later["netting_sets"], "netting_set", methods)
+    return chosen[0] == chosen[1] and as_later[methods].equals(sets[methods])
+
+
 # At a step that is not listed, transactions only leave or arrive.
 CHANGES: dict[Step, Callable[[Book, Book, Turnover], Book]] = {
     Step.TIME: _pass_time,
+    Step.MARGINED: _start_margining,
     Step.MARKET: _remark,
     Step.AMENDED: _amend,
     Step.FX: _move_fx,

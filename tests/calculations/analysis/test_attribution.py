@@ -279,3 +279,37 @@ def test_what_follows_a_half_way_book_that_is_refused_is_put_down_to_no_cause():
         counterparties=[rated, {"counterparty": "NEW", "class": "corporate"}],
     )
     assert causes(before, after) == approx({"Market values": 140, "Other": OIL_EAD})
+
+
+def test_a_set_that_becomes_margined_shows_no_rise_in_value_that_its_margin_covers():
+    before = margined(JUNE, [oil("A", 2e6)], terms={"margined": "no"})
+    after = margined(SEPTEMBER, [oil("A", 5e6), oil("B", 1e6)], margin(6e6))
+    expected = {"Collateral": MARGINED_EAD - OIL_EAD - 1.4 * 2e6, "New trades": MARGINED_EAD}
+    assert causes(before, after) == approx(expected)
+
+
+def modelled(day, trades, ee):
+    profile = [{"netting_set": "NS", "time": time, "ee": ee, "discount_factor": 1} for time in ("0D", "1Y", "5Y")]
+    return margined(day, trades, terms={"imm": "yes"}, exposures=profile)
+
+
+def test_an_imm_set_that_the_estimate_misses_is_not_split():
+    """SA-CCR halves and the model's exposure rises, so nothing shows what the unwind did."""
+    before, after = modelled(JUNE, [oil("A"), oil("B")], 10_000), modelled(SEPTEMBER, [oil("A")], 11_000)
+    assert causes(before, after) == approx({"IMM profiles": 1.4 * 1000})
+
+
+def test_a_set_that_leaves_the_model_still_shows_its_new_trades():
+    before, after = modelled(JUNE, [oil("A")], 10_000), margined(SEPTEMBER, [oil("A"), oil("B", notional=2e6)])
+    assert causes(before, after) == approx({"New trades": 28_000, "Method": 3 * MARGINED_EAD - 42_000})
+
+
+def test_incurred_cva_is_told_from_a_change_of_method():
+    def quarter(settings, incurred):
+        parties = [{"counterparty": name, "class": "corporate"} for name in ("Z", "CP")]
+        return side(
+            settings, trades=[trade(**OIL)], counterparties=[parties[0], parties[1] | {"incurred_cva": incurred}]
+        )
+
+    before, after = quarter(JUNE, 0), quarter(SEPTEMBER | {"saccr.alpha": 1}, 700)
+    assert causes(before, after, "rwa") == approx({"Incurred CVA": -700, "Method": -0.4 * 180_000})
