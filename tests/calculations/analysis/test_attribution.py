@@ -7,6 +7,7 @@ from calculations.analysis.attribution import Side, attribute
 from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
+from tests.calculations.group.books import PESO, group_book, with_member
 from tests.support import EXAMPLES, make_book, trade
 
 OIL = {"product": "commodity_forward", "underlying": "Brent", "subclass": "energy", "end": "2030-01-15"}
@@ -313,3 +314,14 @@ def test_incurred_cva_is_told_from_a_change_of_method():
 
     before, after = quarter(JUNE, 0), quarter(SEPTEMBER | {"saccr.alpha": 1}, 700)
     assert causes(before, after, "rwa") == approx({"Incurred CVA": -700, "Method": -0.4 * 180_000})
+
+
+def test_a_groups_movement_has_a_members_new_trade_and_no_intragroup_one():
+    def quarter(day, *trades):
+        child = {"settings": day, "trades": [trade("A", currency="MXN", **OIL), *trades]}
+        parent = {"settings": day, "trades": [trade("P", **OIL)]}
+        book = group_book(group={"settings": day}, parent=parent, child=child)
+        return Side(book, rulebook_for(book), calculate(book))
+
+    after = quarter(SEPTEMBER, trade("B", currency="MXN", **OIL), with_member("C", currency="MXN", **OIL))
+    assert causes(quarter(JUNE), after) == approx({"New trades": PESO * OIL_EAD})
