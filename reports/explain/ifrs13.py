@@ -95,12 +95,14 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
         if not is_known(row[name]):
             continue
         correlated = wrong_way and name == "cva"
+        # The first periods last only days, and their probabilities would print as zero.
+        largest = (periods[probability] * periods[exposure]).abs().nlargest(_TERMS_SHOWN).sort_index().index
         terms = [
             maths(
                 f"{percent(period[probability])} × {amount(period[exposure])}"
                 + (f" × {period['wrong_way_multiplier']:.3f}" if correlated else "")
             )
-            for period in periods.head(_TERMS_SHOWN).to_dict("records")
+            for period in periods.loc[largest].to_dict("records")
         ]
         terms += [say("… {count:,} more periods", count=len(periods) - _TERMS_SHOWN)] * (len(periods) > _TERMS_SHOWN)
         yield Step(

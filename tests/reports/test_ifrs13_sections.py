@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from calculations.engine import calculate
@@ -8,7 +10,7 @@ from reports.document.formatting import format_value
 from reports.explain import explain
 from reports.quarter import Quarter
 from reports.sections import section
-from tests.calculations.ifrs13.books import PARTY, two_year_book
+from tests.calculations.ifrs13.books import PARTY, profile, two_year_book
 from tests.calculations.ifrs13.test_note import CHART, closed, september
 from tests.calculations.priced_books import book as priced_book
 from tests.calculations.priced_books import swap
@@ -81,6 +83,16 @@ def test_provisions_show_each_method_and_say_what_they_are_not():
 def test_the_drill_down_writes_out_cva():
     (step,) = [step for step in explain(quarter_of(two_year_book()), "netting_set", "NS").steps if step.label == "CVA"]
     assert (step.filled, step.result) == ("60.00% × (1.00% × 100 + 3.96% × 100)", "2.98")
+
+
+def test_the_drill_down_shows_the_periods_that_weigh_most():
+    book = two_year_book(
+        trades=[trade(netting_set="NS", end="6Y", mtm=10, notional=1000)],
+        exposures=profile([1, 2, 300, 600, 500, 400], nee=[50] * 6),
+    )
+    (step,) = [step for step in explain(quarter_of(book), "netting_set", "NS").steps if step.label == "CVA"]
+    assert re.findall(r"% × (\d+)", step.filled) == ["300", "600", "500", "400"]
+    assert step.filled.endswith("2 more periods)")
 
 
 def test_the_note_says_how_much_of_cva_rests_on_a_best_estimate():
