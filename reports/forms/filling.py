@@ -52,6 +52,8 @@ class Filled:
         variant = together([self.sheet, self.sheet_name])
         entered = [address for address, cell in self.cells.items() if cell.is_entered]
         idle = say("It is not due on this date: its frequency is {frequency}.", frequency=self.frequency.label)
+        if self.frequency == Frequency.NEVER:
+            idle = say("It is not required of this institution, and is shown for information.")
         note = together(["" if self.is_due else idle, template.note, entries.note(entered)])
         sums = dict(self._sums())
         return Form(template.code, template.title, rows, columns, values, sums, variant, note, entered, self.sheet)

@@ -90,8 +90,8 @@ def _rows(quarter: Quarter) -> Iterator[Block]:
     read, used, excluded = (int(counts[name].sum()) for name in ("read", "used", "excluded"))
     yield Paragraph(
         say(
-            "Of {rows} read from {tables}, the run used {used:,} and excluded {excluded:,}. The reconciliation "
-            "gives the counts by table.",
+            "Of {rows} read from {tables}, the run used {used:,} and excluded {excluded:,}. The evidence pack's "
+            "results/row_counts.csv gives the counts by table.",
             rows=say_counted(read, "{count:,} row", "{count:,} rows"),
             tables=say_counted(len(counts), "{count:,} table", "{count:,} tables"),
             used=used,

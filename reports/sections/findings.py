@@ -50,6 +50,7 @@ def blocks(quarter: Quarter) -> list[Block]:
         fields = [
             _FIELDS[0],
             Field("count", Unit.COUNT, say("Notes")),
+            _FIELDS[1],  # a message may have its place as its subject: "is dmy, as the mapping says"
             Field("message", Unit.TEXT, say("The first of them")),
         ]
         found.append(Table(say("Notes"), _placed(first.sort_values("code")), fields))

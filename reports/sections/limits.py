@@ -79,6 +79,8 @@ def _concentration(results: Results) -> list[Block]:
         if dimension == "group":  # a counterparty at the head of its group goes by its name
             named = results["counterparties"].query("name != ''").set_index("counterparty")["name"].to_dict()
             rows = rows.assign(name=[named.get(name, name) for name in rows["name"]])
+        elif (rows["name"] == NOT_GIVEN).all():
+            continue
         else:
             names = (SECTORS if dimension == "sector" else {}) | {NOT_GIVEN: say("(not given)")}
             rows = rows.assign(name=phrase_column((names.get(name, name) for name in rows["name"]), rows.index))
