@@ -38,6 +38,7 @@ class Institution(models.Model):
 
     fixed_fields = ("name", "slug", "lei")
     audited_fields = (*fixed_fields, "materiality", "attestation")
+    added_fields = ("attestation",)
 
     class Meta:
         ordering = ["name"]

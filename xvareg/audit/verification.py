@@ -173,8 +173,9 @@ def check_rows(expected: ExpectedState) -> int:
             raise Altered(
                 say("A row of {table} was altered and cannot be read.", table=model._meta.db_table)
             ) from error
+        blanks = {name: model._meta.get_field(name).get_default() for name in getattr(model, "added_fields", ())}  # type: ignore[union-attr]
         for row in stored:
-            _check_row(f"{kind} {row['pk']}", row, recorded.pop(str(row["pk"]), None))
+            _check_row(f"{kind} {row['pk']}", row, recorded.pop(str(row["pk"]), None), blanks)
         for key, gone in recorded.items():
             raise Altered(
                 say("{record}, which event {event} records, was deleted.", record=f"{kind} {key}", event=gone.event),
@@ -184,14 +185,16 @@ def check_rows(expected: ExpectedState) -> int:
     return count
 
 
-def _check_row(name: str, row: dict[str, Any], recorded: Recorded | None) -> None:
+def _check_row(name: str, row: dict[str, Any], recorded: Recorded | None, blanks: dict[str, Any]) -> None:
+    """`blanks` are the model's `added_fields`: an event from a release that lacked them vouches that they are blank."""
     if recorded is None:
         raise Altered(
             say("{record} is in no event: it was added, or its events were removed.", record=name),
             row.get("institution_id"),
         )
-    for column in (column for column in recorded.state if column in row):
-        for place, was, now in differences(column, recorded.state[column], chain.plain(row[column])):
+    state = blanks | recorded.state
+    for column in (column for column in state if column in row):
+        for place, was, now in differences(column, state[column], chain.plain(row[column])):
             message = say(
                 "{record} was altered: {place} is {now}, but event {event} records {was}.",
                 record=name,

@@ -91,6 +91,7 @@ class Filing(models.Model):
         *("preparer_id", "approver_id", "signer_id", "pack", "baseline", "reference", "filed_at", "merge_id"),
         *("commentary_id", "statement", "confirmations"),
     )
+    added_fields = ("merge_id", "commentary_id", "statement", "confirmations")
 
     class Meta:
         ordering = ["-as_of", "-version"]
@@ -129,6 +130,7 @@ class Step(AppendOnly, Worded):
     at = models.DateTimeField(default=timezone.now)
 
     audited_fields = ("filing_id", "action", "run_id", "actor_id", "comment", "at", "wording")
+    added_fields = ("wording",)
     worded_fields = ("comment",)
 
     class Meta:
@@ -187,6 +189,7 @@ class Flag(Worded):
     comment = models.TextField(blank=True)  # why the quarter need not be restated
 
     audited_fields = ("filing_id", "cause_id", "impact_id", "figures", "cleared_by_id", "comment", "wording")
+    added_fields = ("wording",)
     worded_fields = ("figures",)
 
     class Meta:

@@ -140,6 +140,7 @@ class Pack(AppendOnly):
     created_at = models.DateTimeField(default=timezone.now)
 
     audited_fields = ("institution_id", "run_id", "files", "shows", "created_at")
+    added_fields = ("shows",)
 
     def __str__(self) -> str:
         return say("draft pack of run {run}", run=self.run_id)

@@ -5,6 +5,7 @@ from django.apps import apps
 
 from tests.xvareg.audit.tampering import tamper
 from tests.xvareg.team import OPERATOR, Team
+from xvareg.accounts.models import Institution
 from xvareg.accounts.services import record_access, revoke_role
 from xvareg.audit.models import Event
 from xvareg.operations.verification import check
@@ -44,3 +45,12 @@ def test_later_events_do_not_vouch_for_an_edit(statement, fault):
     record_access(actor=team.supervisor, institution=team.bank, path="/")
     revoke_role(actor=OPERATOR, institution=team.bank, user=team.signer, role="signer")
     assert fault in check().fault
+
+
+def test_a_column_that_an_earlier_release_lacked_must_still_be_blank(monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(Institution, "audited_fields", (*Institution.fixed_fields, "materiality"))
+        Team(None, None)
+    assert check().ok
+    tamper("UPDATE accounts_institution SET attestation = 'I attest nothing.'")
+    assert "was altered: attestation is 'I attest nothing.'" in check().fault
