@@ -15,6 +15,7 @@ from reports.document.formatting import format_short
 VISIBLE = 0.5  # a smaller amount is shown as none
 LARGE = 0.1  # a cause's share of all the causes' absolute amounts
 NOTABLE = 0.1  # a counterparty's part, against the whole of its cause
+LEADING = 0.5  # the part that those named must have between them, to be said to lead it
 MOST_NAMED = 3
 
 _RESIDUAL = CAUSE_OF[Step.SENSITIVITIES]
@@ -105,7 +106,7 @@ def _cause(line: Mapping[Any, Any], name: str) -> str:
     values = {"cause": known(line["cause"]), "amount": _signed(whole)}
     if not movers:
         return say("{cause}: {amount}.", **values)
-    if not behind:
+    if sum(share for _, share in behind) < LEADING:
         largest = _listed([each for each, share in shares if share > 0][:1] or movers[:1], name)
         return say(
             "{cause}: {amount}, spread over many counterparties, the largest being {party}.", party=largest, **values

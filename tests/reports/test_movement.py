@@ -34,6 +34,11 @@ def test_each_large_cause_names_its_counterparties():
     assert "Cancelaciones anticipadas: −3 M, todo con B." in spanish
 
 
+def test_a_sixth_of_a_cause_does_not_lead_it():
+    causes = pd.DataFrame([line("Opening", 50e6), line("Time", -6e6, A=-1e6, B=-9e5), line("Closing", 44e6)])
+    assert in_words(causes, most=4)[0].text.endswith("spread over many counterparties, the largest being Acme (−1m).")
+
+
 def test_a_cause_that_moved_nothing_has_no_row():
     assert list(cause_table(CAUSES).rows["cause"]) == [each for each in CAUSES["cause"] if each != "FX"]
 
