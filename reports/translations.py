@@ -97,8 +97,8 @@ def source_messages() -> dict[Source, str]:
 
 def updated(catalog: Catalog, sources: Mapping[Source, str]) -> Catalog:
     """The catalog with just these messages, in their order."""
-    fresh = Catalog(catalog.locale, header_comment=catalog.header_comment, fuzzy=False)
-    fresh.mime_headers = catalog.mime_headers
+    fresh = Catalog(catalog.locale)
+    fresh.mime_headers = [("Plural-Forms", catalog.plural_forms)]
     for source, file in sources.items():
         old = catalog.get(source.id, source.context)
         added = fresh.add(source.id, old.string if old else None, [(file, 0)], context=source.context)
@@ -127,7 +127,8 @@ def main(words: list[str]) -> int:
     for language in sorted({locale.partition("_")[0] for locale in LANGUAGES} - {ENGLISH}):
         file, written = CATALOGS / f"{language}.po", io.BytesIO()
         catalog = updated(pofile.read_po(io.BytesIO(file.read_bytes())), sources)
-        pofile.write_po(written, catalog, width=0, include_lineno=False)
+        written.write(file.read_bytes().partition(b"\n\n")[0] + b"\n\n")  # its own header: Babel's has a date
+        pofile.write_po(written, catalog, width=0, include_lineno=False, omit_header=True)
         if not check:
             file.write_bytes(written.getvalue())
         elif written.getvalue() != file.read_bytes():
