@@ -47,6 +47,20 @@ def failures(quarter: Quarter) -> Iterator[str]:
         )
 
 
+def passes(quarter: Quarter) -> Iterator[str]:
+    """What may be said of a run without `failures`. What was never tested has not passed."""
+    results = quarter.results
+    if results["counterparties"]["limit_status"].fillna("").ne("").any():
+        yield say("No limit is breached.")
+    else:
+        yield say("No limit has been tested.")
+    if len(results["downgrade_triggers"]):
+        yield say("No downgrade trigger is breached.")
+    if len(results["backtests"]):
+        yield say("No back-test is red.")
+    yield say("The forms fail no validation rule.")
+
+
 def departures(quarter: Quarter) -> Iterator[str]:
     """Where a figure is not what the rulebook and the book's data alone would give."""
     if stated := len(quarter.book["stated_results"]):

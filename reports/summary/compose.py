@@ -50,7 +50,7 @@ def _sections(quarter: Quarter, briefs: Briefs, room: Room) -> Iterator[Section]
 def _failures(quarter: Quarter, room: Room) -> Iterator[Block]:
     failures = list(attention.failures(quarter))
     if not failures:
-        yield Paragraph(say("No limit or trigger is breached, no back-test is red, and these forms fail no rule."))
+        yield Paragraph(together(attention.passes(quarter)))
     if lines := [shortened(each, room.letters) for each in (*failures, *attention.departures(quarter))]:
         yield Paragraph(together(lines, "\n"), "warning")
 

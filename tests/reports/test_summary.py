@@ -53,6 +53,12 @@ def test_the_worst_breaches_are_named_and_the_rest_counted():
     assert said.endswith("C3 peaks at 2.7k, against 1k and 1 more.")
 
 
+def test_what_was_never_tested_is_not_said_to_pass():
+    assert list(attention.passes(quarter_of(make_book())))[:-1] == ["No limit has been tested."]
+    limited = make_book(counterparties=[{"counterparty": "CP", "class": "bank", "rating": "A", "limit": 1e12}])
+    assert list(attention.passes(quarter_of(limited)))[:-1] == ["No limit is breached."]
+
+
 def summary_of(quarter, letter, rows, commentary, monkeypatch):
     """With every list and text that people can lengthen."""
     fields = [Field(name, Unit.TEXT, name) for name in "abc"] + [Field(name, Unit.AMOUNT, name) for name in "defg"]
