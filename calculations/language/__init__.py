@@ -7,6 +7,7 @@ and the audit trail never depend on a language. Only what shows it to a person c
 from calculations.language.languages import ENGLISH, LANGUAGES, current_language, language_for, speaking
 from calculations.language.phrases import (
     Day,
+    Month,
     Number,
     Phrase,
     known,
@@ -27,6 +28,7 @@ __all__ = [
     "ENGLISH",
     "LANGUAGES",
     "Day",
+    "Month",
     "Number",
     "Phrase",
     "current_language",

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -79,6 +79,11 @@ class Language:
         from babel.dates import format_date
 
         return format_date(day, "long" if long else self.date_pattern, locale=self.locale)
+
+    def month(self, day: date) -> str:
+        from babel.dates import format_skeleton
+
+        return format_skeleton("yMMMM", datetime(day.year, day.month, 1), locale=self.locale)
 
     @cached_property
     def date_pattern(self) -> str:

@@ -146,6 +146,23 @@ class Day(Phrase):
         return {"long_date" if self.long else "date": self.day.isoformat()}
 
 
+class Month(Phrase):
+    """The month of a date: September 2026."""
+
+    day: date
+
+    def __new__(cls, day: date) -> Self:
+        shown = super().__new__(cls, f"{Day.MONTHS.split()[day.month - 1]} {day.year}")
+        shown.day = date(day.year, day.month, 1)
+        return shown
+
+    def in_language(self, language: Language) -> str:
+        return language.month(self.day)
+
+    def as_stored(self) -> Any:
+        return {"month": self.day.isoformat()}
+
+
 class Joined(Phrase):
     parts: tuple[str, ...]
 
@@ -259,6 +276,8 @@ def restored(form: Any) -> str:
             return Number(number)
         case {"date": str(day)} | {"long_date": str(day)}:
             return Day(date.fromisoformat(day), long="long_date" in form)
+        case {"month": str(day)}:
+            return Month(date.fromisoformat(day))
         case {"change": str(change), "of": phrase} if change in _CHANGES:
             return _changed(change, restored(phrase))
     raise ValueError("not a stored phrase")

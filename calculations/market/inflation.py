@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.inflation import PriceIndex, months_after, price_index
 from calculations.conventions.names import Unpriceable
-from calculations.language import say
+from calculations.language import Month, say
 from calculations.market.curves import Curve
 
 
@@ -36,9 +36,9 @@ class IndexLevels:
         if month < max(base, earliest):
             raise Unpriceable(
                 say(
-                    "there is no level of {index} for {month:%Y-%m}. Add it to fixings",
+                    "there is no level of {index} for {month}. Add it to fixings",
                     index=self.index.key,
-                    month=month,
+                    month=Month(month),
                 )
             )
         since, until = self.curve.discount([(each - self.as_of).days / DAYS_A_YEAR for each in (base, month)])

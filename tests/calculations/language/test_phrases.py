@@ -11,6 +11,7 @@ import pytest
 from calculations.core.findings import Finding, Severity, findings_frame, row_findings, worded_messages
 from calculations.language import (
     Day,
+    Month,
     known,
     language_for,
     localised,
@@ -52,6 +53,7 @@ def test_a_users_text_is_neither_translated_nor_read_as_a_template():
         (format_value(0.07125, "percent"), "7.13%", "7,13\xa0%", "7.13%"),
         (format_short(12_340_000), "12.3m", "12,3\xa0M", "12.3\xa0M"),
         (format_value(pd.Timestamp("2026-03-04"), "date"), "2026-03-04", "04/03/2026", "04/03/2026"),
+        (restored(stored(Month(date(2019, 12, 5)))), "December 2019", *["diciembre de 2019"] * 2),
         (Day(date(2026, 9, 30), long=True), "30 September 2026", *["30 de septiembre de 2026"] * 2),
         (say("{x:,.1f} {y} {z}", x=np.float64(1234.56), y=0.5, z=2026), "1,234.6 0.5 2026", "1.234,6 0,5 2026", None),
         (
