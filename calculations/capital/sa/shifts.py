@@ -9,7 +9,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.capital.sa.factors import INFLATION, is_major, tenor_years
-from calculations.conventions.indices import index_named, is_rate_of
+from calculations.conventions.indices import index_named, is_rate_of, spellings_of
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, filled_text
@@ -46,7 +46,10 @@ def market_shifts(calc: Calculation, trades: pd.DataFrame) -> Iterator[Shift]:
 
 
 def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iterator[Shift]:
-    """The currency's discount curve and its indices' curves move together, with a pillar added at each tenor."""
+    """The currency's discount curve and its indices' curves move together, with a pillar added at each tenor.
+
+    Each also takes the others' pillars. Else the spreads between them would move, which `simulation.shifted` rules out.
+    """
     book, size, tenors = (
         on_zero_rates(calc),
         calc.rules["sa_cva.absolute_shift"],
@@ -58,16 +61,15 @@ def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iter
     curves, sets = read_curves(calc), calc.portfolio.netting_sets
     earned = zip(sets["collateral_index"], filled_text(sets["currency"], book.reporting_currency), strict=True)
     collateral = [name for name, code in set(earned) if name and index_named(name, code).benchmark.currency == currency]
-    named = {name_key(name) for name in (currency, *indices[0], *indices[1], *collateral)}
+    used = (*indices[0], *indices[1], *collateral)
+    named = {each for name in used for each in spellings_of(name, currency, curves)[:1]}
     names = sorted(name for name in curves if name in named or is_rate_of(name, currency))
     if not names:
         return
-    pillars = []
+    years = np.concatenate([[tenor_years(each) for each in tenors], *(curves[name].times[1:] for name in names)])
+    days, pillars = np.unique(np.round(years * DAYS_A_YEAR)), []
+    times, dates = days / DAYS_A_YEAR, np.datetime64(book.as_of, "s") + days.astype("timedelta64[D]")
     for name in names:
-        days = np.union1d(
-            np.round(curves[name].times[1:] * DAYS_A_YEAR), [round(tenor_years(each) * DAYS_A_YEAR) for each in tenors]
-        )
-        times, dates = days / DAYS_A_YEAR, np.datetime64(book.as_of, "s") + days.astype("timedelta64[D]")
         rates = -curves[name].log_discount(times) / times
         pillars.append(pd.DataFrame({"curve": name, "tenor": times, "tenor_date": dates, "zero_rate": rates, "row": 0}))
     moved, others = pd.concat(pillars), book["curves"][~book["curves"]["curve"].map(name_key).isin(names)]

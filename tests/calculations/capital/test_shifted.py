@@ -1,12 +1,17 @@
 """All shifts in one pass over the paths give what simulating each anew gives."""
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from benchmarks.sensitivities import FACTOR, simulated_anew
-from calculations.engine import calculate
+from calculations.capital.sa.shifts import market_shifts
+from calculations.engine import calculate, prepare
+from calculations.engine.stages import EXPOSURE
+from calculations.market.curves import given_curves
 from calculations.simulation import shifted
-from tests.calculations.priced_books import SWAP, book, deal, forward, market, swap
+from calculations.stages.running import run
+from tests.calculations.priced_books import SWAP, book, deal, forward, market, netted, swap
 from tests.calculations.pricing.test_instruments import PRICE_INDEX
 from tests.calculations.simulation.test_instruments import CROSS, LINKED
 
@@ -63,12 +68,29 @@ def test_a_shift_that_cannot_share_the_paths_is_simulated_anew(monkeypatch):
 
 
 def test_trades_on_other_discount_curves_are_shifted_as_a_whole_simulation_would():
-    curves = [{"curve": name, "tenor": "30Y", "zero_rate": rate} for name, rate in (("USD.fx", 0.05), ("OWN", 0.01))]
+    pillars = ("USD.fx", "18M", 0.05), ("OWN", "15M", 0.01)  # which their currencies' curves lack
+    curves = [{"curve": name, "tenor": tenor, "zero_rate": rate} for name, tenor, rate in pillars]
     trades = [TRADES[1], TRADES[2] | {"netting_set": "CALLS"}, TRADES[3] | {"netting_set": "CALLS"}, TRADES[6]]
     given = mixed({"grid": "6M"}, trades, curves=market()["curves"] + curves)
     sets = given["netting_sets"]
     index = sets["collateral_index"].mask(sets["netting_set"] == "CALLS", "OWN")
     assert_as_anew(given.with_tables(netting_sets=sets.assign(collateral_index=index)))
+
+
+@pytest.mark.parametrize(("curve", "tenor"), [("ESTR", "20Y"), ("OIS", "30Y")])
+def test_a_rate_shift_moves_a_currencys_curves_alike_whatever_their_pillars_and_spelling(curve, tenor):
+    curves = [*market()["curves"], {"curve": curve, "tenor": tenor, "zero_rate": 0.02}]
+    sets = netted(margined="yes", collateral_index="ESTR")
+    given = book([swap(netting_set="NS", end="25Y")], {"paths": 16, "grid": "5Y"}, curves=curves, netting_sets=sets)
+    calc, times = run(prepare(given), EXPOSURE), np.arange(1.0, 40)
+    shifts = [each for each in market_shifts(calc, calc.portfolio.trades) if each.measure == "delta"]
+    before, after = given_curves(given), [given_curves(each.book) for each in shifts]
+    home, *others = (
+        np.array([each[name].log_discount(times) for each in after]) - before[name].log_discount(times)
+        for name in ("EUR", "EUR6M", curve)
+    )
+    assert home.sum(axis=0) == approx(-1e-4 * times)
+    assert all(other == approx(home, abs=1e-12) for other in others)
 
 
 @pytest.mark.parametrize("grid", ["4M", pytest.param("", marks=pytest.mark.slow)])
