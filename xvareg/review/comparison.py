@@ -73,15 +73,14 @@ def _note(causes: pd.DataFrame, notes: dict[str, str], first: str = "") -> str:
 
 
 def _movers(before: Run, after: Run) -> list[Block]:
-    ead = {
-        name: quarter_of(run).results["counterparties"].set_index("counterparty")["ead"]
-        for name, run in (("before", before), ("after", after))
-    }
-    both = pd.concat(ead, axis=1, sort=True).fillna(0)
+    then, now = (quarter_of(run).results["counterparties"].set_index("counterparty") for run in (before, after))
+    both = pd.concat({"before": then["ead"], "after": now["ead"]}, axis=1, sort=True).fillna(0)
+    both["name"] = now["name"].combine_first(then["name"])
     both["change"] = both["after"] - both["before"]
     rows = both[both["change"].abs() >= VISIBLE].sort_values("change", key=abs, ascending=False, kind="stable")
     fields = [
         Field("counterparty", Unit.TEXT, say("Counterparty")),
+        Field("name", Unit.TEXT, say("Name")),
         Field("before", Unit.AMOUNT, say("Before")),
         Field("after", Unit.AMOUNT, say("After")),
         Field("change", Unit.AMOUNT, say("Change")),
