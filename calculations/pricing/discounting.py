@@ -38,7 +38,10 @@ def discounting(calc: Calculation, market: Market) -> Discounting:
     ):
         if (under := market.under_collateral(str(index), str(currency))) is None:
             continue
-        name = index_named(str(index), str(currency)).key
+        earned = index_named(str(index), str(currency))
+        name = earned.key
+        if name in markets and not earned.is_known:  # it takes each CSA's currency, and so is another market
+            name += f" {currency}"
         covered = np.isin(trades["margin_index"], members.index)
         names[covered] = np.where(_touched(calc, market, under)[covered], name, "")
         markets[name] = under

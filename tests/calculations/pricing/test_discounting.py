@@ -45,6 +45,16 @@ def test_each_flow_is_discounted_at_the_collaterals_rate_in_its_own_currency():
     assert not [text for text in messages(results, "curve.unused") if "USD.fx" in text or "ESTR" in text]
 
 
+def test_an_index_of_the_banks_own_is_in_each_csas_currency():
+    codes, once = ("EUR", "USD"), {"frequency": "zero", "frequency_2": "zero", "rate": 0.05, "direction": "short"}
+    sets = [SETS[1] | {"netting_set": code, "currency": code, "collateral_index": "OWN"} for code in codes]
+    trades = [swap(code, netting_set=code, currency=code, index_2=f"{code}3M", **once) for code in codes]
+    curves = [*CURVES, {"curve": "OWN", "tenor": "30Y", "zero_rate": 0.01}]
+    results = run(trades, {"cashflows": "yes"}, curves=curves, netting_sets=sets, models=[])
+    paid = results["cashflows"].groupby("trade_id")["amount"].sum() * math.exp(-0.01 * YEARS)
+    assert values(results) == approx({"EUR": paid["EUR"], "USD": paid["USD"] * 0.87})
+
+
 def test_a_forward_at_its_points_is_worth_nothing_under_any_csa():
     terms = {"product": "fx_forward", "currency_2": "USD", "end": "2027-10-04", "strike": 1 / FX["USD"] + 0.0205}
     trades = [deal(each["netting_set"], netting_set=each["netting_set"], **terms) for each in SETS[:3]]
