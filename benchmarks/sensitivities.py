@@ -6,6 +6,7 @@
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -52,18 +53,23 @@ def simulated_anew(book: Book) -> pd.Series:
     )
 
 
+def _run(count: int, minimum_transfer: float, sensitivities: bool) -> tuple[pd.DataFrame, float]:
+    calculate(make_book(20, 0, sensitivities=False))  # so that the run is not charged for the imports
+    book, start = make_book(count, minimum_transfer, sensitivities=sensitivities), time.process_time()
+    return calculate(book)["simulated_sensitivities"], time.process_time() - start
+
+
 def timed(count: int) -> tuple[Book, pd.DataFrame, float]:
     """Print both cases. Give the last one's book, its sensitivities, and the seconds without them."""
-    calculate(make_book(20, 0, sensitivities=False))  # so that no run is charged for the imports
     for minimum_transfer in (0, 2.5e5):
         seconds = []
         for sensitivities in (False, True):
-            book, start = make_book(count, minimum_transfer, sensitivities=sensitivities), time.process_time()
-            found = calculate(book)["simulated_sensitivities"]
-            seconds.append(time.process_time() - start)
+            with ProcessPoolExecutor(1) as process:  # so that no run finds the schedules that another has made
+                found, taken = process.submit(_run, count, minimum_transfer, sensitivities).result()
+            seconds.append(taken)
         print(f"{count:,} trades, minimum transfer {minimum_transfer:,.0f}: {seconds[0]:.1f} CPU s without them,")
         print(f"  {seconds[1]:.1f} with them: {seconds[1] / seconds[0]:.1f} times", flush=True)
-    return book, found, seconds[0]
+    return make_book(count, minimum_transfer, sensitivities=True), found, seconds[0]
 
 
 def main(count: int = 4000) -> None:
