@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools, Ints, is_blank
+from calculations.core.arrays import Bools, Ints, is_blank, labels
 
 NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
 _SMALL = 1000
@@ -59,7 +59,9 @@ def complete(table: str, given: Mapping[str, pd.Series], rows: np.ndarray) -> pd
     columns = {
         name: given[name] if name in given else constant(*blank, len(rows)) for name, blank in blanks(table).items()
     }
-    return pd.DataFrame(columns | {"row": pd.Series(rows, dtype="int64")}, copy=False)
+    frame = pd.DataFrame(columns | {"row": pd.Series(rows, dtype="int64")}, copy=False)
+    frame.columns = labels([*columns, "row"])
+    return frame
 
 
 def is_default(table: str, name: str, column: pd.Series) -> bool:

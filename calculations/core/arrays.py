@@ -1,6 +1,6 @@
 """Array types and the few whole-column operations that every formula needs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,15 @@ Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
 _DENSE = 16
-_FEW_COLUMNS = 2
+_FEW_COLUMNS = 6  # inserting so many, one by one, is as quick as joining two frames
+_FEW_ROWS = 64  # Python searches so many texts before Arrow has started
+_MANY_COLUMNS = 100  # pandas warns of inserting into a wider frame
 
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, *, if_zero: float) -> Floats:
     """Divide, giving `if_zero` where the denominator is zero."""
-    top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    return np.divide(top, bottom, out=np.full(top.shape, float(if_zero)), where=bottom != 0)
+    top, bottom = np.asarray(numerator, float), np.asarray(denominator, float)
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, float(if_zero)), where=bottom != 0)
 
 
 def group_sum(group: Ints, values: ArrayLike, size: int) -> Floats:
@@ -48,28 +50,41 @@ def fill(values: ArrayLike, fallback: ArrayLike) -> Floats:
     return np.where(np.isnan(numbers), fallback, numbers)
 
 
+def arrow_texts(column: pd.Series) -> pa.ChunkedArray | None:
+    """The cells of a text column as Arrow holds them, with no copy. None for any other column."""
+    cells = getattr(column, "array", None)
+    return cells.__arrow_array__() if isinstance(cells, pd.arrays.ArrowStringArray) else None
+
+
 def filled_text(text: pd.Series, fallback: str | pd.Series) -> pd.Series:
     """`text`, with `fallback` where it is blank."""
-    return text.where(text != "", fallback)
+    blank = one_of(text, "")
+    return text.where(~blank, fallback) if blank.any() else text.copy(deep=False)
 
 
 def positions(keys: pd.Series, among: pd.Series) -> Ints:
     """Where each key stands in the unique column `among`; -1 where it is absent."""
-    codes, distinct = pd.factorize(keys)
-    return pd.Index(among).get_indexer(distinct)[codes]
+    wanted, known = arrow_texts(keys), arrow_texts(among)
+    if wanted is None or known is None:
+        codes, distinct = pd.factorize(keys)
+        return pd.Index(among).get_indexer(distinct)[codes]
+    if len(wanted) + len(known) > 2 * _FEW_ROWS:
+        return pc.index_in(wanted, value_set=known).fill_null(-1).to_numpy().astype(np.intp)
+    places = {key: place for place, key in enumerate(known.to_pylist())}
+    return np.array([places.get(key, -1) for key in wanted.to_pylist()], np.intp)
 
 
 def is_among(keys: pd.Series, texts: pd.Series) -> pd.Series:
     """`keys.isin(texts)` for long columns of text. pandas takes seconds to convert a million, one by one."""
-    wanted, known = (pa.array(each.astype("str"), pa.large_string()) for each in (keys, texts))
-    return pd.Series(pc.is_in(wanted, value_set=known).to_numpy(zero_copy_only=False), index=keys.index, dtype=bool)
+    wanted, known = (each if each.dtype == "str" else each.astype("str") for each in (keys, texts))
+    return pd.Series(positions(wanted, known) >= 0, keys.index, copy=False)
 
 
 def is_sorted(column: pd.Series) -> bool:
     """`is_monotonic_increasing`, without turning a million texts into Python's."""
-    if not isinstance(column.array, pd.arrays.ArrowStringArray) or len(column) < 2:
+    texts = arrow_texts(column)
+    if texts is None or len(texts) < 2:
         return column.is_monotonic_increasing
-    texts = column.array.__arrow_array__()
     return pc.all(pc.less_equal(texts[:-1], texts[1:]), skip_nulls=False).as_py() is True
 
 
@@ -80,14 +95,37 @@ def sorted_by(table: pd.DataFrame, key: str) -> pd.DataFrame:
     return table.sort_values(key, ignore_index=True)
 
 
+def labels(names: Iterable[str]) -> pd.Index:
+    """Names for a frame's columns. As objects they are found, and added to, twice as fast as pandas' own texts."""
+    return pd.Index(list(names), dtype=object)
+
+
 def with_columns(table: pd.DataFrame, columns: Mapping[str, Any]) -> pd.DataFrame:
-    """`table.assign(**columns)`, which rebuilds the frame for each new one, but at once."""
+    """`table.assign(**columns)` for values, but quicker. The result has `labels`."""
     new = {name: each for name, each in columns.items() if name not in table}
-    if len(new) <= _FEW_COLUMNS:
-        return table.assign(**columns)
-    own = {name: each.copy() if isinstance(each, np.ndarray | ExtensionArray) else each for name, each in new.items()}
-    whole = pd.concat([table, pd.DataFrame(own, table.index, copy=False)], axis=1)
-    return whole if len(new) == len(columns) else whole.assign(**{name: columns[name] for name in columns.keys() - new})
+    if len(new) > _FEW_COLUMNS or (new and table.shape[1] + len(new) > _MANY_COLUMNS):
+        own = {key: each.copy() if isinstance(each, np.ndarray | ExtensionArray) else each for key, each in new.items()}
+        whole = pd.concat([table, pd.DataFrame(own, table.index, copy=False)], axis=1)
+        columns = {name: each for name, each in columns.items() if name not in new}
+    else:
+        whole = table.copy(deep=False)
+    if whole.columns.dtype != object:
+        whole.columns = labels(listed(whole.columns))
+    for name, each in columns.items():
+        whole[name] = each
+    return whole
+
+
+def rows_where(table: pd.DataFrame, chosen: Bools | pd.Series) -> pd.DataFrame:
+    """`table[chosen]`, by position, but several times as quick when that is no row or every row."""
+    at = np.flatnonzero(chosen)
+    return table.take(at) if 0 < len(at) < len(table) else table.iloc[: len(at)]
+
+
+def records(table: pd.DataFrame, names: Iterable[str], at: Ints) -> list[dict[str, Any]]:
+    """`table[names].iloc[at].to_dict("records")`, without making those frames."""
+    cells = {name: np.asarray(table[name].array.take(at).astype(object)).tolist() for name in names}
+    return [{name: column[row] for name, column in cells.items()} for row in range(len(at))]
 
 
 def listed(texts: pd.Series | pd.Index | ExtensionArray) -> list[Any]:
@@ -102,16 +140,19 @@ def coded(keys: pd.Series) -> tuple[Ints, list[Any]]:
         return values.codes.astype(np.intp) + 1, [None, *listed(values.categories)]
     if is_blank(keys):
         return np.zeros(len(values), np.intp), [""]
+    if len(values) <= _FEW_ROWS and (texts := arrow_texts(keys)) is not None and not texts.null_count:
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(key, len(numbers)) for key in texts.to_pylist()], np.intp), list(numbers)
     codes, distinct = values.factorize(use_na_sentinel=False)
     return codes, listed(distinct) if keys.dtype == "str" else distinct.tolist()
 
 
 def is_blank(column: pd.Series) -> bool:
     """Whether a text column holds nothing but blanks, judged from its size alone where Arrow holds it."""
-    if not isinstance(column.array, pd.arrays.ArrowStringArray):
+    text = arrow_texts(column)
+    if text is None:
         return pd.api.types.is_string_dtype(column) and bool((column == "").all())
-    text = column.array.__arrow_array__().cast(pa.large_string())
-    for chunk in filter(len, text.chunks):
+    for chunk in filter(len, (text if text.type == pa.large_string() else text.cast(pa.large_string())).chunks):
         offsets = np.frombuffer(chunk.buffers()[1], np.int64)
         if chunk.null_count or offsets[chunk.offset] != offsets[chunk.offset + len(chunk)]:
             return False
@@ -124,13 +165,18 @@ def lookup(keys: pd.Series, table: Mapping[str, float], *, missing: float = np.n
     return np.array([table.get(key, missing) for key in distinct], float)[codes]
 
 
-def one_of(choices: pd.Series, *wanted: str) -> Bools:
-    """Whether each cell of a choice column is one of `wanted`."""
-    values, found = choices.array, np.zeros(len(choices), bool)
-    for code, name in enumerate(listed(values.categories)):
-        if name in wanted:
-            found |= values.codes == code  # on bytes, a dozen of these beat one look-up
-    return found
+def one_of(column: pd.Series, *wanted: str) -> Bools:
+    """Whether each cell of a column of choices or of text is one of `wanted`. Far quicker than `==` and `isin`."""
+    values = column.array
+    if isinstance(values, pd.Categorical):
+        codes, choices, found = values.codes, values.categories, np.zeros(len(values), bool)
+        for name in wanted:
+            if name in choices:
+                found |= codes == choices.get_loc(name)  # on bytes, a dozen of these beat one look-up
+        return found
+    if len(values) <= _FEW_ROWS and (texts := arrow_texts(column)) is not None:
+        return np.array([text in wanted for text in texts.to_pylist()], bool)
+    return (column == wanted[0] if len(wanted) == 1 else column.isin(wanted)).to_numpy(bool, copy=True)
 
 
 def distinct_rows(frame: pd.DataFrame, *names: str) -> tuple[Ints, list[tuple[Any, ...]]]:

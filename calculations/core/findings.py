@@ -6,8 +6,10 @@ from dataclasses import dataclass, fields
 from enum import StrEnum
 from operator import attrgetter
 
+import numpy as np
 import pandas as pd
 
+from calculations.core.arrays import Bools, listed, records
 from calculations.language import Phrase, restored, say, stored, together
 
 MOST_ROWS_NAMED = 1000
@@ -99,12 +101,18 @@ def row_findings(
     column: str = "",
     subject: str = "",
     file: str = "",
+    where: Bools | pd.Series | None = None,
 ) -> list[Finding]:
-    """One finding for each of `rows`, a slice of a book's table.
+    """One finding for each of `rows`, a book's table or a slice of it, or for those that `where` marks by position.
 
     `message` is a phrase whose open placeholders name the row's columns. `subject` names
     the column that identifies the row. Past MOST_ROWS_NAMED, one more finding counts the rest.
     """
+    at = np.arange(len(rows)) if where is None else np.flatnonzero(where)
+    if not len(at):
+        return []
+    wording = json.dumps(stored(message))
+    names = [name for name in listed(rows.columns) if name in ("row", column, subject) or "{" + name in wording]
     found = [
         Finding(
             severity=severity,
@@ -117,10 +125,9 @@ def row_findings(
             subject=str(row.get(subject, "")),
             message=message.format(**row),
         )
-        for row in rows.head(MOST_ROWS_NAMED).to_dict("records")
+        for row in records(rows, names, at[:MOST_ROWS_NAMED])
     ]
-    if len(rows) > MOST_ROWS_NAMED:
-        more = len(rows) - MOST_ROWS_NAMED
+    if (more := len(at) - MOST_ROWS_NAMED) > 0:
         rest = say("{more:,} more rows have the same finding ({code}).", more=more, code=code)
         found.append(Finding(severity=severity, code=code, table=table, file=file, column=column, message=rest))
     return found

@@ -11,7 +11,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import as_declared
-from calculations.core.arrays import positions, with_columns
+from calculations.core.arrays import Bools, one_of, positions, with_columns
 from calculations.core.findings import Finding, Severity, findings_frame, row_findings
 from calculations.language import say
 from calculations.portfolio import Portfolio, arrange
@@ -95,8 +95,7 @@ class Calculation:
     def stated(self, figure: str, calculated: np.ndarray, keys: pd.Series) -> np.ndarray:
         """The calculated figures, except where the book's `stated_results` gives one in its place."""
         stated = self.book["stated_results"]
-        rows = stated[stated["figure"] == figure]
-        if rows.empty:
+        if stated.empty or (rows := stated[one_of(stated["figure"], figure)]).empty:
             return calculated
         figures, index = np.array(calculated, float), positions(rows["key"], keys)
         message = say("{figure} is stated as {value:,.4f} in place of the calculated {calculated:,.4f}. {key}")
@@ -110,21 +109,36 @@ class Calculation:
         self.findings.append(Finding(severity=severity, code=code, message=message, **place))
 
     def report_rows(
-        self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: str
+        self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: Any
     ) -> None:
-        """Record a finding for each of `rows`; see `row_findings`."""
+        """Record a finding for each of `rows`, or for those that `where` marks; see `row_findings`."""
         if len(rows) and (severity == Severity.ERROR or not self.filed_only):
             self.findings += row_findings(rows, message, severity=severity, code=code, table=table, **place)
 
-    def exclude(self, table: str, rows: pd.DataFrame, *, subject: str, reason: str | pd.Series) -> None:
-        """Record that rows of a book's table were left out. `subject` names the column that identifies them."""
-        if len(rows):
-            named, offsets = (
-                rows[subject].astype("str"),
-                [0, *(each.offset for each in self.book.origins if each.table == table)],
-            )
-            in_file = rows["row"] - np.take(offsets, np.searchsorted(offsets[1:], rows["row"]))
-            self.exclusions.append(pd.DataFrame({"table": table, "subject": named, "row": in_file, "reason": reason}))
+    def exclude(
+        self,
+        table: str,
+        rows: pd.DataFrame,
+        *,
+        subject: str,
+        reason: str | pd.Series,
+        where: Bools | pd.Series | None = None,
+    ) -> None:
+        """Record that rows of a book's table were left out: all, or those that `where` marks by position.
+
+        `subject` names the column that identifies them. A column of reasons has one for each of `rows`.
+        """
+        at = np.arange(len(rows)) if where is None else np.flatnonzero(where)
+        if len(at):
+            offsets = [0, *(each.offset for each in self.book.origins if each.table == table)]
+            numbers = rows["row"].to_numpy()[at]
+            columns = {
+                "table": table,
+                "subject": rows[subject].take(at).astype("str").array,
+                "row": numbers - np.take(offsets, np.searchsorted(offsets[1:], numbers)),
+                "reason": reason if isinstance(reason, str) else reason.array.take(at),
+            }
+            self.exclusions.append(pd.DataFrame(columns, copy=False))
 
     def located_findings(self) -> list[Finding]:
         """The findings, each with the file that its table came from."""
