@@ -1,8 +1,10 @@
 """Calendars, business-day conventions and day counts, from QuantLib."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +41,8 @@ _CONVENTIONS = {
     "UNADJUSTED": ql.Unadjusted, "NONE": ql.Unadjusted, "U": ql.Unadjusted,
 }  # fmt: skip
 _DAY_COUNTS = {
-    "ACT/360": (r"A(CT)?/?360", ql.Actual360()),
-    "ACT/365": (r"A(CT)?/?365(F|FIXED)?", ql.Actual365Fixed()),
+    "ACT/360": (r"A(CT)?/?360", None),
+    "ACT/365": (r"A(CT)?/?365(F|FIXED)?", None),
     "30/360": (r"30/360(BONDBASIS|ISDA)?|BONDBASIS", ql.Thirty360(ql.Thirty360.BondBasis)),
     "30U/360": (r"30U/360|30/360US", ql.Thirty360(ql.Thirty360.USA)),
     "30E/360": (r"30E/360|EUROBONDBASIS", ql.Thirty360(ql.Thirty360.European)),
@@ -48,6 +50,7 @@ _DAY_COUNTS = {
     "ACT/ACT": (r"A(CT)?/?A(CT)?(ISDA)?", ql.ActualActual(ql.ActualActual.ISDA)),
     BUS252: (r"(BUS|BUSINESS|BD|DU)/?252", None),
 }
+_FIXED_YEARS = {"ACT/360": 360, "ACT/365": 365}  # days: these need no calendar
 _SERIAL_ZERO = date(1899, 12, 30)
 _COLOMBIA = "COP"
 
@@ -129,33 +132,43 @@ def _day_counter(name: str, currency: str) -> ql.DayCounter:
 
 
 # Schedules share most of their dates and periods, and a call into QuantLib costs many times a look-up.
+_date = cache(ql.Date)  # of a serial. Days are serials in the functions that follow
+
+
 @lru_cache(maxsize=1 << 17)
 def adjusted(holidays: str, convention: str, day: int) -> int:
-    """Days are serials here, and in the functions that follow."""
-    return calendar(holidays).adjust(ql.Date(day), _convention(convention)).serialNumber()
+    dated, rule = calendar(holidays), _convention(convention)
+    return day if dated.isBusinessDay(_date(day)) else dated.adjust(_date(day), rule).serialNumber()
 
 
 @lru_cache(maxsize=1 << 17)
 def advanced(holidays: str, day: int, count: int) -> int:
     """`count` business days later or earlier. With none, the last business day up to `day`."""
-    return calendar(holidays).advance(ql.Date(day), count, ql.Days, ql.Preceding).serialNumber()
+    return calendar(holidays).advance(_date(day), count, ql.Days, ql.Preceding, False).serialNumber()
 
 
 @lru_cache(maxsize=1 << 18)
-def year_fraction(day_count: str, currency: str, start: int, end: int) -> float:
-    return _day_counter(day_count, currency).yearFraction(ql.Date(start), ql.Date(end))
+def _counted(day_count: str, currency: str, start: int, end: int) -> float:
+    return _day_counter(day_count, currency).yearFraction(_date(start), _date(end))
 
 
-def last_year_fraction(day_count: str, currency: str, start: int, end: int) -> float:
-    """That of a leg's last period: 30E/360 ISDA does not lengthen a February in which the leg ends."""
-    if day_count_named(day_count) != "30E/360 ISDA":
-        return year_fraction(day_count, currency, start, end)
-    return ql.Thirty360(ql.Thirty360.ISDA, ql.Date(end)).yearFraction(ql.Date(start), ql.Date(end))
+def year_fractions(day_count: str, currency: str, spans: Iterable[tuple[int, int]]) -> list[float]:
+    if days := _FIXED_YEARS.get(day_count_named(day_count)):
+        return [(end - start) / days for start, end in spans]
+    return [_counted(day_count, currency, start, end) for start, end in spans]
+
+
+def accruals(day_count: str, currency: str, days: list[int]) -> list[float]:
+    """Of a leg's periods, between its days. 30E/360 ISDA does not lengthen a February in which the leg ends."""
+    found = year_fractions(day_count, currency, pairwise(days))
+    if day_count_named(day_count) == "30E/360 ISDA":
+        found[-1] = ql.Thirty360(ql.Thirty360.ISDA, _date(days[-1])).yearFraction(*map(_date, days[-2:]))
+    return found
 
 
 @lru_cache(maxsize=1 << 12)
 def business_days(holidays: str, first: int, last: int) -> Ints:
-    return np.array([day.serialNumber() for day in calendar(holidays).businessDayList(ql.Date(first), ql.Date(last))])
+    return np.array([day.serialNumber() for day in calendar(holidays).businessDayList(_date(first), _date(last))])
 
 
 class Roll(NamedTuple):
@@ -180,7 +193,7 @@ class Roll(NamedTuple):
         return self.advanced(day, 0, holidays) == day
 
     def year_fraction(self, day_count: str, currency: str, start: float, end: float) -> float:
-        return year_fraction(day_count, currency, self.origin + int(start), self.origin + int(end))
+        return year_fractions(day_count, currency, [(self.origin + int(start), self.origin + int(end))])[0]
 
     def date(self, day: float) -> date:
         return _SERIAL_ZERO + timedelta(self.origin + int(day))

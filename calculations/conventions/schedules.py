@@ -1,9 +1,10 @@
 """A leg's periods. A day is a number: days from the reporting date."""
 
+from bisect import bisect_left
 from datetime import date, timedelta
-from enum import Enum, IntEnum
+from enum import IntEnum
 from functools import lru_cache
-from itertools import pairwise
+from operator import lt, neg
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from calculations.conventions import calendars
 from calculations.conventions.calendars import Roll
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.register import SINGLE, ZERO
-from calculations.core.arrays import Floats, Ints
+from calculations.core.arrays import Floats
 from calculations.language import say
 
 _NEAR_DAYS = 7  # no adjustment moves a date further
@@ -20,7 +21,7 @@ _LONGEST_LAG_DAYS = 30
 _CDS_DAY, _CDS_MONTHS = 20, 3
 
 
-class MonthEnds(Enum):
+class MonthEnds(IntEnum):
     """When dates that roll from a month's end stay on months' ends."""
 
     NEVER = 0
@@ -54,23 +55,28 @@ class Schedule(NamedTuple):
     accrual: Floats
 
 
-def _stepped(roll: Roll, anchor: int, until: int, period: str, on_month_ends: bool) -> Ints:
+@lru_cache(maxsize=1 << 12)
+def _month(number: int) -> tuple[int, int]:
+    """The day before it and its last day, with months and days both counted from the start of 1970."""
+    return tuple((np.array([number, number + 1], "datetime64[M]").astype("datetime64[D]").astype(int) - 1).tolist())
+
+
+def _stepped(roll: Roll, anchor: int, until: int, period: str, on_month_ends: bool) -> list[int]:
     """The days from `anchor`, a period apart, to one at or past `until`."""
-    count, direction = int(period[:-1]), 1 if until >= anchor else -1
-    steps = direction * count * np.arange(abs(until - anchor) // (count * (28 if period[-1] == "M" else 1)) + 2)
+    step = int(period[:-1]) * (1 if until >= anchor else -1)
+    span = step * ((until - anchor) // (step * (28 if period[-1] == "M" else 1)) + 2)
     if period[-1] == "D":
-        return anchor + steps
-    day = roll.date(anchor)
-    months = np.datetime64(day, "M") + steps
-    last = (months + 1).astype("datetime64[D]") - 1
-    dates = last if on_month_ends else np.minimum(months.astype("datetime64[D]") + (day.day - 1), last)
-    return anchor + (dates - np.datetime64(day)).astype(int)
+        return list(range(anchor, anchor + span, step))
+    stated = roll.date(anchor)
+    first, day = 12 * (stated.year - 1970) + stated.month - 1, 31 if on_month_ends else stated.day
+    shift, months = anchor - stated.day - _month(first)[0], map(_month, range(first, first + span, step))
+    return [shift + (before + day if before + day < last else last) for before, last in months]
 
 
 @lru_cache(maxsize=1 << 16)
 def tenor_after(roll: Roll, day: int, tenor: str) -> int:
     """Unadjusted."""
-    return int(_stepped(roll, day, day, tenor, False)[1])
+    return _stepped(roll, day, day, tenor, False)[1]
 
 
 def _is_last_of_month(day: date) -> bool:
@@ -80,9 +86,9 @@ def _is_last_of_month(day: date) -> bool:
 def _ends_month(roll: Roll, day: int) -> bool:
     """Whether it is a month's last day, or its last business day."""
     stated = roll.date(day)
-    if _is_last_of_month(stated) or stated.day <= 28 - _NEAR_DAYS:
-        return _is_last_of_month(stated)
-    return roll.is_open(day) and roll.date(roll.advanced(day, 1)).month != stated.month
+    if stated.day <= 28 - _NEAR_DAYS:
+        return False
+    return _is_last_of_month(stated) or (roll.is_open(day) and roll.date(roll.advanced(day, 1)).month != stated.month)
 
 
 def _keeps_month_ends(roll: Roll, dates: Dates, anchor: int, other: int | None) -> bool:
@@ -106,14 +112,16 @@ def _rolled(roll: Roll, dates: Dates, anchor: int, other: int) -> tuple[list[int
     """The days strictly between the two, in order, and how well whole periods join them."""
     on_month_ends = _keeps_month_ends(roll, dates, anchor, other)
     days = _stepped(roll, anchor, other, dates.period, on_month_ends)[1:]
-    nearest, fit = int(days[np.argmin(np.abs(days - other))]), _Fit.STUB
+    inside = bisect_left(days, other) if anchor <= other else bisect_left(days, -other, key=neg)
+    nearest, fit = min(days[max(inside - 1, 0) : inside + 1], key=lambda day: abs(day - other)), _Fit.STUB
     if abs(nearest - other) < _NEAR_DAYS:
         if nearest == other or (on_month_ends and _ends_month(roll, other)):
             fit = _Fit.EXACT
         elif roll.adjusted(nearest) == roll.adjusted(other):
             fit = _Fit.ADJUSTED
-    inside = (days > min(anchor, other)) & (days < max(anchor, other)) & ((days != nearest) | (fit == _Fit.STUB))
-    return sorted(days[inside].tolist()), fit
+    if fit != _Fit.STUB and inside and days[inside - 1] == nearest:
+        inside -= 1
+    return sorted(days[:inside]), fit
 
 
 def stated_days(roll: Roll, dates: Dates) -> list[int]:
@@ -125,13 +133,13 @@ def stated_days(roll: Roll, dates: Dates) -> list[int]:
         return [start, end]
     if first is not None:
         if start is None:
-            start = int(_stepped(roll, first, first - 1, period, _keeps_month_ends(roll, dates, first, end))[1])
+            start = _stepped(roll, first, first - 1, period, _keeps_month_ends(roll, dates, first, end))[1]
         elif dates.month_ends == MonthEnds.USUALLY and _start_shows_the_day(roll, start, first, end):
             dates = dates._replace(month_ends=MonthEnds.NEVER)
         return [start, first, *_rolled(roll, dates, first, end)[0], end]
     if start is None:
         on_month_ends = _keeps_month_ends(roll, dates, end, None)
-        return [*_stepped(roll, end, min(end, 0) - _LONGEST_LAG_DAYS, period, on_month_ends)[:0:-1].tolist(), end]
+        return [*_stepped(roll, end, min(end, 0) - _LONGEST_LAG_DAYS, period, on_month_ends)[:0:-1], end]
     backward, fit = _rolled(roll, dates, end, start)
     if fit < _Fit.EXACT and (forward := _rolled(roll, dates, start, end))[1] > fit:
         return [start, *forward[0], end]
@@ -144,12 +152,13 @@ def schedule(roll: Roll, dates: Dates, day_count: str, currency: str) -> Schedul
     calendars.calendar(roll.calendar)  # an unknown one is named before any other fault
     stated, origin = stated_days(roll, dates), roll.origin
     serials = [calendars.adjusted(roll.calendar, roll.convention, origin + day) for day in stated]
-    accrual = np.array([calendars.year_fraction(day_count, currency, *pair) for pair in pairwise(serials)])
-    accrual[-1] = calendars.last_year_fraction(day_count, currency, *serials[-2:])
+    accrual = np.array(calendars.accruals(day_count, currency, serials))
     days = np.array(serials, float) - origin
     pay = np.array([roll.paid(day, dates.payment_lag) for day in stated[1:]], float) if dates.payment_lag else days[1:]
-    kept = days[1:] > days[:-1]
-    return Schedule(*(column[kept] for column in (days[:-1], days[1:], pay, np.maximum(days, stated)[:-1], accrual)))
+    found = Schedule(days[:-1], days[1:], pay, np.maximum(days, np.array(stated, float))[:-1], accrual)
+    if all(map(lt, serials, serials[1:])):
+        return found
+    return Schedule(*(column[found.start < found.end] for column in found))
 
 
 def cds_roll_day(roll: Roll, day: int) -> int:

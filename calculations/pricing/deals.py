@@ -97,7 +97,7 @@ class Deal:
         return np.append(stated, self.steps[:, leg])[np.searchsorted(self.steps[:, 0], days, side="right")]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(slots=True, kw_only=True)
 class Leg:
     number: int
     currency: str

@@ -81,11 +81,12 @@ class _FloatingLeg:
 
     def observe(self) -> Observation:
         dates, resets = self.dates, self.leg.frequency == ZERO or bool(self.index.benchmark.pays)
-        ones = np.ones(len(dates.end))
+        rate, ones = np.empty((2, len(dates.end)))
+        rate.fill(self.leg.rate - self.leg.strike)
+        ones.fill(1)
         found = Observation(
             projection=self.curve, compounded=resets, fixing=dates.start.copy(), projected_from=dates.start.copy(),
-            projected_to=dates.end, known_growth=ones, gearing=ones.copy(),
-            rate=ones * (self.leg.rate - self.leg.strike),
+            projected_to=dates.end, known_growth=ones, gearing=ones.copy(), rate=rate,
         )  # fmt: skip
         if self.index.is_overnight:
             self._compound_daily(found)
@@ -104,8 +105,8 @@ class _FloatingLeg:
         """The leg's accrual over the index's, which runs to `until`."""
         if until is dates.end and self.day_count == calendars.day_count_named(self.leg.day_count):
             return np.ones(len(until))
-        currency, spans = self.index.benchmark.currency, zip(dates.start.tolist(), until.tolist(), strict=True)
-        quoted = np.array([self.roll.year_fraction(self.day_count, currency, *span) for span in spans])
+        spans = np.array([dates.start, until], int).T + self.roll.origin
+        quoted = np.array(calendars.year_fractions(self.day_count, self.index.benchmark.currency, spans.tolist()))
         return np.divide(dates.accrual, quoted, out=np.ones(len(quoted)), where=quoted > 0)
 
     def _fixing_days(self) -> int:
@@ -113,10 +114,10 @@ class _FloatingLeg:
 
     def _fix_once(self, found: Observation) -> None:
         dates, roll, before = self.dates, self.roll, self._fixing_days()
-        starts, origin = dates.start.astype(int).tolist(), roll.origin
-        found.fixing[:] = [calendars.advanced(self.fixing_calendar, origin + day, -before) - origin for day in starts]
+        starts, origin, holidays = dates.start.astype(int).tolist(), roll.origin, self.fixing_calendar
+        found.fixing[:] = [calendars.advanced(holidays, origin + day, -before) - origin for day in starts]
         if self.leg.frequency != self.tenor:
-            own = Roll(origin, self.fixing_calendar, self.index.benchmark.convention)
+            own = Roll(origin, holidays, self.index.benchmark.convention)
             ends = np.array([own.adjusted(schedules.tenor_after(own, day, self.tenor)) for day in starts], float)
             if self.leg.frequency != SINGLE or (self.index.tenor and abs(ends[0] - dates.end[0]) > _BROKEN_DAYS):
                 found.projected_to = ends

@@ -31,7 +31,8 @@ def test_a_benchmark_has_quantlibs_conventions(name):
     assert (terms.currency, terms.fixing_days) == (theirs.currency().code(), theirs.fixingDays())
     assert ours.is_overnight == (name in DAILY)
     assert name in DAILY or terms.end_of_month == theirs.endOfMonth()
-    assert calendars.year_fraction(terms.day_count, terms.currency, *days) == theirs.dayCounter().yearFraction(*YEARS)
+    (years,) = calendars.year_fractions(terms.day_count, terms.currency, [tuple(days)])
+    assert years == theirs.dayCounter().yearFraction(*YEARS)
     assert calendars.calendar(ours.calendar).holidayList(*YEARS) == theirs.fixingCalendar().holidayList(*YEARS)
 
 
