@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Self
 
 from django.db import models
 
-from calculations.language import Phrase, restored, stored
+from calculations.language import Phrase, reworded, stored
 
 Wording = list[Any] | None
 
@@ -18,15 +18,6 @@ Wording = list[Any] | None
 def wording_of(*values: Any) -> Wording:
     """How the phrases among the values were made, at any depth."""
     return [stored(phrase) for phrase in dict.fromkeys(_phrases(values))] or None
-
-
-def reworded(value: Any, wording: Wording) -> Any:
-    """A value that has been through JSON, with its phrases again. Damaged wording leaves it in English."""
-    try:
-        phrases = {phrase: phrase for phrase in map(restored, wording or ())}
-    except (ValueError, TypeError, RecursionError):
-        return value
-    return _replaced(value, phrases) if phrases else value
 
 
 def with_wording(*unchanged: str, **changes: Any) -> dict[str, Any]:
@@ -63,11 +54,3 @@ def _phrases(value: Any) -> Iterator[Phrase]:
     elif isinstance(value, Mapping | list | tuple):
         for each in value.values() if isinstance(value, Mapping) else value:
             yield from _phrases(each)
-
-
-def _replaced(value: Any, phrases: Mapping[str, str]) -> Any:
-    if isinstance(value, dict):
-        return {key: _replaced(each, phrases) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_replaced(each, phrases) for each in value]
-    return phrases.get(value, value) if isinstance(value, str) else value

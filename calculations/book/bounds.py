@@ -20,7 +20,7 @@ from calculations.conventions.indices import index_named
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
 from calculations.conventions.products import products_that
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, filled_text, one_of
 from calculations.language import say
 
 Range = tuple[float, float]
@@ -99,7 +99,7 @@ _VALUES = ("value", "stressed_value")
 
 
 def _where(column: str, *words: str) -> Rows:
-    return lambda frame, _: frame[column].isin(words)
+    return lambda frame, _: one_of(frame[column], *words)
 
 
 def price_indices(book: Book, names: Iterable[str]) -> set[str]:
@@ -107,7 +107,7 @@ def price_indices(book: Book, names: Iterable[str]) -> set[str]:
     if not (names := set(names)):
         return names
     trades = book["trades"]
-    linked = (trades["product"] == "inflation_swap").to_numpy()
+    linked = one_of(trades["product"], "inflation_swap")
     named = trades.loc[linked, ["index", "index_2", "underlying"]].to_numpy().ravel() if linked.any() else ()
     keys = {price_index(name).key for name in set(named) if name and not index_named(name).is_known}
     return {name for name in names if price_index(name).currency or price_index(name).key in keys}
@@ -245,7 +245,7 @@ def likely_slip(value: float, quantity: Quantity, usual: Range) -> str:
 def currencies(table: str, rows: pd.DataFrame, book: Book) -> pd.Series:
     """The currency that each row's figures are in, as far as it shows."""
     if "currency" in rows:
-        own = rows["currency"].replace("", book.reporting_currency)
+        own = filled_text(rows["currency"], book.reporting_currency)
         return own.mask(rows["currency_2"].isin(INFLATING), rows["currency_2"]) if table == "trades" else own
     if not (name := next((each for each in ("curve", "index", "factor") if each in rows), "")):
         return pd.Series("", index=rows.index)
@@ -254,7 +254,7 @@ def currencies(table: str, rows: pd.DataFrame, book: Book) -> pd.Series:
 
 def _index_currencies(book: Book) -> Mapping[str, str]:
     trades = book["trades"]
-    first = trades["currency"].replace("", book.reporting_currency)
-    second = trades["currency_2"].mask(trades["currency_2"] == "", first)
+    first = filled_text(trades["currency"], book.reporting_currency)
+    second = filled_text(trades["currency_2"], first)
     legs = pd.concat([first.set_axis(trades["index"]), second.set_axis(trades["index_2"])])
     return legs[~legs.index.duplicated()].to_dict()

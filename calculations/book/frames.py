@@ -1,4 +1,4 @@
-"""Typed tables with every declared column. Blank columns share their memory, so a wide schema costs little."""
+"""Typed tables with every declared column. In a long one blank columns share their memory, so width costs little."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache, lru_cache
@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools, Ints, is_blank, labels
+from calculations.core.arrays import TEXT, Bools, Ints, is_blank, labels, text_array
 
 NUMBERS = (Kind.NUMBER, Kind.WHOLE, Kind.RATE)
 _SMALL = 1000
@@ -46,7 +46,7 @@ def _constant(kind: Any, value: Any, length: int) -> pd.Series:
         codes = np.full(length, ("", *kind).index(value), np.int8)
         return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(kind), validate=False))
     if kind == "str":
-        return pd.Series(pa.repeat(pa.scalar(value, pa.large_string()), length), dtype="str")
+        return pd.Series(text_array(pa.repeat(pa.scalar(value, TEXT), length)), copy=False)
     return pd.Series(np.full(length, np.array(value, kind)), copy=False)
 
 
@@ -55,12 +55,16 @@ _small_constant = lru_cache(maxsize=2048)(_constant)
 
 def complete(table: str, given: Mapping[str, pd.Series], rows: np.ndarray) -> pd.DataFrame:
     """The table's frame, with a blank or the default in every column that is not given."""
-    constant = _small_constant if len(rows) <= _SMALL else cache(_constant)  # copy-on-write keeps the sharers apart
+    small = len(rows) <= _SMALL
+    constant = _small_constant if small else cache(_constant)  # copy-on-write keeps the sharers apart
     columns = {
         name: given[name] if name in given else constant(*blank, len(rows)) for name, blank in blanks(table).items()
-    }
-    frame = pd.DataFrame(columns | {"row": pd.Series(rows, dtype="int64")}, copy=False)
-    frame.columns = labels([*columns, "row"])
+    } | {"row": pd.Series(rows, dtype="int64")}
+    if small:  # copying joins the numbers in one block, which makes every later selection cheaper
+        frame = pd.DataFrame({name: column.values for name, column in columns.items()}, copy=True)
+    else:
+        frame = pd.DataFrame(columns, copy=False)
+    frame.columns = labels(columns)
     return frame
 
 

@@ -11,7 +11,7 @@ from calculations.book.names import advice, column_index, misplaced
 from calculations.book.schema import Kind
 from calculations.book.sheet import Rows, Sheet, read_as, shown
 from calculations.book.tables import TABLES
-from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.findings import MORE_ROWS, MOST_ROWS_NAMED, Severity
 from calculations.core.misspelling import fold, meant, suggestion
 from calculations.language import say
 
@@ -172,7 +172,7 @@ def _report_feature(sheet: Sheet, place: int, consequence: str) -> None:
         message = say("'{text}' is not read. {consequence}", text=line[place], consequence=consequence)
         sheet.report(Severity.WARNING, "column.not_modelled", message, **where)
     if (more := len(rows) - MOST_ROWS_NAMED) > 0:
-        rest = say("{more:,} more rows have the same finding ({code}).", more=more, code="column.not_modelled")
+        rest = MORE_ROWS.format(more=more, code="column.not_modelled")
         sheet.report(Severity.WARNING, "column.not_modelled", rest, column=header)
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,9 @@ from calculations.book.cells.numbers import parse_number
 from calculations.book.frames import NUMBERS
 from calculations.book.headers import HeaderUnit
 from calculations.book.schema import Column, Kind
-from calculations.book.sheet import TEXT, UNSAVED_FORMULA, Sheet, shown
+from calculations.book.sheet import BLANK, UNSAVED_FORMULA, Sheet, as_text, shown
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools, Floats
+from calculations.core.arrays import TEXT, Bools, Floats
 from calculations.core.findings import Severity
 from calculations.language import say, say_as
 
@@ -44,11 +45,11 @@ Totals = dict[str, tuple[int, str]]  # by column: the totals row's number, and w
 def filled(array: pa.Array) -> Bools:
     if array.type != TEXT:
         return array.is_valid().to_numpy(zero_copy_only=False)
-    return pc.invert(pc.or_(pc.equal(array, ""), pc.utf8_is_space(array))).to_numpy(zero_copy_only=False)
+    return pc.invert(pc.or_(pc.equal(array, BLANK), pc.utf8_is_space(array))).to_numpy(zero_copy_only=False)
 
 
 def has_values(array: pa.Array) -> bool:
-    return bool(filled(array[:100]).any() or filled(array).any())
+    return any(as_text(cell).strip() for cell in array[:10].to_pylist()) or bool(filled(array).any())
 
 
 def without_blank_rows(sheet: Sheet) -> Sheet:
@@ -72,8 +73,9 @@ def data_rows(sheet: Sheet, places: Mapping[str, int]) -> tuple[Sheet, Totals]:
     suspect[0] = suspect[-_LAST_ROWS:] = True
     keep, totals = np.ones(len(sheet), bool), Totals()
     positions = np.flatnonzero(suspect)
-    for position in map(int, np.union1d(positions[:5000], positions[-_LAST_ROWS:])[::-1]):
-        line = [cell.strip() for cell in sheet.line(position)]
+    positions = np.union1d(positions[:5000], positions[-_LAST_ROWS:])[::-1]
+    for position, cells in zip(positions.tolist(), sheet.lines(positions), strict=True):
+        line = [cell.strip() for cell in cells]
         last = len(sheet) - position <= _LAST_ROWS and not keep[position + 1 :].any()
         if kind := _furniture(sheet, line, columns, position, last=last):
             keep[position] = False
@@ -94,7 +96,9 @@ def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], pos
     if _RULE.fullmatch("".join(line)) and max(map(len, line)) > 2:
         return say_as("line in a table", "a rule")
     line = ["" if cell in DASHES else cell for cell in line]
-    words = {place: cell for place, cell in enumerate(line) if cell and not _is_figure(cell)}
+    worded = ((place, cell) for place, cell in enumerate(line) if cell and not _is_figure(cell))
+    if len(words := dict(islice(worded, 3))) == 3:  # as most rows of data have
+        return ""
     figures = [place for place, cell in enumerate(line) if cell and place not in words]
     complete = all(line[place] for place, column in columns.items() if column.required)
     if len(words) == 2 and not complete and _BESIDE_TOTAL.fullmatch(line[max(words)][:200]):
@@ -117,12 +121,10 @@ def _furniture(sheet: Sheet, line: list[str], columns: Mapping[int, Column], pos
 
 
 def _is_figure(cell: str) -> bool:
+    if cell == UNSAVED_FORMULA or cell.upper().startswith("=SUM"):
+        return True
     number = parse_number(cell)
-    return (
-        cell == UNSAVED_FORMULA
-        or cell.upper().startswith("=SUM")
-        or not (math.isnan(number.point) and math.isnan(number.comma))
-    )
+    return not (math.isnan(number.point) and math.isnan(number.comma))
 
 
 def check_scale(sheet: Sheet, units: Mapping[str, HeaderUnit]) -> None:

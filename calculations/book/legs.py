@@ -10,7 +10,7 @@ from calculations.book.frequencies import frequency
 from calculations.conventions.indices import index_tenor
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.products import STRIPS
-from calculations.core.arrays import Bools, coded, distinct_rows, one_of
+from calculations.core.arrays import Bools, coded, has_text, holds_in, one_of
 
 _FIXED = ("FIXED", "FIX", "FIXEDRATE", "FIJO")  # what extracts write where a fixed leg's index would be
 _PAIR_SEPARATOR = re.compile(r"\s*/\s*|\s+vs?\.?\s+", re.IGNORECASE)
@@ -41,11 +41,7 @@ def named(column: pd.Series) -> LegKinds:
 
 def same_name(trades: pd.DataFrame, one: str, other: str, among: Bools) -> Bools:
     """In which of some trades two columns name the same thing."""
-    same = np.zeros(len(trades), bool)
-    if among.any():
-        kind, pairs = distinct_rows(trades.loc[among, [one, other]], one, other)
-        same[among] = np.array([name_key(first) == name_key(second) for first, second in pairs])[kind]
-    return same
+    return holds_in(trades, among, lambda first, second: name_key(first) == name_key(second), one, other)
 
 
 def written_pair(underlying: str) -> list[str]:
@@ -86,13 +82,8 @@ def legs_of(trades: pd.DataFrame) -> Legs:
 
 def _pays_as_its_index(trades: pd.DataFrame, among: Bools) -> Bools:
     """Whether the first leg, and not the second, has the frequency in the name of `index`."""
-    matches, columns = np.zeros(len(trades), bool), ["index", "frequency", "frequency_2"]
-    if among.any():
-        among = among & (trades["frequency"] != "").to_numpy() & (trades["frequency_2"] != "").to_numpy()
-    if among.any():
-        kind, distinct = distinct_rows(trades.loc[among, columns], *columns)
-        matches[among] = np.array([_first_alone_pays_as(*terms) for terms in distinct])[kind]
-    return matches
+    among = among & has_text(trades["frequency"]) & has_text(trades["frequency_2"])
+    return holds_in(trades, among, _first_alone_pays_as, "index", "frequency", "frequency_2")
 
 
 def _first_alone_pays_as(index: str, first: str, second: str) -> bool:

@@ -15,7 +15,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import is_overnight
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.products import FUTURES_ON_RATES, SETTLED_AT_START, STRIPS
-from calculations.core.arrays import Bools, Floats, Ints, distinct_rows, one_of
+from calculations.core.arrays import Bools, Floats, Ints, distinct_rows, holds_in, one_of
 
 _LONGEST_DELAY = 25 / DAYS_A_YEAR  # no run of holidays, with a payment lag, moves a payment further
 _LONGEST_ADVANCE = 11 / DAYS_A_YEAR
@@ -64,7 +64,7 @@ def has_value(trades: pd.DataFrame) -> Bools:
 
 def delivered_at_end(trades: pd.DataFrame) -> Bools:
     """A bond future that gives its bond's maturity apart: its `end` is then its own."""
-    return one_of(trades["product"], "bond_future") & (trades["underlying_end"] > trades["end"]).to_numpy()
+    return one_of(trades["product"], "bond_future") & (trades["underlying_end"].to_numpy() > trades["end"].to_numpy())
 
 
 def start_of(trades: pd.DataFrame) -> Times:
@@ -93,14 +93,14 @@ def life_of(trades: pd.DataFrame, as_of: date | None, home: str) -> Life:
     in_cash = is_option(trades) & one_of(trades["settlement"], "cash") & ~one_of(product, *STRIPS)
     at_expiry = in_cash | (future & ~np.isnan(expiry.years))
     at_start = one_of(product, *SETTLED_AT_START) & ~np.isnan(start.years)
-    at_start &= ~_on_overnight_index(trades, at_start)
+    at_start &= ~holds_in(trades, at_start, lambda one, other: is_overnight(one or other), "index", "index_2")
     last = end.replaced(at_start, start).replaced(at_expiry, expiry)
     last = _as_paid(trades, last, ~at_expiry, as_of, home)
 
     due = _as_paid(trades, end, in_cash & (end.years <= 0), as_of, home)
     unsaid = (last.years <= 0) & ~at_start & (in_cash | ~at_expiry)
     if unsaid.any():
-        unsaid &= (trades["calendar"] == "").to_numpy() & (trades["convention"] == "").to_numpy()
+        unsaid &= one_of(trades["calendar"], "") & one_of(trades["convention"], "")
     latest = _as_paid(trades, due, unsaid & (due.years <= 0), as_of, home, convention="following")
     # The `end` of an option settled in cash may be its settlement day, or else is its underlying's.
     may_be_owed = (last.years <= 0) & (latest.years > 0) & ~(in_cash & (end.years > _LONGEST_DELAY))
@@ -117,15 +117,7 @@ def matured(book: Book, trades: pd.DataFrame | None = None) -> Bools:
 
 def live_sfts(sfts: pd.DataFrame) -> Bools:
     """Which rows of a book's `sfts` have neither ended nor been excluded."""
-    return (~(sfts["end"] <= 0) & (sfts["excluded"] == "")).to_numpy()
-
-
-def _on_overnight_index(trades: pd.DataFrame, among: Bools) -> Bools:
-    overnight = np.zeros(len(trades), bool)
-    if among.any():
-        kind, named = distinct_rows(trades.loc[among, ["index", "index_2"]], "index", "index_2")
-        overnight[among] = np.array([is_overnight(first or second) for first, second in named])[kind]
-    return overnight
+    return ~(sfts["end"].to_numpy() <= 0) & one_of(sfts["excluded"], "")
 
 
 def _as_paid(trades: pd.DataFrame, stated: Times, rolls: Bools, as_of: date | None, home: str, **terms: str) -> Times:

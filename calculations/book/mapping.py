@@ -15,8 +15,9 @@ from calculations.book.formats.json_text import parse_json
 from calculations.book.headers import header_key
 from calculations.book.mapping_steps import STEPS, Filter, Legs, Scale, Sign, is_text, is_texts, step_faults, steps_from
 from calculations.book.names import column_index, table_named
-from calculations.book.sheet import NATIVE, TEXT, Unreadable, as_text, shown
+from calculations.book.sheet import NATIVE, Unreadable, as_text, shown
 from calculations.book.tables import TABLES
+from calculations.core.arrays import TEXT
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.core.misspelling import suggestion
 from calculations.language import say

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
+from calculations.core.arrays import listed
 from calculations.core.findings import Finding
 from calculations.language import language_for, say
 
@@ -100,5 +101,5 @@ class Book:
     @property
     def fx_rates(self) -> dict[str, float]:
         """Reporting currency per unit of each currency. A blank currency is the reporting currency."""
-        quoted = dict(zip(self["fx"]["currency"], self["fx"]["rate"], strict=True))
+        quoted = dict(zip(listed(self["fx"]["currency"]), self["fx"]["rate"], strict=True))
         return quoted | {self.reporting_currency: 1.0, "": 1.0}

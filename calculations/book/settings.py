@@ -19,8 +19,9 @@ from calculations.book.mapping import SourceMapping
 from calculations.book.names import column_index, index_of, synonyms
 from calculations.book.parsing import TableDraft
 from calculations.book.schema import Column, Kind
-from calculations.book.sheet import NATIVE, TEXT, Rows, Sheet, shown
+from calculations.book.sheet import NATIVE, Rows, Sheet, shown
 from calculations.book.tables import SETTINGS
+from calculations.core.arrays import TEXT
 from calculations.core.findings import Finding, Severity
 from calculations.core.misspelling import fold, suggestion
 from calculations.language import say
@@ -50,7 +51,8 @@ def find_no_header(rows: Rows) -> tuple[int, int]:
 
 def _pairs(sheet: Sheet) -> Iterator[tuple[str, str, int]]:
     """Each key, its value and its row."""
-    lines = [(int(sheet.rows[at]), line) for at in range(len(sheet)) if "".join(line := sheet.line(at)).strip()]
+    numbered = zip(sheet.rows.tolist(), sheet.lines(np.arange(len(sheet))), strict=True)
+    lines = [(row, line) for row, line in numbered if "".join(line).strip()]
     names = index_of(("key", "value"), synonyms()["settings_header"])
     for at, (_, line) in enumerate(lines):
         header = [names.get(fold(cell[:200])) for cell in line]

@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 
 from calculations.book import limits
-from calculations.core.arrays import Bools, Ints
+from calculations.core.arrays import TEXT, Bools, Ints
 from calculations.core.findings import Finding, Severity
 from calculations.language import say, together
 
 # Starts the text of a cell that its file stores as a number, so that no decimal convention applies to it.
 NATIVE = "\ue000"
 UNSAVED_FORMULA = "#FORMULA!"
-TEXT = pa.large_string()
+BLANK = pa.scalar("", TEXT)  # Arrow takes longer to convert a Python text than to compare a short column with it
 LONGEST_SHOWN = 80
 _COLUMNS, _ROWS, _CELLS = say("{count:,} columns"), say("{count:,} rows"), say("{count:,} cells")
 
@@ -57,6 +57,11 @@ class Sheet:
 
     def line(self, position: int) -> list[str]:
         return [as_text(column[position].as_py()) for column in self.columns]
+
+    def lines(self, positions: Ints) -> list[list[str]]:
+        at = pa.array(positions)
+        columns = [column.take(at).to_pylist() for column in self.columns]
+        return [[as_text(column[row]) for column in columns] for row in range(len(positions))]
 
     def report(self, severity: Severity, code: str, message: str, **place: Any) -> None:
         row = int(place.pop("row", 0)) or None

@@ -89,7 +89,8 @@ def band_years(years: ArrayLike, dates: ArrayLike, as_of: date) -> Floats:
     times = np.asarray(years, float)
     days = (np.asarray(dates, "datetime64[D]") - np.datetime64(as_of)) / np.timedelta64(1, "D")
     is_date = days / DAYS_A_YEAR == times
-    place, distinct = pd.factorize(days[is_date].astype(int))
     banded = times.copy()
-    banded[is_date] = calendar_years(as_of, np.datetime64(as_of) + distinct)[place]
+    if is_date.any():
+        place, distinct = pd.factorize(days[is_date].astype(int))
+        banded[is_date] = calendar_years(as_of, np.datetime64(as_of) + distinct)[place]
     return banded

@@ -4,14 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+import pyarrow as pa
+import pyarrow.compute as pc
+from pandas.api.extensions import ExtensionArray
 
-from calculations.core.arrays import is_sorted
+from calculations.core.arrays import TEXT, listed, text_array
 from calculations.language import known
 from calculations.language.recognition import recognised
+
+_NO_TEXT = pa.scalar("", TEXT)
 
 
 class Unit(StrEnum):
@@ -45,7 +50,7 @@ class Field:
         return recognised(cell, self.among) if self.among else known(cell)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ResultTable:
     name: str
     title: str
@@ -66,43 +71,49 @@ class Outputs:
     measures: tuple[Field, ...] = ()
 
 
-_BLANK_TYPES = {Unit.TEXT: "str", Unit.DATE: "datetime64[s]", Unit.FLAG: "boolean"}
-
-
 def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFrame:
     """The frame with exactly the declared columns, in order, sorted by key. A missing column is blank."""
     if frame is None:
         return _empty(declared).copy(deep=False)
-    frame = pd.DataFrame({field.name: _typed(frame, field) for field in declared.fields}, copy=False)
-    if declared.presorted or not declared.key or len(frame) < 2:
-        return frame
-    if len(declared.key) == 1 and is_sorted(frame[declared.key[0]]):
-        return frame
-    return frame.sort_values(list(declared.key), kind="stable", ignore_index=True)
+    given, length = set(listed(frame.columns)), len(frame)
+    columns = {
+        each.name: _typed(frame[each.name], each.unit) if each.name in given else _blank(each.unit, length)
+        for each in declared.fields
+    }
+    if declared.key and not declared.presorted and length > 1:
+        columns = _sorted(columns, declared.key)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _sorted(columns: dict[str, Any], key: tuple[str, ...]) -> dict[str, Any]:
+    """Rows with the same key stay in their order, and a blank comes last."""
+    keys = pa.table({name: pa.array(columns[name], from_pandas=True) for name in key})
+    if len(key) == 1 and pc.all(pc.less_equal(keys[0][:-1], keys[0][1:]), skip_nulls=False).as_py():
+        return columns
+    order = pc.sort_indices(keys, [(name, "ascending") for name in key]).to_numpy().astype(np.intp)
+    return {name: cells.take(order) for name, cells in columns.items()} if (np.diff(order) < 0).any() else columns
 
 
 @cache
 def _empty(declared: ResultTable) -> pd.DataFrame:
-    return as_declared(pd.DataFrame(), declared)
+    return as_declared(pd.DataFrame(), declared).copy()  # which joins the numbers, and makes later copies cheaper
 
 
-@cache
-def _blank(unit: Unit) -> pd.api.extensions.ExtensionArray:
-    return pd.array(["" if unit == Unit.TEXT else None], dtype=_BLANK_TYPES[unit])
+def _blank(unit: Unit, length: int) -> np.ndarray | ExtensionArray:
+    if unit == Unit.TEXT:
+        return text_array(pa.repeat(_NO_TEXT, length))
+    if unit == Unit.FLAG:
+        return pd.arrays.BooleanArray(np.zeros(length, bool), mask=np.ones(length, bool))
+    return np.full(length, np.datetime64("NaT", "s") if unit == Unit.DATE else np.nan)
 
 
-def _typed(frame: pd.DataFrame, field: Field) -> ArrayLike:
-    if field.name not in frame:
-        if field.unit not in _BLANK_TYPES:
-            return np.full(len(frame), np.nan)
-        return _blank(field.unit).take(np.zeros(len(frame), np.intp))
-    column = frame[field.name]
-    if field.unit == Unit.DATE:
-        return column.astype("datetime64[s]").array
-    if field.unit != Unit.TEXT:
-        return column.array
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        names = pd.array([*column.cat.categories, ""], dtype="str")
-        return names.take(column.cat.codes.to_numpy(np.intp) % len(names))  # a blank's code is -1
-    text = column.array if column.dtype == "str" else column.astype("str").array
-    return text.fillna("") if text.isna().any() else text
+def _typed(column: pd.Series, unit: Unit) -> np.ndarray | ExtensionArray:
+    if unit == Unit.DATE:
+        column = column.astype("datetime64[s]")
+    if unit != Unit.TEXT:
+        return np.asarray(column.array) if isinstance(column.dtype, np.dtype) else column.array
+    if isinstance(choices := column.array, pd.Categorical):
+        names = pa.array([*map(str, listed(choices.categories)), ""], TEXT)
+        return text_array(names.take(choices.codes.astype(np.intp) % len(names)))  # a blank's code is -1
+    texts = pa.array((column if column.dtype == "str" else column.astype("str")).array)
+    return text_array(texts.fill_null("") if texts.null_count else texts)

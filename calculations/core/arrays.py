@@ -1,6 +1,6 @@
 """Array types and the few whole-column operations that every formula needs."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
+TEXT = pa.large_string()  # how Arrow holds a column of pandas' type `str`
+_STR = pd.StringDtype("pyarrow", na_value=np.nan)
 _DENSE = 16
 _FEW_COLUMNS = 6  # inserting so many, one by one, is as quick as joining two frames
 _FEW_ROWS = 64  # Python searches so many texts before Arrow has started
@@ -56,21 +58,36 @@ def arrow_texts(column: pd.Series) -> pa.ChunkedArray | None:
     return cells.__arrow_array__() if isinstance(cells, pd.arrays.ArrowStringArray) else None
 
 
+def text_array(cells: pa.Array | list[str]) -> ExtensionArray:
+    """`pd.array(cells, "str")` for cells that are text already, and several times as quick."""
+    return pd.arrays.ArrowStringArray(pa.array(cells, TEXT) if isinstance(cells, list) else cells, dtype=_STR)
+
+
+def has_text(column: pd.Series) -> Bools:
+    return ~one_of(column, "")
+
+
 def filled_text(text: pd.Series, fallback: str | pd.Series) -> pd.Series:
     """`text`, with `fallback` where it is blank."""
     blank = one_of(text, "")
-    return text.where(~blank, fallback) if blank.any() else text.copy(deep=False)
+    if not blank.any():
+        return text.copy(deep=False)
+    given = pa.scalar(fallback, TEXT) if isinstance(fallback, str) else arrow_texts(fallback)
+    aligned = isinstance(fallback, str) or fallback.index.equals(text.index)
+    if text.dtype != _STR or given is None or not aligned:
+        return text.where(~blank, fallback)
+    return pd.Series(text_array(pc.if_else(blank, given, arrow_texts(text))), text.index, name=text.name, copy=False)
 
 
 def positions(keys: pd.Series, among: pd.Series) -> Ints:
-    """Where each key stands in the unique column `among`; -1 where it is absent."""
+    """Where each key first stands in `among`, which must be unique unless both are text; -1 where it is absent."""
     wanted, known = arrow_texts(keys), arrow_texts(among)
     if wanted is None or known is None:
         codes, distinct = pd.factorize(keys)
         return pd.Index(among).get_indexer(distinct)[codes]
     if len(wanted) + len(known) > 2 * _FEW_ROWS:
         return pc.index_in(wanted, value_set=known).fill_null(-1).to_numpy().astype(np.intp)
-    places = {key: place for place, key in enumerate(known.to_pylist())}
+    places = {key: place for place, key in reversed(list(enumerate(known.to_pylist())))}
     return np.array([places.get(key, -1) for key in wanted.to_pylist()], np.intp)
 
 
@@ -152,7 +169,7 @@ def is_blank(column: pd.Series) -> bool:
     text = arrow_texts(column)
     if text is None:
         return pd.api.types.is_string_dtype(column) and bool((column == "").all())
-    for chunk in filter(len, (text if text.type == pa.large_string() else text.cast(pa.large_string())).chunks):
+    for chunk in filter(len, text.chunks):
         offsets = np.frombuffer(chunk.buffers()[1], np.int64)
         if chunk.null_count or offsets[chunk.offset] != offsets[chunk.offset + len(chunk)]:
             return False
@@ -179,9 +196,10 @@ def one_of(column: pd.Series, *wanted: str) -> Bools:
     return (column == wanted[0] if len(wanted) == 1 else column.isin(wanted)).to_numpy(bool, copy=True)
 
 
-def distinct_rows(frame: pd.DataFrame, *names: str) -> tuple[Ints, list[tuple[Any, ...]]]:
+def distinct_rows(frame: pd.DataFrame | Mapping[str, pd.Series], *names: str) -> tuple[Ints, list[tuple[Any, ...]]]:
     """Each row's place among the distinct rows of the named columns, and those rows: so a rule runs once for each."""
-    key, span, columns = np.zeros(len(frame), np.intp), 1, [coded(frame[name]) for name in names]
+    columns = [coded(frame[name]) for name in names]
+    key, span = np.zeros(len(columns[0][0]), np.intp), 1
     for codes, values in columns:
         if span * len(values) > 2**62:
             key, first = number_groups(key)
@@ -192,6 +210,15 @@ def distinct_rows(frame: pd.DataFrame, *names: str) -> tuple[Ints, list[tuple[An
             span *= len(values)
     kind, first = number_groups(key)
     return kind, list(zip(*([values[code] for code in codes[first]] for codes, values in columns), strict=True))
+
+
+def holds_in(frame: pd.DataFrame, among: Bools, rule: Callable[..., bool], *names: str) -> Bools:
+    """The rows, of those marked, whose cells in the named columns meet a rule. It runs once for each distinct row."""
+    holds = np.zeros(len(frame), bool)
+    if len(at := np.flatnonzero(among)):
+        kind, distinct = distinct_rows({name: frame[name].take(at) for name in names}, *names)
+        holds[at] = np.array([rule(*cells) for cells in distinct], bool)[kind]
+    return holds
 
 
 def first_members(group: Ints, size: int) -> Ints:

@@ -9,11 +9,12 @@ from operator import attrgetter
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, listed, records
-from calculations.language import Phrase, restored, say, stored, together
+from calculations.core.arrays import Bools, listed, records, text_array
+from calculations.language import Phrase, reworded, say, together
+from calculations.language.recognition import pattern_of
 
 MOST_ROWS_NAMED = 1000
-MORE_ROWS = "more rows have the same finding"  # in the stored English of every release
+MORE_ROWS = say("{more:,} more rows have the same finding ({code}).")  # stored findings are known by this English
 MORE_MAY_FOLLOW = say("Some checks need these mended first, so more may follow.")
 
 
@@ -45,9 +46,13 @@ class Finding:
 
     def __post_init__(self) -> None:
         message = self.message if isinstance(self.message, Phrase) else worded_message(self.message, self.arguments)
-        arguments = json.dumps(stored(message), ensure_ascii=False) if isinstance(message, Phrase) else ""
         object.__setattr__(self, "message", message)
-        object.__setattr__(self, "arguments", arguments)
+        object.__setattr__(self, "arguments", message.as_json if isinstance(message, Phrase) else "")
+
+    @property
+    def counts_the_rest(self) -> bool:
+        """Whether it stands for the rows past MOST_ROWS_NAMED."""
+        return bool(pattern_of(MORE_ROWS).search(self.message))
 
     @property
     def place(self) -> str:
@@ -62,11 +67,7 @@ class Finding:
 
 def worded_message(message: str, arguments: str) -> str:
     """A stored finding's message as a phrase. One from before 0.4.0 has no arguments, and stays in English."""
-    try:
-        phrase = restored(json.loads(arguments)) if arguments else message
-    except (ValueError, RecursionError):  # they were damaged, and the English is the record
-        return message
-    return phrase if phrase == message else message
+    return reworded(message, map(json.loads, [arguments])) if arguments else message
 
 
 def worded_messages(findings: pd.DataFrame) -> pd.Series:
@@ -111,7 +112,7 @@ def row_findings(
     at = np.arange(len(rows)) if where is None else np.flatnonzero(where)
     if not len(at):
         return []
-    wording = json.dumps(stored(message))
+    wording = message.as_json if isinstance(message, Phrase) else message
     names = [name for name in listed(rows.columns) if name in ("row", column, subject) or "{" + name in wording]
     found = [
         Finding(
@@ -128,7 +129,7 @@ def row_findings(
         for row in records(rows, names, at[:MOST_ROWS_NAMED])
     ]
     if (more := len(at) - MOST_ROWS_NAMED) > 0:
-        rest = say("{more:,} more rows have the same finding ({code}).", more=more, code=code)
+        rest = MORE_ROWS.format(more=more, code=code)
         found.append(Finding(severity=severity, code=code, table=table, file=file, column=column, message=rest))
     return found
 
@@ -140,4 +141,5 @@ def findings_frame(findings: Iterable[Finding]) -> pd.DataFrame:
     cells = attrgetter(*names)
     ranked = sorted(set(findings), key=lambda f: (order.index(f.severity), f.table, f.row or 0, cells(f)[3:]))
     columns = {name: list(map(attrgetter(name), ranked)) for name in names}
-    return pd.DataFrame({name: pd.array(each, "Int64" if name == "row" else "str") for name, each in columns.items()})
+    typed = {name: pd.array(each, "Int64") if name == "row" else text_array(each) for name, each in columns.items()}
+    return pd.DataFrame(typed, copy=False)

@@ -5,7 +5,7 @@ import pandas as pd
 from calculations.book.life import has_value, life_of, matured
 from calculations.catalog import reasons
 from calculations.conventions.products import FUTURES_ON_RATES, PAID_ONCE
-from calculations.core.arrays import is_among, one_of
+from calculations.core.arrays import Bools, has_text, is_among, one_of, rows_where
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
@@ -16,19 +16,19 @@ def account_for_left_out(calc: Calculation) -> None:
     if len(trades) == len(calc.portfolio.trades):
         return
     past = matured(calc.book)
-    gone, barred = trades[past], trades[~past & (trades["excluded"] != "")]
+    gone, barred = rows_where(trades, past), ~past & has_text(trades["excluded"])
     calc.exclude("trades", gone, subject="trade_id", reason=reasons.MATURED)
-    calc.exclude("trades", barred, subject="trade_id", reason=barred["excluded"])
-    schedules = notionals[~is_among(notionals["trade_id"], calc.portfolio.trades["trade_id"])]
-    calc.exclude("notionals", schedules, subject="trade_id", reason=reasons.TRADE_LEFT_OUT)
+    calc.exclude("trades", trades, subject="trade_id", reason=trades["excluded"], where=barred)
+    idle = ~is_among(notionals["trade_id"], calc.portfolio.trades["trade_id"])
+    calc.exclude("notionals", notionals, subject="trade_id", reason=reasons.TRADE_LEFT_OUT, where=idle)
     _report_matured(calc, gone)
     message = say("{trade_id} is left out: {excluded}")
-    calc.report_rows(Severity.WARNING, "trade.excluded", "trades", barred, message, subject="trade_id")
+    calc.report_rows(Severity.WARNING, "trade.excluded", "trades", trades, message, subject="trade_id", where=barred)
 
 
 def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
     """A note will do only where nothing suggests that the trade is still alive."""
-    explained = (gone["excluded"] != "").to_numpy()
+    explained = has_text(gone["excluded"])
     valued = has_value(gone) & ~explained
     # A future's value is settled daily, so a value of zero does not show that it has expired.
     vague = (gone["end"] > 0) & gone["expiry"].isna() & (gone["index"] == "") & (gone["index_2"] == "")
@@ -36,54 +36,28 @@ def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
     life, unvalued = life_of(gone, calc.book.as_of, calc.book.reporting_currency), gone["mtm"].isna().to_numpy()
     closed = one_of(gone["product"], *PAID_ONCE) & life.doubtful & unvalued & ~explained
     unpaid = life.unpaid & unvalued & ~explained
-    for severity, code, rows, column, message in (
-        (
-            Severity.WARNING,
-            "trade.matured_with_value",
-            valued,
-            "mtm",
-            say(
-                "{trade_id} has an mtm of {mtm:,.2f}, but its dates say that it has made its last payment, so it "
-                "is left out. If a payment is still due, give that day as its end, or give its calendar and "
-                "convention."
-            ),
-        ),
-        (
-            Severity.WARNING,
-            "trade.future_expired",
-            future,
-            "start",
-            say(
-                "{trade_id} is left out, since a future expires at its start. If it has not, give its expiry or "
-                "its index."
-            ),
-        ),
-        (
-            Severity.WARNING,
-            "trade.ends_on_closed_day",
-            closed,
-            "end",
-            say(
-                "{trade_id} is left out, but it ends on {end_date:%Y-%m-%d}, and no business day has passed "
-                "since. Give the day on which it pays as its end, or give its convention."
-            ),
-        ),
-        (
-            Severity.WARNING,
-            "trade.option_unpaid",
-            unpaid,
-            "mtm",
-            say(
-                "{trade_id} has expired and is left out, but may not be paid until after the reporting date. Give "
-                "what is still to be paid as its mtm, or 0."
-            ),
-        ),
-        (
-            Severity.NOTE,
-            "trade.matured",
-            ~valued & ~future & ~closed & ~unpaid,
-            "",
-            say("{trade_id} matured on or before the reporting date, and is left out."),
-        ),
-    ):
-        calc.report_rows(severity, code, "trades", gone[rows], message, column=column, subject="trade_id")
+
+    def report(severity: Severity, code: str, rows: Bools, message: str, column: str = "") -> None:
+        calc.report_rows(severity, code, "trades", gone, message, column=column, subject="trade_id", where=rows)
+
+    message = say(
+        "{trade_id} has an mtm of {mtm:,.2f}, but its dates say that it has made its last payment, so it is left out. "
+        "If a payment is still due, give that day as its end, or give its calendar and convention."
+    )
+    report(Severity.WARNING, "trade.matured_with_value", valued, message, "mtm")
+    message = say(
+        "{trade_id} is left out, since a future expires at its start. If it has not, give its expiry or its index."
+    )
+    report(Severity.WARNING, "trade.future_expired", future, message, "start")
+    message = say(
+        "{trade_id} is left out, but it ends on {end_date:%Y-%m-%d}, and no business day has passed since. Give the "
+        "day on which it pays as its end, or give its convention."
+    )
+    report(Severity.WARNING, "trade.ends_on_closed_day", closed, message, "end")
+    message = say(
+        "{trade_id} has expired and is left out, but may not be paid until after the reporting date. Give what is "
+        "still to be paid as its mtm, or 0."
+    )
+    report(Severity.WARNING, "trade.option_unpaid", unpaid, message, "mtm")
+    message = say("{trade_id} matured on or before the reporting date, and is left out.")
+    report(Severity.NOTE, "trade.matured", ~valued & ~future & ~closed & ~unpaid, message)

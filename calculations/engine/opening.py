@@ -42,11 +42,11 @@ def check_stated_results(calc: Calculation) -> None:
 def sum_trades(calc: Calculation) -> None:
     """Count and sum the trades at each level."""
     portfolio = calc.portfolio
-    figures = pd.DataFrame({"notional": portfolio.trades["reporting_notional"], "mtm": portfolio.trades["value"]})
-    calc.add("trades", **figures)
-    for name, per_trade in figures.assign(trades=1).items():
-        per_set = portfolio.by_set(per_trade)
-        kind = np.int64 if name == "trades" else np.float64
-        calc.add("netting_sets", **{name: per_set.astype(kind)})
-        calc.add("counterparties", **{name: portfolio.by_party(per_set).astype(kind)})
-        calc.measures[name] = per_set.sum()
+    notional, mtm = portfolio.trades["reporting_notional"], portfolio.trades["value"]
+    calc.add("trades", notional=notional, mtm=mtm)
+    per_trade = {"notional": notional, "mtm": mtm, "trades": np.ones(len(mtm))}
+    per_set = {name: portfolio.by_set(each) for name, each in per_trade.items()}
+    per_party = {name: portfolio.by_party(each) for name, each in per_set.items()}
+    for table, sums in (("netting_sets", per_set), ("counterparties", per_party)):
+        calc.add(table, **sums | {"trades": sums["trades"].astype(np.int64)})
+    calc.measures.update({name: each.sum() for name, each in per_set.items()})

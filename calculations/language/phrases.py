@@ -6,9 +6,11 @@ phrase again. An f-string, `str.join`, slicing and a pandas column of type `str`
 """
 
 import html
+import json
 import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Self, SupportsIndex
 
@@ -34,6 +36,10 @@ class Phrase(str):
 
     def as_stored(self) -> Any:
         raise NotImplementedError
+
+    @cached_property
+    def as_json(self) -> str:
+        return json.dumps(self.as_stored(), ensure_ascii=False)
 
     def format(self, /, **values: Any) -> "Phrase":  # type: ignore[override]
         """Fill the placeholders that are still open. What has been filled already is not read again."""
@@ -281,6 +287,26 @@ def restored(form: Any) -> str:
         case {"change": str(change), "of": phrase} if change in _CHANGES:
             return _changed(change, restored(phrase))
     raise ValueError("not a stored phrase")
+
+
+def reworded(value: Any, forms: Iterable[Any] | None) -> Any:
+    """A value that has been through JSON, with each text that is the English of a stored phrase as that phrase again.
+
+    The English is the record, so damaged forms leave it as it is.
+    """
+    try:
+        phrases = {phrase: phrase for phrase in map(restored, forms or ())}
+    except (ValueError, TypeError, RecursionError):
+        return value
+    return _replaced(value, phrases) if phrases else value
+
+
+def _replaced(value: Any, phrases: Mapping[str, str]) -> Any:
+    if isinstance(value, dict):
+        return {key: _replaced(each, phrases) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_replaced(each, phrases) for each in value]
+    return phrases.get(value, value) if isinstance(value, str) else value
 
 
 def _restored_message(template: str, form: Mapping[str, Any]) -> Message:

@@ -10,10 +10,13 @@ from calculations.core.arrays import (
     Bools,
     Floats,
     Ints,
+    coded,
     fill,
     group_max,
     group_sum,
+    has_text,
     is_blank,
+    one_of,
     positions,
     ratio,
     sorted_by,
@@ -81,7 +84,7 @@ class Portfolio:
         """For each netting set, whether it holds securities financing and no derivative."""
         found = np.zeros(len(self.netting_sets), bool)
         if len(self.sfts):
-            found[self.sfts.loc[~self.sfts["mixed"], "set_index"]] = True
+            found[self.sfts["set_index"].to_numpy()[~self.sfts["mixed"].to_numpy()]] = True
         return found
 
     def by_unit(self, per_trade: Floats | Bools | pd.Series) -> Floats:
@@ -107,8 +110,8 @@ class Portfolio:
 
     def lives_to_break(self) -> Floats:
         """Each trade's years to its last payment, or to a mandatory break before that."""
-        breaks = self.trades["break_date"]
-        return np.fmin(self.trades["last_payment"], breaks.where(breaks > 0)).to_numpy()
+        breaks = self.trades["break_date"].to_numpy()
+        return np.fmin(self.trades["last_payment"].to_numpy(), np.where(breaks > 0, breaks, np.nan))
 
 
 def mean_and_longest_by(group: Ints, notional: Floats, life: Floats, size: int) -> tuple[Floats, Floats]:
@@ -122,10 +125,12 @@ def arrange(book: Book, rules: Rulebook | None = None) -> Portfolio:
     """`rules` are by default the book's own."""
     counterparties = sorted_by(book["counterparties"], "counterparty")
     sectors = dict(_SECTOR_OF_CLASS)
-    if (counterparties["class"] == "development_bank").any():
+    if one_of(counterparties["class"], "development_bank").any():
         sectors["development_bank"] = (rules or rulebook_for(book))["cva.development_bank_sector"]
-    implied = counterparties["class"].astype("str").map(sectors).fillna("other")
-    counterparties["sector"] = counterparties["sector"].where(counterparties["sector"] != "", implied)
+    codes, classes = coded(counterparties["class"])
+    given = counterparties["sector"]
+    implied = pd.Categorical([sectors.get(name, "other") for name in classes], dtype=given.dtype).take(codes)
+    counterparties["sector"] = given.where(has_text(given), implied)
 
     trades, (sfts, sft_legs) = live_trades(book), read_sfts(book)
     netting_sets = netting_sets_of(book, {"trades": trades, "sfts": sfts})

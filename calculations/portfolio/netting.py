@@ -9,9 +9,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from calculations.book.frames import complete
 from calculations.book.model import Book
-from calculations.book.schema import Kind
-from calculations.book.tables import TABLES, TRANSACTION_TABLES
+from calculations.book.tables import TRANSACTION_TABLES
 from calculations.core.arrays import (
     Bools,
     Ints,
@@ -20,6 +20,7 @@ from calculations.core.arrays import (
     is_blank,
     lookup,
     number_groups,
+    one_of,
     positions,
     sorted_by,
 )
@@ -27,29 +28,29 @@ from calculations.core.arrays import (
 
 def netting_sets_of(book: Book, live: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """`live` has, by table, the transactions that are used."""
-    declared = book["netting_sets"]
-    tables = (live.get(name, book[name]) for name in TRANSACTION_TABLES)
-    lone = pd.concat(rows.loc[rows["netting_set"] == "", ["trade_id", "counterparty"]] for rows in tables)
-    if len(posted := _posted_on(book)):  # it is still owed to us when the trade that it secured has gone
-        booked = pd.concat(book[name][["netting_set", *lone.columns]] for name in TRANSACTION_TABLES)
-        gone = booked[(booked["netting_set"] == "") & is_among(booked["trade_id"], posted)]
-        lone = pd.concat([lone, gone.loc[~is_among(gone["trade_id"], lone["trade_id"]), lone.columns]])
-    implied = declared.iloc[:0].reindex(range(len(lone)))
-    for column in TABLES["netting_sets"].columns:
-        if column.kind == Kind.FLAG:
-            implied[column.name] = bool(column.default)
-        elif column.default is not None or column.kind in (Kind.TEXT, Kind.CURRENCY, Kind.RATING, Kind.CHOICE):
-            blank = "" if column.default is None else column.default
-            implied[column.name] = pd.Series(blank, index=implied.index, dtype=declared[column.name].dtype)
-    implied = implied.assign(netting_set=lone["trade_id"].array, counterparty=lone["counterparty"].array, row=0)
-    if book.origins:
-        implied["currency"] = _members_currencies(book, implied["netting_set"])
-    sets = pd.concat([declared.assign(standalone=False), implied.assign(standalone=True)], ignore_index=True)
+    sets, posted = book["netting_sets"].assign(standalone=False), _posted_on(book)
+    for table in (name for name in TRANSACTION_TABLES if len(book[name])):
+        lone = _alone(live.get(table, book[table]))
+        if len(posted):  # it is still owed to us when the trade that it secured has gone
+            booked = _alone(book[table])
+            gone = is_among(booked["trade_id"], posted) & ~is_among(booked["trade_id"], lone["trade_id"])
+            lone = pd.concat([lone, booked[gone]], ignore_index=True) if gone.any() else lone
+        if len(lone):
+            own = {"netting_set": lone["trade_id"], "counterparty": lone["counterparty"]}
+            own |= {"currency": _members_currencies(book, lone["trade_id"])} if book.origins else {}
+            implied = complete("netting_sets", own, np.zeros(len(lone), np.int64))
+            sets = pd.concat([sets, implied.assign(standalone=True)], ignore_index=True)
     sets["currency"] = filled_text(sets["currency"], book.reporting_currency)
     sets["fx_rate"] = lookup(sets["currency"], book.fx_rates)
     sets = sorted_by(sets, "netting_set")
     sets["main_index"] = _main_rows(sets)
     return sets
+
+
+def _alone(transactions: pd.DataFrame) -> pd.DataFrame:
+    """The trade_id and counterparty of those that name no netting set."""
+    at = np.flatnonzero(one_of(transactions["netting_set"], ""))
+    return pd.DataFrame({name: transactions[name].array.take(at) for name in ("trade_id", "counterparty")}, copy=False)
 
 
 def _members_currencies(book: Book, lone: pd.Series) -> pd.Series:
@@ -62,7 +63,7 @@ def _members_currencies(book: Book, lone: pd.Series) -> pd.Series:
 
 
 def _posted_on(book: Book) -> pd.Series:
-    return book["collateral"].loc[book["collateral"]["amount"] < 0, "netting_set"]
+    return book["collateral"]["netting_set"].take(np.flatnonzero(book["collateral"]["amount"].to_numpy() < 0))
 
 
 def _main_rows(sets: pd.DataFrame) -> Ints:
@@ -90,7 +91,7 @@ def link(trades: pd.DataFrame, netting_sets: pd.DataFrame) -> None:
 
 
 def _specific_wrong_way(trades: pd.DataFrame) -> Bools:
-    return (trades["wrong_way"] == "specific").to_numpy()
+    return one_of(trades["wrong_way"], "specific")
 
 
 def agreement_rows(sets: pd.DataFrame) -> Ints:

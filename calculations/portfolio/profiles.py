@@ -21,7 +21,7 @@ def profiles_by_set(table: pd.DataFrame, sets: pd.DataFrame) -> pd.DataFrame:
 
 def has_profile(profiles: pd.DataFrame, sets: pd.DataFrame) -> Bools:
     index = positions(profiles["netting_set"], sets["netting_set"])
-    return np.bincount(index[(index >= 0) & (profiles["time"] >= 0)], minlength=len(sets)) > 0
+    return np.bincount(index[(index >= 0) & (profiles["time"].to_numpy() >= 0)], minlength=len(sets)) > 0
 
 
 def _added(points: pd.DataFrame) -> pd.DataFrame:

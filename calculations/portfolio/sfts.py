@@ -16,6 +16,7 @@ from calculations.core.arrays import (
     lookup,
     one_of,
     positions,
+    rows_where,
     sorted_by,
 )
 from calculations.portfolio.profiles import has_profile
@@ -40,7 +41,7 @@ def read_sfts(book: Book) -> tuple[pd.DataFrame, pd.DataFrame]:
     booked = book["sfts"]
     if booked.empty:
         return booked, pd.DataFrame()
-    sfts = sorted_by(booked[live_sfts(booked)], "trade_id")
+    sfts = sorted_by(rows_where(booked, live_sfts(booked)), "trade_id")
     sfts["currency"] = filled_text(sfts["currency"], book.reporting_currency)
     side, places = np.where(one_of(sfts["product"], *GIVES_SECURITY), 1.0, -1.0), np.arange(len(sfts))
     own = _securities(sfts, sfts, places, side)
@@ -107,7 +108,8 @@ def link_sfts(sfts: pd.DataFrame, sets: pd.DataFrame, units: pd.DataFrame, profi
     The netting unit that has such a profile gains what it covers: sfts (how many), sft_life, sft_size and sft_value.
     """
     if sfts.empty:
-        units[["sfts", "sft_life", "sft_size", "sft_value"]] = 0.0
+        for name in ("sfts", "sft_life", "sft_size", "sft_value"):
+            units[name] = 0.0
         return sfts
     booked = positions(filled_text(sfts["netting_set"], sfts["trade_id"]), sets["netting_set"])
     index = sets["main_index"].to_numpy()[booked]

@@ -7,20 +7,21 @@ from calculations.book.legs import has_second_driver, legs_of
 from calculations.book.life import Times, delivered_at_end, expiry_of, has_value, is_bermudan, is_option, start_of
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
 from calculations.conventions.products import CALLS, COLLARS, FUTURES_ON_RATES, PRODUCTS, PUTS
-from calculations.core.arrays import Bools, fill, filled_text, lookup, one_of, ratio
+from calculations.core.arrays import Bools, fill, filled_text, has_text, lookup, one_of, ratio
 
+_CLASSES = pd.CategoricalDtype(ASSET_CLASSES)
+_CLASS_NUMBERS = {product: ASSET_CLASSES.index(kind) for product, kind in PRODUCT_CLASS.items()}
 _EXERCISED_INTO = {name: product.delivers for name, product in PRODUCTS.items() if product.delivers}
 
 
 def normalise(trades: pd.DataFrame, home: str) -> None:
     """Rewrite rows of a book's `trades` in place. `live_trades` says what they then hold."""
     _name_products(trades)
-    classes = lookup(trades["product"], {name: ASSET_CLASSES.index(kind) for name, kind in PRODUCT_CLASS.items()})
-    trades["asset_class"] = pd.Categorical.from_codes(classes.astype(int), ASSET_CLASSES)
+    classes = lookup(trades["product"], _CLASS_NUMBERS).astype(int)
+    trades["asset_class"] = pd.Categorical.from_codes(classes, dtype=_CLASSES)
     trades["currency"] = filled_text(trades["currency"], home)
-    trades["currency_2"] = filled_text(
-        trades["currency_2"], trades["currency"].mask(trades["asset_class"] == "fx", home)
-    )
+    _set(trades, one_of(trades["asset_class"], "fx") & one_of(trades["currency_2"], ""), currency_2=home)
+    trades["currency_2"] = filled_text(trades["currency_2"], trades["currency"])
     _clear_zeros(trades)
     _order_legs(trades)
     _complete_dates(trades)
@@ -31,7 +32,7 @@ def normalise(trades: pd.DataFrame, home: str) -> None:
     _complete_calls(trades)
     on_bonds = one_of(trades["product"], "total_return_swap")  # who receives their return has sold protection
     trades["sign"] = np.where(one_of(trades["direction"], "long") ^ on_bonds, 1.0, -1.0)
-    _set(trades, on_bonds, delta=-trades["delta"])
+    _set(trades, on_bonds, delta=-trades["delta"].to_numpy())
 
 
 def _set(trades: pd.DataFrame, rows: Bools, **values: object) -> None:
@@ -60,18 +61,18 @@ def _clear_zeros(trades: pd.DataFrame) -> None:
 def _order_legs(trades: pd.DataFrame) -> None:
     legs, paired = legs_of(trades), has_second_driver(trades)
     for column, kept in (("index", legs.first.driver), ("index_2", legs.second.driver), ("underlying_2", paired)):
-        _set(trades, ~kept & (trades[column] != "").to_numpy(), **{column: ""})
+        _set(trades, ~kept & has_text(trades[column]), **{column: ""})
     _set(trades, legs.basis, product="basis_swap")
     _exchange(trades, legs.spread_first, "rate")
     _exchange(trades, legs.floating_first, "frequency", "day_count")
-    _exchange(trades, legs.floating_first & trades["notional_2"].notna().to_numpy(), "notional")
+    _exchange(trades, legs.floating_first & ~np.isnan(trades["notional_2"].to_numpy()), "notional")
     against_fixed = one_of(trades["product"], "swap", "swaption", "inflation_swap")
     _exchange(trades, against_fixed & legs.first.driver & ~legs.second.driver, "index")
     trades["legs_swapped"] = legs.floating_first
 
 
 def _exchange(trades: pd.DataFrame, rows: Bools, *columns: str) -> None:
-    for column in columns:
+    for column in columns if rows.any() else ():
         _set(trades, rows, **{column: trades[f"{column}_2"], f"{column}_2": trades[column]})
 
 
@@ -92,10 +93,11 @@ def _complete_options(trades: pd.DataFrame) -> None:
     product = trades["product"]
     _set(trades, one_of(product, *CALLS), option_type="call")
     _set(trades, one_of(product, *PUTS), option_type="put")
-    if (unstruck := one_of(product, "fx_option", "fx_barrier_option") & trades["strike"].isna().to_numpy()).any():
+    if (unstruck := one_of(product, "fx_option", "fx_barrier_option") & np.isnan(trades["strike"].to_numpy())).any():
         _set(trades, unstruck, strike=ratio(trades["notional_2"], trades["notional"], if_zero=np.nan))
     # A digital that pays in its second currency has the size that its payout has at the strike.
-    if (paid := one_of(product, "fx_digital_option") & (trades["notional_2"] * trades["strike"] > 0).to_numpy()).any():
+    if (digital := one_of(product, "fx_digital_option")).any():
+        paid = digital & (trades["notional_2"] * trades["strike"] > 0).to_numpy()
         _set(trades, paid, notional=trades["notional_2"] / trades["strike"])
 
 

@@ -8,7 +8,7 @@ from calculations.book.model import Book
 from calculations.book.tenors import band_years
 from calculations.conventions.names import name_key
 from calculations.conventions.products import FUTURES
-from calculations.core.arrays import Floats, coded, fill, lookup, one_of, ratio, sorted_by
+from calculations.core.arrays import Floats, coded, fill, has_text, listed, lookup, one_of, ratio, rows_where, sorted_by
 from calculations.portfolio.schedules import notional_steps, runs_out, today_and_average
 from calculations.portfolio.terms import normalise
 
@@ -46,8 +46,8 @@ def live_trades(book: Book) -> pd.DataFrame:
     booked, home = book["trades"], book.reporting_currency
     life = life_of(booked, book.as_of, home)
     trades = booked.assign(**life.last_payment.columns("last_payment"), overdue=life.overdue)
-    gone = (life.last_payment.years <= 0) | (booked["excluded"] != "").to_numpy()
-    trades = sorted_by(trades[~gone] if gone.any() else trades, "trade_id")
+    gone = (life.last_payment.years <= 0) | has_text(booked["excluded"])
+    trades = sorted_by(rows_where(trades, ~gone), "trade_id")
     normalise(trades, home)
     trades["listed"] = is_listed(trades)
 
@@ -65,7 +65,7 @@ def live_trades(book: Book) -> pd.DataFrame:
 
 def is_listed(trades: pd.DataFrame) -> pd.Series:
     """A future is, without saying so."""
-    return trades["exchange_traded"] | trades["product"].isin(FUTURES)
+    return trades["exchange_traded"] | one_of(trades["product"], *FUTURES)
 
 
 def _add_maturities(trades: pd.DataFrame, steps: pd.DataFrame) -> None:
@@ -89,22 +89,25 @@ def _add_notionals(trades: pd.DataFrame, steps: pd.DataFrame, book: Book) -> Non
         average = np.where(by_units[:, None], worth * ratio(average, today, if_zero=1), average)
         today = np.where(by_units[:, None], worth, today)
 
-    rates, home = trades[["fx_rate", "fx_rate_2"]].to_numpy(), book.reporting_currency
+    rates, home = (
+        np.column_stack([trades["fx_rate"].to_numpy(), trades["fx_rate_2"].to_numpy()]),
+        book.reporting_currency,
+    )
     is_fx, two_legs = one_of(trades["asset_class"], "fx"), one_of(trades["product"], "swap", "basis_swap")
     # Art. 279b(1)(b): the leg of an FX trade that is in the reporting currency does not count.
-    counted = np.column_stack(
-        [~is_fx | (trades["currency"] != home), two_legs | (is_fx & (trades["currency_2"] != home))]
-    )
+    at_home, at_home_2 = one_of(trades["currency"], home), one_of(trades["currency_2"], home)
+    counted = np.column_stack([~(is_fx & at_home), two_legs | (is_fx & ~at_home_2)])
     trades["leg_notional"], trades["leg_notional_2"] = (np.maximum(today, average) * rates).T
-    trades["reporting_notional"] = np.maximum(*(today * (rates * counted)).T)
-    trades["average_notional"] = np.maximum(*(average * (rates * counted)).T)
-    trades["exposure_notional"] = np.maximum(trades["reporting_notional"], trades["average_notional"])
+    trades["reporting_notional"] = now = np.maximum(*(today * (rates * counted)).T)
+    trades["average_notional"] = mean = np.maximum(*(average * (rates * counted)).T)
+    trades["exposure_notional"] = np.maximum(now, mean)
 
 
 def spot_prices(trades: pd.DataFrame, book: Book) -> Floats:
     """Each underlying's spot in `models`; NaN where it has none."""
-    given = book["models"][book["models"]["parameter"] == "spot"]
-    spots = dict(zip(map(name_key, given["factor"]), given["value"], strict=True))
+    models = book["models"]
+    given = zip(listed(models["factor"]), models["value"], one_of(models["parameter"], "spot"), strict=True)
+    spots = {name_key(factor): value for factor, value, is_spot in given if is_spot}
     codes, names = coded(trades["underlying"])
     return np.array([spots.get(name_key(name), np.nan) for name in names], float)[codes]
 

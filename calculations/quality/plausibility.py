@@ -17,7 +17,7 @@ from calculations.book.bounds import (
 )
 from calculations.book.tables import TABLES
 from calculations.conventions.products import COLLARS
-from calculations.core.arrays import Bools, is_among, lookup, ratio
+from calculations.core.arrays import Bools, is_among, lookup, one_of, ratio
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
@@ -25,24 +25,23 @@ from calculations.stages.calculation import Calculation
 
 def _warn(calc: Calculation, code: str, rows: Bools, message: str, column: str, **extra: np.ndarray) -> None:
     if rows.any():
-        trades = calc.portfolio.trades.assign(**extra)[rows]
-        calc.report_rows(
-            Severity.WARNING, f"quality.{code}", "trades", trades, message, column=column, subject="trade_id"
-        )
+        trades, place = calc.portfolio.trades.assign(**extra), {"column": column, "subject": "trade_id"}
+        calc.report_rows(Severity.WARNING, f"quality.{code}", "trades", trades, message, where=rows, **place)
 
 
 def check_values(calc: Calculation) -> None:
     trades, rules = calc.portfolio.trades, calc.rules
-    value, given = trades["value"].to_numpy(), trades["mtm"].notna().to_numpy()
-    yearly = (trades["asset_class"] == "interest_rate").to_numpy() * rules["quality.plausible_value_per_year"]
+    value, given = trades["value"].to_numpy(), ~np.isnan(trades["mtm"].to_numpy())
+    yearly = one_of(trades["asset_class"], "interest_rate") * rules["quality.plausible_value_per_year"]
     share = lookup(trades["asset_class"], rules["quality.plausible_value"]) + yearly * trades["risk_end"].to_numpy()
-    size = np.maximum(trades["exposure_notional"].to_numpy(), (trades["notional"] * trades["fx_rate"]).to_numpy())
+    stated = trades["notional"].to_numpy() * trades["fx_rate"].to_numpy()
+    size = np.maximum(trades["exposure_notional"].to_numpy(), stated)
     message = say(
         "{trade_id} is worth {value:,.0f} on a notional of {size:,.0f}, which is implausible for its product "
         "({product}). Check the unit and the currency of both."
     )
     _warn(calc, "mtm_size", given & (np.abs(value) > share * size), message, "mtm", size=size)
-    paid_for = (trades["is_option"] & trades["premium_paid"] & ~trades["product"].isin(COLLARS)).to_numpy()
+    paid_for = trades["is_option"].to_numpy() & trades["premium_paid"].to_numpy() & ~one_of(trades["product"], *COLLARS)
     message = say(
         "{trade_id} is a {direction} option worth {value:,.2f}. Once its premium is paid, a bought option is "
         "an asset and a sold one a liability. Check the sign and the direction."
@@ -56,7 +55,7 @@ def check_legs(calc: Calculation) -> None:
     first = trades["notional"].to_numpy() * trades["fx_rate"].to_numpy()
     second = trades["notional_2"].to_numpy() * trades["fx_rate_2"].to_numpy()
     apart = ratio(np.maximum(first, second), np.minimum(first, second), if_zero=1)
-    rows = (trades["asset_class"] == "fx").to_numpy() & (apart > calc.rules["quality.plausible_leg_ratio"])
+    rows = one_of(trades["asset_class"], "fx") & (apart > calc.rules["quality.plausible_leg_ratio"])
     message = say(
         "{trade_id}'s {currency} leg is worth {first:,.0f} and its {currency_2} leg {second:,.0f}. Check both "
         "notionals, and that fx gives the reporting currency per unit."
@@ -83,9 +82,9 @@ def _check_scale(calc: Calculation, bound: Bound, column: str) -> None:
     calm, inflating, values = quantity.calm or usual, quantity.inflating or usual, frame[column].to_numpy()
     if not (suspect := outside(values, calm) | outside(values, usual)).any():
         return
-    rows = frame[suspect & np.asarray(bound.rows(frame, calc.book)) if bound.rows else suspect]
-    if rows.empty:
+    if bound.rows and not (suspect := suspect & np.asarray(bound.rows(frame, calc.book))).any():
         return
+    rows = frame[suspect]
     if table == "trades":
         is_live = is_among(rows["trade_id"], calc.portfolio.trades["trade_id"])
         rows = rows[(rows["excluded"] == "") & ((column == "end") | is_live)]
@@ -130,10 +129,11 @@ def _check_small_units(calc: Calculation) -> None:
         ("collateral_spread_bp", lowest / 10, message),
         ("mpor_days", 1, say("{value:g} looks like a number of years. Give business days.")),
     ):
-        rows = sets.assign(value=sets[column])[sets[column].abs().between(0, least, "neither")]
-        said = say("{netting_set}: {advice}", advice=advice)
-        place = {"column": column, "subject": "netting_set"}
-        calc.report_rows(Severity.WARNING, "quality.unusual", "netting_sets", rows, said, **place)
+        size = np.abs(sets[column].to_numpy())
+        if (small := (size > 0) & (size < least)).any():
+            rows, said = sets.assign(value=sets[column]), say("{netting_set}: {advice}", advice=advice)
+            place = {"column": column, "subject": "netting_set"}
+            calc.report_rows(Severity.WARNING, "quality.unusual", "netting_sets", rows, said, where=small, **place)
 
 
 def _check_spreads(calc: Calculation) -> None:

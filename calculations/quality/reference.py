@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from calculations.core.arrays import listed
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
@@ -20,11 +21,9 @@ def is_valid_lei(lei: str) -> bool:
 def check_identifiers(calc: Calculation) -> None:
     parties, own = calc.book["counterparties"], calc.book.settings["lei"]
     fault = say("{lei} is not a valid LEI: its length or its check digits are wrong. Copy it again from the register.")
-    wrong = np.array([bool(lei) and not is_valid_lei(lei) for lei in parties["lei"].tolist()], bool)
-    if wrong.any():
-        place = {"column": "lei", "subject": "counterparty"}
-        message = say("{counterparty}'s {fault}", fault=fault)
-        calc.report_rows(Severity.WARNING, "quality.lei", "counterparties", parties[wrong], message, **place)
+    wrong = np.array([bool(lei) and not is_valid_lei(lei) for lei in listed(parties["lei"])], bool)
+    message, place = say("{counterparty}'s {fault}", fault=fault), {"column": "lei", "subject": "counterparty"}
+    calc.report_rows(Severity.WARNING, "quality.lei", "counterparties", parties, message, where=wrong, **place)
     if own and not is_valid_lei(own):
         message = fault.format(lei=own)
         calc.report(Severity.WARNING, "quality.own_lei", message, table="settings", column="lei", value=own)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from calculations.core.arrays import listed
 from calculations.core.csv_output import write_csv
 from calculations.core.findings import Finding, Severity, findings_frame
 from calculations.core.progress import through
@@ -26,7 +27,7 @@ class Results:
     @cached_property
     def summary(self) -> dict[str, float]:
         """The headline measures. One that the book has no data for is NaN."""
-        return dict(zip(self["summary"]["measure"], self["summary"]["value"], strict=True))
+        return dict(zip(listed(self["summary"]["measure"]), self["summary"]["value"], strict=True))
 
     def has(self, measure: str) -> bool:
         return not math.isnan(self.summary.get(measure, math.nan))
@@ -46,9 +47,8 @@ def with_tables(results: Results, **tables: pd.DataFrame) -> Results:
 
 def with_findings(results: Results, findings: Iterable[Finding]) -> Results:
     """Each goes after those of its severity that are there already."""
-    added = findings_frame(findings)
-    if added.empty:
+    if not (added := list(findings)):
         return results
-    table = pd.concat([results["findings"], added], ignore_index=True)
+    table = pd.concat([results["findings"], findings_frame(added)], ignore_index=True)
     order = table["severity"].map({severity.value: rank for rank, severity in enumerate(Severity)})
     return with_tables(results, findings=table.take(order.argsort(kind="stable")).reset_index(drop=True))

@@ -25,7 +25,7 @@ ABSOLUTE_TOLERANCE = 1e-6
 
 def parquet_bytes(frame: pd.DataFrame) -> bytes:
     """The same bytes for the same table, under one release of pyarrow."""
-    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1).replace_schema_metadata(None)
+    table = pa.table({str(name): pa.array(column, from_pandas=True) for name, column in frame.items()})
     sink = io.BytesIO()
     pq.write_table(table.combine_chunks(), sink, compression="zstd", compression_level=1)
     return sink.getvalue()

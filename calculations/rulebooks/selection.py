@@ -3,7 +3,6 @@
 import json
 import tomllib
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -45,7 +44,17 @@ def _resolve(key: str, entry: dict[str, Any], name: str, as_of: date) -> Paramet
 
 def load_rulebook(name: str, as_of: date) -> Rulebook:
     """The rulebook as it stood on a date."""
-    return Rulebook(name, {key: _resolve(key, entry, name, as_of) for key, entry in _declared().items()})
+    return Rulebook(name, dict(_resolved(name, max(day for day in _days_of_change() if day <= as_of))))
+
+
+@cache
+def _days_of_change() -> frozenset[date]:
+    return frozenset({date.min, *(each["from"] for entry in _declared().values() for each in entry.get("changes", ()))})
+
+
+@cache
+def _resolved(name: str, day: date) -> dict[str, Parameter]:
+    return {key: _resolve(key, entry, name, day) for key, entry in _declared().items()}
 
 
 def every_parameter() -> Iterator[tuple[str, Parameter]]:
@@ -68,12 +77,8 @@ def rulebook_for(book: Book) -> Rulebook:
     if name is None:
         message = say("no EU rulebook was in force on {as_of}. Set rulebook to basel or indicative.", as_of=book.as_of)
         raise BookRefused([_refusal(book, "rulebook", "", message)])
-    rules, faults = load_rulebook(name, book.as_of), []
-    for key, value in book.parameters.items():
-        try:
-            rules = rules.patched({key: value})
-        except ValueError as error:
-            faults.append(_refusal(book, key, value, str(error)))
+    rules, refused = _with_settings(book, name)
+    faults = [_refusal(book, key, book.parameters[key], reason) for key, reason in refused.items()]
     for name, parameter in rules.parameters.items():
         if parameter.status == "changed" and is_out_of_order(name, parameter.value):
             message = say(
@@ -86,35 +91,39 @@ def rulebook_for(book: Book) -> Rulebook:
     return rules
 
 
+def _with_settings(book: Book, name: str) -> tuple[Rulebook, dict[str, str]]:
+    """That rulebook under those of the book's dotted settings that it takes, and why it refuses each other."""
+    rules, refused = load_rulebook(name, book.as_of), {}
+    for key, value in book.parameters.items():
+        try:
+            rules = rules.patched({key: value})
+        except ValueError as error:
+            refused[key] = str(error)
+    return rules, refused
+
+
 def frozen_rulebook(book: Book, frozen: bytes) -> Rulebook:
     """A stored run's rulebook, with today's values for the parameters added since."""
     return load_rulebook(json.loads(frozen)["name"], book.as_of).restored(frozen)
 
 
 def todays_rulebook(book: Book, frozen: Rulebook) -> Rulebook:
-    """What a stored run would be given today: this release's values, under the book's own dotted settings."""
-    rules = load_rulebook(frozen.name, book.as_of)
-    for key, value in book.parameters.items():
-        with suppress(ValueError):  # a setting that is now refused stops a new run, and need not stop this comparison
-            rules = rules.patched({key: value})
-    return rules
+    """What a stored run would be given today: this release's values, under the book's own dotted settings.
+
+    A setting that is now refused stops a new run, and need not stop this comparison.
+    """
+    return _with_settings(book, frozen.name)[0]
 
 
 def refused_parameters(book: Book, name: str) -> list[str]:
     """The dotted settings of a stored book that this release would refuse under that rulebook."""
-    rules, refused = load_rulebook(name, book.as_of), []
-    for key, value in book.parameters.items():
-        try:
-            rules.patched({key: value})
-        except ValueError:
-            refused.append(key)
-    return refused
+    return list(_with_settings(book, name)[1])
 
 
 def changed_parameters(book: Book, frozen: Rulebook) -> list[str]:
     """The parameters that this release gives another value than a stored run had. The book's own never differ."""
-    today = todays_rulebook(book, frozen).parameters
-    own = {".".join(key.split(".")[:2]) for key in refused_parameters(book, frozen.name)}
+    rules, refused = _with_settings(book, frozen.name)
+    today, own = rules.parameters, {".".join(key.split(".")[:2]) for key in refused}
     kept = ((name, then) for name, then in frozen.parameters.items() if name in today and name not in own)
     return [name for name, then in kept if today[name].value != then.value]
 
@@ -141,16 +150,8 @@ def method_findings(book: Book, rules: Rulebook) -> list[Finding]:
         message = say(
             "{name} was not in force on {as_of}, so these figures are pro forma.", name=rules.name, as_of=book.as_of
         )
-        found.append(
-            Finding(
-                severity=Severity.WARNING,
-                code="rulebook.not_in_force",
-                table="settings",
-                column="rulebook",
-                value=rules.name,
-                message=message,
-            )
-        )
+        place: dict[str, Any] = {"table": "settings", "column": "rulebook", "value": rules.name}
+        found.append(Finding(severity=Severity.WARNING, code="rulebook.not_in_force", message=message, **place))
     return found
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calculations.book.model import Book
-from calculations.core.arrays import Bools, Floats, Ints, group_sum, is_among, positions
+from calculations.core.arrays import Bools, Floats, Ints, group_sum, has_text, one_of, positions
 from calculations.language import say
 from calculations.results import Results
 from calculations.results.frozen import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
@@ -28,36 +28,51 @@ class Finished:
     def sets(self) -> pd.DataFrame:
         return self.results["netting_sets"]
 
+    @cached_property
+    def names(self) -> pd.Series:
+        """Those of `sets`."""
+        return self.sets["netting_set"]
+
     def set_of(self, table: pd.DataFrame) -> Ints:
         """The position among `sets` of each row's netting set; -1 for a row of the book that the run left out."""
-        return positions(table["netting_set"], self.sets["netting_set"])
+        return positions(table["netting_set"], self.names)
 
     @cached_property
     def set_of_trades(self) -> Ints:
         return self.set_of(self.results["trades"])
 
     @cached_property
+    def set_of_units(self) -> Ints:
+        return self.set_of(self.results["netting_units"])
+
+    @cached_property
     def party_of_sets(self) -> Ints:
         return positions(self.sets["counterparty"], self.results["counterparties"]["counterparty"])
 
-    def sets_in(self, table: pd.DataFrame) -> Bools:
-        """Whether each set is named by a row of the table."""
-        return is_among(self.sets["netting_set"], table["netting_set"]).to_numpy()
+    def sets_in(self, names: pd.Series, where: Bools | None = None) -> Bools:
+        """Whether each set is among the names, or among those that `where` marks."""
+        return positions(self.names, names if where is None else names.take(np.flatnonzero(where))) >= 0
 
-    def stated(self, figure: str, keys: pd.Series) -> Bools:
-        """Whether the book states that figure, which then need obey no formula."""
+    def left_out(self, table: str) -> pd.Series:
+        """The subject of each row of a book's table that the run left out."""
+        exclusions = self.results["exclusions"]
+        return exclusions["subject"].take(np.flatnonzero(one_of(exclusions["table"], table)))
+
+    def stated(self, figure: str) -> Bools:
+        """The sets for which the book states that figure, which then need obey no formula."""
         rows = self.book["stated_results"]
-        return is_among(keys, rows.loc[rows["figure"] == figure, "key"]).to_numpy()
+        return self.sets_in(rows["key"], one_of(rows["figure"], figure))
 
     @cached_property
     def unsecured(self) -> Bools:
         """The sets on which nothing is held, posted or callable, here or under a margin agreement that they share."""
         terms = self.book["netting_sets"]
-        tied = (terms["part_of"] != "") | (terms["margin_agreement"] != "")
-        cleared = terms["client_cleared"] | (terms["ccp_client"] != "")
-        secured = terms[tied | cleared | (terms["margined"] & ~terms["one_way"])]
-        wholes = terms[["part_of"]].set_axis(["netting_set"], axis=1)
-        return ~(self.sets_in(secured) | self.sets_in(wholes) | self.sets_in(self.book["collateral"]))
+        tied = has_text(terms["part_of"]) | has_text(terms["margin_agreement"])
+        cleared = flags(terms, "client_cleared") | has_text(terms["ccp_client"])
+        secured = self.sets_in(
+            terms["netting_set"], tied | cleared | (flags(terms, "margined") & ~flags(terms, "one_way"))
+        )
+        return ~(secured | self.sets_in(terms["part_of"]) | self.sets_in(self.book["collateral"]["netting_set"]))
 
 
 @dataclass(frozen=True)
@@ -75,10 +90,10 @@ class Range:
 
     def outcomes(self) -> tuple[int, pd.DataFrame | None]:
         """How many figures were tested, and those that lie outside, if any do."""
-        arrays = (np.asarray(each, float) for each in (self.values, self.least, self.most, self.where, self.scale))
-        value, least, most, where, scale = np.broadcast_arrays(*arrays, np.empty(len(self.subjects)))[:-1]
+        given = (self.values, self.least, self.most, self.where, self.scale)
+        value, least, most, where, scale = (np.full(len(self.subjects), each, float) for each in given)
         tested = (where != 0) & ~np.isnan(value) & ~(np.isnan(least) & np.isnan(most))
-        slack = ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.nan_to_num(np.fmax(np.abs(value), scale), posinf=0)
+        slack = ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * finite(np.fmax(np.abs(value), scale))
         at = np.flatnonzero(tested & ((value < least - slack) | (value > most + slack)))
         if not len(at):
             return int(tested.sum()), None
@@ -91,17 +106,26 @@ TOTAL = pd.Series([say("the total")], dtype=object)
 
 
 def numbers(table: pd.DataFrame, column: str) -> Floats:
-    return table[column].to_numpy(float, na_value=np.nan)
+    return np.asarray(table[column].array, float)
+
+
+def finite(values: Floats) -> Floats:
+    """With nil for a blank or an infinite figure."""
+    return np.where(np.isfinite(values), values, 0)
 
 
 def flags(table: pd.DataFrame, column: str) -> Bools:
-    return table[column].to_numpy(bool, na_value=False)
+    return table[column].array.to_numpy(bool, na_value=False)
 
 
 def sum_of_parts(
     table: str, figure: str, subjects: pd.Series, wholes: ArrayLike, owner: Ints, parts: Floats, where: ArrayLike = True
 ) -> Range:
     """Each whole is the sum of its finite parts. An infinite one breaks another bound."""
-    known = np.nan_to_num(parts, posinf=0, neginf=0)
+    known = finite(parts)
     sums, scale = (group_sum(owner, each, len(subjects)) for each in (known, np.abs(known)))
     return Range(table, figure, subjects, wholes, sums, sums, where, scale)
+
+
+def sum_to_total(table: str, figure: str, total: float, parts: Floats) -> Range:
+    return sum_of_parts(table, figure, TOTAL, total, np.zeros(len(parts), np.intp), parts)

@@ -1,12 +1,13 @@
 """Exposure is no less than what is owed today, and all of it reaches capital."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
-from calculations.core.arrays import group_sum, positions
+from calculations.core.arrays import group_sum, listed, one_of, positions
 from calculations.self_checks import financing
-from calculations.self_checks.bound import TOTAL, Finished, Range, flags, numbers, sum_of_parts
+from calculations.self_checks.bound import Finished, Range, flags, numbers, sum_to_total
 
 _FORMULAS = ("standardised", "ba_reduced", "ba_full")
 _MORE_THAN_NOTHING = 1e-3  # of the exposure; a year's discounted exposure is nearly all of it
@@ -18,15 +19,17 @@ def exposure_covers_value(run: Finished) -> Iterator[Range]:
     Clearing, a sold contract's limit and a jump to default replace it.
     """
     sets, units = run.sets, run.results["netting_units"]
-    at_ccp = (run.results["counterparties"]["class"] == "qccp").to_numpy()[run.party_of_sets]
-    replaced = run.sets_in(units[units["exposure_limit"].notna() | flags(units, "wrong_way")])
-    without_cost = sets["method"].isin(["imm"] if run.rules["oem.revised"] else ["imm", "oem"])
+    at_ccp = one_of(run.results["counterparties"]["class"], "qccp")[run.party_of_sets]
+    replaced = run.sets_in(
+        units["netting_set"], ~np.isnan(numbers(units, "exposure_limit")) | flags(units, "wrong_way")
+    )
+    without_cost = one_of(sets["method"], *["imm"] if run.rules["oem.revised"] else ["imm", "oem"])
     plain = run.unsecured & ~at_ccp & ~replaced & ~without_cost
-    where = plain & ~run.stated("ead", sets["netting_set"]) & _formulas_are_unchanged(run)
-    yield Range("netting_sets", "ead", sets["netting_set"], numbers(sets, "ead"), numbers(sets, "mtm"), where=where)
+    where = plain & ~run.stated("ead") & _formulas_are_unchanged(run)
+    yield Range("netting_sets", "ead", run.names, numbers(sets, "ead"), numbers(sets, "mtm"), where=where)
     yield from financing.exposure_covers_shortfall(run)
     floor = min(run.rules["saccr.multiplier_floor"], 1)
-    yield Range("netting_sets", "multiplier", sets["netting_set"], numbers(sets, "multiplier"), floor, 1, floor < 1)
+    yield Range("netting_sets", "multiplier", run.names, numbers(sets, "multiplier"), floor, 1, floor < 1)
 
 
 def _formulas_are_unchanged(run: Finished) -> bool:
@@ -48,19 +51,18 @@ def scope_is_charged(run: Finished) -> Iterator[Range]:
     """CRR Art. 382: every exposure in scope is in one part of the filed charge, and a formula weighs each."""
     results, units = run.results, run.results["netting_units"]
     in_scope = numbers(units, "ead") * flags(units, "in_cva_scope")
-    filed = results["cva_charges"][flags(results["cva_charges"], "filed")]
-    everything = np.zeros(len(units), np.intp)
-    yield sum_of_parts("cva_charges", "ead", TOTAL, numbers(filed, "ead").sum(), everything, in_scope)
+    charges = results["cva_charges"]
+    filed = flags(charges, "filed")
+    yield sum_to_total("cva_charges", "ead", numbers(charges, "ead")[filed].sum(), in_scope)
 
     parties = results["counterparties"]["counterparty"]
-    by_formula = group_sum(
-        run.party_of_sets[run.set_of(units)], in_scope * units["cva_method"].isin(_FORMULAS), len(parties)
-    )
+    weighed = in_scope * one_of(units["cva_method"], *_FORMULAS)
+    by_formula = group_sum(run.party_of_sets[run.set_of_units], weighed, len(parties))
     rows = results["cva_contributions"]
-    rows = rows[rows["method"].isin(filed["method"]) & rows["part"].isin(_FORMULAS)]
-    charged = group_sum(positions(rows["counterparty"], parties), numbers(rows, "maturity_exposure"), len(parties))
+    counted = one_of(rows["method"], *compress(listed(charges["method"]), filed)) & one_of(rows["part"], *_FORMULAS)
+    owner = positions(rows["counterparty"], parties)[counted]
+    charged = group_sum(owner, numbers(rows, "maturity_exposure")[counted], len(parties))
     floored = run.rules["imm.maturity_floor"] >= 1
     yield Range("counterparties", "M × EAD", parties, charged, _MORE_THAN_NOTHING * by_formula, where=floored)
-    if not (run.book["stated_results"]["figure"] == "k_cva").any():
-        in_total = np.zeros(len(filed), np.intp)
-        yield sum_of_parts("summary", "k_cva", TOTAL, results.summary["k_cva"], in_total, numbers(filed, "charge"))
+    if not one_of(run.book["stated_results"]["figure"], "k_cva").any():
+        yield sum_to_total("summary", "k_cva", results.summary["k_cva"], numbers(charges, "charge")[filed])

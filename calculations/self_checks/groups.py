@@ -6,7 +6,7 @@ import numpy as np
 
 from calculations.core.arrays import is_among, positions
 from calculations.language import say
-from calculations.self_checks.bound import TOTAL, Finished, Range, numbers, sum_of_parts
+from calculations.self_checks.bound import Finished, Range, numbers, sum_to_total
 
 
 def members_make_the_group(run: Finished) -> Iterator[Range]:
@@ -19,8 +19,7 @@ def members_make_the_group(run: Finished) -> Iterator[Range]:
     strangers = (of_trade != of_set[run.set_of_trades]).astype(float)
     yield Range("trades", say("netting with another member's trades"), trades["trade_id"], strangers, 0, 0)
     within = is_among(sets["counterparty"], members["lei"]).to_numpy()
-    yield Range("netting_sets", say("intragroup ead"), sets["netting_set"], numbers(sets, "ead"), 0, 0, within)
+    yield Range("netting_sets", say("intragroup ead"), run.names, numbers(sets, "ead"), 0, 0, within)
     steps = bridge[~bridge["step"].isin(["sum", "group"])]
     for name in ("mtm", "ead", "rwa", "k_cva"):
-        total, parts = run.results.summary[name], numbers(steps, name)
-        yield sum_of_parts("group_bridge", name, TOTAL, total, np.zeros(len(parts), np.intp), parts)
+        yield sum_to_total("group_bridge", name, run.results.summary[name], numbers(steps, name))

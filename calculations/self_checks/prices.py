@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 from calculations.self_checks.bound import Finished, Range, numbers
 
-_OF_VALUE, _OF_NOTIONAL = (
-    0.003,
-    1e-5,
-)  # well beyond the induction's error, which shows where one date is all that counts
+# Well beyond the induction's error, which shows where one date is all that counts.
+_OF_VALUE, _OF_NOTIONAL = 0.003, 1e-5
 
 
 def bermudans_cover_europeans(run: Finished) -> Iterator[Range]:

@@ -1,5 +1,6 @@
 """The state that the stages of one run share."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
@@ -11,7 +12,7 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import as_declared
-from calculations.core.arrays import Bools, one_of, positions, with_columns
+from calculations.core.arrays import Bools, listed, one_of, positions, with_columns
 from calculations.core.findings import Finding, Severity, findings_frame, row_findings
 from calculations.language import say
 from calculations.portfolio import Portfolio, arrange
@@ -148,7 +149,7 @@ class Calculation:
         undeclared = (set(self.tables) - set(RESULT_TABLES)) | (set(self.measures) - set(MEASURES))
         for name in set(self.tables) - undeclared:
             declared = {field.name for field in RESULT_TABLES[name].fields}
-            undeclared |= {f"{name}.{column}" for column in self.tables[name].columns if column not in declared}
+            undeclared |= {f"{name}.{column}" for column in listed(self.tables[name].columns) if column not in declared}
         if undeclared:
             raise LookupError(f"Not in the catalog: {sorted(undeclared)}")
         exclusions = pd.concat(self.exclusions, ignore_index=True) if self.exclusions else None
@@ -162,13 +163,14 @@ class Calculation:
         return Results(LazyTables(RESULT_TABLES, lambda name: as_declared(tables.get(name), RESULT_TABLES[name])))
 
     def _row_counts(self, exclusions: pd.DataFrame | None) -> pd.DataFrame:
-        read = pd.Series({name: len(table) for name, table in self.book.tables.items() if len(table)})
-        read = read.drop("mapped_rows", errors="ignore")  # it lists what was not read
+        read = {name: len(table) for name, table in self.book.tables.items() if len(table)}
+        read.pop("mapped_rows", None)  # it lists what was not read
         left_out = (
-            pd.Series() if exclusions is None else exclusions.drop_duplicates(["table", "subject", "row"])["table"]
+            () if exclusions is None else listed(exclusions.drop_duplicates(["table", "subject", "row"])["table"])
         )
-        excluded = left_out.value_counts().reindex(read.index, fill_value=0)
-        return pd.DataFrame({"read": read, "used": read - excluded, "excluded": excluded}).reset_index(names="table")
+        excluded = Counter(left_out)
+        rows = [(name, count, count - excluded[name], excluded[name]) for name, count in read.items()]
+        return pd.DataFrame(rows, columns=["table", "read", "used", "excluded"])
 
 
 def once(derive: Callable[[Calculation], T]) -> Callable[[Calculation], T]:

@@ -8,13 +8,12 @@ from typing import Any
 from django.db.models import Model, QuerySet
 from django.utils import timezone
 
-from calculations.language import say
+from calculations.language import reworded, say
 from xvareg import audit
 from xvareg.audit import blobs
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.jobs.models import SITE_KINDS, Job, Kind
-from xvareg.wording import reworded
 
 
 def key_of(institution: Model, kind: str, arguments: Mapping[str, Any]) -> str:

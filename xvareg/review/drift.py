@@ -6,7 +6,7 @@ A finding's figures are those in its message and its value, since they are what 
 import re
 from itertools import pairwise
 
-from calculations.core.findings import MORE_ROWS, Finding
+from calculations.core.findings import Finding
 
 TOLERANCE = 0.2  # of each figure as it was explained
 
@@ -26,7 +26,7 @@ def still_holds(then: Finding, now: Finding) -> bool:
     """The words are the same, and no figure has changed sign or moved by more than the tolerance."""
     if (then.message, then.value) == (now.message, now.value):
         return True
-    if MORE_ROWS in now.message:  # it counts subjects that nobody saw
+    if now.counts_the_rest:  # subjects that nobody saw
         return False
     (old_words, old), (new_words, new) = _read(then), _read(now)
     return old_words == new_words and all(abs(b - a) <= TOLERANCE * abs(a) for a, b in zip(old, new, strict=True))

@@ -14,8 +14,8 @@ from calculations.book import limits
 from calculations.book.headers import HeaderUnit
 from calculations.book.schema import Column, Kind
 from calculations.book.sheet import NATIVE, UNSAVED_FORMULA, Sheet, as_text, shown
-from calculations.core.arrays import Bools, Ints
-from calculations.core.findings import MOST_ROWS_NAMED, Severity
+from calculations.core.arrays import TEXT, Bools, Ints
+from calculations.core.findings import MORE_ROWS, MOST_ROWS_NAMED, Severity
 from calculations.language import say
 
 # A phrase that may leave {text} open for the cell, or a function that chooses one by the cell's text.
@@ -82,6 +82,10 @@ class ColumnCells:
         """The distinct cells, tidied. A broken one is blank."""
         return ["" if bad else text for text, bad in zip(self._tidied, self.broken, strict=True)]
 
+    def by_row(self, texts: list[str]) -> pa.Array:
+        """From a text for each distinct cell to one for each row."""
+        return pa.array(texts, TEXT).take(self._encoded.indices)
+
     def text_at(self, position: int) -> str:
         return tidy(as_text(self.array[int(position)].as_py()))
 
@@ -97,16 +101,14 @@ class ColumnCells:
         for position in positions[:MOST_ROWS_NAMED]:
             self._report_at(position, severity, code, self._worded(message, position))
         if (more := len(positions) - MOST_ROWS_NAMED) > 0:
-            rest = say("{more:,} more rows have the same finding ({code}).", more=more, code=code)
-            self.sheet.report(severity, code, rest, column=self.column.name)
+            self.sheet.report(severity, code, MORE_ROWS.format(more=more, code=code), column=self.column.name)
 
     def report_once(self, severity: Severity, code: str, rows: Bools, message: Wording) -> None:
         """One finding for the whole column, placed at the first of the rows."""
         if count := int(rows.sum()):
             first = int(rows.argmax())
-            text = self._worded(message, first) + say(" The column has {count:,} such cells.", count=count) * (
-                count > 1
-            )
+            more = say(" The column has {count:,} such cells.", count=count) * (count > 1)
+            text = self._worded(message, first) + more
             self._report_at(first, severity, code, text, subject=f"{self.sheet.table}.{self.column.name}")
 
     def _worded(self, message: Wording, position: int) -> str:
@@ -122,6 +124,8 @@ class ColumnCells:
     def account_for(self, unread: Bools, fault: Wording = "") -> None:
         """Judge the distinct cells that gave no value: a blank, a word for a blank, or a mistake."""
         empty = np.array([not text for text in self.texts], bool)
+        if not (unread.any() or empty.any()):
+            return
         worded = np.array(
             [miss and self.means_blank(text) for text, miss in zip(self.texts, unread, strict=True)], bool
         )

@@ -15,7 +15,8 @@ from calculations.book.cells.column import NO_VALUE, ColumnCells, Wording
 from calculations.book.frames import choice_type
 from calculations.book.names import advice, choice_index, doubts, misplaced
 from calculations.book.schema import Column, Kind
-from calculations.book.sheet import NATIVE, TEXT, read_as, shown
+from calculations.book.sheet import BLANK, NATIVE, read_as, shown
+from calculations.core.arrays import TEXT, text_array
 from calculations.core.findings import Severity
 from calculations.core.misspelling import fold, suggestion
 from calculations.language import say
@@ -48,16 +49,16 @@ _PARSERS: dict[Kind, tuple[Callable[[str], str | None], str]] = {
 def read_text(cells: ColumnCells) -> pd.Series:
     column, array = cells.column, cells.array
     if not _is_plain(cells):
-        array = pa.array(_tidied(cells), TEXT).take(cells.codes)
+        array = cells.by_row(_tidied(cells))
     elif column.required:
-        cells.require(pc.equal(array, "").to_numpy(zero_copy_only=False))
+        cells.require(pc.equal(array, BLANK).to_numpy(zero_copy_only=False))
     if column.name in ("frequency", "frequency_2"):
         array = _with_periods(array)
     if column.name in _UPPER_CASE:
         array = pc.utf8_upper(array)
     if column.default is not None:
-        array = pc.if_else(pc.equal(array, ""), pa.scalar(column.default, TEXT), array)
-    return pd.Series(array, dtype="str")
+        array = pc.if_else(pc.equal(array, BLANK), pa.scalar(column.default, TEXT), array)
+    return pd.Series(text_array(array), copy=False)
 
 
 def _with_periods(array: pa.Array) -> pa.Array:
@@ -115,17 +116,16 @@ def read_words(cells: ColumnCells) -> pd.Series:
         ]
     cells.account_for(np.array([word is None for word in parsed], bool), fault)
     if column.kind == Kind.FLAG:
-        return pd.Series(
-            np.array([word == "yes" if word else bool(column.default) for word in parsed], bool)[cells.codes]
-        )
+        flags = np.array([word == "yes" if word else bool(column.default) for word in parsed], bool)
+        return pd.Series(flags[cells.codes], copy=False)
     found = [word or column.default or "" for word in parsed]
     if column.kind != Kind.CHOICE:
-        return pd.Series(pa.array(found, TEXT).take(cells.codes), dtype="str")
+        return pd.Series(text_array(cells.by_row(found)), copy=False)
     _note_synonyms(cells, parsed)
     _query_doubtful(cells, parsed)
     categories = ["", *column.choices]
     codes = np.array([categories.index(word) for word in found], np.int16)[cells.codes]
-    return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(column.choices), validate=False))
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(column.choices), validate=False), copy=False)
 
 
 def _with_national_grades(cells: ColumnCells, parsed: list[str | None]) -> list[str | None]:

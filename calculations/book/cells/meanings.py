@@ -14,8 +14,8 @@ from calculations.book.cells.numbers import SIGNS
 from calculations.book.frames import choice_type
 from calculations.book.frequencies import pays_once
 from calculations.book.schema import Kind
-from calculations.book.sheet import TEXT
 from calculations.conventions.products import products_that
+from calculations.core.arrays import TEXT
 from calculations.core.findings import Severity
 from calculations.core.misspelling import fold
 from calculations.language import say

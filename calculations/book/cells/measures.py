@@ -16,9 +16,9 @@ from calculations.book.cells.numbers import BASIS_POINT, SIGNS, Number, parse_nu
 from calculations.book.cells.words import parse_flag
 from calculations.book.names import advice
 from calculations.book.schema import Column, Kind
-from calculations.book.sheet import NATIVE, TEXT, shown
+from calculations.book.sheet import BLANK, NATIVE, shown
 from calculations.book.tenors import DAYS_A_YEAR, Tenor, parse_tenor
-from calculations.core.arrays import Floats
+from calculations.core.arrays import TEXT, Floats
 from calculations.core.findings import Severity
 from calculations.language import say
 
@@ -75,7 +75,9 @@ def _plain_numbers(cells: ColumnCells) -> tuple[Floats, Floats] | None:
     """The fast path: a column that Arrow can read as it stands."""
     array = cells.array
     try:
-        numbers = (pc.if_else(pc.equal(array, ""), _NO_TEXT, array) if array.type == TEXT else array).cast(pa.float64())
+        numbers = (pc.if_else(pc.equal(array, BLANK), _NO_TEXT, array) if array.type == TEXT else array).cast(
+            pa.float64()
+        )
     except pa.ArrowInvalid:
         return None
     point = numbers.to_numpy(zero_copy_only=False, writable=True)
@@ -152,18 +154,19 @@ def finish_numbers(cells: ColumnCells, values: Floats) -> Floats:
     column = cells.column
     lowest = -LARGEST if column.minimum is None else column.minimum
     highest = LARGEST if column.maximum is None else column.maximum
-    low = say("Give the sign in direction.") if column.name.startswith("notional") else say("Correct it.")
-    high = say("Write a percentage as 45% or 0.45.") if highest == 1 else say("Correct it.")
-    rules = [
-        (values < lowest, say("'{text}' is below {lowest:g}. {remedy}", lowest=lowest, remedy=low)),
-        (values > highest, say("'{text}' is above {highest:g}. {remedy}", highest=highest, remedy=high)),
-    ]
+    outside = (values < lowest) | (values > highest)
+    if outside.any():
+        low = say("Give the sign in direction.") if column.name.startswith("notional") else say("Correct it.")
+        high = say("Write a percentage as 45% or 0.45.") if highest == 1 else say("Correct it.")
+        below = say("'{text}' is below {lowest:g}. {remedy}", lowest=lowest, remedy=low)
+        above = say("'{text}' is above {highest:g}. {remedy}", highest=highest, remedy=high)
+        cells.report(Severity.ERROR, "cell.range", values < lowest, below)
+        cells.report(Severity.ERROR, "cell.range", values > highest, above)
     if column.kind == Kind.WHOLE:
-        rules.append((values > np.floor(values), say("'{text}' is not a whole number. Correct it.")))
-    for wrong, fault in rules:
-        if wrong.any():
-            cells.report(Severity.ERROR, "cell.range", wrong, fault)
-            values = np.where(wrong, np.nan, values)
+        broken = values > np.floor(values)
+        cells.report(Severity.ERROR, "cell.range", broken, say("'{text}' is not a whole number. Correct it."))
+        outside |= broken
+    values = np.where(outside, np.nan, values) if outside.any() else values
     if column.default is not None:
         values = np.where(np.isnan(values), float(column.default), values)
     return np.add(values, 0.0, out=values)  # no negative zero
@@ -203,7 +206,7 @@ def _plain_dates(cells: ColumnCells) -> Floats | None:
     if cells.array.type != TEXT or cells.array.null_count:
         return None
     try:
-        dates = pc.if_else(pc.equal(cells.distinct, ""), _NO_TEXT, cells.distinct).cast(pa.date32())
+        dates = pc.if_else(pc.equal(cells.distinct, BLANK), _NO_TEXT, cells.distinct).cast(pa.date32())
     except pa.ArrowInvalid:
         return None
     years = pc.year(dates).to_numpy(zero_copy_only=False)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from calculations.book.checks.review import BookReview, given
+from calculations.book.checks.review import BookReview
 from calculations.conventions.cell_names import EXAMPLE, cell_named, spelled
+from calculations.core.arrays import has_text
 from calculations.language import say
 
 TABLE = "entered_cells"
@@ -18,5 +19,5 @@ def check(review: BookReview) -> None:
     review.refuse("entered.name", TABLE, unnamed, "cell", message)
     respelled = rows["cell"].map(spelled).duplicated() & ~rows["cell"].duplicated()
     review.refuse("entered.twice", TABLE, respelled, "cell", say("{cell} is in an earlier row too. Keep one."))
-    unclear = rows["value"].notna() == given(rows["answer"])
+    unclear = rows["value"].notna() == has_text(rows["answer"])
     review.refuse("entered.value", TABLE, unclear, "value", say("Give {cell} a value or an answer, and not both."))

@@ -4,13 +4,14 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from calculations.book.cells.column import NO_VALUE
-from calculations.book.checks.review import BookReview, arrow, given, phrases, places
+from calculations.book.checks.review import BookReview, phrases
 from calculations.book.schema import Column, Kind, Table
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, has_text, positions
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.core.misspelling import fold
 from calculations.language import say
@@ -33,7 +34,7 @@ def _check_unique(review: BookReview, table: Table) -> None:
     frame = review.tables[table.name]
     columns = [table.column(name) for name in table.key]
     if len(columns) == 1 and columns[0].kind == Kind.TEXT:
-        names = arrow(frame[table.key[0]])
+        names = pa.array(frame[table.key[0]].array)
         if pc.all(pc.less(names[:-1], names[1:])).as_py() or len(pc.unique(names)) == len(names):
             return
     keys = frame[list(table.key)]
@@ -54,15 +55,8 @@ def _check_unique(review: BookReview, table: Table) -> None:
     ):
         named = keys.assign(**times)[repeated & rows].head(MOST_ROWS_NAMED).astype("str")
         duplicate = phrases((_key_text(table, key) for key in named.to_dict("records")), named.index)
-        review.refuse(
-            "key.duplicate",
-            table.name,
-            repeated & rows,
-            table.key[0],
-            message + advice,
-            duplicate=duplicate,
-            earlier=first,
-        )
+        said, wrong = message + advice, repeated & rows
+        review.refuse("key.duplicate", table.name, wrong, table.key[0], said, duplicate=duplicate, earlier=first)
 
 
 def _key_text(table: Table, key: Mapping[Hashable, str]) -> str:
@@ -72,24 +66,22 @@ def _key_text(table: Table, key: Mapping[Hashable, str]) -> str:
 
 
 def _targets(review: BookReview, table: str, column: Column) -> pd.Series:
-    keys = review.tables[column.refers_to][TABLES[column.refers_to].key[0]]
     if column.refers_to == "netting_sets" and table not in TRANSACTION_TABLES:
-        tables = (review.tables[name] for name in TRANSACTION_TABLES)
-        return pd.concat([keys, *(rows["trade_id"][~given(rows["netting_set"])] for rows in tables)])
-    return keys
+        return review.set_names(*TRANSACTION_TABLES)
+    return review.tables[column.refers_to][TABLES[column.refers_to].key[0]]
 
 
 def _check_reference(review: BookReview, table: str, column: Column) -> None:
     names = review.tables[table][column.name]
-    filled = given(names)
+    filled = has_text(names)
     if not filled.any() or (column.refers_to == "netting_sets" and "trades" in review.unread and table != "trades"):
         return
     targets = _targets(review, table, column)
-    unknown = filled & (places(names, targets) < 0)
+    unknown = filled & (positions(names, targets) < 0)
     if unknown.any() and not column.required:
         unknown &= ~_blank_words(review, table, column, unknown)
     if unknown.any() and column.refers_to == "trades" and len(review.tables["sfts"]):
-        financing = unknown & (places(names, review.tables["sfts"]["trade_id"]) >= 0)
+        financing = unknown & (positions(names, review.tables["sfts"]["trade_id"]) >= 0)
         message = say("'{identifier}' is securities financing, and this table is for derivatives. Remove the row.")
         review.refuse("key.unknown", table, financing, column.name, message, identifier=names)
         unknown &= ~financing

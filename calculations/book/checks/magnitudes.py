@@ -7,9 +7,10 @@ import pandas as pd
 
 from calculations.book import bounds
 from calculations.book.bounds import Bound, Quantity, likely_slip, outside
-from calculations.book.checks.review import BookReview, given, phrases
+from calculations.book.checks.review import BookReview, phrases
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
+from calculations.core.arrays import has_text
 from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
 from calculations.language import say, together
 
@@ -42,7 +43,7 @@ def _check_bound(review: BookReview, bound: Bound) -> None:
         if bound.rows:
             wrong &= np.asarray(bound.rows(frame, replace(review.book, tables=review.tables)))
         if bound.table == "trades":
-            wrong &= ~given(frame["excluded"]) if column == "end" else review.live
+            wrong &= ~has_text(frame["excluded"]) if column == "end" else review.live
         values = frame[column][wrong].head(MOST_ROWS_NAMED)
         faults = phrases((_fault(value, quantity, timed=f"{column}_date" in frame) for value in values), values.index)
         review.refuse(CODE, bound.table, wrong, column, say("{fault}"), fault=faults)

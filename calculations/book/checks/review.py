@@ -1,7 +1,7 @@
 """The state that the checks of one book share."""
 
 from collections.abc import Iterable, MutableMapping, Set
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -14,27 +14,13 @@ from calculations.book.life import live_sfts, matured
 from calculations.book.model import FIRE_FILES, Book
 from calculations.book.sheet import either
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools, Ints
+from calculations.core.arrays import Bools, has_text, positions
 from calculations.core.findings import Finding, Severity, row_findings
 from calculations.language.phrases import PLACEHOLDER
 
 
-def arrow(text: pd.Series) -> pa.Array:
-    array = pa.array(text.array, pa.large_string())
-    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-
-
-def given(text: pd.Series) -> Bools:
-    return pc.not_equal(arrow(text), "").to_numpy(zero_copy_only=False)
-
-
 def distinct(text: pd.Series) -> list[str]:
-    return pc.unique(arrow(text)).to_pylist()
-
-
-def places(text: pd.Series, among: pd.Series) -> Ints:
-    """Where each text first stands in `among`, which may repeat itself; -1 where it is absent."""
-    return pc.index_in(arrow(text), value_set=arrow(among)).fill_null(-1).to_numpy()
+    return pc.unique(pa.array(text.array)).to_pylist()
 
 
 def phrases(texts: Iterable[str], index: pd.Index) -> pd.Series:
@@ -53,17 +39,23 @@ class BookReview:
     def live(self) -> Bools:
         """The trades that will be used. The terms of one that has matured or is excluded do not matter."""
         trades = self.tables["trades"]
-        return ~(matured(self.book, trades) | given(trades["excluded"]))
+        return ~(matured(self.book, trades) | has_text(trades["excluded"]))
 
     def used(self, table: str) -> Bools:
         """The rows of any table whose terms matter."""
         rows = self.tables[table]
         if table == "sft_securities":
             sfts = self.tables["sfts"]
-            return places(rows["trade_id"], sfts["trade_id"][live_sfts(sfts)]) >= 0
+            return positions(rows["trade_id"], sfts["trade_id"][live_sfts(sfts)]) >= 0
         if table == "sfts":
             return live_sfts(rows)
         return self.live if table == "trades" else np.ones(len(rows), bool)
+
+    def set_names(self, *tables: str) -> pd.Series:
+        """The declared netting sets, and those that the transactions of these tables form by standing alone."""
+        dealt = (rows for name in tables if len(rows := self.tables[name]))
+        lone = (rows["trade_id"][~has_text(rows["netting_set"])] for rows in dealt)
+        return pd.concat([self.tables["netting_sets"]["netting_set"], *lone])
 
     def replace(self, table: str, column: str, values: pd.Series) -> None:
         self.tables[table] = self.tables[table].assign(**{column: values})
@@ -90,10 +82,9 @@ class BookReview:
         named = (place["name"] for place in PLACEHOLDER.finditer(message))
         used = {"row", subject, column, *(name for name in named if name in frame)}
         frame = frame.loc[np.asarray(rows), sorted(used)]
-        frame = frame.assign(**{name: frame[name].dt.date for name in frame.select_dtypes("datetime")})
-        file = self.book.files.get(table, "")
-        found = row_findings(frame, message, severity=severity, code=code, table=table, column=column, subject=subject)
-        self.findings += [replace(finding, file=file) for finding in found]
+        frame = frame.assign(**{name: frame[name].dt.date for name in used if frame[name].dtype.kind == "M"})
+        place = {"table": table, "file": self.book.files.get(table, ""), "column": column, "subject": subject}
+        self.findings += row_findings(frame, message, severity=severity, code=code, **place)
 
     def file(self, table: str) -> str:
         """Where the user keeps a table."""

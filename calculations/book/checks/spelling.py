@@ -3,11 +3,11 @@
 import pandas as pd
 
 from calculations.book.cells.words import parse_rating
-from calculations.book.checks.review import BookReview, distinct, given
+from calculations.book.checks.review import BookReview, distinct
 from calculations.book.names import choice_index
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import COMMODITIES, PRODUCT_CLASS
-from calculations.core.arrays import one_of
+from calculations.core.arrays import has_text, one_of
 from calculations.core.findings import Finding, Severity
 from calculations.core.misspelling import fold
 from calculations.language import say
@@ -75,11 +75,12 @@ def check(review: BookReview, changed: str | None = None) -> None:
 
 def _check_subclasses(review: BookReview, table: str) -> None:
     trades, used = review.tables[table], review.live if table == "trades" else True
-    filled = given(trades["subclass"])
+    filled = has_text(trades["subclass"])
     for products, parse, allowed in _SUBCLASSES if filled.any() else ():
-        rows = filled & one_of(trades["product"], *products)
+        if not (rows := filled & one_of(trades["product"], *products)).any():
+            continue
         written = review.tables[table]["subclass"]
-        meant = {text: parse(text) for text in distinct(written[rows])} if rows.any() else {}
+        meant = {text: parse(text) for text in distinct(written[rows])}
         if wrong := [text for text, word in meant.items() if word is None]:
             message = say("'{subclass}' is not a subclass of {product}. Use {allowed}.", allowed=allowed)
             review.refuse("trade.subclass", table, rows & used & written.isin(wrong), "subclass", message)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from calculations.book.cells.words import bare_grade, parse_rating
-from calculations.book.checks.review import BookReview, distinct, given, places
+from calculations.book.checks.review import BookReview, distinct
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
+from calculations.core.arrays import has_text, positions
 from calculations.core.findings import Finding, Severity
 from calculations.language import say
 
@@ -23,7 +24,7 @@ def check(review: BookReview, changed: str | None = None) -> None:
     if changed in (None, "national_ratings") and len(review.tables["national_ratings"]):
         _check_national_ratings(review)
     if changed in (None, "legacy_ead") and len(legacy := review.tables["legacy_ead"]):
-        unnamed = ~given(legacy["netting_set"]) & ~given(legacy["counterparty"])
+        unnamed = ~has_text(legacy["netting_set"]) & ~has_text(legacy["counterparty"])
         message = say("Give a netting_set or a counterparty.")
         review.refuse("legacy.unnamed", "legacy_ead", unnamed, "netting_set", message)
     start, end = review.book.settings["stress_start"], review.book.settings["stress_end"]
@@ -94,8 +95,8 @@ def _check_rates(review: BookReview, tables: list[str]) -> None:
 
 def _check_agreements(review: BookReview) -> None:
     sets, agreements = review.tables["netting_sets"], review.tables["agreements"]
-    if (shared := given(sets["margin_agreement"])).any():
-        first = sets["counterparty"].array.take(places(sets["margin_agreement"], sets["margin_agreement"]))
+    if (shared := has_text(sets["margin_agreement"])).any():
+        first = sets["counterparty"].array.take(positions(sets["margin_agreement"], sets["margin_agreement"]))
         message = say(
             "{netting_set} is with {counterparty}, but margin agreement {margin_agreement} is with {first}. "
             "Give each counterparty its own."
@@ -103,7 +104,7 @@ def _check_agreements(review: BookReview) -> None:
         differs = shared & np.asarray(first != sets["counterparty"].array)
         review.refuse("margin_agreement.parties", "netting_sets", differs, "margin_agreement", message, first=first)
     if len(agreements):
-        index = places(sets["agreement"], agreements["agreement"])
+        index = positions(sets["agreement"], agreements["agreement"])
         owner = agreements["counterparty"].array.take(index)
         message = say(
             "{netting_set} is with {counterparty}, but agreement {agreement} is with {owner}. Check that it "

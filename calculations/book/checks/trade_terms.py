@@ -9,7 +9,7 @@ from calculations.book.life import delivered_at_end, is_bermudan, is_option, sta
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_key
 from calculations.conventions.products import CALLS, COLLARS, FX_OPTIONS, PUTS, SETTLED_AT_START, products_that
-from calculations.core.arrays import Bools, distinct_rows, one_of, ratio
+from calculations.core.arrays import Bools, holds_in, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.language import say
 
@@ -46,13 +46,9 @@ def _warn(
     review.report(Severity.WARNING, f"trade.{code}", "trades", rows & review.live, column, message, **extra)
 
 
-def _sizes(trades: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    return np.abs(trades["rate"].to_numpy()), np.abs(trades["rate_2"].to_numpy())
-
-
 def _check_fixed_legs(review: BookReview, legs: Legs) -> None:
     trades, first, second = review.tables["trades"], legs.first, legs.second
-    rate, rate_2 = _sizes(trades)
+    rate, rate_2 = np.abs(trades["rate"].to_numpy()), np.abs(trades["rate_2"].to_numpy())
     swap = one_of(trades["product"], "swap", "swaption") & ~legs.basis
     both_fixed = swap & second.fixed & (first.fixed | (~first.driver & (rate > 0)))
     message = say("{trade_id} has two fixed legs. Give the floating leg's index, or enter it as other, with its mtm.")
@@ -80,12 +76,13 @@ def _check_fixed_legs(review: BookReview, legs: Legs) -> None:
     _refuse(review, "basis_with_fixed_leg", fixed_leg | (basis & (first.fixed | second.fixed)), "product", message)
 
 
+def _one_index(first: str, second: str, currency: str) -> bool:
+    return index_key(first, currency) == index_key(second, currency)
+
+
 def _check_indices(review: BookReview, legs: Legs) -> None:
-    trades, columns = review.tables["trades"], ["index", "index_2", "currency"]
-    both = legs.first.driver & legs.second.driver
-    same = np.zeros(len(trades), bool)
-    kind, distinct = distinct_rows(trades.loc[both, columns], *columns)
-    same[both] = np.array([index_key(one, code) == index_key(other, code) for one, other, code in distinct], bool)[kind]
+    trades, both = review.tables["trades"], legs.first.driver & legs.second.driver
+    same = holds_in(trades, both, _one_index, "index", "index_2", "currency")
     message = say(
         "{trade_id} names {index} on both legs, so it counts as a basis swap, which offsets no other swap. If "
         "one leg is fixed, clear its index."
@@ -145,8 +142,8 @@ def _check_exchange(review: BookReview) -> None:
     )
     apart &= ~one_of(product, "fx_digital_option")  # its notional_2 is what it pays
     _warn(review, "strike", apart & one_of(product, *_OF_TWO_AMOUNTS), "strike", message, between=between)
-    if review.tables["fx"]["currency"].isin(_METALS).any():
-        metal = (trades["currency"].isin(_METALS) | trades["currency_2"].isin(_METALS)).to_numpy()
+    if one_of(review.tables["fx"]["currency"], *_METALS).any():
+        metal = one_of(trades["currency"], *_METALS) | one_of(trades["currency_2"], *_METALS)
         message = say(
             "{trade_id} is on a precious metal, but as a {product} takes a currency's far lower add-on under "
             "SA-CCR. Enter it as a commodity trade, with the subclass gold or precious_metals."
@@ -210,20 +207,12 @@ def _check_times(review: BookReview) -> None:
             "{trade_id} was dealt on {trade_date}, after the reporting date, but counts. Correct or remove it."
         )
         _warn(review, "dealt_later", later, "trade_date", message)
-    for column, message in (
-        (
-            "break_date",
-            say(
-                "{trade_id}'s mandatory break on {break_date} has passed, so it counts until its end. "
-                "Give the next date."
-            ),
-        ),
-        (
-            "next_reset",
-            say("{trade_id}'s next reset on {next_reset} has passed, so it counts until its end. Give the next date."),
-        ),
-    ):
-        _warn(review, f"past_{column}", trades[column].to_numpy() <= 0, column, message)
+    message = say(
+        "{trade_id}'s mandatory break on {break_date} has passed, so it counts until its end. Give the next date."
+    )
+    _warn(review, "past_break_date", trades["break_date"].to_numpy() <= 0, "break_date", message)
+    message = say("{trade_id}'s next reset on {next_reset} has passed, so it counts until its end. Give the next date.")
+    _warn(review, "past_next_reset", trades["next_reset"].to_numpy() <= 0, "next_reset", message)
 
 
 def _check_structures(review: BookReview) -> None:
@@ -251,7 +240,7 @@ def _check_structures(review: BookReview) -> None:
     _warn(review, "barrier", has_barrier & (collar | ~one_of(product, *FX_OPTIONS)), "barrier", message)
     message = say("{trade_id} is marked as resetting, which only a cross_currency_swap reads. Give its next_reset.")
     resets = one_of(trades["resets"], "yes", "first", "second") & ~one_of(product, "cross_currency_swap")
-    _warn(review, "resets", resets & trades["next_reset"].isna().to_numpy(), "resets", message)
+    _warn(review, "resets", resets & np.isnan(trades["next_reset"].to_numpy()), "resets", message)
     on_bond = one_of(product, "total_return_swap", "bond_future")
     message = say(
         "{trade_id}'s bond matures on {underlying_end_date}, before its end on {end_date}. Correct either date."

@@ -1,14 +1,13 @@
 """A trade belongs somewhere, and its terms agree with each other."""
 
 import numpy as np
-import pandas as pd
 
 from calculations.book.checks import trade_terms
-from calculations.book.checks.review import BookReview, given, places
+from calculations.book.checks.review import BookReview
 from calculations.book.tables import TRANSACTION_TABLES
 from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
 from calculations.conventions.products import CALLS, COLLARS, PUTS
-from calculations.core.arrays import one_of
+from calculations.core.arrays import has_text, holds_in, one_of, positions
 from calculations.core.findings import Severity
 from calculations.language import say
 
@@ -17,7 +16,8 @@ _FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind 
 
 def check(review: BookReview) -> None:
     for table in TRANSACTION_TABLES:
-        _check_parties(review, table)
+        if len(review.tables[table]):
+            _check_parties(review, table)
     if len(review.tables["trades"]):
         _check_dates(review)
         _check_options(review)
@@ -27,18 +27,17 @@ def check(review: BookReview) -> None:
 
 def _check_parties(review: BookReview, table: str) -> None:
     trades, sets = review.tables[table], review.tables["netting_sets"]
-    in_set, named = given(trades["netting_set"]), given(trades["counterparty"])
+    in_set, named = has_text(trades["netting_set"]), has_text(trades["counterparty"])
     message = say("{trade_id} has neither a netting_set nor a counterparty. Give one of them.")
     review.refuse("trade.no_party", table, ~in_set & ~named, "counterparty", message)
     if not in_set.all():
-        others = (review.tables[name] for name in TRANSACTION_TABLES if name != table)
-        taken = pd.concat([sets["netting_set"], *(rows["trade_id"][~given(rows["netting_set"])] for rows in others)])
+        taken = review.set_names(*(name for name in TRANSACTION_TABLES if name != table))
         clash = ~in_set
-        clash[clash] = places(trades["trade_id"][clash], taken) >= 0
+        clash[clash] = positions(trades["trade_id"][clash], taken) >= 0
         message = say("{trade_id} stands alone, so it forms a netting set of that name, but one exists. Rename either.")
         review.refuse("trade.set_name", table, clash, "trade_id", message)
     if len(sets) and (in_set & named).any():
-        index = places(trades["netting_set"], sets["netting_set"])
+        index = positions(trades["netting_set"], sets["netting_set"])
         owner = sets["counterparty"].array.take(index)
         differs = named & (index >= 0) & np.asarray(owner != trades["counterparty"].array) & np.asarray(owner != "")
         message = say(
@@ -51,7 +50,7 @@ def _check_dates(review: BookReview) -> None:
     if review.book.as_of is None:
         return
     trades = review.tables["trades"]
-    end, used = trades["end_date"].to_numpy(), ~given(trades["excluded"])
+    end, used = trades["end_date"].to_numpy(), ~has_text(trades["excluded"])
     for column, message in (
         ("start", say("{trade_id} starts on {start_date}, after its end on {end_date}. Correct either date.")),
         ("expiry", say("{trade_id} expires on {expiry_date}, after its end on {end_date}. Correct either date.")),
@@ -80,8 +79,7 @@ def _check_currencies(review: BookReview) -> None:
     trades, home = review.tables["trades"], review.book.reporting_currency
     same = review.live & one_of(trades["product"], *_FX_PRODUCTS)
     if home and same.any():
-        first, second = (trades[name][same].replace("", home) for name in ("currency", "currency_2"))
-        same[same] = (first == second).to_numpy()
+        same = holds_in(trades, same, lambda one, other: (one or home) == (other or home), "currency", "currency_2")
         message = say(
             "{trade_id} has one currency on both sides (a blank is {home}). Give currency and currency_2.", home=home
         )

@@ -12,7 +12,8 @@ import pyarrow as pa
 import pyarrow.csv
 
 from calculations.book import limits
-from calculations.book.sheet import TEXT, FindHeader, Sheet, Unreadable, check_size, note_titles, text_columns
+from calculations.book.sheet import FindHeader, Sheet, Unreadable, check_size, note_titles, text_columns
+from calculations.core.arrays import TEXT
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.language import say
 

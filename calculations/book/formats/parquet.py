@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from calculations.book import limits
-from calculations.book.sheet import NATIVE, TEXT, FindHeader, Sheet, Unreadable, check_size, shown
+from calculations.book.sheet import NATIVE, FindHeader, Sheet, Unreadable, check_size, shown
+from calculations.core.arrays import TEXT
 from calculations.language import say
 
 

@@ -17,10 +17,10 @@ from calculations.book.reshaping import directions, legs
 from calculations.book.reshaping.filters import Texts, cell_texts, column_under, distinct_cells, reasons_to_leave_out
 from calculations.book.reshaping.scales import scaled
 from calculations.book.schema import Column
-from calculations.book.sheet import TEXT, Sheet, shown
+from calculations.book.sheet import Sheet, shown
 from calculations.book.tables import TABLES
 from calculations.book.tables.mapped import FILTERED, JOINED, MAPPED_ROWS
-from calculations.core.arrays import Bools, Floats
+from calculations.core.arrays import TEXT, Bools, Floats
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.language import say
 

@@ -11,9 +11,9 @@ import pyarrow as pa
 from calculations.book.legs import named
 from calculations.book.mapping_steps import Legs
 from calculations.book.reshaping.filters import Texts, cell_texts
-from calculations.book.sheet import TEXT, Sheet, shown
+from calculations.book.sheet import Sheet, shown
 from calculations.conventions.products import products_that
-from calculations.core.arrays import Bools, Ints, lookup
+from calculations.core.arrays import TEXT, Bools, Ints, lookup
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.language import say
 
