@@ -3,7 +3,8 @@
 All text is plain text, and ours is phrases: a renderer localises and escapes it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from string import ascii_uppercase
@@ -16,6 +17,7 @@ from calculations.catalog.schema import Field, Unit
 from calculations.core.findings import worded_messages
 from calculations.language import Phrase, say, say_as, together
 from calculations.results import Results
+from reports.document.formatting import is_number
 from reports.document.provenance import Provenance
 
 _LIMIT = say("Limit")
@@ -61,10 +63,15 @@ class Table:
         """The rows that a PDF or a page shows."""
         return with_phrases(self.rows if self.most_rows is None else self.rows.head(self.most_rows), self.fields)
 
+    def columns(self, most_rows: int) -> list[list[Any]]:
+        """The cells of each field in the first rows."""
+        rows = self.rows if len(self.rows) <= most_rows else self.rows.iloc[:most_rows]
+        worded = dict(phrases_of(rows, self.fields))
+        return [worded.get(each.name) or rows[each.name].tolist() for each in self.fields]
+
     def unit(self, row: int, column: Field) -> Unit:
         """The unit of the cell in the row at that position."""
-        numeric = column.unit not in (Unit.TEXT, Unit.DATE, Unit.FLAG)
-        return self.row_units[row] if self.row_units and numeric else column.unit
+        return self.row_units[row] if self.row_units and is_number(column.unit) else column.unit
 
     def total(self, column: str) -> Any:
         """A column's sum over all rows; NaN when every cell is blank."""
@@ -137,7 +144,7 @@ class Form:
 
     def value(self, row: Line, column: Line) -> float | str | Gap:
         value = self.cells.get((row.code, column.code), Gap.NOT_COVERED)
-        return Gap.NOT_COVERED if not isinstance(value, str | Gap) and pd.isna(value) else value
+        return Gap.NOT_COVERED if isinstance(value, float) and math.isnan(value) else value
 
     def unit(self, row: Line, column: Line) -> Unit:
         return row.unit or column.unit or Unit.AMOUNT
@@ -183,17 +190,18 @@ def phrase_frame(rows: Iterable[Sequence[Any] | Mapping[str, Any]], columns: Seq
     return pd.DataFrame({name: phrase_column(row[place] for row in cells) for place, name in enumerate(columns)})
 
 
+def phrases_of(rows: pd.DataFrame, fields: Iterable[Field]) -> Iterator[tuple[str, list[Any]]]:
+    """Our own words in stored rows, as phrases again: the worded columns, and findings' messages."""
+    for each in (each for each in fields if each.worded):
+        cells = rows[each.name].tolist()
+        phrases = {cell: each.phrase(cell) for cell in cells if isinstance(cell, str) and not isinstance(cell, Phrase)}
+        yield each.name, [cell if isinstance(cell, Phrase) else phrases.get(cell, cell) for cell in cells]
+    if "message" in rows and "arguments" in rows:
+        yield "message", list(worded_messages(rows))
+
+
 def with_phrases(rows: pd.DataFrame, fields: Iterable[Field]) -> pd.DataFrame:
-    """Stored rows with our own words as phrases again: the worded columns, and findings' messages."""
-    worded = {
-        each.name: phrase_column(
-            (each.phrase(cell) if isinstance(cell, str) else cell for cell in rows[each.name]), rows.index
-        )
-        for each in fields
-        if each.worded
-    }
-    if {"message", "arguments"} <= set(rows):
-        worded["message"] = worded_messages(rows)
+    worded = {name: phrase_column(cells, rows.index) for name, cells in phrases_of(rows, fields)}
     return rows.assign(**worded) if worded else rows
 
 

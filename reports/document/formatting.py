@@ -12,14 +12,14 @@ from calculations.language import Day, Number, say, say_as
 
 BLANK = "–"
 MINUS = "−"
-DECIMALS = {Unit.COUNT: 0, Unit.AMOUNT: 0, Unit.PERCENT: 2, Unit.FACTOR: 4, Unit.YEARS: 2}
+DECIMALS: dict[str, int] = {Unit.COUNT: 0, Unit.AMOUNT: 0, Unit.PERCENT: 2, Unit.FACTOR: 4, Unit.YEARS: 2}
 SMALL_AMOUNT = 100  # a smaller amount keeps its cents, unless they are zero
 
 _ROUNDING = Context(prec=400, rounding=ROUND_HALF_UP)  # as a spreadsheet rounds; Python would round halves to even
 _SCALES = ((1e12, say("{number}tn")), (1e9, say("{number}bn")), (1e6, say("{number}m")), (1e3, say("{number}k")))
 
 
-def is_number(unit: Unit) -> bool:
+def is_number(unit: Unit | str) -> bool:
     """Whether values of the unit are aligned on the right."""
     return unit in DECIMALS
 
@@ -28,8 +28,7 @@ def format_value(value: Any, unit: Unit | str = Unit.AMOUNT) -> str:
     """Plain text, not yet escaped. A missing number shows as a dash, never as zero; text passes through."""
     if isinstance(value, str):
         return value
-    unit = Unit(unit)
-    if value is None or pd.isna(value):
+    if pd.isna(value):
         return BLANK if is_number(unit) else ""
     if isinstance(value, date):
         return Day(value)

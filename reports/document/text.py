@@ -14,7 +14,7 @@ def words_in(text: str) -> list[str]:
 
 def printable(text: str) -> str:
     """The text with a replacement mark for each character that XML cannot hold or that would steer a terminal."""
-    return _UNPRINTABLE.sub("\ufffd", text)
+    return text if text.isprintable() else _UNPRINTABLE.sub("\ufffd", text)
 
 
 def escaped(text: str) -> str:

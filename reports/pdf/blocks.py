@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
-from pandas.api.types import is_float_dtype
 from reportlab import platypus
 
 from calculations.catalog.schema import Unit
@@ -52,39 +52,42 @@ def _banded(grid: Grid, title: str, width: float, style: str = "caption") -> Ite
 
 
 def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
-    shown = table.shown.head(MOST_ROWS)
-    if shown.empty or not table.fields:
+    shown = min(len(table.rows), table.most_rows or MOST_ROWS, MOST_ROWS)
+    if not shown or not table.fields:
         yield from (
             paragraph(table.title, "caption"),
             paragraph(together([say_as("empty table", "None."), table.note]), "note"),
         )
         return
     columns = []
-    for position, each in enumerate(table.fields):
-        values = shown[each.name]
-        if each.unit == Unit.AMOUNT and not table.row_units and is_float_dtype(values) and values.abs().max() >= 1e4:
-            values = values.mask(values.abs() < SMALL_AMOUNT, values.round())  # no cents among large amounts
-        texts = (format_value(value, table.unit(n, each)) for n, value in enumerate(values.tolist()))
+    for position, (each, values) in enumerate(zip(table.fields, table.columns(shown), strict=True)):
+        if each.unit == Unit.AMOUNT and not table.row_units:
+            values = _without_cents_if_large(values)
+        texts = (format_value(value, table.unit(n, each)) for n, value in enumerate(values))
         cells = [GridCell(in_column(each.name, text, table.source)) for text in texts]
         if position and not any(cell.text for cell in cells):
             continue
         if table.totals:
-            label = (
-                say("Total") if len(shown) == len(table.rows) else say("Total of all {count:,}", count=len(table.rows))
-            )
+            label = say("Total") if shown == len(table.rows) else say("Total of all {count:,}", count=len(table.rows))
             total = format_value(table.total(each.name), each.unit) if each.name in table.totals else ""
             cells.append(GridCell(total or ("" if position else label)))
         columns.append(GridColumn(each.label, cells, is_number(each.unit)))
-    yield from _banded(Grid(columns, bold_rows=frozenset([len(shown)] if table.totals else [])), table.title, width)
+    yield from _banded(Grid(columns, bold_rows=frozenset([shown] if table.totals else [])), table.title, width)
     notes = [table.note]
-    if len(shown) < len(table.rows):
+    if shown < len(table.rows):
         place = (
             say("results/{table}.csv in the evidence pack", table=table.source) if table.source else say("the workbook")
         )
         rest = say("The first {shown:,} of {count:,} rows; see {place} for the rest.")
-        notes.append(rest.format(shown=len(shown), count=len(table.rows), place=place))
+        notes.append(rest.format(shown=shown, count=len(table.rows), place=place))
     if any(notes):
         yield paragraph(together(notes), "note")
+
+
+def _without_cents_if_large(amounts: list[Any]) -> list[Any]:
+    if all(isinstance(each, float) for each in amounts) and any(abs(each) >= 1e4 for each in amounts):
+        return [round(each, 0) if abs(each) < SMALL_AMOUNT else each for each in amounts]
+    return amounts
 
 
 def _without_empty_lines(form: Form) -> Form:

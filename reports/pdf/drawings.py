@@ -9,7 +9,7 @@ from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
 from reports.document import Chart, Figure, palette
 from reports.document.formatting import format_value
 from reports.pdf.archival import PRINTED
-from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable, width_of, wrap
+from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable, parsed_colour, width_of, wrap
 
 
 class Drawn(platypus.Flowable):
@@ -22,11 +22,11 @@ class Drawn(platypus.Flowable):
     def write(self, x: float, y: float, text: str, size: float, font: str = REGULAR, colour: str = palette.INK) -> None:
         """`y` counts down from the top."""
         self.canv.setFont(font, size)
-        self.canv.setFillColor(colour)
+        self.canv.setFillColor(parsed_colour(colour))
         self.canv.drawString(x, self.height - y, text)
 
     def box(self, shape: Box) -> None:
-        self.canv.setFillColor(shape.colour)
+        self.canv.setFillColor(parsed_colour(shape.colour))
         self.canv.rect(shape.x, self.height - shape.y - shape.height, shape.width, shape.height, stroke=0, fill=1)
 
 
@@ -55,7 +55,7 @@ class ChartPicture(Drawn):
                 self._stroke(shape)
 
     def _stroke(self, shape: Stroke) -> None:
-        self.canv.setStrokeColor(shape.colour)
+        self.canv.setStrokeColor(parsed_colour(shape.colour))
         self.canv.setLineWidth(shape.width)
         self.canv.setDash([4, 3] if shape.dashed else [])
         path = self.canv.beginPath()

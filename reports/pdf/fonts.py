@@ -1,10 +1,12 @@
 """Fonts and paragraph styles. The built-in PDF fonts lack Polish, Turkish, Greek and Cyrillic, so one is embedded."""
 
 import unicodedata
+from functools import cache
 from pathlib import Path
 
 import font_source_sans_pro
 from reportlab import platypus
+from reportlab.lib.colors import HexColor
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
@@ -15,13 +17,19 @@ from reports.document.text import escaped, words_in
 
 REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
 
-for _name in (REGULAR, BOLD):
-    pdfmetrics.registerFont(TTFont(_name, str(Path(font_source_sans_pro.__file__).parent / "files" / f"{_name}.ttf")))
-_GLYPHS = frozenset(map(chr, pdfmetrics.getFont(REGULAR).face.charToGlyph)) - {"\0"}
+parsed_colour = cache(HexColor)  # or ReportLab would read its text at each use
+
+_FOLDER = Path(font_source_sans_pro.__file__).parent / "files"
+_FONTS = {name: TTFont(name, str(_FOLDER / f"{name}.ttf")) for name in (REGULAR, BOLD)}
+for _font in _FONTS.values():
+    pdfmetrics.registerFont(_font)
+_GLYPHS = frozenset(map(chr, _FONTS[REGULAR].face.charToGlyph)) - {"\0"}
 
 
 def _style(size: float, font: str = REGULAR, colour: str = palette.INK, **more: object) -> ParagraphStyle:
-    return ParagraphStyle("", fontName=font, fontSize=size, leading=size * 1.32, textColor=colour, **more)
+    return ParagraphStyle(
+        "", fontName=font, fontSize=size, leading=size * 1.32, textColor=parsed_colour(colour), **more
+    )
 
 
 STYLES = {
@@ -44,20 +52,30 @@ STYLES = {
 
 def drawable(text: str) -> str:
     """The text in its language, on one line. A character that the font lacks shows as its code."""
-    text = " ".join(words_in(localised(text)))
+    text = localised(text)
+    text = " ".join(words_in(text) if "\xa0" in text else text.split())
     if _GLYPHS.issuperset(text):
         return text
     return "".join(each if each in _GLYPHS else f"[U+{ord(each):04X}]" for each in unicodedata.normalize("NFC", text))
 
 
+class _Paragraph(platypus.Paragraph):
+    """It is measured before it is placed, and need not be broken into lines again."""
+
+    broken: tuple[list[float], object] = ([], None)
+
+    def breakLines(self, width: list[float]) -> object:
+        if width != self.broken[0]:
+            self.broken = width, super().breakLines(width)
+        return self.broken[1]
+
+
 def paragraph(text: str, style: str = "body") -> platypus.Paragraph:
-    return platypus.Paragraph(
-        "<br/>".join(escaped(drawable(line)) for line in localised(text).splitlines()), STYLES[style]
-    )
+    return _Paragraph("<br/>".join(escaped(drawable(line)) for line in localised(text).splitlines()), STYLES[style])
 
 
 def width_of(text: str, size: float, font: str = REGULAR) -> float:
-    return pdfmetrics.stringWidth(text, font, size)
+    return _FONTS[font].stringWidth(text, size)
 
 
 def wrap(text: str, width: float, size: float, font: str = REGULAR) -> list[str]:
@@ -67,8 +85,7 @@ def wrap(text: str, width: float, size: float, font: str = REGULAR) -> list[str]
         return [text]
     lines: list[str] = []
     used, space = width, width_of(" ", size, font)
-    for word in (piece for whole in text.split(" ") for piece in _pieces(whole, width, size, font)):
-        length = width_of(word, size, font)
+    for word, length in (piece for whole in text.split(" ") for piece in _pieces(whole, width, size, font)):
         if lines and used + space + length <= width:
             lines[-1], used = f"{lines[-1]} {word}", used + space + length
         else:
@@ -83,9 +100,10 @@ def clipped(text: str, width: float, size: float, font: str = REGULAR) -> str:
     return first + ("…" if rest else "")
 
 
-def _pieces(word: str, width: float, size: float, font: str) -> list[str]:
-    if width_of(word, size, font) <= width:
-        return [word]
+def _pieces(word: str, width: float, size: float, font: str) -> list[tuple[str, float]]:
+    """Each with its width."""
+    if (length := width_of(word, size, font)) <= width:
+        return [(word, length)]
     pieces, used = [""], 0.0
     for letter in word:
         length = width_of(letter, size, font)
@@ -94,4 +112,4 @@ def _pieces(word: str, width: float, size: float, font: str) -> list[str]:
             used = 0
         pieces[-1] += letter
         used += length
-    return pieces
+    return [(piece, width_of(piece, size, font)) for piece in pieces]

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from reportlab import platypus
+from reportlab.platypus.tables import CellStyle
 
 from reports.document import palette
 from reports.document.text import words_in
-from reports.pdf.fonts import BOLD, REGULAR, drawable, width_of, wrap
+from reports.pdf.fonts import BOLD, REGULAR, drawable, parsed_colour, width_of, wrap
 
 SIZES = (8.5, 8.0, 7.5, 7.0)
 PADDING = 3.5
@@ -19,8 +21,7 @@ LEAST_PROSE = 11  # ems that a column of longer text is never squeezed below
 MOST_LINES = 30  # in one row; a longer cell carries on in the next, so that a row always fits a page
 
 
-@dataclass(frozen=True)
-class GridCell:
+class GridCell(NamedTuple):
     text: str
     fill: str = ""
     muted: bool = False
@@ -36,6 +37,15 @@ class GridColumn:
     group: str = ""
     indent: int = 0
     least_prose: float = LEAST_PROSE
+
+    @property
+    def alignment(self) -> str:
+        return "RIGHT" if self.numeric else "LEFT"
+
+    def look(self, cell: GridCell, size: float, font: str) -> CellStyle:
+        return _look(
+            size, font, palette.MUTED if cell.muted else palette.INK, self.alignment, cell.indent or self.indent
+        )
 
 
 @dataclass(frozen=True)
@@ -69,15 +79,16 @@ def tables(grid: Grid, width: float) -> Iterator[platypus.Table]:
 
 
 def _spaced(grid: Grid) -> Iterator[GridColumn]:
-    """Text that follows figures is indented, or the two would read as one."""
+    """With the cells' text as it is drawn. Text that follows figures is indented, or the two would read as one."""
     for before, column in zip([None, *grid.columns], grid.columns, strict=False):
         crowded = before and before.numeric and not column.numeric and not grid.ruled
-        yield replace(column, indent=1) if crowded else column
+        cells = [GridCell(drawable(text), *looks) for text, *looks in column.cells]
+        yield replace(column, cells=cells, indent=1 if crowded else column.indent)
 
 
 def _measure(column: GridColumn, bold_rows: frozenset[int]) -> _Span:
     font = BOLD if bold_rows else REGULAR
-    texts = [drawable(cell.text) for cell in column.cells]
+    texts = [cell.text for cell in column.cells]
     indent = column.indent + max((cell.indent for cell in column.cells), default=0)
     body = max((width_of(text, 1, font) for text in set(texts)), default=0) + indent
     label = drawable(column.label)
@@ -88,7 +99,7 @@ def _measure(column: GridColumn, bold_rows: frozenset[int]) -> _Span:
     if column.numeric:
         least = max(min(body, 2 * LONGEST_WORD), heading)
         return _Span(least, max(least, width_of(label, 1, BOLD) / 1.7), least)
-    word = max((width_of(word, 1, font) for word in {word for text in texts for word in words_in(text)}), default=0)
+    word = max((width_of(word, 1, font) for word in set(" ".join(texts).split(" "))), default=0)
     least = max(min(word, LONGEST_WORD) + indent, min(body, column.least_prose), heading)
     usual = sum(map(len, texts)) / max(len(texts), 1) / 2
     return _Span(least, max(least, min(body, 60), width_of(label, 1, BOLD) / 1.7), max(usual, 1))
@@ -129,69 +140,67 @@ def _widths(spans: Sequence[_Span], size: float, width: float) -> list[float]:
 
 
 def _table(grid: Grid, columns: Sequence[GridColumn], widths: Sequence[float], size: float) -> platypus.Table:
-    rows, style = _heading(columns, widths, size)
+    rows, looks, spans = _heading(columns, widths, size)
     top, rooms = len(rows), [width - column.indent * INDENT for column, width in zip(columns, widths, strict=True)]
+    rules = ("INNERGRID", "BOX") if grid.ruled else ("LINEBELOW",)
     style = [
-        ("FONT", (0, 0), (-1, -1), REGULAR, size, size * 1.2),
-        ("TEXTCOLOR", (0, 0), (-1, -1), palette.INK),
-        ("VALIGN", (0, 0), (-1, -1), "TOP"),
-        *((side, (0, 0), (-1, -1), PADDING) for side in ("LEFTPADDING", "RIGHTPADDING")),
-        *(("LEFTPADDING", (n, 0), (n, -1), PADDING + INDENT) for n, column in enumerate(columns) if column.indent),
-        ("TOPPADDING", (0, 0), (-1, -1), 1.8),
-        ("BOTTOMPADDING", (0, 0), (-1, -1), 3),
-        *(("ALIGN", (n, 0), (n, -1), "RIGHT") for n, column in enumerate(columns) if column.numeric),
-        ("INNERGRID" if grid.ruled else "LINEBELOW", (0, 0), (-1, -1), 0.4, palette.RULE),
-        *([("BOX", (0, 0), (-1, -1), 0.4, palette.RULE)] if grid.ruled else []),
-        *style,
+        *((each, (0, 0), (-1, -1), 0.4, parsed_colour(palette.RULE)) for each in rules),
+        *([("BACKGROUND", (0, 0), (-1, top - 1), parsed_colour(palette.NAVY))] if top else []),
+        *spans,
     ]
     for number, cells in enumerate(zip(*(column.cells for column in columns), strict=True)):
         font, first = BOLD if number in grid.bold_rows else REGULAR, len(rows)
         lines = [
-            wrap(drawable(cell.text), width - 2 * PADDING - cell.indent * INDENT, size, font)
+            wrap(cell.text, width - 2 * PADDING - cell.indent * INDENT, size, font)
             for cell, width in zip(cells, rooms, strict=True)
         ]
+        own = [column.look(cell, size, font) for cell, column in zip(cells, columns, strict=True)]
         for start in range(0, max(map(len, lines)), MOST_LINES):
             rows.append(["\n".join(each[start : start + MOST_LINES]) for each in lines])
-        if font == BOLD:
-            style.append(("FONTNAME", (0, first), (-1, len(rows) - 1), BOLD))
-            style.append(("BACKGROUND", (0, first), (-1, len(rows) - 1), palette.WASH))
-        style += [command for n, cell in enumerate(cells) for command in _looks(cell, (n, first), (n, len(rows) - 1))]
+            looks.append(own)
+        fills = [(0, -1, palette.WASH)] if font == BOLD else []
+        fills += [(n, n, cell.fill) for n, cell in enumerate(cells) if cell.fill]
+        for left, right, fill in fills:
+            style.append(("BACKGROUND", (left, first), (right, len(rows) - 1), parsed_colour(fill)))
     splits = (top + 2, -2) if len(rows) > top + 4 and len(rows) == top + len(columns[0].cells) else None
-    return platypus.Table(rows, widths, style=style, repeatRows=top, hAlign="LEFT", rowSplitRange=splits)
+    return platypus.Table(
+        rows, widths, style=style, repeatRows=top, hAlign="LEFT", cellStyles=looks, rowSplitRange=splits
+    )
 
 
-def _looks(cell: GridCell, first: tuple[int, int], last: tuple[int, int]) -> Iterator[tuple]:
-    if cell.fill:
-        yield "BACKGROUND", first, last, cell.fill
-    if cell.muted:
-        yield "TEXTCOLOR", first, last, palette.MUTED
-    if cell.indent:
-        yield "LEFTPADDING", first, last, PADDING + cell.indent * INDENT
+@cache
+def _look(size: float, font: str, colour: str, alignment: str, indent: int, valign: str = "TOP") -> CellStyle:
+    """One for all the cells that look alike. From commands, ReportLab would make one for each cell, and slowly."""
+    look = CellStyle("")
+    look.fontname, look.fontsize, look.leading, look.color = font, size, size * 1.2, parsed_colour(colour)
+    look.alignment, look.valign = alignment, valign
+    look.leftPadding, look.rightPadding = PADDING + indent * INDENT, PADDING
+    look.topPadding, look.bottomPadding = 1.8, 3
+    return look
 
 
-def _heading(columns: Sequence[GridColumn], widths: Sequence[float], size: float) -> tuple[list[list[str]], list[Any]]:
+def _heading(
+    columns: Sequence[GridColumn], widths: Sequence[float], size: float
+) -> tuple[list[list[str]], list[list[CellStyle]], list[Any]]:
+    """Its rows, their cells' looks, and the commands that span a group's columns."""
+
     def fitted(text: str, width: float) -> str:
         return "\n".join(wrap(drawable(text), width - 2 * PADDING, size, BOLD)[:MOST_LINES])
 
-    rows, style = [], []
+    rows, spans = [], []
     if any(column.group for column in columns):
         rows.append([""] * len(columns))
         for group, members in groupby(range(len(columns)), key=lambda n: columns[n].group):
             first, *rest = members
             last = first + len(rest)
             rows[0][first] = fitted(group, sum(widths[first : last + 1]))
-            style += [("SPAN", (first, 0), (last, 0)), ("ALIGN", (first, 0), (last, 0), "CENTER")]
+            spans.append(("SPAN", (first, 0), (last, 0)))
     if any(column.label for column in columns):
-        rows.append(
-            [
-                fitted(column.label, width - column.indent * INDENT)
-                for column, width in zip(columns, widths, strict=True)
-            ]
-        )
+        rooms = (width - column.indent * INDENT for column, width in zip(columns, widths, strict=True))
+        rows.append([fitted(column.label, room) for column, room in zip(columns, rooms, strict=True)])
     if any(column.code for column in columns):
         rows.append([drawable(column.code) for column in columns])
-    if not rows:
-        return [], []
-    whole = (0, 0), (-1, len(rows) - 1)
-    looks = {"FONTNAME": BOLD, "BACKGROUND": palette.NAVY, "TEXTCOLOR": palette.WHITE, "VALIGN": "BOTTOM"}
-    return rows, [*((name, *whole, value) for name, value in looks.items()), *style]
+    looks = [[_look(size, BOLD, palette.WHITE, each.alignment, each.indent, "BOTTOM") for each in columns]] * len(rows)
+    if spans:
+        looks[0] = [_look(size, BOLD, palette.WHITE, "CENTER", each.indent, "BOTTOM") for each in columns]
+    return rows, looks, spans

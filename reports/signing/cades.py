@@ -13,13 +13,13 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import datetime
 
-from asn1crypto import algos, cms, core, tsp
+from asn1crypto import algos, cms, core, parser, tsp
 from asn1crypto.x509 import Certificate
 from cryptography import x509
 
 from calculations.language import say
 from reports.signing import credentials, time_authority
-from reports.signing.credentials import der, subject
+from reports.signing.credentials import check_signature, der, subject
 from reports.signing.errors import Broken, SigningError
 from reports.signing.seal import Signatory, Signature
 
@@ -32,6 +32,7 @@ with warnings.catch_warnings(action="ignore"):  # pyHanko imports DSA, which we 
 ACCEPTED_DIGESTS = ("sha256", "sha384", "sha512")
 CONTENT_HINTS = "1.2.840.113549.1.9.16.2.4"
 LAST_UTC_TIME_YEAR = 2049  # RFC 5652 11.3
+_SEQUENCE, _SET = core.Sequence.tag, core.SetOf.tag
 _ALTERED = say("A signature's own bytes were changed.")
 
 
@@ -51,7 +52,7 @@ def sign_digest(digest: bytes, signatories: Sequence[Signatory], stamp_url: str,
     signers = []
     for each in signatories:
         covered = _signed_attributes(digest, each, moment)
-        value = each.credential.sign(covered.dump())
+        value = each.credential.sign(covered)
         stamp = request_stamp(stamp_url, value) if stamp_url else None
         signers.append(_signer_info(Certificate.load(der(each.credential.certificate)), covered, value, stamp))
     return _envelope(signers, [certificate for each in signatories for certificate in each.credential.chain])
@@ -66,8 +67,10 @@ def read(envelope: bytes, content: bytes, stated_time: datetime | None = None) -
     carried, named = _certificates(signed), set()
     found, rebuilt = [], []
     for signer in signed["signer_infos"]:
+        as_found = signer["signed_attrs"].untag().dump()
         certificate = _check_signer(signed, signer, "data", content)
         covered, value = signer["signed_attrs"], signer["signature"].native
+        check_signature(_parsed(certificate), value, as_found)  # over these very bytes, however a parser reads them
         token = next(general.find_cms_attribute_iter(signer["unsigned_attrs"], "signature_time_stamp_token"), None)
         chain = general.find_unique_cms_attribute(covered, "signing_certificate_v2")["certs"]
         named |= {each["cert_hash"].native for each in chain}
@@ -75,7 +78,7 @@ def read(envelope: bytes, content: bytes, stated_time: datetime | None = None) -
         moment = stated_time or general.find_unique_cms_attribute(covered, "signing_time").native
         stamp = None if token is None else read_stamp(token, value)
         found.append(Signature(hints["description"].native, _parsed(certificate), carried, moment, stamp))
-        rebuilt.append(_signer_info(certificate, covered, value, token))
+        rebuilt.append(_signer_info(certificate, as_found, value, token))
     if _envelope(rebuilt, [each for each in carried if _hash(each) in named]) != envelope or len(carried) != len(named):
         raise Broken(_ALTERED)
     return found
@@ -140,37 +143,41 @@ def _hash(certificate: x509.Certificate) -> bytes:
     return hashlib.sha256(der(certificate)).digest()
 
 
-def _signed_attributes(digest: bytes, signatory: Signatory, moment: datetime | None) -> cms.CMSAttributes:
+def _nested(tag: int, *members: bytes) -> bytes:
+    """DER from its members'. asn1crypto encodes what it has built twice over, at every level of nesting."""
+    return parser.emit(class_=0, method=1, tag=tag, contents=b"".join(sorted(members) if tag == _SET else members))
+
+
+def _signed_attributes(digest: bytes, signatory: Signatory, moment: datetime | None) -> bytes:
+    hashes = (_nested(_SEQUENCE, core.OctetString(_hash(each)).dump()) for each in signatory.credential.chain)
     covered = {
-        "content_type": "data",
-        "message_digest": digest,
-        "signing_certificate_v2": {"certs": [{"cert_hash": _hash(each)} for each in signatory.credential.chain]},
-        CONTENT_HINTS: ContentHints({"description": signatory.label, "content_type": "data"}),
+        "content_type": cms.ContentType("data").dump(),
+        "message_digest": core.OctetString(digest).dump(),
+        "signing_certificate_v2": _nested(_SEQUENCE, _nested(_SEQUENCE, *hashes)),
+        CONTENT_HINTS: ContentHints({"description": signatory.label, "content_type": "data"}).dump(),
     }
     if moment:
         form = "utc_time" if moment.year <= LAST_UTC_TIME_YEAR else "generalized_time"
-        covered["signing_time"] = cms.Time({form: moment})
-    return cms.CMSAttributes([general.simple_cms_attribute(*each) for each in covered.items()])
+        covered["signing_time"] = cms.Time({form: moment}).dump()
+    named = ((cms.CMSAttributeType(name).dump(), _nested(_SET, value)) for name, value in covered.items())
+    return _nested(_SET, *(_nested(_SEQUENCE, *each) for each in named))
 
 
-def _signer_info(
-    certificate: Certificate, covered: cms.CMSAttributes, value: bytes, stamp: cms.ContentInfo | None
-) -> cms.SignerInfo:
+def _signer_info(certificate: Certificate, covered: bytes, value: bytes, stamp: cms.ContentInfo | None) -> bytes:
     scheme = {"algorithm": "sha256_ecdsa" if certificate.public_key.algorithm == "ec" else "rsassa_pkcs1v15"}
     signer = ExternalSigner(certificate, None, signature_mechanism=algos.SignedDigestAlgorithm(scheme))
-    info = signer.signer_info("sha256", covered, value)
+    info = signer.signer_info("sha256", cms.CMSAttributes.load(covered), value)
     if stamp is not None:
         info["unsigned_attrs"] = [general.simple_cms_attribute("signature_time_stamp_token", stamp)]
-    return info
+    return info.dump()
 
 
-def _envelope(signers: Sequence[cms.SignerInfo], chain: Iterable[x509.Certificate]) -> bytes:
+def _envelope(signers: Sequence[bytes], chain: Iterable[x509.Certificate]) -> bytes:
     signed = {
         "version": "v1",
         "digest_algorithms": [{"algorithm": "sha256"}],
         "encap_content_info": {"content_type": "data"},
-        "certificates": [Certificate.load(each) for each in sorted(set(map(der, chain)))],
-        # As bytes: asn1crypto encodes what it has built twice over, at every level of nesting.
-        "signer_infos": [cms.SignerInfo.load(each.dump()) for each in signers],
+        "certificates": cms.CertificateSet.load(_nested(_SET, *set(map(der, chain)))),
+        "signer_infos": cms.SignerInfos.load(_nested(_SET, *signers)),
     }
     return cms.ContentInfo({"content_type": "signed_data", "content": signed}).dump()

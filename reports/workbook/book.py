@@ -5,18 +5,18 @@ import math
 import re
 import zipfile
 from collections.abc import Sequence
+from xml.sax.saxutils import quoteattr
 
+import numpy as np
 import openpyxl
-import pandas as pd
-from lxml import etree
 from openpyxl.cell import Cell
 from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.hyperlink import Hyperlink
+from openpyxl.worksheet.worksheet import Worksheet
 from openpyxl.writer.excel import ExcelWriter
 
 from calculations.catalog.schema import Unit
 from calculations.language import localised, say
-from reports.document.text import printable
+from reports.document.text import escaped, printable
 from reports.workbook import styles
 from reports.workbook.cells import SheetCell, SheetColumn, cell_xml, rows_xml
 from reports.workbook.styles import Style
@@ -25,21 +25,32 @@ LONGEST_NAME = 31
 NARROWEST, WIDEST = 11, 60  # columns, in characters
 LINE_HEIGHT = 13.5
 _LOOSE_END = re.compile(r"(,| [a-z]{1,3})+$")  # a name that is cut does not end in "and" or "de"
+_PART = (
+    '<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
+    '<sheetPr><outlinePr summaryBelow="1" summaryRight="1"/><pageSetUpPr fitToPage="1"/></sheetPr>'
+    '<dimension ref="A1:{last}"/><sheetViews><sheetView {grid}workbookViewId="0">{panes}</sheetView></sheetViews>'
+    '<sheetFormatPr baseColWidth="8" defaultRowHeight="15"/>{widths}<sheetData>{rows}</sheetData>{filter}{merged}'
+    '{links}<pageMargins left="0.75" right="0.75" top="1" bottom="1" header="0.5" footer="0.5"/>'
+    '<pageSetup orientation="landscape" paperSize="9" fitToHeight="0"/><headerFooter><oddHeader/>'
+    "<oddFooter>{footer}</oddFooter><evenHeader/><evenFooter/><firstHeader/><firstFooter/></headerFooter>"
+    "{drawing}</worksheet>"
+)
+_DRAWING = '<drawing xmlns:r="http://schemas.openxmlformats.org/officeDocument/2006/relationships" r:id="rId1"/>'
 
 
 class Sheet:
     def __init__(self, book: "Workbook", name: str, about: str) -> None:
         self.book, self.name, self.about = book, name, about
         self.worksheet = book.package.create_sheet(name)
-        self.worksheet.page_setup.orientation, self.worksheet.page_setup.fitToHeight = "landscape", 0
-        self.worksheet.page_setup.paperSize = self.worksheet.PAPERSIZE_A4
-        self.worksheet.sheet_properties.pageSetUpPr = openpyxl.worksheet.properties.PageSetupProperties(fitToPage=True)
-        pages = say("page {page} of {pages}", page="&P", pages="&N")
-        self.worksheet.oddFooter.right.text = localised(book.status + "  &A, " + pages)
+        self.grid_lines = True
+        self.frozen = (0, 0)  # how many columns and rows
+        self.has_charts = False
         self.row = 0  # the last one written
         self.widths: dict[int, float] = {}
         self._rows: list[str] = []
         self._paragraphs: list[tuple[int, int, SheetCell]] = []
+        self._merged: set[tuple[int, int, int, int]] = set()  # first row and column, then the last
+        self._links: list[str] = []
 
     @property
     def reference(self) -> str:
@@ -53,8 +64,8 @@ class Sheet:
         """Add a row, and return its number. `fit` widens the columns to its values."""
         self.row += 1
         self._rows.append(self._row_xml(self.row, cells, lines))
-        for position, cell in enumerate(cells, 1):
-            if cell and fit:
+        for position, cell in enumerate(cells if fit else (), 1):
+            if cell:
                 self.widen(position, _width(cell.value, cell.style))
         return self.row
 
@@ -84,48 +95,65 @@ class Sheet:
             for position, column in enumerate(columns, 1):
                 self.widen(position, _column_width(column))
 
-    def as_list(self, header_row: int, columns: int, last_row: int) -> None:
+    def as_list(self, header_row: int, columns: int) -> None:
         """Freeze the heading and the first column, filter by the heading, and repeat it in print."""
-        self.worksheet.freeze_panes = f"B{header_row + 1}"
-        self.worksheet.auto_filter.ref = f"A{header_row}:{get_column_letter(columns)}{last_row}"
+        self.frozen = (1, header_row)
+        self.worksheet.auto_filter.ref = f"A{header_row}:{_address(columns, self.row)}"
         self.worksheet.print_title_rows = f"{header_row}:{header_row}"
 
     def link(self, address: str, target: "Sheet") -> None:
-        self.worksheet[address].hyperlink = Hyperlink(address, location=f"{target.reference}A1")
+        self._links.append(f'<hyperlink ref="{address}" location={quoteattr(target.reference + "A1")}/>')
 
     def widen(self, position: int, characters: float) -> None:
-        self.widths[position] = min(max(self.widths.get(position, NARROWEST), characters), WIDEST)
+        if characters > self.widths.setdefault(position, NARROWEST):
+            self.widths[position] = min(characters, WIDEST)
+
+    def merge(self, row: int, first: int, last: int) -> None:
+        self._merged.add((row, first, row, last))
 
     def finish(self) -> None:
-        for position, width in self.widths.items():
-            self.worksheet.column_dimensions[get_column_letter(position)].width = width
         span, width = 0, 0.0
         while width < 110:
             span, width = span + 1, width + self.widths.get(span + 1, 8.4)
         for index, row, cell in self._paragraphs:
             lines = sum(math.ceil(1.05 * len(line) / width) or 1 for line in cell.value.splitlines())
             self._rows[index] = self._row_xml(row, [cell], min(lines, 30))
-            self.worksheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=span)
+            self.merge(row, 1, span)
 
-    def filled(self, empty: bytes) -> bytes:
-        """openpyxl's part for this sheet, with the cells in it."""
-        root, last_column = etree.fromstring(empty), get_column_letter(max(self.widths, default=1))
-        root.find("{*}dimension").set("ref", f"A1:{last_column}{max(self.row, 1)}")
-        root.find("{*}sheetData").clear()
-        before, after = etree.tostring(root, encoding="UTF-8").split(b"<sheetData/>")
-        return b"".join((before, b"<sheetData>", "".join(self._rows).encode(), b"</sheetData>", after))
+    def part(self) -> bytes:
+        widths = "".join(
+            f'<col width="{self.widths[n]:.16g}" customWidth="1" min="{n}" max="{n}"/>' for n in sorted(self.widths)
+        )
+        merged = "".join(
+            f'<mergeCell ref="{_address(left, top)}:{_address(right, bottom)}"/>'
+            for top, left, bottom, right in self._merged
+        )
+        return _PART.format(
+            last=_address(max(self.widths, default=1), max(self.row, 1)),
+            grid="" if self.grid_lines else 'showGridLines="0" ',
+            panes=_panes(*self.frozen),
+            widths=widths and f"<cols>{widths}</cols>",
+            rows="".join(self._rows),
+            filter=f'<autoFilter ref="{listed}"/>' if (listed := self.worksheet.auto_filter.ref) else "",
+            merged=merged and f'<mergeCells count="{len(self._merged)}">{merged}</mergeCells>',
+            links=f"<hyperlinks>{''.join(self._links)}</hyperlinks>" if self._links else "",
+            footer=self.book.footer,
+            drawing=_DRAWING if self.has_charts else "",
+        ).encode()
 
     def _row_xml(self, row: int, cells: Sequence[SheetCell | None], lines: int) -> str:
         height = f' ht="{lines * LINE_HEIGHT + 2}" customHeight="1"' if lines else ""
-        placed = ((f"{get_column_letter(n)}{row}", cell) for n, cell in enumerate(cells, 1) if cell)
-        content = "".join(cell_xml(address, cell, self.book.style_id(cell.style)) for address, cell in placed)
-        return f'<row r="{row}"{height}>{content}</row>'
+        content = [
+            cell_xml(_address(n, row), cell, self.book.style_id(cell.style)) for n, cell in enumerate(cells, 1) if cell
+        ]
+        return f'<row r="{row}"{height}>{"".join(content)}</row>'
 
 
 class Workbook:
     def __init__(self, status: str = "") -> None:
         """`status` goes at the foot of each printed page."""
-        self.package, self.status = openpyxl.Workbook(), status
+        self.package, pages = openpyxl.Workbook(), say("page {page} of {pages}", page="&P", pages="&N")
+        self.footer = escaped(localised("&R" + status + "  &A, " + pages))
         self.package.remove(self.package.active)
         self.sheets: list[Sheet] = []
         self._style_ids: dict[Style, int] = {}
@@ -152,13 +180,40 @@ class Workbook:
         for sheet in self.sheets:
             sheet.finish()
         self.package.calculation.fullCalcOnLoad = False  # a signed workbook should open unchanged
-        ExcelWriter(self.package, zipfile.ZipFile(sink := io.BytesIO(), "w")).save()  # `package.save` adds the time
+        _AllButSheets(self, zipfile.ZipFile(sink := io.BytesIO(), "w")).save()  # `package.save` adds the time
         with zipfile.ZipFile(sink) as saved:
-            parts = {name: saved.read(name) for name in sorted(saved.namelist())}
-        for sheet in self.sheets:
-            name = sheet.worksheet.path.removeprefix("/")
-            parts[name] = sheet.filled(parts[name])
-        return parts
+            parts = {name: saved.read(name) for name in saved.namelist()}
+        parts |= {sheet.worksheet.path.removeprefix("/"): sheet.part() for sheet in self.sheets}
+        return dict(sorted(parts.items()))
+
+
+class _AllButSheets(ExcelWriter):
+    def __init__(self, book: Workbook, archive: zipfile.ZipFile) -> None:
+        super().__init__(book.package, archive)
+        self.charted = {sheet.name for sheet in book.sheets if sheet.has_charts}
+
+    def write_worksheet(self, worksheet: Worksheet) -> None:
+        if worksheet.title in self.charted:
+            super().write_worksheet(worksheet)  # which also relates it to its charts
+        else:
+            self.manifest.append(worksheet)
+
+
+def _address(column: int, row: int) -> str:
+    return f"{get_column_letter(column)}{row}"
+
+
+def _panes(columns: int, rows: int) -> str:
+    """So many columns and rows are frozen."""
+    if not (columns or rows):
+        return '<selection activeCell="A1" sqref="A1"/>'
+    splits = "".join(f'{axis}Split="{count}" ' for axis, count in (("x", columns), ("y", rows)) if count)
+    active = ("bottom" if rows else "top") + ("Right" if columns else "Left")
+    others = '<selection pane="topRight"/><selection pane="bottomLeft"/>' if columns and rows else ""
+    return (
+        f'<pane {splits}topLeftCell="{_address(columns + 1, rows + 1)}" activePane="{active}" state="frozen"/>'
+        f'{others}<selection pane="{active}" activeCell="A1" sqref="A1"/>'
+    )
 
 
 def _width(value: object, style: Style) -> float:
@@ -170,9 +225,9 @@ def _width(value: object, style: Style) -> float:
 
 
 def _column_width(column: SheetColumn) -> float:
-    values = column.values.dropna()
-    if values.empty or pd.api.types.is_bool_dtype(values):
-        return 0
-    if pd.api.types.is_numeric_dtype(values):
-        return _width(-float(values.abs().max()), column.style)
-    return float(values.astype("str").str.len().max()) + 2
+    values = column.values
+    if values.dtype.kind in "iuf":
+        largest = float(np.fmax.reduce(np.abs(values)))
+        return 0 if math.isnan(largest) else _width(-largest, column.style)
+    texts = values.astype("datetime64[D]") if values.dtype.kind == "M" else values
+    return max(map(len, map(str, set(texts.tolist())))) + 2

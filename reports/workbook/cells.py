@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import ArrayLike
 
 from calculations.language import localised, say
 from reports.document.text import escaped
@@ -19,27 +20,20 @@ LONGEST_TEXT = 32_767
 YES, NO = say("yes"), say("no")
 ROW = "{row}"  # in a column's formula, stands for each cell's own row number
 _EPOCH = date(1899, 12, 30)
-_UNIX_DAY = (date(1970, 1, 1) - _EPOCH).days
+_TEXT = pa.large_string()
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # a spreadsheet would read _x0041_ as A
 
 
-@dataclass(frozen=True)
 class SheetCell:
-    """A phrase is put into the language being spoken."""
+    """A phrase is put into the language being spoken. With a formula, `value` shows until a viewer recalculates."""
 
-    value: Any
-    style: Style = PLAIN
-    formula: str = ""  # `value` is then what a viewer shows until it recalculates
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "value", localised(self.value))
+    def __init__(self, value: Any, style: Style = PLAIN, formula: str = "") -> None:
+        self.value, self.style, self.formula = localised(value), style, formula
 
 
-@dataclass(frozen=True)
 class SheetColumn:
-    values: pd.Series
-    style: Style = PLAIN
-    formula: str = ""
+    def __init__(self, values: ArrayLike, style: Style = PLAIN, formula: str = "") -> None:
+        self.values, self.style, self.formula = np.asarray(values), style, formula
 
 
 def cell_xml(address: str, cell: SheetCell, style_id: int) -> str:
@@ -50,28 +44,30 @@ def cell_xml(address: str, cell: SheetCell, style_id: int) -> str:
 
 def _typed(value: Any, computed: bool) -> tuple[str, str]:
     """A value's type attribute and its element."""
-    if isinstance(value, bool | np.bool_):
-        value = localised(YES if value else NO)
+    if isinstance(value, float) and math.isfinite(value):
+        return "", f"<v>{float(value) + 0.0!r}</v>"
     if isinstance(value, str):
         cut = value if len(value) <= LONGEST_TEXT // 2 else value[: LONGEST_TEXT // 2] + "…"  # it counts UTF-16 units
-        text = _LOOKS_ESCAPED.sub("_x005F_", escaped(cut))
+        text = escaped(_LOOKS_ESCAPED.sub("_x005F_", cut) if "_x" in cut else cut)
         if computed:
             return ' t="str"', f"<v>{text}</v>"
         return (' t="inlineStr"', f'<is><t xml:space="preserve">{text}</t></is>') if text else ("", "")
-    if value is None or pd.isna(value):
+    if isinstance(value, bool | np.bool_):
+        return _typed(localised(YES if value else NO), computed)
+    if pd.isna(value):
         return "", ""
     if isinstance(value, date):
         return "", f"<v>{value.toordinal() - _EPOCH.toordinal()}</v>"
-    return ("", f"<v>{float(value) + 0.0!r}</v>") if math.isfinite(value) else _typed(str(value), computed)
+    return _typed(float(value) if math.isfinite(value) else str(value), computed)
 
 
-def rows_xml(first_row: int, columns: list[tuple[str, SheetColumn, int]]) -> str:
+def rows_xml(first_row: int, columns: Sequence[tuple[str, SheetColumn, int]]) -> str:
     """Rows made of columns, each given with its letter and style."""
     count = len(columns[0][1].values)
-    numbers = pa.array(np.arange(first_row, first_row + count)).cast(pa.large_string())
+    numbers = pa.array(np.arange(first_row, first_row + count)).cast(_TEXT)
     pieces: list[Any] = ['<row r="', numbers, '">']
-    for letter, column, style_id in columns:
-        kinds, bodies = _typed_column(column.values, bool(column.formula))
+    typed = _typed_columns([column for _, column, _ in columns])
+    for (letter, column, style_id), (kinds, bodies) in zip(columns, typed, strict=True):
         pieces += [f'<c r="{letter}', numbers, f'" s="{style_id}"', kinds, ">"]
         if column.formula:
             start, *rest = escaped(column.formula).split(ROW)
@@ -80,18 +76,30 @@ def rows_xml(first_row: int, columns: list[tuple[str, SheetColumn, int]]) -> str
     return "".join(_joined(*pieces, "</row>").to_pylist())
 
 
-def _typed_column(values: pd.Series, computed: bool) -> tuple[Any, pa.Array]:
-    if pd.api.types.is_datetime64_dtype(values):
-        values = (values - pd.Timestamp(0)).dt.days + _UNIX_DAY
-    if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
-        numbers = values.to_numpy(float, na_value=np.nan) + 0.0
-        if not np.isinf(numbers).any():
-            return "", _joined("<v>", pa.array(numbers, from_pandas=True).cast(pa.large_string()), "</v>").fill_null("")
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    kinds, bodies = zip(*(_typed(value, computed) for value in distinct.tolist()), strict=True)
-    return pa.array(kinds, pa.large_string()).take(codes), pa.array(bodies, pa.large_string()).take(codes)
+def _typed_columns(columns: Sequence[SheetColumn]) -> Iterator[tuple[Any, pa.Array]]:
+    """Those of figures are written all at once, since a call of Arrow costs more than a short column does."""
+    count, figures = len(columns[0].values), [_figures(column.values) for column in columns]
+    end_to_end = np.concatenate([np.zeros(0), *(each for each in figures if each is not None)]) + 0.0
+    written = _joined("<v>", pa.array(end_to_end, from_pandas=True).cast(_TEXT), "</v>").fill_null("")
+    for column, numeric in zip(columns, figures, strict=True):
+        if numeric is not None:
+            yield "", written.slice(0, count)
+            written = written.slice(count)
+        else:
+            values = column.values.tolist()
+            typed = {value: _typed(value, bool(column.formula)) for value in set(values)}
+            kinds, bodies = zip(*map(typed.__getitem__, values), strict=True)
+            yield pa.array(kinds, _TEXT), pa.array(bodies, _TEXT)
+
+
+def _figures(values: np.ndarray) -> np.ndarray | None:
+    """None unless a spreadsheet holds every one as a number or a blank."""
+    if values.dtype.kind == "M":
+        return np.floor((values - np.datetime64(_EPOCH)) / np.timedelta64(1, "D"))
+    return values if values.dtype.kind in "iuf" and not np.isinf(values).any() else None
 
 
 def _joined(*pieces: Any) -> pa.Array:
-    typed = [pa.scalar(piece, pa.large_string()) if isinstance(piece, str) else piece for piece in (*pieces, "")]
-    return pc.binary_join_element_wise(*typed)
+    """Each piece is a column of text, or one text for every row."""
+    fixed = iter(pa.array([piece for piece in (*pieces, "") if isinstance(piece, str)], _TEXT))
+    return pc.binary_join_element_wise(*(next(fixed) if isinstance(piece, str) else piece for piece in (*pieces, "")))

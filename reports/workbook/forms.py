@@ -1,15 +1,13 @@
 """A supervisor's form as a sheet named after its code. Its totals are live sums, checked beside the form."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import groupby
-from typing import cast
 
 from openpyxl.utils import get_column_letter
 
 from calculations.catalog.schema import Unit
 from calculations.language import say, together
-from reports.document import Address, Form, Gap, Line, palette
+from reports.document import Address, Form, Gap, palette
 from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import SheetCell
@@ -18,8 +16,12 @@ from reports.workbook.formulas import Term, add
 from reports.workbook.styles import Style
 
 KEYS = 2  # the columns of row codes and row labels
-_BLOCKED = Style(fill=palette.BLOCKED, ruled=True)
-_GAP = Style(colour=palette.MUTED, align="right", ruled=True)
+_MUTED = Style(colour=palette.MUTED, align="right", ruled=True)
+_GAPS = {
+    Gap.BLOCKED: ("", Style(fill=palette.BLOCKED, ruled=True)),
+    Gap.NOT_COVERED: (Gap.NOT_COVERED.label, _MUTED),
+    Gap.EMPTY: ("", _MUTED),
+}
 
 
 def add_forms(book: Workbook, forms: Sequence[Form]) -> list[Check]:
@@ -27,7 +29,7 @@ def add_forms(book: Workbook, forms: Sequence[Form]) -> list[Check]:
     for code in dict.fromkeys(form.code for form in forms):
         variants = [form for form in forms if form.code == code]
         sheet = book.add_sheet(code, variants[0].title)
-        sheet.worksheet.sheet_view.showGridLines = False
+        sheet.grid_lines = False
         totals = [total for form in variants for total in _add_form(sheet, form, alone=len(variants) == 1)]
         if totals:
             checks.append(_add_checks(sheet, totals))
@@ -38,38 +40,39 @@ def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term,
     """Returns, for each total: its name, its cell, the engine's figure and its unit."""
     sheet.title(form.heading, styles.HEADING)
     _add_headings(sheet, form)
-    sheet.worksheet.freeze_panes = f"C{sheet.row + 1 if alone else 1}"
+    sheet.frozen = (KEYS, sheet.row if alone else 0)
     letters = {column.code: get_column_letter(n) for n, column in enumerate(form.columns, KEYS + 1)}
     numbers = {row.code: n for n, row in enumerate(form.rows, sheet.row + 1)}
     values = {(row.code, column.code): form.value(row, column) for row in form.rows for column in form.columns}
-
-    def is_figure(address: Address) -> bool:
-        return not isinstance(values[address], str | Gap)
+    figures = {address: value for address, value in values.items() if not isinstance(value, (str, Gap))}
 
     def live(address: Address) -> Term | None:
-        parts = [cell(part) for part in form.sums.get(address, ()) if is_figure(part)]
-        return add(*parts) if parts and is_figure(address) else None
+        parts = [cell(part) for part in form.sums.get(address, ()) if part in figures]
+        return add(*parts) if parts and address in figures else None
 
     def cell(address: Address) -> Term:
         total = live(address)
         return Term(f"{letters[address[1]]}{numbers[address[0]]}", total.values if total else values[address])
 
-    totals = []
+    totals, gaps = [], {gap: SheetCell(*shown) for gap, shown in _GAPS.items()}
     for row in form.rows:
         style = Style(bold=row.total, fill=palette.WASH if row.total else "", ruled=True)
         cells = [
             SheetCell(row.code, style),
-            SheetCell(row.label, replace(style, wrap=True, align="left", indent=row.level)),
+            SheetCell(row.label, style._replace(wrap=True, align="left", indent=row.level)),
         ]
         for column in form.columns:
             address, unit = (row.code, column.code), form.unit(row, column)
-            own = (replace(style, fill=palette.WARNING_WASH) if address in form.entered else style).of(unit)
+            if isinstance(value := values[address], Gap):
+                cells.append(gaps[value])
+                continue
+            own = (style._replace(fill=palette.WARNING_WASH) if address in form.entered else style).of(unit)
             if total := live(address):
                 cells.append(SheetCell(float(total.values), own, total.text))
                 name = together([form.variant, say("row {row}, column {column}", row=row.code, column=column.code)])
-                totals.append((name, cell(address), cast(float, values[address]), unit))
+                totals.append((name, cell(address), figures[address], unit))
             else:
-                cells.append(_stated(values[address], own))
+                cells.append(SheetCell(value, own))
         sheet.append(cells)
     if form.note:
         sheet.paragraph(form.note, styles.NOTE)
@@ -77,23 +80,13 @@ def _add_form(sheet: Sheet, form: Form, *, alone: bool) -> list[tuple[str, Term,
     return totals
 
 
-def _stated(value: float | str | Gap, style: Style) -> SheetCell:
-    if isinstance(value, Gap):
-        return SheetCell(value.label if value == Gap.NOT_COVERED else "", _BLOCKED if value == Gap.BLOCKED else _GAP)
-    return SheetCell(value, style)
-
-
 def _add_headings(sheet: Sheet, form: Form) -> None:
-    style, corner = replace(styles.HEADER, align="center", ruled=True), [SheetCell("", styles.HEADER)] * KEYS
-
-    def group(numbered: tuple[int, Line]) -> str:
-        return numbered[1].group
-
+    style, corner = styles.HEADER._replace(align="center", ruled=True), [SheetCell("", styles.HEADER)] * KEYS
     if any(column.group for column in form.columns):
         row = sheet.append([*corner, *(SheetCell(column.group, style) for column in form.columns)], lines=2, fit=False)
-        for name, members in groupby(enumerate(form.columns, KEYS + 1), group):
+        for name, members in groupby(enumerate(form.columns, KEYS + 1), lambda each: each[1].group):
             if len(places := [n for n, _ in members]) > 1 and name:
-                sheet.worksheet.merge_cells(start_row=row, end_row=row, start_column=places[0], end_column=places[-1])
+                sheet.merge(row, places[0], places[-1])
     sheet.header([*corner, *(SheetCell(column.label, style) for column in form.columns)])
     sheet.append(
         [SheetCell(say("Row"), styles.HEADER), corner[1], *(SheetCell(column.code, style) for column in form.columns)]

@@ -31,14 +31,16 @@ def render_workbook(report: Report, quarter: Quarter) -> dict[str, bytes]:
     _fill_cover(cover, report)
     about = book.package.properties
     about.title, about.creator = localised(report.title), printable(provenance.institution)
-    about.subject, about.contentStatus = map(localised, (say("Run {run}", run=provenance.run_id), book.status))
+    about.subject, about.contentStatus = map(
+        localised, (say("Run {run}", run=provenance.run_id), provenance.status.label)
+    )
     about.created = about.modified = provenance.created_at.astimezone(UTC).replace(tzinfo=None)
     return book.parts()
 
 
 def _fill_cover(sheet: Sheet, report: Report) -> None:
     provenance = report.provenance
-    sheet.worksheet.sheet_view.showGridLines = False
+    sheet.grid_lines = False
     sheet.title(report.title)
     whose = say("{institution}, as of {day}", institution=provenance.institution, day=long_date(provenance.as_of))
     sheet.title(whose, styles.HEADING)

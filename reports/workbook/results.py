@@ -1,13 +1,13 @@
 """The result tables, a sheet each, named like their CSV files."""
 
+import numpy as np
 import pandas as pd
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, ResultTable, Unit
-from calculations.core.findings import worded_messages
 from calculations.language import ENGLISH, current_language, localised, say, together
 from calculations.results import Results
-from reports.document import with_phrases
+from reports.document import phrases_of
 from reports.workbook import styles
 from reports.workbook.book import Workbook
 from reports.workbook.cells import SheetCell, SheetColumn
@@ -35,7 +35,7 @@ def _add_summary(book: Workbook, results: Results) -> None:
     for each in (measure for measure in MEASURES.values() if results.has(measure.name)):
         value = SheetCell(results.summary[each.name], Style(each.unit))
         sheet.append([SheetCell(each.name), value, SheetCell(each.label), SheetCell(each.help)])
-    sheet.as_list(1, len(labels), sheet.row)
+    sheet.as_list(1, len(labels))
 
 
 def _add_pointer(book: Workbook, declared: ResultTable, rows: int) -> None:
@@ -51,31 +51,19 @@ def _add_pointer(book: Workbook, declared: ResultTable, rows: int) -> None:
 
 def _add_table(book: Workbook, declared: ResultTable, table: pd.DataFrame) -> list[Field]:
     """Columns without a value are left out, and so are the arguments of findings. Returns the others."""
-    fields = [
-        each for each in declared.fields if not (each.name == "arguments" or _is_blank(table[each.name], each.unit))
-    ]
+    columns = {name: column.to_numpy() for name, column in table.items() if name != "arguments"}
+    fields = [each for each in declared.fields if each.name in columns and not _is_blank(columns[each.name], each.unit)]
+    if current_language() != ENGLISH:  # codes and users' text stay as they are
+        columns |= {name: np.array(list(map(localised, cells)), object) for name, cells in phrases_of(table, fields)}
     sheet = book.add_sheet(declared.name, declared.title)
     sheet.header([SheetCell(each.label, styles.HEADER.over(each.unit)) for each in fields])
-    sheet.append_columns([SheetColumn(_shown(table, each), Style(each.unit)) for each in fields])
-    sheet.as_list(1, len(fields), sheet.row)
+    sheet.append_columns([SheetColumn(columns[each.name], Style(each.unit)) for each in fields])
+    sheet.as_list(1, len(fields))
     return fields
 
 
-def _shown(table: pd.DataFrame, field: Field) -> pd.Series:
-    """A column with our own words in the language being spoken. Codes and users' text stay as they are."""
-    values = table[field.name]
-    if current_language() == ENGLISH:
-        return values
-    if field.name == "message" and "arguments" in table:
-        return worded_messages(table).map(localised)
-    if not field.worded:
-        return values
-    distinct = with_phrases(values.drop_duplicates().to_frame(), [field])[field.name]
-    return values.map({each: localised(each) for each in distinct})
-
-
-def _is_blank(values: pd.Series, unit: Unit) -> bool:
-    return bool((values == "").all() if unit == Unit.TEXT else values.isna().all())
+def _is_blank(values: np.ndarray, unit: Unit) -> bool:
+    return bool((values == "").all() if unit == Unit.TEXT else pd.isna(values).all())
 
 
 def _add_glossary(book: Workbook, shown: list[tuple[str, Field]]) -> None:
@@ -87,4 +75,4 @@ def _add_glossary(book: Workbook, shown: list[tuple[str, Field]]) -> None:
     )
     for name, each in shown:
         sheet.append([SheetCell(name), SheetCell(each.label), SheetCell(each.name), SheetCell(each.help, styles.PROSE)])
-    sheet.as_list(1, 4, sheet.row)
+    sheet.as_list(1, 4)

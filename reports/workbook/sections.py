@@ -1,7 +1,6 @@
 """A section of the report as a sheet."""
 
 import math
-from dataclasses import replace
 
 from openpyxl import chart as charts
 from openpyxl.utils import get_column_letter
@@ -17,15 +16,16 @@ from reports.workbook.styles import Style
 
 MOST_ROWS = 20_000  # of a table that has no result table behind it
 CHART_ROWS = 17
+_CELLS = {unit: Style(unit, wrap=unit == Unit.TEXT, ruled=True) for unit in Unit}
 _TONES = {"body": styles.PROSE, "quoted": styles.PROSE, "note": styles.NOTE, "warning": styles.WARNING}
 
 
 def add_section(book: Workbook, label: str, section: Section) -> None:
     """Forms are left out: each has a sheet of its own."""
     sheet = book.add_sheet(together([label, section.title]), section.title)
-    sheet.worksheet.sheet_view.showGridLines = False
+    sheet.grid_lines = False
     sheet.title(section.title)
-    sheet.worksheet.freeze_panes = "A2"
+    sheet.frozen = (0, 1)
     for block in section.blocks:
         match block:
             case Paragraph(text, "heading"):
@@ -46,15 +46,14 @@ def add_section(book: Workbook, label: str, section: Section) -> None:
 
 
 def _table(sheet: Sheet, table: Table) -> None:
-    shown = (table if table.source else replace(table, most_rows=MOST_ROWS)).shown.head(MOST_ROWS)
+    shown = list(zip(*table.columns(min((table.source and table.most_rows) or MOST_ROWS, MOST_ROWS)), strict=True))
     sheet.skip()
     if table.title:
         sheet.title(table.title, styles.CAPTION)
     sheet.header([SheetCell(each.label, styles.HEADER.over(each.unit)) for each in table.fields])
-    by_unit = {unit: Style(unit, wrap=unit == Unit.TEXT, ruled=True) for unit in Unit}
-    for n, values in enumerate(zip(*(shown[each.name].tolist() for each in table.fields), strict=True)):
+    for n, values in enumerate(shown):
         sheet.append(
-            [SheetCell(value, by_unit[table.unit(n, f)]) for value, f in zip(values, table.fields, strict=True)]
+            [SheetCell(value, _CELLS[table.unit(n, f)]) for value, f in zip(values, table.fields, strict=True)]
         )
     if table.totals:
         label = say("Total") if len(shown) == len(table.rows) else say("Total of all {count:,}", count=len(table.rows))
@@ -90,6 +89,7 @@ def _chart(sheet: Sheet, chart: Chart) -> None:
     if chart.limit is not None and chart.kind != "line" and math.isfinite(chart.limit):
         sheet.append([SheetCell(say("Limit"), styles.TOTAL), SheetCell(chart.limit, styles.TOTAL.of(chart.unit))])
     sheet.worksheet.add_chart(_drawing(sheet, chart, list(series), top), anchor)
+    sheet.has_charts = True
     sheet.skip()
 
 

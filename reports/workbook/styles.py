@@ -1,7 +1,6 @@
 """The styles of cells: number format, font, fill and alignment."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple
 
 from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -24,8 +23,7 @@ NUMBER_FORMATS = {
 }
 
 
-@dataclass(frozen=True)
-class Style:
+class Style(NamedTuple):
     unit: Unit | None = Unit.TEXT  # None leaves the format open, as a formula that yields text needs
     bold: bool = False
     size: float = 10
@@ -36,12 +34,12 @@ class Style:
     indent: int = 0
     ruled: bool = False
 
-    def of(self, unit: Unit | None) -> Self:
-        return replace(self, unit=unit)
+    def of(self, unit: Unit | None) -> "Style":
+        return self._replace(unit=unit)
 
-    def over(self, unit: Unit | None) -> Self:
+    def over(self, unit: Unit | None) -> "Style":
         """As a heading or a mark, aligned like the values of that unit."""
-        return replace(self, align="right" if unit and is_number(unit) else "left")
+        return self._replace(align="right" if unit and is_number(unit) else "left")
 
     def apply(self, cell: Cell) -> None:
         cell.number_format = _number_format(self.unit)
@@ -51,8 +49,7 @@ class Style:
         if self.fill:
             cell.fill = PatternFill("solid", fgColor=_argb(self.fill))
         if self.ruled:
-            side = Side("thin", _argb(palette.RULE))
-            cell.border = Border(side, side, side, side)
+            cell.border = _RULED
 
 
 def _number_format(unit: Unit | None) -> str:
@@ -66,6 +63,8 @@ def _argb(colour: str) -> str:
     return "FF" + colour.removeprefix("#").upper()
 
 
+_RULED = Border(*[Side("thin", _argb(palette.RULE))] * 4)
+
 PLAIN = Style()
 PROSE = Style(wrap=True)
 NOTE = Style(colour=palette.MUTED, wrap=True)
@@ -74,6 +73,6 @@ TITLE = Style(bold=True, size=15, colour=palette.NAVY)
 HEADING = Style(bold=True, size=12, colour=palette.NAVY)
 CAPTION = Style(bold=True)
 HEADER = Style(bold=True, colour=palette.WHITE, fill=palette.NAVY, wrap=True)
-FORMULA_HEADER = replace(HEADER, fill=palette.TEAL)
+FORMULA_HEADER = HEADER._replace(fill=palette.TEAL)
 TOTAL = Style(bold=True, fill=palette.WASH)
 LINK = Style(colour=palette.TEAL, bold=True)

@@ -49,7 +49,7 @@ def _procedure_a(workings: Workings) -> Term:
         formulas = (SheetCell(float(each.values), amount, each.text) for each in (cycle, portfolio, rolled))
         sheet.append([*inputs(period), *formulas, SheetCell(str(verdict.values), Style(None), verdict.text)])
         verdicts.append(str(verdict.values))
-    sheet.as_list(1, len(given) + len(live), sheet.row)
+    sheet.as_list(1, len(given) + len(live))
     workings.add_checks([Check(sheet, say("Closing fund"), f"J3:J{sheet.row}", verdicts)])
     return Term(sheet.reference + closing.text, closing.values)
 

@@ -1,7 +1,5 @@
 """Sheets of inputs, formulas and checks. A figure that is put on one comes back as a term that refers to its cell."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -11,6 +9,7 @@ from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Unit
 from calculations.language import localised, say
 from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import NO, ROW, YES, SheetCell, SheetColumn
@@ -46,19 +45,20 @@ class Working:
             self[name]
 
     def given(self, label: str, values: ArrayLike, unit: Unit = Unit.AMOUNT) -> Term:
-        series = pd.Series(values).reset_index(drop=True)
-        address = self._add(SheetCell(label, styles.HEADER.over(unit)), SheetColumn(series, Style(unit)))
-        if unit == Unit.FLAG:
-            return Term(address, np.where(series.fillna(False), localised(YES), localised(NO))).equals(YES)
+        column = SheetColumn(values, Style(unit))
+        address = self._add(SheetCell(label, styles.HEADER.over(unit)), column)
         if unit in (Unit.TEXT, Unit.DATE):
-            return Term(address, series.to_numpy())
-        return Term(address, series.to_numpy(float, na_value=0.0))  # a spreadsheet counts a blank as zero
+            return Term(address, column.values)
+        figures = np.where(pd.isna(column.values), 0, column.values).astype(float)  # a spreadsheet's blank is zero
+        if unit == Unit.FLAG:
+            return Term(address, np.where(figures, localised(YES), localised(NO))).equals(YES)
+        return Term(address, figures)
 
     def formula(self, label: str, term: Term, unit: Unit = Unit.AMOUNT) -> Term:
         values = np.broadcast_to(term.values, len(self.rows))
         style = _GENERAL if unit in (Unit.TEXT, Unit.FLAG) else Style(unit)
         heading = SheetCell(label, styles.FORMULA_HEADER.over(unit))
-        return Term(self._add(heading, SheetColumn(pd.Series(values), style, term.text)), values)
+        return Term(self._add(heading, SheetColumn(values, style, term.text)), values)
 
     def checked(self, name: str, term: Term) -> Term:
         """A formula for a column of the result table, then the engine's figure, then whether they agree."""
@@ -85,10 +85,10 @@ class Working:
 
     def write(self) -> None:
         self.sheet.title(self.sheet.about, styles.HEADING)
-        self.sheet.title(_KEY, replace(styles.NOTE, wrap=False))
+        self.sheet.title(_KEY, styles.NOTE._replace(wrap=False))
         self.sheet.header(self._headings)
         self.sheet.append_columns(self._columns)
-        self.sheet.as_list(HEADER_ROW, len(self._columns), self.sheet.row)
+        self.sheet.as_list(HEADER_ROW, len(self._columns))
 
     def _add(self, heading: SheetCell, column: SheetColumn) -> str:
         self._headings.append(heading)
@@ -164,10 +164,10 @@ class Workings:
 
     def unless_stated(self, sets: Working, figure: str, calculated: Term) -> Term:
         """A netting set's figure, or the one that an override states in its place."""
-        stated = self.quarter.book["stated_results"].query("figure == @figure").set_index("key")["value"]
+        stated = matching(self.quarter.book["stated_results"], figure=figure)
         if stated.empty:
             return calculated
-        values = sets.rows["netting_set"].map(stated)
+        values = sets.rows["netting_set"].map(stated.set_index("key")["value"])
         overridden = sets.given(say("Overridden"), values.notna(), Unit.FLAG)
         return choose(overridden, sets.given(say("Stated {figure}", figure=figure.upper()), values), calculated)
 
@@ -178,7 +178,7 @@ class Workings:
         self._checks += checks
 
     def finish(self) -> list[Check]:
-        self._parameters.worksheet.freeze_panes = self._totals.worksheet.freeze_panes = "A2"
+        self._parameters.frozen = self._totals.frozen = (0, 1)
         for working in self._workings:
             working.write()
         return [*(check for working in self._workings for check in working.checks), *self._checks]
