@@ -71,8 +71,10 @@ def requoted(calc: Calculation, rows: pd.DataFrame) -> tuple[Book, list[Finding]
 
 
 def shocked_book(calc: Calculation, rows: pd.DataFrame) -> Book:
+    """A table that the shock leaves alone stays the run's own, which tells the simulation what it need not redo."""
     book, _ = requoted(calc, rows)
-    tables = {name: table.copy() for name, table in (_market(calc) | {"curves": book["curves"]}).items()}
+    names = {"credit_spreads", *(_MOVED[risk][0] for risk in rows["risk"] if risk != "quote")}
+    tables = {name: (_market(calc) | {"curves": book["curves"]})[name].copy() for name in names}
     for risk, factor, shift in rows.loc[rows["risk"] != "quote", ["risk", "factor", "shift"]].itertuples(index=False):
         name, column = _MOVED[risk]
         table, moved = tables[name], shift * reached(calc, risk, factor)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.products import COLLARS
-from calculations.core.arrays import Floats, Ints, fill, group_sum, one_of
+from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum, one_of
 from calculations.language import say
 from calculations.market.credit.spreads import spread_curves
 from calculations.market.curves import days_after
@@ -52,7 +52,10 @@ class Prices:
     defaults: NDArray[np.object_]
 
 
-def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse | None = None) -> Prices:
+def price_trades(
+    calc: Calculation, market: Market, model: Model, reuse: Reuse | None = None, wanted: Bools | None = None
+) -> Prices:
+    """A trade that is not `wanted` has no terms, and so a value of nothing."""
     trades = calc.portfolio.trades
     table = terms_read(calc.book, trades)
     credit_curves, steps = cache(lambda: _credit_curves(calc)), _notional_steps(calc)
@@ -63,7 +66,10 @@ def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse |
             discounted = chosen.markets[chosen.names[number]]
             yield Deal(number, row, calc.book.as_of, discounted, model, credit_curves, steps.get(number))
 
-    laid_out = reuse(table, deals, _lay_out) if reuse else map(_lay_out, deals(np.arange(len(trades))))
+    def lay_out(deal: Deal) -> _LaidOut:
+        return _lay_out(deal) if wanted is None or wanted[deal.number] else _LaidOut(None, np.nan, np.nan, "", "", "")
+
+    laid_out = reuse(table, deals, lay_out) if reuse else map(lay_out, deals(np.arange(len(trades))))
     components, *columns = np.fromiter(chain(*laid_out), object).reshape(-1, len(_LaidOut._fields)).T.copy()
     quantity, z_spread, unpriced, unsimulated, defaults = columns
     by_trade = {number: each for number, each in enumerate(components) if each is not None}
@@ -82,17 +88,8 @@ def price_trades(calc: Calculation, market: Market, model: Model, reuse: Reuse |
     value = np.where(unpriced == "", present_values(terms, model, len(trades)), np.nan)
     flows = flows[(unpriced == "")[flows.trade]]
     flows = replace(flows, leg=np.where(trades["legs_swapped"].to_numpy()[flows.trade], 3 - flows.leg, flows.leg))
-    return Prices(
-        terms,
-        flows,
-        value,
-        forward,
-        quantity.astype(float),
-        z_spread.astype(float),
-        unpriced,
-        unsimulated,
-        defaults,
-    )
+    quantity, z_spread = quantity.astype(float), z_spread.astype(float)
+    return Prices(terms, flows, value, forward, quantity, z_spread, unpriced, unsimulated, defaults)
 
 
 class _LaidOut(NamedTuple):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from calculations.book.life import is_bermudan
-from calculations.core.arrays import fill
+from calculations.core.arrays import Bools, fill
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.curves import on_zero_rates
@@ -53,7 +53,11 @@ def price(calc: Calculation) -> None:
 
 
 def price_book(
-    calc: Calculation, base: Priced | None = None, prices: "Prices | None" = None, reuse: "Reuse | None" = None
+    calc: Calculation,
+    base: Priced | None = None,
+    prices: "Prices | None" = None,
+    reuse: "Reuse | None" = None,
+    wanted: Bools | None = None,
 ) -> Priced:
     from calculations.market.model.parameters import calibration
     from calculations.pricing.prices import price_trades
@@ -61,7 +65,7 @@ def price_book(
     build_curves(calc)
     trades, market = calc.portfolio.trades, read_market(calc)
     calibrated = calibration(calc, market, base.calibration if base else None)
-    prices = prices or price_trades(calc, market, calibrated.current, reuse)
+    prices = prices or price_trades(calc, market, calibrated.current, reuse, wanted)
     trades["value"] = fill(trades["value"], prices.value)
     calc.put(Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0)))
     return calc[Priced]

@@ -83,12 +83,12 @@ class Simulator:
     def simulate_batch(self, number: int) -> Tables:
         return _joined(map(self._simulate_partition, self.batches[number]))
 
-    def completed(self, given: Sequence[Tables] = ()) -> Tables:
-        """For the whole book: from the tables given, however they were batched, and the partitions that they lack."""
-        done = np.zeros(len(self.plan.units), bool)
+    def completed(self, given: Sequence[Tables] = (), sets: Bools | None = None) -> Tables:
+        """For those sets, or for all: from the tables given, however they were batched, and what they lack."""
+        done = np.zeros(len(self.plan.units), bool) if sets is None else ~sets[self.plan.units.netting_set]
         for rows, _ in given:
             done[rows["unit"]] = True
-        lacking = [units for units in self.partitions if not done[units].all()]
+        lacking = [units[~done[units]] for units in self.partitions if not done[units].all()]
         whole = _joined([*given, *map(self._simulate_partition, through(lacking))])
         if whole[0].duplicated(["unit", "default_dates", "step"]).any():
             raise ValueError("The simulated batches overlap, so they are not this book's.")

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
-from calculations.core.arrays import Bools, fill, group_max, group_sum, positions, ratio
+from calculations.core.arrays import Bools, fill, group_max, group_sum, one_of, positions, ratio
 from calculations.core.digest import digest
 from calculations.core.findings import Severity
 from calculations.language import say
+from calculations.market.curves import on_zero_rates
 from calculations.portfolio import Portfolio, arrange
 from calculations.pricing.stage import price_book
 from calculations.pricing.state import Priced, why_no_simulation
@@ -178,18 +179,41 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     Calibrated parameters, implied sizes and spreads, and each trade's distance from its market value stay those of
     `calc`, so a shock moves today's value by what it does to the model. There is no stressed EE, and no finding.
     """
+    today = calc.tables["exposure_profiles"]
     if not simulates(calc):
-        return calc.tables["exposure_profiles"].iloc[:0]
-    if calc.batches and (done := calc.simulated(_market_name(calc, book))):
-        return done[0]
+        return today.iloc[:0]
+    done = calc.simulated(_market_name(calc, book)) if calc.batches else []
+    rows, owner = done[0] if done else _resimulated(calc, book), calc.portfolio.netting_sets["netting_set"]
+    same = today[(simulated_sets(calc) & ~_reached(calc, book))[positions(today["netting_set"], owner)]]
+    if same.empty:
+        return rows
+    rows = pd.concat([rows, same.drop(columns=[name for name in same if "stressed" in name])])
+    return rows.take(np.argsort(positions(rows["netting_set"], owner), stable=True)).reset_index(drop=True)
+
+
+def _reached(calc: Calculation, book: Book) -> Bools:
+    """By netting set: whether the other book can value it differently. Credit spreads reach only credit trades."""
+    today, portfolio = on_zero_rates(calc), calc.portfolio
+    if {name for name, table in book.tables.items() if table is not today[name]} != {"credit_spreads"}:
+        return np.ones(len(portfolio.netting_sets), bool)
+    return portfolio.by_set(one_of(portfolio.trades["asset_class"], "credit")) > 0
+
+
+def _resimulated(calc: Calculation, book: Book) -> pd.DataFrame:
+    """The profiles of the sets that it reaches."""
     from calculations.simulation.profiles import make_profiles
 
-    again = _in_other_market(calc, book, arrange(book))
-    rows, _ = make_profiles(again, again.completed()[0]).of_sets()
+    if not (sets := _reached(calc, book) & simulated_sets(calc)).any():
+        return pd.DataFrame({"netting_set": pd.Series(dtype="str")})
+    again = _in_other_market(calc, book, arrange(book), sets=sets)
+    rows, _ = make_profiles(again, again.completed(sets=sets)[0]).of_sets(sets)
     return _with_effective_ee(rows).drop(columns="set_index")
 
 
-def _in_other_market(calc: Calculation, book: Book, portfolio: Portfolio, reuse: "Reuse | None" = None) -> "Simulator":
+def _in_other_market(
+    calc: Calculation, book: Book, portfolio: Portfolio, reuse: "Reuse | None" = None, sets: Bools | None = None
+) -> "Simulator":
+    """Only the trades of `sets` are priced; by default, those of every simulated set."""
     from calculations.simulation.simulator import make_simulator
 
     base, other = calc[Priced], Calculation(book, calc.rules, portfolio)
@@ -197,14 +221,15 @@ def _in_other_market(calc: Calculation, book: Book, portfolio: Portfolio, reuse:
     known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
     for name in ("quantity", "z_spread"):
         trades[name] = fill(trades[name], np.where(known >= 0, getattr(base.prices, name)[known], np.nan))
-    found = price_book(other, base, reuse=reuse)
+    wanted = (simulated_sets(calc) if sets is None else sets)[trades["set_index"]]
+    found = price_book(other, base, reuse=reuse, wanted=wanted)
     found = replace(found, differences=np.where(known >= 0, base.differences[known], found.differences))
     return make_simulator(other, found, _simulator(calc))
 
 
 def market_batch(calc: Calculation, book: Book) -> Batch:
-    """What `resimulate` gives, under the name by which it will look for it."""
-    return {calc.view + _market_name(calc, book): resimulate(calc, book)}
+    """What `resimulate` works out, under the name by which it will look for it."""
+    return {calc.view + _market_name(calc, book): _resimulated(calc, book)}
 
 
 @once

@@ -260,6 +260,18 @@ def test_a_shock_keeps_the_paths_the_anchor_and_the_quantity():
     assert moved["discounted_value"][0] == pytest.approx(3000 + 5 * 1000)
 
 
+def test_a_shock_to_spreads_simulates_only_the_sets_with_credit_trades_and_misses_nothing():
+    protection = deal("C1", product="cds", underlying="REF", subclass="A", rate=0.01, start="0D", end="5Y", **PLAIN)
+    spreads = [{"curve": "REF", "tenor": "5Y", "spread_bp": 100}]
+    calc = prepare(book([forward(), protection], credit_spreads=spreads, **market({("REF", "volatility"): 0.4})))
+    stage.profiles(calc)
+    wider = calc.book.with_tables(credit_spreads=calc.book["credit_spreads"].assign(spread_bp=200.0))
+    (simulated,) = stage.market_batch(calc, wider).values()
+    assert set(simulated["netting_set"]) == {"C1"}
+    in_full = stage.resimulate(calc, wider.with_tables(fx=calc.book["fx"].copy()))
+    pd.testing.assert_frame_equal(stage.resimulate(calc, wider), in_full, check_exact=True, check_like=True)
+
+
 def test_an_internal_model_set_needs_a_profile():
     with pytest.raises(BookRefused, match="NS uses the internal model"):
         run_book(trades=[trade(netting_set="NS")], netting_sets=netted(imm="yes"))
