@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db.models.signals import post_save
 
 from tests.support import trade
+from tests.xvareg.copies import afresh, way_for
 from xvareg.accounts.access import Operator
 from xvareg.accounts.services import ensure_institution, grant_role
 from xvareg.approvals import overrides, proposals
@@ -52,11 +53,16 @@ def terms(kind="input", target="counterparties.rating", scope="SMALL", value="BB
 
 
 class Team:
-    def __init__(self, close, committing):
-        self._close, self.committing = close, committing
-        self.bank = ensure_institution(actor=OPERATOR, name="Test Bank")
+    def __init__(self, close, committing, take=afresh):
+        self._close, self.committing, self._take = close, committing, take
+        self.bank = take(self._found)
+        vars(self).update(User.objects.in_bulk(PEOPLE, field_name="username"))
+
+    def _found(self):
+        bank = ensure_institution(actor=OPERATOR, name="Test Bank")
         for username, role in PEOPLE.items():
-            setattr(self, username, self.hire(username, role))
+            self.hire(username, role, at=bank)
+        return bank
 
     def hire(self, username, *roles, at=None):
         user = User.objects.create(username=username, first_name=username.title(), email=f"{username}@bank.example")
@@ -74,6 +80,9 @@ class Team:
         return run
 
     def rerun(self, run, settings=None):
+        return self._take(self._rerun, run, settings)
+
+    def _rerun(self, run, settings):
         with self.committing(execute=True):
             run = start_run(actor=self.preparer, book=run.book, settings=settings)
         run.refresh_from_db()
@@ -86,6 +95,9 @@ class Team:
 
     def override(self, *args, **changes):
         """An override with all the approvals that it needs."""
+        return self._take(self._override, args, changes)
+
+    def _override(self, args, changes):
         override = self.propose(*args, **changes)
         for approver in (self.approver, self.second)[: override.approvals_needed]:
             overrides.approve_override(actor=approver, override=override)
@@ -99,10 +111,16 @@ class Team:
             findings.explain(actor=self.preparer, run=run, code=code, subject=None, text="Checked.")
 
     def submit(self, run):
+        return self._take(self._submit, run)
+
+    def _submit(self, run):
         self.explain_all(run)
         return services.submit_filing(actor=self.preparer, run=run)
 
     def sign(self, run):
+        return self._take(self._sign, run)
+
+    def _sign(self, run):
         filing = self.submit(run)
         for explanation in {each.explanation for each in findings.reviewed_findings(run=run) if each.needs_acceptance}:
             findings.accept_explanation(actor=self.approver, run=run, explanation=explanation)
@@ -110,6 +128,9 @@ class Team:
         return services.sign_filing(actor=self.signer, filing=filing)
 
     def file(self, run):
+        return self._take(self._file, run)
+
+    def _file(self, run):
         return services.file_filing(actor=self.preparer, filing=self.sign(run))
 
 
@@ -120,13 +141,13 @@ def team(close, django_capture_on_commit_callbacks, monkeypatch, request):
     Whatever the team records must have a label, though its action be put together as it runs.
     """
     if "real_reports" not in request.fixturenames:
-        monkeypatch.setattr(packs, "final_pack", lambda **_: {"report.pdf": blobs.put(b"signed")})
+        monkeypatch.setattr_aside(packs, "final_pack", lambda **_: {"report.pdf": blobs.put(b"signed")})
     recorded = set()
 
     def note(instance, **_):
         recorded.add(instance.action)
 
     post_save.connect(note, Event)
-    yield Team(close, django_capture_on_commit_callbacks)
+    yield Team(close, django_capture_on_commit_callbacks, way_for(request))
     post_save.disconnect(note, Event)
     assert recorded <= set(ACTIONS)

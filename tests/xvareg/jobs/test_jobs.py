@@ -43,8 +43,8 @@ def die(*_, **__):
 
 @pytest.fixture(autouse=True)
 def _nothing_is_small(monkeypatch):
-    monkeypatch.setattr(asking, "SMALL_FILES", 0)
-    monkeypatch.setattr(asking, "SMALL_BOOK", 0)
+    monkeypatch.setattr_aside(asking, "SMALL_FILES", 0)
+    monkeypatch.setattr_aside(asking, "SMALL_BOOK", 0)
 
 
 def fall_silent():
