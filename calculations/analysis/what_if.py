@@ -200,7 +200,7 @@ def _book_charge(part: Calculation, results: Results, counterparty: str, formula
 def _increment(new: Calculation, change: dict[str, float], hurdle: float | None) -> dict[str, float]:
     """The deal on its own: what it adds in net income over what it adds in capital."""
     is_new = (new.portfolio.trades["trade_id"] == NEW_TRADE).to_numpy()
-    own, income = earnings(new)[is_new].sum(), new.book["income"]
+    own, income = {name: np.nansum(figure[is_new]) for name, figure in earnings(new).items()}, new.book["income"]
     stated = income.loc[income["trade_id"] == NEW_TRADE, "xva"].sum(min_count=1)
     xva = float(fill(stated, change["xva"]))
     outgoings, added = own["costs"] + own["hedge_cost"] + xva, np.array(change["k_ccr"] + change["k_cva"])

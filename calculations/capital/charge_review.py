@@ -14,17 +14,17 @@ from calculations.capital.units import (
     is_live,
     is_wrong_way,
     parties_with,
-    report_parties,
     report_sets,
     set_index,
     sets_with,
 )
-from calculations.core.arrays import group_sum, is_among
+from calculations.core.arrays import group_sum, is_among, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
-from calculations.market.credit.parties import credit_steps
+from calculations.market.credit.parties import party_steps
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties
 
 
 def review_charge(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -> None:
@@ -42,32 +42,30 @@ def review_charge(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) ->
 def _undescribed_indices(calc: Calculation, hedges: Hedges, part: Charge) -> None:
     """An unrated index takes a high weight, which for a hedge is not the prudent side."""
     rows, names = hedges.rows, hedges.names
-    unplaced = (names["party"] < 0) & (names["step"] == UNRATED)
+    unplaced = (names["party"].to_numpy() < 0) & (names["step"].to_numpy() == UNRATED)
     blind = group_sum(names["hedge"].to_numpy(), ~unplaced, len(rows)) == 0
     message = say(
         "{hedge} is an index with no rating, so it hedges at the unrated weight. Give its rating or constituents."
     )
-    found = rows[part.hedges & rows["is_index"] & blind]
-    calc.report_rows(
-        Severity.WARNING, "hedge.unrated_index", "hedges", found, message, column="rating", subject="hedge"
-    )
+    place = {"column": "rating", "subject": "hedge", "where": part.hedges & rows["is_index"].to_numpy() & blind}
+    calc.report_rows(Severity.WARNING, "hedge.unrated_index", "hedges", rows, message, **place)
 
 
 def _unmapped_ratings(calc: Calculation, part: Charge) -> None:
     """CRR Art. 384(1) before 2025: an IRB institution maps its internal rating to an external one."""
-    unrated = credit_steps(calc.portfolio.counterparties) == UNRATED
+    unrated = party_steps(calc) == UNRATED
     message = say(
         "{counterparty} takes the unrated CVA weight, but under IRB its internal rating must be mapped to an "
         "external one. Give that as its rating."
     )
     unmapped = unrated & parties_with(calc, part.units & ~stays_standardised(calc))
-    report_parties(calc, Severity.WARNING, "cva.unmapped_rating", unmapped, message, "rating")
+    on_parties(calc, "cva.unmapped_rating", unmapped, message, "rating")
 
 
 def _whole_profiles(calc: Calculation, part: Charge) -> None:
     """A model reads the profile of a whole netting set, whichever of its units it charges."""
     if part.method == "advanced":
-        profiled = follows_profile(calc) & (calc.tables["netting_units"]["method"] == "imm").to_numpy()
+        profiled = follows_profile(calc) & one_of(calc.tables["netting_units"]["method"], "imm")
     else:
         profiled = has_profile(calc, "simulated")[set_index(calc)] & calc.book.settings["simulate_sensitivities"]
     apart = calc[ExposureTable].by_formula_apart(calc.tables["netting_units"]["method"])
@@ -95,9 +93,9 @@ def _missing_sensitivities(calc: Calculation, part: Charge) -> None:
         message = say(
             "{counterparty} is under SA-CVA with no sensitivity to its spread. Add it, or carve its sets out."
         )
-        report_parties(calc, Severity.WARNING, "sa.party_missing", exposed & ~named & ~simulated, message)
+        on_parties(calc, "sa.party_missing", exposed & ~named & ~simulated, message)
         message = say("{counterparty} has nothing under SA-CVA, but its spread sensitivities are charged. Remove them.")
-        report_parties(calc, Severity.WARNING, "sa.party_outside", named & ~parties_with(calc, part.units), message)
+        on_parties(calc, "sa.party_outside", named & ~parties_with(calc, part.units), message)
     if not (factors["tenor"] == "inflation").any():
         linked = table.rows_with(table.transactions["product"] == "inflation_swap")
         message = say(

@@ -15,7 +15,7 @@ from calculations.capital.sa.charge import sa_parts
 from calculations.capital.scope import CLEARED, charged_units
 from calculations.capital.subsets import record_subsets
 from calculations.capital.units import parties_with, set_means, sets_with, totals
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, end_to_end
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
@@ -43,9 +43,10 @@ def cva_capital(calc: Calculation) -> None:
     methods |= _models(calc, hedges, units, usable, wanted)
     if filed not in methods:
         return  # an error says what it lacks
-    _record_methods(calc, hedges, methods, filed)
+    calc.measures |= {MEASURE_OF[method]: parts[0].total for method, parts in methods.items()}
     _record_filed(calc, hedges, methods[filed], usable)
     if not calc.filed_only:
+        _record_methods(calc, hedges, methods, filed)
         record_savings(calc, hedges, methods[filed])
         record_subsets(calc, hedges, methods[filed])
         review_charge(calc, hedges, methods[filed])
@@ -88,19 +89,20 @@ def _models(
 def _record_methods(calc: Calculation, hedges: Hedges, methods: dict[str, list[Charge]], filed: str) -> None:
     """A method has one part, or two when a formula charges the sets that a model leaves out."""
     lines, workings = [], []
-    names = calc.portfolio.counterparties["counterparty"]
+    by_hedge = {"discount": supervisory_discount(hedges.rows["end"].to_numpy(), calc.rules)}
     for method, parts in methods.items():
-        calc.measures[MEASURE_OF[method]] = parts[0].total
-        calc.add("cva_hedges", **parts[0].by_hedge)
+        by_hedge |= parts[0].by_hedge
         for part in parts:
-            key = {"method": method, "part": part.method}
+            key, party = {"method": method, "part": part.method}, np.flatnonzero(parties_with(calc, part.units))
             lines.append(key | {"filed": method == filed} | _describe(calc, hedges, part))
             ead = calc[ExposureTable].by_party(calc.column("netting_units", "ead") * part.units)
-            working = {"counterparty": names, "ead": ead, **part.by_party, "contribution": part.contributions}
-            workings.append(pd.DataFrame(key | working)[parties_with(calc, part.units)])
+            figures = {"ead": ead, **part.by_party, "contribution": part.contributions}
+            working = {name: np.asarray(figure)[party] for name, figure in figures.items()} | {"counterparty": party}
+            workings.append(working | {name: np.full(len(party), label, object) for name, label in key.items()})
+    table, names = end_to_end(workings), calc.portfolio.counterparties["counterparty"].array
     calc.tables["cva_charges"] = pd.DataFrame(lines)
-    calc.tables["cva_contributions"] = pd.concat(workings)
-    calc.add("cva_hedges", discount=supervisory_discount(hedges.rows["end"].to_numpy(), calc.rules))
+    calc.tables["cva_contributions"] = pd.DataFrame(table | {"counterparty": names.take(table["counterparty"])})
+    calc.add("cva_hedges", **by_hedge)
     calc.add("netting_units", cva_discount=(discounts := unit_discounts(calc)))
     calc.add("netting_sets", cva_discount=set_means(calc, discounts))
 
@@ -137,8 +139,10 @@ def _record_filed(calc: Calculation, hedges: Hedges, parts: Sequence[Charge], us
         message = say(
             "{hedge} is not on the counterparty itself, so it counts only in the full BA-CVA, which is not filed."
         )
-        indirect = hedges.rows[usable & ~hedges.direct]
-        calc.report_rows(Severity.NOTE, "hedge.indirect", "hedges", indirect, message, subject="hedge")
+        indirect = usable & ~hedges.direct
+        calc.report_rows(
+            Severity.NOTE, "hedge.indirect", "hedges", hedges.rows, message, subject="hedge", where=indirect
+        )
     elif parts[0].method in ("ba_reduced", "simplified") and usable.any():
         message = say(
             "The filed CVA method, {method}, recognises no hedges. Other methods show their effect.",

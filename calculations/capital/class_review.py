@@ -11,13 +11,13 @@ from calculations.capital.classes import (
     is_unrecognised_abroad,
 )
 from calculations.capital.irb import irb_parameters
-from calculations.capital.units import report_parties
 from calculations.core.arrays import Bools, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.market.credit.parties import countries, in_member_state, is_defaulted, is_sovereign
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties
 
 
 def check_classes(calc: Calculation) -> None:
@@ -25,8 +25,8 @@ def check_classes(calc: Calculation) -> None:
     message = say(
         "{counterparty} is marked sme, but its annual_sales_eur is over {most:,.0f}. Correct either.", most=most
     )
-    large = parties["sme"] & (parties["annual_sales_eur"] > most)
-    report_parties(calc, Severity.ERROR, "class.not_small", large.to_numpy(), message, "sme")
+    large = parties["sme"].to_numpy() & (parties["annual_sales_eur"].to_numpy() > most)
+    on_parties(calc, "class.not_small", large, message, "sme", Severity.ERROR)
 
 
 def review_classes(calc: Calculation, by_class: Bools, under_irb: Bools) -> None:
@@ -37,10 +37,6 @@ def review_classes(calc: Calculation, by_class: Bools, under_irb: Bools) -> None
     _intragroup(calc, by_class)
 
 
-def _warn(calc: Calculation, code: str, parties: Bools, message: str, column: str) -> None:
-    report_parties(calc, Severity.WARNING, code, parties, message, column)
-
-
 def _defaults(calc: Calculation, standardised: Bools, under_irb: Bools) -> None:
     parties = calc.portfolio.counterparties
     defaulted, needed = is_defaulted(parties), calc.rules["risk_weight.default_coverage"]
@@ -49,20 +45,20 @@ def _defaults(calc: Calculation, standardised: Bools, under_irb: Bools) -> None:
         "cover {needed:.0%} of the exposure, give provision_coverage; if there are none, give 0.",
         needed=needed,
     )
-    unstated = parties["provision_coverage"].isna().to_numpy()
-    _warn(calc, "weight.defaulted", standardised & defaulted & unstated, message, "provision_coverage")
+    unstated = np.isnan(parties["provision_coverage"].to_numpy())
+    on_parties(calc, "weight.defaulted", standardised & defaulted & unstated, message, "provision_coverage")
     if (defaulted & under_irb).any():
         message = say(
             "{counterparty} is in default on an own LGD, and all of that is taken as expected. Give its elbe."
         )
-        unknown = irb_parameters(calc).is_own & parties["elbe"].isna().to_numpy()
-        _warn(calc, "weight.defaulted", under_irb & defaulted & unknown, message, "elbe")
+        unknown = irb_parameters(calc).is_own & np.isnan(parties["elbe"].to_numpy())
+        on_parties(calc, "weight.defaulted", under_irb & defaulted & unknown, message, "elbe")
     for name in ("provision_coverage", "elbe"):
         message = say(
             "{counterparty} is not in default, so its {column} is not used. If it is, set defaulted.", column=name
         )
-        idle = (standardised | under_irb) & ~defaulted & (parties[name] > 0).to_numpy()
-        report_parties(calc, Severity.NOTE, "class.not_defaulted", idle, message, name)
+        idle = (standardised | under_irb) & ~defaulted & (parties[name].to_numpy() > 0)
+        on_parties(calc, "class.not_defaulted", idle, message, name, Severity.NOTE)
 
 
 def _small_enterprises(calc: Calculation, weighted: Bools) -> None:
@@ -70,7 +66,7 @@ def _small_enterprises(calc: Calculation, weighted: Bools) -> None:
     message = say(
         "{counterparty} is marked sme, which only a corporate or retail counterparty can be. Check its class."
     )
-    _warn(calc, "class.not_enterprise", weighted & parties["sme"].to_numpy() & ~is_sme(calc), message, "sme")
+    on_parties(calc, "class.not_enterprise", weighted & parties["sme"].to_numpy() & ~is_sme(calc), message, "sme")
     supported, total = weighted & is_supported(calc), parties["total_owed_eur"].to_numpy()
     if factor["within"] == factor["beyond"] or not supported.any():
         return
@@ -80,14 +76,14 @@ def _small_enterprises(calc: Calculation, weighted: Bools) -> None:
         beyond=factor["beyond"],
         within=factor["within"],
     )
-    _warn(calc, "weight.small_enterprise", supported & np.isnan(total), message, "total_owed_eur")
+    on_parties(calc, "weight.small_enterprise", supported & np.isnan(total), message, "total_owed_eur")
     owed = calc[ExposureTable].by_party(np.maximum(calc.column("netting_units", "mtm"), 0))
     in_euros = owed / calc.book.fx_rates.get("EUR", np.nan)
     message = say(
         "{counterparty}'s derivatives alone are worth more than its total_owed_eur. Check its supporting factor."
     )
     understated = in_euros > np.maximum(total, calc.rules["risk_weight.supported_debt"])
-    _warn(calc, "weight.owed_understated", supported & understated, message, "total_owed_eur")
+    on_parties(calc, "weight.owed_understated", supported & understated, message, "total_owed_eur")
 
 
 def _third_countries(calc: Calculation, standardised: Bools) -> None:
@@ -97,7 +93,7 @@ def _third_countries(calc: Calculation, standardised: Bools) -> None:
     declared, state = parties["domestic_currency"].to_numpy(), is_sovereign(parties)
     if not (claimed | entities | (declared & state)).any():
         return
-    placed, recognised = (countries(calc) != "").to_numpy(), in_equivalent_country(calc)
+    placed, recognised = ~one_of(countries(calc), ""), in_equivalent_country(calc)
     at_home = in_member_state(calc) & calc.rules["risk_weight.domestic_relief"]
     for rows, reason in (
         (~state, say("it is no central government, and is not treated_as_sovereign")),
@@ -113,17 +109,17 @@ def _third_countries(calc: Calculation, standardised: Bools) -> None:
         (state & at_home & ~declared, say("it is a Member State's. Set domestic_currency in its place")),
     ):
         message = say("{counterparty}'s domestic_weight is not used, since {reason}.", reason=reason)
-        _warn(calc, "weight.domestic_unused", claimed & rows, message, "domestic_weight")
+        on_parties(calc, "weight.domestic_unused", claimed & rows, message, "domestic_weight")
     message = say("{counterparty} is weighted by rating. If its own supervisor allows less, give domestic_weight.")
     open_to = standardised & state & declared & recognised & ~claimed & (calc.column("counterparties", "rwa") > 0)
-    report_parties(calc, Severity.NOTE, "weight.domestic_unclaimed", open_to, message, "domestic_weight")
+    on_parties(calc, "weight.domestic_unclaimed", open_to, message, "domestic_weight", Severity.NOTE)
     if calc.rules["risk_weight.needs_equivalence"]:
         message = say(
             "{counterparty} has no country, and is weighted as a public-sector entity of a Member State or an "
             "equivalent country (CRR Art. 116(5)). Give its country."
         )
         lower = calc.column("counterparties", "risk_weight") < calc.rules["risk_weight.public_sector_abroad"]
-        _warn(calc, "weight.entity_unplaced", entities & ~placed & lower, message, "country")
+        on_parties(calc, "weight.entity_unplaced", entities & ~placed & lower, message, "country")
 
 
 def _intragroup(calc: Calculation, weighted: Bools) -> None:
@@ -138,9 +134,9 @@ def _intragroup(calc: Calculation, weighted: Bools) -> None:
         "{counterparty} is weighted as an outsider despite intragroup_permission, since {reason}.", reason=reason
     )
     refused = weighted & claimed & ~has_intragroup_permission(calc)
-    _warn(calc, "weight.intragroup_refused", refused, message, "intragroup_permission")
+    on_parties(calc, "weight.intragroup_refused", refused, message, "intragroup_permission")
     within = weighted & ~claimed & one_of(parties["cva_exemption"], "intragroup")
     if allowed and within.any():
         message = say("{counterparty} is intragroup, and weighted as an outsider. For 0%, set intragroup_permission.")
         open_to = within & ~is_in_another_country(calc) & (calc.column("counterparties", "risk_weight") > 0)
-        report_parties(calc, Severity.NOTE, "weight.intragroup", open_to, message, "cva_exemption")
+        on_parties(calc, "weight.intragroup", open_to, message, "cva_exemption", Severity.NOTE)

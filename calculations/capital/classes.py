@@ -24,8 +24,9 @@ def _renamed(parties: pd.DataFrame, names: Mapping[str, str], **cases: Bools) ->
     labels = [names.get(name, name or "") for name in given]
     for place, applies in enumerate(cases.values(), len(labels)):
         codes = np.where(applies, place, codes)
-    numbers, distinct = pd.factorize(pd.Index([*labels, *cases]))
-    return pd.Series(pd.Categorical.from_codes(numbers[codes], categories=distinct))
+    distinct = list(dict.fromkeys([*labels, *cases]))
+    numbers = np.array([distinct.index(name) for name in (*labels, *cases)])
+    return pd.Series(pd.Categorical.from_codes(numbers[codes], pd.Index(distinct, dtype="str"), validate=False))
 
 
 @once
@@ -53,7 +54,7 @@ def floor_classes(parties: pd.DataFrame) -> pd.Series:
 def is_sme(calc: Calculation) -> Bools:
     """Only turnover counts (Art. 501(2)(b)). A fund's or a vehicle's says little, so those need the flag."""
     parties = calc.portfolio.counterparties
-    small = (parties["annual_sales_eur"] <= calc.rules["risk_weight.small_enterprise_sales"]).to_numpy()
+    small = parties["annual_sales_eur"].to_numpy() <= calc.rules["risk_weight.small_enterprise_sales"]
     marked = parties["sme"].to_numpy() | (small & ~is_financial(parties))
     return marked & one_of(parties["class"], "corporate", "retail")
 
@@ -73,24 +74,25 @@ def supporting_factors(calc: Calculation) -> Floats:
     return np.where(is_supported(calc), share * factor["within"] + (1 - share) * factor["beyond"], 1)
 
 
+@once
 def in_equivalent_country(calc: Calculation) -> Bools:
     """In a third country whose supervision the Commission holds equivalent, if the rulebook asks for that."""
     rules, today = calc.rules, calc.book.as_of.isoformat()
     if not rules["risk_weight.needs_equivalence"]:
-        return (countries(calc) != "").to_numpy()
+        return ~one_of(countries(calc), "")
     found = {country: 1.0 for country, since in rules["risk_weight.equivalent_countries"].items() if since <= today}
     return lookup(countries(calc), found, missing=0) > 0
 
 
 def is_unrecognised_abroad(calc: Calculation) -> Bools:
     """In a country that is neither a Member State nor equivalent."""
-    return (countries(calc) != "").to_numpy() & ~in_member_state(calc) & ~in_equivalent_country(calc)
+    return ~one_of(countries(calc), "") & ~in_member_state(calc) & ~in_equivalent_country(calc)
 
 
 def is_in_another_country(calc: Calculation) -> Bools:
     """Known to be established elsewhere than the institution."""
-    home, country = (calc.book.settings["country"] or "").upper(), countries(calc)
-    return ((country != "") & (country != home)).to_numpy() & bool(home)
+    home = (calc.book.settings["country"] or "").upper()
+    return ~one_of(countries(calc), "", home) & bool(home)
 
 
 @once

@@ -9,6 +9,7 @@ from calculations.capital.standardised_weights import corporate_weights
 from calculations.catalog.classes import DEFAULT_FUNDS
 from calculations.core.arrays import Bools, Floats, group_sum, lookup, one_of, positions, ratio, shares
 from calculations.core.findings import Severity
+from calculations.exposure.table import declared_columns
 from calculations.language import say
 from calculations.stages.calculation import Calculation, once
 
@@ -46,8 +47,8 @@ def _funds(calc: Calculation) -> pd.DataFrame:
     """The book's rows in the reporting currency, in an order that does not depend on the file's."""
     parties, funds = calc.portfolio.counterparties, calc.book["default_funds"]
     funds = funds.sort_values([*DEFAULT_FUNDS.key, "currency", *_AMOUNTS], ignore_index=True)
-    party, rate = positions(funds["counterparty"], parties["counterparty"]), calc.book.fx_rates
-    in_home = lookup(funds["currency"], {**rate, "": 1.0})
+    party = positions(funds["counterparty"], parties["counterparty"])
+    in_home = lookup(funds["currency"], calc.book.fx_rates)
     return funds.assign(
         **{name: funds[name] * in_home for name in _AMOUNTS},
         party=party,
@@ -104,7 +105,7 @@ def record_default_funds(calc: Calculation) -> None:
         funds = _capped(calc, _uncapped(calc))
         rwa, unfunded = funds["k_default_fund"] / capital_ratio, funds["k_unfunded"] / capital_ratio
         funds = funds.assign(rwa_prefunded=rwa - unfunded, rwa_unfunded=unfunded, rwa_default_fund=rwa)
-        calc.tables["default_funds"] = funds[[field.name for field in DEFAULT_FUNDS.fields]]
+        calc.tables["default_funds"] = declared_columns(funds, "default_funds")
         by_party = group_sum(funds["party"].to_numpy(), rwa, count)
     calc.add("counterparties", rwa_default_fund=by_party)
     calc.measures |= {"rwa_default_fund": by_party.sum(), "k_default_fund": by_party.sum() * capital_ratio}
@@ -152,5 +153,5 @@ def _capped(calc: Calculation, funds: pd.DataFrame) -> pd.DataFrame:
 def _report(
     calc: Calculation, severity: Severity, code: str, rows: Bools | pd.Series, column: str, message: str
 ) -> None:
-    place = {"column": column, "subject": "counterparty"}
-    calc.report_rows(severity, f"default_fund.{code}", "default_funds", _funds(calc)[rows], message, **place)
+    place = {"column": column, "subject": "counterparty", "where": rows}
+    calc.report_rows(severity, f"default_fund.{code}", "default_funds", _funds(calc), message, **place)

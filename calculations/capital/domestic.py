@@ -4,9 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from calculations.capital.units import party_index
-from calculations.core.arrays import Bools, distinct_rows
+from calculations.core.arrays import Bools, distinct_rows, one_of
 from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import countries, in_member_state, is_currency_of
 from calculations.stages.calculation import Calculation, once
@@ -22,13 +23,14 @@ def denominated_in(calc: Calculation, units: Bools, accepts: Callable[[str, str]
     table, country = calc[ExposureTable], countries(calc).array
     if not units.any():
         return units
-    legs = table.transactions[["exposure", "currency", "currency_2"]]
-    legs = legs[units[legs["exposure"].to_numpy()]]
-    legs = legs.assign(country=country.take(table.party_index[legs["exposure"].to_numpy()]))
-    kind, distinct = distinct_rows(legs, "country", "currency", "currency_2")
+    exposure = table.transactions["exposure"].to_numpy()
+    at = np.flatnonzero(units[exposure])
+    legs = {name: table.transactions[name].array.take(at) for name in ("currency", "currency_2")}
+    legs["country"] = country.take(table.party_index[exposure[at]])
+    kind, distinct = distinct_rows(pd.DataFrame(legs, copy=False), "country", "currency", "currency_2")
     fits = np.array([accepts(first, home) and accepts(second, home) for home, first, second in distinct], bool)
     found = units.copy()
-    found[legs["exposure"].to_numpy()[~fits[kind]]] = False
+    found[exposure[at][~fits[kind]]] = False
     empty = np.flatnonzero(units & ~table.has_transactions)
     agreed = calc.portfolio.netting_sets["currency"].array.take(table.set_index[empty])
     found[empty] = list(map(accepts, agreed, country.take(table.party_index[empty])))
@@ -39,8 +41,8 @@ def denominated_in(calc: Calculation, units: Bools, accepts: Callable[[str, str]
 def in_own_currency(calc: Calculation) -> Bools:
     """By unit, for governments and banks. Without a country, the counterparty's `domestic_currency` decides."""
     parties, party = calc.portfolio.counterparties, party_index(calc)
-    placed = (countries(calc) != "").to_numpy()
-    tested = (placed & parties["class"].isin(_ASKED_OF).to_numpy())[party]
+    placed = ~one_of(countries(calc), "")
+    tested = (placed & one_of(parties["class"], *_ASKED_OF))[party]
     found = denominated_in(calc, tested, partial(is_currency_of, calc.rules, calc.book.as_of))
     return found | (parties["domestic_currency"].to_numpy() & ~placed)[party]
 

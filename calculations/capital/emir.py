@@ -1,22 +1,26 @@
 """The EMIR clearing thresholds, which decide the exemption of non-financial counterparties (CRR Art. 382(4)(a))."""
 
+from collections.abc import Iterable
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
-from calculations.capital.units import parties_with, report_parties
+from calculations.capital.units import parties_with
 from calculations.catalog import reasons
-from calculations.core.arrays import lookup
+from calculations.core.arrays import Bools, group_max, is_among, listed, lookup, number_groups, one_of, rows_where
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties
 
 
 def check_positions(calc: Calculation) -> None:
-    positions, rates = calc.book["emir_positions"], calc.book.fx_rates
+    positions = calc.book["emir_positions"]
     if positions.empty or "non_financial" not in calc.rules["cva.exemptions"]:
         return
-    if "EUR" not in rates:
+    if "EUR" not in calc.book.fx_rates:
         message = say("the clearing thresholds are in euros, and there is no rate for EUR. Add it to fx.")
         calc.report(Severity.ERROR, "emir.no_euro_rate", message, table="emir_positions")
     message = say("hedging of {hedging:,.0f} is more than the notional of {notional:,.0f}, of which it is a part.")
@@ -32,80 +36,104 @@ def apply_thresholds(calc: Calculation, grounds: np.ndarray) -> np.ndarray:
     """
     table, parties = calc[ExposureTable], calc.portfolio.counterparties
     tested, over, crossed = _test_parties(calc)
-    crossed = parties["emir_crossed"].where(parties["emir_crossed"].notna(), crossed)
-    over = np.where(tested, over, crossed <= pd.Timestamp(calc.book.as_of))
+    crossed = np.where(parties["emir_crossed"].isna(), crossed, parties["emir_crossed"])
+    over = np.where(tested, over, crossed <= np.datetime64(calc.book.as_of))
     if not (tested | over).any():
         return grounds
     party, trades = table.party_index, table.transactions
-    dealt_before = trades["trade_date"].to_numpy() <= crossed.to_numpy()[party[trades["exposure"]]]
+    dealt_before = trades["trade_date"].to_numpy() <= crossed[party[trades["exposure"]]]
     decided = (tested | over)[party] & np.isin(grounds, ["", "non_financial"])
     lost = decided & over[party] & table.rows_with(~dealt_before)
     message = say(
         "{counterparty} is over an EMIR clearing threshold. Its netting sets with a trade that is not known "
         "to predate the crossing are in CVA scope."
     )
-    report_parties(calc, Severity.WARNING, "emir.over", parties_with(calc, lost), message)
+    on_parties(calc, "emir.over", parties_with(calc, lost), message)
     return np.select([lost, decided], ["", "non_financial"], grounds)
 
 
-def _test_parties(calc: Calculation) -> tuple[np.ndarray, np.ndarray, pd.Series]:
+def _test_parties(calc: Calculation) -> tuple[Bools, Bools, np.ndarray]:
     """For each counterparty: whether its group was tested, whether it is over, and when it crossed if that shows."""
     parties, positions = calc.portfolio.counterparties, calc.book["emir_positions"]
-    nobody = np.zeros(len(parties), bool)
+    if len(positions):
+        group = parties["parent"].where(is_among(parties["parent"], positions["group"]), parties["counterparty"])
+        group = group.where(
+            one_of(parties["class"], "corporate", "retail") & ~one_of(parties["sector"], "financial"), ""
+        )
+        positions = _usable(calc, group)
     if positions.empty:
-        return nobody, nobody, parties["emir_crossed"]
-    group = parties["parent"].where(parties["parent"].isin(positions["group"]), parties["counterparty"])
-    group = group.where(parties["class"].isin(["corporate", "retail"]) & (parties["sector"] != "financial"))
-    positions = _usable(calc, group)
-    if positions.empty:
-        return nobody, nobody, parties["emir_crossed"]
+        return np.zeros(len(parties), bool), np.zeros(len(parties), bool), parties["emir_crossed"].to_numpy()
     averages = _rolling_averages(calc, positions)
-    latest = averages[averages["date"] == averages.groupby("group")["date"].transform("max")]
-    crossed = _crossings(averages)
-    calc.tables["emir_tests"] = latest.assign(crossed=crossed.reindex(latest["group"]).to_numpy())
-    _report_thin(calc, latest.drop_duplicates("group"))
-    _report_revised(calc, latest)
-    over = group.isin(latest.loc[latest["over"], "group"])
-    return group.isin(latest["group"]).to_numpy(), over.to_numpy(), crossed.reindex(group).set_axis(parties.index)
+    names, dates, over = (averages[name].to_numpy() for name in ("group", "date", "over"))
+    last, crossed = dict(zip(names, dates, strict=True)), _crossings(names, dates, over)
+    is_latest = dates == np.array([last[name] for name in names])
+
+    def crossing_of(groups: Iterable[str]) -> np.ndarray:
+        return np.array([crossed.get(name) for name in groups], dates.dtype)
+
+    calc.tables["emir_tests"] = latest = averages[is_latest].assign(crossed=crossing_of(names[is_latest]))
+    if not calc.filed_only:
+        _report_thin(calc, latest.drop_duplicates("group"))
+        _report_revised(calc, latest)
+    return one_of(group, *last), one_of(group, *names[is_latest & over]), crossing_of(listed(group))
 
 
 def _usable(calc: Calculation, groups: pd.Series) -> pd.DataFrame:
     positions = calc.book["emir_positions"]
-    late, stray = positions["date"] > pd.Timestamp(calc.book.as_of), ~positions["group"].isin(groups)
-    calc.exclude("emir_positions", positions[late], subject="group", reason=reasons.AFTER_REPORTING_DATE)
-    calc.exclude("emir_positions", positions[stray & ~late], subject="group", reason=reasons.NO_NON_FINANCIAL)
+    late, stray = positions["date"] > pd.Timestamp(calc.book.as_of), ~is_among(positions["group"], groups)
+    calc.exclude("emir_positions", positions, subject="group", reason=reasons.AFTER_REPORTING_DATE, where=late)
+    calc.exclude("emir_positions", positions, subject="group", reason=reasons.NO_NON_FINANCIAL, where=stray & ~late)
     message = say(
         "{group} is neither a non-financial counterparty nor the parent of one, so its positions are left out."
     )
-    unknown = positions[stray].drop_duplicates("group")
-    calc.report_rows(Severity.WARNING, "emir.unknown", "emir_positions", unknown, message, subject="group")
-    return positions[~late & ~stray]
+    unknown = stray & ~positions["group"].duplicated()
+    calc.report_rows(
+        Severity.WARNING, "emir.unknown", "emir_positions", positions, message, subject="group", where=unknown
+    )
+    return rows_where(positions, ~late & ~stray)
 
 
 def _rolling_averages(calc: Calculation, positions: pd.DataFrame) -> pd.DataFrame:
-    """At each date that a group reports, the mean over the months before it that the group reported."""
-    rates, months = calc.book.fx_rates, calc.rules["cva.clearing_months"]
-    positions = positions.assign(
-        asset_class=positions["asset_class"].astype("str").replace("other", "commodity"),
-        position=(positions["notional"] - positions["hedging"]) * lookup(positions["currency"], rates),
-        month=positions["date"].dt.year * 12 + positions["date"].dt.month,
+    """At each date that a group reports, the mean over the months before it that the group reported.
+
+    The rows are in order of group, date and asset class. A month counts at the last date that the group gives in it.
+    """
+    rates, window = calc.book.fx_rates, calc.rules["cva.clearing_months"]
+    group, groups = pd.factorize(positions["group"], sort=True)
+    kind, kinds = pd.factorize(positions["asset_class"].astype("str").replace("other", "commodity"), sort=True)
+    date = positions["date"].to_numpy()
+    month = date.astype("datetime64[M]").astype(int)
+    month = month - month.min() + group * (np.ptp(month) + window)  # so that no window reaches another group's months
+    report, first = number_groups(month)
+    months, ends = (
+        month[first],
+        group_max(report, date.astype(int), len(first), initial=-np.inf).astype(int).astype(date.dtype),
     )
-    positions = positions[positions["date"] == positions.groupby(["group", "month"])["date"].transform("max")]
-    dates = positions[["group", "date", "month"]].drop_duplicates()
-    pairs = dates.merge(positions[["group", "month", "asset_class", "position"]], on="group", suffixes=("", "_seen"))
-    pairs = pairs[(pairs["month"] - pairs["month_seen"]).between(0, months - 1)]
-    pairs["months"] = pairs.groupby(["group", "date"])["month_seen"].transform("nunique")
-    sums = pairs.groupby(["group", "date", "asset_class", "months"], as_index=False)["position"].sum()
-    average = sums.pop("position") / sums["months"]
-    threshold = lookup(sums["asset_class"], calc.rules["cva.clearing_thresholds"]) * rates["EUR"]
-    return sums.assign(average_position=average, threshold=threshold, over=average > threshold)
+    used = np.flatnonzero(date == ends[report])
+    # Each position counts in its own month's report, and in those that follow within the window.
+    reach = np.searchsorted(months, months + window)[report[used]] - report[used]
+    seen = np.repeat(used, reach)
+    counted_in = report[seen] + np.arange(len(seen)) - np.searchsorted(seen, seen)
+    position = (positions["notional"].to_numpy() - positions["hedging"].to_numpy()) * lookup(
+        positions["currency"], rates
+    )
+    sums = pd.Series(position[seen]).groupby(counted_in * len(kinds) + kind[seen]).sum()
+    at, of_kind = np.divmod(sums.index.to_numpy(), len(kinds))
+    count = at + 1 - np.searchsorted(months, months[at] - window, side="right")
+    threshold = lookup(pd.Series(kinds), calc.rules["cva.clearing_thresholds"])[of_kind] * rates["EUR"]
+    average = sums.to_numpy() / count
+    keys = {"group": groups.take(group[first][at]), "date": ends[at], "asset_class": kinds.take(of_kind)}
+    return pd.DataFrame(
+        keys | {"months": count, "average_position": average, "threshold": threshold, "over": average > threshold}
+    )
 
 
-def _crossings(averages: pd.DataFrame) -> pd.Series:
+def _crossings(groups: np.ndarray, dates: np.ndarray, over: Bools) -> dict[str, np.datetime64]:
     """The date on which each group's present spell over a threshold began, if it was ever seen below."""
-    status = averages.groupby(["group", "date"], as_index=False)["over"].any()
-    last_below = status["date"].mask(status["over"]).groupby(status["group"]).transform("max")
-    return status[status["date"] > last_below].groupby("group")["date"].min()
+    reports = list(zip(groups, dates, strict=True))
+    breached = set(compress(reports, over))
+    last_below = {group: date for group, date in reports if (group, date) not in breached}
+    return {group: date for group, date in reversed(reports) if date > last_below.get(group, date)}
 
 
 def _report_thin(calc: Calculation, groups: pd.DataFrame) -> None:

@@ -9,7 +9,7 @@ from calculations.book.tables.core import EXEMPTIONS
 from calculations.capital.formulas import FORMULAS, Charge
 from calculations.capital.hedges import Hedges
 from calculations.capital.units import is_live, party_index, totals
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, one_of
 from calculations.market.credit.parties import countries, in_member_state
 from calculations.stages.calculation import Calculation
 
@@ -43,7 +43,7 @@ def record_savings(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -
                 "exemption": name,
                 "method": method,
                 **totals(calc, exempt),
-                "hedge_notional": hedges.rows["amount"][idle & hedges.eligible_for(calc, exempt)].sum(),
+                "hedge_notional": hedges.rows["amount"].to_numpy()[idle & hedges.eligible_for(calc, exempt)].sum(),
                 "saving": after.total - before.total,
                 **{f"{k}_rise": after.terms.get(k, np.nan) - before.terms.get(k, 0) for k in ("k_reduced", "k_hedged")},
             }
@@ -56,8 +56,8 @@ def _groups(calc: Calculation) -> dict[str, Bools]:
     """The exempt units, grouped as in COREP C 25.01. Trades with a qualifying CCP are not an exemption there."""
     units = calc.tables["netting_units"]
     out = ~units["in_cva_scope"].to_numpy(bool) & is_live(calc)
-    groups = {name: out & (units["cva_exemption"] == name).to_numpy() for name in EXEMPTIONS}
-    abroad = ((countries(calc) != "").to_numpy() & ~in_member_state(calc))[party_index(calc)]
+    groups = {name: out & one_of(units["cva_exemption"], name) for name in EXEMPTIONS}
+    abroad = (~one_of(countries(calc), "") & ~in_member_state(calc))[party_index(calc)]
     return {
         "all": np.any(list(groups.values()), axis=0),
         **groups,

@@ -13,7 +13,7 @@ from calculations.capital.hedges import Hedges
 from calculations.capital.units import parties_with
 from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum, lookup, ratio
 from calculations.exposure.table import ExposureTable
-from calculations.market.credit.parties import by_step, credit_steps
+from calculations.market.credit.parties import by_step, party_steps
 from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation
 
@@ -72,7 +72,7 @@ def one_factor(net: Floats, rho: float, *, index: float, mismatch: Floats | floa
 def standardised_charge(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) -> Charge:
     """CRR Art. 384 before 2025."""
     rules, parties = calc.rules, calc.portfolio.counterparties
-    steps, table = credit_steps(parties), rules["cva_standardised.weights"]
+    steps, table = party_steps(calc), rules["cva_standardised.weights"]
     high_risk = parties["high_risk"].to_numpy() & (steps == UNRATED)
     weight = np.where(high_risk, rules["cva_standardised.high_risk_weight"], by_step(table, steps))
     exposure = _maturity_exposure(calc, units, discounted=rules["cva_standardised.discount_ead"])
@@ -108,7 +108,7 @@ def standardised_charge(calc: Calculation, hedges: Hedges, units: Bools, usable:
 def reduced_charge(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) -> Charge:
     """BA-CVA without hedges (CRR Art. 384(3))."""
     rules, parties = calc.rules, calc.portfolio.counterparties
-    weight = sector_weights(parties["sector"], credit_steps(parties), rules)
+    weight = sector_weights(parties["sector"], party_steps(calc), rules)
     exposure = _maturity_exposure(calc, units, discounted=True)
     scva = weight * exposure / rules["ba_cva.alpha"]
     summed = one_factor(scva, rules["ba_cva.correlation"], index=0, mismatch=0.0, index_shares=np.zeros(len(scva)))

@@ -8,11 +8,23 @@ import pandas as pd
 from calculations.book.ratings import UNRATED, quality_steps
 from calculations.capital.units import sets_with
 from calculations.catalog import reasons
-from calculations.core.arrays import Bools, Floats, fill, group_sum, lookup, positions, ratio
+from calculations.core.arrays import (
+    Bools,
+    Floats,
+    fill,
+    group_sum,
+    is_among,
+    lookup,
+    one_of,
+    positions,
+    ratio,
+    sorted_by,
+    with_columns,
+)
 from calculations.core.findings import Severity
 from calculations.language import say
-from calculations.market.credit.parties import credit_steps
-from calculations.stages.calculation import Calculation
+from calculations.market.credit.parties import party_steps
+from calculations.stages.calculation import Calculation, once
 
 
 @dataclass(frozen=True)
@@ -32,21 +44,20 @@ class Hedges:
         hedge = self.names["hedge"].to_numpy()
         return group_sum(hedge, per_name, len(self.rows)) / np.bincount(hedge, minlength=len(self.rows))
 
-    def faults(self, calc: Calculation, sets: Bools) -> np.ndarray:
-        """Why each hedge cannot count against a charge on these netting sets; blank where it can."""
+    def faults(self, calc: Calculation, sets: Bools) -> dict[str, Bools]:
+        """Each reason why a hedge cannot count against a charge on these netting sets, and those that it holds for."""
         rows, party = self.rows, self.rows["party"].to_numpy()
         single, charged = ~rows["is_index"].to_numpy(), np.append(calc.portfolio.by_party(sets) > 0, False)
-        faults = {
-            reasons.MATURED: rows["end"] <= 0,
-            reasons.INELIGIBLE_INSTRUMENT: ~rows["instrument"].isin(calc.rules["cva.eligible_hedges"]),
+        return {
+            reasons.MATURED: rows["end"].to_numpy() <= 0,
+            reasons.INELIGIBLE_INSTRUMENT: ~one_of(rows["instrument"], *calc.rules["cva.eligible_hedges"]),
             reasons.NO_COUNTERPARTY: single & (party < 0),
             reasons.COUNTERPARTY_OUT_OF_SCOPE: single & ~charged[party],
             reasons.NOTHING_IN_SCOPE: np.full(len(rows), not sets.any()),
         }
-        return np.select(list(faults.values()), list(faults), "")
 
     def eligible(self, calc: Calculation, sets: Bools) -> Bools:
-        return self.faults(calc, sets) == ""
+        return ~np.any(list(self.faults(calc, sets).values()), axis=0)
 
     def eligible_for(self, calc: Calculation, units: Bools) -> Bools:
         """Those that are eligible against a charge on these netting units."""
@@ -55,7 +66,7 @@ class Hedges:
     @property
     def direct(self) -> Bools:
         """Hedges on the counterparty itself, and indices: the only ones that count before CRR3."""
-        return (self.rows["is_index"] | (self.rows["relation"] == "direct")).to_numpy()
+        return self.rows["is_index"].to_numpy() | one_of(self.rows["relation"], "direct")
 
 
 def check_constituents(calc: Calculation) -> None:
@@ -72,52 +83,51 @@ def check_constituents(calc: Calculation) -> None:
     calc.report_rows(Severity.ERROR, "hedge.no_weight", "index_constituents", faulty, message, column="weight")
 
 
+@once
 def arrange_hedges(calc: Calculation) -> Hedges:
-    parties = calc.portfolio.counterparties
-    rows = calc.book["hedges"].sort_values("hedge", ignore_index=True)
-    is_index = (rows["kind"] == "index").to_numpy()
-    rows = rows.assign(
-        is_index=is_index,
-        party=np.where(is_index, -1, positions(rows["counterparty"], parties["counterparty"])),
-        amount=rows["notional"] * lookup(rows["currency"], calc.book.fx_rates),
-    )
-    listed = calc.book["index_constituents"].sort_values(["hedge", "name"])
-    listed = listed.assign(party=positions(listed["counterparty"], parties["counterparty"]))
-    whole = rows[~rows["hedge"].isin(listed["hedge"])].assign(weight=1.0)
-    names = pd.concat([part[["hedge", "party", "rating", "sector", "weight"]] for part in (listed, whole)])
-    return Hedges(rows, _described(names, rows, parties))
+    rows = sorted_by(calc.book["hedges"], "hedge")
+    is_index = one_of(rows["kind"], "index")
+    party = np.where(is_index, -1, positions(rows["counterparty"], calc.portfolio.counterparties["counterparty"]))
+    amount = rows["notional"].to_numpy() * lookup(rows["currency"], calc.book.fx_rates)
+    rows = with_columns(rows, {"is_index": is_index, "party": party, "amount": amount})
+    return Hedges(rows, _names(calc, rows))
 
 
-def _described(names: pd.DataFrame, rows: pd.DataFrame, parties: pd.DataFrame) -> pd.DataFrame:
-    """A name's rating and sector are its own, else its counterparty's, else its index's."""
-    hedge, party = positions(names["hedge"], rows["hedge"]), names["party"].to_numpy()
-    own_step, own_sector = quality_steps(names["rating"]), names["sector"].to_numpy(object)
-    step = np.where(party >= 0, np.append(credit_steps(parties), 0)[party], quality_steps(rows["rating"])[hedge])
-    sector = np.append(parties["sector"].to_numpy(object), "")[party]
-    sector = np.where(party >= 0, sector, rows["sector"].to_numpy(object)[hedge])
-    weight = fill(names["weight"], 1)
-    return pd.DataFrame(
-        {
-            "hedge": hedge,
-            "party": party,
-            "step": np.where(own_step != UNRATED, own_step, step),
-            "sector": np.select([own_sector != "", sector != ""], [own_sector, sector], "other"),
-            "share": ratio(weight, group_sum(hedge, weight, len(rows))[hedge], if_zero=0),
-        }
-    )
+def _names(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
+    """The constituents, and then the hedges that have none."""
+    parties, members = calc.portfolio.counterparties, calc.book["index_constituents"]
+    members = members.sort_values(["hedge", "name"]) if len(members) else members
+    index = positions(members["hedge"], rows["hedge"])
+    whole = np.flatnonzero(np.bincount(index, minlength=len(rows)) == 0)
+    hedge, weight = np.append(index, whole), np.append(fill(members["weight"], 1), np.ones(len(whole)))
+    party = np.append(positions(members["counterparty"], parties["counterparty"]), rows["party"].to_numpy()[whole])
+
+    def described(of_members: np.ndarray, of_parties: np.ndarray, of_hedges: np.ndarray, blank: object) -> np.ndarray:
+        """A name's rating and sector are its own, else its counterparty's, else its index's."""
+        own = np.append(of_members, of_hedges[whole])
+        other = np.where(party >= 0, np.append(of_parties, blank)[party], of_hedges[hedge])
+        return np.where(own != blank, own, other)
+
+    step = described(quality_steps(members["rating"]), party_steps(calc), quality_steps(rows["rating"]), UNRATED)
+    sector = described(*(each["sector"].to_numpy(object) for each in (members, parties, rows)), blank="")
+    share = ratio(weight, group_sum(hedge, weight, len(rows))[hedge], if_zero=0)
+    names = {"hedge": hedge, "party": party, "step": step, "sector": np.where(sector == "", "other", sector)}
+    return pd.DataFrame(names | {"share": share})
 
 
 def record_hedges(calc: Calculation, hedges: Hedges, units: Bools) -> None:
     """Open the table of hedges, and account for those that no method can use."""
-    rows = hedges.rows.assign(reason=hedges.faults(calc, sets_with(calc, units)))
-    calc.tables["cva_hedges"] = rows[["hedge", "kind", "counterparty", "relation", "reason"]].assign(
-        notional=rows["amount"], maturity=rows["end"], eligible=rows["reason"] == ""
-    )
-    unused, names = rows[rows["reason"] != ""], calc.book["index_constituents"]
+    rows, faults = hedges.rows, hedges.faults(calc, sets_with(calc, units))
+    reason = np.select(list(faults.values()), list(faults), "")
+    shown = {"reason": reason, "notional": rows["amount"], "maturity": rows["end"], "eligible": reason == ""}
+    calc.tables["cva_hedges"] = with_columns(rows[["hedge", "kind", "counterparty", "relation"]], shown)
+    if (reason == "").all():
+        return
+    unused, names = rows.assign(reason=reason)[reason != ""], calc.book["index_constituents"]
     calc.exclude("hedges", unused, subject="hedge", reason=unused["reason"])
-    idle = names[names["hedge"].isin(unused["hedge"])]
-    calc.exclude("index_constituents", idle, subject="hedge", reason=reasons.HEDGE_LEFT_OUT)
+    idle = is_among(names["hedge"], unused["hedge"])
+    calc.exclude("index_constituents", names, subject="hedge", reason=reasons.HEDGE_LEFT_OUT, where=idle)
     message = say("{hedge} is left out of CVA capital: {reason!t}.")
     matured = unused["reason"] == reasons.MATURED
-    calc.report_rows(Severity.NOTE, "hedge.matured", "hedges", unused[matured], message, subject="hedge")
-    calc.report_rows(Severity.WARNING, "hedge.ineligible", "hedges", unused[~matured], message, subject="hedge")
+    calc.report_rows(Severity.NOTE, "hedge.matured", "hedges", unused, message, subject="hedge", where=matured)
+    calc.report_rows(Severity.WARNING, "hedge.ineligible", "hedges", unused, message, subject="hedge", where=~matured)

@@ -16,7 +16,8 @@ from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.market.credit.parties import is_defaulted, is_financial
 from calculations.rulebooks import filed_method
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
+from calculations.stages.subjects import on_parties
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ def is_irb_filed(calc: Calculation) -> bool:
     return calc.book.settings["risk_weight_method"] == "irb"
 
 
+@once
 def stays_standardised(calc: Calculation) -> Bools:
     """The units that keep their standardised weight in an IRB bank: cleared ones, and those exempted (Art. 150)."""
     return _exempt(calc)[party_index(calc)] | ~np.isnan(client_weights(calc))
@@ -110,17 +112,14 @@ def check_irb(calc: Calculation) -> None:
     traded = calc[ExposureTable].has_transactions
     if is_irb_filed(calc):
         require_pd(calc, traded)
-    elif calc.portfolio.counterparties["pd"].notna().any() and len(lacking := _without_pd(calc, traded)):
-        message = say(
-            "There is no IRB total, for lack of a pd. Counterparties without one: {count:,}.", count=len(lacking)
-        )
+    elif calc.portfolio.counterparties["pd"].notna().any() and (lacking := _without_pd(calc, traded).sum()):
+        message = say("There is no IRB total, for lack of a pd. Counterparties without one: {count:,}.", count=lacking)
         calc.report(Severity.NOTE, "irb.incomplete", message, table="counterparties", column="pd")
 
 
 def require_pd(calc: Calculation, units: Bools) -> None:
     message = say("{counterparty} has no pd, which IRB needs. Give one, or set irb_exempt.")
-    place = {"column": "pd", "subject": "counterparty"}
-    calc.report_rows(Severity.ERROR, "irb.no_pd", "counterparties", _without_pd(calc, units), message, **place)
+    on_parties(calc, "irb.no_pd", _without_pd(calc, units), message, "pd", Severity.ERROR)
 
 
 def own_lgd(parties: pd.DataFrame) -> Floats:
@@ -131,11 +130,14 @@ def own_lgd(parties: pd.DataFrame) -> Floats:
 def needs_foundation_lgd(calc: Calculation) -> Bools:
     """Banks, other financial entities and large corporates (Art. 151(8), CRE30.34)."""
     parties = calc.portfolio.counterparties
-    large = (parties["class"] == "corporate") & (parties["annual_sales_eur"] > calc.rules["irb.large_corporate_sales"])
+    large = one_of(parties["class"], "corporate") & (
+        parties["annual_sales_eur"].to_numpy() > calc.rules["irb.large_corporate_sales"]
+    )
     institution = one_of(irb_classes(calc), "bank")
-    return (institution | is_financial(parties) | large.to_numpy()) & calc.rules["irb.own_lgd_restricted"]
+    return (institution | is_financial(parties) | large) & calc.rules["irb.own_lgd_restricted"]
 
 
+@once
 def irb_parameters(calc: Calculation) -> IrbParameters:
     parties, rules = calc.portfolio.counterparties, calc.rules.section("irb", IrbRules)
     kind, defaulted = floor_classes(parties), is_defaulted(parties)
@@ -146,7 +148,7 @@ def irb_parameters(calc: Calculation) -> IrbParameters:
     financial = np.where(parties["large_financial"], rules.financial_multiplier, 1)
     wholesale = np.maximum(asset_correlation(probability, rules.correlation) - small, 0) * financial
     retail = asset_correlation(probability, rules.retail_correlation)
-    correlation = np.where(parties["class"] == "retail", retail, wholesale)
+    correlation = np.where(one_of(parties["class"], "retail"), retail, wholesale)
 
     own = np.maximum(own_lgd(parties), lookup(kind, rules.lgd_floor, missing=0))
     is_own = ~np.isnan(own) & ~needs_foundation_lgd(calc)
@@ -163,13 +165,13 @@ def irb_weights(calc: Calculation, maturity: Floats) -> IrbWeights:
     applies = np.where(stays_standardised(calc) | np.isnan(probability), np.nan, 1.0)
     lgd = np.where(is_wrong_way(calc), rules.wrong_way_lgd, given.lgd[party])  # Art. 291(5)(c), (f)
 
-    of_kind = calc[ExposureTable].rows.reindex(columns=["own_maturity", "foundation_maturity"])
-    own = fill(of_kind["own_maturity"], np.maximum(fill(maturity, 0), rules.maturity_floor))
-    foundation = fill(of_kind["foundation_maturity"], rules.reference_maturity)
+    of_kind = calc[ExposureTable].rows
+    own = fill(of_kind.get("own_maturity", np.nan), np.maximum(fill(maturity, 0), rules.maturity_floor))
+    foundation = fill(of_kind.get("foundation_maturity", np.nan), rules.reference_maturity)
     years = np.where(given.is_own[party], np.minimum(own, rules.maturity_cap), foundation)
     if filed_method(calc.book, calc.rules, "cva_method") in ("ba_reduced", "ba_full", "sa"):
         years = np.where(in_cva_scope(calc), np.minimum(years, rules.maturity_cap_with_cva), years)  # Art. 162(2)(i)
-    retail = (calc.portfolio.counterparties["class"] == "retail").to_numpy()[party]
+    retail = one_of(calc.portfolio.counterparties["class"], "retail")[party]
     adjustment = np.where(retail, 1, maturity_adjustment(probability, years, rules)) * applies
     capital = lgd * given.unexpected_defaults[party] * adjustment * rules.scaling
     loss_rate = np.where(is_wrong_way(calc), lgd, fill(given.best_estimate[party], lgd)) * applies  # Art. 158(5)
@@ -184,12 +186,12 @@ def _exempt(calc: Calculation) -> Bools:
     return parties["irb_exempt"].to_numpy() | one_of(parties["class"], "qccp", "ccp") | has_intragroup_permission(calc)
 
 
-def _without_pd(calc: Calculation, units: Bools) -> pd.DataFrame:
+def _without_pd(calc: Calculation, units: Bools) -> Bools:
     parties = calc.portfolio.counterparties
-    lacking = parties["pd"].isna().to_numpy() & ~is_defaulted(parties)
-    return parties[parties_with(calc, units & ~stays_standardised(calc)) & lacking]
+    lacking = np.isnan(parties["pd"].to_numpy()) & ~is_defaulted(parties)
+    return parties_with(calc, units & ~stays_standardised(calc)) & lacking
 
 
 def _foundation_lgd(parties: pd.DataFrame, rules: IrbRules) -> Floats:
-    corporate, table = (parties["class"] == "corporate") & ~is_financial(parties), rules.foundation_lgd
+    corporate, table = one_of(parties["class"], "corporate") & ~is_financial(parties), rules.foundation_lgd
     return np.select([parties["subordinated"], corporate], [table["subordinated"], table["corporate"]], table["senior"])

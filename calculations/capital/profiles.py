@@ -8,7 +8,7 @@ import pandas as pd
 from calculations.capital.hedges import Hedges
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, survival, todays_spreads
 from calculations.capital.units import is_live, set_flag, set_index, sets_with
-from calculations.core.arrays import Bools, Floats, Ints, fill, is_among, positions, ratio
+from calculations.core.arrays import Bools, Floats, Ints, fill, is_among, one_of, positions, ratio
 from calculations.exposure.table import ExposureTable
 from calculations.market.credit.spreads import party_curves, spread_curves
 from calculations.market.curves import discount_curve
@@ -22,8 +22,8 @@ def set_curves(calc: Calculation) -> Ints:
 
 def has_profile(calc: Calculation, source: str = "") -> Bools:
     profiles = calc.tables["exposure_profiles"]
-    rows = profiles[(profiles["time"] > 0) & ((profiles["source"] == source) | (not source))]
-    return is_among(calc.portfolio.netting_sets["netting_set"], rows["netting_set"]).to_numpy()
+    ahead = (profiles["time"].to_numpy() > 0) & (one_of(profiles["source"], source) | (not source))
+    return is_among(calc.portfolio.netting_sets["netting_set"], profiles["netting_set"][ahead]).to_numpy()
 
 
 def profile_points(

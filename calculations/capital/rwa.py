@@ -7,6 +7,7 @@ from calculations.book.ratings import UNRATED
 from calculations.capital.classes import irb_classes, is_sme, standardised_classes, supporting_factors
 from calculations.capital.irb import irb_parameters, irb_weights, is_irb_filed, require_pd, stays_standardised
 from calculations.capital.standardised_weights import (
+    Weights,
     basel_1_weights,
     basel_2_weights,
     party_weights,
@@ -17,7 +18,7 @@ from calculations.capital.units import is_live, is_wrong_way, mean_by_ead, parti
 from calculations.capital.weights import stated_weights
 from calculations.core.arrays import Floats, fill, shares
 from calculations.exposure.table import ExposureTable
-from calculations.market.credit.parties import capital_ratings, credit_steps, is_defaulted
+from calculations.market.credit.parties import capital_ratings, is_defaulted, party_steps
 from calculations.stages.calculation import Calculation
 
 _WEIGHT_METHODS = pd.array(["standardised", "irb"], dtype="str")
@@ -27,13 +28,7 @@ def risk_weighted_exposures(calc: Calculation) -> None:
     """Add exposure values, risk weights, RWA and the counterparty credit risk requirement."""
     parties, filed = calc.portfolio.counterparties, calc.book.settings["risk_weight_method"]
     _deduct_incurred_cva(calc)
-    steps, of_party, of_unit = credit_steps(parties), party_weights(calc), unit_weights(calc)
-    calc.add(
-        "counterparties",
-        capital_rating=capital_ratings(parties),
-        credit_step=np.where(steps == UNRATED, np.nan, steps),
-        weight_rule=of_party.rules,
-    )
+    of_party, of_unit = party_weights(calc), unit_weights(calc)
     per_unit = {"standardised": of_unit.weight}
     if is_irb_filed(calc) or parties["pd"].notna().any():
         per_unit["irb"] = _irb_risk_weights(calc, of_unit.weight)
@@ -44,8 +39,6 @@ def risk_weighted_exposures(calc: Calculation) -> None:
         _record_means(calc, **{f"risk_weight_{method}": weight})
         mean = mean_by_ead(calc, weight, party_index(calc), len(parties))
         _record_rwa(calc, f"_{method}", fill(mean, untraded) if method == "standardised" else mean)
-    _record_rwa(calc, "_basel_1", basel_1_weights(calc))
-    _record_rwa(calc, "_basel_2", basel_2_weights(calc))
 
     calculated = fill(calc.column("counterparties", f"risk_weight_{filed}"), untraded)
     _record_rwa(calc, "", calc.stated("risk_weight", calculated, parties["counterparty"]))
@@ -53,7 +46,10 @@ def risk_weighted_exposures(calc: Calculation) -> None:
     weight = fill(stated, before_factor * factor)
     _record_means(calc, risk_weight=weight)
     _record_sums(calc, rwa=weight * calc.column("netting_units", "exposure_value"))
-    _record_classes(calc, fill(stated, before_factor), factor)
+    if not calc.filed_only:
+        _record_classes(calc, of_party, fill(stated, before_factor), factor)
+        _record_rwa(calc, "_basel_1", basel_1_weights(calc))
+        _record_rwa(calc, "_basel_2", basel_2_weights(calc))
 
     under_irb = ~stays_standardised(calc) & is_irb_filed(calc)
     labels = {"weight_rule": of_unit.rules, "weight_method": _WEIGHT_METHODS.take(under_irb.astype(np.intp))}
@@ -66,7 +62,7 @@ def risk_weighted_exposures(calc: Calculation) -> None:
     calc.measures["k_ccr"] = calc.measures["rwa"] * capital_ratio
 
 
-def _record_classes(calc: Calculation, before_factor: Floats, factor: Floats) -> None:
+def _record_classes(calc: Calculation, of_party: Weights, before_factor: Floats, factor: Floats) -> None:
     """What the forms divide exposures by, and the filed figures before the supporting factor."""
     party, rwa = party_index(calc), before_factor * calc.column("netting_units", "exposure_value")
     labels = {
@@ -76,7 +72,15 @@ def _record_classes(calc: Calculation, before_factor: Floats, factor: Floats) ->
         "sme": is_sme(calc),
     }
     by_party = calc[ExposureTable].by_party(rwa)
-    calc.add("counterparties", **labels, supporting_factor=supporting_factors(calc), rwa_before_factor=by_party)
+    calc.add(
+        "counterparties",
+        **labels,
+        capital_rating=capital_ratings(calc.portfolio.counterparties),
+        credit_step=np.where(party_steps(calc) == UNRATED, np.nan, party_steps(calc)),
+        weight_rule=of_party.rules,
+        supporting_factor=supporting_factors(calc),
+        rwa_before_factor=by_party,
+    )
     of_units = {name: label[party] for name, label in labels.items()}
     calc.add("netting_units", **of_units, supporting_factor=factor, risk_weight_before_factor=before_factor)
     _record_sums(calc, rwa_before_factor=rwa)

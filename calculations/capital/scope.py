@@ -22,15 +22,16 @@ CLEARED = ("qccp", "client_clearing")
 def cva_scope(calc: Calculation) -> None:
     """Add `cva_exemption` and `in_cva_scope`. What is opted back in has both, and a set is in if any unit is."""
     table, exemptions = calc[ExposureTable], _exemptions(calc)
-    outside = (table.rows["outside_cva"] != "").to_numpy()
+    outside = ~one_of(table.rows["outside_cva"], "")
     grounds = np.where(outside, table.rows["outside_cva"], exemptions) if outside.any() else exemptions
     in_scope = (grounds == "") | _opted_in(calc, grounds, ~outside)
     labels, leading = pd.array(grounds, dtype="str"), table.leading_rows(in_scope)
-    calc.add("netting_units", cva_exemption=labels, in_cva_scope=in_scope)
-    calc.add("netting_units", fair_valued_sft=_is_fair_valued_sft(calc) & (in_scope | (exemptions == "")))
+    fair_valued = _is_fair_valued_sft(calc) & (in_scope | (exemptions == ""))
+    calc.add("netting_units", cva_exemption=labels, in_cva_scope=in_scope, fair_valued_sft=fair_valued)
     calc.add("netting_sets", cva_exemption=labels.take(leading), in_cva_scope=in_scope[leading])
-    _report_unrecognised(calc)
-    _report_doubtful(calc, grounds)
+    if not calc.filed_only:
+        _report_unrecognised(calc)
+        _report_doubtful(calc, grounds)
 
 
 def in_cva_scope(calc: Calculation) -> Bools:
@@ -69,13 +70,15 @@ def _grounds(calc: Calculation) -> np.ndarray:
     """The ground for exemption that the book gives each unit, or blank."""
     parties, sets, party = calc.portfolio.counterparties, calc.portfolio.netting_sets, party_index(calc)
     stated = parties["cva_exemption"].to_numpy(object)[party]
-    cleared = (sets["ccp_client"] != "") | (sets["client_cleared"] & calc.rules["cva.client_cleared_exempt"])
+    cleared = ~one_of(sets["ccp_client"], "") | (
+        sets["client_cleared"].to_numpy() & calc.rules["cva.client_cleared_exempt"]
+    )
     weighted_nil = _with_member_state(calc) & in_own_currency(calc)  # Art. 382(4)(d)
     listed = one_of(parties["class"], "listed_development_bank") & calc.rules["cva.listed_banks_exempt"]
     return np.select(
         [
-            (parties["class"] == "qccp").to_numpy()[party],
-            cleared.to_numpy()[set_index(calc)],
+            one_of(parties["class"], "qccp")[party],
+            cleared[set_index(calc)],
             stated != "",
             weighted_nil | listed[party],
             has_intragroup_permission(calc)[party],
@@ -109,7 +112,7 @@ def _opted_in(calc: Calculation, grounds: np.ndarray, chargeable: Bools) -> Bool
 
 def _report_unrecognised(calc: Calculation) -> None:
     parties = calc.portfolio.counterparties
-    if count := (~parties["cva_exemption"].isin(["", *calc.rules["cva.exemptions"]])).sum():
+    if count := (~one_of(parties["cva_exemption"], "", *calc.rules["cva.exemptions"])).sum():
         message = say(
             "Counterparties in CVA scope because rulebook {rulebook} lacks their exemption: {count:,}.",
             rulebook=calc.rules.name,

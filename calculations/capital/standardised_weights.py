@@ -22,10 +22,10 @@ from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import (
     by_step,
     countries,
-    credit_steps,
     is_defaulted,
     is_multilateral,
     is_sovereign,
+    party_steps,
     sovereign_steps,
 )
 from calculations.stages.calculation import Calculation, once
@@ -75,6 +75,7 @@ def unit_weights(calc: Calculation) -> Weights:
     return weights.overlaid([*cases, ("ccp_client", ~np.isnan(client), client)])
 
 
+@once
 def client_weights(calc: Calculation) -> Floats:
     """Those of units cleared as a client, else NaN. Specific wrong-way risk counts as unsecured (Art. 291(5)(d))."""
     weight = lookup(calc.portfolio.netting_sets["ccp_client"], calc.rules["risk_weight.ccp_client"])
@@ -89,48 +90,44 @@ def unit_factors(calc: Calculation) -> Floats:
 
 def corporate_weights(calc: Calculation) -> Floats:
     """What each counterparty would take as a corporate, as a CCP does that does not qualify (Art. 107(2))."""
-    steps = credit_steps(calc.portfolio.counterparties)
+    steps = party_steps(calc)
     _, floored, sovereign = _sovereign_floor(calc, steps == UNRATED)
     return np.where(floored, sovereign, by_step(calc.rules["risk_weight.corporate"], steps))
 
 
 @once
-def weights_by_currency(calc: Calculation) -> tuple[Weights, Weights]:
-    """Each counterparty's weight on an exposure in the currency of its country, and on one in another."""
-    return _weights_in(calc, own_currency=True), _weights_in(calc, own_currency=False)
-
-
-def _weights_in(calc: Calculation, *, own_currency: bool) -> Weights:
-    parties, rules = calc.portfolio.counterparties, calc.rules
-    steps = credit_steps(parties)
+def weights_by_currency(calc: Calculation) -> Weights:
+    """Two rows: each counterparty's weight on an exposure in the currency of its country, and on one in another."""
+    parties, rules, steps = calc.portfolio.counterparties, calc.rules, party_steps(calc)
     cases: list[Case] = [
         (name, _of_class(parties, name), by_step(rules[f"risk_weight.{name}"], steps)) for name in _BY_RATING
     ]
     cases += [(name, _of_class(parties, name), rules[f"risk_weight.{name}"]) for name in _FLAT]
+    weights = Weights(np.zeros((2, len(parties))), np.zeros((2, len(parties)), np.intp)).overlaid(cases)
     if rules["risk_weight.special_cases"]:
-        cases += [*_unrated(calc, steps, own_currency), *_governments(calc, steps, own_currency)]
-        cases += _whatever_the_class(calc, steps)
-    return Weights(np.zeros(len(parties)), np.zeros(len(parties), np.intp)).overlaid(cases)
+        own_currency = np.array([[True], [False]])
+        cases = [*_unrated(calc, steps, own_currency), *_governments(calc, steps, own_currency)]
+        weights = weights.overlaid(cases + _whatever_the_class(calc, steps))
+    return weights
 
 
 def _by_currency(calc: Calculation, party: Ints, is_own: Bools) -> Weights:
-    own, other = weights_by_currency(calc)
-    weight = np.where(is_own, own.weight[party], other.weight[party])
-    return Weights(weight, np.where(is_own, own.rule[party], other.rule[party]), own.names)
+    both, row = weights_by_currency(calc), np.where(is_own, 0, 1)
+    return Weights(both.weight[row, party], both.rule[row, party], both.names)
 
 
 def basel_1_weights(calc: Calculation) -> Floats:
     rules, other = calc.rules, calc.rules["risk_weight.basel_1_other"]
     classes, table = calc.portfolio.counterparties["class"], rules["risk_weight.basel_1"]
     in_oecd = lookup(classes, table | {"public_sector_entity": table["regional_government"]}, missing=other)
-    national = np.where(countries(calc).isin(rules["risk_weight.oecd"]), in_oecd, other)
+    national = np.where(one_of(countries(calc), *rules["risk_weight.oecd"]), in_oecd, other)
     return np.where(is_multilateral(calc.portfolio.counterparties), rules["risk_weight.basel_1_multilateral"], national)
 
 
 def basel_2_weights(calc: Calculation) -> Floats:
     parties, tables = calc.portfolio.counterparties, calc.rules["risk_weight.basel_2"]
     tables = tables | {name: tables[like] for name, like in calc.rules["risk_weight.basel_2_alike"].items()}
-    steps = credit_steps(parties)
+    steps = party_steps(calc)
     return np.select([one_of(parties["class"], name) for name in tables], [by_step(t, steps) for t in tables.values()])
 
 
@@ -139,7 +136,7 @@ def _of_class(parties: pd.DataFrame, name: str) -> Bools:
     return one_of(parties["class"], name, *["ccp"] * (name == "corporate"))
 
 
-def _unrated(calc: Calculation, steps: Ints, own_currency: bool) -> list[Case]:
+def _unrated(calc: Calculation, steps: Ints, own_currency: Bools) -> list[Case]:
     parties, rules = calc.portfolio.counterparties, calc.rules
     _, regional, entity, multilateral, bank, corporate = (
         _of_class(parties, name) & (steps == UNRATED) for name in _BY_RATING
@@ -153,7 +150,7 @@ def _unrated(calc: Calculation, steps: Ints, own_currency: bool) -> list[Case]:
     ]
     if graded:
         by_grade = _graded(calc, rules["risk_weight.bank_grade"])
-        cases.append(("bank_grade", bank, by_grade if own_currency else np.maximum(by_grade, _foreign_floor(calc))))
+        cases.append(("bank_grade", bank, np.maximum(by_grade, _foreign_floor(calc) * ~own_currency)))
     return cases
 
 
@@ -175,7 +172,7 @@ def _foreign_floor(calc: Calculation) -> Floats:
     return by_step(calc.rules["risk_weight.sovereign"], home) * (home != UNRATED)
 
 
-def _governments(calc: Calculation, steps: Ints, own_currency: bool) -> list[Case]:
+def _governments(calc: Calculation, steps: Ints, own_currency: Bools) -> list[Case]:
     parties, rules = calc.portfolio.counterparties, calc.rules
     regional, sovereign = _of_class(parties, "regional_government"), is_sovereign(parties)
     home, at_home = sovereign_steps(calc), has_domestic_relief(calc) & own_currency
@@ -196,7 +193,7 @@ def _governments(calc: Calculation, steps: Ints, own_currency: bool) -> list[Cas
 def _whatever_the_class(calc: Calculation, steps: Ints) -> list[Case]:
     parties, rules = calc.portfolio.counterparties, calc.rules
     small = is_sme(calc) & rules["risk_weight.has_corporate_sme"]
-    provided = (parties["provision_coverage"] >= rules["risk_weight.default_coverage"]).to_numpy()
+    provided = parties["provision_coverage"].to_numpy() >= rules["risk_weight.default_coverage"]
     in_default = rules["risk_weight.defaulted"]
     return [
         ("corporate_sme", small, by_step(rules["risk_weight.corporate_sme"], steps)),
@@ -213,7 +210,7 @@ def _short_term(calc: Calculation) -> list[Case]:
     months = pd.DateOffset(months=round(12 * rules["risk_weight.short_term_years"]))
     original = ~table.rows_with(~(trades["maturity_date"] <= trades["trade_date"] + months))
     residual = ~table.rows_with(trades["maturity_date"] > pd.Timestamp(calc.book.as_of) + months)
-    steps = credit_steps(parties)[party]
+    steps = party_steps(calc)[party]
     short = np.where((steps == UNRATED) | (rules["risk_weight.short_term_maturity"] == "original"), original, residual)
     plain = (~is_defaulted(parties) & ~has_intragroup_permission(calc))[party] & table.has_transactions
     short &= _of_class(parties, "bank")[party] & plain

@@ -8,6 +8,7 @@ from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.results import Results
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_sets
 
 
 def set_index(calc: Calculation) -> Ints:
@@ -52,17 +53,7 @@ def totals(calc: Calculation, units: Bools) -> dict[str, float]:
 
 def report_sets(calc: Calculation, severity: Severity, code: str, units: Bools, message: str, column: str = "") -> None:
     """A finding for each netting set that has one of `units`."""
-    if units.any():
-        rows = calc.portfolio.netting_sets[sets_with(calc, units)]
-        calc.report_rows(severity, code, "netting_sets", rows, message, column=column, subject="netting_set")
-
-
-def report_parties(
-    calc: Calculation, severity: Severity, code: str, parties: Bools, message: str, column: str = ""
-) -> None:
-    if parties.any():
-        rows = calc.portfolio.counterparties[parties]
-        calc.report_rows(severity, code, "counterparties", rows, message, column=column, subject="counterparty")
+    on_sets(calc, code, sets_with(calc, units), message, column, severity)
 
 
 def set_means(calc: Calculation, per_unit: Floats) -> Floats:

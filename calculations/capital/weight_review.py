@@ -8,22 +8,23 @@ from calculations.capital.classes import has_intragroup_permission, is_sme
 from calculations.capital.domestic import denominated_in, has_domestic_relief, in_own_currency
 from calculations.capital.irb import irb_parameters, is_irb_filed, needs_foundation_lgd, own_lgd, stays_standardised
 from calculations.capital.standardised_weights import weights_by_currency
-from calculations.capital.units import is_live, is_wrong_way, parties_with, party_index, report_parties, report_sets
+from calculations.capital.units import is_live, is_wrong_way, parties_with, party_index, report_sets
 from calculations.capital.weights import is_calculated
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.market.credit.parties import (
     countries,
-    credit_steps,
     in_member_state,
     is_currency_of,
     is_defaulted,
     is_sovereign,
+    party_steps,
     sovereign_steps,
 )
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties
 
 _GOVERNMENTS = ("sovereign", "regional_government")
 
@@ -32,7 +33,7 @@ def review_weights(calc: Calculation) -> None:
     units = is_live(calc) & is_calculated(calc)
     under_irb = units & ~stays_standardised(calc) & is_irb_filed(calc)
     if calc.rules["risk_weight.special_cases"]:
-        by_class = units & (calc.tables["netting_units"]["weight_rule"] != "risk_weight.ccp_client").to_numpy()
+        by_class = units & ~one_of(calc.tables["netting_units"]["weight_rule"], "risk_weight.ccp_client")
         review_classes(calc, parties_with(calc, by_class), parties_with(calc, under_irb))
         settled = is_defaulted(calc.portfolio.counterparties) | has_intragroup_permission(calc)
         by_class &= ~settled[party_index(calc)]
@@ -45,28 +46,24 @@ def review_weights(calc: Calculation) -> None:
         _short_maturities(calc, under_irb)
 
 
-def _warn(calc: Calculation, code: str, parties: Bools, message: str, column: str) -> None:
-    report_parties(calc, Severity.WARNING, code, np.asarray(parties), message, column)
-
-
 def _graded_banks(calc: Calculation, units: Bools) -> None:
     parties, rules = calc.portfolio.counterparties, calc.rules
     if rules["risk_weight.unrated_banks"] != "grade":
         return
-    graded = (parties["class"] == "bank") & (credit_steps(parties) == UNRATED) & parties_with(calc, units)
+    graded = one_of(parties["class"], "bank") & (party_steps(calc) == UNRATED) & parties_with(calc, units)
     taken = rules["risk_weight.missing_grade"]
     message = say(
         "{counterparty} is an unrated bank with no bank_grade, so it is weighted as grade {grade}.", grade=taken
     )
-    _warn(calc, "bank.no_grade", graded & (parties["bank_grade"] == ""), message, "bank_grade")
+    on_parties(calc, "bank.no_grade", graded & one_of(parties["bank_grade"], ""), message, "bank_grade")
 
-    own, other = (each.weight for each in weights_by_currency(calc))
+    own, other = weights_by_currency(calc).weight
     message = say(
         "{counterparty} has no country, so domestic_currency is taken to hold for all its trades, and its "
         "sovereign's weight is no floor. Give its country."
     )
-    untested = parties["domestic_currency"] & (countries(calc) == "") & (other > own)
-    _warn(calc, "weight.currency_untested", graded & untested, message, "country")
+    untested = parties["domestic_currency"].to_numpy() & one_of(countries(calc), "") & (other > own)
+    on_parties(calc, "weight.currency_untested", graded & untested, message, "country")
     message = say(
         "{counterparty} is an unrated bank with trades that may be in a foreign currency, where its "
         "sovereign's weight is a floor. Give its sovereign_rating and country, unless the sovereign is "
@@ -74,48 +71,46 @@ def _graded_banks(calc: Calculation, units: Bools) -> None:
     )
     unfloored = parties_with(calc, units & ~in_own_currency(calc)) & (sovereign_steps(calc) == UNRATED)
     below = own < max(rules["risk_weight.sovereign"])
-    _warn(calc, "bank.no_sovereign", graded & unfloored & below, message, "sovereign_rating")
+    on_parties(calc, "bank.no_sovereign", graded & unfloored & below, message, "sovereign_rating")
 
 
 def _classes(calc: Calculation, standardised: Bools) -> None:
     parties, rules = calc.portfolio.counterparties, calc.rules
-    weight = calc.column("counterparties", "risk_weight_standardised")
+    weight, marked = calc.column("counterparties", "risk_weight_standardised"), parties["subordinated"].to_numpy()
     least, limit = rules["risk_weight.subordinated_debt"], rules["risk_weight.retail_limit"]
     message = say(
         "{counterparty} is marked subordinated, and weighted as a senior claim. Subordinated debt takes "
         "{least:.0%}. State its risk_weight if the claim counts as that.",
         least=least,
     )
-    _warn(
-        calc, "weight.subordinated", standardised & parties["subordinated"] & (weight < least), message, "subordinated"
-    )
+    on_parties(calc, "weight.subordinated", standardised & marked & (weight < least), message, "subordinated")
 
     owed = calc[ExposureTable].by_party(np.maximum(calc.column("netting_units", "mtm"), 0))
     large = owed > limit * calc.book.fx_rates.get("EUR", np.nan)
-    favoured = (parties["class"] == "retail") & (weight < rules["risk_weight.corporate"][-1])
+    favoured = one_of(parties["class"], "retail") & (weight < rules["risk_weight.corporate"][-1])
     message = say(
         "{counterparty} owes more than the EUR {limit:,.0f} that the retail class allows. Check its class.", limit=limit
     )
-    _warn(calc, "weight.not_retail", standardised & favoured & large, message, "class")
+    on_parties(calc, "weight.not_retail", standardised & favoured & large, message, "class")
 
 
 def _governments(calc: Calculation, units: Bools) -> None:
     parties, party, rules = calc.portfolio.counterparties, party_index(calc), calc.rules
-    public = parties["class"].isin(_GOVERNMENTS).to_numpy() | is_sovereign(parties)
+    public = one_of(parties["class"], *_GOVERNMENTS) | is_sovereign(parties)
     least = np.where(is_sovereign(parties), *(rules["risk_weight.domestic"][each] for each in _GOVERNMENTS))
     higher = units & public[party] & (calc.column("netting_units", "risk_weight") > least[party])
     declared, own = parties["domestic_currency"].to_numpy(), in_own_currency(calc)
 
     message = say("{counterparty} has no country, so domestic_currency does not lower its weight. Give its country.")
-    unplaced = parties_with(calc, higher) & declared & (countries(calc) == "")
-    _warn(calc, "weight.currency_untested", unplaced, message, "country")
+    unplaced = parties_with(calc, higher) & declared & one_of(countries(calc), "")
+    on_parties(calc, "weight.currency_untested", unplaced, message, "country")
     message = say("{counterparty} has trades in its own currency. If they are funded in it too, set domestic_currency.")
     unclaimed = parties_with(calc, higher & own) & in_member_state(calc) & ~declared
-    report_parties(calc, Severity.NOTE, "weight.domestic_unclaimed", unclaimed, message, "domestic_currency")
+    on_parties(calc, "weight.domestic_unclaimed", unclaimed, message, "domestic_currency", Severity.NOTE)
     foreign = higher & has_domestic_relief(calc)[party]
     message = say("{netting_set} has a trade outside its government's own currency, so it is weighted by rating.")
     report_sets(calc, Severity.NOTE, "weight.foreign_currency", foreign, message)
-    _other_members_currencies(calc, foreign & (parties["class"] == "sovereign").to_numpy()[party])
+    _other_members_currencies(calc, foreign & one_of(parties["class"], "sovereign")[party])
 
 
 def _other_members_currencies(calc: Calculation, units: Bools) -> None:
@@ -140,31 +135,33 @@ def _estimates(calc: Calculation, under_irb: Bools) -> None:
     message = say(
         "{counterparty} takes the foundation LGD and maturity, since own estimates are not allowed for its kind."
     )
-    report_parties(calc, Severity.NOTE, "irb.foundation_only", estimated & needs_foundation_lgd(calc), message)
+    on_parties(calc, "irb.foundation_only", estimated & needs_foundation_lgd(calc), message, severity=Severity.NOTE)
     if calc.rules["irb.own_lgd_restricted"]:
         message = say(
             "{counterparty} is weighted on an own estimate of loss, which a corporate group with sales over "
             "EUR {sales:,.0f} may not be. Give its annual_sales_eur.",
             sales=calc.rules["irb.large_corporate_sales"],
         )
-        unsized = (parties["class"] == "corporate") & parties["annual_sales_eur"].isna() & ~is_sme(calc)
-        _warn(calc, "irb.size_unknown", is_own & unsized, message, "annual_sales_eur")
+        unsized = (
+            one_of(parties["class"], "corporate") & np.isnan(parties["annual_sales_eur"].to_numpy()) & ~is_sme(calc)
+        )
+        on_parties(calc, "irb.size_unknown", is_own & unsized, message, "annual_sales_eur")
     message = say("{counterparty} is an SME, but takes a large firm's correlation. Give its annual_sales_eur.")
-    small = is_sme(calc) & (parties["class"] == "corporate") & parties["annual_sales_eur"].isna()
-    _warn(calc, "irb.size_unknown", under_irb & small & ~is_defaulted(parties), message, "annual_sales_eur")
+    small = is_sme(calc) & one_of(parties["class"], "corporate") & np.isnan(parties["annual_sales_eur"].to_numpy())
+    on_parties(calc, "irb.size_unknown", under_irb & small & ~is_defaulted(parties), message, "annual_sales_eur")
     message = say("{counterparty} is retail, which has no foundation approach, but takes its LGD. Give its irb_lgd.")
-    _warn(calc, "irb.retail_lgd", under_irb & ~estimated & (parties["class"] == "retail"), message, "irb_lgd")
+    on_parties(calc, "irb.retail_lgd", under_irb & ~estimated & one_of(parties["class"], "retail"), message, "irb_lgd")
     message = say(
         "{counterparty}'s lgd of {lgd:.0%} stands for its IRB estimate and also sets the booked CVA, which "
         "needs a market participant's figure. Move the IRB estimate to irb_lgd, or give both columns."
     )
-    shared = estimated & parties["irb_lgd"].isna() & (calc.column("counterparties", "cva") > 0)
-    _warn(calc, "irb.shared_lgd", shared, message, "lgd")
+    shared = estimated & np.isnan(parties["irb_lgd"].to_numpy()) & (calc.column("counterparties", "cva") > 0)
+    on_parties(calc, "irb.shared_lgd", shared, message, "lgd")
 
 
 def _short_maturities(calc: Calculation, under_irb: Bools) -> None:
     parties, party = calc.portfolio.counterparties, party_index(calc)
-    own = (irb_parameters(calc).is_own & (parties["class"] != "retail").to_numpy())[party]
+    own = (irb_parameters(calc).is_own & ~one_of(parties["class"], "retail"))[party]
     short = calc.column("netting_units", "weighted_maturity") < calc.rules["irb.maturity_floor"]
     secured = (calc.column("netting_units", "margined") > 0) & (calc.column("netting_units", "threshold") == 0)
     message = say(

@@ -6,7 +6,7 @@ from calculations.capital.irb import irb_weights, is_irb_filed
 from calculations.capital.standardised_weights import unit_factors, unit_weights
 from calculations.capital.units import party_index
 from calculations.core.arrays import Bools, Floats, fill, lookup
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
 
 
 def filed_weights(calc: Calculation, maturity: Floats) -> Floats:
@@ -17,11 +17,13 @@ def filed_weights(calc: Calculation, maturity: Floats) -> Floats:
     return fill(stated_weights(calc)[party_index(calc)], weight * unit_factors(calc))
 
 
+@once
 def stated_weights(calc: Calculation) -> Floats:
     """By counterparty, the weight that the book states in place of the calculated one; else NaN."""
     stated = calc.book["stated_results"]
-    rows = stated[stated["figure"] == "risk_weight"]
-    return lookup(calc.portfolio.counterparties["counterparty"], dict(zip(rows["key"], rows["value"], strict=True)))
+    rows = zip(stated["figure"], stated["key"], stated["value"], strict=True)
+    weights = {key: value for figure, key, value in rows if figure == "risk_weight"}
+    return lookup(calc.portfolio.counterparties["counterparty"], weights)
 
 
 def is_calculated(calc: Calculation) -> Bools:

@@ -21,8 +21,8 @@ def unit_current_exposure(calc: Calculation, *, side: int = 1) -> Floats:
 @once
 def _value_less_collateral(calc: Calculation) -> Floats:
     portfolio, items = calc.portfolio, valued_items(calc)
-    units, items = portfolio.units, items[items["counted"]]
-    held = group_sum(items["unit_index"].to_numpy(), items["value"], len(units))
+    units, counted = portfolio.units, items["counted"].to_numpy()
+    held = group_sum(items["unit_index"].to_numpy()[counted], items["value"].to_numpy()[counted], len(units))
     net = portfolio.by_unit(portfolio.trades["value"]) + units["sft_value"].to_numpy() - held
     set_index = units["set_index"].to_numpy()
     # Parts that the rulebook measures apart still close out together. The first unit of their set stands for them.

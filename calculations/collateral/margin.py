@@ -27,6 +27,7 @@ def facing(calc: Calculation, *classes: str) -> Bools:
     return one_of(portfolio.counterparties["class"], *classes)[portfolio.netting_sets["party_index"].to_numpy()]
 
 
+@once
 def is_margined(calc: Calculation) -> Bools:
     """Whether the institution can call variation margin under each row. Without enforceable netting, it cannot."""
     margined, enforceable, one_way = (

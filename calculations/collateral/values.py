@@ -9,7 +9,19 @@ import pandas as pd
 from calculations.book.ratings import quality_steps
 from calculations.book.tenors import band_years
 from calculations.collateral.margin import is_margined, margin_periods
-from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, lookup, one_of, positions
+from calculations.core.arrays import (
+    Bools,
+    Floats,
+    fill,
+    filled_text,
+    group_max,
+    group_sum,
+    lookup,
+    one_of,
+    positions,
+    rows_where,
+    with_columns,
+)
 from calculations.stages.calculation import Calculation, once
 
 BALANCES = ["vm", "nica", "vm_unmargined", "nica_unmargined", "cem"]
@@ -48,7 +60,7 @@ def asset_haircuts(items: pd.DataFrame, as_of: date, rules: HaircutRules) -> Flo
 
 
 def has_matured(items: pd.DataFrame) -> Bools:
-    return one_of(items["asset"], *BONDS) & (items["end"] <= 0).to_numpy()
+    return one_of(items["asset"], *BONDS) & (items["end"].to_numpy() <= 0)
 
 
 @once
@@ -61,22 +73,23 @@ def valued_items(calc: Calculation) -> pd.DataFrame:
     """
     rules, sets = calc.rules.section("haircuts", HaircutRules), calc.portfolio.netting_sets
     items = calc.book["collateral"]
-    items = items.assign(margin_index=positions(items["netting_set"], sets["netting_set"]))
+    row = positions(items["netting_set"], sets["netting_set"])
     order = ["margin_index", "kind", "asset", "currency", "amount", "rating", "end", "haircut", "segregated"]
     order += ["security", "fund_asset", "fund_haircut"]
-    items = items[items["margin_index"] >= 0].sort_values(order, ignore_index=True)
+    items = rows_where(with_columns(items, {"margin_index": row}), row >= 0)
+    items = items.sort_values(order, ignore_index=True) if len(items) else items
     index = items["margin_index"].to_numpy()
-    currency = items["currency"].where(items["currency"] != "", calc.book.reporting_currency)
+    currency = filled_text(items["currency"], calc.book.reporting_currency)
     market_value = items["amount"].to_numpy() * lookup(currency, calc.book.fx_rates)
     posted = market_value < 0
 
     own, listed = items["haircut"].to_numpy(), asset_haircuts(items, calc.book.as_of, rules)
     eligible, matured = ~np.isnan(fill(own, listed)), has_matured(items)
-    mismatch = currency.to_numpy() != sets["currency"].to_numpy()[index]
+    mismatch = currency.to_numpy() != sets["currency"].array.take(index).to_numpy()
     base = fill(listed, rules.ineligible_posted) + rules.currency * mismatch
     # Posted collateral that is bankruptcy-remote stays out of NICA (Art. 276(1)(g)). The rest is at risk, whether or
     # not the netting holds.
-    remote = (items["segregated"] & (items["kind"] == "independent")).to_numpy()
+    remote = items["segregated"].to_numpy() & one_of(items["kind"], "independent")
     counted = np.where(posted, ~remote, eligible & ~matured & sets["enforceable"].to_numpy()[index])
 
     def over(days: Floats | float, most: float = np.inf) -> tuple[Floats, Floats]:
@@ -87,21 +100,22 @@ def valued_items(calc: Calculation) -> pd.DataFrame:
     unmargined_days, most = _unmargined_days(calc, rules)[unit], 1 if rules.unmargined_by_longest_trade else np.inf
     holding_days = np.where(margined, period, unmargined_days)
     haircut, value = over(holding_days, most)
-    return items.assign(
-        set_index=sets["main_index"].to_numpy()[index],
-        unit_index=unit,
-        currency=currency,
-        market_value=market_value,
-        eligible=eligible,
-        matured=matured,
-        counted=counted,
-        holding_days=holding_days,
-        own_haircut=own,
-        haircut=haircut,
-        value=value,
-        value_unmargined=over(unmargined_days, most)[1],
-        value_cem=over(np.where(margined, period, rules.base_days))[1],
-    )
+    figures = {
+        "set_index": sets["main_index"].to_numpy()[index],
+        "unit_index": unit,
+        "currency": currency,
+        "market_value": market_value,
+        "eligible": eligible,
+        "matured": matured,
+        "counted": counted,
+        "holding_days": holding_days,
+        "own_haircut": own,
+        "haircut": haircut,
+        "value": value,
+        "value_unmargined": over(unmargined_days, most)[1],
+        "value_cem": over(np.where(margined, period, rules.base_days))[1],
+    }
+    return with_columns(items, figures)
 
 
 def _unmargined_days(calc: Calculation, rules: HaircutRules) -> Floats:
@@ -120,9 +134,10 @@ def balances(calc: Calculation, items: pd.DataFrame | None = None) -> dict[str, 
         return {name: np.zeros(size) for name in BALANCES}
     items = valued_items(calc) if items is None else items
     index = items["margin_index"].to_numpy()
-    variation = (items["kind"] == "variation").to_numpy()
+    variation = one_of(items["kind"], "variation")
     sums = {"cem": group_sum(index, items["value_cem"], size)}
     for suffix in ("", "_unmargined"):
-        sums[f"vm{suffix}"] = group_sum(index, items[f"value{suffix}"] * variation, size)
-        sums[f"nica{suffix}"] = group_sum(index, items[f"value{suffix}"] * ~variation, size)
+        value = items[f"value{suffix}"].to_numpy()
+        sums[f"vm{suffix}"] = group_sum(index, value * variation, size)
+        sums[f"nica{suffix}"] = group_sum(index, value * ~variation, size)
     return sums

@@ -1,6 +1,6 @@
 """Array types and the few whole-column operations that every formula needs."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from pandas.api.extensions import ExtensionArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+Figures = dict[str, Any]  # columns of one length, by name: a table that need not be a frame
 
 TEXT = pa.large_string()  # how Arrow holds a column of pandas' type `str`
 _STR = pd.StringDtype("pyarrow", na_value=np.nan)
@@ -240,3 +241,12 @@ def number_groups(key: Ints) -> tuple[Ints, Ints]:
         number[keys] = np.arange(len(keys))
         group = number[key]
     return group, first_members(group, len(keys))
+
+
+def end_to_end(tables: Sequence[Figures]) -> Figures:
+    """The rows of several tables in one, with NaN where a table lacks a column."""
+    blanks = [np.full(len(next(iter(table.values()))), np.nan) for table in tables]
+    return {
+        name: np.concatenate([table.get(name, blank) for table, blank in zip(tables, blanks, strict=True)])
+        for name in dict.fromkeys(name for table in tables for name in table)
+    }

@@ -1,20 +1,21 @@
 """What the exposure methods need of a book, and what they had to assume about it."""
 
-import pandas as pd
+import numpy as np
 
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import COMMODITIES
 from calculations.catalog import reasons
-from calculations.core.arrays import Bools, is_among
+from calculations.core.arrays import Bools, group_sum, is_among, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.oem import old_method_covers
 from calculations.exposure.saccr.positions import risk_positions
 from calculations.exposure.saccr.rules import SaccrRules
-from calculations.exposure.saccr.trade_level import option_shift, option_terms
+from calculations.exposure.saccr.trade_level import needs_option_delta, shifted_prices
 from calculations.exposure.trade_review import review_trades
 from calculations.language import say, together
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 _SUBCLASSES = {
     "cds": tuple(STEPS),
@@ -32,10 +33,9 @@ def check(calc: Calculation) -> None:
         review_trades(calc, filed)
     _check_drivers(calc)
     if filed == "oem" and not calc.rules["oem.revised"]:
-        trades = calc.portfolio.trades
         message = say("{trade_id} is a {product}, but this method covers only rates, FX and gold. File cem or sm.")
-        uncovered = trades[~old_method_covers(trades) & ~_in_model(calc)]
-        _on_trades(calc, Severity.ERROR, "oem.not_covered", uncovered, "product", message)
+        uncovered = ~old_method_covers(calc.portfolio.trades) & ~_in_model(calc)
+        on_trades(calc, "oem.not_covered", uncovered, message, "product", Severity.ERROR)
 
 
 def _in_model(calc: Calculation) -> Bools:
@@ -43,79 +43,66 @@ def _in_model(calc: Calculation) -> Bools:
     return calc.portfolio.netting_sets["imm"].to_numpy()[calc.portfolio.trades["set_index"].to_numpy()]
 
 
-def _on_trades(calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, column: str, message: str) -> None:
-    calc.report_rows(severity, code, "trades", rows, message, column=column, subject="trade_id")
-
-
 def _check_deltas(calc: Calculation, *, needed: bool) -> None:
-    def report(code: str, rows: pd.DataFrame, column: str, message: str) -> None:
-        if (rows := rows.drop_duplicates("trade_id")).empty:
-            return
-        filed = needed & ~is_among(rows["trade_id"], calc.portfolio.trades["trade_id"][_in_model(calc)])
-        _on_trades(calc, Severity.ERROR, code, rows[filed], column, message)
-        effect = say("Until then SA-CCR and the old standardised method are blank for its netting set.")
-        _on_trades(calc, Severity.NOTE, code, rows[~filed], column, together([message, effect]))
+    """A trade is named once, for the first of its positions that is at fault."""
+    trades = calc.portfolio.trades
+    if not (needs_option_delta(trades) | one_of(trades["product"], "cdo_tranche")).any():
+        return
+    positions = risk_positions(calc)
+    trade, is_option = positions["trade"].to_numpy(), needs_option_delta(positions)
+    is_tranche = one_of(positions["product"], "cdo_tranche") & np.isnan(positions["delta"].to_numpy())
 
-    all_positions = risk_positions(calc)
-    _, options = option_terms(all_positions)
-    tranches = all_positions.loc[
-        (all_positions["product"] == "cdo_tranche") & all_positions["delta"].isna(),
-        ["trade_id", "row", "attachment", "detachment"],
-    ]
-    for rows, column in (
-        (options, "strike"),
-        (options, "underlying_price"),
-        (tranches, "attachment"),
-        (tranches, "detachment"),
-    ):
+    def report(code: str, faulty: Bools, column: str, message: str) -> None:
+        if not faulty.any():
+            return
+        rows = positions.assign(price=positions[column])[faulty].drop_duplicates("trade")
+        filed, place = needed & ~_in_model(calc)[rows["trade"]], {"column": column, "subject": "trade_id"}
+        calc.report_rows(Severity.ERROR, code, "trades", rows, message, where=filed, **place)
+        effect = say("Until then SA-CCR and the old standardised method are blank for its netting set.")
+        calc.report_rows(Severity.NOTE, code, "trades", rows, together([message, effect]), where=~filed, **place)
+
+    needs = {"strike": is_option, "underlying_price": is_option, "attachment": is_tranche, "detachment": is_tranche}
+    for column, among in needs.items():
         message = say(
             "{trade_id} has no {column}, which its supervisory delta needs. Give it, or give delta.", column=column
         )
-        report("saccr.no_delta", rows[rows[column].isna()], column, message)
-    if options.empty:
-        return
-    shift = option_shift(options, calc.rules.section("saccr", SaccrRules))
-    for column in ("strike", "underlying_price"):
+        report("saccr.no_delta", among & np.isnan(positions[column].to_numpy()), column, message)
+    _, price, strike = shifted_prices(positions, np.flatnonzero(is_option), calc.rules.section("saccr", SaccrRules))
+    for column, shifted in (("strike", strike), ("underlying_price", price)):
         message = say(
             "{trade_id}'s {column} is {price:g}, and the rulebook has no shift for it. Give delta.", column=column
         )
-        negative = options.assign(price=options[column])[options[column] + shift < 0]
+        negative = is_option.copy()
+        negative[is_option] = shifted < 0
         report("saccr.negative_price", negative, column, message)
     message = say(
         "{trade_id} has expired but not ended, so it counts as exercised if it is in the money. Book what it became."
     )
-    _on_trades(
-        calc,
-        Severity.WARNING,
-        "saccr.expired_option",
-        options[options["expiry"] <= 0].drop_duplicates("trade_id"),
-        "expiry",
-        message,
-    )
+    expired = group_sum(trade, is_option & (positions["expiry"].to_numpy() <= 0), len(trades)) > 0
+    on_trades(calc, "saccr.expired_option", expired, message, "expiry")
 
 
 def _check_names(calc: Calculation) -> None:
-    columns = ["trade_id", "row", "product", "asset_class", "underlying", "subclass", "currency", "currency_2"]
-    trades = calc.portfolio.trades[columns]
+    trades = calc.portfolio.trades
     category, product = trades["asset_class"], trades["product"]
-    unnamed, unclassed = trades["underlying"] == "", trades["subclass"] == ""
-    undated = (product == "total_return_swap") & calc.portfolio.trades["underlying_end"].isna()
-    basis = (product == "basis_swap") & (calc.portfolio.trades[["index", "index_2"]] == "").any(axis=1)
+    unnamed, unclassed = one_of(trades["underlying"], ""), one_of(trades["subclass"], "")
+    undated = one_of(product, "total_return_swap") & np.isnan(trades["underlying_end"].to_numpy())
+    basis = one_of(product, "basis_swap") & (one_of(trades["index"], "") | one_of(trades["index_2"], ""))
     for rows, column, assumed in (
-        (unnamed & category.isin(("credit", "equity", "other")), "underlying", say("an entity of its own")),
-        (unnamed & (category == "commodity"), "underlying", say("the same commodity as others of its subclass")),
+        (unnamed & one_of(category, "credit", "equity", "other"), "underlying", say("an entity of its own")),
+        (unnamed & one_of(category, "commodity"), "underlying", say("the same commodity as others of its subclass")),
         (unnamed & basis, "underlying", say("the same basis as others in its currency")),
-        (unclassed & product.isin(("cds", "total_return_swap")), "subclass", say("unrated")),
+        (unclassed & one_of(product, "cds", "total_return_swap"), "subclass", say("unrated")),
         (undated, "underlying_end", say("on a bond that matures at its own end")),
-        (unclassed & product.isin(("cds_index", "cdo_tranche")), "subclass", say("below investment grade")),
-        (unclassed & (category == "equity"), "subclass", say("a single name")),
-        (unclassed & (category == "commodity"), "subclass", say("an other commodity")),
+        (unclassed & one_of(product, "cds_index", "cdo_tranche"), "subclass", say("below investment grade")),
+        (unclassed & one_of(category, "equity"), "subclass", say("a single name")),
+        (unclassed & one_of(category, "commodity"), "subclass", say("an other commodity")),
     ):
         message = say("{trade_id} has no {column}, so it counts as {assumed}.", column=column, assumed=assumed)
-        _on_trades(calc, Severity.WARNING, f"exposure.no_{column}", trades[rows], column, message)
+        on_trades(calc, f"exposure.no_{column}", rows, message, column)
     message = say("{trade_id}'s legs are in {currency} and {currency_2}. Enter it as a cross_currency_swap.")
-    two_currencies = trades[(category == "interest_rate") & (trades["currency"] != trades["currency_2"])]
-    _on_trades(calc, Severity.ERROR, "exposure.two_currencies", two_currencies, "currency_2", message)
+    two_currencies = one_of(category, "interest_rate") & (trades["currency"] != trades["currency_2"]).to_numpy()
+    on_trades(calc, "exposure.two_currencies", two_currencies, message, "currency_2", Severity.ERROR)
 
 
 def _check_drivers(calc: Calculation) -> None:

@@ -27,7 +27,7 @@ def observe(units: pd.DataFrame, in_model: np.ndarray) -> dict[str, float]:
     """
     in_scope = units["in_cva_scope"].to_numpy(bool)
     outside = in_scope & ~in_model
-    trades, size = (units["trades"] + units["sfts"]).to_numpy(), units["coverage_size"].to_numpy()
+    trades, size = units["trades"].to_numpy() + units["sfts"].to_numpy(), units["coverage_size"].to_numpy()
     by_set = size[outside]
     if not is_blank(units["part"]):
         by_set = units[outside].groupby(["netting_set", "lone_trade"])["coverage_size"].sum().to_numpy()
@@ -59,11 +59,10 @@ class CoverageTest:
 def imm_coverage(calc: Calculation) -> None:
     in_model = calc.portfolio.netting_sets["imm"].to_numpy()[calc[ExposureTable].set_index]
     in_model = in_model & ~calc[ExposureTable].by_formula_apart(calc.tables["netting_units"]["method"])
-    observations = with_today(calc, "coverage", observe(calc.tables["netting_units"], in_model))
-    for name, (part, whole) in RATIOS.items():
-        observations[name] = ratio(observations[part], observations[whole], if_zero=0)
-    calc.tables["coverage_months"] = observations
-    if not in_model.any() and (observations["non_imm_trades"] == observations["trades"]).all():
+    months = with_today(calc, "coverage", observe(calc.tables["netting_units"], in_model))
+    months |= {name: ratio(months[part], months[whole], if_zero=0) for name, (part, whole) in RATIOS.items()}
+    calc.tables["coverage_months"] = observations = pd.DataFrame(months)
+    if not in_model.any() and (months["non_imm_trades"] == months["trades"]).all():
         return  # the limits bind only an institution that uses the internal model
     quarters = quarterly(observations, calc.rules["coverage.limits"], calc.rules["coverage.decimals"])
     calc.put(CoverageTest(failed=bool(quarters["must_notify"].iloc[-1])))

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from calculations.catalog import RESULT_TABLES
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import Floats, group_max, one_of, ratio
+from calculations.core.arrays import Figures, Floats, group_max, one_of, ratio, rows_where, with_columns
 from calculations.core.findings import Severity
 from calculations.exposure import cem, checks, oem, sm
 from calculations.exposure.filed import PARTS, with_filed_exposure
@@ -22,6 +21,7 @@ from calculations.exposure.table import (
     ExposureTable,
     Holdings,
     RiskWeights,
+    declared_columns,
     sft_transactions,
 )
 from calculations.exposure.units import NettingUnits, netting_units, unit_labels
@@ -29,6 +29,7 @@ from calculations.exposure.wrong_way import jumps_to_default, report_unmarked
 from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_sets
 
 _SUMMED = ("vm", "nica", "collateral", "rc", "addon", "pfe", "ead_saccr_unmargined", *(f"ead_{name}" for name in PARTS))
 _TABLES = (
@@ -48,17 +49,18 @@ def check(calc: Calculation) -> None:
 def holdings(calc: Calculation) -> Holdings:
     """A row for each of the portfolio's netting units. That of a cross-product set has its securities financing too."""
     trades = calc.portfolio.trades
-    rows = unit_labels(calc).assign(wrong_way=calc.portfolio.units["wrong_way"], outside_cva="")
-    protection = trades["recognised_protection"] & one_of(trades["asset_class"], "credit") & (trades["sign"] > 0)
-    terms = trades[["product", "currency", "currency_2", "trade_date", "maturity_date", "listed"]]
-    terms, sfts = terms.assign(exposure=trades["unit_index"], protection=protection), calc.portfolio.sfts
-    if len(sfts) and len(crossed := sfts[sfts["mixed"] & sfts["profiled"]]):
+    rows = with_columns(unit_labels(calc), {"wrong_way": calc.portfolio.units["wrong_way"], "outside_cva": ""})
+    bought = one_of(trades["asset_class"], "credit") & (trades["sign"].to_numpy() > 0)
+    own = {"exposure": trades["unit_index"], "protection": trades["recognised_protection"].to_numpy() & bought}
+    names = ["product", "currency", "currency_2", "trade_date", "maturity_date", "listed"]
+    terms, sfts = with_columns(trades[names], own), calc.portfolio.sfts
+    if len(sfts) and len(crossed := rows_where(sfts, sfts["mixed"] & sfts["profiled"])):
         unit = calc.portfolio.netting_sets["unit_index"].to_numpy()[crossed["set_index"].to_numpy()]
         terms = pd.concat([terms, sft_transactions(crossed, unit)], ignore_index=True)
     return Holdings(rows, terms)
 
 
-def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFrame:
+def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> Figures:
     table = calc[ExposureTable]
 
     def unit_weights(maturity: Floats) -> Floats:
@@ -69,9 +71,9 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFram
 
     trades, filed = calc.portfolio.trades, filed_method(calc.book, calc.rules, "exposure_method")
     collateral = valued_items(calc)
-    calc.tables["collateral"] = collateral[[field.name for field in RESULT_TABLES["collateral"].fields]]
+    calc.tables["collateral"] = declared_columns(collateral, "collateral")
     if (taken := table.places[DERIVATIVES] < 0).any():  # by another kind, with the collateral
-        collateral = collateral[calc.portfolio.units_by_set(taken)[collateral["set_index"]] == 0]
+        collateral = rows_where(collateral, calc.portfolio.units_by_set(taken)[collateral["set_index"]] == 0)
     units = netting_units(calc, collateral)
     if not calc.filed_only:
         review_collateral(calc, collateral, filed)
@@ -80,34 +82,29 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFram
     cem_rules = calc.rules.section("cem", cem.CemRules)
     cem_trades = cem.trade_addons(trades, cem_rules)
     swapped = has_near_leg(trades)  # such a leg counts as a forward of its own
-    if swapped.any():
-        cem_trades.loc[swapped, "cem_addon"] += cem.trade_addons(near_legs(calc, trades), cem_rules)[
-            "cem_addon"
-        ].to_numpy()
-    labels = unit_labels(calc)
+    near = near_legs(calc, trades) if swapped.any() else None
+    if near is not None:
+        cem_trades["cem_addon"][swapped] += cem.trade_addons(near, cem_rules)["cem_addon"]
     # The later stages read SA-CCR's collateral and the size under CEM, whichever method is filed.
-    methods = [
-        full.by_unit,
-        cem.unit_exposures(units, trades["value"].to_numpy(), cem_trades["cem_addon"].to_numpy(), cem_rules),
-    ]
+    by_unit = {**unit_labels(calc), **_terms(calc, units), **full.by_unit}
+    by_unit |= cem.unit_exposures(units, trades["value"].to_numpy(), cem_trades["cem_addon"], cem_rules)
+    by_unit["coverage_size"] = by_unit["ead_cem_pre_crm"]
     wanted = [filed] if calc.filed_only else list(PARTS)
     if "simplified_saccr" in wanted:
         simple = simplified_saccr(full, units, calc.rules)
-        methods.append(simple.by_unit)
+        by_unit |= simple.by_unit
     if "oem" in wanted:
         oem_rules = calc.rules.section("oem", oem.OemRules)
         oem_addon = oem.trade_addons(trades, calc.book.as_of, oem_rules)
-        if swapped.any():
-            oem_addon[swapped] += oem.trade_addons(near_legs(calc, trades), calc.book.as_of, oem_rules)
-        methods.append(oem.unit_exposures(units, oem_addon, calc.rules))
+        if near is not None:
+            oem_addon[swapped] += oem.trade_addons(near, calc.book.as_of, oem_rules)
+        by_unit |= oem.unit_exposures(units, oem_addon, calc.rules)
     if "sm" in wanted:
-        methods.append(sm.unit_exposures(calc, units, full, collateral))
-    by_unit = pd.concat([labels, _terms(calc, units), *methods], axis=1)
-    by_unit = _with_wrong_way(calc, units, by_unit.assign(coverage_size=by_unit["ead_cem_pre_crm"]))
+        by_unit |= sm.unit_exposures(calc, units, full, collateral)
+    by_unit |= _wrong_way_figures(calc, units, by_unit)
 
     if not calc.filed_only:
-        calc.add("trades", **cem_trades, oem_addon=oem_addon)
-        _publish_addons(calc, full, simple, labels)
+        _publish_addons(calc, full, simple, cem_trades | {"oem_addon": oem_addon})
     _sum_units(calc, units, by_unit, cem_rules)
     size_test(calc, linear_sign(trades) > 0, filed)
     return with_filed_exposure(calc, by_unit, filed, unit_weights)
@@ -116,71 +113,60 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> pd.DataFram
 KIND = ExposureKind(DERIVATIVES, check, holdings, exposure_values, _TABLES)
 
 
-def _with_wrong_way(calc: Calculation, units: NettingUnits, by_unit: pd.DataFrame) -> pd.DataFrame:
+def _wrong_way_figures(calc: Calculation, units: NettingUnits, by_unit: Figures) -> Figures:
     jumps, any_jump = jumps_to_default(calc, units), calc.portfolio.units["wrong_way"].any()
     names = [f"ead_{method}{suffix}" for method in PARTS for suffix in ("", "_pre_crm")] if any_jump else []
-    replaced = {name: jumps.applied(by_unit[name].to_numpy()) for name in names if name in by_unit}
-    return by_unit.assign(**replaced, jump_to_default=jumps.exposure, single_name=jumps.whole)
+    replaced = {name: jumps.applied(by_unit[name]) for name in names if name in by_unit}
+    return replaced | {"jump_to_default": jumps.exposure, "single_name": jumps.whole}
 
 
-def _terms(calc: Calculation, units: NettingUnits) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "trades": units.trades.astype(np.int64),
-            "notional": units.sum(calc.portfolio.trades["reporting_notional"]),
-            "mtm": units.value,
-            "margined": units.margined,
-            "shared_agreement": units.shared_agreement >= 0,
-            "mpor_days": np.where(units.margined, units.period, np.nan),
-            "threshold": units.threshold,
-            "mta": units.mta,
-            "vm": units.vm,
-            "nica": units.nica,
-        }
-    )
+def _terms(calc: Calculation, units: NettingUnits) -> Figures:
+    return {
+        "trades": units.trades.astype(np.int64),
+        "notional": units.sum(calc.portfolio.trades["reporting_notional"]),
+        "mtm": units.value,
+        "margined": units.margined,
+        "shared_agreement": units.shared_agreement >= 0,
+        "mpor_days": np.where(units.margined, units.period, np.nan),
+        "threshold": units.threshold,
+        "mta": units.mta,
+        "vm": units.vm,
+        "nica": units.nica,
+    }
 
 
-def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, labels: pd.DataFrame) -> None:
-    count, by_position = len(calc.portfolio.trades), tables.position_table(full)
-    calc.add("trades", **by_position.iloc[:count], **_parts_of_trades(calc))
-    further = full.positions.iloc[count:]
-    calc.tables["further_positions"] = by_position.iloc[count:].assign(
-        trade_id=further["trade_id"], netting_set=further["netting_set"], position=further["position"]
-    )
+def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, of_other_methods: Figures) -> None:
+    count, by_position, labels = len(calc.portfolio.trades), tables.position_table(full), unit_labels(calc)
+    calc.add("trades", **by_position.iloc[:count], **_parts_of_trades(calc), **of_other_methods)
+    keys = {name: full.positions[name].array[count:] for name in ("trade_id", "netting_set", "position")}
+    calc.tables["further_positions"] = with_columns(by_position.iloc[count:], keys)
     calc.tables["hedging_components"] = tables.component_table(full, labels)
-    calc.tables["hedging_sets"] = tables.hedging_set_table(
-        full,
-        labels,
-        full.drivers,
-        full.tree,
-        coefficient=full.tree.coefficient,
-        addon=full.set_addon,
-        addon_unmargined=full.set_addon_unmargined,
-    )
+    addons = {
+        "coefficient": full.tree.coefficient,
+        "addon": full.set_addon,
+        "addon_unmargined": full.set_addon_unmargined,
+    }
+    calc.tables["hedging_sets"] = sets = tables.hedging_set_table(full, labels, full.drivers, full.tree, **addons)
     if calc.book.settings["exposure_method"] == "simplified_saccr":
         calc.tables["simplified_hedging_sets"] = tables.hedging_set_table(
             full, labels, full.ordinary_drivers, simple.tree, addon=simple.set_addon
         )
-    set_capped = full.by_unit["capped"].to_numpy()[full.tree.unit]
-    binding = pd.Series(np.where(set_capped, full.set_addon_unmargined, full.set_addon))
-    category = calc.tables["hedging_sets"]["asset_class"]
-    calc.tables["asset_classes"] = (
-        calc.tables["hedging_sets"][["trades", "notional", "mtm"]]
-        .assign(addon=binding)
-        .groupby(category, observed=True)
-        .sum(skipna=False)
-        .reset_index()
-    )
+    binding = np.where(full.by_unit["capped"][full.tree.unit], full.set_addon_unmargined, full.set_addon)
+    sums = pd.DataFrame({name: sets[name].to_numpy() for name in ("trades", "notional", "mtm")} | {"addon": binding})
+    calc.tables["asset_classes"] = sums.groupby(sets["asset_class"], observed=True).sum(skipna=False).reset_index()
 
 
 def _parts_of_trades(calc: Calculation) -> dict[str, pd.api.extensions.ExtensionArray]:
     trades, names = calc.portfolio.trades, calc.portfolio.netting_sets["netting_set"].array
     booked, apart = trades["margin_index"].to_numpy(), calc.portfolio.units["part"].to_numpy()
-    rows = {"booked_on": np.where(booked == trades["set_index"], -1, booked), "part": apart[trades["unit_index"]]}
+    rows = {
+        "booked_on": np.where(booked == trades["set_index"].to_numpy(), -1, booked),
+        "part": apart[trades["unit_index"]],
+    }
     return {name: names.take(index, allow_fill=True, fill_value="") for name, index in rows.items()}
 
 
-def _sum_units(calc: Calculation, units: NettingUnits, by_unit: pd.DataFrame, rules: cem.CemRules) -> None:
+def _sum_units(calc: Calculation, units: NettingUnits, by_unit: Figures, rules: cem.CemRules) -> None:
     """A set's row is the sum of its units. Its ratios are those of the sums."""
     by_set, sets = calc.portfolio.units_by_set, calc.portfolio.netting_sets
     sums = {name: by_set(by_unit[name]) for name in _SUMMED if name in by_unit}
@@ -201,6 +187,5 @@ def _sum_units(calc: Calculation, units: NettingUnits, by_unit: pd.DataFrame, ru
     if np.isnan(calc.measures.get("ead_oem", 0)):
         message = say("the original exposure method is blank for sets with contracts other than rates, FX and gold.")
         calc.report(Severity.NOTE, "oem.not_covered", message, table="trades")
-    rows = sets.loc[capped, ["netting_set", "row"]]
     message = say("{netting_set}'s margined SA-CCR exposure is capped at its unmargined figure.")
-    calc.report_rows(Severity.NOTE, "saccr.cap_binds", "netting_sets", rows, message, subject="netting_set")
+    on_sets(calc, "saccr.cap_binds", capped, message, severity=Severity.NOTE)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
 from calculations.book.tenors import DAYS_A_YEAR, calendar_years
-from calculations.core.arrays import Bools, Floats, lookup
+from calculations.core.arrays import Bools, Figures, Floats, lookup, one_of
 from calculations.exposure.saccr.trade_level import notional_without_duration
 from calculations.exposure.simplified import replacement_cost
 from calculations.exposure.units import NettingUnits
@@ -46,8 +46,8 @@ def original_years(trades: pd.DataFrame, as_of: date) -> Floats:
 
 def old_method_covers(trades: pd.DataFrame) -> Bools:
     """It was for interest-rate, FX and gold contracts only (Art. 273(1) as of 2013)."""
-    gold = (trades["asset_class"] == "commodity") & (trades["subclass"] == "gold")
-    return (trades["asset_class"].isin(("interest_rate", "fx")) | gold).to_numpy()
+    gold = one_of(trades["asset_class"], "commodity") & one_of(trades["subclass"], "gold")
+    return one_of(trades["asset_class"], "interest_rate", "fx") | gold
 
 
 def trade_addons(trades: pd.DataFrame, as_of: date, rules: OemRules) -> Floats:
@@ -56,13 +56,13 @@ def trade_addons(trades: pd.DataFrame, as_of: date, rules: OemRules) -> Floats:
     if rules.revised:
         years = trades["maturity"].to_numpy() if rules.use_residual_maturity else original_maturity(trades, as_of)
         factor = lookup(category, rules.factors, missing=rules.other_factor)
-        electricity = (category == "commodity") & (trades["subclass"] == "electricity")
+        electricity = one_of(category, "commodity") & one_of(trades["subclass"], "electricity")
         factor = np.where(electricity, rules.factors["electricity"], factor)
-        return notional_without_duration(trades) * factor * np.where(category.isin(WITH_DURATION), years, 1)
+        return notional_without_duration(trades) * factor * np.where(one_of(category, *WITH_DURATION), years, 1)
     original = original_years(trades, as_of)
     chosen = trades["band_maturity"].to_numpy() if rules.use_residual_maturity else original
     factor = np.where(
-        category == "interest_rate",
+        one_of(category, "interest_rate"),
         _stepped(chosen, *rules.old_factors["interest_rate"]),
         _stepped(original, *rules.old_factors["fx_and_gold"]),
     )
@@ -73,14 +73,14 @@ def _stepped(years: Floats, first: float, second: float, further: float) -> Floa
     return np.where(years <= 1, first, second + further * np.maximum(np.ceil(years - 2), 0))
 
 
-def unit_exposures(units: NettingUnits, addon: Floats, rules: Rulebook) -> pd.DataFrame:
+def unit_exposures(units: NettingUnits, addon: Floats, rules: Rulebook) -> Figures:
     """Revised: α × (RC + PFE). Old: the sum of the add-ons and nothing else."""
     gross = units.sum(addon)
     if not rules["oem.revised"]:
-        return pd.DataFrame({"oem_rc": 0.0, "oem_pfe": gross, "ead_oem": gross, "ead_oem_pre_crm": gross})
+        return {"oem_rc": np.zeros(len(units)), "oem_pfe": gross, "ead_oem": gross, "ead_oem_pre_crm": gross}
     # Art. 282(3), unlike Art. 281(2)(d), makes no exception for a margin agreement over several sets.
     alpha, rc = rules["saccr.alpha"], replacement_cost(replace(units, shared_agreement=np.full(len(units), -1)))
     shortened = (units.trade_period > 0) | units.cleared[units.of_trade]
     pfe = units.sum(addon * np.where(shortened, rules["simplified.maturity_factor"], 1))
     bare = alpha * (np.maximum(units.value, 0) + gross)
-    return pd.DataFrame({"oem_rc": rc, "oem_pfe": pfe, "ead_oem": alpha * (rc + pfe), "ead_oem_pre_crm": bare})
+    return {"oem_rc": rc, "oem_pfe": pfe, "ead_oem": alpha * (rc + pfe), "ead_oem_pre_crm": bare}

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from calculations.core.arrays import Floats, group_sum
+from calculations.core.arrays import Figures, Floats, group_sum
 from calculations.exposure.saccr.addons import Hierarchy, absolute_addons, group_positions
 from calculations.exposure.saccr.method import Saccr, sets_within, split_by_period
 from calculations.exposure.saccr.netting import pooled
@@ -18,7 +17,7 @@ from calculations.rulebooks import Rulebook
 class Simplified:
     tree: Hierarchy
     set_addon: Floats  # the one that binds
-    by_unit: pd.DataFrame
+    by_unit: Figures
 
 
 def replacement_cost(units: NettingUnits) -> Floats:
@@ -34,8 +33,8 @@ def replacement_cost(units: NettingUnits) -> Floats:
 def simplified_saccr(full: Saccr, units: NettingUnits, rules: Rulebook) -> Simplified:
     """Deltas of ±1, duration E − S, no multiplier, and no offset between buckets, entities or commodity types."""
     drivers, period = full.ordinary_drivers, units.trade_period[full.positions["trade"].to_numpy()]
-    position = simplified_positions(full.positions) * drivers["orientation"].to_numpy()
-    weighted = position * drivers["supervisory_factor"].to_numpy()
+    position = simplified_positions(full.positions) * drivers["orientation"]
+    weighted = position * drivers["supervisory_factor"]
     whole = group_positions(full.unit, drivers, full.bucket)
     split = split_by_period(drivers, full.unit, period, len(units))
     tree = whole if split is drivers else group_positions(full.unit, split, full.bucket)
@@ -57,4 +56,4 @@ def simplified_saccr(full: Saccr, units: NettingUnits, rules: Rulebook) -> Simpl
         "ead_simplified_saccr": np.minimum(np.where(capped, bare, uncapped), full.limit),
         "ead_simplified_saccr_pre_crm": np.minimum(bare, full.limit),
     }
-    return Simplified(whole, np.where(capped[whole.unit], unmargined, margined), pd.DataFrame(by_unit, copy=False))
+    return Simplified(whole, np.where(capped[whole.unit], unmargined, margined), by_unit)

@@ -1,8 +1,9 @@
 """Who may use the simpler exposure methods: the size of the derivative business (CRR Art. 273a-273b)."""
 
 import numpy as np
+import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, fill
+from calculations.core.arrays import Bools, Floats, fill, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.history import with_today
 from calculations.language import say
@@ -36,24 +37,24 @@ def size_test(calc: Calculation, is_long: Bools, filed: str) -> None:
     """Size is the sum of the trades' absolute market values, less internal credit hedges (Art. 273a(3))."""
     trades, total_assets = calc.portfolio.trades, calc.book.settings["total_assets"]
     size = np.abs(trades["value"].to_numpy())
-    internal = (trades["internal_hedge"] & (trades["asset_class"] == "credit")).to_numpy()
+    internal = trades["internal_hedge"].to_numpy() & one_of(trades["asset_class"], "credit")
     today = {"long": size[is_long].sum(), "short": size[~is_long].sum(), "internal_hedges": size[internal].sum()}
     months = with_today(calc, "business_size", today | {"total_assets": np.nan})
     months["total_assets"] = fill(months["total_assets"], total_assets or np.nan)
     months["size"] = months["long"] + months["short"] - months["internal_hedges"]
-    months["share"] = months["size"] / months["total_assets"].replace(0, np.nan)
+    months["share"] = ratio(months["size"], months["total_assets"], if_zero=np.nan)
     euros = months["size"] / calc.book.fx_rates.get("EUR", np.nan)
-    month = (months["date"].dt.year * MONTHS_IN_A_YEAR + months["date"].dt.month).tolist()
+    month = months["date"].astype("datetime64[M]").astype(int).tolist()
     breaches = calc.rules["simplified.size_breaches"]
     for method in METHODS:
         limit = calc.rules["simplified.size_limits"][method]
-        over = ((euros > limit["euros"]) | (months["share"] > limit["share"])).to_numpy()
+        over = (euros > limit["euros"]) | (months["share"] > limit["share"])
         since = barred_since(month, over, breaches)
         months[f"{method}_over"], months[f"{method}_barred"] = over, ~np.isnan(since)
         if method == filed and calc.rules["oem.revised"]:
-            untested = np.isnan(euros.iloc[-1]) or np.isnan(months["share"].iloc[-1])
+            untested = np.isnan(euros[-1]) or np.isnan(months["share"][-1])
             _judge(calc, method, over[-1], month[-1] - since[-1], breaches["grace_months"], untested)
-    calc.tables["business_size"] = months
+    calc.tables["business_size"] = pd.DataFrame(months)
 
 
 def _judge(calc: Calculation, method: str, over: bool, months_barred: float, grace: int, untested: bool) -> None:

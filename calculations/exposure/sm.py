@@ -17,7 +17,21 @@ from calculations.book.tenors import band_years
 from calculations.collateral.values import BONDS
 from calculations.conventions.names import name_key
 from calculations.conventions.products import FUTURES_ON_RATES, PAID_ONCE
-from calculations.core.arrays import Bools, Floats, Ints, coded, distinct_rows, fill, group_sum, number_groups, one_of
+from calculations.core.arrays import (
+    Bools,
+    Figures,
+    Floats,
+    Ints,
+    coded,
+    distinct_rows,
+    fill,
+    group_sum,
+    listed,
+    lookup,
+    number_groups,
+    one_of,
+    rows_where,
+)
 from calculations.exposure.cem import is_qualifying
 from calculations.exposure.saccr.method import Saccr
 from calculations.exposure.saccr.parts import DRIVER
@@ -57,32 +71,31 @@ class _Splitter:
 
     def __init__(self, calc: Calculation, full: Saccr) -> None:
         self.calc, self.rules = calc, calc.rules.section("sm", SmRules)
-        count = int((full.positions["position"] != DRIVER).sum())  # the trades, and the other parts of them
-        self.trades = trades = full.positions.iloc[:count]
+        count = int((~one_of(full.positions["position"], DRIVER)).sum())  # the trades, and the other parts of them
+        self.trades = trades = full.positions.iloc[:count] if count < len(full.unit) else full.positions
         self.unit = full.unit[:count]
-        self.entity = full.ordinary_drivers["entity"].iloc[:count]
+        self.entity = full.ordinary_drivers["entity"][:count]
         self.numbers: dict[str, int] = {}
-        self.currencies = pd.Index(sorted(calc.book.fx_rates))
-        self.home = self.currencies.get_loc(calc.book.reporting_currency)
+        self.currencies = {code: place for place, code in enumerate(sorted(calc.book.fx_rates))}
+        self.home = self.currencies[calc.book.reporting_currency]
 
-        figures = full.figures.iloc[:count]
-        on_own_underlying = figures["delta"].to_numpy() * full.drivers["orientation"].to_numpy()[:count]
-        self.delta = np.where(trades["product"] == "cdo_tranche", trades["sign"], on_own_underlying)
-        self.end = figures["end"].to_numpy()
+        figures = {name: full.figures[name][:count] for name in ("delta", "start", "end")}
+        on_own_underlying = figures["delta"] * full.drivers["orientation"][:count]
+        self.delta = np.where(one_of(trades["product"], "cdo_tranche"), trades["sign"], on_own_underlying)
+        self.end = figures["end"]
         self._annuity = partial(supervisory_duration, rules=full.rules, year=calc.rules["rulebook.business_year"])
-        annuity = self._annuity(figures["start"].to_numpy(), self.end)
-        single_payment = trades["product"].isin(PAID_ONCE) | ~self._in("interest_rate", "fx")
+        annuity = self._annuity(figures["start"], self.end)
+        single_payment = one_of(trades["product"], *PAID_ONCE) | ~self._in("interest_rate", "fx")
         self.duration = fill(trades["modified_duration"], np.where(single_payment, trades["maturity"], annuity))
         life = np.where(single_payment, trades["band_maturity"], trades["band_end"])
         self.band = np.searchsorted(self.rules.maturity_bands, life)
         self.is_short = life < self.rules.maturity_bands[0]  # Art. 277(2)
 
     def _in(self, *categories: str) -> Bools:
-        return self.trades["asset_class"].isin(categories).to_numpy()
+        return one_of(self.trades["asset_class"], *categories)
 
     def _currency(self, names: pd.Series) -> Ints:
-        codes, distinct = pd.factorize(names)
-        return self.currencies.get_indexer(distinct)[codes]
+        return lookup(names, self.currencies, missing=-1).astype(np.intp)
 
     def _some(self, where: Bools, kind: int, number: Ints, weighted: Floats) -> _Positions:
         return _Positions(self.unit[where], number[where] * _KINDS + kind, weighted[where])
@@ -99,14 +112,14 @@ class _Splitter:
         is_fx, against_cash = self._in("fx"), self._in("equity", "commodity", "other")
         amount = self.delta * np.where(is_fx, trades["leg_notional"], trades["exposure_notional"])
         second = trades["leg_notional_2"].to_numpy()
-        paired = (trades["underlying_2"] != "").to_numpy() & ~is_fx  # its payments are those of another underlying
+        paired = ~one_of(trades["underlying_2"], "") & ~is_fx  # its payments are those of another underlying
         # A long FX trade receives its first leg, as does a bought future; the rest pay it.
         received = np.where(is_fx | one_of(product, *FUTURES_ON_RATES), amount, -amount)
-        floating = (is_fx & (trades["index"] != "")) | product.isin(("basis_swap", "equity_swap"))
-        fixed = ~floating.to_numpy() & ~self._in("credit") & ~(paired & against_cash)
+        floating = (is_fx & ~one_of(trades["index"], "")) | one_of(product, "basis_swap", "equity_swap")
+        fixed = ~floating & ~self._in("credit") & ~(paired & against_cash)
         foreign = is_fx | (against_cash & ~paired)
         yield from self._leg(self._currency(trades["currency"]), received, rates=fixed, fx=foreign)
-        fixed = is_fx & (trades["index_2"] == "").to_numpy()
+        fixed = is_fx & one_of(trades["index_2"], "")
         yield from self._leg(self._currency(trades["currency_2"]), -self.delta * second, rates=fixed, fx=is_fx)
 
         kind, distinct = distinct_rows(trades, "asset_class", "subclass")
@@ -115,9 +128,9 @@ class _Splitter:
             [_underlying_multiplier(category, subclass, self.rules, step) for category, subclass in distinct]
         )
         size = amount * np.where(self._in("credit"), self.end, 1)
-        categories, held = trades["asset_class"].cat, against_cash | self._in("credit")
+        categories, held = trades["asset_class"].array, against_cash | self._in("credit")
         for entity, rows, sign in zip(self._entities(), (held, held & paired), (1, -1), strict=True):
-            underlying = entity * len(ASSET_CLASSES) + categories.codes.to_numpy()
+            underlying = entity * len(ASSET_CLASSES) + categories.codes
             yield self._some(rows, _UNDERLYING, underlying, sign * size * table[kind])
 
     def _numbered(self, names: list[str]) -> Ints:
@@ -126,7 +139,7 @@ class _Splitter:
 
     def _entities(self) -> Iterator[Ints]:
         """A number for each trade's underlying, and then for a basis trade's second."""
-        yield self._numbered(self.entity.cat.categories.tolist())[self.entity.cat.codes.to_numpy()]
+        yield self._numbered(listed(self.entity.categories))[self.entity.codes]
         codes, seconds = coded(self.trades["underlying_2"])
         yield self._numbered(seconds)[codes]
 
@@ -145,39 +158,31 @@ class _Splitter:
         yield some(is_gold, _UNDERLYING, gold, multipliers["gold"])
         # The book does not name an issuer, so these offset no trade.
         weight = np.where(one_of(asset, "other", "fund"), multipliers["other"], multipliers["equity"])
-        yield some(
-            one_of(asset, "equity", "index_equity", "other", "fund"),
-            _UNNAMED,
-            asset.cat.codes.to_numpy(np.intp),
-            weight,
-        )
+        unnamed = one_of(asset, "equity", "index_equity", "other", "fund")
+        yield some(unnamed, _UNNAMED, asset.array.codes.astype(np.intp), weight)
 
         life = fill(band_years(items["end"], items["end_date"], self.calc.book.as_of), np.inf)
         ladder = currency * (len(self.rules.maturity_bands) + 1) + np.searchsorted(self.rules.maturity_bands, life)
         weight = self._annuity(np.zeros(len(items)), fill(items["end"], np.inf)) * multipliers["interest_rate"]
-        bond, sovereign = (
-            one_of(asset, *BONDS) & (life >= self.rules.maturity_bands[0]),
-            one_of(asset, "sovereign_bond"),
-        )
+        bond = one_of(asset, *BONDS) & (life >= self.rules.maturity_bands[0])
+        sovereign = one_of(asset, "sovereign_bond")
         yield some(bond & ~sovereign, _RATES, ladder, weight)
         yield some(bond & sovereign, _GOVERNMENT_RATES, ladder, weight)  # Art. 281(2)
 
 
-def unit_exposures(calc: Calculation, units: NettingUnits, full: Saccr, collateral: pd.DataFrame) -> pd.DataFrame:
+def unit_exposures(calc: Calculation, units: NettingUnits, full: Saccr, collateral: pd.DataFrame) -> Figures:
     """EAD = β × max(V − C, Σ |net risk position| × multiplier) (Art. 276(2)), with collateral at market value."""
-    splitter, items = _Splitter(calc, full), collateral[collateral["counted"]]
+    splitter, items = _Splitter(calc, full), rows_where(collateral, collateral["counted"])
     item_unit = items["unit_index"].to_numpy()
-    parts = [*splitter.of_trades(), *splitter.of_collateral(items, item_unit)]
+    parts = [*splitter.of_trades(), *(splitter.of_collateral(items, item_unit) if len(items) else ())]
     unit, hedging_set, weighted = (np.concatenate(column) for column in zip(*parts, strict=True))
     group, first = number_groups(unit * (hedging_set.max(initial=0) + 1) + hedging_set)
     addon = group_sum(unit[first], np.abs(group_sum(group, weighted, len(first))), len(units))
     net_value = units.value - group_sum(item_unit, items["market_value"], len(units))
     beta = splitter.rules.beta
-    return pd.DataFrame(
-        {
-            "sm_net_value": net_value,
-            "sm_addon": addon,
-            "ead_sm": beta * np.maximum(net_value, addon),
-            "ead_sm_pre_crm": beta * np.maximum(units.value, addon),
-        }
-    )
+    return {
+        "sm_net_value": net_value,
+        "sm_addon": addon,
+        "ead_sm": beta * np.maximum(net_value, addon),
+        "ead_sm_pre_crm": beta * np.maximum(units.value, addon),
+    }

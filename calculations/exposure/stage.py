@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from calculations.catalog import RESULT_TABLES
 from calculations.core.arrays import shares
 from calculations.exposure import derivatives
 from calculations.exposure.sft import kind as sft
-from calculations.exposure.table import ExposureKind, ExposureTable, RiskWeights, tabulate
+from calculations.exposure.table import ExposureKind, ExposureTable, RiskWeights, declared_columns, tabulate
 from calculations.stages.calculation import Calculation
 
 KINDS: tuple[ExposureKind, ...] = (
@@ -25,7 +24,7 @@ def list_exposures(calc: Calculation) -> None:
     """Open `netting_units`, which has the rows of the hand-over in the same order."""
     table = tabulate(calc.portfolio, {kind.name: held for kind in KINDS if (held := kind.holdings(calc))})
     calc.put(table)
-    calc.tables["netting_units"] = table.rows.filter([field.name for field in RESULT_TABLES["netting_units"].fields])
+    calc.tables["netting_units"] = declared_columns(table.rows, "netting_units")
 
 
 def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> None:
@@ -33,14 +32,14 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> None:
     table, sets = calc[ExposureTable], calc.portfolio.netting_sets
     held = [kind for kind in KINDS if kind.name in table.places]
     rows = table.joined({kind.name: kind.exposure_values(calc, risk_weights) for kind in held})
-    calculated, in_model = rows["ead"].to_numpy(), (rows["method"] == "imm").to_numpy()
+    calculated, in_model = rows["ead"], np.asarray(rows["method"] == "imm")
     summed, share = table.by_set(calculated), shares(table.set_index, calculated, len(sets))
     set_ead = calc.stated("ead", summed, sets["netting_set"])
     rows["ead"] = np.where((set_ead != summed)[table.set_index], set_ead[table.set_index] * share, calculated)
     calc.add("netting_units", **rows)
     calc.add(
         "netting_sets",
-        method=rows["method"].array.take(table.leading_rows(in_model)),
+        method=rows["method"].take(table.leading_rows(in_model)),
         **{name: table.by_set(rows[name]) for name in ("filed_rc", "filed_pfe", "ead_pre_crm")},
         ead=set_ead,
         maturity=np.maximum(table.by_set(rows["maturity"] * share), calc.rules["imm.maturity_floor"]),
@@ -48,4 +47,4 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> None:
     )
     calc.add("counterparties", ead=calc.portfolio.by_party(set_ead))
     calc.measures["ead"] = set_ead.sum()
-    sft.record_totals(calc, rows["ead"].to_numpy())
+    sft.record_totals(calc, rows["ead"])

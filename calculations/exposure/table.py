@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from calculations.core.arrays import Bools, Floats, Ints, group_sum, positions
+from calculations.catalog import RESULT_TABLES
+from calculations.core.arrays import Bools, Figures, Floats, Ints, end_to_end, group_sum, positions, with_columns
 from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
 
@@ -80,31 +81,42 @@ class ExposureTable(Holdings):
         """A figure of each row, for the holdings of one kind."""
         return np.append(per_row, 0)[self.places[kind]]
 
-    def joined(self, figures: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-        """Each row's figures, found by its key among those that its kind gives."""
-        given = pd.concat([each.assign(kind=kind) for kind, each in figures.items()], ignore_index=True)
-        if len(figures) > 1 or not given[KEY].equals(self.rows[KEY]):
-            given, types = self.rows[KEY].merge(given, "left", KEY, validate="1:1"), figures[DERIVATIVES].dtypes
-            if (blank := given["method"].isna()).any():
-                raise LookupError(f"No figures for the exposure {given.loc[blank, KEY].iloc[0].tolist()}")
-            given = given.fillna(dict.fromkeys(types.index[types == "bool"], False) | dict.fromkeys(_NIL, 0))
-            given = given.astype(types)
-        return given.drop(columns=KEY)
+    def joined(self, figures: Mapping[str, Figures]) -> Figures:
+        """Each row's figures, found by its key among those that its kind gives. A flag that a kind lacks is false."""
+        whole, keys = figures[DERIVATIVES], KEY[:-1]
+        if len(figures) == 1 and all(whole[name].equals(self.rows[name]) for name in keys):
+            return {name: each for name, each in whole.items() if name not in KEY}
+        given = [pd.DataFrame({name: each[name] for name in keys} | {"kind": kind}) for kind, each in figures.items()]
+        found = self.rows[KEY].merge(pd.concat(given, ignore_index=True).reset_index(), "left", KEY, validate="1:1")
+        if (blank := found["index"].isna()).any():
+            raise LookupError(f"No figures for the exposure {found.loc[blank, KEY].iloc[0].tolist()}")
+        nil, parts = [name for name, each in whole.items() if name in _NIL or each.dtype == bool], []
+        for each, rows in zip(figures.values(), given, strict=True):
+            zeros = {name: np.zeros(len(rows), whole[name].dtype) for name in nil}
+            parts.append(zeros | {name: np.asarray(each[name]) for name in each if name not in KEY})
+        at = found["index"].to_numpy()
+        joined = {name: each[at] for name, each in end_to_end(parts).items()}
+        return joined | {"method": pd.array(joined["method"], dtype="str")}
 
 
 @dataclass(frozen=True)
 class ExposureKind:
     """`exposure_values` is called where there are `holdings`, and may add measures of its own.
 
-    It gives a frame with netting_set, lone_trade and part, in any order, and columns of `netting_units`: at least
-    method, ead, weighted_maturity, longest_maturity, maturity and discounted.
+    It gives the columns netting_set, lone_trade and part, with rows in any order, and others of `netting_units`:
+    at least method, ead, weighted_maturity, longest_maturity, maturity and discounted.
     """
 
     name: str
     check: Callable[[Calculation], None]  # reports the faults that show without calculating
     holdings: Callable[[Calculation], Holdings | None]  # None when the book has nothing of the kind
-    exposure_values: Callable[[Calculation, RiskWeights], pd.DataFrame]
+    exposure_values: Callable[[Calculation, RiskWeights], Figures]
     writes: tuple[str, ...] = ()  # its own result tables
+
+
+def declared_columns(rows: pd.DataFrame, table: str) -> pd.DataFrame:
+    """Those of the frame's columns that the result table has."""
+    return rows[[field.name for field in RESULT_TABLES[table].fields if field.name in rows]]
 
 
 def sft_transactions(sfts: pd.DataFrame, exposure: Ints) -> pd.DataFrame:
@@ -115,7 +127,7 @@ def sft_transactions(sfts: pd.DataFrame, exposure: Ints) -> pd.DataFrame:
 
 def tabulate(portfolio: Portfolio, holdings: Mapping[str, Holdings]) -> ExposureTable:
     sets = portfolio.netting_sets
-    rows = pd.concat([each.rows.assign(kind=kind) for kind, each in holdings.items()], ignore_index=True)
+    rows = pd.concat([with_columns(each.rows, {"kind": kind}) for kind, each in holdings.items()], ignore_index=True)
     transactions = pd.concat([each.transactions for each in holdings.values()], ignore_index=True)
     starts = np.cumsum([0, *(len(each.rows) for each in holdings.values())])
     row = transactions["exposure"].to_numpy() + np.repeat(starts[:-1], [len(h.transactions) for h in holdings.values()])
@@ -130,7 +142,7 @@ def tabulate(portfolio: Portfolio, holdings: Mapping[str, Holdings]) -> Exposure
     place[order] = np.arange(len(order))
     return ExposureTable(
         rows=rows,
-        transactions=transactions.assign(exposure=place[row]),
+        transactions=with_columns(transactions, {"exposure": place[row]}),
         places=dict(zip(holdings, np.split(place, starts[1:-1]), strict=True)),
         set_index=set_index[order],
         party_index=sets["party_index"].to_numpy()[set_index[order]],

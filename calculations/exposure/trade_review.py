@@ -6,10 +6,10 @@ import pandas as pd
 from calculations.book.tables.trades import WITH_DURATION
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Ints, coded, group_max, one_of, ratio
-from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.portfolio.trades import spot_prices
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 _OTHER_UNIT = 20  # a price does not move so far from the notional's; cents for euros or lots for barrels do
 
@@ -20,24 +20,18 @@ def review_trades(calc: Calculation, filed: str) -> None:
     _review_for_method(calc, filed)
 
 
-def _warn(calc: Calculation, code: str, rows: Bools, column: str, message: str, **extra: np.ndarray) -> None:
-    if rows.any():
-        trades = calc.portfolio.trades.assign(**extra)[rows]
-        calc.report_rows(Severity.WARNING, code, "trades", trades, message, column=column, subject="trade_id")
-
-
 def _review_lives(calc: Calculation) -> None:
     trades = calc.portfolio.trades
     message = say(
         "{trade_id}'s dates say that it has settled, but it has an mtm of {mtm:,.2f}, so it counts until "
         "{maturity_date:%Y-%m-%d}. If it has settled, set its mtm to 0."
     )
-    _warn(calc, "trade.overdue", trades["overdue"].to_numpy(), "mtm", message)
+    on_trades(calc, "trade.overdue", trades["overdue"].to_numpy(), message, "mtm")
     message = say(
         "{trade_id} has expired and still has a value, so it counts as exercised: a {direction} {product}. "
         "Book what it became."
     )
-    _warn(calc, "trade.exercised", trades["exercised"].to_numpy(), "expiry", message)
+    on_trades(calc, "trade.exercised", trades["exercised"].to_numpy(), message, "expiry")
 
 
 def _differs(group: Ints, column: pd.Series, among: Bools) -> Bools:
@@ -50,22 +44,22 @@ def _differs(group: Ints, column: pd.Series, among: Bools) -> Bools:
 def _review_underlyings(calc: Calculation) -> None:
     trades = calc.portfolio.trades
     category = trades["asset_class"]
-    named = one_of(category, "credit", "equity", "commodity") & (trades["underlying"] != "").to_numpy()
+    named = one_of(category, "credit", "equity", "commodity") & ~one_of(trades["underlying"], "")
     if not named.any():
         return
     codes, names = coded(trades["underlying"])
     name = pd.factorize(np.array([name_key(each) for each in names]))[0][codes]
-    entity = name * len(category.cat.categories) + category.cat.codes.to_numpy()
-    classed = named & (trades["subclass"] != "").to_numpy()
+    entity = name * len(category.array.categories) + category.array.codes
+    classed = named & ~one_of(trades["subclass"], "")
     message = say("{trade_id} gives {underlying} the subclass {subclass}, and another trade differs. Make them agree.")
-    _warn(calc, "trade.two_subclasses", _differs(entity, trades["subclass"], classed), "subclass", message)
+    on_trades(calc, "trade.two_subclasses", _differs(entity, trades["subclass"], classed), message, "subclass")
 
     quoted = named & ~one_of(category, "credit") & ~np.isnan(spot_prices(trades, calc.book))
     message = say(
         "{trade_id} is in {currency}, and another trade on {underlying} is not, but its one spot is read in "
         "each trade's currency. Give the underlying a name and a spot for each currency."
     )
-    _warn(calc, "trade.spot_currency", _differs(name, trades["currency"], quoted), "currency", message)
+    on_trades(calc, "trade.spot_currency", _differs(name, trades["currency"], quoted), message, "currency")
 
     notional, quantity = trades["notional"].to_numpy(), trades["quantity"].to_numpy()
     worth = quantity * np.abs(trades["unit_price"].to_numpy())
@@ -74,7 +68,7 @@ def _review_underlyings(calc: Calculation) -> None:
         "{trade_id}'s quantity at today's price comes to {worth:,.0f}, which is used, far from its notional "
         "of {notional:,.0f}. Check that the quantity and the price are in the same unit."
     )
-    _warn(calc, "trade.quantity", apart & (notional != quantity), "quantity", message, worth=worth)
+    on_trades(calc, "trade.quantity", apart & (notional != quantity), message, "quantity", worth=worth)
 
 
 def _review_for_method(calc: Calculation, filed: str) -> None:
@@ -89,11 +83,11 @@ def _review_for_method(calc: Calculation, filed: str) -> None:
         method=filed,
     )
     unused = by_formula & (has_duration | is_old) & trades["adjusted_notional"].notna().to_numpy()
-    _warn(calc, "trade.adjusted_notional_unused", unused, "adjusted_notional", message)
+    on_trades(calc, "trade.adjusted_notional_unused", unused, message, "adjusted_notional")
     if filed == "oem":
         by_original = np.where(has_duration, not rules["oem.use_residual_maturity"], is_old)
         undated = trades["trade_date"].isna().to_numpy() & ~(trades["start"].to_numpy() <= 0)
         message = say(
             "{trade_id} has no trade_date, so its original maturity is taken from today. Give its trade_date."
         )
-        _warn(calc, "oem.undated", by_formula & by_original & undated, "trade_date", message)
+        on_trades(calc, "oem.undated", by_formula & by_original & undated, message, "trade_date")

@@ -9,12 +9,10 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, distinct_rows, fill, one_of, ratio
-from calculations.core.findings import Severity
 from calculations.exposure.units import NettingUnits
 from calculations.language import say
 from calculations.stages.calculation import Calculation
-
-_NAMING = ["trade_id", "row", "underlying", "party_index"]
+from calculations.stages.subjects import on_trades
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def jumps_to_default(calc: Calculation, units: NettingUnits) -> Jumps:
         unit, value = trades["unit_index"].to_numpy(), value_after_default(trades)
         exposure[unit] = np.maximum(value, 0) - np.minimum(units.vm + units.nica, 0)[unit]
         whole[unit] = ~np.isnan(value) & ~_defaults_in_part(trades)
-        _report_assumptions(calc, trades)
+        _report_assumptions(calc, flagged[units.of_trade])
     return Jumps(exposure, whole)
 
 
@@ -83,42 +81,32 @@ def _defaults_in_part(trades: pd.DataFrame) -> Bools:
 def report_unmarked(calc: Calculation) -> None:
     """Trades that gain from the default of an underlying which bears the name of the counterparty or of its group."""
     trades, parties = calc.portfolio.trades, calc.portfolio.counterparties
-    rows = trades.loc[_gains(trades) & ~one_of(trades["wrong_way"], "specific"), _NAMING]
-    kind, pairs = distinct_rows(rows, "underlying", "party_index")
-    names = parties[["counterparty", "name", "parent", "lei"]].to_numpy() if len(rows) else ()
-    own = [{name.casefold() for name in each if name} for each in names]
-    connected = np.array([underlying.casefold() in own[party] for underlying, party in pairs], bool)
+    suspect = _gains(trades) & ~one_of(trades["wrong_way"], "specific")
+    if not (at := np.flatnonzero(suspect)).size:
+        return
+    columns = ("underlying", "party_index")
+    kind, pairs = distinct_rows(pd.DataFrame({name: trades[name].array.take(at) for name in columns}), *columns)
+    names = [parties[name].to_numpy() for name in ("counterparty", "name", "parent", "lei")]
+    own = {party: {each[party].casefold() for each in names} - {""} for party in {party for _, party in pairs}}
+    suspect[at] = np.array([underlying.casefold() in own[party] for underlying, party in pairs])[kind]
     message = say(
         "{trade_id} gains if {underlying} defaults, and that is its counterparty or the same group. Set "
         "wrong_way to specific, unless the two are not connected."
     )
-    place = {"column": "wrong_way", "subject": "trade_id"}
-    calc.report_rows(Severity.WARNING, "wrong_way.unmarked", "trades", rows[connected[kind]], message, **place)
+    on_trades(calc, "wrong_way.unmarked", suspect, message, "wrong_way")
 
 
-def _report_assumptions(calc: Calculation, trades: pd.DataFrame) -> None:
-    gains, known = _gains(trades), _follows_an_issuer(trades)
-    is_basket = one_of(trades["product"], "cds_index", "cdo_tranche") | (trades["subclass"] == "index")
-    for rows, code, column, message in (
-        (
-            gains & is_basket & trades["wrong_way_share"].isna(),
-            "no_share",
-            "wrong_way_share",
-            say(
-                "{trade_id} has specific wrong-way risk on a basket, and all of it is taken to default. Give the "
-                "connected names' share of the basket in wrong_way_share."
-            ),
-        ),
-        (
-            ~gains & ~known,
-            "no_issuer",
-            "wrong_way",
-            say(
-                "{trade_id} has specific wrong-way risk, but what this {product} gains from a default cannot be "
-                "told, so it is only measured alone. State its EAD by an override, or mark the risk as general."
-            ),
-        ),
-    ):
-        calc.report_rows(
-            Severity.WARNING, f"wrong_way.{code}", "trades", trades[rows], message, column=column, subject="trade_id"
-        )
+def _report_assumptions(calc: Calculation, flagged: Bools) -> None:
+    trades = calc.portfolio.trades
+    gains, unshared = _gains(trades), np.isnan(trades["wrong_way_share"].to_numpy())
+    is_basket = one_of(trades["product"], "cds_index", "cdo_tranche") | one_of(trades["subclass"], "index")
+    message = say(
+        "{trade_id} has specific wrong-way risk on a basket, and all of it is taken to default. Give the "
+        "connected names' share of the basket in wrong_way_share."
+    )
+    on_trades(calc, "wrong_way.no_share", flagged & gains & is_basket & unshared, message, "wrong_way_share")
+    message = say(
+        "{trade_id} has specific wrong-way risk, but what this {product} gains from a default cannot be "
+        "told, so it is only measured alone. State its EAD by an override, or mark the risk as general."
+    )
+    on_trades(calc, "wrong_way.no_issuer", flagged & ~gains & ~_follows_an_issuer(trades), message, "wrong_way")

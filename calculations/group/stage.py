@@ -10,6 +10,7 @@ from calculations.group.members import lei_key
 from calculations.group.reconciliation import reconcile
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_sets
 
 
 def review(calc: Calculation) -> None:
@@ -31,13 +32,9 @@ def _report_members(calc: Calculation) -> None:
     message = say(
         "{institution}'s book misses {ledger_breaks:,.0f} of its own control totals. Calculate it alone to see which."
     )
+    broken = members["ledger_breaks"] > 0
     calc.report_rows(
-        Severity.WARNING,
-        "group.ledger_break",
-        "members",
-        members[members["ledger_breaks"] > 0],
-        message,
-        subject="member",
+        Severity.WARNING, "group.ledger_break", "members", members, message, subject="member", where=broken
     )
 
 
@@ -54,6 +51,4 @@ def _report_sets_left_in(calc: Calculation) -> None:
         message += " " + say("If that is within the consolidation, give it as a member, with its LEI.")
     else:
         message += " " + say("If that is within the consolidation, take the set out, or use --member.")
-    calc.report_rows(
-        Severity.WARNING, "intragroup.left_in", "netting_sets", sets[left_in], message, subject="netting_set"
-    )
+    on_sets(calc, "intragroup.left_in", left_in, message)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.conventions.products import COLLARS
-from calculations.core.arrays import Bools, Floats, fill, group_sum, ratio
+from calculations.core.arrays import Bools, Floats, fill, group_sum, one_of, ratio
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import Periods, trade_counts
 from calculations.ifrs13.sizes import typical_values
@@ -56,7 +56,7 @@ def _stand_alone_shares(calc: Calculation, side: int) -> Floats:
         return np.ones(len(owner))
     value = side * trades["value"].to_numpy()
     linear = positive_part(value / 2, np.maximum(typical_values(calc), 1e-9))
-    one_sided = trades["is_option"] & ~trades["product"].isin(COLLARS)
+    one_sided = trades["is_option"].to_numpy() & ~one_of(trades["product"], *COLLARS)
     exposure = np.where(one_sided, np.maximum(value, 0), linear)
     weight = portfolio.lives_to_break() * exposure
     in_set = portfolio.by_set(weight)[owner]

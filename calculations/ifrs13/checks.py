@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.catalog import reasons
-from calculations.core.arrays import Bools, positions
+from calculations.core.arrays import Bools, one_of, positions, rows_where
 from calculations.core.findings import Severity
 from calculations.ifrs13.periods import Periods
 from calculations.language import say, together
@@ -12,6 +12,7 @@ from calculations.market.credit.default_risk import credit_of, riskless_sets
 from calculations.market.credit.hazards import default_curves
 from calculations.market.credit.spreads import history_ages, party_curves, quotes_after_as_of, spread_curves, tenor_name
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties, on_sets
 
 
 def quotes(calc: Calculation) -> None:
@@ -22,12 +23,12 @@ def quotes(calc: Calculation) -> None:
     message = say("{curve} has quotes after the reporting date, which are left out.")
     _about_curves(calc, Severity.NOTE, "future", future, message, "date")
     message = say("{curve} has no quote at the reporting date, so that of {date:%Y-%m-%d} serves. Add today's.")
-    _about_curves(calc, Severity.WARNING, "stale", current[current["age"] > 0], message, "date")
+    _about_curves(calc, Severity.WARNING, "stale", rows_where(current, current["age"] > 0), message, "date")
 
     _unused_history(calc)
 
     table = calc.book["credit_spreads"]
-    expired = table.iloc[np.flatnonzero(table["tenor"].to_numpy() <= 0)]
+    expired = rows_where(table, table["tenor"].to_numpy() <= 0)
     calc.exclude("credit_spreads", expired, subject="curve", reason=reasons.TENOR_PASSED)
     message = say("{curve} has a quote whose tenor is not after the reporting date, which is left out.")
     _about_curves(calc, Severity.WARNING, "expired", expired, message, "tenor")
@@ -38,15 +39,15 @@ def quotes(calc: Calculation) -> None:
     _about_curves(
         calc, Severity.ERROR, "twice", distinct[distinct.duplicated(["curve", "tenor"])], message, "spread_bp"
     )
-    other_lgd = current[(current["lgd"] - spread_curves(calc).lgd[current["curve_index"]]).abs() > 0]
+    other_lgd = rows_where(current, (current["lgd"] - spread_curves(calc).lgd[current["curve_index"]]).abs() > 0)
     message = say("{curve} has more than one market LGD. That of its shortest tenor serves; give one for the curve.")
     _about_curves(calc, Severity.WARNING, "lgd", other_lgd, message, "lgd")
 
-    unknown = parties[(parties["credit_curve"] != "") & (party_curves(calc)["spread_source"] != "own")]
+    unknown = (parties["credit_curve"] != "") & (party_curves(calc)["spread_source"] != "own")
     message = say(
         "{credit_curve} has no quotes, so {counterparty} has no curve of its own. Add them to credit_spreads."
     )
-    _about_parties(calc, Severity.WARNING, "spreads.unknown", unknown, message, "credit_curve")
+    on_parties(calc, "spreads.unknown", unknown, message, "credit_curve")
     own = calc.book.settings["own_credit_curve"]
     if own and own not in spread_curves(calc).names:
         message = say("{curve} has no quotes, so DVA is not measured. Add them to credit_spreads.", curve=own)
@@ -59,7 +60,7 @@ def impossible_curves(calc: Calculation, periods: Periods | None) -> None:
     The advanced charge has its own floor for them (CRR Art. 383(1)).
     """
     current, impossible = spread_curves(calc).quotes, default_curves(calc).impossible
-    faulty = current[current["tenor"] == impossible[current["curve_index"]]]
+    faulty = rows_where(current, current["tenor"].to_numpy() == impossible[current["curve_index"]])
     if faulty.empty:
         return
     lenient = calc.rules["spreads.impossible_curve"] == "nearest" or calc.book.settings["cva_method"] == "advanced"
@@ -103,21 +104,21 @@ def coverage(calc: Calculation, periods: Periods) -> None:
     message = say(
         "{counterparty} has no spread curve or proxy, so CVA leaves it out. Give its credit_curve, or a proxy curve."
     )
-    lacking = parties[portfolio.by_party(profiled & unmeasured) > 0]
-    _about_parties(calc, Severity.WARNING, "cva.no_curve", lacking, message, "credit_curve")
+    lacking = portfolio.by_party(profiled & unmeasured) > 0
+    on_parties(calc, "cva.no_curve", lacking, message, "credit_curve")
     message = say("{counterparty}'s CVA is booked from historical default rates. Approval: {historical_pd_approval}")
-    booked = parties[exposed & (source == "historical")]
-    _about_parties(calc, Severity.WARNING, "cva.historical", booked, message, "historical_pd_approval")
+    booked = exposed & (source == "historical")
+    on_parties(calc, "cva.historical", booked, message, "historical_pd_approval")
     served = party_curves(calc)
-    distant = parties.assign(proxy=served["credit_curve"])[exposed & (source == "market") & (served["steps_apart"] > 0)]
+    distant = exposed & (source == "market") & (served["steps_apart"].to_numpy() > 0)
     message = say("{counterparty}'s proxy, {proxy}, is of another credit quality step. Add a proxy curve for its own.")
-    _about_parties(calc, Severity.WARNING, "spreads.distant_proxy", distant, message, "rating")
-    flagged = portfolio.by_party(portfolio.by_set(portfolio.trades["wrong_way"] == "general")) > 0
+    on_parties(calc, "spreads.distant_proxy", distant, message, "rating", proxy=served["credit_curve"])
+    flagged = portfolio.by_party(portfolio.by_set(one_of(portfolio.trades["wrong_way"], "general"))) > 0
     message = say(
         "{counterparty} has trades with general wrong-way risk. Give its wrong_way_correlation to book the effect."
     )
-    unquantified = parties[exposed & flagged & ~credit.riskless & parties["wrong_way_correlation"].isna()]
-    _about_parties(calc, Severity.WARNING, "cva.wrong_way", unquantified, message, "wrong_way_correlation")
+    unquantified = exposed & flagged & ~credit.riskless & parties["wrong_way_correlation"].isna()
+    on_parties(calc, "cva.wrong_way", unquantified, message, "wrong_way_correlation")
 
 
 def _about_curves(calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, text: str, column: str) -> None:
@@ -126,16 +127,9 @@ def _about_curves(calc: Calculation, severity: Severity, code: str, rows: pd.Dat
         calc.report_rows(severity, f"spreads.{code}", "credit_spreads", first, text, column=column, subject="curve")
 
 
-def _about_parties(
-    calc: Calculation, severity: Severity, code: str, rows: pd.DataFrame, text: str, column: str
-) -> None:
-    calc.report_rows(severity, code, "counterparties", rows, text, column=column, subject="counterparty")
-
-
 def _about_sets(calc: Calculation, code: str, which: Bools, text: str) -> None:
     """Those that the policy for CCPs exempts lack nothing."""
-    if len(rows := calc.portfolio.netting_sets[which & ~riskless_sets(calc)]):
-        calc.report_rows(Severity.WARNING, code, "netting_sets", rows, text, subject="netting_set")
+    on_sets(calc, code, which & ~riskless_sets(calc), text)
 
 
 def _unused_history(calc: Calculation) -> None:

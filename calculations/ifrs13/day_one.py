@@ -14,7 +14,7 @@ from calculations.stages.calculation import Calculation
 def record(calc: Calculation, since: date) -> dict[str, float] | None:
     """Defer the profits (IFRS 9 B5.1.2A). Returns their movement since the given date, or None when there are none."""
     trades = calc.book["trades"]
-    given = trades["day_one_profit"].abs() > 0
+    given = np.abs(trades["day_one_profit"].to_numpy()) > 0
     if not given.any():
         return None
     trades = _deferred_trades(calc, trades[given & (trades["excluded"] == "")])

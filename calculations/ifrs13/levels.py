@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from calculations.collateral.margin import facing
-from calculations.core.arrays import Bools, fill, group_max
-from calculations.core.findings import Severity
+from calculations.core.arrays import Bools, fill, group_max, one_of
 from calculations.ifrs13.sizes import typical_values
 from calculations.language import say
 from calculations.market.credit.spreads import party_curves
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 QUOTED, OBSERVED, UNOBSERVED = 1, 2, 3
 # In the order in which they are tried.
@@ -47,13 +47,12 @@ def record(calc: Calculation) -> None:
     message = say(
         "{trade_id} is listed, and so in level 1, but is valued by the model. Give the exchange's price as mtm."
     )
-    modelled = trades[(level == QUOTED) & trades["mtm"].isna()]
-    calc.report_rows(Severity.WARNING, "level.unquoted", "trades", modelled, message, column="mtm", subject="trade_id")
+    on_trades(calc, "level.unquoted", (level == QUOTED) & np.isnan(trades["mtm"].to_numpy()), message, "mtm")
 
 
 def _cleared(calc: Calculation) -> Bools:
     """A clearing house marks these sets every day, at prices that its members can see."""
-    return facing(calc, "qccp") | (calc.portfolio.netting_sets["ccp_client"] != "").to_numpy()
+    return facing(calc, "qccp") | ~one_of(calc.portfolio.netting_sets["ccp_client"], "")
 
 
 def _credit_is_significant(calc: Calculation) -> Bools:

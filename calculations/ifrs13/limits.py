@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from calculations.catalog.ifrs13 import NOT_GIVEN
-from calculations.core.arrays import Floats, Ints, fill, group_max, positions, ratio
+from calculations.core.arrays import Floats, Ints, fill, group_max, number_groups, positions, ratio
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties
 
 
 def record(calc: Calculation) -> None:
@@ -40,7 +41,10 @@ def record(calc: Calculation) -> None:
     calc.add("counterparties", limit=limit, limit_basis=basis, limit_headroom=limit - exposure, **figures)
     if not np.isnan(limit).all():
         calc.measures["limit_breaches"] = (status == "breached").sum()
-        _report(calc, parties.assign(**figures))
+        message = say("{counterparty} peaks at {peak_exposure:,.0f}, over its limit of {limit:,.0f}.")
+        on_parties(calc, "limit.breached", status == "breached", message, "limit", peak_exposure=exposure)
+        message = say("{counterparty} uses {limit_use:.0%} of its limit of {limit:,.0f}.")
+        on_parties(calc, "limit.near", status == "near", message, "limit", Severity.NOTE, limit_use=use)
     calc.tables["concentration"] = _concentration(parties, exposure, calc.column("counterparties", "cva"))
 
 
@@ -55,16 +59,12 @@ def peak_pfe(portfolio: Portfolio, profiles: pd.DataFrame) -> Floats:
     """The largest sum, on one date, over each counterparty's sets. PFE is linear between a set's own dates."""
     if "pfe" not in profiles:
         return np.zeros(len(portfolio.counterparties))
-    known = profiles[profiles["pfe"].notna()]
-    owner = positions(known["netting_set"], portfolio.netting_sets["netting_set"])
-    party_of_set, time, pfe = (
-        portfolio.netting_sets["party_index"].to_numpy(),
-        known["time"].to_numpy(),
-        known["pfe"].to_numpy(),
-    )
+    known, party_of_set = profiles["pfe"].notna().to_numpy(), portfolio.netting_sets["party_index"].to_numpy()
+    owner = positions(profiles["netting_set"], portfolio.netting_sets["netting_set"])[known]
+    time, pfe = profiles["time"].to_numpy()[known], profiles["pfe"].to_numpy()[known]
     peak = group_max(party_of_set[owner], pfe, len(portfolio.counterparties))
     points_by_party: dict[int, list[Ints]] = defaultdict(list)
-    for index, points in known.groupby(owner).indices.items():
+    for index, points in pd.Series(owner).groupby(owner).indices.items():
         points_by_party[party_of_set[index]].append(points[np.argsort(time[points])])
     for party, sets in points_by_party.items():
         if len(sets) > 1:
@@ -73,36 +73,18 @@ def peak_pfe(portfolio: Portfolio, profiles: pd.DataFrame) -> Floats:
     return peak
 
 
-def _report(calc: Calculation, parties: pd.DataFrame) -> None:
-    messages = {
-        "breached": (
-            Severity.WARNING,
-            say("{counterparty} peaks at {peak_exposure:,.0f}, over its limit of {limit:,.0f}."),
-        ),
-        "near": (Severity.NOTE, say("{counterparty} uses {limit_use:.0%} of its limit of {limit:,.0f}.")),
-    }
-    for status, (severity, message) in messages.items():
-        rows = parties[parties["limit_status"] == status]
-        place = {"column": "limit", "subject": "counterparty"}
-        calc.report_rows(severity, f"limit.{status}", "counterparties", rows, message, **place)
-
-
 def _concentration(parties: pd.DataFrame, exposure: Floats, cva: Floats) -> pd.DataFrame:
     """Peaks fall on different dates, so their sum is an upper bound."""
     dimensions = {"group": _groups(parties), "sector": parties["sector"], "region": parties["region"]}
     exposed = np.flatnonzero(exposure > 0)
     names = np.concatenate([np.asarray(values, object)[exposed] for values in dimensions.values()])
-    stacked = pd.DataFrame(
-        {
-            "dimension": np.repeat(list(dimensions), len(exposed)),
-            "name": np.where(names == "", NOT_GIVEN, names),
-            "counterparties": 1,
-            "peak_exposure": np.tile(exposure[exposed], len(dimensions)),
-            "cva": np.tile(cva[exposed], len(dimensions)),
-        }
-    )
-    table = stacked.groupby(["dimension", "name"], as_index=False).sum(min_count=1)
-    return table.assign(share=ratio(table["peak_exposure"], exposure.sum(), if_zero=0))
+    name, distinct = pd.factorize(np.where(names == "", NOT_GIVEN, names))
+    row, first = number_groups(np.repeat(np.arange(len(dimensions)), len(exposed)) * len(distinct) + name)
+    amounts = np.tile(np.column_stack([exposure, cva])[exposed], (len(dimensions), 1))
+    peak, cva = pd.DataFrame(amounts).groupby(row).sum(min_count=1).to_numpy().T
+    keys = {"dimension": np.repeat(list(dimensions), len(exposed))[first], "name": distinct[name[first]]}
+    figures = {"counterparties": np.bincount(row), "peak_exposure": peak, "cva": cva}
+    return pd.DataFrame(keys | figures | {"share": ratio(peak, exposure.sum(), if_zero=0)})
 
 
 def _groups(parties: pd.DataFrame) -> np.ndarray:

@@ -9,12 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from calculations.catalog.accounts import OFFSETTING_AMOUNTS
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum, one_of, ratio
-from calculations.core.findings import Severity
+from calculations.core.arrays import Bools, Figures, Floats, Ints, coded, end_to_end, fill, group_sum, one_of, ratio
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_sets
 
 _SIDES = {"assets": 1.0, "liabilities": -1.0}
 _NOT_FINANCIAL = ("gold", "other")  # IFRS 7.13C(d)(ii) counts financial collateral only
@@ -34,32 +33,31 @@ class Holdings(NamedTuple):
 
 def check(calc: Calculation) -> None:
     sets = calc.portfolio.netting_sets
-    offset, enforceable = sets["balance_sheet_offset"], sets["enforceable"].to_numpy()[sets["main_index"]]
+    offset, enforceable = sets["balance_sheet_offset"].to_numpy(), sets["enforceable"].to_numpy()[sets["main_index"]]
     message = say("{netting_set} is not enforceable, so it is not offset in the balance sheet (IAS 32.42(a)).")
-    place = {"column": "balance_sheet_offset", "subject": "netting_set"}
-    calc.report_rows(
-        Severity.WARNING, "offset.unenforceable", "netting_sets", sets[offset & ~enforceable], message, **place
-    )
+    on_sets(calc, "offset.unenforceable", offset & ~enforceable, message, "balance_sheet_offset")
     message = say("{netting_set}'s margin is not offset, since its transactions are not. Set balance_sheet_offset too.")
-    place["column"] = "margin_offset"
-    alone = sets[sets["margin_offset"] & ~offset]
-    calc.report_rows(Severity.WARNING, "offset.margin_alone", "netting_sets", alone, message, **place)
+    on_sets(calc, "offset.margin_alone", sets["margin_offset"].to_numpy() & ~offset, message, "margin_offset")
 
 
 def record(calc: Calculation) -> None:
     sets = calc.portfolio.netting_sets
-    agreed = (sets["enforceable"] & ~sets["standalone"]).to_numpy()
+    agreed = sets["enforceable"].to_numpy() & ~sets["standalone"].to_numpy()
     totals, details = [], []
     for holdings in _holdings(calc):
         for side, amounts in _by_set(calc, holdings):
-            gross, labels = amounts["gross"].to_numpy(), {"side": side, "kind": holdings.kind}
-            inside = amounts[agreed & (gross > 0)]
-            sums, outside = inside.sum().to_dict(), gross[~agreed].sum()
+            labels, at = {"side": side, "kind": holdings.kind}, np.flatnonzero(agreed & (amounts["gross"] > 0))
+            inside = {name: amount[at] for name, amount in amounts.items()}
+            sums, outside = {name: np.nansum(each) for name, each in inside.items()}, amounts["gross"][~agreed].sum()
             totals.append(labels | sums | {"outside": outside, "balance_sheet": outside + sums["presented"]})
-            details.append(sets.loc[inside.index, ["netting_set", "counterparty"]].assign(**labels, **inside))
+            details.append(
+                inside | {"at": at} | {name: np.full(len(at), each, object) for name, each in labels.items()}
+            )
     if totals:
-        calc.tables["offsetting"] = pd.DataFrame(totals)
-        calc.tables["offsetting_sets"] = pd.concat(details, ignore_index=True)
+        table = end_to_end(details)
+        at = table.pop("at")
+        keys = {name: sets[name].array.take(at) for name in ("netting_set", "counterparty")}
+        calc.tables["offsetting"], calc.tables["offsetting_sets"] = pd.DataFrame(totals), pd.DataFrame(keys | table)
 
 
 def _holdings(calc: Calculation) -> Iterator[Holdings]:
@@ -88,7 +86,7 @@ def _financing(calc: Calculation, has_margin: Bools) -> Holdings:
     return Holdings("sft", lent, owner, row, together, np.maximum(-np.sign(lent) * net_given[sft], 0), has_margin)
 
 
-def _by_set(calc: Calculation, holdings: Holdings) -> Iterator[tuple[str, pd.DataFrame]]:
+def _by_set(calc: Calculation, holdings: Holdings) -> Iterator[tuple[str, Figures]]:
     sets, owner = calc.portfolio.netting_sets, holdings.set_index
     size, offsets = len(sets), sets["balance_sheet_offset"].to_numpy()[holdings.margin_index]
     sizes = {side: np.maximum(sign * holdings.amount, 0) for side, sign in _SIDES.items()}
@@ -113,7 +111,7 @@ def _by_set(calc: Calculation, holdings: Holdings) -> Iterator[tuple[str, pd.Dat
         other = np.minimum(other + group_sum(owner, holdings.securities * (sizes[side] > 0), size), left - cash)
         amounts |= {"instruments": instruments, "cash_collateral": cash, "other_collateral": other}
         amounts["net"] = left - cash - other
-        yield side, pd.DataFrame({field.name: amounts[field.name] for field in OFFSETTING_AMOUNTS})
+        yield side, amounts
 
 
 def _covered(needs: Floats, available: Floats, group: Ints) -> Floats:
@@ -136,13 +134,16 @@ class _Collateral(NamedTuple):
     def of(cls, calc: Calculation, has_margin: Bools) -> "_Collateral":
         sets, items = calc.portfolio.netting_sets, valued_items(calc)
         agreed = sets["enforceable"].to_numpy() & has_margin
-        items = items[agreed[items["set_index"]] & ~one_of(items["asset"], *_NOT_FINANCIAL) & ~items["matured"]]
-        named = sets[agreed[sets["main_index"]] & sets["margined"] & (sets["margin_agreement"] != "")]
-        pool, first = np.arange(len(sets)), named.groupby("margin_agreement")["main_index"].transform("min")
-        np.minimum.at(pool, named["main_index"].to_numpy(), first.to_numpy())
-        offset = (sets["margin_offset"] & sets["balance_sheet_offset"]).to_numpy()[items["margin_index"]]
+        owner, main = items["set_index"].to_numpy(), sets["main_index"].to_numpy()
+        taken = agreed[owner] & ~one_of(items["asset"], *_NOT_FINANCIAL) & ~items["matured"].to_numpy()
+        named = agreed[main] & sets["margined"].to_numpy() & ~one_of(sets["margin_agreement"], "")
+        (agreement, names), pool = coded(sets["margin_agreement"]), np.arange(len(sets))
+        first = np.full(len(names), len(sets))
+        np.minimum.at(first, agreement[named], main[named])
+        np.minimum.at(pool, main[named], first[agreement[named]])
+        offset = (sets["margin_offset"].to_numpy() & sets["balance_sheet_offset"].to_numpy())[items["margin_index"]]
         kinds = one_of(items["asset"], "cash"), one_of(items["kind"], "variation")
-        return cls(items["market_value"].to_numpy(), items["set_index"].to_numpy(), *kinds, offset, pool)
+        return cls(*(each[taken] for each in (items["market_value"].to_numpy(), owner, *kinds, offset)), pool=pool)
 
     def offsettable(self, sign: float) -> Floats:
         return self._variation_margin(sign, self.is_cash & self.may_be_offset)

@@ -43,13 +43,11 @@ def record(calc: Calculation, base: Measurement) -> None:
 def _by_tenor(calc: Calculation, base: Measurement, cva_change: Callable[[Measurement], Floats]) -> pd.DataFrame:
     """Each quote's basis point is shared between the two reporting tenors around it, so the parts sum to CS01."""
     tenors, quoted = np.sort(calc.rules["ifrs13.cs01_tenors"]), spread_curves(calc).tenors
-    parties, parts = calc.portfolio.counterparties["counterparty"], []
-    for tenor in tenors:
-        wider = shifted_curves(calc, BASIS_POINT * np.interp(quoted, tenors, tenors == tenor))
-        change = by_party(calc.portfolio, cva_change(base.with_credit(market=wider)))
-        parts.append(pd.DataFrame({"counterparty": parties, "tenor": float(tenor), "cs01": change}))
-    table = pd.concat(parts, ignore_index=True)
-    return table[table["cs01"].abs() > 0]
+    wider = (shifted_curves(calc, BASIS_POINT * np.interp(quoted, tenors, tenors == tenor)) for tenor in tenors)
+    cs01 = np.array([by_party(calc.portfolio, cva_change(base.with_credit(market=each))) for each in wider])
+    tenor, party = np.nonzero(np.abs(cs01) > 0)
+    names = calc.portfolio.counterparties["counterparty"].array.take(party)
+    return pd.DataFrame({"counterparty": names, "tenor": tenors[tenor].astype(float), "cs01": cs01[tenor, party]})
 
 
 def _cases(calc: Calculation, base: Measurement) -> Iterator[tuple[str, str, Measurement]]:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calculations.core.arrays import Floats, fill
+from calculations.core.arrays import Floats, fill, group_sum
 from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
 
@@ -16,9 +16,11 @@ def total(figures: ArrayLike) -> float:
 
 def by_party(portfolio: Portfolio, per_set: Floats) -> Floats:
     """The sum of each counterparty's known figures; NaN when it has sets and none is known."""
-    unknown = np.isnan(per_set)
-    blank = (portfolio.by_party(~unknown) == 0) & ((portfolio.by_party(unknown) > 0) | unknown.all())
-    return np.where(blank, np.nan, portfolio.by_party(fill(per_set, 0)))
+    unknown, party = np.isnan(per_set), portfolio.netting_sets["party_index"].to_numpy()
+    known, lacking, sums = (
+        group_sum(party, each, len(portfolio.counterparties)) for each in (~unknown, unknown, fill(per_set, 0))
+    )
+    return np.where((known == 0) & ((lacking > 0) | unknown.all()), np.nan, sums)
 
 
 def add_at_all_levels(calc: Calculation, **per_set: Floats) -> None:

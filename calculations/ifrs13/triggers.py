@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import GRADES, GRADES_BY_STEP
-from calculations.core.arrays import fill, group_sum, lookup, positions
+from calculations.core.arrays import fill, group_sum, is_blank, lookup, one_of, positions
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
@@ -18,7 +18,7 @@ _COLUMNS = {"counterparty": "downgrade_trigger", "own": "own_downgrade_trigger"}
 
 def record(calc: Calculation) -> None:
     agreements = calc.book["agreements"]
-    if agreements.empty or not (agreements[list(_COLUMNS.values())] != "").any(axis=None):
+    if all(is_blank(agreements[name]) for name in _COLUMNS.values()):
         return
     table = pd.concat([_side(calc, side) for side in _COLUMNS], ignore_index=True)
     calc.tables["downgrade_triggers"] = table
@@ -49,8 +49,8 @@ def _side(calc: Calculation, side: str) -> pd.DataFrame:
     )
 
     for status, (severity, message) in _messages(own).items():
-        rows, code = table[table["status"] == status], f"{'own_' * own}trigger.{status}"
-        calc.report_rows(severity, code, "agreements", rows, message, column=_COLUMNS[side], subject="agreement")
+        place = {"column": _COLUMNS[side], "subject": "agreement", "where": one_of(table["status"], status)}
+        calc.report_rows(severity, f"{'own_' * own}trigger.{status}", "agreements", table, message, **place)
     return table.drop(columns="row")
 
 

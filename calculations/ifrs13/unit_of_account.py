@@ -9,6 +9,7 @@ from calculations.ifrs13.periods import trade_counts
 from calculations.language import say
 from calculations.market.credit.default_risk import riskless_sets
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_sets
 
 
 def measures_net(calc: Calculation) -> bool:
@@ -40,8 +41,8 @@ def record(calc: Calculation) -> None:
         "{netting_set} is measured trade by trade, wholly or in part, but its profile is supplied. Check that "
         "the profile does not net those trades."
     )
-    doubtful = sets[group & supplied & (~net | (portfolio.by_set(portfolio.trades["alone"]) > 0))]
-    calc.report_rows(Severity.WARNING, "cva.supplied_net", "netting_sets", doubtful, message, subject="netting_set")
+    unnetted = ~net | (portfolio.by_set(portfolio.trades["alone"]) > 0)
+    on_sets(calc, "cva.supplied_net", group & supplied & unnetted, message)
     if net.any():
         _check_attestation(calc)
 

@@ -1,5 +1,6 @@
 """Capital under each exposure method, allocated down to trades so that the parts sum."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from calculations.exposure.table import DERIVATIVES, SFT, ExposureTable
 from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties
 
 
 class Allocated(NamedTuple):
@@ -50,24 +52,22 @@ def note_financing(calc: Calculation, measure: str) -> None:
         return
     table = calc[ExposureTable]
     capital = table.by_party(exposure_capital(calc, calc.column("counterparties", "k_cva")) * table.is_kind(SFT))
-    rows = calc.portfolio.counterparties.assign(capital=capital)[capital > 0]
     message = say(
         "{counterparty}'s {measure} is of its derivatives. It leaves out the {capital:,.0f} of capital that "
         "its securities financing uses.",
         measure=measure,
     )
-    code = f"sft.outside_{measure.lower()}"
-    calc.report_rows(Severity.NOTE, code, "counterparties", rows, message, subject="counterparty")
+    on_parties(calc, f"sft.outside_{measure.lower()}", capital > 0, message, severity=Severity.NOTE, capital=capital)
 
 
 def capital_under(calc: Calculation, method: str) -> Allocated:
     """What capital would be if all derivatives, IMM ones too, were measured with `cem` or `saccr`."""
-    portfolio, derivative = calc.portfolio, calc[ExposureTable].rows["kind"] == DERIVATIVES
+    portfolio, derivative = calc.portfolio, calc[ExposureTable].is_kind(DERIVATIVES)
     ead = np.where(derivative, calc.column("netting_units", f"ead_{method}"), calc.column("netting_units", "ead"))
     if np.isnan(ead).any():
         frames = (portfolio.trades, portfolio.netting_sets, portfolio.counterparties)
         return Allocated(*(np.full(len(frame), np.nan) for frame in frames))
-    other = calc.draft()
+    other = replace(calc.draft(), filed_only=True)
     maturity = np.maximum(calc.column("netting_units", "weighted_maturity"), calc.rules["imm.maturity_floor"])
     other.add("netting_units", ead=ead, maturity=maturity, discounted=True)
     risk_weighted_exposures(other)

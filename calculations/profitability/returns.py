@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Floats, fill, positions, ratio
+from calculations.core.arrays import Figures, Floats, fill, positions, ratio
 from calculations.market.credit.spreads import BASIS_POINT
 from calculations.profitability.capital import share_out
 from calculations.stages.calculation import Calculation
@@ -11,7 +11,7 @@ from calculations.stages.calculation import Calculation
 CAPITALS = ("", "_cem", "_saccr")  # as filed, and under each method
 
 
-def earnings(calc: Calculation) -> pd.DataFrame:
+def earnings(calc: Calculation) -> Figures:
     """The figures of each trade that add up: its earnings, and the notional and notional-years behind its life."""
     trades, income = calc.portfolio.trades, calc.book["income"]
     index = positions(trades["trade_id"], income["trade_id"])
@@ -21,16 +21,14 @@ def earnings(calc: Calculation) -> pd.DataFrame:
 
     notional = trades["average_notional"].to_numpy()
     notional_years = notional * trades["maturity"].to_numpy()
-    return pd.DataFrame(
-        {
-            "income": fill(given("income"), fill(given("spread_bp"), 0) * BASIS_POINT * notional_years),
-            "costs": fill(given("costs"), 0),
-            "xva": fill(given("xva"), own_xva(calc)),
-            "hedge_cost": fill(given("hedge_cost"), 0),
-            "notional": notional,
-            "notional_years": notional_years,
-        }
-    )
+    return {
+        "income": fill(given("income"), fill(given("spread_bp"), 0) * BASIS_POINT * notional_years),
+        "costs": fill(given("costs"), 0),
+        "xva": fill(given("xva"), own_xva(calc)),
+        "hedge_cost": fill(given("hedge_cost"), 0),
+        "notional": notional,
+        "notional_years": notional_years,
+    }
 
 
 def own_xva(calc: Calculation) -> Floats:
@@ -51,22 +49,14 @@ def least_spread_bp(outgoings: Floats, capital: Floats, life: Floats, notional_y
     return ratio(outgoings + hurdle * life * capital, notional_years, if_zero=np.nan) / BASIS_POINT
 
 
-def returns(sums: pd.DataFrame, hurdle: float | None) -> pd.DataFrame:
+def returns(sums: Figures, hurdle: float | None) -> Figures:
     """From one level's summed earnings and capitals to its returns."""
-    outgoings = (sums["costs"] + sums["xva"] + sums["hedge_cost"]).to_numpy()
-    net, capital, notional_years = (
-        sums["income"].to_numpy() - outgoings,
-        sums["capital"].to_numpy(),
-        sums["notional_years"].to_numpy(),
-    )
-    life = ratio(notional_years, sums["notional"], if_zero=np.nan)
-    roe = {f"roe{suffix}": return_on(net, sums[f"capital{suffix}"].to_numpy()) for suffix in CAPITALS}
-    table = sums.drop(columns=["notional", "notional_years"]).assign(
-        net_income=net, life=life, annual_roe=roe["roe"] / life, **roe
-    )
-    if hurdle is None:
-        return table
-    meets = pd.Series(net >= hurdle * life * capital, dtype="boolean").mask(np.isnan(life))
-    return table.assign(
-        least_spread_bp=least_spread_bp(outgoings, capital, life, notional_years, hurdle), meets_hurdle=meets
-    )
+    outgoings, capital = sums["costs"] + sums["xva"] + sums["hedge_cost"], sums["capital"]
+    net, life = sums["income"] - outgoings, ratio(sums["notional_years"], sums["notional"], if_zero=np.nan)
+    table = {name: figure for name, figure in sums.items() if name not in ("notional", "notional_years")}
+    table |= {f"roe{suffix}": return_on(net, sums[f"capital{suffix}"]) for suffix in CAPITALS}
+    table |= {"net_income": net, "life": life, "annual_roe": table["roe"] / life}
+    if hurdle is not None:
+        table["least_spread_bp"] = least_spread_bp(outgoings, capital, life, sums["notional_years"], hurdle)
+        table["meets_hurdle"] = pd.arrays.BooleanArray(net >= hurdle * life * capital, np.isnan(life))
+    return table

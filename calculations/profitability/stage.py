@@ -17,7 +17,7 @@ def check(calc: Calculation) -> None:
     if income.empty:
         return
     live = is_among(income["trade_id"], calc.portfolio.trades["trade_id"])
-    calc.exclude("income", income[~live], subject="trade_id", reason=reasons.TRADE_LEFT_OUT)
+    calc.exclude("income", income, subject="trade_id", reason=reasons.TRADE_LEFT_OUT, where=~live)
     both = income[live & income["income"].notna() & income["spread_bp"].notna()]
     message = say("{trade_id} has both income and spread_bp, so the spread is not used. Give one of them.")
     calc.report_rows(Severity.WARNING, "income.twice", "income", both, message, column="spread_bp", subject="trade_id")
@@ -35,8 +35,8 @@ def returns_on_capital(calc: Calculation) -> None:
         return
     portfolio, hurdle = calc.portfolio, calc.book.settings["hurdle_rate"]
     by_trade = earnings(calc)
-    by_set = pd.DataFrame({name: portfolio.by_set(figure) for name, figure in by_trade.items()})
-    by_party = pd.DataFrame({name: portfolio.by_party(figure) for name, figure in by_set.items()})
+    by_set = {name: portfolio.by_set(figure) for name, figure in by_trade.items()}
+    by_party = {name: portfolio.by_party(figure) for name, figure in by_set.items()}
     capitals = {"capital": filed_capital(calc)} | {
         f"capital_{name}": capital_under(calc, name) for name in ("cem", "saccr")
     }
@@ -48,9 +48,9 @@ def returns_on_capital(calc: Calculation) -> None:
         ("netting_set_returns", by_set, portfolio.netting_sets[["netting_set", "counterparty"]]),
         ("counterparty_returns", by_party, portfolio.counterparties[["counterparty"]]),
     ):
-        calc.tables[table] = returns(sums, hurdle).assign(**keys)
-    total = returns(by_party.sum(skipna=False).to_frame().T, hurdle).drop(columns="meets_hurdle", errors="ignore")
-    calc.measures |= total.iloc[0].to_dict()
+        calc.tables[table] = pd.DataFrame({**keys, **returns(sums, hurdle)}, copy=False)
+    total = returns({name: figure.sum(keepdims=True) for name, figure in by_party.items()}, hurdle)
+    calc.measures |= {name: float(figure[0]) for name, figure in total.items() if name != "meets_hurdle"}
     _note_gaps(calc)
     note_financing(calc, "ROE")
 

@@ -7,7 +7,7 @@ from calculations.book.previous import previous_close
 from calculations.book.tables.provisions import METHODS
 from calculations.catalog import reasons
 from calculations.catalog.provisions import FUND, METHOD_NAMES
-from calculations.core.arrays import Floats, fill, group_sum
+from calculations.core.arrays import Bools, Floats, fill, group_sum
 from calculations.core.findings import Severity
 from calculations.language import say, together
 from calculations.provisions import fund
@@ -41,8 +41,8 @@ def check(calc: Calculation) -> None:
             method=METHOD_NAMES[filed],
             column=_ASKED.get(column, column),
         )
-        place = {"column": column, "subject": "portfolio"}
-        calc.report_rows(Severity.ERROR, "provision.missing", "provisions", lacking, message, **place)
+        place = {"column": column, "subject": "portfolio", "where": lacking}
+        calc.report_rows(Severity.ERROR, "provision.missing", "provisions", rows, message, **place)
     _report_assumptions(calc, rows, filed)
 
 
@@ -68,11 +68,11 @@ def _report_assumptions(calc: Calculation, rows: pd.DataFrame, filed: str) -> No
         calc.report(Severity.WARNING, "provision.stale", message, table="provisions", column="date")
 
 
-def _lacking(calc: Calculation, rows: pd.DataFrame, method: str) -> dict[str, pd.DataFrame]:
+def _lacking(calc: Calculation, rows: pd.DataFrame, method: str) -> dict[str, Bools]:
     """The rows that lack each column that a method needs. Procedure B needs nothing of the opening position."""
-    rows = rows[~is_derivatives(calc, rows) & ((rows["period"] > 0) | (method != "b"))]
-    blanks = {column: rows[rows[column].isna() | (rows[column] == "")] for column in _NEEDS[method]}
-    return {column: lacking for column, lacking in blanks.items() if len(lacking)}
+    asked = ~is_derivatives(calc, rows).to_numpy() & ((rows["period"].to_numpy() > 0) | (method != "b"))
+    blanks = {name: asked & (rows[name].isna() | (rows[name] == "")).to_numpy() for name in _NEEDS[method]}
+    return {column: lacking for column, lacking in blanks.items() if lacking.any()}
 
 
 def _missing_columns(calc: Calculation, rows: pd.DataFrame, method: str) -> list[str]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.previous import Previous, previous_close
+from calculations.core.arrays import rows_where
 from calculations.core.findings import Severity
 from calculations.language import say, say_as
 from calculations.provisions.portfolios import reported
@@ -54,7 +55,7 @@ def _general(calc: Calculation, previous: Previous | None) -> dict:
     dates = pd.DatetimeIndex(table["date"])
     restated_by = table["closing"] - reported(calc, "closing", dates)
     calc.add("provisions", restated_by=restated_by.mask(restated_by.abs() <= _HALF_A_CENT, 0))
-    changed = calc.tables["provisions"].query("abs(restated_by) > 0")
+    changed = rows_where(calc.tables["provisions"], restated_by.abs() > _HALF_A_CENT)
     message = say("The fund at {date:%Y-%m-%d} is restated by {restated_by:+,.2f}, to {closing:,.2f}.")
     calc.report_rows(Severity.WARNING, "provision.restated", "provisions", changed, message, subject="date")
 

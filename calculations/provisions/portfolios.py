@@ -7,7 +7,8 @@ from calculations.book.previous import previous_close
 from calculations.core.arrays import Floats, fill, lookup
 from calculations.core.findings import Severity
 from calculations.language import say
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
+from calculations.stages.subjects import on_parties
 
 DERIVATIVES = "derivatives"
 _DAYS_A_MONTH = 365.25 / 12
@@ -18,6 +19,7 @@ def months_between(dates: pd.Series) -> Floats:
     return np.round(fill(dates.diff().dt.days, 0) / _DAYS_A_MONTH)
 
 
+@once
 def given_rows(calc: Calculation) -> pd.DataFrame:
     """The book's rows up to the reporting date, by date, with `period` counting from 0 at the opening position."""
     table = calc.book["provisions"]
@@ -106,7 +108,5 @@ def derivative_expected_loss(calc: Calculation) -> float:
     lgd = fill(parties["lgd"], calc.rules["spreads.market_lgd"])
     loss = fill(calc.column("counterparties", "expected_loss"), parties["pd"].to_numpy() * lgd * exposure)
     message = say("{counterparty} has no PD, so the derivatives' expected loss leaves it out. Give its pd.")
-    lacking = parties[(exposure > 0) & np.isnan(loss)]
-    place = {"column": "pd", "subject": "counterparty"}
-    calc.report_rows(Severity.WARNING, "provision.no_pd", "counterparties", lacking, message, **place)
+    on_parties(calc, "provision.no_pd", (exposure > 0) & np.isnan(loss), message, "pd")
     return float(np.nansum(loss))

@@ -14,14 +14,15 @@ from calculations.capital.formulas import Charge, shares, standardised_charge
 from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import follows_profile, hedge_curves, hedge_points, unit_curves, unit_points
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, todays_spreads
-from calculations.capital.units import parties_with, report_parties, sets_with
-from calculations.core.arrays import Bools, Floats, group_sum, ratio
+from calculations.capital.units import parties_with, sets_with
+from calculations.core.arrays import Bools, Floats, group_sum, is_among, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.coverage import CoverageTest
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.market.credit.spreads import history, party_curves, spread_curves
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_parties, on_sets
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def advanced_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bool
 
 
 def _is_imm(calc: Calculation) -> Bools:
-    return (calc.tables["netting_units"]["method"] == "imm").to_numpy()
+    return one_of(calc.tables["netting_units"]["method"], "imm")
 
 
 def _modelled_units(calc: Calculation, units: Bools) -> Bools | None:
@@ -113,7 +114,7 @@ def _modelled_units(calc: Calculation, units: Bools) -> Bools | None:
     message = say(
         "{counterparty} has no spread curve and no proxy, so it takes the standardised charge, not the advanced."
     )
-    report_parties(calc, doubt(calc, "advanced"), "advanced.no_spread", unquoted, message, "credit_curve")
+    on_parties(calc, "advanced.no_spread", unquoted, message, "credit_curve", doubt(calc, "advanced"))
     return quoted
 
 
@@ -122,10 +123,8 @@ def _modelled_hedges(calc: Calculation, hedges: Hedges, modelled: Bools, usable:
     message = say(
         "{hedge} has no curve in credit_spreads, so the advanced CVA model leaves it out. Give its credit_curve."
     )
-    place = {"column": "credit_curve", "subject": "hedge"}
-    calc.report_rows(
-        doubt(calc, "advanced"), "hedge.no_curve", "hedges", hedges.rows[wanted & ~quoted], message, **place
-    )
+    place = {"column": "credit_curve", "subject": "hedge", "where": wanted & ~quoted}
+    calc.report_rows(doubt(calc, "advanced"), "hedge.no_curve", "hedges", hedges.rows, message, **place)
     return wanted & quoted
 
 
@@ -223,13 +222,11 @@ def _report_gaps(calc: Calculation, scenarios: Scenarios) -> None:
 
 def _report_unstressed(calc: Calculation, sets: Bools) -> None:
     profiles, rows = calc.tables["exposure_profiles"], calc.portfolio.netting_sets
-    blank = rows[sets & rows["netting_set"].isin(profiles.loc[profiles["stressed_ee"].isna(), "netting_set"].unique())]
+    blank = is_among(rows["netting_set"], profiles["netting_set"][profiles["stressed_ee"].isna()])
     message = say(
         "{netting_set} lacks stressed exposure, so its current exposure stands in for it in the stressed CVA VaR."
     )
-    calc.report_rows(
-        doubt(calc, "advanced"), "advanced.unstressed", "netting_sets", blank, message, subject="netting_set"
-    )
+    on_sets(calc, "advanced.unstressed", sets & blank, message, severity=doubt(calc, "advanced"))
 
 
 def _hedge_positions(calc: Calculation, hedges: Hedges, used: Bools, exposure_cs01: Floats) -> HedgePositions:
@@ -239,11 +236,10 @@ def _hedge_positions(calc: Calculation, hedges: Hedges, used: Bools, exposure_cs
     held = group_sum(party[party >= 0], cs01[party >= 0], len(exposure_cs01))
     party_share = np.clip(ratio(exposure_cs01, held, if_zero=np.nan), 0, 1)
     share = np.nan_to_num(np.append(party_share, calc.rules["cva_advanced.index_share"])[party]) * used
-    over = calc.portfolio.counterparties.assign(share=party_share)[party_share < 1]
     message = say(
         "{counterparty} is over-hedged, so the advanced CVA charge counts {share:.0%} of its single-name hedges."
     )
-    calc.report_rows(Severity.NOTE, "hedge.over", "counterparties", over, message, subject="counterparty")
+    on_parties(calc, "hedge.over", party_share < 1, message, severity=Severity.NOTE, share=party_share)
     return HedgePositions(points.scaled(-share), party, cs01, share, party_share)
 
 

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, Ints, group_sum, number_groups, one_of
+from calculations.core.arrays import Bools, Figures, Floats, Ints, group_sum, number_groups
 from calculations.exposure.saccr.rules import SaccrRules
 
 BUCKETS = ("bucket 1", "bucket 2", "bucket 3")
@@ -34,7 +33,7 @@ class Hierarchy:
     is_rates: Bools  # by hedging set
     unit: Ints  # by hedging set
 
-    def components(self, per_position: Floats) -> Floats:
+    def components(self, per_position: Floats | Bools) -> Floats:
         return group_sum(self.component_of_position, per_position, len(self.component_first))
 
     def sets(self, per_component: Floats) -> Floats:
@@ -44,9 +43,9 @@ class Hierarchy:
         return group_sum(self.unit, per_set, count)
 
 
-def group_positions(unit: Ints, drivers: pd.DataFrame, bucket: Ints) -> Hierarchy:
-    category, name, entity = (drivers[column].array for column in ("asset_class", "hedging_set", "entity"))
-    is_rates = one_of(drivers["asset_class"], "interest_rate")
+def group_positions(unit: Ints, drivers: Figures, bucket: Ints) -> Hierarchy:
+    category, name, entity = (drivers[column] for column in ("asset_class", "hedging_set", "entity"))
+    is_rates = category == "interest_rate"
     set_key = (unit * len(category.categories) + category.codes) * len(name.categories) + name.codes
     within = np.where(is_rates, bucket, entity.codes)
     component, component_first = number_groups(set_key * max(len(entity.categories), len(BUCKETS)) + within)
@@ -58,8 +57,8 @@ def group_positions(unit: Ints, drivers: pd.DataFrame, bucket: Ints) -> Hierarch
         set_of_component=np.cumsum(opens_set) - 1,
         set_first=set_first,
         bucket=np.where(is_rates[component_first], bucket[component_first], -1),
-        correlation=drivers["correlation"].to_numpy()[component_first],
-        coefficient=drivers["coefficient"].to_numpy()[set_first],
+        correlation=drivers["correlation"][component_first],
+        coefficient=drivers["coefficient"][set_first],
         is_rates=is_rates[set_first],
         unit=unit[set_first],
     )

@@ -12,7 +12,7 @@ from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.conventions.indices import index_key
 from calculations.conventions.names import name_key
 from calculations.conventions.products import FUTURES_ON_RATES
-from calculations.core.arrays import Ints, distinct_rows, one_of
+from calculations.core.arrays import Figures, Ints, distinct_rows, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 COMMODITY_SETS = {"electricity": "energy", "gold": "metals", "precious_metals": "metals", "": "other"}
@@ -53,9 +53,9 @@ class Classified:
     full: list[Driver]
     ordinary: list[Driver]  # without basis and volatility sets, for the simpler methods
 
-    def by_position(self, drivers: list[Driver]) -> pd.DataFrame:
+    def by_position(self, drivers: list[Driver]) -> Figures:
         """`full` or `ordinary`, with a row for each position. Names are categories in alphabetical order."""
-        columns = {}
+        columns: Figures = {}
         for place, (name, annotation) in enumerate(Driver.__annotations__.items()):
             values = [driver[place] for driver in drivers]
             if annotation is str:
@@ -64,13 +64,13 @@ class Classified:
                 columns[name] = pd.Categorical.from_codes(codes, pd.Index(list(rank), dtype="str"), validate=False)
             else:
                 columns[name] = np.array(values, float).take(self.kind)
-        return pd.DataFrame(columns, copy=False)
+        return columns
 
 
 def classify(positions: pd.DataFrame, baskets: pd.DataFrame, rules: SaccrRules) -> Classified:
     # Nothing shows that two unnamed underlyings are the same, so each trade is its own entity.
     named_by_entity = one_of(positions["asset_class"], "credit", "equity", "other")
-    if named_by_entity.any() and (unnamed := named_by_entity & (positions["underlying"] == "")).any():
+    if named_by_entity.any() and (unnamed := named_by_entity & one_of(positions["underlying"], "")).any():
         positions = positions.assign(
             underlying=positions["underlying"].mask(unnamed, _OWN_ENTITY + positions["trade_id"])
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
-from calculations.core.arrays import Floats, Ints, fill, group_max, one_of, shares
+from calculations.core.arrays import Figures, Floats, Ints, fill, group_max, one_of, shares
 from calculations.exposure.saccr import trade_level
 from calculations.exposure.saccr.addons import Hierarchy, buckets, group_positions, hedging_set_addons
 from calculations.exposure.saccr.drivers import Classified, classify
@@ -20,24 +20,24 @@ from calculations.stages.calculation import Calculation
 
 @dataclass(frozen=True)
 class Saccr:
-    """A run of the method. The first rows of the frames by position are the portfolio's trades, in order."""
+    """A run of the method. The first rows of the tables by position are the portfolio's trades, in order."""
 
     rules: SaccrRules
     positions: pd.DataFrame
-    drivers: pd.DataFrame
+    drivers: Figures
     classified: Classified
     unit: Ints  # by position
     bucket: Ints
-    figures: pd.DataFrame  # by position
+    figures: Figures  # by position
     tree: Hierarchy
     component_addon: Floats
     set_addon: Floats
     set_addon_unmargined: Floats
     limit: Floats  # by unit
-    by_unit: pd.DataFrame
+    by_unit: Figures
 
     @cached_property
-    def ordinary_drivers(self) -> pd.DataFrame:
+    def ordinary_drivers(self) -> Figures:
         return self.classified.by_position(self.classified.ordinary)
 
 
@@ -55,11 +55,9 @@ def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
     whole = group_positions(unit, drivers, bucket)
     split = split_by_period(drivers, unit, period, len(units))
     tree = whole if split is drivers else group_positions(unit, split, bucket)
-    weight = (
-        figures["delta"].to_numpy() * figures["adjusted_notional"].to_numpy() * drivers["supervisory_factor"].to_numpy()
-    )
-    unmargined = weight * figures["maturity_factor_unmargined"].to_numpy()
-    component_addon = tree.components(weight * figures["maturity_factor"].to_numpy())
+    weight = figures["delta"] * figures["adjusted_notional"] * drivers["supervisory_factor"]
+    unmargined = weight * figures["maturity_factor_unmargined"]
+    component_addon = tree.components(weight * figures["maturity_factor"])
     set_addon = hedging_set_addons(tree, component_addon, rules)
     set_addon_unmargined = hedging_set_addons(whole, whole.components(unmargined), rules)
     unit_unmargined = whole.units(set_addon_unmargined, len(units))
@@ -85,44 +83,38 @@ def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
 
 
 def _position_figures(
-    positions: pd.DataFrame, drivers: pd.DataFrame, period: Floats, rules: SaccrRules, year: float
-) -> pd.DataFrame:
+    positions: pd.DataFrame, drivers: Figures, period: Floats, rules: SaccrRules, year: float
+) -> Figures:
     """Risk position = delta × adjusted notional × maturity factor (Art. 279)."""
     start, end = trade_level.start_times(positions), positions["end"].to_numpy()
     has_duration = one_of(positions["asset_class"], *WITH_DURATION) & rules.use_duration
     duration = np.where(has_duration, trade_level.supervisory_duration(start, end, rules, year), np.nan)
     multiple = positions["multiple"].to_numpy()
     notional = trade_level.exchanged_notional(positions) * multiple
-    adjusted = fill(positions["adjusted_notional"] * multiple, notional * fill(duration, 1))
+    adjusted = fill(positions["adjusted_notional"].to_numpy() * multiple, notional * fill(duration, 1))
 
-    volatility, share = (
-        drivers["option_volatility"].to_numpy(),
-        trade_level.callable_shares(positions, duration, rules, year),
-    )
+    volatility, share = drivers["option_volatility"], trade_level.callable_shares(positions, duration, rules, year)
     own_delta, shift, d = trade_level.supervisory_deltas(positions, volatility, share, rules)
-    delta = own_delta * drivers["orientation"].to_numpy()
+    delta = own_delta * drivers["orientation"]
     maturity = trade_level.remaining_maturity(positions)
     unmargined = trade_level.unmargined_factor(maturity, rules, year)
     factor = np.where(period > 0, trade_level.margined_factor(period, rules, year), unmargined)
-    return pd.DataFrame(
-        {
-            "start": start,
-            "end": end,
-            "maturity": maturity,
-            "average_notional": notional,
-            "supervisory_duration": duration,
-            "adjusted_notional": adjusted,
-            "shift": shift,
-            "option_d": d,
-            "option_share": np.where(np.isnan(d), np.nan, share),
-            "delta": delta,
-            "maturity_factor": factor,
-            "maturity_factor_unmargined": unmargined,
-            "risk_position": delta * adjusted * factor,
-            "margin_days": period,
-        },
-        copy=False,
-    )
+    return {
+        "start": start,
+        "end": end,
+        "maturity": maturity,
+        "average_notional": notional,
+        "supervisory_duration": duration,
+        "adjusted_notional": adjusted,
+        "shift": shift,
+        "option_d": d,
+        "option_share": np.where(np.isnan(d), np.nan, share),
+        "delta": delta,
+        "maturity_factor": factor,
+        "maturity_factor_unmargined": unmargined,
+        "risk_position": delta * adjusted * factor,
+        "margin_days": period,
+    }
 
 
 def sets_within(whole: Hierarchy, split: Hierarchy) -> Ints:
@@ -130,7 +122,7 @@ def sets_within(whole: Hierarchy, split: Hierarchy) -> Ints:
     return whole.set_of_component[whole.component_of_position[split.set_first]]
 
 
-def split_by_period(drivers: pd.DataFrame, unit: Ints, period: Floats, count: int) -> pd.DataFrame:
+def split_by_period(drivers: Figures, unit: Ints, period: Floats, count: int) -> Figures:
     """Within one netting set, trades with different margin periods do not offset (CRR Art. 274(4); CRE52.74)."""
     if not period.any():
         return drivers
@@ -141,5 +133,5 @@ def split_by_period(drivers: pd.DataFrame, unit: Ints, period: Floats, count: in
     suffix = pd.Series(period).map(
         {days: f" ({days:g} days)" if days else " (unmargined)" for days in np.unique(period)}
     )
-    names = drivers["hedging_set"].astype("str") + suffix.where(mixed, "")
-    return drivers.assign(hedging_set=names.astype("category"))
+    names = pd.Series(drivers["hedging_set"]).astype("str") + suffix.where(mixed, "")
+    return drivers | {"hedging_set": names.astype("category").array}

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, group_sum, one_of, ratio
+from calculations.core.arrays import Bools, Figures, Floats, group_sum, one_of, ratio
 from calculations.exposure.saccr.rules import SaccrRules
 from calculations.exposure.units import NettingUnits
 
@@ -67,7 +67,7 @@ def exposure_limit(positions: pd.DataFrame, units: NettingUnits, rules: SaccrRul
 
 def unit_exposures(
     units: NettingUnits, addon: Floats, addon_unmargined: Floats, limit: Floats, rules: SaccrRules
-) -> pd.DataFrame:
+) -> Figures:
     """EAD = α × (RC + PFE), with every step. `addon` has the margined maturity factors where they apply."""
     shared = units.shared_agreement >= 0
     own_margin = units.margined & ~shared
@@ -90,25 +90,22 @@ def unit_exposures(
     bare = rules.alpha * (
         np.maximum(units.value, 0) + pfe_multiplier(units.value, addon_unmargined, rules) * addon_unmargined
     )
-    return pd.DataFrame(
-        {
-            "collateral": collateral,
-            "rc": rc,
-            "addon": addon,
-            "net_value": net_value,
-            "multiplier": multiplier,
-            "pfe": multiplier * addon,
-            "ead_saccr_uncapped": uncapped,
-            "collateral_unmargined": plain_collateral,
-            "rc_unmargined": rc_unmargined,
-            "addon_unmargined": addon_unmargined,
-            "multiplier_unmargined": multiplier_unmargined,
-            "pfe_unmargined": multiplier_unmargined * addon_unmargined,
-            "ead_saccr_unmargined": ead_unmargined,
-            "capped": capped,
-            "exposure_limit": np.where(np.isinf(limit), np.nan, limit),
-            "ead_saccr": np.minimum(np.where(capped, ead_unmargined, uncapped), limit),
-            "ead_saccr_pre_crm": np.minimum(bare, limit),
-        },
-        copy=False,
-    )
+    return {
+        "collateral": collateral,
+        "rc": rc,
+        "addon": addon,
+        "net_value": net_value,
+        "multiplier": multiplier,
+        "pfe": multiplier * addon,
+        "ead_saccr_uncapped": uncapped,
+        "collateral_unmargined": plain_collateral,
+        "rc_unmargined": rc_unmargined,
+        "addon_unmargined": addon_unmargined,
+        "multiplier_unmargined": multiplier_unmargined,
+        "pfe_unmargined": multiplier_unmargined * addon_unmargined,
+        "ead_saccr_unmargined": ead_unmargined,
+        "capped": capped,
+        "exposure_limit": np.where(np.isinf(limit), np.nan, limit),
+        "ead_saccr": np.minimum(np.where(capped, ead_unmargined, uncapped), limit),
+        "ead_saccr_pre_crm": np.minimum(bare, limit),
+    }

@@ -6,11 +6,10 @@ import pandas as pd
 from calculations.book.life import Times
 from calculations.book.tenors import band_years
 from calculations.conventions.products import COLLARS
-from calculations.core.arrays import Bools, Floats, fill, is_among, one_of, ratio
+from calculations.core.arrays import Bools, Figures, Floats, fill, is_among, one_of, ratio
 from calculations.stages.calculation import Calculation
 
 DRIVER, SOLD_OPTION, SPREAD, NEAR_LEG = "risk_driver", "sold_option", "digital_spread", "near_leg"
-_IN_PARTS = (*COLLARS, "fx_digital_option", "fx_swap", "total_return_swap")
 
 
 def in_parts(calc: Calculation, primary: pd.DataFrame) -> list[pd.DataFrame]:
@@ -18,39 +17,32 @@ def in_parts(calc: Calculation, primary: pd.DataFrame) -> list[pd.DataFrame]:
 
     A trade with a stated delta stays whole.
     """
-    product = primary["product"]
-    if not one_of(product, *_IN_PARTS).any():
-        return [primary]
-    by_formula = primary["delta"].isna().to_numpy()
-    digital = by_formula & one_of(product, "fx_digital_option")
-    near, far = (_spread_leg(calc, primary[digital], first=first) for first in (True, False))
-    collars, primary = primary[by_formula & one_of(product, *COLLARS)], primary.copy()
-    for name in ("strike", "multiple", "leg_notional", "leg_notional_2"):
-        primary.loc[digital, name] = near[name]
-    parts = (
-        _sold_options(calc, collars).assign(position=SOLD_OPTION),
-        far.assign(position=SPREAD, sign=-far["sign"]),
-        near_legs(calc, primary).assign(position=NEAR_LEG),
-    )
-    of_one_trade = (each.assign(value=0.0, reporting_notional=0.0) for each in parts)
-    return [primary, *of_one_trade, _bond_rates(calc, primary)]
+    product, by_formula, parts = primary["product"], np.isnan(primary["delta"].to_numpy()), {}
+    if (collar := by_formula & one_of(product, *COLLARS)).any():
+        parts[SOLD_OPTION] = _sold_options(calc, primary[collar])
+    if (digital := by_formula & one_of(product, "fx_digital_option")).any():
+        digitals = primary[digital]
+        near, far = (_spread_leg(calc, digitals, first=first) for first in (True, False))
+        parts[SPREAD] = digitals.assign(**far, sign=-digitals["sign"])
+        primary = primary.assign(
+            **{name: primary[name].mask(digital, pd.Series(near[name], digitals.index)) for name in near}
+        )
+    if has_near_leg(primary).any():
+        parts[NEAR_LEG] = near_legs(calc, primary)
+    found = [primary, *(rows.assign(position=name, value=0.0, reporting_notional=0.0) for name, rows in parts.items())]
+    return [*found, _bond_rates(calc, primary)] if one_of(product, "total_return_swap").any() else found
 
 
 def _foreign_notional(calc: Calculation, trades: pd.DataFrame, first: Floats, second: Floats) -> Floats:
     """Of legs in the reporting currency: the foreign one, or the larger of two (Art. 279b(1)(b))."""
     home = calc.book.reporting_currency
-    return np.maximum(
-        first * (trades["currency"] != home).to_numpy(), second * (trades["currency_2"] != home).to_numpy()
-    )
+    return np.maximum(first * ~one_of(trades["currency"], home), second * ~one_of(trades["currency_2"], home))
 
 
 def _sold_options(calc: Calculation, collars: pd.DataFrame) -> pd.DataFrame:
     """That of an FX collar exchanges the same notional for another amount of the second currency."""
-    kind, first, is_fx = (
-        collars["option_type"],
-        collars["leg_notional"].to_numpy(),
-        one_of(collars["asset_class"], "fx"),
-    )
+    kind, first = collars["option_type"], collars["leg_notional"].to_numpy()
+    is_fx = one_of(collars["asset_class"], "fx")
     at_strike = first / collars["fx_rate"] * collars["strike_2"] * collars["fx_rate_2"]
     second = np.where(is_fx, at_strike, collars["leg_notional_2"])
     share = ratio(_foreign_notional(calc, collars, first, second), collars["exposure_notional"], if_zero=1)
@@ -61,8 +53,8 @@ def _sold_options(calc: Calculation, collars: pd.DataFrame) -> pd.DataFrame:
     )  # fmt: skip
 
 
-def _spread_leg(calc: Calculation, digitals: pd.DataFrame, *, first: bool) -> pd.DataFrame:
-    """One of the two options, struck just either side of a digital's strike, that pay what it does outside them.
+def _spread_leg(calc: Calculation, digitals: pd.DataFrame, *, first: bool) -> Figures:
+    """The terms of one of two options, struck just either side of a digital, that pay what it does outside them.
 
     The first is on the digital's own side, and comes into the money first.
     """
@@ -73,7 +65,7 @@ def _spread_leg(calc: Calculation, digitals: pd.DataFrame, *, first: bool) -> pd
     struck = strike * (1 + above * width)
     legs = units * digitals["fx_rate"].to_numpy(), units * fill(struck, 0) * digitals["fx_rate_2"].to_numpy()
     multiple = ratio(_foreign_notional(calc, digitals, *legs), digitals["reporting_notional"], if_zero=0)
-    return digitals.assign(strike=struck, multiple=multiple, leg_notional=legs[0], leg_notional_2=legs[1])
+    return {"strike": struck, "multiple": multiple, "leg_notional": legs[0], "leg_notional_2": legs[1]}
 
 
 def has_near_leg(trades: pd.DataFrame) -> Bools:
@@ -95,7 +87,7 @@ def near_legs(calc: Calculation, trades: pd.DataFrame) -> pd.DataFrame:
 
 def _bond_rates(calc: Calculation, primary: pd.DataFrame) -> pd.DataFrame:
     """Who receives the return of a bond with a fixed coupon receives fixed, unless the book lists its own drivers."""
-    swaps = primary[one_of(primary["product"], "total_return_swap") & (primary["index"] == "").to_numpy()]
+    swaps = primary[one_of(primary["product"], "total_return_swap") & one_of(primary["index"], "")]
     swaps = swaps[~is_among(swaps["trade_id"], calc.book["risk_drivers"]["trade_id"])]
     every = np.ones(len(swaps), bool)
     return swaps.assign(

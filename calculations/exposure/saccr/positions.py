@@ -6,29 +6,50 @@ import pandas as pd
 from calculations.book.life import is_bermudan
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
 from calculations.conventions.products import FX_OPTIONS
-from calculations.core.arrays import Bools, Floats, distinct_rows, fill, lookup, one_of, positions, ratio
+from calculations.core.arrays import (
+    Bools,
+    Figures,
+    Floats,
+    distinct_rows,
+    fill,
+    lookup,
+    one_of,
+    positions,
+    ratio,
+    with_columns,
+)
 from calculations.exposure.saccr.parts import DRIVER, in_parts
 from calculations.portfolio.schedules import notional_steps, today_and_average
 from calculations.stages.calculation import Calculation
 
 _BASE_CURRENCIES = ("EUR", "GBP", "AUD", "NZD", "USD", "CAD", "CHF")  # the market quotes a pair on the earlier one
+_TERMS = [  # the columns of a trade that any method reads from its positions
+    *("trade_id", "row", "netting_set", "product", "asset_class", "currency", "currency_2", "fx_rate", "fx_rate_2"),
+    *("underlying", "underlying_2", "subclass", "index", "index_2", "volatility_trade", "sign", "value"),
+    *("start", "start_date", "maturity", "band_maturity", "band_end", "next_reset", "modified_duration"),
+    *("notional", "notional_2", "leg_notional", "leg_notional_2", "exchanges", "unit_price"),
+    *("reporting_notional", "average_notional", "exposure_notional", "adjusted_notional"),
+    *("is_option", "is_callable", "first_call", "option_type", "delta", "expiry", "underlying_price"),
+    *("strike", "strike_2", "premium_paid", "unpaid_premium", "attachment", "detachment"),
+]
 
 
 def risk_positions(calc: Calculation) -> pd.DataFrame:
-    """The portfolio's trades, their other parts and then their further drivers, in the trades' columns.
+    """The portfolio's trades, their other parts and then their further drivers, in the trades' `_TERMS`.
 
     `trade` is the trade's position and `end` is E. An FX option that is `turned` counts as one on `currency_2`.
     `position` says what a further one is, and `multiple` scales the notional of an option that stands for a digital.
     """
     trades = calc.portfolio.trades
-    primary = trades.assign(trade=np.arange(len(trades)), end=trades["risk_end"], turned=_turned(trades))
-    primary = primary.assign(position="", multiple=1.0)
+    own: Figures = {"trade": np.arange(len(trades)), "end": trades["risk_end"], "turned": _turned(trades)}
+    own |= {"position": "", "multiple": 1.0}
     if (on_fx := one_of(trades["product"], *FX_OPTIONS)).any():  # spot serves where no forward was worked out
-        spot = np.where(on_fx, trades["fx_rate"] / trades["fx_rate_2"], np.nan)
-        primary["underlying_price"] = fill(trades["underlying_price"], spot)
+        spot = np.where(on_fx, trades["fx_rate"].to_numpy() / trades["fx_rate_2"].to_numpy(), np.nan)
+        own["underlying_price"] = fill(trades["underlying_price"], spot)
     if (bermudan := is_bermudan(trades)).any():  # S is its next exercise date
-        primary["start"] = fill(trades["first_call"].where(bermudan), trades["start"])
-    primary["called_notional"] = _called_notional(calc) if trades["is_callable"].any() else np.nan
+        own["start"] = fill(trades["first_call"].where(bermudan), trades["start"])
+    own["called_notional"] = _called_notional(calc) if trades["is_callable"].to_numpy().any() else np.nan
+    primary = with_columns(trades[_TERMS], own)
     found = in_parts(calc, primary) + ([_further(calc, primary)] if len(calc.book["risk_drivers"]) else [])
     return pd.concat(found, ignore_index=True) if len(found) > 1 else primary
 
@@ -48,8 +69,10 @@ def _turned(trades: pd.DataFrame) -> Bools:
     """
     turned = one_of(trades["product"], *FX_OPTIONS)
     if turned.any():
-        columns = ["set_index", "currency", "currency_2"]
-        kind, distinct = distinct_rows(trades.loc[turned, columns], *columns)
+        columns, rows = ("set_index", "currency", "currency_2"), np.flatnonzero(turned)
+        kind, distinct = distinct_rows(
+            pd.DataFrame({name: trades[name].array.take(rows) for name in columns}), *columns
+        )
         booked = set(distinct)
         both_ways = [(owner, other, one) in booked and _rank(one) > _rank(other) for owner, one, other in distinct]
         turned[turned] = np.array(both_ways)[kind]

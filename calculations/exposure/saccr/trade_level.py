@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
-from calculations.core.arrays import Bools, Floats, fill, one_of
+from calculations.core.arrays import Bools, Floats, Ints, fill, one_of
 from calculations.exposure.saccr.parts import SPREAD
 from calculations.exposure.saccr.rules import SaccrRules
 
@@ -71,23 +71,35 @@ def simplified_positions(positions: pd.DataFrame) -> Floats:
     """
     stated = np.sign(fill(positions["delta"], 0))
     length = positions["end"].to_numpy() - start_times(positions)
-    duration = np.where(one_of(positions["asset_class"], *WITH_DURATION), length, positions["position"] != SPREAD)
+    duration = np.where(
+        one_of(positions["asset_class"], *WITH_DURATION), length, ~one_of(positions["position"], SPREAD)
+    )
     return np.where(stated == 0, linear_sign(positions), stated) * notional_without_duration(positions) * duration
 
 
-def option_shift(options: pd.DataFrame, rules: SaccrRules) -> Floats:
-    """λ, which keeps a rate's or a commodity's price and strike above zero (Regulation 2021/931 Art. 5)."""
-    lower = np.minimum(options["underlying_price"].to_numpy(), options["strike"].to_numpy())
-    on_rates = (options["asset_class"] == "interest_rate").to_numpy()
+def shifted_prices(positions: pd.DataFrame, options: Ints, rules: SaccrRules) -> tuple[Floats, Floats, Floats]:
+    """Those options' λ, and their price and strike with it.
+
+    It keeps a rate's or a commodity's price and strike above zero (Regulation 2021/931 Art. 5).
+    """
+    price, strike = (positions[name].to_numpy()[options] for name in ("underlying_price", "strike"))
+    on_rates, on_commodity = (
+        one_of(positions["asset_class"], name)[options] for name in ("interest_rate", "commodity")
+    )
+    lower = np.minimum(price, strike)
     shift = np.maximum(rules.rate_shift_threshold - lower, 0) * on_rates
     if rules.rate_shift_per_currency:
-        shift = pd.Series(shift).groupby(options["currency"].to_numpy()).transform("max").to_numpy() * on_rates
-    on_commodity = (options["asset_class"] == "commodity").to_numpy()
-    return np.where(on_commodity, np.maximum(-rules.commodity_shift * lower, 0), shift)
+        shift = (
+            pd.Series(shift).groupby(positions["currency"].array.take(options)).transform("max").to_numpy() * on_rates
+        )
+    shift = np.where(on_commodity, np.maximum(-rules.commodity_shift * lower, 0), shift)
+    return shift, price + shift, strike + shift
 
 
-def _hold_options(positions: pd.DataFrame) -> Bools:
-    return positions["is_option"].to_numpy() | positions["is_callable"].to_numpy()
+def needs_option_delta(positions: pd.DataFrame) -> Bools:
+    """The positions that hold an option, and whose delta the book does not state."""
+    holds = positions["is_option"].to_numpy() | positions["is_callable"].to_numpy()
+    return holds & np.isnan(positions["delta"].to_numpy())
 
 
 def callable_shares(positions: pd.DataFrame, duration: Floats, rules: SaccrRules, year: float) -> Floats:
@@ -96,13 +108,6 @@ def callable_shares(positions: pd.DataFrame, duration: Floats, rules: SaccrRules
     first_call, end, notional = (positions[name].to_numpy()[rows] for name in ("first_call", "end", "called_notional"))
     shares[rows] = notional * fill(supervisory_duration(first_call, end, rules, year) / duration[rows], 1)
     return shares
-
-
-def option_terms(positions: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
-    """The options whose delta the formula must give, and where they stand among the positions."""
-    where = np.flatnonzero(_hold_options(positions) & np.isnan(positions["delta"].to_numpy()))
-    columns = ["trade_id", "row", "asset_class", "currency", "option_type", "underlying_price", "strike", "expiry"]
-    return where, positions[[*columns, "turned"]].take(where)
 
 
 def option_d(price: Floats, strike: Floats, expiry: Floats, volatility: Floats) -> Floats:
@@ -122,14 +127,12 @@ def supervisory_deltas(
     """
     delta = linear_sign(positions)
     shift, d = np.full(len(positions), np.nan), np.full(len(positions), np.nan)
-    if _hold_options(positions).any():
-        where, options = option_terms(positions)
-        shift[where] = option_shift(options, rules)
-        price, strike = (options[name].to_numpy() + shift[where] for name in ("underlying_price", "strike"))
-        turned = options["turned"].to_numpy()
+    if len(where := np.flatnonzero(needs_option_delta(positions))):
+        shift[where], price, strike = shifted_prices(positions, where, rules)
+        turned, is_put = positions["turned"].to_numpy()[where], one_of(positions["option_type"], "put")[where]
         price, strike = np.where(turned, strike, price), np.where(turned, price, strike)  # ln(1/P ÷ 1/K) = ln(K ÷ P)
-        d[where] = option_d(price, strike, options["expiry"].to_numpy(), volatility[where])
-        exercised = normal_cdf(np.where((options["option_type"] == "put") ^ turned, -d[where], d[where]))
+        d[where] = option_d(price, strike, positions["expiry"].to_numpy()[where], volatility[where])
+        exercised = normal_cdf(np.where(is_put ^ turned, -d[where], d[where]))
         delta[where] *= fill(1 - callable_share[where] * exercised, exercised)
 
     tranche = np.flatnonzero(one_of(positions["product"], "cdo_tranche"))

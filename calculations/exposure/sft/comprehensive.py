@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, group_max, group_sum, number_groups, one_of, ratio
+from calculations.core.arrays import Bools, Figures, Floats, group_max, group_sum, number_groups, one_of, ratio
 from calculations.exposure.sft.legs import valued_legs
 from calculations.exposure.sft.units import holding_days, sft_units
 from calculations.exposure.sft.zero_haircut import has_zero_haircut
@@ -18,7 +18,7 @@ _ROUNDING = 1e-12  # so that a position of exactly a tenth of the largest counts
 class Comprehensive:
     legs: pd.DataFrame  # the valued legs, with the haircut that was applied, and `at_odds`
     positions: pd.DataFrame  # unit, risk, security, currency, net_given, haircut and adjustment, in order of unit
-    steps: pd.DataFrame  # by unit: the amounts of the result `sft_exposures`
+    steps: Figures  # by unit: the amounts of the result `sft_exposures`
     before_mitigation: Floats
 
 
@@ -69,7 +69,7 @@ def comprehensive(calc: Calculation) -> Comprehensive:
         "adjusted_exposure": exposure,
     }
     unmitigated = np.maximum(_without_mitigation(legs, value, size), exposure)
-    return Comprehensive(legs.assign(at_odds=at_odds), positions, pd.DataFrame(steps), unmitigated)
+    return Comprehensive(legs.assign(at_odds=at_odds), positions, steps, unmitigated)
 
 
 def _without_mitigation(legs: pd.DataFrame, value: Floats, size: int) -> Floats:
@@ -87,7 +87,7 @@ def _security_positions(legs: pd.DataFrame, value: Floats, netted: Bools) -> tup
     at = np.flatnonzero(has_haircut & (value != 0))
     held = legs[["unit", "security", "currency", "haircut"]].take(at)
     name, names = pd.factorize(held["security"], sort=True)
-    nets = netted[at] & (held["security"] != "").to_numpy()
+    nets = netted[at] & ~one_of(held["security"], "")
     name = np.where(nets, name, len(names) + np.arange(len(at)))
     issue, _ = number_groups(held["unit"].to_numpy() * (len(names) + len(at)) + name)
     (currency, currencies), (haircut, haircuts) = (

@@ -1,10 +1,8 @@
 """Securities financing as a kind of exposure."""
 
 import numpy as np
-import pandas as pd
 
-from calculations.catalog import RESULT_TABLES
-from calculations.core.arrays import Bools, Floats
+from calculations.core.arrays import Bools, Figures, Floats
 from calculations.exposure.sft import checks
 from calculations.exposure.sft.comprehensive import Comprehensive, comprehensive
 from calculations.exposure.sft.units import (
@@ -14,7 +12,15 @@ from calculations.exposure.sft.units import (
     mean_and_longest,
     sft_units,
 )
-from calculations.exposure.table import SFT, ExposureKind, ExposureTable, Holdings, RiskWeights, sft_transactions
+from calculations.exposure.table import (
+    SFT,
+    ExposureKind,
+    ExposureTable,
+    Holdings,
+    RiskWeights,
+    declared_columns,
+    sft_transactions,
+)
 from calculations.portfolio import mean_and_longest_by
 from calculations.stages.calculation import Calculation
 
@@ -41,36 +47,40 @@ def _outside_cva(calc: Calculation) -> np.ndarray:
     return np.select([is_cross_product(calc), immaterial, at_cost], ["", "not_material", "not_fair_valued"], "")
 
 
-def exposure_values(calc: Calculation, _risk_weights: RiskWeights) -> pd.DataFrame:
+def exposure_values(calc: Calculation, _risk_weights: RiskWeights) -> Figures:
     """E*, or the figure that the internal model has found for the set, together with the derivatives' sets."""
     units, found = sft_units(calc), comprehensive(calc)
     modelled, crossed, (mean, longest) = is_modelled(calc), is_cross_product(calc), mean_and_longest(calc)
-    _publish(calc, found, modelled, crossed)
+    _revalue_margin(calc, found)
     _record_maturities(calc)
     if not calc.filed_only:
+        _publish(calc, found, modelled, crossed)
         checks.review(calc, found)
 
     def of_model(name: str) -> Floats:
         return np.where(modelled, calc.column("netting_sets", name)[units.set_index], np.nan)
 
-    exposure = found.steps["adjusted_exposure"].to_numpy()
-    current = np.clip((found.steps["given"] - found.steps["received"]).to_numpy(), 0, None)
+    exposure, current = (
+        found.steps["adjusted_exposure"],
+        np.clip(found.steps["given"] - found.steps["received"], 0, None),
+    )
     by_formula = {"filed_rc": current, "filed_pfe": exposure - current, "ead_pre_crm": found.before_mitigation}
     model = {name: of_model(name) * ~crossed for name in _OF_THE_MODEL}
     maturity = np.where(modelled, np.minimum(of_model("effective_maturity"), longest), mean)
-    return units.labels.assign(
-        part="",
-        method=pd.array([METHOD, "imm"], dtype="str").take(modelled.astype(np.intp)),
+    return {
+        **units.labels,
         **{name: np.where(modelled, np.nan, figure) for name, figure in by_formula.items()},
         **model,
-        ead=np.where(modelled, model["ead_imm"], exposure),
-        weighted_maturity=mean,
-        longest_maturity=longest,
-        effective_maturity=of_model("effective_maturity"),
-        maturity=np.maximum(maturity, calc.rules["imm.maturity_floor"]),
-        discounted=~modelled,
-        coverage_size=exposure,
-    )
+        "part": "",
+        "method": np.where(modelled, "imm", METHOD),
+        "ead": np.where(modelled, model["ead_imm"], exposure),
+        "weighted_maturity": mean,
+        "longest_maturity": longest,
+        "effective_maturity": of_model("effective_maturity"),
+        "maturity": np.maximum(maturity, calc.rules["imm.maturity_floor"]),
+        "discounted": ~modelled,
+        "coverage_size": exposure,
+    }
 
 
 KIND = ExposureKind(
@@ -112,8 +122,8 @@ def _publish(calc: Calculation, found: Comprehensive, modelled: Bools, crossed: 
             market_value=-legs["given"],
         ),
         "sft_positions": found.positions.assign(**units.named(found.positions["unit"].to_numpy())),
-        "sft_exposures": found.steps.assign(
-            **units.labels,
+        "sft_exposures": units.labels.assign(
+            **found.steps,
             sfts=units.counts,
             notional=units.sum(sfts["notional"]),
             netted=units.netted,
@@ -123,14 +133,16 @@ def _publish(calc: Calculation, found: Comprehensive, modelled: Bools, crossed: 
         ),
     }
     for name, rows in tables.items():
-        calc.tables[name] = rows[[field.name for field in RESULT_TABLES[name].fields]]
-    if len(margin := legs[legs["item"] >= 0].set_index("item")):
-        shown = calc.tables["collateral"].copy()
-        adjusted = (
-            -margin["given"] * margin["counted"] * np.maximum(1 + np.sign(margin["given"]) * margin["haircut"], 0)
-        )
-        days = found.steps["holding_days"].to_numpy()[margin["unit"].to_numpy()]
-        shown.loc[margin.index, ["holding_days", "haircut", "value"]] = np.column_stack(
-            [days, margin["haircut"], adjusted]
-        )
-        calc.tables["collateral"] = shown
+        calc.tables[name] = declared_columns(rows, name)
+
+
+def _revalue_margin(calc: Calculation, found: Comprehensive) -> None:
+    """In the table of collateral, this kind's margin shows the haircut that it took here."""
+    item, unit, given, counted, haircut = (
+        found.legs[name].to_numpy() for name in ("item", "unit", "given", "counted", "haircut")
+    )
+    value, is_margin = -given * counted * np.maximum(1 + np.sign(given) * haircut, 0), item >= 0
+    for name, of_leg in {"holding_days": found.steps["holding_days"][unit], "haircut": haircut, "value": value}.items():
+        shown = calc.column("collateral", name).copy()
+        shown[item[is_margin]] = of_leg[is_margin]
+        calc.add("collateral", **{name: shown})

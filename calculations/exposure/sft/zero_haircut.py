@@ -9,7 +9,7 @@ from calculations.core.arrays import Bools, distinct_rows, group_sum, one_of
 from calculations.exposure.sft.legs import valued_legs
 from calculations.exposure.sft.units import is_margin_loan, liquidation_days, revaluation_days, sft_units
 from calculations.language import say
-from calculations.market.credit.parties import credit_steps, is_currency_of, member_states
+from calculations.market.credit.parties import is_currency_of, member_states, party_steps
 from calculations.stages.calculation import Calculation, once
 
 
@@ -49,7 +49,7 @@ def _is_core(calc: Calculation) -> Bools:
     """By netting set (Art. 227(3))."""
     parties = calc.portfolio.counterparties
     by_class = one_of(parties["class"], "bank", "qccp", "listed_development_bank", "international_organisation") | (
-        one_of(parties["class"], "sovereign") & (credit_steps(parties) == 1)
+        one_of(parties["class"], "sovereign") & (party_steps(calc) == 1)
     )
     return (by_class | parties["core_market_participant"].to_numpy())[calc.portfolio.netting_sets["party_index"]]
 

@@ -37,14 +37,21 @@ def credit_steps(parties: pd.DataFrame) -> Ints:
 
 
 @once
+def party_steps(calc: Calculation) -> Ints:
+    """The credit quality step of each of the portfolio's counterparties."""
+    return credit_steps(calc.portfolio.counterparties)
+
+
+@once
 def sovereign_steps(calc: Calculation) -> Ints:
     """The step of each one's central government: as given, else the worst of the book's sovereigns of its country."""
     parties, country = calc.portfolio.counterparties, countries(calc)
-    given, steps = quality_steps(parties["sovereign_rating"]), credit_steps(parties)
-    states = ((parties["class"] == "sovereign") & (country != "")).to_numpy() & (steps != UNRATED)
+    given, steps = quality_steps(parties["sovereign_rating"]), party_steps(calc)
+    states = one_of(parties["class"], "sovereign") & ~one_of(country, "") & (steps != UNRATED)
     if not states.any():
         return given
-    worst = pd.Series(steps[states]).groupby(country[states].to_numpy()).max().to_dict()
+    ranked = sorted(zip(steps[states].tolist(), country.to_numpy()[states], strict=True))
+    worst = {name: step for step, name in ranked}
     return np.where(given != UNRATED, given, lookup(country, worst, missing=UNRATED).astype(np.intp))
 
 
@@ -53,6 +60,7 @@ def by_step(table: Sequence[float], steps: Ints) -> Floats:
     return np.asarray(table, float)[np.where(steps == UNRATED, len(table), steps) - 1]
 
 
+@once
 def countries(calc: Calculation) -> pd.Series:
     return calc.portfolio.counterparties["country"].str.upper()
 
@@ -72,8 +80,9 @@ def member_states(calc: Calculation) -> list[str]:
     return members
 
 
+@once
 def in_member_state(calc: Calculation) -> Bools:
-    return countries(calc).isin(member_states(calc)).to_numpy()
+    return lookup(countries(calc), dict.fromkeys(member_states(calc), 1), missing=0) > 0
 
 
 def is_sovereign(parties: pd.DataFrame) -> Bools:
@@ -88,11 +97,11 @@ def is_multilateral(parties: pd.DataFrame) -> Bools:
 
 def is_financial(parties: pd.DataFrame) -> Bools:
     """Banks, and the corporates that are financial sector entities."""
-    marked = (parties["sector"] == "financial") | parties["large_financial"]
-    return ((parties["class"] == "bank") | ((parties["class"] == "corporate") & marked)).to_numpy()
+    marked = one_of(parties["sector"], "financial") | parties["large_financial"].to_numpy()
+    return one_of(parties["class"], "bank") | (one_of(parties["class"], "corporate") & marked)
 
 
 def is_defaulted(parties: pd.DataFrame) -> Bools:
     """By the book's own word, any agency's, or a PD of 1 (CRR Art. 160(3), 178)."""
-    rated = [np.asarray(parties[name].array == "D") for name in _RATING_COLUMNS]
+    rated = [one_of(parties[name], "D") for name in _RATING_COLUMNS]
     return np.any([*rated, parties["defaulted"].to_numpy(), parties["pd"].to_numpy() == 1], axis=0)
