@@ -14,6 +14,7 @@ import pandas as pd
 
 from calculations.catalog import MEASURES, RESULT_TABLES
 from calculations.catalog.schema import Field, Unit
+from calculations.core.arrays import listed, with_columns
 from calculations.core.findings import worded_messages
 from calculations.language import Phrase, say, say_as, together
 from calculations.results import Results
@@ -67,7 +68,7 @@ class Table:
         """The cells of each field in the first rows."""
         rows = self.rows if len(self.rows) <= most_rows else self.rows.iloc[:most_rows]
         worded = dict(phrases_of(rows, self.fields))
-        return [worded.get(each.name) or rows[each.name].tolist() for each in self.fields]
+        return [worded.get(each.name) or listed(rows[each.name]) for each in self.fields]
 
     def unit(self, row: int, column: Field) -> Unit:
         """The unit of the cell in the row at that position."""
@@ -76,6 +77,11 @@ class Table:
     def total(self, column: str) -> Any:
         """A column's sum over all rows; NaN when every cell is blank."""
         return self.rows[column].sum(min_count=1)
+
+    def last_line(self, shown: int) -> list[Any]:
+        """The totals, under so many rows."""
+        label = say("Total") if shown == len(self.rows) else say("Total of all {count:,}", count=len(self.rows))
+        return [self.total(f.name) if f.name in self.totals else "" if n else label for n, f in enumerate(self.fields)]
 
 
 @dataclass(frozen=True)
@@ -184,6 +190,10 @@ def phrase_column(values: Iterable[Any], index: pd.Index | None = None) -> pd.Se
     return pd.Series(values, index, dtype=object if any(isinstance(each, Phrase) for each in values) else None)
 
 
+def with_phrase_columns(rows: pd.DataFrame, **columns: Iterable[Any]) -> pd.DataFrame:
+    return with_columns(rows, {name: phrase_column(cells, rows.index) for name, cells in columns.items()})
+
+
 def phrase_frame(rows: Iterable[Sequence[Any] | Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
     """A table from tuples or mappings, whose phrases stay phrases."""
     cells = [[row.get(name) for name in columns] if isinstance(row, Mapping) else row for row in rows]
@@ -193,7 +203,7 @@ def phrase_frame(rows: Iterable[Sequence[Any] | Mapping[str, Any]], columns: Seq
 def phrases_of(rows: pd.DataFrame, fields: Iterable[Field]) -> Iterator[tuple[str, list[Any]]]:
     """Our own words in stored rows, as phrases again: the worded columns, and findings' messages."""
     for each in (each for each in fields if each.worded):
-        cells = rows[each.name].tolist()
+        cells = listed(rows[each.name])
         phrases = {cell: each.phrase(cell) for cell in cells if isinstance(cell, str) and not isinstance(cell, Phrase)}
         yield each.name, [cell if isinstance(cell, Phrase) else phrases.get(cell, cell) for cell in cells]
     if "message" in rows and "arguments" in rows:
@@ -201,8 +211,7 @@ def phrases_of(rows: pd.DataFrame, fields: Iterable[Field]) -> Iterator[tuple[st
 
 
 def with_phrases(rows: pd.DataFrame, fields: Iterable[Field]) -> pd.DataFrame:
-    worded = {name: phrase_column(cells, rows.index) for name, cells in phrases_of(rows, fields)}
-    return rows.assign(**worded) if worded else rows
+    return with_phrase_columns(rows, **worded) if (worded := dict(phrases_of(rows, fields))) else rows
 
 
 def result_table(

@@ -55,6 +55,10 @@ def format_short(value: float, unit: Unit | str = Unit.AMOUNT, digits: int = 3) 
     return scaled.format(number=number) if scaled else number
 
 
+def format_money(amount: float, currency: str) -> str:
+    return say_as("money", "{currency} {amount}", currency=currency, amount=format_short(amount))
+
+
 def format_month(day: date) -> str:
     return say_as("month", "{year}-{month}", year=day.year, month=f"{day.month:02}")
 

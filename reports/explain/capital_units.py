@@ -7,7 +7,7 @@ from calculations.capital.units import stored_units
 from calculations.language import say, together
 from reports.explain.model import Row, Step, added
 from reports.quarter import Quarter
-from reports.quarter.lookup import matching
+from reports.quarter.lookup import largest_first, matching
 
 MOST_SHOWN = 8
 
@@ -15,8 +15,8 @@ MOST_SHOWN = 8
 def units_of(quarter: Quarter, row: Row) -> list[Row]:
     """Those of a set that have a trade or an exposure, the largest first."""
     units = matching(stored_units(quarter.results)[1], netting_set=row["netting_set"])
-    units = units[(units["trades"] > 0) | (units["sfts"] > 0) | (units["ead"] > 0)]
-    return list(units.sort_values("ead", ascending=False, kind="stable").to_dict("records"))
+    live = (units["trades"] > 0) | (units["sfts"] > 0) | (units["ead"] > 0)
+    return list(largest_first(units, "ead", live).to_dict("records"))
 
 
 def for_each(units: list[Row], steps: Callable[[Row], Iterable[Step]]) -> list[Step]:

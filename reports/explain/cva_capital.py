@@ -11,7 +11,7 @@ from reports.explain.capital_units import for_each, units_of
 from reports.explain.model import Row, Step, added, amount, changed, factor, is_known, notes, percent
 from reports.quarter import Quarter
 from reports.quarter.labels import term
-from reports.quarter.lookup import matching
+from reports.quarter.lookup import matching, records_matching
 from reports.quarter.words import CVA_METHODS
 
 _CALIBRATION_OF = {"cva_var": "current", "cva_stressed_var": "stressed"}
@@ -20,7 +20,7 @@ _CALIBRATION_OF = {"cva_var": "current", "cva_stressed_var": "stressed"}
 def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step]:
     results, rules = quarter.results, quarter.rules
     if measure in _CALIBRATION_OF:
-        for line in matching(results["cva_var"], calibration=_CALIBRATION_OF[measure]).to_dict("records"):
+        for line in records_matching(results["cva_var"], calibration=_CALIBRATION_OF[measure]):
             yield _var(rules, line)
     elif measure == "cva_rwa":
         filled = maths(f"{amount(results.summary['k_cva'])} / {percent(rules['risk_weight.capital_ratio'])}")
@@ -28,7 +28,7 @@ def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step
             say("CVA risk exposure amount"), say("CVA capital / capital ratio"), filled, value, article="CRR Art. 92(6)"
         )
     elif measure == "k_cva":
-        parts = matching(results["cva_charges"], filed=True).to_dict("records")
+        parts = records_matching(results["cva_charges"], filed=True)
         for part in parts:
             yield from _part(quarter, part)
         stated = not matching(quarter.book["stated_results"], figure="k_cva").empty
@@ -37,16 +37,14 @@ def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step
             applied = notes(stated and say("An override replaces this sum."))
             yield Step(say("CVA capital"), say("Σ of the filed method's parts"), filled, value, applied=applied)
     for method in (method for method, name in MEASURE_OF.items() if name == measure):
-        for part in matching(results["cva_charges"], method=method, part=method).to_dict("records"):
+        for part in records_matching(results["cva_charges"], method=method, part=method):
             yield from _part(quarter, part)
 
 
 def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     results, filed = quarter.results, filed_method(quarter.book, quarter.rules, "cva_method")
-    for line in matching(results["cva_contributions"], counterparty=row["counterparty"], method=filed).to_dict(
-        "records"
-    ):
-        (part,) = matching(results["cva_charges"], method=filed, part=line["part"]).to_dict("records")
+    for line in records_matching(results["cva_contributions"], counterparty=row["counterparty"], method=filed):
+        (part,) = records_matching(results["cva_charges"], method=filed, part=line["part"])
         yield from _weighted_exposure(quarter.rules, line)
         formula, filled = _contribution(quarter, part, line)
         yield Step(

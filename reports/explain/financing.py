@@ -11,13 +11,13 @@ from reports.document.maths import maths
 from reports.explain.capital_units import for_each
 from reports.explain.model import Row, Step, added, amount, changed, factor, notes
 from reports.quarter import Quarter
-from reports.quarter.lookup import matching
+from reports.quarter.lookup import largest_first, matching
 
 
 def by_formula(quarter: Quarter, **key: str) -> pd.DataFrame:
     """The rows of `sft_exposures` whose E* is filed, the largest first."""
     rows = matching(quarter.results["sft_exposures"], **key)
-    return rows[~rows["modelled"].astype(bool)].sort_values("adjusted_exposure", ascending=False, kind="stable")
+    return largest_first(rows, "adjusted_exposure", ~rows["modelled"].astype(bool))
 
 
 def exposure_steps(rules: Rulebook, rows: pd.DataFrame) -> list[Step]:

@@ -7,7 +7,7 @@ from calculations.language import known, say, together
 from reports.document.maths import maths
 from reports.explain.model import Row, Step, added, amount, changed, is_known, notes, percent
 from reports.quarter import Quarter
-from reports.quarter.lookup import matching
+from reports.quarter.lookup import matching, records_matching
 from reports.quarter.words import KINDS
 
 _TERMS_SHOWN = 4
@@ -50,7 +50,7 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
 
 
 def _level_3(quarter: Quarter, row: Row) -> Iterator[Step]:
-    for moved in matching(quarter.results["level_3_trades"], trade=row["trade_id"]).to_dict("records"):
+    for moved in records_matching(quarter.results["level_3_trades"], trade=row["trade_id"]):
         flows = moved["closing"] - moved["opening"] - moved["gain"]
         yield Step(
             say("Gain or loss in level 3"),
@@ -63,7 +63,7 @@ def _level_3(quarter: Quarter, row: Row) -> Iterator[Step]:
 
 
 def _offsetting(quarter: Quarter, row: Row) -> Iterator[Step]:
-    for side in matching(quarter.results["offsetting_sets"], netting_set=row["netting_set"]).to_dict("records"):
+    for side in records_matching(quarter.results["offsetting_sets"], netting_set=row["netting_set"]):
         terms = (side[name] for name in ("gross", "offset", "instruments", "cash_collateral", "other_collateral"))
         yield Step(
             together([_NET_AMOUNTS[side["side"]], KINDS[side["kind"]]], ": "),

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Row, Sourc
 from reports.quarter import Quarter
 from reports.quarter.backtests import windows_of
 from reports.quarter.labels import term
-from reports.quarter.lookup import matching, positions_of
+from reports.quarter.lookup import largest_first, matching, positions_of, records_matching
 
 AREAS = (exposure, ifrs13, capital, profitability)
 
@@ -92,8 +93,7 @@ def _origins(quarter: Quarter, table: str, rows: Sequence[int]) -> list[Source]:
     return [Source(table, origin.file, row - origin.offset) for origin, row in origins]
 
 
-def _largest_first(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    return rows.sort_values(column, key=abs, ascending=False, kind="stable")
+_largest_first = partial(largest_first, by_size=True)
 
 
 def _measure(quarter: Quarter, key: str) -> Explanation:
@@ -282,7 +282,7 @@ def _backtest(quarter: Quarter, key: str) -> Explanation:
         for name in ("forecasts", "past_backtests"):
             rows = matching(quarter.book[name], netting_set=subject).merge(windows[["date", "end"]])
             sources += _origins(quarter, name, rows["row"].tolist())
-        for row in matching(quarter.results["netting_sets"], netting_set=subject).to_dict("records"):
+        for row in records_matching(quarter.results["netting_sets"], netting_set=subject):
             trail = _above(row, "counterparty", "netting_set")
     title = say("Back-test of {subject} over {days:g} business days", subject=subject, days=test["horizon_days"])
     return Explanation(

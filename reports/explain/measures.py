@@ -9,6 +9,7 @@ import pandas as pd
 from calculations.capital.charges import MEASURE_OF
 from calculations.catalog import RESULT_TABLES
 from calculations.results import Results
+from reports.quarter.lookup import largest_first
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Behind:
             return rows
         # Exposure is the way down to every counterparty that has trades, so those without any exposure stay.
         kept = (rows[self.summed].fillna(0) != 0) | (self.summed == "ead" and (rows["trades"] > 0) | (rows["sfts"] > 0))
-        return rows[kept].sort_values(self.summed, key=abs, ascending=False, kind="stable")
+        return largest_first(rows, self.summed, kept, by_size=True)
 
 
 _PARTY = ("counterparty", "name", "rating", "trades")

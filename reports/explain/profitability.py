@@ -7,7 +7,7 @@ from calculations.language import say
 from reports.document.maths import maths
 from reports.explain.model import Row, Step, amount, factor, is_known, notes
 from reports.quarter import Quarter
-from reports.quarter.lookup import matching
+from reports.quarter.lookup import records_matching
 
 _TABLES = {"counterparty": "counterparty", "netting_set": "netting_set", "trade": "trade_id"}
 
@@ -19,7 +19,7 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
         yield from _returns(quarter.results.summary)
     elif level in _TABLES:
         key = _TABLES[level]
-        for found in matching(quarter.results[f"{level}_returns"], **{key: row[key]}).to_dict("records"):
+        for found in records_matching(quarter.results[f"{level}_returns"], **{key: row[key]}):
             yield from _returns(found)
 
 

@@ -11,7 +11,7 @@ from reports.explain.capital_units import for_each, summed, units_of
 from reports.explain.model import Row, Step, amount, changed, factor, is_known, notes, percent
 from reports.quarter import Quarter
 from reports.quarter.labels import in_column
-from reports.quarter.lookup import matching
+from reports.quarter.lookup import matching, records_matching
 
 
 def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step]:
@@ -49,7 +49,7 @@ def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
 
 def netting_set_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     rules = quarter.rules
-    (party,) = matching(quarter.results["counterparties"], counterparty=row["counterparty"]).to_dict("records")
+    (party,) = records_matching(quarter.results["counterparties"], counterparty=row["counterparty"])
     yield Step(
         say("Exposure value"),
         say("the counterparty's exposure value × this set's share of its EAD"),

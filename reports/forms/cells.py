@@ -49,9 +49,9 @@ class Source:
 
     def different(self, column: str) -> set[Any]:
         """The values that a column takes."""
-        return set(self._codes(column)[1]) if self._size else set()
+        return set(self.codes(column)[1]) if self._size else set()
 
-    def _codes(self, column: str) -> tuple[Ints, dict[Any, int]]:
+    def codes(self, column: str) -> tuple[Ints, dict[Any, int]]:
         if column not in self._coded:
             places, found = pd.factorize(self.frame[column].array)
             self._coded[column] = places, {value: place for place, value in enumerate(found.tolist())}
@@ -59,11 +59,10 @@ class Source:
 
     def _mask(self, column: str, wanted: Any) -> np.ndarray:
         if (column, wanted) not in self._masks:
-            places, known = self._codes(column)
+            places, known = self.codes(column)
             matches = np.zeros(len(known) + 1, bool)  # the last is for blanks
-            matches[[known[each] for each in (wanted if isinstance(wanted, tuple) else [wanted]) if each in known]] = (
-                True
-            )
+            allowed = wanted if isinstance(wanted, tuple) else [wanted]
+            matches[[known[each] for each in allowed if each in known]] = True
             self._masks[column, wanted] = matches[places]
         return self._masks[column, wanted]
 
@@ -93,7 +92,7 @@ class FormCell:
 
     @property
     def is_reported(self) -> bool:
-        return not (self.is_unknown or isinstance(self.value, Gap))
+        return not (isinstance(self.value, Gap) or self.is_unknown)
 
     @property
     def shown(self) -> Value:
@@ -175,7 +174,7 @@ def count(source: str, column: str = "trades") -> Measure:
 
 def distinct(source: str, column: str) -> Measure:
     def reduce(rows: Source, chosen: Ints) -> float:
-        return float(rows.frame[column].take(chosen).nunique())
+        return float(len(set(rows.codes(column)[0][chosen].tolist()) - {-1}))
 
     how = say("The number of different values of {column}.", column=column)
     return Measure(source, (column,), reduce, how, Unit.COUNT)

@@ -22,7 +22,7 @@ class Unfit(ValueError):
 
 
 def of_book(book: Book) -> dict[CellName, float | str]:
-    rows = book["entered_cells"][["cell", "value", "answer"]].to_numpy()
+    rows = zip(*(book["entered_cells"][name] for name in ("cell", "value", "answer")), strict=True)
     return {name: answer or float(value) for text, value, answer in rows if (name := cell_named(text))}
 
 
@@ -83,11 +83,10 @@ def carried_into_totals(
 
     def settled(address: Address) -> FormCell:
         if address not in cells:
-            (row, column), cell = address, calculated[address]
-            down = [(part, column) for part in template.row_sums.get(row, ()) if (part, column) in calculated]
-            across = [(row, part) for part in template.column_sums.get(column, ())]
+            cell = calculated[address]
             takes_in = cell.adds_up and not template.remainder
-            totals = (_total(cell, [settled(part) for part in parts]) for parts in (down, across) if takes_in)
+            ways = template.parts_of(address, calculated) if takes_in else ()
+            totals = (_total(cell, [settled(part) for part in parts]) for parts in ways)
             cells[address] = next(filter(None, totals), cell)
         return cells[address]
 

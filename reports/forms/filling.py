@@ -46,8 +46,8 @@ class Filled:
     def form(self) -> Form:
         """The block that the PDF, the workbook and the pages render."""
         template = self.template
-        rows = [replace(row, label=_with_heading(row), unit=self._odd_unit(row)) for row in self.rows]
         columns = [replace(column, unit=self._usual_unit(column)) for column in self.layout.columns]
+        rows = [replace(row, label=_with_heading(row), unit=self._odd_unit(row, columns)) for row in self.rows]
         values = {address: cell.value for address, cell in self.cells.items()}
         variant = together([self.sheet, self.sheet_name])
         entered = [address for address, cell in self.cells.items() if cell.is_entered]
@@ -72,22 +72,18 @@ class Filled:
         cells = (self.cells[row.code, column.code] for row in self.rows)
         return next((cell.unit for cell in cells if cell.has_unit), None)
 
-    def _odd_unit(self, row: Line) -> Unit | None:
+    def _odd_unit(self, row: Line, columns: list[Line]) -> Unit | None:
         """The unit of a row that does not follow its columns."""
-        cells = ((self.cells[row.code, column.code], column) for column in self.layout.columns)
-        return next(
-            (cell.unit for cell, column in cells if cell.has_unit and cell.unit != self._usual_unit(column)), None
-        )
+        cells = ((self.cells[row.code, column.code], column) for column in columns)
+        return next((cell.unit for cell, column in cells if cell.has_unit and cell.unit != column.unit), None)
 
     def _sums(self) -> Iterator[tuple[Address, list[Address]]]:
-        for (row, column), cell in self.cells.items():
-            down = [(part, column) for part in self.template.row_sums.get(row, ()) if (part, column) in self.cells]
-            across = [(row, part) for part in self.template.column_sums.get(column, ())]
-            for terms in (down, across) if cell.adds_up and cell.is_reported else ():
+        for address, cell in self.cells.items():
+            for terms in self.template.parts_of(address, self.cells) if cell.adds_up and cell.is_reported else ():
                 shown = [self.cells[each] for each in terms]
                 whole = not any(each.is_unknown or each is BLOCKED for each in shown)
                 if whole and any(each.is_reported for each in shown):
-                    yield (row, column), terms
+                    yield address, terms
                     break
 
 

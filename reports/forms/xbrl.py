@@ -83,8 +83,7 @@ def _facts(sheet: Filled, module: Module) -> Iterator[Stated]:
     """A cell that is blocked, empty or not covered has no fact. Nor has a code that the EBA's list lacks."""
     name = sheet.template.name
     for (row, column), cell in sheet.cells.items():
-        point = sheet.point(row, column)
-        if point and cell.is_reported:
+        if cell.is_reported and (point := sheet.point(row, column)):
             axis = module.listing_axis(name, row, column)
             value = _member(module, name, axis, str(cell.value)) if point.kind == "e" else _written(cell, point)
             if value:

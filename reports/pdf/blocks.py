@@ -59,7 +59,7 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
             paragraph(together([say_as("empty table", "None."), table.note]), "note"),
         )
         return
-    columns = []
+    columns, totals = [], table.last_line(shown) if table.totals else []
     for position, (each, values) in enumerate(zip(table.fields, table.columns(shown), strict=True)):
         if each.unit == Unit.AMOUNT and not table.row_units:
             values = _without_cents_if_large(values)
@@ -67,10 +67,8 @@ def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
         cells = [GridCell(in_column(each.name, text, table.source)) for text in texts]
         if position and not any(cell.text for cell in cells):
             continue
-        if table.totals:
-            label = say("Total") if shown == len(table.rows) else say("Total of all {count:,}", count=len(table.rows))
-            total = format_value(table.total(each.name), each.unit) if each.name in table.totals else ""
-            cells.append(GridCell(total or ("" if position else label)))
+        if totals:
+            cells.append(GridCell(format_value(totals[position], each.unit)))
         columns.append(GridColumn(each.label, cells, is_number(each.unit)))
     yield from _banded(Grid(columns, bold_rows=frozenset([shown] if table.totals else [])), table.title, width)
     notes = [table.note]

@@ -6,8 +6,9 @@ import pandas as pd
 
 from calculations.catalog import MEASURES
 from calculations.catalog.accounts import LEVEL_3_LINES
+from calculations.core.arrays import listed
 from calculations.language import Phrase, lower_first, say
-from reports.document import phrase_column
+from reports.document import with_phrase_columns
 from reports.document.formatting import format_quarter
 from reports.quarter import words
 
@@ -104,10 +105,8 @@ def term(code: str, labels: Mapping[str, str] = _TERMS) -> str:
 
 def worded(rows: pd.DataFrame, **columns: Mapping[str, str]) -> pd.DataFrame:
     """The rows with each named column's codes in the words given for it."""
-    named = {
-        name: phrase_column((term(code, each) for code in rows[name]), rows.index) for name, each in columns.items()
-    }
-    return rows.assign(**named)
+    named = {name: [term(code, each) for code in listed(rows[name])] for name, each in columns.items()}
+    return with_phrase_columns(rows, **named)
 
 
 def with_ratings(parties: pd.DataFrame) -> pd.DataFrame:
@@ -116,4 +115,4 @@ def with_ratings(parties: pd.DataFrame) -> pd.DataFrame:
         rating or ("" if pd.isna(step) else say("step {step:.0f}", step=step))
         for rating, step in zip(parties["capital_rating"].tolist(), parties["credit_step"].tolist(), strict=True)
     )
-    return parties.assign(capital_rating=phrase_column(ratings, parties.index))
+    return with_phrase_columns(parties, capital_rating=ratings)

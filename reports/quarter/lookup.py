@@ -1,4 +1,4 @@
-"""Finding a few rows of a stored table. A long one never changes, so it gets an index for each column asked."""
+"""Finding and ordering a stored table's rows. A long one never changes, so it gets an index for each column asked."""
 
 import weakref
 from bisect import bisect_left, bisect_right
@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from calculations.core.arrays import Ints, is_sorted
+from calculations.core.arrays import Bools, Ints, is_sorted, one_of
 from calculations.core.cache import Cache
 
 FEWEST_INDEXED = 10_000
@@ -22,16 +22,48 @@ def matching(table: pd.DataFrame, columns: Sequence[str] | None = None, /, **wan
     """The rows with these values. Name the most telling condition first, and give `columns` if a few will do."""
     (first, value), *others = wanted.items()
     narrowed = table if columns is None else table[list(dict.fromkeys([*columns, *wanted]))]
-    rows = narrowed.take(positions_of(table, first, value))
+    found = positions_of(table, first, value)
     for column, value in others:
-        rows = rows[rows[column] == value]
-    return rows
+        found = found[_equal(table[column].take(found), value)]
+    return _taken(narrowed, found)
+
+
+def records_matching(table: pd.DataFrame, /, **wanted: Any) -> list[Any]:
+    rows = matching(table, **wanted)
+    return rows.to_dict("records") if len(rows) else []
+
+
+def largest_first(
+    table: pd.DataFrame, column: str, where: Bools | pd.Series | None = None, *, by_size: bool = False
+) -> pd.DataFrame:
+    """Blanks come last, and equals keep their order. `by_size` disregards the sign."""
+    chosen = np.arange(len(table)) if where is None else np.flatnonzero(where)
+    values = table[column].to_numpy(float, na_value=np.nan)[chosen]
+    return _taken(table, chosen[np.argsort(-(np.abs(values) if by_size else values), kind="stable")])
+
+
+def positions_by_key(rows: pd.DataFrame, among: pd.DataFrame, key: Sequence[str]) -> Ints:
+    """Where each row stands among the others, which are unique by those columns; -1 where it is absent."""
+    numbers = np.zeros(len(among) + len(rows), np.intp)
+    for name in key:
+        codes, distinct = pd.factorize(pd.concat([among[name], rows[name]]).array, use_na_sentinel=False)
+        numbers = pd.factorize(numbers * len(distinct) + codes)[0]
+    return np.where(numbers < len(among), numbers, -1)[len(among) :]
+
+
+def _taken(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
+    """A slice of a wide table is several times as quick as a copy."""
+    return table.iloc[: len(rows)] if np.array_equal(rows, np.arange(len(rows))) else table.take(rows)
+
+
+def _equal(cells: pd.Series, value: Any) -> Bools:
+    return one_of(cells, value) if isinstance(value, str) else (cells == value).to_numpy(bool, na_value=False)
 
 
 def positions_of(table: pd.DataFrame, column: str, value: Any) -> Ints:
     cells = table[column]
     if len(table) < FEWEST_INDEXED or not (isinstance(value, str) and cells.dtype == "str"):
-        return np.flatnonzero((cells == value).fillna(False))
+        return np.flatnonzero(_equal(cells, value))
     index = _index(table, column)
     if index is not None:
         return np.flatnonzero(index.indices.to_numpy() == pc.index(index.dictionary, value).as_py())

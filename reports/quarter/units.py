@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.capital.units import stored_units
-from calculations.core.arrays import fill, filled_text, group_sum, positions, shares
+from calculations.core.arrays import fill, filled_text, group_sum, positions, shares, with_columns
 from reports.quarter import Quarter
 
 SUMMED = (
@@ -26,7 +26,7 @@ def filed_units(quarter: Quarter) -> pd.DataFrame:
     """The table netting_units, with `set_index` and `counterparty`."""
     units, sets = quarter.results["netting_units"], quarter.results["netting_sets"]
     index = positions(units["netting_set"], sets["netting_set"])
-    units = units.assign(set_index=index, counterparty=sets["counterparty"].array.take(index))
+    units = with_columns(units, {"set_index": index, "counterparty": sets["counterparty"].array.take(index)})
     return _shared_out(quarter, units) if stored_units(quarter.results)[0] == "netting_sets" else units
 
 

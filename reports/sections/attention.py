@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-import pandas as pd
-
+from calculations.core.arrays import one_of
 from calculations.language import say, say_counted, together
 from reports.document.formatting import format_short
 from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 MOST_NAMED, LONGEST_NAME = 3, 60
 
@@ -19,7 +19,7 @@ def failures(quarter: Quarter) -> Iterator[str]:
     elif len(coverage) and coverage["breach"].iloc[-1] and quarter.rules["coverage.binding"]:
         yield say("IMM coverage is in breach this quarter.")
     yield from _limits(quarter)
-    if red := list(_with(results["backtests"], "outcome", "red").sort_values("p_value", kind="stable")["subject"]):
+    if red := list(matching(results["backtests"], outcome="red").sort_values("p_value", kind="stable")["subject"]):
         yield say_counted(
             len(red),
             "The model's forecasts fail {count:,} back-test, which is red: {names}.",
@@ -27,7 +27,7 @@ def failures(quarter: Quarter) -> Iterator[str]:
             names=_first_of(red),
         )
     findings = results["findings"]
-    if rules := list(findings[findings["code"].isin(["validation.error", "validation.warning"])]["subject"]):
+    if rules := list(findings["subject"][one_of(findings["code"], "validation.error", "validation.warning")]):
         yield say_counted(
             len(rules),
             "The forms fail {count:,} validation rule: {names}.",
@@ -85,7 +85,7 @@ def departures(quarter: Quarter) -> Iterator[str]:
 
 def _limits(quarter: Quarter) -> Iterator[str]:
     parties = quarter.results["counterparties"]
-    if len(over := _with(parties, "limit_status", "breached")):
+    if len(over := matching(parties, limit_status="breached")):
         over = over.iloc[(over["limit"] - over["peak_exposure"]).argsort(kind="stable")]
         each_of = [
             say(
@@ -98,17 +98,13 @@ def _limits(quarter: Quarter) -> Iterator[str]:
         ]
         breached = say_counted(len(over), "In breach: {count:,} limit.", "In breach: {count:,} limits.")
         yield together([breached, _and_more(together(each_of, "; "), len(over) - MOST_NAMED) + "."])
-    if len(triggers := _with(quarter.results["downgrade_triggers"], "status", "breached")):
+    if len(triggers := matching(quarter.results["downgrade_triggers"], status="breached")):
         yield say_counted(
             len(triggers),
             "In breach: {count:,} downgrade trigger, under {agreements}.",
             "In breach: {count:,} downgrade triggers, under {agreements}.",
             agreements=_first_of(list(triggers["agreement"])),
         )
-
-
-def _with(rows: pd.DataFrame, column: str, value: str) -> pd.DataFrame:
-    return rows[rows[column] == value]
 
 
 def _name(name: str) -> str:

@@ -100,7 +100,8 @@ def _rows(quarter: Quarter) -> Iterator[Block]:
     )
     if len(quarter.results["file_counts"]):
         yield result_table(quarter.results, "file_counts")
-        if len(filtered := quarter.book["mapped_rows"].query("reason != ''")):
+        mapped = quarter.book["mapped_rows"]
+        if len(filtered := mapped[mapped["reason"] != ""]):
             yield _reasons(say("Reasons for filtering"), filtered, worded_reason)
     if len(exclusions := quarter.results["exclusions"]):
         yield _reasons(say("Reasons for exclusion"), exclusions)

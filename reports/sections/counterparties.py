@@ -6,6 +6,7 @@ from reports.document import Block, Chart, Paragraph, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
 from reports.quarter.labels import with_ratings
+from reports.quarter.lookup import largest_first
 
 TITLE = say("Counterparties")
 
@@ -14,26 +15,17 @@ CHARTED = 10
 
 def blocks(quarter: Quarter) -> list[Block]:
     results = quarter.results
-    rows = results["counterparties"].sort_values("ead", ascending=False, kind="stable")
-    rows = with_ratings(rows[(rows["trades"] > 0) | (rows["sfts"] > 0) | (rows["ead"] > 0)])
     if not results.summary["ead"]:
         return []
-    top = rows[rows["ead"] > 0].head(CHARTED)
+    parties = results["counterparties"]
+    live = (parties["trades"] > 0) | (parties["sfts"] > 0) | (parties["ead"] > 0)
+    rows = with_ratings(largest_first(parties, "ead", live))
+    top = rows.iloc[: min((rows["ead"] > 0).sum(), CHARTED)]
     names = top["name"].where(top["name"] != "", top["counterparty"]).tolist()
     share = format_value(top["ead"].sum() / results.summary["ead"], Unit.PERCENT)
-    columns = [
-        "counterparty",
-        "name",
-        "capital_rating",
-        "trades",
-        "ead",
-        "exposure_value",
-        "risk_weight",
-        "rwa",
-        "k_cva",
-    ]
-    series = {"EAD": top["ead"].tolist(), say("RWA"): top["rwa"].tolist()}
     totals = ("trades", "ead", "exposure_value", "rwa", "k_cva")
+    columns = ["counterparty", "name", "capital_rating", *totals[:3], "risk_weight", *totals[3:]]
+    series = {"EAD": top["ead"].tolist(), say("RWA"): top["rwa"].tolist()}
     concentration = say(
         "The {largest} largest of {count:,} counterparties hold {share} of the exposure at default.",
         largest=len(top),

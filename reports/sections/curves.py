@@ -9,7 +9,7 @@ from calculations.book.tables.quotes import RATE_INSTRUMENTS
 from calculations.catalog.schema import Field, Unit
 from calculations.language import lower_first, say, say_counted, together
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, Table, phrase_column, result_table
+from reports.document import Block, Chart, Paragraph, Table, result_table, with_phrase_columns
 from reports.quarter.labels import term
 from reports.quarter.words import INSTRUMENTS
 
@@ -56,7 +56,7 @@ def _by_curve(used: pd.DataFrame) -> Table:
         miss=("miss", lambda misses: misses.abs().max()),
     )
     named = (together((lower_first(term(kind, INSTRUMENTS)) for kind in kinds), ", ") for kinds in rows["instruments"])
-    return Table(say("Fit of each curve"), rows.assign(instruments=phrase_column(named, rows.index)), _BY_CURVE)
+    return Table(say("Fit of each curve"), with_phrase_columns(rows, instruments=named), _BY_CURVE)
 
 
 def _charts(used: pd.DataFrame, pillars: pd.DataFrame) -> Iterator[Chart]:

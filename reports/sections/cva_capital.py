@@ -7,6 +7,7 @@ import pandas as pd
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.capital import RISK_CLASS
 from calculations.catalog.schema import Field, Unit
+from calculations.core.arrays import positions, with_columns
 from calculations.language import say, say_as
 from calculations.results import Results
 from calculations.rulebooks import filed_method
@@ -14,6 +15,7 @@ from reports.document import Block, Chart, Paragraph, Table, measure_figures, re
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.lookup import largest_first, matching
 from reports.quarter.words import CALIBRATIONS, CVA_METHODS, EXEMPTIONS, RELATIONS, RISK_CATEGORIES, SENSITIVITIES
 
 TITLE = say("CVA capital")
@@ -53,14 +55,14 @@ def blocks(quarter: Quarter) -> list[Block]:
 
 
 def _filed(results: Results, filed: str) -> list[Block]:
-    parts = results["cva_charges"].query("filed").sort_values("part", key=lambda part: part != filed)
-    sets = results["netting_sets"].query("trades > 0")
+    parts = matching(results["cva_charges"], filed=True).sort_values("part", key=lambda part: part != filed)
+    in_scope = results["netting_sets"]["in_cva_scope"][results["netting_sets"]["trades"] > 0]
     text = say(
         "The filed method is {method}. It covers {covered:,} of {count:,} netting sets with trades; any "
         "others are cleared or exempt.",
         method=CVA_METHODS[filed],
-        covered=sets["in_cva_scope"].sum(),
-        count=len(sets),
+        covered=in_scope.sum(),
+        count=len(in_scope),
     )
     amounts = ["ead", "single_name_notional", "index_notional", "charge", "risk_exposure_amount"]
     found: list[Block] = [
@@ -78,21 +80,22 @@ def _filed(results: Results, filed: str) -> list[Block]:
     if abs(parts["charge"].sum() - results.summary["k_cva"]) > 1e-9 * results.summary["k_cva"]:
         text = say("The filed figure is stated by an override, in place of the calculated charge above.")
         found.append(Paragraph(text, "warning"))
-    contributions = results["cva_contributions"].query("method == @filed")
     for part in parts["part"]:
-        rows = contributions[contributions["part"] == part].sort_values("contribution", ascending=False, kind="stable")
+        rows = largest_first(matching(results["cva_contributions"], method=filed, part=part), "contribution")
         if len(rows):
             found.append(_contributions(results, part, rows))
     return found
 
 
 def _contributions(results: Results, part: str, rows: pd.DataFrame) -> Block:
+    parties = results["counterparties"]
+    names = parties["name"].array.take(positions(rows["counterparty"], parties["counterparty"]), allow_fill=True)
     table = result_table(
         results,
         "cva_contributions",
         ["counterparty", "ead", *_WORKING.get(part, []), "contribution"],
         title=say("Contributions: {method}", method=CVA_METHODS[part]),
-        rows=rows.merge(results["counterparties"][["counterparty", "name"]], how="left"),
+        rows=with_columns(rows, {"name": names}),
         totals=["ead", "contribution"],
         most_rows=15,
         note=say("Contributions allow for diversification and hedges, and sum to the charge."),
@@ -193,7 +196,7 @@ def _sa(results: Results, filed: str) -> list[Block]:
         ),
     ]
     if filed == "sa":
-        buckets = results["sa_cva_buckets"].sort_values("k_bucket", ascending=False, kind="stable")
+        buckets = largest_first(results["sa_cva_buckets"], "k_bucket")
         columns = ["risk_class", "measure", "bucket", "weighted", "k_bucket", "s_bucket"]
         rows = worded(buckets, risk_class=RISK_CATEGORIES, measure=SENSITIVITIES)
         found.append(
@@ -205,7 +208,7 @@ def _sa(results: Results, filed: str) -> list[Block]:
 def _hedges(results: Results) -> list[Block]:
     if results["cva_hedges"].empty:
         return []
-    rows = results["cva_hedges"].sort_values("notional", ascending=False, kind="stable")
+    rows = largest_first(results["cva_hedges"], "notional")
     rows = worded(rows.assign(relation=rows["relation"].mask(rows["kind"] == "index", "index")), relation=RELATIONS)
     columns = ["hedge", "counterparty", "relation", "notional", "maturity", "recognised"]
     rows.loc[rows["eligible"] & ~rows["recognised"], "reason"] = say("the filed method does not count it")

@@ -7,6 +7,7 @@ from calculations.language import say
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import RISK_CATEGORIES
 
 TITLE = say("Exposure at default")
@@ -30,8 +31,7 @@ def blocks(quarter: Quarter) -> list[Block]:
     if sets.empty:
         return [Paragraph(say("The book has no netting sets or live trades, and so no exposure."))]
     columns = ("netting_set", "counterparty", "method", "margined", "trades", "mtm", "collateral", "ead")
-    largest = sets.sort_values("ead", ascending=False, kind="stable")
-    largest = worded(largest, method=METHOD_NAMES)
+    largest = worded(largest_first(sets, "ead"), method=METHOD_NAMES)
     return [
         measure_figures(results, "ead", "mtm", "notional", "trades"),
         _by_method(quarter),
@@ -82,7 +82,7 @@ def _add_ons(quarter: Quarter) -> list[Block]:
 
 def _capped(quarter: Quarter) -> list[Block]:
     units = quarter.results["netting_units"]
-    rows = units[units["capped"].astype(bool)].sort_values("ead_saccr_uncapped", ascending=False, kind="stable")
+    rows = largest_first(units, "ead_saccr_uncapped", units["capped"].astype(bool))
     if rows.empty:
         return []
     columns = ("netting_set", "threshold", "mta", "ead_saccr_uncapped", "ead_saccr_unmargined")

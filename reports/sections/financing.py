@@ -5,6 +5,7 @@ from calculations.language import say, say_as
 from reports.document import Block, Paragraph, Table, measure_figures, result_table
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import ASSETS, PRODUCTS
 
 TITLE = say("Securities financing")
@@ -17,7 +18,7 @@ def blocks(quarter: Quarter) -> list[Block]:
     results = quarter.results
     if results["sfts"].empty:
         return []
-    steps = results["sft_exposures"].sort_values("adjusted_exposure", ascending=False, kind="stable")
+    steps = largest_first(results["sft_exposures"], "adjusted_exposure")
     note = say("E* is what is given, less what is received and eligible, plus the haircuts, and not below zero.")
     if steps["modelled"].any():
         note += " " + say("Sets under the internal model file its figure in place of this one.")

@@ -5,9 +5,10 @@ import pandas as pd
 from calculations.catalog.schema import Field, Unit
 from calculations.core.findings import Finding, Severity
 from calculations.language import say, say_counted, together
-from reports.document import Block, Paragraph, Table, phrase_column
+from reports.document import Block, Paragraph, Table, with_phrase_columns
 from reports.document.finding_kinds import finding_kind
 from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 TITLE = say("Findings")
 MOST_OF_A_KIND = 5
@@ -22,7 +23,7 @@ def blocks(quarter: Quarter) -> list[Block]:
     findings = quarter.results["findings"]
     if findings.empty:
         return [Paragraph(say("The checks of the input and the calculation found nothing to report."))]
-    warnings, notes = (findings[findings["severity"] == each] for each in (Severity.WARNING, Severity.NOTE))
+    warnings, notes = (matching(findings, severity=each) for each in (Severity.WARNING, Severity.NOTE))
     found: list[Block] = [
         Paragraph(
             say(
@@ -63,5 +64,5 @@ def _placed(findings: pd.DataFrame) -> pd.DataFrame:
         where = {"table": row["table"], "file": row["file"], "row": number, "column": row["column"]}
         return Finding(severity=row["severity"], code="", message="", **where).place
 
-    places = phrase_column(map(place, findings.to_dict("records")), findings.index)
-    return findings.assign(kind=phrase_column(map(finding_kind, findings["code"]), findings.index), place=places)
+    kinds, places = map(finding_kind, findings["code"]), map(place, findings.to_dict("records"))
+    return with_phrase_columns(findings, kind=kinds, place=places)

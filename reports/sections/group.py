@@ -9,6 +9,7 @@ from calculations.language import say, say_counted
 from reports.document import Block, Chart, Paragraph, result_table
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import INTRAGROUP_OUTCOMES, INTRAGROUP_TABLES
 
 TITLE = say("Consolidation")
@@ -70,7 +71,7 @@ def _eliminations(quarter: Quarter) -> list[Block]:
         return [Paragraph(say("The members have no business with each other."), "note")]
     balances = results["intragroup_balances"]
     table = result_table(results, "intragroup_balances", rows=worded(balances, table=INTRAGROUP_TABLES))
-    breaks = items[items["outcome"] != "agrees"].sort_values("difference", key=abs, ascending=False, kind="stable")
+    breaks = largest_first(items, "difference", items["outcome"] != "agrees", by_size=True)
     if breaks.empty:
         return [
             Paragraph(say("Both sides agree on every intragroup item ({count:,} checked).", count=len(items))),

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import partial
 
 from calculations.book.previous import previous_close
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Field, Unit
+from calculations.core.arrays import rows_where
 from calculations.language import say, say_as, say_counted, together
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, phrase_frame
-from reports.document.formatting import format_short, long_date
+from reports.document.formatting import format_money, long_date
 from reports.quarter import Quarter
 from reports.quarter.labels import term
 from reports.quarter.words import CLASSES
@@ -39,10 +41,7 @@ def _in_words(quarter: Quarter) -> str:
     book, summary = quarter.book, quarter.results.summary
     parties = int((quarter.results["counterparties"]["trades"] > 0).sum())
     financing, funds = len(quarter.results["sfts"]), summary.get("k_default_fund", 0)
-
-    def money(value: float) -> str:
-        return say_as("money", "{currency} {amount}", currency=book.reporting_currency, amount=format_short(value))
-
+    money = partial(format_money, currency=book.reporting_currency)
     held = say(
         "{trades} with {counterparties}, for a notional of {notional}",
         trades=say_counted(int(summary["trades"]), "{count:,} derivative trade", "{count:,} derivative trades"),
@@ -111,7 +110,9 @@ def _against_previous(quarter: Quarter) -> Iterator[Block]:
 
 def _by_class(quarter: Quarter) -> Iterator[Block]:
     parties = quarter.results["counterparties"]
-    capital = parties[(parties["trades"] > 0) | (parties["sfts"] > 0)].groupby("class")[["k_ccr", "k_cva"]].sum()
+    capital = (
+        rows_where(parties, (parties["trades"] > 0) | (parties["sfts"] > 0)).groupby("class")[["k_ccr", "k_cva"]].sum()
+    )
     if len(capital) > 1:
         capital = capital.loc[capital.sum(axis=1).sort_values(ascending=False, kind="stable").index]
         names = [term(name, CLASSES) for name in capital.index]

@@ -13,6 +13,7 @@ from reports.document import Block, Chart, Paragraph, Table, measure_figures, ph
 from reports.document.formatting import format_value, long_date
 from reports.quarter import Quarter
 from reports.quarter.labels import term, worded
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import MOVEMENTS, RISK_CATEGORIES
 from reports.sections import ifrs13_basis, ifrs13_level_3
 from reports.sections.journal import entries_of, journal_table
@@ -70,7 +71,7 @@ def _bridge(results: Results) -> list[Block]:
             "The whole DVA, {deduction}, is deducted from CET1 and is not offset against CVA (CRR Art. 33).",
             deduction=deduction,
         )
-    sets = results["netting_sets"].sort_values("cva", ascending=False, kind="stable")
+    sets = largest_first(results["netting_sets"], "cva")
     amounts = ["mtm", "cva", "dva", "adjusted_value"]
     columns = ["netting_set", "counterparty", "cva_basis", *amounts]
     return [
@@ -152,7 +153,7 @@ def _inputs(results: Results) -> list[Block]:
         Paragraph(say("Inputs"), "heading"),
         Table(say("Sources and ranges of the credit inputs"), sources, fields, ["counterparties", "cva"]),
     ]
-    unquoted = parties[parties["spread_source"] != "own"].sort_values("cva", ascending=False, kind="stable")
+    unquoted = largest_first(parties, "cva", parties["spread_source"] != "own")
     if len(unquoted):
         columns = ["counterparty", "cva_rating", "credit_curve", "spread_reason", "market_pd", "cva"]
         if (unquoted["cva_rating"] == "").all():  # release 0.2.0 used the first rating, and did not record it

@@ -5,8 +5,9 @@ import pandas as pd
 from calculations.book.tables.accounts import ACCOUNTS
 from calculations.language import say, together
 from calculations.results import Results
-from reports.document import Block, phrase_column, result_table
+from reports.document import Block, result_table, with_phrase_columns
 from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 
 def journal_table(quarter: Quarter, rows: pd.DataFrame, *, title: str = "", note: str = "") -> list[Block]:
@@ -18,7 +19,7 @@ def journal_table(quarter: Quarter, rows: pd.DataFrame, *, title: str = "", note
     accounts, unmapped = ["account"], say("To show your ledger's accounts, give the table chart_of_accounts.")
     if len(quarter.book["chart_of_accounts"]):
         names = (own or ACCOUNTS[key] for own, key in zip(rows["ledger_name"], rows["account_key"], strict=True))
-        rows, accounts = rows.assign(ledger_name=phrase_column(names, rows.index)), ["ledger_code", "ledger_name"]
+        rows, accounts = with_phrase_columns(rows, ledger_name=names), ["ledger_code", "ledger_name"]
         lacking = together(rows.loc[~mapped, "account_key"].unique(), ", ")
         unmapped = lacking and say("Not in chart_of_accounts: {accounts}.", accounts=lacking)
     columns, note = ["entry", "description", *accounts, *sides], together([note, unmapped])
@@ -26,4 +27,4 @@ def journal_table(quarter: Quarter, rows: pd.DataFrame, *, title: str = "", note
 
 
 def entries_of(results: Results, subject: str) -> pd.DataFrame:
-    return results["journal"][results["journal"]["subject"] == subject]
+    return matching(results["journal"], subject=subject)

@@ -1,12 +1,14 @@
 """Limits, concentration, downgrade triggers and stress tests."""
 
 from calculations.catalog.schema import Unit
+from calculations.core.arrays import rows_where
 from calculations.ifrs13.limits import NOT_GIVEN
 from calculations.language import Number, say, say_as, together
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, measure_figures, phrase_column, result_table
+from reports.document import Block, Chart, Paragraph, measure_figures, result_table, with_phrase_columns
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.lookup import largest_first, matching
 from reports.quarter.words import LIMIT_BASES, LIMIT_STATES, SECTORS, TRIGGER_SIDES, TRIGGER_STATES
 
 TITLE = say("Limits and stress")
@@ -33,7 +35,7 @@ def blocks(quarter: Quarter) -> list[Block]:
 def _limits(quarter: Quarter) -> list[Block]:
     results = quarter.results
     parties = results["counterparties"]
-    exposed = parties[parties["peak_exposure"] > 0]
+    exposed = rows_where(parties, parties["peak_exposure"] > 0)
     if exposed.empty:
         return []
     text = say(
@@ -44,7 +46,7 @@ def _limits(quarter: Quarter) -> list[Block]:
     )
     if len(results["sfts"]):
         text += " " + say("Securities financing is added at its exposure at default.")
-    limited = exposed[exposed["limit"].notna()]
+    limited = rows_where(exposed, exposed["limit"].notna())
     if limited.empty:
         return [Paragraph(together([text, say("The book sets no limits.")]))]
     limited = limited.iloc[(-limited["peak_exposure"] / limited["limit"]).argsort(kind="stable")]
@@ -66,7 +68,7 @@ def _limits(quarter: Quarter) -> list[Block]:
 
 
 def _concentration(results: Results) -> list[Block]:
-    table = results["concentration"].sort_values("peak_exposure", ascending=False, kind="stable")
+    table = largest_first(results["concentration"], "peak_exposure")
     if table.empty:
         return []
     totals = ["counterparties", "peak_exposure", "share", *(["cva"] if results.has("cva") else [])]
@@ -75,15 +77,15 @@ def _concentration(results: Results) -> list[Block]:
         Paragraph(say("Counterparties peak at different dates, so the sum of their peaks is an upper bound."), "note"),
     ]
     for dimension, title in _DIMENSIONS.items():
-        rows = table[table["dimension"] == dimension]
+        rows = matching(table, dimension=dimension)
         if dimension == "group":  # a counterparty at the head of its group goes by its name
-            named = results["counterparties"].query("name != ''").set_index("counterparty")["name"].to_dict()
-            rows = rows.assign(name=[named.get(name, name) for name in rows["name"]])
+            named = dict(zip(results["counterparties"]["counterparty"], results["counterparties"]["name"], strict=True))
+            rows = with_phrase_columns(rows, name=(named.get(name) or name for name in rows["name"]))
         elif (rows["name"] == NOT_GIVEN).all():
             continue
         else:
             names = (SECTORS if dimension == "sector" else {}) | {NOT_GIVEN: say("(not given)")}
-            rows = rows.assign(name=phrase_column((names.get(name, name) for name in rows["name"]), rows.index))
+            rows = with_phrase_columns(rows, name=(names.get(name, name) for name in rows["name"]))
         shown.append(
             result_table(
                 results, "concentration", ["name", *totals], title=title, rows=rows, totals=totals, most_rows=10

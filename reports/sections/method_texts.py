@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from calculations.core.arrays import one_of
 from calculations.language import say
 from calculations.rulebooks import filed_method
 from reports.quarter import Quarter
@@ -36,7 +37,7 @@ def _exposure(quarter: Quarter) -> str:
 
 
 def _uses_imm(quarter: Quarter) -> bool:
-    return bool((quarter.results["netting_sets"]["method"] == "imm").any())
+    return bool(one_of(quarter.results["netting_sets"]["method"], "imm").any())
 
 
 def _files(method: str) -> Callable[[Quarter], bool]:
@@ -46,7 +47,7 @@ def _files(method: str) -> Callable[[Quarter], bool]:
 def _charges(*parts: str) -> Callable[[Quarter], bool]:
     def used(quarter: Quarter) -> bool:
         charges = quarter.results["cva_charges"]
-        return bool((charges["filed"] & charges["part"].isin(parts)).any())
+        return bool((charges["filed"].to_numpy(bool) & one_of(charges["part"], *parts)).any())
 
     return used
 
@@ -56,7 +57,7 @@ def _has(measure: str) -> Callable[[Quarter], bool]:
 
 
 def _simulates(quarter: Quarter) -> bool:
-    return bool((quarter.results["exposure_profiles"]["source"] == "simulated").any())
+    return bool(one_of(quarter.results["exposure_profiles"]["source"], "simulated").any())
 
 
 METHODS = (

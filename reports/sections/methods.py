@@ -4,13 +4,12 @@ import math
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
-import pandas as pd
-
 from calculations.catalog.schema import Field, Unit
 from calculations.language import say, say_as, together
 from calculations.rulebooks import filed_method
 from reports.document import Block, Chart, Paragraph, Table, phrase_frame, result_table
 from reports.quarter import Quarter
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import CVA_METHODS, EXPOSURE_METHODS, WEIGHT_METHODS
 
 TITLE = say("Methods side by side")
@@ -31,7 +30,7 @@ class Comparison:
     mixture: str = _OVERRIDDEN  # names the filed figure where it is not the chosen method's
     note: str = ""
 
-    def rows(self) -> pd.DataFrame:
+    def lines(self) -> list[tuple[str, str, float]]:
         pure = math.isclose(self.values[self.chosen], self.filed)
         lines = [] if pure else [(self.mixture, _FILED, self.filed)]
         for method, name in self.names.items():
@@ -39,8 +38,7 @@ class Comparison:
             status = say("In the rulebook") if method in self.allowed else say("Comparison only")
             status = say("No data") if math.isnan(value) else _FILED if pure and method == self.chosen else status
             lines.append((name, status, value))
-        rows = phrase_frame(lines, ["method", "status", "value"])
-        return rows.assign(difference=rows["value"] - self.filed, ratio=rows["value"] / (self.filed or math.nan))
+        return lines
 
     def blocks(self) -> list[Block]:
         fields = [
@@ -50,12 +48,12 @@ class Comparison:
             Field("difference", Unit.AMOUNT, say("Less the filed")),
             Field("ratio", Unit.PERCENT, say("Of the filed")),
         ]
-        rows = self.rows()
-        measured = rows.dropna(subset="value")
-        series = {self.label: measured["value"].tolist()}
+        lines = [(*line, line[2] - self.filed, line[2] / (self.filed or math.nan)) for line in self.lines()]
+        measured = {name: value for name, _, value, *_ in lines if not math.isnan(value)}
+        rows, series = phrase_frame(lines, [each.name for each in fields]), {self.label: list(measured.values())}
         return [
             Table(self.title, rows, fields, note=self.note),
-            Chart("horizontal_bar", say("{title} by method", title=self.title), measured["method"].tolist(), series),
+            Chart("horizontal_bar", say("{title} by method", title=self.title), list(measured), series),
         ]
 
 
@@ -95,7 +93,7 @@ def _exposure(quarter: Quarter) -> Comparison:
 def _largest_sets(quarter: Quarter) -> Table:
     sets = quarter.results["netting_sets"]
     columns = [f"ead_{name}" for name in (*EXPOSURE_METHODS, "imm") if sets[f"ead_{name}"].notna().any()]
-    rows = sets[sets["trades"] > 0].sort_values("ead", ascending=False, kind="stable")
+    rows = largest_first(sets, "ead", sets["trades"] > 0)
     return result_table(
         quarter.results,
         "netting_sets",

@@ -6,6 +6,7 @@ from calculations.language import say, together
 from calculations.results import Results
 from reports.document import Block, Paragraph, Table, phrase_frame, result_table
 from reports.quarter import Quarter
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import KINDS
 
 TITLE = say("Offsetting")
@@ -58,7 +59,7 @@ def _side(results: Results, side: str) -> Table:
 
 def _largest(results: Results) -> list[Block]:
     rows = results["offsetting_sets"]
-    rows = rows[(rows["side"] == "assets") & (rows["net"] > 0)].sort_values("net", ascending=False, kind="stable")
+    rows = largest_first(rows, "net", (rows["side"] == "assets") & (rows["net"] > 0))
     if rows.empty:
         return []
     amounts = ["presented", "instruments", "cash_collateral", "other_collateral", "net"]

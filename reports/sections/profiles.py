@@ -5,9 +5,10 @@ import pandas as pd
 
 from calculations.language import lower_first, say, together
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, phrase_column, result_table
+from reports.document import Block, Chart, Paragraph, result_table, with_phrase_columns
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
+from reports.quarter.lookup import largest_first, matching
 from reports.quarter.words import PARAMETERS, PRODUCTS
 from reports.sections import curves, volatilities
 
@@ -38,7 +39,7 @@ def blocks(quarter: Quarter) -> list[Block]:
 def _profiles(quarter: Quarter) -> list[Block]:
     results = quarter.results
     sets = results["netting_sets"]
-    sets = sets[sets["profile_source"] != ""].sort_values("peak_ee", ascending=False, kind="stable")
+    sets = largest_first(sets, "peak_ee", sets["profile_source"] != "")
     if sets.empty:
         return []
     simulated = int((sets["profile_source"] == "simulated").sum())
@@ -78,8 +79,7 @@ def _profiles(quarter: Quarter) -> list[Block]:
 
 
 def _chart(results: Results, netting_set: str) -> Chart:
-    table = results["exposure_profiles"]
-    rows = table[table["netting_set"] == netting_set]
+    rows = matching(results["exposure_profiles"], netting_set=netting_set)
     series = {label: rows[column].tolist() for column, label in _LINES.items() if rows[column].notna().all()}
     return Chart(
         "line",
@@ -134,7 +134,7 @@ def _model(quarter: Quarter) -> list[Block]:
     parameters = results["model_parameters"]
     parameters = parameters[parameters["parameter"].isin(["mean_reversion", "volatility", "fx_volatility"])]
     names = (lower_first(PARAMETERS[name]) for name in parameters["parameter"])
-    parameters = parameters.assign(parameter=phrase_column(names, parameters.index))
+    parameters = with_phrase_columns(parameters, parameter=names)
     note = say("The result table has the spots, yields and correlations too.")
     shown: list[Block] = [
         Paragraph(say("The model"), "heading"),

@@ -7,6 +7,7 @@ from calculations.language import say, together
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, phrase_frame, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
+from reports.quarter.lookup import largest_first
 
 TITLE = say("Return on capital")
 
@@ -20,7 +21,7 @@ def blocks(quarter: Quarter) -> list[Block]:
     if not results.has("net_income"):
         return []
     parties, sets = (
-        results[name].dropna(subset="life").sort_values("capital", ascending=False, kind="stable")
+        largest_first(results[name], "capital", results[name]["life"].notna())
         for name in ("counterparty_returns", "netting_set_returns")
     )
     columns = _COLUMNS if hurdle is not None else _COLUMNS[:-2]

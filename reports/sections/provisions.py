@@ -4,10 +4,11 @@ from calculations.catalog.provisions import METHOD_NAMES
 from calculations.catalog.schema import Unit
 from calculations.language import lower_first, say, say_as, together
 from calculations.results import Results
-from reports.document import Block, Chart, Paragraph, measure_figures, phrase_column, result_table
+from reports.document import Block, Chart, Paragraph, measure_figures, result_table, with_phrase_columns
 from reports.document.formatting import format_month
 from reports.quarter import Quarter
 from reports.quarter.labels import term, worded
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import LOAN_RISKS, PROVISIONS, TREATMENTS
 from reports.sections.journal import entries_of, journal_table
 
@@ -98,7 +99,7 @@ def _fund(results: Results) -> list[Block]:
     columns = [name for name in portfolios if (portfolios[name].notna() & (portfolios[name] != "")).any()]
     totals = [name for name in ("expected_loss", "specific_charge", "provision_b", "balance") if name in columns]
     classes = (lower_first(term(code, LOAN_RISKS)) for code in portfolios["risk_class"])
-    rows = portfolios.assign(risk_class=phrase_column(classes, portfolios.index))
+    rows = with_phrase_columns(portfolios, risk_class=classes)
     return [*shown, result_table(results, "provision_portfolios", columns, rows=rows, totals=totals)]
 
 
@@ -118,7 +119,7 @@ def _charts(results: Results) -> list[Block]:
 
 
 def _specific(results: Results) -> list[Block]:
-    loans = results["specific_provisions"].sort_values("closing", ascending=False, kind="stable")
+    loans = largest_first(results["specific_provisions"], "closing")
     if loans.empty:
         return []
     columns = ["loan", "portfolio", "months", "basis", "balance", "lgd", "closing"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from calculations.language import say
-from reports.document import Block, Paragraph, phrase_column, result_table
+from reports.document import Block, Paragraph, result_table, with_phrase_columns
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
 from reports.quarter.words import CONTROL_TOTALS
@@ -66,7 +66,7 @@ def _moves(quarter: Quarter) -> list[Block]:
     if moves.empty:
         return []
     moves = moves.sort_values("change", key=abs, ascending=False)
-    shown = moves.assign(measure=phrase_column((MEASURES[name].label for name in moves["measure"]), moves.index))
+    shown = with_phrase_columns(moves, measure=(MEASURES[name].label for name in moves["measure"]))
     note = say(
         "Changes of more than {large_move:.0%}. A line without a counterparty is a total.",
         large_move=quarter.rules["quality.large_move"],

@@ -6,12 +6,14 @@ from calculations.capital.units import stored_units
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.capital import SET_COUNT
 from calculations.catalog.schema import Field, Unit
+from calculations.core.arrays import rows_where
 from calculations.language import Number, lower_first, say, together
 from calculations.results import Results
 from reports.document import Block, Chart, Paragraph, Table, measure_figures, result_table
 from reports.document.formatting import format_value
 from reports.quarter import Quarter
 from reports.quarter.labels import with_ratings, worded
+from reports.quarter.lookup import largest_first
 from reports.quarter.words import CLASSES, METHODS
 
 TITLE = say("Risk weights")
@@ -22,7 +24,7 @@ _AMOUNTS = ["ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"]
 
 def blocks(quarter: Quarter) -> list[Block]:
     results = quarter.results
-    parties = results["counterparties"].query("trades > 0").sort_values("rwa", ascending=False, kind="stable")
+    parties = largest_first(results["counterparties"], "rwa", results["counterparties"]["trades"] > 0)
     if parties.empty:
         return []
     is_irb = quarter.book.settings["risk_weight_method"] == "irb"
@@ -48,12 +50,12 @@ def blocks(quarter: Quarter) -> list[Block]:
             most_rows=15,
         ),
     ]
-    return found + _irb(results, parties[parties["irb_pd"].notna()], is_irb)
+    return found + _irb(results, rows_where(parties, parties["irb_pd"].notna()), is_irb)
 
 
 def _sme_relief(results: Results) -> str:
-    parties = results["counterparties"].query("supporting_factor < 1")
-    relief = (parties["rwa_before_factor"] - parties["rwa"]).sum()
+    parties = results["counterparties"]
+    relief = (parties["rwa_before_factor"] - parties["rwa"])[parties["supporting_factor"] < 1].sum()
     said = say(
         "SMEs' weights include their supporting factor, which takes {relief} off RWA.",
         relief=format_value(relief, Unit.AMOUNT),
@@ -62,17 +64,19 @@ def _sme_relief(results: Results) -> str:
 
 
 def _by_class(parties: pd.DataFrame) -> Table:
-    rows = parties.groupby("class", as_index=False)[_AMOUNTS].sum().sort_values("rwa", ascending=False, kind="stable")
+    rows = largest_first(parties.groupby("class", as_index=False)[_AMOUNTS].sum(), "rwa")
     rows["density"] = rows["rwa"] / rows["exposure_value"].where(rows["exposure_value"] > 0)
     fields = [RESULT_TABLES["counterparties"].field(name) for name in ("class", *_AMOUNTS)]
     fields.insert(4, Field("density", Unit.PERCENT, say("Mean weight")))
     return Table(say("By exposure class"), worded(rows, **_CLASS), fields, totals=_AMOUNTS, source="counterparties")
 
 
+def _live(units: pd.DataFrame) -> pd.DataFrame:
+    return rows_where(units, (units["trades"] > 0) | (units["ead"] > 0))
+
+
 def _by_weight(results: Results) -> Chart:
-    sums = (
-        stored_units(results)[1].query("trades > 0 or ead > 0").groupby("risk_weight")[["exposure_value", "rwa"]].sum()
-    )
+    sums = _live(stored_units(results)[1]).groupby("risk_weight")[["exposure_value", "rwa"]].sum()
     labels = [Number(f"{100 * weight:.4g}%") for weight in sums.index]
     series = {say("Exposure value"): sums["exposure_value"].tolist(), say("RWA"): sums["rwa"].tolist()}
     return Chart("bar", say("By risk weight"), labels, series, x_label=say("Risk weight"))
@@ -80,7 +84,7 @@ def _by_weight(results: Results) -> Chart:
 
 def _by_method(results: Results) -> Table:
     table, units = stored_units(results)
-    sets = units.query("trades > 0 or ead > 0")
+    sets = _live(units)
     sets = sets.assign(netting_sets=~sets.duplicated(["netting_set", "weight_method"]) * 1)
     amounts = ["netting_sets", "exposure_value", "rwa"]
     rows = sets.groupby("weight_method", as_index=False)[amounts].sum()
@@ -101,7 +105,7 @@ def _irb(results: Results, rated: pd.DataFrame, is_filed: bool) -> list[Block]:
             "counterparties",
             ["counterparty", *columns],
             title=title if is_filed else say("{title}, for comparison", title=title),
-            rows=rated.sort_values("rwa_irb", ascending=False, kind="stable"),
+            rows=largest_first(rated, "rwa_irb"),
             totals=["exposure_value", "rwa_irb", "expected_loss"],
             most_rows=15,
             note=say("Each group of netted trades has its own maturity, so a counterparty's weight is their mean."),

@@ -1,10 +1,13 @@
 """How the forms fare under the EBA's validation rules and our own ties."""
 
+from itertools import groupby
+from operator import attrgetter
+
 from calculations.catalog.schema import Field, Unit
 from calculations.language import say, say_as
 from reports.document import Block, Figure, Figures, Paragraph, Table, phrase_frame
 from reports.forms.filling import returns
-from reports.forms.validation import Outcome, verdicts
+from reports.forms.validation import Outcome, Verdict, verdicts
 from reports.quarter import Quarter
 
 TITLE = say("Validation of the forms")
@@ -27,11 +30,9 @@ def blocks(quarter: Quarter) -> list[Block]:
     filled = returns(quarter)
     if filled.module is None:
         return []
-    rows = phrase_frame(
-        (vars(each) | {"outcome": each.outcome.value} for each in verdicts(filled)), [each.name for each in FIELDS]
-    )
-    by_outcome = {outcome: rows[rows["outcome"] == outcome.value] for outcome in Outcome}
-    is_tie = rows["rule"].str.startswith("tie.")
+    everything = verdicts(filled)
+    by_outcome = {outcome: [each for each in everything if each.outcome == outcome] for outcome in Outcome}
+    ties = sum(each.rule.startswith("tie.") for each in everything)
     found: list[Block] = [
         Figures([Figure(each.label.capitalize(), len(some), Unit.COUNT) for each, some in by_outcome.items()]),
         Paragraph(
@@ -40,9 +41,9 @@ def blocks(quarter: Quarter) -> list[Block]:
                 "{ties} ties to the result tables. A failed error blocks approval, and a failed warning needs "
                 "an explanation that an approver accepts. As at the supervisor, a cell that is not covered has no "
                 "fact, and most rules then read it as zero.",
-                rules=(~is_tie).sum(),
+                rules=len(everything) - ties,
                 release=filled.module.release,
-                ties=is_tie.sum(),
+                ties=ties,
             )
         ),
     ]
@@ -50,8 +51,16 @@ def blocks(quarter: Quarter) -> list[Block]:
         (Outcome.FAILED, say_as("validation rules", "Failed"), ("rule", "severity", "detail", "formula")),
         (Outcome.OTHER_FORMS, say("To run on the merged module"), ("rule", "severity", "formula")),
     ):
-        if len(by_outcome[outcome]):
-            found.append(Table(title, by_outcome[outcome], _shown(*columns)))
-    passed = by_outcome[Outcome.PASSED].groupby("form").agg(checks=("checks", "sum"), rule=("rule", ", ".join))
+        if by_outcome[outcome]:
+            found.append(Table(title, phrase_frame(map(vars, by_outcome[outcome]), columns), _shown(*columns)))
+    forms = groupby(sorted(by_outcome[Outcome.PASSED], key=attrgetter("form")), attrgetter("form"))
+    passed = [_together(form, list(some)) for form, some in forms]
     fields = [*_shown("form", "checks"), Field("rule", Unit.TEXT, say("Rules"))]
-    return [*found, Table(say_as("validation rules", "Passed"), passed.reset_index(), fields)]
+    return [
+        *found,
+        Table(say_as("validation rules", "Passed"), phrase_frame(passed, ["form", "checks", "rule"]), fields),
+    ]
+
+
+def _together(form: str, some: list[Verdict]) -> tuple[str, int, str]:
+    return form, sum(each.checks for each in some), ", ".join(each.rule for each in some)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 from calculations.catalog.schema import Field, Unit
 from calculations.language import Day, say, say_as, together
 from reports.document import Block, Paragraph, Table, phrase_frame
-from reports.document.formatting import format_short, long_date
+from reports.document.formatting import format_money, long_date
 from reports.quarter import Quarter
 from reports.sections.headlines import earlier_figures
 
@@ -58,10 +59,7 @@ def _with_total(figures: Mapping[str, float], parts: list[str]) -> dict[str, flo
 
 
 def _in_words(quarter: Quarter, now: float, before: float, earlier: str) -> str:
-    def money(value: float) -> str:
-        currency = quarter.book.reporting_currency
-        return say_as("money", "{currency} {amount}", currency=currency, amount=format_short(value))
-
+    money = partial(format_money, currency=quarter.book.reporting_currency)
     needs = say(
         "On {day}, the risk that counterparties do not pay, or become less likely to, needs {total} of own funds.",
         day=long_date(quarter.book.as_of),

@@ -56,11 +56,8 @@ def _table(sheet: Sheet, table: Table) -> None:
             [SheetCell(value, _CELLS[table.unit(n, f)]) for value, f in zip(values, table.fields, strict=True)]
         )
     if table.totals:
-        label = say("Total") if len(shown) == len(table.rows) else say("Total of all {count:,}", count=len(table.rows))
-        totals = [
-            table.total(f.name) if f.name in table.totals else "" if n else label for n, f in enumerate(table.fields)
-        ]
-        sheet.append([SheetCell(total, styles.TOTAL.of(f.unit)) for total, f in zip(totals, table.fields, strict=True)])
+        totals = zip(table.last_line(len(shown)), table.fields, strict=True)
+        sheet.append([SheetCell(total, styles.TOTAL.of(each.unit)) for total, each in totals])
     if table.note:
         sheet.paragraph(table.note, styles.NOTE)
     if len(shown) < len(table.rows):

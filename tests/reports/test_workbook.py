@@ -77,7 +77,7 @@ def test_each_kind_of_value_survives(at_once):
         sheet.append_columns(columns)
     else:
         for n in range(3):
-            sheet.append([SheetCell(each.values.iloc[n], each.style) for each in columns])
+            sheet.append([SheetCell(pd.Series(given).iloc[n], Style(unit)) for unit, (given, _) in kinds.items()])
     assert [list(each) for each in opened(book.parts())["a b c"].iter_cols(values_only=True)] == [
         expected for _, expected in kinds.values()
     ]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, Ints, group_sum, is_among, positions
 from reports.quarter import Quarter
+from reports.quarter.lookup import positions_by_key
 
 _KEY = ["netting_set", "lone_trade"]
 _UNDERLYINGS = {
@@ -27,8 +28,7 @@ class Financed(NamedTuple):
 
 
 def _units_of(rows: pd.DataFrame, units: pd.DataFrame, is_sft: Bools) -> Ints:
-    among = pd.MultiIndex.from_frame(units.loc[is_sft, _KEY])
-    return np.flatnonzero(is_sft)[among.get_indexer(pd.MultiIndex.from_frame(rows[_KEY]))]
+    return np.flatnonzero(is_sft)[positions_by_key(rows, units.loc[is_sft, _KEY], _KEY)]
 
 
 def by_unit(quarter: Quarter, units: pd.DataFrame, has_margin_agreement: Bools) -> Financed:

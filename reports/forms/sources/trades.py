@@ -4,23 +4,42 @@ In C 34.03 market values net within a hedging set first. The net is then shared 
 side, in proportion to their values, so that any division of the trades adds up and no part of it is negative.
 """
 
+import math
+import re
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from calculations.conventions.products import products_that
-from calculations.core.arrays import Floats, Ints, group_sum, positions, ratio, shares
+from calculations.core.arrays import (
+    Floats,
+    Ints,
+    distinct_rows,
+    group_sum,
+    one_of,
+    positions,
+    ratio,
+    rows_where,
+    shares,
+    with_columns,
+)
 from calculations.exposure.saccr.drivers import COMMODITY_SETS
 from calculations.exposure.saccr.parts import NEAR_LEG, SOLD_OPTION, SPREAD
 from calculations.portfolio.trades import is_listed
 from reports.forms.sources.exposures import by_sign, unit_of_trades
 from reports.quarter import Quarter
+from reports.quarter.lookup import positions_by_key
 
 COMMODITY_TYPES = ("energy", "metals", "agricultural", "climatic", "other")
 CREDIT_PRODUCTS = products_that(lambda product: product.asset_class == "credit")
 RANKED = 5  # currencies, and pairs
 
-_MARGIN_PERIOD = r" \((?:[\d.]+ days|unmargined)\)$"  # ends the name of a hedging set that is split by it
+_MARGIN_PERIOD = re.compile(r" \((?:[\d.]+ days|unmargined)\)$")  # ends the name of a hedging set that is split by it
 _STORED = ("trade_id", "netting_set", "product", "notional", "mtm", "asset_class", "hedging_set", "oem_addon")
+_UNIT = ["netting_set", "lone_trade", "part"]
 _GIVEN = ("product", "direction", "option_type", "subclass", "wrong_way", "exchange_traded")
 
 
@@ -50,7 +69,7 @@ def _netted(group: Ints, value: Floats, size: int) -> dict[str, Floats]:
 
 
 def _under(methods: tuple[str, ...], trades: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
-    chosen = units["method"].isin(methods).to_numpy()[trades["unit"].to_numpy()]
+    chosen = one_of(units["method"], *methods)[trades["unit"].to_numpy()]
     return trades if chosen.all() else trades[chosen].reset_index(drop=True)
 
 
@@ -79,14 +98,24 @@ def credit_derivatives(trades: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+class _Kind(NamedTuple):
+    """What the form asks about a position. A book has few that differ."""
+
+    asset_class: str
+    hedging_set: str
+    commodity: str
+    currency: str
+    currency_2: str
+    many_names: bool
+
+
 def risk_positions(quarter: Quarter, trades: pd.DataFrame, units: pd.DataFrame) -> pd.DataFrame:
     """The positions under SA-CCR or its simplified form: each trade, and each of its further risk drivers."""
     rows = _with_further_drivers(quarter, _under(("saccr", "simplified_saccr"), trades, units))
-    kind, kinds = _kinds(rows)
     simplified = bool((units["method"] == "simplified_saccr").any())
     stored = quarter.results["simplified_hedging_sets" if simplified else "hedging_sets"]
-    if simplified:
-        kinds["hedging_set"] = kinds["ordinary"]
+    kind, distinct = distinct_rows(rows, "asset_class", "hedging_set", "product", "subclass")
+    kinds = [_kind(*each, simplified=simplified) for each in distinct]
     unit = rows["unit"].to_numpy()
     group, unit_of_set = _hedging_sets(stored, units, unit, kind, kinds)
     addon = stored["addon"].to_numpy()
@@ -95,30 +124,31 @@ def risk_positions(quarter: Quarter, trades: pd.DataFrame, units: pd.DataFrame) 
 
     value, primary = rows["mtm"].to_numpy(), rows["primary"].to_numpy()
     netted, once = _netted(group, value, len(stored)), _netted(group, value * primary, len(stored))
-    kinds["rank"] = _ranks(kinds, group_sum(kind, netted["positive"] + netted["negative"], len(kinds)))
-    return rows.assign(
-        **{name: pd.Categorical(kinds[name]).take(kind) for name in kinds.columns.drop(["ordinary", "subclass"])},
+    ranks = _ranks(kinds, group_sum(kind, netted["positive"] + netted["negative"], len(kinds)))
+    columns = {
+        **{name: pd.Categorical([getattr(each, name) for each in kinds]).take(kind) for name in _Kind._fields},
         **netted,
-        once_positive=once["positive"],
-        once_negative=once["negative"],
-        addon=addon[group] * shares(group, rows["notional"].to_numpy(), len(stored)),
-    )
+        "rank": pd.Categorical(ranks).take(kind),
+        "once_positive": once["positive"],
+        "once_negative": once["negative"],
+        "addon": addon[group] * shares(group, rows["notional"].to_numpy(), len(stored)),
+    }
+    return with_columns(rows, columns)
 
 
 def _with_further_drivers(quarter: Quarter, trades: pd.DataFrame) -> pd.DataFrame:
     """`categories` counts the risk categories that the position's trade is mapped to."""
     columns = ["trade_id", "netting_set", "product", "subclass", "asset_class", "hedging_set", "notional", "mtm"]
-    primary = trades[[*columns, "trades", "unit"]].assign(primary=True, categories=1)
+    primary = with_columns(trades[[*columns, "trades", "unit"]], {"primary": True, "categories": 1})
     further = quarter.results["further_positions"]
-    further = further[~further["position"].isin((SOLD_OPTION, SPREAD, NEAR_LEG))]  # each is within its trade's set
+    further = rows_where(further, ~one_of(further["position"], SOLD_OPTION, SPREAD, NEAR_LEG))  # within a trade's set
     if further.empty:
         return primary
     further = further.assign(trade=positions(further["trade_id"], trades["trade_id"])).query("trade >= 0")
     drivers = quarter.book["risk_drivers"]
     indices = drivers[(drivers["product"] == "cds_index") | (drivers["subclass"] == "index")]
-    is_index = pd.MultiIndex.from_frame(further[["trade_id", "component"]]).isin(
-        pd.MultiIndex.from_frame(indices[["trade_id", "underlying"]])
-    )
+    named = indices[["trade_id", "underlying"]].drop_duplicates().rename(columns={"underlying": "component"})
+    is_index = positions_by_key(further, named, ["trade_id", "component"]) >= 0
     added = primary.take(further["trade"]).assign(
         primary=False,
         asset_class=further["asset_class"].array,
@@ -132,48 +162,46 @@ def _with_further_drivers(quarter: Quarter, trades: pd.DataFrame) -> pd.DataFram
     return rows.assign(categories=counts.reindex(rows.index, fill_value=1).array).reset_index(drop=True)
 
 
-def _kinds(rows: pd.DataFrame) -> tuple[Ints, pd.DataFrame]:
-    """The few distinct kinds of position, with what the form asks about each."""
-    grouped = rows.groupby(["asset_class", "hedging_set", "product", "subclass"], sort=True)
-    kinds = grouped.size().index.to_frame(index=False)
-    category, name = kinds["asset_class"], kinds["hedging_set"].str.replace(_MARGIN_PERIOD, "", regex=True)
-    word = name.str.replace(" .*", "", regex=True)
-    commodity = word.where(word != "basis", kinds["subclass"].replace(COMMODITY_SETS))
-    commodity = commodity.where(commodity.isin(COMMODITY_TYPES), "other")
-    is_rates, is_fx = category == "interest_rate", category == "fx"
-    ordinary = np.select(
-        [is_rates & name.str.match("[A-Z]+ inflation"), is_rates | is_fx, category == "commodity"],
-        [word + " inflation", word, commodity],
-        category.where(category != "other", name.str.replace(" volatility$", "", regex=True)),
-    )
-    on_one_bond = (kinds["product"] == "total_return_swap") & ~kinds["subclass"].isin(("IG", "SG"))
-    return grouped.ngroup().to_numpy(), kinds.drop(columns="product").assign(
-        ordinary=ordinary,
-        commodity=commodity,
-        currency=word.str[:3].where(is_rates | is_fx, ""),
-        currency_2=word.str[4:].where(is_fx, ""),
-        many_names=(kinds["subclass"] == "index").where(
-            category != "credit", (kinds["product"] != "cds") & ~on_one_bond
-        ),
+def _kind(category: str, hedging_set: str, product: str, subclass: str, *, simplified: bool) -> _Kind:
+    name = _MARGIN_PERIOD.sub("", hedging_set)
+    word = name.partition(" ")[0]
+    commodity = COMMODITY_SETS.get(subclass, subclass) if word == "basis" else word
+    commodity = commodity if commodity in COMMODITY_TYPES else "other"
+    ordinary = {  # the hedging set under simplified SA-CCR
+        "interest_rate": f"{word} inflation" if re.match("[A-Z]+ inflation", name) else word,
+        "fx": word,
+        "commodity": commodity,
+        "other": name.removesuffix(" volatility"),
+    }
+    on_one_name = product == "cds" or (product == "total_return_swap" and subclass not in ("IG", "SG"))
+    return _Kind(
+        category,
+        ordinary.get(category, category) if simplified else hedging_set,
+        commodity,
+        currency=word[:3] if category in ("interest_rate", "fx") else "",
+        currency_2=word[4:] if category == "fx" else "",
+        many_names=not on_one_name if category == "credit" else subclass == "index",
     )
 
 
 def _hedging_sets(
-    stored: pd.DataFrame, units: pd.DataFrame, unit: Ints, kind: Ints, kinds: pd.DataFrame
+    stored: pd.DataFrame, units: pd.DataFrame, unit: Ints, kind: Ints, kinds: list[_Kind]
 ) -> tuple[Ints, Ints]:
     """Each position's row in the stored hedging sets, and each of those rows' unit."""
-    names, traded = ["netting_set", "lone_trade", "part"], np.flatnonzero(units["trades"] > 0)
-    among, wanted = (pd.MultiIndex.from_frame(rows[names]) for rows in (units.take(traded), stored))
-    unit_of_set = traded[among.get_indexer(wanted)]
-    labels = [table["asset_class"] + " " + table["hedging_set"] for table in (stored, kinds)]
-    number, distinct = pd.factorize(pd.concat(labels))
-    keys = pd.Index(unit_of_set * len(distinct) + number[: len(stored)])
-    return keys.get_indexer(pd.Index(unit * len(distinct) + number[len(stored) :][kind])), unit_of_set
+    traded = np.flatnonzero(units["trades"] > 0)
+    unit_of_set = traded[positions_by_key(stored, units[_UNIT].take(traded), _UNIT)]
+    own, names = distinct_rows(stored, "asset_class", "hedging_set")
+    numbers = {name: number for number, name in enumerate(names)}
+    wanted = np.array([numbers.get(each[:2], len(names)) for each in kinds], np.intp)[kind]
+    return pd.Index(unit_of_set * (len(names) + 1) + own).get_indexer(unit * (len(names) + 1) + wanted), unit_of_set
 
 
-def _ranks(kinds: pd.DataFrame, size: Floats) -> Ints:
+def _ranks(kinds: list[_Kind], sizes: Floats) -> list[int]:
     """From 1, by the summed absolute market values of each currency's or pair's hedging sets. Ties go by name."""
-    keys = [kinds["asset_class"], kinds["currency"], kinds["currency_2"]]
-    sizes = pd.Series(size).groupby(keys).sum()
-    ranks = sizes.groupby(level=0).rank(method="first", ascending=False)
-    return ranks.reindex(pd.MultiIndex.from_arrays(keys)).to_numpy(int)
+    keys = [(each.asset_class, each.currency, each.currency_2) for each in kinds]
+    summed: dict[tuple[str, str, str], list[float]] = {}
+    for key, size in zip(keys, sizes, strict=True):
+        summed.setdefault(key, []).append(size)
+    ordered = sorted(summed, key=lambda key: (key[0], -math.fsum(summed[key]), key))
+    ranks = {key: rank for _, some in groupby(ordered, itemgetter(0)) for rank, key in enumerate(some, 1)}
+    return [ranks[key] for key in keys]

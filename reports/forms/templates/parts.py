@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from calculations.catalog.schema import Unit
 from calculations.language import Number, say, say_as, together
-from reports.forms.cells import Sheet, Where, codes, distinct, each, mean, total
+from reports.forms.cells import Sheet, Where, codes, distinct, each, mean, paired, total
 from reports.forms.layouts import Module, credit_risk, layout
 from reports.forms.sources import Run
 from reports.forms.templates.template import Template
@@ -13,13 +13,7 @@ from reports.forms.templates.weights import STANDARDISED, irb_sheet_names, irb_s
 
 _NOTE = say("Only what this book adds to the form. It is in no package.")
 _STANDARDISED_ROWS = {
-    **dict(
-        zip(
-            codes(70, 100),
-            ("sovereign", "regional_government", "public_sector_entity", "development_bank"),
-            strict=True,
-        )
-    ),
+    **paired(codes(70, 100), ("sovereign", "regional_government", "public_sector_entity", "development_bank")),
     **{"0110": "international_organisation", "0120": "bank", "0125": "corporate", "0130": "corporate"},
     **{"0140": "retail", "0160": "defaulted", "0170": "high_risk"},
 }

@@ -1,8 +1,9 @@
 """What the declaration of a form consists of."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from reports.document import Address
 from reports.forms.cells import Sheet
 from reports.forms.layouts import Layout, Module
 from reports.forms.sources import Run
@@ -45,6 +46,12 @@ class Template:
     def name(self) -> str:
         """As an address or the EBA spells it, such as C_34.02."""
         return self.code.replace(" ", "_")
+
+    def parts_of(self, total: Address, held: Container[Address]) -> tuple[list[Address], list[Address]]:
+        """The cells that it adds up: of the rows that a sheet holds, and of the columns."""
+        row, column = total
+        down = [(part, column) for part in self.row_sums.get(row, ()) if (part, column) in held]
+        return down, [(row, part) for part in self.column_sums.get(column, ())]
 
 
 def if_any(source: str, sheet: Sheet, **where: object) -> Sheets:

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from calculations.catalog.schema import Unit
-from calculations.core.arrays import is_among, positions
+from calculations.core.arrays import is_among, one_of, positions, with_columns
 from calculations.exposure.saccr.addons import BUCKETS
 from calculations.exposure.saccr.parts import DRIVER
 from calculations.language import say
 from reports.quarter import Quarter
+from reports.quarter.lookup import positions_by_key
 from reports.workbook.formulas import Term, absolute, choose, exp, greatest, least, ln, normal, sqrt, total_if
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS
@@ -64,20 +65,24 @@ def _positions(quarter: Quarter) -> pd.DataFrame:
     """Each trade and each further position, with its unit and with what the book gives of it."""
     results, booked = quarter.results, quarter.book["trades"]
     trades = results["trades"]
-    rows = pd.concat([trades.assign(position=""), results["further_positions"]], ignore_index=True)
-    own, names = rows["position"] != DRIVER, rows["trade_id"]
-    terms = booked.take(positions(names, booked["trade_id"])).reset_index(drop=True)
-    return rows.assign(
-        lone_trade=names.where(is_among(names, results["netting_units"]["lone_trade"]), ""),
-        part=trades["part"].array.take(positions(names, trades["trade_id"])),
-        stated_delta=own & terms["delta"].notna(),
-        stated_notional=own & terms["adjusted_notional"].notna(),
-        **terms[["attachment", "detachment"]].where(own & (terms["product"] == "cdo_tranche"), axis=0),
-    )
+    further = results["further_positions"]
+    rows = with_columns(trades, {"position": ""})
+    rows = pd.concat([rows, further], ignore_index=True) if len(further) else rows
+    own, names = ~one_of(rows["position"], DRIVER), rows["trade_id"]
+    place = positions(names, booked["trade_id"])
+    is_tranche = own & one_of(booked["product"], "cdo_tranche")[place]
+    columns = {
+        "lone_trade": names.where(is_among(names, results["netting_units"]["lone_trade"]), ""),
+        "part": trades["part"].array.take(positions(names, trades["trade_id"])),
+        "stated_delta": own & booked["delta"].notna().to_numpy()[place],
+        "stated_notional": own & booked["adjusted_notional"].notna().to_numpy()[place],
+        **{name: np.where(is_tranche, booked[name].to_numpy()[place], np.nan) for name in ("attachment", "detachment")},
+    }
+    return with_columns(rows, columns)
 
 
 def _numbers(rows: pd.DataFrame, above: pd.DataFrame, key: list[str]) -> np.ndarray:
-    return pd.MultiIndex.from_frame(above[key]).get_indexer(pd.MultiIndex.from_frame(rows[key])) + 1
+    return positions_by_key(rows, above, key) + 1
 
 
 def _add_positions(workings: Workings, rows: pd.DataFrame) -> tuple[Addons, Term]:

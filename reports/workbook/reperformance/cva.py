@@ -8,6 +8,7 @@ from calculations.capital.units import stored_units
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions, ratio
 from calculations.language import say
+from reports.quarter.lookup import matching, positions_by_key, records_matching
 from reports.quarter.words import CVA_CHARGES
 from reports.workbook.formulas import (
     Term,
@@ -32,13 +33,13 @@ Part = dict[str, Any]  # a row of cva_charges
 
 def add_cva_charge(workings: Workings, sets: NettingSetTerms, parties: CounterpartyTerms) -> None:
     charges, parts = workings.quarter.results["cva_charges"], []
-    for part in charges[charges["filed"]].to_dict("records"):
+    for part in records_matching(charges, filed=True):
         label = CVA_CHARGES[part["part"]]
         if charge := _charge(workings, sets, parties, part):
             parts.append(workings.checked(label, charge, part["charge"]))
         else:
             parts.append(workings.given(say("{charge}: nothing is in scope", charge=label), part["charge"]))
-    stated = workings.quarter.book["stated_results"].query("figure == 'k_cva'")["value"]
+    stated = matching(workings.quarter.book["stated_results"], figure="k_cva")["value"]
     if len(stated):
         parts = [workings.given(say("CVA capital as stated by an override"), stated.iloc[0])]
     if parts:
@@ -49,8 +50,7 @@ def _charge(workings: Workings, sets: NettingSetTerms, parties: CounterpartyTerm
     if part["part"] in ("advanced", "sa"):
         return (_advanced if part["part"] == "advanced" else _sensitivity_based)(workings)
     results = workings.quarter.results
-    rows = results["cva_contributions"]
-    rows = rows[(rows["method"] == part["method"]) & (rows["part"] == part["part"])]
+    rows = matching(results["cva_contributions"], method=part["method"], part=part["part"])
     if rows.empty:
         return None
     about = say("{charge} by counterparty", charge=CVA_CHARGES[part["part"]])
@@ -58,7 +58,7 @@ def _charge(workings: Workings, sets: NettingSetTerms, parties: CounterpartyTerm
     sheet.show("counterparty")
     places = positions(rows["counterparty"], results["counterparties"]["counterparty"])
     number, (table, units) = sheet.given(say("No."), places + 1, Unit.COUNT), stored_units(results)
-    units = units[units["cva_method"] == part["part"]]
+    units = matching(units, cva_method=part["part"])
     if len(units) > MOST_ROWS:
         workings.remark(say("The CVA charge starts from each counterparty's figure. See results/netting_units.csv."))
         if part["part"] == "simplified":
@@ -158,7 +158,7 @@ def _sensitivity_based(workings: Workings) -> Term | None:
         return None
     buckets = workings.working(say("SA-CVA buckets"), say("SA-CVA, from the buckets on"), "sa_cva_buckets")
     buckets.show(*key, "bucket")
-    places = pd.MultiIndex.from_frame(results["sa_cva_classes"][key]).get_indexer(buckets.rows.set_index(key).index)
+    places = positions_by_key(buckets.rows, results["sa_cva_classes"], key)
     number, k = buckets.given(say("Class no."), places + 1, Unit.COUNT), buckets["k_bucket"]
     held = buckets.checked("s_bucket", greatest(least(buckets["weighted"], k), -k))
     variance = buckets.formula(say("K² + S × other buckets"), k**2 + held * buckets["other_buckets"])

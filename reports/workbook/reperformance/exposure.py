@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from calculations.catalog.schema import Unit
-from calculations.core.arrays import positions
+from calculations.core.arrays import one_of, positions, rows_where
 from calculations.exposure.table import SFT
 from calculations.language import say
 from calculations.rulebooks import filed_method
@@ -31,7 +31,7 @@ def add_exposure(workings: Workings) -> NettingSetTerms:
     everything = filed_units(quarter)
     parts: list[tuple[Term, Term]] = []  # for each kind of exposure, whole columns of set numbers and exposures
     if 0 < len(everything) <= MOST_ROWS:
-        if len(rows := everything[everything["kind"] != SFT]):
+        if len(rows := rows_where(everything, ~one_of(everything["kind"], SFT))):
             addons = add_addons(workings, rows) if method == "saccr" else None
             about = say("{method}, from the add-ons on", method=EXPOSURE_METHODS[method])
             units = workings.working(say("EAD steps"), about, "netting_units", rows)

@@ -1,10 +1,9 @@
 """The exposure of securities financing, from each position's haircut on (CRR Art. 220, 223)."""
 
-import pandas as pd
-
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions
 from calculations.language import say
+from reports.quarter.lookup import positions_by_key
 from reports.workbook.formulas import Term, absolute, choose, greatest, sqrt, total_if
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS
@@ -46,7 +45,7 @@ def _from_positions(workings: Workings, units: Working) -> tuple[Term, Term, Ter
     """Each group's net and gross adjustments for securities, and that for currencies."""
     sheet = workings.working(say("SFT positions"), say("Haircuts on securities and currencies"), "sft_positions")
     sheet.show(*_KEY, "security", "currency")
-    places = pd.MultiIndex.from_frame(units.rows[_KEY]).get_indexer(pd.MultiIndex.from_frame(sheet.rows[_KEY]))
+    places = positions_by_key(sheet.rows, units.rows, _KEY)
     owner, number = sheet.whole(sheet.given(say("Group no."), places + 1, Unit.COUNT)), units.numbered()
     is_security = sheet["risk"].equals("security")
     signed = sheet.formula(say("Net × haircut"), sheet["net_given"] * sheet["haircut"])
