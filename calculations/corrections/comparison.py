@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.catalog import RESULT_TABLES
-from calculations.catalog.schema import ResultTable
+from calculations.catalog.schema import ResultTable, Unit
 from calculations.core.arrays import Bools
 from calculations.language import say
 from calculations.results import Results
@@ -17,6 +17,9 @@ ROWS = "rows"  # in place of a column, for rows that only one side has
 SUBJECTS = ("trade_id", "netting_set", "counterparty")
 _A_ROW, _NO_ROW = say("a row"), say("none")
 _NOT_COMPARED = ("findings", "self_checks")  # they speak of the figures, and their wording may improve
+# A simulated sensitivity is the difference of two totals over a small shift, so its rounding follows the totals' size
+# and not its own. The largest of its column stands for that size.
+_OF_SENSITIVITIES = ("simulated_sensitivities", "sa_cva_factors", "sa_cva_buckets")
 
 
 @dataclass(frozen=True)
@@ -49,18 +52,21 @@ def differing_cells(stored: Results, now: Results) -> Iterator[DifferingCells]:
         if name == "summary":
             yield from _measures(stored, now)
         elif name not in _NOT_COMPARED and len(stored[name]) and not stored[name].equals(now[name]):
-            yield from _table(declared, stored[name], now[name])
+            by_largest = name in _OF_SENSITIVITIES and len(stored["simulated_sensitivities"]) > 0
+            yield from _table(declared, stored[name], now[name], by_largest=by_largest)
 
 
 def _measures(stored: Results, now: Results) -> Iterator[DifferingCells]:
     before = stored["summary"].dropna()
     after = before["measure"].map(now.summary).astype(float)
-    both = before.assign(stored=before["value"], now=after)[~agree(before["value"], after)]
+    both = before.assign(stored=before["value"], now=after)[~_agree(before["value"], after)]
     for _, rows in both.groupby("measure"):
         yield DifferingCells("summary", "value", rows)
 
 
-def _table(declared: ResultTable, before: pd.DataFrame, after: pd.DataFrame) -> Iterator[DifferingCells]:
+def _table(
+    declared: ResultTable, before: pd.DataFrame, after: pd.DataFrame, *, by_largest: bool
+) -> Iterator[DifferingCells]:
     shown = [name for name in before.columns if name in declared.key or name in SUBJECTS]
     given = [name for name in before.columns if not _is_blank(before[name])]
     old, new = _paired(before, after, [part for part in declared.key if part in given])
@@ -70,7 +76,8 @@ def _table(declared: ResultTable, before: pd.DataFrame, after: pd.DataFrame) -> 
         yield DifferingCells(declared.name, ROWS, pd.concat([lost, gained], ignore_index=True))
     before, after = before.iloc[old].reset_index(drop=True), after.iloc[new].reset_index(drop=True)
     for column in given:
-        if (differs := ~agree(before[column], after[column])).any():
+        scale = before[column].abs().max() if by_largest and declared.field(column).unit == Unit.AMOUNT else 0
+        if (differs := ~_agree(before[column], after[column], scale)).any():
             values = {"stored": before.loc[differs, column], "now": after.loc[differs, column]}
             yield DifferingCells(declared.name, column, after.loc[differs, shown].assign(**values))
 
@@ -96,8 +103,9 @@ def _is_blank(column: pd.Series) -> bool:
     return bool((column.isna() | (column == "") if pd.api.types.is_string_dtype(column) else column.isna()).all())
 
 
-def agree(old: pd.Series, new: pd.Series) -> Bools:
+def _agree(old: pd.Series, new: pd.Series, scale: float = 0) -> Bools:
     if _is_number(old) and _is_number(new):
-        numbers = (each.to_numpy(float, na_value=np.nan) for each in (old, new))
-        return np.isclose(next(numbers), next(numbers), RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE, equal_nan=True)
+        before, after = (each.to_numpy(float, na_value=np.nan) for each in (old, new))
+        slack = max(ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE * scale)
+        return np.isclose(before, after, RELATIVE_TOLERANCE, slack, equal_nan=True)
     return ((old == new).fillna(False) | (old.isna() & new.isna())).to_numpy(bool)
