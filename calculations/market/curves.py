@@ -3,7 +3,9 @@
 A time here is Actual/365 from the reporting date, so a pillar given as a tenor stands on its calendar date.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,7 +15,7 @@ from calculations.book.frames import complete
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Floats, fill, ratio
+from calculations.core.arrays import Floats, fill, listed, ratio
 from calculations.stages.calculation import Calculation, once
 
 
@@ -24,14 +26,14 @@ class Curve:
 
     def log_discount(self, times: ArrayLike) -> Floats:
         when = np.asarray(times, float)
-        first, last = (np.diff(self.logs) / np.diff(self.times))[[0, -1]]
+        first, last = self.forward_rates[0], self.forward_rates[-1]
         outside = first * np.minimum(when, 0) + last * np.maximum(when - self.times[-1], 0)
-        return np.interp(when, self.times, self.logs) + outside
+        return np.interp(when, self.times, self.logs) - outside
 
     def discount(self, times: ArrayLike) -> Floats:
         return np.exp(self.log_discount(times))
 
-    @property
+    @cached_property
     def forward_rates(self) -> Floats:
         """Up to each pillar, from the one before."""
         return -np.diff(self.logs) / np.diff(self.times)
@@ -60,7 +62,7 @@ def days_after(book: Book, dates: pd.Series) -> Floats:
 def given_pillars(book: Book) -> pd.DataFrame:
     """The book's `curves`, each row with a zero rate. A discount factor on the reporting date is left out."""
     table = book["curves"]
-    if not table["zero_rate"].isna().any():
+    if not np.isnan(table["zero_rate"].to_numpy()).any():
         return table
     years = days_after(book, table["tenor_date"]) / DAYS_A_YEAR
     implied = ratio(-np.log(table["discount_factor"].where(table["zero_rate"].isna())), years, if_zero=np.nan)
@@ -91,7 +93,7 @@ def given_curves(book: Book) -> dict[str, Curve]:
     if table.empty:
         return {}
     times = days_after(book, table["tenor_date"]) / DAYS_A_YEAR
-    rates, names = table["zero_rate"].to_numpy(), table["curve"].map(name_key).to_numpy()
+    rates, names = table["zero_rate"].to_numpy(), np.array([name_key(name) for name in listed(table["curve"])], object)
     curves = {}
     for name in sorted(set(names[times > 0])):
         rows = np.flatnonzero((names == name) & (times > 0))
@@ -102,7 +104,8 @@ def given_curves(book: Book) -> dict[str, Curve]:
     return dict(sorted(curves.items()))
 
 
-def read_curves(calc: Calculation) -> dict[str, Curve]:
+@once
+def read_curves(calc: Calculation) -> Mapping[str, Curve]:
     """Every curve, given or built, by `name_key`."""
     return given_curves(on_zero_rates(calc))
 

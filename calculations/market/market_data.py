@@ -10,7 +10,7 @@ from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_named, spellings_of
 from calculations.conventions.names import Unpriceable, exchange_curve_name, name_key
-from calculations.core.arrays import Floats, Ints
+from calculations.core.arrays import Floats, Ints, listed
 from calculations.language import say
 from calculations.market.curves import Curve, days_after, read_curves
 from calculations.stages.calculation import Calculation
@@ -109,8 +109,8 @@ def market_of(book: Book, curves: Mapping[str, Curve]) -> Market:
     names = [*currencies, *(name for name in curves if name not in currencies)]
     fixings: dict[str, dict[int, float]] = {}
     days = days_after(book, table["date"]).astype(int).tolist()
-    for name, day, rate in zip(table["index"].map(name_key), days, table["rate"].tolist(), strict=True):
-        fixings.setdefault(name, {})[day] = rate
+    for name, day, rate in zip(listed(table["index"]), days, table["rate"].tolist(), strict=True):
+        fixings.setdefault(name_key(name), {})[day] = rate
     return Market(
         currencies,
         {name: number for number, name in enumerate(names)},

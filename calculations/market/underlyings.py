@@ -4,7 +4,7 @@ import numpy as np
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import exchange_curve_name, name_key
-from calculations.core.arrays import Floats, fill, lookup
+from calculations.core.arrays import Floats, fill, lookup, one_of
 from calculations.market.curves import days_after, read_curves
 from calculations.stages.calculation import Calculation
 
@@ -12,16 +12,18 @@ from calculations.stages.calculation import Calculation
 def fill_strikes(calc: Calculation) -> None:
     """The strike of a cap, floor or swaption may be given as its `rate`. A callable swap's is its fixed rate."""
     trades = calc.portfolio.trades
-    on_rates = trades["is_option"] & (trades["asset_class"] == "interest_rate")
-    trades["strike"] = fill(trades["strike"], trades["rate"].where(on_rates))
-    trades["strike"] = fill(trades["rate"].where(trades["is_callable"]), trades["strike"])
+    on_rates = trades["is_option"].to_numpy() & one_of(trades["asset_class"], "interest_rate")
+    if on_rates.any():
+        trades["strike"] = fill(trades["strike"], trades["rate"].where(on_rates))
+    if trades["is_callable"].to_numpy().any():
+        trades["strike"] = fill(trades["rate"].where(trades["is_callable"]), trades["strike"])
 
 
 def fill_underlying_prices(calc: Calculation, forward_rates: Floats | None) -> None:
     """The forward for delivery; or the spot, where a curve that the forward needs is missing."""
     trades = calc.portfolio.trades
-    blank = np.flatnonzero((trades["is_option"] | trades["is_callable"]) & trades["underlying_price"].isna())
-    if not len(blank):
+    optional = trades["is_option"].to_numpy() | trades["is_callable"].to_numpy()
+    if not len(blank := np.flatnonzero(optional & np.isnan(trades["underlying_price"].to_numpy()))):
         return
     rows = trades.iloc[blank]
     delivery = rows["end_date"].mask(rows["settlement"] == "cash", rows["expiry_date"])
@@ -30,7 +32,7 @@ def fill_underlying_prices(calc: Calculation, forward_rates: Floats | None) -> N
     curves, exchanged = read_curves(calc), (rows["currency"] != rows["currency_2"]).to_numpy()
     for name, curve in curves.items():
         for factors, column in ((first, "currency"), (second, "currency_2")):
-            chosen = (rows[column] == name).to_numpy()
+            chosen = one_of(rows[column], name)
             factors[chosen] = curve.discount(years[chosen])
             if with_basis := curves.get(exchange_curve_name(name)):
                 factors[chosen & exchanged] = with_basis.discount(years[chosen & exchanged])

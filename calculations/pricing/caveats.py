@@ -1,6 +1,7 @@
 """Warnings on the rows whose terms are guessed, and on those whose figures rest on something simpler than the trade."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from calculations.conventions.indices import index_named, is_deposit_rate, usual
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import exchange_curve_name, exchanged_currency, name_key
 from calculations.conventions.products import STRIPS, products_that
-from calculations.core.arrays import Bools, distinct_rows, filled_text, is_blank, one_of
+from calculations.core.arrays import Bools, coded, distinct_rows, is_among, is_blank, listed, one_of, with_columns
+from calculations.core.columns import distinct
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.language.phrases import Message
@@ -44,16 +46,16 @@ def review_terms(calc: Calculation) -> None:
     found, trades = calc.get(Priced), calc.portfolio.trades
     caveats = [*_odd_indices(trades, has_curves=found is not None)]
     if found:
-        trades = trades.assign(taken=found.prices.defaults, **_taken(found))
+        trades = with_columns(trades, {"taken": found.prices.defaults, **_taken(found)})
         caveats += [*_guesses(calc, trades, found), *_simplifications(calc, trades, found)]
         if len(calc.book["quotes"]):
-            trades = trades.assign(**_outlasted(calc, trades, found))
-            caveats.append(("curve.extrapolated", (trades["outlasted"] != "").to_numpy(), "end", _OUTLASTS))
+            trades = with_columns(trades, outlasted := _outlasted(calc, trades, found))
+            caveats.append(("curve.extrapolated", outlasted["outlasted"] != "", "end", _OUTLASTS))
         _review_curves(calc, trades, found)
     for code, touched, column, message in caveats:
-        if touched.any():
-            rows = trades[touched]
-            calc.report_rows(Severity.WARNING, code, "trades", rows, message, column=column, subject="trade_id")
+        calc.report_rows(
+            Severity.WARNING, code, "trades", trades, message, column=column, subject="trade_id", where=touched
+        )
 
 
 def _odd_indices(trades: pd.DataFrame, *, has_curves: bool) -> Iterator[Caveat]:
@@ -84,8 +86,8 @@ def _odd_indices(trades: pd.DataFrame, *, has_curves: bool) -> Iterator[Caveat]:
 
 def _taken(found: Priced) -> dict[str, NDArray[np.object_]]:
     """What pricing took for each blank term, as columns such as `taken_index`; blank where it took nothing."""
-    place, listed = pd.factorize(found.prices.defaults)
-    terms = [dict(term.split(" ", 1) for term in text.split(", ") if " " in term) for text in listed]
+    place, texts = pd.factorize(found.prices.defaults)
+    terms = [dict(term.split(" ", 1) for term in text.split(", ") if " " in term) for text in texts]
     return {f"taken_{name}": np.array([each.get(name, "") for each in terms], object)[place] for name in _TAKEN}
 
 
@@ -98,12 +100,11 @@ def _guesses(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator
     ceased = [code for code in codes if 0 < usual_benchmark(code).ceased_in <= calc.book.as_of.year]
     guessed, on_ceased = np.zeros((2, len(trades)), bool)
     for leg in ("", "_2"):
-        currency, blank = trades[f"currency{leg}"], (trades[f"taken_index{leg}"] != "").to_numpy()
-        terms = trades[f"taken_frequency{leg}"] + trades[f"taken_day_count{leg}"]
-        guessed |= floats & currency.isin(unlisted).to_numpy() & (blank | (terms != "").to_numpy())
-        closed = currency.isin([code for code in codes if not has_calendar(code)])
-        guessed |= (closed & (trades["taken_calendar"] != "")).to_numpy()
-        on_ceased |= blank & currency.isin(ceased).to_numpy()
+        currency = trades[f"currency{leg}"]
+        index, *terms = (~one_of(trades[f"taken_{name}{leg}"], "") for name in ("index", "frequency", "day_count"))
+        guessed |= floats & one_of(currency, *unlisted) & np.any([index, *terms], axis=0)
+        guessed |= one_of(currency, *filterfalse(has_calendar, codes)) & ~one_of(trades["taken_calendar"], "")
+        on_ceased |= index & one_of(currency, *ceased)
     message = say(
         "{trade_id} is in a currency whose terms or holidays are not known, so these are guesses: {taken}. Give them."
     )
@@ -144,8 +145,8 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     yield "model.barrier_touched", used & np.isin(np.arange(len(trades)), touched), "barrier", message
     linked = np.flatnonzero(used & one_of(product, "inflation_swap"))
     unknown = np.zeros(len(trades), bool)
-    names = filled_text(trades["index_2"], trades["underlying"]).iloc[linked]
-    unknown[linked] = [not price_index(name).currency for name in names]
+    names = zip(*(trades[name].array.take(linked) for name in ("index_2", "underlying")), strict=True)
+    unknown[linked] = [not price_index(index or underlying).currency for index, underlying in names]
     message = say(
         "{trade_id}'s price index is not known, so these are guesses: {taken}. Give lag_months and interpolated."
     )
@@ -163,7 +164,7 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     )
     yield "model.average_exposure", simulated & one_of(trades["averaging"], "daily"), "averaging", message
 
-    stepped = trades["trade_id"].isin(calc.book["notionals"]["trade_id"].unique()).to_numpy()
+    stepped = is_among(trades["trade_id"], calc.book["notionals"]["trade_id"]).to_numpy()
     message = say(
         "{trade_id} has a notional schedule, which the pricer of the product {product} does not follow. Enter "
         "it in parts."
@@ -182,12 +183,8 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
         "cross-currency basis. Add the basis to quotes, or a curve such as USD.fx that holds it, or give the "
         "mtm."
     )
-    yield (
-        "model.basis",
-        valued & one_of(product, "cross_currency_swap") & _lacks_basis(calc, trades, found),
-        "mtm",
-        message,
-    )
+    if (swaps := valued & one_of(product, "cross_currency_swap")).any():
+        yield "model.basis", swaps & _lacks_basis(calc, trades, found), "mtm", message
     yield from _price_caveats(trades, found, valued, used)
 
 
@@ -209,10 +206,8 @@ def _lacks_basis(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Bool
     for column, currency in _LEGS:
         place, legs = distinct_rows(trades, column, currency)
         floats |= (trades[column] != "").to_numpy()
-        apart |= np.array([bool(name and code in given and _curves_for(name, code, found)) for name, code in legs])[
-            place
-        ]
-        apart |= trades[currency].isin(exchanged).to_numpy()
+        projected = [bool(name and code in given and _curves_for(name, code, found)) for name, code in legs]
+        apart |= np.array(projected)[place] | one_of(trades[currency], *exchanged)
     return floats & ~apart
 
 
@@ -257,7 +252,8 @@ def _price_caveats(trades: pd.DataFrame, found: Priced, valued: Bools, used: Boo
     yield "model.no_yield", valued & at_forward & grown & ~has_yield, "underlying", message
 
     on_spot = (at_forward | one_of(product, "equity_swap")) & has_spot
-    currencies = trades["currency"].where(on_spot).groupby(place).transform("nunique").to_numpy()
+    first, _ = distinct(place[on_spot], coded(trades["currency"])[0][on_spot])
+    currencies = np.bincount(place[on_spot][first], minlength=len(names))[place]
     message = say(
         "{trade_id} takes the spot of {underlying} as a price in {currency}, and other trades take it in "
         "another currency. Give the underlying a name and a spot for each currency."
@@ -281,23 +277,28 @@ def _review_curves(calc: Calculation, trades: pd.DataFrame, found: Priced) -> No
         legs |= {*distinct_rows(trades, column, currency)[1], *distinct_rows(trades, f"taken_{column}", currency)[1]}
     used |= {curve for name, code in legs if name for curve in _curves_for(name, code, found)}
 
-    table = table.assign(key=table["curve"].map(name_key), day=days_after(calc.book, table["tenor_date"]))
-    idle = table[~table["key"].isin({*used, *map(exchange_curve_name, used)})].drop_duplicates("key")
-    is_currency = idle["key"].isin([*found.market.currencies, *map(exchange_curve_name, found.market.currencies)])
+    def warn(code: str, touched: Bools, column: str, message: str, severity: Severity = Severity.WARNING) -> None:
+        calc.report_rows(severity, code, "curves", table, message, column=column, subject="curve", where=touched)
+
+    def among(names: Collection[str]) -> Bools:
+        return np.isin(keys, [*names, *map(exchange_curve_name, names)])
+
+    keys, days = (
+        np.array([name_key(name) for name in listed(table["curve"])], str),
+        days_after(calc.book, table["tenor_date"]),
+    )
+    idle = ~among(used) & np.isin(np.arange(len(keys)), distinct(keys)[0])
     message = say(
         "no trade uses the curve {curve}. If it is meant for an index, name it as the trades do: an index "
         "without a curve is projected on its currency's."
     )
-    place = {"column": "curve", "subject": "curve"}
-    calc.report_rows(Severity.WARNING, "curve.unused", "curves", idle[~is_currency], message, **place)
+    warn("curve.unused", idle & ~among(found.market.currencies), "curve", message)
     message = say("no trade is in {curve}, so its curve is not used.")
-    calc.report_rows(Severity.NOTE, "curve.unused_currency", "curves", idle[is_currency], message, **place)
-
-    place["column"] = "tenor"
+    warn("curve.unused_currency", idle & among(found.market.currencies), "curve", message, Severity.NOTE)
     message = say(
         "the pillar of {curve} on {tenor_date:%Y-%m-%d} is past, and is not used. Check that the curve is today's."
     )
-    calc.report_rows(Severity.WARNING, "curve.past_pillar", "curves", table[table["day"] < 0], message, **place)
-    clash = table[table["zero_rate"] != table.groupby(["key", "day"])["zero_rate"].transform("first")]
+    warn("curve.past_pillar", days < 0, "tenor", message)
+    rates, (first, pillar) = table["zero_rate"].to_numpy(), distinct(keys, days)
     message = say("{curve} has another rate on {tenor_date:%Y-%m-%d} in an earlier row, which is used. Remove one.")
-    calc.report_rows(Severity.WARNING, "curve.same_pillar", "curves", clash[clash["day"] > 0], message, **place)
+    warn("curve.same_pillar", (rates != rates[first[pillar]]) & (days > 0), "tenor", message)

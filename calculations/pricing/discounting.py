@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from calculations.conventions.indices import index_named
-from calculations.core.arrays import Bools, Floats, Ints, filled_text
+from calculations.core.arrays import Bools, Floats, Ints, filled_text, is_blank, one_of, rows_where
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.curves import Curve
@@ -24,25 +25,31 @@ class Discounting:
     markets: Mapping[str, Market]  # by name
 
 
+def _collateral_terms(calc: Calculation) -> dict[tuple[str, str], pd.Index]:
+    """The margined sets, by the index that their collateral earns and by their currency, in order."""
+    sets = calc.portfolio.netting_sets
+    secured = rows_where(sets, sets["margined"].to_numpy() & ~one_of(sets["collateral_index"], ""))
+    if secured.empty:
+        return {}
+    currencies = filled_text(secured["currency"], calc.book.reporting_currency)
+    return secured.groupby([secured["collateral_index"], currencies]).groups
+
+
 def discounting(calc: Calculation, market: Market) -> Discounting:
     """A trade has a name only where its curves are not its currencies' own."""
-    trades, sets = calc.portfolio.trades, calc.portfolio.netting_sets
+    trades = calc.portfolio.trades
     names, markets = np.full(len(trades), "", object), {"": market}
     if (exchanging := market.for_exchanges()) is not market:
         markets[EXCHANGES] = exchanging
         names[_touched(calc, market, exchanging) & (trades["currency"] != trades["currency_2"]).to_numpy()] = EXCHANGES
-    secured = sets[sets["margined"] & (sets["collateral_index"] != "")]
-    currencies = filled_text(secured["currency"], calc.book.reporting_currency)
-    for (index, currency), members in (
-        secured.groupby([secured["collateral_index"], currencies]) if len(secured) else ()
-    ):
-        if (under := market.under_collateral(str(index), str(currency))) is None:
+    for (index, currency), members in _collateral_terms(calc).items():
+        if (under := market.under_collateral(index, currency)) is None:
             continue
-        earned = index_named(str(index), str(currency))
+        earned = index_named(index, currency)
         name = earned.key
         if name in markets and not earned.is_known:  # it takes each CSA's currency, and so is another market
             name += f" {currency}"
-        covered = np.isin(trades["margin_index"], members.index)
+        covered = np.isin(trades["margin_index"], members)
         names[covered] = np.where(_touched(calc, market, under)[covered], name, "")
         markets[name] = under
     return Discounting(names, {name: each for name, each in markets.items() if not name or (names == name).any()})
@@ -87,13 +94,14 @@ def spreads(calc: Calculation, market: Market) -> tuple[Spreads, Ints]:
 def _touched(calc: Calculation, market: Market, other: Market) -> Bools:
     trades = calc.portfolio.trades
     moved = [code for n, code in enumerate(market.currencies) if other.discounting[n] is not market.curves[n]]
-    return (trades["currency"].isin(moved) | trades["currency_2"].isin(moved)).to_numpy()
+    return one_of(trades["currency"], *moved) | one_of(trades["currency_2"], *moved)
 
 
 def review_collateral(calc: Calculation, market: Market) -> None:
     sets = calc.portfolio.netting_sets
-    if (indexed := sets[sets["collateral_index"] != ""]).empty:
+    if is_blank(sets["collateral_index"]):
         return
+    indexed = sets[sets["collateral_index"] != ""]
     indexed = indexed.assign(currency=filled_text(indexed["currency"], calc.book.reporting_currency))
     terms = zip(indexed["collateral_index"], indexed["currency"], strict=True)
     lacking = np.array([market.under_collateral(*each) is None for each in terms])

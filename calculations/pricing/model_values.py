@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from calculations.core.arrays import with_columns
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.model.parameters import parameter_table, step_table
@@ -17,15 +18,21 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     is_priced = ~np.isnan(prices.value)
     difference = trades["value"].to_numpy() - prices.value
     defaults = np.where(is_priced, prices.defaults, "")
-    calc.add("trades", model_value=prices.value, model_difference=difference, default_terms=defaults)
-    calc.add("trades", discounting=np.where(is_priced, discounting(calc, found.market).names, ""))
+    curves = np.where(is_priced, discounting(calc, found.market).names, "")
+    calc.add(
+        "trades", model_value=prices.value, model_difference=difference, default_terms=defaults, discounting=curves
+    )
     if len(prices.terms.bermudans) and not calc.filed_only:
         right, european = rights_and_europeans(prices, found.calibration.current)
         calc.add("trades", bermudan_value=right, best_european=european)
     review_collateral(calc, found.market)
-    by_trade = trades[["product"]].astype("str").assign(trades=1, priced=is_priced.astype(int))
-    by_trade = by_trade.assign(mtm=trades["value"].where(is_priced), model_value=prices.value)
-    by_trade = by_trade.assign(model_difference=difference, gross_difference=np.abs(difference))
+    by_trade = pd.DataFrame(
+        {
+            "product": trades["product"].astype("str"), "trades": 1, "priced": is_priced.astype(int),
+            "mtm": np.where(is_priced, trades["value"], np.nan), "model_value": prices.value,
+            "model_difference": difference, "gross_difference": np.abs(difference),
+        }
+    )  # fmt: skip
     calc.tables["model_values"] = by_trade.groupby("product", as_index=False).sum(min_count=1)
     calc.tables["model_parameters"] = parameter_table(found.calibration)
     if found.calibration.current.shapes:
@@ -34,11 +41,12 @@ def record_prices(calc: Calculation, found: Priced) -> None:
         calc.tables["cashflows"] = _cashflows(calc, found)
 
     apart = np.abs(difference) > calc.rules["valuation.difference_tolerance"] * trades["reporting_notional"]
-    rows = trades[apart].assign(model_value=prices.value[apart])
+    rows = with_columns(trades, {"model_value": prices.value})
     message = say(
         "{trade_id} has a market value of {value:,.0f} and a model value of {model_value:,.0f}. Check its terms."
     )
-    calc.report_rows(Severity.WARNING, "model.difference", "trades", rows, message, column="mtm", subject="trade_id")
+    place = {"column": "mtm", "subject": "trade_id", "where": apart}
+    calc.report_rows(Severity.WARNING, "model.difference", "trades", rows, message, **place)
     if count := int((defaults != "").sum()):
         message = say(
             "{count:,} trade(s) have blank terms that pricing filled in. The result default_terms lists them.",

@@ -74,7 +74,7 @@ def price_trades(
     quantity, z_spread, unpriced, unsimulated, defaults = columns
     by_trade = {number: each for number, each in enumerate(components) if each is not None}
 
-    omega, physical = np.where(trades["option_type"] == "put", -1.0, 1.0), (trades["settlement"] != "cash").to_numpy()
+    omega, physical = np.where(table["option_type"] == "put", -1.0, 1.0), table["settlement"] != "cash"
     sign, expiry = table["sign"], table["expiry"]
     options = OptionTerms(
         sign=sign, omega=omega, expiry=expiry, physical=physical, collar=one_of(trades["product"], *COLLARS)
@@ -87,7 +87,7 @@ def price_trades(
     terms, flows, forward = reduce(_joined, parts)
     value = np.where(unpriced == "", present_values(terms, model, len(trades)), np.nan)
     flows = flows[(unpriced == "")[flows.trade]]
-    flows = replace(flows, leg=np.where(trades["legs_swapped"].to_numpy()[flows.trade], 3 - flows.leg, flows.leg))
+    flows = replace(flows, leg=np.where(table["legs_swapped"][flows.trade], 3 - flows.leg, flows.leg))
     quantity, z_spread = quantity.astype(float), z_spread.astype(float)
     return Prices(terms, flows, value, forward, quantity, z_spread, unpriced, unsimulated, defaults)
 
@@ -157,6 +157,8 @@ def _credit_curves(calc: Calculation) -> pd.Series:
 
 
 def _notional_steps(calc: Calculation) -> dict[int, Floats]:
+    if calc.book["notionals"].empty:
+        return {}
     table = notional_steps(calc.book, calc.portfolio.trades)
     numbers, first = np.unique(table["trade"], return_index=True)
     steps = np.column_stack([days_after(calc.book, table["date_date"]), table["notional"], table["notional_2"]])

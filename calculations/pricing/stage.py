@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from calculations.book.life import is_bermudan
@@ -43,13 +44,12 @@ def price(calc: Calculation) -> None:
         fill_exercise_dates(calc, on_dates)
     fill_strikes(calc)
     fill_underlying_prices(calc, found.prices.forward if found else None)
-    blank = trades["value"].isna().to_numpy()
-    rows = trades[blank]
-    no_curve = say("there is no {code} curve. Add it to curves")
-    reasons = found.prices.unpriced[blank] if found else [no_curve.format(code=code) for code in rows["currency"]]
-    message = say("{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm.")
-    rows = rows.assign(reason=pd.Series(reasons, rows.index, object))
-    calc.report_rows(Severity.ERROR, "trade.no_value", "trades", rows, message, column="mtm", subject="trade_id")
+    if (blank := np.isnan(trades["value"].to_numpy())).any():
+        rows, no_curve = trades[blank], say("there is no {code} curve. Add it to curves")
+        reasons = found.prices.unpriced[blank] if found else [no_curve.format(code=code) for code in rows["currency"]]
+        message = say("{trade_id} has no mtm and cannot be priced: {reason}, or give its mtm.")
+        rows = rows.assign(reason=pd.Series(reasons, rows.index, object))
+        calc.report_rows(Severity.ERROR, "trade.no_value", "trades", rows, message, column="mtm", subject="trade_id")
 
 
 def price_book(
@@ -66,6 +66,6 @@ def price_book(
     trades, market = calc.portfolio.trades, read_market(calc)
     calibrated = calibration(calc, market, base.calibration if base else None)
     prices = prices or price_trades(calc, market, calibrated.current, reuse, wanted)
-    trades["value"] = fill(trades["value"], prices.value)
-    calc.put(Priced(market, calibrated, prices, fill(trades["value"] - prices.value, 0)))
+    trades["value"] = value = fill(trades["value"], prices.value)
+    calc.put(Priced(market, calibrated, prices, fill(value - prices.value, 0)))
     return calc[Priced]

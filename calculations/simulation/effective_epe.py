@@ -5,11 +5,6 @@ import pandas as pd
 
 from calculations.core.arrays import Floats, fill, group_max, group_sum, positions, ratio
 
-_READ = (
-    "netting_set", "time", "ee", "stressed_ee", "discount_factor", "period_ee", "period_effective_ee",
-    "period_stressed_effective_ee",
-)  # fmt: skip
-
 
 def profile_periods(
     profiles: pd.DataFrame, sets: pd.Series, longest: Floats, horizon: float
@@ -19,30 +14,34 @@ def profile_periods(
     A period counts at its mean where the profile gives one, and otherwise at its end. `first_year` and `later` are
     its lengths within the span and beyond the horizon.
     """
-    points = profiles.reindex(columns=_READ).assign(set=positions(profiles["netting_set"], sets))
-    points = points[(points["set"] >= 0) & (points["time"] >= 0)].sort_values(["set", "time"])
-    index, time = points["set"].to_numpy(), points["time"].to_numpy()
-    before = fill(points.groupby("set")["time"].shift(), 0)
+    index, time = positions(profiles["netting_set"], sets), profiles["time"].to_numpy(float)
+    rows = np.flatnonzero((index >= 0) & (time >= 0))
+    rows = rows[np.lexsort((time[rows], index[rows]))]
+    index, time = index[rows], time[rows]
+    before = np.where(np.diff(index, prepend=-1) == 0, np.roll(time, 1), 0)
     reach = group_max(index, time, len(sets), initial=-1)
     span = np.minimum(np.minimum(horizon, reach), np.where(longest > 0, longest, horizon))
 
-    def effective(at_ends: pd.Series, means: Floats) -> Floats:
-        return pd.Series(fill(means, at_ends)).groupby(index).cummax().to_numpy()
+    def given(name: str) -> Floats:
+        return profiles[name].to_numpy(float)[rows] if name in profiles else np.full(len(rows), np.nan)
 
-    means, discount = points["period_effective_ee"].to_numpy(float), fill(points["discount_factor"], 1)
+    def highest_so_far(values: Floats) -> Floats:
+        return pd.Series(values).groupby(index).cummax().to_numpy() if len(values) else values
+
+    ee, stressed, mean, effective = map(given, ("ee", "stressed_ee", "period_ee", "period_effective_ee"))
+    under_stress = fill(given("period_stressed_effective_ee"), effective)
+    discount = fill(given("discount_factor"), 1)
     periods = {
         "set": index,
         "first_year": np.minimum(time, span[index]) - np.minimum(before, span[index]),
         "later": np.maximum(time, horizon) - np.maximum(before, horizon),
-        "ee": fill(points["period_ee"], points["ee"]),
-        "effective_ee": effective(points["ee"], means),
-        "stressed_effective_ee": effective(
-            points["stressed_ee"].fillna(points["ee"]), fill(points["period_stressed_effective_ee"], means)
-        ),
-        "has_stress": points["stressed_ee"].notna().to_numpy(),
-        "discount_factor": np.where(points["period_ee"].notna(), (discount + np.roll(discount, 1)) / 2, discount),
+        "ee": fill(mean, ee),
+        "effective_ee": highest_so_far(fill(effective, ee)),
+        "stressed_effective_ee": highest_so_far(fill(under_stress, fill(stressed, ee))),
+        "has_stress": ~np.isnan(stressed),
+        "discount_factor": np.where(np.isnan(mean), discount, (discount + np.roll(discount, 1)) / 2),
     }
-    return pd.DataFrame(periods, index=points.index, copy=False), reach, span
+    return pd.DataFrame(periods, index=profiles.index[rows], copy=False), reach, span
 
 
 def profile_measures(profiles: pd.DataFrame, sets: pd.Series, longest: Floats, horizon: float) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.core.arrays import Bools, Floats, Ints, group_max
+from calculations.core.arrays import Bools, Floats, Ints, group_max, rows_where, with_columns
 from calculations.core.columns import Columns, members
 from calculations.simulation.interpolation import INSTANT, ExposureCurve, Interpolation, SimulatedPoints
 from calculations.simulation.interpolation.normal import interpolated
@@ -76,7 +76,8 @@ class Profiles:
         """The profile of each group of units; those in group −1 are left out."""
         simulator, taken = self.simulator, np.flatnonzero(group >= 0)
         grid, units = simulator.grid, simulator.plan.units
-        dated = self.on_grid.assign(group=group[self.on_grid["unit"]]).query("group >= 0")
+        owner = group[self.on_grid["unit"].to_numpy()]
+        dated = rows_where(with_columns(self.on_grid, {"group": owner}), owner >= 0)
         figures = [*STATISTICS, *["stressed_ee"] * bool(simulator.stressed)]
         rows = dated.groupby(["group", "time"], as_index=False)[figures].sum()
         owner, days = rows["group"].to_numpy(), grid.days[np.searchsorted(grid.times, rows.pop("time"))]
@@ -87,7 +88,8 @@ class Profiles:
         last_day = np.ceil((group_max(group[taken], units.horizon[taken], len(set_index)) - INSTANT) * DAYS_A_YEAR)
         within = averaged & (grid.is_default | (last_day < grid.days[1]))
         days = np.where(within[owner], np.minimum(days, last_day[owner]), days)
-        rows, owner, days = (each[days % 1 == 0] for each in (rows, owner, days))
+        whole = days % 1 == 0
+        rows, owner, days = rows_where(rows, whole), owner[whole], days[whole]
 
         times, units_of = days / DAYS_A_YEAR, members(group, len(set_index))
         means, periods = dict[str, Floats](), list[UnitPeriods]()
@@ -96,17 +98,19 @@ class Profiles:
             end = end if grid.is_default else first + 2
             for name, values in self._means(units_of[number].tolist(), times[first:end], periods).items():
                 means.setdefault(name, np.full(len(rows), np.nan))[first + 1 : end] = values
-        rows = rows.assign(
-            netting_set=simulator.set_names.array.take(set_index[owner]),
-            date=(np.datetime64(simulator.as_of) + days.astype("timedelta64[D]")).astype("datetime64[s]"),
-            time=times,
-            discount_factor=simulator.current.discount.discount(times),
-            source="simulated",
-            **means,
-        )
+        columns = {
+            "netting_set": simulator.set_names.array.take(set_index[owner]),
+            "date": (np.datetime64(simulator.as_of) + days.astype("timedelta64[D]")).astype("datetime64[s]"),
+            "time": times,
+            "discount_factor": simulator.current.discount.discount(times),
+            "source": "simulated",
+        }
+        rows = with_columns(rows, columns | means)
         if means and not grid.is_default:
             rows = _with_first_step(rows)
-        return rows.drop(columns="stressed_effective_ee", errors="ignore"), periods
+        if "stressed_effective_ee" in means:
+            del rows["stressed_effective_ee"]
+        return rows, periods
 
     def _means(self, units: list[int], bounds: Floats, periods: list[UnitPeriods]) -> dict[str, Floats]:
         """For each period, of the units together. Each unit's own are added to `periods`."""
@@ -131,17 +135,17 @@ class Profiles:
 
 
 def make_profiles(simulator: Simulator, statistics: pd.DataFrame) -> Profiles:
-    rows, grid = statistics.sort_values(["default_dates", "unit", "step"], ignore_index=True), simulator.grid
+    rows = statistics.take(np.lexsort([statistics[name] for name in ("step", "unit", "default_dates")]))
+    default_dates, unit, time = (rows[name].to_numpy() for name in ("default_dates", "unit", "time"))
     interpolations, count = {"": simulator.interpolation}, len(simulator.plan.units)
     if simulator.stressed:
         interpolations["stressed_"] = Interpolation(simulator.plan, simulator.stressed)
     calibrations = {}
     for prefix, interpolation in interpolations.items():
         figures = {name: rows[prefix + name].to_numpy() for name in FIGURES}
-        calibrations[prefix] = interpolation, SimulatedPoints(time=rows["time"].to_numpy(), **figures)
-    on_grid = rows[(rows["default_dates"] == grid.is_default) & rows["time"].isin(grid.times)]
-    by_unit = members((rows["default_dates"] * count + rows["unit"]).to_numpy(), 2 * count)
-    return Profiles(simulator, on_grid, by_unit, calibrations)
+        calibrations[prefix] = interpolation, SimulatedPoints(time=time, **figures)
+    on_grid = rows_where(rows, (default_dates == simulator.grid.is_default) & np.isin(time, simulator.grid.times))
+    return Profiles(simulator, on_grid, members(default_dates * count + unit, 2 * count), calibrations)
 
 
 def _with_first_step(rows: pd.DataFrame) -> pd.DataFrame:

@@ -90,7 +90,7 @@ class Simulator:
             done[rows["unit"]] = True
         lacking = [units[~done[units]] for units in self.partitions if not done[units].all()]
         whole = _joined([*given, *map(self._simulate_partition, through(lacking))])
-        if whole[0].duplicated(["unit", "default_dates", "step"]).any():
+        if given and whole[0].duplicated(["unit", "default_dates", "step"]).any():
             raise ValueError("The simulated batches overlap, so they are not this book's.")
         return whole
 
@@ -128,15 +128,18 @@ class Simulator:
         if self.stressed:
             stressed = simulate(plan, self.stressed, sampler).figures
             figures |= {f"stressed_{name}": stressed[name][unit, step] for name in FIGURES}
-        by_unit = pd.DataFrame({"unit": units[unit], "step": step, "time": grid.times[step], **figures})
+        dated = {"default_dates": grid.is_default}
+        by_unit = pd.DataFrame({"unit": units[unit], "step": step, "time": grid.times[step], **figures, **dated})
         trade, step = np.nonzero(found.times < plan.trades.end[: len(found.contributions), None])
         sides = dict(zip(("discounted_ee", "discounted_nee"), found.contributions[trade, step].T, strict=True))
-        by_trade = pd.DataFrame(sides).assign(trade_index=plan.trades.index[trade], step=step, time=grid.times[step])
-        return by_unit.assign(default_dates=grid.is_default), by_trade.assign(default_dates=grid.is_default)
+        by_trade = {"trade_index": plan.trades.index[trade], "step": step, "time": grid.times[step]}
+        return by_unit, pd.DataFrame(sides | by_trade | dated)
 
 
 def _joined(tables: Iterable[Tables]) -> Tables:
     by_unit, by_trade = zip(*tables, strict=True)
+    if len(by_unit) == 1:
+        return by_unit[0], by_trade[0]
     return pd.concat(by_unit, ignore_index=True), pd.concat(by_trade, ignore_index=True)
 
 

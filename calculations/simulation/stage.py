@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
-from calculations.core.arrays import Bools, fill, group_max, group_sum, one_of, positions, ratio
+from calculations.core.arrays import Bools, fill, group_max, group_sum, one_of, positions, ratio, with_columns
 from calculations.core.digest import digest
 from calculations.core.findings import Severity
 from calculations.language import say
@@ -92,10 +92,8 @@ def check(calc: Calculation) -> None:
         "{lacking}. Give its profile in exposures, or add the market data.",
         lacking=lacking,
     )
-    rows = sets[without & sets["imm"].to_numpy()]
-    calc.report_rows(
-        Severity.ERROR, "profile.missing", "netting_sets", rows, message, column="imm", subject="netting_set"
-    )
+    place = {"column": "imm", "subject": "netting_set", "where": without & sets["imm"].to_numpy()}
+    calc.report_rows(Severity.ERROR, "profile.missing", "netting_sets", sets, message, **place)
     if without.any():
         message = say(
             "exposure is not simulated, because {lacking}. Sets with no profile in exposures have no CVA, DVA or PFE.",
@@ -111,10 +109,11 @@ def profiles(calc: Calculation) -> None:
         parts.append(_simulated_profiles(calc, found))
     if found:
         _report_unpriced(calc, found)
-    rows = _with_effective_ee(pd.concat(parts))
+    rows = _with_effective_ee(pd.concat(parts) if len(parts) > 1 else parts[0])
     if len(rows):
         _summarise(calc, rows)
-    calc.tables["exposure_profiles"] = rows.drop(columns="set_index")
+    del rows["set_index"]
+    calc.tables["exposure_profiles"] = rows
 
 
 def _simulated_profiles(calc: Calculation, found: Priced) -> pd.DataFrame:
@@ -128,8 +127,8 @@ def _simulated_profiles(calc: Calculation, found: Priced) -> pd.DataFrame:
     result = make_profiles(simulator, by_unit)
     rows, periods = result.of_sets()
     shares = contributions(simulator.plan, rows, periods, by_trade, regular_grid=not simulator.grid.is_default)
-    named = trades[["trade_id", "set_index"]].iloc[shares["trade_index"]].reset_index(drop=True)
-    calc.put(TradeExposures(shares.join(named)))
+    named = {name: trades[name].array.take(shares["trade_index"].to_numpy()) for name in ("trade_id", "set_index")}
+    calc.put(TradeExposures(with_columns(shares, named)))
     if len(apart := result.of_units(calc.portfolio.netting_sets["imm"].to_numpy(), trades["trade_id"])):
         calc.put(UnitProfiles(apart))
     review(calc, found, simulator)
@@ -141,29 +140,32 @@ def _simulated_profiles(calc: Calculation, found: Priced) -> pd.DataFrame:
 
 def _with_effective_ee(rows: pd.DataFrame) -> pd.DataFrame:
     """A simulated profile brings the peaks that lie between its dates."""
-    rows = rows.sort_values(["set_index", "time"], ignore_index=True)
+    if rows.empty:
+        return with_columns(rows, {"effective_ee": np.empty(0)})
+    rows = rows.take(np.lexsort((rows["time"], rows["set_index"]))).reset_index(drop=True)
     highest = np.fmax(rows["ee"], rows.get("effective_ee", np.nan))
-    return rows.assign(effective_ee=highest.groupby(rows["set_index"]).cummax())
+    return with_columns(rows, {"effective_ee": highest.groupby(rows["set_index"].to_numpy()).cummax()})
 
 
 def _report_unpriced(calc: Calculation, found: Priced) -> None:
     """Those that enter a profile by an add-on have had their warning."""
     trades, reasons = calc.portfolio.trades, found.prices.unpriced
     supplied = calc.portfolio.has_supplied_profile()[trades["set_index"]]
-    quiet = (reasons != "") & (supplied | bool(why_no_simulation(calc)))
-    rows = trades[quiet].assign(reason=pd.Series(reasons[quiet], trades.index[quiet], object))
+    if not (quiet := (reasons != "") & (supplied | bool(why_no_simulation(calc)))).any():
+        return
+    rows = with_columns(trades, {"reason": pd.Series(reasons, trades.index, object)})
     message = say("{trade_id} has no model value, because {reason}.")
-    calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id")
+    calc.report_rows(Severity.NOTE, "model.unpriced", "trades", rows, message, subject="trade_id", where=quiet)
 
 
 def _summarise(calc: Calculation, rows: pd.DataFrame) -> None:
     """EPE is EE averaged over the first year or the profile's length (CRR Art. 272(21))."""
     index, size = rows["set_index"].to_numpy(), len(calc.portfolio.netting_sets)
-    until = rows["time"].clip(upper=1.0)
-    years = (until - until.groupby(index).shift(fill_value=0.0)).to_numpy()
+    until = np.minimum(rows["time"].to_numpy(), 1.0)
+    years = until - np.where(np.diff(index, prepend=-1) == 0, np.roll(until, 1), 0)
     horizon, source = group_sum(index, years, size), np.full(size, "", object)
     source[index] = rows["source"]
-    errors, ee = rows.get("ee_error", np.nan), fill(rows.get("period_ee", np.nan), rows["ee"])
+    errors, ee = np.asarray(rows.get("ee_error", np.nan)), fill(rows.get("period_ee", np.nan), rows["ee"])
     calc.add(
         "netting_sets",
         profile_source=source,

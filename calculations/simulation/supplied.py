@@ -1,5 +1,7 @@
 """The institution's own exposure profiles."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from calculations.book.tenors import DAYS_A_YEAR
 from calculations.catalog import reasons
 from calculations.collateral.current_exposure import unit_current_exposure
 from calculations.collateral.margin import is_margined
-from calculations.core.arrays import Bools, Floats, fill, group_sum, is_among, positions
+from calculations.core.arrays import Bools, Floats, fill, group_sum, is_among, positions, rows_where
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.curves import days_after, discount_curve
@@ -43,31 +45,30 @@ def misstated_starts(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
 
 
 def supplied_profiles(calc: Calculation) -> pd.DataFrame:
-    table = calc.portfolio.profiles
-    live = is_among(table["netting_set"], calc.portfolio.netting_sets["netting_set"])
-    calc.exclude("exposures", table[~live], subject="netting_set", reason=reasons.TRADE_LEFT_OUT)
-    table = table[live]
-    past = table[table["time"] < 0]
-    calc.exclude("exposures", past, subject="netting_set", reason=reasons.BEFORE_REPORTING_DATE)
+    table, sets = calc.portfolio.profiles, calc.portfolio.netting_sets["netting_set"]
+    live, time = positions(table["netting_set"], sets) >= 0, table["time"].to_numpy()
+    calc.exclude("exposures", table, subject="netting_set", reason=reasons.TRADE_LEFT_OUT, where=~live)
+    past: dict[str, Any] = {"subject": "netting_set", "where": live & (time < 0)}
+    calc.exclude("exposures", table, reason=reasons.BEFORE_REPORTING_DATE, **past)
     message = say("a point of {netting_set}'s profile is before the reporting date, and is left out.")
-    calc.report_rows(Severity.WARNING, "profile.past", "exposures", past, message, column="time", subject="netting_set")
+    calc.report_rows(Severity.WARNING, "profile.past", "exposures", table, message, column="time", **past)
 
-    rows = _with_true_start(calc, table[table["time"] >= 0])
-    if len(rows):
-        owed, sets = exposure_today(calc), calc.portfolio.netting_sets[["netting_set"]]
-        current = sets.assign(ee=owed, stressed_ee=owed, nee=exposure_today(calc, side=-1))
-        rows = from_today(calc, rows, current.set_index("netting_set"))
-    rows = rows.sort_values(["netting_set", "time"], ignore_index=True)
-    discount, nee = _discount_factors(calc, rows), rows["nee"].abs()
-    return rows[["netting_set", "time", "ee", "stressed_ee"]].assign(
-        date=rows["time_date"],
-        nee=nee,
-        discount_factor=discount,
-        discounted_ee=rows["ee"] * discount,
-        discounted_nee=nee * discount,
-        source="supplied",
-        set_index=positions(rows["netting_set"], calc.portfolio.netting_sets["netting_set"]),
-    )
+    if len(rows := rows_where(table, live & (time >= 0))):
+        owed = exposure_today(calc)
+        current = pd.DataFrame({"ee": owed, "stressed_ee": owed, "nee": exposure_today(calc, side=-1)}, pd.Index(sets))
+        rows = from_today(calc, _with_true_start(calc, rows), current)
+        rows = rows.sort_values(["netting_set", "time"], ignore_index=True)
+    discount, nee = _discount_factors(calc, rows), np.abs(rows["nee"].to_numpy())
+    columns = {name: rows[name].array for name in ("netting_set", "time", "ee", "stressed_ee")} | {
+        "date": rows["time_date"].array,
+        "nee": nee,
+        "discount_factor": discount,
+        "discounted_ee": rows["ee"].to_numpy() * discount,
+        "discounted_nee": nee * discount,
+        "source": "supplied",
+        "set_index": positions(rows["netting_set"], sets),
+    }
+    return pd.DataFrame(columns)
 
 
 def _with_true_start(calc: Calculation, points: pd.DataFrame) -> pd.DataFrame:
@@ -93,9 +94,10 @@ def from_today(calc: Calculation, points: pd.DataFrame, current: pd.DataFrame) -
 
 
 def _discount_factors(calc: Calculation, rows: pd.DataFrame) -> np.ndarray:
-    curve = discount_curve(calc)
-    if curve is not None:
-        return fill(rows["discount_factor"], curve.discount(days_after(calc.book, rows["time_date"]) / DAYS_A_YEAR))
+    if not np.isnan(given := rows["discount_factor"].to_numpy()).any():
+        return given
+    if (curve := discount_curve(calc)) is not None:
+        return fill(given, curve.discount(days_after(calc.book, rows["time_date"]) / DAYS_A_YEAR))
     factors = rows["discount_factor"].mask(rows["discount_factor"].isna() & (rows["time"] == 0), 1.0)
     blank = rows[factors.isna()].drop_duplicates("netting_set").assign(home=calc.book.reporting_currency)
     message = say(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calculations.book.bounds import currency_factors, price_indices
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Floats, fill
+from calculations.core.arrays import Floats, fill, listed, one_of
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.market_data import Market
@@ -17,7 +17,7 @@ from calculations.market.model.calibration import fit_short_rates, record_fit, s
 from calculations.market.model.factors import Model, Parameter, Parameters, fx_factor
 from calculations.market.model.fx_calibration import first_guesses, fit_exchange_rates, fx_quotes
 from calculations.market.model.steps import Shape
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
 
 Pairs = dict[tuple[str, str], tuple[float, float]]
 
@@ -40,12 +40,17 @@ class Calibration:
         return self.spellings.get(factor, factor)
 
 
+@once
+def _currencies(calc: Calculation) -> set[str]:
+    return currency_factors(calc.book)
+
+
 def calibration(calc: Calculation, market: Market, base: Calibration | None = None) -> Calibration:
     """With `base`, the parameters that it calibrated stand, and nothing is calibrated again.
 
     A volatility in `models` is then the level of the term structure that `base` fitted.
     """
-    currencies, given = currency_factors(calc.book), _given(calc)
+    currencies, given = _currencies(calc), _given(calc)
     if base:
         shapes = base.current.shapes, (base.stressed or base.current).shapes
         return _assembled(calc, market, base.parameters | given, base.estimated, shapes)
@@ -68,7 +73,7 @@ def _assembled(
     calc: Calculation, market: Market, parameters: Parameters, estimated: Pairs, shapes: tuple[dict[str, Shape], ...]
 ) -> Calibration:
     """`shapes` are the current ones and the stressed."""
-    currencies = currency_factors(calc.book)
+    currencies = _currencies(calc)
     usual = Parameter(calc.rules["valuation.mean_reversion"], np.nan, "default")
     for code in (*currencies, *sorted(price_indices(calc.book, (name for name, _ in parameters)))):
         if (code, "volatility") in parameters:
@@ -100,14 +105,14 @@ def _assembled(
 
 def _given(calc: Calculation) -> Parameters:
     table = calc.book["models"]
-    table = table.assign(key=table["factor"].map(name_key), parameter=table["parameter"].astype("str"))
-    level = table["parameter"].isin(("spot", "yield"))
-    moved = table[level & table["stressed_value"].notna() & (table["stressed_value"] != table["value"])]
+    level, value = one_of(table["parameter"], "spot", "yield"), table["value"].to_numpy()
+    stressed = table["stressed_value"].to_numpy()
     message = say("the stressed {parameter} of {factor} is not used: a stressed calibration keeps today's prices.")
-    calc.report_rows(Severity.NOTE, "model.stressed_price", "models", moved, message, column="stressed_value")
-    kept = table.assign(stressed_value=table["stressed_value"].mask(level))
-    rows = zip(kept["key"], kept["parameter"], kept["value"], kept["stressed_value"], strict=True)
-    return {(key, name): Parameter(value, stressed, "given") for key, name, value, stressed in rows}
+    place = {"column": "stressed_value", "where": level & ~np.isnan(stressed) & (stressed != value)}
+    calc.report_rows(Severity.NOTE, "model.stressed_price", "models", table, message, **place)
+    keys = zip(map(name_key, listed(table["factor"])), listed(table["parameter"]), strict=True)
+    values = zip(value.tolist(), np.where(level, np.nan, stressed).tolist(), strict=True)
+    return {key: Parameter(*each, "given") for key, each in zip(keys, values, strict=True)}
 
 
 def factor_named(text: str, home: str, currencies: set[str]) -> tuple[str, str, int]:
@@ -130,7 +135,8 @@ def _correlations(calc: Calculation, factors: tuple[str, ...], currencies: set[s
         return (name if name in factors else fx_factor(name)), sign  # a currency with no rate model means its FX
 
     pairs: Pairs = {}
-    for row in calc.book["correlations"].itertuples():
+    table = calc.book["correlations"]
+    for row in table.itertuples() if len(table) else ():
         (one, sign), (other, other_sign) = factor(row.factor), factor(row.factor_2)
         place = {"table": "correlations", "row": row.row or None}
         pair, sign = (min(one, other), max(one, other)), sign * other_sign

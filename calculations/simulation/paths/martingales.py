@@ -29,11 +29,12 @@ def martingale_checks(
     for asset, horizon in assets.items():
         times, scenarios = grid.times_to(horizon), generate_paths(model, sampler, {}, {asset: horizon})
         worst[asset] = _worst(scenarios.log_asset(np.full(len(times), asset), times).values())
-    days = np.ceil(grid.days)
-    rows = [(model.factors[factor], days[date], *rest) for factor, (date, *rest) in worst.items() if factor >= 0]
-    kinds = {"day": int, "ratio": float, "error": float}
-    table = pd.DataFrame(rows, columns=["factor", *kinds]).astype(kinds)
-    return table.assign(passed=(table["ratio"] - 1).abs() <= most_errors * table["error"] + _ROUNDING)
+    found = {model.factors[factor]: each for factor, each in worst.items() if factor >= 0}
+    date, mean, error = np.reshape(list(found.values()), (-1, 3)).T
+    days, passed = np.ceil(grid.days[date.astype(int)]), np.abs(mean - 1) <= most_errors * error + _ROUNDING
+    return pd.DataFrame(
+        {"factor": list(found), "day": days.astype(int), "ratio": mean, "error": error, "passed": passed}
+    )
 
 
 def _worst(logs: Floats) -> tuple[int, float, float]:

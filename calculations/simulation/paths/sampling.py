@@ -21,6 +21,7 @@ from scipy.special import ndtri
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats, Ints
+from calculations.core.cache import Cache
 from calculations.market.model.factors import Model
 from calculations.simulation.paths.grid import FIRST_STRETCH, MOST_STEPS, Grid
 from calculations.simulation.paths.linear import add_rows
@@ -33,6 +34,7 @@ _FIRST_YEAR_STEPS = 24
 _BITS = 32
 _KEPT_NUMBERS = 1 << 24
 _NONE = np.empty(0)
+_MATCHED = Cache[Floats]()
 
 
 class Stream(IntEnum):
@@ -84,9 +86,10 @@ def _direction_numbers(bits: int) -> NDArray[np.uint32]:
 
 
 def sobol_points(dimension: int, paths: int) -> NDArray[np.uint32]:
-    points = np.zeros(1, np.uint32)
-    for direction in _direction_numbers((paths - 1).bit_length())[:, dimension]:
-        points = np.concatenate([points, points ^ direction])
+    directions = _direction_numbers((paths - 1).bit_length())[:, dimension]
+    points = np.zeros(1 << len(directions), np.uint32)
+    for bit, direction in enumerate(directions):
+        np.bitwise_xor(points[: 1 << bit], direction, out=points[1 << bit : 2 << bit])
     return points[:paths]
 
 
@@ -196,12 +199,18 @@ class Sampler:
         """Moment matching: the leading dimensions, with exactly their means, variances and correlations."""
         count = min(self.paths // _PATHS_A_DIMENSION, _MATCHED_NUMBERS // self.paths, len(self._assignment))
         points = {rank: point for point, _, _, rank in bridge_order()}
-        numbers = np.empty((count, self.paths))
-        for dimension, assigned in enumerate(self._assignment[:count].tolist()):
-            rank, place = divmod(assigned, len(self.moving))
-            numbers[dimension] = self._sobol(self.moving[place], points[rank], dimension)
-        numbers -= numbers.mean(axis=1, keepdims=True)
-        return np.linalg.inv(np.linalg.cholesky(numbers @ numbers.T / self.paths)) @ numbers
+        assigned = (divmod(each, len(self.moving)) for each in self._assignment[:count].tolist())
+        drawn = [(self.moving[place], points[rank]) for rank, place in assigned]
+
+        def matched() -> Floats:
+            numbers = np.reshape([self._sobol(*each, number) for number, each in enumerate(drawn)], (count, self.paths))
+            numbers -= numbers.mean(axis=1, keepdims=True)
+            numbers = np.linalg.inv(np.linalg.cholesky(numbers @ numbers.T / self.paths)) @ numbers
+            numbers.flags.writeable = False
+            return numbers
+
+        named = tuple((self.model.factors[factor], point) for factor, point in drawn)
+        return _MATCHED.get((self.seed, self.paths, named), matched)
 
     def _dimensions(self, factor: int) -> list[int]:
         """A factor's Sobol dimensions, by rank of the bridge's points."""

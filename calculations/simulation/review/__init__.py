@@ -22,12 +22,13 @@ def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     _report_constant_factors(calc, simulator.current.model, [found.market.currencies[number] for number in currencies])
     _report_short_periods(calc, simulator)
     accounts = simulator.plan.accounts
-    sets = calc.portfolio.netting_sets.iloc[accounts.row[accounts.independent_amount != 0]]
     message = say(
         "{netting_set} has no independent collateral in collateral, so its profile takes the agreed "
         "{independent_amount:,.0f} from the first margin call on."
     )
-    calc.report_rows(Severity.NOTE, "profile.agreed_amount", "netting_sets", sets, message, subject="netting_set")
+    if len(agreed := accounts.row[accounts.independent_amount != 0]):
+        sets = calc.portfolio.netting_sets.iloc[agreed]
+        calc.report_rows(Severity.NOTE, "profile.agreed_amount", "netting_sets", sets, message, subject="netting_set")
 
     model, most_errors = simulator.current.model, calc.rules["valuation.martingale_errors"]
     checks = martingale_checks(model, simulator.sampler, currencies, assets, most_errors)
@@ -37,16 +38,18 @@ def review(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     message = say(
         "the paths of {factor} reprice today's market at {ratio:.4f}, not 1, on {date:%Y-%m-%d}. Raise paths."
     )
-    failed = checks[~checks["passed"]]
-    calc.report_rows(Severity.WARNING, "model.martingale", "models", failed, message, subject="factor")
+    failed = ~checks["passed"].to_numpy()
+    calc.report_rows(Severity.WARNING, "model.martingale", "models", checks, message, subject="factor", where=failed)
 
 
 def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> None:
     trades, plan = calc.portfolio.trades, simulator.plan.trades
     by_addon = (plan.unit >= 0) & (~plan.simulated | (plan.addon > 0))
     calc.add("trades", profile_basis=np.select([by_addon, plan.unit >= 0], ["add-on", "simulated"], "supplied"))
-    counts = pd.Series(calc.portfolio.by_set(by_addon)).where(calc.portfolio.by_set(plan.unit >= 0) > 0)
+    counts = np.where(calc.portfolio.by_set(plan.unit >= 0) > 0, calc.portfolio.by_set(by_addon), np.nan)
     calc.add("netting_sets", addon_trades=counts)
+    if not by_addon.any():
+        return
     rows, spread_risk = trades[by_addon], say("there is no volatility for the spread of {name}. Add it to models")
     causes = zip(plan.simulated[by_addon], rows["underlying"], found.prices.unsimulated[by_addon], strict=True)
     reasons = [spread_risk.format(name=name) if simulated else reason for simulated, name, reason in causes]
@@ -69,7 +72,9 @@ def _report_addons(calc: Calculation, found: Priced, simulator: Simulator) -> No
 def _report_short_periods(calc: Calculation, simulator: Simulator) -> None:
     accounts, floor = simulator.plan.accounts, margin_periods(calc)
     margined = np.isin(np.arange(len(floor)), accounts.row[accounts.margin_period > 0])
-    rows = calc.portfolio.netting_sets.assign(floor=floor)[margined & (simulated_periods(calc) < floor)]
+    if not (margined.any() and (short := margined & (simulated_periods(calc) < floor)).any()):
+        return
+    rows = calc.portfolio.netting_sets.assign(floor=floor)[short]
     message = say(
         "{netting_set} is simulated with its own margin period of {mpor_days:g} days. Under the internal "
         "model it would take the supervisory {floor:g}."

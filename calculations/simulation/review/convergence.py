@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, fill, group_sum, ratio
+from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, ratio
 from calculations.core.findings import Severity
 from calculations.language import say, together
 from calculations.market.credit.default_risk import credit_of
@@ -28,6 +28,11 @@ def figures_used(calc: Calculation) -> Bools:
     return np.column_stack([booked, booked & bool(book.settings["own_credit_curve"]), sets["imm"]])
 
 
+def period_years(profiles: pd.DataFrame) -> Floats:
+    """The length of the period that ends at each row; 0 where a profile starts."""
+    return np.maximum(np.diff(profiles["time"].to_numpy(), prepend=0), 0)
+
+
 def report_sampling_error(calc: Calculation, result: Profiles, statistics: pd.DataFrame) -> None:
     """A figure is passed over if it is next to nothing beside its set's other side, or its error beside the book."""
     sets, paths = calc.portfolio.netting_sets, result.simulator.paths
@@ -42,6 +47,8 @@ def report_sampling_error(calc: Calculation, result: Profiles, statistics: pd.Da
     share = ratio(error, level, if_zero=0)
     shown = counts & (share > calc.rules["valuation.material_error"])
     noisy, aim = np.flatnonzero(shown.any(axis=1)), min(_AIM, calc.rules["valuation.material_error"] or _AIM)
+    if not len(noisy):
+        return
     sizes = [together(map(_share, _NAMES[shown[n]], share[n, shown[n]]), ", ") for n in noisy]
     needed = 2 ** np.ceil(np.log2(paths * ((share * shown)[noisy].max(axis=1) / aim) ** 2))
     message = say(
@@ -67,7 +74,8 @@ def report_bias(calc: Calculation, result: Profiles, profiles: pd.DataFrame) -> 
     # A side that is next to nothing beside the other has no figure worth a warning.
     counts[:, :2] &= np.maximum(read, converged)[:, :2] > material * converged[:, :2].sum(axis=1, keepdims=True)
     shown = counts & (np.abs(bias) > material)
-    biased = np.flatnonzero(shown.any(axis=1))
+    if not len(biased := np.flatnonzero(shown.any(axis=1))):
+        return
     sizes = [together(map(_size, _NAMES[shown[number]], bias[number, shown[number]]), ", ") for number in biased]
     message = say("a grid of {grid} leaves {netting_set}'s {sizes}. Leave grid blank for converged figures.")
     rows = sets.iloc[biased].assign(grid=settings["grid"], sizes=pd.Series(sizes, sets.index[biased], object))
@@ -85,12 +93,12 @@ def _size(figure: str, bias: float) -> str:
 
 def _as_read(calc: Calculation, profiles: pd.DataFrame) -> Floats:
     sets, index = calc.portfolio.netting_sets["netting_set"], profiles["set_index"].to_numpy()
-    years, figures = np.maximum(profiles["time"].diff().fillna(0), 0), []
+    years, figures = period_years(profiles), []
     for side in _SIDES.values():
         at_ends = profiles[side].rolling(2 if calc.rules["ifrs13.period_exposure"] == "average" else 1, 1).mean()
         figures.append(group_sum(index, years * fill(profiles.get(f"period_{side}", np.nan), at_ends), len(sets)))
-    longest = calc.portfolio.trades.groupby("set_index")["maturity"].max().reindex(range(len(sets)), fill_value=0)
-    measures = profile_measures(profiles, sets, longest.to_numpy(), calc.rules["imm.horizon"])
+    longest = group_max(calc.portfolio.trades["set_index"].to_numpy(), calc.portfolio.trades["maturity"], len(sets))
+    measures = profile_measures(profiles, sets, longest, calc.rules["imm.horizon"])
     return np.column_stack([*figures, fill(measures["eepe"], 0)])
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, one_of, ratio
+from calculations.core.arrays import Bools, Floats, fill, group_max, group_sum, is_blank, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.model.forwards import implied_volatility, remaining_variance
 from calculations.simulation.interpolation.normal import normal_value
-from calculations.simulation.review.convergence import figures_used
+from calculations.simulation.review.convergence import figures_used, period_years
 from calculations.simulation.simulator import Simulator
 from calculations.simulation.statistics.bachelier import NORMAL_EE
 from calculations.simulation.statistics.margining import settled_daily
@@ -27,7 +27,7 @@ _SAMPLED_LIFE = (np.arange(12) + 0.5) / 12
 
 
 def report_limitations(calc: Calculation, simulator: Simulator, profiles: pd.DataFrame) -> None:
-    index, years = profiles["set_index"].to_numpy(), np.maximum(profiles["time"].diff().fillna(0), 0)
+    index, years = profiles["set_index"].to_numpy(), period_years(profiles)
     size, ee = len(calc.portfolio.netting_sets), fill(profiles.get("period_ee", np.nan), profiles["ee"])
     nee = fill(profiles.get("period_discounted_nee", np.nan) / profiles["discount_factor"], profiles["nee"])
     life = group_max(simulator.plan.units.netting_set, simulator.plan.units.horizon, size)
@@ -43,12 +43,15 @@ def report_limitations(calc: Calculation, simulator: Simulator, profiles: pd.Dat
 
 
 def _about_sets(calc: Calculation, code: str, touched: Bools, message: str, column: str = "", **more: Floats) -> None:
-    rows = calc.portfolio.netting_sets.assign(**more)[touched]
-    calc.report_rows(Severity.WARNING, code, "netting_sets", rows, message, column=column, subject="netting_set")
+    if touched.any():
+        rows = calc.portfolio.netting_sets.assign(**more)[touched]
+        calc.report_rows(Severity.WARNING, code, "netting_sets", rows, message, column=column, subject="netting_set")
 
 
 def _about_trades(calc: Calculation, code: str, touched: Bools, message: str) -> None:
-    calc.report_rows(Severity.WARNING, code, "trades", calc.portfolio.trades[touched], message, subject="trade_id")
+    calc.report_rows(
+        Severity.WARNING, code, "trades", calc.portfolio.trades, message, subject="trade_id", where=touched
+    )
 
 
 def _fully_margined(simulator: Simulator) -> Bools:
@@ -122,7 +125,8 @@ def _minimum_transfer(calc: Calculation, simulator: Simulator, means: tuple[Floa
 
 def _initial_margin(calc: Calculation, life: Floats) -> None:
     """Segregated independent collateral is initial margin, which is returned as the trades run off."""
-    items = valued_items(calc)
+    if (items := valued_items(calc)).empty:
+        return
     held = items["value"].clip(lower=0) * (items["segregated"] & (items["kind"] == "independent"))
     amount = group_sum(items["set_index"].to_numpy(), held, len(life))
     message = say(
@@ -136,6 +140,8 @@ def _initial_margin(calc: Calculation, life: Floats) -> None:
 
 def _shared_agreements(calc: Calculation, simulator: Simulator) -> None:
     sets, accounts = calc.portfolio.netting_sets, simulator.plan.accounts
+    if is_blank(sets["margin_agreement"]):
+        return
     live = np.bincount(calc.portfolio.trades["margin_index"], minlength=len(sets)) > 0
     named = sets["main_index"].where(live & sets["margined"] & (sets["margin_agreement"] != ""))
     shared = named.notna() & (named.groupby(sets["margin_agreement"]).transform("nunique") > 1)
