@@ -10,6 +10,7 @@ from calculations.book.editing import with_cells, with_rows, without_rows
 from calculations.book.life import matured
 from calculations.book.model import Book
 from calculations.book.tables import TABLES, TRANSACTION_TABLES
+from calculations.core.arrays import is_among, one_of, rows_where
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.language import say
 
@@ -75,25 +76,23 @@ def part_for(book: Book, counterparty: str) -> Book:
             "'{counterparty}' is not in the book. Give its identifier, as in counterparties.", counterparty=counterparty
         )
         refuse("counterparty", message)
-    sets = book["netting_sets"][book["netting_sets"]["counterparty"] == counterparty]
-    dealt = {
-        name: book[name][
-            book[name]["netting_set"].isin(sets["netting_set"]) | (book[name]["counterparty"] == counterparty)
-        ]
-        for name in TRANSACTION_TABLES
-    }
+    sets = rows_where(book["netting_sets"], one_of(book["netting_sets"]["counterparty"], counterparty))
+    dealt = {}
+    for name in TRANSACTION_TABLES:
+        rows = book[name]
+        in_sets = is_among(rows["netting_set"], sets["netting_set"])
+        dealt[name] = rows_where(rows, in_sets | one_of(rows["counterparty"], counterparty))
     names = {name: rows["trade_id"] for name, rows in dealt.items()}
     names["netting_sets"] = pd.concat([sets["netting_set"], *names.values()])
     stated = book["stated_results"]
-    stated = stated[(stated["figure"] == "risk_weight") | stated["key"].isin(names["netting_sets"])]
+    stated = stated[(stated["figure"] == "risk_weight") | is_among(stated["key"], names["netting_sets"])]
     kept = {"netting_sets": sets, **dealt, "stated_results": stated}
     for name, table in TABLES.items():
         for column in table.columns:
             if name not in names and column.refers_to in names and len(book[name]):
                 rows = kept.get(name, book[name])
-                kept[name] = rows[rows[column.name].isin(names[column.refers_to])]
-    tables = {**book.tables, **{name: rows.reset_index(drop=True) for name, rows in kept.items()}}
-    return replace(book, tables=tables, findings=())
+                kept[name] = rows_where(rows, is_among(rows[column.name], names[column.refers_to]))
+    return replace(book, findings=()).with_tables(**{name: rows.reset_index(drop=True) for name, rows in kept.items()})
 
 
 def home_set(part: Book, deal: Deal) -> str:

@@ -14,7 +14,7 @@ from calculations.analysis.deal import NEW_TRADE, Deal, home_set, part_for, with
 from calculations.book.life import is_option
 from calculations.book.model import Book
 from calculations.capital.units import stored_units
-from calculations.core.arrays import Floats, fill, is_among, positions, ratio
+from calculations.core.arrays import Floats, fill, is_among, one_of, positions, ratio
 from calculations.core.findings import Severity
 from calculations.engine import stages
 from calculations.exposure.saccr.method import saccr
@@ -32,6 +32,7 @@ from calculations.stages.running import run
 _PROBE_RATE, _LONGEST_STEP, _PAR_WITHIN, _MOST_PROBES = 0.01, 0.03, 1e-7, 20
 _DEALT_AT_PAR = ("swap", "fra", "inflation_swap")
 _ADJUSTMENTS = ("cva", "fva")
+_WANTED = (stages.RISK_WEIGHTS, stages.FVA, stages.LIMITS)
 _SET_KEYS = ["netting_set", "counterparty"]
 _FOR_THE_CHARGE = ["netting_set", "trades", "in_cva_scope", "ead", "maturity", "discounted", "rwa"]
 
@@ -55,28 +56,29 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
     changed, pricing = _at_par(with_deal(part, deal), rules)
     changed, premium = (changed, []) if deal.mtm else _at_model_value(changed, rules)
     notes += pricing + premium
-    old, new = engine.prepare(part, rules), engine.prepare(changed, rules)
+    old = run(engine.prepare(part, rules), *_WANTED)
     if deal.changes_margin:
-        home, trades, sets = home_set(part, deal), new.portfolio.trades, new.portfolio.netting_sets
-        covered = (sets["netting_set"].to_numpy()[trades["margin_index"]] == home) & ~trades["alone"]
-        value = trades.loc[covered, "value"].sum()
-        new = engine.prepare(with_margin_called(changed, home, value), rules)
+        home = home_set(part, deal)
+        changed = with_margin_called(changed, home, _margined_value(_priced(changed, rules), home))
         notes.append(
             say("Variation margin is taken to be called at once, in cash, for the value beyond the thresholds.")
         )
-    if len(new.book["exposures"]):
-        new = engine.prepare(_with_scaled_profiles(old, new), rules)
+    if len(changed["exposures"]):
+        changed = _with_scaled_profiles(old, _priced(changed, rules))
         notes.append(say("The institution's own exposure profiles are scaled by the change in SA-CCR exposure."))
-    for calc in (old, new):
-        run(calc, stages.RISK_WEIGHTS, stages.FVA, stages.LIMITS)
+    new = run(engine.prepare(changed, rules), *_WANTED)
 
-    formula = cva_formula(old)
-    was, now = (_figures(calc, results, deal.counterparty, formula) for calc in (old, new))
+    formula, others = cva_formula(old), _others(results, deal.counterparty)
+    books = [_among(others, calc) for calc in (old, new)]
+    was, now = (
+        _figures(calc, deal.counterparty, formula_charge(whole, formula).total)
+        for calc, whole in zip((old, new), books, strict=True)
+    )
     change = {name: now[name] - was[name] for name in was}
     increment = _increment(new, change, book.settings["hurdle_rate"])
     increment |= {name: total([now[name], -was[name]]) for name in _ADJUSTMENTS}
     if deal.cds_notional and formula in ("ba_reduced", "simplified"):
-        charges = [_book_charge(calc, results, deal.counterparty, "ba_full") for calc in (old, new)]
+        charges = [formula_charge(whole, "ba_full").total for whole in books]
         increment["k_ba_cva_full"] = charges[1] - charges[0]
         notes.append(
             say("The filed CVA method, {formula}, recognises no hedges. The full BA-CVA does.", formula=formula)
@@ -113,9 +115,19 @@ def _as_calculated(part: Book) -> tuple[Book, list[str]]:
     return part.with_tables(stated_results=stated[is_weight].reset_index(drop=True)), notes
 
 
+def _priced(book: Book, rules: Rulebook) -> Calculation:
+    """Its faults show when the deal is calculated in full."""
+    return run(Calculation.of(book, rules), stages.PRICES)
+
+
+def _margined_value(calc: Calculation, home: str) -> float:
+    trades, is_home = calc.portfolio.trades, one_of(calc.portfolio.netting_sets["netting_set"], home)
+    return trades["value"][is_home[trades["margin_index"]] & ~trades["alone"]].sum()
+
+
 def _model_values(book: Book, rules: Rulebook, trades: pd.DataFrame) -> Floats:
     trades = trades.assign(trade_id=np.arange(len(trades)).astype(str)).reset_index(drop=True)
-    return run(Calculation.of(book.with_tables(trades=trades), rules), stages.PRICES).column("trades", "model_value")
+    return _priced(book.with_tables(trades=trades), rules).column("trades", "model_value")
 
 
 def _at_par(book: Book, rules: Rulebook) -> tuple[Book, list[str]]:
@@ -168,33 +180,37 @@ def _with_scaled_profiles(old: Calculation, new: Calculation) -> Book:
     return new.book.with_tables(**{name: scaled(new.book[name]) for name in ("exposures", "unit_exposures")})
 
 
-def _figures(calc: Calculation, results: Results, counterparty: str, formula: str) -> dict[str, float]:
-    own = (calc.portfolio.counterparties["counterparty"] == counterparty).to_numpy()
+def _figures(calc: Calculation, counterparty: str, k_cva: float) -> dict[str, float]:
+    own = one_of(calc.portfolio.counterparties["counterparty"], counterparty)
     adjustments = {name: total(calc.column("netting_sets", name)) for name in _ADJUSTMENTS}
     return {
         "ead": calc.measures["ead"],
         "k_ccr": calc.measures["k_ccr"],
-        "k_cva": _book_charge(calc, results, counterparty, formula),
+        "k_cva": k_cva,
         **adjustments,
         "xva": np.nansum(list(adjustments.values())),
         "limit_use": calc.column("counterparties", "limit_use")[own][0],
     }
 
 
-def _book_charge(part: Calculation, results: Results, counterparty: str, formula: str) -> float:
-    stored, parties = results["netting_sets"][_SET_KEYS], part.portfolio.counterparties
-    others = stored[stored["counterparty"] != counterparty]
-    sets = pd.concat([others, part.tables["netting_sets"][_SET_KEYS]], ignore_index=True)
-    sets["party_index"] = positions(sets["counterparty"], parties["counterparty"])
-    theirs = stored_units(results)[1][_FOR_THE_CHARGE]
-    theirs = theirs[is_among(theirs["netting_set"], others["netting_set"])]
-    units = pd.concat([theirs, part.tables["netting_units"][_FOR_THE_CHARGE]], ignore_index=True)
+def _others(results: Results, counterparty: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The stored netting sets and units of every other counterparty."""
+    sets, units = results["netting_sets"][_SET_KEYS], stored_units(results)[1][_FOR_THE_CHARGE]
+    sets = sets[sets["counterparty"] != counterparty]
+    return sets, units[is_among(units["netting_set"], sets["netting_set"])]
+
+
+def _among(others: tuple[pd.DataFrame, pd.DataFrame], part: Calculation) -> Calculation:
+    """As much of the whole book as a CVA formula reads, with this part in it."""
+    sets = pd.concat([others[0], part.tables["netting_sets"][_SET_KEYS]], ignore_index=True)
+    units = pd.concat([others[1], part.tables["netting_units"][_FOR_THE_CHARGE]], ignore_index=True)
+    sets["party_index"] = positions(sets["counterparty"], part.portfolio.counterparties["counterparty"])
     portfolio = replace(part.portfolio, netting_sets=sets.assign(main_index=sets.index))
     whole = Calculation(part.book, part.rules, portfolio, tables={"netting_units": units})
     whole.put(
         tabulate(portfolio, {"stored": Holdings(units, pd.DataFrame({"exposure": np.flatnonzero(units["trades"])}))})
     )
-    return formula_charge(whole, formula).total
+    return whole
 
 
 def _increment(new: Calculation, change: dict[str, float], hurdle: float | None) -> dict[str, float]:
@@ -221,14 +237,15 @@ def _increment(new: Calculation, change: dict[str, float], hurdle: float | None)
 
 
 def _stored(results: Results, counterparty: str) -> dict[str, float]:
-    party, sets, earned = (
-        rows[rows["counterparty"] == counterparty]
-        for rows in (results["counterparties"], results["netting_sets"], results["counterparty_returns"])
-    )
-    figures = {name: party[name].iloc[0] for name in ("ead", "k_ccr", "k_cva", "limit_use")}
-    figures |= {name: total(sets[name]) for name in _ADJUSTMENTS}
-    figures["xva"] = earned["xva"].sum() if len(earned) else sets[["cva", "fva"]].stack().sum(min_count=1)
-    figures["net_income"] = earned["net_income"].sum(min_count=1)
+    def own(table: str, *names: str) -> dict[str, Floats]:
+        rows = one_of(results[table]["counterparty"], counterparty)
+        return {name: results[table][name].to_numpy(float)[rows] for name in names}
+
+    party, sets = own("counterparties", "ead", "k_ccr", "k_cva", "limit_use"), own("netting_sets", *_ADJUSTMENTS)
+    xva, net_income = own("counterparty_returns", "xva", "net_income").values()
+    figures = {name: total(each) for name, each in (party | sets).items()}
+    figures["xva"] = np.nansum(xva) if len(xva) else total(np.column_stack(list(sets.values())))
+    figures["net_income"] = total(net_income)
     return {name: float(value) for name, value in figures.items()}
 
 
