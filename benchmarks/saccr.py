@@ -66,7 +66,8 @@ def main() -> None:
     sets = peer_sets(calc)
 
     def ours() -> np.ndarray:
-        return saccr(calc, netting_units(calc)).by_unit["ead_saccr"]
+        fresh = Calculation(book, calc.rules, calc.portfolio)  # which has derived nothing yet
+        return saccr(fresh, netting_units(fresh)).by_unit["ead_saccr"]
 
     def theirs() -> np.ndarray:
         return np.array([sa_ccr_ead(trades, value).ead if trades else 0.0 for trades, value in sets])

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calculations import engine
 from calculations.analysis.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
 from calculations.book.life import is_option
 from calculations.book.model import Book
@@ -32,7 +31,6 @@ from calculations.stages.running import run
 _PROBE_RATE, _LONGEST_STEP, _PAR_WITHIN, _MOST_PROBES = 0.01, 0.03, 1e-7, 20
 _DEALT_AT_PAR = ("swap", "fra", "inflation_swap")
 _ADJUSTMENTS = ("cva", "fva")
-_WANTED = (stages.RISK_WEIGHTS, stages.FVA, stages.LIMITS)
 _SET_KEYS = ["netting_set", "counterparty"]
 _FOR_THE_CHARGE = ["netting_set", "trades", "in_cva_scope", "ead", "maturity", "discounted", "rwa"]
 
@@ -56,7 +54,7 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
     changed, pricing = _at_par(with_deal(part, deal), rules)
     changed, premium = (changed, []) if deal.mtm else _at_model_value(changed, rules)
     notes += pricing + premium
-    old = run(engine.prepare(part, rules), *_WANTED)
+    old = _calculated(part, rules)
     if deal.changes_margin:
         home = home_set(part, deal)
         changed = with_margin_called(changed, home, _margined_value(_priced(changed, rules), home))
@@ -66,7 +64,7 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
     if len(changed["exposures"]):
         changed = _with_scaled_profiles(old, _priced(changed, rules))
         notes.append(say("The institution's own exposure profiles are scaled by the change in SA-CCR exposure."))
-    new = run(engine.prepare(changed, rules), *_WANTED)
+    new = _calculated(changed, rules)
 
     formula, others = cva_formula(old), _others(results, deal.counterparty)
     books = [_among(others, calc) for calc in (old, new)]
@@ -113,6 +111,11 @@ def _as_calculated(part: Book) -> tuple[Book, list[str]]:
         for figure, key in stated.loc[~is_weight, ["figure", "key"]].itertuples(index=False)
     ]
     return part.with_tables(stated_results=stated[is_weight].reset_index(drop=True)), notes
+
+
+def _calculated(book: Book, rules: Rulebook) -> Calculation:
+    calc = Calculation.of(book, rules, filed_only=True, with_warnings=True)
+    return run(calc, stages.RISK_WEIGHTS, stages.FVA, stages.LIMITS)
 
 
 def _priced(book: Book, rules: Rulebook) -> Calculation:

@@ -11,7 +11,7 @@ from calculations.capital.classes import (
     is_unrecognised_abroad,
 )
 from calculations.capital.irb import irb_parameters
-from calculations.core.arrays import Bools, one_of
+from calculations.core.arrays import Bools, has_text, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
@@ -93,7 +93,7 @@ def _third_countries(calc: Calculation, standardised: Bools) -> None:
     declared, state = parties["domestic_currency"].to_numpy(), is_sovereign(parties)
     if not (claimed | entities | (declared & state)).any():
         return
-    placed, recognised = ~one_of(countries(calc), ""), in_equivalent_country(calc)
+    placed, recognised = has_text(countries(calc)), in_equivalent_country(calc)
     at_home = in_member_state(calc) & calc.rules["risk_weight.domestic_relief"]
     for rows, reason in (
         (~state, say("it is no central government, and is not treated_as_sovereign")),

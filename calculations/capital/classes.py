@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, coded, fill, lookup, one_of, ratio
+from calculations.core.arrays import Bools, Floats, coded, fill, has_text, labels, lookup, one_of, ratio
 from calculations.market.credit.parties import countries, in_member_state, is_defaulted, is_financial, is_sovereign
 from calculations.stages.calculation import Calculation, once
 
@@ -21,12 +21,12 @@ _IRB = _CLEARING_HOUSES | {  # Art. 147(3)-(4)
 def _renamed(parties: pd.DataFrame, names: Mapping[str, str], **cases: Bools) -> pd.Series:
     """The book's classes under other names, with each case applied in turn."""
     codes, given = coded(parties["class"])
-    labels = [names.get(name, name or "") for name in given]
-    for place, applies in enumerate(cases.values(), len(labels)):
+    renamed = [names.get(name, name or "") for name in given]
+    for place, applies in enumerate(cases.values(), len(renamed)):
         codes = np.where(applies, place, codes)
-    distinct = list(dict.fromkeys([*labels, *cases]))
-    numbers = np.array([distinct.index(name) for name in (*labels, *cases)])
-    return pd.Series(pd.Categorical.from_codes(numbers[codes], pd.Index(distinct, dtype="str"), validate=False))
+    distinct = list(dict.fromkeys([*renamed, *cases]))
+    numbers = np.array([distinct.index(name) for name in (*renamed, *cases)])
+    return pd.Series(pd.Categorical.from_codes(numbers[codes], labels(distinct), validate=False))
 
 
 @once
@@ -79,14 +79,14 @@ def in_equivalent_country(calc: Calculation) -> Bools:
     """In a third country whose supervision the Commission holds equivalent, if the rulebook asks for that."""
     rules, today = calc.rules, calc.book.as_of.isoformat()
     if not rules["risk_weight.needs_equivalence"]:
-        return ~one_of(countries(calc), "")
+        return has_text(countries(calc))
     found = {country: 1.0 for country, since in rules["risk_weight.equivalent_countries"].items() if since <= today}
     return lookup(countries(calc), found, missing=0) > 0
 
 
 def is_unrecognised_abroad(calc: Calculation) -> Bools:
     """In a country that is neither a Member State nor equivalent."""
-    return ~one_of(countries(calc), "") & ~in_member_state(calc) & ~in_equivalent_country(calc)
+    return has_text(countries(calc)) & ~in_member_state(calc) & ~in_equivalent_country(calc)
 
 
 def is_in_another_country(calc: Calculation) -> Bools:

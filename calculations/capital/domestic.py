@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from calculations.capital.units import party_index
-from calculations.core.arrays import Bools, distinct_rows, one_of
+from calculations.core.arrays import Bools, distinct_rows, has_text, one_of
 from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import countries, in_member_state, is_currency_of
 from calculations.stages.calculation import Calculation, once
@@ -25,9 +24,9 @@ def denominated_in(calc: Calculation, units: Bools, accepts: Callable[[str, str]
         return units
     exposure = table.transactions["exposure"].to_numpy()
     at = np.flatnonzero(units[exposure])
-    legs = {name: table.transactions[name].array.take(at) for name in ("currency", "currency_2")}
-    legs["country"] = country.take(table.party_index[exposure[at]])
-    kind, distinct = distinct_rows(pd.DataFrame(legs, copy=False), "country", "currency", "currency_2")
+    legs = {name: table.transactions[name].take(at) for name in ("currency", "currency_2")}
+    legs["country"] = countries(calc).take(table.party_index[exposure[at]])
+    kind, distinct = distinct_rows(legs, "country", "currency", "currency_2")
     fits = np.array([accepts(first, home) and accepts(second, home) for home, first, second in distinct], bool)
     found = units.copy()
     found[exposure[at][~fits[kind]]] = False
@@ -41,7 +40,7 @@ def denominated_in(calc: Calculation, units: Bools, accepts: Callable[[str, str]
 def in_own_currency(calc: Calculation) -> Bools:
     """By unit, for governments and banks. Without a country, the counterparty's `domestic_currency` decides."""
     parties, party = calc.portfolio.counterparties, party_index(calc)
-    placed = ~one_of(countries(calc), "")
+    placed = has_text(countries(calc))
     tested = (placed & one_of(parties["class"], *_ASKED_OF))[party]
     found = denominated_in(calc, tested, partial(is_currency_of, calc.rules, calc.book.as_of))
     return found | (parties["domestic_currency"].to_numpy() & ~placed)[party]

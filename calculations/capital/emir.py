@@ -72,7 +72,7 @@ def _test_parties(calc: Calculation) -> tuple[Bools, Bools, np.ndarray]:
         return np.array([crossed.get(name) for name in groups], dates.dtype)
 
     calc.tables["emir_tests"] = latest = averages[is_latest].assign(crossed=crossing_of(names[is_latest]))
-    if not calc.filed_only:
+    if calc.warns:
         _report_thin(calc, latest.drop_duplicates("group"))
         _report_revised(calc, latest)
     return one_of(group, *last), one_of(group, *names[is_latest & over]), crossing_of(listed(group))

@@ -9,7 +9,7 @@ from calculations.book.tables.core import EXEMPTIONS
 from calculations.capital.formulas import FORMULAS, Charge
 from calculations.capital.hedges import Hedges
 from calculations.capital.units import is_live, party_index, totals
-from calculations.core.arrays import Bools, one_of
+from calculations.core.arrays import Bools, has_text, one_of
 from calculations.market.credit.parties import countries, in_member_state
 from calculations.stages.calculation import Calculation
 
@@ -57,7 +57,7 @@ def _groups(calc: Calculation) -> dict[str, Bools]:
     units = calc.tables["netting_units"]
     out = ~units["in_cva_scope"].to_numpy(bool) & is_live(calc)
     groups = {name: out & one_of(units["cva_exemption"], name) for name in EXEMPTIONS}
-    abroad = (~one_of(countries(calc), "") & ~in_member_state(calc))[party_index(calc)]
+    abroad = (has_text(countries(calc)) & ~in_member_state(calc))[party_index(calc)]
     return {
         "all": np.any(list(groups.values()), axis=0),
         **groups,

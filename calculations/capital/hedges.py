@@ -119,8 +119,15 @@ def record_hedges(calc: Calculation, hedges: Hedges, units: Bools) -> None:
     """Open the table of hedges, and account for those that no method can use."""
     rows, faults = hedges.rows, hedges.faults(calc, sets_with(calc, units))
     reason = np.select(list(faults.values()), list(faults), "")
-    shown = {"reason": reason, "notional": rows["amount"], "maturity": rows["end"], "eligible": reason == ""}
-    calc.tables["cva_hedges"] = with_columns(rows[["hedge", "kind", "counterparty", "relation"]], shown)
+    shown = {
+        "reason": reason,
+        "notional": rows["amount"].array,
+        "maturity": rows["end"].array,
+        "eligible": reason == "",
+    }
+    calc.tables["cva_hedges"] = pd.DataFrame(
+        {name: rows[name].array for name in ("hedge", "kind", "counterparty", "relation")} | shown
+    )
     if (reason == "").all():
         return
     unused, names = rows.assign(reason=reason)[reason != ""], calc.book["index_constituents"]

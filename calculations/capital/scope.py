@@ -8,7 +8,7 @@ from calculations.capital.domestic import has_domestic_relief, in_own_currency
 from calculations.capital.emir import apply_thresholds
 from calculations.capital.units import is_live, party_index, report_sets, set_flag, set_index
 from calculations.catalog import reasons
-from calculations.core.arrays import Bools, one_of
+from calculations.core.arrays import Bools, has_text, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.sft.units import is_cross_product, sft_units
 from calculations.exposure.table import SFT, ExposureTable
@@ -22,14 +22,14 @@ CLEARED = ("qccp", "client_clearing")
 def cva_scope(calc: Calculation) -> None:
     """Add `cva_exemption` and `in_cva_scope`. What is opted back in has both, and a set is in if any unit is."""
     table, exemptions = calc[ExposureTable], _exemptions(calc)
-    outside = ~one_of(table.rows["outside_cva"], "")
+    outside = has_text(table.rows["outside_cva"])
     grounds = np.where(outside, table.rows["outside_cva"], exemptions) if outside.any() else exemptions
     in_scope = (grounds == "") | _opted_in(calc, grounds, ~outside)
     labels, leading = pd.array(grounds, dtype="str"), table.leading_rows(in_scope)
     fair_valued = _is_fair_valued_sft(calc) & (in_scope | (exemptions == ""))
     calc.add("netting_units", cva_exemption=labels, in_cva_scope=in_scope, fair_valued_sft=fair_valued)
     calc.add("netting_sets", cva_exemption=labels.take(leading), in_cva_scope=in_scope[leading])
-    if not calc.filed_only:
+    if calc.warns:
         _report_unrecognised(calc)
         _report_doubtful(calc, grounds)
 
@@ -70,7 +70,7 @@ def _grounds(calc: Calculation) -> np.ndarray:
     """The ground for exemption that the book gives each unit, or blank."""
     parties, sets, party = calc.portfolio.counterparties, calc.portfolio.netting_sets, party_index(calc)
     stated = parties["cva_exemption"].to_numpy(object)[party]
-    cleared = ~one_of(sets["ccp_client"], "") | (
+    cleared = has_text(sets["ccp_client"]) | (
         sets["client_cleared"].to_numpy() & calc.rules["cva.client_cleared_exempt"]
     )
     weighted_nil = _with_member_state(calc) & in_own_currency(calc)  # Art. 382(4)(d)

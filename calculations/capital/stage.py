@@ -24,5 +24,5 @@ def check(calc: Calculation) -> None:
 def risk_weights(calc: Calculation) -> None:
     risk_weighted_exposures(calc)
     record_default_funds(calc)
-    if not calc.filed_only:
+    if calc.warns:
         review_weights(calc)

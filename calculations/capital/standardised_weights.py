@@ -17,7 +17,7 @@ from calculations.capital.classes import (
 )
 from calculations.capital.domestic import has_domestic_relief, in_own_currency
 from calculations.capital.units import is_wrong_way, parties_with, party_index, set_index
-from calculations.core.arrays import Bools, Floats, Ints, lookup, one_of
+from calculations.core.arrays import Bools, Floats, Ints, lookup, one_of, text_array
 from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import (
     by_step,
@@ -46,7 +46,7 @@ class Weights:
 
     @property
     def rules(self) -> pd.api.extensions.ExtensionArray:
-        return pd.array([f"risk_weight.{name}" for name in self.names], dtype="str").take(self.rule)
+        return text_array([f"risk_weight.{name}" for name in self.names]).take(self.rule)
 
     def overlaid(self, cases: Sequence[Case]) -> "Weights":
         """These weights with each case applied in turn, so that a later case wins."""

@@ -8,7 +8,7 @@ import pandas as pd
 from calculations.capital.exemptions import FALLBACK
 from calculations.capital.formulas import FORMULAS, Charge
 from calculations.capital.hedges import Hedges
-from calculations.core.arrays import Bools, one_of
+from calculations.core.arrays import Bools, has_text
 from calculations.exposure.table import SFT, ExposureTable
 from calculations.stages.calculation import Calculation
 
@@ -41,7 +41,7 @@ def _subsets(
     units, single = calc.tables["netting_units"], ~hedges.rows["is_index"].to_numpy()
     charged = np.any([part.units for part in parts], axis=0)
     financing = calc[ExposureTable].is_kind(SFT) & charged
-    opted_in = charged & ~one_of(units["cva_exemption"], "")
+    opted_in = charged & has_text(units["cva_exemption"])
     for part in parts:
         if financing.any() and (some := part.units & ~(financing & (units["ead"].to_numpy() > 0))).any():
             yield "derivatives", part, some, part.hedges

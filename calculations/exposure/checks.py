@@ -1,6 +1,7 @@
 """What the exposure methods need of a book, and what they had to assume about it."""
 
 import numpy as np
+import pandas as pd
 
 from calculations.book.ratings import STEPS
 from calculations.book.tables.trades import COMMODITIES
@@ -29,7 +30,7 @@ def check(calc: Calculation) -> None:
     filed = filed_method(calc.book, calc.rules, "exposure_method")
     _check_deltas(calc, needed=filed in ("saccr", "sm"))
     _check_names(calc)
-    if not calc.filed_only:
+    if calc.warns:
         review_trades(calc, filed)
     _check_drivers(calc)
     if filed == "oem" and not calc.rules["oem.revised"]:
@@ -55,7 +56,7 @@ def _check_deltas(calc: Calculation, *, needed: bool) -> None:
     def report(code: str, faulty: Bools, column: str, message: str) -> None:
         if not faulty.any():
             return
-        rows = positions.assign(price=positions[column])[faulty].drop_duplicates("trade")
+        rows = pd.DataFrame(positions | {"price": positions[column]}, copy=False)[faulty].drop_duplicates("trade")
         filed, place = needed & ~_in_model(calc)[rows["trade"]], {"column": column, "subject": "trade_id"}
         calc.report_rows(Severity.ERROR, code, "trades", rows, message, where=filed, **place)
         effect = say("Until then SA-CCR and the old standardised method are blank for its netting set.")

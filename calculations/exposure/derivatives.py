@@ -4,7 +4,18 @@ import numpy as np
 import pandas as pd
 
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import Figures, Floats, group_max, one_of, ratio, rows_where, with_columns
+from calculations.core.arrays import (
+    Figures,
+    Floats,
+    group_max,
+    group_sum,
+    labels,
+    number_groups,
+    one_of,
+    ratio,
+    rows_where,
+    with_columns,
+)
 from calculations.core.findings import Severity
 from calculations.exposure import cem, checks, oem, sm
 from calculations.exposure.filed import PARTS, with_filed_exposure
@@ -42,18 +53,18 @@ def check(calc: Calculation) -> None:
     checks.check(calc)
     check_parts(calc)
     check_unit_profiles(calc)
-    if not calc.filed_only:
+    if calc.warns:
         report_unmarked(calc)
 
 
 def holdings(calc: Calculation) -> Holdings:
     """A row for each of the portfolio's netting units. That of a cross-product set has its securities financing too."""
     trades = calc.portfolio.trades
-    rows = with_columns(unit_labels(calc), {"wrong_way": calc.portfolio.units["wrong_way"], "outside_cva": ""})
+    rows = pd.DataFrame({**unit_labels(calc), "wrong_way": calc.portfolio.units["wrong_way"], "outside_cva": ""})
     bought = one_of(trades["asset_class"], "credit") & (trades["sign"].to_numpy() > 0)
-    own = {"exposure": trades["unit_index"], "protection": trades["recognised_protection"].to_numpy() & bought}
-    names = ["product", "currency", "currency_2", "trade_date", "maturity_date", "listed"]
-    terms, sfts = with_columns(trades[names], own), calc.portfolio.sfts
+    own = {"exposure": trades["unit_index"].array, "protection": trades["recognised_protection"].to_numpy() & bought}
+    names = ("product", "currency", "currency_2", "trade_date", "maturity_date", "listed")
+    terms, sfts = pd.DataFrame({name: trades[name].array for name in names} | own, copy=False), calc.portfolio.sfts
     if len(sfts) and len(crossed := rows_where(sfts, sfts["mixed"] & sfts["profiled"])):
         unit = calc.portfolio.netting_sets["unit_index"].to_numpy()[crossed["set_index"].to_numpy()]
         terms = pd.concat([terms, sft_transactions(crossed, unit)], ignore_index=True)
@@ -75,7 +86,7 @@ def exposure_values(calc: Calculation, risk_weights: RiskWeights) -> Figures:
     if (taken := table.places[DERIVATIVES] < 0).any():  # by another kind, with the collateral
         collateral = rows_where(collateral, calc.portfolio.units_by_set(taken)[collateral["set_index"]] == 0)
     units = netting_units(calc, collateral)
-    if not calc.filed_only:
+    if calc.warns:
         review_collateral(calc, collateral, filed)
         review_clearing(calc, units.cleared, filed)
     full = saccr(calc, units)
@@ -136,24 +147,31 @@ def _terms(calc: Calculation, units: NettingUnits) -> Figures:
 
 
 def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, of_other_methods: Figures) -> None:
-    count, by_position, labels = len(calc.portfolio.trades), tables.position_table(full), unit_labels(calc)
+    count, by_position, units = len(calc.portfolio.trades), tables.position_table(full), unit_labels(calc)
     calc.add("trades", **by_position.iloc[:count], **_parts_of_trades(calc), **of_other_methods)
     keys = {name: full.positions[name].array[count:] for name in ("trade_id", "netting_set", "position")}
     calc.tables["further_positions"] = with_columns(by_position.iloc[count:], keys)
-    calc.tables["hedging_components"] = tables.component_table(full, labels)
+    calc.tables["hedging_components"] = tables.component_table(full, units)
     addons = {
         "coefficient": full.tree.coefficient,
         "addon": full.set_addon,
         "addon_unmargined": full.set_addon_unmargined,
     }
-    calc.tables["hedging_sets"] = sets = tables.hedging_set_table(full, labels, full.drivers, full.tree, **addons)
+    calc.tables["hedging_sets"] = sets = tables.hedging_set_table(full, units, full.drivers, full.tree, **addons)
     if calc.book.settings["exposure_method"] == "simplified_saccr":
         calc.tables["simplified_hedging_sets"] = tables.hedging_set_table(
-            full, labels, full.ordinary_drivers, simple.tree, addon=simple.set_addon
+            full, units, full.ordinary_drivers, simple.tree, addon=simple.set_addon
         )
+    calc.tables["asset_classes"] = _by_asset_class(full, sets)
+
+
+def _by_asset_class(full: Saccr, sets: pd.DataFrame) -> pd.DataFrame:
     binding = np.where(full.by_unit["capped"][full.tree.unit], full.set_addon_unmargined, full.set_addon)
-    sums = pd.DataFrame({name: sets[name].to_numpy() for name in ("trades", "notional", "mtm")} | {"addon": binding})
-    calc.tables["asset_classes"] = sums.groupby(sets["asset_class"], observed=True).sum(skipna=False).reset_index()
+    category, amounts = sets["asset_class"].array, np.column_stack([sets["notional"], sets["mtm"], binding])
+    kind, first = number_groups(category.codes.astype(np.intp))
+    sums = pd.DataFrame(amounts, columns=labels(("notional", "mtm", "addon"))).groupby(kind).sum(skipna=False)
+    counts = group_sum(kind, sets["trades"], len(first)).astype(np.int64)
+    return with_columns(sums, {"asset_class": category.take(first), "trades": counts})
 
 
 def _parts_of_trades(calc: Calculation) -> dict[str, pd.api.extensions.ExtensionArray]:

@@ -6,7 +6,7 @@ import pandas as pd
 from calculations.catalog import reasons
 from calculations.collateral.margin import is_margined, netted_trades
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import Bools, coded, fill, group_sum, is_among, is_blank, one_of, positions
+from calculations.core.arrays import Bools, coded, fill, group_sum, has_text, is_among, is_blank, one_of, positions
 from calculations.core.findings import Severity
 from calculations.exposure.imm import A_WEEK
 from calculations.language import say, together
@@ -153,7 +153,7 @@ def _warn(calc: Calculation, items: pd.DataFrame, code: str, rows: Bools, messag
 def _review_cover(calc: Calculation, items: pd.DataFrame, method: str) -> None:
     sets, index, amount = calc.portfolio.netting_sets, items["margin_index"].to_numpy(), items["amount"].to_numpy()
     enforceable, received = sets["enforceable"].to_numpy()[index], amount > 0
-    agreement, shared = coded(sets["margin_agreement"])[0], is_margined(calc) & ~one_of(sets["margin_agreement"], "")
+    agreement, shared = coded(sets["margin_agreement"])[0], is_margined(calc) & has_text(sets["margin_agreement"])
     in_use = shared & np.isin(agreement, agreement[shared & (netted_trades(calc) > 0)])
     idle = (np.append(calc.portfolio.units["trades"].to_numpy(), 0)[items["unit_index"].to_numpy()] == 0) & ~in_use[
         index
@@ -190,7 +190,7 @@ def _review_assets(calc: Calculation, items: pd.DataFrame) -> None:
     message = say(
         "this collateral has a rating, but counts as cash, with no haircut. If it is a security, give its asset."
     )
-    rated_cash = one_of(items["asset"], "cash") & ~one_of(items["rating"], "")
+    rated_cash = one_of(items["asset"], "cash") & has_text(items["rating"])
     _warn(calc, items, "no_asset", rated_cash & supervisory, message, "asset")
     message = say("this {asset} has no maturity, so it takes the longest band's haircut.")
     _warn(calc, items, "undated", one_of(items["asset"], *BONDS) & undated & eligible & supervisory, message, "end")
@@ -205,7 +205,7 @@ def review_clearing(calc: Calculation, cleared: Bools, filed: str) -> None:
     if filed != "simplified_saccr" and (filed != "oem" or not calc.rules["oem.revised"]):
         return
     portfolio, sets = calc.portfolio, calc.portfolio.netting_sets
-    is_client = ~one_of(sets["ccp_client"], "")[portfolio.units["set_index"]]
+    is_client = has_text(sets["ccp_client"])[portfolio.units["set_index"]]
     all_listed = portfolio.by_unit(~portfolio.trades["listed"]) == 0
     missed = (is_client | all_listed) & ~cleared & (portfolio.units["trades"].to_numpy() > 0)
     message = say(

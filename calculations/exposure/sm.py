@@ -26,6 +26,7 @@ from calculations.core.arrays import (
     distinct_rows,
     fill,
     group_sum,
+    has_text,
     listed,
     lookup,
     number_groups,
@@ -72,7 +73,8 @@ class _Splitter:
     def __init__(self, calc: Calculation, full: Saccr) -> None:
         self.calc, self.rules = calc, calc.rules.section("sm", SmRules)
         count = int((~one_of(full.positions["position"], DRIVER)).sum())  # the trades, and the other parts of them
-        self.trades = trades = full.positions.iloc[:count] if count < len(full.unit) else full.positions
+        trades = full.positions
+        self.trades = trades = trades if count == len(full.unit) else {name: trades[name][:count] for name in trades}
         self.unit = full.unit[:count]
         self.entity = full.ordinary_drivers["entity"][:count]
         self.numbers: dict[str, int] = {}
@@ -112,10 +114,10 @@ class _Splitter:
         is_fx, against_cash = self._in("fx"), self._in("equity", "commodity", "other")
         amount = self.delta * np.where(is_fx, trades["leg_notional"], trades["exposure_notional"])
         second = trades["leg_notional_2"].to_numpy()
-        paired = ~one_of(trades["underlying_2"], "") & ~is_fx  # its payments are those of another underlying
+        paired = has_text(trades["underlying_2"]) & ~is_fx  # its payments are those of another underlying
         # A long FX trade receives its first leg, as does a bought future; the rest pay it.
         received = np.where(is_fx | one_of(product, *FUTURES_ON_RATES), amount, -amount)
-        floating = (is_fx & ~one_of(trades["index"], "")) | one_of(product, "basis_swap", "equity_swap")
+        floating = (is_fx & has_text(trades["index"])) | one_of(product, "basis_swap", "equity_swap")
         fixed = ~floating & ~self._in("credit") & ~(paired & against_cash)
         foreign = is_fx | (against_cash & ~paired)
         yield from self._leg(self._currency(trades["currency"]), received, rates=fixed, fx=foreign)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Bools, Ints, coded, group_max, one_of, ratio
+from calculations.core.arrays import Bools, Ints, coded, group_max, has_text, one_of, ratio
 from calculations.language import say
 from calculations.portfolio.trades import spot_prices
 from calculations.stages.calculation import Calculation
@@ -44,13 +44,13 @@ def _differs(group: Ints, column: pd.Series, among: Bools) -> Bools:
 def _review_underlyings(calc: Calculation) -> None:
     trades = calc.portfolio.trades
     category = trades["asset_class"]
-    named = one_of(category, "credit", "equity", "commodity") & ~one_of(trades["underlying"], "")
+    named = one_of(category, "credit", "equity", "commodity") & has_text(trades["underlying"])
     if not named.any():
         return
     codes, names = coded(trades["underlying"])
     name = pd.factorize(np.array([name_key(each) for each in names]))[0][codes]
     entity = name * len(category.array.categories) + category.array.codes
-    classed = named & ~one_of(trades["subclass"], "")
+    classed = named & has_text(trades["subclass"])
     message = say("{trade_id} gives {underlying} the subclass {subclass}, and another trade differs. Make them agree.")
     on_trades(calc, "trade.two_subclasses", _differs(entity, trades["subclass"], classed), message, "subclass")
 

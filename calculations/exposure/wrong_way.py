@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, distinct_rows, fill, one_of, ratio
+from calculations.core.arrays import Bools, Floats, fill, holds_in, one_of, ratio
 from calculations.exposure.units import NettingUnits
 from calculations.language import say
 from calculations.stages.calculation import Calculation
@@ -81,14 +81,13 @@ def _defaults_in_part(trades: pd.DataFrame) -> Bools:
 def report_unmarked(calc: Calculation) -> None:
     """Trades that gain from the default of an underlying which bears the name of the counterparty or of its group."""
     trades, parties = calc.portfolio.trades, calc.portfolio.counterparties
-    suspect = _gains(trades) & ~one_of(trades["wrong_way"], "specific")
-    if not (at := np.flatnonzero(suspect)).size:
-        return
-    columns = ("underlying", "party_index")
-    kind, pairs = distinct_rows(pd.DataFrame({name: trades[name].array.take(at) for name in columns}), *columns)
     names = [parties[name].to_numpy() for name in ("counterparty", "name", "parent", "lei")]
-    own = {party: {each[party].casefold() for each in names} - {""} for party in {party for _, party in pairs}}
-    suspect[at] = np.array([underlying.casefold() in own[party] for underlying, party in pairs])[kind]
+
+    def is_connected(underlying: str, party: int) -> bool:
+        return bool(underlying) and any(underlying.casefold() == each[party].casefold() for each in names)
+
+    unmarked = _gains(trades) & ~one_of(trades["wrong_way"], "specific")
+    suspect = holds_in(trades, unmarked, is_connected, "underlying", "party_index")
     message = say(
         "{trade_id} gains if {underlying} defaults, and that is its counterparty or the same group. Set "
         "wrong_way to specific, unless the two are not connected."

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.collateral.margin import facing
-from calculations.core.arrays import Bools, fill, group_max, one_of
+from calculations.core.arrays import Bools, fill, group_max, has_text
 from calculations.ifrs13.sizes import typical_values
 from calculations.language import say
 from calculations.market.credit.spreads import party_curves
@@ -52,7 +52,7 @@ def record(calc: Calculation) -> None:
 
 def _cleared(calc: Calculation) -> Bools:
     """A clearing house marks these sets every day, at prices that its members can see."""
-    return facing(calc, "qccp") | ~one_of(calc.portfolio.netting_sets["ccp_client"], "")
+    return facing(calc, "qccp") | has_text(calc.portfolio.netting_sets["ccp_client"])
 
 
 def _credit_is_significant(calc: Calculation) -> Bools:

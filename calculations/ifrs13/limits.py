@@ -45,7 +45,8 @@ def record(calc: Calculation) -> None:
         on_parties(calc, "limit.breached", status == "breached", message, "limit", peak_exposure=exposure)
         message = say("{counterparty} uses {limit_use:.0%} of its limit of {limit:,.0f}.")
         on_parties(calc, "limit.near", status == "near", message, "limit", Severity.NOTE, limit_use=use)
-    calc.tables["concentration"] = _concentration(parties, exposure, calc.column("counterparties", "cva"))
+    if not calc.filed_only:
+        calc.tables["concentration"] = _concentration(parties, exposure, calc.column("counterparties", "cva"))
 
 
 def _unprofiled_financing(calc: Calculation) -> Floats:

@@ -82,6 +82,7 @@ def _disclose(calc: Calculation, measured: Measurement | None) -> None:
     if measured:
         checks.coverage(calc, measured.periods)
         fair_value.record_workings(calc, measured)
+    if measured and not calc.filed_only:
         fair_value.record_estimates(calc, measured)
         fair_value.record_comparisons(calc, measured)
         sensitivities.record(calc, measured)

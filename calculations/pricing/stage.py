@@ -36,7 +36,7 @@ def price(calc: Calculation) -> None:
             "no cash flows are listed, because the book has no curves. Add each currency's to curves or quotes."
         )
         calc.report(Severity.NOTE, "cashflows.no_curves", message, table="curves")
-    if not calc.filed_only:
+    if calc.warns:
         review_terms(calc)
     if (on_dates := is_bermudan(trades) | trades["is_callable"].to_numpy()).any():
         from calculations.pricing.exercises import fill_exercise_dates

@@ -37,9 +37,8 @@ class Calculation:
     rules: Rulebook
     portfolio: Portfolio
     batches: Sequence[Batch] | None = None  # simulated elsewhere or earlier. What they lack is simulated here.
-    filed_only: bool = (
-        False  # only the filed totals are wanted, so other methods, workings and warnings may be left out
-    )
+    filed_only: bool = False  # only the filed totals are wanted: other methods, workings and warnings may be left out
+    with_warnings: bool = False  # even so, the warnings are wanted
     view: str = ""  # starts the names of its batches' tables, when it is another view of a run's book
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     measures: dict[str, float] = field(default_factory=dict)
@@ -55,9 +54,15 @@ class Calculation:
         self.measures = GuardedDict(self.measures, self.provenance.check_figure)
 
     @classmethod
-    def of(cls, book: Book, rules: Rulebook, *, filed_only: bool = False, view: str = "") -> Self:
+    def of(
+        cls, book: Book, rules: Rulebook, *, filed_only: bool = False, with_warnings: bool = False, view: str = ""
+    ) -> Self:
         """A run of which no stage has been done."""
-        return cls(book, rules, arrange(book, rules), filed_only=filed_only, view=view)
+        return cls(book, rules, arrange(book, rules), filed_only=filed_only, with_warnings=with_warnings, view=view)
+
+    @property
+    def warns(self) -> bool:
+        return self.with_warnings or not self.filed_only
 
     def draft(self) -> Self:
         """A copy to try something on. What is written to it leaves this one as it is."""
@@ -113,7 +118,7 @@ class Calculation:
         self, severity: Severity, code: str, table: str, rows: pd.DataFrame, message: str, **place: Any
     ) -> None:
         """Record a finding for each of `rows`, or for those that `where` marks; see `row_findings`."""
-        if len(rows) and (severity == Severity.ERROR or not self.filed_only):
+        if len(rows) and (severity == Severity.ERROR or self.warns):
             self.findings += row_findings(rows, message, severity=severity, code=code, table=table, **place)
 
     def exclude(

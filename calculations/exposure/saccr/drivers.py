@@ -12,7 +12,7 @@ from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.conventions.indices import index_key
 from calculations.conventions.names import name_key
 from calculations.conventions.products import FUTURES_ON_RATES
-from calculations.core.arrays import Figures, Ints, distinct_rows, one_of
+from calculations.core.arrays import Figures, Ints, distinct_rows, labels, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 COMMODITY_SETS = {"electricity": "energy", "gold": "metals", "precious_metals": "metals", "": "other"}
@@ -61,19 +61,19 @@ class Classified:
             if annotation is str:
                 rank = {text: number for number, text in enumerate(sorted(set(values)))}
                 codes = np.array([rank[text] for text in values], np.min_scalar_type(-len(rank) - 1)).take(self.kind)
-                columns[name] = pd.Categorical.from_codes(codes, pd.Index(list(rank), dtype="str"), validate=False)
+                columns[name] = pd.Categorical.from_codes(codes, labels(rank), validate=False)
             else:
                 columns[name] = np.array(values, float).take(self.kind)
         return columns
 
 
-def classify(positions: pd.DataFrame, baskets: pd.DataFrame, rules: SaccrRules) -> Classified:
+def classify(positions: Figures, baskets: pd.DataFrame, rules: SaccrRules) -> Classified:
     # Nothing shows that two unnamed underlyings are the same, so each trade is its own entity.
     named_by_entity = one_of(positions["asset_class"], "credit", "equity", "other")
     if named_by_entity.any() and (unnamed := named_by_entity & one_of(positions["underlying"], "")).any():
-        positions = positions.assign(
-            underlying=positions["underlying"].mask(unnamed, _OWN_ENTITY + positions["trade_id"])
-        )
+        positions = positions | {
+            "underlying": positions["underlying"].mask(unnamed, _OWN_ENTITY + positions["trade_id"])
+        }
     kind, distinct = distinct_rows(positions, *_TERM_COLUMNS)
     kinds = _spelled_alike([_with_pair(Terms(*row)) for row in distinct])
     factors = _basket_factors(baskets, rules)

@@ -23,7 +23,7 @@ class Saccr:
     """A run of the method. The first rows of the tables by position are the portfolio's trades, in order."""
 
     rules: SaccrRules
-    positions: pd.DataFrame
+    positions: Figures
     drivers: Figures
     classified: Classified
     unit: Ints  # by position
@@ -82,9 +82,7 @@ def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
     )
 
 
-def _position_figures(
-    positions: pd.DataFrame, drivers: Figures, period: Floats, rules: SaccrRules, year: float
-) -> Figures:
+def _position_figures(positions: Figures, drivers: Figures, period: Floats, rules: SaccrRules, year: float) -> Figures:
     """Risk position = delta × adjusted notional × maturity factor (Art. 279)."""
     start, end = trade_level.start_times(positions), positions["end"].to_numpy()
     has_duration = one_of(positions["asset_class"], *WITH_DURATION) & rules.use_duration

@@ -1,7 +1,6 @@
 """From add-ons to a netting unit's exposure value (CRR Art. 274, 275, 278)."""
 
 import numpy as np
-import pandas as pd
 
 from calculations.core.arrays import Bools, Figures, Floats, group_sum, one_of, ratio
 from calculations.exposure.saccr.rules import SaccrRules
@@ -46,7 +45,7 @@ def unmargined_collateral(units: NettingUnits, rules: SaccrRules) -> Floats:
     return units.nica_unmargined + np.where(units.margined & (units.trades > 0), for_cap, posted)
 
 
-def exposure_limit(positions: pd.DataFrame, units: NettingUnits, rules: SaccrRules) -> Floats:
+def exposure_limit(positions: Figures, units: NettingUnits, rules: SaccrRules) -> Floats:
     """The most that sold options (Art. 274(5)) and sold protection (Art. 274(7)) can lose. Infinite for the rest."""
     is_credit = one_of(positions["asset_class"], "credit")
     could = (positions["is_option"].to_numpy() | is_credit) & (positions["sign"].to_numpy() < 0)

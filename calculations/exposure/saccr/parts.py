@@ -9,13 +9,17 @@ from calculations.conventions.products import COLLARS
 from calculations.core.arrays import Bools, Figures, Floats, fill, is_among, one_of, ratio
 from calculations.stages.calculation import Calculation
 
-DRIVER, SOLD_OPTION, SPREAD, NEAR_LEG = "risk_driver", "sold_option", "digital_spread", "near_leg"
+POSITIONS = _, DRIVER, SOLD_OPTION, SPREAD, NEAR_LEG = "", "risk_driver", "sold_option", "digital_spread", "near_leg"
 
 
-def in_parts(calc: Calculation, primary: pd.DataFrame) -> list[pd.DataFrame]:
+def has_parts(trades: pd.DataFrame) -> bool:
+    return bool(one_of(trades["product"], *COLLARS, "fx_digital_option", "fx_swap", "total_return_swap").any())
+
+
+def in_parts(calc: Calculation, primary: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     """The trades' own positions; then the other parts of their payoffs; and last the rate risk of bonds.
 
-    A trade with a stated delta stays whole.
+    Each is named as in POSITIONS. A trade with a stated delta stays whole.
     """
     product, by_formula, parts = primary["product"], np.isnan(primary["delta"].to_numpy()), {}
     if (collar := by_formula & one_of(product, *COLLARS)).any():
@@ -29,8 +33,8 @@ def in_parts(calc: Calculation, primary: pd.DataFrame) -> list[pd.DataFrame]:
         )
     if has_near_leg(primary).any():
         parts[NEAR_LEG] = near_legs(calc, primary)
-    found = [primary, *(rows.assign(position=name, value=0.0, reporting_notional=0.0) for name, rows in parts.items())]
-    return [*found, _bond_rates(calc, primary)] if one_of(product, "total_return_swap").any() else found
+    found = [("", primary), *((name, rows.assign(value=0.0, reporting_notional=0.0)) for name, rows in parts.items())]
+    return [*found, (DRIVER, _bond_rates(calc, primary))] if one_of(product, "total_return_swap").any() else found
 
 
 def _foreign_notional(calc: Calculation, trades: pd.DataFrame, first: Floats, second: Floats) -> Floats:
@@ -91,6 +95,6 @@ def _bond_rates(calc: Calculation, primary: pd.DataFrame) -> pd.DataFrame:
     swaps = swaps[~is_among(swaps["trade_id"], calc.book["risk_drivers"]["trade_id"])]
     every = np.ones(len(swaps), bool)
     return swaps.assign(
-        position=DRIVER, product=swaps["product"].mask(every, "swap"), delta=np.nan, adjusted_notional=np.nan,
+        product=swaps["product"].mask(every, "swap"), delta=np.nan, adjusted_notional=np.nan,
         asset_class=swaps["asset_class"].mask(every, "interest_rate"), underlying="", underlying_2="", subclass="",
     )  # fmt: skip

@@ -12,13 +12,13 @@ from calculations.core.arrays import (
     Floats,
     distinct_rows,
     fill,
+    labels,
     lookup,
     one_of,
     positions,
     ratio,
-    with_columns,
 )
-from calculations.exposure.saccr.parts import DRIVER, in_parts
+from calculations.exposure.saccr.parts import DRIVER, POSITIONS, has_parts, in_parts
 from calculations.portfolio.schedules import notional_steps, today_and_average
 from calculations.stages.calculation import Calculation
 
@@ -34,29 +34,38 @@ _TERMS = [  # the columns of a trade that any method reads from its positions
 ]
 
 
-def risk_positions(calc: Calculation) -> pd.DataFrame:
-    """The portfolio's trades, their other parts and then their further drivers, in the trades' `_TERMS`.
+def risk_positions(calc: Calculation) -> Figures:
+    """The portfolio's trades, their other parts and then their further drivers, as a Series for each of `_TERMS`.
 
     `trade` is the trade's position and `end` is E. An FX option that is `turned` counts as one on `currency_2`.
     `position` says what a further one is, and `multiple` scales the notional of an option that stands for a digital.
     """
     trades = calc.portfolio.trades
-    own: Figures = {"trade": np.arange(len(trades)), "end": trades["risk_end"], "turned": _turned(trades)}
-    own |= {"position": "", "multiple": 1.0}
+    own = {"trade": np.arange(len(trades)), "turned": _turned(trades), "multiple": np.ones(len(trades))}
     if (on_fx := one_of(trades["product"], *FX_OPTIONS)).any():  # spot serves where no forward was worked out
         spot = np.where(on_fx, trades["fx_rate"].to_numpy() / trades["fx_rate_2"].to_numpy(), np.nan)
         own["underlying_price"] = fill(trades["underlying_price"], spot)
     if (bermudan := is_bermudan(trades)).any():  # S is its next exercise date
         own["start"] = fill(trades["first_call"].where(bermudan), trades["start"])
-    own["called_notional"] = _called_notional(calc) if trades["is_callable"].to_numpy().any() else np.nan
-    primary = with_columns(trades[_TERMS], own)
-    found = in_parts(calc, primary) + ([_further(calc, primary)] if len(calc.book["risk_drivers"]) else [])
-    return pd.concat(found, ignore_index=True) if len(found) > 1 else primary
+    own["called_notional"] = _called_notional(calc)
+    columns = {name: trades[name] for name in _TERMS} | {"end": trades["risk_end"]}
+    columns |= {name: pd.Series(each, copy=False) for name, each in own.items()}
+    parts: list[tuple[str, Figures]] = [("", columns)]
+    if has_parts(trades) or len(calc.book["risk_drivers"]):
+        parts = in_parts(calc, pd.DataFrame(columns, copy=False))
+        parts += [(DRIVER, _further(calc, parts[0][1]))] if len(calc.book["risk_drivers"]) else []
+        columns = dict(pd.concat([rows for _, rows in parts], ignore_index=True).items())
+    codes = np.repeat(
+        np.array([POSITIONS.index(name) for name, _ in parts], np.int8), [len(rows["trade"]) for _, rows in parts]
+    )
+    return columns | {"position": pd.Series(pd.Categorical.from_codes(codes, labels(POSITIONS), validate=False))}
 
 
 def _called_notional(calc: Calculation) -> Floats:
     """A callable swap's average notional from its next call date, over that from today."""
     trades = calc.portfolio.trades
+    if not trades["is_callable"].to_numpy().any():
+        return np.full(len(trades), np.nan)
     steps, called = notional_steps(calc.book, trades), trades.assign(start=trades["first_call"])
     later, whole = (today_and_average(each, steps)[1].max(axis=1) for each in (called, trades))
     return np.where(trades["is_callable"], ratio(later, whole, if_zero=0), np.nan)
@@ -70,9 +79,7 @@ def _turned(trades: pd.DataFrame) -> Bools:
     turned = one_of(trades["product"], *FX_OPTIONS)
     if turned.any():
         columns, rows = ("set_index", "currency", "currency_2"), np.flatnonzero(turned)
-        kind, distinct = distinct_rows(
-            pd.DataFrame({name: trades[name].array.take(rows) for name in columns}), *columns
-        )
+        kind, distinct = distinct_rows({name: trades[name].take(rows) for name in columns}, *columns)
         booked = set(distinct)
         both_ways = [(owner, other, one) in booked and _rank(one) > _rank(other) for owner, one, other in distinct]
         turned[turned] = np.array(both_ways)[kind]
@@ -102,7 +109,6 @@ def _further(calc: Calculation, primary: pd.DataFrame) -> pd.DataFrame:
             underlying=drivers["underlying"],
             subclass=drivers["subclass"],
             average_notional=drivers["notional"] * lookup(drivers["currency"], calc.book.fx_rates),
-            position=DRIVER,
             is_option=False,
             is_callable=False,
             volatility_trade=False,

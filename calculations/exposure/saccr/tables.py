@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Figures, Floats, Ints, listed, one_of, ratio
+from calculations.core.arrays import Bools, Figures, Floats, Ints, labels, listed, one_of, ratio
 from calculations.exposure.saccr.addons import BUCKETS, Hierarchy
 from calculations.exposure.saccr.method import Saccr
 from calculations.exposure.saccr.parts import DRIVER
@@ -27,7 +27,7 @@ def position_table(run: Saccr) -> pd.DataFrame:
         **run.figures,
         **{name: drivers[name] for name in ("asset_class", "hedging_set", "supervisory_factor")},
         **{name: np.where(by_formula, term, np.nan) for name, term in of_options.items()},
-        "component": _component_names(run, np.arange(len(positions))),
+        "component": _component_names(run, np.arange(len(run.unit))),
         "option_turned": turned & by_formula,
         "delta_sign": linear_sign(positions) * drivers["orientation"],
         "unit_price": positions["unit_price"].to_numpy(),
@@ -41,24 +41,24 @@ def _component_names(run: Saccr, where: Ints) -> pd.Categorical:
     place = {name: at for at, name in enumerate(sorted({*entities, *BUCKETS}))}
     of_bucket, of_entity = (np.array([place[name] for name in names], np.intp) for names in (BUCKETS, entities))
     codes = np.where(is_rates, of_bucket[run.bucket[where]], of_entity[entity.codes[where]])
-    return pd.Categorical.from_codes(codes, pd.Index(list(place), dtype="str"), validate=False)
+    return pd.Categorical.from_codes(codes, labels(place), validate=False)
 
 
-def _labelled(labels: pd.DataFrame, units: Ints, drivers: Figures, first: Ints, **figures: Any) -> pd.DataFrame:
+def _labelled(keys: pd.DataFrame, units: Ints, drivers: Figures, first: Ints, **figures: Any) -> pd.DataFrame:
     """A table with a row for each of the `first` positions."""
-    keys = {name: column.array.take(units[first]) for name, column in labels.items()}
+    owners = {name: column.array.take(units[first]) for name, column in keys.items()}
     names = {name: drivers[name].take(first) for name in ("asset_class", "hedging_set")}
-    return pd.DataFrame(keys | names | figures, copy=False)
+    return pd.DataFrame(owners | names | figures, copy=False)
 
 
 def hedging_set_table(
-    run: Saccr, labels: pd.DataFrame, drivers: Figures, tree: Hierarchy, **addons: Floats
+    run: Saccr, keys: pd.DataFrame, drivers: Figures, tree: Hierarchy, **addons: Floats
 ) -> pd.DataFrame:
     def total(per_position: Floats | Bools) -> Floats:
         return tree.sets(tree.components(per_position))
 
     return _labelled(
-        labels,
+        keys,
         run.unit,
         drivers,
         tree.set_first,
@@ -69,14 +69,14 @@ def hedging_set_table(
     )
 
 
-def component_table(run: Saccr, labels: pd.DataFrame) -> pd.DataFrame:
+def component_table(run: Saccr, keys: pd.DataFrame) -> pd.DataFrame:
     tree, first = run.tree, run.tree.component_first
     position = tree.components(run.figures["risk_position"])
     factor = run.drivers["supervisory_factor"]
     # One entity has one factor unless its trades disagree on its rating; then the blend is shown.
     uniform = tree.components(factor != factor[first][tree.component_of_position]) == 0
     return _labelled(
-        labels,
+        keys,
         run.unit,
         run.drivers,
         first,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
-from calculations.core.arrays import Bools, Floats, Ints, fill, one_of
+from calculations.core.arrays import Bools, Figures, Floats, Ints, fill, one_of
 from calculations.exposure.saccr.parts import SPREAD
 from calculations.exposure.saccr.rules import SaccrRules
 
@@ -19,7 +19,7 @@ def normal_cdf(x: Floats) -> Floats:
     return 0.5 * np.asarray(_erfc(-x / math.sqrt(2)), float)
 
 
-def start_times(positions: pd.DataFrame) -> Floats:
+def start_times(positions: Figures) -> Floats:
     """S: zero for a trade that is running."""
     return np.fmax(positions["start"].to_numpy(), 0)
 
@@ -31,18 +31,18 @@ def supervisory_duration(start: Floats, end: Floats, rules: SaccrRules, year: fl
     return np.maximum(duration, rules.duration_floor_days / year)
 
 
-def exchanged_notional(positions: pd.DataFrame) -> Floats:
+def exchanged_notional(positions: Figures) -> Floats:
     """The average notional, once for each exchange of principal that remains (Art. 279b(2))."""
     return positions["average_notional"].to_numpy() * np.maximum(positions["exchanges"].to_numpy(), 1)
 
 
-def notional_without_duration(positions: pd.DataFrame) -> Floats:
+def notional_without_duration(positions: Figures) -> Floats:
     """For the simpler methods. The book's `adjusted_notional` serves where it has no supervisory duration in it."""
     stated = np.where(one_of(positions["asset_class"], *WITH_DURATION), np.nan, positions["adjusted_notional"])
     return fill(stated, exchanged_notional(positions))
 
 
-def remaining_maturity(positions: pd.DataFrame) -> Floats:
+def remaining_maturity(positions: Figures) -> Floats:
     """M: to the last obligation, or to the next reset to zero value (Art. 279c(1)(a))."""
     maturity, reset = positions["maturity"].to_numpy(), positions["next_reset"].to_numpy()
     return np.where(reset > 0, np.minimum(reset, maturity), maturity)
@@ -58,13 +58,13 @@ def margined_factor(period: Floats, rules: SaccrRules, year: float) -> Floats:
     return rules.margined_factor * np.sqrt(period / year)
 
 
-def linear_sign(positions: pd.DataFrame) -> Floats:
+def linear_sign(positions: Figures) -> Floats:
     """+1 where the value rises with the trade's own underlying. A bought put falls with it."""
     is_put = positions["is_option"].to_numpy() & one_of(positions["option_type"], "put")
     return positions["sign"].to_numpy() * (1 - 2.0 * is_put)
 
 
-def simplified_positions(positions: pd.DataFrame) -> Floats:
+def simplified_positions(positions: Figures) -> Floats:
     """±1 × notional × (E − S), on each position's own underlying (Art. 281(2)(g)-(h)). A stated delta signs it.
 
     A digital stays whole: at deltas of ±1 its two options would cancel.
@@ -77,7 +77,7 @@ def simplified_positions(positions: pd.DataFrame) -> Floats:
     return np.where(stated == 0, linear_sign(positions), stated) * notional_without_duration(positions) * duration
 
 
-def shifted_prices(positions: pd.DataFrame, options: Ints, rules: SaccrRules) -> tuple[Floats, Floats, Floats]:
+def shifted_prices(positions: Figures, options: Ints, rules: SaccrRules) -> tuple[Floats, Floats, Floats]:
     """Those options' λ, and their price and strike with it.
 
     It keeps a rate's or a commodity's price and strike above zero (Regulation 2021/931 Art. 5).
@@ -96,15 +96,15 @@ def shifted_prices(positions: pd.DataFrame, options: Ints, rules: SaccrRules) ->
     return shift, price + shift, strike + shift
 
 
-def needs_option_delta(positions: pd.DataFrame) -> Bools:
+def needs_option_delta(positions: Figures) -> Bools:
     """The positions that hold an option, and whose delta the book does not state."""
     holds = positions["is_option"].to_numpy() | positions["is_callable"].to_numpy()
     return holds & np.isnan(positions["delta"].to_numpy())
 
 
-def callable_shares(positions: pd.DataFrame, duration: Floats, rules: SaccrRules, year: float) -> Floats:
+def callable_shares(positions: Figures, duration: Floats, rules: SaccrRules, year: float) -> Floats:
     """The adjusted notional of the swaption in a callable swap, over the swap's. NaN for any other position."""
-    shares, rows = np.full(len(positions), np.nan), np.flatnonzero(positions["is_callable"].to_numpy())
+    shares, rows = np.full(len(duration), np.nan), np.flatnonzero(positions["is_callable"].to_numpy())
     first_call, end, notional = (positions[name].to_numpy()[rows] for name in ("first_call", "end", "called_notional"))
     shares[rows] = notional * fill(supervisory_duration(first_call, end, rules, year) / duration[rows], 1)
     return shares
@@ -119,14 +119,14 @@ def option_d(price: Floats, strike: Floats, expiry: Floats, volatility: Floats) 
 
 
 def supervisory_deltas(
-    positions: pd.DataFrame, volatility: Floats, callable_share: Floats, rules: SaccrRules
+    positions: Figures, volatility: Floats, callable_share: Floats, rules: SaccrRules
 ) -> tuple[Floats, Floats, Floats]:
     """Each position's delta on its own underlying, with an option's shift and d (Art. 279a).
 
     A callable swap is the swap and a swaption against it. The two end together, so one delta carries their sum.
     """
     delta = linear_sign(positions)
-    shift, d = np.full(len(positions), np.nan), np.full(len(positions), np.nan)
+    shift, d = np.full(len(delta), np.nan), np.full(len(delta), np.nan)
     if len(where := np.flatnonzero(needs_option_delta(positions))):
         shift[where], price, strike = shifted_prices(positions, where, rules)
         turned, is_put = positions["turned"].to_numpy()[where], one_of(positions["option_type"], "put")[where]

@@ -7,7 +7,7 @@ from calculations.book.life import live_sfts
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.catalog import reasons
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import Bools, filled_text, group_sum, is_among, one_of, ratio, rows_where
+from calculations.core.arrays import Bools, filled_text, group_sum, has_text, is_among, one_of, ratio, rows_where
 from calculations.core.findings import Severity
 from calculations.exposure.sft.comprehensive import Comprehensive
 from calculations.exposure.sft.floors import below_floor
@@ -97,7 +97,7 @@ def _check_assets(calc: Calculation) -> None:
     """A blank asset is cash. With a rating or a maturity it is surely a bond, whose haircut would be lost."""
     legs, names = calc.portfolio.sft_legs, calc.portfolio.sfts["trade_id"].array
     as_cash = one_of(legs["leg"], "security") & one_of(legs["asset"], "cash") & legs["own_haircut"].isna()
-    if (legs := rows_where(legs, as_cash & (~one_of(legs["rating"], "") | legs["end"].notna()))).empty:
+    if (legs := rows_where(legs, as_cash & (has_text(legs["rating"]) | legs["end"].notna()))).empty:
         return
     legs = legs.assign(trade_id=names.take(legs["sft"].to_numpy()))
     message = say(
@@ -178,7 +178,7 @@ def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
     received, bond = (legs["given"] < 0).to_numpy(), one_of(legs["asset"], *BONDS)
     matured, eligible, connected = (legs[name].to_numpy() for name in ("matured", "eligible", "connected"))
     supervisory, is_margin = legs["own_haircut"].isna().to_numpy(), one_of(legs["leg"], "margin")
-    further, rated = legs["further"].to_numpy(), ~one_of(legs["rating"], "")
+    further, rated = legs["further"].to_numpy(), has_text(legs["rating"])
 
     def warn(code: str, faulty: Bools, message: str, column: str) -> None:
         for table, own in (("sfts", ~is_margin & ~further), ("sft_securities", further), ("collateral", is_margin)):

@@ -10,7 +10,7 @@ import pandas as pd
 from calculations.book.tenors import band_years
 from calculations.collateral.margin import facing
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import Bools, Floats, fill, group_sum, number_groups, one_of, ratio
+from calculations.core.arrays import Bools, Floats, fill, group_sum, has_text, number_groups, one_of, ratio
 from calculations.exposure.sft.units import sft_units
 from calculations.stages.calculation import Calculation
 
@@ -59,7 +59,7 @@ def _floors(calc: Calculation, legs: pd.DataFrame) -> Floats:
 def _positions(legs: pd.DataFrame, floors: Floats) -> tuple[np.ndarray, np.ndarray]:
     """Each leg's position, and each position's first leg. Within a unit all cash nets, and so does a named security."""
     name, names = pd.factorize(legs["security"])
-    name = np.where(~one_of(legs["security"], ""), name, len(names) + np.arange(len(legs)))
+    name = np.where(has_text(legs["security"]), name, len(names) + np.arange(len(legs)))
     name = np.where(one_of(legs["asset"], "cash") & (floors == 0), 0, name + 1)
     return number_groups(legs["unit"].to_numpy() * (len(names) + len(legs) + 1) + name)
 
@@ -68,4 +68,4 @@ def _is_exempt(calc: Calculation) -> Bools:
     """By netting set: it is cleared, or is with a supervised firm or a central bank (CRE56.2-3)."""
     sets, sector = calc.portfolio.netting_sets, calc.portfolio.counterparties["reporting_sector"]
     supervised = one_of(sector, "central_bank", "credit_institution", "investment_firm")[sets["party_index"].to_numpy()]
-    return supervised | facing(calc, "bank", "qccp", "ccp") | ~one_of(sets["ccp_client"], "")
+    return supervised | facing(calc, "bank", "qccp", "ccp") | has_text(sets["ccp_client"])

@@ -55,6 +55,7 @@ def exposure_values(calc: Calculation, _risk_weights: RiskWeights) -> Figures:
     _record_maturities(calc)
     if not calc.filed_only:
         _publish(calc, found, modelled, crossed)
+    if calc.warns:
         checks.review(calc, found)
 
     def of_model(name: str) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import GRADES_BY_STEP, STEPS, UNRATED, quality_steps
-from calculations.core.arrays import Bools, Floats, Ints, lookup, one_of
+from calculations.core.arrays import Bools, Floats, Ints, has_text, lookup, one_of, text_array
 from calculations.rulebooks import Rulebook
 from calculations.stages.calculation import Calculation, once
 
@@ -29,7 +29,7 @@ def _capital_ranks(parties: pd.DataFrame) -> Ints:
 
 def capital_ratings(parties: pd.DataFrame) -> pd.Series:
     """The rating that capital uses; blank for a counterparty that is unrated."""
-    return pd.Series(pd.array([*_SCALE, ""], dtype="str").take(_capital_ranks(parties)), index=parties.index)
+    return pd.Series(text_array([*_SCALE, ""]).take(_capital_ranks(parties)), index=parties.index)
 
 
 def credit_steps(parties: pd.DataFrame) -> Ints:
@@ -47,7 +47,7 @@ def sovereign_steps(calc: Calculation) -> Ints:
     """The step of each one's central government: as given, else the worst of the book's sovereigns of its country."""
     parties, country = calc.portfolio.counterparties, countries(calc)
     given, steps = quality_steps(parties["sovereign_rating"]), party_steps(calc)
-    states = one_of(parties["class"], "sovereign") & ~one_of(country, "") & (steps != UNRATED)
+    states = one_of(parties["class"], "sovereign") & has_text(country) & (steps != UNRATED)
     if not states.any():
         return given
     ranked = sorted(zip(steps[states].tolist(), country.to_numpy()[states], strict=True))
