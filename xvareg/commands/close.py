@@ -16,11 +16,11 @@ import argparse
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calculations.core import progress
+from calculations.core import cores, progress
 from calculations.core.findings import BookRefused
 from reports.document.text import printable
 from xvareg import startup
@@ -47,6 +47,7 @@ if TYPE_CHECKING:
 
 Start = Callable[["Operator"], "Run"]
 STORED, CALCULATED, SIGNED = 0.3, 0.7, 0.95  # shares of the progress
+MOST_TRADES_ON_TWO_CORES = 50_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -147,7 +148,7 @@ def _calculate(args: argparse.Namespace, start: Start, operator: "Operator", wor
     if fault := broker_fault():
         print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
         return None
-    with _progress.shown(), progress.step("Reading the book", 0, STORED):
+    with _progress.shown(), progress.step("Reading the book", 0, STORED), _second_core():
         started = despite_restarts(lambda: start(operator))
     try:
         with _progress.shown(), progress.step("Waiting for a worker", STORED, CALCULATED):
@@ -172,7 +173,10 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
         print(stored.pk)
         return FAILED
     with _progress.shown():
-        with progress.step("Writing and signing the reports", CALCULATED, SIGNED):
+        with (
+            progress.step("Writing and signing the reports", CALCULATED, SIGNED),
+            _second_core(stored.summary["trades"]),
+        ):
             pack, quarter = draft_pack(actor=operator, run=stored), selectors.quarter_of(stored)
         with progress.step("Writing the results", SIGNED, 1):
             _write(out, quarter.results, pack)
@@ -189,6 +193,13 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
     print("The run's id:")
     print(stored.pk)
     return status
+
+
+def _second_core(trades: float = 0) -> AbstractContextManager[None]:
+    """A fork reads stored files, and so must not share a bucket's connection. A large book's would need much memory."""
+    from django.core.files.storage import FileSystemStorage, default_storage
+
+    return cores.offered(isinstance(default_storage, FileSystemStorage) and trades <= MOST_TRADES_ON_TWO_CORES)
 
 
 def _write(out: Path, results: "Results", pack: Mapping[str, bytes]) -> None:

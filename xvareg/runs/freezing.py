@@ -12,7 +12,7 @@ from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import apply_in_force
 from xvareg.runs import earlier
 from xvareg.runs.current import previous_run
-from xvareg.runs.forecasts import with_forecasts
+from xvareg.runs.forecasts import forecasting
 from xvareg.runs.impacts import impact_of
 from xvareg.runs.methodology import outdated
 from xvareg.runs.models import Run
@@ -54,7 +54,7 @@ def assemble(*, institution: Institution, book: Book, checked: Preparation | Non
     if previous and outdated(previous):
         extended = earlier.with_corrected_previous(extended, impact_of(previous))
     applied = apply_in_force(institution=institution, book=extended)
-    if checked is None or extended is not book or applied.record["overrides"] or applied.record["standing"]:
-        checked = check(applied.book, applied.rules)
-    frozen = with_forecasts(applied.book, applied.rules, institution)  # last, since an override may change a trade
-    return Inputs(frozen, applied.rules, checked, applied.record, previous)
+    with forecasting(applied.book, applied.rules, institution) as with_forecasts:  # an override may change a trade
+        if checked is None or extended is not book or applied.record["overrides"] or applied.record["standing"]:
+            checked = check(applied.book, applied.rules)
+        return Inputs(with_forecasts(), applied.rules, checked, applied.record, previous)

@@ -12,7 +12,7 @@ from calculations.analysis.attribution.margin import Margin
 from calculations.analysis.attribution.steps import CHANGES, has_amendments, has_same_methods
 from calculations.analysis.attribution.turnover import Turnover
 from calculations.book.model import Book
-from calculations.core import progress
+from calculations.core import cores, progress
 from calculations.core.arrays import positions
 from calculations.core.findings import BookRefused
 from calculations.engine import calculate_capital, stages
@@ -47,24 +47,21 @@ class Walk:
         self.modelled = ModelledSets(start, end)
         both_sa = all(files_sa(calc.book, calc.rules) for calc in (start, end)) and start.rules.name == end.rules.name
         self.sensitivities = Sensitivities(start, end) if both_sa else None
-        self.exposed: Calculation | None = None  # the last half-way book, with its exposures and no capital yet
         self.opening = self._level(figures_of(start, measures), self.modelled.at_opening())
 
-    def levels(self) -> Iterator[tuple[Step, Level | None]]:
+    def levels(self) -> list[tuple[Step, Level | None]]:
         """After each step that changes anything; None where the half-way book lacks what a method needs."""
         books = list(self._books())
         if books and self.start.rules == self.end.rules and has_same_methods(self.start.book, self.end.book):
             last, _ = books.pop()  # it is the later book, whose figures are known
         else:
             last = Step.METHOD
-        for step, book in books:
-            progress.report(step / (len(Step) + 1), CAUSE_OF[step])
-            try:
-                yield step, self._calculated(book, step)
-            except BookRefused:
-                yield step, None
+        exposing = [place for place, (step, _) in enumerate(books) if step not in _AFTER_EXPOSURE]
+        half = exposing[len(exposing) // 2] if len(exposing) > 1 else len(books)
+        with cores.aside(lambda: list(self._through(books[half:]))) as second_half:
+            levels = [*self._through(books[:half]), *second_half()]
         closing = figures_of(self.end, self.measures)
-        yield last, self._level(closing, closing.iloc[:0])
+        return [*levels, (last, self._level(closing, closing.iloc[:0]))]
 
     def _books(self) -> Iterator[tuple[Step, Book]]:
         earlier, later = self.start.book, self.end.book
@@ -87,13 +84,21 @@ class Walk:
                 yield step, whole
             last = whole
 
-    def _calculated(self, book: Book, step: Step) -> Level:
-        estimated = self.sensitivities if step < Step.SENSITIVITIES else None
-        book = estimated.offered(book, step) if estimated else book
-        exposed, self.exposed = self.exposed, None
-        if exposed is None or step not in _AFTER_EXPOSURE:
-            exposed = calculate_capital(book, self.start.rules, stages.EXPOSURE)
-        self.exposed, calc = exposed, _resumed(exposed, book)
+    def _through(self, books: Sequence[tuple[Step, Book]]) -> Iterator[tuple[Step, Level | None]]:
+        exposed = None  # the last half-way book, with its exposures and no capital yet
+        for step, book in books:
+            progress.report(step / (len(Step) + 1), CAUSE_OF[step])
+            estimated = self.sensitivities if step < Step.SENSITIVITIES else None
+            book = estimated.offered(book, step) if estimated else book
+            try:
+                if exposed is None or step not in _AFTER_EXPOSURE:
+                    exposed = None  # for its memory, and in case this book is refused
+                    exposed = calculate_capital(book, self.start.rules, stages.EXPOSURE)
+                yield step, self._calculated(_resumed(exposed, book), step, estimated)
+            except BookRefused:
+                yield step, None
+
+    def _calculated(self, calc: Calculation, step: Step, estimated: Sensitivities | None) -> Level:
         if estimated:
             estimated.scale(calc, step)
         figures = figures_of(run(calc, stages.CVA_CAPITAL), self.measures)

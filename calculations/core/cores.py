@@ -1,0 +1,63 @@
+"""Doing one piece of work on a second core, in a fork of the process. Only a command that offers the core gets that.
+
+Threads would gain nothing, since the work is mostly Python's own, and a new process would first have to import it all.
+"""
+
+import multiprocessing
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import Context, ContextVar
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
+T = TypeVar("T")
+
+_offered = ContextVar("second core", default=False)
+
+
+@contextmanager
+def offered(whether: bool = True) -> Iterator[None]:
+    token = _offered.set(whether and sys.platform == "linux")  # elsewhere the system's libraries do not survive a fork
+    try:
+        yield
+    finally:
+        _offered.reset(token)
+
+
+@contextmanager
+def aside(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
+    """A function to call once for the work's result. Where a second core is offered, the work begins there at once.
+
+    The work must write nothing, use no connection, and give what can be pickled. It knows neither the language nor
+    the progress of its caller. If it fails there it is done here, so its errors are raised as they always are.
+    """
+    if not _offered.get() or threading.active_count() > 1:  # a fork would keep another thread's locks for ever
+        yield work
+        return
+    reader, writer = multiprocessing.Pipe(duplex=False)
+
+    def result() -> T:
+        with suppress(EOFError, OSError):
+            return reader.recv()
+        return work()
+
+    fork = multiprocessing.get_context("fork").Process(target=_answer, args=(work, reader, writer))
+    with writer, suppress(OSError):  # the system may have no room for another process
+        fork.start()
+    try:
+        yield result
+    finally:
+        reader.close()
+        if fork.pid:
+            fork.kill()
+            fork.join()
+
+
+def _answer(work: Callable[[], object], reader: "Connection", writer: "Connection") -> None:
+    reader.close()  # or it would wait for ever to answer a command that was killed
+    with suppress(BaseException):
+        writer.send(Context().run(work))
