@@ -13,6 +13,7 @@ from pathlib import Path
 from calculations.version import __version__
 from xvareg.commands import FAILED, refuse
 from xvareg.commands._help import help_from, wrapped
+from xvareg.imports import importing
 
 COMMANDS = {
     "look around": ("demo",),
@@ -98,7 +99,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if words and words[0] in DJANGO_COMMANDS:
         return _run_django(words)
-    parser = parser_for(*words[:1])
+    with importing():
+        parser = parser_for(*words[:1])
     if not words:
         return refuse(parser.format_help().rstrip())
     args = parser.parse_args(words)

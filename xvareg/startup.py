@@ -14,6 +14,7 @@ from django.core.files import locks
 from django.db import ProgrammingError, connection
 
 from xvareg import paths
+from xvareg.imports import importing
 
 MIGRATION_LOCK = 0x7876_6101  # a PostgreSQL advisory lock, for processes that share no folder
 INSUFFICIENT_PRIVILEGE = "42501"  # PostgreSQL's SQLSTATE
@@ -23,7 +24,8 @@ def configure() -> None:
     """Load the settings and the apps, and leave the database alone."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "xvareg.settings")
     if not apps.ready:
-        django.setup()
+        with importing():
+            django.setup()
 
 
 def start() -> None:

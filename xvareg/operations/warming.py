@@ -1,11 +1,18 @@
 """Importing what a calculation will need, in time that a process would otherwise spend waiting."""
 
+import gc
 from collections.abc import Callable
 from importlib import import_module
 
-MODULES = ("xvareg.runs.jobs", "kombu.transport.sqlalchemy", "scipy.special", "QuantLib", "scipy.optimize")
+from xvareg.imports import importing
+
+MODULES = (
+    *("xvareg.runs.jobs", "kombu.transport.sqlalchemy", "scipy.special", "QuantLib", "scipy.optimize"),
+    *("calculations.pricing.handover", "calculations.simulation.simulator"),
+)
 
 
+@importing()
 def warm_up(*, until: Callable[[], bool] = lambda: False) -> None:
     """Django must be configured. The database is not touched."""
     for module in MODULES:
@@ -15,7 +22,11 @@ def warm_up(*, until: Callable[[], bool] = lambda: False) -> None:
 
 
 def warm_up_reports() -> None:
-    from reports import sections
+    gc.collect()  # what checking the book left
+    with importing():
+        from reports import sections
 
-    for module in ("reports.pack.files", "xvareg.filings.packs", *(f"{sections.__name__}.{s}" for s in sections.SLUGS)):
-        import_module(module)
+        import_module("reports.pack.files")
+        import_module("xvareg.filings.packs")
+        for slug in sections.SLUGS:
+            import_module(f"{sections.__name__}.{slug}")
