@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _DEVIATIONS = 6.0  # to each side, and more where discounting shifts the weight
 _LEAST_DEVIATION = 1e-7
 _LEAST_EXPONENT = -46.0  # a frequency that is damped to 10⁻²⁰ is gone
 _AT_ONCE = 1 << 15  # rows × points
+_MOST_KEPT = 1 << 24  # exercises × points, from pricing to the simulation
+
+Regions = list[list[tuple[float, float]]]
 
 
 class Exercises(Term):
@@ -81,15 +85,16 @@ def bond_prices(rates: HullWhite, time: Floats, maturity: Floats, state: Floats)
 
 
 def _transform(values: Floats) -> Floats:
+    """In place, as is the next."""
     from scipy.fft import dct
 
-    return dct(values)
+    return dct(values, overwrite_x=True)
 
 
 def _inverse(transform: Floats) -> Floats:
     from scipy.fft import idct
 
-    return idct(transform)
+    return idct(transform, overwrite_x=True)
 
 
 def _interpolated(values: Floats, position: Floats) -> Floats:
@@ -144,7 +149,6 @@ class Lattice:
     flows: Bermudans
     exercises: Exercises
     exercise_of_flow: Ints  # the last that gives it
-    gain: Floats  # of exercising over holding
     transform: Floats  # of the option's worth
 
     @cached_property
@@ -152,18 +156,34 @@ class Lattice:
         """By option."""
         return self.exercises[self.exercises.rank == 0]
 
+    def held(self, rows: Exercises, time: Floats, state: Floats) -> Floats:
+        """By row and evenly spaced state: the value at `time` of an option whose next date is that row's."""
+        position, discount, spreading = _step(rows, time, state, self.transform.shape[1])
+        spreading *= self.transform[rows.number]
+        mean = _interpolated(_inverse(spreading), position)
+        return np.multiply(np.maximum(mean, 0, out=mean), discount, out=mean)
+
+    def prices(self) -> Floats:
+        """By option."""
+        return self.held(self.first, self.first.previous, np.zeros((len(self.first), 1)))[:, 0]
+
+
+@dataclass(frozen=True)
+class Solved(Lattice):
+    gain: Floats  # of exercising over holding
+
     def by_rank(self) -> list[Exercises]:
         """Every option's first date, then the second of those that have one, and so on; some options at a time."""
         first, batch = distinct(self.exercises.rank, self.exercises.option * self.gain.shape[1] // _AT_ONCE)
         return [self.exercises[rows] for rows in members(batch, len(first))]
 
-    def held(self, rows: Exercises, time: Floats, state: Floats) -> Floats:
-        """By row and evenly spaced state: the value at `time` of an option whose next date is that row's."""
-        position, discount, spreading = _step(rows, time, state, self.gain.shape[1])
-        mean = _interpolated(_inverse(self.transform[rows.number] * spreading), position)
-        return np.maximum(mean, 0, out=mean) * discount
+    def keep_in(self, model: Model) -> None:
+        """Each option's part, for `solve_to_exercise`."""
+        regions, bounds = self.exercise_regions(), [*self.first.number.tolist(), len(self.exercises)]
+        for key, (begin, end) in zip(_keys(self.flows), pairwise(bounds), strict=True):
+            model.solved[key] = self.transform[begin:end], regions[begin:end]
 
-    def exercise_regions(self) -> list[list[tuple[float, float]]]:
+    def exercise_regions(self) -> Regions:
         """By exercise: the spans of the state in which the holder takes it. As a rule there is one, open at one end."""
         row, left, share = _crossings(self.gain)
         bounds = [[-math.inf] if taken else [] for taken in (self.gain[:, 0] > 0).tolist()]
@@ -171,10 +191,6 @@ class Lattice:
         for number, state in zip(row.tolist(), states.tolist(), strict=True):
             bounds[number].append(state)
         return [list(zip(each[::2], [*each[1::2], math.inf], strict=False)) for each in bounds]
-
-    def prices(self) -> Floats:
-        """By option."""
-        return self.held(self.first, self.first.previous, np.zeros((len(self.first), 1)))[:, 0]
 
     def exercised(self) -> tuple[Floats, Floats, Floats]:
         """By exercise: its probability, and the mean and variance of the state where it happens.
@@ -186,14 +202,12 @@ class Lattice:
         taken = np.zeros(self.gain.shape)
         for rows in self.by_rank():
             position, discount, spreading = _step(rows, rows.previous, states[rows.option], count)
-            left, share = np.divmod(np.clip(position, 0, count - 1.001) + count * np.arange(len(rows))[:, None], 1)
+            share, left = np.modf(np.clip(position, 0, count - 1.001) + count * np.arange(len(rows))[:, None])
             cell, weight = left.astype(np.intp).ravel(), (unexercised[rows.option] * discount).ravel()
             moved = group_sum(cell, weight * (1 - share.ravel()), cell.size)
             moved += group_sum(cell + 1, weight * share.ravel(), cell.size)
-            arrived, gain = (
-                np.maximum(_inverse(_transform(moved.reshape(-1, count)) * spreading), 0),
-                self.gain[rows.number],
-            )
+            arrived = np.maximum(_inverse(_transform(moved.reshape(-1, count)) * spreading), 0)
+            gain = self.gain[rows.number]
             cells_in = ratio(gain, np.abs(np.gradient(gain, axis=1)), if_zero=0)
             taken[rows.number] = arrived * np.clip(cells_in + 0.5, 0, 1) * (gain != 0)
             unexercised[rows.option], states[rows.option] = arrived - taken[rows.number], rows.states(count)
@@ -242,10 +256,10 @@ def _swaps(flows: Bermudans, exercises: Exercises, of_flow: Ints, count: int) ->
     return swaps.reshape(-1, count)
 
 
-def solve(flows: Bermudans, model: Model, count: int = FINE) -> Lattice:
+def solve(flows: Bermudans, model: Model, count: int = FINE) -> Solved:
     exercises, of_flow = _exercises(flows, model, count)
     swaps = _swaps(flows, exercises, of_flow, count)
-    lattice = Lattice(flows, exercises, of_flow, swaps, np.zeros(swaps.shape))
+    lattice = Solved(flows, exercises, of_flow, np.empty(swaps.shape), swaps)
     for rows in reversed(lattice.by_rank()):
         held, goes_on = np.zeros((len(rows), count)), np.isfinite(rows.following)
         if len(earlier := rows[goes_on]):
@@ -255,7 +269,34 @@ def solve(flows: Bermudans, model: Model, count: int = FINE) -> Lattice:
     return lattice
 
 
-def solved_in_parts(flows: Bermudans, model: Model, count: int = FINE) -> Iterator[Lattice]:
+def solved_in_parts(flows: Bermudans, model: Model, count: int = FINE) -> Iterator[Solved]:
     """For a whole book, whose grids need not all be held at once."""
     part = distinct(flows.trade)[1] * count // _AT_ONCE
-    return (solve(flows[part == number], model, count) for number in np.unique(part))
+    return (solve(flows[rows], model, count) for rows in members(part, part.max(initial=-1) + 1))
+
+
+def bermudan_values(flows: Bermudans, model: Model, trades: int, *, keep: bool) -> Floats:
+    """By trade. With `keep`, the simulation need not solve them again, as far as there is room."""
+    values, room = np.zeros(trades), _MOST_KEPT * keep
+    for lattice in solved_in_parts(flows, model):
+        values[lattice.first.trade] = lattice.flows.sign[lattice.first.flow] * lattice.prices()
+        if (room := room - lattice.transform.size) > 0:
+            lattice.keep_in(model)
+    return values
+
+
+def _keys(flows: Bermudans) -> list[bytes]:
+    """By option: all on which its part of a lattice rests, beside the model."""
+    terms = np.column_stack([flows.currency, flows.expiry, flows.start, flows.end, flows.value, flows.known_value])
+    first, option = distinct(flows.trade)
+    return [terms[rows].tobytes() for rows in members(option, len(first))]
+
+
+def solve_to_exercise(flows: Bermudans, model: Model) -> tuple[Lattice, Regions]:
+    """With its `exercise_regions`. Options that were priced under this very model have been solved already."""
+    keys = _keys(flows) if model.solved else []
+    if not (keys and all(key in model.solved for key in keys)):
+        solved = solve(flows, model)
+        return solved, solved.exercise_regions()
+    transforms, regions = zip(*map(model.solved.__getitem__, keys), strict=True)
+    return Lattice(flows, *_exercises(flows, model, FINE), np.concatenate(transforms)), list(chain(*regions))

@@ -26,7 +26,7 @@ from calculations.pricing.breakdown import OptionTerms, break_down
 from calculations.pricing.components import CashFlows, Components
 from calculations.pricing.deals import Deal
 from calculations.pricing.discounting import discounting
-from calculations.pricing.lattice import solved_in_parts
+from calculations.pricing.lattice import bermudan_values
 from calculations.pricing.products import PRICERS
 from calculations.pricing.reuse import Reuse
 from calculations.pricing.rows import terms_read, trade_rows
@@ -85,7 +85,7 @@ def price_trades(
         terms, flows, forward = break_down(calc, own, options, discounted, model)
         parts.append((*with_structures(terms, flows, own, discounted), forward))
     terms, flows, forward = reduce(_joined, parts)
-    value = np.where(unpriced == "", present_values(terms, model, len(trades)), np.nan)
+    value = np.where(unpriced == "", present_values(terms, model, len(trades), keep=wanted is None), np.nan)
     flows = flows[(unpriced == "")[flows.trade]]
     flows = replace(flows, leg=np.where(table["legs_swapped"][flows.trade], 3 - flows.leg, flows.leg))
     quantity, z_spread = quantity.astype(float), z_spread.astype(float)
@@ -197,8 +197,8 @@ def black(log_forward: Floats, log_strike: Floats, deviation: Floats, omega: Flo
     return omega * (np.exp(log_forward) * ndtr(d + signed / 2) - np.exp(log_strike) * ndtr(d - signed / 2))
 
 
-def present_values(terms: Terms, model: Model, count: int) -> Floats:
-    """Each trade's value today, in the reporting currency."""
+def present_values(terms: Terms, model: Model, count: int, *, keep: bool = False) -> Floats:
+    """Each trade's value today, in the reporting currency. See `bermudan_values` for `keep`."""
     unexercised, legs = np.zeros(count, bool), terms.contingent_legs
     unexercised[legs.trade[legs.asset < 0]] = True
     total = group_sum(terms.deliveries.trade, terms.deliveries.value, count)
@@ -213,8 +213,7 @@ def present_values(terms: Terms, model: Model, count: int) -> Floats:
         deviation = volatility * np.sqrt(np.maximum(options.expiry, 0))
         premium = black(log_of(options.value), log_of(options.strike_value), deviation, options.omega)
         total += group_sum(options.trade, options.sign * premium, count)
-    for lattice in solved_in_parts(terms.bermudans, model):
-        total[lattice.first.trade] += lattice.flows.sign[lattice.first.flow] * lattice.prices()
+    total += bermudan_values(terms.bermudans, model, count, keep=keep)
     for linked in (terms.resets, terms.indexed):
         total += group_sum(linked.trade, linked.value, count)
     if len(digitals := terms.digitals):

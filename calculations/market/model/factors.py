@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -97,12 +97,24 @@ class Model:
     def _changes(self) -> Ints:
         return np.flatnonzero(np.diff(self.shares, prepend=1).any(axis=0))
 
+    @cached_property
+    def _around_changes(self) -> Floats:
+        """The shares before and after each, by factor."""
+        shares = np.insert(self.shares, 0, 1, axis=1)
+        return np.array([shares.take(self._changes + side, axis=1) for side in (0, 1)])
+
+    @cached_property
+    def solved(self) -> dict[bytes, Any]:
+        """What pricing found under this model that the simulation needs too; see `lattice.solve_to_exercise`."""
+        return {}
+
     def steps(self, one: Ints, other: Ints) -> Steps:
         """What multiplies the `covariance` of each pair of factors over time."""
         if not len(self._changes):
             return Steps(starts=(none := np.empty((len(one), 0))), jumps=none)
-        jumps = np.diff(self.shares[one] * self.shares[other], prepend=1).take(self._changes, axis=1)
-        return Steps(starts=np.tile(self.step_starts[self._changes], (len(jumps), 1)), jumps=jumps)
+        before, after = self._around_changes
+        jumps = after[one] * after[other] - before[one] * before[other]
+        return Steps(starts=self.step_starts[None, self._changes].repeat(len(jumps), axis=0), jumps=jumps)
 
     @cached_property
     def short_rates(self) -> HullWhite:

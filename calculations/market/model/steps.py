@@ -51,8 +51,9 @@ class Steps(Columns):
         whole = kernel(a, np.subtract(time, since))
         if not self.jumps.shape[-1]:
             return whole
-        years = np.maximum(np.expand_dims(time, -1) - np.maximum(np.expand_dims(since, -1), self.starts), 0)
-        return whole + (self.jumps * kernel(np.expand_dims(a, -1), years)).sum(axis=-1)
+        a, time, since = (np.asarray(each)[..., None] for each in (a, time, since))
+        years = time - np.maximum(since, self.starts)
+        return whole + (self.jumps * kernel(a, np.maximum(years, 0, out=years))).sum(axis=-1)
 
     def years(self, time: Floats | float, since: Floats | float = 0.0) -> Floats:
         """∫ m(s) ds: the time in which the levels would give the same covariance."""

@@ -318,5 +318,5 @@ def _with_residuals(value: NormalValue, trades: Trades, times: Floats, discount:
     if not trades.residual.any():
         return value
     amounts = [trades.residual, trades.residual * trades.runs_off / trades.last_payment]
-    (today,), (yearly,) = normal.outstanding(times, trades.end, trades.column(0), 1, amounts)
+    (today,), (yearly,) = normal.outstanding(times, times.searchsorted(trades.end), trades.column(0), 1, amounts)
     return replace(value, mean=value.mean + (today - yearly * times) * discount)

@@ -3,15 +3,14 @@
 import numpy as np
 
 from calculations.core.arrays import Floats, Ints, group_sum
+from calculations.core.columns import spans
 from calculations.market.model.hull_white import loading
 
 
 def times_within(times: Floats, since: Floats, until: Floats) -> tuple[Ints, Ints]:
     """The pairs of a row and a time that lies in its span."""
     first = np.searchsorted(times, since)
-    counts = np.maximum(np.searchsorted(times, until) - first, 0)
-    row = np.repeat(np.arange(len(first)), counts)
-    return row, np.arange(len(row)) - (counts.cumsum() - counts - first)[row]
+    return spans(first, np.maximum(np.searchsorted(times, until), first))
 
 
 def index_duration(a: Floats, start: Floats, end: Floats, time: Floats) -> Floats:

@@ -16,7 +16,7 @@ from calculations.market.model.factors import Model
 from calculations.market.model.forwards import implied_volatility
 from calculations.market.model.hull_white import loading, unit_variance
 from calculations.pricing import barriers
-from calculations.pricing.lattice import COARSE, Lattice, solved_in_parts
+from calculations.pricing.lattice import COARSE, Solved, solved_in_parts
 from calculations.pricing.prices import log_of, with_boundaries
 from calculations.pricing.terms import Bonds, Coupons, Term, Terms
 from calculations.simulation.interpolation.driven import after_resets, index_duration, times_within
@@ -118,7 +118,7 @@ def linear_flows(terms: Terms, model: Model, count: int) -> LinearFlows:
     )
 
 
-def _bermudan_hedges(lattice: Lattice) -> Iterator[LinearFlows]:
+def _bermudan_hedges(lattice: Solved) -> Iterator[LinearFlows]:
     """Each period's two parts, on the paths of each exercise that gives it. A cash settlement pays them then."""
     periods, exercises, last = lattice.flows, lattice.exercises, lattice.exercise_of_flow
     period, exercise = spans(last - exercises.rank[last], last + 1)
@@ -146,17 +146,27 @@ def interpolated(at: Floats, times: Floats, values: Floats) -> Floats:
     return np.reshape(rows, (*values.shape[:-1], len(at)))
 
 
-def outstanding(times: Floats, until: Floats, group: Ints, groups: int, amounts: Sequence[Floats]) -> list[Floats]:
-    """For each kind of amount, by group and time: the sum of those that last beyond it. Leading axes are kept."""
+def outstanding(times: Floats, past: Ints, group: Ints, groups: int, amounts: Sequence[Floats]) -> list[Floats]:
+    """For each kind of amount, by group and time: the sum of those that last beyond it. Leading axes are kept.
+
+    `past` is the place among the times of the first by which an amount has gone.
+    """
     shape = (*amounts[0].shape[:-1], groups, len(times) + 1)
-    cells = (np.arange(math.prod(shape[:-2]))[:, None] * groups + group) * shape[-1] + times.searchsorted(until)
-    found = []
-    for each in amounts:
-        sums = group_sum(cells.ravel(), each.ravel(), math.prod(shape)).reshape(shape)
-        if each.any():
-            np.add.accumulate(sums[..., ::-1], axis=-1, out=sums[..., ::-1])
-        found.append(sums[..., 1:])
-    return found
+    cells = (np.arange(math.prod(shape[:-2]))[:, None] * groups + group) * shape[-1] + (len(times) - past)
+
+    def summed(amount: Floats) -> Floats:
+        if not amount.any():
+            return np.zeros(shape)
+        sums = group_sum(cells.ravel(), amount.ravel(), math.prod(shape)).reshape(shape)  # from the last time back
+        return np.add.accumulate(sums, axis=-1, out=sums)
+
+    return [summed(each)[..., -2::-1] for each in amounts]
+
+
+def _numbered(numbers: Ints) -> tuple[Ints, Ints]:
+    """The distinct ones, from −1 up, and each one's place among them."""
+    occurs = np.bincount(numbers + 1) > 0
+    return np.flatnonzero(occurs) - 1, (occurs.cumsum() - 1)[numbers + 1]
 
 
 def normal_value(
@@ -167,31 +177,36 @@ def normal_value(
     For several markets at once, the flows have a column of values for each, and `covariance` has the model's for each.
     The market is then the first axis of every array that depends on it.
     """
-    currencies, place = np.unique(np.append(flows.currency, model.domestic), return_inverse=True)
-    assets, asset = np.unique(flows.asset, return_inverse=True)
+    currencies, place = _numbered(np.append(flows.currency, model.domestic))
+    assets, asset = _numbered(flows.asset)
     reversion = np.minimum(model.short_rates.a[currencies], _MOST_REVERSION)
     reversion = np.where(np.abs(reversion) < _LEAST_REVERSION, _LEAST_REVERSION, reversion)
     place, domestic, steps = place[:-1], place[-1], model.short_rates.steps[currencies]
-    value, fixing = np.ascontiguousarray(flows.value.T), np.minimum(flows.fixing, flows.settlement)
+    value, paid = np.ascontiguousarray(flows.value.T), times.searchsorted(flows.settlement)
+    coupons = np.flatnonzero(flows.compounded | (flows.maturity != flows.end))  # no other flow changes at its fixing
+    maturity, end, settlement = flows.maturity[coupons], flows.end[coupons], flows.settlement[coupons]
+    fixed = times.searchsorted(fixing := np.minimum(flows.fixing[coupons], settlement))
 
-    def by_currency(until: Floats, *kinds: tuple[Floats, Floats]) -> list[Floats]:
-        """Of each kind, one amount lasts `until` then, and another until the flow's fixing."""
+    def by_currency(rows: Ints | slice, past: Ints, *kinds: tuple[Floats, Floats]) -> list[Floats]:
+        """Of each kind, one amount for each of `rows` lasts until `past`, and one for each coupon until it fixes."""
         amounts = [np.concatenate(pair, axis=-1) for pair in kinds]
-        return outstanding(times, np.append(until, fixing), np.append(place, place), len(currencies), amounts)
+        groups = np.append(place[rows], place[coupons])
+        return outstanding(times, np.append(past, fixed), groups, len(currencies), amounts)
 
     # Σ value × B(T − t) = (Σ value − e^(at) Σ value × e^(−aT)) / a, so two running sums give the duration at all times.
-    a, bonds = reversion[place], value * flows.is_bond
-    compounding, span = bonds * flows.compounded, loading(a, flows.end - fixing) - loading(a, flows.maturity - fixing)
-    term = bonds - compounding
-    to_end, to_fixing = term * np.exp(-a * flows.end), term * (span * np.sqrt(unit_variance(a, steps[place], fixing)))
-    unfixed = compounding, bonds * np.exp(-a * flows.maturity) - to_end  # what is more in the two sums until it fixes
-    once_fixed = ((each, -each) for each in (to_fixing, compounding, compounding * flows.maturity))
-    face, decayed, from_fixings, accruing, accruing_from = by_currency(
-        flows.settlement, (term, unfixed[0]), (to_end, unfixed[1]), *once_fixed
-    )
-    in_currencies, in_bonds = outstanding(times, flows.settlement, place, len(currencies), [value, bonds])
-    (in_assets,) = outstanding(times, flows.settlement, asset, len(assets), [value * (flows.grows_to == 0)])
-    (gross,) = outstanding(times, flows.settlement, flows.column(0), 1, [np.abs(value)])
+    bonds = value * flows.is_bond
+    term = bonds * ~flows.compounded
+    to_end, a = term * np.exp(-reversion[place] * flows.end), reversion[place[coupons]]
+    whole, fixing_once, of_end = (each.take(coupons, axis=-1) for each in (bonds, term, to_end))
+    compounding, span = whole - fixing_once, loading(a, end - fixing) - loading(a, maturity - fixing)
+    to_fixing = fixing_once * (span * np.sqrt(unit_variance(a, steps[place[coupons]], fixing)))
+    unfixed = compounding, whole * np.exp(-a * maturity) - of_end  # what is more in the two sums until it fixes
+    face, decayed = by_currency(slice(None), paid, (term, unfixed[0]), (to_end, unfixed[1]))
+    once_fixed = ((each, -each) for each in (to_fixing, compounding, compounding * maturity))
+    from_fixings, accruing, accruing_from = by_currency(coupons, paid[coupons], *once_fixed)
+    in_currencies, in_bonds = outstanding(times, paid, place, len(currencies), [value, bonds])
+    (in_assets,) = outstanding(times, paid, asset, len(assets), [value * (flows.grows_to == 0)])
+    (gross,) = outstanding(times, paid, flows.column(0), 1, [np.abs(value)])
 
     a, mean = reversion[:, None], in_currencies.sum(axis=-2)
     duration = (face - decayed * (grown := np.exp(a * times))) / a
@@ -203,20 +218,20 @@ def normal_value(
         # A coupon that fixed within the margin period still moved for the part of it before its fixing.
         closed_out = fixing + margin_period
         fading = (each * (weight / margin_period) for weight in (closed_out, 1) for each in unfixed)
-        recent = by_currency(np.minimum(closed_out, flows.settlement), *((each, -each) for each in fading))
+        faded = times.searchsorted(np.minimum(closed_out, settlement))
+        recent = by_currency(coupons, faded, *((each, -each) for each in fading))
         duration += (recent[0] - recent[2] * times - (recent[1] - recent[3] * times) * grown) / a
     factors = np.concatenate([model.rate_factor[currencies], model.fx_factor[currencies], assets])
     covariance = (model.covariance if covariance is None else covariance)[..., factors[:, None], factors]
-    in_prices, least = (
-        np.concatenate([in_currencies, in_assets], axis=-2),
-        np.square(_LEAST_VOLATILITY * gross[..., 0, :]),
-    )
+    in_prices = np.concatenate([in_currencies, in_assets], axis=-2)
+    least = np.square(_LEAST_VOLATILITY * gross[..., 0, :])
 
     def variance(w: Floats) -> Floats:
         return np.maximum(np.einsum("...ft,...ft->...t", w, covariance @ w), 0)
 
     prices = factors[own := slice(len(currencies), None)]
-    so_far = np.sqrt(model.steps(prices, prices)[:, None].years(times))
+    so_far, shaped = np.sqrt(times)[None].repeat(len(prices), axis=0), model.has_shape[prices]
+    so_far[shaped] = np.sqrt(model.steps(prices[shaped], prices[shaped])[:, None].years(times))
     moving, shares = in_prices.copy(), model.shares_at(factors, times - margin_period / 2)
     if (indexed := flows.grows_to > 0).any():
         row, time = times_within(times, flows.column(0.0), flows.settlement * indexed)

@@ -78,8 +78,8 @@ class LinearForm:
         def values(rows: slice) -> Floats:
             numbers = range(len(self.constant))[rows]
             found = np.empty((len(numbers), paths))
+            found[:] = self.constant[rows, None]
             for number, row in zip(numbers, found, strict=True):
-                row.fill(self.constant[number])
                 for table, places, weights in summands:
                     if weight := weights[number]:
                         daxpy(table[places[number]], row, paths, weight)

@@ -147,6 +147,11 @@ class MarketState:
     log_cash: Floats  # a unit of the currency, deflated, over its present value
     _spans: dict[int, Span] = field(default_factory=dict)
 
+    @cached_property
+    def variance(self) -> Floats:
+        """Of the state, by place and time."""
+        return self.scenarios.model.short_rates[self.scenarios.currencies, None].variance(self.times)
+
     def span(self, currency: int) -> Span:
         if currency not in self._spans:
             state, log_cash = (each[self.scenarios.currency_at(currency)] for each in (self.state, self.log_cash))

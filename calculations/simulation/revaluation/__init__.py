@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
-from calculations.core.arrays import Bools, Floats, Ints
+from calculations.core.arrays import Bools, Floats, Ints, number_groups
 from calculations.core.columns import distinct, renumbered
 from calculations.pricing.discounting import Spreads
 from calculations.pricing.prices import SolvedOptions, with_boundaries
@@ -34,6 +35,10 @@ class _Bonds(Bonds):
     until: Floats  # until it fixes, a coupon is a bond that matures at the start of its period
 
 
+class _RankedBonds(_Bonds):
+    kind: Ints  # the rank of its maturity
+
+
 class _Legs(ContingentLegs):
     boundary: Floats
     omega: Floats
@@ -47,7 +52,7 @@ class Positions:
     """Terms made ready for some paths. As a term's `trade`, the contingent legs are numbered after the trades."""
 
     terms: Terms
-    bonds: dict[int, _Bonds]  # by currency, in order of position
+    bonds: dict[int, _RankedBonds]  # by currency, in order of position
     rate_options: SolvedOptions
     legs: _Legs
     account: Ints  # each trade's
@@ -76,8 +81,9 @@ def positions_of(terms: Terms, account: Ints, spread: Ints, spreads: Spreads, sc
             trade=cash.trade, currency=cash.foreign, settlement=cash.settlement, maturity=cash.fixing,
             value=cash.value, contingent=cash.column(False), until=cash.fixing,
         )  # fmt: skip
-    order = np.argsort(bonds.trade, kind="stable")
-    by_currency = {each: bonds[order[bonds.currency[order] == each]] for each in np.unique(bonds.currency).tolist()}
+    ranked = _RankedBonds(**vars(bonds), kind=pd.factorize(bonds.maturity, sort=True)[0])
+    order, currencies = np.argsort(bonds.trade, kind="stable"), np.flatnonzero(np.bincount(bonds.currency)).tolist()
+    by_currency = {each: ranked[order[bonds.currency[order] == each]] for each in currencies}
     bermudans = exercise(terms.bermudans, distinct(account, spread)[1], scenarios) if len(terms.bermudans) else None
     return Positions(replace(terms, coupons=coupons), by_currency, options, legs, account, spread, spreads, bermudans)
 
@@ -191,25 +197,23 @@ class _Valuer:
         yield from self._on_paths(caplets, caplets.sign, self._alive(caplets), pathwise.fixed_caplets)
         yield from self._on_paths(on_fx, on_fx.sign, self._alive(on_fx), pathwise.fx_options)
         yield from self._on_paths(on_assets, on_assets.sign, self._alive(on_assets), pathwise.asset_options)
-        if len(terms.resets):
-            resets = self._unpaid(terms.resets)
+        if len(resets := self._unpaid(terms.resets)):
             cash, shares = resets[resets.asset < 0], resets[resets.asset >= 0]
             fixed = self._alive(cash) & (self.market.times[:, None] >= cash.fixing)
             yield from self._on_paths(cash, cash.value, fixed, path_dependent.fx_resets)
             yield from self._on_paths(shares, shares.value, self._alive(shares), path_dependent.asset_resets)
-        if len(terms.indexed):
-            linked = self._unpaid(terms.indexed)
-            alike = linked.asset, linked.start, linked.end, linked.maturity
-            yield from self._bundled(linked, path_dependent.indexed_amounts, *alike)
-        if len(terms.digitals):
-            digitals = self._unpaid(terms.digitals)
-            yield from self._on_paths(digitals, digitals.sign, self._alive(digitals), path_dependent.digital_options)
+        linked, digitals = self._unpaid(terms.indexed), self._unpaid(terms.digitals)
+        alike = linked.asset, linked.start, linked.end, linked.maturity
+        yield from self._bundled(linked, path_dependent.indexed_amounts, *alike)
+        yield from self._on_paths(digitals, digitals.sign, self._alive(digitals), path_dependent.digital_options)
         if positions.bermudans:
             yield BermudanBlock(positions.bermudans, self.market, self.cutoffs, self.subtotal, self.budget)
             for part in positions.bermudans.on_paths(self.market.times, self.cutoffs, self.subtotal >= 0):
                 yield from self._on_paths(*part)
 
     def _unpaid(self, rows: T, wanted: Bools | bool = True) -> T:
+        if not len(rows):
+            return rows
         return rows[(rows.settlement > self.cutoffs[0]) & (self.subtotal[rows.trade] >= 0) & wanted]
 
     def _alive(self, rows: Term) -> Bools:
@@ -237,10 +241,10 @@ class _Valuer:
             entries = Entries(date=date, bundle=bundle, row=is_new.cumsum() - 1)
             yield PathBlock(rows.trade, bundles, rows.value, subtotal[first], entries, values, self.budget)
 
-    def _bonds(self, rows: _Bonds, currency: int) -> SeriesBlock:
+    def _bonds(self, rows: _RankedBonds, currency: int) -> SeriesBlock:
         rates, times = self.market.scenarios.model.short_rates[currency], self.market.times
         dates = np.minimum(np.searchsorted(times, rows.until), np.searchsorted(self.cutoffs, rows.settlement))
-        first, bond = distinct(rows.maturity, dates)
+        bond, first = number_groups(rows.kind * (len(times) + 1) + dates)
         series = PowerSeries(self.market.span(currency))
         prices = series.of_bonds(rates, times, rows.maturity[first], np.arange(len(times)) < dates[first, None])
         starts = np.flatnonzero(np.diff(rows.trade, prepend=-1))

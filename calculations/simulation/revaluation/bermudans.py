@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from calculations.core.arrays import Bools, Floats, Ints
+from calculations.core.arrays import Bools, Floats, Ints, number_groups
 from calculations.core.columns import Columns, distinct, members, spans
-from calculations.pricing.lattice import Lattice, bond_prices, solve
+from calculations.pricing.lattice import Lattice, bond_prices, solve_to_exercise
 from calculations.pricing.terms import Bermudans, Term
 from calculations.simulation.paths.linear import ByPath, chunks
 from calculations.simulation.paths.scenarios import MarketState, Scenarios
@@ -69,8 +69,8 @@ class Exercised:
         """Of the swaps that are delivered, in order of option."""
         last = self.lattice.exercises[self.lattice.exercise_of_flow]
         rows = _Periods(**vars(self.lattice.flows), option=last.option, rank=last.rank, following=last.following)
-        rows = rows[rows.physical]
-        return rows[np.argsort(rows.option, kind="stable")]
+        order = np.argsort(rows.option, kind="stable")
+        return rows[order[rows.physical[order]]]
 
     @cached_property
     def bonds(self) -> _Bonds:
@@ -85,6 +85,11 @@ class Exercised:
         to_start = replace(to_end, until=unfixed, maturity=rows.start, value=rows.value, kind=kind[len(rows) :])
         bonds = to_end + to_start[rows.value != 0]
         return bonds[np.argsort(bonds.option, kind="stable")]
+
+    @cached_property
+    def first_bonds(self) -> Ints:
+        """Each option's, and the end of the last one's."""
+        return self.bonds.option.searchsorted(np.arange(len(self.rank) + 1))
 
     def passed(self, times: Floats) -> Ints:
         """By time and option: how many of its dates have come."""
@@ -120,12 +125,12 @@ def _to_end(market: MarketState, rows: _Periods, date: Ints) -> ByPath:
 
 def exercise(flows: Bermudans, account: Ints, scenarios: Scenarios) -> Exercised:
     """Each holder exercises on the first date on which the swap is worth more than the option."""
-    lattice = solve(flows, scenarios.model)
+    lattice, regions = solve_to_exercise(flows, scenarios.model)
     exercises, options = lattice.exercises, lattice.first
     rank = np.full((len(options), scenarios.paths), _NEVER)
     first, day = distinct(exercises.expiry, exercises.currency)
     states = scenarios.state(scenarios.currency_at(exercises.currency[first]), exercises.expiry[first]).by_path()
-    on_day, regions = members(day, len(first)), lattice.exercise_regions()
+    on_day = members(day, len(first))
     option, sooner = exercises.option.tolist(), (_NEVER - exercises.rank).astype(np.int16)
     for chunk in chunks(len(first), scenarios.paths):
         for state, numbers in zip(states(chunk), on_day[chunk], strict=True):
@@ -133,11 +138,8 @@ def exercise(flows: Bermudans, account: Ints, scenarios: Scenarios) -> Exercised
                 own = rank[option[number]]
                 for low, high in regions[number]:
                     np.minimum(own, _NEVER - sooner[number] * _between(low, state, high), out=own)
-    return Exercised(
-        lattice,
-        rank,
-        [_Group(each, rank[each].T.copy()) for each in _grouped(options, account, flows.physical[options.flow])],
-    )
+    groups = _grouped(options, account, flows.physical[options.flow])
+    return Exercised(lattice, rank, [_Group(each, rank[each].T.copy()) for each in groups])
 
 
 def _between(low: float, state: Floats, high: float) -> Bools:
@@ -241,10 +243,8 @@ class BermudanBlock:
     def _on_points(self, begin: int, end: int) -> tuple[Floats, Floats]:
         """By row and point: the option less the swap's bonds, and those bonds."""
         lattice, rows = self.exercised.lattice, self._live[begin:end]
-        time, states = (
-            self.market.times[rows.date],
-            self._points[self.market.scenarios.currency_at(rows.currency), rows.date],
-        )
+        time = self.market.times[rows.date]
+        states = self._points[self.market.scenarios.currency_at(rows.currency), rows.date]
         latest = lattice.first.number[rows.option] + np.maximum(rows.passed - 1, 0)
         ahead = (rows.passed == 0) | np.isfinite(lattice.exercises.following[latest])
         held, (going_on,) = np.zeros(states.shape), ahead.nonzero()
@@ -255,13 +255,11 @@ class BermudanBlock:
         return held - swaps, swaps
 
     def _swaps(self, rows: _Live, times: Floats, states: Floats) -> Floats:
-        bonds = self.exercised.bonds
-        begin, end = (np.searchsorted(bonds.option, rows.option, side=side) for side in ("left", "right"))
-        row, bond = spans(begin, np.where(rows.passed > 0, end, begin))
+        bonds, firsts = self.exercised.bonds, self.exercised.first_bonds
+        row, bond = spans(firsts[rows.option], firsts[rows.option + (rows.passed > 0)])
         counts = (bonds.settlement[bond] > self.cutoffs[rows.date][row]) & (bonds.until[bond] > times[row])
         row, bond = row[counts], bond[counts]
-        key = bonds.kind[bond] * len(self.cutoffs) + rows.date[row]
-        _, first, like = np.unique(key, return_index=True, return_inverse=True)
+        like, first = number_groups(bonds.kind[bond] * len(self.cutoffs) + rows.date[row])
         rates = self.market.scenarios.model.short_rates[rows.currency[row[first]]]
         prices = bond_prices(rates, times[row[first]], bonds.maturity[bond[first]], states[row[first]])
         starts = row.searchsorted(np.arange(len(rows) + 1))

@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from calculations.core.arrays import Floats, Ints
 from calculations.market.model.forwards import remaining_variance
+from calculations.market.model.hull_white import loading
 from calculations.pricing.prices import SolvedOptions, black, log_of
 from calculations.pricing.terms import BlackOptions, Caplets, Coupons, Deliveries
 from calculations.simulation.paths.linear import ByPath, LinearForm
@@ -26,9 +27,9 @@ def exponential(logs: LinearForm) -> ByPath:
 
 def log_bond(market: MarketState, currency: Ints, maturity: Floats, date: Ints) -> LinearForm:
     """−B u − ½ B² v, in the currency's deflated cash."""
-    rates, place = market.scenarios.model.short_rates[currency], market.scenarios.currency_at(currency)
-    b = rates.loading(maturity - market.times[date])
-    convexity = -b * b * rates.variance(market.times[date]) / 2
+    b = loading(market.scenarios.model.short_rates.a[currency], maturity - market.times[date])
+    place = market.scenarios.currency_at(currency)
+    convexity = -b * b * market.variance[place, date] / 2
     return LinearForm.of(market.state, place, date, -b) + LinearForm.of(market.log_cash, place, date) + convexity
 
 

@@ -20,14 +20,19 @@ class PowerSeries:
 
     def of_bonds(self, rates: HullWhite, times: Floats, maturity: Floats, alive: Bools) -> Floats:
         """By bond, date and power. Each series ends where its own terms are lost in rounding, and is 0 from there."""
-        price = np.exp(rates.log_bond(times, maturity[:, None], self.span.middle))
-        slope, terms = -rates.loading(maturity[:, None] - times) * self.span.half_range, [alive.astype(float)]
+        price = np.exp(rates.log_bond(times, maturity[:, None], self.span.middle)[alive])
+        slope = (-rates.loading(maturity[:, None] - times) * self.span.half_range)[alive]
+        terms, term = [price], np.ones(len(price))
         for power in range(1, _MOST_TERMS):
-            term = terms[-1] * slope / power
+            term *= slope
+            term /= power
             if not (counts := np.abs(term) > _LEAST_TERM).any():
                 break
-            terms.append(term * counts)
-        return np.moveaxis(np.array(terms) * price, 0, 2)
+            term *= counts
+            terms.append(term * price)
+        series = np.zeros((*alive.shape, len(terms)))
+        series[alive] = np.transpose(terms)
+        return series
 
     def weights(self, date: int, count: int) -> Floats:
         """The first so many powers times the scale, by power and path."""
