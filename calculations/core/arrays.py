@@ -18,6 +18,7 @@ Figures = dict[str, Any]  # columns of one length, by name: a table that need no
 TEXT = pa.large_string()  # how Arrow holds a column of pandas' type `str`
 _STR = pd.StringDtype("pyarrow", na_value=np.nan)
 _DENSE = 16
+_CODE_LENGTH = 3
 _FEW_COLUMNS = 6  # inserting so many, one by one, is as quick as joining two frames
 _FEW_ROWS = 64  # Python searches so many texts before Arrow has started
 _MANY_COLUMNS = 100  # pandas warns of inserting into a wider frame
@@ -161,8 +162,26 @@ def coded(keys: pd.Series) -> tuple[Ints, list[Any]]:
     if len(values) <= _FEW_ROWS and (texts := arrow_texts(keys)) is not None and not texts.null_count:
         numbers: dict[str, int] = {}
         return np.array([numbers.setdefault(key, len(numbers)) for key in texts.to_pylist()], np.intp), list(numbers)
+    if (packed := _packed_codes(keys)) is not None:
+        codes, distinct = pd.factorize(packed)
+        return codes, [number.to_bytes(_CODE_LENGTH).decode() for number in distinct.tolist()]
     codes, distinct = values.factorize(use_na_sentinel=False)
     return codes, listed(distinct) if keys.dtype == "str" else distinct.tolist()
+
+
+def _packed_codes(column: pd.Series) -> NDArray[np.int32] | None:
+    """A column of currency codes as numbers, which hash several times as fast. None if any cell has another length."""
+    texts = arrow_texts(column)
+    if texts is None or texts.num_chunks != 1 or texts.null_count or texts.type != TEXT:
+        return None
+    chunk = texts.chunk(0)
+    offsets = np.frombuffer(chunk.buffers()[1], np.int64, len(chunk) + 1, 8 * chunk.offset)
+    if offsets[-1] - offsets[0] != _CODE_LENGTH * len(chunk) or (np.diff(offsets) != _CODE_LENGTH).any():
+        return None
+    first, second, third = (
+        np.frombuffer(chunk.buffers()[2], np.uint8)[offsets[0] : offsets[-1]].reshape(-1, _CODE_LENGTH).T
+    )
+    return (first.astype(np.int32) << 16) | (second.astype(np.int32) << 8) | third
 
 
 def is_blank(column: pd.Series) -> bool:

@@ -33,8 +33,8 @@ def replacement_cost(units: NettingUnits) -> Floats:
 def simplified_saccr(full: Saccr, units: NettingUnits, rules: Rulebook) -> Simplified:
     """Deltas of ±1, duration E − S, no multiplier, and no offset between buckets, entities or commodity types."""
     drivers, period = full.ordinary_drivers, units.trade_period[full.positions["trade"].to_numpy()]
-    position = simplified_positions(full.positions) * drivers["orientation"]
-    weighted = position * drivers["supervisory_factor"]
+    position = simplified_positions(full.positions) * drivers.number("orientation")
+    weighted = position * drivers.number("supervisory_factor")
     whole = group_positions(full.unit, drivers, full.bucket)
     split = split_by_period(drivers, full.unit, period, len(units))
     tree = whole if split is drivers else group_positions(full.unit, split, full.bucket)

@@ -76,13 +76,13 @@ class _Splitter:
         trades = full.positions
         self.trades = trades = trades if count == len(full.unit) else {name: trades[name][:count] for name in trades}
         self.unit = full.unit[:count]
-        self.entity = full.ordinary_drivers["entity"][:count]
+        self.entity = full.ordinary_drivers.entity[:count]
         self.numbers: dict[str, int] = {}
         self.currencies = {code: place for place, code in enumerate(sorted(calc.book.fx_rates))}
         self.home = self.currencies[calc.book.reporting_currency]
 
         figures = {name: full.figures[name][:count] for name in ("delta", "start", "end")}
-        on_own_underlying = figures["delta"] * full.drivers["orientation"][:count]
+        on_own_underlying = figures["delta"] * full.drivers.number("orientation")[:count]
         self.delta = np.where(one_of(trades["product"], "cdo_tranche"), trades["sign"], on_own_underlying)
         self.end = figures["end"]
         self._annuity = partial(supervisory_duration, rules=full.rules, year=calc.rules["rulebook.business_year"])

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calculations.core.arrays import Bools, Figures, Floats, Ints, group_sum, number_groups
+from calculations.core.arrays import Bools, Floats, Ints, group_sum, number_groups
+from calculations.exposure.saccr.drivers import Drivers
 from calculations.exposure.saccr.rules import SaccrRules
 
 BUCKETS = ("bucket 1", "bucket 2", "bucket 3")
@@ -43,13 +44,14 @@ class Hierarchy:
         return group_sum(self.unit, per_set, count)
 
 
-def group_positions(unit: Ints, drivers: Figures, bucket: Ints) -> Hierarchy:
-    category, name, entity = (drivers[column] for column in ("asset_class", "hedging_set", "entity"))
+def group_positions(unit: Ints, drivers: Drivers, bucket: Ints) -> Hierarchy:
+    category, name, entity = drivers.asset_class, drivers.hedging_set, drivers.entity
     is_rates = category == "interest_rate"
-    set_key = (unit * len(category.categories) + category.codes) * len(name.categories) + name.codes
-    within = np.where(is_rates, bucket, entity.codes)
-    component, component_first = number_groups(set_key * max(len(entity.categories), len(BUCKETS)) + within)
-    opens_set = np.diff(set_key[component_first], prepend=-1) != 0
+    width = max(len(entity.categories), len(BUCKETS))
+    key = (unit * len(category.categories) + category.codes) * len(name.categories) + name.codes
+    key = key * width + entity.codes + bucket * is_rates  # the blank entity of a rate has the code 0
+    component, component_first = number_groups(key)
+    opens_set = np.diff(key[component_first] // width, prepend=-1) != 0
     set_first = component_first[opens_set]
     return Hierarchy(
         component_of_position=component,
@@ -57,8 +59,8 @@ def group_positions(unit: Ints, drivers: Figures, bucket: Ints) -> Hierarchy:
         set_of_component=np.cumsum(opens_set) - 1,
         set_first=set_first,
         bucket=np.where(is_rates[component_first], bucket[component_first], -1),
-        correlation=drivers["correlation"][component_first],
-        coefficient=drivers["coefficient"][set_first],
+        correlation=drivers.number("correlation", component_first),
+        coefficient=drivers.number("coefficient", set_first),
         is_rates=is_rates[set_first],
         unit=unit[set_first],
     )

@@ -1,7 +1,7 @@
 """From a trade's terms to its risk category, hedging set and supervisory parameters (CRR Art. 277-277a)."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from calculations.book.tables.trades import PRODUCT_CLASS
 from calculations.conventions.indices import index_key
 from calculations.conventions.names import name_key
 from calculations.conventions.products import FUTURES_ON_RATES
-from calculations.core.arrays import Figures, Ints, distinct_rows, labels, one_of
+from calculations.core.arrays import Figures, Floats, Ints, distinct_rows, labels, one_of
 from calculations.exposure.saccr.rules import SaccrRules
 
 COMMODITY_SETS = {"electricity": "energy", "gold": "metals", "precious_metals": "metals", "": "other"}
@@ -46,28 +46,32 @@ class Driver(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Classified:
-    """The drivers of each distinct kind of position."""
+class Drivers:
+    """The driver of each position. Its names are categories in alphabetical order."""
 
-    kind: Ints  # by position
-    full: list[Driver]
-    ordinary: list[Driver]  # without basis and volatility sets, for the simpler methods
+    kind: Ints  # by position, its place in `distinct`
+    distinct: list[Driver]
+    asset_class: pd.Categorical
+    hedging_set: pd.Categorical
+    entity: pd.Categorical
 
-    def by_position(self, drivers: list[Driver]) -> Figures:
-        """`full` or `ordinary`, with a row for each position. Names are categories in alphabetical order."""
-        columns: Figures = {}
-        for place, (name, annotation) in enumerate(Driver.__annotations__.items()):
-            values = [driver[place] for driver in drivers]
-            if annotation is str:
-                rank = {text: number for number, text in enumerate(sorted(set(values)))}
-                codes = np.array([rank[text] for text in values], np.min_scalar_type(-len(rank) - 1)).take(self.kind)
-                columns[name] = pd.Categorical.from_codes(codes, labels(rank), validate=False)
-            else:
-                columns[name] = np.array(values, float).take(self.kind)
-        return columns
+    @classmethod
+    def of(cls, kind: Ints, distinct: list[Driver]) -> Self:
+        def names(field: str) -> pd.Categorical:
+            texts = [getattr(driver, field) for driver in distinct]
+            rank = {text: number for number, text in enumerate(sorted(set(texts)))}
+            codes = np.array([rank[text] for text in texts], np.min_scalar_type(-len(rank) - 1)).take(kind)
+            return pd.Categorical.from_codes(codes, labels(rank), validate=False)
+
+        return cls(kind, distinct, names("asset_class"), names("hedging_set"), names("entity"))
+
+    def number(self, field: str, at: Ints | slice = slice(None)) -> Floats:
+        """One of a Driver's numbers, for every position or for some."""
+        return np.array([getattr(driver, field) for driver in self.distinct], float).take(self.kind[at])
 
 
-def classify(positions: Figures, baskets: pd.DataFrame, rules: SaccrRules) -> Classified:
+def classify(positions: Figures, baskets: pd.DataFrame, rules: SaccrRules) -> tuple[Drivers, list[Driver]]:
+    """The drivers, and the distinct ones again without basis and volatility sets, for the simpler methods."""
     # Nothing shows that two unnamed underlyings are the same, so each trade is its own entity.
     named_by_entity = one_of(positions["asset_class"], "credit", "equity", "other")
     if named_by_entity.any() and (unnamed := named_by_entity & one_of(positions["underlying"], "")).any():
@@ -78,9 +82,7 @@ def classify(positions: Figures, baskets: pd.DataFrame, rules: SaccrRules) -> Cl
     kinds = _spelled_alike([_with_pair(Terms(*row)) for row in distinct])
     factors = _basket_factors(baskets, rules)
     ordinary = [_ordinary(each, factors, rules) for each in kinds]
-    return Classified(
-        kind, [_special(each, driver, rules) for each, driver in zip(kinds, ordinary, strict=True)], ordinary
-    )
+    return Drivers.of(kind, [_special(*each, rules) for each in zip(kinds, ordinary, strict=True)]), ordinary
 
 
 def _with_pair(terms: Terms) -> Terms:

@@ -1,6 +1,6 @@
 """SA-CCR from end to end, keeping every level: position, component, hedging set and netting unit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from calculations.book.tables.trades import WITH_DURATION
 from calculations.core.arrays import Figures, Floats, Ints, fill, group_max, one_of, shares
 from calculations.exposure.saccr import trade_level
 from calculations.exposure.saccr.addons import Hierarchy, buckets, group_positions, hedging_set_addons
-from calculations.exposure.saccr.drivers import Classified, classify
+from calculations.exposure.saccr.drivers import Driver, Drivers, classify
 from calculations.exposure.saccr.netting import exposure_limit, unit_exposures
 from calculations.exposure.saccr.positions import risk_positions
 from calculations.exposure.saccr.rules import SaccrRules
@@ -24,8 +24,8 @@ class Saccr:
 
     rules: SaccrRules
     positions: Figures
-    drivers: Figures
-    classified: Classified
+    drivers: Drivers
+    ordinary: list[Driver]  # the distinct drivers as the simpler methods have them
     unit: Ints  # by position
     bucket: Ints
     figures: Figures  # by position
@@ -37,15 +37,14 @@ class Saccr:
     by_unit: Figures
 
     @cached_property
-    def ordinary_drivers(self) -> Figures:
-        return self.classified.by_position(self.classified.ordinary)
+    def ordinary_drivers(self) -> Drivers:
+        return Drivers.of(self.drivers.kind, self.ordinary)
 
 
 def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
     rules, year = calc.rules.section("saccr", SaccrRules), calc.rules["rulebook.business_year"]
     positions = risk_positions(calc)
-    classified = classify(positions, calc.book["baskets"], rules)
-    drivers = classified.by_position(classified.full)
+    drivers, ordinary = classify(positions, calc.book["baskets"], rules)
     trade = positions["trade"].to_numpy()
     unit, bucket = units.of_trade[trade], buckets(positions["band_end"].to_numpy(), rules)
     # Sets under a shared margin agreement take their unmargined add-ons (Art. 278(2)).
@@ -55,7 +54,7 @@ def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
     whole = group_positions(unit, drivers, bucket)
     split = split_by_period(drivers, unit, period, len(units))
     tree = whole if split is drivers else group_positions(unit, split, bucket)
-    weight = figures["delta"] * figures["adjusted_notional"] * drivers["supervisory_factor"]
+    weight = figures["delta"] * figures["adjusted_notional"] * drivers.number("supervisory_factor")
     unmargined = weight * figures["maturity_factor_unmargined"]
     component_addon = tree.components(weight * figures["maturity_factor"])
     set_addon = hedging_set_addons(tree, component_addon, rules)
@@ -69,7 +68,7 @@ def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
         rules=rules,
         positions=positions,
         drivers=split,
-        classified=classified,
+        ordinary=ordinary,
         unit=unit,
         bucket=bucket,
         figures=figures,
@@ -82,7 +81,7 @@ def saccr(calc: Calculation, units: NettingUnits) -> Saccr:
     )
 
 
-def _position_figures(positions: Figures, drivers: Figures, period: Floats, rules: SaccrRules, year: float) -> Figures:
+def _position_figures(positions: Figures, drivers: Drivers, period: Floats, rules: SaccrRules, year: float) -> Figures:
     """Risk position = delta × adjusted notional × maturity factor (Art. 279)."""
     start, end = trade_level.start_times(positions), positions["end"].to_numpy()
     has_duration = one_of(positions["asset_class"], *WITH_DURATION) & rules.use_duration
@@ -91,12 +90,16 @@ def _position_figures(positions: Figures, drivers: Figures, period: Floats, rule
     notional = trade_level.exchanged_notional(positions) * multiple
     adjusted = fill(positions["adjusted_notional"].to_numpy() * multiple, notional * fill(duration, 1))
 
-    volatility, share = drivers["option_volatility"], trade_level.callable_shares(positions, duration, rules, year)
-    own_delta, shift, d = trade_level.supervisory_deltas(positions, volatility, share, rules)
-    delta = own_delta * drivers["orientation"]
+    share = trade_level.callable_shares(positions, duration, rules, year)
+    own_delta, shift, d = trade_level.supervisory_deltas(positions, drivers, share, rules)
+    delta = own_delta * drivers.number("orientation")
     maturity = trade_level.remaining_maturity(positions)
     unmargined = trade_level.unmargined_factor(maturity, rules, year)
-    factor = np.where(period > 0, trade_level.margined_factor(period, rules, year), unmargined)
+    factor = (
+        np.where(period > 0, trade_level.margined_factor(period, rules, year), unmargined)
+        if period.any()
+        else unmargined.copy()
+    )
     return {
         "start": start,
         "end": end,
@@ -106,7 +109,7 @@ def _position_figures(positions: Figures, drivers: Figures, period: Floats, rule
         "adjusted_notional": adjusted,
         "shift": shift,
         "option_d": d,
-        "option_share": np.where(np.isnan(d), np.nan, share),
+        "option_share": share,
         "delta": delta,
         "maturity_factor": factor,
         "maturity_factor_unmargined": unmargined,
@@ -120,7 +123,7 @@ def sets_within(whole: Hierarchy, split: Hierarchy) -> Ints:
     return whole.set_of_component[whole.component_of_position[split.set_first]]
 
 
-def split_by_period(drivers: Figures, unit: Ints, period: Floats, count: int) -> Figures:
+def split_by_period(drivers: Drivers, unit: Ints, period: Floats, count: int) -> Drivers:
     """Within one netting set, trades with different margin periods do not offset (CRR Art. 274(4); CRE52.74)."""
     if not period.any():
         return drivers
@@ -131,5 +134,5 @@ def split_by_period(drivers: Figures, unit: Ints, period: Floats, count: int) ->
     suffix = pd.Series(period).map(
         {days: f" ({days:g} days)" if days else " (unmargined)" for days in np.unique(period)}
     )
-    names = pd.Series(drivers["hedging_set"]).astype("str") + suffix.where(mixed, "")
-    return drivers | {"hedging_set": names.astype("category").array}
+    names = pd.Series(drivers.hedging_set).astype("str") + suffix.where(mixed, "")
+    return replace(drivers, hedging_set=names.astype("category").array)

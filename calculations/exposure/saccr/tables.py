@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Figures, Floats, Ints, labels, listed, one_of, ratio
+from calculations.core.arrays import Bools, Floats, Ints, labels, listed, one_of, ratio
 from calculations.exposure.saccr.addons import BUCKETS, Hierarchy
+from calculations.exposure.saccr.drivers import Drivers
 from calculations.exposure.saccr.method import Saccr
 from calculations.exposure.saccr.parts import DRIVER
 from calculations.exposure.saccr.trade_level import linear_sign
@@ -17,7 +18,8 @@ def position_table(run: Saccr) -> pd.DataFrame:
     drivers, positions, by_formula = run.drivers, run.positions, ~np.isnan(run.figures["option_d"])
     turned = positions["turned"].to_numpy()
     of_options = {
-        "option_volatility": drivers["option_volatility"],
+        "option_share": run.figures["option_share"],
+        "option_volatility": drivers.number("option_volatility"),
         "option_price": positions["underlying_price"].to_numpy(),
         "option_strike": positions["strike"].to_numpy(),
         "option_expiry": positions["expiry"].to_numpy(),
@@ -25,18 +27,20 @@ def position_table(run: Saccr) -> pd.DataFrame:
     }
     columns = {
         **run.figures,
-        **{name: drivers[name] for name in ("asset_class", "hedging_set", "supervisory_factor")},
         **{name: np.where(by_formula, term, np.nan) for name, term in of_options.items()},
+        "asset_class": drivers.asset_class,
+        "hedging_set": drivers.hedging_set,
+        "supervisory_factor": drivers.number("supervisory_factor"),
         "component": _component_names(run, np.arange(len(run.unit))),
         "option_turned": turned & by_formula,
-        "delta_sign": linear_sign(positions) * drivers["orientation"],
+        "delta_sign": linear_sign(positions) * drivers.number("orientation"),
         "unit_price": positions["unit_price"].to_numpy(),
     }
     return pd.DataFrame(columns, copy=False)
 
 
 def _component_names(run: Saccr, where: Ints) -> pd.Categorical:
-    entity, is_rates = run.drivers["entity"], (run.drivers["asset_class"] == "interest_rate")[where]
+    entity, is_rates = run.drivers.entity, (run.drivers.asset_class == "interest_rate")[where]
     entities = listed(entity.categories)
     place = {name: at for at, name in enumerate(sorted({*entities, *BUCKETS}))}
     of_bucket, of_entity = (np.array([place[name] for name in names], np.intp) for names in (BUCKETS, entities))
@@ -44,15 +48,15 @@ def _component_names(run: Saccr, where: Ints) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, labels(place), validate=False)
 
 
-def _labelled(keys: pd.DataFrame, units: Ints, drivers: Figures, first: Ints, **figures: Any) -> pd.DataFrame:
+def _labelled(keys: pd.DataFrame, units: Ints, drivers: Drivers, first: Ints, **figures: Any) -> pd.DataFrame:
     """A table with a row for each of the `first` positions."""
     owners = {name: column.array.take(units[first]) for name, column in keys.items()}
-    names = {name: drivers[name].take(first) for name in ("asset_class", "hedging_set")}
+    names = {"asset_class": drivers.asset_class.take(first), "hedging_set": drivers.hedging_set.take(first)}
     return pd.DataFrame(owners | names | figures, copy=False)
 
 
 def hedging_set_table(
-    run: Saccr, keys: pd.DataFrame, drivers: Figures, tree: Hierarchy, **addons: Floats
+    run: Saccr, keys: pd.DataFrame, drivers: Drivers, tree: Hierarchy, **addons: Floats
 ) -> pd.DataFrame:
     def total(per_position: Floats | Bools) -> Floats:
         return tree.sets(tree.components(per_position))
@@ -72,7 +76,7 @@ def hedging_set_table(
 def component_table(run: Saccr, keys: pd.DataFrame) -> pd.DataFrame:
     tree, first = run.tree, run.tree.component_first
     position = tree.components(run.figures["risk_position"])
-    factor = run.drivers["supervisory_factor"]
+    factor = run.drivers.number("supervisory_factor")
     # One entity has one factor unless its trades disagree on its rating; then the blend is shown.
     uniform = tree.components(factor != factor[first][tree.component_of_position]) == 0
     return _labelled(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from calculations.book.tables.trades import WITH_DURATION
 from calculations.core.arrays import Bools, Figures, Floats, Ints, fill, one_of
+from calculations.exposure.saccr.drivers import Drivers
 from calculations.exposure.saccr.parts import SPREAD
 from calculations.exposure.saccr.rules import SaccrRules
 
@@ -119,7 +120,7 @@ def option_d(price: Floats, strike: Floats, expiry: Floats, volatility: Floats) 
 
 
 def supervisory_deltas(
-    positions: Figures, volatility: Floats, callable_share: Floats, rules: SaccrRules
+    positions: Figures, drivers: Drivers, callable_share: Floats, rules: SaccrRules
 ) -> tuple[Floats, Floats, Floats]:
     """Each position's delta on its own underlying, with an option's shift and d (Art. 279a).
 
@@ -131,7 +132,9 @@ def supervisory_deltas(
         shift[where], price, strike = shifted_prices(positions, where, rules)
         turned, is_put = positions["turned"].to_numpy()[where], one_of(positions["option_type"], "put")[where]
         price, strike = np.where(turned, strike, price), np.where(turned, price, strike)  # ln(1/P ÷ 1/K) = ln(K ÷ P)
-        d[where] = option_d(price, strike, positions["expiry"].to_numpy()[where], volatility[where])
+        d[where] = option_d(
+            price, strike, positions["expiry"].to_numpy()[where], drivers.number("option_volatility", where)
+        )
         exercised = normal_cdf(np.where(is_put ^ turned, -d[where], d[where]))
         delta[where] *= fill(1 - callable_share[where] * exercised, exercised)
 

@@ -62,3 +62,13 @@ def test_columns_added_at_once_are_those_that_pandas_assigns_and_share_no_array(
     added, expected = with_columns(table, columns), table.assign(**columns)
     amounts[:] = 0
     pd.testing.assert_frame_equal(added, expected.set_axis(labels(expected), axis=1))
+
+
+@pytest.mark.parametrize(
+    "names", [["USD", "EUR", "USD", "GBP"], ["€", "USD", "añ"], ["US", "EURO", "GBP"], ["USD", ""]]
+)
+def test_long_columns_of_codes_are_numbered_as_they_first_occur(names):
+    column = pd.Series(names * 100, dtype="str").iloc[1:]
+    codes, distinct = coded(column)
+    assert distinct == list(dict.fromkeys(column))
+    assert [distinct[code] for code in codes] == column.tolist()
