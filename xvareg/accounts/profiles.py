@@ -41,17 +41,11 @@ def correct(
     check_fields(user, changed)
     user.save(update_fields=changed)
     if {"first_name", "last_name"}.intersection(changed):
-        record_for_user("user.renamed", actor=actor, user=user, subject=user, was=old_name, now=user.get_full_name())
+        record_for_user("user.renamed", actor=actor, user=user, was=old_name, now=user.get_full_name())
     if "email" in changed:
         confirmed = is_operator(actor) or actor == user or not user.email or _is_unused(user)
         record_for_user(
-            "user.email_changed",
-            actor=actor,
-            user=user,
-            subject=user,
-            was=old_email,
-            now=user.email,
-            confirmed=confirmed,
+            "user.email_changed", actor=actor, user=user, was=old_email, now=user.email, confirmed=confirmed
         )
     return user
 
@@ -70,7 +64,7 @@ def confirm_email(*, actor: Actor, user: User, email: str) -> None:
     if not User.objects.filter(pk=user.pk, email__iexact=checked(email, field="email")).exists():
         raise Conflict(say("That is not the account's address now. Look again."))
     if not selectors.email_is_confirmed(user):
-        record_for_user("user.email_confirmed", actor=actor, user=user, subject=user, address=email)
+        record_for_user("user.email_confirmed", actor=actor, user=user, address=email)
 
 
 @decision
@@ -82,6 +76,4 @@ def choose_language(*, actor: Actor, user: User, language: str) -> None:
         raise Invalid(message, field="language")
     if language != selectors.chosen_language(user):
         chosen, _ = Preference.objects.update_or_create(user_id=user.pk, defaults={"language": language})
-        record_for_user(
-            "user.language_chosen", actor=actor, user=user, subject=user, covers=[chosen], language=language
-        )
+        record_for_user("user.language_chosen", actor=actor, user=user, covers=[chosen], language=language)

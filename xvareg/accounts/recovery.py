@@ -40,7 +40,7 @@ def unlock(*, actor: Actor, user: User) -> None:
     require_own_administrator(actor=actor, user=user)
     AccessAttempt.objects.filter(username=lock_name(user.username)).delete()
     _forget_wrong_codes(user)
-    record_for_user(UNLOCKED, actor=actor, user=user, subject=user)
+    record_for_user(UNLOCKED, actor=actor, user=user)
 
 
 @decision
@@ -48,7 +48,7 @@ def remove_authenticator(*, actor: Actor, user: User) -> None:
     require_own_administrator(actor=actor, user=user)
     Authenticator.objects.filter(user=user).delete()
     _forget_wrong_codes(user)
-    record_for_user("user.second_factor_removed", actor=actor, user=user, subject=user)
+    record_for_user("user.second_factor_removed", actor=actor, user=user)
 
 
 def _forget_wrong_codes(user: User) -> None:

@@ -248,7 +248,7 @@ def set_password(*, actor: Actor, user: User, password: str) -> None:
         raise NotAllowed(say("A forgotten password is reset at the command line, with `xvareg user password`."))
     _give_password(user, password)
     user.save(update_fields=["password"])
-    record_for_user("user.password_set", actor=actor, user=user, subject=user)
+    record_for_user("user.password_set", actor=actor, user=user)
 
 
 def require_own_administrator(*, actor: Actor, user: User, themselves: bool = False) -> None:
@@ -268,16 +268,16 @@ def set_active(*, actor: Actor, user: User, active: bool) -> None:
     require_own_administrator(actor=actor, user=user)
     user.is_active = active
     user.save(update_fields=["is_active"])
-    record_for_user("user.activated" if active else "user.deactivated", actor=actor, user=user, subject=user)
+    record_for_user("user.activated" if active else "user.deactivated", actor=actor, user=user)
 
 
-def record_for_user(action: str, *, actor: Actor, user: User, subject: Model, **details: Any) -> None:
+def record_for_user(action: str, *, actor: Actor, user: User, subject: Model | None = None, **details: Any) -> None:
     """Record an event about a person in the trail of their home, and of each institution where they hold a role."""
     home = selectors.home_of(user)
     theirs = Q(pk__in=selectors.held_by(user).values("institution")) | Q(pk=home.pk if home else None)
     institutions: list[Institution | None] = [*Institution.objects.filter(theirs)]
     for institution in institutions or [None]:
-        audit.record(action, actor=actor, institution=institution, subject=subject, **details)
+        audit.record(action, actor=actor, institution=institution, subject=subject or user, **details)
 
 
 def record_access(*, actor: Actor, institution: Institution, path: str, download: bool = False) -> None:

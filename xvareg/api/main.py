@@ -63,15 +63,12 @@ for _found in pkgutil.iter_modules(routers.__path__):
     api.add_router(getattr(_module, "PREFIX", "/institutions/{institution}"), _module.router, tags=[_found.name])
 
 
-def _answer(request: HttpRequest, error: Refused | BookRefused) -> HttpResponse:
+@api.exception_handler(Refused)
+@api.exception_handler(BookRefused)
+def _refused(request: HttpRequest, error: Refused | BookRefused) -> HttpResponse:
     body = answers.of_refusal(error)
     status = body.pop("status")
-    return api.create_response(request, body, status=status)
-
-
-@api.exception_handler(Refused)
-def _refused(request: HttpRequest, error: Refused) -> HttpResponse:
-    response = _answer(request, error)
+    response = api.create_response(request, body, status=status)
     if isinstance(error, TooManyRequests):
         response["Retry-After"] = WINDOW_SECONDS - int(time.time()) % WINDOW_SECONDS
     return response
@@ -83,11 +80,6 @@ def _unparsed(request: HttpRequest, error: HttpError) -> HttpResponse:
     if isinstance(error.__cause__, Refused):
         return api.on_exception(request, error.__cause__)
     return api.create_response(request, {"detail": str(error)}, status=error.status_code)
-
-
-@api.exception_handler(BookRefused)
-def _book_refused(request: HttpRequest, error: BookRefused) -> HttpResponse:
-    return _answer(request, error)
 
 
 @api.exception_handler(ValidationError)

@@ -11,7 +11,7 @@ from django.utils import timezone
 from reports.pack.chain import event_hash
 from xvareg.audit import chain
 from xvareg.audit.models import AppendOnly, Event
-from xvareg.audit.selectors import events_of
+from xvareg.audit.selectors import events_of, head
 
 
 class Named(Protocol):
@@ -65,7 +65,7 @@ def record(
     content["covers"] = [{"type": row._meta.label_lower, "id": str(row.pk)} | _state(row) for row in covers] or None
     if subject is not None:
         content |= {"label": str(subject)} | _state(subject)
-    number, previous = Event.objects.order_by("-id").values_list("id", "hash").first() or (0, chain.GENESIS)
+    number, previous = head()
     event = Event(
         id=number + 1,
         at=timezone.now(),

@@ -58,11 +58,6 @@ def sources_of(version: BookVersion) -> Mapping[str, bytes]:
     return StoredFiles(version.sources)
 
 
-def rows(version: BookVersion, table: str) -> QuerySet[Any]:
-    """The rows of one input table, in their order, as `Trade`, `Counterparty` and so on."""
-    return model_for(table)._default_manager.filter(table_id=version.tables.get(table, 0)).order_by("id")
-
-
 @dataclass(frozen=True)
 class Revision:
     """A record in a version where it appeared, changed or was gone. `changes` has (before, after) by column."""

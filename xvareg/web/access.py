@@ -1,13 +1,13 @@
 """Every view declares who may open it, with one of these decorators. `middleware.Gate` refuses one that does not."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, wraps
-from typing import Any
+from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
 from django.db.models import Model, QuerySet
-from django.http import HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.urls import get_script_prefix, reverse
 from django.utils.http import urlencode
 from django.views.decorators.http import require_http_methods
@@ -19,6 +19,7 @@ from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.services import record_access
 from xvareg.audit.selectors import latest_change
 
+T = TypeVar("T")
 View = Callable[..., HttpResponseBase]
 GET, POST, FORM = ("GET", "HEAD"), ("POST",), ("GET", "HEAD", "POST")
 
@@ -99,3 +100,10 @@ def one(records: "QuerySet[Any]", **lookup: object) -> Any:
     if found is None:
         raise NotFound(say("There is no such record in an institution of yours."))
     return found
+
+
+def item_or_404(items: Mapping[Any, T], key: object) -> T:
+    """What a part of the address names."""
+    if key not in items:
+        raise Http404
+    return items[key]

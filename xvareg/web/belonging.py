@@ -12,9 +12,9 @@ from xvareg.accounts import invitations, profiles, selectors, services
 from xvareg.accounts.access import full_name, institutions_of, permits
 from xvareg.accounts.models import Institution, Invitation, role_name
 from xvareg.web.access import PageRequest, one, signed_in
-from xvareg.web.forms import done, form_page, posted
+from xvareg.web.forms import done, form_page, form_with
 from xvareg.web.listing import asked
-from xvareg.web.parts import Facts, Grid, Link, Panel, Part, Text, show
+from xvareg.web.parts import Facts, Grid, Link, Panel, Row, Text, show, table_if_any
 from xvareg.web.states import state
 
 
@@ -28,6 +28,10 @@ def home(request: PageRequest) -> HttpResponse:
 
 def _trail() -> list[Link]:
     return [Link(say("Your account"), reverse("institutions"))]
+
+
+def _done(request: PageRequest, message: str) -> HttpResponse:
+    return done(request, message, reverse("institutions"))
 
 
 def _link(label: str, route: str, record: Institution | Invitation) -> Link:
@@ -48,21 +52,16 @@ def account(request: PageRequest) -> HttpResponse:
         return [Link(each.name, reverse("start", args=[each.slug])), each.lei, roles, leaving, moving]
 
     rows = [row(each) for each in institutions_of(user)]
-    grid = Grid(
-        [say("Institution"), "LEI", say("Your roles"), "", ""],
-        rows,
-        empty=say("You have no role. Ask your administrator."),
-    )
-    parts: list[Part] = [Panel(say("Your institutions"), [grid]), _details(request), _language(request)]
-    if waiting := selectors.awaiting_answer(user):
-        offers = [
-            [_link(each.institution.name, "invitation", each), role_name(each.role), each.expires_at]
-            for each in waiting
-        ]
-        parts.insert(
-            0, Panel(say("Invitations to answer"), [Grid([say("Institution"), say("Role"), say("Expires")], offers)])
-        )
+    headings = [say("Institution"), "LEI", say("Your roles"), "", ""]
+    grid = Grid(headings, rows, empty=say("You have no role. Ask your administrator."))
+    invited = table_if_any(say("Invitations to answer"), [_offer(each) for each in selectors.awaiting_answer(user)])
+    parts = [*invited, Panel(say("Your institutions"), [grid]), _details(request), _language(request)]
     return show(request, say("Your account"), parts)
+
+
+def _offer(offer: Invitation) -> Row:
+    name = _link(offer.institution.name, "invitation", offer)
+    return {say("Institution"): name, say("Role"): role_name(offer.role), say("Expires"): offer.expires_at}
 
 
 def _details(request: PageRequest) -> Panel:
@@ -92,14 +91,11 @@ def invitation(request: PageRequest, pk: int) -> HttpResponse:
     answer = asked(request, "answer") if request.method == "POST" else ""
     if answer == "accept":
         invitations.accept(actor=request.user, invitation=offer)
-        return done(
-            request,
-            say("You are now {role} at {institution}.", role=role_name(offer.role), institution=offer.institution),
-            reverse("institutions"),
-        )
+        now = say("You are now {role} at {institution}.", role=role_name(offer.role), institution=offer.institution)
+        return _done(request, now)
     if answer == "decline":
         invitations.decline(actor=request.user, invitation=offer)
-        return done(request, say("The invitation is declined."), reverse("institutions"))
+        return _done(request, say("The invitation is declined."))
     inviter = full_name(offer.invited_by) if offer.invited_by else say("the command line")
     facts = [
         (say("Institution"), offer.institution),
@@ -127,18 +123,12 @@ def leave(request: PageRequest, pk: int) -> HttpResponse:
 
     def act(_: object) -> HttpResponse:
         services.leave(actor=request.user, institution=institution)
-        return done(request, say("You have left {institution}.", institution=institution), reverse("institutions"))
+        return _done(request, say("You have left {institution}.", institution=institution))
 
     lede = say("Your roles there end, and what you did stays on its record. Coming back takes a new invitation.")
-    form = forms.Form(*posted(request))
+    title = say("Leave {institution}", institution=institution)
     return form_page(
-        request,
-        say("Leave {institution}", institution=institution),
-        form,
-        act,
-        submit=say_as("button", "Leave"),
-        lede=lede,
-        trail=_trail(),
+        request, title, form_with(request), act, submit=say_as("button", "Leave"), lede=lede, trail=_trail()
     )
 
 
@@ -148,30 +138,24 @@ def move(request: PageRequest, pk: int) -> HttpResponse:
 
     def act(_: object) -> HttpResponse:
         services.move_account(actor=request.user, user=request.user, institution=institution)
-        return done(
-            request, say("Your account now belongs to {institution}.", institution=institution), reverse("institutions")
-        )
+        return _done(request, say("Your account now belongs to {institution}.", institution=institution))
 
     lede = say("From then on, only its administrators can correct, unlock and deactivate your account.")
-    title, form = say("Move your account to {institution}", institution=institution), forms.Form(*posted(request))
+    title, form = say("Move your account to {institution}", institution=institution), form_with(request)
     return form_page(request, title, form, act, submit=say_as("button", "Move"), lede=lede, trail=_trail())
-
-
-class AddressForm(forms.Form):
-    email = forms.CharField(widget=forms.HiddenInput)
 
 
 @signed_in
 def confirm_email(request: PageRequest) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         profiles.confirm_email(actor=request.user, user=request.user, **values)
-        return done(request, say("Your address is confirmed."), reverse("institutions"))
+        return _done(request, say("Your address is confirmed."))
 
     lede = say(
         "Confirm {email} only if it is yours: whoever holds it can enter as you by single sign-on.",
         email=request.user.email,
     )
-    form = AddressForm(*posted(request), initial={"email": request.user.email})
+    form = form_with(request, email=forms.CharField(widget=forms.HiddenInput, initial=request.user.email))
     return form_page(request, say("Confirm your address"), form, act, submit=say("Confirm"), lede=lede, trail=_trail())
 
 

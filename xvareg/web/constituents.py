@@ -4,7 +4,7 @@ from calculations.language import say, say_as
 from xvareg.groups import selectors
 from xvareg.groups.models import Constituent
 from xvareg.portfolio.models import BookVersion
-from xvareg.web.parts import Grid
+from xvareg.web.parts import Grid, Row
 from xvareg.web.states import state
 
 _STATES = {
@@ -20,15 +20,16 @@ def constituents_grid(book: BookVersion) -> Grid | None:
         return None
     watched = selectors.watched(book)
 
-    def row(each: Constituent) -> list[object]:
+    def row(each: Constituent) -> Row:
         why = selectors.what_changed(each) if each in watched else ""
         code = "ended" if each not in watched else "stale" if why else "stands"
-        now = state(code, _STATES[code], note=why)
-        figures = (
-            say("Run {number}", number=each.member_run_id) if each.member_run_id else say("Calculated for the group")
-        )
-        return [each.member.name, each.member_book.number, figures, len(each.patches.get("overrides", ())), now]
+        run = each.member_run_id
+        return {
+            say("Member"): each.member.name,
+            say("Version"): each.member_book.number,
+            say("Own figures"): say("Run {number}", number=run) if run else say("Calculated for the group"),
+            say("Overrides"): len(each.patches.get("overrides", ())),
+            say("Now"): state(code, _STATES[code], note=why),
+        }
 
-    return Grid(
-        [say("Member"), say("Version"), say("Own figures"), say("Overrides"), say("Now")], [row(each) for each in taken]
-    )
+    return Grid.of([row(each) for each in taken])

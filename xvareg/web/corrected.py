@@ -14,7 +14,7 @@ from calculations.overrides.targets import Kind
 from reports.document.formatting import format_value
 from xvareg.runs.models import Impact
 from xvareg.web.listing import first_of
-from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Panel, Part, Text
+from xvareg.web.parts import Cell, Grid, Heading, Headings, Panel, Part, Text, facts_panel
 
 MOST_DIFFERENCES = 100
 OLD_AND_NEW = (Heading(say_as("figure", "Old"), number=True), Heading(say_as("figure", "New"), number=True))
@@ -27,34 +27,19 @@ def corrections_grid(corrections: list[Correction]) -> Grid:
     )
 
 
+def moved_row(figure: Mapping[str, Any]) -> list[object]:
+    return [figure["label"], *(format_value(figure[side], Unit(figure["unit"])) for side in ("old", "new"))]
+
+
 def impact_parts(impact: Impact) -> list[Part]:
-    rows = [
-        [each["label"], *(format_value(each[side], Unit(each["unit"])) for side in ("old", "new"))]
-        for each in impact.figures
-    ]
     parts: list[Part] = [Text(remark, "warning") for remark in impact.remarks]
-    if rows:
+    if rows := [moved_row(each) for each in impact.figures]:
         parts.append(Panel(say("Figures that move"), [Grid([say("Figure"), *OLD_AND_NEW], rows)]))
     if corrections := named([*impact.corrections, *impact.on_reading]):
         parts.append(Panel(say("Corrections that reach it"), [corrections_grid(corrections)]))
     if impact.parameters:
-        parts.append(
-            Panel(
-                say("Rulebook"),
-                [
-                    Facts(
-                        [
-                            (
-                                say("Values that have changed"),
-                                together(
-                                    (target_label(Kind.PARAMETER, key) + f": {key}" for key in impact.parameters), "\n"
-                                ),
-                            )
-                        ]
-                    )
-                ],
-            )
-        )
+        changed = together((target_label(Kind.PARAMETER, key) + f": {key}" for key in impact.parameters), "\n")
+        parts.append(facts_panel(say("Rulebook"), [(say("Values that have changed"), changed)]))
     return parts
 
 

@@ -15,12 +15,22 @@ from django.utils.safestring import SafeString
 from django_htmx.http import HttpResponseClientRedirect
 
 from calculations.book.schema import Column, Kind
-from calculations.language import localised, say
+from calculations.language import localised, say, say_as
 from reports.quarter.labels import in_column
 from xvareg.accounts.errors import Conflict, Refused
 from xvareg.web import unsent
 from xvareg.web.editing import EditForm
 from xvareg.web.spelling import DayField, as_meant, as_offered
+
+# What can be done to a proposal, by the name that its service and its route give it.
+VERBS = {
+    "approve": say_as("button", "Approve"),
+    "reject": say_as("button", "Reject"),
+    "withdraw": say_as("button", "Withdraw"),
+    "revoke": say_as("button", "Revoke"),
+    "edit": say_as("button", "Edit"),
+    "renew": say_as("button", "Renew"),
+}
 
 
 def words(label: str, *, required: bool = True, help_text: str = "", rows: int = 3) -> forms.CharField:
@@ -47,12 +57,13 @@ def column_options(column: Column, blank: str) -> list[tuple[str, str]]:
     return options(column.choices, blank, partial(in_column, column.name)) if column.choices else []
 
 
-class CommentForm(forms.Form):
-    comment = words(say("Comment"))
+def revision_field(seen: int, *, first: int = 1) -> forms.IntegerField:
+    """The revision that the page shows, so that the service can refuse to act on another."""
+    return forms.IntegerField(widget=forms.HiddenInput, min_value=first, initial=seen)
 
-    def __init__(self, *data: Any, needed: bool, **more: Any) -> None:
-        super().__init__(*data, **more)
-        self.fields["comment"].required = needed
+
+def settings_text(settings: Mapping[str, str]) -> str:
+    return "\n".join(f"{key}={value}" for key, value in settings.items())
 
 
 class SettingsField(forms.CharField):
@@ -67,7 +78,7 @@ class SettingsField(forms.CharField):
 
     def offer(self, settings: Mapping[str, str]) -> None:
         self.stored = {key: str(value) for key, value in settings.items()}
-        self.initial = "\n".join(f"{key}={as_offered(value, key)}" for key, value in self.stored.items())
+        self.initial = settings_text({key: as_offered(value, key) for key, value in self.stored.items()})
 
     def clean(self, value: Any) -> dict[str, str]:
         pairs = [line.partition("=") for line in super().clean(value).splitlines() if line.strip()]
@@ -123,6 +134,16 @@ class Described(forms.Select):
 
 
 @dataclass(frozen=True)
+class Move:
+    """A step that a person takes on a record."""
+
+    label: str
+    service: Callable[..., Any]
+    means: str
+    needs_text: bool = False
+
+
+@dataclass(frozen=True)
 class Query:
     """A form that changes nothing, as a part of a page. Its values go into the address, which can then be shared."""
 
@@ -134,6 +155,17 @@ class Query:
 def posted(request: HttpRequest) -> tuple[Any, Any]:
     """A form's first two arguments: what was sent, or what was typed before a sign-in ended, or else nothing."""
     return (request.POST, request.FILES) if request.method == "POST" else (unsent.take(request), None)
+
+
+def form_with(request: HttpRequest, **fields: forms.Field) -> forms.Form:
+    """A form that needs no class of its own. Without fields, it only asks for a confirmation."""
+    form = forms.Form(*posted(request))
+    form.fields.update(fields)
+    return form
+
+
+def comment_form(request: HttpRequest, *, needed: bool, **more: forms.Field) -> forms.Form:
+    return form_with(request, comment=words(say("Comment"), required=needed), **more)
 
 
 def done(request: HttpRequest, message: str, url: str) -> HttpResponse:
@@ -174,4 +206,4 @@ def _catch_up(form: forms.BaseForm) -> None:
         form.catch_up()
     if "revision" in form.fields:
         form.data = form.data.copy()  # type: ignore[attr-defined]
-        form.data["revision"] = form.initial["revision"]
+        form.data["revision"] = form["revision"].initial

@@ -14,13 +14,13 @@ from pandas.api.types import is_string_dtype
 from calculations.catalog.schema import Field
 from calculations.core.cache import Cache
 from calculations.core.csv_output import csv_bytes
-from calculations.language import current_language, localised
+from calculations.language import current_language, localised, say
 from reports.document import with_phrases
 from reports.quarter.labels import in_column, words_of
 from reports.quarter.lookup import matching
-from xvareg.web.blocks import heading, records
+from xvareg.web.blocks import Leads, figure_cell, heading, records
 from xvareg.web.listing import Listing, asked, paged, requery, window
-from xvareg.web.parts import Heading, attachment
+from xvareg.web.parts import Heading, Link, attachment
 
 MOST_WORDS = 5
 FILTER = "where_"  # ?where_netting_set=NS1 keeps the rows with exactly that value
@@ -54,7 +54,12 @@ class Frame:
         positions, sort = self._positions(request), self._sort(request)
         headings = [_sortable(request, name, each, sort) for name, each in self.headings.items()]
         rows = [cells(row) for row in records(with_phrases(self.rows.take(positions[window(request)]), self.fields))]
-        return paged(request, headings, rows, total=len(positions), searchable=True, **more)
+        listed = [dict(zip(headings, row, strict=True)) for row in rows]
+        return paged(request, listed, total=len(positions), searchable=True, **more)
+
+    def figures(self, leads: Leads | None) -> Cells:
+        """A row of results as its `fields` say to show it."""
+        return lambda row: [figure_cell(row, field, field.unit, leads, self.table) for field in self.fields]
 
     def download(self, request: HttpRequest, name: str) -> HttpResponse:
         """The rows that the request's search finds, in its order, with every column at full precision."""
@@ -149,6 +154,13 @@ class _Texts:
     def contains(self, word: str) -> np.ndarray | bool:
         found = pc.match_substring(self.texts, word).to_numpy(zero_copy_only=False)
         return found.take(self.codes) if found.any() else False
+
+
+def table_links(request: HttpRequest, csv: str, *, has_main_columns: bool) -> list[Link]:
+    wide = asked(request, "all")
+    columns = Link(say("Main columns") if wide else say("All columns"), requery(request, all="" if wide else 1))
+    download = Link(say("Download as CSV"), csv + requery(request))
+    return [columns, download] if has_main_columns else [download]
 
 
 def rows_where(frame: pd.DataFrame, column: str, value: object) -> list[dict[str, Any]]:

@@ -11,7 +11,7 @@ from xvareg.audit.labels import action_label, detail_label, detail_value
 from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of
 from xvareg.web.access import PageRequest, to
-from xvareg.web.parts import Grid, Link, Panel, text_of
+from xvareg.web.parts import Link, Panel, Row, table_panel, text_of
 
 MOST_EVENTS = 100
 _LONGEST_GIST = 200
@@ -33,13 +33,14 @@ def readable(value: Any) -> str:
     return "" if value in (None, {}) else json.dumps(value, indent=2, ensure_ascii=False)
 
 
+def event_row(event: Event, url: str = "") -> Row:
+    what = Link(action_label(event.action), url)
+    return {say("When"): event.at, say("Who"): event.actor, say("What"): what, say("Detail"): gist(event)}
+
+
 def history_panel(request: PageRequest, *subjects: Model) -> Panel:
-    events = list(events_of(*subjects).order_by("-id")[:MOST_EVENTS])
     rows = [
-        [each.at, each.actor, Link(action_label(each.action), to(request, "event", each.pk)), gist(each)]
-        for each in events
+        event_row(each, to(request, "event", each.pk)) for each in events_of(*subjects).order_by("-id")[:MOST_EVENTS]
     ]
-    note = (
-        say("The latest {count}. The audit trail has the rest.", count=MOST_EVENTS) if len(rows) == MOST_EVENTS else ""
-    )
-    return Panel(say("History"), [Grid([say("When"), say("Who"), say("What"), say("Detail")], rows, note=note)])
+    more = say("The latest {count}. The audit trail has the rest.", count=MOST_EVENTS)
+    return table_panel(say("History"), rows, note=more if len(rows) == MOST_EVENTS else "")

@@ -8,7 +8,7 @@ from django.forms import Form
 from django.http import HttpRequest
 
 from calculations.language import say
-from xvareg.web.parts import Grid, Headings, Link
+from xvareg.web.parts import Grid, Link, Row
 
 PAGE_SIZE = 50
 _LAST_PAGE = 10**7
@@ -62,8 +62,7 @@ def first_of(shown: int, count: int) -> str:
 
 def paged(
     request: HttpRequest,
-    headings: Headings,
-    rows: Sequence[Sequence[object]],
+    rows: Sequence[Row],
     *,
     total: int | None = None,
     empty: str = say("None yet."),
@@ -78,7 +77,7 @@ def paged(
     own = {"q", "page", *(filters.fields if filters else ())}
     narrowed = any(request.GET.get(name) for name in own)
     return Listing(
-        Grid(headings, shown, empty=say("Nothing matches.") if narrowed else empty),
+        Grid.of(shown, empty=say("Nothing matches.") if narrowed else empty),
         position if shown and (total is not None or number > 1 or len(rows) > PAGE_SIZE) else "",
         previous=requery(request, page=number - 1) if number > 1 else "",
         next=requery(request, page=number + 1) if len(rows) > PAGE_SIZE else "",
@@ -88,12 +87,6 @@ def paged(
     )
 
 
-def listing(
-    request: HttpRequest,
-    records: Any,
-    headings: Headings,
-    row: Callable[[Any], Sequence[object]],
-    **options: Any,
-) -> Listing:
+def listing(request: HttpRequest, records: Any, row: Callable[[Any], Row], **options: Any) -> Listing:
     """A listing of an ordered query or a list. `row` gives a record's cells."""
-    return paged(request, headings, [row(record) for record in records[window(request)]], **options)
+    return paged(request, [row(record) for record in records[window(request)]], **options)

@@ -27,7 +27,7 @@ PASSWORD_ISSUED = "user.password_issued"
 def _record(action: str, user: User | None, **details: str) -> None:
     """An attempt on an unknown name leaves no event: the name may be a mistyped password."""
     if user is not None:
-        record_for_user(action, actor=user, user=user, subject=user, **details)
+        record_for_user(action, actor=user, user=user, **details)
 
 
 def _named(username: str | None) -> User | None:

@@ -68,5 +68,15 @@ def links(request: PageRequest, group: str, listed_as: str = "MENU", *arguments:
     ]
 
 
+@cache
+def _labels() -> dict[str, str]:
+    return {entry.route: entry.label for entry, _ in (*_entries("MENU", 0), *_entries("RUN_MENU", 1))}
+
+
+def menu_link(request: PageRequest, route: str, *arguments: object) -> Link:
+    """To a page that is in a menu, by the name that it has there."""
+    return Link(_labels()[route], to(request, route, *arguments))
+
+
 def menu(request: PageRequest) -> list[Group]:
     return [Group(label, found, name) for name, label in GROUPS.items() if (found := links(request, name))]

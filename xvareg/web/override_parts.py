@@ -14,14 +14,16 @@ from xvareg.approvals.models import Assessment, Effect, Override, OverrideVersio
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.runs.models import Run
 from xvareg.web.access import PageRequest, to
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text
+from xvareg.web.parts import Cell, Columns, Grid, Heading, Link, Panel, Part, Row, Text, facts_panel, table_panel
 from xvareg.web.records import value_text
 from xvareg.web.run_frame import run_link
 from xvareg.web.states import status_of
 
 REGISTER_MEASURES = {"ead": "EAD", "rwa": say("RWA"), "cva": "CVA", "k_cva": say("CVA capital")}
-MOVEMENT = (say_as("movement", "Change"), say_as("movement", "Relative"))
-EFFECTS = [Heading(say("Effect on {measure}", measure=label), number=True) for label in REGISTER_MEASURES.values()]
+MOVEMENT = (Heading(say_as("movement", "Change"), number=True), Heading(say_as("movement", "Relative"), number=True))
+_EFFECTS = {
+    name: Heading(say("Effect on {measure}", measure=label), number=True) for name, label in REGISTER_MEASURES.items()
+}
 MOST_ROWS_NAMED = 20
 _ATTACHMENT = say("Attachment")
 
@@ -43,9 +45,9 @@ def signed(change: float | None, unit: Unit = Unit.AMOUNT) -> str:
     return ("+" if change and change > 0 else "") + format_value(change, unit)
 
 
-def effect_cells(effect: Effect | None) -> list[str]:
+def effect_cells(effect: Effect | None) -> dict[Heading, str]:
     changes = effect.changes if effect else {}
-    return [signed(changes.get(name)) for name in REGISTER_MEASURES]
+    return {heading: signed(changes.get(name)) for name, heading in _EFFECTS.items()}
 
 
 def names(people: Sequence[User]) -> str:
@@ -82,7 +84,7 @@ def _terms(
         (say("Continues"), override_link(request, override.renews.number) if override.renews else ""),
         (say("Times renewed"), override.renewals or ""),
     ]
-    return Panel(say("Terms"), [Facts(facts)])
+    return facts_panel(say("Terms"), facts)
 
 
 def _effect(request: PageRequest, effect: Assessment | None, notes: Sequence[Text], actions: Sequence[Link]) -> Panel:
@@ -91,19 +93,16 @@ def _effect(request: PageRequest, effect: Assessment | None, notes: Sequence[Tex
             say("Effect"), [Text(say("Not yet calculated. Nobody can approve it until it is."), "note")], actions
         )
     rows = [
-        [
-            row["label"],
-            *(format_value(row[side]) for side in ("before", "after")),
-            Cell(signed(row["change"]), css="fw-semibold"),
-            signed(row["share"], Unit.PERCENT),
-        ]
+        {
+            say("Measure"): row["label"],
+            Heading(say_as("override", "Without"), number=True): format_value(row["before"]),
+            Heading(say_as("override", "With"), number=True): format_value(row["after"]),
+            MOVEMENT[0]: Cell(signed(row["change"]), css="fw-semibold"),
+            MOVEMENT[1]: signed(row["share"], Unit.PERCENT),
+        }
         for row in effect.rows
     ]
-    sides = (say_as("override", "Without"), say_as("override", "With"), *MOVEMENT)
-    headings = [Heading(say("Measure")), *(Heading(label, True) for label in sides)]
-    grid = Grid(
-        headings, rows, note=say("On the book of {as_of}.", as_of=effect.as_of), more=run_link(request, effect.run_id)
-    )
+    grid = Grid.of(rows, note=say("On the book of {as_of}.", as_of=effect.as_of), more=run_link(request, effect.run_id))
     return Panel(say("Effect"), [*notes, grid], actions)
 
 
@@ -126,11 +125,12 @@ def applied_parts(request: PageRequest, version: OverrideVersion, applied: Appli
 
 
 def _beside(request: PageRequest, in_force: OverrideVersion, edit: OverrideVersion) -> Panel:
-    old, new = _written(request, in_force), _written(request, edit)
+    old, new = (
+        _written(request, each) | {heading.label: text for heading, text in effect_cells(each.assessment).items()}
+        for each in (in_force, edit)
+    )
     same = {_ATTACHMENT} if in_force.attachment == edit.attachment else set()
     rows = [[name, old[name], new[name]] for name in old if old[name] != new[name] and name not in same]
-    effects = zip(EFFECTS, effect_cells(in_force.assessment), effect_cells(edit.assessment), strict=True)
-    rows += [[heading.label, was, now] for heading, was, now in effects if was != now]
     headings = [
         say_as("override", "Term"),
         say("In force: version {revision}", revision=in_force.revision),
@@ -140,59 +140,37 @@ def _beside(request: PageRequest, in_force: OverrideVersion, edit: OverrideVersi
 
 
 def versions_panel(request: PageRequest, override: Override) -> list[Part]:
-    rows = [
-        [
-            Link(
-                say("Version {revision}", revision=each.revision),
-                to(request, "override_version", override.number, each.revision),
-            ),
-            each.description,
-            status_of(each),
-            *(each.starts, each.expires, full_name(each.author), names(each.approvers)),
-        ]
-        for each in reversed(override.versions.all())
-    ]
-    grid = Grid(
-        [
-            say("Version"),
-            say_as("edit", "Change"),
-            say("State"),
-            say_as("date", "From"),
-            say_as("date", "To"),
-            say("Proposed by"),
-            say("Approved by"),
-        ],
-        rows,
-    )
-    return [Panel(say("Versions"), [grid])] if len(rows) > 1 else []
+    def row(each: OverrideVersion) -> Row:
+        url = to(request, "override_version", override.number, each.revision)
+        return {
+            say("Version"): Link(say("Version {revision}", revision=each.revision), url),
+            say_as("edit", "Change"): each.description,
+            say("State"): status_of(each),
+            say_as("date", "From"): each.starts,
+            say_as("date", "To"): each.expires,
+            say("Proposed by"): full_name(each.author),
+            say("Approved by"): names(each.approvers),
+        }
+
+    rows = [row(each) for each in reversed(override.versions.all())]
+    return [table_panel(say("Versions"), rows)] if len(rows) > 1 else []
 
 
 def applied_panel(request: PageRequest, run: Run) -> Panel:
     """The overrides in a run, each with its effect on that run once that is known."""
     register = register_of(run)
     rows = [
-        [
-            applied_link(request, run, each.entry),
-            Cell(each.description, note=each.entry["reason"]),
-            *effect_cells(each.effect if each.measured else None),
-            names(each.approvers),
-        ]
+        {
+            say("Override"): applied_link(request, run, each.entry),
+            say_as("edit", "Change"): Cell(each.description, note=each.entry["reason"]),
+            **effect_cells(each.effect if each.measured else None),
+            say("Approved by"): names(each.approvers),
+        }
         for each in register.overrides
     ]
-    totals = (
-        [say_as("overrides", "All together"), "", *effect_cells(register.together), ""] if register.together else []
-    )
-    judged = register.submitted and register.threshold is not None
-    note = (
-        say("As submitted, when the threshold was {threshold}.", threshold=percent(register.threshold or 0))
-        if judged
-        else ""
-    )
-    grid = Grid(
-        [say("Override"), say_as("edit", "Change"), *EFFECTS, say("Approved by")],
-        rows,
-        totals,
-        empty=say("None."),
-        note=note,
-    )
-    return Panel(say("Overrides in these figures"), [grid])
+    totals, note = [], ""
+    if register.together:
+        totals = [say_as("overrides", "All together"), "", *effect_cells(register.together).values(), ""]
+    if register.submitted and register.threshold is not None:
+        note = say("As submitted, when the threshold was {threshold}.", threshold=percent(register.threshold))
+    return table_panel(say("Overrides in these figures"), rows, totals=totals, note=note)

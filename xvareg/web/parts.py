@@ -1,11 +1,11 @@
 """What a page is made of. A view lists parts, each of which names its template. All text is localised and escaped."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 from html import escape
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, Self
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -87,6 +87,7 @@ class Heading:
 
 
 Headings = Sequence[Heading | str]
+Row = Mapping[Any, object]  # a record's cells, each under its heading
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,10 @@ class Grid:
     note: str = ""
     more: Link | None = None
     bare: bool = False  # its headings are for screen readers only
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], **options: Any) -> Self:
+        return cls(list(rows[0]) if rows else (), [list(row.values()) for row in rows], **options)
 
     @property
     def columns(self) -> list[Heading]:
@@ -190,6 +195,19 @@ class Columns:
 
     template: ClassVar[str] = "web/parts/columns.html"
     stacks: Sequence[Sequence[Part]]
+
+
+def table_panel(title: str, rows: Sequence[Row], **options: Any) -> Panel:
+    return Panel(title, [Grid.of(rows, **options)])
+
+
+def table_if_any(title: str, rows: Sequence[Row], **options: Any) -> list[Panel]:
+    """For a table that a page leaves out when it has no rows."""
+    return [table_panel(title, rows, **options)] if rows else []
+
+
+def facts_panel(title: str, pairs: Iterable[tuple[str, object]]) -> Panel:
+    return Panel(title, [Facts(pairs)])
 
 
 def show(request: HttpRequest, title: str, parts: Sequence[Part], **frame: Any) -> HttpResponse:

@@ -13,11 +13,10 @@ from xvareg.accounts import tokens as token_services
 from xvareg.accounts.errors import NotAllowed
 from xvareg.accounts.models import Token
 from xvareg.web.access import PageRequest, one, signed_in
-from xvareg.web.forms import done, form_page, posted
+from xvareg.web.forms import VERBS, done, form_page, form_with, posted
 from xvareg.web.listing import listing
-from xvareg.web.parts import Link, Panel, Text, show
+from xvareg.web.parts import Link, Panel, Row, Text, show
 from xvareg.web.states import state
-from xvareg.web.verbs import VERBS
 
 
 class PasswordForm(ChangePasswordForm):
@@ -57,21 +56,18 @@ def tokens(request: PageRequest) -> HttpResponse:
             request, say("New token: {name}", name=token.name), [Panel("", [Text(secret, "code"), advice])], trail=back
         )
 
-    def row(token: Token) -> list[object]:
-        status = state("live" if token.is_live else "revoked" if token.revoked_at else "expired")
-        revoke = Link(VERBS["revoke"], reverse("token_revoke", args=[token.pk])) if token.is_live else ""
-        return [token.name, f"{token.prefix}…", status, token.created_at, token.expires_at, token.last_used_at, revoke]
+    def row(token: Token) -> Row:
+        return {
+            say("Name"): token.name,
+            say("Starts with"): f"{token.prefix}…",
+            say("State"): state("live" if token.is_live else "revoked" if token.revoked_at else "expired"),
+            say_as("token", "Issued"): token.created_at,
+            say("Expires"): token.expires_at,
+            say("Last used"): token.last_used_at,
+            "": Link(VERBS["revoke"], reverse("token_revoke", args=[token.pk])) if token.is_live else "",
+        }
 
-    headings = [
-        say("Name"),
-        say("Starts with"),
-        say("State"),
-        say_as("token", "Issued"),
-        say("Expires"),
-        say("Last used"),
-        "",
-    ]
-    held = listing(request, Token.objects.filter(user=request.user), headings, row)
+    held = listing(request, request.user.tokens.all(), row)
     lede = say("A token lets a program act as you, with your roles. The API is described at /api/openapi.json.")
     form = TokenForm(*posted(request))
     return form_page(request, say("API tokens"), form, issue, submit=say("Issue a token"), before=[held], lede=lede)
@@ -79,21 +75,12 @@ def tokens(request: PageRequest) -> HttpResponse:
 
 @signed_in
 def revoke_token(request: PageRequest, pk: int) -> HttpResponse:
-    token = one(Token.objects.filter(user=request.user), pk=pk)
+    token = one(request.user.tokens.all(), pk=pk)
 
     def revoke(_: object) -> HttpResponse:
         token_services.revoke_token(actor=request.user, token=token)
         return done(request, say("The token is revoked."), reverse("tokens"))
 
-    frame = {
-        "trail": [Link(say("API tokens"), reverse("tokens"))],
-        "lede": say("Whatever uses it stops working at once."),
-    }
-    return form_page(
-        request,
-        say("Revoke {token}", token=token),
-        forms.Form(*posted(request)),
-        revoke,
-        submit=VERBS["revoke"],
-        **frame,
-    )
+    title, lede = say("Revoke {token}", token=token), say("Whatever uses it stops working at once.")
+    trail = [Link(say("API tokens"), reverse("tokens"))]
+    return form_page(request, title, form_with(request), revoke, submit=VERBS["revoke"], lede=lede, trail=trail)

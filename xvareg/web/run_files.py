@@ -32,8 +32,8 @@ def files_grid(request: PageRequest, route: str, pk: int, names: Iterable[str]) 
     def holds(name: str) -> str:
         return say("The COREP forms, as an xBRL-CSV package.") if _is_package(name) else _FILES.get(name, "")
 
-    return Grid(
-        [say("File"), say("Holds")], [[Link(name, to(request, route, pk, name)), holds(name)] for name in names]
+    return Grid.of(
+        [{say("File"): Link(name, to(request, route, pk, name)), say("Holds"): holds(name)} for name in names]
     )
 
 

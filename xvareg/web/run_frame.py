@@ -1,10 +1,14 @@
 """What the pages of one run share."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from django.http import HttpResponse
+
 from calculations.catalog import RESULT_TABLES
-from calculations.language import say, say_as
+from calculations.language import say, say_as, together
 from reports import sections
+from reports.document import measure_figures
 from reports.document.formatting import format_value, long_date
 from xvareg.filings.checks import stale_reasons
 from xvareg.filings.continuity import contradictions
@@ -12,19 +16,17 @@ from xvareg.filings.models import Filing
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of, runs
 from xvareg.web.access import PageRequest, one, to
+from xvareg.web.blocks import Leads, parts_of
 from xvareg.web.changes import until_changed
 from xvareg.web.navigation import Group, links
-from xvareg.web.parts import Heading, Link
+from xvareg.web.parts import Heading, Link, Part, Row, show
 from xvareg.web.standings import run_standing
 from xvareg.web.states import state_of
 
 MOST_CONTRADICTIONS = 3
 _LEVELS = ("counterparties", "netting_sets", "trades")
 HEADLINES = {"ead": "EAD", "rwa": say("RWA"), "k_cva": say("CVA capital"), "cva": "CVA"}
-RUN_HEADINGS = [
-    *map(Heading, (say("Run"), say("Date"), say("Book"), say("Standing"), say_as("run", "Started"), say("By"))),
-    *(Heading(label, number=True) for label in HEADLINES.values()),
-]
+TILES = ("ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
 
 
 def run_or_404(request: PageRequest, pk: int) -> Run:
@@ -49,14 +51,26 @@ def quarter_link(request: PageRequest, record: Any) -> Link:
     return Link(long_date(record.as_of), to(request, "quarter", record.as_of))
 
 
-def run_row(request: PageRequest, run: Run) -> list[object]:
-    book = Link(say("version {number}", number=run.book.number), to(request, "book", run.book_id))
-    figures = [format_value(run.summary.get(name)) for name in HEADLINES]
-    name, standing = (
-        Link(say("Run {number}", number=run.pk), to(request, "run", run.pk)),
-        state_of(run_standing(request, run.pk)),
-    )
-    return [name, run.as_of, book, standing, run.created_at, run.actor, *figures]
+def headline_cells(summary: Mapping[str, float]) -> Row:
+    return {Heading(label, number=True): format_value(summary.get(name)) for name, label in HEADLINES.items()}
+
+
+def headline_tiles(request: PageRequest, run: Run | None) -> list[Part]:
+    if run is None or not run.is_completed:
+        return []
+    return parts_of([measure_figures(quarter_of(run).results, *TILES)], Leads(request, run))
+
+
+def run_row(request: PageRequest, run: Run) -> Row:
+    return {
+        say("Run"): Link(say("Run {number}", number=run.pk), to(request, "run", run.pk)),
+        say("Date"): run.as_of,
+        say("Book"): Link(say("version {number}", number=run.book.number), to(request, "book", run.book_id)),
+        say("Standing"): state_of(run_standing(request, run.pk)),
+        say_as("run", "Started"): run.created_at,
+        say("By"): run.actor,
+        **headline_cells(run.summary),
+    }
 
 
 def _warnings(run: Run) -> tuple[str, ...]:
@@ -82,3 +96,12 @@ def run_frame(request: PageRequest, run: Run, *trail: Link) -> dict[str, Any]:
             Group(say("Detail"), detail + added["Detail"]),
         ]
     return frame
+
+
+def show_figures(
+    request: PageRequest, run: Run, title: str, parts: Sequence[Part], *trail: Link, note: str = "", **frame: Any
+) -> HttpResponse:
+    """A page of the run's amounts, which says their currency and then the `note`."""
+    return show(
+        request, title, parts, lede=together([amounts_in(run), note]), **run_frame(request, run, *trail), **frame
+    )

@@ -73,7 +73,7 @@ class Adapter(DefaultSocialAccountAdapter):
         with transaction.atomic():
             sociallogin.user = sociallogin.account.user = user = users[0]
             sociallogin.account.save()
-            record_for_user("user.identity_linked", actor=user, user=user, subject=user, sub=sociallogin.account.uid)
+            record_for_user("user.identity_linked", actor=user, user=user, sub=sociallogin.account.uid)
 
     def on_authentication_error(self, request: HttpRequest, *_: Any, **details: Any) -> None:
         log.warning("Single sign-on failed: %s", details.get("exception") or details.get("error"))

@@ -14,7 +14,7 @@ from xvareg.approvals.periods import lock_period
 from xvareg.audit.models import Event
 from xvareg.operations.verification import check
 from xvareg.portfolio import rows, selectors
-from xvareg.portfolio.models import BookVersion, Counterparty, MarketDatum, Trade
+from xvareg.portfolio.models import BookVersion, Counterparty, MarketDatum, Trade, model_for
 from xvareg.runs.services import load_book
 
 pytestmark = [pytest.mark.servers, pytest.mark.django_db, pytest.mark.dialects]
@@ -38,17 +38,21 @@ def load(tmp_path_factory):
     return load
 
 
+def stored(version, table):
+    return model_for(table).objects.filter(table_id=version.tables.get(table, 0)).order_by("id")
+
+
 def test_every_table_can_be_queried(load):
     version = load()
-    assert selectors.rows(version, "trades").get(mtm__gt=0.25).trade_id == "T3"
-    assert selectors.rows(version, "trades").values_list("row", "end_date")[0] == (2, date(2029, 9, 30))
-    assert selectors.rows(version, "agreements").get(form="isda_2002").signed == date(2019, 3, 1)
-    assert selectors.rows(version, "netting_sets").get(margined=True).threshold == 5
-    assert selectors.rows(version, "collateral").get().amount == -10
-    assert selectors.rows(version, "hedges").get().hedge == "H"
-    assert selectors.rows(version, "counterparties").get().as_dict()["class"] == "corporate"
+    assert stored(version, "trades").get(mtm__gt=0.25).trade_id == "T3"
+    assert stored(version, "trades").values_list("row", "end_date")[0] == (2, date(2029, 9, 30))
+    assert stored(version, "agreements").get(form="isda_2002").signed == date(2019, 3, 1)
+    assert stored(version, "netting_sets").get(margined=True).threshold == 5
+    assert stored(version, "collateral").get().amount == -10
+    assert stored(version, "hedges").get().hedge == "H"
+    assert stored(version, "counterparties").get().as_dict()["class"] == "corporate"
     assert MarketDatum.objects.get(row_key="USD").as_dict() == {"currency": "USD", "rate": 0.9}
-    assert not selectors.rows(version, "curves").exists()
+    assert not stored(version, "curves").exists()
 
 
 def test_text_and_numbers_are_stored_exactly(load, monkeypatch):

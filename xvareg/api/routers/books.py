@@ -72,27 +72,16 @@ def upload_book(
 
     `mapping` names a saved mapping.
     """
+    given: dict[str, Any] = {"actor": request.auth.user, "institution": request.auth.institution}
+    given["settings"] = settings_of(settings)
     if job:
-        sent: dict[str, Any] = {
-            "files": files,
-            "as_folder": len(files) > 1,
-            "settings": settings_of(settings),
-            "mapping": mapping,
-        }
-        return accepted(asking.to_load(actor=request.auth.user, institution=request.auth.institution, **sent))
+        return accepted(asking.to_load(files=files, as_folder=len(files) > 1, mapping=mapping, **given))
     asking.require_names(files, field="files")
     with tempfile.TemporaryDirectory() as folder:
         paths = [_save(file, Path(folder)) for file in files]
         path, name = (paths[0], paths[0].name) if len(paths) == 1 else (Path(folder), f"{len(paths)} files")
-        version = load_book(
-            actor=request.auth.user,
-            institution=request.auth.institution,
-            path=path,
-            settings=settings_of(settings),
-            mapping=mapping_named(institution=request.auth.institution, name=mapping),
-            name=name,
-        )
-    return Status(201, version)
+        saved = mapping_named(institution=request.auth.institution, name=mapping)
+        return Status(201, load_book(path=path, mapping=saved, name=name, **given))
 
 
 def settings_of(text: str) -> dict[str, str]:

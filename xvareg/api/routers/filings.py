@@ -40,11 +40,7 @@ class FlagOut(Schema):
     is_open: bool
     comment: str
     cleared_by: Username | None
-    state: str = Field(description="flagged while it is open, then stands or restated.")
-
-    @staticmethod
-    def resolve_state(flag: Flag) -> str:
-        return flag.status
+    state: str = Field(alias="status", description="flagged while it is open, then stands or restated.")
 
 
 class MergeOut(Schema):
@@ -55,15 +51,11 @@ class MergeOut(Schema):
     actor: Username
     at: datetime
     failures: list[VerdictOut]
-    notes: list[str]
+    notes: list[str] = Field(alias="outcome.notes")
 
     @staticmethod
     def resolve_failures(merge: Merge) -> list[Any]:
         return merging.failures_of(merge)
-
-    @staticmethod
-    def resolve_notes(merge: Merge) -> list[str]:
-        return merge.outcome["notes"]
 
 
 class FilingOut(NamesRun):

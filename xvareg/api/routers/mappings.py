@@ -78,15 +78,9 @@ def replace_table(
     request: Request, book: int, file: File[UploadedFile], table: Form[str], mapping: Form[str] = "", job: AsJob = False
 ) -> Status[BookVersion] | HttpResponse:
     """Store the book's next version, in which the file takes one table's place. `mapping` names a saved one."""
+    user, found = request.auth.user, book_at(request, book)
     if job:
-        sent: dict[str, Any] = {"file": file, "table": table, "mapping": mapping}
-        return accepted(asking.to_replace(actor=request.auth.user, book=book_at(request, book), **sent))
-    version = replacing.replace_table(
-        actor=request.auth.user,
-        version=book_at(request, book),
-        table=table,
-        file=file.name or "",
-        content=file.read(),
-        mapping=selectors.mapping_named(institution=request.auth.institution, name=mapping),
-    )
-    return Status(201, version)
+        return accepted(asking.to_replace(actor=user, book=found, file=file, table=table, mapping=mapping))
+    saved = selectors.mapping_named(institution=request.auth.institution, name=mapping)
+    sent: dict[str, Any] = {"file": file.name or "", "content": file.read(), "mapping": saved}
+    return Status(201, replacing.replace_table(actor=user, version=found, table=table, **sent))

@@ -99,7 +99,7 @@ def create_user(request: Request, body: NewUser) -> Membership:
     with transaction.atomic():
         user = services.create_user(actor=actor, institution=request.auth.institution, **body.dict())
         if body.password:
-            services.record_for_user("user.password_issued", actor=actor, user=user, subject=user)
+            services.record_for_user("user.password_issued", actor=actor, user=user)
     return user.memberships.get()
 
 

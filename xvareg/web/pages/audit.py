@@ -23,9 +23,9 @@ from xvareg.web.access import POST, PageRequest, one, page, to
 from xvareg.web.forms import day, options
 from xvareg.web.history import gist, readable
 from xvareg.web.listing import asked, paged, requery, window
-from xvareg.web.navigation import Entry
+from xvareg.web.navigation import Entry, menu_link
 from xvareg.web.pages.jobs import follow
-from xvareg.web.parts import Cell, Columns, Facts, Heading, Headings, Link, Panel, Part, Text, show
+from xvareg.web.parts import Cell, Columns, Heading, Link, Panel, Part, Row, Text, facts_panel, show
 
 EXPORTED_AT_ONCE = 2000
 _PAGES = {
@@ -73,35 +73,24 @@ def _subject(request: PageRequest, event: Event, name: str) -> Link | str:
 
 @page(*READERS)
 def trail(request: PageRequest) -> HttpResponse:
-    def row(event: Event) -> list[object]:
-        number = Link(str(event.pk), to(request, "event", event.pk))
-        return [
-            number,
-            event.at,
-            event.actor,
-            action_label(event.action),
-            _subject(request, event, names[event.pk]),
-            gist(event),
-        ]
+    def row(event: Event) -> Row:
+        return {
+            Heading(say("Event"), number=True): Link(str(event.pk), to(request, "event", event.pk)),
+            say("When"): event.at,
+            say("Who"): event.actor,
+            say("What"): action_label(event.action),
+            say_as("event", "Subject"): _subject(request, event, names[event.pk]),
+            say("Detail"): gist(event),
+        }
 
     filters = EventFilter(request.GET)
     found = list(_events(request, filters)[window(request)])
     names = subject_names(found)
-    headings: Headings = [
-        Heading(say("Event"), number=True),
-        say("When"),
-        say("Who"),
-        say("What"),
-        say_as("event", "Subject"),
-        say("Detail"),
-    ]
     downloads = [
         Link(label, to(request, "audit_export", kind) + requery(request))
         for kind, label in (("csv", say("Export as CSV")), ("jsonl", say("Export as JSON lines")))
     ]
-    events = paged(
-        request, headings, [row(each) for each in found], searchable=True, filters=filters, downloads=downloads
-    )
+    events = paged(request, [row(each) for each in found], searchable=True, filters=filters, downloads=downloads)
     lede = say("Each event holds the hash of the one before. Numbers that are skipped belong to other institutions.")
     actions = [Link(say("Verify the chain"), to(request, "audit_verify"), primary=True, post=True)]
     return show(request, say("Audit trail"), [events], lede=lede, actions=actions)
@@ -127,10 +116,9 @@ def event_page(request: PageRequest, pk: int) -> HttpResponse:
     }
     panels = [Panel(title, [Text(readable(value), "json")]) for title, value in content.items() if readable(value)]
     subject = (say_as("event", "Subject"), _subject(request, event, subject_names([event])[event.pk]))
-    parts: list[Part] = [Panel("", [Facts([*facts, subject, *hashes])])]
-    parts.append(Columns([panels[::2], panels[1::2]]))
+    parts: list[Part] = [facts_panel("", [*facts, subject, *hashes]), Columns([panels[::2], panels[1::2]])]
     title = say("Event {number}: {action}", number=pk, action=action_label(event.action))
-    return show(request, title, parts, trail=[Link(say("Audit trail"), to(request, "audit"))])
+    return show(request, title, parts, trail=[menu_link(request, "audit")])
 
 
 def _exported(events: QuerySet[Event], kind: str) -> Iterator[bytes]:

@@ -33,10 +33,10 @@ from xvareg.portfolio.selectors import cached_book, sources_of
 from xvareg.runs.current import current_run
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
-from xvareg.web.access import FORM, PageRequest, page, to
+from xvareg.web.access import FORM, PageRequest, item_or_404, page, to
 from xvareg.web.constituents import constituents_grid
 from xvareg.web.findings import findings_panel, refusal_parts
-from xvareg.web.forms import Files, SettingsField, form_page, options, posted
+from xvareg.web.forms import Files, SettingsField, form_page, form_with, options, posted
 from xvareg.web.frames import rows_where
 from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, whole
@@ -44,9 +44,23 @@ from xvareg.web.navigation import Entry
 from xvareg.web.pages.jobs import follow
 from xvareg.web.pages.records import book_frame, title_of, version_or_404
 from xvareg.web.pages.versions import move_links, standing_warnings
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Part, Text, attachment, show
+from xvareg.web.parts import (
+    Cell,
+    Columns,
+    Facts,
+    Grid,
+    Heading,
+    Link,
+    Panel,
+    Part,
+    Text,
+    attachment,
+    facts_panel,
+    show,
+    table_panel,
+)
 from xvareg.web.records import input_facts, input_text, value_text
-from xvareg.web.run_frame import RUN_HEADINGS, run_row
+from xvareg.web.run_frame import run_row
 from xvareg.web.standings import book_standing, may_change
 from xvareg.web.states import state_of
 
@@ -124,9 +138,7 @@ def upload(request: PageRequest) -> HttpResponse:
         )
         return follow(request, job)
 
-    frame = {
-        "lede": say("The reporting date is read from the book. A correction becomes a new version; none is replaced.")
-    }
+    lede = say("The reporting date is read from the book. A correction becomes a new version; none is replaced.")
     actions = [Link(say("Download an empty workbook"), to(request, "book_template"))]
     return refusing_books(
         request,
@@ -134,8 +146,8 @@ def upload(request: PageRequest) -> HttpResponse:
         UploadForm(request),
         act,
         submit=say_as("button", "Upload"),
+        lede=lede,
         actions=actions,
-        **frame,
     )
 
 
@@ -161,10 +173,6 @@ def replace_table(request: PageRequest, pk: int) -> HttpResponse:
     return refusing_books(request, say("Replace one table"), form, act, submit=say_as("button", "Upload"), **frame)
 
 
-class RunForm(forms.Form):
-    settings = SettingsField()
-
-
 @page(Role.PREPARER, methods=FORM)
 def start_run(request: PageRequest, pk: int) -> HttpResponse:
     version = version_or_404(request, pk)
@@ -173,7 +181,7 @@ def start_run(request: PageRequest, pk: int) -> HttpResponse:
         return follow(request, asking.to_start(actor=request.user, book=version, **values))
 
     like = runs(institution=request.institution).filter(pk=whole(request, "like")).first()
-    form = _like(like, RunForm(*posted(request)))
+    form = _like(like, form_with(request, settings=SettingsField()))
     frame = book_frame(request, version) | {"lede": say("The overrides and changes now in force are applied.")}
     frame["warnings"] = standing_warnings(request, version)
     return refusing_books(request, say("Run the {book}", book=version), form, act, submit=say("Start the run"), **frame)
@@ -192,18 +200,18 @@ def _actions(request: PageRequest, version: BookVersion, latest: Run | None) -> 
     return actions
 
 
-def _contents(request: PageRequest, version: BookVersion) -> Grid:
+def _contents(request: PageRequest, version: BookVersion) -> Panel:
     files = cached_book(version).files
     rows = [
-        [
-            Link(title_of(name), to(request, "book_table", version.pk, name)),
-            files.get(name),
-            format_value(count, Unit.COUNT),
-        ]
+        {
+            say("Table"): Link(title_of(name), to(request, "book_table", version.pk, name)),
+            say("Read from"): files.get(name),
+            Heading(say("Rows"), number=True): format_value(count, Unit.COUNT),
+        }
         for name in TABLES
         if (count := version.row_counts.get(name))
     ]
-    return Grid([say("Table"), say("Read from"), Heading(say("Rows"), number=True)], rows)
+    return table_panel(say("Tables"), rows)
 
 
 @page(*READERS)
@@ -221,30 +229,15 @@ def book(request: PageRequest, pk: int) -> HttpResponse:
     ]
     recent = list(runs(institution=request.institution).filter(book=version).select_related("book")[:RECENT_RUNS])
     parts: list[Part] = [
-        Panel(
-            say("Runs"),
-            [Grid(RUN_HEADINGS, [run_row(request, run) for run in recent], empty=say("It has not been run."))],
-        ),
-        *(
-            [findings_panel(say("Findings on reading"), list(map(content.located, content.findings)))]
-            if content.findings
-            else []
-        ),
-        Columns(
-            [
-                [Panel(say("Tables"), [_contents(request, version)])],
-                [
-                    Panel(say("Settings"), [Facts(settings)]),
-                    Panel(
-                        say("Files as given"), [Facts(about), Grid([say("File"), say("SHA-256 starts with")], sources)]
-                    ),
-                ],
-            ]
-        ),
-        history_panel(request, version),
+        table_panel(say("Runs"), [run_row(request, run) for run in recent], empty=say("It has not been run."))
     ]
     if taken := constituents_grid(version):
-        parts.insert(1, Panel(say("Members' books"), [taken]))
+        parts.append(Panel(say("Members' books"), [taken]))
+    if content.findings:
+        parts.append(findings_panel(say("Findings on reading"), map(content.located, content.findings)))
+    given = Panel(say("Files as given"), [Facts(about), Grid([say("File"), say("SHA-256 starts with")], sources)])
+    parts.append(Columns([[_contents(request, version)], [facts_panel(say("Settings"), settings), given]]))
+    parts.append(history_panel(request, version))
     frame = book_frame(request, version)
     frame |= {"trail": frame["trail"][:1], "actions": _actions(request, version, recent[0] if recent else None)}
     frame |= {"states": [state_of(book_standing(request, version))], "warnings": standing_warnings(request, version)}
@@ -254,13 +247,16 @@ def book(request: PageRequest, pk: int) -> HttpResponse:
 @page(*READERS, download=True)
 def source_file(request: PageRequest, pk: int) -> HttpResponse:
     sources, name = sources_of(version_or_404(request, pk)), asked(request, "name")
-    if name not in sources:
-        raise Http404
-    return attachment(sources[name], Path(name).name)
+    return attachment(item_or_404(sources, name), Path(name).name)
 
 
 def _sheet(version: BookVersion, source: Origin) -> Sheet | None:
     return _sheets.get((version.digest, source), lambda: origin.source_sheet(sources_of(version), source))
+
+
+def _as_written(title: str, sheet: Sheet, row: int) -> list[Panel]:
+    written = origin.row_of(sheet, row)
+    return [facts_panel(title, list(zip(*written, strict=False)))] if written else []
 
 
 def preload(run: Run) -> None:
@@ -285,17 +281,13 @@ def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpRespo
     read = Facts(input_facts(request, pk, table, found[0])) if found else Text(why, "note")
     stacks = [[Panel(say("As the group takes it") if source.member else say("As it was read"), [read])]]
     file, row, sheet = source.file or table, row - source.offset, _sheet(version, source)
-    if sheet and (written := origin.row_of(sheet, row)):
-        stacks.insert(0, [Panel(say("As the file has it"), [Facts(list(zip(*written, strict=False)))])])
+    if sheet and (written := _as_written(say("As the file has it"), sheet, row)):
         legs = {own, *(int(each["file_row"]) for each in rows_where(content["mapped_rows"], "joined_to", own))}
         for other in sorted(legs - {row}) if table == "trades" and not source.member else ():
-            if written := origin.row_of(sheet, other):
-                stacks[0].append(
-                    Panel(say("Its other leg, in row {row:,}", row=other), [Facts(list(zip(*written, strict=False)))])
-                )
-    parts = [Columns(stacks)]
+            written += _as_written(say("Its other leg, in row {row:,}", row=other), sheet, other)
+        stacks.insert(0, written)
     frame = book_frame(request, version, Link(title_of(table), to(request, "book_table", pk, table)))
-    return show(request, say("{file}, row {row:,}", file=file, row=row), parts, **frame)
+    return show(request, say("{file}, row {row:,}", file=file, row=row), [Columns(stacks)], **frame)
 
 
 @page(Role.PREPARER, download=True)

@@ -25,7 +25,7 @@ from xvareg.web.listing import whole
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import MOVEMENT, signed
 from xvareg.web.pages.jobs import progress_part
-from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, show
+from xvareg.web.parts import Cell, Grid, Heading, Headings, Link, Panel, Part, Text, show
 from xvareg.web.run_frame import amounts_in, run_link, run_or_404
 from xvareg.web.standings import standings_of
 
@@ -79,11 +79,9 @@ def _totals(request: PageRequest, before: Run, after: Run) -> Panel:
             change = None if old is None or new is None else new - old
             share = change / abs(old) if change is not None and old else None
             rows.append([field.label, *values, signed(change, field.unit), signed(share, Unit.PERCENT)])
-    labels = (
-        *(together([run_link(request, run.pk).label, Day(run.as_of)], ", ") for run in (before, after)),
-        *MOVEMENT,
-    )
-    return Panel(say("Every total"), [Grid([say("Measure"), *(Heading(label, number=True) for label in labels)], rows)])
+    compared = (together([run_link(request, run.pk).label, Day(run.as_of)], ", ") for run in (before, after))
+    headings: Headings = [say("Measure"), *(Heading(label, number=True) for label in compared), *MOVEMENT]
+    return Panel(say("Every total"), [Grid(headings, rows)])
 
 
 def preload(run: Run) -> None:

@@ -3,16 +3,15 @@
 from django.http import HttpResponse
 from django.urls import path
 
-from calculations.catalog.schema import Unit
 from calculations.language import say, together
 from calculations.methodology import CORRECTIONS, METHODOLOGY
-from reports.document.formatting import format_value, long_date
+from reports.document.formatting import long_date
 from xvareg.accounts.access import READERS, TEAM
 from xvareg.filings import corrections
 from xvareg.filings.corrections import ReviewedRun
 from xvareg.web.access import POST, PageRequest, page, to
 from xvareg.web.changes import until_changed
-from xvareg.web.corrected import OLD_AND_NEW, corrections_grid, impact_parts
+from xvareg.web.corrected import OLD_AND_NEW, corrections_grid, impact_parts, moved_row
 from xvareg.web.forms import done
 from xvareg.web.navigation import Entry
 from xvareg.web.parts import Cell, Grid, Headings, Link, Panel, Part, Text, show
@@ -33,10 +32,7 @@ def _rows(request: PageRequest, found: ReviewedRun) -> list[list[object]]:
     ]
     if found.impact is None or not found.impact.moves:
         return [[*head, "" if found.impact else say("It has not been calculated again yet."), "", ""]]
-    lines: list[list[object]] = [
-        [each["label"], *(format_value(each[side], Unit(each["unit"])) for side in ("old", "new"))]
-        for each in found.impact.figures[:MOST_FIGURES]
-    ]
+    lines = [moved_row(each) for each in found.impact.figures[:MOST_FIGURES]]
     reason = [say("It stands: {comment}", comment=found.flag.comment)] if found.flag and found.flag.comment else []
     url = to(request, "correction_impact", found.run.pk)
     lines.append([Cell(say("Every figure, and why"), url, note=together(found.impact.remarks + reason, "\n")), "", ""])

@@ -18,20 +18,23 @@ from xvareg.runs.models import CoverageRatios, MonthlyCoverage, Run
 from xvareg.web.access import PageRequest, page
 from xvareg.web.blocks import parts_of
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Grid, Heading, Panel, Part, Text, Tile, Tiles, show
+from xvareg.web.parts import Cell, Heading, Part, Text, Tile, Tiles, show, table_panel
 from xvareg.web.run_frame import run_link
 from xvareg.web.standings import standings_of
 from xvareg.web.states import state
 
 MONTHS_CHARTED = 24
+_FROM = say_as("source", "From")
 
 
 def _label(ratio: str) -> str:
     return RESULT_TABLES["coverage"].field(ratio).label
 
 
-def _ratios(observed: CoverageRatios, limits: Mapping[str, float]) -> list[str]:
-    return [format_value(getattr(observed, ratio), Unit.PERCENT) for ratio in limits]
+def _ratios(observed: CoverageRatios, limits: Mapping[str, float]) -> dict[Heading, str]:
+    return {
+        Heading(_label(ratio), number=True): format_value(getattr(observed, ratio), Unit.PERCENT) for ratio in limits
+    }
 
 
 def _chart(months: Sequence[MonthlyCoverage], ratio: str, limit: float) -> Chart:
@@ -67,28 +70,27 @@ def coverage(request: PageRequest) -> HttpResponse:
             Cell(text),
             say("The limit is {limit}.", limit=format_value(limit, Unit.PERCENT)),
         )
-        for (ratio, limit), text in zip(limits.items(), _ratios(latest, limits), strict=True)
+        for (ratio, limit), text in zip(limits.items(), _ratios(latest, limits).values(), strict=True)
     ]
-    ratios = [Heading(_label(ratio), number=True) for ratio in limits]
     by_quarter = [
-        [
-            q.quarter,
-            *_ratios(q, limits),
-            state("breach" if q.breach else "within_limits"),
-            q.must_notify and selectors.quarter_of(q.run).rules["coverage.binding"],
-            run_link(request, q.run_id),
-        ]
-        for q in reversed(quarters)
+        {
+            say("Quarter"): each.quarter,
+            **_ratios(each, limits),
+            say("State"): state("breach" if each.breach else "within_limits"),
+            say("Must notify"): each.must_notify and selectors.quarter_of(each.run).rules["coverage.binding"],
+            _FROM: run_link(request, each.run_id),
+        }
+        for each in reversed(quarters)
     ]
-    by_month = [[each.date, *_ratios(each, limits), run_link(request, each.run_id)] for each in reversed(months)]
+    by_month = [
+        {say("Date"): each.date, **_ratios(each, limits), _FROM: run_link(request, each.run_id)}
+        for each in reversed(months)
+    ]
     parts: list[Part] = [
         Tiles(tiles),
-        Panel(
-            say("Quarterly means"),
-            [Grid([say("Quarter"), *ratios, say("State"), say("Must notify"), say_as("source", "From")], by_quarter)],
-        ),
+        table_panel(say("Quarterly means"), by_quarter),
         *parts_of(_chart(months[-MONTHS_CHARTED:], ratio, limit) for ratio, limit in limits.items()),
-        Panel(say("Observations"), [Grid([say("Date"), *ratios, say_as("source", "From")], by_month)]),
+        table_panel(say("Observations"), by_month),
     ]
     warnings = [say("A limit has been exceeded for two quarters running. Notify the supervisor.")] * latest.must_notify
     lede = say(
@@ -96,12 +98,10 @@ def coverage(request: PageRequest) -> HttpResponse:
         article=rules.article("coverage.limits"),
     )
     if not rules["coverage.binding"]:
-        lede, warnings = (
-            say(
-                "The netting sets outside the internal model. The limits belong to the advanced CVA method, which "
-                "this rulebook does not have, so nothing must be notified."
-            ),
-            [],
+        warnings = []
+        lede = say(
+            "The netting sets outside the internal model. The limits belong to the advanced CVA method, which "
+            "this rulebook does not have, so nothing must be notified."
         )
     return show(request, say("IMM coverage"), parts, lede=lede, warnings=[*warnings, *_retold(request)])
 

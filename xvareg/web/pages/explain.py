@@ -27,15 +27,15 @@ from xvareg.review.figures import key_at
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import PageRequest, page, to
-from xvareg.web.blocks import TABLE_OF_LEVEL, Leads, chart_panel, figure_cell, table_grid
+from xvareg.web.blocks import TABLE_OF_LEVEL, Leads, chart_panel, table_grid
 from xvareg.web.frames import Frame
 from xvareg.web.listing import asked, first_of, requery
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_link
 from xvareg.web.pages.results import profile_chart, profile_of
-from xvareg.web.parts import Grid, Link, Panel, Part, show
+from xvareg.web.parts import Grid, Link, Panel, Part, table_if_any
 from xvareg.web.records import value_text
-from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
+from xvareg.web.run_frame import run_or_404, show_figures
 
 ROWS_SHOWN = 25
 FEW_STEPS = 6  # more push what follows them off the screen
@@ -59,9 +59,7 @@ def _below(request: PageRequest, table: Table, leads: Leads) -> Panel:
 def _whole(request: PageRequest, run: Run, found: Explanation, table: Table, leads: Leads) -> Part:
     identity = "/".join([*run.hashes, table.source, found.level, found.key])
     frame = Frame.of_results(identity, table.rows, table.fields, table=table.source)
-    return frame.listing(
-        request, lambda row: [figure_cell(row, f, f.unit, leads, table.source) for f in table.fields], title=table.title
-    )
+    return frame.listing(request, frame.figures(leads), title=table.title)
 
 
 def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
@@ -96,17 +94,16 @@ def _patches(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
 def _sources(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
     book = quarter_of(run).book
     rows = [
-        [
-            label(each.table),
-            Link(
+        {
+            say("Table"): label(each.table),
+            say("Row"): Link(
                 say("{file}, row {row:,}", file=each.file, row=each.row),
                 to(request, "source_row", run.book_id, each.table, book.row_from(each.table, each.file, each.row)),
             ),
-        ]
+        }
         for each in found.sources[:ROWS_SHOWN]
     ]
-    note = first_of(len(rows), len(found.sources))
-    return [Panel(say("Source rows"), [Grid([say("Table"), say("Row")], rows, note=note, bare=True)])] if rows else []
+    return table_if_any(say("Source rows"), rows, note=first_of(len(rows), len(found.sources)), bare=True)
 
 
 def _charts(request: PageRequest, run: Run, found: Explanation) -> list[Panel]:
@@ -202,8 +199,7 @@ def explanation(request: PageRequest, pk: int) -> HttpResponse:
             say("How it is calculated"), [Working(found.steps)], jumps if len(found.steps) > FEW_STEPS else ()
         )
         parts = [working, *below] if found.steps else [*below]
-    frame = run_frame(request, run, *trail)
-    return show(request, found.title, parts, lede=amounts_in(run), actions=_actions(request, run, found), **frame)
+    return show_figures(request, run, found.title, parts, *trail, actions=_actions(request, run, found))
 
 
 urlpatterns = [path("runs/<int:pk>/explain/", explanation, name="explain")]

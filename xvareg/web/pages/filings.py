@@ -1,17 +1,15 @@
 """A filing's steps from draft to filed, its signed reports, and its restatement."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from django import forms
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.urls import path
 
 from calculations.catalog.schema import Unit
 from calculations.language import say, say_as, together, upper_first
 from calculations.overrides.governed import Deviation
-from reports.document import measure_figures
 from reports.document.formatting import format_value
 from xvareg.accounts.access import READERS, TEAM, full_name, permits
 from xvareg.accounts.models import Role
@@ -21,50 +19,45 @@ from xvareg.filings.models import UNDER_REVIEW, Filing, Status
 from xvareg.jobs.models import Job
 from xvareg.operations import asking
 from xvareg.runs.models import Run
-from xvareg.runs.selectors import quarter_of
-from xvareg.web.access import FORM, PageRequest, one, page, to
-from xvareg.web.blocks import LEVEL_OF_TABLE, Leads, parts_of, records
+from xvareg.web.access import FORM, PageRequest, item_or_404, one, page, to
+from xvareg.web.blocks import LEVEL_OF_TABLE, Leads, records
 from xvareg.web.corrected import impact_parts
-from xvareg.web.explanations import explanations_panel, take_ticks, ticks
-from xvareg.web.forms import CommentForm, done, form_page, posted, words
+from xvareg.web.filing_parts import (
+    commentary_panel,
+    confirmation_panels,
+    explanations_panel,
+    merge_panels,
+    statement_panels,
+    take_ticks,
+    ticks,
+)
+from xvareg.web.forms import VERBS, Move, comment_form, done, form_page, form_with, posted, revision_field, words
 from xvareg.web.listing import listing, paged, window
-from xvareg.web.merges import merge_panels
-from xvareg.web.navigation import Entry
+from xvareg.web.navigation import Entry, menu_link
 from xvareg.web.override_parts import applied_panel, signed
 from xvareg.web.pages.jobs import follow
 from xvareg.web.pages.quarters import checklist_grid, flag_cell
 from xvareg.web.parts import (
     Cell,
     Columns,
-    Facts,
-    Grid,
     Heading,
-    Headings,
     Link,
     Panel,
     Part,
+    Row,
     Thread,
     attachment,
+    facts_panel,
     show,
+    table_if_any,
     text_of,
 )
 from xvareg.web.run_files import files_grid, report_panels
-from xvareg.web.run_frame import HEADLINES, amounts_in, filing_link, quarter_link, run_link, run_or_404
-from xvareg.web.signing_off import commentary_panel, confirmation_panels, statement_panels
+from xvareg.web.run_frame import HEADLINES, amounts_in, filing_link, headline_tiles, quarter_link, run_link, run_or_404
 from xvareg.web.states import status_of
-from xvareg.web.verbs import VERBS
 
 MOST_DEVIATIONS = 50
 _ORDER = (Status.SUBMITTED, Status.APPROVED, Status.SIGNED, Status.FILED)
-
-
-@dataclass(frozen=True)
-class Move:
-    label: str
-    service: Callable[..., Filing | Job]
-    means: str
-    text: str = "comment"  # the service's argument for what is written
-    needs_text: bool = False
 
 
 _MOVES = {
@@ -81,8 +74,7 @@ _MOVES = {
         say("Restate"),
         services.restate_filing,
         say("This unlocks the period for a new version. This one stays."),
-        "reason",
-        True,
+        needs_text=True,
     ),
     "approve": Move(
         VERBS["approve"], services.approve_filing, say("You approve these figures and the commentary for signature.")
@@ -114,37 +106,22 @@ def _names(filing: Filing) -> list[str]:
 
 @page(*READERS)
 def filing_list(request: PageRequest) -> HttpResponse:
-    def row(each: Filing) -> list[object]:
-        run = run_link(request, each.run_id) if each.run_id else ""
-        name = Link(
-            say("{as_of}, version {number}", as_of=each.as_of, number=each.version), to(request, "filing", each.pk)
-        )
-        flag = flag_cell(request, each.flags.all())
-        return [name, status_of(each), flag, run, *_names(each), each.filed_at, each.reason]
+    def row(each: Filing) -> Row:
+        name = say("{as_of}, version {number}", as_of=each.as_of, number=each.version)
+        return {
+            say("Filing"): Link(name, to(request, "filing", each.pk)),
+            say("State"): status_of(each),
+            say_as("filing", "Flag"): flag_cell(request, each.flags.all()),
+            say("Run"): run_link(request, each.run_id) if each.run_id else "",
+            **dict(zip((say("Prepared by"), say("Approved by"), say("Signed by")), _names(each), strict=True)),
+            say_as("when", "Filed"): each.filed_at,
+            say("Reason for restating"): each.reason,
+        }
 
-    people = [say("Prepared by"), say("Approved by"), say("Signed by")]
-    headings = [
-        say("Filing"),
-        say("State"),
-        say_as("filing", "Flag"),
-        say("Run"),
-        *people,
-        say_as("when", "Filed"),
-        say("Reason for restating"),
-    ]
     found = selectors.filings(institution=request.institution).prefetch_related("flags__cleared_by")
     return show(
-        request,
-        say("Filings"),
-        [listing(request, found, headings, row, empty=say("None yet. Submit a run to begin one."))],
+        request, say("Filings"), [listing(request, found, row, empty=say("None yet. Submit a run to begin one."))]
     )
-
-
-def _headlines(request: PageRequest, run: Run | None) -> list[Part]:
-    if run is None or not run.is_completed:
-        return []
-    figures = measure_figures(quarter_of(run).results, "ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
-    return parts_of([figures], Leads(request, run))
 
 
 def _changed_figures(request: PageRequest, filing: Filing, run: Run) -> Part:
@@ -154,28 +131,19 @@ def _changed_figures(request: PageRequest, filing: Filing, run: Run) -> Part:
         "figure", key=lambda name: ~(name.isin(HEADLINES) & changed["key"].eq("")), kind="stable"
     )
 
-    def row(each: dict[str, Any]) -> list[object]:
-        unit, level = Unit(each["unit"]), LEVEL_OF_TABLE.get(each["table"])
-        of = (
-            Link(each["key"], leads.explain(level, each["key"]))
-            if level
-            else Link(say("Total"), leads.measure(each["figure"]))
-        )
-        values = [format_value(each[side], unit) for side in ("filed", "restated")]
-        return [each["label"], of, *values, signed(each["change"], unit)]
+    def row(each: dict[str, Any]) -> Row:
+        unit, level, key = Unit(each["unit"]), LEVEL_OF_TABLE.get(each["table"]), each["key"]
+        of = Link(key, leads.explain(level, key)) if level else Link(say("Total"), leads.measure(each["figure"]))
+        return {
+            say("Figure"): each["label"],
+            say_as("figure", "Of"): of,
+            Heading(say("As filed"), number=True): format_value(each["filed"], unit),
+            Heading(say_as("figure", "Restated"), number=True): format_value(each["restated"], unit),
+            Heading(say_as("movement", "Change"), number=True): signed(each["change"], unit),
+        }
 
-    headings: Headings = [
-        say("Figure"),
-        say_as("figure", "Of"),
-        *(
-            Heading(label, number=True)
-            for label in (say("As filed"), say_as("figure", "Restated"), say_as("movement", "Change"))
-        ),
-    ]
     rows = [row(each) for each in records(changed.iloc[window(request)])]
-    return paged(
-        request, headings, rows, total=len(changed), title=say("Changed figures"), empty=say("No figure changed.")
-    )
+    return paged(request, rows, total=len(changed), title=say("Changed figures"), empty=say("No figure changed."))
 
 
 def _about(request: PageRequest, filing: Filing) -> Panel:
@@ -184,33 +152,25 @@ def _about(request: PageRequest, filing: Filing) -> Panel:
     if filing.restates and filing.run_id:
         compare = to(request, "compare", before=filing.restates.run_id, after=filing.run_id)
     since = to(request, "movement", filing.run_id) if filing.run and filing.run.previous_id else ""
-    facts = [
+    facts: list[tuple[str, object]] = [
         (say("Run"), run_link(request, filing.run_id) if filing.run_id else say("None has been submitted.")),
         (say("Reason for restating"), filing.reason),
         (say("Movement"), Link(say("From the version before"), compare) if compare else ""),
         (say("Movement in the quarter"), Link(say("By cause"), since) if since else ""),
         (say("Supervisor's reference"), filing.reference),
-        *(
-            (
-                say("Corrections"),
-                Cell(say("Old and new figures"), to(request, "correction_impact", filing.run_id), note=each.comment),
-            )
-            for each in filing.flags.exclude(impact=None)
-        ),
-        *(
-            (
-                say_as("filing", "Flag"),
-                Cell(
-                    each.message,
-                    to(request, "filing", each.cause_id) if each.own_cause else "",
-                    note=restatements.outcome(each),
-                ),
-            )
-            for each in filing.flags.exclude(cause=None)
-        ),
-        *((upper_first(each.status_label), filing_link(request, each)) for each in others),
     ]
-    return Panel(say("About"), [Facts(facts)])
+    for flag in filing.flags.exclude(impact=None):
+        moved = to(request, "correction_impact", filing.run_id)
+        facts.append((say("Corrections"), Cell(say("Old and new figures"), moved, note=flag.comment)))
+    for flag in filing.flags.exclude(cause=None):
+        cause = to(request, "filing", flag.cause_id) if flag.own_cause else ""
+        facts.append((say_as("filing", "Flag"), Cell(flag.message, cause, note=restatements.outcome(flag))))
+    facts += [(upper_first(each.status_label), filing_link(request, each)) for each in others]
+    return facts_panel(say("About"), facts)
+
+
+def _trail(request: PageRequest, filing: Filing) -> list[Link]:
+    return [quarter_link(request, filing), filing_link(request, filing)]
 
 
 def _words(filing: Filing) -> list[Part]:
@@ -259,7 +219,7 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
         for each in taken
     ]
     left = [_about(request, filing), Panel(say_as("history", "Record"), [Thread(steps)])]
-    parts = [_steps(filing), *_headlines(request, run), Columns([left, right] if right else [left])]
+    parts = [_steps(filing), *headline_tiles(request, run), Columns([left, right] if right else [left])]
     if filing.status not in (Status.DRAFT, Status.ABANDONED):
         parts += _words(filing)
     parts += merge_panels(request, filing)
@@ -267,15 +227,15 @@ def filing_page(request: PageRequest, pk: int) -> HttpResponse:
         parts.append(applied_panel(request, run))
     if run and filing.restates:
         parts.append(_changed_figures(request, filing, run))
-    trail = [Link(say("Filings"), to(request, "filings")), quarter_link(request, filing)]
+    trail = [menu_link(request, "filings"), quarter_link(request, filing)]
     stale = checks.stale_reasons(run=run) if run and filing.status in UNDER_REVIEW else []
     frame = {"states": [status_of(filing)], "warnings": [*(flag.message for flag in flags), *stale], "trail": trail}
     return show(request, str(filing).capitalize(), parts, lede=amounts_in(run) if run else "", actions=actions, **frame)
 
 
-def _deviation_row(request: PageRequest, deviation: Deviation) -> list[object]:
+def _deviation_row(request: PageRequest, deviation: Deviation) -> Row:
     terms = {name: getattr(deviation, name) for name in ("kind", "target", "scope", "value")}
-    return [str(deviation), Link(say("Propose it"), to(request, "override_new", **terms))]
+    return {say_as("edit", "Change"): str(deviation), "": Link(say("Propose it"), to(request, "override_new", **terms))}
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -287,49 +247,31 @@ def submit(request: PageRequest, pk: int) -> HttpResponse:
 
     def before() -> list[Part]:
         """Made last, since a submission that is refused has measured the overrides."""
-        parts = [
-            *_headlines(request, run),
+        write = Link(say("Write the commentary"), to(request, "commentary", run.as_of))
+        deviations = [_deviation_row(request, each) for each in checks.deviations(run=run)[:MOST_DEVIATIONS]]
+        return [
+            *headline_tiles(request, run),
             Panel(say("Checks"), [checklist_grid(request, checks.checks(run=run), run)]),
-            commentary_panel(
-                commentary.of_run(run), [Link(say("Write the commentary"), to(request, "commentary", run.as_of))]
-            ),
+            commentary_panel(commentary.of_run(run), [write]),
+            *table_if_any(say("Model changes that need an override"), deviations, bare=True),
+            *([applied_panel(request, run)] if run.patches.get("overrides") else []),
         ]
-        if rows := [_deviation_row(request, each) for each in checks.deviations(run=run)[:MOST_DEVIATIONS]]:
-            parts.append(
-                Panel(
-                    say("Model changes that need an override"), [Grid([say_as("edit", "Change"), ""], rows, bare=True)]
-                )
-            )
-        return [*parts, applied_panel(request, run)] if run.patches.get("overrides") else parts
 
-    form, trail = CommentForm(*posted(request), needed=False), [quarter_link(request, run)]
-    return form_page(
-        request,
-        say("Submit run {number} for {as_of}", number=pk, as_of=run.as_of),
-        form,
-        act,
-        submit=say("Submit"),
-        before=before,
-        trail=trail,
-    )
+    title = say("Submit run {number} for {as_of}", number=pk, as_of=run.as_of)
+    form, trail = comment_form(request, needed=False), [quarter_link(request, run)]
+    return form_page(request, title, form, act, submit=say("Submit"), before=before, trail=trail)
 
 
-class MoveForm(CommentForm):
-    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
-    reference = forms.CharField(
-        label=say("The supervisor's reference"), required=False, help_text=say("From its receipt.")
-    )
-
-    def __init__(self, request: PageRequest, verb: str, filing: Filing) -> None:
-        super().__init__(*posted(request), needed=_MOVES[verb].needs_text, initial={"revision": filing.revision})
-        if _MOVES[verb].text == "reason":
-            self.fields["comment"].label = say("Reason")
-        if verb != "file":
-            del self.fields["reference"]
-        if verb == "approve" and filing.run:
-            self.fields = ticks(filing.run) | self.fields
-        if verb in ("comment", "restate"):
-            del self.fields["revision"]
+def _move_form(request: PageRequest, verb: str, filing: Filing) -> forms.Form:
+    fields = ticks(filing.run) if verb == "approve" and filing.run else {}
+    fields["comment"] = words(say("Reason") if verb == "restate" else say("Comment"), required=_MOVES[verb].needs_text)
+    if verb not in ("comment", "restate"):
+        fields["revision"] = revision_field(filing.revision)
+    if verb == "file":
+        fields["reference"] = forms.CharField(
+            label=say("The supervisor's reference"), required=False, help_text=say("From its receipt.")
+        )
+    return form_with(request, **fields)
 
 
 def _grounds_for_decision(request: PageRequest, filing: Filing, verb: str) -> list[Part]:
@@ -350,32 +292,28 @@ def _now(filing: Filing) -> str:
 
 @page(*TEAM, methods=FORM)
 def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
-    if verb not in _MOVES:
-        raise Http404
-    filing, chosen = _filing(request, pk), _MOVES[verb]
+    chosen, filing = item_or_404(_MOVES, verb), _filing(request, pk)
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        values[chosen.text] = values.pop("comment")
+        if verb == "restate":
+            values["reason"] = values.pop("comment")
         if verb == "approve":
             values["read"] = take_ticks(values)
         moved = chosen.service(actor=request.user, filing=filing, **values)
         if isinstance(moved, Job):
             return follow(request, moved)
-        return done(
-            request,
-            say("The comment is recorded.") if verb == "comment" else _now(moved),
-            to(request, "filing", moved.pk),
-        )
+        said = say("The comment is recorded.") if verb == "comment" else _now(moved)
+        return done(request, said, to(request, "filing", moved.pk))
 
     return form_page(
         request,
         together([chosen.label, str(filing)], ": "),
-        MoveForm(request, verb, filing),
+        _move_form(request, verb, filing),
         act,
         submit=chosen.label,
         lede=chosen.means,
-        before=[*_headlines(request, filing.run), *_grounds_for_decision(request, filing, verb)],
-        trail=[quarter_link(request, filing), filing_link(request, filing)],
+        before=[*headline_tiles(request, filing.run), *_grounds_for_decision(request, filing, verb)],
+        trail=_trail(request, filing),
     )
 
 
@@ -410,16 +348,13 @@ def merge(request: PageRequest, pk: int) -> HttpResponse:
             "The merged package is what is approved, signed and sent. An approval that was given before it lapses."
         ),
         parts=merge_panels(request, filing) if filing.merge else [],
-        trail=[quarter_link(request, filing), filing_link(request, filing)],
+        trail=_trail(request, filing),
     )
 
 
 @page(*READERS, download=True)
 def merge_file(request: PageRequest, pk: int, name: str) -> HttpResponse:
-    files = merging.files_of(_filing(request, pk).merge)
-    if name not in files:
-        raise Http404
-    return attachment(files[name], name)
+    return attachment(item_or_404(merging.files_of(_filing(request, pk).merge), name), name)
 
 
 @page(Role.APPROVER, methods=FORM)
@@ -430,13 +365,12 @@ def clear_flag(request: PageRequest, pk: int) -> HttpResponse:
         restatements.clear_flag(actor=request.user, flag=flag, **values)
         return done(request, say("Your decision is recorded."), to(request, "filing", flag.filing_id))
 
-    form, cause = CommentForm(*posted(request), needed=True), flag.own_cause
-    form.fields["comment"].label = say("Why it need not be restated")
+    form, cause = form_with(request, comment=words(say("Why it need not be restated"))), flag.own_cause
     before: list[Part] = []
     parts = impact_parts(flag.impact) if flag.impact else []
     if cause:
         changed_by = Link(str(cause).capitalize(), to(request, "filing", cause.pk))
-        before = [Panel("", [Facts([(say("Changed by"), changed_by), (say("Reason"), cause.reason)])])]
+        before = [facts_panel("", [(say("Changed by"), changed_by), (say("Reason"), cause.reason)])]
         parts = [_changed_figures(request, cause, cause.run)] if cause.run and cause.restates else []
     return form_page(
         request,
@@ -447,16 +381,13 @@ def clear_flag(request: PageRequest, pk: int) -> HttpResponse:
         lede=flag.message,
         before=before,
         parts=parts,
-        trail=[quarter_link(request, flag.filing), filing_link(request, flag.filing)],
+        trail=_trail(request, flag.filing),
     )
 
 
 @page(*READERS, download=True)
 def final_file(request: PageRequest, pk: int, name: str) -> HttpResponse:
-    pack = _filing(request, pk).pack
-    if name not in pack:
-        raise Http404
-    return attachment(blobs.get(pack[name]), name)
+    return attachment(blobs.get(item_or_404(_filing(request, pk).pack, name)), name)
 
 
 urlpatterns = [

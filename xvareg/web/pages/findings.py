@@ -32,10 +32,23 @@ from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.changes import until_changed
-from xvareg.web.forms import CommentForm, done, form_page, options, posted, words
+from xvareg.web.forms import comment_form, done, form_page, form_with, options, posted, words
 from xvareg.web.listing import asked, listing, requery
-from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, Text, attachment, show, text_of
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.parts import (
+    Cell,
+    Heading,
+    Link,
+    Panel,
+    Part,
+    Row,
+    Text,
+    attachment,
+    show,
+    table_if_any,
+    table_panel,
+    text_of,
+)
 from xvareg.web.records import value_text
 from xvareg.web.run_frame import run_frame, run_or_404
 from xvareg.web.states import severity, state
@@ -71,7 +84,7 @@ def _lapse(each: ReviewedFinding) -> str:
     )
 
 
-def _row(request: PageRequest, run: Run, each: ReviewedFinding, may_explain: bool) -> list[object]:
+def _row(request: PageRequest, run: Run, each: ReviewedFinding, may_explain: bool) -> Row:
     finding, action = each.finding, Link("", "")
     source = ""
     if finding.row and finding.table in TABLES:
@@ -91,47 +104,43 @@ def _row(request: PageRequest, run: Run, each: ReviewedFinding, may_explain: boo
     said = Cell(each.answer, note=together(notes))
     if each.needs_explanation and not each.answer:
         said = state("to_do", note=said.note)
-    place = Cell(finding.file or finding.table, note=finding.column)
-    return [
-        severity(finding.severity),
-        place,
-        Cell(finding.row, source),
-        Cell(finding.message, note=each.kind),
-        said,
-        action,
-    ]
+    return {
+        say("Severity"): severity(finding.severity),
+        say("Where"): Cell(finding.file or finding.table, note=finding.column),
+        Heading(say("Row"), number=True): Cell(finding.row, source),
+        say("Finding"): Cell(finding.message, note=each.kind),
+        say("Explanation"): said,
+        "": action,
+    }
 
 
-def _conflicts(request: PageRequest, run: Run) -> list[Part]:
-    rows = [
-        [
-            Link(each.change.key, to(request, "change", each.change.pk)),
-            label(each.column),
-            *(value_text(f"{each.change.table}.{each.column}", value) for value in (each.uploaded, each.value)),
-            Link(say("Choose"), to(request, "conflict", run.pk, each.change.pk, each.column))
-            if Role.PREPARER in request.roles
-            else "",
-        ]
-        for each in standing.conflicts(run=run)
-    ]
-    grid = Grid([say("Record"), say("Column"), say("The upload has"), say("The approved change has"), ""], rows)
-    return [Panel(say("The upload disagrees with changes made in the site"), [grid])] if rows else []
+def _conflict_row(request: PageRequest, run: Run, each: standing.Disagreement) -> Row:
+    target = f"{each.change.table}.{each.column}"
+    choose = Link(say("Choose"), to(request, "conflict", run.pk, each.change.pk, each.column))
+    return {
+        say("Record"): Link(each.change.key, to(request, "change", each.change.pk)),
+        say("Column"): label(each.column),
+        say("The upload has"): value_text(target, each.uploaded),
+        say("The approved change has"): value_text(target, each.value),
+        "": choose if Role.PREPARER in request.roles else "",
+    }
 
 
-def _unexplained(request: PageRequest, run: Run, reviewed: list[ReviewedFinding], may_explain: bool) -> list[Part]:
+def _unexplained(request: PageRequest, run: Run, reviewed: list[ReviewedFinding], may_explain: bool) -> list[Panel]:
     waiting = [each.finding for each in reviewed if each.needs_explanation]
     examples = {each.code: each.message for each in reversed(waiting)}
     rows = [
-        [
-            Link(finding_kind(code), to(request, "run_findings", run.pk, q=code)),
-            format_value(count, Unit.COUNT),
-            examples[code],
-            Link(say("Explain all"), to(request, "finding_explain", run.pk, code=code, open=1)) if may_explain else "",
-        ]
+        {
+            say("Kind"): Link(finding_kind(code), to(request, "run_findings", run.pk, q=code)),
+            Heading(say("Warnings"), number=True): format_value(count, Unit.COUNT),
+            say_as("finding", "The first"): examples[code],
+            "": Link(say("Explain all"), to(request, "finding_explain", run.pk, code=code, open=1))
+            if may_explain
+            else "",
+        }
         for code, count in Counter(each.code for each in waiting).items()
     ]
-    grid = Grid([say("Kind"), Heading(say("Warnings"), number=True), say_as("finding", "The first"), ""], rows)
-    return [Panel(say("To explain before submission"), [grid])] if rows else []
+    return table_if_any(say("To explain before submission"), rows)
 
 
 def _found(request: PageRequest, reviewed: list[ReviewedFinding]) -> list[ReviewedFinding]:
@@ -148,7 +157,6 @@ def finding_list(request: PageRequest, pk: int) -> HttpResponse:
     rows = listing(
         request,
         found,
-        [say("Severity"), say("Where"), Heading(say("Row"), number=True), say("Finding"), say("Explanation"), ""],
         lambda each: _row(request, run, each, may_explain),
         total=len(found),
         searchable=True,
@@ -156,7 +164,9 @@ def finding_list(request: PageRequest, pk: int) -> HttpResponse:
         empty=say("The run has no findings."),
         downloads=[Link(say("Download as CSV"), to(request, "findings_csv", pk) + requery(request))],
     )
-    parts = [*_conflicts(request, run), *_unexplained(request, run, reviewed, may_explain), rows]
+    conflicts = [_conflict_row(request, run, each) for each in standing.conflicts(run=run)]
+    disagreeing = table_if_any(say("The upload disagrees with changes made in the site"), conflicts)
+    parts: list[Part] = [*disagreeing, *_unexplained(request, run, reviewed, may_explain), rows]
     lede = say("An error blocks submission, and a warning needs a written explanation.")
     return show(request, say("Findings and explanations"), parts, lede=lede, **run_frame(request, run))
 
@@ -194,12 +204,12 @@ class ExplanationForm(forms.Form):
 
 
 def _frame(request: PageRequest, run: Run) -> dict[str, Any]:
-    return run_frame(request, run, Link(say("Findings and explanations"), to(request, "run_findings", run.pk)))
+    return run_frame(request, run, menu_link(request, "run_findings", run.pk))
 
 
 def _quoted(covered: list[ReviewedFinding]) -> Panel:
-    grid = Grid([say("Finding")], [[Cell(each.finding, note=_lapse(each))] for each in covered], bare=True)
-    return Panel(say("Findings"), [grid])
+    rows = [{say("Finding"): Cell(each.finding, note=_lapse(each))} for each in covered]
+    return table_panel(say("Findings"), rows, bare=True)
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -252,21 +262,8 @@ def accept(request: PageRequest, pk: int, explanation: int) -> HttpResponse:
         _quoted(covered),
         Panel(say("Explanation by {author}", author=full_name(found.author)), [Text(found.text)]),
     ]
-    form = CommentForm(*posted(request), needed=False)
-    return form_page(
-        request,
-        say("Accept the {explanation}", explanation=found),
-        form,
-        act,
-        submit=say("Accept"),
-        before=before,
-        **_frame(request, run),
-    )
-
-
-class ChoiceForm(forms.Form):
-    choice = forms.ChoiceField(label=say("Choice"), widget=forms.RadioSelect)
-    comment = words(say("Why"))
+    title, form = say("Accept the {explanation}", explanation=found), comment_form(request, needed=False)
+    return form_page(request, title, form, act, submit=say("Accept"), before=before, **_frame(request, run))
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -278,15 +275,13 @@ def conflict(request: PageRequest, pk: int, change: int, column: str) -> HttpRes
     )
     if found is None:
         raise Conflict(say("That conflict is no longer open."))
-    form = ChoiceForm(*posted(request))
     kept, uploaded = (value_text(f"{approved.table}.{column}", value) for value in (found.value, found.uploaded))
-    form.fields["choice"].choices = [  # type: ignore[attr-defined]
-        (Resolution.Choice.SITE, say("Keep the approved change: {value}", value=kept)),
-        (
-            Resolution.Choice.UPLOAD,
-            say("Take the uploaded value: {value}. The book must be run again.", value=uploaded),
-        ),
-    ]
+    choices = {
+        Resolution.Choice.SITE: say("Keep the approved change: {value}", value=kept),
+        Resolution.Choice.UPLOAD: say("Take the uploaded value: {value}. The book must be run again.", value=uploaded),
+    }
+    choice = forms.ChoiceField(label=say("Choice"), choices=choices, widget=forms.RadioSelect)
+    form = form_with(request, choice=choice, comment=words(say("Why")))
 
     def act(values: dict[str, Any]) -> HttpResponse:
         standing.resolve_conflict(actor=request.user, run=run, change=approved, column=column, **values)

@@ -1,7 +1,5 @@
 """The supervisor's forms one at a time, the rows behind any cell, and every validation rule."""
 
-from typing import Any
-
 import pandas as pd
 from django.http import Http404, HttpResponse
 from django.urls import path
@@ -18,14 +16,14 @@ from xvareg.accounts.access import READERS
 from xvareg.accounts.models import Role
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
-from xvareg.web.access import PageRequest, page, to
-from xvareg.web.blocks import Leads, figure_cell, parts_of
+from xvareg.web.access import PageRequest, item_or_404, page, to
+from xvareg.web.blocks import Leads, parts_of
 from xvareg.web.frames import Frame
 from xvareg.web.listing import asked
-from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Facts, Grid, Heading, Headings, Link, Panel, Part, show
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.parts import Cell, Grid, Heading, Link, Panel, Part, facts_panel, show, table_panel
 from xvareg.web.run_files import package_panel
-from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
+from xvareg.web.run_frame import run_frame, run_or_404, show_figures
 from xvareg.web.states import state_of
 
 TITLE = say("Forms and rules")
@@ -46,11 +44,10 @@ def forms(request: PageRequest, pk: int) -> HttpResponse:
         raise Http404
     if asked(request, "row") or asked(request, "column"):
         return _cell(request, run, sheet, asked(request, "row"), asked(request, "column"))
-    lede = together([amounts_in(run), say("Each figure leads to the rows behind it.")])
-    frame = run_frame(request, run, Link(TITLE, request.path))
+    note = say("Each figure leads to the rows behind it.")
     parts = parts_of([sheet.form], Leads(request, run))
     package = [package_panel(request, run)] if sheet.template.is_packaged else []
-    return show(request, sheet.template.code, [*parts, *package], lede=lede, **frame)
+    return show_figures(request, run, sheet.template.code, [*parts, *package], Link(TITLE, request.path), note=note)
 
 
 def _link(request: PageRequest, run: Run, sheet: Filled) -> Link:
@@ -66,37 +63,27 @@ def _overview(request: PageRequest, run: Run, filled: Returns) -> HttpResponse:
     sheets = [[_link(request, run, each), each.template.title, each.form.variant, _due(each)] for each in filled.sheets]
     order = list(Outcome)
     rules = [
-        [
-            each.rule,
-            each.form,
-            each.severity_label,
-            state_of(each.outcome),
-            each.checks,
-            Cell(each.formula, note=each.detail),
-        ]
+        {
+            say("Rule"): each.rule,
+            say("Form"): each.form,
+            say("Severity"): each.severity_label,
+            say("Outcome"): state_of(each.outcome),
+            Heading(say("Places checked"), number=True): each.checks,
+            say("What it requires"): Cell(each.formula, note=each.detail),
+        }
         for each in sorted(verdicts(filled), key=lambda each: order.index(each.outcome))
-    ]
-    headings: Headings = [
-        say("Rule"),
-        say("Form"),
-        say("Severity"),
-        say("Outcome"),
-        Heading(say("Places checked"), number=True),
-        say("What it requires"),
     ]
     none = say("The EBA's forms are not for the rulebook {rulebook}.", rulebook=run.rulebook)
     parts = [
         Panel(say("Forms"), [Grid([say("Form"), say("Title"), say("Sheet"), say("Frequency")], sheets, empty=none)]),
         package_panel(request, run),
-        Panel(say("Validation rules"), [Grid(headings, rules)]),
+        table_panel(say("Validation rules"), rules),
     ]
     return show(request, TITLE, parts, **run_frame(request, run))
 
 
 def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) -> HttpResponse:
-    if (row, column) not in sheet.cells:
-        raise Http404
-    cell, point, form = sheet.cells[row, column], sheet.point(row, column), sheet.form
+    cell, point, form = item_or_404(sheet.cells, (row, column)), sheet.point(row, column), sheet.form
     down = next(line for line in form.rows if line.code == row)
     across = next(line for line in form.columns if line.code == column)
     facts = [
@@ -107,32 +94,24 @@ def _cell(request: PageRequest, run: Run, sheet: Filled, row: str, column: str) 
         (say("How"), cell.reason),
         (say("Data point"), point.name if point else ""),
     ]
-    parts: list[Part] = [Panel("", [Facts(facts)])]
+    parts: list[Part] = [facts_panel("", facts)]
     if cell.source:
         identity = "/".join([*run.hashes, form.code, sheet.sheet, row, column])
-        rows, leads = _rows.get(identity, cell.rows), Leads(request, run)
+        rows = _rows.get(identity, cell.rows)
         fields = [FIELDS[name] for name in rows.columns if name != "lone_trade" or (rows[name] != "").any()]
         frame = Frame.of_results(identity, rows, fields, sort=f"-{fields[-1].name}", table=_TABLE)
-
-        def cells(record: dict[str, Any]) -> list[object]:
-            return [figure_cell(record, field, field.unit, leads, _TABLE) for field in fields]
-
+        cells = frame.figures(Leads(request, run))
         parts.append(frame.listing(request, cells, title=cell.source.title, empty=say("No row has any of this.")))
-    trail = run_frame(request, run, Link(TITLE, request.path), _link(request, run, sheet))
     ask = to(request, "question_new", run.pk, table=form.code, key=SEPARATOR.join((sheet.sheet, row, column)))
     actions = [Link(say("Ask about this"), ask, primary=True)] if Role.SUPERVISOR in request.roles else []
     if Role.PREPARER in request.roles and not (cell.is_entered or sheet.why_closed(row, column)):
         terms = {"kind": Kind.CELL.value, "scope": str(sheet.name_of(row, column))}
         actions.append(Link(say("Enter it"), to(request, "override_new", **terms), primary=True))
     if cell.is_entered:
-        actions.append(Link(say("Overrides"), to(request, "overrides")))
-    return show(
-        request,
-        say("{form}, row {row}, column {column}", form=form.code, row=row, column=column),
-        parts,
-        lede=amounts_in(run),
-        actions=actions,
-        **trail,
+        actions.append(menu_link(request, "overrides"))
+    title = say("{form}, row {row}, column {column}", form=form.code, row=row, column=column)
+    return show_figures(
+        request, run, title, parts, Link(TITLE, request.path), _link(request, run, sheet), actions=actions
     )
 
 

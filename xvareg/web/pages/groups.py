@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from django import forms
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.urls import path
 
 from calculations.language import Day, say, say_as
@@ -17,11 +17,11 @@ from xvareg.groups import selectors
 from xvareg.groups.models import Affiliation
 from xvareg.operations import asking
 from xvareg.portfolio.current import BookStanding, current_books
-from xvareg.web.access import FORM, PageRequest, one, page, to
+from xvareg.web.access import FORM, PageRequest, item_or_404, one, page, to
 from xvareg.web.constituents import constituents_grid
-from xvareg.web.forms import Files, SettingsField, done, form_page, posted
+from xvareg.web.forms import Files, SettingsField, done, form_page, form_with, posted
 from xvareg.web.listing import asked
-from xvareg.web.navigation import Entry
+from xvareg.web.navigation import Entry, menu_link
 from xvareg.web.pages.books import refusing_books
 from xvareg.web.pages.jobs import follow
 from xvareg.web.parts import Grid, Link, Panel, Part, Text, show
@@ -49,19 +49,12 @@ _ACTS = {
 }
 
 
-class RequestForm(forms.Form):
-    name = forms.CharField(label=say("Member"), help_text=say("The institution's name, exactly as its books have it."))
-
-
 @page(Role.ADMINISTRATOR, methods=FORM)
 def affiliations(request: PageRequest) -> HttpResponse:
     def ask(values: dict[str, Any]) -> HttpResponse:
         sent = services.request(actor=request.user, group=request.institution, **values)
-        return done(
-            request,
-            say("If {name} is here, its administrator can now consent or decline.", name=sent.name),
-            request.path,
-        )
+        said = say("If {name} is here, its administrator can now consent or decline.", name=sent.name)
+        return done(request, said, request.path)
 
     def row(each: Affiliation, other: str) -> list[object]:
         mine = each.institution == request.institution
@@ -72,40 +65,35 @@ def affiliations(request: PageRequest) -> HttpResponse:
     found = list(selectors.affiliations(institution=request.institution))
     theirs = [row(each, each.institution.name) for each in found if each.institution != request.institution]
     ours = [row(each, each.name) for each in found if each.institution == request.institution]
-    before = [
-        Panel(
-            say("Groups that ask for your books"),
-            [Grid([say("Group"), say("State"), say_as("when", "Asked"), "", ""], theirs)],
-        )
-    ]
-    parts = [Panel(say("Your members"), [Grid([say("Member"), say("State"), say_as("when", "Asked"), "", ""], ours)])]
+    headings = [say("State"), say_as("when", "Asked"), "", ""]
+    before = [Panel(say("Groups that ask for your books"), [Grid([say("Group"), *headings], theirs)])]
+    parts = [Panel(say("Your members"), [Grid([say("Member"), *headings], ours)])]
+    name = forms.CharField(label=say("Member"), help_text=say("The institution's name, exactly as its books have it."))
     lede = say("A group reads a member's books only while that member's administrator consents.")
     frame = {"before": before if theirs else [], "parts": parts, "lede": lede}
     return form_page(
-        request, say("Group affiliations"), RequestForm(*posted(request)), ask, submit=say_as("request", "Ask"), **frame
+        request, say("Group affiliations"), form_with(request, name=name), ask, submit=say_as("request", "Ask"), **frame
     )
 
 
 @page(Role.ADMINISTRATOR, methods=FORM)
 def affiliation(request: PageRequest, pk: int, act: str) -> HttpResponse:
     found = one(selectors.affiliations(institution=request.institution), pk=pk)
-    if act not in _ACTS:
-        raise Http404
+    chosen = item_or_404(_ACTS, act)
 
     def decide(_: object) -> HttpResponse:
         if act == "end":
             services.end(actor=request.user, institution=request.institution, affiliation=found)
         else:
             services.answer(actor=request.user, member=request.institution, affiliation=found, consent=act == "consent")
-        return done(
-            request,
-            say("The {affiliation} is {status}.", affiliation=found, status=found.status_label),
-            to(request, "affiliations"),
-        )
+        said = say("The {affiliation} is {status}.", affiliation=found, status=found.status_label)
+        return done(request, said, to(request, "affiliations"))
 
-    title = _ACTS[act].title.format(affiliation=found)
-    frame = {"lede": _ACTS[act].means, "trail": [Link(say("Group affiliations"), to(request, "affiliations"))]}
-    return form_page(request, title, forms.Form(*posted(request)), decide, submit=_ACTS[act].label, **frame)
+    title, trail = (
+        chosen.title.format(affiliation=found),
+        [menu_link(request, "affiliations")],
+    )
+    return form_page(request, title, form_with(request), decide, submit=chosen.label, lede=chosen.means, trail=trail)
 
 
 @page(*READERS)
@@ -164,17 +152,13 @@ class ConsolidateForm(forms.Form):
         readable, own = selectors.member_books(group=request.institution, as_of=as_of), list(self.fields)
         for member in selectors.members(group=request.institution):
             theirs = [(book, standing) for book, standing in readable if book.institution == member]
+            choices = [
+                (book.pk, say("Version {number} ({standing})", number=book.number, standing=standing.label))
+                for book, standing in theirs
+            ]
+            current = next((book.pk for book, standing in theirs if standing == BookStanding.CURRENT), "")
             self.fields[f"member_{member.pk}"] = forms.ChoiceField(
-                label=member.name,
-                required=False,
-                choices=[
-                    *(
-                        (book.pk, say("Version {number} ({standing})", number=book.number, standing=each.label))
-                        for book, each in theirs
-                    ),
-                    ("", say("Leave out")),
-                ],
-                initial=next((book.pk for book, standing in theirs if standing == BookStanding.CURRENT), ""),
+                label=member.name, required=False, choices=[*choices, ("", say("Leave out"))], initial=current
             )
         self.order_fields([name for name in self.fields if name not in own])
 
@@ -197,7 +181,7 @@ def consolidate(request: PageRequest) -> HttpResponse:
         "lede": say(
             "Each member's book is taken under its own overrides. The group's settings and rates govern the rest."
         ),
-        "trail": [Link(say("Group"), to(request, "group"))],
+        "trail": [menu_link(request, "group")],
         "warnings": notices.of_another_book(institution=request.institution, as_of=as_of) if as_of else [],
     }
     title = say("Consolidate {as_of}", as_of=as_of or "").strip()

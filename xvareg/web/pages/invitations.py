@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
@@ -10,55 +9,35 @@ from calculations.language import say, say_as
 from xvareg.accounts import invitations as services
 from xvareg.accounts.models import Invitation, Role, role_name
 from xvareg.web.access import FORM, PageRequest, one, page, to
-from xvareg.web.forms import done, form_page, posted
+from xvareg.web.forms import VERBS, done, form_page, form_with, posted
 from xvareg.web.listing import listing
-from xvareg.web.navigation import Entry
+from xvareg.web.navigation import Entry, menu_link
 from xvareg.web.pages.people import RoleForm
-from xvareg.web.parts import Link
+from xvareg.web.parts import Link, Row
 from xvareg.web.states import state
-from xvareg.web.verbs import VERBS
 
 
 @page(Role.ADMINISTRATOR, methods=FORM)
 def invitations(request: PageRequest) -> HttpResponse:
     def invite(values: dict[str, Any]) -> HttpResponse:
         sent = services.invite(actor=request.user, institution=request.institution, **values)
-        return done(
-            request,
-            say("If {username} has an account, they can now accept or decline.", username=sent.username),
-            request.path,
-        )
+        said = say("If {username} has an account, they can now accept or decline.", username=sent.username)
+        return done(request, said, request.path)
 
-    def row(each: Invitation) -> list[object]:
-        is_open = each.state == Invitation.Status.PENDING
-        ending = Link(VERBS["withdraw"], to(request, "invitation_withdraw", each.pk)) if is_open else ""
-        inviter = each.invited_by or say("the command line")
-        return [
-            each.username,
-            role_name(each.role),
-            state(each.state, each.state_label),
-            inviter,
-            each.invited_at,
-            each.expires_at,
-            ending,
-        ]
+    def row(each: Invitation) -> Row:
+        ending = Link(VERBS["withdraw"], to(request, "invitation_withdraw", each.pk))
+        return {
+            say("Username"): each.username,
+            say("Role"): role_name(each.role),
+            say("State"): state(each.state, each.state_label),
+            say("Invited by"): each.invited_by or say("the command line"),
+            say_as("when", "Sent"): each.invited_at,
+            say("Expires"): each.expires_at,
+            "": ending if each.state == Invitation.Status.PENDING else "",
+        }
 
-    headings = [
-        say("Username"),
-        say("Role"),
-        say("State"),
-        say("Invited by"),
-        say_as("when", "Sent"),
-        say("Expires"),
-        "",
-    ]
-    sent = listing(
-        request,
-        request.institution.invitations.select_related("invited_by"),
-        headings,
-        row,
-        title=say_as("invitations", "Sent"),
-    )
+    found = request.institution.invitations.select_related("invited_by")
+    sent = listing(request, found, row, title=say_as("invitations", "Sent"))
     lede = say(
         "Someone whose account belongs to another institution joins only by accepting. Until then you see "
         "nothing about them, not even whether the username exists, so ask them for its spelling."
@@ -76,15 +55,9 @@ def withdraw(request: PageRequest, pk: int) -> HttpResponse:
         services.withdraw(actor=request.user, invitation=invitation)
         return done(request, say("The invitation is withdrawn."), to(request, "invitations"))
 
-    form, trail = forms.Form(*posted(request)), [Link(say("Invitations"), to(request, "invitations"))]
-    return form_page(
-        request,
-        say("Withdraw the {invitation}", invitation=invitation),
-        form,
-        act,
-        submit=VERBS["withdraw"],
-        trail=trail,
-    )
+    title = say("Withdraw the {invitation}", invitation=invitation)
+    trail = [menu_link(request, "invitations")]
+    return form_page(request, title, form_with(request), act, submit=VERBS["withdraw"], trail=trail)
 
 
 urlpatterns = [

@@ -26,10 +26,10 @@ from xvareg.portfolio.models import BookVersion
 from xvareg.web.access import POST, PageRequest, one, page, to
 from xvareg.web.corrected import recalculation_parts
 from xvareg.web.findings import refusal_parts
-from xvareg.web.forms import done
+from xvareg.web.forms import done, settings_text
 from xvareg.web.listing import listing
-from xvareg.web.navigation import Entry
-from xvareg.web.parts import Facts, Grid, Link, Panel, Part, Progress, Text, show
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.parts import Link, Part, Progress, Row, Text, facts_panel, show, table_panel
 from xvareg.web.run_frame import filing_link
 from xvareg.web.states import status_of
 
@@ -146,23 +146,21 @@ def _report(request: PageRequest, job: Job, found: Result) -> list[Part]:
         return [Text(together([say("{name} does not verify.", name=name), *found["faults"]], "\n"), "error")]
     filed = Filing.objects.filter(pk=found["filed"]).first()
     signers = [
-        [each["name"], role_name(each["role"]), datetime.fromisoformat(each["signed_at"]), each["time_stamped"]]
+        {
+            say("Name"): each["name"],
+            say("Role"): role_name(each["role"]),
+            say("When"): datetime.fromisoformat(each["signed_at"]),
+            say("Time-stamped"): each["time_stamped"],
+        }
         for each in found["signers"]
     ]
     return [
         Text(say("{name} is unaltered, and its signatures lead to this installation's root.", name=name), "success"),
         Text(found["detail"], "success" if found["standing"] == "filed" else "warning"),
-        *([Panel("", [Facts([(say("Filed when it was checked"), filing_link(request, filed))])])] if filed else []),
+        *([facts_panel("", [(say("Filed when it was checked"), filing_link(request, filed))])] if filed else []),
         *(_recomputed(found["recomputed"]) if job.arguments["recompute"] else ()),
-        Panel(
-            say("Signed by"),
-            [
-                Grid(
-                    [say("Name"), say("Role"), say("When"), say("Time-stamped")], signers, note=together(found["notes"])
-                )
-            ],
-        ),
-        Panel(say("About the report"), [Facts(found["provenance"])]),
+        table_panel(say("Signed by"), signers, note=together(found["notes"])),
+        facts_panel(say("About the report"), found["provenance"]),
     ]
 
 
@@ -181,10 +179,7 @@ def _outcome(request: PageRequest, job: Job) -> list[Part]:
         case Kind.VERIFY_REPORT:
             return _report(request, job, result)
     made = _made(request, job, result) or Link(say("It is done."), _asked_at(request, job))
-    return [
-        *(Text(each, "warning") for each in _notices(job)),
-        Panel("", [Facts([(say("Outcome when it ended"), made)])]),
-    ]
+    return [*(Text(each, "warning") for each in _notices(job)), facts_panel("", [(say("Outcome when it ended"), made)])]
 
 
 def _asker(job: Job) -> str:
@@ -206,18 +201,15 @@ def job_page(request: PageRequest, pk: int) -> HttpResponse:
         (say_as("when", "Ended"), job.finished_at),
         (say("Files"), "\n".join(name for name, _ in job.arguments.get("files", ()))),
         (say("Mapping"), job.arguments.get("mapping")),
-        (
-            say("Settings given"),
-            "\n".join(f"{key}={value}" for key, value in job.arguments.get("settings", {}).items()),
-        ),
+        (say("Settings given"), settings_text(job.arguments.get("settings", {}))),
         (say("Comment"), job.arguments.get("comment")),
     ]
     parts = _outcome(request, job) if job.is_finished else [progress_part(request, job)]
     actions = [Link(say("Back"), _asked_at(request, job))]
     if permits(askers.check_cancel, actor=request.user, job=job):
         actions.append(Link(say("Cancel the job"), to(request, "job_cancel", pk), post=True))
-    frame = {"trail": [Link(say("Jobs"), to(request, "jobs"))], "actions": actions}
-    return show(request, job.title, [*parts, Panel(say("About"), [Facts(facts)])], states=[status_of(job)], **frame)
+    frame = {"trail": [menu_link(request, "jobs")], "actions": actions}
+    return show(request, job.title, [*parts, facts_panel(say("About"), facts)], states=[status_of(job)], **frame)
 
 
 @page(*READERS, logged=False)  # it is asked for every second, and shows no figure
@@ -237,31 +229,35 @@ def cancel(request: PageRequest, pk: int) -> HttpResponse:
 
 @page(*READERS)
 def job_list(request: PageRequest) -> HttpResponse:
-    def row(job: Job) -> list[object]:
+    def row(job: Job) -> Row:
         readable = permits(askers.check_read, actor=request.user, job=job)
-        title = Link(job.title, to(request, "job", job.pk)) if readable else job.title
-        return [title, status_of(job), _asker(job), job.created_at, job.finished_at]
+        return {
+            say("Job"): Link(job.title, to(request, "job", job.pk) if readable else ""),
+            say("State"): status_of(job),
+            say_as("job", "Asked by"): _asker(job),
+            say_as("when", "Asked"): job.created_at,
+            say_as("when", "Ended"): job.finished_at,
+        }
 
-    headings = [say("Job"), say("State"), say_as("job", "Asked by"), say_as("when", "Asked"), say_as("when", "Ended")]
-    found = listing(request, selectors.jobs(institution=request.institution), headings, row)
+    lede = say("Uploads, signatures, checks and other long work, with what came of each.")
     return show(
-        request,
-        say("Jobs"),
-        [found],
-        lede=say("Uploads, signatures, checks and other long work, with what came of each."),
+        request, say("Jobs"), [listing(request, selectors.jobs(institution=request.institution), row)], lede=lede
     )
 
 
 @page(Role.ADMINISTRATOR)
 def undelivered_mail(request: PageRequest) -> HttpResponse:
-    def row(job: Job) -> list[object]:
-        return [_asker(job), job.created_at, status_of(job), job.error or job.fault]
+    def row(job: Job) -> Row:
+        return {
+            say_as("e-mail", "To"): _asker(job),
+            say_as("e-mail", "Written"): job.created_at,
+            say("State"): status_of(job),
+            say("Why it has not gone"): job.error or job.fault,
+        }
 
-    headings = [say_as("e-mail", "To"), say_as("e-mail", "Written"), say("State"), say("Why it has not gone")]
-    found = listing(request, mail.undelivered(institution=request.institution), headings, row, empty=say("None."))
-    return show(
-        request, say("Undelivered e-mail"), [found], lede=say("A message is tried for a day, and listed for thirty.")
-    )
+    found = listing(request, mail.undelivered(institution=request.institution), row, empty=say("None."))
+    lede = say("A message is tried for a day, and listed for thirty.")
+    return show(request, say("Undelivered e-mail"), [found], lede=lede)
 
 
 urlpatterns = [

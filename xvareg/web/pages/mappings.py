@@ -12,7 +12,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils import timezone
 
-from calculations.book.mapping import SourceMapping
+from calculations.book.mapping import SourceMapping, TableMapping
 from calculations.book.preview import Preview, Sample, preview, sample_of
 from calculations.book.reshaping.filters import worded_reason
 from calculations.book.tables.mapped import FILTERED
@@ -27,9 +27,9 @@ from xvareg.mappings.models import MappingVersion
 from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.forms import done, form_page, posted
 from xvareg.web.listing import asked, listing
-from xvareg.web.navigation import Entry
-from xvareg.web.pages.mapping_forms import MatchForm, SampleForm
-from xvareg.web.parts import Facts, Grid, Link, Panel, Part, attachment, show
+from xvareg.web.mapping_forms import MatchForm, SampleForm
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.parts import Grid, Link, Panel, Part, Row, attachment, facts_panel, show, table_if_any
 from xvareg.web.states import severity
 
 _DRAFTS = "mapping_drafts"  # the session's key for the samples that are being matched, by token
@@ -38,25 +38,21 @@ _LONGEST_CARRIED = 2**20  # a post may hold 2.5 MB
 _MOST_FINDINGS = 30
 
 
-def _trail(request: PageRequest) -> list[Link]:
-    return [Link(say("Mappings"), to(request, "mappings"))]
-
-
 @page(*READERS)
 def mappings(request: PageRequest) -> HttpResponse:
     if asked(request, "name"):
         return _mapping(request, selectors.version_named(institution=request.institution, name=asked(request, "name")))
 
-    def row(version: MappingVersion) -> list[object]:
-        link = Link(version.name, to(request, "mappings", name=version.name))
-        return [link, version.number, ", ".join(version.definition["tables"]), version.actor, version.created_at]
+    def row(version: MappingVersion) -> Row:
+        return {
+            say("Name"): Link(version.name, to(request, "mappings", name=version.name)),
+            say("Version"): version.number,
+            say("Tables"): ", ".join(version.definition["tables"]),
+            say("Saved by"): version.actor,
+            say("When"): version.created_at,
+        }
 
-    found = listing(
-        request,
-        selectors.mappings(request.institution),
-        [say("Name"), say("Version"), say("Tables"), say("Saved by"), say("When")],
-        row,
-    )
+    found = listing(request, selectors.mappings(request.institution), row)
     actions = (
         [Link(say("New mapping"), to(request, "mapping_new"), primary=True)] if Role.PREPARER in request.roles else []
     )
@@ -64,35 +60,25 @@ def mappings(request: PageRequest) -> HttpResponse:
     return show(request, say("Mappings"), [found], lede=lede, actions=actions)
 
 
+def _table_panel(name: str, table: TableMapping) -> Panel:
+    rows = [[say("Header"), header, ours or say_as("header", "ignored"), ""] for header, ours in table.columns.items()]
+    rows += [
+        [say("Code"), theirs, column, ours] for column, pairs in table.codes.items() for theirs, ours in pairs.items()
+    ]
+    rows += [[say("Constant"), "", column, value] for column, value in table.constants.items()]
+    grid = Grid([say("What"), say("Theirs"), say("Our column"), say("Our value")], rows)
+    steps = Grid.of([{say("Steps, in order"): upper_first(str(step))} for step in table.steps])
+    title = say("{table}, from {source}", table=name, source=table.source) if table.source else name
+    return Panel(title, [steps, grid] if table.steps else [grid])
+
+
 def _mapping(request: PageRequest, version: MappingVersion) -> HttpResponse:
     mapping = version.as_mapping()
     if asked(request, "download"):
         return attachment(mapping.to_json(), f"{version}.json", "application/json")
     conventions = [(label(key), value) for key, value in mapping.settings.items()]
-    parts: list[Part] = [
-        Panel("", [Facts([(say("Saved by"), version.actor), (say("When"), version.created_at), *conventions])])
-    ]
-    for name, table in mapping.tables.items():
-        rows = [
-            [say("Header"), header, ours or say_as("header", "ignored"), ""] for header, ours in table.columns.items()
-        ]
-        rows += [
-            [say("Code"), theirs, column, ours]
-            for column, pairs in table.codes.items()
-            for theirs, ours in pairs.items()
-        ]
-        rows += [[say("Constant"), "", column, value] for column, value in table.constants.items()]
-        title = say("{table}, from {source}", table=name, source=table.source) if table.source else name
-        steps = [Grid([say("Steps, in order")], [[upper_first(str(step))] for step in table.steps])]
-        parts.append(
-            Panel(
-                title,
-                [
-                    *steps * bool(table.steps),
-                    Grid([say("What"), say("Theirs"), say("Our column"), say("Our value")], rows),
-                ],
-            )
-        )
+    parts = [facts_panel("", [(say("Saved by"), version.actor), (say("When"), version.created_at), *conventions])]
+    parts += [_table_panel(name, table) for name, table in mapping.tables.items()]
     history = [
         [Link(str(each), to(request, "mappings", name=each)), each.actor, each.created_at, each.comment]
         for each in selectors.versions(institution=request.institution, name=version.name)
@@ -103,13 +89,8 @@ def _mapping(request: PageRequest, version: MappingVersion) -> HttpResponse:
     actions = [Link(say("Download as JSON"), to(request, "mappings", name=version, download="json"))]
     if Role.PREPARER in request.roles:
         actions.append(Link(say("Add or change a table"), to(request, "mapping_new", name=version.name), primary=True))
-    return show(
-        request,
-        say("{name}, version {number}", name=version.name, number=version.number),
-        parts,
-        trail=_trail(request),
-        actions=actions,
-    )
+    title = say("{name}, version {number}", name=version.name, number=version.number)
+    return show(request, title, parts, trail=[menu_link(request, "mappings")], actions=actions)
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -140,7 +121,7 @@ def new_mapping(request: PageRequest) -> HttpResponse:
         form,
         take_sample,
         submit=say("Match its columns"),
-        trail=_trail(request),
+        trail=[menu_link(request, "mappings")],
         warnings=warnings,
     )
 
@@ -162,11 +143,8 @@ def _carried(request: PageRequest, token: str, sent: QueryDict | None) -> dict[s
 
 
 def _match(request: PageRequest, draft: dict[str, Any], sent: Any) -> HttpResponse:
-    sample, mapping, today = (
-        Sample(**draft["sample"]),
-        SourceMapping.from_dict(draft["base"], ""),
-        timezone.now().date(),
-    )
+    sample, mapping = Sample(**draft["sample"]), SourceMapping.from_dict(draft["base"], "")
+    today = timezone.now().date()
     shown = preview(sample, mapping, today)
     form = MatchForm(sent, sample=sample, base=mapping, columns=shown.columns)
     if form.is_valid():
@@ -186,7 +164,7 @@ def _match(request: PageRequest, draft: dict[str, Any], sent: Any) -> HttpRespon
         "carried": carried if len(carried) <= _LONGEST_CARRIED else "",
         "title": say("Map {file} to {table}", file=sample.file, table=sample.table),
         "lede": say("Mapping: {name}", name=draft["name"]),
-        "trail": _trail(request),
+        "trail": [menu_link(request, "mappings")],
     }
     return render(request, "web/mapping.html", {"form": form, "parts": _preview(sample, shown), **frame})
 
@@ -250,7 +228,11 @@ def _preview(sample: Sample, shown: Preview) -> list[Part]:
         ]
     )
     left_out = [
-        [int(each.file_row), each.subject, worded_reason(str(each.reason))]
+        {
+            say("Row"): int(each.file_row),
+            say("Identifier"): each.subject,
+            say("Reason"): worded_reason(str(each.reason)),
+        }
         for each in filtered.head(_MOST_FINDINGS).itertuples()
     ]
     ranked = sorted(shown.findings, key=lambda found: list(Severity).index(found.severity))
@@ -261,8 +243,7 @@ def _preview(sample: Sample, shown: Preview) -> list[Part]:
     ]
     return [
         Panel(say("Preview"), [Grid(list(shown.rows.columns), rows, note=note)]),
-        *[Panel(say("Filtered out of the sample"), [Grid([say("Row"), say("Identifier"), say("Reason")], left_out)])]
-        * bool(left_out),
+        *table_if_any(say("Filtered out of the sample"), left_out),
         Panel(
             say("Findings in the sample"),
             [Grid([say("Severity"), say("Row"), say("Column"), say("Message")], findings)],

@@ -20,12 +20,13 @@ from xvareg.approvals.models import Override
 from xvareg.filings import effects
 from xvareg.web.access import FORM, PageRequest, page, to
 from xvareg.web.editing import EditForm
-from xvareg.web.forms import Described, Suggesting, day, done, form_page, posted, words
+from xvareg.web.forms import Described, Suggesting, day, done, form_page, form_with, posted, revision_field, words
 from xvareg.web.listing import asked
+from xvareg.web.navigation import menu_link
 from xvareg.web.override_parts import override_link
 from xvareg.web.pages.overrides import override_or_404
 from xvareg.web.pages.records import book_in_hand
-from xvareg.web.parts import Grid, Link, Panel, show
+from xvareg.web.parts import Link, show, table_panel
 from xvareg.web.spelling import as_meant, as_offered
 
 _TARGET = say_as("override", "Target")
@@ -92,10 +93,8 @@ class TermsForm(forms.Form):
             del self.fields["scope"]
         if kind == Override.Kind.CELL:
             del self.fields["target"]
-            self.fields["scope"].label, self.fields["scope"].help_text = (
-                say("Cells"),
-                say("One to a line, such as {example}.", example=EXAMPLE),
-            )
+            self.fields["scope"].label = say("Cells")
+            self.fields["scope"].help_text = say("One to a line, such as {example}.", example=EXAMPLE)
             self.fields["value"].help_text = say(
                 "An amount in units of the reporting currency, a number, 45%, or an answer."
             )
@@ -125,15 +124,16 @@ def _put_forward(request: PageRequest, override: Override) -> HttpResponse:
 
 @page(Role.PREPARER, methods=FORM)
 def propose(request: PageRequest) -> HttpResponse:
-    kind, trail = asked(request, "kind"), [Link(say("Overrides"), to(request, "overrides"))]
+    kind, trail = asked(request, "kind"), [menu_link(request, "overrides")]
     if kind not in _KINDS:
-        rows = [[Link(each.label, to(request, "override_new", kind=each.value)), text] for each, text in _KINDS.items()]
-        return show(
-            request,
-            say("Propose an override"),
-            [Panel("", [Grid([say("What to change"), say_as("override", "Covers")], rows)])],
-            trail=trail,
-        )
+        rows = [
+            {
+                say("What to change"): Link(each.label, to(request, "override_new", kind=each.value)),
+                say_as("override", "Covers"): text,
+            }
+            for each, text in _KINDS.items()
+        ]
+        return show(request, say("Propose an override"), [table_panel("", rows)], trail=trail)
     latest = book.as_of if (book := book_in_hand(request)) else None
     initial = {name: asked(request, name) for name in ("target", "scope", "value")}
     form = TermsForm(request, kind, initial | {"starts": latest, "expires": latest, "owner": request.user.pk})
@@ -175,12 +175,6 @@ def edit(request: PageRequest, number: int) -> HttpResponse:
     return form_page(request, say("Edit override {number}", number=number), form, act, submit=say("Save"), **frame)
 
 
-class RenewalForm(forms.Form):
-    expires = day(say("New last reporting date"))
-    reason = words(say("Why it is still needed"))
-    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
-
-
 @page(Role.PREPARER, methods=FORM)
 def renew(request: PageRequest, number: int) -> HttpResponse:
     found = override_or_404(request, number)
@@ -192,7 +186,8 @@ def renew(request: PageRequest, number: int) -> HttpResponse:
         "trail": [override_link(request, number)],
         "lede": say("{description}, which ends on {expires}.", description=found.description, expires=found.expires),
     }
-    form = RenewalForm(*posted(request), initial={"revision": found.revision})
+    expires, reason = day(say("New last reporting date")), words(say("Why it is still needed"))
+    form = form_with(request, expires=expires, reason=reason, revision=revision_field(found.revision))
     return form_page(request, say("Renew override {number}", number=number), form, act, submit=say("Propose"), **frame)
 
 

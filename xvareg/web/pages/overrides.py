@@ -18,24 +18,16 @@ from xvareg.audit import blobs
 from xvareg.filings import notices
 from xvareg.filings.materiality import register_of
 from xvareg.operations import asking
-from xvareg.web.access import FORM, POST, PageRequest, one, page, to
-from xvareg.web.forms import CommentForm, done, form_page, options, posted
+from xvareg.web.access import FORM, POST, PageRequest, item_or_404, one, page, to
+from xvareg.web.forms import VERBS, comment_form, done, form_page, options, revision_field
 from xvareg.web.history import history_panel
 from xvareg.web.listing import asked, listing, whole
-from xvareg.web.navigation import Entry
-from xvareg.web.override_parts import (
-    EFFECTS,
-    applied_parts,
-    effect_cells,
-    override_link,
-    version_parts,
-    versions_panel,
-)
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.override_parts import applied_parts, effect_cells, override_link, version_parts, versions_panel
 from xvareg.web.pages.jobs import follow
-from xvareg.web.parts import Cell, Heading, Headings, Link, attachment, show
+from xvareg.web.parts import Cell, Heading, Link, Row, attachment, show
 from xvareg.web.run_frame import run_link, run_or_404
 from xvareg.web.states import status_of
-from xvareg.web.verbs import VERBS
 
 _DECISIONS: dict[str, Callable[..., object]] = {
     "approve": services.approve_override,
@@ -50,14 +42,11 @@ def override_or_404(request: PageRequest, number: int) -> Override:
 
 
 def _version_or_404(override: Override, revision: int) -> OverrideVersion:
-    found = next((each for each in override.versions.all() if each.revision == revision), None)
-    if found is None:
-        raise Http404
-    return found
+    return item_or_404({each.revision: each for each in override.versions.all()}, revision)
 
 
 def _trail(request: PageRequest, *numbers: int) -> list[Link]:
-    return [Link(say("Overrides"), to(request, "overrides")), *(override_link(request, each) for each in numbers)]
+    return [menu_link(request, "overrides"), *(override_link(request, each) for each in numbers)]
 
 
 def _searched(override: Override) -> str:
@@ -82,34 +71,25 @@ def register(request: PageRequest) -> HttpResponse:
         texts = {each.pk: _searched(each) for each in found.select_related(None).prefetch_related(None)}
         found = found.filter(pk__in=[pk for pk, text in texts.items() if all(word in text for word in words)])
 
-    def row(each: Override) -> list[object]:
-        in_force = (
-            say("Version {revision} is in force meanwhile.", revision=each.amended.revision) if each.amended else ""
-        )
-        terms = [Cell(each.description, note=in_force), status_of(each), each.starts, each.expires]
-        return [
-            override_link(request, each.number),
-            *terms,
-            full_name(each.owner),
-            each.renewals,
-            *effect_cells(each.assessment),
-        ]
+    def row(each: Override) -> Row:
+        amended = each.amended
+        in_force = say("Version {revision} is in force meanwhile.", revision=amended.revision) if amended else ""
+        return {
+            say("Override"): override_link(request, each.number),
+            say_as("edit", "Change"): Cell(each.description, note=in_force),
+            say("State"): status_of(each),
+            say_as("date", "From"): each.starts,
+            say_as("date", "To"): each.expires,
+            say("Owner"): full_name(each.owner),
+            Heading(say("Renewals"), number=True): each.renewals,
+            **effect_cells(each.assessment),
+        }
 
-    headings: Headings = [
-        say("Override"),
-        say_as("edit", "Change"),
-        say("State"),
-        say_as("date", "From"),
-        say_as("date", "To"),
-        say("Owner"),
-        Heading(say("Renewals"), number=True),
-        *EFFECTS,
-    ]
     actions = [Link(say("Propose an override"), to(request, "override_new"), primary=True)]
     return show(
         request,
         say("Register of overrides"),
-        [listing(request, found, headings, row, searchable=True, filters=filters)],
+        [listing(request, found, row, searchable=True, filters=filters)],
         lede=say("An override patches a run's inputs when they are frozen. The uploaded data never changes."),
         actions=actions if "preparer" in request.roles else [],
     )
@@ -156,19 +136,19 @@ def override(request: PageRequest, number: int) -> HttpResponse:
         actions += _seconding(request, found.version)
     label = say("Calculate again") if found.assessment else say("Calculate the effect")
     assess = [Link(label, to(request, "override_assess", number), post=True)] if "assess" in possible else []
-    parts = [*version_parts(request, found.version, assess), *versions_panel(request, found)]
-    frame = {
-        "trail": _trail(request),
-        "states": [status_of(found)],
-        "lede": found.description,
-        "warnings": _cautions(found),
-    }
     return show(
         request,
         say("Override {number}", number=number),
-        [*parts, history_panel(request, found)],
+        [
+            *version_parts(request, found.version, assess),
+            *versions_panel(request, found),
+            history_panel(request, found),
+        ],
         actions=actions,
-        **frame,
+        trail=_trail(request),
+        states=[status_of(found)],
+        lede=found.description,
+        warnings=_cautions(found),
     )
 
 
@@ -181,10 +161,8 @@ def version_page(request: PageRequest, number: int, revision: int) -> HttpRespon
     if named := whole(request, "run"):
         run = run_or_404(request, named)
         register = register_of(run)
-        used = [each for each in register.overrides if (each.number, each.revision) == (number, revision)]
-        if not used:
-            raise Http404
-        parts, actions = applied_parts(request, version, used[0]), [run_link(request, run.pk)]
+        used = item_or_404({(each.number, each.revision): each for each in register.overrides}, (number, revision))
+        parts, actions = applied_parts(request, version, used), [run_link(request, run.pk)]
         how = say("{change}, as it was applied with run {number} for {as_of}.")
         if register.submitted:
             how = say("{change}, as it was submitted with run {number} for {as_of}.")
@@ -200,18 +178,12 @@ def version_page(request: PageRequest, number: int, revision: int) -> HttpRespon
     )
 
 
-class DecisionForm(CommentForm):
-    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=1)
-
-
 @page(*TEAM, methods=FORM)
 def decide(request: PageRequest, number: int, verb: str) -> HttpResponse:
-    if verb not in _DECISIONS:
-        raise Http404
-    found = override_or_404(request, number)
+    service, found = item_or_404(_DECISIONS, verb), override_or_404(request, number)
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        _DECISIONS[verb](actor=request.user, override=found, **values)
+        service(actor=request.user, override=found, **values)
         outcome = say_as("override", "It is {status}.", status=found.status_label)
         if services.awaits_approval(found):
             outcome = say("It now waits for a second approver.")
@@ -219,7 +191,7 @@ def decide(request: PageRequest, number: int, verb: str) -> HttpResponse:
             outcome = say("Version {revision} stays in force.", revision=found.revision)
         return done(request, together([say("Your decision is recorded."), outcome]), to(request, "override", number))
 
-    form = DecisionForm(*posted(request), initial={"revision": found.revision}, needed=verb in ("reject", "revoke"))
+    form = comment_form(request, needed=verb in ("reject", "revoke"), revision=revision_field(found.revision))
     title = say("{verb} the edit of override {number}") if found.amended else say("{verb} override {number}")
     return form_page(
         request,
@@ -242,10 +214,7 @@ def second(request: PageRequest, number: int, revision: int) -> HttpResponse:
         services.second_version(actor=request.user, version=version, **values)
         return done(request, say("Your approval is recorded."), to(request, "override", number))
 
-    form, title = (
-        CommentForm(*posted(request), needed=False),
-        say("Add a second approval to {version}", version=version),
-    )
+    form, title = comment_form(request, needed=False), say("Add a second approval to {version}", version=version)
     frame = {"before": version_parts(request, version), "trail": _trail(request, number), "lede": version.description}
     return form_page(request, title, form, act, submit=VERBS["approve"], **frame)
 

@@ -17,16 +17,15 @@ from xvareg.accounts import profiles, recovery, selectors, services
 from xvareg.accounts.access import full_name, permits
 from xvareg.accounts.errors import NotFound
 from xvareg.accounts.models import Role, role_name
-from xvareg.audit.labels import action_label
 from xvareg.audit.selectors import events_of
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.editing import EditForm
 from xvareg.web.forms import done, form_page, options, posted
-from xvareg.web.history import gist
+from xvareg.web.history import event_row
 from xvareg.web.listing import asked, listing
 from xvareg.web.login_events import PASSWORD_ISSUED
-from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Link, Panel, Part, Text, show
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.parts import Cell, Columns, Grid, Link, Panel, Part, Row, Text, facts_panel, show
 from xvareg.web.spelling import NumberField, as_offered
 from xvareg.web.states import state
 
@@ -58,43 +57,43 @@ def people(request: PageRequest) -> HttpResponse:
     for word in asked(request, "q").split():
         found = found.filter(Q(username__icontains=word) | Q(first_name__icontains=word) | Q(last_name__icontains=word))
 
-    def row(user: Any) -> list[object]:
-        name = Link(user.username, to(request, "person", user.pk))
-        roles = together((role_name(each.role) for each in user.held), ", ")
-        account = [_belonging(request, user), _standing(user, locked), user.has_totp, user.last_login]
-        return [name, user.get_full_name(), user.email, roles or say_as("role", "none"), *account]
+    def row(user: Any) -> Row:
+        return {
+            say("Username"): Link(user.username, to(request, "person", user.pk)),
+            say("Name"): user.get_full_name(),
+            say("E-mail"): user.email,
+            say("Roles"): together((role_name(each.role) for each in user.held), ", ") or say_as("role", "none"),
+            say("Account"): _belonging(request, user),
+            say("State"): _standing(user, locked),
+            say("Authenticator"): user.has_totp,
+            say("Last signed in"): user.last_login,
+        }
 
-    headings = [
-        say("Username"),
-        say("Name"),
-        say("E-mail"),
-        say("Roles"),
-        say("Account"),
-        say("State"),
-        say("Authenticator"),
-        say("Last signed in"),
-    ]
     actions = [
         Link(say("Add a person"), to(request, "person_new"), primary=True),
         Link(say("Invite someone from another institution"), to(request, "invitations")),
     ]
-    return show(request, say("People"), [listing(request, found, headings, row, searchable=True)], actions=actions)
+    return show(request, say("People"), [listing(request, found, row, searchable=True)], actions=actions)
 
 
-class PersonForm(forms.Form):
+class RoleForm(forms.Form):
     username = forms.CharField(label=say("Username"))
+    role = forms.ChoiceField(label=say("Role"), choices=options(Role.values, label=role_name), help_text=_ROLE_HELP)
+
+
+class PersonForm(RoleForm):
+    field_order = ("username", "first_name", "last_name", "email")
     first_name = forms.CharField(label=say("First name"))
     last_name = forms.CharField(label=say("Last name"), help_text=say("The name goes into the signatures of reports."))
     email = forms.EmailField(
         label=say("E-mail"), required=False, help_text=say("For notices, and to match a single sign-on.")
     )
-    role = forms.ChoiceField(label=say("Role"), choices=options(Role.values, label=role_name), help_text=_ROLE_HELP)
     sso_only = forms.BooleanField(label=say("Single sign-on only: give no password"), required=False)
 
 
 @page(Role.ADMINISTRATOR, methods=FORM)
 def add_person(request: PageRequest) -> HttpResponse:
-    trail = [Link(say("People"), to(request, "people"))]
+    trail = [menu_link(request, "people")]
 
     @transaction.atomic
     def add(values: dict[str, Any]) -> HttpResponse:
@@ -106,12 +105,8 @@ def add_person(request: PageRequest) -> HttpResponse:
             )
         audit.record(PASSWORD_ISSUED, actor=request.user, institution=request.institution, subject=user)
         advice = Text(say("Pass it on now: it is not shown again. They must change it when they first sign in."))
-        return show(
-            request,
-            say("First password of {user}", user=user),
-            [Panel("", [Text(password, "code"), advice])],
-            trail=trail,
-        )
+        parts = [Panel("", [Text(password, "code"), advice])]
+        return show(request, say("First password of {user}", user=user), parts, trail=trail)
 
     return form_page(
         request, say("Add a person"), PersonForm(*posted(request)), add, submit=say_as("button", "Add"), trail=trail
@@ -144,15 +139,10 @@ def correct_person(request: PageRequest, pk: int) -> HttpResponse:
         profiles.correct(actor=request.user, user=user, seen=present, **form.changes())
         return done(request, say("The details of {user} are saved.", user=user), to(request, "person", pk))
 
-    trail = [Link(say("People"), to(request, "people")), Link(full_name(user), to(request, "person", pk))]
+    trail = [menu_link(request, "people"), Link(full_name(user), to(request, "person", pk))]
     return form_page(
         request, say("Correct the details of {user}", user=user), form, correct, submit=say("Save"), trail=trail
     )
-
-
-class RoleForm(forms.Form):
-    username = forms.CharField(label=say("Username"))
-    role = forms.ChoiceField(label=say("Role"), choices=options(Role.values, label=role_name), help_text=_ROLE_HELP)
 
 
 @page(Role.ADMINISTRATOR, methods=FORM)
@@ -160,20 +150,12 @@ def grant_role(request: PageRequest) -> HttpResponse:
     def grant(values: dict[str, Any]) -> HttpResponse:
         user = selectors.member(institution=request.institution, username=values["username"])
         services.grant_role(actor=request.user, institution=request.institution, user=user, role=values["role"])
-        return done(
-            request,
-            say("{person} is now {role}.", person=user, role=role_name(values["role"])),
-            to(request, "person", user.pk),
-        )
+        said = say("{person} is now {role}.", person=user, role=role_name(values["role"]))
+        return done(request, said, to(request, "person", user.pk))
 
     form = RoleForm(*posted(request), initial={"username": asked(request, "username")})
     return form_page(
-        request,
-        say("Give a role"),
-        form,
-        grant,
-        submit=say("Grant"),
-        trail=[Link(say("People"), to(request, "people"))],
+        request, say("Give a role"), form, grant, submit=say("Grant"), trail=[menu_link(request, "people")]
     )
 
 
@@ -189,34 +171,23 @@ def person(request: PageRequest, pk: int) -> HttpResponse:
         (say("Username"), user.username),
         (say("E-mail"), user.email),
         (say("Password"), user.has_usable_password()),
+        (say("Authenticator"), user.has_totp),
+        (say("Last signed in"), user.last_login or say("never")),
     ]
-    facts += [(say("Authenticator"), user.has_totp), (say("Last signed in"), user.last_login or say("never"))]
     roles = [[role_name(each.role), each.granted_at, each.granted_by or say("the command line")] for each in user.held]
     events = events_of(user).filter(institution_id=request.institution.pk).order_by("-id")
+    grid = Grid([say("Role"), say("Since"), say("Granted by")], roles)
+    held = Panel(say("Roles"), [grid], role_actions if user != request.user else ())
     parts: list[Part] = [
-        Columns(
-            [
-                [Panel(say("Account"), [Facts(facts)])],
-                [
-                    Panel(
-                        say("Roles"),
-                        [Grid([say("Role"), say("Since"), say("Granted by")], roles)],
-                        role_actions if user != request.user else (),
-                    )
-                ],
-            ]
-        ),
-        listing(
-            request, events, [say("When"), say("Who"), say("What"), say("Detail")], _event_row, title=say("History")
-        ),
+        Columns([[facts_panel(say("Account"), facts)], [held]]),
+        listing(request, events, event_row, title=say("History")),
     ]
-    trail = [Link(say("People"), to(request, "people"))]
-    frame: dict[str, Any] = {"actions": _account_actions(request, user), "warnings": _cautions(user), "trail": trail}
+    frame: dict[str, Any] = {"actions": _account_actions(request, user), "warnings": _cautions(user)}
     if user.home_id != request.institution.pk:
         frame["lede"] = say(
             "A guest. You decide their roles here, and their own institution looks after their account."
         )
-    return show(request, full_name(user), parts, states=[standing], **frame)
+    return show(request, full_name(user), parts, states=[standing], trail=[menu_link(request, "people")], **frame)
 
 
 def _account_actions(request: PageRequest, user: Any) -> list[Link]:
@@ -245,10 +216,6 @@ def _cautions(user: User) -> list[str]:
             say("Single sign-on does not match the new e-mail address until its holder confirms it under Your account.")
         ]
     return []
-
-
-def _event_row(event: Any) -> list[object]:
-    return [event.at, event.actor, action_label(event.action), gist(event)]
 
 
 @page(Role.ADMINISTRATOR, methods=POST)

@@ -25,21 +25,31 @@ from xvareg.runs.selectors import quarter_of, runs
 from xvareg.web.access import PageRequest, page, to
 from xvareg.web.blocks import HALF_WIDTH, Leads, chart_panel, parts_of
 from xvareg.web.changes import until_changed
+from xvareg.web.filing_parts import commentary_panel
 from xvareg.web.listing import listing
-from xvareg.web.navigation import Entry
-from xvareg.web.pages.versions import VERSION_HEADINGS, version_row
-from xvareg.web.parts import Cell, Columns, Grid, Heading, Headings, Link, Panel, Part, Tile, Tiles, show
-from xvareg.web.run_frame import HEADLINES, RUN_HEADINGS, filing_link, run_link, run_row
-from xvareg.web.signing_off import commentary_panel
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.pages.versions import version_row
+from xvareg.web.parts import (
+    Cell,
+    Columns,
+    Grid,
+    Link,
+    Panel,
+    Part,
+    Row,
+    Tile,
+    Tiles,
+    show,
+    table_panel,
+)
+from xvareg.web.run_frame import HEADLINES, TILES, filing_link, headline_cells, run_link, run_row
 from xvareg.web.standings import standings_of
 from xvareg.web.states import state, state_of, status_of
 
 TREND_DATES, RECENT, MOST_PROBLEMS = 8, 6, 3
-_TILES = ("ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
 _TRENDS = {say("Exposure and risk-weighted assets"): ("ead", "rwa"), say("CVA capital and CVA"): ("k_cva", "cva")}
-_FIXED_AT = {"errors": "run_findings", "warnings": "run_findings", "conflicts": "run_findings"}
-_FIXED_AT |= {"validation": "run_findings", "ledger": "run_findings", "current": "run", "parameters": "submit"}
-_FIXED_AT |= {"self_checks": "run_findings"}
+_AMONG_FINDINGS = ("errors", "warnings", "conflicts", "validation", "ledger", "self_checks")
+_FIXED_AT = dict.fromkeys(_AMONG_FINDINGS, "run_findings") | {"current": "run", "parameters": "submit"}
 
 Summaries = Mapping[date, Mapping[str, float]]
 
@@ -94,25 +104,19 @@ def quarters(request: PageRequest) -> HttpResponse:
     for filing in live.prefetch_related("flags__cleared_by"):
         filings[filing.as_of].append(filing)
 
-    def row(day: date) -> list[object]:
-        figures = [format_value(summaries.get(day, {}).get(name)) for name in HEADLINES]
-        name, run = Link(long_date(day), to(request, "quarter", day)), stands.of_record.get(day)
-        flag = flag_cell(request, [flag for each in filings[day] for flag in each.flags.all()])
-        return [name, *_states(filings[day]), flag, run_link(request, run) if run else say("Not run"), *figures]
+    def row(day: date) -> Row:
+        (status, restatement, filed_at), run = _states(filings[day]), stands.of_record.get(day)
+        return {
+            say("Reporting date"): Link(long_date(day), to(request, "quarter", day)),
+            say("State"): status,
+            "": restatement,
+            say_as("when", "Filed"): filed_at,
+            say_as("filing", "Flag"): flag_cell(request, [flag for each in filings[day] for flag in each.flags.all()]),
+            say("Figures from"): run_link(request, run) if run else say("Not run"),
+            **headline_cells(summaries.get(day, {})),
+        }
 
-    amounts = [Heading(label, number=True) for label in HEADLINES.values()]
-    headings: Headings = [
-        say("Reporting date"),
-        say("State"),
-        "",
-        say_as("when", "Filed"),
-        say_as("filing", "Flag"),
-        say("Figures from"),
-        *amounts,
-    ]
-    found = listing(
-        request, list(stands.books.current)[::-1], headings, row, empty=say("No book has been uploaded yet.")
-    )
+    found = listing(request, list(stands.books.current)[::-1], row, empty=say("No book has been uploaded yet."))
     upload = [Link(say("Upload a book"), to(request, "upload"), primary=True)] if Role.PREPARER in request.roles else []
     return show(request, say("Quarters"), [found, *parts_of(_trends(summaries))], actions=upload)
 
@@ -150,7 +154,7 @@ def _tiles(request: PageRequest, run: Run, earlier: Summaries) -> Tiles:
         change = Number(f"{run.summary[name] / before[name] - 1:+.1%}".replace("-", MINUS))
         return say("{change} on {since}", change=change, since=since)
 
-    shown = [name for name in _TILES if name in run.summary]
+    shown = [name for name in TILES if name in run.summary]
     cells = [Cell(format_value(run.summary[name]), leads.measure(name)) for name in shown]
     return Tiles([Tile(MEASURES[name].label, cell, note(name)) for name, cell in zip(shown, cells, strict=True)])
 
@@ -222,11 +226,8 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
         *([_tiles(request, run, earlier)] if run else []),
         Columns([[checks], [chart_panel(chart, HALF_WIDTH) for chart in trends]]) if trends else checks,
         _commentary(request, checklist),
-        Panel(
-            say("Latest runs"),
-            [Grid(RUN_HEADINGS, [run_row(request, each) for each in recent], empty=say("None yet."))],
-        ),
-        Panel(say("Latest uploads"), [Grid(VERSION_HEADINGS, [version_row(request, each) for each in books])]),
+        table_panel(say("Latest runs"), [run_row(request, each) for each in recent], empty=say("None yet.")),
+        table_panel(say("Latest uploads"), [version_row(request, each) for each in books]),
     ]
     if run:
         currency, source = quarter_of(run).book.reporting_currency, run_link(request, run.pk).label.lower()
@@ -240,7 +241,7 @@ def dashboard(request: PageRequest, as_of: date) -> HttpResponse:
         lede=lede,
         warnings=[*(flag.message for flag in flags), *_undecided(request, checklist)],
         actions=_actions(request, checklist, recent[0] if recent else None),
-        trail=[Link(say("Quarters"), to(request, "quarters"))],
+        trail=[menu_link(request, "quarters")],
     )
 
 

@@ -21,40 +21,29 @@ from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import FORM, POST, PageRequest, one, page, to
 from xvareg.web.blocks import LEVEL_OF_TABLE, Leads
-from xvareg.web.forms import done, form_page, posted, words
+from xvareg.web.forms import done, form_page, form_with, words
 from xvareg.web.listing import asked, listing
 from xvareg.web.navigation import Entry
-from xvareg.web.parts import Facts, Link, Panel, Thread, show, text_of
+from xvareg.web.parts import Link, Panel, Row, Thread, facts_panel, show, text_of
 from xvareg.web.run_frame import run_frame, run_link, run_or_404
 from xvareg.web.states import status_of
 
 
 @page(*READERS)
 def question_list(request: PageRequest) -> HttpResponse:
-    def row(each: Question) -> list[object]:
-        name = Link(str(each.about), to(request, "question", each.pk))
-        return [name, each.run.as_of, status_of(each), each.text[:200], full_name(each.asked_by), each.asked_at]
+    def row(each: Question) -> Row:
+        return {
+            say("Figure"): Link(str(each.about), to(request, "question", each.pk)),
+            say("Reporting date"): each.run.as_of,
+            say("State"): status_of(each),
+            say("Question"): each.text[:200],
+            say_as("question", "Asked by"): full_name(each.asked_by),
+            say_as("when", "Asked"): each.asked_at,
+        }
 
-    headings = [
-        say("Figure"),
-        say("Reporting date"),
-        say("State"),
-        say("Question"),
-        say_as("question", "Asked by"),
-        say_as("when", "Asked"),
-    ]
-    found = listing(request, questions(institution=request.institution), headings, row)
-    return show(
-        request,
-        say("Supervisors' questions"),
-        [found],
-        lede=say("A supervisor asks from a figure's drill-down, or from a form's cell."),
-    )
-
-
-class QuestionForm(forms.Form):
-    figure = forms.ChoiceField(label=say("Figure"), required=False)
-    text = words(say("Question"), rows=5)
+    found = listing(request, questions(institution=request.institution), row)
+    lede = say("A supervisor asks from a figure's drill-down, or from a form's cell.")
+    return show(request, say("Supervisors' questions"), [found], lede=lede)
 
 
 @page(Role.SUPERVISOR, methods=FORM)
@@ -65,9 +54,10 @@ def ask(request: PageRequest, pk: int) -> HttpResponse:
         value, unit = about.read(quarter_of(run))
     except Invalid:
         raise Http404 from None
-    form = QuestionForm(*posted(request), initial={"figure": about.name})
     figures = [(name, field.label) for name, field in about.fields.items() if is_number(field.unit)]
-    form.fields["figure"].choices = [("", say("No one figure")), *sorted(figures, key=lambda each: localised(each[1]))]  # type: ignore[attr-defined]
+    choices = [("", say("No one figure")), *sorted(figures, key=lambda each: localised(each[1]))]
+    figure = forms.ChoiceField(label=say("Figure"), required=False, choices=choices, initial=about.name)
+    form = form_with(request, figure=figure, text=words(say("Question"), rows=5))
     if about.on_form:
         del form.fields["figure"]
 
@@ -83,10 +73,6 @@ def ask(request: PageRequest, pk: int) -> HttpResponse:
         say("Ask about {figure}", figure=about) if about.key or about.name else say("Ask about run {number}", number=pk)
     )
     return form_page(request, title, form, act, submit=say_as("question", "Ask"), **frame)
-
-
-class ReplyForm(forms.Form):
-    text = words(say("Reply"), rows=4)
 
 
 def _address(request: PageRequest, run: Run, about: Figure) -> str:
@@ -109,7 +95,7 @@ def _about(request: PageRequest, question: Question) -> Panel:
         value = format_value(question.value, about.read(quarter_of(question.run))[1])
     figure = Link(str(about), _address(request, question.run, about))
     facts = [(say("Figure"), figure), (say("Value"), value), (say("Reporting date"), question.run.as_of)]
-    return Panel("", [Facts([*facts, (say("Run"), run_link(request, question.run_id))])])
+    return facts_panel("", [*facts, (say("Run"), run_link(request, question.run_id))])
 
 
 @page(*READERS, methods=FORM)
@@ -134,9 +120,8 @@ def question_page(request: PageRequest, pk: int) -> HttpResponse:
         services.reply(actor=request.user, question=found, **values)
         return done(request, say("Your reply is on the record."), request.path)
 
-    return form_page(
-        request, title, ReplyForm(*posted(request)), act, submit=say_as("button", "Reply"), before=parts, **frame
-    )
+    form = form_with(request, text=words(say("Reply"), rows=4))
+    return form_page(request, title, form, act, submit=say_as("button", "Reply"), before=parts, **frame)
 
 
 @page(Role.SUPERVISOR, methods=POST)

@@ -27,15 +27,27 @@ from xvareg.portfolio.current import current_book
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import cached_book
 from xvareg.runs.models import Run
-from xvareg.web.access import FORM, PageRequest, one, page, to
+from xvareg.web.access import FORM, PageRequest, item_or_404, one, page, to
 from xvareg.web.blocks import LEVEL_OF, records
 from xvareg.web.editing import EditForm
 from xvareg.web.forms import column_options, day, done, form_page, posted, words
-from xvareg.web.frames import FILTER, Frame, rows_where
-from xvareg.web.listing import asked, requery, whole
+from xvareg.web.frames import FILTER, Frame, rows_where, table_links
+from xvareg.web.listing import asked, whole
 from xvareg.web.navigation import Entry, Group
 from xvareg.web.pages.proposals import change_state
-from xvareg.web.parts import Cell, Columns, Facts, Grid, Heading, Link, Panel, Text, show
+from xvareg.web.parts import (
+    Cell,
+    Columns,
+    Facts,
+    Heading,
+    Link,
+    Panel,
+    Row,
+    Text,
+    show,
+    table_if_any,
+    table_panel,
+)
 from xvareg.web.records import KEYS, input_cell, input_facts, input_heading, input_text
 from xvareg.web.run_frame import quarter_link
 from xvareg.web.spelling import CellField, as_offered
@@ -49,6 +61,7 @@ MAIN_COLUMNS = {
 }
 TITLES = {"agreements": say("Master agreements"), "netting_sets": say("Netting sets and CSA terms")}
 MOST_REVISIONS = 40
+_CHANGE = say_as("edit", "Change")
 
 
 def version_or_404(request: PageRequest, pk: int) -> BookVersion:
@@ -102,9 +115,7 @@ def preload(run: Run) -> None:
 
 
 def _frame(version: BookVersion, table: str, *, wide: bool) -> tuple[list[Column], Frame]:
-    if table not in TABLES:
-        raise Http404
-    columns = list(TABLES[table].columns)
+    columns = list(item_or_404(TABLES, table).columns)
     if table in MAIN_COLUMNS and not wide:
         columns = [TABLES[table].column(name) for name in MAIN_COLUMNS[table].split()]
     headings = {"row": Heading(say("Row"), True, say("In the source file."))} | {
@@ -132,10 +143,8 @@ def book_table(request: PageRequest, pk: int, table: str) -> HttpResponse:
         source = _source_link(request, version, table, row["row"]) if row["row"] else ""
         return [source, *(input_cell(request, pk, table, column, row) for column in columns)]
 
-    wide, filters = asked(request, "all"), frame.filters(request)
-    downloads = [Link(say("Main columns") if wide else say("All columns"), requery(request, all="" if wide else 1))]
-    downloads = downloads if table in MAIN_COLUMNS else []
-    downloads.append(Link(say("Download as CSV"), to(request, "book_csv", pk, table) + requery(request)))
+    filters = frame.filters(request)
+    downloads = table_links(request, to(request, "book_csv", pk, table), has_main_columns=table in MAIN_COLUMNS)
     actions = [Link(say("Show all rows"), request.path)] if filters else []
     if may_change(request, version) and "members" not in version.row_counts:
         actions.append(Link(say("Replace this table"), to(request, "replace_table", pk, table=table)))
@@ -164,11 +173,11 @@ def _row(version: BookVersion, table: str, key: str) -> dict[str, Any] | None:
     return next(iter(found), None)
 
 
-def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
+def _history(request: PageRequest, table: str, key: str) -> list[Row]:
     def shown(column: str, value: Any) -> str:
         return value_label(f"{table}.{column}", value) if isinstance(value, str) else input_text(value)
 
-    rows: list[list[object]] = []
+    rows: list[Row] = []
     for each in selectors.history(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]:
         pairs = [(label(name), shown(name, old), shown(name, new)) for name, (old, new) in each.changes.items()]
         changed = together(
@@ -177,12 +186,8 @@ def _history(request: PageRequest, table: str, key: str) -> list[list[object]]:
         appeared = all(old is None for old, _ in each.changes.values()) and len(each.changes) == len(each.cells)
         what = say("No longer in the book") if not each.cells else say("First in the book") if appeared else changed
         url = to(request, "record", each.version.pk, table, key=key)
-        rows.append(
-            [
-                Link(say("{as_of}, version {number}", as_of=each.version.as_of, number=each.version.number), url),
-                Cell(what, css="written"),
-            ]
-        )
+        name = say("{as_of}, version {number}", as_of=each.version.as_of, number=each.version.number)
+        rows.append({say("Book"): Link(name, url), _CHANGE: Cell(what, css="written")})
     return rows
 
 
@@ -231,17 +236,14 @@ def record(request: PageRequest, pk: int, table: str) -> HttpResponse:
         raise NotFound(say("No book has that record among its {table}.", table=in_words(table)))
     changes = standing_changes(institution=request.institution, table=table, key=key)[:MOST_REVISIONS]
     changed = [
-        [Link(each.description, to(request, "change", each.pk)), change_state(each), each.starts] for each in changes
+        {
+            _CHANGE: Link(each.description, to(request, "change", each.pk)),
+            say("State"): change_state(each),
+            say_as("date", "From"): each.starts,
+        }
+        for each in changes
     ]
-    right = [Panel(say("History of uploads"), [Grid([say("Book"), say_as("edit", "Change")], history)])]
-    if changed:
-        right.insert(
-            0,
-            Panel(
-                say("Changes made in the site"),
-                [Grid([say_as("edit", "Change"), say("State"), say_as("date", "From")], changed)],
-            ),
-        )
+    right = [*table_if_any(say("Changes made in the site"), changed), table_panel(say("History of uploads"), history)]
     if row is None:
         left, actions = Panel(say("As uploaded"), [Text(say("This version of the book does not have it."), "note")]), []
     else:

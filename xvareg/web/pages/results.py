@@ -19,13 +19,13 @@ from xvareg.accounts.access import READERS
 from xvareg.filings.sections import register, rulebook_parameters
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
-from xvareg.web.access import PageRequest, page, to
+from xvareg.web.access import PageRequest, item_or_404, page, to
 from xvareg.web.blocks import Leads, figure_cell, parts_of
-from xvareg.web.frames import FILTER, Frame
-from xvareg.web.listing import asked, requery
-from xvareg.web.navigation import Entry
-from xvareg.web.parts import Grid, Link, Panel, Part, Text, show
-from xvareg.web.run_frame import amounts_in, run_frame, run_or_404
+from xvareg.web.frames import FILTER, Frame, table_links
+from xvareg.web.listing import asked
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.parts import Link, Part, Text, show, table_panel
+from xvareg.web.run_frame import run_frame, run_or_404, show_figures
 
 # What a wide table shows until all its columns are asked for.
 MAIN_COLUMNS = {
@@ -61,44 +61,37 @@ def section(request: PageRequest, pk: int, slug: str) -> HttpResponse:
         parts = _sections.get((request.path, current_language(), run.input_hash, run.result_hash), build)
     actions = {
         "provisions": [Link(say("Simulate a cycle"), to(request, "cycle", rho=run.summary.get("provision_rho")))],
-        "profiles": [Link(say("Profile of each set"), to(request, "run_profile", pk))],
-        "parameters": [Link(say("Parameters to confirm"), to(request, "run_parameters", pk))],
-        "findings": [Link(say("Findings and explanations"), to(request, "run_findings", pk))],
+        "profiles": [menu_link(request, "run_profile", pk)],
+        "parameters": [menu_link(request, "run_parameters", pk)],
+        "findings": [menu_link(request, "run_findings", pk)],
     }.get(slug, [])
-    return show(request, sections.title(slug), parts, lede=amounts_in(run), actions=actions, **run_frame(request, run))
+    return show_figures(request, run, sections.title(slug), parts, actions=actions)
 
 
 @page(*READERS)
 def applied_overrides(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
-    lede, built = amounts_in(run), register(run, even_if_empty=True)
-    actions = [Link(say("The whole register"), to(request, "overrides"))]
-    parts = parts_of(built.blocks, Leads(request, run))
-    return show(request, built.title, parts, lede=lede, actions=actions, **run_frame(request, run))
+    built, actions = register(run, even_if_empty=True), [Link(say("The whole register"), to(request, "overrides"))]
+    return show_figures(request, run, built.title, parts_of(built.blocks, Leads(request, run)), actions=actions)
 
 
 @page(*READERS)
 def tables(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
     rows = [
-        [Link(table.title, to(request, "run_table", pk, name)), Link(f"{name}.csv", to(request, "run_csv", pk, name))]
+        {
+            say("Table"): Link(table.title, to(request, "run_table", pk, name)),
+            say("File"): Link(f"{name}.csv", to(request, "run_csv", pk, name)),
+        }
         for name, table in sorted(RESULT_TABLES.items(), key=lambda each: localised(each[1].title))
         if f"{name}.parquet" in run.results
     ]
     lede = say("Every intermediate value of the calculation is a column of one of these.")
-    return show(
-        request,
-        say("Result tables"),
-        [Panel("", [Grid([say("Table"), say("File")], rows)])],
-        lede=lede,
-        **run_frame(request, run),
-    )
+    return show(request, say("Result tables"), [table_panel("", rows)], lede=lede, **run_frame(request, run))
 
 
 def _frame(run: Run, name: str, *, wide: bool) -> tuple[ResultTable, list[Field], Frame]:
-    if name not in RESULT_TABLES:
-        raise Http404
-    declared, rows = RESULT_TABLES[name], quarter_of(run).results[name]
+    declared, rows = item_or_404(RESULT_TABLES, name), quarter_of(run).results[name]
     fields = [field for field in declared.fields if field.name != "arguments"]  # which only word the message
     if name in MAIN_COLUMNS and not wide:
         fields = [field for column in MAIN_COLUMNS[name].split() for field in fields if field.name == column]
@@ -116,12 +109,7 @@ def table(request: PageRequest, pk: int, name: str) -> HttpResponse:
         shown = [figure_cell(row, field, measure.unit if measure else field.unit, leads, name) for field in fields]
         return [replace(shown[0], note=measure.label), *shown[1:]] if measure else [*shown]
 
-    downloads = [Link(say("Download as CSV"), to(request, "run_csv", pk, name) + requery(request))]
-    if name in MAIN_COLUMNS:
-        wide = asked(request, "all")
-        downloads.insert(
-            0, Link(say("Main columns") if wide else say("All columns"), requery(request, all="" if wide else 1))
-        )
+    downloads = table_links(request, to(request, "run_csv", pk, name), has_main_columns=name in MAIN_COLUMNS)
     filters = frame.filters(request)
     only = (
         say(
@@ -131,14 +119,9 @@ def table(request: PageRequest, pk: int, name: str) -> HttpResponse:
         )
         for column, value in filters.items()
     )
-    return show(
-        request,
-        declared.title,
-        [frame.listing(request, cells, downloads=downloads, empty=say("This run has no such rows."))],
-        lede=together([amounts_in(run), *only]),
-        actions=[Link(say("Show all rows"), request.path)] if filters else [],
-        **run_frame(request, run),
-    )
+    rows = frame.listing(request, cells, downloads=downloads, empty=say("This run has no such rows."))
+    actions = [Link(say("Show all rows"), request.path)] if filters else []
+    return show_figures(request, run, declared.title, [rows], note=together(only), actions=actions)
 
 
 @page(*READERS, download=True)
@@ -186,15 +169,8 @@ def profile(request: PageRequest, pk: int) -> HttpResponse:
         Link(say("How its EAD is made up"), leads.explain("netting_set", key)),
         Link(say("Download as CSV"), to(request, "run_csv", pk, "exposure_profiles", **{f"{FILTER}netting_set": key})),
     ]
-    frame = run_frame(request, run, Link(say("Profile of each set"), request.path))
-    return show(
-        request,
-        say("Profile of {key}", key=key),
-        parts_of(blocks, leads),
-        lede=amounts_in(run),
-        actions=actions,
-        **frame,
-    )
+    title, above = say("Profile of {key}", key=key), Link(say("Profile of each set"), request.path)
+    return show_figures(request, run, title, parts_of(blocks, leads), above, actions=actions)
 
 
 def _profiled_sets(request: PageRequest, run: Run) -> HttpResponse:
@@ -210,7 +186,7 @@ def _profiled_sets(request: PageRequest, run: Run) -> HttpResponse:
         return [name, *(figure_cell(row, field, field.unit, None) for field in fields[1:])]
 
     found = frame.listing(request, cells, empty=say("No set has a profile: the book has neither models nor exposures."))
-    return show(request, say("Profile of each set"), [found], lede=amounts_in(run), **run_frame(request, run))
+    return show_figures(request, run, say("Profile of each set"), [found])
 
 
 urlpatterns = [

@@ -1,12 +1,13 @@
 """Runs: their list, and each one's progress, provenance, reports and replay."""
 
-from django.http import Http404, HttpResponse
+from functools import partial
+
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import path
 from django_htmx.http import HttpResponseClientRefresh
 
 from calculations.language import say, say_as
-from reports.document import measure_figures
 from reports.document.formatting import long_date
 from xvareg.accounts.access import READERS, TEAM
 from xvareg.accounts.models import Role
@@ -16,26 +17,30 @@ from xvareg.filings.services import can_submit
 from xvareg.operations import asking
 from xvareg.runs import packs, selectors, services
 from xvareg.runs.models import Run
-from xvareg.web.access import POST, PageRequest, page, to
-from xvareg.web.blocks import Leads, parts_of
+from xvareg.web.access import POST, PageRequest, item_or_404, page, to
 from xvareg.web.findings import findings_panel
-from xvareg.web.forms import done
+from xvareg.web.forms import done, settings_text
 from xvareg.web.history import history_panel
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.override_parts import applied_link
 from xvareg.web.pages.jobs import follow
-from xvareg.web.parts import Cell, Columns, Facts, Link, Panel, Part, Progress, Text, attachment, show, text_of
-from xvareg.web.run_files import report_panels
-from xvareg.web.run_frame import (
-    RUN_HEADINGS,
-    amounts_in,
-    filing_link,
-    run_frame,
-    run_link,
-    run_or_404,
-    run_row,
+from xvareg.web.parts import (
+    Cell,
+    Columns,
+    Facts,
+    Link,
+    Panel,
+    Part,
+    Progress,
+    Text,
+    attachment,
+    facts_panel,
+    show,
+    text_of,
 )
+from xvareg.web.run_files import report_panels
+from xvareg.web.run_frame import amounts_in, filing_link, headline_tiles, run_frame, run_link, run_or_404, run_row
 from xvareg.web.standings import book_standing, run_standing, standings_of
 from xvareg.web.states import state_of, status_of
 
@@ -45,7 +50,7 @@ _COUNTED = {"error": say("Errors"), "warning": say("Warnings"), "note": say("Not
 @page(*READERS)
 def run_list(request: PageRequest) -> HttpResponse:
     found = selectors.runs(institution=request.institution).select_related("book", "institution")
-    return show(request, say("Runs"), [listing(request, found, RUN_HEADINGS, lambda run: run_row(request, run))])
+    return show(request, say("Runs"), [listing(request, found, partial(run_row, request))])
 
 
 def _rulebook(run: Run) -> Cell:
@@ -61,7 +66,7 @@ def _provenance(request: PageRequest, run: Run) -> Panel:
     facts = [
         (say("Book"), Link(book, to(request, "book", run.book_id))),
         (say("Rulebook"), _rulebook(run)),
-        (say("Settings given"), "\n".join(f"{key}={value}" for key, value in run.options.items())),
+        (say("Settings given"), settings_text(run.options)),
         *overrides,
         (say("Movements start from"), run_link(request, run.previous_id) if run.previous_id else ""),
         (say_as("run", "Started"), say("{time} by {person}", time=text_of(run.created_at), person=run.actor)),
@@ -73,7 +78,7 @@ def _provenance(request: PageRequest, run: Run) -> Panel:
         (say("Rulebook, SHA-256"), Cell(run.rulebook_hash, css="digest")),
         (say("Results, SHA-256"), Cell(run.result_hash, css="digest")),
     ]
-    return Panel(say("Provenance"), [Facts(facts)])
+    return facts_panel(say("Provenance"), facts)
 
 
 def _outcome(request: PageRequest, run: Run) -> list[Part]:
@@ -83,11 +88,10 @@ def _outcome(request: PageRequest, run: Run) -> list[Part]:
         faults = selectors.refusal_findings(run)
         reason: Part = findings_panel(say("Why it failed"), faults) if faults else Text(run.error, "error")
         return [*([reason] if faults or run.error else []), _provenance(request, run)]
-    headlines = measure_figures(selectors.quarter_of(run).results, "ead", "rwa", "k_ccr", "k_cva", "cva", "dva")
     counts = [(label, run.finding_counts.get(name, 0)) for name, label in _COUNTED.items()]
     read = [Link(say("Read and explain them"), to(request, "run_findings", run.pk))]
     left = [Panel(say("Findings"), [Facts(counts)], read), *report_panels(request, run)]
-    return [*parts_of([headlines], Leads(request, run)), Columns([left, [_provenance(request, run)]])]
+    return [*headline_tiles(request, run), Columns([left, [_provenance(request, run)]])]
 
 
 def _preparers_actions(request: PageRequest, run: Run) -> list[Link]:
@@ -153,10 +157,7 @@ def seal(request: PageRequest, pk: int) -> HttpResponse:
 
 @page(*READERS, download=True)
 def draft_file(request: PageRequest, pk: int, name: str) -> HttpResponse:
-    files = packs.stored_draft(run_or_404(request, pk)) or {}
-    if name not in files:
-        raise Http404
-    return attachment(files[name], name)
+    return attachment(item_or_404(packs.stored_draft(run_or_404(request, pk)) or {}, name), name)
 
 
 urlpatterns = [

@@ -3,7 +3,6 @@
 from datetime import date
 from typing import Any
 
-from django import forms
 from django.http import Http404, HttpResponse
 from django.urls import path
 
@@ -16,12 +15,12 @@ from xvareg.accounts.models import Role
 from xvareg.filings import attestation, commentary, confirmations
 from xvareg.filings.confirmations import Doubt, State
 from xvareg.filings.texts import LONGEST_COMMENTARY
-from xvareg.web.access import FORM, PageRequest, page, to
+from xvareg.web.access import FORM, PageRequest, item_or_404, page, to
 from xvareg.web.editing import EditForm
-from xvareg.web.forms import done, form_page, posted, words
+from xvareg.web.forms import done, form_page, form_with, posted, words
 from xvareg.web.listing import asked
-from xvareg.web.navigation import Entry
-from xvareg.web.parts import Cell, Facts, Grid, Link, Panel, Text, show
+from xvareg.web.navigation import Entry, menu_link
+from xvareg.web.parts import Cell, Link, Panel, Row, Text, facts_panel, show, table_panel
 from xvareg.web.run_frame import run_frame, run_or_404
 from xvareg.web.states import state
 
@@ -90,40 +89,35 @@ def doubts(request: PageRequest, pk: int) -> HttpResponse:
     run = run_or_404(request, pk)
     may_confirm = Role.PREPARER in request.roles and not run.filings.exclude(signer=None).exists()
 
-    def row(each: Doubt) -> list[object]:
+    def row(each: Doubt) -> Row:
         made, people = each.confirmation, ""
         if made and made.approver:
             people = f"{full_name(made.author)} / {full_name(made.approver)}"
         is_open = may_confirm and each.state in (State.UNCONFIRMED, State.LAPSED)
-        return [
-            Cell(each.name, note=without_backticks(each.parameter.about)),
-            value_text(each.parameter.value),
-            each.parameter.article,
-            UNCONFIRMED[each.parameter.status],
-            state(each.state, each.state.label, url=to(request, "confirmation", made.pk) if made else ""),
-            people,
-            Link(say_as("button", "Confirm"), to(request, "confirmation_new", pk, name=each.name)) if is_open else "",
-        ]
+        confirm = Link(say_as("button", "Confirm"), to(request, "confirmation_new", pk, name=each.name))
+        return {
+            say("Parameter"): Cell(each.name, note=without_backticks(each.parameter.about)),
+            say("Value used"): value_text(each.parameter.value),
+            say("Article"): each.parameter.article,
+            say("Checked against"): UNCONFIRMED[each.parameter.status],
+            say("State"): state(each.state, each.state.label, url=to(request, "confirmation", made.pk) if made else ""),
+            say("Confirmed / approved"): people,
+            "": confirm if is_open else "",
+        }
 
-    headings = [say("Parameter"), say("Value used"), say("Article"), say("Checked against"), say("State")]
-    grid = Grid([*headings, say("Confirmed / approved"), ""], [row(each) for each in confirmations.doubts_of(run)])
+    table = table_panel("", [row(each) for each in confirmations.doubts_of(run)])
     lede = say(
         "xvareg could not check these against the legal text. A confirmation takes a preparer and an approver, changes "
         "no figure, and lapses if the value changes. A signed run shows them as they stood when it was signed."
     )
-    return show(request, _TO_CONFIRM, [Panel("", [grid])], lede=lede, **run_frame(request, run))
-
-
-class ConfirmationForm(forms.Form):
-    reason = words(say("Checked against"), help_text=say("The text that you compared it with, and its version."))
+    return show(request, _TO_CONFIRM, [table], lede=lede, **run_frame(request, run))
 
 
 @page(Role.PREPARER, methods=FORM)
 def propose_confirmation(request: PageRequest, pk: int) -> HttpResponse:
     run, name = run_or_404(request, pk), asked(request, "name")
-    found = next((each.parameter for each in confirmations.doubts_of(run) if each.name == name), None)
-    if found is None:
-        raise Http404
+    found = item_or_404({each.name: each.parameter for each in confirmations.doubts_of(run)}, name)
+    reason = words(say("Checked against"), help_text=say("The text that you compared it with, and its version."))
 
     def act(values: dict[str, Any]) -> HttpResponse:
         made = confirmations.propose_confirmation(actor=request.user, run=run, parameter=name, **values)
@@ -137,11 +131,11 @@ def propose_confirmation(request: PageRequest, pk: int) -> HttpResponse:
     return form_page(
         request,
         say("Confirm {parameter}", parameter=name),
-        ConfirmationForm(*posted(request)),
+        form_with(request, reason=reason),
         act,
         submit=say("Propose"),
-        before=[Panel("", [Facts(facts)])],
-        **run_frame(request, run, Link(_TO_CONFIRM, to(request, "run_parameters", pk))),
+        before=[facts_panel("", facts)],
+        **run_frame(request, run, menu_link(request, "run_parameters", pk)),
     )
 
 

@@ -1,9 +1,7 @@
 """Every version of every book with its standing, and withdrawing one or making it current again."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
-from django import forms
 from django.http import HttpResponse
 from django.urls import path
 
@@ -15,22 +13,14 @@ from xvareg.portfolio.current import BookStanding, current_book, withdrawal
 from xvareg.portfolio.models import BookVersion
 from xvareg.portfolio.selectors import versions
 from xvareg.web.access import FORM, PageRequest, page, to
-from xvareg.web.forms import CommentForm, done, form_page, posted
+from xvareg.web.forms import VERBS, Move, done, form_page, form_with, revision_field, words
 from xvareg.web.listing import listing
 from xvareg.web.navigation import Entry
 from xvareg.web.pages.records import book_frame, version_or_404
-from xvareg.web.parts import Link, show
+from xvareg.web.parts import Link, Row, show
 from xvareg.web.run_frame import quarter_link
 from xvareg.web.standings import book_standing
 from xvareg.web.states import state_of
-from xvareg.web.verbs import VERBS
-
-
-class Move(NamedTuple):
-    label: str
-    service: Callable[..., BookVersion]
-    means: str
-
 
 _MOVES = {
     "make_current": Move(
@@ -44,12 +34,16 @@ _MOVES = {
         say("It and its runs stop counting, and stay on the record. Nothing is deleted."),
     ),
 }
-VERSION_HEADINGS = [say("Book"), say("Standing"), say_as("book", "Uploaded"), say("Name"), say("By")]
 
 
-def version_row(request: PageRequest, version: BookVersion) -> list[object]:
-    name = Link(say("Version {number}", number=version.number), to(request, "book", version.pk))
-    return [name, state_of(book_standing(request, version)), version.created_at, version.name, version.actor]
+def version_row(request: PageRequest, version: BookVersion) -> Row:
+    return {
+        say("Book"): Link(say("Version {number}", number=version.number), to(request, "book", version.pk)),
+        say("Standing"): state_of(book_standing(request, version)),
+        say_as("book", "Uploaded"): version.created_at,
+        say("Name"): version.name,
+        say("By"): version.actor,
+    }
 
 
 def move_links(request: PageRequest, version: BookVersion) -> list[Link]:
@@ -67,18 +61,12 @@ def standing_warnings(request: PageRequest, version: BookVersion) -> list[str]:
 
 @page(*READERS)
 def book_list(request: PageRequest) -> HttpResponse:
-    def row(version: BookVersion) -> list[object]:
-        return [quarter_link(request, version), *version_row(request, version)]
+    def row(version: BookVersion) -> Row:
+        return {say("Reporting date"): quarter_link(request, version), **version_row(request, version)}
 
-    found, headings = versions(institution=request.institution), [say("Reporting date"), *VERSION_HEADINGS]
+    found = listing(request, versions(institution=request.institution), row, empty=say("None has been uploaded."))
     lede = say("Each date has one current version. The others are kept, and so are those that were withdrawn.")
-    return show(
-        request, say("Books"), [listing(request, found, headings, row, empty=say("None has been uploaded."))], lede=lede
-    )
-
-
-class MoveForm(CommentForm):
-    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=0)  # the version that was current
+    return show(request, say("Books"), [found], lede=lede)
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -92,8 +80,7 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
         )
 
     now = current_book(institution=request.institution, as_of=version.as_of)
-    form = MoveForm(*posted(request), needed=True, initial={"revision": now.pk if now else 0})
-    form.fields["comment"].label = say("Reason")
+    form = form_with(request, comment=words(say("Reason")), revision=revision_field(now.pk if now else 0, first=0))
     return form_page(
         request,
         together([chosen.label, str(version)], ": "),

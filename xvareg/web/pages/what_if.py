@@ -26,15 +26,7 @@ from xvareg.web.run_frame import run_frame, run_or_404
 from xvareg.web.spelling import CellField, as_meant
 
 MOST_OFFERED = 2000  # counterparties in the page. With more, a refusal still names the near ones
-
-
-_NAMES = (
-    "counterparty",
-    "netting_set",
-    "currency",
-    "shorten_trade",
-    "terms",
-)  # the other terms that are typed are figures
+_NAMES = ("counterparty", "netting_set", "currency", "shorten_trade", "terms")  # every other typed term is a figure
 
 
 class DealForm(forms.Form):

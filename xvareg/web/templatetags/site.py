@@ -8,7 +8,7 @@ from django.utils.safestring import SafeString
 
 from calculations.language import LANGUAGES, current_language, say, upper_first
 from xvareg.accounts.models import role_name
-from xvareg.web import access, navigation, parts, unsent
+from xvareg.web import navigation, parts, unsent
 
 register = template.Library()
 register.simple_tag(say, name="say")
@@ -18,11 +18,6 @@ register.filter(upper_first)
 @register.simple_tag
 def page_language() -> str:
     return current_language().replace("_", "-")
-
-
-@register.simple_tag(takes_context=True)
-def to(context: template.Context, route: str, *arguments: object, **query: object) -> str:
-    return access.to(context["request"], route, *arguments, **query)
 
 
 @register.simple_tag(takes_context=True)

@@ -20,8 +20,6 @@ from xvareg.mappings.patterns import usual_name
 from xvareg.web.forms import column_options, options, words
 from xvareg.web.spelling import as_meant, as_offered
 
-urlpatterns: list[Any] = []
-
 _CODE_LINE = re.compile(r"\s*(\w+)\s*:(.*)=(.*)")
 _CONSTANT_LINE = re.compile(r"\s*(\w+)\s*=(.*)")
 _FILTER_LINE = re.compile(r"\s*((?i:keep|drop))\s+([^=]+)=(.*)")
