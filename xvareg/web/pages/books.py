@@ -19,7 +19,7 @@ from calculations.book.wording import in_words
 from calculations.catalog.schema import Unit
 from calculations.core.cache import Cache
 from calculations.core.findings import BookRefused
-from calculations.language import say, say_as
+from calculations.language import current_language, say, say_as
 from calculations.overrides.labels import label, target_label
 from calculations.overrides.targets import Kind
 from reports.document.formatting import format_value
@@ -67,6 +67,7 @@ from xvareg.web.states import state_of
 RECENT_RUNS = 10
 
 _sheets: Cache[Sheet | None] = Cache()
+_workbooks: Cache[bytes] = Cache()
 
 
 def refusing_books(
@@ -292,7 +293,7 @@ def source_row(request: PageRequest, pk: int, table: str, row: int) -> HttpRespo
 
 @page(Role.PREPARER, download=True)
 def empty_workbook(request: PageRequest) -> HttpResponse:
-    return attachment(template_bytes(), "book.xlsx")
+    return attachment(_workbooks.get(current_language(), template_bytes), "book.xlsx")
 
 
 urlpatterns = [

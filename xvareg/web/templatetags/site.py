@@ -1,12 +1,14 @@
+from collections.abc import Iterable
+from html import escape
 from typing import Any
 
 from django import template
 from django.forms import BoundField
 from django.urls import reverse
 from django.utils.html import format_html
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
-from calculations.language import LANGUAGES, current_language, say, upper_first
+from calculations.language import LANGUAGES, current_language, localised, say, upper_first
 from xvareg.accounts.models import role_name
 from xvareg.web import navigation, parts, unsent
 
@@ -48,6 +50,16 @@ def top_bar(context: template.Context) -> dict[str, Any]:
         "institution": request.institution,
         "roles": [role_name(role) for role in sorted(request.roles)],
     }
+
+
+@register.simple_tag
+def anchors(links: Iterable[parts.Link], here: str = "", *, dropdown: bool = False) -> SafeString:
+    """A menu's links. Built here, since a template takes several times as long over the seventy of a run's page."""
+    shape = '<li><a class="dropdown-item" href="{}"{}>{}</a></li>' if dropdown else '<a href="{}"{}>{}</a>'
+    filled = (
+        (escape(each.url), ' aria-current="page"' * (each.url == here), escape(localised(each.label))) for each in links
+    )
+    return mark_safe("".join(shape.format(*each) for each in filled))
 
 
 @register.filter
