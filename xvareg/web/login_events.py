@@ -24,7 +24,7 @@ PASSWORD_ISSUED = "user.password_issued"
 
 
 @transaction.atomic
-def _record(action: str, user: User | None, **details: str) -> None:
+def _record(action: str, user: User | None, **details: Any) -> None:
     """An attempt on an unknown name leaves no event: the name may be a mistyped password."""
     if user is not None:
         record_for_user(action, actor=user, user=user, **details)
