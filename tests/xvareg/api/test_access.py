@@ -79,7 +79,7 @@ def allowed(method, name):
 @pytest.fixture
 def records(team, monkeypatch):
     """One of everything, by the name that paths give it."""
-    monkeypatch.setattr(packs, "build_pack", lambda **_: {"report.pdf": b"draft"})
+    monkeypatch.setattr_aside(packs, "build_pack", lambda **_: {"report.pdf": b"draft"})
     filing, run = team.file(team.close(Q2)), team.close(settings={"rulebook": "crr2"})
     mine = {"actor": team.preparer, "institution": team.bank, "reason": "Because."}
     standing.propose_change(table="counterparties", key="CP", values={"rating": "B"}, **mine)

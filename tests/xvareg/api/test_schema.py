@@ -106,7 +106,7 @@ def jobs_in_every_state(team, run):
 def world(team, monkeypatch, tmp_path):
     """What may stand for each name in a path, and for each field. The first of a path's is the most useful."""
     monkeypatch.setenv("XVAREG_API_REQUESTS_PER_MINUTE", "1000000")
-    monkeypatch.setattr(packs, "build_pack", lambda **_: {"report.pdf": b"draft"})
+    monkeypatch.setattr_aside(packs, "build_pack", lambda **_: {"report.pdf": b"draft"})
     run = filings_in_every_state(team)
     team.explain_all(run)
     proposals_in_every_state(team)

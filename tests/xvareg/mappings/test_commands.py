@@ -1,15 +1,13 @@
 """The commands that read a book."""
 
 import json
-import os
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
 
 from tests.calculations.book.test_mapping import DEFINITION, EXTRACT
-from tests.support import ROOT, trade, write_book
+from tests.support import trade, write_book
+from tests.xvareg.operations.installation import Installation
 from xvareg.cli import main
 
 
@@ -61,20 +59,20 @@ def test_the_template_does_not_overwrite_a_file_unasked(tmp_path):
 
 @pytest.mark.slow
 def test_a_saved_mapping_closes_a_book_and_replaces_one_of_its_tables(tmp_path):
-    environment = {name: value for name, value in os.environ.items() if name in ("PATH", "HOME", "SYSTEMROOT")}
+    book, definition, corrected = tmp_path / "book", tmp_path / "front.json", tmp_path / "corrected.csv"
+    (write_book(book, trades=[]) / "mx_1.csv").write_bytes(EXTRACT)
+    definition.write_text(json.dumps(DEFINITION))
+    corrected.write_bytes(EXTRACT.replace(b"2.000", b"3.000"))
 
-    def xvareg(*words):
-        command = [sys.executable, ROOT / "manage.py", *words]
-        settings = environment | {"XVAREG_HOME": str(tmp_path / "home")}
-        done = subprocess.run(command, cwd=tmp_path, env=settings, capture_output=True, text=True, timeout=300)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
+    def printed(*words):
+        process = site.start(*words)
+        out, error = process.communicate(timeout=300)
+        assert process.returncode == 0, error
+        return out
 
-    (write_book(tmp_path / "book", trades=[]) / "mx_1.csv").write_bytes(EXTRACT)
-    (tmp_path / "front.json").write_text(json.dumps(DEFINITION))
-    (tmp_path / "corrected.csv").write_bytes(EXTRACT.replace(b"2.000", b"3.000"))
-    assert xvareg("mapping", "save", "front", "front.json", "--institution", "Test Bank") == "front@1\n"
-    assert json.loads(xvareg("mapping", "show", "front@1")) == DEFINITION
-    first = xvareg("close", "book", "--out", "out", "--mapping", "front").split()[-1]
-    assert "version 2" in xvareg("replace", first, "trades", "corrected.csv", "--out", "out", "--mapping", "front")
-    assert pd.read_csv(tmp_path / "out" / "trades.csv")["notional"].tolist() == [1000, 3000]
+    with Installation(tmp_path) as site:
+        assert printed("mapping", "save", "front", definition, "--institution", "Test Bank") == "front@1\n"
+        assert json.loads(printed("mapping", "show", "front@1")) == DEFINITION
+        first = site.close(book, "--mapping", "front")
+        assert "version 2" in printed("replace", first, "trades", corrected, "--out", site.out, "--mapping", "front")
+    assert pd.read_csv(site.out / "trades.csv")["notional"].tolist() == [1000, 3000]

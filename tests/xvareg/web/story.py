@@ -45,9 +45,13 @@ def tables(size=1, rating="BB"):
 
 
 def run_of(bank, as_of, **book):
+    return bank.take(_run, bank.preparer, bank.institution, as_of, book)
+
+
+def _run(preparer, institution, as_of, book):
     with tempfile.TemporaryDirectory() as folder:
-        settings = {"institution": bank.institution.name, "as_of": as_of}
-        run = close_book(actor=bank.preparer, institution=bank.institution, path=write_book(folder, settings, **book))
+        settings = {"institution": institution.name, "as_of": as_of}
+        run = close_book(actor=preparer, institution=institution, path=write_book(folder, settings, **book))
     run.refresh_from_db()
     return run
 

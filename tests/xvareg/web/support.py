@@ -9,19 +9,32 @@ from django.test import Client
 from django.urls import reverse
 
 from tests.support import write_book
+from tests.xvareg.copies import afresh
 from xvareg.accounts import services
 from xvareg.accounts.access import Operator
 from xvareg.accounts.models import Role
+from xvareg.accounts.selectors import members
 
 PASSWORD = "plum-ladder-orbit-47"
 BACKEND = "allauth.account.auth_backends.AuthenticationBackend"
 
 
-def make_bank(name="Test Bank", prefix=""):
+def make_bank(name="Test Bank", prefix="", take=afresh):
+    """`take` is how it and its runs are made; see `copies.py`."""
+    institution = take(_found, name, prefix)
+    people = {user.username.removeprefix(prefix): user for user in members(institution=institution)}
+
+    def url(route, *arguments):
+        return reverse(route, args=[institution.slug, *arguments])
+
+    return SimpleNamespace(institution=institution, url=url, take=take, **people)
+
+
+def _found(name, prefix):
     operator = Operator.current()
     institution = services.ensure_institution(actor=operator, name=name)
-    people = {
-        key: services.create_user(
+    for key, role in {**{role: role for role in Role.values}, "second": "approver"}.items():
+        services.create_user(
             actor=operator,
             institution=institution,
             username=prefix + key,
@@ -31,13 +44,7 @@ def make_bank(name="Test Bank", prefix=""):
             last_name=key.capitalize(),
             email=f"{prefix}{key}@bank.example",
         )
-        for key, role in {**{role: role for role in Role.values}, "second": "approver"}.items()
-    }
-
-    def url(route, *arguments):
-        return reverse(route, args=[institution.slug, *arguments])
-
-    return SimpleNamespace(institution=institution, url=url, **people)
+    return institution
 
 
 def browser(user=None):

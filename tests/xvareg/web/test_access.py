@@ -96,9 +96,10 @@ def test_without_a_login_every_route_leads_to_the_login(bank, story):
         for _, pattern, view in routes()
         if "<inst" not in pattern and access_of(view).login
     ]
+    stranger = browser()
     for url in [*addresses(bank, story).values(), *personal]:
         for method in ("GET", "POST"):
-            assert browser().generic(method, url).url.startswith("/accounts/login/?next="), url
+            assert stranger.generic(method, url).url.startswith("/accounts/login/?next="), url
 
 
 @pytest.mark.slow
