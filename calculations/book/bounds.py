@@ -20,7 +20,7 @@ from calculations.conventions.indices import index_named
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
 from calculations.conventions.products import products_that
-from calculations.core.arrays import Bools, filled_text, one_of
+from calculations.core.arrays import Bools, filled_text, holds_in, listed, one_of
 from calculations.language import say
 
 Range = tuple[float, float]
@@ -108,30 +108,31 @@ def price_indices(book: Book, names: Iterable[str]) -> set[str]:
         return names
     trades = book["trades"]
     linked = one_of(trades["product"], "inflation_swap")
-    named = trades.loc[linked, ["index", "index_2", "underlying"]].to_numpy().ravel() if linked.any() else ()
-    keys = {price_index(name).key for name in set(named) if name and not index_named(name).is_known}
+    named = {name for column in ("index", "index_2", "underlying") for name in listed(trades[column].array[linked])}
+    keys = {price_index(name).key for name in named if name and not index_named(name).is_known}
     return {name for name in names if price_index(name).currency or price_index(name).key in keys}
 
 
 def currency_factors(book: Book) -> set[str]:
     """The names that stand for a currency. Gold may be in `fx` too, but is an asset once it has a spot."""
     models = book["models"]
-    names = models["factor"].map(name_key)
-    named = set(names[models["parameter"].isin(("mean_reversion", "fx_volatility"))])
-    known = {code for code in book.fx_rates if code} | set(book["swaption_quotes"]["currency"])
-    return (named | known) - price_indices(book, named) - set(names[models["parameter"] == "spot"])
+    names = np.array([name_key(name) for name in listed(models["factor"])], object)
+    named = set(names[one_of(models["parameter"], "mean_reversion", "fx_volatility")])
+    known = {code for code in book.fx_rates if code} | set(listed(book["swaption_quotes"]["currency"]))
+    return (named | known) - price_indices(book, named) - set(names[one_of(models["parameter"], "spot")])
 
 
-def _of_currency(frame: pd.DataFrame, book: Book) -> pd.Series:
-    return frame["factor"].map(name_key).isin(currency_factors(book))
+def _of_currency(frame: pd.DataFrame, book: Book) -> Bools:
+    codes = currency_factors(book)
+    return holds_in(frame, np.ones(len(frame), bool), lambda name: name_key(name) in codes, "factor")
 
 
 def _volatility(*, of_rates: bool) -> Rows:
     """A price index's is that of a rate, as a currency's is."""
 
-    def rows(models: pd.DataFrame, book: Book) -> pd.Series:
-        of_rate = _of_currency(models, book) | models["factor"].isin(price_indices(book, models["factor"]))
-        return (models["parameter"] == "volatility") & (of_rate == of_rates)
+    def rows(models: pd.DataFrame, book: Book) -> Bools:
+        of_rate = _of_currency(models, book) | one_of(models["factor"], *price_indices(book, listed(models["factor"])))
+        return one_of(models["parameter"], "volatility") & (of_rate == of_rates)
 
     return rows
 
@@ -146,15 +147,15 @@ def _interest_fixings(fixings: pd.DataFrame, book: Book) -> pd.Series:
     return usual | fixings["index"].isin(np.concatenate(named))
 
 
-def _future_prices(quotes: pd.DataFrame, _: Book) -> pd.Series:
-    return (quotes["instrument"] == "future") & (quotes["quote"] > 1)
+def _future_prices(quotes: pd.DataFrame, _: Book) -> Bools:
+    return one_of(quotes["instrument"], "future") & (quotes["quote"].to_numpy() > 1)
 
 
 def _quoted_rates(*, calm: bool) -> Rows:
     return lambda quotes, book: (
-        quotes["instrument"].isin((*RATE_INSTRUMENTS, "inflation_swap"))
+        one_of(quotes["instrument"], *RATE_INSTRUMENTS, "inflation_swap")
         & ~_future_prices(quotes, book)
-        & (quotes["currency"].isin(CALM) == calm)
+        & (one_of(quotes["currency"], *CALM) == calm)
     )
 
 

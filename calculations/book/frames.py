@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pandas.api.extensions import ExtensionArray
 
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
@@ -18,7 +19,7 @@ _SMALL = 1000
 
 @cache
 def choice_type(choices: tuple[str, ...]) -> pd.CategoricalDtype:
-    return pd.CategoricalDtype(["", *choices])
+    return pd.CategoricalDtype(pd.Index(text_array(["", *choices])))
 
 
 def _blanks_of(column: Column) -> dict[str, tuple[Any, Any]]:
@@ -41,13 +42,13 @@ def blanks(table: str) -> dict[str, tuple[Any, Any]]:
     return {name: blank for column in TABLES[table].columns for name, blank in _blanks_of(column).items()}
 
 
-def _constant(kind: Any, value: Any, length: int) -> pd.Series:
+def _constant(kind: Any, value: Any, length: int) -> np.ndarray | ExtensionArray:
     if isinstance(kind, tuple):
         codes = np.full(length, ("", *kind).index(value), np.int8)
-        return pd.Series(pd.Categorical.from_codes(codes, dtype=choice_type(kind), validate=False))
+        return pd.Categorical.from_codes(codes, dtype=choice_type(kind), validate=False)
     if kind == "str":
-        return pd.Series(text_array(pa.repeat(pa.scalar(value, TEXT), length)), copy=False)
-    return pd.Series(np.full(length, np.array(value, kind)), copy=False)
+        return text_array(pa.repeat(pa.scalar(value, TEXT), length))
+    return np.full(length, np.array(value, kind))
 
 
 _small_constant = lru_cache(maxsize=2048)(_constant)
@@ -55,16 +56,12 @@ _small_constant = lru_cache(maxsize=2048)(_constant)
 
 def complete(table: str, given: Mapping[str, pd.Series], rows: np.ndarray) -> pd.DataFrame:
     """The table's frame, with a blank or the default in every column that is not given."""
-    small = len(rows) <= _SMALL
-    constant = _small_constant if small else cache(_constant)  # copy-on-write keeps the sharers apart
-    columns = {
-        name: given[name] if name in given else constant(*blank, len(rows)) for name, blank in blanks(table).items()
-    } | {"row": pd.Series(rows, dtype="int64")}
-    if small:  # copying joins the numbers in one block, which makes every later selection cheaper
-        frame = pd.DataFrame({name: column.values for name, column in columns.items()}, copy=True)
-    else:
-        frame = pd.DataFrame(columns, copy=False)
-    frame.columns = labels(columns)
+    shared = cache(lambda *blank: pd.Series(_constant(*blank), copy=False))  # copy-on-write keeps the sharers apart
+    small = len(rows) <= _SMALL  # it is copied, which joins its numbers in one block, and so makes selections cheaper
+    constant, own = (_small_constant, {name: each.values for name, each in given.items()}) if small else (shared, given)
+    columns = {name: own[name] if name in own else constant(*blank, len(rows)) for name, blank in blanks(table).items()}
+    frame = pd.DataFrame(columns | {"row": np.array(rows, np.int64)}, copy=small)
+    frame.columns = labels([*columns, "row"])
     return frame
 
 

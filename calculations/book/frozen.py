@@ -2,13 +2,12 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
-from calculations.book.frames import blanks, choice_type, complete, empty_table
+from calculations.book.frames import blanks, choice_type, complete, empty_table, is_default
 from calculations.book.model import FIRE_FILES, Book, Origin
 from calculations.book.schema import Kind
 from calculations.book.settings import default_of
@@ -30,7 +29,7 @@ def freeze(book: Book) -> dict[str, bytes]:
     """The same bytes for the same book. Blank columns and settings are left out, so declaring more changes nothing."""
     settings = {name: value for name, value in book.settings.items() if value is not None}
     findings = [
-        {name: value for name, value in asdict(finding).items() if value or name != "arguments"}
+        {name: value for name, value in vars(finding).items() if value or name != "arguments"}
         for finding in book.findings
     ]
     reading: dict[str, Any] = {"files": dict(book.files), "findings": findings}
@@ -42,15 +41,13 @@ def freeze(book: Book) -> dict[str, bytes]:
 
 
 def freeze_table(name: str, frame: pd.DataFrame) -> bytes:
-    kept = [column for column, (_, blank) in blanks(name).items() if not _is_blank(frame[column], blank)]
+    """A column at a default of its own is kept, in case a later release has another."""
+    kept = [
+        column
+        for column, (_, blank) in blanks(name).items()
+        if not ((blank is None or blank is False or blank == "") and is_default(name, column, frame[column]))
+    ]
     return parquet_bytes(frame[[*kept, "row"]])
-
-
-def _is_blank(column: pd.Series, blank: Any) -> bool:
-    """A column at its default is kept, in case a later release has another."""
-    if blank is None:
-        return bool(column.isna().all())
-    return (blank is False or blank == "") and bool((column == blank).all())
 
 
 def thaw(files: Mapping[str, bytes]) -> Book:

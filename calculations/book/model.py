@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Self
 import pandas as pd
 
 from calculations.core.arrays import listed
-from calculations.core.findings import Finding
+from calculations.core.findings import Finding, Severity
 from calculations.language import language_for, say
 
 FIRE_FILES = say("the FIRE files")  # in place of a file's name, where several made a table
@@ -77,6 +77,10 @@ class Book:
         file = origin.file if origin.member else finding.file or origin.file
         return replace(finding, file=file, row=finding.row - origin.offset)
 
+    def setting_fault(self, code: str, name: str, message: str, value: str = "") -> Finding:
+        place: dict[str, Any] = {"table": "settings", "file": self.files.get("settings", ""), "column": name}
+        return Finding(severity=Severity.ERROR, code=code, value=value, message=message, **place)
+
     @property
     def institution(self) -> str:
         return self.settings["institution"]
@@ -101,5 +105,8 @@ class Book:
     @property
     def fx_rates(self) -> dict[str, float]:
         """Reporting currency per unit of each currency. A blank currency is the reporting currency."""
-        quoted = dict(zip(listed(self["fx"]["currency"]), self["fx"]["rate"], strict=True))
-        return quoted | {self.reporting_currency: 1.0, "": 1.0}
+        return self._quoted_rates | {self.reporting_currency: 1.0, "": 1.0}
+
+    @cached_property
+    def _quoted_rates(self) -> dict[str, float]:
+        return dict(zip(listed(self["fx"]["currency"]), self["fx"]["rate"], strict=True))

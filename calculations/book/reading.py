@@ -69,8 +69,8 @@ def read_files(
         tables[MAPPED_ROWS.name] = pd.concat(accounted, ignore_index=True)
 
     findings = [*found.findings, *(finding for sheet in found.sheets.values() for finding in sheet.findings)]
-    book = Book(values, tables, stated.parameters, {name: sheet.file for name, sheet in found.sheets.items()})
-    book = replace(book, findings=tuple(findings))
+    names = {name: sheet.file for name, sheet in found.sheets.items()}
+    book = Book(values, tables, stated.parameters, names, tuple(findings))
     if not found.fire.files:
         book = replace(book, findings=(*book.findings, *found.fire.findings))
     elif book.as_of and book.reporting_currency:
@@ -111,13 +111,5 @@ def _report_missing(found: Gathered, entries: Mapping[str, Entry], mapping: Sour
                 name=name,
                 file=file or "settings.csv",
             )
-            found.findings.append(
-                Finding(
-                    severity=Severity.ERROR,
-                    code="setting.missing",
-                    table="settings",
-                    file=file,
-                    column=name,
-                    message=message,
-                )
-            )
+            place: dict[str, Any] = {"table": "settings", "file": file, "column": name}
+            found.findings.append(Finding(severity=Severity.ERROR, code="setting.missing", message=message, **place))

@@ -96,7 +96,8 @@ def _sorted(columns: dict[str, Any], key: tuple[str, ...]) -> dict[str, Any]:
 
 @cache
 def _empty(declared: ResultTable) -> pd.DataFrame:
-    return as_declared(pd.DataFrame(), declared).copy()  # which joins the numbers, and makes later copies cheaper
+    none = {unit: _blank(unit, 0) for unit in {each.unit for each in declared.fields}}
+    return pd.DataFrame({each.name: none[each.unit] for each in declared.fields})
 
 
 def _blank(unit: Unit, length: int) -> np.ndarray | ExtensionArray:

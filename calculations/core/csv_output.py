@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from calculations.core.arrays import TEXT, listed
+
 _FORMULA_STARTS, _QUOTED = b"=+-@\t\r", b'",\r\n'
 _STARTS_A_FORMULA = "^([" + "".join(f"\\x{mark:02x}" for mark in _FORMULA_STARTS) + "])"
 _ROWS_AT_A_TIME = 8192
@@ -22,8 +24,11 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 def write_csv(table: pd.DataFrame, sink: BinaryIO) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers are left as they are."""
-    columns = [_cells(column) for _, column in table.items()] if len(table) else [pa.nulls(0)] * table.shape[1]
-    cells = pa.table(columns, names=[str(name) for name in table.columns.tolist()])
+    names = [str(name) for name in listed(table.columns)]
+    if not len(table):
+        sink.write(f"{','.join(names)}\n".encode())
+        return
+    cells = pa.table([_cells(column) for _, column in table.items()], names=names)
     quoted = any(_needs_quotes(column) for column in cells.columns if pa.types.is_large_string(column.type))
     options = pyarrow.csv.WriteOptions(
         quoting_style="needed" if quoted else "none", quoting_header="none", batch_size=_ROWS_AT_A_TIME
@@ -32,7 +37,7 @@ def write_csv(table: pd.DataFrame, sink: BinaryIO) -> None:
 
 
 def _cells(column: pd.Series) -> pa.Array:
-    if pd.api.types.is_float_dtype(column):
+    if column.dtype.kind == "f":
         return _numbers(column.to_numpy())
     cells = pa.array(column, from_pandas=True)
     if pa.types.is_boolean(cells.type):
@@ -41,7 +46,7 @@ def _cells(column: pd.Series) -> pa.Array:
         return cells.cast(pa.date32())
     if pa.types.is_integer(cells.type):
         return cells
-    text = cells.cast(pa.large_string())
+    text = cells if cells.type == TEXT else cells.cast(TEXT)
     if any(_holds(data[starts], _FORMULA_STARTS) for data, starts in _bytes_of(text)):
         return pc.replace_substring_regex(text, _STARTS_A_FORMULA, r"'\1")
     return text
@@ -57,7 +62,8 @@ def _needs_quotes(text: pa.ChunkedArray) -> bool:
 
 
 def _holds(data: np.ndarray, marks: bytes) -> bool:
-    return any((data == mark).any() for mark in marks)
+    content = data.tobytes()
+    return any(mark in content for mark in marks)
 
 
 def _bytes_of(text: pa.Array | pa.ChunkedArray) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -1,5 +1,7 @@
 """The one reading of each securities financing transaction: what is given and received, and what it nets with."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -26,7 +28,7 @@ DESCRIPTION = (
     "security", "asset", "rating", "end", "end_date", "fund_asset", "fund_haircut", "issuer_country", "currency",
 )  # fmt: skip
 LEGS = pd.CategoricalDtype(["cash", "security", "margin"])
-_RENAMED = {"security_end": "end", "security_end_date": "end_date", "security_currency": "currency"}
+_OF_SECURITY = {"end": "security_end", "end_date": "security_end_date", "own_haircut": "haircut"}
 
 
 def read_sfts(book: Book) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -45,18 +47,17 @@ def read_sfts(book: Book) -> tuple[pd.DataFrame, pd.DataFrame]:
     sfts["currency"] = filled_text(sfts["currency"], book.reporting_currency)
     side, places = np.where(one_of(sfts["product"], *GIVES_SECURITY), 1.0, -1.0), np.arange(len(sfts))
     own = _securities(sfts, sfts, places, side)
-    cash = own.assign(
-        **{name: _blank(own[name]) for name in (*DESCRIPTION, "own_haircut", "connected")}
-        | {"asset": pd.Series("cash", own.index, own["asset"].dtype), "currency": sfts["currency"]},
-        given=-side * fill(sfts["cash"], 0),
-    )
-    legs = pd.concat([cash, own, _further(book, sfts, side)], ignore_index=True)
+    cash = own | {name: _blank(own[name]) for name in (*DESCRIPTION, "own_haircut", "connected")}
+    cash |= {"asset": pd.Series("cash", sfts.index, own["asset"].dtype), "currency": sfts["currency"]}
+    cash["given"] = -side * fill(sfts["cash"], 0)
+    parts = [cash, own, _further(book, sfts, side)] if len(book["sft_securities"]) else [cash, own]
+    legs = pd.concat([pd.DataFrame(part, copy=False) for part in parts], ignore_index=True)
     is_security = np.arange(len(legs)) >= len(sfts)
     legs["leg"] = pd.Categorical.from_codes(is_security.astype(np.int8), dtype=LEGS)
     legs["further"] = np.arange(len(legs)) >= 2 * len(sfts)
     legs["given"] *= lookup(legs["currency"], book.fx_rates)
     lent = np.abs(legs["given"].to_numpy()[: len(sfts)])
-    legs = legs[legs["given"] != 0].reset_index(drop=True)
+    legs = rows_where(legs, legs["given"].to_numpy() != 0).reset_index(drop=True)
 
     sft, value = legs["sft"].to_numpy(), legs["given"].to_numpy()
     given, received = (group_sum(sft, np.maximum(sign * value, 0), len(sfts)) for sign in (1, -1))
@@ -69,17 +70,14 @@ def _blank(column: pd.Series) -> pd.Series:
     return pd.Series(value, column.index, column.dtype)
 
 
-def _securities(rows: pd.DataFrame, sfts: pd.DataFrame, sft: Ints, side: Floats) -> pd.DataFrame:
-    described = rows.drop(columns=list(_RENAMED.values()), errors="ignore").rename(columns=_RENAMED)
-    return described[[*DESCRIPTION, "connected", "row"]].assign(
-        currency=filled_text(described["currency"], pd.Series(sfts["currency"].array.take(sft), rows.index)),
-        own_haircut=rows["haircut"],
-        sft=sft,
-        given=side * fill(rows["security_value"], 0),
-    )
+def _securities(rows: pd.DataFrame, sfts: pd.DataFrame, sft: Ints, side: Floats) -> dict[str, Any]:
+    taken = (name for name in (*DESCRIPTION, "connected", "row", "own_haircut") if name != "currency")
+    legs = {name: rows[_OF_SECURITY.get(name, name)] for name in taken}
+    currency = filled_text(rows["security_currency"], pd.Series(sfts["currency"].array.take(sft), rows.index))
+    return legs | {"currency": currency, "sft": sft, "given": side * fill(rows["security_value"], 0)}
 
 
-def _further(book: Book, sfts: pd.DataFrame, side: Floats) -> pd.DataFrame:
+def _further(book: Book, sfts: pd.DataFrame, side: Floats) -> dict[str, Any]:
     rows = book["sft_securities"]
     rows = rows.assign(sft=positions(rows["trade_id"], sfts["trade_id"]))
     rows = rows[rows["sft"] >= 0].sort_values(["sft", "side", "security", "security_value", "asset"], ignore_index=True)
@@ -116,11 +114,12 @@ def link_sfts(sfts: pd.DataFrame, sets: pd.DataFrame, units: pd.DataFrame, profi
     mixed = group_sum(units["set_index"].to_numpy(), units["trades"], len(sets))[index] > 0
     supplied = has_profile(profiles, sets) & sets["enforceable"].to_numpy()
     profiled = supplied[index] & (~mixed | sets["cross_product"].to_numpy()[index])
-    covered, unit = sfts[profiled], sets["unit_index"].to_numpy()[index[profiled]]
+    unit = sets["unit_index"].to_numpy()[index[profiled]]
+    end, given, received = (sfts[name].to_numpy()[profiled] for name in ("end", "given", "received"))
     units["sfts"] = np.bincount(unit, minlength=len(units))
-    units["sft_life"] = group_max(unit, covered["end"], len(units))
-    units["sft_size"] = group_sum(unit, covered["given"] + covered["received"], len(units))
-    units["sft_value"] = group_sum(unit, covered["given"] - covered["received"], len(units))
+    units["sft_life"] = group_max(unit, end, len(units))
+    units["sft_size"] = group_sum(unit, given + received, len(units))
+    units["sft_value"] = group_sum(unit, given - received, len(units))
     return sfts.assign(
         **{name: sets[name].array.take(index) for name in ("netting_set", "counterparty")},
         set_index=index,

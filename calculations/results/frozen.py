@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from calculations.catalog import RESULT_TABLES
 from calculations.catalog.schema import as_declared
@@ -17,6 +16,7 @@ from calculations.results import Results
 
 FORMAT_VERSION = 3
 FORMAT_FILE = "format.json"
+_SMALL_BYTES = 2**20  # such a file is read before threads have started
 
 # Another processor or NumPy release may move the last digits of a sum.
 RELATIVE_TOLERANCE = 1e-9
@@ -25,6 +25,8 @@ ABSOLUTE_TOLERANCE = 1e-6
 
 def parquet_bytes(frame: pd.DataFrame) -> bytes:
     """The same bytes for the same table, under one release of pyarrow."""
+    import pyarrow.parquet as pq  # a run that stores nothing need not wait for it
+
     table = pa.table({str(name): pa.array(column, from_pandas=True) for name, column in frame.items()})
     sink = io.BytesIO()
     pq.write_table(table.combine_chunks(), sink, compression="zstd", compression_level=1)
@@ -32,8 +34,13 @@ def parquet_bytes(frame: pd.DataFrame) -> bytes:
 
 
 def read_parquet(content: bytes) -> pd.DataFrame:
-    frame = pq.ParquetFile(pa.BufferReader(content)).read().to_pandas()
-    return frame.astype(dict.fromkeys(frame.select_dtypes("datetime").columns, "datetime64[s]"))
+    import pyarrow.parquet as pq
+
+    table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=len(content) > _SMALL_BYTES)
+    for place, field in enumerate(table.schema):
+        if pa.types.is_timestamp(field.type):  # Parquet has no seconds
+            table = table.set_column(place, field.name, table[place].cast(pa.timestamp("s"), safe=False))
+    return table.to_pandas(use_threads=len(content) > _SMALL_BYTES)
 
 
 def digest(files: Mapping[str, bytes]) -> str:

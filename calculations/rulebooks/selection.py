@@ -23,6 +23,7 @@ LINEAGE = {
     "indicative": ("basel", "indicative"),
 }
 EU_RULEBOOKS = ("crr", "crr2", "crr3")
+_REFUSED = "rulebook.refused"
 
 
 @cache
@@ -76,9 +77,9 @@ def rulebook_for(book: Book) -> Rulebook:
     name = book.settings["rulebook"] or in_force(book.as_of)
     if name is None:
         message = say("no EU rulebook was in force on {as_of}. Set rulebook to basel or indicative.", as_of=book.as_of)
-        raise BookRefused([_refusal(book, "rulebook", "", message)])
+        raise BookRefused([book.setting_fault(_REFUSED, "rulebook", message)])
     rules, refused = _with_settings(book, name)
-    faults = [_refusal(book, key, book.parameters[key], reason) for key, reason in refused.items()]
+    faults = [book.setting_fault(_REFUSED, key, reason, book.parameters[key]) for key, reason in refused.items()]
     for name, parameter in rules.parameters.items():
         if parameter.status == "changed" and is_out_of_order(name, parameter.value):
             message = say(
@@ -86,7 +87,7 @@ def rulebook_for(book: Book) -> Rulebook:
                 name=name,
                 values=", ".join(map(str, parameter.value)),
             )
-            faults.append(_refusal(book, name, "", message))
+            faults.append(book.setting_fault(_REFUSED, name, message))
     refuse_on_error(faults)
     return rules
 
@@ -145,7 +146,7 @@ def method_findings(book: Book, rules: Rulebook) -> list[Finding]:
                 method=method,
                 allowed=", ".join(allowed),
             )
-            found.append(_refusal(book, setting, method, message))
+            found.append(book.setting_fault(_REFUSED, setting, message, method))
     if rules.name in EU_RULEBOOKS and rules.name != in_force(book.as_of):
         message = say(
             "{name} was not in force on {as_of}, so these figures are pro forma.", name=rules.name, as_of=book.as_of
@@ -153,15 +154,3 @@ def method_findings(book: Book, rules: Rulebook) -> list[Finding]:
         place: dict[str, Any] = {"table": "settings", "column": "rulebook", "value": rules.name}
         found.append(Finding(severity=Severity.WARNING, code="rulebook.not_in_force", message=message, **place))
     return found
-
-
-def _refusal(book: Book, key: str, value: str, message: str) -> Finding:
-    return Finding(
-        severity=Severity.ERROR,
-        code="rulebook.refused",
-        table="settings",
-        file=book.files.get("settings", ""),
-        column=key,
-        value=value,
-        message=message,
-    )

@@ -74,7 +74,7 @@ def _sizes(draft: Draft) -> pd.Series:
     """A rough exposure times duration, for each counterparty in CVA scope: the scale of its spread sensitivity."""
     parties, sets, trades = (draft.tables[name] for name in ("counterparties", "netting_sets", "trades"))
     terms = sets.set_index("netting_set").reindex(trades["netting_set"]).set_axis(trades.index)
-    euros = trades["notional"] * lookup(trades["currency"], dict(draft.tables["fx"].to_numpy()), missing=1)
+    euros = draft.converted(trades["notional"], trades["currency"])
     sizes = (euros * np.where(terms["margined"].eq(True), 0.0025, 0.018)).groupby(terms["counterparty"]).sum()
     return sizes[
         sizes.index.isin(parties.loc[(parties["cva_exemption"] == "") & (parties["class"] != "qccp"), "counterparty"])

@@ -9,10 +9,9 @@ from calculations.synthetic.draft import Draft
 def extend(draft: Draft) -> None:
     trades, collateral = draft.tables["trades"], draft.tables["collateral"]
     trades = trades[~(pd.to_datetime(trades["end"], errors="coerce") <= pd.Timestamp(draft.as_of))]
-    rates = draft.tables["fx"].set_index("currency")["rate"]
 
     def converted(table: pd.DataFrame, amount: str, currency: str) -> pd.Series:
-        return table[amount] * (table[currency].map(rates).fillna(1.0) if currency in table else 1.0)
+        return draft.converted(table[amount], table[currency]) if currency in table else table[amount]
 
     values = converted(trades, "mtm", "mtm_currency")
     totals = {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import GRADES
-from calculations.core.arrays import Floats, lookup
+from calculations.core.arrays import Floats
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 
@@ -112,8 +112,7 @@ def _transitions() -> pd.DataFrame:
 def _limits(draft: Draft) -> Floats:
     """Round figures in proportion to each counterparty's business, and tighter where it posts collateral."""
     trades, sets, parties = (draft.tables[name] for name in ("trades", "netting_sets", "counterparties"))
-    rates = dict(zip(draft.tables["fx"]["currency"], draft.tables["fx"]["rate"], strict=True))
-    notional = trades["notional"] * lookup(trades["currency"], rates, missing=1)
+    notional = draft.converted(trades["notional"], trades["currency"])
     size = notional.groupby(trades["netting_set"]).sum().reindex(sets["netting_set"], fill_value=0).to_numpy()
     wanted = (
         pd.Series(size * np.where(sets["margined"] & ~sets["one_way"], 0.025, 0.1))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import group_max, group_sum, lookup, positions
+from calculations.core.arrays import group_max, group_sum, positions
 from calculations.synthetic import forms, market
 from calculations.synthetic.draft import Draft
 
@@ -11,11 +11,9 @@ _PROFILE_MONTHS = np.array([0, 1, 3, 6, 9, 12, 18, 24, 36, 48, 60, 84, 120, 180,
 
 
 def add_margin(draft: Draft) -> None:
-    trades, sets, fx = (draft.tables[name] for name in ("trades", "netting_sets", "fx"))
+    trades, sets = draft.tables["trades"], draft.tables["netting_sets"]
     index = positions(trades["netting_set"], sets["netting_set"])
-    notional = trades["notional"] * lookup(
-        trades["currency"], dict(zip(fx["currency"], fx["rate"], strict=True)), missing=1
-    )
+    notional = draft.converted(trades["notional"], trades["currency"])
     book = sets.assign(
         value=group_sum(index, trades["mtm"], len(sets)),
         # Positions partly offset, so a set's risk grows with the root of the sum of squares.

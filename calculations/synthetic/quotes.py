@@ -1,12 +1,9 @@
 """The euro's and the dollar's curves as the quotes that a bank would have for them."""
 
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
-from calculations.book.reading import read_book
 from calculations.book.tables.quotes import quote_names
 from calculations.pricing.quotes.building import build
 from calculations.synthetic import market
@@ -27,10 +24,7 @@ def extend(draft: Draft) -> None:
     quotes = _instruments()
     tables = {name: draft.tables[name] for name in ("counterparties", "fx")}
     tables |= {"trades": draft.tables["trades"].iloc[:0], "curves": given, "quotes": quotes}
-    with tempfile.TemporaryDirectory() as folder:
-        book = read_book(
-            replace(draft, tables=tables, settings=draft.settings | {"rulebook": "basel"}).write(Path(folder))
-        )
+    book = replace(draft, tables=tables).book()
     repriced = quote_names(book["quotes"]).map({row["quote"]: row["repriced"] for row in build(book).fit})
     draft.tables["quotes"] = quotes.assign(
         quote=repriced.round(6).mask(quotes["instrument"] == "fx_points", repriced.round(1))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from calculations.core.arrays import Floats, lookup
 from calculations.synthetic import market
 from calculations.synthetic.draft import Draft
 
@@ -39,8 +40,8 @@ def extend(draft: Draft, count: int) -> None:
     lending = np.where(gives, "securities_lending", "securities_borrowing")
     cash = np.round(random.lognormal(np.log(8e6), 0.6, count), -5) + 1e5
     moved = draft.random("sft values", dated=True).normal(0, 0.004, count)
-    rates = draft.tables["fx"].set_index("currency")["rate"]
-    value = cash * (np.where(issue < _BONDS, 1.015, 0.96) + moved) / held["security_currency"].map(rates).fillna(1.0)
+    rates = lookup(held["security_currency"], draft.fx_rates, missing=1)
+    value = cash * (np.where(issue < _BONDS, 1.015, 0.96) + moved) / rates
     today = np.datetime64(draft.as_of, "s")
     draft.tables["sfts"] = pd.DataFrame(
         {
@@ -64,25 +65,15 @@ def extend(draft: Draft, count: int) -> None:
         parties["limit"] += np.round(_LIMIT * financed, -6)
     names = "GMRA-" + dealers
     signed = draft.tables["agreements"].set_index("counterparty").loc[dealers, ["signed", "opinion_date"]]
-    _append(draft, "agreements", signed.reset_index().assign(agreement=names, form="gmra", governing_law="England"))
+    draft.append("agreements", signed.reset_index().assign(agreement=names, form="gmra", governing_law="England"))
     terms = {"netting_set": names, "counterparty": dealers, "agreement": names, "enforceable": True, "margined": True}
-    _append(draft, "netting_sets", pd.DataFrame(terms))
-    _append(
-        draft, "collateral", _margin(draft.tables["sfts"], value * held["security_currency"].map(rates).fillna(1.0))
-    )
+    draft.append("netting_sets", pd.DataFrame(terms))
+    draft.append("collateral", _margin(draft.tables["sfts"], value * rates))
 
 
-def _margin(sfts: pd.DataFrame, value: pd.Series) -> pd.DataFrame:
+def _margin(sfts: pd.DataFrame, value: Floats) -> pd.DataFrame:
     """Cash that covers most of each agreement's net exposure."""
     owed = (value - sfts["cash"]) * np.where(sfts["product"].isin(("repo", "securities_lending")), 1, -1)
     called = (0.8 * owed.groupby(sfts["netting_set"]).sum().drop("", errors="ignore")).round(-4)
     rows = called[called != 0].rename("amount").reset_index()
     return rows.assign(kind="variation", asset="cash")
-
-
-def _append(draft: Draft, table: str, rows: pd.DataFrame) -> None:
-    """Columns that the rows lack are blank."""
-    old = draft.tables[table]
-    lacking = old.dtypes.drop(rows.columns, errors="ignore")
-    blanks = {name: False if kind == "bool" else "" for name, kind in lacking.items() if kind.kind in "bO"}
-    draft.tables[table] = pd.concat([old, rows.assign(**blanks)], ignore_index=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.synthetic import market
-from calculations.synthetic.draft import Draft
+from calculations.synthetic.draft import Draft, joined
 from calculations.synthetic.parties import invented_lei
 
 NAME, GROUP = "Banco Ejemplo México", "Grupo Ejemplo"
@@ -32,28 +32,15 @@ def extend(draft: Draft) -> None:
     copies = models.sort_values("trade_id").head(_INTRAGROUP_TRADES)
     party = {"counterparty": PARTY, "name": NAME, "lei": LEI, "class": "bank", "sector": "financial", "country": "MX"}
     party |= {"region": "North America", "rating": "BBB", "sovereign_rating": "BBB", "cva_exemption": "intragroup"}
-    for table, rows in {
-        "trades": copies.assign(trade_id="IG-" + copies["trade_id"], netting_set=SET),
-        "counterparties": pd.DataFrame([party | {"pd": 0.002, "limit": 1e8}]),
-        "netting_sets": pd.DataFrame([{"netting_set": SET, "counterparty": PARTY, "enforceable": True}]),
-    }.items():
-        draft.tables[table] = _joined(draft.tables[table], rows)
-
-
-def _joined(table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    blanks = {
-        name: False if table[name].dtype == bool else ""
-        for name in table.select_dtypes(exclude=[float, int, "datetime"])
-    }
-    return pd.concat(
-        [table, rows.assign(**{name: blanks[name] for name in blanks if name not in rows})], ignore_index=True
-    )
+    draft.append("trades", copies.assign(trade_id="IG-" + copies["trade_id"], netting_set=SET))
+    draft.append("counterparties", pd.DataFrame([party | {"pd": 0.002, "limit": 1e8}]))
+    draft.append("netting_sets", pd.DataFrame([{"netting_set": SET, "counterparty": PARTY, "enforceable": True}]))
 
 
 def _rates(parent: Draft) -> dict[str, float]:
     """Euros for one unit."""
     peso = float(f"{_PESO * (1 + 0.04 * float(market.wave('MXN', parent.as_of))):.5g}")
-    return {**dict(parent.tables["fx"].to_numpy()), "MXN": peso}
+    return parent.fx_rates | {"MXN": peso}
 
 
 def subsidiary_of(parent: Draft) -> Draft:
@@ -104,10 +91,10 @@ def subsidiary_of(parent: Draft) -> Draft:
         ),
         "curves": pesos,
         "quotes": theirs["quotes"][theirs["quotes"]["currency_2"] == ""],
-        "fixings": _joined(fixings, tiie),
-        "models": _joined(shared, pd.DataFrame(models, columns=["factor", "parameter", "value"])),
+        "fixings": joined(fixings, tiie),
+        "models": joined(shared, pd.DataFrame(models, columns=["factor", "parameter", "value"])),
         "swaption_quotes": quotes[quotes["currency"].isin(["EUR", "USD"])],
-        "credit_spreads": _joined(spreads, local),
+        "credit_spreads": joined(spreads, local),
     }
     return draft
 
@@ -133,7 +120,7 @@ def _trades(draft: Draft, theirs: pd.DataFrame, sets: list[str]) -> pd.DataFrame
         "end": [pd.Timestamp(draft.as_of) + pd.DateOffset(years=int(each)) for each in years],
         "rate": np.round(_PESO_RATE + random.uniform(-0.002, 0.012, _SWAPS), 4),
     }
-    return _joined(mirrored, pd.DataFrame(swaps))
+    return joined(mirrored, pd.DataFrame(swaps))
 
 
 def group_of(parent: Draft) -> Draft:

@@ -1,14 +1,10 @@
 """Curves, fixings, models and pricing terms; and market values that lie close to the model's, as a desk's would."""
 
-import tempfile
-from dataclasses import replace
 from itertools import combinations, product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from calculations.book.reading import read_book
 from calculations.conventions.indices import usual_benchmark
 from calculations.core.arrays import fill, lookup, positions
 from calculations.engine.stages import PRICES
@@ -156,13 +152,10 @@ def _with_terms(trades: pd.DataFrame) -> pd.DataFrame:
 
 
 def mark_to_model(draft: Draft) -> None:
-    trades = draft.tables["trades"]
-    with tempfile.TemporaryDirectory() as folder:
-        book = read_book(replace(draft, settings=draft.settings | {"rulebook": "basel"}).write(Path(folder)))
+    trades, book = draft.tables["trades"], draft.book()
     calc = run(Calculation.of(book, load_rulebook("basel", draft.as_of)), PRICES)
-    model = np.append(calc.column("trades", "model_value"), np.nan)[
-        positions(trades["trade_id"], calc.tables["trades"]["trade_id"])
-    ]
+    priced = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
+    model = np.append(calc.column("trades", "model_value"), np.nan)[priced]
     size = trades["notional"] * lookup(trades["currency"], book.fx_rates)
     noise = _DESK_NOISE * size * draft.random("desk marks", dated=True).normal(size=len(trades))
     marks = model + np.clip(noise, -0.05 * np.abs(model), 0.05 * np.abs(model))

@@ -10,7 +10,7 @@ from calculations.book.bounds import Bound, Quantity, likely_slip, outside
 from calculations.book.checks.review import BookReview, phrases
 from calculations.book.model import Book
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.core.arrays import has_text
+from calculations.core.arrays import Floats, coded, fill, has_text, one_of
 from calculations.core.findings import MOST_ROWS_NAMED, Finding, Severity
 from calculations.language import say, together
 
@@ -30,7 +30,7 @@ def check(review: BookReview, changed: str | None = None) -> None:
         _check_pillars(review)
     if changed in (None, "models") and len(models := review.tables["models"]):
         message = say("the spot of {factor} cannot be 0. Give its price, or leave the row out if it has none.")
-        review.refuse(CODE, "models", (models["parameter"] == "spot") & (models["value"] == 0), "value", message)
+        review.refuse(CODE, "models", one_of(models["parameter"], "spot") & (models["value"] == 0), "value", message)
     if changed is None:
         review.findings += setting_faults(review.book)
 
@@ -63,37 +63,40 @@ def _check_pillars(review: BookReview) -> None:
     curves = review.tables["curves"]
     if curves.empty:
         return
-    rate, factor = curves["zero_rate"], curves["discount_factor"]
+    rate, factor, tenor = (curves[name].to_numpy() for name in ("zero_rate", "discount_factor", "tenor"))
+    by_factor = np.isnan(rate)
     message = say("it is blank, and so is discount_factor. Give one of them.")
-    review.refuse("cell.required", "curves", rate.isna() & factor.isna(), "zero_rate", message)
+    review.refuse("cell.required", "curves", by_factor & np.isnan(factor), "zero_rate", message)
     message = say("it cannot be 0. Give the discount factor, or leave it blank and give zero_rate.")
-    review.refuse(CODE, "curves", rate.isna() & (factor == 0), "discount_factor", message)
+    review.refuse(CODE, "curves", by_factor & (factor == 0), "discount_factor", message)
     message = say("it is {discount_factor:g} on the reporting date, where it is 1. Count the factors from that date.")
-    review.refuse(
-        CODE, "curves", rate.isna() & (curves["tenor"] == 0) & (factor != 1) & (factor > 0), "discount_factor", message
-    )
-    shrinkage = -np.log(factor.where(factor > 0))
-    years = (curves["tenor_date"] - pd.Timestamp(review.book.as_of)).dt.days / DAYS_A_YEAR
+    review.refuse(CODE, "curves", by_factor & (tenor == 0) & (factor != 1) & (factor > 0), "discount_factor", message)
+    shrinkage = -np.log(_positive(factor))
+    years = (curves["tenor_date"] - pd.Timestamp(review.book.as_of)).dt.days.to_numpy() / DAYS_A_YEAR
     message = say("it does not agree with zero_rate, which is used as continuous and Actual/365. Remove the wrong one.")
-    apart = (rate * years - shrinkage).abs() > _ROUNDING * (1 + years)
+    apart = np.abs(rate * years - shrinkage) > _ROUNDING * (1 + years)
     review.report(Severity.WARNING, "curve.two_figures", "curves", apart, "discount_factor", message)
-    growth = (rate * curves["tenor"]).fillna(shrinkage)
-    opening = growth / curves["tenor"].where(curves["tenor"] > 0)
+    growth = fill(rate * tenor, shrinkage)
+    opening = growth / _positive(tenor)
     message = say("{discount_factor:g} is a zero rate of {opening:.0%}, which is not possible. Check it and its tenor.")
-    steep = rate.isna() & bounds.outside(opening.to_numpy(), bounds.ZERO_RATE.possible)
+    steep = by_factor & outside(opening, bounds.ZERO_RATE.possible)
     review.refuse(CODE, "curves", steep, "discount_factor", message, opening=opening)
     if steep.any():
         return
-    ordered = curves.assign(growth=growth).sort_values("tenor")
-    steps = ordered.groupby("curve")[["growth", "tenor"]].diff()
-    forward: pd.Series = (steps["growth"] / steps["tenor"].where(steps["tenor"] > 0)).reindex(curves.index)
+    curve, forward = coded(curves["curve"])[0], np.full(len(curves), np.nan)
+    order = np.lexsort((tenor, curve))
+    forward[order[1:]] = np.diff(growth[order]) / _positive(np.diff(tenor[order]) * (np.diff(curve[order]) == 0))
     message = say(
         "{figure:g} and the pillar before it imply a forward rate of {forward:.0%} for {curve}, which is not "
         "possible. Check both rates and their tenors."
     )
-    steep, figure = forward.abs() > bounds.STEEPEST_FORWARD, rate.fillna(factor)
-    for column, rows in (("zero_rate", rate.notna()), ("discount_factor", rate.isna())):
+    steep, figure = np.abs(forward) > bounds.STEEPEST_FORWARD, fill(rate, factor)
+    for column, rows in (("zero_rate", ~by_factor), ("discount_factor", by_factor)):
         review.refuse(CODE, "curves", steep & rows, column, message, forward=forward, figure=figure)
+
+
+def _positive(values: Floats) -> Floats:
+    return np.where(values > 0, values, np.nan)
 
 
 def setting_faults(book: Book) -> list[Finding]:
@@ -109,8 +112,4 @@ def setting_faults(book: Book) -> list[Finding]:
             earliest_year=bounds.EARLIEST_YEAR,
             latest_year=bounds.LATEST_YEAR,
         )
-    place = {"table": "settings", "file": book.files.get("settings", ""), "code": CODE}
-    return [
-        Finding(severity=Severity.ERROR, row=None, column=name, value=str(book.settings[name]), message=fault, **place)
-        for name, fault in faults.items()
-    ]
+    return [book.setting_fault(CODE, name, fault, str(book.settings[name])) for name, fault in faults.items()]

@@ -1,5 +1,7 @@
 """One spelling for each subclass, and for each name that links trades to market data."""
 
+from typing import Any
+
 import pandas as pd
 
 from calculations.book.cells.words import parse_rating
@@ -111,21 +113,11 @@ def _unify(review: BookReview, family: tuple[str, ...]) -> None:
         if changes:
             written: pd.Series = review.tables[table][column]
             review.replace(table, column, written.map(changes).fillna(written).astype("str"))
-        review.findings += [
-            Finding(
-                severity=Severity.WARNING,
-                code="spelling.name",
-                table=table,
-                file=review.book.files.get(table, ""),
-                column=column,
-                value=name,
-                subject=name,
-                message=say(
-                    "'{name}' is read as '{usual}', from which it differs only in case or spacing. If they are "
-                    "different things, give them different names.",
-                    name=name,
-                    usual=usual,
-                ),
-            )
-            for name, usual in list(changes.items())[:100]
-        ]
+        message = say(
+            "'{name}' is read as '{usual}', from which it differs only in case or spacing. If they are different "
+            "things, give them different names."
+        )
+        place: dict[str, Any] = {"table": table, "file": review.book.files.get(table, ""), "column": column}
+        for name, usual in list(changes.items())[:100]:
+            said = {"value": name, "subject": name, "message": message.format(name=name, usual=usual)}
+            review.findings.append(Finding(severity=Severity.WARNING, code="spelling.name", **place | said))

@@ -7,7 +7,7 @@ from calculations.book.checks.review import BookReview, distinct
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
 from calculations.core.arrays import has_text, positions
-from calculations.core.findings import Finding, Severity
+from calculations.core.findings import Severity
 from calculations.language import say
 
 _NO_AMOUNTS = ("fx", "quotes", "swaption_quotes", "fx_option_quotes")
@@ -34,10 +34,7 @@ def check(review: BookReview, changed: str | None = None) -> None:
             start=start,
             end=end,
         )
-        place = {"table": "settings", "file": review.book.files.get("settings", ""), "column": "stress_start"}
-        review.findings.append(
-            Finding(severity=Severity.ERROR, code="stress.window", message=message, row=None, **place)
-        )
+        review.findings.append(review.book.setting_fault("stress.window", "stress_start", message))
 
 
 def _check_national_ratings(review: BookReview) -> None:

@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from calculations.book import limits
 from calculations.book.sheet import NATIVE, FindHeader, Sheet, Unreadable, check_size, shown
@@ -15,6 +14,8 @@ from calculations.language import say
 
 
 def read(content: bytes, find_header: FindHeader) -> Sheet:
+    import pyarrow.parquet as pq  # a book of other files need not wait for it
+
     try:
         metadata = pq.read_metadata(pa.BufferReader(content))
         check_size(metadata.num_rows, metadata.num_columns)
