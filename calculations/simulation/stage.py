@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from calculations.simulation.shifted import Shifts
     from calculations.simulation.simulator import Simulator
 
-_SHIFTED_WORK = 1 << 22  # trades × paths in a batch, against which pricing every shift for it is small
+_SHIFTED_WORK = 1 << 21  # trades × paths that fill a batch, against which pricing every shift for it is small
 
 
 @dataclass(frozen=True)
@@ -268,19 +268,22 @@ def shifted_batches(calc: Calculation, books: Sequence[Book], sets: Bools) -> li
 
 
 def _shifted_parts(calc: Calculation, books: Sequence[Book], sets: Bools) -> dict[str, Callable[[], pd.DataFrame]]:
-    """Sets that share a partition stay together as far as they can, since they share their paths."""
+    """Sets that share a partition stay together, since they share their paths. A set goes with its first."""
     simulator, shifts = _simulator(calc), cache(partial(_shifts, calc, books))
-    owners = pd.unique(simulator.plan.units.netting_set[np.concatenate(simulator.partitions)])
-    owners = owners[sets[owners]]
-    work = calc.portfolio.by_set(simulator.plan.trades.unit >= 0)[owners].cumsum() * simulator.paths
-    part = np.full(len(sets), -1)
-    part[owners] = np.ceil(work / work[-1] * np.ceil(work[-1] / _SHIFTED_WORK))
+    sizes, part = calc.portfolio.by_set(simulator.plan.trades.unit >= 0), np.full(len(sets), -1)
+    number, work = 0, 0
+    for units in simulator.partitions:
+        owners = np.unique(simulator.plan.units.netting_set[units])
+        owners = owners[sets[owners] & (part[owners] < 0)]
+        part[owners], work = number, work + sizes[owners].sum() * simulator.paths
+        if work > _SHIFTED_WORK:
+            number, work = number + 1, 0
     name = digest(([_market_name(calc, book) for book in books], part))
 
     def profiles_of(number: int) -> pd.DataFrame:
         return shifts().profiles(part == number)
 
-    return {f"{name}.{number}.shifted": partial(profiles_of, number) for number in np.unique(part[owners]).tolist()}
+    return {f"{name}.{number}.shifted": partial(profiles_of, number) for number in np.unique(part[part >= 0]).tolist()}
 
 
 def _shifts(calc: Calculation, books: Sequence[Book]) -> "Shifts":

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.special import ndtr
 
 from calculations.core.arrays import Bools, Floats, Ints, number_groups
-from calculations.core.columns import distinct, renumbered
+from calculations.core.columns import distinct
 from calculations.pricing.discounting import Spreads
 from calculations.pricing.prices import SolvedOptions, with_boundaries
 from calculations.pricing.terms import Bonds, ContingentLegs, Coupons, Deliveries, IndexedAmounts, Term, Terms
@@ -45,6 +45,12 @@ class _Legs(ContingentLegs):
 
     def count_on(self, times: Floats, cutoffs: Floats) -> Bools:
         return (self.expiry <= times[-1]) & (self.settlement > cutoffs[0])
+
+    def exercised(self, scenarios: Scenarios) -> Bools:
+        """By swaption and path."""
+        first, like = distinct(self.currency, self.expiry)
+        state = scenarios.state(scenarios.currency_at(self.currency[first]), self.expiry[first]).values()
+        return self.omega[:, None] * (state[like] - self.boundary[:, None]) > 0
 
 
 @dataclass(frozen=True)
@@ -139,33 +145,17 @@ def revalue(positions: Positions, market: MarketState, cutoffs: Floats, accounts
     return Revaluation(positions, totals[:, :accounts], log_deflator, kept, leg_accounts, multipliers)
 
 
-def blocks_of(positions: Positions, market: MarketState, cutoffs: Floats) -> Iterator[Block]:
-    """The blocks that `revalue` would sum, but for the contingent legs, and before any spread."""
-    subtotal = np.append(positions.account, positions.legs.column(-1))
+def blocks_of(positions: Positions, market: MarketState, cutoffs: Floats, subtotal: Ints) -> Iterator[Block]:
+    """The blocks that `revalue` would sum, before any multiplier. `subtotal` is each position's, or −1."""
     return _Valuer(market, cutoffs, subtotal, MemoryBudget(0)).value(positions)
-
-
-def legs_of(positions: Positions, market: MarketState, cutoffs: Floats) -> tuple[Ints, Floats]:
-    """The contingent legs that count: their accounts, and their values by date, leg and path."""
-    legs, count = positions.legs, len(positions.account)
-    live = np.flatnonzero(legs.count_on(market.times, cutoffs))
-    values = np.zeros((len(market.times), len(live), market.scenarios.paths))
-    if len(live):
-        subtotal = renumbered(count + live, count + len(legs))
-        for block in _Valuer(market, cutoffs, subtotal, MemoryBudget(0)).value(replace(positions, bermudans=None)):
-            block.add_to(values)
-        values *= _multipliers(legs[live], market.scenarios, market.times)
-    return positions.account[legs.trade[live]], values
 
 
 def _multipliers(legs: _Legs, scenarios: Scenarios, times: Floats) -> Floats:
     """1 where a swaption has been exercised, else 0; or a reference entity's spread over today's."""
     multipliers = np.empty((len(times), len(legs), scenarios.paths))
     if len(swaptions := legs[legs.asset < 0]):
-        first, like = distinct(swaptions.currency, swaptions.expiry)
-        state = scenarios.state(scenarios.currency_at(swaptions.currency[first]), swaptions.expiry[first]).values()
-        exercised = swaptions.omega[:, None] * (state[like] - swaptions.boundary[:, None]) > 0
-        multipliers[:, legs.asset < 0] = exercised & (times[:, None] >= swaptions.expiry)[..., None]
+        expired = times[:, None] >= swaptions.expiry
+        multipliers[:, legs.asset < 0] = swaptions.exercised(scenarios) & expired[..., None]
     if len(credit := legs[legs.asset >= 0]):
         logs = scenarios.log_asset(np.tile(credit.asset, len(times)), np.repeat(times, len(credit))).values()
         multipliers[:, legs.asset >= 0] = np.exp(logs).reshape(len(times), len(credit), -1)

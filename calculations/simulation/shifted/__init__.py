@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools
+from calculations.core.arrays import Bools, Floats
 from calculations.core.progress import through
 from calculations.simulation.profiles import make_profiles
 from calculations.simulation.shifted.changes import Change, change_of, compact, shares_paths, split
@@ -29,16 +29,18 @@ class Shifts:
     changes: dict[int, Change]  # by place among the others. One that does not share today's paths has none
 
     def profiles(self, sets: Bools) -> pd.DataFrame:
-        """Those netting sets' discounted EE, with the number of each `shift`."""
-        statistics = self._statistics(sets) if self.changes else {}
-        found = shared_profiles([(number, self.others[number], rows) for number, rows in statistics.items()], sets)
+        """Those netting sets' discounted EE, with the number of each `shift`. It may be blank beside a mean."""
+        found, sharing = dict[int, pd.DataFrame](), [self.others[number] for number in self.changes]
+        if sharing:
+            found.update(zip(self.changes, shared_profiles(sharing, *self._statistics(sets), sets), strict=True))
         for number in set(range(len(self.others))) - set(found):
             other = replace(self.others[number])  # what it works out goes with this copy
             found[number] = make_profiles(other, other.completed()[0]).of_sets(sets)[0]
         tables = [found[number].reindex(columns=_KEPT).assign(shift=number) for number in sorted(found)]
         return pd.concat(tables, ignore_index=True)
 
-    def _statistics(self, sets: Bools) -> dict[int, pd.DataFrame]:
+    def _statistics(self, sets: Bools) -> tuple[pd.DataFrame, dict[str, Floats]]:
+        """A table with every figure nil, and those on which discounted EE rests, by change and row."""
         base, plan = self.base, self.base.plan
         nothing = np.zeros(len(base.current.model.currencies), bool), np.zeros(len(plan.trades), bool)
         today, wanted = Change(plan, base.current, *nothing), sets[plan.units.netting_set]
@@ -52,11 +54,8 @@ class Shifts:
                 places.append(pd.DataFrame(place))
                 figures.append({name: values[:, unit, step] for name, values in found.items()})
         rows = pd.concat(places, ignore_index=True).assign(**dict.fromkeys((*STATISTICS, *FIGURES), 0.0))
-        joined = {name: np.hstack([each[name] for each in figures]) for name in figures[0]}
-        return {
-            number: rows.assign(**{name: values[place] for name, values in joined.items()})
-            for place, number in enumerate(self.changes)
-        }
+        order = np.lexsort([rows[name] for name in ("step", "unit", "default_dates")])
+        return rows.take(order), {name: np.hstack([each[name] for each in figures])[:, order] for name in figures[0]}
 
 
 def make_shifts(base: Simulator, simulators: Iterable[Simulator]) -> Shifts:

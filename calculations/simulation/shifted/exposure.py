@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from calculations.simulation.paths.linear import row_by_row
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
 from calculations.simulation.shifted.changes import Change
-from calculations.simulation.shifted.sources import Source
+from calculations.simulation.shifted.sources import Additions
 from calculations.simulation.shifted.values import ShiftedValues, shifted_values
 from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
 from calculations.simulation.statistics.bachelier import NORMAL_EE
@@ -23,7 +24,7 @@ _WINDOW_CELLS, _WINDOW_PATHS = 1 << 23, 1 << 15  # dates × rows × paths, and d
 
 @dataclass(frozen=True)
 class _Date:
-    sources: list[Source]
+    additions: Additions
     place: int  # in their window
     discount: Floats  # by market and path
     inflator: Floats  # its inverse
@@ -33,8 +34,7 @@ class _Date:
         """By account and market together, and path."""
         found, inflator = np.zeros((len(accounts), *self.inflator.shape)), self.inflator
         for account, totals in zip(accounts, map(list, found), strict=True):
-            for source in self.sources:
-                source.add(self.place, account, totals)
+            self.additions.add(self.place, account, totals)
         if len(markets) < len(inflator):
             found, inflator = found[:, markets], inflator[markets]
         for totals in found:
@@ -57,7 +57,7 @@ class _Unit:
         net, terms, count = now.values(self.accounts, self.markets), self.calls.terms, len(self.markets)
         for margin_period, then in at_call.items():
             self.calls.advance(step, margin_period, then.values(self.accounts, self.markets), net)
-        if at_call:
+        if self.calls.balance.size:
             net -= self.calls.balance
         if len(net) > count:
             net = net.reshape(-1, count, net.shape[-1]).sum(axis=0)
@@ -65,7 +65,7 @@ class _Unit:
         if (independent := self.nica + agreed).any():
             net -= independent[:, None]
         discount, paths = now.discount if count == len(now.discount) else now.discount[self.markets], net.shape[-1]
-        return np.vecdot(net, discount) / paths, np.vecdot(np.maximum(net, 0, out=net), discount) / paths
+        return np.vecdot(net, discount) / paths, np.vecdot(net.clip(0, np.inf, out=net), discount) / paths
 
 
 @row_by_row()
@@ -80,10 +80,12 @@ def shifted_exposure(today: Change, changes: Sequence[Change], sampler: Sampler)
     live = times[times < plan.units.horizon.max()]
     close_outs, calls = _dates(markets, values, live, live), {}
     for margin_period in np.unique(periods[periods > 0]).tolist():
-        called = np.maximum(live - margin_period, 0)
-        calls[margin_period] = _dates(markets, values, called, live if today.assumptions.withholds_payments else called)
+        later = live[max(live.searchsorted(margin_period, "right") - 1, 0) :]  # no call rests on an earlier date
+        called = np.maximum(later - margin_period, 0)
+        dates = _dates(markets, values, called, later if today.assumptions.withholds_payments else called)
+        calls[margin_period] = chain(repeat(None, len(live) - len(later)), dates)
     for step, now in enumerate(close_outs):
-        at_call = {margin_period: next(dates) for margin_period, dates in calls.items()}
+        at_call = {margin_period: then for margin_period, dates in calls.items() if (then := next(dates))}
         for number in np.flatnonzero(times[step] < plan.units.horizon).tolist():
             figures = np.array(units[number].measure(step, times[step], now, at_call))
             found[:, :, number, step] = figures[:, :1]
@@ -126,10 +128,10 @@ def _dates(markets: Sequence[Change], values: ShiftedValues, times: Floats, cuto
     rows = 1 + sum(each.held_rows() for each in values.models)
     width = max(min(_WINDOW_CELLS // (rows * paths), _WINDOW_PATHS // paths), 1)
     for first in range(0, len(times), width):
-        sources, deflators = values.window(times[first : first + width], cutoffs[first : first + width])
+        additions, deflators = values.window(times[first : first + width], cutoffs[first : first + width])
         for place, deflator in enumerate(deflators):
             discount = deflator[values.model_of] * curves[:, first + place, None]
-            yield _Date(sources, place, discount, 1 / discount, residuals[first + place])
+            yield _Date(additions, place, discount, 1 / discount, residuals[first + place])
 
 
 def _addon(market: Change, times: Floats) -> Floats:

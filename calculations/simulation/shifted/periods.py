@@ -8,11 +8,11 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats
 from calculations.core.columns import members
-from calculations.simulation.interpolation import Interpolation, SimulatedPoints
+from calculations.simulation.interpolation import Interpolation
 from calculations.simulation.interpolation.normal import LinearFlows
-from calculations.simulation.profiles import Profiles, make_profiles, running_integral
+from calculations.simulation.profiles import make_profiles, running_integral
 from calculations.simulation.shifted.changes import aligned
-from calculations.simulation.simulator import FIGURES, Simulator
+from calculations.simulation.simulator import Simulator
 from calculations.simulation.statistics import Assumptions
 
 _MOST_FLOWS = 1 << 15  # of the largest unit, in all the markets that are taken together
@@ -37,12 +37,11 @@ class _Markets(Interpolation):
 
 @dataclass(frozen=True)
 class _Group:
-    """Markets that are alike, by their numbers."""
+    """Markets that are alike, by their places."""
 
     first: Simulator
     flows: LinearFlows  # the first's
-    profiles: dict[int, Profiles]
-    values: list[Floats]
+    values: dict[int, Floats]  # of the flows
 
     def takes(self, other: Simulator, flows: LinearFlows) -> bool:
         one, two = self.first.plan, other.plan
@@ -56,24 +55,24 @@ class _Group:
             and np.array_equal(one.trades.addon, two.trades.addon)
         )
 
-    def tables(self, sets: Bools) -> Iterator[tuple[int, pd.DataFrame]]:
-        plan, profiles = self.first.plan, list(self.profiles.values())
-        together = replace(self.flows, value=np.column_stack(self.values))
-        markets = _Markets(plan, self.first.current, together, [each.simulator.current for each in profiles])
-        points = [each.calibrations[""][1] for each in profiles]
-        figures = {name: np.column_stack([getattr(each, name) for each in points]) for name in FIGURES}
-        joined, unit_rows = SimulatedPoints(time=points[0].time, **figures), profiles[0].rows[len(plan.units) :]
-
-        tables = [each.of_sets(sets, with_means=False)[0] for each in profiles]
-        times, means = tables[0]["time"].to_numpy(), np.full((len(tables), len(tables[0])), np.nan)
-        rows_of = members(tables[0]["set_index"].to_numpy(), len(sets))
-        for rows, units in zip(rows_of, members(plan.units.netting_set, len(sets)), strict=True):
-            if len(rows):
-                curves = (markets.discounted_ee(unit, joined[unit_rows[unit]]) for unit in units.tolist())
-                bounds = times[rows]
-                means[:, rows[1:]] = sum(np.diff(running_integral(*each, bounds)) / np.diff(bounds) for each in curves)
-        for number, table, own in zip(self.profiles, tables, means, strict=True):
-            yield number, table.assign(period_discounted_ee=own)
+    def tables(
+        self, markets: Sequence[Simulator], rows: pd.DataFrame, figures: dict[str, Floats], sets: Bools
+    ) -> Iterator[tuple[int, pd.DataFrame]]:
+        plan, places = self.first.plan, list(self.values)
+        flows = replace(self.flows, value=np.column_stack(list(self.values.values())))
+        together = _Markets(plan, self.first.current, flows, [markets[place].current for place in places])
+        profiles = make_profiles(self.first, rows)
+        points = replace(profiles.calibrations[""][1], **{name: each[places].T for name, each in figures.items()})
+        table, unit_rows = profiles.of_sets(sets, with_means=False)[0], profiles.rows[len(plan.units) :]
+        times, means = table["time"].to_numpy(), np.full((len(places), len(table)), np.nan)
+        rows_of = members(table["set_index"].to_numpy(), len(sets))
+        for own, units in zip(rows_of, members(plan.units.netting_set, len(sets)), strict=True):
+            if len(own):
+                curves = (together.discounted_ee(unit, points[unit_rows[unit]]) for unit in units.tolist())
+                bounds = times[own]
+                means[:, own[1:]] = sum(np.diff(running_integral(*each, bounds)) / np.diff(bounds) for each in curves)
+        dates = table[["netting_set", "time"]]
+        return ((place, dates.assign(period_discounted_ee=each)) for place, each in zip(places, means, strict=True))
 
 
 def _within(market: Simulator, sets: Bools) -> Simulator:
@@ -83,17 +82,21 @@ def _within(market: Simulator, sets: Bools) -> Simulator:
     return replace(market, plan=replace(plan, terms=plan.terms.each(lambda rows: rows[wanted[rows.trade]])))
 
 
-def shared_profiles(markets: Sequence[tuple[int, Simulator, pd.DataFrame]], sets: Bools) -> dict[int, pd.DataFrame]:
-    """Of those sets, for markets that share their paths. Each comes with its number and its statistics."""
+def shared_profiles(
+    markets: Sequence[Simulator], rows: pd.DataFrame, figures: dict[str, Floats], sets: Bools
+) -> list[pd.DataFrame]:
+    """Of those sets, for markets that share their paths. `figures` are by market and row of the sorted statistics."""
     groups, found = list[_Group](), {}
-    for number, other, statistics in markets:
-        own = _within(other, sets)
+    for place, market in enumerate(markets):
+        own = _within(market, sets)
         if not own.grid.is_default:
-            found[number] = make_profiles(own, statistics).of_sets(sets)[0]
+            statistics = rows.assign(**{name: each[place] for name, each in figures.items()})
+            found[place] = make_profiles(own, statistics).of_sets(sets)[0]
             continue
         flows = own.interpolation.all_flows()
-        if (group := next((each for each in groups if each.takes(other, flows)), None)) is None:
-            groups.append(group := _Group(other, flows, {}, []))
-        group.profiles[number] = make_profiles(other, statistics)
-        group.values.append(flows.value)
-    return found | {number: table for group in groups for number, table in group.tables(sets)}
+        if (group := next((each for each in groups if each.takes(market, flows)), None)) is None:
+            groups.append(group := _Group(market, flows, {}))
+        group.values[place] = flows.value
+    for group in groups:
+        found.update(group.tables(markets, rows, figures, sets))
+    return [found[place] for place in range(len(markets))]

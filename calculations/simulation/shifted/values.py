@@ -18,7 +18,7 @@ from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.paths.scenarios import Scenarios
 from calculations.simulation.revaluation import Positions, positions_of
 from calculations.simulation.shifted.changes import Change, split
-from calculations.simulation.shifted.sources import Source, Sources
+from calculations.simulation.shifted.sources import Additions, Source, Sources
 from calculations.simulation.statistics.plan import Plan
 from calculations.simulation.statistics.values import paths_for
 
@@ -51,7 +51,7 @@ class _Model:
 
     def held_rows(self) -> int:
         """The most rows of paths that a window holds for each of its dates."""
-        return len(self.positions.legs) + (len(bermudans.groups) if (bermudans := self.positions.bermudans) else 0)
+        return len(bermudans.groups) if (bermudans := self.positions.bermudans) else 0
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,15 @@ class ShiftedValues:
     model_of: Ints  # by market
     moves: Bools  # by account and market: whether its value differs from today's
 
-    def window(self, times: Floats, cutoffs: Floats) -> tuple[list[Source], Floats]:
+    def window(self, times: Floats, cutoffs: Floats) -> tuple[Additions, Floats]:
         """What adds to the totals on these dates, and the deflator by date, model and path."""
         sources, deflators = list[Source](), []
         for model in self.models:
             market = model.scenarios.at(times)
             growth = model.positions.spreads.growth(times, model.spread)
-            sources += Sources(model.positions, model.account, model.signs, growth, len(self.moves), market, cutoffs)
+            sources += Sources(model.account, model.signs, growth, market, cutoffs).of(model.positions)
             deflators.append(market.span(model.scenarios.model.domestic).scale)
-        return sources, np.stack(deflators, axis=1)
+        return Additions(sources, len(times), len(self.moves)), np.stack(deflators, axis=1)
 
 
 def shifted_values(today: Change, changes: Sequence[Change], sampler: Sampler) -> ShiftedValues:

@@ -1,4 +1,7 @@
-"""Collateral along a path: the balance that an agreement's margin calls leave. Arrays are by account and path."""
+"""Collateral along a path: the balance that an agreement's margin calls leave. Arrays are by account and path.
+
+SA-CVA's shifts run this for every market, so it works in place, and avoids `where` and `maximum`, which branch.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,16 +22,20 @@ _WIDEST_MOVE = 3.0  # deviations
 _OVERSHOOT = 0.5826  # deviations of one step by which a random walk passes a barrier, on average: −ζ(½) / √2π
 
 
-def required_margin(value: Floats, terms: MarginTerms) -> Floats:
+def required_margin(value: Floats, terms: MarginTerms, out: Floats | None = None) -> Floats:
     """The variation margin that a value calls for: its excess over the threshold of whoever owes it."""
-    uncalled = value.clip(-terms.own_threshold[:, None], terms.threshold[:, None])
+    uncalled = value.clip(-terms.own_threshold, terms.threshold, out=out)
     return np.subtract(value, uncalled, out=uncalled)
 
 
-def after_call(balance: Floats, target: Floats, terms: MarginTerms) -> Floats:
-    """The balance moves to its target unless the transfer is below the minimum of the party that would make it."""
+def call(balance: Floats, target: Floats, mta: Floats, own_mta: Floats) -> Floats:
+    """Move the balance to its target, unless the transfer is below the minimum of the party that would make it."""
     transfer = target - balance
-    return np.where((transfer >= terms.mta[:, None]) | (transfer <= -terms.own_mta[:, None]), target, balance)
+    kept = (transfer < mta) & (transfer > -own_mta)
+    np.copyto(transfer, kept)
+    balance *= transfer
+    balance += np.multiply(target, np.subtract(1, transfer, out=transfer), out=transfer)
+    return balance
 
 
 def _mean(values: Floats) -> Floats:
@@ -36,10 +43,10 @@ def _mean(values: Floats) -> Floats:
 
 
 def after_payments(earlier: Floats, later: Floats) -> Floats:
-    """A value less the payments up to a later date, which a regression on it estimates."""
+    """A value less the payments up to a later date, which a regression on it estimates. Overwrites `earlier`."""
     centred = earlier - _mean(earlier)
-    slope = np.vecdot(later - earlier, centred) / (np.vecdot(centred, centred) + _LEAST_VOLATILITY)
-    centred *= 1 + slope[:, None]
+    change = np.subtract(later, earlier, out=earlier)
+    centred *= 1 + (np.vecdot(change, centred) / (np.vecdot(centred, centred) + _LEAST_VOLATILITY))[:, None]
     centred += _mean(later)
     return centred
 
@@ -52,14 +59,14 @@ def path_volatility(earlier: Floats, later: Floats, margin_period: float, years:
     centred = earlier - _mean(earlier)
     squares = np.vecdot(centred, centred)[:, None]
     if margin_period <= AT_ONCE:
-        return np.broadcast_to(np.sqrt(squares / centred.shape[1] / years) + _LEAST_VOLATILITY, centred.shape)
+        return np.full(centred.shape, np.sqrt(squares / centred.shape[1] / years) + _LEAST_VOLATILITY)
     move, yearly = later - earlier, np.sqrt(np.pi / 2 / margin_period)
     move -= _mean(move)
     size = np.abs(move, out=move)
     usual, slope = yearly * _mean(size), yearly * np.vecdot(size, centred)[:, None] / np.where(squares, squares, 1)
     centred *= slope
     centred += usual + _LEAST_VOLATILITY
-    return np.maximum(centred, usual / 10 + _LEAST_VOLATILITY, out=centred)
+    return centred.clip(usual / 10 + _LEAST_VOLATILITY, np.inf, out=centred)
 
 
 def after_many_calls(
@@ -69,39 +76,41 @@ def after_many_calls(
 
     On the way the balance has moved in transfers of the minimum and an overshoot, and so stands a whole number of
     them from where it was: just short of the target, or just past it. It is past it if a Brownian bridge between the
-    two dates went there and has not come back.
+    two dates went there and has not come back. Overwrites `earlier` and `volatility`.
     """
-    gap, minimum = target - balance, terms.mta[:, None]
+    gap, minimum = target - balance, terms.mta
     if (terms.mta != terms.own_mta).any():
-        minimum = np.where(gap > 0, minimum, terms.own_mta[:, None])
-    transfer = volatility * (_OVERSHOOT * np.sqrt(terms.call_interval))[:, None]
+        minimum = np.where(gap > 0, minimum, terms.own_mta)
+    transfer = volatility * (_OVERSHOOT * np.sqrt(terms.call_interval))
     transfer += minimum
-    deviation = volatility / transfer  # from here on, amounts are counted in transfers towards the target
+    deviation, move, distance = volatility, np.subtract(target, earlier, out=earlier), gap
+    deviation /= transfer  # from here on, amounts are counted in transfers towards the target
     deviation *= np.sqrt(years)
-    np.copysign(transfer, gap, out=transfer)
-    distance, move = gap / transfer, (target - earlier) / transfer
-    left = distance - np.floor(distance)
-    left -= _passes(draw, left, move, deviation) & (target != 0)
+    move /= np.copysign(transfer, gap, out=transfer)
+    distance /= transfer
+    spare = _WIDEST_MOVE * deviation
+    jumped = distance >= np.add(spare, 1, out=spare)  # a gap too wide for the market to have opened is a payment's
+    left = np.subtract(distance, np.floor(distance, out=spare), out=distance)
+    move += (to_next := np.subtract(1, left, out=spare))
+    left -= _passes(draw, left, to_next, move, deviation) & (target != 0)
     left *= transfer
-    left *= np.abs(left) < minimum
-    moved = target - left
-    # Within the thresholds the target stands still. A gap too wide for the market to have opened is a payment's.
-    jumped = (moved * target < 0) & (terms.threshold + terms.own_threshold > 0)[:, None]
-    jumped |= distance >= 1 + _WIDEST_MOVE * deviation
-    account, path = np.divmod(np.flatnonzero(jumped), len(draw))
-    one_call = after_call(balance[account, path, None], target[account, path, None], terms[account])
-    moved[account, path] = one_call[:, 0]
+    left *= np.abs(left, out=spare) < minimum
+    moved = np.subtract(target, left, out=left)
+    # Within the thresholds the target stands still.
+    jumped |= np.multiply(moved, target, out=spare) < np.where(terms.threshold + terms.own_threshold > 0, 0, -np.inf)
+    account = (cells := np.flatnonzero(jumped)) // len(draw)
+    minimums = terms.mta.take(account), terms.own_mta.take(account)
+    moved.put(cells, call(balance.take(cells), target.take(cells), *minimums))
     return moved
 
 
-def _passes(draw: Floats, shortfall: Floats, move: Floats, deviation: Floats) -> Bools:
+def _passes(draw: Floats, *parts: Floats) -> Bools:
     """Whether each draw is below its chance. Single precision is faster, and decides all but the closest."""
-    to_next = 1 - shortfall
-    parts = shortfall, to_next, move + to_next, deviation
     with np.errstate(all="ignore"):  # what is beyond its range gives a chance of 0, or no number
-        lead = _chance_of_passing(*(each.astype(np.float32) for each in parts)) - draw.astype(np.float32)
+        lead = _chance_of_passing(*(each.astype(np.float32) for each in parts))
+    lead -= draw.astype(np.float32)
     passes = lead > 0
-    if len(close := np.flatnonzero(~(np.abs(lead) > _SINGLE_PRECISION))):
+    if len(close := np.flatnonzero(~(np.abs(lead, out=lead) > _SINGLE_PRECISION))):
         passes.put(close, _chance_of_passing(*(each.take(close) for each in parts)) > draw[close % len(draw)])
     return passes
 
@@ -110,11 +119,21 @@ def _chance_of_passing(shortfall: _Reals, to_next: _Reals, from_start: _Reals, d
     """By the reflection principle, with the later images summed as one.
 
     A bridge reaches a level with the chance exp(−2 x y / deviation²), where it starts x and ends y short of it. The
-    first level is that of the next transfer, `from_start` and `to_next` away.
+    first level is that of the next transfer, `from_start` and `to_next` away. Overwrites all but `shortfall`.
     """
-    scale, x, half = -2 / np.square(deviation), np.maximum(from_start, 0), to_next / 2
-    later_images = shortfall * np.exp(scale * (x + (1 - half)) * (1 + half))
-    return np.exp(scale * x * to_next) - np.exp(scale * (x + shortfall)) + later_images
+    scale = np.divide(-2, np.square(deviation, out=deviation), out=deviation)
+
+    def reaching(product: _Reals) -> _Reals:
+        return np.exp(np.multiply(product, scale, out=product), out=product)
+
+    x, half = from_start.clip(0, np.inf, out=from_start), to_next / 2
+    chance = x + 1
+    chance -= half
+    chance *= np.add(half, 1, out=half)
+    np.multiply(reaching(chance), shortfall, out=chance)  # the later images
+    chance += reaching(np.multiply(x, to_next, out=to_next))
+    chance -= reaching(np.add(x, shortfall, out=x))
+    return chance
 
 
 @dataclass(frozen=True)
@@ -136,27 +155,28 @@ class MarginCalls:
         years, has_minimum = min(time, grid.times[step] - grid.times[step - 1]), terms.mta + terms.own_mta > 0
         has_many = (years > terms.call_interval) & grid.is_default
         if time > 0:
-            for rows in self._few(chosen & ~has_minimum):
-                self.balance[rows] = required_margin(at_call[rows], terms[rows])
+            for rows, own in self._few(chosen & ~has_minimum):
+                self.balance[rows] = required_margin(at_call[rows], own, out=self.balance[rows])
             if grid.is_default and grid.times[step - 1] <= margin_period:
                 self._call(chosen & has_minimum, self.called_on)
             self._call(chosen & has_minimum & ~has_many, at_call)
-            for rows in self._few(chosen & has_minimum & has_many):
-                own, values, draw = terms[rows], at_call[rows], self.sampler.uniforms(step)
+            for rows, own in self._few(chosen & has_minimum & has_many):
+                values, spare, draw = at_call[rows], self.called_on[rows], self.sampler.uniforms(step)
                 volatility = path_volatility(values, at_close_out[rows], margin_period, time)
-                start = required_margin(after_payments(self.called_on[rows], values), own)
-                balance, target = after_call(self.balance[rows], start, own), required_margin(values, own)
+                earlier = after_payments(spare, values)
+                start, target = required_margin(earlier, own, out=spare), required_margin(values, own, out=earlier)
+                balance = call(self.balance[rows], start, own.mta, own.own_mta)
                 self.balance[rows] = after_many_calls(balance, start, target, own, volatility, years, draw)
-        for rows in self._few(chosen & has_minimum):
+        for rows, _ in self._few(chosen & has_minimum):
             self.called_on[rows] = at_call[rows]
 
     def _call(self, chosen: Bools, values: Floats) -> None:
-        for rows in self._few(chosen):
-            terms = self.terms[rows]
-            self.balance[rows] = after_call(self.balance[rows], required_margin(values[rows], terms), terms)
+        for rows, own in self._few(chosen):
+            self.balance[rows] = call(self.balance[rows], required_margin(values[rows], own), own.mta, own.own_mta)
 
-    def _few(self, chosen: Bools) -> Iterator[Ints | slice]:
-        """The chosen accounts, a few at a time. Neighbours are a slice, which copies nothing."""
+    def _few(self, chosen: Bools) -> Iterator[tuple[Ints | slice, MarginTerms]]:
+        """The chosen accounts, a few at a time, and their terms as columns. A slice of neighbours is no copy."""
         numbers = np.flatnonzero(chosen)
-        for rows in (numbers[chunk] for chunk in chunks(len(numbers), self.sampler.paths // 2)):
-            yield slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+        for rows in (numbers[chunk] for chunk in chunks(len(numbers), self.sampler.paths // 4)):
+            index = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows
+            yield index, self.terms[index, None]
