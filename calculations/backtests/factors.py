@@ -7,13 +7,11 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from calculations.backtests.horizons import Horizon, horizons
-from calculations.book.bounds import currency_factors
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Floats, Ints
 from calculations.market.model import history
 from calculations.market.model.moves import factor_move
-from calculations.market.model.parameters import factor_named
 from calculations.pricing.state import Priced
 from calculations.stages.calculation import Calculation
 
@@ -70,9 +68,7 @@ def _moves(calc: Calculation) -> Iterator[pd.DataFrame]:
 
 def _histories(calc: Calculation) -> Iterator[tuple[str, Ints, Floats]]:
     """As the calibration reads them, which has reported the rows that it leaves out. Levels start from zero."""
-    home, currencies = calc.book.reporting_currency, currency_factors(calc.book)
-    changes = history.changes(calc.draft(), lambda name: factor_named(name, home, currencies))
-    for factor, rows in changes.groupby("name"):
+    for factor, rows in history.changes(calc.draft()).groupby("name"):
         days = rows["day"].to_numpy()
         days = np.append(days[0] - rows["years"].iloc[0] * DAYS_A_YEAR, days).round().astype(np.intp)
         yield str(factor), days, np.append(0.0, rows["change"].cumsum())

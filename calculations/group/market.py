@@ -18,8 +18,7 @@ from calculations.group.members import Member, translated
 from calculations.group.treatment import SHARED
 from calculations.language import say, together
 from calculations.market.curves import given_curves
-from calculations.market.model.factors import fx_factor
-from calculations.market.model.parameters import factor_named
+from calculations.market.model.factors import factor_named, fx_factor
 from calculations.pricing.quotes import curves_of
 
 Given = tuple[Member, pd.DataFrame]

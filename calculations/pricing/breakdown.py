@@ -15,7 +15,7 @@ from calculations.market.market_data import Market
 from calculations.market.model.factors import Model
 from calculations.market.model.hull_white import loading, squared_loading_integral, unit_variance
 from calculations.pricing import terms
-from calculations.pricing.components import Amounts, CashFlows, Components, OfLegs, Periods, Role
+from calculations.pricing.components import Amounts, CashFlows, Components, OfLegs, Periods, Role, stacked
 from calculations.pricing.terms import Bermudans, Bonds, Caplets, ContingentLegs, Coupons, RateOptions
 from calculations.stages.calculation import Calculation
 
@@ -236,8 +236,7 @@ def break_down(
 ) -> tuple[terms.Terms, CashFlows, Floats]:
     """Third, by trade, is a rate option's forward rate, else NaN."""
     listed = by_trade.items()
-    stacked = np.concatenate([[], *(leg.ravel() for _, each in listed for leg in each.periods)])
-    periods = valued(Periods.from_rows(stacked), market)
+    periods = valued(stacked(by_trade.values()), market)
     swaps, fras, caps, swaptions, credit, bermudans = (periods[periods.role == role] for role in Role)
     cash = Amounts.from_rows([(n, *row) for n, each in listed for row in each.principals])
     assets = Amounts.from_rows([(n, *row) for n, each in listed for row in each.deliveries])

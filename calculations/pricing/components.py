@@ -1,9 +1,12 @@
 """What a pricer makes of one trade, and the tables in which all trades' rows are gathered. Times are days."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
+
+import numpy as np
 
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import Columns
@@ -152,3 +155,7 @@ class Components:
     z_spread: float = math.nan
     risk_factors: tuple[str, ...] = ()  # without whose volatility it cannot be simulated
     unsimulated: str = ""  # why the paths cannot hold it, whatever the volatilities
+
+
+def stacked(components: Iterable[Components]) -> Periods:
+    return Periods.from_rows(np.concatenate([[], *(leg.ravel() for each in components for leg in each.periods)]))

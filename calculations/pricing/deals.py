@@ -38,6 +38,13 @@ class Deal:
     steps: Floats | None  # its notional schedule: day, first leg, second leg
     defaults: dict[str, Any] = field(default_factory=dict)  # by the book's own columns
 
+    @classmethod
+    def without_model(cls, number: int, row: TradeRow, as_of: date, market: Market) -> "Deal":
+        """For terms that rest on no volatility, credit curve or notional schedule."""
+        return cls(
+            number, row, as_of, market, Model(row.currency, market.currencies, {}, (), np.eye(0), {}), dict, None
+        )
+
     def _in_book(self, column: str) -> str:
         return _OTHER_LEG.get(column, column) if self.row.legs_swapped else column
 

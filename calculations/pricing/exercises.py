@@ -5,25 +5,25 @@ import pandas as pd
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.names import Unpriceable
-from calculations.core.arrays import Bools, Floats, fill, one_of
+from calculations.core.arrays import Bools, Floats, fill, one_of, rows_where
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.market_data import Market
-from calculations.market.model.factors import Model
 from calculations.pricing.deals import Deal
 from calculations.pricing.products.bermudans import NEAR_DAYS, exercise_dates
 from calculations.pricing.products.rates import swap_legs
 from calculations.pricing.rows import terms_read, trade_rows
 from calculations.stages.calculation import Calculation
 
+_NO_MARKET = Market((), {}, (), np.empty(0), {})
+
 
 def fill_exercise_dates(calc: Calculation, chosen: Bools) -> None:
     """Set `first_call` and `expiry` of the chosen trades. A swap that can no longer be called becomes a plain one."""
     trades, book = calc.portfolio.trades, calc.book
-    market, model = Market((), {}, (), np.empty(0), {}), Model(book.reporting_currency, (), {}, (), np.eye(0), {})
-    (first, last), faults = np.full((2, len(trades)), np.nan), np.full(len(trades), "", object)
+    (first, last), faults = np.full((2, len(trades)), np.nan), dict[int, str]()
     for number, row in trade_rows(terms_read(book, trades), np.flatnonzero(chosen)):
-        deal = Deal(number, row, book.as_of, market, model, dict, None)
+        deal = Deal.without_model(number, row, book.as_of, _NO_MARKET)
         try:
             days = exercise_dates(deal, swap_legs(deal, 0.0, 1.0))[1]
         except (Unpriceable, RuntimeError) as fault:
@@ -36,11 +36,10 @@ def fill_exercise_dates(calc: Calculation, chosen: Bools) -> None:
     trades["first_call"] = np.where(chosen, _stated_if_near(stated, first), trades["first_call"])
     trades["expiry"] = np.where(over | ~chosen, trades["expiry"], _stated_if_near(trades["expiry"].to_numpy(), last))
     trades["is_callable"] &= ~over
-    why = pd.Series([each or say("none lies between today and its expiry") for each in faults], trades.index, object)
+    why = [faults.get(number) or say("none lies between today and its expiry") for number in np.flatnonzero(over)]
     message = say("{trade_id} is measured without an exercise date still to come: {why}. Check its terms.")
-    calc.report_rows(
-        Severity.WARNING, "trade.no_exercise", "trades", trades.assign(why=why)[over], message, subject="trade_id"
-    )
+    rows = rows_where(trades, over).assign(why=pd.Series(why, trades.index[over], object))
+    calc.report_rows(Severity.WARNING, "trade.no_exercise", "trades", rows, message, subject="trade_id")
 
 
 def _stated_if_near(stated: Floats, scheduled: Floats) -> Floats:

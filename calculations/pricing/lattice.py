@@ -11,7 +11,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import chain, pairwise
 
 import numpy as np
 
@@ -27,8 +26,6 @@ _LEAST_DEVIATION = 1e-7
 _LEAST_EXPONENT = -46.0  # a frequency that is damped to 10⁻²⁰ is gone
 _AT_ONCE = 1 << 15  # rows × points
 _MOST_KEPT = 1 << 24  # exercises × points, from pricing to the simulation
-
-Regions = list[list[tuple[float, float]]]
 
 
 class Exercises(Term):
@@ -46,6 +43,15 @@ class Exercises(Term):
 
     def states(self, count: int) -> Floats:
         return self.spacing[:, None] * _points(count)
+
+
+class Regions(Columns):
+    """The spans of the state in which holders exercise, in order. As a rule a date has one, open at one end."""
+
+    option: Ints
+    rank: Ints  # of the date
+    low: Floats
+    high: Floats
 
 
 class _Amounts(Columns):
@@ -179,18 +185,21 @@ class Solved(Lattice):
 
     def keep_in(self, model: Model) -> None:
         """Each option's part, for `solve_to_exercise`."""
-        regions, bounds = self.exercise_regions(), [*self.first.number.tolist(), len(self.exercises)]
-        for key, (begin, end) in zip(_keys(self.flows), pairwise(bounds), strict=True):
-            model.solved[key] = self.transform[begin:end], regions[begin:end]
+        regions = self.exercise_regions()
+        starts = regions.option.searchsorted(self.first.option[1:])
+        transforms = np.split(self.transform, self.first.number[1:])
+        spans = np.split(np.column_stack([regions.rank, regions.low, regions.high]), starts)
+        model.solved.update(zip(_keys(self.flows), zip(transforms, spans, strict=True), strict=True))
 
     def exercise_regions(self) -> Regions:
-        """By exercise: the spans of the state in which the holder takes it. As a rule there is one, open at one end."""
         row, left, share = _crossings(self.gain)
-        bounds = [[-math.inf] if taken else [] for taken in (self.gain[:, 0] > 0).tolist()]
+        lowest, highest = (np.flatnonzero(self.gain[:, end] > 0) for end in (0, -1))
         states = (_points(self.gain.shape[1])[left] + share) * self.exercises.spacing[row]
-        for number, state in zip(row.tolist(), states.tolist(), strict=True):
-            bounds[number].append(state)
-        return [list(zip(each[::2], [*each[1::2], math.inf], strict=False)) for each in bounds]
+        row = np.concatenate([lowest, row, highest])
+        bounds = np.concatenate([np.full(len(lowest), -np.inf), states, np.full(len(highest), np.inf)])
+        low, high = np.argsort(row, kind="stable").reshape(-1, 2).T
+        option, rank = self.exercises.option[row[low]], self.exercises.rank[row[low]]
+        return Regions(option=option, rank=rank, low=bounds[low], high=bounds[high])
 
     def exercised(self) -> tuple[Floats, Floats, Floats]:
         """By exercise: its probability, and the mean and variance of the state where it happens.
@@ -298,5 +307,7 @@ def solve_to_exercise(flows: Bermudans, model: Model) -> tuple[Lattice, Regions]
     if not (keys and all(key in model.solved for key in keys)):
         solved = solve(flows, model)
         return solved, solved.exercise_regions()
-    transforms, regions = zip(*map(model.solved.__getitem__, keys), strict=True)
-    return Lattice(flows, *_exercises(flows, model, FINE), np.concatenate(transforms)), list(chain(*regions))
+    transforms, spans = zip(*map(model.solved.__getitem__, keys), strict=True)
+    option = np.repeat(np.arange(len(keys)), list(map(len, spans)))
+    regions = Regions.from_rows(np.column_stack([option, np.concatenate(spans)]))
+    return Lattice(flows, *_exercises(flows, model, FINE), np.concatenate(transforms)), regions

@@ -12,6 +12,7 @@ import numpy as np
 
 from calculations.core.arrays import Bools, Floats, Ints, group_max
 from calculations.core.columns import Columns, renumbered
+from calculations.market.model.forwards import OnForwards
 
 
 class Term(Columns):
@@ -70,11 +71,9 @@ class RateOptions(Options):
     option: Ints  # the same for all flows of one
 
 
-class BlackOptions(Options):
+class BlackOptions(Options, OnForwards):
     """Rights to exchange `strike_value` for `value`: of an asset or, where `asset` is −1, of the foreign currency."""
 
-    foreign: Ints
-    asset: Ints
     strike_value: Floats
 
 

@@ -176,7 +176,7 @@ def _summarise(calc: Calculation, rows: pd.DataFrame) -> None:
 
 
 def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
-    """The simulated sets' profiles under another version of the book, on the same random numbers.
+    """The simulated sets' profiles under the book with other market data, on the same random numbers.
 
     Calibrated parameters, implied sizes and spreads, and each trade's distance from its market value stay those of
     `calc`, so a shock moves today's value by what it does to the model. There is no stressed EE, and no finding.
@@ -220,13 +220,11 @@ def _in_other_market(
 
     base, other = calc[Priced], Calculation(book, calc.rules, portfolio)
     trades = other.portfolio.trades
-    known = positions(trades["trade_id"], calc.portfolio.trades["trade_id"])
     for name in ("quantity", "z_spread"):
-        trades[name] = fill(trades[name], np.where(known >= 0, getattr(base.prices, name)[known], np.nan))
+        trades[name] = fill(trades[name], getattr(base.prices, name))
     wanted = (simulated_sets(calc) if sets is None else sets)[trades["set_index"]]
     found = price_book(other, base, reuse=reuse, wanted=wanted)
-    found = replace(found, differences=np.where(known >= 0, base.differences[known], found.differences))
-    return make_simulator(other, found, _simulator(calc))
+    return make_simulator(other, replace(found, differences=base.differences), _simulator(calc))
 
 
 def market_batch(calc: Calculation, book: Book) -> Batch:

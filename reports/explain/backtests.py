@@ -7,7 +7,7 @@ import pandas as pd
 from calculations.book.bounds import currency_factors
 from calculations.catalog import RESULT_TABLES
 from calculations.language import say
-from calculations.market.model.parameters import factor_named
+from calculations.market.model.factors import factor_named
 from calculations.overrides.targets import SEPARATOR
 from reports.document.maths import maths
 from reports.explain.model import Row, Step, changed, notes, percent

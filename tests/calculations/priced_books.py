@@ -3,6 +3,9 @@
 import math
 from datetime import date
 
+from calculations.engine import prepare
+from calculations.engine.stages import PROFILES
+from calculations.stages import running
 from tests.support import make_book, run_book, trade
 
 AS_OF = date(2026, 9, 30)
@@ -58,6 +61,16 @@ def book(trades, settings=None, **tables):
 
 def run(trades, settings=None, **tables):
     return run_book({"grid": "3M", "paths": 256} | (settings or {}), **(market() | {"trades": trades} | tables))
+
+
+def priced_only(whole):
+    """The results as far as today's prices, for a test that reads nothing later."""
+    return prepare(whole).finish()
+
+
+def profiled(trades, settings=None, **tables):
+    """The results as far as the exposure profiles, for a test that reads nothing later."""
+    return running.run(prepare(book(trades, settings, **tables)), PROFILES).finish()
 
 
 def profile(results, netting_set="NS"):

@@ -97,7 +97,7 @@ def _nearest(wanted: pd.DataFrame, candidates: pd.DataFrame, rules: Rulebook) ->
         "nearest",
     )
     compared = zip(rating, industry[at], region[at], strict=True)
-    reasons = [PROXY_REASONS[quality][trade][place] for quality, trade, place in compared]
+    reasons = [PROXY_REASONS[quality][3 * trade + place] for quality, trade, place in compared]
     picked = candidates.iloc[best]
     return wanted.assign(
         curve_index=picked["curve_index"].to_numpy(),

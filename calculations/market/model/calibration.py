@@ -6,6 +6,7 @@ Its price depends on the volatility only through the state's variance at its exp
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from calculations.market.curves import Curve, days_after
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model, Parameter, Parameters
 from calculations.market.model.hull_white import HullWhite, loading
-from calculations.market.model.quoted import QUOTED, Fit, report_misses, with_stress
+from calculations.market.model.quoted import QUOTED, Fit, beside_quotes, fit_calibrations, with_stress
 from calculations.market.model.steps import LEAST_SHARE, Shape, level_and_shape
 from calculations.stages.calculation import Calculation
 
@@ -124,13 +125,9 @@ def fit_short_rates(
             reversion = _fit_reversion(swaptions, rows, reversion)
             found[code, "mean_reversion"] = Parameter(reversion, math.nan, "swaptions")
         under_stress = stated.stressed if stated and not math.isnan(stated.stressed) else reversion
-        calibrations = zip(QUOTED, (reversion, under_stress), strict=True)
-        fits = {name: _fit(swaptions, rows, name, a) for name, a in calibrations if rows[name].notna().all()}
-        for column, fit in fits.items():
-            report_misses(calc, _TABLE, rows, column, fit)
-        current, stressed = fits[QUOTED[0]], fits.get(QUOTED[1])
-        found[code, "volatility"] = Parameter(current.level, stressed.level if stressed else math.nan, "swaptions")
-        shapes[code], stressed_shapes[code] = current.shape, (stressed or current).shape
+        fitters = [partial(_fit, swaptions, rows, reversion=a) for a in (reversion, under_stress)]
+        found[code, "volatility"], fits = fit_calibrations(calc, _TABLE, rows, "swaptions", fitters)
+        shapes[code], stressed_shapes[code] = (fit.shape for fit in fits)
     return found, (shapes, stressed_shapes)
 
 
@@ -140,14 +137,7 @@ def record_fit(calc: Calculation, market: Market, quotes: pd.DataFrame, models: 
     for code, rows in quotes.groupby("currency") if len(quotes) else ():
         swaptions = _of_rows(market, code, rows)
         modelled = [swaptions.normal_volatility(model.short_rates[market.currency(code)]) for model in models]
-        fit = rows[["currency", "expiry"]].assign(
-            tenor=rows["years"],
-            quoted_volatility=rows["volatility"],
-            model_volatility=modelled[0],
-            stressed_quoted_volatility=rows["stressed_volatility"],
-            stressed_model_volatility=modelled[1] if len(models) > 1 else np.nan,
-        )
-        fits.append(fit)
+        fits.append(rows[["currency", "expiry"]].assign(tenor=rows["years"], **beside_quotes(rows, modelled)))
     if fits:
         calc.tables["calibration"] = pd.concat(fits)
 

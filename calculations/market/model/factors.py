@@ -1,11 +1,13 @@
 """The risk factors of a book and their parameters under one calibration."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools, Floats, Ints
 from calculations.market.model.hull_white import HullWhite
 from calculations.market.model.steps import CONSTANT, Shape, Steps
@@ -31,6 +33,20 @@ def fx_factor(currency: str) -> str:
 def parameter_of(factor: str) -> tuple[str, str]:
     """Where `models` holds a risk factor's volatility."""
     return (factor.removesuffix(_FX), "fx_volatility") if factor.endswith(_FX) else (factor, "volatility")
+
+
+def factor_named(text: str, home: str, currencies: set[str]) -> tuple[str, str, int]:
+    """The factor that a name stands for, its kind (rate, fx or asset), and −1 for an exchange rate quoted inversely."""
+    key = name_key(text)
+    bare = re.sub(r"[./:]", "", key)
+    for code in sorted(currencies):
+        if bare in (code, f"{code}IR", f"IR{code}", f"{code}RATE"):
+            return code, "rate", 1
+        if bare in (f"{code}FX", f"FX{code}", code + home, f"FX{code}{home}"):
+            return fx_factor(code), "fx", 1
+        if bare in (home + code, f"FX{home}{code}"):
+            return fx_factor(code), "fx", -1
+    return key, "asset", 1
 
 
 @dataclass(frozen=True)

@@ -4,38 +4,31 @@ A stated or estimated volatility is the option's own, as in Garman-Kohlhagen. On
 spot's, and the option's variance is then the model's: the spot's, and what the two short rates add to it.
 """
 
-from typing import Protocol
-
 import numpy as np
 
 from calculations.core.arrays import Bools, Floats, Ints, ratio
+from calculations.core.columns import Columns
 from calculations.market.model.factors import Model
 from calculations.market.model.hull_white import loading
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
-class OnForwards(Protocol):
+class OnForwards(Columns):
     """Options on an asset or, where `asset` is −1, on `foreign` in units of `currency`; delivered at `maturity`."""
 
-    @property
-    def currency(self) -> Ints: ...
-    @property
-    def foreign(self) -> Ints: ...
-    @property
-    def asset(self) -> Ints: ...
-    @property
-    def expiry(self) -> Floats: ...
-    @property
-    def maturity(self) -> Floats: ...
+    currency: Ints
+    foreign: Ints
+    asset: Ints
+    expiry: Floats
+    maturity: Floats
 
 
 def _factors(model: Model, rows: OnForwards) -> tuple[Ints, Ints]:
     """The price's factor, and that of the unit in which it is counted."""
     is_fx = rows.asset < 0
-    return np.where(is_fx, model.fx_factor[rows.foreign], rows.asset), np.where(
-        is_fx, model.fx_factor[rows.currency], -1
-    )
+    price = np.where(is_fx, model.fx_factor[rows.foreign], rows.asset)
+    return price, np.where(is_fx, model.fx_factor[rows.currency], -1)
 
 
 def _is_fitted(model: Model, rows: OnForwards) -> Bools:

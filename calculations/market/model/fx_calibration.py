@@ -5,6 +5,7 @@ A quote is the volatility of the forward, so the spot's is what is left of it af
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,33 +13,24 @@ import pandas as pd
 from calculations.book.bounds import FX_VOLATILITY
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.catalog import reasons
-from calculations.core.arrays import Floats, Ints, filled_text, group_sum
-from calculations.core.columns import Columns
+from calculations.core.arrays import filled_text, group_sum
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.curves import days_after
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model, Parameter, Parameters, fx_factor
-from calculations.market.model.forwards import forward_variance, implied_volatility
-from calculations.market.model.quoted import QUOTED, Fit, report_misses, with_stress
+from calculations.market.model.forwards import OnForwards, forward_variance, implied_volatility
+from calculations.market.model.quoted import QUOTED, Fit, beside_quotes, fit_calibrations, with_stress
 from calculations.market.model.steps import LEAST_SHARE, Shape, level_and_shape
 from calculations.stages.calculation import Calculation
 
 _TABLE, _PARAMETER, _SOURCE = "fx_option_quotes", "fx_volatility", "fx_options"
 
 
-class _Options(Columns):
-    currency: Ints
-    foreign: Ints
-    asset: Ints
-    expiry: Floats
-    maturity: Floats
-
-
-def _options(model: Model, rows: pd.DataFrame) -> _Options:
+def _options(model: Model, rows: pd.DataFrame) -> OnForwards:
     foreign, currency = (pd.Index(model.currencies).get_indexer(rows[name]) for name in ("currency", "currency_2"))
     time = rows["time"].to_numpy()
-    return _Options(currency=currency, foreign=foreign, asset=np.full(len(rows), -1), expiry=time, maturity=time)
+    return OnForwards(currency=currency, foreign=foreign, asset=np.full(len(rows), -1), expiry=time, maturity=time)
 
 
 def fx_quotes(calc: Calculation, market: Market, given: Parameters, history: Parameters) -> pd.DataFrame:
@@ -114,25 +106,12 @@ def _fit(model: Model, code: str, rows: pd.DataFrame, column: str) -> Fit:
 
 def fit_exchange_rates(calc: Calculation, quotes: pd.DataFrame, models: list[Model]) -> tuple[list[Model], Parameters]:
     """The current model and any stressed one, fitted. The fit goes to the table `fx_calibration`."""
-    models, found = list(models), Parameters()
+    found = Parameters()
     for code, rows in _by_currency(quotes):
-        fits = {
-            name: _fit(model, code, rows, name)
-            for name, model in zip(QUOTED, models, strict=False)
-            if rows[name].notna().all()
-        }
-        for column, fit in fits.items():
-            report_misses(calc, _TABLE, rows, column, fit)
-        current, stressed = fits[QUOTED[0]], fits.get(QUOTED[1])
-        found[code, _PARAMETER] = Parameter(current.level, stressed.level if stressed else math.nan, _SOURCE)
-        chosen = zip(models, (current, stressed or current), strict=False)
-        models = [_with(model, code, fit.level, fit.shape) for model, fit in chosen]
+        fitters = [partial(_fit, model, code, rows) for model in models]
+        found[code, _PARAMETER], fits = fit_calibrations(calc, _TABLE, rows, _SOURCE, fitters)
+        models = [_with(model, code, fit.level, fit.shape) for model, fit in zip(models, fits, strict=False)]
     if len(quotes):
-        modelled = [implied_volatility(model, _options(model, quotes)) for model in models]
-        calc.tables["fx_calibration"] = quotes[["currency", "currency_2", "expiry"]].assign(
-            quoted_volatility=quotes["volatility"],
-            model_volatility=modelled[0],
-            stressed_quoted_volatility=quotes["stressed_volatility"],
-            stressed_model_volatility=modelled[1] if len(models) > 1 else np.nan,
-        )
+        compared = beside_quotes(quotes, [implied_volatility(model, _options(model, quotes)) for model in models])
+        calc.tables["fx_calibration"] = quotes[["currency", "currency_2", "expiry"]].assign(**compared)
     return models, found

@@ -1,30 +1,30 @@
 """Volatilities and correlations estimated from `price_history`."""
 
-from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
+from calculations.book.bounds import currency_factors
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.catalog import reasons
 from calculations.core.arrays import Floats
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.curves import days_after
-from calculations.market.model.factors import Parameter, Parameters, parameter_of
-from calculations.stages.calculation import Calculation
-
-Naming = Callable[[str], tuple[str, str, int]]
+from calculations.market.model.factors import Parameter, Parameters, factor_named, parameter_of
+from calculations.stages.calculation import Calculation, once
 
 
-def changes(calc: Calculation, factor_named: Naming) -> pd.DataFrame:
+@once
+def changes(calc: Calculation) -> pd.DataFrame:
     """Each factor's changes (of a short rate, or of a price's logarithm), with the `day` and `years` that they took."""
     table = calc.book["price_history"]
     if table.empty:
         return pd.DataFrame()
-    named = pd.DataFrame([(text, *factor_named(text)) for text in table["factor"].unique()])
-    named.columns = pd.Index(["factor", "name", "kind", "sign"])
+    home, currencies = calc.book.reporting_currency, currency_factors(calc.book)
+    names = [(text, *factor_named(text, home, currencies)) for text in table["factor"].unique()]
+    named = pd.DataFrame(names, columns=["factor", "name", "kind", "sign"])
     rows = table.assign(day=days_after(calc.book, table["date"])).merge(named, on="factor")
     unusable = (rows["day"] > 0) | ((rows["kind"] != "rate") & (rows["price"] <= 0))
     message = say("this price of {factor} is after the reporting date or not above zero, and is left out.")

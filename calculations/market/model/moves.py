@@ -4,26 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calculations.core.arrays import Floats, Ints
-from calculations.core.columns import Columns
+from calculations.core.arrays import Floats
 from calculations.market.market_data import Market
 from calculations.market.model.factors import Model, parameter_of
-from calculations.market.model.forwards import forward_variance, spot_variance
+from calculations.market.model.forwards import OnForwards, forward_variance, spot_variance
 
 
 class Move(NamedTuple):
     mean: Floats
     variance: Floats
-
-
-class _Spots(Columns):
-    """Forwards that are delivered when they are observed."""
-
-    currency: Ints
-    foreign: Ints
-    asset: Ints
-    expiry: Floats
-    maturity: Floats
 
 
 def factor_move(model: Model, market: Market, factor: str, years: Floats, priced_in: str) -> Move | None:
@@ -40,8 +29,7 @@ def factor_move(model: Model, market: Market, factor: str, years: Floats, priced
 
     currency = market.numbers[priced_in] if asset >= 0 and priced_in in model.currencies else model.domestic
     foreign = market.numbers[name] if asset < 0 else currency
-    numbers = (np.full(len(years), each) for each in (currency, foreign, asset))
-    spots = _Spots(**dict(zip(("currency", "foreign", "asset"), numbers, strict=True)), expiry=years, maturity=years)
+    spots = OnForwards.from_rows([(currency, foreign, asset, time, time) for time in years])  # delivered when observed
     interest, variance = -market.curves[currency].log_discount(years), forward_variance(model, spots, years)
     if asset < 0:
         exchanging = market.for_exchanges().discounting

@@ -1,6 +1,5 @@
 """The current and the stressed model: what the book gives, completed by calibration."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,10 +13,10 @@ from calculations.language import say
 from calculations.market.market_data import Market
 from calculations.market.model import history
 from calculations.market.model.calibration import fit_short_rates, record_fit, swaption_quotes
-from calculations.market.model.factors import Model, Parameter, Parameters, fx_factor
+from calculations.market.model.factors import Model, Parameter, Parameters, factor_named, fx_factor
 from calculations.market.model.fx_calibration import first_guesses, fit_exchange_rates, fx_quotes
 from calculations.market.model.steps import Shape
-from calculations.stages.calculation import Calculation, once
+from calculations.stages.calculation import Calculation
 
 Pairs = dict[tuple[str, str], tuple[float, float]]
 
@@ -40,21 +39,16 @@ class Calibration:
         return self.spellings.get(factor, factor)
 
 
-@once
-def _currencies(calc: Calculation) -> set[str]:
-    return currency_factors(calc.book)
-
-
 def calibration(calc: Calculation, market: Market, base: Calibration | None = None) -> Calibration:
     """With `base`, the parameters that it calibrated stand, and nothing is calibrated again.
 
     A volatility in `models` is then the level of the term structure that `base` fitted.
     """
-    currencies, given = _currencies(calc), _given(calc)
+    given = _given(calc)
     if base:
         shapes = base.current.shapes, (base.stressed or base.current).shapes
         return _assembled(calc, market, base.parameters | given, base.estimated, shapes)
-    changes = history.changes(calc, lambda name: factor_named(name, calc.book.reporting_currency, currencies))
+    changes = history.changes(calc)
     realised = history.volatilities(calc, changes)
     # The moves of a price index's level say little of how its forward rates move.
     indices = price_indices(calc.book, (name for name, _ in realised))
@@ -73,7 +67,7 @@ def _assembled(
     calc: Calculation, market: Market, parameters: Parameters, estimated: Pairs, shapes: tuple[dict[str, Shape], ...]
 ) -> Calibration:
     """`shapes` are the current ones and the stressed."""
-    currencies = _currencies(calc)
+    currencies = currency_factors(calc.book)
     usual = Parameter(calc.rules["valuation.mean_reversion"], np.nan, "default")
     for code in (*currencies, *sorted(price_indices(calc.book, (name for name, _ in parameters)))):
         if (code, "volatility") in parameters:
@@ -113,20 +107,6 @@ def _given(calc: Calculation) -> Parameters:
     keys = zip(map(name_key, listed(table["factor"])), listed(table["parameter"]), strict=True)
     values = zip(value.tolist(), np.where(level, np.nan, stressed).tolist(), strict=True)
     return {key: Parameter(*each, "given") for key, each in zip(keys, values, strict=True)}
-
-
-def factor_named(text: str, home: str, currencies: set[str]) -> tuple[str, str, int]:
-    """The factor that a name stands for, its kind (rate, fx or asset), and −1 for an exchange rate quoted inversely."""
-    key = name_key(text)
-    bare = re.sub(r"[./:]", "", key)
-    for code in sorted(currencies):
-        if bare in (code, f"{code}IR", f"IR{code}", f"{code}RATE"):
-            return code, "rate", 1
-        if bare in (f"{code}FX", f"FX{code}", code + home, f"FX{code}{home}"):
-            return fx_factor(code), "fx", 1
-        if bare in (home + code, f"FX{home}{code}"):
-            return fx_factor(code), "fx", -1
-    return key, "asset", 1
 
 
 def _correlations(calc: Calculation, factors: tuple[str, ...], currencies: set[str]) -> Pairs:

@@ -1,5 +1,6 @@
 """What the fits to swaptions and to FX options share: the quotes under stress, and the warning on one out of reach."""
 
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,31 @@ def with_stress(rows: pd.DataFrame, history: Parameter | None) -> pd.DataFrame:
     return rows.assign(stressed_volatility=fill(stressed, current * rise))
 
 
-def report_misses(calc: Calculation, table: str, rows: pd.DataFrame, column: str, fit: Fit) -> None:
+def fit_calibrations(
+    calc: Calculation, table: str, rows: pd.DataFrame, source: str, fitters: Iterable[Callable[[str], Fit]]
+) -> tuple[Parameter, tuple[Fit, Fit]]:
+    """One factor's level, and its fit under each calibration. One without stressed quotes keeps the current fit.
+
+    Each of the `fitters` is that of one calibration, and takes the column of its quotes.
+    """
+    fits = {name: fit(name) for name, fit in zip(QUOTED, fitters, strict=False) if rows[name].notna().all()}
+    for column, fit in fits.items():
+        _report_misses(calc, table, rows, column, fit)
+    current, stressed = fits[QUOTED[0]], fits.get(QUOTED[1])
+    return Parameter(current.level, stressed.level if stressed else np.nan, source), (current, stressed or current)
+
+
+def beside_quotes(rows: pd.DataFrame, modelled: list[Floats]) -> dict[str, object]:
+    """The columns that compare quotes with their volatilities in the current model, and in any stressed one."""
+    return {
+        "quoted_volatility": rows["volatility"],
+        "model_volatility": modelled[0],
+        "stressed_quoted_volatility": rows["stressed_volatility"],
+        "stressed_model_volatility": modelled[1] if len(modelled) > 1 else np.nan,
+    }
+
+
+def _report_misses(calc: Calculation, table: str, rows: pd.DataFrame, column: str, fit: Fit) -> None:
     """`rows` names each quote in `label`. The warning is on the cell that the model misses."""
     rows = rows.assign(quoted=rows[column], modelled=fit.model_volatility)
     place = {"column": column, "subject": "currency"}

@@ -36,12 +36,10 @@ class _Asset:
         return self.spot * np.exp(-self.income * years) / self.curve.discount(years)
 
     def components(self) -> Components:
-        why = (
-            ""
-            if self.spot > 0
-            else say("its price is {spot:g}, and the simulated prices are lognormal", spot=self.spot)
-        )
-        return Components(quantity=self.quantity, risk_factors=(self.name,), unsimulated=why)
+        found = Components(quantity=self.quantity, risk_factors=(self.name,))
+        if self.spot <= 0:
+            found.unsimulated = say("its price is {spot:g}, and the simulated prices are lognormal", spot=self.spot)
+        return found
 
 
 def _asset(deal: Deal) -> _Asset:

@@ -95,13 +95,8 @@ def bond_future(deal: Deal) -> Components:
     if math.isnan(spread):
         spread = deal.term("z_spread", 0.0) if math.isnan(today) else bond.spread_at(today * factor + bond.accrued)
     invoice = bond.price(spread) if math.isnan(settled) else settled * factor + bond.accrued
-    size = (
-        row.sign
-        * row.notional
-        / _PAR
-        / factor
-        / float(deal.market.discounting[currency].discount(delivery / DAYS_A_YEAR))
-    )
+    discount = float(deal.market.discounting[currency].discount(delivery / DAYS_A_YEAR))
+    size = row.sign * row.notional / _PAR / factor / discount
     flows = [*zip(bond.days, bond.amounts * np.exp(-spread * bond.years), strict=True), (delivery, -invoice)]
     held = [BondFlow(1, currency, day, size * amount, delivery) for day, amount in flows]
     return Components(bonds=held, z_spread=spread, risk_factors=(row.currency,))

@@ -45,6 +45,9 @@ class Build:
         said = {"code": f"curve_quote.{code}", "message": row["name"] + " " + message + "."}
         self.findings.append(Finding(severity=severity, row=int(row["row"]) or None, **where, **said))
 
+    def refuse(self, code: str, place: int, column: str, fault: object) -> None:
+        self.report(Severity.ERROR, code, place, column, say("fits no curve: {fault}", fault=fault))
+
     def named(self, quote: Quote) -> str:
         row = self.rows["row"].iloc[quote.place]
         return say("{name} in row {row}", name=quote.name, row=row) if row else quote.name
@@ -69,19 +72,15 @@ def build(book: Book, shifts: Floats | None = None) -> Build:
             quote.shift(shifts[quote.place])
     blocks = targets.assign(quotes, given, book.reporting_currency)
     for quote in (each for each in quotes if not each.curve):
-        reason = _NO_CURVE.get(
-            quote.instrument, say("{currency} has no discount curve. Add its OIS quotes", currency=quote.currency)
-        )
-        found.report(Severity.ERROR, "no_curve", quote.place, "instrument", say("fits no curve: {fault}", fault=reason))
+        lacking = say("{currency} has no discount curve. Add its OIS quotes", currency=quote.currency)
+        found.refuse("no_curve", quote.place, "instrument", _NO_CURVE.get(quote.instrument, lacking))
     market = market_of(book, {quote.curve: _FLAT for block in blocks for quote in block} | given)
     for block in blocks:
         block.sort(key=lambda quote: (quote.pillar, INSTRUMENTS.index(quote.instrument), quote.name))
         try:
             market = _build_block(found, block, market, set(given))
         except Unpriceable as fault:
-            found.report(
-                Severity.ERROR, "no_curve", block[0].place, "index", say("fits no curve: {fault}", fault=fault)
-            )
+            found.refuse("no_curve", block[0].place, "index", fault)
     return found
 
 
@@ -92,7 +91,7 @@ def _read(found: Build) -> list[Quote]:
         try:
             quotes.append(read_quote(place, row, book, market))
         except Unpriceable as fault:
-            found.report(Severity.ERROR, "no_curve", place, "instrument", say("fits no curve: {fault}", fault=fault))
+            found.refuse("no_curve", place, "instrument", fault)
         except Unusable as reason:
             found.unused[place] = str(reason)
             severity = Severity.NOTE if row.tenor in ("ON", "TN") else Severity.WARNING
@@ -119,10 +118,10 @@ def _build_block(found: Build, block: list[Quote], market: Market, given: set[st
             curve=quote.curve,
             quoted=quote.quoted,
         )
-        found.report(Severity.ERROR, "no_fit", quote.place, "quote", say("fits no curve: {fault}", fault=fault))
+        found.refuse("no_fit", quote.place, "quote", fault)
         return market
     found.curves |= {quote.curve: solved.curves[solved.numbers[quote.curve]] for quote in used}
-    for quote, gap in zip(block, solving.gaps(block, as_of, solved).tolist(), strict=True):
+    for quote, gap in zip(block, solving.gaps_near(block, as_of, solved)(solved).tolist(), strict=True):
         setter = setters.get((quote.curve, quote.pillar))
         _record_fit(found, quote, gap, used=setter is quote)
         if setter is not quote:

@@ -56,6 +56,5 @@ def with_quotes_moved(book: Book, moves: Iterable[tuple[str, float]]) -> tuple[B
 
     shifts = sum((shift * quotes_named(book, factor) for factor, shift in moves), np.zeros(len(book["quotes"])))
     found = build(book, shifts.astype(float))
-    return with_built_curves(book, found.pillars()), [
-        each for each in found.findings if each.severity == Severity.ERROR
-    ]
+    errors = [each for each in found.findings if each.severity == Severity.ERROR]
+    return with_built_curves(book, found.pillars()), errors

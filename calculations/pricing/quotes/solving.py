@@ -3,7 +3,8 @@
 A quote's flows come from the trades' own pricers, so it differs from a trade in no stub, calendar or day count.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -21,8 +22,8 @@ from calculations.market.curves import Curve
 from calculations.market.inflation import IndexLevels, published_levels
 from calculations.market.market_data import Market
 from calculations.pricing.breakdown import valued
-from calculations.pricing.components import Amounts
-from calculations.pricing.quotes.terms import BASIS_POINT, Quote, components_at, stacked
+from calculations.pricing.components import Amounts, stacked
+from calculations.pricing.quotes.terms import BASIS_POINT, Quote, components_at
 
 _EXACT = 1e-11  # of a rate
 _MOST_PASSES = 8
@@ -39,7 +40,7 @@ class _Trades:
             for number, quote in enumerate(quotes)
             if quote.instrument not in _BY_FORMULA
         }
-        self.periods = stacked(list(found.values()))
+        self.periods = stacked(found.values())
         cash = Amounts.from_rows([(number, *flow) for number, each in found.items() for flow in each.principals])
         self.cash = cash[cash.day > 0]
         self.published = {
@@ -74,24 +75,11 @@ class _Trades:
         return start / end - ((1 + rate) ** years if day_count == BUS252 else 1 + rate * years)
 
 
-@dataclass(frozen=True)
-class _Gaps:
-    trades: _Trades
-    slopes: Floats  # of each value in its level
-
-    @classmethod
-    def near(cls, quotes: list[Quote], as_of: date, market: Market) -> "_Gaps":
-        trades = _Trades(quotes, as_of, market)
-        moved = _Trades(quotes, as_of, market, BASIS_POINT).values(market)
-        return cls(trades, (moved - trades.values(market)) / BASIS_POINT)
-
-    def on(self, market: Market) -> Floats:
-        return -self.trades.values(market) / self.slopes
-
-
-def gaps(quotes: list[Quote], as_of: date, market: Market) -> Floats:
-    """For quotes of one block: by how much each level would have to rise for its trade to be worth nothing."""
-    return _Gaps.near(quotes, as_of, market).on(market)
+def gaps_near(quotes: list[Quote], as_of: date, market: Market) -> Callable[[Market], Floats]:
+    """For quotes of one block, on this market or one near it: how far each level is below that of no value."""
+    trades, moved = _Trades(quotes, as_of, market), _Trades(quotes, as_of, market, BASIS_POINT)
+    slopes = (moved.values(market) - trades.values(market)) / BASIS_POINT
+    return lambda near: -trades.values(near) / slopes
 
 
 def _with_rates(market: Market, quotes: list[Quote], rates: Floats) -> Market:
@@ -124,11 +112,11 @@ def solve(quotes: list[Quote], as_of: date, market: Market) -> Market | None:
     with np.errstate(all="ignore"):
         for _ in range(_MOST_PASSES):
             solved = _with_rates(market, quotes, rates)
-            found = _Gaps.near(quotes, as_of, solved)
-            if np.abs(found.on(solved)).max() < _EXACT:
+            gaps = gaps_near(quotes, as_of, solved)
+            if np.abs(gaps(solved)).max() < _EXACT:
                 return solved if all(_is_possible(solved, quote) for quote in quotes) else None
             # The solver's steps are relative, so it works on 1 + rate.
-            outcome = root(lambda x, f=found: f.on(_with_rates(market, quotes, x - 1)), 1 + rates, tol=1e-15)
+            outcome = root(lambda x, f=gaps: f(_with_rates(market, quotes, x - 1)), 1 + rates, tol=1e-15)
             rates = outcome.x - 1
             if not np.abs(outcome.fun).max() < BASIS_POINT**2:
                 break

@@ -21,8 +21,7 @@ from calculations.conventions.payments import trade_roll
 from calculations.conventions.products import PRODUCTS
 from calculations.language import say
 from calculations.market.market_data import Market
-from calculations.market.model.factors import Model
-from calculations.pricing.components import Components, Periods
+from calculations.pricing.components import Components, stacked
 from calculations.pricing.deals import Deal
 from calculations.pricing.prices import components_of
 from calculations.pricing.products.stated import DAYS_A_MONTH, usual_index
@@ -81,20 +80,11 @@ class Quote:
         return gap * (self.per_level if self.instrument == "fx_points" else 1 / BASIS_POINT)
 
 
-def _deal(trade: TradeRow, as_of: date, market: Market, number: int = 0) -> Deal:
-    still = Model(trade.currency, market.currencies, {}, (), np.eye(0), {})
-    return Deal(number, trade, as_of, market, still, dict, None)
-
-
 def components_at(quote: Quote, level: float, as_of: date, market: Market, number: int = 0) -> Components:
     """What the trades' own pricer makes of it."""
-    trade = quote.trade
-    struck = {"notional_2": trade.notional_2 * level} if quote.instrument == "fx_points" else {"rate": level}
-    return components_of(_deal(replace(trade, **struck), as_of, market, number))  # type: ignore[arg-type]
-
-
-def stacked(components: list[Components]) -> Periods:
-    return Periods.from_rows(np.concatenate([[], *(leg.ravel() for each in components for leg in each.periods)]))
+    trade, is_fx = quote.trade, quote.instrument == "fx_points"
+    struck = replace(trade, notional_2=trade.notional_2 * level) if is_fx else replace(trade, rate=level)
+    return components_of(Deal.without_model(number, struck, as_of, market))
 
 
 def read_quote(place: int, row: Any, book: Book, market: Market) -> Quote:
@@ -268,10 +258,9 @@ def _period(row: Any, trade: TradeRow, roll: Roll, spot: int, start: int) -> tup
     length = own or (f"{_FUTURE_MONTHS}M" if row.instrument == "future" else "")
     end = _dated(roll, row.tenor)
     if end is not None and _CONTRACT.fullmatch(row.tenor):
-        daily = index is not None and index.is_overnight
-        return end, _third_wednesday(roll, roll.date(end), _FUTURE_MONTHS) if daily else _later(
-            roll, end, length or "3M"
-        )
+        if index and index.is_overnight:
+            return end, _third_wednesday(roll, roll.date(end), _FUTURE_MONTHS)
+        return end, _later(roll, end, length or "3M")
     from_spot = _later(roll, spot, row.tenor) if end is None else end
     if not row.start and length and from_spot > _later(roll, spot, length) + DAYS_A_MONTH / 2:
         if from_spot == _third_wednesday(roll, roll.date(from_spot)) and length == f"{_FUTURE_MONTHS}M":
@@ -284,7 +273,7 @@ def _period(row: Any, trade: TradeRow, roll: Roll, spot: int, start: int) -> tup
 
 def _complete_rate(quote: Quote, row: Any, as_of: date, market: Market) -> None:
     trade, single = quote.trade, quote.instrument in _ONE_PERIOD
-    days, deal = trade.end - trade.start, _deal(trade, as_of, market)
+    days, deal = trade.end - trade.start, Deal.without_model(0, trade, as_of, market)
     length = "" if not single else f"{days:.0f}D" if days < _LUNAR_DAYS - 3 else f"{round(days / DAYS_A_MONTH)}M"
     columns = ("index", "index_2") if quote.instrument == "basis_swap" else ("index",) if single else ("index_2",)
     for column in columns:

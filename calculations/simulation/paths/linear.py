@@ -61,6 +61,9 @@ class LinearForm:
             return LinearForm(self.summands + other.summands, self.constant + other.constant)
         return LinearForm(self.summands, self.constant + other)
 
+    def __sub__(self, other: "LinearForm | Floats") -> "LinearForm":
+        return self + other * np.array(-1.0)
+
     def __mul__(self, scale: Floats) -> "LinearForm":
         scaled = tuple((variables, factor, date, weight * scale) for variables, factor, date, weight in self.summands)
         return LinearForm(scaled, self.constant * scale)

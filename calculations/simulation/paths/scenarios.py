@@ -73,7 +73,7 @@ class Process:
 
     def log_martingale(self, row: Ints, times: Floats) -> LinearForm:
         """∫ σ dW − ½ ∫ σ² dt."""
-        return self.at(row, times) + -np.square(self.volatility[row]) * self.steps[row].years(times) / 2
+        return self.at(row, times) - np.square(self.volatility[row]) * self.steps[row].years(times) / 2
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class ShortRates(Process):
             return LinearForm.of(self.integrals, row, step)
         share, after = elapsed / length, np.minimum(step + 1, len(self.times) - 1)
         chord = LinearForm.of(self.integrals, row, step, 1 - share) + LinearForm.of(self.integrals, row, after, share)
-        rise = LinearForm.of(self.levels, row, after) + LinearForm.of(self.levels, row, step, -1.0)
+        rise = LinearForm.of(self.levels, row, after) - LinearForm.of(self.levels, row, step)
         return chord + rise * (-share * (1 - share) * length / 2)
 
 

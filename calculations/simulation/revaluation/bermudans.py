@@ -86,11 +86,6 @@ class Exercised:
         bonds = to_end + to_start[rows.value != 0]
         return bonds[np.argsort(bonds.option, kind="stable")]
 
-    @cached_property
-    def first_bonds(self) -> Ints:
-        """Each option's, and the end of the last one's."""
-        return self.bonds.option.searchsorted(np.arange(len(self.rank) + 1))
-
     def passed(self, times: Floats) -> Ints:
         """By time and option: how many of its dates have come."""
         have_come = self.lattice.exercises.expiry <= times[:, None]
@@ -126,26 +121,19 @@ def _to_end(market: MarketState, rows: _Periods, date: Ints) -> ByPath:
 def exercise(flows: Bermudans, account: Ints, scenarios: Scenarios) -> Exercised:
     """Each holder exercises on the first date on which the swap is worth more than the option."""
     lattice, regions = solve_to_exercise(flows, scenarios.model)
-    exercises, options = lattice.exercises, lattice.first
-    rank = np.full((len(options), scenarios.paths), _NEVER)
-    first, day = distinct(exercises.expiry, exercises.currency)
-    states = scenarios.state(scenarios.currency_at(exercises.currency[first]), exercises.expiry[first]).by_path()
-    on_day = members(day, len(first))
-    option, sooner = exercises.option.tolist(), (_NEVER - exercises.rank).astype(np.int16)
-    for chunk in chunks(len(first), scenarios.paths):
-        for state, numbers in zip(states(chunk), on_day[chunk], strict=True):
-            for number in numbers.tolist():
-                own = rank[option[number]]
-                for low, high in regions[number]:
-                    np.minimum(own, _NEVER - sooner[number] * _between(low, state, high), out=own)
+    options, sooner = lattice.first, (_NEVER - regions.rank).astype(np.int16)[:, None]
+    rank, number = np.full((len(options), scenarios.paths), _NEVER), options.number[regions.option] + regions.rank
+    expiry, currency = lattice.exercises.expiry[number], options.currency[regions.option]
+    # A date's further regions go apart, so that no option comes twice among those that are taken together.
+    first, day = distinct(expiry, currency, np.arange(len(number)) - number.searchsorted(number))
+    states = scenarios.state(scenarios.currency_at(currency[first]), expiry[first]).by_path()
+    for place, on_day in enumerate(members(day, len(first))):
+        state = states(slice(place, place + 1))
+        for rows in (on_day[chunk] for chunk in chunks(len(on_day), scenarios.paths // 4 + 1)):
+            taken = (regions.low[rows, None] < state) & (state < regions.high[rows, None])
+            rank[regions.option[rows]] = np.minimum(rank[regions.option[rows]], _NEVER - sooner[rows] * taken)
     groups = _grouped(options, account, flows.physical[options.flow])
     return Exercised(lattice, rank, [_Group(each, rank[each].T.copy()) for each in groups])
-
-
-def _between(low: float, state: Floats, high: float) -> Bools:
-    if low == -np.inf:
-        return state < high
-    return low < state if high == np.inf else (low < state) & (state < high)
 
 
 def _grouped(options: Term, account: Ints, physical: Bools) -> Iterator[Ints]:
@@ -254,8 +242,15 @@ class BermudanBlock:
         swaps = self._swaps(rows, time, states)
         return held - swaps, swaps
 
+    @cached_property
+    def _bonds(self) -> tuple[_Bonds, Ints]:
+        """Those that count on any of the dates; and each option's first, and the end of the last one's."""
+        bonds = self.exercised.bonds
+        bonds = bonds[(bonds.settlement > self.cutoffs[0]) & (bonds.until > self.market.times[0])]
+        return bonds, bonds.option.searchsorted(np.arange(len(self.exercised.rank) + 1))
+
     def _swaps(self, rows: _Live, times: Floats, states: Floats) -> Floats:
-        bonds, firsts = self.exercised.bonds, self.exercised.first_bonds
+        bonds, firsts = self._bonds
         row, bond = spans(firsts[rows.option], firsts[rows.option + (rows.passed > 0)])
         counts = (bonds.settlement[bond] > self.cutoffs[rows.date][row]) & (bonds.until[bond] > times[row])
         row, bond = row[counts], bond[counts]

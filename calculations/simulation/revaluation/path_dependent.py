@@ -28,7 +28,7 @@ def _rolled_over(market: MarketState, rows: Resets, date: Ints, log_held: Linear
     scenarios, rates = market.scenarios, market.scenarios.model.short_rates[rows.currency]
     b, state = rates.loading(rows.maturity - sold), scenarios.state(scenarios.currency_at(rows.currency), sold)
     bought = _log_cash(scenarios, rows.currency, sold) + state * -b + -b * b * rates.variance(sold) / 2
-    return exponential(log_held + bought * np.array(-1.0) + log_bond(market, rows.currency, rows.maturity, date))
+    return exponential(log_held - bought + log_bond(market, rows.currency, rows.maturity, date))
 
 
 def fx_resets(market: MarketState, rows: Resets, date: Ints) -> ByPath:
@@ -41,7 +41,7 @@ def asset_resets(market: MarketState, rows: Resets, date: Ints) -> ByPath:
     pairs = rows.asset, model.fx_factor[rows.currency]
     exchange = scenarios.fx.log_martingale(scenarios.currency_at(rows.currency), sold)
     quanto = model.covariance[pairs] * model.steps(*pairs).years(sold)
-    return _rolled_over(market, rows, date, scenarios.log_asset(rows.asset, sold) + exchange + -quanto, sold)
+    return _rolled_over(market, rows, date, scenarios.log_asset(rows.asset, sold) + exchange - quanto, sold)
 
 
 def indexed_amounts(market: MarketState, rows: IndexedAmounts, date: Ints) -> ByPath:
@@ -49,12 +49,8 @@ def indexed_amounts(market: MarketState, rows: IndexedAmounts, date: Ints) -> By
 
     B is held at its value in the middle of each step of the grid, and the drift is exact for that.
     """
-    scenarios, model, prices, time = (
-        market.scenarios,
-        market.scenarios.model,
-        market.scenarios.prices,
-        market.times[date],
-    )
+    scenarios, time = market.scenarios, market.times[date]
+    model, prices = scenarios.model, scenarios.prices
     indices, index = np.unique(rows.asset, return_inverse=True)
     reversion = np.clip(model.reversion[indices], _LEAST_REVERSION, _MOST_REVERSION)
     a, row, grid = reversion[index], np.searchsorted(scenarios.assets, rows.asset), prices.times
@@ -79,12 +75,11 @@ def indexed_amounts(market: MarketState, rows: IndexedAmounts, date: Ints) -> By
     b_end, b_start = (loading(a[:, None], month[:, None] - middle[:-1]) for month in (rows.end, rows.start))
     b_bond = loading(model.short_rates.a[rows.currency, None], np.maximum(rows.maturity[:, None] - middle[:-1], 0))
     fx, rate = model.fx_factor[rows.currency], model.rate_factor[rows.currency]
-    variance = b_end**2 * by_step(rows.end, rows.asset) + b_start * (b_start - 2 * b_end) * by_step(
-        rows.start, rows.asset
-    )
+    own_to_end, own_to_start = by_step(rows.end, rows.asset), by_step(rows.start, rows.asset)
+    variance = b_end**2 * own_to_end + b_start * (b_start - 2 * b_end) * own_to_start
     to_end, to_start = (by_step(month, fx) - b_bond * by_step(month, rate) for month in (rows.end, rows.start))
     drift = (variance / 2 + b_end * to_end - b_start * to_start).cumsum(axis=1)[:, -1]
-    growth = log_level(rows.end) + log_level(rows.start) * np.array(-1.0) + -drift
+    growth = log_level(rows.end) - log_level(rows.start) - drift
     return exponential(growth + log_bond(market, rows.currency, rows.maturity, date))
 
 
@@ -92,7 +87,7 @@ def _log_spot(scenarios: Scenarios, rows: DigitalOptions, times: Floats) -> Floa
     """Over the strike, by row and path. Today's forward runs straight from the spot to that for delivery."""
     carry = (np.log(rows.value / rows.strike_value) - rows.spot) * times / rows.maturity
     own, foreign = (_log_cash(scenarios, currency, times) for currency in (rows.currency, rows.foreign))
-    return (foreign + own * np.array(-1.0) + (rows.spot + carry)).values()
+    return (foreign - own + (rows.spot + carry)).values()
 
 
 def _untouched(scenarios: Scenarios, options: DigitalOptions, times: Floats) -> Bools:
@@ -126,7 +121,7 @@ def _untouched(scenarios: Scenarios, options: DigitalOptions, times: Floats) -> 
 def digital_options(market: MarketState, rows: DigitalOptions, date: Ints) -> ByPath:
     scenarios, time = market.scenarios, market.times[date]
     foreign, own = (log_bond(market, currency, rows.maturity, date) for currency in (rows.foreign, rows.currency))
-    forward = (foreign + own * np.array(-1.0) + np.log(rows.value / rows.strike_value)).by_path()
+    forward = (foreign - own + np.log(rows.value / rows.strike_value)).by_path()
     strike, untouched = exponential(own + np.log(rows.strike_value)), np.ones((len(rows), scenarios.paths), bool)
     deviation = np.sqrt(np.maximum(remaining_variance(scenarios.model, rows, time), 0)) * (time < rows.expiry)
     first, option = distinct(rows.trade)

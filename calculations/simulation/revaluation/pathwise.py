@@ -48,7 +48,7 @@ def _log_asset(market: MarketState, rows: Deliveries | BlackOptions, date: Ints)
     pairs = rows.asset, scenarios.model.fx_factor[rows.currency]
     quanto = scenarios.model.covariance[pairs] * scenarios.model.steps(*pairs).years(time)
     exchange = LinearForm.of(market.log_fx, scenarios.currency_at(rows.currency), date)
-    return scenarios.log_asset(rows.asset, time) + exchange + -quanto
+    return scenarios.log_asset(rows.asset, time) + exchange - quanto
 
 
 def bonds(market: MarketState, currency: Ints, maturity: Floats, date: Ints) -> ByPath:

@@ -167,10 +167,8 @@ def _futures(calc: Calculation, simulator: Simulator) -> None:
 def _long_options(calc: Calculation, simulator: Simulator) -> None:
     options, model = simulator.plan.terms.options, simulator.current.model
     until = np.clip(options.expiry, 0, options.settlement)
-    variance, excess = (
-        implied_volatility(model, options) ** 2 * options.expiry,
-        -remaining_variance(model, options, until),
-    )
+    variance = implied_volatility(model, options) ** 2 * options.expiry
+    excess = -remaining_variance(model, options, until)
     touched = options.trade[(until > 0) & (excess > _RATES_MATTER * variance)]
     message = say(
         "{trade_id} is so long that the simulated rates move its forward by more than its price allows. Late "

@@ -10,7 +10,7 @@ import QuantLib as ql
 from calculations.conventions.calendars import calendar
 from calculations.core.findings import BookRefused
 from calculations.engine import prepare
-from tests.calculations.priced_books import deal, forward, messages, profile
+from tests.calculations.priced_books import deal, forward, messages, priced_only, profile
 from tests.calculations.pricing.test_pricing import A360, A365, BOND, MF, TARGET, TODAY, day, evaluation_date  # noqa: F401
 from tests.support import make_book, run_book
 
@@ -220,8 +220,8 @@ def test_a_swap_between_month_ends_rolls_on_them(start, end, stated):
     expected = ql.IborLeg([1e6], ql.Schedule(day(start), day(end), *terms), index, A360)
     book = tables("EUR", "EUR3M", fixings=fixings)
     book["settings"]["cashflows"] = "yes"
-    flows = run_book(trades=[deal(start=start, end=end, rate=0, index_2="EUR3M", end_of_month=stated)], **book)
-    flows = flows["cashflows"].query("leg == 2")
+    terms = deal(start=start, end=end, rate=0, index_2="EUR3M", end_of_month=stated)
+    flows = priced_only(make_book(trades=[terms], **book))["cashflows"].query("leg == 2")
     assert list(flows["date"].astype(str)) == [each.date().ISO() for each in expected if each.date() > TODAY]
     assert flows["present_value"].sum() == pytest.approx(npv(expected))
 

@@ -7,7 +7,20 @@ import QuantLib as ql
 
 from calculations.core.findings import BookRefused
 from calculations.engine import prepare
-from tests.calculations.priced_books import AS_OF, FX, PLAIN, RATES, book, deal, forward, market, messages, run, swap
+from tests.calculations.priced_books import (
+    AS_OF,
+    FX,
+    PLAIN,
+    RATES,
+    book,
+    deal,
+    forward,
+    market,
+    messages,
+    priced_only,
+    run,
+    swap,
+)
 from tests.support import make_book, row, run_book, trade
 
 TODAY = ql.Date(30, 9, 2026)
@@ -217,11 +230,11 @@ def test_a_forward_starting_cross_currency_swap_exchanges_its_principals_unless_
     flows = results["cashflows"]
     assert list(flows["amount"]) == pytest.approx([-1e6, 4e4, 4e4, 1e6, 9e5, -18e3, -18e3, -9e5])
     assert flows["present_value"].sum() == pytest.approx(row(results, "trades", "T1")["model_value"])
-    assert set(run([terms | {"exchanges": 0}], {"cashflows": "yes"})["cashflows"]["kind"]) == {"interest"}
+    assert set(priced_only(book([terms | {"exchanges": 0}], {"cashflows": "yes"}))["cashflows"]["kind"]) == {"interest"}
 
 
 def test_a_fixing_on_the_reporting_date_is_projected_unless_supplied():
-    projected = run([swap()], {"cashflows": "yes"})["cashflows"].query("leg == 2").iloc[0]
+    projected = priced_only(book([swap()], {"cashflows": "yes"}))["cashflows"].query("leg == 2").iloc[0]
     fixings = [{"index": "EUR6M", "date": AS_OF, "rate": 0.05}]
     supplied = run([swap()], {"cashflows": "yes"}, fixings=fixings)["cashflows"].query("leg == 2").iloc[0]
     assert projected["projected"]

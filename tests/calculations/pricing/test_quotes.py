@@ -11,7 +11,7 @@ from calculations import BookRefused, calculate
 from calculations.book.frozen import freeze, thaw
 from calculations.conventions.indices import index_named
 from calculations.conventions.register import BENCHMARKS, OVERNIGHT
-from tests.calculations.priced_books import deal, messages
+from tests.calculations.priced_books import deal, messages, priced_only
 from tests.calculations.quoted_books import ESTR, EUR6M, EURUSD, FX, SIZE, SOFR, SPOT, at_spot, quoted, quotes, values
 from tests.support import row
 
@@ -168,7 +168,7 @@ def test_inflation_swaps_give_the_index_its_quoted_growth():
 
 def test_other_ways_to_write_an_fra_or_a_future_give_the_same_curve():
     def curve(*rows):
-        return discount_factors(calculate(quoted([*ESTR, *rows])), rows[0]["index"])
+        return discount_factors(priced_only(quoted([*ESTR, *rows])), rows[0]["index"])
 
     fra = {"instrument": "fra", "currency": "EUR", "index": "EUR6M", "quote": 0.023}
     ways = [("", "3X9"), ("3M", "6M"), ("3M", "9M"), ("2027-01-04", "2027-07-05")]
@@ -190,8 +190,8 @@ def test_the_order_of_the_rows_and_freezing_change_nothing():
     rows = [*ESTR, *EUR6M, *SOFR, *EURUSD]
     book = quoted(rows)
     built = calculate(book)["built_curves"]
-    assert calculate(quoted(rows[::-1]))["built_curves"].equals(built)
-    assert calculate(thaw(freeze(book)))["built_curves"].equals(built)
+    assert priced_only(quoted(rows[::-1]))["built_curves"].equals(built)
+    assert priced_only(thaw(freeze(book)))["built_curves"].equals(built)
 
 
 def test_quotes_that_fit_no_curve_are_refused_by_row():
@@ -268,7 +268,7 @@ def test_discount_factors_serve_as_zero_rates_do():
     ]
     rates = [{"curve": "EUR", "tenor": day, "zero_rate": 0.02 + days / 1e6} for day, days in pillars.items()]
     results = calculate(quoted([], curves=[{"curve": "EUR", "tenor": "0D", "DF": 1}, *factors]))
-    assert values(results) == approx(values(calculate(quoted([], curves=rates))))
+    assert values(results) == approx(values(priced_only(quoted([], curves=rates))))
     assert not len(results["findings"].query("severity == 'warning'"))
     wrong = [{"curve": "EUR", "tenor": "1Y", "discount_factor": 97.5}, {"curve": "EUR", "tenor": "2Y"}]
     assert refused([], curves=wrong[:1])[0][:2] == (2, "value.impossible")

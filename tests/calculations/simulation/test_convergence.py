@@ -21,6 +21,7 @@ from tests.calculations.priced_books import (
     messages,
     netted,
     profile,
+    profiled,
     run,
     swap,
 )
@@ -155,7 +156,7 @@ def test_a_margined_swap_moves_with_each_coupon_until_it_fixes(we_post):
     tables["curves"] = [each | {"zero_rate": 0} for each in tables["curves"]]
     trades = [swap(netting_set="NS", end="3Y", rate=0, notional=1e7)]
     sets = netted(margined="yes", own_threshold=0 if we_post else 1e9)
-    rows = profile(run(trades, BLANK, netting_sets=sets, **tables))
+    rows = profile(profiled(trades, BLANK, netting_sets=sets, **tables))
     fixings = np.array([(pd.Timestamp(AS_OF) + pd.DateOffset(months=6 * n)).date() for n in range(7)]) - AS_OF
     fixings, step = np.array([each.days for each in fixings]) / 365, 1 / 3650
     times = np.arange(step / 2, fixings[-1], step)
@@ -174,7 +175,7 @@ def test_a_margined_swap_moves_with_each_coupon_until_it_fixes(we_post):
 
 def test_a_minimum_transfer_is_tested_on_every_day():
     sets = netted(margined="yes", mta=4000)
-    rows = profile(run(forwards("NS", [(1000, 50, 365)]), BLANK, netting_sets=sets, **EQUITY))
+    rows = profile(profiled(forwards("NS", [(1000, 50, 365)]), BLANK, netting_sets=sets, **EQUITY))
     random, balances = np.random.default_rng(1), [np.zeros(20_000)]
     moves = VOLATILITY * random.standard_normal((250, 20_000)) / math.sqrt(250) + (RATE - VOLATILITY**2 / 2) / 250
     values = 50_000 * (np.exp(moves.cumsum(axis=0)) - np.exp(RATE * (np.arange(1, 251)[:, None] / 250 - 1)))
@@ -233,14 +234,14 @@ def test_at_the_default_paths_only_a_heavy_tail_is_warned_of(converged):
 )
 def test_a_minimum_transfer_is_warned_of_on_either_side_if_a_call_is_within_reach(terms, side):
     sets = netted(margined="yes", **terms)
-    results = run([swap(netting_set="NS", notional=1e6)], BLANK | {"paths": 256}, netting_sets=sets, **CREDIT)
+    results = profiled([swap(netting_set="NS", notional=1e6)], BLANK | {"paths": 256}, netting_sets=sets, **CREDIT)
     found = [re.search(r"mean (\w+) of", each)[1] for each in messages(results, "profile.minimum_transfer")]
     assert found == ([side] if side else [])
 
 
 def test_parts_net_together_and_are_margined_apart():
     def ee(trades, sets):
-        return profile(run(trades, netting_sets=sets, **EQUITY))["ee"].tolist()
+        return profile(profiled(trades, netting_sets=sets, **EQUITY))["ee"].tolist()
 
     part = {"netting_set": "P", "counterparty": "CP", "part_of": "NS"}
     held, sold = forward("A", netting_set="NS"), forward("B", netting_set="P", direction="short")
@@ -287,5 +288,5 @@ LIMITATIONS = {
 def test_what_the_model_leaves_out_is_warned_of_where_it_matters(spot):
     trades, tables = LIMITATIONS[spot]
     trades = [each | {"netting_set": each.get("netting_set") or "NS"} for each in trades]
-    codes = run(trades, {"grid": "", "paths": 64}, **({"netting_sets": netted()} | tables))["findings"]["code"]
+    codes = profiled(trades, {"grid": "", "paths": 64}, **({"netting_sets": netted()} | tables))["findings"]["code"]
     assert {name for name in LIMITATIONS if f"profile.{name}" in set(codes)} == {spot} - {""}

@@ -24,6 +24,7 @@ from tests.calculations.priced_books import (
     messages,
     netted,
     profile,
+    profiled,
     run,
     swap,
 )
@@ -48,7 +49,7 @@ def mixed(netting_set, direction="long", end="4Y"):
 
 
 def test_an_equity_forward_is_blacks_call_and_its_pfe_the_lognormal_quantile():
-    found = profile(run([forward()], MANY | {"pfe_quantile": "95%"}, **EQUITY_ONLY), "T1").iloc[1:-1]
+    found = profile(profiled([forward()], MANY | {"pfe_quantile": "95%"}, **EQUITY_ONLY), "T1").iloc[1:-1]
     for t, ee, pfe in found[["time", "ee", "pfe"]].to_numpy():
         share, strike = 50 * math.exp(0.025 * t), 50 * math.exp(-0.025 * (731 / 365 - t))
         assert ee == pytest.approx(1000 * black_call(share, strike, 0.09 * t), rel=0.005)
@@ -58,7 +59,7 @@ def test_an_equity_forward_is_blacks_call_and_its_pfe_the_lognormal_quantile():
 def test_an_fx_forward_under_correlated_rates_is_an_option_on_the_forward_rate():
     rho = {("EUR", "USD"): 0.4, ("EUR", "USD.fx"): 0.3, ("USD", "USD.fx"): -0.5}
     terms = deal(product="fx_forward", currency="USD", notional_2=7.5e5, end="10Y")
-    found, end = profile(run([terms], MANY | {"grid": "2Y"}, **market(None, rho)), "T1").iloc[1:-1], 3653 / 365
+    found, end = profile(profiled([terms], MANY | {"grid": "2Y"}, **market(None, rho)), "T1").iloc[1:-1], 3653 / 365
     for t, ee in found[["time", "discounted_ee"]].to_numpy():
         s = (np.arange(1000) + 0.5) * t / 1000
         eur, usd = 0.01 * (1 - np.exp(-0.03 * (end - s))) / 0.03, 0.012 * (1 - np.exp(-0.08 * (end - s))) / 0.08
@@ -96,14 +97,16 @@ def test_the_mean_discounted_value_is_that_of_the_flows_still_to_come(grid):
 
 def test_a_fully_margined_forward_is_exposed_to_one_margin_periods_move():
     terms = [forward(netting_set="NS", strike=0.01)]
-    found = profile(run(terms, MANY, netting_sets=netted(margined="yes", illiquid="yes"), **EQUITY_ONLY)).iloc[1:-1]
+    found = profile(profiled(terms, MANY, netting_sets=netted(margined="yes", illiquid="yes"), **EQUITY_ONLY)).iloc[
+        1:-1
+    ]
     expected = 50_000 * black_call(1, math.exp(-0.025 * 0.08), 0.09 * 0.08)
     assert found["discounted_ee"].to_numpy() == pytest.approx(expected, rel=0.02)
 
 
 def exposures(collateral=(), **terms):
     held = [{"netting_set": "NS", "kind": "independent", **each} for each in collateral]
-    return profile(run([forward(netting_set="NS")], netting_sets=netted(**terms), collateral=held, **EQUITY_ONLY))
+    return profile(profiled([forward(netting_set="NS")], netting_sets=netted(**terms), collateral=held, **EQUITY_ONLY))
 
 
 def test_collateral_terms_move_exposure_the_right_way():
@@ -154,7 +157,7 @@ def test_a_sets_profile_does_not_depend_on_its_neighbours_or_on_batches(monkeypa
     crowd = book([*mixed("Z", end="25Y"), *mixed("N"), *mixed("A", "short", "12Y"), *mixed("B")], netting_sets=sets)
     together = calculate(crowd)
     for name in "NB":
-        alone = profile(run(mixed(name), netting_sets=sets), name)
+        alone = profile(profiled(mixed(name), netting_sets=sets), name)
         pd.testing.assert_frame_equal(alone, profile(together, name), check_exact=True)
 
     monkeypatch.setattr(plan, "_PARTITION_TRADES", 6)
@@ -168,16 +171,16 @@ def test_a_sets_profile_does_not_depend_on_its_neighbours_or_on_batches(monkeypa
 
 def test_trades_that_count_alone_do_not_net():
     pair = [swap("A", netting_set="NS"), swap("B", netting_set="NS", direction="short")]
-    single = profile(run([swap()]), "T1")
-    assert profile(run(pair, netting_sets=netted()))["ee"].max() < 1e-6
+    single = profile(profiled([swap()]), "T1")
+    assert profile(profiled(pair, netting_sets=netted()))["ee"].max() < 1e-6
     gross = (single["ee"] + single["nee"]).to_numpy()
-    assert profile(run(pair, netting_sets=netted(enforceable="no")))["ee"].to_numpy() == pytest.approx(gross)
+    assert profile(profiled(pair, netting_sets=netted(enforceable="no")))["ee"].to_numpy() == pytest.approx(gross)
     pair[1]["wrong_way"] = "specific"
-    assert profile(run(pair, netting_sets=netted()))["ee"].to_numpy() == pytest.approx(gross)
+    assert profile(profiled(pair, netting_sets=netted()))["ee"].to_numpy() == pytest.approx(gross)
 
 
 def test_a_mandatory_break_ends_the_profile():
-    whole, broken = (profile(run([swap(break_date=day)]), "T1") for day in ("", "2Y"))
+    whole, broken = (profile(profiled([swap(break_date=day)]), "T1") for day in ("", "2Y"))
     assert broken["ee"].tolist() == pytest.approx([*whole["ee"][:8], 0])
 
 
@@ -189,8 +192,8 @@ def test_the_profile_is_anchored_to_the_market_value(anchoring, left):
         market(STILL_RATES | {("ACME", "volatility"): 0}),
         {"grid": "1Y", "valuation.anchoring": anchoring},
     )
-    plain = profile(run([forward()], settings, **still), "T1")["ee"][:2]
-    marked = profile(run([forward(mtm=plain[0] + 400)], settings, **still), "T1")["ee"][:2]
+    plain = profile(profiled([forward()], settings, **still), "T1")["ee"][:2]
+    marked = profile(profiled([forward(mtm=plain[0] + 400)], settings, **still), "T1")["ee"][:2]
     assert (marked - plain).tolist() == pytest.approx([400 * share for share in left], abs=1e-6)
 
 
@@ -215,7 +218,7 @@ def test_a_missing_volatility_is_named_and_never_refuses():
 def test_a_cds_moves_with_its_spread_or_else_takes_the_addon():
     terms = [deal(product="cds", underlying="REF", subclass="A", rate=0.01, start="0D", end="5Y", **PLAIN)]
     spreads = [{"curve": "REF", "tenor": "5Y", "spread_bp": 100}]
-    still = profile(run(terms, MANY, credit_spreads=spreads, **market(STILL_RATES)), "T1")
+    still = profile(profiled(terms, MANY, credit_spreads=spreads, **market(STILL_RATES)), "T1")
     results = run(
         terms, MANY | {"cashflows": "yes"}, credit_spreads=spreads, **market(STILL_RATES | {("REF", "volatility"): 0.5})
     )
@@ -228,8 +231,8 @@ def test_a_cds_moves_with_its_spread_or_else_takes_the_addon():
 
 def test_stressed_ee_is_the_ee_of_the_stressed_parameters():
     models = [each | {"stressed_value": 0.02 if each["value"] == 0.01 else ""} for each in market()["models"]]
-    stressed = profile(run([swap()], models=models), "T1")
-    doubled = profile(run([swap()], **market({("EUR", "volatility"): 0.02})), "T1")
+    stressed = profile(profiled([swap()], models=models), "T1")
+    doubled = profile(profiled([swap()], **market({("EUR", "volatility"): 0.02})), "T1")
     assert stressed["stressed_ee"].tolist() == doubled["ee"].tolist()
     assert doubled["stressed_ee"].isna().all()
 
@@ -266,8 +269,8 @@ def test_a_shock_to_spreads_simulates_only_the_sets_with_credit_trades_and_misse
     calc = prepare(book([forward(), protection], credit_spreads=spreads, **market({("REF", "volatility"): 0.4})))
     stage.profiles(calc)
     wider = calc.book.with_tables(credit_spreads=calc.book["credit_spreads"].assign(spread_bp=200.0))
-    (simulated,) = stage.market_batch(calc, wider).values()
-    assert set(simulated["netting_set"]) == {"C1"}
+    (again,) = stage.market_batch(calc, wider).values()
+    assert set(again["netting_set"]) == {"C1"}
     in_full = stage.resimulate(calc, wider.with_tables(fx=calc.book["fx"].copy()))
     pd.testing.assert_frame_equal(stage.resimulate(calc, wider), in_full, check_exact=True, check_like=True)
 
@@ -311,10 +314,11 @@ def test_a_set_margined_at_once_is_exposed_up_to_its_threshold():
 
 def test_the_internal_model_keeps_the_supervisory_margin_period():
     def ee(**terms):
-        return list(profile(run([forward(netting_set="NS")], netting_sets=netted(margined="yes", **terms)))["ee"])
+        return list(profile(profiled([forward(netting_set="NS")], netting_sets=netted(margined="yes", **terms)))["ee"])
 
-    assert ee(imm="yes", mpor_days=2) == ee()
-    assert ee(mpor_days=2)[4] == pytest.approx(ee()[4] * math.sqrt(2 / 10), rel=0.1)
+    usual = ee()
+    assert ee(imm="yes", mpor_days=2) == usual
+    assert ee(mpor_days=2)[4] == pytest.approx(usual[4] * math.sqrt(2 / 10), rel=0.1)
 
 
 @pytest.mark.parametrize(
