@@ -11,7 +11,7 @@ from importlib import import_module
 from pathlib import Path
 
 from calculations.version import __version__
-from xvareg.commands import FAILED, refuse
+from xvareg.commands import fail, refuse
 from xvareg.commands._help import help_from, wrapped
 from xvareg.imports import importing
 
@@ -109,8 +109,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return args.run(args)
     except KeyboardInterrupt:
-        print("\nInterrupted.", file=sys.stderr)
-        return FAILED
+        return fail("\nInterrupted.")
     except Exception as error:
         from xvareg.commands._errors import report
 

@@ -13,3 +13,9 @@ def refuse(reason: object) -> int:
     """Say why the input is refused, and give the exit status."""
     print(reason, file=sys.stderr)
     return REFUSED
+
+
+def fail(reason: object) -> int:
+    """Say why the work or a check failed, and give the exit status."""
+    print(reason, file=sys.stderr)
+    return FAILED

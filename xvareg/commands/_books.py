@@ -15,7 +15,7 @@ from calculations.core.findings import MORE_MAY_FOLLOW, BookRefused, Severity, f
 from calculations.engine.refusals import all_findings
 from calculations.results import Results
 from reports.document.formatting import format_value
-from xvareg.commands import DONE, FAILED, refuse
+from xvareg.commands import DONE, fail, refuse
 
 MOST_PRINTED = 50
 MOST_WARNINGS_PRINTED = 5
@@ -98,22 +98,15 @@ def mapping_file(path: Path) -> SourceMapping:
         raise BookRefused([fault.finding(str(path))]) from error
 
 
-def check_out(args: argparse.Namespace) -> bool:
-    """Whether results may be written to `--out`; if not, says why. Several result files have the names of inputs."""
+def out_fault(args: argparse.Namespace) -> str:
+    """Why results may not be written to `--out`, if they may not. Several result files have the names of inputs."""
     out, given = args.out, [getattr(args, "book", None), *getattr(args, "member", ())]
-    books = [book for book in given if book is not None and book.is_dir()]
+    books = [each for book in given if book is not None and book.is_dir() for each in (book, book_folder(book))]
     if any(path.exists() and not path.is_dir() for path in (out, *out.parents)):
-        print(f"--out {out} is a file, or lies inside one. Name a folder.", file=sys.stderr)
-        return False
-    if out.is_dir():
-        own = any(out.samefile(each) for book in books for each in (book, book_folder(book)))
-        if own or _holds_inputs(out):
-            print(
-                f"--out {out} holds a book, whose files the results would overwrite. Name another folder.",
-                file=sys.stderr,
-            )
-            return False
-    return True
+        return f"--out {out} is a file, or lies inside one. Name a folder."
+    if out.is_dir() and (any(map(out.samefile, books)) or _holds_inputs(out)):
+        return f"--out {out} holds a book, whose files the results would overwrite. Name another folder."
+    return ""
 
 
 def _holds_inputs(folder: Path) -> bool:
@@ -170,8 +163,7 @@ def report_breaches(results: Results) -> int:
         print(_printable(message), file=sys.stderr)
     if errors.empty:
         return DONE
-    print("FAILED. The results break xvareg's own checks, and cannot be filed. See self_checks.csv.", file=sys.stderr)
-    return FAILED
+    return fail("FAILED. The results break xvareg's own checks, and cannot be filed. See self_checks.csv.")
 
 
 def _printable(text: str) -> str:

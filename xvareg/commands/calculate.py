@@ -19,12 +19,12 @@ from calculations.engine import calculate
 from calculations.results import Results, with_findings
 from calculations.rulebooks import rulebook_for
 from reports.forms.subject import package_findings
-from xvareg.commands import REFUSED, _progress
+from xvareg.commands import _progress, refuse
 from xvareg.commands._books import (
     add_book_arguments,
-    check_out,
     clear_results,
     mapping_of,
+    out_fault,
     print_summary,
     report_breaches,
     report_refusal,
@@ -36,8 +36,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if not check_out(args):
-        return REFUSED
+    if fault := out_fault(args):
+        return refuse(fault)
     try:
         with _progress.shown():
             results = _calculate_and_write(args)

@@ -25,12 +25,12 @@ from calculations.core.findings import BookRefused
 from reports.document.text import printable
 from xvareg import startup
 from xvareg.accounts.errors import Conflict, Refused
-from xvareg.commands import DONE, FAILED, REFUSED, _progress, refuse
+from xvareg.commands import DONE, FAILED, _progress, fail, refuse
 from xvareg.commands._books import (
     add_book_arguments,
-    check_out,
     clear_results,
     mapping_of,
+    out_fault,
     print_summary,
     report_breaches,
     report_refusal,
@@ -117,8 +117,8 @@ def _write_commentary(operator: "Operator", started: "Run", text: str) -> bool:
 
 def run_and_deliver(args: argparse.Namespace, start: Start, while_migrating: Callable[[], None] = warm_up) -> int:
     """See the run that `start` makes through `args.workers` workers, and write its results and pack to `args.out`."""
-    if not check_out(args):
-        return REFUSED
+    if fault := out_fault(args):
+        return refuse(fault)
     interrupt_on_terminate()
     first_use = startup.is_first_use()
     try:
@@ -128,26 +128,23 @@ def run_and_deliver(args: argparse.Namespace, start: Start, while_migrating: Cal
                 with _progress.shown():
                     while_migrating()
             operator = start_django()
-            stored = _calculate(args, start, operator, workers)
-        if stored is None:
-            return FAILED
-        from xvareg.operations.waiting import despite_restarts
+            from xvareg.jobs.dispatch import broker_fault
+            from xvareg.operations.waiting import despite_restarts
 
+            args.out.mkdir(parents=True, exist_ok=True)
+            if fault := broker_fault():
+                return fail(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.")
+            stored = _calculate(start, operator, workers)
         return despite_restarts(lambda: _deliver(stored, operator, args.out))
     except BookRefused as refusal:
         _clear(args.out)
         return report_refusal(refusal, args.out)
 
 
-def _calculate(args: argparse.Namespace, start: Start, operator: "Operator", workers: Workers) -> "Run | None":
-    from xvareg.jobs.dispatch import broker_fault
+def _calculate(start: Start, operator: "Operator", workers: Workers) -> "Run":
     from xvareg.operations.waiting import despite_restarts, wait_for
     from xvareg.runs.services import cancel_run
 
-    args.out.mkdir(parents=True, exist_ok=True)
-    if fault := broker_fault():
-        print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
-        return None
     with _progress.shown(), progress.step("Reading the book", 0, STORED), _second_core():
         started = despite_restarts(lambda: start(operator))
     try:
@@ -172,19 +169,14 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
         print(f"Run {stored.pk} {ending}", file=sys.stderr)
         print(stored.pk)
         return FAILED
+    trades = stored.summary["trades"]
     with _progress.shown():
-        with (
-            progress.step("Writing and signing the reports", CALCULATED, SIGNED),
-            _second_core(stored.summary["trades"]),
-        ):
+        with progress.step("Writing and signing the reports", CALCULATED, SIGNED), _second_core(trades):
             pack, quarter = draft_pack(actor=operator, run=stored), selectors.quarter_of(stored)
         with progress.step("Writing the results", SIGNED, 1):
             _write(out, quarter.results, pack)
-    print(
-        printable(
-            f"{stored.institution}: {stored.book}, under {stored.rulebook}, in {quarter.book.reporting_currency}."
-        )
-    )
+    currency = quarter.book.reporting_currency
+    print(printable(f"{stored.institution}: {stored.book}, under {stored.rulebook}, in {currency}."))
     print_summary(quarter.results)
     print(printable(f"Wrote to {out} the result tables and {', '.join(sorted(pack))}."))
     sys.stdout.flush()

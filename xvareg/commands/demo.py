@@ -9,11 +9,12 @@ xvareg demo --port 8080
 import argparse
 import os
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xvareg import paths
-from xvareg.commands import DONE, FAILED, refuse
+from xvareg.commands import DONE, fail, refuse
 from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
 from xvareg.commands.serve import serve
 from xvareg.operations.embedded import Workers
@@ -43,15 +44,15 @@ def run(args: argparse.Namespace) -> int:
     if settings.PRODUCTION:
         return refuse("The example bank would stay in this installation's audit trail. Use another XVAREG_HOME.")
     if fault := broker_fault():
-        print(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.", file=sys.stderr)
-        return FAILED
+        return fail(f"The broker cannot be reached. {fault} Check CELERY_BROKER_URL.")
     books = paths.resource("fixtures") / "example_bank"
     bank, passwords = demo.hire(operator=operator, books=books)
     if demo.is_loaded(bank):
         print(f"{bank} is already loaded, and is left as it is. The passwords are new.")
     else:
         with Workers(min(os.cpu_count() or 1, MOST_WORKERS)) as workers:
-            demo.Story(bank, books, wait=lambda run: wait_for(run, workers), say=_say).tell(operator=operator)
+            story = demo.Story(bank, books, wait=partial(wait_for, workers=workers), say=partial(print, flush=True))
+            story.tell(operator=operator)
     print(f"\n{bank} is an invented bank. Its signed reports:")
     for label, file in _write_reports(bank):
         print(f"  {label:<28}{file}")
@@ -62,10 +63,6 @@ def run(args: argparse.Namespace) -> int:
     print(f"  {'of the group':<15}{of_group:<22}{passwords[of_group]}")
     sys.stdout.flush()
     return DONE if args.no_serve else serve(port=args.port)
-
-
-def _say(line: str) -> None:
-    print(line, flush=True)
 
 
 def _write_reports(bank: "Institution") -> list[tuple[str, Path]]:

@@ -27,10 +27,10 @@ from reports.signing.errors import SigningError
 from reports.signing.external import Device, KeyFile
 from reports.signing.keys import EVERYONE, KeyStore
 from reports.signing.trust import leads_to, read_certificates
+from xvareg import paths
 from xvareg.commands import DONE, refuse
 from xvareg.commands._django import start_django
 from xvareg.commands._help import actions_of
-from xvareg.paths import home
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -73,7 +73,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     try:
-        args.act(KeyStore(home() / "keys"), args)
+        args.act(KeyStore(paths.keys()), args)
     except SigningError as error:
         return refuse(error)
     return DONE

@@ -14,7 +14,7 @@ import sys
 from contextlib import suppress
 
 from xvareg import logs
-from xvareg.commands import DONE, FAILED
+from xvareg.commands import DONE, fail
 from xvareg.commands._django import interrupt_on_terminate, start_django, whole_number
 from xvareg.operations.embedded import Workers
 
@@ -60,8 +60,7 @@ def serve(*, host: str = "127.0.0.1", port: int = 8000, threads: int = 8, worker
     try:
         server = waitress.create_server(in_turns(application), host=host, port=port, **options)
     except (OSError, ValueError) as error:
-        print(f"Cannot listen on {host} port {port}: {error}. Choose another --port or --host.", file=sys.stderr)
-        return FAILED
+        return fail(f"Cannot listen on {host} port {port}: {error}. Choose another --port or --host.")
     interrupt_on_terminate()
     count = int(settings.EMBEDDED_BROKER) if workers is None else workers
     with (

@@ -22,9 +22,9 @@ from reports.pack.verification import Verdict, verify
 from reports.signing.errors import SigningError
 from reports.signing.keys import KeyStore
 from reports.signing.trust import Trust, read_certificates
-from xvareg.commands import DONE, FAILED, _progress, refuse
+from xvareg import paths
+from xvareg.commands import DONE, _progress, fail, refuse
 from xvareg.commands._corrected import print_corrected
-from xvareg.paths import home
 
 MOST_PRINTED = 50
 
@@ -61,8 +61,7 @@ def run(args: argparse.Namespace) -> int:
             print(printable(fault), file=sys.stderr)
         if not trust.signers:
             print("This installation has no signing root. Name the signer's with --trust CERT.", file=sys.stderr)
-        print(f"{args.file} FAILED verification.", file=sys.stderr)
-        return FAILED
+        return fail(f"{args.file} FAILED verification.")
     if args.recompute and not verdict.recomputed:
         return refuse(f"{args.file} is intact, but holds no inputs. Give --recompute the evidence pack.")
     if verdict.recalculation and verdict.recalculation.explained:
@@ -74,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _trust(args: argparse.Namespace) -> Trust:
-    own = KeyStore(home() / "keys").trust()
+    own = KeyStore(paths.keys()).trust()
     signers, time_authorities = read_certificates(args.trust), read_certificates(args.trust_time)
     return Trust(signers or own.signers, time_authorities or own.time_authorities)
 

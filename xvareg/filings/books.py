@@ -45,13 +45,7 @@ def check_withdraw(*, actor: Actor, book: BookVersion) -> None:
             )
         )
     if filing := filings.filter(status__in=UNDER_REVIEW).first():
-        raise Conflict(
-            say(
-                "The {filing} is {status} with this book. Send it back first.",
-                filing=filing,
-                status=filing.status_label,
-            )
-        )
+        raise Conflict(filing.worded(say("The {filing} is {status} with this book. Send it back first.")))
 
 
 @decision

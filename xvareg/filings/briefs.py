@@ -7,7 +7,7 @@ from dataclasses import replace
 from calculations.catalog.schema import Field, Unit
 from calculations.core.findings import Severity
 from calculations.language import say, say_as, say_counted, together, upper_first
-from reports.document import Block, Paragraph, Section, Table, phrase_frame
+from reports.document import Block, Paragraph, Table, phrase_frame
 from reports.document.formatting import format_value
 from reports.sections.movement import VISIBLE
 from xvareg.accounts.access import full_name
@@ -29,10 +29,10 @@ _EFFECTS = {
 _GRAVEST = ("validation.", "ledger.", "coverage.", "limit.", "trigger.", "backtest.")
 
 
-def restatement(section: Section) -> list[Block]:
+def restatement(blocks: list[Block]) -> list[Block]:
     """Its words, and the totals that the summary has."""
     found: list[Block] = []
-    for block in section.blocks:
+    for block in blocks:
         if not isinstance(block, Table):
             found.append(block)
         elif len(rows := block.rows[(block.rows["table"] == "summary") & block.rows["figure"].isin(_RESTATED)]):

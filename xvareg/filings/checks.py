@@ -15,7 +15,6 @@ from calculations.overrides.targets import Kind
 from calculations.rulebooks import filed_method
 from reports.quarter import Quarter
 from xvareg.accounts.access import users_behind
-from xvareg.accounts.errors import Conflict
 from xvareg.accounts.models import Institution
 from xvareg.approvals.freezing import changes_since
 from xvareg.approvals.models import Permission, Resolution
@@ -24,7 +23,7 @@ from xvareg.approvals.versions import clashes, overrides_in_force, pending_edits
 from xvareg.filings import continuity, merging
 from xvareg.filings.materiality import percent, register_of
 from xvareg.filings.models import UNDER_REVIEW, Commentary, Filing, Status
-from xvareg.filings.problems import with_first_few
+from xvareg.filings.problems import Blocked
 from xvareg.filings.standing import conflicts
 from xvareg.groups import selectors as groups
 from xvareg.portfolio.current import choosers
@@ -56,14 +55,6 @@ class Check:
     @property
     def done(self) -> bool:
         return not self.problems
-
-
-class Blocked(Conflict):
-    """`problems` holds them all, though the message names only the first few."""
-
-    def __init__(self, what: str, problems: list[str]) -> None:
-        super().__init__(with_first_few(what, problems))
-        self.problems = problems
 
 
 def checks(*, run: Run) -> list[Check]:

@@ -37,8 +37,7 @@ def check_write(*, actor: Actor, institution: Institution, as_of: date) -> None:
         raise NotFound(say("There is no book for {as_of}. Upload it first.", as_of=as_of))
     require_open(institution=institution, as_of=as_of)
     if filing := institution.filings.filter(as_of=as_of, status__in=UNDER_REVIEW).first():
-        message = say("The {filing} is {status}. Send it back before you change the commentary.")
-        raise Conflict(message.format(filing=filing, status=filing.status_label))
+        raise Conflict(filing.worded(say("The {filing} is {status}. Send it back before you change the commentary.")))
 
 
 @decision

@@ -14,19 +14,11 @@ from reports.forms.xbrl import package
 from xvareg.accounts.errors import Conflict, Invalid
 from xvareg.audit import blobs
 from xvareg.filings.models import Merge
-from xvareg.filings.problems import with_first_few
+from xvareg.filings.problems import Unmergeable
 from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 
 FORMAT_VERSION = 1  # of a merge's outcome
-
-
-class Unmergeable(Invalid):
-    """`problems` holds them all, though the message names only the first few."""
-
-    def __init__(self, what: str, problems: list[str], *, field: str) -> None:
-        super().__init__(with_first_few(what, problems), field=field)
-        self.problems = problems
 
 
 def _why_no_package(run: Run) -> str:

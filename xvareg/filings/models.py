@@ -118,6 +118,10 @@ class Filing(models.Model):
     def is_under_review(self) -> bool:
         return self.status in UNDER_REVIEW
 
+    def worded(self, message: str, **more: object) -> str:
+        """The message with this as its `filing`, and its `status`."""
+        return message.format(filing=self, status=self.status_label, **more)
+
 
 class Step(AppendOnly, Worded):
     """A move of a filing, or a comment on it."""

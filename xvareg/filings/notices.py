@@ -17,7 +17,7 @@ def of_a_change(*, institution: Institution, starts: date, ends: date | None = N
     """For an override or a standing change that would come into force, or leave it, for those reporting dates."""
     reached = institution.filings.filter(as_of__range=(starts, ends or date.max)).reverse()
     stale = say("The {filing} is {status}, and this would make its run stale.") + " " + _AGAIN
-    notices = [stale.format(filing=each, status=each.status_label) for each in reached.filter(status__in=UNDER_REVIEW)]
+    notices = [each.worded(stale) for each in reached.filter(status__in=UNDER_REVIEW)]
     locked = institution.periods.filter(locked=True).values("as_of")
     if filed := [Day(each.as_of) for each in reached.filter(status=Status.FILED, as_of__in=locked)]:
         notices.append(
@@ -52,9 +52,6 @@ def _with_its_book(filing: Filing) -> str:
     assert filing.run is not None
     stale = say(
         "The {filing} is {status} with version {number} of the book. While another version is current, its "
-        "run is stale.",
-        filing=filing,
-        status=filing.status_label,
-        number=filing.run.book.number,
+        "run is stale."
     )
-    return together([stale, _AGAIN])
+    return together([filing.worded(stale, number=filing.run.book.number), _AGAIN])

@@ -54,24 +54,15 @@ def draft_sections(run: Run) -> list[Section]:
     """What a run's reports gain from the stored history. Under review, the summary has all that will be attested."""
     found = _of_run(run, confirmations.in_force(run), is_final=False)
     if filing := run.filings.filter(status__in=UNDER_REVIEW).first():
-        found += [_restatement(filing), Section("package", "", brief=briefs.package(filing))]
+        found += [restatement(filing), Section("package", "", brief=briefs.package(filing))]
     return found
 
 
 def filing_sections(filing: Filing, *, signing: Step, confirmed: Sequence[Confirmation]) -> list[Section]:
     """`signing` is the signature that is being given, which is not yet among the filing's steps."""
     assert filing.run
-    return [
-        _restatement(filing),
-        *_of_run(filing.run, confirmed, is_final=True),
-        replace(package(filing), brief=briefs.package(filing)),
-        sign_off(filing, signing),
-    ]
-
-
-def _restatement(filing: Filing) -> Section:
-    section = restatement(filing)
-    return replace(section, brief=briefs.restatement(section))
+    of_run = _of_run(filing.run, confirmed, is_final=True)
+    return [restatement(filing), *of_run, package(filing), sign_off(filing, signing)]
 
 
 def _of_run(run: Run, confirmed: Sequence[Confirmation], *, is_final: bool) -> list[Section]:
@@ -163,7 +154,7 @@ def restatement(filing: Filing) -> Section:
             )
     if changes.empty:
         blocks.append(Paragraph(say("No figure changed.")))
-    return Section("restatement", say("Restatement"), blocks)
+    return Section("restatement", say("Restatement"), blocks, briefs.restatement(blocks))
 
 
 def register(run: Run, *, even_if_empty: bool = False) -> Section:
@@ -206,13 +197,8 @@ def _overrides(run: Run) -> Iterator[Block]:
             threshold=percent(applied.threshold),
         )
     if applied.together:
-        rows.append(
-            {
-                "number": say_as("overrides", "All"),
-                "measured": _measured(run.pk, run.as_of),
-                **_effects(applied.together),
-            }
-        )
+        measured = _measured(run.pk, run.as_of)
+        rows.append({"number": say_as("overrides", "All"), "measured": measured, **_effects(applied.together)})
     fields = [*_texts(number=say("No."), measured=say("Measured on")), *effects]
     yield _table(say("Effect of each override"), rows, fields, note)
 
@@ -333,7 +319,7 @@ def package(filing: Filing) -> Section:
         blocks.append(_table(say("Failed rules"), rows, fields))
     if merge.explanation:
         blocks.append(Paragraph(say("Explanation: {explanation}", explanation=merge.explanation)))
-    return Section("package", title, blocks)
+    return Section("package", title, blocks, briefs.package(filing))
 
 
 def sign_off(filing: Filing, signing: Step) -> Section:

@@ -3,6 +3,7 @@
 `revision` is the one that the actor saw. If the filing has moved since, they are told so and nothing changes.
 """
 
+from collections.abc import Collection
 from datetime import date
 
 from django.contrib.auth.models import User
@@ -12,7 +13,7 @@ from calculations.language import say, say_as, together
 from calculations.overrides import governed
 from xvareg import audit
 from xvareg.accounts.access import TEAM, Actor, decision, permits, require_role, require_second_person
-from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
+from xvareg.accounts.errors import Conflict, Invalid, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
@@ -30,6 +31,7 @@ from xvareg.filings import (
     restatements,
 )
 from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Merge, Status, Step
+from xvareg.review.questions import require_person
 from xvareg.review.reading import record_reading
 from xvareg.runs.models import Run
 
@@ -56,13 +58,7 @@ def check_submit(*, actor: Actor, run: Run) -> User:
     preparer = require_author(actor=actor, institution=run.institution)
     require_open(institution=run.institution, as_of=run.as_of)
     if filing := run.institution.filings.filter(as_of=run.as_of, status__in=UNDER_REVIEW).first():
-        raise Conflict(
-            say(
-                "The {filing} is already {status}. Send it back to submit another run.",
-                filing=filing,
-                status=filing.status_label,
-            )
-        )
+        raise Conflict(filing.worded(say("The {filing} is already {status}. Send it back to submit another run.")))
     if not run.is_completed:
         raise Conflict(
             say("Run {number} is {status}, so it cannot be submitted.", number=run.pk, status=run.status_label)
@@ -304,21 +300,15 @@ def can_submit(*, actor: Actor, run: Run) -> bool:
     return permits(check_submit, actor=actor, run=run)
 
 
-def _check_member(
-    actor: Actor, filing: Filing, roles: tuple[Role, ...] | list[Role], *statuses: Status, to: str
-) -> User:
-    require_role(actor=actor, institution=filing.institution, roles=roles)
-    if not isinstance(actor, User):
-        raise NotAllowed(say("This is done by a named person, in the site or with their API token."))
+def _check_member(actor: Actor, filing: Filing, roles: Collection[Role], *statuses: Status, to: str) -> User:
+    person = require_person(actor, filing.institution, roles)
     _require_status(filing, *statuses, to=to)
-    return actor
+    return person
 
 
 def _require_status(filing: Filing, *statuses: Status, to: str) -> None:
     if filing.status not in statuses:
-        raise Conflict(
-            say("The {filing} is {status}, so it cannot be {done}.", filing=filing, status=filing.status_label, done=to)
-        )
+        raise Conflict(filing.worded(say("The {filing} is {status}, so it cannot be {done}."), done=to))
 
 
 def _reload(actor: Actor, filing: Filing, revision: int | None) -> None:
@@ -326,13 +316,8 @@ def _reload(actor: Actor, filing: Filing, revision: int | None) -> None:
     seen = filing.revision if revision is None else revision
     filing.refresh_from_db()
     if filing.revision != seen:
-        raise Conflict(
-            say(
-                "Someone acted on the {filing} since you saw it, and it is now {status}. Look again.",
-                filing=filing,
-                status=filing.status_label,
-            )
-        )
+        moved = say("Someone acted on the {filing} since you saw it, and it is now {status}. Look again.")
+        raise Conflict(filing.worded(moved))
 
 
 def _run(filing: Filing) -> Run:
@@ -348,12 +333,7 @@ def _move(filing: Filing, status: Status, user: User, comment: str, action: str 
         role, subject = _NEXT[status]
         barred = () if role == Role.PREPARER else checks.preparers(filing=filing)
         told = set(people(institution=filing.institution, roles=[role])) - {user, *barred}
-        notify(
-            people=told,
-            institution=filing.institution,
-            subject=subject.format(filing=filing),
-            body=comment,
-        )
+        notify(people=told, institution=filing.institution, subject=subject.format(filing=filing), body=comment)
     return filing
 
 

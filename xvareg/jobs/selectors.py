@@ -49,8 +49,8 @@ def subject_of(job: Job, *actions: str) -> int | None:
 def is_as_asked(job: Job) -> bool:
     """Whether the trail records that its actor asked for just this."""
     asked = request_of(job)
-    same = asked is not None and asked.institution_id == job.institution_id
-    return same and asked is not None and asked.details == {"kind": job.kind, "arguments": job.arguments}
+    details = {"kind": job.kind, "arguments": job.arguments}
+    return asked is not None and (asked.institution_id, asked.details) == (job.institution_id, details)
 
 
 def outcome_of(job: Job) -> dict[str, Any]:

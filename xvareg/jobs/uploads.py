@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import timedelta
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from xvareg.logs import cause
 log = logging.getLogger(__name__)
 
 FOLDER = "uploads"
-ABANDONED_AFTER = timedelta(days=1)  # a newer file may belong to a job that is about to be recorded
+ABANDONED_AFTER = timedelta(days=1)  # a newer file may belong to work that is about to be recorded
 
 
 def leave(upload: str, files: Sequence[File]) -> list[str]:
@@ -47,15 +47,23 @@ def fetch(upload: str, digest: str, target: Path) -> bool:
 
 
 def discard(upload: str) -> None:
-    """Delete its files, and any that a killed site left long ago."""
+    """Delete its files."""
+    unfinished = Job.objects.exclude(state=Job.State.DONE).values_list("upload", flat=True)
+    sweep(FOLDER, ended=[upload], needed=unfinished)
+
+
+def sweep(folder: str, *, ended: Collection[str], needed: Iterable[str]) -> None:
+    """Delete the files of work that has ended, and any that a killed process left long ago, unless they are needed.
+
+    A file is named after its work, up to any hyphen.
+    """
     try:
-        needed = set(Job.objects.exclude(state=Job.State.DONE).values_list("upload", flat=True))
-        long_ago = timezone.now() - ABANDONED_AFTER
-        for name in default_storage.listdir(FOLDER)[1]:
-            owner, path = name.partition("-")[0], f"{FOLDER}/{name}"
-            if owner == upload or (owner not in needed and default_storage.get_modified_time(path) < long_ago):
+        kept, long_ago = set(needed), timezone.now() - ABANDONED_AFTER
+        for name in default_storage.listdir(folder)[1]:
+            owner, path = name.partition("-")[0], f"{folder}/{name}"
+            if owner not in kept and (owner in ended or default_storage.get_modified_time(path) < long_ago):
                 default_storage.delete(path)
     except FileNotFoundError:
         pass
     except Exception as error:  # each store has errors of its own, and one may forbid deleting
-        log.warning("The files of a finished job were not deleted. %s", cause(error))
+        log.warning("The %s of finished work were not deleted. %s", folder, cause(error))

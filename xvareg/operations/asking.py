@@ -162,14 +162,8 @@ def to_submit(*, actor: User, run: Run, comment: str = "") -> Job:
     filings.check_submit(actor=actor, run=run)
     given = {"run": run.pk, "comment": checked(comment, field="comment")}
     nothing_to_measure = not run.patches.get("overrides")
-    return _ask(
-        Kind.SUBMIT,
-        actor,
-        run.institution,
-        say("Submitting run {number}", number=run.pk),
-        given,
-        at_once=nothing_to_measure,
-    )
+    title = say("Submitting run {number}", number=run.pk)
+    return _ask(Kind.SUBMIT, actor, run.institution, title, given, at_once=nothing_to_measure)
 
 
 def to_merge(*, actor: User, filing: Filing, package: File, explanation: str = "", revision: int | None = None) -> Job:

@@ -156,12 +156,13 @@ def _seen(explanations: Collection[Explanation]) -> dict[tuple[int, str], list[F
 
 def named(*, run: Run, code: str, subject: str | None, only_open: bool = False) -> list[ReviewedFinding]:
     """The findings with a code, and a subject if one is given. `only_open` leaves out subjects that are explained."""
-    found = [
-        each
-        for each in reviewed_findings(run=run)
-        if each.finding.code == code and subject in (None, each.finding.subject)
-    ]
-    wanted = {each.finding.subject for each in found if not (only_open and each.text)}
+    of_code = (each for each in reviewed_findings(run=run) if each.finding.code == code)
+    found = [each for each in of_code if subject in (None, each.finding.subject)]
+    return _still_open(found) if only_open else found
+
+
+def _still_open(found: list[ReviewedFinding]) -> list[ReviewedFinding]:
+    wanted = {each.finding.subject for each in found if not each.text}
     return [each for each in found if each.finding.subject in wanted]
 
 
@@ -174,13 +175,8 @@ def check_explain(*, actor: Actor, run: Run) -> User:
     require_open(institution=run.institution, as_of=run.as_of)
     for filing in run.institution.filings.filter(as_of=run.as_of):
         if filing.is_under_review:
-            raise Conflict(
-                say(
-                    "The {filing} is {status}. Send it back before you change an explanation.",
-                    filing=filing,
-                    status=filing.status_label,
-                )
-            )
+            message = say("The {filing} is {status}. Send it back before you change an explanation.")
+            raise Conflict(filing.worded(message))
     return author
 
 
@@ -212,7 +208,7 @@ def explain(
         )
     if revision not in (None, latest := revision_of(covered)):
         raise Conflict(_changed_meanwhile(Explanation.objects.filter(pk=latest).first()))
-    if only_open and not (covered := named(run=run, code=code, subject=subject, only_open=True)):
+    if only_open and not (covered := _still_open(covered)):
         raise Conflict(say("These findings are all explained already."))
     staying = {person for person in {each.owner for each in covered} if person and _in_team(person, run)}
     subjects = defaultdict(set)

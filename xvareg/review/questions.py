@@ -1,6 +1,7 @@
 """A supervisor's questions on figures, and the team's answers. Nothing in them can be edited."""
 
 import math
+from collections.abc import Collection
 from numbers import Real
 
 from django.contrib.auth.models import User
@@ -24,7 +25,7 @@ def questions(*, institution: Institution, status: str = "") -> QuerySet[Questio
     return found.filter(status=status) if status else found
 
 
-def _person(actor: Actor, institution: Institution, *roles: Role) -> User:
+def require_person(actor: Actor, institution: Institution, roles: Collection[Role]) -> User:
     require_role(actor=actor, institution=institution, roles=roles)
     if not isinstance(actor, User):
         raise NotAllowed(say("This is done by a named person, in the site or with their API token."))
@@ -36,7 +37,7 @@ def ask_question(
     *, actor: Actor, run: Run, text: str, table: str = "summary", key: str = "", figure: str = ""
 ) -> Question:
     """`table`, `key` and `figure` name what it is about, as a `Figure` does. Its value is recorded with it."""
-    supervisor = _person(actor, run.institution, Role.SUPERVISOR)
+    supervisor = require_person(actor, run.institution, [Role.SUPERVISOR])
     text, key = required(text, field="text", message=say("Write the question.")), checked(key, field="key")
     if (about := Figure(table, key, figure)).on_form and figure:
         raise Invalid(
@@ -53,7 +54,7 @@ def ask_question(
 
 
 def check_reply(*, actor: Actor, question: Question, roles: tuple[Role, ...] = READERS) -> User:
-    author = _person(actor, question.institution, *roles)
+    author = require_person(actor, question.institution, roles)
     if question.status == Question.State.CLOSED:
         raise Conflict(say("The question is closed. The supervisor may ask another."))
     return author
@@ -63,10 +64,8 @@ def check_reply(*, actor: Actor, question: Question, roles: tuple[Role, ...] = R
 def reply(*, actor: Actor, question: Question, text: str) -> Question:
     """The team's reply answers the question, and the supervisor's opens it again."""
     question.refresh_from_db()
-    author, text = (
-        check_reply(actor=actor, question=question),
-        required(text, field="text", message=say("Write the reply.")),
-    )
+    author = check_reply(actor=actor, question=question)
+    text = required(text, field="text", message=say("Write the reply."))
     written = question.replies.create(author=author, text=text)
     audit.record("question.replied", actor=author, subject=written, institution=question.institution)
     if Role.SUPERVISOR in roles_of(author, question.institution):
@@ -100,10 +99,5 @@ def _move(question: Question, status: str, actor: User, action: str) -> Question
 
 
 def _tell_team(question: Question, text: str) -> None:
-    team = people(institution=question.institution, roles=TEAM)
-    notify(
-        people=team,
-        institution=question.institution,
-        subject=say("The supervisor has a {question}", question=question),
-        body=text,
-    )
+    institution, subject = question.institution, say("The supervisor has a {question}", question=question)
+    notify(people=people(institution=institution, roles=TEAM), institution=institution, subject=subject, body=text)

@@ -23,15 +23,8 @@ from xvareg.runs.models import Impact, Run
 # The result columns that movements start from, besides the whole summary.
 CARRIED = {
     "netting_sets": (
-        "mtm",
-        "cva",
-        "dva",
-        "fva",
-        "cva_exposure",
-        "dva_exposure",
-        "cva_rate",
-        "dva_rate",
-        "level_3_value",
+        *("mtm", "cva", "dva", "fva"),
+        *("cva_exposure", "dva_exposure", "cva_rate", "dva_rate", "level_3_value"),
     ),
     "counterparties": ("ead", "cva", "dva"),
     "provision_portfolios": ("lip",),
@@ -63,9 +56,7 @@ def with_previous(book: Book, previous: Run) -> Book:
         filed = Period.objects.filter(institution=previous.institution_id, filed_run=str(previous.pk)).exists()
         parts.append(pd.DataFrame({"table": ["summary"], "key": "", "measure": "filed", "value": float(filed)}))
     figures = pd.concat(parts, ignore_index=True).dropna(subset="value").assign(date=as_of)
-    key = ["table", "key", "measure"]
-    stated = pd.MultiIndex.from_frame(figures[key]).isin(pd.MultiIndex.from_frame(given[key])) if len(given) else None
-    return extended(book, "previous", figures if stated is None else figures[~stated])
+    return extended(book, "previous", not_given(figures, given, ["table", "key", "measure"]))
 
 
 def with_corrected_previous(book: Book, impact: Impact) -> Book:
@@ -91,10 +82,14 @@ def _figures(quarter: Quarter) -> Iterator[pd.DataFrame]:
     yield quarter.results["summary"].assign(table="summary", key="")
     yield carried(quarter)
     yield level_3.closing_values(quarter.results)
-    for name in (name for name in CARRIED if name in RESULT_TABLES):
+    for name, columns in CARRIED.items():
         table, key = quarter.results[name], RESULT_TABLES[name].key[-1]
-        figures = table.reindex(columns=CARRIED[name]).assign(key=table[key].astype("str"))
+        figures = table.reindex(columns=columns).assign(key=table[key].astype("str"))
         yield figures.melt("key", var_name="measure").assign(table=name)
+
+
+def not_given(rows: pd.DataFrame, given: pd.DataFrame, key: list[str]) -> pd.DataFrame:
+    return rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(given[key]))] if len(given) else rows
 
 
 def extended(book: Book, name: str, rows: pd.DataFrame) -> Book:

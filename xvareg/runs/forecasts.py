@@ -15,7 +15,7 @@ from reports.quarter import Quarter
 from xvareg.accounts.models import Institution
 from xvareg.runs import selectors
 from xvareg.runs.current import standings
-from xvareg.runs.earlier import extended
+from xvareg.runs.earlier import extended, not_given
 from xvareg.runs.models import Run
 
 
@@ -49,7 +49,7 @@ def _with_forecasts(book: Book, forecasts: list[dict[str, pd.DataFrame]]) -> Boo
     for tables in forecasts:
         given = book["forecasts"]
         for name, rows in tables.items():
-            book = extended(book, name, _new(rows, given, ["netting_set", "date"]))
+            book = extended(book, name, not_given(rows, given, ["netting_set", "date"]))
     return book
 
 
@@ -57,14 +57,11 @@ def _with_outcomes(book: Book, rules: Rulebook, tested: list[Quarter]) -> Book:
     for then in tested:
         if len(rows := then.results["backtest_values"]):
             rows = rows[rows["horizon_days"].isin([each.business_days for each in horizons(rules)])]
-            book = extended(book, "past_backtests", _new(rows, book["past_backtests"], ["netting_set", "date", "end"]))
+            rows = not_given(rows, book["past_backtests"], ["netting_set", "date", "end"])
+            book = extended(book, "past_backtests", rows)
     return book
 
 
 def _comparable(book: Book, runs: list[int]) -> list[Quarter]:
     quarters = (selectors.quarter_of(Run.objects.get(pk=run)) for run in runs)
     return [each for each in quarters if each.book.reporting_currency == book.reporting_currency]
-
-
-def _new(rows: pd.DataFrame, given: pd.DataFrame, key: list[str]) -> pd.DataFrame:
-    return rows[~pd.MultiIndex.from_frame(rows[key]).isin(pd.MultiIndex.from_frame(given[key]))] if len(given) else rows

@@ -5,14 +5,10 @@ The file only saves time, and goes when its run ends. A worker that finds it mis
 
 import logging
 from collections.abc import Collection
-from datetime import timedelta
 from typing import TYPE_CHECKING
 
-from django.core.files.storage import default_storage
-from django.utils import timezone
-
 from xvareg.audit import blobs
-from xvareg.logs import cause
+from xvareg.jobs.uploads import sweep
 from xvareg.runs.models import Job
 
 if TYPE_CHECKING:
@@ -21,7 +17,6 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 FOLDER = "prices"
-ABANDONED_AFTER = timedelta(days=1)  # a newer file may belong to a run that is about to be recorded
 
 
 def _name_of(digest: str) -> str:
@@ -50,13 +45,5 @@ def fetch(digest: str) -> "Prices | None":
 
 
 def discard(digests: Collection[str]) -> None:
-    """Delete these files, and any that a killed command left long ago, unless an unfinished run needs them."""
-    try:
-        needed, long_ago = set(Job.objects.values_list("prices", flat=True)), timezone.now() - ABANDONED_AFTER
-        for name in set(default_storage.listdir(FOLDER)[1]) - needed:
-            if name in digests or default_storage.get_modified_time(_name_of(name)) < long_ago:
-                default_storage.delete(_name_of(name))
-    except FileNotFoundError:
-        pass
-    except Exception as error:  # each store has errors of its own, and one may forbid deleting
-        log.warning("The prices of a finished run were not deleted. %s", cause(error))
+    """Delete these files, unless an unfinished run needs them."""
+    sweep(FOLDER, ended=digests, needed=Job.objects.values_list("prices", flat=True))
