@@ -40,9 +40,12 @@ def start() -> None:
             _migrate()
 
 
+def _is_own(app: str) -> bool:
+    return f"xvareg.{app}" in settings.OWN_APPS
+
+
 def _refuse_later_release(applied: set[tuple[str, str]]) -> None:
-    own = {name.rpartition(".")[2] for name in settings.OWN_APPS}
-    if unknown := sorted(key for key in applied - _known_migrations() if key[0] in own):
+    if unknown := sorted(key for key in applied - _known_migrations() if _is_own(key[0])):
         advice = "Upgrade this one, or restore a backup that it made."
         raise ImproperlyConfigured(f"A later xvareg has migrated this database ({'.'.join(unknown[0])}). {advice}")
 
@@ -120,6 +123,8 @@ def _migrate() -> None:
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
     try:
+        if not _applied_migrations():
+            _migrate_libraries()
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
     except ProgrammingError as error:
         if getattr(error.__cause__, "sqlstate", "") != INSUFFICIENT_PRIVILEGE:
@@ -129,6 +134,14 @@ def _migrate() -> None:
     finally:
         connection.close()  # which releases the advisory lock
     unfinished.unlink()
+
+
+def _migrate_libraries() -> None:
+    """First, since each of their steps would otherwise rebuild every model of ours that refers to a user."""
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    executor.migrate([leaf for leaf in executor.loader.graph.leaf_nodes() if not _is_own(leaf[0])])
 
 
 @contextmanager
