@@ -57,7 +57,7 @@ class Walk:
         else:
             last = Step.METHOD
         exposing = [place for place, (step, _) in enumerate(books) if step not in _AFTER_EXPOSURE]
-        half = exposing[len(exposing) // 2] if len(exposing) > 1 else len(books)
+        half = [*exposing, len(books)][(len(exposing) + 1) // 2]
         with cores.aside(lambda: list(self._through(books[half:]))) as second_half:
             levels = [*self._through(books[:half]), *second_half()]
         closing = figures_of(self.end, self.measures)

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from math import exp, hypot, sqrt
 
 import pytest
@@ -8,7 +10,7 @@ from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.rulebooks import rulebook_for
 from tests.calculations.group.books import PESO, group_book, with_member
-from tests.support import EXAMPLES, make_book, trade
+from tests.support import EXAMPLES, ROOT, make_book, trade
 
 OIL = {"product": "commodity_forward", "underlying": "Brent", "subclass": "energy", "end": "2030-01-15"}
 OIL_EAD = 1.4 * 180_000
@@ -325,3 +327,23 @@ def test_a_groups_movement_has_a_members_new_trade_and_no_intragroup_one():
 
     after = quarter(SEPTEMBER, trade("B", currency="MXN", **OIL), with_member("C", currency="MXN", **OIL))
     assert causes(quarter(JUNE), after) == approx({"New trades": PESO * OIL_EAD})
+
+
+ON_TWO_CORES = """
+import os
+from calculations.core import cores
+from tests.calculations.analysis.test_attribution import JUNE, SEPTEMBER, attribute, margin, margined, oil
+
+before = margined(JUNE, [oil("A", 1e6), oil("GONE", 9e6)], margin(10e6))
+after = margined(SEPTEMBER, [oil("A", 3e6), oil("NEW", 5e6, notional=2e6)], margin(7e6), usd=2)
+os.register_at_fork(after_in_parent=lambda: print("forked"))
+with cores.offered():
+    shared = attribute(before, after)
+print(shared.equals(attribute(before, after)))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux offers a second core")
+def test_a_second_core_finds_the_same_causes():
+    done = subprocess.run([sys.executable, "-c", ON_TWO_CORES], cwd=ROOT, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("forked\nTrue\n", "")
