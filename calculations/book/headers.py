@@ -166,8 +166,8 @@ def _report_feature(sheet: Sheet, place: int, consequence: str) -> None:
     """A term that is not modelled draws a warning on each trade that has it."""
     header, rows = shown(sheet.headers[place].strip()), _stating(sheet, place)
     ids = next((at for at, each in enumerate(sheet.headers) if _names_trade(each)), place)
-    for at in rows[:MOST_ROWS_NAMED]:
-        line = [shown(cell) for cell in sheet.line(at)]
+    for at, cells in zip(rows, sheet.lines(rows[:MOST_ROWS_NAMED]), strict=False):
+        line = [shown(cell) for cell in cells]
         where = {"row": sheet.rows[at], "column": header, "value": line[place], "subject": line[ids]}
         message = say("'{text}' is not read. {consequence}", text=line[place], consequence=consequence)
         sheet.report(Severity.WARNING, "column.not_modelled", message, **where)

@@ -24,7 +24,7 @@ def row_of(sheet: Sheet, row: int) -> Line | None:
     found = np.flatnonzero(sheet.rows == row)
     if not len(found):
         return None
-    return list(sheet.headers), [cell.removeprefix(NATIVE) for cell in sheet.line(int(found[0]))]
+    return list(sheet.headers), [cell.removeprefix(NATIVE) for cell in sheet.lines(found[:1])[0]]
 
 
 def source_sheet(sources: Mapping[str, bytes], origin: Origin) -> Sheet | None:

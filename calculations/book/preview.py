@@ -76,7 +76,7 @@ def sample_of(table: str, file: str, content: bytes, mapping: SourceMapping, *, 
         wanted += pc.index_in(values, value_set=column).to_pylist()
     wanted += _other_legs(sheet, wanted)
     kept = sorted(list(dict.fromkeys(wanted))[: _MOST_CELLS // len(sheet.columns)])
-    lines = [[cell[:_LONGEST_CELL] for cell in sheet.line(position)] for position in kept]
+    lines = [[cell[:_LONGEST_CELL] for cell in line] for line in sheet.lines(kept)]
     headers = [header[:_LONGEST_CELL] for header in sheet.headers]
     return Sample(table, sheet.file, sheet.delimiter, headers, sheet.rows[kept].tolist(), lines, len(sheet))
 

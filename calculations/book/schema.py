@@ -44,6 +44,15 @@ class Column:
         return label(self.name)
 
 
+def choice(name: str, help: str, choices: tuple[str, ...], *, required: bool = False, default: Any = None) -> Column:
+    return Column(name, Kind.CHOICE, help, required, default, choices)
+
+
+def share(name: str, help: str, *, required: bool = False, default: Any = None) -> Column:
+    """A rate from nil to one, such as a probability."""
+    return Column(name, Kind.RATE, help, required, default, minimum=0, maximum=1)
+
+
 @dataclass(frozen=True)
 class Table:
     name: str

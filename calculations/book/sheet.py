@@ -55,11 +55,8 @@ class Sheet:
         mask = pa.array(keep)
         return replace(self, columns=[column.filter(mask) for column in self.columns], rows=self.rows[keep])
 
-    def line(self, position: int) -> list[str]:
-        return [as_text(column[position].as_py()) for column in self.columns]
-
-    def lines(self, positions: Ints) -> list[list[str]]:
-        at = pa.array(positions)
+    def lines(self, positions: Ints | Sequence[int]) -> list[list[str]]:
+        at = pa.array(positions, pa.int64())
         columns = [column.take(at).to_pylist() for column in self.columns]
         return [[as_text(column[row]) for column in columns] for row in range(len(positions))]
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api.extensions import ExtensionArray
 
-from calculations.core.arrays import TEXT, listed, text_array
+from calculations.core.arrays import TEXT, is_sorted, listed, text_array
 from calculations.language import known
 from calculations.language.recognition import recognised
 
@@ -87,9 +87,9 @@ def as_declared(frame: pd.DataFrame | None, declared: ResultTable) -> pd.DataFra
 
 def _sorted(columns: dict[str, Any], key: tuple[str, ...]) -> dict[str, Any]:
     """Rows with the same key stay in their order, and a blank comes last."""
-    keys = pa.table({name: pa.array(columns[name], from_pandas=True) for name in key})
-    if len(key) == 1 and pc.all(pc.less_equal(keys[0][:-1], keys[0][1:]), skip_nulls=False).as_py():
+    if len(key) == 1 and is_sorted(pd.Series(columns[key[0]], copy=False)):
         return columns
+    keys = pa.table({name: pa.array(columns[name], from_pandas=True) for name in key})
     order = pc.sort_indices(keys, [(name, "ascending") for name in key]).to_numpy().astype(np.intp)
     return {name: cells.take(order) for name, cells in columns.items()} if (np.diff(order) < 0).any() else columns
 

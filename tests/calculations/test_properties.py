@@ -1,8 +1,6 @@
 """What must hold for any book, tried on seeded invented ones."""
 
-import tempfile
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from calculations.book.reading import read_book
+from calculations.book.reading import read_files
 from calculations.core.csv_output import csv_bytes
 from calculations.engine import calculate
 from calculations.synthetic import generate
@@ -31,8 +29,7 @@ few = settings(max_examples=6)
 
 
 def run(draft):
-    with tempfile.TemporaryDirectory() as folder:
-        return calculate(read_book(draft.write(Path(folder))))
+    return calculate(read_files(draft.files()))
 
 
 def totals(results):

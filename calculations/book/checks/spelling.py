@@ -119,5 +119,6 @@ def _unify(review: BookReview, family: tuple[str, ...]) -> None:
         )
         place: dict[str, Any] = {"table": table, "file": review.book.files.get(table, ""), "column": column}
         for name, usual in list(changes.items())[:100]:
-            said = {"value": name, "subject": name, "message": message.format(name=name, usual=usual)}
-            review.findings.append(Finding(severity=Severity.WARNING, code="spelling.name", **place | said))
+            said = message.format(name=name, usual=usual)
+            place |= {"value": name, "subject": name}
+            review.findings.append(Finding(severity=Severity.WARNING, code="spelling.name", message=said, **place))

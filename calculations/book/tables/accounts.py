@@ -1,6 +1,6 @@
 """What the journal and the notes to the accounts read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice
 from calculations.language import say
 
 BALANCES = ("cva", "dva", "deferred_profit", "level_3_value")
@@ -31,7 +31,7 @@ CHART_OF_ACCOUNTS = Table(
     say("The institution's own account for each one that the journal posts to."),
     key=("account",),
     columns=(
-        Column("account", Kind.CHOICE, say("The journal's account."), required=True, choices=tuple(ACCOUNTS)),
+        choice("account", say("The journal's account."), tuple(ACCOUNTS), required=True),
         Column("code", Kind.TEXT, say("Its number in your ledger. Several may share one."), required=True),
         Column("name", Kind.TEXT, say("Its name in your ledger.")),
     ),
@@ -43,7 +43,7 @@ OPENING_BALANCES = Table(
     key=("date", "balance", "item"),
     columns=(
         Column("date", Kind.DATE, say("The day of the balance, before `as_of`."), required=True),
-        Column("balance", Kind.CHOICE, say("Which balance it is."), required=True, choices=BALANCES),
+        choice("balance", say("Which balance it is."), BALANCES, required=True),
         Column(
             "amount",
             Kind.NUMBER,
@@ -63,12 +63,11 @@ LEVEL_3_CASH = Table(
     say("Cash paid and received since the previous close on trades in level 3, which tells it from gains and losses."),
     columns=(
         Column("trade_id", Kind.TEXT, say("The trade. It may have left the book."), required=True),
-        Column(
+        choice(
             "kind",
-            Kind.CHOICE,
             say("A premium is a new trade's price, and a sale is a novation's. Any other payment is a settlement."),
+            ("premium", "settlement", "sale"),
             required=True,
-            choices=("premium", "settlement", "sale"),
         ),
         Column(
             "amount",

@@ -1,6 +1,6 @@
 """What the back-tests of netting sets read. `close` fills these from the stored runs."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, share
 from calculations.language import say
 
 _FORECAST = (
@@ -17,9 +17,7 @@ FORECASTS = Table(
     key=("netting_set", "date", "probability"),
     columns=(
         *_FORECAST,
-        Column(
-            "probability", Kind.RATE, say("Of a value no higher than `value`."), required=True, minimum=0, maximum=1
-        ),
+        share("probability", say("Of a value no higher than `value`."), required=True),
         Column("value", Kind.NUMBER, say("Before collateral, in the reporting currency."), required=True),
     ),
 )
@@ -41,9 +39,7 @@ PAST_BACKTESTS = Table(
     columns=(
         *_FORECAST,
         Column("end", Kind.DATE, say("The day for which it was made."), required=True),
-        Column(
-            "transform", Kind.RATE, say("Its probability of the realised value."), required=True, minimum=0, maximum=1
-        ),
+        share("transform", say("Its probability of the realised value."), required=True),
         Column("trades", Kind.WHOLE, say("How many it covered."), minimum=0),
         Column("low", Kind.NUMBER, say("The quantile below which a value is an exception.")),
         Column("median", Kind.NUMBER, say("The forecast's median.")),

@@ -1,6 +1,6 @@
 """What risk weights and CVA capital read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
 from calculations.book.tables.core import SECTORS
 from calculations.book.tables.trades import ASSET_CLASSES
 from calculations.language import say
@@ -13,27 +13,25 @@ HEDGES = Table(
     key=("hedge",),
     columns=(
         Column("hedge", Kind.TEXT, say("Your identifier."), required=True),
-        Column("kind", Kind.CHOICE, say("A single-name or an index CDS."), required=True, choices=("single", "index")),
+        choice("kind", say("A single-name or an index CDS."), ("single", "index"), required=True),
         Column("notional", Kind.NUMBER, say("In `currency`."), required=True, minimum=0),
         Column("end", Kind.TIME, say("When the protection ends."), required=True),
         Column("counterparty", Kind.TEXT, say("Whom a single-name hedge covers."), refers_to="counterparties"),
         Column("currency", Kind.CURRENCY, say("Blank is the reporting currency.")),
         Column("rating", Kind.RATING, say("The reference name's or the index's. Blank is the counterparty's.")),
-        Column("sector", Kind.CHOICE, say("The same, for its sector."), choices=SECTORS),
-        Column(
+        choice("sector", say("The same, for its sector."), SECTORS),
+        choice(
             "relation",
-            Kind.CHOICE,
             say("How the reference name relates to the counterparty."),
+            ("direct", "related", "sector_region"),
             default="direct",
-            choices=("direct", "related", "sector_region"),
         ),
         Column("credit_curve", Kind.TEXT, say("Its curve in `credit_spreads`. Blank is the counterparty's.")),
-        Column(
+        choice(
             "instrument",
-            Kind.CHOICE,
             say("Tranches and nth-to-default swaps are never eligible."),
+            ("cds", "contingent_cds", "tranche", "nth_to_default"),
             default="cds",
-            choices=("cds", "contingent_cds", "tranche", "nth_to_default"),
         ),
     ),
 )
@@ -49,7 +47,7 @@ INDEX_CONSTITUENTS = Table(
             "weight", Kind.RATE, say("Its weight, on any scale. Blank for all names weights them equally."), minimum=0
         ),
         Column("rating", Kind.RATING, say("Blank is the counterparty's, else the index's.")),
-        Column("sector", Kind.CHOICE, say("Blank is the counterparty's, else the index's."), choices=SECTORS),
+        choice("sector", say("Blank is the counterparty's, else the index's."), SECTORS),
         Column("counterparty", Kind.TEXT, say("The counterparty that it is, if any."), refers_to="counterparties"),
     ),
 )
@@ -58,10 +56,8 @@ SENSITIVITIES = Table(
     "sensitivities",
     say("The institution's own SA-CVA sensitivities, in the reporting currency. Rows for one risk factor add up."),
     columns=(
-        Column("risk_class", Kind.CHOICE, say("The risk class."), required=True, choices=RISK_CLASSES),
-        Column(
-            "measure", Kind.CHOICE, say("To the factor or to its volatility."), required=True, choices=("delta", "vega")
-        ),
+        choice("risk_class", say("The risk class."), RISK_CLASSES, required=True),
+        choice("measure", say("To the factor or to its volatility."), ("delta", "vega"), required=True),
         Column(
             "bucket",
             Kind.TEXT,
@@ -111,9 +107,7 @@ EMIR_POSITIONS = Table(
     columns=(
         Column("group", Kind.TEXT, say("A counterparty, or the `parent` of several."), required=True),
         Column("date", Kind.DATE, say("The month-end."), required=True),
-        Column(
-            "asset_class", Kind.CHOICE, say("Other contracts count as commodity."), required=True, choices=ASSET_CLASSES
-        ),
+        choice("asset_class", say("Other contracts count as commodity."), ASSET_CLASSES, required=True),
         Column(
             "notional", Kind.NUMBER, say("The whole group's gross notional, in `currency`."), required=True, minimum=0
         ),
@@ -125,13 +119,7 @@ EMIR_POSITIONS = Table(
 )
 
 COUNTERPARTY_COLUMNS = (
-    Column(
-        "irb_lgd",
-        Kind.RATE,
-        say("The own estimate of loss given default for IRB. Blank is `lgd`."),
-        minimum=0,
-        maximum=1,
-    ),
+    share("irb_lgd", say("The own estimate of loss given default for IRB. Blank is `lgd`.")),
     Column(
         "annual_sales_eur",
         Kind.NUMBER,
@@ -155,13 +143,12 @@ COUNTERPARTY_COLUMNS = (
         Kind.FLAG,
         say("A regional government or public-sector entity that is weighted as its central government."),
     ),
-    Column(
+    choice(
         "bank_grade",
-        Kind.CHOICE,
         say(
             "An unrated bank's grade under CRR3 and Basel. `a_strong` is grade A with high capital and leverage ratios."
         ),
-        choices=("a_strong", "a", "b", "c"),
+        ("a_strong", "a", "b", "c"),
     ),
     Column("high_risk", Kind.FLAG, say("An item of particularly high risk, under the CRR before 2025.")),
     Column(
@@ -173,14 +160,13 @@ COUNTERPARTY_COLUMNS = (
 )
 
 NETTING_SET_COLUMNS = (
-    Column(
+    choice(
         "ccp_client",
-        Kind.CHOICE,
         say(
             "The institution clears it at a qualifying CCP as a client, protected or not against the joint "
             "default of the member and another client."
         ),
-        choices=("protected", "unprotected"),
+        ("protected", "unprotected"),
     ),
     Column("cva_opt_in", Kind.FLAG, say("Though exempt, it is brought into CVA capital because it is hedged.")),
     Column(
@@ -203,19 +189,12 @@ INPUTS = Inputs(
     tables=(HEDGES, INDEX_CONSTITUENTS, SENSITIVITIES, CVA_VAR_HISTORY, EMIR_POSITIONS),
     columns={"counterparties": COUNTERPARTY_COLUMNS, "netting_sets": NETTING_SET_COLUMNS, "trades": TRADE_COLUMNS},
     settings=(
-        Column(
+        choice(
             "cva_method",
-            Kind.CHOICE,
             say("The CVA capital method to file. Blank is the rulebook's default."),
-            choices=("standardised", "advanced", "ba_reduced", "ba_full", "sa", "simplified"),
+            ("standardised", "advanced", "ba_reduced", "ba_full", "sa", "simplified"),
         ),
-        Column(
-            "risk_weight_method",
-            Kind.CHOICE,
-            say("The risk weights to file."),
-            default="standardised",
-            choices=("standardised", "irb"),
-        ),
+        choice("risk_weight_method", say("The risk weights to file."), ("standardised", "irb"), default="standardised"),
         Column("stress_start", Kind.DATE, say("The start of the stress window.")),
         Column("stress_end", Kind.DATE, say("The end of the stress window.")),
         Column(

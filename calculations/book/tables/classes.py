@@ -1,6 +1,6 @@
 """What sets a counterparty apart within its class, national rating scales, and clearing houses' default funds."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, share
 from calculations.language import say
 
 DEFAULT_FUNDS = Table(
@@ -17,7 +17,7 @@ DEFAULT_FUNDS = Table(
         Column("currency", Kind.CURRENCY, say("Of all the row's amounts. Blank is the reporting currency.")),
         Column("settlement_only", Kind.FLAG, say("The fund covers only the settlement of cash transactions.")),
         Column("members", Kind.WHOLE, say("For the formula of 2013: the number of clearing members."), minimum=3),
-        Column("concentration", Kind.RATE, say("For the formula of 2013: the CCP's factor β."), minimum=0, maximum=1),
+        share("concentration", say("For the formula of 2013: the CCP's factor β.")),
     ),
 )
 
@@ -35,14 +35,11 @@ NATIONAL_RATINGS = Table(
 
 COUNTERPARTY_COLUMNS = (
     Column("defaulted", Kind.FLAG, say("It is in default. A rating of D or a `pd` of 1 says so too.")),
-    Column(
+    share(
         "provision_coverage",
-        Kind.RATE,
         say("In default, its specific credit risk adjustments as a share of the unsecured exposure. Blank is none."),
-        minimum=0,
-        maximum=1,
     ),
-    Column("elbe", Kind.RATE, say("In default, IRB's best estimate of expected loss."), minimum=0, maximum=1),
+    share("elbe", say("In default, IRB's best estimate of expected loss.")),
     Column("sme", Kind.FLAG, say("A small or medium enterprise. Outside finance, `annual_sales_eur` says so too.")),
     Column(
         "total_owed_eur",

@@ -1,6 +1,6 @@
 """What steers the reading of files, and what the data-quality checks read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
 from calculations.language import say
 
 LEDGER_MEASURES = ("trades", "notional", "mtm", "collateral", "sfts", "sft_cash", "sft_securities")
@@ -10,27 +10,23 @@ LEDGER = Table(
     say("Control totals from the general ledger, to which the book is reconciled."),
     key=("measure", "counterparty"),
     columns=(
-        Column(
+        choice(
             "measure",
-            Kind.CHOICE,
             say(
                 "What is counted or summed. The first three are of derivatives. The cash and securities of SFTs "
                 "are gross."
             ),
+            LEDGER_MEASURES,
             required=True,
-            choices=LEDGER_MEASURES,
         ),
         Column("amount", Kind.NUMBER, say("The ledger's figure, in the reporting currency."), required=True),
         Column("counterparty", Kind.TEXT, say("Blank for the whole book. One that the book lacks is a break.")),
         Column("tolerance", Kind.NUMBER, say("The largest difference that is not a break."), minimum=0),
-        Column(
+        share(
             "relative_tolerance",
-            Kind.RATE,
             say(
                 "The same, as a share of `amount`. A `tolerance` written with % is read as this. The wider one applies."
             ),
-            minimum=0,
-            maximum=1,
         ),
     ),
 )
@@ -49,14 +45,13 @@ LEGACY_EAD = Table(
 INPUTS = Inputs(
     tables=(LEDGER, LEGACY_EAD),
     settings=(
-        Column("date_order", Kind.CHOICE, say("How to read a date such as 03/04/2029."), choices=("dmy", "mdy")),
-        Column("decimal_mark", Kind.CHOICE, say("How to read a number such as 1.234."), choices=("point", "comma")),
+        choice("date_order", say("How to read a date such as 03/04/2029."), ("dmy", "mdy")),
+        choice("decimal_mark", say("How to read a number such as 1.234."), ("point", "comma")),
         Column("fire_customer", Kind.TEXT, say("The counterparty of FIRE records that have no `customer_id`.")),
-        Column(
+        choice(
             "fire_rates",
-            Kind.CHOICE,
             say("How FIRE's records give an interest rate: 0.025, or 2.5. Blank is decimal."),
-            choices=("decimal", "percent"),
+            ("decimal", "percent"),
         ),
         Column("market_date", Kind.DATE, say("When the exchange rates and curves were taken. Blank is `as_of`.")),
     ),

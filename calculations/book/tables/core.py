@@ -1,6 +1,6 @@
 """The parties and terms of a book, and what the exposure methods read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
 from calculations.book.tables.trades import TRADE_TABLES
 from calculations.language import say
 
@@ -23,36 +23,31 @@ COUNTERPARTIES = Table(
     required=True,
     columns=(
         Column("counterparty", Kind.TEXT, say("Your identifier."), required=True),
-        Column(
+        choice(
             "class",
-            Kind.CHOICE,
             say(
                 "The exposure class. A `ccp` does not qualify. Listed development banks and international "
                 "organisations are those that the rulebook weights at 0%."
             ),
+            CLASSES,
             required=True,
-            choices=CLASSES,
         ),
         Column("name", Kind.TEXT, say("The legal name.")),
         Column("lei", Kind.TEXT, say("The legal entity identifier.")),
         Column("parent", Kind.TEXT, say("The group that it belongs to. It need not be a counterparty itself.")),
         Column("country", Kind.TEXT, say("The two-letter code of its country of incorporation.")),
         Column("region", Kind.TEXT, say("Its region, for proxy spreads and concentration.")),
-        Column("sector", Kind.CHOICE, say("Its sector for CVA capital. Blank follows its class."), choices=SECTORS),
+        choice("sector", say("Its sector for CVA capital. Blank follows its class."), SECTORS),
         Column(
             "rating", Kind.RATING, say("An S&P, Moody's or Fitch grade, or a credit quality step. Blank is unrated.")
         ),
         Column("credit_curve", Kind.TEXT, say("Its curve in `credit_spreads`.")),
-        Column(
-            "lgd",
-            Kind.RATE,
-            say("The institution's own loss given default for IFRS 13, and for IRB where `irb_lgd` is blank."),
-            minimum=0,
-            maximum=1,
+        share(
+            "lgd", say("The institution's own loss given default for IFRS 13, and for IRB where `irb_lgd` is blank.")
         ),
-        Column("pd", Kind.RATE, say("The one-year probability of default."), minimum=0, maximum=1),
+        share("pd", say("The one-year probability of default.")),
         Column("limit", Kind.NUMBER, say("The limit on its peak potential future exposure."), minimum=0),
-        Column("cva_exemption", Kind.CHOICE, say("Why it is outside CVA capital, if it is."), choices=EXEMPTIONS),
+        choice("cva_exemption", say("Why it is outside CVA capital, if it is."), EXEMPTIONS),
         Column("incurred_cva", Kind.NUMBER, say("CVA already written down. Blank takes the run's own CVA."), minimum=0),
     ),
 )
@@ -64,12 +59,7 @@ AGREEMENTS = Table(
     columns=(
         Column("agreement", Kind.TEXT, say("Your identifier."), required=True),
         Column("counterparty", Kind.TEXT, say("The other party."), required=True, refers_to="counterparties"),
-        Column(
-            "form",
-            Kind.CHOICE,
-            say("The standard form."),
-            choices=("isda_1992", "isda_2002", "cmof", "other", "gmra", "gmsla"),
-        ),
+        choice("form", say("The standard form."), ("isda_1992", "isda_2002", "cmof", "other", "gmra", "gmsla")),
         Column("signed", Kind.DATE, say("When it was signed.")),
         Column("amended", Kind.DATE, say("When it was last amended.")),
         Column("governing_law", Kind.TEXT, say("The law that governs it.")),
@@ -147,15 +137,13 @@ COLLATERAL = Table(
     say("Collateral balances at market value."),
     columns=(
         Column("netting_set", Kind.TEXT, say("The set that it secures."), required=True, refers_to="netting_sets"),
-        Column("kind", Kind.CHOICE, say("The kind of margin."), required=True, choices=("variation", "independent")),
+        choice("kind", say("The kind of margin."), ("variation", "independent"), required=True),
         Column("amount", Kind.NUMBER, say("Received is positive, posted negative."), required=True),
         Column("currency", Kind.CURRENCY, say("Blank is the reporting currency.")),
-        Column("asset", Kind.CHOICE, say("What it consists of."), default="cash", choices=COLLATERAL_ASSETS),
+        choice("asset", say("What it consists of."), COLLATERAL_ASSETS, default="cash"),
         Column("rating", Kind.RATING, say("The rating of a bond.")),
         Column("end", Kind.TIME, say("The maturity of a bond.")),
-        Column(
-            "haircut", Kind.RATE, say("Your whole haircut, in place of the supervisory ones."), minimum=0, maximum=1
-        ),
+        share("haircut", say("Your whole haircut, in place of the supervisory ones.")),
         Column("segregated", Kind.FLAG, say("It is held apart, remote from the holder's bankruptcy.")),
     ),
 )
@@ -215,22 +203,15 @@ UNIT_EXPOSURES = Table(
 )
 
 WRONG_WAY_COLUMNS = (
-    Column(
-        "recovery",
-        Kind.RATE,
-        say("With specific wrong-way risk, what the underlying is worth in liquidation. Blank is nothing."),
-        minimum=0,
-        maximum=1,
+    share(
+        "recovery", say("With specific wrong-way risk, what the underlying is worth in liquidation. Blank is nothing.")
     ),
-    Column(
+    share(
         "wrong_way_share",
-        Kind.RATE,
         say(
             "With specific wrong-way risk on an index or basket, the share of the names connected with the "
             "counterparty."
         ),
-        minimum=0,
-        maximum=1,
     ),
 )
 
@@ -266,12 +247,11 @@ STATED_RESULTS = Table(
     say("Figures that replace calculated ones, as a last resort. An approved override sets them."),
     key=("figure", "key"),
     columns=(
-        Column(
+        choice(
             "figure",
-            Kind.CHOICE,
             say("A netting set's ead, cva or dva, a counterparty's risk_weight, or the total k_cva."),
+            ("ead", "cva", "dva", "risk_weight", "k_cva"),
             required=True,
-            choices=("ead", "cva", "dva", "risk_weight", "k_cva"),
         ),
         Column("key", Kind.TEXT, say("The netting set or counterparty. Blank for a total.")),
         Column("value", Kind.RATE, say("The figure to use."), required=True, minimum=0),
@@ -300,12 +280,11 @@ INPUTS = Inputs(
         Column("reporting_currency", Kind.CURRENCY, say("The currency of all results."), required=True),
         Column("lei", Kind.TEXT, say("The institution's legal entity identifier.")),
         Column("country", Kind.TEXT, say("The two-letter code of the institution's country.")),
-        Column("rulebook", Kind.CHOICE, say("Blank is the EU rulebook in force at `as_of`."), choices=RULEBOOKS),
-        Column(
+        choice("rulebook", say("Blank is the EU rulebook in force at `as_of`."), RULEBOOKS),
+        choice(
             "exposure_method",
-            Kind.CHOICE,
             say("The exposure method to file. Blank is the rulebook's default."),
-            choices=("saccr", "cem", "simplified_saccr", "oem", "sm"),
+            ("saccr", "cem", "simplified_saccr", "oem", "sm"),
         ),
         Column("own_alpha", Kind.NUMBER, say("The institution's own estimate of alpha, for IMM sets."), minimum=0),
         Column("total_assets", Kind.NUMBER, say("Total assets, for the size test of the simpler methods."), minimum=0),

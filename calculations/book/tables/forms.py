@@ -1,6 +1,6 @@
 """What only the supervisor's forms read. None of it changes a result."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice
 from calculations.conventions.cell_names import EXAMPLE
 from calculations.language import say
 
@@ -31,12 +31,11 @@ EARLIER_RWEA = Table(
     key=("date", "approach", "netting_set"),
     columns=(
         Column("date", Kind.DATE, say("The end of the previous quarter or, for yearly flows, year."), required=True),
-        Column(
+        choice(
             "approach",
-            Kind.CHOICE,
             say("Sets under the internal model, without those with CCPs; or the CVA risk under SA-CVA."),
+            ("imm", "sa_cva"),
             default="imm",
-            choices=("imm", "sa_cva"),
         ),
         Column("netting_set", Kind.TEXT, say("It need not be in the book. Blank is a total, or the rest of one.")),
         Column("exposure_value", Kind.NUMBER, say("Without it, a move in the set's weight counts as size."), minimum=0),
@@ -53,11 +52,8 @@ INPUTS = Inputs(
             Column(
                 "national_code", Kind.TEXT, say("Its code in the national register, for COREP where it has no LEI.")
             ),
-            Column(
-                "reporting_sector",
-                Kind.CHOICE,
-                say("Its sector in COREP. Blank follows its class and sector."),
-                choices=REPORTING_SECTORS,
+            choice(
+                "reporting_sector", say("Its sector in COREP. Blank follows its class and sector."), REPORTING_SECTORS
             ),
         ),
         "netting_sets": (
@@ -74,35 +70,31 @@ INPUTS = Inputs(
         "trades": (Column("exchange_traded", Kind.FLAG, say("It is listed, for COREP. A rate future always is.")),),
     },
     settings=(
-        Column(
+        choice(
             "language",
-            Kind.CHOICE,
             say("The reports' language. Dates and numbers are written as in `country`. It changes no figure."),
+            ("en", "es"),
             default="en",
-            choices=("en", "es"),
         ),
-        Column(
+        choice(
             "reporting_level",
-            Kind.CHOICE,
             say("The basis on which the xBRL-CSV package reports."),
+            ("individual", "consolidated"),
             default="individual",
-            choices=("individual", "consolidated"),
         ),
-        Column(
+        choice(
             "institution_size",
-            Kind.CHOICE,
             say("It sets how often some forms are due (CRR Art. 433a-433c). Blank makes all due in every quarter."),
-            choices=("large", "other", "small_non_complex"),
+            ("large", "other", "small_non_complex"),
         ),
         Column(
             "listed", Kind.FLAG, say("It has listed securities, or is a G-SII, for the same purpose."), default=True
         ),
-        Column(
+        choice(
             "accounting_framework",
-            Kind.CHOICE,
             say("The accounting framework that the xBRL-CSV package states."),
+            ("ifrs", "national_gaap"),
             default="ifrs",
-            choices=("ifrs", "national_gaap"),
         ),
     ),
 )

@@ -1,6 +1,6 @@
 """What CVA, DVA, the other valuation adjustments and the stress tests read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
 from calculations.book.tables.core import SECTORS
 from calculations.language import say
 
@@ -15,11 +15,9 @@ CREDIT_SPREADS = Table(
         ),
         Column("spread_bp", Kind.NUMBER, say("The par spread in basis points."), required=True, minimum=0),
         Column("date", Kind.DATE, say("Blank is `as_of`; earlier dates are the history.")),
-        Column(
-            "lgd", Kind.RATE, say("The market LGD behind the quote. Blank is the convention."), minimum=0, maximum=1
-        ),
+        share("lgd", say("The market LGD behind the quote. Blank is the convention.")),
         Column("rating", Kind.RATING, say("The rating for which it serves as a proxy.")),
-        Column("sector", Kind.CHOICE, say("The sector for which it serves as a proxy."), choices=SECTORS),
+        choice("sector", say("The sector for which it serves as a proxy."), SECTORS),
         Column("region", Kind.TEXT, say("The region for which it serves as a proxy.")),
     ),
 )
@@ -47,7 +45,7 @@ TRANSITIONS = Table(
     columns=(
         Column("rating", Kind.RATING, say("The rating at the start of the year."), required=True),
         Column("to_rating", Kind.RATING, say("The rating at its end. D is default."), required=True),
-        Column("probability", Kind.RATE, say("Those of one `rating` sum to 1."), required=True, minimum=0, maximum=1),
+        share("probability", say("Those of one `rating` sum to 1."), required=True),
     ),
 )
 
@@ -57,15 +55,14 @@ SHOCKS = Table(
     key=("scenario", "risk", "factor"),
     columns=(
         Column("scenario", Kind.TEXT, say("The scenario's name."), required=True),
-        Column(
+        choice(
             "risk",
-            Kind.CHOICE,
             say(
                 "What moves: zero rates, exchange rates, equity and commodity prices, volatilities, credit "
                 "spreads or `quotes`."
             ),
+            ("rates", "fx", "price", "volatility", "credit_spread", "quote"),
             required=True,
-            choices=("rates", "fx", "price", "volatility", "credit_spread", "quote"),
         ),
         Column(
             "factor",
@@ -113,16 +110,13 @@ INPUTS = Inputs(
     },
     settings=(
         Column("own_credit_curve", Kind.TEXT, say("The institution's own curve in `credit_spreads`, for DVA.")),
-        Column(
-            "own_lgd", Kind.RATE, say("Its loss given default. Blank is its curve's market LGD."), minimum=0, maximum=1
-        ),
+        share("own_lgd", say("Its loss given default. Blank is its curve's market LGD.")),
         Column("own_rating", Kind.RATING, say("Its rating, for the downgrade triggers that others hold against it.")),
         Column("funding_spread_bp", Kind.NUMBER, say("Its funding spread over the discount rate, for FVA and MVA.")),
-        Column(
+        choice(
             "portfolio_exception",
-            Kind.CHOICE,
             say("Whether the conditions of IFRS 13.49 for measuring net are met. Blank measures net, with a warning."),
-            choices=("attested", "not_applied"),
+            ("attested", "not_applied"),
         ),
         Column("portfolio_exception_by", Kind.TEXT, say("Who attests the portfolio exception.")),
         Column("portfolio_exception_date", Kind.DATE, say("When they attested it.")),

@@ -1,6 +1,6 @@
 """Terms of `trades` that only some instruments have."""
 
-from calculations.book.schema import Column, Inputs, Kind
+from calculations.book.schema import Column, Inputs, Kind, choice
 from calculations.language import say
 
 BARRIER_TYPES = ("up_and_out", "up_and_in", "down_and_out", "down_and_in")
@@ -8,20 +8,18 @@ BARRIER_TYPES = ("up_and_out", "up_and_in", "down_and_out", "down_and_in")
 _TERMS = (
     Column("strike_2", Kind.RATE, say("A collar's other strike, or the rate of an FX swap's near leg.")),
     Column("barrier", Kind.RATE, say("An FX option's barrier, quoted as its strike is."), minimum=0),
-    Column(
+    choice(
         "barrier_type",
-        Kind.CHOICE,
         say("Whether the barrier lies above or below the spot, and whether touching it ends the option or starts it."),
-        choices=BARRIER_TYPES,
+        BARRIER_TYPES,
     ),
-    Column(
+    choice(
         "resets",
-        Kind.CHOICE,
         say(
             "The leg of a cross-currency swap whose notional resets to the spot each period. Yes is the leg in "
             "USD, else the second. Blank is yes if there is a `next_reset`."
         ),
-        choices=("no", "yes", "first", "second"),
+        ("no", "yes", "first", "second"),
     ),
     Column("underlying_end", Kind.TIME, say("When the bond under a total return swap or a bond future matures.")),
     Column("conversion_factor", Kind.NUMBER, say("That of a bond future's cheapest bond. Blank is 1."), minimum=0),
@@ -45,11 +43,10 @@ _TERMS = (
         minimum=0,
         maximum=12,
     ),
-    Column(
+    choice(
         "interpolated",
-        Kind.CHOICE,
         say("Whether a day's level of a price index lies between two months'. Blank is usual for the index."),
-        choices=("yes", "no"),
+        ("yes", "no"),
     ),
     Column(
         "base_level", Kind.NUMBER, say("A zero-coupon inflation swap's first level. Blank is in `fixings`."), minimum=0

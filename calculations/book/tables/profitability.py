@@ -1,6 +1,6 @@
 """What return on capital reads."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, share
 from calculations.language import say
 
 INCOME = Table(
@@ -19,7 +19,5 @@ INCOME = Table(
 
 INPUTS = Inputs(
     tables=(INCOME,),
-    settings=(
-        Column("hurdle_rate", Kind.RATE, say("The yearly return that capital must earn."), minimum=0, maximum=1),
-    ),
+    settings=(share("hurdle_rate", say("The yearly return that capital must earn.")),),
 )

@@ -1,6 +1,6 @@
 """What provisions read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
 from calculations.language import say
 
 METHODS = ("a", "b", "bde")
@@ -16,17 +16,15 @@ PROVISIONS = Table(
         Column("date", Kind.DATE, say("The end of the period."), required=True),
         Column("portfolio", Kind.TEXT, say("Your name for it. It may start or end at any date."), required=True),
         Column("expected_loss", Kind.NUMBER, say("A year's, through the cycle. Blank is pd × lgd × ead."), minimum=0),
-        Column("pd", Kind.RATE, say("The one-year probability of default."), minimum=0, maximum=1),
-        Column("lgd", Kind.RATE, say("The loss given default."), minimum=0, maximum=1),
+        share("pd", say("The one-year probability of default.")),
+        share("lgd", say("The loss given default.")),
         Column("ead", Kind.NUMBER, say("The exposure at default."), minimum=0),
         Column("specific_charge", Kind.NUMBER, say("The period's specific provisions, net of recoveries.")),
         Column(
             "lip", Kind.NUMBER, say("The loss identification period in years. Blank keeps the one before."), minimum=0
         ),
         Column("balance", Kind.NUMBER, say("The performing balance, for the α/β formula."), minimum=0),
-        Column(
-            "risk_class", Kind.CHOICE, say("For the α/β formula. Blank keeps the one before."), choices=RISK_CLASSES
-        ),
+        choice("risk_class", say("For the α/β formula. Blank keeps the one before."), RISK_CLASSES),
     ),
 )
 
@@ -39,9 +37,7 @@ DEFAULTED_LOANS = Table(
         Column("default_date", Kind.DATE, say("When its oldest unpaid amount fell due."), required=True),
         Column("balance", Kind.NUMBER, say("What is owed, in the reporting currency."), required=True, minimum=0),
         Column("portfolio", Kind.TEXT, say("The portfolio that it came from.")),
-        Column(
-            "lgd", Kind.RATE, say("Its individually assessed loss. Blank follows the calendar."), minimum=0, maximum=1
-        ),
+        share("lgd", say("Its individually assessed loss. Blank follows the calendar.")),
         Column("written_off", Kind.NUMBER, say("Written off since the previous close."), default=0, minimum=0),
         Column(
             "opening_provision", Kind.NUMBER, say("At the previous close. Blank takes it from `previous`."), minimum=0
@@ -52,10 +48,8 @@ DEFAULTED_LOANS = Table(
 INPUTS = Inputs(
     tables=(PROVISIONS, DEFAULTED_LOANS),
     settings=(
-        Column(
-            "provision_method", Kind.CHOICE, say("The method to file. Blank is the first with data."), choices=METHODS
-        ),
-        Column("provision_rho", Kind.RATE, say("The smoothing of procedure A. Blank is 0.5."), minimum=0, maximum=1),
+        choice("provision_method", say("The method to file. Blank is the first with data."), METHODS),
+        share("provision_rho", say("The smoothing of procedure A. Blank is 0.5.")),
         Column("provision_opening", Kind.NUMBER, say("The fund at the first date of `provisions`."), minimum=0),
         Column("provision_derivatives", Kind.FLAG, say("Whether the derivatives' expected loss joins as a portfolio.")),
         Column("provision_restatement", Kind.TEXT, say("Why the opening balance differs from the previous close's.")),

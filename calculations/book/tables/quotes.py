@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice
 from calculations.language import say
 
 RATE_INSTRUMENTS = ("deposit", "fra", "future", "ois", "swap")
@@ -18,12 +18,11 @@ QUOTES = Table(
     ),
     key=("instrument", "currency", "currency_2", "index", "index_2", "start", "tenor"),
     columns=(
-        Column(
+        choice(
             "instrument",
-            Kind.CHOICE,
             say("OIS quotes build the currency's discount curve, and other rates their index's curve."),
+            INSTRUMENTS,
             required=True,
-            choices=INSTRUMENTS,
         ),
         Column("currency", Kind.CURRENCY, say("Its currency, or the first of a pair."), required=True),
         Column(

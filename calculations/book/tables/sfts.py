@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
 from calculations.book.tables.core import COLLATERAL, COLLATERAL_ASSETS
 from calculations.language import say
 
@@ -11,19 +11,12 @@ GIVES_SECURITY = ("repo", "securities_lending")  # and holds the cash. The other
 
 _IDENTIFIER = Column("security", Kind.TEXT, say("Its identifier, such as an ISIN. Without one it nets with no other."))
 _FUND = (
-    Column(
+    choice(
         "fund_asset",
-        Kind.CHOICE,
         say("The riskiest asset that a fund may hold. For a bond, give its lowest rating and longest maturity too."),
-        choices=tuple(asset for asset in COLLATERAL_ASSETS if asset not in ("fund", "other")),
+        tuple(asset for asset in COLLATERAL_ASSETS if asset not in ("fund", "other")),
     ),
-    Column(
-        "fund_haircut",
-        Kind.RATE,
-        say("The weighted mean of the ten-day haircuts on a fund's holdings, where they are known."),
-        minimum=0,
-        maximum=1,
-    ),
+    share("fund_haircut", say("The weighted mean of the ten-day haircuts on a fund's holdings, where they are known.")),
 )
 _SECURITY = (
     _IDENTIFIER,
@@ -49,15 +42,14 @@ SFTS = Table(
     transactions=True,
     columns=(
         Column("trade_id", Kind.TEXT, say("Your identifier."), required=True),
-        Column(
+        choice(
             "product",
-            Kind.CHOICE,
             say(
                 "In a repo or securities_lending the institution gives the security and holds the cash. In the "
                 "others it gives the cash."
             ),
+            SFT_PRODUCTS,
             required=True,
-            choices=SFT_PRODUCTS,
         ),
         Column("end", Kind.TIME, say("When it ends. For an open one, its notice period, such as 1D."), required=True),
         Column("netting_set", Kind.TEXT, say("Blank for one under no master agreement."), refers_to="netting_sets"),
@@ -94,11 +86,10 @@ SFT_SECURITIES = Table(
     say("Further securities of a row of `sfts`: the rest of a basket, or those exchanged for its security."),
     columns=(
         Column("trade_id", Kind.TEXT, say("The transaction."), required=True, refers_to="sfts"),
-        Column(
+        choice(
             "side",
-            Kind.CHOICE,
             say("By the institution. Blank is the side of the transaction's own security."),
-            choices=("given", "received"),
+            ("given", "received"),
         ),
         *(replace(column, required=column.name == "security_value") for column in _SECURITY),
     ),

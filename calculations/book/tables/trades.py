@@ -1,6 +1,6 @@
 """The trades of a book, and the tables that describe them further."""
 
-from calculations.book.schema import Column, Kind, Table
+from calculations.book.schema import Column, Kind, Table, choice, share
 from calculations.conventions.products import PRODUCTS, products_that
 from calculations.language import say
 
@@ -19,13 +19,12 @@ TRADES = Table(
     transactions=True,
     columns=(
         Column("trade_id", Kind.TEXT, say("Your identifier."), required=True),
-        Column("product", Kind.CHOICE, say("The kind of contract."), required=True, choices=tuple(PRODUCT_CLASS)),
-        Column(
+        choice("product", say("The kind of contract."), tuple(PRODUCT_CLASS), required=True),
+        choice(
             "direction",
-            Kind.CHOICE,
             say("Long pays fixed, has bought the option, protection, equity or commodity, or receives `currency`."),
+            ("long", "short"),
             required=True,
-            choices=("long", "short"),
         ),
         Column("notional", Kind.NUMBER, say("In `currency`. The sign is in `direction`."), required=True, minimum=0),
         Column("end", Kind.TIME, say("When the contract, or an option's or future's underlying, ends."), required=True),
@@ -48,7 +47,7 @@ TRADES = Table(
                 commodities=", ".join(COMMODITIES),
             ),
         ),
-        Column("option_type", Kind.CHOICE, say("A payer swaption is a call."), choices=("call", "put")),
+        choice("option_type", say("A payer swaption is a call."), ("call", "put")),
         Column(
             "expiry",
             Kind.TIME,
@@ -59,12 +58,11 @@ TRADES = Table(
         ),
         Column("strike", Kind.RATE, say("The strike rate or price. For FX, `currency_2` per unit of `currency`.")),
         Column("underlying_price", Kind.RATE, say("The forward rate or price. Blank takes it from market data.")),
-        Column(
+        choice(
             "settlement",
-            Kind.CHOICE,
             say("An option settled in cash matures at `expiry`. A physical one, a cap and a floor do at `end`."),
+            ("physical", "cash"),
             default="physical",
-            choices=("physical", "cash"),
         ),
         Column("premium_paid", Kind.FLAG, say("A sold option's premium has been received in full."), default=True),
         Column("unpaid_premium", Kind.NUMBER, say("Premium still due on sold protection, in `currency`."), minimum=0),
@@ -76,15 +74,14 @@ TRADES = Table(
         Column("trade_date", Kind.DATE, say("When it was dealt.")),
         Column("confirmation", Kind.TEXT, say("The confirmation's reference.")),
         Column("break_date", Kind.TIME, say("A mandatory break.")),
-        Column(
+        choice(
             "wrong_way",
-            Kind.CHOICE,
             say("A trade with specific wrong-way risk leaves its netting set. Yes means specific."),
+            ("none", "general", "specific"),
             default="none",
-            choices=("none", "general", "specific"),
         ),
-        Column("attachment", Kind.RATE, say("A tranche's attachment point."), minimum=0, maximum=1),
-        Column("detachment", Kind.RATE, say("A tranche's detachment point."), minimum=0, maximum=1),
+        share("attachment", say("A tranche's attachment point.")),
+        share("detachment", say("A tranche's detachment point.")),
         Column("exchanges", Kind.WHOLE, say("Exchanges of principal that remain."), default=1, minimum=0),
         Column("next_reset", Kind.TIME, say("When a contract that resets to zero value next does so.")),
         Column("excluded", Kind.TEXT, say("A reason to leave the trade out. An approved override sets it.")),
@@ -114,14 +111,13 @@ RISK_DRIVERS = Table(
     ),
     columns=(
         Column("trade_id", Kind.TEXT, say("The trade."), required=True, refers_to="trades"),
-        Column(
+        choice(
             "product",
-            Kind.CHOICE,
             say("The product with the same risk."),
+            ("swap", "inflation_swap", "fx_forward", "cds", "cds_index", "equity_forward", "commodity_forward"),
             required=True,
-            choices=("swap", "inflation_swap", "fx_forward", "cds", "cds_index", "equity_forward", "commodity_forward"),
         ),
-        Column("direction", Kind.CHOICE, say("As for that product."), required=True, choices=("long", "short")),
+        choice("direction", say("As for that product."), ("long", "short"), required=True),
         Column("notional", Kind.NUMBER, say("In `currency`."), required=True, minimum=0),
         Column("currency", Kind.CURRENCY, say("Blank is the reporting currency.")),
         Column(

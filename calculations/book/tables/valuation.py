@@ -1,6 +1,6 @@
 """What pricing and simulation read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Column, Inputs, Kind, Table, choice
 from calculations.language import say
 
 CURVES = Table(
@@ -37,16 +37,15 @@ MODELS = Table(
     key=("factor", "parameter"),
     columns=(
         Column("factor", Kind.TEXT, say("A currency, or a trade's `underlying`."), required=True),
-        Column(
+        choice(
             "parameter",
-            Kind.CHOICE,
             say(
                 "A currency has mean_reversion, volatility (of its short rate) and fx_volatility. An equity or "
                 "commodity has spot, volatility and yield. A reference entity has volatility (of its spread). A "
                 "price index has volatility (of inflation) and mean_reversion."
             ),
+            ("mean_reversion", "volatility", "fx_volatility", "spot", "yield"),
             required=True,
-            choices=("mean_reversion", "volatility", "fx_volatility", "spot", "yield"),
         ),
         Column("value", Kind.RATE, say("Under the current calibration."), required=True),
         Column("stressed_value", Kind.RATE, say("Under the stressed calibration. Blank keeps `value`.")),
@@ -133,26 +132,23 @@ TRADE_TERMS = (
         minimum=0,
         maximum=10,
     ),
-    Column(
+    choice(
         "end_of_month",
-        Kind.CHOICE,
         say("Whether dates that roll from a month's end stay on months' ends. Blank follows the index and the dates."),
-        choices=("yes", "no"),
+        ("yes", "no"),
     ),
-    Column(
+    choice(
         "exercise",
-        Kind.CHOICE,
         say(
             "When an option may be exercised. Blank is european. A bermudan swaption may be at each start of a "
             "fixed period, from `start` to `expiry`."
         ),
-        choices=("european", "bermudan", "american"),
+        ("european", "bermudan", "american"),
     ),
-    Column(
+    choice(
         "call_right",
-        Kind.CHOICE,
         say("Who may cancel a swap: at each start of a period from `first_call` to `expiry`, or on `expiry` alone."),
-        choices=("own", "counterparty"),
+        ("own", "counterparty"),
     ),
     Column("first_call", Kind.TIME, say("A callable swap's first call date. Blank is the start of its second period.")),
     Column(
@@ -162,13 +158,12 @@ TRADE_TERMS = (
         minimum=0,
         maximum=130,
     ),
-    Column(
+    choice(
         "averaging",
-        Kind.CHOICE,
         say(
             "Whether a commodity or equity trade settles on a period's last price, or on the mean of its daily prices."
         ),
-        choices=("none", "daily"),
+        ("none", "daily"),
     ),
     Column("quantity", Kind.NUMBER, say("Units of an equity or commodity. Blank is notional over spot."), minimum=0),
 )

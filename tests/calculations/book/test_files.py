@@ -217,7 +217,7 @@ def test_a_formula_without_a_value_and_an_error_cell_are_named():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["xls", "ods", "xlsx"])
-def test_workbooks_saved_by_libreoffice(tmp_path, kind):
+def test_workbooks_saved_by_libreoffice(tmp_path, tmp_path_factory, kind):
     need(shutil.which("soffice"), "LibreOffice")
     good, bad = workbook_of(trades=TWO), workbook_of(trades=TWO)
     good["trades"]["G2"], good["trades"]["A3"], good["settings"]["B3"] = "=2+3", 12, date(2026, 9, 30)
@@ -225,13 +225,8 @@ def test_workbooks_saved_by_libreoffice(tmp_path, kind):
     bad["trades"]["G3"] = "=1/0"
     good.save(tmp_path / "good.xlsx")
     bad.save(tmp_path / "bad.xlsx")
-    command = [
-        "soffice",
-        f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}",
-        "--headless",
-        "--convert-to",
-        kind,
-    ]
+    profile = tmp_path_factory.getbasetemp() / "converting_profile"  # making one takes longer than converting
+    command = ["soffice", f"-env:UserInstallation={profile.as_uri()}", "--headless", "--convert-to", kind]
     subprocess.run(
         [*command, "--outdir", "out", "good.xlsx", "bad.xlsx"], cwd=tmp_path, check=True, capture_output=True
     )
