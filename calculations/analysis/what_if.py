@@ -68,10 +68,8 @@ def what_if(book: Book, rules: Rulebook, results: Results, deal: Deal) -> Outcom
 
     formula, others = cva_formula(old), _others(results, deal.counterparty)
     books = [_among(others, calc) for calc in (old, new)]
-    was, now = (
-        _figures(calc, deal.counterparty, formula_charge(whole, formula).total)
-        for calc, whole in zip((old, new), books, strict=True)
-    )
+    charges = [formula_charge(whole, formula).total for whole in books]
+    was, now = _figures(old, deal.counterparty, charges[0]), _figures(new, deal.counterparty, charges[1])
     change = {name: now[name] - was[name] for name in was}
     increment = _increment(new, change, book.settings["hurdle_rate"])
     increment |= {name: total([now[name], -was[name]]) for name in _ADJUSTMENTS}

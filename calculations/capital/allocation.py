@@ -1,7 +1,7 @@
 """Each exposure's part of the capital, so that the parts sum."""
 
 from calculations.capital.formulas import unit_discounts
-from calculations.capital.units import party_index
+from calculations.capital.units import party_index, unit_columns
 from calculations.core.arrays import Floats, fill, shares
 from calculations.exposure.table import DERIVATIVES, ExposureTable
 from calculations.stages.calculation import Calculation
@@ -15,8 +15,6 @@ def unit_capital(calc: Calculation, k_cva: Floats | None = None) -> Floats:
 def exposure_capital(calc: Calculation, k_cva: Floats | None = None) -> Floats:
     """Its own CCR capital, and a share by discounted M × EAD of its counterparty's `k_cva`, by default the filed."""
     k_cva = calc.column("counterparties", "k_cva") if k_cva is None else k_cva
-    ead, maturity, in_scope, rwa = (
-        calc.column("netting_units", name) for name in ("ead", "maturity", "in_cva_scope", "rwa")
-    )
+    ead, maturity, in_scope, rwa = unit_columns(calc, "ead", "maturity", "in_cva_scope", "rwa")
     party, weight = party_index(calc), maturity * ead * unit_discounts(calc) * in_scope
     return fill(rwa, 0) * calc.rules["risk_weight.capital_ratio"] + k_cva[party] * shares(party, weight, len(k_cva))

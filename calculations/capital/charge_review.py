@@ -11,6 +11,7 @@ from calculations.capital.irb import is_irb_filed, stays_standardised
 from calculations.capital.profiles import follows_profile, has_profile
 from calculations.capital.scope import charged_units
 from calculations.capital.units import (
+    is_in_model,
     is_live,
     is_wrong_way,
     parties_with,
@@ -18,13 +19,13 @@ from calculations.capital.units import (
     set_index,
     sets_with,
 )
-from calculations.core.arrays import group_sum, is_among, one_of
+from calculations.core.arrays import group_sum, is_among
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.market.credit.parties import party_steps
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import on_parties
+from calculations.stages.subjects import on_hedges, on_parties
 
 
 def review_charge(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -> None:
@@ -47,8 +48,8 @@ def _undescribed_indices(calc: Calculation, hedges: Hedges, part: Charge) -> Non
     message = say(
         "{hedge} is an index with no rating, so it hedges at the unrated weight. Give its rating or constituents."
     )
-    place = {"column": "rating", "subject": "hedge", "where": part.hedges & rows["is_index"].to_numpy() & blind}
-    calc.report_rows(Severity.WARNING, "hedge.unrated_index", "hedges", rows, message, **place)
+    unrated = part.hedges & rows["is_index"].to_numpy() & blind
+    on_hedges(calc, "hedge.unrated_index", unrated, message, "rating", among=rows)
 
 
 def _unmapped_ratings(calc: Calculation, part: Charge) -> None:
@@ -65,7 +66,7 @@ def _unmapped_ratings(calc: Calculation, part: Charge) -> None:
 def _whole_profiles(calc: Calculation, part: Charge) -> None:
     """A model reads the profile of a whole netting set, whichever of its units it charges."""
     if part.method == "advanced":
-        profiled = follows_profile(calc) & one_of(calc.tables["netting_units"]["method"], "imm")
+        profiled = follows_profile(calc) & is_in_model(calc)
     else:
         profiled = has_profile(calc, "simulated")[set_index(calc)] & calc.book.settings["simulate_sensitivities"]
     apart = calc[ExposureTable].by_formula_apart(calc.tables["netting_units"]["method"])

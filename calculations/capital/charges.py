@@ -21,6 +21,7 @@ from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_hedges
 
 MEASURE_OF = {
     "standardised": "k_cva_standardised",
@@ -139,10 +140,7 @@ def _record_filed(calc: Calculation, hedges: Hedges, parts: Sequence[Charge], us
         message = say(
             "{hedge} is not on the counterparty itself, so it counts only in the full BA-CVA, which is not filed."
         )
-        indirect = usable & ~hedges.direct
-        calc.report_rows(
-            Severity.NOTE, "hedge.indirect", "hedges", hedges.rows, message, subject="hedge", where=indirect
-        )
+        on_hedges(calc, "hedge.indirect", usable & ~hedges.direct, message, severity=Severity.NOTE, among=hedges.rows)
     elif parts[0].method in ("ba_reduced", "simplified") and usable.any():
         message = say(
             "The filed CVA method, {method}, recognises no hedges. Other methods show their effect.",

@@ -15,7 +15,7 @@ from calculations.core.arrays import Bools, has_text, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
-from calculations.market.credit.parties import countries, in_member_state, is_defaulted, is_sovereign
+from calculations.market.credit.parties import countries, in_default, in_member_state, is_sovereign
 from calculations.stages.calculation import Calculation
 from calculations.stages.subjects import on_parties
 
@@ -39,7 +39,7 @@ def review_classes(calc: Calculation, by_class: Bools, under_irb: Bools) -> None
 
 def _defaults(calc: Calculation, standardised: Bools, under_irb: Bools) -> None:
     parties = calc.portfolio.counterparties
-    defaulted, needed = is_defaulted(parties), calc.rules["risk_weight.default_coverage"]
+    defaulted, needed = in_default(calc), calc.rules["risk_weight.default_coverage"]
     message = say(
         "{counterparty} is in default, and is weighted as unprovided. If specific credit risk adjustments "
         "cover {needed:.0%} of the exposure, give provision_coverage; if there are none, give 0.",

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, coded, fill, has_text, labels, lookup, one_of, ratio
-from calculations.market.credit.parties import countries, in_member_state, is_defaulted, is_financial, is_sovereign
+from calculations.market.credit.parties import countries, in_default, in_member_state, is_financial, is_sovereign
 from calculations.stages.calculation import Calculation, once
 
 _CLEARING_HOUSES = {"qccp": "bank", "ccp": "corporate"}  # Art. 107(2)
@@ -34,7 +34,7 @@ def standardised_classes(calc: Calculation) -> pd.Series:
     parties = calc.portfolio.counterparties
     high_risk = parties["high_risk"].to_numpy() & calc.rules["risk_weight.has_high_risk"]
     # High risk stays the class in default (Regulation 2021/451, Annex II, C 07.00 row 0015).
-    cases = {"sovereign": is_sovereign(parties), "defaulted": is_defaulted(parties), "high_risk": high_risk}
+    cases = {"sovereign": is_sovereign(parties), "defaulted": in_default(calc), "high_risk": high_risk}
     return _renamed(parties, _STANDARDISED, **cases)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from calculations.capital.standardised_weights import corporate_weights
 from calculations.catalog.classes import DEFAULT_FUNDS
-from calculations.core.arrays import Bools, Floats, group_sum, lookup, one_of, positions, ratio, shares
+from calculations.core.arrays import Bools, Floats, arrays, group_sum, lookup, one_of, positions, ratio, shares
 from calculations.core.findings import Severity
 from calculations.exposure.table import declared_columns
 from calculations.language import say
@@ -114,7 +114,7 @@ def record_default_funds(calc: Calculation) -> None:
 def _uncapped(calc: Calculation) -> pd.DataFrame:
     """A qualifying CCP's unfunded contributions take nothing (Art. 310)."""
     funds, rules = _funds(calc), calc.rules
-    paid, qualifying, spot = (funds[name].to_numpy() for name in ("contribution", "qualifying", "settlement_only"))
+    paid, qualifying, spot = arrays(funds, "contribution", "qualifying", "settlement_only")
     capital_ratio, in_full = rules["risk_weight.capital_ratio"], rules["default_fund.non_qualifying"]
     if rules["default_fund.use_2013_formulas"]:
         factors = rules["default_fund.factors_2013"]

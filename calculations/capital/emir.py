@@ -8,12 +8,15 @@ import pandas as pd
 
 from calculations.capital.units import parties_with
 from calculations.catalog import reasons
-from calculations.core.arrays import Bools, group_max, is_among, listed, lookup, number_groups, one_of, rows_where
+from calculations.core.arrays import Bools, arrays, is_among, listed, lookup, number_groups, one_of, rows_where
+from calculations.core.columns import spans
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import on_parties
+from calculations.stages.subjects import Subjects, on_parties
+
+_on_groups = Subjects("emir_positions", "group")
 
 
 def check_positions(calc: Calculation) -> None:
@@ -64,7 +67,7 @@ def _test_parties(calc: Calculation) -> tuple[Bools, Bools, np.ndarray]:
     if positions.empty:
         return np.zeros(len(parties), bool), np.zeros(len(parties), bool), parties["emir_crossed"].to_numpy()
     averages = _rolling_averages(calc, positions)
-    names, dates, over = (averages[name].to_numpy() for name in ("group", "date", "over"))
+    names, dates, over = arrays(averages, "group", "date", "over")
     last, crossed = dict(zip(names, dates, strict=True)), _crossings(names, dates, over)
     is_latest = dates == np.array([last[name] for name in names])
 
@@ -86,10 +89,7 @@ def _usable(calc: Calculation, groups: pd.Series) -> pd.DataFrame:
     message = say(
         "{group} is neither a non-financial counterparty nor the parent of one, so its positions are left out."
     )
-    unknown = stray & ~positions["group"].duplicated()
-    calc.report_rows(
-        Severity.WARNING, "emir.unknown", "emir_positions", positions, message, subject="group", where=unknown
-    )
+    _on_groups(calc, "emir.unknown", stray & ~positions["group"].duplicated(), message)
     return rows_where(positions, ~late & ~stray)
 
 
@@ -105,15 +105,11 @@ def _rolling_averages(calc: Calculation, positions: pd.DataFrame) -> pd.DataFram
     month = date.astype("datetime64[M]").astype(int)
     month = month - month.min() + group * (np.ptp(month) + window)  # so that no window reaches another group's months
     report, first = number_groups(month)
-    months, ends = (
-        month[first],
-        group_max(report, date.astype(int), len(first), initial=-np.inf).astype(int).astype(date.dtype),
-    )
-    used = np.flatnonzero(date == ends[report])
-    # Each position counts in its own month's report, and in those that follow within the window.
-    reach = np.searchsorted(months, months + window)[report[used]] - report[used]
-    seen = np.repeat(used, reach)
-    counted_in = report[seen] + np.arange(len(seen)) - np.searchsorted(seen, seen)
+    months, ends = month[first], date[first]
+    np.maximum.at(ends, report, date)
+    # A position counts in its own month's report, and in those that follow within the window.
+    reach = np.where(date == ends[report], np.searchsorted(months, months + window)[report], report)
+    seen, counted_in = spans(report, reach)
     position = (positions["notional"].to_numpy() - positions["hedging"].to_numpy()) * lookup(
         positions["currency"], rates
     )
@@ -139,12 +135,11 @@ def _crossings(groups: np.ndarray, dates: np.ndarray, over: Bools) -> dict[str, 
 def _report_thin(calc: Calculation, groups: pd.DataFrame) -> None:
     months = calc.rules["cva.clearing_months"]
     stale = groups["date"] < pd.Timestamp(calc.book.as_of) - pd.DateOffset(months=months)
-    rows = groups[stale | (groups["months"] < months)].assign(needed=months)
     message = say(
         "{group} is tested on {months} month-ends up to {date:%Y-%m-%d}. The test needs {needed}, and is "
         "redone each year: add the others."
     )
-    calc.report_rows(Severity.WARNING, "emir.thin", "emir_positions", rows, message, subject="group")
+    _on_groups(calc, "emir.thin", stale | (groups["months"] < months), message, among=groups, needed=months)
 
 
 def _report_revised(calc: Calculation, latest: pd.DataFrame) -> None:

@@ -27,17 +27,13 @@ def record_savings(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -
     method = FALLBACK.get(last.method, last.method)
     nothing = np.zeros_like(last.units)
     before = last if method == last.method else Charge(method, 0.0, last.contributions * 0, nothing, modelled)
-    idle = (
-        ~hedges.eligible_for(calc, np.any([part.units for part in parts], axis=0)) & ~hedges.rows["is_index"].to_numpy()
-    )
+    charged = np.any([part.units for part in parts], axis=0)
+    idle = ~hedges.eligible_for(calc, charged) & ~hedges.rows["is_index"].to_numpy()
     lines = []
     for name, exempt in groups.items():
-        units = before.units | exempt
-        after = (
-            FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units) & ~modelled)
-            if exempt.any()
-            else before
-        )
+        units, after = before.units | exempt, before
+        if exempt.any():
+            after = FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units) & ~modelled)
         lines.append(
             {
                 "exemption": name,

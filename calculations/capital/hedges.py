@@ -25,6 +25,7 @@ from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.credit.parties import party_steps
 from calculations.stages.calculation import Calculation, once
+from calculations.stages.subjects import on_hedges
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def _names(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
         return np.where(own != blank, own, other)
 
     step = described(quality_steps(members["rating"]), party_steps(calc), quality_steps(rows["rating"]), UNRATED)
-    sector = described(*(each["sector"].to_numpy(object) for each in (members, parties, rows)), blank="")
+    sector = described(*(np.asarray(each["sector"].array) for each in (members, parties, rows)), blank="")
     share = ratio(weight, group_sum(hedge, weight, len(rows))[hedge], if_zero=0)
     names = {"hedge": hedge, "party": party, "step": step, "sector": np.where(sector == "", "other", sector)}
     return pd.DataFrame(names | {"share": share})
@@ -128,13 +129,11 @@ def record_hedges(calc: Calculation, hedges: Hedges, units: Bools) -> None:
     calc.tables["cva_hedges"] = pd.DataFrame(
         {name: rows[name].array for name in ("hedge", "kind", "counterparty", "relation")} | shown
     )
-    if (reason == "").all():
-        return
-    unused, names = rows.assign(reason=reason)[reason != ""], calc.book["index_constituents"]
-    calc.exclude("hedges", unused, subject="hedge", reason=unused["reason"])
-    idle = is_among(names["hedge"], unused["hedge"])
-    calc.exclude("index_constituents", names, subject="hedge", reason=reasons.HEDGE_LEFT_OUT, where=idle)
-    message = say("{hedge} is left out of CVA capital: {reason!t}.")
-    matured = unused["reason"] == reasons.MATURED
-    calc.report_rows(Severity.NOTE, "hedge.matured", "hedges", unused, message, subject="hedge", where=matured)
-    calc.report_rows(Severity.WARNING, "hedge.ineligible", "hedges", unused, message, subject="hedge", where=~matured)
+    if (unused := reason != "").any():
+        calc.exclude("hedges", rows, subject="hedge", reason=pd.Series(reason), where=unused)
+        names = calc.book["index_constituents"]
+        idle = is_among(names["hedge"], rows["hedge"][unused])
+        calc.exclude("index_constituents", names, subject="hedge", reason=reasons.HEDGE_LEFT_OUT, where=idle)
+    message, matured = say("{hedge} is left out of CVA capital: {reason!t}."), faults[reasons.MATURED]
+    on_hedges(calc, "hedge.matured", matured, message, severity=Severity.NOTE, among=rows, reason=reason)
+    on_hedges(calc, "hedge.ineligible", unused & ~matured, message, among=rows, reason=reason)

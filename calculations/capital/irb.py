@@ -14,7 +14,7 @@ from calculations.core.arrays import Bools, Floats, fill, lookup, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
-from calculations.market.credit.parties import is_defaulted, is_financial
+from calculations.market.credit.parties import in_default, is_financial
 from calculations.rulebooks import filed_method
 from calculations.stages.calculation import Calculation, once
 from calculations.stages.subjects import on_parties
@@ -140,7 +140,7 @@ def needs_foundation_lgd(calc: Calculation) -> Bools:
 @once
 def irb_parameters(calc: Calculation) -> IrbParameters:
     parties, rules = calc.portfolio.counterparties, calc.rules.section("irb", IrbRules)
-    kind, defaulted = floor_classes(parties), is_defaulted(parties)
+    kind, defaulted = floor_classes(parties), in_default(calc)
     floored = np.maximum(parties["pd"].to_numpy(), lookup(kind, rules.pd_floor, missing=0))
     probability = np.select([_exempt(calc), defaulted], [np.nan, 1], floored)  # Art. 160(3)
     sales = np.where(is_sme(calc), parties["annual_sales_eur"], np.nan)
@@ -188,7 +188,7 @@ def _exempt(calc: Calculation) -> Bools:
 
 def _without_pd(calc: Calculation, units: Bools) -> Bools:
     parties = calc.portfolio.counterparties
-    lacking = np.isnan(parties["pd"].to_numpy()) & ~is_defaulted(parties)
+    lacking = np.isnan(parties["pd"].to_numpy()) & ~in_default(calc)
     return parties_with(calc, units & ~stays_standardised(calc)) & lacking
 
 

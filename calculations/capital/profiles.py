@@ -7,7 +7,7 @@ import pandas as pd
 
 from calculations.capital.hedges import Hedges
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, survival, todays_spreads
-from calculations.capital.units import is_live, set_flag, set_index, sets_with
+from calculations.capital.units import is_live, set_flag, set_index, sets_with, unit_columns
 from calculations.core.arrays import Bools, Floats, Ints, fill, is_among, one_of, positions, ratio
 from calculations.exposure.table import ExposureTable
 from calculations.market.credit.spreads import party_curves, spread_curves
@@ -44,8 +44,7 @@ def profile_points(
     if means is not None:
         within[: taken.sum()] = means.to_numpy(float)[taken]
     exposure = np.append(exposure, current[late])
-    points = Points(owner, set_curves(calc)[owner], time, exposure, np.zeros(len(owner)), within)
-    return points.select(np.lexsort((time, owner)))
+    return _points(owner, set_curves(calc), time, exposure, within)[np.lexsort((time, owner))]
 
 
 def unit_curves(calc: Calculation) -> Ints:
@@ -70,12 +69,10 @@ def unit_points(calc: Calculation, units: Bools, on_profile: Bools, *, stressed:
     means = mean * (discount + discount.shift()) / 2
     own = profile_points(calc, profiles, ee * discount, sets_with(calc, profiled), means)
     own = replace(own, owner=calc[ExposureTable].leading_rows(profiled)[own.owner])
-    ead, eepe, stressed_eepe, longest, weighted = (
-        calc.column("netting_units", name)
-        for name in ("ead", "eepe", "stressed_eepe", "longest_maturity", "weighted_maturity")
-    )
+    ead, eepe, stressed_eepe = unit_columns(calc, "ead", "eepe", "stressed_eepe")
+    longest, weighted = unit_columns(calc, "longest_maturity", "weighted_maturity")
     level = np.where(set_flag(calc, "epe_shortcut"), fill(fill(stressed_eepe, eepe) if stressed else eepe, ead), ead)
-    return own.joined(_constant(calc, units & ~on_profile, unit_curves(calc), level, np.fmax(longest / 2, weighted)))
+    return own + _constant(calc, units & ~on_profile, unit_curves(calc), level, np.fmax(longest / 2, weighted))
 
 
 def hedge_curves(calc: Calculation, hedges: Hedges) -> Ints:
@@ -133,4 +130,15 @@ def _constant(calc: Calculation, members: Bools, curve: Ints, level: Floats, yea
     time = (np.arange(len(owner)) - np.searchsorted(owner, owner)) / count * years[owner]
     discount = discount_curve(calc)
     exposure = level[owner] * (1 if discount is None else discount.discount(time))
-    return Points(owner, curve[owner], time, exposure, np.zeros(len(owner)), np.full(len(owner), np.nan))
+    return _points(owner, curve, time, exposure, np.full(len(owner), np.nan))
+
+
+def _points(owner: Ints, curves: Ints, time: Floats, exposure: Floats, means: Floats) -> Points:
+    return Points(
+        owner=owner,
+        curve=curves[owner],
+        time=time,
+        exposure=exposure,
+        premium=np.zeros(len(time)),
+        period_exposure=means,
+    )

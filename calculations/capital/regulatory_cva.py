@@ -1,16 +1,16 @@
 """The regulatory CVA formula and its sensitivities (CRR Art. 383(1)-(2) before 2025)."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum
+from calculations.core.arrays import Floats, Ints, fill, group_sum
+from calculations.core.columns import Columns
 from calculations.market.credit.spreads import BASIS_POINT, SpreadCurves
 
 
-@dataclass(frozen=True)
-class Points:
+class Points(Columns):
     """The dates of many profiles or hedges, end to end. Each owner's are in order, and start at time 0."""
 
     owner: Ints
@@ -19,12 +19,6 @@ class Points:
     exposure: Floats  # discounted
     premium: Floats  # what a hedge pays here if the name survives, discounted
     period_exposure: Floats  # the mean over the period that ends here; NaN where only its ends are known
-
-    def select(self, rows: Bools | Ints | slice) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    def joined(self, other: Self) -> Self:
-        return type(self)(*(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self)))
 
     def scaled(self, by_owner: Floats) -> Self:
         amounts = ("exposure", "premium", "period_exposure")

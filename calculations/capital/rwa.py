@@ -18,7 +18,7 @@ from calculations.capital.units import is_live, is_wrong_way, mean_by_ead, parti
 from calculations.capital.weights import stated_weights
 from calculations.core.arrays import Figures, Floats, fill, shares
 from calculations.exposure.table import ExposureTable
-from calculations.market.credit.parties import capital_ratings, is_defaulted, party_steps
+from calculations.market.credit.parties import capital_ratings, in_default, party_steps
 from calculations.stages.calculation import Calculation
 
 _WEIGHT_METHODS = pd.array(["standardised", "irb"], dtype="str")
@@ -90,7 +90,7 @@ def _classes(calc: Calculation, found: _Figures, of_party: Weights, before_facto
     labels = {
         "exposure_class": standardised_classes(calc).array,
         "irb_class": irb_classes(calc).array,
-        "defaulted": is_defaulted(parties),
+        "defaulted": in_default(calc),
         "sme": is_sme(calc),
     }
     found.parties |= labels | {

@@ -22,7 +22,7 @@ from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import (
     by_step,
     countries,
-    is_defaulted,
+    in_default,
     is_multilateral,
     is_sovereign,
     party_steps,
@@ -194,12 +194,12 @@ def _whatever_the_class(calc: Calculation, steps: Ints) -> list[Case]:
     parties, rules = calc.portfolio.counterparties, calc.rules
     small = is_sme(calc) & rules["risk_weight.has_corporate_sme"]
     provided = parties["provision_coverage"].to_numpy() >= rules["risk_weight.default_coverage"]
-    in_default = rules["risk_weight.defaulted"]
+    defaulted = rules["risk_weight.defaulted"]
     return [
         ("corporate_sme", small, by_step(rules["risk_weight.corporate_sme"], steps)),
         ("high_risk", one_of(standardised_classes(calc), "high_risk"), rules["risk_weight.high_risk"]),
         ("intragroup", has_intragroup_permission(calc), rules["risk_weight.intragroup"]),
-        ("defaulted", is_defaulted(parties), np.where(provided, in_default["provided"], in_default["unprovided"])),
+        ("defaulted", in_default(calc), np.where(provided, defaulted["provided"], defaulted["unprovided"])),
     ]
 
 
@@ -212,7 +212,7 @@ def _short_term(calc: Calculation) -> list[Case]:
     residual = ~table.rows_with(trades["maturity_date"] > pd.Timestamp(calc.book.as_of) + months)
     steps = party_steps(calc)[party]
     short = np.where((steps == UNRATED) | (rules["risk_weight.short_term_maturity"] == "original"), original, residual)
-    plain = (~is_defaulted(parties) & ~has_intragroup_permission(calc))[party] & table.has_transactions
+    plain = (~in_default(calc) & ~has_intragroup_permission(calc))[party] & table.has_transactions
     short &= _of_class(parties, "bank")[party] & plain
     entity = one_of(standardised_classes(calc), "public_sector_entity") & ~is_unrecognised_abroad(calc)
     brief = entity[party] & original & plain & rules["risk_weight.has_short_term_entity"]

@@ -18,20 +18,13 @@ def record_subsets(calc: Calculation, hedges: Hedges, parts: Sequence[Charge]) -
     for subset, part, units, usable in _subsets(calc, hedges, parts):
         method = part if isinstance(part, str) else part.method
         line = {"subset": subset, "part": method, "ead": ead[units].sum()}
-        if isinstance(part, Charge) and np.array_equal(units, part.units):
-            lines.append(line | _figures(part))
-        elif method in FORMULAS:
-            lines.append(
-                line | _figures(FORMULAS[method](calc, hedges, units, usable & hedges.eligible_for(calc, units)))
-            )
-        else:
-            lines.append(line | dict.fromkeys(("k_reduced", "k_hedged", "charge"), np.nan))
+        charge = part if isinstance(part, Charge) and np.array_equal(units, part.units) else None
+        if charge is None and method in FORMULAS:
+            charge = FORMULAS[method](calc, hedges, units, usable & hedges.eligible_for(calc, units))
+        figures = charge.terms | {"charge": charge.total} if charge else {}
+        lines.append(line | {name: figures.get(name, np.nan) for name in ("k_reduced", "k_hedged", "charge")})
     if lines:
         calc.tables["cva_subsets"] = pd.DataFrame(lines)
-
-
-def _figures(charge: Charge) -> dict[str, float]:
-    return {name: charge.terms.get(name, np.nan) for name in ("k_reduced", "k_hedged")} | {"charge": charge.total}
 
 
 def _subsets(

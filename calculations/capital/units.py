@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Bools, Floats, Ints, group_max, group_sum, ratio
+from calculations.core.arrays import Bools, Floats, Ints, group_max, group_sum, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
 from calculations.results import Results
@@ -26,6 +26,14 @@ def set_flag(calc: Calculation, name: str) -> Bools:
 
 def is_wrong_way(calc: Calculation) -> Bools:
     return calc[ExposureTable].rows["wrong_way"].to_numpy(bool)
+
+
+def is_in_model(calc: Calculation) -> Bools:
+    return one_of(calc.tables["netting_units"]["method"], "imm")
+
+
+def unit_columns(calc: Calculation, *names: str) -> list[Floats]:
+    return [calc.column("netting_units", name) for name in names]
 
 
 def is_live(calc: Calculation) -> Bools:

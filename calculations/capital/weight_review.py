@@ -16,9 +16,9 @@ from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.market.credit.parties import (
     countries,
+    in_default,
     in_member_state,
     is_currency_of,
-    is_defaulted,
     is_sovereign,
     party_steps,
     sovereign_steps,
@@ -35,7 +35,7 @@ def review_weights(calc: Calculation) -> None:
     if calc.rules["risk_weight.special_cases"]:
         by_class = units & ~one_of(calc.tables["netting_units"]["weight_rule"], "risk_weight.ccp_client")
         review_classes(calc, parties_with(calc, by_class), parties_with(calc, under_irb))
-        settled = is_defaulted(calc.portfolio.counterparties) | has_intragroup_permission(calc)
+        settled = in_default(calc) | has_intragroup_permission(calc)
         by_class &= ~settled[party_index(calc)]
         _graded_banks(calc, by_class)  # under IRB too, where the standardised weight serves the output floor
         _classes(calc, parties_with(calc, by_class & ~under_irb))
@@ -148,7 +148,7 @@ def _estimates(calc: Calculation, under_irb: Bools) -> None:
         on_parties(calc, "irb.size_unknown", is_own & unsized, message, "annual_sales_eur")
     message = say("{counterparty} is an SME, but takes a large firm's correlation. Give its annual_sales_eur.")
     small = is_sme(calc) & one_of(parties["class"], "corporate") & np.isnan(parties["annual_sales_eur"].to_numpy())
-    on_parties(calc, "irb.size_unknown", under_irb & small & ~is_defaulted(parties), message, "annual_sales_eur")
+    on_parties(calc, "irb.size_unknown", under_irb & small & ~in_default(calc), message, "annual_sales_eur")
     message = say("{counterparty} is retail, which has no foundation approach, but takes its LGD. Give its irb_lgd.")
     on_parties(calc, "irb.retail_lgd", under_irb & ~estimated & one_of(parties["class"], "retail"), message, "irb_lgd")
     message = say(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group_sum, one_of
+from calculations.core.arrays import Bools, Floats, Ints, arrays, fill, group_max, group_sum, one_of
 from calculations.portfolio.netting import agreement_rows
 from calculations.stages.calculation import Calculation, once
 
@@ -30,9 +30,7 @@ def facing(calc: Calculation, *classes: str) -> Bools:
 @once
 def is_margined(calc: Calculation) -> Bools:
     """Whether the institution can call variation margin under each row. Without enforceable netting, it cannot."""
-    margined, enforceable, one_way = (
-        calc.portfolio.netting_sets[name].to_numpy() for name in ("margined", "enforceable", "one_way")
-    )
+    margined, enforceable, one_way = arrays(calc.portfolio.netting_sets, "margined", "enforceable", "one_way")
     return margined & enforceable & (~one_way | calc.rules["margin.one_way_is_margined"])
 
 

@@ -147,6 +147,11 @@ def records(table: pd.DataFrame, names: Iterable[str], at: Ints) -> list[dict[st
     return [{name: column[row] for name, column in cells.items()} for row in range(len(at))]
 
 
+def arrays(table: pd.DataFrame | Figures, *names: str) -> list[NDArray[Any]]:
+    """The named columns, as NumPy's arrays."""
+    return [table[name].to_numpy() for name in names]
+
+
 def listed(texts: pd.Series | pd.Index | ExtensionArray) -> list[Any]:
     """`tolist`, which takes Arrow's texts one by one, but at once."""
     return texts.to_numpy(object).tolist()

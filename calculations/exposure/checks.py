@@ -57,10 +57,10 @@ def _check_deltas(calc: Calculation, *, needed: bool) -> None:
         if not faulty.any():
             return
         rows = pd.DataFrame(positions | {"price": positions[column]}, copy=False)[faulty].drop_duplicates("trade")
-        filed, place = needed & ~_in_model(calc)[rows["trade"]], {"column": column, "subject": "trade_id"}
-        calc.report_rows(Severity.ERROR, code, "trades", rows, message, where=filed, **place)
+        filed = needed & ~_in_model(calc)[rows["trade"]]
+        on_trades(calc, code, filed, message, column, Severity.ERROR, among=rows)
         effect = say("Until then SA-CCR and the old standardised method are blank for its netting set.")
-        calc.report_rows(Severity.NOTE, code, "trades", rows, together([message, effect]), where=~filed, **place)
+        on_trades(calc, code, ~filed, together([message, effect]), column, Severity.NOTE, among=rows)
 
     needs = {"strike": is_option, "underlying_price": is_option, "attachment": is_tranche, "detachment": is_tranche}
     for column, among in needs.items():

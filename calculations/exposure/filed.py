@@ -46,10 +46,8 @@ def with_filed_exposure(calc: Calculation, steps: Figures, method: str, weights:
 
 def _filed_parts(steps: Figures, method: str) -> dict[str, Floats]:
     """Where a margined unit is capped, its replacement cost and PFE are the unmargined ones."""
-    rc, pfe = (
-        np.where(steps[_CAPPED[method]], steps[f"{name}_unmargined"], steps[name]) if method in _CAPPED else steps[name]
-        for name in PARTS[method]
-    )
+    capped = steps[_CAPPED[method]] if method in _CAPPED else False
+    rc, pfe = (np.where(capped, steps.get(f"{name}_unmargined", np.nan), steps[name]) for name in PARTS[method])
     return {"filed_rc": np.maximum(rc, 0), "filed_pfe": pfe, "ead_pre_crm": steps[f"ead_{method}_pre_crm"]}
 
 

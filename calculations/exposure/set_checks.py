@@ -6,13 +6,24 @@ import pandas as pd
 from calculations.catalog import reasons
 from calculations.collateral.margin import is_margined, netted_trades
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import Bools, coded, fill, group_sum, has_text, is_among, is_blank, one_of, positions
+from calculations.core.arrays import (
+    Bools,
+    arrays,
+    coded,
+    fill,
+    group_sum,
+    has_text,
+    is_among,
+    is_blank,
+    one_of,
+    positions,
+)
 from calculations.core.findings import Severity
 from calculations.exposure.imm import A_WEEK
 from calculations.language import say, together
 from calculations.portfolio.netting import agreement_rows
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import on_sets
+from calculations.stages.subjects import Subjects, on_collateral, on_sets
 
 # These belong to the whole netting set. A part may leave them blank.
 _OF_THE_WHOLE = ("ccp_client", "cva_opt_in", "sa_cva_carve_out", "epe_shortcut")
@@ -114,19 +125,16 @@ def check_unit_profiles(calc: Calculation) -> None:
     trades = trades[calc.portfolio.netting_sets["imm"].to_numpy()[trades["set_index"]]]
     life = trades.assign(lone_trade=trades["trade_id"].where(trades["alone"], "")).groupby(keys)["last_payment"].max()
     last = points.sort_values("time").drop_duplicates(keys, keep="last").join(life, on=keys)
-
-    def warn(code: str, rows: pd.Series, message: str) -> None:
-        calc.report_rows(Severity.WARNING, code, "unit_exposures", last, message, subject="netting_set", where=rows)
-
+    on_profiles = Subjects("unit_exposures", "netting_set")
     message = say(
         "no live trade of an IMM set is measured as {netting_set} with lone_trade '{lone_trade}', so this "
         "profile is not used. Correct either, or remove it."
     )
-    warn("unit_profile.unused", last["last_payment"].isna(), message)
+    on_profiles(calc, "unit_profile.unused", last["last_payment"].isna(), message, among=last)
     message = say(
         "this profile within {netting_set} ends before its trades do, so effective EPE or M may be too low. Extend it."
     )
-    warn("unit_profile.short", last["time"] < last["last_payment"] - A_WEEK, message)
+    on_profiles(calc, "unit_profile.short", last["time"] < last["last_payment"] - A_WEEK, message, among=last)
 
 
 def review_collateral(calc: Calculation, items: pd.DataFrame, method: str) -> None:
@@ -135,7 +143,7 @@ def review_collateral(calc: Calculation, items: pd.DataFrame, method: str) -> No
     row = positions(booked["netting_set"], sets["netting_set"])
     calc.exclude("collateral", booked, subject="netting_set", reason=reasons.TRADE_LEFT_OUT, where=row < 0)
     message = say("{netting_set} is left out, and so is this collateral received for it. Check that it is still held.")
-    _warn(calc, booked, "left_out", (row < 0) & (booked["amount"].to_numpy() != 0), message, "netting_set")
+    on_collateral(calc, "collateral.left_out", (row < 0) & (booked["amount"].to_numpy() != 0), message, "netting_set")
     if len(items):
         _review_cover(calc, items, method)
         _review_assets(calc, items)
@@ -143,11 +151,6 @@ def review_collateral(calc: Calculation, items: pd.DataFrame, method: str) -> No
     unfunded[row[(row >= 0) & one_of(booked["kind"], "independent")]] = False
     message = say("{netting_set}'s independent amount does not count, as it has no balance. Add one to collateral.")
     on_sets(calc, "collateral.not_held", unfunded, message, "independent_amount")
-
-
-def _warn(calc: Calculation, items: pd.DataFrame, code: str, rows: Bools, message: str, column: str) -> None:
-    place = {"column": column, "subject": "netting_set", "where": rows}
-    calc.report_rows(Severity.WARNING, f"collateral.{code}", "collateral", items, message, **place)
 
 
 def _review_cover(calc: Calculation, items: pd.DataFrame, method: str) -> None:
@@ -159,45 +162,49 @@ def _review_cover(calc: Calculation, items: pd.DataFrame, method: str) -> None:
         index
     ]
     message = say("{netting_set} is not enforceable, so the collateral received does not count.")
-    _warn(calc, items, "unenforceable", ~enforceable & received, message, "netting_set")
+    on_collateral(calc, "collateral.unenforceable", ~enforceable & received, message, "netting_set", among=items)
     exposed = (
         say("The filed method counts no collateral, so include it among the institution's other credit exposures.")
         if method in ("simplified_saccr", "oem")
         else say("It counts as an exposure of its own. Check that it has not been returned.")
     )
     message = together([say("no live trade of {netting_set} nets with this posted collateral."), exposed])
-    _warn(calc, items, "posted_alone", idle & (amount < 0) & items["counted"].to_numpy(), message, "netting_set")
+    posted = (amount < 0) & items["counted"].to_numpy()
+    on_collateral(calc, "collateral.posted_alone", idle & posted, message, "netting_set", among=items)
     message = say(
         "no live trade of {netting_set} nets with this collateral, so it secures nothing. Check its netting_set."
     )
-    _warn(calc, items, "secures_nothing", idle & received & enforceable, message, "netting_set")
+    on_collateral(
+        calc, "collateral.secures_nothing", idle & received & enforceable, message, "netting_set", among=items
+    )
     message = say(
         "this {asset} is not eligible, so it does not count. Give its rating, a fund's fund_asset, or your own haircut."
     )
     ineligible = ~items["eligible"].to_numpy() & ~items["matured"].to_numpy()
-    _warn(calc, items, "ineligible", enforceable & received & ineligible, message, "asset")
+    on_collateral(calc, "collateral.ineligible", enforceable & received & ineligible, message, "asset", among=items)
     message = say(
         "no margin can be called under {netting_set}, so SA-CCR leaves out the variation margin received. "
         "Mark the set as margined both ways, or the collateral as independent."
     )
     uncalled = one_of(items["kind"], "variation") & received & ~is_margined(calc)[index]
-    _warn(calc, items, "unmargined", enforceable & uncalled & ~idle, message, "kind")
+    on_collateral(calc, "collateral.unmargined", enforceable & uncalled & ~idle, message, "kind", among=items)
 
 
 def _review_assets(calc: Calculation, items: pd.DataFrame) -> None:
-    amount, eligible, matured = (items[name].to_numpy() for name in ("amount", "eligible", "matured"))
+    amount, eligible, matured = arrays(items, "amount", "eligible", "matured")
     supervisory, undated = (np.isnan(items[name].to_numpy()) for name in ("own_haircut", "end"))
     message = say(
         "this collateral has a rating, but counts as cash, with no haircut. If it is a security, give its asset."
     )
     rated_cash = one_of(items["asset"], "cash") & has_text(items["rating"])
-    _warn(calc, items, "no_asset", rated_cash & supervisory, message, "asset")
+    on_collateral(calc, "collateral.no_asset", rated_cash & supervisory, message, "asset", among=items)
     message = say("this {asset} has no maturity, so it takes the longest band's haircut.")
-    _warn(calc, items, "undated", one_of(items["asset"], *BONDS) & undated & eligible & supervisory, message, "end")
+    undated &= one_of(items["asset"], *BONDS) & eligible & supervisory
+    on_collateral(calc, "collateral.undated", undated, message, "end", among=items)
     message = say("this {asset} has matured, so it does not count. Enter what is held in its place.")
-    _warn(calc, items, "matured", matured & (amount > 0), message, "end")
+    on_collateral(calc, "collateral.matured", matured & (amount > 0), message, "end", among=items)
     message = say("this {asset} has matured, and still counts as posted. Enter what was posted in its place.")
-    _warn(calc, items, "matured", matured & (amount < 0), message, "end")
+    on_collateral(calc, "collateral.matured", matured & (amount < 0), message, "end", among=items)
 
 
 def review_clearing(calc: Calculation, cleared: Bools, filed: str) -> None:

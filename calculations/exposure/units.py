@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from calculations.collateral.margin import facing, has_own_terms, is_margined, margin_periods, netted_trades
 from calculations.collateral.values import balances
-from calculations.core.arrays import Bools, Floats, Ints, coded, group_max, group_sum
+from calculations.core.arrays import Bools, Floats, Ints, arrays, coded, group_max, group_sum
 from calculations.stages.calculation import Calculation, once
 
 
@@ -45,7 +45,7 @@ def netting_units(calc: Calculation, collateral: pd.DataFrame | None = None) -> 
     """A unit under several margin agreements adds up their terms and collateral (CRR Art. 274(4))."""
     trades, sets, units = calc.portfolio.trades, calc.portfolio.netting_sets, calc.portfolio.units
     of_trade, of_row, count = trades["unit_index"].to_numpy(), sets["unit_index"].to_numpy(), len(units)
-    set_index, lone_trade, size = (units[name].to_numpy() for name in ("set_index", "lone_trade", "trades"))
+    set_index, lone_trade, size = arrays(units, "set_index", "lone_trade", "trades")
     rows = np.flatnonzero(of_row >= 0)
 
     def from_rows(per_row: ArrayLike) -> Floats:

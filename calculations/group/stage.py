@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.findings import Severity, worded_message
+from calculations.core.findings import worded_message
 from calculations.group.bridge import bridge
 from calculations.group.counterparties import lei_keys
 from calculations.group.members import lei_key
 from calculations.group.reconciliation import reconcile
 from calculations.language import say
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import on_sets
+from calculations.stages.subjects import Subjects, on_sets
 
 
 def review(calc: Calculation) -> None:
@@ -23,19 +23,14 @@ def review(calc: Calculation) -> None:
 
 
 def _report_members(calc: Calculation) -> None:
-    members = calc.book["members"]
-    refused = members[members["refusal"] != ""]
-    faults = map(worded_message, refused["refusal"], refused["refusal_arguments"])
-    refused = refused.assign(refusal=pd.Series(list(faults), refused.index, object))
+    members, on_members = calc.book["members"], Subjects("members", "member")
+    faults = pd.Series(list(map(worded_message, members["refusal"], members["refusal_arguments"])), dtype=object)
     message = say("{institution}'s book cannot be calculated alone, so the bridge lacks its figures: {refusal}")
-    calc.report_rows(Severity.WARNING, "group.no_own_figures", "members", refused, message, subject="member")
+    on_members(calc, "group.no_own_figures", members["refusal"] != "", message, refusal=faults)
     message = say(
         "{institution}'s book misses {ledger_breaks:,.0f} of its own control totals. Calculate it alone to see which."
     )
-    broken = members["ledger_breaks"] > 0
-    calc.report_rows(
-        Severity.WARNING, "group.ledger_break", "members", members, message, subject="member", where=broken
-    )
+    on_members(calc, "group.ledger_break", members["ledger_breaks"] > 0, message)
 
 
 def _report_sets_left_in(calc: Calculation) -> None:

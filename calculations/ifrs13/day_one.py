@@ -9,6 +9,7 @@ from calculations.core.arrays import Floats, fill, positions, ratio
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 
 def record(calc: Calculation, since: date) -> dict[str, float] | None:
@@ -46,10 +47,7 @@ def _deferred_trades(calc: Calculation, trades: pd.DataFrame) -> pd.DataFrame:
     trades = trades[deferred]
     dealt = trades["trade_date"].fillna(trades["start_date"].where(trades["start"] <= 0))
     message = say("{trade_id} has no trade date, so none of its day-one profit is released. Give its trade_date.")
-    undated = trades[dealt.isna() & (trades["end"] > 0)]
-    calc.report_rows(
-        Severity.WARNING, "day_one.undated", "trades", undated, message, column="trade_date", subject="trade_id"
-    )
+    on_trades(calc, "day_one.undated", dealt.isna() & (trades["end"] > 0), message, "trade_date", among=trades)
     expires = (trades["settlement"] == "cash") & (trades["expiry"] < trades["end"])
     return trades.assign(dealt=dealt, ends=trades["end_date"].mask(expires, trades["expiry_date"]))
 

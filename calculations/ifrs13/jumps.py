@@ -3,10 +3,10 @@
 import numpy as np
 
 from calculations.core.arrays import fill, filled_text, one_of, positions
-from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.credit.default_risk import credit_of
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 _MESSAGE = say(
     "{trade_id} has specific wrong-way risk, but its CVA of {booked:,.0f} takes its exposure as independent "
@@ -26,9 +26,7 @@ def warn_of_jumps(calc: Calculation) -> None:
     unit = positions(trades["trade_id"], filled_text(units["lone_trade"], units["netting_set"]))
     party, jump = trades["party_index"].to_numpy(), units["ead"].to_numpy()[unit]
     defaults = 1 - fill(credit.survival(party, trades["last_payment"].to_numpy()), 1)
-    rows = trades.assign(booked=booked[at], jump=jump, at_jump=credit.lgd[party] * defaults * jump)
-    stated = calc.book["stated_results"]
-    rows = rows[
-        (rows["at_jump"] > rows["booked"]) & ~rows["netting_set"].isin(stated.loc[stated["figure"] == "cva", "key"])
-    ]
-    calc.report_rows(Severity.WARNING, "cva.jump", "trades", rows, _MESSAGE, column="wrong_way", subject="trade_id")
+    at_jump, stated = credit.lgd[party] * defaults * jump, calc.book["stated_results"]
+    understated = (at_jump > booked[at]) & ~trades["netting_set"].isin(stated.loc[stated["figure"] == "cva", "key"])
+    figures = {"booked": booked[at], "jump": jump, "at_jump": at_jump}
+    on_trades(calc, "cva.jump", understated, _MESSAGE, "wrong_way", among=trades.assign(**figures))

@@ -16,6 +16,7 @@ from calculations.ifrs13.levels import UNOBSERVED
 from calculations.language import say, say_counted
 from calculations.results import Results
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import Subjects, on_trades
 
 NAME = "level_3_value"
 _ARRIVED, _ARRIVALS = "arrived", "arrivals"  # measures in `previous`: of a trade, and their count in the summary
@@ -62,7 +63,8 @@ def record(calc: Calculation, lines: dict[str, float]) -> dict[str, float]:
     trades = calc.tables.get("level_3_trades")
     if trades is not None or any(abs(amount) > 0 for amount in lines.values()):
         held = {} if trades is None else _gains_and_losses(trades[trades["status"].isin(["held", "new"])])
-        rows = [(line, label, lines[line], held.get(line, np.nan)) for line, label in _lines_of(lines)]
+        used = {line: label for line, label in LEVEL_3_LINES.items() if line in lines}
+        rows = [(line, label, lines[line], held.get(line, np.nan)) for line, label in used.items()]
         calc.tables["level_3_movements"] = pd.DataFrame(rows, columns=["line", "description", "amount", "still_held"])
     merged = {
         **dict.fromkeys(("purchases", "issues", "deferred"), "new"),
@@ -70,10 +72,6 @@ def record(calc: Calculation, lines: dict[str, float]) -> dict[str, float]:
         **dict.fromkeys(("gains", "losses"), "other"),
     }
     return pd.Series(lines).groupby(lambda line: merged.get(line, line)).sum(min_count=1).to_dict()
-
-
-def _lines_of(lines: dict[str, float]) -> list[tuple[str, str]]:
-    return [(line, label) for line, label in LEVEL_3_LINES.items() if line in lines]
 
 
 def _gains_and_losses(trades: pd.DataFrame) -> dict[str, float]:
@@ -153,23 +151,21 @@ def _are_new(calc: Calculation, start: Previous, trades: pd.DataFrame) -> Bools:
         "{trade_id} has entered level 3, and has no trade_date to show whether it is new. It counts as a transfer "
         "only if the previous close had its netting set. Give its trade_date."
     )
-    place = {"column": "trade_date", "subject": "trade_id"}
-    calc.report_rows(Severity.WARNING, "level_3.undated", "trades", trades[undated], message, **place)
+    on_trades(calc, "level_3.undated", undated, message, "trade_date", among=trades)
     return np.where(undated, ~is_among(trades["netting_set"], sets), trades["trade_date"] > pd.Timestamp(start.date))
 
 
 def _cash(calc: Calculation, start: Previous, names: pd.Series) -> pd.DataFrame:
     """What each of those trades received in the period, by kind. NaN where no row says."""
-    rows = calc.book["level_3_cash"]
+    rows, on_cash = calc.book["level_3_cash"], Subjects("level_3_cash", "trade_id")
     outside = (rows["date"] <= pd.Timestamp(start.date)) | (rows["date"] > pd.Timestamp(calc.book.as_of))
     message = say("{trade_id}'s cash of {date:%Y-%m-%d} is outside the period since {since}, and is left out.")
-    stale = rows[outside].assign(since=start.date)
-    calc.report_rows(Severity.WARNING, "level_3.other_period", "level_3_cash", stale, message, subject="trade_id")
+    on_cash(calc, "level_3.other_period", outside, message, among=rows.assign(since=start.date))
     rows = rows[~outside].sort_values(["trade_id", "kind", "amount"])
     place = positions(rows["trade_id"], names)
-    unknown = rows[(place < 0) & ~is_among(rows["trade_id"], calc.book["trades"]["trade_id"])]
+    unknown = (place < 0) & ~is_among(rows["trade_id"], calc.book["trades"]["trade_id"])
     message = say("{trade_id} is not in the book, and was not in level 3, so its cash is left out. Check the name.")
-    calc.report_rows(Severity.WARNING, "level_3.unknown", "level_3_cash", unknown, message, subject="trade_id")
+    on_cash(calc, "level_3.unknown", unknown, message, among=rows)
     sums = {}
     for kind in ("premium", "sale", "settlement"):
         given = (place >= 0) & (rows["kind"] == kind).to_numpy()

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
-from calculations.core.arrays import Floats, fill, positions
+from calculations.core.arrays import Floats, fill, one_of, positions
 from calculations.core.findings import Severity
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.limits import peak_pfe
@@ -23,7 +23,9 @@ from calculations.language import say
 from calculations.market.credit.hazards import shifted_curves
 from calculations.simulation.stage import resimulate
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import Subjects
 
+_on_shocks = Subjects("shocks", "scenario")
 _FIGURES = ["mtm_change", "peak_exposure", "peak_change", "cva", "cva_change", "dva_change"]
 
 
@@ -31,23 +33,17 @@ def check(calc: Calculation) -> None:
     shocks, book = calc.book["shocks"], calc.book
     if shocks.empty:
         return
-    idle = [
-        not reached(calc, risk, factor).any() for risk, factor in zip(shocks["risk"], shocks["factor"], strict=True)
-    ]
+    moves = np.array([reached(calc, *named).any() for named in zip(shocks["risk"], shocks["factor"], strict=True)])
     message = say("{scenario}: the book has no {risk} data for '{factor}', so this row moves nothing. Check the name.")
-    calc.report_rows(
-        Severity.WARNING, "shock.idle", "shocks", shocks[idle], message, column="factor", subject="scenario"
-    )
-    total_loss = shocks[shocks["risk"].isin(["fx", "price"]) & (shocks["shift"] <= -1)]
+    _on_shocks(calc, "shock.idle", ~moves, message, "factor")
+    total_loss = one_of(shocks["risk"], "fx", "price") & (shocks["shift"] <= -1)
     message = say("{scenario}: a price or exchange rate cannot fall by all of it. Give a shift above -100%.")
-    calc.report_rows(Severity.ERROR, "shock.total", "shocks", total_loss, message, column="shift", subject="scenario")
+    _on_shocks(calc, "shock.total", total_loss, message, "shift", Severity.ERROR)
     is_built = not any(each.severity == Severity.ERROR and each.table == "quotes" for each in calc.findings)
     for _, rows in shocks[shocks["risk"] == "quote"].groupby("scenario") if is_built else ():
         if faults := requoted(calc, rows)[1]:
-            message, first = say("{scenario}: after this shift, {fault}", fault=faults[0].message), rows.head(1)
-            calc.report_rows(
-                Severity.ERROR, "shock.no_fit", "shocks", first, message, column="shift", subject="scenario"
-            )
+            message = say("{scenario}: after this shift, {fault}", fault=faults[0].message)
+            _on_shocks(calc, "shock.no_fit", shocks.index == rows.index[0], message, "shift", Severity.ERROR)
     if len(book["exposures"]) and (shocks["risk"] != "credit_spread").any():
         message = say("Supplied profiles cannot be revalued, so only the credit spreads of a shock reach their sets.")
         calc.report(Severity.NOTE, "shock.supplied", message, table="shocks")

@@ -17,9 +17,8 @@ def total(figures: ArrayLike) -> float:
 def by_party(portfolio: Portfolio, per_set: Floats) -> Floats:
     """The sum of each counterparty's known figures; NaN when it has sets and none is known."""
     unknown, party = np.isnan(per_set), portfolio.netting_sets["party_index"].to_numpy()
-    known, lacking, sums = (
-        group_sum(party, each, len(portfolio.counterparties)) for each in (~unknown, unknown, fill(per_set, 0))
-    )
+    size = len(portfolio.counterparties)
+    known, lacking, sums = (group_sum(party, each, size) for each in (~unknown, unknown, fill(per_set, 0)))
     return np.where((known == 0) & ((lacking > 0) | unknown.all()), np.nan, sums)
 
 

@@ -8,12 +8,14 @@ from calculations.core.arrays import fill, group_sum, is_blank, lookup, one_of, 
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import Subjects
 
 # A credit quality step, as a rating or a trigger, stands at its weakest grade: only leaving the step breaches it.
 _NOTCHES: dict[str, float] = {grade: place for place, grade in enumerate(GRADES)} | {
     str(step): GRADES.index(grades[-1]) for step, grades in GRADES_BY_STEP.items()
 }
 _COLUMNS = {"counterparty": "downgrade_trigger", "own": "own_downgrade_trigger"}
+_on_agreements = Subjects("agreements", "agreement")
 
 
 def record(calc: Calculation) -> None:
@@ -48,23 +50,17 @@ def _side(calc: Calculation, side: str) -> pd.DataFrame:
         notches=np.maximum(to_breach, 0), status=np.select(conditions, ["unrated", "breached", "near"], "clear")
     )
 
-    for status, (severity, message) in _messages(own).items():
-        place = {"column": _COLUMNS[side], "subject": "agreement", "where": one_of(table["status"], status)}
-        calc.report_rows(severity, f"{'own_' * own}trigger.{status}", "agreements", table, message, **place)
-    return table.drop(columns="row")
-
-
-def _messages(own: bool) -> dict[str, tuple[Severity, str]]:
     who = say("the institution") if own else say("{counterparty}")
     missing = say("the setting own_rating") if own else say("the counterparty's rating")
-    breached = say("{agreement}: {who} is rated {rating}, below the trigger of {trigger}.", who=who)
-    near = say("{agreement}: {who} is rated {rating}, close to the trigger of {trigger}.", who=who)
-    unrated = say("{agreement}: the trigger of {trigger} cannot be tested without {missing}.", missing=missing)
-    return {
-        "breached": (Severity.WARNING, breached),
-        "near": (Severity.NOTE, near),
-        "unrated": (Severity.NOTE, unrated),
+    messages = {
+        "breached": say("{agreement}: {who} is rated {rating}, below the trigger of {trigger}.", who=who),
+        "near": say("{agreement}: {who} is rated {rating}, close to the trigger of {trigger}.", who=who),
+        "unrated": say("{agreement}: the trigger of {trigger} cannot be tested without {missing}.", missing=missing),
     }
+    for status, message in messages.items():
+        code, severity = f"{'own_' * own}trigger.{status}", Severity.WARNING if status == "breached" else Severity.NOTE
+        _on_agreements(calc, code, one_of(table["status"], status), message, _COLUMNS[side], severity, among=table)
+    return table.drop(columns="row")
 
 
 def _at_stake(calc: Calculation, sign: int) -> np.ndarray:

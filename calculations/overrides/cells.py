@@ -30,9 +30,8 @@ def setting_text(book: Book, name: str) -> str:
 
 def column_text(rows: pd.DataFrame, table: str, column: str) -> list[str]:
     """Meant for the few rows that an override touches."""
-    if TABLES[table].column(column).kind == Kind.TIME:
-        return [as_text(value) for value in rows[f"{column}_date"]]
-    return [as_text(value) for value in rows[column]]
+    is_time = TABLES[table].column(column).kind == Kind.TIME
+    return [as_text(value) for value in rows[f"{column}_date" if is_time else column]]
 
 
 def row_keys(rows: pd.DataFrame, table: str) -> pd.Series:

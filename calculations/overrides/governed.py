@@ -166,9 +166,8 @@ def _marked(book: Book, kind: Kind, target: str) -> Found:
 
 def _stated(book: Book) -> Found:
     rows = book["stated_results"]
-    for figure, key, value in zip(
-        rows["figure"], rows["key"], column_text(rows, "stated_results", "value"), strict=True
-    ):
+    values = column_text(rows, "stated_results", "value")
+    for figure, key, value in zip(rows["figure"], rows["key"], values, strict=True):
         yield Kind.RESULT, figure, key, value
 
 

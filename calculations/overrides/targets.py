@@ -44,18 +44,21 @@ MODEL_COLUMNS = (
 EXCLUDED = ("trades.excluded", "sfts.excluded")  # the first is the default
 ENTERED = ENTERED_FIGURE, ENTERED_ANSWER = "entered_cells.value", "entered_cells.answer"
 
-# The columns that pick an override's rows.
-ADDRESS = {
+# The columns that pick an override's rows. In the first tables it may change any other column.
+_INPUT_TABLES = {
     "counterparties": ("counterparty",),
-    "agreements": ("agreement",),
     "netting_sets": ("netting_set",),
     "trades": ("trade_id",),
     "sfts": ("trade_id",),
     "sft_securities": ("trade_id", "security"),
+    "agreements": ("agreement",),
     "collateral": ("netting_set", "kind"),
     "default_funds": ("counterparty", "fund"),
     "hedges": ("hedge",),
     "fx": ("currency",),
+}
+ADDRESS: dict[str, tuple[str, ...]] = {
+    **_INPUT_TABLES,
     "credit_spreads": ("curve",),
     "quotes": ("quote",),  # its name, such as swap EUR EUR6M 10Y
     "models": ("factor", "parameter"),
@@ -64,18 +67,6 @@ ADDRESS = {
     "stated_results": ("figure", "key"),
     "entered_cells": ("cell",),
 }
-_INPUT_TABLES = (
-    "counterparties",
-    "netting_sets",
-    "trades",
-    "sfts",
-    "sft_securities",
-    "agreements",
-    "collateral",
-    "default_funds",
-    "hedges",
-    "fx",
-)
 _RESULT_SCOPES = {"risk_weight": "counterparty", "k_cva": ""}
 
 

@@ -7,7 +7,7 @@ from calculations.book.previous import previous_close
 from calculations.book.tables.provisions import METHODS
 from calculations.catalog import reasons
 from calculations.catalog.provisions import FUND, METHOD_NAMES
-from calculations.core.arrays import Bools, Floats, fill, group_sum
+from calculations.core.arrays import Bools, Floats, arrays, fill, group_sum
 from calculations.core.findings import Severity
 from calculations.language import say, together
 from calculations.provisions import fund
@@ -20,6 +20,7 @@ from calculations.provisions.portfolios import (
     reported,
 )
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_provisions
 
 _NEEDS = {"a": ("expected_loss",), "b": ("expected_loss", "lip"), "bde": ("balance", "risk_class")}
 _ASKED = {"expected_loss": say("expected_loss, or pd, lgd and ead")}
@@ -41,17 +42,15 @@ def check(calc: Calculation) -> None:
             method=METHOD_NAMES[filed],
             column=_ASKED.get(column, column),
         )
-        place = {"column": column, "subject": "portfolio", "where": lacking}
-        calc.report_rows(Severity.ERROR, "provision.missing", "provisions", rows, message, **place)
+        on_provisions(calc, "provision.missing", lacking, message, column, Severity.ERROR, among=rows)
     _report_assumptions(calc, rows, filed)
 
 
 def _report_assumptions(calc: Calculation, rows: pd.DataFrame, filed: str) -> None:
-    blank = rows[(rows["period"] > 0) & rows["specific_charge"].isna() & ~is_derivatives(calc, rows)]
+    blank = (rows["period"] > 0) & rows["specific_charge"].isna() & ~is_derivatives(calc, rows)
     if filed != "b":
         message = say("{portfolio} has no specific_charge for {date:%Y-%m-%d}, so it counts as zero.")
-        place = {"column": "specific_charge", "subject": "portfolio"}
-        calc.report_rows(Severity.WARNING, "provision.no_charge", "provisions", blank, message, **place)
+        on_provisions(calc, "provision.no_charge", blank, message, "specific_charge", among=rows)
     if calc.book.settings["provision_opening"] is None:
         start = say("expected loss × lip") if _opening(calc, filed, rows) else say("zero")
         message = say(
@@ -108,11 +107,9 @@ def record(calc: Calculation) -> None:
     table = tables[filed].assign(**periods)
     calc.tables["provisions"] = table.assign(total_charge=table["specific_charge"] + table["charge"])
     calc.tables["provision_methods"] = pd.concat(tables.values())[["method", "date", *(field.name for field in FUND)]]
-    latest = rows[rows["period"] == len(periods) - 1].assign(
-        provision_b=lambda last: last["expected_loss"] * last["lip"]
-    )
-    shown = ["portfolio", "expected_loss", "specific_charge", "lip", "provision_b", "balance", "risk_class"]
-    calc.tables["provision_portfolios"] = latest[[*shown, "alpha", "beta"]]
+    latest = rows[rows["period"] == len(periods) - 1]
+    shown = ["portfolio", "expected_loss", "specific_charge", "lip", "balance", "risk_class", "alpha", "beta"]
+    calc.tables["provision_portfolios"] = latest[shown].assign(provision_b=latest["expected_loss"] * latest["lip"])
     calc.measures.update(provision=table["closing"].iloc[-1], provision_charge=table["charge"].iloc[-1])
     if "a" in tables:
         calc.measures["provision_rho"] = _rho(calc)
@@ -159,11 +156,9 @@ def _opening(calc: Calculation, method: str, rows: pd.DataFrame) -> float:
 
 def _fund(calc: Calculation, method: str, rows: pd.DataFrame, periods: pd.DataFrame) -> fund.Fund:
     opening, rules = _opening(calc, method, rows), calc.rules
-    specific, years = periods["specific_charge"].to_numpy(), periods["years"].to_numpy()
+    specific, years, loss, rho = arrays(periods, "specific_charge", "years", "expected_loss", "rho")
     if method == "a":
-        return fund.procedure_a(
-            opening, periods["expected_loss"].to_numpy(), specific, years, periods["rho"].to_numpy()
-        )
+        return fund.procedure_a(opening, loss, specific, years, rho)
     if method == "b":
         return fund.procedure_b(opening, _by_period(rows, rows["expected_loss"] * rows["lip"]))
     latent, yearly = (_by_period(rows, rows[name] * rows["balance"]) for name in ("alpha", "beta"))

@@ -10,6 +10,7 @@ from calculations.language import say, say_as
 from calculations.provisions.portfolios import reported
 from calculations.stages.calculation import Calculation
 from calculations.stages.journal import Entry, post
+from calculations.stages.subjects import on_provisions
 
 _FLOWS = ["charges", "releases", "use"]
 _HALF_A_CENT = 0.005
@@ -102,13 +103,12 @@ def _report_changed_parameters(calc: Calculation, previous: Previous) -> None:
         place = {"table": "settings", "column": "provision_rho", "subject": "provision_rho"}
         calc.report(Severity.WARNING, "provision.parameter_changed", message, **place)
     portfolios = calc.tables["provision_portfolios"]
-    portfolios = portfolios.assign(old=portfolios["portfolio"].map(previous.column("provision_portfolios", "lip")))
-    changed = portfolios[(portfolios["lip"] - portfolios["old"].astype(float)).abs() > 0]
+    old_lip = portfolios["portfolio"].map(previous.column("provision_portfolios", "lip")).astype(float)
+    changed = (portfolios["lip"] - old_lip).abs() > 0
     message = say(
         "{portfolio}'s lip is {lip:g}, and was {old:g} at the previous close. The change needs an approved override."
     )
-    place = {"column": "lip", "subject": "portfolio"}
-    calc.report_rows(Severity.WARNING, "provision.parameter_changed", "provisions", changed, message, **place)
+    on_provisions(calc, "provision.parameter_changed", changed, message, "lip", among=portfolios, old=old_lip)
 
 
 def _entries(movement: dict) -> list[Entry]:

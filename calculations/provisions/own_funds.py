@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_loans
 
 
 def record(calc: Calculation) -> None:
@@ -51,10 +52,8 @@ def record(calc: Calculation) -> None:
         )
         calc.report(Severity.WARNING, "provision.no_credit_rwa", message, table="settings", column="credit_rwa")
     if irb:
-        loans = calc.book["defaulted_loans"]
         message = say(
             "{loan} follows the calendar, and its expected loss is taken to equal that provision, so it adds "
             "no IRB shortfall. Give its lgd."
         )
-        rows, place = loans[loans["lgd"].isna()], {"column": "lgd", "subject": "loan"}
-        calc.report_rows(Severity.WARNING, "loan.expected_loss", "defaulted_loans", rows, message, **place)
+        on_loans(calc, "loan.expected_loss", calc.book["defaulted_loans"]["lgd"].isna(), message, "lgd")

@@ -8,7 +8,7 @@ from calculations.core.arrays import Floats, fill, lookup
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation, once
-from calculations.stages.subjects import on_parties
+from calculations.stages.subjects import on_parties, on_provisions
 
 DERIVATIVES = "derivatives"
 _DAYS_A_MONTH = 365.25 / 12
@@ -53,13 +53,14 @@ def check_periods(calc: Calculation, rows: pd.DataFrame) -> None:
     calc.report_rows(Severity.WARNING, "provision.longer_period", "provisions", longer, message, column="date")
 
     earlier = rows.groupby("portfolio")["period"].shift()
-    resumed = rows[(rows["period"] > earlier + 1) & ~is_derivatives(calc, rows)]
-    resumed = resumed.assign(skipped=rows["date"].unique()[earlier[resumed.index].to_numpy(int) + 1])
+    resumed = (rows["period"] > earlier + 1) & ~is_derivatives(calc, rows)
+    skipped = rows["date"].unique()[np.where(resumed, earlier + 1, 0).astype(int)]
     message = say(
         "{portfolio} has no row for {skipped:%Y-%m-%d}, so a period is missing. Add one, with zeros if need be."
     )
-    place = {"column": "date", "subject": "portfolio"}
-    calc.report_rows(Severity.ERROR, "provision.missing_period", "provisions", resumed, message, **place)
+    on_provisions(
+        calc, "provision.missing_period", resumed, message, "date", Severity.ERROR, among=rows, skipped=skipped
+    )
 
 
 def completed_rows(calc: Calculation) -> pd.DataFrame:

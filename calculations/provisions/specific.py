@@ -8,22 +8,19 @@ from calculations.core.arrays import fill, lookup
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_loans
 
 
 def check(calc: Calculation) -> None:
     loans = calc.book["defaulted_loans"]
-    future = loans[loans["default_date"] > pd.Timestamp(calc.book.as_of)]
+    future = loans["default_date"] > pd.Timestamp(calc.book.as_of)
     message = say(
         "{loan} defaults on {default_date:%Y-%m-%d}, after the reporting date. Correct the date, or remove it."
     )
-    calc.report_rows(
-        Severity.ERROR, "loan.future", "defaulted_loans", future, message, column="default_date", subject="loan"
-    )
-    unassessed = loans[loans["lgd"].isna() & (loans["balance"] >= calc.rules["provisions.significant_balance"])]
+    on_loans(calc, "loan.future", future, message, "default_date", Severity.ERROR)
+    unassessed = loans["lgd"].isna() & (loans["balance"] >= calc.rules["provisions.significant_balance"])
     message = say("{loan}, of {balance:,.0f}, is significant but follows the calendar. Give its individual lgd.")
-    calc.report_rows(
-        Severity.WARNING, "loan.unassessed", "defaulted_loans", unassessed, message, column="lgd", subject="loan"
-    )
+    on_loans(calc, "loan.unassessed", unassessed, message, "lgd")
 
 
 def record(calc: Calculation) -> None:
@@ -48,14 +45,13 @@ def _ask_for_openings(calc: Calculation, previous: Previous | None) -> None:
     """A loan that was in default before the first close here probably had a provision in the ledger."""
     loans, today = calc.book["defaulted_loans"], pd.Timestamp(calc.book.as_of)
     since = pd.Timestamp(previous.date) if previous else today - pd.offsets.QuarterEnd()
-    older = loans[loans["opening_provision"].isna() & (loans["default_date"] <= since)]
+    older = loans["opening_provision"].isna() & (loans["default_date"] <= since)
     message = say(
         "{loan} was in default on {since}, but has no opening provision, so all of it is charged now. Give its "
         "opening_provision, with 0 if it had none.",
         since=since.date(),
     )
-    place = {"column": "opening_provision", "subject": "loan"}
-    calc.report_rows(Severity.WARNING, "loan.no_opening", "defaulted_loans", older, message, **place)
+    on_loans(calc, "loan.no_opening", older, message, "opening_provision")
 
 
 def _listed(calc: Calculation, held: dict[str, float]) -> pd.DataFrame:

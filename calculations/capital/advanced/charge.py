@@ -14,15 +14,15 @@ from calculations.capital.formulas import Charge, shares, standardised_charge
 from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import follows_profile, hedge_curves, hedge_points, unit_curves, unit_points
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, todays_spreads
-from calculations.capital.units import parties_with, sets_with
-from calculations.core.arrays import Bools, Floats, group_sum, is_among, one_of, ratio
+from calculations.capital.units import is_in_model, parties_with, sets_with
+from calculations.core.arrays import Bools, Floats, group_sum, is_among, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.coverage import CoverageTest
 from calculations.exposure.table import ExposureTable
 from calculations.language import say
 from calculations.market.credit.spreads import history, party_curves, spread_curves
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import on_parties, on_sets
+from calculations.stages.subjects import on_hedges, on_parties, on_sets
 
 
 @dataclass(frozen=True)
@@ -82,27 +82,21 @@ def advanced_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bool
     if model is None:
         return []
     rest = units & ~modelled
-    return (
-        [model, standardised_charge(calc, hedges, rest, hedges.eligible_for(calc, rest) & ~used)]
-        if rest.any()
-        else [model]
-    )
-
-
-def _is_imm(calc: Calculation) -> Bools:
-    return one_of(calc.tables["netting_units"]["method"], "imm")
+    if not rest.any():
+        return [model]
+    return [model, standardised_charge(calc, hedges, rest, hedges.eligible_for(calc, rest) & ~used)]
 
 
 def _modelled_units(calc: Calculation, units: Bools) -> Bools | None:
     """Non-IMM sets leave after two quarters in breach (RTS 526/2014 Art. 3), and any without a spread (Art. 383(6))."""
-    if calc.get(CoverageTest) == CoverageTest(failed=True) and (outside := units & ~_is_imm(calc)).any():
+    if calc.get(CoverageTest) == CoverageTest(failed=True) and (outside := units & ~is_in_model(calc)).any():
         message = say(
             "IMM coverage has been in breach for two quarters running, so the netting sets outside the "
             "internal model move from the advanced CVA charge to the standardised one: {count:,} sets.",
             count=sets_with(calc, outside).sum(),
         )
         calc.report(doubt(calc, "advanced"), "advanced.coverage_failed", message, table="netting_sets")
-        units = units & _is_imm(calc)
+        units = units & is_in_model(calc)
     quoted = units & (unit_curves(calc) >= 0)
     if units.any() and not quoted.any():
         message = say(
@@ -123,8 +117,9 @@ def _modelled_hedges(calc: Calculation, hedges: Hedges, modelled: Bools, usable:
     message = say(
         "{hedge} has no curve in credit_spreads, so the advanced CVA model leaves it out. Give its credit_curve."
     )
-    place = {"column": "credit_curve", "subject": "hedge", "where": wanted & ~quoted}
-    calc.report_rows(doubt(calc, "advanced"), "hedge.no_curve", "hedges", hedges.rows, message, **place)
+    on_hedges(
+        calc, "hedge.no_curve", wanted & ~quoted, message, "credit_curve", doubt(calc, "advanced"), among=hedges.rows
+    )
     return wanted & quoted
 
 
@@ -132,7 +127,7 @@ def _model_charge(calc: Calculation, hedges: Hedges, units: Bools, used: Bools) 
     windows = _windows(calc, np.union1d(unit_curves(calc)[units], hedge_curves(calc, hedges)[used]))
     if windows is None:
         return None
-    on_profile = _is_imm(calc) & follows_profile(calc)
+    on_profile = is_in_model(calc) & follows_profile(calc)
     _report_unstressed(calc, sets_with(calc, units & on_profile))
     exposures = {name: unit_points(calc, units, on_profile, stressed=name == "stressed") for name in windows}
     cs01 = _by_party(calc, exposures["current"], regulatory_cs01(exposures["current"], spread_curves(calc)))
@@ -248,7 +243,7 @@ def _value_at_risk(
 ) -> ValueAtRisk:
     rules, curves = calc.rules, spread_curves(calc)
     confidence, revaluation = rules["cva_advanced.confidence"], rules["cva_advanced.revaluation"]
-    losses = scenario_losses(exposure.joined(hedging.points), curves, scenarios, revaluation)
+    losses = scenario_losses(exposure + hedging.points, curves, scenarios, revaluation)
     year = worst_year(scenarios, losses, rules["cva_advanced.observation_years"], confidence)
     at = year[quantile_scenario(losses[year], confidence)]
 

@@ -49,7 +49,7 @@ def _losses(points: Points, curves: SpreadCurves, scenarios: Scenarios, revaluat
     _, cuts = np.unique(starts // max(_CELLS_AT_ONCE // len(scenarios), 1), return_index=True)
     edges = np.append(starts[cuts], len(points.time))
     for first, last in pairwise(edges):
-        some = points.select(slice(first, last))
+        some = points[first:last]
         yield revalue(some, curves, _moved_spreads(some, curves, scenarios))
 
 

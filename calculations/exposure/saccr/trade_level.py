@@ -84,9 +84,8 @@ def shifted_prices(positions: Figures, options: Ints, rules: SaccrRules) -> tupl
     It keeps a rate's or a commodity's price and strike above zero (Regulation 2021/931 Art. 5).
     """
     price, strike = (positions[name].to_numpy()[options] for name in ("underlying_price", "strike"))
-    on_rates, on_commodity = (
-        one_of(positions["asset_class"], name)[options] for name in ("interest_rate", "commodity")
-    )
+    category = positions["asset_class"].array.take(options)
+    on_rates, on_commodity = category == "interest_rate", category == "commodity"
     lower = np.minimum(price, strike)
     shift = np.maximum(rules.rate_shift_threshold - lower, 0) * on_rates
     if rules.rate_shift_per_currency:

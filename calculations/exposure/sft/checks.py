@@ -7,7 +7,17 @@ from calculations.book.life import live_sfts
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.catalog import reasons
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import Bools, filled_text, group_sum, has_text, is_among, one_of, ratio, rows_where
+from calculations.core.arrays import (
+    Bools,
+    arrays,
+    filled_text,
+    group_sum,
+    has_text,
+    is_among,
+    one_of,
+    ratio,
+    rows_where,
+)
 from calculations.core.findings import Severity
 from calculations.exposure.sft.comprehensive import Comprehensive
 from calculations.exposure.sft.floors import below_floor
@@ -16,7 +26,7 @@ from calculations.exposure.sft.zero_haircut import is_claimed, unmet_conditions
 from calculations.exposure.table import SFT, ExposureTable
 from calculations.language import say
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import on_sets, on_sfts
+from calculations.stages.subjects import Subjects, on_collateral, on_sets, on_sfts
 
 
 def check(calc: Calculation) -> None:
@@ -83,8 +93,7 @@ def _check_amounts(calc: Calculation) -> None:
     message = say(
         "{trade_id} has no security_currency, so its security is taken to be in {currency}, like its cash. Give it."
     )
-    place = {"column": "security_currency", "subject": "trade_id", "where": unsaid}
-    calc.report_rows(Severity.WARNING, "sft.security_currency", "sfts", booked, message, **place)
+    on_sfts(calc, "sft.security_currency", unsaid, message, "security_currency", among=booked)
     twice = calc.portfolio.trades["trade_id"]
     twice = twice[is_among(twice, sfts["trade_id"])]
     message = say(
@@ -110,9 +119,8 @@ def _check_assets(calc: Calculation) -> None:
 
 def _check_sets(calc: Calculation) -> None:
     portfolio, units = calc.portfolio, sft_units(calc)
-    imm, across, enforceable = (
-        portfolio.netting_sets[name].to_numpy()[units.set_index] for name in ("imm", "cross_product", "enforceable")
-    )
+    flags = arrays(portfolio.netting_sets, "imm", "cross_product", "enforceable")
+    imm, across, enforceable = (flag[units.set_index] for flag in flags)
     mixed, outside = units.any(portfolio.sfts["mixed"]), ~is_modelled(calc)
     supplied = portfolio.has_supplied_profile()[units.set_index]
     has_collateral = is_among(portfolio.netting_sets["netting_set"], calc.book["collateral"]["netting_set"])
@@ -162,8 +170,7 @@ def review(calc: Calculation, found: Comprehensive) -> None:
         "{netting_set} is not enforceable, so this margin nets with no transaction. Received, it does not "
         "count. Posted, it is an exposure of its own."
     )
-    place = {"column": "netting_set", "subject": "netting_set"}
-    calc.report_rows(Severity.WARNING, "collateral.unenforceable", "collateral", margin, message, where=void, **place)
+    on_collateral(calc, "collateral.unenforceable", void, message, "netting_set", among=margin)
     if (refused := is_claimed(calc) & ~found.steps["zero_haircut"]).any():
         claims, unmet = refused[units.of_sft] & sfts["zero_haircut"], unmet_conditions(calc)[units.of_sft]
         message = say("{trade_id} takes the ordinary haircuts and not the zero one, because {unmet!t} (CRR Art. 227).")
@@ -176,20 +183,17 @@ def review(calc: Calculation, found: Comprehensive) -> None:
 def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
     units, sfts = sft_units(calc), calc.portfolio.sfts
     received, bond = (legs["given"] < 0).to_numpy(), one_of(legs["asset"], *BONDS)
-    matured, eligible, connected = (legs[name].to_numpy() for name in ("matured", "eligible", "connected"))
+    matured, eligible, connected = arrays(legs, "matured", "eligible", "connected")
     supervisory, is_margin = legs["own_haircut"].isna().to_numpy(), one_of(legs["leg"], "margin")
     further, rated = legs["further"].to_numpy(), has_text(legs["rating"])
 
     def warn(code: str, faulty: Bools, message: str, column: str) -> None:
         for table, own in (("sfts", ~is_margin & ~further), ("sft_securities", further), ("collateral", is_margin)):
-            if (faulty & own).any():
-                rows = legs[faulty & own]
-                names, at = (
-                    (units.labels["netting_set"], "unit") if table == "collateral" else (sfts["trade_id"], "sft")
-                )
-                rows = rows.assign(subject=names.array.take(rows[at].to_numpy()))
-                place = column.removeprefix("security_") if table == "collateral" else column
-                calc.report_rows(Severity.WARNING, f"sft.{code}", table, rows, message, column=place, subject="subject")
+            if (chosen := faulty & own).any():
+                names, at = (units.labels["netting_set"], "unit") if own is is_margin else (sfts["trade_id"], "sft")
+                place = column.removeprefix("security_") if own is is_margin else column
+                subject = names.array.take(legs[at].to_numpy())
+                Subjects(table, "subject")(calc, f"sft.{code}", chosen, message, place, among=legs, subject=subject)
 
     message = say(
         "the {asset} received under {subject} is not eligible, so it does not count. Give its rating, a "

@@ -2,16 +2,10 @@
 
 import numpy as np
 
-from calculations.core.arrays import Bools, Figures, Floats
+from calculations.core.arrays import Bools, Figures, Floats, arrays
 from calculations.exposure.sft import checks
 from calculations.exposure.sft.comprehensive import Comprehensive, comprehensive
-from calculations.exposure.sft.units import (
-    irb_maturities,
-    is_cross_product,
-    is_modelled,
-    mean_and_longest,
-    sft_units,
-)
+from calculations.exposure.sft.units import irb_maturities, is_cross_product, is_modelled, mean_and_longest, sft_units
 from calculations.exposure.table import (
     SFT,
     ExposureKind,
@@ -61,10 +55,8 @@ def exposure_values(calc: Calculation, _risk_weights: RiskWeights) -> Figures:
     def of_model(name: str) -> Floats:
         return np.where(modelled, calc.column("netting_sets", name)[units.set_index], np.nan)
 
-    exposure, current = (
-        found.steps["adjusted_exposure"],
-        np.clip(found.steps["given"] - found.steps["received"], 0, None),
-    )
+    exposure = found.steps["adjusted_exposure"]
+    current = np.clip(found.steps["given"] - found.steps["received"], 0, None)
     by_formula = {"filed_rc": current, "filed_pfe": exposure - current, "ead_pre_crm": found.before_mitigation}
     model = {name: of_model(name) * ~crossed for name in _OF_THE_MODEL}
     maturity = np.where(modelled, np.minimum(of_model("effective_maturity"), longest), mean)
@@ -103,7 +95,7 @@ def record_totals(calc: Calculation, ead: Floats) -> None:
 def _record_maturities(calc: Calculation) -> None:
     """A set without derivatives shows those of its securities financing."""
     sfts, count = calc.portfolio.sfts, len(calc.portfolio.netting_sets)
-    index, notional, life = (sfts[name].to_numpy() for name in ("set_index", "notional", "end"))
+    index, notional, life = arrays(sfts, "set_index", "notional", "end")
     weighted, longest = mean_and_longest_by(index, notional, life, count)
     theirs = calc.portfolio.only_financing()
     figures = {"weighted_maturity": weighted, "longest_maturity": longest}
@@ -139,9 +131,7 @@ def _publish(calc: Calculation, found: Comprehensive, modelled: Bools, crossed: 
 
 def _revalue_margin(calc: Calculation, found: Comprehensive) -> None:
     """In the table of collateral, this kind's margin shows the haircut that it took here."""
-    item, unit, given, counted, haircut = (
-        found.legs[name].to_numpy() for name in ("item", "unit", "given", "counted", "haircut")
-    )
+    item, unit, given, counted, haircut = arrays(found.legs, "item", "unit", "given", "counted", "haircut")
     value, is_margin = -given * counted * np.maximum(1 + np.sign(given) * haircut, 0), item >= 0
     for name, of_leg in {"holding_days": found.steps["holding_days"][unit], "haircut": haircut, "value": value}.items():
         shown = calc.column("collateral", name).copy()

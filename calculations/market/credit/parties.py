@@ -37,6 +37,11 @@ def credit_steps(parties: pd.DataFrame) -> Ints:
 
 
 @once
+def in_default(calc: Calculation) -> Bools:
+    return is_defaulted(calc.portfolio.counterparties)
+
+
+@once
 def party_steps(calc: Calculation) -> Ints:
     """The credit quality step of each of the portfolio's counterparties."""
     return credit_steps(calc.portfolio.counterparties)
