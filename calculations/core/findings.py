@@ -11,7 +11,6 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, listed, records, text_array
 from calculations.language import Phrase, reworded, say, together
-from calculations.language.recognition import pattern_of
 
 MOST_ROWS_NAMED = 1000
 MORE_ROWS = say("{more:,} more rows have the same finding ({code}).")  # stored findings are known by this English
@@ -52,7 +51,8 @@ class Finding:
     @property
     def counts_the_rest(self) -> bool:
         """Whether it stands for the rows past MOST_ROWS_NAMED."""
-        return bool(pattern_of(MORE_ROWS).search(self.message))
+        words = MORE_ROWS.partition("} ")[2].partition(" (")[0]  # between the count and the code
+        return words in self.message
 
     @property
     def place(self) -> str:
