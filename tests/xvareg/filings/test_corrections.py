@@ -1,6 +1,5 @@
 """An upgrade that corrects a formula, or a rulebook's number, under runs and filings that are already stored."""
 
-import copy
 import json
 import re
 import subprocess
@@ -21,11 +20,11 @@ from calculations.analysis.deal import Deal
 from calculations.core.findings import Finding, Severity
 from calculations.corrections import reach, recalculation
 from calculations.results import frozen, with_findings
-from calculations.rulebooks import selection
 from calculations.stages.calculation import Calculation
 from calculations.stages.stage import Stage
 from tests.support import ROOT, write_book
 from tests.xvareg.audit.tampering import tamper
+from tests.xvareg.filings.releases import give_the_rulebooks
 from tests.xvareg.team import FORWARD, OPERATOR, PARTIES, Q2, Q3, TRADES
 from xvareg import cli, paths, queue
 from xvareg.accounts.errors import Conflict, NotAllowed
@@ -81,9 +80,7 @@ def old_release(monkeypatch):
 
 
 def correct_alpha(monkeypatch):
-    declared = copy.deepcopy(selection._declared())
-    declared["saccr.alpha"]["value"] = 1.5
-    monkeypatch.setattr(selection, "_declared", lambda: declared)
+    give_the_rulebooks(monkeypatch, "saccr.alpha", 1.5)
     monkeypatch.setattr(code, "CODE_VERSION", "9.9.9+alpha")
 
 

@@ -2,15 +2,14 @@
 
 import io
 import zipfile
-from dataclasses import replace
 
 import pytest
 from django.db import DatabaseError, transaction
 
-from calculations.rulebooks import selection
 from tests.reports.packs import page_texts
 from tests.support import write_book
 from tests.xvareg.api.conftest import Caller
+from tests.xvareg.filings.releases import give_the_rulebooks
 from tests.xvareg.team import OPERATOR, Q2, Q3, Q4, TRADES, UNCONFIRMED
 from xvareg import cli
 from xvareg.accounts.errors import ChangedMeanwhile, Conflict, Invalid, NotAllowed
@@ -139,14 +138,10 @@ def test_a_confirmation_takes_four_eyes_changes_nothing_and_lapses_with_the_valu
     assert team.rerun(run).result_hash == run.result_hash
     assert team.file(run).confirmations == [confirmation.pk]
 
-    later, resolve = team.close(Q4), selection._resolve
+    later = team.close(Q4)
     assert state_in(later) == "confirmed"
     with monkeypatch.context() as release:
-        release.setattr(
-            selection,
-            "_resolve",
-            lambda key, *more: replace(resolve(key, *more), value=11) if key == UNCONFIRMED else resolve(key, *more),
-        )
+        give_the_rulebooks(release, UNCONFIRMED, 11)
         assert state_in(team.rerun(later)) == "lapsed"
     proposals.revoke(actor=team.approver, record=confirmation, comment="The wrong version was read.")
     assert (state_in(later), state_in(run)) == ("unconfirmed", "confirmed")
