@@ -1,6 +1,7 @@
 """The CVA charges, with their numbers."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from calculations.capital.charges import MEASURE_OF
 from calculations.catalog.schema import Unit
@@ -84,23 +85,20 @@ def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
             maths(f"(1 − exp(−{exponent})) / ({exponent})") if unit["discounted"] else "1",
             unit["cva_discount"],
             Unit.FACTOR,
-            rules.article("cva.discount_rate"),
-            changed(rules, "cva.discount_rate"),
-        )
+        ).under(rules, "cva.discount_rate")
 
 
 def _part(quarter: Quarter, part: Row) -> Iterator[Step]:
     rules, label, value = quarter.rules, CVA_METHODS[part["part"]], part["charge"]
     if part["part"] == "standardised":
         quantile, horizon = (factor(rules[f"cva_standardised.{name}"]) for name in ("quantile", "horizon"))
-        keys = [key for key in rules.parameters if key.startswith("cva_standardised.")]
         yield Step(
             label,
             say("quantile × √horizon × √(systematic² + idiosyncratic²)"),
             maths(f"{quantile} × √{horizon} × {_root(part)}"),
             value,
             article=rules.article("cva_standardised.quantile"),
-            applied=notes(_index_note(part), changed(rules, *keys)),
+            applied=notes(_index_note(part), _changed_in(rules, "cva_standardised")),
         )
     elif part["part"] in ("ba_reduced", "ba_full"):
         yield from _basic(rules, part)
@@ -112,7 +110,7 @@ def _part(quarter: Quarter, part: Row) -> Iterator[Step]:
         key = "cva.simplified_multiplier"
         filled = maths(f"{factor(rules[key])} × {amount(part['rwa'])} × {percent(rules['risk_weight.capital_ratio'])}")
         formula = say("multiplier × RWA of the sets in scope × capital ratio")
-        yield Step(label, formula, filled, value, article=rules.article(key), applied=changed(rules, key))
+        yield Step(label, formula, filled, value).under(rules, key)
 
 
 def _root(part: Row) -> str:
@@ -125,34 +123,21 @@ def _index_note(part: Row) -> str:
 
 
 def _basic(rules: Rulebook, part: Row) -> Iterator[Step]:
-    article, label = rules.article("ba_cva.correlation"), CVA_METHODS[part["part"]]
     scalar, beta = factor(rules["ba_cva.discount_scalar"]), factor(rules["ba_cva.beta"])
-    applied = changed(rules, *(key for key in rules.parameters if key.startswith("ba_cva.")))
-    reduced = amount(part["k_reduced"])
+    step, reduced = partial(Step, article=rules.article("ba_cva.correlation")), amount(part["k_reduced"])
     if part["part"] == "ba_reduced":
-        yield Step(
-            say("K reduced"), "√((ρ Σ SCVA)² + (1 − ρ²) Σ SCVA²)", _root(part), part["k_reduced"], article=article
-        )
-        yield Step(
-            label,
-            say("DS × K reduced"),
-            maths(f"{scalar} × {reduced}"),
-            part["charge"],
-            article=article,
-            applied=applied,
-        )
-        return
-    formula = "√((ρ Σ (SCVA − SNH) − IH)² + (1 − ρ²) Σ (SCVA − SNH)² + Σ HMA)"
-    yield Step(say("K hedged"), formula, _root(part), part["k_hedged"], article=article, applied=_index_note(part))
-    filled = maths(f"{scalar} × ({beta} × {reduced} + (1 − {beta}) × {amount(part['k_hedged'])})")
-    yield Step(
-        label,
-        say("DS × (β × K reduced + (1 − β) × K hedged)"),
-        filled,
-        part["charge"],
-        article=article,
-        applied=applied,
-    )
+        yield step(say("K reduced"), "√((ρ Σ SCVA)² + (1 − ρ²) Σ SCVA²)", _root(part), part["k_reduced"])
+        formula, filled = say("DS × K reduced"), f"{scalar} × {reduced}"
+    else:
+        hedged = "√((ρ Σ (SCVA − SNH) − IH)² + (1 − ρ²) Σ (SCVA − SNH)² + Σ HMA)"
+        yield step(say("K hedged"), hedged, _root(part), part["k_hedged"], applied=_index_note(part))
+        formula = say("DS × (β × K reduced + (1 − β) × K hedged)")
+        filled = f"{scalar} × ({beta} × {reduced} + (1 − {beta}) × {amount(part['k_hedged'])})"
+    yield step(CVA_METHODS[part["part"]], formula, maths(filled), part["charge"], applied=_changed_in(rules, "ba_cva"))
+
+
+def _changed_in(rules: Rulebook, topic: str) -> str:
+    return changed(rules, *(key for key in rules.parameters if key.startswith(f"{topic}.")))
 
 
 def _var(rules: Rulebook, line: Row) -> Step:
@@ -167,9 +152,7 @@ def _var(rules: Rulebook, line: Row) -> Step:
             "{scenario_date:%Y-%m-%d}"
         ).format(**line),
         line["latest"],
-        article=rules.article("cva_advanced.confidence"),
-        applied=changed(rules, "cva_advanced.confidence", "cva_advanced.revaluation", "cva_advanced.index_share"),
-    )
+    ).under(rules, "cva_advanced.confidence", "cva_advanced.revaluation", "cva_advanced.index_share")
 
 
 def _advanced(quarter: Quarter, part: Row) -> Iterator[Step]:
@@ -209,8 +192,7 @@ def _sa(quarter: Quarter, part: Row) -> Iterator[Step]:
             line["charge"],
             article=rules.article("sa_cva.multiplier"),
         )
-    applied = changed(rules, *(key for key in rules.parameters if key.startswith("sa_cva.")))
-    filled = added(line["charge"] for line in classes)
+    filled, applied = added(line["charge"] for line in classes), _changed_in(rules, "sa_cva")
     yield Step(CVA_METHODS["sa"], say("Σ over risk classes of delta and vega"), filled, part["charge"], applied=applied)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calculations.language import say, together
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
-from reports.explain.model import Row, Step, amount, changed, factor, notes, percent
+from reports.explain.model import Row, Step, amount, factor, notes, percent
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
 
@@ -14,15 +14,8 @@ def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     rules, funds = quarter.rules, matching(quarter.results["default_funds"], counterparty=row["counterparty"])
     for fund in funds.to_dict("records"):
         title, (formula, filled, key) = together([say("Default fund"), fund["fund"]]), _formula(rules, fund)
-        applied = notes(fund["basis"] == "floor" and say("The floor binds."), changed(rules, key))
-        yield Step(
-            say("{fund}: capital", fund=title),
-            formula,
-            maths(filled),
-            fund["k_uncapped"],
-            article=rules.article(key),
-            applied=applied,
-        )
+        label, floored = say("{fund}: capital", fund=title), notes(fund["basis"] == "floor" and say("The floor binds."))
+        yield Step(label, formula, maths(filled), fund["k_uncapped"], applied=floored).under(rules, key)
         if fund["cap"] < fund["k_uncapped"]:
             yield Step(
                 say("{fund}: capped", fund=title),

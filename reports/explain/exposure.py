@@ -1,6 +1,7 @@
 """The exposure methods' formulas, with their numbers."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
@@ -9,7 +10,7 @@ from calculations.language import say
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
 from reports.explain import financing
-from reports.explain.model import Row, Step, added, amount, changed, factor, is_known, notes, percent
+from reports.explain.model import Row, Step, added, amount, changed, factor, is_known, is_stated, notes, percent
 from reports.explain.saccr import hedging_set_steps, trade_steps, unit_steps
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
@@ -43,9 +44,7 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
             say("notional × principal exchanges × factor"),
             maths(f"{amount(exchanged)} × {percent(row['cem_factor'])}"),
             row["cem_addon"],
-            article=rules.article("cem.factors"),
-            applied=changed(rules, "cem.factors", "cem.use_commodity_ladder"),
-        )
+        ).under(rules, "cem.factors", "cem.use_commodity_ladder")
 
 
 def _own_jump(quarter: Quarter, trade: Row) -> list[float]:
@@ -67,7 +66,6 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
     elif len(derivatives) == 1:
         yield from _unit(quarter, formula_of, derivatives.iloc[0].to_dict())
     yield from financing.exposure_steps(rules, financed)
-    stated = matching(quarter.book["stated_results"], key=row["netting_set"], figure="ead")
     several = len(units) > 1
     yield Step(
         say("Filed exposure at default"),
@@ -75,7 +73,7 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
         amount(calculated),
         row["ead"],
         applied=notes(
-            not stated.empty and say("An override replaces the calculated figure."),
+            is_stated(quarter, "ead", row["netting_set"]) and say("An override replaces the calculated figure."),
             several and (units["lone_trade"] != "").any() and say("A trade that nets with nothing is measured alone."),
             len(financed) > 0
             and len(derivatives) > 0
@@ -129,17 +127,10 @@ def _jump(value: float) -> Step:
 
 def _imm(quarter: Quarter, row: Row) -> Iterator[Step]:
     rules, formula = quarter.rules, say("Σ effective EE × Δt / horizon")
-    article = rules.article("imm.horizon")
-    yield Step(say("Effective EPE"), formula, say("from the steps of its profile"), row["eepe"], article=article)
-    has_stress = is_known(row["stressed_eepe"])
-    if has_stress:
-        yield Step(
-            say("Effective EPE, stressed"),
-            formula,
-            say("from the stressed profile"),
-            row["stressed_eepe"],
-            article=article,
-        )
+    averaged = partial(Step, article=rules.article("imm.horizon"))
+    yield averaged(say("Effective EPE"), formula, say("from the steps of its profile"), row["eepe"])
+    if has_stress := is_known(row["stressed_eepe"]):
+        yield averaged(say("Effective EPE, stressed"), formula, say("from the stressed profile"), row["stressed_eepe"])
     stressed = row["imm_calibration"] == "stressed"
     binding = row["stressed_eepe"] if stressed and has_stress else row["eepe"]
     yield Step(
@@ -147,11 +138,8 @@ def _imm(quarter: Quarter, row: Row) -> Iterator[Step]:
         say("α × effective EPE"),
         maths(f"{factor(quarter.results.summary['imm_alpha'])} × {amount(binding)}"),
         row["ead_imm"],
-        article=rules.article("imm.alpha"),
-        applied=notes(
-            stressed and say("The stressed calibration binds for the IMM portfolio."), changed(rules, "imm.alpha")
-        ),
-    )
+        applied=notes(stressed and say("The stressed calibration binds for the IMM portfolio.")),
+    ).under(rules, "imm.alpha")
 
 
 def _cem(rules: Rulebook, unit: Row) -> Iterator[Step]:
@@ -179,9 +167,7 @@ def _cem(rules: Rulebook, unit: Row) -> Iterator[Step]:
         say("({weights} × NGR) × gross add-on", weights=weights),
         maths(f"({weights} × {factor(unit['ngr'])}) × {amount(unit['cem_gross_addon'])}"),
         unit["cem_net_addon"],
-        article=article,
-        applied=changed(rules, "cem.netted_share"),
-    )
+    ).under(rules, "cem.netted_share")
     filled = maths(f"{amount(unit['cem_rc'])} + {amount(unit['cem_net_addon'])}")
     yield Step(say("EAD, CEM"), say("replacement cost + net add-on"), filled, unit["ead_cem"], article=article)
 
@@ -204,27 +190,12 @@ def _simplified(rules: Rulebook, unit: Row) -> Iterator[Step]:
 
 
 def _oem(rules: Rulebook, unit: Row) -> Iterator[Step]:
-    pfe, article = amount(unit["oem_pfe"]), rules.article("oem.revised")
+    formula, filled, keys = say("Σ notional × factor"), amount(unit["oem_pfe"]), ["oem.old_factors"]
     if rules["oem.revised"]:
-        filled = maths(f"{factor(rules['saccr.alpha'])} × ({amount(unit['oem_rc'])} + {pfe})")
-        applied = changed(rules, "saccr.alpha", "oem.factors")
-        yield Step(
-            say("EAD, original exposure"),
-            say("α × (RC + Σ notional × factor)"),
-            filled,
-            unit["ead_oem"],
-            article=article,
-            applied=applied,
-        )
-    else:
-        yield Step(
-            say("EAD, original exposure"),
-            say("Σ notional × factor"),
-            pfe,
-            unit["ead_oem"],
-            article=article,
-            applied=changed(rules, "oem.old_factors"),
-        )
+        formula, keys = say("α × (RC + Σ notional × factor)"), ["saccr.alpha", "oem.factors"]
+        filled = maths(f"{factor(rules['saccr.alpha'])} × ({amount(unit['oem_rc'])} + {filled})")
+    article, applied = rules.article("oem.revised"), changed(rules, *keys)
+    yield Step(say("EAD, original exposure"), formula, filled, unit["ead_oem"], article=article, applied=applied)
 
 
 def _sm(rules: Rulebook, unit: Row) -> Iterator[Step]:
@@ -233,9 +204,7 @@ def _sm(rules: Rulebook, unit: Row) -> Iterator[Step]:
         say("β × max(V − C, Σ |net risk position| × multiplier)"),
         maths(f"{factor(rules['sm.beta'])} × max({amount(unit['sm_net_value'])}, {amount(unit['sm_addon'])})"),
         unit["ead_sm"],
-        article=rules.article("sm.beta"),
-        applied=changed(rules, "sm.beta", "sm.multipliers"),
-    )
+    ).under(rules, "sm.beta", "sm.multipliers")
 
 
 _METHODS = {"saccr": unit_steps, "cem": _cem, "simplified_saccr": _simplified, "oem": _oem, "sm": _sm}

@@ -46,13 +46,11 @@ def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
         say("so the tables' haircuts are scaled by √({days:g} / {base:g})", days=days, base=base),
         days,
         Unit.COUNT,
-        rules.article("sft.holding_days"),
-        notes(
+        applied=notes(
             bool(unit["zero_haircut"])
-            and say("The zero haircut applies ({article}).", article=rules.article("sft.allows_zero_haircut")),
-            changed(rules, "sft.holding_days"),
+            and say("The zero haircut applies ({article}).", article=rules.article("sft.allows_zero_haircut"))
         ),
-    )
+    ).under(rules, "sft.holding_days")
     article = rules.article("sft.net_weight") if unit["netted"] else "CRR Art. 223"
     yield _securities(rules, unit, article)
     yield Step(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calculations.catalog.schema import Unit
 from calculations.language import known, say, together
 from reports.document.maths import maths
-from reports.explain.model import Row, Step, added, amount, changed, is_known, notes, percent
+from reports.explain.model import Row, Step, added, amount, changed, is_known, is_stated, notes, percent
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching, records_matching
 from reports.quarter.words import KINDS
@@ -112,8 +112,7 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
             row[name],
             article="IFRS 13.56",
             applied=notes(
-                not matching(quarter.book["stated_results"], key=key, figure=name).empty
-                and say("An override replaces the calculated figure."),
+                is_stated(quarter, name, key) and say("An override replaces the calculated figure."),
                 party["spread_source"] == "ccp_policy" and known(party["spread_reason"]),
                 changed(rules, "ifrs13.first_to_default", "ifrs13.period_exposure", "ifrs13.ccp_policy"),
             ),

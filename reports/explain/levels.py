@@ -22,16 +22,7 @@ from reports.quarter.lookup import largest_first, matching, positions_of, record
 AREAS = (exposure, ifrs13, capital, profitability)
 
 _SET_COLUMNS = ("netting_set", "method", "trades", "sfts", "mtm", "collateral", "ead", "maturity", "rwa", "cva")
-_TRADE_COLUMNS = (
-    "trade_id",
-    "product",
-    "notional",
-    "mtm",
-    "adjusted_notional",
-    "delta",
-    "maturity_factor",
-    "risk_position",
-)
+_POSITION_COLUMNS = ("adjusted_notional", "delta", "maturity_factor", "risk_position")
 _BACKTEST_COLUMNS = ("subject", "horizon_days", "outcome", "reason", "kind", "observations", "exceptions", "p_value")
 _TOP = Link(say("Exposure at default"), "measure", "ead")
 
@@ -138,6 +129,7 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
     units = matching(results["netting_units"], netting_set=key)
     columns = ("trade_id", "product", "hedging_set", "notional", "mtm", "risk_position", "cem_addon", "cva")
     trades = _largest_first(matching(results["trades"], columns, netting_set=key), "mtm")
+    several = units if len(units) > 1 else units[:0]
     hedging_columns = ("hedging_set", "asset_class", "lone_trade", "trades", "mtm", "addon", "addon_unmargined")
     apart = ["part"] if (units["part"] != "").any() else []
     apart += ["kind", "sfts"] if row["sfts"] > 0 else []
@@ -150,15 +142,7 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
         steps=_steps(quarter, "netting_set", row),
         blocks=_with_rows(
             *imm.period_tables(quarter, row),
-            _table(
-                quarter,
-                "netting_units",
-                units if len(units) > 1 else units[:0],
-                unit_columns,
-                "ead_saccr",
-                "ead_cem",
-                "ead",
-            ),
+            _table(quarter, "netting_units", several, unit_columns, "ead_saccr", "ead_cem", "ead"),
             _table(quarter, "hedging_sets", hedging_sets, hedging_columns, "addon", "addon_unmargined"),
             _table(quarter, "collateral", matching(results["collateral"], netting_set=key), None, "value"),
             _table(quarter, "trades", trades, [name for name in columns if name != "hedging_set"], "mtm"),
@@ -208,7 +192,6 @@ def _hedging_set(quarter: Quarter, key: str) -> Explanation:
     row = results["hedging_sets"].iloc[int(key)].to_dict()
     place = {name: row[name] for name in ("netting_set", "lone_trade", "part", "asset_class", "hedging_set")}
     components = matching(results["hedging_components"], **place)
-    columns = ("trade_id", "component", "adjusted_notional", "delta", "maturity_factor", "risk_position")
     parent = _one(quarter, "netting_sets", netting_set=row["netting_set"])
     return Explanation(
         "hedging_set",
@@ -218,21 +201,17 @@ def _hedging_set(quarter: Quarter, key: str) -> Explanation:
         steps=_steps(quarter, "hedging_set", row | {"components": components}),
         blocks=_with_rows(
             _table(quarter, "hedging_components", components, list(components.columns[len(place) :])),
-            _table(
-                quarter,
-                "trades",
-                _members(quarter, "trades", row, _TRADE_COLUMNS),
-                ("trade_id", "component", *_TRADE_COLUMNS),
-            ),
-            _table(quarter, "further_positions", _members(quarter, "further_positions", row, columns), columns),
+            _members(quarter, "trades", row, ("product", "notional", "mtm")),
+            _members(quarter, "further_positions", row),
         ),
     )
 
 
-def _members(quarter: Quarter, table: str, hedging_set: Row, columns: Sequence[str]) -> pd.DataFrame:
+def _members(quarter: Quarter, table: str, hedging_set: Row, terms: Sequence[str] = ()) -> Table:
     """The positions in a hedging set."""
+    columns = ("trade_id", "component", *terms, *_POSITION_COLUMNS)
     wanted = {name: hedging_set[name] for name in ("netting_set", "asset_class", "hedging_set")}
-    rows = matching(quarter.results[table], ["component", *columns], **wanted)
+    rows = matching(quarter.results[table], columns, **wanted)
     lone = matching(quarter.results["netting_units"], netting_set=hedging_set["netting_set"])["lone_trade"]
     inside = (
         rows["trade_id"] == hedging_set["lone_trade"] if hedging_set["lone_trade"] else ~rows["trade_id"].isin(lone)
@@ -241,7 +220,7 @@ def _members(quarter: Quarter, table: str, hedging_set: Row, columns: Sequence[s
         quarter.results["trades"], ["trade_id"], netting_set=wanted["netting_set"], part=hedging_set["part"]
     )
     inside &= is_among(rows["trade_id"], parted["trade_id"])
-    return _largest_first(rows[inside], "risk_position")
+    return _table(quarter, table, _largest_first(rows, "risk_position", inside), columns)
 
 
 def _trade(quarter: Quarter, key: str) -> Explanation:

@@ -1,8 +1,8 @@
 """What the explanation of a figure consists of."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import pandas as pd
 
@@ -14,6 +14,8 @@ from calculations.rulebooks import Rulebook
 from reports.document import Table
 from reports.document.formatting import BLANK, MINUS, format_value
 from reports.document.maths import maths
+from reports.quarter import Quarter
+from reports.quarter.lookup import matching
 
 Row = Mapping[str, Any]
 
@@ -36,6 +38,10 @@ class Step:
     @property
     def result(self) -> str:
         return format_value(self.value, self.unit)
+
+    def under(self, rules: Rulebook, key: str, *others: str) -> Self:
+        """With the parameter's article, and a last remark if it or one of the others was overridden."""
+        return replace(self, article=rules.article(key), applied=together([self.applied, changed(rules, key, *others)]))
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,7 @@ class Explanation:
     trail: Sequence[Link] = ()  # the levels above, from the top
     steps: Sequence[Step] = ()
     blocks: Sequence[Table] = ()  # the level below, with all its rows
-    sources: Sequence[Source] = field(default_factory=tuple)
+    sources: Sequence[Source] = ()
 
 
 def amount(value: float) -> str:
@@ -92,6 +98,10 @@ def changed(rules: Rulebook, *keys: str) -> str:
         for key in keys
         if rules.parameters[key].status == "changed"
     )
+
+
+def is_stated(quarter: Quarter, figure: str, key: str) -> bool:
+    return not matching(quarter.book["stated_results"], key=key, figure=figure).empty
 
 
 def notes(*parts: str | bool) -> str:

@@ -8,7 +8,7 @@ from calculations.overrides.labels import label
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
 from reports.explain.capital_units import for_each, summed, units_of
-from reports.explain.model import Row, Step, amount, changed, factor, is_known, notes, percent
+from reports.explain.model import Row, Step, amount, changed, factor, is_known, is_stated, notes, percent
 from reports.quarter import Quarter
 from reports.quarter.labels import in_column
 from reports.quarter.lookup import matching, records_matching
@@ -42,8 +42,8 @@ def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     yield _standardised(rules, row, together(described, ", "))
     if is_known(row["irb_pd"]):
         yield from _irb(rules, row)
-    stated = matching(quarter.book["stated_results"], key=row["counterparty"], figure="risk_weight")
-    yield _rwa(row, notes(not stated.empty and say("An override replaces the calculated weight.")))
+    stated = is_stated(quarter, "risk_weight", row["counterparty"])
+    yield _rwa(row, notes(stated and say("An override replaces the calculated weight.")))
     yield _requirement(rules, row["rwa"], row["k_ccr"])
 
 
@@ -121,10 +121,8 @@ def _with_support(formula: str, row: Row) -> str:
 def _supporting_factor(quarter: Quarter, row: Row) -> Step:
     rules, key = quarter.rules, "risk_weight.supporting_factor"
     (owed,) = matching(quarter.book["counterparties"], counterparty=row["counterparty"])["total_owed_eur"]
-    limit, within, beyond = (
-        amount(rules["risk_weight.supported_debt"]),
-        *map(factor, map(rules[key].get, ("within", "beyond"))),
-    )
+    limit = amount(rules["risk_weight.supported_debt"])
+    within, beyond = factor(rules[key]["within"]), factor(rules[key]["beyond"])
     filled = factor(row["supporting_factor"])
     if owed > rules["risk_weight.supported_debt"]:
         filled = maths(f"({limit} × {within} + ({amount(owed)} − {limit}) × {beyond}) / {amount(owed)}")
@@ -139,12 +137,8 @@ def _supporting_factor(quarter: Quarter, row: Row) -> Step:
         filled,
         row["supporting_factor"],
         Unit.FACTOR,
-        rules.article(key),
-        notes(
-            not is_known(owed) and say("The total owed is not given, so the higher factor applies."),
-            changed(rules, key),
-        ),
-    )
+        applied=notes(not is_known(owed) and say("The total owed is not given, so the higher factor applies.")),
+    ).under(rules, key)
 
 
 def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
@@ -157,9 +151,7 @@ def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
         described,
         row["risk_weight_standardised"],
         Unit.PERCENT,
-        rules.article(rule),
-        changed(rules, rule),
-    )
+    ).under(rules, rule)
 
 
 def _irb(rules: Rulebook, row: Row) -> Iterator[Step]:
@@ -232,11 +224,4 @@ def _rwa(row: Row, applied: str = "") -> Step:
 def _requirement(rules: Rulebook, rwa: float, value: float) -> Step:
     key = "risk_weight.capital_ratio"
     filled = maths(f"{amount(rwa)} × {percent(rules[key])}")
-    return Step(
-        say("CCR capital"),
-        say("RWA × capital ratio"),
-        filled,
-        value,
-        article=rules.article(key),
-        applied=changed(rules, key),
-    )
+    return Step(say("CCR capital"), say("RWA × capital ratio"), filled, value).under(rules, key)

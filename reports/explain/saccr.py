@@ -1,6 +1,7 @@
 """SA-CCR's formulas, with their numbers."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from calculations.catalog.schema import Unit
 from calculations.exposure.saccr.addons import BUCKETS
@@ -48,9 +49,7 @@ def unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
         shape.format(net=amount(unit["net_value"]), addon=amount(unit["addon"])),
         unit["multiplier"],
         Unit.FACTOR,
-        rules.article("saccr.multiplier_floor"),
-        changed(rules, "saccr.multiplier_floor"),
-    )
+    ).under(rules, "saccr.multiplier_floor")
     alpha, article = factor(rules["saccr.alpha"]), rules.article("saccr.alpha")
 
     def exposure(suffix: str) -> str:
@@ -62,9 +61,7 @@ def unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
     pooled = unit["shared_agreement"]
     has_cap = unit["margined"] and (unit["capped"] or not pooled)
     label = say("EAD before the cap") if has_cap or limited else say("EAD, SA-CCR")
-    yield Step(
-        label, formula, exposure(""), unit["ead_saccr_uncapped"], article=article, applied=changed(rules, "saccr.alpha")
-    )
+    yield Step(label, formula, exposure(""), unit["ead_saccr_uncapped"]).under(rules, "saccr.alpha")
     if has_cap:
         yield Step(
             say("EAD, were it unmargined"),
@@ -103,9 +100,7 @@ def hedging_set_steps(rules: Rulebook, row: Row) -> Iterator[Step]:
             say("supervisory factor × Σ risk positions"),
             maths(f"{percent(part['supervisory_factor'])} × {amount(part['effective_notional'])}"),
             part["addon"],
-            article=rules.article("saccr.supervisory_factor"),
-            applied=changed(rules, "saccr.supervisory_factor", "saccr.credit_factor"),
-        )
+        ).under(rules, "saccr.supervisory_factor", "saccr.credit_factor")
     addons = dict(zip(components["component"], map(amount, components["addon"]), strict=True))
     if row["asset_class"] == "interest_rate":
         cross = {name: factor(weight) for name, weight in rules["saccr.bucket_cross_terms"].items()}
@@ -138,13 +133,13 @@ def hedging_set_steps(rules: Rulebook, row: Row) -> Iterator[Step]:
 def trade_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     rules, year = quarter.rules, quarter.rules["rulebook.business_year"]
     terms = matching(quarter.book["trades"], trade_id=row["trade_id"]).iloc[0].to_dict()
-    duration, article = row["supervisory_duration"], rules.article("saccr.duration_rate")
-    if is_known(duration):
+    if is_known(duration := row["supervisory_duration"]):
         rate, floor = factor(rules["saccr.duration_rate"]), rules["saccr.duration_floor_days"] / year
         shape = f"max((exp(−{rate} × {{}}) − exp(−{rate} × {{}})) / {rate}, {factor(floor)})"
-        applied = notes(duration == floor and say("The floor applies."), changed(rules, "saccr.duration_rate"))
+        applied = notes(duration == floor and say("The floor applies."))
         formula, filled = maths(shape.format("S", "E")), maths(shape.format(factor(row["start"]), factor(row["end"])))
-        yield Step(say("Supervisory duration"), formula, filled, duration, Unit.FACTOR, article, applied)
+        step = Step(say("Supervisory duration"), formula, filled, duration, Unit.FACTOR, applied=applied)
+        yield step.under(rules, "saccr.duration_rate")
     is_spread = row["product"] == "fx_digital_option" and not is_known(terms["delta"])
     yield Step(
         say("Adjusted notional"),
@@ -225,32 +220,18 @@ def _delta(rules: Rulebook, row: Row, terms: Row) -> Iterator[Step]:
 
 def _maturity_factor(quarter: Quarter, row: Row) -> Step:
     rules, year, value = quarter.rules, quarter.rules["rulebook.business_year"], row["maturity_factor"]
+    step = partial(Step, say("Maturity factor"), value=value, unit=Unit.FACTOR)
     if value != row["maturity_factor_unmargined"]:
         scale = rules["saccr.margined_factor"]
         shape = f"{factor(scale)} × √({{}} / {year})"
         filled = maths(shape.format(factor(year * (value / scale) ** 2)))
-        applied = changed(rules, "saccr.margined_factor", "margin.period_floor_days")
-        return Step(
-            say("Maturity factor"),
-            maths(shape.format("MPOR")),
-            filled,
-            value,
-            Unit.FACTOR,
-            rules.article("saccr.margined_factor"),
-            applied,
+        return step(maths(shape.format("MPOR")), filled).under(
+            rules, "saccr.margined_factor", "margin.period_floor_days"
         )
     floor = rules["saccr.maturity_floor_days"] / year
     shape = f"√min(max({{}}, {factor(floor)}), 1)"
     applied = notes(
         row["maturity"] < floor and say("The floor applies."), row["maturity"] > 1 and say("The one-year cap applies.")
     )
-    article = rules.article("saccr.maturity_floor_days")
-    return Step(
-        say("Maturity factor"),
-        maths(shape.format("M")),
-        maths(shape.format(factor(row["maturity"]))),
-        value,
-        Unit.FACTOR,
-        article,
-        applied,
-    )
+    formula, filled = maths(shape.format("M")), maths(shape.format(factor(row["maturity"])))
+    return step(formula, filled, article=rules.article("saccr.maturity_floor_days"), applied=applied)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from calculations.capital.units import stored_units
-from calculations.core.arrays import is_among
+from calculations.core.arrays import is_among, one_of, rows_where
 from calculations.language import say
 from calculations.results import Results
 from reports.forms.cells import codes
@@ -27,14 +27,14 @@ def _measure(name: str) -> Callable[[Results], float]:
 
 def _under(results: Results, method: str, column: str) -> float:
     _, rows = stored_units(results)
-    return rows.loc[rows["method"] == method, column].sum()
+    return rows[column][one_of(rows["method"], method)].sum()
 
 
 def _addons(results: Results) -> float:
     """The filed PFE is the multiplier times these."""
     units, sets = results["netting_units"], results["netting_sets"]
     by_set = is_among(units["netting_set"], sets.loc[sets["method"] == "saccr", "netting_set"])
-    units = units[by_set | (units["method"] == "saccr")]
+    units = rows_where(units, by_set | (units["method"] == "saccr"))
     binding = units["addon"].mask(units["capped"].to_numpy(bool), units["addon_unmargined"])
     return binding.sum() + _under(results, "simplified_saccr", "filed_pfe")
 

@@ -46,13 +46,11 @@ def merge(ours: Read, theirs: Read) -> Merged:
     module = layouts.module_at(ours.package.entry_point)
     if module is None:
         raise MergeRefused(
-            [
-                say(
-                    "Module: {package} is for {entry_point}, which xvareg does not write.",
-                    package=ours.label,
-                    entry_point=ours.package.entry_point,
-                )
-            ]
+            say(
+                "Module: {package} is for {entry_point}, which xvareg does not write.",
+                package=ours.label,
+                entry_point=ours.package.entry_point,
+            )
         )
     if conflicts := list(_other_return(ours, theirs)):
         raise MergeRefused(conflicts)

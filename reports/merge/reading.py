@@ -30,8 +30,8 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, Runtim
 class MergeRefused(Exception):
     """A package cannot be read, or the two cannot be one. Each problem is meant for the user."""
 
-    def __init__(self, problems: Iterable[str]) -> None:
-        self.problems = list(problems)
+    def __init__(self, problems: str | Iterable[str]) -> None:
+        self.problems = [problems] if isinstance(problems, str) else list(problems)
         super().__init__(together(self.problems))
 
 
@@ -61,7 +61,7 @@ def read(content: bytes, label: str) -> Read:
     """Raises MergeRefused."""
     if content.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
         raise MergeRefused(
-            [say("{package} is XML. Export the report as an xBRL-CSV package, which is a ZIP file.", package=label)]
+            say("{package} is XML. Export the report as an xBRL-CSV package, which is a ZIP file.", package=label)
         )
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -70,23 +70,17 @@ def read(content: bytes, label: str) -> Read:
             members = {each.filename.replace("\\", "/"): archive.read(each) for each in entries}
     except _DAMAGE:
         raise MergeRefused(
-            [say("{package} is not a ZIP file, or is damaged or encrypted. Export it again.", package=label)]
+            say("{package} is not a ZIP file, or is damaged or encrypted. Export it again.", package=label)
         ) from None
     if len(members) < len(entries):
-        raise MergeRefused([say("{package} holds two files of one name. Export it again.", package=label)])
+        raise MergeRefused(say("{package} holds two files of one name. Export it again.", package=label))
     return _read(members, label)
 
 
 def _require_size(label: str, size: int) -> None:
     if size > LARGEST:
         raise MergeRefused(
-            [
-                say(
-                    "{package} holds over {size} MB, which is more than xvareg merges.",
-                    package=label,
-                    size=LARGEST >> 20,
-                )
-            ]
+            say("{package} holds over {size} MB, which is more than xvareg merges.", package=label, size=LARGEST >> 20)
         )
 
 
@@ -96,7 +90,7 @@ def _read(members: Mapping[str, bytes], label: str) -> Read:
         home, placed, others = _in_place(members)
         report = dpmxbrl.read_xbrl_csv(zip_bytes(placed.items()), name="the package")
     except _Unfit as unfit:
-        raise MergeRefused([together([label, str(unfit)], ": ")]) from None
+        raise MergeRefused(together([label, str(unfit)], ": ")) from None
     except dpmxbrl.ReportError as error:
         raise MergeRefused(label + f": {each.rstrip('.')}." for each in error.problems) from None
     if faults := [each for each in report.filing if each.severity == "error" and each.code != _LEFT_TO_JOINING]:

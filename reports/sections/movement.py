@@ -11,6 +11,7 @@ from calculations.catalog.schema import Field, Unit
 from calculations.language import known, lower_first, say, together
 from reports.document import Chart, Paragraph, Table
 from reports.document.formatting import format_short
+from reports.quarter.lookup import largest_first
 
 VISIBLE = 0.5  # a smaller amount is shown as none
 LARGE = 0.1  # a cause's share of all the causes' absolute amounts
@@ -59,7 +60,7 @@ def cause_table(causes: pd.DataFrame, note: str = "") -> Table:
     amounts = [Field(name, Unit.AMOUNT, MEASURES[name].label) for name in measures]
     cause = Field("cause", Unit.TEXT, say("Cause"), worded=True)
     warnings = [_unreliable(causes, name) for name in measures]
-    return Table(say("Movement by cause"), rows, [cause, *amounts], note=together(filter(None, [*warnings, note])))
+    return Table(say("Movement by cause"), rows, [cause, *amounts], note=together([*warnings, note]))
 
 
 def waterfalls(causes: pd.DataFrame) -> list[Chart]:
@@ -76,7 +77,7 @@ def in_words(causes: pd.DataFrame, *, most: int) -> list[Paragraph]:
     """For each measure that moved: by how much, and who is behind so many of its large causes."""
     paragraphs = []
     for name in _measures(causes):
-        between = _moving(causes, [name]).iloc[1:-1].sort_values(name, key=abs, ascending=False, kind="stable")
+        between = largest_first(_moving(causes, [name]).iloc[1:-1], name, by_size=True)
         large = between[between[name].abs() >= LARGE * between[name].abs().sum()]
         if warning := _unreliable(causes, name):
             large = large[~large["cause"].isin(_ESTIMATED)]
@@ -126,7 +127,7 @@ def _cause(line: Mapping[Any, Any], name: str) -> str:
 
 
 def _name(mover: Mapping[str, Any]) -> str:
-    return str.__str__(mover["name"] or mover["counterparty"])  # a user's text, even if it reads as one of ours
+    return mover["name"] or mover["counterparty"]
 
 
 def _listed(movers: Sequence[Mapping[str, Any]], name: str) -> str:

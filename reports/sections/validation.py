@@ -53,8 +53,8 @@ def blocks(quarter: Quarter) -> list[Block]:
     ):
         if by_outcome[outcome]:
             found.append(Table(title, phrase_frame(map(vars, by_outcome[outcome]), columns), _shown(*columns)))
-    forms = groupby(sorted(by_outcome[Outcome.PASSED], key=attrgetter("form")), attrgetter("form"))
-    passed = [_together(form, list(some)) for form, some in forms]
+    by_form = groupby(sorted(by_outcome[Outcome.PASSED], key=attrgetter("form")), attrgetter("form"))
+    passed = [_together(form, list(some)) for form, some in by_form]
     fields = [*_shown("form", "checks"), Field("rule", Unit.TEXT, say("Rules"))]
     return [
         *found,

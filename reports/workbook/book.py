@@ -4,7 +4,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
@@ -78,14 +78,13 @@ class Sheet:
         self._paragraphs.append((len(self._rows), self.row, SheetCell(text, style)))
         self._rows.append("")
 
-    def header(self, labels: Sequence[SheetCell | None]) -> int:
-        """A row of column headings, tall enough for their words."""
-        for position, label in enumerate(labels, 1):
-            if label:
-                words = label.value.split()
-                self.widen(position, max([len(label.value) / 2.2, *map(len, words)]) + 4)
-        lines = [math.ceil(1.25 * len(each.value) / self.widths[n]) for n, each in enumerate(labels, 1) if each]
-        return self.append(labels, lines=max([1, *lines]), fit=False)
+    def header(self, labels: Iterable[SheetCell | str], style: Style = styles.HEADER) -> int:
+        """A row of column headings, tall enough for their words. `style` is for those that are only text."""
+        cells = [SheetCell(each, style) if isinstance(each, str) else each for each in labels]
+        for position, cell in enumerate(cells, 1):
+            self.widen(position, max([len(cell.value) / 2.2, *map(len, cell.value.split())]) + 4)
+        lines = [math.ceil(1.25 * len(cell.value) / self.widths[n]) for n, cell in enumerate(cells, 1)]
+        return self.append(cells, lines=max([1, *lines]), fit=False)
 
     def append_columns(self, columns: Sequence[SheetColumn]) -> None:
         if count := len(columns[0].values):

@@ -34,13 +34,9 @@ def agreement(formula: Term, engine: Term, unit: Unit) -> Term:
 
 def add_tally(sheet: Sheet, checks: Sequence[Check]) -> None:
     """A line for each check, with a live count of the cells that do not agree."""
-    labels = {
-        say("Sheet"): Unit.TEXT,
-        say("Re-performed"): Unit.TEXT,
-        say("Figures"): Unit.COUNT,
-        say("Differences"): Unit.COUNT,
-    }
-    first = sheet.header([SheetCell(label, styles.HEADER.over(unit)) for label, unit in labels.items()]) + 1
+    labels, left = [say("Sheet"), say("Re-performed")], styles.HEADER.over(Unit.TEXT)
+    counts = [SheetCell(each, styles.HEADER.over(Unit.COUNT)) for each in (say("Figures"), say("Differences"))]
+    first = sheet.header([*labels, *counts], left) + 1
     count, differences, agrees = Style(Unit.COUNT), 0, term(AGREES)
     for check in checks:
         wrong = sum(verdict != agrees.values for verdict in check.verdicts)

@@ -87,7 +87,7 @@ def _add_headings(sheet: Sheet, form: Form) -> None:
         for name, members in groupby(enumerate(form.columns, KEYS + 1), lambda each: each[1].group):
             if len(places := [n for n, _ in members]) > 1 and name:
                 sheet.merge(row, places[0], places[-1])
-    sheet.header([*corner, *(SheetCell(column.label, style) for column in form.columns)])
+    sheet.header([*corner, *(column.label for column in form.columns)], style)
     sheet.append(
         [SheetCell(say("Row"), styles.HEADER), corner[1], *(SheetCell(column.code, style) for column in form.columns)]
     )
@@ -95,9 +95,8 @@ def _add_headings(sheet: Sheet, form: Form) -> None:
 
 def _add_checks(sheet: Sheet, totals: Sequence[tuple[str, Term, float, Unit]]) -> Check:
     sheet.title(say("Totals, re-performed (not part of the form)"), styles.HEADING)
-    names = ("", say("Cell"), say("By formula"), say("Engine"), say("Check"))
-    labels = [SheetCell(name, styles.FORMULA_HEADER) for name in names]
-    first, verdicts = sheet.header(labels) + 1, []
+    labels = ("", say("Cell"), say("By formula"), say("Engine"), say("Check"))
+    first, verdicts = sheet.header(labels, styles.FORMULA_HEADER) + 1, []
     for row, (name, cell, stated, unit) in enumerate(totals, first):
         verdict = agreement(Term(f"C{row}", cell.values), Term(f"D{row}", stated), unit)
         figures = [SheetCell(float(cell.values), Style(unit), cell.text), SheetCell(stated, Style(unit))]

@@ -70,9 +70,7 @@ def _add_glossary(book: Workbook, shown: list[tuple[str, Field]]) -> None:
     sheet = book.add_sheet(
         say("Columns"), say("What each column of the result sheets means, and its name in the CSV files")
     )
-    sheet.header(
-        [SheetCell(label, styles.HEADER) for label in (say("Sheet"), say("Column"), say("Name in CSV"), say("Meaning"))]
-    )
+    sheet.header([say("Sheet"), say("Column"), say("Name in CSV"), say("Meaning")])
     for name, each in shown:
         sheet.append([SheetCell(name), SheetCell(each.label), SheetCell(each.name), SheetCell(each.help, styles.PROSE)])
     sheet.as_list(1, 4)

@@ -79,7 +79,7 @@ def _chart(sheet: Sheet, chart: Chart) -> None:
     if chart.limit is not None and chart.kind == "line":
         series[say("Limit")] = [chart.limit] * len(chart.categories)
     labels = [SheetCell(name, styles.HEADER.over(chart.unit)) for name in series]
-    top = sheet.header([SheetCell(chart.x_label, styles.HEADER), *labels])
+    top = sheet.header([chart.x_label, *labels])
     for category, *values in zip(chart.categories, *series.values(), strict=True):
         name = SheetCell(category, styles.PLAIN if isinstance(category, str) else Style(Unit.YEARS, align="left"))
         sheet.append([name, *(SheetCell(value, Style(chart.unit)) for value in values)])

@@ -1,6 +1,7 @@
 """Exposure by kind of risk: C 34.03, .04, .05 and .09, and EU CCR6."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from calculations.book.tables.trades import ASSET_CLASSES
 from calculations.language import say
@@ -134,17 +135,9 @@ C_34_09 = Template(
 )
 
 _DISCLOSED_ROWS = [(str(int(code) // 10), where) for code, where in sorted(_CREDIT_ROWS.items())]
+_DISCLOSED = [
+    (dict(_DISCLOSED_ROWS[:-2]), {"a": _CREDIT_COLUMNS["0010"], "b": _CREDIT_COLUMNS["0020"]}),
+    (dict(_DISCLOSED_ROWS[-2:]), {"a": _CREDIT_COLUMNS["0030"], "b": _CREDIT_COLUMNS["0040"]}),
+]
 
-EU_CCR6 = Template(
-    "EU CCR6",
-    say("Credit derivatives exposures"),
-    Sheet(
-        [
-            (dict(_DISCLOSED_ROWS[:-2]), {"a": _CREDIT_COLUMNS["0010"], "b": _CREDIT_COLUMNS["0020"]}),
-            (dict(_DISCLOSED_ROWS[-2:]), {"a": _CREDIT_COLUMNS["0030"], "b": _CREDIT_COLUMNS["0040"]}),
-        ]
-    ),
-    C_34_09.note,
-    row_sums={"6": numbers(1, 5)},
-    layout="K_06.00",
-)
+EU_CCR6 = replace(C_34_09, code="EU CCR6", sheets=Sheet(_DISCLOSED), row_sums={"6": numbers(1, 5)}, layout="K_06.00")

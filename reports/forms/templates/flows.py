@@ -1,6 +1,7 @@
 """Flow statements of RWEA: C 34.11, and EU CCR7 and CVA4."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -29,10 +30,8 @@ def _statement(run: Run, rows: Sequence[str], column: str, idle: Sequence[str] =
         return
     cells: dict[Address, FormCell] = dict.fromkeys(product(rows, idle), NOTHING)
     if run.is_old:
-        previous, lacking = (
-            previous_close(run.book),
-            not_covered(say("The release that made this run did not give it.")),
-        )
+        previous = previous_close(run.book)
+        lacking = not_covered(say("The release that made this run did not give it."))
         cells |= {(rows[n], column): lacking for n in ((6,) if previous and previous.is_corrected else (3, 6))}
     elif np.isnan(run["flows"].values("translation")).any():
         cells[rows[6], column] = not_covered(
@@ -57,15 +56,13 @@ C_34_11 = Template(
     only_for=say("the internal model"),
 )
 
-EU_CCR7 = Template(
-    "EU CCR7",
-    say("RWEA flow statement of CCR exposures under the IMM"),
-    lambda run, _: _statement(run, numbers(1, 9), "a"),
-    _NOTE,
+EU_CCR7 = replace(
+    C_34_11,
+    code="EU CCR7",
+    sheets=lambda run, _: _statement(run, numbers(1, 9), "a"),
     row_sums={"9": numbers(1, 8)},
     remainder="2",
     layout="K_07.00",
-    only_for=say("the internal model"),
 )
 
 EU_CVA4 = Template(

@@ -97,16 +97,7 @@ def _eu_ccr4(run: Run, module: Module) -> Iterator[Sheet]:
         yield replace(sheet, grids=[(rows, paired("abcdefg", _BY_PD.values()))], rows=tuple(rows))
 
 
-EU_CCR4 = Template(
-    "EU CCR4",
-    say("IRB approach: CCR exposures by exposure class and PD scale"),
-    _eu_ccr4,
-    say("Without cleared exposures. Rows are PDs in per cent."),
-    row_sums={"x": numbers(1, 8)},
-    layout="K_04.00",
-    only_for=say_as("only for", "IRB risk weights"),
-    sheet_names=lambda module: irb_sheet_names(module, "C_34.07"),
-)
+EU_CCR4 = replace(C_34_07, code="EU CCR4", sheets=_eu_ccr4, row_sums={"x": numbers(1, 8)}, layout="K_04.00")
 
 _WEIGHTS = paired("abcdefghij", (0.0, 0.02, 0.04, 0.1, 0.2, 0.5, 0.7, 0.75, 1.0, 1.5))
 _CLASSES = (

@@ -24,12 +24,7 @@ def _procedure_a(workings: Workings) -> Term:
     sheet = workings.book.add_sheet(say("Provision fund"), say("The general fund under procedure A, period by period"))
     given = (say("Date"), say("Years"), "ρ", say("Expected loss"), say("Specific charge"), say("Engine's closing"))
     live = (say("Cycle effect"), say("Portfolio effect"), say("Closing"), say("Check"))
-    sheet.header(
-        [
-            *(SheetCell(each, styles.HEADER) for each in given),
-            *(SheetCell(each, styles.FORMULA_HEADER) for each in live),
-        ]
-    )
+    sheet.header([*given, *(SheetCell(each, styles.FORMULA_HEADER) for each in live)])
     amount, verdicts = Style(Unit.AMOUNT), []
     first, *later = workings.quarter.results["provisions"].to_dict("records")
 
@@ -50,7 +45,7 @@ def _procedure_a(workings: Workings) -> Term:
         sheet.append([*inputs(period), *formulas, SheetCell(str(verdict.values), Style(None), verdict.text)])
         verdicts.append(str(verdict.values))
     sheet.as_list(1, len(given) + len(live))
-    workings.add_checks([Check(sheet, say("Closing fund"), f"J3:J{sheet.row}", verdicts)])
+    workings.checks.append(Check(sheet, say("Closing fund"), f"J3:J{sheet.row}", verdicts))
     return Term(sheet.reference + closing.text, closing.values)
 
 

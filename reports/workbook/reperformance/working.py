@@ -106,21 +106,13 @@ class Workings:
     def __init__(self, book: Workbook, quarter: Quarter) -> None:
         self.book, self.quarter = book, quarter
         self._parameters = book.add_sheet(say("Parameters"), say("The rulebook's numbers that the formulas use"))
-        self._parameters.header(
-            [
-                SheetCell(each, styles.HEADER)
-                for each in (say("Parameter"), say("Value"), say("Article"), say("Meaning"))
-            ]
-        )
+        self._parameters.header([say("Parameter"), say("Value"), say("Article"), say("Meaning")])
         self._totals = book.add_sheet(say("Totals"), say("The headline figures, by formula"))
-        labels = [
-            SheetCell(each, styles.FORMULA_HEADER.over(Unit.AMOUNT))
-            for each in (say("By formula"), say("Engine"), say("Check"))
-        ]
-        self._totals.header([SheetCell(say("Figure"), styles.HEADER), *labels])
+        labels = [SheetCell(say("Figure"), styles.HEADER), say("By formula"), say("Engine"), say("Check")]
+        self._totals.header(labels, styles.FORMULA_HEADER.over(Unit.AMOUNT))
         self._known: dict[str, Term] = {}
         self._workings: list[Working] = []
-        self._checks: list[Check] = []
+        self.checks: list[Check] = []
 
     def working(self, name: str, about: str, table: str, rows: pd.DataFrame | None = None) -> Working:
         shown = self.quarter.results[table] if rows is None else rows
@@ -131,13 +123,9 @@ class Workings:
         found, name = self.quarter.rules.parameters[key], f"{key}.{entry}" if entry else key
         if name not in self._known:
             value = found.value[entry] if entry else found.value
-            cells = [
-                SheetCell(name),
-                SheetCell(value, _GENERAL),
-                SheetCell(found.article),
-                SheetCell(found.about, styles.PROSE),
-            ]
-            self._known[name] = Term(f"{self._parameters.reference}$B${self._parameters.append(cells)}", value)
+            told = [SheetCell(found.article), SheetCell(found.about, styles.PROSE)]
+            row = self._parameters.append([SheetCell(name), SheetCell(value, _GENERAL), *told])
+            self._known[name] = Term(f"{self._parameters.reference}$B${row}", value)
         return self._known[name]
 
     def given(self, label: str, value: float, unit: Unit = Unit.AMOUNT) -> Term:
@@ -150,13 +138,10 @@ class Workings:
     def checked(self, label: str, term: Term, engine: float) -> Term:
         row, style = self._totals.row + 1, styles.TOTAL.of(Unit.AMOUNT)
         verdict = agreement(Term(f"B{row}", term.values), Term(f"C{row}", engine), Unit.AMOUNT)
-        self._checks.append(Check(self._totals, label, f"D{row}", [str(verdict.values)]))
-        cells = [
-            SheetCell(label, styles.TOTAL),
-            SheetCell(float(term.values), style, term.text),
-            SheetCell(engine, style),
-        ]
-        return self._total([*cells, SheetCell(str(verdict.values), style.over(Unit.AMOUNT).of(None), verdict.text)])
+        self.checks.append(Check(self._totals, label, f"D{row}", [str(verdict.values)]))
+        figures = [SheetCell(float(term.values), style, term.text), SheetCell(engine, style)]
+        check = SheetCell(str(verdict.values), style.over(Unit.AMOUNT).of(None), verdict.text)
+        return self._total([SheetCell(label, styles.TOTAL), *figures, check])
 
     def measure(self, name: str, term: Term) -> Term:
         """A formula for a summary measure, checked against it."""
@@ -174,14 +159,11 @@ class Workings:
     def remark(self, text: str) -> None:
         self._totals.paragraph(text, styles.NOTE)
 
-    def add_checks(self, checks: list[Check]) -> None:
-        self._checks += checks
-
     def finish(self) -> list[Check]:
         self._parameters.frozen = self._totals.frozen = (0, 1)
         for working in self._workings:
             working.write()
-        return [*(check for working in self._workings for check in working.checks), *self._checks]
+        return [*(check for working in self._workings for check in working.checks), *self.checks]
 
     def _total(self, cells: list[SheetCell]) -> Term:
         return Term(f"{self._totals.reference}$B${self._totals.append(cells)}", cells[1].value)
