@@ -7,13 +7,13 @@ from dataclasses import replace
 from itertools import chain
 from types import MappingProxyType
 
-from calculations.core import progress
+from calculations.core import cores, progress
 from calculations.core.csv_output import csv_bytes
 from calculations.language import say, speaking, together
 from calculations.results import Results
 from calculations.results.frozen import digest
 from reports.archive import zip_bytes
-from reports.document import Section
+from reports.document import Report, Section
 from reports.document.provenance import Person, Provenance, Status
 from reports.forms.xbrl import package
 from reports.pack import evidence
@@ -48,6 +48,7 @@ def build_pack(
     merged: MergedFiles | None = None,
 ) -> dict[str, bytes]:
     """The files by name. `inputs`, `rulebook`, `results` and `code` are the run's own. Raises SigningError."""
+    code = dict(code)  # an archive would unpack each file again whenever it is read
     provenance = replace(_settled(provenance, quarter, signers), code_hash=digest(code) if code else "")
     progress.report(0, say("Checking the run's files"))
     _require_intact(provenance, inputs, rulebook, results, events)
@@ -74,17 +75,19 @@ def build_pack(
 def _reports(quarter: Quarter, seal: Seal, extra_sections: Sequence[Section]) -> dict[str, bytes]:
     report = compose(quarter, seal.provenance, extra_sections)
     progress.report(0.3)
-    workbook = zip_bytes(ooxml.sign(render_workbook(report, quarter), seal).items())
-    progress.report(0.7)
-    files = {
-        "summary.pdf": pades.sign(render_summary(report, quarter), seal),
-        "report.pdf": pades.sign(render_report(report), seal),
-        "report.xlsx": workbook,
-        "report.xlsx.p7s": cades.sign(workbook, seal.signatories, seal.time_authority),
-    }
-    if notice := coverage_notice(quarter, seal.provenance):
-        files["notice.pdf"] = pades.sign(render_letter(notice), seal)
-    return files
+    with cores.aside(lambda: _unsigned_pdfs(report, quarter)) as unsigned:
+        workbook = zip_bytes(ooxml.sign(render_workbook(report, quarter), seal).items())
+        progress.report(0.7)
+        pdfs = {name: pades.sign(content, seal) for name, content in unsigned().items()}
+    files = {name: pdfs.pop(name) for name in ("summary.pdf", "report.pdf")} | {"report.xlsx": workbook}
+    return files | {"report.xlsx.p7s": cades.sign(workbook, seal.signatories, seal.time_authority)} | pdfs
+
+
+def _unsigned_pdfs(report: Report, quarter: Quarter) -> dict[str, bytes]:
+    with speaking(quarter.book.locale):
+        pdfs = {"summary.pdf": render_summary(report, quarter), "report.pdf": render_report(report)}
+        notice = coverage_notice(quarter, report.provenance)
+        return pdfs | ({"notice.pdf": render_letter(notice)} if notice else {})
 
 
 def _result_files(results: Results) -> Iterator[tuple[str, bytes]]:

@@ -43,8 +43,9 @@ ROOMS = (Room(12, 400, 12_000), Room(6, 250, 12_000), Room(3, 160, 12_000), Room
 def shortened(text: str, letters: int) -> str:
     """The text itself if it fits. A line's end counts as a whole line, and a letter drawn as its code as that code."""
     local, used = localised(text), 0
+    sizes = {each: LINE if each.splitlines() != [each] else len(drawable(each)) or 1 for each in set(local)}
     for place, letter in enumerate(local):
-        used += LINE if len(f"{letter}.".splitlines()) > 1 else len(drawable(letter)) or 1
+        used += sizes[letter]
         if used > letters:
             start, _, last = local[:place].rpartition(" ")
             return (start if start and len(last) < 20 else local[:place]).rstrip() + " […]"

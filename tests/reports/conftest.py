@@ -1,5 +1,6 @@
 import pytest
 
+from reports.document.provenance import Status
 from reports.signing.keys import KeyStore
 from tests.reports.packs import make_pack, quarter_of, small_book
 
@@ -23,6 +24,11 @@ def quarter():
 def pack(quarter, keys):
     """A final pack, with two signatures on each file."""
     return make_pack(quarter, keys)
+
+
+@pytest.fixture(scope="session")
+def draft(quarter, keys):
+    return make_pack(quarter, keys, Status.DRAFT)
 
 
 @pytest.fixture

@@ -4,10 +4,12 @@ import hashlib
 import io
 import zipfile
 from datetime import UTC, datetime
+from functools import cache
 
 import pypdf
 
 from calculations.book.frozen import freeze
+from calculations.book.reading import read_book
 from calculations.engine import calculate
 from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
@@ -17,7 +19,7 @@ from reports.pack.chain import event_hash
 from reports.pack.files import build_pack
 from reports.pack.verification import verify
 from reports.quarter import Quarter
-from tests.support import make_book, trade
+from tests.support import EXAMPLES, make_book, read_example, trade
 
 PREPARER, SIGNER = Person("preparer", "Żaneta Łęcka"), Person("signer", "Γιώργος Παπαδόπουλος")
 
@@ -38,7 +40,9 @@ def provenance_of(quarter, status=Status.DRAFT):
 
 
 def report_of(quarter, *blocks, status=Status.DRAFT):
-    return Report("A report", provenance_of(quarter, status), "EUR", [], [Section("one", "The section", blocks)])
+    """To render, and not to sign: its hashes are of nothing."""
+    provenance = _provenance(quarter, status, *[digest({})] * 3)
+    return Report("A report", provenance, "EUR", [], [Section("one", "The section", blocks)])
 
 
 def page_texts(pdf):
@@ -50,6 +54,12 @@ def quarter_of(book):
     return Quarter(book, rules, calculate(book, rules))
 
 
+@cache
+def example_quarter(name, **settings):
+    """Calculated once, for tests that only read it."""
+    return quarter_of(read_book(EXAMPLES / name / "book", settings=settings) if settings else read_example(name))
+
+
 def trail(length=3):
     events = []
     for sequence in range(1, length + 1):
@@ -58,26 +68,32 @@ def trail(length=3):
     return events
 
 
-def arguments(quarter, status=Status.FINAL):
-    """What `build_pack` takes, but for the keys."""
-    inputs, rulebook, results = freeze(quarter.book), quarter.rules.to_json(), freeze_results(quarter.results)
-    events = trail()
-    provenance = Provenance(
+def _provenance(quarter, status, input_hash, rulebook_hash, result_hash):
+    head = trail()[-1]
+    return Provenance(
         run_id="run-7",
         institution=quarter.book.institution,
         as_of=quarter.book.as_of,
         status=status,
-        input_hash=digest(inputs),
-        rulebook_hash=hashlib.sha256(rulebook).hexdigest(),
-        result_hash=digest(results),
+        input_hash=input_hash,
+        rulebook_hash=rulebook_hash,
+        result_hash=result_hash,
         code_version="0.1.0",
         seed=42,
-        audit_sequence=events[-1]["sequence"],
-        audit_head=events[-1]["hash"],
+        audit_sequence=head["sequence"],
+        audit_head=head["hash"],
         created_at=datetime(2026, 10, 5, 9, 30, tzinfo=UTC),
         people=(PREPARER, SIGNER) if status == Status.FINAL else (PREPARER,),
     )
-    frozen = {"inputs": inputs, "rulebook": rulebook, "results": results, "events": events}
+
+
+def arguments(quarter, status=Status.FINAL):
+    """What `build_pack` takes, but for the keys."""
+    inputs, rulebook, results = quarter.derived(
+        "frozen", lambda: (freeze(quarter.book), quarter.rules.to_json(), freeze_results(quarter.results))
+    )
+    provenance = _provenance(quarter, status, digest(inputs), hashlib.sha256(rulebook).hexdigest(), digest(results))
+    frozen = {"inputs": dict(inputs), "rulebook": rulebook, "results": dict(results), "events": trail()}
     sources = {"trades.csv": b"trade_id\nT1\n"}
     return {"quarter": quarter, "provenance": provenance, "signers": provenance.people, "sources": sources, **frozen}
 

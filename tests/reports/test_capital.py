@@ -6,14 +6,12 @@ import re
 import pytest
 from pytest import approx
 
-from calculations.engine import calculate
-from calculations.rulebooks import rulebook_for
 from reports.document import Paragraph, Table
 from reports.explain import explain
-from reports.quarter import Quarter
 from reports.sections import section
 from tests.calculations.capital.books import exposed, party, tables_of
 from tests.calculations.capital.test_advanced import SETTINGS, spreads
+from tests.reports.packs import quarter_of
 from tests.support import make_book, trade
 
 PARTIES = [
@@ -32,10 +30,6 @@ HEDGES = [
     {"hedge": "I", "kind": "index", "notional": 2e6, "end": "5Y", "rating": "BBB", "credit_curve": "A"},
 ]
 SENSITIVITIES = [{"risk_class": "fx", "measure": "delta", "bucket": "USD", "amount": 1e6}]
-
-
-def quarter_of(book):
-    return Quarter(book, rulebook_for(book), calculate(book))
 
 
 @pytest.fixture(scope="module", params=["standardised", "advanced", "ba_reduced", "ba_full", "sa", "simplified"])

@@ -68,16 +68,18 @@ def test_a_damaged_file_fails_without_a_traceback(out, pack, name):
 
 
 @pytest.mark.slow
-def test_rotation_is_recorded_and_old_reports_verify_against_the_export(quarter, tmp_path, monkeypatch):
+def test_rotation_is_recorded_and_old_reports_verify_against_the_export(quarter, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("XVAREG_HOME", str(tmp_path))
     old = written(make_pack(quarter, KeyStore(tmp_path / "keys"), Status.DRAFT), tmp_path / "out")
     assert command("keys", "rotate").returncode == 0
-    assert [line.split(":")[0] for line in command("keys", "list").stdout.splitlines()] == [
+    assert main(["keys", "list"]) == 0
+    assert [line.split(":")[0] for line in capsys.readouterr().out.splitlines()] == [
         "Retired root",
         "Current root",
         "Time stamps",
     ]
-    (tmp_path / "roots.pem").write_text(command("keys", "export").stdout)
+    assert main(["keys", "export"]) == 0
+    (tmp_path / "roots.pem").write_text(capsys.readouterr().out)
     assert verify(old / "report.pdf", "--trust", tmp_path / "roots.pem") == 0
     refused = command("keys", "builtin", "--for", "Ann")
     assert (refused.returncode, refused.stderr.split(".")[0]) == (2, "No key is set for Ann")

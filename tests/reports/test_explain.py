@@ -6,22 +6,13 @@ from statistics import NormalDist
 
 import pytest
 
-from calculations.book.reading import read_book
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
-from calculations.engine import calculate
-from calculations.rulebooks import rulebook_for
 from reports.explain import HEDGING_SET_KEY, explain, exposure
-from reports.quarter import Quarter
-from tests.support import EXAMPLES
+from tests.reports.packs import example_quarter
 
 _SYMBOLS = {"−": "-", "×": "*", "²": "**2", "√min": "root_min", "√": "sqrt", "Φ": "phi", "%": "/100"}
 _FUNCTIONS = {"sqrt": math.sqrt, "ln": math.log, "exp": math.exp, "phi": NormalDist().cdf}
-
-
-def quarter_of(name, **settings):
-    book = read_book(EXAMPLES / name / "book", settings=settings)
-    return Quarter(book, rulebook_for(book), calculate(book))
 
 
 def evaluate(filled):
@@ -47,7 +38,7 @@ def evaluate(filled):
     ],
 )
 def test_filled_formulas_give_the_stored_figures(name, settings):
-    quarter = quarter_of(name, **settings)
+    quarter = example_quarter(name, **settings)
     results = quarter.results
     steps = [
         step
@@ -68,7 +59,7 @@ def test_filled_formulas_give_the_stored_figures(name, settings):
 
 
 def test_a_figure_leads_click_by_click_to_its_source_row():
-    quarter = quarter_of("core-basel-examples")
+    quarter = example_quarter("core-basel-examples")
 
     def below(explanation, column):
         return next(table.rows[column] for table in explanation.blocks if column in table.rows)
@@ -82,14 +73,14 @@ def test_a_figure_leads_click_by_click_to_its_source_row():
 
 
 def test_caps_and_overrides_are_named():
-    steps = explain(quarter_of("core-edge-cases", **{"saccr.alpha": "1.2"}), "netting_set", "CAP").steps
+    steps = explain(example_quarter("core-edge-cases", **{"saccr.alpha": "1.2"}), "netting_set", "CAP").steps
     remarks = " ".join(step.applied for step in steps)
     assert "The cap binds." in remarks
     assert "Alpha (SA-CCR) was overridden." in remarks
 
 
 def test_every_measure_explains_itself_and_unknown_keys_are_refused():
-    quarter = quarter_of("core-cem-netting")
+    quarter = example_quarter("core-cem-netting")
     assert all(explain(quarter, "measure", name).steps for name in MEASURES)
     for level, key in (("trade", "?"), ("hedging_set", "-1"), ("hedging_set", "999"), ("measure", "?"), ("?", "CP")):
         with pytest.raises(LookupError):

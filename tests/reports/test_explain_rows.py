@@ -11,7 +11,7 @@ from reports.document.finding_kinds import finding_kind
 from reports.explain import explain
 from reports.quarter import Quarter
 from reports.sections.what_if import COUNTERPARTY_FIGURES, what_if_section
-from tests.reports.test_explain import quarter_of
+from tests.reports.packs import example_quarter
 from tests.support import make_book, trade
 
 POINTS = [("73D", 100, 300), ("219D", 400, 200), ("438D", 200, 600), ("730D", 50, 50)]
@@ -54,7 +54,7 @@ def test_an_imm_set_shows_each_steps_length_and_both_effective_exposures(mixed):
 
 @pytest.mark.parametrize("name", ["provisions-lip", "capital-advanced-cva", "roe-portfolio-saccr"])
 def test_each_measure_leads_to_rows_of_its_own_subject(name):
-    quarter = quarter_of(name)
+    quarter = example_quarter(name)
     for measure in filter(quarter.results.has, MEASURES):
         for table in explain(quarter, "measure", measure).blocks:
             assert ("provision" in measure) == ("provision" in table.source), measure

@@ -15,14 +15,11 @@ from tests.calculations.ifrs13.test_note import CHART, closed, september
 from tests.calculations.priced_books import book as priced_book
 from tests.calculations.priced_books import swap
 from tests.calculations.simulation.test_instruments import CREDIT
+from tests.reports.packs import quarter_of
 from tests.reports.test_spanish_report import english_in
 from tests.support import make_book, trade
 
 TWO_TRADES = [trade(name, netting_set="NS", end="2Y", mtm=5) for name in "AB"]
-
-
-def quarter_of(book):
-    return Quarter(book, rulebook_for(book), calculate(book))
 
 
 def shown(slug, book):

@@ -17,6 +17,7 @@ from tests.reports.forms.test_every_form import require_sound
 from tests.reports.packs import (
     PREPARER,
     SIGNER,
+    example_quarter,
     make_pack,
     members,
     page_texts,
@@ -26,7 +27,7 @@ from tests.reports.packs import (
     trail,
     written,
 )
-from tests.support import EXAMPLES, make_book, read_example, trade
+from tests.support import EXAMPLES, make_book, trade
 
 
 @pytest.fixture
@@ -106,8 +107,7 @@ def test_libreoffice_accepts_the_signatures_inside_the_workbook(pack, folder):
     assert verdicts == [["valid", "valid"], ["broken", "broken"]]
 
 
-def test_a_draft_says_so_on_every_page_and_a_final_report_nowhere(pack, quarter, keys):
-    draft = make_pack(quarter, keys, Status.DRAFT)
+def test_a_draft_says_so_on_every_page_and_a_final_report_nowhere(pack, draft):
     (cover, *pages), summary = page_texts(draft["report.pdf"]), page_texts(draft["summary.pdf"])
     assert "have not been approved" in cover
     assert all("DRAFT" in page for page in [*pages, *summary])
@@ -172,7 +172,7 @@ def test_a_book_with_no_live_trade_has_a_pack(keys):
 @pytest.mark.slow
 @pytest.mark.parametrize("example", sorted(each.name for each in EXAMPLES.iterdir() if "refused" not in each.name))
 def test_every_example_book_has_sound_forms_and_gives_a_pack_that_recomputes(example, keys):
-    quarter = quarter_of(read_example(example))
+    quarter = example_quarter(example)
     require_sound(quarter)
     pack = make_pack(quarter, keys, Status.DRAFT)
     assert verify(pack["evidence.zip"], keys.trust(), recompute=True).faults == []

@@ -6,13 +6,14 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
+from lxml import etree
 from python_calamine import CalamineWorkbook
 
 from calculations.book.editing import with_rows
-from calculations.book.reading import read_book
 from calculations.language import speaking
 from calculations.results import Results
 from reports.archive import zip_bytes
+from reports.quarter import Quarter
 from reports.workbook import reperformance
 from reports.workbook.render import render_workbook
 from reports.workbook.reperformance import addons, fair_value
@@ -23,15 +24,15 @@ from tests.calculations.priced_books import swap
 from tests.calculations.simulation.test_instruments import CREDIT
 from tests.reports import programs
 from tests.reports.financing_books import every_arrangement, no_derivative
-from tests.reports.packs import quarter_of, report_of
+from tests.reports.packs import example_quarter, quarter_of, report_of
 from tests.reports.test_workbook import FORM
-from tests.support import EXAMPLES, make_book, trade
+from tests.support import make_book, trade
 
 EAD, CVA, FUND, BY_DATE = "EAD steps", "CVA charge", "Provision fund", "CVA by date"
 
 
 def example(name, **settings):
-    return lambda: read_book(EXAMPLES / name / "book", settings=settings)
+    return lambda: example_quarter(name, **settings)
 
 
 def overridden():
@@ -112,7 +113,7 @@ def simulated(**settings):
     return lambda: priced_book(trades, {"paths": 16, **settings}, **CREDIT)
 
 
-# Each book, and a sheet that it must bring.
+# Each book or run, and a sheet that it must bring.
 CASES = {
     "basel": (example("core-basel-examples"), EAD),
     "edges": (example("core-edge-cases"), EAD),
@@ -145,11 +146,18 @@ CASES = {
 }
 QUICK = ("basel", "cem", "ba_full", "coverage", "procedure_a", "positions", "profiles")
 SPANISH = ("coverage", "positions", "stated_cva")
+WHOLE = ("basel", "es_stated_cva")  # LibreOffice opens these with every sheet
+
+
+@cache
+def quarter_in(case):
+    made = CASES[case][0]()
+    return made if isinstance(made, Quarter) else quarter_of(made)
 
 
 @cache
 def parts_of(case):
-    quarter = quarter_of(CASES[case][0]())
+    quarter = quarter_in(case)
     return render_workbook(report_of(quarter, FORM), quarter)
 
 
@@ -200,6 +208,17 @@ def without_stored_values(parts):
     return {name: re.sub(rb"</f><v>[^<]*</v>", b"</f>", content) for name, content in parts.items()}
 
 
+def without_result_sheets(parts):
+    """They come last, hold no formula, and would take most of LibreOffice's time."""
+    root = etree.fromstring(parts["xl/workbook.xml"])
+    listed, names = root.find("{*}sheets"), root.find("{*}definedNames")
+    first = [each.get("name") for each in listed].index("summary")
+    assert not any(b"<f>" in parts[f"xl/worksheets/sheet{n + 1}.xml"] for n in range(first, len(listed)))
+    listed[:] = listed[:first]
+    names[:] = [each for each in names if int(each.get("localSheetId")) < first]
+    return parts | {"xl/workbook.xml": etree.tostring(root)}
+
+
 @pytest.mark.slow
 def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter(tmp_path):
     files = {case: without_stored_values(parts_of(case)) for case in CASES}
@@ -208,7 +227,9 @@ def test_libreoffice_works_out_the_stored_values_and_follows_a_changed_parameter
     with speaking("es"):
         files |= {f"es_{case}": without_stored_values(parts_of.__wrapped__(case)) for case in SPANISH}
     for case, parts in files.items():
-        (tmp_path / f"{case}.xlsx").write_bytes(zip_bytes(parts.items()))
+        (tmp_path / f"{case}.xlsx").write_bytes(
+            zip_bytes((parts if case in WHOLE else without_result_sheets(parts)).items())
+        )
     saved = programs.office_recalculated(*(tmp_path / f"{case}.xlsx" for case in files))
     books = {file.stem: sheets(file.read_bytes()) for file in saved}
     for case in CASES:

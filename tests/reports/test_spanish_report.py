@@ -24,8 +24,16 @@ from reports.quarter.labels import in_column
 from reports.sections import parameters, section
 from reports.sections.method_texts import METHODS
 from reports.summary.compose import render_summary
-from tests.reports.packs import faults, make_pack, members, page_texts, provenance_of, quarter_of, small_book
-from tests.support import read_example
+from tests.reports.packs import (
+    example_quarter,
+    faults,
+    make_pack,
+    members,
+    page_texts,
+    provenance_of,
+    quarter_of,
+    small_book,
+)
 from tests.untranslated import spanish_struck_out, words_in
 
 # Columns of names, such as those of rules, files and parameters, and the EBA's formulas.
@@ -85,7 +93,7 @@ def english_in(sections, book, *others):
 
 
 def test_a_whole_report_and_its_notice_have_no_english_left():
-    quarter = quarter_of(read_example("core-coverage"))
+    quarter = example_quarter("core-coverage")
     provenance = replace(provenance_of(quarter), version=2)
     for report in (compose(quarter, provenance), coverage_notice(quarter, provenance)):
         cover = [report.title, *(text for fact in report.facts for text in fact)]
@@ -103,7 +111,7 @@ def test_the_summary_has_no_english_left(quarter):
 
 @pytest.mark.parametrize(("name", "slugs"), EXAMPLES.items(), ids=EXAMPLES)
 def test_no_other_section_has_english_left(name, slugs):
-    quarter = quarter_of(read_example(name))
+    quarter = example_quarter(name)
     sections = [section(slug, quarter) for slug in slugs]
     assert all(each.blocks for each in sections)
     assert english_in(sections, quarter.book) == set()

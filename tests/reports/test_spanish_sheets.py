@@ -20,8 +20,8 @@ from reports.forms.xbrl import contents, package
 from reports.signing.seal import Signatory
 from reports.workbook.render import render_workbook
 from tests.reports.forms import books
-from tests.reports.packs import SIGNER, quarter_of, report_of
-from tests.reports.test_reperformance import CASES, sheets
+from tests.reports.packs import SIGNER, report_of
+from tests.reports.test_reperformance import quarter_in, sheets
 from tests.untranslated import spanish_struck_out, words_in
 
 CREATED = datetime(2026, 10, 5, tzinfo=UTC)
@@ -33,11 +33,6 @@ def under_irb():
     """Under the rulebook before CRR3, which has other forms."""
     settings = books.CRR2 | {"risk_weight_method": "irb", "total_assets": ""}
     return books.worked(settings, counterparties=[each | {"pd": 0.01} for each in books.PARTIES])
-
-
-@cache
-def case(name):
-    return quarter_of(CASES[name][0]())
 
 
 def users_words(quarter):
@@ -109,7 +104,7 @@ def test_a_comma_is_never_both_decimal_mark_and_separator(locale, expected):
         assert localised(maths("max(1,234.5 − 2.50%, 0)")) == expected
 
 
-@pytest.mark.parametrize("made", [under_irb, lambda: case("ba_full"), lambda: case("financing")])
+@pytest.mark.parametrize("made", [under_irb, lambda: quarter_in("ba_full"), lambda: quarter_in("financing")])
 def test_the_drill_down_has_no_english_words_or_numbers(made):
     quarter = made()
     results, keys = quarter.results, [("measure", "k_cva"), ("measure", "ead"), ("hedging_set", "0")]
@@ -136,7 +131,7 @@ def workbook_of(quarter):
 
 @pytest.mark.parametrize("name", ["coverage", "financing"])
 def test_a_workbook_has_only_codes_and_users_text_left(name):
-    quarter = case(name)
+    quarter = quarter_in(name)
     with spanish_struck_out():
         _, book, report = workbook_of(quarter)
     kept = [report.title, report.sections[0].title, *map(str, report.provenance.to_dict().values()), "Art xvareg"]
@@ -153,7 +148,7 @@ def test_a_workbook_has_only_codes_and_users_text_left(name):
 
 def test_a_workbooks_formulas_follow_its_words():
     with speaking("es"):
-        parts, book, _ = workbook_of(case("coverage"))
+        parts, book, _ = workbook_of(quarter_in("coverage"))
     checks = book["Comprobaciones"][1:]
     assert {row[3] for row in checks} == {0}
     assert {row[0] for row in checks[:-1]} <= set(book)

@@ -156,10 +156,10 @@ def test_the_provenance_in_a_workbook_cannot_be_edited(pack, keys):
     assert "provenance was changed" in faults(zip_bytes(parts.items()), keys)
 
 
-def test_the_detached_signature_is_found_beside_the_workbook(pack, keys, quarter, tmp_path):
+def test_the_detached_signature_is_found_beside_the_workbook(pack, draft, keys, tmp_path):
     folder = written(pack, tmp_path)
     assert verify(folder / "report.xlsx.p7s", keys.trust()).kind == "workbook"
-    (folder / "report.xlsx.p7s").write_bytes(make_pack(quarter, keys, Status.DRAFT)["report.xlsx.p7s"])
+    (folder / "report.xlsx.p7s").write_bytes(draft["report.xlsx.p7s"])
     assert "detached signature (.p7s) does not fit" in faults(folder / "report.xlsx", keys)
     (folder / "report.xlsx.p7s").write_bytes(b"")
     assert faults(folder / "report.xlsx", keys)
