@@ -142,6 +142,7 @@ def _widths(spans: Sequence[_Span], size: float, width: float) -> list[float]:
 def _table(grid: Grid, columns: Sequence[GridColumn], widths: Sequence[float], size: float) -> platypus.Table:
     rows, looks, spans = _heading(columns, widths, size)
     top, rooms = len(rows), [width - column.indent * INDENT for column, width in zip(columns, widths, strict=True)]
+    wrapped = cache(wrap)  # many cells are alike
     rules = ("INNERGRID", "BOX") if grid.ruled else ("LINEBELOW",)
     style = [
         *((each, (0, 0), (-1, -1), 0.4, parsed_colour(palette.RULE)) for each in rules),
@@ -151,7 +152,7 @@ def _table(grid: Grid, columns: Sequence[GridColumn], widths: Sequence[float], s
     for number, cells in enumerate(zip(*(column.cells for column in columns), strict=True)):
         font, first = BOLD if number in grid.bold_rows else REGULAR, len(rows)
         lines = [
-            wrap(cell.text, width - 2 * PADDING - cell.indent * INDENT, size, font)
+            wrapped(cell.text, width - 2 * PADDING - cell.indent * INDENT, size, font)
             for cell, width in zip(cells, rooms, strict=True)
         ]
         own = [column.look(cell, size, font) for cell, column in zip(cells, columns, strict=True)]

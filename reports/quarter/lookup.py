@@ -2,7 +2,7 @@
 
 import weakref
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,17 +20,12 @@ _indexes: Cache[tuple[weakref.ref[pd.DataFrame], pa.DictionaryArray | None]] = C
 
 def matching(table: pd.DataFrame, columns: Sequence[str] | None = None, /, **wanted: Any) -> pd.DataFrame:
     """The rows with these values. Name the most telling condition first, and give `columns` if a few will do."""
-    (first, value), *others = wanted.items()
     narrowed = table if columns is None else table[list(dict.fromkeys([*columns, *wanted]))]
-    found = positions_of(table, first, value)
-    for column, value in others:
-        found = found[_equal(table[column].take(found), value)]
-    return _taken(narrowed, found)
+    return _taken(narrowed, _found(table, wanted))
 
 
 def records_matching(table: pd.DataFrame, /, **wanted: Any) -> list[Any]:
-    rows = matching(table, **wanted)
-    return rows.to_dict("records") if len(rows) else []
+    return table.take(found).to_dict("records") if len(found := _found(table, wanted)) else []
 
 
 def largest_first(
@@ -49,6 +44,14 @@ def positions_by_key(rows: pd.DataFrame, among: pd.DataFrame, key: Sequence[str]
         codes, distinct = pd.factorize(pd.concat([among[name], rows[name]]).array, use_na_sentinel=False)
         numbers = pd.factorize(numbers * len(distinct) + codes)[0]
     return np.where(numbers < len(among), numbers, -1)[len(among) :]
+
+
+def _found(table: pd.DataFrame, wanted: Mapping[str, Any]) -> Ints:
+    first, *others = wanted.items()
+    found = positions_of(table, *first)
+    for column, value in others:
+        found = found[_equal(table[column].take(found), value)]
+    return found
 
 
 def _taken(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -101,5 +102,7 @@ def _figures(values: np.ndarray) -> np.ndarray | None:
 
 def _joined(*pieces: Any) -> pa.Array:
     """Each piece is a column of text, or one text for every row."""
-    fixed = iter(pa.array([piece for piece in (*pieces, "") if isinstance(piece, str)], _TEXT))
-    return pc.binary_join_element_wise(*(next(fixed) if isinstance(piece, str) else piece for piece in (*pieces, "")))
+    runs = [list(run) for _, run in groupby(pieces, lambda piece: isinstance(piece, str))]
+    fixed = iter(pa.array(["".join(run) for run in runs if isinstance(run[0], str)] + [""], _TEXT))
+    columns = [each for run in runs for each in ([next(fixed)] if isinstance(run[0], str) else run)]
+    return pc.binary_join_element_wise(*columns, next(fixed))  # the last is the separator
