@@ -1,6 +1,7 @@
 """The book's CVA hedges, and which of them are eligible (CRR Art. 386)."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -103,14 +104,14 @@ def _names(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
     hedge, weight = np.append(index, whole), np.append(fill(members["weight"], 1), np.ones(len(whole)))
     party = np.append(positions(members["counterparty"], parties["counterparty"]), rows["party"].to_numpy()[whole])
 
-    def described(of_members: np.ndarray, of_parties: np.ndarray, of_hedges: np.ndarray, blank: object) -> np.ndarray:
+    def described(blank: Any, of_members: np.ndarray, of_parties: np.ndarray, of_hedges: np.ndarray) -> np.ndarray:
         """A name's rating and sector are its own, else its counterparty's, else its index's."""
         own = np.append(of_members, of_hedges[whole])
         other = np.where(party >= 0, np.append(of_parties, blank)[party], of_hedges[hedge])
         return np.where(own != blank, own, other)
 
-    step = described(quality_steps(members["rating"]), party_steps(calc), quality_steps(rows["rating"]), UNRATED)
-    sector = described(*(np.asarray(each["sector"].array) for each in (members, parties, rows)), blank="")
+    step = described(UNRATED, quality_steps(members["rating"]), party_steps(calc), quality_steps(rows["rating"]))
+    sector = described("", *(np.asarray(each["sector"].array) for each in (members, parties, rows)))
     share = ratio(weight, group_sum(hedge, weight, len(rows))[hedge], if_zero=0)
     names = {"hedge": hedge, "party": party, "step": step, "sector": np.where(sector == "", "other", sector)}
     return pd.DataFrame(names | {"share": share})

@@ -20,4 +20,5 @@ def with_today(calc: Calculation, table: str, today: dict[str, float]) -> Figure
     )
     calc.report_rows(Severity.NOTE, f"{table}.not_earlier", table, rows, message, column="date", where=late)
     earlier = earlier[np.argsort(dates[earlier])]
-    return {name: np.append(rows[name].to_numpy()[earlier], last) for name, last in {"date": as_of, **today}.items()}
+    months = {name: np.append(rows[name].to_numpy()[earlier], figure) for name, figure in today.items()}
+    return {"date": np.append(dates[earlier], as_of)} | months

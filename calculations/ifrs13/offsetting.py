@@ -155,7 +155,7 @@ class _Collateral(NamedTuple):
         np.minimum.at(pool, main[named], first[agreement[named]])
         offset = (sets["margin_offset"].to_numpy() & sets["balance_sheet_offset"].to_numpy())[items["margin_index"]]
         kinds = one_of(items["asset"], "cash"), one_of(items["kind"], "variation")
-        return cls(*(each[taken] for each in (items["market_value"].to_numpy(), owner, *kinds, offset)), pool=pool)
+        return cls._make([*(each[taken] for each in (items["market_value"].to_numpy(), owner, *kinds, offset)), pool])
 
     def offsettable(self, sign: float) -> Floats:
         return self._variation_margin(sign, self.is_cash & self.may_be_offset)

@@ -101,7 +101,8 @@ def test_every_kind_of_override_equals_a_whole_run_and_simulates_only_what_it_re
 def test_a_class_that_lengthens_the_margin_period_is_simulated_again():
     """A set of over 5,000 trades has 20 days, unless it faces a qualifying CCP (CRR Art. 285(3))."""
     book = read_book(EXAMPLE_BANK, settings={"paths": "64"})
-    book = book.with_tables(default_funds=book["default_funds"].iloc[:0])  # a bank has none
+    # A bank has no default fund, and the stress tests reach no total.
+    book = book.with_tables(**{name: book[name].iloc[:0] for name in ("default_funds", "shocks")})
     name = book["netting_sets"].query("counterparty == 'CP003'")["netting_set"].iloc[0]
     for column, value in (("peak_trades", "6000"), ("mpor_days", "")):
         book = apply_patch(book, Patch("input", f"netting_sets.{column}", (name,), value))
@@ -187,8 +188,9 @@ def test_a_rating_moves_the_counterparties_that_rest_on_it(first, tables):
         Base(book, rulebook_for(book), engine.calculate(book)),
         Patch("input", "counterparties.rating", ("A",), "BB"),
     )
-    assert totals_under(base, [patch]) == pytest.approx(in_full(base, patch), rel=1e-10)
-    assert in_full(base, patch) != totals(base.results.summary)
+    expected = in_full(base, patch)
+    assert totals_under(base, [patch]) == pytest.approx(expected, rel=1e-10)
+    assert expected != totals(base.results.summary)
 
 
 def test_a_book_that_cannot_do_without_the_patch_has_an_unknown_and_so_material_effect():

@@ -156,3 +156,13 @@ def test_a_new_option_is_worth_its_premium():
     alone = run([deal(product="swaption", notional=1e6, end="5Y", **terms)])
     assert alone["trades"]["mtm"].iloc[0] > 10_000
     assert outcome.after["ead"] - outcome.before["ead"] == approx(alone.summary["ead"])
+
+
+def test_the_warnings_that_a_deal_brings_are_given_and_those_of_the_run_are_not():
+    unnamed = trade("A3", netting_set="NA", product="cds", subclass="A")
+    book = make_book(SETTINGS, **TABLES | {"trades": [*TRADES, unnamed]})
+    deal = Deal("A", product="cds", direction="long", notional="1000", end="2Y", terms="underlying=ACME")
+    notes = what_if(book, rulebook_for(book), calculate(book), deal).notes
+    assert [note for note in notes if "so it counts as" in note] == [
+        "What-if trade has no subclass, so it counts as unrated."
+    ]
