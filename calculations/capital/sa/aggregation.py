@@ -7,8 +7,9 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from calculations.capital.sa.factors import INFLATION
+from calculations.capital.sa.factors import GRADES, INFLATION
 from calculations.core.arrays import Floats, group_sum, ratio
+from calculations.core.columns import distinct
 from calculations.rulebooks import Rulebook
 
 _GAMMA = {
@@ -38,14 +39,13 @@ def class_charge(risk_class: str, factors: pd.DataFrame, rules: Rulebook) -> Cla
     summed = group_sum(bucket, weighted, len(names))
     s_bucket = np.clip(summed, -k_bucket, k_bucket)
 
-    others = (_gammas(risk_class, factors.groupby("bucket").first(), rules) * s_bucket).sum(axis=1)
+    others = (_gammas(risk_class, factors.take(distinct(bucket)[0]), rules) * s_bucket).sum(axis=1)
     total = np.sqrt(max((k_bucket**2 + s_bucket * others).sum(), 0))
     held = ratio(s_bucket, k_bucket**2, if_zero=0)[bucket] * variance
-    contributions = ratio(
-        variance + others[bucket] * np.where((s_bucket == summed)[bucket], weighted, held), total, if_zero=0
-    )
-    buckets = pd.DataFrame({"bucket": names, "weighted": summed, "k_bucket": k_bucket, "s_bucket": s_bucket})
-    buckets["other_buckets"] = others
+    across = others[bucket] * np.where((s_bucket == summed)[bucket], weighted, held)
+    contributions = ratio(variance + across, total, if_zero=0)
+    sums = {"weighted": summed, "k_bucket": k_bucket, "s_bucket": s_bucket, "other_buckets": others}
+    buckets = pd.DataFrame({"bucket": names, **sums})
     return ClassCharge(rules["sa_cva.multiplier"] * total, buckets, rules["sa_cva.multiplier"] * contributions)
 
 
@@ -82,25 +82,21 @@ def _correlated_names(factors: pd.DataFrame, rules: Rulebook) -> Floats:
         [([], unrelated), (["group"], rho["related"] - unrelated), (["name"], 1 - rho["related"])],
         [([], rho["quality"]), (["quality"], 1 - rho["quality"])],
     ]
-    total = np.zeros(len(factors))
+    codes = {name: pd.factorize(factors[name])[0] for name in ("bucket", "tenor", "group", "name", "quality")}
+    total, weighted = np.zeros(len(factors)), factors["weighted"]
     for (tenor, a), (name, b), (quality, c) in product(*steps):
-        total += (
-            a * b * c * factors.groupby(["bucket", *tenor, *name, *quality])["weighted"].transform("sum").to_numpy()
-        )
+        _, group = distinct(*(codes[each] for each in ("bucket", *tenor, *name, *quality)))
+        total += a * b * c * weighted.groupby(group).sum().to_numpy()[group]
     return total
 
 
 def _gammas(risk_class: str, buckets: pd.DataFrame, rules: Rulebook) -> Floats:
     """The correlations between different buckets, with zeros on the diagonal."""
-    table, rows = rules[f"sa_cva.{_GAMMA[risk_class]}"], buckets["gamma_row"]
-    gamma = np.array(
-        [[_symmetric(table, a, b) if isinstance(table, dict) else table for b in rows] for a in rows], float
-    )
+    table, rows = rules[f"sa_cva.{_GAMMA[risk_class]}"], buckets["gamma_row"].to_numpy(object)
+    pairs = [[_symmetric(table, a, b) if isinstance(table, dict) else table for b in rows] for a in rows]
+    gamma = np.array(pairs, float)
     if risk_class == "reference_spread":
-        quality, named = (
-            buckets["quality"].replace("", "investment_grade").to_numpy(object),
-            (rows != "index").to_numpy(),
-        )
+        quality, named = buckets["quality"].replace("", GRADES[0]).to_numpy(object), rows != "index"
         gamma[np.not_equal.outer(quality, quality) & np.outer(named, named)] *= rules["sa_cva.reference_quality_gamma"]
     np.fill_diagonal(gamma, 0)
     return gamma

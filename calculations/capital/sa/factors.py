@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 
 from calculations.book.ratings import STEPS, UNRATED
 from calculations.core.arrays import positions
+from calculations.core.columns import distinct
 from calculations.language import say
 from calculations.market.credit.parties import credit_steps, in_member_state, is_multilateral
 from calculations.rulebooks import Rulebook
@@ -68,9 +69,9 @@ def place(calc: Calculation, rows: pd.DataFrame) -> pd.DataFrame:
         step=np.append(credit_steps(parties), UNRATED)[party],
         member_state=np.append(in_member_state(calc) & ~is_multilateral(calc.portfolio.counterparties), False)[party],
     )
-    codes, distinct = pd.MultiIndex.from_frame(entries).factorize()
-    found = [_factor(Entry(*entry), calc) for entry in distinct]
-    factors = pd.DataFrame(map(asdict, found)).take(codes)
+    first, codes = distinct(*(pd.factorize(column)[0] for _, column in entries.items()))
+    found = [_factor(Entry(*entry), calc) for entry in entries.take(first).itertuples(index=False)]
+    factors = pd.DataFrame(map(vars, found)).take(codes)
     placed = rows.assign(
         **{name: factors[name].to_numpy() for name in factors if name != "fault"},
         fault=pd.Series([found[code].fault for code in codes], rows.index, object),  # so that phrases stay phrases
@@ -91,11 +92,8 @@ def tenor_years(tenor: str) -> float:
 
 
 def is_major(currency: str, calc: Calculation) -> bool:
-    return currency in (
-        *calc.rules["sa_cva.major_currencies"],
-        *calc.rules["sa_cva.erm_bands"],
-        calc.book.reporting_currency,
-    )
+    majors = *calc.rules["sa_cva.major_currencies"], *calc.rules["sa_cva.erm_bands"]
+    return currency in (*majors, calc.book.reporting_currency)
 
 
 def _factor(entry: Entry, calc: Calculation) -> Factor:
@@ -116,10 +114,8 @@ def _factor(entry: Entry, calc: Calculation) -> Factor:
 
 def _currency(entry: Entry) -> str:
     if not re.fullmatch("[A-Za-z]{3}", entry.bucket):
-        raise Misplaced(
-            "bucket",
-            say("'{bucket}' is not a currency. Rates and FX have a bucket for each, such as USD.", bucket=entry.bucket),
-        )
+        message = say("'{bucket}' is not a currency. Rates and FX have a bucket for each, such as USD.")
+        raise Misplaced("bucket", message.format(bucket=entry.bucket))
     return entry.bucket.upper()
 
 
@@ -127,25 +123,14 @@ def _vertex(tenor: str, vertices: Sequence[str]) -> str:
     for vertex in vertices:
         if tenor_years(vertex) == tenor_years(tenor):
             return vertex
-    raise Misplaced(
-        "tenor",
-        say(
-            "'{tenor}' is not a tenor of this risk class. Use one of {tenors}.",
-            tenor=tenor,
-            tenors=", ".join(vertices),
-        ),
-    )
+    message = say("'{tenor}' is not a tenor of this risk class. Use one of {tenors}.")
+    raise Misplaced("tenor", message.format(tenor=tenor, tenors=", ".join(vertices)))
 
 
 def _one_of(bucket: str, buckets: Sequence[str], rules: Rulebook) -> str:
     if bucket not in buckets:
-        message = say(
-            "rulebook {rulebook} has no bucket '{bucket}' in this risk class. Use one of {buckets}.",
-            rulebook=rules.name,
-            bucket=bucket,
-            buckets=", ".join(buckets),
-        )
-        raise Misplaced("bucket", message)
+        message = say("rulebook {rulebook} has no bucket '{bucket}' in this risk class. Use one of {buckets}.")
+        raise Misplaced("bucket", message.format(rulebook=rules.name, bucket=bucket, buckets=", ".join(buckets)))
     return bucket
 
 
@@ -164,9 +149,8 @@ def _rate(entry: Entry, calc: Calculation) -> Factor:
 def _fx(entry: Entry, calc: Calculation) -> Factor:
     rules, currency, home = calc.rules, _currency(entry), calc.book.reporting_currency
     if currency == home:
-        raise Misplaced(
-            "bucket", say("{currency} is the reporting currency. Name the other currency of the pair.", currency=home)
-        )
+        message = say("{currency} is the reporting currency. Name the other currency of the pair.", currency=home)
+        raise Misplaced("bucket", message)
     if entry.measure == "vega":
         return Factor(currency, rules["sa_cva.vega_weight"])
     weight, pegged = rules["sa_cva.fx_weight"], home if currency == "EUR" else currency
@@ -220,10 +204,8 @@ def _quality(entry: Entry, rules: Rulebook) -> tuple[int, str]:
         return step, _grade(step, rules)
     word = re.sub(r"\W+", "_", entry.quality.lower())
     if word and word not in _GRADE_NAMES:
-        raise Misplaced(
-            "quality",
-            say("'{quality}' is not a quality. Use IG, HY, NR or a rating such as BBB.", quality=entry.quality),
-        )
+        message = say("'{quality}' is not a quality. Use IG, HY, NR or a rating such as BBB.", quality=entry.quality)
+        raise Misplaced("quality", message)
     return entry.step, _GRADE_NAMES.get(word, "")
 
 

@@ -12,7 +12,7 @@ from calculations.capital.sa.factors import INFLATION, is_major, tenor_years
 from calculations.conventions.indices import index_named, is_rate_of, spellings_of
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
-from calculations.core.arrays import Floats, filled_text
+from calculations.core.arrays import Floats, filled_text, one_of
 from calculations.market.curves import on_zero_rates, read_curves
 from calculations.stages.calculation import Calculation
 
@@ -50,11 +50,7 @@ def _rate_shifts(calc: Calculation, trades: pd.DataFrame, currency: str) -> Iter
 
     Each also takes the others' pillars. Else the spreads between them would move, which `simulation.shifted` rules out.
     """
-    book, size, tenors = (
-        on_zero_rates(calc),
-        calc.rules["sa_cva.absolute_shift"],
-        list(calc.rules["sa_cva.rate_weights"]),
-    )
+    book, size, tenors = on_zero_rates(calc), calc.rules["sa_cva.absolute_shift"], [*calc.rules["sa_cva.rate_weights"]]
     is_home = currency == book.reporting_currency  # it discounts every set's exposure
     nominal = trades[trades["product"] != "inflation_swap"]
     indices = [nominal.loc[nominal[f"currency{leg}"] == currency, f"index{leg}"].unique() for leg in ("", "_2")]
@@ -106,8 +102,6 @@ def _volatility_shift(
     found = in_force[in_force["factor"].isin(factors) & (in_force["parameter"] == parameter)]
     if len(found):
         row = found[["factor", "parameter"]].assign(value=found["value"] * (1 + size), stressed_value=np.nan, row=0)
-        others = models[
-            ~models["factor"].map(name_key).isin(map(name_key, factors)) | (models["parameter"] != parameter)
-        ]
-        table = pd.concat([others, row], ignore_index=True).astype({"parameter": models["parameter"].dtype})
+        replaced = models["factor"].map(name_key).isin(map(name_key, factors)) & one_of(models["parameter"], parameter)
+        table = pd.concat([models[~replaced], row.astype({"parameter": models["parameter"].dtype})], ignore_index=True)
         yield Shift(risk_class, "vega", currency, "", size, on_zero_rates(calc).with_tables(models=table))

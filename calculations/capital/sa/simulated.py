@@ -15,7 +15,7 @@ from calculations.capital.regulatory_cva import Points, period_values, todays_sp
 from calculations.capital.sa.shifts import Shift, market_shifts, tenor_share
 from calculations.capital.scope import in_cva_scope
 from calculations.capital.units import sets_with
-from calculations.core.arrays import Bools, Floats
+from calculations.core.arrays import Bools, Floats, rows_where
 from calculations.language import say, together
 from calculations.market.credit.spreads import spread_curves
 from calculations.results import Results
@@ -62,7 +62,7 @@ def simulated_sensitivities(calc: Calculation, hedges: Hedges, wanted: Bools) ->
 
 
 def _supplied(calc: Calculation) -> set[tuple[str, str]]:
-    given = calc.book["sensitivities"].query("amount != 0")
+    given = rows_where(table := calc.book["sensitivities"], table["amount"].to_numpy() != 0)
     return set(zip(given["risk_class"], given["measure"], strict=True))
 
 
@@ -92,9 +92,8 @@ def with_stored_sensitivities(book: Book, results: Results) -> Book:
     if rows.empty:
         return book
     kinds = book["sensitivities"].dtypes
-    stored = complete(
-        "sensitivities", {name: rows[name].astype(kinds[name]) for name in rows}, np.zeros(len(rows), int)
-    )
+    columns = {name: rows[name].astype(kinds[name]) for name in rows}
+    stored = complete("sensitivities", columns, np.zeros(len(rows), int))
     left_out = results["netting_sets"].query("cva_method in ('ba_reduced', 'ba_full')")["netting_set"]
     tables = {
         "sensitivities": pd.concat([book["sensitivities"], stored], ignore_index=True),

@@ -34,24 +34,18 @@ class Change:
 
 def split(terms: Terms) -> tuple[Terms, Terms]:
     """The linear terms, and all others: options, contingent legs, and any kind that is not known here."""
-    linear = {
-        name: rows.column(name in LINEAR) & ~getattr(rows, "contingent", rows.column(False))
-        for name, rows in vars(terms).items()
-    }
-    return (
-        Terms(**{name: rows[linear[name]] for name, rows in vars(terms).items()}),
-        Terms(**{name: rows[~linear[name]] for name, rows in vars(terms).items()}),
-    )
+    linear, others = {}, {}
+    for name, rows in vars(terms).items():
+        chosen = ~getattr(rows, "contingent", rows.column(False)) & (name in LINEAR)
+        linear[name], others[name] = rows[chosen], rows[~chosen]
+    return Terms(**linear), Terms(**others)
 
 
 def shares_paths(base: Simulator, other: Simulator) -> bool:
     """Whether they have the same dates, accounts and model, but for the levels of the currencies' volatilities."""
     one, two = base.current.model, other.current.model
-    if other.grid is not base.grid or (one.factors, one.currencies, one.shapes) != (
-        two.factors,
-        two.currencies,
-        two.shapes,
-    ):
+    same_names = (one.factors, one.currencies, one.shapes) == (two.factors, two.currencies, two.shapes)
+    if other.grid is not base.grid or not same_names:
         return False
     assets = list(one.assets.values())
     return all(
@@ -87,12 +81,12 @@ def change_of(base: tuple[Terms, Terms], model: Model, other: Simulator) -> Chan
     return Change(replace(other.plan, terms=Terms(**added)), other.current, moved, replaced)
 
 
-def aligned(old: Columns, new: Columns, but: str = "") -> bool:
+def aligned(old: object, new: object, but: str = "") -> bool:
     return all(np.array_equal(column, getattr(new, name)) for name, column in vars(old).items() if name != but)
 
 
 def _changed_trades(old: Term, new: Term, moved: Bools) -> Ints:
-    if not np.array_equal(old.trade, new.trade):
+    if not (len(new) and np.array_equal(old.trade, new.trade)):
         return np.append(old.trade, new.trade)
     changed = moved[new.currency] | moved[getattr(new, "foreign", new.currency)]
     for name, column in vars(old).items():

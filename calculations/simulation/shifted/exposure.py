@@ -11,20 +11,22 @@ from calculations.core.columns import Columns, members
 from calculations.simulation.paths.linear import row_by_row
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
-from calculations.simulation.shifted.changes import Change
-from calculations.simulation.shifted.sources import Additions
+from calculations.simulation.shifted.changes import Change, aligned
+from calculations.simulation.shifted.sources import Source
 from calculations.simulation.shifted.values import ShiftedValues, shifted_values
 from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
 from calculations.simulation.statistics.bachelier import NORMAL_EE
 from calculations.simulation.statistics.calls import MarginCalls
 from calculations.simulation.statistics.values import residuals_of
 
-_WINDOW_CELLS, _WINDOW_PATHS = 1 << 23, 1 << 15  # dates × rows × paths, and dates × paths
+_WINDOW_CELLS = 1 << 23  # dates × rows × paths
+_WINDOW_TRADES = 1 << 15  # dates × trades
+_WINDOW_PATHS = 1 << 16  # dates × paths
 
 
 @dataclass(frozen=True)
 class _Date:
-    additions: Additions
+    sources: list[Source]
     place: int  # in their window
     discount: Floats  # by market and path
     inflator: Floats  # its inverse
@@ -34,7 +36,8 @@ class _Date:
         """By account and market together, and path."""
         found, inflator = np.zeros((len(accounts), *self.inflator.shape)), self.inflator
         for account, totals in zip(accounts, map(list, found), strict=True):
-            self.additions.add(self.place, account, totals)
+            for source in self.sources:
+                source.add(self.place, account, totals)
         if len(markets) < len(inflator):
             found, inflator = found[:, markets], inflator[markets]
         for totals in found:
@@ -73,11 +76,8 @@ def shifted_exposure(today: Change, changes: Sequence[Change], sampler: Sampler)
     """The figures on which discounted EE rests, as `statistics.simulate` gives them; by change, unit and date."""
     markets, plan, values = [today, *changes], today.plan, shifted_values(today, changes, sampler)
     times, periods = sampler.grid.times_to(plan.units.horizon.max()), plan.accounts.margin_period
-    units, found = (
-        list(_units(markets, values.moves, sampler)),
-        np.zeros((2, len(markets), len(plan.units), len(times))),
-    )
-    live = times[times < plan.units.horizon.max()]
+    units, live = list(_units(markets, values.moves, sampler)), times[times < plan.units.horizon.max()]
+    found = np.zeros((2, len(markets), len(units), len(times)))
     close_outs, calls = _dates(markets, values, live, live), {}
     for margin_period in np.unique(periods[periods > 0]).tolist():
         later = live[max(live.searchsorted(margin_period, "right") - 1, 0) :]  # no call rests on an earlier date
@@ -99,12 +99,9 @@ def _units(markets: Sequence[Change], moves: Bools, sampler: Sampler) -> Iterato
     today, moves = markets[0], moves.copy()
     plan, home, curve = today.plan, today.assumptions.model.domestic, today.assumptions.discount
     for number, each in enumerate(markets):
-        discount = each.assumptions.discount
-        is_same = np.array_equal(discount.times, curve.times) and np.array_equal(discount.logs, curve.logs)
         residual = group_sum(plan.trades.account, plan.trades.residual != each.plan.trades.residual, len(moves)) > 0
-        moves[:, number] |= (
-            residual | _differ(plan.accounts, each.plan.accounts) | each.currencies[home] | (not is_same)
-        )
+        discounting = each.currencies[home] or not aligned(curve, each.assumptions.discount)
+        moves[:, number] |= residual | _differ(plan.accounts, each.plan.accounts) | discounting
     moves[:, 0] = True
     terms = plan.accounts.followed_by(*(each.plan.accounts for each in markets[1:]))
     nica = np.array([each.plan.units.nica for each in markets])
@@ -126,12 +123,12 @@ def _dates(markets: Sequence[Change], values: ShiftedValues, times: Floats, cuto
     residuals = np.array([sum_by(each.account, accounts, residuals_of(each, times, cutoffs)) for each in trades]).T
     curves = np.array([each.assumptions.discount.discount(times) for each in markets])
     rows = 1 + sum(each.held_rows() for each in values.models)
-    width = max(min(_WINDOW_CELLS // (rows * paths), _WINDOW_PATHS // paths), 1)
+    width = max(min(_WINDOW_CELLS // (rows * paths), _WINDOW_TRADES // len(trades[0]), _WINDOW_PATHS // paths), 1)
     for first in range(0, len(times), width):
-        additions, deflators = values.window(times[first : first + width], cutoffs[first : first + width])
+        sources, deflators = values.window(times[first : first + width], cutoffs[first : first + width])
         for place, deflator in enumerate(deflators):
             discount = deflator[values.model_of] * curves[:, first + place, None]
-            yield _Date(additions, place, discount, 1 / discount, residuals[first + place])
+            yield _Date(sources, place, discount, 1 / discount, residuals[first + place])
 
 
 def _addon(market: Change, times: Floats) -> Floats:

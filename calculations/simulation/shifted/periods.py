@@ -15,7 +15,7 @@ from calculations.simulation.shifted.changes import aligned
 from calculations.simulation.simulator import Simulator
 from calculations.simulation.statistics import Assumptions
 
-_MOST_FLOWS = 1 << 15  # of the largest unit, in all the markets that are taken together
+_MOST_FLOWS = 1 << 16  # of the largest unit, in all the markets that are taken together
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from calculations.book.frequencies import pays_once
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import name_key
 from calculations.conventions.products import COLLARS, FUTURES_ON_RATES, PAID_ONCE, SETTLED_AT_START, STRIPS
-from calculations.core.arrays import Bools, Floats, Ints, fill, one_of
+from calculations.core.arrays import Bools, Floats, Ints, fill
 from calculations.core.columns import Columns, distinct
 from calculations.market.curves import Curve
 from calculations.market.model.factors import Model
@@ -24,6 +24,8 @@ from calculations.simulation.statistics.margining import MarginTerms
 from calculations.stages.calculation import Calculation
 
 _OPTION_DELTA = 0.5
+_NAMING = ("trade_id", "product", "asset_class", "currency", "currency_2", "underlying", "index_2")
+_SIZING = ("is_option", "option_type", "sign", "delta", "frequency", "frequency_2", "exposure_notional")
 
 
 class Unsimulated(Columns):
@@ -79,24 +81,23 @@ def estimates(calc: Calculation, model: Model, estimated: Bools) -> dict[str, np
     found |= {"driver": np.zeros(count, np.intp), "position": np.zeros(count), "reversion": np.zeros(count)}
     if not estimated.any():
         return found
-    rows, usual = calc.portfolio.trades[estimated], calc.rules["valuation.estimate_volatility"]
-    terms = rows[["trade_id", "product", "asset_class", "currency", "currency_2", "underlying", "index_2"]]
-    names, *columns = zip(*(_driver(each, model, usual) for each in terms.itertuples(index=False)), strict=True)
+    trades, usual, at = calc.portfolio.trades, calc.rules["valuation.estimate_volatility"], np.flatnonzero(estimated)
+    rows = {name: np.asarray(trades[name].array.take(at)) for name in (*_NAMING, *_SIZING)}
+    drivers = (_driver(each, model, usual) for each in zip(*(rows[name] for name in _NAMING), strict=True))
+    names, *columns = zip(*drivers, strict=True)
     orientation, volatility, reversion = map(np.array, columns)
-    product, option = rows["product"], rows["is_option"].to_numpy()
-    side = rows["sign"].to_numpy() * np.where(option, np.where(rows["option_type"] == "put", -1, 1) * _OPTION_DELTA, 1)
-    delta = fill(rows["delta"].where(~one_of(product, "cdo_tranche")), side)
-    periods = [second or first for first, second in zip(rows["frequency"], rows["frequency_2"], strict=True)]
-    accrues = np.array([pays_once(each) for each in periods]) | (
-        one_of(product, "inflation_swap") & np.equal(periods, "")
-    )
+    product, option = rows["product"], rows["is_option"]
+    side = rows["sign"] * np.where(option, np.where(rows["option_type"] == "put", -1, 1) * _OPTION_DELTA, 1)
+    delta = fill(np.where(product == "cdo_tranche", np.nan, rows["delta"]), side)
+    periods = np.where(rows["frequency_2"] == "", rows["frequency"], rows["frequency_2"])
+    accrues = np.array([pays_once(each) for each in periods]) | ((product == "inflation_swap") & (periods == ""))
     own = {
         "driver": pd.factorize(pd.Series(names))[0],
-        "position": delta * orientation * volatility * rows["exposure_notional"].to_numpy(),
+        "position": delta * orientation * volatility * rows["exposure_notional"],
         "reversion": reversion,
-        "one_sided": option & ~one_of(product, *COLLARS),
-        "held": accrues | one_of(product, *PAID_ONCE, *SETTLED_AT_START) | (option & ~one_of(product, *STRIPS)),
-        "accrues": accrues & one_of(rows["asset_class"], "interest_rate"),
+        "one_sided": option & ~np.isin(product, [*COLLARS]),
+        "held": accrues | np.isin(product, [*PAID_ONCE, *SETTLED_AT_START]) | (option & ~np.isin(product, [*STRIPS])),
+        "accrues": accrues & (rows["asset_class"] == "interest_rate"),
     }
     for name, column in own.items():
         found[name][estimated] = column
@@ -120,10 +121,8 @@ def moves(trades: Unsimulated, times: Floats, curve: Curve) -> Moves:
     rows, alive = trades[:, None], (times < trades.end[:, None]) & trades.estimated[:, None]
     a, until = rows.reversion, fill(rows.duration_to, 0)
     fading, since = a - curve.log_discount(rows.last_payment) / rows.last_payment, np.maximum(rows.duration_from, times)
-    annuity = np.exp(-fading * (since - times)) * loading(
-        np.where(rows.accrues, a, fading), np.maximum(until - since, 0)
-    )
-    duration = np.where(np.isnan(rows.duration_to), 1, annuity)
+    years = loading(np.where(rows.accrues, a, fading), np.maximum(until - since, 0))
+    duration = np.where(np.isnan(rows.duration_to), 1, np.exp(-fading * (since - times)) * years)
     accrued = squared_loading_integral(a, until) - squared_loading_integral(a, np.maximum(until - times, 0))
     spread = np.where(rows.accrues, np.sqrt(np.maximum(accrued, 0)), duration * np.sqrt(loading(2 * a, times)))
     value, remaining = rows.residual * rows.whole * alive, 1 - times / rows.last_payment
@@ -141,9 +140,7 @@ def by_account(found: Moves, driver: Ints, account: Ints, terms: MarginTerms, ti
     A side with a threshold is exposed to a margin period's move, and to half the threshold on average.
     """
     first, place = distinct(account, driver)
-    free, yearly = (
-        sum_by(account[first], len(terms), sum_by(place, len(first), each) ** 2) for each in found[:2]
-    )  # fmt: skip
+    free, yearly = (sum_by(account[first], len(terms), sum_by(place, len(first), each) ** 2) for each in found[:2])
     period = terms.margin_period[:, None]
     ours, theirs = (
         np.where(period > 0, uncalled[:, None], np.inf)

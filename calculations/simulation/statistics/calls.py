@@ -1,6 +1,7 @@
 """Collateral along a path: the balance that an agreement's margin calls leave. Arrays are by account and path.
 
-SA-CVA's shifts run this for every market, so it works in place, and avoids `where` and `maximum`, which branch.
+The functions take the terms as columns. SA-CVA's shifts run them for every market, so they work in place, and avoid
+`where` and `maximum`, which branch on each path.
 """
 
 from collections.abc import Iterator
@@ -32,9 +33,9 @@ def call(balance: Floats, target: Floats, mta: Floats, own_mta: Floats) -> Float
     """Move the balance to its target, unless the transfer is below the minimum of the party that would make it."""
     transfer = target - balance
     kept = (transfer < mta) & (transfer > -own_mta)
-    np.copyto(transfer, kept)
-    balance *= transfer
-    balance += np.multiply(target, np.subtract(1, transfer, out=transfer), out=transfer)
+    np.copyto(share := transfer, kept)  # of the balance, and then of the target
+    balance *= share
+    balance += np.multiply(target, np.subtract(1, share, out=share), out=share)
     return balance
 
 
@@ -107,8 +108,7 @@ def after_many_calls(
 def _passes(draw: Floats, *parts: Floats) -> Bools:
     """Whether each draw is below its chance. Single precision is faster, and decides all but the closest."""
     with np.errstate(all="ignore"):  # what is beyond its range gives a chance of 0, or no number
-        lead = _chance_of_passing(*(each.astype(np.float32) for each in parts))
-    lead -= draw.astype(np.float32)
+        lead = _chance_of_passing(*(each.astype(np.float32) for each in parts)) - draw.astype(np.float32)
     passes = lead > 0
     if len(close := np.flatnonzero(~(np.abs(lead, out=lead) > _SINGLE_PRECISION))):
         passes.put(close, _chance_of_passing(*(each.take(close) for each in parts)) > draw[close % len(draw)])
@@ -119,21 +119,11 @@ def _chance_of_passing(shortfall: _Reals, to_next: _Reals, from_start: _Reals, d
     """By the reflection principle, with the later images summed as one.
 
     A bridge reaches a level with the chance exp(−2 x y / deviation²), where it starts x and ends y short of it. The
-    first level is that of the next transfer, `from_start` and `to_next` away. Overwrites all but `shortfall`.
+    first level is that of the next transfer, `from_start` and `to_next` away.
     """
-    scale = np.divide(-2, np.square(deviation, out=deviation), out=deviation)
-
-    def reaching(product: _Reals) -> _Reals:
-        return np.exp(np.multiply(product, scale, out=product), out=product)
-
-    x, half = from_start.clip(0, np.inf, out=from_start), to_next / 2
-    chance = x + 1
-    chance -= half
-    chance *= np.add(half, 1, out=half)
-    np.multiply(reaching(chance), shortfall, out=chance)  # the later images
-    chance += reaching(np.multiply(x, to_next, out=to_next))
-    chance -= reaching(np.add(x, shortfall, out=x))
-    return chance
+    scale, x, half = -2 / np.square(deviation), from_start.clip(0, np.inf), to_next / 2
+    later_images = shortfall * np.exp(scale * (x + (1 - half)) * (1 + half))
+    return np.exp(scale * x * to_next) - np.exp(scale * (x + shortfall)) + later_images
 
 
 @dataclass(frozen=True)

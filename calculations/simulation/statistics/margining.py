@@ -4,7 +4,7 @@ import numpy as np
 
 from calculations.collateral.margin import margin_periods
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import Bools, Floats, fill, group_sum
+from calculations.core.arrays import Bools, Floats, fill, group_sum, one_of
 from calculations.core.columns import Columns
 from calculations.portfolio.netting import agreement_rows
 from calculations.stages.calculation import Calculation
@@ -15,7 +15,7 @@ AT_ONCE = 1e-12  # years: a margin period of zero, since exactly 0 means no marg
 def simulated_periods(calc: Calculation) -> Floats:
     """Margin periods in business days. The supervisory floor binds the internal model, but not a fair value."""
     sets = calc.portfolio.netting_sets
-    return fill(sets["mpor_days"].mask(sets["imm"].to_numpy()[sets["main_index"]]), margin_periods(calc))
+    return fill(np.where(sets["imm"].to_numpy()[sets["main_index"]], np.nan, sets["mpor_days"]), margin_periods(calc))
 
 
 class MarginTerms(Columns):
@@ -38,10 +38,11 @@ def margin_terms(calc: Calculation) -> MarginTerms:
     sets, items, year = calc.portfolio.netting_sets, valued_items(calc), calc.rules["rulebook.business_year"]
     index, size, rate = agreement_rows(sets)[items["margin_index"]], len(sets), sets["fx_rate"].to_numpy()
     margined = sets["margined"].to_numpy() & sets["enforceable"].to_numpy()[sets["main_index"]]
-    variation = (items["kind"] == "variation").to_numpy()
+    variation = one_of(items["kind"], "variation")
+    value, market_value, segregated = (items[name].to_numpy() for name in ("value", "market_value", "segregated"))
     called = variation & margined[index]
     # What we hold apart from our own estate is no loss to the counterparty when we default.
-    at_their_risk = items["market_value"] * ~(items["segregated"] & (items["market_value"] > 0))
+    at_their_risk = market_value * ~(segregated & (market_value > 0))
     agreed = fill(sets["independent_amount"], 0) * rate * (margined & (group_sum(index, ~variation, size) == 0))
     threshold, mta = sets["threshold"].to_numpy() * rate, sets["mta"].to_numpy() * rate
     return MarginTerms(
@@ -49,10 +50,10 @@ def margin_terms(calc: Calculation) -> MarginTerms:
         call_interval=sets["margin_frequency_days"].to_numpy(float) / year,
         threshold=np.where(sets["one_way"], np.inf, threshold),
         mta=mta,
-        own_threshold=fill(sets["own_threshold"] * rate, threshold),
-        own_mta=fill(sets["own_mta"] * rate, mta),
-        variation_margin=group_sum(index, items["value"] * called, size),
-        nica=group_sum(index, items["value"] * ~called, size),
+        own_threshold=fill(sets["own_threshold"].to_numpy() * rate, threshold),
+        own_mta=fill(sets["own_mta"].to_numpy() * rate, mta),
+        variation_margin=group_sum(index, value * called, size),
+        nica=group_sum(index, value * ~called, size),
         own_nica=group_sum(index, at_their_risk * ~called, size),
         independent_amount=agreed,
     )
@@ -60,7 +61,7 @@ def margin_terms(calc: Calculation) -> MarginTerms:
 
 def settled_daily(calc: Calculation) -> Bools:
     """By trade: a future, or any other listed contract but an option."""
-    return (calc.portfolio.trades["listed"] & ~calc.portfolio.trades["is_option"]).to_numpy()
+    return calc.portfolio.trades["listed"].to_numpy() & ~calc.portfolio.trades["is_option"].to_numpy()
 
 
 def settles_apart(calc: Calculation, margin: MarginTerms) -> Bools:
@@ -68,7 +69,7 @@ def settles_apart(calc: Calculation, margin: MarginTerms) -> Bools:
     if not (daily := settled_daily(calc)).any():
         return daily
     items, rows = valued_items(calc), agreement_rows(calc.portfolio.netting_sets)
-    listed = group_sum(rows[items["margin_index"]], (items["kind"] == "variation").to_numpy(), len(rows)) > 0
+    listed = group_sum(rows[items["margin_index"]], one_of(items["kind"], "variation"), len(rows)) > 0
     covered = np.where(margin.margin_period > 0, margin.threshold + margin.own_threshold == 0, listed)
     return daily & (calc.portfolio.trades["alone"].to_numpy() | ~covered[rows[calc.portfolio.trades["margin_index"]]])
 

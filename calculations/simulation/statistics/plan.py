@@ -6,7 +6,7 @@ import numpy as np
 
 from calculations.book.tables.trades import WITH_DURATION
 from calculations.book.tenors import DAYS_A_YEAR
-from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group_sum, lookup
+from calculations.core.arrays import Bools, Floats, Ints, fill, group_max, group_sum, lookup, one_of
 from calculations.core.columns import Columns, distinct, renumbered
 from calculations.market.curves import days_after
 from calculations.portfolio.netting import agreement_rows
@@ -122,8 +122,8 @@ def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, 
     anchoring, value, kind = rules["valuation.anchoring"], table["value"].to_numpy(), table["asset_class"]
 
     # A sold option cannot become an asset. A CDS is simulated in full only if its spread has a volatility.
-    index, sold_option = np.arange(len(table)), (table["is_option"] & (table["sign"] < 0)).to_numpy()
-    fixed_spread = (kind == "credit").to_numpy() & ~np.isin(index, prices.terms.contingent_legs.trade)
+    index, sold_option = np.arange(len(table)), table["is_option"].to_numpy() & (table["sign"].to_numpy() < 0)
+    fixed_spread = one_of(kind, "credit") & ~np.isin(index, prices.terms.contingent_legs.trade)
     estimated = (~simulated | fixed_spread) & (unit >= 0)
     notional = ((~simulated | fixed_spread) & ~sold_option) * table["exposure_notional"].to_numpy()
     return Trades(
@@ -132,7 +132,7 @@ def _trades(calc: Calculation, prices: Prices, differences: Floats, unit: Ints, 
         residual=np.where(simulated, differences * (anchoring != "none"), fill(value, 0)),
         runs_off=np.where(simulated, anchoring == "linear", value < 0),
         addon=notional * lookup(kind, rules["valuation.addon_volatility"]),
-        duration_from=fill(start, 0), duration_to=np.where(kind.isin(WITH_DURATION), np.fmax(end, bond), np.nan),
+        duration_from=fill(start, 0), duration_to=np.where(one_of(kind, *WITH_DURATION), np.fmax(end, bond), np.nan),
         estimated=estimated, whole=~simulated, **estimates(calc, calc[Priced].calibration.current, estimated),
     )  # fmt: skip
 

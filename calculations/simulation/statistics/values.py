@@ -31,10 +31,8 @@ class PathValues:
 
     def at(self, times: Floats, cutoffs: Floats, accounts: int, *, keep: bool = False) -> Valued:
         """The first so many `accounts`, without what is paid by each date's cutoff. See `revalue` for `keep`."""
-        trades, valued = (
-            self.plan.trades,
-            revalue(self.positions, self.scenarios.at(times), cutoffs, accounts, keep=keep),
-        )
+        trades, market = self.plan.trades, self.scenarios.at(times)
+        valued = revalue(self.positions, market, cutoffs, accounts, keep=keep)
         discount = np.exp(valued.log_deflator + self.discount.log_discount(times)[:, None])
         residuals, values = residuals_of(trades, times, cutoffs), valued.values
         values /= discount[:, None]

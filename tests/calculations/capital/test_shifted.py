@@ -9,7 +9,7 @@ from calculations.capital.sa.shifts import market_shifts
 from calculations.engine import calculate, prepare
 from calculations.engine.stages import EXPOSURE
 from calculations.market.curves import given_curves
-from calculations.simulation import shifted
+from calculations.simulation import shifted, stage
 from calculations.stages.running import run
 from tests.calculations.priced_books import SWAP, book, deal, forward, market, netted, swap
 from tests.calculations.pricing.test_instruments import PRICE_INDEX
@@ -45,15 +45,17 @@ def mixed(settings, trades=TRADES, models=None, **tables):
         {"simulate_sensitivities": "yes", "paths": 64} | settings,
         counterparties=[{"counterparty": "CP", "class": "bank", "credit_curve": "CP"}],
         netting_sets=[{"netting_set": name, "counterparty": "CP", **terms} for name, terms in SETS.items()],
-        credit_spreads=[{"curve": "CP", "tenor": "5Y", "spread_bp": 100}],
+        credit_spreads=[{"curve": name, "tenor": "5Y", "spread_bp": 100} for name in ("CP", "REF")],
         **market(models, {("USD", "USD.fx"): -0.3, ("EUR", "USD"): 0.5, ("ACME", "USD.fx"): 0.2}) | tables,
     )
 
 
 def assert_as_anew(given):
-    found, anew = calculate(given)["simulated_sensitivities"].groupby(FACTOR)["amount"].sum(), simulated_anew(given)
+    rows, anew = calculate(given)["simulated_sensitivities"], simulated_anew(given)
+    found = rows.groupby(FACTOR)["amount"].sum()
     assert (anew.abs() > 1).sum() >= 4
     assert found[anew.index].to_dict() == approx(anew.to_dict(), rel=1e-6, abs=1e-4)
+    return rows
 
 
 @pytest.mark.slow
@@ -65,6 +67,18 @@ def test_every_sensitivity_is_that_of_a_whole_simulation(settings):
 def test_a_shift_that_cannot_share_the_paths_is_simulated_anew(monkeypatch):
     monkeypatch.setattr(shifted, "shares_paths", lambda base, other: other.current.model.volatility[0] == 0.01)
     assert_as_anew(mixed({}, TRADES[:1]))
+
+
+def test_protection_and_swaptions_in_batches_apart_are_shifted_as_a_whole_simulation_would(monkeypatch):
+    monkeypatch.setattr(stage, "_SHIFTED_WORK", 1)
+    protection = {"product": "cds", "underlying": "REF", "subclass": "A", "rate": 0.01, "start": "0D", "end": "2Y"}
+    trades = [
+        deal("BOUGHT", netting_set="PLAIN", **protection),
+        deal("SWAPTION", netting_set="EUROS", product="swaption", **OPTION),
+        deal("SOLD", netting_set="EUROS", direction="short", **protection),
+        swap("MARGINED", netting_set="WEEKLY", end="1Y"),
+    ]
+    assert_as_anew(mixed({"grid": "6M"}, trades, {("REF", "volatility"): 0.5}))
 
 
 def test_trades_on_other_discount_curves_are_shifted_as_a_whole_simulation_would():
@@ -108,6 +122,5 @@ def test_resets_barriers_and_inflation_are_shifted_as_a_whole_simulation_would(g
         deal("LINKED", netting_set="EUROS", **LINKED | {"end": "2Y"}),
     ]
     given = mixed({"grid": grid}, trades, {("HICPXT", "volatility"): 0.005}, **PRICE_INDEX)
-    assert_as_anew(given)
-    inflation = calculate(given)["simulated_sensitivities"].query("tenor == 'inflation'").set_index("measure")["amount"]
+    inflation = assert_as_anew(given).query("tenor == 'inflation'").set_index("measure")["amount"]
     assert inflation["delta"] > 0 < inflation["vega"]  # we receive inflation
