@@ -14,10 +14,10 @@ from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
 from calculations.synthetic import generate
 from calculations.version import __version__
-from reports.document.provenance import Person, Provenance
 from reports.pack.chain import event_hash
 from reports.pack.files import build_pack
 from reports.pack.verification import verify
+from reports.provenance import Person, Provenance
 from reports.quarter import Quarter
 from reports.signing.keys import KeyStore
 from xvareg.paths import resource as project_resource

@@ -12,7 +12,7 @@ from reports.charts.scale import Scale, round_ticks
 from reports.charts.shapes import Box, Label, Picture, Stroke, shortened, text_width, wrapped
 from reports.document import Chart, palette
 from reports.document.formatting import format_short, format_value
-from reports.document.text import words_in
+from reports.text import words_in
 
 PLOT_HEIGHT = 135
 LINE = 10  # between baselines

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from reports.document import palette
-from reports.document.text import words_in
+from reports.text import words_in
 
 FONT_SIZE = 8.0
 

@@ -4,7 +4,7 @@ from calculations.language import localised
 from reports.charts.layout import draw
 from reports.charts.shapes import FONT_SIZE, Box, Label, Stroke
 from reports.document import Chart
-from reports.document.text import escaped
+from reports.text import escaped
 
 PIXELS_PER_POINT = 1.5
 

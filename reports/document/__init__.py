@@ -19,7 +19,7 @@ from calculations.core.findings import worded_messages
 from calculations.language import Phrase, say, say_as, together
 from calculations.results import Results
 from reports.document.formatting import is_number
-from reports.document.provenance import Provenance
+from reports.provenance import Provenance
 
 _LIMIT = say("Limit")
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from calculations.language import say, say_as
 from reports.document import Paragraph, Report, Section
-from reports.document.provenance import Provenance, Status
+from reports.provenance import Provenance, Status
 from reports.quarter import Quarter
 from reports.sections import ANNEXES, SLUGS, section
 from reports.sections.method_texts import filed_methods

@@ -8,18 +8,14 @@ from string import Template
 
 from cryptography import x509
 
-from calculations.book.frozen import thaw
-from calculations.corrections.recalculation import Recalculation, recalculate
 from calculations.language import say
-from calculations.results.frozen import FORMAT_FILE, digest_of_hashes, methodology_of, thaw_results
-from calculations.rulebooks.selection import frozen_rulebook
+from calculations.results.frozen import FORMAT_FILE, digest_of_hashes, methodology_of
 from reports.archive import Archive, Listing, listing, zip_bytes
-from reports.document.provenance import Provenance
 from reports.pack.chain import chain_faults
+from reports.provenance import Provenance
 from reports.signing import cades, credentials
 from reports.signing.seal import Seal, Signature, Statement
 
-NAME = "evidence.zip"
 MANIFEST, SIGNATURE, SUMS = "manifest.json", "manifest.json.p7s", "SHA256SUMS"
 SOURCES, INPUTS, FROZEN_RESULTS, RESULTS = "sources/", "inputs/", "frozen-results/", "results/"
 REPORTS, MERGED_FROM, ATTACHMENTS, CODE = "reports/", "merged-from/", "attachments/", "code/"
@@ -103,12 +99,12 @@ def content_faults(archive: Archive, provenance: Provenance) -> list[str]:
     recorded = {
         say("The pack's inputs are not what the run recorded."): (
             provenance.input_hash,
-            digest_of_hashes(_inside(INPUTS, hashes)),
+            digest_of_hashes(inside(INPUTS, hashes)),
         ),
         say("The pack's rulebook is not what the run recorded."): (provenance.rulebook_hash, hashes[RULEBOOK]),
         say("The pack's results are not what the run recorded."): (
             provenance.result_hash,
-            digest_of_hashes(_inside(FROZEN_RESULTS, hashes)),
+            digest_of_hashes(inside(FROZEN_RESULTS, hashes)),
         ),
         say("The pack's methodology is not what the run recorded."): (
             provenance.methodology,
@@ -116,7 +112,7 @@ def content_faults(archive: Archive, provenance: Provenance) -> list[str]:
         ),
         say("The pack's code is not what the run recorded."): (
             provenance.code_hash,
-            digest_of_hashes(code) if (code := _inside(CODE, hashes)) else "",
+            digest_of_hashes(code) if (code := inside(CODE, hashes)) else "",
         ),
     }
     faults = [fault for fault, (one, other) in recorded.items() if one != other]
@@ -124,11 +120,5 @@ def content_faults(archive: Archive, provenance: Provenance) -> list[str]:
     return faults + list(chain_faults(events, sequence=provenance.audit_sequence, head=provenance.audit_head))
 
 
-def recomputed(archive: Archive) -> Recalculation:
-    """The pack's results beside today's. It is always this installation's code that runs, never the pack's."""
-    book, results = thaw(_inside(INPUTS, archive)), _inside(FROZEN_RESULTS, archive)
-    return recalculate(book, frozen_rulebook(book, archive[RULEBOOK]), thaw_results(results), methodology_of(results))
-
-
-def _inside(folder: str, files: Mapping) -> dict:
+def inside(folder: str, files: Mapping) -> dict:
     return {name.removeprefix(folder): files[name] for name in files if name.startswith(folder)}

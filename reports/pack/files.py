@@ -14,14 +14,15 @@ from calculations.results import Results
 from calculations.results.frozen import digest
 from reports.archive import zip_bytes
 from reports.document import Report, Section
-from reports.document.provenance import Person, Provenance, Status
 from reports.forms.xbrl import package
 from reports.pack import evidence
 from reports.pack.chain import Event, chain_faults
 from reports.pack.compose import compose
 from reports.pack.merged import MergedFiles
 from reports.pack.notice import coverage_notice
+from reports.pack.verification import EVIDENCE
 from reports.pdf.render import render_letter, render_report
+from reports.provenance import Person, Provenance, Status
 from reports.quarter import Quarter
 from reports.signing import cades, ooxml, pades
 from reports.signing.errors import SigningError
@@ -69,7 +70,7 @@ def build_pack(
         [(evidence.RULEBOOK, rulebook), (evidence.EVENTS, "".join(f"{json.dumps(e)}\n" for e in events).encode())],
     )
     with progress.step(say("Packing the evidence"), 0.6, 1):
-        return files | {evidence.NAME: evidence.build_evidence(members, seal)}
+        return files | {EVIDENCE: evidence.build_evidence(members, seal)}
 
 
 def _reports(quarter: Quarter, seal: Seal, extra_sections: Sequence[Section]) -> dict[str, bytes]:

@@ -8,7 +8,7 @@ from calculations.catalog import RESULT_TABLES
 from calculations.language import say, together
 from reports.document import Block, Paragraph, Report, Section, phrase_column, result_table
 from reports.document.formatting import format_quarter, format_value, long_date
-from reports.document.provenance import Provenance
+from reports.provenance import Provenance
 from reports.quarter import Quarter
 
 TITLE = say("Notice to the supervisor: IMM coverage")

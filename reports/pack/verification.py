@@ -13,7 +13,7 @@ from calculations.core import progress
 from calculations.language import say
 from calculations.methodology import is_later
 from reports.archive import AlteredArchive, Archive, listing
-from reports.document.provenance import Provenance
+from reports.provenance import Provenance
 from reports.signing import opc
 from reports.signing.credentials import fingerprint, may_sign, subject
 from reports.signing.errors import Broken
@@ -23,7 +23,7 @@ from reports.signing.trust import Trust, leads_to
 if TYPE_CHECKING:
     from calculations.corrections.recalculation import Recalculation
 
-DETACHED = ".p7s"
+DETACHED, EVIDENCE = ".p7s", "evidence.zip"
 _REPORT = re.compile(r"([^/]+/)?reports/report\.json")
 
 
@@ -86,10 +86,8 @@ def _load(path: Path, detached: bytes | None) -> tuple[bytes, bytes | None]:
     if path.suffix == DETACHED:
         detached = path.read_bytes()
         return path.with_suffix("").read_bytes(), detached
-    from reports.pack import evidence
-
     content = path.read_bytes()
-    beside = path.with_name(evidence.NAME if is_package(content) else path.name + DETACHED)
+    beside = path.with_name(EVIDENCE if is_package(content) else path.name + DETACHED)
     return content, beside.read_bytes() if detached is None and beside.exists() else detached
 
 
@@ -150,9 +148,7 @@ def _examine_package(verdict: Verdict, content: bytes, trust: Trust, pack: bytes
     verdict.kind = "package"
     if pack is None or not pack.startswith(b"PK"):
         raise Broken(
-            say(
-                "It is an xBRL-CSV package, whose signatures are in its {name}. Put that beside it.", name=evidence.NAME
-            )
+            say("It is an xBRL-CSV package, whose signatures are in its {name}. Put that beside it.", name=EVIDENCE)
         )
     archive = Archive(pack)
     _check_signers(verdict, *evidence.read_manifest(archive), trust)
@@ -187,10 +183,16 @@ def _examine_evidence(verdict: Verdict, archive: Archive, trust: Trust, recomput
 
 
 def _recompute(verdict: Verdict, archive: Archive, provenance: Provenance) -> None:
-    from calculations.corrections.recalculation import Refusal
-    from reports.pack import evidence
+    """It is always this installation's code that runs, never the pack's."""
+    from calculations.book.frozen import thaw
+    from calculations.corrections.recalculation import Refusal, recalculate
+    from calculations.results.frozen import methodology_of, thaw_results
+    from calculations.rulebooks.selection import frozen_rulebook
+    from reports.pack.evidence import FROZEN_RESULTS, INPUTS, RULEBOOK, inside
 
-    found = verdict.recalculation = evidence.recomputed(archive)
+    book, results = thaw(inside(INPUTS, archive)), inside(FROZEN_RESULTS, archive)
+    rules = frozen_rulebook(book, archive[RULEBOOK])
+    found = verdict.recalculation = recalculate(book, rules, thaw_results(results), methodology_of(results))
     verdict.notes += found.notes
     verdict.faults += [
         say("Recomputing refuses the inputs: {refusal}", refusal=each)

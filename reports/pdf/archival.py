@@ -9,7 +9,7 @@ from PIL import ImageCms
 from reportlab.pdfbase import pdfdoc
 from reportlab.pdfgen.canvas import Canvas
 
-from reports.document.text import escaped, printable, words_in
+from reports.text import escaped, printable, words_in
 
 PRINTED = 4  # the flag that every annotation must have
 LONGEST_ENTRY = 1000

@@ -13,7 +13,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 from calculations.language import localised
 from reports.document import palette
-from reports.document.text import escaped, words_in
+from reports.text import escaped, words_in
 
 REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
 

@@ -10,8 +10,8 @@ from reportlab import platypus
 from reportlab.platypus.tables import CellStyle
 
 from reports.document import palette
-from reports.document.text import words_in
 from reports.pdf.fonts import BOLD, REGULAR, drawable, parsed_colour, width_of, wrap
+from reports.text import words_in
 
 SIZES = (8.5, 8.0, 7.5, 7.0)
 PADDING = 3.5

@@ -9,9 +9,9 @@ from reportlab.pdfgen.canvas import Canvas
 from calculations.language import ENGLISH, current_language, localised, say, together
 from reports.document import palette
 from reports.document.formatting import long_date
-from reports.document.provenance import Provenance, Status
 from reports.pdf.archival import Metadata, make_archival
 from reports.pdf.fonts import BOLD, REGULAR, clipped, drawable, width_of
+from reports.provenance import Provenance, Status
 
 MARGIN, TOP, BOTTOM = 48, 62, 52
 SIZES = {"cover": A4, "portrait": A4, "landscape": landscape(A4)}

@@ -13,11 +13,11 @@ from typing import Any, Self
 from cryptography import x509
 
 from calculations.language import say
-from reports.document.provenance import Person, Provenance
-from reports.document.text import printable
+from reports.provenance import Person, Provenance
 from reports.signing.credentials import Credential, fingerprint
 from reports.signing.errors import Broken
 from reports.signing.keys import KeyStore
+from reports.text import printable
 
 FORMAT_VERSION = 3
 

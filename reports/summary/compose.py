@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from calculations.language import say, together
 from reports.document import Block, Paragraph, Report, Section
-from reports.document.provenance import Person
 from reports.pdf.render import render_first_that_fits
+from reports.provenance import Person
 from reports.quarter import Quarter
 from reports.sections import attention
 from reports.summary import figures

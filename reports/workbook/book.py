@@ -16,7 +16,7 @@ from openpyxl.writer.excel import ExcelWriter
 
 from calculations.catalog.schema import Unit
 from calculations.language import localised, say
-from reports.document.text import escaped, printable
+from reports.text import escaped, printable
 from reports.workbook import styles
 from reports.workbook.cells import SheetCell, SheetColumn, cell_xml, rows_xml
 from reports.workbook.styles import Style

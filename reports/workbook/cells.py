@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from numpy.typing import ArrayLike
 
 from calculations.language import localised, say
-from reports.document.text import escaped
+from reports.text import escaped
 from reports.workbook.styles import PLAIN, Style
 
 LONGEST_TEXT = 32_767

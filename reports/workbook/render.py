@@ -5,8 +5,8 @@ from datetime import UTC
 from calculations.language import localised, say, say_as
 from reports.document import Form, Report
 from reports.document.formatting import long_date
-from reports.document.text import printable
 from reports.quarter import Quarter
+from reports.text import printable
 from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import SheetCell

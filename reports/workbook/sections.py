@@ -8,7 +8,7 @@ from openpyxl.utils import get_column_letter
 from calculations.catalog.schema import Unit
 from calculations.language import localised, say, together
 from reports.document import Chart, Figures, Paragraph, Section, Table, palette
-from reports.document.text import printable
+from reports.text import printable
 from reports.workbook import styles
 from reports.workbook.book import Sheet, Workbook
 from reports.workbook.cells import SheetCell

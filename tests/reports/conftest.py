@@ -1,6 +1,6 @@
 import pytest
 
-from reports.document.provenance import Status
+from reports.provenance import Status
 from reports.signing.keys import KeyStore
 from tests.reports.packs import make_pack, quarter_of, small_book
 

@@ -14,10 +14,10 @@ from calculations.engine import calculate
 from calculations.results.frozen import digest, freeze_results
 from calculations.rulebooks import rulebook_for
 from reports.document import Report, Section
-from reports.document.provenance import Person, Provenance, Status
 from reports.pack.chain import event_hash
 from reports.pack.files import build_pack
 from reports.pack.verification import verify
+from reports.provenance import Person, Provenance, Status
 from reports.quarter import Quarter
 from tests.support import EXAMPLES, make_book, read_example, trade
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from reports.document.provenance import Status
+from reports.provenance import Status
 from reports.signing.credentials import der, pem
 from reports.signing.keys import KeyStore
 from tests.reports.packs import SIGNER, make_pack, written

@@ -8,7 +8,7 @@ from datetime import timedelta
 
 import pytest
 
-from reports.document.provenance import Status
+from reports.provenance import Status
 from reports.signing import credentials
 from reports.signing.trust import Trust
 from tests.reports.packs import PREPARER, faults, make_pack, verdicts

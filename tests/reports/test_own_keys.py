@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from reports.document.provenance import Status
 from reports.pack.verification import verify
+from reports.provenance import Status
 from reports.signing import cades, credentials
 from reports.signing.errors import SigningError
 from reports.signing.external import Device, KeyFile

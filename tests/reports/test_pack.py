@@ -7,9 +7,9 @@ import pytest
 
 from reports.archive import zip_bytes
 from reports.document import Paragraph, Section
-from reports.document.provenance import Status
 from reports.pack.compose import compose
 from reports.pack.verification import verify
+from reports.provenance import Status
 from reports.signing.credentials import pem
 from reports.signing.errors import SigningError
 from tests.reports import programs

@@ -16,10 +16,10 @@ from reports.charts.layout import draw
 from reports.charts.shapes import Label, text_width
 from reports.document import Chart, Figures, Paragraph, Report, Section, Table, phrase_frame
 from reports.document.formatting import format_value
-from reports.document.provenance import Person, Status
 from reports.pack.compose import compose
 from reports.pack.notice import coverage_notice
 from reports.pdf.render import render_report
+from reports.provenance import Person, Status
 from reports.quarter.labels import in_column
 from reports.sections import parameters, section
 from reports.sections.method_texts import METHODS

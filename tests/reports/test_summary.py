@@ -6,9 +6,9 @@ from calculations.book.editing import with_rows
 from calculations.catalog.schema import Field, Unit
 from calculations.language import speaking
 from reports.document import Paragraph, Section, Table, phrase_frame
-from reports.document.provenance import Person, Status
 from reports.pack.compose import compose
 from reports.pack.verification import verify
+from reports.provenance import Person, Status
 from reports.sections import attention
 from reports.summary import figures
 from reports.summary.compose import render_summary

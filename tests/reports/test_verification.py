@@ -13,9 +13,9 @@ import pytest
 from asn1crypto import cms
 
 from reports.archive import zip_bytes
-from reports.document.provenance import Status
 from reports.pack import evidence
 from reports.pack.verification import verify
+from reports.provenance import Status
 from reports.signing import cades, credentials, ooxml, pades
 from reports.signing.errors import Broken
 from reports.signing.keys import KeyStore

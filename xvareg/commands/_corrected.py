@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from reports.document.text import printable
+from reports.text import printable
 
 if TYPE_CHECKING:
     from calculations.corrections.recalculation import Recalculation

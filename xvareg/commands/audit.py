@@ -12,7 +12,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from reports.document.text import printable
+from reports.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, FAILED, _progress, refuse
 from xvareg.commands._django import start_django

@@ -11,7 +11,7 @@ import argparse
 from datetime import date
 from typing import TYPE_CHECKING
 
-from reports.document.text import printable
+from reports.text import printable
 from xvareg.commands import DONE
 from xvareg.commands._django import institution_named, print_notices, start_django, whole_number
 from xvareg.commands._help import actions_of

@@ -22,7 +22,7 @@ from typing import TYPE_CHECKING, Any
 
 from calculations.core import cores, progress
 from calculations.core.findings import BookRefused
-from reports.document.text import printable
+from reports.text import printable
 from xvareg import startup
 from xvareg.accounts.errors import Conflict, Refused
 from xvareg.commands import DONE, FAILED, _progress, fail, refuse

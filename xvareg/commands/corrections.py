@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from calculations.catalog.schema import Unit
 from calculations.methodology import CORRECTIONS, METHODOLOGY
 from reports.document.formatting import format_value
-from reports.document.text import printable
+from reports.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._django import start_django

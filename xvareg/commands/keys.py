@@ -21,12 +21,12 @@ from typing import Any
 
 from cryptography import x509
 
-from reports.document.text import printable
 from reports.signing.credentials import fingerprint, pem, subject
 from reports.signing.errors import SigningError
 from reports.signing.external import Device, KeyFile
 from reports.signing.keys import EVERYONE, KeyStore
 from reports.signing.trust import leads_to, read_certificates
+from reports.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, refuse
 from xvareg.commands._django import start_django

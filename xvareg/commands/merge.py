@@ -14,9 +14,9 @@ import hashlib
 import sys
 from pathlib import Path
 
-from reports.document.text import printable
 from reports.merge.joining import Merged, merge
 from reports.merge.reading import MergeRefused, read_path
+from reports.text import printable
 from xvareg.commands import DONE, FAILED, REFUSED
 from xvareg.commands._plurals import counted
 

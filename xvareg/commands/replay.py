@@ -12,7 +12,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from calculations.methodology import METHODOLOGY
-from reports.document.text import printable
+from reports.text import printable
 from xvareg.commands import DONE, FAILED, _progress
 from xvareg.commands._corrected import print_corrected
 from xvareg.commands._django import start_django, stored_run

@@ -16,12 +16,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from reports.document.provenance import Person
-from reports.document.text import printable
 from reports.pack.verification import Verdict, verify
+from reports.provenance import Person
 from reports.signing.errors import SigningError
 from reports.signing.keys import KeyStore
 from reports.signing.trust import Trust, read_certificates
+from reports.text import printable
 from xvareg import paths
 from xvareg.commands import DONE, _progress, fail, refuse
 from xvareg.commands._corrected import print_corrected

@@ -6,8 +6,8 @@ from django.contrib.auth.models import User
 
 from calculations.core import progress
 from calculations.language import say
-from reports.document.provenance import Person, Status
 from reports.pack.merged import MergedFiles
+from reports.provenance import Person, Status
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.accounts.errors import Conflict
 from xvareg.approvals.models import Confirmation, Override

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from django.core.files import File
 
 from calculations.language import say, together
-from reports.document.provenance import Provenance
-from reports.document.provenance import Status as ReportStatus
+from reports.provenance import Provenance
+from reports.provenance import Status as ReportStatus
 from xvareg import paths
 from xvareg.accounts.errors import Invalid
 from xvareg.accounts.models import Institution
@@ -55,13 +55,13 @@ def verify_report(
 
 def _evidence_for(institution: Institution, digest: str) -> bytes | None:
     """From the trail, since a filing that is sent back no longer lists what was signed."""
-    from reports.pack.evidence import NAME
+    from reports.pack.verification import EVIDENCE
 
     events = Event.objects.filter(institution_id=institution.pk, action__in=_SIGNING, payload__contains=digest)
     for event in events.order_by("-id"):
         files = (event.state or {}).get(_SIGNING[event.action], {})
-        if digest in files.values() and NAME in files:
-            return blobs.get(files[NAME])
+        if digest in files.values() and EVIDENCE in files:
+            return blobs.get(files[EVIDENCE])
     return None
 
 

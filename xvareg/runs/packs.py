@@ -8,8 +8,8 @@ from django.db import transaction
 from django.db.models import Model
 
 from reports.document import Section
-from reports.document.provenance import Person, Provenance, Status
 from reports.pack.merged import MergedFiles
+from reports.provenance import Person, Provenance, Status
 from xvareg import audit, paths
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.audit import blobs
