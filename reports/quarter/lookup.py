@@ -37,15 +37,6 @@ def largest_first(
     return _taken(table, chosen[np.argsort(-(np.abs(values) if by_size else values), kind="stable")])
 
 
-def positions_by_key(rows: pd.DataFrame, among: pd.DataFrame, key: Sequence[str]) -> Ints:
-    """Where each row stands among the others, which are unique by those columns; -1 where it is absent."""
-    numbers = np.zeros(len(among) + len(rows), np.intp)
-    for name in key:
-        codes, distinct = pd.factorize(pd.concat([among[name], rows[name]]).array, use_na_sentinel=False)
-        numbers = pd.factorize(numbers * len(distinct) + codes)[0]
-    return np.where(numbers < len(among), numbers, -1)[len(among) :]
-
-
 def _found(table: pd.DataFrame, wanted: Mapping[str, Any]) -> Ints:
     first, *others = wanted.items()
     found = positions_of(table, *first)

@@ -1,10 +1,12 @@
 """The netting units of a run, each with its filed figures."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from calculations.capital.units import stored_units
-from calculations.core.arrays import fill, filled_text, group_sum, positions, shares, with_columns
+from calculations.core.arrays import Ints, fill, filled_text, group_sum, positions, shares, with_columns
 from reports.quarter import Quarter
 
 SUMMED = (
@@ -28,6 +30,15 @@ def filed_units(quarter: Quarter) -> pd.DataFrame:
     index = positions(units["netting_set"], sets["netting_set"])
     units = with_columns(units, {"set_index": index, "counterparty": sets["counterparty"].array.take(index)})
     return _shared_out(quarter, units) if stored_units(quarter.results)[0] == "netting_sets" else units
+
+
+def positions_by_key(rows: pd.DataFrame, among: pd.DataFrame, key: Sequence[str]) -> Ints:
+    """Where each row stands among the others, which are unique by those columns; -1 where it is absent."""
+    numbers = np.zeros(len(among) + len(rows), np.intp)
+    for name in key:
+        codes, distinct = pd.factorize(pd.concat([among[name], rows[name]]).array, use_na_sentinel=False)
+        numbers = pd.factorize(numbers * len(distinct) + codes)[0]
+    return np.where(numbers < len(among), numbers, -1)[len(among) :]
 
 
 def _shared_out(quarter: Quarter, units: pd.DataFrame) -> pd.DataFrame:

@@ -3,15 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import shares
+from calculations.core.arrays import rows_where, shares
 from reports.quarter import Quarter
-from reports.quarter.lookup import matching
 
 
 def charges(quarter: Quarter) -> pd.DataFrame:
     """Where an override states the charge, the parts share it as they did the calculated one."""
     parts, rules = quarter.results["cva_charges"], quarter.rules
-    parts = matching(parts, filed=True)
+    parts = rows_where(parts, parts["filed"].to_numpy(bool))
     charge, stated = parts["charge"].to_numpy(), quarter.results.summary["k_cva"]
     if not np.isclose(charge.sum(), stated, rtol=1e-12, atol=0):
         charge = stated * shares(np.zeros(len(parts), np.intp), charge, 1)
@@ -45,7 +44,8 @@ def stand_alone(quarter: Quarter, methods: set[str]) -> pd.DataFrame:
 
 
 def hedges(quarter: Quarter) -> pd.DataFrame:
-    return matching(quarter.results["cva_hedges"], recognised=True)
+    rows = quarter.results["cva_hedges"]
+    return rows[rows["recognised"].to_numpy(bool, na_value=False)]
 
 
 def value_at_risk(quarter: Quarter) -> pd.DataFrame:

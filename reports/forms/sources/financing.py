@@ -7,7 +7,7 @@ import pandas as pd
 
 from calculations.core.arrays import Bools, Floats, Ints, group_sum, is_among, positions
 from reports.quarter import Quarter
-from reports.quarter.lookup import positions_by_key
+from reports.quarter.units import positions_by_key
 
 _KEY = ["netting_set", "lone_trade"]
 _UNDERLYINGS = {

@@ -31,7 +31,7 @@ from calculations.exposure.saccr.parts import NEAR_LEG, SOLD_OPTION, SPREAD
 from calculations.portfolio.trades import is_listed
 from reports.forms.sources.exposures import by_sign, unit_of_trades
 from reports.quarter import Quarter
-from reports.quarter.lookup import positions_by_key
+from reports.quarter.units import positions_by_key
 
 COMMODITY_TYPES = ("energy", "metals", "agricultural", "climatic", "other")
 CREDIT_PRODUCTS = products_that(lambda product: product.asset_class == "credit")

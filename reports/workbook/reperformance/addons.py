@@ -11,7 +11,7 @@ from calculations.exposure.saccr.addons import BUCKETS
 from calculations.exposure.saccr.parts import DRIVER
 from calculations.language import say
 from reports.quarter import Quarter
-from reports.quarter.lookup import positions_by_key
+from reports.quarter.units import positions_by_key
 from reports.workbook.formulas import Term, absolute, choose, exp, greatest, least, ln, normal, sqrt, total_if
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS

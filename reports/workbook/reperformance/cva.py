@@ -8,7 +8,8 @@ from calculations.capital.units import stored_units
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions, ratio
 from calculations.language import say
-from reports.quarter.lookup import matching, positions_by_key, records_matching
+from reports.quarter.lookup import matching, records_matching
+from reports.quarter.units import positions_by_key
 from reports.quarter.words import CVA_CHARGES
 from reports.workbook.formulas import (
     Term,

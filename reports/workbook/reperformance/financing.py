@@ -3,7 +3,7 @@
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import positions
 from calculations.language import say
-from reports.quarter.lookup import positions_by_key
+from reports.quarter.units import positions_by_key
 from reports.workbook.formulas import Term, absolute, choose, greatest, sqrt, total_if
 from reports.workbook.reperformance.working import Working, Workings
 from reports.workbook.results import MOST_ROWS
