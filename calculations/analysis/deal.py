@@ -99,16 +99,12 @@ def home_set(part: Book, deal: Deal) -> str:
     """The deal's set: the named one, the counterparty's only one for derivatives, a new one, or none."""
     names = part["netting_sets"]["netting_set"].tolist()
     if deal.netting_set and deal.netting_set not in names:
-        theirs = (
-            say("Its sets are {names}.", names=", ".join(names[:10]))
-            if names
-            else say("It has none: leave this blank.")
-        )
+        theirs = say("Its sets are {names}.", names=", ".join(names[:10]))
         message = say(
             "'{netting_set}' is not a netting set of {counterparty}. {advice}",
             netting_set=deal.netting_set,
             counterparty=deal.counterparty,
-            advice=theirs,
+            advice=theirs if names else say("It has none: leave this blank."),
         )
         refuse("netting_set", message)
     financing = set(part["sfts"]["netting_set"].unique()) - set(part["trades"]["netting_set"].unique())
@@ -160,20 +156,14 @@ def _with_terms(book: Book, deal: Deal, home: str) -> Book:
 
 def _netted(book: Book, home: str) -> Book:
     """Lone trades join the set with their collateral. Their own profiles no longer mean anything."""
-    trades, collateral, profiles, by_unit, stated = (
-        book[name] for name in ("trades", "collateral", "exposures", "unit_exposures", "stated_results")
+    trades, collateral = book["trades"], book["collateral"]
+    lone, held = trades.loc[trades["netting_set"] == "", "trade_id"], collateral["netting_set"]
+    keys = {"exposures": "netting_set", "unit_exposures": "netting_set", "stated_results": "key"}
+    return book.with_tables(
+        trades=trades.assign(netting_set=trades["netting_set"].replace("", home)),
+        collateral=collateral.assign(netting_set=held.mask(held.isin(lone), home)),
+        **{name: book[name][~book[name][key].isin(lone)].reset_index(drop=True) for name, key in keys.items()},
     )
-    lone = trades.loc[trades["netting_set"] == "", "trade_id"]
-    tables = {
-        "trades": trades.assign(netting_set=trades["netting_set"].replace("", home)),
-        "collateral": collateral.assign(
-            netting_set=collateral["netting_set"].mask(collateral["netting_set"].isin(lone), home)
-        ),
-        "exposures": profiles[~profiles["netting_set"].isin(lone)].reset_index(drop=True),
-        "unit_exposures": by_unit[~by_unit["netting_set"].isin(lone)].reset_index(drop=True),
-        "stated_results": stated[~stated["key"].isin(lone)].reset_index(drop=True),
-    }
-    return book.with_tables(**tables)
 
 
 def _with_trade(book: Book, deal: Deal, home: str) -> Book:

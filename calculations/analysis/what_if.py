@@ -12,6 +12,7 @@ import pandas as pd
 from calculations.analysis.deal import NEW_TRADE, Deal, home_set, part_for, with_deal, with_margin_called
 from calculations.book.life import is_option
 from calculations.book.model import Book
+from calculations.capital.formulas import formula_charge
 from calculations.capital.units import stored_units
 from calculations.core.arrays import Floats, fill, is_among, one_of, positions, ratio
 from calculations.core.findings import Severity
@@ -21,7 +22,7 @@ from calculations.exposure.table import Holdings, tabulate
 from calculations.exposure.units import netting_units
 from calculations.ifrs13.totals import total
 from calculations.language import say, upper_first
-from calculations.profitability.capital import cva_formula, formula_charge
+from calculations.profitability.capital import cva_formula
 from calculations.profitability.returns import earnings, least_spread_bp, return_on
 from calculations.results import Results
 from calculations.rulebooks import Rulebook, filed_method

@@ -7,13 +7,12 @@ import pandas as pd
 
 from calculations.capital.advanced.charge import advanced_parts
 from calculations.capital.charge_review import review_charge
-from calculations.capital.exemptions import record_savings
+from calculations.capital.exemptions import record_savings, record_subsets
 from calculations.capital.formulas import FORMULAS, Charge, shares, supervisory_discount, unit_discounts
 from calculations.capital.hedges import Hedges, arrange_hedges, record_hedges
 from calculations.capital.profiles import record_regulatory_cva
 from calculations.capital.sa.charge import sa_parts
 from calculations.capital.scope import CLEARED, charged_units
-from calculations.capital.subsets import record_subsets
 from calculations.capital.units import parties_with, set_means, sets_with, totals
 from calculations.core.arrays import Bools, end_to_end
 from calculations.core.findings import Severity
@@ -41,7 +40,11 @@ def cva_capital(calc: Calculation) -> None:
     filed = filed_method(calc.book, calc.rules, "cva_method")
     wanted = [filed] if calc.filed_only else list(MEASURE_OF)
     methods = {name: [formula(calc, hedges, units, usable)] for name, formula in FORMULAS.items() if name in wanted}
-    methods |= _models(calc, hedges, units, usable, wanted)
+    models = {name: model for name, model in (("advanced", advanced_parts), ("sa", sa_parts)) if name in wanted}
+    if models and len(calc.book["credit_spreads"]):
+        record_regulatory_cva(calc)
+    # A model has no parts where the book lacks its market data or sensitivities.
+    methods |= {name: parts for name, model in models.items() if (parts := model(calc, hedges, units, usable))}
     if filed not in methods:
         return  # an error says what it lacks
     calc.measures |= {MEASURE_OF[method]: parts[0].total for method, parts in methods.items()}
@@ -49,7 +52,7 @@ def cva_capital(calc: Calculation) -> None:
     if not calc.filed_only:
         _record_methods(calc, hedges, methods, filed)
         record_savings(calc, hedges, methods[filed])
-        record_subsets(calc, hedges, methods[filed])
+        record_subsets(calc, methods[filed])
         review_charge(calc, hedges, methods[filed])
     if filed == "simplified" and (unmet := _unmet_condition(calc)):
         message = say(
@@ -74,17 +77,6 @@ def _unmet_condition(calc: Calculation) -> str:
             euros=euros,
         )
     return ""
-
-
-def _models(
-    calc: Calculation, hedges: Hedges, units: Bools, usable: Bools, wanted: list[str]
-) -> dict[str, list[Charge]]:
-    """The methods that need market data or sensitivities, where the book has them."""
-    models = {name: model for name, model in (("advanced", advanced_parts), ("sa", sa_parts)) if name in wanted}
-    if models and len(calc.book["credit_spreads"]):
-        record_regulatory_cva(calc)
-    found = {name: model(calc, hedges, units, usable) for name, model in models.items()}
-    return {method: parts for method, parts in found.items() if parts}
 
 
 def _record_methods(calc: Calculation, hedges: Hedges, methods: dict[str, list[Charge]], filed: str) -> None:

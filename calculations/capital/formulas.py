@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.ratings import UNRATED
-from calculations.capital.hedges import Hedges
+from calculations.capital.hedges import Hedges, arrange_hedges
+from calculations.capital.scope import charged_units
 from calculations.capital.units import parties_with
 from calculations.core.arrays import Bools, Floats, Ints, fill, group_sum, lookup, ratio
 from calculations.exposure.table import ExposureTable
@@ -129,7 +130,8 @@ def full_charge(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) 
     rules, rows, names = calc.rules, hedges.rows, hedges.names
     reduced = reduced_charge(calc, hedges, units, usable)
     scva, is_index, party = reduced.by_party["scva"], rows["is_index"].to_numpy(), rows["party"].to_numpy()
-    weight = hedges.mean_by_name(sector_weights(names["sector"], names["step"].to_numpy(), rules))
+    hedge, by_name = names["hedge"].to_numpy(), sector_weights(names["sector"], names["step"].to_numpy(), rules)
+    weight = group_sum(hedge, by_name, len(rows)) / np.bincount(hedge, minlength=len(rows))
     weight = weight * np.where(is_index, rules["ba_cva.index_scalar"], 1)
     amount = weight * _maturity_notional(hedges, rules) * usable
     correlation = np.where(is_index, np.nan, lookup(rows["relation"], rules["ba_cva.hedge_correlation"]))
@@ -166,6 +168,12 @@ FORMULAS = {
     "ba_full": full_charge,
     "simplified": simplified_charge,
 }
+
+
+def formula_charge(calc: Calculation, method: str, units: Bools | None = None, held: Bools | bool = True) -> Charge:
+    """On those units, by default all that are charged, with the hedges that are `held` and eligible against them."""
+    units, hedges = charged_units(calc) if units is None else units, arrange_hedges(calc)
+    return FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units) & held)
 
 
 def is_investment_grade(steps: Ints, rules: Rulebook) -> Bools:

@@ -11,7 +11,6 @@ from calculations.capital.units import sets_with
 from calculations.catalog import reasons
 from calculations.core.arrays import (
     Bools,
-    Floats,
     fill,
     group_sum,
     is_among,
@@ -41,10 +40,6 @@ class Hedges:
 
     rows: pd.DataFrame
     names: pd.DataFrame
-
-    def mean_by_name(self, per_name: Floats) -> Floats:
-        hedge = self.names["hedge"].to_numpy()
-        return group_sum(hedge, per_name, len(self.rows)) / np.bincount(hedge, minlength=len(self.rows))
 
     def faults(self, calc: Calculation, sets: Bools) -> dict[str, Bools]:
         """Each reason why a hedge cannot count against a charge on these netting sets, and those that it holds for."""

@@ -15,11 +15,10 @@ from calculations.capital.standardised_weights import (
     unit_weights,
 )
 from calculations.capital.units import is_live, is_wrong_way, mean_by_ead, parties_with, party_index, set_means
-from calculations.capital.weights import stated_weights
-from calculations.core.arrays import Figures, Floats, fill, shares
+from calculations.core.arrays import Figures, Floats, fill, lookup, shares
 from calculations.exposure.table import ExposureTable
 from calculations.market.credit.parties import capital_ratings, in_default, party_steps
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
 
 _WEIGHT_METHODS = pd.array(["standardised", "irb"], dtype="str")
 
@@ -144,3 +143,20 @@ def _irb_risk_weights(calc: Calculation, found: _Figures, standardised: Floats) 
     found.parties |= {name: figure * shown for name, figure in figures.items()} | {"irb_own_lgd": given.is_own}
     calc.measures["expected_loss"] = found.parties["expected_loss"][figures["irb_exposure"] > 0].sum()
     return np.where(kept, standardised, irb.weight * shown[party])
+
+
+def filed_weights(calc: Calculation, maturity: Floats) -> Floats:
+    """The weights that would be filed at these maturities, by unit. It needs only the scope, and records nothing."""
+    weight = unit_weights(calc).weight
+    if is_irb_filed(calc):
+        weight = fill(irb_weights(calc, maturity).weight, weight)
+    return fill(stated_weights(calc)[party_index(calc)], weight * unit_factors(calc))
+
+
+@once
+def stated_weights(calc: Calculation) -> Floats:
+    """By counterparty, the weight that the book states in place of the calculated one; else NaN."""
+    stated = calc.book["stated_results"]
+    rows = zip(stated["figure"], stated["key"], stated["value"], strict=True)
+    weights = {key: value for figure, key, value in rows if figure == "risk_weight"}
+    return lookup(calc.portfolio.counterparties["counterparty"], weights)

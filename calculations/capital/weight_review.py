@@ -7,9 +7,9 @@ from calculations.capital.class_review import review_classes
 from calculations.capital.classes import has_intragroup_permission, is_sme
 from calculations.capital.domestic import denominated_in, has_domestic_relief, in_own_currency
 from calculations.capital.irb import irb_parameters, is_irb_filed, needs_foundation_lgd, own_lgd, stays_standardised
+from calculations.capital.rwa import stated_weights
 from calculations.capital.standardised_weights import weights_by_currency
 from calculations.capital.units import is_live, is_wrong_way, parties_with, party_index, report_sets
-from calculations.capital.weights import is_calculated
 from calculations.core.arrays import Bools, one_of
 from calculations.core.findings import Severity
 from calculations.exposure.table import ExposureTable
@@ -30,7 +30,7 @@ _GOVERNMENTS = ("sovereign", "regional_government")
 
 
 def review_weights(calc: Calculation) -> None:
-    units = is_live(calc) & is_calculated(calc)
+    units = is_live(calc) & np.isnan(stated_weights(calc))[party_index(calc)]
     under_irb = units & ~stays_standardised(calc) & is_irb_filed(calc)
     if calc.rules["risk_weight.special_cases"]:
         by_class = units & ~one_of(calc.tables["netting_units"]["weight_rule"], "risk_weight.ccp_client")

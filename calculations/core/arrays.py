@@ -253,6 +253,13 @@ def first_members(group: Ints, size: int) -> Ints:
     return first
 
 
+def first_preferred(group: Ints, preferred: Bools, size: int) -> Ints:
+    """The position of each group's first member that is preferred, else of its first."""
+    first = np.full(size, 2 * len(group), np.intp)
+    np.minimum.at(first, group, np.arange(len(group)) + len(group) * ~preferred)
+    return first % max(len(group), 1)
+
+
 def number_groups(key: Ints) -> tuple[Ints, Ints]:
     """Number the distinct keys, none negative, in ascending order: each row's group, and each group's first row."""
     span = int(key.max(initial=0)) + 1

@@ -5,9 +5,9 @@ from functools import partial
 from calculations.backtests.stage import backtest
 from calculations.capital import stage as capital
 from calculations.capital.charges import cva_capital
+from calculations.capital.rwa import filed_weights
 from calculations.capital.sa.charge import SuppliedSensitivities, place_sensitivities
 from calculations.capital.scope import cva_scope
-from calculations.capital.weights import filed_weights
 from calculations.engine import opening
 from calculations.exposure import stage as exposure
 from calculations.exposure.coverage import CoverageTest, imm_coverage
@@ -21,7 +21,6 @@ from calculations.market.curves import BuiltCurves
 from calculations.pricing import stage as pricing
 from calculations.pricing.state import KnownPrices, Priced, prices_of
 from calculations.profitability import stage as profitability
-from calculations.profitability.kva import record_kva
 from calculations.provisions import stage as provisions
 from calculations.quality import stage as quality
 from calculations.simulation import stage as simulation
@@ -143,7 +142,7 @@ CVA_CAPITAL = Stage(
 FVA = Stage("FVA", ifrs13.fva, reads=(CVA,), blanks=("netting_sets.fva",))
 COLVA = Stage(say("ColVA and jumps to default"), ifrs13.colva_and_jumps, reads=(CVA, EXPOSURE))
 MVA = Stage("MVA", funding.record_mva, reads=(PREPARED,))
-KVA = Stage("KVA", record_kva, reads=(CVA_CAPITAL,))
+KVA = Stage("KVA", profitability.record_kva, reads=(CVA_CAPITAL,))
 OFFSETTING = Stage(
     say("Offsetting"),
     offsetting.record,

@@ -67,6 +67,10 @@ def _underlying_multiplier(category: str, subclass: str, rules: SmRules, qualify
     return rules.multipliers[subclass if named else "other"]
 
 
+def _some(unit: Ints, where: Bools, kind: int, number: Ints | int, weighted: Floats) -> _Positions:
+    return _Positions(unit[where], np.broadcast_to(number, len(unit))[where] * _KINDS + kind, weighted[where])
+
+
 class _Splitter:
     """Turns trades and collateral into weighted risk positions."""
 
@@ -99,15 +103,12 @@ class _Splitter:
     def _currency(self, names: pd.Series) -> Ints:
         return lookup(names, self.currencies, missing=-1).astype(np.intp)
 
-    def _some(self, where: Bools, kind: int, number: Ints, weighted: Floats) -> _Positions:
-        return _Positions(self.unit[where], number[where] * _KINDS + kind, weighted[where])
-
     def _leg(self, currency: Ints, amount: Floats, *, rates: Bools, fx: Bools) -> Iterator[_Positions]:
         """A payment leg; `amount` is positive when it is received."""
         multipliers, bands = self.rules.multipliers, len(self.rules.maturity_bands) + 1
         weighted = amount * self.duration * multipliers["interest_rate"]
-        yield self._some(rates & ~self.is_short, _RATES, currency * bands + self.band, weighted)
-        yield self._some(fx & (currency != self.home), _CURRENCY, currency, amount * multipliers["fx"])
+        yield _some(self.unit, rates & ~self.is_short, _RATES, currency * bands + self.band, weighted)
+        yield _some(self.unit, fx & (currency != self.home), _CURRENCY, currency, amount * multipliers["fx"])
 
     def of_trades(self) -> Iterator[_Positions]:
         trades, product = self.trades, self.trades["product"]
@@ -133,7 +134,7 @@ class _Splitter:
         categories, held = trades["asset_class"].array, against_cash | self._in("credit")
         for entity, rows, sign in zip(self._entities(), (held, held & paired), (1, -1), strict=True):
             underlying = entity * len(ASSET_CLASSES) + categories.codes
-            yield self._some(rows, _UNDERLYING, underlying, sign * size * table[kind])
+            yield _some(self.unit, rows, _UNDERLYING, underlying, sign * size * table[kind])
 
     def _numbered(self, names: list[str]) -> Ints:
         """The same number for every spelling of an underlying."""
@@ -150,26 +151,22 @@ class _Splitter:
         multipliers, asset, amount = self.rules.multipliers, items["asset"], -items["market_value"].to_numpy()
         currency = self._currency(items["currency"])
 
-        def some(where: Bools, kind: int, number: Ints | int, weight: Floats | float) -> _Positions:
-            hedging_set = np.broadcast_to(number, len(items)) * _KINDS + kind
-            return _Positions(unit[where], hedging_set[where], (amount * weight)[where])
-
         is_gold = one_of(asset, "gold")
-        yield some((currency != self.home) & ~is_gold, _CURRENCY, currency, multipliers["fx"])
+        yield _some(unit, (currency != self.home) & ~is_gold, _CURRENCY, currency, amount * multipliers["fx"])
         gold = self._numbered([_GOLD])[0] * len(ASSET_CLASSES) + ASSET_CLASSES.index("commodity")
-        yield some(is_gold, _UNDERLYING, gold, multipliers["gold"])
+        yield _some(unit, is_gold, _UNDERLYING, gold, amount * multipliers["gold"])
         # The book does not name an issuer, so these offset no trade.
         weight = np.where(one_of(asset, "other", "fund"), multipliers["other"], multipliers["equity"])
         unnamed = one_of(asset, "equity", "index_equity", "other", "fund")
-        yield some(unnamed, _UNNAMED, asset.array.codes.astype(np.intp), weight)
+        yield _some(unit, unnamed, _UNNAMED, asset.array.codes.astype(np.intp), amount * weight)
 
         life = fill(band_years(items["end"], items["end_date"], self.calc.book.as_of), np.inf)
         ladder = currency * (len(self.rules.maturity_bands) + 1) + np.searchsorted(self.rules.maturity_bands, life)
         weight = self._annuity(np.zeros(len(items)), fill(items["end"], np.inf)) * multipliers["interest_rate"]
         bond = one_of(asset, *BONDS) & (life >= self.rules.maturity_bands[0])
         sovereign = one_of(asset, "sovereign_bond")
-        yield some(bond & ~sovereign, _RATES, ladder, weight)
-        yield some(bond & sovereign, _GOVERNMENT_RATES, ladder, weight)  # Art. 281(2)
+        yield _some(unit, bond & ~sovereign, _RATES, ladder, amount * weight)
+        yield _some(unit, bond & sovereign, _GOVERNMENT_RATES, ladder, amount * weight)  # Art. 281(2)
 
 
 def unit_exposures(calc: Calculation, units: NettingUnits, full: Saccr, collateral: pd.DataFrame) -> Figures:

@@ -11,7 +11,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calculations.catalog import RESULT_TABLES
-from calculations.core.arrays import Bools, Figures, Floats, Ints, end_to_end, group_sum, positions, with_columns
+from calculations.core.arrays import (
+    Bools,
+    Figures,
+    Floats,
+    Ints,
+    end_to_end,
+    first_preferred,
+    group_sum,
+    positions,
+    with_columns,
+)
 from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
 
@@ -73,9 +83,7 @@ class ExposureTable(Holdings):
 
     def leading_rows(self, preferred: Bools) -> Ints:
         """The row whose labels each netting set shows: its first that is preferred, else its first."""
-        first = np.full(len(self.main_sets), 2 * len(self), np.intp)
-        np.minimum.at(first, self.set_index, np.arange(len(self)) + len(self) * ~preferred)
-        return first[self.main_sets] % max(len(self), 1)
+        return first_preferred(self.set_index, preferred, len(self.main_sets))[self.main_sets]
 
     def of_kind(self, kind: str, per_row: Floats) -> Floats:
         """A figure of each row, for the holdings of one kind."""

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.tables.groups import BRIDGED
-from calculations.capital.formulas import FORMULAS
+from calculations.capital.formulas import FORMULAS, formula_charge
 from calculations.capital.hedges import arrange_hedges
 from calculations.capital.scope import charged_units
 from calculations.catalog.groups import BRIDGE_STEPS
-from calculations.core.arrays import Bools, Floats, group_sum, lookup, positions
+from calculations.core.arrays import Floats, group_sum, lookup, positions
 from calculations.exposure.table import ExposureTable
 from calculations.group.members import member_of
 from calculations.rulebooks import filed_method
@@ -65,14 +65,9 @@ def _cva_charges(calc: Calculation, codes: pd.Series, owner: np.ndarray) -> tupl
 
     A model's charge cannot be taken apart so, and gives NaN.
     """
-    formula = FORMULAS.get(filed_method(calc.book, calc.rules, "cva_method"))
-    if formula is None:
+    if (method := filed_method(calc.book, calc.rules, "cva_method")) not in FORMULAS:
         return np.full(len(codes), np.nan), np.nan, np.nan
     units, hedges = charged_units(calc), arrange_hedges(calc)
     of_unit, of_hedge = owner[calc[ExposureTable].set_index], positions(member_of(hedges.rows["hedge"]), codes)
-
-    def charge(charged: Bools, held: Bools) -> float:
-        return formula(calc, hedges, charged, hedges.eligible_for(calc, charged) & held).total
-
-    alone = np.array([charge(units & (of_unit == at), of_hedge == at) for at in range(len(codes))])
-    return alone, charge(units, of_hedge >= 0), charge(units, np.ones(len(of_hedge), bool))
+    alone = [formula_charge(calc, method, units & (of_unit == at), of_hedge == at).total for at in range(len(codes))]
+    return np.array(alone), formula_charge(calc, method, held=of_hedge >= 0).total, formula_charge(calc, method).total

@@ -10,7 +10,17 @@ import pandas as pd
 from calculations.book.frames import complete, is_default
 from calculations.book.schema import Column, Kind
 from calculations.book.tables import TABLES
-from calculations.core.arrays import Bools, Ints, filled_text, first_members, group_sum, is_among, listed, positions
+from calculations.core.arrays import (
+    Bools,
+    Ints,
+    filled_text,
+    first_members,
+    first_preferred,
+    group_sum,
+    is_among,
+    listed,
+    positions,
+)
 from calculations.core.findings import Severity
 from calculations.group.members import Member, lei_key, translated
 from calculations.language import say, say_as, together
@@ -75,7 +85,7 @@ def merged(rows: pd.DataFrame, books: Sequence[Member]) -> tuple[pd.DataFrame, M
         if column.name not in many or is_default("counterparties", column.name, many[column.name]):
             continue
         states = _states(rows, column)[shared]
-        chosen = _first(party, states, len(names))
+        chosen = first_preferred(party, states, len(names))
         one[column.name] = many[column.name].array.take(chosen)
         by_group = (many["book"].to_numpy() == 0)[chosen] & states[chosen]
         if column.name in _ADDED:
@@ -115,14 +125,6 @@ def _states(rows: pd.DataFrame, column: Column) -> Bools:
     if column.name == "cva_exemption":
         return (values != "").to_numpy() | (book > 0)
     return (values.notna() & (values != "")).to_numpy()
-
-
-def _first(party: Ints, states: Bools, size: int) -> Ints:
-    """The position of each counterparty's first row that states a value, else of its first row."""
-    rank = np.arange(len(party)) + len(party) * ~states
-    first = np.full(size, 2 * len(party))
-    np.minimum.at(first, party, rank)
-    return first % len(party)
 
 
 def _added(many: pd.DataFrame, name: str, party: Ints, by_group: Bools, books: Sequence[Member]) -> np.ndarray:

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from calculations.book.tables.trades import WITH_DURATION
 from calculations.conventions.products import COLLARS
-from calculations.core.arrays import Bools, Floats, fill, group_sum, one_of, ratio
+from calculations.core.arrays import Bools, Floats, fill, group_sum, lookup, one_of, ratio
 from calculations.ifrs13.cva import Measurement
 from calculations.ifrs13.periods import Periods, trade_counts
-from calculations.ifrs13.sizes import typical_values
 from calculations.ifrs13.wrong_way import positive_part
-from calculations.stages.calculation import Calculation
+from calculations.stages.calculation import Calculation, once
 
 
 def record(calc: Calculation, measured: Measurement | None, contributions: pd.DataFrame | None) -> None:
@@ -61,3 +61,12 @@ def _stand_alone_shares(calc: Calculation, side: int) -> Floats:
     weight = portfolio.lives_to_break() * exposure
     in_set = portfolio.by_set(weight)[owner]
     return np.where(in_set > 0, ratio(weight, in_set, if_zero=0), 1 / counts[owner])
+
+
+@once
+def typical_values(calc: Calculation) -> Floats:
+    """The standard deviation of each trade's value at mid-life, at the usual volatility of its asset class."""
+    trades, life = calc.portfolio.trades, calc.portfolio.lives_to_break()
+    duration = np.where(one_of(trades["asset_class"], *WITH_DURATION), life / 2, 1)
+    volatility = lookup(trades["asset_class"], calc.rules["ifrs13.allocation_volatility"])
+    return trades["exposure_notional"].to_numpy() * volatility * duration * np.sqrt(life / 2)

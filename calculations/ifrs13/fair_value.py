@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from calculations.core.arrays import Floats, fill, ratio
+from calculations.core.findings import Severity
 from calculations.ifrs13.cva import Measurement
-from calculations.ifrs13.stated import booked_shares
 from calculations.ifrs13.totals import add_at_all_levels, total
+from calculations.language import say
 from calculations.market.credit.default_risk import is_all_riskless, riskless_sets
 from calculations.market.credit.spreads import spread_curves
 from calculations.stages.calculation import Calculation
@@ -99,3 +100,22 @@ def _spread_approximation(calc: Calculation, measured: Measurement) -> Floats:
         spread[quoted] = spread_curves(calc).spread_at(curve[quoted], periods.end[quoted])
     spread[measured.credit.riskless[periods.party_index]] = 0
     return periods.by_set(spread * periods.ee * periods.years)
+
+
+def booked_shares(calc: Calculation, base: Measurement) -> Floats:
+    """Two rows: each set's booked CVA and DVA over the calculated ones, which is 1 unless a figure is stated."""
+    booked = [calc.column("netting_sets", name) for name in ("cva", "dva")]
+    return fill(ratio(booked, [base.cva(), base.dva()], if_zero=1), 1)
+
+
+def report_unscalable(calc: Calculation, base: Measurement | None) -> None:
+    stated, sets = calc.book["stated_results"], calc.portfolio.netting_sets["netting_set"]
+    message = say(
+        "{key} has no calculated {figure} to scale, so the sensitivities and stress tests leave out the stated "
+        "{value:,.2f}."
+    )
+    for name in ("cva", "dva"):
+        if len(rows := stated[(stated["figure"] == name) & (stated["value"] > 0)]):
+            calculated = getattr(base, name)() if base else np.zeros(len(sets))
+            rows = rows[~rows["key"].isin(sets[calculated > 0])]
+            calc.report_rows(Severity.WARNING, "stated.no_sensitivity", "stated_results", rows, message, subject="key")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from calculations.collateral.margin import facing
 from calculations.core.arrays import Bools, fill, group_max, has_text
-from calculations.ifrs13.sizes import typical_values
+from calculations.ifrs13.allocation import typical_values
 from calculations.language import say
 from calculations.market.credit.spreads import party_curves
 from calculations.stages.calculation import Calculation

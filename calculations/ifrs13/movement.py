@@ -36,10 +36,10 @@ def record(calc: Calculation) -> None:
     movements = {
         name: _from_opening(calc, name, partial(_adjustment, calc, name=name))
         for name in ("cva", "dva")
-        if not np.isnan(_closing(calc, name))
+        if not np.isnan(calc.measures.get(name, np.nan))
     }
     if deferred := _deferred_profit(calc):
-        movements["deferred_profit"] = _closed(deferred, _closing(calc, "deferred_profit"))
+        movements["deferred_profit"] = _closed(deferred, calc.measures.get("deferred_profit", np.nan))
     if level_3.NAME in calc.measures:
         lines = _from_opening(calc, level_3.NAME, partial(level_3.movement, calc))
         movements[level_3.NAME] = level_3.record(calc, lines)
@@ -53,7 +53,7 @@ def record(calc: Calculation) -> None:
 
 def _from_opening(calc: Calculation, name: str, movement: Callable[[Previous], Movement]) -> Movement:
     """The opening stays as it was booked. What corrections do to it is a line of its own, ahead of every cause."""
-    start, closing = opening.start_of(calc.book, name), _closing(calc, name)
+    start, closing = opening.start_of(calc.book, name), calc.measures.get(name, np.nan)
     if start is None:
         if closing:
             opening.ask_for(calc, name)
@@ -62,10 +62,6 @@ def _from_opening(calc: Calculation, name: str, movement: Callable[[Previous], M
     if start.is_corrected:
         lines |= {"opening": booked, "corrections": lines["opening"] - booked}
     return _closed(lines, closing)
-
-
-def _closing(calc: Calculation, name: str) -> float:
-    return calc.measures.get(name, np.nan)
 
 
 def _closed(lines: Movement, closing: float) -> Movement:

@@ -1,7 +1,6 @@
 """Exposure profiles as the periods over which the adjustments are summed."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -33,10 +32,6 @@ class Periods:
     def years(self) -> Floats:
         return self.end - self.start
 
-    @cached_property
-    def _untraded(self) -> Bools:
-        return trade_counts(self.portfolio) == 0
-
     def at_start(self, at_end: Floats, today: float = 1.0) -> Floats:
         """A figure at each period's start, given its values at their ends."""
         return np.where(self.first, today, np.roll(at_end, 1))
@@ -48,7 +43,7 @@ class Periods:
         profiled = np.bincount(self.set_index, minlength=sets) > 0
         if np.isnan(sums[profiled]).all():
             return np.full(sets, np.nan)
-        return np.where(profiled | self._untraded, sums, np.nan)
+        return np.where(profiled | (trade_counts(self.portfolio) == 0), sums, np.nan)
 
 
 def trade_counts(portfolio: Portfolio) -> Ints:

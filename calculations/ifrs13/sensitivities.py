@@ -9,7 +9,7 @@ import pandas as pd
 from calculations.catalog.ifrs13 import SHIFTS
 from calculations.core.arrays import Floats
 from calculations.ifrs13.cva import Measurement
-from calculations.ifrs13.stated import booked_shares
+from calculations.ifrs13.fair_value import booked_shares
 from calculations.ifrs13.totals import add_at_all_levels, by_party, total
 from calculations.market.credit.hazards import shifted_curves
 from calculations.market.credit.spreads import BASIS_POINT, party_curves, spread_curves

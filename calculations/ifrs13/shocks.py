@@ -13,10 +13,10 @@ from calculations.book.model import Book
 from calculations.core.arrays import Floats, fill, one_of, positions
 from calculations.core.findings import Severity
 from calculations.ifrs13.cva import Measurement
+from calculations.ifrs13.fair_value import booked_shares
 from calculations.ifrs13.limits import peak_pfe
 from calculations.ifrs13.periods import Periods, periods_of
 from calculations.ifrs13.scenarios import reached, requoted, shocked_book, spread_shifts
-from calculations.ifrs13.stated import booked_shares
 from calculations.ifrs13.totals import by_party
 from calculations.ifrs13.unit_of_account import accounting_view
 from calculations.language import say

@@ -13,7 +13,6 @@ from calculations.ifrs13 import (
     sensitivities,
     shocks,
     sources,
-    stated,
     unit_of_account,
 )
 from calculations.ifrs13.cva import Measurement
@@ -78,7 +77,7 @@ def _disclose(calc: Calculation, measured: Measurement | None) -> None:
     shares = unit_of_account.accounting_view(calc).get(TradeExposures)
     allocation.record(calc, measured, shares.rows if shares else None)
     levels.record(calc)
-    stated.report_unscalable(calc, measured)
+    fair_value.report_unscalable(calc, measured)
     if measured:
         checks.coverage(calc, measured.periods)
         fair_value.record_workings(calc, measured)

@@ -13,17 +13,6 @@ from calculations.language import Day, Number, say, together, upper_first
 from calculations.overrides.targets import SEPARATOR, Kind
 from calculations.rulebooks.selection import every_parameter
 
-__all__ = [
-    "BLANKS",
-    "change_label",
-    "holds_names",
-    "label",
-    "subject_label",
-    "target_label",
-    "value_label",
-    "worded_names",
-]
-
 MOST_KEYS_NAMED = 3
 _NUMBER = re.compile(r"[-+]?(?:[0-9]*\.?[0-9]+%?|[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?)")
 # What a blank means.

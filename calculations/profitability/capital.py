@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from calculations.capital.allocation import exposure_capital, unit_capital
-from calculations.capital.formulas import FORMULAS, Charge
-from calculations.capital.hedges import arrange_hedges
+from calculations.capital.formulas import FORMULAS, formula_charge
 from calculations.capital.rwa import risk_weighted_exposures
-from calculations.capital.scope import charged_units
 from calculations.core.arrays import Floats, Ints, fill, shares
 from calculations.core.findings import Severity
 from calculations.exposure.table import DERIVATIVES, SFT, ExposureTable
@@ -34,11 +32,6 @@ def cva_formula(calc: Calculation) -> str:
     """The filed CVA method if it is a formula, else the rulebook's default, which always is."""
     filed = filed_method(calc.book, calc.rules, "cva_method")
     return filed if filed in FORMULAS else calc.rules["rulebook.cva_methods"][0]
-
-
-def formula_charge(calc: Calculation, method: str) -> Charge:
-    units, hedges = charged_units(calc), arrange_hedges(calc)
-    return FORMULAS[method](calc, hedges, units, hedges.eligible_for(calc, units))
 
 
 def filed_capital(calc: Calculation) -> Allocated:

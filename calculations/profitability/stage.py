@@ -3,9 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from calculations.capital.allocation import unit_capital
 from calculations.catalog import reasons
 from calculations.core.arrays import is_among
 from calculations.core.findings import Severity
+from calculations.ifrs13.funding import run_off_annuity
+from calculations.ifrs13.totals import add_at_all_levels
 from calculations.language import say
 from calculations.profitability.capital import capital_under, filed_capital, note_financing
 from calculations.profitability.returns import earnings, returns
@@ -63,3 +66,16 @@ def _note_gaps(calc: Calculation) -> None:
     if np.isnan(calc.column("trades", "cva")).all() and calc.book["income"]["xva"].isna().any():
         message = say("the run has no CVA, so a blank xva counts as nil. Give xva, or the data to measure CVA.")
         calc.report(Severity.NOTE, "roe.no_xva", message, table="income", column="xva")
+
+
+def record_kva(calc: Calculation) -> None:
+    """Today's capital earns the hurdle rate while it runs off, each netting unit's over the life of its own trades."""
+    hurdle, portfolio = calc.book.settings.get("hurdle_rate"), calc.portfolio
+    if hurdle is None and np.isnan(calc.measures.get("cva", np.nan)):
+        return
+    life, _ = portfolio.mean_and_longest("last_payment", "unit_index", len(portfolio.units))
+    annuity = run_off_annuity(calc, life, portfolio.units["party_index"].to_numpy())
+    rate = calc.rules["ifrs13.cost_of_capital"] if hurdle is None else hurdle
+    add_at_all_levels(calc, kva=portfolio.units_by_set(rate * unit_capital(calc) * annuity))
+    calc.measures["cost_of_capital"] = rate
+    note_financing(calc, "KVA")

@@ -10,7 +10,7 @@ from calculations.capital.advanced import earlier
 from calculations.capital.advanced.scenarios import Scenarios, overlapping_moves, years_after
 from calculations.capital.advanced.var import point_losses, quantile_scenario, scenario_losses, worst_year
 from calculations.capital.availability import doubt, is_in_rulebook, report_missing
-from calculations.capital.formulas import Charge, shares, standardised_charge
+from calculations.capital.formulas import Charge, formula_charge, shares
 from calculations.capital.hedges import Hedges
 from calculations.capital.profiles import follows_profile, hedge_curves, hedge_points, unit_curves, unit_points
 from calculations.capital.regulatory_cva import Points, period_values, regulatory_cs01, todays_spreads
@@ -82,9 +82,7 @@ def advanced_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bool
     if model is None:
         return []
     rest = units & ~modelled
-    if not rest.any():
-        return [model]
-    return [model, standardised_charge(calc, hedges, rest, hedges.eligible_for(calc, rest) & ~used)]
+    return [model, formula_charge(calc, "standardised", rest, ~used)] if rest.any() else [model]
 
 
 def _modelled_units(calc: Calculation, units: Bools) -> Bools | None:

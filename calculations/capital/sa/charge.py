@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.capital.availability import doubt, is_filed, is_in_rulebook, report_missing
-from calculations.capital.formulas import FORMULAS, Charge, shares
+from calculations.capital.formulas import Charge, formula_charge, shares
 from calculations.capital.hedges import Hedges
 from calculations.capital.sa.aggregation import class_charge
 from calculations.capital.sa.factors import place
@@ -70,8 +70,7 @@ def sa_parts(calc: Calculation, hedges: Hedges, units: Bools, usable: Bools) -> 
     inside = _without_mixed_financing(calc, units & modelled[set_index(calc)])
     parts = [Charge("sa", total, _contributions(calc, factors, inside), inside, used)]
     if (rest := units & ~inside).any():
-        theirs = hedges.eligible_for(calc, rest) & ~hedges.eligible(calc, modelled)
-        parts.append(FORMULAS[calc.rules["sa_cva.carve_out"]](calc, hedges, rest, theirs))
+        parts.append(formula_charge(calc, calc.rules["sa_cva.carve_out"], rest, ~hedges.eligible(calc, modelled)))
     return parts
 
 

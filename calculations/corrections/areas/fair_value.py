@@ -44,9 +44,8 @@ def listed_or_unquoted(run: StoredRun) -> Reach:
 def several_units(run: StoredRun) -> Reach:
     sets = run.stored["netting_sets"][["netting_set", "counterparty"]]
     owners = run.stored["netting_units"][["netting_set"]].merge(sets)["counterparty"]
-    return counterparties(owners[owners.duplicated()]) | counterparties(
-        sets.loc[sets.duplicated("counterparty"), "counterparty"]
-    )
+    with_several_sets = sets.loc[sets.duplicated("counterparty"), "counterparty"]
+    return counterparties(owners[owners.duplicated()]) | counterparties(with_several_sets)
 
 
 def settled_early_or_scheduled(run: StoredRun) -> Reach:

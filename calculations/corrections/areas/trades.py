@@ -77,10 +77,8 @@ def revived(run: StoredRun) -> Reach:
 
 def other_life(run: StoredRun) -> Reach:
     booked, live = run.book["trades"], live_trades(run.book).set_index("trade_id")
-    stated, now = (
-        _stated_life(booked),
-        live[["maturity", "risk_end"]].reindex(booked["trade_id"]).set_axis(booked.index),
-    )
+    stated = _stated_life(booked)
+    now = live[["maturity", "risk_end"]].reindex(booked["trade_id"]).set_axis(booked.index)
     moved = now["maturity"].notna() & ((now["maturity"] != stated) | (now["risk_end"] != booked["end"]))
     return _named(booked, moved | ((stated <= 0) != matured(run.book)))
 
