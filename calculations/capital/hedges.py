@@ -9,18 +9,7 @@ import pandas as pd
 from calculations.book.ratings import UNRATED, quality_steps
 from calculations.capital.units import sets_with
 from calculations.catalog import reasons
-from calculations.core.arrays import (
-    Bools,
-    fill,
-    group_sum,
-    is_among,
-    lookup,
-    one_of,
-    positions,
-    ratio,
-    sorted_by,
-    with_columns,
-)
+from calculations.core.arrays import Bools, fill, group_sum, is_among, lookup, one_of, positions, ratio, with_columns
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.credit.parties import party_steps
@@ -82,7 +71,7 @@ def check_constituents(calc: Calculation) -> None:
 
 @once
 def arrange_hedges(calc: Calculation) -> Hedges:
-    rows = sorted_by(calc.book["hedges"], "hedge")
+    rows = calc.book["hedges"].sort_values("hedge", ignore_index=True)
     is_index = one_of(rows["kind"], "index")
     party = np.where(is_index, -1, positions(rows["counterparty"], calc.portfolio.counterparties["counterparty"]))
     amount = rows["notional"].to_numpy() * lookup(rows["currency"], calc.book.fx_rates)

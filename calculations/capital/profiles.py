@@ -134,11 +134,5 @@ def _constant(calc: Calculation, members: Bools, curve: Ints, level: Floats, yea
 
 
 def _points(owner: Ints, curves: Ints, time: Floats, exposure: Floats, means: Floats) -> Points:
-    return Points(
-        owner=owner,
-        curve=curves[owner],
-        time=time,
-        exposure=exposure,
-        premium=np.zeros(len(time)),
-        period_exposure=means,
-    )
+    curve, nil = curves[owner], np.zeros(len(time))
+    return Points(owner=owner, curve=curve, time=time, exposure=exposure, premium=nil, period_exposure=means)

@@ -4,18 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import (
-    Figures,
-    Floats,
-    group_max,
-    group_sum,
-    labels,
-    number_groups,
-    one_of,
-    ratio,
-    rows_where,
-    with_columns,
-)
+from calculations.core.arrays import Figures, Floats, group_max, one_of, ratio, rows_where, with_columns
 from calculations.core.findings import Severity
 from calculations.exposure import cem, checks, oem, sm
 from calculations.exposure.filed import PARTS, with_filed_exposure
@@ -162,16 +151,9 @@ def _publish_addons(calc: Calculation, full: Saccr, simple: Simplified, of_other
         calc.tables["simplified_hedging_sets"] = tables.hedging_set_table(
             full, units, full.ordinary_drivers, simple.tree, addon=simple.set_addon
         )
-    calc.tables["asset_classes"] = _by_asset_class(full, sets)
-
-
-def _by_asset_class(full: Saccr, sets: pd.DataFrame) -> pd.DataFrame:
     binding = np.where(full.by_unit["capped"][full.tree.unit], full.set_addon_unmargined, full.set_addon)
-    category, amounts = sets["asset_class"].array, np.column_stack([sets["notional"], sets["mtm"], binding])
-    kind, first = number_groups(category.codes.astype(np.intp))
-    sums = pd.DataFrame(amounts, columns=labels(("notional", "mtm", "addon"))).groupby(kind).sum(skipna=False)
-    counts = group_sum(kind, sets["trades"], len(first)).astype(np.int64)
-    return with_columns(sums, {"asset_class": category.take(first), "trades": counts})
+    sums = pd.DataFrame({name: sets[name].to_numpy() for name in ("trades", "notional", "mtm")} | {"addon": binding})
+    calc.tables["asset_classes"] = sums.groupby(sets["asset_class"], observed=True).sum(skipna=False).reset_index()
 
 
 def _parts_of_trades(calc: Calculation) -> dict[str, pd.api.extensions.ExtensionArray]:

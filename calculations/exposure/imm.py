@@ -49,7 +49,7 @@ def imm_exposures(calc: Calculation, steps: Figures, risk_weights: WeightsAtMatu
     longest = steps["longest_maturity"]
     set_longest = group_max(set_index, longest * profiled, len(sets))
     profiles = calc.tables["exposure_profiles"]
-    of_set = _measures(calc, profiles, sets["netting_set"], set_longest)
+    of_set = profile_measures(profiles, sets["netting_set"], set_longest, horizon)
     _check(calc, of_set, marked & (set_longest > 0), np.minimum(set_longest, horizon))
     of_unit, own_profiles = _by_unit(calc, steps, of_set, profiled)
     has_profile = ~np.isnan(of_unit["eepe"])
@@ -89,11 +89,6 @@ def imm_exposures(calc: Calculation, steps: Figures, risk_weights: WeightsAtMatu
     return figures(of_unit) | {"current_exposure": today}, in_model
 
 
-def _measures(calc: Calculation, profiles: pd.DataFrame, sets: pd.Series, longest: Floats) -> Figures:
-    found = profile_measures(profiles, sets, longest, calc.rules["imm.horizon"])
-    return {name: np.asarray(figure) for name, figure in found.items()}
-
-
 def _by_unit(calc: Calculation, steps: Figures, of_set: Figures, profiled: Bools) -> tuple[Figures, Bools]:
     """Each unit's measures, and the sets whose units all have a profile of their own.
 
@@ -113,7 +108,7 @@ def _by_unit(calc: Calculation, steps: Figures, of_set: Figures, profiled: Bools
     candidates = np.flatnonzero(profiled & portfolio.netting_sets["imm"].to_numpy()[set_index])
     place = pd.MultiIndex.from_frame(keys.take(candidates)).get_indexer(pd.MultiIndex.from_frame(points[_PROFILE_KEY]))
     numbered = points.assign(netting_set=np.append(candidates, -1)[place])
-    own = _measures(calc, numbered, pd.Series(np.arange(len(set_index))), longest)
+    own = profile_measures(numbered, pd.Series(np.arange(len(set_index))), longest, calc.rules["imm.horizon"])
     has_own = ~np.isnan(own["eepe"])
     complete = (portfolio.units_by_set(has_own) > 0) & (portfolio.units_by_set(profiled & ~has_own) == 0)
     taken = complete[set_index] & profiled

@@ -6,18 +6,7 @@ import pandas as pd
 from calculations.catalog import reasons
 from calculations.collateral.margin import is_margined, netted_trades
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import (
-    Bools,
-    arrays,
-    coded,
-    fill,
-    group_sum,
-    has_text,
-    is_among,
-    is_blank,
-    one_of,
-    positions,
-)
+from calculations.core.arrays import Bools, coded, fill, group_sum, has_text, is_among, is_blank, one_of, positions
 from calculations.core.findings import Severity
 from calculations.exposure.imm import A_WEEK
 from calculations.language import say, together
@@ -191,7 +180,7 @@ def _review_cover(calc: Calculation, items: pd.DataFrame, method: str) -> None:
 
 
 def _review_assets(calc: Calculation, items: pd.DataFrame) -> None:
-    amount, eligible, matured = arrays(items, "amount", "eligible", "matured")
+    amount, eligible, matured = (items[name].to_numpy() for name in ("amount", "eligible", "matured"))
     supervisory, undated = (np.isnan(items[name].to_numpy()) for name in ("own_haircut", "end"))
     message = say(
         "this collateral has a rating, but counts as cash, with no haircut. If it is a security, give its asset."

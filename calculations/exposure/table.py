@@ -11,17 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from calculations.catalog import RESULT_TABLES
-from calculations.core.arrays import (
-    Bools,
-    Figures,
-    Floats,
-    Ints,
-    end_to_end,
-    first_preferred,
-    group_sum,
-    positions,
-    with_columns,
-)
+from calculations.core.arrays import Bools, Figures, Floats, Ints, end_to_end, first_preferred, group_sum, positions
 from calculations.portfolio import Portfolio
 from calculations.stages.calculation import Calculation
 
@@ -135,7 +125,7 @@ def sft_transactions(sfts: pd.DataFrame, exposure: Ints) -> pd.DataFrame:
 
 def tabulate(portfolio: Portfolio, holdings: Mapping[str, Holdings]) -> ExposureTable:
     sets = portfolio.netting_sets
-    rows = pd.concat([with_columns(each.rows, {"kind": kind}) for kind, each in holdings.items()], ignore_index=True)
+    rows = pd.concat([each.rows.assign(kind=kind) for kind, each in holdings.items()], ignore_index=True)
     transactions = pd.concat([each.transactions for each in holdings.values()], ignore_index=True)
     starts = np.cumsum([0, *(len(each.rows) for each in holdings.values())])
     row = transactions["exposure"].to_numpy() + np.repeat(starts[:-1], [len(h.transactions) for h in holdings.values()])
@@ -150,7 +140,7 @@ def tabulate(portfolio: Portfolio, holdings: Mapping[str, Holdings]) -> Exposure
     place[order] = np.arange(len(order))
     return ExposureTable(
         rows=rows,
-        transactions=with_columns(transactions, {"exposure": place[row]}),
+        transactions=transactions.assign(exposure=place[row]),
         places=dict(zip(holdings, np.split(place, starts[1:-1]), strict=True)),
         set_index=set_index[order],
         party_index=sets["party_index"].to_numpy()[set_index[order]],

@@ -10,19 +10,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.collateral.values import valued_items
-from calculations.core.arrays import (
-    Bools,
-    Figures,
-    Floats,
-    Ints,
-    coded,
-    end_to_end,
-    fill,
-    group_sum,
-    has_text,
-    one_of,
-    ratio,
-)
+from calculations.core.arrays import Bools, Figures, Floats, Ints, coded, end_to_end, fill, group_sum, one_of, ratio
 from calculations.language import say
 from calculations.stages.calculation import Calculation
 from calculations.stages.subjects import on_sets
@@ -148,7 +136,7 @@ class _Collateral(NamedTuple):
         agreed = sets["enforceable"].to_numpy() & has_margin
         owner, main = items["set_index"].to_numpy(), sets["main_index"].to_numpy()
         taken = agreed[owner] & ~one_of(items["asset"], *_NOT_FINANCIAL) & ~items["matured"].to_numpy()
-        named = agreed[main] & sets["margined"].to_numpy() & has_text(sets["margin_agreement"])
+        named = agreed[main] & sets["margined"].to_numpy() & ~one_of(sets["margin_agreement"], "")
         (agreement, names), pool = coded(sets["margin_agreement"]), np.arange(len(sets))
         first = np.full(len(names), len(sets))
         np.minimum.at(first, agreement[named], main[named])

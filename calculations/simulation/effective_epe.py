@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Floats, fill, group_max, group_sum, positions, ratio
+from calculations.core.arrays import Figures, Floats, fill, group_max, group_sum, positions, ratio
 
 
 def profile_periods(
@@ -44,7 +44,7 @@ def profile_periods(
     return pd.DataFrame(periods, index=profiles.index[rows], copy=False), reach, span
 
 
-def profile_measures(profiles: pd.DataFrame, sets: pd.Series, longest: Floats, horizon: float) -> pd.DataFrame:
+def profile_measures(profiles: pd.DataFrame, sets: pd.Series, longest: Floats, horizon: float) -> Figures:
     """Effective EPE under both calibrations, and effective maturity, for each of `sets`; NaN without a profile."""
     periods, reach, span = profile_periods(profiles, sets, longest, horizon)
     index, size = periods["set"].to_numpy(), len(sets)
@@ -60,12 +60,10 @@ def profile_measures(profiles: pd.DataFrame, sets: pd.Series, longest: Floats, h
     head = group_sum(index, current * first_year * discount, size)
     # With exposure only after the first year the ratio is unbounded, and the longest contract caps it.
     maturity = np.where((head == 0) & (tail > 0), longest, 1 + ratio(tail, head, if_zero=0))
-    return pd.DataFrame(
-        {
-            "eepe": effective_epe(current),
-            "stressed_eepe": effective_epe(periods["stressed_effective_ee"].to_numpy()),
-            "effective_maturity": np.where(reach < 0, np.nan, maturity),
-            "has_stress": group_sum(index, periods["has_stress"], size) > 0,
-            "reach": reach,
-        }
-    )
+    return {
+        "eepe": effective_epe(current),
+        "stressed_eepe": effective_epe(periods["stressed_effective_ee"].to_numpy()),
+        "effective_maturity": np.where(reach < 0, np.nan, maturity),
+        "has_stress": group_sum(index, periods["has_stress"], size) > 0,
+        "reach": reach,
+    }

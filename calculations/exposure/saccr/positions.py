@@ -6,18 +6,7 @@ import pandas as pd
 from calculations.book.life import is_bermudan
 from calculations.book.tables.trades import ASSET_CLASSES, PRODUCT_CLASS
 from calculations.conventions.products import FX_OPTIONS
-from calculations.core.arrays import (
-    Bools,
-    Figures,
-    Floats,
-    distinct_rows,
-    fill,
-    labels,
-    lookup,
-    one_of,
-    positions,
-    ratio,
-)
+from calculations.core.arrays import Bools, Figures, Floats, distinct_rows, fill, lookup, one_of, positions, ratio
 from calculations.exposure.saccr.parts import DRIVER, POSITIONS, has_parts, in_parts
 from calculations.portfolio.schedules import notional_steps, today_and_average
 from calculations.stages.calculation import Calculation
@@ -58,7 +47,7 @@ def risk_positions(calc: Calculation) -> Figures:
     codes = np.repeat(
         np.array([POSITIONS.index(name) for name, _ in parts], np.int8), [len(rows["trade"]) for _, rows in parts]
     )
-    return columns | {"position": pd.Series(pd.Categorical.from_codes(codes, labels(POSITIONS), validate=False))}
+    return columns | {"position": pd.Series(pd.Categorical.from_codes(codes, POSITIONS, validate=False))}
 
 
 def _called_notional(calc: Calculation) -> Floats:

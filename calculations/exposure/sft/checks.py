@@ -7,17 +7,7 @@ from calculations.book.life import live_sfts
 from calculations.book.tables.sfts import GIVES_SECURITY
 from calculations.catalog import reasons
 from calculations.collateral.values import BONDS
-from calculations.core.arrays import (
-    Bools,
-    arrays,
-    filled_text,
-    group_sum,
-    has_text,
-    is_among,
-    one_of,
-    ratio,
-    rows_where,
-)
+from calculations.core.arrays import Bools, arrays, filled_text, group_sum, has_text, is_among, one_of, ratio
 from calculations.core.findings import Severity
 from calculations.exposure.sft.comprehensive import Comprehensive
 from calculations.exposure.sft.floors import below_floor
@@ -106,15 +96,15 @@ def _check_assets(calc: Calculation) -> None:
     """A blank asset is cash. With a rating or a maturity it is surely a bond, whose haircut would be lost."""
     legs, names = calc.portfolio.sft_legs, calc.portfolio.sfts["trade_id"].array
     as_cash = one_of(legs["leg"], "security") & one_of(legs["asset"], "cash") & legs["own_haircut"].isna()
-    if (legs := rows_where(legs, as_cash & (has_text(legs["rating"]) | legs["end"].notna()))).empty:
-        return
-    legs = legs.assign(trade_id=names.take(legs["sft"].to_numpy()))
+    faulty = as_cash & (has_text(legs["rating"]) | legs["end"].notna())
     message = say(
         "the security of {trade_id} has a rating or a maturity, but would count as cash, with no haircut. "
         "Give its asset, such as sovereign_bond or corporate_bond."
     )
-    for table, rows in (("sfts", legs[~legs["further"]]), ("sft_securities", legs[legs["further"]])):
-        calc.report_rows(Severity.ERROR, "sft.no_asset", table, rows, message, column="asset", subject="trade_id")
+    trade_id = names.take(legs["sft"].to_numpy())
+    for table, own in (("sfts", ~legs["further"]), ("sft_securities", legs["further"])):
+        on_legs = Subjects(table, "trade_id")
+        on_legs(calc, "sft.no_asset", faulty & own, message, "asset", Severity.ERROR, among=legs, trade_id=trade_id)
 
 
 def _check_sets(calc: Calculation) -> None:

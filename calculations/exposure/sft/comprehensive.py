@@ -5,17 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import (
-    Bools,
-    Figures,
-    Floats,
-    group_max,
-    group_sum,
-    has_text,
-    number_groups,
-    one_of,
-    ratio,
-)
+from calculations.core.arrays import Bools, Figures, Floats, group_max, group_sum, number_groups, one_of, ratio
 from calculations.exposure.sft.legs import valued_legs
 from calculations.exposure.sft.units import holding_days, sft_units
 from calculations.exposure.sft.zero_haircut import has_zero_haircut
@@ -97,7 +87,7 @@ def _security_positions(legs: pd.DataFrame, value: Floats, netted: Bools) -> tup
     at = np.flatnonzero(has_haircut & (value != 0))
     held = legs[["unit", "security", "currency", "haircut"]].take(at)
     name, names = pd.factorize(held["security"], sort=True)
-    nets = netted[at] & has_text(held["security"])
+    nets = netted[at] & (held["security"] != "").to_numpy()
     name = np.where(nets, name, len(names) + np.arange(len(at)))
     issue, _ = number_groups(held["unit"].to_numpy() * (len(names) + len(at)) + name)
     (currency, currencies), (haircut, haircuts) = (
