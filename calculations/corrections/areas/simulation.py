@@ -5,7 +5,7 @@ import pandas as pd
 from calculations.book.life import is_bermudan
 from calculations.book.tenors import parse_tenor
 from calculations.core.arrays import filled_text
-from calculations.corrections.reach import Reach, StoredRun, netting_sets, trades, whole_book
+from calculations.corrections.reach import Level, Reach, StoredRun, netting_sets, trades, whole_book
 
 _ROLL = pd.Timedelta(days=7)  # a payment can be moved back to a business day
 
@@ -37,6 +37,15 @@ def with_short_trades(run: StoredRun) -> Reach:
 def with_parts(run: StoredRun) -> Reach:
     parts = run.book["netting_sets"].query("part_of != ''")
     return _among_simulated(run, pd.concat([parts["netting_set"], parts["part_of"]]))
+
+
+def with_minimum_transfer(run: StoredRun) -> Reach:
+    """Of the sets that take the default dates, for their whole profile or for its first step."""
+    sets = run.book["netting_sets"]
+    calling = netting_sets(sets.loc[sets["margined"] & (sets[["mta", "own_mta"]] > 0).any(axis=1), "netting_set"])
+    dated = on_default_grid(run) | with_short_trades(run)
+    calls, has_dates = (run.widened(run.members(each), Level.NETTING_SET) for each in (calling, dated))
+    return netting_sets(run.family.loc[calls & has_dates, "netting_set"])
 
 
 def _fitted(run: StoredRun) -> pd.Series:

@@ -108,8 +108,7 @@ def _units(markets: Sequence[Change], moves: Bools, sampler: Sampler) -> Iterato
     for unit, accounts in enumerate(members(plan.accounts.unit, len(plan.units))):
         chosen = np.flatnonzero(moves[accounts].any(axis=0))
         own = terms[(accounts[:, None] + len(moves) * chosen).ravel()]
-        balance = np.repeat(own.variation_margin[:, None], sampler.paths * plan.accounts.margin_period.any(), 1)
-        calls = MarginCalls(own, sampler, balance, np.zeros(balance.shape))
+        calls = MarginCalls.of(own, sampler, margined=plan.accounts.margin_period.any())
         yield _Unit(range(accounts[0], accounts[-1] + 1), chosen, nica[chosen, unit], calls)
 
 

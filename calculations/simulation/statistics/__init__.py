@@ -54,14 +54,14 @@ def simulate(plan: Plan, assumptions: Assumptions, sampler: Sampler) -> Statisti
     """The plan's units must be in order of horizon, the longest first: those still live are then the first so many."""
     model, paths, units, accounts = assumptions.model, sampler.paths, plan.units, plan.accounts
     valuer = path_values(plan, model, assumptions.discount, sampler)
-    times, balance = sampler.grid.times_to(units.horizon[0]), np.repeat(accounts.variation_margin[:, None], paths, 1)
+    times = sampler.grid.times_to(units.horizon[0])
     found = Statistics(
         times,
         {name: np.zeros((len(units), len(times))) for name in STATISTICS + _MEANS},
         np.zeros((len(plan.trades) * assumptions.allocates, len(times), 2)),
         np.zeros((2, len(units) * assumptions.allocates, len(times), BLOCKS)),
     )
-    calls, first = MarginCalls(accounts, sampler, balance, np.zeros(balance.shape)), 0
+    calls, first = MarginCalls.of(accounts, sampler, margined=accounts.margin_period.any()), 0
     while first < len(times) and (live := int((units.horizon[accounts.unit] > times[first]).sum())):
         width = min(_WINDOW_CELLS // (live * paths), _WINDOW_TRADES // len(plan.trades), _WINDOW_PATHS // paths)
         dates = slice(first, first := first + max(width, 1))
