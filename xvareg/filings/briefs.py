@@ -29,6 +29,10 @@ _EFFECTS = {
 _GRAVEST = ("validation.", "ledger.", "coverage.", "limit.", "trigger.", "backtest.")
 
 
+def texts(**labels: str) -> list[Field]:
+    return [Field(name, Unit.TEXT, label) for name, label in labels.items()]
+
+
 def restatement(blocks: list[Block]) -> list[Block]:
     """Its words, and the totals that the summary has."""
     found: list[Block] = []
@@ -56,11 +60,8 @@ def overrides(run: Run) -> list[Block]:
     found: list[Block] = [] if of_members else [Paragraph(say("No override was applied."))]
     if rows:
         moved = [name for name in _EFFECTS if name == "capital" or any(abs(row[name]) >= VISIBLE for row in rows)]
-        labels = {"change": say("Override"), "reason": say("Reason"), "approvers": say("Approved by")}
-        fields = [
-            *(Field(name, Unit.TEXT, label) for name, label in labels.items()),
-            *(Field(name, Unit.AMOUNT, _EFFECTS[name]) for name in moved),
-        ]
+        fields = texts(change=say("Override"), reason=say("Reason"), approvers=say("Approved by"))
+        fields += [Field(name, Unit.AMOUNT, _EFFECTS[name]) for name in moved]
         note = say("Each amount is the figure with the override, less the figure without it.")
         if not all(each.measured for each in register.overrides):
             note += " " + say("Some were measured on another run. Submission measures them on this one.")
@@ -124,8 +125,7 @@ def warnings(run: Run) -> list[Block]:
     fields = [
         Field("kind", Unit.TEXT, say_as("finding", "Warning")),
         Field("count", Unit.COUNT, say("Cases")),
-        Field("message", Unit.TEXT, say("The first of them")),
-        Field("text", Unit.TEXT, say("Explanation")),
+        *texts(message=say("The first of them"), text=say("Explanation")),
     ]
     frame = phrase_frame(rows, [each.name for each in fields])
     return [Table(say("Warnings, and the team's explanations"), frame, fields, most_rows=len(rows))]

@@ -61,19 +61,17 @@ def _differing(filed: pd.Series, restated: pd.Series) -> pd.DataFrame:
     return both.assign(change=both["restated"].fillna(0) - both["filed"].fillna(0)).reset_index(names="key")
 
 
-def flag_later_quarters(*, actor: User, filing: Filing) -> list[Flag]:
+def flag_later_quarters(*, actor: User, filing: Filing) -> None:
     """Flag each later filing that took, from the date just filed, a figure that is now different."""
-    flags = []
     for later in filing.institution.filings.filter(as_of__gt=filing.as_of, status=Status.FILED).reverse():
         if figures := _outdated(later, filing):
-            flags.append(raise_flag(Flag(filing=later, cause=filing, figures=figures), actor=actor))
-    return flags
+            raise_flag(Flag(filing=later, cause=filing, figures=figures), actor=actor)
 
 
-def flag_groups(*, filing: Filing) -> list[Flag]:
+def flag_groups(*, filing: Filing) -> None:
     """Flag each group's filing for the date that took another book or other overrides, or the run now restated."""
     assert filing.run is not None
-    flags, replaced = [], filing.restates.run if filing.restates else None
+    replaced = filing.restates.run if filing.restates else None
     theirs = Filing.objects.filter(
         as_of=filing.as_of, status=Status.FILED, institution__affiliations__member=filing.institution
     )
@@ -87,11 +85,10 @@ def flag_groups(*, filing: Filing) -> list[Flag]:
                 if earlier:
                     changed = differences(quarter_of(earlier).results, quarter_of(filing.run).results)
                     figures = list(changed.loc[changed["table"] == "summary", "label"])
-                flags.append(raise_flag(Flag(filing=group, cause=filing, figures=figures), actor=audit.SYSTEM))
-    return flags
+                raise_flag(Flag(filing=group, cause=filing, figures=figures), actor=audit.SYSTEM)
 
 
-def raise_flag(flag: Flag, *, actor: audit.Actor) -> Flag:
+def raise_flag(flag: Flag, *, actor: audit.Actor) -> None:
     institution = flag.filing.institution
     flag.save()
     audit.record("filing.flagged", actor=actor, subject=flag, institution=institution)
@@ -99,7 +96,6 @@ def raise_flag(flag: Flag, *, actor: audit.Actor) -> Flag:
     notify(
         people=team, institution=institution, subject=say("Review the {filing}", filing=flag.filing), body=flag.message
     )
-    return flag
 
 
 def _outdated(later: Filing, restated: Filing) -> list[str]:

@@ -20,6 +20,7 @@ from xvareg.approvals.models import Confirmation, Effect, StandingChange
 from xvareg.approvals.standing import choices_in
 from xvareg.filings import briefs, confirmations
 from xvareg.filings.attestation import statement_of
+from xvareg.filings.briefs import texts
 from xvareg.filings.commentary import of_run as commentary_of
 from xvareg.filings.materiality import AppliedOverride, percent, register_of
 from xvareg.filings.merging import failures_of
@@ -40,10 +41,6 @@ _DOUBTFUL_STARTS = {
     "unfiled": say("The earlier figures are those of run {number} for {day}, a close that has not been filed here."),
     "replaced": say("The earlier figures are those of run {number} for {day}. Other figures are filed for that date."),
 }
-
-
-def _texts(**labels: str) -> list[Field]:
-    return [Field(name, Unit.TEXT, label) for name, label in labels.items()]
 
 
 def _table(title: str, rows: Sequence[dict[str, Any]], fields: Sequence[Field], note: str = "") -> Table:
@@ -142,9 +139,9 @@ def restatement(filing: Filing) -> Section:
         for name, label in (("filed", say("As filed")), ("restated", say("Restated")), ("change", say("Change")))
     ]
     parts = (
-        ("summary", say("Totals that changed"), _texts(label=say("Figure"))),
-        ("counterparties", say("Counterparties that changed"), _texts(key=say("Counterparty"), label=say("Figure"))),
-        ("netting_sets", say("Netting sets that changed"), _texts(key=say("Netting set"), label=say("Figure"))),
+        ("summary", say("Totals that changed"), texts(label=say("Figure"))),
+        ("counterparties", say("Counterparties that changed"), texts(key=say("Counterparty"), label=say("Figure"))),
+        ("netting_sets", say("Netting sets that changed"), texts(key=say("Netting set"), label=say("Figure"))),
     )
     for table, title, fields in parts:
         if len(rows := changes[changes["table"] == table].reset_index(drop=True)):
@@ -170,13 +167,13 @@ def _overrides(run: Run) -> Iterator[Block]:
     rows = [_register_row(each) for each in applied.overrides]
     if not rows:
         return
-    dates = _texts(starts=say_as("date", "From"), expires=say_as("date", "To"))
+    dates = texts(starts=say_as("date", "From"), expires=say_as("date", "To"))
     counts = [Field("renewals", Unit.COUNT, say_as("how many times", "Renewed"))]
     yield _table(
         say("Overrides in force"),
         rows,
         [
-            *_texts(number=say("No."), change=say_as("what an override does", "Change"), was=say("In place of")),
+            *texts(number=say("No."), change=say_as("what an override does", "Change"), was=say("In place of")),
             *dates,
             *counts,
         ],
@@ -184,7 +181,7 @@ def _overrides(run: Run) -> Iterator[Block]:
     yield _table(
         say("Reasons and approvals"),
         rows,
-        _texts(number=say("No."), reason=say("Reason"), owner=say("Owner"), approvers=say("Approved by")),
+        texts(number=say("No."), reason=say("Reason"), owner=say("Owner"), approvers=say("Approved by")),
     )
     moved = {name: label for name, label in _RARER_EFFECTS.items() if any(abs(row[name]) >= VISIBLE for row in rows)}
     effects = [Field(name, Unit.AMOUNT, label) for name, label in (_EFFECTS | moved).items()]
@@ -199,7 +196,7 @@ def _overrides(run: Run) -> Iterator[Block]:
     if applied.together:
         measured = _measured(run.pk, run.as_of)
         rows.append({"number": say_as("overrides", "All"), "measured": measured, **_effects(applied.together)})
-    fields = [*_texts(number=say("No."), measured=say("Measured on")), *effects]
+    fields = [*texts(number=say("No."), measured=say("Measured on")), *effects]
     yield _table(say("Effect of each override"), rows, fields, note)
 
 
@@ -237,7 +234,7 @@ def _of_members(run: Run) -> Iterator[Block]:
     ]
     if rows:
         change = say_as("what an override does", "Change")
-        fields = _texts(member=say("Institution"), number=say("No."), change=change, reason=say("Reason"))
+        fields = texts(member=say("Institution"), number=say("No."), change=change, reason=say("Reason"))
         yield _table(say("The members' own overrides"), rows, fields)
 
 
@@ -256,7 +253,7 @@ def _standing(run: Run) -> Iterator[Block]:
         if (change := changes[each["change"]])
     ]
     if rows:
-        fields = _texts(
+        fields = texts(
             key=say("Record"),
             column=say_as("of an agreement", "Term"),
             uploaded=say_as("value", "Uploaded"),
@@ -277,10 +274,10 @@ def explanations(run: Run) -> Section:
             row["quarter"] = Day(each.explanation.as_of)
             row["accepted"] = full_name(each.accepted_by) if each.accepted_by else row["accepted"]
     fields = [
-        *_texts(kind=say("Finding")),
+        *texts(kind=say("Finding")),
         Field("count", Unit.COUNT, say("Cases")),
-        *_texts(text=say("Explanation"), owner=say("Owner"), quarter=say("Written for")),
-        *(_texts(accepted=say("Accepted by")) if any(row["accepted"] for row in grouped.values()) else ()),
+        *texts(text=say("Explanation"), owner=say("Owner"), quarter=say("Written for")),
+        *(texts(accepted=say("Accepted by")) if any(row["accepted"] for row in grouped.values()) else ()),
     ]
     blocks = [_table(say("Explanations"), list(grouped.values()), fields)] if grouped else []
     return Section("explanations", say("Explanations of warnings"), blocks)
@@ -314,7 +311,7 @@ def package(filing: Filing) -> Section:
         ),
     ]
     if failures:
-        fields = _texts(rule=say("Rule"), severity=say("Severity"), detail=say("Detail"))
+        fields = texts(rule=say("Rule"), severity=say("Severity"), detail=say("Detail"))
         rows = [asdict(each) | {"severity": each.severity_label} for each in failures]
         blocks.append(_table(say("Failed rules"), rows, fields))
     if merge.explanation:
@@ -343,7 +340,7 @@ def sign_off(filing: Filing, signing: Step) -> Section:
     table = _table(
         say("Steps"),
         rows,
-        _texts(step=say("Step"), name=say("By"), at=say("When"), run=say("Run"), comment=say("Comment")),
+        texts(step=say("Step"), name=say("By"), at=say("When"), run=say("Run"), comment=say("Comment")),
     )
     attested = [Paragraph(opening + " " + say("Its signer attests:")), Paragraph(statement_of(filing), "quoted")]
     return Section("sign_off", say("Sign-off sheet"), [*attested, table], attested)

@@ -13,7 +13,6 @@ from xvareg.accounts.models import Institution
 from xvareg.audit.selectors import search
 from xvareg.portfolio.current import current_books
 from xvareg.portfolio.selectors import book_of
-from xvareg.runs import selectors
 from xvareg.runs.coverage import monthly_coverage
 from xvareg.runs.models import Run
 from xvareg.runs.services import start_run
@@ -52,7 +51,7 @@ def _observe(institution: Institution, end: date, today: date) -> Run | None:
     reason = say("No book is loaded for this month-end.")
     if latest.as_of >= end - LAST_DAYS:
         reason = say("Its book has no completed run.")
-        if not selectors.runs(institution=institution).filter(book=latest).exists():
+        if not latest.runs.exists():
             try:
                 return start_run(actor=SCHEDULER, book=latest)
             except (BookRefused, Refused) as refusal:

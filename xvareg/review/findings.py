@@ -1,7 +1,7 @@
 """A run's findings, with who owns each and what explains it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -74,15 +74,13 @@ class ReviewedFinding:
 
 def findings_of(run: Run) -> tuple[Finding, ...]:
     """Those that were stored with its results, errors first."""
-    return _findings.get(run.result_hash, lambda: _stored_findings(run))
+    return _findings.get(run.result_hash, lambda: tuple(_stored_findings(run)))
 
 
-def _stored_findings(run: Run) -> tuple[Finding, ...]:
-    rows = quarter_of(run).results["findings"].to_dict("records")
-    typed = (
-        {"severity": Severity(row["severity"]), "row": None if pd.isna(row["row"]) else int(row["row"])} for row in rows
-    )
-    return tuple(Finding(**row | exact) for row, exact in zip(rows, typed, strict=True))
+def _stored_findings(run: Run) -> Iterator[Finding]:
+    for row in quarter_of(run).results["findings"].to_dict("records"):
+        line = None if pd.isna(row["row"]) else int(row["row"])
+        yield Finding(**row | {"severity": Severity(row["severity"]), "row": line})
 
 
 def reviewed_findings(*, run: Run) -> list[ReviewedFinding]:

@@ -13,7 +13,6 @@ from reports.provenance import Person, Provenance, Status
 from xvareg import audit, paths
 from xvareg.accounts.access import Actor, full_name, require_reader
 from xvareg.audit import blobs
-from xvareg.audit.models import Event
 from xvareg.audit.selectors import events_of, exported
 from xvareg.portfolio.selectors import sources_of
 from xvareg.runs import selectors
@@ -74,25 +73,7 @@ def build_pack(
 
     quarter = selectors.quarter_of(run)
     head = audit.record("report.requested", actor=actor, subject=run, status=status, version=version)
-    return pack.build_pack(
-        quarter=quarter,
-        provenance=_provenance(run, head, status, version, people or signers),
-        keys=KeyStore(paths.keys()),
-        signers=signers,
-        sources=sources_of(run.book),
-        inputs=blobs.StoredFiles(run.inputs),
-        rulebook=blobs.get(run.rulebook_hash),
-        results=selectors.result_files(run),
-        events=exported(events_of(run.book, run, *subjects).filter(id__lte=head.id)),
-        extra_sections=extra_sections,
-        attachments=attachments or {},
-        merged=merged,
-        code=selectors.code_of(run),
-    )
-
-
-def _provenance(run: Run, head: Event, status: Status, version: int, people: Sequence[Person]) -> Provenance:
-    return Provenance(
+    provenance = Provenance(
         run_id=str(run.pk),
         institution=run.institution.name,
         as_of=run.as_of,
@@ -107,5 +88,20 @@ def _provenance(run: Run, head: Event, status: Status, version: int, people: Seq
         audit_sequence=head.id,
         audit_head=head.hash,
         created_at=head.at,
-        people=tuple(people),
+        people=tuple(people or signers),
+    )
+    return pack.build_pack(
+        quarter=quarter,
+        provenance=provenance,
+        keys=KeyStore(paths.keys()),
+        signers=signers,
+        sources=sources_of(run.book),
+        inputs=blobs.StoredFiles(run.inputs),
+        rulebook=blobs.get(run.rulebook_hash),
+        results=selectors.result_files(run),
+        events=exported(events_of(run.book, run, *subjects).filter(id__lte=head.id)),
+        extra_sections=extra_sections,
+        attachments=attachments or {},
+        merged=merged,
+        code=selectors.code_of(run),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -154,19 +155,13 @@ def _refund(book: Book, later: Book, _: Turnover) -> Book:
     return book.with_tables(default_funds=later["default_funds"])
 
 
-def _write_down(book: Book, later: Book, _: Turnover) -> Book:
-    parties = taking(book["counterparties"], later["counterparties"], "counterparty", ("incurred_cva",))
-    return book.with_tables(counterparties=parties)
+def _take_column(table: str, key: str, column: str, book: Book, later: Book, _: Turnover) -> Book:
+    return book.with_tables(**{table: taking(book[table], later[table], key, [column])})
 
 
 def _rehedge(book: Book, later: Book, _: Turnover) -> Book:
     kept = ("netting_sets", "sensitivities", *_PROFILES)
     return replace(book, tables={**later.tables, **{name: book[name] for name in kept}})
-
-
-def _carve_out(book: Book, later: Book, _: Turnover) -> Book:
-    sets = taking(book["netting_sets"], later["netting_sets"], "netting_set", ("sa_cva_carve_out",))
-    return book.with_tables(netting_sets=sets)
 
 
 def _take_sensitivities(book: Book, later: Book, _: Turnover) -> Book:
@@ -197,8 +192,8 @@ CHANGES: dict[Step, Callable[[Book, Book, Turnover], Book]] = {
     Step.PROFILES: _remodel,
     Step.RATINGS: _rerate,
     Step.FUNDS: _refund,
-    Step.INCURRED: _write_down,
+    Step.INCURRED: partial(_take_column, "counterparties", "counterparty", "incurred_cva"),
     Step.HEDGES: _rehedge,
-    Step.CARVE_OUTS: _carve_out,
+    Step.CARVE_OUTS: partial(_take_column, "netting_sets", "netting_set", "sa_cva_carve_out"),
     Step.SENSITIVITIES: _take_sensitivities,
 }
