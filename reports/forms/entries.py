@@ -113,13 +113,8 @@ def _total(cell: FormCell, parts: Sequence[FormCell]) -> FormCell | None:
     if cell.is_unknown:
         if any(part.value is Gap.BLOCKED for part in parts):  # the total may hold what that part would
             return None
-        return FormCell(
-            math.fsum(map(_figure, parts)),
-            cell.unit,
-            say("The sum of its parts, some of them entered."),
-            adds_up=True,
-            calculated=cell,
-        )
+        how = say("The sum of its parts, some of them entered.")
+        return FormCell(math.fsum(map(_figure, parts)), cell.unit, how, adds_up=True, calculated=cell)
     added = math.fsum(_figure(part) - _figure(part.calculated) for part in parts if part.calculated)
     own = cell.how if cell.source else say("Nothing is calculated here.")
     how = together([own, say("Its entered parts add {amount:,.2f}.", amount=added)])

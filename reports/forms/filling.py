@@ -126,7 +126,7 @@ def _fill(run: Run) -> Returns:
     sheets = [
         _fill_sheet(run, template, layout_of(template, module), sheet)
         for template in templates
-        for sheet in ([template.sheets] if isinstance(template.sheets, Sheet) else template.sheets(run, module))
+        for sheet in template.sheets_of(run, module)
     ]
     return _with_entries(Returns(run, module, templates, tuple(sheets)))
 

@@ -17,12 +17,8 @@ class Tie:
     name: str
     about: str
     terms: str
-    expected: Callable[[Results], float] = lambda _: 0.0
+    expected: str | Callable[[Results], float] = lambda _: 0.0  # or the name of a measure of the summary
     new_runs_only: bool = False  # releases before 0.4.0 filed otherwise
-
-
-def _measure(name: str) -> Callable[[Results], float]:
-    return lambda results: results.summary[name]
 
 
 def _under(results: Results, method: str, column: str) -> float:
@@ -80,13 +76,8 @@ _RECEIVED_LESS_POSTED = " ".join(
 )
 
 TIES = (
-    Tie("cva_charge", say("C 25 has the run's CVA charge"), "C_25.00//0010/0080 C_25.01//0010/0280", _measure("k_cva")),
-    Tie(
-        "cva_rwea",
-        say("C 25 has its risk exposure amount"),
-        "C_25.00//0010/0090 C_25.01//0010/0290",
-        _measure("cva_rwa"),
-    ),
+    Tie("cva_charge", say("C 25 has the run's CVA charge"), "C_25.00//0010/0080 C_25.01//0010/0280", "k_cva"),
+    Tie("cva_rwea", say("C 25 has its risk exposure amount"), "C_25.00//0010/0090 C_25.01//0010/0290", "cva_rwa"),
     Tie(
         "size",
         say("C 34.01 ends at the run's size"),
@@ -101,16 +92,14 @@ TIES = (
         _with_financing("notional", "notional"),
     ),
     Tie("mtm", say("C 34.02 nets to the market value"), "C_34.02/0001/0110/0040 -C_34.02/0001/0110/0050", _net_value),
-    Tie("ead", say("C 34.02 post-CRM is the EAD, before incurred CVA"), "C_34.02/0001/0110/0160", _measure("ead")),
-    Tie(
-        "exposure", say("C 34.02 has the exposure value after it"), "C_34.02/0001/0110/0170", _measure("exposure_value")
-    ),
-    Tie("rwea", say("C 34.02 has the run's RWA"), "C_34.02/0001/0110/0200", _measure("rwa")),
+    Tie("ead", say("C 34.02 post-CRM is the EAD, before incurred CVA"), "C_34.02/0001/0110/0160", "ead"),
+    Tie("exposure", say("C 34.02 has the exposure value after it"), "C_34.02/0001/0110/0170", "exposure_value"),
+    Tie("rwea", say("C 34.02 has the run's RWA"), "C_34.02/0001/0110/0200", "rwa"),
     Tie(
         "cleared_exposure",
         say("Bilateral exposure in C 34.02 and cleared in C 34.10 make the whole"),
         "C_34.02/0002/0110/0170 " + " ".join(f"C_34.10//{row}/0010" for row in ("0020", "0080", "0120", "0180")),
-        _measure("exposure_value"),
+        "exposure_value",
     ),
     Tie(
         "cleared_rwea",
@@ -178,7 +167,7 @@ TIES = (
         "EU_CCR1//6/h EU_CCR8//1/b EU_CCR8//11/b",
         _with_funds,
     ),
-    Tie("ccr2", say("EU CCR2 has the CVA risk exposure amount"), "EU_CCR2//5/b", _measure("cva_rwa")),
+    Tie("ccr2", say("EU CCR2 has the CVA risk exposure amount"), "EU_CCR2//5/b", "cva_rwa"),
     Tie("ccr3", say("EU CCR3 has the standardised exposure of C 34.02"), "EU_CCR3//11/l -C_34.02/0002/0110/0180"),
     Tie("ccr4", say("EU CCR4's classes have the IRB RWEA of C 34.02"), "EU_CCR4/*/x/f -C_34.02/0002/0110/0220"),
     Tie(

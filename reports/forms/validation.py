@@ -120,7 +120,8 @@ def _by_tie(filled: Returns, tie: Tie) -> Verdict | None:
         cells = (each.cells.get((row, column), NOTHING) for each in filled.of(form) if sheet in ("*", each.sheet))
         values = ((cell.calculated or cell).value for cell in cells)  # the results know nothing of what is entered
         figures += [sign * value for value in values if isinstance(value, float)]
-    found, expected = sum(figures), float(tie.expected(filled.run.results))
+    found, results = sum(figures), filled.run.results
+    expected = float(results.summary[tie.expected] if isinstance(tie.expected, str) else tie.expected(results))
     name, slack = f"tie.{tie.name}", 0.005 + 1e-9 * sum(map(abs, figures))
     if math.isclose(found, expected, rel_tol=0, abs_tol=slack):
         return Verdict(name, "error", code, tie.about, Outcome.PASSED if figures else Outcome.IDLE, int(bool(figures)))

@@ -96,26 +96,17 @@ def content_faults(archive: Archive, provenance: Provenance) -> list[str]:
     if faults := archive.differences(listed, unlisted=(MANIFEST, SIGNATURE)):
         return faults
     hashes = {name: entry["sha256"] for name, entry in listed.items()}
-    recorded = {
-        say("The pack's inputs are not what the run recorded."): (
-            provenance.input_hash,
-            digest_of_hashes(inside(INPUTS, hashes)),
-        ),
-        say("The pack's rulebook is not what the run recorded."): (provenance.rulebook_hash, hashes[RULEBOOK]),
-        say("The pack's results are not what the run recorded."): (
-            provenance.result_hash,
-            digest_of_hashes(inside(FROZEN_RESULTS, hashes)),
-        ),
-        say("The pack's methodology is not what the run recorded."): (
-            provenance.methodology,
-            methodology_of({FORMAT_FILE: archive[FROZEN_RESULTS + FORMAT_FILE]}),
-        ),
-        say("The pack's code is not what the run recorded."): (
-            provenance.code_hash,
-            digest_of_hashes(code) if (code := inside(CODE, hashes)) else "",
-        ),
+    code, results = inside(CODE, hashes), inside(FROZEN_RESULTS, hashes)
+    methodology = methodology_of({FORMAT_FILE: archive[FROZEN_RESULTS + FORMAT_FILE]})
+    inputs_hash, code_hash = digest_of_hashes(inside(INPUTS, hashes)), digest_of_hashes(code) if code else ""
+    intact = {
+        say("The pack's inputs are not what the run recorded."): provenance.input_hash == inputs_hash,
+        say("The pack's rulebook is not what the run recorded."): provenance.rulebook_hash == hashes[RULEBOOK],
+        say("The pack's results are not what the run recorded."): provenance.result_hash == digest_of_hashes(results),
+        say("The pack's methodology is not what the run recorded."): provenance.methodology == methodology,
+        say("The pack's code is not what the run recorded."): provenance.code_hash == code_hash,
     }
-    faults = [fault for fault, (one, other) in recorded.items() if one != other]
+    faults = [fault for fault, same in intact.items() if not same]
     events = [json.loads(line) for line in archive[EVENTS].splitlines()]
     return faults + list(chain_faults(events, sequence=provenance.audit_sequence, head=provenance.audit_head))
 

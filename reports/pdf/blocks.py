@@ -54,10 +54,8 @@ def _banded(grid: Grid, title: str, width: float, style: str = "caption") -> Ite
 def _table(table: Table, width: float) -> Iterator[platypus.Flowable]:
     shown = min(len(table.rows), table.most_rows or MOST_ROWS, MOST_ROWS)
     if not shown or not table.fields:
-        yield from (
-            paragraph(table.title, "caption"),
-            paragraph(together([say_as("empty table", "None."), table.note]), "note"),
-        )
+        yield paragraph(table.title, "caption")
+        yield paragraph(together([say_as("empty table", "None."), table.note]), "note")
         return
     columns, totals = [], table.last_line(shown) if table.totals else []
     for position, (each, values) in enumerate(zip(table.fields, table.columns(shown), strict=True)):

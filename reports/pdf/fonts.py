@@ -59,19 +59,10 @@ def drawable(text: str) -> str:
     return "".join(each if each in _GLYPHS else f"[U+{ord(each):04X}]" for each in unicodedata.normalize("NFC", text))
 
 
-class _Paragraph(platypus.Paragraph):
-    """It is measured before it is placed, and need not be broken into lines again."""
-
-    broken: tuple[list[float], object] = ([], None)
-
-    def breakLines(self, width: list[float]) -> object:
-        if width != self.broken[0]:
-            self.broken = width, super().breakLines(width)
-        return self.broken[1]
-
-
 def paragraph(text: str, style: str = "body") -> platypus.Paragraph:
-    return _Paragraph("<br/>".join(escaped(drawable(line)) for line in localised(text).splitlines()), STYLES[style])
+    return platypus.Paragraph(
+        "<br/>".join(escaped(drawable(line)) for line in localised(text).splitlines()), STYLES[style]
+    )
 
 
 def width_of(text: str, size: float, font: str = REGULAR) -> float:

@@ -82,7 +82,7 @@ def _spaced(grid: Grid) -> Iterator[GridColumn]:
     """With the cells' text as it is drawn. Text that follows figures is indented, or the two would read as one."""
     for before, column in zip([None, *grid.columns], grid.columns, strict=False):
         crowded = before and before.numeric and not column.numeric and not grid.ruled
-        cells = [GridCell(drawable(text), *looks) for text, *looks in column.cells]
+        cells = [GridCell(drawable(cell.text), *cell[1:]) for cell in column.cells]
         yield replace(column, cells=cells, indent=1 if crowded else column.indent)
 
 

@@ -41,10 +41,12 @@ def failures(quarter: Quarter) -> Iterator[str]:
             "{count:,} control totals do not agree with the ledger.",
         )
     if breaches := int(results["self_checks"]["breaches"].sum()):
-        yield say(
-            "Figures outside their bounds: {breaches:,}. The fault is xvareg's, and this run cannot be filed.",
-            breaches=breaches,
-        )
+        yield outside_bounds(breaches)
+
+
+def outside_bounds(breaches: int) -> str:
+    text = say("Figures outside their bounds: {breaches:,}. The fault is xvareg's, and this run cannot be filed.")
+    return text.format(breaches=breaches)
 
 
 def passes(quarter: Quarter) -> Iterator[str]:

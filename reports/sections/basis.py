@@ -15,19 +15,18 @@ from reports.document import Block, Paragraph, Table, phrase_column, result_tabl
 from reports.document.formatting import long_date
 from reports.quarter import Quarter
 from reports.sections.method_texts import METHODS
-from reports.sections.parameters import table_of, value_text
+from reports.sections.parameters import row_of, table_of, value_text
 
 TITLE = say("Basis of preparation")
 
 
-def blocks(quarter: Quarter) -> list[Block]:
-    found = [*_scope(quarter), *_changed(quarter)]
+def blocks(quarter: Quarter) -> Iterator[Block]:
+    yield from _scope(quarter)
+    yield from _changed(quarter)
     for method in (method for method in METHODS if method.used(quarter)):
-        found += [
-            Paragraph(method.title, "heading"),
-            Paragraph(say("{assumptions}\nLimits: {limits}", assumptions=method.assumptions, limits=method.limits)),
-        ]
-    return [*found, *_rows(quarter)]
+        yield Paragraph(method.title, "heading")
+        yield Paragraph(say("{assumptions}\nLimits: {limits}", assumptions=method.assumptions, limits=method.limits))
+    yield from _rows(quarter)
 
 
 def _scope(quarter: Quarter) -> Iterator[Block]:
@@ -61,13 +60,7 @@ def _changed(quarter: Quarter) -> Iterator[Block]:
     name = quarter.rules.name
     standard = load_rulebook(name, quarter.book.as_of).parameters if name in LINEAGE else {}
     rows = [
-        {
-            "parameter": place,
-            "about": each.about,
-            "standard": value_text(old),
-            "value": value_text(new),
-            "article": each.article,
-        }
+        row_of(place, each) | {"about": each.about, "standard": value_text(old), "value": value_text(new)}
         for key, each in sorted(changed.items())
         for place, old, new in _differences(key, standard[key].value if key in standard else "", each.value)
     ]

@@ -17,31 +17,23 @@ def blocks(quarter: Quarter) -> list[Block]:
     quarters, months = results["coverage"], results["coverage_months"].tail(MONTHS_SHOWN)
     if quarters.empty:
         return []
-    latest = quarters.iloc[-1]
-    name_of_latest = format_quarter(latest["quarter"])
+    latest, binding = quarters.iloc[-1], quarter.rules["coverage.binding"]
     if latest["must_notify"]:
-        verdict = Paragraph(
-            say(
-                "{quarter} is the second quarter running in breach. The institution must notify its supervisor, "
-                "and its non-IMM netting sets take the standardised CVA charge.",
-                quarter=name_of_latest,
-            ),
-            "warning",
+        text = say(
+            "{quarter} is the second quarter running in breach. The institution must notify its supervisor, "
+            "and its non-IMM netting sets take the standardised CVA charge."
         )
-    elif not quarter.rules["coverage.binding"]:
-        verdict = Paragraph(
-            say(
-                "The limits belong to the advanced CVA method, which this rulebook does not have. The ratios are "
-                "for information, and nothing must be notified."
-            )
+    elif not binding:
+        text = say(
+            "The limits belong to the advanced CVA method, which this rulebook does not have. The ratios are "
+            "for information, and nothing must be notified."
         )
     elif latest["breach"]:
-        verdict = Paragraph(
-            say("{quarter} is in breach. A second quarter running must be notified.", quarter=name_of_latest),
-            "warning",
-        )
+        text = say("{quarter} is in breach. A second quarter running must be notified.")
     else:
-        verdict = Paragraph(say("In {quarter} the mean of each ratio is within its limit.", quarter=name_of_latest))
+        text = say("In {quarter} the mean of each ratio is within its limit.")
+    warns = latest["must_notify"] or (binding and latest["breach"])
+    verdict = Paragraph(text.format(quarter=format_quarter(latest["quarter"])), "warning" if warns else "body")
     label = {name: RESULT_TABLES["coverage"].field(name).label for name in limits}
     figures = [
         Figure(label[name], latest[name], Unit.PERCENT, say("limit {limit}", limit=format_value(limit, Unit.PERCENT)))

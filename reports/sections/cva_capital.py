@@ -1,5 +1,6 @@
 """The filed CVA charge: its parts, who contributes, the models behind it, hedges and exemptions."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -39,22 +40,20 @@ _LEFT_OUT = {
 }
 
 
-def blocks(quarter: Quarter) -> list[Block]:
+def blocks(quarter: Quarter) -> Iterator[Block]:
     results = quarter.results
     if not results.has("k_cva") or (results.summary["trades"] == 0 and results["sfts"].empty):
-        return []
+        return
     filed = filed_method(quarter.book, quarter.rules, "cva_method")
-    return [
-        measure_figures(results, "k_cva", "cva_rwa", "cva_exemption_saving"),
-        *_filed(results, filed),
-        *_advanced(quarter, filed),
-        *_sa(results, filed),
-        *_hedges(results),
-        *_exemptions(results),
-    ]
+    yield measure_figures(results, "k_cva", "cva_rwa", "cva_exemption_saving")
+    yield from _filed(results, filed)
+    yield from _advanced(quarter, filed)
+    yield from _sa(results, filed)
+    yield from _hedges(results)
+    yield from _exemptions(results)
 
 
-def _filed(results: Results, filed: str) -> list[Block]:
+def _filed(results: Results, filed: str) -> Iterator[Block]:
     parts = matching(results["cva_charges"], filed=True).sort_values("part", key=lambda part: part != filed)
     in_scope = results["netting_sets"]["in_cva_scope"][results["netting_sets"]["trades"] > 0]
     text = say(
@@ -65,26 +64,23 @@ def _filed(results: Results, filed: str) -> list[Block]:
         count=len(in_scope),
     )
     amounts = ["ead", "single_name_notional", "index_notional", "charge", "risk_exposure_amount"]
-    found: list[Block] = [
-        Paragraph(text),
-        result_table(
-            results,
-            "cva_charges",
-            ["part", "counterparties", *amounts],
-            title=say("The filed charge"),
-            rows=worded(parts, part=CVA_METHODS),
-            totals=amounts if len(parts) > 1 else (),
-            note=_LEFT_OUT[filed] if len(parts) > 1 else "",
-        ),
-    ]
+    yield Paragraph(text)
+    yield result_table(
+        results,
+        "cva_charges",
+        ["part", "counterparties", *amounts],
+        title=say("The filed charge"),
+        rows=worded(parts, part=CVA_METHODS),
+        totals=amounts if len(parts) > 1 else (),
+        note=_LEFT_OUT[filed] if len(parts) > 1 else "",
+    )
     if abs(parts["charge"].sum() - results.summary["k_cva"]) > 1e-9 * results.summary["k_cva"]:
         text = say("The filed figure is stated by an override, in place of the calculated charge above.")
-        found.append(Paragraph(text, "warning"))
+        yield Paragraph(text, "warning")
     for part in parts["part"]:
         rows = largest_first(matching(results["cva_contributions"], method=filed, part=part), "contribution")
         if len(rows):
-            found.append(_contributions(results, part, rows))
-    return found
+            yield _contributions(results, part, rows)
 
 
 def _contributions(results: Results, part: str, rows: pd.DataFrame) -> Block:
@@ -109,11 +105,11 @@ def _heading(method: str, filed: str) -> Paragraph:
     return Paragraph(name if method == filed else say("{title}, for comparison", title=name), "heading")
 
 
-def _advanced(quarter: Quarter, filed: str) -> list[Block]:
+def _advanced(quarter: Quarter, filed: str) -> Iterator[Block]:
     results, rules = quarter.results, quarter.rules
     figures = results["cva_var"]
     if figures.empty:
-        return []
+        return
     valued = (
         say("full repricing")
         if rules["cva_advanced.revaluation"] == "full"
@@ -128,33 +124,33 @@ def _advanced(quarter: Quarter, filed: str) -> list[Block]:
     )
     alone = say("Without earlier figures, the latest one stands for the average.")
     rows = worded(figures, calibration=CALIBRATIONS)
-    found: list[Block] = [
-        _heading("advanced", filed),
-        Paragraph(text),
-        result_table(
-            results,
-            "cva_var",
-            ["calibration", "start", "end", "scenarios", "scenario_date", "regulatory_cva", "latest"],
-            title=say("Scenarios"),
-            rows=rows,
-        ),
-        result_table(
-            results,
-            "cva_var",
-            ["calibration", "latest", "observations", "average", "multiplier", "charge"],
-            title=say("Requirement"),
-            rows=rows,
-            totals=["charge"],
-            note=alone if (figures["observations"] == 1).any() else "",
-        ),
-    ]
+    yield _heading("advanced", filed)
+    yield Paragraph(text)
+    yield result_table(
+        results,
+        "cva_var",
+        ["calibration", "start", "end", "scenarios", "scenario_date", "regulatory_cva", "latest"],
+        title=say("Scenarios"),
+        rows=rows,
+    )
+    yield result_table(
+        results,
+        "cva_var",
+        ["calibration", "latest", "observations", "average", "multiplier", "charge"],
+        title=say("Requirement"),
+        rows=rows,
+        totals=["charge"],
+        note=alone if (figures["observations"] == 1).any() else "",
+    )
     for line in figures.to_dict("records"):
         scenarios = results["cva_scenarios"]
         losses = scenarios.loc[(scenarios["calibration"] == line["calibration"]) & scenarios["counted"], "loss"]
         series = {say("Loss"): losses.tolist(), "VaR": [line["latest"]] * len(losses)}
         title, days = _SCENARIO_TITLES[line["calibration"]], list(range(1, len(losses) + 1))
-        found.append(Chart("line", title, days, series, x_label=say("Scenario")))
-    return found + _backtest(results) + _gaps(results)
+        yield Chart("line", title, days, series, x_label=say("Scenario"))
+    yield from _backtest(results)
+    if len(results["spread_gaps"]):
+        yield result_table(results, "spread_gaps", most_rows=10)
 
 
 def _backtest(results: Results) -> list[Block]:
@@ -173,36 +169,27 @@ def _backtest(results: Results) -> list[Block]:
     return [Paragraph(text), table] if len(exceptions) else [Paragraph(text)]
 
 
-def _gaps(results: Results) -> list[Block]:
-    return [result_table(results, "spread_gaps", most_rows=10)] if len(results["spread_gaps"]) else []
-
-
-def _sa(results: Results, filed: str) -> list[Block]:
+def _sa(results: Results, filed: str) -> Iterator[Block]:
     if results["sa_cva_classes"].empty:
-        return []
+        return
     classes = results["sa_cva_classes"].pivot(index="risk_class", columns="measure", values="charge")
     classes = classes.reindex(columns=["delta", "vega"]).assign(charge=classes.sum(axis=1)).reset_index()
     labels = {**SENSITIVITIES, "charge": say_as("capital", "Charge")}
     amounts = list(labels)
     fields = [RISK_CLASS, *(Field(name, Unit.AMOUNT, label) for name, label in labels.items())]
-    found: list[Block] = [
-        _heading("sa", filed),
-        Table(
-            say("By risk class"),
-            worded(classes, risk_class=RISK_CATEGORIES),
-            fields,
-            totals=amounts,
-            source="sa_cva_classes",
-        ),
-    ]
+    yield _heading("sa", filed)
+    yield Table(
+        say("By risk class"),
+        worded(classes, risk_class=RISK_CATEGORIES),
+        fields,
+        totals=amounts,
+        source="sa_cva_classes",
+    )
     if filed == "sa":
         buckets = largest_first(results["sa_cva_buckets"], "k_bucket")
         columns = ["risk_class", "measure", "bucket", "weighted", "k_bucket", "s_bucket"]
         rows = worded(buckets, risk_class=RISK_CATEGORIES, measure=SENSITIVITIES)
-        found.append(
-            result_table(results, "sa_cva_buckets", columns, title=say("Largest buckets"), rows=rows, most_rows=10)
-        )
-    return found
+        yield result_table(results, "sa_cva_buckets", columns, title=say("Largest buckets"), rows=rows, most_rows=10)
 
 
 def _hedges(results: Results) -> list[Block]:
@@ -216,35 +203,23 @@ def _hedges(results: Results) -> list[Block]:
     return [Paragraph(say("Hedges"), "heading"), result_table(results, "cva_hedges", columns, rows=rows, most_rows=15)]
 
 
-def _exemptions(results: Results) -> list[Block]:
-    found: list[Block] = []
-    if len(results["cva_exemptions"]):
-        rows = results["cva_exemptions"].set_index("exemption").loc[list(EXEMPTIONS)].reset_index()
-        found.append(
-            result_table(
-                results,
-                "cva_exemptions",
-                ["exemption", "counterparties", "netting_sets", "ead", "saving"],
-                rows=worded(rows[rows["netting_sets"] > 0].reset_index(drop=True), exemption=EXEMPTIONS),
-                note=say(
-                    "Each saving is the rise in the charge if those sets alone came into scope, under "
-                    "{method}. Because of diversification, the savings do not add up.",
-                    method=CVA_METHODS[rows["method"].iloc[0]],
-                ),
-            )
+def _exemptions(results: Results) -> Iterator[Block]:
+    savings, tests = results["cva_exemptions"], results["emir_tests"]
+    if len(savings) or len(tests):
+        yield Paragraph(say("Exemptions"), "heading")
+    if len(savings):
+        rows = savings.set_index("exemption").loc[list(EXEMPTIONS)].reset_index()
+        note = say(
+            "Each saving is the rise in the charge if those sets alone came into scope, under "
+            "{method}. Because of diversification, the savings do not add up.",
+            method=CVA_METHODS[rows["method"].iloc[0]],
         )
-    if len(tests := results["emir_tests"]):
+        rows = worded(rows[rows["netting_sets"] > 0].reset_index(drop=True), exemption=EXEMPTIONS)
+        columns = ["exemption", "counterparties", "netting_sets", "ead", "saving"]
+        yield result_table(results, "cva_exemptions", columns, rows=rows, note=note)
+    if len(tests):
         nearest = tests.loc[(tests["threshold"] / tests["average_position"]).sort_values(kind="stable").index]
         columns = ["group", "asset_class", "months", "average_position", "threshold", "over", "crossed"]
         note = say("A group over any threshold loses the exemption for contracts dealt after it crossed.")
-        found.append(
-            result_table(
-                results,
-                "emir_tests",
-                columns,
-                rows=worded(nearest, asset_class=RISK_CATEGORIES),
-                most_rows=10,
-                note=note,
-            )
-        )
-    return [Paragraph(say("Exemptions"), "heading"), *found] if found else []
+        rows = worded(nearest, asset_class=RISK_CATEGORIES)
+        yield result_table(results, "emir_tests", columns, rows=rows, most_rows=10, note=note)

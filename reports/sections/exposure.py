@@ -1,5 +1,7 @@
 """Exposure at default: how it is made up, and the largest netting sets."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
@@ -25,29 +27,28 @@ _CATEGORY_NAMES = RISK_CATEGORIES | {"fx": say("Foreign exchange")}
 _BY_METHOD = ("trades", "mtm", "collateral", "filed_rc", "filed_pfe", "ead")
 
 
-def blocks(quarter: Quarter) -> list[Block]:
+def blocks(quarter: Quarter) -> Iterator[Block]:
     results = quarter.results
     sets = results["netting_sets"]
     if sets.empty:
-        return [Paragraph(say("The book has no netting sets or live trades, and so no exposure."))]
+        yield Paragraph(say("The book has no netting sets or live trades, and so no exposure."))
+        return
     columns = ("netting_set", "counterparty", "method", "margined", "trades", "mtm", "collateral", "ead")
     largest = worded(largest_first(sets, "ead"), method=METHOD_NAMES)
-    return [
-        measure_figures(results, "ead", "mtm", "notional", "trades"),
-        _by_method(quarter),
-        *_add_ons(quarter),
-        result_table(
-            results,
-            "netting_sets",
-            columns,
-            title=say("Largest netting sets"),
-            rows=largest,
-            totals=columns[-4:],
-            most_rows=15,
-        ),
-        *_capped(quarter),
-        *_size_test(quarter),
-    ]
+    yield measure_figures(results, "ead", "mtm", "notional", "trades")
+    yield _by_method(quarter)
+    yield from _add_ons(quarter)
+    yield result_table(
+        results,
+        "netting_sets",
+        columns,
+        title=say("Largest netting sets"),
+        rows=largest,
+        totals=columns[-4:],
+        most_rows=15,
+    )
+    yield from _capped(quarter)
+    yield from _size_test(quarter)
 
 
 def _by_method(quarter: Quarter) -> Table:
@@ -67,17 +68,15 @@ def _by_method(quarter: Quarter) -> Table:
     )
 
 
-def _add_ons(quarter: Quarter) -> list[Block]:
+def _add_ons(quarter: Quarter) -> Iterator[Block]:
     rows = quarter.results["asset_classes"].sort_values("addon", ascending=False)
     if rows.empty or rows["addon"].isna().any():
-        return []
+        return
     rows = worded(rows, asset_class=_CATEGORY_NAMES)
     series = {say("Add-on"): rows["addon"].tolist()}
     note = say("Over all netting sets, whichever method they are filed under, and before the multiplier.")
-    return [
-        Chart("horizontal_bar", say("SA-CCR add-on by risk category"), rows["asset_class"].tolist(), series),
-        result_table(quarter.results, "asset_classes", rows=rows, totals=("addon",), note=note),
-    ]
+    yield Chart("horizontal_bar", say("SA-CCR add-on by risk category"), rows["asset_class"].tolist(), series)
+    yield result_table(quarter.results, "asset_classes", rows=rows, totals=("addon",), note=note)
 
 
 def _capped(quarter: Quarter) -> list[Block]:

@@ -1,5 +1,7 @@
 """The IFRS 13 note on derivatives: the bridge, the movement, the hierarchy, techniques, inputs and sensitivities."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from calculations.catalog import MEASURES
@@ -51,7 +53,7 @@ def blocks(quarter: Quarter) -> list[Block]:
     ]
 
 
-def _bridge(results: Results) -> list[Block]:
+def _bridge(results: Results) -> Iterator[Block]:
     summary = results.summary
     lines = {
         say("Risk-free fair value"): summary["mtm"],
@@ -74,62 +76,56 @@ def _bridge(results: Results) -> list[Block]:
     sets = largest_first(results["netting_sets"], "cva")
     amounts = ["mtm", "cva", "dva", "adjusted_value"]
     columns = ["netting_set", "counterparty", "cva_basis", *amounts]
-    return [
-        Table(
-            say("From risk-free to adjusted fair value"),
-            rows,
-            [Field("line", Unit.TEXT, say("Step")), _AMOUNT],
-            note=note,
-        ),
-        result_table(
-            results, "netting_sets", columns, title=say("By netting set"), rows=sets, totals=amounts, most_rows=15
-        ),
-    ]
+    yield Table(
+        say("From risk-free to adjusted fair value"),
+        rows,
+        [Field("line", Unit.TEXT, say("Step")), _AMOUNT],
+        note=note,
+    )
+    yield result_table(
+        results, "netting_sets", columns, title=say("By netting set"), rows=sets, totals=amounts, most_rows=15
+    )
 
 
-def _movement(quarter: Quarter) -> list[Block]:
+def _movement(quarter: Quarter) -> Iterator[Block]:
     results, table = quarter.results, quarter.results["xva_movements"]
     amounts = [name for name in ("cva", "dva", "deferred_profit") if table[name].notna().any()]
     if not amounts:
-        return []
+        return
     table = table[(table[amounts].abs() > 0).any(axis=1) | table["line"].isin(["opening", "closing"])]
     unknown = [name for name in amounts if pd.isna(table[name].iloc[0]) and table[name].iloc[-1]]
     days = {start.date for name in amounts if (start := start_of(quarter.book, name))}
     title = say("Movement since {date}", date=long_date(*days)) if len(days) == 1 else say("Movement")
     explained = table["line"].isin(["exposure", "credit"]).any()
     note = say("Exposure moves first, at the old loss rates.") if explained else ""
-    shown: list[Block] = [
-        Paragraph(say("Movement and journal entries"), "heading"),
-        result_table(results, "xva_movements", ["description", *amounts], title=title, rows=table, note=note),
-    ]
+    yield Paragraph(say("Movement and journal entries"), "heading")
+    yield result_table(results, "xva_movements", ["description", *amounts], title=title, rows=table, note=note)
     if unknown:
         text = say(
             "The opening balance of {balances} is not known, so no change is booked. Give it in opening_balances.",
             balances=together((MEASURES[name].label for name in unknown), say(" and ")),
         )
-        shown.append(Paragraph(text, "warning"))
+        yield Paragraph(text, "warning")
     if days and "cva" in amounts and table["cva"].iloc[0] > 0:
         steps = table.dropna(subset="cva")
         labels = [term(line, MOVEMENTS) for line in steps["line"]]
-        shown.append(Chart("waterfall", say("What moved CVA"), labels, {"CVA": steps["cva"].tolist()}))
-    return [*shown, *journal_table(quarter, entries_of(results, "ifrs13"))]
+        yield Chart("waterfall", say("What moved CVA"), labels, {"CVA": steps["cva"].tolist()})
+    yield from journal_table(quarter, entries_of(results, "ifrs13"))
 
 
-def _hierarchy(quarter: Quarter) -> list[Block]:
+def _hierarchy(quarter: Quarter) -> Iterator[Block]:
     results, totals = quarter.results, ["trades", "assets", "liabilities", "cva", "dva"]
     rows = worded(results["fair_value_levels"], asset_class=RISK_CATEGORIES)
-    return [
-        Paragraph(say("The fair-value hierarchy"), "heading"),
-        ifrs13_basis.levels(quarter),
-        result_table(results, "fair_value_levels", title=say("By level and asset class"), rows=rows, totals=totals),
-    ]
+    yield Paragraph(say("The fair-value hierarchy"), "heading")
+    yield ifrs13_basis.levels(quarter)
+    yield result_table(results, "fair_value_levels", title=say("By level and asset class"), rows=rows, totals=totals)
 
 
-def _inputs(results: Results) -> list[Block]:
+def _inputs(results: Results) -> Iterator[Block]:
     parties = results["counterparties"]
     parties = parties[(parties["trades"] > 0) & (parties["spread_source"] != "")]
     if parties.empty:
-        return []
+        return
     grouped = parties.groupby("spread_source")
     sources = grouped.agg(
         counterparties=("cva", "size"),
@@ -149,10 +145,8 @@ def _inputs(results: Results) -> list[Block]:
         Field("lowest_lgd", Unit.PERCENT, say("LGD, from")),
         Field("highest_lgd", Unit.PERCENT, say_as("range", "to")),
     ]
-    shown: list[Block] = [
-        Paragraph(say("Inputs"), "heading"),
-        Table(say("Sources and ranges of the credit inputs"), sources, fields, ["counterparties", "cva"]),
-    ]
+    yield Paragraph(say("Inputs"), "heading")
+    yield Table(say("Sources and ranges of the credit inputs"), sources, fields, ["counterparties", "cva"])
     unquoted = largest_first(parties, "cva", parties["spread_source"] != "own")
     if len(unquoted):
         columns = ["counterparty", "cva_rating", "credit_curve", "spread_reason", "market_pd", "cva"]
@@ -163,18 +157,15 @@ def _inputs(results: Results) -> list[Block]:
             "{count:,} counterparty without quotes of their own",
             "{count:,} counterparties without quotes of their own",
         )
-        shown.append(result_table(results, "counterparties", columns, title=title, rows=unquoted, most_rows=15))
+        yield result_table(results, "counterparties", columns, title=title, rows=unquoted, most_rows=15)
     comparisons = ("cva_spread_approximation", "cva_historical", "cva_first_to_default", "dva_first_to_default")
-    return [
-        *shown,
-        *_measures(results, say("The booked CVA beside other measures"), "cva", "wrong_way_cva", *comparisons),
-    ]
+    yield from _measures(results, say("The booked CVA beside other measures"), "cva", "wrong_way_cva", *comparisons)
 
 
-def _sensitivities(quarter: Quarter) -> list[Block]:
+def _sensitivities(quarter: Quarter) -> Iterator[Block]:
     results = quarter.results
     if results["xva_sensitivities"].empty:
-        return []
+        return
     by_tenor = results["cs01"].groupby("tenor", as_index=False)["cs01"].sum()
     note = say("Each change is made alone. Proxy spreads, LGD and correlation are the inputs that cannot be observed.")
     after = [name for name in ("cva", "dva") if results["xva_sensitivities"][name].notna().any()]
@@ -183,15 +174,12 @@ def _sensitivities(quarter: Quarter) -> list[Block]:
             "A figure that an override states moves in proportion to the calculated one, if there is one."
         )
     columns = ["change", "cva_change", "dva_change", "profit", *after]
-    shown: list[Block] = [
-        Paragraph(say("Sensitivities"), "heading"),
-        result_table(results, "xva_sensitivities", columns, note=note),
-    ]
+    yield Paragraph(say("Sensitivities"), "heading")
+    yield result_table(results, "xva_sensitivities", columns, note=note)
     if len(by_tenor):
         rows = by_tenor.assign(tenor=[tenor_name(years) for years in by_tenor["tenor"]])
         fields = [Field("tenor", Unit.TEXT, say("Tenor")), CS01]
-        shown.append(Table(say("Rise in CVA for one basis point, by tenor"), rows, fields, ["cs01"], source="cs01"))
-    return shown
+        yield Table(say("Rise in CVA for one basis point, by tenor"), rows, fields, ["cs01"], source="cs01")
 
 
 def _other_adjustments(quarter: Quarter) -> list[Block]:

@@ -1,5 +1,7 @@
 """The wording of the IFRS 13 note, which follows what the run did."""
 
+from collections.abc import Iterator
+
 from calculations.language import Number, say, say_counted, together
 from reports.document import Paragraph
 from reports.document.formatting import format_value, long_date
@@ -17,31 +19,28 @@ def levels(quarter: Quarter) -> Paragraph:
     return Paragraph(text)
 
 
-def techniques(quarter: Quarter) -> list[Paragraph]:
-    paragraphs = [
-        _method(quarter),
-        _exposure(quarter),
-        *_best_estimate(quarter),
-        _unit_of_account(quarter),
-        *_ccp_policy(quarter),
-    ]
+def techniques(quarter: Quarter) -> Iterator[Paragraph]:
+    yield _method(quarter)
+    yield _exposure(quarter)
+    yield from _best_estimate(quarter)
+    yield _unit_of_account(quarter)
+    yield from _ccp_policy(quarter)
     sets = quarter.results["netting_sets"]
     if unmeasured := int((sets["cva"].isna() & (sets["trades"] > 0)).sum()):
         text = say("CVA leaves out {sets} without a profile or a spread curve.", sets=_sets(unmeasured))
-        paragraphs.append(Paragraph(text, "warning"))
+        yield Paragraph(text, "warning")
     if historical := int((quarter.results["counterparties"]["spread_source"] == "historical").sum()):
         text = say(
             "As a last resort, CVA is booked from historical default rates for {counterparties}.",
             counterparties=say_counted(historical, "{count:,} counterparty", "{count:,} counterparties"),
         )
-        paragraphs.append(Paragraph(text, "warning"))
+        yield Paragraph(text, "warning")
     if quarter.results.has("deferred_profit"):
         text = say(
             "Day-one profit on retail trades, and on those with inputs that cannot be observed, is fixed at inception "
             "and released in a straight line over the trade's life (IFRS 7.28)."
         )
-        paragraphs.append(Paragraph(text))
-    return paragraphs
+        yield Paragraph(text)
 
 
 def _sets(count: int) -> str:

@@ -1,5 +1,7 @@
 """Limits, concentration, downgrade triggers and stress tests."""
 
+from collections.abc import Iterator
+
 from calculations.catalog.schema import Unit
 from calculations.core.arrays import rows_where
 from calculations.ifrs13.limits import NOT_GIVEN
@@ -67,15 +69,13 @@ def _limits(quarter: Quarter) -> list[Block]:
     ]
 
 
-def _concentration(results: Results) -> list[Block]:
+def _concentration(results: Results) -> Iterator[Block]:
     table = largest_first(results["concentration"], "peak_exposure")
     if table.empty:
-        return []
+        return
     totals = ["counterparties", "peak_exposure", "share", *(["cva"] if results.has("cva") else [])]
-    shown: list[Block] = [
-        Paragraph(say("Concentration"), "heading"),
-        Paragraph(say("Counterparties peak at different dates, so the sum of their peaks is an upper bound."), "note"),
-    ]
+    yield Paragraph(say("Concentration"), "heading")
+    yield Paragraph(say("Counterparties peak at different dates, so the sum of their peaks is an upper bound."), "note")
     for dimension, title in _DIMENSIONS.items():
         rows = matching(table, dimension=dimension)
         if dimension == "group":  # a counterparty at the head of its group goes by its name
@@ -86,12 +86,9 @@ def _concentration(results: Results) -> list[Block]:
         else:
             names = (SECTORS if dimension == "sector" else {}) | {NOT_GIVEN: say("(not given)")}
             rows = with_phrase_columns(rows, name=(names.get(name, name) for name in rows["name"]))
-        shown.append(
-            result_table(
-                results, "concentration", ["name", *totals], title=title, rows=rows, totals=totals, most_rows=10
-            )
+        yield result_table(
+            results, "concentration", ["name", *totals], title=title, rows=rows, totals=totals, most_rows=10
         )
-    return shown
 
 
 def _triggers(results: Results) -> list[Block]:
@@ -109,10 +106,10 @@ def _triggers(results: Results) -> list[Block]:
     return [Paragraph(say("Downgrade triggers"), "heading"), Paragraph(text), *(listed if len(watched) else [])]
 
 
-def _stress(quarter: Quarter) -> list[Block]:
+def _stress(quarter: Quarter) -> Iterator[Block]:
     results = quarter.results
     if results["stress_tests"].empty:
-        return []
+        return
     moves = quarter.book["shocks"].groupby("scenario")[["risk", "factor", "shift"]]
     described = [
         together([str(name), together((_move(*move) for move in rows.itertuples(index=False)), ", ")], ": ") + "."
@@ -120,14 +117,12 @@ def _stress(quarter: Quarter) -> list[Block]:
     ]
     worst = results["stress_by_counterparty"].sort_values(["cva_change", "peak_change"], ascending=False, kind="stable")
     text = say("Each shock is instant, and is simulated on the same paths. A supplied profile answers to spreads only.")
-    return [
-        Paragraph(say("Stress tests"), "heading"),
-        Paragraph(text),
-        result_table(results, "stress_tests", title=say("Named shocks"), note=together(described)),
-        result_table(
-            results, "stress_by_counterparty", title=say("The largest rises in CVA"), rows=worst, most_rows=10
-        ),
-    ]
+    yield Paragraph(say("Stress tests"), "heading")
+    yield Paragraph(text)
+    yield result_table(results, "stress_tests", title=say("Named shocks"), note=together(described))
+    yield result_table(
+        results, "stress_by_counterparty", title=say("The largest rises in CVA"), rows=worst, most_rows=10
+    )
 
 
 def _move(risk: str, factor: str, shift: float) -> str:

@@ -12,7 +12,7 @@ from reports.quarter.words import CVA_CHARGES, EXPOSURE_METHODS, WEIGHT_METHODS
 
 def filed_methods(quarter: Quarter) -> list[tuple[str, str]]:
     """Each choice of method, with what it is a choice of."""
-    exposure = EXPOSURE_METHODS[_exposure(quarter)]
+    exposure = EXPOSURE_METHODS[filed_method(quarter.book, quarter.rules, "exposure_method")]
     return [
         (
             say("Exposure method"),
@@ -32,16 +32,12 @@ class Method:
     limits: str
 
 
-def _exposure(quarter: Quarter) -> str:
-    return filed_method(quarter.book, quarter.rules, "exposure_method")
-
-
 def _uses_imm(quarter: Quarter) -> bool:
     return bool(one_of(quarter.results["netting_sets"]["method"], "imm").any())
 
 
 def _files(method: str) -> Callable[[Quarter], bool]:
-    return lambda quarter: _exposure(quarter) == method
+    return lambda quarter: filed_method(quarter.book, quarter.rules, "exposure_method") == method
 
 
 def _charges(*parts: str) -> Callable[[Quarter], bool]:

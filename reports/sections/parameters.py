@@ -101,7 +101,7 @@ def _used(quarter: Quarter) -> dict[str, Used]:
 
 
 def _unconfirmed(quarter: Quarter, confirmed: Confirmations) -> Iterator[Block]:
-    rows = [_row(name, each.parameter) for name, each in unconfirmed(quarter).items()]
+    rows = [row_of(name, each.parameter) for name, each in unconfirmed(quarter).items()]
     if left := [row for row in rows if row["parameter"] not in confirmed]:
         yield Paragraph(say("Parameters not confirmed against the legal text"), "heading")
         yield Paragraph(
@@ -125,14 +125,14 @@ def _readings(quarter: Quarter) -> Iterator[Block]:
     by_method: dict[str, list[dict[str, str]]] = {}
     for name, (method, each) in _used(quarter).items():
         if each.status == "reading":
-            by_method.setdefault(method, []).append(_row(name, each))
+            by_method.setdefault(method, []).append(row_of(name, each))
     if by_method:
         yield Paragraph(say("Chosen readings"), "heading")
     for method in sorted(by_method, key=lambda method: method == _OTHER):
         yield table_of(method, by_method[method], "parameter", "about", "value", "article")
 
 
-def _row(name: str, each: Parameter) -> dict[str, str]:
+def row_of(name: str, each: Parameter) -> dict[str, str]:
     told = {"about": without_backticks(each.about), "article": each.article, "source": UNCONFIRMED.get(each.status, "")}
     return {"parameter": name, "value": value_text(each.value), **told}
 

@@ -1,5 +1,7 @@
 """Exposure profiles, and the prices and the model behind the simulated ones."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -24,24 +26,21 @@ _ANCHORING = {
 }
 
 
-def blocks(quarter: Quarter) -> list[Block]:
+def blocks(quarter: Quarter) -> Iterator[Block]:
     simulated = bool((quarter.results["netting_sets"]["profile_source"] == "simulated").any())
-    model = _model(quarter) if simulated else []
-    return [
-        *_profiles(quarter),
-        *_prices(quarter, simulated),
-        *curves.blocks(quarter.results),
-        *model,
-        *volatilities.blocks(quarter.results),
-    ]
+    yield from _profiles(quarter)
+    yield from _prices(quarter, simulated)
+    yield from curves.blocks(quarter.results)
+    yield from _model(quarter) if simulated else ()
+    yield from volatilities.blocks(quarter.results)
 
 
-def _profiles(quarter: Quarter) -> list[Block]:
+def _profiles(quarter: Quarter) -> Iterator[Block]:
     results = quarter.results
     sets = results["netting_sets"]
     sets = largest_first(sets, "peak_ee", sets["profile_source"] != "")
     if sets.empty:
-        return []
+        return
     simulated = int((sets["profile_source"] == "simulated").sum())
     text = say(
         "Expected exposure (EE) is what a counterparty is expected to owe at a future date, after netting and "
@@ -56,17 +55,15 @@ def _profiles(quarter: Quarter) -> list[Block]:
             pfe_quantile=quarter.book.settings["pfe_quantile"] * 100,
         )
     columns = ["netting_set", "counterparty", "profile_source", "mtm", "epe", "peak_ee"]
-    shown: list[Block] = [
-        Paragraph(text),
-        result_table(
-            results,
-            "netting_sets",
-            [*columns, *(["epe_error", "addon_trades"] if simulated else [])],
-            title=say("The netting sets with the highest expected exposure"),
-            rows=sets,
-            most_rows=15,
-        ),
-    ]
+    yield Paragraph(text)
+    yield result_table(
+        results,
+        "netting_sets",
+        [*columns, *(["epe_error", "addon_trades"] if simulated else [])],
+        title=say("The netting sets with the highest expected exposure"),
+        rows=sets,
+        most_rows=15,
+    )
     if addons := int(sets["addon_trades"].sum()):
         warning = say(
             "Trades that could not be simulated in full: {addons:,}. Each raises its set's profile by a "
@@ -74,8 +71,8 @@ def _profiles(quarter: Quarter) -> list[Block]:
             "findings name them.",
             addons=addons,
         )
-        shown.append(Paragraph(warning, "warning"))
-    return [*shown, *(_chart(results, name) for name in sets["netting_set"].head(_CHARTED_SETS))]
+        yield Paragraph(warning, "warning")
+    yield from (_chart(results, name) for name in sets["netting_set"].head(_CHARTED_SETS))
 
 
 def _chart(results: Results, netting_set: str) -> Chart:
@@ -90,10 +87,10 @@ def _chart(results: Results, netting_set: str) -> Chart:
     )
 
 
-def _prices(quarter: Quarter, simulated: bool) -> list[Block]:
+def _prices(quarter: Quarter, simulated: bool) -> Iterator[Block]:
     table = quarter.results["model_values"]
     if not table["priced"].sum():
-        return []
+        return
     text = say(
         "The institution's market value is the figure of record. The model value stands in only where there is none."
     )
@@ -101,14 +98,12 @@ def _prices(quarter: Quarter, simulated: bool) -> list[Block]:
         text += " " + _ANCHORING[quarter.rules["valuation.anchoring"]]
     rows = worded(table, product=PRODUCTS)
     note = say("The amounts cover the priced trades only.") * bool((table["priced"] < table["trades"]).any())
-    return [
-        Paragraph(say("Model values"), "heading"),
-        Paragraph(text),
-        result_table(quarter.results, "model_values", rows=rows, totals=list(table.columns[1:]), note=note),
-    ]
+    yield Paragraph(say("Model values"), "heading")
+    yield Paragraph(text)
+    yield result_table(quarter.results, "model_values", rows=rows, totals=list(table.columns[1:]), note=note)
 
 
-def _model(quarter: Quarter) -> list[Block]:
+def _model(quarter: Quarter) -> Iterator[Block]:
     results, settings = quarter.results, quarter.book.settings
     text = say(
         "Short rates follow Hull-White, and exchange rates, equities and commodities are lognormal, under the "
@@ -136,13 +131,11 @@ def _model(quarter: Quarter) -> list[Block]:
     names = (lower_first(PARAMETERS[name]) for name in parameters["parameter"])
     parameters = with_phrase_columns(parameters, parameter=names)
     note = say("The result table has the spots, yields and correlations too.")
-    shown: list[Block] = [
-        Paragraph(say("The model"), "heading"),
-        Paragraph(text),
-        Paragraph(nature),
-        result_table(results, "model_parameters", rows=parameters, most_rows=60, note=note),
-    ]
-    return [*shown, *_martingales(results, results["martingale_checks"])]
+    yield Paragraph(say("The model"), "heading")
+    yield Paragraph(text)
+    yield Paragraph(nature)
+    yield result_table(results, "model_parameters", rows=parameters, most_rows=60, note=note)
+    yield from _martingales(results, results["martingale_checks"])
 
 
 def _martingales(results: Results, checks: pd.DataFrame) -> list[Block]:

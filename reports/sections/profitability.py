@@ -1,5 +1,7 @@
 """Return on capital, under CEM and SA-CCR side by side, against the hurdle rate."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from calculations.catalog.schema import Field, Unit
@@ -16,10 +18,10 @@ _METHODS = {say("As filed"): "", say("CEM throughout"): "_cem", say("SA-CCR thro
 _COLUMNS = ("net_income", "capital", "roe_cem", "roe_saccr", "roe", "annual_roe", "least_spread_bp", "meets_hurdle")
 
 
-def blocks(quarter: Quarter) -> list[Block]:
+def blocks(quarter: Quarter) -> Iterator[Block]:
     results, hurdle = quarter.results, quarter.book.settings["hurdle_rate"]
     if not results.has("net_income"):
-        return []
+        return
     parties, sets = (
         largest_first(results[name], "capital", results[name]["life"].notna())
         for name in ("counterparty_returns", "netting_set_returns")
@@ -40,22 +42,18 @@ def blocks(quarter: Quarter) -> list[Block]:
         "counterparty credit and CVA risk. It is a management figure."
     )
     left_out = say("Securities financing and default funds are left out.") if beside else ""
-    shown: list[Block] = [
-        measure_figures(results, "net_income", "capital", "roe", "annual_roe"),
-        Paragraph(together([meaning, left_out, _verdict(quarter, parties, hurdle)])),
-        _methods(quarter),
-        *([chart] if len(top) > 1 else []),
-        result_table(
-            results, "counterparty_returns", ("counterparty", *columns), rows=parties, totals=columns[:2], most_rows=15
-        ),
-    ]
+    yield measure_figures(results, "net_income", "capital", "roe", "annual_roe")
+    yield Paragraph(together([meaning, left_out, _verdict(quarter, parties, hurdle)]))
+    yield _methods(quarter)
+    if len(top) > 1:
+        yield chart
+    yield result_table(
+        results, "counterparty_returns", ("counterparty", *columns), rows=parties, totals=columns[:2], most_rows=15
+    )
     if len(sets) > len(parties):
-        shown.append(
-            result_table(
-                results, "netting_set_returns", ("netting_set", *columns), rows=sets, totals=columns[:2], most_rows=10
-            )
+        yield result_table(
+            results, "netting_set_returns", ("netting_set", *columns), rows=sets, totals=columns[:2], most_rows=10
         )
-    return shown
 
 
 def _verdict(quarter: Quarter, parties: pd.DataFrame, hurdle: float | None) -> str:

@@ -1,5 +1,7 @@
 """The general fund, specific provisions, their movement, and their place in own funds."""
 
+from collections.abc import Iterator
+
 from calculations.catalog.provisions import METHOD_NAMES
 from calculations.catalog.schema import Unit
 from calculations.language import lower_first, say, say_as, together
@@ -38,18 +40,16 @@ _BOOKS = {
 }
 
 
-def blocks(quarter: Quarter) -> list[Block]:
+def blocks(quarter: Quarter) -> Iterator[Block]:
     results = quarter.results
     if results["provision_movements"].empty:
-        return []
-    return [
-        measure_figures(results, "provision", "provision_charge", "specific_provision", "provision_surplus"),
-        Paragraph(say("These are prudential and management figures. They are not IFRS 9 allowances."), "note"),
-        *_movement(quarter),
-        *_fund(results),
-        *_specific(results),
-        *_own_funds(results),
-    ]
+        return
+    yield measure_figures(results, "provision", "provision_charge", "specific_provision", "provision_surplus")
+    yield Paragraph(say("These are prudential and management figures. They are not IFRS 9 allowances."), "note")
+    yield from _movement(quarter)
+    yield from _fund(results)
+    yield from _specific(results)
+    yield from _own_funds(results)
 
 
 def _movement(quarter: Quarter) -> list[Block]:
@@ -103,56 +103,51 @@ def _fund(results: Results) -> list[Block]:
     return [*shown, result_table(results, "provision_portfolios", columns, rows=rows, totals=totals)]
 
 
-def _charts(results: Results) -> list[Block]:
+def _charts(results: Results) -> Iterator[Block]:
     table = results["provisions"]
     labels = [format_month(day) for day in table["date"]]
     funds = {
         METHOD_NAMES[str(name)]: rows["closing"].tolist()
         for name, rows in results["provision_methods"].groupby("method")
     }
-    charts: list[Block] = [Chart("line", say("The fund under each method"), labels, funds)]
+    yield Chart("line", say("The fund under each method"), labels, funds)
     if table["specific_charge"].any():
         charges = {say("Specific charges alone"): "specific_charge", say("With the fund"): "total_charge"}
         series = {label: table[name].tolist()[1:] for label, name in charges.items()}
-        charts.append(Chart("line", say("The charge to profit and loss"), labels[1:], series, Unit.AMOUNT))
-    return charts
+        yield Chart("line", say("The charge to profit and loss"), labels[1:], series, Unit.AMOUNT)
 
 
-def _specific(results: Results) -> list[Block]:
+def _specific(results: Results) -> Iterator[Block]:
     loans = largest_first(results["specific_provisions"], "closing")
     if loans.empty:
-        return []
+        return
     columns = ["loan", "portfolio", "months", "basis", "balance", "lgd", "closing"]
     totals = ["balance", "closing"]
-    return [
-        Paragraph(say("Specific provisions"), "heading"),
-        Paragraph(
-            say("A default takes its individually assessed loss, or else a rate that rises with its age to 100%.")
-        ),
-        result_table(
-            results,
-            "specific_provisions",
-            columns,
-            title=say_as("provisions", "The largest"),
-            rows=loans,
-            totals=totals,
-            most_rows=10,
-        ),
-    ]
+    yield Paragraph(say("Specific provisions"), "heading")
+    yield Paragraph(
+        say("A default takes its individually assessed loss, or else a rate that rises with its age to 100%.")
+    )
+    yield result_table(
+        results,
+        "specific_provisions",
+        columns,
+        title=say_as("provisions", "The largest"),
+        rows=loans,
+        totals=totals,
+        most_rows=10,
+    )
 
 
-def _own_funds(results: Results) -> list[Block]:
+def _own_funds(results: Results) -> Iterator[Block]:
     table = results["provision_own_funds"]
     if table.empty:
-        return []
+        return
     text = say(
         "Under IRB a shortfall of provisions against expected loss comes off CET1, and an excess adds to Tier "
         "2 up to its cap. Basel II split the shortfall between the tiers. Under the standardised approach the "
         "general fund counts in Tier 2 up to its cap, and nothing is deducted."
     )
     rows = worded(table, treatment=TREATMENTS)
-    return [
-        Paragraph(say("Own funds"), "heading"),
-        Paragraph(text),
-        result_table(results, "provision_own_funds", rows=rows),
-    ]
+    yield Paragraph(say("Own funds"), "heading")
+    yield Paragraph(text)
+    yield result_table(results, "provision_own_funds", rows=rows)

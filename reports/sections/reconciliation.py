@@ -9,6 +9,7 @@ from reports.document import Block, Paragraph, result_table, with_phrase_columns
 from reports.quarter import Quarter
 from reports.quarter.labels import worded
 from reports.quarter.words import CONTROL_TOTALS
+from reports.sections.attention import outside_bounds
 
 TITLE = say("Reconciliation and data quality")
 
@@ -49,16 +50,10 @@ def _self_checks(quarter: Quarter) -> list[Block]:
     if checks.empty:
         return []
     tested, breaches = (int(checks[name].sum()) for name in ("figures", "breaches"))
-    verdict = Paragraph(
-        say("The run tested {tested:,} of its own figures against bounds that must hold, and all do.", tested=tested)
-    )
     if breaches:
-        text = say(
-            "Figures outside their bounds: {breaches:,}. The fault is xvareg's, and this run cannot be filed.",
-            breaches=breaches,
-        )
-        verdict = Paragraph(text, "warning")
-    return [verdict]
+        return [Paragraph(outside_bounds(breaches), "warning")]
+    text = say("The run tested {tested:,} of its own figures against bounds that must hold, and all do.", tested=tested)
+    return [Paragraph(text)]
 
 
 def _moves(quarter: Quarter) -> list[Block]:

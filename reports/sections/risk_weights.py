@@ -1,5 +1,7 @@
 """From exposure at default to risk-weighted assets."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from calculations.capital.units import stored_units
@@ -22,11 +24,11 @@ _CLASS = {"class": CLASSES}
 _AMOUNTS = ["ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"]
 
 
-def blocks(quarter: Quarter) -> list[Block]:
+def blocks(quarter: Quarter) -> Iterator[Block]:
     results = quarter.results
     parties = largest_first(results["counterparties"], "rwa", results["counterparties"]["trades"] > 0)
     if parties.empty:
-        return []
+        return
     is_irb = quarter.book.settings["risk_weight_method"] == "irb"
     ratio = format_value(quarter.rules["risk_weight.capital_ratio"], Unit.PERCENT)
     text = say(
@@ -35,22 +37,20 @@ def blocks(quarter: Quarter) -> list[Block]:
         approach=lower_first(METHODS[quarter.book.settings["risk_weight_method"]]),
         ratio=ratio,
     )
-    found: list[Block] = [
-        measure_figures(results, "ead", "incurred_cva", "exposure_value", "rwa", "k_ccr"),
-        Paragraph(together([text, _sme_relief(results)])),
-        _by_class(parties),
-        _by_method(results) if is_irb else _by_weight(results),
-        result_table(
-            results,
-            "counterparties",
-            ["counterparty", "name", "class", "capital_rating", "exposure_value", "risk_weight", "rwa"],
-            title=say("Counterparties by risk-weighted assets"),
-            rows=with_ratings(worded(parties, **_CLASS)),
-            totals=["exposure_value", "rwa"],
-            most_rows=15,
-        ),
-    ]
-    return found + _irb(results, rows_where(parties, parties["irb_pd"].notna()), is_irb)
+    yield measure_figures(results, "ead", "incurred_cva", "exposure_value", "rwa", "k_ccr")
+    yield Paragraph(together([text, _sme_relief(results)]))
+    yield _by_class(parties)
+    yield (_by_method(results) if is_irb else _by_weight(results))
+    yield result_table(
+        results,
+        "counterparties",
+        ["counterparty", "name", "class", "capital_rating", "exposure_value", "risk_weight", "rwa"],
+        title=say("Counterparties by risk-weighted assets"),
+        rows=with_ratings(worded(parties, **_CLASS)),
+        totals=["exposure_value", "rwa"],
+        most_rows=15,
+    )
+    yield from _irb(results, rows_where(parties, parties["irb_pd"].notna()), is_irb)
 
 
 def _sme_relief(results: Results) -> str:
@@ -94,20 +94,18 @@ def _by_method(results: Results) -> Table:
     return Table(say("By approach"), rows, [method, SET_COUNT, *fields], totals=amounts, source=table, note=note)
 
 
-def _irb(results: Results, rated: pd.DataFrame, is_filed: bool) -> list[Block]:
+def _irb(results: Results, rated: pd.DataFrame, is_filed: bool) -> Iterator[Block]:
     if rated.empty:
-        return []
+        return
     title = say("Internal ratings")
     columns = ["irb_pd", "irb_lgd", "irb_correlation", "exposure_value", "risk_weight_irb", "rwa_irb", "expected_loss"]
-    return [
-        result_table(
-            results,
-            "counterparties",
-            ["counterparty", *columns],
-            title=title if is_filed else say("{title}, for comparison", title=title),
-            rows=largest_first(rated, "rwa_irb"),
-            totals=["exposure_value", "rwa_irb", "expected_loss"],
-            most_rows=15,
-            note=say("Each group of netted trades has its own maturity, so a counterparty's weight is their mean."),
-        )
-    ]
+    yield result_table(
+        results,
+        "counterparties",
+        ["counterparty", *columns],
+        title=title if is_filed else say("{title}, for comparison", title=title),
+        rows=largest_first(rated, "rwa_irb"),
+        totals=["exposure_value", "rwa_irb", "expected_loss"],
+        most_rows=15,
+        note=say("Each group of netted trades has its own maturity, so a counterparty's weight is their mean."),
+    )

@@ -18,11 +18,11 @@ _LINES = {
 }
 
 
-def blocks(results: Results) -> list[Block]:
+def blocks(results: Results) -> Iterator[Block]:
     swaptions, options = results["calibration"], results["fx_calibration"]
     if swaptions.empty and options.empty:
-        return []
-    shown: list[Block] = [Paragraph(say("Fit to option quotes"), "heading")]
+        return
+    yield Paragraph(say("Fit to option quotes"), "heading")
     if len(results["volatility_steps"]):
         text = say(
             "A fitted volatility is constant from one quoted expiry to the next. Each step reprices the "
@@ -30,16 +30,15 @@ def blocks(results: Results) -> list[Block]:
             "what its options leave after the two short rates. The findings name each quote that the fit "
             "misses."
         )
-        shown += [Paragraph(text), _table(results, "volatility_steps")]
+        yield Paragraph(text)
+        yield _table(results, "volatility_steps")
     if len(swaptions):
-        shown += [
-            _table(results, "calibration"),
-            *_charts(swaptions, swaptions["currency"], say("Volatility of {name} swaptions")),
-        ]
+        yield _table(results, "calibration")
+        yield from _charts(swaptions, swaptions["currency"], say("Volatility of {name} swaptions"))
     if len(options):
         pairs = options["currency"] + "/" + options["currency_2"]
-        shown += [_table(results, "fx_calibration"), *_charts(options, pairs, say("Volatility of {name} options"))]
-    return shown
+        yield _table(results, "fx_calibration")
+        yield from _charts(options, pairs, say("Volatility of {name} options"))
 
 
 def _table(results: Results, name: str) -> Table:

@@ -19,7 +19,7 @@ from cryptography import x509
 
 from calculations.language import say
 from reports.signing import credentials, time_authority
-from reports.signing.credentials import check_signature, der, subject
+from reports.signing.credentials import check_signature, der, mismatch
 from reports.signing.errors import Broken, SigningError
 from reports.signing.seal import Signatory, Signature
 
@@ -125,9 +125,7 @@ def _check_signer(signed: cms.SignedData, signer: cms.SignerInfo, content_type: 
     if not intact:
         raise Broken(say("The content was changed after it was signed."))
     if not (valid and DEFAULT_ALGORITHM_USAGE_POLICY.digest_combination_allowed(scheme, digest, None)):
-        raise Broken(
-            say("The signature does not match the certificate of {holder}.", holder=subject(_parsed(certificate)))
-        )
+        raise mismatch(_parsed(certificate))
     return certificate
 
 

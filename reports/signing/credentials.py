@@ -68,9 +68,11 @@ def check_signature(certificate: x509.Certificate, signature: bytes, content: by
         else:
             raise InvalidSignature
     except InvalidSignature:
-        raise Broken(
-            say("The signature does not match the certificate of {holder}.", holder=subject(certificate))
-        ) from None
+        raise mismatch(certificate) from None
+
+
+def mismatch(certificate: x509.Certificate) -> Broken:
+    return Broken(say("The signature does not match the certificate of {holder}.", holder=subject(certificate)))
 
 
 def may_sign(certificate: x509.Certificate) -> bool:

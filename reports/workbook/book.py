@@ -110,7 +110,7 @@ class Sheet:
     def merge(self, row: int, first: int, last: int) -> None:
         self._merged.add((row, first, row, last))
 
-    def finish(self) -> None:
+    def part(self) -> bytes:
         span, width = 0, 0.0
         while width < 110:
             span, width = span + 1, width + self.widths.get(span + 1, 8.4)
@@ -118,8 +118,6 @@ class Sheet:
             lines = sum(math.ceil(1.05 * len(line) / width) or 1 for line in cell.value.splitlines())
             self._rows[index] = self._row_xml(row, [cell], min(lines, 30))
             self.merge(row, 1, span)
-
-    def part(self) -> bytes:
         widths = "".join(
             f'<col width="{self.widths[n]:.16g}" customWidth="1" min="{n}" max="{n}"/>' for n in sorted(self.widths)
         )
@@ -176,13 +174,12 @@ class Workbook:
 
     def parts(self) -> dict[str, bytes]:
         """The members of the workbook's ZIP file."""
-        for sheet in self.sheets:
-            sheet.finish()
+        sheets = [sheet.part() for sheet in self.sheets]  # first, since their paragraphs may add styles
         self.package.calculation.fullCalcOnLoad = False  # a signed workbook should open unchanged
         _AllButSheets(self, zipfile.ZipFile(sink := io.BytesIO(), "w")).save()  # `package.save` adds the time
         with zipfile.ZipFile(sink) as saved:
             parts = {name: saved.read(name) for name in saved.namelist()}
-        parts |= {sheet.worksheet.path.removeprefix("/"): sheet.part() for sheet in self.sheets}
+        parts |= {sheet.worksheet.path.removeprefix("/"): part for sheet, part in zip(self.sheets, sheets, strict=True)}
         return dict(sorted(parts.items()))
 
 

@@ -19,35 +19,33 @@ from calculations.language import localised
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 
 
+def _operator(sign: str, work: Callable[[Any, Any], Any], binding: int) -> Callable[["Term", "Operand"], "Term"]:
+    def apply(left: "Term", other: "Operand") -> "Term":
+        right = term(other)
+        with np.errstate(all="ignore"):  # the branch of an IF that is not taken may divide by zero
+            values = work(np.asarray(left.values), np.asarray(right.values))
+        return Term(f"{left.within(binding)}{sign}{right.within(binding + 1)}", values, binding)
+
+    return apply
+
+
 @dataclass(frozen=True, eq=False)
 class Term:
     text: str
     values: Any  # one value, or an array with one for each row
     binding: int = _ATOM
 
-    def _with(self, sign: str, other: "Operand", work: Callable[[Any, Any], Any], binding: int) -> "Term":
-        right = term(other)
-        with np.errstate(all="ignore"):  # the branch of an IF that is not taken may divide by zero
-            values = work(np.asarray(self.values), np.asarray(right.values))
-        return Term(f"{self._within(binding)}{sign}{right._within(binding + 1)}", values, binding)
+    __add__ = _operator("+", operator.add, _SUM)
+    __sub__ = _operator("-", operator.sub, _SUM)
+    __mul__ = _operator("*", operator.mul, _PRODUCT)
+    __truediv__ = _operator("/", np.true_divide, _PRODUCT)
+    __pow__ = _operator("^", np.float_power, _POWER)
+    __gt__ = _operator(">", operator.gt, _COMPARISON)
+    __le__ = _operator("<=", operator.le, _COMPARISON)
+    equals = _operator("=", operator.eq, _COMPARISON)
 
-    def _within(self, binding: int) -> str:
+    def within(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"
-
-    def __add__(self, other: "Operand") -> "Term":
-        return self._with("+", other, operator.add, _SUM)
-
-    def __sub__(self, other: "Operand") -> "Term":
-        return self._with("-", other, operator.sub, _SUM)
-
-    def __mul__(self, other: "Operand") -> "Term":
-        return self._with("*", other, operator.mul, _PRODUCT)
-
-    def __truediv__(self, other: "Operand") -> "Term":
-        return self._with("/", other, np.true_divide, _PRODUCT)
-
-    def __pow__(self, other: "Operand") -> "Term":
-        return self._with("^", other, np.float_power, _POWER)
 
     def __radd__(self, other: float) -> "Term":
         return term(other) + self
@@ -62,16 +60,7 @@ class Term:
         return term(other) / self
 
     def __neg__(self) -> "Term":
-        return Term(f"-{self._within(_ATOM)}", -np.asarray(self.values), _SUM)
-
-    def __gt__(self, other: "Operand") -> "Term":
-        return self._with(">", other, operator.gt, _COMPARISON)
-
-    def __le__(self, other: "Operand") -> "Term":
-        return self._with("<=", other, operator.le, _COMPARISON)
-
-    def equals(self, other: "Operand") -> "Term":
-        return self._with("=", other, operator.eq, _COMPARISON)
+        return Term(f"-{self.within(_ATOM)}", -np.asarray(self.values), _SUM)
 
 
 Operand = Term | float | str

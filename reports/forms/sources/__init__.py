@@ -137,14 +137,8 @@ class Run(Quarter):
     """A quarter with its sources, by name."""
 
     def __getitem__(self, name: str) -> Source:
-        if name not in self._built:
-            title, keys, build, has_rows = _SOURCES[name]
-            self._built[name] = Source(title, build(self) if has_rows(self) else _NO_ROWS, keys)
-        return self._built[name]
-
-    @cached_property
-    def _built(self) -> dict[str, Source]:
-        return {}
+        title, keys, build, has_rows = _SOURCES[name]
+        return self.derived(name, lambda: Source(title, build(self) if has_rows(self) else _NO_ROWS, keys))
 
     @cached_property
     def is_old(self) -> bool:

@@ -118,20 +118,14 @@ C_34_02 = Template(
     column_sums={"0170": ("0180", "0190"), "0200": ("0210", "0220")},
 )
 
+_CCR1_ROWS = each(("EU1", "EU2", "1"), "method", _FORMULAS) | each(("2a", "2b", "2c"), "business", _BUSINESSES, **_IMM)
+_CCR1_ROWS |= {"2": _IMM, "4": _COMPREHENSIVE, "6": {}}
+_CCR1_COLUMNS = paired("abcdefgh", (_BY_APPROACH[code] for code in ("0100", "0110", *codes(130, 170), "0200")))
+
 EU_CCR1 = Template(
     "EU CCR1",
     say("Analysis of CCR exposure by approach"),
-    Sheet(
-        [
-            (
-                each(("EU1", "EU2", "1"), "method", _FORMULAS)
-                | each(("2a", "2b", "2c"), "business", _BUSINESSES, **_IMM)
-                | {"2": _IMM, "4": _COMPREHENSIVE, "6": {}},
-                paired("abcdefgh", (_BY_APPROACH[code] for code in ("0100", "0110", *codes(130, 170), "0200"))),
-            )
-        ],
-        where=BILATERAL,
-    ),
+    Sheet([(_CCR1_ROWS, _CCR1_COLUMNS)], where=BILATERAL),
     together([say("Exposures to central counterparties are in EU CCR8."), _LIMITS]),
     row_sums={"2": ("2a", "2b", "2c"), "6": ("EU1", "EU2", *numbers(1, 5))},
     layout="K_02.00",

@@ -9,7 +9,7 @@ from reports.forms.cells import Grid, Measure, Sheet, Where, codes, count, each,
 from reports.forms.layouts import Module
 from reports.forms.sources import Run
 from reports.forms.sources.trades import COMMODITY_TYPES, RANKED
-from reports.forms.templates.template import Template, if_any
+from reports.forms.templates.template import Template
 
 
 def _volumes(source: str, columns: tuple[str, ...], cmv: str = "") -> dict[str, Measure]:
@@ -67,13 +67,10 @@ _OEM = {"method": "oem"}
 C_34_04 = Template(
     "C 34.04",
     say("CCR exposures under the original exposure method"),
-    if_any(
-        "units",
-        Sheet([(_OEM_ROWS, _volumes("trades", codes(10, 40)) | {"0050": total("trades", "filed_pfe")})], where=_OEM),
-        **_OEM,
-    ),
+    Sheet([(_OEM_ROWS, _volumes("trades", codes(10, 40)) | {"0050": total("trades", "filed_pfe")})], where=_OEM),
     say("Market values are those of single trades. A trade in no category is under commodity risk."),
     row_sums={"0010": codes(20, 60)},
+    needs=("units", _OEM),
     only_for=say("the original exposure method"),
 )
 
@@ -102,7 +99,7 @@ def _imm_grids() -> Iterator[Grid]:
 C_34_05 = Template(
     "C 34.05",
     say("CCR exposures under the internal model method"),
-    if_any("units", Sheet(list(_imm_grids()), where={"method": "imm"}), method="imm"),
+    Sheet(list(_imm_grids()), where={"method": "imm"}),
     say(
         "Market values are those of single trades. A netting set with both listed and OTC trades is split between "
         "them by notional. A basket goes by its largest security."
@@ -114,6 +111,7 @@ C_34_05 = Template(
         "0220": codes(190, 210),
     },
     column_sums={"0170": ("0080", "0160")},
+    needs=("units", {"method": "imm"}),
     only_for=say("the internal model"),
 )
 

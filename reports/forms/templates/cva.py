@@ -30,10 +30,19 @@ from reports.forms.cells import (
 )
 from reports.forms.layouts import Layout, Module
 from reports.forms.sources import Run
-from reports.forms.templates.template import Template, if_any
+from reports.forms.templates.template import Template
 
 _OLD_METHODS: dict[str, Where] = {"0010": {}} | each(codes(20, 40), "part", ("advanced", "standardised", "simplified"))
 _CHARGED = {"0010": {"charged": True}} | each(codes(20, 40), "cva_method", ("advanced", "standardised", "simplified"))
+_OLD_CHARGES = {
+    "0080": total("charges", "charge"),
+    "0090": total("charges", "risk_exposure_amount"),
+    "0100": count("charges", "counterparties"),
+    "0110": count("charges", "proxied").of(part="advanced"),
+    "0130": total("charges", "single_name_notional"),
+    "0140": total("charges", "index_notional"),
+}
+_VAR = product(("current", "stressed"), ("multiplied_average", "latest"))
 
 C_25_00 = Template(
     "C 25.00",
@@ -43,26 +52,8 @@ C_25_00 = Template(
             (_CHARGED, {"0010": total("units", "ead"), "0020": total("units", "ead", kind="derivatives")}),
             ({row: {**where, "kind": "sft"} for row, where in _CHARGED.items()}, {"0030": total("units", "ead")}),
             (_CHARGED, {"0120": total("units", "incurred_cva")}),
-            (
-                _OLD_METHODS,
-                {
-                    "0080": total("charges", "charge"),
-                    "0090": total("charges", "risk_exposure_amount"),
-                    "0100": count("charges", "counterparties"),
-                    "0110": count("charges", "proxied").of(part="advanced"),
-                    "0130": total("charges", "single_name_notional"),
-                    "0140": total("charges", "index_notional"),
-                },
-            ),
-            (
-                {"0020": {}},
-                {
-                    "0040": total("var", "multiplied_average", calibration="current"),
-                    "0050": total("var", "latest", calibration="current"),
-                    "0060": total("var", "multiplied_average", calibration="stressed"),
-                    "0070": total("var", "latest", calibration="stressed"),
-                },
-            ),
+            (_OLD_METHODS, _OLD_CHARGES),
+            ({"0020": {}}, paired(codes(40, 70), (total("var", name, calibration=kind) for kind, name in _VAR))),
         ]
     ),
     say(
@@ -222,43 +213,37 @@ _REDUCED, _FULL = {"part": "ba_reduced"}, {"part": "ba_full"}
 EU_CVA1 = Template(
     "EU CVA1",
     say("CVA risk under the reduced basic approach"),
-    if_any(
-        "charges",
-        Sheet(
-            [
-                ({"1": {}}, {"a": _SYSTEMATIC}),
-                ({"2": {}}, {"a": _IDIOSYNCRATIC}),
-                ({"3": {}}, {"b": total("charges", "charge")}),
-            ],
-            where=_REDUCED,
-        ),
-        **_REDUCED,
+    Sheet(
+        [
+            ({"1": {}}, {"a": _SYSTEMATIC}),
+            ({"2": {}}, {"a": _IDIOSYNCRATIC}),
+            ({"3": {}}, {"b": total("charges", "charge")}),
+        ],
+        where=_REDUCED,
     ),
     say("The components are the charge at perfect and at zero correlation, before the discount scalar."),
     rulebooks=("crr3",),
     layout="K_18.01",
+    needs=("charges", _REDUCED),
     only_for=say("the reduced basic approach"),
 )
 
 EU_CVA2 = Template(
     "EU CVA2",
     say("CVA risk under the full basic approach"),
-    if_any(
-        "charges",
-        Sheet(
-            [
-                ({"1": _FULL}, {"a": total("charges", "unhedged")}),
-                ({"2": _FULL}, {"a": total("charges", "hedged")}),
-                ({"3": _FULL}, {"a": total("charges", "charge")}),
-                (each(("EU4", "EU5"), "kind", ("single", "index")) | {"EU6": {}}, {"EUb": total("hedges", "notional")}),
-            ]
-        ),
-        **_FULL,
+    Sheet(
+        [
+            ({"1": _FULL}, {"a": total("charges", "unhedged")}),
+            ({"2": _FULL}, {"a": total("charges", "hedged")}),
+            ({"3": _FULL}, {"a": total("charges", "charge")}),
+            (each(("EU4", "EU5"), "kind", ("single", "index")) | {"EU6": {}}, {"EUb": total("hedges", "notional")}),
+        ]
     ),
     say("As in CRR Art. 384, row 1 includes the discount scalar and row 2 does not."),
     rulebooks=("crr3",),
     row_sums={"EU6": ("EU4", "EU5")},
     layout="K_18.02",
+    needs=("charges", _FULL),
     only_for=say("the full basic approach"),
 )
 
@@ -268,24 +253,20 @@ _CVA3_CLASSES = ("interest_rate", "fx", "reference_spread", "equity", "commodity
 EU_CVA3 = Template(
     "EU CVA3",
     say("CVA risk under the standardised approach"),
-    if_any(
-        "charges",
-        Sheet(
-            [
-                (each(numbers(1, 6), "risk_class", _CVA3_CLASSES), {"a": total("sa", "charge")}),
-                ({"7": {"part": "sa"}}, {"a": total("charges", "charge")}),
-                (
-                    each((f"EU{row}" for row in range(8, 14)), "sector", _SA_SECTORS, **_SA) | {"EU14": _SA},
-                    {"b": distinct("units", "counterparty")},
-                ),
-                (
-                    each(("EU15", "EU16"), "kind", ("single", "index")) | {"EU18": {}},
-                    {"EUc": total("hedges", "notional")},
-                ),
-            ],
-            {("EU17", "EUc"): _OTHER_HEDGES},
-        ),
-        part="sa",
+    Sheet(
+        [
+            (each(numbers(1, 6), "risk_class", _CVA3_CLASSES), {"a": total("sa", "charge")}),
+            ({"7": {"part": "sa"}}, {"a": total("charges", "charge")}),
+            (
+                each((f"EU{row}" for row in range(8, 14)), "sector", _SA_SECTORS, **_SA) | {"EU14": _SA},
+                {"b": distinct("units", "counterparty")},
+            ),
+            (
+                each(("EU15", "EU16"), "kind", ("single", "index")) | {"EU18": {}},
+                {"EUc": total("hedges", "notional")},
+            ),
+        ],
+        {("EU17", "EUc"): _OTHER_HEDGES},
     ),
     say(
         "Each risk class is its delta and vega together. Sets that are carved out are in EU CVA1 or CVA2. An "
@@ -294,5 +275,6 @@ EU_CVA3 = Template(
     rulebooks=("crr3",),
     row_sums={"EU18": ("EU15", "EU16", "EU17")},
     layout="K_18.03",
+    needs=("charges", {"part": "sa"}),
     only_for=say("the standardised approach to CVA"),
 )

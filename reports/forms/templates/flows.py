@@ -12,7 +12,7 @@ from reports.document import Address
 from reports.forms.cells import NOTHING, FormCell, Sheet, codes, not_covered, numbers, total
 from reports.forms.layouts import Module
 from reports.forms.sources import Run
-from reports.forms.templates.template import Template, if_any
+from reports.forms.templates.template import Template
 
 # By row, counting from 0. A book cannot tell policy, acquisitions or other causes from a change in size.
 _FLOWS = {0: "opening", 1: "asset_size", 2: "credit_quality", 3: "corrections", 6: "translation", 8: "rwa"}
@@ -68,18 +68,15 @@ EU_CCR7 = replace(
 EU_CVA4 = Template(
     "EU CVA4",
     say("RWEA flow statement of CVA risk under the standardised approach"),
-    if_any(
-        "charges",
-        Sheet(
-            [
-                ({"1": {}}, {"a": total("sa_flow", "opening")}),
-                ({"2": {}}, {"a": total("sa_flow", "risk_exposure_amount")}),
-            ]
-        ),
-        part="sa",
+    Sheet(
+        [
+            ({"1": {}}, {"a": total("sa_flow", "opening")}),
+            ({"2": {}}, {"a": total("sa_flow", "risk_exposure_amount")}),
+        ]
     ),
     together([say("Without the sets that are carved out."), _OPENING]),
     rulebooks=("crr3",),
     layout="K_18.04",
+    needs=("charges", {"part": "sa"}),
     only_for=say("the standardised approach to CVA"),
 )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Container, Iterable, Mapping, 
 from dataclasses import dataclass, field
 
 from reports.document import Address
-from reports.forms.cells import Sheet
+from reports.forms.cells import Sheet, Where
 from reports.forms.layouts import Layout, Module
 from reports.forms.sources import Run
 
@@ -25,6 +25,7 @@ class Template:
     column_sums: Mapping[str, Sequence[str]] = field(default_factory=dict)
     remainder: str = ""  # where the totals leave nothing out, the row that gives way to a part that is entered
     layout: str | Layout = ""  # its name in the data point model where that is not its code, or a layout of our own
+    needs: tuple[str, Where] | None = None  # a source, and rows without which the form is not for this institution
     only_for: str = ""  # who has anything to report on it
     adds_to: tuple[Collection[str], Collection[str]] | None = None  # a part's possible rows and columns
     sheet_names: Callable[[Module], Iterable[str]] | None = None  # where it shows only some of the official ones
@@ -47,13 +48,13 @@ class Template:
         """As an address or the EBA spells it, such as C_34.02."""
         return self.code.replace(" ", "_")
 
+    def sheets_of(self, run: Run, module: Module) -> Iterable[Sheet]:
+        if self.needs and not run[self.needs[0]].has(**self.needs[1]):
+            return []
+        return [self.sheets] if isinstance(self.sheets, Sheet) else self.sheets(run, module)
+
     def parts_of(self, total: Address, held: Container[Address]) -> tuple[list[Address], list[Address]]:
         """The cells that it adds up: of the rows that a sheet holds, and of the columns."""
         row, column = total
         down = [(part, column) for part in self.row_sums.get(row, ()) if (part, column) in held]
         return down, [(row, part) for part in self.column_sums.get(column, ())]
-
-
-def if_any(source: str, sheet: Sheet, **where: object) -> Sheets:
-    """The sheet, for a run whose source has such rows."""
-    return lambda run, _: [sheet] if run[source].has(**where) else []

@@ -108,7 +108,7 @@ class Workings:
         self._parameters = book.add_sheet(say("Parameters"), say("The rulebook's numbers that the formulas use"))
         self._parameters.header([say("Parameter"), say("Value"), say("Article"), say("Meaning")])
         self._totals = book.add_sheet(say("Totals"), say("The headline figures, by formula"))
-        labels = [SheetCell(say("Figure"), styles.HEADER), say("By formula"), say("Engine"), say("Check")]
+        labels = (SheetCell(say("Figure"), styles.HEADER), say("By formula"), say("Engine"), say("Check"))
         self._totals.header(labels, styles.FORMULA_HEADER.over(Unit.AMOUNT))
         self._known: dict[str, Term] = {}
         self._workings: list[Working] = []
