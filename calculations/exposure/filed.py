@@ -30,7 +30,7 @@ def with_filed_exposure(calc: Calculation, steps: Figures, method: str, weights:
     longest = np.maximum(longest, portfolio.units["sft_life"].to_numpy())
     steps = steps | {"weighted_maturity": weighted, "longest_maturity": longest}
     model, in_model = imm_exposures(calc, steps, weights)
-    ead: Floats = np.where(in_model, model["ead_imm"], steps[f"ead_{method}"])
+    ead = np.where(in_model, np.asarray(model["ead_imm"]), steps[f"ead_{method}"])
     _refuse_blank(calc, ead)
     maturity = np.where(in_model, np.minimum(model["effective_maturity"], longest), weighted)
     return {

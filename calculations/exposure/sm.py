@@ -93,7 +93,7 @@ class _Splitter:
         annuity = self._annuity(figures["start"], self.end)
         single_payment = one_of(trades["product"], *PAID_ONCE) | ~self._in("interest_rate", "fx")
         self.duration = fill(trades["modified_duration"], np.where(single_payment, trades["maturity"], annuity))
-        life: Floats = np.where(single_payment, trades["band_maturity"], trades["band_end"])
+        life = np.where(single_payment, np.asarray(trades["band_maturity"]), trades["band_end"])
         self.band = np.searchsorted(self.rules.maturity_bands, life)
         self.is_short = life < self.rules.maturity_bands[0]  # Art. 277(2)
 
