@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partial
 from typing import Any
 
 from calculations.book.wording import label
@@ -44,13 +45,26 @@ class Column:
         return label(self.name)
 
 
-def choice(name: str, help: str, choices: tuple[str, ...], *, required: bool = False, default: Any = None) -> Column:
-    return Column(name, Kind.CHOICE, help, required, default, choices)
+def _column(kind: Kind, name: str, help: str, **terms: Any) -> Column:
+    return Column(name, kind, help, **terms)
 
 
-def share(name: str, help: str, *, required: bool = False, default: Any = None) -> Column:
-    """A rate from nil to one, such as a probability."""
-    return Column(name, Kind.RATE, help, required, default, minimum=0, maximum=1)
+def choice(name: str, help: str, choices: tuple[str, ...], **terms: Any) -> Column:
+    return Column(name, Kind.CHOICE, help, choices=choices, **terms)
+
+
+text = partial(_column, Kind.TEXT)
+currency = partial(_column, Kind.CURRENCY)
+rating = partial(_column, Kind.RATING)
+period = partial(_column, Kind.PERIOD)
+flag = partial(_column, Kind.FLAG)
+number = partial(_column, Kind.NUMBER)
+whole = partial(_column, Kind.WHOLE)
+rate = partial(_column, Kind.RATE)
+date = partial(_column, Kind.DATE)
+time = partial(_column, Kind.TIME)
+term = partial(_column, Kind.TERM)
+share = partial(rate, minimum=0, maximum=1)  # a rate from nil to one, such as a probability
 
 
 @dataclass(frozen=True)

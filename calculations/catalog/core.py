@@ -1,28 +1,27 @@
 """The result tables that every run has. Subject areas add their columns to them."""
 
 from calculations.catalog import reasons
-from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.catalog.schema import Outputs, ResultTable, amount, count, factor, flag, text, years
 from calculations.language import say, say_as
 
-TRADE = Field("trade_id", Unit.TEXT, say("Trade"))
-NETTING_SET = Field("netting_set", Unit.TEXT, say("Netting set"))
-COUNTERPARTY = Field("counterparty", Unit.TEXT, say("Counterparty"))
-TRADE_COUNT = Field("trades", Unit.COUNT, say("Trades"), say("Live trades."))
-NOTIONAL = Field(
+TRADE = text("trade_id", say("Trade"))
+NETTING_SET = text("netting_set", say("Netting set"))
+COUNTERPARTY = text("counterparty", say("Counterparty"))
+TRADE_COUNT = count("trades", say("Trades"), say("Live trades."))
+NOTIONAL = amount(
     "notional",
-    Unit.AMOUNT,
     say("Notional"),
     say(
         "Today's. For FX, the foreign leg or the larger of two; for an equity or commodity, quantity × price if known."
     ),
 )
-MTM = Field("mtm", Unit.AMOUNT, say("Market value"), say("The institution's figure where given, else the model value."))
+MTM = amount("mtm", say("Market value"), say("The institution's figure where given, else the model value."))
 _TERMS_USED = (
-    Field("unit_price", Unit.FACTOR, say("Unit price"), say("The price at which `quantity` gave the notional.")),
-    Field("option_price", Unit.FACTOR, say("Underlying price"), say("P in the option's delta.")),
-    Field("option_strike", Unit.FACTOR, say("Strike"), say("K in the option's delta.")),
-    Field("option_expiry", Unit.YEARS, say("Expiry"), say("T in the option's delta.")),
-    Field("option_turned", Unit.FLAG, say("Turned"), say("The FX option counts as one on its second currency.")),
+    factor("unit_price", say("Unit price"), say("The price at which `quantity` gave the notional.")),
+    factor("option_price", say("Underlying price"), say("P in the option's delta.")),
+    factor("option_strike", say("Strike"), say("K in the option's delta.")),
+    years("option_expiry", say("Expiry"), say("T in the option's delta.")),
+    flag("option_turned", say("Turned"), say("The FX option counts as one on its second currency.")),
 )
 
 OUTPUTS = Outputs(
@@ -31,13 +30,13 @@ OUTPUTS = Outputs(
             "summary",
             say("Summary"),
             key=("measure",),
-            fields=(Field("measure", Unit.TEXT, say("Measure")), Field("value", Unit.AMOUNT, say("Value"))),
+            fields=(text("measure", say("Measure")), amount("value", say("Value"))),
         ),
         ResultTable(
             "trades",
             say("Trades"),
             key=("trade_id",),
-            fields=(TRADE, NETTING_SET, COUNTERPARTY, Field("product", Unit.TEXT, say("Product")), NOTIONAL, MTM),
+            fields=(TRADE, NETTING_SET, COUNTERPARTY, text("product", say("Product")), NOTIONAL, MTM),
         ),
         ResultTable(
             "netting_sets",
@@ -51,9 +50,9 @@ OUTPUTS = Outputs(
             key=("counterparty",),
             fields=(
                 COUNTERPARTY,
-                Field("name", Unit.TEXT, say("Name")),
-                Field("class", Unit.TEXT, say("Class")),
-                Field("rating", Unit.TEXT, say("Rating")),
+                text("name", say("Name")),
+                text("class", say("Class")),
+                text("rating", say("Rating")),
                 TRADE_COUNT,
                 NOTIONAL,
                 MTM,
@@ -64,10 +63,10 @@ OUTPUTS = Outputs(
             say("Rows read, used and excluded"),
             key=("table",),
             fields=(
-                Field("table", Unit.TEXT, say("Table")),
-                Field("read", Unit.COUNT, say_as("rows", "Read")),
-                Field("used", Unit.COUNT, say_as("rows", "Used")),
-                Field("excluded", Unit.COUNT, say_as("rows", "Excluded")),
+                text("table", say("Table")),
+                count("read", say_as("rows", "Read")),
+                count("used", say_as("rows", "Used")),
+                count("excluded", say_as("rows", "Excluded")),
             ),
         ),
         ResultTable(
@@ -75,13 +74,11 @@ OUTPUTS = Outputs(
             say("Rows that a mapping filtered or joined"),
             key=("table",),
             fields=(
-                Field("table", Unit.TEXT, say("Table")),
-                Field("in_file", Unit.COUNT, say("In the file")),
-                Field("filtered", Unit.COUNT, say("Filtered out"), say("The book's table `mapped_rows` names each.")),
-                Field(
-                    "joined", Unit.COUNT, say_as("rows", "Joined"), say("Second legs, which are part of another row.")
-                ),
-                Field("read", Unit.COUNT, say_as("rows", "Read"), say("As in `row_counts`.")),
+                text("table", say("Table")),
+                count("in_file", say("In the file")),
+                count("filtered", say("Filtered out"), say("The book's table `mapped_rows` names each.")),
+                count("joined", say_as("rows", "Joined"), say("Second legs, which are part of another row.")),
+                count("read", say_as("rows", "Read"), say("As in `row_counts`.")),
             ),
         ),
         ResultTable(
@@ -89,10 +86,10 @@ OUTPUTS = Outputs(
             say("Excluded rows"),
             key=("table", "subject", "reason"),
             fields=(
-                Field("table", Unit.TEXT, say("Table")),
-                Field("subject", Unit.TEXT, say("Subject")),
-                Field("row", Unit.COUNT, say("Row")),
-                Field("reason", Unit.TEXT, say("Reason"), worded=True, among=reasons.ALL),
+                text("table", say("Table")),
+                text("subject", say("Subject")),
+                count("row", say("Row")),
+                text("reason", say("Reason"), worded=True, among=reasons.ALL),
             ),
         ),
         ResultTable(
@@ -100,16 +97,16 @@ OUTPUTS = Outputs(
             say("Findings"),
             key=(),
             fields=(
-                Field("severity", Unit.TEXT, say("Severity"), say("error, warning or note.")),
-                Field("table", Unit.TEXT, say("Table")),
-                Field("row", Unit.COUNT, say("Row"), say("The row in the source file, counting from its first line.")),
-                Field("column", Unit.TEXT, say("Column")),
-                Field("message", Unit.TEXT, say("Message")),
-                Field("file", Unit.TEXT, say("File")),
-                Field("value", Unit.TEXT, say("Value")),
-                Field("code", Unit.TEXT, say("Code"), say("The kind of finding.")),
-                Field("subject", Unit.TEXT, say("Subject"), say("The trade, netting set or counterparty concerned.")),
-                Field("arguments", Unit.TEXT, say("Arguments"), say("The message's template and values, as JSON.")),
+                text("severity", say("Severity"), say("error, warning or note.")),
+                text("table", say("Table")),
+                count("row", say("Row"), say("The row in the source file, counting from its first line.")),
+                text("column", say("Column")),
+                text("message", say("Message")),
+                text("file", say("File")),
+                text("value", say("Value")),
+                text("code", say("Code"), say("The kind of finding.")),
+                text("subject", say("Subject"), say("The trade, netting set or counterparty concerned.")),
+                text("arguments", say("Arguments"), say("The message's template and values, as JSON.")),
             ),
         ),
     ),

@@ -1,6 +1,6 @@
 """Results of a group: its members, the bridge from their sum, and the eliminations."""
 
-from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.catalog.schema import Field, Outputs, ResultTable, amount, count, factor, text
 from calculations.language import say, say_as
 
 OWN_BOOK = say("the group's own book")  # the source of a parent that has no other
@@ -13,16 +13,16 @@ BRIDGE_STEPS = {
     "group": say("The group"),
 }
 
-MEMBER = Field("member", Unit.TEXT, say("Member"))
-_OTHER = Field("other_member", Unit.TEXT, say("With"))
-_TABLE = Field("table", Unit.TEXT, say("Table"), say("trades, sfts or collateral."))
+MEMBER = text("member", say("Member"))
+_OTHER = text("other_member", say("With"))
+_TABLE = text("table", say("Table"), say("trades, sfts or collateral."))
 _FIGURES = (
-    Field("trades", Unit.COUNT, say("Trades"), say("Live derivatives.")),
-    Field("mtm", Unit.AMOUNT, say("Market value")),
-    Field("ead", Unit.AMOUNT, say("EAD")),
-    Field("rwa", Unit.AMOUNT, say("RWA")),
-    Field("k_cva", Unit.AMOUNT, say("CVA capital")),
-    Field("cva", Unit.AMOUNT, say("CVA")),
+    count("trades", say("Trades"), say("Live derivatives.")),
+    amount("mtm", say("Market value")),
+    amount("ead", say("EAD")),
+    amount("rwa", say("RWA")),
+    amount("k_cva", say("CVA capital")),
+    amount("cva", say("CVA")),
 )
 
 OUTPUTS = Outputs(
@@ -33,27 +33,17 @@ OUTPUTS = Outputs(
             key=("member",),
             fields=(
                 MEMBER,
-                Field("institution", Unit.TEXT, say("Institution")),
-                Field("lei", Unit.TEXT, say("LEI")),
-                Field("currency", Unit.TEXT, say("Currency")),
-                Field(
-                    "rate",
-                    Unit.FACTOR,
-                    say_as("exchange", "Rate"),
-                    say("The group's currency for one unit of the member's."),
-                ),
-                Field("rulebook", Unit.TEXT, say("Rulebook")),
-                Field("exposure_method", Unit.TEXT, say("Exposure method")),
-                Field("cva_method", Unit.TEXT, say("CVA method")),
-                Field("source", Unit.TEXT, say("Source"), worded=True, among=(OWN_BOOK,)),
+                text("institution", say("Institution")),
+                text("lei", say("LEI")),
+                text("currency", say("Currency")),
+                factor("rate", say_as("exchange", "Rate"), say("The group's currency for one unit of the member's.")),
+                text("rulebook", say("Rulebook")),
+                text("exposure_method", say("Exposure method")),
+                text("cva_method", say("CVA method")),
+                text("source", say("Source"), worded=True, among=(OWN_BOOK,)),
                 *(Field(each.name, each.unit, each.label, say("Its part of the group's.")) for each in _FIGURES[:4]),
-                Field(
-                    "k_cva",
-                    Unit.AMOUNT,
-                    say("CVA capital alone"),
-                    say("The group's formula on its sets and its hedges."),
-                ),
-                Field("cva", Unit.AMOUNT, say("CVA"), say("Its part of the group's.")),
+                amount("k_cva", say("CVA capital alone"), say("The group's formula on its sets and its hedges.")),
+                amount("cva", say("CVA"), say("Its part of the group's.")),
             ),
         ),
         ResultTable(
@@ -61,14 +51,9 @@ OUTPUTS = Outputs(
             say("From the members' sum to the group"),
             key=(),
             fields=(
-                Field(
-                    "step",
-                    Unit.TEXT,
-                    say("Step"),
-                    say("member, sum, intragroup, rules, diversification, hedges or group."),
-                ),
+                text("step", say("Step"), say("member, sum, intragroup, rules, diversification, hedges or group.")),
                 MEMBER,
-                Field("description", Unit.TEXT, say("Step"), worded=True, among=tuple(BRIDGE_STEPS.values())),
+                text("description", say("Step"), worded=True, among=tuple(BRIDGE_STEPS.values())),
                 *_FIGURES,
             ),
         ),
@@ -80,12 +65,12 @@ OUTPUTS = Outputs(
                 MEMBER,
                 _OTHER,
                 _TABLE,
-                Field("items", Unit.COUNT, say("Its items")),
-                Field("other_items", Unit.COUNT, say("The other's")),
-                Field("value", Unit.AMOUNT, say("Its value")),
-                Field("other_value", Unit.AMOUNT, say("The other's value")),
-                Field("difference", Unit.AMOUNT, say("Difference"), say("The sum of the two, which should be nil.")),
-                Field("breaks", Unit.COUNT, say("Breaks")),
+                count("items", say("Its items")),
+                count("other_items", say("The other's")),
+                amount("value", say("Its value")),
+                amount("other_value", say("The other's value")),
+                amount("difference", say("Difference"), say("The sum of the two, which should be nil.")),
+                count("breaks", say("Breaks")),
             ),
         ),
         ResultTable(
@@ -96,24 +81,15 @@ OUTPUTS = Outputs(
                 MEMBER,
                 _OTHER,
                 _TABLE,
-                Field(
-                    "reference", Unit.TEXT, say("Its item"), say("Its identifier. For collateral, the kind of margin.")
-                ),
-                Field("other_reference", Unit.TEXT, say("The other's")),
-                Field("product", Unit.TEXT, say("Product")),
-                Field("value", Unit.AMOUNT, say("Its value"), say("The market value, cash lent or collateral held.")),
-                Field("other_value", Unit.AMOUNT, say("The other's value")),
-                Field("difference", Unit.AMOUNT, say("Difference"), say("The sum of the two, which should be nil.")),
-                Field(
-                    "outcome",
-                    Unit.TEXT,
-                    say("Outcome"),
-                    say("agrees, value_differs, terms_differ, unvalued or one_sided."),
-                ),
+                text("reference", say("Its item"), say("Its identifier. For collateral, the kind of margin.")),
+                text("other_reference", say("The other's")),
+                text("product", say("Product")),
+                amount("value", say("Its value"), say("The market value, cash lent or collateral held.")),
+                amount("other_value", say("The other's value")),
+                amount("difference", say("Difference"), say("The sum of the two, which should be nil.")),
+                text("outcome", say("Outcome"), say("agrees, value_differs, terms_differ, unvalued or one_sided.")),
             ),
         ),
     ),
-    fields={
-        "netting_sets": (Field("member", Unit.TEXT, say("Member"), say("In a group, the member whose set it is.")),)
-    },
+    fields={"netting_sets": (text("member", say("Member"), say("In a group, the member whose set it is.")),)},
 )

@@ -1,46 +1,35 @@
 """Results of CVA, DVA, the other valuation adjustments, limits and stress tests."""
 
 from calculations.catalog.core import COUNTERPARTY, NETTING_SET, TRADE_COUNT
-from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.catalog.schema import Outputs, ResultTable, amount, count, date, factor, flag, percent, text, years
 from calculations.language import say, say_as
 
-
-def _amount(name: str, label: str, help: str = "") -> Field:
-    return Field(name, Unit.AMOUNT, label, help)
-
-
-CVA = _amount(
+CVA = amount(
     "cva", say("CVA"), say("The credit valuation adjustment: the expected loss from the counterparty's default.")
 )
-DVA = _amount("dva", say("DVA"), say("The debit valuation adjustment: the counterparty's expected loss from ours."))
-ADJUSTED_VALUE = _amount("adjusted_value", say("Adjusted fair value"), say("Market value − CVA + DVA."))
-DEFERRED_PROFIT = _amount("deferred_profit", say("Deferred day-one profit"), say("What is still to be released."))
-LEVEL = Field(
-    "fair_value_level",
-    Unit.COUNT,
-    say("Level"),
-    say("In the fair-value hierarchy. A set has the highest of its trades'."),
+DVA = amount("dva", say("DVA"), say("The debit valuation adjustment: the counterparty's expected loss from ours."))
+ADJUSTED_VALUE = amount("adjusted_value", say("Adjusted fair value"), say("Market value − CVA + DVA."))
+DEFERRED_PROFIT = amount("deferred_profit", say("Deferred day-one profit"), say("What is still to be released."))
+LEVEL = count(
+    "fair_value_level", say("Level"), say("In the fair-value hierarchy. A set has the highest of its trades'.")
 )
-LEVEL_REASON = Field(
-    "level_reason",
-    Unit.TEXT,
-    say("Why that level"),
-    say("unobservable, listed, cleared, unquoted_credit or observable."),
+LEVEL_REASON = text(
+    "level_reason", say("Why that level"), say("unobservable, listed, cleared, unquoted_credit or observable.")
 )
-LEVEL_3_VALUE = _amount("level_3_value", say("Level 3, net"), say("The adjusted fair value of the trades in level 3."))
-MARKET_LGD = Field("market_lgd", Unit.PERCENT, say("Market LGD"), say("The convention behind the curve's quotes."))
-SURVIVAL = Field("survival", Unit.PERCENT, say("Survival"), say("The probability of no default by then."))
-TENOR = Field("tenor", Unit.YEARS, say("Tenor"))
-CS01 = _amount("cs01", say("CS01"), say("The rise in CVA when the counterparty's quotes rise by one basis point."))
-PEAK_EXPOSURE = _amount(
+LEVEL_3_VALUE = amount("level_3_value", say("Level 3, net"), say("The adjusted fair value of the trades in level 3."))
+MARKET_LGD = percent("market_lgd", say("Market LGD"), say("The convention behind the curve's quotes."))
+SURVIVAL = percent("survival", say("Survival"), say("The probability of no default by then."))
+TENOR = years("tenor", say("Tenor"))
+CS01 = amount("cs01", say("CS01"), say("The rise in CVA when the counterparty's quotes rise by one basis point."))
+PEAK_EXPOSURE = amount(
     "peak_exposure",
     say("Peak exposure"),
     say("The highest PFE summed over a counterparty's sets; EAD for a set without PFE."),
 )
-SCENARIO = Field("scenario", Unit.TEXT, say("Scenario"))
-CVA_CHANGE = _amount("cva_change", say("Change in CVA"))
-DVA_CHANGE = _amount("dva_change", say("Change in DVA"))
-LIMIT_BREACHES = Field("limit_breaches", Unit.COUNT, say("Limits breached"))
+SCENARIO = text("scenario", say("Scenario"))
+CVA_CHANGE = amount("cva_change", say("Change in CVA"))
+DVA_CHANGE = amount("dva_change", say("Change in DVA"))
+LIMIT_BREACHES = count("limit_breaches", say("Limits breached"))
 
 NOT_GIVEN = say("(not given)")  # in place of a sector or a region
 SHIFTS = {
@@ -56,45 +45,45 @@ AT_ALL_LEVELS = (
     DVA,
     ADJUSTED_VALUE,
     CS01,
-    _amount(
+    amount(
         "own_cs01", say("Own CS01"), say("The rise in DVA when the institution's own quotes rise by one basis point.")
     ),
-    _amount("fva", say("FVA"), say("The funding cost less the funding benefit.")),
-    _amount("colva", say("ColVA"), say("The cost of what cash collateral earns above the discount rate.")),
-    _amount("mva", say("MVA"), say("The cost of funding the initial margin posted.")),
-    _amount("kva", say("KVA"), say("The cost of holding capital for counterparty and CVA risk.")),
+    amount("fva", say("FVA"), say("The funding cost less the funding benefit.")),
+    amount("colva", say("ColVA"), say("The cost of what cash collateral earns above the discount rate.")),
+    amount("mva", say("MVA"), say("The cost of funding the initial margin posted.")),
+    amount("kva", say("KVA"), say("The cost of holding capital for counterparty and CVA risk.")),
 )
 BY_SET_AND_IN_TOTAL = (
-    _amount("unilateral_value", say("Unilateral fair value"), say("Market value − CVA.")),
-    _amount(
+    amount("unilateral_value", say("Unilateral fair value"), say("Market value − CVA.")),
+    amount(
         "cva_spread_approximation", say("CVA by spread"), say("Σ spread × discounted EE × Δt, which ignores survival.")
     ),
-    _amount(
+    amount(
         "cva_first_to_default",
         say("First-to-default CVA"),
         say("CVA from defaults that precede the institution's own."),
     ),
-    _amount(
+    amount(
         "dva_first_to_default",
         say("First-to-default DVA"),
         say("DVA from own defaults that precede the counterparty's."),
     ),
-    _amount("cva_historical", say("Historical CVA"), say("CVA at the default probabilities of the transition matrix.")),
-    _amount(
+    amount("cva_historical", say("Historical CVA"), say("CVA at the default probabilities of the transition matrix.")),
+    amount(
         "cva_estimated", say("CVA on a best estimate"), say("The share of the trades that are not simulated in full.")
     ),
-    _amount(
+    amount(
         "cva_prudence", say("Prudence left out of CVA"), say("What the add-on for capital and limits would have added.")
     ),
-    _amount("wrong_way_cva", say("Wrong-way part of CVA"), say("What the correlation of exposure with default adds.")),
-    _amount("fca", say("Funding cost"), say("The funding spread on expected exposure.")),
-    _amount("fba", say("Funding benefit"), say("The funding spread on expected negative exposure.")),
+    amount("wrong_way_cva", say("Wrong-way part of CVA"), say("What the correlation of exposure with default adds.")),
+    amount("fca", say("Funding cost"), say("The funding spread on expected exposure.")),
+    amount("fba", say("Funding benefit"), say("The funding spread on expected negative exposure.")),
     LEVEL_3_VALUE,
 )
 STRESSED = (
-    _amount("mtm_change", say("Change in value")),
+    amount("mtm_change", say("Change in value")),
     PEAK_EXPOSURE,
-    _amount("peak_change", say("Change in peak")),
+    amount("peak_change", say("Change in peak")),
     CVA,
     CVA_CHANGE,
     DVA_CHANGE,
@@ -106,27 +95,17 @@ CVA_PERIODS = ResultTable(
     key=("netting_set", "date"),
     fields=(
         NETTING_SET,
-        Field("date", Unit.DATE, say("Date"), say("The profile's point that ends the period.")),
-        Field(
-            "time",
-            Unit.YEARS,
-            say_as("in years", "Time"),
-            say("The period's end, which a mandatory break may bring forward."),
-        ),
-        _amount("discounted_ee", say("Discounted EE"), say("The exposure that a default in the period meets.")),
+        date("date", say("Date"), say("The profile's point that ends the period.")),
+        years("time", say_as("in years", "Time"), say("The period's end, which a mandatory break may bring forward.")),
+        amount("discounted_ee", say("Discounted EE"), say("The exposure that a default in the period meets.")),
         SURVIVAL,
-        Field("default_probability", Unit.PERCENT, say("PD"), say("The probability of default in the period.")),
-        Field(
-            "wrong_way_multiplier",
-            Unit.FACTOR,
-            say("Wrong-way factor"),
-            say("Exposure given default, over plain exposure."),
-        ),
+        percent("default_probability", say("PD"), say("The probability of default in the period.")),
+        factor("wrong_way_multiplier", say("Wrong-way factor"), say("Exposure given default, over plain exposure.")),
         CVA,
-        _amount("discounted_nee", say("Discounted NEE")),
-        Field("own_default_probability", Unit.PERCENT, say("Own PD")),
+        amount("discounted_nee", say("Discounted NEE")),
+        percent("own_default_probability", say("Own PD")),
         DVA,
-        Field("own_survival", Unit.PERCENT, say("Own survival")),
+        percent("own_survival", say("Own survival")),
     ),
 )
 
@@ -135,11 +114,11 @@ DEFAULT_CURVES = ResultTable(
     say("Default curves"),
     key=("curve", "tenor"),
     fields=(
-        Field("curve", Unit.TEXT, say("Curve")),
+        text("curve", say("Curve")),
         TENOR,
-        Field("spread_bp", Unit.FACTOR, say("Spread (bp)")),
+        factor("spread_bp", say("Spread (bp)")),
         MARKET_LGD,
-        Field("hazard_rate", Unit.PERCENT, say("Hazard rate"), say("From the tenor before to this one.")),
+        percent("hazard_rate", say("Hazard rate"), say("From the tenor before to this one.")),
         SURVIVAL,
     ),
 )
@@ -149,13 +128,13 @@ SENSITIVITIES = ResultTable(
     say("Sensitivity of CVA and DVA"),
     key=(),
     fields=(
-        Field("case", Unit.TEXT, say("Case")),
-        Field("change", Unit.TEXT, say("Change"), worded=True, among=tuple(SHIFTS.values())),
+        text("case", say("Case")),
+        text("change", say("Change"), worded=True, among=tuple(SHIFTS.values())),
         CVA_CHANGE,
         DVA_CHANGE,
-        _amount("profit", say("Effect on profit")),
-        _amount("cva", say("CVA after it"), say("The booked CVA plus its change.")),
-        _amount("dva", say("DVA after it"), say("The booked DVA plus its change.")),
+        amount("profit", say("Effect on profit")),
+        amount("cva", say("CVA after it"), say("The booked CVA plus its change.")),
+        amount("dva", say("DVA after it"), say("The booked DVA plus its change.")),
     ),
 )
 
@@ -164,8 +143,8 @@ MOVEMENTS = ResultTable(
     say("Movement since the previous close"),
     key=(),
     fields=(
-        Field("line", Unit.TEXT, say("Line")),
-        Field("description", Unit.TEXT, say("Movement"), worded=True),
+        text("line", say("Line")),
+        text("description", say("Movement"), worded=True),
         CVA,
         DVA,
         DEFERRED_PROFIT,
@@ -178,11 +157,11 @@ LEVELS = ResultTable(
     say("Fair-value hierarchy"),
     key=("level", "asset_class"),
     fields=(
-        Field("level", Unit.COUNT, say("Level")),
-        Field("asset_class", Unit.TEXT, say("Asset class")),
+        count("level", say("Level")),
+        text("asset_class", say("Asset class")),
         TRADE_COUNT,
-        _amount("assets", say("Assets"), say("Trades whose adjusted fair value is positive, before any offsetting.")),
-        _amount(
+        amount("assets", say("Assets"), say("Trades whose adjusted fair value is positive, before any offsetting.")),
+        amount(
             "liabilities",
             say("Liabilities"),
             say("Trades whose adjusted fair value is negative, as a positive number."),
@@ -197,11 +176,11 @@ CONCENTRATION = ResultTable(
     say("Concentration"),
     key=("dimension", "name"),
     fields=(
-        Field("dimension", Unit.TEXT, say("By"), say("group, sector or region.")),
-        Field("name", Unit.TEXT, say("Name"), worded=True, among=(NOT_GIVEN,)),
-        Field("counterparties", Unit.COUNT, say("Counterparties")),
+        text("dimension", say("By"), say("group, sector or region.")),
+        text("name", say("Name"), worded=True, among=(NOT_GIVEN,)),
+        count("counterparties", say("Counterparties")),
         PEAK_EXPOSURE,
-        Field("share", Unit.PERCENT, say("Share")),
+        percent("share", say("Share")),
         CVA,
     ),
 )
@@ -211,14 +190,14 @@ TRIGGERS = ResultTable(
     say("Downgrade triggers"),
     key=("agreement", "side"),
     fields=(
-        Field("agreement", Unit.TEXT, say("Agreement")),
-        Field("side", Unit.TEXT, say("Whose rating"), say("counterparty or own.")),
+        text("agreement", say("Agreement")),
+        text("side", say("Whose rating"), say("counterparty or own.")),
         COUNTERPARTY,
-        Field("rating", Unit.TEXT, say("Rating")),
-        Field("trigger", Unit.TEXT, say("Trigger"), say("The lowest rating that does not breach it.")),
-        Field("notches", Unit.COUNT, say("Notches to breach")),
-        Field("status", Unit.TEXT, say("Status"), say("breached, near, clear or unrated.")),
-        _amount(
+        text("rating", say("Rating")),
+        text("trigger", say("Trigger"), say("The lowest rating that does not breach it.")),
+        count("notches", say("Notches to breach")),
+        text("status", say("Status"), say("breached, near, clear or unrated.")),
+        amount(
             "at_stake", say("At stake"), say("What the downgraded party would pay on termination, net of collateral.")
         ),
     ),
@@ -239,7 +218,7 @@ OUTPUTS = Outputs(
             "stress_by_counterparty",
             say("Stress tests by counterparty"),
             key=("scenario", "counterparty"),
-            fields=(SCENARIO, COUNTERPARTY, *STRESSED, Field("over_limit", Unit.FLAG, say("Over limit"))),
+            fields=(SCENARIO, COUNTERPARTY, *STRESSED, flag("over_limit", say("Over limit"))),
         ),
     ),
     fields={
@@ -247,59 +226,44 @@ OUTPUTS = Outputs(
         "netting_sets": (
             *AT_ALL_LEVELS,
             *BY_SET_AND_IN_TOTAL,
-            Field("cva_basis", Unit.TEXT, say("Measured"), say("net, by the portfolio exception, or trade.")),
+            text("cva_basis", say("Measured"), say("net, by the portfolio exception, or trade.")),
             LEVEL,
-            _amount("cva_exposure", say("Exposure-years"), say("Σ discounted EE × Δt.")),
-            Field("cva_rate", Unit.PERCENT, say("CVA rate"), say("CVA over exposure-years.")),
-            _amount("dva_exposure", say("Negative exposure-years"), say("Σ discounted NEE × Δt.")),
-            Field("dva_rate", Unit.PERCENT, say("DVA rate"), say("DVA over negative exposure-years.")),
+            amount("cva_exposure", say("Exposure-years"), say("Σ discounted EE × Δt.")),
+            percent("cva_rate", say("CVA rate"), say("CVA over exposure-years.")),
+            amount("dva_exposure", say("Negative exposure-years"), say("Σ discounted NEE × Δt.")),
+            percent("dva_rate", say("DVA rate"), say("DVA over negative exposure-years.")),
         ),
         "counterparties": (
             *AT_ALL_LEVELS,
-            Field("credit_curve", Unit.TEXT, say("Spread curve"), say("Its own or its proxy.")),
-            Field(
+            text("credit_curve", say("Spread curve"), say("Its own or its proxy.")),
+            text(
                 "spread_source",
-                Unit.TEXT,
                 say("Source"),
                 say("own, sovereign, proxy, peer, historical, defaulted, ccp_policy or none."),
             ),
-            Field("spread_reason", Unit.TEXT, say("Why"), worded=True),
-            Field(
-                "cva_rating",
-                Unit.TEXT,
-                say("Rating in CVA"),
-                say("The one that chose its proxy: the same as capital's."),
-            ),
+            text("spread_reason", say("Why"), worded=True),
+            text("cva_rating", say("Rating in CVA"), say("The one that chose its proxy: the same as capital's.")),
             MARKET_LGD,
-            Field(
-                "cva_lgd", Unit.PERCENT, say("LGD in CVA"), say("The institution's own where given, else the market's.")
-            ),
-            Field("market_pd", Unit.PERCENT, say("Market PD"), say("For one year, from its spread curve.")),
-            Field(
-                "historical_pd", Unit.PERCENT, say("Historical PD"), say("For one year, from the transition matrix.")
-            ),
+            percent("cva_lgd", say("LGD in CVA"), say("The institution's own where given, else the market's.")),
+            percent("market_pd", say("Market PD"), say("For one year, from its spread curve.")),
+            percent("historical_pd", say("Historical PD"), say("For one year, from the transition matrix.")),
             PEAK_EXPOSURE,
-            Field("limit_basis", Unit.TEXT, say("Basis"), say("What peak exposure rests on: pfe, ead or pfe_and_ead.")),
-            _amount("limit", say("Limit")),
-            Field("limit_use", Unit.PERCENT, say("Limit use")),
-            _amount("limit_headroom", say("Headroom")),
-            Field("limit_status", Unit.TEXT, say("Status"), say("breached, near or within; blank without a limit.")),
+            text("limit_basis", say("Basis"), say("What peak exposure rests on: pfe, ead or pfe_and_ead.")),
+            amount("limit", say("Limit")),
+            percent("limit_use", say("Limit use")),
+            amount("limit_headroom", say("Headroom")),
+            text("limit_status", say("Status"), say("breached, near or within; blank without a limit.")),
         ),
     },
     measures=(
         *AT_ALL_LEVELS,
         *BY_SET_AND_IN_TOTAL,
         DEFERRED_PROFIT,
-        _amount("dva_deduction", say("DVA deducted from CET1"), say("All of the DVA, with no offset of CVA.")),
-        Field("own_lgd", Unit.PERCENT, say("Own LGD"), say("The institution's loss given default, in DVA.")),
-        Field("cost_of_capital", Unit.PERCENT, say("Cost of capital"), say("The yearly rate in KVA.")),
-        Field(
-            "proxied_counterparties",
-            Unit.COUNT,
-            say("Proxied counterparties"),
-            say("Those with trades and a proxy curve."),
-        ),
+        amount("dva_deduction", say("DVA deducted from CET1"), say("All of the DVA, with no offset of CVA.")),
+        percent("own_lgd", say("Own LGD"), say("The institution's loss given default, in DVA.")),
+        percent("cost_of_capital", say("Cost of capital"), say("The yearly rate in KVA.")),
+        count("proxied_counterparties", say("Proxied counterparties"), say("Those with trades and a proxy curve.")),
         LIMIT_BREACHES,
-        Field("trigger_breaches", Unit.COUNT, say("Downgrade triggers breached")),
+        count("trigger_breaches", say("Downgrade triggers breached")),
     ),
 )

@@ -1,36 +1,26 @@
 """Results of return on capital. Each level has the same columns."""
 
 from calculations.catalog.core import COUNTERPARTY, NETTING_SET, TRADE
-from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.catalog.schema import Outputs, ResultTable, amount, factor, flag, percent, years
 from calculations.language import say
 
 RETURNS = (
-    Field("income", Unit.AMOUNT, say("Income"), say("Over the deals' lives.")),
-    Field("costs", Unit.AMOUNT, say("Costs")),
-    Field("xva", Unit.AMOUNT, say("XVA"), say("The institution's figure where given, else the run's CVA + FVA.")),
-    Field("hedge_cost", Unit.AMOUNT, say("Hedge cost")),
-    Field("net_income", Unit.AMOUNT, say("Net income"), say("Income − costs − XVA − hedge cost.")),
-    Field("life", Unit.YEARS, say("Life"), say("The notional-weighted years that remain.")),
-    Field("capital", Unit.AMOUNT, say("Capital"), say("K_CCR + K_CVA as filed, allocated so that the parts sum.")),
-    Field(
-        "roe",
-        Unit.PERCENT,
-        say("ROE"),
-        say("Net income over capital, for the deals' whole life. Blank without capital."),
-    ),
-    Field("annual_roe", Unit.PERCENT, say("ROE a year"), say("ROE over life, to compare with the hurdle rate.")),
-    Field(
-        "least_spread_bp",
-        Unit.FACTOR,
-        say("Least spread (bp)"),
-        say("The yearly margin that would just meet the hurdle."),
-    ),
-    Field("capital_cem", Unit.AMOUNT, say("Capital, CEM"), say("Were every set measured with CEM.")),
-    Field("roe_cem", Unit.PERCENT, say("ROE, CEM")),
-    Field("capital_saccr", Unit.AMOUNT, say("Capital, SA-CCR"), say("Were every set measured with SA-CCR.")),
-    Field("roe_saccr", Unit.PERCENT, say("ROE, SA-CCR")),
+    amount("income", say("Income"), say("Over the deals' lives.")),
+    amount("costs", say("Costs")),
+    amount("xva", say("XVA"), say("The institution's figure where given, else the run's CVA + FVA.")),
+    amount("hedge_cost", say("Hedge cost")),
+    amount("net_income", say("Net income"), say("Income − costs − XVA − hedge cost.")),
+    years("life", say("Life"), say("The notional-weighted years that remain.")),
+    amount("capital", say("Capital"), say("K_CCR + K_CVA as filed, allocated so that the parts sum.")),
+    percent("roe", say("ROE"), say("Net income over capital, for the deals' whole life. Blank without capital.")),
+    percent("annual_roe", say("ROE a year"), say("ROE over life, to compare with the hurdle rate.")),
+    factor("least_spread_bp", say("Least spread (bp)"), say("The yearly margin that would just meet the hurdle.")),
+    amount("capital_cem", say("Capital, CEM"), say("Were every set measured with CEM.")),
+    percent("roe_cem", say("ROE, CEM")),
+    amount("capital_saccr", say("Capital, SA-CCR"), say("Were every set measured with SA-CCR.")),
+    percent("roe_saccr", say("ROE, SA-CCR")),
 )
-_ROWS = (*RETURNS, Field("meets_hurdle", Unit.FLAG, say("Meets hurdle"), say("Blank without a hurdle rate.")))
+_ROWS = (*RETURNS, flag("meets_hurdle", say("Meets hurdle"), say("Blank without a hurdle rate.")))
 
 OUTPUTS = Outputs(
     tables=(

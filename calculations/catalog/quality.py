@@ -1,7 +1,7 @@
 """Results of the data-quality checks."""
 
 from calculations.catalog.core import COUNTERPARTY, NETTING_SET
-from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.catalog.schema import Outputs, ResultTable, amount, count, flag, percent, text
 from calculations.language import say
 
 OUTPUTS = Outputs(
@@ -11,12 +11,10 @@ OUTPUTS = Outputs(
             say("The run's checks of its own results"),
             key=(),
             fields=(
-                Field("check", Unit.TEXT, say("Check")),
-                Field("description", Unit.TEXT, say("What must hold"), worded=True),
-                Field("figures", Unit.COUNT, say("Figures tested")),
-                Field(
-                    "breaches", Unit.COUNT, say("Breaches"), say("Any breach is a fault of xvareg, and blocks filing.")
-                ),
+                text("check", say("Check")),
+                text("description", say("What must hold"), worded=True),
+                count("figures", say("Figures tested")),
+                count("breaches", say("Breaches"), say("Any breach is a fault of xvareg, and blocks filing.")),
             ),
         ),
         ResultTable(
@@ -24,18 +22,13 @@ OUTPUTS = Outputs(
             say("Reconciliation to the ledger"),
             key=("measure", "counterparty"),
             fields=(
-                Field("measure", Unit.TEXT, say("Measure"), say("trades, notional, mtm or collateral.")),
-                Field("counterparty", Unit.TEXT, say("Counterparty"), say("Blank for the whole book.")),
-                Field("ledger", Unit.AMOUNT, say("Ledger"), say("The control total.")),
-                Field(
-                    "book",
-                    Unit.AMOUNT,
-                    say("Book"),
-                    say("The same total over the book's unmatured trades, or its collateral."),
-                ),
-                Field("difference", Unit.AMOUNT, say("Difference"), say("Book less ledger.")),
-                Field("tolerance", Unit.AMOUNT, say("Tolerance"), say("The largest difference that passes.")),
-                Field("reconciled", Unit.FLAG, say("Reconciled"), say("No is an open break, which blocks approval.")),
+                text("measure", say("Measure"), say("trades, notional, mtm or collateral.")),
+                text("counterparty", say("Counterparty"), say("Blank for the whole book.")),
+                amount("ledger", say("Ledger"), say("The control total.")),
+                amount("book", say("Book"), say("The same total over the book's unmatured trades, or its collateral.")),
+                amount("difference", say("Difference"), say("Book less ledger.")),
+                amount("tolerance", say("Tolerance"), say("The largest difference that passes.")),
+                flag("reconciled", say("Reconciled"), say("No is an open break, which blocks approval.")),
             ),
         ),
         ResultTable(
@@ -43,19 +36,14 @@ OUTPUTS = Outputs(
             say("Parallel run"),
             key=("rank",),
             fields=(
-                Field("rank", Unit.COUNT, say("Rank"), say("By the size of the difference.")),
+                count("rank", say("Rank"), say("By the size of the difference.")),
                 NETTING_SET,
                 COUNTERPARTY,
-                Field("legacy_ead", Unit.AMOUNT, say("Other system"), say("Blank where it has no figure.")),
-                Field("ead", Unit.AMOUNT, say("EAD"), say("Blank where the book has no such set or counterparty.")),
-                Field(
-                    "difference",
-                    Unit.AMOUNT,
-                    say("Difference"),
-                    say("Ours less the other system's, a blank counting as zero."),
-                ),
-                Field("relative", Unit.PERCENT, say("Relative"), say("As a share of the other system's figure.")),
-                Field("agrees", Unit.FLAG, say("Agrees"), say("Within the rulebook's quality.parallel_tolerance.")),
+                amount("legacy_ead", say("Other system"), say("Blank where it has no figure.")),
+                amount("ead", say("EAD"), say("Blank where the book has no such set or counterparty.")),
+                amount("difference", say("Difference"), say("Ours less the other system's, a blank counting as zero.")),
+                percent("relative", say("Relative"), say("As a share of the other system's figure.")),
+                flag("agrees", say("Agrees"), say("Within the rulebook's quality.parallel_tolerance.")),
             ),
         ),
         ResultTable(
@@ -63,12 +51,12 @@ OUTPUTS = Outputs(
             say("Large moves since the previous close"),
             key=("measure", "counterparty"),
             fields=(
-                Field("measure", Unit.TEXT, say("Measure")),
-                Field("counterparty", Unit.TEXT, say("Counterparty"), say("Blank for a total.")),
-                Field("previous", Unit.AMOUNT, say("Previous")),
-                Field("current", Unit.AMOUNT, say("Now")),
-                Field("change", Unit.AMOUNT, say("Change")),
-                Field("relative", Unit.PERCENT, say("Relative"), say("As a share of the previous figure.")),
+                text("measure", say("Measure")),
+                text("counterparty", say("Counterparty"), say("Blank for a total.")),
+                amount("previous", say("Previous")),
+                amount("current", say("Now")),
+                amount("change", say("Change")),
+                percent("relative", say("Relative"), say("As a share of the previous figure.")),
             ),
         ),
     ),

@@ -1,9 +1,9 @@
 """Results of building curves from quotes."""
 
-from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.catalog.schema import Outputs, ResultTable, date, factor, flag, percent, text, years
 from calculations.language import say, say_as
 
-_CURVE = Field("curve", Unit.TEXT, say("Curve"))
+_CURVE = text("curve", say("Curve"))
 _IN_ITS_UNIT = say("A rate as a decimal, a future's price, or FX points.")
 
 QUOTE_FIT = ResultTable(
@@ -12,24 +12,15 @@ QUOTE_FIT = ResultTable(
     key=("curve", "date", "quote"),
     fields=(
         _CURVE,
-        Field("date", Unit.DATE, say("Pillar"), say("The last day on which it depends on the curve.")),
-        Field("quote", Unit.TEXT, say("Quote"), say("Its instrument, currencies, indices, start and tenor.")),
-        Field("instrument", Unit.TEXT, say("Instrument")),
-        Field("start", Unit.DATE, say("Start")),
-        Field("end", Unit.DATE, say("End"), say("Before it moves to a business day.")),
-        Field("quoted", Unit.FACTOR, say("Quoted"), _IN_ITS_UNIT),
-        Field(
-            "repriced", Unit.FACTOR, say("Repriced"), say("The quote at which a trade on its terms is worth nothing.")
-        ),
-        Field(
-            "miss", Unit.FACTOR, say("Miss"), say("Repriced less quoted, in basis points of a rate, or in FX points.")
-        ),
-        Field(
-            "used",
-            Unit.FLAG,
-            say("Used"),
-            say("It sets the curve's pillar. Any other is only compared with the curve."),
-        ),
+        date("date", say("Pillar"), say("The last day on which it depends on the curve.")),
+        text("quote", say("Quote"), say("Its instrument, currencies, indices, start and tenor.")),
+        text("instrument", say("Instrument")),
+        date("start", say("Start")),
+        date("end", say("End"), say("Before it moves to a business day.")),
+        factor("quoted", say("Quoted"), _IN_ITS_UNIT),
+        factor("repriced", say("Repriced"), say("The quote at which a trade on its terms is worth nothing.")),
+        factor("miss", say("Miss"), say("Repriced less quoted, in basis points of a rate, or in FX points.")),
+        flag("used", say("Used"), say("It sets the curve's pillar. Any other is only compared with the curve.")),
     ),
 )
 
@@ -39,13 +30,11 @@ BUILT_CURVES = ResultTable(
     key=("curve", "date"),
     fields=(
         _CURVE,
-        Field("date", Unit.DATE, say("Pillar")),
-        Field("time", Unit.YEARS, say_as("in years", "Time"), say("Actual/365.")),
-        Field("zero_rate", Unit.PERCENT, say("Zero rate"), say("Continuously compounded, as in `curves`.")),
-        Field("discount_factor", Unit.FACTOR, say("Discount factor")),
-        Field(
-            "forward_rate", Unit.PERCENT, say("Forward rate"), say("Continuously compounded, from the pillar before.")
-        ),
+        date("date", say("Pillar")),
+        years("time", say_as("in years", "Time"), say("Actual/365.")),
+        percent("zero_rate", say("Zero rate"), say("Continuously compounded, as in `curves`.")),
+        factor("discount_factor", say("Discount factor")),
+        percent("forward_rate", say("Forward rate"), say("Continuously compounded, from the pillar before.")),
     ),
 )
 
@@ -53,9 +42,8 @@ OUTPUTS = Outputs(
     tables=(QUOTE_FIT, BUILT_CURVES),
     fields={
         "trades": (
-            Field(
+            text(
                 "discounting",
-                Unit.TEXT,
                 say("Discounted on"),
                 say(
                     "Its CSA's collateral index, or `fx` for the curves that hold the cross-currency basis. Blank is "

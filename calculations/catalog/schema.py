@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,20 @@ class Field:
         if not self.worded:
             return cell
         return recognised(cell, self.among) if self.among else known(cell)
+
+
+def _field(unit: Unit, name: str, label: str, help: str = "", **wording: Any) -> Field:
+    return Field(name, unit, label, help, **wording)
+
+
+text = partial(_field, Unit.TEXT)
+date = partial(_field, Unit.DATE)
+flag = partial(_field, Unit.FLAG)
+count = partial(_field, Unit.COUNT)
+amount = partial(_field, Unit.AMOUNT)
+percent = partial(_field, Unit.PERCENT)
+factor = partial(_field, Unit.FACTOR)
+years = partial(_field, Unit.YEARS)
 
 
 @dataclass(frozen=True, eq=False)

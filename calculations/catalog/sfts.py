@@ -2,17 +2,15 @@
 
 from calculations.catalog.core import COUNTERPARTY, NETTING_SET, TRADE
 from calculations.catalog.exposure import LONE_TRADE
-from calculations.catalog.schema import Field, Outputs, ResultTable, Unit
+from calculations.catalog.schema import Outputs, ResultTable, amount, count, flag, percent, text, years
 from calculations.language import say, say_as
 
-SFT_COUNT = Field("sfts", Unit.COUNT, say("SFTs"), say("Live securities financing transactions."))
-EAD_SFT = Field(
-    "ead_sft", Unit.AMOUNT, say("EAD, securities financing"), say("The part of EAD, without cross-product sets.")
-)
-_NOTIONAL = Field("notional", Unit.AMOUNT, say("Notional"), say("The cash or, without any, the larger side."))
-_SECURITY = Field("security", Unit.TEXT, say_as("securities", "Security"))
-_CURRENCY = Field("currency", Unit.TEXT, say("Currency"))
-_HAIRCUT = Field("haircut", Unit.PERCENT, say("Haircut"), say("Over the holding period."))
+SFT_COUNT = count("sfts", say("SFTs"), say("Live securities financing transactions."))
+EAD_SFT = amount("ead_sft", say("EAD, securities financing"), say("The part of EAD, without cross-product sets."))
+_NOTIONAL = amount("notional", say("Notional"), say("The cash or, without any, the larger side."))
+_SECURITY = text("security", say_as("securities", "Security"))
+_CURRENCY = text("currency", say("Currency"))
+_HAIRCUT = percent("haircut", say("Haircut"), say("Over the holding period."))
 _UNIT = ("netting_set", "lone_trade")
 
 TABLES = (
@@ -25,13 +23,11 @@ TABLES = (
             NETTING_SET,
             LONE_TRADE,
             COUNTERPARTY,
-            Field("product", Unit.TEXT, say("Product")),
+            text("product", say("Product")),
             _NOTIONAL,
-            Field("given", Unit.AMOUNT, say_as("securities", "Given"), say("Cash and securities, at market value.")),
-            Field(
-                "received", Unit.AMOUNT, say("Received"), say("Cash and securities, at market value, eligible or not.")
-            ),
-            Field("maturity", Unit.YEARS, say("Maturity")),
+            amount("given", say_as("securities", "Given"), say("Cash and securities, at market value.")),
+            amount("received", say("Received"), say("Cash and securities, at market value, eligible or not.")),
+            years("maturity", say("Maturity")),
         ),
     ),
     ResultTable(
@@ -43,13 +39,13 @@ TABLES = (
             NETTING_SET,
             LONE_TRADE,
             TRADE,
-            Field("leg", Unit.TEXT, say("Leg"), say("cash, security, or margin for a row of collateral.")),
+            text("leg", say("Leg"), say("cash, security, or margin for a row of collateral.")),
             _SECURITY,
-            Field("asset", Unit.TEXT, say("Asset")),
+            text("asset", say("Asset")),
             _CURRENCY,
-            Field("issuer_country", Unit.TEXT, say("Issuer's country")),
-            Field("market_value", Unit.AMOUNT, say("Market value"), say("Received is positive.")),
-            Field("counted", Unit.FLAG, say("Counted")),
+            text("issuer_country", say("Issuer's country")),
+            amount("market_value", say("Market value"), say("Received is positive.")),
+            flag("counted", say("Counted")),
             _HAIRCUT,
         ),
     ),
@@ -61,14 +57,12 @@ TABLES = (
         fields=(
             NETTING_SET,
             LONE_TRADE,
-            Field("risk", Unit.TEXT, say("Risk"), say("security or currency.")),
+            text("risk", say("Risk"), say("security or currency.")),
             _SECURITY,
             _CURRENCY,
-            Field(
-                "net_given", Unit.AMOUNT, say("Net given"), say("Received is negative. Only a master agreement nets.")
-            ),
+            amount("net_given", say("Net given"), say("Received is negative. Only a master agreement nets.")),
             _HAIRCUT,
-            Field("adjustment", Unit.AMOUNT, say("Adjustment"), say("|net| × haircut.")),
+            amount("adjustment", say("Adjustment"), say("|net| × haircut.")),
         ),
     ),
     ResultTable(
@@ -81,37 +75,24 @@ TABLES = (
             LONE_TRADE,
             SFT_COUNT,
             _NOTIONAL,
-            Field("netted", Unit.FLAG, say("Netted"), say("It is under an enforceable master agreement.")),
-            Field(
-                "modelled", Unit.FLAG, say("In the model"), say("The internal model's figure is filed in place of E*.")
-            ),
-            Field(
-                "cross_product",
-                Unit.FLAG,
-                say("Cross-product"),
-                say("Its exposure is in that of its set's derivatives."),
-            ),
-            Field("fair_valued", Unit.FLAG, say("Fair-valued"), say("One of its transactions is.")),
-            Field(
-                "holding_days",
-                Unit.COUNT,
-                say("Holding period"),
-                say("In business days, with the wait for a revaluation."),
-            ),
-            Field("zero_haircut", Unit.FLAG, say("Zero haircut")),
-            Field("given", Unit.AMOUNT, say_as("securities", "Given"), say("With margin posted.")),
-            Field("received", Unit.AMOUNT, say("Received"), say("With margin, as far as it is eligible.")),
-            Field("net_adjustment", Unit.AMOUNT, say("Net adjustment"), say("|Σ net × haircut| over securities.")),
-            Field("gross_adjustment", Unit.AMOUNT, say("Gross adjustment"), say("Σ |net| × haircut over securities.")),
-            Field(
+            flag("netted", say("Netted"), say("It is under an enforceable master agreement.")),
+            flag("modelled", say("In the model"), say("The internal model's figure is filed in place of E*.")),
+            flag("cross_product", say("Cross-product"), say("Its exposure is in that of its set's derivatives.")),
+            flag("fair_valued", say("Fair-valued"), say("One of its transactions is.")),
+            count("holding_days", say("Holding period"), say("In business days, with the wait for a revaluation.")),
+            flag("zero_haircut", say("Zero haircut")),
+            amount("given", say_as("securities", "Given"), say("With margin posted.")),
+            amount("received", say("Received"), say("With margin, as far as it is eligible.")),
+            amount("net_adjustment", say("Net adjustment"), say("|Σ net × haircut| over securities.")),
+            amount("gross_adjustment", say("Gross adjustment"), say("Σ |net| × haircut over securities.")),
+            count(
                 "issues",
-                Unit.COUNT,
                 say_as("securities", "Issues"),
                 say("N: the securities that are not small beside the largest."),
             ),
-            Field("security_adjustment", Unit.AMOUNT, say("For securities")),
-            Field("currency_adjustment", Unit.AMOUNT, say("For currencies")),
-            Field("adjusted_exposure", Unit.AMOUNT, "E*", say("The exposure under the comprehensive method.")),
+            amount("security_adjustment", say("For securities")),
+            amount("currency_adjustment", say("For currencies")),
+            amount("adjusted_exposure", "E*", say("The exposure under the comprehensive method.")),
         ),
     ),
 )
@@ -119,7 +100,7 @@ TABLES = (
 OUTPUTS = Outputs(
     tables=TABLES,
     fields={
-        "netting_units": (Field("kind", Unit.TEXT, say("Kind"), say("derivatives or sft.")), SFT_COUNT),
+        "netting_units": (text("kind", say("Kind"), say("derivatives or sft.")), SFT_COUNT),
         "netting_sets": (SFT_COUNT, EAD_SFT),
         "counterparties": (SFT_COUNT, EAD_SFT),
     },

@@ -1,6 +1,6 @@
 """What the journal and the notes to the accounts read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table, choice
+from calculations.book.schema import Inputs, Table, choice, date, flag, number, text
 from calculations.language import say
 
 BALANCES = ("cva", "dva", "deferred_profit", "level_3_value")
@@ -32,8 +32,8 @@ CHART_OF_ACCOUNTS = Table(
     key=("account",),
     columns=(
         choice("account", say("The journal's account."), tuple(ACCOUNTS), required=True),
-        Column("code", Kind.TEXT, say("Its number in your ledger. Several may share one."), required=True),
-        Column("name", Kind.TEXT, say("Its name in your ledger.")),
+        text("code", say("Its number in your ledger. Several may share one."), required=True),
+        text("name", say("Its name in your ledger.")),
     ),
 )
 
@@ -42,19 +42,14 @@ OPENING_BALANCES = Table(
     say("What the ledger held before the first close here. Zero is an answer. A later close takes over from it."),
     key=("date", "balance", "item"),
     columns=(
-        Column("date", Kind.DATE, say("The day of the balance, before `as_of`."), required=True),
+        date("date", say("The day of the balance, before `as_of`."), required=True),
         choice("balance", say("Which balance it is."), BALANCES, required=True),
-        Column(
+        number(
             "amount",
-            Kind.NUMBER,
             say("In the reporting currency. CVA and DVA are both positive. In level 3 a liability is negative."),
             required=True,
         ),
-        Column(
-            "item",
-            Kind.TEXT,
-            say("Blank for the total. Else a netting set for CVA and DVA, and a trade for the other two."),
-        ),
+        text("item", say("Blank for the total. Else a netting set for CVA and DVA, and a trade for the other two.")),
     ),
 )
 
@@ -62,20 +57,19 @@ LEVEL_3_CASH = Table(
     "level_3_cash",
     say("Cash paid and received since the previous close on trades in level 3, which tells it from gains and losses."),
     columns=(
-        Column("trade_id", Kind.TEXT, say("The trade. It may have left the book."), required=True),
+        text("trade_id", say("The trade. It may have left the book."), required=True),
         choice(
             "kind",
             say("A premium is a new trade's price, and a sale is a novation's. Any other payment is a settlement."),
             ("premium", "settlement", "sale"),
             required=True,
         ),
-        Column(
+        number(
             "amount",
-            Kind.NUMBER,
             say("In the reporting currency. Received is positive, paid negative. Zero says that there was none."),
             required=True,
         ),
-        Column("date", Kind.DATE, say("When it was paid. One outside the period is left out.")),
+        date("date", say("When it was paid. One outside the period is left out.")),
     ),
 )
 
@@ -83,12 +77,11 @@ INPUTS = Inputs(
     tables=(CHART_OF_ACCOUNTS, OPENING_BALANCES, LEVEL_3_CASH),
     columns={
         "netting_sets": (
-            Column(
+            flag(
                 "balance_sheet_offset",
-                Kind.FLAG,
                 say("Its transactions may be set off at any time, and are meant to be settled net (IAS 32.42)."),
             ),
-            Column("margin_offset", Kind.FLAG, say("Its cash variation margin is offset against them too.")),
+            flag("margin_offset", say("Its cash variation margin is offset against them too.")),
         ),
     },
 )

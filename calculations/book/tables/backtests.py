@@ -1,11 +1,11 @@
 """What the back-tests of netting sets read. `close` fills these from the stored runs."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table, share
+from calculations.book.schema import Inputs, Table, date, number, share, text, whole
 from calculations.language import say
 
 _FORECAST = (
-    Column("netting_set", Kind.TEXT, say("The set, or a standalone trade."), required=True),
-    Column("date", Kind.DATE, say("The day on which the forecast was made."), required=True),
+    text("netting_set", say("The set, or a standalone trade."), required=True),
+    date("date", say("The day on which the forecast was made."), required=True),
 )
 
 FORECASTS = Table(
@@ -18,7 +18,7 @@ FORECASTS = Table(
     columns=(
         *_FORECAST,
         share("probability", say("Of a value no higher than `value`."), required=True),
-        Column("value", Kind.NUMBER, say("Before collateral, in the reporting currency."), required=True),
+        number("value", say("Before collateral, in the reporting currency."), required=True),
     ),
 )
 
@@ -26,7 +26,7 @@ FORECAST_TRADES = Table(
     "forecast_trades",
     say("The trades that each of `forecasts` covers. One that lists none covers all that its set holds today."),
     key=("netting_set", "date", "trade_id"),
-    columns=(*_FORECAST, Column("trade_id", Kind.TEXT, say("A trade that is still live."), required=True)),
+    columns=(*_FORECAST, text("trade_id", say("A trade that is still live."), required=True)),
 )
 
 PAST_BACKTESTS = Table(
@@ -38,13 +38,13 @@ PAST_BACKTESTS = Table(
     key=("netting_set", "date", "end"),
     columns=(
         *_FORECAST,
-        Column("end", Kind.DATE, say("The day for which it was made."), required=True),
+        date("end", say("The day for which it was made."), required=True),
         share("transform", say("Its probability of the realised value."), required=True),
-        Column("trades", Kind.WHOLE, say("How many it covered."), minimum=0),
-        Column("low", Kind.NUMBER, say("The quantile below which a value is an exception.")),
-        Column("median", Kind.NUMBER, say("The forecast's median.")),
-        Column("high", Kind.NUMBER, say("The quantile above which a value is an exception.")),
-        Column("realised", Kind.NUMBER, say("The trades' value on `end`.")),
+        whole("trades", say("How many it covered."), minimum=0),
+        number("low", say("The quantile below which a value is an exception.")),
+        number("median", say("The forecast's median.")),
+        number("high", say("The quantile above which a value is an exception.")),
+        number("realised", say("The trades' value on `end`.")),
     ),
 )
 

@@ -1,6 +1,6 @@
 """What steers the reading of files, and what the data-quality checks read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
+from calculations.book.schema import Inputs, Table, choice, date, number, share, text
 from calculations.language import say
 
 LEDGER_MEASURES = ("trades", "notional", "mtm", "collateral", "sfts", "sft_cash", "sft_securities")
@@ -19,9 +19,9 @@ LEDGER = Table(
             LEDGER_MEASURES,
             required=True,
         ),
-        Column("amount", Kind.NUMBER, say("The ledger's figure, in the reporting currency."), required=True),
-        Column("counterparty", Kind.TEXT, say("Blank for the whole book. One that the book lacks is a break.")),
-        Column("tolerance", Kind.NUMBER, say("The largest difference that is not a break."), minimum=0),
+        number("amount", say("The ledger's figure, in the reporting currency."), required=True),
+        text("counterparty", say("Blank for the whole book. One that the book lacks is a break.")),
+        number("tolerance", say("The largest difference that is not a break."), minimum=0),
         share(
             "relative_tolerance",
             say(
@@ -36,9 +36,9 @@ LEGACY_EAD = Table(
     say("For a parallel run: another system's exposures, by netting set or by counterparty."),
     key=("netting_set", "counterparty"),
     columns=(
-        Column("netting_set", Kind.TEXT, say("The set, or a standalone trade. Blank for a counterparty's total.")),
-        Column("counterparty", Kind.TEXT, say("Needed where `netting_set` is blank.")),
-        Column("ead", Kind.NUMBER, say("The other system's EAD, in the reporting currency."), required=True, minimum=0),
+        text("netting_set", say("The set, or a standalone trade. Blank for a counterparty's total.")),
+        text("counterparty", say("Needed where `netting_set` is blank.")),
+        number("ead", say("The other system's EAD, in the reporting currency."), required=True, minimum=0),
     ),
 )
 
@@ -47,12 +47,12 @@ INPUTS = Inputs(
     settings=(
         choice("date_order", say("How to read a date such as 03/04/2029."), ("dmy", "mdy")),
         choice("decimal_mark", say("How to read a number such as 1.234."), ("point", "comma")),
-        Column("fire_customer", Kind.TEXT, say("The counterparty of FIRE records that have no `customer_id`.")),
+        text("fire_customer", say("The counterparty of FIRE records that have no `customer_id`.")),
         choice(
             "fire_rates",
             say("How FIRE's records give an interest rate: 0.025, or 2.5. Blank is decimal."),
             ("decimal", "percent"),
         ),
-        Column("market_date", Kind.DATE, say("When the exchange rates and curves were taken. Blank is `as_of`.")),
+        date("market_date", say("When the exchange rates and curves were taken. Blank is `as_of`.")),
     ),
 )

@@ -1,6 +1,6 @@
 """What only the supervisor's forms read. None of it changes a result."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table, choice
+from calculations.book.schema import Inputs, Table, choice, date, flag, number, rate, text
 from calculations.conventions.cell_names import EXAMPLE
 from calculations.language import say
 
@@ -14,14 +14,13 @@ ENTERED_CELLS = Table(
     say("Cells of the supervisor's forms that xvareg cannot calculate. An approved override enters each."),
     key=("cell",),
     columns=(
-        Column(
+        text(
             "cell",
-            Kind.TEXT,
             say("The form, any sheet, the row and the column, such as {example}.", example=EXAMPLE),
             required=True,
         ),
-        Column("value", Kind.RATE, say("The figure. An amount is in units of the reporting currency.")),
-        Column("answer", Kind.TEXT, say("For a cell that takes no figure: yes, no, or a name from the EBA's list.")),
+        rate("value", say("The figure. An amount is in units of the reporting currency.")),
+        text("answer", say("For a cell that takes no figure: yes, no, or a name from the EBA's list.")),
     ),
 )
 
@@ -30,18 +29,16 @@ EARLIER_RWEA = Table(
     say("What was filed for a date that xvareg did not close, at which a flow statement opens."),
     key=("date", "approach", "netting_set"),
     columns=(
-        Column("date", Kind.DATE, say("The end of the previous quarter or, for yearly flows, year."), required=True),
+        date("date", say("The end of the previous quarter or, for yearly flows, year."), required=True),
         choice(
             "approach",
             say("Sets under the internal model, without those with CCPs; or the CVA risk under SA-CVA."),
             ("imm", "sa_cva"),
             default="imm",
         ),
-        Column("netting_set", Kind.TEXT, say("It need not be in the book. Blank is a total, or the rest of one.")),
-        Column("exposure_value", Kind.NUMBER, say("Without it, a move in the set's weight counts as size."), minimum=0),
-        Column(
-            "rwa", Kind.NUMBER, say("The risk-weighted amount, in the reporting currency."), required=True, minimum=0
-        ),
+        text("netting_set", say("It need not be in the book. Blank is a total, or the rest of one.")),
+        number("exposure_value", say("Without it, a move in the set's weight counts as size."), minimum=0),
+        number("rwa", say("The risk-weighted amount, in the reporting currency."), required=True, minimum=0),
     ),
 )
 
@@ -49,25 +46,20 @@ INPUTS = Inputs(
     tables=(ENTERED_CELLS, EARLIER_RWEA),
     columns={
         "counterparties": (
-            Column(
-                "national_code", Kind.TEXT, say("Its code in the national register, for COREP where it has no LEI.")
-            ),
+            text("national_code", say("Its code in the national register, for COREP where it has no LEI.")),
             choice(
                 "reporting_sector", say("Its sector in COREP. Blank follows its class and sector."), REPORTING_SECTORS
             ),
         ),
         "netting_sets": (
-            Column(
+            number(
                 "imm_pre_crm",
-                Kind.NUMBER,
                 say("For COREP, an IMM set's exposure value without margin or collateral, in the reporting currency."),
                 minimum=0,
             ),
         ),
-        "collateral": (
-            Column("issuer_country", Kind.TEXT, say("The two-letter country of a sovereign bond, for COREP.")),
-        ),
-        "trades": (Column("exchange_traded", Kind.FLAG, say("It is listed, for COREP. A rate future always is.")),),
+        "collateral": (text("issuer_country", say("The two-letter country of a sovereign bond, for COREP.")),),
+        "trades": (flag("exchange_traded", say("It is listed, for COREP. A rate future always is.")),),
     },
     settings=(
         choice(
@@ -87,9 +79,7 @@ INPUTS = Inputs(
             say("It sets how often some forms are due (CRR Art. 433a-433c). Blank makes all due in every quarter."),
             ("large", "other", "small_non_complex"),
         ),
-        Column(
-            "listed", Kind.FLAG, say("It has listed securities, or is a G-SII, for the same purpose."), default=True
-        ),
+        flag("listed", say("It has listed securities, or is a G-SII, for the same purpose."), default=True),
         choice(
             "accounting_framework",
             say("The accounting framework that the xBRL-CSV package states."),

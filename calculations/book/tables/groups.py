@@ -1,6 +1,6 @@
 """What consolidation writes into a group's book, so that the book alone gives the bridge and the eliminations."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Inputs, Table, currency, date, number, text, whole
 from calculations.language import say
 
 BRIDGED = {
@@ -18,22 +18,20 @@ MEMBERS = Table(
     key=("member",),
     derived=True,
     columns=(
-        Column("member", Kind.TEXT, say("The code that starts its identifiers in the group's book."), required=True),
-        Column("institution", Kind.TEXT, say("Its name.")),
-        Column("lei", Kind.TEXT, say("Its legal entity identifier.")),
-        Column("currency", Kind.CURRENCY, say("Its reporting currency.")),
-        Column("rulebook", Kind.TEXT, say("Its rulebook.")),
-        Column("exposure_method", Kind.TEXT, say("The exposure method that it files.")),
-        Column("cva_method", Kind.TEXT, say("The CVA capital method that it files.")),
-        Column("source", Kind.TEXT, say("Where its book came from.")),
-        Column("refusal", Kind.TEXT, say("Why its book cannot be calculated alone, if it cannot.")),
-        Column(
-            "refusal_arguments", Kind.TEXT, say("How that was worded, so that it can be given in another language.")
-        ),
-        Column("ledger_breaks", Kind.WHOLE, say("How many of its own control totals its book misses.")),
-        *(Column(name, Kind.NUMBER, say("Its own {figure}.", figure=words)) for name, words in BRIDGED.items()),
+        text("member", say("The code that starts its identifiers in the group's book."), required=True),
+        text("institution", say("Its name.")),
+        text("lei", say("Its legal entity identifier.")),
+        currency("currency", say("Its reporting currency.")),
+        text("rulebook", say("Its rulebook.")),
+        text("exposure_method", say("The exposure method that it files.")),
+        text("cva_method", say("The CVA capital method that it files.")),
+        text("source", say("Where its book came from.")),
+        text("refusal", say("Why its book cannot be calculated alone, if it cannot.")),
+        text("refusal_arguments", say("How that was worded, so that it can be given in another language.")),
+        whole("ledger_breaks", say("How many of its own control totals its book misses.")),
+        *(number(name, say("Its own {figure}.", figure=words)) for name, words in BRIDGED.items()),
         *(
-            Column(f"intragroup_{name}", Kind.NUMBER, say("The part of `{name}` that is with members.", name=name))
+            number(f"intragroup_{name}", say("The part of `{name}` that is with members.", name=name))
             for name in BRIDGED
         ),
     ),
@@ -47,22 +45,20 @@ ELIMINATED = Table(
     ),
     derived=True,
     columns=(
-        Column("member", Kind.TEXT, say("The member in whose book it is."), required=True),
-        Column("other_member", Kind.TEXT, say("The member that it is with."), required=True),
-        Column("table", Kind.TEXT, say("The table that it is in.")),
-        Column("reference", Kind.TEXT, say("The member's identifier for it. For collateral, the kind of margin.")),
-        Column("confirmation", Kind.TEXT, say("The confirmation's reference.")),
-        Column("product", Kind.TEXT, say("Its product, in words that both sides share.")),
-        Column(
-            "position", Kind.WHOLE, say("1 if long or taking the security, −1 if the reverse, 0 if neither applies.")
-        ),
-        Column("notional", Kind.NUMBER, say("The notional or the security's value, in `currency`.")),
-        Column("currency", Kind.CURRENCY, say("Of an FX trade's two currencies, the first in the alphabet.")),
-        Column("currency_2", Kind.CURRENCY, say("An FX trade's other currency.")),
-        Column("end", Kind.DATE, say("When it ends.")),
-        Column("value", Kind.NUMBER, say("The market value, cash lent or collateral held, in the group's currency.")),
-        Column("file", Kind.TEXT, say("The member's file.")),
-        Column("file_row", Kind.WHOLE, say("Its row there.")),
+        text("member", say("The member in whose book it is."), required=True),
+        text("other_member", say("The member that it is with."), required=True),
+        text("table", say("The table that it is in.")),
+        text("reference", say("The member's identifier for it. For collateral, the kind of margin.")),
+        text("confirmation", say("The confirmation's reference.")),
+        text("product", say("Its product, in words that both sides share.")),
+        whole("position", say("1 if long or taking the security, −1 if the reverse, 0 if neither applies.")),
+        number("notional", say("The notional or the security's value, in `currency`.")),
+        currency("currency", say("Of an FX trade's two currencies, the first in the alphabet.")),
+        currency("currency_2", say("An FX trade's other currency.")),
+        date("end", say("When it ends.")),
+        number("value", say("The market value, cash lent or collateral held, in the group's currency.")),
+        text("file", say("The member's file.")),
+        whole("file_row", say("Its row there.")),
     ),
 )
 
@@ -71,17 +67,16 @@ MERGED_COUNTERPARTIES = Table(
     say("Where several rows have one LEI, those after the first, so that the drill-down can name them all."),
     derived=True,
     columns=(
-        Column("counterparty", Kind.TEXT, say("The group's one counterparty."), required=True),
-        Column("further_row", Kind.WHOLE, say("A row of a member's `counterparties`, as the group numbers it.")),
+        text("counterparty", say("The group's one counterparty."), required=True),
+        whole("further_row", say("A row of a member's `counterparties`, as the group numbers it.")),
     ),
 )
 
 INPUTS = Inputs(
     tables=(MEMBERS, ELIMINATED, MERGED_COUNTERPARTIES),
     settings=(
-        Column(
+        text(
             "member_code",
-            Kind.TEXT,
             say("What starts this book's identifiers in a group's. Blank is the initials of `institution`."),
         ),
     ),

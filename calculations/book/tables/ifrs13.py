@@ -1,6 +1,6 @@
 """What CVA, DVA, the other valuation adjustments and the stress tests read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
+from calculations.book.schema import Inputs, Table, choice, date, flag, number, rate, rating, share, text, time
 from calculations.book.tables.core import SECTORS
 from calculations.language import say
 
@@ -9,16 +9,14 @@ CREDIT_SPREADS = Table(
     say("CDS or bond spreads, at the reporting date and in the past."),
     key=("curve", "date", "tenor"),
     columns=(
-        Column("curve", Kind.TEXT, say("The curve's name."), required=True),
-        Column(
-            "tenor", Kind.TIME, say("The quote's maturity. In the history give a tenor, not a date."), required=True
-        ),
-        Column("spread_bp", Kind.NUMBER, say("The par spread in basis points."), required=True, minimum=0),
-        Column("date", Kind.DATE, say("Blank is `as_of`; earlier dates are the history.")),
+        text("curve", say("The curve's name."), required=True),
+        time("tenor", say("The quote's maturity. In the history give a tenor, not a date."), required=True),
+        number("spread_bp", say("The par spread in basis points."), required=True, minimum=0),
+        date("date", say("Blank is `as_of`; earlier dates are the history.")),
         share("lgd", say("The market LGD behind the quote. Blank is the convention.")),
-        Column("rating", Kind.RATING, say("The rating for which it serves as a proxy.")),
+        rating("rating", say("The rating for which it serves as a proxy.")),
         choice("sector", say("The sector for which it serves as a proxy."), SECTORS),
-        Column("region", Kind.TEXT, say("The region for which it serves as a proxy.")),
+        text("region", say("The region for which it serves as a proxy.")),
     ),
 )
 
@@ -32,9 +30,9 @@ SPREAD_HISTORY = Table(
     ),
     key=("curve", "date"),
     columns=(
-        Column("curve", Kind.TEXT, say("The curve's name in `credit_spreads`."), required=True),
-        Column("date", Kind.DATE, say("A day before `as_of`."), required=True),
-        *(Column(name, Kind.NUMBER, say("The par spread in basis points."), minimum=0) for name in HISTORY_TENORS),
+        text("curve", say("The curve's name in `credit_spreads`."), required=True),
+        date("date", say("A day before `as_of`."), required=True),
+        *(number(name, say("The par spread in basis points."), minimum=0) for name in HISTORY_TENORS),
     ),
 )
 
@@ -43,8 +41,8 @@ TRANSITIONS = Table(
     say("A one-year rating transition matrix, for historical default probabilities. Pairs left out are zero."),
     key=("rating", "to_rating"),
     columns=(
-        Column("rating", Kind.RATING, say("The rating at the start of the year."), required=True),
-        Column("to_rating", Kind.RATING, say("The rating at its end. D is default."), required=True),
+        rating("rating", say("The rating at the start of the year."), required=True),
+        rating("to_rating", say("The rating at its end. D is default."), required=True),
         share("probability", say("Those of one `rating` sum to 1."), required=True),
     ),
 )
@@ -54,7 +52,7 @@ SHOCKS = Table(
     say("Named market shocks. The rows of one scenario apply together, and those that reach one factor accumulate."),
     key=("scenario", "risk", "factor"),
     columns=(
-        Column("scenario", Kind.TEXT, say("The scenario's name."), required=True),
+        text("scenario", say("The scenario's name."), required=True),
         choice(
             "risk",
             say(
@@ -64,14 +62,12 @@ SHOCKS = Table(
             ("rates", "fx", "price", "volatility", "credit_spread", "quote"),
             required=True,
         ),
-        Column(
+        text(
             "factor",
-            Kind.TEXT,
             say("The currency, underlying or curve, or words of a quote, as `EUR6M 10Y`. Blank moves all of the kind."),
         ),
-        Column(
+        rate(
             "shift",
-            Kind.RATE,
             say("Added to zero rates, quotes and credit spreads (0.01 is 100 bp); a relative change of the others."),
             required=True,
             minimum=-1,
@@ -83,42 +79,37 @@ INPUTS = Inputs(
     tables=(CREDIT_SPREADS, SPREAD_HISTORY, TRANSITIONS, SHOCKS),
     columns={
         "counterparties": (
-            Column(
+            text(
                 "historical_pd_approval",
-                Kind.TEXT,
                 say("Who approved booking its CVA from `transitions`, and when. A curve of its own comes first."),
             ),
-            Column(
+            rate(
                 "wrong_way_correlation",
-                Kind.RATE,
                 say("The correlation of exposure with its default. Negative is right-way risk."),
                 minimum=-1,
                 maximum=1,
             ),
         ),
-        "netting_sets": (
-            Column("collateral_spread_bp", Kind.NUMBER, say("What cash collateral earns above the discount rate.")),
-        ),
+        "netting_sets": (number("collateral_spread_bp", say("What cash collateral earns above the discount rate.")),),
         "trades": (
-            Column(
+            number(
                 "day_one_profit",
-                Kind.NUMBER,
                 say("Fair value less the price paid, at `trade_date`, in the reporting currency. A loss is negative."),
             ),
-            Column("unobservable", Kind.FLAG, say("An input that is significant to its value cannot be observed.")),
+            flag("unobservable", say("An input that is significant to its value cannot be observed.")),
         ),
     },
     settings=(
-        Column("own_credit_curve", Kind.TEXT, say("The institution's own curve in `credit_spreads`, for DVA.")),
+        text("own_credit_curve", say("The institution's own curve in `credit_spreads`, for DVA.")),
         share("own_lgd", say("Its loss given default. Blank is its curve's market LGD.")),
-        Column("own_rating", Kind.RATING, say("Its rating, for the downgrade triggers that others hold against it.")),
-        Column("funding_spread_bp", Kind.NUMBER, say("Its funding spread over the discount rate, for FVA and MVA.")),
+        rating("own_rating", say("Its rating, for the downgrade triggers that others hold against it.")),
+        number("funding_spread_bp", say("Its funding spread over the discount rate, for FVA and MVA.")),
         choice(
             "portfolio_exception",
             say("Whether the conditions of IFRS 13.49 for measuring net are met. Blank measures net, with a warning."),
             ("attested", "not_applied"),
         ),
-        Column("portfolio_exception_by", Kind.TEXT, say("Who attests the portfolio exception.")),
-        Column("portfolio_exception_date", Kind.DATE, say("When they attested it.")),
+        text("portfolio_exception_by", say("Who attests the portfolio exception.")),
+        date("portfolio_exception_date", say("When they attested it.")),
     ),
 )

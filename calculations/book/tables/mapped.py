@@ -1,6 +1,6 @@
 """What reading with a mapping writes into a book, so that every row of a file is accounted for."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table
+from calculations.book.schema import Inputs, Table, text, whole
 from calculations.language import say
 
 FILTERED, JOINED = "filtered", "joined"
@@ -13,12 +13,12 @@ MAPPED_ROWS = Table(
     ),
     derived=True,
     columns=(
-        Column("table", Kind.TEXT, say("The table whose file it is in."), required=True),
-        Column("file_row", Kind.WHOLE, say("Its row there."), required=True),
-        Column("subject", Kind.TEXT, say("Its identifier.")),
-        Column("treatment", Kind.TEXT, say("filtered, or joined as a trade's second leg.")),
-        Column("reason", Kind.TEXT, say("The cell for which it was filtered.")),
-        Column("joined_to", Kind.WHOLE, say("The row of the trade's first leg.")),
+        text("table", say("The table whose file it is in."), required=True),
+        whole("file_row", say("Its row there."), required=True),
+        text("subject", say("Its identifier.")),
+        text("treatment", say("filtered, or joined as a trade's second leg.")),
+        text("reason", say("The cell for which it was filtered.")),
+        whole("joined_to", say("The row of the trade's first leg.")),
     ),
 )
 

@@ -1,6 +1,6 @@
 """What provisions read."""
 
-from calculations.book.schema import Column, Inputs, Kind, Table, choice, share
+from calculations.book.schema import Inputs, Table, choice, date, flag, number, share, text
 from calculations.language import say
 
 METHODS = ("a", "b", "bde")
@@ -13,17 +13,15 @@ PROVISIONS = Table(
     ),
     key=("date", "portfolio"),
     columns=(
-        Column("date", Kind.DATE, say("The end of the period."), required=True),
-        Column("portfolio", Kind.TEXT, say("Your name for it. It may start or end at any date."), required=True),
-        Column("expected_loss", Kind.NUMBER, say("A year's, through the cycle. Blank is pd × lgd × ead."), minimum=0),
+        date("date", say("The end of the period."), required=True),
+        text("portfolio", say("Your name for it. It may start or end at any date."), required=True),
+        number("expected_loss", say("A year's, through the cycle. Blank is pd × lgd × ead."), minimum=0),
         share("pd", say("The one-year probability of default.")),
         share("lgd", say("The loss given default.")),
-        Column("ead", Kind.NUMBER, say("The exposure at default."), minimum=0),
-        Column("specific_charge", Kind.NUMBER, say("The period's specific provisions, net of recoveries.")),
-        Column(
-            "lip", Kind.NUMBER, say("The loss identification period in years. Blank keeps the one before."), minimum=0
-        ),
-        Column("balance", Kind.NUMBER, say("The performing balance, for the α/β formula."), minimum=0),
+        number("ead", say("The exposure at default."), minimum=0),
+        number("specific_charge", say("The period's specific provisions, net of recoveries.")),
+        number("lip", say("The loss identification period in years. Blank keeps the one before."), minimum=0),
+        number("balance", say("The performing balance, for the α/β formula."), minimum=0),
         choice("risk_class", say("For the α/β formula. Blank keeps the one before."), RISK_CLASSES),
     ),
 )
@@ -33,15 +31,13 @@ DEFAULTED_LOANS = Table(
     say("Exposures in default, for specific provisions. Keep one that was written off in the period, with no balance."),
     key=("loan",),
     columns=(
-        Column("loan", Kind.TEXT, say("Your identifier."), required=True),
-        Column("default_date", Kind.DATE, say("When its oldest unpaid amount fell due."), required=True),
-        Column("balance", Kind.NUMBER, say("What is owed, in the reporting currency."), required=True, minimum=0),
-        Column("portfolio", Kind.TEXT, say("The portfolio that it came from.")),
+        text("loan", say("Your identifier."), required=True),
+        date("default_date", say("When its oldest unpaid amount fell due."), required=True),
+        number("balance", say("What is owed, in the reporting currency."), required=True, minimum=0),
+        text("portfolio", say("The portfolio that it came from.")),
         share("lgd", say("Its individually assessed loss. Blank follows the calendar.")),
-        Column("written_off", Kind.NUMBER, say("Written off since the previous close."), default=0, minimum=0),
-        Column(
-            "opening_provision", Kind.NUMBER, say("At the previous close. Blank takes it from `previous`."), minimum=0
-        ),
+        number("written_off", say("Written off since the previous close."), default=0, minimum=0),
+        number("opening_provision", say("At the previous close. Blank takes it from `previous`."), minimum=0),
     ),
 )
 
@@ -50,9 +46,9 @@ INPUTS = Inputs(
     settings=(
         choice("provision_method", say("The method to file. Blank is the first with data."), METHODS),
         share("provision_rho", say("The smoothing of procedure A. Blank is 0.5.")),
-        Column("provision_opening", Kind.NUMBER, say("The fund at the first date of `provisions`."), minimum=0),
-        Column("provision_derivatives", Kind.FLAG, say("Whether the derivatives' expected loss joins as a portfolio.")),
-        Column("provision_restatement", Kind.TEXT, say("Why the opening balance differs from the previous close's.")),
-        Column("credit_rwa", Kind.NUMBER, say("RWA for credit risk outside this book, for the Tier 2 cap."), minimum=0),
+        number("provision_opening", say("The fund at the first date of `provisions`."), minimum=0),
+        flag("provision_derivatives", say("Whether the derivatives' expected loss joins as a portfolio.")),
+        text("provision_restatement", say("Why the opening balance differs from the previous close's.")),
+        number("credit_rwa", say("RWA for credit risk outside this book, for the Tier 2 cap."), minimum=0),
     ),
 )

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from calculations.book.schema import Column, Inputs, Kind, Table, choice
+from calculations.book.schema import Inputs, Table, choice, currency, rate, term, text
 from calculations.language import say
 
 RATE_INSTRUMENTS = ("deposit", "fra", "future", "ois", "swap")
@@ -24,35 +24,29 @@ QUOTES = Table(
             INSTRUMENTS,
             required=True,
         ),
-        Column("currency", Kind.CURRENCY, say("Its currency, or the first of a pair."), required=True),
-        Column(
+        currency("currency", say("Its currency, or the first of a pair."), required=True),
+        term(
             "tenor",
-            Kind.TERM,
             say(
                 "Its length, or the date on which it ends. Also ON, TN, SN, an FRA's 3x9, or a future's month, as "
                 "DEC26."
             ),
             required=True,
         ),
-        Column(
+        rate(
             "quote",
-            Kind.RATE,
             say(
                 "The rate; a future's price or rate; a basis swap's spread over `index`; or FX points, in pips of "
                 "`currency_2` that are added to the rate in `fx`."
             ),
             required=True,
         ),
-        Column("index", Kind.TEXT, say("The floating or price index. Blank is the currency's usual one.")),
-        Column("index_2", Kind.TEXT, say("The index of a basis swap's second leg, which has no spread.")),
-        Column("currency_2", Kind.CURRENCY, say("The second currency of a pair. Blank is the reporting currency.")),
-        Column("start", Kind.TERM, say("A date, a tenor from spot, or a future's month. Blank is spot.")),
-        Column(
-            "pip", Kind.RATE, say("The size of one FX point. Blank is 0.0001, or 0.01 of JPY, HUF, INR, KRW and THB.")
-        ),
-        Column(
-            "convexity", Kind.RATE, say("What is taken off a future's rate to give the forward rate. Blank is nil.")
-        ),
+        text("index", say("The floating or price index. Blank is the currency's usual one.")),
+        text("index_2", say("The index of a basis swap's second leg, which has no spread.")),
+        currency("currency_2", say("The second currency of a pair. Blank is the reporting currency.")),
+        term("start", say("A date, a tenor from spot, or a future's month. Blank is spot.")),
+        rate("pip", say("The size of one FX point. Blank is 0.0001, or 0.01 of JPY, HUF, INR, KRW and THB.")),
+        rate("convexity", say("What is taken off a future's rate to give the forward rate. Blank is nil.")),
     ),
 )
 

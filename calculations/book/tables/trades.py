@@ -1,6 +1,6 @@
 """The trades of a book, and the tables that describe them further."""
 
-from calculations.book.schema import Column, Kind, Table, choice, share
+from calculations.book.schema import Table, choice, currency, date, flag, number, rate, rating, share, text, time, whole
 from calculations.conventions.products import PRODUCTS, products_that
 from calculations.language import say
 
@@ -18,7 +18,7 @@ TRADES = Table(
     required=True,
     transactions=True,
     columns=(
-        Column("trade_id", Kind.TEXT, say("Your identifier."), required=True),
+        text("trade_id", say("Your identifier."), required=True),
         choice("product", say("The kind of contract."), tuple(PRODUCT_CLASS), required=True),
         choice(
             "direction",
@@ -26,21 +26,20 @@ TRADES = Table(
             ("long", "short"),
             required=True,
         ),
-        Column("notional", Kind.NUMBER, say("In `currency`. The sign is in `direction`."), required=True, minimum=0),
-        Column("end", Kind.TIME, say("When the contract, or an option's or future's underlying, ends."), required=True),
-        Column("netting_set", Kind.TEXT, say("Blank for a trade that stands alone."), refers_to="netting_sets"),
-        Column("counterparty", Kind.TEXT, say("Needed for a trade that stands alone."), refers_to="counterparties"),
-        Column("mtm", Kind.NUMBER, say("The market value. Needed unless the trade can be priced.")),
-        Column("mtm_currency", Kind.CURRENCY, say("The currency of `mtm`. Blank is the reporting currency.")),
-        Column("currency", Kind.CURRENCY, say("The currency of `notional`. Blank is the reporting currency.")),
-        Column("notional_2", Kind.NUMBER, say("The second leg's notional, in `currency_2`."), minimum=0),
-        Column("currency_2", Kind.CURRENCY, say("The second leg's currency.")),
-        Column("start", Kind.TIME, say("When the contract, or an option's underlying, starts. Blank is running.")),
-        Column("underlying", Kind.TEXT, say("The entity, index or commodity type: one name for all its grades.")),
-        Column("underlying_2", Kind.TEXT, say("The second risk driver of a basis trade.")),
-        Column(
+        number("notional", say("In `currency`. The sign is in `direction`."), required=True, minimum=0),
+        time("end", say("When the contract, or an option's or future's underlying, ends."), required=True),
+        text("netting_set", say("Blank for a trade that stands alone."), refers_to="netting_sets"),
+        text("counterparty", say("Needed for a trade that stands alone."), refers_to="counterparties"),
+        number("mtm", say("The market value. Needed unless the trade can be priced.")),
+        currency("mtm_currency", say("The currency of `mtm`. Blank is the reporting currency.")),
+        currency("currency", say("The currency of `notional`. Blank is the reporting currency.")),
+        number("notional_2", say("The second leg's notional, in `currency_2`."), minimum=0),
+        currency("currency_2", say("The second leg's currency.")),
+        time("start", say("When the contract, or an option's underlying, starts. Blank is running.")),
+        text("underlying", say("The entity, index or commodity type: one name for all its grades.")),
+        text("underlying_2", say("The second risk driver of a basis trade.")),
+        text(
             "subclass",
-            Kind.TEXT,
             say(
                 "A CDS's reference rating; IG or SG for a credit index or tranche; single or index for equity; "
                 "for a commodity one of {commodities}.",
@@ -48,32 +47,29 @@ TRADES = Table(
             ),
         ),
         choice("option_type", say("A payer swaption is a call."), ("call", "put")),
-        Column(
+        time(
             "expiry",
-            Kind.TIME,
             say(
                 "An option's last exercise, or a future's expiry. Blank is a European swaption's or a future's "
                 "`start`, else `end`."
             ),
         ),
-        Column("strike", Kind.RATE, say("The strike rate or price. For FX, `currency_2` per unit of `currency`.")),
-        Column("underlying_price", Kind.RATE, say("The forward rate or price. Blank takes it from market data.")),
+        rate("strike", say("The strike rate or price. For FX, `currency_2` per unit of `currency`.")),
+        rate("underlying_price", say("The forward rate or price. Blank takes it from market data.")),
         choice(
             "settlement",
             say("An option settled in cash matures at `expiry`. A physical one, a cap and a floor do at `end`."),
             ("physical", "cash"),
             default="physical",
         ),
-        Column("premium_paid", Kind.FLAG, say("A sold option's premium has been received in full."), default=True),
-        Column("unpaid_premium", Kind.NUMBER, say("Premium still due on sold protection, in `currency`."), minimum=0),
-        Column("volatility_trade", Kind.FLAG, say("Its risk driver is a volatility or a correlation.")),
-        Column("internal_hedge", Kind.FLAG, say("A credit derivative that hedges the banking book internally.")),
-        Column(
-            "modified_duration", Kind.NUMBER, say("For the old standardised method. Blank takes the supervisory one.")
-        ),
-        Column("trade_date", Kind.DATE, say("When it was dealt.")),
-        Column("confirmation", Kind.TEXT, say("The confirmation's reference.")),
-        Column("break_date", Kind.TIME, say("A mandatory break.")),
+        flag("premium_paid", say("A sold option's premium has been received in full."), default=True),
+        number("unpaid_premium", say("Premium still due on sold protection, in `currency`."), minimum=0),
+        flag("volatility_trade", say("Its risk driver is a volatility or a correlation.")),
+        flag("internal_hedge", say("A credit derivative that hedges the banking book internally.")),
+        number("modified_duration", say("For the old standardised method. Blank takes the supervisory one.")),
+        date("trade_date", say("When it was dealt.")),
+        text("confirmation", say("The confirmation's reference.")),
+        time("break_date", say("A mandatory break.")),
         choice(
             "wrong_way",
             say("A trade with specific wrong-way risk leaves its netting set. Yes means specific."),
@@ -82,13 +78,11 @@ TRADES = Table(
         ),
         share("attachment", say("A tranche's attachment point.")),
         share("detachment", say("A tranche's detachment point.")),
-        Column("exchanges", Kind.WHOLE, say("Exchanges of principal that remain."), default=1, minimum=0),
-        Column("next_reset", Kind.TIME, say("When a contract that resets to zero value next does so.")),
-        Column("excluded", Kind.TEXT, say("A reason to leave the trade out. An approved override sets it.")),
-        Column(
-            "delta", Kind.NUMBER, say("Your supervisory delta, signed from your side on the trade's own underlying.")
-        ),
-        Column("adjusted_notional", Kind.NUMBER, say("Your adjusted notional, in the reporting currency."), minimum=0),
+        whole("exchanges", say("Exchanges of principal that remain."), default=1, minimum=0),
+        time("next_reset", say("When a contract that resets to zero value next does so.")),
+        text("excluded", say("A reason to leave the trade out. An approved override sets it.")),
+        number("delta", say("Your supervisory delta, signed from your side on the trade's own underlying.")),
+        number("adjusted_notional", say("Your adjusted notional, in the reporting currency."), minimum=0),
     ),
 )
 
@@ -97,10 +91,10 @@ NOTIONALS = Table(
     say("Notional schedules: the amount outstanding from each date."),
     key=("trade_id", "date"),
     columns=(
-        Column("trade_id", Kind.TEXT, say("The trade."), required=True, refers_to="trades"),
-        Column("date", Kind.TIME, say("From when the amount is outstanding."), required=True),
-        Column("notional", Kind.NUMBER, say("In the trade's `currency`."), required=True, minimum=0),
-        Column("notional_2", Kind.NUMBER, say("In the trade's `currency_2`. Blank follows the first leg."), minimum=0),
+        text("trade_id", say("The trade."), required=True, refers_to="trades"),
+        time("date", say("From when the amount is outstanding."), required=True),
+        number("notional", say("In the trade's `currency`."), required=True, minimum=0),
+        number("notional_2", say("In the trade's `currency_2`. Blank follows the first leg."), minimum=0),
     ),
 )
 
@@ -110,7 +104,7 @@ RISK_DRIVERS = Table(
         "A trade's further material risk drivers, each as the linear product that it resembles. SA-CCR counts them all."
     ),
     columns=(
-        Column("trade_id", Kind.TEXT, say("The trade."), required=True, refers_to="trades"),
+        text("trade_id", say("The trade."), required=True, refers_to="trades"),
         choice(
             "product",
             say("The product with the same risk."),
@@ -118,13 +112,11 @@ RISK_DRIVERS = Table(
             required=True,
         ),
         choice("direction", say("As for that product."), ("long", "short"), required=True),
-        Column("notional", Kind.NUMBER, say("In `currency`."), required=True, minimum=0),
-        Column("currency", Kind.CURRENCY, say("Blank is the reporting currency.")),
-        Column(
-            "currency_2", Kind.CURRENCY, say("The other currency of an FX driver. Blank is the reporting currency.")
-        ),
-        Column("underlying", Kind.TEXT, say("As in `trades`.")),
-        Column("subclass", Kind.TEXT, say("As in `trades`, spelled exactly.")),
+        number("notional", say("In `currency`."), required=True, minimum=0),
+        currency("currency", say("Blank is the reporting currency.")),
+        currency("currency_2", say("The other currency of an FX driver. Blank is the reporting currency.")),
+        text("underlying", say("As in `trades`.")),
+        text("subclass", say("As in `trades`, spelled exactly.")),
     ),
 )
 
@@ -133,10 +125,10 @@ BASKETS = Table(
     say("The constituents of credit baskets that are not quoted indices."),
     key=("underlying", "name"),
     columns=(
-        Column("underlying", Kind.TEXT, say("The basket, as `trades` names it."), required=True),
-        Column("name", Kind.TEXT, say("The constituent."), required=True),
-        Column("notional", Kind.NUMBER, say("Its notional or weight in the basket."), required=True, minimum=0),
-        Column("rating", Kind.RATING, say("Its rating. Blank is unrated.")),
+        text("underlying", say("The basket, as `trades` names it."), required=True),
+        text("name", say("The constituent."), required=True),
+        number("notional", say("Its notional or weight in the basket."), required=True, minimum=0),
+        rating("rating", say("Its rating. Blank is unrated.")),
     ),
 )
 
