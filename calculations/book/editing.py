@@ -12,13 +12,12 @@ from calculations.book.cells.words import national_scales
 from calculations.book.checks import checked, rechecked
 from calculations.book.checks.magnitudes import setting_faults
 from calculations.book.gathering import table_sheet
-from calculations.book.headers import HeaderUnit
 from calculations.book.mapping import SourceMapping
 from calculations.book.model import Book
 from calculations.book.names import column_index
 from calculations.book.parsing import TableDraft, draft_table
 from calculations.book.schema import Kind
-from calculations.book.settings import FROM_MAPPING, SettingsDraft, entries_given, entries_in_force
+from calculations.book.settings import FROM_MAPPING, SettingsDraft, entries_given, entries_in_force, typed_text
 from calculations.book.sheet import Sheet, Unreadable, sheet_of_records, shown
 from calculations.book.tables import GIVEN_TABLES, TABLES
 from calculations.book.tables.classes import NATIONAL_RATINGS
@@ -35,7 +34,7 @@ _TYPED = {"decimal_mark": None, "date_order": None}
 def with_settings(book: Book, settings: Mapping[str, Any]) -> Book:
     """A blank value restores a setting's default, or removes a dotted one."""
     findings: list[Finding] = []
-    return _with_entries(book, entries_given(settings, "", findings), findings, book.settings, book.parameters)
+    return _with_entries(book, entries_given(settings, "", findings), findings, book.parameters)
 
 
 def with_cells(book: Book, table: str, rows: Bools | pd.Series, values: Mapping[str, str]) -> Book:
@@ -51,11 +50,10 @@ def with_cells(book: Book, table: str, rows: Bools | pd.Series, values: Mapping[
 
 def with_rows(book: Book, table: str, rows: Sequence[Mapping[str, str]]) -> Book:
     """Add rows. They come from no file, so their `row` is 0."""
-    _check_names(table, [name for row in rows for name in row])
+    sheet = _typed_sheet(book, table, rows)
     if not rows:
         return book
-    sheet = sheet_of_records(table, [{name: _text(value) for name, value in row.items()} for row in rows])
-    added = _frame(book, draft_table(_on_scales(book, sheet)))
+    added = _frame(book, draft_table(sheet))
     refuse_on_error(sheet.findings)
     return rechecked(book, table, pd.concat([book[table], added], ignore_index=True))
 
@@ -118,10 +116,6 @@ def _settings_under(book: Book, mapping: SourceMapping) -> dict[str, Any]:
     return {**book.settings, **taken}
 
 
-def _text(value: Any) -> str:
-    return "" if value is None else str(value).encode(errors="replace").decode()
-
-
 def _refusal(table: str, message: str, column: str = "") -> BookRefused:
     return BookRefused(
         [Finding(severity=Severity.ERROR, code="edit.refused", table=table, column=column, message=message)]
@@ -139,18 +133,22 @@ def _check_names(table: str, columns: Sequence[str]) -> None:
         raise _refusal(table, message, shown(name))
 
 
+def _typed_sheet(book: Book, table: str, rows: Sequence[Mapping[str, str]]) -> Sheet:
+    _check_names(table, [name for row in rows for name in row])
+    records = [{name: typed_text(value) for name, value in row.items()} for row in rows]
+    return _on_scales(book, sheet_of_records(table, records))
+
+
 def _frame(book: Book, draft: TableDraft) -> pd.DataFrame:
     return draft.frame(draft.readings, {**book.settings, **_TYPED})
 
 
 def _typed(book: Book, table: str, values: Mapping[str, str]) -> dict[str, pd.Series]:
     """Each value as a column of one cell. A time gives its date too."""
-    _check_names(table, list(values))
-    sheet = sheet_of_records(table, [{name: _text(value) for name, value in values.items()}])
-    sheet = _on_scales(book, sheet)
+    sheet = _typed_sheet(book, table, [values])
     draft = TableDraft(sheet)
     for name, array in zip(sheet.headers, sheet.columns, strict=True):
-        draft.add(ColumnCells(sheet, TABLES[table].column(name), array, HeaderUnit()))
+        draft.add(ColumnCells(sheet, TABLES[table].column(name), array))
     frame = _frame(book, draft)
     refuse_on_error(sheet.findings)
     dates = [f"{name}_date" for name in values if TABLES[table].column(name).kind == Kind.TIME]
@@ -160,19 +158,15 @@ def _typed(book: Book, table: str, values: Mapping[str, str]) -> dict[str, pd.Se
 def _with_settings_sheet(book: Book, sheet: Sheet, mapping: SourceMapping, given: Mapping[str, str]) -> Book:
     blank = entries_given(dict.fromkeys(book.settings, ""), sheet.file, sheet.findings)
     entries = blank | entries_in_force(mapping, sheet, given, sheet.findings)
-    return _with_entries(book, entries, sheet.findings, book.settings, {})
+    return _with_entries(book, entries, sheet.findings, {})
 
 
 def _with_entries(
-    book: Book,
-    entries: Mapping[str, Any],
-    findings: list[Finding],
-    known: Mapping[str, Any],
-    parameters: Mapping[str, str],
+    book: Book, entries: Mapping[str, Any], findings: list[Finding], parameters: Mapping[str, str]
 ) -> Book:
     draft = SettingsDraft(entries)
-    settings = draft.values(draft.readings, {**known, **_TYPED})
-    settings |= {name: known[name] for name in _TYPED if name not in entries}
+    settings = draft.values(draft.readings, {**book.settings, **_TYPED})
+    settings |= {name: book.settings[name] for name in _TYPED if name not in entries}
     refuse_on_error(findings)
     if settings["as_of"] != book.as_of:
         raise _refusal(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class HeaderUnit:
 class Match:
     column: str
     rank: int  # of two headers for one column the higher wins: a synonym is 0, its own name 1, a mapping's choice 2
-    unit: HeaderUnit = field(default_factory=HeaderUnit)
+    unit: HeaderUnit
 
 
 def _unit(text: str) -> HeaderUnit | None:

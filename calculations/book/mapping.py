@@ -8,15 +8,14 @@ from functools import cached_property
 from typing import Any, Self
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from calculations.book import limits
 from calculations.book.formats.json_text import parse_json
 from calculations.book.headers import header_key
 from calculations.book.mapping_steps import STEPS, Filter, Legs, Scale, Sign, is_text, is_texts, step_faults, steps_from
 from calculations.book.names import column_index, table_named
-from calculations.book.sheet import NATIVE, Unreadable, as_text, shown
-from calculations.book.tables import TABLES
+from calculations.book.sheet import BLANK, NATIVE, Unreadable, distinct_texts, shown
+from calculations.book.tables import SETTINGS, TABLES
 from calculations.core.arrays import TEXT
 from calculations.core.findings import BookRefused, Finding, Severity
 from calculations.core.misspelling import suggestion
@@ -24,7 +23,7 @@ from calculations.language import say
 
 FIRST_FORMAT, FORMAT_VERSION = 1, 2  # a mapping without steps keeps the first, which every release reads
 _PARTS = ("source", "columns", "codes", "constants", *STEPS)
-CONVENTIONS = {"date_order": ("dmy", "mdy"), "decimal_mark": ("point", "comma")}
+CONVENTIONS = {name: SETTINGS[name].choices for name in ("date_order", "decimal_mark")}
 
 
 def code_key(text: str) -> str:
@@ -65,20 +64,17 @@ class TableMapping:
             ours = {code_key(code): value for code, value in self.codes.get(name, {}).items()}
             if name in self.constants:
                 ours[""] = self.constants[name]
-                arrays.setdefault(name, pa.repeat(pa.scalar("", TEXT), length))
+                arrays.setdefault(name, pa.repeat(BLANK, length))
             if name in arrays:
-                encoded = pc.dictionary_encode(arrays[name], null_encoding="encode")
-                texts = [as_text(value) for value in encoded.dictionary.to_pylist()]
-                arrays[name] = pa.array([ours.get(code_key(text), text) for text in texts], TEXT).take(encoded.indices)
+                texts, places = distinct_texts(arrays[name])
+                arrays[name] = pa.array([ours.get(code_key(text), text) for text in texts], TEXT).take(places)
         return arrays
 
 
 @dataclass(frozen=True)
 class SourceMapping:
     tables: Mapping[str, TableMapping] = field(default_factory=dict)
-    settings: Mapping[str, str] = field(
-        default_factory=dict
-    )  # the system's conventions, unless the book states its own
+    settings: Mapping[str, str] = field(default_factory=dict)  # the system's conventions, unless the book has its own
     label: str = field(default="", compare=False)  # how a book's findings name the mapping
 
     def table_for(self, *names: str) -> str | None:

@@ -14,7 +14,6 @@ from calculations.book.cells.column import ColumnCells, tidy
 from calculations.book.cells.conventions import Readings
 from calculations.book.cells.numbers import parse_number
 from calculations.book.frames import NUMBERS
-from calculations.book.headers import HeaderUnit
 from calculations.book.mapping import SourceMapping
 from calculations.book.names import column_index, index_of, synonyms
 from calculations.book.parsing import TableDraft
@@ -110,14 +109,17 @@ def entries_of(sheet: Sheet) -> dict[str, Entry]:
     return entries
 
 
+def typed_text(value: Any) -> str:
+    return "" if value is None else str(value).encode(errors="replace").decode()
+
+
 def entries_given(given: Mapping[str, Any], origin: str, findings: list[Finding]) -> dict[str, Entry]:
     """Settings that were typed. A key that is not known is an error here, since nobody types one for nothing."""
     sheet = Sheet([], [], np.zeros(1, np.intp), "settings", origin, ",", findings)
     entries = {}
     for key, value in given.items():
         if name := _setting(key):
-            text = "" if value is None else str(value)
-            entries[name] = Entry(text.encode(errors="replace").decode(), sheet)
+            entries[name] = Entry(typed_text(value), sheet)
         else:
             hint = suggestion(key, column_index("settings"))
             message = say("'{key}' is not a setting.{suggestion} Correct the key.", key=shown(key), suggestion=hint)
@@ -153,7 +155,7 @@ class SettingsDraft:
         self._entries = entries
         self._drafts = {name: TableDraft(entry.sheet) for name, entry in entries.items() if name in SETTINGS}
         for name, draft in self._drafts.items():
-            draft.add(ColumnCells(draft.sheet, SETTINGS[name], pa.array([entries[name].text], TEXT), HeaderUnit()))
+            draft.add(ColumnCells(draft.sheet, SETTINGS[name], pa.array([entries[name].text], TEXT)))
 
     @property
     def readings(self) -> list[Readings]:
@@ -183,8 +185,6 @@ def _scalar(value: Any) -> Any:
 
 def _with_point(text: str) -> str:
     number = parse_number(text)
-    return (
-        text.replace(",", ".")
-        if math.isnan(number.point) and not math.isnan(number.comma) and "." not in text
-        else text.removeprefix(NATIVE)
-    )
+    if math.isnan(number.point) and not math.isnan(number.comma) and "." not in text:
+        return text.replace(",", ".")
+    return text.removeprefix(NATIVE)

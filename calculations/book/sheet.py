@@ -82,6 +82,12 @@ def as_text(value: str | float | None) -> str:
     return value or ""
 
 
+def distinct_texts(array: pa.Array) -> tuple[list[str], Ints]:
+    """A column's distinct cells as text, and each row's place among them."""
+    encoded = array.dictionary_encode(null_encoding="encode")
+    return [as_text(value) for value in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+
+
 def shown(text: str) -> str:
     """A user's text, fit for a message."""
     text = text.removeprefix(NATIVE)
@@ -103,6 +109,12 @@ def read_as(pairs: Iterable[tuple[str, str]]) -> str:
     """The note on a user's spellings, each with the name that it stands for."""
     readings = (say("'{text}' as {name}", text=text, name=name) for text, name in pairs)
     return say("read {readings}.", readings=together(readings, ", "))
+
+
+def check_limit(count: int, limit: int, message: str) -> None:
+    """`message` may leave open {limit}, and {count} or {size}."""
+    if count > limit:
+        raise Unreadable(message.format(count=count, size=count, limit=limit), code="file.limit")
 
 
 def check_size(rows: int, columns: int, *, cells: int | None = None) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from calculations.book import limits
 from calculations.book.names import table_named
-from calculations.book.sheet import Unreadable, shown
+from calculations.book.sheet import Unreadable, check_limit, shown
 from calculations.core.findings import BookRefused
 from calculations.language import say
 
@@ -85,25 +85,16 @@ def _folder(folder: Path) -> list[Path]:
 
 
 def _check_sizes(sizes: Sequence[tuple[str, int]]) -> None:
-    if len(sizes) > limits.FILES:
-        message = say(
-            "it holds {count:,} files, and the limit is {limit:,}. Keep only the book's tables.",
-            count=len(sizes),
-            limit=limits.FILES,
-        )
-        raise Unreadable(message, code="file.limit")
+    too_many = say("it holds {count:,} files, and the limit is {limit:,}. Keep only the book's tables.")
+    check_limit(len(sizes), limits.FILES, too_many)
     for name, size, limit in (
         *((name, size, limits.FILE_BYTES) for name, size in sizes),
         (say("the book"), sum(size for _, size in sizes), limits.BOOK_BYTES),
     ):
-        if size > limit:
-            message = say(
-                "{name} has {size:,} bytes, and the limit is {limit:,}. Drop unused columns, or use Parquet.",
-                name=name,
-                size=size,
-                limit=limit,
-            )
-            raise Unreadable(message, code="file.limit")
+        too_large = say(
+            "{name} has {size:,} bytes, and the limit is {limit:,}. Drop unused columns, or use Parquet.", name=name
+        )
+        check_limit(size, limit, too_large)
 
 
 def open_archive(content: bytes) -> zipfile.ZipFile:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -47,7 +47,7 @@ class ColumnCells:
     sheet: Sheet
     column: Column
     array: pa.Array
-    unit: HeaderUnit
+    unit: HeaderUnit = field(default_factory=HeaderUnit)
     subjects: pa.Array | None = None  # what identifies each row
 
     @cached_property

@@ -15,7 +15,7 @@ from calculations.book.cells.column import NO_VALUE, ColumnCells, Wording
 from calculations.book.frames import choice_type
 from calculations.book.names import advice, choice_index, doubts, misplaced
 from calculations.book.schema import Column, Kind
-from calculations.book.sheet import BLANK, NATIVE, read_as, shown
+from calculations.book.sheet import BLANK, NATIVE, distinct_texts, read_as, shown
 from calculations.core.arrays import TEXT, text_array
 from calculations.core.findings import Severity
 from calculations.core.misspelling import fold, suggestion
@@ -63,9 +63,8 @@ def read_text(cells: ColumnCells) -> pd.Series:
 
 def _with_periods(array: pa.Array) -> pa.Array:
     """Quarterly or Trimestral as 3M. Any other text is left for pricing to judge."""
-    encoded = pc.dictionary_encode(array)
-    texts = [words.period_named(text) or text for text in encoded.dictionary.to_pylist()]
-    return pa.array(texts, TEXT).take(encoded.indices)
+    texts, places = distinct_texts(array)
+    return pa.array([words.period_named(text) or text for text in texts], TEXT).take(places)
 
 
 def _is_plain(cells: ColumnCells) -> bool:

@@ -14,6 +14,7 @@ from calculations.book.cells.numbers import SIGNS
 from calculations.book.frames import choice_type
 from calculations.book.frequencies import pays_once
 from calculations.book.schema import Kind
+from calculations.book.sheet import BLANK
 from calculations.conventions.products import products_that
 from calculations.core.arrays import TEXT
 from calculations.core.findings import Severity
@@ -101,12 +102,10 @@ def check_currencies(numbers: NumberReadings, frame: pd.DataFrame, home: str | N
     cells = numbers.cells
     if not home or cells.column.kind != Kind.NUMBER or not (numbers.currencies or cells.unit.currency):
         return
-    if cells.sheet.table == "fx":
+    if cells.sheet.table in ("fx", "notionals"):  # a schedule is in its trade's currency, which it does not hold
         return
     source = _CURRENCY_COLUMNS.get(cells.column.name, "currency")
     has_column = source in frame and cells.column.name != "adjusted_notional"
-    if cells.sheet.table == "notionals":  # in the trade's currency, which this table does not hold
-        return
     given = frame[source].to_numpy(object) if has_column else np.full(len(frame), "", object)
     marks = np.array([mark or cells.unit.currency for mark in numbers.currencies or [""] * len(cells.texts)], object)
     written = np.array([SIGNS.get(mark, mark) for mark in marks], object)[cells.codes]
@@ -137,8 +136,8 @@ def split_tolerance(arrays: dict[str, pa.Array]) -> dict[str, pa.Array]:
     tolerance = arrays.get("tolerance")
     if tolerance is None or tolerance.type != TEXT or "relative_tolerance" in arrays:
         return arrays
-    relative, blank = pc.match_substring(tolerance, "%"), pa.scalar("", TEXT)
+    relative = pc.match_substring(tolerance, "%")
     return arrays | {
-        "tolerance": pc.if_else(relative, blank, tolerance),
-        "relative_tolerance": pc.if_else(relative, tolerance, blank),
+        "tolerance": pc.if_else(relative, BLANK, tolerance),
+        "relative_tolerance": pc.if_else(relative, tolerance, BLANK),
     }

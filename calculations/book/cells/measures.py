@@ -71,14 +71,18 @@ def read_numbers(cells: ColumnCells) -> NumberReadings:
     return NumberReadings(cells, DECIMAL_MARK, _by_row(ways, cells), currencies if any(currencies) else [])
 
 
+def _cast(array: pa.Array, kind: pa.DataType) -> pa.Array | None:
+    """With a null for each blank. None if Arrow cannot read some cell."""
+    try:
+        return (pc.if_else(pc.equal(array, BLANK), _NO_TEXT, array) if array.type == TEXT else array).cast(kind)
+    except pa.ArrowInvalid:
+        return None
+
+
 def _plain_numbers(cells: ColumnCells) -> tuple[Floats, Floats] | None:
     """The fast path: a column that Arrow can read as it stands."""
     array = cells.array
-    try:
-        numbers = (pc.if_else(pc.equal(array, BLANK), _NO_TEXT, array) if array.type == TEXT else array).cast(
-            pa.float64()
-        )
-    except pa.ArrowInvalid:
+    if (numbers := _cast(array, pa.float64())) is None:
         return None
     point = numbers.to_numpy(zero_copy_only=False, writable=True)
     if np.isfinite(point).sum() + numbers.null_count < len(point):
@@ -203,11 +207,7 @@ def read_times(cells: ColumnCells) -> TimeReadings:
 
 def _plain_dates(cells: ColumnCells) -> Floats | None:
     """The fast path: days from 1970, for a column of nothing but ISO dates and blanks."""
-    if cells.array.type != TEXT or cells.array.null_count:
-        return None
-    try:
-        dates = pc.if_else(pc.equal(cells.distinct, BLANK), _NO_TEXT, cells.distinct).cast(pa.date32())
-    except pa.ArrowInvalid:
+    if cells.array.type != TEXT or cells.array.null_count or (dates := _cast(cells.distinct, pa.date32())) is None:
         return None
     years = pc.year(dates).to_numpy(zero_copy_only=False)
     if ((years < FIRST_YEAR) | (years > LAST_YEAR)).any():

@@ -24,12 +24,8 @@ _MINUS = {"": "", "+": "", "-": "-", "()": "-"}
 
 def _grammar(mark: str, group: str) -> re.Pattern[str]:
     western = rf"[1-9][0-9]{{0,2}}(?P<group>[{group}' ])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*"
-    indian = (
-        rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
-        if group == ","
-        else western.replace("group", "again")
-    )
-    return re.compile(rf"(?P<whole>[0-9]*|{western}|{indian})(?:[{mark}](?P<part>[0-9]*))?")
+    indian = "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if group == "," else ""
+    return re.compile(rf"(?P<whole>[0-9]*|{western}{indian})(?:[{mark}](?P<part>[0-9]*))?")
 
 
 _GRAMMARS = (_grammar(".", ","), _grammar(",", "."))

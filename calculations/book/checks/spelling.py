@@ -1,5 +1,6 @@
 """One spelling for each subclass, and for each name that links trades to market data."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -35,6 +36,10 @@ _FAMILIES = (
 _CURRENCY_NAMED = ("models.factor", "curves.curve")
 
 
+def _among(*subclasses: str) -> Callable[[str], str | None]:
+    return lambda text: choice_index("subclass", subclasses).get(fold(text))
+
+
 def _index_grade(text: str) -> str | None:
     if rating := parse_rating(text):
         return "IG" if STEPS[rating] <= WORST_INVESTMENT_STEP else "SG"
@@ -50,19 +55,11 @@ _SUBCLASSES = (
     (("cds_index", "cdo_tranche"), _index_grade, say("IG or SG")),
     (
         ("total_return_swap",),
-        lambda text: parse_rating(text) or choice_index("subclass", ("IG", "SG", "single", "index")).get(fold(text)),
+        lambda text: parse_rating(text) or _among("IG", "SG", "single", "index")(text),
         say("a bond's rating, IG or SG for an index of bonds, or single or index for shares"),
     ),
-    (
-        _products("equity"),
-        lambda text: choice_index("subclass", ("single", "index")).get(fold(text)),
-        say("single or index"),
-    ),
-    (
-        _products("commodity"),
-        lambda text: choice_index("subclass", COMMODITIES).get(fold(text)),
-        say("one of {commodities}", commodities=", ".join(COMMODITIES)),
-    ),
+    (_products("equity"), _among("single", "index"), say("single or index")),
+    (_products("commodity"), _among(*COMMODITIES), say("one of {commodities}", commodities=", ".join(COMMODITIES))),
 )
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from calculations.book.checks.review import BookReview
 from calculations.book.legs import Legs, has_second_driver, legs_of, written_pair
 from calculations.book.life import delivered_at_end, is_bermudan, is_option, start_of
+from calculations.book.tables.trades import FX_PRODUCTS
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_key
 from calculations.conventions.products import CALLS, COLLARS, FX_OPTIONS, PUTS, SETTLED_AT_START, products_that
@@ -15,7 +16,6 @@ from calculations.language import say
 
 _METALS = ("XAU", "XAG", "XPT", "XPD")
 _ON_ONE_INDEX = products_that(lambda product: product.one_index)
-_EXCHANGES = products_that(lambda product: product.asset_class == "fx")
 _OF_TWO_AMOUNTS = products_that(
     lambda product: product.asset_class == "fx" and product.paid_once and not product.collar
 )
@@ -148,8 +148,7 @@ def _check_exchange(review: BookReview) -> None:
             "{trade_id} is on a precious metal, but as a {product} takes a currency's far lower add-on under "
             "SA-CCR. Enter it as a commodity trade, with the subclass gold or precious_metals."
         )
-        exchanged = one_of(product, *_EXCHANGES)
-        _warn(review, "metal_as_currency", metal & exchanged, "product", message)
+        _warn(review, "metal_as_currency", metal & one_of(product, *FX_PRODUCTS), "product", message)
 
 
 def _check_exercises(review: BookReview) -> None:

@@ -5,13 +5,11 @@ import numpy as np
 from calculations.book.checks import trade_terms
 from calculations.book.checks.review import BookReview
 from calculations.book.tables import TRANSACTION_TABLES
-from calculations.book.tables.trades import OPTIONS, PRODUCT_CLASS
+from calculations.book.tables.trades import FX_PRODUCTS, OPTIONS
 from calculations.conventions.products import CALLS, COLLARS, PUTS
 from calculations.core.arrays import has_text, holds_in, one_of, positions
 from calculations.core.findings import Severity
 from calculations.language import say
-
-_FX_PRODUCTS = tuple(product for product, kind in PRODUCT_CLASS.items() if kind == "fx")
 
 
 def check(review: BookReview) -> None:
@@ -77,7 +75,7 @@ def _check_options(review: BookReview) -> None:
 
 def _check_currencies(review: BookReview) -> None:
     trades, home = review.tables["trades"], review.book.reporting_currency
-    same = review.live & one_of(trades["product"], *_FX_PRODUCTS)
+    same = review.live & one_of(trades["product"], *FX_PRODUCTS)
     if home and same.any():
         same = holds_in(trades, same, lambda one, other: (one or home) == (other or home), "currency", "currency_2")
         message = say(

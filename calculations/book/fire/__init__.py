@@ -33,15 +33,13 @@ def with_fire(book: Book, batch: FireBatch) -> Book:
     placed = {row["trade_id"] for row in tables["sfts"]}
     tables["sft_securities"] = [row for row in further if row["trade_id"] in placed]
     tables["collateral"] = [each.row for each in held if each.row["netting_set"]]
-    if held and len(book["collateral"]):
-        twice = {each.row["netting_set"] for each in held} & set(book["collateral"]["netting_set"])
-        for name in sorted(twice):
-            message = say(
-                "{netting_set} has collateral here and in {file}, and it would count twice. Keep one.",
-                netting_set=name,
-                file=book.files["collateral"],
-            )
-            batch.report(Severity.ERROR, "twice", message, subject=name)
+    for name in sorted({each.row["netting_set"] for each in held} & set(book["collateral"]["netting_set"])):
+        message = say(
+            "{netting_set} has collateral here and in {file}, and it would count twice. Keep one.",
+            netting_set=name,
+            file=book.files["collateral"],
+        )
+        batch.report(Severity.ERROR, "twice", message, subject=name)
     for table, rows in tables.items():
         book = _extended(book, batch, table, rows) if rows else book
     return replace(book, findings=(*book.findings, *batch.findings))

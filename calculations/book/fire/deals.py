@@ -92,11 +92,8 @@ def _join_stray_legs(batch: FireBatch, deals: dict[str, Legs]) -> None:
     strays: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, (leg, *others) in deals.items():
         is_fx = leg.text("asset_class") == "fx"
-        if (
-            not others
-            and not is_option(leg)
-            and (leg.text("type") in SWAPS or (is_fx and not leg.text("underlying_currency_code")))
-        ):
+        two_legged = leg.text("type") in SWAPS or (is_fx and not leg.text("underlying_currency_code"))
+        if two_legged and not others and not is_option(leg):
             size = () if is_fx else ("currency_code", "notional_amount")
             party = () if leg.text("mna_id") else ("customer_id",)
             strays[tuple(leg.text(field) for field in (*_SHARED_BY_LEGS, *size, *party))].append(name)

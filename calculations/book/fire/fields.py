@@ -85,10 +85,8 @@ def _any_ahead(name: str) -> When:
 
 
 def _other_method(_: Record, approach: str, book: Book) -> bool:
-    filed = {"saccr": "sa", "simplified_saccr": "ssa", None: "sa"}.get(
-        method := book.settings["exposure_method"], method
-    )
-    return approach not in (filed, "imm")
+    method = book.settings["exposure_method"] or "saccr"
+    return approach not in ({"saccr": "sa", "simplified_saccr": "ssa"}.get(method, method), "imm")
 
 
 def _other_weights(record: Record, approach: str, book: Book) -> bool:

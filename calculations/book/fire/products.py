@@ -316,11 +316,8 @@ def _option(batch: FireBatch, leg: Record) -> Row:
         "expiry": leg.day("last_exercise_date"),
     }
     if leg.text("type") == "cap_floor":  # its exercise dates are those of single periods
-        return (
-            row
-            | _coupon(batch, leg)
-            | {"product": "cap" if option_type == "call" else "floor", "expiry": "", "settlement": ""}
-        )
+        product = "cap" if option_type == "call" else "floor"
+        return row | _coupon(batch, leg) | {"product": product, "expiry": "", "settlement": ""}
     if "" < leg.day("next_exercise_date") < leg.day("last_exercise_date"):
         row["exercise"] = "bermudan"
     if leg.text("type") == "swaption":

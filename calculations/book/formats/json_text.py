@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from calculations.book import limits
-from calculations.book.sheet import Unreadable, shown
+from calculations.book.sheet import Unreadable, check_limit, shown
 from calculations.language import say
 
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
@@ -25,13 +25,8 @@ _PARSER_FAULTS = (  # in the words of Python's own parser
 
 
 def parse_json(content: bytes, most_bytes: int) -> Any:
-    if len(content) > most_bytes:
-        message = say(
-            "it has {count:,} bytes, and the limit is {limit:,}. Split it, or use CSV.",
-            count=len(content),
-            limit=most_bytes,
-        )
-        raise Unreadable(message, code="file.limit")
+    message = say("it has {count:,} bytes, and the limit is {limit:,}. Split it, or use CSV.")
+    check_limit(len(content), most_bytes, message)
     try:
         text = content.decode(json.detect_encoding(content))
         _check_depth(text)
@@ -50,9 +45,8 @@ def parse_json(content: bytes, most_bytes: int) -> Any:
 def _check_depth(text: str) -> None:
     brackets = np.frombuffer(re.sub(r"[^][{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     steps = np.where((brackets == ord("[")) | (brackets == ord("{")), np.int8(1), np.int8(-1))
-    if np.cumsum(steps, dtype=np.int32).max(initial=0) > limits.JSON_DEPTH:
-        message = say("it nests deeper than the limit of {limit} levels. Flatten it.", limit=limits.JSON_DEPTH)
-        raise Unreadable(message, code="file.limit")
+    depth = np.cumsum(steps, dtype=np.int32).max(initial=0)
+    check_limit(depth, limits.JSON_DEPTH, say("it nests deeper than the limit of {limit} levels. Flatten it."))
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

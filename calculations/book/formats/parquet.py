@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from calculations.book import limits
-from calculations.book.sheet import NATIVE, FindHeader, Sheet, Unreadable, check_size, shown
+from calculations.book.sheet import BLANK, NATIVE, FindHeader, Sheet, Unreadable, check_limit, check_size, shown
 from calculations.core.arrays import TEXT
 from calculations.language import say
 
@@ -25,12 +25,9 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
         table = file.read(use_threads=False)
         table.validate(full=True)
         _check_bytes(sum(_spelled_out(chunk) for column in table.columns for chunk in column.chunks))
-        names = [name for name in table.column_names if not name.startswith("__index_level_")]
-        columns = [
-            _cells(column, name)
-            for name, column in zip(table.column_names, table.columns, strict=True)
-            if name in names
-        ]
+        kept = [at for at, name in enumerate(table.column_names) if not name.startswith("__index_level_")]
+        names = [table.field(at).name for at in kept]
+        columns = [_cells(table.column(at), name) for at, name in zip(kept, names, strict=True)]
     except (pa.ArrowException, OSError, ValueError, OverflowError, ZoneInfoNotFoundError) as error:
         raise Unreadable(say("it is damaged, or is not a Parquet file. Export it again.")) from error
     if find_header([names])[0] >= 0:
@@ -42,13 +39,8 @@ def read(content: bytes, find_header: FindHeader) -> Sheet:
 
 
 def _check_bytes(size: int) -> None:
-    if size > limits.FILE_BYTES:
-        message = say(
-            "it unpacks to {size:,} bytes, and the limit is {limit:,}. Drop unused columns.",
-            size=size,
-            limit=limits.FILE_BYTES,
-        )
-        raise Unreadable(message, code="file.limit")
+    message = say("it unpacks to {size:,} bytes, and the limit is {limit:,}. Drop unused columns.")
+    check_limit(size, limits.FILE_BYTES, message)
 
 
 def _spelled_out(chunk: pa.Array) -> int:
@@ -69,11 +61,9 @@ def _cells(column: pa.ChunkedArray, name: str) -> pa.Array:
         return pc.if_else(pc.is_nan(numbers), None, numbers).combine_chunks()
     if pa.types.is_timestamp(kind):
         column = _local_dates(column) if kind.tz else column.cast(pa.date32(), safe=False)
-    return (
-        _marked(column.combine_chunks())
-        if pa.types.is_decimal(kind)
-        else column.cast(TEXT).fill_null("").combine_chunks()
-    )
+    elif pa.types.is_decimal(kind):
+        return _marked(column.combine_chunks())
+    return column.cast(TEXT).fill_null("").combine_chunks()
 
 
 def _local_dates(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -89,4 +79,4 @@ def _local_dates(column: pa.ChunkedArray) -> pa.ChunkedArray:
 def _marked(cells: pa.Array) -> pa.Array:
     if cells.type == TEXT:
         return cells
-    return pc.binary_join_element_wise(pa.scalar(NATIVE, TEXT), cells.cast(TEXT), pa.scalar("", TEXT)).fill_null("")
+    return pc.binary_join_element_wise(pa.scalar(NATIVE, TEXT), cells.cast(TEXT), BLANK).fill_null("")

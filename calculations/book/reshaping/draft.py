@@ -17,10 +17,10 @@ from calculations.book.reshaping import directions, legs
 from calculations.book.reshaping.filters import Texts, cell_texts, column_under, distinct_cells, reasons_to_leave_out
 from calculations.book.reshaping.scales import scaled
 from calculations.book.schema import Column
-from calculations.book.sheet import Sheet, shown
+from calculations.book.sheet import BLANK, Sheet, shown
 from calculations.book.tables import TABLES
 from calculations.book.tables.mapped import FILTERED, JOINED, MAPPED_ROWS
-from calculations.core.arrays import TEXT, Bools, Floats
+from calculations.core.arrays import Bools, Floats
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.language import say
 
@@ -65,7 +65,7 @@ class Reshaping:
         """With the columns that the steps give or change."""
         joining, arrays = self.mapping.legs, dict(arrays)
         if self.mapping.sign:
-            arrays.setdefault("direction", pa.repeat(pa.scalar("", TEXT), len(self.sheet)))
+            arrays.setdefault("direction", pa.repeat(BLANK, len(self.sheet)))
         parts = column_under(self.sheet, joining.split) if joining and joining.split else None
         if parts is not None and "trade_id" in arrays:
             arrays["trade_id"] = legs.split_identifiers(arrays["trade_id"], parts)
@@ -148,21 +148,18 @@ class Reshaping:
 
     def _require(self, frame: pd.DataFrame, cells: Mapping[str, ColumnCells], pairs: legs.Pairs) -> None:
         faults = {(each.row, each.column) for each in self.sheet.findings if each.severity == Severity.ERROR}
-        for name in (
+        deferred = [
             name for name, each in cells.items() if TABLES["trades"].column(name).required > each.column.required
-        ):
-            signed = name == "direction" and self.mapping.sign
-            message = say("it is blank, but {column} is required. Fill it in.", column=name)
-            if signed:
-                message = say(
-                    "it is blank, and {header} has no sign to give it. Fill it in.", header=shown(signed.header)
-                )
+        ]
+        for name in deferred:
+            message, header = say("it is blank, but {column} is required. Fill it in.", column=name), ""
+            if name == "direction" and self.mapping.sign:
+                header = shown(self.mapping.sign.header)
+                message = say("it is blank, and {header} has no sign to give it. Fill it in.", header=header)
             for trade in np.flatnonzero(_is_blank(frame[name]))[:MOST_ROWS_NAMED]:
-                rows = self.sheet.rows[[pairs.first[trade], pairs.second[trade]]]
-                if (None, shown(signed.header) if signed else "") not in faults and not {
-                    (row, name) for row in rows
-                } & faults:
-                    place = {"row": rows[0], "column": name, "subject": shown(pairs.names[pairs.first[trade]])}
+                first, second = self.sheet.rows[[pairs.first[trade], pairs.second[trade]]]
+                if not faults & {(None, header), (first, name), (second, name)}:
+                    place = {"row": first, "column": name, "subject": shown(pairs.names[pairs.first[trade]])}
                     self.sheet.report(Severity.ERROR, "cell.required", message, **place)
 
 

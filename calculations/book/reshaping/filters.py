@@ -6,14 +6,13 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from calculations.book.cells.column import tidy
 from calculations.book.headers import header_key
 from calculations.book.mapping import code_key
 from calculations.book.mapping_steps import Filter
-from calculations.book.sheet import NATIVE, Sheet, as_text, shown
+from calculations.book.sheet import NATIVE, Sheet, distinct_texts, shown
 from calculations.core.arrays import Ints
 from calculations.core.findings import Severity
 from calculations.language import say, together
@@ -24,8 +23,8 @@ _MOST_VALUES = 12
 
 def distinct_cells(array: pa.Array) -> tuple[list[str], Ints]:
     """The distinct cells, tidied, and each row's place among them."""
-    encoded = pc.dictionary_encode(array, null_encoding="encode")
-    return [tidy(as_text(value)) for value in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+    texts, places = distinct_texts(array)
+    return list(map(tidy, texts)), places
 
 
 def cell_texts(array: pa.Array) -> Texts:

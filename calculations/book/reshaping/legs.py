@@ -12,7 +12,7 @@ from calculations.book.legs import named
 from calculations.book.mapping_steps import Legs
 from calculations.book.reshaping.filters import Texts, cell_texts
 from calculations.book.sheet import Sheet, shown
-from calculations.conventions.products import products_that
+from calculations.book.tables.trades import FX_PRODUCTS
 from calculations.core.arrays import TEXT, Bools, Ints, lookup
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.language import say
@@ -22,7 +22,6 @@ BY_LEG = ("notional", "currency", "rate", "index", "frequency", "day_count")
 _DECIDED_APART = (*BY_LEG, *(f"{name}_2" for name in BY_LEG), "direction", "start", "end", "mtm", "mtm_currency")
 _OF_FLOATING_LEG = ("fixing_days", "lookback_days", "lockout_days")
 _OF_EITHER_LEG = ("calendar", "convention", "payment_lag", "end_of_month")  # which a trade has only once
-_IN_TWO_CURRENCIES = products_that(lambda product: product.asset_class == "fx")
 _TWO_LEGGED = ("swap", "basis_swap", "inflation_swap", "cross_currency_swap", "fx_forward")
 _ADJUSTMENT_DAYS = 7
 _WIDEST_SPREAD = 0.01  # above it, a floating leg's rate is more likely its last fixing
@@ -63,7 +62,7 @@ def of_whole_trade(column: Texts, names: Texts) -> Texts:
 
 def pair_legs(sheet: Sheet, names: Texts, products: Texts, order: Texts | None, floats: Bools, priced: Bools) -> Pairs:
     """In one currency a fixed leg comes before a floating one. Otherwise `order` decides, and then the file."""
-    trade, in_one = _trades_of(names), ~np.isin(products, _IN_TWO_CURRENCIES)
+    trade, in_one = _trades_of(names), ~np.isin(products, FX_PRODUCTS)
     listed = np.zeros(len(names), int) if order is None else np.unique(order, return_inverse=True)[1]
     ranked = np.lexsort((listed, in_one & ~floats & ~priced, in_one & floats, trade))
     counts = np.bincount(trade)
@@ -167,19 +166,17 @@ class Joining:
             rate = rate.mask(floats, self.frame["rate_2"])
         else:
             self._query_spreads(floats & (rate.abs() > _WIDEST_SPREAD).to_numpy())
+        in_one_currency = ~self._of("product", pairs.first).isin(FX_PRODUCTS).to_numpy()
         for name in BY_LEG:
             column = rate if name == "rate" else self.frame[name]
             own, other = (column.take(rows).reset_index(drop=True) for rows in (pairs.first, pairs.second))
             blank = np.nan if column.dtype == float else ""
             if name in ("notional", "currency"):
                 own = own.mask(~self._has(name)[0], other)
-            repeats = (own == other) & ~self._in_two_currencies() & (name in ("notional", "currency"))
+            repeats = (own == other) & in_one_currency & (name in ("notional", "currency"))
             columns[name] = own.where(joined, self._of(name, pairs.first))
             columns[f"{name}_2"] = other.mask(repeats, blank).where(joined, self._of(f"{name}_2", pairs.first))
         return columns
-
-    def _in_two_currencies(self) -> Bools:
-        return self._of("product", self.pairs.first).isin(_IN_TWO_CURRENCIES).to_numpy()
 
     def _query_spreads(self, wide: Bools) -> None:
         legs = np.concatenate([self.pairs.first[self.pairs.joined], self.pairs.second[self.pairs.joined]])

@@ -8,6 +8,7 @@ COMMODITIES = ("electricity", "energy", "gold", "precious_metals", "metals", "ag
 ASSET_CLASSES = ("interest_rate", "fx", "credit", "equity", "commodity", "other")
 WITH_DURATION = ("interest_rate", "credit")  # a move of their driver counts for each year that remains
 PRODUCT_CLASS = {name: product.asset_class for name, product in PRODUCTS.items()}
+FX_PRODUCTS = products_that(lambda product: product.asset_class == "fx")
 OPTIONS = products_that(lambda product: product.option)
 OPTIONS_IF_TYPED = products_that(lambda product: product.option_if_typed)
 
